@@ -1,0 +1,53 @@
+import { choices, HopgraphError, show } from "./errors.ts";
+import { LIMITS } from "./limits.ts";
+import type { Fanout } from "./plan.ts";
+
+// Arguments reach a step from text and from untyped JavaScript, so each is checked here whatever its declared type.
+
+export function refuse(message: string): never {
+  throw new HopgraphError("INVALID_QUERY", message);
+}
+
+export function oneOf<T extends string>(what: string, value: unknown, valid: readonly T[]): T {
+  if (valid.includes(value as T)) return value as T;
+  const problem =
+    typeof value === "string" ? `Unknown ${what} ${show(value)}.` : `Expected the ${what}, got ${show(value)}.`;
+  return refuse(`${problem} ${choices(value, valid)}`);
+}
+
+/** A count of seeds, neighbours or steps. */
+export function positiveCount(what: string, value: unknown, limit: number = LIMITS.batchSize): number {
+  if (typeof value !== "number" || !Number.isInteger(value) || value < 1) {
+    refuse(`The ${what} must be a whole number of 1 or more, got ${show(value)}.`);
+  }
+  if (value > limit) throw new HopgraphError("LIMIT_EXCEEDED", `The ${what} is ${value}; the limit is ${limit}.`);
+  return value;
+}
+
+/** Zero is passed on, since its meaning depends on the step. */
+export function fanoutOf(value: unknown): Fanout {
+  if (value === "all" || value === -1) return "all";
+  return value === 0 ? 0 : positiveCount('fan-out (or "all")', value);
+}
+
+export function flag(name: string, value: unknown, otherwise = false): boolean {
+  if (value === undefined) return otherwise;
+  return typeof value === "boolean" ? value : refuse(`${show(name)} must be true or false, got ${show(value)}.`);
+}
+
+export function isRecord(value: unknown): value is Readonly<Record<string, unknown>> {
+  return Object.prototype.toString.call(value) === "[object Object]";
+}
+
+export function optionsOf<K extends string>(value: unknown, keys: readonly K[]): { readonly [P in K]?: unknown } {
+  if (value === undefined) return {};
+  if (!isRecord(value)) refuse(`Expected options such as { ${keys[0]}: … }, got ${show(value)}.`);
+  for (const key of Object.keys(value)) oneOf("option", key, keys);
+  return value as { readonly [P in K]?: unknown };
+}
+
+/** An array or typed array, as an array. */
+export function listOf(what: string, value: unknown): readonly unknown[] {
+  if (Array.isArray(value) || ArrayBuffer.isView(value)) return Array.from(value as ArrayLike<unknown>);
+  return refuse(`The ${what} must be a list, got ${show(value)}.`);
+}

@@ -1,0 +1,42 @@
+import { oneOf, refuse } from "./arguments.ts";
+import { Branches, type Call, type CallRule, type Draft } from "./draft.ts";
+import * as hops from "./steps/hops.ts";
+import { aggregate, alias, select } from "./steps/results.ts";
+import { batch, E, shuffle, V } from "./steps/sources.ts";
+import { subgraph } from "./steps/subgraph.ts";
+
+const RULES = { V, E, batch, shuffle, ...hops, subgraph, select, aggregate, alias } satisfies Record<string, CallRule>;
+
+export type CallName = keyof typeof RULES | "each";
+
+const NAMES = [...Object.keys(RULES), "each"] as CallName[];
+
+/** Lets GSL text add the line and column of a call to the error that it caused. */
+export type Locate = (error: unknown, call: Call) => unknown;
+
+/** Checks a call against the schema and applies it. */
+export function applyCall(draft: Draft, call: Call, locate: Locate = (error) => error): Draft {
+  const [branches] = call.args;
+  if (call.name === "each" && branches instanceof Branches && call.args.length === 1 && draft.at >= 0) {
+    return branches.chains.reduce(
+      (fork, chain) => ({ ...chain.reduce((next, inner) => applyCall(next, inner, locate), fork), at: draft.at }),
+      draft,
+    );
+  }
+  try {
+    return applyRule(draft, call);
+  } catch (error) {
+    throw locate(error, call);
+  }
+}
+
+function applyRule(draft: Draft, { name: given, args }: Call): Draft {
+  const name = oneOf("step", given, NAMES);
+  if (draft.at < 0 && name !== "V" && name !== "E") refuse(`A query starts with V() or E(), not ${name}().`);
+  if (name === "each") refuse('each() takes a function that returns branches: each(e => [e.outV().alias("a"), …]).');
+  const { arity, apply } = RULES[name];
+  if (args.slice(arity).some((arg) => arg !== undefined)) {
+    refuse(`${name}() takes at most ${arity} argument${arity === 1 ? "" : "s"}, got ${args.length}.`);
+  }
+  return apply(draft, args);
+}

@@ -1,0 +1,71 @@
+import type { AttrType, IdType } from "./schema.ts";
+
+// The schema as the compiler sees it. Nothing here exists at run time.
+
+/** The names and kinds in a graph. As it stands it describes any graph, such as one opened from a manifest. */
+export interface GraphTypes {
+  readonly nodes: Record<string, { readonly idType: IdType; readonly attrs: Record<string, AttrType> }>;
+  readonly edges: Record<
+    string,
+    { readonly from: string; readonly to: string; readonly directed: boolean; readonly attrs: Record<string, AttrType> }
+  >;
+}
+
+export interface AtVertices<T extends string = string> {
+  readonly kind: "vertices";
+  readonly type: T;
+}
+
+export interface AtEdges<E extends string = string, Src extends string = string, Dst extends string = string> {
+  readonly kind: "edges";
+  readonly type: E;
+  readonly src: Src;
+  readonly dst: Dst;
+}
+
+export interface AtSubgraph {
+  readonly kind: "subgraph";
+}
+
+/** Where a chain stands. */
+export type Position = AtVertices | AtEdges | AtSubgraph;
+
+/** What each alias of a query holds. */
+export type Aliases = Record<string, Position>;
+
+export type NodeName<G extends GraphTypes> = keyof G["nodes"] & string;
+export type EdgeName<G extends GraphTypes> = keyof G["edges"] & string;
+
+type Overlaps<A, B> = [A & B] extends [never] ? false : true;
+type Near<D> = D extends "out" ? "from" : "to";
+type Far<D> = D extends "out" ? "to" : "from";
+
+/** The vertex type that crossing `E` from `At` reaches, or never if it cannot be crossed that way. */
+export type Across<G extends GraphTypes, At, E extends EdgeName<G>, D> =
+  At extends AtVertices<infer T>
+    ? Overlaps<G["edges"][E][Near<D>], T> extends true
+      ? G["edges"][E][Far<D>]
+      : [Overlaps<G["edges"][E][Far<D>], T>, Overlaps<G["edges"][E]["directed"], false>] extends [true, true]
+        ? G["edges"][E][Near<D>]
+        : never
+    : never;
+
+/** The edge types that can be crossed from `At` in direction `D`. */
+export type EdgesFrom<G extends GraphTypes, At, D> = {
+  [E in EdgeName<G>]: [Across<G, At, E, D>] extends [never] ? never : E;
+}[EdgeName<G>];
+
+/** The attributes of what `At` holds. */
+export type AttrName<G extends GraphTypes, At> =
+  At extends AtVertices<infer T>
+    ? keyof G["nodes"][T]["attrs"] & string
+    : At extends AtEdges<infer E>
+      ? keyof G["edges"][E]["attrs"] & string
+      :
+          | { [T in NodeName<G>]: keyof G["nodes"][T]["attrs"] & string }[NodeName<G>]
+          | { [E in EdgeName<G>]: keyof G["edges"][E]["attrs"] & string }[EdgeName<G>];
+
+/** An argument list that is empty on edges and cannot be supplied anywhere else. */
+export type OnEdges<At> = At extends AtEdges ? [] : [edge: never];
+
+export type EndOf<At, End extends "src" | "dst"> = At extends AtEdges ? AtVertices<At[End]> : never;

@@ -1,0 +1,14 @@
+export { isRecord } from "./arguments.ts";
+export { checkBatchSize } from "./batch-size.ts";
+export * from "./errors.ts";
+export { deepFreeze } from "./finish.ts";
+export type * from "./graph-types.ts";
+export { LIMITS } from "./limits.ts";
+export * from "./plan.ts";
+export { Query } from "./query.ts";
+export type { EdgeChoice } from "./routes.ts";
+export * from "./schema.ts";
+export { idsOf, splitOf } from "./steps/sources.ts";
+export { parse } from "./text/parse.ts";
+export { printPlan } from "./text/print.ts";
+export { Traversal } from "./traversal.ts";

@@ -1,0 +1,47 @@
+import { oneOf, optionsOf, refuse } from "./arguments.ts";
+import { show } from "./errors.ts";
+import { DIRECTIONS, type Direction, type Route } from "./plan.ts";
+import type { Schema } from "./schema.ts";
+
+/** An edge type, followed outwards unless a direction is given. */
+export type EdgeChoice<E extends string = string> = E | { readonly edge: E; readonly direction?: Direction };
+
+export function edgeType(schema: Schema, value: unknown): string {
+  return oneOf("edge type", value, Object.keys(schema.edges));
+}
+
+export function edgeChoice(schema: Schema, value: unknown): { edge: string; direction: Direction } {
+  if (typeof value !== "object") return { edge: edgeType(schema, value), direction: "out" };
+  const { edge, direction = "out" } = optionsOf(value, ["edge", "direction"]);
+  return { edge: edgeType(schema, edge), direction: oneOf("direction", direction, DIRECTIONS) };
+}
+
+/** The route that takes every edge of a type once, as stored or reversed. */
+export function oneWay(schema: Schema, edge: string, direction: "out" | "in"): Route {
+  const { from, to } = schema.edges[edge];
+  return direction === "out" ? { edge, direction, from, to } : { edge, direction, from: to, to: from };
+}
+
+/** The routes that `direction` opens across an edge type. An undirected type is open both ways whatever is asked. */
+export function routesAcross(schema: Schema, edge: string, direction: Direction): Route[] {
+  const { from, to, directed } = schema.edges[edge];
+  if (directed && direction !== "both") return [oneWay(schema, edge, direction)];
+  if (from === to) return [{ edge, direction: "both", from, to }];
+  return [oneWay(schema, edge, "out"), oneWay(schema, edge, "in")];
+}
+
+/** The route across an edge type that starts at vertices of `type`. */
+export function routeFrom(schema: Schema, type: string, edge: string, direction: Direction): Route {
+  const route = routesAcross(schema, edge, direction).find(({ from }) => from === type);
+  if (route) return route;
+  const { from, to } = schema.edges[edge];
+  const usable = Object.keys(schema.edges).filter((name) =>
+    routesAcross(schema, name, direction).some((other) => other.from === type),
+  );
+  let remedy = usable.length > 0 ? `Choose from ${usable.map(show).join(", ")}.` : "No edge type leads that way.";
+  if (type === from) remedy = 'Follow it outwards: outV(), outE() or direction "out".';
+  if (type === to) remedy = 'Follow it inwards: inV(), inE() or direction "in".';
+  return refuse(
+    `Edge type ${show(edge)} runs from ${show(from)} to ${show(to)}, so it has no ${direction === "both" ? "" : `${direction}-`}edges at ${show(type)} vertices. ${remedy}`,
+  );
+}

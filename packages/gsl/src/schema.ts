@@ -1,0 +1,77 @@
+export type IdType = "int" | "text";
+
+/** An id as callers give it. Integers past 2^53 are bigints or decimal text. */
+export type Id = number | bigint | string;
+
+export const ATTR_TYPES = ["int", "float", "string", "vector", "multihot", "tokens"] as const;
+export type AttrType = (typeof ATTR_TYPES)[number];
+
+export interface AttrSchema {
+  readonly type: AttrType;
+  /** The width of a `vector` or `multihot`. */
+  readonly size?: number;
+  /** The size of the space that values are hashed into. */
+  readonly buckets?: number;
+  /** The width of the attribute's embedding. */
+  readonly dim?: number;
+  /** The distinct values of a `string` or `tokens` attribute. Batches hold positions in this list. */
+  readonly vocabulary?: readonly string[];
+  /** The mean and standard deviation of each component of an `int`, `float` or `vector`, over the rows that have one. */
+  readonly moments?: { readonly mean: readonly number[]; readonly deviation: readonly number[] };
+}
+
+export interface LabelSchema {
+  /** Batches hold positions in this list. */
+  readonly classes: readonly (number | string)[];
+  /** Whether a row may have several labels. */
+  readonly multi: boolean;
+  /** How many rows have a label. */
+  readonly count: number;
+}
+
+/** What vertex types and edge types have in common. */
+export interface TableSchema {
+  readonly count: number;
+  readonly attrs: Readonly<Record<string, AttrSchema>>;
+  readonly label?: LabelSchema;
+  readonly weighted: boolean;
+  readonly timed: boolean;
+  /** How many rows each split has. */
+  readonly splits: Readonly<Record<string, number>>;
+}
+
+export interface NodeSchema extends TableSchema {
+  readonly idType: IdType;
+}
+
+export interface EdgeSchema extends TableSchema {
+  readonly from: string;
+  readonly to: string;
+  readonly directed: boolean;
+}
+
+/**
+ * The types of a graph, with their sizes. Queries are checked against it.
+ *
+ * @example
+ * g.schema.nodes.paper.count; // 2708
+ */
+export interface Schema {
+  readonly nodes: Readonly<Record<string, NodeSchema>>;
+  readonly edges: Readonly<Record<string, EdgeSchema>>;
+}
+
+/** One vertex type or edge type. */
+export interface TableRef {
+  readonly of: "nodes" | "edges";
+  readonly type: string;
+}
+
+export function tableSchema(schema: Schema, table: TableRef): TableSchema {
+  return schema[table.of][table.type];
+}
+
+/** Whether an attribute is a fixed count of numbers, and so can be reduced or fed to a layer as it is. */
+export function isDense(attr: Pick<AttrSchema, "type">): boolean {
+  return attr.type === "int" || attr.type === "float" || attr.type === "vector";
+}

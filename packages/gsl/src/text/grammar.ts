@@ -1,0 +1,161 @@
+import { EmbeddedActionsParser, EOF, type IParserErrorMessageProvider, type IToken, tokenLabel } from "chevrotain";
+import * as t from "./tokens.ts";
+
+/** One name in a dotted chain, with its arguments if it is called. */
+export interface Link {
+  readonly name: string;
+  readonly offset: number;
+  readonly args?: readonly Entry[];
+}
+
+/** An argument or an object's member. `key` is absent for a positional argument. */
+export interface Entry {
+  readonly key?: string;
+  readonly value: Expression;
+}
+
+export type Expression = { readonly offset: number } & (
+  | { readonly kind: "literal"; readonly value: string | number | bigint }
+  | { readonly kind: "list"; readonly items: readonly Expression[] }
+  | { readonly kind: "object"; readonly entries: readonly Entry[] }
+  | { readonly kind: "chain"; readonly links: readonly Link[] }
+  | { readonly kind: "function"; readonly parameter: string; readonly body: Expression }
+);
+
+const found = (token: IToken): string =>
+  token.tokenType === EOF ? "the end of the query" : JSON.stringify(token.image.slice(0, 40));
+
+const MESSAGES: IParserErrorMessageProvider = {
+  buildMismatchTokenMessage: ({ expected, actual }) => `Expected ${tokenLabel(expected)}, found ${found(actual)}.`,
+  buildNotAllInputParsedMessage: ({ firstRedundant }) => `Expected "." and a step, found ${found(firstRedundant)}.`,
+  buildNoViableAltMessage: ({ actual }) => `Expected a value, found ${found(actual[0])}.`,
+  buildEarlyExitMessage: ({ actual }) => `Expected a name, found ${found(actual[0])}.`,
+};
+
+/** The expressions that JavaScript and Python need to write a chain, and no others. It knows no step by name. */
+export class Grammar extends EmbeddedActionsParser {
+  constructor() {
+    super(t.TOKENS, { errorMessageProvider: MESSAGES, maxLookahead: 4 });
+    this.performSelfAnalysis();
+  }
+
+  readonly query = this.RULE("query", (): Link[] => {
+    const links = this.SUBRULE(this.chain);
+    this.OPTION(() => this.CONSUME(t.Semicolon));
+    return links;
+  });
+
+  private readonly chain = this.RULE("chain", (): Link[] => {
+    const links: Link[] = [];
+    this.AT_LEAST_ONE_SEP({
+      SEP: t.Dot,
+      DEF: () => {
+        const { image: name, startOffset: offset } = this.CONSUME(t.Name);
+        const args = this.OPTION(() => {
+          this.CONSUME(t.OpenRound);
+          const entries = this.separated(() => this.SUBRULE(this.argument));
+          this.CONSUME(t.CloseRound);
+          return entries;
+        });
+        links.push({ name, offset, args });
+      },
+    });
+    return links;
+  });
+
+  private readonly argument = this.RULE("argument", (): Entry => {
+    const key = this.OPTION(() => {
+      const { image } = this.CONSUME(t.Name);
+      this.CONSUME(t.Equals);
+      return image;
+    });
+    return { key, value: this.SUBRULE(this.expression) };
+  });
+
+  private readonly member = this.RULE("member", (): Entry => {
+    const key = this.OR([
+      { ALT: () => this.CONSUME(t.Name).image },
+      { ALT: () => t.textValue(this.CONSUME(t.Text).image) },
+    ]);
+    this.CONSUME(t.Colon);
+    return { key, value: this.SUBRULE(this.expression) };
+  });
+
+  private readonly expression = this.RULE("expression", (): Expression => {
+    const offset = this.RECORDING_PHASE ? 0 : this.LA(1).startOffset;
+    return this.OR<Expression>([
+      { ALT: () => this.SUBRULE(this.function) },
+      { ALT: () => this.SUBRULE(this.list) },
+      { ALT: () => this.SUBRULE(this.tuple) },
+      { ALT: () => this.SUBRULE(this.object) },
+      { ALT: () => ({ kind: "chain", offset, links: this.SUBRULE(this.chain) }) },
+      { ALT: () => ({ kind: "literal", offset, value: t.textValue(this.CONSUME(t.Text).image) }) },
+      { ALT: () => ({ kind: "literal", offset, value: t.numeralValue(this.CONSUME(t.Numeral).image) }) },
+    ]);
+  });
+
+  private readonly function = this.RULE("function", (): Expression => {
+    const { image: parameter, startOffset: offset } = this.OR([
+      {
+        ALT: () => {
+          this.CONSUME(t.Lambda);
+          const name = this.CONSUME(t.Name);
+          this.CONSUME(t.Colon);
+          return name;
+        },
+      },
+      {
+        ALT: () => {
+          const name = this.CONSUME1(t.Name);
+          this.CONSUME(t.Arrow);
+          return name;
+        },
+      },
+      {
+        ALT: () => {
+          this.CONSUME(t.OpenRound);
+          const name = this.CONSUME2(t.Name);
+          this.CONSUME(t.CloseRound);
+          this.CONSUME1(t.Arrow);
+          return name;
+        },
+      },
+    ]);
+    return { kind: "function", offset, parameter, body: this.SUBRULE(this.expression) };
+  });
+
+  private readonly list = this.RULE("list", (): Expression => {
+    const offset = this.CONSUME(t.OpenSquare).startOffset;
+    const items = this.separated(() => this.SUBRULE(this.expression));
+    this.CONSUME(t.CloseSquare);
+    return { kind: "list", offset, items };
+  });
+
+  private readonly tuple = this.RULE("tuple", (): Expression => {
+    const offset = this.CONSUME(t.OpenRound).startOffset;
+    const items = this.separated(() => this.SUBRULE(this.expression));
+    this.CONSUME(t.CloseRound);
+    return { kind: "list", offset, items };
+  });
+
+  private readonly object = this.RULE("object", (): Expression => {
+    const offset = this.CONSUME(t.OpenCurly).startOffset;
+    const entries = this.separated(() => this.SUBRULE(this.member));
+    this.CONSUME(t.CloseCurly);
+    return { kind: "object", offset, entries };
+  });
+
+  /** Items with commas between them, and perhaps one after the last. */
+  private separated<T>(item: () => T): T[] {
+    const items: T[] = [];
+    let more = true;
+    this.MANY({
+      GATE: () => more,
+      DEF: () => {
+        items.push(item());
+        more = this.OPTION9(() => this.CONSUME9(t.Comma)) !== undefined;
+      },
+    });
+    return items;
+  }
+}

@@ -1,0 +1,162 @@
+import { refuse } from "./arguments.ts";
+import { applyCall, type CallName } from "./calls.ts";
+import { Branches, type Call, type Draft, emptyDraft } from "./draft.ts";
+import { finish } from "./finish.ts";
+import type {
+  Across,
+  Aliases,
+  AtSubgraph,
+  AttrName,
+  AtVertices,
+  EdgeName,
+  EdgesFrom,
+  EndOf,
+  GraphTypes,
+  OnEdges,
+  Position,
+} from "./graph-types.ts";
+import type { Fanout, Reduction, Strategy } from "./plan.ts";
+import { Query } from "./query.ts";
+import type { EdgeChoice } from "./routes.ts";
+import type { Schema } from "./schema.ts";
+
+interface Branch {
+  readonly aliases?: object;
+}
+
+/** The aliases of all the branches in a tuple. */
+type Joined<B extends readonly Branch[]> = (
+  B[number] extends infer One
+    ? One extends Branch
+      ? (aliases: NonNullable<One["aliases"]>) => void
+      : never
+    : never
+) extends (aliases: infer All) => void
+  ? All
+  : never;
+
+/**
+ * A GSL chain under construction. Every method checks its arguments against the schema and returns a new chain, so a
+ * chain can be extended more than once.
+ *
+ * @example
+ * g.V("user").batch(512).shuffle().alias("u").outV("buy").sample(10).alias("items").values();
+ */
+export class Traversal<G extends GraphTypes = GraphTypes, At extends Position = Position, A = Record<never, never>> {
+  /** Carries `A` for the compiler; never set. */
+  declare readonly aliases?: A;
+
+  readonly #draft: Draft;
+  /** The chain from which this one grew, and the call that extended it. */
+  readonly #origin?: { readonly chain: Traversal<G, Position, unknown>; readonly call: Call };
+
+  private constructor(draft: Draft, origin?: { chain: Traversal<G, Position, unknown>; call: Call }) {
+    this.#draft = draft;
+    this.#origin = origin;
+  }
+
+  /** @internal */
+  static start<G extends GraphTypes, At extends Position>(
+    schema: Schema,
+    name: "V" | "E",
+    args: readonly unknown[],
+  ): Traversal<G, At> {
+    return new Traversal(applyCall(emptyDraft(schema), { name, args }));
+  }
+
+  #call<Next extends Position = At, B = A>(name: CallName, ...args: readonly unknown[]): Traversal<G, Next, B> {
+    const call = { name, args };
+    return new Traversal(applyCall(this.#draft, call), { chain: this as Traversal<G, Position, unknown>, call });
+  }
+
+  /** Takes `size` seeds at a time, 512 if not given. The last batch may be short. */
+  batch(size: number): Traversal<G, At, A> {
+    return this.#call("batch", size);
+  }
+
+  /** Permutes the seeds anew each epoch. With `traverse: false` it draws them with replacement, for ever. */
+  shuffle(options?: { readonly traverse?: boolean }): Traversal<G, At, A> {
+    return this.#call("shuffle", options);
+  }
+
+  /** Hops along an edge type; on edges, with no argument, goes to their sources. */
+  outV<E extends EdgesFrom<G, At, "out">>(edge: E): Traversal<G, AtVertices<Across<G, At, E, "out">>, A>;
+  outV(...none: OnEdges<At>): Traversal<G, EndOf<At, "src">, A>;
+  outV(edge?: string): unknown {
+    return this.#call("outV", edge);
+  }
+
+  /** Hops against an edge type; on edges, with no argument, goes to their destinations. */
+  inV<E extends EdgesFrom<G, At, "in">>(edge: E): Traversal<G, AtVertices<Across<G, At, E, "in">>, A>;
+  inV(...none: OnEdges<At>): Traversal<G, EndOf<At, "dst">, A>;
+  inV(edge?: string): unknown {
+    return this.#call("inV", edge);
+  }
+
+  /** Sets how many neighbours the hop takes for each row. */
+  sample(fanout: Fanout): Traversal<G, At, A> {
+    return this.#call("sample", fanout);
+  }
+
+  /** Sets how the hop chooses them: `random`, with replacement, if not given. */
+  by(strategy: Strategy): Traversal<G, At, A> {
+    return this.#call("by", strategy);
+  }
+
+  /**
+   * Collects the neighbourhood of the current vertices or edges, holding each vertex once.
+   *
+   * @example
+   * g.V("paper").batch(1024).subgraph("cites", [15, 10]).alias("around").values();
+   */
+  subgraph(
+    edges: EdgeChoice<EdgeName<G>> | readonly EdgeChoice<EdgeName<G>>[],
+    fanouts: readonly Fanout[],
+  ): Traversal<G, AtSubgraph, A> {
+    return this.#call("subgraph", edges, fanouts);
+  }
+
+  /** Fetches only these attributes for the current step; with no argument, none. */
+  select(...attrs: readonly AttrName<G, At>[]): Traversal<G, At, A> {
+    return this.#call("select", ...attrs);
+  }
+
+  /** Reduces the hop's int, float and vector attributes to one row for each vertex that it started from. */
+  aggregate(op: Reduction): Traversal<G, At, A> {
+    return this.#call("aggregate", op);
+  }
+
+  /** Returns the current step in every batch, under this name. */
+  alias<N extends string>(name: N): Traversal<G, At, A & { readonly [K in N]: At }> {
+    return this.#call("alias", name);
+  }
+
+  /**
+   * Adds branches, and stays at the current step.
+   *
+   * @example
+   * g.E("buy").each((e) => [e.outV().alias("buyer"), e.inV().alias("item")]).values();
+   */
+  each<const B extends readonly Branch[]>(branches: (fork: Traversal<G, At, A>) => B): Traversal<G, At, A & Joined<B>> {
+    if (typeof branches !== "function") return this.#call("each", branches);
+    const ends: unknown[] = [branches(this)].flat();
+    return this.#call("each", new Branches(ends.map((end) => this.#callsUpTo(end))));
+  }
+
+  #callsUpTo(end: unknown): Call[] {
+    const calls: Call[] = [];
+    for (let chain = end; chain !== this; ) {
+      const origin = chain instanceof Traversal ? chain.#origin : undefined;
+      if (!origin)
+        refuse("Every branch of each() must continue the chain that its function is given, without values().");
+      calls.unshift(origin.call);
+      chain = origin.chain;
+    }
+    return calls;
+  }
+
+  /** Finishes the chain. */
+  values(): Query<{ [K in keyof A]: A[K] } & Record<never, never> extends infer R extends Aliases ? R : never> {
+    return new Query(finish(this.#draft), this.#draft.schema);
+  }
+}

@@ -1,0 +1,25 @@
+// Installs and builds whatever is missing or stale, so that `npm start` and `npm test` work on a fresh clone.
+// Plain JavaScript with no imports from packages, since it runs before any are installed.
+import { spawnSync } from "node:child_process";
+import { existsSync, readdirSync, statSync } from "node:fs";
+import { join } from "node:path";
+
+/** @type {(path: string) => number} */
+function changedAt(path) {
+  if (!existsSync(path)) return 0;
+  const stats = statSync(path);
+  const inside = stats.isDirectory() ? readdirSync(path).map((name) => changedAt(join(path, name))) : [];
+  return Math.max(stats.mtimeMs, ...inside);
+}
+
+/** @type {(command: string) => void} */
+function run(command) {
+  const { status } = spawnSync(command, { shell: true, stdio: ["ignore", process.stderr, process.stderr] });
+  if (status !== 0) process.exit(status ?? 1);
+}
+
+if (changedAt("node_modules/.package-lock.json") < changedAt("package-lock.json")) run("npm ci --include=dev");
+
+const sources = readdirSync("packages").flatMap((name) => [`packages/${name}/src`, `packages/${name}/assembly`]);
+const newestSource = Math.max(...[...sources, "tsdown.config.ts", "package.json"].map(changedAt));
+if (changedAt("dist/kernels.wasm") < newestSource) run("npm run --silent build");
