@@ -1,0 +1,136 @@
+import {
+  type Aliases,
+  type AtEdges,
+  type AtSubgraph,
+  type AtVertices,
+  choices,
+  type GraphTypes,
+  HopgraphError,
+  type Plan,
+  type Schema,
+  type SubgraphStep,
+  show,
+  tableSchema,
+  tablesOf,
+} from "@hopgraph/gsl";
+import type { Table } from "apache-arrow";
+import { batchTable } from "./batch-to-arrow.ts";
+import { type EgoGraph, egoPath } from "./ego-graph.ts";
+import { Lease } from "./lease.ts";
+import { copyResult, type Result, type Results } from "./results.ts";
+import { Edges, Vertices } from "./slot-view.ts";
+import { SubGraph } from "./sub-graph.ts";
+import { type Json, resultJson } from "./to-json.ts";
+
+type View = Vertices | Edges | SubGraph;
+
+/** The view of what a chain held at `At`. */
+type ViewOf<G extends GraphTypes, At> =
+  At extends AtVertices<infer T>
+    ? Vertices<G["nodes"][T]["idType"], G["nodes"][T]["attrs"]>
+    : At extends AtEdges<infer E, infer Src, infer Dst>
+      ? Edges<G["nodes"][Src]["idType"], G["nodes"][Dst]["idType"], G["edges"][E]["attrs"]>
+      : SubGraph;
+
+/** The aliases that may hold a `Kind`. */
+type AliasOf<A extends Aliases, Kind> = {
+  [K in keyof A & string]: [Extract<A[K], Kind>] extends [never] ? never : K;
+}[keyof A & string];
+
+/**
+ * One result for each alias of a query. It and its views are valid until `release()`; a batch that is never released is
+ * ordinary garbage.
+ *
+ * @example
+ * for await (using batch of g.dataset(query)) console.log(batch.get("items").ids);
+ */
+export class Batch<G extends GraphTypes = GraphTypes, A extends Aliases = Aliases> implements Disposable {
+  readonly #plan: Plan;
+  readonly #schema: Schema;
+  readonly #results: Results;
+  readonly #lease: Lease;
+  readonly #views = new Map<string, View>();
+
+  /** @internal */
+  constructor(plan: Plan, schema: Schema, results: Results, giveBack: () => void) {
+    this.#plan = plan;
+    this.#schema = schema;
+    this.#results = results;
+    this.#lease = new Lease(giveBack);
+  }
+
+  /** The aliases, in the order of the query. */
+  get aliases(): (keyof A & string)[] {
+    return [...this.#results.keys()];
+  }
+
+  get<K extends keyof A & string>(alias: K): ViewOf<G, A[K]> {
+    return this.#view(alias) as ViewOf<G, A[K]>;
+  }
+
+  /** The vertices at `alias` and the hops under them. Where the query branches, `hops` names those to follow. */
+  egoGraph(alias: AliasOf<A, AtVertices>, hops?: readonly AliasOf<A, AtVertices>[]): EgoGraph {
+    const path = egoPath(this.#plan, this.#positionOf(alias), hops);
+    return {
+      kind: "ego",
+      ego: this.#view(alias) as Vertices,
+      hops: path.map((hop) => ({ edge: hop.edge, vertices: this.#view(hop.alias) as Vertices })),
+    };
+  }
+
+  /** The result of a `subgraph` step. */
+  subGraph(alias: AliasOf<A, AtSubgraph>): SubGraph {
+    const view = this.#view(alias);
+    if (view.kind === "subgraph") return view;
+    throw new HopgraphError(
+      "INVALID_ARGUMENT",
+      `${show(alias)} holds ${view.kind}. Only a subgraph() step gives a SubGraph.`,
+    );
+  }
+
+  /** One row, with a struct of lists for each alias and the plan in the metadata. It shares the batch's buffers. */
+  toArrow(): Table {
+    return batchTable(this.#plan, this.#schema, this.#lease.read(this.#results));
+  }
+
+  /** What `JSON.stringify` and `hopgraph sample --format json` print. */
+  toJSON(): Record<string, Json> {
+    return Object.fromEntries(this.aliases.map((alias) => [alias, resultJson(this.#view(alias))]));
+  }
+
+  /** A copy that outlives this batch. */
+  clone(): Batch<G, A> {
+    const copies = [...this.#lease.read(this.#results)].map(([alias, result]) => [alias, copyResult(result)] as const);
+    return new Batch(this.#plan, this.#schema, new Map(copies), () => undefined);
+  }
+
+  /** Hands the buffers back for a later batch, which is much faster than allocating new ones. */
+  release(): void {
+    this.#lease.end();
+  }
+
+  [Symbol.dispose](): void {
+    this.release();
+  }
+
+  #positionOf(alias: string): number {
+    if (this.#results.has(alias)) return this.#plan.steps.findIndex((step) => step.alias === alias);
+    throw new HopgraphError("INVALID_ARGUMENT", `Unknown alias ${show(alias)}. ${choices(alias, this.aliases)}`);
+  }
+
+  #view(alias: string): View {
+    const view = this.#lease.read(this.#views).get(alias) ?? this.#makeView(alias);
+    this.#views.set(alias, view);
+    return view;
+  }
+
+  #makeView(alias: string): View {
+    const step = this.#plan.steps[this.#positionOf(alias)];
+    const result = this.#results.get(alias) as Result;
+    if (result.kind === "subgraph") return new SubGraph(result, step as SubgraphStep, this.#schema, this.#lease);
+    const [ref] = tablesOf(step);
+    const aggregate = step.kind === "hop" ? step.aggregate : undefined;
+    const origin = { lease: this.#lease, type: ref.type, table: tableSchema(this.#schema, ref), aggregate };
+    return result.kind === "vertices" ? new Vertices(result, origin) : new Edges(result, origin);
+  }
+}

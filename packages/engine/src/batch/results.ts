@@ -1,0 +1,42 @@
+import type { Column, Rows } from "../columns/column.ts";
+import type { Layout, SubgraphEdges, SubgraphVertices } from "../operators/operator.ts";
+import type { Degrees } from "../stores/store.ts";
+
+// A batch as it crosses between threads: plain objects around typed arrays in Arrow layout.
+
+export interface VerticesResult extends Layout {
+  readonly kind: "vertices";
+  readonly index: Int32Array;
+  readonly rows: Rows;
+}
+
+export interface EdgesResult extends Layout {
+  readonly kind: "edges";
+  readonly index: Int32Array;
+  readonly rows: Rows;
+  /** The ids of the ends. */
+  readonly src: Column;
+  readonly dst: Column;
+}
+
+export interface RelationResult extends SubgraphEdges, Degrees {
+  readonly rows: Rows;
+}
+
+export interface SubgraphResult {
+  readonly kind: "subgraph";
+  readonly vertices: readonly (SubgraphVertices & { readonly rows: Rows })[];
+  readonly edges: readonly RelationResult[];
+  readonly seedEdges?: Int32Array;
+}
+
+export type Result = VerticesResult | EdgesResult | SubgraphResult;
+export type Results = ReadonlyMap<string, Result>;
+
+/** A copy that shares no memory. `structuredClone` would also copy the unused part of each buffer. */
+export function copyResult<T>(value: T): T {
+  if (ArrayBuffer.isView(value)) return (value as unknown as Uint8Array).slice() as T;
+  if (Array.isArray(value)) return value.map(copyResult) as T;
+  if (typeof value !== "object" || value === null) return value;
+  return Object.fromEntries(Object.entries(value).map(([key, inner]) => [key, copyResult(inner)])) as T;
+}

@@ -1,0 +1,146 @@
+import type { AttrType, Reduction, TableSchema } from "@hopgraph/gsl";
+import type { Table } from "apache-arrow";
+import type { Column } from "../columns/column.ts";
+import { type Attr, attrOf, type Ids, idsOf, type Labels, labelsOf } from "./attributes.ts";
+import type { Lease } from "./lease.ts";
+import type { EdgesResult, VerticesResult } from "./results.ts";
+import { slotTable } from "./to-arrow.ts";
+
+export type AttrTypes = Record<string, AttrType>;
+
+/** Where a view's data came from. */
+export interface Origin {
+  readonly lease: Lease;
+  readonly type: string;
+  readonly table: TableSchema;
+  readonly aggregate?: Reduction;
+}
+
+/** What vertices and edges in a batch have in common: a slot each, flat, in row order. */
+export abstract class SlotView<R extends VerticesResult | EdgesResult, T extends AttrTypes> {
+  readonly #result: R;
+  readonly #origin: Origin;
+  readonly #ids = new Map<Column, Ids>();
+
+  /** @internal */
+  constructor(result: R, origin: Origin) {
+    this.#result = result;
+    this.#origin = origin;
+  }
+
+  /** The vertex type or edge type. */
+  get type(): string {
+    return this.#origin.type;
+  }
+
+  /** How `attrs` were reduced, if they were. They then have a row for each row of the hop, not for each slot. */
+  get aggregate(): Reduction | undefined {
+    return this.#origin.aggregate;
+  }
+
+  /** `[rows, k]` after a hop with a fixed fan-out, otherwise `[slots]`. */
+  get shape(): readonly number[] {
+    return this.result.shape;
+  }
+
+  /** The number of slots. */
+  get length(): number {
+    return this.index.length;
+  }
+
+  /** After a ragged hop, the slots of row `r` are `offsets[r] … offsets[r + 1]`. */
+  get offsets(): Int32Array | undefined {
+    return this.result.offsets;
+  }
+
+  /** The store's own number for what each slot holds, -1 where it is masked. */
+  get index(): Int32Array {
+    return this.result.index;
+  }
+
+  /** 1 for each slot that is filled, 0 for each that is masked. */
+  get mask(): Uint8Array {
+    const { index } = this;
+    const mask = new Uint8Array(index.length);
+    for (let i = 0; i < index.length; i++) mask[i] = ~index[i] >>> 31;
+    return mask;
+  }
+
+  get label(): Labels | undefined {
+    const { label } = this.result.rows;
+    const schema = this.#origin.table.label;
+    return label && schema && labelsOf(label, schema);
+  }
+
+  get weight(): Float32Array | undefined {
+    return this.result.rows.weight?.values as Float32Array | undefined;
+  }
+
+  get time(): Float64Array | undefined {
+    return this.result.rows.time?.values as Float64Array | undefined;
+  }
+
+  /** The attributes that the step selected; all, if it did not say. */
+  get attrs(): { readonly [K in keyof T]: Attr<T[K]> } {
+    const columns = Object.entries(this.result.rows.attrs);
+    const attrs = columns.map(([name, column]) => [name, attrOf(column, this.#origin.table.attrs[name])]);
+    return Object.fromEntries(attrs);
+  }
+
+  /** A table with a row for each slot, null where it is masked. It shares the batch's buffers. */
+  toArrow(): Table {
+    return slotTable(this.result, this.#origin);
+  }
+
+  /** @internal */
+  protected get result(): R {
+    return this.#origin.lease.read(this.#result);
+  }
+
+  /** @internal Text is decoded once, when first asked for. */
+  protected decoded(column: Column): Ids {
+    const ids = this.#ids.get(column) ?? idsOf(column, this.index);
+    this.#ids.set(column, ids);
+    return ids;
+  }
+}
+
+/**
+ * The vertices of one step of a batch.
+ *
+ * @example
+ * const items = batch.get("items");
+ * items.shape; // [512, 10]
+ * items.ids[0];
+ */
+export class Vertices<I = "int" | "text", T extends AttrTypes = AttrTypes> extends SlotView<VerticesResult, T> {
+  readonly kind = "vertices";
+
+  /** The ids as they were loaded: -1 or null where a slot is masked. */
+  get ids(): Ids<I> {
+    return this.decoded(this.result.rows.ids as Column) as Ids<I>;
+  }
+}
+
+/**
+ * The edges of one step of a batch, pointing the way of travel.
+ *
+ * @example
+ * const { src, dst, weight } = batch.get("purchases");
+ */
+export class Edges<Src = "int" | "text", Dst = "int" | "text", T extends AttrTypes = AttrTypes> extends SlotView<
+  EdgesResult,
+  T
+> {
+  readonly kind = "edges";
+
+  /** The ids of the vertices that the edges leave. */
+  get src(): Ids<Src> {
+    return this.decoded(this.result.src) as Ids<Src>;
+  }
+
+  /** The ids of the vertices that the edges reach. */
+  get dst(): Ids<Dst> {
+    return this.decoded(this.result.dst) as Ids<Dst>;
+  }
+}

@@ -1,0 +1,79 @@
+/** The index of a slot that could not be filled, and the code of a missing label or string. */
+export const MASKED = -1;
+
+export type Numbers = Uint8Array | Int32Array | Float32Array | Float64Array | BigInt64Array;
+
+export interface NumbersType<T extends Numbers> {
+  readonly BYTES_PER_ELEMENT: number;
+  new (length: number): T;
+  new (buffer: ArrayBufferLike, byteOffset: number, length: number): T;
+}
+
+/** A source of typed arrays, whose contents are arbitrary until written. */
+export interface Allocator {
+  make<T extends Numbers>(type: NumbersType<T>, length: number): T;
+}
+
+/** Allocates zeroed memory that every thread sees. */
+export const SHARED: Allocator = {
+  make: (type, length) => new type(new SharedArrayBuffer(length * type.BYTES_PER_ELEMENT), 0, length),
+};
+
+export function typeOf<T extends Numbers>(values: T): NumbersType<T> {
+  return values.constructor as NumbersType<T>;
+}
+
+export function copyOf<T extends Numbers>(values: T, allocator: Allocator): T {
+  const copy = allocator.make(typeOf(values), values.length);
+  copy.set(values as never);
+  return copy;
+}
+
+/** `size` numbers a row: Arrow's primitive and fixed-size list layouts. */
+export interface DenseColumn {
+  readonly layout: "dense";
+  readonly values: Int32Array | Float32Array | Float64Array | BigInt64Array;
+  readonly size: number;
+  /** What a row without a value holds. */
+  readonly blank: 0 | typeof MASKED;
+  /** 0 for each row without a value. Absent when the table has a value in every row, or `blank` says enough. */
+  readonly valid?: Uint8Array;
+}
+
+/** Any count of numbers or bytes a row: Arrow's list and UTF-8 layouts. */
+export interface ListColumn {
+  readonly layout: "list";
+  readonly offsets: Int32Array;
+  readonly values: Int32Array | Uint8Array;
+  /** One for each of `values`. */
+  readonly weights?: Float32Array;
+}
+
+export type Column = DenseColumn | ListColumn;
+
+/** The columns of some vertices or edges of one type: a whole table in a store, a row for each slot in a batch. */
+export interface Rows {
+  /** Vertices only. */
+  readonly ids?: Column;
+  readonly label?: Column;
+  readonly weight?: DenseColumn;
+  readonly time?: DenseColumn;
+  readonly attrs: Readonly<Record<string, Column>>;
+}
+
+/** The same columns, each passed through `change`, with only the attributes in `select` if that is given. */
+export function mapRows(rows: Rows, change: <C extends Column>(column: C) => C, select?: readonly string[]): Rows {
+  const names = select?.filter((name) => Object.hasOwn(rows.attrs, name)) ?? Object.keys(rows.attrs);
+  return {
+    ids: rows.ids && change(rows.ids),
+    label: rows.label && change(rows.label),
+    weight: rows.weight && change(rows.weight),
+    time: rows.time && change(rows.time),
+    attrs: Object.fromEntries(names.map((name) => [name, change(rows.attrs[name])])),
+  };
+}
+
+/** The bits of 4- or 8-byte numbers as 32-bit words, so that one loop serves every type. */
+export function wordsOf(values: Exclude<Numbers, Uint8Array>): Int32Array {
+  return new Int32Array(values.buffer, values.byteOffset, values.byteLength / 4);
+}

@@ -1,0 +1,162 @@
+import { type Allocator, type Column, type DenseColumn, type ListColumn, typeOf, wordsOf } from "./column.ts";
+
+/** The rows of a column at `index`, in that order. A masked slot gets a blank row. */
+export function gather<C extends Column>(column: C, index: Int32Array, allocator: Allocator): C {
+  return (
+    column.layout === "dense" ? gatherDense(column, index, allocator) : gatherList(column, index, allocator)
+  ) as C;
+}
+
+// Gathering waits on memory. The processor overlaps cache misses only among the instructions that it has in flight, and
+// V8 spends so many on each turn of a loop that few loads fit. So these loops issue eight loads in a row, which makes
+// them two to three times as fast on a large graph.
+
+/** `source[index[i]]` for each slot, or `blank` where it is masked. `out` may be `index` itself. */
+export function gatherWords(source: Int32Array, index: Int32Array, blank: number, out: Int32Array): Int32Array {
+  let i = 0;
+  for (const last = index.length - 8; i <= last; i += 8) {
+    // biome-ignore format: eight of a kind
+    const a = index[i], b = index[i + 1], c = index[i + 2], d = index[i + 3], e = index[i + 4], f = index[i + 5], g = index[i + 6], h = index[i + 7];
+    if ((a | b | c | d | e | f | g | h) < 0) {
+      for (let j = i; j < i + 8; j++) out[j] = index[j] < 0 ? blank : source[index[j]];
+      continue;
+    }
+    // biome-ignore format: eight of a kind
+    const p = source[a], q = source[b], r = source[c], s = source[d], t = source[e], u = source[f], v = source[g], w = source[h];
+    out[i] = p;
+    out[i + 1] = q;
+    out[i + 2] = r;
+    out[i + 3] = s;
+    out[i + 4] = t;
+    out[i + 5] = u;
+    out[i + 6] = v;
+    out[i + 7] = w;
+  }
+  for (; i < index.length; i++) out[i] = index[i] < 0 ? blank : source[index[i]];
+  return out;
+}
+
+/** Rows to read ahead: enough misses in flight to hide their latency, few enough to stay in the cache. */
+export const READ_AHEAD = 64;
+
+/** Stored, so that the optimiser cannot drop the loads that feed it. */
+const sink = new Int32Array(1);
+
+/** Reads one word in each cache line of some rows. JavaScript has no prefetch instruction, and this has its effect. */
+export function touchRows(source: Int32Array, width: number, index: Int32Array, from: number, to: number): void {
+  const start = (i: number): number => Math.max(index[i], 0) * width;
+  // A row of more than one number may end in a line in which it does not start.
+  const reach = width > 2 ? width + 15 : 1;
+  let sum = 0;
+  for (let i = from; i + 8 <= to; i += 8) {
+    // biome-ignore format: eight of a kind
+    const a = start(i), b = start(i + 1), c = start(i + 2), d = start(i + 3), e = start(i + 4), f = start(i + 5), g = start(i + 6), h = start(i + 7);
+    for (let line = 0; line < reach; line += 16) {
+      const at = Math.min(line, width - 1);
+      sum ^= source[a + at] ^ source[b + at] ^ source[c + at] ^ source[d + at];
+      sum ^= source[e + at] ^ source[f + at] ^ source[g + at] ^ source[h + at];
+    }
+  }
+  sink[0] = sum;
+}
+
+function copyRows(
+  source: Int32Array,
+  width: number,
+  index: Int32Array,
+  from: number,
+  to: number,
+  blank: number,
+  out: Int32Array,
+): void {
+  for (let i = from; i < to; i++) {
+    const start = index[i] * width;
+    for (let j = 0, at = i * width; j < width; j++) out[at + j] = start < 0 ? blank : source[start + j];
+  }
+}
+
+/** Moves two floats at a time, as a double. Only NaNs could change on the way, and two finite floats never make one. */
+function copyFloatPairs(
+  source: Float64Array,
+  width: number,
+  index: Int32Array,
+  from: number,
+  to: number,
+  out: Float64Array,
+): void {
+  for (let i = from; i < to; i++) {
+    let start = index[i] * width;
+    let at = i * width;
+    const end = at + width;
+    if (start < 0) {
+      out.fill(0, at, end);
+      continue;
+    }
+    for (; at + 4 <= end; at += 4, start += 4) {
+      out[at] = source[start];
+      out[at + 1] = source[start + 1];
+      out[at + 2] = source[start + 2];
+      out[at + 3] = source[start + 3];
+    }
+    while (at < end) out[at++] = source[start++];
+  }
+}
+
+const doublesOf = (words: Int32Array): Float64Array =>
+  new Float64Array(words.buffer, words.byteOffset, words.length / 2);
+
+function gatherRows({ values, blank }: DenseColumn, width: number, index: Int32Array, out: Int32Array): void {
+  const source = wordsOf(values);
+  const pairs = values instanceof Float32Array && width % 2 === 0 ? [source, out].map(doublesOf) : undefined;
+  for (let from = 0; from < index.length; from += READ_AHEAD) {
+    const to = Math.min(from + READ_AHEAD, index.length);
+    touchRows(source, width, index, from, to);
+    if (pairs) copyFloatPairs(pairs[0], width / 2, index, from, to, pairs[1]);
+    else copyRows(source, width, index, from, to, blank, out);
+  }
+}
+
+function gatherDense(column: DenseColumn, index: Int32Array, allocator: Allocator): DenseColumn {
+  const { size, blank } = column;
+  const values = allocator.make(typeOf(column.values), index.length * size);
+  const width = (size * values.BYTES_PER_ELEMENT) / 4;
+  if (width === 1) gatherWords(wordsOf(column.values), index, blank, wordsOf(values));
+  else gatherRows(column, width, index, wordsOf(values));
+  return { layout: "dense", values, size, blank, valid: column.valid && gatherFlags(column.valid, index, allocator) };
+}
+
+function gatherFlags(source: Uint8Array, index: Int32Array, allocator: Allocator): Uint8Array {
+  const out = allocator.make(Uint8Array, index.length);
+  for (let i = 0; i < index.length; i++) out[i] = index[i] < 0 ? 0 : source[index[i]];
+  return out;
+}
+
+function gatherList(column: ListColumn, index: Int32Array, allocator: Allocator): ListColumn {
+  const offsets = allocator.make(Int32Array, index.length + 1);
+  let total = 0;
+  offsets[0] = 0;
+  for (let i = 0; i < index.length; i++) {
+    const row = index[i];
+    if (row >= 0) total += column.offsets[row + 1] - column.offsets[row];
+    offsets[i + 1] = total;
+  }
+  const values = allocator.make(typeOf(column.values), total);
+  copyRuns(column.values, column.offsets, index, offsets, values);
+  const weights = column.weights && allocator.make(Float32Array, total);
+  if (column.weights && weights) copyRuns(wordsOf(column.weights), column.offsets, index, offsets, wordsOf(weights));
+  return { layout: "list", offsets, values, weights };
+}
+
+function copyRuns<T extends Int32Array | Uint8Array>(
+  source: T,
+  starts: Int32Array,
+  index: Int32Array,
+  offsets: Int32Array,
+  out: T,
+): void {
+  for (let i = 0; i < index.length; i++) {
+    if (index[i] < 0) continue;
+    const end = offsets[i + 1];
+    for (let at = offsets[i], from = starts[index[i]]; at < end; ) out[at++] = source[from++];
+  }
+}

@@ -1,0 +1,62 @@
+import { HopgraphError } from "@hopgraph/gsl";
+import { copyOf, type Numbers, type NumbersType, SHARED } from "./column.ts";
+
+/** The longest typed array of Node 20. */
+const MAX_LENGTH = 2 ** 32;
+
+/** A typed array that is appended to while a table loads. */
+export class Growable<T extends Numbers> {
+  /** Replaced when it grows, so read it again after `extend`. What has not been written is zero. */
+  values: T;
+  length = 0;
+
+  constructor(
+    private readonly type: NumbersType<T>,
+    private readonly limit = MAX_LENGTH,
+  ) {
+    this.values = new type(64);
+  }
+
+  /** Makes room for `count` more values, and returns the position of the first. */
+  extend(count: number): number {
+    const at = this.length;
+    this.length += count;
+    if (this.length > this.values.length) this.#grow();
+    return at;
+  }
+
+  push(this: Growable<Exclude<Numbers, BigInt64Array>>, value: number): void {
+    const at = this.extend(1);
+    this.values[at] = value;
+  }
+
+  view(): T {
+    return this.values.subarray(0, this.length) as T;
+  }
+
+  /** A copy that every thread sees. */
+  share(): T {
+    return copyOf(this.view(), SHARED);
+  }
+
+  #grow(): void {
+    if (this.length > this.limit) {
+      throw new HopgraphError("LIMIT_EXCEEDED", `A column has more than ${this.limit} values, which is the limit.`);
+    }
+    const grown = new this.type(Math.min(this.limit, Math.max(this.length, 2 * this.values.length)));
+    grown.set(this.values as never);
+    this.values = grown;
+  }
+}
+
+/** The values of a list column, whose offsets are 32-bit. */
+export function listValues<T extends Numbers>(type: NumbersType<T>): Growable<T> {
+  return new Growable(type, 2 ** 31 - 1);
+}
+
+/** The offsets of a list column with no rows yet. */
+export function listOffsets(): Growable<Int32Array> {
+  const offsets = new Growable<Int32Array>(Int32Array);
+  offsets.push(0);
+  return offsets;
+}

@@ -1,0 +1,115 @@
+import { HopgraphError, show } from "@hopgraph/gsl";
+import { decodeText } from "../../columns/dictionary.ts";
+import type { NumberReader } from "./number-reader.ts";
+
+/** The file that cells come from. */
+export interface CellOrigin {
+  readonly name: string;
+  readonly numbers: NumberReader;
+  /** The row, as an editor numbers it, of the record with this ordinal. It may read the file again. */
+  rowOf(ordinal: number): Promise<number>;
+}
+
+/** Thrown from the loops that read cells, which cannot wait for the row to be looked up. */
+export class BadCell extends Error {
+  constructor(
+    private readonly cells: Cells,
+    private readonly at: number,
+    message: string,
+  ) {
+    super(message);
+  }
+
+  async located(): Promise<HopgraphError> {
+    const { origin, column, first } = this.cells;
+    const place = `${origin.name}, row ${await origin.rowOf(first + this.at)}, column ${show(column)}`;
+    return new HopgraphError("INVALID_DATA", `${place}: ${this.message}`);
+  }
+}
+
+/** Byte ranges of UTF-8 text. */
+export interface Spans {
+  readonly bytes: Uint8Array;
+  readonly starts: Int32Array;
+  readonly ends: Int32Array;
+}
+
+export const isSpace = (byte: number): boolean => byte <= 32;
+
+/** Narrows each span past the white space around it, no-break spaces included. */
+function trim({ bytes, starts, ends }: Spans): void {
+  for (let i = 0; i < starts.length; i++) {
+    let start = starts[i];
+    let end = ends[i];
+    while (start < end) {
+      if (isSpace(bytes[start])) start++;
+      else if (isSpace(bytes[end - 1])) end--;
+      else if (bytes[start] === 0xc2 && bytes[start + 1] === 0xa0) start += 2;
+      else if (bytes[end - 1] === 0xa0 && bytes[end - 2] === 0xc2) end -= 2;
+      else break;
+    }
+    starts[i] = start;
+    ends[i] = end;
+  }
+}
+
+export function spansOf(texts: readonly string[]): Spans {
+  const joined = texts.join("");
+  const bytes = new TextEncoder().encode(joined);
+  const starts = new Int32Array(texts.length);
+  const ends = new Int32Array(texts.length);
+  for (let i = 0, at = 0; i < texts.length; i++) {
+    starts[i] = at;
+    at += bytes.length === joined.length ? texts[i].length : Buffer.byteLength(texts[i]);
+    ends[i] = at;
+  }
+  return { bytes, starts, ends };
+}
+
+/**
+ * Some consecutive cells of one column, trimmed. Every source is brought to this form, so what a cell means is decided
+ * in one place; it stays bytes, because a string for each cell would cost more than all the rest of loading.
+ */
+export class Cells implements Spans {
+  readonly bytes: Uint8Array;
+  readonly starts: Int32Array;
+  readonly ends: Int32Array;
+
+  constructor(
+    spans: Spans,
+    readonly origin: CellOrigin,
+    readonly column: string | number,
+    /** The ordinal of the first cell's record. */
+    readonly first: number,
+  ) {
+    trim(spans);
+    this.bytes = spans.bytes;
+    this.starts = spans.starts;
+    this.ends = spans.ends;
+  }
+
+  get count(): number {
+    return this.starts.length;
+  }
+
+  isEmpty(i: number): boolean {
+    return this.starts[i] === this.ends[i];
+  }
+
+  text(i: number): string {
+    return decodeText(this.bytes, this.starts[i], this.ends[i]);
+  }
+
+  /** Empties the cells that hold one of `markers`. */
+  blank(markers: readonly string[]): void {
+    const lengths = markers.map((marker) => Buffer.byteLength(marker));
+    for (let i = 0; i < this.count; i++) {
+      if (lengths.includes(this.ends[i] - this.starts[i]) && markers.includes(this.text(i)))
+        this.ends[i] = this.starts[i];
+    }
+  }
+
+  bad(i: number, message: string): BadCell {
+    return new BadCell(this, i, message);
+  }
+}

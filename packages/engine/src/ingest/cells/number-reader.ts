@@ -1,0 +1,131 @@
+import { show } from "@hopgraph/gsl";
+import { decodeText } from "../../columns/dictionary.ts";
+
+type Mark = "." | ",";
+
+/** The part of `Cells` that a number is read from. */
+interface Text {
+  readonly bytes: Uint8Array;
+  bad(i: number, message: string): Error;
+}
+
+const POWERS = Float64Array.from({ length: 23 }, (_, exponent) => Number(`1e${exponent}`));
+const [MINUS, ZERO, POINT, COMMA] = [45, 48, 46, 44];
+
+const PLAIN = /^[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?$/i;
+/** With thousands separators, for each decimal mark. */
+const GROUPED: Record<Mark, RegExp> = {
+  ".": /^[+-]?[1-9]\d{0,2}(?:[,'’\s]\d{3})+(?:\.\d+)?$/,
+  ",": /^[+-]?[1-9]\d{0,2}(?:[.'’\s]\d{3})+(?:,\d+)?$/,
+};
+
+/** The value of `text` if its decimal mark is `mark`. */
+function readAs(text: string, mark: Mark): number | undefined {
+  if (GROUPED[mark].test(text))
+    return Number(text.replace(mark === "." ? /[^\d.-]/g : /[^\d,-]/g, "").replace(",", "."));
+  if (text.includes(mark === "." ? "," : ".")) return undefined;
+  const plain = text.replace(",", ".");
+  return PLAIN.test(plain) ? Number(plain) : undefined;
+}
+
+export function isNumeral(text: string): boolean {
+  return (readAs(text, ".") ?? readAs(text, ",")) !== undefined;
+}
+
+const SPELLED = new Map([
+  ["nan", Number.NaN],
+  ["true", 1],
+  ["false", 0],
+]);
+
+/**
+ * Reads the numbers of one file, and learns its decimal mark from them. `1,5` proves a comma and `1.5` a point, while
+ * `1,234` proves nothing: it is read with the likelier mark, and refused if the rest of the file does not bear that out.
+ */
+export class NumberReader {
+  #mark?: Mark;
+  /** The first cell that was read before the mark was known, and would differ under the other. */
+  #doubt?: { readonly assumed: Mark; readonly error: Error; readonly needsProof: boolean };
+
+  constructor(
+    declared: Mark | undefined,
+    /** Semicolons between cells go with decimal commas. */
+    private readonly semicolons = false,
+  ) {
+    this.#mark = declared;
+  }
+
+  /** The number at `start … end` in cell `i`. */
+  read(cells: Text, i: number, start: number, end: number): number {
+    // Digits with at most one mark, which is nearly every cell, need no string. Fifteen digits are exact in a double,
+    // as is the power of ten, so the quotient is rounded once, as `Number` would round it.
+    const { bytes } = cells;
+    const mark = this.#mark === "." ? POINT : this.#mark === "," ? COMMA : -1;
+    const first = bytes[start] === MINUS ? start + 1 : start;
+    let digits = 0;
+    let markAt = -1;
+    let at = first;
+    for (; at < end; at++) {
+      const digit = bytes[at] - ZERO;
+      if (digit >>> 0 < 10) digits = digits * 10 + digit;
+      else if (bytes[at] === mark && markAt < 0) markAt = at;
+      else break;
+    }
+    const decimals = markAt < 0 ? 0 : end - markAt - 1;
+    if (at < end || end - first <= (markAt < 0 ? 0 : 1) || digits > 2 ** 53 || decimals > 22) {
+      return this.#readText(cells, i, decodeText(bytes, start, end));
+    }
+    return (first > start ? -digits : digits) / POWERS[decimals];
+  }
+
+  /** Call after the last cell. */
+  finish(): void {
+    if (this.#doubt?.needsProof) throw this.#doubt.error;
+  }
+
+  #readText(cells: Text, i: number, raw: string): number {
+    if (this.#mark === "." && PLAIN.test(raw)) return Number(raw);
+    const text = raw.replace("−", "-");
+    const readings = { ".": readAs(text, "."), ",": readAs(text, ",") };
+    const possible = ([".", ","] as const).filter((mark) => readings[mark] !== undefined);
+    if (possible.length === 0) {
+      const spelled = SPELLED.get(text.toLowerCase());
+      if (spelled !== undefined) return spelled;
+      throw cells.bad(
+        i,
+        `${show(raw)} is not a number. Correct it or, if it means "no value", list it in format.missing.`,
+      );
+    }
+    if (this.#mark === undefined && readings["."] !== readings[","]) {
+      if (possible.length === 1) this.#learn(possible[0]);
+      else return readings[this.#assume(cells, i, text)] as number;
+    }
+    const value = readings[this.#mark ?? "."];
+    if (value !== undefined) return value;
+    throw cells.bad(
+      i,
+      `${show(raw)} is not a number with "${this.#mark}" as its decimal mark, which this file uses. Correct it, or set format.decimal.`,
+    );
+  }
+
+  #learn(mark: Mark): void {
+    if (this.#doubt && this.#doubt.assumed !== mark) throw this.#doubt.error;
+    this.#doubt = undefined;
+    this.#mark = mark;
+  }
+
+  #assume(cells: Text, i: number, text: string): Mark {
+    const written: Mark = text.includes(",") ? "," : ".";
+    const assumed = this.semicolons ? written : ".";
+    const error = (): Error =>
+      cells.bad(
+        i,
+        `in ${show(text)}, "${written}" may mark the decimals or the thousands. Set format.decimal to "." or ",".`,
+      );
+    if (this.#doubt && this.#doubt.assumed !== assumed) throw error();
+    if (!this.#doubt || (assumed !== written && !this.#doubt.needsProof)) {
+      this.#doubt = { assumed, error: error(), needsProof: assumed !== written };
+    }
+    return assumed;
+  }
+}

@@ -1,0 +1,146 @@
+import { ATTR_TYPES, type AttrType, choices, HopgraphError, isRecord, show } from "@hopgraph/gsl";
+import iconv from "iconv-lite";
+import { z } from "zod";
+
+/** An object that refuses other keys, and says which it has. */
+function only<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape, z.core.$strict> {
+  return z.strictObject(shape, {
+    error: (issue) =>
+      issue.code === "unrecognized_keys"
+        ? `Unknown key ${show(issue.keys[0])}. ${choices(issue.keys[0], Object.keys(shape))}`
+        : undefined,
+  });
+}
+
+function named<Value extends z.ZodType>(value: Value): z.ZodType<Record<string, z.output<Value>>> {
+  const isUsable = (names: unknown): boolean =>
+    !isRecord(names) || !["", "__proto__"].some((name) => Object.hasOwn(names, name));
+  return z.unknown().refine(isUsable, 'A name cannot be empty or "__proto__".').pipe(z.record(z.string(), value));
+}
+
+const position = z
+  .int()
+  .min(0)
+  .max(2 ** 20);
+const column = z.union([z.string(), position], "Expected a column's name, or its position from 0.");
+const width = z
+  .int()
+  .min(1)
+  .max(2 ** 31 - 1);
+const path = z.union([z.string().min(1), z.instanceof(URL)]);
+const source = z.union([path, z.array(path).min(1)], "Expected a path, a glob or a list of them.");
+
+/** The keys that only some attribute types take. */
+const KEYS_OF_TYPES: Record<string, readonly AttrType[]> = {
+  columns: ["vector"],
+  size: ["vector", "multihot"],
+  values: ["multihot"],
+  delimiter: ["tokens"],
+  buckets: ["int", "string", "tokens"],
+  dim: ["int", "string", "tokens", "multihot"],
+};
+
+const attrObject = only({
+  type: z.enum(ATTR_TYPES),
+  column: column.optional(),
+  columns: z
+    .union(
+      [z.array(column).min(1), only({ from: position, to: position })],
+      "Expected a list of columns, or { from, to }.",
+    )
+    .transform((given) =>
+      Array.isArray(given) ? given : Array.from({ length: given.to - given.from + 1 }, (_, i) => given.from + i),
+    )
+    .optional(),
+  size: width.optional(),
+  values: column.optional(),
+  delimiter: z.string().min(1).optional(),
+  buckets: width.optional(),
+  dim: width.optional(),
+}).superRefine((attr, context) => {
+  const problem = (message: string): void => context.addIssue({ code: "custom", message });
+  for (const [key, value] of Object.entries(attr)) {
+    if (value !== undefined && KEYS_OF_TYPES[key]?.includes(attr.type) === false) {
+      problem(`"${key}" is for ${KEYS_OF_TYPES[key].join(", ")} attributes, not ${attr.type}.`);
+    }
+  }
+  if (KEYS_OF_TYPES.size.includes(attr.type) && !attr.size && !attr.columns?.length)
+    problem(`A ${attr.type} needs its "size".`);
+  if (attr.columns && attr.column !== undefined) problem('Give "column" or "columns", not both.');
+  if (attr.columns && attr.size && attr.size !== attr.columns.length) {
+    problem(`"size" is ${attr.size}, but "columns" names ${attr.columns.length}.`);
+  }
+});
+
+const table = {
+  format: only({
+    header: z.boolean().optional(),
+    delimiter: z
+      .string()
+      .regex(/^[^"\r\n]$/, "Expected one character.")
+      .optional(),
+    encoding: z.string().refine(iconv.encodingExists, "This is not a known encoding.").optional(),
+    decimal: z.enum([".", ","]).optional(),
+    missing: z.array(z.string()).optional(),
+  }).default({}),
+  label: z
+    .preprocess(
+      (given) => (isRecord(given) ? given : { column: given }),
+      only({ column, delimiter: z.string().min(1).optional() }),
+    )
+    .optional(),
+  weight: column.optional(),
+  split: column.optional(),
+  attrs: named(z.preprocess((given) => (typeof given === "string" ? { type: given } : given), attrObject)).default({}),
+};
+
+const node = only({
+  source: source.optional(),
+  id: column.default(0),
+  idType: z.enum(["int", "text"]).optional(),
+  ...table,
+}).refine(
+  ({ source, attrs, label, weight, split }) =>
+    source !== undefined || (Object.keys(attrs).length === 0 && (label ?? weight ?? split) === undefined),
+  'It names columns, so it needs a "source".',
+);
+
+const edge = only({
+  source,
+  from: z.string().min(1),
+  to: z.string().min(1),
+  src: column.default(0),
+  dst: column.default(1),
+  directed: z.boolean().default(true),
+  unknownNodes: z.enum(["error", "add", "skip"]).default("error"),
+  ...table,
+});
+
+const manifest = only({ nodes: named(node).default({}), edges: named(edge).default({}) }).refine(
+  ({ nodes, edges }) => Object.keys(nodes).length + Object.keys(edges).length > 0,
+  'A graph needs at least one type under "nodes" or "edges".',
+);
+
+/** Options that have been checked, with their defaults filled in. */
+export type AttrSpec = z.output<typeof attrObject>;
+export type NodeSpec = z.output<typeof node>;
+export type EdgeSpec = z.output<typeof edge>;
+export type TableSpec = NodeSpec | EdgeSpec;
+export type GraphSpec = z.output<typeof manifest>;
+
+function describe(issue: z.core.$ZodRawIssue): string | undefined {
+  if (issue.code === "invalid_value")
+    return `${show(issue.input)} is not allowed. ${choices(issue.input, issue.values.map(String))}`;
+  if (issue.code !== "invalid_type") return undefined;
+  return issue.input === undefined ? "This key is required." : `Expected ${issue.expected}, got ${show(issue.input)}.`;
+}
+
+/** `where` names the manifest in an error. */
+export function checkManifest(given: unknown, where: string): GraphSpec {
+  const checked = manifest.safeParse(given, { error: describe });
+  if (checked.success) return checked.data;
+  // A misspelt key also makes the right one missing, and is the more useful of the two to hear about.
+  const { issues } = checked.error;
+  const { path, message } = issues.find(({ code }) => code === "unrecognized_keys") ?? issues[0];
+  throw new HopgraphError("INVALID_MANIFEST", `${where}${path.length > 0 ? `, at ${path.join(".")}` : ""}: ${message}`);
+}

@@ -1,0 +1,119 @@
+import { show } from "@hopgraph/gsl";
+import type { DenseColumn, NumbersType } from "../../columns/column.ts";
+import { wordsOf } from "../../columns/column.ts";
+import { decodeText } from "../../columns/dictionary.ts";
+import { Growable } from "../../columns/growable.ts";
+import type { Cells } from "../cells/cells.ts";
+import { readInteger } from "../cells/integers.ts";
+import { Items } from "../cells/items.ts";
+import type { ColumnRef } from "../options.ts";
+import type { AttrField, Field } from "./field.ts";
+
+/** Reads row `i` of a chunk into `out` from `at` on. Returns false, leaving zeros, if the row has no value. */
+type ReadRow<T> = (chunk: readonly Cells[], i: number, out: T, at: number) => boolean;
+
+export interface DenseField extends Field {
+  finish(rows: number): { readonly column: DenseColumn };
+}
+
+export function denseField<T extends DenseColumn["values"]>(
+  columns: readonly ColumnRef[],
+  type: NumbersType<T>,
+  size: number,
+  readRow: ReadRow<T>,
+): DenseField {
+  const values = new Growable(type);
+  const valid = new Growable<Uint8Array>(Uint8Array);
+  return {
+    columns,
+    read(chunk) {
+      const { count } = chunk[0];
+      const first = valid.extend(count);
+      values.extend(count * size);
+      for (let i = 0; i < count; i++)
+        valid.values[first + i] = Number(readRow(chunk, i, values.values, (first + i) * size));
+    },
+    finish(rows) {
+      values.extend(rows * size - values.length);
+      valid.extend(rows - valid.length);
+      const flags = valid.view().includes(0) ? valid.share() : undefined;
+      return { column: { layout: "dense", values: values.share(), size, blank: 0, valid: flags } };
+    },
+  };
+}
+
+/** The number at `start … end` of a cell, which must fit a 32-bit float. */
+export function readFloat(cells: Cells, i: number, start = cells.starts[i], end = cells.ends[i]): number {
+  const value = cells.origin.numbers.read(cells, i, start, end);
+  if (Math.abs(Math.fround(value)) !== Number.POSITIVE_INFINITY) return value;
+  throw cells.bad(
+    i,
+    `${show(decodeText(cells.bytes, start, end))} is too large for a 32-bit float. Scale the column down.`,
+  );
+}
+
+export function floatField(column: ColumnRef): AttrField {
+  return denseField<Float32Array>([column], Float32Array, 1, ([cells], i, out, at) => {
+    const value = cells.isEmpty(i) ? Number.NaN : readFloat(cells, i);
+    if (Number.isNaN(value)) return false;
+    out[at] = value;
+    return true;
+  });
+}
+
+/** Negative and NaN weights load, since they harm nothing until something is sampled by them. */
+export function weightField(column: ColumnRef): DenseField {
+  return denseField<Float32Array>([column], Float32Array, 1, ([cells], i, out, at) => {
+    if (cells.isEmpty(i)) throw cells.bad(i, "the weight is empty. Give it a number, such as 0 or 1.");
+    out[at] = readFloat(cells, i);
+    return true;
+  });
+}
+
+export function intField(column: ColumnRef): AttrField {
+  const exact = new BigInt64Array(1);
+  const words = wordsOf(exact);
+  return denseField<BigInt64Array>([column], BigInt64Array, 1, ([cells], i, out, at) => {
+    if (cells.isEmpty(i)) return false;
+    if (readInteger(cells.bytes, cells.starts[i], cells.ends[i], words, 0)) {
+      out[at] = exact[0];
+      return true;
+    }
+    const value = cells.origin.numbers.read(cells, i, cells.starts[i], cells.ends[i]);
+    if (Number.isNaN(value)) return false;
+    if (!Number.isSafeInteger(value)) {
+      throw cells.bad(i, `${show(cells.text(i))} is not a 64-bit integer. Correct it, or make the attribute a float.`);
+    }
+    out[at] = BigInt(value);
+    return true;
+  });
+}
+
+export function readComponent(cells: Cells, i: number, start: number, end: number): number {
+  const value = start === end ? Number.NaN : readFloat(cells, i, start, end);
+  if (!Number.isNaN(value)) return value;
+  throw cells.bad(i, "one of the numbers is missing. Fill it in, or leave the whole attribute empty.");
+}
+
+/** A vector whose components are all in one cell. */
+export function listVectorField(column: ColumnRef, size: number): AttrField {
+  const items = new Items();
+  return denseField<Float32Array>([column], Float32Array, size, ([cells], i, out, at) => {
+    if (cells.isEmpty(i)) return false;
+    if (items.numbers(cells, i, size).count !== size) {
+      throw cells.bad(i, `the vector has ${items.count} numbers, but its "size" is ${size}. Correct one or the other.`);
+    }
+    for (let j = 0; j < size; j++) out[at + j] = readComponent(cells, i, items.start(j), items.end(j));
+    return true;
+  });
+}
+
+/** A vector with a column for each component. */
+export function wideVectorField(columns: readonly ColumnRef[]): AttrField {
+  return denseField<Float32Array>(columns, Float32Array, columns.length, (chunk, i, out, at) => {
+    if (chunk.every((cells) => cells.isEmpty(i))) return false;
+    for (let j = 0; j < chunk.length; j++)
+      out[at + j] = readComponent(chunk[j], i, chunk[j].starts[i], chunk[j].ends[i]);
+    return true;
+  });
+}

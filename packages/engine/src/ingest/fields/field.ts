@@ -1,0 +1,16 @@
+import type { AttrSchema } from "@hopgraph/gsl";
+import type { Column } from "../../columns/column.ts";
+import type { Cells } from "../cells/cells.ts";
+import type { ColumnRef } from "../options.ts";
+
+/** Consumes some columns of a table, a chunk at a time. */
+export interface Field {
+  readonly columns: readonly ColumnRef[];
+  /** `chunk` has the cells of each of `columns`. */
+  read(chunk: readonly Cells[]): void;
+}
+
+/** A field that becomes a stored column. `rows` may exceed the rows read, for vertices that only the edges name. */
+export interface AttrField extends Field {
+  finish(rows: number): { readonly column: Column } & Pick<AttrSchema, "vocabulary">;
+}

@@ -1,0 +1,63 @@
+import { HopgraphError, type IdType, LIMITS, show } from "@hopgraph/gsl";
+import { MASKED } from "../../columns/column.ts";
+import { emptyIndex, type IdIndex, type IntIndex, type TextIndex } from "../../stores/memory/id-index.ts";
+import type { Cells } from "../cells/cells.ts";
+import { readInteger } from "../cells/integers.ts";
+
+/** Thrown at the first id that is not an integer, so that loading starts again with that type's ids as text. */
+export class TextIdsFound extends Error {
+  constructor(readonly type: string) {
+    super(`The ids of ${type} are text.`);
+  }
+}
+
+/** Turns the id cells of one vertex type, from whichever table, into indices. */
+export class IdReader {
+  readonly index: IdIndex;
+  #words = new Int32Array(0);
+
+  constructor(
+    readonly type: string,
+    idType: IdType,
+    private readonly isDeclared: boolean,
+  ) {
+    this.index = emptyIndex(idType);
+  }
+
+  /** Writes the index of each cell to `out`. An id that is new is added, or is MASKED. */
+  read(cells: Cells, unknown: "add" | "skip" | "error", out: Int32Array): void {
+    for (let i = 0; i < cells.count; i++)
+      if (cells.isEmpty(i)) throw cells.bad(i, "the id is empty. Fill it in, or remove the row.");
+    if (this.index.idType === "int") this.#readIntegers(this.index, cells, unknown, out);
+    else readTexts(this.index, cells, unknown === "add", out);
+    if (this.index.size > LIMITS.vertices) {
+      throw new HopgraphError(
+        "LIMIT_EXCEEDED",
+        `${show(this.type)} has more than ${LIMITS.vertices} vertices, which is the limit.`,
+      );
+    }
+  }
+
+  #readIntegers(index: IntIndex, cells: Cells, unknown: "add" | "skip" | "error", out: Int32Array): void {
+    const { bytes, starts, ends, count } = cells;
+    if (this.#words.length < 2 * count) this.#words = new Int32Array(2 * count);
+    const words = this.#words;
+    let parsed = 0;
+    while (parsed < count && readInteger(bytes, starts[parsed], ends[parsed], words, 2 * parsed)) parsed++;
+    if (parsed < count && this.isDeclared) {
+      const rule = `is not a 64-bit integer without leading zeros, as the idType of ${show(this.type)} demands`;
+      throw cells.bad(parsed, `${show(cells.text(parsed))} ${rule}. Correct it, or set idType to "text".`);
+    }
+    if (parsed < count && unknown !== "error") throw new TextIdsFound(this.type);
+    // Looking up apart from parsing lets the cache misses overlap.
+    for (let i = 0; i < parsed; i++) out[i] = index.find(words[2 * i], words[2 * i + 1]);
+    out.fill(MASKED, parsed, count);
+    if (unknown === "add")
+      for (let i = 0; i < count; i++) if (out[i] < 0) out[i] = index.intern(words[2 * i], words[2 * i + 1]);
+  }
+}
+
+function readTexts(index: TextIndex, { bytes, starts, ends, count }: Cells, add: boolean, out: Int32Array): void {
+  for (let i = 0; i < count; i++)
+    out[i] = add ? index.intern(bytes, starts[i], ends[i]) : index.find(bytes, starts[i], ends[i]);
+}

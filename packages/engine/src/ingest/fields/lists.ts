@@ -1,0 +1,96 @@
+import { show } from "@hopgraph/gsl";
+import type { ListColumn } from "../../columns/column.ts";
+import { Dictionary, decodeText } from "../../columns/dictionary.ts";
+import { type Growable, listOffsets, listValues } from "../../columns/growable.ts";
+import type { Cells } from "../cells/cells.ts";
+import { readInteger } from "../cells/integers.ts";
+import { BETWEEN, Items } from "../cells/items.ts";
+import type { ColumnRef } from "../options.ts";
+import { readComponent } from "./dense.ts";
+import type { AttrField } from "./field.ts";
+
+/** A shared list column of `rows` rows, those past the last that was read being empty. */
+export function finishList(offsets: Growable<Int32Array>, values: Growable<Int32Array>, rows: number): ListColumn {
+  while (offsets.length <= rows) offsets.push(values.length);
+  return { layout: "list", offsets: offsets.share(), values: values.share() };
+}
+
+export function multihotField(column: ColumnRef, size: number, valuesColumn?: ColumnRef): AttrField {
+  const offsets = listOffsets();
+  const indices = listValues<Int32Array>(Int32Array);
+  const weights = listValues<Float32Array>(Float32Array);
+  const items = new Items();
+  const words = new Int32Array(2);
+
+  function readIndices(cells: Cells, i: number): number {
+    for (let item = 0, { count } = items.runs(cells, i, BETWEEN.numbers); item < count; item++) {
+      const isInteger = readInteger(cells.bytes, items.start(item), items.end(item), words, 0);
+      if (!isInteger || words[1] !== 0 || words[0] >>> 0 >= size) {
+        const text = show(decodeText(cells.bytes, items.start(item), items.end(item)));
+        throw cells.bad(
+          i,
+          `${text} is not an index from 0 to ${size - 1}. Correct it, or raise the attribute's "size".`,
+        );
+      }
+      indices.push(words[0]);
+    }
+    offsets.push(indices.length);
+    return items.count;
+  }
+
+  function readWeights(cells: Cells, i: number, count: number): void {
+    if (items.numbers(cells, i, count).count !== count) {
+      throw cells.bad(i, `there are ${items.count} values for ${count} indices. Give one for each.`);
+    }
+    for (let item = 0; item < count; item++) weights.push(readComponent(cells, i, items.start(item), items.end(item)));
+  }
+
+  return {
+    columns: valuesColumn === undefined ? [column] : [column, valuesColumn],
+    read([cells, valueCells]) {
+      for (let i = 0; i < cells.count; i++) {
+        const count = readIndices(cells, i);
+        if (valueCells) readWeights(valueCells, i, count);
+      }
+    },
+    finish: (rows) => ({
+      column: {
+        ...finishList(offsets, indices, rows),
+        weights: valuesColumn === undefined ? undefined : weights.share(),
+      },
+    }),
+  };
+}
+
+/** `|` if more of these cells have one than have a space; undefined if none has either. */
+function likelyDelimiter(cells: Cells): string | undefined {
+  const texts = Array.from({ length: cells.count }, (_, i) => cells.text(i));
+  const barred = texts.filter((text) => text.includes("|")).length;
+  const spaced = texts.filter((text) => /\s/.test(text) && !text.includes("|")).length;
+  if (barred + spaced === 0) return undefined;
+  return barred > spaced ? "|" : " ";
+}
+
+export function tokensField(column: ColumnRef, declared?: string): AttrField {
+  const offsets = listOffsets();
+  const codes = listValues<Int32Array>(Int32Array);
+  const vocabulary = new Dictionary();
+  const items = new Items();
+  let delimiter = declared;
+  return {
+    columns: [column],
+    read([cells]) {
+      delimiter ??= likelyDelimiter(cells);
+      const between = delimiter === undefined || delimiter === " " ? undefined : Buffer.from(delimiter);
+      for (let i = 0; i < cells.count; i++) {
+        const { count } = between ? items.delimited(cells, i, between) : items.runs(cells, i, BETWEEN.words);
+        for (let item = 0; item < count; item++) {
+          if (items.start(item) < items.end(item))
+            codes.push(vocabulary.intern(cells.bytes, items.start(item), items.end(item)));
+        }
+        offsets.push(codes.length);
+      }
+    },
+    finish: (rows) => ({ column: finishList(offsets, codes, rows), vocabulary: vocabulary.texts() }),
+  };
+}

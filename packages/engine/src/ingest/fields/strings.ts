@@ -1,0 +1,30 @@
+import { type DenseColumn, MASKED } from "../../columns/column.ts";
+import { Dictionary } from "../../columns/dictionary.ts";
+import { Growable } from "../../columns/growable.ts";
+import type { ColumnRef } from "../options.ts";
+import type { Field } from "./field.ts";
+
+export interface StringField extends Field {
+  finish(rows: number): { readonly column: DenseColumn; readonly vocabulary: readonly string[] };
+}
+
+/** Text, stored as a code for each row and a list of the distinct values. */
+export function stringField(column: ColumnRef): StringField {
+  const codes = new Growable<Int32Array>(Int32Array);
+  const vocabulary = new Dictionary();
+  return {
+    columns: [column],
+    read([cells]) {
+      for (let i = 0; i < cells.count; i++) {
+        codes.push(cells.isEmpty(i) ? MASKED : vocabulary.intern(cells.bytes, cells.starts[i], cells.ends[i]));
+      }
+    },
+    finish(rows) {
+      while (codes.length < rows) codes.push(MASKED);
+      return {
+        column: { layout: "dense", values: codes.share(), size: 1, blank: MASKED },
+        vocabulary: vocabulary.texts(),
+      };
+    },
+  };
+}

@@ -1,0 +1,68 @@
+import { deepFreeze } from "@hopgraph/gsl";
+import type { Tables } from "../stores/memory/tables.ts";
+import { BadCell } from "./cells/cells.ts";
+import type { GraphSpec, NodeSpec } from "./check-manifest.ts";
+import { IdReader, TextIdsFound } from "./fields/ids.ts";
+import { type End, loadEdges } from "./load-edges.ts";
+import { loadNodes } from "./load-nodes.ts";
+import type { LoadOptions } from "./options.ts";
+import { describeSource } from "./sources/find-files.ts";
+import { Session } from "./sources/session.ts";
+import type { LoadSummary } from "./summary.ts";
+
+const FROM_EDGES: NodeSpec = { id: 0, format: {}, attrs: {} };
+
+interface Loaded {
+  readonly tables: Tables;
+  readonly summary: LoadSummary;
+}
+
+/** Reads every table of a graph. Relative paths start from `folder`. */
+export async function loadGraph(spec: GraphSpec, folder: string, options: LoadOptions): Promise<Loaded> {
+  using session = new Session(folder, options);
+  // Ids are read as integers until one is not. That is nearly always the first, so starting again costs little.
+  const textTypes = new Set<string>();
+  for (;;) {
+    try {
+      return await loadTables(spec, textTypes, session);
+    } catch (error) {
+      if (!(error instanceof TextIdsFound)) throw error instanceof BadCell ? await error.located() : error;
+      textTypes.add(error.type);
+    }
+  }
+}
+
+async function loadTables(spec: GraphSpec, textTypes: ReadonlySet<string>, session: Session): Promise<Loaded> {
+  const nodeSpecs = new Map(Object.entries(spec.nodes));
+  for (const type of Object.values(spec.edges).flatMap(({ from, to }) => [from, to])) {
+    if (!nodeSpecs.has(type)) nodeSpecs.set(type, FROM_EDGES);
+  }
+
+  const ends = new Map<string, End>();
+  const pending = [];
+  for (const [type, node] of nodeSpecs) {
+    const ids = new IdReader(type, node.idType ?? (textTypes.has(type) ? "text" : "int"), node.idType !== undefined);
+    ends.set(type, { ids, table: node.source && describeSource(node.source) });
+    pending.push({ type, finish: await loadNodes(node, ids, session) });
+  }
+  const edges = [];
+  for (const [type, edge] of Object.entries(spec.edges)) {
+    edges.push({ type, ...(await loadEdges(edge, [ends.get(edge.from) as End, ends.get(edge.to) as End], session)) });
+  }
+  const nodes = pending.map(({ type, finish }) => ({ type, ...finish() }));
+
+  return {
+    tables: {
+      schema: deepFreeze({
+        nodes: Object.fromEntries(nodes.map(({ type, schema }) => [type, schema])),
+        edges: Object.fromEntries(edges.map(({ type, schema }) => [type, schema])),
+      }),
+      nodes: new Map(nodes.map(({ type, table }) => [type, table])),
+      edges: new Map(edges.map(({ type, table }) => [type, table])),
+    },
+    summary: {
+      edges: Object.fromEntries(edges.map(({ type, summary }) => [type, summary])),
+      notes: [...session.notes],
+    },
+  };
+}

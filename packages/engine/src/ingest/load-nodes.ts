@@ -1,0 +1,44 @@
+import { type NodeSchema, show } from "@hopgraph/gsl";
+import type { NodeTable } from "../stores/memory/tables.ts";
+import type { NodeSpec } from "./check-manifest.ts";
+import { describeTable } from "./describe-table.ts";
+import { dataFields } from "./fields/data-fields.ts";
+import type { Field } from "./fields/field.ts";
+import type { IdReader } from "./fields/ids.ts";
+import { readTable } from "./read-table.ts";
+import type { Session } from "./sources/session.ts";
+
+function idField(spec: NodeSpec, ids: IdReader): Field {
+  return {
+    columns: [spec.id],
+    read([cells]) {
+      const first = ids.index.size;
+      const indices = new Int32Array(cells.count);
+      ids.read(cells, "add", indices);
+      const repeat = indices.findIndex((index, i) => index !== first + i);
+      if (repeat < 0) return;
+      throw cells.bad(
+        repeat,
+        `an earlier row already has the ${ids.type} id ${show(cells.text(repeat))}. Remove or rename one of them.`,
+      );
+    },
+  };
+}
+
+/** Reads a vertex table. It is finished by the function returned, after the edges, which may add vertices to it. */
+export async function loadNodes(
+  spec: NodeSpec,
+  ids: IdReader,
+  session: Session,
+): Promise<() => { table: NodeTable; schema: NodeSchema }> {
+  const data = dataFields(spec);
+  await readTable(spec, [idField(spec, ids), ...data.fields], session);
+  return () => {
+    const { index } = ids;
+    const { table, declared } = data.finish(index.size);
+    return {
+      table: { ...table, rows: { ...table.rows, ids: index.column() }, index },
+      schema: { idType: index.idType, ...describeTable(table, declared) },
+    };
+  };
+}

@@ -1,0 +1,108 @@
+import type { AttrType, IdType } from "@hopgraph/gsl";
+
+/** A column's name in the header, or its position from 0. */
+export type ColumnRef = string | number;
+
+/** A path, a glob or a folder; or a list of them, read in order as one table. */
+export type Source = string | URL | readonly (string | URL)[];
+
+/**
+ * Overrides for what is otherwise detected from a file.
+ *
+ * @example
+ * { header: false, delimiter: ";", decimal: ",", missing: ["NA"] }
+ */
+export interface FormatOptions {
+  readonly header?: boolean;
+  /** One character. A space stands for any run of spaces and tabs. */
+  readonly delimiter?: string;
+  /** Such as `utf-8`, `utf-16le` or `shift_jis`. */
+  readonly encoding?: string;
+  readonly decimal?: "." | ",";
+  /** Cells that stand for no value, as an empty one does. */
+  readonly missing?: readonly string[];
+}
+
+/**
+ * How an attribute is read. A type's name alone will do when nothing else is needed.
+ *
+ * @example
+ * { age: "float", words: { type: "multihot", size: 1433 }, x: { type: "vector", columns: { from: 1, to: 100 } } }
+ */
+export interface AttrOptions {
+  readonly type: AttrType;
+  /** Default: the attribute's name. */
+  readonly column?: ColumnRef;
+  /** `vector`: a column for each component, as a list or as the first and last position. */
+  readonly columns?: readonly ColumnRef[] | { readonly from: number; readonly to: number };
+  /** The width of a `vector` or `multihot`. */
+  readonly size?: number;
+  /** `multihot`: a column with a number for each index. */
+  readonly values?: ColumnRef;
+  /** `tokens`: what separates them. Default: spaces, or `|` in a column that mostly uses that. */
+  readonly delimiter?: string;
+  /** The size of the space that a model hashes values into. */
+  readonly buckets?: number;
+  /** The width of the attribute's embedding in a model. */
+  readonly dim?: number;
+}
+
+export interface TableOptions {
+  readonly source?: Source;
+  readonly format?: FormatOptions;
+  /** Numbers or text; may be empty. With a `delimiter`, or as several integers in a cell, a row has several. */
+  readonly label?: ColumnRef | { readonly column: ColumnRef; readonly delimiter: string };
+  readonly weight?: ColumnRef;
+  /** Names the split, such as `train`, that each row is in; may be empty. */
+  readonly split?: ColumnRef;
+  readonly attrs?: Readonly<Record<string, AttrType | AttrOptions>>;
+}
+
+/**
+ * A vertex type. Without a `source`, its vertices are those that the edges name.
+ *
+ * @example
+ * graph().node("paper", { source: "papers.csv", id: "doi", label: "topic" });
+ */
+export interface NodeOptions extends TableOptions {
+  /** Default: the first column. */
+  readonly id?: ColumnRef;
+  /** Default: `int` if every id of the type, in every file, is a decimal integer without leading zeros. */
+  readonly idType?: IdType;
+}
+
+/**
+ * An edge type.
+ *
+ * @example
+ * graph().edge("buy", { source: "buys.csv", from: "user", to: "item", src: "user_id", dst: "sku" });
+ */
+export interface EdgeOptions extends TableOptions {
+  readonly source: Source;
+  readonly from: string;
+  readonly to: string;
+  /** Default: the first column. */
+  readonly src?: ColumnRef;
+  /** Default: the second column. */
+  readonly dst?: ColumnRef;
+  /** Default true. In an undirected type, rows that are equal apart from direction are one edge. */
+  readonly directed?: boolean;
+  /** What to do with an end that its vertex table lacks. Default `error`. */
+  readonly unknownNodes?: "error" | "add" | "skip";
+}
+
+/** A whole graph, as a manifest file holds it. */
+export interface Manifest {
+  readonly nodes: Readonly<Record<string, NodeOptions>>;
+  readonly edges: Readonly<Record<string, EdgeOptions>>;
+}
+
+/**
+ * How a graph is loaded.
+ *
+ * @example
+ * await openGraph("graph.json", { signal: AbortSignal.timeout(60_000) });
+ */
+export interface LoadOptions {
+  readonly signal?: AbortSignal;
+}

@@ -1,0 +1,26 @@
+import { HopgraphError, messageOf } from "@hopgraph/gsl";
+import { checkManifest, type GraphSpec } from "./check-manifest.ts";
+import type { SourceFile } from "./sources/find-files.ts";
+import { linesOf, openText } from "./sources/text-file.ts";
+
+/** Reads a JSON or YAML manifest. YAML includes JSON, so one parser serves, and gives both the line of a mistake. */
+export async function readManifest(file: SourceFile): Promise<GraphSpec> {
+  const blocks: string[] = [];
+  for await (const lines of linesOf(await openText(file, undefined, new Set()))) blocks.push(...lines);
+  const { parse } = await import("yaml");
+  let content: unknown;
+  try {
+    content = parse(blocks.join("\n"), { logLevel: "error" });
+  } catch (cause) {
+    throw new HopgraphError("INVALID_MANIFEST", `${file.name} is not valid JSON or YAML: ${messageOf(cause).trim()}`, {
+      cause,
+    });
+  }
+  if (typeof content !== "object" || content === null) {
+    throw new HopgraphError(
+      "INVALID_MANIFEST",
+      `${file.name} is not a manifest: a JSON or YAML file with "nodes" and "edges".`,
+    );
+  }
+  return checkManifest(content, file.name);
+}

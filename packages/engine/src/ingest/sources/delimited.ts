@@ -1,0 +1,104 @@
+import { HopgraphError, show } from "@hopgraph/gsl";
+import { type CellOrigin, Cells, type Spans, spansOf } from "../cells/cells.ts";
+import { NumberReader } from "../cells/number-reader.ts";
+import type { ColumnRef, FormatOptions } from "../options.ts";
+import { DuckDbFailure } from "./duckdb-chunks.ts";
+import type { SourceFile } from "./find-files.ts";
+import { positionsOf } from "./header.ts";
+import { detectLayout, type Layout } from "./layout.ts";
+import { looseRows } from "./loose-rows.ts";
+import type { Session } from "./session.ts";
+import { linesOf, openText, type TextFile } from "./text-file.ts";
+import { tidyRows } from "./tidy-rows.ts";
+
+/** How many lines that are neither blank nor comments the layout is judged by. */
+const SAMPLE = 100;
+
+async function firstLines(file: TextFile): Promise<string[]> {
+  const head: string[] = [];
+  let useful = 0;
+  for await (const lines of linesOf(file)) {
+    for (const line of lines) {
+      head.push(line);
+      if (/^\s*[^\s#%]/.test(line) && ++useful === SAMPLE) return head;
+      if (head.length === 100 * SAMPLE) return head;
+    }
+  }
+  return head;
+}
+
+async function rowOf(file: TextFile, layout: Layout, ordinal: number): Promise<number> {
+  let before = 0;
+  for await (const records of looseRows(file, layout)) {
+    if (ordinal < before + records.length) return records[ordinal - before].line;
+    before += records.length;
+  }
+  throw new HopgraphError("UNREADABLE_FILE", `${file.name} changed while it was being read.`);
+}
+
+/** Through DuckDB for as long as the file is tidy, and from there on line by line. */
+async function* spansIn(
+  file: TextFile,
+  layout: Layout,
+  head: readonly string[],
+  positions: readonly number[],
+  session: Session,
+): AsyncGenerator<Spans[]> {
+  let done = 0;
+  // DuckDB does not count the lines to skip as we do if one is blank or leaves a quote open.
+  const isPlainTop = head.slice(0, layout.skip).every((line) => line.trim() !== "" && line.split('"').length % 2 === 1);
+  const isLinedUp = layout.delimiter === " " && head.slice(layout.skip).some((line) => /^ |\t| {2}/.test(line));
+  if (file.encoding === "utf-8" && isPlainTop && !isLinedUp) {
+    try {
+      for await (const columns of tidyRows(file, layout, positions, session)) {
+        done += columns[0].starts.length;
+        yield columns;
+      }
+      return;
+    } catch (error) {
+      if (!(error instanceof DuckDbFailure)) throw error;
+    }
+  }
+  for await (const records of looseRows(file, layout)) {
+    const fresh = records.slice(done);
+    done -= records.length - fresh.length;
+    if (fresh.length > 0) yield positions.map((position) => spansOf(fresh.map(({ cells }) => cells[position])));
+  }
+}
+
+/** The wanted columns of a CSV, TSV or space-separated file, a chunk at a time. */
+export async function* readDelimited(
+  source: SourceFile,
+  wanted: readonly ColumnRef[],
+  format: FormatOptions,
+  session: Session,
+): AsyncGenerator<Cells[]> {
+  const file = await openText(source, format.encoding, session.notes);
+  const head = await firstLines(file);
+  const layout = detectLayout(head, wanted, format);
+  for (const { cells, line } of layout.titles) {
+    session.notes.add(
+      `${file.name}, row ${line}: ${show(cells.join(" ").trim())} was taken as a title, not as part of the table.`,
+    );
+  }
+  if (layout.width === 0) {
+    // With no row at all there is nothing to yield, unless an open quote has swallowed them, which this reports.
+    for await (const _ of looseRows(file, layout));
+    session.notes.add(`${file.name} is empty.`);
+    return;
+  }
+  const positions = positionsOf(wanted, { ...layout, name: file.name });
+  const origin: CellOrigin = {
+    name: file.name,
+    numbers: new NumberReader(format.decimal, layout.delimiter === ";"),
+    rowOf: (ordinal) => rowOf(file, layout, ordinal),
+  };
+  let first = 0;
+  for await (const columns of spansIn(file, layout, head, positions, session)) {
+    yield columns.map(
+      (spans, i) => new Cells(spans, origin, layout.header?.[positions[i]].trim() || positions[i], first),
+    );
+    first += columns[0].starts.length;
+  }
+  origin.numbers.finish();
+}

@@ -1,0 +1,84 @@
+import type { Vector } from "@duckdb/node-bindings";
+import type { Spans } from "../cells/cells.ts";
+import { bindings, type Session } from "./session.ts";
+
+/** DuckDB's `string_t`: a length, then the text itself if it has at most 12 bytes, else a pointer in the last 8. */
+const ENTRY = 16;
+const INLINE = 12;
+/** Texts this close together are fetched in one call. It is less than a page, so the gap is always readable. */
+const GAP = 64;
+
+/** The cells of a VARCHAR vector, read from DuckDB's own layout so that none becomes a string. Null is empty. */
+export function varcharSpans(vector: Vector, count: number): Spans {
+  const duckdb = bindings();
+  const entries = new Uint8Array(duckdb.vector_get_data(vector, count * ENTRY));
+  const validity: Uint8Array | null = duckdb.vector_get_validity(vector, Math.ceil(count / 64) * 8);
+  const words = new Uint32Array(entries.buffer);
+  const starts = new Int32Array(count);
+  const ends = new Int32Array(count);
+  const runs: { entry: number; address: number; at: number; length: number }[] = [];
+  for (let i = 0; i < count; i++) {
+    if (validity && ((validity[i >> 3] >> (i & 7)) & 1) === 0) continue;
+    const length = words[4 * i];
+    starts[i] = ENTRY * i + 4;
+    if (length > INLINE) {
+      const address = words[4 * i + 3] * 2 ** 32 + words[4 * i + 2];
+      let run = runs.at(-1);
+      if (!run || address < run.address || address > run.address + run.length + GAP) {
+        run = { entry: i, address, at: run ? run.at + run.length : entries.length, length: 0 };
+        runs.push(run);
+      }
+      run.length = Math.max(run.length, address + length - run.address);
+      starts[i] = run.at + address - run.address;
+    }
+    ends[i] = starts[i] + length;
+  }
+  const last = runs.at(-1);
+  if (!last) return { bytes: entries, starts, ends };
+  const bytes = new Uint8Array(last.at + last.length);
+  bytes.set(entries);
+  for (const { entry, at, length } of runs)
+    bytes.set(duckdb.get_data_from_pointer(entries.buffer, ENTRY * entry + 8, length), at);
+  return { bytes, starts, ends };
+}
+
+/** DuckDB could not run a query to its end. */
+export class DuckDbFailure extends Error {}
+
+/** Streams a query's vectors, which are valid until the next are asked for. Users' text goes in `parameters` only. */
+export async function* vectorsOf(
+  session: Session,
+  sql: string,
+  parameters: readonly string[],
+): AsyncGenerator<{ count: number; vectors: Vector[] }> {
+  const duckdb = bindings();
+  const connection = await session.connect();
+  const failure = (cause: Error): never => {
+    throw new DuckDbFailure(cause.message, { cause });
+  };
+  let next: Promise<unknown> = Promise.resolve();
+  try {
+    const result = await connection.stream(sql, [...parameters]).catch(failure);
+    // The next chunk is fetched while this one is read.
+    let coming = result.fetchChunk();
+    for (;;) {
+      const chunk = await coming.catch(failure);
+      if (!chunk || chunk.rowCount === 0) break;
+      coming = result.fetchChunk();
+      next = coming.catch(() => undefined);
+      const vectors = Array.from({ length: chunk.columnCount }, (_, i) => duckdb.data_chunk_get_vector(chunk.chunk, i));
+      yield { count: chunk.rowCount, vectors };
+      // Frees its text now; the garbage collector does not know how large it is.
+      chunk.reset();
+    }
+    // A stream that fails midway ends as a whole one does, and only this tells them apart.
+    if (result.returnType === duckdb.ResultType.INVALID)
+      throw new DuckDbFailure("it is damaged part of the way through");
+  } finally {
+    await next;
+    connection.closeSync();
+  }
+}
+
+/** A path that DuckDB takes as it stands, not as a pattern. */
+export const literalPath = (path: string): string => path.replace(/[*?[]/g, "[$&]");

@@ -1,0 +1,45 @@
+import { stat } from "node:fs/promises";
+import { relative, resolve } from "node:path";
+import { fileURLToPath } from "node:url";
+import { HopgraphError } from "@hopgraph/gsl";
+import { glob, isDynamicPattern } from "tinyglobby";
+import type { Source } from "../options.ts";
+
+export interface SourceFile {
+  readonly path: string;
+  /** What messages call it. */
+  readonly name: string;
+}
+
+export const pathOf = (given: string | URL): string => (given instanceof URL ? fileURLToPath(given) : given);
+
+export function describeSource(source: Source): string {
+  return [source].flat().map(pathOf).join(" or ");
+}
+
+/** Numbers in names count as numbers, so that part-2 comes before part-10. */
+const byName = (a: string, b: string): number => a.localeCompare(b, "en", { numeric: true });
+
+async function expand(name: string, folder: string): Promise<SourceFile[]> {
+  const path = resolve(folder, name);
+  const stats = await stat(path).catch(() => undefined);
+  if (stats?.isFile()) return [{ path, name }];
+  const fail = (problem: string): never => {
+    throw new HopgraphError("UNREADABLE_FILE", `${name}: ${problem}`);
+  };
+  if (stats && !stats.isDirectory()) fail("this is a pipe or a device, which cannot be read twice. Save it as a file.");
+  if (!stats && !isDynamicPattern(name))
+    fail(`no such file${path === name ? "" : ` (looked for ${path})`}. Check the path.`);
+  // Spark and Hive leave markers such as _SUCCESS among a table's files.
+  const found = stats
+    ? await glob("**/[!_]*", { cwd: path, absolute: true })
+    : await glob(name, { cwd: folder, absolute: true });
+  if (found.length === 0)
+    fail(stats ? "this folder has no files." : `no file matches this pattern (looked from ${folder}).`);
+  return found.sort(byName).map((match) => ({ path: match, name: path === name ? match : relative(folder, match) }));
+}
+
+/** The files that a source names. A file whose own name looks like a pattern is taken as it is. */
+export async function findFiles(source: Source, folder: string): Promise<SourceFile[]> {
+  return (await Promise.all([source].flat().map((given) => expand(pathOf(given), folder)))).flat();
+}

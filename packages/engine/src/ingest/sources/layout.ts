@@ -1,0 +1,129 @@
+import { isNumeral } from "../cells/number-reader.ts";
+import type { ColumnRef, FormatOptions } from "../options.ts";
+import { nameFinder } from "./header.ts";
+import { isBlank, RecordSplitter, type TextRecord, UnclosedQuote } from "./records.ts";
+
+/** How a delimited file is laid out, as its first lines show. */
+export interface Layout {
+  readonly delimiter: string;
+  readonly width: number;
+  readonly header?: readonly string[];
+  /** How many lines come before the first row of data. */
+  readonly skip: number;
+  /** Rows above the table that are not comments. */
+  readonly titles: readonly TextRecord[];
+  /** Whether the file opens with comments, and so may have more. */
+  readonly commented: boolean;
+}
+
+/** In order of preference. The last is a character that no text has, for a table of one column. */
+const DELIMITERS = ["\t", ";", ",", "|", " ", "\u001f"];
+
+/** `#tag` may be an id, so a comment needs a space or another mark after the first. */
+export const isComment = (text: string): boolean => /^[#%](?:[\s#%]|$)/.test(text);
+
+interface Reading {
+  readonly delimiter: string;
+  readonly records: readonly TextRecord[];
+  /** The most common number of cells. */
+  readonly width: number;
+  /** The share of the records that have that many. */
+  readonly agreement: number;
+}
+
+function readWith(lines: readonly string[], delimiter: string, skip: number): Reading {
+  const splitter = new RecordSplitter(delimiter);
+  const records: TextRecord[] = [];
+  try {
+    for (const [i, line] of lines.entries()) {
+      const record = splitter.push(i < skip ? "" : line);
+      if (record && !isBlank(record.cells)) records.push(record);
+    }
+  } catch (error) {
+    // The delimiter may be the wrong one; if not, reading the file reports this.
+    if (!(error instanceof UnclosedQuote)) throw error;
+  }
+  const counts = new Map<number, number>();
+  for (const { cells } of records) counts.set(cells.length, (counts.get(cells.length) ?? 0) + 1);
+  const [width, count] = [...counts].sort((a, b) => b[1] - a[1] || b[0] - a[0])[0] ?? [0, 0];
+  return { delimiter, records, width, agreement: count / Math.max(records.length, 1) };
+}
+
+/** The first record near the top that has all the names. */
+function namedHeader(records: readonly TextRecord[], names: readonly string[]): TextRecord | undefined {
+  if (names.length === 0) return undefined;
+  return records.slice(0, 20).find(({ cells }) => {
+    const find = nameFinder(cells);
+    return names.every((name) => find(name).length > 0);
+  });
+}
+
+/** Numbers, dates and lists of numbers: what a column's name hardly ever is. */
+const isValue = (cell: string): boolean => isNumeral(cell.trim()) || /^[[\s]*-?\d[\d\s.,:/|\]TZ+e-]*$/.test(cell);
+
+function bestReading(readings: readonly Reading[], wanted: readonly ColumnRef[], names: readonly string[]): Reading {
+  const named = readings.filter(({ records }) => namedHeader(records, names));
+  const pool = named.length > 0 ? named : readings;
+  const ranked = pool.filter(({ width }) => width > 1).sort((a, b) => b.agreement - a.agreement);
+  const marked = ranked.find(({ delimiter, agreement }) => delimiter !== " " && agreement >= 0.5);
+  if (marked) return marked;
+  // Spaces also stand inside names, so they divide cells only if one column would not do, or all are numbers.
+  const needsColumns = new Set(wanted).size > 1 || wanted.some((ref) => typeof ref === "number" && ref > 0);
+  const isUsable = ({ records }: Reading): boolean =>
+    needsColumns || records.slice(1).every(({ cells }) => cells.every(isValue));
+  return ranked.find(isUsable) ?? pool[pool.length - 1];
+}
+
+/** A first row is a header unless it looks like the data under it; among rows of text it is one. */
+function isHeader({ cells }: TextRecord, below: readonly TextRecord[]): boolean {
+  if (!cells.some(isValue)) return true;
+  return cells.some((cell, column) => {
+    const under = below.map((record) => record.cells[column]?.trim() ?? "").filter(Boolean);
+    const isName =
+      cell.trim() === "" ? column === 0 : !isValue(cell) && !/^(?:nan?|n\/a|null|none)$/i.test(cell.trim());
+    return isName && under.length > 0 && under.every(isValue);
+  });
+}
+
+/** A title has no number of its own, and fills one cell of a wider table, or stands apart from a header below it. */
+function isTitle(record: TextRecord, next: TextRecord | undefined, width: number): boolean {
+  const filled = record.cells.filter((cell) => cell.trim() !== "");
+  if (!next || width === 1 || isValue(filled[0])) return false;
+  if (filled.length === 1 && record.cells.length === 1) return true;
+  const isAboveHeader = !next.cells.some(isValue);
+  return isAboveHeader && (filled.length === 1 || (record.cells.length !== width && next.line > record.line + 1));
+}
+
+/** Works out the delimiter, comments, titles and header from a file's first lines and the columns wanted of it. */
+export function detectLayout(lines: readonly string[], wanted: readonly ColumnRef[], format: FormatOptions): Layout {
+  const hinted = /^sep=(.)\s*$/i.exec(lines[0] ?? "")?.[1];
+  let preamble = hinted ? 1 : 0;
+  while (preamble < lines.length && (isComment(lines[preamble]) || lines[preamble].trim() === "")) preamble++;
+  const commented = lines.slice(0, preamble).some(isComment);
+
+  const names = format.header === false ? [] : wanted.filter((ref) => typeof ref === "string");
+  const given = format.delimiter ?? hinted;
+  const readings = (given ? [given] : DELIMITERS).map((delimiter) => readWith(lines, delimiter, preamble));
+  const { delimiter, records, width } = bestReading(readings, wanted, names);
+  const common = { delimiter, commented };
+
+  let first = namedHeader(records, names);
+  if (!first && commented) {
+    // SNAP and NumPy put the header in the last comment.
+    const comment = lines.slice(0, preamble).findLast((line) => line.trim() !== "") as string;
+    const inComment = namedHeader(readWith([comment.replace(/^[#%\s]+/, "")], delimiter, 0).records, names);
+    if (inComment)
+      return { ...common, header: inComment.cells, width: inComment.cells.length, skip: preamble, titles: [] };
+  }
+  const hasNames = first !== undefined;
+  first ??= records.find((record, i) => format.header === false || !isTitle(record, records[i + 1], width));
+  if (!first) return { ...common, width: 0, skip: preamble, titles: [] };
+
+  const at = records.indexOf(first);
+  const titles = records.slice(0, at);
+  if (!(format.header ?? (hasNames || isHeader(first, records.slice(at + 1))))) {
+    return { ...common, width, skip: first.line - 1, titles };
+  }
+  const lastLine = first.line + first.cells.join("").split("\n").length - 1;
+  return { ...common, header: first.cells, width: first.cells.length, skip: lastLine, titles };
+}

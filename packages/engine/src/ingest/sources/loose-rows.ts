@@ -1,0 +1,46 @@
+import { HopgraphError } from "@hopgraph/gsl";
+import { isComment, type Layout } from "./layout.ts";
+import { isBlank, RecordSplitter, type TextRecord, UnclosedQuote } from "./records.ts";
+import { linesOf, type TextFile } from "./text-file.ts";
+
+function checkWidth({ cells, line }: TextRecord, file: TextFile, { width, header }: Layout): void {
+  if (cells.length === width || (cells.length > width && isBlank(cells.slice(width)))) return;
+  const remedy =
+    cells.length > width
+      ? "Put quotes around a cell that holds the delimiter."
+      : "Add the missing ones, even if empty.";
+  throw new HopgraphError(
+    "INVALID_DATA",
+    `${file.name}, row ${line}: it has ${cells.length} cell${cells.length === 1 ? "" : "s"}, but ${header ? "the header has" : "the other rows have"} ${width}. ${remedy}`,
+  );
+}
+
+/**
+ * The patient way to read a delimited file, for any encoding and for rows that DuckDB refuses. It yields the same
+ * records as `tidyRows` does for a file that both accept, so it can take over where that stops.
+ */
+export async function* looseRows(file: TextFile, layout: Layout): AsyncGenerator<TextRecord[]> {
+  const splitter = new RecordSplitter(layout.delimiter);
+  let number = 0;
+  let records: TextRecord[] = [];
+  try {
+    for await (const lines of linesOf(file)) {
+      for (const line of lines) {
+        const isSkipped =
+          ++number <= layout.skip || (layout.commented && splitter.unclosedAt === undefined && isComment(line));
+        const record = splitter.push(isSkipped ? "" : line);
+        if (!record || isBlank(record.cells)) continue;
+        checkWidth(record, file, layout);
+        records.push(record);
+      }
+      yield records;
+      records = [];
+    }
+    if (splitter.unclosedAt !== undefined) throw new UnclosedQuote(splitter.unclosedAt);
+  } catch (error) {
+    // The rows before the fault come first, so that the earliest mistake in a file is the one reported.
+    yield records;
+    if (!(error instanceof UnclosedQuote)) throw error;
+    throw new HopgraphError("INVALID_DATA", `${file.name}, row ${error.line}: ${error.message}`);
+  }
+}

@@ -1,0 +1,34 @@
+import { createRequire } from "node:module";
+import type * as Api from "@duckdb/node-api";
+import type * as Bindings from "@duckdb/node-bindings";
+import type { LoadOptions } from "../options.ts";
+
+// `require`, because importing a large CommonJS package makes Node scan all of it for its exports first.
+const require = createRequire(import.meta.url);
+
+export const bindings = (): typeof Bindings => require("@duckdb/node-bindings");
+
+/** What the tables of one load share. */
+export class Session implements Disposable {
+  readonly notes = new Set<string>();
+  #database?: Api.DuckDBInstance;
+
+  constructor(
+    readonly folder: string,
+    readonly options: LoadOptions,
+  ) {}
+
+  /** A connection to an in-memory DuckDB that downloads nothing and writes nothing. */
+  async connect(): Promise<Api.DuckDBConnection> {
+    this.#database ??= await (require("@duckdb/node-api") as typeof Api).DuckDBInstance.create(":memory:", {
+      autoinstall_known_extensions: "false",
+      autoload_known_extensions: "false",
+      temp_directory: "",
+    });
+    return this.#database.connect();
+  }
+
+  [Symbol.dispose](): void {
+    this.#database?.closeSync();
+  }
+}

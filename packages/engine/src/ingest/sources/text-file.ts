@@ -1,0 +1,90 @@
+import { isUtf8 } from "node:buffer";
+import { createReadStream } from "node:fs";
+import { pipeline } from "node:stream";
+import { createGunzip } from "node:zlib";
+import { HopgraphError, messageOf } from "@hopgraph/gsl";
+import iconv from "iconv-lite";
+import type { SourceFile } from "./find-files.ts";
+
+export interface TextFile extends SourceFile {
+  readonly gzip: boolean;
+  readonly encoding: string;
+}
+
+const BLOCK = 1 << 18;
+
+async function* blocksOf({ path, name }: SourceFile, gzip: boolean): AsyncGenerator<Buffer> {
+  const stream = createReadStream(path, { highWaterMark: BLOCK });
+  try {
+    // The callback is empty because an error also reaches the loop over the last stream.
+    yield* gzip ? pipeline(stream, createGunzip({ chunkSize: BLOCK }), () => undefined) : stream;
+  } catch (cause) {
+    const problem = gzip ? "its gzip data is damaged or cut short" : "it cannot be read";
+    throw new HopgraphError("UNREADABLE_FILE", `${name}: ${problem} (${messageOf(cause)}).`, { cause });
+  }
+}
+
+export async function firstBlock(file: SourceFile, gzip = false): Promise<Buffer> {
+  for await (const block of blocksOf(file, gzip)) return block;
+  return Buffer.alloc(0);
+}
+
+/** UTF-16 shows by its byte-order mark, or by the zero half of its Latin letters and digits. */
+function wideEncoding(head: Buffer): string | undefined {
+  if (head[0] === 0xff && head[1] === 0xfe) return head[2] === 0 && head[3] === 0 ? "utf-32le" : "utf-16le";
+  if (head[0] === 0xfe && head[1] === 0xff) return "utf-16be";
+  const sample = head.subarray(0, 1024);
+  const [even, odd] = [0, 1].map((parity) => sample.filter((byte, at) => byte === 0 && at % 2 === parity).length);
+  if (Math.max(even, odd) <= sample.length / 4 || Math.min(even, odd) > sample.length / 32) return undefined;
+  return odd > even ? "utf-16le" : "utf-16be";
+}
+
+/** Reads the file to its end, which also proves its gzip checksum: DuckDB takes a file that is cut short as whole. */
+async function isWholeUtf8(file: SourceFile, gzip: boolean): Promise<boolean> {
+  let carried: Buffer = Buffer.alloc(0);
+  for await (const next of blocksOf(file, gzip)) {
+    const block = carried.length > 0 ? Buffer.concat([carried, next]) : next;
+    // The last character may go on in the next block.
+    let end = block.length - 1;
+    while (end > 0 && end > block.length - 4 && (block[end] & 0xc0) === 0x80) end--;
+    if (block[end] < 0x80) end = block.length;
+    if (!isUtf8(block.subarray(0, end))) return false;
+    carried = block.subarray(end);
+  }
+  return isUtf8(carried);
+}
+
+/** Finds how a file is compressed and encoded from its bytes, whatever its name says. */
+export async function openText(file: SourceFile, declared: string | undefined, notes: Set<string>): Promise<TextFile> {
+  const raw = await firstBlock(file);
+  const gzip = raw[0] === 0x1f && raw[1] === 0x8b;
+  const head = gzip ? await firstBlock(file, true) : raw;
+  const isDeclaredUtf8 = /^utf-?8$/i.test(declared ?? "");
+  const encoding = isDeclaredUtf8 ? undefined : (declared ?? wideEncoding(head));
+  if (encoding !== undefined) return { ...file, gzip, encoding };
+  const fail = (problem: string): never => {
+    throw new HopgraphError("UNREADABLE_FILE", `${file.name}: ${problem}`);
+  };
+  if (head.subarray(0, 4096).includes(0)) fail("this is not a text file. Save the table as CSV.");
+  if (await isWholeUtf8(file, gzip)) return { ...file, gzip, encoding: "utf-8" };
+  if (isDeclaredUtf8) fail("this is not valid UTF-8. Correct format.encoding, or remove it.");
+  notes.add(`${file.name} is not UTF-8, and was read as Windows-1252. If it is something else, set format.encoding.`);
+  return { ...file, gzip, encoding: "windows-1252" };
+}
+
+/** The lines of a file, many at a time, without a byte-order mark or line ends of any kind. */
+export async function* linesOf(file: TextFile): AsyncGenerator<string[]> {
+  const decoder = iconv.getDecoder(file.encoding as iconv.Encoding);
+  let rest = "";
+  let endedInReturn = false;
+  for await (const block of blocksOf(file, file.gzip)) {
+    const text = decoder.write(block);
+    const lines = text.slice(endedInReturn && text[0] === "\n" ? 1 : 0).split(/\r*\n|\r/);
+    endedInReturn = text.endsWith("\r");
+    lines[0] = rest + lines[0];
+    rest = lines.pop() as string;
+    yield lines;
+  }
+  rest += decoder.end() ?? "";
+  if (rest !== "") yield [rest];
+}

@@ -1,0 +1,50 @@
+import type { Spans } from "../cells/cells.ts";
+import { DuckDbFailure, literalPath, varcharSpans, vectorsOf } from "./duckdb-chunks.ts";
+import type { Layout } from "./layout.ts";
+import { bindings, type Session } from "./session.ts";
+import type { TextFile } from "./text-file.ts";
+
+const [SPACE, QUOTE] = [32, 34];
+
+function csvQuery({ width, skip, commented }: Layout, gzip: boolean, positions: readonly number[]): string {
+  const names = Array.from({ length: width }, (_, position) => `c${position}`);
+  // Only a first cell that is empty or starts with white space can be in a blank row, so few rows are joined up.
+  const isBlank = `CASE WHEN c0 >= '!' THEN false ELSE regexp_full_match(concat(${names.join(", ")}), '[\\s\\pZ]*') END`;
+  const isComment = commented ? " OR coalesce(regexp_matches(c0, '^[#%]([\\s#%]|$)'), false)" : "";
+  return `SELECT ${positions.map((position) => names[position]).join(", ")}, ${isBlank}${isComment}
+    FROM read_csv($1, delim = $2, quote = '"', escape = '"', header = false, skip = ${skip}, auto_detect = false,
+      strict_mode = true, hive_partitioning = false, compression = '${gzip ? "gzip" : "none"}',
+      columns = {${names.map((name) => `${name}: 'VARCHAR'`).join(", ")}})`;
+}
+
+/** DuckDB leaves the quotes on a cell that has several spaces before them. */
+function hasIndentedQuote({ bytes, starts, ends }: Spans): boolean {
+  for (let i = 0; i < starts.length; i++) {
+    let at = starts[i];
+    while (at < ends[i] && bytes[at] === SPACE) at++;
+    if (at > starts[i] && at < ends[i] && bytes[at] === QUOTE) return true;
+  }
+  return false;
+}
+
+/**
+ * The fast way to read a delimited file: DuckDB, in strict mode. It throws `DuckDbFailure` at the first thing that is
+ * not plain RFC 4180, having yielded only rows that come before it.
+ */
+export async function* tidyRows(
+  file: TextFile,
+  layout: Layout,
+  positions: readonly number[],
+  session: Session,
+): AsyncGenerator<Spans[]> {
+  const sql = csvQuery(layout, file.gzip, positions);
+  for await (const { count, vectors } of vectorsOf(session, sql, [literalPath(file.path), layout.delimiter])) {
+    const columns = positions.map((_, i) => varcharSpans(vectors[i], count));
+    if (columns.some(hasIndentedQuote)) throw new DuckDbFailure("a quoted cell is indented");
+    const skipped = bindings().vector_get_data(vectors[positions.length], count);
+    const kept = (bounds: Int32Array): Int32Array => bounds.filter((_, i) => skipped[i] === 0);
+    yield skipped.includes(1)
+      ? columns.map(({ bytes, starts, ends }) => ({ bytes, starts: kept(starts), ends: kept(ends) }))
+      : columns;
+  }
+}

@@ -1,0 +1,7 @@
+// What `nn` and `cli` use of the engine beyond its public entry point.
+
+export { egoPath } from "./batch/ego-graph.ts";
+export { builtFile } from "./built-file.ts";
+export { permutation } from "./random/permutation.ts";
+export { Rng, scramble } from "./random/rng.ts";
+export { checkKeys, wholeNumber } from "./runtime/dataset-options.ts";

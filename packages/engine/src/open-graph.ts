@@ -1,0 +1,42 @@
+import { stat } from "node:fs/promises";
+import { dirname, resolve } from "node:path";
+import { type GraphTypes, HopgraphError } from "@hopgraph/gsl";
+import { Graph } from "./graph.ts";
+import type { GraphSpec } from "./ingest/check-manifest.ts";
+import { loadGraph } from "./ingest/load-graph.ts";
+import type { LoadOptions } from "./ingest/options.ts";
+import { readManifest } from "./ingest/read-manifest.ts";
+import { pathOf } from "./ingest/sources/find-files.ts";
+import { MemoryStore } from "./stores/memory/memory-store.ts";
+
+/** Larger than any manifest, and small enough that a table given by mistake is refused at once. */
+const LARGEST_MANIFEST = 16 << 20;
+
+export async function loadIntoMemory<G extends GraphTypes>(
+  spec: GraphSpec,
+  folder: string,
+  options: LoadOptions,
+): Promise<Graph<G>> {
+  const { tables, summary } = await loadGraph(spec, folder, options);
+  return new Graph(new MemoryStore(tables), summary);
+}
+
+/**
+ * Opens the graph that a JSON or YAML manifest describes. Paths in it start from its own folder.
+ *
+ * @example
+ * await using g = await openGraph("data/cora.json");
+ */
+export async function openGraph(location: string | URL, options: LoadOptions = {}): Promise<Graph> {
+  const name = pathOf(location);
+  const path = resolve(name);
+  const stats = await stat(path).catch(() => undefined);
+  if (!stats?.isFile() || stats.size > LARGEST_MANIFEST) {
+    const problem = stats ? "this is not a manifest" : "no such file";
+    throw new HopgraphError(
+      "UNREADABLE_FILE",
+      `${name}: ${problem}. Give the path of a JSON or YAML file with "nodes" and "edges".`,
+    );
+  }
+  return loadIntoMemory(await readManifest({ path, name }), dirname(path), options);
+}

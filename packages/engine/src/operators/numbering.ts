@@ -1,0 +1,81 @@
+import { gatherWords } from "../columns/gather.ts";
+
+/**
+ * Gives the vertices of a subgraph their positions in it. A dense table stands in for a hash map, and is never wiped:
+ * each use stores `base + position` under a higher base, so whatever is below the base is stale.
+ */
+export class Numbering {
+  readonly #table: Int32Array;
+  #base = 1;
+  #members = new Int32Array(1024);
+  #count = 0;
+
+  constructor(readonly extent: number) {
+    this.#table = new Int32Array(extent);
+  }
+
+  get count(): number {
+    return this.#count;
+  }
+
+  /** The vertices at positions `from … to`. */
+  members(from = 0, to = this.#count): Int32Array {
+    return this.#members.subarray(from, to);
+  }
+
+  clear(): this {
+    this.#base += this.#count;
+    this.#count = 0;
+    if (this.#base > 2 ** 30) {
+      this.#table.fill(0);
+      this.#base = 1;
+    }
+    return this;
+  }
+
+  /** The position of a vertex, negative if it has none. */
+  positionOf(vertex: number): number {
+    return this.#table[vertex] - this.#base;
+  }
+
+  /** Gives every slot that is not masked a position of its own, even a repeated vertex; edges lead to its first. */
+  addSeeds(vertices: Int32Array): void {
+    this.#reserve(vertices.length);
+    for (const vertex of vertices) {
+      if (vertex < 0) continue;
+      if (this.positionOf(vertex) < 0) this.#table[vertex] = this.#base + this.#count;
+      this.#members[this.#count++] = vertex;
+    }
+  }
+
+  /** Writes each vertex's position to `out`, giving new vertices the next ones. */
+  add(vertices: Int32Array, out: Int32Array): Int32Array {
+    this.#reserve(vertices.length);
+    const table = this.#table;
+    const members = this.#members;
+    const base = this.#base;
+    // Only to bring the entries into the cache, with overlapping misses: the loop below depends on each in turn.
+    gatherWords(table, vertices, 0, out);
+    let count = this.#count;
+    for (let i = 0; i < vertices.length; i++) {
+      const vertex = vertices[i];
+      const known = table[vertex] - base;
+      // All ones for a new vertex. Arithmetic, because no predictor can learn that branch.
+      const isNew = known >> 31;
+      const position = (known & ~isNew) | (count & isNew);
+      table[vertex] = base + position;
+      members[count] = vertex;
+      count -= isNew;
+      out[i] = position;
+    }
+    this.#count = count;
+    return out;
+  }
+
+  #reserve(more: number): void {
+    if (this.#count + more <= this.#members.length) return;
+    const grown = new Int32Array(2 * (this.#count + more));
+    grown.set(this.members());
+    this.#members = grown;
+  }
+}

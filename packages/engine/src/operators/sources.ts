@@ -1,0 +1,14 @@
+import type { EdgeSourceStep, VertexSourceStep } from "@hopgraph/gsl";
+import type { Operator } from "./operator.ts";
+
+export const vertexSource: Operator<VertexSourceStep> = (_step, { seeds }) => ({
+  kind: "vertices",
+  index: seeds,
+  shape: [seeds.length],
+});
+
+export const edgeSource: Operator<EdgeSourceStep> = async ({ route }, { reader, seeds, scratch }) => {
+  const { src, dst } = await reader.ends(route.edge, seeds, scratch);
+  const ends = route.direction === "in" ? { src: dst, dst: src } : { src, dst };
+  return { kind: "edges", index: seeds, shape: [seeds.length], ...ends };
+};

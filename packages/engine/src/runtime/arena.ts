@@ -1,0 +1,49 @@
+import { HopgraphError, LIMITS } from "@hopgraph/gsl";
+import type { Allocator, Numbers, NumbersType } from "../columns/column.ts";
+
+/** Arrow's preferred alignment, and a cache line. */
+const ALIGNMENT = 64;
+const SMALLEST = 1 << 14;
+
+/** Room for batches a little larger than one of `bytes`. */
+export function withHeadroom(bytes: number): number {
+  return Math.max(SMALLEST, Math.ceil(bytes * 1.25));
+}
+
+/**
+ * Hands out the arrays of one batch from a single buffer, adding more buffers only if that one runs out. Most of the
+ * cost of filling a fresh buffer is the page faults, so the buffer is used again for a later batch.
+ */
+export class Arena implements Allocator {
+  readonly buffers: ArrayBufferLike[];
+  /** The size of a buffer that would have held everything. */
+  used = 0;
+  #at = 0;
+
+  constructor(first: ArrayBufferLike) {
+    this.buffers = [first];
+  }
+
+  make<T extends Numbers>(type: NumbersType<T>, length: number): T {
+    const bytes = Math.ceil((length * type.BYTES_PER_ELEMENT) / ALIGNMENT) * ALIGNMENT;
+    this.used += bytes;
+    if (this.used > LIMITS.batchBytes) {
+      throw new HopgraphError(
+        "LIMIT_EXCEEDED",
+        `A batch needs more than ${LIMITS.batchBytes.toLocaleString("en-US")} bytes, which is the limit. Lower the batch size, cap the fan-outs, or select() fewer attributes.`,
+      );
+    }
+    if (this.#at + bytes > this.buffers[this.buffers.length - 1].byteLength) {
+      this.buffers.push(new ArrayBuffer(Math.max(bytes, SMALLEST)));
+      this.#at = 0;
+    }
+    this.#at += bytes;
+    return new type(this.buffers[this.buffers.length - 1], this.#at - bytes, length);
+  }
+
+  /** An empty arena over this one's memory, or over one buffer as large as all of it. */
+  renewed(): Arena {
+    const overflowed = this.buffers.length > 1;
+    return new Arena(overflowed ? new ArrayBuffer(withHeadroom(this.used)) : this.buffers[0]);
+  }
+}

@@ -1,0 +1,47 @@
+import { availableParallelism } from "node:os";
+import { choices, HopgraphError, type Id, show } from "@hopgraph/gsl";
+
+/**
+ * How a query is run. Only `seed`, `split`, `ids` and `shuffle` change what the batches hold.
+ *
+ * @example
+ * g.dataset(query, { seed: 1, workers: 2, window: 8, signal: AbortSignal.timeout(60_000) });
+ */
+export interface DatasetOptions {
+  /** Fixes every random choice. Default 0. */
+  readonly seed?: number;
+  /** Worker threads; 0 samples on the calling thread. Default: the number of cores, up to 4. */
+  readonly workers?: number;
+  /** How many batches the workers may be ahead of the consumer. Default: twice the workers. */
+  readonly window?: number;
+  /** Aborting it makes the iterator reject with its reason. */
+  readonly signal?: AbortSignal;
+  /** Takes the seeds from this split, in place of the query's own. */
+  readonly split?: string;
+  /** Takes these vertices as the seeds, in place of the query's own. */
+  readonly ids?: ArrayLike<Id>;
+  /** Turns shuffling on or off, whatever the query says. */
+  readonly shuffle?: boolean;
+}
+
+const KEYS: readonly (keyof DatasetOptions)[] = ["seed", "workers", "window", "signal", "split", "ids", "shuffle"];
+
+/** Refuses an option that is not among `keys`: a misspelt one would otherwise be ignored in silence. */
+export function checkKeys(options: object, keys: readonly string[]): void {
+  const unknown = Object.keys(options).find((key) => !keys.includes(key));
+  if (unknown === undefined) return;
+  throw new HopgraphError("INVALID_ARGUMENT", `Unknown option ${show(unknown)}. ${choices(unknown, keys)}`);
+}
+
+export function wholeNumber(name: string, value: number, least: number, most = Number.MAX_SAFE_INTEGER): number {
+  if (Number.isInteger(value) && value >= least && value <= most) return value;
+  const range = most === Number.MAX_SAFE_INTEGER ? `of ${least} or more` : `from ${least} to ${most}`;
+  throw new HopgraphError("INVALID_ARGUMENT", `${show(name)} must be a whole number ${range}, got ${show(value)}.`);
+}
+
+export function settingsOf(options: DatasetOptions): { seed: number; workers: number; window: number } {
+  checkKeys(options, KEYS);
+  const workers = wholeNumber("workers", options.workers ?? Math.min(4, availableParallelism()), 0, 256);
+  const window = wholeNumber("window", options.window ?? Math.max(1, 2 * workers), 1, 4096);
+  return { seed: wholeNumber("seed", options.seed ?? 0, 0), workers, window: workers === 0 ? 0 : window };
+}

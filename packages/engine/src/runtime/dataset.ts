@@ -1,0 +1,58 @@
+import type { Aliases, GraphTypes, Plan } from "@hopgraph/gsl";
+import { Batch } from "../batch/batch.ts";
+import { batchCount } from "./batch-seeds.ts";
+import { type DatasetOptions, settingsOf } from "./dataset-options.ts";
+import { prefetch } from "./prefetch.ts";
+import { prepareJob, withSource } from "./prepare.ts";
+import type { Runtime } from "./runtime.ts";
+
+/**
+ * The batches of a query, in order. Each `for await` over it is the next epoch.
+ *
+ * @example
+ * const data = g.dataset(query, { seed: 1 });
+ * for (let epoch = 0; epoch < 10; epoch++) for await (using batch of data) step(batch);
+ */
+export class Dataset<G extends GraphTypes = GraphTypes, A extends Aliases = Aliases>
+  implements AsyncIterable<Batch<G, A>>
+{
+  readonly #runtime: Runtime;
+  readonly #plan: Plan;
+  readonly #settings: ReturnType<typeof settingsOf>;
+  readonly #signal?: AbortSignal;
+  #largestBatch = 0;
+  #epoch = 0;
+
+  /** @internal */
+  constructor(runtime: Runtime, plan: Plan, options: DatasetOptions) {
+    this.#runtime = runtime;
+    this.#settings = settingsOf(options);
+    this.#plan = withSource(plan, runtime.store.schema, options);
+    this.#signal = options.signal;
+    runtime.buffers.reserve(this.#settings.window + 2);
+  }
+
+  [Symbol.asyncIterator](): AsyncGenerator<Batch<G, A>> {
+    return this.#run(this.#epoch++);
+  }
+
+  async *#run(epoch: number): AsyncGenerator<Batch<G, A>> {
+    const { seed, workers, window } = this.#settings;
+    const { store, buffers: pool } = this.#runtime;
+    this.#signal?.throwIfAborted();
+    const job = await prepareJob(store, this.#plan, seed, epoch);
+    const run = this.#runtime.runner(workers);
+    const make = async (batch: number): Promise<Batch<G, A>> => {
+      const memory = pool.take(this.#largestBatch);
+      const { results, buffers, bytesUsed } = await run({ job, batch, memory });
+      this.#largestBatch = Math.max(this.#largestBatch, bytesUsed);
+      // A shared buffer comes back from a worker as another object, and the pool follows the life of its own.
+      const first = memory instanceof SharedArrayBuffer ? memory : buffers[0];
+      return new Batch(this.#plan, store.schema, results, () => pool.give(first, workers > 0));
+    };
+    for await (const batch of prefetch(batchCount(job), window, make, this.#signal)) {
+      this.#runtime.checkOpen();
+      yield batch;
+    }
+  }
+}

@@ -1,0 +1,72 @@
+import { type Route, type Step, type SubgraphStep, type TableRef, tablesOf, yieldOf } from "@hopgraph/gsl";
+import type { EdgesResult, Result, SubgraphResult, VerticesResult } from "../batch/results.ts";
+import { type Allocator, type Column, copyOf, type Rows } from "../columns/column.ts";
+import type { EdgeSlots, Layout, Slots, SubgraphSlots, VertexSlots } from "../operators/operator.ts";
+import type { Reader } from "../stores/store.ts";
+
+/** Turns the indices of a returned step into its part of a batch, with everything in `out`. */
+export async function fetchResult(reader: Reader, step: Step, slots: Slots, out: Allocator): Promise<Result> {
+  const held = yieldOf(step);
+  if (slots.kind === "subgraph") return fetchSubgraph(reader, step as SubgraphStep, slots, out);
+  const common = {
+    ...layoutOf(slots, out),
+    index: copyOf(slots.index, out),
+    rows: await fetchRows(reader, step, slots, out),
+  };
+  if (slots.kind === "vertices") return { kind: "vertices", ...common } satisfies VerticesResult;
+  const { from, to } = (held as { route: Route }).route;
+  const idsOf = async (type: string, index: Int32Array): Promise<Column> =>
+    (await reader.rows({ of: "nodes", type }, index, [], out)).ids as Column;
+  return {
+    kind: "edges",
+    ...common,
+    src: await idsOf(from, slots.src),
+    dst: await idsOf(to, slots.dst),
+  } satisfies EdgesResult;
+}
+
+/** A shape of `[rows, k]` says all that its offsets would. */
+function layoutOf({ shape, offsets }: Layout, out: Allocator): Layout {
+  return { shape, offsets: offsets && shape.length === 1 ? copyOf(offsets, out) : undefined };
+}
+
+async function fetchRows(
+  reader: Reader,
+  step: Step,
+  { index, offsets }: VertexSlots | EdgeSlots,
+  out: Allocator,
+): Promise<Rows> {
+  const [table] = tablesOf(step);
+  const op = step.kind === "hop" ? step.aggregate : undefined;
+  if (!op || !offsets) return reader.rows(table, index, step.select, out);
+  const attrs = await reader.reduce({ table, index, offsets, select: step.select ?? [], op }, out);
+  return { ...(await reader.rows(table, index, [], out)), attrs };
+}
+
+async function fetchSubgraph(
+  reader: Reader,
+  step: SubgraphStep,
+  slots: SubgraphSlots,
+  out: Allocator,
+): Promise<SubgraphResult> {
+  const fetch = async (table: TableRef, index: Int32Array): Promise<{ index: Int32Array; rows: Rows }> => ({
+    index: copyOf(index, out),
+    rows: await reader.rows(table, index, step.select, out),
+  });
+  const vertices = slots.vertices.map(async ({ index, perHop }, t) => ({
+    perHop,
+    ...(await fetch({ of: "nodes", type: step.types[t] }, index)),
+  }));
+  const edges = slots.edges.map(async ({ edgeIndex, index, perHop }, r) => {
+    const { route } = step.relations[r];
+    return {
+      perHop,
+      edgeIndex: copyOf(edgeIndex, out),
+      ...(await reader.degrees(route, slots.vertices[step.types.indexOf(route.from)].index, out)),
+      ...(index ? await fetch({ of: "edges", type: route.edge }, index) : { rows: { attrs: {} } }),
+    };
+  });
+  const [fetchedVertices, fetchedEdges] = await Promise.all([Promise.all(vertices), Promise.all(edges)]);
+  const seedEdges = slots.seedEdges && copyOf(slots.seedEdges, out);
+  return { kind: "subgraph", vertices: fetchedVertices, edges: fetchedEdges, seedEdges };
+}

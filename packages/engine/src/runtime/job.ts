@@ -1,0 +1,31 @@
+import type { Plan } from "@hopgraph/gsl";
+import type { Results } from "../batch/results.ts";
+import type { Seeds, Snapshot } from "../stores/store.ts";
+
+/** One epoch of one query. */
+export interface Job {
+  readonly plan: Plan;
+  readonly snapshot: Snapshot;
+  readonly seeds: Seeds;
+  readonly edgesWithData: ReadonlySet<string>;
+  readonly seed: number;
+  readonly epoch: number;
+}
+
+/** Everything that a batch depends on, so any thread can make it, or make it again, and get the same bytes. */
+export interface Task {
+  readonly job: Job;
+  readonly batch: number;
+  /** A buffer to write the batch into, or the size of one to allocate. */
+  readonly memory: ArrayBufferLike | number;
+}
+
+export interface Made {
+  readonly results: Results;
+  /** Every buffer that `results` views, each once. */
+  readonly buffers: ArrayBufferLike[];
+  readonly bytesUsed: number;
+}
+
+/** Where tasks run. */
+export type Runner = (task: Task) => Promise<Made>;

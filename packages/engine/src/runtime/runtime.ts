@@ -1,0 +1,53 @@
+import { setImmediate } from "node:timers/promises";
+import { HopgraphError } from "@hopgraph/gsl";
+import type { Store } from "../stores/store.ts";
+import { BufferPool } from "./buffer-pool.ts";
+import { Executor } from "./executor.ts";
+import type { Runner } from "./job.ts";
+import { WorkerPool } from "./worker-pool.ts";
+
+/** An open store, and the threads that its datasets share. */
+export class Runtime {
+  readonly buffers = new BufferPool();
+  readonly #store: Store;
+  readonly #pools = new Map<number, WorkerPool>();
+  #executor?: Executor;
+  #closed = false;
+
+  constructor(store: Store) {
+    this.#store = store;
+  }
+
+  get store(): Store {
+    this.checkOpen();
+    return this.#store;
+  }
+
+  checkOpen(): void {
+    if (this.#closed) throw new HopgraphError("GRAPH_CLOSED", "The graph is closed. Close it after its last use.");
+  }
+
+  runner(workers: number): Runner {
+    return async (task) => {
+      // Without a turn of the event loop, sampling on this thread would starve its timers and signals.
+      if (workers === 0) await setImmediate();
+      this.checkOpen();
+      if (workers === 0) {
+        this.#executor ??= new Executor();
+        return this.#executor.run(task);
+      }
+      const pool = this.#pools.get(workers) ?? new WorkerPool(workers);
+      this.#pools.set(workers, pool);
+      return pool.run(task);
+    };
+  }
+
+  async close(): Promise<void> {
+    if (this.#closed) return;
+    this.#closed = true;
+    this.#executor = undefined;
+    this.buffers.clear();
+    await Promise.all([...this.#pools.values()].map((pool) => pool.close()));
+    await this.#store.close();
+  }
+}

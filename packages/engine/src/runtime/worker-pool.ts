@@ -1,0 +1,79 @@
+import { HopgraphError, messageOf } from "@hopgraph/gsl";
+import { Piscina } from "piscina";
+import { builtFile } from "../built-file.ts";
+import type { Made, Task } from "./job.ts";
+import type { Reply } from "./worker.ts";
+
+/** Threads stop after this long without work, so that a graph that is never closed can still be collected. */
+const IDLE_MS = 30_000;
+
+/** A fixed number of worker threads, started on first use. Idle ones do not keep the process alive. */
+export class WorkerPool {
+  #threads?: Piscina<Task, Reply>;
+  #idleTimer?: NodeJS.Timeout;
+  #running = 0;
+  #closed = false;
+
+  constructor(private readonly size: number) {}
+
+  /** Tasks are repeatable, so one that is lost with its thread is made once more before the consumer is told. */
+  async run(task: Task): Promise<Made> {
+    const bytes = typeof task.memory === "number" ? task.memory : task.memory.byteLength;
+    this.#running++;
+    clearTimeout(this.#idleTimer);
+    try {
+      const reply = await this.#attempt(task).catch(() => this.#attempt({ ...task, memory: bytes }));
+      if ("refusal" in reply) throw new HopgraphError(reply.refusal, reply.message);
+      return reply;
+    } catch (cause) {
+      if (cause instanceof HopgraphError) throw cause;
+      throw new HopgraphError("WORKER_FAILED", `A worker failed twice on batch ${task.batch}: ${messageOf(cause)}`, {
+        cause,
+      });
+    } finally {
+      if (--this.#running === 0 && !this.#closed) this.#idleTimer = setTimeout(() => this.#stop(), IDLE_MS).unref();
+    }
+  }
+
+  async close(): Promise<void> {
+    this.#closed = true;
+    clearTimeout(this.#idleTimer);
+    await this.#stop();
+  }
+
+  async #attempt(task: Task): Promise<Reply> {
+    if (this.#closed) throw new HopgraphError("GRAPH_CLOSED", "The graph was closed while a batch was being made.");
+    this.#threads ??= this.#start();
+    const threads = this.#threads;
+    try {
+      return await threads.run(task, { transferList: task.memory instanceof ArrayBuffer ? [task.memory] : [] });
+    } catch (error) {
+      // Piscina does not always replace a thread that died, and tasks would then queue for ever.
+      if (this.#threads === threads) void this.#stop();
+      throw error;
+    }
+  }
+
+  #start(): Piscina<Task, Reply> {
+    const threads = new Piscina<Task, Reply>({
+      filename: builtFile("worker.js").href,
+      minThreads: this.size,
+      maxThreads: this.size,
+      // Tasks wait at the workers: a queue on this thread would stand still while it trains.
+      concurrentTasksPerWorker: 2 ** 20,
+      // The parent's flags, such as --input-type or a loader, would stop or slow a worker.
+      execArgv: [],
+      recordTiming: false,
+    });
+    threads.on("error", () => {
+      if (this.#threads === threads) void this.#stop();
+    });
+    return threads;
+  }
+
+  async #stop(): Promise<void> {
+    const threads = this.#threads;
+    this.#threads = undefined;
+    await threads?.destroy();
+  }
+}
