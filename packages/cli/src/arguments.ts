@@ -1,0 +1,27 @@
+import { type Graph, openGraph } from "@hopgraph/engine";
+import { Argument, InvalidArgumentError } from "commander";
+
+export const graphArgument = (): Argument => new Argument("<graph>", "a JSON or YAML manifest");
+
+export function count(text: string): number {
+  if (!/^\d+$/.test(text)) throw new InvalidArgumentError("Expected a whole number.");
+  return Number(text);
+}
+
+export function decimal(text: string): number {
+  if (text.trim() === "" || !Number.isFinite(Number(text))) throw new InvalidArgumentError("Expected a number.");
+  return Number(text);
+}
+
+/** Opens a graph, and says on standard error what loading assumed or left out. */
+export async function open(location: string): Promise<Graph> {
+  const g = await openGraph(location);
+  for (const note of g.summary.notes) process.stderr.write(`note: ${note}\n`);
+  for (const [edge, { rows, merged, skipped }] of Object.entries(g.summary.edges)) {
+    if (skipped > 0)
+      process.stderr.write(`note: ${edge}: ${skipped} of ${rows} rows name an unknown vertex, and were skipped.\n`);
+    if (merged > 0)
+      process.stderr.write(`note: ${edge}: ${merged} of ${rows} rows repeat an undirected edge, and were merged.\n`);
+  }
+  return g;
+}

@@ -1,0 +1,57 @@
+import type { Batch } from "@hopgraph/engine";
+import { RecordBatchStreamWriter } from "apache-arrow";
+import { table, write } from "./output.ts";
+
+/** Prints batches. Each is valid only until the next is asked for. */
+type Format = (batches: AsyncIterable<Batch>) => Promise<void>;
+
+const PREVIEW = 64;
+
+/** A row for each array under `value`, named by its path. */
+function previews(path: string, value: unknown): [string, string][] {
+  if (value === undefined) return [];
+  if (typeof value === "object" && value !== null && !Array.isArray(value)) {
+    return Object.entries(value).flatMap(([key, inner]) => previews(path ? `${path}.${key}` : key, inner));
+  }
+  if (path.endsWith("edgeIndex") && Array.isArray(value))
+    return value.flatMap((row, i) => previews(`${path}[${i}]`, row));
+  const text = Array.isArray(value) ? JSON.stringify(value.slice(0, PREVIEW)) : String(value);
+  const isCut = text.length > PREVIEW && Array.isArray(value);
+  return [[path, isCut ? `${text.slice(0, PREVIEW)}… (${value.length})` : text]];
+}
+
+const asTable: Format = async (batches) => {
+  let number = 0;
+  for await (const batch of batches) await write(table([`batch ${number++}`, ""], previews("", batch.toJSON())));
+};
+
+const asJson: Format = async (batches) => {
+  for await (const batch of batches) await write(`${JSON.stringify(batch)}\n`);
+};
+
+/** An IPC stream whose bytes are taken as they are made, so that an endless one needs no more memory than a batch. */
+class StreamEncoder extends RecordBatchStreamWriter {
+  #chunks: Uint8Array[] = [];
+
+  protected override _write(chunk: ArrayBufferView): this {
+    this.#chunks.push(new Uint8Array(chunk.buffer, chunk.byteOffset, chunk.byteLength));
+    this._position += chunk.byteLength;
+    return this;
+  }
+
+  /** A copy of what was written since the last call: the chunks view the batch, whose memory will be used again. */
+  take(): Uint8Array {
+    return Buffer.concat(this.#chunks.splice(0));
+  }
+}
+
+const asArrow: Format = async (batches) => {
+  const encoder = new StreamEncoder();
+  for await (const batch of batches) {
+    encoder.write(batch.toArrow().batches[0]);
+    await write(encoder.take());
+  }
+  await write(encoder.finish().take());
+};
+
+export const FORMATS = { table: asTable, json: asJson, arrow: asArrow };

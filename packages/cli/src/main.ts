@@ -1,0 +1,27 @@
+#!/usr/bin/env node
+import { createRequire } from "node:module";
+import { HopgraphError } from "@hopgraph/engine";
+import { Command } from "commander";
+import { infoCommand } from "./commands/info.ts";
+import { sampleCommand } from "./commands/sample.ts";
+import { trainCommand } from "./commands/train.ts";
+
+const { version, description } = createRequire(import.meta.url)("hopgraph/package.json");
+
+// A reader such as `head` may close the pipe once it has what it wants.
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  if (error.code !== "EPIPE") process.stderr.write(`hopgraph: the output cannot be written (${error.message}).\n`);
+  process.exit(error.code === "EPIPE" ? 0 : 1);
+});
+
+const program = new Command("hopgraph").description(description).version(version);
+for (const command of [infoCommand, sampleCommand, trainCommand]) program.addCommand(command);
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  // Anything else is our own fault, and keeps its stack trace.
+  if (!(error instanceof HopgraphError)) throw error;
+  process.stderr.write(`hopgraph: ${error.message}\n`);
+  process.exitCode = 1;
+}

@@ -1,0 +1,139 @@
+// A 4 × 8 tile of the result stays in eight registers, of the sixteen that x86 has. Both operands are first copied into
+// the order in which the tile reads them, which also makes a transposed operand as fast as a plain one.
+
+/** A block of A (ROWS × DEPTH) stays in the second-level cache, and a panel of B (DEPTH × 8) in the first. */
+const DEPTH: i32 = 256;
+const ROWS: i32 = 64;
+const COLUMNS: i32 = 512;
+
+export function matMulScratchBytes(): i32 {
+  return 4 * (DEPTH * (ROWS + COLUMNS) + 32);
+}
+
+/** Copies `lines` lines of `depth` numbers into panels of `panel` interleaved lines, the last padded with zeros. */
+function pack(from: usize, lineStep: usize, depthStep: usize, lines: i32, depth: i32, panel: i32, to: usize): void {
+  for (let first = 0; first < lines; first += panel) {
+    const filled = min(panel, lines - first);
+    const start = from + <usize>first * lineStep;
+    if (lineStep === 4 && filled === panel) {
+      for (let k = 0; k < depth; k++, to += (<usize>panel) << 2) {
+        v128.store(to, v128.load(start + <usize>k * depthStep));
+        if (panel === 8) v128.store(to, v128.load(start + <usize>k * depthStep, 16), 16);
+      }
+      continue;
+    }
+    for (let line = 0; line < panel; line++) {
+      let source = start + <usize>line * lineStep;
+      let target = to + ((<usize>line) << 2);
+      for (let k = 0; k < depth; k++, source += depthStep, target += (<usize>panel) << 2) {
+        if (line < filled) store<f32>(target, load<f32>(source));
+        else store<f32>(target, 0);
+      }
+    }
+    to += (<usize>(panel * depth)) << 2;
+  }
+}
+
+function addPair(at: usize, left: v128, right: v128): void {
+  v128.store(at, f32x4.add(v128.load(at), left));
+  v128.store(at, f32x4.add(v128.load(at, 16), right), 16);
+}
+
+/** Adds the product of a panel of A and a panel of B to the tile at `c`. */
+function tile(a: usize, b: usize, depth: i32, c: usize, rowStep: usize): void {
+  let left0 = f32x4.splat(0);
+  let left1 = left0;
+  let left2 = left0;
+  let left3 = left0;
+  let right0 = left0;
+  let right1 = left0;
+  let right2 = left0;
+  let right3 = left0;
+  const end = a + ((<usize>depth) << 4);
+  do {
+    const left = v128.load(b);
+    const right = v128.load(b, 16);
+    let factor = v128.load32_splat(a);
+    left0 = f32x4.add(left0, f32x4.mul(factor, left));
+    right0 = f32x4.add(right0, f32x4.mul(factor, right));
+    factor = v128.load32_splat(a, 4);
+    left1 = f32x4.add(left1, f32x4.mul(factor, left));
+    right1 = f32x4.add(right1, f32x4.mul(factor, right));
+    factor = v128.load32_splat(a, 8);
+    left2 = f32x4.add(left2, f32x4.mul(factor, left));
+    right2 = f32x4.add(right2, f32x4.mul(factor, right));
+    factor = v128.load32_splat(a, 12);
+    left3 = f32x4.add(left3, f32x4.mul(factor, left));
+    right3 = f32x4.add(right3, f32x4.mul(factor, right));
+    a += 16;
+    b += 32;
+  } while (a < end);
+  addPair(c, left0, right0);
+  addPair(c + rowStep, left1, right1);
+  addPair(c + 2 * rowStep, left2, right2);
+  addPair(c + 3 * rowStep, left3, right3);
+}
+
+/** A tile that overhangs the result is made in `spare`, and only its inside is added. */
+function edgeTile(
+  a: usize,
+  b: usize,
+  depth: i32,
+  c: usize,
+  rowStep: usize,
+  rows: i32,
+  columns: i32,
+  spare: usize,
+): void {
+  memory.fill(spare, 0, 128);
+  tile(a, b, depth, spare, 32);
+  for (let i = 0; i < rows; i++) {
+    for (let j = 0; j < columns; j++) {
+      const at = c + <usize>i * rowStep + ((<usize>j) << 2);
+      store<f32>(at, load<f32>(at) + load<f32>(spare + ((<usize>(8 * i + j)) << 2)));
+    }
+  }
+}
+
+/** `c[m, n] = a[m, k] · b[k, n]`, where either operand may be stored transposed. */
+export function matMul(
+  a: usize,
+  b: usize,
+  c: usize,
+  m: i32,
+  k: i32,
+  n: i32,
+  transposeA: bool,
+  transposeB: bool,
+  scratch: usize,
+): void {
+  const aRowStep: usize = transposeA ? 4 : (<usize>k) << 2;
+  const aDepthStep: usize = transposeA ? (<usize>m) << 2 : 4;
+  const bColumnStep: usize = transposeB ? (<usize>k) << 2 : 4;
+  const bDepthStep: usize = transposeB ? 4 : (<usize>n) << 2;
+  const rowStep = (<usize>n) << 2;
+  const packedA = scratch + 128;
+  const packedB = packedA + 4 * ROWS * DEPTH;
+  memory.fill(c, 0, <usize>m * rowStep);
+
+  for (let j0 = 0; j0 < n; j0 += COLUMNS) {
+    const columns = min(COLUMNS, n - j0);
+    for (let k0 = 0; k0 < k; k0 += DEPTH) {
+      const depth = min(DEPTH, k - k0);
+      pack(b + <usize>j0 * bColumnStep + <usize>k0 * bDepthStep, bColumnStep, bDepthStep, columns, depth, 8, packedB);
+      for (let i0 = 0; i0 < m; i0 += ROWS) {
+        const rows = min(ROWS, m - i0);
+        pack(a + <usize>i0 * aRowStep + <usize>k0 * aDepthStep, aRowStep, aDepthStep, rows, depth, 4, packedA);
+        for (let j = 0; j < columns; j += 8) {
+          for (let i = 0; i < rows; i += 4) {
+            const panelA = packedA + ((<usize>(i * depth)) << 2);
+            const panelB = packedB + ((<usize>(j * depth)) << 2);
+            const at = c + <usize>(i0 + i) * rowStep + ((<usize>(j0 + j)) << 2);
+            if (i + 4 <= rows && j + 8 <= columns) tile(panelA, panelB, depth, at, rowStep);
+            else edgeTile(panelA, panelB, depth, at, rowStep, min(4, rows - i), min(8, columns - j), scratch);
+          }
+        }
+      }
+    }
+  }
+}

@@ -1,0 +1,58 @@
+// Kernels that take an index return -1, or the position of the first index that is too large, having written nothing
+// for it: a wrong index must not reach another tensor's memory. A negative index is a masked slot.
+
+/** `to += factor · from`, for `bytes` of floats. */
+export function addScaled(to: usize, from: usize, factor: f32, bytes: usize): void {
+  const factors = f32x4.splat(factor);
+  let at: usize = 0;
+  for (; at + 16 <= bytes; at += 16) {
+    v128.store(to + at, f32x4.add(v128.load(to + at), f32x4.mul(factors, v128.load(from + at))));
+  }
+  for (; at < bytes; at += 4) store<f32>(to + at, load<f32>(to + at) + factor * load<f32>(from + at));
+}
+
+/** `out[i] = x[index[i]]`. */
+export function gatherRows(x: usize, rows: i32, width: i32, index: usize, count: i32, out: usize): i32 {
+  const bytes = (<usize>width) << 2;
+  for (let i = 0; i < count; i++, out += bytes) {
+    const row = load<i32>(index + ((<usize>i) << 2));
+    if (row >= rows) return i;
+    if (row < 0) {
+      memory.fill(out, 0, bytes);
+      continue;
+    }
+    // A loop, because `memory.copy` leaves WebAssembly, which costs more than a short row does.
+    const from = x + <usize>row * bytes;
+    let at: usize = 0;
+    for (; at + 16 <= bytes; at += 16) v128.store(out + at, v128.load(from + at));
+    for (; at < bytes; at += 4) store<i32>(out + at, load<i32>(from + at));
+  }
+  return -1;
+}
+
+/** `out[segment[i]] += x[i]`. */
+export function segmentSum(x: usize, count: i32, width: i32, segments: usize, rows: i32, out: usize): i32 {
+  const bytes = (<usize>width) << 2;
+  memory.fill(out, 0, <usize>rows * bytes);
+  for (let i = 0; i < count; i++, x += bytes) {
+    const row = load<i32>(segments + ((<usize>i) << 2));
+    if (row >= rows) return i;
+    if (row >= 0) addScaled(out + <usize>row * bytes, x, 1, bytes);
+  }
+  return -1;
+}
+
+export function columnSum(x: usize, rows: i32, width: i32, out: usize): void {
+  const bytes = (<usize>width) << 2;
+  memory.fill(out, 0, bytes);
+  for (let row = 0; row < rows; row++, x += bytes) addScaled(out, x, 1, bytes);
+}
+
+export function addBias(x: usize, bias: usize, rows: i32, width: i32, out: usize): void {
+  const bytes = (<usize>width) << 2;
+  for (let row = 0; row < rows; row++, x += bytes, out += bytes) {
+    let at: usize = 0;
+    for (; at + 16 <= bytes; at += 16) v128.store(out + at, f32x4.add(v128.load(x + at), v128.load(bias + at)));
+    for (; at < bytes; at += 4) store<f32>(out + at, load<f32>(x + at) + load<f32>(bias + at));
+  }
+}

@@ -1,0 +1,48 @@
+import type { NamedAttrMap, Tensor, TensorInfo } from "@tensorflow/tfjs-core";
+import { tf } from "./tf.ts";
+import { WasmHeap } from "./wasm-heap.ts";
+
+type Inputs<Name extends string> = Readonly<Record<Name, Tensor>>;
+
+/** An op of our own, with a kernel for each kind of backend. */
+export interface OpDefinition<Name extends string, Attrs, Out> {
+  readonly name: string;
+  wasm(inputs: Inputs<Name>, attrs: Attrs, heap: WasmHeap): TensorInfo | TensorInfo[];
+  /** The same in stock ops, for tfjs-node. */
+  stock(inputs: Inputs<Name>, attrs: Attrs): Out;
+  /** The inputs that `gradient` reads. */
+  readonly saves?: readonly Name[];
+  /** Thunks, so that no gradient is worked out for an input that no weight depends on. */
+  gradient?(dy: Tensor, saved: Inputs<Name>, attrs: Attrs): Partial<Record<Name, () => Tensor>>;
+}
+
+/** Registers an op with TensorFlow.js, and returns the function that runs it. */
+export function defineOp<Name extends string, Attrs extends object = object, Out extends Tensor | Tensor[] = Tensor>(
+  op: OpDefinition<Name, Attrs, Out>,
+): (inputs: Inputs<Name>, attrs: Attrs) => Out {
+  const kernelName = `Hopgraph${op.name}`;
+  const { saves = [], gradient } = op;
+  tf.registerKernel({
+    kernelName,
+    backendName: "wasm",
+    kernelFunc: ({ inputs, attrs, backend }) => op.wasm(inputs as Inputs<Name>, attrs as Attrs, WasmHeap.of(backend)),
+  });
+  for (const backendName of ["tensorflow", "cpu"]) {
+    tf.registerKernel({
+      kernelName,
+      backendName,
+      kernelFunc: ({ inputs, attrs }) => tf.tidy(() => op.stock(inputs as Inputs<Name>, attrs as Attrs)),
+    });
+  }
+  if (gradient) {
+    tf.registerGradient({
+      kernelName,
+      inputsToSave: [...saves],
+      gradFunc(dy, saved, attrs) {
+        const inputs = Object.fromEntries(saves.map((name, i) => [name, saved[i]])) as Inputs<Name>;
+        return gradient(dy as Tensor, inputs, attrs as Attrs) as Record<string, () => Tensor>;
+      },
+    });
+  }
+  return (inputs, attrs) => tf.engine().runKernel(kernelName, inputs, attrs as NamedAttrMap);
+}

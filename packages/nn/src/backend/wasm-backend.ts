@@ -1,0 +1,71 @@
+import { readFileSync } from "node:fs";
+import { HopgraphError } from "@hopgraph/gsl";
+import type * as Stock from "@tensorflow/tfjs-backend-wasm";
+import { require, tf } from "./tf.ts";
+import type { Module } from "./wasm-heap.ts";
+
+const PACKAGE = "@tensorflow/tfjs-backend-wasm";
+
+type Factory = (config: object) => unknown;
+
+/** Emscripten's loader adds handlers that change how the whole process reports errors. */
+function withoutNewHandlers(load: () => void): void {
+  const emitter: NodeJS.EventEmitter = process;
+  const before = ["uncaughtException", "unhandledRejection"].map((event) => ({
+    event,
+    kept: emitter.listeners(event),
+  }));
+  load();
+  for (const { event, kept } of before) {
+    for (const listener of emitter.listeners(event))
+      if (!kept.includes(listener)) emitter.off(event, listener as () => void);
+  }
+}
+
+/** The stock SIMD module, which the stock backend can only start asynchronously. Its version is pinned for this. */
+function startModule(): Module {
+  const binary = readFileSync(require.resolve(`${PACKAGE}/wasm-out/tfjs-backend-wasm-simd.wasm`));
+  const config = {
+    instantiateWasm(
+      imports: WebAssembly.Imports,
+      receive: (instance: WebAssembly.Instance) => void,
+    ): WebAssembly.Exports {
+      const instance = new WebAssembly.Instance(new WebAssembly.Module(binary), imports);
+      receive(instance);
+      return instance.exports;
+    },
+  };
+  // The factory turns its argument into the module.
+  withoutNewHandlers(() => (require(`${PACKAGE}/wasm-out/tfjs-backend-wasm.js`) as Factory)(config));
+  const module = config as unknown as Module;
+  const wrap = (name: string, arity: number): ((...args: number[]) => number) =>
+    module.cwrap(name, "number", Array(arity).fill("number"));
+  module.tfjs = {
+    init: wrap("init", 0),
+    initWithThreadsCount: wrap("init_with_threads_count", 1),
+    getThreadsCount: wrap("get_threads_count", 0),
+    registerTensor: wrap("register_tensor", 3),
+    disposeData: wrap("dispose_data", 1),
+    dispose: wrap("dispose", 0),
+  };
+  // The stock backend does not notice a failed allocation, and would write the tensor over address 0.
+  const malloc = wrap("malloc", 1);
+  module._malloc = (bytes) => {
+    const address = bytes < 2 ** 32 ? malloc(bytes) : 0;
+    if (address !== 0) return address;
+    throw new HopgraphError(
+      "LIMIT_EXCEEDED",
+      `A tensor of ${bytes} bytes does not fit in what is left of the WASM backend's 4 GiB. Use smaller batches or layers, and dispose of tensors.`,
+    );
+  };
+  return module;
+}
+
+/** Registers TensorFlow.js's WASM backend so that it starts at once when first used. One that is running is kept. */
+export function registerWasmBackend(): void {
+  const { BackendWasm } = require(PACKAGE) as typeof Stock;
+  if ("wasm" in tf.engine().registry) return;
+  tf.removeBackend("wasm");
+  // Above the plain CPU backend's priority, below tfjs-node's.
+  tf.registerBackend("wasm", () => new BackendWasm(startModule()), 2);
+}

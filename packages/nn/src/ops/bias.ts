@@ -1,0 +1,49 @@
+import type { Tensor, Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
+import { defineOp } from "../backend/define-op.ts";
+import { tf } from "../backend/tf.ts";
+import { expectTensor } from "./checks.ts";
+
+const columnSumOp = defineOp<"x", { shape: [number, number] }>({
+  name: "ColumnSum",
+  wasm({ x }, { shape: [rows, width] }, heap) {
+    const out = heap.allocate([width]);
+    heap.run("columnSum", x, rows, width, out);
+    return out;
+  },
+  stock: ({ x }) => tf.sum(x, 0),
+  gradient: (dy, _, { shape }) => ({ x: () => addBias(tf.zeros(shape), dy as Tensor1D) }),
+});
+
+const addBiasOp = defineOp<"x" | "bias">({
+  name: "AddBias",
+  wasm({ x, bias }, _, heap) {
+    const out = heap.allocate(x.shape);
+    heap.run("addBias", x, bias, x.shape[0], bias.size, out);
+    return out;
+  },
+  stock: ({ x, bias }) => tf.add(x, bias),
+  gradient: (dy) => ({ x: () => tf.clone(dy), bias: (): Tensor => columnSum(dy as Tensor2D) }),
+});
+
+/**
+ * The sum of a matrix's rows.
+ *
+ * @example
+ * columnSum(tf.tensor2d([[1, 2], [3, 4]])); // [4, 6]
+ */
+export function columnSum(x: Tensor2D): Tensor1D {
+  expectTensor("The matrix", x, "float32", [undefined, undefined]);
+  return columnSumOp({ x }, { shape: x.shape }) as Tensor1D;
+}
+
+/**
+ * Adds a vector to every row. It equals `tf.add`, whose gradient for the vector is slow on WASM.
+ *
+ * @example
+ * addBias(tf.matMul(x, weight), bias);
+ */
+export function addBias(x: Tensor2D, bias: Tensor1D): Tensor2D {
+  expectTensor("The matrix", x, "float32", [undefined, undefined]);
+  expectTensor("The bias", bias, "float32", [x.shape[1]]);
+  return addBiasOp({ x, bias }, {}) as Tensor2D;
+}

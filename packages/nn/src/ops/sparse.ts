@@ -1,0 +1,129 @@
+import type { Tensor, Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
+import { defineOp } from "../backend/define-op.ts";
+import { tf } from "../backend/tf.ts";
+import { badArgument, expectTensor } from "./checks.ts";
+import { gather, segmentSum } from "./rows.ts";
+
+/**
+ * A sparse matrix as CSR: the entries of row `r` are at `offsets[r] … offsets[r + 1]`. Sparse features, bags of tokens
+ * and adjacency all take this form.
+ *
+ * @example
+ * // [[0, 1, 1], [1, 0, 0]]
+ * new SparseMatrix(tf.tensor1d([0, 2, 3], "int32"), tf.tensor1d([1, 2, 0], "int32"), undefined, [2, 3]);
+ */
+export class SparseMatrix {
+  constructor(
+    readonly offsets: Tensor1D,
+    readonly columns: Tensor1D,
+    /** Absent when every entry is 1. They are data: no gradient flows to them. */
+    readonly values: Tensor1D | undefined,
+    readonly shape: readonly [rows: number, columns: number],
+  ) {}
+
+  /** The top left corner, over the same tensors. Those rows must have no entry outside it. */
+  corner(rows: number, columns: number = this.shape[1]): SparseMatrix {
+    return new SparseMatrix(this.offsets, this.columns, this.values, [rows, columns]);
+  }
+}
+
+/** What a layer takes as its input rows. */
+export type Matrix = Tensor2D | SparseMatrix;
+
+interface Product {
+  readonly rows: number;
+  readonly width: number;
+  readonly mean: boolean;
+  readonly transposed: boolean;
+}
+
+const outOfRange = (row: number): Error =>
+  badArgument(`Row ${row} of the sparse matrix has an entry outside its shape.`);
+
+// TensorFlow.js has no optional inputs, so empty `values` stand for ones.
+const product = defineOp<"offsets" | "columns" | "values" | "dense", Product>({
+  name: "SparseMatMul",
+  wasm({ offsets, columns, values, dense }, { rows, width, mean, transposed }, heap) {
+    const n = dense.shape[1] as number;
+    const out = heap.allocate([transposed ? width : rows, n]);
+    const factors = values.size > 0 ? values : undefined;
+    const fault = heap.run(
+      "sparseMatMul",
+      offsets,
+      columns,
+      factors,
+      rows,
+      width,
+      columns.size,
+      mean,
+      transposed,
+      dense,
+      n,
+      out,
+    );
+    return heap.checked(out, fault, outOfRange);
+  },
+  stock({ offsets, columns, values, dense }, { rows, width, mean, transposed }) {
+    const [bounds, allColumns, given] = [offsets, columns, values].map((tensor) => tensor.dataSync());
+    const rowOf = new Int32Array(bounds[rows]).fill(-1);
+    const factors = new Float32Array(rowOf.length);
+    for (let row = 0; row < rows; row++) {
+      for (let entry = bounds[row]; entry < bounds[row + 1]; entry++) {
+        if (!(allColumns[entry] >= 0 && allColumns[entry] < width)) throw outOfRange(row);
+        rowOf[entry] = row;
+        factors[entry] = (given[entry] ?? 1) / (mean ? bounds[row + 1] - bounds[row] : 1);
+      }
+    }
+    const ends = [allColumns.slice(0, rowOf.length), rowOf].map((index) => tf.tensor1d(index as Int32Array, "int32"));
+    const [from, to] = transposed ? ends.reverse() : ends;
+    const terms = tf.mul(gather(dense, from), tf.tensor2d(factors, [factors.length, 1]));
+    return segmentSum<Tensor>(terms, to, transposed ? width : rows);
+  },
+  saves: ["offsets", "columns", "values"],
+  gradient: (dy, sparse, attrs) => ({
+    dense: (): Tensor => product({ ...sparse, dense: dy }, { ...attrs, transposed: !attrs.transposed }),
+  }),
+});
+
+/**
+ * `sparse · dense`, without making a row for each entry. With `mean`, each row is divided by its number of entries, and
+ * an empty one gives zeros.
+ *
+ * @example
+ * const average = sparseMatMul(block.adjacency, h, "mean");
+ */
+export function sparseMatMul(sparse: SparseMatrix, dense: Tensor2D, reduction: "sum" | "mean" = "sum"): Tensor2D {
+  const { offsets, columns, values, shape } = sparse;
+  const [rows, width] = shape;
+  expectTensor("The dense matrix", dense, "float32", [width, undefined]);
+  expectTensor("The offsets", offsets, "int32", [Math.max(offsets.size, rows + 1)]);
+  expectTensor("The columns", columns, "int32", [undefined]);
+  if (values) expectTensor("The values", values, "float32", columns.shape);
+  if (reduction !== "sum" && reduction !== "mean")
+    throw badArgument(`The reduction must be "sum" or "mean", got ${reduction}.`);
+  const attrs = { rows, width, mean: reduction === "mean", transposed: false };
+  return tf.tidy(() => product({ offsets, columns, values: values ?? tf.zeros([0]), dense }, attrs) as Tensor2D);
+}
+
+/**
+ * The mean, or sum, of the rows of `table` that each bag lists.
+ *
+ * @example
+ * const glosses = embeddingBag(wordVectors, input.attrs.gloss);
+ */
+export function embeddingBag(table: Tensor2D, bags: SparseMatrix, reduction: "sum" | "mean" = "mean"): Tensor2D {
+  return sparseMatMul(bags, table, reduction);
+}
+
+/**
+ * The first `count` rows. A SubGraph puts the vertices that the next layer needs first, so this is how layers shed rows.
+ *
+ * @example
+ * const seeds = firstRows(h, input.seeds);
+ */
+export function firstRows<M extends Matrix>(x: M, count: number): M {
+  if (count > x.shape[0]) throw badArgument(`Expected at least ${count} rows, got ${x.shape[0]}.`);
+  if (count === x.shape[0]) return x;
+  if (x instanceof SparseMatrix) return x.corner(count) as M;
+  return tf.tidy(() => gather(x, tf.range(0, count, 1, "int32"))) as M;
+}

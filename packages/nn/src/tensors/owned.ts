@@ -1,0 +1,20 @@
+import type { Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
+import { backendName } from "../backend/backend.ts";
+import { tf } from "../backend/tf.ts";
+
+/** The WASM backend copies values into its heap; the others keep the array, which a batch will use again. */
+function owned<T extends Int32Array | Float32Array>(values: T): T {
+  return backendName() === "wasm" ? values : (values.slice() as T);
+}
+
+export function integers(values: Int32Array): Tensor1D {
+  return tf.tensor1d(owned(values), "int32");
+}
+
+export function floats(values: Float32Array): Tensor1D {
+  return tf.tensor1d(owned(values));
+}
+
+export function matrix(values: Float32Array, columns: number): Tensor2D {
+  return tf.tensor2d(owned(values), [values.length / columns, columns]);
+}

@@ -1,0 +1,56 @@
+import { SingleBar } from "cli-progress";
+
+/** How one epoch went. */
+export interface EpochReport {
+  /** From 1. */
+  readonly epoch: number;
+  /** The mean training loss. */
+  readonly loss: number;
+  readonly validation?: { readonly accuracy: number; readonly loss: number };
+  readonly seconds: number;
+}
+
+/** Off a terminal, the least time between two lines. */
+const QUIET_MS = 2000;
+
+/** Shows training on standard error: a bar on a terminal, and elsewhere a plain line now and then. */
+export class Progress implements Disposable {
+  readonly #bar = process.stderr.isTTY
+    ? new SingleBar({
+        format: "epoch {epoch} {bar} {percentage}%{status}",
+        barsize: 24,
+        clearOnComplete: true,
+        linewrap: true,
+      })
+    : undefined;
+  #last = "";
+  #isPrinted = true;
+  #printedAt = Number.NEGATIVE_INFINITY;
+
+  constructor(steps: number) {
+    this.#bar?.start(steps, 0, { epoch: 1, status: "" });
+  }
+
+  step(epoch: number, step: number): void {
+    this.#bar?.update(step, { epoch });
+  }
+
+  epoch({ epoch, loss, validation }: EpochReport): void {
+    const status = `  loss ${loss.toFixed(3)}${validation ? `  validation accuracy ${validation.accuracy.toFixed(3)}` : ""}`;
+    this.#last = `epoch ${epoch}${status}\n`;
+    this.#isPrinted = false;
+    if (this.#bar) this.#bar.update({ status });
+    else if (performance.now() - this.#printedAt >= QUIET_MS) this.#print();
+  }
+
+  [Symbol.dispose](): void {
+    this.#bar?.stop();
+    if (!this.#isPrinted) this.#print();
+  }
+
+  #print(): void {
+    process.stderr.write(this.#last);
+    this.#isPrinted = true;
+    this.#printedAt = performance.now();
+  }
+}

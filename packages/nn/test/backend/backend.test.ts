@@ -1,0 +1,43 @@
+import { expect, test } from "vitest";
+import { script } from "../../../../test/support/processes.ts";
+
+/** Runs a program in which tfjs-node is missing, or is a backend that loads and cannot compute. */
+function withTfjsNode(kind, code) {
+  const { stdout, stderr } = script(`
+    import Module, { createRequire } from "node:module";
+    const require = createRequire(process.cwd() + "/");
+    require("@tensorflow/tfjs-backend-cpu");
+    const { _resolveFilename: resolve, _load: load } = Module;
+    Module._resolveFilename = (name, ...rest) => {
+      if (!name.startsWith("@tensorflow/tfjs-node")) return resolve(name, ...rest);
+      if ("${kind}" === "missing") throw new Error("not installed");
+      return name;
+    };
+    Module._load = (name, ...rest) =>
+      name === "@tensorflow/tfjs-node" ? nn.tf.registerBackend("tensorflow", () => new nn.tf.KernelBackend(), 3) : load(name, ...rest);
+    const nn = await import("hopgraph/nn");
+    ${code}`);
+  expect(stderr).toBe("");
+  return stdout.trim();
+}
+
+test.each(["missing", "broken"])("with tfjs-node %s, the default is WASM and never the plain CPU backend", (kind) => {
+  const code =
+    "const y = new nn.Linear(2, 3).forward(nn.tf.ones([1, 2])); console.log(nn.backendName(), y.dataSync().length)";
+  expect(withTfjsNode(kind, code)).toBe("wasm 3");
+});
+
+test("forcing a backend that does not work says why", () => {
+  const code = 'try { nn.useBackend("tensorflow") } catch (error) { console.log(error.code, error.message) }';
+  expect(withTfjsNode("missing", code)).toMatch(/^BACKEND_UNAVAILABLE .*not installed/);
+});
+
+test("starting WASM leaves the process's error handling alone", () => {
+  const code =
+    'nn.backendName(); console.log(process.listenerCount("uncaughtException") + process.listenerCount("unhandledRejection"))';
+  expect(withTfjsNode("missing", code)).toBe("0");
+});
+
+test("the engine never loads TensorFlow", () => {
+  expect(script('await import("hopgraph"); console.log(typeof globalThis._tfengine)').stdout).toBe("undefined\n");
+});

@@ -1,0 +1,57 @@
+import { createRequire } from "node:module";
+import { Rng } from "@hopgraph/engine/internal";
+import { beforeAll, describe, expect } from "vitest";
+import { tf, useBackend } from "../src/index.ts";
+
+createRequire(import.meta.url)("@tensorflow/tfjs-backend-cpu");
+
+const rng = new Rng(7);
+
+export const randomRows = (rows, width) =>
+  Array.from({ length: rows }, () => Array.from({ length: width }, () => Math.fround(2 * rng.fraction() - 1)));
+
+export const matrix = (rows, width) => tf.tensor2d(rows.flat(), [rows.length, width ?? rows[0].length]);
+export const ints = (values, shape) => tf.tensor(values, shape, "int32");
+
+export function expectClose(tensor, expected, tolerance = 1e-5) {
+  const [got, wanted] = [tensor.dataSync(), expected.flat(3)];
+  expect(got.length).toBe(wanted.length);
+  const worst = wanted.reduce((most, value, i) => Math.max(most, Math.abs(got[i] - value) / (1 + Math.abs(value))), 0);
+  expect(worst).toBeLessThan(tolerance);
+}
+
+/** Compares the gradient of a random mix of `f`'s outputs, for each of its inputs, with central differences. */
+export function expectGradients(f, inputs, step = 1e-2) {
+  const { shape, size } = f(...inputs);
+  const mix = tf.tensor(randomRows(1, size)[0], shape);
+  const scalar = (...xs) => tf.sum(tf.mul(f(...xs), mix));
+  for (const [which, gradient] of tf.grads(scalar)(inputs).entries()) {
+    const values = inputs[which].dataSync();
+    const at = (i, change) =>
+      tf.tidy(
+        () =>
+          scalar(
+            ...inputs.with(which, tf.tensor(values.with(i, values[i] + change), inputs[which].shape)),
+          ).dataSync()[0],
+      );
+    expectClose(
+      gradient,
+      [...values].map((_, i) => (at(i, step) - at(i, -step)) / (2 * step)),
+      2e-3,
+    );
+  }
+}
+
+/** Our SIMD kernels; and the stock-op kernels, on tfjs-node where that works and otherwise on the CPU backend. */
+export function onEachBackend(tests) {
+  describe.each(["SIMD", "stock"])("with the %s kernels", (kind) => {
+    beforeAll(async () => {
+      tf.env().set("PROD", true);
+      if (useBackend(kind === "SIMD" ? "wasm" : "auto") === "wasm" && kind === "stock") await tf.setBackend("cpu");
+    });
+    tests();
+  });
+}
+
+export const plainMatMul = (a, b, n) =>
+  a.map((row) => Array.from({ length: n }, (_, j) => row.reduce((sum, x, k) => sum + x * b[k][j], 0)));

@@ -1,0 +1,132 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { graph, openGraph } from "@hopgraph/engine";
+import { afterAll, expect, test } from "vitest";
+import { communities } from "../../../../test/support/communities.ts";
+import { csv, file, folder } from "../../../../test/support/files.ts";
+import { range } from "../../../../test/support/graphs.ts";
+import { script } from "../../../../test/support/processes.ts";
+import { NodeClassifier, nodeTask, randomSplit, tf } from "../../src/index.ts";
+
+const g = await openGraph(communities(600));
+afterAll(() => g.close());
+const SUBGRAPH = 'V("v").batch(64).subgraph("e", [10, 10]).alias("s")';
+const EGO = 'V("v").batch(64).alias("v").outV("e").sample(8).alias("a").outV("e").sample(8).alias("b")';
+const SETS = { train: "train", validation: "valid" };
+
+test.each([
+  ["sage", SUBGRAPH, undefined],
+  ["gcn", SUBGRAPH, undefined],
+  ["sage", EGO, undefined],
+  ["sage", SUBGRAPH, { words: "tokens", income: "float", hint: "string" }],
+])("%s learns from the neighbours: %s %j", async (model, text, attrs) => {
+  await using own = await openGraph(communities(600, attrs && { attrs }));
+  using classifier = new NodeClassifier(own, own.parse(text), { model, workers: 0 });
+  await classifier.fit({ ...SETS, epochs: 25 });
+  const { accuracy, count } = await classifier.evaluate("test");
+  expect(count).toBe(240);
+  expect(accuracy).toBeGreaterThan(0.9);
+});
+
+test("a seed gives the same weights at any worker count", async () => {
+  const weightsAt = async (workers, seed) => {
+    using classifier = new NodeClassifier(g, g.parse(SUBGRAPH), { workers, seed });
+    await classifier.fit({ train: "train", epochs: 2 });
+    return Object.values(classifier.network.weights()).map((weight) => weight.arraySync());
+  };
+  expect(await weightsAt(2, 1)).toEqual(await weightsAt(0, 1));
+  expect(await weightsAt(0, 2)).not.toEqual(await weightsAt(0, 1));
+});
+
+test("training stops early, and keeps the weights of the best epoch", async () => {
+  using classifier = new NodeClassifier(g, g.parse(SUBGRAPH), { workers: 0 });
+  const { history, best } = await classifier.fit({ ...SETS, patience: 4, learningRate: 0.3 });
+  const accuracies = history.map(({ validation }) => validation.accuracy);
+  expect(history).toHaveLength(accuracies.indexOf(Math.max(...accuracies)) + 1 + 4);
+  expect(best.validation.accuracy).toBe(Math.max(...accuracies));
+  expect(await classifier.evaluate("valid")).toEqual(best.validation);
+});
+
+test("a saved model predicts the same, and a damaged one or another graph is refused", async () => {
+  using classifier = new NodeClassifier(g, g.parse(EGO), { hidden: 8, seed: 4 });
+  await classifier.fit({ train: "train", epochs: 3 });
+  const run = join(folder(), "new", "run");
+  await classifier.save(run);
+  await using again = await openGraph(communities(600));
+  using loaded = await NodeClassifier.load(run, again);
+  const predictions = await loaded.predict(["v7", "v1"]);
+  expect(predictions.map(({ id }) => id)).toEqual(["v7", "v1"]);
+  expect(predictions).toEqual(await classifier.predict(["v7", "v1"]));
+
+  await using other = await openGraph(communities(60, { attrs: { hint: "float" } }));
+  await expect(NodeClassifier.load(run, other)).rejects.toThrow(/multihot attribute "hint" of "v"/);
+  const weights = join(run, "weights.safetensors");
+  writeFileSync(weights, readFileSync(weights).subarray(0, -4));
+  await expect(NodeClassifier.load(run, g)).rejects.toThrow(/weights\.safetensors cannot be loaded: it is damaged/);
+});
+
+test("divergence and an abort stop training, and leak no tensor", async () => {
+  const before = tf.memory().numTensors;
+  {
+    using classifier = new NodeClassifier(g, g.parse(SUBGRAPH), { workers: 0 });
+    const stop = new AbortController();
+    await expect(classifier.fit({ ...SETS, signal: stop.signal, onEpoch: () => stop.abort("enough") })).rejects.toBe(
+      "enough",
+    );
+    await expect(classifier.fit({ train: ["v1"] })).rejects.toThrow(/training set has no labelled v/);
+    await expect(classifier.fit({ ...SETS, learningRate: 1e30 })).rejects.toMatchObject({ code: "TRAINING_DIVERGED" });
+  }
+  expect(tf.memory().numTensors).toBe(before);
+});
+
+test("a random split deals out each labelled vertex once", async () => {
+  const { a, b } = await randomSplit(g, "v", { a: 0.25, b: 0.75 }, { seed: 1 });
+  expect([a.length, b.length, new Set([...a, ...b]).size]).toEqual([135, 405, 540]);
+  expect([...a, ...b]).not.toContain("v1");
+});
+
+test("the default task reaches labels through a second vertex type", async () => {
+  const films = range(300).map((id) => [id, id % 2, id % 3 ? "" : id % 2]);
+  await using cast = await graph()
+    .node("film", { source: file(csv("id,y,hint", films)), label: "y", attrs: { hint: "string" } })
+    .edge("stars", {
+      source: file(
+        csv(
+          "film,actor",
+          range(300).map((id) => [id, id % 20]),
+        ),
+      ),
+      from: "film",
+      to: "actor",
+    })
+    .load();
+  const { query, train, validation, test: held } = await nodeTask(cast);
+  expect([train.length, validation.length, held.length]).toEqual([180, 60, 60]);
+  using classifier = new NodeClassifier(cast, query, { workers: 0, hidden: 16 });
+  await classifier.fit({ train, validation, epochs: 30 });
+  expect((await classifier.evaluate(held)).accuracy).toBeGreaterThan(0.9);
+});
+
+test("over 500 epochs on 50 vertices, tensor count and resident memory level off", () => {
+  const { stdout, stderr } = script(
+    `import { openGraph } from "hopgraph";
+    import { NodeClassifier, tf } from "hopgraph/nn";
+    const g = await openGraph(${JSON.stringify(communities(50))});
+    const marks = [];
+    await new NodeClassifier(g, g.parse('${SUBGRAPH}'), { workers: 1 }).fit({
+      train: "train", validation: "valid", epochs: 500, patience: 500,
+      onEpoch({ epoch }) {
+        if (epoch % 250 > 0) return;
+        gc();
+        marks.push({ tensors: tf.memory().numTensors, ...process.memoryUsage() });
+      },
+    });
+    console.log(JSON.stringify(marks));`,
+    ["--expose-gc"],
+  );
+  expect(stderr).toBe("");
+  const [middle, end] = JSON.parse(stdout);
+  expect(end.tensors).toBe(middle.tensors);
+  expect(end.heapUsed / middle.heapUsed).toBeLessThan(1.1);
+  expect(end.rss / middle.rss).toBeLessThan(1.15);
+});

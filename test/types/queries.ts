@@ -1,0 +1,77 @@
+// Compiled, never run. Each line under a directive must fail to compile, and every other line must pass.
+import { graph, openGraph } from "hopgraph";
+import { NodeClassifier, toTensors } from "hopgraph/nn";
+
+await using g = await graph()
+  .node("user", {
+    source: "users.csv",
+    idType: "int",
+    attrs: { age: "float", city: { type: "string", buckets: 1000, dim: 8 } },
+  })
+  .node("item", { source: "items.csv", idType: "text", attrs: { x: { type: "vector", size: 100 } } })
+  .edge("buy", { source: "buys.csv", from: "user", to: "item", attrs: { price: "float" } })
+  .edge("visits", { source: "visits.csv", from: "user", to: "shop", directed: false })
+  .load();
+
+const query = g
+  .V("user", { split: "train" })
+  .batch(512)
+  .alias("u")
+  .each((u) => [
+    u.subgraph("buy", [2]).alias("around"),
+    u.outV("visits").sample(1).outV("visits").sample(1).alias("others"),
+  ])
+  .outV("buy")
+  .sample(10)
+  .select("x")
+  .alias("items")
+  .inV("buy")
+  .sample(5)
+  .alias("peers")
+  .values();
+
+for await (using batch of g.dataset(query)) {
+  batch.get("u").ids satisfies BigInt64Array;
+  batch.get("others").attrs.age.values satisfies Float32Array;
+  batch.get("items").ids satisfies readonly (string | null)[];
+  batch.get("peers").attrs.city.vocabulary satisfies readonly string[];
+  toTensors(batch.egoGraph("u", ["items", "peers"])).hops;
+  toTensors(batch.subGraph("around")).block(0);
+  // @ts-expect-error: no such alias
+  batch.get("item");
+  // @ts-expect-error: an attribute of another type
+  batch.get("items").attrs.age;
+  // @ts-expect-error: not a subgraph
+  batch.subGraph("u");
+  // @ts-expect-error: not vertices
+  batch.egoGraph("around");
+}
+
+const edges = g.E("buy", { reverse: true }).select("price").alias("e").outV().inV("buy").sample(1).alias("v").values();
+for await (const batch of g.dataset(edges)) batch.get("e").dst satisfies BigInt64Array;
+
+new NodeClassifier(g, query);
+g.V("shop");
+// @ts-expect-error: no such vertex type
+g.V("usr");
+// @ts-expect-error: no such edge type
+g.V("user").outV("bye");
+// @ts-expect-error: buy does not start at items
+g.V("item").outV("buy");
+// @ts-expect-error: buy does not end at users
+g.V("user").inV("buy");
+// @ts-expect-error: a hop from vertices needs an edge type
+g.V("user").outV();
+// @ts-expect-error: a hop cannot start at edges
+g.E("buy").outV("buy");
+// @ts-expect-error: no such strategy
+g.V("user").outV("buy").by("best");
+// @ts-expect-error: no such attribute
+g.V("user").select("x");
+// @ts-expect-error: no such option
+graph().node("user", { source: "users.csv", lable: "y" });
+
+const opened = await openGraph("graph.json");
+const anyNames = opened.V("a").alias("v").outV("b").sample(2).inV("c").sample(2).select("d").alias("n").values();
+for await (const batch of opened.dataset(anyNames)) batch.get("n").ids;
+for await (const batch of opened.dataset(opened.parse("…"))) batch.egoGraph("anything");
