@@ -28,6 +28,7 @@ export async function loadGraph(spec: GraphSpec, folder: string, options: LoadOp
     } catch (error) {
       if (!(error instanceof TextIdsFound)) throw error instanceof BadCell ? await error.located() : error;
       textTypes.add(error.type);
+      if (error.surprise) session.notes.add((await error.surprise.located()).message);
     }
   }
 }

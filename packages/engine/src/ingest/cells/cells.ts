@@ -34,7 +34,7 @@ export interface Spans {
   readonly ends: Int32Array;
 }
 
-export const isSpace = (byte: number): boolean => byte <= 32;
+export const isSpace = (byte: number): boolean => byte === 32 || (byte >= 9 && byte <= 13);
 
 /** Narrows each span past the white space around it, no-break spaces included. */
 function trim({ bytes, starts, ends }: Spans): void {

@@ -2,7 +2,7 @@ import { Growable } from "../../columns/growable.ts";
 import { type Cells, isSpace } from "./cells.ts";
 
 function byteSet(chars: string): Uint8Array {
-  const set = new Uint8Array(256).fill(1, 0, 33);
+  const set = Uint8Array.from({ length: 256 }, (_, byte) => Number(isSpace(byte)));
   for (const char of chars) set[char.charCodeAt(0)] = 1;
   return set;
 }

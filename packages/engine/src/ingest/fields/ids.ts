@@ -1,12 +1,16 @@
 import { HopgraphError, type IdType, LIMITS, show } from "@hopgraph/gsl";
 import { MASKED } from "../../columns/column.ts";
 import { emptyIndex, type IdIndex, type IntIndex, type TextIndex } from "../../stores/memory/id-index.ts";
-import type { Cells } from "../cells/cells.ts";
+import type { BadCell, Cells } from "../cells/cells.ts";
 import { readInteger } from "../cells/integers.ts";
 
 /** Thrown at the first id that is not an integer, so that loading starts again with that type's ids as text. */
 export class TextIdsFound extends Error {
-  constructor(readonly type: string) {
+  constructor(
+    readonly type: string,
+    /** The cell, if integers came before it, in which case it may be a slip. */
+    readonly surprise?: BadCell,
+  ) {
     super(`The ids of ${type} are text.`);
   }
 }
@@ -48,12 +52,27 @@ export class IdReader {
       const rule = `is not a 64-bit integer without leading zeros, as the idType of ${show(this.type)} demands`;
       throw cells.bad(parsed, `${show(cells.text(parsed))} ${rule}. Correct it, or set idType to "text".`);
     }
-    if (parsed < count && unknown !== "error") throw new TextIdsFound(this.type);
+    if (parsed < count && unknown !== "error") throw this.#notAnInteger(cells, parsed);
     // Looking up apart from parsing lets the cache misses overlap.
     for (let i = 0; i < parsed; i++) out[i] = index.find(words[2 * i], words[2 * i + 1]);
     out.fill(MASKED, parsed, count);
     if (unknown === "add")
       for (let i = 0; i < count; i++) if (out[i] < 0) out[i] = index.intern(words[2 * i], words[2 * i + 1]);
+  }
+
+  #notAnInteger(cells: Cells, i: number): Error {
+    if (this.index.size + i === 0) return new TextIdsFound(this.type);
+    const text = cells.text(i);
+    if (/^(?:(?:grand |sub)?totals?|sum):?$/i.test(text) || text === cells.column) {
+      return cells.bad(
+        i,
+        `${show(text)} among integer ids looks like a total or a second header. Remove the row, or set idType to "text".`,
+      );
+    }
+    return new TextIdsFound(
+      this.type,
+      cells.bad(i, `${show(text)} is not an integer, so all ${this.type} ids are text.`),
+    );
   }
 }
 

@@ -54,6 +54,19 @@ async function isWholeUtf8(file: SourceFile, gzip: boolean): Promise<boolean> {
   return isUtf8(carried);
 }
 
+/** What Western text in Windows-1252 hardly ever has: a UTF-8 sequence, a long run of accents, or an unassigned byte. */
+const UNWESTERN = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xa1-\xff]{4}|[\x81\x8d\x8f\x90\x9d]/;
+
+async function firstUnwesternLine(file: TextFile): Promise<number | undefined> {
+  let before = 0;
+  for await (const lines of linesOf(file)) {
+    const at = lines.findIndex((line) => UNWESTERN.test(line));
+    if (at >= 0) return before + at + 1;
+    before += lines.length;
+  }
+  return undefined;
+}
+
 /** Finds how a file is compressed and encoded from its bytes, whatever its name says. */
 export async function openText(file: SourceFile, declared: string | undefined, notes: Set<string>): Promise<TextFile> {
   const raw = await firstBlock(file);
@@ -68,6 +81,12 @@ export async function openText(file: SourceFile, declared: string | undefined, n
   if (head.subarray(0, 4096).includes(0)) fail("this is not a text file. Save the table as CSV.");
   if (await isWholeUtf8(file, gzip)) return { ...file, gzip, encoding: "utf-8" };
   if (isDeclaredUtf8) fail("this is not valid UTF-8. Correct format.encoding, or remove it.");
+  const doubtful = await firstUnwesternLine({ ...file, gzip, encoding: "latin1" });
+  if (doubtful !== undefined) {
+    fail(
+      `this is not valid UTF-8, and row ${doubtful} does not look like Windows-1252. Save it as UTF-8, or set format.encoding.`,
+    );
+  }
   notes.add(`${file.name} is not UTF-8, and was read as Windows-1252. If it is something else, set format.encoding.`);
   return { ...file, gzip, encoding: "windows-1252" };
 }
