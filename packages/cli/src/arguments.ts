@@ -1,5 +1,6 @@
 import { type Graph, openGraph } from "@hopgraph/engine";
 import { Argument, InvalidArgumentError } from "commander";
+import { loadProgress } from "./load-progress.ts";
 
 export const graphArgument = (): Argument => new Argument("<graph>", "a JSON or YAML manifest");
 
@@ -15,7 +16,9 @@ export function decimal(text: string): number {
 
 /** Opens a graph, and says on standard error what loading assumed or left out. */
 export async function open(location: string): Promise<Graph> {
-  const g = await openGraph(location);
+  using progress = loadProgress();
+  const g = await openGraph(location, { onProgress: progress.show });
+  progress[Symbol.dispose]();
   for (const note of g.summary.notes) process.stderr.write(`note: ${note}\n`);
   for (const [edge, { rows, merged, skipped }] of Object.entries(g.summary.edges)) {
     if (skipped > 0)

@@ -1,5 +1,5 @@
 import type { Batch } from "@hopgraph/engine";
-import { RecordBatchStreamWriter } from "apache-arrow";
+import { RecordBatchStreamWriter, Schema } from "apache-arrow";
 import { table, write } from "./output.ts";
 
 /** Prints batches. Each is valid only until the next is asked for. */
@@ -47,10 +47,14 @@ class StreamEncoder extends RecordBatchStreamWriter {
 
 const asArrow: Format = async (batches) => {
   const encoder = new StreamEncoder();
+  let isEmpty = true;
   for await (const batch of batches) {
+    isEmpty = false;
     encoder.write(batch.toArrow().batches[0]);
     await write(encoder.take());
   }
+  // A stream of no bytes is not one that readers accept.
+  if (isEmpty) encoder.reset(undefined, new Schema([]));
   await write(encoder.finish().take());
 };
 

@@ -2,6 +2,7 @@
 import { createRequire } from "node:module";
 import { HopgraphError } from "@hopgraph/engine";
 import { Command } from "commander";
+import { explainCommand } from "./commands/explain.ts";
 import { infoCommand } from "./commands/info.ts";
 import { sampleCommand } from "./commands/sample.ts";
 import { trainCommand } from "./commands/train.ts";
@@ -15,7 +16,7 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
 });
 
 const program = new Command("hopgraph").description(description).version(version);
-for (const command of [infoCommand, sampleCommand, trainCommand]) program.addCommand(command);
+for (const command of [infoCommand, sampleCommand, explainCommand, trainCommand]) program.addCommand(command);
 
 try {
   await program.parseAsync();

@@ -1,12 +1,12 @@
 // The `hopgraph` entry point. Whatever is exported here is public, and kept for ever.
 
 export type { ErrorCode, GraphTypes, Id, Plan, Query, Schema, Traversal } from "@hopgraph/gsl";
-export { HopgraphError } from "@hopgraph/gsl";
+export { and, between, eq, gt, gte, HopgraphError, lt, lte, neq, not, or, type Predicate, within } from "@hopgraph/gsl";
 export type { Attr, Labels } from "./batch/attributes.ts";
 export type { Batch } from "./batch/batch.ts";
 export type { EgoGraph } from "./batch/ego-graph.ts";
 export type { Edges, Vertices } from "./batch/slot-view.ts";
-export type { Messages, SubGraph } from "./batch/sub-graph.ts";
+export type { BatchGraph, Messages, SubGraph } from "./batch/sub-graph.ts";
 export type { Graph } from "./graph.ts";
 export { type GraphBuilder, graph } from "./graph-builder.ts";
 export type { AttrOptions, EdgeOptions, FormatOptions, LoadOptions, NodeOptions } from "./ingest/options.ts";
@@ -14,3 +14,4 @@ export type { LoadSummary } from "./ingest/summary.ts";
 export { openGraph } from "./open-graph.ts";
 export type { Dataset } from "./runtime/dataset.ts";
 export type { DatasetOptions } from "./runtime/dataset-options.ts";
+export type { CustomStrategy } from "./stores/custom-strategy.ts";

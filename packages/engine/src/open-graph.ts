@@ -1,5 +1,6 @@
 import { stat } from "node:fs/promises";
 import { dirname, resolve } from "node:path";
+import { pathToFileURL } from "node:url";
 import { type GraphTypes, HopgraphError } from "@hopgraph/gsl";
 import { Graph } from "./graph.ts";
 import type { GraphSpec } from "./ingest/check-manifest.ts";
@@ -7,6 +8,8 @@ import { loadGraph } from "./ingest/load-graph.ts";
 import type { LoadOptions } from "./ingest/options.ts";
 import { readManifest } from "./ingest/read-manifest.ts";
 import { pathOf } from "./ingest/sources/find-files.ts";
+import { checkKeys } from "./runtime/dataset-options.ts";
+import { loadStrategy } from "./stores/custom-strategy.ts";
 import { MemoryStore } from "./stores/memory/memory-store.ts";
 
 /** Larger than any manifest, and small enough that a table given by mistake is refused at once. */
@@ -17,8 +20,12 @@ export async function loadIntoMemory<G extends GraphTypes>(
   folder: string,
   options: LoadOptions,
 ): Promise<Graph<G>> {
+  checkKeys(options, ["signal", "onProgress", "strategies"]);
+  const urlOf = (module: string | URL): string => pathToFileURL(pathOf(module)).href;
+  const strategies = new Map(Object.entries(options.strategies ?? {}).map(([name, module]) => [name, urlOf(module)]));
+  for (const [name, url] of strategies) await loadStrategy(name, url);
   const { tables, summary } = await loadGraph(spec, folder, options);
-  return new Graph(new MemoryStore(tables), summary);
+  return new Graph(new MemoryStore(tables, strategies), summary);
 }
 
 /**

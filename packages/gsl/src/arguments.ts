@@ -51,3 +51,18 @@ export function listOf(what: string, value: unknown): readonly unknown[] {
   if (Array.isArray(value) || ArrayBuffer.isView(value)) return Array.from(value as ArrayLike<unknown>);
   return refuse(`The ${what} must be a list, got ${show(value)}.`);
 }
+
+export function positiveNumber(name: string, value: unknown): number {
+  if (typeof value === "number" && value > 0 && Number.isFinite(value)) return value;
+  return refuse(`${show(name)} must be a number above 0, got ${show(value)}.`);
+}
+
+/** A moment, given as a number, a `Date` or ISO 8601 text, which is UTC unless it says otherwise. */
+export function timeOf(value: unknown): number {
+  let time = value instanceof Date || typeof value === "bigint" ? Number(value) : value;
+  if (typeof value === "string" && /^\d{4}-\d\d-\d\d/.test(value)) {
+    time = Date.parse(/:\d\d(?:\.\d+)?$/.test(value) && !/[+-]\d\d:\d\d$/.test(value) ? `${value}Z` : value);
+  }
+  if (typeof time === "number" && Number.isFinite(time)) return time + 0;
+  return refuse(`A time is a number, a Date or text such as "2024-05-31T12:00", got ${show(value)}.`);
+}

@@ -1,37 +1,135 @@
 import { HopgraphError } from "./errors.ts";
 import { LIMITS } from "./limits.ts";
-import { isRagged, type Plan, type Step, tablesOf } from "./plan.ts";
-import { isDense, type Schema, tableSchema } from "./schema.ts";
+import {
+  type Fanout,
+  type Plan,
+  type Route,
+  type SourceStep,
+  type Step,
+  type SubgraphStep,
+  tablesOf,
+  widthOf,
+  yieldOf,
+} from "./plan.ts";
+import { type AttrSchema, type Schema, type TableRef, tableSchema } from "./schema.ts";
 
-/** The slots of each step in a full batch, or 0 where their number depends on the degrees that are met. */
-function fixedSlots(plan: Plan, schema: Schema): number[] {
-  const slots: number[] = [];
-  for (const step of plan.steps) {
-    if (step.kind === "V" || step.kind === "E") {
-      const seeds = (step.kind === "V" && step.ids?.length) || tableSchema(schema, tablesOf(step)[0]).count;
-      slots.push(step.order === "endless" ? step.batch : Math.min(step.batch, seeds));
-    } else if (step.kind === "hop") slots.push(isRagged(step) ? 0 : slots[step.input] * Number(step.fanout));
-    else slots.push(step.kind === "endpoint" ? slots[step.input] : 0);
+/** The most that one step of a batch can hold. */
+export interface StepSize {
+  readonly slots: number;
+  /** Subgraphs only. */
+  readonly edges?: number;
+  readonly bytes: number;
+  /** Whether every full batch is this large, whatever the degrees that it meets. */
+  readonly isFixed: boolean;
+}
+
+function seedCount(step: SourceStep, schema: Schema): number {
+  if (step.order === "endless") return step.batch;
+  const table = tableSchema(schema, tablesOf(step)[0]);
+  const given = step.kind === "V" ? step.ids?.length : undefined;
+  return Math.min(step.batch, given ?? (step.split === undefined ? table.count : table.splits[step.split]));
+}
+
+function mostNeighbours(schema: Schema, { edge, direction }: Route, fanout: Fanout): number {
+  const { maxDegree, directed } = schema.edges[edge];
+  const degree = direction === "both" ? maxDegree.out + (directed ? maxDegree.in : 0) : maxDegree[direction];
+  return fanout === "all" ? degree : Math.min(degree, fanout);
+}
+
+/** `longest` is how many entries to allow for in a list. */
+function rowBytes(schema: Schema, table: TableRef, { select }: Step, longest: (attr: AttrSchema) => number): number {
+  const attrs = Object.entries(tableSchema(schema, table).attrs).filter(([name]) => select?.includes(name) ?? true);
+  const bytes = (attr: AttrSchema): number =>
+    ({
+      int: 8,
+      float: 4,
+      string: 4,
+      vector: 4 * (attr.size ?? 1),
+      tokens: 4 + 4 * longest(attr),
+      multihot: 4 + 8 * longest(attr),
+    })[attr.type];
+  return attrs.reduce((sum, [, attr]) => sum + bytes(attr), 0);
+}
+
+/** A hop adds no more than its fan-outs allow, and a subgraph holds no more than the graph does. */
+function subgraphCounts(
+  step: SubgraphStep,
+  seeds: number,
+  ends: readonly string[],
+  schema: Schema,
+): { vertices: number[]; edges: number[] } {
+  const copies = step.disjoint ? seeds : 1;
+  const vertices = step.types.map((type) => seeds * ends.filter((end) => end === type).length);
+  const edges = step.relations.map(() => 0);
+  let frontier = [...vertices];
+  for (let hop = 0; hop < step.relations[0].fanouts.length; hop++) {
+    const reached = step.types.map(() => 0);
+    for (const [r, { route, fanouts }] of step.relations.entries()) {
+      const drawn = frontier[step.types.indexOf(route.from)] * mostNeighbours(schema, route, fanouts[hop]);
+      edges[r] += drawn;
+      reached[step.types.indexOf(route.to)] += drawn;
+    }
+    frontier = reached.map((count, t) => Math.min(count, copies * schema.nodes[step.types[t]].count));
+    for (const [t, type] of step.types.entries())
+      vertices[t] = Math.max(
+        vertices[t],
+        Math.min(vertices[t] + frontier[t], seeds + copies * schema.nodes[type].count),
+      );
   }
-  return slots;
+  const capped = step.relations.map(({ route }, r) => {
+    const most = step.induced
+      ? vertices[step.types.indexOf(route.from)] * mostNeighbours(schema, route, "all")
+      : edges[r];
+    return Math.min(most, (route.direction === "both" ? 2 : 1) * copies * schema.edges[route.edge].count);
+  });
+  return { vertices, edges: capped };
 }
 
-function bytesPerSlot(step: Step, schema: Schema): number {
-  if (step.alias === undefined) return 4;
-  if (step.kind === "hop" && step.aggregate) return 12;
-  const attrs = Object.entries(tableSchema(schema, tablesOf(step)[0]).attrs);
-  const fetched = attrs.filter(([name]) => step.select?.includes(name) ?? true);
-  return fetched.reduce((sum, [, attr]) => sum + 4 * (isDense(attr) ? (attr.size ?? 1) : 1), 12);
+const sum = (counts: readonly number[]): number => counts.reduce((total, count) => total + count, 0);
+
+/** The worst case of each step. Ids are counted as 8 bytes, and labels, weights and times not at all. */
+export function stepSizes(
+  { steps }: Plan,
+  schema: Schema,
+  longest = (attr: AttrSchema): number => attr.longest ?? 0,
+): StepSize[] {
+  const sizes: StepSize[] = [];
+  for (const step of steps) {
+    const input = "input" in step ? sizes[step.input] : { slots: seedCount(step, schema), isFixed: true };
+    const perRow = (table: TableRef): number => rowBytes(schema, table, step, longest);
+    if (step.kind === "subgraph") {
+      const held = yieldOf(steps[step.input]);
+      const { vertices, edges } = subgraphCounts(
+        step,
+        input.slots,
+        held.kind === "edges" ? [held.route.from, held.route.to] : [step.types[0]],
+        schema,
+      );
+      const bytes =
+        sum(step.types.map((type, t) => vertices[t] * (16 + perRow({ of: "nodes", type })))) +
+        sum(step.relations.map(({ route }, r) => edges[r] * (8 + perRow({ of: "edges", type: route.edge }))));
+      sizes.push({ slots: sum(vertices), edges: sum(edges), bytes, isFixed: false });
+      continue;
+    }
+    const isRagged = step.kind === "hop" && widthOf(step) === undefined;
+    const slots = input.slots * (isRagged ? mostNeighbours(schema, step.route, step.fanout) : (widthOf(step) ?? 1));
+    const rows = step.kind === "hop" && step.aggregate ? input.slots : slots;
+    const attrBytes = yieldOf(step).kind === "metapath" ? 0 : rows * perRow(tablesOf(step)[0]);
+    const bytes = step.alias === undefined ? 4 * slots : (yieldOf(step).kind === "edges" ? 20 : 12) * slots + attrBytes;
+    sizes.push({ slots, bytes, isFixed: input.isFixed && !isRagged });
+  }
+  return sizes;
 }
 
-/** Refuses a plan whose fixed fan-outs alone pass the limit. Batches that grow with the degrees are checked as made. */
+export const withCommas = (count: number): string => count.toLocaleString("en-US");
+
+/** Refuses a plan whose fixed fan-outs alone pass the limit. Batches that grow with the data are checked as made. */
 export function checkBatchSize(plan: Plan, schema: Schema): void {
-  const slots = fixedSlots(plan, schema);
-  const bytes = plan.steps.reduce((sum, step, i) => sum + slots[i] * bytesPerSlot(step, schema), 0);
+  const fixed = stepSizes(plan, schema, () => 0).filter(({ isFixed }) => isFixed);
+  const bytes = sum(fixed.map((size) => size.bytes));
   if (bytes <= LIMITS.batchBytes) return;
-  const count = (n: number): string => n.toLocaleString("en-US");
   throw new HopgraphError(
     "LIMIT_EXCEEDED",
-    `In the worst case a batch has ${count(Math.max(...slots))} slots in one step and takes ${count(bytes)} bytes; the limit is ${count(LIMITS.batchBytes)} bytes. Lower the batch size or the fan-outs, or use subgraph(), which holds each vertex once.`,
+    `In the worst case a batch of ${withCommas(fixed[0].slots)} seeds has ${withCommas(Math.max(...fixed.map(({ slots }) => slots)))} slots in one step and takes ${withCommas(bytes)} bytes; the limit is ${withCommas(LIMITS.batchBytes)} bytes. Lower the batch size or the fan-outs, or use subgraph(), which holds each vertex once.`,
   );
 }

@@ -1,11 +1,20 @@
 import { oneOf, refuse } from "./arguments.ts";
 import { Branches, type Call, type CallRule, type Draft } from "./draft.ts";
 import * as hops from "./steps/hops.ts";
+import { filter, has } from "./steps/narrowing.ts";
+import * as negatives from "./steps/negatives.ts";
 import { aggregate, alias, select } from "./steps/results.ts";
-import { batch, E, shuffle, V } from "./steps/sources.ts";
+import { by, pad, sample } from "./steps/sampling.ts";
+import { batch, E, shuffle, temporal, V } from "./steps/sources.ts";
 import { subgraph } from "./steps/subgraph.ts";
+import { randomWalk } from "./steps/walk.ts";
 
-const RULES = { V, E, batch, shuffle, ...hops, subgraph, select, aggregate, alias } satisfies Record<string, CallRule>;
+const RULES = {
+  ...{ V, E, batch, shuffle, temporal },
+  ...{ ...hops, ...negatives, randomWalk, subgraph },
+  ...{ sample, by, pad, filter, has },
+  ...{ select, aggregate, alias },
+} satisfies Record<string, CallRule>;
 
 export type CallName = keyof typeof RULES | "each";
 

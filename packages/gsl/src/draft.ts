@@ -1,7 +1,7 @@
 import { refuse } from "./arguments.ts";
 import { HopgraphError, show } from "./errors.ts";
 import { LIMITS } from "./limits.ts";
-import { type Step, yieldOf } from "./plan.ts";
+import { type Step, type Yield, yieldOf } from "./plan.ts";
 import type { Schema } from "./schema.ts";
 
 /** One call of a chain. The builder and the text parser both produce these, which is why their plans are equal. */
@@ -54,11 +54,12 @@ export function append(draft: Draft, step: Step): Draft {
 export function adjust(draft: Draft, call: string, step: Step): Draft {
   const earlier = draft.adjusted[draft.at];
   if (earlier.includes(call)) refuse(`${call}() is given twice for one step. Remove one.`);
-  return {
-    ...draft,
-    steps: draft.steps.with(draft.at, step),
-    adjusted: draft.adjusted.with(draft.at, [...earlier, call]),
-  };
+  return { ...amend(draft, step), adjusted: draft.adjusted.with(draft.at, [...earlier, call]) };
+}
+
+/** Replaces the current step on behalf of a call that adds to it, and so may be repeated. */
+export function amend(draft: Draft, step: Step): Draft {
+  return { ...draft, steps: draft.steps.with(draft.at, step) };
 }
 
 /** The current step, if `call` may follow a step of its kind. */
@@ -71,11 +72,19 @@ export function stepOfKind<K extends Step["kind"]>(
   return kinds.includes(step.kind as K) ? (step as Extract<Step, { kind: K }>) : refuse(rule);
 }
 
+/** What the chain holds, if `call` can start from it. */
+export function heldAt(draft: Draft, call: string): Extract<Yield, { kind: "vertices" | "edges" }> {
+  const held = yieldOf(current(draft));
+  if (held.kind === "vertices" || held.kind === "edges") return held;
+  return refuse(
+    `${call} cannot follow ${held.kind === "subgraph" ? "subgraph()" : "a walk through several types"}, which ends its branch.`,
+  );
+}
+
 /** The vertex type at which the chain stands, which `call` needs. */
 export function vertexTypeAt(draft: Draft, call: string): string {
-  const held = yieldOf(current(draft));
+  const held = heldAt(draft, call);
   if (held.kind === "vertices") return held.type;
-  if (held.kind === "subgraph") refuse(`${call} cannot follow subgraph(), which ends its branch.`);
   return refuse(
     `${call} starts from vertices, but the chain is at ${show(held.route.edge)} edges. Go to one of their ends first, with outV() or inV().`,
   );

@@ -2,27 +2,39 @@ import { refuse } from "./arguments.ts";
 import { checkBatchSize } from "./batch-size.ts";
 import type { Draft } from "./draft.ts";
 import { show } from "./errors.ts";
-import { type HopStep, type Plan, type Step, tablesOf } from "./plan.ts";
+import { withoutUnusedSteps } from "./optimise.ts";
+import { type HopStep, isRagged, type NegativeStep, type Plan, type Step, tablesOf } from "./plan.ts";
+import { checkReferences } from "./references.ts";
 import { isDense, type Schema, tableSchema } from "./schema.ts";
 
 /** Makes the checks that depend on several calls, which may come in any order, and freezes the plan. */
 export function finish(draft: Draft): Plan {
-  const steps = draft.steps.map((step, i) => finishStep(draft.schema, step, draft.adjusted[i]));
+  const [given] = draft.steps as Plan["steps"];
+  // Seeds that come with times are "as of" those times, so they must not see the future even without temporal().
+  const source =
+    given.kind === "V" && given.times && !given.temporal ? { ...given, temporal: { inclusive: false } } : given;
+  const timed = { ...draft, steps: draft.steps.with(0, source) };
+  const steps = timed.steps.map((_, position) => finishStep(timed, position, source.temporal !== undefined));
   if (steps.every((step) => step.alias === undefined)) {
     refuse('The query returns nothing, since only aliased steps are returned. Add alias("name") to a step.');
   }
-  const plan = deepFreeze({ steps }) as unknown as Plan;
+  const plan = deepFreeze({ steps: withoutUnusedSteps(steps) }) as unknown as Plan;
   checkBatchSize(plan, draft.schema);
   return plan;
 }
 
-function finishStep(schema: Schema, step: Step, calls: readonly string[]): Step {
+function finishStep({ schema, steps, adjusted }: Draft, position: number, isTemporal: boolean): Step {
+  const [step, calls] = [steps[position], adjusted[position]];
   for (const call of ["select", "aggregate"]) {
     if (calls.includes(call) && step.alias === undefined) {
       refuse(`${call}() shapes what a step returns, but this step is not returned. Give it an alias("name").`);
     }
   }
-  return step.kind === "hop" ? withReducedAttrs(schema, withFanout(step, calls)) : step;
+  if (step.kind === "hop" || step.kind === "negative") checkReferences(steps, position);
+  if (step.kind === "hop") return withReducedAttrs(schema, withFanout(step, calls));
+  if (step.kind === "negative") checkNegatives(step, calls, isTemporal);
+  // Seeds of different times cannot share a vertex, since each must see its own past of it.
+  return step.kind === "subgraph" && isTemporal ? { ...step, disjoint: true } : step;
 }
 
 function withFanout(step: HopStep, calls: readonly string[]): HopStep {
@@ -33,11 +45,21 @@ function withFanout(step: HopStep, calls: readonly string[]): HopStep {
   if (step.fanout === 0 && step.strategy !== "full") {
     refuse(`${hop} has a fan-out of 0. Give 1 or more, or "all" for every neighbour.`);
   }
+  if (isRagged(step) && step.pad !== "mask")
+    refuse(`${hop} has rows of different lengths, so there is nothing to pad.`);
   if (step.fanout !== 0 && step.fanout !== "all") return step;
-  if (calls.includes("by") && step.strategy === "random") {
-    refuse(`${hop} draws with replacement, so it needs a number as its fan-out. For every neighbour, use by("full").`);
+  if (step.strategy === "topk" || step.strategy === "latest") return step;
+  if (calls.includes("by") && step.strategy !== "full" && step.strategy !== "random_without_replacement") {
+    refuse(`${hop} needs a number as its fan-out to draw that way. For every neighbour, use by("full").`);
   }
   return { ...step, fanout: "all", strategy: "full" };
+}
+
+function checkNegatives({ type, strategy, where }: NegativeStep, calls: readonly string[], isTemporal: boolean): void {
+  if (!calls.includes("sample")) refuse(`The negatives of type ${show(type)} have no count. Add sample(k).`);
+  if (isTemporal && strategy === "in_degree" && where?.share.length) {
+    refuse('Under temporal(), negatives cannot both share attributes and be drawn by in_degree. Use by("random").');
+  }
 }
 
 function withReducedAttrs(schema: Schema, step: HopStep): HopStep {

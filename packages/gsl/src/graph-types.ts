@@ -27,6 +27,16 @@ export interface AtSubgraph {
   readonly kind: "subgraph";
 }
 
+/** The edges that crossing `E` from `At` takes, pointing the way of travel. */
+export type Along<G extends GraphTypes, At, E extends EdgeName<G>, D> =
+  At extends AtVertices<infer T> ? AtEdges<E, T, Across<G, At, E, D>> : never;
+
+/** The vertex types that a walk over these edge types may hold. */
+export type EndsOf<G extends GraphTypes, E extends EdgeName<G>> = G["edges"][E]["from" | "to"];
+
+/** What `has` can test: an attribute of any type, since it may be the vertex's or the edge's, or a built-in field. */
+export type FieldName<G extends GraphTypes> = AttrName<G, AtSubgraph> | "id" | "label" | "weight" | "time";
+
 /** Where a chain stands. */
 export type Position = AtVertices | AtEdges | AtSubgraph;
 

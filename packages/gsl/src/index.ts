@@ -1,14 +1,16 @@
 export { isRecord } from "./arguments.ts";
 export { checkBatchSize } from "./batch-size.ts";
 export * from "./errors.ts";
+export { explain } from "./explain.ts";
 export { deepFreeze } from "./finish.ts";
 export type * from "./graph-types.ts";
 export { LIMITS } from "./limits.ts";
 export * from "./plan.ts";
+export * from "./predicates.ts";
 export { Query } from "./query.ts";
-export type { EdgeChoice } from "./routes.ts";
+export { type EdgeChoice, edgeChoice, reversed, routesAcross } from "./routes.ts";
 export * from "./schema.ts";
-export { idsOf, splitOf } from "./steps/sources.ts";
+export { checkSeedTimes, givenSeeds, idsOf, splitOf } from "./steps/sources.ts";
 export { parse } from "./text/parse.ts";
 export { printPlan } from "./text/print.ts";
 export { Traversal } from "./traversal.ts";

@@ -8,6 +8,8 @@ export const LIMITS = Object.freeze({
   steps: 256,
   /** Seeds in a batch, and neighbours in a row. */
   batchSize: 2 ** 24,
+  /** Steps of one walk. */
+  walkLength: 2 ** 16,
   /** Bytes of one batch. */
   batchBytes: 2 ** 31 - 1,
   /** Vertices of one type. */

@@ -1,7 +1,25 @@
+import type { Predicate } from "./predicates.ts";
 import type { TableRef } from "./schema.ts";
 
-export const STRATEGIES = ["random", "random_without_replacement", "full"] as const;
-export type Strategy = (typeof STRATEGIES)[number];
+export const STRATEGIES = [
+  "random",
+  "random_without_replacement",
+  "edge_weight",
+  "in_degree",
+  "topk",
+  "latest",
+  "full",
+] as const;
+export type BuiltInStrategy = (typeof STRATEGIES)[number];
+
+/** One of ours, or one that the graph was given when it was loaded. */
+export type Strategy = BuiltInStrategy | { readonly custom: string };
+
+export const NEGATIVE_STRATEGIES = ["random", "in_degree", "node_weight"] as const;
+export type NegativeStrategy = (typeof NEGATIVE_STRATEGIES)[number];
+
+export const PADDINGS = ["mask", "circular"] as const;
+export type Padding = (typeof PADDINGS)[number];
 
 export const REDUCTIONS = ["mean", "sum", "min", "max"] as const;
 export type Reduction = (typeof REDUCTIONS)[number];
@@ -27,11 +45,39 @@ interface Returned {
   readonly select?: readonly string[];
 }
 
+/** An attribute of a table or, unless `isAttr`, its `id`, `label`, `weight` or `time`. */
+export interface FieldRef {
+  readonly name: string;
+  readonly isAttr: boolean;
+}
+
+/** A test that a vertex, or the edge that leads to it, must pass. */
+export interface Condition extends FieldRef {
+  readonly of: TableRef["of"];
+  readonly predicate: Predicate;
+}
+
+/** What is dropped from a row's candidates before any is drawn. */
+interface Narrowed {
+  readonly has?: readonly Condition[];
+  /** Aliases of earlier steps, whose vertices for that row are dropped. */
+  readonly filter?: readonly string[];
+}
+
+/** Every step sees only the edges in `[t - window, t)`, where `t` is the time of its row's seed. */
+export interface Temporal {
+  readonly window?: number;
+  /** Whether edges at exactly `t` are seen too. */
+  readonly inclusive: boolean;
+}
+
 interface Source extends Returned {
   readonly split?: string;
+  readonly has?: readonly Condition[];
   readonly batch: number;
   /** `shuffled` permutes the seeds each epoch; `endless` draws them with replacement. */
   readonly order: "stored" | "shuffled" | "endless";
+  readonly temporal?: Temporal;
 }
 
 export interface VertexSourceStep extends Source {
@@ -39,6 +85,10 @@ export interface VertexSourceStep extends Source {
   readonly type: string;
   /** Integers past 2^53 are decimal text, which JSON keeps exact. */
   readonly ids?: readonly (number | string)[];
+  /** The moment of each of `ids`. */
+  readonly times?: readonly number[];
+  /** Keeps only the vertices that have an edge on this route. */
+  readonly leaving?: Route;
 }
 
 export interface EdgeSourceStep extends Source {
@@ -47,13 +97,48 @@ export interface EdgeSourceStep extends Source {
   readonly route: Route;
 }
 
-export interface HopStep extends Returned {
+export interface HopStep extends Returned, Narrowed {
   readonly kind: "hop";
   readonly input: number;
   readonly route: Route;
+  readonly yields: "vertices" | "edges";
   readonly fanout: Fanout;
   readonly strategy: Strategy;
+  readonly pad: Padding;
   readonly aggregate?: Reduction;
+}
+
+/** Ties negatives to the positive at `alias`, which is never drawn. */
+export interface Where {
+  readonly alias: string;
+  /** For each field, the share of a row's negatives that have the positive's value in it. */
+  readonly share: readonly (FieldRef & { readonly fraction: number })[];
+  /** Whether a row's negatives are distinct. */
+  readonly unique: boolean;
+}
+
+export interface NegativeStep extends Returned, Narrowed {
+  readonly kind: "negative";
+  readonly input: number;
+  readonly type: string;
+  /** Neighbours on this route are never drawn. */
+  readonly route?: Route;
+  readonly fanout: number;
+  readonly strategy: NegativeStrategy;
+  readonly where?: Where;
+}
+
+export interface WalkStep extends Returned {
+  readonly kind: "walk";
+  readonly input: number;
+  /** Taken in turn, and from the first again after the last. */
+  readonly routes: readonly Route[];
+  /** How many vertices follow the start, which is not returned. */
+  readonly length: number;
+  /** node2vec's return and in-out parameters. */
+  readonly p: number;
+  readonly q: number;
+  readonly strategy: "random" | "edge_weight";
 }
 
 export interface EndpointStep extends Returned {
@@ -76,10 +161,17 @@ export interface SubgraphStep extends Returned {
   /** The vertex types that it can hold, those of the seeds first. */
   readonly types: readonly string[];
   readonly relations: readonly Relation[];
+  /** Always without replacement. */
+  readonly strategy: "random_without_replacement" | "edge_weight" | "topk" | "latest" | "full";
+  /** Whether it holds every edge among its vertices, not only those drawn. */
+  readonly induced: boolean;
+  /** Whether each seed has a subgraph of its own. */
+  readonly disjoint: boolean;
+  readonly distances: boolean;
 }
 
 export type SourceStep = VertexSourceStep | EdgeSourceStep;
-export type Step = SourceStep | HopStep | EndpointStep | SubgraphStep;
+export type Step = SourceStep | HopStep | EndpointStep | NegativeStep | WalkStep | SubgraphStep;
 
 /**
  * A sampling DAG as frozen, JSON-serialisable data. The first step is the source; every other names its `input` by
@@ -96,17 +188,24 @@ export interface Plan {
 export type Yield =
   | { readonly kind: "vertices"; readonly type: string }
   | { readonly kind: "edges"; readonly route: Route }
+  /** A walk through several vertex types, which its columns take in turn. */
+  | { readonly kind: "metapath"; readonly types: readonly string[] }
   | { readonly kind: "subgraph"; readonly types: readonly string[] };
 
 export function yieldOf(step: Step): Yield {
   switch (step.kind) {
     case "V":
     case "endpoint":
+    case "negative":
       return { kind: "vertices", type: step.type };
     case "E":
       return { kind: "edges", route: step.route };
     case "hop":
-      return { kind: "vertices", type: step.route.to };
+      return step.yields === "edges" ? { kind: "edges", route: step.route } : { kind: "vertices", type: step.route.to };
+    case "walk": {
+      const types = step.routes.slice(0, step.length).map(({ to }) => to);
+      return new Set(types).size === 1 ? { kind: "vertices", type: types[0] } : { kind: "metapath", types };
+    }
     case "subgraph":
       return { kind: "subgraph", types: step.types };
   }
@@ -127,4 +226,18 @@ export function tablesOf(step: Step): TableRef[] {
 /** Whether a hop's rows differ in length, so that its result has `offsets`. */
 export function isRagged(step: Pick<HopStep, "fanout" | "strategy">): boolean {
   return step.strategy === "full" || step.fanout === "all";
+}
+
+/** The steps whose slots a step's slots descend from, from itself up to the source. An edge's ends share its slots. */
+export function lineage(steps: readonly Step[], position: number): number[] {
+  const step = steps[position];
+  const above = "input" in step ? lineage(steps, step.input) : [];
+  return step.kind === "endpoint" ? above : [position, ...above];
+}
+
+/** How many slots a step makes for each slot of its input, if that is fixed. */
+export function widthOf(step: Step): number | undefined {
+  if (step.kind === "walk") return step.length;
+  if (step.kind === "negative" || (step.kind === "hop" && !isRagged(step))) return Number(step.fanout);
+  return step.kind === "endpoint" ? 1 : undefined;
 }

@@ -45,3 +45,8 @@ export function routeFrom(schema: Schema, type: string, edge: string, direction:
     `Edge type ${show(edge)} runs from ${show(from)} to ${show(to)}, so it has no ${direction === "both" ? "" : `${direction}-`}edges at ${show(type)} vertices. ${remedy}`,
   );
 }
+
+/** The same edges, crossed the other way. */
+export function reversed({ edge, direction, from, to }: Route): Route {
+  return { edge, direction: ({ out: "in", in: "out", both: "both" } as const)[direction], from: to, to: from };
+}

@@ -16,6 +16,8 @@ export interface AttrSchema {
   readonly dim?: number;
   /** The distinct values of a `string` or `tokens` attribute. Batches hold positions in this list. */
   readonly vocabulary?: readonly string[];
+  /** The most entries in one row of a `tokens` or `multihot` attribute. */
+  readonly longest?: number;
   /** The mean and standard deviation of each component of an `int`, `float` or `vector`, over the rows that have one. */
   readonly moments?: { readonly mean: readonly number[]; readonly deviation: readonly number[] };
 }
@@ -48,6 +50,8 @@ export interface EdgeSchema extends TableSchema {
   readonly from: string;
   readonly to: string;
   readonly directed: boolean;
+  /** The most edges that leave, and that reach, one vertex. In an undirected type that joins a type to itself, both count all. */
+  readonly maxDegree: { readonly out: number; readonly in: number };
 }
 
 /**
@@ -59,6 +63,8 @@ export interface EdgeSchema extends TableSchema {
 export interface Schema {
   readonly nodes: Readonly<Record<string, NodeSchema>>;
   readonly edges: Readonly<Record<string, EdgeSchema>>;
+  /** The names of the custom strategies that the graph was given. */
+  readonly strategies: readonly string[];
 }
 
 /** One vertex type or edge type. */

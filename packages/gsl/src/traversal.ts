@@ -5,17 +5,22 @@ import { finish } from "./finish.ts";
 import type {
   Across,
   Aliases,
+  Along,
   AtSubgraph,
   AttrName,
   AtVertices,
   EdgeName,
   EdgesFrom,
   EndOf,
+  EndsOf,
+  FieldName,
   GraphTypes,
+  NodeName,
   OnEdges,
   Position,
 } from "./graph-types.ts";
-import type { Fanout, Reduction, Strategy } from "./plan.ts";
+import type { Fanout, NegativeStrategy, Padding, Reduction, Strategy } from "./plan.ts";
+import type { Operand, Predicate } from "./predicates.ts";
 import { Query } from "./query.ts";
 import type { EdgeChoice } from "./routes.ts";
 import type { Schema } from "./schema.ts";
@@ -79,6 +84,11 @@ export class Traversal<G extends GraphTypes = GraphTypes, At extends Position = 
     return this.#call("shuffle", options);
   }
 
+  /** Makes every later step see only the edges in `[t - window, t)`, where `t` is the time of its row's seed. */
+  temporal(options?: { readonly window?: number; readonly inclusive?: boolean }): Traversal<G, At, A> {
+    return this.#call("temporal", options);
+  }
+
   /** Hops along an edge type; on edges, with no argument, goes to their sources. */
   outV<E extends EdgesFrom<G, At, "out">>(edge: E): Traversal<G, AtVertices<Across<G, At, E, "out">>, A>;
   outV(...none: OnEdges<At>): Traversal<G, EndOf<At, "src">, A>;
@@ -93,14 +103,90 @@ export class Traversal<G extends GraphTypes = GraphTypes, At extends Position = 
     return this.#call("inV", edge);
   }
 
-  /** Sets how many neighbours the hop takes for each row. */
+  /** Hops along an edge type, and holds the edges taken. */
+  outE<E extends EdgesFrom<G, At, "out">>(edge: E): Traversal<G, Along<G, At, E, "out">, A> {
+    return this.#call("outE", edge);
+  }
+
+  /** Hops against an edge type, and holds the edges taken. They point the way of travel. */
+  inE<E extends EdgesFrom<G, At, "in">>(edge: E): Traversal<G, Along<G, At, E, "in">, A> {
+    return this.#call("inE", edge);
+  }
+
+  /** Goes to the vertices that the edges lead to: the neighbours, after `outE` and `inE` alike. */
+  otherV(..._none: OnEdges<At>): Traversal<G, EndOf<At, "dst">, A> {
+    return this.#call("otherV");
+  }
+
+  /** Draws vertices that `outV(edge)` could not reach, and never the row's own. */
+  outNeg<E extends EdgesFrom<G, At, "out">>(edge: E): Traversal<G, AtVertices<Across<G, At, E, "out">>, A> {
+    return this.#call("outNeg", edge);
+  }
+
+  /** Draws vertices that `inV(edge)` could not reach, and never the row's own. */
+  inNeg<E extends EdgesFrom<G, At, "in">>(edge: E): Traversal<G, AtVertices<Across<G, At, E, "in">>, A> {
+    return this.#call("inNeg", edge);
+  }
+
+  /** Draws any vertices of a type but the row's own. */
+  neg<T extends NodeName<G>>(type: T): Traversal<G, AtVertices<T>, A> {
+    return this.#call("neg", type);
+  }
+
+  /**
+   * Makes shares of the negatives equal the positive at `alias` in some attributes. The positive is never drawn.
+   *
+   * @example
+   * e.outV().outNeg("buy").sample(4).where("item", { share: { brand: 0.5 }, unique: true });
+   */
+  where(
+    alias: string,
+    options?: { readonly share?: { readonly [K in AttrName<G, At> | "label"]?: number }; readonly unique?: boolean },
+  ): Traversal<G, At, A> {
+    return this.#call("where", alias, options);
+  }
+
+  /**
+   * Walks `length` steps from each vertex. A list of edge types is a metapath; `p` and `q` make it node2vec's walk.
+   *
+   * @example
+   * g.V("page").randomWalk("link", { length: 40, p: 0.25, q: 4 }).by("edge_weight").alias("walk");
+   */
+  randomWalk<E extends EdgeName<G>>(
+    edges: EdgeChoice<E> | readonly EdgeChoice<E>[],
+    options: { readonly length: number; readonly p?: number; readonly q?: number },
+  ): Traversal<G, AtVertices<EndsOf<G, E>>, A> {
+    return this.#call("randomWalk", edges, options);
+  }
+
+  /** Sets how many neighbours or negatives are taken for each row. */
   sample(fanout: Fanout): Traversal<G, At, A> {
     return this.#call("sample", fanout);
   }
 
-  /** Sets how the hop chooses them: `random`, with replacement, if not given. */
-  by(strategy: Strategy): Traversal<G, At, A> {
+  /** Sets how they are chosen: `random`, with replacement, if not given. */
+  by(strategy: Strategy | NegativeStrategy): Traversal<G, At, A> {
     return this.#call("by", strategy);
+  }
+
+  /** Says what goes in the slots that a row cannot fill: a mask, if not given, or the row again. */
+  pad(padding: Padding): Traversal<G, At, A> {
+    return this.#call("pad", padding);
+  }
+
+  /** Drops each row's vertices in `alias` from its candidates, before any is drawn. */
+  filter(alias: string): Traversal<G, At, A> {
+    return this.#call("filter", alias);
+  }
+
+  /**
+   * Drops the candidates, or seeds, that fail a test, before any is drawn. A bare value means `eq`.
+   *
+   * @example
+   * g.V("user").outV("buy").has("price", between(10, 50)).sample(5);
+   */
+  has(field: FieldName<G>, predicate: Predicate | Operand): Traversal<G, At, A> {
+    return this.#call("has", field, predicate);
   }
 
   /**
@@ -111,9 +197,10 @@ export class Traversal<G extends GraphTypes = GraphTypes, At extends Position = 
    */
   subgraph(
     edges: EdgeChoice<EdgeName<G>> | readonly EdgeChoice<EdgeName<G>>[],
-    fanouts: readonly Fanout[],
+    fanouts: readonly Fanout[] | { readonly [K in EdgeName<G> | `rev_${EdgeName<G>}`]?: readonly Fanout[] },
+    options?: { readonly induced?: boolean; readonly disjoint?: boolean; readonly distances?: boolean },
   ): Traversal<G, AtSubgraph, A> {
-    return this.#call("subgraph", edges, fanouts);
+    return this.#call("subgraph", edges, fanouts, options);
   }
 
   /** Fetches only these attributes for the current step; with no argument, none. */

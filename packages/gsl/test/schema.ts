@@ -1,9 +1,17 @@
 import { parse, Traversal } from "../src/index.ts";
 
 const table = { count: 1_000_000, attrs: {}, weighted: false, timed: false, splits: {} };
-const edge = (from, to, more = {}) => ({ ...table, from, to, directed: true, ...more });
+const edge = (from, to, more = {}) => ({
+  ...table,
+  from,
+  to,
+  directed: true,
+  maxDegree: { out: 50, in: 1000 },
+  ...more,
+});
 
 export const schema = {
+  strategies: ["mine"],
   nodes: {
     user: {
       ...table,

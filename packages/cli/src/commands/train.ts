@@ -36,7 +36,8 @@ async function train(location: string, flags: Flags): Promise<void> {
   const { model, hidden, dropout, seed, workers, epochs, patience, learningRate, weightDecay, out } = flags;
   const backend = useBackend(flags.backend);
   await using g = await open(location);
-  const { query, train, validation, test } = await nodeTask(g, flags);
+  const { query, train, validation, test, notes } = await nodeTask(g, flags);
+  for (const note of notes) process.stderr.write(`note: ${note}\n`);
   using classifier = new NodeClassifier(g, query, { model, hidden, dropout, seed, workers });
   if (out !== undefined) await checkWritable(out);
 

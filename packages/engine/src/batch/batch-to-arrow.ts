@@ -25,9 +25,9 @@ function part({ own, attrs }: { own: Named; attrs: Named }, more: Named): Data {
 }
 
 function subgraphData(result: SubgraphResult, step: SubgraphStep, schema: Schema): Data {
-  const nodes: Named = result.vertices.map(({ rows, index, perHop }, t) => [
+  const nodes: Named = result.vertices.map(({ rows, index, perHop, graphIndex, distances }, t) => [
     step.types[t],
-    part(rowData(rows, { table: schema.nodes[step.types[t]] }), integers({ index, perHop })),
+    part(rowData(rows, { table: schema.nodes[step.types[t]] }), integers({ index, perHop, graphIndex, distances })),
   ]);
   const edges: Named = result.edges.map(({ rows, edgeIndex, index, perHop, degrees }, r) => {
     const { name, route } = step.relations[r];

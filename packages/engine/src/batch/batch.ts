@@ -12,6 +12,7 @@ import {
   show,
   tableSchema,
   tablesOf,
+  yieldOf,
 } from "@hopgraph/gsl";
 import type { Table } from "apache-arrow";
 import { batchTable } from "./batch-to-arrow.ts";
@@ -19,7 +20,7 @@ import { type EgoGraph, egoPath } from "./ego-graph.ts";
 import { Lease } from "./lease.ts";
 import { copyResult, type Result, type Results } from "./results.ts";
 import { Edges, Vertices } from "./slot-view.ts";
-import { SubGraph } from "./sub-graph.ts";
+import { type BatchGraph, SubGraph } from "./sub-graph.ts";
 import { type Json, resultJson } from "./to-json.ts";
 
 type View = Vertices | Edges | SubGraph;
@@ -45,6 +46,9 @@ type AliasOf<A extends Aliases, Kind> = {
  * for await (using batch of g.dataset(query)) console.log(batch.get("items").ids);
  */
 export class Batch<G extends GraphTypes = GraphTypes, A extends Aliases = Aliases> implements Disposable {
+  /** The epoch and, within it, the number of this batch; both count from 0. */
+  readonly epoch: number;
+  readonly number: number;
   readonly #plan: Plan;
   readonly #schema: Schema;
   readonly #results: Results;
@@ -52,7 +56,13 @@ export class Batch<G extends GraphTypes = GraphTypes, A extends Aliases = Aliase
   readonly #views = new Map<string, View>();
 
   /** @internal */
-  constructor(plan: Plan, schema: Schema, results: Results, giveBack: () => void) {
+  constructor(
+    { plan, schema, epoch, number }: { plan: Plan; schema: Schema; epoch: number; number: number },
+    results: Results,
+    giveBack: () => void,
+  ) {
+    this.epoch = epoch;
+    this.number = number;
     this.#plan = plan;
     this.#schema = schema;
     this.#results = results;
@@ -74,7 +84,11 @@ export class Batch<G extends GraphTypes = GraphTypes, A extends Aliases = Aliase
     return {
       kind: "ego",
       ego: this.#view(alias) as Vertices,
-      hops: path.map((hop) => ({ edge: hop.edge, vertices: this.#view(hop.alias) as Vertices })),
+      hops: path.map((hop) => ({
+        edge: hop.step.route.edge,
+        vertices: this.#view(hop.alias) as Vertices,
+        edges: hop.edgesAlias === undefined ? undefined : (this.#view(hop.edgesAlias) as Edges),
+      })),
     };
   }
 
@@ -85,6 +99,16 @@ export class Batch<G extends GraphTypes = GraphTypes, A extends Aliases = Aliase
     throw new HopgraphError(
       "INVALID_ARGUMENT",
       `${show(alias)} holds ${view.kind}. Only a subgraph() step gives a SubGraph.`,
+    );
+  }
+
+  /** The result of a disjoint `subgraph` step: a subgraph for each seed, side by side. */
+  batchGraph(alias: AliasOf<A, AtSubgraph>): BatchGraph {
+    const graph = this.subGraph(alias);
+    if (graph.numGraphs !== undefined) return graph as BatchGraph;
+    throw new HopgraphError(
+      "INVALID_ARGUMENT",
+      `The seeds of ${show(alias)} share one subgraph. Sample it with { disjoint: true }.`,
     );
   }
 
@@ -101,7 +125,8 @@ export class Batch<G extends GraphTypes = GraphTypes, A extends Aliases = Aliase
   /** A copy that outlives this batch. */
   clone(): Batch<G, A> {
     const copies = [...this.#lease.read(this.#results)].map(([alias, result]) => [alias, copyResult(result)] as const);
-    return new Batch(this.#plan, this.#schema, new Map(copies), () => undefined);
+    const { epoch, number } = this;
+    return new Batch({ plan: this.#plan, schema: this.#schema, epoch, number }, new Map(copies), () => undefined);
   }
 
   /** Hands the buffers back for a later batch, which is much faster than allocating new ones. */
@@ -130,7 +155,12 @@ export class Batch<G extends GraphTypes = GraphTypes, A extends Aliases = Aliase
     if (result.kind === "subgraph") return new SubGraph(result, step as SubgraphStep, this.#schema, this.#lease);
     const [ref] = tablesOf(step);
     const aggregate = step.kind === "hop" ? step.aggregate : undefined;
-    const origin = { lease: this.#lease, type: ref.type, table: tableSchema(this.#schema, ref), aggregate };
+    const held = yieldOf(step);
+    const columns =
+      held.kind === "metapath"
+        ? held.types.map((type) => ({ type, idType: this.#schema.nodes[type].idType }))
+        : undefined;
+    const origin = { lease: this.#lease, type: ref.type, table: tableSchema(this.#schema, ref), aggregate, columns };
     return result.kind === "vertices" ? new Vertices(result, origin) : new Edges(result, origin);
   }
 }

@@ -1,11 +1,13 @@
-import { HopgraphError, type Plan, type Step, show, yieldOf } from "@hopgraph/gsl";
-import type { Vertices } from "./slot-view.ts";
+import { HopgraphError, type HopStep, type Plan, show, yieldOf } from "@hopgraph/gsl";
+import type { Edges, Vertices } from "./slot-view.ts";
 
 /** One hop of an EgoGraph. It has a row for each slot of the hop before. */
 export interface EgoHop {
   /** The edge type that was crossed. */
   readonly edge: string;
   readonly vertices: Vertices;
+  /** The edges to them, if the hop was made with `outE` or `inE` and given an alias. */
+  readonly edges?: Edges;
 }
 
 /**
@@ -26,28 +28,47 @@ function refuse(message: string): never {
   throw new HopgraphError("INVALID_ARGUMENT", message);
 }
 
-/** The hops under the step at `position`, by alias: those in `chosen`, or else the only chain that there is. */
-export function egoPath(plan: Plan, position: number, chosen?: readonly string[]): { edge: string; alias: string }[] {
-  const { steps } = plan;
-  const ego = show(steps[position].alias);
-  if (yieldOf(steps[position]).kind !== "vertices") refuse(`An EgoGraph starts at vertices, and ${ego} holds none.`);
-  const hopsFrom = (input: number): number[] =>
-    steps.flatMap((step, i) => (step.kind === "hop" && step.input === input && isReturned(i) ? [i] : []));
-  const isReturned = (i: number): boolean => steps[i].alias !== undefined || hopsFrom(i).length > 0;
+interface Link {
+  readonly step: HopStep;
+  /** The step that holds the neighbours: the hop itself or, if that holds edges, their far end. */
+  readonly position: number;
+}
 
-  const path: { edge: string; alias: string }[] = [];
+function linksFrom({ steps }: Plan, input: number): Link[] {
+  return steps.flatMap((step, position): Link[] => {
+    const hop = step.kind === "endpoint" && step.end === "dst" ? steps[step.input] : step;
+    const isLink = hop.kind === "hop" && hop.input === input && (hop.yields === "vertices") === (hop === step);
+    return isLink ? [{ step: hop, position }] : [];
+  });
+}
+
+/** The hops under the step at `position`, by alias: those in `chosen`, or else the only chain that there is. */
+export function egoPath(
+  plan: Plan,
+  position: number,
+  chosen?: readonly string[],
+): { step: HopStep; alias: string; edgesAlias?: string }[] {
+  const aliasAt = (at: number): string | undefined => plan.steps[at].alias;
+  const ego = show(aliasAt(position));
+  if (yieldOf(plan.steps[position]).kind !== "vertices")
+    refuse(`An EgoGraph starts at vertices, and ${ego} holds none.`);
+  const hopsFrom = (input: number): Link[] =>
+    linksFrom(plan, input).filter((link) => aliasAt(link.position) !== undefined || hopsFrom(link.position).length > 0);
+
+  const path: ReturnType<typeof egoPath> = [];
   for (let at = position; path.length !== chosen?.length; ) {
-    const next = hopsFrom(at).filter((i) => !chosen || steps[i].alias === chosen[path.length]);
-    if (chosen && next.length === 0) refuse(`${show(chosen[path.length])} is not a hop from ${show(steps[at].alias)}.`);
+    const next = hopsFrom(at).filter((link) => !chosen || aliasAt(link.position) === chosen[path.length]);
+    if (chosen && next.length === 0) refuse(`${show(chosen[path.length])} is not a hop from ${show(aliasAt(at))}.`);
     if (next.length === 0) break;
     if (next.length > 1) {
-      const names = next.map((i) => show(steps[i].alias));
+      const names = next.map((link) => show(aliasAt(link.position)));
       refuse(`The query branches into ${names.join(" and ")}. Name the hops to follow: egoGraph(${ego}, […]).`);
     }
-    [at] = next;
-    const { route, alias } = steps[at] as Extract<Step, { kind: "hop" }>;
-    if (alias === undefined) refuse(`Hop ${path.length + 1} under ${ego} is not returned. Give it an alias().`);
-    path.push({ edge: route.edge, alias });
+    const [{ step, position: reached }] = next;
+    const alias =
+      aliasAt(reached) ?? refuse(`Hop ${path.length + 1} under ${ego} is not returned. Give it an alias().`);
+    path.push({ step, alias, edgesAlias: step.yields === "edges" ? step.alias : undefined });
+    at = reached;
   }
   return path;
 }

@@ -28,6 +28,7 @@ export interface SubgraphResult {
   readonly vertices: readonly (SubgraphVertices & { readonly rows: Rows })[];
   readonly edges: readonly RelationResult[];
   readonly seedEdges?: Int32Array;
+  readonly numGraphs?: number;
 }
 
 export type Result = VerticesResult | EdgesResult | SubgraphResult;

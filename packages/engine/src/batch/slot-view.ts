@@ -1,4 +1,4 @@
-import type { AttrType, Reduction, TableSchema } from "@hopgraph/gsl";
+import type { AttrType, IdType, Reduction, TableSchema } from "@hopgraph/gsl";
 import type { Table } from "apache-arrow";
 import type { Column } from "../columns/column.ts";
 import { type Attr, attrOf, type Ids, idsOf, type Labels, labelsOf } from "./attributes.ts";
@@ -14,6 +14,7 @@ export interface Origin {
   readonly type: string;
   readonly table: TableSchema;
   readonly aggregate?: Reduction;
+  readonly columns?: readonly { readonly type: string; readonly idType: IdType }[];
 }
 
 /** What vertices and edges in a batch have in common: a slot each, flat, in row order. */
@@ -31,6 +32,11 @@ export abstract class SlotView<R extends VerticesResult | EdgesResult, T extends
   /** The vertex type or edge type. */
   get type(): string {
     return this.#origin.type;
+  }
+
+  /** After a walk through several vertex types: the types that its columns take in turn. */
+  get columns(): Origin["columns"] {
+    return this.#origin.columns;
   }
 
   /** How `attrs` were reduced, if they were. They then have a row for each row of the hop, not for each slot. */

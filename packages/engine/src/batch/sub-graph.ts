@@ -47,6 +47,22 @@ function messagesOf({ rows, perHop, ...result }: RelationResult, { route }: Rela
   };
 }
 
+/** The vertices of one type in a SubGraph. */
+export type Members = Vertices & {
+  /** When disjoint: for each vertex, the number of the seed whose subgraph it is in. PyG calls it `batch`. */
+  readonly graphIndex?: Int32Array;
+  /** If asked for: `[ends, length]`, flat. Each vertex's distance from its seed, or each end of its seed edge; -1 for none. */
+  readonly distances?: Int32Array;
+};
+
+/**
+ * Disjoint SubGraphs, one for each seed, with an index that tells them apart.
+ *
+ * @example
+ * const { numGraphs, graphIndex } = batch.batchGraph("around");
+ */
+export type BatchGraph = SubGraph & { readonly numGraphs: number; readonly graphIndex: Int32Array };
+
 const sum = (counts: readonly number[]): number => counts.reduce((total, count) => total + count, 0);
 const sumPerHop = (parts: readonly { perHop: readonly number[] }[]): number[] =>
   parts[0].perHop.map((_, hop) => sum(parts.map(({ perHop }) => perHop[hop])));
@@ -63,7 +79,7 @@ export class SubGraph {
   readonly kind = "subgraph";
   readonly #result: SubgraphResult;
   readonly #lease: Lease;
-  readonly #nodes: Readonly<Record<string, Vertices>>;
+  readonly #nodes: Readonly<Record<string, Members>>;
   readonly #edges: Readonly<Record<string, Messages>>;
 
   /** @internal */
@@ -71,10 +87,11 @@ export class SubGraph {
     this.#result = result;
     this.#lease = lease;
     this.#nodes = Object.fromEntries(
-      result.vertices.map(({ index, rows }, t) => {
+      result.vertices.map(({ index, rows, graphIndex, distances }, t) => {
         const type = step.types[t];
         const origin = { lease, type, table: schema.nodes[type] };
-        return [type, new Vertices({ kind: "vertices", index, rows, shape: [index.length] }, origin)];
+        const vertices = new Vertices({ kind: "vertices", index, rows, shape: [index.length] }, origin);
+        return [type, Object.assign(vertices, { graphIndex, distances })];
       }),
     );
     this.#edges = Object.fromEntries(
@@ -83,7 +100,7 @@ export class SubGraph {
   }
 
   /** The vertices of each type. */
-  get nodes(): Readonly<Record<string, Vertices>> {
+  get nodes(): Readonly<Record<string, Members>> {
     return this.#lease.read(this.#nodes);
   }
 
@@ -117,6 +134,19 @@ export class SubGraph {
   /** When sampled from edges: `[2, count]`, the positions of each seed edge's source and destination. */
   get seedEdges(): Int32Array | undefined {
     return this.#lease.read(this.#result).seedEdges;
+  }
+
+  /** When disjoint: how many subgraphs there are. */
+  get numGraphs(): number | undefined {
+    return this.#lease.read(this.#result).numGraphs;
+  }
+
+  get graphIndex(): Int32Array | undefined {
+    return only(this.nodes, "nodes", "graphIndex").graphIndex;
+  }
+
+  get distances(): Int32Array | undefined {
+    return only(this.nodes, "nodes", "distances").distances;
   }
 
   get ids(): Ids {

@@ -37,6 +37,14 @@ function idsJson(ids: Ids, filled: Filled): Json[] {
   return perSlot(ids.length, filled, (slot) => (ids instanceof BigInt64Array ? integer(ids[slot]) : ids[slot]));
 }
 
+/** Where a walk mixes integer and text ids the column holds text, and the integers are turned back here. */
+function vertexIdsJson({ ids, columns, shape }: Vertices, filled: Filled): Json[] {
+  const json = idsJson(ids, filled);
+  if (!columns) return json;
+  const isInteger = (slot: number): boolean => columns[(slot % shape[1]) % columns.length].idType === "int";
+  return json.map((id, slot) => (typeof id === "string" && isInteger(slot) ? integer(BigInt(id)) : id));
+}
+
 function labelsJson({ codes, offsets, classes }: Labels, filled: Filled): Json[] {
   const value = (at: number): Json => classes[codes[at]] ?? null;
   return offsets ? perList(offsets, filled, value) : perSlot(codes.length, filled, value);
@@ -79,7 +87,16 @@ function subGraphJson(graph: SubGraph): JsonObject {
   const twoRows = (flat: Int32Array): Json =>
     [0, 1].map((row) => [...flat.subarray((row * flat.length) / 2, ((row + 1) * flat.length) / 2)]);
   const nodes = Object.entries(graph.nodes).map(
-    ([type, held]) => [type, { ids: idsJson(held.ids, all), ...rowsJson(held, all) }] as const,
+    ([type, held]) =>
+      [
+        type,
+        {
+          ids: idsJson(held.ids, all),
+          ...rowsJson(held, all),
+          graphIndex: held.graphIndex && [...held.graphIndex],
+          distances: held.distances && (graph.seedEdges ? twoRows(held.distances) : [[...held.distances]]),
+        },
+      ] as const,
   );
   const edges = Object.entries(graph.edges).map(
     ([name, held]) =>
@@ -100,7 +117,7 @@ export function resultJson(result: Vertices | Edges | SubGraph): JsonObject {
   const filled: Filled = (slot) => index[slot] >= 0;
   const ids =
     result.kind === "vertices"
-      ? { ids: idsJson(result.ids, filled) }
+      ? { ids: vertexIdsJson(result, filled), types: result.columns?.map(({ type }) => type) }
       : { src: idsJson(result.src, filled), dst: idsJson(result.dst, filled) };
   return {
     ...ids,

@@ -19,6 +19,9 @@ export const SHARED: Allocator = {
   make: (type, length) => new type(new SharedArrayBuffer(length * type.BYTES_PER_ELEMENT), 0, length),
 };
 
+/** Allocates ordinary garbage, for what should not pile up until the end of a batch. */
+export const HEAP: Allocator = { make: (type, length) => new type(length) };
+
 export function typeOf<T extends Numbers>(values: T): NumbersType<T> {
   return values.constructor as NumbersType<T>;
 }

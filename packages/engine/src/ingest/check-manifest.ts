@@ -1,6 +1,8 @@
 import { ATTR_TYPES, type AttrType, choices, HopgraphError, isRecord, show } from "@hopgraph/gsl";
 import iconv from "iconv-lite";
 import { z } from "zod";
+import type { Source } from "./options.ts";
+import { isArrowTable, isPaths } from "./sources/open-source.ts";
 
 /** An object that refuses other keys, and says which it has. */
 function only<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape, z.core.$strict> {
@@ -27,8 +29,18 @@ const width = z
   .int()
   .min(1)
   .max(2 ** 31 - 1);
-const path = z.union([z.string().min(1), z.instanceof(URL)]);
-const source = z.union([path, z.array(path).min(1)], "Expected a path, a glob or a list of them.");
+const source = z.custom<Source>(
+  (given) =>
+    isPaths(given) ||
+    isArrowTable(given) ||
+    (Array.isArray(given) && given.every((row) => typeof row === "object" && !(row instanceof URL))),
+  {
+    error: ({ input }) =>
+      input === undefined
+        ? "This key is required."
+        : "Expected a path, a glob or a list of them; in code, also an Arrow table or an array of rows.",
+  },
+);
 
 /** The keys that only some attribute types take. */
 const KEYS_OF_TYPES: Record<string, readonly AttrType[]> = {
@@ -81,6 +93,8 @@ const table = {
       .optional(),
     encoding: z.string().refine(iconv.encodingExists, "This is not a known encoding.").optional(),
     decimal: z.enum([".", ","]).optional(),
+    dateOrder: z.enum(["dmy", "mdy", "ymd"]).optional(),
+    quotes: z.boolean().optional(),
     missing: z.array(z.string()).optional(),
   }).default({}),
   label: z
@@ -90,20 +104,34 @@ const table = {
     )
     .optional(),
   weight: column.optional(),
+  time: column.optional(),
+  packed: z
+    .preprocess(
+      (given) => (given === true ? {} : isRecord(given) ? given : { column: given }),
+      only({ column: column.default("attributes"), delimiter: z.string().min(1).default(":") }),
+    )
+    .optional(),
   split: column.optional(),
   attrs: named(z.preprocess((given) => (typeof given === "string" ? { type: given } : given), attrObject)).default({}),
 };
+
+const takesNoColumns = ({ packed, attrs }: { packed?: unknown; attrs: Record<string, AttrSpec> }): boolean =>
+  !packed || Object.values(attrs).every((attr) => (attr.column ?? attr.columns ?? attr.values) === undefined);
+const PACKED =
+  'With "packed", the attributes are the fields of one column in order, and cannot name columns of their own.';
 
 const node = only({
   source: source.optional(),
   id: column.default(0),
   idType: z.enum(["int", "text"]).optional(),
   ...table,
-}).refine(
-  ({ source, attrs, label, weight, split }) =>
-    source !== undefined || (Object.keys(attrs).length === 0 && (label ?? weight ?? split) === undefined),
-  'It names columns, so it needs a "source".',
-);
+})
+  .refine(
+    ({ source, attrs, label, weight, time, split }) =>
+      source !== undefined || (Object.keys(attrs).length === 0 && (label ?? weight ?? time ?? split) === undefined),
+    'It names columns, so it needs a "source".',
+  )
+  .refine(takesNoColumns, PACKED);
 
 const edge = only({
   source,
@@ -114,7 +142,7 @@ const edge = only({
   directed: z.boolean().default(true),
   unknownNodes: z.enum(["error", "add", "skip"]).default("error"),
   ...table,
-});
+}).refine(takesNoColumns, PACKED);
 
 const manifest = only({ nodes: named(node).default({}), edges: named(edge).default({}) }).refine(
   ({ nodes, edges }) => Object.keys(nodes).length + Object.keys(edges).length > 0,

@@ -1,5 +1,6 @@
-import { type AttrSchema, isDense, type LabelSchema, type TableSchema } from "@hopgraph/gsl";
+import { type AttrSchema, type EdgeSchema, isDense, type LabelSchema, type TableSchema } from "@hopgraph/gsl";
 import type { Column, DenseColumn } from "../columns/column.ts";
+import type { EdgeList } from "../columns/csr.ts";
 import type { Table } from "../stores/memory/tables.ts";
 
 /** The part of a table's schema that does not depend on which rows are kept. */
@@ -47,10 +48,27 @@ function countSplits({ codes, names }: NonNullable<Table["split"]>): Record<stri
   return Object.fromEntries(names.map((name, code) => [name, counts[code]]));
 }
 
+function statisticsOf(attr: AttrSchema, column: Column): Pick<AttrSchema, "moments" | "longest"> {
+  if (column.layout === "dense") return isDense(attr) ? { moments: momentsOf(column) } : {};
+  return { longest: column.offsets.reduce((most, end, i, all) => Math.max(most, end - (all[i - 1] ?? 0)), 0) };
+}
+
+/** An undirected type that joins a type to itself is seen from both ends, and a self loop once. */
+export function maxDegrees({ src, dst }: EdgeList, vertices: number, bothEnds: boolean): EdgeSchema["maxDegree"] {
+  const out = new Int32Array(vertices);
+  const into = bothEnds ? out : new Int32Array(vertices);
+  for (let edge = 0; edge < src.length; edge++) {
+    out[src[edge]]++;
+    if (!bothEnds || src[edge] !== dst[edge]) into[dst[edge]]++;
+  }
+  const largest = (degrees: Int32Array): number => degrees.reduce((most, degree) => Math.max(most, degree), 0);
+  return { out: largest(out), in: largest(into) };
+}
+
 export function describeTable({ count, rows, split }: Table, declared: Declared): TableSchema {
   const attrs = Object.entries(declared.attrs).map(([name, attr]) => [
     name,
-    isDense(attr) ? { ...attr, moments: momentsOf(rows.attrs[name] as DenseColumn) } : attr,
+    { ...attr, ...statisticsOf(attr, rows.attrs[name]) },
   ]);
   return {
     count,

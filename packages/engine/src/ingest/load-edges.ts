@@ -2,9 +2,10 @@ import { type EdgeSchema, LIMITS, show } from "@hopgraph/gsl";
 import { MASKED, mapRows, SHARED } from "../columns/column.ts";
 import { gather, gatherWords } from "../columns/gather.ts";
 import { Growable } from "../columns/growable.ts";
+import { stableOrder } from "../columns/order.ts";
 import type { EdgeTable } from "../stores/memory/tables.ts";
 import type { EdgeSpec } from "./check-manifest.ts";
-import { describeTable } from "./describe-table.ts";
+import { describeTable, maxDegrees } from "./describe-table.ts";
 import { dropRepeats } from "./distinct-edges.ts";
 import { dataFields } from "./fields/data-fields.ts";
 import type { Field } from "./fields/field.ts";
@@ -56,13 +57,14 @@ function takeRows(table: EdgeTable, order: Int32Array): EdgeTable {
 }
 
 export async function loadEdges(
+  type: string,
   spec: EdgeSpec,
   [from, to]: readonly End[],
   session: Session,
 ): Promise<{ table: EdgeTable; schema: EdgeSchema; summary: EdgeSummary }> {
   const [src, dst] = [from, to].map(() => new Growable<Int32Array>(Int32Array, LIMITS.edges));
-  const data = dataFields(spec);
-  await readTable(spec, [endsField(spec, [from, to], [src, dst]), ...data.fields], session);
+  const data = dataFields(type, spec, session.notes);
+  await readTable(type, spec, [endsField(spec, [from, to], [src, dst]), ...data.fields], session);
   const rows = src.length;
   const { table: columns, declared } = data.finish(rows);
   const read: EdgeTable = { ...columns, src: src.view(), dst: dst.view() };
@@ -76,16 +78,27 @@ export async function loadEdges(
   const vertices = Math.max(from.ids.index.size, to.ids.index.size);
   const merged = spec.directed ? 0 : dropRepeats(read, vertices, spec.from === spec.to, keep);
 
-  const table =
-    skipped + merged === 0
-      ? { ...read, src: src.share(), dst: dst.share() }
-      : takeRows(read, keptRows(keep, rows - skipped - merged));
-  const schema = { from: spec.from, to: spec.to, directed: spec.directed, ...describeTable(table, declared) };
+  // Stored oldest first, so that a span of time is a range of edge indices.
+  const times = read.rows.time?.values as Float64Array | undefined;
+  const order =
+    times || skipped + merged > 0 ? keptRows(keep, rows - skipped - merged, times && stableOrder(times)) : undefined;
+  const table = order ? takeRows(read, order) : { ...read, src: src.share(), dst: dst.share() };
+  const maxDegree = maxDegrees(table, vertices, !spec.directed && spec.from === spec.to);
+  const schema = {
+    from: spec.from,
+    to: spec.to,
+    directed: spec.directed,
+    maxDegree,
+    ...describeTable(table, declared),
+  };
   return { table, schema, summary: { rows, merged, skipped } };
 }
 
-function keptRows(keep: Uint8Array, count: number): Int32Array {
-  const order = new Int32Array(count);
-  for (let row = 0, at = 0; row < keep.length; row++) if (keep[row]) order[at++] = row;
-  return order;
+function keptRows(keep: Uint8Array, count: number, order?: Int32Array): Int32Array {
+  const kept = new Int32Array(count);
+  for (let i = 0, at = 0; i < keep.length; i++) {
+    const row = order ? order[i] : i;
+    if (keep[row]) kept[at++] = row;
+  }
+  return kept;
 }

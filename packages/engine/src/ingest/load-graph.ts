@@ -6,7 +6,7 @@ import { IdReader, TextIdsFound } from "./fields/ids.ts";
 import { type End, loadEdges } from "./load-edges.ts";
 import { loadNodes } from "./load-nodes.ts";
 import type { LoadOptions } from "./options.ts";
-import { describeSource } from "./sources/find-files.ts";
+import { describeSource } from "./sources/open-source.ts";
 import { Session } from "./sources/session.ts";
 import type { LoadSummary } from "./summary.ts";
 
@@ -43,12 +43,15 @@ async function loadTables(spec: GraphSpec, textTypes: ReadonlySet<string>, sessi
   const pending = [];
   for (const [type, node] of nodeSpecs) {
     const ids = new IdReader(type, node.idType ?? (textTypes.has(type) ? "text" : "int"), node.idType !== undefined);
-    ends.set(type, { ids, table: node.source && describeSource(node.source) });
+    ends.set(type, { ids, table: node.source && describeSource(node.source, type) });
     pending.push({ type, finish: await loadNodes(node, ids, session) });
   }
   const edges = [];
   for (const [type, edge] of Object.entries(spec.edges)) {
-    edges.push({ type, ...(await loadEdges(edge, [ends.get(edge.from) as End, ends.get(edge.to) as End], session)) });
+    edges.push({
+      type,
+      ...(await loadEdges(type, edge, [ends.get(edge.from) as End, ends.get(edge.to) as End], session)),
+    });
   }
   const nodes = pending.map(({ type, finish }) => ({ type, ...finish() }));
 
@@ -57,6 +60,7 @@ async function loadTables(spec: GraphSpec, textTypes: ReadonlySet<string>, sessi
       schema: deepFreeze({
         nodes: Object.fromEntries(nodes.map(({ type, schema }) => [type, schema])),
         edges: Object.fromEntries(edges.map(({ type, schema }) => [type, schema])),
+        strategies: Object.keys(session.options.strategies ?? {}),
       }),
       nodes: new Map(nodes.map(({ type, table }) => [type, table])),
       edges: new Map(edges.map(({ type, table }) => [type, table])),

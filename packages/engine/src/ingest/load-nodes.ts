@@ -31,8 +31,8 @@ export async function loadNodes(
   ids: IdReader,
   session: Session,
 ): Promise<() => { table: NodeTable; schema: NodeSchema }> {
-  const data = dataFields(spec);
-  await readTable(spec, [idField(spec, ids), ...data.fields], session);
+  const data = dataFields(ids.type, spec, session.notes);
+  await readTable(ids.type, spec, [idField(spec, ids), ...data.fields], session);
   return () => {
     const { index } = ids;
     const { table, declared } = data.finish(index.size);

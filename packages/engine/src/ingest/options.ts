@@ -1,10 +1,14 @@
 import type { AttrType, IdType } from "@hopgraph/gsl";
+import type { Table } from "apache-arrow";
 
 /** A column's name in the header, or its position from 0. */
 export type ColumnRef = string | number;
 
 /** A path, a glob or a folder; or a list of them, read in order as one table. */
-export type Source = string | URL | readonly (string | URL)[];
+export type Paths = string | URL | readonly (string | URL)[];
+
+/** Files, an Arrow table, or rows that are objects or arrays. */
+export type Source = Paths | Table | readonly object[];
 
 /**
  * Overrides for what is otherwise detected from a file.
@@ -19,6 +23,10 @@ export interface FormatOptions {
   /** Such as `utf-8`, `utf-16le` or `shift_jis`. */
   readonly encoding?: string;
   readonly decimal?: "." | ",";
+  /** How to read a date such as 01/02/03. */
+  readonly dateOrder?: "dmy" | "mdy" | "ymd";
+  /** False if quotes are ordinary text, as in much TSV. */
+  readonly quotes?: boolean;
   /** Cells that stand for no value, as an empty one does. */
   readonly missing?: readonly string[];
 }
@@ -39,7 +47,7 @@ export interface AttrOptions {
   readonly size?: number;
   /** `multihot`: a column with a number for each index. */
   readonly values?: ColumnRef;
-  /** `tokens`: what separates them. Default: spaces, or `|` in a column that mostly uses that. */
+  /** `tokens`: what separates them. Default: spaces, or whichever of `|`, `,` and `;` the column mostly uses. */
   readonly delimiter?: string;
   /** The size of the space that a model hashes values into. */
   readonly buckets?: number;
@@ -53,6 +61,10 @@ export interface TableOptions {
   /** Numbers or text; may be empty. With a `delimiter`, or as several integers in a cell, a row has several. */
   readonly label?: ColumnRef | { readonly column: ColumnRef; readonly delimiter: string };
   readonly weight?: ColumnRef;
+  /** Numbers, or dates, which become epoch milliseconds. */
+  readonly time?: ColumnRef;
+  /** GraphLearn's form: one column, `attributes` unless named, whose fields are the `attrs` in order, between `:`. */
+  readonly packed?: true | ColumnRef | { readonly column?: ColumnRef; readonly delimiter?: string };
   /** Names the split, such as `train`, that each row is in; may be empty. */
   readonly split?: ColumnRef;
   readonly attrs?: Readonly<Record<string, AttrType | AttrOptions>>;
@@ -105,4 +117,8 @@ export interface Manifest {
  */
 export interface LoadOptions {
   readonly signal?: AbortSignal;
+  /** Called every few thousand rows, with how many of that type have been read. */
+  readonly onProgress?: (progress: { readonly type: string; readonly source: string; readonly rows: number }) => void;
+  /** For each name that `by({ custom })` may use, the JavaScript module whose default export is that strategy. */
+  readonly strategies?: Readonly<Record<string, string | URL>>;
 }

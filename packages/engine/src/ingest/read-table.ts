@@ -1,26 +1,48 @@
+import { HopgraphError, show } from "@hopgraph/gsl";
+import type { Cells } from "./cells/cells.ts";
 import type { TableSpec } from "./check-manifest.ts";
 import type { Field } from "./fields/field.ts";
-import { readDelimited } from "./sources/delimited.ts";
-import { findFiles } from "./sources/find-files.ts";
+import { readSource } from "./sources/open-source.ts";
 import type { Session } from "./sources/session.ts";
 
-/** Feeds every row of a table's files to its fields, in order. */
+type Heading = Pick<Cells, "column" | "origin">;
+
+/** Columns taken by position from files that order them differently would be mixed up in silence. */
+function checkOrder(earlier: readonly Heading[], chunk: readonly Cells[]): void {
+  const moved = chunk.find(
+    ({ column }, i) => column !== earlier[i].column && earlier.some((heading) => heading.column === column),
+  );
+  if (!moved) return;
+  const problem = `column ${show(moved.column)} is not where it is in ${earlier[0].origin.name}`;
+  throw new HopgraphError(
+    "INVALID_DATA",
+    `${moved.origin.name}: ${problem}. Give the columns by name, not by position.`,
+  );
+}
+
+/** Feeds every row of a table's source to its fields, in order. */
 export async function readTable(
+  type: string,
   { source, format }: TableSpec,
   fields: readonly Field[],
   session: Session,
 ): Promise<void> {
   if (source === undefined) return;
-  const wanted = fields.flatMap(({ columns }) => columns);
-  for (const file of await findFiles(source, session.folder)) {
-    for await (const chunk of readDelimited(file, wanted, format, session)) {
-      session.options.signal?.throwIfAborted();
-      if (format.missing) for (const cells of chunk) cells.blank(format.missing);
-      let at = 0;
-      for (const field of fields) {
-        field.read(chunk.slice(at, at + field.columns.length));
-        at += field.columns.length;
-      }
+  const columns = fields.flatMap((field) => field.columns);
+  const takesFloats = fields.flatMap((field) => field.columns.map(() => field.takesFloats ?? false));
+  let headings: Heading[] | undefined;
+  let rows = 0;
+  for await (const chunk of readSource(source, type, { columns, takesFloats, format }, session)) {
+    session.options.signal?.throwIfAborted();
+    headings ??= chunk.map(({ column, origin }) => ({ column, origin }));
+    if (chunk[0].first === 0) checkOrder(headings, chunk);
+    if (format.missing) for (const cells of chunk) cells.blank(format.missing);
+    let at = 0;
+    for (const field of fields) {
+      field.read(chunk.slice(at, at + field.columns.length));
+      at += field.columns.length;
     }
+    rows += chunk[0].count;
+    session.options.onProgress?.({ type, source: chunk[0].origin.name, rows });
   }
 }

@@ -1,18 +1,26 @@
 import { type HopStep, isRagged } from "@hopgraph/gsl";
+import { MASKED } from "../columns/column.ts";
 import type { Operator, VertexSlots } from "./operator.ts";
+import { pastAt, relatedVertices, spread } from "./rows.ts";
 
-export const hop: Operator<HopStep> = async (step, { reader, slots, rng, scratch }) => {
-  const { route, fanout, strategy } = step;
-  const from = (slots[step.input] as VertexSlots).index;
-  const ragged = isRagged(step);
-  const { vertices, offsets } = await reader.neighbours(
-    { route, vertices: from, fanout, strategy, fill: ragged ? "ragged" : "mask", withEdges: false, rng },
+export const hop: Operator<HopStep> = async (step, context) => {
+  const { reader, slots, rng, scratch } = context;
+  const { input, route, fanout, strategy, has } = step;
+  const from = (slots[input] as VertexSlots).index;
+  const { vertices, edges, offsets } = await reader.neighbours(
+    {
+      ...{ route, strategy, has, fanout, rng },
+      vertices: from,
+      fill: isRagged(step) ? "ragged" : step.pad,
+      exclude: step.filter?.map((alias) => relatedVertices(context, input, alias)),
+      past: pastAt(context, input),
+      withEdges: step.yields === "edges",
+    },
     scratch,
   );
-  return {
-    kind: "vertices",
-    index: vertices,
-    offsets,
-    shape: ragged ? [vertices.length] : [from.length, Number(fanout)],
-  };
+  const shape = isRagged(step) ? [vertices.length] : [from.length, Number(fanout)];
+  if (!edges) return { kind: "vertices", index: vertices, offsets, shape };
+  const src = spread(from, offsets, scratch);
+  for (let slot = 0; slot < src.length; slot++) if (edges[slot] === MASKED) src[slot] = MASKED;
+  return { kind: "edges", index: edges, src, dst: vertices, offsets, shape };
 };

@@ -1,14 +1,14 @@
 import type { Step } from "@hopgraph/gsl";
 import type { Allocator } from "../columns/column.ts";
 import type { Rng } from "../random/rng.ts";
-import type { Awaitable, Reader } from "../stores/store.ts";
-import type { Numbering } from "./numbering.ts";
+import type { Awaitable, Past, Reader } from "../stores/store.ts";
+import type { DenseNumbering } from "./subgraph/numbering.ts";
 
 /** How a step's slots are arranged. */
 export interface Layout {
   /** `[rows, k]` for a hop with a fixed fan-out, otherwise `[slots]`. */
   readonly shape: readonly number[];
-  /** Hops only: the slots of row `r` are `offsets[r] … offsets[r + 1]`. */
+  /** Absent on the source. The slots of row `r` are `offsets[r] … offsets[r + 1]`. */
   readonly offsets?: Int32Array;
 }
 
@@ -29,6 +29,10 @@ export interface SubgraphVertices {
   readonly index: Int32Array;
   /** How many are seeds, and how many each hop added. */
   readonly perHop: readonly number[];
+  /** When disjoint: the seed whose subgraph each vertex is in. */
+  readonly graphIndex?: Int32Array;
+  /** `[ends, vertices]`: the distance from each end of that seed, or -1. */
+  readonly distances?: Int32Array;
 }
 
 export interface SubgraphEdges {
@@ -46,6 +50,9 @@ export interface SubgraphSlots {
   readonly edges: readonly SubgraphEdges[];
   /** From edges: `[2, seeds]`, the positions of each seed edge's ends. */
   readonly seedEdges?: Int32Array;
+  /** When disjoint: how many subgraphs there are, and under `temporal` the past of each. */
+  readonly numGraphs?: number;
+  readonly past?: Past;
 }
 
 /** What an operator makes: indices only. Attributes are fetched afterwards, for the steps that are returned. */
@@ -58,6 +65,8 @@ export interface Context {
   readonly slots: readonly Slots[];
   /** The indices of this batch's seeds. */
   readonly seeds: Int32Array;
+  /** Under `temporal`: the past of each seed. */
+  readonly past?: Past;
   /** This step's own stream. */
   readonly rng: Rng;
   /** Memory that lasts until the batch is made. */
@@ -65,7 +74,7 @@ export interface Context {
   /** The edge types that have a label, weight, time or attribute. */
   readonly edgesWithData: ReadonlySet<string>;
   /** An empty numbering of a vertex type, valid until this step ends. */
-  numbering(type: string): Numbering;
+  numbering(type: string): DenseNumbering;
 }
 
 export type Operator<S extends Step> = (step: S, context: Context) => Awaitable<Slots>;

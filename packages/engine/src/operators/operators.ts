@@ -1,15 +1,19 @@
 import type { Step } from "@hopgraph/gsl";
 import { endpoint } from "./endpoint.ts";
 import { hop } from "./hop.ts";
+import { negative } from "./negative.ts";
 import type { Operator } from "./operator.ts";
 import { edgeSource, vertexSource } from "./sources.ts";
-import { subgraph } from "./subgraph.ts";
+import { subgraph } from "./subgraph/subgraph.ts";
+import { walk } from "./walk.ts";
 
 const OPERATORS: { readonly [K in Step["kind"]]: Operator<Extract<Step, { kind: K }>> } = {
   V: vertexSource,
   E: edgeSource,
   hop,
   endpoint,
+  negative,
+  walk,
   subgraph,
 };
 

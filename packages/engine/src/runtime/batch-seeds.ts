@@ -1,25 +1,55 @@
+import { tablesOf } from "@hopgraph/gsl";
 import type { Allocator } from "../columns/column.ts";
 import { permutation } from "../random/permutation.ts";
 import { Rng } from "../random/rng.ts";
+import type { Past, Reader } from "../stores/store.ts";
 import type { Job } from "./job.ts";
 
-export function batchCount({ plan, seeds }: Job): number {
-  const [{ batch, order }] = plan.steps;
-  return order === "endless" && seeds.count > 0 ? Number.POSITIVE_INFINITY : Math.ceil(seeds.count / batch);
+/** How many seeds this rank has. Shares differ by one at most. */
+function shareOf({ seeds, rank, worldSize }: Job): number {
+  return Math.max(0, Math.ceil((seeds.count - rank) / worldSize));
 }
 
-/** The indices of the seeds of one batch. */
-export function batchSeeds({ plan, seeds, seed, epoch }: Job, batch: number, into: Allocator): Int32Array {
-  const [{ batch: size, order }] = plan.steps;
-  const first = batch * size;
-  const out = into.make(Int32Array, order === "endless" ? size : Math.min(size, seeds.count - first));
+/** Every rank has as many batches as the first, as training in step needs, unless it has fewer seeds than that. */
+export function batchCount(job: Job): number {
+  const [{ batch, order }] = job.plan.steps;
+  if (order === "endless" && shareOf(job) > 0) return Number.POSITIVE_INFINITY;
+  return Math.min(shareOf(job), Math.ceil(shareOf({ ...job, rank: 0 }) / batch));
+}
+
+/** The positions, among all the job's seeds, of those in one batch. */
+function seedPositions(job: Job, batch: number, into: Allocator): Int32Array {
+  const { seeds, seed, epoch, rank, worldSize } = job;
+  const [{ batch: size, order }] = job.plan.steps;
+  const share = shareOf(job);
   if (order === "endless") {
-    const rng = new Rng(seed, epoch, batch);
-    for (let i = 0; i < out.length; i++) out[i] = rng.below(seeds.count);
-  } else if (order === "shuffled") {
-    const shuffled = permutation(seeds.count, new Rng(seed, epoch));
-    for (let i = 0; i < out.length; i++) out[i] = shuffled(first + i);
-  } else for (let i = 0; i < out.length; i++) out[i] = first + i;
-  if (seeds.index) for (let i = 0; i < out.length; i++) out[i] = seeds.index[out[i]];
+    const rng = new Rng(seed, epoch, batch * worldSize + rank);
+    return into.make(Int32Array, size).map(() => rng.below(share) * worldSize + rank);
+  }
+  // A rank that is a seed short of filling its last batch leaves one over from the batch before.
+  const startOf = (number: number): number => Math.min(number * size, share - (batchCount(job) - number));
+  const first = startOf(batch);
+  const out = into.make(Int32Array, startOf(batch + 1) - first);
+  const place =
+    order === "shuffled" ? permutation(seeds.count, new Rng(seed, epoch)) : (position: number): number => position;
+  for (let i = 0; i < out.length; i++) out[i] = place((first + i) * worldSize + rank);
   return out;
+}
+
+/** The indices of the seeds of one batch and, under `temporal`, the past of each. */
+export async function batchSeeds(
+  job: Job,
+  batch: number,
+  reader: Reader,
+  into: Allocator,
+): Promise<{ seeds: Int32Array; past?: Past }> {
+  const [source] = job.plan.steps;
+  const { index, times: given } = job.seeds;
+  const positions = seedPositions(job, batch, into);
+  const seeds = index ? positions.map((position) => index[position]) : positions;
+  if (!source.temporal) return { seeds };
+  const times = given
+    ? Float64Array.from(positions, (position) => given[position])
+    : ((await reader.rows(tablesOf(source)[0], seeds, [], into)).time?.values as Float64Array);
+  return { seeds, past: { ...source.temporal, times } };
 }

@@ -1,8 +1,8 @@
 import { availableParallelism } from "node:os";
-import { choices, HopgraphError, type Id, show } from "@hopgraph/gsl";
+import { choices, HopgraphError, type Id, isRecord, show } from "@hopgraph/gsl";
 
 /**
- * How a query is run. Only `seed`, `split`, `ids` and `shuffle` change what the batches hold.
+ * How a query is run. `workers`, `window` and `signal` never change what the batches hold.
  *
  * @example
  * g.dataset(query, { seed: 1, workers: 2, window: 8, signal: AbortSignal.timeout(60_000) });
@@ -22,9 +22,37 @@ export interface DatasetOptions {
   readonly ids?: ArrayLike<Id>;
   /** Turns shuffling on or off, whatever the query says. */
   readonly shuffle?: boolean;
+  /** With `ids`, for a `temporal` query: the moment of each. */
+  readonly times?: ArrayLike<number | Date | string>;
+  /** Splits each epoch's seeds among `worldSize` datasets with the same `seed`; this one takes share number `rank`. */
+  readonly rank?: number;
+  readonly worldSize?: number;
+  /** The first batch to make, as `batch.epoch` and `batch.number` count. Later iterations are the epochs that follow. */
+  readonly resume?: { readonly epoch?: number; readonly batch?: number };
 }
 
-const KEYS: readonly (keyof DatasetOptions)[] = ["seed", "workers", "window", "signal", "split", "ids", "shuffle"];
+export interface Settings {
+  readonly seed: number;
+  readonly workers: number;
+  readonly window: number;
+  readonly rank: number;
+  readonly worldSize: number;
+  readonly resume: { readonly epoch: number; readonly batch: number };
+}
+
+const KEYS: readonly (keyof DatasetOptions)[] = [
+  "seed",
+  "workers",
+  "window",
+  "signal",
+  "split",
+  "ids",
+  "times",
+  "shuffle",
+  "rank",
+  "worldSize",
+  "resume",
+];
 
 /** Refuses an option that is not among `keys`: a misspelt one would otherwise be ignored in silence. */
 export function checkKeys(options: object, keys: readonly string[]): void {
@@ -39,9 +67,26 @@ export function wholeNumber(name: string, value: number, least: number, most = N
   throw new HopgraphError("INVALID_ARGUMENT", `${show(name)} must be a whole number ${range}, got ${show(value)}.`);
 }
 
-export function settingsOf(options: DatasetOptions): { seed: number; workers: number; window: number } {
+export function settingsOf(options: DatasetOptions): Settings {
   checkKeys(options, KEYS);
   const workers = wholeNumber("workers", options.workers ?? Math.min(4, availableParallelism()), 0, 256);
   const window = wholeNumber("window", options.window ?? Math.max(1, 2 * workers), 1, 4096);
-  return { seed: wholeNumber("seed", options.seed ?? 0, 0), workers, window: workers === 0 ? 0 : window };
+  const worldSize = wholeNumber("worldSize", options.worldSize ?? 1, 1, 2 ** 20);
+  if (worldSize > 1 && options.rank === undefined)
+    throw new HopgraphError("INVALID_ARGUMENT", '"worldSize" needs a "rank", from 0.');
+  const { resume = {} } = options;
+  if (!isRecord(resume))
+    throw new HopgraphError("INVALID_ARGUMENT", `"resume" is { epoch, batch }, got ${show(resume)}.`);
+  checkKeys(resume, ["epoch", "batch"]);
+  return {
+    seed: wholeNumber("seed", options.seed ?? 0, 0),
+    workers,
+    window: workers === 0 ? 0 : window,
+    rank: wholeNumber("rank", options.rank ?? 0, 0, worldSize - 1),
+    worldSize,
+    resume: {
+      epoch: wholeNumber("epoch", options.resume?.epoch ?? 0, 0),
+      batch: wholeNumber("batch", options.resume?.batch ?? 0, 0),
+    },
+  };
 }

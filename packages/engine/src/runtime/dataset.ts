@@ -1,7 +1,7 @@
 import type { Aliases, GraphTypes, Plan } from "@hopgraph/gsl";
 import { Batch } from "../batch/batch.ts";
 import { batchCount } from "./batch-seeds.ts";
-import { type DatasetOptions, settingsOf } from "./dataset-options.ts";
+import { type DatasetOptions, type Settings, settingsOf } from "./dataset-options.ts";
 import { prefetch } from "./prefetch.ts";
 import { prepareJob, withSource } from "./prepare.ts";
 import type { Runtime } from "./runtime.ts";
@@ -18,10 +18,10 @@ export class Dataset<G extends GraphTypes = GraphTypes, A extends Aliases = Alia
 {
   readonly #runtime: Runtime;
   readonly #plan: Plan;
-  readonly #settings: ReturnType<typeof settingsOf>;
+  readonly #settings: Settings;
   readonly #signal?: AbortSignal;
   #largestBatch = 0;
-  #epoch = 0;
+  #epoch: number;
 
   /** @internal */
   constructor(runtime: Runtime, plan: Plan, options: DatasetOptions) {
@@ -29,6 +29,7 @@ export class Dataset<G extends GraphTypes = GraphTypes, A extends Aliases = Alia
     this.#settings = settingsOf(options);
     this.#plan = withSource(plan, runtime.store.schema, options);
     this.#signal = options.signal;
+    this.#epoch = this.#settings.resume.epoch;
     runtime.buffers.reserve(this.#settings.window + 2);
   }
 
@@ -37,20 +38,24 @@ export class Dataset<G extends GraphTypes = GraphTypes, A extends Aliases = Alia
   }
 
   async *#run(epoch: number): AsyncGenerator<Batch<G, A>> {
-    const { seed, workers, window } = this.#settings;
+    const { workers, window, resume } = this.#settings;
     const { store, buffers: pool } = this.#runtime;
     this.#signal?.throwIfAborted();
-    const job = await prepareJob(store, this.#plan, seed, epoch);
+    const job = await prepareJob(store, this.#plan, this.#settings, epoch);
+    const skipped = epoch === resume.epoch ? resume.batch : 0;
     const run = this.#runtime.runner(workers);
-    const make = async (batch: number): Promise<Batch<G, A>> => {
+    const make = async (position: number): Promise<Batch<G, A>> => {
+      const batch = skipped + position;
       const memory = pool.take(this.#largestBatch);
       const { results, buffers, bytesUsed } = await run({ job, batch, memory });
       this.#largestBatch = Math.max(this.#largestBatch, bytesUsed);
       // A shared buffer comes back from a worker as another object, and the pool follows the life of its own.
       const first = memory instanceof SharedArrayBuffer ? memory : buffers[0];
-      return new Batch(this.#plan, store.schema, results, () => pool.give(first, workers > 0));
+      return new Batch({ plan: this.#plan, schema: store.schema, epoch, number: batch }, results, () =>
+        pool.give(first, workers > 0),
+      );
     };
-    for await (const batch of prefetch(batchCount(job), window, make, this.#signal)) {
+    for await (const batch of prefetch(batchCount(job) - skipped, window, make, this.#signal)) {
       this.#runtime.checkOpen();
       yield batch;
     }

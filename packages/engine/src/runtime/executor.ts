@@ -1,18 +1,18 @@
 import type { Result } from "../batch/results.ts";
-import { Numbering } from "../operators/numbering.ts";
 import type { Slots } from "../operators/operator.ts";
 import { runStep } from "../operators/operators.ts";
+import { DenseNumbering } from "../operators/subgraph/numbering.ts";
 import { Rng } from "../random/rng.ts";
 import { openReader } from "../stores/open-reader.ts";
 import { Arena } from "./arena.ts";
 import { batchSeeds } from "./batch-seeds.ts";
-import { fetchResult } from "./fetch-result.ts";
+import { asOf, fetchResult } from "./fetch-result.ts";
 import type { Made, Task } from "./job.ts";
 
 /** Makes batches on the current thread, keeping its working memory from one to the next. */
 export class Executor {
   #scratch = new Arena(new ArrayBuffer(0));
-  readonly #numberings = new Map<string, Numbering>();
+  readonly #numberings = new Map<string, DenseNumbering>();
   #last: Promise<unknown> = Promise.resolve();
 
   /** Tasks take turns, since they share the working memory. */
@@ -36,22 +36,29 @@ export class Executor {
       steps,
       slots,
       scratch,
-      seeds: batchSeeds(job, batch, scratch),
+      ...(await batchSeeds(job, batch, reader, scratch)),
       edgesWithData: job.edgesWithData,
       numbering: (type: string) => this.#numbering(type, reader.extent(type)),
     };
     const out = new Arena(typeof memory === "number" ? new ArrayBuffer(memory) : memory);
     const results = new Map<string, Result>();
     for (const [i, step] of steps.entries()) {
-      slots.push(await runStep(step, { ...context, rng: new Rng(job.seed, job.epoch, batch, i) }));
-      if (step.alias !== undefined) results.set(step.alias, await fetchResult(reader, step, slots[i], out));
+      slots.push(
+        await runStep(step, { ...context, rng: new Rng(job.seed, job.epoch, batch * job.worldSize + job.rank, i) }),
+      );
+      if (step.alias === undefined) continue;
+      const result = await fetchResult(reader, step, slots[i], out);
+      results.set(
+        step.alias,
+        i === 0 && job.seeds.times && context.past ? asOf(result, context.past.times, out) : result,
+      );
     }
     return { results, buffers: out.buffers, bytesUsed: out.used };
   }
 
-  #numbering(type: string, extent: number): Numbering {
+  #numbering(type: string, extent: number): DenseNumbering {
     const kept = this.#numberings.get(type);
-    const numbering = kept && kept.extent >= extent ? kept : new Numbering(extent);
+    const numbering = kept && kept.extent >= extent ? kept : new DenseNumbering(extent);
     this.#numberings.set(type, numbering);
     return numbering.clear();
   }

@@ -2,12 +2,18 @@ import { type Route, type Step, type SubgraphStep, type TableRef, tablesOf, yiel
 import type { EdgesResult, Result, SubgraphResult, VerticesResult } from "../batch/results.ts";
 import { type Allocator, type Column, copyOf, type Rows } from "../columns/column.ts";
 import type { EdgeSlots, Layout, Slots, SubgraphSlots, VertexSlots } from "../operators/operator.ts";
+import { pastOf } from "../operators/rows.ts";
 import type { Reader } from "../stores/store.ts";
+import { metapathIds } from "./metapath-ids.ts";
 
 /** Turns the indices of a returned step into its part of a batch, with everything in `out`. */
 export async function fetchResult(reader: Reader, step: Step, slots: Slots, out: Allocator): Promise<Result> {
   const held = yieldOf(step);
   if (slots.kind === "subgraph") return fetchSubgraph(reader, step as SubgraphStep, slots, out);
+  if (held.kind === "metapath") {
+    const ids = await metapathIds(reader, held.types, slots.index, slots.shape[1], out);
+    return { kind: "vertices", shape: slots.shape, index: copyOf(slots.index, out), rows: { ids, attrs: {} } };
+  }
   const common = {
     ...layoutOf(slots, out),
     index: copyOf(slots.index, out),
@@ -53,20 +59,33 @@ async function fetchSubgraph(
     index: copyOf(index, out),
     rows: await reader.rows(table, index, step.select, out),
   });
-  const vertices = slots.vertices.map(async ({ index, perHop }, t) => ({
+  const vertices = slots.vertices.map(async ({ index, perHop, graphIndex, distances }, t) => ({
     perHop,
+    graphIndex: graphIndex && copyOf(graphIndex, out),
+    distances: distances && copyOf(distances, out),
     ...(await fetch({ of: "nodes", type: step.types[t] }, index)),
   }));
   const edges = slots.edges.map(async ({ edgeIndex, index, perHop }, r) => {
     const { route } = step.relations[r];
+    const receivers = slots.vertices[step.types.indexOf(route.from)];
+    const past = receivers.graphIndex && pastOf(slots.past, receivers.graphIndex);
     return {
       perHop,
       edgeIndex: copyOf(edgeIndex, out),
-      ...(await reader.degrees(route, slots.vertices[step.types.indexOf(route.from)].index, out)),
+      ...(await reader.degrees(route, receivers.index, past, out)),
       ...(index ? await fetch({ of: "edges", type: route.edge }, index) : { rows: { attrs: {} } }),
     };
   });
   const [fetchedVertices, fetchedEdges] = await Promise.all([Promise.all(vertices), Promise.all(edges)]);
   const seedEdges = slots.seedEdges && copyOf(slots.seedEdges, out);
-  return { kind: "subgraph", vertices: fetchedVertices, edges: fetchedEdges, seedEdges };
+  return { kind: "subgraph", vertices: fetchedVertices, edges: fetchedEdges, seedEdges, numGraphs: slots.numGraphs };
+}
+
+/** Seeds that were given times report those, not their table's. */
+export function asOf(seeds: Result, times: Float64Array, out: Allocator): Result {
+  if (seeds.kind !== "vertices") return seeds;
+  return {
+    ...seeds,
+    rows: { ...seeds.rows, time: { layout: "dense", values: copyOf(times, out), size: 1, blank: 0 } },
+  };
 }

@@ -10,6 +10,9 @@ export interface Job {
   readonly edgesWithData: ReadonlySet<string>;
   readonly seed: number;
   readonly epoch: number;
+  /** This job takes every `worldSize`th seed, from number `rank` on. */
+  readonly rank: number;
+  readonly worldSize: number;
 }
 
 /** Everything that a batch depends on, so any thread can make it, or make it again, and get the same bytes. */

@@ -1,8 +1,9 @@
 import {
   checkBatchSize,
+  checkSeedTimes,
   deepFreeze,
+  givenSeeds,
   HopgraphError,
-  idsOf,
   type Plan,
   type Schema,
   type SourceStep,
@@ -11,45 +12,64 @@ import {
   tableSchema,
   tablesOf,
 } from "@hopgraph/gsl";
-import { MASKED } from "../columns/column.ts";
+import { copyOf, MASKED, SHARED } from "../columns/column.ts";
 import type { Seeds, Store } from "../stores/store.ts";
-import type { DatasetOptions } from "./dataset-options.ts";
+import type { DatasetOptions, Settings } from "./dataset-options.ts";
 import type { Job } from "./job.ts";
 
+function withGivenIds(source: SourceStep, schema: Schema, { split, ids, times }: DatasetOptions): SourceStep {
+  const fail = (message: string): never => {
+    throw new HopgraphError("INVALID_ARGUMENT", message);
+  };
+  if (source.kind !== "V" || split !== undefined)
+    return fail('"ids" needs a query that starts with V(), and excludes "split".');
+  if (times !== undefined && !source.temporal)
+    fail('"times" needs a temporal query, such as V(type, { ids: [], times: [] }).temporal().');
+  const unchosen = { split: undefined, has: undefined, leaving: undefined };
+  return { ...withoutIds(source), ...unchosen, ...givenSeeds(schema.nodes[source.type].idType, ids, times) };
+}
+
 /** The plan with the seeds and order that the options ask for. */
-export function withSource(plan: Plan, schema: Schema, { split, ids, shuffle }: DatasetOptions): Plan {
-  if (split === undefined && ids === undefined && shuffle === undefined) return plan;
+export function withSource(plan: Plan, schema: Schema, options: DatasetOptions): Plan {
+  const { split, ids, times, shuffle } = options;
+  if ((split ?? ids ?? times ?? shuffle) === undefined) return plan;
   const [original, ...rest] = plan.steps;
   const [table] = tablesOf(original);
-  let source: SourceStep = original;
-  if (ids !== undefined) {
-    if (source.kind !== "V" || split !== undefined) {
-      throw new HopgraphError("INVALID_ARGUMENT", '"ids" needs a query that starts with V(), and excludes "split".');
-    }
-    source = { ...source, split: undefined, ids: idsOf(schema.nodes[source.type].idType, ids) };
-  } else if (split !== undefined) {
+  let source = original;
+  if ((ids ?? times) !== undefined) source = withGivenIds(source, schema, options);
+  else if (split !== undefined)
     source = { ...withoutIds(source), ...splitOf(table.type, tableSchema(schema, table), split) };
-  }
   if (shuffle !== undefined) source = { ...source, order: shuffle ? "shuffled" : "stored" };
+  if (source.temporal) checkSeedTimes(source, schema);
   const changed: Plan = deepFreeze({ steps: [source, ...rest] });
   checkBatchSize(changed, schema);
   return changed;
 }
 
 function withoutIds(source: SourceStep): SourceStep {
-  return source.kind === "V" ? { ...source, ids: undefined } : source;
+  return source.kind === "V" ? { ...source, ids: undefined, times: undefined } : source;
+}
+
+export async function locateAll(store: Store, type: string, ids: readonly (number | string)[]): Promise<Int32Array> {
+  const index = await store.locate(type, ids);
+  const missing = index.indexOf(MASKED);
+  if (missing >= 0) throw new HopgraphError("UNKNOWN_ID", `No ${type} has id ${show(ids[missing])}.`);
+  return index;
 }
 
 async function seedsOf(store: Store, source: SourceStep): Promise<Seeds> {
-  if (source.kind !== "V" || !source.ids) return store.seeds(tablesOf(source)[0], source.split);
-  const index = await store.locate(source.type, source.ids);
-  const missing = index.indexOf(MASKED);
-  if (missing >= 0) throw new HopgraphError("UNKNOWN_ID", `No ${source.type} has id ${show(source.ids[missing])}.`);
-  return { count: index.length, index };
+  if (source.kind !== "V" || !source.ids) return store.seeds(source);
+  const index = await locateAll(store, source.type, source.ids);
+  return { count: index.length, index, times: source.times && copyOf(Float64Array.from(source.times), SHARED) };
 }
 
 /** Fixes what an epoch reads, at the moment that it begins. */
-export async function prepareJob(store: Store, plan: Plan, seed: number, epoch: number): Promise<Job> {
+export async function prepareJob(
+  store: Store,
+  plan: Plan,
+  { seed, rank, worldSize }: Settings,
+  epoch: number,
+): Promise<Job> {
   const [source, ...rest] = plan.steps;
   const withData = Object.entries(store.schema.edges).filter(
     ([, { label, weighted, timed, attrs }]) => label || weighted || timed || Object.keys(attrs).length > 0,
@@ -62,5 +82,7 @@ export async function prepareJob(store: Store, plan: Plan, seed: number, epoch: 
     edgesWithData: new Set(withData.map(([edge]) => edge)),
     seed,
     epoch,
+    rank,
+    worldSize,
   };
 }

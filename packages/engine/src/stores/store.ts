@@ -1,4 +1,19 @@
-import type { Fanout, Id, Plan, Reduction, Route, Schema, Strategy, TableRef } from "@hopgraph/gsl";
+import type {
+  BuiltInStrategy,
+  Condition,
+  Fanout,
+  Id,
+  NegativeStep,
+  Padding,
+  Plan,
+  Reduction,
+  Route,
+  Schema,
+  SourceStep,
+  Strategy,
+  TableRef,
+  Temporal,
+} from "@hopgraph/gsl";
 import type { Allocator, Rows } from "../columns/column.ts";
 import type { Rng } from "../random/rng.ts";
 
@@ -13,8 +28,9 @@ export interface Store {
   readonly schema: Schema;
   /** The index of each id, MASKED where there is none. */
   locate(type: string, ids: readonly Id[]): Awaitable<Int32Array>;
-  /** The rows of a table, or of one of its splits, in stored order. */
-  seeds(table: TableRef, split?: string): Awaitable<Seeds>;
+  /** The rows that a source without `ids` chooses, in stored order. */
+  seeds(source: SourceStep): Awaitable<Seeds>;
+  degrees(route: Route, vertices: Int32Array): Awaitable<Int32Array>;
   /** Builds what the plan needs, and describes the graph as it is now for a `Reader` on any thread. */
   snapshot(plan: Plan): Awaitable<Snapshot>;
   close(): Awaitable<void>;
@@ -24,6 +40,8 @@ export interface Seeds {
   readonly count: number;
   /** In shared memory. Absent when it would be 0 … count - 1. */
   readonly index?: Int32Array;
+  /** In shared memory: the moment of each seed, if the caller gave them. */
+  readonly times?: Float64Array;
 }
 
 /** Small, and survives `postMessage`: it travels with every task. */
@@ -37,7 +55,17 @@ export interface Reader {
   extent(type: string): number;
   /** Samples inside the store, so that a hub's list is never moved. */
   neighbours(request: NeighbourRequest, into: Allocator): Awaitable<Neighbours>;
-  degrees(route: Route, vertices: Int32Array, into: Allocator): Awaitable<Degrees>;
+  /** `step.fanout` vertices for each row, MASKED where there is none to draw. */
+  negatives(request: NegativeRequest, into: Allocator): Awaitable<Int32Array>;
+  /** 1 for each row in which an edge leads from `from` to `to`. */
+  adjacent(
+    route: Route,
+    from: Int32Array,
+    to: Int32Array,
+    past: Past | undefined,
+    into: Allocator,
+  ): Awaitable<Uint8Array>;
+  degrees(route: Route, vertices: Int32Array, past: Past | undefined, into: Allocator): Awaitable<Degrees>;
   /** The vertices that edges join, as stored. */
   ends(edge: string, index: Int32Array, into: Allocator): Awaitable<{ src: Int32Array; dst: Int32Array }>;
   /** Ids, labels, weights, times, and those attributes of `select` that the table has, or all. */
@@ -46,28 +74,55 @@ export interface Reader {
   reduce(request: ReduceRequest, into: Allocator): Awaitable<Rows["attrs"]>;
 }
 
-/** A list of vertices for each row of a request. */
+/** The vertices of row `r` are at `starts[r] … ends[r]`; rows may overlap. */
 export interface RowLists {
-  readonly offsets: Int32Array;
+  readonly starts: Int32Array;
+  readonly ends: Int32Array;
   readonly vertices: Int32Array;
 }
 
-export interface NeighbourRequest {
+/** Each row sees only the edges of its own window. An edge type without times is seen whole. */
+export interface Past extends Temporal {
+  readonly times: Float64Array;
+}
+
+export type StoreStrategy = BuiltInStrategy | "edge_weight_without_replacement";
+
+/** The part of a request for neighbours that is the same in every batch. */
+export interface Crossing {
   readonly route: Route;
+  readonly strategy: Strategy | StoreStrategy;
+  readonly has?: readonly Condition[];
+}
+
+interface RowRequest {
   readonly vertices: Int32Array;
-  readonly fanout: Fanout;
-  readonly strategy: Strategy;
-  /** `ragged` rows hold only what was drawn; otherwise each has `fanout` slots, masked where nothing was. */
-  readonly fill: "ragged" | "mask";
-  /** Neighbours that each row must not draw. They are removed first, so that the fan-out is still met. */
-  readonly exclude?: RowLists;
-  /** Whether the edges are wanted as well as the vertices that they lead to. */
-  readonly withEdges: boolean;
+  /** Vertices that each row must not draw. They are removed first, so that the fan-out is still met. */
+  readonly exclude?: readonly RowLists[];
+  readonly past?: Past;
   readonly rng: Rng;
 }
 
-export interface Neighbours extends RowLists {
+export interface NeighbourRequest extends Crossing, RowRequest {
+  readonly fanout: Fanout;
+  /** `ragged` rows hold only what was drawn; otherwise each has `fanout` slots. */
+  readonly fill: "ragged" | Padding;
+  /** Whether `exclude` bars only the edges at exactly the row's time, and not earlier ones to the same vertices. */
+  readonly excludesPresentOnly?: boolean;
+  /** Whether the edges are wanted as well as the vertices that they lead to. */
+  readonly withEdges: boolean;
+}
+
+export interface Neighbours {
+  readonly offsets: Int32Array;
+  readonly vertices: Int32Array;
   readonly edges?: Int32Array;
+}
+
+export interface NegativeRequest extends RowRequest {
+  readonly step: NegativeStep;
+  /** Each row's positive, under `where`. */
+  readonly positives?: Int32Array;
 }
 
 export interface Degrees {

@@ -1,7 +1,7 @@
 import { oneOf, refuse } from "../arguments.ts";
 import { adjust, type CallRule, current, stepOfKind } from "../draft.ts";
 import { show } from "../errors.ts";
-import { REDUCTIONS, tablesOf } from "../plan.ts";
+import { REDUCTIONS, tablesOf, yieldOf } from "../plan.ts";
 import { tableSchema } from "../schema.ts";
 
 export const alias: CallRule = {
@@ -19,6 +19,8 @@ export const select: CallRule = {
   apply(draft, names) {
     const step = current(draft);
     const tables = tablesOf(step);
+    if (yieldOf(step).kind === "metapath" && names.flat().length > 0)
+      refuse("A walk through several types returns ids only.");
     const valid = [...new Set(tables.flatMap((table) => Object.keys(tableSchema(draft.schema, table).attrs)))];
     const what = `attribute of ${tables.map(({ type }) => show(type)).join(" or ")},`;
     return adjust(draft, "select", {

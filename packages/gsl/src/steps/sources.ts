@@ -1,9 +1,9 @@
-import { flag, listOf, oneOf, optionsOf, positiveCount, refuse } from "../arguments.ts";
+import { flag, listOf, oneOf, optionsOf, positiveCount, positiveNumber, refuse, timeOf } from "../arguments.ts";
 import { adjust, append, type CallRule, type Draft, stepOfKind } from "../draft.ts";
 import { show } from "../errors.ts";
-import type { SourceStep } from "../plan.ts";
-import { edgeType, oneWay } from "../routes.ts";
-import type { IdType, TableSchema } from "../schema.ts";
+import { type SourceStep, tablesOf, type VertexSourceStep } from "../plan.ts";
+import { edgeType, oneWay, routeFrom } from "../routes.ts";
+import { type IdType, type Schema, type TableSchema, tableSchema } from "../schema.ts";
 
 const DEFAULTS = { batch: 512, order: "stored" } as const;
 
@@ -38,15 +38,43 @@ function sourceAt(draft: Draft, call: string): SourceStep {
   return stepOfKind(draft, ["V", "E"], `${call}() applies to the source. Put it straight after V() or E().`);
 }
 
+/** The seeds that a caller gives, checked against each other. */
+export function givenSeeds(idType: IdType, ids: unknown, times: unknown): Pick<VertexSourceStep, "ids" | "times"> {
+  if (ids === undefined) refuse('"times" are the moments of the given "ids", and need them.');
+  const seeds = { ids: idsOf(idType, ids) };
+  if (times === undefined) return seeds;
+  const moments = listOf("times", times).map(timeOf);
+  if (moments.length !== seeds.ids.length)
+    refuse(`There are ${moments.length} times for ${seeds.ids.length} ids. Give one for each.`);
+  return { ...seeds, times: moments };
+}
+
 export const V: CallRule = {
   arity: 2,
   apply(draft, [name, options]) {
-    const type = oneOf("vertex type", name, Object.keys(draft.schema.nodes));
-    const table = draft.schema.nodes[type];
-    const { split, ids } = optionsOf(options, ["split", "ids"]);
-    if (split !== undefined && ids !== undefined) refuse('V() takes "split" or "ids", not both.');
-    const seeds = ids === undefined ? splitOf(type, table, split) : { ids: idsOf(table.idType, ids) };
-    return start(draft, { kind: "V", type, ...seeds, ...DEFAULTS });
+    const { schema } = draft;
+    const type = oneOf("vertex type", name, Object.keys(schema.nodes));
+    const table = schema.nodes[type];
+    const { split, ids, times, sourcesOf, destinationsOf } = optionsOf(options, [
+      "split",
+      "ids",
+      "times",
+      "sourcesOf",
+      "destinationsOf",
+    ]);
+    if (ids !== undefined || times !== undefined) {
+      if ((split ?? sourcesOf ?? destinationsOf) !== undefined)
+        refuse('V() takes "ids" or a way to choose its seeds, not both.');
+      return start(draft, { kind: "V", type, ...givenSeeds(table.idType, ids, times), ...DEFAULTS });
+    }
+    if (sourcesOf !== undefined && destinationsOf !== undefined)
+      refuse('V() takes "sourcesOf" or "destinationsOf", not both.');
+    const edge = sourcesOf ?? destinationsOf;
+    const ends =
+      edge === undefined
+        ? {}
+        : { leaving: routeFrom(schema, type, edgeType(schema, edge), sourcesOf === undefined ? "in" : "out") };
+    return start(draft, { kind: "V", type, ...splitOf(type, table, split), ...ends, ...DEFAULTS });
   },
 };
 
@@ -71,5 +99,24 @@ export const shuffle: CallRule = {
   apply(draft, [options]) {
     const traverse = flag("traverse", optionsOf(options, ["traverse"]).traverse, true);
     return adjust(draft, "shuffle", { ...sourceAt(draft, "shuffle"), order: traverse ? "shuffled" : "endless" });
+  },
+};
+
+export function checkSeedTimes(source: SourceStep, schema: Schema): void {
+  const [table] = tablesOf(source);
+  if (tableSchema(schema, table).timed || (source.kind === "V" && source.times)) return;
+  const remedy = `Name its "time" column when you load it${source.kind === "V" ? ', or give "times" with the "ids"' : ""}.`;
+  refuse(`temporal() needs a time for each seed, and ${show(table.type)} has none. ${remedy}`);
+}
+
+export const temporal: CallRule = {
+  arity: 1,
+  apply(draft, [options]) {
+    const source = sourceAt(draft, "temporal");
+    checkSeedTimes(source, draft.schema);
+    const { window, inclusive } = optionsOf(options, ["window", "inclusive"]);
+    const span =
+      window === undefined || window === Number.POSITIVE_INFINITY ? {} : { window: positiveNumber("window", window) };
+    return adjust(draft, "temporal", { ...source, temporal: { ...span, inclusive: flag("inclusive", inclusive) } });
   },
 };

@@ -1,15 +1,32 @@
-import { fanoutOf, listOf, positiveCount, refuse } from "../arguments.ts";
-import { append, type CallRule, current } from "../draft.ts";
+import { fanoutOf, flag, isRecord, listOf, oneOf, optionsOf, positiveCount, refuse } from "../arguments.ts";
+import { append, type CallRule, heldAt } from "../draft.ts";
 import { show } from "../errors.ts";
 import { LIMITS } from "../limits.ts";
-import { type Direction, type Fanout, type Relation, type Route, yieldOf } from "../plan.ts";
+import type { Direction, Fanout, Relation, Route } from "../plan.ts";
 import { edgeChoice, oneWay, routeFrom, routesAcross } from "../routes.ts";
 import type { Schema } from "../schema.ts";
 
-function fanoutsOf(value: unknown): Fanout[] {
+function fanoutList(value: unknown): Fanout[] {
   const fanouts = listOf("fan-outs", value).map(fanoutOf);
   positiveCount("number of hops", fanouts.length, LIMITS.steps);
   return fanouts;
+}
+
+/** One list for all, or a list for each edge type or relation by name. */
+function withFanouts(routes: readonly Route[], given: unknown): Relation[] {
+  const named = isRecord(given) ? new Map(Object.entries(given)) : undefined;
+  const names = [...new Set(routes.flatMap((route) => [route.edge, nameOf(route)]))];
+  for (const key of named?.keys() ?? []) oneOf("edge type of the subgraph,", key, names);
+  const relations = routes.map((route) => {
+    const name = nameOf(route);
+    const own = named ? (named.get(name) ?? named.get(route.edge)) : given;
+    if (named && own === undefined) refuse(`The fan-outs have no entry for ${show(route.edge)}.`);
+    return { name, route, fanouts: fanoutList(own) };
+  });
+  if (relations.some(({ fanouts }) => fanouts.length !== relations[0].fanouts.length)) {
+    refuse("Every edge type needs the same number of fan-outs. Use 0 to leave one out of a hop.");
+  }
+  return relations;
 }
 
 /** Among several edge types, the two directions of a directed one are separate relations, as in PyG's HeteroData. */
@@ -33,18 +50,14 @@ function choicesOf(schema: Schema, edges: unknown): { edge: string; direction: D
 }
 
 export const subgraph: CallRule = {
-  arity: 2,
-  apply(draft, [edges, hops]) {
+  arity: 3,
+  apply(draft, [edges, fanouts, options]) {
     const { schema } = draft;
-    const held = yieldOf(current(draft));
-    if (held.kind === "subgraph") refuse("subgraph() cannot follow subgraph(), which ends its branch.");
+    const held = heldAt(draft, "subgraph()");
     const chosen = choicesOf(schema, edges);
     if (chosen.length === 0) refuse("subgraph() needs at least one edge type.");
-    const fanouts = fanoutsOf(hops);
-
-    const relations: Relation[] = chosen.flatMap(({ edge, direction }) =>
-      routesOf(schema, edge, direction, chosen.length === 1).map((route) => ({ name: nameOf(route), route, fanouts })),
-    );
+    const routes = chosen.flatMap(({ edge, direction }) => routesOf(schema, edge, direction, chosen.length === 1));
+    const relations = withFanouts(routes, fanouts);
     const twice = relations.find(({ name }, i) => relations.findIndex((other) => other.name === name) < i);
     if (twice) refuse(`subgraph() would hold two relations named ${show(twice.name)}. Rename one of the edge types.`);
 
@@ -55,6 +68,22 @@ export const subgraph: CallRule = {
       // Throws, saying why the edge type cannot be followed from the seeds.
       if (!isReached) routeFrom(schema, [...types][0], edge, direction);
     }
-    return append(draft, { kind: "subgraph", input: draft.at, types: [...types], relations });
+    const given = optionsOf(options, ["induced", "disjoint", "distances"]);
+    const distances = flag("distances", given.distances);
+    if (distances && given.disjoint === false)
+      refuse("Distances are to each seed's own ends, so they need a disjoint subgraph.");
+    const shape = {
+      induced: flag("induced", given.induced),
+      disjoint: flag("disjoint", given.disjoint, distances),
+      distances,
+    };
+    return append(draft, {
+      kind: "subgraph",
+      input: draft.at,
+      types: [...types],
+      relations,
+      strategy: "random_without_replacement",
+      ...shape,
+    });
   },
 };

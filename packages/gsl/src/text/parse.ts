@@ -25,7 +25,7 @@ export function parse(text: string, schema: Schema): Query {
   const fail: Fail = (offset, message) => {
     throw errorAt("QUERY_SYNTAX", text, offset, message);
   };
-  const calls = toCalls(syntaxTree(text, fail), fail);
+  const calls = toCalls(syntaxTree(text, fail), schema, fail);
   if (calls.length > 1 && calls.at(-1)?.name === "values" && calls.at(-1)?.args.length === 0) calls.pop();
 
   const locate = (error: unknown, { offset = 0 }: Call): unknown =>

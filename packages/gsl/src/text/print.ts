@@ -1,4 +1,5 @@
-import type { Plan, Relation, Route, SourceStep, Step } from "../plan.ts";
+import type { Direction, HopStep, NegativeStep, Plan, Route, SourceStep, Step, SubgraphStep } from "../plan.ts";
+import type { Predicate } from "../predicates.ts";
 
 /** A value as GSL text. Options that are undefined are left out. */
 function literal(value: unknown): string {
@@ -17,52 +18,102 @@ function call(name: string, ...args: readonly unknown[]): string {
 /** The call, if its argument is defined. */
 const callIf = (name: string, arg: unknown): string => (arg === undefined ? "" : call(name, arg));
 
-function batching({ batch, order }: SourceStep): string {
+const unless = <T>(usual: T, value: T): T | undefined => (value === usual ? undefined : value);
+
+function predicateText(predicate: Predicate): string {
+  const operands = "parts" in predicate ? predicate.parts.map(predicateText) : predicate.values.map(literal);
+  return `${predicate.op}(${predicate.op === "within" ? `[${operands.join(", ")}]` : operands.join(", ")})`;
+}
+
+function narrowing({ has = [], filter = [] }: Pick<HopStep, "has" | "filter">): string {
+  const tests = has.map(({ name, predicate }) => `.has(${literal(name)}, ${predicateText(predicate)})`);
+  return [...tests, ...filter.map((alias) => call("filter", alias))].join("");
+}
+
+function sourceCalls(step: SourceStep): string {
   const shuffle = { stored: "", shuffled: call("shuffle"), endless: call("shuffle", { traverse: false }) };
-  return call("batch", batch) + shuffle[order];
+  const temporal = step.temporal && { window: step.temporal.window, inclusive: step.temporal.inclusive || undefined };
+  return narrowing(step) + call("batch", step.batch) + shuffle[step.order] + callIf("temporal", temporal);
 }
 
 const way = ({ direction }: Route): string => (direction === "in" ? "in" : "out");
 
-function edgeChoices(relations: readonly Relation[]): unknown {
-  const chosen = [...new Set(relations.map(({ route }) => route.edge))].map((edge) => {
+function edgeChoice(edge: string, direction: Direction): unknown {
+  return direction === "out" ? edge : { edge, direction };
+}
+
+const oneOrList = (items: readonly unknown[]): unknown => (items.length === 1 ? items[0] : items);
+
+function subgraphCalls({ relations, strategy, induced, disjoint, distances }: SubgraphStep): string {
+  const edges = [...new Set(relations.map(({ route }) => route.edge))].map((edge) => {
     const routes = relations.filter(({ route }) => route.edge === edge);
-    const direction = routes.length > 1 ? "both" : routes[0].route.direction;
-    return direction === "out" ? edge : { edge, direction };
+    return edgeChoice(edge, routes.length > 1 ? "both" : routes[0].route.direction);
   });
-  return chosen.length === 1 ? chosen[0] : chosen;
+  const areAlike = relations.every(({ fanouts }) => fanouts.join() === relations[0].fanouts.join());
+  const fanouts = areAlike
+    ? relations[0].fanouts
+    : Object.fromEntries(relations.map(({ name, fanouts }) => [name, fanouts]));
+  const options = { induced: induced || undefined, disjoint: disjoint || undefined, distances: distances || undefined };
+  return (
+    call("subgraph", oneOrList(edges), fanouts, options) + callIf("by", unless("random_without_replacement", strategy))
+  );
+}
+
+function negativeCalls(step: NegativeStep): string {
+  const { route, where } = step;
+  const share = where && Object.fromEntries(where.share.map(({ name, fraction }) => [name, fraction]));
+  return (
+    (route ? call(`${way(route)}Neg`, route.edge) : call("neg", step.type)) +
+    (call("sample", step.fanout) + call("by", step.strategy) + narrowing(step)) +
+    (where ? call("where", where.alias, { share, unique: where.unique }) : "")
+  );
 }
 
 function calls(step: Step): string {
   switch (step.kind) {
-    case "V":
-      return call("V", step.type, { split: step.split, ids: step.ids }) + batching(step);
+    case "V": {
+      const { split, ids, times, leaving } = step;
+      const ends = leaving && { [leaving.direction === "in" ? "destinationsOf" : "sourcesOf"]: leaving.edge };
+      return call("V", step.type, { split, ids, times, ...ends }) + sourceCalls(step);
+    }
     case "E":
       return (
         call("E", step.route.edge, { split: step.split, reverse: step.route.direction === "in" || undefined }) +
-        batching(step)
+        sourceCalls(step)
       );
     case "hop":
       return (
-        call(`${way(step.route)}V`, step.route.edge) +
-        call("sample", step.fanout) +
-        call("by", step.strategy) +
-        callIf("aggregate", step.aggregate)
+        call(`${way(step.route)}${step.yields === "edges" ? "E" : "V"}`, step.route.edge) +
+        (call("sample", step.fanout) + call("by", step.strategy) + callIf("pad", unless("mask", step.pad))) +
+        (narrowing(step) + callIf("aggregate", step.aggregate))
       );
     case "endpoint":
       return call(step.end === "src" ? "outV" : "inV");
+    case "negative":
+      return negativeCalls(step);
+    case "walk": {
+      const edges = oneOrList(step.routes.map(({ edge, direction }) => edgeChoice(edge, direction)));
+      const options = { length: step.length, p: unless(1, step.p), q: unless(1, step.q) };
+      return call("randomWalk", edges, options) + callIf("by", unless("random", step.strategy));
+    }
     case "subgraph":
-      return call("subgraph", edgeChoices(step.relations), step.relations[0].fanouts);
+      return subgraphCalls(step);
   }
+}
+
+/** The calls that make one step, each with its leading dot. */
+export function printStep(step: Step): string {
+  return calls(step) + (step.select ? call("select", ...step.select) : "") + callIf("alias", step.alias);
 }
 
 /** GSL text that parses back to the same plan. */
 export function printPlan({ steps }: Plan): string {
   const chain = (at: number): string => {
-    const step = steps[at];
     const next = steps.flatMap((other, i) => ("input" in other && other.input === at ? [chain(i)] : []));
-    const own = calls(step) + (step.select ? call("select", ...step.select) : "") + callIf("alias", step.alias);
-    return own + (next.length > 1 ? `.each(x => [${next.map((branch) => `x${branch}`).join(", ")}])` : next.join(""));
+    return (
+      printStep(steps[at]) +
+      (next.length > 1 ? `.each(x => [${next.map((branch) => `x${branch}`).join(", ")}])` : next.join(""))
+    );
   };
   return `g${chain(0)}.values()`;
 }

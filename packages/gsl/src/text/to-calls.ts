@@ -1,4 +1,8 @@
 import { Branches, type Call } from "../draft.ts";
+import { choices, HopgraphError, show } from "../errors.ts";
+import { ENUMERATIONS, fromPython } from "../graphlearn.ts";
+import { OPERATORS, type Operator, predicate } from "../predicates.ts";
+import type { Schema } from "../schema.ts";
 import type { Entry, Expression, Link } from "./grammar.ts";
 
 /** Reports a mistake at an offset of the text. */
@@ -15,7 +19,7 @@ const CONSTANTS = new Map<string, unknown>([
 ]);
 
 /** Turns the syntax tree of a chain into the calls that the builder would have made. */
-export function toCalls(links: readonly Link[], fail: Fail): Call[] {
+export function toCalls(links: readonly Link[], schema: Schema, fail: Fail): Call[] {
   const plain = (entries: readonly Entry[]): Record<string, unknown> =>
     Object.fromEntries(entries.map(({ key, value }) => [key, toValue(value)]));
 
@@ -31,12 +35,26 @@ export function toCalls(links: readonly Link[], fail: Fail): Call[] {
         const { body, parameter } = expression;
         return new Branches((body.kind === "list" ? body.items : [body]).map((item) => toBranch(item, parameter)));
       }
-      case "chain": {
-        const [{ name, args }] = expression.links;
-        if (expression.links.length === 1 && !args && CONSTANTS.has(name)) return CONSTANTS.get(name);
-        return fail(expression.offset, `${name} is not a value. Put names in quotes: "${name}".`);
-      }
+      case "chain":
+        return toNamed(expression.links);
     }
+  }
+
+  /** A constant, a predicate with or without Gremlin's `P.`, or one of GraphLearn's enumerations. */
+  function toNamed(chain: readonly Link[]): unknown {
+    const { name, args, offset } = chain[chain.length - 1];
+    const isPath = chain.slice(0, -1).every((link) => !link.args);
+    if (isPath && !args && CONSTANTS.has(name)) return CONSTANTS.get(name);
+    if (isPath && !args && chain.length > 1 && ENUMERATIONS.has(name)) return ENUMERATIONS.get(name);
+    if (!isPath || !args)
+      return fail(chain[0].offset, `${chain[0].name} is not a value. Put names in quotes: "${chain[0].name}".`);
+    const op = name.replace(/_$/, "");
+    if (!OPERATORS.includes(op as Operator))
+      fail(offset, `Unknown predicate ${show(name)}. ${choices(name, OPERATORS)}`);
+    return predicate(
+      op as Operator,
+      args.map(({ value }) => toValue(value)),
+    );
   }
 
   function toBranch(branch: Expression, parameter: string): Call[] {
@@ -46,12 +64,15 @@ export function toCalls(links: readonly Link[], fail: Fail): Call[] {
     return branch.links.slice(1).map(toCall);
   }
 
-  /** Python's keyword arguments become the options object that follows the others. */
   function toCall({ name, offset, args }: Link): Call {
     if (!args) return fail(offset + name.length, `Expected "(" after ${name}.`);
     const positional = args.filter(({ key }) => key === undefined).map(({ value }) => toValue(value));
-    const named = args.filter(({ key }) => key !== undefined);
-    return { name, offset, args: named.length > 0 ? [...positional, plain(named)] : positional };
+    try {
+      return { ...fromPython(name, positional, plain(args.filter(({ key }) => key !== undefined)), schema), offset };
+    } catch (error) {
+      if (error instanceof HopgraphError && error.code === "INVALID_QUERY") fail(offset, error.message);
+      throw error;
+    }
   }
 
   // A leading bare name is the graph, whatever it is called.

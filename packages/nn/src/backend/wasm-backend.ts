@@ -6,6 +6,9 @@ import type { Module } from "./wasm-heap.ts";
 
 const PACKAGE = "@tensorflow/tfjs-backend-wasm";
 
+/** The heap, less room for what the stock kernels allocate themselves and do not check. */
+const USABLE = 2 ** 32 - 2 ** 28;
+
 type Factory = (config: object) => unknown;
 
 /** Emscripten's loader adds handlers that change how the whole process reports errors. */
@@ -49,10 +52,11 @@ function startModule(): Module {
     dispose: wrap("dispose", 0),
   };
   // The stock backend does not notice a failed allocation, and would write the tensor over address 0.
-  const malloc = wrap("malloc", 1);
+  const [malloc, free] = [wrap("malloc", 1), wrap("free", 1)];
   module._malloc = (bytes) => {
-    const address = bytes < 2 ** 32 ? malloc(bytes) : 0;
-    if (address !== 0) return address;
+    const address = bytes < USABLE ? malloc(bytes) >>> 0 : 0;
+    if (address !== 0 && address + bytes <= USABLE) return address;
+    if (address !== 0) free(address);
     throw new HopgraphError(
       "LIMIT_EXCEEDED",
       `A tensor of ${bytes} bytes does not fit in what is left of the WASM backend's 4 GiB. Use smaller batches or layers, and dispose of tensors.`,

@@ -15,14 +15,10 @@ interface Part {
   encode(value: Matrix, valid?: Tensor2D): Matrix;
 }
 
-/** A vector that is already of unit scale keeps its geometry: standardising would blow up its rare components. */
-function isWellScaled({ type, moments }: AttrSchema): boolean {
-  if (type !== "vector" || !moments) return !moments;
-  const isSmall = (value: number): boolean => Math.abs(value) <= 2;
+/** Whether standardising would change so little that it is not worth a pass over the batch. */
+function isWellScaled({ moments }: AttrSchema): boolean {
   return (
-    moments.mean.every(isSmall) &&
-    moments.deviation.every(isSmall) &&
-    moments.deviation.some((spread) => spread >= 0.01)
+    !moments || moments.deviation.every((spread, j) => spread >= 0.5 && spread <= 2 && Math.abs(moments.mean[j]) <= 0.1)
   );
 }
 

@@ -5,7 +5,8 @@ import type { GraphTensors } from "../tensors/to-tensors.ts";
 import { type Between, Model, type ModelOptions } from "./model.ts";
 import { type ModelInput, mismatch } from "./model-input.ts";
 
-const NEEDS_SUBGRAPH = "GCN needs the degrees that a SubGraph carries. Sample with subgraph(), or use GraphSAGE.";
+const NEEDS_SUBGRAPH =
+  "GCN needs a SubGraph over edges that join the vertex type to itself, and this is an EgoGraph. Use the model sage.";
 
 /**
  * A graph convolutional network (Kipf and Welling, 2017) for a query that returns a SubGraph.

@@ -45,14 +45,13 @@ export function modelInput({ plan, schema }: Query): ModelInput {
   }
   if (source.alias === undefined)
     throw mismatch("A model needs the seeds: give V() an alias(), or return a subgraph() of them.");
-  const hops = egoPath(plan, 0).map(({ edge, alias }, hop, path) => {
-    const step = steps.find((other) => other.alias === alias) as Extract<Step, { kind: "hop" }>;
-    if (step.aggregate && (step.aggregate !== "mean" || hop < path.length - 1)) {
+  const hops = egoPath(plan, 0).map(({ step, alias }, hop, path) => {
+    if (step.aggregate && step.yields === "vertices" && (step.aggregate !== "mean" || hop < path.length - 1)) {
       throw mismatch(
         `A model can only take aggregate("mean"), on the last hop. Remove aggregate() from ${show(alias)}.`,
       );
     }
-    return levelOf(schema, step.route.to, step, edge);
+    return levelOf(schema, step.route.to, steps.find((other) => other.alias === alias) as Step, step.route.edge);
   });
   return {
     form: "ego",
@@ -64,16 +63,4 @@ export function modelInput({ plan, schema }: Query): ModelInput {
 
 export function graphOf(batch: Batch, { form, alias }: ModelInput): EgoGraph | SubGraph {
   return form === "ego" ? batch.egoGraph(alias) : batch.subGraph(alias);
-}
-
-/** Refuses a graph whose attributes are not those that a saved model was trained on, naming the first that differs. */
-export function checkSameInput(saved: ModelInput, given: ModelInput): void {
-  const identity = (attr?: AttrSchema): string => JSON.stringify([attr?.type, attr?.size, attr?.vocabulary]);
-  for (const [i, { type, attrs }] of saved.levels.entries()) {
-    const name = Object.keys(attrs).find((key) => identity(attrs[key]) !== identity(given.levels[i].attrs[key]));
-    if (name === undefined) continue;
-    throw mismatch(
-      `The model reads the ${attrs[name].type} attribute ${show(name)} of ${show(type)}, which this graph lacks, or has with another type, size or vocabulary.`,
-    );
-  }
 }

@@ -41,6 +41,8 @@ export abstract class Model extends Layer {
 
   constructor(query: Query | ModelInput, outputSize: number, options: ModelOptions = {}) {
     super(options);
+    if (!("plan" in query || "levels" in query))
+      throw badArgument("A model takes a query: end the chain with values().");
     this.input = "plan" in query ? modelInput(query) : query;
     const { hidden = 64, layers = this.input.hops, dropout: rate = 0.5 } = options;
     if (this.input.hops === 0)
@@ -66,6 +68,8 @@ export abstract class Model extends Layer {
 
   /** A row of `outputSize` numbers for each seed. */
   forward(input: GraphTensors, { training = false }: ForwardOptions = {}): Tensor2D {
+    if (Object.values(this.weights()).some(({ isDisposed }) => isDisposed))
+      throw badArgument("This model has been disposed of.");
     const between: Between = (x, layer) => {
       const active = layer === 0 ? x : tf.relu(x as Tensor2D);
       return training ? dropout(active, this.settings.dropout, this.#noise.next()) : active;

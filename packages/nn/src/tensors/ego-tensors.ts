@@ -1,9 +1,9 @@
-import type { EgoGraph, Vertices } from "@hopgraph/engine";
+import type { Edges, EgoGraph, Vertices } from "@hopgraph/engine";
 import type { Tensor1D } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
 import { SparseMatrix } from "../ops/sparse.ts";
 import { floats, integers } from "./owned.ts";
-import { type RowTensors, rowTensors } from "./row-tensors.ts";
+import { type RowTensors, rowTensors, seedLabels } from "./row-tensors.ts";
 
 export interface HopTensors extends RowTensors {
   /** 1 for each slot that is filled, 0 for each that is masked. */
@@ -13,6 +13,8 @@ export interface HopTensors extends RowTensors {
    * aggregated, since they then have those rows already.
    */
   readonly adjacency?: SparseMatrix;
+  /** The edges to the slots, if the query returned them. */
+  readonly edges?: RowTensors;
 }
 
 function adjacencyOf({ index, shape, offsets }: Vertices, rows: number): SparseMatrix {
@@ -38,17 +40,26 @@ function adjacencyOf({ index, shape, offsets }: Vertices, rows: number): SparseM
  */
 export class EgoTensors implements Disposable {
   readonly kind = "ego";
+  /** The class number of each ego; -1 if it has no label, or may have several. */
+  readonly labels: Tensor1D;
   readonly ego: RowTensors;
   readonly hops: readonly HopTensors[];
 
   /** @internal */
   constructor({ ego, hops }: EgoGraph) {
+    this.labels = seedLabels(ego, ego.length);
     this.ego = rowTensors(ego, ego.length);
-    this.hops = hops.map(({ vertices }, hop) => {
+    this.hops = hops.map(({ vertices, edges }, hop) => {
       const rows = (hops[hop - 1]?.vertices ?? ego).length;
       const mask = floats(new Float32Array(vertices.mask));
-      if (vertices.aggregate) return { ...rowTensors({ attrs: vertices.attrs, label: undefined }, rows), mask };
-      return { ...rowTensors(vertices, vertices.length), mask, adjacency: adjacencyOf(vertices, rows) };
+      const tensors = (held: Vertices | Edges): RowTensors =>
+        held.aggregate ? rowTensors({ attrs: held.attrs }, rows) : rowTensors(held, held.length);
+      return {
+        ...tensors(vertices),
+        mask,
+        adjacency: vertices.aggregate ? undefined : adjacencyOf(vertices, rows),
+        edges: edges && tensors(edges),
+      };
     });
   }
 

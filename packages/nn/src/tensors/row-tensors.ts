@@ -17,6 +17,7 @@ export interface RowTensors {
   readonly valid: Readonly<Record<string, Tensor2D>>;
   /** A class number for each row, -1 where there is none; sparse when rows can have several. */
   readonly labels?: Tensor1D | SparseMatrix;
+  readonly weights?: Tensor1D;
 }
 
 function sparse(offsets: Int32Array, columns: Int32Array, width: number, values?: Float32Array): SparseMatrix {
@@ -50,7 +51,10 @@ function labelTensor({ codes, offsets, classes }: Labels): Tensor1D | SparseMatr
   return offsets ? sparse(offsets, codes, classes.length) : integers(codes);
 }
 
-export function rowTensors({ attrs, label }: Pick<Vertices, "attrs" | "label">, count: number): RowTensors {
+export function rowTensors(
+  { attrs, label, weight }: Pick<Vertices, "attrs"> & Partial<Pick<Vertices, "label" | "weight">>,
+  count: number,
+): RowTensors {
   const entries = Object.entries(attrs);
   const valid = entries.flatMap(([name, attr]) =>
     "valid" in attr && attr.valid ? [[name, matrix(new Float32Array(attr.valid), 1)]] : [],
@@ -60,5 +64,10 @@ export function rowTensors({ attrs, label }: Pick<Vertices, "attrs" | "label">, 
     attrs: Object.fromEntries(entries.map(([name, attr]) => [name, attrTensor(attr)])),
     valid: Object.fromEntries(valid),
     labels: label && labelTensor(label),
+    weights: weight && floats(weight),
   };
+}
+
+export function seedLabels({ label }: Vertices, seeds: number): Tensor1D {
+  return integers(label && !label.offsets ? label.codes.subarray(0, seeds) : new Int32Array(seeds).fill(-1));
 }

@@ -1,11 +1,11 @@
 import type { Messages, SubGraph } from "@hopgraph/engine";
 import { show } from "@hopgraph/gsl";
-import type { Tensor2D } from "@tensorflow/tfjs-core";
+import type { Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
 import { badArgument } from "../ops/checks.ts";
 import { SparseMatrix } from "../ops/sparse.ts";
 import { integers, matrix } from "./owned.ts";
-import { type RowTensors, rowTensors } from "./row-tensors.ts";
+import { type RowTensors, rowTensors, seedLabels } from "./row-tensors.ts";
 
 /**
  * The part of a SubGraph that one layer works on. Its output rows are the first of its input rows.
@@ -20,6 +20,11 @@ export interface Block {
   readonly degrees: Tensor2D;
   /** `[numNodes, 1]`: how many of those edges are self loops. */
   readonly selfLoops: Tensor2D;
+}
+
+export interface MemberTensors extends RowTensors {
+  /** When disjoint: the subgraph that each vertex is in, to pool by with `segmentSum` or `segmentMean`. */
+  readonly graphIndex?: Tensor1D;
 }
 
 export interface MessageTensors extends RowTensors {
@@ -73,7 +78,9 @@ function summed(columns: readonly (Int32Array | undefined)[], count: number): Te
 export class SubGraphTensors implements Disposable {
   readonly kind = "subgraph";
   readonly seeds: number;
-  readonly nodes: Readonly<Record<string, RowTensors>>;
+  /** The class number of each seed vertex; -1 if it has no label, or may have several. */
+  readonly labels: Tensor1D;
+  readonly nodes: Readonly<Record<string, MemberTensors>>;
   readonly edges: Readonly<Record<string, MessageTensors>>;
   /** Not a `#` field, so that `tf.tidy` and `tf.dispose` find its tensors. */
   private readonly whole?: Block & { readonly reach: readonly number[] };
@@ -82,11 +89,17 @@ export class SubGraphTensors implements Disposable {
   constructor(graph: SubGraph) {
     const { nodes, edges, seeds, numNodes } = graph;
     this.seeds = seeds;
-    this.nodes = Object.fromEntries(Object.entries(nodes).map(([type, held]) => [type, rowTensors(held, held.length)]));
+    this.labels = seedLabels(Object.values(nodes)[0], seeds);
+    this.nodes = Object.fromEntries(
+      Object.entries(nodes).map(([type, held]) => [
+        type,
+        { ...rowTensors(held, held.length), graphIndex: held.graphIndex && integers(held.graphIndex) },
+      ]),
+    );
     this.edges = Object.fromEntries(
       Object.entries(edges).map(([name, held]) => {
         const edgeIndex = tf.tidy(() => tf.reshape(integers(held.edgeIndex), [2, held.numEdges]) as Tensor2D);
-        return [name, { ...rowTensors(held as never, held.numEdges), from: held.from, to: held.to, edgeIndex }];
+        return [name, { ...rowTensors(held, held.numEdges), from: held.from, to: held.to, edgeIndex }];
       }),
     );
     if (Object.keys(nodes).length > 1) return;
@@ -107,7 +120,7 @@ export class SubGraphTensors implements Disposable {
   }
 
   /** The vertices, seeds first. */
-  get vertices(): RowTensors {
+  get vertices(): MemberTensors {
     this.#oneType();
     return Object.values(this.nodes)[0];
   }

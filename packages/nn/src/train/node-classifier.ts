@@ -6,10 +6,10 @@ import { softmaxCrossEntropy, softmaxRows } from "../losses/cross-entropy.ts";
 import { Gcn } from "../models/gcn.ts";
 import { GraphSage } from "../models/graph-sage.ts";
 import type { Model, ModelOptions } from "../models/model.ts";
-import { checkSameInput, graphOf, type ModelInput, mismatch, modelInput } from "../models/model-input.ts";
+import { graphOf, type ModelInput, mismatch, modelInput } from "../models/model-input.ts";
 import { badArgument } from "../ops/checks.ts";
-import { integers } from "../tensors/owned.ts";
 import { type GraphTensors, toTensors } from "../tensors/to-tensors.ts";
+import { adaptInput, withVocabularies } from "./adapt.ts";
 import { type Course, type FitResult, fit, type TrainingOptions } from "./fit.ts";
 import { assignWeights, readModel, saveModel } from "./saved-model.ts";
 import { labelledIds, type Selection, seedsOption } from "./splits.ts";
@@ -102,9 +102,9 @@ export class NodeClassifier<G extends GraphTypes = GraphTypes> implements Dispos
   static async load<G extends GraphTypes>(folder: string, g: Graph<G>): Promise<NodeClassifier<G>> {
     const { description: saved, tensors } = await readModel<Saved>(folder);
     const query = g.parse(saved.query);
-    checkSameInput(saved.input, modelInput(query));
-    const classifier = new NodeClassifier(g, query, saved.options, saved);
-    assignWeights(classifier.network, tensors);
+    const input = adaptInput(saved.input, modelInput(query));
+    const classifier = new NodeClassifier(g, query, saved.options, { ...saved, input });
+    assignWeights(classifier.network, withVocabularies(tensors, saved.input, input));
     return classifier;
   }
 
@@ -137,7 +137,7 @@ export class NodeClassifier<G extends GraphTypes = GraphTypes> implements Dispos
       async *losses() {
         for await (const { input, labels } of batches) {
           const loss = (): ReturnType<typeof softmaxCrossEntropy> =>
-            softmaxCrossEntropy(network.forward(input, { training: true }), integers(labels));
+            softmaxCrossEntropy(network.forward(input, { training: true }), input.labels);
           yield { loss, examples: labels.length };
         }
       },
@@ -172,7 +172,10 @@ export class NodeClassifier<G extends GraphTypes = GraphTypes> implements Dispos
     // Seeds belong to one graph, and the model should load on another.
     const [source, ...rest] = this.#query.plan.steps;
     const query = printPlan({
-      steps: [{ ...source, split: undefined, ...(source.kind === "V" && { ids: undefined }) }, ...rest],
+      steps: [
+        { ...source, split: undefined, ...(source.kind === "V" && { ids: undefined, times: undefined }) },
+        ...rest,
+      ],
     });
     const saved: Saved = {
       task: "node",
@@ -198,6 +201,14 @@ export class NodeClassifier<G extends GraphTypes = GraphTypes> implements Dispos
       throw mismatch(`${show(this.#type)} has no labels to learn. Name its "label" column when you load it.`);
     if (label.multi)
       throw mismatch(`${show(this.#type)} has several labels for a vertex, and the classifier learns one.`);
+    if (
+      label.classes.length > Math.max(1000, label.count / 2) ||
+      (label.classes.length > 20 && label.classes.some((value) => Number(value) % 1 > 0 && typeof value === "number"))
+    ) {
+      throw mismatch(
+        `${show(this.#type)} has ${label.classes.length} distinct labels, which look like amounts or names, not classes. Put them in bins first.`,
+      );
+    }
     return label.classes;
   }
 

@@ -2,7 +2,7 @@ import type { Graph, Query } from "@hopgraph/engine";
 import { choices, type Fanout, type GraphTypes, type Schema, show } from "@hopgraph/gsl";
 import { mismatch } from "../models/model-input.ts";
 import { badArgument } from "../ops/checks.ts";
-import { randomSplit, type Selection } from "./splits.ts";
+import { labelledIds, randomSplit, type Selection } from "./splits.ts";
 
 export interface NodeTaskOptions {
   /** The vertex type to classify. Default: the only one with labels. */
@@ -20,6 +20,8 @@ export interface NodeTask {
   readonly train: Selection;
   readonly validation?: Selection;
   readonly test?: Selection;
+  /** Sentences on the edge types and splits that it leaves out. */
+  readonly notes: readonly string[];
 }
 
 const SPLIT_NAMES = {
@@ -40,18 +42,37 @@ function labelledType({ nodes }: Schema, given?: string): string {
   throw badArgument(`${problem} ${choices(given, labelled)}`);
 }
 
-/** A SubGraph over the edge types that join the type to itself; failing those, an EgoGraph to and fro over another. */
-function defaultQuery(g: Graph, type: string, { fanouts = [25, 10], batchSize = 512 }: NodeTaskOptions): Query {
+/**
+ * A SubGraph over the edge types that join the type to itself. If there are none, or they lead to no attribute, an
+ * EgoGraph to and fro over another.
+ */
+function defaultQuery(
+  g: Graph,
+  type: string,
+  { fanouts = [25, 10], batchSize = 512 }: NodeTaskOptions,
+  notes: string[],
+): Query {
   const seeds = g.V(type).batch(batchSize);
+  const hasAttrs = (name: string): boolean => Object.keys(g.schema.nodes[name].attrs).length > 0;
   const touching = Object.entries(g.schema.edges).filter(([, { from, to }]) => from === type || to === type);
-  const own = touching
-    .filter(([, { from, to }]) => from === to)
-    .map(([edge]) => ({ edge, direction: "both" as const }));
-  if (own.length > 0) return seeds.subgraph(own, fanouts).alias("around").values();
   if (touching.length === 0)
     throw mismatch(`No edge type touches ${show(type)}, so there is no neighbourhood to learn from.`);
+  const informative = touching.filter(([, { from, to }]) => hasAttrs(from) || hasAttrs(to));
+  const usable = (informative.length > 0 ? informative : touching).toSorted((a, b) => b[1].count - a[1].count);
+  const own = usable.filter(([, { from, to }]) => from === to);
+  const used = own.length > 0 ? own : [usable[0]];
+  const unused = touching.filter((entry) => !used.includes(entry)).map(([edge]) => show(edge));
+  if (unused.length > 0) notes.push(`The model does not read the edges ${unused.join(", ")}.`);
+  if (own.length > 0)
+    return seeds
+      .subgraph(
+        own.map(([edge]) => ({ edge, direction: "both" as const })),
+        fanouts,
+      )
+      .alias("around")
+      .values();
 
-  const [[edge, { from }]] = touching.sort((a, b) => b[1].count - a[1].count);
+  const [[edge, { from }]] = used;
   let chain = seeds.alias("seeds");
   for (const [hop, fanout] of fanouts.entries()) {
     const moved = (from === type) === (hop % 2 === 0) ? chain.outV(edge) : chain.inV(edge);
@@ -63,7 +84,12 @@ function defaultQuery(g: Graph, type: string, { fanouts = [25, 10], batchSize = 
   return chain.values();
 }
 
-async function splitsOf(g: Graph, type: string, seed?: number): Promise<Omit<NodeTask, "query">> {
+async function splitsOf(
+  g: Graph,
+  type: string,
+  notes: string[],
+  seed?: number,
+): Promise<Omit<NodeTask, "query" | "notes">> {
   const names = Object.keys(g.schema.nodes[type].splits);
   if (names.length === 0) {
     const { train, ...held } = await randomSplit(g, type, { train: 0.6, validation: 0.2, test: 0.2 }, { seed });
@@ -77,7 +103,15 @@ async function splitsOf(g: Graph, type: string, seed?: number): Promise<Omit<Nod
   });
   if (train === undefined)
     throw badArgument(`${show(type)} has no split named "train", only ${names.map(show).join(", ")}.`);
-  return { train, validation, test };
+  const ignored = names.filter((name) => ![train, validation, test].includes(name));
+  if (ignored.length > 0)
+    notes.push(`The splits ${ignored.map(show).join(", ")} are not used; only those named train, val and test are.`);
+  const labelled = async (name: string | undefined, role: string): Promise<string | undefined> => {
+    if (name !== undefined && (await labelledIds(g, type, name)).length > 0) return name;
+    notes.push(`No labelled ${type} is in a ${role} split, so there is no ${role} score.`);
+    return undefined;
+  };
+  return { train, validation: await labelled(validation, "validation"), test: await labelled(test, "test") };
 }
 
 /**
@@ -94,5 +128,6 @@ export async function nodeTask<G extends GraphTypes>(
 ): Promise<NodeTask> {
   const g = graph as unknown as Graph;
   const type = labelledType(g.schema, options.type);
-  return { query: defaultQuery(g, type, options), ...(await splitsOf(g, type, options.seed)) };
+  const notes: string[] = [];
+  return { query: defaultQuery(g, type, options, notes), ...(await splitsOf(g, type, notes, options.seed)), notes };
 }

@@ -70,10 +70,8 @@ onEachBackend(() => {
           using model = new { gcn: Gcn, sage: GraphSage }[name](query, 3, { hidden: 5 });
           const weights = randomise(model);
           const { mean, deviation } = g.schema.nodes.v.attrs.x.moments;
-          const isScaled = [...mean, ...deviation].some((value) => value > 2);
-          const x = range(spec.n).map((v) =>
-            featuresOf(v).map((value, j) => (isScaled ? (value - mean[j]) / deviation[j] : value)),
-          );
+
+          const x = range(spec.n).map((v) => featuresOf(v).map((value, j) => (value - mean[j]) / (deviation[j] || 1)));
           const matrices = propagation(naiveNeighbours(spec));
           const whole = PLAIN[name](relu(PLAIN[name](x, matrices, weights, "convs.0")), matrices, weights, "convs.1");
           using input = inputOf(await firstBatch(g, query));

@@ -6,6 +6,8 @@ import type { NumberReader } from "./number-reader.ts";
 export interface CellOrigin {
   readonly name: string;
   readonly numbers: NumberReader;
+  /** Whether its values have types, in which case text is taken with any spaces around it. */
+  readonly isTyped?: boolean;
   /** The row, as an editor numbers it, of the record with this ordinal. It may read the file again. */
   rowOf(ordinal: number): Promise<number>;
 }
@@ -32,7 +34,12 @@ export interface Spans {
   readonly bytes: Uint8Array;
   readonly starts: Int32Array;
   readonly ends: Int32Array;
+  /** If present, the ranges are in this and not in `bytes`. Only a field that `takesFloats` is given such cells. */
+  readonly floats?: Float32Array;
 }
+
+/** Stands before each item of a list that came from a source with types, so that an item may hold any other character. */
+export const ITEM = "\u001f";
 
 export const isSpace = (byte: number): boolean => byte === 32 || (byte >= 9 && byte <= 13);
 
@@ -74,6 +81,7 @@ export class Cells implements Spans {
   readonly bytes: Uint8Array;
   readonly starts: Int32Array;
   readonly ends: Int32Array;
+  readonly floats?: Float32Array;
 
   constructor(
     spans: Spans,
@@ -82,7 +90,8 @@ export class Cells implements Spans {
     /** The ordinal of the first cell's record. */
     readonly first: number,
   ) {
-    trim(spans);
+    if (!origin.isTyped) trim(spans);
+    this.floats = spans.floats;
     this.bytes = spans.bytes;
     this.starts = spans.starts;
     this.ends = spans.ends;
@@ -96,12 +105,17 @@ export class Cells implements Spans {
     return this.starts[i] === this.ends[i];
   }
 
+  isList(i: number): boolean {
+    return !this.isEmpty(i) && this.bytes[this.starts[i]] === ITEM.charCodeAt(0);
+  }
+
   text(i: number): string {
     return decodeText(this.bytes, this.starts[i], this.ends[i]);
   }
 
   /** Empties the cells that hold one of `markers`. */
   blank(markers: readonly string[]): void {
+    if (this.floats) return;
     const lengths = markers.map((marker) => Buffer.byteLength(marker));
     for (let i = 0; i < this.count; i++) {
       if (lengths.includes(this.ends[i] - this.starts[i]) && markers.includes(this.text(i)))

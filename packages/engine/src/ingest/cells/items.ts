@@ -1,5 +1,5 @@
 import { Growable } from "../../columns/growable.ts";
-import { type Cells, isSpace } from "./cells.ts";
+import { type Cells, ITEM, isSpace } from "./cells.ts";
 
 function byteSet(chars: string): Uint8Array {
   const set = Uint8Array.from({ length: 256 }, (_, byte) => Number(isSpace(byte)));
@@ -10,8 +10,8 @@ function byteSet(chars: string): Uint8Array {
 /** What may stand between the items of a cell. White space always may. */
 export const BETWEEN = {
   words: byteSet(""),
-  numbers: byteSet(",;|[](){}"),
-  numbersWithDecimalCommas: byteSet(";|[](){}"),
+  numbers: byteSet(`,;|[](){}${ITEM}`),
+  numbersWithDecimalCommas: byteSet(`;|[](){}${ITEM}`),
 };
 
 /** Splits cells into items. One instance is used again for every cell, so that none allocates. */

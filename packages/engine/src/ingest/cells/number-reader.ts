@@ -85,7 +85,7 @@ export class NumberReader {
 
   #readText(cells: Text, i: number, raw: string): number {
     if (this.#mark === "." && PLAIN.test(raw)) return Number(raw);
-    const text = raw.replace("−", "-");
+    const text = raw.trim().replace("−", "-");
     const readings = { ".": readAs(text, "."), ",": readAs(text, ",") };
     const possible = ([".", ","] as const).filter((mark) => readings[mark] !== undefined);
     if (possible.length === 0) {

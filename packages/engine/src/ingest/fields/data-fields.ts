@@ -7,12 +7,14 @@ import { floatField, intField, listVectorField, weightField, wideVectorField } f
 import type { AttrField, Field } from "./field.ts";
 import { toLabels } from "./labels.ts";
 import { multihotField, tokensField } from "./lists.ts";
+import { packedField } from "./packed.ts";
 import { stringField } from "./strings.ts";
+import { timeField } from "./times.ts";
 
 const ATTR_FIELDS: Record<AttrType, (column: ColumnRef, spec: AttrSpec) => AttrField> = {
   int: intField,
   float: floatField,
-  string: stringField,
+  string: (column) => stringField(column),
   vector: (column, { columns, size = 0 }) => (columns ? wideVectorField(columns) : listVectorField(column, size)),
   multihot: (column, { size = 0, values }) => multihotField(column, size, values),
   tokens: (column, { delimiter }) => tokensField(column, delimiter),
@@ -24,8 +26,9 @@ export interface DataFields {
   finish(count: number): { readonly table: Table; readonly declared: Declared };
 }
 
-export function dataFields(spec: TableSpec): DataFields {
-  const label = spec.label && stringField(spec.label.column);
+export function dataFields(name: string, spec: TableSpec, notes: Set<string>): DataFields {
+  const label = spec.label && stringField(spec.label.column, true);
+  const time = spec.time === undefined ? undefined : timeField(spec.time, spec.format.dateOrder);
   const weight = spec.weight === undefined ? undefined : weightField(spec.weight);
   const split = spec.split === undefined ? undefined : stringField(spec.split);
   const attrs = Object.entries(spec.attrs).map(([name, attr]) => ({
@@ -33,10 +36,16 @@ export function dataFields(spec: TableSpec): DataFields {
     attr,
     field: ATTR_FIELDS[attr.type](attr.column ?? name, attr),
   }));
+  const parts = attrs.map(({ field, attr }) => ({ field, size: (attr.type === "vector" && attr.size) || 1 }));
+  const attrFields =
+    spec.packed && parts.length > 0
+      ? [packedField(spec.packed.column, spec.packed.delimiter, parts)]
+      : parts.map(({ field }) => field);
+  const note = (text: string): void => void notes.add(`The labels of ${name}: ${text}`);
   return {
-    fields: [label, weight, split, ...attrs.map(({ field }) => field)].filter((field) => field !== undefined),
+    fields: [label, weight, time, split, ...attrFields].filter((field) => field !== undefined),
     finish(count) {
-      const labels = label && toLabels(label.finish(count), spec.label?.delimiter);
+      const labels = label && toLabels(label.finish(count), spec.label?.delimiter, note);
       const splits = split?.finish(count);
       const finished = attrs.map(({ name, attr: { type, size, columns, buckets, dim }, field }) => {
         const { column, vocabulary } = field.finish(count);
@@ -45,6 +54,7 @@ export function dataFields(spec: TableSpec): DataFields {
       const rows = {
         label: labels?.column,
         weight: weight?.finish(count).column,
+        time: time?.finish(count).column,
         attrs: Object.fromEntries(finished.map(({ name, column }) => [name, column])),
       };
       return {

@@ -98,14 +98,21 @@ export function readComponent(cells: Cells, i: number, start: number, end: numbe
 /** A vector whose components are all in one cell. */
 export function listVectorField(column: ColumnRef, size: number): AttrField {
   const items = new Items();
-  return denseField<Float32Array>([column], Float32Array, size, ([cells], i, out, at) => {
+  const field = denseField<Float32Array>([column], Float32Array, size, ([cells], i, out, at) => {
     if (cells.isEmpty(i)) return false;
-    if (items.numbers(cells, i, size).count !== size) {
-      throw cells.bad(i, `the vector has ${items.count} numbers, but its "size" is ${size}. Correct one or the other.`);
+    const { floats, starts, ends } = cells;
+    const count = floats ? ends[i] - starts[i] : items.numbers(cells, i, size).count;
+    if (count !== size)
+      throw cells.bad(i, `the vector has ${count} numbers, but its "size" is ${size}. Correct one or the other.`);
+    for (let j = 0; j < size; j++) {
+      const value = floats ? floats[starts[i] + j] : readComponent(cells, i, items.start(j), items.end(j));
+      if (!Number.isFinite(value))
+        throw cells.bad(i, `number ${j} of the vector is missing, or too large for a 32-bit float.`);
+      out[at + j] = value;
     }
-    for (let j = 0; j < size; j++) out[at + j] = readComponent(cells, i, items.start(j), items.end(j));
     return true;
   });
+  return { ...field, takesFloats: true };
 }
 
 /** A vector with a column for each component. */

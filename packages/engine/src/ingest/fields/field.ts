@@ -6,6 +6,8 @@ import type { ColumnRef } from "../options.ts";
 /** Consumes some columns of a table, a chunk at a time. */
 export interface Field {
   readonly columns: readonly ColumnRef[];
+  /** Whether it can read cells that have `floats`. */
+  readonly takesFloats?: boolean;
   /** `chunk` has the cells of each of `columns`. */
   read(chunk: readonly Cells[]): void;
 }

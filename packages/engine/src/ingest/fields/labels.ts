@@ -1,28 +1,39 @@
-import type { LabelSchema } from "@hopgraph/gsl";
+import { type LabelSchema, show } from "@hopgraph/gsl";
 import { type Column, MASKED } from "../../columns/column.ts";
 import { listOffsets, listValues } from "../../columns/growable.ts";
+import { ITEM } from "../cells/cells.ts";
 import { finishList } from "./lists.ts";
 import type { StringField } from "./strings.ts";
 
 /** Whole numbers below this are their own class numbers, as users of numbered classes expect. */
 const OWN_CODES = 1000;
 
-const NUMBER = /^-?(?:0|[1-9]\d{0,14})(?:\.\d+|,\d{1,2})?$/;
+const NUMBER = /^-?(?:0|[1-9]\d{0,14})(?:\.\d+|,0)?$/;
 const INTEGERS = /^-?\d+(?:\s+-?\d+)*$/;
+const NO_VALUE = /^(?:nan?|n\/a|null|none)$/i;
 
 /** The labels in each distinct cell. Text with spaces in it is one label, but several integers are several. */
 function splitCells(cells: readonly string[], declared?: string): string[][] {
   const delimiter = declared ?? (cells.some((cell) => cell.includes("|")) ? "|" : undefined);
-  if (delimiter !== undefined)
-    return cells.map((cell) =>
-      cell
-        .split(delimiter)
-        .map((label) => label.trim())
-        .filter(Boolean),
-    );
-  return cells.every((cell) => INTEGERS.test(cell))
-    ? cells.map((cell) => cell.split(/\s+/))
-    : cells.map((cell) => [cell]);
+  const areIntegers = cells.every((cell) => INTEGERS.test(cell) || NO_VALUE.test(cell));
+  return cells.map((cell) => {
+    const between = cell.startsWith(ITEM) ? ITEM : (delimiter ?? (areIntegers ? /\s+/ : undefined));
+    return (between ? cell.split(between) : [cell]).map((label) => label.trim()).filter(Boolean);
+  });
+}
+
+/** Labels as numbers, if all are and no two become one, as section 1.1 and section 1.10 would. */
+function typed(texts: readonly string[][], note: (text: string) => void): (number | string)[][] {
+  const distinct = [...new Set(texts.flat())];
+  const given = distinct.filter((label) => !NO_VALUE.test(label));
+  const toNumber = (label: string): number => Number(label.replace(",", "."));
+  const fractions = given.map(toNumber).filter((value) => !Number.isInteger(value));
+  if (given.length === 0 || !given.every((label) => NUMBER.test(label)) || new Set(fractions).size < fractions.length)
+    return [...texts];
+  for (const label of distinct) if (NO_VALUE.test(label)) note(`${show(label)} among numbers was taken as no label.`);
+  if (given.includes("-1") && given.includes("0"))
+    note('-1 was taken as a class. If it means "no label", list it in format.missing.');
+  return texts.map((labels) => labels.filter((label) => !NO_VALUE.test(label)).map(toNumber));
 }
 
 /** Sorted, so that the order of the rows does not change what a class number means. */
@@ -37,11 +48,10 @@ function classesOf(labels: readonly (number | string)[]): (number | string)[] {
 /** Turns a column that was read as text into class numbers. */
 export function toLabels(
   { column, vocabulary }: ReturnType<StringField["finish"]>,
-  delimiter?: string,
+  delimiter: string | undefined,
+  note: (text: string) => void,
 ): { column: Column } & Omit<LabelSchema, "count"> {
-  const texts = splitCells(vocabulary, delimiter);
-  const areNumbers = texts.every((labels) => labels.every((label) => NUMBER.test(label)));
-  const values = texts.map((labels) => labels.map((label) => (areNumbers ? Number(label.replace(",", ".")) : label)));
+  const values = typed(splitCells(vocabulary, delimiter), note);
   const classes = classesOf(values.flat());
   const codeOf = new Map(classes.map((label, code) => [label, code]));
   const codesOfCell = values.map((labels) => [...new Set(labels)].map((label) => codeOf.get(label) as number));

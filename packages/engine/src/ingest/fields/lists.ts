@@ -2,7 +2,7 @@ import { show } from "@hopgraph/gsl";
 import type { ListColumn } from "../../columns/column.ts";
 import { Dictionary, decodeText } from "../../columns/dictionary.ts";
 import { type Growable, listOffsets, listValues } from "../../columns/growable.ts";
-import type { Cells } from "../cells/cells.ts";
+import { type Cells, ITEM } from "../cells/cells.ts";
 import { readInteger } from "../cells/integers.ts";
 import { BETWEEN, Items } from "../cells/items.ts";
 import type { ColumnRef } from "../options.ts";
@@ -62,14 +62,20 @@ export function multihotField(column: ColumnRef, size: number, valuesColumn?: Co
   };
 }
 
-/** `|` if more of these cells have one than have a space; undefined if none has either. */
+/** Whichever the most of these cells are split by; undefined if none has several tokens. */
 function likelyDelimiter(cells: Cells): string | undefined {
-  const texts = Array.from({ length: cells.count }, (_, i) => cells.text(i));
-  const barred = texts.filter((text) => text.includes("|")).length;
-  const spaced = texts.filter((text) => /\s/.test(text) && !text.includes("|")).length;
-  if (barred + spaced === 0) return undefined;
-  return barred > spaced ? "|" : " ";
+  const votes = new Map([" ", "|", ",", ";"].map((delimiter) => [delimiter, 0]));
+  for (let i = 0; i < cells.count; i++) {
+    const text = cells.isList(i) ? "" : cells.text(i);
+    // Prose has commas too, but with spaces.
+    const vote = text.includes("|") ? "|" : /\s/.test(text) ? " " : /[,;]/.exec(text)?.[0];
+    if (vote) votes.set(vote, (votes.get(vote) ?? 0) + 1);
+  }
+  const [[delimiter, count]] = [...votes].sort((a, b) => b[1] - a[1]);
+  return count > 0 ? delimiter : undefined;
 }
+
+const BETWEEN_ITEMS = Buffer.from(ITEM);
 
 export function tokensField(column: ColumnRef, declared?: string): AttrField {
   const offsets = listOffsets();
@@ -81,8 +87,9 @@ export function tokensField(column: ColumnRef, declared?: string): AttrField {
     columns: [column],
     read([cells]) {
       delimiter ??= likelyDelimiter(cells);
-      const between = delimiter === undefined || delimiter === " " ? undefined : Buffer.from(delimiter);
+      const usual = delimiter === undefined || delimiter === " " ? undefined : Buffer.from(delimiter);
       for (let i = 0; i < cells.count; i++) {
+        const between = cells.isList(i) ? BETWEEN_ITEMS : usual;
         const { count } = between ? items.delimited(cells, i, between) : items.runs(cells, i, BETWEEN.words);
         for (let item = 0; item < count; item++) {
           if (items.start(item) < items.end(item))

@@ -9,13 +9,15 @@ export interface StringField extends Field {
 }
 
 /** Text, stored as a code for each row and a list of the distinct values. */
-export function stringField(column: ColumnRef): StringField {
+export function stringField(column: ColumnRef, takesLists = false): StringField {
   const codes = new Growable<Int32Array>(Int32Array);
   const vocabulary = new Dictionary();
   return {
     columns: [column],
     read([cells]) {
       for (let i = 0; i < cells.count; i++) {
+        if (!takesLists && cells.isList(i))
+          throw cells.bad(i, 'this is a list, where one value is expected. An attribute of type "tokens" takes lists.');
         codes.push(cells.isEmpty(i) ? MASKED : vocabulary.intern(cells.bytes, cells.starts[i], cells.ends[i]));
       }
     },

@@ -1,31 +1,14 @@
 import { HopgraphError, show } from "@hopgraph/gsl";
 import { type CellOrigin, Cells, type Spans, spansOf } from "../cells/cells.ts";
 import { NumberReader } from "../cells/number-reader.ts";
-import type { ColumnRef, FormatOptions } from "../options.ts";
 import { DuckDbFailure } from "./duckdb-chunks.ts";
-import type { SourceFile } from "./find-files.ts";
 import { positionsOf } from "./header.ts";
 import { detectLayout, type Layout } from "./layout.ts";
 import { looseRows } from "./loose-rows.ts";
 import type { Session } from "./session.ts";
-import { linesOf, openText, type TextFile } from "./text-file.ts";
+import type { TextFile } from "./text-file.ts";
 import { tidyRows } from "./tidy-rows.ts";
-
-/** How many lines that are neither blank nor comments the layout is judged by. */
-const SAMPLE = 100;
-
-async function firstLines(file: TextFile): Promise<string[]> {
-  const head: string[] = [];
-  let useful = 0;
-  for await (const lines of linesOf(file)) {
-    for (const line of lines) {
-      head.push(line);
-      if (/^\s*[^\s#%]/.test(line) && ++useful === SAMPLE) return head;
-      if (head.length === 100 * SAMPLE) return head;
-    }
-  }
-  return head;
-}
+import type { Wanted } from "./wanted.ts";
 
 async function rowOf(file: TextFile, layout: Layout, ordinal: number): Promise<number> {
   let before = 0;
@@ -68,13 +51,11 @@ async function* spansIn(
 
 /** The wanted columns of a CSV, TSV or space-separated file, a chunk at a time. */
 export async function* readDelimited(
-  source: SourceFile,
-  wanted: readonly ColumnRef[],
-  format: FormatOptions,
+  file: TextFile,
+  head: readonly string[],
+  { columns: wanted, format }: Wanted,
   session: Session,
 ): AsyncGenerator<Cells[]> {
-  const file = await openText(source, format.encoding, session.notes);
-  const head = await firstLines(file);
   const layout = detectLayout(head, wanted, format);
   for (const { cells, line } of layout.titles) {
     session.notes.add(
@@ -88,6 +69,16 @@ export async function* readDelimited(
     return;
   }
   const positions = positionsOf(wanted, { ...layout, name: file.name });
+  if (layout.isHeaderDoubtful) {
+    session.notes.add(
+      `${file.name}: the first row, ${show(layout.header?.join(" "))}, was taken as a header. If it is data, set format.header to false.`,
+    );
+  }
+  if (layout.header?.[0] === "" && wanted[0] === 0 && wanted[1] === 1) {
+    session.notes.add(
+      `${file.name}: the first column has no name, and was read. If it is only a row number, give the columns by name.`,
+    );
+  }
   const origin: CellOrigin = {
     name: file.name,
     numbers: new NumberReader(format.decimal, layout.delimiter === ";"),

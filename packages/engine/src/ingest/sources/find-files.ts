@@ -3,7 +3,7 @@ import { relative, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { HopgraphError } from "@hopgraph/gsl";
 import { glob, isDynamicPattern } from "tinyglobby";
-import type { Source } from "../options.ts";
+import type { Paths } from "../options.ts";
 
 export interface SourceFile {
   readonly path: string;
@@ -11,11 +11,8 @@ export interface SourceFile {
   readonly name: string;
 }
 
-export const pathOf = (given: string | URL): string => (given instanceof URL ? fileURLToPath(given) : given);
-
-export function describeSource(source: Source): string {
-  return [source].flat().map(pathOf).join(" or ");
-}
+export const pathOf = (given: string | URL): string =>
+  given instanceof URL || given.startsWith("file://") ? fileURLToPath(given) : given;
 
 /** Numbers in names count as numbers, so that part-2 comes before part-10. */
 const byName = (a: string, b: string): number => a.localeCompare(b, "en", { numeric: true });
@@ -40,6 +37,6 @@ async function expand(name: string, folder: string): Promise<SourceFile[]> {
 }
 
 /** The files that a source names. A file whose own name looks like a pattern is taken as it is. */
-export async function findFiles(source: Source, folder: string): Promise<SourceFile[]> {
+export async function findFiles(source: Paths, folder: string): Promise<SourceFile[]> {
   return (await Promise.all([source].flat().map((given) => expand(pathOf(given), folder)))).flat();
 }

@@ -12,12 +12,15 @@ export interface Layout {
   readonly skip: number;
   /** Rows above the table that are not comments. */
   readonly titles: readonly TextRecord[];
-  /** Whether the file opens with comments, and so may have more. */
+  /** Whether lines among the rows may be comments. */
   readonly commented: boolean;
+  readonly quotes: boolean;
+  /** Whether the header was taken for one only because it is text, like the rows under it. */
+  readonly isHeaderDoubtful?: boolean;
 }
 
 /** In order of preference. The last is a character that no text has, for a table of one column. */
-const DELIMITERS = ["\t", ";", ",", "|", " ", "\u001f"];
+const DELIMITERS = ["\t", ";", ",", "|", " ", "\u001e"];
 
 /** `#tag` may be an id, so a comment needs a space or another mark after the first. */
 export const isComment = (text: string): boolean => /^[#%](?:[\s#%]|$)/.test(text);
@@ -31,13 +34,13 @@ interface Reading {
   readonly agreement: number;
 }
 
-function readWith(lines: readonly string[], delimiter: string, skip: number): Reading {
-  const splitter = new RecordSplitter(delimiter);
+function readWith(lines: readonly string[], delimiter: string, skip: number, quotes: boolean): Reading {
+  const splitter = new RecordSplitter(delimiter, quotes);
   const records: TextRecord[] = [];
   try {
     for (const [i, line] of lines.entries()) {
       const record = splitter.push(i < skip ? "" : line);
-      if (record && !isBlank(record.cells)) records.push(record);
+      if (record && !isBlank(record.cells) && !(isComment(line) && records.length > 0)) records.push(record);
     }
   } catch (error) {
     // The delimiter may be the wrong one; if not, reading the file reports this.
@@ -49,13 +52,26 @@ function readWith(lines: readonly string[], delimiter: string, skip: number): Re
   return { delimiter, records, width, agreement: count / Math.max(records.length, 1) };
 }
 
+const filledCells = ({ cells }: TextRecord): string[] => cells.filter((cell) => cell.trim() !== "");
+
+/** What the columns that hold ids tend to be called. */
+const isIdName = (cell: string): boolean =>
+  /^(?:.*[_ ]id|.*[a-z]I[dD]|ID)(?::\w+)?$/.test(cell.trim()) ||
+  /^(?:id|name|key|index|node|vertex|src|dst|source|target|from|to|head|tail|user|item)(?::\w+)?$/i.test(cell.trim());
+
 /** The first record near the top that has all the names. */
 function namedHeader(records: readonly TextRecord[], names: readonly string[]): TextRecord | undefined {
   if (names.length === 0) return undefined;
-  return records.slice(0, 20).find(({ cells }) => {
+  const at = records.slice(0, 20).findIndex(({ cells }) => {
     const find = nameFinder(cells);
     return names.every((name) => find(name).length > 0);
   });
+  // A full row straight above it means that this is data which happens to hold the names.
+  const isUnderRows =
+    at > 0 &&
+    filledCells(records[at - 1]).length >= filledCells(records[at]).length &&
+    records[at - 1].line + 1 === records[at].line;
+  return isUnderRows ? undefined : records[at];
 }
 
 /** Numbers, dates and lists of numbers: what a column's name hardly ever is. */
@@ -77,6 +93,7 @@ function bestReading(readings: readonly Reading[], wanted: readonly ColumnRef[],
 /** A first row is a header unless it looks like the data under it; among rows of text it is one. */
 function isHeader({ cells }: TextRecord, below: readonly TextRecord[]): boolean {
   if (!cells.some(isValue)) return true;
+  if (isIdName(cells[0]) && below.every((record) => record.cells[0] !== cells[0])) return true;
   return cells.some((cell, column) => {
     const under = below.map((record) => record.cells[column]?.trim() ?? "").filter(Boolean);
     const isName =
@@ -87,8 +104,9 @@ function isHeader({ cells }: TextRecord, below: readonly TextRecord[]): boolean 
 
 /** A title has no number of its own, and fills one cell of a wider table, or stands apart from a header below it. */
 function isTitle(record: TextRecord, next: TextRecord | undefined, width: number): boolean {
-  const filled = record.cells.filter((cell) => cell.trim() !== "");
-  if (!next || width === 1 || isValue(filled[0])) return false;
+  const filled = filledCells(record);
+  if (!next || width === 1 || isValue(filled[0]) || isIdName(filled[0])) return false;
+  if (/^[#%]/.test(filled[0]) && record.cells.length !== width) return true;
   if (filled.length === 1 && record.cells.length === 1) return true;
   const isAboveHeader = !next.cells.some(isValue);
   return isAboveHeader && (filled.length === 1 || (record.cells.length !== width && next.line > record.line + 1));
@@ -100,20 +118,29 @@ export function detectLayout(lines: readonly string[], wanted: readonly ColumnRe
   let preamble = hinted ? 1 : 0;
   while (preamble < lines.length && (isComment(lines[preamble]) || lines[preamble].trim() === "")) preamble++;
   const commented = lines.slice(0, preamble).some(isComment);
+  const lastComment = lines
+    .slice(0, preamble)
+    .findLast(isComment)
+    ?.replace(/^[#%\s]+/, "");
+  // The first row of a Matrix Market file holds its sizes.
+  if (lines[0]?.startsWith("%%MatrixMarket")) preamble++;
+  const quotes = format.quotes ?? true;
 
   const names = format.header === false ? [] : wanted.filter((ref) => typeof ref === "string");
   const given = format.delimiter ?? hinted;
-  const readings = (given ? [given] : DELIMITERS).map((delimiter) => readWith(lines, delimiter, preamble));
+  const readings = (given ? [given] : DELIMITERS).map((delimiter) => readWith(lines, delimiter, preamble, quotes));
   const { delimiter, records, width } = bestReading(readings, wanted, names);
-  const common = { delimiter, commented };
+  const common = { delimiter, commented, quotes };
 
+  // SNAP and NumPy put the header in the last comment.
+  const inComment = lastComment === undefined ? [] : readWith([lastComment], delimiter, 0, quotes).records;
   let first = namedHeader(records, names);
-  if (!first && commented) {
-    // SNAP and NumPy put the header in the last comment.
-    const comment = lines.slice(0, preamble).findLast((line) => line.trim() !== "") as string;
-    const inComment = namedHeader(readWith([comment.replace(/^[#%\s]+/, "")], delimiter, 0).records, names);
-    if (inComment)
-      return { ...common, header: inComment.cells, width: inComment.cells.length, skip: preamble, titles: [] };
+  const isInComment =
+    names.length > 0
+      ? namedHeader(inComment, names)
+      : delimiter !== " " && width > 1 && inComment[0]?.cells.length === width && !records[0].cells.some(isIdName);
+  if (!first && isInComment && format.header !== true) {
+    return { ...common, header: inComment[0].cells, width: inComment[0].cells.length, skip: preamble, titles: [] };
   }
   const hasNames = first !== undefined;
   first ??= records.find((record, i) => format.header === false || !isTitle(record, records[i + 1], width));
@@ -122,8 +149,11 @@ export function detectLayout(lines: readonly string[], wanted: readonly ColumnRe
   const at = records.indexOf(first);
   const titles = records.slice(0, at);
   if (!(format.header ?? (hasNames || isHeader(first, records.slice(at + 1))))) {
-    return { ...common, width, skip: first.line - 1, titles };
+    return { ...common, commented: commented || " \t".includes(delimiter), width, skip: first.line - 1, titles };
   }
   const lastLine = first.line + first.cells.join("").split("\n").length - 1;
-  return { ...common, header: first.cells, width: first.cells.length, skip: lastLine, titles };
+  const isGuess = format.header === undefined && !hasNames && !first.cells.some(isIdName);
+  const isHeaderDoubtful =
+    isGuess && records.length > at + 1 && !records.slice(at + 1).some(({ cells }) => cells.some(isValue));
+  return { ...common, header: first.cells, width: first.cells.length, skip: lastLine, titles, isHeaderDoubtful };
 }

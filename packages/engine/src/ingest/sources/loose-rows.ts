@@ -15,12 +15,20 @@ function checkWidth({ cells, line }: TextRecord, file: TextFile, { width, header
   );
 }
 
+/** Much TSV has no quoting, and there a cell that starts with a quote would swallow the rows up to the next one. */
+function checkSwallowed({ cells, line }: TextRecord, file: TextFile, { width }: Layout): void {
+  if (!cells.some((cell) => cell.includes("\n") && cell.split("\t").length >= width)) return;
+  const problem =
+    "a quote opens here and closes in a later row. If quotes are ordinary text in this file, set format.quotes to false.";
+  throw new HopgraphError("INVALID_DATA", `${file.name}, row ${line}: ${problem}`);
+}
+
 /**
  * The patient way to read a delimited file, for any encoding and for rows that DuckDB refuses. It yields the same
  * records as `tidyRows` does for a file that both accept, so it can take over where that stops.
  */
 export async function* looseRows(file: TextFile, layout: Layout): AsyncGenerator<TextRecord[]> {
-  const splitter = new RecordSplitter(layout.delimiter);
+  const splitter = new RecordSplitter(layout.delimiter, layout.quotes);
   let number = 0;
   let records: TextRecord[] = [];
   try {
@@ -31,6 +39,7 @@ export async function* looseRows(file: TextFile, layout: Layout): AsyncGenerator
         const record = splitter.push(isSkipped ? "" : line);
         if (!record || isBlank(record.cells)) continue;
         checkWidth(record, file, layout);
+        if (layout.delimiter === "\t") checkSwallowed(record, file, layout);
         records.push(record);
       }
       yield records;

@@ -22,7 +22,10 @@ export class RecordSplitter {
   readonly #closing: RegExp;
 
   /** A `delimiter` of one space stands for any run of spaces and tabs. */
-  constructor(private readonly delimiter: string) {
+  constructor(
+    private readonly delimiter: string,
+    private readonly quotes: boolean,
+  ) {
     const pattern = delimiter === " " ? "[ \\t]+" : `\\u${delimiter.charCodeAt(0).toString(16).padStart(4, "0")}`;
     this.#boundary = new RegExp(`${pattern}|$`, "g");
     this.#opening = / *"/y;
@@ -39,7 +42,7 @@ export class RecordSplitter {
     this.#line++;
     const line = this.delimiter === " " && this.#open === undefined ? raw.trim() : raw;
     if (this.#open === undefined) {
-      if (!line.includes('"'))
+      if (!this.quotes || !line.includes('"'))
         return { cells: line.split(this.delimiter === " " ? /[ \t]+/ : this.delimiter), line: this.#line };
       this.#startLine = this.#line;
       this.#cells = [];
@@ -88,6 +91,8 @@ export class RecordSplitter {
 
 export class UnclosedQuote extends Error {
   constructor(readonly line: number) {
-    super('a quote opens here and is not closed. Close it, or write a quote inside a cell as "".');
+    super(
+      'a quote opens here and is not closed. Close it, write a quote inside a cell as "", or set format.quotes to false.',
+    );
   }
 }

@@ -107,3 +107,19 @@ export async function* linesOf(file: TextFile): AsyncGenerator<string[]> {
   rest += decoder.end() ?? "";
   if (rest !== "") yield [rest];
 }
+
+/** How many lines that are neither blank nor comments a file's layout is judged by. */
+const SAMPLE = 100;
+
+export async function firstLines(file: TextFile): Promise<string[]> {
+  const head: string[] = [];
+  let useful = 0;
+  for await (const lines of linesOf(file)) {
+    for (const line of lines) {
+      head.push(line);
+      if (/^\s*[^\s#%]/.test(line) && ++useful === SAMPLE) return head;
+      if (head.length === 100 * SAMPLE) return head;
+    }
+  }
+  return head;
+}

@@ -6,13 +6,23 @@ import type { TextFile } from "./text-file.ts";
 
 const [SPACE, QUOTE] = [32, 34];
 
-function csvQuery({ width, skip, commented }: Layout, gzip: boolean, positions: readonly number[]): string {
+function csvQuery(
+  { width, skip, commented, quotes, delimiter }: Layout,
+  gzip: boolean,
+  positions: readonly number[],
+): string {
   const names = Array.from({ length: width }, (_, position) => `c${position}`);
+  const quote = quotes ? '"' : "";
+  // A line break in a TSV cell is for the other reader to judge.
+  const check =
+    delimiter === "\t" && quotes
+      ? names.map((name) => `WHEN contains(${name}, chr(10)) THEN error('line break')`).join(" ")
+      : "";
   // Only a first cell that is empty or starts with white space can be in a blank row, so few rows are joined up.
-  const isBlank = `CASE WHEN c0 >= '!' THEN false ELSE regexp_full_match(concat(${names.join(", ")}), '[\\s\\pZ]*') END`;
+  const isBlank = `CASE ${check} WHEN c0 >= '!' THEN false ELSE regexp_full_match(concat(${names.join(", ")}), '[\\s\\pZ]*') END`;
   const isComment = commented ? " OR coalesce(regexp_matches(c0, '^[#%]([\\s#%]|$)'), false)" : "";
   return `SELECT ${positions.map((position) => names[position]).join(", ")}, ${isBlank}${isComment}
-    FROM read_csv($1, delim = $2, quote = '"', escape = '"', header = false, skip = ${skip}, auto_detect = false,
+    FROM read_csv($1, delim = $2, quote = '${quote}', escape = '${quote}', header = false, skip = ${skip}, auto_detect = false,
       strict_mode = true, hive_partitioning = false, compression = '${gzip ? "gzip" : "none"}',
       columns = {${names.map((name) => `${name}: 'VARCHAR'`).join(", ")}})`;
 }
@@ -40,7 +50,7 @@ export async function* tidyRows(
   const sql = csvQuery(layout, file.gzip, positions);
   for await (const { count, vectors } of vectorsOf(session, sql, [literalPath(file.path), layout.delimiter])) {
     const columns = positions.map((_, i) => varcharSpans(vectors[i], count));
-    if (columns.some(hasIndentedQuote)) throw new DuckDbFailure("a quoted cell is indented");
+    if (layout.quotes && columns.some(hasIndentedQuote)) throw new DuckDbFailure("a quoted cell is indented");
     const skipped = bindings().vector_get_data(vectors[positions.length], count);
     const kept = (bounds: Int32Array): Int32Array => bounds.filter((_, i) => skipped[i] === 0);
     yield skipped.includes(1)

@@ -1,78 +1,91 @@
-import { type Id, type Plan, type Route, type Schema, type Step, type TableRef, tablesOf } from "@hopgraph/gsl";
+import {
+  type Id,
+  type Plan,
+  type Route,
+  type Schema,
+  type SourceStep,
+  type Step,
+  type TableRef,
+  tablesOf,
+} from "@hopgraph/gsl";
 import { copyOf, SHARED } from "../../columns/column.ts";
+import { crossingsOf } from "../crossings.ts";
 import type { Seeds, Store } from "../store.ts";
-import { buildCsr, type Csr } from "./csr.ts";
-import { type MemorySnapshot, routeKey, tableKey } from "./memory-reader.ts";
-import type { EdgeTable, NodeTable, Table, Tables } from "./tables.ts";
-
-function routesOf(step: Step): Route[] {
-  if (step.kind === "subgraph") return step.relations.map(({ route }) => route);
-  return step.kind === "hop" ? [step.route] : [];
-}
+import { Derived } from "./derived.ts";
+import { crossingKey, type MemorySnapshot, negativesKey, routeKey, tableKey } from "./memory-reader.ts";
+import { readDegrees } from "./sample-neighbours.ts";
+import type { NodeTable, Tables } from "./tables.ts";
 
 /** Keeps a graph in shared memory: one copy, however many threads read it. */
 export class MemoryStore implements Store {
   readonly schema: Schema;
-  readonly #nodes: Map<string, NodeTable>;
-  readonly #edges: Map<string, EdgeTable>;
-  /** Each direction of each edge type is built when a plan first crosses it. */
-  readonly #csrs = new Map<string, Csr>();
+  #derived: Derived;
 
-  constructor(tables: Tables) {
+  constructor(tables: Tables, strategies: ReadonlyMap<string, string>) {
     this.schema = tables.schema;
-    this.#nodes = new Map(tables.nodes);
-    this.#edges = new Map(tables.edges);
+    this.#derived = new Derived(tables, strategies);
   }
 
   locate(type: string, ids: readonly Id[]): Int32Array {
-    const { index } = this.#nodes.get(type) as NodeTable;
+    const { index } = this.#derived.table({ of: "nodes", type }) as NodeTable;
     const located = SHARED.make(Int32Array, ids.length);
     for (let i = 0; i < ids.length; i++) located[i] = index.locate(ids[i]);
     return located;
   }
 
-  seeds(ref: TableRef, name?: string): Seeds {
-    const { count, split } = this.#table(ref);
-    if (name === undefined || !split) return { count };
-    const code = split.names.indexOf(name);
+  seeds(source: SourceStep): Seeds {
+    const [table] = tablesOf(source);
+    const { count, split } = this.#derived.table(table);
+    const codes = source.split === undefined ? undefined : split?.codes.values;
+    const code = split?.names.indexOf(source.split ?? "");
+    const passes = this.#derived.passes(table, source.has);
+    const offsets = source.kind === "V" && source.leaving ? this.#derived.csr(source.leaving).offsets : undefined;
+    if (!codes && !passes && !offsets) return { count };
     const index = new Int32Array(count);
     let found = 0;
-    for (let row = 0; row < count; row++) if (split.codes.values[row] === code) index[found++] = row;
+    for (let row = 0; row < count; row++) {
+      if ((!codes || codes[row] === code) && passes?.[row] !== 0 && (!offsets || offsets[row] < offsets[row + 1]))
+        index[found++] = row;
+    }
     return { count: found, index: copyOf(index.subarray(0, found), SHARED) };
   }
 
+  degrees(route: Route, vertices: Int32Array): Int32Array {
+    return readDegrees(this.#derived.csr(route).offsets, vertices, new Int32Array(vertices.length));
+  }
+
   snapshot({ steps }: Plan): MemorySnapshot {
-    const routes = steps.flatMap(routesOf);
-    const ends = steps.flatMap((step) => ("route" in step ? [step.route.from, step.route.to] : []));
-    const tables = [...steps.flatMap(tablesOf), ...ends.map((type): TableRef => ({ of: "nodes", type }))];
-    const lists = steps.flatMap((step) => (step.kind === "E" ? [step.route.edge] : []));
+    const derived = this.#derived;
+    const crossings = steps.flatMap(crossingsOf);
+    const edgeSources = steps.flatMap((step) => (step.kind === "E" ? [step.route] : []));
+    const touched = [...edgeSources, ...crossings.map(({ route }) => route)].flatMap(
+      ({ edge, from, to }): TableRef[] => [
+        { of: "edges", type: edge },
+        { of: "nodes", type: from },
+        { of: "nodes", type: to },
+      ],
+    );
+    const tested = (step: Step): Route[] => (step.kind === "walk" && step.q !== 1 ? [step.routes[0]] : []);
     return {
       store: "memory",
-      extents: new Map([...this.#nodes].map(([type, { count }]) => [type, count])),
-      rows: new Map(tables.map((table) => [tableKey(table), this.#table(table).rows])),
-      csrs: new Map(routes.map((route) => [routeKey(route), this.#csr(route)])),
-      lists: new Map(lists.map((edge) => [edge, { src: this.#edgeTable(edge).src, dst: this.#edgeTable(edge).dst }])),
+      extents: new Map(Object.entries(this.schema.nodes).map(([type, { count }]) => [type, count])),
+      rows: new Map(
+        [...steps.flatMap(tablesOf), ...touched].map((table) => [tableKey(table), derived.table(table).rows]),
+      ),
+      lists: new Map(
+        edgeSources.map(({ edge }) => [edge, { src: derived.edges(edge).src, dst: derived.edges(edge).dst }]),
+      ),
+      adjacencies: new Map(crossings.map((crossing) => [crossingKey(crossing), derived.adjacency(crossing)])),
+      sorted: new Map(steps.flatMap(tested).map((route) => [routeKey(route), derived.sortedCsr(route)])),
+      negatives: new Map(
+        steps.flatMap((step) =>
+          step.kind === "negative" ? [[negativesKey(step), derived.negatives(step)] as const] : [],
+        ),
+      ),
     };
   }
 
   close(): void {
-    for (const held of [this.#nodes, this.#edges, this.#csrs]) held.clear();
-  }
-
-  #table({ of, type }: TableRef): Table {
-    return of === "nodes" ? (this.#nodes.get(type) as NodeTable) : this.#edgeTable(type);
-  }
-
-  #edgeTable(edge: string): EdgeTable {
-    return this.#edges.get(edge) as EdgeTable;
-  }
-
-  #csr(route: Route): Csr {
-    const { edge, direction, from, to } = route;
-    const csr =
-      this.#csrs.get(routeKey(route)) ??
-      buildCsr(this.#edgeTable(edge), direction, this.schema.nodes[from].count, from === to);
-    this.#csrs.set(routeKey(route), csr);
-    return csr;
+    this.#derived = new Derived({ schema: this.schema, nodes: new Map(), edges: new Map() }, new Map());
   }
 }

@@ -1,8 +1,9 @@
 import { type Allocator, MASKED } from "../../columns/column.ts";
 import { gatherWords } from "../../columns/gather.ts";
-import type { NeighbourRequest, Neighbours, RowLists } from "../store.ts";
-import type { Csr } from "./csr.ts";
-import { DRAWS } from "./strategies.ts";
+import type { Degrees, NeighbourRequest, Neighbours, Past } from "../store.ts";
+import { narrowedDraw } from "./narrowed-draw.ts";
+import { Window } from "./search.ts";
+import type { Adjacency, Sampler } from "./strategies.ts";
 
 export function readDegrees(offsets: Int32Array, vertices: Int32Array, out: Int32Array): Int32Array {
   gatherWords(offsets.subarray(1), vertices, 0, out);
@@ -10,20 +11,62 @@ export function readDegrees(offsets: Int32Array, vertices: Int32Array, out: Int3
   return out;
 }
 
+/** Where each vertex's edges start and how many there are, within its row's time window. */
+function findRows(
+  { csr, times }: Adjacency,
+  vertices: Int32Array,
+  past: Past | undefined,
+  into: Allocator,
+): { starts: Int32Array; counts: Int32Array } {
+  const starts = gatherWords(csr.offsets, vertices, 0, into.make(Int32Array, vertices.length));
+  const counts = readDegrees(csr.offsets, vertices, into.make(Int32Array, vertices.length));
+  const window = new Window(times, past);
+  if (window.isOpen) return { starts, counts };
+  for (let row = 0; row < vertices.length; row++) {
+    if (counts[row] === 0) continue;
+    starts[row] = window.at(row).startIn(csr, vertices[row]);
+    counts[row] = window.degreeIn(csr, vertices[row]);
+  }
+  return { starts, counts };
+}
+
+export function degreesOf(
+  adjacency: Adjacency,
+  vertices: Int32Array,
+  past: Past | undefined,
+  into: Allocator,
+): Degrees {
+  const { offsets, targets, selfLoops: all } = adjacency.csr;
+  const selfLoops = all && gatherWords(all, vertices, 0, into.make(Int32Array, vertices.length));
+  if (!past) return { degrees: readDegrees(offsets, vertices, into.make(Int32Array, vertices.length)), selfLoops };
+  const { starts, counts } = findRows(adjacency, vertices, past, into);
+  for (const [row, loops] of selfLoops?.entries() ?? []) {
+    if (!selfLoops || loops === 0) continue;
+    selfLoops[row] = targets
+      .subarray(starts[row], starts[row] + counts[row])
+      .filter((target) => target === vertices[row]).length;
+  }
+  return { degrees: counts, selfLoops };
+}
+
 /**
  * One hop, in three passes: find each row, draw positions in it, read what stands at them. Sampling waits on memory,
  * and within a pass no read depends on another, so the cache misses overlap.
  */
-export function sampleNeighbours(csr: Csr, request: NeighbourRequest, into: Allocator): Neighbours {
-  const { vertices, fill } = request;
-  const rows = vertices.length;
+export function sampleNeighbours(
+  adjacency: Adjacency,
+  sampler: Sampler,
+  request: NeighbourRequest,
+  into: Allocator,
+): Neighbours {
+  const { csr } = adjacency;
+  const rows = request.vertices.length;
   const k = request.fanout === "all" ? 2 ** 31 - 1 : request.fanout;
-  const starts = gatherWords(csr.offsets, vertices, 0, into.make(Int32Array, rows));
-  const counts = readDegrees(csr.offsets, vertices, into.make(Int32Array, rows));
+  const { starts, counts } = findRows(adjacency, request.vertices, request.past, into);
 
   const offsets = into.make(Int32Array, rows + 1);
-  const room = into.make(Int32Array, fill === "ragged" ? cappedSum(counts, k) : rows * k);
-  drawRows(csr, request, k, starts, counts, offsets, room);
+  const room = into.make(Int32Array, request.fill === "ragged" ? cappedSum(counts, k) : rows * k);
+  drawRows(narrowedDraw(adjacency, sampler, request), request, k, starts, counts, offsets, room);
   const positions = room.subarray(0, offsets[rows]);
 
   const edges = request.withEdges
@@ -39,35 +82,21 @@ function cappedSum(counts: Int32Array, cap: number): number {
 }
 
 function drawRows(
-  csr: Csr,
-  { strategy, fill, exclude, rng }: NeighbourRequest,
+  draw: Sampler["draw"],
+  { fill, rng }: NeighbourRequest,
   k: number,
   starts: Int32Array,
   counts: Int32Array,
   offsets: Int32Array,
   out: Int32Array,
 ): void {
-  const draw = DRAWS[strategy];
   const padded = fill !== "ragged";
   offsets[0] = 0;
   for (let row = 0, at = 0; row < counts.length; row++) {
-    let drawn = 0;
-    if (exclude && exclude.offsets[row] < exclude.offsets[row + 1]) {
-      const kept = allowedPositions(csr, starts[row], counts[row], exclude, row);
-      if (kept.length > 0) drawn = draw(0, kept.length, k, rng, out, at);
-      for (let i = at; i < at + drawn; i++) out[i] = kept[out[i]];
-    } else if (counts[row] > 0) drawn = draw(starts[row], counts[row], k, rng, out, at);
-    if (padded) for (; drawn < k; drawn++) out[at + drawn] = MASKED;
-    at += drawn;
+    const drawn = counts[row] > 0 ? draw(starts[row], counts[row], k, rng, out, at, row) : 0;
+    if (padded)
+      for (let i = drawn; i < k; i++) out[at + i] = drawn > 0 && fill === "circular" ? out[at + i - drawn] : MASKED;
+    at += padded ? k : drawn;
     offsets[row + 1] = at;
   }
-}
-
-function allowedPositions(csr: Csr, start: number, count: number, exclude: RowLists, row: number): number[] {
-  const banned = new Set(exclude.vertices.subarray(exclude.offsets[row], exclude.offsets[row + 1]));
-  const kept: number[] = [];
-  for (let position = start; position < start + count; position++) {
-    if (!banned.has(csr.targets[position])) kept.push(position);
-  }
-  return kept;
 }

@@ -1,5 +1,6 @@
 import type { Schema } from "@hopgraph/gsl";
 import type { DenseColumn, Rows } from "../../columns/column.ts";
+import type { EdgeList } from "../../columns/csr.ts";
 import type { IdIndex } from "./id-index.ts";
 
 /** A vertex or edge type, whole. Every array is in shared memory. */
@@ -12,11 +13,6 @@ export interface Table {
 
 export interface NodeTable extends Table {
   readonly index: IdIndex;
-}
-
-export interface EdgeList {
-  readonly src: Int32Array;
-  readonly dst: Int32Array;
 }
 
 /** An undirected edge has one row. */

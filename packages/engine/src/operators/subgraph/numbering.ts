@@ -1,10 +1,24 @@
-import { gatherWords } from "../columns/gather.ts";
+import { gatherWords } from "../../columns/gather.ts";
+
+/** Gives the vertices of a subgraph their positions in it. `owners` are the seeds whose subgraphs they are in, if disjoint. */
+export interface Numbering {
+  readonly count: number;
+  /** The vertices at positions `from … to`. */
+  members(from?: number, to?: number): Int32Array;
+  owners?(from?: number, to?: number): Int32Array;
+  /** Gives each vertex a position of its own, even a repeated one; edges lead to its first. */
+  addSeeds(vertices: Int32Array, owners: Int32Array): void;
+  /** Writes each vertex's position to `out`, giving new vertices the next ones. */
+  add(vertices: Int32Array, out: Int32Array, owners?: Int32Array): Int32Array;
+  /** Negative if the vertex has no position. */
+  positionOf(vertex: number, owner: number): number;
+}
 
 /**
- * Gives the vertices of a subgraph their positions in it. A dense table stands in for a hash map, and is never wiped:
- * each use stores `base + position` under a higher base, so whatever is below the base is stale.
+ * For a subgraph that all the seeds share. A dense table stands in for a hash map, and is never wiped: each use stores
+ * `base + position` under a higher base, so whatever is below the base is stale.
  */
-export class Numbering {
+export class DenseNumbering implements Numbering {
   readonly #table: Int32Array;
   #base = 1;
   #members = new Int32Array(1024);
@@ -18,7 +32,6 @@ export class Numbering {
     return this.#count;
   }
 
-  /** The vertices at positions `from … to`. */
   members(from = 0, to = this.#count): Int32Array {
     return this.#members.subarray(from, to);
   }
@@ -33,22 +46,18 @@ export class Numbering {
     return this;
   }
 
-  /** The position of a vertex, negative if it has none. */
   positionOf(vertex: number): number {
     return this.#table[vertex] - this.#base;
   }
 
-  /** Gives every slot that is not masked a position of its own, even a repeated vertex; edges lead to its first. */
   addSeeds(vertices: Int32Array): void {
     this.#reserve(vertices.length);
     for (const vertex of vertices) {
-      if (vertex < 0) continue;
       if (this.positionOf(vertex) < 0) this.#table[vertex] = this.#base + this.#count;
       this.#members[this.#count++] = vertex;
     }
   }
 
-  /** Writes each vertex's position to `out`, giving new vertices the next ones. */
   add(vertices: Int32Array, out: Int32Array): Int32Array {
     this.#reserve(vertices.length);
     const table = this.#table;

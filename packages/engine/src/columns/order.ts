@@ -1,0 +1,25 @@
+/**
+ * The positions of `keys` in ascending order, equal ones staying as they stand. It is a radix sort on the bits, since a
+ * comparison sort with a callback takes a minute on tens of millions.
+ */
+export function stableOrder(keys: Float64Array): Int32Array {
+  let order = new Int32Array(keys.length);
+  for (let i = 0; i < order.length; i++) order[i] = i;
+  if (keys.every((key, i) => i === 0 || keys[i - 1] <= key)) return order;
+
+  const digits = new Uint16Array(keys.buffer, keys.byteOffset, 4 * keys.length);
+  let spare = new Int32Array(keys.length);
+  for (let place = 0; place < 4; place++) {
+    // Negative numbers sort backwards, and before the others.
+    const digitOf = (i: number): number =>
+      digits[4 * i + place] ^ (keys[i] < 0 ? 0xffff : place === 3 && keys[i] > 0 ? 0x8000 : 0);
+    const bucketOf = (i: number): number => (keys[i] === 0 ? (place === 3 ? 0x8000 : 0) : digitOf(i));
+    const next = new Int32Array(65537);
+    for (let i = 0; i < keys.length; i++) next[bucketOf(i) + 1]++;
+    if (next.includes(keys.length)) continue;
+    for (let bucket = 0; bucket < 65536; bucket++) next[bucket + 1] += next[bucket];
+    for (let i = 0; i < keys.length; i++) spare[next[bucketOf(order[i])]++] = order[i];
+    [order, spare] = [spare, order];
+  }
+  return order;
+}

@@ -1,0 +1,79 @@
+import { show } from "@hopgraph/gsl";
+import { Growable } from "../../columns/growable.ts";
+import type { BadCell, Cells } from "../cells/cells.ts";
+import { type DateOrder, readDate } from "../cells/dates.ts";
+import { isNumeral } from "../cells/number-reader.ts";
+import type { ColumnRef } from "../options.ts";
+import { type DenseField, denseField } from "./dense.ts";
+
+/** Whether a cell has only digits and at most one point, which saves making a string of it. */
+function isPlainNumber({ bytes, starts, ends }: Cells, i: number): boolean {
+  let points = 0;
+  for (let at = starts[i]; at < ends[i]; at++)
+    if ((bytes[at] - 48) >>> 0 >= 10 && (bytes[at] !== 46 || points++ > 0)) return false;
+  return true;
+}
+
+/**
+ * Numbers as they are, or dates as epoch milliseconds. Whether 01/02 is in January or February is learned from any date
+ * in the column that can only be read one way; until then it is stored day first, with the other reading kept aside.
+ */
+export function timeField(column: ColumnRef, declared?: DateOrder): DenseField {
+  let order = declared === "ymd" ? undefined : declared;
+  let holds: "numbers" | "dates" | undefined;
+  let doubt: BadCell | undefined;
+  /** Pairs of row and month-first reading. */
+  const undecided = new Growable<Float64Array>(Float64Array);
+
+  function dateIn(cells: Cells, i: number, row: number): number {
+    const text = cells.text(i);
+    const readings = readDate(text, declared);
+    const { dmy, mdy } = readings;
+    if (dmy === undefined && mdy === undefined) {
+      throw cells.bad(
+        i,
+        `${show(text)} is neither a number nor a date. Write dates as 2024-05-31 or 2024-05-31T12:00:00Z.`,
+      );
+    }
+    if (dmy === mdy) return dmy as number;
+    order ??= dmy === undefined ? "mdy" : mdy === undefined ? "dmy" : undefined;
+    if (order) {
+      const time = readings[order];
+      if (time !== undefined) return time;
+      throw cells.bad(
+        i,
+        `${show(text)} is not a date with the ${order === "dmy" ? "day" : "month"} first, as this column's are. Correct it, or set format.dateOrder.`,
+      );
+    }
+    if (!readings.hasDots)
+      doubt ??= cells.bad(
+        i,
+        `${show(text)} may have the day or the month first, and no other date shows which. Set format.dateOrder to "dmy" or "mdy".`,
+      );
+    undecided.push(row);
+    undecided.push(mdy as number);
+    return dmy as number;
+  }
+
+  const field = denseField<Float64Array>([column], Float64Array, 1, ([cells], i, out, row) => {
+    if (cells.isEmpty(i)) throw cells.bad(i, "the time is empty. Fill it in, or remove the row.");
+    const isNumber = isPlainNumber(cells, i) || isNumeral(cells.text(i));
+    const time = isNumber ? cells.origin.numbers.read(cells, i, cells.starts[i], cells.ends[i]) : dateIn(cells, i, row);
+    holds ??= isNumber ? "numbers" : "dates";
+    if (isNumber !== (holds === "numbers"))
+      throw cells.bad(i, `${show(cells.text(i))} stands among ${holds}. Write all the times one way.`);
+    if (!Number.isFinite(time)) throw cells.bad(i, `${show(cells.text(i))} is too large for a time.`);
+    out[row] = time;
+    return true;
+  });
+  return {
+    ...field,
+    finish(rows) {
+      if (doubt && !order) throw doubt;
+      const finished = field.finish(rows);
+      const pairs = order === "mdy" ? undecided.view() : [];
+      for (let at = 0; at < pairs.length; at += 2) finished.column.values[pairs[at]] = pairs[at + 1];
+      return finished;
+    },
+  };
+}

@@ -1,0 +1,85 @@
+import { open } from "node:fs/promises";
+import { HopgraphError, messageOf } from "@hopgraph/gsl";
+import {
+  CompressionType,
+  compressionRegistry,
+  DataType,
+  type RecordBatch,
+  RecordBatchReader,
+  type Schema,
+  type Vector,
+} from "apache-arrow";
+import type { Cells } from "../cells/cells.ts";
+import type { SourceFile } from "./find-files.ts";
+import { positionsOf } from "./header.ts";
+import { CHUNK, cellsOf, typedOrigin } from "./values.ts";
+import type { Wanted } from "./wanted.ts";
+
+/** A value as rows in code would hold it. */
+function plain(value: unknown, type: DataType): unknown {
+  if (value === null) return null;
+  if (DataType.isDecimal(type)) return type.scale === 0 ? String(value) : Number(`${String(value)}e${-type.scale}`);
+  if (DataType.isBinary(type) || DataType.isFixedSizeBinary(type)) return {};
+  if (type.children?.length !== 1 || DataType.isStruct(type) || DataType.isMap(type)) return value;
+  const list = value as Vector;
+  return list.nullCount === 0 && DataType.isFloat(list.type) && list.type.precision > 0 ? list.toArray() : [...list];
+}
+
+/** The wanted columns of Arrow record batches. Timestamps and dates come as epoch milliseconds. */
+export async function* readArrow(
+  name: string,
+  { fields }: Schema,
+  batches: AsyncIterable<RecordBatch> | Iterable<RecordBatch>,
+  { columns, takesFloats, format }: Wanted,
+): AsyncGenerator<Cells[]> {
+  const positions = positionsOf(columns, { name, header: fields.map((field) => field.name), width: fields.length });
+  const origin = typedOrigin(name, format);
+  let first = 0;
+  for await (const batch of batches) {
+    for (let from = 0; from < batch.numRows; from += CHUNK) {
+      const length = Math.min(CHUNK, batch.numRows - from);
+      yield positions.map((position, c) => {
+        const vector = batch.getChildAt(position) as Vector;
+        const values = Array.from({ length }, (_, i) => plain(vector.get(from + i), vector.type));
+        return cellsOf(values, takesFloats[c], origin, fields[position].name, first);
+      });
+      first += length;
+    }
+  }
+}
+
+/** pandas and pyarrow compress Feather files by default, and Arrow's JavaScript library brings no codec. */
+async function addCodecs(): Promise<void> {
+  const [{ default: lz4 }, zstd] = await Promise.all([import("lz4js"), import("fzstd")]);
+  const codecs = [
+    [CompressionType.LZ4_FRAME, lz4.decompress],
+    [CompressionType.ZSTD, zstd.decompress],
+  ] as const;
+  for (const [type, decompress] of codecs) {
+    // Copied, because Arrow needs the result to start at an aligned address.
+    if (!compressionRegistry.get(type))
+      compressionRegistry.set(type, { decode: (data) => new Uint8Array(decompress(data)) });
+  }
+}
+
+/** An Arrow IPC file or stream, which is also what Feather is. */
+export async function* readArrowFile(file: SourceFile, wanted: Wanted): AsyncGenerator<Cells[]> {
+  const damaged = (cause: unknown): never => {
+    throw new HopgraphError("UNREADABLE_FILE", `${file.name}: this Arrow file cannot be read (${messageOf(cause)}).`, {
+      cause,
+    });
+  };
+  async function* guarded(batches: AsyncIterable<RecordBatch>): AsyncGenerator<RecordBatch> {
+    try {
+      yield* batches;
+    } catch (cause) {
+      damaged(cause);
+    }
+  }
+  await addCodecs();
+  await using handle = await open(file.path);
+  const reader = await RecordBatchReader.from(handle)
+    .then((found) => found.open())
+    .catch(damaged);
+  yield* readArrow(file.name, reader.schema ?? damaged("it has no schema"), guarded(reader), wanted);
+}

@@ -1,0 +1,69 @@
+import { HopgraphError, messageOf } from "@hopgraph/gsl";
+import type { Cells } from "../cells/cells.ts";
+import { readRows } from "./rows.ts";
+import { linesOf, type TextFile } from "./text-file.ts";
+import { typedOrigin } from "./values.ts";
+import type { Wanted } from "./wanted.ts";
+
+/** A string, which is passed over, or a number. */
+const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
+
+/** `JSON.parse` would round a 64-bit id, so long integers are put in quotes first. */
+function parse(text: string, place: () => string): unknown {
+  const exact = /\d{16}/.test(text)
+    ? text.replace(TOKEN, (token) => (/^-?\d{16,}$/.test(token) ? `"${token}"` : token))
+    : text;
+  try {
+    return JSON.parse(exact);
+  } catch (cause) {
+    throw new HopgraphError("INVALID_DATA", `${place()}: this is not valid JSON (${messageOf(cause)}).`, { cause });
+  }
+}
+
+/** Which kind of JSON a file holds, if any, judged by its first lines. */
+export function jsonKind({ name }: TextFile, head: readonly string[]): "lines" | "array" | undefined {
+  const start = head.join("").trimStart().slice(0, 200);
+  const isNamed = /\.(?:jsonl?|ndjson)(?:\.gz)?$/i.test(name);
+  if (/^\[\s*(?:\{\s*"|\[)/.test(start) || (isNamed && /^\[\s*\]$/.test(start))) return "array";
+  return /^\{\s*"/.test(start) || (isNamed && /^[[{]/.test(start)) ? "lines" : undefined;
+}
+
+/** JSON Lines: an object or an array on each line. */
+export function readJsonLines(file: TextFile, wanted: Wanted): AsyncGenerator<Cells[]> {
+  /** For each blank line, how many rows came before it. */
+  const blanks: number[] = [];
+  async function* blocks(): AsyncGenerator<unknown[]> {
+    let count = 0;
+    for await (const lines of linesOf(file)) {
+      const rows: unknown[] = [];
+      for (const line of lines) {
+        if (line.trim() === "") blanks.push(count);
+        else rows.push(parse(line, () => `${file.name}, row ${count + blanks.length + 1}`));
+        count += line.trim() === "" ? 0 : 1;
+      }
+      yield rows;
+    }
+  }
+  const rowOf = (ordinal: number): number => ordinal + 1 + blanks.filter((before) => before <= ordinal).length;
+  return readRows(blocks(), wanted, typedOrigin(file.name, wanted.format, rowOf));
+}
+
+/** One JSON array of rows, which has to be read whole. */
+export async function* readJsonArray(file: TextFile, wanted: Wanted): AsyncGenerator<Cells[]> {
+  const blocks: string[] = [];
+  let length = 0;
+  for await (const lines of linesOf(file)) {
+    length += lines.reduce((sum, line) => sum + line.length + 1, 0);
+    if (length > 500e6)
+      throw new HopgraphError(
+        "LIMIT_EXCEEDED",
+        `${file.name}: a JSON array is limited to 500 MB. Save it as JSON Lines.`,
+      );
+    blocks.push(lines.join("\n"));
+  }
+  yield* readRows(
+    [parse(blocks.join("\n"), () => file.name) as unknown[]],
+    wanted,
+    typedOrigin(file.name, wanted.format),
+  );
+}

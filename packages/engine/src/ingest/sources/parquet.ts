@@ -1,0 +1,90 @@
+import type { Vector } from "@duckdb/node-bindings";
+import { HopgraphError, show } from "@hopgraph/gsl";
+import { Cells, ITEM, type Spans } from "../cells/cells.ts";
+import { DuckDbFailure, literalPath, varcharSpans, vectorsOf } from "./duckdb-chunks.ts";
+import type { SourceFile } from "./find-files.ts";
+import { positionsOf } from "./header.ts";
+import { bindings, type Session } from "./session.ts";
+import { typedOrigin } from "./values.ts";
+import type { Wanted } from "./wanted.ts";
+
+const FROM = "FROM read_parquet($1, hive_partitioning = false)";
+
+/** The cells of a FLOAT[] vector that has no nulls. */
+function floatSpans(vector: Vector, count: number): Spans {
+  const duckdb = bindings();
+  const copy = (of: Vector, bytes: number): ArrayBuffer =>
+    bytes === 0 ? new ArrayBuffer(0) : new Uint8Array(duckdb.vector_get_data(of, bytes)).buffer;
+  // Each entry is a 64-bit offset and a 64-bit length.
+  const entries = new Int32Array(copy(vector, 16 * count));
+  const starts = new Int32Array(count).map((_, i) => entries[4 * i]);
+  const floats = new Float32Array(copy(duckdb.list_vector_get_child(vector), 4 * duckdb.list_vector_get_size(vector)));
+  return { bytes: new Uint8Array(), floats, starts, ends: starts.map((start, i) => start + entries[4 * i + 2]) };
+}
+
+/** How to select a column. It is named by position, so no name from the file enters the SQL. */
+function selection(
+  position: number,
+  type: string,
+  takesFloats: boolean,
+): { sql: string; spans: typeof varcharSpans } | undefined {
+  const column = `#${position + 1}`;
+  const [, item, brackets] = /^(.*?)((?:\[\d*\])*)$/s.exec(type) as RegExpExecArray;
+  if (/^(?:STRUCT|MAP|UNION)/.test(item) || brackets.lastIndexOf("[") > 0) return undefined;
+  if (!brackets) return { sql: `CAST(${column} AS VARCHAR)`, spans: varcharSpans };
+  if (takesFloats && /^(?:FLOAT|DOUBLE)$/.test(item)) {
+    const sql = `coalesce(list_transform(${column}, lambda x: coalesce(TRY_CAST(x AS FLOAT), 'NaN'::FLOAT)), [])`;
+    return { sql, spans: floatSpans };
+  }
+  const items = `list_transform(${column}, lambda x: chr(${ITEM.charCodeAt(0)}) || coalesce(CAST(x AS VARCHAR), ''))`;
+  return { sql: `array_to_string(${items}, '')`, spans: varcharSpans };
+}
+
+async function describe(path: string, session: Session): Promise<{ names: string[]; types: string[] }> {
+  const [names, types]: string[][] = [[], []];
+  const origin = typedOrigin(path, {});
+  for await (const { count, vectors } of vectorsOf(session, `DESCRIBE SELECT * ${FROM}`, [path])) {
+    for (const [i, list] of [names, types].entries()) {
+      const cells = new Cells(varcharSpans(vectors[i], count), origin, i, 0);
+      list.push(...Array.from({ length: count }, (_, row) => cells.text(row)));
+    }
+  }
+  return { names, types };
+}
+
+export async function* readParquet(
+  file: SourceFile,
+  { columns, takesFloats, format }: Wanted,
+  session: Session,
+): AsyncGenerator<Cells[]> {
+  const path = literalPath(file.path);
+  try {
+    const { names, types } = await describe(path, session);
+    const positions = positionsOf(columns, { name: file.name, header: names, width: names.length });
+    const selections = positions.map((position, c) => {
+      const selected = selection(position, types[position], takesFloats[c]);
+      if (selected) return selected;
+      throw new HopgraphError(
+        "INVALID_DATA",
+        `${file.name}: column ${show(names[position])} is nested. Flatten it to a value or a list of values.`,
+      );
+    });
+    const origin = typedOrigin(file.name, format);
+    let first = 0;
+    for await (const { count, vectors } of vectorsOf(
+      session,
+      `SELECT ${selections.map(({ sql }) => sql).join(", ")} ${FROM}`,
+      [path],
+    )) {
+      yield selections.map(({ spans }, c) => new Cells(spans(vectors[c], count), origin, names[positions[c]], first));
+      first += count;
+    }
+  } catch (cause) {
+    if (!(cause instanceof DuckDbFailure)) throw cause;
+    throw new HopgraphError(
+      "UNREADABLE_FILE",
+      `${file.name}: this Parquet file cannot be read (${cause.message.split("\n")[0]}).`,
+      { cause },
+    );
+  }
+}

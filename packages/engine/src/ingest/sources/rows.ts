@@ -1,0 +1,51 @@
+import { HopgraphError, isRecord, show } from "@hopgraph/gsl";
+import type { CellOrigin, Cells } from "../cells/cells.ts";
+import { nameFinder, positionsOf } from "./header.ts";
+import { CHUNK, cellsOf } from "./values.ts";
+import type { Wanted } from "./wanted.ts";
+
+/**
+ * The wanted columns of rows that are objects or arrays. Objects may leave keys out, so a column is only missing if no
+ * row has it; positions count the keys in the order in which they first appear.
+ */
+export async function* readRows(
+  blocks: AsyncIterable<readonly unknown[]> | Iterable<readonly unknown[]>,
+  { columns, takesFloats }: Wanted,
+  origin: CellOrigin,
+): AsyncGenerator<Cells[]> {
+  const keys = new Set<string>();
+  let areArrays: boolean | undefined;
+  let first = 0;
+  const table = (): Parameters<typeof positionsOf>[1] => ({
+    name: origin.name,
+    header: areArrays ? undefined : [...keys],
+    width: keys.size,
+  });
+
+  for await (const block of blocks) {
+    for (let from = 0; from < block.length; from += CHUNK) {
+      const rows = block.slice(from, from + CHUNK) as Readonly<Record<string, unknown>>[];
+      areArrays ??= Array.isArray(rows[0]);
+      for (const [i, row] of rows.entries()) {
+        if (areArrays ? !Array.isArray(row) : !isRecord(row)) {
+          const place = `${origin.name}, row ${await origin.rowOf(first + i)}`;
+          throw new HopgraphError(
+            "INVALID_DATA",
+            `${place}: expected ${areArrays ? "an array" : "an object"}, got ${show(row)}.`,
+          );
+        }
+        for (const key of Object.keys(row)) keys.add(key);
+      }
+      const header = [...keys];
+      const find = nameFinder(header);
+      yield columns.map((ref, c) => {
+        const mayComeLater = typeof ref === "string" && !areArrays && c > 0 && find(ref).length === 0;
+        const key = mayComeLater ? ref : header[positionsOf([ref], table())[0]];
+        const values = rows.map((row) => (Object.hasOwn(row, key) ? row[key] : undefined));
+        return cellsOf(values, takesFloats[c], origin, areArrays ? ref : key, first);
+      });
+      first += rows.length;
+    }
+  }
+  if (first > 0) positionsOf(columns, table());
+}

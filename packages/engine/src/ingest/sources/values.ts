@@ -1,0 +1,73 @@
+import { type CellOrigin, Cells, ITEM, type Spans, spansOf } from "../cells/cells.ts";
+import { NumberReader } from "../cells/number-reader.ts";
+import type { FormatOptions } from "../options.ts";
+
+// Sources whose values have types (rows, JSON, Arrow) are brought to the same cells as text files are.
+
+/** Rows at a time. */
+export const CHUNK = 4096;
+
+/** An origin whose rows count from 1, unless `rowOf` says otherwise. */
+export function typedOrigin(
+  name: string,
+  format: FormatOptions,
+  rowOf = (ordinal: number): number => ordinal + 1,
+): CellOrigin {
+  return {
+    name,
+    isTyped: true,
+    numbers: new NumberReader(format.decimal ?? "."),
+    rowOf: async (ordinal) => rowOf(ordinal),
+  };
+}
+
+const isList = (value: unknown): value is ArrayLike<unknown> => Array.isArray(value) || ArrayBuffer.isView(value);
+
+/** Undefined for what a cell cannot hold. */
+function scalarText(value: unknown): string | undefined {
+  if (value === null || value === undefined) return "";
+  if (value instanceof Date) return Number.isNaN(value.getTime()) ? undefined : value.toISOString();
+  return ["string", "number", "bigint", "boolean"].includes(typeof value) ? String(value) : undefined;
+}
+
+function cellText(value: unknown): string | undefined {
+  if (!isList(value)) return scalarText(value);
+  const items = Array.from(value, scalarText);
+  return items.includes(undefined) ? undefined : items.map((item) => ITEM + item).join("");
+}
+
+function floatLists(values: readonly unknown[]): Spans | undefined {
+  const isNumbers = (value: unknown): boolean =>
+    value instanceof Float32Array ||
+    value instanceof Float64Array ||
+    (Array.isArray(value) && value.every((item) => typeof item === "number"));
+  if (!values.every((value) => value === null || value === undefined || isNumbers(value))) return undefined;
+  const lists = values as (ArrayLike<number> | null | undefined)[];
+  const floats = new Float32Array(lists.reduce((sum, list) => sum + (list?.length ?? 0), 0));
+  const [starts, ends] = [new Int32Array(lists.length), new Int32Array(lists.length)];
+  for (let i = 0, at = 0; i < lists.length; at = ends[i++]) {
+    floats.set(lists[i] ?? [], at);
+    starts[i] = at;
+    ends[i] = at + (lists[i]?.length ?? 0);
+  }
+  return { bytes: new Uint8Array(), floats, starts, ends };
+}
+
+export function cellsOf(
+  values: readonly unknown[],
+  takesFloats: boolean,
+  origin: CellOrigin,
+  column: string | number,
+  first: number,
+): Cells {
+  const lists = takesFloats ? floatLists(values) : undefined;
+  if (lists) return new Cells(lists, origin, column, first);
+  const texts = values.map(cellText);
+  const cells = new Cells(spansOf(texts.map((text) => text ?? "")), origin, column, first);
+  if (texts.includes(undefined))
+    throw cells.bad(
+      texts.indexOf(undefined),
+      "a cell holds a number, text, a date or a list of those, and this is none of them.",
+    );
+  return cells;
+}

@@ -1,0 +1,26 @@
+import { type NegativeStep, yieldOf } from "@hopgraph/gsl";
+import type { RowLists } from "../stores/store.ts";
+import type { Operator, VertexSlots } from "./operator.ts";
+import { evenOffsets, pastAt, positionsTo, relatedVertices } from "./rows.ts";
+
+export const negative: Operator<NegativeStep> = async (step, context) => {
+  const { reader, steps, slots, rng, scratch } = context;
+  const { input, where, fanout } = step;
+  const vertices = (slots[input] as VertexSlots).index;
+  const exclude: RowLists[] = (step.filter ?? []).map((alias) => relatedVertices(context, input, alias));
+
+  const held = yieldOf(steps[input]);
+  if (held.kind === "vertices" && held.type === step.type) {
+    const bounds = positionsTo(vertices.length + 1);
+    exclude.push({ starts: bounds.subarray(0, -1), ends: bounds.subarray(1), vertices });
+  }
+  const related = where && relatedVertices(context, input, where.alias);
+  if (related) exclude.push(related);
+  const positives = related?.starts.map((slot) => related.vertices[slot]);
+
+  const index = await reader.negatives(
+    { step, vertices, exclude, positives, past: pastAt(context, input), rng },
+    scratch,
+  );
+  return { kind: "vertices", index, shape: [vertices.length, fanout], offsets: evenOffsets(vertices.length, fanout) };
+};

@@ -1,0 +1,61 @@
+import { lineage } from "@hopgraph/gsl";
+import { type Allocator, HEAP } from "../columns/column.ts";
+import type { Past, RowLists } from "../stores/store.ts";
+import type { Context, VertexSlots } from "./operator.ts";
+
+// How the slots of one step line up with those of another.
+
+export const positionsTo = (count: number): Int32Array => new Int32Array(count).map((_, i) => i);
+
+/** The offsets of `rows` rows of `width` slots. */
+export const evenOffsets = (rows: number, width: number): Int32Array =>
+  new Int32Array(rows + 1).map((_, row) => row * width);
+
+/** Each row's value, repeated for each of the row's slots. */
+export function spread(values: Int32Array, offsets: Int32Array, into: Allocator = HEAP): Int32Array {
+  const out = into.make(Int32Array, offsets[values.length]);
+  for (let row = 0, slot = 0; row < values.length; row++) {
+    for (const end = offsets[row + 1]; slot < end; slot++) out[slot] = values[row];
+  }
+  return out;
+}
+
+/** The past of each of some rows, given by their numbers. */
+export function pastOf(past: Past | undefined, rows: Int32Array): Past | undefined {
+  if (!past) return undefined;
+  const times = new Float64Array(rows.length);
+  for (let i = 0; i < rows.length; i++) times[i] = past.times[rows[i]];
+  return { ...past, times };
+}
+
+/** The offsets of each step from just under `ancestor` down to `position`. */
+function descent({ steps, slots }: Context, ancestor: number, position: number): Int32Array[] {
+  const line = lineage(steps, position);
+  return line
+    .slice(0, line.indexOf(ancestor))
+    .reverse()
+    .map((at) => (slots[at] as VertexSlots).offsets as Int32Array);
+}
+
+/** For each slot of a step, the slot of `ancestor` that it descends from. */
+function ancestorSlots(context: Context, ancestor: number, position: number): Int32Array {
+  const count = (context.slots[ancestor] as VertexSlots).index.length;
+  return descent(context, ancestor, position).reduce((above, offsets) => spread(above, offsets), positionsTo(count));
+}
+
+/** The past of each slot of a step: that of its own seed, however many hops away. */
+export function pastAt(context: Context, position: number): Past | undefined {
+  return context.past && pastOf(context.past, ancestorSlots(context, 0, position));
+}
+
+/** For each slot of a step, the vertices of `alias` that descend from the same slot of the step where the two part. */
+export function relatedVertices(context: Context, position: number, alias: string): RowLists {
+  const { steps, slots } = context;
+  const other = steps.findIndex((step) => step.alias === alias);
+  const own = lineage(steps, position);
+  const fork = lineage(steps, other).find((at) => own.includes(at)) as number;
+  const rows = ancestorSlots(context, fork, position);
+  const down = (bounds: Int32Array): Int32Array =>
+    descent(context, fork, other).reduce((at, offsets) => at.map((slot) => offsets[slot]), bounds);
+  return { starts: down(rows), ends: down(rows.map((row) => row + 1)), vertices: (slots[other] as VertexSlots).index };
+}

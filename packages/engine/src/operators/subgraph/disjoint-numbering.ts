@@ -1,0 +1,62 @@
+import { Growable } from "../../columns/growable.ts";
+import { scramble } from "../../random/rng.ts";
+import type { Numbering } from "./numbering.ts";
+
+/** For a subgraph for each seed. A vertex may be in many, so positions are hashed by vertex and owner together. */
+export class DisjointNumbering implements Numbering {
+  readonly #members = new Growable<Int32Array>(Int32Array);
+  readonly #owners = new Growable<Int32Array>(Int32Array);
+  /** Open addressing, at most half full; each slot is a position + 1. */
+  #slots = new Int32Array(1024);
+
+  get count(): number {
+    return this.#members.length;
+  }
+
+  members(from = 0, to = this.count): Int32Array {
+    return this.#members.values.subarray(from, to);
+  }
+
+  owners(from = 0, to = this.count): Int32Array {
+    return this.#owners.values.subarray(from, to);
+  }
+
+  addSeeds(vertices: Int32Array, owners: Int32Array): void {
+    this.add(vertices, new Int32Array(vertices.length), owners);
+  }
+
+  add(vertices: Int32Array, out: Int32Array, owners?: Int32Array): Int32Array {
+    for (let i = 0; i < vertices.length; i++) {
+      if (2 * this.count >= this.#slots.length) this.#rehash();
+      const owner = owners?.[i] ?? 0;
+      const slot = this.#slotOf(vertices[i], owner);
+      if (this.#slots[slot] === 0) {
+        this.#members.push(vertices[i]);
+        this.#owners.push(owner);
+        this.#slots[slot] = this.count;
+      }
+      out[i] = this.#slots[slot] - 1;
+    }
+    return out;
+  }
+
+  positionOf(vertex: number, owner: number): number {
+    return this.#slots[this.#slotOf(vertex, owner)] - 1;
+  }
+
+  #slotOf(vertex: number, owner: number): number {
+    const wrap = this.#slots.length - 1;
+    for (let slot = scramble(vertex ^ scramble(owner)) & wrap; ; slot = (slot + 1) & wrap) {
+      const position = this.#slots[slot] - 1;
+      if (position < 0 || (this.#members.values[position] === vertex && this.#owners.values[position] === owner))
+        return slot;
+    }
+  }
+
+  #rehash(): void {
+    this.#slots = new Int32Array(4 * this.#slots.length);
+    for (let position = 0; position < this.count; position++) {
+      this.#slots[this.#slotOf(this.#members.values[position], this.#owners.values[position])] = position + 1;
+    }
+  }
+}

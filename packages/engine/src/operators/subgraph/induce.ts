@@ -1,0 +1,46 @@
+import type { Route } from "@hopgraph/gsl";
+import { type Allocator, copyOf, HEAP } from "../../columns/column.ts";
+import { wholeRoute } from "../../stores/crossings.ts";
+import type { EdgeRun } from "./edge-runs.ts";
+import type { Neighbourhood } from "./neighbourhood.ts";
+
+/** Vertices whose edges are listed at once. Most of those edges lead outside, and are dropped straight away. */
+const AT_ONCE = 256;
+
+/** Every edge of a route among the vertices held. `bounds` are where each hop's receivers begin. */
+export async function inducedRuns(
+  held: Neighbourhood,
+  route: Route,
+  bounds: readonly number[],
+  into: Allocator,
+): Promise<EdgeRun[]> {
+  const targets = held.numberingOf(route.to);
+  const runs: EdgeRun[] = [];
+  for (let level = 0; level < bounds.length - 1; level++) {
+    for (let first = bounds[level]; first < bounds[level + 1]; first += AT_ONCE) {
+      const end = Math.min(first + AT_ONCE, bounds[level + 1]);
+      const { offsets, vertices, edges } = await held.expand(wholeRoute(route), "all", first, end, HEAP);
+      const owners = held.numberingOf(route.from).owners?.(first, end);
+      let kept = 0;
+      for (let row = 0, at = 0; row < end - first; row++) {
+        for (; at < offsets[row + 1]; at++) {
+          const sender = targets.positionOf(vertices[at], owners?.[row] ?? 0);
+          if (sender < 0) continue;
+          if (edges) edges[kept] = edges[at];
+          vertices[kept++] = sender;
+        }
+        offsets[row + 1] = kept;
+      }
+      // The last hop's vertices were never expanded, so the edges into them count under that hop.
+      const hop = Math.min(level, bounds.length - 3);
+      runs.push({
+        hop,
+        first,
+        offsets,
+        senders: copyOf(vertices.subarray(0, kept), into),
+        edges: edges && copyOf(edges.subarray(0, kept), into),
+      });
+    }
+  }
+  return runs;
+}

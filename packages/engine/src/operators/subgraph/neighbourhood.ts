@@ -1,0 +1,92 @@
+import { type Fanout, type Route, type SubgraphStep, yieldOf } from "@hopgraph/gsl";
+import type { Allocator } from "../../columns/column.ts";
+import type { Crossing, Neighbours, Past, RowLists } from "../../stores/store.ts";
+import type { Context, EdgeSlots, VertexSlots } from "../operator.ts";
+import { pastAt, pastOf, positionsTo } from "../rows.ts";
+import { DisjointNumbering } from "./disjoint-numbering.ts";
+import type { Numbering } from "./numbering.ts";
+
+/** One end of every seed: a seed vertex has one, and a seed edge two. */
+export interface SeedEnd {
+  readonly type: string;
+  readonly vertices: Int32Array;
+  readonly positions: Int32Array;
+}
+
+/** The vertices of a subgraph as it grows from its seeds, and what each of them may see. */
+export class Neighbourhood {
+  readonly numberings: readonly Numbering[];
+  readonly ends: readonly SeedEnd[];
+  /** The past of each seed that is not masked. */
+  readonly past?: Past;
+  /** The edge type of the seeds, if they are edges. */
+  readonly #seedEdge?: string;
+
+  constructor(
+    private readonly step: SubgraphStep,
+    private readonly context: Context,
+  ) {
+    this.numberings = step.types.map((type) => (step.disjoint ? new DisjointNumbering() : context.numbering(type)));
+    const input = context.slots[step.input] as VertexSlots | EdgeSlots;
+    const filled = positionsTo(input.index.length).filter((slot) => input.index[slot] >= 0);
+    const owners = positionsTo(filled.length);
+    const take = (slots: Int32Array): Int32Array => filled.map((slot) => slots[slot]);
+    this.past = pastOf(pastAt(context, step.input), filled);
+
+    const held = yieldOf(context.steps[step.input]);
+    if (held.kind !== "edges" || input.kind !== "edges") {
+      this.ends = [{ type: step.types[0], vertices: take(input.index), positions: owners }];
+      this.numberings[0].addSeeds(this.ends[0].vertices, owners);
+      return;
+    }
+    this.#seedEdge = held.route.edge;
+    this.ends = [held.route.from, held.route.to].map((type, side) => {
+      const vertices = take(side === 0 ? input.src : input.dst);
+      return {
+        type,
+        vertices,
+        positions: this.numberingOf(type).add(vertices, new Int32Array(vertices.length), owners),
+      };
+    });
+  }
+
+  numberingOf(type: string): Numbering {
+    return this.numberings[this.step.types.indexOf(type)];
+  }
+
+  /** Draws neighbours for the vertices at positions `first … end` of the route's own type. */
+  async expand(crossing: Crossing, fanout: Fanout, first: number, end: number, into: Allocator): Promise<Neighbours> {
+    const { reader, rng, edgesWithData } = this.context;
+    const { route } = crossing;
+    const numbering = this.numberingOf(route.from);
+    const exclude = this.#seedPartners(route, first, end);
+    return reader.neighbours(
+      {
+        ...{ ...crossing, fanout, rng },
+        vertices: numbering.members(first, end),
+        fill: "ragged",
+        exclude: exclude && [exclude],
+        // Earlier edges between a seed's ends are history, which a temporal model may see.
+        excludesPresentOnly: true,
+        past: numbering.owners && pastOf(this.past, numbering.owners(first, end)),
+        withEdges: edgesWithData.has(route.edge),
+      },
+      into,
+    );
+  }
+
+  /** For each position, the vertices that a seed edge joins it to in either direction: a model must not see its target. */
+  #seedPartners(route: Route, first: number, end: number): RowLists | undefined {
+    // Seeds come first, so later positions have no partners.
+    if (route.edge !== this.#seedEdge || first >= 2 * this.ends[0].positions.length) return undefined;
+    const lists = Array.from({ length: end - first }, (): number[] => []);
+    for (const [side, { type, positions }] of this.ends.entries()) {
+      if (type !== route.from) continue;
+      for (const [seed, position] of positions.entries())
+        lists[position - first]?.push(this.ends[1 - side].vertices[seed]);
+    }
+    const offsets = new Int32Array(lists.length + 1);
+    for (const [row, list] of lists.entries()) offsets[row + 1] = offsets[row] + list.length;
+    return { starts: offsets.subarray(0, -1), ends: offsets.subarray(1), vertices: Int32Array.from(lists.flat()) };
+  }
+}

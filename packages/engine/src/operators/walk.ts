@@ -1,0 +1,31 @@
+import type { WalkStep } from "@hopgraph/gsl";
+import { HEAP, MASKED } from "../columns/column.ts";
+import { secondOrderStep } from "./node2vec.ts";
+import type { Operator, VertexSlots } from "./operator.ts";
+import { evenOffsets, pastAt } from "./rows.ts";
+
+/** All the walkers take each step together, so a store is asked once a step, however many there are. */
+export const walk: Operator<WalkStep> = async (step, context) => {
+  const { reader, slots, rng, scratch } = context;
+  const { routes, length, strategy } = step;
+  const past = pastAt(context, step.input);
+  let current = (slots[step.input] as VertexSlots).index;
+  let previous: Int32Array | undefined;
+  const index = scratch.make(Int32Array, current.length * length).fill(MASKED);
+
+  for (let taken = 0; taken < length && current.some((vertex) => vertex !== MASKED); taken++) {
+    const route = routes[taken % routes.length];
+    const next: Int32Array =
+      previous && (step.p !== 1 || step.q !== 1)
+        ? await secondOrderStep(step, { reader, rng, past, previous, current })
+        : (
+            await reader.neighbours(
+              { route, strategy, vertices: current, fanout: 1, fill: "mask", past, withEdges: false, rng },
+              HEAP,
+            )
+          ).vertices;
+    for (let walker = 0; walker < next.length; walker++) index[walker * length + taken] = next[walker];
+    [previous, current] = [current, next];
+  }
+  return { kind: "vertices", index, shape: [current.length, length], offsets: evenOffsets(current.length, length) };
+};

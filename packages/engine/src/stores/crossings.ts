@@ -1,0 +1,24 @@
+import type { Route, Step, SubgraphStep } from "@hopgraph/gsl";
+import type { Crossing } from "./store.ts";
+
+/** Every edge of a route, as `Reader.degrees` and exact listings need. */
+export const wholeRoute = (route: Route): Crossing => ({ route, strategy: "full" });
+
+/** A subgraph never draws with replacement. */
+export function subgraphCrossing({ strategy }: SubgraphStep, route: Route): Crossing {
+  return { route, strategy: strategy === "edge_weight" ? "edge_weight_without_replacement" : strategy };
+}
+
+/** The ways in which a step's operator will ask for neighbours, so that a store can be ready for them. */
+export function crossingsOf(step: Step): Crossing[] {
+  switch (step.kind) {
+    case "hop":
+      return [{ route: step.route, strategy: step.strategy, has: step.has }];
+    case "walk":
+      return step.routes.flatMap((route) => [{ route, strategy: step.strategy }, wholeRoute(route)]);
+    case "subgraph":
+      return step.relations.flatMap(({ route }) => [subgraphCrossing(step, route), wholeRoute(route)]);
+    default:
+      return [];
+  }
+}

@@ -1,0 +1,52 @@
+import { HopgraphError, messageOf, show } from "@hopgraph/gsl";
+
+/** The edges that one row may take, after `has`, `filter` and `temporal`; in stored order, so oldest first if timed. */
+export interface Candidates {
+  /** At least 1. */
+  readonly count: number;
+  /** The fan-out. */
+  readonly k: number;
+  /** The store's index of the vertex that each edge leads to. */
+  readonly neighbours: Int32Array;
+  readonly weights?: Float32Array;
+  readonly times?: Float64Array;
+  /** Under `temporal`, the time of the row's seed. */
+  readonly time?: number;
+  /** Uniform in [0, 1), from the batch's own stream. Any other source of chance would break repeatability. */
+  random(): number;
+}
+
+/**
+ * The default export of a custom strategy's module. It returns up to `k` positions among the candidates, from 0; they
+ * may repeat.
+ *
+ * @example
+ * // oldest.mjs
+ * export default ({ count, k }) => Array.from({ length: Math.min(count, k) }, (_, i) => i);
+ */
+export type CustomStrategy = (candidates: Candidates) => ArrayLike<number>;
+
+/** Imports a strategy on this thread, and wraps it so that its faults are reported as its own. */
+export async function loadStrategy(name: string, url: string): Promise<CustomStrategy> {
+  const fail = (problem: string, cause?: unknown): never => {
+    throw new HopgraphError("STRATEGY_FAILED", `The strategy ${show(name)} ${problem}`, { cause });
+  };
+  const module = await import(url).catch((cause) => fail(`cannot be imported from ${url}: ${messageOf(cause)}`, cause));
+  if (typeof module.default !== "function") fail(`must be the default export of ${url}, and a function.`);
+  return (candidates) => {
+    let chosen: ArrayLike<number>;
+    try {
+      chosen = module.default(candidates);
+    } catch (cause) {
+      return fail(`threw: ${messageOf(cause)}`, cause);
+    }
+    const { k, count } = candidates;
+    if (!(Array.isArray(chosen) || ArrayBuffer.isView(chosen)) || chosen.length > k)
+      fail(`must return a list of at most ${k} positions.`);
+    for (let i = 0; i < chosen.length; i++) {
+      if (!Number.isInteger(chosen[i]) || chosen[i] < 0 || chosen[i] >= count)
+        fail(`returned ${show(chosen[i])}, which is not a position from 0 to ${count - 1}.`);
+    }
+    return chosen;
+  };
+}

@@ -1,0 +1,64 @@
+import { oneOf } from "./arguments.ts";
+import { type StepSize, stepSizes, withCommas } from "./batch-size.ts";
+import { LIMITS } from "./limits.ts";
+import { type Plan, type Step, tablesOf, widthOf, yieldOf } from "./plan.ts";
+import { type Schema, tableSchema } from "./schema.ts";
+import { printStep } from "./text/print.ts";
+
+function readable(bytes: number): string {
+  const power = Math.min(4, Math.floor(Math.log2(Math.max(bytes, 1)) / 10));
+  return `${withCommas(Number((bytes / 1024 ** power).toFixed(1)))} ${["B", "KiB", "MiB", "GiB", "TiB"][power]}`;
+}
+
+function shapeOf(step: Step, position: number, steps: readonly Step[], sizes: readonly StepSize[]): string {
+  const { slots, edges, isFixed } = sizes[position];
+  if (step.kind === "endpoint") return shapeOf(steps[step.input], step.input, steps, sizes);
+  if (edges !== undefined) return `up to ${withCommas(slots)} vertices and ${withCommas(edges)} edges`;
+  const width = widthOf(step);
+  const upTo = isFixed ? "" : "up to ";
+  return width === undefined ? `[${upTo}${slots}]` : `[${upTo}${slots / width}, ${width}]`;
+}
+
+function fetched(step: Step, schema: Schema): string {
+  if (step.alias === undefined) return "not returned";
+  const all =
+    yieldOf(step).kind === "metapath"
+      ? []
+      : tablesOf(step).flatMap((table) => Object.keys(tableSchema(schema, table).attrs));
+  const names = (step.select ?? [...new Set(all)]).join(", ");
+  if (step.kind === "hop" && step.aggregate) return `${step.aggregate} of ${names}, fused into the gather`;
+  return names ? `fetches ${names}` : "fetches no attribute";
+}
+
+/** Mermaid's own escapes, so that users' names stay text. */
+const escaped = (text: string): string => text.replace(/[^\p{L}\p{N} .,:_-]/gu, (char) => `#${char.codePointAt(0)};`);
+
+/** The steps of a plan with their shapes, and the worst-case size of a batch, as text or as a Mermaid flowchart. */
+export function explain(plan: Plan, schema: Schema, format: unknown = "text"): string {
+  const { steps } = plan;
+  const sizes = stepSizes(plan, schema);
+  const nodes = steps.map((step, position) => {
+    const held = yieldOf(step);
+    const holds =
+      held.kind === "edges" ? `${held.route.edge} edges` : held.kind === "vertices" ? held.type : held.types.join(", ");
+    const calls = printStep(step).slice(1);
+    return {
+      input: "input" in step ? step.input : undefined,
+      calls: calls.length > 200 ? `${calls.slice(0, 120)} … ${calls.slice(-70)}` : calls,
+      result: `${holds} ${shapeOf(step, position, steps, sizes)}; ${fetched(step, schema)}; ${readable(sizes[position].bytes)}`,
+    };
+  });
+  const total = `Worst-case batch: ${readable(sizes.reduce((sum, { bytes }) => sum + bytes, 0))} (the limit is ${readable(LIMITS.batchBytes)})`;
+
+  if (oneOf("format", format, ["text", "mermaid"]) === "text") {
+    const lines = nodes.map(
+      ({ input, calls, result }, i) => `${i}  ${input === undefined ? "" : `from ${input}: `}${calls}\n     ${result}`,
+    );
+    return [...lines, total].join("\n");
+  }
+  const lines = nodes.flatMap(({ input, calls, result }, i) => [
+    `s${i}["${escaped(calls)}<br>${escaped(result)}"]`,
+    ...(input === undefined ? [] : [`s${input} --> s${i}`]),
+  ]);
+  return ["flowchart TD", ...lines, `total["${escaped(total)}"]`].join("\n  ");
+}

@@ -1,0 +1,77 @@
+import { isRecord, oneOf, refuse, timeOf } from "./arguments.ts";
+import { HopgraphError, show } from "./errors.ts";
+import { LIMITS } from "./limits.ts";
+import type { FieldRef } from "./plan.ts";
+import { OPERATORS, type Operand, type Predicate } from "./predicates.ts";
+import { type Schema, type TableRef, tableSchema } from "./schema.ts";
+
+/** What a field's values are compared as. */
+type ValueKind = "integer" | "number" | "time" | "text" | "vector";
+
+export interface Field extends FieldRef {
+  readonly kind: ValueKind;
+  /** Whether a row has any number of values. */
+  readonly isList: boolean;
+}
+
+const KINDS = {
+  int: "integer",
+  float: "number",
+  string: "text",
+  tokens: "text",
+  multihot: "number",
+  vector: "vector",
+} as const;
+
+/** The attributes of a table, then the built-in fields that it has. */
+export function fieldsOf(schema: Schema, ref: TableRef): Field[] {
+  const { attrs, label, weighted, timed } = tableSchema(schema, ref);
+  const builtIn = (name: string, kind: ValueKind, isList = false): Field => ({ name, isAttr: false, kind, isList });
+  return [
+    ...Object.entries(attrs).map(([name, { type }]) => ({
+      name,
+      isAttr: true,
+      kind: KINDS[type],
+      isList: type === "tokens" || type === "multihot",
+    })),
+    ...(ref.of === "nodes" ? [builtIn("id", schema.nodes[ref.type].idType === "int" ? "integer" : "text")] : []),
+    ...(label ? [builtIn("label", typeof label.classes[0] === "string" ? "text" : "number", label.multi)] : []),
+    ...(weighted ? [builtIn("weight", "number")] : []),
+    ...(timed ? [builtIn("time", "time")] : []),
+  ];
+}
+
+/** An operand in the one form that a plan keeps. An integer past 2^53 is decimal text. */
+function operandOf(value: unknown, { name, kind }: Field): Operand {
+  if (kind === "time") return timeOf(value);
+  const isInteger = typeof value === "bigint" || (typeof value === "string" && /^-?\d{16,19}$/.test(value));
+  if (kind === "text") {
+    if (typeof value === "string") return value;
+  } else if (kind === "integer" && isInteger) {
+    return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
+  } else if (["number", "bigint", "boolean"].includes(typeof value) && Number.isFinite(Number(value))) {
+    return Number(value) + 0;
+  }
+  return refuse(
+    `${show(name)} holds ${kind === "text" ? "text" : "numbers"}, and cannot be compared with ${show(value)}.`,
+  );
+}
+
+/** Checks a predicate, or a bare value, against the field that it tests. */
+export function predicateOn(field: Field, given: unknown, depth = 0): Predicate {
+  if (field.kind === "vector") refuse(`${show(field.name)} is a vector, which has() cannot test.`);
+  if (depth > LIMITS.textDepth / 2) {
+    throw new HopgraphError("LIMIT_EXCEEDED", `The predicate nests deeper than the limit of ${LIMITS.textDepth / 2}.`);
+  }
+  if (!isRecord(given) || !("op" in given)) return { op: "eq", values: [operandOf(given, field)] };
+  const op = oneOf("predicate", given.op, OPERATORS);
+  const isConnective = op === "and" || op === "or" || op === "not";
+  const operands = isConnective ? given.parts : given.values;
+  const count = Array.isArray(operands) ? operands.length : -1;
+  const fits =
+    op === "within" ? count >= 0 : op === "and" || op === "or" ? count >= 1 : count === (op === "between" ? 2 : 1);
+  if (!fits || !Array.isArray(operands))
+    refuse(`${op}() cannot take ${Math.max(count, 0)} argument${count === 1 ? "" : "s"}.`);
+  if (isConnective) return { op, parts: operands.map((part) => predicateOn(field, part, depth + 1)) };
+  return { op, values: operands.map((value) => operandOf(value, field)) };
+}

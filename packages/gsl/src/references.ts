@@ -1,0 +1,31 @@
+import { oneOf, refuse } from "./arguments.ts";
+import { show } from "./errors.ts";
+import { type HopStep, lineage, type NegativeStep, type Step, widthOf, yieldOf } from "./plan.ts";
+
+/** Checks the aliases in a step's `filter` and `where`. It waits for the whole chain, since one may be in another branch. */
+export function checkReferences(steps: readonly Step[], position: number): void {
+  const step = steps[position] as HopStep | NegativeStep;
+  const type = step.kind === "hop" ? step.route.to : step.type;
+  const earlier = steps.slice(0, position).flatMap(({ alias }) => alias ?? []);
+  const resolve = (call: string, alias: string): number => {
+    oneOf(`alias of an earlier step in ${call}(),`, alias, earlier);
+    const at = steps.findIndex((other) => other.alias === alias);
+    const held = yieldOf(steps[at]);
+    if (held.kind === "vertices" && held.type === type) return at;
+    const holds =
+      held.kind === "vertices" ? `${show(held.type)} vertices` : held.kind === "edges" ? "edges" : `a ${held.kind}`;
+    return refuse(
+      `${call}(${show(alias)}) needs ${show(type)} vertices, like those being drawn, but that step holds ${holds}.`,
+    );
+  };
+
+  for (const alias of step.filter ?? []) resolve("filter", alias);
+  if (step.kind === "hop" || !step.where) return;
+  const own = lineage(steps, step.input);
+  const apart = lineage(steps, resolve("where", step.where.alias)).filter((at) => !own.includes(at));
+  if (apart.some((at) => widthOf(steps[at]) !== 1)) {
+    refuse(
+      `where() needs one positive for each row, and ${show(step.where.alias)} has several. Draw it with sample(1).`,
+    );
+  }
+}

@@ -1,0 +1,73 @@
+import { flag, isRecord, oneOf, optionsOf, refuse } from "../arguments.ts";
+import { adjust, append, type CallRule, type Draft, stepOfKind, vertexTypeAt } from "../draft.ts";
+import { show } from "../errors.ts";
+import { fieldsOf } from "../fields.ts";
+import { whereOptions } from "../graphlearn.ts";
+import type { NegativeStep, Where } from "../plan.ts";
+import { edgeType, routeFrom } from "../routes.ts";
+
+function negatives(draft: Draft, among: Pick<NegativeStep, "type" | "route">): Draft {
+  return append(draft, { kind: "negative", input: draft.at, ...among, fanout: 0, strategy: "random" });
+}
+
+function across(direction: "out" | "in"): CallRule {
+  return {
+    arity: 1,
+    apply(draft, [edge]) {
+      const route = routeFrom(
+        draft.schema,
+        vertexTypeAt(draft, `${direction}Neg()`),
+        edgeType(draft.schema, edge),
+        direction,
+      );
+      return negatives(draft, { type: route.to, route });
+    },
+  };
+}
+
+export const outNeg = across("out");
+export const inNeg = across("in");
+
+export const neg: CallRule = {
+  arity: 1,
+  apply(draft, [type]) {
+    vertexTypeAt(draft, "neg()");
+    return negatives(draft, { type: oneOf("vertex type", type, Object.keys(draft.schema.nodes)) });
+  },
+};
+
+function sharesOf(draft: Draft, type: string, given: unknown): Where["share"] {
+  if (!isRecord(given))
+    refuse(`"share" gives a fraction for each attribute, such as { brand: 0.5 }; got ${show(given)}.`);
+  const fields = fieldsOf(draft.schema, { of: "nodes", type }).filter(
+    ({ name, isAttr, isList, kind }) => (isAttr || name === "label") && !isList && kind !== "vector",
+  );
+  const names = fields.map(({ name }) => name);
+  const shares = Object.entries(given).map(([name, fraction]) => {
+    const { isAttr } = fields[names.indexOf(oneOf(`single-valued attribute of ${show(type)},`, name, names))];
+    if (typeof fraction !== "number" || !(fraction >= 0 && fraction <= 1))
+      refuse(`The share of ${show(name)} must be from 0 to 1, got ${show(fraction)}.`);
+    return { name, isAttr, fraction: fraction + 0 };
+  });
+  const total = shares.reduce((sum, { fraction }) => sum + fraction, 0);
+  if (total > 1 + 1e-9)
+    refuse(`The shares add up to ${total}. Each is a part of the negatives, so together they cannot pass 1.`);
+  return shares;
+}
+
+export const where: CallRule = {
+  arity: 2,
+  apply(draft, [alias, options]) {
+    const step = stepOfKind(
+      draft,
+      ["negative"],
+      "where() applies to negatives. Put it after outNeg(), inNeg() or neg().",
+    );
+    if (typeof alias !== "string") refuse(`where() takes the alias of the positives, got ${show(alias)}.`);
+    const { share = {}, unique } = optionsOf(whereOptions(options, draft.schema.nodes[step.type]), ["share", "unique"]);
+    return adjust(draft, "where", {
+      ...step,
+      where: { alias, share: sharesOf(draft, step.type, share), unique: flag("unique", unique) },
+    });
+  },
+};
