@@ -34,7 +34,7 @@ function drawEdges(vertices: number, count: number): Int32Array {
   return ends;
 }
 
-function writeCsv(path: string, header: string, rows: number, line: (row: number) => string): void {
+export function writeCsv(path: string, header: string, rows: number, line: (row: number) => string): void {
   const file = openSync(path, "w");
   writeSync(file, `${header}\n`);
   for (let first = 0; first < rows; first += 10_000) {

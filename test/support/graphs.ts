@@ -94,3 +94,45 @@ export function chunks(flat, size) {
 }
 
 export const raggedRows = ({ ids, offsets }) => offsets.slice(1).map((end, row) => ids.slice(offsets[row], end));
+
+/** Vertices `v` with ids 0 … n - 1 and edges `e`, from rows `[src, dst, weight, time]`. Each edge's `n` is its row. */
+export function timedGraph(n, edges, options = {}, load = {}) {
+  const vertices = range(n)
+    .reverse()
+    .map((id) => ({ id, w: id % 4, odd: id % 2, kind: `k${id % 3}` }));
+  const rows = edges.map(([src, dst, w = 1, t = 0], row) => ({ src, dst, w, t, n: row }));
+  return graph()
+    .node("v", { source: vertices, weight: "w", attrs: { odd: "int", kind: "string" } })
+    .edge("e", { source: rows, from: "v", to: "v", weight: "w", time: "t", attrs: { n: "int" }, ...options })
+    .load(load);
+}
+
+export const randomTimedGraph = fc.integer({ min: 1, max: 9 }).chain((n) =>
+  fc.record({
+    n: fc.constant(n),
+    edges: fc.array(fc.tuple(fc.nat(n - 1), fc.nat(n - 1), fc.nat(3), fc.integer({ min: -2, max: 8 })), {
+      maxLength: 50,
+      size: "max",
+    }),
+    directed: fc.boolean(),
+    times: fc.array(fc.integer({ min: -2, max: 10 }), { minLength: n, maxLength: n }),
+    window: fc.constantFrom(undefined, 3),
+    inclusive: fc.boolean(),
+  }),
+);
+
+/** The edges that vertex `v` of a `randomTimedGraph` can take as of `time`, oldest first. */
+export function visibleEdges({ edges, directed, window = Number.POSITIVE_INFINITY, inclusive }, v, time) {
+  return edges
+    .map(([src, dst, w, t], n) => ({ to: src === v ? dst : !directed && dst === v ? src : undefined, w, t, n }))
+    .filter(({ to, t }) => to !== undefined && t >= time - window && (inclusive ? t <= time : t < time))
+    .sort((a, b) => a.t - b.t);
+}
+
+/** Every vertex as a seed, each at its own time. */
+export const timedSeeds = (g, { n, times, window, inclusive }) =>
+  g.V("v", { ids: range(n), times }).temporal({ window, inclusive });
+
+/** One vertex as the seed of many rows. */
+export const repeated = (g, id, rows, time) =>
+  g.V("v", { ids: Array(rows).fill(id), times: time === undefined ? undefined : Array(rows).fill(time) }).batch(rows);

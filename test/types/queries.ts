@@ -1,5 +1,5 @@
 // Compiled, never run. Each line under a directive must fail to compile, and every other line must pass.
-import { graph, openGraph } from "hopgraph";
+import { graph, gt, openGraph } from "hopgraph";
 import { NodeClassifier, toTensors } from "hopgraph/nn";
 
 await using g = await graph()
@@ -49,6 +49,31 @@ for await (using batch of g.dataset(query)) {
 
 const edges = g.E("buy", { reverse: true }).select("price").alias("e").outV().inV("buy").sample(1).alias("v").values();
 for await (const batch of g.dataset(edges)) batch.get("e").dst satisfies BigInt64Array;
+
+const links = g
+  .E("buy")
+  .temporal({ window: 5 })
+  .each((e) => [
+    e.inV().alias("item"),
+    e.outV().outNeg("buy").sample(4).by("in_degree").filter("item").alias("wrong"),
+    e.inV().inE("buy").has("price", gt(3)).sample(2).pad("circular").alias("bought").otherV().alias("buyer"),
+    e.subgraph("buy", { buy: [2] }, { distances: true }).alias("enclosing"),
+  ])
+  .values();
+const one = await g.sample(links, { ids: [1] });
+one.get("wrong").ids satisfies readonly (string | null)[];
+one.get("bought").dst satisfies BigInt64Array;
+one.get("buyer").attrs.age;
+one.batchGraph("enclosing").graphIndex satisfies Int32Array;
+(await g.lookup("item", ["A"])).attrs.x.size satisfies number;
+// @ts-expect-error: buy does not start at items
+g.V("item").outNeg("buy");
+// @ts-expect-error: otherV follows edges
+g.V("item").otherV();
+// @ts-expect-error: no such field
+g.V("user").has("agee", 3);
+// @ts-expect-error: no such edge type
+g.V("user").randomWalk(["buy", "sell"], { length: 2 });
 
 new NodeClassifier(g, query);
 g.V("shop");

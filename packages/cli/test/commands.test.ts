@@ -43,6 +43,13 @@ test("sample prints what the SDK gives, in each format", async () => {
   );
 });
 
+test("explain shows the plan, and sample takes a share of the seeds", () => {
+  expect(hopgraph("explain", manifest, QUERY).stdout).toMatch(/v \[40, 2\].*Worst-case batch/s);
+  const flags = ["--rank", "1", "--world-size", "3", "--from-batch", "1", "--format", "json"];
+  const { stdout } = hopgraph("sample", manifest, 'V("v").batch(98).select().alias("v")', ...flags);
+  expect(JSON.parse(stdout).v.ids).toEqual(["v295", "v298"]);
+});
+
 test("an endless sample ends quietly when its pipe closes", async () => {
   const endless = 'g.V("v").shuffle({traverse: false}).alias("v")';
   const child = spawn(process.execPath, ["dist/cli.js", "sample", manifest, endless, "--format", "json"], {

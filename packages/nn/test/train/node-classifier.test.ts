@@ -65,6 +65,29 @@ test("a saved model predicts the same, and a damaged one or another graph is ref
   await expect(NodeClassifier.load(run, g)).rejects.toThrow(/weights\.safetensors cannot be loaded: it is damaged/);
 });
 
+test("a saved model finds its words in another order, and vectors of any scale are learned from", async () => {
+  const rows = range(90).map((id) => ({
+    id,
+    y: id % 3,
+    word: `w${id % 5}`,
+    x: [0.9 + 0.001 * (id % 3), (id * 7) % 2],
+  }));
+  const load = (source) =>
+    graph()
+      .node("v", { source, label: "y", attrs: { word: "string", x: { type: "vector", size: 2 } } })
+      .edge("e", { source: [[0, 1]], from: "v", to: "v" })
+      .load();
+  await using first = await load(rows);
+  await using second = await load(rows.toReversed());
+  using classifier = new NodeClassifier(first, first.parse(SUBGRAPH), { workers: 0, dropout: 0 });
+  await classifier.fit({ epochs: 40 });
+  expect((await classifier.evaluate(range(90))).accuracy).toBe(1);
+  const run = folder();
+  await classifier.save(run);
+  using loaded = await NodeClassifier.load(run, second);
+  expect(await loaded.predict(range(9))).toEqual(await classifier.predict(range(9)));
+});
+
 test("divergence and an abort stop training, and leak no tensor", async () => {
   const before = tf.memory().numTensors;
   {
