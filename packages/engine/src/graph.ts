@@ -104,7 +104,11 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
     const [source, ...rest] = this.#planOf(query).steps;
     checkKeys(options ?? {}, ["ids", "times", "seed", "workers", "signal"]);
     const batch = options?.ids?.length;
-    if (!batch) throw new HopgraphError("INVALID_ARGUMENT", 'sample() needs the "ids" of at least one seed.');
+    if (!batch)
+      throw new HopgraphError(
+        "INVALID_ARGUMENT",
+        `"ids" must be a list of at least one id, got ${show(options?.ids)}.`,
+      );
     const plan: Plan = { steps: [{ ...source, batch, order: "stored" }, ...rest] };
     const batches = new Dataset<G, A>(this.#runtime, plan, { ...options, workers: options.workers ?? 0 })[
       Symbol.asyncIterator
@@ -124,7 +128,7 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
     attrs?: readonly AttrName<G, AtVertices<T>>[],
   ): Promise<Vertices<G["nodes"][T]["idType"], G["nodes"][T]["attrs"]>> {
     const source = Traversal.start<GraphTypes, AtVertices>(this.schema, "V", [type]);
-    const batch = await this.sample((attrs ? source.select(...attrs) : source).alias("v").values(), { ids });
+    const batch = await this.sample((attrs ? source.select(attrs as never) : source).alias("v").values(), { ids });
     return batch.get("v") as never;
   }
 

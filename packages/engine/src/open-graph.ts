@@ -8,7 +8,7 @@ import { loadGraph } from "./ingest/load-graph.ts";
 import type { LoadOptions } from "./ingest/options.ts";
 import { readManifest } from "./ingest/read-manifest.ts";
 import { pathOf } from "./ingest/sources/find-files.ts";
-import { checkKeys } from "./runtime/dataset-options.ts";
+import { checkKeys, checkOption } from "./runtime/dataset-options.ts";
 import { loadStrategy } from "./stores/custom-strategy.ts";
 import { MemoryStore } from "./stores/memory/memory-store.ts";
 
@@ -21,6 +21,8 @@ export async function loadIntoMemory<G extends GraphTypes>(
   options: LoadOptions,
 ): Promise<Graph<G>> {
   checkKeys(options, ["signal", "onProgress", "strategies"]);
+  checkOption("signal", options.signal, "an AbortSignal", options.signal instanceof AbortSignal);
+  checkOption("onProgress", options.onProgress, "a function", typeof options.onProgress === "function");
   const urlOf = (module: string | URL): string => pathToFileURL(pathOf(module)).href;
   const strategies = new Map(Object.entries(options.strategies ?? {}).map(([name, module]) => [name, urlOf(module)]));
   for (const [name, url] of strategies) await loadStrategy(name, url);
@@ -35,6 +37,7 @@ export async function loadIntoMemory<G extends GraphTypes>(
  * await using g = await openGraph("data/cora.json");
  */
 export async function openGraph(location: string | URL, options: LoadOptions = {}): Promise<Graph> {
+  checkOption("location", location ?? null, "a path", typeof location === "string" || location instanceof URL);
   const name = pathOf(location);
   const path = resolve(name);
   const stats = await stat(path).catch(() => undefined);

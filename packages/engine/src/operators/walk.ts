@@ -17,7 +17,7 @@ export const walk: Operator<WalkStep> = async (step, context) => {
     const route = routes[taken % routes.length];
     const next: Int32Array =
       previous && (step.p !== 1 || step.q !== 1)
-        ? await secondOrderStep(step, { reader, rng, past, previous, current })
+        ? await secondOrderStep(step, { route, reader, rng, past, previous, current })
         : (
             await reader.neighbours(
               { route, strategy, vertices: current, fanout: 1, fill: "mask", past, withEdges: false, rng },

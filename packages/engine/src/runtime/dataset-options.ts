@@ -56,9 +56,17 @@ const KEYS: readonly (keyof DatasetOptions)[] = [
 
 /** Refuses an option that is not among `keys`: a misspelt one would otherwise be ignored in silence. */
 export function checkKeys(options: object, keys: readonly string[]): void {
+  if (!isRecord(options))
+    throw new HopgraphError("INVALID_ARGUMENT", `Expected options such as { ${keys[0]}: … }, got ${show(options)}.`);
   const unknown = Object.keys(options).find((key) => !keys.includes(key));
   if (unknown === undefined) return;
   throw new HopgraphError("INVALID_ARGUMENT", `Unknown option ${show(unknown)}. ${choices(unknown, keys)}`);
+}
+
+/** Refuses an option that is given and is not what it should be. */
+export function checkOption(name: string, value: unknown, expected: string, isRight: boolean): void {
+  if (value !== undefined && !isRight)
+    throw new HopgraphError("INVALID_ARGUMENT", `${show(name)} must be ${expected}, got ${show(value)}.`);
 }
 
 export function wholeNumber(name: string, value: number, least: number, most = Number.MAX_SAFE_INTEGER): number {
@@ -69,14 +77,15 @@ export function wholeNumber(name: string, value: number, least: number, most = N
 
 export function settingsOf(options: DatasetOptions): Settings {
   checkKeys(options, KEYS);
+  checkOption("signal", options.signal, "an AbortSignal", options.signal instanceof AbortSignal);
+  checkOption("shuffle", options.shuffle, "true or false", typeof options.shuffle === "boolean");
   const workers = wholeNumber("workers", options.workers ?? Math.min(4, availableParallelism()), 0, 256);
   const window = wholeNumber("window", options.window ?? Math.max(1, 2 * workers), 1, 4096);
   const worldSize = wholeNumber("worldSize", options.worldSize ?? 1, 1, 2 ** 20);
   if (worldSize > 1 && options.rank === undefined)
     throw new HopgraphError("INVALID_ARGUMENT", '"worldSize" needs a "rank", from 0.');
   const { resume = {} } = options;
-  if (!isRecord(resume))
-    throw new HopgraphError("INVALID_ARGUMENT", `"resume" is { epoch, batch }, got ${show(resume)}.`);
+
   checkKeys(resume, ["epoch", "batch"]);
   return {
     seed: wholeNumber("seed", options.seed ?? 0, 0),

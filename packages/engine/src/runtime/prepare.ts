@@ -25,6 +25,7 @@ function withGivenIds(source: SourceStep, schema: Schema, { split, ids, times }:
     return fail('"ids" needs a query that starts with V(), and excludes "split".');
   if (times !== undefined && !source.temporal)
     fail('"times" needs a temporal query, such as V(type, { ids: [], times: [] }).temporal().');
+  if (times === undefined && source.times) fail('This query needs a time for each seed. Give "times" with the "ids".');
   const unchosen = { split: undefined, has: undefined, leaving: undefined };
   return { ...withoutIds(source), ...unchosen, ...givenSeeds(schema.nodes[source.type].idType, ids, times) };
 }

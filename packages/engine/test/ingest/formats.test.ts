@@ -211,6 +211,13 @@ test.each([
   ["%%MatrixMarket matrix coordinate real general\n5 5 1\n1 2 0.5\n", { label: 1 }, { ids: [1] }],
   ['id\tt\n1\t"Hello\n2\tsize 5"\n', { format: { quotes: false } }, { ids: [1, 2] }],
   ["id,y\n1,0.0\n2,nan\n", { label: "y" }, { label: [0, null], notes: [expect.stringContaining("taken as no label")] }],
+  ["the\tof\n#\tof\n##ing\tthe\n", { format: { header: false } }, { ids: ["the", "#", "##ing"] }],
+  ["Report, May 2024\nsrc,dst\n1,2\n2,3\n", {}, { ids: [1, 2] }],
+  ["Exported on,2024-05-31\nsrc,dst\n1,2\n", { id: "src" }, { ids: [1] }],
+  ["034545104X,2.5\n0155061224,3.5\n", {}, { ids: ["034545104X", "0155061224"] }],
+  ["id;x\n1;1.000\n2;999\n", { attrs: { x: "int" }, format: { decimal: "," } }, { attrs: { x: [1000, 999] } }],
+  ["id,y\n1,1.000000e+00\n2,0.000000e+00\n", { label: "y" }, { label: [1, 0] }],
+  ['{"id": 1, "x": NaN}\n', { attrs: { x: "float" } }, { attrs: { x: [null] } }],
   ["id,y\n1,1.1\n2,1.10\n", { label: "y" }, { label: ["1.1", "1.10"] }],
   ["alice,bob\ncarol,dan\n", {}, { ids: ["carol"], notes: [expect.stringContaining("format.header")] }],
 ])("no row of %j is lost or retyped in silence", async (content, options, expected) => {
@@ -219,6 +226,8 @@ test.each([
 
 test.each([
   [() => file('id\tt\n1\t"Hello\n2\tfoo\n3\tsize 5"\n4\tx\n'), {}, /row 2: a quote opens here.*format\.quotes/],
+  [() => file("id;x\n1;1.000\n2;999\n"), { attrs: { x: "int" } }, /format\.decimal/],
+  [() => file("id,t\n1,24-05-13\n"), { time: "t" }, /year first or last.*format\.dateOrder/],
   [() => file("id,set\n1,train\n2,test\n"), { split: "train" }, /no column "train"/],
   [() => [file("id,y\n1,2\n"), file("y,id\n3,4\n")], { label: 1 }, /is not where it is in/],
 ])("a doubtful table is refused %#", async (source, options, message) => {

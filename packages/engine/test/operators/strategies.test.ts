@@ -73,13 +73,8 @@ describe("by weight", () => {
     });
   });
 
-  test("a subgraph draws by weight without replacement", async () => {
-    await using g = await timedGraph(5, [
-      [0, 1, 1],
-      [0, 2, 2],
-      [0, 3, 3],
-      [0, 4, 0],
-    ]);
+  test.each([1, 9])("a subgraph draws by weight without replacement, beside %i edges of no weight", async (idle) => {
+    await using g = await timedGraph(5, [[0, 1, 1], [0, 2, 2], [0, 3, 3], ...range(idle).map(() => [0, 4, 0])]);
     const [{ s }] = await sample(
       g,
       repeated(g, 0, 12_000).subgraph("e", [2], { disjoint: true }).by("edge_weight").select().alias("s").values(),
@@ -265,4 +260,19 @@ test("a custom strategy runs in the workers, repeatably, and its faults are name
   });
   await expect(sample(g, query(9))).rejects.toThrow(/returned 2, which is not a position from 0 to 1/);
   await expect(timedGraph(1, [], {}, { strategies: { x: "nowhere.mjs" } })).rejects.toThrow(/"x" cannot be imported/);
+});
+
+test("without replacement, each subset of what has() leaves is equally likely", async () => {
+  await using g = await timedGraph(
+    6,
+    range(5).map((i) => [0, i + 1]),
+  );
+  const ids = await idsOf(
+    g,
+    repeated(g, 0, 12_000).outV("e").sample(2).by("random_without_replacement").has("id", neq(3)),
+  );
+  expectDistribution(
+    chunks(ids, 2).map((row) => row.sort()),
+    { "1,2": 1, "1,4": 1, "1,5": 1, "2,4": 1, "2,5": 1, "4,5": 1 },
+  );
 });

@@ -11,6 +11,7 @@ import {
   timedSeeds,
   visibleEdges,
 } from "../../../../test/support/graphs.ts";
+import { graph } from "../../src/index.ts";
 
 const EDGES = [
   [0, 1, 1],
@@ -97,4 +98,16 @@ test("a metapath takes its types in turn, each id as it was given", async () => 
     walks.map((walk) => JSON.stringify(walk)),
     { '["B",70,"B"]': 2, '["B",40,"A"]': 1, '["B",40,"B"]': 1 },
   );
+});
+
+test("an undirected type between two vertex types is walked to and fro, by node2vec too", async () => {
+  const source = [
+    [0, 10],
+    [1, 10],
+    [2, 10],
+  ];
+  await using g = await graph().edge("e", { source, from: "v", to: "item", directed: false }).load();
+  const query = repeated(g, 0, 9000).randomWalk("e", { length: 3, p: 0.5, q: 2 }).alias("w").values();
+  expect(g.parse(String(query)).plan).toEqual(query.plan);
+  expectDistribution(chunks((await sample(g, query))[0].w.ids, 3), { "10,0,10": 2, "10,1,10": 0.5, "10,2,10": 0.5 });
 });

@@ -88,7 +88,7 @@ function withStrategy(schema: Schema, step: Extract<Step, { strategy: unknown }>
       const routes = step.relations.map(({ route }) => route);
       return {
         ...step,
-        strategy: strategyOver(schema, routes, name, [
+        strategy: strategyOver(schema, routes, name === "random" ? "random_without_replacement" : name, [
           "random_without_replacement",
           "edge_weight",
           "topk",

@@ -28,7 +28,8 @@ const found = (token: IToken): string =>
 const MESSAGES: IParserErrorMessageProvider = {
   buildMismatchTokenMessage: ({ expected, actual }) => `Expected ${tokenLabel(expected)}, found ${found(actual)}.`,
   buildNotAllInputParsedMessage: ({ firstRedundant }) => `Expected "." and a step, found ${found(firstRedundant)}.`,
-  buildNoViableAltMessage: ({ actual }) => `Expected a value, found ${found(actual[0])}.`,
+  buildNoViableAltMessage: ({ actual, ruleName }) =>
+    `Expected ${ruleName === "query" || ruleName === "member" ? "a name" : "a value"}, found ${found(actual[0])}.`,
   buildEarlyExitMessage: ({ actual }) => `Expected a name, found ${found(actual[0])}.`,
 };
 
@@ -40,7 +41,18 @@ export class Grammar extends EmbeddedActionsParser {
   }
 
   readonly query = this.RULE("query", (): Link[] => {
-    const links = this.SUBRULE(this.chain);
+    const links = this.OR([
+      { ALT: () => this.SUBRULE(this.chain) },
+      {
+        // Python needs brackets around a chain that runs over several lines.
+        ALT: () => {
+          this.CONSUME(t.OpenRound);
+          const inner = this.SUBRULE1(this.chain);
+          this.CONSUME(t.CloseRound);
+          return inner;
+        },
+      },
+    ]);
     this.OPTION(() => this.CONSUME(t.Semicolon));
     return links;
   });

@@ -6,6 +6,8 @@ export interface DateReadings {
   readonly mdy?: number;
   /** Dates with dots are day first, unless the column shows otherwise. */
   readonly hasDots?: boolean;
+  /** Such as 24-05-13, which no other date can settle. */
+  readonly mayBeYearFirst?: boolean;
 }
 
 const MONTHS = "january february march april may june july august september october november december".split(" ");
@@ -50,6 +52,7 @@ function readDay(text: string, order?: DateOrder): DateReadings {
     const [, a, separator, b, c] = numeric;
     if (a.length === 4 || (order === "ymd" && c.length < 4)) return certain(midnight(a, Number(b), Number(c)));
     if (c.length === 1) return {};
+    if (!order && separator === "-" && a.length === 2 && c.length === 2) return { mayBeYearFirst: true };
     return {
       dmy: midnight(c, Number(b), Number(a)),
       mdy: midnight(c, Number(a), Number(b)),
@@ -67,7 +70,7 @@ export function readDate(raw: string, order?: DateOrder): DateReadings {
   const clock = CLOCK.exec(text);
   const offset = clock ? sinceMidnight(clock) : 0;
   if (Number.isNaN(offset)) return {};
-  const { dmy, mdy, hasDots } = readDay(clock ? text.slice(0, clock.index) : text, order);
+  const { dmy, mdy, ...hints } = readDay(clock ? text.slice(0, clock.index) : text, order);
   const at = (day?: number): number | undefined => (day === undefined ? undefined : day + offset);
-  return { dmy: at(dmy), mdy: at(mdy), hasDots };
+  return { dmy: at(dmy), mdy: at(mdy), ...hints };
 }

@@ -5,9 +5,9 @@ const [MINUS, ZERO, POINT, COMMA] = [45, 48, 46, 44];
 const wide = new BigInt64Array(1);
 const wideWords = new Int32Array(wide.buffer);
 
-/** Whether `start … end` is what a spreadsheet adds to a whole number: `.0`, `.00` or `,0`, but not the `,000` of 1,000. */
+/** Whether `start … end` is what a spreadsheet adds to a whole number: `.0`, `.00` or `,0`, but not the end of 1,000 or 1.000. */
 function isZeroFraction(bytes: Uint8Array, start: number, end: number): boolean {
-  if (end - start < 2 || (bytes[start] !== POINT && (bytes[start] !== COMMA || end - start > 3))) return false;
+  if (end - start < 2 || end - start === 4 || (bytes[start] !== POINT && bytes[start] !== COMMA)) return false;
   for (let at = start + 1; at < end; at++) if (bytes[at] !== ZERO) return false;
   return true;
 }

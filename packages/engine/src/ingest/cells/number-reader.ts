@@ -123,9 +123,9 @@ export class NumberReader {
         `in ${show(text)}, "${written}" may mark the decimals or the thousands. Set format.decimal to "." or ",".`,
       );
     if (this.#doubt && this.#doubt.assumed !== assumed) throw error();
-    if (!this.#doubt || (assumed !== written && !this.#doubt.needsProof)) {
-      this.#doubt = { assumed, error: error(), needsProof: assumed !== written };
-    }
+    // Only the mark that is usual with this delimiter is believed without proof.
+    const needsProof = written !== (this.semicolons ? "," : ".");
+    if (!this.#doubt || (needsProof && !this.#doubt.needsProof)) this.#doubt = { assumed, error: error(), needsProof };
     return assumed;
   }
 }

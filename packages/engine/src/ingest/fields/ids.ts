@@ -8,7 +8,7 @@ import { readInteger } from "../cells/integers.ts";
 export class TextIdsFound extends Error {
   constructor(
     readonly type: string,
-    /** The cell, if integers came before it, in which case it may be a slip. */
+    /** The cell, if it may be a slip: integers came before it, or a spreadsheet seems to have rewritten it. */
     readonly surprise?: BadCell,
   ) {
     super(`The ids of ${type} are text.`);
@@ -63,12 +63,12 @@ export class IdReader {
   }
 
   #notAnInteger(cells: Cells, i: number): Error {
-    if (this.index.size + i === 0) return new TextIdsFound(this.type);
     const text = cells.text(i);
-    if (/^(?:(?:grand |sub)?totals?|sum):?$/i.test(text) || text === cells.column) {
+    if (this.index.size + i === 0 && !/^\d[.,][\d.,]*(?:e\+\d+)?$/i.test(text)) return new TextIdsFound(this.type);
+    if (/^(?:(?:grand |sub)?totals?|sum|[#%]+(?: .*)?):?$/i.test(text) || text === cells.column) {
       return cells.bad(
         i,
-        `${show(text)} among integer ids looks like a total or a second header. Remove the row, or set idType to "text".`,
+        `${show(text)} among integer ids looks like a total, a comment or a second header. Remove the row, or set idType to "text".`,
       );
     }
     return new TextIdsFound(

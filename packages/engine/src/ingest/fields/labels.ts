@@ -8,7 +8,7 @@ import type { StringField } from "./strings.ts";
 /** Whole numbers below this are their own class numbers, as users of numbered classes expect. */
 const OWN_CODES = 1000;
 
-const NUMBER = /^-?(?:0|[1-9]\d{0,14})(?:\.\d+|,0)?$/;
+const NUMBER = /^-?(?:0|[1-9]\d{0,14})(?:\.\d+|,0)?(?:[eE][+-]\d\d)?$/;
 const INTEGERS = /^-?\d+(?:\s+-?\d+)*$/;
 const NO_VALUE = /^(?:nan?|n\/a|null|none)$/i;
 

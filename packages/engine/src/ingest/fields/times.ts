@@ -29,6 +29,11 @@ export function timeField(column: ColumnRef, declared?: DateOrder): DenseField {
     const text = cells.text(i);
     const readings = readDate(text, declared);
     const { dmy, mdy } = readings;
+    if (readings.mayBeYearFirst)
+      throw cells.bad(
+        i,
+        `${show(text)} may have the year first or last. Set format.dateOrder to "ymd", "dmy" or "mdy".`,
+      );
     if (dmy === undefined && mdy === undefined) {
       throw cells.bad(
         i,

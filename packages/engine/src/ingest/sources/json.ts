@@ -5,13 +5,13 @@ import { linesOf, type TextFile } from "./text-file.ts";
 import { typedOrigin } from "./values.ts";
 import type { Wanted } from "./wanted.ts";
 
-/** A string, which is passed over, or a number. */
-const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
+/** A string, which is passed over, a number or NaN. */
+const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*|NaN/g;
 
-/** `JSON.parse` would round a 64-bit id, so long integers are put in quotes first. */
+/** `JSON.parse` would round a 64-bit id, and refuse Python's NaN, so both are put in quotes first. */
 function parse(text: string, place: () => string): unknown {
-  const exact = /\d{16}/.test(text)
-    ? text.replace(TOKEN, (token) => (/^-?\d{16,}$/.test(token) ? `"${token}"` : token))
+  const exact = /\d{16}|NaN/.test(text)
+    ? text.replace(TOKEN, (token) => (/^(?:-?\d{16,}|NaN)$/.test(token) ? `"${token}"` : token))
     : text;
   try {
     return JSON.parse(exact);

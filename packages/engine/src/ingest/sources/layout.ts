@@ -12,18 +12,18 @@ export interface Layout {
   readonly skip: number;
   /** Rows above the table that are not comments. */
   readonly titles: readonly TextRecord[];
-  /** Whether lines among the rows may be comments. */
+  /** Whether the file opens with comments, so that later ones are comments even if they are as wide as a row. */
   readonly commented: boolean;
   readonly quotes: boolean;
-  /** Whether the header was taken for one only because it is text, like the rows under it. */
+  /** Whether the header could as well be data: it is text like the rows under it, or has numbers. */
   readonly isHeaderDoubtful?: boolean;
 }
 
 /** In order of preference. The last is a character that no text has, for a table of one column. */
 const DELIMITERS = ["\t", ";", ",", "|", " ", "\u001e"];
 
-/** `#tag` may be an id, so a comment needs a space or another mark after the first. */
-export const isComment = (text: string): boolean => /^[#%](?:[\s#%]|$)/.test(text);
+/** `#tag` may be an id, and so may `#` before a tab, so a comment needs a space after its marks. */
+export const isComment = (text: string): boolean => /^[#%]+(?: |$|MatrixMarket)/.test(text);
 
 interface Reading {
   readonly delimiter: string;
@@ -66,11 +66,12 @@ function namedHeader(records: readonly TextRecord[], names: readonly string[]): 
     const find = nameFinder(cells);
     return names.every((name) => find(name).length > 0);
   });
-  // A full row straight above it means that this is data which happens to hold the names.
+  // Under another header, or with numbers under a row as full, this is data that happens to hold the names.
+  const above = records[at - 1];
   const isUnderRows =
     at > 0 &&
-    filledCells(records[at - 1]).length >= filledCells(records[at]).length &&
-    records[at - 1].line + 1 === records[at].line;
+    filledCells(above).length >= filledCells(records[at]).length &&
+    (above.cells.some(isIdName) || records[at].cells.some(isValue));
   return isUnderRows ? undefined : records[at];
 }
 
@@ -93,13 +94,17 @@ function bestReading(readings: readonly Reading[], wanted: readonly ColumnRef[],
 /** A first row is a header unless it looks like the data under it; among rows of text it is one. */
 function isHeader({ cells }: TextRecord, below: readonly TextRecord[]): boolean {
   if (!cells.some(isValue)) return true;
-  if (isIdName(cells[0]) && below.every((record) => record.cells[0] !== cells[0])) return true;
-  return cells.some((cell, column) => {
+  if (isIdName(cells[0]) && below.length > 0 && below.every((record) => isValue(record.cells[0]))) return true;
+  const names = cells.filter((cell, column) => {
     const under = below.map((record) => record.cells[column]?.trim() ?? "").filter(Boolean);
     const isName =
       cell.trim() === "" ? column === 0 : !isValue(cell) && !/^(?:nan?|n\/a|null|none)$/i.test(cell.trim());
-    return isName && under.length > 0 && under.every(isValue);
+    return isName && ((under.length > 0 && under.every(isValue)) || (column === 0 && isIdName(cell)));
   });
+  // A header has numbers only as a few among its names, or as pandas numbers columns: 0, 1, 2.
+  const numbers = cells.filter(isValue).map(Number);
+  const isCounting = (numbers.length > 1 || numbers[0] === 0) && numbers.every((value, i) => value === numbers[0] + i);
+  return names.length > (isCounting ? 0 : numbers.length);
 }
 
 /** A title has no number of its own, and fills one cell of a wider table, or stands apart from a header below it. */
@@ -109,6 +114,7 @@ function isTitle(record: TextRecord, next: TextRecord | undefined, width: number
   if (/^[#%]/.test(filled[0]) && record.cells.length !== width) return true;
   if (filled.length === 1 && record.cells.length === 1) return true;
   const isAboveHeader = !next.cells.some(isValue);
+  if (isAboveHeader && next.cells.some(isIdName) && !record.cells.some(isIdName)) return true;
   return isAboveHeader && (filled.length === 1 || (record.cells.length !== width && next.line > record.line + 1));
 }
 
@@ -149,11 +155,17 @@ export function detectLayout(lines: readonly string[], wanted: readonly ColumnRe
   const at = records.indexOf(first);
   const titles = records.slice(0, at);
   if (!(format.header ?? (hasNames || isHeader(first, records.slice(at + 1))))) {
-    return { ...common, commented: commented || " \t".includes(delimiter), width, skip: first.line - 1, titles };
+    return {
+      ...common,
+      commented: commented || titles.some(({ cells }) => /^[#%]/.test(cells[0])),
+      width,
+      skip: first.line - 1,
+      titles,
+    };
   }
   const lastLine = first.line + first.cells.join("").split("\n").length - 1;
   const isGuess = format.header === undefined && !hasNames && !first.cells.some(isIdName);
-  const isHeaderDoubtful =
-    isGuess && records.length > at + 1 && !records.slice(at + 1).some(({ cells }) => cells.some(isValue));
+  const isAllText = records.length > at + 1 && !records.slice(at + 1).some(({ cells }) => cells.some(isValue));
+  const isHeaderDoubtful = isGuess && (isAllText || first.cells.some(isValue));
   return { ...common, header: first.cells, width: first.cells.length, skip: lastLine, titles, isHeaderDoubtful };
 }

@@ -37,7 +37,12 @@ export async function* looseRows(file: TextFile, layout: Layout): AsyncGenerator
         const isSkipped =
           ++number <= layout.skip || (layout.commented && splitter.unclosedAt === undefined && isComment(line));
         const record = splitter.push(isSkipped ? "" : line);
-        if (!record || isBlank(record.cells)) continue;
+        if (
+          !record ||
+          isBlank(record.cells) ||
+          (record.cells.length !== layout.width && record.line === number && isComment(line))
+        )
+          continue;
         checkWidth(record, file, layout);
         if (layout.delimiter === "\t") checkSwallowed(record, file, layout);
         records.push(record);

@@ -55,7 +55,7 @@ async function isWholeUtf8(file: SourceFile, gzip: boolean): Promise<boolean> {
 }
 
 /** What Western text in Windows-1252 hardly ever has: a UTF-8 sequence, a long run of accents, or an unassigned byte. */
-const UNWESTERN = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xa1-\xff]{4}|[\x81\x8d\x8f\x90\x9d]/;
+const UNWESTERN = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\x80-\xff]{4}|(?:\x83.){2}|[\x81\x8d\x8f\x90\x9d]/;
 
 async function firstUnwesternLine(file: TextFile): Promise<number | undefined> {
   let before = 0;

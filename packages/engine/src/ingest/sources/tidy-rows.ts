@@ -20,7 +20,9 @@ function csvQuery(
       : "";
   // Only a first cell that is empty or starts with white space can be in a blank row, so few rows are joined up.
   const isBlank = `CASE ${check} WHEN c0 >= '!' THEN false ELSE regexp_full_match(concat(${names.join(", ")}), '[\\s\\pZ]*') END`;
-  const isComment = commented ? " OR coalesce(regexp_matches(c0, '^[#%]([\\s#%]|$)'), false)" : "";
+  const isComment = commented
+    ? " OR coalesce(regexp_matches(c0, '^[#%]+ ') OR (regexp_full_match(c0, '[#%]+') AND $2 = ' '), false)"
+    : "";
   return `SELECT ${positions.map((position) => names[position]).join(", ")}, ${isBlank}${isComment}
     FROM read_csv($1, delim = $2, quote = '${quote}', escape = '${quote}', header = false, skip = ${skip}, auto_detect = false,
       strict_mode = true, hive_partitioning = false, compression = '${gzip ? "gzip" : "none"}',

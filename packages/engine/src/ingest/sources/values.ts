@@ -26,6 +26,8 @@ const isList = (value: unknown): value is ArrayLike<unknown> => Array.isArray(va
 /** Undefined for what a cell cannot hold. */
 function scalarText(value: unknown): string | undefined {
   if (value === null || value === undefined) return "";
+  // `String` would round its last digits to zeros.
+  if (Number.isInteger(value) && Math.abs(value as number) > 2 ** 53) return String(BigInt(value as number));
   if (value instanceof Date) return Number.isNaN(value.getTime()) ? undefined : value.toISOString();
   return ["string", "number", "bigint", "boolean"].includes(typeof value) ? String(value) : undefined;
 }

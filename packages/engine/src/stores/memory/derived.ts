@@ -82,7 +82,7 @@ export class Derived {
     const table = <T>(build: () => T): T => this.#once([strategy, routeKey(route)], build);
     if (typeof strategy === "object") return { ...plain, module: this.modules.get(strategy.custom) };
     if (strategy === "topk") return { ...plain, heaviest: table(() => heaviestOrder(csr, this.#weights(edges, true))) };
-    if (strategy === "edge_weight_without_replacement") return { ...plain, weights: this.#weights(edges) };
+    if (strategy === "edge_weight_without_replacement") return this.adjacency({ route, has, strategy: "edge_weight" });
     if (strategy === "edge_weight") {
       const weights = this.#weights(edges);
       return { ...plain, totals: table(() => runningTotals(csr.offsets, (at) => weights[csr.edges[at]])) };

@@ -30,6 +30,10 @@ export function narrowedDraw(adjacency: Adjacency, sampler: Sampler, request: Ne
       (!excluded.has(csr.targets[position]) ||
         (present !== undefined && present[csr.edges[position]] !== past?.times[row]));
 
+    if (sampler.keepsCleanRows && count > k) {
+      const drawn = sampler.draw(start, count, k, rng, out, at, row);
+      if (out.subarray(at, at + drawn).every(isAllowed)) return drawn;
+    }
     // A draw that passes has the right distribution, so a hub need not be listed unless most of its edges fail.
     let kept = 0;
     for (let round = 0; sampler.replaces && round < ROUNDS && count > k - kept && kept < k; round++) {

@@ -37,6 +37,8 @@ export interface Sampler {
   readonly among: DrawAmong;
   /** Whether its draws are independent, so that one which fails a test can simply be made again. */
   readonly replaces?: boolean;
+  /** Whether a row in which every draw passes is as likely as it would be with the others dropped first. */
+  readonly keepsCleanRows?: boolean;
 }
 
 const withReplacement: Draw = (start, count, k, rng, out, at) => {
@@ -82,7 +84,7 @@ function positional(draw: Draw, replaces = false): Sampler {
     for (let i = at; i < at + drawn; i++) out[i] = positions[out[i]];
     return drawn;
   };
-  return { draw, among, replaces };
+  return { draw, among, replaces, keepsCleanRows: !replaces };
 }
 
 /** Lists the row, for a strategy that has no table for it. */
@@ -151,11 +153,12 @@ function byHeaviest({ csr, weights, heaviest }: Adjacency, { vertices }: Neighbo
     }
     return taken;
   };
-  return { draw, among };
+  return { draw, among, keepsCleanRows: true };
 }
 
 /** Successive draws by weight, in one pass: the k largest of log(u) / weight (Efraimidis and Spirakis, 2006). */
-function byWeightWithoutReplacement({ csr, weights }: Adjacency): Sampler {
+function byWeightWithoutReplacement(adjacency: Adjacency, request: NeighbourRequest): Sampler {
+  const { csr, weights } = adjacency;
   const among: DrawAmong = (positions, k, rng, out, at) => {
     const keyed = Array.from(positions, (position) => ({
       position,
@@ -170,7 +173,20 @@ function byWeightWithoutReplacement({ csr, weights }: Adjacency): Sampler {
       at,
     );
   };
-  return { draw: byListing(among), among };
+  // On a long row, drawing with replacement and passing over repeats is the same thing, and lists nothing.
+  const single = SAMPLERS.edge_weight(adjacency, request).draw;
+  const draw: Draw = (start, count, k, rng, out, at, row) => {
+    const taken = new Set<number>();
+    for (let tries = count > 2 * k ? 4 * k + 16 : 0; tries > 0 && taken.size < k; tries--) {
+      if (single(start, count, 1, rng, out, at, row) === 0) return 0;
+      taken.add(out[at]);
+    }
+    const drawn = takeFirst([...taken], k, out, at);
+    if (drawn === k) return k;
+    const rest = new Int32Array(count).map((_, i) => start + i).filter((position) => !taken.has(position));
+    return drawn + among(rest, k - drawn, rng, out, at + drawn, row);
+  };
+  return { draw, among };
 }
 
 export function customSampler(
