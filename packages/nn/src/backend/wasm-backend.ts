@@ -6,8 +6,8 @@ import type { Module } from "./wasm-heap.ts";
 
 const PACKAGE = "@tensorflow/tfjs-backend-wasm";
 
-/** The heap, less room for what the stock kernels allocate themselves and do not check. */
-const USABLE = 2 ** 32 - 2 ** 28;
+/** The heap, less room for gaps and for what the stock kernels allocate themselves. */
+const USABLE = 3.5 * 2 ** 30;
 
 type Factory = (config: object) => unknown;
 
@@ -51,18 +51,34 @@ function startModule(): Module {
     disposeData: wrap("dispose_data", 1),
     dispose: wrap("dispose", 0),
   };
-  // The stock backend does not notice a failed allocation, and would write the tensor over address 0.
-  const [malloc, free] = [wrap("malloc", 1), wrap("free", 1)];
-  module._malloc = (bytes) => {
-    const address = bytes < USABLE ? malloc(bytes) >>> 0 : 0;
-    if (address !== 0 && address + bytes <= USABLE) return address;
-    if (address !== 0) free(address);
-    throw new HopgraphError(
-      "LIMIT_EXCEEDED",
-      `A tensor of ${bytes} bytes does not fit in what is left of the WASM backend's 4 GiB. Use smaller batches or layers, and dispose of tensors.`,
-    );
-  };
+  guardHeap(module);
   return module;
+}
+
+/** The stock backend does not notice a failed allocation, and would write the tensor over address 0. */
+function guardHeap(module: Module): void {
+  // Each export starts as a stub that overwrites itself when first called, and would overwrite these guards too.
+  module._free(module._malloc(1));
+  const { _malloc: malloc, _free: free } = module;
+  const sizes = new Map<number, number>();
+  let live = 0;
+  module._malloc = (bytes) => {
+    const address = live + bytes <= USABLE ? malloc(bytes) >>> 0 : 0;
+    if (address === 0) {
+      throw new HopgraphError(
+        "LIMIT_EXCEEDED",
+        `A tensor of ${bytes} bytes does not fit in what is left of the WASM backend's 4 GiB. Use smaller batches or layers, and dispose of tensors.`,
+      );
+    }
+    sizes.set(address, bytes);
+    live += bytes;
+    return address;
+  };
+  module._free = (address) => {
+    live -= sizes.get(address) ?? 0;
+    sizes.delete(address);
+    free(address);
+  };
 }
 
 /** Registers TensorFlow.js's WASM backend so that it starts at once when first used. One that is running is kept. */

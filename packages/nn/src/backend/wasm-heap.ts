@@ -23,6 +23,7 @@ export type Module = BackendWasm["wasm"] & {
   readonly asm: { readonly memory: WebAssembly.Memory };
   cwrap(name: string, result: string, parameters: string[]): (...args: number[]) => number;
   _malloc(bytes: number): number;
+  _free(address: number): void;
 };
 
 const heaps = new WeakMap<BackendWasm, WasmHeap>();

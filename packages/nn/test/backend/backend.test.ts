@@ -38,6 +38,15 @@ test("starting WASM leaves the process's error handling alone", () => {
   expect(withTfjsNode("missing", code)).toBe("0");
 });
 
+test("a full WASM heap is a clear error, after which it still works", () => {
+  const code = `nn.useBackend("wasm");
+    const held = [];
+    try { for (;;) held.push(nn.tf.backend().makeOutput([2 ** 28], "float32")); } catch (error) { console.log(error.code); }
+    for (const { dataId } of held) nn.tf.backend().disposeData(dataId);
+    console.log(nn.columnSum(nn.tf.ones([3, 1])).dataSync()[0]);`;
+  expect(withTfjsNode("missing", code)).toBe("LIMIT_EXCEEDED\n3");
+});
+
 test("the engine never loads TensorFlow", () => {
   expect(script('await import("hopgraph"); console.log(typeof globalThis._tfengine)').stdout).toBe("undefined\n");
 });
