@@ -36,6 +36,7 @@ test.each(
     "spaces around quotes": cells((cell) => `  "${cell}" `),
     "another case in the header": CLEAN.replace(lines[0], "ID,Name,SCORE"),
     "GraphLearn's header": CLEAN.replace(lines[0], "id:int64,name:string,score:float"),
+    "GraphLearn's header in capitals": CLEAN.replace(lines[0], "ID:INT64,NAME:STRING,SCORE:FLOAT"),
     "a title": `Scores, May 2024\n\n${CLEAN}`,
     "a padded title": `Scores,,\n${CLEAN}`,
     "empty rows": `\n${lines.join("\n,,\n\n \n")}\n\n`,

@@ -4,7 +4,7 @@ import type { ColumnRef } from "../options.ts";
 /** A name without what tools add to it: letter case, spaces around it, a comment mark, GraphLearn's `:int64`. */
 function essence(name: string): string {
   return name
-    .replace(/^\s*[#%]|:(?:int|int32|int64|float|double|string)\s*$/g, "")
+    .replace(/^\s*[#%]|:(?:int|int32|int64|float|double|string)\s*$/gi, "")
     .trim()
     .normalize()
     .toLowerCase();
