@@ -23,12 +23,13 @@ import {
 } from "@hopgraph/gsl";
 import type { Batch } from "./batch/batch.ts";
 import type { Vertices } from "./batch/slot-view.ts";
+import { type EdgePart, type EdgeSplit, type EdgeSplitOptions, splitRequest } from "./edge-split.ts";
 import type { LoadSummary } from "./ingest/summary.ts";
 import { Dataset } from "./runtime/dataset.ts";
 import { checkKeys, type DatasetOptions } from "./runtime/dataset-options.ts";
 import { locateAll } from "./runtime/prepare.ts";
 import { Runtime } from "./runtime/runtime.ts";
-import type { Store } from "./stores/store.ts";
+import type { Stage, Store } from "./stores/store.ts";
 
 type Seen<G extends GraphTypes, E extends EdgeName<G>, Reversed> = Reversed extends true
   ? AtEdges<E, G["edges"][E]["to"], G["edges"][E]["from"]>
@@ -51,9 +52,10 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
     store: Store,
     /** What loading merged, skipped or assumed. */
     readonly summary: LoadSummary,
+    owner?: Runtime,
   ) {
     this.schema = store.schema;
-    this.#runtime = new Runtime(store);
+    this.#runtime = new Runtime(store, owner);
   }
 
   /** Starts a chain at the vertices of a type: all of them, one split, or the given ids in their order. */
@@ -152,6 +154,24 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
     const route = routes.find((one) => one.direction === direction) ?? routes[0];
     const { store } = this.#runtime;
     return store.degrees(route, await locateAll(store, route.from, idsOf(schema.nodes[route.from].idType, ids)));
+  }
+
+  /**
+   * Holds some edges of a type out for validation and testing. Each part is a view of this graph in which `E(edge)`
+   * yields the part's label edges, while steps cross only its message edges: never a held-out edge, or its reverse.
+   *
+   * @example
+   * const { train, test } = await g.splitEdges("cites", { validation: 0.05, test: 0.1 });
+   * for await (using batch of train.graph.dataset(query)) step(batch);
+   */
+  async splitEdges(edge: EdgeName<G>, options: EdgeSplitOptions = {}): Promise<EdgeSplit<G>> {
+    const request = splitRequest(this.schema, edge, options);
+    const parts = await this.#runtime.store.splitEdges(request);
+    const part = (name: Stage): EdgePart<G> => {
+      const { store, ...counts } = parts[name];
+      return { name, edge, by: request.by, graph: new Graph(store, this.summary, this.#runtime), ...counts };
+    };
+    return { train: part("train"), validation: part("validation"), test: part("test") };
   }
 
   /**

@@ -7,6 +7,7 @@ export type { Batch } from "./batch/batch.ts";
 export type { EgoGraph } from "./batch/ego-graph.ts";
 export type { Edges, Vertices } from "./batch/slot-view.ts";
 export type { BatchGraph, Messages, SubGraph } from "./batch/sub-graph.ts";
+export type { EdgePart, EdgeSplit, EdgeSplitOptions } from "./edge-split.ts";
 export type { Graph } from "./graph.ts";
 export { type GraphBuilder, graph } from "./graph-builder.ts";
 export type { AttrOptions, EdgeOptions, FormatOptions, LoadOptions, NodeOptions } from "./ingest/options.ts";

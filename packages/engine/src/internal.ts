@@ -2,6 +2,8 @@
 
 export { egoPath } from "./batch/ego-graph.ts";
 export { builtFile } from "./built-file.ts";
+export { Dictionary } from "./columns/dictionary.ts";
+export { splitNames } from "./edge-split.ts";
 export { permutation } from "./random/permutation.ts";
 export { Rng, scramble } from "./random/rng.ts";
-export { checkKeys, wholeNumber } from "./runtime/dataset-options.ts";
+export { checkKeys, checkOption, wholeNumber } from "./runtime/dataset-options.ts";

@@ -101,7 +101,8 @@ export function stepSizes(
       const held = yieldOf(steps[step.input]);
       const { vertices, edges } = subgraphCounts(
         step,
-        input.slots,
+        input.slots +
+          (step.negatives === undefined ? 0 : sizes[steps.findIndex(({ alias }) => alias === step.negatives)].slots),
         held.kind === "edges" ? [held.route.from, held.route.to] : [step.types[0]],
         schema,
       );

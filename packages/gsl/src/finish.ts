@@ -4,7 +4,7 @@ import type { Draft } from "./draft.ts";
 import { show } from "./errors.ts";
 import { withoutUnusedSteps } from "./optimise.ts";
 import { type HopStep, isRagged, type NegativeStep, type Plan, type Step, tablesOf } from "./plan.ts";
-import { checkReferences } from "./references.ts";
+import { checkNegativePairs, checkReferences } from "./references.ts";
 import { isDense, type Schema, tableSchema } from "./schema.ts";
 
 /** Makes the checks that depend on several calls, which may come in any order, and freezes the plan. */
@@ -33,6 +33,7 @@ function finishStep({ schema, steps, adjusted }: Draft, position: number, isTemp
   if (step.kind === "hop" || step.kind === "negative") checkReferences(steps, position);
   if (step.kind === "hop") return withReducedAttrs(schema, withFanout(step, calls));
   if (step.kind === "negative") checkNegatives(step, calls, isTemporal);
+  if (step.kind === "subgraph") checkNegativePairs(steps, position);
   // Seeds of different times cannot share a vertex, since each must see its own past of it.
   return step.kind === "subgraph" && isTemporal ? { ...step, disjoint: true } : step;
 }

@@ -5,6 +5,7 @@ export { explain } from "./explain.ts";
 export { deepFreeze } from "./finish.ts";
 export type * from "./graph-types.ts";
 export { LIMITS } from "./limits.ts";
+export { withoutUnusedSteps } from "./optimise.ts";
 export * from "./plan.ts";
 export * from "./predicates.ts";
 export { Query } from "./query.ts";

@@ -168,6 +168,8 @@ export interface SubgraphStep extends Returned {
   /** Whether each seed has a subgraph of its own. */
   readonly disjoint: boolean;
   readonly distances: boolean;
+  /** From edges: the alias of negatives. Each, with the vertex that it was drawn for, is a seed pair after the edges. */
+  readonly negatives?: string;
 }
 
 export type SourceStep = VertexSourceStep | EdgeSourceStep;

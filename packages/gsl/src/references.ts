@@ -1,6 +1,15 @@
 import { oneOf, refuse } from "./arguments.ts";
 import { show } from "./errors.ts";
-import { type HopStep, lineage, type NegativeStep, type Step, widthOf, yieldOf } from "./plan.ts";
+import {
+  type HopStep,
+  lineage,
+  type NegativeStep,
+  type Route,
+  type Step,
+  type SubgraphStep,
+  widthOf,
+  yieldOf,
+} from "./plan.ts";
 
 /** Checks the aliases in a step's `filter` and `where`. It waits for the whole chain, since one may be in another branch. */
 export function checkReferences(steps: readonly Step[], position: number): void {
@@ -28,4 +37,20 @@ export function checkReferences(steps: readonly Step[], position: number): void 
       `where() needs one positive for each row, and ${show(step.where.alias)} has several. Draw it with sample(1).`,
     );
   }
+}
+
+/** Checks that a subgraph's `negatives` make pairs of the same two types as its seed edges. */
+export function checkNegativePairs(steps: readonly Step[], position: number): void {
+  const { negatives, input } = steps[position] as SubgraphStep;
+  if (negatives === undefined) return;
+  const earlier = steps.slice(0, position).filter((step) => step.kind === "negative");
+  const aliases = earlier.flatMap(({ alias }) => alias ?? []);
+  oneOf("alias of earlier negatives,", negatives, aliases);
+  const step = earlier.find(({ alias }) => alias === negatives) as NegativeStep;
+  const { route } = yieldOf(steps[input]) as { route: Route };
+  const drawnFor = yieldOf(steps[step.input]) as { type: string };
+  if (drawnFor.type === route.from && step.type === route.to) return;
+  refuse(
+    `The seed edges run from ${show(route.from)} to ${show(route.to)}, but ${show(negatives)} draws ${show(step.type)} vertices for ${show(drawnFor.type)} ones.`,
+  );
 }

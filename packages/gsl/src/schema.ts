@@ -10,7 +10,7 @@ export interface AttrSchema {
   readonly type: AttrType;
   /** The width of a `vector` or `multihot`. */
   readonly size?: number;
-  /** The size of the space that values are hashed into. */
+  /** How many embeddings the values share: text is hashed, an `int` taken modulo this, and a `float` put in bins. */
   readonly buckets?: number;
   /** The width of the attribute's embedding. */
   readonly dim?: number;
@@ -52,6 +52,8 @@ export interface EdgeSchema extends TableSchema {
   readonly directed: boolean;
   /** The most edges that leave, and that reach, one vertex. In an undirected type that joins a type to itself, both count all. */
   readonly maxDegree: { readonly out: number; readonly in: number };
+  /** The times of the oldest and the newest edge, if there are any. */
+  readonly timeRange?: { readonly first: number; readonly last: number };
 }
 
 /**

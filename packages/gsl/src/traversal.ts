@@ -198,7 +198,13 @@ export class Traversal<G extends GraphTypes = GraphTypes, At extends Position = 
   subgraph(
     edges: EdgeChoice<EdgeName<G>> | readonly EdgeChoice<EdgeName<G>>[],
     fanouts: readonly Fanout[] | { readonly [K in EdgeName<G> | `rev_${EdgeName<G>}`]?: readonly Fanout[] },
-    options?: { readonly induced?: boolean; readonly disjoint?: boolean; readonly distances?: boolean },
+    options?: {
+      readonly induced?: boolean;
+      readonly disjoint?: boolean;
+      readonly distances?: boolean;
+      /** From edges: the alias of negatives, whose pairs are seeds too. */
+      readonly negatives?: keyof A & string;
+    },
   ): Traversal<G, AtSubgraph, A> {
     return this.#call("subgraph", edges, fanouts, options);
   }

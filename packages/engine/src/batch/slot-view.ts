@@ -1,6 +1,7 @@
 import type { AttrType, IdType, Reduction, TableSchema } from "@hopgraph/gsl";
 import type { Table } from "apache-arrow";
 import type { Column } from "../columns/column.ts";
+import { decodeText } from "../columns/dictionary.ts";
 import { type Attr, attrOf, type Ids, idsOf, type Labels, labelsOf } from "./attributes.ts";
 import type { Lease } from "./lease.ts";
 import type { EdgesResult, VerticesResult } from "./results.ts";
@@ -98,6 +99,11 @@ export abstract class SlotView<R extends VerticesResult | EdgesResult, T extends
     return slotTable(this.result, this.#origin);
   }
 
+  /** @internal The same object for every view of one table, in which `index` counts. */
+  get table(): TableSchema {
+    return this.#origin.table;
+  }
+
   /** @internal */
   protected get result(): R {
     return this.#origin.lease.read(this.#result);
@@ -125,6 +131,15 @@ export class Vertices<I = "int" | "text", T extends AttrTypes = AttrTypes> exten
   /** The ids as they were loaded: -1 or null where a slot is masked. */
   get ids(): Ids<I> {
     return this.decoded(this.result.rows.ids as Column) as Ids<I>;
+  }
+
+  /** @internal Reads the id of a slot as text, from a copy that outlives the batch. */
+  idReader(): (slot: number) => string {
+    const column = this.result.rows.ids as Column;
+    const values = column.values.slice();
+    if (column.layout === "dense") return (slot) => String(values[slot]);
+    const offsets = column.offsets.slice();
+    return (slot) => decodeText(values as Uint8Array, offsets[slot], offsets[slot + 1]);
   }
 }
 

@@ -4,6 +4,8 @@ import { type Allocator, SHARED } from "./column.ts";
 export interface EdgeList {
   readonly src: Int32Array;
   readonly dst: Int32Array;
+  /** In one part of a split: 1 for each edge that steps may cross. */
+  readonly visible?: Uint8Array;
 }
 
 /** Compressed sparse rows: the neighbours of vertex `v` are at positions `offsets[v] … offsets[v + 1]`. */
@@ -26,9 +28,11 @@ export function buildCsr(
 ): Csr {
   const [near, far] = direction === "in" ? [list.dst, list.src] : [list.src, list.dst];
   const both = direction === "both";
+  const { visible } = list;
   const offsets = into.make(Int32Array, vertices + 1);
   let selfLoops: Int32Array | undefined;
   for (let edge = 0; edge < near.length; edge++) {
+    if (visible !== undefined && visible[edge] === 0) continue;
     offsets[near[edge] + 1]++;
     if (oneType && near[edge] === far[edge]) {
       selfLoops ??= into.make(Int32Array, vertices);
@@ -41,6 +45,7 @@ export function buildCsr(
   const edges = into.make(Int32Array, offsets[vertices]);
   const next = offsets.slice(0, vertices);
   for (let edge = 0; edge < near.length; edge++) {
+    if (visible !== undefined && visible[edge] === 0) continue;
     const from = near[edge];
     const to = far[edge];
     targets[next[from]] = to;

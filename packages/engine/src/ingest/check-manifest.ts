@@ -48,8 +48,8 @@ const KEYS_OF_TYPES: Record<string, readonly AttrType[]> = {
   size: ["vector", "multihot"],
   values: ["multihot"],
   delimiter: ["tokens"],
-  buckets: ["int", "string", "tokens"],
-  dim: ["int", "string", "tokens", "multihot"],
+  buckets: ["int", "float", "string", "tokens"],
+  dim: ["int", "float", "string", "tokens", "multihot"],
 };
 
 const attrObject = only({

@@ -84,7 +84,9 @@ export async function loadEdges(
     times || skipped + merged > 0 ? keptRows(keep, rows - skipped - merged, times && stableOrder(times)) : undefined;
   const table = order ? takeRows(read, order) : { ...read, src: src.share(), dst: dst.share() };
   const maxDegree = maxDegrees(table, vertices, !spec.directed && spec.from === spec.to);
+  const sorted = table.rows.time?.values as Float64Array | undefined;
   const schema = {
+    ...(sorted && table.count > 0 && { timeRange: { first: sorted[0], last: sorted[table.count - 1] } }),
     from: spec.from,
     to: spec.to,
     directed: spec.directed,

@@ -1,7 +1,7 @@
 import type { Step } from "@hopgraph/gsl";
 import type { Allocator } from "../columns/column.ts";
 import type { Rng } from "../random/rng.ts";
-import type { Awaitable, Past, Reader } from "../stores/store.ts";
+import type { Awaitable, Past, Reader, Seeds } from "../stores/store.ts";
 import type { DenseNumbering } from "./subgraph/numbering.ts";
 
 /** How a step's slots are arranged. */
@@ -65,6 +65,8 @@ export interface Context {
   readonly slots: readonly Slots[];
   /** The indices of this batch's seeds. */
   readonly seeds: Int32Array;
+  /** The caller's pairs, in which `seeds` are then positions. */
+  readonly pairs?: Seeds["pairs"];
   /** Under `temporal`: the past of each seed. */
   readonly past?: Past;
   /** This step's own stream. */

@@ -7,7 +7,11 @@ export const vertexSource: Operator<VertexSourceStep> = (_step, { seeds }) => ({
   shape: [seeds.length],
 });
 
-export const edgeSource: Operator<EdgeSourceStep> = async ({ route }, { reader, seeds, scratch }) => {
+export const edgeSource: Operator<EdgeSourceStep> = async ({ route }, { reader, seeds, pairs, scratch }) => {
+  if (pairs) {
+    const [src, dst] = [pairs.src, pairs.dst].map((ends) => seeds.map((position) => ends[position]));
+    return { kind: "edges", index: seeds, shape: [seeds.length], src, dst };
+  }
   const { src, dst } = await reader.ends(route.edge, seeds, scratch);
   const ends = route.direction === "in" ? { src: dst, dst: src } : { src, dst };
   return { kind: "edges", index: seeds, shape: [seeds.length], ...ends };

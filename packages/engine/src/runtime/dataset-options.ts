@@ -20,9 +20,11 @@ export interface DatasetOptions {
   readonly split?: string;
   /** Takes these vertices as the seeds, in place of the query's own. */
   readonly ids?: ArrayLike<Id>;
+  /** Takes these pairs of vertices as the seeds of an `E()` query, whether or not an edge joins them. */
+  readonly pairs?: { readonly src: ArrayLike<Id>; readonly dst: ArrayLike<Id> };
   /** Turns shuffling on or off, whatever the query says. */
   readonly shuffle?: boolean;
-  /** With `ids`, for a `temporal` query: the moment of each. */
+  /** With `ids` or `pairs`, for a `temporal` query: the moment of each. */
   readonly times?: ArrayLike<number | Date | string>;
   /** Splits each epoch's seeds among `worldSize` datasets with the same `seed`; this one takes share number `rank`. */
   readonly rank?: number;
@@ -47,6 +49,7 @@ const KEYS: readonly (keyof DatasetOptions)[] = [
   "signal",
   "split",
   "ids",
+  "pairs",
   "times",
   "shuffle",
   "rank",

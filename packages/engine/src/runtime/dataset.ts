@@ -2,6 +2,7 @@ import type { Aliases, GraphTypes, Plan } from "@hopgraph/gsl";
 import { Batch } from "../batch/batch.ts";
 import { batchCount } from "./batch-seeds.ts";
 import { type DatasetOptions, type Settings, settingsOf } from "./dataset-options.ts";
+import { type GivenPairs, givenPairs } from "./given-pairs.ts";
 import { prefetch } from "./prefetch.ts";
 import { prepareJob, withSource } from "./prepare.ts";
 import type { Runtime } from "./runtime.ts";
@@ -20,6 +21,7 @@ export class Dataset<G extends GraphTypes = GraphTypes, A extends Aliases = Alia
   readonly #plan: Plan;
   readonly #settings: Settings;
   readonly #signal?: AbortSignal;
+  readonly #pairs?: GivenPairs;
   #largestBatch = 0;
   #epoch: number;
 
@@ -27,6 +29,7 @@ export class Dataset<G extends GraphTypes = GraphTypes, A extends Aliases = Alia
   constructor(runtime: Runtime, plan: Plan, options: DatasetOptions) {
     this.#runtime = runtime;
     this.#settings = settingsOf(options);
+    this.#pairs = givenPairs(plan, runtime.store.schema, options);
     this.#plan = withSource(plan, runtime.store.schema, options);
     this.#signal = options.signal;
     this.#epoch = this.#settings.resume.epoch;
@@ -41,7 +44,7 @@ export class Dataset<G extends GraphTypes = GraphTypes, A extends Aliases = Alia
     const { workers, window, resume } = this.#settings;
     const { store, buffers: pool } = this.#runtime;
     this.#signal?.throwIfAborted();
-    const job = await prepareJob(store, this.#plan, this.#settings, epoch);
+    const job = await prepareJob(store, this.#plan, this.#settings, epoch, this.#pairs);
     const skipped = epoch === resume.epoch ? resume.batch : 0;
     const run = this.#runtime.runner(workers);
     const make = async (position: number): Promise<Batch<G, A>> => {

@@ -37,6 +37,7 @@ export class Executor {
       slots,
       scratch,
       ...(await batchSeeds(job, batch, reader, scratch)),
+      pairs: job.seeds.pairs,
       edgesWithData: job.edgesWithData,
       numbering: (type: string) => this.#numbering(type, reader.extent(type)),
     };
@@ -47,7 +48,7 @@ export class Executor {
         await runStep(step, { ...context, rng: new Rng(job.seed, job.epoch, batch * job.worldSize + job.rank, i) }),
       );
       if (step.alias === undefined) continue;
-      const result = await fetchResult(reader, step, slots[i], out);
+      const result = await fetchResult(reader, step, slots[i], out, i > 0 || !job.seeds.pairs);
       results.set(
         step.alias,
         i === 0 && job.seeds.times && context.past ? asOf(result, context.past.times, out) : result,

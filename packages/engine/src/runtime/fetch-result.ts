@@ -6,8 +6,14 @@ import { pastOf } from "../operators/rows.ts";
 import type { Reader } from "../stores/store.ts";
 import { metapathIds } from "./metapath-ids.ts";
 
-/** Turns the indices of a returned step into its part of a batch, with everything in `out`. */
-export async function fetchResult(reader: Reader, step: Step, slots: Slots, out: Allocator): Promise<Result> {
+/** Turns the indices of a returned step into its part of a batch, with everything in `out`. Given pairs are not stored. */
+export async function fetchResult(
+  reader: Reader,
+  step: Step,
+  slots: Slots,
+  out: Allocator,
+  isStored: boolean,
+): Promise<Result> {
   const held = yieldOf(step);
   if (slots.kind === "subgraph") return fetchSubgraph(reader, step as SubgraphStep, slots, out);
   if (held.kind === "metapath") {
@@ -17,7 +23,7 @@ export async function fetchResult(reader: Reader, step: Step, slots: Slots, out:
   const common = {
     ...layoutOf(slots, out),
     index: copyOf(slots.index, out),
-    rows: await fetchRows(reader, step, slots, out),
+    rows: isStored ? await fetchRows(reader, step, slots, out) : { attrs: {} },
   };
   if (slots.kind === "vertices") return { kind: "vertices", ...common } satisfies VerticesResult;
   const { from, to } = (held as { route: Route }).route;
@@ -83,7 +89,7 @@ async function fetchSubgraph(
 
 /** Seeds that were given times report those, not their table's. */
 export function asOf(seeds: Result, times: Float64Array, out: Allocator): Result {
-  if (seeds.kind !== "vertices") return seeds;
+  if (seeds.kind === "subgraph") return seeds;
   return {
     ...seeds,
     rows: { ...seeds.rows, time: { layout: "dense", values: copyOf(times, out), size: 1, blank: 0 } },

@@ -15,6 +15,7 @@ import {
 import { copyOf, MASKED, SHARED } from "../columns/column.ts";
 import type { Seeds, Store } from "../stores/store.ts";
 import type { DatasetOptions, Settings } from "./dataset-options.ts";
+import type { GivenPairs } from "./given-pairs.ts";
 import type { Job } from "./job.ts";
 
 function withGivenIds(source: SourceStep, schema: Schema, { split, ids, times }: DatasetOptions): SourceStep {
@@ -34,10 +35,11 @@ function withGivenIds(source: SourceStep, schema: Schema, { split, ids, times }:
 export function withSource(plan: Plan, schema: Schema, options: DatasetOptions): Plan {
   const { split, ids, times, shuffle } = options;
   if ((split ?? ids ?? times ?? shuffle) === undefined) return plan;
+  const givesIds = (ids ?? times) !== undefined && options.pairs === undefined;
   const [original, ...rest] = plan.steps;
   const [table] = tablesOf(original);
   let source = original;
-  if ((ids ?? times) !== undefined) source = withGivenIds(source, schema, options);
+  if (givesIds) source = withGivenIds(source, schema, options);
   else if (split !== undefined)
     source = { ...withoutIds(source), ...splitOf(table.type, tableSchema(schema, table), split) };
   if (shuffle !== undefined) source = { ...source, order: shuffle ? "shuffled" : "stored" };
@@ -64,12 +66,21 @@ async function seedsOf(store: Store, source: SourceStep): Promise<Seeds> {
   return { count: index.length, index, times: source.times && copyOf(Float64Array.from(source.times), SHARED) };
 }
 
+async function pairSeeds(store: Store, { route, src, dst, times }: GivenPairs): Promise<Seeds> {
+  return {
+    count: src.length,
+    pairs: { src: await locateAll(store, route.from, src), dst: await locateAll(store, route.to, dst) },
+    times: times && copyOf(Float64Array.from(times), SHARED),
+  };
+}
+
 /** Fixes what an epoch reads, at the moment that it begins. */
 export async function prepareJob(
   store: Store,
   plan: Plan,
   { seed, rank, worldSize }: Settings,
   epoch: number,
+  pairs?: GivenPairs,
 ): Promise<Job> {
   const [source, ...rest] = plan.steps;
   const withData = Object.entries(store.schema.edges).filter(
@@ -78,7 +89,7 @@ export async function prepareJob(
   return {
     // The job travels with every task, and the ids are already in `seeds`, which is shared.
     plan: { steps: [withoutIds(source), ...rest] },
-    seeds: await seedsOf(store, source),
+    seeds: await (pairs ? pairSeeds(store, pairs) : seedsOf(store, source)),
     snapshot: await store.snapshot(plan),
     edgesWithData: new Set(withData.map(([edge]) => edge)),
     seed,

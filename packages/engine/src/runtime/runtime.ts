@@ -8,14 +8,19 @@ import { WorkerPool } from "./worker-pool.ts";
 
 /** An open store, and the threads that its datasets share. */
 export class Runtime {
-  readonly buffers = new BufferPool();
+  readonly buffers: BufferPool;
   readonly #store: Store;
   readonly #pools = new Map<number, WorkerPool>();
   #executor?: Executor;
   #closed = false;
 
-  constructor(store: Store) {
+  /** A view of a graph runs on the threads of its `owner`, and closes with it. */
+  constructor(
+    store: Store,
+    private readonly owner?: Runtime,
+  ) {
     this.#store = store;
+    this.buffers = owner?.buffers ?? new BufferPool();
   }
 
   get store(): Store {
@@ -24,10 +29,12 @@ export class Runtime {
   }
 
   checkOpen(): void {
+    this.owner?.checkOpen();
     if (this.#closed) throw new HopgraphError("GRAPH_CLOSED", "The graph is closed. Close it after its last use.");
   }
 
   runner(workers: number): Runner {
+    if (this.owner) return this.owner.runner(workers);
     return async (task) => {
       // Without a turn of the event loop, sampling on this thread would starve its timers and signals.
       if (workers === 0) await setImmediate();
@@ -46,7 +53,7 @@ export class Runtime {
     if (this.#closed) return;
     this.#closed = true;
     this.#executor = undefined;
-    this.buffers.clear();
+    if (!this.owner) this.buffers.clear();
     await Promise.all([...this.#pools.values()].map((pool) => pool.close()));
     await this.#store.close();
   }

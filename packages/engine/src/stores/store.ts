@@ -33,7 +33,31 @@ export interface Store {
   degrees(route: Route, vertices: Int32Array): Awaitable<Int32Array>;
   /** Builds what the plan needs, and describes the graph as it is now for a `Reader` on any thread. */
   snapshot(plan: Plan): Awaitable<Snapshot>;
+  /** The graph as training, validation and testing may each see it. They share this store's data. */
+  splitEdges(request: SplitRequest): Awaitable<Record<Stage, StorePart>>;
   close(): Awaitable<void>;
+}
+
+export const STAGES = ["train", "validation", "test"] as const;
+export type Stage = (typeof STAGES)[number];
+
+export interface SplitRequest {
+  readonly edge: string;
+  readonly by: "random" | "time" | "column";
+  /** Unless by column: the shares that are held out. */
+  readonly validation: number;
+  readonly test: number;
+  /** By column: the name of each stage's split. */
+  readonly names: Partial<Record<Stage, string>>;
+  readonly seed: number;
+  /** The edge types that hold the same edges reversed. Absent when they are to be detected. */
+  readonly reverse?: readonly string[];
+}
+
+export interface StorePart {
+  readonly store: Store;
+  readonly labelEdges: number;
+  readonly messageEdges: number;
 }
 
 export interface Seeds {
@@ -42,6 +66,8 @@ export interface Seeds {
   readonly index?: Int32Array;
   /** In shared memory: the moment of each seed, if the caller gave them. */
   readonly times?: Float64Array;
+  /** In shared memory: the ends of each seed, if the caller gave pairs in place of stored edges. */
+  readonly pairs?: { readonly src: Int32Array; readonly dst: Int32Array };
 }
 
 /** Small, and survives `postMessage`: it travels with every task. */

@@ -68,7 +68,10 @@ export const subgraph: CallRule = {
       // Throws, saying why the edge type cannot be followed from the seeds.
       if (!isReached) routeFrom(schema, [...types][0], edge, direction);
     }
-    const given = optionsOf(options, ["induced", "disjoint", "distances"]);
+    const given = optionsOf(options, ["induced", "disjoint", "distances", "negatives"]);
+    const { negatives } = given;
+    if (negatives !== undefined && (typeof negatives !== "string" || held.kind !== "edges"))
+      refuse(`"negatives" is for a subgraph of edges, and takes the alias of a step of negatives.`);
     const distances = flag("distances", given.distances);
     if (distances && given.disjoint === false)
       refuse("Distances are to each seed's own ends, so they need a disjoint subgraph.");
@@ -76,6 +79,7 @@ export const subgraph: CallRule = {
       induced: flag("induced", given.induced),
       disjoint: flag("disjoint", given.disjoint, distances),
       distances,
+      ...(negatives !== undefined && { negatives }),
     };
     return append(draft, {
       kind: "subgraph",

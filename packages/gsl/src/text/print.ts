@@ -44,7 +44,7 @@ function edgeChoice(edge: string, direction: Direction): unknown {
 
 const oneOrList = (items: readonly unknown[]): unknown => (items.length === 1 ? items[0] : items);
 
-function subgraphCalls({ relations, strategy, induced, disjoint, distances }: SubgraphStep): string {
+function subgraphCalls({ relations, strategy, induced, disjoint, distances, negatives }: SubgraphStep): string {
   const edges = [...new Set(relations.map(({ route }) => route.edge))].map((edge) => {
     const routes = relations.filter(({ route }) => route.edge === edge);
     return edgeChoice(edge, routes.length > 1 ? "both" : routes[0].route.direction);
@@ -53,7 +53,12 @@ function subgraphCalls({ relations, strategy, induced, disjoint, distances }: Su
   const fanouts = areAlike
     ? relations[0].fanouts
     : Object.fromEntries(relations.map(({ name, fanouts }) => [name, fanouts]));
-  const options = { induced: induced || undefined, disjoint: disjoint || undefined, distances: distances || undefined };
+  const options = {
+    induced: induced || undefined,
+    disjoint: disjoint || undefined,
+    distances: distances || undefined,
+    negatives,
+  };
   return (
     call("subgraph", oneOrList(edges), fanouts, options) + callIf("by", unless("random_without_replacement", strategy))
   );

@@ -1,10 +1,11 @@
 import { type Fanout, type Route, type SubgraphStep, yieldOf } from "@hopgraph/gsl";
 import type { Allocator } from "../../columns/column.ts";
 import type { Crossing, Neighbours, Past, RowLists } from "../../stores/store.ts";
-import type { Context, EdgeSlots, VertexSlots } from "../operator.ts";
-import { pastAt, pastOf, positionsTo } from "../rows.ts";
+import type { Context } from "../operator.ts";
+import { pastOf, positionsTo } from "../rows.ts";
 import { DisjointNumbering } from "./disjoint-numbering.ts";
 import type { Numbering } from "./numbering.ts";
+import { subgraphSeeds } from "./seeds.ts";
 
 /** One end of every seed: a seed vertex has one, and a seed edge two. */
 export interface SeedEnd {
@@ -19,35 +20,29 @@ export class Neighbourhood {
   readonly ends: readonly SeedEnd[];
   /** The past of each seed that is not masked. */
   readonly past?: Past;
-  /** The edge type of the seeds, if they are edges. */
-  readonly #seedEdge?: string;
+  /** The type of the seeds that are edges, and how many they are. Pairs with negatives come after them. */
+  readonly #seedEdges?: { readonly type: string; readonly count: number };
 
   constructor(
     private readonly step: SubgraphStep,
     private readonly context: Context,
   ) {
     this.numberings = step.types.map((type) => (step.disjoint ? new DisjointNumbering() : context.numbering(type)));
-    const input = context.slots[step.input] as VertexSlots | EdgeSlots;
-    const filled = positionsTo(input.index.length).filter((slot) => input.index[slot] >= 0);
-    const owners = positionsTo(filled.length);
-    const take = (slots: Int32Array): Int32Array => filled.map((slot) => slots[slot]);
-    this.past = pastOf(pastAt(context, step.input), filled);
-
+    const { ends, past, edges } = subgraphSeeds(step, context);
+    const owners = positionsTo(ends[0].length);
+    this.past = past;
     const held = yieldOf(context.steps[step.input]);
-    if (held.kind !== "edges" || input.kind !== "edges") {
-      this.ends = [{ type: step.types[0], vertices: take(input.index), positions: owners }];
-      this.numberings[0].addSeeds(this.ends[0].vertices, owners);
+    if (held.kind !== "edges") {
+      this.ends = [{ type: step.types[0], vertices: ends[0], positions: owners }];
+      this.numberings[0].addSeeds(ends[0], owners);
       return;
     }
-    this.#seedEdge = held.route.edge;
-    this.ends = [held.route.from, held.route.to].map((type, side) => {
-      const vertices = take(side === 0 ? input.src : input.dst);
-      return {
-        type,
-        vertices,
-        positions: this.numberingOf(type).add(vertices, new Int32Array(vertices.length), owners),
-      };
-    });
+    this.#seedEdges = { type: held.route.edge, count: edges };
+    this.ends = [held.route.from, held.route.to].map((type, side) => ({
+      type,
+      vertices: ends[side],
+      positions: this.numberingOf(type).add(ends[side], new Int32Array(owners.length), owners),
+    }));
   }
 
   numberingOf(type: string): Numbering {
@@ -78,11 +73,11 @@ export class Neighbourhood {
   /** For each position, the vertices that a seed edge joins it to in either direction: a model must not see its target. */
   #seedPartners(route: Route, first: number, end: number): RowLists | undefined {
     // Seeds come first, so later positions have no partners.
-    if (route.edge !== this.#seedEdge || first >= 2 * this.ends[0].positions.length) return undefined;
+    if (route.edge !== this.#seedEdges?.type || first >= 2 * this.ends[0].positions.length) return undefined;
     const lists = Array.from({ length: end - first }, (): number[] => []);
     for (const [side, { type, positions }] of this.ends.entries()) {
       if (type !== route.from) continue;
-      for (const [seed, position] of positions.entries())
+      for (const [seed, position] of positions.subarray(0, this.#seedEdges.count).entries())
         lists[position - first]?.push(this.ends[1 - side].vertices[seed]);
     }
     const offsets = new Int32Array(lists.length + 1);

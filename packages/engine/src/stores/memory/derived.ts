@@ -32,7 +32,7 @@ export class Derived {
   constructor(
     readonly tables: Tables,
     /** The module of each custom strategy. */
-    private readonly modules: ReadonlyMap<string, string>,
+    readonly modules: ReadonlyMap<string, string>,
   ) {}
 
   table({ of, type }: TableRef): Table {
@@ -99,7 +99,7 @@ export class Derived {
     return {
       sorted: route && this.sortedCsr(route),
       times: route && this.times(route.edge),
-      ends: ends && { src: ends.src, dst: ends.dst },
+      ends: ends && { src: ends.src, dst: ends.dst, visible: ends.visible },
       passes: this.passes({ of: "nodes", type }, has),
       pools: [...(where?.share ?? []), undefined].map((shared) =>
         this.#pool(step, shared && { name: shared.name, isAttr: shared.isAttr }),

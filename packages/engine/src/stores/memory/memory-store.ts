@@ -10,10 +10,11 @@ import {
 } from "@hopgraph/gsl";
 import { copyOf, SHARED } from "../../columns/column.ts";
 import { crossingsOf } from "../crossings.ts";
-import type { Seeds, Store } from "../store.ts";
+import type { Seeds, SplitRequest, Stage, Store, StorePart } from "../store.ts";
 import { Derived } from "./derived.ts";
 import { crossingKey, type MemorySnapshot, negativesKey, routeKey, tableKey } from "./memory-reader.ts";
 import { readDegrees } from "./sample-neighbours.ts";
+import { splitTables } from "./split-tables.ts";
 import type { NodeTable, Tables } from "./tables.ts";
 
 /** Keeps a graph in shared memory: one copy, however many threads read it. */
@@ -40,12 +41,13 @@ export class MemoryStore implements Store {
     const code = split?.names.indexOf(source.split ?? "");
     const passes = this.#derived.passes(table, source.has);
     const offsets = source.kind === "V" && source.leaving ? this.#derived.csr(source.leaving).offsets : undefined;
-    if (!codes && !passes && !offsets) return { count };
+    const labelled = source.kind === "E" ? this.#derived.edges(table.type).labelled : undefined;
+    if (!codes && !passes && !offsets && !labelled) return { count };
     const index = new Int32Array(count);
     let found = 0;
     for (let row = 0; row < count; row++) {
-      if ((!codes || codes[row] === code) && passes?.[row] !== 0 && (!offsets || offsets[row] < offsets[row + 1]))
-        index[found++] = row;
+      if ((codes && codes[row] !== code) || passes?.[row] === 0 || labelled?.[row] === 0) continue;
+      if (!offsets || offsets[row] < offsets[row + 1]) index[found++] = row;
     }
     return { count: found, index: copyOf(index.subarray(0, found), SHARED) };
   }
@@ -83,6 +85,14 @@ export class MemoryStore implements Store {
         ),
       ),
     };
+  }
+
+  splitEdges(request: SplitRequest): Record<Stage, StorePart> {
+    const [train, validation, test] = splitTables(this.#derived, request).map(({ tables, ...counts }) => ({
+      store: new MemoryStore(tables, this.#derived.modules),
+      ...counts,
+    }));
+    return { train, validation, test };
   }
 
   close(): void {

@@ -16,7 +16,10 @@ export interface NodeTable extends Table {
 }
 
 /** An undirected edge has one row. */
-export interface EdgeTable extends Table, EdgeList {}
+export interface EdgeTable extends Table, EdgeList {
+  /** In one part of a split: 1 for each edge that `E()` yields. */
+  readonly labelled?: Uint8Array;
+}
 
 /** What ingest hands to the memory store. */
 export interface Tables {

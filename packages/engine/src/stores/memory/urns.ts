@@ -42,7 +42,7 @@ export function poolUrn({ offsets, members, placeOf, totals }: Pool, group: numb
 
 /** The far ends of the edges in a time window: each vertex is there as often as its in-degree was then. */
 export function edgeUrn(
-  { src, dst }: EdgeList,
+  { src, dst, visible }: EdgeList,
   direction: Direction,
   { first, end }: Window,
   passes?: Uint8Array,
@@ -51,6 +51,7 @@ export function edgeUrn(
   const count = sides * (end - first);
   const endAt = (ticket: number): number => {
     const edge = first + Math.floor(ticket / sides);
+    if (visible?.[edge] === 0) return MASKED;
     const isSource = direction === "in" || ticket % sides === 1;
     // A self loop is one neighbour, not two.
     if (sides === 2 && isSource && src[edge] === dst[edge]) return MASKED;

@@ -1,0 +1,40 @@
+import type { NegativeStep, SubgraphStep } from "@hopgraph/gsl";
+import { HEAP } from "../../columns/column.ts";
+import type { Past } from "../../stores/store.ts";
+import type { Context, EdgeSlots, VertexSlots } from "../operator.ts";
+import { pastAt, pastOf, positionsTo, spread } from "../rows.ts";
+import { concatenate } from "./edge-runs.ts";
+
+export interface SubgraphSeeds {
+  /** The vertices at each end of the seeds: one list for vertices, two for pairs. */
+  readonly ends: readonly Int32Array[];
+  readonly past?: Past;
+}
+
+function unmasked(context: Context, position: number, ends: readonly Int32Array[]): SubgraphSeeds {
+  const { index } = context.slots[position] as VertexSlots | EdgeSlots;
+  const filled = positionsTo(index.length).filter((slot) => index[slot] >= 0);
+  return {
+    ends: ends.map((vertices) => filled.map((slot) => vertices[slot])),
+    past: pastOf(pastAt(context, position), filled),
+  };
+}
+
+/** The filled slots of a subgraph's input, of which there are `edges`, and then the pairs that its negatives make. */
+export function subgraphSeeds(step: SubgraphStep, context: Context): SubgraphSeeds & { readonly edges: number } {
+  const { steps, slots } = context;
+  const input = slots[step.input] as VertexSlots | EdgeSlots;
+  const own = unmasked(context, step.input, input.kind === "edges" ? [input.src, input.dst] : [input.index]);
+  const edges = own.ends[0].length;
+  if (step.negatives === undefined) return { ...own, edges };
+
+  const position = steps.findIndex(({ alias }) => alias === step.negatives);
+  const { index, offsets } = slots[position] as VertexSlots;
+  const drawnFor = (slots[(steps[position] as NegativeStep).input] as VertexSlots).index;
+  const more = unmasked(context, position, [spread(drawnFor, offsets as Int32Array), index]);
+  return {
+    edges,
+    ends: own.ends.map((vertices, side) => concatenate([vertices, more.ends[side]], HEAP)),
+    past: own.past && more.past && { ...own.past, times: Float64Array.from([...own.past.times, ...more.past.times]) },
+  };
+}

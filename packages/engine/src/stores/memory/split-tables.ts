@@ -1,0 +1,124 @@
+import { MASKED, SHARED } from "../../columns/column.ts";
+import { permutation } from "../../random/permutation.ts";
+import { Rng } from "../../random/rng.ts";
+import { type SplitRequest, STAGES } from "../store.ts";
+import type { Derived } from "./derived.ts";
+import { firstAtLeast } from "./search.ts";
+import type { EdgeTable, Tables } from "./tables.ts";
+
+// Stages are positions in STAGES. A pair is named by the first of the edges between its two vertices, in either direction.
+const [TRAIN, VALIDATION, TEST, NO_STAGE] = [0, 1, 2, 3];
+
+type PairFinder = (src: number, dst: number) => number;
+
+function pairFinder(derived: Derived, edge: string): PairFinder {
+  const { from, to } = derived.tables.schema.edges[edge];
+  const { offsets, targets, edges } = derived.sortedCsr({ edge, from, to, direction: from === to ? "both" : "out" });
+  return (src, dst) => {
+    const at = firstAtLeast(targets, offsets[src], offsets[src + 1], dst);
+    return at < offsets[src + 1] && targets[at] === dst ? edges[at] : MASKED;
+  };
+}
+
+/** Deals whole pairs to the test and validation stages until each has its share of the rows. */
+function randomStages(rows: Int32Array, pairs: Int32Array, { validation, test, seed }: SplitRequest): Uint8Array {
+  const sizes = new Int32Array(pairs.length);
+  for (const row of rows) sizes[pairs[row]]++;
+  const wanted = [Number.POSITIVE_INFINITY, Math.round(validation * rows.length), Math.round(test * rows.length)];
+  const ofPair = new Uint8Array(pairs.length);
+  const shuffled = permutation(pairs.length, new Rng(seed));
+  for (let i = 0; i < pairs.length; i++) {
+    const pair = shuffled(i);
+    ofPair[pair] = wanted.findLastIndex((left) => left >= sizes[pair]);
+    wanted[ofPair[pair]] -= sizes[pair];
+  }
+  return ofPair.map((_, row) => ofPair[pairs[row]]);
+}
+
+/** The moments at which validation and testing begin. Edges of one moment stay together. */
+function cutOffs(rows: Int32Array, times: Float64Array, { validation, test }: SplitRequest): number[] {
+  const startOf = (share: number): number =>
+    times[rows[rows.length - Math.round(share * rows.length)]] ?? Number.POSITIVE_INFINITY;
+  return [startOf(validation + test), startOf(test)];
+}
+
+function columnStages({ split, count }: EdgeTable, { names }: SplitRequest): Uint8Array {
+  const stageOf = split?.names.map((name) => STAGES.findIndex((stage) => names[stage] === name) & NO_STAGE) ?? [];
+  return new Uint8Array(count).map((_, row) => stageOf[split?.codes.values[row] as number] ?? NO_STAGE);
+}
+
+/** For each other type that mirrors the split one, the pair that each of its edges reverses, or MASKED. */
+function mirrors(derived: Derived, { edge, reverse }: SplitRequest, pairOf: PairFinder): Map<string, Int32Array> {
+  const types = derived.tables.schema.edges;
+  const { from, to } = types[edge];
+  const names = Object.keys(types).filter(
+    (name) => name !== edge && types[name].from === to && types[name].to === from,
+  );
+  const found = (reverse ?? names).map((name): [string, Int32Array] => {
+    const { src, dst } = derived.edges(name);
+    return [name, dst.map((vertex, row) => pairOf(vertex, src[row]))];
+  });
+  const isMostlyReversed = (pairs: Int32Array): boolean => 2 * pairs.filter((pair) => pair >= 0).length > pairs.length;
+  return new Map(found.filter(([, pairs]) => reverse || isMostlyReversed(pairs)));
+}
+
+function flags(count: number, isSet: (row: number) => boolean): Uint8Array {
+  const out = SHARED.make(Uint8Array, count);
+  for (let row = 0; row < count; row++) out[row] = Number(isSet(row));
+  return out;
+}
+
+const countOf = (set: Uint8Array): number => set.reduce((sum, flag) => sum + flag, 0);
+
+/** The tables that each stage sees. They share every array with the whole graph's, and add a byte or two an edge. */
+export function splitTables(
+  derived: Derived,
+  request: SplitRequest,
+): { tables: Tables; labelEdges: number; messageEdges: number }[] {
+  const { edge, by } = request;
+  const table = derived.edges(edge);
+  const times = derived.times(edge);
+  // A part of an earlier split can be split again; only its label edges are dealt.
+  const rows = table.src.map((_, row) => row).filter((row) => table.labelled?.[row] !== 0);
+  const pairOf = pairFinder(derived, edge);
+  const pairs = table.src.map((src, row) => {
+    const pair = pairOf(src, table.dst[row]);
+    return pair === MASKED ? row : pair;
+  });
+  const cuts = by === "time" ? cutOffs(rows, times as Float64Array, request) : undefined;
+  const stages = {
+    random: () => randomStages(rows, pairs, request),
+    time: () => Uint8Array.from(times ?? [], (time) => cuts?.filter((cut) => time >= cut).length ?? TRAIN),
+    column: () => columnStages(table, request),
+  }[by]();
+  const pairsByType = new Map([[edge, pairs], ...mirrors(derived, request, pairOf)]);
+
+  /** Hides the edges of the stages from `first` on, and any other that gives one away. Earlier ones are history. */
+  function hiding(first: number): Map<string, EdgeTable> {
+    const since = new Float64Array(pairs.length).fill(Number.POSITIVE_INFINITY);
+    for (const row of rows) {
+      if (stages[row] < first || stages[row] === NO_STAGE) continue;
+      since[pairs[row]] = Math.min(since[pairs[row]], times && by !== "random" ? times[row] : Number.NEGATIVE_INFINITY);
+    }
+    const cut = cuts?.[first - VALIDATION];
+    const tables = [...derived.tables.edges].map(([name, other]): [string, EdgeTable] => {
+      const [own, pair] = [derived.times(name), pairsByType.get(name)];
+      if (!pair && !(own && cuts)) return [name, other];
+      const isHidden = (row: number): boolean =>
+        own && cut !== undefined ? own[row] >= cut : (own?.[row] ?? Number.MAX_VALUE) >= since[pair?.[row] as number];
+      return [name, { ...other, visible: flags(other.count, (row) => other.visible?.[row] !== 0 && !isHidden(row)) }];
+    });
+    return new Map(tables);
+  }
+
+  const whileTraining = hiding(VALIDATION);
+  return [whileTraining, whileTraining, hiding(TEST)].map((edges, stage) => {
+    const labelled = flags(table.count, (row) => stages[row] === stage && table.labelled?.[row] !== 0);
+    const own = { ...(edges.get(edge) as EdgeTable), labelled };
+    return {
+      tables: { ...derived.tables, edges: new Map(edges).set(edge, own) },
+      labelEdges: countOf(labelled),
+      messageEdges: countOf(own.visible as Uint8Array),
+    };
+  });
+}
