@@ -33,10 +33,10 @@ function passesTrial(): boolean {
 }
 
 function startTensorflow(): void {
-  // tfjs-node calls these, and Node 23 removed them.
+  // tfjs-node calls these. From Node 22 on, each is either gone or prints a deprecation warning.
   const legacy = util as unknown as Record<string, unknown>;
-  legacy.isNullOrUndefined ??= (value: unknown): boolean => value === null || value === undefined;
-  legacy.isArray ??= Array.isArray;
+  legacy.isNullOrUndefined = (value: unknown): boolean => value === null || value === undefined;
+  legacy.isArray = Array.isArray;
   // The C++ library prints a banner otherwise.
   process.env.TF_CPP_MIN_LOG_LEVEL ??= "2";
   // Installed without its scripts, it has no binding, and would load all of TensorFlow.js before finding that out.
