@@ -1,0 +1,72 @@
+import { createRequire } from "node:module";
+import { setImmediate } from "node:timers/promises";
+import { HopgraphError, messageOf } from "@hopgraph/gsl";
+import type * as Usearch from "usearch";
+import type { Searcher, Shortlist } from "./shortlist.ts";
+import { directions, type Space } from "./space.ts";
+
+export interface HnswSettings {
+  readonly connectivity: number;
+  readonly expansionAdd: number;
+  readonly expansionSearch: number;
+}
+
+/** With more, the graph would depend on which thread came first, and the same vectors give different answers. */
+const THREADS = 1;
+
+/** How many vectors are added between turns of the event loop. */
+const STEP = 256;
+
+function loadUsearch(): typeof Usearch {
+  try {
+    return createRequire(import.meta.url)("usearch");
+  } catch (cause) {
+    throw new HopgraphError(
+      "BACKEND_UNAVAILABLE",
+      `HNSW search needs the usearch package, which did not load (${messageOf(cause).split("\n")[0]}). Run "npm install usearch", or use the method "exact".`,
+      { cause },
+    );
+  }
+}
+
+/** Malkov and Yashunin's hierarchical navigable small worlds (arXiv:1603.09320), as USearch builds them. */
+export async function hnswSearcher(space: Space, settings: HnswSettings): Promise<Searcher> {
+  const { Index, MetricKind, ScalarKind } = loadUsearch();
+  const { metric, size, count } = space;
+  const index = new Index({
+    dimensions: size,
+    metric: metric === "l2" ? MetricKind.L2sq : MetricKind.IP,
+    quantization: ScalarKind.F32,
+    connectivity: settings.connectivity,
+    expansion_add: settings.expansionAdd,
+    expansion_search: settings.expansionSearch,
+    multi: false,
+  });
+  // A cosine is the product of unit vectors, which also makes a zero vector score 0 against every other.
+  const origin = new Float64Array(size);
+  const prepared = (rows: Float32Array): Float32Array => (metric === "cosine" ? directions(rows, origin).units : rows);
+
+  for (let first = 0; first < count; first += STEP) {
+    const keys = BigUint64Array.from({ length: Math.min(STEP, count - first) }, (_, i) => BigInt(first + i));
+    index.add(keys, prepared(space.values.subarray(first * size, (first + keys.length) * size)), THREADS);
+    await setImmediate();
+  }
+
+  /** Enough positions to fill a shortlist even if all that it skips are among them, if the graph leads to as many. */
+  function candidates({ query, capacity, skipped }: Shortlist): number[] | undefined {
+    const wanted = capacity + skipped.size;
+    const tiesWithAll = metric !== "l2" && query.every((value) => value === 0);
+    if (wanted >= count || tiesWithAll) return undefined;
+    const { keys } = index.search(prepared(query), wanted, THREADS);
+    return keys.length === wanted ? Array.from(keys, Number) : undefined;
+  }
+
+  return (shortlists) => {
+    for (const shortlist of shortlists) {
+      if (shortlist.capacity === 0) continue;
+      const found = candidates(shortlist);
+      if (found) for (const position of found) shortlist.offer(position);
+      else for (let position = 0; position < count; position++) shortlist.offer(position);
+    }
+  };
+}

@@ -1,0 +1,64 @@
+import type { Space } from "./space.ts";
+
+export interface Entry {
+  readonly position: number;
+  readonly nearness: number;
+}
+
+/** Negative if `a` is the better. */
+const order = (a: Entry, b: Entry): number => b.nearness - a.nearness || a.position - b.position;
+
+/** The best vectors offered so far for one query. */
+export class Shortlist {
+  /** How many it holds when full. */
+  readonly capacity: number;
+  /** The worst is at the root. */
+  readonly #heap: Entry[] = [];
+
+  constructor(
+    readonly space: Space,
+    readonly query: Float32Array,
+    k: number,
+    readonly skipped: ReadonlySet<number>,
+  ) {
+    this.capacity = Math.min(k, space.count - skipped.size);
+  }
+
+  /** The nearness to beat. */
+  get threshold(): number {
+    if (this.#heap.length < this.capacity) return Number.NEGATIVE_INFINITY;
+    return this.#heap[0]?.nearness ?? Number.POSITIVE_INFINITY;
+  }
+
+  offer(position: number): void {
+    if (this.skipped.has(position)) return;
+    const entry = { position, nearness: this.space.nearness(this.query, position) };
+    if (this.#heap.length < this.capacity) this.#add(entry);
+    else if (order(entry, this.#heap[0]) < 0) this.#replaceWorst(entry);
+  }
+
+  bestFirst(): Entry[] {
+    return this.#heap.toSorted(order);
+  }
+
+  #add(entry: Entry): void {
+    const heap = this.#heap;
+    let at = heap.length;
+    for (; at > 0 && order(heap[(at - 1) >> 1], entry) < 0; at = (at - 1) >> 1) heap[at] = heap[(at - 1) >> 1];
+    heap[at] = entry;
+  }
+
+  #replaceWorst(entry: Entry): void {
+    const heap = this.#heap;
+    let at = 0;
+    for (let child = 1; child < heap.length; at = child, child = 2 * at + 1) {
+      if (child + 1 < heap.length && order(heap[child], heap[child + 1]) < 0) child++;
+      if (order(heap[child], entry) < 0) break;
+      heap[at] = heap[child];
+    }
+    heap[at] = entry;
+  }
+}
+
+/** A way to search: it offers each shortlist the vectors that may belong on it. */
+export type Searcher = (shortlists: readonly Shortlist[]) => void;
