@@ -4,6 +4,8 @@ export { egoPath } from "./batch/ego-graph.ts";
 export { builtFile } from "./built-file.ts";
 export { Dictionary } from "./columns/dictionary.ts";
 export { splitNames } from "./edge-split.ts";
+export type { OutputChunk, OutputColumn } from "./export/columns.ts";
+export { type TableFormat, tableFormat, writeTable } from "./export/write-table.ts";
 export { permutation } from "./random/permutation.ts";
 export { Rng, scramble } from "./random/rng.ts";
 export { checkKeys, checkOption, wholeNumber } from "./runtime/dataset-options.ts";

@@ -1,0 +1,142 @@
+import { choices, HopgraphError, show } from "@hopgraph/gsl";
+
+/**
+ * A column of a table to write. A `vector` needs its `size`.
+ *
+ * @example
+ * const columns: OutputColumn[] = [{ name: "id", type: "int" }, { name: "embedding", type: "vector", size: 64 }];
+ */
+export interface OutputColumn {
+  readonly name: string;
+  readonly type: "int" | "text" | "float" | "vector" | "texts";
+  readonly size?: number;
+}
+
+/**
+ * Some rows, as an entry for each column: bigints or numbers for `int`, strings for `text`, numbers for `float`, a flat
+ * `Float32Array` of rows × size for `vector`, and a list of strings for each row of `texts`.
+ *
+ * @example
+ * const chunk: OutputChunk = [[7n, 9n], Float32Array.of(0.1, 0.2, 0.3, 0.4)];
+ */
+export type OutputChunk = readonly ArrayLike<unknown>[];
+
+/** One column's checked values. */
+export type Values =
+  | { readonly type: "int"; readonly values: BigInt64Array }
+  | { readonly type: "text"; readonly values: readonly string[] }
+  | { readonly type: "float"; readonly values: Float32Array }
+  | { readonly type: "vector"; readonly values: Float32Array; readonly size: number }
+  | { readonly type: "texts"; readonly values: readonly (readonly string[])[] };
+
+/** A few checked rows, in arrays of their own. Writers see only these, however large the caller's chunks are. */
+export interface Piece {
+  readonly rows: number;
+  readonly columns: readonly Values[];
+}
+
+const TYPES: readonly OutputColumn["type"][] = ["int", "text", "float", "vector", "texts"];
+
+/** As many as DuckDB takes at once. */
+const PIECE_ROWS = 2048;
+const PIECE_VALUES = 2 ** 18;
+
+export const refusal = (message: string): HopgraphError => new HopgraphError("INVALID_ARGUMENT", message);
+
+const widthOf = ({ type, size }: OutputColumn): number => (type === "vector" ? (size as number) : 1);
+
+/** Letter case does not tell names apart, because DuckDB would rename one of them in silence. */
+export function checkDistinct(names: readonly string[]): void {
+  const seen = new Set<string>();
+  for (const name of names) {
+    if (seen.has(name.toLowerCase())) throw refusal(`Two columns are named ${show(name)}. Rename one.`);
+    seen.add(name.toLowerCase());
+  }
+}
+
+export function checkColumns(columns: readonly OutputColumn[]): void {
+  if (!Array.isArray(columns) || columns.length === 0)
+    throw refusal(`A table needs a list of at least one column, got ${show(columns)}.`);
+  for (const column of columns) {
+    const { name, type, size } = column ?? {};
+    if (typeof name !== "string" || name === "" || name.includes("\0"))
+      throw refusal(`A column's name must be text, neither empty nor with a null character, got ${show(name)}.`);
+    if (!TYPES.includes(type))
+      throw refusal(`Column ${show(name)} has the unknown type ${show(type)}. ${choices(type, TYPES)}`);
+    if (type === "vector" && !(Number.isInteger(size) && size >= 1))
+      throw refusal(`The vector column ${show(name)} needs a "size" of 1 or more, got ${show(size)}.`);
+  }
+  checkDistinct(columns.map(({ name }) => name));
+}
+
+/** How many rows a chunk has. */
+function rowsOf(columns: readonly OutputColumn[], chunk: OutputChunk): number {
+  if (!Array.isArray(chunk) || chunk.length !== columns.length) {
+    const got = Array.isArray(chunk) ? chunk.length : show(chunk);
+    throw refusal(`A chunk needs an entry for each of the ${columns.length} columns, got ${got}.`);
+  }
+  const counts = columns.map((column, c) => {
+    if (typeof chunk[c] !== "object" || !Number.isInteger(chunk[c]?.length))
+      throw refusal(`Column ${show(column.name)} needs an array in each chunk, got ${show(chunk[c])}.`);
+    if (chunk[c].length % widthOf(column) !== 0)
+      throw refusal(
+        `Column ${show(column.name)} has ${chunk[c].length} numbers, which is not whole rows of ${column.size}.`,
+      );
+    return chunk[c].length / widthOf(column);
+  });
+  const odd = counts.findIndex((count) => count !== counts[0]);
+  if (odd < 0) return counts[0];
+  throw refusal(
+    `In one chunk, column ${show(columns[0].name)} has ${counts[0]} rows and ${show(columns[odd].name)} has ${counts[odd]}.`,
+  );
+}
+
+const isText = (value: unknown): value is string => typeof value === "string";
+const isTexts = (value: unknown): value is string[] => Array.isArray(value) && Array.from(value).every(isText);
+const isFloat = (value: unknown): value is number => typeof value === "number" && Number.isFinite(Math.fround(value));
+const isInt = (value: unknown): value is bigint | number =>
+  typeof value === "bigint" ? BigInt.asIntN(64, value) === value : Number.isSafeInteger(value);
+
+/** Rows `from … to` of one entry of a chunk, which `before` rows of the table precede. */
+function valuesOf(column: OutputColumn, entry: ArrayLike<unknown>, from: number, to: number, before: number): Values {
+  const { name, type } = column;
+  const size = widthOf(column);
+  function checked<T>(isRight: (value: unknown) => value is T, expected: string): T[] {
+    const values: T[] = [];
+    for (let at = from * size; at < to * size; at++) {
+      const value = entry[at];
+      if (!isRight(value))
+        throw refusal(
+          `Row ${before + Math.floor(at / size) + 1}, column ${show(name)}: expected ${expected}, got ${show(value)}.`,
+        );
+      values.push(value);
+    }
+    return values;
+  }
+  switch (type) {
+    case "int":
+      return { type, values: BigInt64Array.from(checked(isInt, "an exact 64-bit integer"), BigInt) };
+    case "text":
+      return { type, values: checked(isText, "text") };
+    case "texts":
+      return { type, values: checked(isTexts, "a list of texts") };
+    case "float":
+    case "vector":
+      return { type, size, values: new Float32Array(checked(isFloat, "a finite 32-bit float")) };
+  }
+}
+
+/** Checks a chunk that `before` rows precede, and cuts it up. */
+export function* piecesOf(columns: readonly OutputColumn[], chunk: OutputChunk, before: number): Generator<Piece> {
+  const rows = rowsOf(columns, chunk);
+  const width = columns.reduce((sum, column) => sum + widthOf(column), 0);
+  const step = Math.min(PIECE_ROWS, Math.ceil(PIECE_VALUES / width));
+  for (let from = 0; from < rows; from += step) {
+    const to = Math.min(rows, from + step);
+    yield { rows: to - from, columns: columns.map((column, c) => valuesOf(column, chunk[c], from, to, before)) };
+  }
+}
+
+export function emptyPiece(columns: readonly OutputColumn[]): Piece {
+  return { rows: 0, columns: columns.map((column) => valuesOf(column, [], 0, 0, 0)) };
+}

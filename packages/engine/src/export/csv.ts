@@ -1,0 +1,52 @@
+import { writeFile } from "node:fs/promises";
+import { checkDistinct, type OutputColumn, type Piece, type Values } from "./columns.ts";
+import { floatText } from "./float-text.ts";
+
+/** How a cell starts if a spreadsheet would run it as a formula. */
+const FORMULA = /^[=+\-@\t\r]/;
+
+/** Beyond what RFC 4180 asks: other readers' delimiters and comment marks, and what they would trim or skip. */
+const NEEDS_QUOTES = /[",\r\n;\t]|^[#%\s]|\s$|^$/;
+
+function textCell(text: string): string {
+  const inert = FORMULA.test(text) ? `'${text}` : text;
+  return NEEDS_QUOTES.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
+}
+
+function cellsAt(column: Values, row: number): string {
+  switch (column.type) {
+    case "int":
+      return String(column.values[row]);
+    case "text":
+      return textCell(column.values[row]);
+    case "float":
+      return floatText(column.values[row]);
+    case "texts":
+      return textCell(column.values[row].join("|"));
+    case "vector": {
+      const cells: string[] = [];
+      for (let i = 0; i < column.size; i++) cells.push(floatText(column.values[row * column.size + i]));
+      return cells.join(",");
+    }
+  }
+}
+
+export async function writeCsv(
+  path: string,
+  columns: readonly OutputColumn[],
+  pieces: AsyncIterable<Piece>,
+): Promise<void> {
+  const header = columns.flatMap(({ name, type, size = 0 }) =>
+    type === "vector" ? Array.from({ length: size }, (_, i) => `${name}_${i}`) : name,
+  );
+  checkDistinct(header);
+  async function* blocks(): AsyncGenerator<string> {
+    yield `${header.map(textCell).join(",")}\n`;
+    for await (const { rows, columns } of pieces)
+      yield Array.from(
+        { length: rows },
+        (_, row) => `${columns.map((column) => cellsAt(column, row)).join(",")}\n`,
+      ).join("");
+  }
+  await writeFile(path, blocks());
+}

@@ -1,0 +1,120 @@
+import { readSync } from "node:fs";
+import { open, rm } from "node:fs/promises";
+import { createRequire } from "node:module";
+import { dirname } from "node:path";
+import { deserialize, serialize } from "node:v8";
+import type * as Api from "@duckdb/node-api";
+import type { Vector } from "@duckdb/node-bindings";
+import { bindings, Session } from "../ingest/sources/session.ts";
+import type { OutputColumn, Piece, Values } from "./columns.ts";
+
+const require = createRequire(import.meta.url);
+
+/** DuckDB holds a row group in memory, so wide rows get shorter groups than its default. */
+const GROUP_ROWS = 122_880;
+const GROUP_BYTES = 2 ** 24;
+
+function setNumbers(vector: Vector, { buffer, byteOffset, byteLength }: ArrayBufferView): void {
+  bindings().copy_data_to_vector(vector, 0, buffer as ArrayBuffer, byteOffset, byteLength);
+}
+
+function setTexts(vector: Vector, texts: readonly string[]): void {
+  const duckdb = bindings();
+  for (const [i, text] of texts.entries()) duckdb.vector_assign_string_element_len(vector, i, Buffer.from(text));
+}
+
+/** Lays out lists of these lengths, and returns the vector that their items go in. */
+function setLists(vector: Vector, lengths: readonly number[]): Vector {
+  const duckdb = bindings();
+  // Each entry is a 64-bit offset and a 64-bit length.
+  const entries = new Uint32Array(4 * lengths.length);
+  let total = 0;
+  for (const [row, length] of lengths.entries()) {
+    entries[4 * row] = total;
+    entries[4 * row + 2] = length;
+    total += length;
+  }
+  setNumbers(vector, entries);
+  duckdb.list_vector_reserve(vector, total);
+  duckdb.list_vector_set_size(vector, total);
+  return duckdb.list_vector_get_child(vector);
+}
+
+function fill(vector: Vector, column: Values, rows: number): void {
+  if (column.type === "text") setTexts(vector, column.values);
+  else if (column.type === "texts")
+    setTexts(
+      setLists(
+        vector,
+        column.values.map(({ length }) => length),
+      ),
+      column.values.flat(),
+    );
+  else if (column.type === "vector") setNumbers(setLists(vector, Array(rows).fill(column.size)), column.values);
+  else setNumbers(vector, column.values);
+}
+
+/** The table function `pieces()`. It declares the columns' names itself, so none enters the SQL. */
+function tableFunction(columns: readonly OutputColumn[], next: () => Piece | undefined): Api.DuckDBTableFunction {
+  const { BIGINT, DuckDBTableFunction, FLOAT, LIST, VARCHAR } = require("@duckdb/node-api") as typeof Api;
+  const types = { int: BIGINT, text: VARCHAR, float: FLOAT, vector: LIST(FLOAT), texts: LIST(VARCHAR) };
+  return DuckDBTableFunction.create({
+    name: "pieces",
+    bindFunction(info) {
+      for (const { name, type } of columns) info.addResultColumn(name, types[type]);
+    },
+    initFunction: (info) => info.setMaxThreads(1),
+    mainFunction(_, output) {
+      const { rows, columns } = next() ?? { rows: 0, columns: [] };
+      output.rowCount = rows;
+      for (const [c, column] of columns.entries())
+        fill(bindings().data_chunk_get_vector(output.chunk, c), column, rows);
+    },
+  });
+}
+
+/** DuckDB pulls rows through a callback that cannot wait for them, so they are first spooled to disk. */
+export async function writeParquet(
+  path: string,
+  columns: readonly OutputColumn[],
+  pieces: AsyncIterable<Piece>,
+): Promise<void> {
+  const spoolPath = `${path}.rows`;
+  await using spool = await open(spoolPath, "wx+", 0o600);
+  // Without a name, it is gone as soon as it is closed, even by the death of the process.
+  await rm(spoolPath);
+  const starts = [0];
+  let [rows, bytes] = [0, 0];
+  for await (const piece of pieces) {
+    const block = serialize(piece);
+    await spool.appendFile(block);
+    rows += piece.rows;
+    bytes += block.length;
+    starts.push(bytes);
+  }
+
+  let taken = 0;
+  function next(): Piece | undefined {
+    if (taken === starts.length - 1) return undefined;
+    const start = starts[taken++];
+    const block = Buffer.allocUnsafeSlow(starts[taken] - start);
+    if (readSync(spool.fd, block, 0, block.length, start) < block.length)
+      throw new Error("the spooled rows are cut short");
+    return deserialize(block);
+  }
+
+  const groupRows = rows === 0 ? GROUP_ROWS : Math.min(GROUP_ROWS, Math.ceil((GROUP_BYTES * rows) / bytes));
+  using session = new Session(dirname(path), {});
+  const connection = await session.connect();
+  const source = tableFunction(columns, next);
+  try {
+    connection.registerTableFunction(source);
+    await connection.run(
+      `COPY (FROM pieces()) TO $1 (FORMAT parquet, USE_TMP_FILE false, ROW_GROUP_SIZE ${groupRows})`,
+      [path],
+    );
+  } finally {
+    connection.closeSync();
+    source.destroySync();
+  }
+}
