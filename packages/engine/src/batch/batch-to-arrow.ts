@@ -1,6 +1,7 @@
 import { type Plan, type Schema, type Step, type SubgraphStep, tableSchema, tablesOf } from "@hopgraph/gsl";
 import type { Data, Table } from "apache-arrow";
 import { lists, type Named, numbers, structs, table } from "./arrow-data.ts";
+import { describeResults } from "./describe-results.ts";
 import type { Result, Results, SubgraphResult } from "./results.ts";
 import { rowData, slotData } from "./to-arrow.ts";
 
@@ -50,12 +51,16 @@ function resultData(result: Result, step: Step, schema: Schema): Data {
   );
 }
 
-/** A whole batch as one row: a struct of lists for each alias, with the plan in the metadata. */
+/** A whole batch as one row: a struct of lists for each alias, with the plan and what each alias holds in the metadata. */
 export function batchTable(plan: Plan, schema: Schema, results: Results): Table {
   const columns: Named = [...results].map(([alias, result]) => [
     alias,
     resultData(result, plan.steps.find((step) => step.alias === alias) as Step, schema),
   ]);
-  const metadata = { "hopgraph.format": FORMAT_VERSION, "hopgraph.plan": JSON.stringify(plan) };
+  const metadata = {
+    "hopgraph.format": FORMAT_VERSION,
+    "hopgraph.plan": JSON.stringify(plan),
+    "hopgraph.results": JSON.stringify(describeResults(plan, schema)),
+  };
   return table(1, columns, new Map(Object.entries(metadata)));
 }

@@ -1,0 +1,59 @@
+import { type Plan, type Schema, type Step, type SubgraphStep, type TableSchema, yieldOf } from "@hopgraph/gsl";
+
+// What a reader in another language needs and Arrow's types do not say: class counts, multihot widths, and the types
+// that each result holds. Vocabularies are left out, since they travel as dictionaries.
+
+type Description = Readonly<Record<string, unknown>>;
+
+function describeTable(type: string, { count, label, attrs }: TableSchema): Description {
+  return {
+    type,
+    count,
+    classes: label?.classes.length,
+    attrs: Object.fromEntries(Object.entries(attrs).map(([name, { type, size }]) => [name, { type, size }])),
+  };
+}
+
+/** A vertex type, or seed edges as `[source type, relation, destination type]`. */
+function describeSeeds(input: Step): unknown {
+  const held = yieldOf(input);
+  if (held.kind !== "edges") return held.kind === "vertices" ? held.type : undefined;
+  const { from, edge, direction, to } = held.route;
+  return [from, direction === "in" ? `rev_${edge}` : edge, to];
+}
+
+function describeSubgraph({ types, relations, input, induced }: SubgraphStep, plan: Plan, schema: Schema): Description {
+  // Messages flow from the neighbour back to the vertex that sampled it, so against the route.
+  const edges = relations.map(({ name, route }) => [
+    name,
+    { ...describeTable(route.edge, schema.edges[route.edge]), from: route.to, to: route.from },
+  ]);
+  return {
+    kind: "subgraph",
+    seeds: describeSeeds(plan.steps[input]),
+    induced,
+    nodes: Object.fromEntries(types.map((type) => [type, describeTable(type, schema.nodes[type])])),
+    edges: Object.fromEntries(edges),
+  };
+}
+
+function describeStep(step: Step, plan: Plan, schema: Schema): Description {
+  const held = yieldOf(step);
+  switch (held.kind) {
+    case "vertices":
+      return { kind: "vertices", ...describeTable(held.type, schema.nodes[held.type]) };
+    case "edges":
+      return { kind: "edges", ...describeTable(held.route.edge, schema.edges[held.route.edge]) };
+    case "metapath":
+      return { kind: "metapath", types: held.types };
+    case "subgraph":
+      return describeSubgraph(step as SubgraphStep, plan, schema);
+  }
+}
+
+/** What each alias of a plan holds. */
+export function describeResults(plan: Plan, schema: Schema): Record<string, Description> {
+  return Object.fromEntries(
+    plan.steps.flatMap((step) => (step.alias === undefined ? [] : [[step.alias, describeStep(step, plan, schema)]])),
+  );
+}
