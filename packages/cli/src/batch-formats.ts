@@ -1,5 +1,5 @@
 import type { Batch } from "@hopgraph/engine";
-import { RecordBatchStreamWriter, Schema } from "apache-arrow";
+import { RecordBatch, RecordBatchStreamWriter, Schema } from "apache-arrow";
 import { table, write } from "./output.ts";
 
 /** Prints batches. Each is valid only until the next is asked for. */
@@ -41,8 +41,17 @@ class StreamEncoder extends RecordBatchStreamWriter {
 
   /** A copy of what was written since the last call: the chunks view the batch, whose memory will be used again. */
   take(): Uint8Array {
+    // The writer lists every batch for a file's footer, which a stream does not have.
+    this._recordBatchBlocks = [];
     return Buffer.concat(this.#chunks.splice(0));
   }
+}
+
+/** The batch as one row, whose own metadata lets a reader tell the epochs of a stream apart. */
+function recordOf(batch: Batch): RecordBatch {
+  const [{ schema, data }] = batch.toArrow().batches;
+  const place = { "hopgraph.epoch": String(batch.epoch), "hopgraph.batch": String(batch.number) };
+  return new RecordBatch(schema, data, new Map(Object.entries(place)));
 }
 
 const asArrow: Format = async (batches) => {
@@ -50,7 +59,7 @@ const asArrow: Format = async (batches) => {
   let isEmpty = true;
   for await (const batch of batches) {
     isEmpty = false;
-    encoder.write(batch.toArrow().batches[0]);
+    encoder.write(recordOf(batch));
     await write(encoder.take());
   }
   // A stream of no bytes is not one that readers accept.

@@ -10,17 +10,22 @@ interface Flags {
   readonly rank?: number;
   readonly worldSize?: number;
   readonly epoch?: number;
+  readonly epochs?: number;
   readonly fromBatch?: number;
   readonly format: keyof typeof FORMATS;
 }
 
-/** The first `limit` batches, each released when the next is asked for. */
-async function* firstBatches(dataset: AsyncIterable<Batch>, limit: number): AsyncGenerator<Batch> {
-  let left = limit;
-  if (left === 0) return;
-  for await (using batch of dataset) {
-    yield batch;
-    if (--left === 0) return;
+/** The first `limit` batches of each epoch, each released when the next is asked for. */
+async function* batchesOf(dataset: AsyncIterable<Batch>, epochs: number, limit: number): AsyncGenerator<Batch> {
+  if (limit === 0) return;
+  for (let epoch = 0; epoch < epochs; epoch++) {
+    let made = 0;
+    for await (using batch of dataset) {
+      yield batch;
+      if (++made === limit) break;
+    }
+    // Without seeds every epoch is empty. The first alone may be so because --from-batch skipped all of it.
+    if (made === 0 && epoch > 0) return;
   }
 }
 
@@ -32,9 +37,10 @@ export const sampleCommand = new Command("sample")
   .option("--workers <n>", "sampling threads; 0 for none (default: the cores, up to 4)", count)
   .option("--rank <n>", "take this share of the seeds, from 0", count)
   .option("--world-size <n>", "the number of shares (default: 1)", count)
-  .option("--epoch <n>", "the epoch to make, from 0 (default: 0)", count)
+  .option("--epoch <n>", "the first epoch to make, from 0 (default: 0)", count)
+  .option("--epochs <n>", "how many epochs to make, one after another (default: 1)", count)
   .option("--from-batch <n>", "the first batch to make, from 0 (default: 0)", count)
-  .option("--batches <n>", "stop after this many (default: one epoch)", count)
+  .option("--batches <n>", "end each epoch after this many (default: all)", count)
   .addOption(
     new Option("--format <format>", "a preview, a line of JSON a batch, or an Arrow IPC stream")
       .choices(Object.keys(FORMATS))
@@ -45,9 +51,8 @@ export const sampleCommand = new Command("sample")
     `\nExample:\n  hopgraph sample cora.json 'g.V("paper").batch(4).alias("p").outV("cites").sample(2).alias("n")' --batches 1`,
   )
   .action(async (location: string, text: string, flags: Flags) => {
-    const { batches = Number.POSITIVE_INFINITY, format, epoch, fromBatch, ...options } = flags;
+    const { batches = Number.POSITIVE_INFINITY, epochs = 1, format, epoch, fromBatch, ...options } = flags;
     await using g = await open(location);
-    await FORMATS[format](
-      firstBatches(g.dataset(g.parse(text), { ...options, resume: { epoch, batch: fromBatch } }), batches),
-    );
+    const dataset = g.dataset(g.parse(text), { ...options, resume: { epoch, batch: fromBatch } });
+    await FORMATS[format](batchesOf(dataset, epochs, batches));
   });
