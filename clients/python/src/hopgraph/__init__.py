@@ -1,0 +1,31 @@
+"""Reads the batches of `hopgraph sample --format arrow` as NumPy arrays. `hopgraph.pyg` makes PyG graphs of them."""
+
+from .attributes import Attr, Multihot, Numbers, Strings, Tokens
+from .batch import Batch
+from .errors import CommandError, HopgraphError, StreamError
+from .labels import Labels
+from .loader import Loader
+from .results import Edges, Members, Messages, Result, Rows, SubGraph, Vertices
+from .stream import read
+
+__all__ = [
+    "Attr",
+    "Batch",
+    "CommandError",
+    "Edges",
+    "HopgraphError",
+    "Labels",
+    "Loader",
+    "Members",
+    "Messages",
+    "Multihot",
+    "Numbers",
+    "Result",
+    "Rows",
+    "StreamError",
+    "Strings",
+    "SubGraph",
+    "Tokens",
+    "Vertices",
+    "read",
+]
