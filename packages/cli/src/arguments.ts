@@ -1,8 +1,13 @@
 import { type Graph, openGraph } from "@hopgraph/engine";
-import { Argument, InvalidArgumentError } from "commander";
+import { Argument, InvalidArgumentError, Option } from "commander";
 import { loadProgress } from "./load-progress.ts";
 
 export const graphArgument = (): Argument => new Argument("<graph>", "a JSON or YAML manifest");
+
+export const backendOption = (): Option =>
+  new Option("--backend <name>", "tensorflow is @tensorflow/tfjs-node")
+    .choices(["auto", "wasm", "tensorflow"])
+    .default("auto");
 
 export function count(text: string): number {
   if (!/^\d+$/.test(text)) throw new InvalidArgumentError("Expected a whole number.");

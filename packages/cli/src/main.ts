@@ -4,6 +4,7 @@ import { HopgraphError } from "@hopgraph/engine";
 import { Command } from "commander";
 import { explainCommand } from "./commands/explain.ts";
 import { infoCommand } from "./commands/info.ts";
+import { predictCommand } from "./commands/predict.ts";
 import { sampleCommand } from "./commands/sample.ts";
 import { trainCommand } from "./commands/train.ts";
 
@@ -16,7 +17,8 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
 });
 
 const program = new Command("hopgraph").description(description).version(version);
-for (const command of [infoCommand, sampleCommand, explainCommand, trainCommand]) program.addCommand(command);
+for (const command of [infoCommand, sampleCommand, explainCommand, trainCommand, predictCommand])
+  program.addCommand(command);
 
 try {
   await program.parseAsync();
@@ -24,5 +26,5 @@ try {
   // Anything else is our own fault, and keeps its stack trace.
   if (!(error instanceof HopgraphError)) throw error;
   process.stderr.write(`hopgraph: ${error.message}\n`);
-  process.exitCode = 1;
+  process.exitCode ??= 1;
 }

@@ -80,7 +80,10 @@ test.each([
   );
   expect(status).toBe(0);
   expect(JSON.parse(stdout).test.accuracy).toBeGreaterThan(0.9);
-  expect(readdirSync(out).sort()).toEqual(["model.json", "weights.safetensors"]);
+  expect(readdirSync(out).sort()).toEqual([
+    "model.json",
+    ...["training", "weights"].map((part) => expect.stringMatching(`^${part}-.*safetensors$`)),
+  ]);
 });
 
 test.each([
@@ -91,9 +94,9 @@ test.each([
   ],
   [["sample", manifest, 'g.V("w")'], /Unknown vertex type "w"/],
   [["sample", manifest, QUERY, "--workers", "many"], /whole number/],
-  [["train", communities(30, { label: undefined })], /No vertex type has labels/],
-  [["train", manifest, "--model", "gpt"], /sage, gcn/],
-  [["train", manifest, "--out", manifest], /cannot be used as a folder/],
+  [["train", communities(30, { label: undefined }), "--task", "node"], /No vertex type has labels/],
+  [["train", manifest, "--model", "gpt"], /"sage", "gcn"/],
+  [["train", manifest, "--out", manifest], /cannot be saved here/],
 ])("a mistake gives one message and no stack trace %#", (args, message) => {
   const { status, stdout, stderr } = hopgraph(...args);
   expect({ status, stdout }).toEqual({ status: 1, stdout: "" });

@@ -2,7 +2,9 @@
 
 export { egoPath } from "./batch/ego-graph.ts";
 export { builtFile } from "./built-file.ts";
+export { HEAP } from "./columns/column.ts";
 export { Dictionary } from "./columns/dictionary.ts";
+export { gather as gatherColumn } from "./columns/gather.ts";
 export { splitNames } from "./edge-split.ts";
 export type { OutputChunk, OutputColumn } from "./export/columns.ts";
 export { type TableFormat, tableFormat, writeTable } from "./export/write-table.ts";

@@ -1,4 +1,4 @@
-export { isRecord } from "./arguments.ts";
+export { isRecord, timeOf } from "./arguments.ts";
 export { checkBatchSize } from "./batch-size.ts";
 export * from "./errors.ts";
 export { explain } from "./explain.ts";

@@ -2,7 +2,9 @@
 // allocate nothing: every pointer is an address in that heap. Matrices are row-major 32-bit floats.
 
 export { adam } from "./adam";
+export { cosine } from "./cosine";
 export { dropout } from "./dropout";
 export { matMul, matMulScratchBytes } from "./matmul";
-export { addBias, columnSum, gatherRows, segmentSum } from "./rows";
+export { pairDots, weightedSum } from "./pairs";
+export { addBias, columnSum, gatherRows, segmentMax, segmentSum } from "./rows";
 export { sparseMatMul } from "./sparse";

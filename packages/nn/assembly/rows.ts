@@ -56,3 +56,22 @@ export function addBias(x: usize, bias: usize, rows: i32, width: i32, out: usize
     for (; at < bytes; at += 4) store<f32>(out + at, load<f32>(x + at) + load<f32>(bias + at));
   }
 }
+
+/** `out[segment[i]] = max(x[i])`, and 0 for an empty segment. `seen` is a byte for each segment to work in. */
+export function segmentMax(x: usize, count: i32, width: i32, segments: usize, rows: i32, seen: usize, out: usize): i32 {
+  const bytes = (<usize>width) << 2;
+  memory.fill(out, 0, <usize>rows * bytes);
+  memory.fill(seen, 0, rows);
+  for (let i = 0; i < count; i++, x += bytes) {
+    const row = load<i32>(segments + ((<usize>i) << 2));
+    if (row >= rows) return i;
+    if (row < 0) continue;
+    const to = out + <usize>row * bytes;
+    const soFar = load<u8>(seen + row) ? to : x;
+    store<u8>(seen + row, 1);
+    let at: usize = 0;
+    for (; at + 16 <= bytes; at += 16) v128.store(to + at, f32x4.max(v128.load(soFar + at), v128.load(x + at)));
+    for (; at < bytes; at += 4) store<f32>(to + at, max(load<f32>(soFar + at), load<f32>(x + at)));
+  }
+  return -1;
+}

@@ -3,31 +3,69 @@
 export type { Scalar, Tensor, Tensor1D, Tensor2D, Variable } from "@tensorflow/tfjs-core";
 export { type BackendChoice, backendName, useBackend } from "./backend/backend.ts";
 export { tf } from "./backend/tf.ts";
+export { Conv, type InputSize, type Messages } from "./conv/conv.ts";
+export { GatConv } from "./conv/gat-conv.ts";
 export { GcnConv } from "./conv/gcn-conv.ts";
+export { GinConv } from "./conv/gin-conv.ts";
+export { HeteroConv } from "./conv/hetero-conv.ts";
 export { Linear } from "./conv/linear.ts";
+export { pool } from "./conv/pool.ts";
+export { RgcnConv } from "./conv/rgcn-conv.ts";
 export { SageConv } from "./conv/sage-conv.ts";
+export { TgatConv } from "./conv/tgat-conv.ts";
+export { TimeEncoder } from "./conv/time-encoder.ts";
+export { Embedding } from "./features/embedding.ts";
 export { FeatureEncoder } from "./features/feature-encoder.ts";
-export { Layer } from "./layer.ts";
-export { softmaxCrossEntropy } from "./losses/cross-entropy.ts";
+export type { InferenceOptions } from "./infer/vertex-outputs.ts";
+export { type WriteOptions, writePredictions } from "./infer/write-predictions.ts";
+export { Layer, type LayerOptions } from "./layer.ts";
+export { multiLabelCrossEntropy, softmaxCrossEntropy } from "./losses/cross-entropy.ts";
+export { inBatchSoftmax } from "./losses/in-batch-softmax.ts";
+export { bpr, sigmoidCrossEntropy, tripletMargin, tripletSoftplus } from "./losses/link-losses.ts";
+export { accuracy, macroF1, microF1 } from "./metrics/classification.ts";
+export { hitsAtK, mrr, ndcgAtK, ranks, recallAtK } from "./metrics/ranking.ts";
+export { auc, averagePrecision } from "./metrics/scores.ts";
+export { Gat } from "./models/gat.ts";
 export { Gcn } from "./models/gcn.ts";
+export { Gin } from "./models/gin.ts";
+export { Gnn, type GnnOptions } from "./models/gnn.ts";
 export { GraphSage } from "./models/graph-sage.ts";
-export type { ModelOptions } from "./models/model.ts";
+export type { ModelInput } from "./models/model-input.ts";
+export { Node2vec } from "./models/node2vec.ts";
+export { Rgcn } from "./models/rgcn.ts";
+export type { ConvSite } from "./models/stack.ts";
+export { Tgat } from "./models/tgat.ts";
 export { addBias, columnSum } from "./ops/bias.ts";
 export { dropout } from "./ops/dropout.ts";
+export { pairDots, unitRows, weightedSum } from "./ops/pairs.ts";
 export { gather, segmentMean, segmentSum } from "./ops/rows.ts";
-export { embeddingBag, firstRows, type Matrix, SparseMatrix, sparseMatMul } from "./ops/sparse.ts";
+export { segmentMax } from "./ops/segment-max.ts";
+export { segmentSoftmax } from "./ops/segment-softmax.ts";
+export { embeddingBag, firstRows, type Matrix, SparseMatrix, sparseMatMul, toDense } from "./ops/sparse.ts";
+export { loadPyg, type PygOptions, savePyg } from "./saving/pyg.ts";
+export { type Neighbour, VectorIndex, type VectorIndexOptions } from "./search/vector-index.ts";
+export { attributeVectors, type Vectors } from "./search/vectors.ts";
+export type { Pairs } from "./tasks/link-pairs.ts";
+export {
+  type LinkEvaluation,
+  type LinkFitOptions,
+  LinkPredictor,
+  type PredictorOptions,
+  type RecommendOptions,
+} from "./tasks/link-predictor.ts";
+export type { Ranking } from "./tasks/link-ranking.ts";
+export { linkTask } from "./tasks/link-task.ts";
+export { type ClassifierOptions, type FitOptions, NodeClassifier, type Prediction } from "./tasks/node-classifier.ts";
+export type { Evaluation } from "./tasks/node-scores.ts";
+export { nodeTask } from "./tasks/node-task.ts";
+export { randomSplit } from "./tasks/splits.ts";
+export { type Trained, type TrainOptions, train } from "./tasks/train-model.ts";
+export type { Block } from "./tensors/block.ts";
 export type { EgoTensors } from "./tensors/ego-tensors.ts";
 export type { RowTensors } from "./tensors/row-tensors.ts";
-export type { Block, SubGraphTensors } from "./tensors/sub-graph-tensors.ts";
+export type { SubGraphTensors } from "./tensors/sub-graph-tensors.ts";
 export { toTensors } from "./tensors/to-tensors.ts";
+export { Adagrad } from "./train/adagrad.ts";
 export { Adam } from "./train/adam.ts";
-export type { FitResult } from "./train/fit.ts";
-export {
-  type ClassifierOptions,
-  type Evaluation,
-  type FitOptions,
-  NodeClassifier,
-  type Prediction,
-} from "./train/node-classifier.ts";
-export { nodeTask } from "./train/node-task.ts";
-export { randomSplit } from "./train/splits.ts";
+export type { Course, EpochReport, FitResult, TrainingOptions } from "./train/course.ts";
+export { fit } from "./train/fit.ts";

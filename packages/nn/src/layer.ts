@@ -1,12 +1,20 @@
 import { Rng } from "@hopgraph/engine/internal";
-import type { Rank, Variable } from "@tensorflow/tfjs-core";
+import { show } from "@hopgraph/gsl";
+import type { Rank, Tensor, Variable } from "@tensorflow/tfjs-core";
 import { backendName } from "./backend/backend.ts";
 import { tf } from "./backend/tf.ts";
+import { badArgument, mismatch } from "./ops/checks.ts";
+import { dropout } from "./ops/dropout.ts";
+import type { SparseMatrix } from "./ops/sparse.ts";
+import type { State, StoredTensor } from "./saving/safetensors.ts";
 
 export interface LayerOptions {
   /** Fixes the initial weights. Default: the number of layers made so far, so that no two start alike. */
   readonly seed?: number;
 }
+
+/** Finds one of a layer's stored arrays by the name that the layer gave it. */
+export type Stored = (name: string) => StoredTensor;
 
 let layersMade = 0;
 
@@ -16,52 +24,146 @@ let layersMade = 0;
  * @example
  * class Scorer extends Layer {
  *   readonly linear = this.child("linear", new Linear(64, 1, { seed: this.nextSeed() }));
- *   forward(h: Tensor2D) { return tf.sigmoid(this.linear.forward(h)); }
+ *   forward(h: Tensor2D) { return tf.sigmoid(this.linear.forward(this.dropout(h, 0.5))); }
  * }
  */
 export abstract class Layer implements Disposable {
   readonly #weights = new Map<string, Variable>();
   readonly #children = new Map<string, Layer>();
+  readonly #seed: number;
   readonly #rng: Rng;
+  #noise?: Rng;
+  #isDisposed = false;
 
   constructor({ seed = layersMade++ }: LayerOptions = {}) {
     backendName();
+    this.#seed = seed;
     this.#rng = new Rng(seed);
   }
 
-  /** Every weight of this layer and of those inside it, by dotted name. */
+  /** Every dense weight of this layer and of those inside it, by dotted name. Embedding tables are not among them. */
   weights(): Record<string, Variable> {
-    const inner = [...this.#children].flatMap(([prefix, child]) =>
-      Object.entries(child.weights()).map(([name, weight]) => [`${prefix}.${name}`, weight]),
+    const named = [...this.layers()].flatMap(([layer, prefix]) =>
+      [...layer.#weights].map(([name, weight]) => [prefix + name, weight]),
     );
-    return Object.fromEntries([...this.#weights, ...inner]);
+    return Object.fromEntries(named);
+  }
+
+  /** Runs `forward` as training step number `step`: dropout is on, and vocabularies grow. Optimisers call it for you. */
+  whileTraining<T>(step: number, forward: () => T): T {
+    const layers = [...this.layers().keys()];
+    const noise = new Rng(this.#seed, step);
+    for (const layer of layers) layer.#noise = noise;
+    try {
+      return forward();
+    } finally {
+      for (const layer of layers) layer.#noise = undefined;
+    }
+  }
+
+  /** A copy of all that it has learned: weights, embedding tables and vocabularies. */
+  state(): State {
+    this.checkAlive();
+    const state = new Map<string, StoredTensor>();
+    for (const [name, weight] of Object.entries(this.weights()))
+      state.set(name, { shape: weight.shape, values: (weight.dataSync() as Float32Array).slice() });
+    for (const [layer, prefix] of this.layers())
+      for (const [name, stored] of Object.entries(layer.arrays())) state.set(prefix + name, stored);
+    return state;
+  }
+
+  /** Goes back to what `state()` gave, on this layer or on one of the same shape. */
+  restore(state: State): void {
+    const stored: Stored = (name) => {
+      const found = state.get(name);
+      if (found) return found;
+      throw mismatch(`The saved model has no ${show(name)}, so it is another kind of model.`);
+    };
+    const weights = Object.entries(this.weights());
+    for (const [name, { shape }] of weights) {
+      if (stored(name).shape.join() !== shape.join())
+        throw mismatch(`The weight ${show(name)} has the shape [${shape}], but was saved as [${stored(name).shape}].`);
+    }
+    for (const [name, weight] of weights)
+      tf.tidy(() => weight.assign(tf.tensor(Float32Array.from(stored(name).values), weight.shape)));
+    for (const [layer, prefix] of this.layers()) layer.restoreArrays((name) => stored(prefix + name));
   }
 
   dispose(): void {
-    for (const weight of Object.values(this.weights())) weight.dispose();
+    for (const layer of this.layers().keys()) {
+      if (!layer.#isDisposed) layer.release();
+      layer.#isDisposed = true;
+    }
   }
 
   [Symbol.dispose](): void {
     this.dispose();
   }
 
-  /** Declares a weight, drawn uniformly from `-bound … bound`. */
-  protected weight<R extends Rank>(name: string, shape: number[], bound: number): Variable<R> {
-    const values = new Float32Array(tf.util.sizeFromShape(shape));
-    if (bound > 0) for (let i = 0; i < values.length; i++) values[i] = (2 * this.#rng.fraction() - 1) * bound;
+  /** @internal This layer and all inside it, with the prefix of their names. A shared one comes once, under its first. */
+  layers(prefix = "", found = new Map<Layer, string>()): Map<Layer, string> {
+    if (found.has(this)) return found;
+    found.set(this, prefix);
+    for (const [name, child] of this.#children) child.layers(`${prefix}${name}.`, found);
+    return found;
+  }
+
+  /** Declares a weight, drawn uniformly from `-bound … bound`, or with the given values. */
+  protected weight<R extends Rank>(name: string, shape: number[], bound: number | readonly number[]): Variable<R> {
+    const values =
+      typeof bound === "number" ? new Float32Array(tf.util.sizeFromShape(shape)) : Float32Array.from(bound);
+    if (typeof bound === "number" && bound > 0)
+      for (let i = 0; i < values.length; i++) values[i] = (2 * this.#rng.fraction() - 1) * bound;
     const weight = tf.tidy(() => tf.variable(tf.tensor<R>(values, shape as never)));
-    this.#weights.set(name, weight);
+    this.#weights.set(this.#unused(name), weight);
     return weight;
   }
 
   /** Declares a layer inside this one. */
   protected child<L extends Layer>(name: string, layer: L): L {
-    this.#children.set(name, layer);
+    this.#children.set(this.#unused(name), layer);
     return layer;
   }
 
   /** A seed for a child, so that this layer's seed fixes the child's weights too. */
   protected nextSeed(): number {
     return this.#rng.next() >>> 0;
+  }
+
+  /** While training: a seed for a random choice, which the model's seed and the step fix. Otherwise undefined. */
+  protected trainingSeed(): number | undefined {
+    return this.#noise && this.#noise.next() >>> 0;
+  }
+
+  protected get isTraining(): boolean {
+    return this.#noise !== undefined;
+  }
+
+  /** Dropout while training, and otherwise nothing. */
+  protected dropout<T extends Tensor | SparseMatrix>(x: T, rate: number): T {
+    return this.#noise ? dropout(x, rate, this.#noise.next()) : x;
+  }
+
+  /** @internal Copies of what the layer keeps outside tensors. */
+  protected arrays(): Record<string, StoredTensor> {
+    return {};
+  }
+
+  /** @internal */
+  protected restoreArrays(_stored: Stored): void {}
+
+  /** @internal */
+  protected release(): void {
+    for (const weight of this.#weights.values()) weight.dispose();
+  }
+
+  /** @internal */
+  protected checkAlive(): void {
+    if (this.#isDisposed) throw badArgument("This model has been disposed of.");
+  }
+
+  #unused(name: string): string {
+    if (!this.#weights.has(name) && !this.#children.has(name)) return name;
+    throw badArgument(`The layer already has a weight or child named ${show(name)}.`);
   }
 }

@@ -1,7 +1,7 @@
 import { createRequire } from "node:module";
 import { Rng } from "@hopgraph/engine/internal";
 import { beforeAll, describe, expect } from "vitest";
-import { tf, useBackend } from "../src/index.ts";
+import { Layer, tf, useBackend } from "../src/index.ts";
 
 createRequire(import.meta.url)("@tensorflow/tfjs-backend-cpu");
 
@@ -42,7 +42,7 @@ export function expectGradients(f, inputs, step = 1e-2) {
   }
 }
 
-/** Our SIMD kernels; and the stock-op kernels, on tfjs-node where that works and otherwise on the CPU backend. */
+/** The WASM backend; and tfjs-node where that works, or else the CPU backend, which runs the same kernels of ours. */
 export function onEachBackend(tests) {
   describe.each(["SIMD", "stock"])("with the %s kernels", (kind) => {
     beforeAll(async () => {
@@ -55,3 +55,21 @@ export function onEachBackend(tests) {
 
 export const plainMatMul = (a, b, n) =>
   a.map((row) => Array.from({ length: n }, (_, j) => row.reduce((sum, x, k) => sum + x * b[k][j], 0)));
+
+/** Gives every weight, biases too, a random value, and returns them as arrays. */
+export function randomise(layer) {
+  return Object.fromEntries(
+    Object.entries(layer.weights()).map(([name, weight]) => {
+      tf.tidy(() => weight.assign(tf.tensor(randomRows(1, weight.size)[0], weight.shape)));
+      return [name, weight.arraySync()];
+    }),
+  );
+}
+
+/** A layer that is one vector of weights. */
+export class Bare extends Layer {
+  constructor(values) {
+    super();
+    this.values = this.weight("values", [values.length], values);
+  }
+}

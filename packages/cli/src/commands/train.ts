@@ -1,92 +1,150 @@
-import { access, constants, mkdir } from "node:fs/promises";
+import { randomUUID } from "node:crypto";
+import { existsSync } from "node:fs";
+import { rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { HopgraphError } from "@hopgraph/engine";
-import type { BackendChoice, ClassifierOptions, Evaluation, FitOptions } from "@hopgraph/nn";
-import { Command, Option } from "commander";
-import { count, decimal, graphArgument, open } from "../arguments.ts";
+import type { BackendChoice, Trained, TrainOptions } from "@hopgraph/nn";
+import { Command, InvalidArgumentError, Option } from "commander";
+import { backendOption, count, decimal, graphArgument, open } from "../arguments.ts";
+import { interruption } from "../interrupt.ts";
 import { write } from "../output.ts";
 
-interface Flags extends ClassifierOptions, Pick<FitOptions, "epochs" | "patience" | "learningRate" | "weightDecay"> {
-  readonly type?: string;
-  readonly fanouts?: (number | "all")[];
-  readonly batchSize?: number;
+interface Flags extends Omit<TrainOptions, "resume"> {
+  readonly splitBy?: TrainOptions["by"];
+  readonly top?: number;
+  readonly raw?: boolean;
   readonly backend: BackendChoice;
   readonly out?: string;
+  readonly resume?: string;
   readonly json?: boolean;
 }
 
 const fanoutList = (text: string): (number | "all")[] =>
   text.split(",").map((part) => (["all", "-1"].includes(part.trim()) ? "all" : count(part.trim())));
 
-/** Finds out before training, not after it, that the model could not be saved. */
-async function checkWritable(folder: string): Promise<void> {
-  try {
-    await mkdir(folder, { recursive: true });
-    await access(folder, constants.W_OK);
-  } catch (cause) {
-    throw new HopgraphError(
-      "UNWRITABLE_FILE",
-      `${folder}: this cannot be used as a folder (${(cause as Error).message}). Choose another --out.`,
-    );
+function classWeights(text: string): TrainOptions["classWeights"] {
+  if (text === "balanced") return text;
+  const entries = text.split(",").map((part) => /^(.*)=([^=]*)$/.exec(part));
+  if (entries.includes(null)) throw new InvalidArgumentError('Expected "balanced", or a list such as fraud=20,ok=1.');
+  return Object.fromEntries((entries as RegExpExecArray[]).map(([, name, weight]) => [name, decimal(weight)]));
+}
+
+async function report(
+  { task, name, history, best, test, edges }: Trained,
+  backend: string,
+  asJson?: boolean,
+): Promise<void> {
+  const scores = { validation: best.validation, test };
+  const facts = { task, model: name, backend, epochs: history.length, bestEpoch: best.epoch, edges };
+  if (asJson) return write(`${JSON.stringify({ ...facts, ...scores })}\n`);
+  await write(`Kept epoch ${best.epoch} of ${history.length}.\n`);
+  for (const [part, own] of Object.entries(scores)) {
+    const shown = Object.entries(own ?? {}).filter(([score]) => score !== "count" && score !== "loss");
+    if (own) await write(`${part} ${shown.map(([score, value]) => `${score} ${value.toFixed(4)}`).join(", ")}\n`);
   }
 }
 
-async function train(location: string, flags: Flags): Promise<void> {
+async function run(location: string, flags: Flags): Promise<void> {
+  const { backend: choice, out, resume, json, splitBy: by, top: k, raw, ...options } = flags;
+  if (resume !== undefined && !existsSync(join(resume, "model.json")))
+    throw new HopgraphError("UNREADABLE_FILE", `${resume} holds no run to resume. Start one with --out.`);
   // Loaded here so that the other commands do not wait for TensorFlow.js.
-  const { NodeClassifier, nodeTask, useBackend } = await import("@hopgraph/nn");
-  const { model, hidden, dropout, seed, workers, epochs, patience, learningRate, weightDecay, out } = flags;
-  const backend = useBackend(flags.backend);
+  const { train, useBackend } = await import("@hopgraph/nn");
+  const backend = useBackend(choice);
   await using g = await open(location);
-  const { query, train, validation, test, notes } = await nodeTask(g, flags);
-  for (const note of notes) process.stderr.write(`note: ${note}\n`);
-  using classifier = new NodeClassifier(g, query, { model, hidden, dropout, seed, workers });
-  if (out !== undefined) await checkWritable(out);
-
-  process.stderr.write(`Training ${model} on the ${backend} backend: ${query}\n`);
-  const { history, best } = await classifier.fit({
-    train,
-    validation,
-    epochs,
-    patience,
-    learningRate,
-    weightDecay,
-    progress: true,
-  });
-  if (out !== undefined) await classifier.save(out);
-  const scores: Record<string, Omit<Evaluation, "count"> | undefined> = {
-    validation: best.validation,
-    test: test === undefined ? undefined : await classifier.evaluate(test),
-  };
-
-  if (flags.json)
-    return write(`${JSON.stringify({ model, backend, epochs: history.length, bestEpoch: best.epoch, ...scores })}\n`);
-  await write(`Kept epoch ${best.epoch} of ${history.length}.\n`);
-  for (const [name, score] of Object.entries(scores))
-    if (score) await write(`${name} accuracy ${score.accuracy.toFixed(4)}\n`);
-  if (out !== undefined) await write(`Saved in ${out}.\n`);
+  // Even a run that is not to be kept leaves a checkpoint if it is interrupted.
+  const kept = out ?? resume;
+  const checkpoint = kept ?? join(tmpdir(), `hopgraph-run-${randomUUID().slice(0, 8)}`);
+  using interrupt = interruption();
+  const { signal } = interrupt;
+  process.stderr.write(`Training on the ${backend} backend.\n`);
+  try {
+    const onNote = (note: string): void => void process.stderr.write(`note: ${note}\n`);
+    const normalise = raw ? false : undefined;
+    const trained = await train(g, {
+      ...options,
+      by,
+      k,
+      normalise,
+      checkpoint,
+      resume,
+      signal,
+      onNote,
+      progress: true,
+    });
+    trained.model.dispose();
+    await report(trained, backend, json);
+    if (kept !== undefined && !json) await write(`Saved in ${kept}.\n`);
+  } catch (error) {
+    if (error !== signal.reason) throw error;
+    process.stderr.write(
+      `Stopped, with a checkpoint in ${checkpoint}. To go on, train again with --resume and that folder.\n`,
+    );
+    return;
+  } finally {
+    if (kept === undefined && !signal.aborted) await rm(checkpoint, { recursive: true, force: true });
+  }
 }
+
+const choice = (flags: string, description: string, choices: readonly string[]): Option =>
+  new Option(flags, description).choices(choices);
 
 export const trainCommand = new Command("train")
   .description("train a model, with defaults that suit most graphs")
   .addArgument(graphArgument())
-  .addOption(new Option("--task <task>", "what to predict").choices(["node"]).default("node"))
-  .addOption(new Option("--model <name>", "the network").choices(["sage", "gcn"]).default("sage"))
-  .option("--type <name>", "the vertex type to classify (default: the one with labels)")
-  .option("--fanouts <list>", 'neighbours for each hop, or "all"; one layer a hop (default: 25,10)', fanoutList)
-  .option("--batch-size <n>", "seeds for each step (default: 512)", count)
-  .option("--hidden <n>", "the width of the hidden layers (default: 64)", count)
-  .option("--dropout <rate>", "(default: 0.5)", decimal)
-  .option("--learning-rate <rate>", "(default: 0.01)", decimal)
-  .option("--weight-decay <rate>", "(default: 0.07 / training labels)", decimal)
-  .option("--epochs <n>", "the most passes over the training set (default: 300)", count)
-  .option("--patience <n>", "epochs without gain before stopping (default: about 100 steps)", count)
-  .option("--seed <n>", "fixes the split, the sampling and the weights (default: 0)", count)
-  .option("--workers <n>", "sampling threads (default: the cores, up to 4)", count)
-  .addOption(
-    new Option("--backend <name>", "tensorflow is @tensorflow/tfjs-node")
-      .choices(["auto", "wasm", "tensorflow"])
-      .default("auto"),
+  .addOption(choice("--task <task>", "what to predict (default: node, if a vertex has a label)", ["node", "link"]))
+  .option(
+    "--model <name>",
+    "sage (default), gcn, gat, gin, rgcn, tgat, node2vec, deepwalk; for links also seal, tgn, ultragcn, transe, distmult",
   )
-  .option("--out <dir>", "save the model in this folder")
+  .option("--out <dir>", "keep the run, and so the model, in this folder")
+  .option("--resume <dir>", "go on with the run in this folder, with its options where none is given")
+  .option("--seed <n>", "fixes the split, the sampling and the weights (default: 0)", count)
   .option("--json", "print the result as one line of JSON")
-  .addHelpText("after", "\nExample:\n  hopgraph train cora.json --task node --model gcn --out runs/cora")
-  .action(train);
+  .optionsGroup("Data:")
+  .option("--type <name>", "the vertex type to classify (default: the one with labels)")
+  .option("--edge <name>", "the edge type to predict (default: the largest); for vertices, the only one to follow")
+  .option("--relation <attr>", "the attribute that holds an edge's relation (default: its label)")
+  .addOption(choice("--split-by <way>", "how edges are held out", ["random", "time", "column"]))
+  .option("--validation <share>", "held out for validation (default: 0.2 of vertices, 0.05 of edges)", decimal)
+  .option("--test <share>", "held out for testing (default: 0.2 of vertices, 0.1 of edges)", decimal)
+  .option("--top <k>", "also rank held-out edges among all candidates, and choose the epoch by that", count)
+  .optionsGroup("Sampling:")
+  .addOption(choice("--form <form>", "what the model reads (default: subgraph)", ["subgraph", "ego"]))
+  .option("--fanouts <list>", 'neighbours for each hop, or "all"; one layer a hop', fanoutList)
+  .option("--batch-size <n>", "seeds for each step", count)
+  .option("--negatives <n>", "for each edge, or each vertex of a walk", count)
+  .option("--walk-length <n>", "(default: 40)", count)
+  .option("--window <n>", "the reach of a vertex's context in a walk (default: 10)", count)
+  .option("--p <value>", "node2vec's return parameter", decimal)
+  .option("--q <value>", "node2vec's in-out parameter", decimal)
+  .option("--workers <n>", "sampling threads (default: the cores, up to 4)", count)
+  .optionsGroup("Model:")
+  .option("--hidden <n>", "the width of hidden layers and embeddings", count)
+  .option("--layers <n>", "on a SubGraph (default: one for each hop)", count)
+  .option("--dropout <rate>", "the share of each layer's inputs that training drops", decimal)
+  .option("--heads <n>", "of attention", count)
+  .addOption(choice("--aggregator <name>", "of GraphSAGE", ["mean", "sum", "max", "gcn"]))
+  .addOption(choice("--ids <which>", "the vertex types that embed their ids", ["auto", "all", "none", "featureless"]))
+  .option("--raw", "feed numbers and multihots as they are, not normalised")
+  .addOption(choice("--decoder <name>", "how two embeddings give a score", ["dot", "cosine", "mlp"]))
+  .optionsGroup("Training:")
+  .addOption(choice("--loss <name>", "for links", ["sigmoid", "softmax", "bpr", "margin", "softplus"]))
+  .option("--margin <value>", "of the triplet losses", decimal)
+  .option("--temperature <value>", "divides dot products and cosines", decimal)
+  .option("--class-weights <weights>", '"balanced", or a list such as fraud=20', classWeights)
+  .addOption(choice("--optimizer <name>", "(default: adam)", ["adam", "adagrad"]))
+  .option("--learning-rate <rate>", "(default: by model)", decimal)
+  .option("--weight-decay <rate>", "(default: 0.07 / training labels; 0 for links)", decimal)
+  .option("--clip-norm <length>", "the most that a step's gradient may be", decimal)
+  .option("--epochs <n>", "the most passes over the training set (default: 300; 10 for walks)", count)
+  .option("--patience <n>", "epochs without gain before stopping (default: about 100 steps)", count)
+  .option("--monitor <score>", "the validation score that picks the epoch to keep")
+  .option("--checkpoint-every <seconds>", "(default: 60)", decimal)
+  .addOption(backendOption())
+  .addHelpText(
+    "after",
+    "\nExamples:\n  hopgraph train cora.json --task node --model gcn --out runs/cora\n  hopgraph train shop.json --task link --model ultragcn --top 20",
+  )
+  .action(run);

@@ -79,6 +79,7 @@ export class SubGraph {
   readonly kind = "subgraph";
   readonly #result: SubgraphResult;
   readonly #lease: Lease;
+  readonly #types: readonly string[];
   readonly #nodes: Readonly<Record<string, Members>>;
   readonly #edges: Readonly<Record<string, Messages>>;
 
@@ -86,6 +87,7 @@ export class SubGraph {
   constructor(result: SubgraphResult, step: SubgraphStep, schema: Schema, lease: Lease) {
     this.#result = result;
     this.#lease = lease;
+    this.#types = step.types;
     this.#nodes = Object.fromEntries(
       result.vertices.map(({ index, rows, graphIndex, distances }, t) => {
         const type = step.types[t];
@@ -120,6 +122,12 @@ export class SubGraph {
   /** How many vertices are seeds. They come first in their type. */
   get seeds(): number {
     return this.nodesPerHop[0];
+  }
+
+  /** How many vertices of each type are seeds, starting with the type of the first. */
+  get seedsByType(): ReadonlyMap<string, number> {
+    const { vertices } = this.#lease.read(this.#result);
+    return new Map(this.#types.map((type, t) => [type, vertices[t].perHop[0]]));
   }
 
   /** The seeds, then the vertices that each hop added. */

@@ -8,12 +8,38 @@ type Inputs<Name extends string> = Readonly<Record<Name, Tensor>>;
 export interface OpDefinition<Name extends string, Attrs, Out> {
   readonly name: string;
   wasm(inputs: Inputs<Name>, attrs: Attrs, heap: WasmHeap): TensorInfo | TensorInfo[];
-  /** The same in stock ops, for tfjs-node. */
-  stock(inputs: Inputs<Name>, attrs: Attrs): Out;
+  /** The same in stock ops, where tfjs-node runs those well. Without it, that backend borrows the WASM kernel. */
+  stock?(inputs: Inputs<Name>, attrs: Attrs): Out;
   /** The inputs that `gradient` reads. */
   readonly saves?: readonly Name[];
   /** Thunks, so that no gradient is worked out for an input that no weight depends on. */
   gradient?(dy: Tensor, saved: Inputs<Name>, attrs: Attrs): Partial<Record<Name, () => Tensor>>;
+}
+
+/**
+ * Runs a WASM kernel on copies of another backend's tensors. Stock ops would make a row for each edge and then add
+ * those up, which takes several times as long as the copies do.
+ */
+function borrowed<Name extends string, Attrs, Out>(
+  op: OpDefinition<Name, Attrs, Out>,
+): (inputs: Inputs<Name>, attrs: Attrs) => Out {
+  return (inputs, attrs) => {
+    const heap = WasmHeap.of(tf.findBackend("wasm"));
+    const { backend } = heap;
+    const made: TensorInfo[] = [];
+    try {
+      const copies = Object.entries<Tensor>(inputs).map(([name, tensor]) => {
+        const { shape, dtype, size } = tensor;
+        made.push({ dataId: backend.write(tensor.dataSync(), shape, dtype), shape, dtype });
+        return [name, { ...made[made.length - 1], size }];
+      });
+      const out = op.wasm(Object.fromEntries(copies), attrs, heap) as TensorInfo;
+      made.push(out);
+      return tf.tensor(backend.readSync(out.dataId), out.shape) as Out;
+    } finally {
+      for (const { dataId } of made) backend.disposeData(dataId);
+    }
+  };
 }
 
 /** Registers an op with TensorFlow.js, and returns the function that runs it. */
@@ -31,7 +57,8 @@ export function defineOp<Name extends string, Attrs extends object = object, Out
     tf.registerKernel({
       kernelName,
       backendName,
-      kernelFunc: ({ inputs, attrs }) => tf.tidy(() => op.stock(inputs as Inputs<Name>, attrs as Attrs)),
+      kernelFunc: ({ inputs, attrs }) =>
+        tf.tidy(() => (op.stock ?? borrowed(op))(inputs as Inputs<Name>, attrs as Attrs)),
     });
   }
   if (gradient) {

@@ -8,12 +8,16 @@ type KernelName =
   | "adam"
   | "addBias"
   | "columnSum"
+  | "cosine"
   | "dropout"
   | "gatherRows"
   | "matMul"
   | "matMulScratchBytes"
+  | "pairDots"
+  | "segmentMax"
   | "segmentSum"
-  | "sparseMatMul";
+  | "sparseMatMul"
+  | "weightedSum";
 
 /** A tensor stands for its address, and an absent one for 0. */
 type Argument = TensorInfo | number | boolean | undefined;

@@ -1,20 +1,35 @@
 import type { Rank, Tensor2D, Variable } from "@tensorflow/tfjs-core";
-import { tf } from "../backend/tf.ts";
-import { Layer, type LayerOptions } from "../layer.ts";
+import type { LayerOptions } from "../layer.ts";
 import { addBias } from "../ops/bias.ts";
-import { firstRows, type Matrix, SparseMatrix, sparseMatMul } from "../ops/sparse.ts";
-import type { Block } from "../tensors/sub-graph-tensors.ts";
+import { badArgument } from "../ops/checks.ts";
+import { SparseMatrix } from "../ops/sparse.ts";
+import type { Block } from "../tensors/block.ts";
+import { floats, integers } from "../tensors/owned.ts";
+import { Conv, type Messages } from "./conv.ts";
 import { Linear } from "./linear.ts";
 
-/** `D̂^-½ Â D̂^-½ h` for the block's output rows. */
-function propagate(h: Tensor2D, { adjacency, degrees, selfLoops }: Block): Tensor2D {
-  const [outputs, inputs] = adjacency.shape;
-  const addedLoops = tf.sub<Tensor2D>(1, selfLoops);
-  const norm = tf.rsqrt(tf.add<Tensor2D>(degrees, addedLoops));
-  const scaled = tf.mul<Tensor2D>(h, firstRows(norm, inputs));
-  const neighbours = tf.mul(sparseMatMul(adjacency, scaled, "mean"), firstRows(degrees, outputs));
-  const self = tf.mul(firstRows(scaled, outputs), firstRows(addedLoops, outputs));
-  return tf.mul(tf.add(neighbours, self), firstRows(norm, outputs));
+/** `D̂^-½ Â D̂^-½` for the block's rows. Each row ends with the entry that brings its self loops to exactly one. */
+function normalisedAdjacency({ links, shape, numEdges }: Block): SparseMatrix {
+  const { offsets, senders, degrees, selfLoops, isOneSet } = links;
+  if (!degrees || !isOneSet)
+    throw badArgument(
+      'GcnConv needs a SubGraph of one vertex type. Elsewhere, use SageConv with the aggregator "gcn".',
+    );
+  const [outputs, inputs] = shape;
+  const added = (vertex: number): number => 1 - (selfLoops?.[vertex] ?? 0);
+  const norms = new Float32Array(inputs).map((_, vertex) => 1 / Math.sqrt(degrees[vertex] + added(vertex)));
+  const [columns, values] = [new Int32Array(numEdges + outputs), new Float32Array(numEdges + outputs)];
+  for (let row = 0, at = 0; row < outputs; row++) {
+    const scale = (norms[row] * degrees[row]) / (offsets[row + 1] - offsets[row]);
+    for (let edge = offsets[row]; edge < offsets[row + 1]; edge++) {
+      columns[at] = senders[edge];
+      values[at++] = scale * norms[senders[edge]];
+    }
+    columns[at] = row;
+    values[at++] = added(row) * norms[row] ** 2;
+  }
+  const bounds = offsets.subarray(0, outputs + 1).map((start, row) => start + row);
+  return new SparseMatrix(integers(bounds), integers(columns), floats(values), shape);
 }
 
 /**
@@ -28,7 +43,7 @@ function propagate(h: Tensor2D, { adjacency, degrees, selfLoops }: Block): Tenso
  * @example
  * const h = new GcnConv(1433, 64).forward(input.vertices.attrs.words, input.block(1));
  */
-export class GcnConv extends Layer {
+export class GcnConv extends Conv {
   readonly #linear: Linear;
   readonly #bias: Variable<Rank.R1>;
 
@@ -38,16 +53,7 @@ export class GcnConv extends Layer {
     this.#bias = this.weight("bias", [outputSize], 0);
   }
 
-  /** `[at least the block's input rows, inputSize]` to `[its output rows, outputSize]`. */
-  forward(x: Matrix, block: Block): Tensor2D {
-    return tf.tidy(() => {
-      const rows = firstRows(x, block.adjacency.shape[1]);
-      // Propagating first leaves fewer rows to multiply, but would make sparse rows dense.
-      const out =
-        rows instanceof SparseMatrix
-          ? propagate(this.#linear.forward(rows), block)
-          : this.#linear.forward(propagate(rows, block));
-      return addBias(out, this.#bias);
-    });
+  protected pass({ neighbours, block }: Messages): Tensor2D {
+    return addBias(this.#linear.ofNeighbours(normalisedAdjacency(block), neighbours, "sum"), this.#bias);
   }
 }

@@ -24,6 +24,7 @@ export class Linear extends Layer {
   }
 
   forward(x: Matrix): Tensor2D {
+    this.checkAlive();
     const [inputSize] = this.#kernel.shape;
     if (x.shape[1] !== inputSize)
       throw badArgument(`The layer takes rows of ${inputSize} numbers, got rows of ${x.shape[1]}.`);
@@ -31,5 +32,12 @@ export class Linear extends Layer {
       const product = x instanceof SparseMatrix ? sparseMatMul(x, this.#kernel) : tf.matMul<Tensor2D>(x, this.#kernel);
       return this.#bias ? addBias(product, this.#bias) : product;
     });
+  }
+
+  /** @internal `forward` of each row's sum or mean of neighbours, for a layer without a bias. */
+  ofNeighbours(adjacency: SparseMatrix, x: Matrix, reduction: "sum" | "mean"): Tensor2D {
+    // The two commute. Reducing first leaves fewer rows to multiply, but would make sparse rows dense.
+    if (x instanceof SparseMatrix) return sparseMatMul(adjacency, this.forward(x), reduction);
+    return this.forward(sparseMatMul(adjacency, x, reduction));
   }
 }

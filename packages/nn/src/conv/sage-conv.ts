@@ -1,56 +1,72 @@
-import type { Tensor2D } from "@tensorflow/tfjs-core";
+import type { Rank, Tensor2D, Variable } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
-import { Layer, type LayerOptions } from "../layer.ts";
-import { firstRows, type Matrix, SparseMatrix, sparseMatMul } from "../ops/sparse.ts";
-import type { Block } from "../tensors/sub-graph-tensors.ts";
+import { addBias } from "../ops/bias.ts";
+import { among } from "../ops/checks.ts";
+import { scaleRows } from "../ops/pairs.ts";
+import { gather, segmentMean } from "../ops/rows.ts";
+import { segmentMax } from "../ops/segment-max.ts";
+import { toDense } from "../ops/sparse.ts";
+import { matrix } from "../tensors/owned.ts";
+import { Conv, type EdgeOptions, type InputSize, type Messages, needEdges, sizesOf } from "./conv.ts";
 import { Linear } from "./linear.ts";
 
+export const AGGREGATORS = ["mean", "sum", "max", "gcn"] as const;
+export type Aggregator = (typeof AGGREGATORS)[number];
+
 /**
- * GraphSAGE with the mean aggregator (Hamilton, Ying and Leskovec, 2017):
+ * GraphSAGE (Hamilton, Ying and Leskovec, 2017):
  *
- *     h'ᵢ = W₁ hᵢ + W₂ mean{hⱼ : j ∈ N(i)} + b
+ *     h'ᵢ = W₁ hᵢ + W₂ aggregate{hⱼ : j ∈ N(i)} + b     mean, sum or max; of no neighbours, zero
+ *     h'ᵢ = W mean{hⱼ : j ∈ N(i) ∪ {i}} + b             gcn
  *
- * A vertex with no neighbours has a mean of zero. `inputSize` is a pair when neighbours are of another type.
+ * Edge features add `W₃ mean{eᵢⱼ}`.
  *
  * @example
- * const conv = new SageConv(100, 256);
- * conv.forward(x, input.block(1)); // SubGraph
- * conv.forwardHop(egoX, hopX, input.hops[0].adjacency); // EgoGraph
+ * const h = new SageConv(100, 256, { aggregator: "max" }).forward(x, input.block(1));
  */
-export class SageConv extends Layer {
+export class SageConv extends Conv {
+  readonly #aggregator: Aggregator;
   readonly #self: Linear;
   readonly #neighbours: Linear;
+  readonly #edges?: Linear;
+  readonly #bias: Variable<Rank.R1>;
 
   constructor(
-    inputSize: number | readonly [self: number, neighbours: number],
+    inputSize: InputSize,
     outputSize: number,
-    options?: LayerOptions,
+    options: EdgeOptions & { readonly aggregator?: Aggregator } = {},
   ) {
     super(options);
-    const [self, neighbours] = typeof inputSize === "number" ? [inputSize, inputSize] : inputSize;
-    this.#self = this.child("self", new Linear(self, outputSize, { seed: this.nextSeed() }));
-    this.#neighbours = this.child(
-      "neighbours",
-      new Linear(neighbours, outputSize, { seed: this.nextSeed(), bias: false }),
+    const [self, neighbours] = sizesOf(inputSize);
+    const linear = (name: string, size: number): Linear =>
+      this.child(name, new Linear(size, outputSize, { seed: this.nextSeed(), bias: false }));
+    this.#aggregator = among("aggregator", options.aggregator ?? "mean", AGGREGATORS);
+    this.#neighbours = linear("neighbours", neighbours);
+    this.#self = this.#aggregator === "gcn" && inputSize === self ? this.#neighbours : linear("self", self);
+    if (options.edgeSize) this.#edges = linear("edges", options.edgeSize);
+    this.#bias = this.weight("bias", [outputSize], 0);
+  }
+
+  protected pass(messages: Messages): Tensor2D {
+    const { self, block } = messages;
+    const [rows] = block.shape;
+    let out = tf.add<Tensor2D>(this.#self.forward(self), this.#aggregated(messages));
+    if (this.#aggregator === "gcn") {
+      const { offsets } = block.links;
+      const shares = new Float32Array(rows).map((_, row) => 1 / (offsets[row + 1] - offsets[row] + 1));
+      out = scaleRows(out, matrix(shares, 1));
+    }
+    if (this.#edges)
+      out = tf.add(out, this.#edges.forward(segmentMean<Tensor2D>(needEdges(messages), block.ends().receivers, rows)));
+    return addBias(out, this.#bias);
+  }
+
+  #aggregated({ neighbours, block }: Messages): Tensor2D {
+    if (this.#aggregator !== "max")
+      return this.#neighbours.ofNeighbours(block.adjacency, neighbours, this.#aggregator === "mean" ? "mean" : "sum");
+    const { senders, receivers } = block.ends();
+    return this.#neighbours.forward(
+      segmentMax<Tensor2D>(gather(toDense(neighbours), senders), receivers, block.shape[0]),
     );
-  }
-
-  /** On a SubGraph: `[at least the block's input rows, inputSize]` to `[its output rows, outputSize]`. */
-  forward(x: Matrix, { adjacency }: Block): Tensor2D {
-    const [outputs, inputs] = adjacency.shape;
-    return tf.tidy(() => this.forwardHop(firstRows(x, outputs), firstRows(x, inputs), adjacency));
-  }
-
-  /** On one hop of an EgoGraph. Without `adjacency`, `neighbours` are already a mean for each row of `self`. */
-  forwardHop(self: Matrix, neighbours: Matrix, adjacency?: SparseMatrix): Tensor2D {
-    return tf.tidy(() => tf.add(this.#self.forward(self), this.#messages(neighbours, adjacency)));
-  }
-
-  #messages(neighbours: Matrix, adjacency?: SparseMatrix): Tensor2D {
-    if (!adjacency) return this.#neighbours.forward(neighbours);
-    // The mean and the product commute. Averaging first leaves fewer rows to multiply, but would make sparse rows dense.
-    if (neighbours instanceof SparseMatrix)
-      return sparseMatMul(adjacency, this.#neighbours.forward(neighbours), "mean");
-    return this.#neighbours.forward(sparseMatMul(adjacency, neighbours, "mean"));
   }
 }

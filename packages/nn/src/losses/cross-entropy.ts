@@ -1,6 +1,19 @@
-import type { Scalar, Tensor, Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
-import { tf } from "../backend/tf.ts";
+import type { Scalar, Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
 import { badArgument, expectTensor } from "../ops/checks.ts";
+import { type Matrix, SparseMatrix, toDense } from "../ops/sparse.ts";
+import { valuesOf } from "../tensors/owned.ts";
+import { softplus, withSlope } from "./with-slope.ts";
+
+export interface ClassOptions {
+  /** How much the examples of each class count. Default: 1 each. */
+  readonly classWeights?: ArrayLike<number>;
+}
+
+function weightsOf({ classWeights }: ClassOptions, classes: number): ArrayLike<number> {
+  const weights = Array.from(classWeights ?? Array(classes).fill(1));
+  if (weights.length === classes && weights.every((weight) => Number.isFinite(weight) && weight >= 0)) return weights;
+  throw badArgument(`"classWeights" needs a weight of 0 or more for each of the ${classes} classes, got [${weights}].`);
+}
 
 /** Overwrites each row of scores with its softmax, and returns each row's log of the sum of exponentials. */
 export function softmaxRows(scores: Float32Array, classes: number): Float64Array {
@@ -20,35 +33,68 @@ export function softmaxRows(scores: Float32Array, classes: number): Float64Array
 }
 
 /**
- * The mean cross entropy between the softmax of each row of `scores` and its class number. Rows labelled -1 are left out.
+ * The mean cross entropy between the softmax of each row of `scores` and its class number, weighted by class as in
+ * PyTorch. Rows labelled -1 are left out.
  *
  * @example
- * const loss = softmaxCrossEntropy(model.forward(input, { training: true }), labels);
+ * const loss = softmaxCrossEntropy(model.forward(input), input.labels, { classWeights: [1, 20] });
  */
-export function softmaxCrossEntropy(scores: Tensor2D, labels: Tensor1D): Scalar {
+export function softmaxCrossEntropy(scores: Tensor2D, labels: Tensor1D, options: ClassOptions = {}): Scalar {
   expectTensor("The scores", scores, "float32", [undefined, undefined]);
   expectTensor("The labels", labels, "int32", [scores.shape[0]]);
   const classes = scores.shape[1];
+  const weights = weightsOf(options, classes);
   const codes = labels.dataSync();
   const beyond = codes.find((code) => code >= classes);
   if (beyond !== undefined)
     throw badArgument(`A label is ${beyond}, but there are scores for only ${classes} classes.`);
-  const count = Math.max(1, codes.filter((code) => code >= 0).length);
 
-  // The scores are few, and one loop gives both the loss and its gradient.
   const raw = scores.dataSync() as Float32Array;
   const slope = raw.slice();
   const logSums = softmaxRows(slope, classes);
-  let total = 0;
+  let [total, count] = [0, 0];
   for (const [row, code] of codes.entries()) {
-    if (code < 0) slope.fill(0, row * classes, (row + 1) * classes);
-    else {
-      total += logSums[row] - raw[row * classes + code];
-      slope[row * classes + code] -= 1;
+    const [start, weight] = [row * classes, code < 0 ? 0 : weights[code]];
+    if (code >= 0) {
+      total += weight * (logSums[row] - raw[start + code]);
+      count += weight;
+      slope[start + code] -= 1;
+    }
+    if (weight !== 1) for (let at = start; at < start + classes; at++) slope[at] *= weight;
+  }
+  return withSlope(total, [scores], [slope], 1 / (count || 1));
+}
+
+/**
+ * The mean sigmoid cross entropy of every score, where a row may be in any number of classes. `labels` is 1 for those,
+ * and `classWeights` scale their terms, as PyTorch's `pos_weight` does. Sparse rows with no entry count as unlabelled,
+ * and are left out.
+ *
+ * @example
+ * const loss = multiLabelCrossEntropy(model.forward(input), input.ego.labels);
+ */
+export function multiLabelCrossEntropy(scores: Tensor2D, labels: Matrix, options: ClassOptions = {}): Scalar {
+  expectTensor("The scores", scores, "float32", [undefined, undefined]);
+  const [rows, classes] = scores.shape;
+  const weights = weightsOf(options, classes);
+  const offsets = labels instanceof SparseMatrix ? labels.offsets.dataSync() : undefined;
+  const targets = valuesOf(() => {
+    const dense = toDense(labels);
+    expectTensor("The labels", dense, "float32", scores.shape);
+    return dense;
+  });
+  const raw = scores.dataSync();
+  const slope = new Float32Array(raw.length);
+  let [total, count] = [0, 0];
+  for (let row = 0; row < rows; row++) {
+    if (offsets && offsets[row] === offsets[row + 1]) continue;
+    count += classes;
+    for (let code = 0, at = row * classes; code < classes; code++, at++) {
+      total +=
+        targets[at] > 0
+          ? weights[code] * softplus(-raw[at], -weights[code], slope, at)
+          : softplus(raw[at], 1, slope, at);
     }
   }
-  return tf.customGrad(() => ({
-    value: tf.scalar(total / count),
-    gradFunc: (dy: Tensor) => tf.mul(tf.tensor2d(slope, scores.shape), tf.div(dy, count)),
-  }))(scores) as Scalar;
+  return withSlope(total, [scores], [slope], 1 / (count || 1));
 }

@@ -1,66 +1,182 @@
-import type { Batch, EgoGraph, Query, SubGraph } from "@hopgraph/engine";
+import type { Query } from "@hopgraph/engine";
 import { egoPath } from "@hopgraph/engine/internal";
-import { type AttrSchema, HopgraphError, type Schema, type Step, show } from "@hopgraph/gsl";
+import {
+  type AttrSchema,
+  type Route,
+  type Schema,
+  type Step,
+  type SubgraphStep,
+  show,
+  type TableSchema,
+  yieldOf,
+} from "@hopgraph/gsl";
+import { modelAttr } from "../features/columns.ts";
+import { badArgument, mismatch } from "../ops/checks.ts";
+import { MOST_LABELS, relationNames } from "../tensors/block.ts";
 
-/** The vertices at one distance from the seeds. */
-export interface Level {
+// What a query's batches give a model, as plain data that is saved with the weights. An EgoGraph and a SubGraph are
+// both parts joined by links, so one stack of layers runs on either.
+
+export type Attrs = Readonly<Record<string, AttrSchema>>;
+
+/** Vertices with rows of their own: a type of a SubGraph, or a level of an EgoGraph, which is named by its number. */
+export interface Part {
+  readonly name: string;
   readonly type: string;
-  /** The edge type that leads here; absent for the seeds. */
-  readonly edge?: string;
-  readonly attrs: Readonly<Record<string, AttrSchema>>;
+  readonly attrs: Attrs;
+  /** Over all edge types of the graph. */
+  readonly meanDegree: number;
+  readonly isAggregated?: boolean;
 }
 
-/** What a query's batches give a model, as plain data that is saved with the weights. */
-export interface ModelInput {
+/** Messages between two parts: a relation of a SubGraph, or a hop, which is named as the level that it leads to. */
+export interface Link {
+  readonly name: string;
+  readonly from: string;
+  readonly to: string;
+  /** Links with the same kind can share weights. */
+  readonly kind: string;
+  readonly routes: readonly Route[];
+  /** The names that its blocks give their relations. */
+  readonly relations: readonly string[];
+  readonly attrs: Attrs;
+}
+
+/** All the relations of a SubGraph of one vertex type, as one link. */
+export const MERGED = "*";
+
+export interface View {
   readonly form: "ego" | "subgraph";
-  readonly alias: string;
   readonly hops: number;
-  /** An EgoGraph has one for the seeds and one for each hop; a SubGraph has one for all its vertices. */
-  readonly levels: readonly Level[];
+  readonly parts: readonly Part[];
+  readonly links: readonly Link[];
+  /** The parts that hold seeds. */
+  readonly seeds: readonly string[];
 }
 
-export function mismatch(message: string): HopgraphError {
-  return new HopgraphError("MODEL_MISMATCH", message);
+export interface ModelInput {
+  /** One for a query on vertices. A query on edges has one subgraph, or one for its sources and one for its destinations. */
+  readonly views: readonly View[];
+  /** A millionth of the time that the graph's edges span. */
+  readonly timeUnit: number;
 }
 
-function levelOf(schema: Schema, type: string, { select }: Step, edge?: string): Level {
-  const attrs = Object.entries(schema.nodes[type].attrs).filter(([name]) => select?.includes(name) ?? true);
-  return { type, edge, attrs: Object.fromEntries(attrs) };
+function attrsOf({ attrs }: TableSchema, { select }: Step): Attrs {
+  const selected = Object.entries(attrs).filter(([name]) => select?.includes(name) ?? true);
+  return Object.fromEntries(selected.map(([name, attr]) => [name, modelAttr(attr)]));
 }
 
-/** A model reads the subgraph of a query's seeds if it returns one, and otherwise their EgoGraph. */
-export function modelInput({ plan, schema }: Query): ModelInput {
-  const { steps } = plan;
-  const [source] = steps;
-  if (source.kind !== "V") throw mismatch("A model needs a query that starts with V().");
-  const subgraph = steps.find((step) => step.kind === "subgraph" && step.input === 0 && step.alias !== undefined);
-  if (subgraph?.kind === "subgraph") {
-    if (subgraph.types.length > 1) {
-      throw mismatch(
-        `SubGraph models take one vertex type, and this has ${subgraph.types.map(show).join(", ")}. Sample hops, as an EgoGraph, instead.`,
-      );
-    }
-    const levels = [levelOf(schema, source.type, subgraph)];
-    return { form: "subgraph", alias: subgraph.alias as string, hops: subgraph.relations[0].fanouts.length, levels };
-  }
-  if (source.alias === undefined)
-    throw mismatch("A model needs the seeds: give V() an alias(), or return a subgraph() of them.");
-  const hops = egoPath(plan, 0).map(({ step, alias }, hop, path) => {
-    if (step.aggregate && step.yields === "vertices" && (step.aggregate !== "mean" || hop < path.length - 1)) {
-      throw mismatch(
-        `A model can only take aggregate("mean"), on the last hop. Remove aggregate() from ${show(alias)}.`,
-      );
-    }
-    return levelOf(schema, step.route.to, steps.find((other) => other.alias === alias) as Step, step.route.edge);
+function partOf({ nodes, edges }: Schema, name: string, type: string, step: Step): Part {
+  const ends = Object.values(edges).reduce(
+    (sum, { from, to, count }) => sum + count * (Number(from === type) + Number(to === type)),
+    0,
+  );
+  return { name, type, attrs: attrsOf(nodes[type], step), meanDegree: ends / (nodes[type].count || 1) };
+}
+
+function relationsFor(name: string, { label }: TableSchema): string[] {
+  return relationNames(name, label && !label.multi && label.classes.length <= MOST_LABELS ? label.classes : []);
+}
+
+function subgraphView({ plan, schema }: Query, step: SubgraphStep): View {
+  const held = yieldOf(plan.steps[step.input]);
+  const links = step.relations.map(({ name, route }): Link => {
+    const table = schema.edges[route.edge];
+    const relations = relationsFor(name, table);
+    return {
+      name,
+      kind: name,
+      from: route.to,
+      to: route.from,
+      routes: [route],
+      relations,
+      attrs: attrsOf(table, step),
+    };
   });
+  const [type] = step.types;
+  const canMerge =
+    step.types.length === 1 && links.length > 1 && links.every(({ attrs }) => Object.keys(attrs).length === 0);
+  const merged: Link = {
+    ...{ name: MERGED, kind: MERGED, from: type, to: type, attrs: {} },
+    routes: links.flatMap(({ routes }) => routes),
+    relations: links.flatMap(({ relations }) => relations),
+  };
   return {
-    form: "ego",
-    alias: source.alias,
-    hops: hops.length,
-    levels: [levelOf(schema, source.type, source), ...hops],
+    form: "subgraph",
+    hops: step.relations[0].fanouts.length,
+    parts: step.types.map((name) => partOf(schema, name, name, step)),
+    links: canMerge ? [merged] : links,
+    seeds: held.kind === "edges" ? [...new Set([held.route.from, held.route.to])] : [type],
   };
 }
 
-export function graphOf(batch: Batch, { form, alias }: ModelInput): EgoGraph | SubGraph {
-  return form === "ego" ? batch.egoGraph(alias) : batch.subGraph(alias);
+function egoView({ plan, schema }: Query, position: number): View {
+  const stepAt = (alias: string): Step => plan.steps.find((step) => step.alias === alias) as Step;
+  const { type } = yieldOf(plan.steps[position]) as { type: string };
+  const path = egoPath(plan, position);
+  const parts: Part[] = [partOf(schema, "0", type, plan.steps[position])];
+  const links = path.map(({ step, alias, edgesAlias }, hop): Link => {
+    const { route, aggregate, yields } = step;
+    if (aggregate && (aggregate !== "mean" || hop < path.length - 1 || yields === "edges"))
+      throw mismatch(
+        `A model can only take aggregate("mean"), on the vertices of the last hop. Remove aggregate() from ${show(edgesAlias ?? alias)}.`,
+      );
+    const [name, table] = [String(hop + 1), schema.edges[route.edge]];
+    parts.push({
+      ...partOf(schema, name, route.to, stepAt(alias)),
+      isAggregated: aggregate && true,
+    });
+    return {
+      ...{ name, from: name, to: String(hop), routes: [route] },
+      kind: `${route.direction} ${route.edge}`,
+      relations: edgesAlias === undefined ? [route.edge] : relationsFor(route.edge, table),
+      attrs: edgesAlias === undefined ? {} : attrsOf(table, step),
+    };
+  });
+  return { form: "ego", hops: path.length, parts, links, seeds: ["0"] };
+}
+
+/** The step that a model reads under the one at `position`: its subgraph if it returns one, and otherwise itself. */
+export function stepRead({ plan }: Query, position: number): Step & { readonly alias: string } {
+  const subgraph = plan.steps.find((step) => step.kind === "subgraph" && step.input === position);
+  const step = subgraph ?? plan.steps[position];
+  if (step.alias !== undefined) return step as Step & { alias: string };
+  throw mismatch("A model needs the seeds: give them an alias(), or return a subgraph() of them.");
+}
+
+/** The oldest and newest times among the edges, or zeros. */
+export function timeRange({ edges }: Schema): { first: number; last: number } {
+  const times = Object.values(edges).flatMap(({ timeRange }) => (timeRange ? [timeRange.first, timeRange.last] : []));
+  return times.length === 0 ? { first: 0, last: 0 } : { first: Math.min(...times), last: Math.max(...times) };
+}
+
+/** The input that the steps at `positions` give. */
+export function modelInput(query: Query, positions: readonly number[] = [0]): ModelInput {
+  if (!query?.plan) throw badArgument("A model takes a query: end the chain with values().");
+  const views = positions.map((position) => {
+    const step = stepRead(query, position);
+    return step.kind === "subgraph" ? subgraphView(query, step) : egoView(query, position);
+  });
+  const { first, last } = timeRange(query.schema);
+  return { views, timeUnit: (last - first) / 1e6 || 1 };
+}
+
+/** Refuses a graph that lacks an attribute of a saved model's input, or has it in another form. */
+export function checkInput({ views }: ModelInput, schema: Schema): void {
+  const tables = views.flatMap(({ parts, links }) => [
+    ...parts.map(({ type, attrs }) => ({ type, attrs, table: schema.nodes[type] })),
+    ...links.flatMap(({ routes, attrs }) =>
+      routes.map(({ edge }) => ({ type: edge, attrs, table: schema.edges[edge] })),
+    ),
+  ]);
+  for (const { type, attrs, table } of tables) {
+    if (!table) throw mismatch(`The model reads the type ${show(type)}, which this graph lacks.`);
+    for (const [name, attr] of Object.entries(attrs)) {
+      const other: AttrSchema | undefined = table.attrs[name];
+      if (other?.type === attr.type && other.size === attr.size) continue;
+      throw mismatch(
+        `The model reads the ${attr.type} attribute ${show(name)} of ${show(type)}, which this graph lacks, or has with another type or size.`,
+      );
+    }
+  }
 }

@@ -1,4 +1,4 @@
-import { Rng, scramble } from "@hopgraph/engine/internal";
+import { Rng } from "@hopgraph/engine/internal";
 import type { Tensor, Tensor1D } from "@tensorflow/tfjs-core";
 import { defineOp } from "../backend/define-op.ts";
 import { tf } from "../backend/tf.ts";
@@ -19,12 +19,6 @@ const dropoutOp = defineOp<"x", Mask>({
     const out = heap.allocate(x.shape);
     heap.run("dropout", x, x.size, threshold, scale, key, stride, out);
     return out;
-  },
-  stock({ x }, { threshold, scale, key, stride }) {
-    const factors = new Float32Array(x.size);
-    for (let i = 0; i < factors.length; i++)
-      factors[i] = scramble(Math.imul(i, stride) + key) >>> 0 >= threshold ? scale : 0;
-    return tf.mul(x, tf.tensor(factors, x.shape));
   },
   gradient: (dy, _, mask) => ({ x: (): Tensor => dropoutOp({ x: dy }, mask) }),
 });

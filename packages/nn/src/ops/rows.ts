@@ -8,19 +8,8 @@ import { badArgument, expectTensor } from "./checks.ts";
 
 const sizeOf = (shape: readonly number[]): number => shape.reduce((product, size) => product * size, 1);
 
-const outOfRange = (at: number, rows: number): Error =>
+export const outOfRange = (at: number, rows: number): Error =>
   badArgument(`The index at position ${at} is not below ${rows}, the number of rows.`);
-
-/** `index`, flat, with each masked slot pointing at row `rows`, one past the last. */
-function toSpareRow(index: Tensor, rows: number): Tensor1D {
-  const values = index.dataSync();
-  const at = values.findIndex((row) => row >= rows);
-  if (at >= 0) throw outOfRange(at, rows);
-  return tf.tensor1d(
-    Int32Array.from(values, (row) => (row < 0 ? rows : row)),
-    "int32",
-  );
-}
 
 const gatherOp = defineOp<"x" | "index", { rows: number }>({
   name: "Gather",
@@ -28,11 +17,6 @@ const gatherOp = defineOp<"x" | "index", { rows: number }>({
     const out = heap.allocate([...index.shape, ...x.shape.slice(1)]);
     const fault = heap.run("gatherRows", x, rows, sizeOf(x.shape.slice(1)), index, index.size, out);
     return heap.checked(out, fault, (at) => outOfRange(at, rows));
-  },
-  stock({ x, index }, { rows }) {
-    const rest = x.shape.slice(1);
-    const padded = tf.concat([x, tf.zeros([1, ...rest])]);
-    return tf.reshape(tf.gather(padded, toSpareRow(index, rows)), [...index.shape, ...rest]);
   },
   saves: ["index"],
   gradient: (dy, { index }, { rows }) => ({ x: () => segmentSum(dy, index, rows) }),
@@ -48,13 +32,6 @@ function wasmSegmentSum(x: TensorInfo, index: TensorInfo, rows: number, heap: Wa
 const segmentSumOp = defineOp<"x" | "index", { rows: number }>({
   name: "SegmentSum",
   wasm: ({ x, index }, { rows }, heap) => wasmSegmentSum(x, index, rows, heap),
-  stock({ x, index }, { rows }) {
-    const rest = x.shape.slice(index.rank);
-    const spare = toSpareRow(index, rows);
-    if (x.size === 0 || rows === 0) return tf.zeros([rows, ...rest]);
-    const sums = tf.unsortedSegmentSum(tf.reshape(x, [index.size, sizeOf(rest)]), spare, rows + 1);
-    return tf.reshape(tf.slice(sums, 0, rows), [rows, ...rest]);
-  },
   saves: ["index"],
   gradient: (dy, { index }) => ({ x: () => gather(dy, index) }),
 });
@@ -66,15 +43,17 @@ export function registerStockSegmentSum(): void {
     backendName: "wasm",
     kernelFunc({ inputs, attrs, backend }) {
       const { x, segmentIds } = inputs as Record<string, Tensor>;
-      checkSegments(x, segmentIds);
+      checkSegments(x, segmentIds, Number(attrs?.numSegments));
       return wasmSegmentSum(x, segmentIds, Number(attrs?.numSegments), WasmHeap.of(backend));
     },
   });
 }
 
-function checkSegments(x: Tensor, segments: Tensor): void {
+export function checkSegments(x: Tensor, segments: Tensor, count: number): void {
+  if (!Number.isInteger(count) || count < 0)
+    throw badArgument(`The number of segments must be a whole number, got ${count}.`);
   expectTensor("The segments", segments, "int32");
-  expectTensor("The rows to sum", x, "float32", [...segments.shape, ...x.shape.slice(segments.rank)]);
+  expectTensor("The rows to reduce", x, "float32", [...segments.shape, ...x.shape.slice(segments.rank)]);
 }
 
 /**
@@ -96,9 +75,7 @@ export function gather<T extends Tensor = Tensor2D>(x: Tensor, index: Tensor): T
  * const inbox = segmentSum(messages, receivers, numNodes);
  */
 export function segmentSum<T extends Tensor = Tensor2D>(x: Tensor, segments: Tensor, count: number): T {
-  checkSegments(x, segments);
-  if (!Number.isInteger(count) || count < 0)
-    throw badArgument(`The number of segments must be a whole number, got ${count}.`);
+  checkSegments(x, segments, count);
   return segmentSumOp({ x, index: segments }, { rows: count }) as T;
 }
 
@@ -120,4 +97,11 @@ export function segmentMean<T extends Tensor = Tensor2D>(x: Tensor, segments: Te
       ),
     );
   });
+}
+
+/** The index `from … from + count - 1`. */
+export function span(count: number, from = 0): Tensor1D {
+  const index = new Int32Array(count);
+  for (let i = 0; i < count; i++) index[i] = from + i;
+  return tf.tensor1d(index, "int32");
 }

@@ -2,7 +2,7 @@ import type { Tensor, Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
 import { defineOp } from "../backend/define-op.ts";
 import { tf } from "../backend/tf.ts";
 import { badArgument, expectTensor } from "./checks.ts";
-import { gather, segmentSum } from "./rows.ts";
+import { gather, span } from "./rows.ts";
 
 /**
  * A sparse matrix as CSR: the entries of row `r` are at `offsets[r] … offsets[r + 1]`. Sparse features, bags of tokens
@@ -63,22 +63,6 @@ const product = defineOp<"offsets" | "columns" | "values" | "dense", Product>({
     );
     return heap.checked(out, fault, outOfRange);
   },
-  stock({ offsets, columns, values, dense }, { rows, width, mean, transposed }) {
-    const [bounds, allColumns, given] = [offsets, columns, values].map((tensor) => tensor.dataSync());
-    const rowOf = new Int32Array(bounds[rows]).fill(-1);
-    const factors = new Float32Array(rowOf.length);
-    for (let row = 0; row < rows; row++) {
-      for (let entry = bounds[row]; entry < bounds[row + 1]; entry++) {
-        if (!(allColumns[entry] >= 0 && allColumns[entry] < width)) throw outOfRange(row);
-        rowOf[entry] = row;
-        factors[entry] = (given[entry] ?? 1) / (mean ? bounds[row + 1] - bounds[row] : 1);
-      }
-    }
-    const ends = [allColumns.slice(0, rowOf.length), rowOf].map((index) => tf.tensor1d(index as Int32Array, "int32"));
-    const [from, to] = transposed ? ends.reverse() : ends;
-    const terms = tf.mul(gather(dense, from), tf.tensor2d(factors, [factors.length, 1]));
-    return segmentSum<Tensor>(terms, to, transposed ? width : rows);
-  },
   saves: ["offsets", "columns", "values"],
   gradient: (dy, sparse, attrs) => ({
     dense: (): Tensor => product({ ...sparse, dense: dy }, { ...attrs, transposed: !attrs.transposed }),
@@ -125,5 +109,17 @@ export function firstRows<M extends Matrix>(x: M, count: number): M {
   if (count > x.shape[0]) throw badArgument(`Expected at least ${count} rows, got ${x.shape[0]}.`);
   if (count === x.shape[0]) return x;
   if (x instanceof SparseMatrix) return x.corner(count) as M;
-  return tf.tidy(() => gather(x, tf.range(0, count, 1, "int32"))) as M;
+  return tf.tidy(() => gather(x, span(count))) as M;
+}
+
+/** For the few layers that cannot work on sparse rows. */
+export function toDense(x: Matrix): Tensor2D {
+  if (!(x instanceof SparseMatrix)) return x;
+  const [rows, width] = x.shape;
+  const [offsets, columns, values] = [x.offsets.dataSync(), x.columns.dataSync(), x.values?.dataSync()];
+  const dense = new Float32Array(rows * width);
+  for (let row = 0; row < rows; row++) {
+    for (let at = offsets[row]; at < offsets[row + 1]; at++) dense[row * width + columns[at]] += values?.[at] ?? 1;
+  }
+  return tf.tensor2d(dense, [rows, width]);
 }

@@ -1,34 +1,43 @@
-import type { Edges, EgoGraph, Vertices } from "@hopgraph/engine";
+import type { EgoGraph, Vertices } from "@hopgraph/engine";
 import type { Tensor1D } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
-import { SparseMatrix } from "../ops/sparse.ts";
-import { floats, integers } from "./owned.ts";
-import { type RowTensors, rowTensors, seedLabels } from "./row-tensors.ts";
+import { Block, relationsOf } from "./block.ts";
+import { floats } from "./owned.ts";
+import { type RowTensors, rowTensors, seedLabels, vertexTensors } from "./row-tensors.ts";
 
 export interface HopTensors extends RowTensors {
   /** 1 for each slot that is filled, 0 for each that is masked. */
   readonly mask: Tensor1D;
   /**
-   * A row for each slot of the hop before, listing its filled slots in this one. Absent when the attributes were
-   * aggregated, since they then have those rows already.
+   * From this hop's filled slots to the slots of the hop before. Aggregated attributes have a row for each of those
+   * already, and it is that row's only neighbour.
    */
-  readonly adjacency?: SparseMatrix;
+  readonly block: Block;
   /** The edges to the slots, if the query returned them. */
   readonly edges?: RowTensors;
 }
 
-function adjacencyOf({ index, shape, offsets }: Vertices, rows: number): SparseMatrix {
-  const starts = new Int32Array(rows + 1);
-  const filled = new Int32Array(index.length);
+const rowEnd = ({ shape, offsets }: Vertices, row: number): number =>
+  offsets ? offsets[row + 1] : (row + 1) * shape[1];
+
+/** For each row, its filled slots; or if they were aggregated the row itself, unless it has none. */
+function filledSlots(vertices: Vertices, rows: number): { offsets: Int32Array; senders: Int32Array } {
+  const { index, aggregate } = vertices;
+  const [offsets, senders] = [new Int32Array(rows + 1), new Int32Array(index.length)];
   for (let row = 0, slot = 0, count = 0; row < rows; row++) {
-    const end = offsets ? offsets[row + 1] : (row + 1) * shape[1];
-    for (; slot < end; slot++) if (index[slot] >= 0) filled[count++] = slot;
-    starts[row + 1] = count;
+    for (const end = rowEnd(vertices, row); slot < end; slot++) {
+      if (index[slot] >= 0 && !(aggregate && count > offsets[row])) senders[count++] = aggregate ? row : slot;
+    }
+    offsets[row + 1] = count;
   }
-  return new SparseMatrix(integers(starts), integers(filled.subarray(0, starts[rows])), undefined, [
-    rows,
-    index.length,
-  ]);
+  return { offsets, senders: senders.subarray(0, offsets[rows]) };
+}
+
+function spreadOver(vertices: Vertices, moments: Float64Array): Float64Array {
+  const spread = new Float64Array(vertices.length);
+  for (const [row, moment] of moments.entries())
+    spread.fill(moment, row && rowEnd(vertices, row - 1), rowEnd(vertices, row));
+  return spread;
 }
 
 /**
@@ -36,7 +45,7 @@ function adjacencyOf({ index, shape, offsets }: Vertices, rows: number): SparseM
  *
  * @example
  * const { ego, hops } = toTensors(batch.egoGraph("u"));
- * sparseMatMul(hops[0].adjacency, hops[0].attrs.x, "mean"); // masked slots do not count
+ * conv.forward([ego.attrs.x, hops[0].attrs.x], hops[0].block); // masked slots do not count
  */
 export class EgoTensors implements Disposable {
   readonly kind = "ego";
@@ -46,19 +55,26 @@ export class EgoTensors implements Disposable {
   readonly hops: readonly HopTensors[];
 
   /** @internal */
-  constructor({ ego, hops }: EgoGraph) {
+  constructor({ ego, hops }: EgoGraph, times?: Float64Array) {
     this.labels = seedLabels(ego, ego.length);
-    this.ego = rowTensors(ego, ego.length);
-    this.hops = hops.map(({ vertices, edges }, hop) => {
+    this.ego = vertexTensors(ego);
+    let moments = times;
+    this.hops = hops.map(({ edge, vertices, edges }, hop) => {
       const rows = (hops[hop - 1]?.vertices ?? ego).length;
-      const mask = floats(new Float32Array(vertices.mask));
-      const tensors = (held: Vertices | Edges): RowTensors =>
-        held.aggregate ? rowTensors({ attrs: held.attrs }, rows) : rowTensors(held, held.length);
+      const { offsets, senders } = filledSlots(vertices, rows);
+      moments &&= spreadOver(vertices, moments);
+      const [now, then] = [moments, edges?.time];
+      const links = {
+        ...{ offsets, senders, isOneSet: false, edgeRows: senders },
+        relations: relationsOf(edge, edges?.label, senders),
+        ages: now && then && Float32Array.from(senders, (slot) => now[slot] - then[slot]),
+      };
+      const own = vertices.aggregate ? rowTensors({ attrs: vertices.attrs }, rows) : vertexTensors(vertices);
       return {
-        ...tensors(vertices),
-        mask,
-        adjacency: vertices.aggregate ? undefined : adjacencyOf(vertices, rows),
-        edges: edges && tensors(edges),
+        ...own,
+        mask: floats(new Float32Array(vertices.mask)),
+        block: new Block(links, own.count),
+        edges: edges && (edges.aggregate ? rowTensors({ attrs: edges.attrs }, rows) : rowTensors(edges, edges.length)),
       };
     });
   }

@@ -1,4 +1,4 @@
-import type { Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
+import type { Tensor, Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
 import { backendName } from "../backend/backend.ts";
 import { tf } from "../backend/tf.ts";
 
@@ -17,4 +17,13 @@ export function floats(values: Float32Array): Tensor1D {
 
 export function matrix(values: Float32Array, columns: number): Tensor2D {
   return tf.tensor2d(owned(values), [values.length / columns, columns]);
+}
+
+/** The values of a tensor that `make` computes. Returning them from `tf.tidy` would have it search each for tensors. */
+export function valuesOf(make: () => Tensor): Float32Array {
+  let values: Float32Array | undefined;
+  tf.tidy(() => {
+    values = owned(make().dataSync() as Float32Array);
+  });
+  return values as Float32Array;
 }

@@ -1,6 +1,7 @@
 import type { Attr, Labels, Vertices } from "@hopgraph/engine";
 import type { Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
 import { type Matrix, SparseMatrix } from "../ops/sparse.ts";
+import { Keys } from "./keys.ts";
 import { floats, integers, matrix } from "./owned.ts";
 
 /**
@@ -18,54 +19,70 @@ export interface RowTensors {
   /** A class number for each row, -1 where there is none; sparse when rows can have several. */
   readonly labels?: Tensor1D | SparseMatrix;
   readonly weights?: Tensor1D;
+  /** @internal The exact value in each row of an `int`, and in each entry of a `string` or `tokens`. */
+  readonly keys: Readonly<Record<string, Keys | undefined>>;
+  /** @internal */
+  readonly ids?: Keys;
 }
 
 function sparse(offsets: Int32Array, columns: Int32Array, width: number, values?: Float32Array): SparseMatrix {
   return new SparseMatrix(integers(offsets), integers(columns), values && floats(values), [offsets.length - 1, width]);
 }
 
-function attrTensor(attr: Attr): Matrix {
+function attrTensor(attr: Attr): [Matrix, Keys?] {
   switch (attr.type) {
     case "multihot":
-      return sparse(attr.offsets, attr.indices, attr.size, attr.values);
+      return [sparse(attr.offsets, attr.indices, attr.size, attr.values)];
     case "tokens":
-      return sparse(attr.offsets, attr.codes, attr.vocabulary.length);
+      return [sparse(attr.offsets, attr.codes, attr.vocabulary.length), Keys.ofCodes(attr.codes, attr.vocabulary)];
     case "string": {
       const offsets = new Int32Array(attr.codes.length + 1);
       for (let row = 0; row < attr.codes.length; row++) offsets[row + 1] = offsets[row] + Number(attr.codes[row] >= 0);
-      return sparse(
-        offsets,
-        attr.codes.filter((code) => code >= 0),
-        attr.vocabulary.length,
-      );
+      return attrTensor({ ...attr, type: "tokens", offsets, codes: attr.codes.filter((code) => code >= 0) });
     }
-    default:
-      return matrix(
-        attr.values instanceof Float32Array ? attr.values : Float32Array.from(attr.values, Number),
-        attr.size,
-      );
+    default: {
+      if (attr.values instanceof Float32Array) return [matrix(attr.values, attr.size)];
+      const exact = attr.values.slice();
+      const codes = new Int32Array(exact.length).map((_, row) => (attr.valid?.[row] ?? 1) - 1);
+      return [matrix(Float32Array.from(exact, Number), 1), new Keys(codes, (row) => String(exact[row]))];
+    }
   }
 }
 
-function labelTensor({ codes, offsets, classes }: Labels): Tensor1D | SparseMatrix {
-  return offsets ? sparse(offsets, codes, classes.length) : integers(codes);
+/** The labels of the first `count` rows. */
+export function labelTensor({ codes, offsets, classes }: Labels, count: number): Tensor1D | SparseMatrix {
+  if (!offsets) return integers(codes.subarray(0, count));
+  return sparse(offsets.subarray(0, count + 1), codes.subarray(0, offsets[count]), classes.length);
+}
+
+export function idKeys(vertices: Vertices): Keys {
+  const { index, table } = vertices;
+  return new Keys(index.slice(), vertices.idReader(), { identity: table, size: table.count });
 }
 
 export function rowTensors(
   { attrs, label, weight }: Pick<Vertices, "attrs"> & Partial<Pick<Vertices, "label" | "weight">>,
   count: number,
+  ids?: Keys,
 ): RowTensors {
   const entries = Object.entries(attrs);
+  const tensors = entries.map(([name, attr]) => [name, attrTensor(attr)] as const);
   const valid = entries.flatMap(([name, attr]) =>
     "valid" in attr && attr.valid ? [[name, matrix(new Float32Array(attr.valid), 1)]] : [],
   );
   return {
     count,
-    attrs: Object.fromEntries(entries.map(([name, attr]) => [name, attrTensor(attr)])),
+    attrs: Object.fromEntries(tensors.map(([name, [tensor]]) => [name, tensor])),
+    keys: Object.fromEntries(tensors.map(([name, [, keys]]) => [name, keys])),
     valid: Object.fromEntries(valid),
-    labels: label && labelTensor(label),
+    labels: label && labelTensor(label, count),
     weights: weight && floats(weight),
+    ids,
   };
+}
+
+export function vertexTensors(vertices: Vertices): RowTensors {
+  return rowTensors(vertices, vertices.length, idKeys(vertices));
 }
 
 export function seedLabels({ label }: Vertices, seeds: number): Tensor1D {

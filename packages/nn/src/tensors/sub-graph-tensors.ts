@@ -3,28 +3,16 @@ import { show } from "@hopgraph/gsl";
 import type { Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
 import { badArgument } from "../ops/checks.ts";
-import { SparseMatrix } from "../ops/sparse.ts";
-import { integers, matrix } from "./owned.ts";
-import { type RowTensors, rowTensors, seedLabels } from "./row-tensors.ts";
-
-/**
- * The part of a SubGraph that one layer works on. Its output rows are the first of its input rows.
- *
- * @example
- * const { adjacency } = input.block(0); // [seeds, the vertices within one hop]
- */
-export interface Block {
-  /** `[output rows, input rows]`: who sends to whom. */
-  readonly adjacency: SparseMatrix;
-  /** `[numNodes, 1]`: each vertex's degree in the whole graph. */
-  readonly degrees: Tensor2D;
-  /** `[numNodes, 1]`: how many of those edges are self loops. */
-  readonly selfLoops: Tensor2D;
-}
+import { Block, type Links, relationsOf } from "./block.ts";
+import { mergeLinks } from "./merge-links.ts";
+import { integers } from "./owned.ts";
+import { type RowTensors, rowTensors, seedLabels, vertexTensors } from "./row-tensors.ts";
 
 export interface MemberTensors extends RowTensors {
-  /** When disjoint: the subgraph that each vertex is in, to pool by with `segmentSum` or `segmentMean`. */
+  /** When disjoint: the subgraph that each vertex is in, to `pool` by. */
   readonly graphIndex?: Tensor1D;
+  /** If asked for: `[ends, count]`, int32. */
+  readonly distances?: Tensor2D;
 }
 
 export interface MessageTensors extends RowTensors {
@@ -32,40 +20,50 @@ export interface MessageTensors extends RowTensors {
   readonly to: string;
   /** `[2, numEdges]`, int32: senders, then receivers. */
   readonly edgeIndex: Tensor2D;
+  /** All its edges. */
+  readonly block: Block;
 }
 
-/** The senders to each vertex over all relations, as CSR. */
-function sendersByReceiver(
-  relations: readonly Messages[],
-  count: number,
-): { offsets: Int32Array; senders: Int32Array } {
-  const offsets = new Int32Array(count + 1);
-  for (const { edgeIndex, numEdges } of relations)
-    for (let e = numEdges; e < 2 * numEdges; e++) offsets[edgeIndex[e] + 1]++;
-  for (let vertex = 0; vertex < count; vertex++) offsets[vertex + 1] += offsets[vertex];
-  if (relations.length === 1) return { offsets, senders: relations[0].edgeIndex.subarray(0, offsets[count]) };
-  const senders = new Int32Array(offsets[count]);
-  const next = offsets.slice();
-  for (const { edgeIndex, numEdges } of relations) {
-    for (let e = 0; e < numEdges; e++) senders[next[edgeIndex[numEdges + e]]++] = edgeIndex[e];
-  }
-  return { offsets, senders };
+type Counts = Readonly<Record<string, number>>;
+
+function linksOf(name: string, messages: Messages, graph: SubGraph, times?: Float64Array): Links {
+  const { edgeIndex, numEdges, from, to, time } = messages;
+  const { length, graphIndex } = graph.nodes[to];
+  const offsets = new Int32Array(length + 1);
+  for (let e = numEdges; e < 2 * numEdges; e++) offsets[edgeIndex[e] + 1]++;
+  for (let vertex = 0; vertex < length; vertex++) offsets[vertex + 1] += offsets[vertex];
+  return {
+    offsets,
+    senders: edgeIndex.slice(0, numEdges),
+    isOneSet: from === to,
+    relations: relationsOf(name, messages.label),
+    ages:
+      times && time && Float32Array.from(time, (then, e) => times[graphIndex?.[edgeIndex[numEdges + e]] ?? 0] - then),
+    degrees: messages.degrees.slice(),
+    selfLoops: messages.selfLoops?.slice(),
+  };
 }
 
-/** How many leading rows are within 0, 1, 2 … hops of the seeds, until that stops growing. */
-function reachOf(offsets: Int32Array, senders: Int32Array, seeds: number): number[] {
+/** How many leading rows of each type are within 0, 1, 2 … hops of the seeds, until that stops growing. */
+function reachOf(relations: readonly MessageTensors[], seeds: Counts): Counts[] {
   const reach = [seeds];
-  for (let edge = 0, rows = seeds; edge < offsets[rows]; reach.push(rows)) {
-    for (const end = offsets[rows]; edge < end; edge++) rows = Math.max(rows, senders[edge] + 1);
+  for (;;) {
+    const [before, last] = [reach.at(-2), reach[reach.length - 1]];
+    const next = { ...last };
+    for (const { from, to, block } of relations) {
+      const { offsets, senders } = block.links;
+      let rows = next[from];
+      for (let edge = offsets[before?.[to] ?? 0], end = offsets[last[to]]; edge < end; edge++)
+        rows = Math.max(rows, senders[edge] + 1);
+      next[from] = rows;
+    }
+    if (Object.keys(next).every((type) => next[type] === last[type])) return reach;
+    reach.push(next);
   }
-  return reach;
 }
 
-function summed(columns: readonly (Int32Array | undefined)[], count: number): Tensor2D {
-  const total = new Float32Array(count);
-  for (const column of columns) if (column) for (let row = 0; row < count; row++) total[row] += column[row];
-  return matrix(total, 1);
-}
+const intMatrix = (values: Int32Array, rows: number): Tensor2D =>
+  tf.tidy(() => tf.reshape(integers(values), [rows, values.length / rows]));
 
 /**
  * A SubGraph as tensors. `nodes` and `edges` are keyed as in the SubGraph; `vertices` and `block` need one vertex type.
@@ -82,57 +80,67 @@ export class SubGraphTensors implements Disposable {
   readonly labels: Tensor1D;
   readonly nodes: Readonly<Record<string, MemberTensors>>;
   readonly edges: Readonly<Record<string, MessageTensors>>;
+  /** From edges: `[2, pairs]`, int32, the rows of each pair's two ends. */
+  readonly seedEdges?: Tensor2D;
+  /** When disjoint: how many subgraphs there are. */
+  readonly numGraphs?: number;
   /** Not a `#` field, so that `tf.tidy` and `tf.dispose` find its tensors. */
-  private readonly whole?: Block & { readonly reach: readonly number[] };
+  private readonly merged?: Block;
+  readonly #reach: readonly Counts[];
 
   /** @internal */
-  constructor(graph: SubGraph) {
-    const { nodes, edges, seeds, numNodes } = graph;
+  constructor(graph: SubGraph, times?: Float64Array) {
+    const { nodes, edges, seeds, seedsByType, seedEdges, numNodes } = graph;
     this.seeds = seeds;
-    this.labels = seedLabels(Object.values(nodes)[0], seeds);
+    this.numGraphs = graph.numGraphs;
+    this.seedEdges = seedEdges && intMatrix(seedEdges, 2);
+    const [[seedType, count]] = seedsByType;
+    this.labels = seedLabels(nodes[seedType], count);
     this.nodes = Object.fromEntries(
-      Object.entries(nodes).map(([type, held]) => [
-        type,
-        { ...rowTensors(held, held.length), graphIndex: held.graphIndex && integers(held.graphIndex) },
-      ]),
+      Object.entries(nodes).map(([type, held]) => {
+        const graphIndex = held.graphIndex && integers(held.graphIndex);
+        const distances = held.distances && intMatrix(held.distances, seedEdges ? 2 : 1);
+        return [type, { ...vertexTensors(held), graphIndex, distances }];
+      }),
     );
     this.edges = Object.fromEntries(
       Object.entries(edges).map(([name, held]) => {
-        const edgeIndex = tf.tidy(() => tf.reshape(integers(held.edgeIndex), [2, held.numEdges]) as Tensor2D);
-        return [name, { ...rowTensors(held, held.numEdges), from: held.from, to: held.to, edgeIndex }];
+        const { from, to, numEdges, edgeIndex } = held;
+        const block = new Block(linksOf(name, held, graph, times), nodes[from].length);
+        return [name, { ...rowTensors(held, numEdges), from, to, edgeIndex: intMatrix(edgeIndex, 2), block }];
       }),
     );
+    const relations = Object.values(this.edges);
+    this.#reach = reachOf(relations, Object.fromEntries(seedsByType));
     if (Object.keys(nodes).length > 1) return;
-    const relations = Object.values(edges);
-    const { offsets, senders } = sendersByReceiver(relations, numNodes);
-    this.whole = {
-      adjacency: new SparseMatrix(integers(offsets), integers(senders), undefined, [numNodes, numNodes]),
-      degrees: summed(
-        relations.map(({ degrees }) => degrees),
-        numNodes,
-      ),
-      selfLoops: summed(
-        relations.map(({ selfLoops }) => selfLoops),
-        numNodes,
-      ),
-      reach: reachOf(offsets, senders, seeds),
-    };
+    const links = relations.map(({ block }) => block.links);
+    this.merged = links.length === 1 ? relations[0].block : new Block(mergeLinks(links, numNodes), numNodes);
   }
 
   /** The vertices, seeds first. */
   get vertices(): MemberTensors {
-    this.#oneType();
-    return Object.values(this.nodes)[0];
+    return this.nodes[this.#oneType()];
+  }
+
+  /** How many leading vertices of a type are within some hops of the seeds. */
+  within(hops: number, type: string = this.#oneType()): number {
+    return this.#reach[Math.min(hops, this.#reach.length - 1)][type];
   }
 
   /**
    * What a layer needs when `layersAfter` more follow it: its outputs are the vertices within that many hops of the
-   * seeds, and its inputs those within one more. All relations count as one.
+   * seeds, and its inputs those within one more. With `Infinity`, every vertex. All relations count as one.
    */
   block(layersAfter: number): Block {
-    const { adjacency, degrees, selfLoops, reach } = this.#oneType();
-    const within = (hops: number): number => reach[Math.min(hops, reach.length - 1)];
-    return { adjacency: adjacency.corner(within(layersAfter), within(layersAfter + 1)), degrees, selfLoops };
+    const [outputs, inputs] = [this.within(layersAfter), this.within(layersAfter + 1)];
+    return (this.merged as Block).corner(outputs, inputs);
+  }
+
+  /** As `block`, for each relation apart. */
+  blocks(layersAfter: number): Record<string, Block> {
+    const corner = ({ from, to, block }: MessageTensors): Block =>
+      block.corner(this.within(layersAfter, to), this.within(layersAfter + 1, from));
+    return Object.fromEntries(Object.entries(this.edges).map(([name, relation]) => [name, corner(relation)]));
   }
 
   dispose(): void {
@@ -143,10 +151,11 @@ export class SubGraphTensors implements Disposable {
     this.dispose();
   }
 
-  #oneType(): Block & { readonly reach: readonly number[] } {
-    if (this.whole) return this.whole;
+  #oneType(): string {
+    const types = Object.keys(this.nodes);
+    if (types.length === 1) return types[0];
     throw badArgument(
-      `This SubGraph has vertices of several types (${Object.keys(this.nodes).map(show).join(", ")}). Use its nodes and edges.`,
+      `This SubGraph has vertices of several types (${types.map(show).join(", ")}). Use its nodes, edges and blocks().`,
     );
   }
 }

@@ -5,6 +5,17 @@ import { SubGraphTensors } from "./sub-graph-tensors.ts";
 
 export type GraphTensors = EgoTensors | SubGraphTensors;
 
+export interface TensorOptions {
+  /** The moment of each seed, or one for all, from which the `ages` of edges are counted. Default: the egos' own times. */
+  readonly times?: number | ArrayLike<number>;
+}
+
+function momentsOf(times: TensorOptions["times"], count: number): Float64Array | undefined {
+  if (typeof times === "number") return new Float64Array(count).fill(times);
+  if (times === undefined || times.length === count) return times && Float64Array.from(times);
+  throw badArgument(`"times" needs ${count} moments, one for each ego or disjoint subgraph, got ${times.length}.`);
+}
+
 /**
  * Copies an EgoGraph or SubGraph into tensors, after which its batch can be released. Dispose of them with `using`,
  * `dispose()` or `tf.tidy`.
@@ -13,11 +24,11 @@ export type GraphTensors = EgoTensors | SubGraphTensors;
  * using input = toTensors(batch.egoGraph("u"));
  * batch.release();
  */
-export function toTensors(graph: EgoGraph): EgoTensors;
-export function toTensors(graph: SubGraph): SubGraphTensors;
-export function toTensors(graph: EgoGraph | SubGraph): GraphTensors;
-export function toTensors(graph: EgoGraph | SubGraph): GraphTensors {
-  if (graph?.kind === "ego") return new EgoTensors(graph);
-  if (graph?.kind === "subgraph") return new SubGraphTensors(graph);
+export function toTensors(graph: EgoGraph, options?: TensorOptions): EgoTensors;
+export function toTensors(graph: SubGraph, options?: TensorOptions): SubGraphTensors;
+export function toTensors(graph: EgoGraph | SubGraph, options?: TensorOptions): GraphTensors;
+export function toTensors(graph: EgoGraph | SubGraph, { times }: TensorOptions = {}): GraphTensors {
+  if (graph?.kind === "ego") return new EgoTensors(graph, momentsOf(times ?? graph.ego.time, graph.ego.length));
+  if (graph?.kind === "subgraph") return new SubGraphTensors(graph, momentsOf(times, graph.numGraphs ?? 1));
   throw badArgument("toTensors() takes batch.egoGraph(alias) or batch.subGraph(alias).");
 }

@@ -1,94 +1,74 @@
-import { wholeNumber } from "@hopgraph/engine/internal";
-import { HopgraphError } from "@hopgraph/gsl";
-import type { Scalar, Tensor } from "@tensorflow/tfjs-core";
-import { tf } from "../backend/tf.ts";
-import type { Layer } from "../layer.ts";
-import { Adam, type AdamOptions } from "./adam.ts";
-import { type EpochReport, Progress } from "./progress.ts";
+import { checkKeys, checkOption } from "@hopgraph/engine/internal";
+import { badArgument, mismatch, notNegative } from "../ops/checks.ts";
+import { openModel, prepareFolder, type SavedModel } from "../saving/model-folder.ts";
+import { type Course, type FitResult, given, SCHEDULE_KEYS, TRAINING_KEYS, type TrainingOptions } from "./course.ts";
+import { Progress } from "./progress.ts";
+import { type Checkpoint, Run } from "./run.ts";
 
-export interface TrainingOptions extends AdamOptions {
-  /** The most passes over the training set. Default 300; without validation, enough for 200 steps and at least 10. */
-  readonly epochs?: number;
-  /** Stops after this many epochs without a better validation accuracy. Default: enough for 100 steps, and at least 3. */
-  readonly patience?: number;
-  /** Shows progress on standard error. */
-  readonly progress?: boolean;
-  readonly onEpoch?: (report: EpochReport) => void;
+/** The run to go on with, if any. It also finds out now, not at the end, that the checkpoint cannot be written. */
+export async function earlierRun({ checkpoint, resume }: TrainingOptions): Promise<SavedModel<Checkpoint> | undefined> {
+  checkOption("checkpoint", checkpoint, "the path of a folder", typeof checkpoint === "string");
+  checkOption("resume", resume, "true, false or a folder", typeof resume === "boolean" || typeof resume === "string");
+  if (resume === true && checkpoint === undefined)
+    throw badArgument('"resume" needs the "checkpoint" folder to go on from.');
+  const holdsModel = checkpoint !== undefined && (await prepareFolder(checkpoint));
+  const folder = typeof resume === "string" ? resume : resume && holdsModel ? checkpoint : undefined;
+  if (folder === undefined) return undefined;
+  const saved = await openModel<Checkpoint>(folder);
+  if (saved.has("training")) return saved;
+  throw mismatch(`${folder} holds a model but no run to resume. Load the model and fit it, without "resume".`);
 }
 
 /**
- * What training did.
+ * Trains until validation stops improving, and leaves the model with the weights of its best epoch. A run that is
+ * resumed from a checkpoint ends with the same weights as an unbroken one.
  *
  * @example
- * const { history, best } = await model.fit({ train: "train", validation: "val" });
+ * const { history } = await fit(course, { epochs: 20, clipNorm: 1, checkpoint: "runs/a", resume: true });
  */
-export interface FitResult {
-  readonly history: readonly EpochReport[];
-  /** The epoch whose weights were kept: the best on the validation set, or without one the last. */
-  readonly best: EpochReport;
-}
+export async function fit(course: Course, options: TrainingOptions = {}): Promise<FitResult> {
+  checkKeys(options, TRAINING_KEYS);
+  const { signal, checkpoint, checkpointEvery = 60 } = options;
+  const interval = 1000 * notNegative("checkpointEvery", checkpointEvery);
+  const earlier = await earlierRun(options);
+  const own = given(options, SCHEDULE_KEYS);
+  // A model's default rate is for Adam.
+  const defaults = own.optimizer === "adagrad" ? { ...course.defaults, learningRate: undefined } : course.defaults;
+  const schedule = { ...(earlier?.description.training.schedule ?? defaults), ...own };
+  using run = new Run(course, schedule);
+  if (earlier) await run.restore(earlier);
+  using progress = options.progress ? new Progress(course.stepsPerEpoch, schedule.monitor) : undefined;
 
-/** What a task gives the training loop. */
-export interface Course {
-  readonly model: Layer;
-  readonly stepsPerEpoch: number;
-  /** One epoch: a loss for each batch, with the number of examples behind it. Each is used before the next is asked for. */
-  losses(): AsyncIterable<{ readonly loss: () => Scalar; readonly examples: number }>;
-  readonly validate?: () => Promise<NonNullable<EpochReport["validation"]>>;
-}
+  let savedAt = performance.now();
+  async function save(): Promise<void> {
+    if (checkpoint !== undefined) await run.save(checkpoint);
+    savedAt = performance.now();
+  }
 
-function isBetter({ validation: a }: EpochReport, { validation: b }: EpochReport): boolean {
-  return !a || !b || a.accuracy > b.accuracy || (a.accuracy === b.accuracy && a.loss < b.loss);
-}
+  async function runEpoch(): Promise<unknown> {
+    const started = performance.now();
+    signal?.throwIfAborted();
+    for await (const { loss, examples = 1 } of course.losses(run.position)) {
+      const value = run.step(loss, examples);
+      const { epoch, batch } = run.position;
+      progress?.step(epoch + 1, batch);
+      await options.onStep?.({ epoch: epoch + 1, step: batch, loss: value });
+      signal?.throwIfAborted();
+      if (performance.now() - savedAt >= interval) await save();
+      // An endless query never ends an epoch by itself.
+      if (batch >= course.stepsPerEpoch) break;
+    }
+    const report = run.endEpoch(await course.validate?.(), (performance.now() - started) / 1000);
+    progress?.epoch(report);
+    return options.onEpoch?.(report);
+  }
 
-/** Trains until validation stops improving, and leaves the model with the weights of its best epoch. */
-export async function fit(course: Course, options: TrainingOptions): Promise<FitResult> {
-  const { model, stepsPerEpoch, validate } = course;
-  const forSteps = (steps: number, least: number): number => Math.max(least, Math.ceil(steps / stepsPerEpoch));
-  const epochs = wholeNumber("epochs", options.epochs ?? (validate ? 300 : forSteps(200, 10)), 1);
-  const patience = wholeNumber("patience", options.patience ?? forSteps(100, 3), 1);
-  using adam = new Adam(model.weights(), options);
-  using progress = options.progress ? new Progress(stepsPerEpoch) : undefined;
-  const weights = Object.values(model.weights());
-  const history: EpochReport[] = [];
-  let best: EpochReport | undefined;
-  let bestWeights: Tensor[] = [];
-  // A falling loss picks among epochs of equal accuracy, but does not keep training going: it can fall for ever.
-  let gainedAt = 0;
   try {
-    for (let epoch = 1; epoch <= epochs && epoch - gainedAt <= patience; epoch++) {
-      const started = performance.now();
-      const loss = await runEpoch(course, adam, epoch, progress);
-      const report = { epoch, loss, validation: await validate?.(), seconds: (performance.now() - started) / 1000 };
-      history.push(report);
-      progress?.epoch(report);
-      options.onEpoch?.(report);
-      if (best && !isBetter(report, best)) continue;
-      if (!validate || report.validation?.accuracy !== best?.validation?.accuracy) gainedAt = epoch;
-      best = report;
-      tf.dispose(bestWeights);
-      bestWeights = weights.map((weight) => tf.clone(weight));
-    }
-    for (const [i, weight] of weights.entries()) weight.assign(bestWeights[i]);
-    return { history, best: best as EpochReport };
-  } finally {
-    tf.dispose(bestWeights);
+    while (!run.isOver && (await runEpoch()) !== "stop");
+  } catch (error) {
+    if (signal?.aborted) await save();
+    throw error;
   }
-}
-
-async function runEpoch(course: Course, adam: Adam, epoch: number, progress?: Progress): Promise<number> {
-  let [step, total, count] = [0, 0, 0];
-  for await (const { loss, examples } of course.losses()) {
-    const value = adam.minimize(loss);
-    if (!Number.isFinite(value)) {
-      throw new HopgraphError(
-        "TRAINING_DIVERGED",
-        `The loss is ${value} at step ${step + 1} of epoch ${epoch}. Lower the learning rate.`,
-      );
-    }
-    total += value * examples;
-    count += examples;
-    progress?.step(epoch, ++step);
-  }
-  return total / count;
+  await save();
+  return run.finish();
 }

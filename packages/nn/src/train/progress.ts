@@ -1,14 +1,5 @@
 import { SingleBar } from "cli-progress";
-
-/** How one epoch went. */
-export interface EpochReport {
-  /** From 1. */
-  readonly epoch: number;
-  /** The mean training loss. */
-  readonly loss: number;
-  readonly validation?: { readonly accuracy: number; readonly loss: number };
-  readonly seconds: number;
-}
+import type { EpochReport } from "./course.ts";
 
 /** Off a terminal, the least time between two lines. */
 const QUIET_MS = 2000;
@@ -27,7 +18,10 @@ export class Progress implements Disposable {
   #isPrinted = true;
   #printedAt = Number.NEGATIVE_INFINITY;
 
-  constructor(steps: number) {
+  constructor(
+    steps: number,
+    private readonly monitor?: string,
+  ) {
     this.#bar?.start(steps, 0, { epoch: 1, status: "" });
   }
 
@@ -36,7 +30,8 @@ export class Progress implements Disposable {
   }
 
   epoch({ epoch, loss, validation }: EpochReport): void {
-    const status = `  loss ${loss.toFixed(3)}${validation ? `  validation accuracy ${validation.accuracy.toFixed(3)}` : ""}`;
+    const name = this.monitor ?? Object.keys(validation ?? {})[0];
+    const status = `  loss ${loss.toFixed(3)}${validation ? `  validation ${name} ${validation[name].toFixed(3)}` : ""}`;
     this.#last = `epoch ${epoch}${status}\n`;
     this.#isPrinted = false;
     if (this.#bar) this.#bar.update({ status });

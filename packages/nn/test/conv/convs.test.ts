@@ -9,18 +9,29 @@ import {
   shop,
   simpleGraph,
 } from "../../../../test/support/graphs.ts";
-import { Gcn, GcnConv, GraphSage, SageConv, SparseMatrix, tf, toTensors } from "../../src/index.ts";
-import { expectClose, expectGradients, ints, matrix, onEachBackend, plainMatMul, randomRows } from "../tensors.ts";
-
-/** Gives every weight, biases too, a random value, and returns them as arrays. */
-function randomise(layer) {
-  return Object.fromEntries(
-    Object.entries(layer.weights()).map(([name, weight]) => {
-      weight.assign(tf.tensor(randomRows(1, weight.size)[0], weight.shape));
-      return [name, weight.arraySync()];
-    }),
-  );
-}
+import {
+  Gat,
+  Gcn,
+  GcnConv,
+  Gin,
+  GraphSage,
+  Rgcn,
+  SageConv,
+  SparseMatrix,
+  Tgat,
+  tf,
+  toTensors,
+} from "../../src/index.ts";
+import {
+  expectClose,
+  expectGradients,
+  ints,
+  matrix,
+  onEachBackend,
+  plainMatMul,
+  randomise,
+  randomRows,
+} from "../tensors.ts";
 
 const times = (rows, w) => plainMatMul(rows, w, w[0].length);
 const plus = (a, b) => a.map((row, i) => row.map((x, j) => x + b[i][j]));
@@ -36,16 +47,20 @@ function propagation(neighbours) {
   };
 }
 
+/** The weight of a layer whose name has the given end. */
+const of = (weights, layer, end) =>
+  Object.entries(weights).find(([name]) => name.startsWith(`layers.${layer}.`) && name.endsWith(end))[1];
+
 const PLAIN = {
   gcn: (h, { gcn }, w, at) =>
     plus(
-      times(times(gcn, h), w[`${at}.linear.weight`]),
-      h.map(() => w[`${at}.bias`]),
+      times(times(gcn, h), of(w, at, "linear.weight")),
+      h.map(() => of(w, at, "bias")),
     ),
   sage: (h, { mean }, w, at) =>
     plus(
-      plus(times(h, w[`${at}.0.self.weight`]), times(times(mean, h), w[`${at}.0.neighbours.weight`])),
-      h.map(() => w[`${at}.0.self.bias`]),
+      plus(times(h, of(w, at, "self.weight")), times(times(mean, h), of(w, at, "neighbours.weight"))),
+      h.map(() => of(w, at, "bias")),
     ),
 };
 
@@ -73,7 +88,7 @@ onEachBackend(() => {
 
           const x = range(spec.n).map((v) => featuresOf(v).map((value, j) => (value - mean[j]) / (deviation[j] || 1)));
           const matrices = propagation(naiveNeighbours(spec));
-          const whole = PLAIN[name](relu(PLAIN[name](x, matrices, weights, "convs.0")), matrices, weights, "convs.1");
+          const whole = PLAIN[name](relu(PLAIN[name](x, matrices, weights, 0)), matrices, weights, 1);
           using input = inputOf(await firstBatch(g, query));
           expectClose(
             model.forward(input),
@@ -125,11 +140,11 @@ onEachBackend(() => {
     for (const edges of [[], [[0, 1]]]) {
       await using g = await simpleGraph(3, edges);
       const query = g.parse(`V("v", {ids: [0, 1, 2]})${QUERIES[form]}`);
-      for (const Model of form === "subgraph" ? [GraphSage, Gcn] : [GraphSage]) {
+      for (const Model of form === "aggregated" ? [GraphSage] : [GraphSage, Gcn, Gat, Gin, Rgcn, Tgat]) {
         using model = new Model(query, 4);
         using input = inputOf(await firstBatch(g, query));
         const { value, grads } = tf.variableGrads(
-          () => tf.sum(model.forward(input, { training: true })),
+          () => model.whileTraining(0, () => tf.sum(model.forward(input))),
           Object.values(model.weights()),
         );
         expect(model.forward(input).shape).toEqual([3, 4]);
@@ -176,8 +191,8 @@ test("a three-layer model on a two-hop EgoGraph is refused, naming both counts",
   await using g = await simpleGraph(3, [[0, 1]]);
   const twoHops = g.parse(`V("v")${QUERIES.masked}`);
   expect(() => new GraphSage(twoHops, 2, { layers: 3 })).toThrow(/3 layers, but the EgoGraph has 2 hops/);
-  using model = new GraphSage(g.parse('V("v").subgraph("e", [1, 1, 1]).alias("s")'), 2);
+  using model = new GraphSage(g.parse(`V("v")${QUERIES.masked}.outV("e").sample(1).alias("c")`), 2);
   using input = inputOf(await firstBatch(g, twoHops));
   expect(() => model.forward(input)).toThrow(/3 layers, but the EgoGraph has 2 hops/);
-  expect(() => new Gcn(twoHops, 2)).toThrow(/SubGraph/);
+  expect(() => new Gat(g.parse(`V("v")${QUERIES.aggregated}`), 2)).toThrow(/Only GraphSAGE/);
 });

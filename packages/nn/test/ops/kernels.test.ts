@@ -2,7 +2,16 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { range } from "../../../../test/support/graphs.ts";
 import * as nn from "../../src/index.ts";
-import { expectClose, expectGradients, ints, matrix, onEachBackend, plainMatMul, randomRows } from "../tensors.ts";
+import {
+  Bare,
+  expectClose,
+  expectGradients,
+  ints,
+  matrix,
+  onEachBackend,
+  plainMatMul,
+  randomRows,
+} from "../tensors.ts";
 
 const { tf } = nn;
 const width = fc.integer({ min: 1, max: 19 });
@@ -176,8 +185,9 @@ onEachBackend(() => {
 
   test.each([1, 6, 7, 8])("Adam follows the paper's algorithm on %i weights", (n) => {
     let [w] = randomRows(1, n);
-    const variable = tf.variable(tf.tensor1d(w));
-    using adam = new nn.Adam({ variable }, { learningRate: 0.1, weightDecay: 0.3 });
+    using layer = new Bare(w);
+    const variable = layer.values;
+    using adam = new nn.Adam(layer, { learningRate: 0.1, weightDecay: 0.3 });
     const [m, v] = [zeros(n), zeros(n)];
     for (let t = 1; t <= 12; t++) {
       adam.minimize(() => tf.sum(tf.sin(variable)));

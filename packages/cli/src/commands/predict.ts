@@ -1,0 +1,59 @@
+import type { BackendChoice, WriteOptions } from "@hopgraph/nn";
+import { Command, Option } from "commander";
+import { backendOption, count, graphArgument, open } from "../arguments.ts";
+import { interruption } from "../interrupt.ts";
+
+interface Flags extends WriteOptions {
+  readonly out: string;
+  readonly ids?: string[];
+  readonly split?: string;
+  readonly sampled?: boolean;
+  readonly backend: BackendChoice;
+}
+
+async function run(
+  folder: string,
+  location: string,
+  { out, ids, split, sampled, backend, ...options }: Flags,
+): Promise<void> {
+  const { useBackend, writePredictions } = await import("@hopgraph/nn");
+  useBackend(backend);
+  await using g = await open(location);
+  using interrupt = interruption();
+  const { signal } = interrupt;
+  try {
+    const exact = sampled ? false : options.exact;
+    const rows = await writePredictions(folder, g, out, { ...options, vertices: ids ?? split, exact, signal });
+    process.stderr.write(`Wrote ${rows} row${rows === 1 ? "" : "s"} to ${out}.\n`);
+  } catch (error) {
+    if (error !== signal.reason) throw error;
+  }
+}
+
+export const predictCommand = new Command("predict")
+  .description("write a model's labels, embeddings, recommendations or pair scores to a file")
+  .argument("<run>", "a folder that train --out wrote")
+  .addArgument(graphArgument())
+  .requiredOption("--out <file>", "a .csv, .parquet or .arrow file")
+  .addOption(new Option("--format <format>", "(default: from the extension)").choices(["csv", "parquet", "arrow"]))
+  .addOption(new Option("--ids <id...>", "only these vertices").conflicts("split"))
+  .option("--split <name>", "only the vertices of this split")
+  .option("--type <name>", "for links between two types: the one to embed")
+  .option("--embeddings", "embeddings in place of labels; the default for links")
+  .option("--probabilities", "add each class's probability")
+  .option("--top <k>", "for links: each source's best destinations that it does not have yet", count)
+  .option("--relation <name>", "with --top, for transe and distmult")
+  .option("--pairs <file>", "for links: score a table of source, destination, and any time or relation")
+  .addOption(
+    new Option("--exact", "run layer by layer with every neighbour (default where it suits the model)").conflicts(
+      "sampled",
+    ),
+  )
+  .option("--sampled", "sample neighbours as in training")
+  .option("--memory <bytes>", "for layers' outputs, before they go to temporary files (default: 1 GiB)", count)
+  .addOption(backendOption())
+  .addHelpText(
+    "after",
+    "\nExamples:\n  hopgraph predict runs/cora cora.json --out labels.csv\n  hopgraph predict runs/shop shop.json --top 20 --out top.parquet",
+  )
+  .action(run);

@@ -1,0 +1,59 @@
+import type { Tensor2D } from "@tensorflow/tfjs-core";
+import { tf } from "../backend/tf.ts";
+import { Layer, type LayerOptions } from "../layer.ts";
+import { badArgument } from "../ops/checks.ts";
+import { firstRows, type Matrix } from "../ops/sparse.ts";
+import { Block } from "../tensors/block.ts";
+
+/** A pair gives receivers and their neighbours weights of their own, as vertices of two types need. */
+export type InputSize = number | readonly [self: number, neighbours: number];
+
+export const sizesOf = (size: InputSize): readonly [number, number] => (typeof size === "number" ? [size, size] : size);
+
+export interface EdgeOptions extends LayerOptions {
+  /** The width of the edge features, if the layer is to read any. */
+  readonly edgeSize?: number;
+}
+
+/** What one layer reads: exactly the rows of its block. */
+export interface Messages {
+  readonly self: Matrix;
+  readonly neighbours: Matrix;
+  readonly block: Block;
+  /** A row for each edge of the block. */
+  readonly edges?: Tensor2D;
+}
+
+/**
+ * A message-passing layer. The same one runs on a SubGraph and on a hop of an EgoGraph, whose masked slots are not in
+ * its block. A subclass writes `pass`.
+ *
+ * @example
+ * conv.forward(x, input.block(0)); // SubGraph
+ * conv.forward([egoX, hopX], input.hops[0].block); // EgoGraph
+ */
+export abstract class Conv extends Layer {
+  /** To a row for each of the block's outputs. `x` is a pair when receivers and senders are different rows. */
+  forward(x: Matrix | readonly [self: Matrix, neighbours: Matrix], block: Block, edges?: Matrix): Tensor2D {
+    if (!(block instanceof Block)) throw badArgument("A layer takes a block, such as input.block(0) or hop.block.");
+    if ("shape" in x && !block.links.isOneSet)
+      throw badArgument("This block joins two sets of rows, so the layer takes a pair: [self, neighbours].");
+    const [self, neighbours] = "shape" in x ? [x, x] : x;
+    const [outputs, inputs] = block.shape;
+    return tf.tidy(() =>
+      this.pass({
+        self: firstRows(self, outputs),
+        neighbours: firstRows(neighbours, inputs),
+        block,
+        edges: edges && block.perEdge(edges),
+      }),
+    );
+  }
+
+  protected abstract pass(messages: Messages): Tensor2D;
+}
+
+export function needEdges({ edges }: Messages): Tensor2D {
+  if (edges) return edges;
+  throw badArgument('The layer was made with "edgeSize", so it needs the edge features as its third argument.');
+}

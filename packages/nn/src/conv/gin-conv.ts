@@ -1,0 +1,53 @@
+import type { Rank, Tensor2D, Variable } from "@tensorflow/tfjs-core";
+import { tf } from "../backend/tf.ts";
+import { addBias } from "../ops/bias.ts";
+import { gather, segmentSum } from "../ops/rows.ts";
+import { toDense } from "../ops/sparse.ts";
+import { Conv, type EdgeOptions, type InputSize, type Messages, needEdges, sizesOf } from "./conv.ts";
+import { Linear } from "./linear.ts";
+
+/**
+ * The graph isomorphism layer (Xu et al., 2019), with a learned ε and a two-layer perceptron, `hidden` wide inside:
+ *
+ *     h'ᵢ = MLP((1 + ε) hᵢ + Σ{hⱼ : j ∈ N(i)})
+ *
+ * With edge features, each term of the sum is `ReLU(hⱼ + W eᵢⱼ)`, as in GINE (Hu et al., 2020).
+ *
+ * @example
+ * const h = new GinConv(16, 64).forward(x, input.block(Infinity));
+ */
+export class GinConv extends Conv {
+  readonly #epsilon = this.weight<Rank.R1>("epsilon", [1], 0);
+  readonly #first: Linear;
+  readonly #self: Linear;
+  readonly #bias: Variable<Rank.R1>;
+  readonly #second: Linear;
+  readonly #edges?: Linear;
+
+  constructor(inputSize: InputSize, outputSize: number, options: EdgeOptions & { readonly hidden?: number } = {}) {
+    super(options);
+    const { hidden = outputSize, edgeSize } = options;
+    const [self, neighbours] = sizesOf(inputSize);
+    const linear = (name: string, from: number, to: number, bias: boolean): Linear =>
+      this.child(name, new Linear(from, to, { seed: this.nextSeed(), bias }));
+    this.#first = linear("first", neighbours, hidden, false);
+    this.#self = inputSize === self ? this.#first : linear("self", self, hidden, false);
+    this.#bias = this.weight("bias", [hidden], 0);
+    this.#second = linear("second", hidden, outputSize, true);
+    if (edgeSize) this.#edges = linear("edges", edgeSize, neighbours, true);
+  }
+
+  // The perceptron's first product is taken of each term apart, which lets rows be sparse or of two widths.
+  protected pass(messages: Messages): Tensor2D {
+    const own = tf.mul(this.#self.forward(messages.self), tf.add(this.#epsilon, 1));
+    return this.#second.forward(tf.relu(addBias(tf.add(own, this.#summed(messages)), this.#bias)));
+  }
+
+  #summed(messages: Messages): Tensor2D {
+    const { neighbours, block } = messages;
+    if (!this.#edges) return this.#first.ofNeighbours(block.adjacency, neighbours, "sum");
+    const { senders, receivers } = block.ends();
+    const terms = tf.relu(tf.add(gather(toDense(neighbours), senders), this.#edges.forward(needEdges(messages))));
+    return this.#first.forward(segmentSum<Tensor2D>(terms, receivers, block.shape[0]));
+  }
+}

@@ -1,0 +1,81 @@
+import { wholeNumber } from "@hopgraph/engine/internal";
+import type { Tensor2D } from "@tensorflow/tfjs-core";
+import { tf } from "../backend/tf.ts";
+import { rate } from "../ops/checks.ts";
+import { sideBySide } from "../ops/join.ts";
+import { pairDots, weightedSum } from "../ops/pairs.ts";
+import { gather, span } from "../ops/rows.ts";
+import { segmentSoftmax } from "../ops/segment-softmax.ts";
+import { Conv, type EdgeOptions, type InputSize, type Messages, needEdges, sizesOf } from "./conv.ts";
+import { Linear } from "./linear.ts";
+import { TimeEncoder } from "./time-encoder.ts";
+
+export interface TgatOptions extends EdgeOptions {
+  /** Default 2. */
+  readonly heads?: number;
+  /** The width of the attention, over all heads. Default: `outputSize`. */
+  readonly hidden?: number;
+  /** The `unit` of its `TimeEncoder`. */
+  readonly timeUnit?: number;
+  /** The share of attention weights that is dropped while training. Default 0. */
+  readonly dropout?: number;
+}
+
+export const TIME_SIZE = 16;
+
+/**
+ * Temporal graph attention (Xu et al., 2020). With `zᵢⱼ = [hⱼ, eᵢⱼ, Φ(ageᵢⱼ)]`, for each head:
+ *
+ *     h'ᵢ = MLP([hᵢ, Σ αᵢⱼ V zᵢⱼ])        αᵢ = softmax(Q hᵢ · K zᵢⱼ / √d)
+ *
+ * Edges without a time count as new.
+ *
+ * @example
+ * using input = toTensors(batch.subGraph("past"), { times: batch.get("seeds").time });
+ * const h = new TgatConv(64, 64, { timeUnit: 60 }).forward(x, input.block(0));
+ */
+export class TgatConv extends Conv {
+  readonly #options: Required<Pick<TgatOptions, "heads" | "dropout" | "edgeSize">>;
+  readonly #time: TimeEncoder;
+  readonly #linears: Record<"query" | "key" | "value" | "edgeKey" | "edgeValue" | "self" | "attended" | "out", Linear>;
+
+  constructor(inputSize: InputSize, outputSize: number, options: TgatOptions = {}) {
+    super(options);
+    const { heads = 2, hidden = outputSize, timeUnit: unit, dropout = 0, edgeSize = 0 } = options;
+    this.#options = { heads: wholeNumber("heads", heads, 1, 1024), dropout: rate("dropout", dropout), edgeSize };
+    this.#time = this.child("time", new TimeEncoder(TIME_SIZE, { unit, seed: this.nextSeed() }));
+    const [self, neighbours] = sizesOf(inputSize);
+    const width = heads * Math.ceil(hidden / heads);
+    const linear = (name: string, from: number, bias: boolean, to = width): Linear =>
+      this.child(name, new Linear(from, to, { seed: this.nextSeed(), bias }));
+    this.#linears = {
+      query: linear("query", self, true),
+      key: linear("key", neighbours, false),
+      value: linear("value", neighbours, true),
+      edgeKey: linear("edgeKey", TIME_SIZE + edgeSize, false),
+      edgeValue: linear("edgeValue", TIME_SIZE + edgeSize, false),
+      self: linear("self", self, true),
+      attended: linear("attended", width, false),
+      out: linear("out", width, true, outputSize),
+    };
+  }
+
+  protected pass(messages: Messages): Tensor2D {
+    const { self, neighbours, block } = messages;
+    const { heads, dropout, edgeSize } = this.#options;
+    const { query, key, value, edgeKey, edgeValue, attended, out } = this.#linears;
+    const { senders, receivers } = block.ends();
+    const [rows, each] = [block.shape[0], span(block.numEdges)];
+    const time = this.#time.forward(block.ages ?? new Float32Array(block.numEdges));
+    const ofEdges = edgeSize > 0 ? sideBySide([time, needEdges(messages)]) : time;
+    // A neighbour's share of the product is taken once, however many edges it sends along.
+    const project = (ofVertex: Linear, ofEdge: Linear): Tensor2D =>
+      tf.add(gather(ofVertex.forward(neighbours), senders), ofEdge.forward(ofEdges));
+
+    const queries = query.forward(self);
+    const scores = pairDots(queries, project(key, edgeKey), receivers, each, heads);
+    const attention = segmentSoftmax(tf.mul(scores, Math.sqrt(heads / queries.shape[1])), receivers, rows);
+    const sums = weightedSum(project(value, edgeValue), this.dropout(attention, dropout), each, receivers, rows);
+    return out.forward(tf.relu(tf.add<Tensor2D>(this.#linears.self.forward(self), attended.forward(sums))));
+  }
+}

@@ -1,0 +1,42 @@
+import { wholeNumber } from "@hopgraph/engine/internal";
+import type { Rank, Tensor2D, Variable } from "@tensorflow/tfjs-core";
+import { tf } from "../backend/tf.ts";
+import { Layer, type LayerOptions } from "../layer.ts";
+import { addBias } from "../ops/bias.ts";
+import { positive } from "../ops/checks.ts";
+import { cosine } from "../ops/cosine.ts";
+import { matrix } from "../tensors/owned.ts";
+
+/**
+ * The time encoding of Xu et al. (2020), with learned frequencies and phases:
+ *
+ *     Φ(age) = cos(ω log(1 + age / unit) + φ)
+ *
+ * The logarithm is ours. It lets seconds and years share one set of frequencies, and keeps their gradients bounded.
+ * `unit` is about the shortest span that matters.
+ *
+ * @example
+ * const encoded = new TimeEncoder(16, { unit: 60 }).forward(block.ages); // [numEdges, 16]
+ */
+export class TimeEncoder extends Layer {
+  readonly size: number;
+  readonly #unit: number;
+  readonly #frequencies: Variable<Rank.R2>;
+  readonly #phases: Variable<Rank.R1>;
+
+  constructor(size: number, options: LayerOptions & { readonly unit?: number } = {}) {
+    super(options);
+    this.size = wholeNumber("size", size, 1, 2 ** 16);
+    this.#unit = positive("unit", options.unit ?? 1);
+    const falling = Array.from({ length: size }, (_, i) => 2 * 0.05 ** (i / size));
+    this.#frequencies = this.weight("frequencies", [1, size], falling);
+    this.#phases = this.weight("phases", [size], Math.PI);
+  }
+
+  forward(ages: ArrayLike<number>): Tensor2D {
+    this.checkAlive();
+    const logs = new Float32Array(ages.length);
+    for (let i = 0; i < logs.length; i++) logs[i] = Math.log1p(Math.max(0, ages[i]) / this.#unit);
+    return tf.tidy(() => cosine(addBias(tf.matMul(matrix(logs, 1), this.#frequencies), this.#phases)));
+  }
+}

@@ -1,0 +1,164 @@
+import { Rng, wholeNumber } from "@hopgraph/engine/internal";
+import { HopgraphError } from "@hopgraph/gsl";
+import type { Tensor, Tensor2D, Variable } from "@tensorflow/tfjs-core";
+import { tf } from "../backend/tf.ts";
+import { Layer, type LayerOptions, type Stored } from "../layer.ts";
+import { badArgument, mismatch, notNegative } from "../ops/checks.ts";
+import { gather } from "../ops/rows.ts";
+import type { StoredTensor } from "../saving/safetensors.ts";
+import { integers } from "../tensors/owned.ts";
+import { readRows, withRoom } from "./table-rows.ts";
+
+export interface EmbeddingOptions extends LayerOptions {
+  /** Rows start uniform in `-bound … bound`. Default 1 / √dim. */
+  readonly bound?: number;
+}
+
+/** The distinct rows that some positions name, and each position's place among them. */
+export interface Lookup {
+  readonly table: Tensor2D;
+  readonly index: Int32Array;
+}
+
+/** The gradient of the rows that a step read. */
+export interface RowGradient {
+  readonly rows: Int32Array;
+  readonly values: Float32Array;
+  /** The rows themselves, if the step read them all at once. */
+  readonly weights?: Float32Array;
+}
+
+const MOST_VALUES = 2 ** 32;
+
+/**
+ * A table of learned vectors. It lives outside the tensor heap, and a step reads and updates only the rows that it
+ * names, so its cost does not depend on the size of the table.
+ *
+ * @example
+ * const table = new Embedding(10_000_000, 16);
+ * const h = table.forward(Int32Array.of(7, 7, 9_999_999)); // [3, 16]
+ */
+export class Embedding extends Layer {
+  readonly dim: number;
+  /** @internal Stands in for the table when gradients are taken, which the backward pass then collects here. */
+  readonly anchor: Variable;
+  readonly #bound: number;
+  readonly #seed = this.nextSeed();
+  #rows = 0;
+  #values: Float32Array = new Float32Array();
+  /** Zero between calls of `#distinct`. */
+  #places: Int32Array = new Int32Array();
+  #gradients: RowGradient[] = [];
+
+  constructor(rows: number, dim: number, options: EmbeddingOptions = {}) {
+    super(options);
+    this.dim = wholeNumber("dim", dim, 1, 2 ** 16);
+    this.#bound = notNegative("bound", options.bound ?? 1 / Math.sqrt(dim));
+    this.grow(rows);
+    this.anchor = tf.tidy(() => tf.variable(tf.scalar(0)));
+  }
+
+  get rows(): number {
+    return this.#rows;
+  }
+
+  /** The table itself, row after row. Write to it to start from vectors of your own. */
+  get values(): Float32Array {
+    return this.#values.subarray(0, this.#rows * this.dim);
+  }
+
+  /** Adds rows until there are `rows`. The old ones keep their values. */
+  grow(rows: number): void {
+    const [from, to] = [this.#rows * this.dim, wholeNumber("rows", rows, 0) * this.dim];
+    if (to <= from) return;
+    if (to > MOST_VALUES) {
+      throw new HopgraphError(
+        "LIMIT_EXCEEDED",
+        `An embedding table of ${rows} rows of ${this.dim} has more than ${MOST_VALUES} numbers. Lower "buckets" or "dim".`,
+      );
+    }
+    const values = withRoom(this.#values, to);
+    const rng = new Rng(this.#seed, this.#rows);
+    const scale = this.#bound / 2 ** 31;
+    for (let at = from; at < to; at++) values[at] = rng.next() * scale;
+    this.#values = values;
+    this.#rows = rows;
+  }
+
+  /** The rows at `index`. A negative index gives zeros. */
+  forward(index: Int32Array | Tensor): Tensor2D {
+    return tf.tidy(() => {
+      const found = this.lookup(index instanceof tf.Tensor ? (index.dataSync() as Int32Array) : index);
+      return gather(found.table, integers(found.index));
+    });
+  }
+
+  /** @internal */
+  lookup(positions: Int32Array): Lookup {
+    this.checkAlive();
+    const { rows, index } = this.#distinct(positions);
+    const weights = readRows(this.#values, rows, this.dim);
+    const read = (): Tensor2D => tf.tensor2d(weights, [rows.length, this.dim]);
+    if (!this.isTraining) return { table: read(), index };
+    const gradFunc = (dy: Tensor): Tensor => {
+      this.#gradients.push({ rows, weights, values: dy.dataSync() as Float32Array });
+      return tf.scalar(0);
+    };
+    return { table: tf.customGrad(() => ({ value: read(), gradFunc }))(this.anchor), index };
+  }
+
+  /** @internal The sum of what the backward passes since the last call left. */
+  takeGradient(): RowGradient | undefined {
+    const parts = this.#gradients;
+    this.#gradients = [];
+    if (parts.length <= 1) return parts[0];
+    const { dim } = this;
+    const { rows, index } = this.#distinct(Int32Array.from(parts.flatMap((part) => [...part.rows])));
+    const sums = new Float32Array(rows.length * dim);
+    let next = 0;
+    for (const { values } of parts) {
+      for (let from = 0; from < values.length; next++)
+        for (let to = index[next] * dim, end = to + dim; to < end; to++) sums[to] += values[from++];
+    }
+    return { rows, values: sums };
+  }
+
+  /** @internal */
+  protected override arrays(): Record<string, StoredTensor> {
+    return { table: { shape: [this.#rows, this.dim], values: this.values.slice() } };
+  }
+
+  /** @internal */
+  protected override restoreArrays(stored: Stored): void {
+    const { shape, values } = stored("table");
+    if (shape[1] !== this.dim) throw mismatch(`An embedding is ${this.dim} wide, but was saved ${shape[1]} wide.`);
+    this.#rows = shape[0];
+    this.#values = new Float32Array(values);
+  }
+
+  /** @internal */
+  protected override release(): void {
+    this.anchor.dispose();
+    this.#values = new Float32Array();
+  }
+
+  #distinct(positions: Int32Array): { rows: Int32Array; index: Int32Array } {
+    for (const row of positions)
+      if (!(row < this.#rows)) throw badArgument(`The embedding has ${this.#rows} rows, so it has no row ${row}.`);
+    this.#places = withRoom(this.#places, this.#rows);
+    const places = this.#places;
+    const [rows, index] = [new Int32Array(positions.length), new Int32Array(positions.length).fill(-1)];
+    let count = 0;
+    for (let i = 0; i < positions.length; i++) {
+      const row = positions[i];
+      if (row < 0) continue;
+      if (places[row] === 0) {
+        rows[count++] = row;
+        places[row] = count;
+      }
+      index[i] = places[row] - 1;
+    }
+    for (let i = 0; i < count; i++) places[rows[i]] = 0;
+    return { rows: rows.subarray(0, count), index };
+  }
+}

@@ -1,0 +1,212 @@
+import type { Graph, Id, Vertices } from "@hopgraph/engine";
+import { type Plan, Query, type Route, type Step, type SubgraphStep } from "@hopgraph/gsl";
+import type { Tensor2D } from "@tensorflow/tfjs-core";
+import type { Gnn } from "../models/gnn.ts";
+import type { Part, View } from "../models/model-input.ts";
+import { applyUpdate, type Update } from "../models/stack.ts";
+import { type ViewTensors, viewTensors } from "../models/view-tensors.ts";
+import { mismatch, positive } from "../ops/checks.ts";
+import type { Matrix } from "../ops/sparse.ts";
+import type { Keys } from "../tensors/keys.ts";
+import { graphAt } from "../tensors/link-tensors.ts";
+import { matrix, valuesOf } from "../tensors/owned.ts";
+import { type RowStore, rowStore } from "./row-store.ts";
+
+// Exact inference: each layer runs for every vertex, with all its neighbours, before the next begins. The work is
+// linear in the edges, where sampling whole neighbourhoods would repeat it for every seed.
+
+/** Rows of one model output, with the ids that they belong to. */
+export interface Outputs {
+  readonly ids: readonly Id[];
+  readonly values: Float32Array;
+}
+
+export interface LayerWiseOptions {
+  /** The bytes of layer outputs to keep in memory; more go to temporary files. Default 1 GiB. */
+  readonly memory?: number;
+  readonly signal?: AbortSignal;
+}
+
+/** Which output of which network. */
+export interface Target {
+  readonly gnn: Gnn;
+  readonly view: number;
+  readonly part: string;
+  /** Stops before the last layer, as `Gnn.hiddenOf` does. */
+  readonly isHidden?: boolean;
+  /** The subgraph step that the view was made from, if it was. */
+  readonly step?: SubgraphStep;
+}
+
+/** A batch has about this many numbers in its messages, unless one vertex alone has more. */
+const BATCH_VALUES = 2 ** 23;
+
+/** Why the steps under a seed cannot be replaced by whole neighbourhoods, if they cannot. */
+export function notExact({ steps }: Plan, mustBeUnbiased = false): string | undefined {
+  if (steps[0].temporal) return "a temporal query gives each seed a past of its own";
+  if (steps.some((step) => step.kind === "hop" && (step.has ?? step.filter))) return "its hops use has() or filter()";
+  const isBiased = (step: Step): boolean =>
+    (step.kind === "hop" || step.kind === "subgraph") &&
+    !["random", "random_without_replacement", "full"].includes(step.strategy as string);
+  if (mustBeUnbiased && steps.some(isBiased)) return "it prefers some neighbours to others";
+  return undefined;
+}
+
+/** One whole hop from the vertices of a part, along every link into it. */
+function wholeHop(
+  g: Graph,
+  { part, convs }: Update,
+  view: View,
+  step: SubgraphStep | undefined,
+  isFirst: boolean,
+): Query {
+  const select = isFirst ? undefined : [];
+  const source: Step = { kind: "V", type: part.type, batch: 1, order: "stored" };
+  const steps: Step[] = [];
+  if (step) {
+    const relations = step.relations.map((relation) => ({ ...relation, fanouts: ["all" as const] }));
+    const ofEdges = view.links.flatMap(({ attrs }) => Object.keys(attrs));
+    const types = [...new Set([part.type, ...step.types])];
+    const whole = {
+      strategy: "full",
+      induced: false,
+      disjoint: false,
+      distances: false,
+      negatives: undefined,
+    } as const;
+    steps.push(source, {
+      ...step,
+      ...whole,
+      input: 0,
+      alias: "around",
+      types,
+      relations,
+      select: isFirst ? step.select : ofEdges,
+    });
+  } else {
+    const [route] = convs[0].link.routes;
+    const { attrs, relations } = convs[0].link;
+    const returnsEdges = relations.length > 1 || Object.keys(attrs).length > 0;
+    steps.push(
+      { ...source, alias: "around", select },
+      {
+        kind: "hop",
+        input: 0,
+        route,
+        yields: "edges",
+        fanout: "all",
+        strategy: "full",
+        pad: "mask",
+        alias: returnsEdges ? "edges" : undefined,
+      },
+      { kind: "endpoint", input: 1, end: "dst", type: route.to, alias: "neighbours", select },
+    );
+  }
+  return new Query({ steps } as unknown as Plan, g.schema);
+}
+
+/** The vertices of a type, in runs whose edges along `routes` fit a batch. */
+async function* runsOf(g: Graph, type: string, routes: readonly Route[], width: number): AsyncGenerator<Id[]> {
+  const query = g
+    .V(type)
+    .batch(1 << 14)
+    .select()
+    .alias("v")
+    .values();
+  for await (using batch of g.dataset(query, { workers: 0 })) {
+    const ids = [...(batch.get("v") as Vertices).ids] as Id[];
+    const degrees = await Promise.all(routes.map(({ edge, direction }) => g.degrees(edge, ids, direction)));
+    let [start, load] = [0, 0];
+    for (let i = 0; i < ids.length; i++) {
+      load += width * degrees.reduce((sum, own) => sum + own[i], 1);
+      if (load < BATCH_VALUES && i < ids.length - 1) continue;
+      yield ids.slice(start, i + 1);
+      [start, load] = [i + 1, 0];
+    }
+  }
+}
+
+/** A one-hop EgoGraph, under the names of the level that it starts at and the next. */
+function shifted(tensors: ViewTensors, level: number): ViewTensors {
+  const back = (name: string): string => String(Number(name) - level);
+  return {
+    vertices: (part) => tensors.vertices(back(part)),
+    edges: (link) => tensors.edges(back(link)),
+    block: (link) => tensors.block(back(link), 0),
+    rows: (part) => tensors.rows(back(part), 0),
+  };
+}
+
+async function* runUpdate(
+  g: Graph,
+  { gnn, view: v, step }: Target,
+  layer: number,
+  update: Update,
+  inputs: ReadonlyMap<string, RowStore>,
+): AsyncGenerator<Outputs & { readonly index: Int32Array }> {
+  const view = gnn.input.views[v];
+  const links = update.convs.map(({ link }) => link);
+  const read = view.parts.filter(({ name }) => name === update.part.name || links.some(({ from }) => from === name));
+  const query = wholeHop(g, update, view, step, layer === 0);
+  const widthOf = ({ name, attrs }: Part): number =>
+    inputs.get(name)?.width ?? Object.values(attrs).reduce((sum, { size = 1, dim }) => sum + (dim ?? size), 0);
+  const width = Math.max(64, update.size, ...read.map(widthOf));
+  for await (const ids of runsOf(
+    g,
+    update.part.type,
+    links.flatMap(({ routes }) => routes),
+    width,
+  )) {
+    using batch = await g.sample(query, { ids });
+    using input = graphAt(batch, "around");
+    const tensors = step
+      ? viewTensors(view, input)
+      : shifted(viewTensors({ ...view, hops: 1 }, input), Number(update.part.name));
+    const indexOf = ({ name }: Part): Int32Array => (tensors.vertices(name).ids as Keys).codes;
+    const rowsOf = (part: Part): Matrix => {
+      const store = inputs.get(part.name);
+      return store ? matrix(store.read(indexOf(part)), store.width) : gnn.encode(part, tensors);
+    };
+    const values = valuesOf(() => {
+      const out = applyUpdate(
+        update,
+        new Map(read.map((part) => [part.name, rowsOf(part)])),
+        gnn.encodeEdges(links, tensors),
+        tensors,
+        0,
+      );
+      return layer < gnn.updates[v].length - 1 ? (gnn.activate(out, layer + 1) as Tensor2D) : out;
+    });
+    yield { ids, values, index: indexOf(update.part).subarray(0, ids.length) };
+  }
+}
+
+/** The target's output for every vertex of its type, in stored order. */
+export async function* layerWise(g: Graph, target: Target, options: LayerWiseOptions = {}): AsyncGenerator<Outputs> {
+  const { gnn, view, part, isHidden } = target;
+  const all = gnn.updates[view];
+  const layers = isHidden && all.length > 1 ? all.slice(0, -1) : all;
+  if (!layers.at(-1)?.some((update) => update.part.name === part))
+    throw mismatch(`The model gives no output for ${part}.`);
+  // Two layers are held at once.
+  const share = positive("memory", options.memory ?? 2 ** 30) / (2 * gnn.input.views[view].parts.length);
+  let [inputs, outputs] = [new Map<string, RowStore>(), new Map<string, RowStore>()];
+  try {
+    for (const [layer, updates] of layers.entries()) {
+      const isLast = layer === layers.length - 1;
+      for (const update of updates.filter((one) => !isLast || one.part.name === part)) {
+        const store = isLast ? undefined : rowStore(g.schema.nodes[update.part.type].count, update.size, share);
+        if (store) outputs.set(update.part.name, store);
+        for await (const { ids, values, index } of runUpdate(g, target, layer, update, inputs)) {
+          options.signal?.throwIfAborted();
+          if (store) store.write(index, values);
+          else yield { ids, values };
+        }
+      }
+      for (const store of inputs.values()) store[Symbol.dispose]();
+      [inputs, outputs] = [outputs, new Map()];
+    }
+  } finally {
+    for (const store of [...inputs.values(), ...outputs.values()]) store[Symbol.dispose]();
+  }
+}

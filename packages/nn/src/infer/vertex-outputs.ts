@@ -1,0 +1,83 @@
+import type { Graph, Id, Query } from "@hopgraph/engine";
+import { checkKeys } from "@hopgraph/engine/internal";
+import { timeOf } from "@hopgraph/gsl";
+import type { Tensor2D } from "@tensorflow/tfjs-core";
+import { stepRead } from "../models/model-input.ts";
+import { badArgument, mismatch } from "../ops/checks.ts";
+import { idList, nodeBatches, now } from "../tasks/node-batches.ts";
+import { type Selection, selectedIds } from "../tasks/splits.ts";
+import { valuesOf } from "../tensors/owned.ts";
+import type { GraphTensors } from "../tensors/to-tensors.ts";
+import { onlyFor } from "./collect.ts";
+import { type LayerWiseOptions, layerWise, notExact, type Outputs, type Target } from "./layer-wise.ts";
+
+export interface InferenceOptions extends LayerWiseOptions {
+  /** Runs layer by layer over the whole graph with every neighbour, in place of sampling. */
+  readonly exact?: boolean;
+  /** For a temporal query: the moment of each id, or one for all. Default: their own times, or else the present. */
+  readonly times?: ArrayLike<number | Date | string> | number | Date | string;
+}
+
+/** How a model turns vertices into rows of numbers. */
+export interface VertexModel {
+  readonly graph: Graph;
+  /** It starts with `V()`, whose vertices it returns. */
+  readonly query: Query;
+  readonly seed: number;
+  readonly workers?: number;
+  /** Whether it needs the ages of edges. */
+  readonly readsTime: boolean;
+  /** Absent if it has no layers, so that its samples are exact. */
+  readonly target?: Omit<Target, "step">;
+  forward(input: GraphTensors): Tensor2D;
+}
+
+/** Fewer seeds are sampled on the calling thread, which spares a request the trip to a worker. */
+const FEW = 2048;
+
+/** The model's output for the selected vertices, or all of the type, in order and a batch at a time. */
+export async function* vertexOutputs(
+  model: VertexModel,
+  selection: Selection | undefined,
+  options: InferenceOptions,
+): AsyncGenerator<Outputs> {
+  checkKeys(options, ["exact", "times", "memory", "signal"]);
+  const { graph, query, target, seed, readsTime } = model;
+  const [source] = query.plan.steps as [Extract<Query["plan"]["steps"][0], { kind: "V" }>];
+  const { signal, times: given } = options;
+  if (given !== undefined && !source.temporal) throw badArgument('"times" needs a model of a temporal() query.');
+  if (options.exact && target) {
+    const reason = notExact(query.plan) ?? (readsTime ? "it reads the ages of edges" : undefined);
+    if (reason) throw mismatch(`This model cannot run layer by layer: ${reason}.`);
+    const step = stepRead(query, 0);
+    const all = layerWise(graph, { ...target, step: step.kind === "subgraph" ? step : undefined }, options);
+    yield* selection === undefined ? all : onlyFor(await selectedIds(graph, source.type, selection), all);
+    return;
+  }
+
+  const needsTimes = source.temporal && (given !== undefined || !graph.schema.nodes[source.type].timed || source.times);
+  const isListed =
+    typeof selection === "object" ||
+    needsTimes ||
+    (selection === undefined && (source.ids ?? source.split ?? source.has ?? source.leaving));
+  const ids: ArrayLike<Id> | undefined = !isListed
+    ? undefined
+    : typeof selection === "object"
+      ? selection
+      : await selectedIds(graph, source.type, selection);
+  const isOne = typeof given !== "object" || given instanceof Date;
+  const times = !needsTimes
+    ? undefined
+    : isOne
+      ? new Float64Array(ids?.length ?? 0).fill(given === undefined ? now(graph) : timeOf(given))
+      : given;
+  const workers = ids && ids.length < FEW ? 0 : model.workers;
+  const seeds = ids ? { ids, times } : { split: selection as string | undefined };
+  for await (const { input, seeds: own } of nodeBatches(
+    graph,
+    query,
+    { ...seeds, seed, workers, signal, shuffle: false },
+    readsTime ? now(graph) : undefined,
+  ))
+    yield { ids: idList(own), values: valuesOf(() => model.forward(input)) };
+}

@@ -1,0 +1,126 @@
+import type { Scalar, Tensor } from "@tensorflow/tfjs-core";
+import { badArgument, expectTensor, notNegative } from "../ops/checks.ts";
+import { softplus, withSlope } from "./with-slope.ts";
+
+// Losses on the scores of true pairs and of false ones. Higher means likelier, so a distance is given negated.
+
+export interface NegativeOptions {
+  /** How much each negative counts in their mean: 0 for a masked one. */
+  readonly negativeWeights?: ArrayLike<number>;
+}
+
+export interface SigmoidOptions extends NegativeOptions {
+  readonly positiveWeights?: ArrayLike<number>;
+  /** How much the negatives together count against the positives. Default 1. */
+  readonly negativeScale?: number;
+}
+
+/** The sum of the weights of some scores. */
+function totalWeight(what: string, scores: Tensor, weights?: ArrayLike<number>): number {
+  expectTensor(`The ${what} scores`, scores, "float32");
+  if (!weights) return scores.size || 1;
+  if (weights.length !== scores.size)
+    throw badArgument(`There are ${scores.size} ${what} scores, but ${weights.length} weights for them.`);
+  let total = 0;
+  for (let i = 0; i < weights.length; i++) total += weights[i];
+  return total || 1;
+}
+
+function meanSoftplus(
+  what: string,
+  scores: Tensor,
+  sign: number,
+  weights?: ArrayLike<number>,
+  scale = 1,
+): [number, Float32Array] {
+  const share = scale / totalWeight(what, scores, weights);
+  const values = scores.dataSync();
+  const slope = new Float32Array(values.length);
+  let total = 0;
+  for (let i = 0; i < values.length; i++) {
+    const weight = weights ? share * weights[i] : share;
+    if (weight !== 0) total += weight * softplus(sign * values[i], sign * weight, slope, i);
+  }
+  return [total, slope];
+}
+
+/**
+ * `mean(-log σ(positive)) + mean(-log σ(-negative))`, so the two count alike however many negatives there are.
+ *
+ * @example
+ * const loss = sigmoidCrossEntropy(positive, negative, { negativeWeights: batch.get("negatives").mask });
+ */
+export function sigmoidCrossEntropy(
+  positive: Tensor,
+  negative: Tensor,
+  { positiveWeights, negativeWeights, negativeScale = 1 }: SigmoidOptions = {},
+): Scalar {
+  const [ofTrue, trueSlope] = meanSoftplus("positive", positive, -1, positiveWeights);
+  const [ofFalse, falseSlope] = meanSoftplus(
+    "negative",
+    negative,
+    1,
+    negativeWeights,
+    notNegative("negativeScale", negativeScale),
+  );
+  return withSlope(ofTrue + ofFalse, [positive, negative], [trueSlope, falseSlope]);
+}
+
+function hinge(x: number, factor: number, slopes: Float32Array, at: number): number {
+  slopes[at] = x > 0 ? factor : 0;
+  return Math.max(x, 0);
+}
+
+type TripletOptions = NegativeOptions & { /** Default 1. */ readonly margin?: number };
+
+/** The mean of `penalty(margin + negative - positive)`, each negative against the positive of its own row. */
+function triplets(penalty: typeof softplus, positive: Tensor, negative: Tensor, options: TripletOptions): Scalar {
+  const { negativeWeights: weights, margin = 1 } = options;
+  notNegative("margin", margin);
+  expectTensor("The positive scores", positive, "float32");
+  const share = 1 / totalWeight("negative", negative, weights);
+  const perRow = negative.size / (positive.size || 1);
+  if (!Number.isInteger(perRow) || (positive.size === 0 && negative.size > 0))
+    throw badArgument(`Each of ${positive.size} positives needs as many negatives, and there are ${negative.size}.`);
+  const [truths, fakes] = [positive.dataSync(), negative.dataSync()];
+  const [trueSlope, falseSlope] = [new Float32Array(truths.length), new Float32Array(fakes.length)];
+  let total = 0;
+  for (let at = 0; at < fakes.length; at++) {
+    const [row, weight] = [Math.floor(at / perRow), weights?.[at] ?? 1];
+    if (weight === 0) continue;
+    total += weight * penalty(margin + fakes[at] - truths[row], weight, falseSlope, at);
+    trueSlope[row] -= falseSlope[at];
+  }
+  return withSlope(total, [positive, negative], [trueSlope, falseSlope], share);
+}
+
+/**
+ * Bayesian personalised ranking (Rendle et al., 2009): the mean of `-log σ(positive - negative)`, for `[rows]` positives
+ * and `[rows, k]` negatives.
+ *
+ * @example
+ * const loss = bpr(positive, negative);
+ */
+export function bpr(positive: Tensor, negative: Tensor, options?: NegativeOptions): Scalar {
+  return triplets(softplus, positive, negative, { ...options, margin: 0 });
+}
+
+/**
+ * The mean of `max(0, margin + negative - positive)`.
+ *
+ * @example
+ * const loss = tripletMargin(tf.neg(near), tf.neg(far), { margin: 0.5 });
+ */
+export function tripletMargin(positive: Tensor, negative: Tensor, options: TripletOptions = {}): Scalar {
+  return triplets(hinge, positive, negative, options);
+}
+
+/**
+ * The mean of `softplus(margin + negative - positive)`: a triplet margin that never quite stops pulling.
+ *
+ * @example
+ * const loss = tripletSoftplus(positive, negative);
+ */
+export function tripletSoftplus(positive: Tensor, negative: Tensor, options: TripletOptions = {}): Scalar {
+  return triplets(softplus, positive, negative, options);
+}

@@ -1,0 +1,59 @@
+import { FeatureEncoder } from "../features/feature-encoder.ts";
+import { Layer, type LayerOptions } from "../layer.ts";
+import { among } from "../ops/checks.ts";
+import type { Attrs, Link, ModelInput, Part } from "./model-input.ts";
+
+const ID_CHOICES = ["auto", "all", "none", "featureless"] as const;
+const LEAST_DEGREE = 5;
+
+export interface EncodersOptions extends LayerOptions {
+  /**
+   * Which vertex types also embed their ids: `all`, `none`, or those without attributes, `featureless`. The default,
+   * `auto`, leaves out those with under five edges a vertex, whose ids would only memorise labels, unless no type has attributes.
+   */
+  readonly ids?: (typeof ID_CHOICES)[number];
+  /** False feeds numbers and multihots as they are, as weights from PyG usually expect. */
+  readonly normalise?: boolean;
+}
+
+const isEmpty = (attrs: Attrs): boolean => Object.keys(attrs).length === 0;
+
+/** A feature encoder for each part and link of a model's input. Those that hold the same share one. */
+export class Encoders extends Layer {
+  readonly #encoders = new Map<Part | Link, FeatureEncoder>();
+
+  constructor({ views }: ModelInput, idDim: number, options: EncodersOptions & { readonly readsEdges: boolean }) {
+    super(options);
+    const { ids = "auto", normalise, readsEdges } = options;
+    among('choice of "ids",', ids, ID_CHOICES);
+    const isBare = views.every(({ parts }) => parts.every(({ attrs }) => isEmpty(attrs)));
+    const embeds = ({ attrs, meanDegree }: Part): boolean =>
+      ({
+        all: true,
+        none: false,
+        featureless: isEmpty(attrs),
+        auto: isEmpty(attrs) && (isBare || meanDegree >= LEAST_DEGREE),
+      })[ids];
+    const shared = new Map<string, FeatureEncoder>();
+    const add = (of: Part | Link, name: string, hasIds: boolean): void => {
+      const key = JSON.stringify([name, Object.keys(of.attrs), hasIds]);
+      const make = (): FeatureEncoder =>
+        new FeatureEncoder(of.attrs, { seed: this.nextSeed(), normalise, idDim: hasIds ? idDim : 0 });
+      if (!shared.has(key)) shared.set(key, this.child(`${shared.size}.${name}`, make()));
+      this.#encoders.set(of, shared.get(key) as FeatureEncoder);
+    };
+    for (const { parts, links } of views) {
+      for (const part of parts) add(part, part.type, !part.isAggregated && embeds(part));
+      for (const link of links) if (readsEdges && !isEmpty(link.attrs)) add(link, link.routes[0].edge, false);
+    }
+  }
+
+  ofPart(part: Part): FeatureEncoder {
+    return this.#encoders.get(part) as FeatureEncoder;
+  }
+
+  /** Undefined if the link has no features to read. */
+  ofLink(link: Link): FeatureEncoder | undefined {
+    return this.#encoders.get(link);
+  }
+}

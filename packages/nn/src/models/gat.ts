@@ -1,0 +1,31 @@
+import type { Query } from "@hopgraph/engine";
+import { GatConv } from "../conv/gat-conv.ts";
+import { badArgument } from "../ops/checks.ts";
+import { Gnn, type GnnOptions } from "./gnn.ts";
+import type { ModelInput } from "./model-input.ts";
+
+export const headsFor = (hidden: number): number => [8, 4, 2].find((count) => hidden % count === 0) ?? 1;
+
+/**
+ * A graph attention network (Veličković et al., 2018). Hidden layers share their width among `heads` (default 8), and
+ * the last averages `outputHeads` (default 1). `dropout` drops attention weights too.
+ *
+ * @example
+ * const scores = new Gat(query, 7, { heads: 4 }).forward(toTensors(batch.egoGraph("u")));
+ */
+export class Gat extends Gnn {
+  constructor(
+    query: Query | ModelInput,
+    outputSize: number,
+    options: GnnOptions & { readonly heads?: number; readonly outputHeads?: number } = {},
+  ) {
+    const { hidden = 64, dropout = 0.5, heads = headsFor(hidden), outputHeads = 1 } = options;
+    if (hidden % heads !== 0) throw badArgument(`"hidden" must be a multiple of "heads", got ${hidden} and ${heads}.`);
+    super(query, outputSize, options, {
+      conv: (site) =>
+        site.isLast
+          ? new GatConv(site.inputSize, outputSize, { ...site, dropout, heads: outputHeads, concat: false })
+          : new GatConv(site.inputSize, hidden / heads, { ...site, dropout, heads }),
+    });
+  }
+}

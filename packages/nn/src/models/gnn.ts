@@ -1,0 +1,126 @@
+import type { Query } from "@hopgraph/engine";
+import { wholeNumber } from "@hopgraph/engine/internal";
+import type { Tensor2D } from "@tensorflow/tfjs-core";
+import { tf } from "../backend/tf.ts";
+import { Layer } from "../layer.ts";
+import { among, rate } from "../ops/checks.ts";
+import { sideBySide } from "../ops/join.ts";
+import { firstRows, type Matrix, toDense } from "../ops/sparse.ts";
+import type { GraphTensors } from "../tensors/to-tensors.ts";
+import { Encoders, type EncodersOptions } from "./encoders.ts";
+import { type Link, type ModelInput, modelInput, type Part } from "./model-input.ts";
+import { applyUpdate, type Design, type Rows, Stack, type Update } from "./stack.ts";
+import { type ViewTensors, viewTensors } from "./view-tensors.ts";
+
+export interface GnnOptions extends EncodersOptions {
+  /** The width of the hidden layers, and of id embeddings. Default 64. */
+  readonly hidden?: number;
+  /** Default: the query's number of hops. */
+  readonly layers?: number;
+  /** The share of each layer's inputs that is dropped while training. Default 0.5. */
+  readonly dropout?: number;
+  /** Between layers. Default `relu`. */
+  readonly activation?: "relu" | "elu";
+  /** Whether the hops of an EgoGraph that cross an edge type the same way share a layer's weights. Default true. */
+  readonly shared?: boolean;
+}
+
+/** Further input for the vertices of a part. */
+export type Extra = (part: Part, tensors: ViewTensors) => Tensor2D;
+
+/**
+ * Feature encoders and a stack of layers, for a query that returns a SubGraph or an EgoGraph of any types. Each layer
+ * runs only for the rows that the next one reads. A model is a subclass that says which layer to stack.
+ *
+ * @example
+ * class Mine extends Gnn {
+ *   constructor(query, outputSize, options) {
+ *     super(query, outputSize, options, { conv: (site) => new MyConv(site.inputSize, site.outputSize, site) });
+ *   }
+ * }
+ */
+export class Gnn extends Layer {
+  /** @internal */
+  readonly input: ModelInput;
+  /** @internal For each view and layer. */
+  readonly updates: readonly (readonly (readonly Update[])[])[];
+  readonly #encoders: Encoders;
+  readonly #design: Design;
+  readonly #dropout: number;
+  readonly #activation: "relu" | "elu";
+
+  constructor(query: Query | ModelInput, outputSize: number, options: GnnOptions = {}, design: Design) {
+    super(options);
+    this.input = "views" in (query ?? {}) ? (query as ModelInput) : modelInput(query as Query);
+    this.#design = design;
+    this.#dropout = rate("dropout", options.dropout ?? 0.5);
+    this.#activation = among("activation", options.activation ?? "relu", ["relu", "elu"]);
+    const hidden = wholeNumber("hidden", options.hidden ?? 64, 1, 2 ** 16);
+    const readsEdges = design.readsEdges ?? true;
+    this.#encoders = this.child(
+      "features",
+      new Encoders(this.input, hidden, { ...options, readsEdges, seed: this.nextSeed() }),
+    );
+    const sizes = { ...options, hidden, outputSize, seed: this.nextSeed() };
+    this.updates = this.child("layers", new Stack(this.input, this.#encoders, design, sizes)).updates;
+  }
+
+  /** A row of `outputSize` numbers for each seed. */
+  forward(input: GraphTensors): Tensor2D {
+    return tf.tidy(() => this.embed(input, 0).get(this.input.views[0].seeds[0]) as Tensor2D);
+  }
+
+  /** What the last layer reads for each seed, as an embedding of it. With one layer, the output. */
+  hiddenOf(input: GraphTensors): Tensor2D {
+    const [view] = this.input.views;
+    const [[part], depth] = [view.seeds, this.updates[0].length - 1];
+    if (depth === 0) return this.forward(input);
+    return tf.tidy(() => {
+      const h = this.embed(input, 0, undefined, depth).get(part) as Tensor2D;
+      return this.activate(firstRows(h, viewTensors(view, input).rows(part, 0)), depth) as Tensor2D;
+    });
+  }
+
+  /** @internal The rows of each part after `depth` layers, or all. Call it inside `tf.tidy`. */
+  embed(input: GraphTensors, view: number, extra?: Extra, depth?: number): ReadonlyMap<string, Tensor2D> {
+    this.checkAlive();
+    const { parts, links } = this.input.views[view];
+    const tensors = viewTensors(this.input.views[view], input);
+    const layers = this.updates[view];
+    const read = new Set(layers[0].flatMap(({ part, convs }) => [part.name, ...convs.map(({ link }) => link.from)]));
+    let h: Rows = new Map(
+      parts
+        .filter(({ name }) => read.has(name))
+        .map((part) => {
+          const x = this.encode(part, tensors);
+          return [part.name, extra ? sideBySide([toDense(x), extra(part, tensors)]) : x];
+        }),
+    );
+    const edges = this.encodeEdges(links, tensors);
+    for (const [layer, updates] of layers.slice(0, depth).entries()) {
+      const x = new Map([...h].map(([name, rows]) => [name, this.dropout(this.activate(rows, layer), this.#dropout)]));
+      const layersAfter = this.#design.givesAll ? Number.POSITIVE_INFINITY : layers.length - 1 - layer;
+      h = new Map(updates.map((update) => [update.part.name, applyUpdate(update, x, edges, tensors, layersAfter)]));
+    }
+    return h as ReadonlyMap<string, Tensor2D>;
+  }
+
+  /** @internal */
+  encode(part: Part, tensors: ViewTensors): Matrix {
+    return this.#encoders.ofPart(part).forward(tensors.vertices(part.name));
+  }
+
+  /** @internal */
+  encodeEdges(links: readonly Link[], tensors: ViewTensors): Rows {
+    const encoded = links.flatMap((link) => {
+      const [encoder, rows] = [this.#encoders.ofLink(link), tensors.edges(link.name)];
+      return encoder && rows ? [[link.name, encoder.forward(rows)] as const] : [];
+    });
+    return new Map(encoded);
+  }
+
+  /** @internal What a layer makes of the output of the one before. */
+  activate(rows: Matrix, layer: number): Matrix {
+    return layer === 0 ? rows : tf[this.#activation](rows as Tensor2D);
+  }
+}

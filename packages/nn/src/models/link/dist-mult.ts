@@ -1,0 +1,28 @@
+import type { Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
+import { tf } from "../../backend/tf.ts";
+import { pairDots } from "../../ops/pairs.ts";
+import type { Keys } from "../../tensors/keys.ts";
+import { KnowledgeModel } from "./knowledge-model.ts";
+import { flat, type LinkModelOptions, type LinkSite } from "./link-model.ts";
+
+/**
+ * DistMult (Yang et al., 2015), with entities of length 1. It cannot tell an edge from its reverse.
+ *
+ *     score = Σ head ⊙ relation ⊙ tail
+ */
+export class DistMult extends KnowledgeModel {
+  override readonly metric = "ip";
+
+  constructor(site: LinkSite, { hidden = 64, loss = "softplus", ...options }: LinkModelOptions) {
+    super(site, { ...options, hidden, loss });
+  }
+
+  // A relation is stored as its difference from a constant, so that it starts as plain similarity.
+  override wanted(vectors: Tensor2D, relations: Keys): Tensor2D {
+    return tf.mul(vectors, tf.add(this.relations.forward(relations), 4));
+  }
+
+  protected compare(wanted: Tensor2D, entities: Tensor2D, left: Tensor1D, right: Tensor1D): Tensor1D {
+    return flat(pairDots(wanted, entities, left, right));
+  }
+}

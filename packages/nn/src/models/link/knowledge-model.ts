@@ -1,0 +1,85 @@
+import type { Scalar, Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
+import { tf } from "../../backend/tf.ts";
+import { KeyedEmbedding } from "../../features/keyed-embedding.ts";
+import { among } from "../../ops/checks.ts";
+import { unitRows } from "../../ops/pairs.ts";
+import { gather } from "../../ops/rows.ts";
+import { Keys } from "../../tensors/keys.ts";
+import type { LinkTensors } from "../../tensors/link-tensors.ts";
+import { integers } from "../../tensors/owned.ts";
+import { IdModel, idsOf } from "./id-model.ts";
+import { type LinkModelOptions, type LinkSite, PAIR_LOSSES, pairLoss, type Side } from "./link-model.ts";
+
+/** The distinct entities of a batch, and the row of each head, tail and negative among them. */
+interface Entities {
+  readonly tables: readonly Tensor2D[];
+  readonly heads: Int32Array;
+  /** Followed by the negatives. */
+  readonly tails: Int32Array;
+}
+
+/**
+ * Scores (head, relation, tail) triples, with entities of length 1. A subclass says what a head and a relation look for in a tail, and the
+ * other way round. Within one vertex type, each negative stands in for the tail and then for the head.
+ */
+export abstract class KnowledgeModel extends IdModel {
+  protected readonly relations: KeyedEmbedding;
+  readonly #loss: keyof typeof PAIR_LOSSES;
+  readonly #margin?: number;
+
+  constructor(site: LinkSite, options: LinkModelOptions & { readonly hidden: number }) {
+    super(site, options, options.hidden);
+    this.relations = this.child("relations", new KeyedEmbedding(options.hidden, { seed: this.nextSeed() }));
+    this.#loss = among(
+      "loss for this model,",
+      options.loss as string,
+      Object.keys(PAIR_LOSSES),
+    ) as keyof typeof PAIR_LOSSES;
+    this.#margin = options.margin;
+  }
+
+  abstract override wanted(vectors: Tensor2D, relations: Keys, side: Side): Tensor2D;
+
+  /** The score of row `left[i]` of `wanted` against row `right[i]` of `entities`. */
+  protected abstract compare(wanted: Tensor2D, entities: Tensor2D, left: Tensor1D, right: Tensor1D): Tensor1D;
+
+  override checkRelations(relations: Keys): void {
+    const at = this.relations.rowsOf(relations).indexOf(-1);
+    if (at >= 0) among("relation", relations.textAt(at), this.relations.known());
+  }
+
+  override vectors(...args: Parameters<IdModel["vectors"]>): Tensor2D {
+    return tf.tidy(() => unitRows(super.vectors(...args)));
+  }
+
+  scores(batch: LinkTensors): Tensor1D {
+    return tf.tidy(() => this.#scoresFrom(0, this.#entities(batch), batch));
+  }
+
+  loss(batch: LinkTensors): Scalar {
+    const entities = this.#entities(batch);
+    const sides: Side[] = this.tables[0] === this.tables[1] ? [0, 1] : [0];
+    const losses = sides.map((side) =>
+      pairLoss(this.#loss, this.#scoresFrom(side, entities, batch), batch, this.#margin),
+    );
+    return tf.div(tf.addN(losses), sides.length);
+  }
+
+  #entities({ graphs }: LinkTensors): Entities {
+    const keys = graphs.map(idsOf);
+    const groups = this.tables[0] === this.tables[1] ? [keys] : [keys.slice(0, 1), keys.slice(1)];
+    const found = groups.map((group, side) => this.tables[side].lookup(Keys.join(group)));
+    const tables = found.map(({ table }) => unitRows(table));
+    const [{ length: count }, others] = [keys[0].codes, found[found.length - 1].index];
+    const tails = others.subarray(groups.length === 1 ? count : 0);
+    return { tables: [tables[0], tables[tables.length - 1]], heads: found[0].index.subarray(0, count), tails };
+  }
+
+  /** Every pair's score, where the end at `side` is kept and the negatives replace the other. */
+  #scoresFrom(side: Side, { tables, heads, tails }: Entities, { relations, edgeOf }: LinkTensors): Tensor1D {
+    const [kept, others] = [side === 0 ? heads : tails.subarray(0, heads.length), tails.slice()];
+    if (side === 1) others.set(heads);
+    const wanted = this.wanted(gather(tables[side], integers(kept)), relations as Keys, side);
+    return this.compare(wanted, tables[1 - side], integers(edgeOf), integers(others));
+  }
+}

@@ -1,0 +1,85 @@
+import type { Graph } from "@hopgraph/engine";
+import type { Scalar, Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
+import { tf } from "../../backend/tf.ts";
+import type { Aggregator } from "../../conv/sage-conv.ts";
+import { Layer } from "../../layer.ts";
+import { bpr, sigmoidCrossEntropy, tripletMargin, tripletSoftplus } from "../../losses/link-losses.ts";
+import { gather, span } from "../../ops/rows.ts";
+import type { Keys } from "../../tensors/keys.ts";
+import type { LinkTensors } from "../../tensors/link-tensors.ts";
+import type { GraphTensors } from "../../tensors/to-tensors.ts";
+import type { Gnn, GnnOptions } from "../gnn.ts";
+import type { ModelInput } from "../model-input.ts";
+
+export const PAIR_LOSSES = { sigmoid: sigmoidCrossEntropy, bpr, margin: tripletMargin, softplus: tripletSoftplus };
+export const LINK_LOSSES = ["sigmoid", "softmax", "bpr", "margin", "softplus"] as const;
+
+export interface LinkModelOptions extends GnnOptions {
+  readonly aggregator?: Aggregator;
+  readonly heads?: number;
+  /** Cross entropy on positives and negatives, in-batch softmax, BPR, triplet margin or triplet softplus. */
+  readonly loss?: (typeof LINK_LOSSES)[number];
+  /** How two embeddings give a score. Default `dot`, and `mlp` for temporal models. */
+  readonly decoder?: "dot" | "cosine" | "mlp";
+  /** Divides dot products and cosines. Default 1, and 0.1 for `cosine`. */
+  readonly temperature?: number;
+  /** Of the triplet losses. */
+  readonly margin?: number;
+  /** Of walks, as in `Node2vec`. */
+  readonly window?: number;
+}
+
+/** What a link model is made for. */
+export interface LinkSite {
+  readonly edge: string;
+  /** Of sources, then destinations. */
+  readonly types: readonly [string, string];
+  readonly input: ModelInput;
+  /** Whether each pair has one subgraph of its own, with distances. */
+  readonly hasDistances: boolean;
+}
+
+/** 0 for sources, 1 for destinations. */
+export type Side = 0 | 1;
+
+/** Scores pairs of vertices. */
+export abstract class LinkModel extends Layer {
+  /** The network behind its embeddings, if they can be computed layer by layer. */
+  readonly gnn?: Gnn;
+  /** How a search of `vectors` finds the destinations that score highest, if one can. */
+  readonly metric?: "ip" | "l2" | "cosine";
+
+  /** A logit for every pair, positives first. */
+  abstract scores(batch: LinkTensors): Tensor1D;
+
+  abstract loss(batch: LinkTensors): Scalar;
+
+  /** The embeddings of the seeds, in a model that has any. */
+  vectors?(input: GraphTensors, side: Side): Tensor2D;
+
+  /** In a model with relations: what to search for, given one end of an edge and its relation. */
+  wanted?(vectors: Tensor2D, relations: Keys, side: Side): Tensor2D;
+
+  /** Refuses a relation that it was not trained on. */
+  checkRelations?(relations: Keys): void;
+
+  /** Reads what training needs of the whole training graph. */
+  prepare?(graph: Graph): Promise<void>;
+
+  /** In a model with a memory: brings it up to the moment before `time`, and wipes it. */
+  catchUp?(graph: Graph, time: number): Promise<void>;
+  forget?(): void;
+}
+
+/** The loss of some `scores`, as `LinkModel.scores` gives them. */
+export function pairLoss(
+  name: keyof typeof PAIR_LOSSES,
+  scores: Tensor1D,
+  { count, mask }: LinkTensors,
+  margin?: number,
+): Scalar {
+  const [positive, negative] = [gather(scores, span(count)), gather(scores, span(mask.length, count))];
+  return PAIR_LOSSES[name](positive, negative, { negativeWeights: mask, margin });
+}
+
+export const flat = (column: Tensor2D): Tensor1D => tf.reshape(column, [column.shape[0]]);

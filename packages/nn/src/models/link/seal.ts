@@ -1,0 +1,84 @@
+import type { Scalar, Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
+import { tf } from "../../backend/tf.ts";
+import { Mlp } from "../../conv/mlp.ts";
+import { pool } from "../../conv/pool.ts";
+import { SageConv } from "../../conv/sage-conv.ts";
+import { Embedding } from "../../features/embedding.ts";
+import { among, mismatch } from "../../ops/checks.ts";
+import { sideBySide } from "../../ops/join.ts";
+import { gather } from "../../ops/rows.ts";
+import type { LinkTensors } from "../../tensors/link-tensors.ts";
+import { integers } from "../../tensors/owned.ts";
+import type { SubGraphTensors } from "../../tensors/sub-graph-tensors.ts";
+import { Gnn } from "../gnn.ts";
+import { flat, LinkModel, type LinkModelOptions, type LinkSite, PAIR_LOSSES, pairLoss } from "./link-model.ts";
+
+/** Distances of this or more are alike. One more value stands for no path. */
+const FAR = 5;
+const LABELS = (FAR + 2) ** 2;
+
+/** A label for each pair of distances, whichever end is the nearer: the double-radius labels, in another order. */
+export function radiusLabels(distances: Int32Array): Int32Array {
+  const count = distances.length / 2;
+  const capped = distances.map((distance) => (distance < 0 ? FAR + 1 : Math.min(distance, FAR)));
+  return capped
+    .subarray(0, count)
+    .map((a, i) => Math.min(a, capped[count + i]) * (FAR + 2) + Math.max(a, capped[count + i]));
+}
+
+/**
+ * SEAL (Zhang and Chen, 2018) classifies the subgraph that encloses a pair, with each vertex labelled by its distances
+ * to the two. It reads the subgraph out as the product and sum of the pair's own rows and the logarithm of the sum of
+ * all, where the paper sorts the rows. Its layers never read degrees in the whole graph, which count the hidden edge.
+ */
+export class Seal extends LinkModel {
+  readonly #site: LinkSite;
+  readonly #options: LinkModelOptions;
+  readonly #labels: Embedding;
+  readonly #network: Gnn;
+  readonly #readout: Mlp;
+
+  constructor(site: LinkSite, options: LinkModelOptions) {
+    super(options);
+    const { hidden = 32, layers = 2, dropout = 0, ids = "none", loss = "sigmoid", aggregator } = options;
+    among("loss for SEAL,", loss, Object.keys(PAIR_LOSSES));
+    if (!site.hasDistances)
+      throw mismatch("SEAL needs each pair's own subgraph: E(…).subgraph(…, { induced: true, distances: true }).");
+    this.#site = site;
+    this.#options = options;
+    this.#labels = this.child("labels", new Embedding(LABELS, hidden, { seed: this.nextSeed(), bound: 1 }));
+    const network = new Gnn(
+      site.input,
+      hidden,
+      { ...options, hidden, layers, dropout, ids, seed: this.nextSeed() },
+      {
+        conv: (at) => new SageConv(at.inputSize, at.outputSize, { ...at, aggregator }),
+        extraSize: hidden,
+        givesAll: true,
+      },
+    );
+    this.#network = this.child("network", network);
+    const width = (2 + site.input.views[0].parts.length) * hidden;
+    this.#readout = this.child("readout", new Mlp(width, 2 * hidden, 1, { seed: this.nextSeed() }));
+  }
+
+  scores({ graphs, from, to, seat }: LinkTensors): Tensor1D {
+    const input = graphs[0] as SubGraphTensors;
+    return tf.tidy(() => {
+      const parts = this.#network.embed(input, 0, ({ type }) =>
+        this.#labels.forward(radiusLabels(input.nodes[type].distances?.dataSync() as Int32Array)),
+      );
+      const [a, b] = [from, to].map((rows, side) =>
+        gather(parts.get(this.#site.types[side]) as Tensor2D, integers(rows)),
+      );
+      const sums = [...parts].map(([type, h]) => tf.log(tf.add<Tensor2D>(pool(tf.relu(h), input, "sum", type), 1)));
+      const features = [tf.mul<Tensor2D>(a, b), tf.add<Tensor2D>(a, b), gather(sideBySide(sums), integers(seat))];
+      return flat(this.#readout.forward(sideBySide(features)));
+    });
+  }
+
+  loss(batch: LinkTensors): Scalar {
+    const { loss = "sigmoid", margin } = this.#options;
+    return pairLoss(loss as keyof typeof PAIR_LOSSES, this.scores(batch), batch, margin);
+  }
+}

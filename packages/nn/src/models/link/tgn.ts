@@ -1,0 +1,41 @@
+import type { Graph } from "@hopgraph/engine";
+import { TgatConv } from "../../conv/tgat-conv.ts";
+import type { Keys } from "../../tensors/keys.ts";
+import { type Extra, Gnn } from "../gnn.ts";
+import type { LinkModelOptions, LinkSite } from "./link-model.ts";
+import { TwoTowers } from "./two-towers.ts";
+import { VertexMemory } from "./vertex-memory.ts";
+
+/** A temporal graph network (Rossi et al., 2020): temporal attention over each vertex's features and its memory. */
+export class Tgn extends TwoTowers {
+  readonly #memory: VertexMemory;
+  protected override readonly extra: Extra = ({ name, type }, tensors) =>
+    this.#memory.forward(type, (tensors.vertices(name).ids as Keys).codes);
+
+  constructor(site: LinkSite, options: LinkModelOptions) {
+    const { hidden = 64, heads } = options;
+    super(
+      site,
+      options,
+      (size, seed) =>
+        new Gnn(
+          site.input,
+          size,
+          { ...options, seed },
+          {
+            conv: (at) => new TgatConv(at.inputSize, at.outputSize, { ...at, heads }),
+            extraSize: hidden,
+          },
+        ),
+    );
+    this.#memory = this.child("memory", new VertexMemory(site, hidden, { seed: this.nextSeed() }));
+  }
+
+  override catchUp(graph: Graph, time: number): Promise<void> {
+    return this.#memory.catchUp(graph, time);
+  }
+
+  override forget(): void {
+    this.#memory.forget();
+  }
+}

@@ -1,0 +1,31 @@
+import type { Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
+import { tf } from "../../backend/tf.ts";
+import { pairDots, squaredNorms } from "../../ops/pairs.ts";
+import { gather } from "../../ops/rows.ts";
+import type { Keys } from "../../tensors/keys.ts";
+import { KnowledgeModel } from "./knowledge-model.ts";
+import { flat, type LinkModelOptions, type LinkSite, type Side } from "./link-model.ts";
+
+/**
+ * TransE (Bordes et al., 2013), with entities of length 1:
+ *
+ *     score = -‖head + relation - tail‖₂
+ */
+export class TransE extends KnowledgeModel {
+  override readonly metric = "l2";
+
+  constructor(site: LinkSite, { hidden = 64, loss = "margin", margin = 0.5, ...options }: LinkModelOptions) {
+    super(site, { ...options, hidden, loss, margin });
+  }
+
+  override wanted(vectors: Tensor2D, relations: Keys, side: Side): Tensor2D {
+    return (side === 0 ? tf.add : tf.sub)(vectors, this.relations.forward(relations));
+  }
+
+  // ‖a - b‖² = ‖a‖² - 2 a · b + 1, which needs no row for each pair.
+  protected compare(wanted: Tensor2D, entities: Tensor2D, left: Tensor1D, right: Tensor1D): Tensor1D {
+    const lengths = gather(tf.add(squaredNorms(wanted), 1), left);
+    const squares = tf.sub<Tensor2D>(lengths, tf.mul(pairDots(wanted, entities, left, right), 2));
+    return flat(tf.neg(tf.sqrt(tf.add<Tensor2D>(tf.relu(squares), 1e-6))));
+  }
+}

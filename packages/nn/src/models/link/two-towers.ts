@@ -1,0 +1,106 @@
+import type { Scalar, Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
+import { tf } from "../../backend/tf.ts";
+import { Mlp } from "../../conv/mlp.ts";
+import { inBatchSoftmax } from "../../losses/in-batch-softmax.ts";
+import { among, badArgument, positive } from "../../ops/checks.ts";
+import { sideBySide, stacked } from "../../ops/join.ts";
+import { pairDots, unitRows } from "../../ops/pairs.ts";
+import { gather } from "../../ops/rows.ts";
+import type { LinkTensors } from "../../tensors/link-tensors.ts";
+import { integers } from "../../tensors/owned.ts";
+import type { GraphTensors } from "../../tensors/to-tensors.ts";
+import type { Extra, Gnn } from "../gnn.ts";
+import {
+  flat,
+  LINK_LOSSES,
+  LinkModel,
+  type LinkModelOptions,
+  type LinkSite,
+  pairLoss,
+  type Side,
+} from "./link-model.ts";
+
+/**
+ * Embeds sources, destinations and negatives with one network, and scores pairs of embeddings. With GraphSAGE it is
+ * unsupervised GraphSAGE within a vertex type, and bipartite GraphSAGE between two.
+ */
+export class TwoTowers extends LinkModel {
+  override readonly gnn: Gnn;
+  declare readonly metric?: "ip" | "cosine";
+  protected readonly extra?: Extra;
+  readonly #site: LinkSite;
+  readonly #loss: (typeof LINK_LOSSES)[number];
+  readonly #margin?: number;
+  readonly #temperature: number;
+  readonly #decoder?: Mlp;
+
+  constructor(site: LinkSite, options: LinkModelOptions, network: (size: number, seed: number) => Gnn) {
+    super(options);
+    const { hidden = 64, loss = "sigmoid", decoder = "dot", temperature = decoder === "cosine" ? 0.1 : 1 } = options;
+    this.#site = site;
+    this.#loss = among("loss", loss, LINK_LOSSES);
+    this.#margin = options.margin;
+    this.#temperature = positive("temperature", temperature);
+    this.gnn = this.child("network", network(hidden, this.nextSeed()));
+    if (among("decoder", decoder, ["dot", "cosine", "mlp"]) !== "mlp")
+      this.metric = decoder === "dot" ? "ip" : "cosine";
+    else if (loss === "softmax") throw badArgument('The in-batch softmax needs the decoder "dot" or "cosine".');
+    else this.#decoder = this.child("decoder", new Mlp(3 * hidden, hidden, 1, { seed: this.nextSeed() }));
+  }
+
+  override vectors(input: GraphTensors, side: Side): Tensor2D {
+    return tf.tidy(() => this.#embed(input, side).get(this.#partOf(side)) as Tensor2D);
+  }
+
+  scores(batch: LinkTensors): Tensor1D {
+    return tf.tidy(() => {
+      const [sources, destinations] = this.#ends(batch);
+      const [from, to] = [integers(batch.from), integers(batch.to)];
+      if (!this.#decoder) return tf.div(flat(pairDots(sources, destinations, from, to)), this.#temperature);
+      const [a, b] = [gather(sources, from), gather(destinations, to)];
+      return flat(this.#decoder.forward(sideBySide([a, b, tf.mul(a, b)])));
+    });
+  }
+
+  loss(batch: LinkTensors): Scalar {
+    if (this.#loss !== "softmax") return pairLoss(this.#loss, this.scores(batch), batch, this.#margin);
+    const [sources, destinations] = this.#ends(batch);
+    const { count, from, to, graphs } = batch;
+    // Every source meets every negative, so one for each edge is plenty.
+    const columns = to.filter((row) => row >= 0).subarray(0, 2 * count);
+    const index = graphs.slice(-Math.max(1, graphs.length - 1)).flatMap((graph) => this.#destinationsIn(graph));
+    return inBatchSoftmax(gather(sources, integers(from.subarray(0, count))), gather(destinations, integers(columns)), {
+      temperature: this.#temperature,
+      ids: columns.map((row) => index[row]),
+    });
+  }
+
+  #destinationsIn(graph: GraphTensors): number[] {
+    const [, type] = this.#site.types;
+    const [{ ids }, count] =
+      graph.kind === "ego" ? [graph.ego, graph.ego.count] : [graph.nodes[type], graph.within(0, type)];
+    return [...(ids?.codes.subarray(0, count) ?? [])];
+  }
+
+  #viewOf(side: Side): number {
+    return Math.min(side, this.#site.input.views.length - 1);
+  }
+
+  #partOf(side: Side): string {
+    return this.#site.input.views[this.#viewOf(side)].form === "ego" ? "0" : this.#site.types[side];
+  }
+
+  #embed(input: GraphTensors, side: Side): ReadonlyMap<string, Tensor2D> {
+    const parts = this.gnn.embed(input, this.#viewOf(side), this.extra);
+    return this.metric === "cosine" ? new Map([...parts].map(([name, h]) => [name, unitRows(h)])) : parts;
+  }
+
+  #ends({ graphs: [first, ...others] }: LinkTensors): Tensor2D[] {
+    const parts = this.#embed(first, 0);
+    const destinations = others.length === 0 ? [parts] : others.map((graph) => this.#embed(graph, 1));
+    return [
+      parts.get(this.#partOf(0)) as Tensor2D,
+      stacked(destinations.map((own) => own.get(this.#partOf(1)) as Tensor2D)),
+    ];
+  }
+}

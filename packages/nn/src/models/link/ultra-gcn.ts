@@ -1,0 +1,104 @@
+import type { Graph, Vertices } from "@hopgraph/engine";
+import type { Scalar, Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
+import { tf } from "../../backend/tf.ts";
+import { sigmoidCrossEntropy } from "../../losses/link-losses.ts";
+import { pairDots } from "../../ops/pairs.ts";
+import { span } from "../../ops/rows.ts";
+import { Keys } from "../../tensors/keys.ts";
+import type { LinkTensors } from "../../tensors/link-tensors.ts";
+import { integers } from "../../tensors/owned.ts";
+import { idKeys } from "../../tensors/row-tensors.ts";
+import { IdModel, idsOf } from "./id-model.ts";
+import { flat, type LinkModelOptions, type LinkSite } from "./link-model.ts";
+import { readInteractions, type SimilarItems, similarItems } from "./similar-items.ts";
+
+const SIMILAR_ITEMS = 10;
+/** Against the positives. */
+const [NEGATIVE_SCALE, SIMILAR_SCALE] = [10, 0.5];
+
+interface Statistics {
+  readonly userDegrees: Int32Array;
+  readonly itemDegrees: Int32Array;
+  readonly similar: SimilarItems;
+  /** The id of every item, by index. */
+  readonly items: Keys;
+}
+
+/**
+ * UltraGCN (Mao et al., 2021) learns embeddings that are what endless graph convolution would converge to, and runs
+ * none. Each pair's cross entropy is weighted by
+ *
+ *     βᵤᵢ = √((dᵤ + 1) / (dᵢ + 1)) / dᵤ
+ *
+ * and a user is also drawn towards the items most like each of their own.
+ */
+export class UltraGcn extends IdModel {
+  override readonly metric = "ip";
+  #statistics?: Statistics;
+
+  constructor(
+    private readonly site: LinkSite,
+    options: LinkModelOptions,
+  ) {
+    super(site, options, options.hidden ?? 64, 0.01);
+  }
+
+  override async prepare(graph: Graph): Promise<void> {
+    const interactions = await readInteractions(graph, this.site.edge);
+    const [userDegrees, itemDegrees] = [interactions.itemsOf, interactions.usersOf].map((lists) =>
+      Int32Array.from(lists, ({ length }) => length),
+    );
+    const parts: Keys[] = [];
+    const query = graph
+      .V(this.site.types[1])
+      .batch(1 << 20)
+      .select()
+      .alias("items")
+      .values();
+    for await (using batch of graph.dataset(query, { workers: 0 })) parts.push(idKeys(batch.get("items") as Vertices));
+    this.#statistics = {
+      userDegrees,
+      itemDegrees,
+      similar: similarItems(interactions, SIMILAR_ITEMS),
+      items: Keys.join(parts),
+    };
+  }
+
+  scores({ graphs, count }: LinkTensors): Tensor1D {
+    return tf.tidy(() =>
+      flat(pairDots(this.vectors(graphs[0], 0), this.vectors(graphs[1], 1), span(count), span(count))),
+    );
+  }
+
+  loss({ graphs, count }: LinkTensors): Scalar {
+    const { userDegrees, itemDegrees, similar, items } = this.#statistics as Statistics;
+    const [users, positives, negatives] = graphs.map(idsOf);
+    const slots = new Int32Array(count * similar.count).map(
+      (_, i) => positives.codes[(i / similar.count) | 0] * similar.count + (i % similar.count),
+    );
+    const groups = [positives, negatives, items.take(slots.map((slot) => similar.items[slot]))];
+    const own = this.vectors(graphs[0], 0);
+    const { table, index } = this.tables[1].lookup(Keys.join(groups));
+
+    let start = 0;
+    const [ofPositives, ofNegatives, ofSimilar] = groups.map(({ codes }): [Tensor2D, Float32Array] => {
+      const [rows, betas] = [new Int32Array(codes.length), new Float32Array(codes.length)];
+      for (let row = 0, i = 0; row < count; row++) {
+        const degree = userDegrees[users.codes[row]];
+        for (const end = ((row + 1) * codes.length) / count; i < end; i++) {
+          rows[i] = row;
+          if (codes[i] >= 0) betas[i] = Math.sqrt((degree + 1) / (itemDegrees[codes[i]] + 1)) / degree;
+        }
+      }
+      start += codes.length;
+      return [pairDots(own, table, integers(rows), integers(index.subarray(start - codes.length, start))), betas];
+    });
+    const main = sigmoidCrossEntropy(ofPositives[0], ofNegatives[0], {
+      positiveWeights: ofPositives[1],
+      negativeWeights: ofNegatives[1],
+      negativeScale: NEGATIVE_SCALE,
+    });
+    const positiveWeights = Float32Array.from(slots, (slot) => similar.weights[slot]);
+    return tf.add(main, tf.mul(sigmoidCrossEntropy(ofSimilar[0], tf.zeros([0]), { positiveWeights }), SIMILAR_SCALE));
+  }
+}

@@ -1,0 +1,147 @@
+import type { Edges, Graph, Vertices } from "@hopgraph/engine";
+import type { Tensor2D } from "@tensorflow/tfjs-core";
+import { tf } from "../../backend/tf.ts";
+import { GruCell } from "../../conv/gru-cell.ts";
+import { TIME_SIZE } from "../../conv/tgat-conv.ts";
+import { TimeEncoder } from "../../conv/time-encoder.ts";
+import { isNumeric } from "../../features/columns.ts";
+import { FeatureEncoder } from "../../features/feature-encoder.ts";
+import { readRows } from "../../features/table-rows.ts";
+import { Layer, type LayerOptions, type Stored } from "../../layer.ts";
+import { sideBySide } from "../../ops/join.ts";
+import { gather } from "../../ops/rows.ts";
+import type { StoredTensor } from "../../saving/safetensors.ts";
+import { integers, matrix, valuesOf } from "../../tensors/owned.ts";
+import { rowTensors } from "../../tensors/row-tensors.ts";
+import type { LinkSite } from "./link-model.ts";
+
+/** Edges enter the memory this many at a time, of which each vertex keeps its last. */
+const CHUNK = 200;
+
+/**
+ * A state for each vertex, which a GRU updates at each of its edges. What is stored is the state before the vertex's
+ * last edge, with that edge's message. The update itself is done when the state is read, so that it has a gradient and
+ * still sees only the past.
+ */
+export class VertexMemory extends Layer {
+  readonly #site: LinkSite;
+  readonly #size: number;
+  readonly #attrs: readonly string[];
+  readonly #features: FeatureEncoder;
+  readonly #time: TimeEncoder;
+  readonly #cell: GruCell;
+  /** A message is the other end's state, which end this was, and the edge's features. */
+  readonly #messageSize: number;
+  /** Destinations of another type are numbered after the sources. */
+  #firstDestination = 0;
+  #states: Float32Array = new Float32Array();
+  #messages: Float32Array = new Float32Array();
+  /** For each vertex, the time of its last edge, and how long that came after the one before. NaN if it has had none. */
+  #times: Float64Array = new Float64Array();
+  /** How many edges it holds, and the time of the newest. */
+  #progress: Float64Array = Float64Array.of(0, Number.NEGATIVE_INFINITY);
+
+  constructor(site: LinkSite, size: number, options?: LayerOptions) {
+    super(options);
+    const link = site.input.views[0].links.find(({ routes }) => routes[0].edge === site.edge);
+    const attrs = Object.entries(link?.attrs ?? {}).filter(([, attr]) => isNumeric(attr));
+    this.#site = site;
+    this.#size = size;
+    this.#attrs = attrs.map(([name]) => name);
+    this.#features = this.child("features", new FeatureEncoder(Object.fromEntries(attrs), { seed: 0 }));
+    this.#messageSize = size + 1 + this.#features.size;
+    this.#time = this.child("time", new TimeEncoder(TIME_SIZE, { unit: site.input.timeUnit, seed: this.nextSeed() }));
+    this.#cell = this.child("cell", new GruCell(this.#messageSize + TIME_SIZE, size, { seed: this.nextSeed() }));
+  }
+
+  /** The states of some vertices, by index. Zeros for one that has had no edge. */
+  forward(type: string, index: Int32Array): Tensor2D {
+    const side = this.#site.types.indexOf(type);
+    return this.#read(index.map((vertex) => (vertex < 0 || side < 0 ? -1 : vertex + side * this.#firstDestination)));
+  }
+
+  forget(): void {
+    this.#times = new Float64Array();
+  }
+
+  /** Takes in the edges before `time` that it does not hold yet. If it holds later ones, it starts again. */
+  async catchUp(graph: Graph, time: number): Promise<void> {
+    const { edge, types } = this.#site;
+    const [sources, destinations] = types.map((type) => graph.schema.nodes[type].count);
+    this.#firstDestination = types[0] === types[1] ? 0 : sources;
+    if (this.#times.length === 0 || this.#progress[1] >= time) this.#start(this.#firstDestination + destinations);
+
+    const edges = graph
+      .E(edge)
+      .batch(CHUNK)
+      .select(...this.#attrs)
+      .alias("edges");
+    const query = edges.each((e) => [e.outV().select().alias("src"), e.inV().select().alias("dst")]).values();
+    for await (using batch of graph.dataset(query, {
+      workers: 0,
+      resume: { batch: Math.floor(this.#progress[0] / CHUNK) },
+    })) {
+      const held = batch.get("edges") as Edges;
+      const end = (held.time as Float64Array).findLastIndex((moment) => moment < time) + 1;
+      const [src, dst] = (["src", "dst"] as const).map((alias) => (batch.get(alias) as Vertices).index);
+      this.#takeIn(held, src, dst, this.#progress[0] % CHUNK, end);
+      if (end < held.length) break;
+    }
+  }
+
+  protected override arrays(): Record<string, StoredTensor> {
+    const arrays = { states: this.#states, messages: this.#messages, times: this.#times, progress: this.#progress };
+    return Object.fromEntries(
+      Object.entries(arrays).map(([name, values]) => [name, { shape: [values.length], values: values.slice() }]),
+    );
+  }
+
+  protected override restoreArrays(stored: Stored): void {
+    [this.#states, this.#messages] = ["states", "messages"].map((name) => new Float32Array(stored(name).values));
+    [this.#times, this.#progress] = ["times", "progress"].map((name) => new Float64Array(stored(name).values));
+  }
+
+  #start(vertices: number): void {
+    this.#states = new Float32Array(vertices * this.#size);
+    this.#messages = new Float32Array(vertices * this.#messageSize);
+    this.#times = new Float64Array(2 * vertices).fill(Number.NaN);
+    this.#progress = Float64Array.of(0, Number.NEGATIVE_INFINITY);
+  }
+
+  #read(vertices: Int32Array): Tensor2D {
+    const places = new Map<number, number>();
+    const index = vertices.map((vertex) => {
+      if (!Number.isFinite(this.#times[2 * vertex])) return -1;
+      if (!places.has(vertex)) places.set(vertex, places.size);
+      return places.get(vertex) as number;
+    });
+    const known = Int32Array.from(places.keys());
+    return tf.tidy(() => {
+      const gaps = this.#time.forward(Float64Array.from(known, (vertex) => this.#times[2 * vertex + 1]));
+      const messages = matrix(readRows(this.#messages, known, this.#messageSize), this.#messageSize);
+      const states = matrix(readRows(this.#states, known, this.#size), this.#size);
+      return gather(this.#cell.forward(sideBySide([messages, gaps]), states), integers(index));
+    });
+  }
+
+  #takeIn(edges: Edges, src: Int32Array, dst: Int32Array, from: number, to: number): void {
+    if (to <= from) return;
+    const [size, width, times] = [this.#size, this.#features.size, edges.time as Float64Array];
+    const ends = new Int32Array(2 * (to - from)).map((_, i) =>
+      i % 2 === 0 ? src[from + i / 2] : this.#firstDestination + dst[from + (i >> 1)],
+    );
+    const states = valuesOf(() => this.#read(ends));
+    const features = valuesOf(
+      () => this.#features.forward(rowTensors({ attrs: edges.attrs }, edges.length)) as Tensor2D,
+    );
+    for (const [i, vertex] of ends.entries()) {
+      const [edge, at] = [from + (i >> 1), vertex * this.#messageSize];
+      this.#states.set(states.subarray(i * size, (i + 1) * size), vertex * size);
+      this.#messages.set(states.subarray((i ^ 1) * size, ((i ^ 1) + 1) * size), at);
+      this.#messages[at + size] = i % 2;
+      this.#messages.set(features.subarray(edge * width, (edge + 1) * width), at + size + 1);
+      this.#times.set([times[edge], times[edge] - this.#times[2 * vertex] || 0], 2 * vertex);
+    }
+    this.#progress.set([this.#progress[0] + to - from, times[to - 1]]);
+  }
+}

@@ -1,0 +1,138 @@
+import type { Batch, Query, Vertices } from "@hopgraph/engine";
+import { Rng, wholeNumber } from "@hopgraph/engine/internal";
+import { type Schema, show, type WalkStep } from "@hopgraph/gsl";
+import type { Scalar, Tensor2D } from "@tensorflow/tfjs-core";
+import { tf } from "../backend/tf.ts";
+import type { Lookup } from "../features/embedding.ts";
+import { KeyedEmbedding } from "../features/keyed-embedding.ts";
+import { Layer, type LayerOptions } from "../layer.ts";
+import { sigmoidCrossEntropy } from "../losses/link-losses.ts";
+import { mismatch } from "../ops/checks.ts";
+import { stacked } from "../ops/join.ts";
+import { pairDots } from "../ops/pairs.ts";
+import type { Keys } from "../tensors/keys.ts";
+import { integers } from "../tensors/owned.ts";
+import { idKeys, type RowTensors } from "../tensors/row-tensors.ts";
+
+export interface Node2vecOptions extends LayerOptions {
+  /** The width of the embeddings. Default 128. */
+  readonly hidden?: number;
+  /** How far apart in a walk two vertices may be and still be paired. Default 10. */
+  readonly window?: number;
+  /** For each vertex of a walk. Default 5. */
+  readonly negatives?: number;
+}
+
+type Pairs = [centres: Int32Array, others: Int32Array];
+
+/** How much the negatives of a vertex weigh against its contexts: word2vec's five for each. */
+const NEGATIVE_WEIGHT = 5;
+
+export function walkOf({ plan }: Query): WalkStep & { readonly alias: string } {
+  const walk = plan.steps.find((step) => step.kind === "walk" && step.input === 0 && step.alias !== undefined);
+  if (walk && plan.steps[0].kind === "V") return walk as WalkStep & { alias: string };
+  throw mismatch('This model learns from walks, such as V("v").randomWalk("e", { length: 40 }).alias("walks").');
+}
+
+/** Each slot with those around it in its walk. Its window is drawn anew, so that near ones count for more. */
+function contextPairs(rows: Int32Array, length: number, window: number, rng: Rng): Pairs {
+  const most = 2 * Math.min(window, length) * rows.length;
+  const [centres, others] = [new Int32Array(most), new Int32Array(most)];
+  let count = 0;
+  for (let slot = 0; slot < rows.length; slot++) {
+    if (rows[slot] < 0) continue;
+    const [start, reach] = [slot - (slot % length), 1 + rng.below(window)];
+    for (let at = Math.max(start, slot - reach), end = Math.min(start + length, slot + reach + 1); at < end; at++) {
+      if (at === slot || rows[at] < 0) continue;
+      centres[count] = rows[slot];
+      others[count++] = rows[at];
+    }
+  }
+  return [centres.subarray(0, count), others.subarray(0, count)];
+}
+
+/** Negatives come from the batch's own walks, which visit vertices as often as their contexts do. */
+function noisePairs(rows: Int32Array, each: number, rng: Rng): Pairs {
+  const filled = rows.filter((row) => row >= 0);
+  const [centres, others] = [new Int32Array(filled.length * each), new Int32Array(filled.length * each)];
+  for (let at = 0; at < centres.length; at++) {
+    centres[at] = filled[(at / each) | 0];
+    others[at] = filled[rng.below(filled.length)];
+  }
+  return [centres, others];
+}
+
+/**
+ * Skip-gram with negative sampling over the walks of a query: DeepWalk (Perozzi, Al-Rfou and Skiena, 2014), or with
+ * `p` and `q` node2vec (Grover and Leskovec, 2016). A walk may cross several vertex types.
+ *
+ * @example
+ * const query = g.V("blogger").batch(128).randomWalk("knows", { length: 80, p: 0.25, q: 0.25 }).alias("w").values();
+ * const model = new Node2vec(query);
+ * for await (using batch of g.dataset(query)) adam.minimize(() => model.loss(batch));
+ */
+export class Node2vec extends Layer {
+  /** The width of the embeddings. */
+  readonly size: number;
+  readonly #alias: string;
+  readonly #schema: Schema;
+  readonly #window: number;
+  readonly #negatives: number;
+  readonly #tables = new Map<string, { readonly own: KeyedEmbedding; readonly context: KeyedEmbedding }>();
+
+  constructor(query: Query, options: Node2vecOptions = {}) {
+    super(options);
+    const { alias, routes, length } = walkOf(query);
+    if (length < 2) throw mismatch("A walk needs a length of 2 or more for its vertices to have a context.");
+    this.size = wholeNumber("hidden", options.hidden ?? 128, 1, 2 ** 16);
+    this.#alias = alias;
+    this.#schema = query.schema;
+    this.#window = wholeNumber("window", options.window ?? 10, 1, 1024);
+    this.#negatives = wholeNumber("negatives", options.negatives ?? 5, 1, 1024);
+    const table = (name: string, bound: number): KeyedEmbedding =>
+      this.child(name, new KeyedEmbedding(this.size, { seed: this.nextSeed(), bound }));
+    for (const type of new Set(routes.map(({ to }) => to)))
+      this.#tables.set(type, { own: table(`own.${type}`, 0.5 / this.size), context: table(`context.${type}`, 0) });
+  }
+
+  /** The embeddings of some vertices of a type. One that no walk has reached has zeros. */
+  forward({ ids }: RowTensors, type: string): Tensor2D {
+    const tables = this.#tables.get(type);
+    if (!tables) throw mismatch(`The walks never reach ${show(type)} vertices, so they have no embeddings.`);
+    return tables.own.forward(ids as Keys);
+  }
+
+  loss(batch: Batch): Scalar {
+    const walks = batch.get(this.#alias) as Vertices;
+    const [, length] = walks.shape;
+    const rng = new Rng(this.trainingSeed() ?? 0);
+    return tf.tidy(() => {
+      const [own, context] = (["own", "context"] as const).map((role) => this.#lookup(walks, role));
+      // Both tables meet their keys in the same order, so one index serves both.
+      const scores = ([centres, others]: Pairs): Tensor2D =>
+        pairDots(own.table, context.table, integers(centres), integers(others));
+      const positive = scores(contextPairs(own.index, length, this.#window, rng));
+      const negative = scores(noisePairs(own.index, this.#negatives, rng));
+      return sigmoidCrossEntropy(positive, negative, { negativeScale: NEGATIVE_WEIGHT });
+    });
+  }
+
+  /** The tables of all the types, one under another. */
+  #lookup(walks: Vertices, role: "own" | "context"): Lookup {
+    const [keys, [, length]] = [idKeys(walks), walks.shape];
+    const types = walks.columns?.map(({ type }) => type) ?? [walks.type];
+    const index = new Int32Array(walks.length).fill(-1);
+    const tables: Tensor2D[] = [];
+    let first = 0;
+    for (const [type, { [role]: embedding }] of this.#tables) {
+      const slots = index.map((_, slot) => (types[(slot % length) % types.length] === type ? slot : -1));
+      const table = this.#schema.nodes[type];
+      const found = embedding.lookup(keys.take(slots, { identity: table, size: table.count }));
+      for (let slot = 0; slot < index.length; slot++)
+        if (found.index[slot] >= 0) index[slot] = first + found.index[slot];
+      tables.push(found.table);
+      first += found.table.shape[0];
+    }
+    return { table: stacked(tables), index };
+  }
+}

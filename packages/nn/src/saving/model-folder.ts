@@ -1,0 +1,113 @@
+import { createHash, randomUUID } from "node:crypto";
+import { access, constants, mkdir, open, readdir, readFile, rename, rm, writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { HopgraphError, messageOf } from "@hopgraph/gsl";
+import { readTensors, type State, writeTensors } from "./safetensors.ts";
+
+// A saved model is `model.json` and the tensor files that it names. Those are named for their contents and written
+// first, so renaming the description into place is the one step at which the folder changes from old to new.
+
+const FORMAT = "hopgraph-model";
+const VERSION = 1;
+const DESCRIPTION = "model.json";
+const OUR_FILES = /^(?:(?:weights|training)-[0-9a-f]{16}\.safetensors|\.draft-[0-9a-f-]{36})$/;
+
+/** `weights` is what inference needs; `training` is what else a run needs to go on. */
+type Part = "weights" | "training";
+
+export interface SavedModel<Description> {
+  readonly description: Description;
+  has(part: Part): boolean;
+  read(part: Part): Promise<State>;
+}
+
+const fileName = (part: string, sha256: string): string => `${part}-${sha256.slice(0, 16)}.safetensors`;
+const checksum = (value: object): string => createHash("sha256").update(JSON.stringify(value)).digest("hex");
+const isMissing = (error: unknown): boolean => (error as NodeJS.ErrnoException).code === "ENOENT";
+
+function unwritable(folder: string, cause: unknown): HopgraphError {
+  return new HopgraphError("UNWRITABLE_FILE", `${folder}: the model cannot be saved here (${messageOf(cause)}).`, {
+    cause,
+  });
+}
+
+/** Makes the folder, and says whether it holds a model. Training calls it first, so as not to fail at the end. */
+export async function prepareFolder(folder: string): Promise<boolean> {
+  try {
+    await mkdir(folder, { recursive: true });
+    await access(folder, constants.W_OK);
+    const present = await readFile(join(folder, DESCRIPTION), "utf8").catch((error) => {
+      if (!isMissing(error)) throw error;
+    });
+    if (present && !present.includes(FORMAT))
+      throw new Error(`its ${DESCRIPTION} is not Hopgraph's, and would be lost`);
+    return present !== undefined;
+  } catch (cause) {
+    throw unwritable(folder, cause);
+  }
+}
+
+/** Makes the renames so far durable. Windows cannot open a folder, and does not need it. */
+async function syncFolder(folder: string): Promise<void> {
+  const handle = await open(folder).catch(() => undefined);
+  await handle?.sync().catch(() => undefined);
+  await handle?.close();
+}
+
+export async function saveModel(
+  folder: string,
+  description: object,
+  parts: Partial<Record<Part, State>>,
+): Promise<void> {
+  await prepareFolder(folder);
+  const draft = join(folder, `.draft-${randomUUID()}`);
+  const files: Record<string, string> = {};
+  try {
+    for (const [part, state] of Object.entries(parts)) {
+      files[part] = await writeTensors(draft, state);
+      await rename(draft, join(folder, fileName(part, files[part])));
+    }
+    await syncFolder(folder);
+    const body = { format: FORMAT, version: VERSION, files, ...description };
+    await writeFile(draft, `${JSON.stringify({ ...body, sha256: checksum(body) })}\n`, { flush: true });
+    await rename(draft, join(folder, DESCRIPTION));
+    await syncFolder(folder);
+  } catch (cause) {
+    await rm(draft, { force: true }).catch(() => undefined);
+    throw unwritable(folder, cause);
+  }
+  const kept = Object.entries(files).map(([part, sha256]) => fileName(part, sha256));
+  const stale = (await readdir(folder)).filter((name) => OUR_FILES.test(name) && !kept.includes(name));
+  await Promise.allSettled(stale.map((name) => rm(join(folder, name))));
+}
+
+export async function reading<T>(path: string, read: (path: string) => Promise<T>): Promise<T> {
+  try {
+    return await read(path);
+  } catch (cause) {
+    const reason = isMissing(cause) ? "there is no such file" : messageOf(cause);
+    throw new HopgraphError("UNREADABLE_FILE", `${path} cannot be loaded: ${reason}.`, { cause });
+  }
+}
+
+export async function openModel<Description>(folder: string): Promise<SavedModel<Description>> {
+  const description = await reading(join(folder, DESCRIPTION), async (path) => {
+    const { sha256, ...body } = JSON.parse(await readFile(path, "utf8")) ?? {};
+    if (body.format !== FORMAT) throw new Error("it does not describe a Hopgraph model");
+    if (body.version !== VERSION)
+      throw new Error(`its format version is ${body.version}, and this release reads ${VERSION}`);
+    if (sha256 !== checksum(body)) throw new Error("it is damaged, or has been edited");
+    return body;
+  });
+  const { files } = description;
+  return {
+    description,
+    has: (part) => part in files,
+    read: (part) =>
+      reading(join(folder, fileName(part, files[part])), async (path) => {
+        const { state, sha256 } = await readTensors(path);
+        if (sha256 !== files[part]) throw new Error(`it is damaged, or was not saved with this ${DESCRIPTION}`);
+        return state;
+      }),
+  };
+}

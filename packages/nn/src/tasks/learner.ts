@@ -1,0 +1,87 @@
+import type { Graph, GraphTypes, Query } from "@hopgraph/engine";
+import { checkKeys } from "@hopgraph/engine/internal";
+import { HopgraphError, type Plan, printPlan, show } from "@hopgraph/gsl";
+import type { Layer } from "../layer.ts";
+import { checkInput, type ModelInput } from "../models/model-input.ts";
+import { badArgument, mismatch } from "../ops/checks.ts";
+import { openModel, type SavedModel, saveModel } from "../saving/model-folder.ts";
+
+import { CUSTOM } from "./networks.ts";
+
+/** What `model.json` says of a model. */
+export type Description = {
+  readonly task: "node" | "link";
+  /** As GSL text. */
+  readonly query: string;
+  readonly options: { readonly model: string };
+  readonly input: ModelInput;
+  readonly classes?: readonly (number | string)[];
+  readonly isMulti?: boolean;
+  /** The options of the `train` call that made it, if one did. */
+  readonly recipe?: object;
+};
+
+/** Seeds belong to one graph, and a model should load on another. */
+export function queryText({ steps: [source, ...rest] }: Plan): string {
+  const seeds = source.kind === "V" && { ids: source.times && [], times: source.times && [] };
+  return printPlan({ steps: [{ ...source, split: undefined, ...seeds }, ...rest] });
+}
+
+/** A saved model of one task, and its query on a graph that has what it reads. */
+export async function openFor(
+  task: Description["task"],
+  folder: string,
+  g: Graph,
+  options: { readonly model?: unknown },
+): Promise<SavedModel<Description> & { query: Query }> {
+  checkKeys(options, ["model", "workers"]);
+  const saved = await openModel<Description>(folder);
+  const { description } = saved;
+  if (description.task !== task)
+    throw mismatch(`${folder} holds a model for the task ${show(description.task)}, not ${show(task)}.`);
+  if ((description.options.model === CUSTOM) !== (typeof options.model === "function"))
+    throw mismatch(
+      `${folder} holds a ${description.options.model} model. Give "model" if, and only if, it is a class of your own.`,
+    );
+  checkInput(description.input, g.schema);
+  try {
+    return { ...saved, query: g.parse(description.query) };
+  } catch (error) {
+    throw error instanceof HopgraphError
+      ? mismatch(`The model's query does not fit this graph. ${error.message}`)
+      : error;
+  }
+}
+
+/** A network together with the graph and the query that feed it. */
+export abstract class Learner<G extends GraphTypes> implements Disposable {
+  abstract readonly network: Layer;
+  /** @internal */
+  recipe?: object;
+  /** @internal */
+  protected readonly graph: Graph;
+
+  /** @internal */
+  constructor(g: Graph<G>, query: Query, sampling: { readonly seed?: number; readonly workers?: number }) {
+    if (typeof g?.dataset !== "function") throw badArgument("A model takes a graph, then a query.");
+    this.graph = g as unknown as Graph;
+    // Refuses a wrong query or worker count now, not at the first batch.
+    this.graph.dataset(query, { seed: sampling.seed, workers: sampling.workers });
+  }
+
+  /** Writes the model to a folder, in place of any that was there. A failure leaves that one whole. */
+  async save(folder: string): Promise<void> {
+    await saveModel(folder, this.description(), { weights: this.network.state() });
+  }
+
+  dispose(): void {
+    this.network.dispose();
+  }
+
+  [Symbol.dispose](): void {
+    this.dispose();
+  }
+
+  /** @internal */
+  abstract description(): Description;
+}

@@ -1,0 +1,105 @@
+import type { EdgePart, Graph, Id } from "@hopgraph/engine";
+import { hitsAtK, mrr, ndcgAtK, recallAtK } from "../metrics/ranking.ts";
+import type { Side } from "../models/link/link-model.ts";
+import { badArgument } from "../ops/checks.ts";
+import { type EdgeList, edgeList, edgesFrom } from "./link-pairs.ts";
+import type { LinkRunner } from "./link-runner.ts";
+import { linkSearch, type Question } from "./link-search.ts";
+
+/**
+ * How high held-out edges rank among all candidates.
+ *
+ * @example
+ * const { recall } = await model.rank(split.test, { k: 20 });
+ */
+export type Ranking = {
+  /** Means over the vertices that have held-out edges. */
+  readonly recall: number;
+  readonly ndcg: number;
+  /** Means over the edges, each ranked without the other true answers. In `mrr`, a rank past `k` counts 0. */
+  readonly hits: number;
+  readonly mrr: number;
+};
+
+const CHUNK = 1024;
+
+/** The questions for some vertices, skipping what each is joined to already, by that relation if there are any. */
+export async function questionsFor(
+  runner: LinkRunner,
+  g: Graph,
+  side: Side,
+  asked: readonly Omit<Question, "skip">[],
+): Promise<Question[]> {
+  const { edge, from, to } = runner.queries.route;
+  const { dst, relations, offsets } = await edgesFrom(
+    g,
+    edge,
+    asked.map(({ id }) => id),
+    side,
+    runner.relation,
+  );
+  const hasRelations = runner.model.wanted !== undefined;
+  return asked.map(({ id, relation }, row) => {
+    const known = dst
+      .slice(offsets[row], offsets[row + 1])
+      .filter((_, i) => !hasRelations || relations[offsets[row] + i] === relation);
+    return { id, relation, skip: from === to && !hasRelations ? [...known, id] : known };
+  });
+}
+
+function grouped(
+  { src, dst, relations }: EdgeList,
+  side: Side,
+  byRelation: boolean,
+): { id: Id; relation: string; answers: Set<Id> }[] {
+  const groups = new Map<string, ReturnType<typeof grouped>[number]>();
+  for (const [row, id] of (side === 0 ? src : dst).entries()) {
+    const relation = byRelation ? relations[row] : "";
+    const key = JSON.stringify([String(id), relation]);
+    const group = groups.get(key) ?? { id, relation, answers: new Set() };
+    groups.set(key, group);
+    group.answers.add((side === 0 ? dst : src)[row]);
+  }
+  // Groups of like size go together, since a search returns as many answers for each.
+  return [...groups.values()].sort((a, b) => a.answers.size - b.answers.size);
+}
+
+/**
+ * A recommender is asked for each source's destinations, and skips those that it can see. A model with relations is
+ * asked for tails and for heads, and skips every other true triple: the filtered setting of Bordes et al. (2013).
+ */
+export async function ranking(runner: LinkRunner, part: EdgePart, k: number, signal?: AbortSignal): Promise<Ranking> {
+  const hasRelations = runner.model.wanted !== undefined;
+  const { directed, from, to } = runner.whole.schema.edges[part.edge];
+  const edges = await edgeList(part.graph, part.edge, runner.relation);
+  const [lists, relevant, ranks]: [Id[][], Set<Id>[], number[]] = [[], [], []];
+  for (const side of (hasRelations || (!directed && from === to) ? [0, 1] : [0]) as Side[]) {
+    const search = await linkSearch(runner, part.graph, side);
+    const groups = grouped(edges, side, hasRelations);
+    for (let start = 0; start < groups.length; start += CHUNK) {
+      signal?.throwIfAborted();
+      const chunk = groups.slice(start, start + CHUNK);
+      const questions = await questionsFor(runner, hasRelations ? runner.whole : part.graph, side, chunk);
+      const open = questions.map((question, i) => ({
+        ...question,
+        skip: question.skip.filter((id) => !chunk[i].answers.has(id)),
+      }));
+      for (const [i, found] of (await search(open, k + chunk[chunk.length - 1].answers.size)).entries()) {
+        const [ids, { answers }] = [found.map(({ id }) => id), chunk[i]];
+        const own = ids
+          .flatMap((id, place) => (answers.has(id) ? [place] : []))
+          .map((place, ahead) => place + 1 - ahead);
+        for (let j = 0; j < answers.size; j++) ranks.push(own[j] <= k ? own[j] : Number.POSITIVE_INFINITY);
+        lists.push(ids.slice(0, k));
+        relevant.push(answers);
+      }
+    }
+  }
+  if (ranks.length === 0) throw badArgument(`The ${part.name} part has no edges to rank.`);
+  return {
+    recall: recallAtK(lists, relevant, k),
+    ndcg: ndcgAtK(lists, relevant, k),
+    hits: hitsAtK(ranks, k),
+    mrr: mrr(ranks),
+  };
+}

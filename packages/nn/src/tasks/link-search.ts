@@ -1,0 +1,67 @@
+import type { Graph, Id } from "@hopgraph/engine";
+import type { Tensor2D } from "@tensorflow/tfjs-core";
+import { collect } from "../infer/collect.ts";
+import type { Side } from "../models/link/link-model.ts";
+import { type Neighbour, VectorIndex } from "../search/vector-index.ts";
+import { Keys } from "../tensors/keys.ts";
+import { matrix, valuesOf } from "../tensors/owned.ts";
+import type { LinkRunner } from "./link-runner.ts";
+import { selectedIds } from "./splits.ts";
+
+/** What one vertex is to be joined to. */
+export interface Question {
+  readonly id: Id;
+  readonly relation: string;
+  readonly skip: readonly Id[];
+}
+
+/** The best `k` answers to each of some questions, best first. */
+export type Search = (questions: readonly Question[], k: number) => Promise<Neighbour[][]>;
+
+/** Where embeddings cannot be searched, every candidate is scored. */
+async function byScoring(runner: LinkRunner, g: Graph, side: Side): Promise<Search> {
+  const { from, to } = runner.queries.route;
+  const all = await selectedIds(g, side === 0 ? to : from);
+  return async (questions, k) => {
+    const answers: Neighbour[][] = [];
+    for (const { id, skip } of questions) {
+      const skipped = new Set(skip.map(String));
+      const others = all.filter((other) => !skipped.has(String(other)));
+      const own = others.map(() => id);
+      const scores = await runner.scores(g, side === 0 ? { src: own, dst: others } : { src: others, dst: own });
+      answers.push(
+        others
+          .map((other, i) => ({ id: other, score: scores[i] }))
+          .sort((a, b) => b.score - a.score)
+          .slice(0, k),
+      );
+    }
+    return answers;
+  };
+}
+
+/** Searches the other side for vertices of `side`. Making it embeds every candidate. */
+export async function linkSearch(runner: LinkRunner, g: Graph, side: Side, method?: "exact" | "hnsw"): Promise<Search> {
+  const { model } = runner;
+  const { metric } = model;
+  if (!metric) return byScoring(runner, g, side);
+  const index = await VectorIndex.build(await collect(runner.vectors(g, side === 0 ? 1 : 0, undefined)), {
+    metric,
+    method,
+  });
+  return async (questions, k) => {
+    const { values, size } = await collect(
+      runner.vectors(
+        g,
+        side,
+        questions.map(({ id }) => id),
+      ),
+    );
+    const relations = model.wanted && Keys.ofTexts(questions.map(({ relation }) => relation));
+    const wanted = relations
+      ? valuesOf(() => model.wanted?.(matrix(values, size), relations, side) as Tensor2D)
+      : values;
+    const answers = index.search(wanted, k, { skip: (row) => questions[row].skip });
+    return metric === "l2" ? answers.map((row) => row.map(({ id, score }) => ({ id, score: -score }))) : answers;
+  };
+}

@@ -1,0 +1,58 @@
+import type { Batch, DatasetOptions, Graph, Id, Labels, Vertices } from "@hopgraph/engine";
+import { type Plan, Query } from "@hopgraph/gsl";
+import type { Scalar, Tensor2D } from "@tensorflow/tfjs-core";
+import { tf } from "../backend/tf.ts";
+import { type ClassOptions, multiLabelCrossEntropy, softmaxCrossEntropy } from "../losses/cross-entropy.ts";
+import { stepRead, timeRange } from "../models/model-input.ts";
+import { SparseMatrix } from "../ops/sparse.ts";
+import { graphAt } from "../tensors/link-tensors.ts";
+import { labelTensor } from "../tensors/row-tensors.ts";
+import type { GraphTensors } from "../tensors/to-tensors.ts";
+
+/** One batch of a query on vertices. It is valid until the next is asked for. */
+export interface NodeBatch {
+  readonly input: GraphTensors;
+  readonly seeds: Vertices;
+}
+
+const SEEDS = "node:seeds";
+
+/** The query with its seeds returned; if `isBare`, with nothing else. */
+export function withSeeds({ plan, schema }: Query, isBare: boolean): Query {
+  const [source, ...rest] = plan.steps;
+  const seeds = source.alias === undefined || isBare ? { ...source, alias: SEEDS, select: [] } : source;
+  return new Query({ steps: isBare ? [{ ...seeds, batch: 512 }] : [seeds, ...rest] } as Plan, schema);
+}
+
+/** A moment just after the newest edge. */
+export function now({ schema }: Graph): number {
+  const { first, last } = timeRange(schema);
+  return last + Math.max((last - first) / 1e6 || 1, Math.abs(last) * 2 ** -50);
+}
+
+/** Seeds without times of their own are as of `moment`. */
+export async function* nodeBatches(
+  g: Graph,
+  query: Query,
+  options: DatasetOptions,
+  moment?: number,
+): AsyncGenerator<NodeBatch> {
+  const [{ alias: seedAlias, temporal }] = query.plan.steps;
+  const { alias } = stepRead(query, 0);
+  for await (using batch of g.dataset(query, options) as AsyncIterable<Batch>) {
+    const seeds = batch.get(seedAlias as string) as Vertices;
+    using input = graphAt(batch, alias, temporal ? seeds.time : moment);
+    yield { input, seeds };
+  }
+}
+
+export const idList = ({ ids }: Vertices): Id[] => [...ids] as Id[];
+
+export function labelLoss(scores: Tensor2D, seeds: Vertices, options?: ClassOptions): Scalar {
+  return tf.tidy(() => {
+    const labels = labelTensor(seeds.label as Labels, seeds.length);
+    return labels instanceof SparseMatrix
+      ? multiLabelCrossEntropy(scores, labels, options)
+      : softmaxCrossEntropy(scores, labels, options);
+  });
+}

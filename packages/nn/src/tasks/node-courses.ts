@@ -1,0 +1,86 @@
+import type { DatasetOptions, Graph, Id } from "@hopgraph/engine";
+import { type Plan, Query } from "@hopgraph/gsl";
+import type { Scalar } from "@tensorflow/tfjs-core";
+import { tf } from "../backend/tf.ts";
+import type { Gnn } from "../models/gnn.ts";
+import type { WalkClassifier } from "../models/walk-classifier.ts";
+import type { Course } from "../train/course.ts";
+import { labelLoss, type NodeBatch } from "./node-batches.ts";
+
+/** Weight decay times the number of labels. Kipf and Welling use 5e-4 for 140; a prior should count for less as labels grow. */
+const PRIOR = 0.07;
+
+/** The labelled vertices to learn from. */
+export interface Lessons {
+  readonly ids: readonly Id[];
+  readonly query: Query;
+  readonly isMulti: boolean;
+  readonly classWeights?: readonly number[];
+  batches(query: Query, options: DatasetOptions): AsyncGenerator<NodeBatch>;
+}
+
+/** An epoch is a pass over the labelled vertices. */
+export function labelCourse(network: Gnn, { ids, query, isMulti, classWeights, batches }: Lessons): Course {
+  return {
+    model: network,
+    stepsPerEpoch: Math.ceil(ids.length / query.plan.steps[0].batch),
+    defaults: { weightDecay: PRIOR / ids.length, monitor: isMulti ? "microF1" : "accuracy" },
+    async *losses(resume) {
+      for await (const { input, seeds } of batches(query, { resume, shuffle: true }))
+        yield { loss: () => labelLoss(network.forward(input), seeds, { classWeights }), examples: seeds.length };
+    },
+  };
+}
+
+/** How many batches an epoch of a query has on a graph. */
+export async function countBatches(g: Graph, { plan, schema }: Query): Promise<number> {
+  const [source] = plan.steps;
+  const seeds = {
+    ...source,
+    batch: 1 << 18,
+    order: "stored",
+    temporal: undefined,
+    times: undefined,
+    alias: "seeds",
+    select: [],
+  };
+  let count = 0;
+  for await (using batch of g.dataset(new Query({ steps: [seeds] } as unknown as Plan, schema), { workers: 0 }))
+    count += (batch.get("seeds") as { length: number }).length;
+  return Math.ceil(count / source.batch);
+}
+
+/** Skip-gram needs several walks from each vertex, and gains little after that. */
+export const WALK_SCHEDULE = (steps: number): Course["defaults"] => ({ epochs: Math.max(10, Math.ceil(300 / steps)) });
+
+/** An epoch is a walk from each seed. Every step also draws some labelled vertices for the classifier on top. */
+export async function walkCourse(
+  network: WalkClassifier,
+  lessons: Lessons,
+  g: Graph,
+  walks: Query,
+  sampling: DatasetOptions,
+): Promise<Course> {
+  const { query, isMulti, classWeights, batches } = lessons;
+  const endless = new Query({ steps: [{ ...query.plan.steps[0], order: "endless" }] }, query.schema);
+  const stepsPerEpoch = await countBatches(g, walks);
+  return {
+    model: network,
+    stepsPerEpoch,
+    defaults: { ...WALK_SCHEDULE(stepsPerEpoch), monitor: isMulti ? "rankedMicroF1" : "accuracy" },
+    async *losses(resume) {
+      const labelled = batches(endless, { resume, workers: 0 });
+      try {
+        for await (using batch of g.dataset(walks, { ...sampling, resume, shuffle: true })) {
+          const { input, seeds } = (await labelled.next()).value as NodeBatch;
+          yield {
+            loss: (): Scalar =>
+              tf.add(network.walks.loss(batch), labelLoss(network.forward(input), seeds, { classWeights })),
+          };
+        }
+      } finally {
+        await labelled.return(undefined);
+      }
+    },
+  };
+}

@@ -1,0 +1,105 @@
+import type { Labels } from "@hopgraph/engine";
+import type { Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
+import { tf } from "../backend/tf.ts";
+import { gather } from "../ops/rows.ts";
+import { firstRows, type Matrix, SparseMatrix, toDense } from "../ops/sparse.ts";
+import { integers } from "./owned.ts";
+
+/** The edges of one relation or hop, sorted by receiver, in arrays of their own. */
+export interface Links {
+  readonly offsets: Int32Array;
+  readonly senders: Int32Array;
+  /** Whether senders and receivers count in the same rows, so that receiver `i` is also sender `i`. */
+  readonly isOneSet: boolean;
+  /** Each edge's row among the edge features, if that is not its own position. */
+  readonly edgeRows?: Int32Array;
+  /** Each edge's position in `names`, if there are several. */
+  readonly relations: { readonly names: readonly string[]; readonly codes?: Int32Array };
+  /** How long before its seed's moment each edge came. */
+  readonly ages?: Float32Array;
+  /** Each receiver's degree in the whole graph, and how many of those edges are self loops. */
+  readonly degrees?: Int32Array;
+  readonly selfLoops?: Int32Array;
+}
+
+/** An edge type is one relation, and has another for each of its labels. */
+export function relationNames(name: string, classes: Labels["classes"] = []): string[] {
+  return [name, ...classes.map((label) => `${name}:${label}`)];
+}
+
+/** Relations by label are for a few kinds of edge, not for amounts or names. */
+export const MOST_LABELS = 64;
+
+export function relationsOf(name: string, label?: Labels, rows?: Int32Array): Links["relations"] {
+  if (!label || label.offsets || label.classes.length > MOST_LABELS) return { names: [name] };
+  const codes = rows ? rows.map((row) => label.codes[row] + 1) : label.codes.map((code) => code + 1);
+  return { names: relationNames(name, label.classes), codes };
+}
+
+/**
+ * Who sends to whom in one layer: a hop of an EgoGraph without its masked slots, or the part of a SubGraph that the
+ * layer needs.
+ *
+ * @example
+ * const { senders, receivers } = block.ends();
+ * const strongest = segmentMax(gather(h, senders), receivers, block.shape[0]);
+ */
+export class Block {
+  /** `[output rows, input rows]`. */
+  readonly adjacency: SparseMatrix;
+  readonly #links: Links;
+
+  /** @internal */
+  constructor(links: Links, inputs: number | SparseMatrix) {
+    const { offsets, senders } = links;
+    this.#links = links;
+    this.adjacency =
+      typeof inputs === "number"
+        ? new SparseMatrix(integers(offsets), integers(senders), undefined, [offsets.length - 1, inputs])
+        : inputs;
+  }
+
+  get shape(): readonly [outputs: number, inputs: number] {
+    return this.adjacency.shape;
+  }
+
+  get numEdges(): number {
+    return this.#links.offsets[this.shape[0]];
+  }
+
+  /** How long before its seed's moment each edge came, if both have times. */
+  get ages(): Float32Array | undefined {
+    return this.#links.ages?.subarray(0, this.numEdges);
+  }
+
+  /** @internal */
+  get links(): Links {
+    return this.#links;
+  }
+
+  /** New tensors with each edge's input row and output row. */
+  ends(): { senders: Tensor1D; receivers: Tensor1D } {
+    return { senders: integers(this.#links.senders.subarray(0, this.numEdges)), receivers: integers(this.receivers()) };
+  }
+
+  /** From a row for each edge of the relation, or for each slot of the hop, to one for each edge of this block. */
+  perEdge(features: Matrix): Tensor2D {
+    const rows = this.#links.edgeRows?.subarray(0, this.numEdges);
+    return tf.tidy(() =>
+      rows ? gather(toDense(features), integers(rows)) : toDense(firstRows(features, this.numEdges)),
+    );
+  }
+
+  /** @internal */
+  receivers(): Int32Array {
+    const { offsets } = this.#links;
+    const receivers = new Int32Array(this.numEdges);
+    for (let row = 0, edge = 0; edge < receivers.length; row++) while (edge < offsets[row + 1]) receivers[edge++] = row;
+    return receivers;
+  }
+
+  /** @internal The leading rows, over the same tensors. */
+  corner(outputs: number, inputs: number): Block {
+    return new Block(this.#links, this.adjacency.corner(outputs, inputs));
+  }
+}

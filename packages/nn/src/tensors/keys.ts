@@ -1,0 +1,63 @@
+/** The set that some keys are drawn from. Its identity lets a vocabulary remember where each of its codes is. */
+export interface KeySpace {
+  readonly identity: object;
+  readonly size: number;
+}
+
+/**
+ * Ids, words or integers to look embeddings up by. Its fields are private so that `tf.tidy`, which searches what a
+ * function returns for tensors, does not walk the arrays.
+ */
+export class Keys {
+  readonly #codes: Int32Array;
+  readonly #textAt: (position: number) => string;
+  readonly #space?: KeySpace;
+
+  /** A negative code is no key. Within a `space`, equal codes have equal text. */
+  constructor(codes: Int32Array, textAt: (position: number) => string, space?: KeySpace) {
+    this.#codes = codes;
+    this.#textAt = textAt;
+    this.#space = space;
+  }
+
+  static ofTexts(texts: readonly string[]): Keys {
+    return new Keys(new Int32Array(texts.length), (position) => texts[position]);
+  }
+
+  /** Positions in a vocabulary or a list of classes. */
+  static ofCodes(codes: Int32Array, names: readonly (string | number)[]): Keys {
+    const own = codes.slice();
+    return new Keys(own, (position) => String(names[own[position]]), { identity: names, size: names.length });
+  }
+
+  /** Keys of one space, end to end. */
+  static join(parts: readonly Keys[]): Keys {
+    const starts = [0];
+    for (const { codes } of parts) starts.push(starts[starts.length - 1] + codes.length);
+    const codes = new Int32Array(starts[parts.length]);
+    for (const [i, part] of parts.entries()) codes.set(part.codes, starts[i]);
+    const textAt = (position: number): string => {
+      const i = starts.findLastIndex((start) => start <= position);
+      return parts[i].textAt(position - starts[i]);
+    };
+    return new Keys(codes, textAt, parts[0].space);
+  }
+
+  get codes(): Int32Array {
+    return this.#codes;
+  }
+
+  get space(): KeySpace | undefined {
+    return this.#space;
+  }
+
+  textAt(position: number): string {
+    return this.#textAt(position);
+  }
+
+  /** The keys at some positions; a negative position gives none. */
+  take(positions: Int32Array, space = this.#space): Keys {
+    const codes = positions.map((position) => (position < 0 ? -1 : this.#codes[position]));
+    return new Keys(codes, (i) => this.#textAt(positions[i]), space);
+  }
+}

@@ -1,0 +1,76 @@
+import type { Batch, Edges, SubGraph, Vertices } from "@hopgraph/engine";
+import type { Keys } from "./keys.ts";
+import { type GraphTensors, toTensors } from "./to-tensors.ts";
+
+/** Where in a batch a link model's input is. */
+export interface LinkAliases {
+  readonly edges: string;
+  readonly negatives?: string;
+  /** One subgraph of all the pairs; or what is around the sources, the destinations and any negatives. */
+  readonly around: readonly string[];
+}
+
+export function graphAt(batch: Batch, alias: string, times?: number | ArrayLike<number>): GraphTensors {
+  const view = batch.get(alias);
+  return toTensors(view.kind === "subgraph" ? view : batch.egoGraph(alias), { times });
+}
+
+/** A batch of `count` edges and their negatives. Its pairs are the edges, then each edge's negatives in turn. */
+export class LinkTensors implements Disposable {
+  readonly count: number;
+  /** 1 for each negative that could be drawn. */
+  readonly mask: Uint8Array;
+  /** As the aliases in `around`. */
+  readonly graphs: readonly GraphTensors[];
+  /** For each pair, the edge that it is or was drawn for. */
+  readonly edgeOf: Int32Array;
+  /** For each pair, its place among those that are not masked, or -1. */
+  readonly seat: Int32Array;
+  /** For each pair, its row among the source seeds, and among the destination seeds followed by the negative ones. */
+  readonly from: Int32Array;
+  readonly to: Int32Array;
+
+  constructor(
+    batch: Batch,
+    aliases: LinkAliases,
+    isTemporal: boolean,
+    readonly relations?: Keys,
+  ) {
+    const { length: count, time } = batch.get(aliases.edges) as Edges;
+    const mask = aliases.negatives === undefined ? new Uint8Array() : (batch.get(aliases.negatives) as Vertices).mask;
+    const [pairs, edgeOf, seat] = [0, 1, 2].map(() => new Int32Array(count + mask.length));
+    let seated = 0;
+    for (let pair = 0; pair < pairs.length; pair++) {
+      pairs[pair] = pair;
+      edgeOf[pair] = pair < count ? pair : ((pair - count) * count) / mask.length;
+      seat[pair] = pair < count || mask[pair - count] ? seated++ : -1;
+    }
+    this.count = count;
+    this.mask = mask;
+    this.edgeOf = edgeOf;
+    this.seat = seat;
+
+    const timesOf = (chosen: Int32Array): Float64Array | undefined =>
+      isTemporal && time ? Float64Array.from(chosen, (pair) => time[this.edgeOf[pair]]) : undefined;
+    const filled = seated === pairs.length ? pairs : pairs.filter((pair) => seat[pair] >= 0);
+    const [first, second, third] = aliases.around;
+    if (second === undefined) {
+      const ends = (batch.get(first) as SubGraph).seedEdges as Int32Array;
+      this.graphs = [graphAt(batch, first, timesOf(filled))];
+      [this.from, this.to] = [0, filled.length].map((start) => this.seat.map((at) => (at < 0 ? -1 : ends[start + at])));
+      return;
+    }
+    // A subgraph leaves its masked seeds out, and an EgoGraph keeps their rows.
+    const skipsMasked = batch.get(second).kind === "subgraph";
+    const graphs = [first, second].map((alias) => graphAt(batch, alias, timesOf(pairs.subarray(0, count))));
+    if (third !== undefined)
+      graphs.push(graphAt(batch, third, timesOf((skipsMasked ? filled : pairs).subarray(count))));
+    this.graphs = graphs;
+    this.from = this.edgeOf;
+    this.to = skipsMasked || filled === pairs ? seat : pairs.map((pair) => (this.seat[pair] < 0 ? -1 : pair));
+  }
+
+  [Symbol.dispose](): void {
+    for (const graph of this.graphs) graph.dispose();
+  }
+}

@@ -1,0 +1,31 @@
+import type { Links } from "./block.ts";
+
+function summed(columns: readonly (Int32Array | undefined)[], count: number): Int32Array {
+  const total = new Int32Array(count);
+  for (const column of columns) if (column) for (let row = 0; row < count; row++) total[row] += column[row];
+  return total;
+}
+
+/** Several relations among the same `count` vertices as one, in which each edge remembers its own. */
+export function mergeLinks(parts: readonly Links[], count: number): Links {
+  const total = (pick: (part: Links) => Int32Array | undefined, rows = count): Int32Array =>
+    summed(parts.map(pick), rows);
+  const offsets = total((part) => part.offsets, count + 1);
+  const [senders, codes] = [new Int32Array(offsets[count]), new Int32Array(offsets[count])];
+  const ages = parts.some((part) => part.ages) ? new Float32Array(senders.length) : undefined;
+  const names: string[] = [];
+  const next = offsets.slice();
+  for (const part of parts) {
+    for (let row = 0; row < count; row++) {
+      for (let edge = part.offsets[row]; edge < part.offsets[row + 1]; edge++) {
+        const at = next[row]++;
+        senders[at] = part.senders[edge];
+        codes[at] = names.length + (part.relations.codes?.[edge] ?? 0);
+        if (ages && part.ages) ages[at] = part.ages[edge];
+      }
+    }
+    names.push(...part.relations.names);
+  }
+  const [degrees, selfLoops] = [total((part) => part.degrees), total((part) => part.selfLoops)];
+  return { offsets, senders, isOneSet: true, relations: { names, codes }, ages, degrees, selfLoops };
+}

@@ -1,0 +1,117 @@
+import type { Scalar } from "@tensorflow/tfjs-core";
+import type { Layer } from "../layer.ts";
+import type { OptimizerOptions } from "./optimizer.ts";
+
+export type Scores = Readonly<Record<string, number>>;
+
+/** How one epoch went. */
+export interface EpochReport {
+  /** From 1. */
+  readonly epoch: number;
+  /** The mean training loss. */
+  readonly loss: number;
+  readonly validation?: Scores;
+  readonly seconds: number;
+}
+
+export interface StepReport {
+  /** Both from 1. */
+  readonly epoch: number;
+  readonly step: number;
+  readonly loss: number;
+}
+
+/** The options that decide which weights a run ends with. A checkpoint keeps them. */
+export interface Schedule extends OptimizerOptions {
+  /** Default `adam`. */
+  readonly optimizer?: "adam" | "adagrad";
+  /** The most passes over the training set. Default 300; without validation, enough for 200 steps and at least 10. */
+  readonly epochs?: number;
+  /** Stops after this many epochs without a better validation score. Default: enough for 100 steps, and at least 3. */
+  readonly patience?: number;
+  /** The validation score that picks the best epoch: the highest, or for `loss` the lowest. Default: the first. */
+  readonly monitor?: string;
+}
+
+export interface TrainingOptions extends Schedule {
+  /** Shows progress on standard error. */
+  readonly progress?: boolean;
+  /** Both are awaited. `onEpoch` may return `"stop"`. */
+  readonly onEpoch?: (report: EpochReport) => unknown;
+  readonly onStep?: (report: StepReport) => unknown;
+  /** Aborting it writes a checkpoint, if there is a folder for one, and rejects with its reason. */
+  readonly signal?: AbortSignal;
+  /** A folder to keep the run in. It also loads as a model, with the weights of the best epoch so far. */
+  readonly checkpoint?: string;
+  /** The seconds between checkpoints. Default 60. One is also written at the end. */
+  readonly checkpointEvery?: number;
+  /** Goes on with the run in this folder, with its options where these give none. True means `checkpoint`, if it holds one. */
+  readonly resume?: boolean | string;
+}
+
+export const SCHEDULE_KEYS = [
+  "optimizer",
+  "learningRate",
+  "weightDecay",
+  "clipNorm",
+  "epochs",
+  "patience",
+  "monitor",
+] as const;
+export const TRAINING_KEYS = [
+  ...SCHEDULE_KEYS,
+  "progress",
+  "onEpoch",
+  "onStep",
+  "signal",
+  "checkpoint",
+  "checkpointEvery",
+  "resume",
+] as const;
+
+/**
+ * What `fit` trains: a model, its losses, and how to score it.
+ *
+ * @example
+ * const course = {
+ *   model,
+ *   stepsPerEpoch: Math.ceil(count / 512),
+ *   async *losses(resume) {
+ *     for await (using batch of g.dataset(query, { resume })) yield { loss: () => lossOf(batch) };
+ *   },
+ * };
+ */
+export interface Course {
+  readonly model: Layer;
+  readonly stepsPerEpoch: number;
+  /** The rest of one epoch, from a dataset's `resume`. Each loss is used before the next is asked for. */
+  losses(resume: {
+    epoch: number;
+    batch: number;
+  }): AsyncIterable<{ readonly loss: () => Scalar; readonly examples?: number }>;
+  validate?(): Promise<Scores>;
+  /** What suits this model where the caller says nothing. */
+  readonly defaults?: Schedule;
+  /** JSON that is saved with the weights. A run resumes only if its checkpoint has the same. */
+  readonly description?: Readonly<Record<string, unknown>>;
+}
+
+/**
+ * What training did.
+ *
+ * @example
+ * const { history, best } = await model.fit({ train: "train", validation: "val" });
+ */
+export interface FitResult {
+  readonly history: readonly EpochReport[];
+  /** The epoch whose weights were kept: the best on the validation set, or without one the last. */
+  readonly best: EpochReport;
+}
+
+/** The entries of `options` that are among `keys` and are defined, so that spreading them hides no default. */
+export function given<T extends object, K extends keyof T>(options: T, keys: readonly K[]): Pick<T, K> {
+  return Object.fromEntries(keys.flatMap((key) => (options[key] === undefined ? [] : [[key, options[key]]]))) as Pick<
+    T,
+    K
+  >;
+}

@@ -1,0 +1,157 @@
+import type { Scalar, Tensor, Tensor2D, Variable } from "@tensorflow/tfjs-core";
+import { tf } from "../backend/tf.ts";
+import { Embedding, type RowGradient } from "../features/embedding.ts";
+import { readRows, withRoom, writeRows } from "../features/table-rows.ts";
+import { Layer } from "../layer.ts";
+import { badArgument, mismatch, notNegative, positive } from "../ops/checks.ts";
+import { squaredNorms } from "../ops/pairs.ts";
+import type { State, StoredTensor } from "../saving/safetensors.ts";
+
+export interface OptimizerOptions {
+  /** Default 0.01 for Adam, and 0.1 for Adagrad. */
+  readonly learningRate?: number;
+  /** Adds this multiple of each weight to its gradient, as PyTorch does. Default 0. */
+  readonly weightDecay?: number;
+  /** Scales a step's gradients down so that together they are no longer than this. */
+  readonly clipNorm?: number;
+}
+
+/** How an optimiser moves weights: from them, their gradient and its own moments, to new weights and moments. */
+export interface Rule {
+  readonly moments: number;
+  readonly defaultRate: number;
+  apply(weights: Tensor, gradient: Tensor, moments: readonly Tensor[], step: Step): Tensor[];
+}
+
+export interface Step {
+  /** From 1. */
+  readonly number: number;
+  readonly rate: number;
+  readonly decay: number;
+}
+
+const squaredLength = (x: Tensor): number => squaredNorms(tf.reshape(x, [1, x.size]) as Tensor2D).dataSync()[0];
+
+/**
+ * Trains a layer and all inside it. Of an embedding table, a step moves only the rows that it read, and decays only
+ * their moments and weights.
+ */
+export abstract class Optimizer implements Disposable {
+  /** May be changed between steps. */
+  learningRate: number;
+  readonly #model: Layer;
+  readonly #rule: Rule;
+  readonly #decay: number;
+  readonly #clipNorm?: number;
+  readonly #dense: readonly { name: string; weights: Variable; moments: Variable[] }[];
+  readonly #tables: readonly { name: string; table: Embedding; moments: Float32Array[] }[];
+  #steps = 0;
+
+  /** @internal */
+  constructor(
+    model: Layer,
+    rule: Rule,
+    { learningRate = rule.defaultRate, weightDecay = 0, clipNorm }: OptimizerOptions,
+  ) {
+    if (!(model instanceof Layer)) throw badArgument("An optimiser takes the layer or model to train.");
+    this.#model = model;
+    this.#rule = rule;
+    this.learningRate = positive("learningRate", learningRate);
+    this.#decay = notNegative("weightDecay", weightDecay);
+    this.#clipNorm = clipNorm === undefined ? undefined : positive("clipNorm", clipNorm);
+    const each = <T>(make: () => T): T[] => Array.from({ length: rule.moments }, make);
+    this.#dense = Object.entries(model.weights()).map(([name, weights]) => ({
+      name,
+      weights,
+      moments: each(() => tf.tidy(() => tf.variable(tf.zeros(weights.shape), false))),
+    }));
+    this.#tables = [...model.layers()].flatMap(([table, name]) =>
+      table instanceof Embedding ? [{ name: `${name}table`, table, moments: each(() => new Float32Array()) }] : [],
+    );
+  }
+
+  /** How many steps it has taken. */
+  get steps(): number {
+    return this.#steps;
+  }
+
+  /**
+   * Runs `loss` with the model in training mode, takes one step down its gradient, and returns its value. If the value
+   * or the gradient is not finite, no weight is changed and the result is not finite either.
+   */
+  minimize(loss: () => Scalar): number {
+    for (const { table } of this.#tables) table.takeGradient();
+    const variables = [...this.#dense.map(({ weights }) => weights), ...this.#tables.map(({ table }) => table.anchor)];
+    return tf.tidy(() => {
+      const { value, grads } = tf.variableGrads(() => this.#model.whileTraining(this.#steps, loss), variables);
+      const rows = this.#tables.map(({ table }) => table.takeGradient());
+      const ofRows = rows.map((gradient) => gradient && tf.tensor1d(gradient.values));
+      const ofDense: (Tensor | undefined)[] = this.#dense.map(({ weights }) => grads[weights.name]);
+      const norm = Math.sqrt([...ofDense, ...ofRows].reduce((sum, part) => sum + (part ? squaredLength(part) : 0), 0));
+      const [result] = value.dataSync();
+      if (!Number.isFinite(result)) return result;
+      if (!Number.isFinite(norm)) return Number.NaN;
+
+      const step = { number: ++this.#steps, rate: this.learningRate, decay: this.#decay };
+      const shrink = Math.min(1, (this.#clipNorm ?? norm) / norm);
+      const move = (weights: Tensor, gradient: Tensor, moments: readonly Tensor[]): Tensor[] =>
+        this.#rule.apply(weights, shrink < 1 ? tf.mul(gradient, shrink) : gradient, moments, step);
+      for (const [i, { weights, moments }] of this.#dense.entries()) {
+        const moved = ofDense[i] ? move(weights, ofDense[i], moments) : [];
+        for (const [slot, tensor] of moved.entries()) [weights, ...moments][slot].assign(tensor);
+      }
+      for (const [i, { table, moments }] of this.#tables.entries()) {
+        if (!ofRows[i]?.size) continue;
+        const { rows: touched, weights: read } = rows[i] as RowGradient;
+        for (const [slot, values] of moments.entries()) moments[slot] = withRoom(values, table.values.length);
+        const arrays = [table.values, ...moments];
+        const [weights, ...own] = arrays.map((values, slot) =>
+          tf.tensor1d((slot === 0 && read) || readRows(values, touched, table.dim)),
+        );
+        for (const [slot, tensor] of move(weights, ofRows[i], own).entries())
+          writeRows(arrays[slot], touched, table.dim, tensor.dataSync() as Float32Array);
+      }
+      return result;
+    });
+  }
+
+  /** A copy of its moments and its count of steps. */
+  state(): State {
+    const state = new Map<string, StoredTensor>([["steps", { shape: [], values: Float64Array.of(this.#steps) }]]);
+    for (const { name, moments } of this.#dense) {
+      for (const [slot, moment] of moments.entries())
+        state.set(`${slot}.${name}`, { shape: moment.shape, values: (moment.dataSync() as Float32Array).slice() });
+    }
+    for (const { name, table, moments } of this.#tables) {
+      for (const [slot, moment] of moments.entries()) {
+        const values = moment.slice(0, table.values.length);
+        state.set(`${slot}.${name}`, { shape: [values.length], values });
+      }
+    }
+    return state;
+  }
+
+  /** Goes back to what `state()` gave. */
+  restore(state: State): void {
+    const stored = (name: string): StoredTensor["values"] => {
+      const found = state.get(name);
+      if (found) return found.values;
+      throw mismatch(`The saved optimiser has no "${name}", so it is another optimiser, or was for another model.`);
+    };
+    for (const { name, moments } of this.#dense) {
+      for (const [slot, moment] of moments.entries())
+        tf.tidy(() => moment.assign(tf.tensor(new Float32Array(stored(`${slot}.${name}`)), moment.shape)));
+    }
+    for (const { name, moments } of this.#tables)
+      for (const slot of moments.keys()) moments[slot] = new Float32Array(stored(`${slot}.${name}`));
+    this.#steps = stored("steps")[0];
+  }
+
+  dispose(): void {
+    for (const { moments } of this.#dense) tf.dispose(moments);
+  }
+
+  [Symbol.dispose](): void {
+    this.dispose();
+  }
+}

@@ -1,0 +1,158 @@
+import { graph, openGraph } from "@hopgraph/engine";
+import { expect, test } from "vitest";
+import { folder } from "../../../../test/support/files.ts";
+import { range, sample } from "../../../../test/support/graphs.ts";
+import { clubs, facts, messages, purchases } from "../../../../test/support/link-graphs.ts";
+import { LinkPredictor, linkTask, tf, train } from "../../src/index.ts";
+
+const GRAPHS = { clubs, purchases, messages, facts };
+const QUICK = { task: "link", workers: 0, hidden: 16, epochs: 8, learningRate: 0.02, test: 0.2 };
+
+test.each([
+  ...["sage", "gcn", "gat", "gin", "rgcn", "seal", "deepwalk", "node2vec", "ultragcn", "transe", "distmult"].map(
+    (model) => ["clubs", { model }],
+  ),
+  ...["bipartite-sage", "gcn", "gat", "seal", "deepwalk", "ultragcn", "transe"].map((model) => [
+    "purchases",
+    { model },
+  ]),
+  ...["softmax", "bpr", "margin", "softplus"].map((loss) => [
+    "purchases",
+    { loss, form: loss === "bpr" ? "subgraph" : "ego", fanouts: [5] },
+  ]),
+  ["clubs", { loss: "softmax", decoder: "cosine" }],
+  ["messages", { model: "tgat" }],
+  ["messages", { model: "tgat", form: "ego", fanouts: [5] }],
+  ["messages", { model: "tgn" }],
+  ["facts", { model: "transe" }],
+  ["facts", { model: "distmult" }],
+])("on %s, %j predicts held-out edges, and the same once saved and loaded", async (name, options) => {
+  await using g = await openGraph(GRAPHS[name]());
+  const before = tf.memory().numTensors;
+  {
+    const trained = await train(g, { ...QUICK, ...options });
+    using model = trained.model;
+    expect(trained.test.auc).toBeGreaterThan(0.85);
+    const run = folder();
+    await model.save(run);
+    using loaded = await LinkPredictor.load(run, g);
+    const pairs = {
+      src: [3, 4],
+      dst: name === "purchases" ? ["i13", "i13"] : [13, 13],
+      ...(name === "facts" && { relations: ["with", "with"] }),
+    };
+    expect(await loaded.predict(pairs)).toEqual(await model.predict(pairs));
+  }
+  expect(tf.memory().numTensors).toBe(before);
+});
+
+test.each([
+  ["clubs", "sage"],
+  ["clubs", "gcn"],
+  ["clubs", "seal"],
+  ["clubs", "deepwalk"],
+  ["messages", "tgat"],
+  ["messages", "tgn"],
+])("on random %s, %s does no better than chance: nothing leaks", async (name, model) => {
+  await using g = await openGraph(GRAPHS[name]({ isRandom: true }));
+  const trained = await train(g, { ...QUICK, model, test: 0.3, epochs: 4 });
+  trained.model.dispose();
+  // With about 350 edges and as many negatives, the standard error is 0.022.
+  expect(trained.test.auc).toBeLessThan(0.57);
+});
+
+test("a query in GraphLearn's style trains with its own negatives", async () => {
+  await using g = await openGraph(purchases());
+  const { train: part, test: held } = await g.splitEdges("e", { test: 0.2 });
+  const query = g.parse(`E("e").batch(100).each(e => [
+    e.inV().alias("item").inV("e").sample(4).alias("buyers"),
+    e.outV().alias("user").outV("e").sample(4).filter("item").alias("history"),
+    e.outV().outNeg("e").sample(3).by("in_degree").where("item", {unique: true}).alias("others")])`);
+  using model = new LinkPredictor(g, query, { workers: 1, hidden: 16 });
+  await model.fit({ train: part, epochs: 10, learningRate: 0.02 });
+  expect((await model.evaluate(held)).auc).toBeGreaterThan(0.85);
+  expect(await model.embed("item", ["i1", "i2"])).toMatchObject({ ids: ["i1", "i2"], size: 16 });
+});
+
+test.each([
+  ["ultragcn", {}],
+  ["sage", { fanouts: ["all"], decoder: "cosine" }],
+  ["seal", { epochs: 1 }],
+])("%s recommends the best-scoring items that a user does not have", async (name, options) => {
+  await using g = await openGraph(purchases());
+  using model = (await train(g, { ...QUICK, model: name, ...options })).model;
+  const [{ own }] = await sample(g, 'V("user", {ids: [7]}).outV("e").sample("all").alias("own")');
+  const others = range(150)
+    .map((id) => `i${id}`)
+    .filter((id) => !own.ids.includes(id));
+  const scores = await model.predict({ src: others.map(() => 7), dst: others });
+  const best = others.toSorted((a, b) => scores[others.indexOf(b)] - scores[others.indexOf(a)]);
+  const [found] = await model.recommend([7], { k: 5 });
+  expect(found.map(({ id }) => id)).toEqual(best.slice(0, 5));
+  expect((await model.recommend([7], { k: 500 }))[0]).toHaveLength(others.length);
+  expect((await model.recommend([7], { k: 500, skipKnown: false }))[0]).toHaveLength(150);
+  await expect(model.recommend([999])).rejects.toThrow("No user has id 999");
+});
+
+test("filtered ranks equal those from scoring every triple", async () => {
+  await using g = await openGraph(facts());
+  const { query, train: part, validation } = await linkTask(g, { model: "transe" });
+  using model = new LinkPredictor(g, query, { model: "transe", workers: 0, hidden: 8 });
+  await model.fit({ train: part, epochs: 20 });
+  const triples = async (on) =>
+    (await sample(on, 'E("e").alias("e")')).flatMap(({ e }) => e.src.map((src, i) => [src, e.dst[i], e.attrs.kind[i]]));
+  const known = new Set((await triples(g)).map(String));
+  const ranks = [];
+  for (const triple of new Map((await triples(validation.graph)).map((one) => [String(one), one])).values()) {
+    for (const side of [0, 1]) {
+      const rivals = [
+        triple,
+        ...range(200)
+          .map((id) => triple.with(side, id))
+          .filter((other) => !known.has(String(other))),
+      ];
+      const [src, dst, relations] = range(3).map((column) => rivals.map((one) => one[column]));
+      const scores = await model.predict({ src, dst, relations });
+      ranks.push(1 + scores.filter((score) => score > scores[0]).length);
+    }
+  }
+  const { hits, mrr } = await model.rank(validation, { k: 10 });
+  expect(hits).toBeGreaterThan(0.1);
+  expect(hits).toBeCloseTo(ranks.filter((rank) => rank <= 10).length / ranks.length, 6);
+  expect(mrr).toBeCloseTo(ranks.reduce((sum, rank) => sum + (rank <= 10 ? 1 / rank : 0), 0) / ranks.length, 6);
+  await expect(model.predict({ src: [1], dst: [2], relations: ["below"] })).rejects.toThrow(
+    /Unknown relation "below".*"above"/,
+  );
+});
+
+test("a temporal score does not depend on later edges", async () => {
+  const edges = range(300).map((at) => ({ src: at % 7, dst: (at * 3) % 11, at }));
+  const load = (source) =>
+    graph()
+      .node("v", { source: range(11).map((id) => ({ id })) })
+      .edge("e", { source, from: "v", to: "v", time: "at" })
+      .load();
+  await using whole = await load(edges);
+  await using past = await load(edges.slice(0, 250));
+  const run = folder();
+  (await train(whole, { ...QUICK, model: "tgn", epochs: 1, checkpoint: run })).model.dispose();
+  const scores = async (g, times) => {
+    using model = await LinkPredictor.load(run, g);
+    return await model.predict({ src: [1, 2], dst: [3, 4], times });
+  };
+  expect(await scores(whole, [250, 249])).toEqual(await scores(past, [250, 249]));
+  expect(await scores(whole, [290, 290])).not.toEqual(await scores(past, [290, 290]));
+});
+
+test("mistakes are refused by name", async () => {
+  await using g = await openGraph(messages());
+  const make = (text, options) => () => new LinkPredictor(g, g.parse(text), options);
+  expect(make('V("v").subgraph("e", [1]).alias("s")')).toThrow("starts with E()");
+  expect(make('E("e").alias("e")')).toThrow("subgraph() of the edges");
+  expect(make('E("e").subgraph("e", [1]).alias("s")', { model: "tgn" })).toThrow("temporal()");
+  expect(make('E("e").subgraph("e", [1]).alias("s")', { model: "seal" })).toThrow("distances: true");
+  expect(make('E("e").alias("e")', { model: "deepwalk" })).toThrow("randomWalk");
+  await expect(train(g, { model: "tgn", by: "random" })).rejects.toThrow('{ by: "time" }');
+  await expect(train(g, { task: "node", model: "seal" })).rejects.toThrow('is for the task "link"');
+  await expect(train(g, { model: "seal", classWeights: "balanced" })).rejects.toThrow("does not apply");
+});
