@@ -70,17 +70,7 @@ test("ids and labels stay text in a spreadsheet", () => {
 });
 
 test("a link model reports its AUC, and writes embeddings, recommendations and scores", () => {
-  const { result, predict } = trained(
-    purchases(),
-    "--task",
-    "link",
-    "--model",
-    "ultragcn",
-    "--epochs",
-    "10",
-    "--top",
-    "10",
-  );
+  const { result, predict } = trained(purchases(), "--task", "link", "--model", "ultragcn", "--top", "10");
   expect(result.test.auc).toBeGreaterThan(0.85);
   expect(result.test.recall).toBeGreaterThan(0.7);
   expect(result.edges.validation.messageEdges).toBe(result.edges.train.labelEdges);

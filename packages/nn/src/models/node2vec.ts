@@ -10,23 +10,20 @@ import { sigmoidCrossEntropy } from "../losses/link-losses.ts";
 import { mismatch } from "../ops/checks.ts";
 import { stacked } from "../ops/join.ts";
 import { pairDots } from "../ops/pairs.ts";
-import type { Keys } from "../tensors/keys.ts";
+import { Keys } from "../tensors/keys.ts";
 import { integers } from "../tensors/owned.ts";
 import { idKeys, type RowTensors } from "../tensors/row-tensors.ts";
 
 export interface Node2vecOptions extends LayerOptions {
   /** The width of the embeddings. Default 128. */
   readonly hidden?: number;
-  /** How far apart in a walk two vertices may be and still be paired. Default 10. */
+  /** How far apart in a walk two vertices may be and still be paired. Default 5. */
   readonly window?: number;
   /** For each vertex of a walk. Default 5. */
   readonly negatives?: number;
 }
 
 type Pairs = [centres: Int32Array, others: Int32Array];
-
-/** How much the negatives of a vertex weigh against its contexts: word2vec's five for each. */
-const NEGATIVE_WEIGHT = 5;
 
 export function walkOf({ plan }: Query): WalkStep & { readonly alias: string } {
   const walk = plan.steps.find((step) => step.kind === "walk" && step.input === 0 && step.alias !== undefined);
@@ -64,7 +61,8 @@ function noisePairs(rows: Int32Array, each: number, rng: Rng): Pairs {
 
 /**
  * Skip-gram with negative sampling over the walks of a query: DeepWalk (Perozzi, Al-Rfou and Skiena, 2014), or with
- * `p` and `q` node2vec (Grover and Leskovec, 2016). A walk may cross several vertex types.
+ * `p` and `q` node2vec (Grover and Leskovec, 2016). A walk may cross several vertex types. Negatives together weigh as
+ * much as contexts, and not five times as much: that only shifts every score, which costs Adam many steps to learn.
  *
  * @example
  * const query = g.V("blogger").batch(128).randomWalk("knows", { length: 80, p: 0.25, q: 0.25 }).alias("w").values();
@@ -75,6 +73,7 @@ export class Node2vec extends Layer {
   /** The width of the embeddings. */
   readonly size: number;
   readonly #alias: string;
+  readonly #seedAlias?: string;
   readonly #schema: Schema;
   readonly #window: number;
   readonly #negatives: number;
@@ -86,13 +85,14 @@ export class Node2vec extends Layer {
     if (length < 2) throw mismatch("A walk needs a length of 2 or more for its vertices to have a context.");
     this.size = wholeNumber("hidden", options.hidden ?? 128, 1, 2 ** 16);
     this.#alias = alias;
+    this.#seedAlias = query.plan.steps[0].alias;
     this.#schema = query.schema;
-    this.#window = wholeNumber("window", options.window ?? 10, 1, 1024);
+    this.#window = wholeNumber("window", options.window ?? 5, 1, 1024);
     this.#negatives = wholeNumber("negatives", options.negatives ?? 5, 1, 1024);
-    const table = (name: string, bound: number): KeyedEmbedding =>
-      this.child(name, new KeyedEmbedding(this.size, { seed: this.nextSeed(), bound }));
-    for (const type of new Set(routes.map(({ to }) => to)))
-      this.#tables.set(type, { own: table(`own.${type}`, 0.5 / this.size), context: table(`context.${type}`, 0) });
+    const table = (name: string): KeyedEmbedding =>
+      this.child(name, new KeyedEmbedding(this.size, { seed: this.nextSeed(), bound: 0.5 / this.size }));
+    for (const type of new Set(routes.flatMap(({ from, to }) => [from, to])))
+      this.#tables.set(type, { own: table(`own.${type}`), context: table(`context.${type}`) });
   }
 
   /** The embeddings of some vertices of a type. One that no walk has reached has zeros. */
@@ -103,36 +103,47 @@ export class Node2vec extends Layer {
   }
 
   loss(batch: Batch): Scalar {
-    const walks = batch.get(this.#alias) as Vertices;
-    const [, length] = walks.shape;
+    const { keys, length } = this.#paths(batch);
     const rng = new Rng(this.trainingSeed() ?? 0);
     return tf.tidy(() => {
-      const [own, context] = (["own", "context"] as const).map((role) => this.#lookup(walks, role));
+      const [own, context] = (["own", "context"] as const).map((role) => this.#lookup(keys, role));
       // Both tables meet their keys in the same order, so one index serves both.
       const scores = ([centres, others]: Pairs): Tensor2D =>
         pairDots(own.table, context.table, integers(centres), integers(others));
       const positive = scores(contextPairs(own.index, length, this.#window, rng));
-      const negative = scores(noisePairs(own.index, this.#negatives, rng));
-      return sigmoidCrossEntropy(positive, negative, { negativeScale: NEGATIVE_WEIGHT });
+      return sigmoidCrossEntropy(positive, scores(noisePairs(own.index, this.#negatives, rng)));
     });
   }
 
-  /** The tables of all the types, one under another. */
-  #lookup(walks: Vertices, role: "own" | "context"): Lookup {
-    const [keys, [, length]] = [idKeys(walks), walks.shape];
-    const types = walks.columns?.map(({ type }) => type) ?? [walks.type];
-    const index = new Int32Array(walks.length).fill(-1);
-    const tables: Tensor2D[] = [];
-    let first = 0;
-    for (const [type, { [role]: embedding }] of this.#tables) {
-      const slots = index.map((_, slot) => (types[(slot % length) % types.length] === type ? slot : -1));
+  /** For each type, its vertices in the slots of the walks, which begin at their seeds if the query returns those. */
+  #paths(batch: Batch): { keys: Map<string, Keys>; length: number } {
+    const walks = batch.get(this.#alias) as Vertices;
+    const seeds = this.#seedAlias === undefined ? [] : [batch.get(this.#seedAlias) as Vertices];
+    const [rows, steps] = walks.shape;
+    const length = seeds.length + steps;
+    const columns = walks.columns?.map(({ type }) => type) ?? [walks.type];
+    const all = Keys.join([walks, ...seeds].map(idKeys));
+    const keys = [...this.#tables.keys()].map((type): [string, Keys] => {
+      const positions = new Int32Array(rows * length).fill(-1);
+      for (let step = -seeds.length; step < steps; step++) {
+        if (type !== (step < 0 ? seeds[0].type : columns[step % columns.length])) continue;
+        for (let row = 0; row < rows; row++)
+          positions[row * length + seeds.length + step] = step < 0 ? walks.length + row : row * steps + step;
+      }
       const table = this.#schema.nodes[type];
-      const found = embedding.lookup(keys.take(slots, { identity: table, size: table.count }));
-      for (let slot = 0; slot < index.length; slot++)
-        if (found.index[slot] >= 0) index[slot] = first + found.index[slot];
-      tables.push(found.table);
-      first += found.table.shape[0];
+      return [type, all.take(positions, { identity: table, size: table.count })];
+    });
+    return { keys: new Map(keys), length };
+  }
+
+  /** The tables of all the types, one under another. */
+  #lookup(keys: ReadonlyMap<string, Keys>, role: "own" | "context"): Lookup {
+    const [first, ...rest] = [...this.#tables].map(([type, tables]) => tables[role].lookup(keys.get(type) as Keys));
+    let offset = first.table.shape[0];
+    for (const { index, table } of rest) {
+      for (let slot = 0; slot < index.length; slot++) if (index[slot] >= 0) first.index[slot] = offset + index[slot];
+      offset += table.shape[0];
     }
-    return { table: stacked(tables), index };
+    return { table: stacked([first, ...rest].map(({ table }) => table)), index: first.index };
   }
 }

@@ -1,16 +1,22 @@
 import type { Query } from "@hopgraph/engine";
-import type { Tensor2D } from "@tensorflow/tfjs-core";
+import type { Rank, Scalar, Tensor2D, Variable } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
-import { Linear } from "../conv/linear.ts";
 import { Layer } from "../layer.ts";
+import { addBias } from "../ops/bias.ts";
+import { unitRows } from "../ops/pairs.ts";
 import type { EgoTensors } from "../tensors/ego-tensors.ts";
 import type { GraphTensors } from "../tensors/to-tensors.ts";
 import { Node2vec, type Node2vecOptions } from "./node2vec.ts";
 
-/** Logistic regression on embeddings that are learned from walks alone: no gradient of a label reaches them. */
+/** The regression shares the embeddings' small learning rate, and this lets it keep up with them. */
+const GAIN = 10;
+const PRIOR_VARIANCE = 10;
+
+/** Logistic regression on the directions of embeddings that are learned from walks alone: no label moves them. */
 export class WalkClassifier extends Layer {
   readonly walks: Node2vec;
-  readonly #linear: Linear;
+  readonly #weight: Variable<Rank.R2>;
+  readonly #bias: Variable<Rank.R1>;
 
   constructor(
     query: Query,
@@ -20,7 +26,8 @@ export class WalkClassifier extends Layer {
   ) {
     super(options);
     this.walks = this.child("walks", new Node2vec(query, { ...options, seed: this.nextSeed() }));
-    this.#linear = this.child("linear", new Linear(this.walks.size, classes, { seed: this.nextSeed() }));
+    this.#weight = this.weight("weight", [this.walks.size, classes], 0);
+    this.#bias = this.weight("bias", [classes], 0);
   }
 
   hiddenOf(input: GraphTensors): Tensor2D {
@@ -30,7 +37,13 @@ export class WalkClassifier extends Layer {
   forward(input: GraphTensors): Tensor2D {
     return tf.tidy(() => {
       const embeddings = this.hiddenOf(input);
-      return this.#linear.forward(tf.tensor2d(embeddings.dataSync(), embeddings.shape));
+      const directions = unitRows(tf.tensor2d(embeddings.dataSync(), embeddings.shape));
+      return tf.mul(addBias(tf.matMul(directions, this.#weight), this.#bias), GAIN);
     });
+  }
+
+  /** A Gaussian prior on the regression's weights, for a loss that is the mean of so many terms. */
+  penalty(terms: number): Scalar {
+    return tf.mul(tf.sum(tf.square(this.#weight)), GAIN ** 2 / (2 * PRIOR_VARIANCE * terms));
   }
 }

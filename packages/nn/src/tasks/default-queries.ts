@@ -11,7 +11,7 @@ export interface QueryOptions {
   readonly batchSize?: number;
   /** Default `subgraph`. An EgoGraph follows one edge type. */
   readonly form?: "subgraph" | "ego";
-  /** Of walks. Default 40; `p` and `q` default to 1 for DeepWalk, and to 1 and 0.5 for node2vec. */
+  /** Of walks. Default 80; `p` and `q` default to 1 for DeepWalk, and to 1 and 0.5 for node2vec. */
   readonly walkLength?: number;
   readonly p?: number;
   readonly q?: number;
@@ -70,14 +70,16 @@ export function egoHops(
 }
 
 export function walkQuery(g: Graph, type: string, edge: string, model: string, options: QueryOptions): Query {
-  const { walkLength: length = 40, p = 1, q = model === "node2vec" ? 0.5 : 1 } = options;
-  const { batchSize = Math.min(128, Math.ceil(g.schema.nodes[type].count / 16) || 1) } = options;
+  const { walkLength: length = 80, p = 1, q = model === "node2vec" ? 0.5 : 1 } = options;
+  const { batchSize = Math.min(256, Math.ceil(g.schema.nodes[type].count / 16) || 1) } = options;
   const { from, to } = g.schema.edges[edge];
   // Between two types no step stays near the last, so `q` has nothing to tell apart.
   const bias = from === to ? { p, q } : { p: options.p, q: options.q };
   return g
     .V(type)
     .batch(batchSize)
+    .select()
+    .alias("start")
     .randomWalk(bothWays(edge), { length, ...bias })
     .select()
     .alias("walks")

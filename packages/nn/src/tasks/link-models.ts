@@ -14,8 +14,8 @@ import { NETWORKS, type NetworkClass } from "./networks.ts";
 /** How one link model is made, fed and trained. */
 export interface LinkKind {
   readonly reads: Reads;
-  /** For each edge, where the query draws none. */
-  readonly negatives: number;
+  /** For each edge, where the query draws none. Default: one random pair, or else five destinations. */
+  readonly negatives?: number;
   readonly schedule?: Schedule;
   /** An epoch is a random part of the edges if all would take more steps than this. */
   readonly mostSteps?: number;
@@ -24,25 +24,28 @@ export interface LinkKind {
   make(site: LinkSite, options: LinkModelOptions, query: Query): LinkModel;
 }
 
-/** Between two types, who is joined to whom says more than attributes do, so both embed their ids. */
+/**
+ * Between two types, who is joined to whom says more than attributes do, so both embed their ids. Within one type that
+ * has attributes, cosines keep a few large values from deciding every score.
+ */
+function defaultsFor({ types, input }: LinkSite): LinkModelOptions {
+  if (types[0] !== types[1]) return { dropout: 0.1, ids: "all" };
+  const hasAttrs = input.views[0].parts.some(({ type, attrs }) => type === types[0] && Object.keys(attrs).length > 0);
+  return { dropout: 0.1, ids: "featureless", decoder: hasAttrs ? "cosine" : "dot" };
+}
+
 export function towers(network: NetworkClass, defaults: LinkModelOptions = {}): LinkKind {
   return {
     reads: "graph",
-    negatives: 1,
     schedule: { learningRate: 0.005 },
     make(site, given) {
-      const options = {
-        dropout: 0.1,
-        ids: site.types[0] === site.types[1] ? "featureless" : "all",
-        ...defaults,
-        ...given,
-      } as const;
+      const options = { ...defaultsFor(site), ...defaults, ...given };
       return new TwoTowers(site, options, (size, seed) => new network(site.input, size, { ...options, seed }));
     },
   };
 }
 
-const TEMPORAL = { decoder: "mlp", dropout: 0.1 } as const;
+const TEMPORAL = { decoder: "mlp" } as const;
 const walks: LinkKind = {
   reads: "walks",
   negatives: 5,
@@ -66,7 +69,7 @@ export const LINK_KINDS = {
     make: (site, options) => new Seal(site, options),
   },
   tgat: { ...towers(NETWORKS.tgat, TEMPORAL), ...temporal },
-  tgn: { ...temporal, make: (site, options) => new Tgn(site, { ...TEMPORAL, ...options }) },
+  tgn: { ...temporal, make: (site, options) => new Tgn(site, { ...defaultsFor(site), ...TEMPORAL, ...options }) },
   node2vec: walks,
   deepwalk: walks,
   ultragcn: { reads: "ids", negatives: 32, make: (site, options) => new UltraGcn(site, options) },

@@ -22,7 +22,7 @@ import { questionsFor, type Ranking, ranking } from "./link-ranking.ts";
 import { LinkRunner } from "./link-runner.ts";
 import { linkSearch, type Search } from "./link-search.ts";
 import { averagesNeighbours, CUSTOM, NETWORK_KEYS, type NetworkClass } from "./networks.ts";
-import { countBatches, WALK_SCHEDULE } from "./node-courses.ts";
+import { countBatches, walkSchedule } from "./node-courses.ts";
 import { type Selection, selectedIds } from "./splits.ts";
 
 export const PREDICTOR_KEYS = [...NETWORK_KEYS, "loss", "decoder", "temperature", "margin", "relation"] as const;
@@ -162,7 +162,7 @@ export class LinkPredictor<G extends GraphTypes = GraphTypes> extends Learner<G>
     };
     await runner.model.prepare?.(g);
     const monitor = k === undefined ? "auc" : kind.hasRelations ? "hits" : "recall";
-    const defaults = { ...(kind.reads === "walks" && WALK_SCHEDULE(stepsPerEpoch)), ...kind.schedule, monitor };
+    const defaults = { ...(kind.reads === "walks" && walkSchedule(stepsPerEpoch)), ...kind.schedule, monitor };
     const course = {
       model: runner.model,
       stepsPerEpoch,

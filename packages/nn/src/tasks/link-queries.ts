@@ -106,7 +106,7 @@ function towerOf(nodes: readonly Node[], side: Side): Node {
   );
 }
 
-export function linkQueries(given: Query, reads: Reads, relation: readonly string[], negatives: number): LinkQueries {
+export function linkQueries(given: Query, reads: Reads, relation: readonly string[], negatives?: number): LinkQueries {
   const { schema } = given;
   const source = edgeSource(given, reads, relation);
   const { route, temporal } = source;
@@ -127,7 +127,7 @@ export function linkQueries(given: Query, reads: Reads, relation: readonly strin
   const arePairs = joint !== undefined && route.from === route.to && !temporal;
   const drawing = own
     ? ancestry(own)
-    : defaultNegatives(root, schema, wholeNumber("negatives", negatives, 1, 2 ** 16), arePairs);
+    : defaultNegatives(root, schema, wholeNumber("negatives", negatives ?? (arePairs ? 1 : 5), 1, 2 ** 16), arePairs);
   const last = drawing[drawing.length - 1];
   const drawnFor = (last.parent as Node).step;
   const isForSources = drawnFor.kind === "endpoint" && drawnFor.end === "src" && last.parent?.parent === root;

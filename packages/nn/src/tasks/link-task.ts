@@ -68,7 +68,8 @@ function defaultQuery(
   if (kind.reads === "ids") return edges.alias("edges").values();
 
   const isSparse = count < 2.5 * (schema.nodes[from].count + schema.nodes[to].count);
-  const hops = model === "seal" ? (isSparse ? [20, 10] : [100]) : kind.isTemporal ? [20] : [15, 10];
+  const hops =
+    model === "seal" ? (isSparse ? [20, 10] : [100]) : kind.isTemporal ? [20] : from === to ? [15, 10] : [15];
   const near = edgesNear(schema, [from, to], (options.fanouts ?? hops).length);
   const [around, fanouts] = [near.map(bothWays), options.fanouts ?? sharedFanouts(schema, near, hops)];
   if (model === "seal")

@@ -51,7 +51,13 @@ export async function countBatches(g: Graph, { plan, schema }: Query): Promise<n
 }
 
 /** Skip-gram needs several walks from each vertex, and gains little after that. */
-export const WALK_SCHEDULE = (steps: number): Course["defaults"] => ({ epochs: Math.max(10, Math.ceil(300 / steps)) });
+export function walkSchedule(steps: number): Course["defaults"] {
+  return {
+    learningRate: 0.005,
+    epochs: Math.max(20, Math.ceil(600 / steps)),
+    patience: Math.max(5, Math.ceil(200 / steps)),
+  };
+}
 
 /** An epoch is a walk from each seed. Every step also draws some labelled vertices for the classifier on top. */
 export async function walkCourse(
@@ -61,21 +67,24 @@ export async function walkCourse(
   walks: Query,
   sampling: DatasetOptions,
 ): Promise<Course> {
-  const { query, isMulti, classWeights, batches } = lessons;
+  const { ids, query, isMulti, classWeights, batches } = lessons;
   const endless = new Query({ steps: [{ ...query.plan.steps[0], order: "endless" }] }, query.schema);
   const stepsPerEpoch = await countBatches(g, walks);
   return {
     model: network,
     stepsPerEpoch,
-    defaults: { ...WALK_SCHEDULE(stepsPerEpoch), monitor: isMulti ? "rankedMicroF1" : "accuracy" },
+    defaults: { ...walkSchedule(stepsPerEpoch), monitor: isMulti ? "rankedMicroF1" : "accuracy" },
     async *losses(resume) {
       const labelled = batches(endless, { resume, workers: 0 });
       try {
         for await (using batch of g.dataset(walks, { ...sampling, resume, shuffle: true })) {
           const { input, seeds } = (await labelled.next()).value as NodeBatch;
           yield {
-            loss: (): Scalar =>
-              tf.add(network.walks.loss(batch), labelLoss(network.forward(input), seeds, { classWeights })),
+            loss: (): Scalar => {
+              const scores = network.forward(input);
+              const prior = network.penalty(ids.length * (isMulti ? scores.shape[1] : 1));
+              return tf.addN([network.walks.loss(batch), labelLoss(scores, seeds, { classWeights }), prior]);
+            },
           };
         }
       } finally {

@@ -6,16 +6,14 @@ import { clubs, facts, messages, purchases } from "../../../../test/support/link
 import { LinkPredictor, linkTask, tf, train } from "../../src/index.ts";
 
 const GRAPHS = { clubs, purchases, messages, facts };
-const QUICK = { task: "link", workers: 0, hidden: 16, epochs: 8, learningRate: 0.02, test: 0.2 };
+const QUICK = { walkLength: 20, task: "link", workers: 0, hidden: 16, epochs: 8, learningRate: 0.02, test: 0.2 };
 
 test.each([
   ...["sage", "gcn", "gat", "gin", "rgcn", "seal", "deepwalk", "node2vec", "ultragcn", "transe", "distmult"].map(
     (model) => ["clubs", { model }],
   ),
-  ...["bipartite-sage", "gcn", "gat", "seal", "deepwalk", "ultragcn", "transe"].map((model) => [
-    "purchases",
-    { model },
-  ]),
+  ...["bipartite-sage", "gcn", "gat", "seal", "deepwalk", "transe"].map((model) => ["purchases", { model }]),
+  ["purchases", { model: "ultragcn", epochs: 25 }],
   ...["softmax", "bpr", "margin", "softplus"].map((loss) => [
     "purchases",
     { loss, form: loss === "bpr" ? "subgraph" : "ego", fanouts: [5] },

@@ -19,9 +19,9 @@ export interface LinkModelOptions extends GnnOptions {
   readonly heads?: number;
   /** Cross entropy on positives and negatives, in-batch softmax, BPR, triplet margin or triplet softplus. */
   readonly loss?: (typeof LINK_LOSSES)[number];
-  /** How two embeddings give a score. Default `dot`, and `mlp` for temporal models. */
+  /** How two embeddings give a score. Default: `mlp` if temporal, `cosine` within a type that has attributes, else `dot`. */
   readonly decoder?: "dot" | "cosine" | "mlp";
-  /** Divides dot products and cosines. Default 1, and 0.1 for `cosine`. */
+  /** Divides dot products and cosines. Default 1, and 0.25 for `cosine`. */
   readonly temperature?: number;
   /** Of the triplet losses. */
   readonly margin?: number;

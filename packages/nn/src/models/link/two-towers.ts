@@ -36,7 +36,7 @@ export class TwoTowers extends LinkModel {
 
   constructor(site: LinkSite, options: LinkModelOptions, network: (size: number, seed: number) => Gnn) {
     super(options);
-    const { hidden = 64, loss = "sigmoid", decoder = "dot", temperature = decoder === "cosine" ? 0.1 : 1 } = options;
+    const { hidden = 64, loss = "sigmoid", decoder = "dot", temperature = decoder === "cosine" ? 0.25 : 1 } = options;
     this.#site = site;
     this.#loss = among("loss", loss, LINK_LOSSES);
     this.#margin = options.margin;
