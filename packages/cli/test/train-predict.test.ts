@@ -100,7 +100,7 @@ test.each([
 
 test("Ctrl-C leaves a checkpoint even without --out, from which the run ends as an unbroken one does", async () => {
   const manifest = communities(600);
-  const flags = ["--epochs", "60", "--patience", "60", "--batch-size", "40", "--json"];
+  const flags = ["--ids", "none", "--epochs", "60", "--patience", "60", "--batch-size", "40", "--json"];
   const child = spawn(process.execPath, ["dist/cli.js", "train", manifest, ...flags], { cwd: ROOT });
   let stderr = "";
   child.stderr.on("data", (chunk) => {

@@ -104,6 +104,8 @@ export function splitRequest(schema: Schema, edge: string, options: EdgeSplitOpt
   if (!ways.includes(by)) fail(`Unknown way to split, ${show(by)}. ${choices(by, ways)}`);
   if (by === "time" && !table.timed)
     fail(`${show(edge)} has no times to split by. Name its "time" column when you load it.`);
+  if (by === "time" && table.count > 0 && table.timeRange?.first === table.timeRange?.last)
+    fail(`All ${show(edge)} edges have the same time, so none is newer than another. Split them at random.`);
   if (by === "column" && hasShares) fail("A split by column takes no shares.");
 
   for (const stage of STAGES) {

@@ -106,6 +106,11 @@ describe("a random split of edges", () => {
     const { train } = await g.splitEdges("buy", { test: 0.5 });
     expect(await pairs(crossed(train, "out", "item", "bought_by"))).toEqual(await pairs(labels(train)));
     expect((await crossed(train, "out", "item", "shown_to")).length).toBe(120);
+    const text = 'E("buy").batch(1).alias("e").subgraph("bought_by", ["all"]).alias("s")';
+    for (const { e, s } of await sample(train.graph, text)) {
+      const [users] = s.edges.rev_bought_by.edgeIndex;
+      expect(users.map((row) => s.nodes.user.ids[row])).not.toContain(e.src[0]);
+    }
     const named = await g.splitEdges("buy", { validation: 0, test: 0.5, reverse: "shown_to" });
     expect((await crossed(named.train, "out", "item", "shown_to")).length).toBe(100);
   });
@@ -123,6 +128,23 @@ describe("other splits of edges", () => {
     expect(await timesOf(labels(split.test))).toEqual([9, 10]);
     expect(await timesOf(crossed(split.validation))).toEqual([1, 2, 3, 4, 5]);
     expect(await timesOf(crossed(split.test, "out", "v", "other"))).toEqual(times.slice(0, 8));
+  });
+
+  it("leaves each part some edges when few times are distinct", async () => {
+    const over = (years) =>
+      timedGraph(
+        2,
+        range(300).map((i) => [0, 1, 1, i % years]),
+      );
+    for (const [years, expected] of [
+      [4, [150, 75, 75]],
+      [2, [150, 0, 150]],
+    ]) {
+      await using g = await over(years);
+      expect(counts(await g.splitEdges("e", { by: "time" }), "labelEdges")).toEqual(expected);
+    }
+    await using same = await over(1);
+    await expect(same.splitEdges("e", { by: "time" })).rejects.toThrow("the same time");
   });
 
   it("follows the edges' own column, and hides a training edge that reverses a held-out one", async () => {

@@ -16,8 +16,9 @@ export { TgatConv } from "./conv/tgat-conv.ts";
 export { TimeEncoder } from "./conv/time-encoder.ts";
 export { Embedding } from "./features/embedding.ts";
 export { FeatureEncoder } from "./features/feature-encoder.ts";
+export type { WriteOptions } from "./infer/prediction-tables.ts";
 export type { InferenceOptions } from "./infer/vertex-outputs.ts";
-export { type WriteOptions, writePredictions } from "./infer/write-predictions.ts";
+export { writePredictions } from "./infer/write-predictions.ts";
 export { Layer, type LayerOptions } from "./layer.ts";
 export { multiLabelCrossEntropy, softmaxCrossEntropy } from "./losses/cross-entropy.ts";
 export { inBatchSoftmax } from "./losses/in-batch-softmax.ts";
@@ -42,12 +43,13 @@ export { gather, segmentMean, segmentSum } from "./ops/rows.ts";
 export { segmentMax } from "./ops/segment-max.ts";
 export { segmentSoftmax } from "./ops/segment-softmax.ts";
 export { embeddingBag, firstRows, type Matrix, SparseMatrix, sparseMatMul, toDense } from "./ops/sparse.ts";
-export { loadPyg, type PygOptions, savePyg } from "./saving/pyg.ts";
+export { loadPyg, type PygOptions } from "./saving/load-pyg.ts";
+export { savePyg } from "./saving/save-pyg.ts";
 export { type Neighbour, VectorIndex, type VectorIndexOptions } from "./search/vector-index.ts";
 export { attributeVectors, type Vectors } from "./search/vectors.ts";
+export type { LinkEvaluation } from "./tasks/link-evaluation.ts";
 export type { Pairs } from "./tasks/link-pairs.ts";
 export {
-  type LinkEvaluation,
   type LinkFitOptions,
   LinkPredictor,
   type PredictorOptions,

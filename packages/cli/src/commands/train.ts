@@ -59,7 +59,11 @@ async function run(location: string, flags: Flags): Promise<void> {
   using interrupt = interruption();
   const { signal } = interrupt;
   process.stderr.write(`Training on the ${backend} backend.\n`);
+  let hasBegun = resume !== undefined;
   try {
+    const onStep = (): void => {
+      hasBegun = true;
+    };
     const onNote = (note: string): void => void process.stderr.write(`note: ${note}\n`);
     const normalise = raw ? false : undefined;
     const trained = await train(g, {
@@ -71,6 +75,7 @@ async function run(location: string, flags: Flags): Promise<void> {
       resume,
       signal,
       onNote,
+      onStep,
       progress: true,
     });
     trained.model.dispose();
@@ -78,12 +83,11 @@ async function run(location: string, flags: Flags): Promise<void> {
     if (kept !== undefined && !json) await write(`Saved in ${kept}.\n`);
   } catch (error) {
     if (error !== signal.reason) throw error;
-    process.stderr.write(
-      `Stopped, with a checkpoint in ${checkpoint}. To go on, train again with --resume and that folder.\n`,
-    );
+    const left = `with a checkpoint in ${checkpoint}. To go on, train again with --resume and that folder`;
+    process.stderr.write(`Stopped, ${hasBegun ? left : "before training began"}.\n`);
     return;
   } finally {
-    if (kept === undefined && !signal.aborted) await rm(checkpoint, { recursive: true, force: true });
+    if (kept === undefined && !(signal.aborted && hasBegun)) await rm(checkpoint, { recursive: true, force: true });
   }
 }
 

@@ -1,7 +1,7 @@
 import type { Step } from "@hopgraph/gsl";
 import type { Allocator } from "../columns/column.ts";
 import type { Rng } from "../random/rng.ts";
-import type { Awaitable, Past, Reader, Seeds } from "../stores/store.ts";
+import type { Awaitable, Past, Reader, Seeds, Snapshot } from "../stores/store.ts";
 import type { DenseNumbering } from "./subgraph/numbering.ts";
 
 /** How a step's slots are arranged. */
@@ -75,6 +75,7 @@ export interface Context {
   readonly scratch: Allocator;
   /** The edge types that have a label, weight, time or attribute. */
   readonly edgesWithData: ReadonlySet<string>;
+  readonly mirrors: Snapshot["mirrors"];
   /** An empty numbering of a vertex type, valid until this step ends. */
   numbering(type: string): DenseNumbering;
 }

@@ -38,6 +38,7 @@ export class Executor {
       scratch,
       ...(await batchSeeds(job, batch, reader, scratch)),
       pairs: job.seeds.pairs,
+      mirrors: job.snapshot.mirrors,
       edgesWithData: job.edgesWithData,
       numbering: (type: string) => this.#numbering(type, reader.extent(type)),
     };

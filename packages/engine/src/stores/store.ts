@@ -73,6 +73,8 @@ export interface Seeds {
 /** Small, and survives `postMessage`: it travels with every task. */
 export interface Snapshot {
   readonly store: "memory";
+  /** For an edge type that has been split: the others that hold its edges reversed. */
+  readonly mirrors: ReadonlyMap<string, readonly string[]>;
 }
 
 /** A graph as operators see it. Results are allocated from `into`. */

@@ -30,7 +30,13 @@ function borrowed<Name extends string, Attrs, Out>(
     try {
       const copies = Object.entries<Tensor>(inputs).map(([name, tensor]) => {
         const { shape, dtype, size } = tensor;
-        made.push({ dataId: backend.write(tensor.dataSync(), shape, dtype), shape, dtype });
+        // The CPU backend leaves a tensor that was cast from booleans in bytes.
+        const values = tensor.dataSync();
+        made.push({
+          dataId: backend.write(values instanceof Uint8Array ? Float32Array.from(values) : values, shape, dtype),
+          shape,
+          dtype,
+        });
         return [name, { ...made[made.length - 1], size }];
       });
       const out = op.wasm(Object.fromEntries(copies), attrs, heap) as TensorInfo;

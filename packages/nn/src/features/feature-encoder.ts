@@ -46,7 +46,8 @@ export class FeatureEncoder extends Layer {
     this.size = [...this.#columns.values()].reduce((sum, { size }) => sum + size, idDim) || 1;
   }
 
-  forward({ count, attrs, valid, keys, ids }: RowTensors): Matrix {
+  forward(rows: RowTensors): Matrix {
+    const { count, attrs, valid, keys, ids } = rows;
     const encode = (): Matrix => {
       const parts = [...this.#columns].map(([name, column]) => {
         if (!Object.hasOwn(attrs, name))

@@ -1,193 +1,49 @@
-import { type Graph, type GraphTypes, graph, type Id } from "@hopgraph/engine";
-import {
-  checkKeys,
-  type OutputChunk,
-  type OutputColumn,
-  tableFormat,
-  wholeNumber,
-  writeTable,
-} from "@hopgraph/engine/internal";
+import type { Graph, GraphTypes } from "@hopgraph/engine";
+import { checkKeys, tableFormat, writeTable } from "@hopgraph/engine/internal";
 import { show } from "@hopgraph/gsl";
 import { among, badArgument } from "../ops/checks.ts";
 import { openModel } from "../saving/model-folder.ts";
 import type { Description } from "../tasks/learner.ts";
-import { edgeList } from "../tasks/link-pairs.ts";
 import { LinkPredictor } from "../tasks/link-predictor.ts";
 import { NodeClassifier } from "../tasks/node-classifier.ts";
-import { type Selection, selectedIds } from "../tasks/splits.ts";
-import type { Outputs } from "./layer-wise.ts";
+import {
+  embeddings,
+  inference,
+  labels,
+  type Model,
+  recommendations,
+  scores,
+  type Table,
+  type WriteOptions,
+} from "./prediction-tables.ts";
 
-export interface WriteOptions {
-  /** Default: from the file's extension. */
-  readonly format?: "csv" | "parquet" | "arrow";
-  /** The vertices to write a row for: a split, or ids. Default: all. */
-  readonly vertices?: Selection;
-  /** For a link model between two types: which to embed. Default: both. */
-  readonly type?: string;
-  /** For a classifier: writes embeddings in place of labels. */
-  readonly embeddings?: boolean;
-  /** For a classifier: adds each class's probability. */
-  readonly probabilities?: boolean;
-  /** For a link model: writes this many recommendations for each source. */
-  readonly top?: number;
-  /** With `top`, for TransE and DistMult. */
-  readonly relation?: string;
-  /** For a link model: scores the pairs in this table, whose columns are source, destination, and any time or relation. */
-  readonly pairs?: string;
-  /** Default: layer by layer for all vertices, where that gives what training estimated, and otherwise sampled. */
-  readonly exact?: boolean;
-  readonly memory?: number;
-  readonly signal?: AbortSignal;
-}
+/** The options that each kind of table reads. */
+const READS = {
+  labels: ["vertices", "type", "probabilities", "exact", "memory"],
+  embeddings: ["vertices", "type", "embeddings", "exact", "memory"],
+  recommendations: ["vertices", "top", "relation"],
+  "pair scores": ["pairs"],
+};
 
-interface Table {
-  readonly columns: readonly OutputColumn[];
-  readonly chunks: AsyncIterable<OutputChunk>;
-}
-
-type Model = NodeClassifier | LinkPredictor;
-const CHUNK = 4096;
-
-async function* mapped<T>(chunks: AsyncIterable<T>, change: (chunk: T) => OutputChunk): AsyncGenerator<OutputChunk> {
-  for await (const chunk of chunks) yield change(chunk);
-}
-
-const idColumn = (g: Graph, name: string, type: string): OutputColumn => ({ name, type: g.schema.nodes[type].idType });
-
-function inference(
-  model: Model,
-  { vertices, exact = vertices === undefined && model.suitsExact, memory, signal }: WriteOptions,
-): object {
-  return { exact, memory, signal };
-}
-
-function labels(model: NodeClassifier, g: Graph, options: WriteOptions): Table {
-  const { classes, isMulti } = model;
-  const labelType = classes.every(Number.isInteger) ? "int" : "text";
-  const extra = options.probabilities ? classes : [];
-  return {
-    columns: [
-      idColumn(g, "id", model.type),
-      { name: "label", type: isMulti ? "texts" : labelType },
-      ...["probability", ...extra.map((name) => `probability_${name}`)].map(
-        (name): OutputColumn => ({ name, type: "float" }),
-      ),
-    ],
-    chunks: mapped(model.predictions(options.vertices, inference(model, options)), (rows) => [
-      rows.map(({ id }) => id),
-      rows.map(({ label, labels: all }) => all?.map(String) ?? (labelType === "int" ? label : String(label))),
-      rows.map(({ probability }) => probability),
-      ...extra.map((_, code) => rows.map(({ probabilities }) => probabilities[code])),
-    ]),
-  };
-}
-
-/** The width of a vector column is known only from the first chunk. */
-async function embeddings(
-  g: Graph,
-  types: readonly string[],
-  outputs: (type: string) => AsyncGenerator<Outputs>,
-): Promise<Table> {
-  async function* all(): AsyncGenerator<Outputs & { type: string }> {
-    for (const type of types) for await (const chunk of outputs(type)) yield { ...chunk, type };
-  }
-  const source = all();
-  const first = await source.next();
-  const areInts = types.every((type) => g.schema.nodes[type].idType === "int");
-  const chunkOf = ({ ids, values, type }: Outputs & { type: string }): OutputChunk => [
-    areInts ? ids : ids.map(String),
-    ...(types.length > 1 ? [ids.map(() => type)] : []),
-    values,
-  ];
-  async function* chunks(): AsyncGenerator<OutputChunk> {
-    if (!first.done) yield chunkOf(first.value);
-    yield* mapped(source, chunkOf);
-  }
-  const size = first.done ? 1 : first.value.values.length / first.value.ids.length;
-  const typeColumn: OutputColumn[] = types.length > 1 ? [{ name: "type", type: "text" }] : [];
-  return {
-    columns: [
-      { name: "id", type: areInts ? "int" : "text" },
-      ...typeColumn,
-      { name: "embedding", type: "vector", size },
-    ],
-    chunks: chunks(),
-  };
-}
-
-function pairColumns(model: LinkPredictor, g: Graph, ...more: OutputColumn[]): OutputColumn[] {
-  const { from, to } = g.schema.edges[model.edge];
-  return [idColumn(g, "src", from), idColumn(g, "dst", to), { name: "score", type: "float" }, ...more];
-}
-
-function recommendations(model: LinkPredictor, g: Graph, { vertices, top, relation, signal }: WriteOptions): Table {
-  const k = wholeNumber("top", top as number, 1);
-  async function* chunks(): AsyncGenerator<OutputChunk> {
-    const all = await selectedIds(g, g.schema.edges[model.edge].from, vertices);
-    for (let start = 0; start < all.length; start += CHUNK) {
-      signal?.throwIfAborted();
-      const ids = all.slice(start, start + CHUNK);
-      const lists = await model.recommend(ids, { k, relation });
-      const rows = lists.flatMap((list, i) => list.map(({ id, score }, place) => [ids[i], id, score, place + 1]));
-      yield [0, 1, 2, 3].map((column) => rows.map((row) => row[column]));
-    }
-  }
-  return { columns: pairColumns(model, g, { name: "rank", type: "int" }), chunks: chunks() };
-}
-
-/** Scores the pairs of a file, or without one the graph's own edges. */
-async function scores(model: LinkPredictor, g: Graph, { pairs, signal }: WriteOptions): Promise<Table> {
-  const [{ edge }, { isTemporal, relation }] = [model, model.pairFields];
-  const { from, to } = g.schema.edges[edge];
-  const third = isTemporal ? { time: 2 } : relation && { attrs: { relation: { type: "string", column: 2 } } as const };
-  const described = graph()
-    .node("a", { idType: g.schema.nodes[from].idType })
-    .node("b", { idType: g.schema.nodes[to].idType });
-  await using given =
-    pairs === undefined
-      ? undefined
-      : await described.edge("pairs", { source: pairs, from: "a", to: "b", ...third }).load({ signal });
-  const list = await (given
-    ? edgeList(given as unknown as Graph, "pairs", relation && !isTemporal ? ["relation"] : [])
-    : edgeList(g, edge, relation ?? []));
-  const more: OutputColumn[] = isTemporal
-    ? [{ name: "time", type: "text" }]
-    : relation
-      ? [{ name: "relation", type: "text" }]
-      : [];
-  async function* chunks(): AsyncGenerator<OutputChunk> {
-    for (let start = 0; start < list.src.length; start += 16 * CHUNK) {
-      signal?.throwIfAborted();
-      const cut = <T>(values: T[]): T[] => values.slice(start, start + 16 * CHUNK);
-      const [src, dst]: Id[][] = [cut(list.src), cut(list.dst)];
-      const values = await model.predict({
-        src,
-        dst,
-        times: isTemporal ? cut(list.times) : undefined,
-        relations: relation && cut(list.relations),
-      });
-      yield [src, dst, values, ...more.map(() => (isTemporal ? cut(list.times).map(String) : cut(list.relations)))];
-    }
-  }
-  return { columns: pairColumns(model, g, ...more), chunks: chunks() };
+function kindOf(model: Model, { embeddings: wanted, top, pairs }: WriteOptions): keyof typeof READS {
+  if (model instanceof NodeClassifier) return wanted ? "embeddings" : "labels";
+  if (top !== undefined) return "recommendations";
+  return pairs === undefined && (model.hasVectors || wanted) ? "embeddings" : "pair scores";
 }
 
 async function tableOf(model: Model, g: Graph, options: WriteOptions): Promise<Table> {
-  const { vertices, top, pairs, type } = options;
-  const isLink = model instanceof LinkPredictor;
-  const stray = (isLink ? (["probabilities"] as const) : (["top", "pairs", "relation"] as const)).find(
-    (key) => options[key] !== undefined,
-  );
-  if (stray) throw badArgument(`${show(stray)} does not apply to a model of ${isLink ? "links" : "vertices"}.`);
-  if (!isLink) {
+  const { format: _, signal: __, ...chosen } = options;
+  const kind = kindOf(model, options);
+  const [stray] =
+    Object.entries(chosen).find(([key, value]) => value !== undefined && !READS[kind].includes(key)) ?? [];
+  if (stray) throw badArgument(`${show(stray)} does not apply when this model writes ${kind}.`);
+  const { vertices, type } = options;
+  if (model instanceof NodeClassifier) {
     among("vertex type", type ?? model.type, [model.type]);
-    if (!options.embeddings) return labels(model, g, options);
+    if (kind === "labels") return labels(model, g, options);
     return embeddings(g, [model.type], () => model.outputs(vertices, inference(model, options), true));
   }
-  if ([top, pairs, options.embeddings].filter((choice) => choice !== undefined).length > 1)
-    throw badArgument('Choose one of "top", "pairs" and "embeddings".');
-  if (top !== undefined) return recommendations(model, g, options);
-  if (pairs !== undefined || !(model.hasVectors || options.embeddings)) return scores(model, g, options);
+  if (kind !== "embeddings") return (kind === "recommendations" ? recommendations : scores)(model, g, options);
   const { from, to } = g.schema.edges[model.edge];
   const types = type === undefined ? [...new Set(vertices === undefined ? [from, to] : [from])] : [type];
   return embeddings(g, types, (own) => model.outputs(own, vertices, inference(model, options)));
@@ -224,5 +80,5 @@ export async function writePredictions<G extends GraphTypes>(
   const { task } = (await openModel<Description>(folder)).description;
   using model: Model = await (task === "node" ? NodeClassifier.load(folder, g) : LinkPredictor.load(folder, g));
   const { columns, chunks } = await tableOf(model, g, options);
-  return writeTable(path, columns, chunks, format);
+  return await writeTable(path, columns, chunks, format);
 }

@@ -4,7 +4,7 @@ import { among } from "../ops/checks.ts";
 import type { Attrs, Link, ModelInput, Part } from "./model-input.ts";
 
 const ID_CHOICES = ["auto", "all", "none", "featureless"] as const;
-const LEAST_DEGREE = 5;
+export const LEAST_DEGREE = 5;
 
 export interface EncodersOptions extends LayerOptions {
   /**

@@ -25,6 +25,9 @@ export interface GnnOptions extends EncodersOptions {
   readonly shared?: boolean;
 }
 
+/** Fewer features than this have no redundancy, so dropping one would only lose it. */
+const LEAST_DROPPED = 16;
+
 /** Further input for the vertices of a part. */
 export type Extra = (part: Part, tensors: ViewTensors) => Tensor2D;
 
@@ -98,7 +101,8 @@ export class Gnn extends Layer {
     );
     const edges = this.encodeEdges(links, tensors);
     for (const [layer, updates] of layers.slice(0, depth).entries()) {
-      const x = new Map([...h].map(([name, rows]) => [name, this.dropout(this.activate(rows, layer), this.#dropout)]));
+      const rateFor = ({ shape }: Matrix): number => (layer === 0 && shape[1] < LEAST_DROPPED ? 0 : this.#dropout);
+      const x = new Map([...h].map(([name, rows]) => [name, this.dropout(this.activate(rows, layer), rateFor(rows))]));
       const layersAfter = this.#design.givesAll ? Number.POSITIVE_INFINITY : layers.length - 1 - layer;
       h = new Map(updates.map((update) => [update.part.name, applyUpdate(update, x, edges, tensors, layersAfter)]));
     }

@@ -66,12 +66,13 @@ function attrsOf({ attrs }: TableSchema, { select }: Step): Attrs {
   return Object.fromEntries(selected.map(([name, attr]) => [name, modelAttr(attr)]));
 }
 
-function partOf({ nodes, edges }: Schema, name: string, type: string, step: Step): Part {
-  const ends = Object.values(edges).reduce(
-    (sum, { from, to, count }) => sum + count * (Number(from === type) + Number(to === type)),
-    0,
-  );
-  return { name, type, attrs: attrsOf(nodes[type], step), meanDegree: ends / (nodes[type].count || 1) };
+export function meanDegree({ nodes, edges }: Schema, type: string): number {
+  const ends = Object.values(edges).map(({ from, to, count }) => count * (Number(from === type) + Number(to === type)));
+  return ends.reduce((sum, count) => sum + count, 0) / (nodes[type].count || 1);
+}
+
+function partOf(schema: Schema, name: string, type: string, step: Step): Part {
+  return { name, type, attrs: attrsOf(schema.nodes[type], step), meanDegree: meanDegree(schema, type) };
 }
 
 function relationsFor(name: string, { label }: TableSchema): string[] {

@@ -96,10 +96,10 @@ export class Node2vec extends Layer {
   }
 
   /** The embeddings of some vertices of a type. One that no walk has reached has zeros. */
-  forward({ ids }: RowTensors, type: string): Tensor2D {
+  forward(rows: RowTensors, type: string): Tensor2D {
     const tables = this.#tables.get(type);
     if (!tables) throw mismatch(`The walks never reach ${show(type)} vertices, so they have no embeddings.`);
-    return tables.own.forward(ids as Keys);
+    return tables.own.forward(rows.ids as Keys);
   }
 
   loss(batch: Batch): Scalar {

@@ -1,5 +1,6 @@
 import { createHash, randomUUID } from "node:crypto";
-import { access, constants, mkdir, open, readdir, readFile, rename, rm, writeFile } from "node:fs/promises";
+import { existsSync } from "node:fs";
+import { access, constants, mkdir, open, readdir, readFile, rename, rm, rmdir, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { HopgraphError, messageOf } from "@hopgraph/gsl";
 import { readTensors, type State, writeTensors } from "./safetensors.ts";
@@ -16,6 +17,7 @@ const OUR_FILES = /^(?:(?:weights|training)-[0-9a-f]{16}\.safetensors|\.draft-[0
 type Part = "weights" | "training";
 
 export interface SavedModel<Description> {
+  readonly folder: string;
   readonly description: Description;
   has(part: Part): boolean;
   read(part: Part): Promise<State>;
@@ -31,8 +33,10 @@ function unwritable(folder: string, cause: unknown): HopgraphError {
   });
 }
 
-/** Makes the folder, and says whether it holds a model. Training calls it first, so as not to fail at the end. */
-export async function prepareFolder(folder: string): Promise<boolean> {
+export const holdsModel = (folder: string): boolean => existsSync(join(folder, DESCRIPTION));
+
+/** Makes the folder. Training calls it first, so as not to fail at the end. */
+export async function prepareFolder(folder: string): Promise<void> {
   try {
     await mkdir(folder, { recursive: true });
     await access(folder, constants.W_OK);
@@ -41,7 +45,6 @@ export async function prepareFolder(folder: string): Promise<boolean> {
     });
     if (present && !present.includes(FORMAT))
       throw new Error(`its ${DESCRIPTION} is not Hopgraph's, and would be lost`);
-    return present !== undefined;
   } catch (cause) {
     throw unwritable(folder, cause);
   }
@@ -76,9 +79,23 @@ export async function saveModel(
     await rm(draft, { force: true }).catch(() => undefined);
     throw unwritable(folder, cause);
   }
-  const kept = Object.entries(files).map(([part, sha256]) => fileName(part, sha256));
+  await removeTensors(
+    folder,
+    Object.entries(files).map(([part, sha256]) => fileName(part, sha256)),
+  );
+}
+
+async function removeTensors(folder: string, kept: readonly string[] = []): Promise<void> {
   const stale = (await readdir(folder)).filter((name) => OUR_FILES.test(name) && !kept.includes(name));
   await Promise.allSettled(stale.map((name) => rm(join(folder, name))));
+}
+
+/** Removes a model if there is one, and its folder if that held nothing else. */
+export async function removeModel(folder: string): Promise<void> {
+  if (!holdsModel(folder)) return;
+  await rm(join(folder, DESCRIPTION));
+  await removeTensors(folder);
+  await rmdir(folder).catch(() => undefined);
 }
 
 export async function reading<T>(path: string, read: (path: string) => Promise<T>): Promise<T> {
@@ -101,6 +118,7 @@ export async function openModel<Description>(folder: string): Promise<SavedModel
   });
   const { files } = description;
   return {
+    folder,
     description,
     has: (part) => part in files,
     read: (part) =>

@@ -5,7 +5,6 @@ import { collect } from "../infer/collect.ts";
 import { notExact, type Outputs } from "../infer/layer-wise.ts";
 import type { InferenceOptions } from "../infer/vertex-outputs.ts";
 import type { Layer } from "../layer.ts";
-import { auc, averagePrecision } from "../metrics/scores.ts";
 import type { LinkModelOptions } from "../models/link/link-model.ts";
 import type { ModelInput } from "../models/model-input.ts";
 import { among, badArgument, mismatch } from "../ops/checks.ts";
@@ -14,15 +13,17 @@ import type { Vectors } from "../search/vectors.ts";
 import { Keys } from "../tensors/keys.ts";
 import { type FitResult, given, TRAINING_KEYS, type TrainingOptions } from "../train/course.ts";
 import { fit } from "../train/fit.ts";
+import { countBatches, walkSchedule } from "./epochs.ts";
 import { type Description, Learner, openFor, queryText } from "./learner.ts";
+import { type LinkEvaluation, scorer } from "./link-evaluation.ts";
 import { LINK_KINDS, LINK_MODELS, type LinkKind, type LinkModelName, towers } from "./link-models.ts";
-import { type Pairs, relationAttr, withNegatives } from "./link-pairs.ts";
+import { type Pairs, relationAttr } from "./link-pairs.ts";
 import { linkQueries } from "./link-queries.ts";
 import { questionsFor, type Ranking, ranking } from "./link-ranking.ts";
 import { LinkRunner } from "./link-runner.ts";
 import { linkSearch, type Search } from "./link-search.ts";
+import { checkModelKeys } from "./model-keys.ts";
 import { averagesNeighbours, CUSTOM, NETWORK_KEYS, type NetworkClass } from "./networks.ts";
-import { countBatches, walkSchedule } from "./node-courses.ts";
 import { type Selection, selectedIds } from "./splits.ts";
 
 export const PREDICTOR_KEYS = [...NETWORK_KEYS, "loss", "decoder", "temperature", "margin", "relation"] as const;
@@ -46,13 +47,6 @@ export interface LinkFitOptions<G extends GraphTypes = GraphTypes> extends Train
   /** Also ranks the validation edges, and keeps the epoch with the best `recall` at this `k`, or with relations `hits`. */
   readonly k?: number;
 }
-
-export type LinkEvaluation = {
-  readonly auc: number;
-  readonly averagePrecision: number;
-  /** How many edges were scored. */
-  readonly count: number;
-};
 
 export interface RecommendOptions {
   /** Default 10. */
@@ -95,6 +89,7 @@ export class LinkPredictor<G extends GraphTypes = GraphTypes> extends Learner<G>
     const { model = "sage", seed = 0, workers } = options;
     const kind: LinkKind =
       typeof model === "function" ? towers(model) : LINK_KINDS[among("model for links,", model, LINK_MODELS)];
+    checkModelKeys("link", model, options);
     const [source] = query.plan.steps;
     if (kind.isTemporal && !source.temporal)
       throw mismatch(`The model ${model} needs a temporal() query on timed edges.`);
@@ -153,7 +148,7 @@ export class LinkPredictor<G extends GraphTypes = GraphTypes> extends Learner<G>
       kind.mostSteps ?? Number.POSITIVE_INFINITY,
     );
     if (stepsPerEpoch === 0) throw badArgument(`There are no ${show(this.edge)} edges to train on.`);
-    const score = validation && (await this.#scorer(this.#part(validation), signal));
+    const score = validation && (await scorer(this.#runner, this.#part(validation), signal));
     const validate = async (): Promise<Record<string, number>> => {
       const { count: _, ...scores } = await (score as () => Promise<LinkEvaluation>)();
       return k === undefined
@@ -175,7 +170,7 @@ export class LinkPredictor<G extends GraphTypes = GraphTypes> extends Learner<G>
 
   /** Scores each label edge of a part against one uniform negative. */
   async evaluate(part: EdgePart<G>): Promise<LinkEvaluation> {
-    return (await this.#scorer(this.#part(part)))();
+    return (await scorer(this.#runner, this.#part(part)))();
   }
 
   /** Ranks the label edges of a part among all candidates, and cuts each list at `k` (default 20). */
@@ -207,8 +202,10 @@ export class LinkPredictor<G extends GraphTypes = GraphTypes> extends Learner<G>
       skip: [],
     }));
     if (asked.length === 0) return [];
+    if (options.relation !== undefined && !this.#kind.hasRelations)
+      throw badArgument('"relation" is for TransE and DistMult.');
     runner.model.checkRelations?.(Keys.ofTexts([String(relation)]));
-    const search = this.#searches.get(method) ?? linkSearch(runner, g, 0, method);
+    const search = this.#searches.get(method) ?? linkSearch(runner, g, 0, { method });
     this.#searches.set(method, search);
     search.catch(() => this.#searches.delete(method));
     return (await search)(skipKnown ? await questionsFor(runner, g, 0, asked) : asked, k);
@@ -264,32 +261,8 @@ export class LinkPredictor<G extends GraphTypes = GraphTypes> extends Learner<G>
   #part(part: EdgePart<G> | undefined): EdgePart {
     if (part?.graph?.schema !== this.graph.schema || part.edge !== this.edge)
       throw badArgument(`Expected a part of this graph's splitEdges(${show(this.edge)}).`);
-    if (part.by === "random" && this.#runner.model.catchUp)
+    if (part.by !== "time" && this.#runner.model.catchUp)
       throw mismatch('A model with a memory reads every earlier edge, so it needs a split { by: "time" }.');
     return part as unknown as EdgePart;
-  }
-
-  /** The negatives are drawn once, so that every epoch meets the same. */
-  async #scorer(part: EdgePart, signal?: AbortSignal): Promise<() => Promise<LinkEvaluation>> {
-    const runner = this.#runner;
-    const { isTemporal, relation, sampling } = runner;
-    const seed = sampling.seed + 1 + ["train", "validation", "test"].indexOf(part.name);
-    const { isEdge, times, ...pairs } = await withNegatives(this.graph, part, { relation, isTemporal, seed });
-    if (!isEdge.includes(true)) throw badArgument(`The ${part.name} part has no edges to score.`);
-    if (!isEdge.includes(false))
-      throw badArgument(`No negative could be drawn for the ${part.name} edges: nearly every pair is joined.`);
-    // Under a split by time, all that came before an edge is history, held out or not.
-    const g = isTemporal && part.by === "time" ? this.graph : part.graph;
-    return async () => {
-      runner.model.forget?.();
-      const scores = await runner.scores(g, { ...pairs, times: isTemporal ? times : undefined }, signal, true);
-      runner.model.forget?.();
-      const [positive, negative] = [true, false].map((wanted) => scores.filter((_, i) => isEdge[i] === wanted));
-      return {
-        auc: auc(positive, negative),
-        averagePrecision: averagePrecision(positive, negative),
-        count: positive.length,
-      };
-    };
   }
 }

@@ -72,9 +72,12 @@ export async function ranking(runner: LinkRunner, part: EdgePart, k: number, sig
   const hasRelations = runner.model.wanted !== undefined;
   const { directed, from, to } = runner.whole.schema.edges[part.edge];
   const edges = await edgeList(part.graph, part.edge, runner.relation);
+  // As of the moment that the part begins, or a memory would take in the very edges to be ranked.
+  const time = runner.isTemporal && part.by === "time" ? edges.times[0] : undefined;
+  runner.model.forget?.();
   const [lists, relevant, ranks]: [Id[][], Set<Id>[], number[]] = [[], [], []];
   for (const side of (hasRelations || (!directed && from === to) ? [0, 1] : [0]) as Side[]) {
-    const search = await linkSearch(runner, part.graph, side);
+    const search = await linkSearch(runner, part.graph, side, { time });
     const groups = grouped(edges, side, hasRelations);
     for (let start = 0; start < groups.length; start += CHUNK) {
       signal?.throwIfAborted();
@@ -95,6 +98,7 @@ export async function ranking(runner: LinkRunner, part: EdgePart, k: number, sig
       }
     }
   }
+  runner.model.forget?.();
   if (ranks.length === 0) throw badArgument(`The ${part.name} part has no edges to rank.`);
   return {
     recall: recallAtK(lists, relevant, k),

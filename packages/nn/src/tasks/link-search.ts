@@ -19,7 +19,7 @@ export interface Question {
 export type Search = (questions: readonly Question[], k: number) => Promise<Neighbour[][]>;
 
 /** Where embeddings cannot be searched, every candidate is scored. */
-async function byScoring(runner: LinkRunner, g: Graph, side: Side): Promise<Search> {
+async function byScoring(runner: LinkRunner, g: Graph, side: Side, time?: number): Promise<Search> {
   const { from, to } = runner.queries.route;
   const all = await selectedIds(g, side === 0 ? to : from);
   return async (questions, k) => {
@@ -28,7 +28,8 @@ async function byScoring(runner: LinkRunner, g: Graph, side: Side): Promise<Sear
       const skipped = new Set(skip.map(String));
       const others = all.filter((other) => !skipped.has(String(other)));
       const own = others.map(() => id);
-      const scores = await runner.scores(g, side === 0 ? { src: own, dst: others } : { src: others, dst: own });
+      const [src, dst] = side === 0 ? [own, others] : [others, own];
+      const scores = await runner.scores(g, { src, dst, times: time === undefined ? undefined : own.map(() => time) });
       answers.push(
         others
           .map((other, i) => ({ id: other, score: scores[i] }))
@@ -40,21 +41,30 @@ async function byScoring(runner: LinkRunner, g: Graph, side: Side): Promise<Sear
   };
 }
 
-/** Searches the other side for vertices of `side`. Making it embeds every candidate. */
-export async function linkSearch(runner: LinkRunner, g: Graph, side: Side, method?: "exact" | "hnsw"): Promise<Search> {
+/** Searches the other side for vertices of `side`, as of `time` or the present. Making it embeds every candidate. */
+export async function linkSearch(
+  runner: LinkRunner,
+  g: Graph,
+  side: Side,
+  { method, time }: { readonly method?: "exact" | "hnsw"; readonly time?: number },
+): Promise<Search> {
   const { model } = runner;
   const { metric } = model;
-  if (!metric) return byScoring(runner, g, side);
-  const index = await VectorIndex.build(await collect(runner.vectors(g, side === 0 ? 1 : 0, undefined)), {
-    metric,
-    method,
-  });
+  if (!metric) return byScoring(runner, g, side, time);
+  const index = await VectorIndex.build(
+    await collect(runner.vectors(g, side === 0 ? 1 : 0, undefined, { times: time })),
+    {
+      metric,
+      method,
+    },
+  );
   return async (questions, k) => {
     const { values, size } = await collect(
       runner.vectors(
         g,
         side,
         questions.map(({ id }) => id),
+        { times: time },
       ),
     );
     const relations = model.wanted && Keys.ofTexts(questions.map(({ relation }) => relation));

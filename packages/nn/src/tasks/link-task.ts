@@ -115,12 +115,15 @@ export async function linkTask<G extends GraphTypes>(
   const kind: LinkKind = LINK_KINDS[among("model for links,", model as never, LINK_MODELS)];
   const notes: string[] = [];
   const edge = targetEdge(g.schema, kind.isTemporal ?? false, options.edge, notes);
-  const followsColumn = Object.keys(g.schema.edges[edge].splits).length > 0 && (validation ?? test) === undefined;
+  const followsColumn =
+    model !== "tgn" && Object.keys(g.schema.edges[edge].splits).length > 0 && (validation ?? test) === undefined;
   const { by = kind.isTemporal && !followsColumn ? "time" : undefined } = options;
   const split = await g.splitEdges(edge, { by, validation, test, seed });
-  return {
-    ...(split as unknown as EdgeSplit<G>),
-    query: defaultQuery(g, edge, split.train.labelEdges, model, kind, options),
-    notes,
-  };
+  const query = defaultQuery(g, edge, split.train.labelEdges, model, kind, options);
+  const read = query.plan.steps.flatMap((step) =>
+    step.kind === "subgraph" ? step.relations.map(({ route }) => route.edge) : [],
+  );
+  const unread = Object.keys(g.schema.edges).filter((name) => name !== edge && !read.includes(name));
+  if (unread.length > 0) notes.push(`The model does not read the edges ${unread.map(show).join(", ")}.`);
+  return { ...(split as unknown as EdgeSplit<G>), query, notes };
 }

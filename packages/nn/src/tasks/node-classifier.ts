@@ -15,6 +15,7 @@ import type { Vectors } from "../search/vectors.ts";
 import { type FitResult, given, TRAINING_KEYS, type TrainingOptions } from "../train/course.ts";
 import { fit } from "../train/fit.ts";
 import { type Description, Learner, openFor, queryText } from "./learner.ts";
+import { checkModelKeys } from "./model-keys.ts";
 import {
   averagesNeighbours,
   CUSTOM,
@@ -101,6 +102,7 @@ export class NodeClassifier<G extends GraphTypes = GraphTypes> extends Learner<G
     const { model = "sage", seed = 0 } = options;
     const [source] = query.plan.steps;
     if (typeof model !== "function") among("model for vertices,", model, NODE_MODELS);
+    checkModelKeys("node", model, options);
     if (source.kind !== "V") throw mismatch("A classifier needs a query that starts with V().");
     this.type = source.type;
     this.#given = query;

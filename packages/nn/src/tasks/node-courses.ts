@@ -1,10 +1,11 @@
 import type { DatasetOptions, Graph, Id } from "@hopgraph/engine";
-import { type Plan, Query } from "@hopgraph/gsl";
+import { Query } from "@hopgraph/gsl";
 import type { Scalar } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
 import type { Gnn } from "../models/gnn.ts";
 import type { WalkClassifier } from "../models/walk-classifier.ts";
 import type { Course } from "../train/course.ts";
+import { countBatches, walkSchedule } from "./epochs.ts";
 import { labelLoss, type NodeBatch } from "./node-batches.ts";
 
 /** Weight decay times the number of labels. Kipf and Welling use 5e-4 for 140; a prior should count for less as labels grow. */
@@ -29,33 +30,6 @@ export function labelCourse(network: Gnn, { ids, query, isMulti, classWeights, b
       for await (const { input, seeds } of batches(query, { resume, shuffle: true }))
         yield { loss: () => labelLoss(network.forward(input), seeds, { classWeights }), examples: seeds.length };
     },
-  };
-}
-
-/** How many batches an epoch of a query has on a graph. */
-export async function countBatches(g: Graph, { plan, schema }: Query): Promise<number> {
-  const [source] = plan.steps;
-  const seeds = {
-    ...source,
-    batch: 1 << 18,
-    order: "stored",
-    temporal: undefined,
-    times: undefined,
-    alias: "seeds",
-    select: [],
-  };
-  let count = 0;
-  for await (using batch of g.dataset(new Query({ steps: [seeds] } as unknown as Plan, schema), { workers: 0 }))
-    count += (batch.get("seeds") as { length: number }).length;
-  return Math.ceil(count / source.batch);
-}
-
-/** Skip-gram needs several walks from each vertex, and gains little after that. */
-export function walkSchedule(steps: number): Course["defaults"] {
-  return {
-    learningRate: 0.005,
-    epochs: Math.max(20, Math.ceil(600 / steps)),
-    patience: Math.max(5, Math.ceil(200 / steps)),
   };
 }
 

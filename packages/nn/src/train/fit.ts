@@ -1,9 +1,13 @@
+import { join, resolve } from "node:path";
 import { checkKeys, checkOption } from "@hopgraph/engine/internal";
 import { badArgument, mismatch, notNegative } from "../ops/checks.ts";
-import { openModel, prepareFolder, type SavedModel } from "../saving/model-folder.ts";
+import { holdsModel, openModel, prepareFolder, removeModel, type SavedModel } from "../saving/model-folder.ts";
 import { type Course, type FitResult, given, SCHEDULE_KEYS, TRAINING_KEYS, type TrainingOptions } from "./course.ts";
 import { Progress } from "./progress.ts";
 import { type Checkpoint, Run } from "./run.ts";
+
+/** Where a new run keeps its checkpoints while an older model is in the folder, which it replaces only when it is over. */
+const unfinished = (folder: string): string => join(folder, "unfinished");
 
 /** The run to go on with, if any. It also finds out now, not at the end, that the checkpoint cannot be written. */
 export async function earlierRun({ checkpoint, resume }: TrainingOptions): Promise<SavedModel<Checkpoint> | undefined> {
@@ -11,10 +15,11 @@ export async function earlierRun({ checkpoint, resume }: TrainingOptions): Promi
   checkOption("resume", resume, "true, false or a folder", typeof resume === "boolean" || typeof resume === "string");
   if (resume === true && checkpoint === undefined)
     throw badArgument('"resume" needs the "checkpoint" folder to go on from.');
-  const holdsModel = checkpoint !== undefined && (await prepareFolder(checkpoint));
-  const folder = typeof resume === "string" ? resume : resume && holdsModel ? checkpoint : undefined;
+  if (checkpoint !== undefined) await prepareFolder(checkpoint);
+  const folder =
+    typeof resume === "string" ? resume : resume && holdsModel(checkpoint as string) ? checkpoint : undefined;
   if (folder === undefined) return undefined;
-  const saved = await openModel<Checkpoint>(folder);
+  const saved = await openModel<Checkpoint>(holdsModel(unfinished(folder)) ? unfinished(folder) : folder);
   if (saved.has("training")) return saved;
   throw mismatch(`${folder} holds a model but no run to resume. Load the model and fit it, without "resume".`);
 }
@@ -40,8 +45,10 @@ export async function fit(course: Course, options: TrainingOptions = {}): Promis
   using progress = options.progress ? new Progress(course.stepsPerEpoch, schedule.monitor) : undefined;
 
   let savedAt = performance.now();
-  async function save(): Promise<void> {
-    if (checkpoint !== undefined) await run.save(checkpoint);
+  const isAnother =
+    checkpoint !== undefined && holdsModel(checkpoint) && resolve(checkpoint) !== (earlier && resolve(earlier.folder));
+  async function save(folder = isAnother ? unfinished(checkpoint) : checkpoint): Promise<void> {
+    if (folder !== undefined) await run.save(folder);
     savedAt = performance.now();
   }
 
@@ -69,6 +76,7 @@ export async function fit(course: Course, options: TrainingOptions = {}): Promis
     if (signal?.aborted) await save();
     throw error;
   }
-  await save();
+  await save(checkpoint);
+  if (isAnother) await removeModel(unfinished(checkpoint));
   return run.finish();
 }

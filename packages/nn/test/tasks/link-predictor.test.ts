@@ -1,12 +1,12 @@
 import { graph, openGraph } from "@hopgraph/engine";
 import { expect, test } from "vitest";
-import { folder } from "../../../../test/support/files.ts";
+import { csv, file, folder } from "../../../../test/support/files.ts";
 import { range, sample } from "../../../../test/support/graphs.ts";
 import { clubs, facts, messages, purchases } from "../../../../test/support/link-graphs.ts";
 import { LinkPredictor, linkTask, tf, train } from "../../src/index.ts";
 
 const GRAPHS = { clubs, purchases, messages, facts };
-const QUICK = { walkLength: 20, task: "link", workers: 0, hidden: 16, epochs: 8, learningRate: 0.02, test: 0.2 };
+const QUICK = { task: "link", workers: 0, hidden: 16, epochs: 8, learningRate: 0.02, test: 0.2 };
 
 test.each([
   ...["sage", "gcn", "gat", "gin", "rgcn", "seal", "deepwalk", "node2vec", "ultragcn", "transe", "distmult"].map(
@@ -152,5 +152,48 @@ test("mistakes are refused by name", async () => {
   expect(make('E("e").alias("e")', { model: "deepwalk" })).toThrow("randomWalk");
   await expect(train(g, { model: "tgn", by: "random" })).rejects.toThrow('{ by: "time" }');
   await expect(train(g, { task: "node", model: "seal" })).rejects.toThrow('is for the task "link"');
+  await expect(train(g, { model: "ultragcn", dropout: 0.1 })).rejects.toThrow('"dropout" does not apply to the model');
   await expect(train(g, { model: "seal", classWeights: "balanced" })).rejects.toThrow("does not apply");
+});
+
+test("TGN's validation ranks do not depend on the test edges", async () => {
+  const outcome = async (shift) => {
+    const source = range(300).map((at) => ({ src: at % 23, dst: (at * 3 + (at >= 270 ? shift : 0)) % 29, at }));
+    await using g = await graph()
+      .node("v", { source: range(29).map((id) => ({ id })) })
+      .edge("e", { source, from: "v", to: "v", time: "at" })
+      .load();
+    const { model, history } = await train(g, { ...QUICK, model: "tgn", epochs: 1, test: 0.1, k: 5 });
+    model.dispose();
+    return history[0].validation;
+  };
+  expect(await outcome(7)).toEqual(await outcome(0));
+});
+
+test("a pair's score does not depend on the pairs that are scored with it", async () => {
+  await using g = await openGraph(clubs());
+  using model = (await train(g, { ...QUICK, fanouts: ["all", "all"], epochs: 1 })).model;
+  const [{ n }] = await sample(g, 'V("v", {ids: [1]}).outV("e").sample("all").alias("n")');
+  const together = await model.predict({ src: [1, ...n.ids.map(() => 1)], dst: [2, ...n.ids] });
+  expect(together[0]).toBeCloseTo((await model.predict({ src: [1], dst: [2] }))[0], 4);
+});
+
+test.each([
+  ["node", (id) => id % 10, "all"],
+  ["node", (id) => Number((id * 37) % 101 > 50), undefined],
+  ["link", (id) => id % 10, "all"],
+])("with one attribute, the %s defaults embed ids only if that helps: %#", async (task, labelOf, ids) => {
+  const edges = range(1500).map((i) => [i % 300, (i % 10) + 10 * ((i * i + (i >> 2)) % 29)]);
+  await using g = await graph()
+    .node("v", {
+      source: range(300).map((id) => ({ id, y: labelOf(id), age: (id * 37) % 101 })),
+      label: "y",
+      attrs: { age: "float" },
+    })
+    .edge("e", { source: file(csv("a,b", edges)), from: "v", to: "v", directed: false })
+    .load();
+  const { model, test: scores } = await train(g, { task, workers: 0, hidden: 16, epochs: 60 });
+  model.dispose();
+  expect(model.recipe.ids).toBe(ids);
+  expect(scores.accuracy ?? scores.auc).toBeGreaterThan(0.85);
 });

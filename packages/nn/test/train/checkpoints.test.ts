@@ -117,3 +117,16 @@ test("the trainer takes any model, calls back, and stops on NaN with the last ch
   await expect(fit(course, { ...options, resume: true })).rejects.toThrow("NaN at step 1 of epoch 4");
   expect(readFileSync(join(checkpoint, "model.json"), "utf8")).toBe(saved);
 });
+
+test("a new run replaces the model in its folder only when it is over", async () => {
+  await using g = await openGraph(withWords());
+  const checkpoint = folder();
+  const { scores } = await outcome(g, { ...SMALL, checkpoint });
+  const next = { ...SMALL, model: "gcn", batchSize: 20 };
+  await interrupted(g, { ...next, checkpoint }, 1, 2);
+  await interrupted(g, { checkpoint, resume: true }, 2, 1);
+  using loaded = await NodeClassifier.load(checkpoint, g);
+  expect(await loaded.evaluate("test")).toEqual(scores);
+  expect(await outcome(g, { checkpoint, resume: true })).toEqual(await outcome(g, next));
+  expect(readdirSync(checkpoint)).toHaveLength(3);
+});

@@ -20,8 +20,8 @@ export class Neighbourhood {
   readonly ends: readonly SeedEnd[];
   /** The past of each seed that is not masked. */
   readonly past?: Past;
-  /** The type of the seeds that are edges, and how many they are. Pairs with negatives come after them. */
-  readonly #seedEdges?: { readonly type: string; readonly count: number };
+  /** The types that hold the seeds that are edges, and how many those are. Pairs with negatives come after them. */
+  readonly #seedEdges?: { readonly types: readonly string[]; readonly count: number };
 
   constructor(
     private readonly step: SubgraphStep,
@@ -37,7 +37,12 @@ export class Neighbourhood {
       this.numberings[0].addSeeds(ends[0], owners);
       return;
     }
-    this.#seedEdges = { type: held.route.edge, count: edges };
+    // Hiding a caller's pairs from a subgraph that they share would make each one's neighbourhood depend on the others.
+    const areShared = context.pairs !== undefined && step.input === 0 && !step.disjoint;
+    this.#seedEdges = {
+      types: [held.route.edge, ...(context.mirrors.get(held.route.edge) ?? [])],
+      count: areShared ? 0 : edges,
+    };
     this.ends = [held.route.from, held.route.to].map((type, side) => ({
       type,
       vertices: ends[side],
@@ -73,7 +78,7 @@ export class Neighbourhood {
   /** For each position, the vertices that a seed edge joins it to in either direction: a model must not see its target. */
   #seedPartners(route: Route, first: number, end: number): RowLists | undefined {
     // Seeds come first, so later positions have no partners.
-    if (route.edge !== this.#seedEdges?.type || first >= 2 * this.ends[0].positions.length) return undefined;
+    if (!this.#seedEdges?.types.includes(route.edge) || first >= 2 * this.ends[0].positions.length) return undefined;
     const lists = Array.from({ length: end - first }, (): number[] => []);
     for (const [side, { type, positions }] of this.ends.entries()) {
       if (type !== route.from) continue;

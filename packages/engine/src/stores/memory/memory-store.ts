@@ -70,6 +70,7 @@ export class MemoryStore implements Store {
     const tested = (step: Step): Route[] => (step.kind === "walk" && step.q !== 1 ? [step.routes[0]] : []);
     return {
       store: "memory",
+      mirrors: derived.tables.mirrors ?? new Map(),
       extents: new Map(Object.entries(this.schema.nodes).map(([type, { count }]) => [type, count])),
       rows: new Map(
         [...steps.flatMap(tablesOf), ...touched].map((table) => [tableKey(table), derived.table(table).rows]),

@@ -3,7 +3,7 @@ import { permutation } from "../../random/permutation.ts";
 import { Rng } from "../../random/rng.ts";
 import { type SplitRequest, STAGES } from "../store.ts";
 import type { Derived } from "./derived.ts";
-import { firstAtLeast } from "./search.ts";
+import { firstAbove, firstAtLeast } from "./search.ts";
 import type { EdgeTable, Tables } from "./tables.ts";
 
 // Stages are positions in STAGES. A pair is named by the first of the edges between its two vertices, in either direction.
@@ -35,11 +35,16 @@ function randomStages(rows: Int32Array, pairs: Int32Array, { validation, test, s
   return ofPair.map((_, row) => ofPair[pairs[row]]);
 }
 
-/** The moments at which validation and testing begin. Edges of one moment stay together. */
-function cutOffs(rows: Int32Array, times: Float64Array, { validation, test }: SplitRequest): number[] {
-  const startOf = (share: number): number =>
-    times[rows[rows.length - Math.round(share * rows.length)]] ?? Number.POSITIVE_INFINITY;
-  return [startOf(validation + test), startOf(test)];
+/** The moments at which validation and testing begin. Edges of one moment stay together, and ties leave training some. */
+function cutOffs(rows: Int32Array, all: Float64Array, { validation, test }: SplitRequest): number[] {
+  const times = Float64Array.from(rows, (row) => all[row]);
+  const at = (position: number): number => times[position] ?? Number.POSITIVE_INFINITY;
+  const second = at(firstAbove(times, 0, times.length, times[0]));
+  const startOf = (share: number): number => Math.max(second, at(times.length - Math.round(share * times.length)));
+  const [early, late] = [startOf(validation + test), startOf(test)];
+  const lastBefore = times[firstAtLeast(times, 0, times.length, late) - 1];
+  const isSwallowed = early === late && Math.round(validation * times.length) > 0 && lastBefore >= second;
+  return [isSwallowed ? lastBefore : early, late];
 }
 
 function columnStages({ split, count }: EdgeTable, { names }: SplitRequest): Uint8Array {
@@ -91,7 +96,8 @@ export function splitTables(
     time: () => Uint8Array.from(times ?? [], (time) => cuts?.filter((cut) => time >= cut).length ?? TRAIN),
     column: () => columnStages(table, request),
   }[by]();
-  const pairsByType = new Map([[edge, pairs], ...mirrors(derived, request, pairOf)]);
+  const reversed = mirrors(derived, request, pairOf);
+  const pairsByType = new Map([[edge, pairs], ...reversed]);
 
   /** Hides the edges of the stages from `first` on, and any other that gives one away. Earlier ones are history. */
   function hiding(first: number): Map<string, EdgeTable> {
@@ -116,7 +122,11 @@ export function splitTables(
     const labelled = flags(table.count, (row) => stages[row] === stage && table.labelled?.[row] !== 0);
     const own = { ...(edges.get(edge) as EdgeTable), labelled };
     return {
-      tables: { ...derived.tables, edges: new Map(edges).set(edge, own) },
+      tables: {
+        ...derived.tables,
+        edges: new Map(edges).set(edge, own),
+        mirrors: new Map(derived.tables.mirrors).set(edge, [...reversed.keys()]),
+      },
       labelEdges: countOf(labelled),
       messageEdges: countOf(own.visible as Uint8Array),
     };

@@ -1,6 +1,7 @@
 import type { Schema } from "@hopgraph/gsl";
 import type { DenseColumn, Rows } from "../../columns/column.ts";
 import type { EdgeList } from "../../columns/csr.ts";
+import type { Snapshot } from "../store.ts";
 import type { IdIndex } from "./id-index.ts";
 
 /** A vertex or edge type, whole. Every array is in shared memory. */
@@ -26,4 +27,5 @@ export interface Tables {
   readonly schema: Schema;
   readonly nodes: ReadonlyMap<string, NodeTable>;
   readonly edges: ReadonlyMap<string, EdgeTable>;
+  readonly mirrors?: Snapshot["mirrors"];
 }

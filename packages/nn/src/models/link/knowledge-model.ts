@@ -1,7 +1,8 @@
+import { choices, show } from "@hopgraph/gsl";
 import type { Scalar, Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../../backend/tf.ts";
 import { KeyedEmbedding } from "../../features/keyed-embedding.ts";
-import { among } from "../../ops/checks.ts";
+import { among, badArgument } from "../../ops/checks.ts";
 import { unitRows } from "../../ops/pairs.ts";
 import { gather } from "../../ops/rows.ts";
 import { Keys } from "../../tensors/keys.ts";
@@ -45,7 +46,11 @@ export abstract class KnowledgeModel extends IdModel {
 
   override checkRelations(relations: Keys): void {
     const at = this.relations.rowsOf(relations).indexOf(-1);
-    if (at >= 0) among("relation", relations.textAt(at), this.relations.known());
+    if (at < 0) return;
+    const [name, known] = [relations.textAt(at), this.relations.known()];
+    throw badArgument(
+      `${name === "" ? 'The model needs a "relation".' : `Unknown relation ${show(name)}.`} ${choices(name, known)}`,
+    );
   }
 
   override vectors(...args: Parameters<IdModel["vectors"]>): Tensor2D {

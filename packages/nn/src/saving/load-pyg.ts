@@ -1,115 +1,11 @@
-import { rename, rm } from "node:fs/promises";
 import type { Graph, GraphTypes, Query } from "@hopgraph/engine";
 import { checkKeys } from "@hopgraph/engine/internal";
-import { HopgraphError, messageOf } from "@hopgraph/gsl";
-import { isNumeric, standardiser } from "../features/columns.ts";
-import { headsFor } from "../models/gat.ts";
-import { Gnn } from "../models/gnn.ts";
 import { mismatch } from "../ops/checks.ts";
 import { type ClassifierOptions, NodeClassifier } from "../tasks/node-classifier.ts";
 import type { Class } from "../tasks/node-labels.ts";
 import { reading } from "./model-folder.ts";
-import { readTensors, type State, type StoredTensor, writeTensors } from "./safetensors.ts";
-
-// Weights in the form of `torch_geometric.nn.models.GCN`, `GraphSAGE` and `GAT`.
-
-/** For each model, our name for each weight of a layer, and PyG's. Older releases of PyG use the later names. */
-const NAMES = {
-  gcn: { "linear.weight": ["lin.weight"], bias: ["bias"] },
-  sage: { "neighbours.weight": ["lin_l.weight"], bias: ["lin_l.bias"], "self.weight": ["lin_r.weight"] },
-  gat: {
-    "linear.weight": ["lin.weight", "lin_src.weight"],
-    sender: ["att_src"],
-    receiver: ["att_dst"],
-    bias: ["bias"],
-  },
-};
-type Kind = keyof typeof NAMES;
-
-/** PyTorch keeps a linear layer as `[outputs, inputs]`. */
-function transposed({ shape: [rows, columns], values }: StoredTensor): StoredTensor {
-  return {
-    shape: [columns, rows],
-    values: new Float32Array(values.length).map((_, at) => values[(at % rows) * columns + Math.floor(at / rows)]),
-  };
-}
-
-/** The one conv of each layer, and its kind. Refuses a model that PyG's classes could not hold. */
-function layersOf({ network }: NodeClassifier): { kind: Kind; prefixes: string[] } {
-  const refuse = (reason: string): never => {
-    throw mismatch(`PyG's GCN, GraphSAGE and GAT cannot hold this model: ${reason}.`);
-  };
-  if (!(network instanceof Gnn)) return refuse("it learns from walks");
-  const all = network.layers();
-  const prefixes = network.updates[0].map((updates) => {
-    const convs = new Set(updates.flatMap(({ convs: own }) => own.map(({ conv }) => conv)));
-    const isPlain = convs.size === 1 && updates.every(({ convs: own }) => own.length === 1);
-    return isPlain ? (all.get([...convs][0]) as string) : refuse("its types or relations have weights of their own");
-  });
-  const names = [...network.state().keys()];
-  if (names.some((name) => name.startsWith("features."))) refuse("it embeds ids or attributes");
-  const fits = (kind: Kind): boolean =>
-    names.length === prefixes.length * Object.keys(NAMES[kind]).length &&
-    prefixes.every((prefix) => Object.keys(NAMES[kind]).every((name) => names.includes(prefix + name)));
-  return {
-    kind:
-      (["gcn", "sage", "gat"] as const).find(fits) ?? refuse("its layers are of another kind, or read edge features"),
-    prefixes,
-  };
-}
-
-/** What the model does to each attribute before its first layer, which the Python side must do too. */
-function preparation(network: Gnn, normalise: boolean): object[] {
-  return Object.entries(network.input.views[0].parts[0].attrs).map(([name, attr]) => ({
-    name,
-    size: attr.size ?? 1,
-    ...(normalise && (isNumeric(attr) ? standardiser(attr) : { rowsSumToOne: true })),
-  }));
-}
-
-/**
- * Writes a GCN, GraphSAGE or GAT classifier as the `state_dict` of PyG's class of that name. The file's metadata has
- * the classes, the options, and how each attribute is scaled; train with `normalise: false` if Python should scale none.
- *
- * @example
- * await savePyg(model, "cora.safetensors"); // model.load_state_dict(safetensors.torch.load_file(path))
- */
-export async function savePyg<G extends GraphTypes>(classifier: NodeClassifier<G>, path: string): Promise<void> {
-  const { kind, prefixes } = layersOf(classifier as unknown as NodeClassifier);
-  const network = classifier.network as Gnn;
-  const [ours, { options, classes }] = [network.state(), classifier.description()];
-  const { hidden = 64, heads = headsFor(hidden), outputHeads = 1, normalise = true } = options as ClassifierOptions;
-  const theirs = new Map<string, StoredTensor>();
-  for (const [layer, prefix] of prefixes.entries()) {
-    // PyG's GAT has as many heads in its last layer as in the others. The mean of copies of a head is that head.
-    const isLast = layer === prefixes.length - 1;
-    const copies = kind === "gat" && isLast && heads % outputHeads === 0 ? heads / outputHeads : 1;
-    for (const [name, [other]] of Object.entries(NAMES[kind])) {
-      const stored = ours.get(prefix + name) as StoredTensor;
-      const { shape, values } = name.endsWith("weight") ? transposed(stored) : stored;
-      const times = name === "bias" ? 1 : copies;
-      const count = isLast ? outputHeads * copies : heads;
-      theirs.set(`convs.${layer}.${other}`, {
-        shape: other.startsWith("att")
-          ? [1, count, (values.length * times) / count]
-          : [shape[0] * times, ...shape.slice(1)],
-        values: new Float32Array(values.length * times).map((_, at) => values[at % values.length]),
-      });
-    }
-  }
-  const metadata = {
-    format: "pt",
-    hopgraph: JSON.stringify({ options, classes, inputs: preparation(network, normalise) }),
-  };
-  const draft = `${path}.${process.pid}.draft`;
-  try {
-    await writeTensors(draft, theirs, metadata);
-    await rename(draft, path);
-  } catch (cause) {
-    await rm(draft, { force: true }).catch(() => undefined);
-    throw new HopgraphError("UNWRITABLE_FILE", `${path} cannot be written (${messageOf(cause)}).`, { cause });
-  }
-}
+import { type Kind, layersOf, NAMES, transposed } from "./pyg-layers.ts";
+import { readTensors, type State, type StoredTensor } from "./safetensors.ts";
 
 /** The kind of the layers in a `state_dict`, and their prefixes in natural order, whatever the module calls them. */
 function theirLayers(state: State, path: string): { kind: Kind; prefixes: string[] } {
@@ -185,7 +81,7 @@ export async function loadPyg<G extends GraphTypes>(
     model: kind,
     layers: prefixes.length,
     ...heads,
-    ...(prefixes.length > 1 ? { hidden: widthOf(first) } : { heads: 1 }),
+    ...(prefixes.length > 1 ? { hidden: widthOf(first) } : heads && { heads: 1 }),
   };
   const classifier = new NodeClassifier(
     g,

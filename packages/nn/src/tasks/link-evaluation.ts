@@ -1,0 +1,45 @@
+import type { EdgePart } from "@hopgraph/engine";
+import { auc, averagePrecision } from "../metrics/scores.ts";
+import { badArgument } from "../ops/checks.ts";
+import { withNegatives } from "./link-pairs.ts";
+import type { LinkRunner } from "./link-runner.ts";
+
+/**
+ * How well label edges are told from as many negatives.
+ *
+ * @example
+ * const { auc } = await model.evaluate(split.test);
+ */
+export type LinkEvaluation = {
+  readonly auc: number;
+  readonly averagePrecision: number;
+  /** How many edges were scored. */
+  readonly count: number;
+};
+
+/** The negatives are drawn once, so that every epoch meets the same. */
+export async function scorer(
+  runner: LinkRunner,
+  part: EdgePart,
+  signal?: AbortSignal,
+): Promise<() => Promise<LinkEvaluation>> {
+  const { isTemporal, relation, sampling } = runner;
+  const seed = sampling.seed + 1 + ["train", "validation", "test"].indexOf(part.name);
+  const { isEdge, times, ...pairs } = await withNegatives(runner.whole, part, { relation, isTemporal, seed });
+  if (!isEdge.includes(true)) throw badArgument(`The ${part.name} part has no edges to score.`);
+  if (!isEdge.includes(false))
+    throw badArgument(`No negative could be drawn for the ${part.name} edges: nearly every pair is joined.`);
+  // Under a split by time, all that came before an edge is history, held out or not.
+  const g = isTemporal && part.by === "time" ? runner.whole : part.graph;
+  return async () => {
+    runner.model.forget?.();
+    const scores = await runner.scores(g, { ...pairs, times: isTemporal ? times : undefined }, signal, true);
+    runner.model.forget?.();
+    const [positive, negative] = [true, false].map((wanted) => scores.filter((_, i) => isEdge[i] === wanted));
+    return {
+      auc: auc(positive, negative),
+      averagePrecision: averagePrecision(positive, negative),
+      count: positive.length,
+    };
+  };
+}

@@ -1,0 +1,80 @@
+// Compiled, never run. Each line under a directive must fail to compile, and every other line must pass.
+import { graph, type Query } from "hopgraph";
+import {
+  Adam,
+  Conv,
+  type ConvSite,
+  fit,
+  Gnn,
+  type GnnOptions,
+  gather,
+  Linear,
+  LinkPredictor,
+  type Messages,
+  type ModelInput,
+  NodeClassifier,
+  segmentMax,
+  softmaxCrossEntropy,
+  type Tensor2D,
+  toTensors,
+  train,
+  VectorIndex,
+} from "hopgraph/nn";
+
+await using g = await graph()
+  .node("user", { source: "users.csv", label: "churned", attrs: { age: "float" } })
+  .edge("buy", { source: "buys.csv", from: "user", to: "item" })
+  .load();
+
+class MaxConv extends Conv {
+  readonly linear: Linear;
+  constructor({ inputSize, outputSize, seed }: ConvSite) {
+    super({ seed });
+    const size = typeof inputSize === "number" ? inputSize : inputSize[1];
+    this.linear = this.child("linear", new Linear(size, outputSize, { seed: this.nextSeed() }));
+  }
+  protected pass({ neighbours, block }: Messages): Tensor2D {
+    const { senders, receivers } = block.ends();
+    return segmentMax(gather(this.linear.forward(neighbours), senders), receivers, block.shape[0]);
+  }
+}
+
+class MaxNet extends Gnn {
+  constructor(input: Query | ModelInput, outputSize: number, options?: GnnOptions) {
+    super(input, outputSize, options, { conv: (site) => new MaxConv(site) });
+  }
+}
+
+const around = g.V("user").subgraph("buy", [5]).alias("around").values();
+new NodeClassifier(g, around, { model: MaxNet });
+using network = new MaxNet(around, 7);
+new Adam(network, { clipNorm: 1 });
+await fit({
+  model: network,
+  stepsPerEpoch: 3,
+  async *losses(resume) {
+    for await (using batch of g.dataset(around, { resume })) {
+      using input = toTensors(batch.subGraph("around"));
+      yield { loss: () => softmaxCrossEntropy(network.forward(input), input.labels) };
+    }
+  },
+});
+
+const split = await g.splitEdges("buy");
+const pairs = g
+  .E("buy")
+  .each((e) => [e.outV().outNeg("buy").sample(5).alias("others")])
+  .subgraph({ edge: "buy", direction: "both" }, [15], { negatives: "others" })
+  .alias("around")
+  .values();
+using model = new LinkPredictor(g, pairs, { model: "sage" });
+await model.fit({ train: split.train, validation: split.validation, k: 20 });
+(await VectorIndex.build(await model.embed("item"))).similarTo(["A-17"], 5);
+await (await train(g, { task: "link" })).model.recommend([40]);
+
+// @ts-expect-error: no such edge type
+await g.splitEdges("sell");
+// @ts-expect-error: SEAL is for links
+new NodeClassifier(g, around, { model: "seal" });
+// @ts-expect-error: a classifier recommends nothing
+await (await train(g, { task: "node" })).model.recommend([40]);
