@@ -63,7 +63,7 @@ const ROWS: readonly Row[] = [
   },
   {
     set: "blogcatalog",
-    flags: "--model node2vec --p 0.25 --q 0.25 --validation 0.05 --test 0.5",
+    flags: "--model node2vec --p 0.25 --q 0.25 --validation 0 --test 0.5 --epochs 15",
     score: "rankedMacroF1",
     seeds: 3,
     target: 0.24,

@@ -21,8 +21,11 @@ export async function countBatches(g: Graph, { plan, schema }: Query): Promise<n
 }
 
 /** Skip-gram needs several walks from each vertex, and gains little after that. */
-export function walkSchedule(steps: number): Course["defaults"] {
+export function walkSchedule(steps: number, { plan }: Query): Course["defaults"] {
+  // A vertex's share of the loss falls with the number of vertices, and so must the decay that it is weighed against.
+  const weightDecay = 0.01 / (steps * plan.steps[0].batch);
   return {
+    weightDecay,
     learningRate: 0.005,
     epochs: Math.max(20, Math.ceil(600 / steps)),
     patience: Math.max(5, Math.ceil(200 / steps)),

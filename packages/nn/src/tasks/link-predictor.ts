@@ -157,7 +157,11 @@ export class LinkPredictor<G extends GraphTypes = GraphTypes> extends Learner<G>
     };
     await runner.model.prepare?.(g);
     const monitor = k === undefined ? "auc" : kind.hasRelations ? "hits" : "recall";
-    const defaults = { ...(kind.reads === "walks" && walkSchedule(stepsPerEpoch)), ...kind.schedule, monitor };
+    const defaults = {
+      ...(kind.reads === "walks" && walkSchedule(stepsPerEpoch, this.#query)),
+      ...kind.schedule,
+      monitor,
+    };
     const course = {
       model: runner.model,
       stepsPerEpoch,

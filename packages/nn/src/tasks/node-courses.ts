@@ -47,7 +47,7 @@ export async function walkCourse(
   return {
     model: network,
     stepsPerEpoch,
-    defaults: { ...walkSchedule(stepsPerEpoch), monitor: isMulti ? "rankedMicroF1" : "accuracy" },
+    defaults: { ...walkSchedule(stepsPerEpoch, walks), monitor: isMulti ? "rankedMicroF1" : "accuracy" },
     async *losses(resume) {
       const labelled = batches(endless, { resume, workers: 0 });
       try {
