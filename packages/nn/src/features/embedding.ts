@@ -32,7 +32,7 @@ const MOST_VALUES = 2 ** 32;
 
 /**
  * A table of learned vectors. It lives outside the tensor heap, and a step reads and updates only the rows that it
- * names, so its cost does not depend on the size of the table.
+ * names, so its work does not depend on the size of the table.
  *
  * @example
  * const table = new Embedding(10_000_000, 16);
