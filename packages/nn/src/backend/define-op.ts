@@ -30,10 +30,14 @@ function borrowed<Name extends string, Attrs, Out>(
     try {
       const copies = Object.entries<Tensor>(inputs).map(([name, tensor]) => {
         const { shape, dtype, size } = tensor;
-        // The CPU backend leaves a tensor that was cast from booleans in bytes.
+        // The CPU backend leaves a tensor that was cast to floats in its old kind of array.
         const values = tensor.dataSync();
         made.push({
-          dataId: backend.write(values instanceof Uint8Array ? Float32Array.from(values) : values, shape, dtype),
+          dataId: backend.write(
+            dtype === "float32" && !(values instanceof Float32Array) ? Float32Array.from(values) : values,
+            shape,
+            dtype,
+          ),
           shape,
           dtype,
         });
