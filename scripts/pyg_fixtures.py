@@ -37,7 +37,7 @@ def case(module: torch.nn.Module, inputs: dict[str, Tensor], run: Callable[..., 
     leaves = {name: tensor.clone().requires_grad_() for name, tensor in inputs.items()}
     output = run(randomised(module), **leaves)
     mix = torch.rand_like(output) - 0.5
-    (output * mix).sum().backward()
+    torch.autograd.backward((output * mix).sum())
     weights = dict(module.named_parameters())
     return {
         "weights": {name: plain(weight) for name, weight in weights.items()},
@@ -154,7 +154,7 @@ def optimizer_cases() -> dict[str, object]:
         optimizer = kind([weights], lr=0.1, weight_decay=0.3)
         for _ in range(5):
             optimizer.zero_grad()
-            weights.sin().sum().backward()
+            torch.autograd.backward(weights.sin().sum())
             torch.nn.utils.clip_grad_norm_([weights], 1.2)
             optimizer.step()
         ends[name] = plain(weights)
