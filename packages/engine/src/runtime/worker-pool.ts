@@ -7,6 +7,14 @@ import type { Reply } from "./worker.ts";
 /** Threads stop after this long without work, so that a graph that is never closed can still be collected. */
 const IDLE_MS = 30_000;
 
+/**
+ * Piscina tries `require` before `import`, and Node aborts the whole process if a thread is stopped while `require` is
+ * linking an ES module, as when a graph is closed just after its workers start.
+ */
+const WORKER_FLAGS = ["--no-experimental-require-module"].filter((flag) =>
+  process.allowedNodeEnvironmentFlags.has(flag),
+);
+
 /** A fixed number of worker threads, started on first use. Idle ones do not keep the process alive. */
 export class WorkerPool {
   #threads?: Piscina<Task, Reply>;
@@ -62,7 +70,7 @@ export class WorkerPool {
       // Tasks wait at the workers: a queue on this thread would stand still while it trains.
       concurrentTasksPerWorker: 2 ** 20,
       // The parent's flags, such as --input-type or a loader, would stop or slow a worker.
-      execArgv: [],
+      execArgv: WORKER_FLAGS,
       recordTiming: false,
     });
     threads.on("error", () => {
