@@ -1,0 +1,45 @@
+import { setImmediate } from "node:timers/promises";
+
+/** Long work that yields wherever it may be interrupted. */
+export type Work<T> = Generator<void, T, void>;
+
+/** How long background work holds the thread, and so the most that it adds to a request. */
+const SLICE_MS = 0.2;
+
+/** Lets the event loop turn once the current slice is spent. */
+export class Pace {
+  #since = performance.now();
+
+  get isDue(): boolean {
+    return performance.now() - this.#since >= SLICE_MS;
+  }
+
+  async rest(): Promise<void> {
+    await setImmediate();
+    this.#since = performance.now();
+  }
+
+  async run<T>(work: Work<T>): Promise<T> {
+    for (;;) {
+      const step = work.next();
+      if (step.done) return step.value;
+      if (this.isDue) await this.rest();
+    }
+  }
+}
+
+/** Does the work without a break. */
+export function atOnce<T>(work: Work<T>): T {
+  for (;;) {
+    const step = work.next();
+    if (step.done) return step.value;
+  }
+}
+
+/** Calls `each` on consecutive ranges of `0 … count`, so that the hot loop is a plain function. */
+export function* inRanges(count: number, size: number, each: (from: number, to: number) => void): Work<void> {
+  for (let from = 0; from < count; from += size) {
+    each(from, Math.min(from + size, count));
+    yield;
+  }
+}
