@@ -1,0 +1,64 @@
+import { type FileHandle, open } from "node:fs/promises";
+import type { Numbers } from "../../columns/column.ts";
+import { codeOf } from "./failures.ts";
+
+/** Node refuses to move 2 GiB in one call. */
+const LARGEST_CALL = 1 << 30;
+
+export const bytesOf = (values: Numbers): Uint8Array =>
+  new Uint8Array(values.buffer, values.byteOffset, values.byteLength);
+
+export const lengthOf = (pieces: readonly Uint8Array[]): number => pieces.reduce((sum, { length }) => sum + length, 0);
+
+/** The zeros that bring `length` to a multiple of 8. */
+export const paddingAfter = (length: number): Uint8Array => new Uint8Array((8 - (length % 8)) % 8);
+
+/** Fills `target` from `position` on, and returns the part of it that the file reached. */
+export async function readAt(handle: FileHandle, target: Uint8Array, position: number): Promise<Uint8Array> {
+  let done = 0;
+  while (done < target.length) {
+    const part = target.subarray(done, done + LARGEST_CALL);
+    const { bytesRead } = await handle.read(part, 0, part.length, position + done);
+    if (bytesRead === 0) break;
+    done += bytesRead;
+  }
+  return target.subarray(0, done);
+}
+
+/** Writes all of `pieces`. A disk that fills takes what fits without an error, and fails only the call after. */
+export async function writeAt(handle: FileHandle, pieces: readonly Uint8Array[], position: number): Promise<void> {
+  for (let at = position, left = pieces; lengthOf(left) > 0; ) {
+    const { bytesWritten } = await handle.writev(cut(left, 0, LARGEST_CALL), at);
+    at += bytesWritten;
+    left = cut(left, bytesWritten, Infinity);
+  }
+}
+
+/** The bytes `from … to` of `pieces` laid end to end. */
+export function cut(pieces: readonly Uint8Array[], from: number, to: number): Uint8Array[] {
+  const kept: Uint8Array[] = [];
+  let start = 0;
+  for (const piece of pieces) {
+    const part = piece.subarray(Math.max(from - start, 0), Math.max(to - start, 0));
+    if (part.length > 0) kept.push(part);
+    start += piece.length;
+  }
+  return kept;
+}
+
+export async function withFile<T>(path: string, flags: string, use: (handle: FileHandle) => Promise<T>): Promise<T> {
+  const handle = await open(path, flags);
+  try {
+    return await use(handle);
+  } finally {
+    await handle.close();
+  }
+}
+
+/** Makes the names in a folder survive a power cut. Windows and some network disks have no call for it. */
+export async function syncFolder(path: string): Promise<void> {
+  if (process.platform === "win32") return;
+  await withFile(path, "r", (handle) => handle.sync()).catch((error: unknown) => {
+    if (codeOf(error) !== "EINVAL" && codeOf(error) !== "ENOTSUP") throw error;
+  });
+}

@@ -1,0 +1,45 @@
+import { HopgraphError, messageOf } from "@hopgraph/gsl";
+
+const RESTORE = "Restore the folder from a backup, or import the graph again.";
+
+export const codeOf = (error: unknown): string | undefined => (error as NodeJS.ErrnoException | undefined)?.code;
+
+export function damaged(path: string, reason: string): HopgraphError {
+  return new HopgraphError(
+    "UNREADABLE_FILE",
+    `${path}: this file of the stored graph is damaged (${reason}). ${RESTORE}`,
+  );
+}
+
+function unreadable(path: string, cause: unknown): HopgraphError {
+  const problem =
+    codeOf(cause) === "ENOENT"
+      ? `is missing. ${RESTORE}`
+      : `cannot be read (${messageOf(cause)}). Check its permissions and its disk.`;
+  return new HopgraphError("UNREADABLE_FILE", `${path}: this file of the stored graph ${problem}`, { cause });
+}
+
+export function unwritable(path: string, cause: unknown): HopgraphError {
+  const isFull = ["ENOSPC", "EDQUOT", "EFBIG"].includes(codeOf(cause) ?? "");
+  const remedy = isFull ? "Make room on its disk and try again." : "Check that the folder exists and may be written.";
+  const message = `${path}: the stored graph cannot be written (${messageOf(cause)}). ${remedy}`;
+  return new HopgraphError("UNWRITABLE_FILE", message, { cause });
+}
+
+/** Only the system's refusals are reworded: an abort, or an error that already names its file, passes unchanged. */
+const naming =
+  (reword: (path: string, cause: unknown) => HopgraphError) =>
+  async <T>(path: string, work: () => Promise<T>): Promise<T> => {
+    try {
+      return await work();
+    } catch (error) {
+      throw typeof error === "object" && error !== null && "syscall" in error ? reword(path, error) : error;
+    }
+  };
+
+export const reading = naming(unreadable);
+
+export const writing = naming(unwritable);
+
+/** For tidying up, whose failure must not hide the outcome of the work itself. */
+export const ignore = (): undefined => undefined;

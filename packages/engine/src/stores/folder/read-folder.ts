@@ -1,0 +1,82 @@
+import { type FileHandle, open } from "node:fs/promises";
+import { join } from "node:path";
+import { damaged, ignore, reading } from "./failures.ts";
+import type { GraphImage, LogRecord, TableImage } from "./image.ts";
+import { firstMark, type Mark } from "./log-frame.ts";
+import { LogReader } from "./log-reader.ts";
+import { type Manifest, readManifest } from "./manifest.ts";
+import { readTableFile } from "./table-reader.ts";
+
+/** How far a folder has been read. */
+export interface Position {
+  readonly manifest: Manifest;
+  readonly last: Mark;
+}
+
+export interface Reading extends Position {
+  /** Absent if the records carry on from the position given. */
+  readonly image?: GraphImage;
+  readonly records: readonly LogRecord[];
+}
+
+/** Where the log has what was read last, unless that has been compacted away or belongs to another history. */
+async function findAgain(log: LogReader, manifest: Manifest, first: Mark, known: Position): Promise<Mark | undefined> {
+  if (known.manifest.log.salt !== manifest.log.salt) return undefined;
+  if (known.manifest.log.file === manifest.log.file) return (await log.has(known.last)) ? known.last : undefined;
+  const mark = await log.find(known.last.version, first);
+  return mark?.sum === known.last.sum ? mark : undefined;
+}
+
+async function readListed(
+  folder: string,
+  manifest: Manifest,
+  known?: Position,
+  signal?: AbortSignal,
+): Promise<Reading> {
+  const handles: FileHandle[] = [];
+  async function opened(file: string): Promise<{ path: string; handle: FileHandle }> {
+    const path = join(folder, file);
+    const handle = await reading(path, () => open(path, "r"));
+    handles.push(handle);
+    return { path, handle };
+  }
+
+  async function readImage(): Promise<GraphImage> {
+    // All are opened before any is read: an open file outlives its name, so a long read survives any compaction.
+    const files = [];
+    for (const { file } of manifest.tables) files.push(await opened(file));
+    const tables: TableImage[] = [];
+    for (const [i, { path, handle }] of files.entries())
+      tables.push(await reading(path, () => readTableFile(path, handle, manifest.tables[i], signal)));
+    return { version: manifest.version, description: manifest.description, tables };
+  }
+
+  try {
+    const { path, handle } = await opened(manifest.log.file);
+    return await reading(path, async () => {
+      const log = await LogReader.of(path, handle, manifest.log.salt);
+      const first = firstMark(manifest.version, manifest.log.checksum);
+      if (!(await log.has(first))) throw damaged(path, "it does not start as the manifest says");
+      const from = known && (await findAgain(log, manifest, first, known));
+      const image = from ? undefined : await readImage();
+      return { manifest, image, ...(await log.recordsAfter(from ?? first, signal)) };
+    });
+  } finally {
+    await Promise.all(handles.map((handle) => handle.close().catch(ignore)));
+  }
+}
+
+/** What a folder holds beyond `known`, as it was at one moment. Takes no lock and writes nothing. */
+export async function readFolder(folder: string, known?: Position, signal?: AbortSignal): Promise<Reading> {
+  for (let manifest = await readManifest(folder); ; ) {
+    signal?.throwIfAborted();
+    try {
+      return await readListed(folder, manifest, known, signal);
+    } catch (error) {
+      // A writer removes files only after it has put in a new manifest, and each manifest has a log of its own.
+      const newest = await readManifest(folder);
+      if (newest.log.file === manifest.log.file) throw error;
+      manifest = newest;
+    }
+  }
+}

@@ -1,0 +1,104 @@
+import { randomInt } from "node:crypto";
+import { mkdir, readdir, realpath, writeFile } from "node:fs/promises";
+import { dirname, join, resolve } from "node:path";
+import { HopgraphError, show } from "@hopgraph/gsl";
+import { syncFolder } from "./disk.ts";
+import { codeOf, ignore, writing } from "./failures.ts";
+import { DRAFT, FIRST_DRAFT, isGraph, isOurs } from "./file-names.ts";
+import type { GraphImage } from "./image.ts";
+import { clearLeftovers } from "./leftovers.ts";
+import { LogWriter } from "./log-writer.ts";
+import { filesOf, type Manifest, publishDraft, readManifest, type TableEntry, writeDraft } from "./manifest.ts";
+import { writeTableFile } from "./table-writer.ts";
+import { WriterLock } from "./writer-lock.ts";
+
+export interface SaveOptions {
+  readonly replace?: boolean;
+  readonly signal?: AbortSignal;
+}
+
+/** What systems put in a folder that its owner thinks empty. */
+const LITTER = new Set([".DS_Store", "Thumbs.db", "desktop.ini", "lost+found"]);
+
+const refusal = (folder: string, reason: string): HopgraphError =>
+  new HopgraphError("UNWRITABLE_FILE", `${folder}: ${reason}`);
+
+async function makeFolder(dir: string): Promise<string> {
+  const path = resolve(dir);
+  const topmost = await mkdir(path, { recursive: true }).catch((error: unknown) => {
+    throw codeOf(error) === "EEXIST"
+      ? refusal(path, "this is a file. Store the graph in a new or empty folder.")
+      : error;
+  });
+  for (let made = path; topmost && made.length >= topmost.length; made = dirname(made)) await syncFolder(dirname(made));
+  return realpath(path);
+}
+
+/** The files of a folder that may be saved into. */
+async function checkedFiles(folder: string, replace: boolean): Promise<string[]> {
+  const names = await readdir(folder);
+  if (isGraph(names)) {
+    if (replace) return names;
+    throw refusal(folder, 'this folder already holds a stored graph. Choose another, or use the option "replace".');
+  }
+  const other = names.find((name) => !isOurs(name) && !LITTER.has(name));
+  if (other === undefined) return names;
+  throw refusal(
+    folder,
+    `this folder holds other files, such as ${show(other)}. Store the graph in a new or empty one.`,
+  );
+}
+
+async function writeFiles(folder: string, image: GraphImage, signal?: AbortSignal): Promise<Manifest> {
+  const tables: TableEntry[] = [];
+  for (const table of image.tables) tables.push(await writeTableFile(folder, table, { signal }));
+  const log = await LogWriter.create(folder, { version: image.version, sum: 0 }, randomInt(2 ** 32));
+  await log.close();
+  return { version: image.version, description: image.description, tables, log: log.entry };
+}
+
+async function saveLocked(
+  lock: WriterLock,
+  image: GraphImage,
+  { replace = false, signal }: SaveOptions,
+): Promise<void> {
+  const { folder } = lock;
+  const names = await checkedFiles(folder, replace);
+  const isFirst = !isGraph(names);
+  const draft = isFirst ? FIRST_DRAFT : DRAFT;
+  // Without a manifest that can be read, any of the files may be needed to mend the graph.
+  const old = isFirst ? undefined : await readManifest(folder).catch(ignore);
+  let kept = isFirst ? [] : old ? filesOf(old) : names;
+  await clearLeftovers(folder, kept);
+  try {
+    if (isFirst) {
+      await writeFile(join(folder, draft), "");
+      await syncFolder(folder);
+    }
+    const manifest = await writeFiles(folder, image, signal);
+    await writeDraft(folder, draft, manifest);
+    signal?.throwIfAborted();
+    lock.check();
+    await publishDraft(folder, draft);
+    kept = filesOf(manifest);
+    await syncFolder(folder);
+  } finally {
+    if (lock.isInPlace()) await clearLeftovers(folder, kept);
+  }
+}
+
+/** Stores a graph with an empty log. If this fails or is killed, the folder holds what it held, or the whole graph. */
+export function saveImage(dir: string, image: GraphImage, options: SaveOptions = {}): Promise<void> {
+  return writing(dir, async () => {
+    options.signal?.throwIfAborted();
+    const folder = await makeFolder(dir);
+    // Before the lock too, so that nothing is written in a folder that is refused.
+    await checkedFiles(folder, options.replace ?? false);
+    const lock = await WriterLock.take(folder);
+    try {
+      await saveLocked(lock, image, options);
+    } finally {
+      await lock.release();
+    }
+  });
+}
