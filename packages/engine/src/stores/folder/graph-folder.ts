@@ -88,7 +88,9 @@ export class GraphFolder {
   async lock(): Promise<void> {
     this.#checkOpen();
     await this.#inTurn(async () => {
-      this.#lock ??= await WriterLock.take(this.path);
+      if (this.#lock) return;
+      this.#lock = await WriterLock.take(this.path);
+      this.#lock.beforeRelease(async () => this.#log?.close());
     });
   }
 
@@ -114,12 +116,7 @@ export class GraphFolder {
 
   /** Waits for the work under way, and gives up the lock. */
   close(): Promise<void> {
-    this.#closing ??= this.#inTurnToCompact(() =>
-      this.#inTurn(async () => {
-        await this.#log?.close();
-        await this.#lock?.release();
-      }),
-    );
+    this.#closing ??= this.#inTurnToCompact(() => this.#inTurn(async () => this.#lock?.release()));
     return this.#closing;
   }
 

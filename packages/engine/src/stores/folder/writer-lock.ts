@@ -53,6 +53,11 @@ export class WriterLock {
     if (!this.isInPlace()) throw unwritable(this.folder, new Error("it was moved or removed while it was open"));
   }
 
+  /** Ties an open file to the lock, which keeps it from being collected: Node warns of that, or throws. */
+  beforeRelease(close: Release): void {
+    this.#releases.push(close);
+  }
+
   async release(): Promise<void> {
     for (const release of this.#releases.splice(0).reverse()) await release().catch(ignore);
     held.delete(this);
