@@ -2,7 +2,8 @@ import { type Graph, openGraph } from "@hopgraph/engine";
 import { Argument, InvalidArgumentError, Option } from "commander";
 import { loadProgress } from "./load-progress.ts";
 
-export const graphArgument = (): Argument => new Argument("<graph>", "a JSON or YAML manifest");
+export const graphArgument = (): Argument =>
+  new Argument("<graph>", "a JSON or YAML manifest, or the folder of a stored graph");
 
 export const backendOption = (): Option =>
   new Option("--backend <name>", "tensorflow is @tensorflow/tfjs-node")

@@ -3,10 +3,12 @@ import { createRequire } from "node:module";
 import { HopgraphError } from "@hopgraph/engine";
 import { Command } from "commander";
 import { explainCommand } from "./commands/explain.ts";
+import { importCommand } from "./commands/import.ts";
 import { infoCommand } from "./commands/info.ts";
 import { predictCommand } from "./commands/predict.ts";
 import { sampleCommand } from "./commands/sample.ts";
 import { trainCommand } from "./commands/train.ts";
+import { updateCommand } from "./commands/update.ts";
 
 const { version, description } = createRequire(import.meta.url)("hopgraph/package.json");
 
@@ -17,7 +19,15 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
 });
 
 const program = new Command("hopgraph").description(description).version(version);
-for (const command of [infoCommand, sampleCommand, explainCommand, trainCommand, predictCommand])
+for (const command of [
+  infoCommand,
+  sampleCommand,
+  explainCommand,
+  trainCommand,
+  predictCommand,
+  importCommand,
+  updateCommand,
+])
   program.addCommand(command);
 
 try {

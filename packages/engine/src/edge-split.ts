@@ -30,6 +30,8 @@ export interface EdgeSplitOptions {
   /** Default 0.1. */
   readonly test?: number;
   readonly seed?: number;
+  /** Holds out only edges added after this version; the shares are of those, and may leave none of them to train on. */
+  readonly since?: number;
   /** Other edge types that hold the same edges reversed. Default: those that mostly do. */
   readonly reverse?: string | readonly string[];
 }
@@ -96,15 +98,20 @@ function reverseTypes(schema: Schema, edge: string, given: string | readonly str
 }
 
 export function splitRequest(schema: Schema, edge: string, options: EdgeSplitOptions): SplitRequest {
-  checkKeys(options, ["by", "train", "validation", "test", "seed", "reverse"]);
+  checkKeys(options, ["by", "train", "validation", "test", "seed", "reverse", "since"]);
   const table = schema.edges[edgeChoice(schema, edge).edge];
   const hasShares = STAGES.some((stage) => options[stage] !== undefined);
-  const { by = Object.keys(table.splits).length > 0 && !hasShares ? "column" : "random", seed = 0, reverse } = options;
+  const {
+    by = Object.keys(table.splits).length > 0 && !hasShares ? "column" : "random",
+    seed = 0,
+    reverse,
+    since,
+  } = options;
   const ways = ["random", "time", "column"];
   if (!ways.includes(by)) fail(`Unknown way to split, ${show(by)}. ${choices(by, ways)}`);
   if (by === "time" && !table.timed)
     fail(`${show(edge)} has no times to split by. Name its "time" column when you load it.`);
-  if (by === "time" && table.count > 0 && table.timeRange?.first === table.timeRange?.last)
+  if (by === "time" && since === undefined && table.count > 0 && table.timeRange?.first === table.timeRange?.last)
     fail(`All ${show(edge)} edges have the same time, so none is newer than another. Split them at random.`);
   if (by === "column" && hasShares) fail("A split by column takes no shares.");
 
@@ -113,12 +120,13 @@ export function splitRequest(schema: Schema, edge: string, options: EdgeSplitOpt
     checkOption(stage, share, "a share from 0 to 1", typeof share === "number" && share >= 0 && share <= 1);
   }
   const { validation = 0.05, test = 0.1, train = 1 - validation - test } = options;
-  if (train <= 0 || Math.abs(train + validation + test - 1) > 1e-9)
+  if (train <= (since === undefined ? 0 : -1e-9) || Math.abs(train + validation + test - 1) > 1e-9)
     fail(`The shares must add up to 1 and leave some to train on, got ${train}, ${validation} and ${test}.`);
   return {
     ...{ edge, by, validation, test },
     names: by === "column" ? splitNames(edge, table) : {},
     seed: wholeNumber("seed", seed, 0),
+    since: since === undefined ? undefined : wholeNumber("since", since, 0),
     reverse: reverse === undefined ? undefined : reverseTypes(schema, edge, reverse),
   };
 }

@@ -4,6 +4,7 @@ import {
   type AttrName,
   type AtVertices,
   type Direction,
+  type EdgeChoice,
   type EdgeName,
   type EdgesFrom,
   edgeChoice,
@@ -20,16 +21,21 @@ import {
   type Schema,
   show,
   Traversal,
+  vertexType,
 } from "@hopgraph/gsl";
 import type { Batch } from "./batch/batch.ts";
 import type { Vertices } from "./batch/slot-view.ts";
 import { type EdgePart, type EdgeSplit, type EdgeSplitOptions, splitRequest } from "./edge-split.ts";
+import { pathOf } from "./ingest/sources/find-files.ts";
 import type { LoadSummary } from "./ingest/summary.ts";
+import { following, recordOrigin, sameGraph } from "./lineage.ts";
 import { Dataset } from "./runtime/dataset.ts";
-import { checkKeys, type DatasetOptions } from "./runtime/dataset-options.ts";
+import { checkKeys, checkOption, type DatasetOptions } from "./runtime/dataset-options.ts";
 import { locateAll } from "./runtime/prepare.ts";
 import { Runtime } from "./runtime/runtime.ts";
 import type { Stage, Store } from "./stores/store.ts";
+import { fixedAt, type History, type Versions } from "./stores/versions.ts";
+import type { SaveOptions, Update, UpdateResult } from "./updates/options.ts";
 
 type Seen<G extends GraphTypes, E extends EdgeName<G>, Reversed> = Reversed extends true
   ? AtEdges<E, G["edges"][E]["to"], G["edges"][E]["from"]>
@@ -44,18 +50,34 @@ type Seen<G extends GraphTypes, E extends EdgeName<G>, Reversed> = Reversed exte
  * for await (using batch of g.dataset(query)) console.log(batch.get("cited").shape);
  */
 export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable {
-  readonly schema: Schema;
   readonly #runtime: Runtime;
+  /** What its queries are built on. */
+  readonly #following = following(() => this.schema);
+  /** That of the graph which this is a view of, or its own. */
+  readonly #origin: Schema;
+  #last: Pick<Store, "schema" | "version">;
 
   /** @internal */
   constructor(
-    store: Store,
+    versions: Versions,
     /** What loading merged, skipped or assumed. */
     readonly summary: LoadSummary,
-    owner?: Runtime,
+    owner?: Graph<G>,
   ) {
-    this.schema = store.schema;
-    this.#runtime = new Runtime(store, owner);
+    this.#runtime = new Runtime(versions, owner ? owner.#runtime : undefined);
+    this.#origin = owner ? owner.#origin : this.#following;
+    this.#last = { schema: versions.newest.schema, version: versions.newest.version };
+    for (const schema of [this.#following, this.#last.schema]) recordOrigin(schema, this.#origin);
+  }
+
+  /** The types and sizes of the newest version. */
+  get schema(): Schema {
+    return this.#newest().schema;
+  }
+
+  /** 0 when loaded from tables, and one more for each update. A stored graph keeps it. */
+  get version(): number {
+    return this.#newest().version;
   }
 
   /** Starts a chain at the vertices of a type: all of them, one split, or the given ids in their order. */
@@ -69,22 +91,39 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
       /** Only the vertices that edges of this type leave, or reach. */
       readonly sourcesOf?: EdgesFrom<G, AtVertices<T>, "out">;
       readonly destinationsOf?: EdgesFrom<G, AtVertices<T>, "in">;
+      /** Only the vertices that were added or set, or gained or lost an edge, after this version. */
+      readonly since?: number;
+      /** With `since`: whether only the first two of those count, or only the last two. */
+      readonly changed?: "rows" | "edges";
+      /** With `since`: also the vertices from which a changed one is within this many hops. */
+      readonly hops?: number;
+      /** With `since`: the edges that those hops follow, and that count when gained. Default: all, both ways. */
+      readonly over?: EdgeChoice<EdgeName<G>> | readonly EdgeChoice<EdgeName<G>>[];
+      /** With `since`: adds this many other vertices for each of those, drawn afresh in each epoch. */
+      readonly replay?: number;
     },
   ): Traversal<G, AtVertices<T>> {
-    return Traversal.start(this.schema, "V", [type, options]);
+    return Traversal.start(this.#following, "V", [type, options]);
   }
 
   /** Starts a chain at the edges of a type. An undirected edge comes once; `reverse` swaps the ends of each. */
   E<E extends EdgeName<G>, Reversed extends boolean = false>(
     type: E,
-    options?: { readonly split?: string; readonly reverse?: Reversed },
+    options?: {
+      readonly split?: string;
+      readonly reverse?: Reversed;
+      /** Only the edges that were added or set after this version. */
+      readonly since?: number;
+      /** With `since`: adds this many other edges for each of those, drawn afresh in each epoch. */
+      readonly replay?: number;
+    },
   ): Traversal<G, Seen<G, E, Reversed>> {
-    return Traversal.start(this.schema, "E", [type, options]);
+    return Traversal.start(this.#following, "E", [type, options]);
   }
 
   /** Turns GSL text into a query. The text is parsed, never evaluated. */
   parse(text: string): Query {
-    return parse(text, this.schema);
+    return parse(text, this.#following);
   }
 
   /** The batches of a query. Nothing is sampled until it is iterated. */
@@ -129,9 +168,21 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
     ids: ArrayLike<Id>,
     attrs?: readonly AttrName<G, AtVertices<T>>[],
   ): Promise<Vertices<G["nodes"][T]["idType"], G["nodes"][T]["attrs"]>> {
-    const source = Traversal.start<GraphTypes, AtVertices>(this.schema, "V", [type]);
+    const source = Traversal.start<GraphTypes, AtVertices>(this.#following, "V", [type]);
     const batch = await this.sample((attrs ? source.select(attrs as never) : source).alias("v").values(), { ids });
     return batch.get("v") as never;
+  }
+
+  /**
+   * Whether each of some ids is that of a vertex.
+   *
+   * @example
+   * const [isKnown] = await g.exists("user", [request.userId]);
+   */
+  async exists(type: NodeName<G>, ids: ArrayLike<Id>): Promise<boolean[]> {
+    const { store } = this.#runtime;
+    const { idType } = store.schema.nodes[vertexType(store.schema, type)];
+    return Array.from(await store.locate(type, idsOf(idType, ids)), (index) => index >= 0);
   }
 
   /**
@@ -169,9 +220,61 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
     const parts = await this.#runtime.store.splitEdges(request);
     const part = (name: Stage): EdgePart<G> => {
       const { store, ...counts } = parts[name];
-      return { name, edge, by: request.by, graph: new Graph(store, this.summary, this.#runtime), ...counts };
+      return { name, edge, by: request.by, graph: new Graph(fixedAt(store), this.summary, this), ...counts };
     };
     return { train: part("train"), validation: part("validation"), test: part("test") };
+  }
+
+  /**
+   * Adds, sets and removes vertices and edges: all of it or, if any row is wrong, none. Epochs under way keep the version
+   * at which they began. On a stored graph, it resolves once the update is on the disk.
+   *
+   * @example
+   * const { version } = await g.update({ edges: { buy: [{ src: 7, dst: "A-17", weight: 2 }] } });
+   */
+  async update(update: Update<G>): Promise<UpdateResult> {
+    return this.#history("updated").update(update);
+  }
+
+  /**
+   * A view of the newest version that later updates do not change. It costs nothing to make, and closes with the graph.
+   *
+   * @example
+   * const now = g.pin();
+   * const [degrees, users] = [await now.degrees("buy", ids), await now.lookup("user", ids)];
+   */
+  pin(): Graph<G> {
+    return new Graph(fixedAt(this.#runtime.store), this.summary, this);
+  }
+
+  /** Folds the updates so far into the tables, and a stored graph's log into its files. It also happens by itself. */
+  async compact(): Promise<void> {
+    return this.#history("compacted").compact();
+  }
+
+  /** Takes in the updates that another process has made to a stored graph. */
+  async refresh(): Promise<void> {
+    return this.#history("refreshed").refresh();
+  }
+
+  /**
+   * Stores the newest version in a folder, which `openGraph` opens. This graph goes on as it was: its later updates do not
+   * reach the folder.
+   *
+   * @example
+   * await g.save("graphs/shop");
+   */
+  async save(folder: string | URL, options: SaveOptions = {}): Promise<void> {
+    checkOption(
+      "folder",
+      folder ?? null,
+      "a path",
+      (typeof folder === "string" && folder !== "") || folder instanceof URL,
+    );
+    checkKeys(options, ["replace", "signal"]);
+    checkOption("replace", options.replace, "true or false", typeof options.replace === "boolean");
+    checkOption("signal", options.signal, "an AbortSignal", options.signal instanceof AbortSignal);
+    return this.#history("saved").save(pathOf(folder), options);
   }
 
   /**
@@ -184,13 +287,29 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
     return explain(this.#planOf(query), this.schema, format);
   }
 
-  /** Stops the workers and lets go of the data. Batches already received stay readable. */
+  /** Finishes the updates under way and stops the workers. Batches already received stay readable. */
   close(): Promise<void> {
+    this.#newest();
     return this.#runtime.close();
   }
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
+  }
+
+  /** Once it is closed, the last that it had. */
+  #newest(): Pick<Store, "schema" | "version"> {
+    const { schema, version } = this.#runtime.isOpen ? this.#runtime.store : this.#last;
+    if (schema === this.#last.schema) return this.#last;
+    recordOrigin(schema, this.#origin);
+    this.#last = { schema, version };
+    return this.#last;
+  }
+
+  #history(done: string): History {
+    const { history } = this.#runtime.versions;
+    if (history) return history;
+    throw new HopgraphError("INVALID_ARGUMENT", `A view cannot be ${done}. Use the graph that it was made from.`);
   }
 
   #planOf(query: Query): Plan {
@@ -200,7 +319,7 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
         "Expected a query: end the chain with values(), or parse() the text.",
       );
     }
-    if (query.schema === this.schema) return query.plan;
+    if (sameGraph(query.schema, this.#origin)) return query.plan;
     throw new HopgraphError("INVALID_ARGUMENT", "This query was built on another graph. Build it again on this one.");
   }
 }

@@ -16,3 +16,4 @@ export { openGraph } from "./open-graph.ts";
 export type { Dataset } from "./runtime/dataset.ts";
 export type { DatasetOptions } from "./runtime/dataset-options.ts";
 export type { CustomStrategy } from "./stores/custom-strategy.ts";
+export type { SaveOptions, TypeChanges, Update, UpdateResult, UpdateSource } from "./updates/options.ts";

@@ -8,6 +8,8 @@ export { gather as gatherColumn } from "./columns/gather.ts";
 export { splitNames } from "./edge-split.ts";
 export type { OutputChunk, OutputColumn } from "./export/columns.ts";
 export { type TableFormat, tableFormat, writeTable } from "./export/write-table.ts";
+export { type IndexSpace, indexSpace, sameGraph } from "./lineage.ts";
 export { permutation } from "./random/permutation.ts";
 export { Rng, scramble } from "./random/rng.ts";
 export { checkKeys, checkOption, wholeNumber } from "./runtime/dataset-options.ts";
+export { holdsGraph } from "./stores/folder/graph-folder.ts";

@@ -10,12 +10,15 @@ const SLICE_MS = 0.2;
 export class Pace {
   #since = performance.now();
 
+  constructor(private readonly signal?: AbortSignal) {}
+
   get isDue(): boolean {
     return performance.now() - this.#since >= SLICE_MS;
   }
 
   async rest(): Promise<void> {
     await setImmediate();
+    this.signal?.throwIfAborted();
     this.#since = performance.now();
   }
 
@@ -42,4 +45,10 @@ export function* inRanges(count: number, size: number, each: (from: number, to: 
     each(from, Math.min(from + size, count));
     yield;
   }
+}
+
+/** Work that has no place to pause. */
+export function* later<T>(compute: () => T): Work<T> {
+  yield;
+  return compute();
 }

@@ -27,7 +27,7 @@ function seedCount(step: SourceStep, schema: Schema): number {
   if (step.order === "endless") return step.batch;
   const table = tableSchema(schema, tablesOf(step)[0]);
   const given = step.kind === "V" ? step.ids?.length : undefined;
-  return Math.min(step.batch, given ?? (step.split === undefined ? table.count : table.splits[step.split]));
+  return Math.min(step.batch, given ?? (step.split === undefined ? table.count : (table.splits[step.split] ?? 0)));
 }
 
 function mostNeighbours(schema: Schema, { edge, direction }: Route, fanout: Fanout): number {
@@ -87,16 +87,21 @@ function subgraphCounts(
 
 const sum = (counts: readonly number[]): number => counts.reduce((total, count) => total + count, 0);
 
-/** The worst case of each step. Ids are counted as 8 bytes, and labels, weights and times not at all. */
-export function stepSizes(
-  { steps }: Plan,
-  schema: Schema,
-  longest = (attr: AttrSchema): number => attr.longest ?? 0,
-): StepSize[] {
+/**
+ * The worst case of each step. Ids are counted as 8 bytes, and labels, weights and times not at all. With `fixedOnly`,
+ * whatever depends on the data counts as nothing, and no statistic of the graph has to be computed.
+ */
+export function stepSizes({ steps }: Plan, schema: Schema, fixedOnly = false): StepSize[] {
+  const longest = (attr: AttrSchema): number => (fixedOnly ? 0 : (attr.longest ?? 0));
   const sizes: StepSize[] = [];
   for (const step of steps) {
     const input = "input" in step ? sizes[step.input] : { slots: seedCount(step, schema), isFixed: true };
     const perRow = (table: TableRef): number => rowBytes(schema, table, step, longest);
+    const isRagged = step.kind === "hop" && widthOf(step) === undefined;
+    if (fixedOnly && (isRagged || step.kind === "subgraph")) {
+      sizes.push({ slots: 0, bytes: 0, isFixed: false });
+      continue;
+    }
     if (step.kind === "subgraph") {
       const held = yieldOf(steps[step.input]);
       const { vertices, edges } = subgraphCounts(
@@ -112,7 +117,6 @@ export function stepSizes(
       sizes.push({ slots: sum(vertices), edges: sum(edges), bytes, isFixed: false });
       continue;
     }
-    const isRagged = step.kind === "hop" && widthOf(step) === undefined;
     const slots = input.slots * (isRagged ? mostNeighbours(schema, step.route, step.fanout) : (widthOf(step) ?? 1));
     const rows = step.kind === "hop" && step.aggregate ? input.slots : slots;
     const attrBytes = yieldOf(step).kind === "metapath" ? 0 : rows * perRow(tablesOf(step)[0]);
@@ -126,7 +130,7 @@ export const withCommas = (count: number): string => count.toLocaleString("en-US
 
 /** Refuses a plan whose fixed fan-outs alone pass the limit. Batches that grow with the data are checked as made. */
 export function checkBatchSize(plan: Plan, schema: Schema): void {
-  const fixed = stepSizes(plan, schema, () => 0).filter(({ isFixed }) => isFixed);
+  const fixed = stepSizes(plan, schema, true).filter(({ isFixed }) => isFixed);
   const bytes = sum(fixed.map((size) => size.bytes));
   if (bytes <= LIMITS.batchBytes) return;
   throw new HopgraphError(

@@ -9,7 +9,7 @@ export { withoutUnusedSteps } from "./optimise.ts";
 export * from "./plan.ts";
 export * from "./predicates.ts";
 export { Query } from "./query.ts";
-export { type EdgeChoice, edgeChoice, reversed, routesAcross } from "./routes.ts";
+export { type EdgeChoice, edgeChoice, reversed, routesAcross, vertexType } from "./routes.ts";
 export * from "./schema.ts";
 export { checkSeedTimes, givenSeeds, idsOf, splitOf } from "./steps/sources.ts";
 export { parse } from "./text/parse.ts";

@@ -16,4 +16,6 @@ export const LIMITS = Object.freeze({
   vertices: 2 ** 30,
   /** Edges of one type; an undirected one takes two 32-bit positions. */
   edges: 2 ** 30 - 1,
+  /** Rows in one update, and edges that it removes. */
+  updateRows: 2 ** 24 - 1,
 });

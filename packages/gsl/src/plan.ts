@@ -71,8 +71,23 @@ export interface Temporal {
   readonly inclusive: boolean;
 }
 
+/** Keeps only the seeds that updates have touched. */
+export interface Changes {
+  /** Updates after this version count. */
+  readonly since: number;
+  /** Vertices only: those from which a changed one is within this many hops count too. */
+  readonly hops?: number;
+  /** Vertices only: the routes that those hops take, and on which a new edge counts. All when absent. */
+  readonly over?: readonly Route[];
+  /** Vertices only: whether only a vertex's own row counts, or only its edges. */
+  readonly changed?: "rows" | "edges";
+  /** How many unchanged seeds are drawn for each changed one, afresh in each epoch. */
+  readonly replay?: number;
+}
+
 interface Source extends Returned {
   readonly split?: string;
+  readonly changes?: Changes;
   readonly has?: readonly Condition[];
   readonly batch: number;
   /** `shuffled` permutes the seeds each epoch; `endless` draws them with replacement. */

@@ -6,6 +6,10 @@ import type { Schema } from "./schema.ts";
 /** An edge type, followed outwards unless a direction is given. */
 export type EdgeChoice<E extends string = string> = E | { readonly edge: E; readonly direction?: Direction };
 
+export function vertexType(schema: Schema, value: unknown): string {
+  return oneOf("vertex type", value, Object.keys(schema.nodes));
+}
+
 export function edgeType(schema: Schema, value: unknown): string {
   return oneOf("edge type", value, Object.keys(schema.edges));
 }

@@ -57,7 +57,8 @@ export interface EdgeSchema extends TableSchema {
 }
 
 /**
- * The types of a graph, with their sizes. Queries are checked against it.
+ * The types of a graph at one version, with their sizes. Queries are checked against it. Statistics that take a pass
+ * over a table are computed when they are first read.
  *
  * @example
  * g.schema.nodes.paper.count; // 2708

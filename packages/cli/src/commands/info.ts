@@ -6,7 +6,7 @@ import { table, write } from "../output.ts";
 type Type = Schema["nodes"][string] | Schema["edges"][string];
 
 /** The schema, with the size of each vocabulary in place of its words. */
-function asJson({ schema, summary }: Graph): string {
+function asJson({ schema, summary, version }: Graph): string {
   const edges = Object.entries(schema.edges).map(([type, edge]) => [type, { ...edge, ...summary.edges[type] }]);
   const brief = ([type, held]: [string, Type]): [string, object] => {
     const attrs = Object.entries(held.attrs).map(([name, { vocabulary, moments: _, ...attr }]) => [
@@ -18,6 +18,7 @@ function asJson({ schema, summary }: Graph): string {
   return JSON.stringify({
     nodes: Object.fromEntries(Object.entries(schema.nodes).map(brief)),
     edges: Object.fromEntries((edges as [string, Type][]).map(brief)),
+    version,
     notes: summary.notes,
   });
 }
@@ -33,7 +34,7 @@ function contents({ attrs, label, weighted, timed, splits }: Type): string {
   return [...parts, ...Object.entries(splits).map(([name, count]) => `${name} ${count}`)].join(", ");
 }
 
-function asTables({ schema }: Graph): string {
+function asTables({ schema, version }: Graph): string {
   const nodes = Object.entries(schema.nodes).map(([type, node]) => [type, node.count, node.idType, contents(node)]);
   const edges = Object.entries(schema.edges).map(([type, edge]) => [
     type,
@@ -41,7 +42,8 @@ function asTables({ schema }: Graph): string {
     `${edge.from} ${edge.directed ? "->" : "--"} ${edge.to}`,
     contents(edge),
   ]);
-  return table(["vertices", "count", "ids", "holds"], nodes) + table(["edges", "count", "ends", "holds"], edges);
+  const types = table(["vertices", "count", "ids", "holds"], nodes) + table(["edges", "count", "ends", "holds"], edges);
+  return version === 0 ? types : `${types}version ${version}\n`;
 }
 
 export const infoCommand = new Command("info")

@@ -46,6 +46,8 @@ type AliasOf<A extends Aliases, Kind> = {
  * for await (using batch of g.dataset(query)) console.log(batch.get("items").ids);
  */
 export class Batch<G extends GraphTypes = GraphTypes, A extends Aliases = Aliases> implements Disposable {
+  /** The version of the graph that it was sampled from. */
+  readonly version: number;
   /** The epoch and, within it, the number of this batch; both count from 0. */
   readonly epoch: number;
   readonly number: number;
@@ -57,10 +59,17 @@ export class Batch<G extends GraphTypes = GraphTypes, A extends Aliases = Aliase
 
   /** @internal */
   constructor(
-    { plan, schema, epoch, number }: { plan: Plan; schema: Schema; epoch: number; number: number },
+    {
+      plan,
+      schema,
+      version,
+      epoch,
+      number,
+    }: { plan: Plan; schema: Schema; version: number; epoch: number; number: number },
     results: Results,
     giveBack: () => void,
   ) {
+    this.version = version;
     this.epoch = epoch;
     this.number = number;
     this.#plan = plan;
@@ -125,8 +134,12 @@ export class Batch<G extends GraphTypes = GraphTypes, A extends Aliases = Aliase
   /** A copy that outlives this batch. */
   clone(): Batch<G, A> {
     const copies = [...this.#lease.read(this.#results)].map(([alias, result]) => [alias, copyResult(result)] as const);
-    const { epoch, number } = this;
-    return new Batch({ plan: this.#plan, schema: this.#schema, epoch, number }, new Map(copies), () => undefined);
+    const { version, epoch, number } = this;
+    return new Batch(
+      { plan: this.#plan, schema: this.#schema, version, epoch, number },
+      new Map(copies),
+      () => undefined,
+    );
   }
 
   /** Hands the buffers back for a later batch, which is much faster than allocating new ones. */

@@ -34,7 +34,16 @@ export class Dictionary {
   intern(bytes: Uint8Array, start: number, end: number): number {
     const hash = hashOf(bytes, start, end);
     const slot = this.#slotOf(hash, bytes, start, end);
-    if (this.#slots[slot] !== 0) return this.#slots[slot] - 1;
+    return this.#slots[slot] === 0 ? this.#add(slot, hash, bytes, start, end) : this.#slots[slot] - 1;
+  }
+
+  /** Gives these bytes the next code, in place of any that they had. */
+  add(bytes: Uint8Array, start: number, end: number): number {
+    const hash = hashOf(bytes, start, end);
+    return this.#add(this.#slotOf(hash, bytes, start, end), hash, bytes, start, end);
+  }
+
+  #add(slot: number, hash: number, bytes: Uint8Array, start: number, end: number): number {
     const at = this.#bytes.extend(end - start) - start;
     const stored = this.#bytes.values;
     for (let i = start; i < end; i++) stored[at + i] = bytes[i];

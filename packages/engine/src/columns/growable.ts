@@ -1,5 +1,6 @@
 import { HopgraphError } from "@hopgraph/gsl";
-import { copyOf, type Numbers, type NumbersType, SHARED } from "./column.ts";
+import { copyOf, type Numbers, type NumbersType } from "./column.ts";
+import { ROOMY } from "./room.ts";
 
 /** The longest typed array of Node 20. */
 const MAX_LENGTH = 2 ** 32;
@@ -34,9 +35,9 @@ export class Growable<T extends Numbers> {
     return this.values.subarray(0, this.length) as T;
   }
 
-  /** A copy that every thread sees. */
+  /** A copy that every thread sees, with room for updates. */
   share(): T {
-    return copyOf(this.view(), SHARED);
+    return copyOf(this.view(), ROOMY);
   }
 
   #grow(): void {

@@ -1,11 +1,11 @@
-import { ATTR_TYPES, type AttrType, choices, HopgraphError, isRecord, show } from "@hopgraph/gsl";
+import { ATTR_TYPES, type AttrType, choices, type ErrorCode, HopgraphError, isRecord, show } from "@hopgraph/gsl";
 import iconv from "iconv-lite";
 import { z } from "zod";
 import type { Source } from "./options.ts";
 import { isArrowTable, isPaths } from "./sources/open-source.ts";
 
 /** An object that refuses other keys, and says which it has. */
-function only<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape, z.core.$strict> {
+export function only<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape, z.core.$strict> {
   return z.strictObject(shape, {
     error: (issue) =>
       issue.code === "unrecognized_keys"
@@ -29,7 +29,7 @@ const width = z
   .int()
   .min(1)
   .max(2 ** 31 - 1);
-const source = z.custom<Source>(
+export const source = z.custom<Source>(
   (given) =>
     isPaths(given) ||
     isArrowTable(given) ||
@@ -84,19 +84,21 @@ const attrObject = only({
   }
 });
 
+export const format = only({
+  header: z.boolean().optional(),
+  delimiter: z
+    .string()
+    .regex(/^[^"\r\n]$/, "Expected one character.")
+    .optional(),
+  encoding: z.string().refine(iconv.encodingExists, "This is not a known encoding.").optional(),
+  decimal: z.enum([".", ","]).optional(),
+  dateOrder: z.enum(["dmy", "mdy", "ymd"]).optional(),
+  quotes: z.boolean().optional(),
+  missing: z.array(z.string()).readonly().optional(),
+});
+
 const table = {
-  format: only({
-    header: z.boolean().optional(),
-    delimiter: z
-      .string()
-      .regex(/^[^"\r\n]$/, "Expected one character.")
-      .optional(),
-    encoding: z.string().refine(iconv.encodingExists, "This is not a known encoding.").optional(),
-    decimal: z.enum([".", ","]).optional(),
-    dateOrder: z.enum(["dmy", "mdy", "ymd"]).optional(),
-    quotes: z.boolean().optional(),
-    missing: z.array(z.string()).optional(),
-  }).default({}),
+  format: format.default({}),
   label: z
     .preprocess(
       (given) => (isRecord(given) ? given : { column: given }),
@@ -163,12 +165,15 @@ function describe(issue: z.core.$ZodRawIssue): string | undefined {
   return issue.input === undefined ? "This key is required." : `Expected ${issue.expected}, got ${show(issue.input)}.`;
 }
 
-/** `where` names the manifest in an error. */
-export function checkManifest(given: unknown, where: string): GraphSpec {
-  const checked = manifest.safeParse(given, { error: describe });
-  if (checked.success) return checked.data;
+/** `where` names what is checked in an error. */
+export function checked<T>(shape: z.ZodType<T>, given: unknown, where: string, code: ErrorCode): T {
+  const result = shape.safeParse(given, { error: describe });
+  if (result.success) return result.data;
   // A misspelt key also makes the right one missing, and is the more useful of the two to hear about.
-  const { issues } = checked.error;
+  const { issues } = result.error;
   const { path, message } = issues.find(({ code }) => code === "unrecognized_keys") ?? issues[0];
-  throw new HopgraphError("INVALID_MANIFEST", `${where}${path.length > 0 ? `, at ${path.join(".")}` : ""}: ${message}`);
+  throw new HopgraphError(code, `${where}${path.length > 0 ? `, at ${path.join(".")}` : ""}: ${message}`);
 }
+
+export const checkManifest = (given: unknown, where: string): GraphSpec =>
+  checked(manifest, given, where, "INVALID_MANIFEST");

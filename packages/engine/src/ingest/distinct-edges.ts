@@ -1,5 +1,6 @@
 import { type Column, wordsOf } from "../columns/column.ts";
-import type { EdgeTable } from "../stores/memory/tables.ts";
+import type { EdgeList } from "../columns/edge-list.ts";
+import type { Columns } from "../stores/memory/tables.ts";
 
 /** What a column holds in each row, as a key that is equal only for equal values. */
 function keysOf(column: Column): (row: number) => string {
@@ -17,12 +18,15 @@ function keysOf(column: Column): (row: number) => string {
  * many there were. Rows are grouped by their lower end, so a repeated pair is found with one mark for each vertex; only
  * those are compared in full.
  */
-export function dropRepeats(table: EdgeTable, vertices: number, oneType: boolean, keep: Uint8Array): number {
-  const { src, dst, rows, count } = table;
-  const { label, weight, time, attrs } = rows;
-  const keys = [label, weight, time, table.split?.codes, ...Object.values(attrs)].flatMap((column) =>
-    column ? keysOf(column) : [],
-  );
+export function dropRepeats(
+  { src, dst }: EdgeList,
+  data: Columns,
+  vertices: number,
+  oneType: boolean,
+  keep: Uint8Array,
+): number {
+  const count = src.length;
+  const keys = [...data.values()].map(keysOf);
   const contents = (row: number): string => keys.map((key) => key(row)).join("|");
   const lower = (row: number): number => (oneType ? Math.min(src[row], dst[row]) : src[row]);
 

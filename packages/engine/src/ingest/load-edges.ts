@@ -1,16 +1,17 @@
-import { type EdgeSchema, LIMITS, show } from "@hopgraph/gsl";
-import { MASKED, mapRows, SHARED } from "../columns/column.ts";
-import { gather, gatherWords } from "../columns/gather.ts";
+import { LIMITS, show } from "@hopgraph/gsl";
+import { MASKED } from "../columns/column.ts";
+import { gather } from "../columns/gather.ts";
 import { Growable } from "../columns/growable.ts";
 import { stableOrder } from "../columns/order.ts";
-import type { EdgeTable } from "../stores/memory/tables.ts";
+import { ROOMY } from "../columns/room.ts";
+import { type Columns, type EdgeTable, numbersIn, plainColumn, settledEdges } from "../stores/memory/tables.ts";
 import type { EdgeSpec } from "./check-manifest.ts";
-import { describeTable, maxDegrees } from "./describe-table.ts";
 import { dropRepeats } from "./distinct-edges.ts";
 import { dataFields } from "./fields/data-fields.ts";
 import type { Field } from "./fields/field.ts";
 import type { IdReader } from "./fields/ids.ts";
 import { readTable } from "./read-table.ts";
+import { type Reading, readingOf } from "./reading.ts";
 import type { Session } from "./sources/session.ts";
 import type { EdgeSummary } from "./summary.ts";
 
@@ -44,56 +45,43 @@ function endsField(spec: EdgeSpec, ends: readonly End[], indices: readonly Growa
   };
 }
 
-function takeRows(table: EdgeTable, order: Int32Array): EdgeTable {
-  const take = (ends: Int32Array): Int32Array =>
-    gatherWords(ends, order, MASKED, SHARED.make(Int32Array, order.length));
-  return {
-    count: order.length,
-    src: take(table.src),
-    dst: take(table.dst),
-    rows: mapRows(table.rows, (column) => gather(column, order, SHARED)),
-    split: table.split && { ...table.split, codes: gather(table.split.codes, order, SHARED) },
-  };
-}
-
 export async function loadEdges(
   type: string,
   spec: EdgeSpec,
   [from, to]: readonly End[],
   session: Session,
-): Promise<{ table: EdgeTable; schema: EdgeSchema; summary: EdgeSummary }> {
+): Promise<{ table: EdgeTable; reading: Reading; summary: EdgeSummary }> {
   const [src, dst] = [from, to].map(() => new Growable<Int32Array>(Int32Array, LIMITS.edges));
-  const data = dataFields(type, spec, session.notes);
-  await readTable(type, spec, [endsField(spec, [from, to], [src, dst]), ...data.fields], session);
+  const fields = dataFields(type, spec, session.notes);
+  const names = await readTable(type, spec, [endsField(spec, [from, to], [src, dst]), ...fields.fields], session);
   const rows = src.length;
-  const { table: columns, declared } = data.finish(rows);
-  const read: EdgeTable = { ...columns, src: src.view(), dst: dst.view() };
+  const { data, spec: learned } = fields.finish(rows);
+  const ends = { src: src.view(), dst: dst.view() };
 
   const keep = new Uint8Array(rows);
   let skipped = 0;
   for (let row = 0; row < rows; row++) {
-    if (read.src[row] >= 0 && read.dst[row] >= 0) keep[row] = 1;
+    if (ends.src[row] >= 0 && ends.dst[row] >= 0) keep[row] = 1;
     else skipped++;
   }
   const vertices = Math.max(from.ids.index.size, to.ids.index.size);
-  const merged = spec.directed ? 0 : dropRepeats(read, vertices, spec.from === spec.to, keep);
+  const merged = spec.directed ? 0 : dropRepeats(ends, data.columns, vertices, spec.from === spec.to, keep);
 
   // Stored oldest first, so that a span of time is a range of edge indices.
-  const times = read.rows.time?.values as Float64Array | undefined;
+  const times = numbersIn<Float64Array>(data, "time");
   const order =
     times || skipped + merged > 0 ? keptRows(keep, rows - skipped - merged, times && stableOrder(times)) : undefined;
-  const table = order ? takeRows(read, order) : { ...read, src: src.share(), dst: dst.share() };
-  const maxDegree = maxDegrees(table, vertices, !spec.directed && spec.from === spec.to);
-  const sorted = table.rows.time?.values as Float64Array | undefined;
-  const schema = {
-    ...(sorted && table.count > 0 && { timeRange: { first: sorted[0], last: sorted[table.count - 1] } }),
-    from: spec.from,
-    to: spec.to,
-    directed: spec.directed,
-    maxDegree,
-    ...describeTable(table, declared),
+  const read: Columns = new Map([
+    ["src", plainColumn(order ? ends.src : src.share())],
+    ["dst", plainColumn(order ? ends.dst : dst.share())],
+    ...data.columns,
+  ]);
+  const columns = order ? new Map([...read].map(([name, column]) => [name, gather(column, order, ROOMY)])) : read;
+  return {
+    table: settledEdges({ ...data, columns, from: spec.from, to: spec.to, directed: spec.directed }),
+    reading: readingOf(learned, names),
+    summary: { rows, merged, skipped },
   };
-  return { table, schema, summary: { rows, merged, skipped } };
 }
 
 function keptRows(keep: Uint8Array, count: number, order?: Int32Array): Int32Array {

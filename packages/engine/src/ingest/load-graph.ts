@@ -1,4 +1,4 @@
-import { deepFreeze } from "@hopgraph/gsl";
+import { described } from "../stores/memory/describe.ts";
 import type { Tables } from "../stores/memory/tables.ts";
 import { BadCell } from "./cells/cells.ts";
 import type { GraphSpec, NodeSpec } from "./check-manifest.ts";
@@ -6,6 +6,7 @@ import { IdReader, TextIdsFound } from "./fields/ids.ts";
 import { type End, loadEdges } from "./load-edges.ts";
 import { loadNodes } from "./load-nodes.ts";
 import type { LoadOptions } from "./options.ts";
+import type { Readings } from "./reading.ts";
 import { describeSource } from "./sources/open-source.ts";
 import { Session } from "./sources/session.ts";
 import type { LoadSummary } from "./summary.ts";
@@ -14,6 +15,7 @@ const FROM_EDGES: NodeSpec = { id: 0, format: {}, attrs: {} };
 
 interface Loaded {
   readonly tables: Tables;
+  readonly readings: Readings;
   readonly summary: LoadSummary;
 }
 
@@ -56,14 +58,18 @@ async function loadTables(spec: GraphSpec, textTypes: ReadonlySet<string>, sessi
   const nodes = pending.map(({ type, finish }) => ({ type, ...finish() }));
 
   return {
-    tables: {
-      schema: deepFreeze({
-        nodes: Object.fromEntries(nodes.map(({ type, schema }) => [type, schema])),
-        edges: Object.fromEntries(edges.map(({ type, schema }) => [type, schema])),
-        strategies: Object.keys(session.options.strategies ?? {}),
-      }),
-      nodes: new Map(nodes.map(({ type, table }) => [type, table])),
-      edges: new Map(edges.map(({ type, table }) => [type, table])),
+    tables: described(
+      {
+        version: 0,
+        settledAt: 0,
+        nodes: new Map(nodes.map(({ type, table }) => [type, table])),
+        edges: new Map(edges.map(({ type, table }) => [type, table])),
+      },
+      Object.keys(session.options.strategies ?? {}),
+    ),
+    readings: {
+      nodes: Object.fromEntries(nodes.map(({ type, reading }) => [type, reading])),
+      edges: Object.fromEntries(edges.map(({ type, reading }) => [type, reading])),
     },
     summary: {
       edges: Object.fromEntries(edges.map(({ type, summary }) => [type, summary])),

@@ -1,11 +1,12 @@
-import { type NodeSchema, show } from "@hopgraph/gsl";
-import type { NodeTable } from "../stores/memory/tables.ts";
+import { show } from "@hopgraph/gsl";
+import { type NodeTable, settledNodes } from "../stores/memory/tables.ts";
+import { VertexIds } from "../stores/memory/vertex-ids.ts";
 import type { NodeSpec } from "./check-manifest.ts";
-import { describeTable } from "./describe-table.ts";
 import { dataFields } from "./fields/data-fields.ts";
 import type { Field } from "./fields/field.ts";
 import type { IdReader } from "./fields/ids.ts";
 import { readTable } from "./read-table.ts";
+import { type Reading, readingOf } from "./reading.ts";
 import type { Session } from "./sources/session.ts";
 
 function idField(spec: NodeSpec, ids: IdReader): Field {
@@ -30,15 +31,17 @@ export async function loadNodes(
   spec: NodeSpec,
   ids: IdReader,
   session: Session,
-): Promise<() => { table: NodeTable; schema: NodeSchema }> {
-  const data = dataFields(ids.type, spec, session.notes);
-  await readTable(ids.type, spec, [idField(spec, ids), ...data.fields], session);
+): Promise<() => { table: NodeTable; reading: Reading }> {
+  const fields = dataFields(ids.type, spec, session.notes);
+  const names = await readTable(ids.type, spec, [idField(spec, ids), ...fields.fields], session);
   return () => {
     const { index } = ids;
-    const { table, declared } = data.finish(index.size);
+    const { data, spec: learned } = fields.finish(index.size);
+
+    const columns = new Map([["id", index.column()], ...data.columns]);
     return {
-      table: { ...table, rows: { ...table.rows, ids: index.column() }, index },
-      schema: { idType: index.idType, ...describeTable(table, declared) },
+      table: settledNodes({ ...data, columns }, new VertexIds(index)),
+      reading: readingOf(learned, names),
     };
   };
 }

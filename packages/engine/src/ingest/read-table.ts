@@ -2,8 +2,9 @@ import { HopgraphError, show } from "@hopgraph/gsl";
 import type { Cells } from "./cells/cells.ts";
 import type { TableSpec } from "./check-manifest.ts";
 import type { Field } from "./fields/field.ts";
-import { readSource } from "./sources/open-source.ts";
+import { partsOf } from "./sources/open-source.ts";
 import type { Session } from "./sources/session.ts";
+import type { Wanted } from "./sources/wanted.ts";
 
 type Heading = Pick<Cells, "column" | "origin">;
 
@@ -20,29 +21,43 @@ function checkOrder(earlier: readonly Heading[], chunk: readonly Cells[]): void 
   );
 }
 
-/** Feeds every row of a table's source to its fields, in order. */
+export const wantedBy = (fields: readonly Field[], format: Wanted["format"]): Wanted => ({
+  columns: fields.flatMap((field) => field.columns),
+  takesFloats: fields.flatMap((field) => field.columns.map(() => field.takesFloats ?? false)),
+  format,
+});
+
+/** Hands each field its cells. */
+export function feed(fields: readonly Field[], chunk: readonly Cells[], { missing }: Wanted["format"]): void {
+  if (missing) for (const cells of chunk) cells.blank(missing);
+  let at = 0;
+  for (const field of fields) {
+    field.read(chunk.slice(at, at + field.columns.length));
+    at += field.columns.length;
+  }
+}
+
+/** Feeds every row of a table's source to its fields, in order. Returns the names of the columns taken by position. */
 export async function readTable(
   type: string,
   { source, format }: TableSpec,
   fields: readonly Field[],
   session: Session,
-): Promise<void> {
-  if (source === undefined) return;
-  const columns = fields.flatMap((field) => field.columns);
-  const takesFloats = fields.flatMap((field) => field.columns.map(() => field.takesFloats ?? false));
+): Promise<Record<number, string>> {
+  if (source === undefined) return {};
+  const wanted = wantedBy(fields, format);
   let headings: Heading[] | undefined;
   let rows = 0;
-  for await (const chunk of readSource(source, type, { columns, takesFloats, format }, session)) {
-    session.options.signal?.throwIfAborted();
-    headings ??= chunk.map(({ column, origin }) => ({ column, origin }));
-    if (chunk[0].first === 0) checkOrder(headings, chunk);
-    if (format.missing) for (const cells of chunk) cells.blank(format.missing);
-    let at = 0;
-    for (const field of fields) {
-      field.read(chunk.slice(at, at + field.columns.length));
-      at += field.columns.length;
+  for await (const part of partsOf(source, type, format, session)) {
+    for await (const chunk of part.read(wanted)) {
+      session.options.signal?.throwIfAborted();
+      headings ??= chunk.map(({ column, origin }) => ({ column, origin }));
+      if (chunk[0].first === 0) checkOrder(headings, chunk);
+      feed(fields, chunk, format);
+      rows += chunk[0].count;
+      session.options.onProgress?.({ type, source: chunk[0].origin.name, rows });
     }
-    rows += chunk[0].count;
-    session.options.onProgress?.({ type, source: chunk[0].origin.name, rows });
   }
+  const names = wanted.columns.map((ref, i) => [ref, headings?.[i].column]);
+  return Object.fromEntries(names.filter(([ref, name]) => typeof ref === "number" && typeof name === "string"));
 }

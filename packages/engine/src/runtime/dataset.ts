@@ -8,7 +8,8 @@ import { prepareJob, withSource } from "./prepare.ts";
 import type { Runtime } from "./runtime.ts";
 
 /**
- * The batches of a query, in order. Each `for await` over it is the next epoch.
+ * The batches of a query, in order. Each `for await` over it is the next epoch, and reads the version of the graph at
+ * which it began.
  *
  * @example
  * const data = g.dataset(query, { seed: 1 });
@@ -54,8 +55,10 @@ export class Dataset<G extends GraphTypes = GraphTypes, A extends Aliases = Alia
       this.#largestBatch = Math.max(this.#largestBatch, bytesUsed);
       // A shared buffer comes back from a worker as another object, and the pool follows the life of its own.
       const first = memory instanceof SharedArrayBuffer ? memory : buffers[0];
-      return new Batch({ plan: this.#plan, schema: store.schema, epoch, number: batch }, results, () =>
-        pool.give(first, workers > 0),
+      return new Batch(
+        { plan: this.#plan, schema: store.schema, version: store.version, epoch, number: batch },
+        results,
+        () => pool.give(first, workers > 0),
       );
     };
     for await (const batch of prefetch(batchCount(job) - skipped, window, make, this.#signal)) {

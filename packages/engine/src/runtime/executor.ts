@@ -27,9 +27,9 @@ export class Executor {
 
   async #make({ job, batch, memory }: Task): Promise<Made> {
     const { steps } = job.plan;
-    const reader = await openReader(job.snapshot);
     const scratch = this.#scratch.renewed();
     this.#scratch = scratch;
+    const reader = await openReader(job.snapshot, scratch);
     const slots: Slots[] = [];
     const context = {
       reader,
@@ -60,7 +60,8 @@ export class Executor {
 
   #numbering(type: string, extent: number): DenseNumbering {
     const kept = this.#numberings.get(type);
-    const numbering = kept && kept.extent >= extent ? kept : new DenseNumbering(extent);
+    const numbering =
+      kept && kept.extent >= extent ? kept : new DenseNumbering(kept ? Math.ceil(1.25 * extent) : extent);
     this.#numberings.set(type, numbering);
     return numbering.clear();
   }

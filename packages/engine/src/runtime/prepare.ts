@@ -13,6 +13,7 @@ import {
   tablesOf,
 } from "@hopgraph/gsl";
 import { copyOf, MASKED, SHARED } from "../columns/column.ts";
+import { Rng } from "../random/rng.ts";
 import type { Seeds, Store } from "../stores/store.ts";
 import type { DatasetOptions, Settings } from "./dataset-options.ts";
 import type { GivenPairs } from "./given-pairs.ts";
@@ -27,7 +28,7 @@ function withGivenIds(source: SourceStep, schema: Schema, { split, ids, times }:
   if (times !== undefined && !source.temporal)
     fail('"times" needs a temporal query, such as V(type, { ids: [], times: [] }).temporal().');
   if (times === undefined && source.times) fail('This query needs a time for each seed. Give "times" with the "ids".');
-  const unchosen = { split: undefined, has: undefined, leaving: undefined };
+  const unchosen = { split: undefined, has: undefined, leaving: undefined, changes: undefined };
   return { ...withoutIds(source), ...unchosen, ...givenSeeds(schema.nodes[source.type].idType, ids, times) };
 }
 
@@ -60,8 +61,8 @@ export async function locateAll(store: Store, type: string, ids: readonly (numbe
   return index;
 }
 
-async function seedsOf(store: Store, source: SourceStep): Promise<Seeds> {
-  if (source.kind !== "V" || !source.ids) return store.seeds(source);
+async function seedsOf(store: Store, source: SourceStep, rng: Rng): Promise<Seeds> {
+  if (source.kind !== "V" || !source.ids) return store.seeds(source, rng);
   const index = await locateAll(store, source.type, source.ids);
   return { count: index.length, index, times: source.times && copyOf(Float64Array.from(source.times), SHARED) };
 }
@@ -83,14 +84,22 @@ export async function prepareJob(
   pairs?: GivenPairs,
 ): Promise<Job> {
   const [source, ...rest] = plan.steps;
+  if ((source.changes?.since ?? 0) > store.version && !pairs) {
+    throw new HopgraphError(
+      "INVALID_ARGUMENT",
+      `"since" is ${source.changes?.since}, but the graph is only at version ${store.version}.`,
+    );
+  }
+  // No batch has this number, so replayed seeds have a stream of their own.
+  const seeds = await (pairs ? pairSeeds(store, pairs) : seedsOf(store, source, new Rng(seed, epoch, -1, -1)));
   const withData = Object.entries(store.schema.edges).filter(
     ([, { label, weighted, timed, attrs }]) => label || weighted || timed || Object.keys(attrs).length > 0,
   );
   return {
     // The job travels with every task, and the ids are already in `seeds`, which is shared.
     plan: { steps: [withoutIds(source), ...rest] },
-    seeds: await (pairs ? pairSeeds(store, pairs) : seedsOf(store, source)),
-    snapshot: await store.snapshot(plan),
+    seeds,
+    snapshot: await store.snapshot(plan, source.order === "endless" ? Number.POSITIVE_INFINITY : seeds.count),
     edgesWithData: new Set(withData.map(([edge]) => edge)),
     seed,
     epoch,

@@ -1,36 +1,45 @@
 import { setImmediate } from "node:timers/promises";
 import { HopgraphError } from "@hopgraph/gsl";
 import type { Store } from "../stores/store.ts";
+import type { Versions } from "../stores/versions.ts";
 import { BufferPool } from "./buffer-pool.ts";
 import { Executor } from "./executor.ts";
 import type { Runner } from "./job.ts";
 import { WorkerPool } from "./worker-pool.ts";
 
-/** An open store, and the threads that its datasets share. */
+/** An open graph, and the threads that its datasets share. */
 export class Runtime {
   readonly buffers: BufferPool;
-  readonly #store: Store;
+  readonly #versions: Versions;
   readonly #pools = new Map<number, WorkerPool>();
   #executor?: Executor;
   #closed = false;
 
   /** A view of a graph runs on the threads of its `owner`, and closes with it. */
   constructor(
-    store: Store,
+    versions: Versions,
     private readonly owner?: Runtime,
   ) {
-    this.#store = store;
+    this.#versions = versions;
     this.buffers = owner?.buffers ?? new BufferPool();
   }
 
-  get store(): Store {
+  get versions(): Versions {
     this.checkOpen();
-    return this.#store;
+    return this.#versions;
+  }
+
+  /** The newest version. */
+  get store(): Store {
+    return this.versions.newest;
+  }
+
+  get isOpen(): boolean {
+    return !this.#closed && (this.owner?.isOpen ?? true);
   }
 
   checkOpen(): void {
-    this.owner?.checkOpen();
-    if (this.#closed) throw new HopgraphError("GRAPH_CLOSED", "The graph is closed. Close it after its last use.");
+    if (!this.isOpen) throw new HopgraphError("GRAPH_CLOSED", "The graph is closed. Close it after its last use.");
   }
 
   runner(workers: number): Runner {
@@ -55,6 +64,6 @@ export class Runtime {
     this.#executor = undefined;
     if (!this.owner) this.buffers.clear();
     await Promise.all([...this.#pools.values()].map((pool) => pool.close()));
-    await this.#store.close();
+    await this.#versions.close();
   }
 }

@@ -23,19 +23,19 @@ import type { Rng } from "../random/rng.ts";
 
 export type Awaitable<T> = T | Promise<T>;
 
-/** A graph as its owner's thread sees it. */
+/** One version of a graph, as its owner's thread sees it. It never changes. */
 export interface Store {
+  readonly version: number;
   readonly schema: Schema;
   /** The index of each id, MASKED where there is none. */
   locate(type: string, ids: readonly Id[]): Awaitable<Int32Array>;
-  /** The rows that a source without `ids` chooses, in stored order. */
-  seeds(source: SourceStep): Awaitable<Seeds>;
+  /** The rows that a source without `ids` chooses, in stored order. `rng` draws those that it replays. */
+  seeds(source: SourceStep, rng: Rng): Awaitable<Seeds>;
   degrees(route: Route, vertices: Int32Array): Awaitable<Int32Array>;
-  /** Builds what the plan needs, and describes the graph as it is now for a `Reader` on any thread. */
-  snapshot(plan: Plan): Awaitable<Snapshot>;
+  /** Builds what the plan needs for so many seeds, and describes the graph for a `Reader` on any thread. */
+  snapshot(plan: Plan, seeds: number): Awaitable<Snapshot>;
   /** The graph as training, validation and testing may each see it. They share this store's data. */
   splitEdges(request: SplitRequest): Awaitable<Record<Stage, StorePart>>;
-  close(): Awaitable<void>;
 }
 
 export const STAGES = ["train", "validation", "test"] as const;
@@ -50,6 +50,8 @@ export interface SplitRequest {
   /** By column: the name of each stage's split. */
   readonly names: Partial<Record<Stage, string>>;
   readonly seed: number;
+  /** Only edges added after this version are held out. */
+  readonly since?: number;
   /** The edge types that hold the same edges reversed. Absent when they are to be detected. */
   readonly reverse?: readonly string[];
 }

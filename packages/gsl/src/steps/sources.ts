@@ -2,8 +2,9 @@ import { flag, listOf, oneOf, optionsOf, positiveCount, positiveNumber, refuse, 
 import { adjust, append, type CallRule, type Draft, stepOfKind } from "../draft.ts";
 import { show } from "../errors.ts";
 import { type SourceStep, tablesOf, type VertexSourceStep } from "../plan.ts";
-import { edgeType, oneWay, routeFrom } from "../routes.ts";
+import { edgeType, oneWay, routeFrom, vertexType } from "../routes.ts";
 import { type IdType, type Schema, type TableSchema, tableSchema } from "../schema.ts";
+import { changesOf, VERTEX_CHANGE_KEYS } from "./changes.ts";
 
 const DEFAULTS = { batch: 512, order: "stored" } as const;
 
@@ -53,17 +54,13 @@ export const V: CallRule = {
   arity: 2,
   apply(draft, [name, options]) {
     const { schema } = draft;
-    const type = oneOf("vertex type", name, Object.keys(schema.nodes));
+    const type = vertexType(schema, name);
     const table = schema.nodes[type];
-    const { split, ids, times, sourcesOf, destinationsOf } = optionsOf(options, [
-      "split",
-      "ids",
-      "times",
-      "sourcesOf",
-      "destinationsOf",
-    ]);
+    const given = optionsOf(options, ["split", "ids", "times", "sourcesOf", "destinationsOf", ...VERTEX_CHANGE_KEYS]);
+    const { split, ids, times, sourcesOf, destinationsOf } = given;
+    const changes = changesOf(schema, given);
     if (ids !== undefined || times !== undefined) {
-      if ((split ?? sourcesOf ?? destinationsOf) !== undefined)
+      if ((split ?? sourcesOf ?? destinationsOf ?? given.since) !== undefined)
         refuse('V() takes "ids" or a way to choose its seeds, not both.');
       return start(draft, { kind: "V", type, ...givenSeeds(table.idType, ids, times), ...DEFAULTS });
     }
@@ -74,7 +71,7 @@ export const V: CallRule = {
       edge === undefined
         ? {}
         : { leaving: routeFrom(schema, type, edgeType(schema, edge), sourcesOf === undefined ? "in" : "out") };
-    return start(draft, { kind: "V", type, ...splitOf(type, table, split), ...ends, ...DEFAULTS });
+    return start(draft, { kind: "V", type, ...splitOf(type, table, split), ...ends, ...changes, ...DEFAULTS });
   },
 };
 
@@ -82,9 +79,10 @@ export const E: CallRule = {
   arity: 2,
   apply(draft, [name, options]) {
     const edge = edgeType(draft.schema, name);
-    const { split, reverse } = optionsOf(options, ["split", "reverse"]);
+    const { split, reverse, ...rest } = optionsOf(options, ["split", "reverse", "since", "replay"]);
     const route = oneWay(draft.schema, edge, flag("reverse", reverse) ? "in" : "out");
-    return start(draft, { kind: "E", route, ...splitOf(edge, draft.schema.edges[edge], split), ...DEFAULTS });
+    const chosen = { ...splitOf(edge, draft.schema.edges[edge], split), ...changesOf(draft.schema, rest) };
+    return start(draft, { kind: "E", route, ...chosen, ...DEFAULTS });
   },
 };
 

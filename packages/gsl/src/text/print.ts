@@ -42,6 +42,11 @@ function edgeChoice(edge: string, direction: Direction): unknown {
   return direction === "out" ? edge : { edge, direction };
 }
 
+const changeOptions = ({ changes }: SourceStep): object => ({
+  ...changes,
+  over: changes?.over?.map(({ edge, direction }) => edgeChoice(edge, direction)),
+});
+
 const oneOrList = (items: readonly unknown[]): unknown => (items.length === 1 ? items[0] : items);
 
 function subgraphCalls({ relations, strategy, induced, disjoint, distances, negatives }: SubgraphStep): string {
@@ -79,12 +84,15 @@ function calls(step: Step): string {
     case "V": {
       const { split, ids, times, leaving } = step;
       const ends = leaving && { [leaving.direction === "in" ? "destinationsOf" : "sourcesOf"]: leaving.edge };
-      return call("V", step.type, { split, ids, times, ...ends }) + sourceCalls(step);
+      return call("V", step.type, { split, ids, times, ...ends, ...changeOptions(step) }) + sourceCalls(step);
     }
     case "E":
       return (
-        call("E", step.route.edge, { split: step.split, reverse: step.route.direction === "in" || undefined }) +
-        sourceCalls(step)
+        call("E", step.route.edge, {
+          split: step.split,
+          reverse: step.route.direction === "in" || undefined,
+          ...step.changes,
+        }) + sourceCalls(step)
       );
     case "hop":
       return (

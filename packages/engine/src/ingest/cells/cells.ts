@@ -82,6 +82,8 @@ export class Cells implements Spans {
   readonly starts: Int32Array;
   readonly ends: Int32Array;
   readonly floats?: Float32Array;
+  /** If they were asked for and there are any: 1 for each row that is an object without this key. */
+  absent?: Uint8Array;
 
   constructor(
     spans: Spans,

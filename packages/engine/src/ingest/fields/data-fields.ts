@@ -1,11 +1,13 @@
 import type { AttrType } from "@hopgraph/gsl";
-import type { Table } from "../../stores/memory/tables.ts";
+import type { Column } from "../../columns/column.ts";
+import { type Term, Vocabulary } from "../../columns/vocabulary.ts";
+import { attrKey, type Table } from "../../stores/memory/tables.ts";
 import type { AttrSpec, TableSpec } from "../check-manifest.ts";
-import type { Declared } from "../describe-table.ts";
+
 import type { ColumnRef } from "../options.ts";
 import { floatField, intField, listVectorField, weightField, wideVectorField } from "./dense.ts";
 import type { AttrField, Field } from "./field.ts";
-import { toLabels } from "./labels.ts";
+import { type KnownLabels, toLabels } from "./labels.ts";
 import { multihotField, tokensField } from "./lists.ts";
 import { packedField } from "./packed.ts";
 import { stringField } from "./strings.ts";
@@ -20,13 +22,16 @@ const ATTR_FIELDS: Record<AttrType, (column: ColumnRef, spec: AttrSpec) => AttrF
   tokens: (column, { delimiter }) => tokensField(column, delimiter),
 };
 
+export type TableData = Pick<Table, "columns" | "vocabularies" | "attrs">;
+
 /** The fields of a table apart from its ids. */
 export interface DataFields {
   readonly fields: readonly Field[];
-  finish(count: number): { readonly table: Table; readonly declared: Declared };
+  /** `spec` is the one given, with what the cells showed of how they are written. */
+  finish(count: number): { readonly data: TableData; readonly spec: TableSpec };
 }
 
-export function dataFields(name: string, spec: TableSpec, notes: Set<string>): DataFields {
+export function dataFields(name: string, spec: TableSpec, notes: Set<string>, known?: KnownLabels): DataFields {
   const label = spec.label && stringField(spec.label.column, true);
   const time = spec.time === undefined ? undefined : timeField(spec.time, spec.format.dateOrder);
   const weight = spec.weight === undefined ? undefined : weightField(spec.weight);
@@ -45,24 +50,30 @@ export function dataFields(name: string, spec: TableSpec, notes: Set<string>): D
   return {
     fields: [label, weight, time, split, ...attrFields].filter((field) => field !== undefined),
     finish(count) {
-      const labels = label && toLabels(label.finish(count), spec.label?.delimiter, note);
-      const splits = split?.finish(count);
-      const finished = attrs.map(({ name, attr: { type, size, columns, buckets, dim }, field }) => {
-        const { column, vocabulary } = field.finish(count);
-        return { name, column, schema: { type, size: size ?? columns?.length, buckets, dim, vocabulary } };
-      });
-      const rows = {
-        label: labels?.column,
-        weight: weight?.finish(count).column,
-        time: time?.finish(count).column,
-        attrs: Object.fromEntries(finished.map(({ name, column }) => [name, column])),
-      };
+      const [columns, vocabularies] = [new Map<string, Column>(), new Map<string, Vocabulary>()];
+      function keep<T extends { column: Column; vocabulary?: readonly Term[] }>(
+        key: string,
+        finished?: T,
+      ): T | undefined {
+        if (finished) columns.set(key, finished.column);
+        if (finished?.vocabulary) vocabularies.set(key, Vocabulary.of(finished.vocabulary));
+        return finished;
+      }
+      keep("label", label && toLabels(label.finish(count), spec.label?.delimiter, note, known));
+      keep("weight", weight?.finish(count));
+      const dateOrder = keep("time", time?.finish(count))?.dateOrder ?? spec.format.dateOrder;
+      keep("split", split?.finish(count));
+      const learned = attrs.map(({ name, attr, field }) => [
+        name,
+        { ...attr, delimiter: keep(attrKey(name), field.finish(count))?.delimiter },
+      ]);
+      const kinds = attrs.map(({ name, attr: { type, size, columns, buckets, dim } }) => [
+        name,
+        { type, size: size ?? columns?.length, buckets, dim },
+      ]);
       return {
-        table: { count, rows, split: splits && { codes: splits.column, names: splits.vocabulary } },
-        declared: {
-          label: labels && { classes: labels.classes, multi: labels.multi },
-          attrs: Object.fromEntries(finished.map(({ name, schema }) => [name, schema])),
-        },
+        data: { columns, vocabularies, attrs: Object.fromEntries(kinds) },
+        spec: { ...spec, format: { ...spec.format, dateOrder }, attrs: Object.fromEntries(learned) },
       };
     },
   };

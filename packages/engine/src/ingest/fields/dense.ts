@@ -64,6 +64,7 @@ export function floatField(column: ColumnRef): AttrField {
 /** Negative and NaN weights load, since they harm nothing until something is sampled by them. */
 export function weightField(column: ColumnRef): DenseField {
   return denseField<Float32Array>([column], Float32Array, 1, ([cells], i, out, at) => {
+    if (cells.absent?.[i]) return false;
     if (cells.isEmpty(i)) throw cells.bad(i, "the weight is empty. Give it a number, such as 0 or 1.");
     out[at] = readFloat(cells, i);
     return true;

@@ -14,5 +14,5 @@ export interface Field {
 
 /** A field that becomes a stored column. `rows` may exceed the rows read, for vertices that only the edges name. */
 export interface AttrField extends Field {
-  finish(rows: number): { readonly column: Column } & Pick<AttrSchema, "vocabulary">;
+  finish(rows: number): { readonly column: Column; readonly delimiter?: string } & Pick<AttrSchema, "vocabulary">;
 }

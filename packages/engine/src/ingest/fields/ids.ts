@@ -15,6 +15,13 @@ export class TextIdsFound extends Error {
   }
 }
 
+export function checkIdCells(cells: Cells): void {
+  for (let i = 0; i < cells.count; i++) {
+    if (cells.isEmpty(i)) throw cells.bad(i, "the id is empty. Fill it in, or remove the row.");
+    if (cells.isList(i)) throw cells.bad(i, "this is a list, where one id is expected.");
+  }
+}
+
 /** Turns the id cells of one vertex type, from whichever table, into indices. */
 export class IdReader {
   readonly index: IdIndex;
@@ -30,10 +37,7 @@ export class IdReader {
 
   /** Writes the index of each cell to `out`. An id that is new is added, or is MASKED. */
   read(cells: Cells, unknown: "add" | "skip" | "error", out: Int32Array): void {
-    for (let i = 0; i < cells.count; i++) {
-      if (cells.isEmpty(i)) throw cells.bad(i, "the id is empty. Fill it in, or remove the row.");
-      if (cells.isList(i)) throw cells.bad(i, "this is a list, where one id is expected.");
-    }
+    checkIdCells(cells);
     if (this.index.idType === "int") this.#readIntegers(this.index, cells, unknown, out);
     else readTexts(this.index, cells, unknown === "add", out);
     if (this.index.size > LIMITS.vertices) {

@@ -1,4 +1,4 @@
-import { type LabelSchema, show } from "@hopgraph/gsl";
+import { show } from "@hopgraph/gsl";
 import { type Column, MASKED } from "../../columns/column.ts";
 import { listOffsets, listValues } from "../../columns/growable.ts";
 import { ITEM } from "../cells/cells.ts";
@@ -13,9 +13,9 @@ const INTEGERS = /^-?\d+(?:\s+-?\d+)*$/;
 const NO_VALUE = /^(?:nan?|n\/a|null|none)$/i;
 
 /** The labels in each distinct cell. Text with spaces in it is one label, but several integers are several. */
-function splitCells(cells: readonly string[], declared?: string): string[][] {
+function splitCells(cells: readonly string[], declared: string | undefined, areText: boolean): string[][] {
   const delimiter = declared ?? (cells.some((cell) => cell.includes("|")) ? "|" : undefined);
-  const areIntegers = cells.every((cell) => INTEGERS.test(cell) || NO_VALUE.test(cell));
+  const areIntegers = !areText && cells.every((cell) => INTEGERS.test(cell) || NO_VALUE.test(cell));
   return cells.map((cell) => {
     const between = cell.startsWith(ITEM) ? ITEM : (delimiter ?? (areIntegers ? /\s+/ : undefined));
     return (between ? cell.split(between) : [cell]).map((label) => label.trim()).filter(Boolean);
@@ -36,30 +36,38 @@ function typed(texts: readonly string[][], note: (text: string) => void): (numbe
   return texts.map((labels) => labels.filter((label) => !NO_VALUE.test(label)).map(toNumber));
 }
 
+export const isOwnCode = (label: number | string): boolean =>
+  Number.isInteger(label) && Number(label) >= 0 && Number(label) < OWN_CODES;
+
 /** Sorted, so that the order of the rows does not change what a class number means. */
-function classesOf(labels: readonly (number | string)[]): (number | string)[] {
+function classesOf(labels: readonly (number | string)[], fillsGaps: boolean): (number | string)[] {
   const distinct = [...new Set(labels)].sort((a, b) => (a < b ? -1 : 1));
-  const areOwnCodes = distinct.every(
-    (label) => Number.isInteger(label) && Number(label) >= 0 && Number(label) < OWN_CODES,
-  );
-  return areOwnCodes ? Array.from({ length: Number(distinct.at(-1) ?? -1) + 1 }, (_, code) => code) : distinct;
+  if (!fillsGaps || !distinct.every(isOwnCode)) return distinct;
+  return Array.from({ length: Number(distinct.at(-1) ?? -1) + 1 }, (_, code) => code);
 }
 
-/** Turns a column that was read as text into class numbers. */
+/** For the rows of an update: what the table that they join has. */
+export interface KnownLabels {
+  readonly areText: boolean;
+}
+
+/** Turns a column that was read as text into class numbers: a list of them if a row may have several. */
 export function toLabels(
   { column, vocabulary }: ReturnType<StringField["finish"]>,
   delimiter: string | undefined,
   note: (text: string) => void,
-): { column: Column } & Omit<LabelSchema, "count"> {
-  const values = typed(splitCells(vocabulary, delimiter), note);
-  const classes = classesOf(values.flat());
+  known?: KnownLabels,
+): { column: Column; vocabulary: (number | string)[] } {
+  const texts = splitCells(vocabulary, delimiter, known?.areText ?? false);
+  const values = known?.areText ? texts : typed(texts, note);
+  const classes = classesOf(values.flat(), !known);
   const codeOf = new Map(classes.map((label, code) => [label, code]));
   const codesOfCell = values.map((labels) => [...new Set(labels)].map((label) => codeOf.get(label) as number));
   const cells = column.values as Int32Array;
 
   if (delimiter === undefined && codesOfCell.every((codes) => codes.length <= 1)) {
     for (let row = 0; row < cells.length; row++) if (cells[row] >= 0) cells[row] = codesOfCell[cells[row]][0] ?? MASKED;
-    return { column, classes, multi: false };
+    return { column, vocabulary: classes };
   }
   const offsets = listOffsets();
   const codes = listValues<Int32Array>(Int32Array);
@@ -67,5 +75,5 @@ export function toLabels(
     if (cell >= 0) for (const code of codesOfCell[cell]) codes.push(code);
     offsets.push(codes.length);
   }
-  return { column: finishList(offsets, codes, cells.length), classes, multi: true };
+  return { column: finishList(offsets, codes, cells.length), vocabulary: classes };
 }

@@ -98,6 +98,6 @@ export function tokensField(column: ColumnRef, declared?: string): AttrField {
         offsets.push(codes.length);
       }
     },
-    finish: (rows) => ({ column: finishList(offsets, codes, rows), vocabulary: vocabulary.texts() }),
+    finish: (rows) => ({ column: finishList(offsets, codes, rows), vocabulary: vocabulary.texts(), delimiter }),
   };
 }

@@ -1,10 +1,16 @@
 import { show } from "@hopgraph/gsl";
+import type { DenseColumn } from "../../columns/column.ts";
 import { Growable } from "../../columns/growable.ts";
 import type { BadCell, Cells } from "../cells/cells.ts";
 import { type DateOrder, readDate } from "../cells/dates.ts";
 import { isNumeral } from "../cells/number-reader.ts";
 import type { ColumnRef } from "../options.ts";
-import { type DenseField, denseField } from "./dense.ts";
+import { denseField } from "./dense.ts";
+import type { Field } from "./field.ts";
+
+interface TimeField extends Field {
+  finish(rows: number): { readonly column: DenseColumn; readonly dateOrder?: DateOrder };
+}
 
 /** Whether a cell has only digits and at most one point, which saves making a string of it. */
 function isPlainNumber({ bytes, starts, ends }: Cells, i: number): boolean {
@@ -18,7 +24,7 @@ function isPlainNumber({ bytes, starts, ends }: Cells, i: number): boolean {
  * Numbers as they are, or dates as epoch milliseconds. Whether 01/02 is in January or February is learned from any date
  * in the column that can only be read one way; until then it is stored day first, with the other reading kept aside.
  */
-export function timeField(column: ColumnRef, declared?: DateOrder): DenseField {
+export function timeField(column: ColumnRef, declared?: DateOrder): TimeField {
   let order = declared === "ymd" ? undefined : declared;
   let holds: "numbers" | "dates" | undefined;
   let doubt: BadCell | undefined;
@@ -61,6 +67,7 @@ export function timeField(column: ColumnRef, declared?: DateOrder): DenseField {
   }
 
   const field = denseField<Float64Array>([column], Float64Array, 1, ([cells], i, out, row) => {
+    if (cells.absent?.[i]) return false;
     if (cells.isEmpty(i)) throw cells.bad(i, "the time is empty. Fill it in, or remove the row.");
     const isNumber = isPlainNumber(cells, i) || isNumeral(cells.text(i));
     const time = isNumber ? cells.origin.numbers.read(cells, i, cells.starts[i], cells.ends[i]) : dateIn(cells, i, row);
@@ -78,7 +85,7 @@ export function timeField(column: ColumnRef, declared?: DateOrder): DenseField {
       const finished = field.finish(rows);
       const pairs = order === "mdy" ? undecided.view() : [];
       for (let at = 0; at < pairs.length; at += 2) finished.column.values[pairs[at]] = pairs[at + 1];
-      return finished;
+      return { ...finished, dateOrder: order };
     },
   };
 }

@@ -1,4 +1,4 @@
-import { open } from "node:fs/promises";
+import { type FileHandle, open } from "node:fs/promises";
 import { HopgraphError, messageOf } from "@hopgraph/gsl";
 import {
   CompressionType,
@@ -30,14 +30,14 @@ export async function* readArrow(
   name: string,
   { fields }: Schema,
   batches: AsyncIterable<RecordBatch> | Iterable<RecordBatch>,
-  { columns, takesFloats, format }: Wanted,
+  { columns, takesFloats, format, chunk = CHUNK }: Wanted,
 ): AsyncGenerator<Cells[]> {
   const positions = positionsOf(columns, { name, header: fields.map((field) => field.name), width: fields.length });
   const origin = typedOrigin(name, format);
   let first = 0;
   for await (const batch of batches) {
-    for (let from = 0; from < batch.numRows; from += CHUNK) {
-      const length = Math.min(CHUNK, batch.numRows - from);
+    for (let from = 0; from < batch.numRows; from += chunk) {
+      const length = Math.min(chunk, batch.numRows - from);
       yield positions.map((position, c) => {
         const vector = batch.getChildAt(position) as Vector;
         const values = Array.from({ length }, (_, i) => plain(vector.get(from + i), vector.type));
@@ -62,24 +62,38 @@ async function addCodecs(): Promise<void> {
   }
 }
 
-/** An Arrow IPC file or stream, which is also what Feather is. */
-export async function* readArrowFile(file: SourceFile, wanted: Wanted): AsyncGenerator<Cells[]> {
-  const damaged = (cause: unknown): never => {
-    throw new HopgraphError("UNREADABLE_FILE", `${file.name}: this Arrow file cannot be read (${messageOf(cause)}).`, {
-      cause,
-    });
-  };
-  async function* guarded(batches: AsyncIterable<RecordBatch>): AsyncGenerator<RecordBatch> {
-    try {
-      yield* batches;
-    } catch (cause) {
-      damaged(cause);
-    }
-  }
+function damaged({ name }: SourceFile, cause: unknown): never {
+  throw new HopgraphError("UNREADABLE_FILE", `${name}: this Arrow file cannot be read (${messageOf(cause)}).`, {
+    cause,
+  });
+}
+
+async function openArrow(
+  file: SourceFile,
+  handle: FileHandle,
+): Promise<{ schema: Schema; batches: AsyncIterable<RecordBatch> }> {
   await addCodecs();
-  await using handle = await open(file.path);
   const reader = await RecordBatchReader.from(handle)
     .then((found) => found.open())
-    .catch(damaged);
-  yield* readArrow(file.name, reader.schema ?? damaged("it has no schema"), guarded(reader), wanted);
+    .catch((cause) => damaged(file, cause));
+  async function* batches(): AsyncGenerator<RecordBatch> {
+    try {
+      yield* reader;
+    } catch (cause) {
+      damaged(file, cause);
+    }
+  }
+  return { schema: reader.schema ?? damaged(file, "it has no schema"), batches: batches() };
+}
+
+export async function arrowHeader(file: SourceFile): Promise<string[]> {
+  await using handle = await open(file.path);
+  return (await openArrow(file, handle)).schema.fields.map(({ name }) => name);
+}
+
+/** An Arrow IPC file or stream, which is also what Feather is. */
+export async function* readArrowFile(file: SourceFile, wanted: Wanted): AsyncGenerator<Cells[]> {
+  await using handle = await open(file.path);
+  const { schema, batches } = await openArrow(file, handle);
+  yield* readArrow(file.name, schema, batches, wanted);
 }

@@ -3,7 +3,7 @@ import { type CellOrigin, Cells, type Spans, spansOf } from "../cells/cells.ts";
 import { NumberReader } from "../cells/number-reader.ts";
 import { DuckDbFailure } from "./duckdb-chunks.ts";
 import { positionsOf } from "./header.ts";
-import { detectLayout, type Layout } from "./layout.ts";
+import type { Layout } from "./layout.ts";
 import { looseRows } from "./loose-rows.ts";
 import type { Session } from "./session.ts";
 import type { TextFile } from "./text-file.ts";
@@ -53,10 +53,10 @@ async function* spansIn(
 export async function* readDelimited(
   file: TextFile,
   head: readonly string[],
+  layout: Layout,
   { columns: wanted, format }: Wanted,
   session: Session,
 ): AsyncGenerator<Cells[]> {
-  const layout = detectLayout(head, wanted, format);
   for (const { cells, line } of layout.titles) {
     session.notes.add(
       `${file.name}, row ${line}: ${show(cells.join(" ").trim())} was taken as a title, not as part of the table.`,

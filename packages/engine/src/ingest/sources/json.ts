@@ -1,9 +1,6 @@
 import { HopgraphError, messageOf } from "@hopgraph/gsl";
-import type { Cells } from "../cells/cells.ts";
-import { readRows } from "./rows.ts";
+
 import { linesOf, type TextFile } from "./text-file.ts";
-import { typedOrigin } from "./values.ts";
-import type { Wanted } from "./wanted.ts";
 
 /** A string, which is passed over, a number or NaN. */
 const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*|NaN/g;
@@ -28,8 +25,14 @@ export function jsonKind({ name }: TextFile, head: readonly string[]): "lines" |
   return /^\{\s*"/.test(start) || (isNamed && /^[[{]/.test(start)) ? "lines" : undefined;
 }
 
+/** The rows of a JSON file, some at a time, and the row in the file of each. */
+export interface JsonRows {
+  readonly blocks: AsyncIterable<readonly unknown[]>;
+  readonly rowOf?: (ordinal: number) => number;
+}
+
 /** JSON Lines: an object or an array on each line. */
-export function readJsonLines(file: TextFile, wanted: Wanted): AsyncGenerator<Cells[]> {
+function linesIn(file: TextFile): JsonRows {
   /** For each blank line, how many rows came before it. */
   const blanks: number[] = [];
   async function* blocks(): AsyncGenerator<unknown[]> {
@@ -45,11 +48,11 @@ export function readJsonLines(file: TextFile, wanted: Wanted): AsyncGenerator<Ce
     }
   }
   const rowOf = (ordinal: number): number => ordinal + 1 + blanks.filter((before) => before <= ordinal).length;
-  return readRows(blocks(), wanted, typedOrigin(file.name, wanted.format, rowOf));
+  return { blocks: blocks(), rowOf };
 }
 
 /** One JSON array of rows, which has to be read whole. */
-export async function* readJsonArray(file: TextFile, wanted: Wanted): AsyncGenerator<Cells[]> {
+async function* arrayIn(file: TextFile): AsyncGenerator<unknown[]> {
   const blocks: string[] = [];
   let length = 0;
   for await (const lines of linesOf(file)) {
@@ -61,9 +64,8 @@ export async function* readJsonArray(file: TextFile, wanted: Wanted): AsyncGener
       );
     blocks.push(lines.join("\n"));
   }
-  yield* readRows(
-    [parse(blocks.join("\n"), () => file.name) as unknown[]],
-    wanted,
-    typedOrigin(file.name, wanted.format),
-  );
+  yield parse(blocks.join("\n"), () => file.name) as unknown[];
 }
+
+export const jsonRows = (file: TextFile, kind: "lines" | "array"): JsonRows =>
+  kind === "lines" ? linesIn(file) : { blocks: arrayIn(file) };

@@ -169,3 +169,15 @@ export function detectLayout(lines: readonly string[], wanted: readonly ColumnRe
   const isHeaderDoubtful = isGuess && (isAllText || first.cells.some(isValue));
   return { ...common, header: first.cells, width: first.cells.length, skip: lastLine, titles, isHeaderDoubtful };
 }
+
+/** The layout under the first of some lists of columns that the file has. The last is taken if it has none of them. */
+export function likelyLayout(
+  lines: readonly string[],
+  expected: readonly (readonly ColumnRef[])[],
+  format: FormatOptions,
+): Layout {
+  const layouts = expected.map((wanted) => detectLayout(lines, wanted, format));
+  const fits = ({ header = [], width }: Layout, i: number): boolean =>
+    expected[i].every((ref) => (typeof ref === "number" ? ref < width : nameFinder(header)(ref).length > 0));
+  return layouts.find(fits) ?? layouts[layouts.length - 1];
+}

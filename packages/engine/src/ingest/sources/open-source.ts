@@ -1,12 +1,13 @@
 import type { Table } from "apache-arrow";
 import type { Cells } from "../cells/cells.ts";
-import type { Paths, Source } from "../options.ts";
-import { readArrow, readArrowFile } from "./arrow.ts";
+import type { ColumnRef, FormatOptions, Paths, Source } from "../options.ts";
+import { arrowHeader, readArrow, readArrowFile } from "./arrow.ts";
 import { readDelimited } from "./delimited.ts";
 import { findFiles, pathOf, type SourceFile } from "./find-files.ts";
-import { jsonKind, readJsonArray, readJsonLines } from "./json.ts";
-import { readParquet } from "./parquet.ts";
-import { readRows } from "./rows.ts";
+import { jsonKind, jsonRows } from "./json.ts";
+import { detectLayout, type Layout, likelyLayout } from "./layout.ts";
+import { parquetHeader, readParquet } from "./parquet.ts";
+import { readRows, shapeOfRows } from "./rows.ts";
 import type { Session } from "./session.ts";
 import { firstBlock, firstLines, openText } from "./text-file.ts";
 import { typedOrigin } from "./values.ts";
@@ -26,28 +27,78 @@ export function describeSource(source: Source, type: string): string {
   return `the ${isArrowTable(source) ? "Arrow table" : "rows"} of ${type}`;
 }
 
-/** The format is told from the file's bytes, whatever its name says. */
-async function* readFile(file: SourceFile, wanted: Wanted, session: Session): AsyncGenerator<Cells[]> {
-  const magic = (await firstBlock(file)).toString("latin1", 0, 8);
-  if (/^PAR1[^ -~]/.test(magic)) return yield* readParquet(file, wanted, session);
-  if (magic.startsWith("ARROW1\0") || magic.startsWith("\xff\xff\xff\xff")) return yield* readArrowFile(file, wanted);
-  const text = await openText(file, wanted.format.encoding, session.notes);
-  const head = await firstLines(text);
-  const kind = wanted.format.delimiter === undefined ? jsonKind(text, head) : undefined;
-  if (kind) yield* (kind === "lines" ? readJsonLines : readJsonArray)(text, wanted);
-  else yield* readDelimited(text, head, wanted, session);
+/** The columns that a table has. */
+export interface Shape {
+  readonly header?: readonly string[];
+  readonly width: number;
 }
 
-/** The wanted columns of every part of a source, a chunk at a time. */
-export async function* readSource(
+/** One file, Arrow table or list of rows. */
+export interface SourcePart {
+  readonly name: string;
+  /** Whether it is delimited text, in which a header has to be told from the data. */
+  readonly isText?: boolean;
+  /** `expected` are lists of columns that it may have, the likeliest first; they help to find a text file's header. */
+  shape(expected: readonly (readonly ColumnRef[])[]): Promise<Shape>;
+  read(wanted: Wanted): AsyncGenerator<Cells[]>;
+}
+
+const named = (header: readonly string[]): Shape => ({ header, width: header.length });
+
+/** The format is told from the file's bytes, whatever its name says. */
+async function openFile(file: SourceFile, format: FormatOptions, session: Session): Promise<SourcePart> {
+  const { name } = file;
+  const magic = (await firstBlock(file)).toString("latin1", 0, 8);
+  if (/^PAR1[^ -~]/.test(magic))
+    return {
+      name,
+      shape: () => parquetHeader(file, session).then(named),
+      read: (wanted) => readParquet(file, wanted, session),
+    };
+  if (magic.startsWith("ARROW1\0") || magic.startsWith("\xff\xff\xff\xff"))
+    return { name, shape: () => arrowHeader(file).then(named), read: (wanted) => readArrowFile(file, wanted) };
+  const text = await openText(file, format.encoding, session.notes);
+  const head = await firstLines(text);
+  const kind = format.delimiter === undefined ? jsonKind(text, head) : undefined;
+  if (kind) {
+    const read = (wanted: Wanted): AsyncGenerator<Cells[]> => {
+      const { blocks, rowOf } = jsonRows(text, kind);
+      return readRows(blocks, wanted, typedOrigin(name, format, rowOf));
+    };
+    return { name, shape: () => shapeOfRows(jsonRows(text, kind).blocks), read };
+  }
+  // Once its shape has been told, it must be read in that shape.
+  let layout: Layout | undefined;
+  return {
+    name,
+    isText: true,
+    async shape(expected) {
+      layout = likelyLayout(head, expected, format);
+      return layout;
+    },
+    read: (wanted) => readDelimited(text, head, layout ?? detectLayout(head, wanted.columns, format), wanted, session),
+  };
+}
+
+/** The parts of a source, in order. */
+export async function* partsOf(
   source: Source,
   type: string,
-  wanted: Wanted,
+  format: FormatOptions,
   session: Session,
-): AsyncGenerator<Cells[]> {
+): AsyncGenerator<SourcePart> {
   const name = describeSource(source, type);
-  if (isPaths(source))
-    for (const file of await findFiles(source, session.folder)) yield* readFile(file, wanted, session);
-  else if (isArrowTable(source)) yield* readArrow(name, source.schema, source.batches, wanted);
-  else yield* readRows([source], wanted, typedOrigin(name, wanted.format));
+  if (isPaths(source)) {
+    for (const file of await findFiles(source, session.folder)) yield await openFile(file, format, session);
+  } else if (isArrowTable(source)) {
+    const { schema, batches } = source;
+    const shape = async (): Promise<Shape> => named(schema.fields.map((field) => field.name));
+    yield { name, shape, read: (wanted) => readArrow(name, schema, batches, wanted) };
+  } else {
+    yield {
+      name,
+      shape: () => shapeOfRows([source]),
+      read: (wanted) => readRows([source], wanted, typedOrigin(name, format)),
+    };
+  }
 }

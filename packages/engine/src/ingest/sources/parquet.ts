@@ -52,6 +52,16 @@ async function describe(path: string, session: Session): Promise<{ names: string
   return { names, types };
 }
 
+function unreadable({ name }: SourceFile, cause: unknown): never {
+  if (!(cause instanceof DuckDbFailure)) throw cause;
+  const reason = cause.message.split("\n")[0];
+  throw new HopgraphError("UNREADABLE_FILE", `${name}: this Parquet file cannot be read (${reason}).`, { cause });
+}
+
+export async function parquetHeader(file: SourceFile, session: Session): Promise<string[]> {
+  return (await describe(literalPath(file.path), session).catch((cause) => unreadable(file, cause))).names;
+}
+
 export async function* readParquet(
   file: SourceFile,
   { columns, takesFloats, format }: Wanted,
@@ -80,11 +90,6 @@ export async function* readParquet(
       first += count;
     }
   } catch (cause) {
-    if (!(cause instanceof DuckDbFailure)) throw cause;
-    throw new HopgraphError(
-      "UNREADABLE_FILE",
-      `${file.name}: this Parquet file cannot be read (${cause.message.split("\n")[0]}).`,
-      { cause },
-    );
+    unreadable(file, cause);
   }
 }

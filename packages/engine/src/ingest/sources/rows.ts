@@ -1,4 +1,5 @@
 import { HopgraphError, isRecord, show } from "@hopgraph/gsl";
+import { inRanges, Pace } from "../../pace.ts";
 import type { CellOrigin, Cells } from "../cells/cells.ts";
 import { nameFinder, positionsOf } from "./header.ts";
 import { CHUNK, cellsOf } from "./values.ts";
@@ -10,7 +11,7 @@ import type { Wanted } from "./wanted.ts";
  */
 export async function* readRows(
   blocks: AsyncIterable<readonly unknown[]> | Iterable<readonly unknown[]>,
-  { columns, takesFloats }: Wanted,
+  { columns, takesFloats, marksAbsent, chunk = CHUNK }: Wanted,
   origin: CellOrigin,
 ): AsyncGenerator<Cells[]> {
   const keys = new Set<string>();
@@ -23,8 +24,8 @@ export async function* readRows(
   });
 
   for await (const block of blocks) {
-    for (let from = 0; from < block.length; from += CHUNK) {
-      const rows = block.slice(from, from + CHUNK) as Readonly<Record<string, unknown>>[];
+    for (let from = 0; from < block.length; from += chunk) {
+      const rows = block.slice(from, from + chunk) as Readonly<Record<string, unknown>>[];
       areArrays ??= Array.isArray(rows[0]);
       for (const [i, row] of rows.entries()) {
         if (areArrays ? !Array.isArray(row) : !isRecord(row)) {
@@ -42,10 +43,32 @@ export async function* readRows(
         const mayComeLater = typeof ref === "string" && !areArrays && c > 0 && find(ref).length === 0;
         const key = mayComeLater ? ref : header[positionsOf([ref], table())[0]];
         const values = rows.map((row) => (Object.hasOwn(row, key) ? row[key] : undefined));
-        return cellsOf(values, takesFloats[c], origin, areArrays ? ref : key, first);
+        const cells = cellsOf(values, takesFloats[c], origin, areArrays ? ref : key, first);
+        if (marksAbsent && values.includes(undefined))
+          cells.absent = Uint8Array.from(values, (value) => Number(value === undefined));
+        return cells;
       });
       first += rows.length;
     }
   }
   if (first > 0) positionsOf(columns, table());
+}
+
+/** The keys that any row has; or, for arrays, the greatest length. */
+export async function shapeOfRows(
+  blocks: AsyncIterable<readonly unknown[]> | Iterable<readonly unknown[]>,
+): Promise<{ header?: string[]; width: number }> {
+  const [keys, pace] = [new Set<string>(), new Pace()];
+  let longest = 0;
+  for await (const block of blocks) {
+    const scan = inRanges(block.length, 512, (from, to) => {
+      for (let i = from; i < to; i++) {
+        const row = block[i];
+        if (Array.isArray(row)) longest = Math.max(longest, row.length);
+        else if (isRecord(row)) for (const key of Object.keys(row)) keys.add(key);
+      }
+    });
+    await pace.run(scan);
+  }
+  return longest > 0 ? { width: longest } : { header: [...keys], width: keys.size };
 }

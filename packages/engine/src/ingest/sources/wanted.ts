@@ -6,4 +6,8 @@ export interface Wanted {
   /** For each column, whether lists of numbers may be handed over as they are, without becoming text. */
   readonly takesFloats: readonly boolean[];
   readonly format: FormatOptions;
+  /** Whether rows that are objects are to say which keys they lack. */
+  readonly marksAbsent?: boolean;
+  /** The most rows to take at a time from a source that is in memory. */
+  readonly chunk?: number;
 }

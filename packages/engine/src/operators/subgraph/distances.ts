@@ -26,7 +26,7 @@ export function seedDistances(step: SubgraphStep, held: Neighbourhood, edges: re
       dst[at] = receivers + edgeIndex[half + e];
     }
   }
-  const { offsets, targets } = buildCsr({ src, dst }, "both", total, true, HEAP);
+  const { offsets, targets } = buildCsr({ src, dst }, { direction: "both", vertices: total, oneType: true }, HEAP);
 
   const ends = held.ends.map(({ type, positions }) => positions.map((position) => baseOf(type) + position));
   const isEnd = new Uint8Array(total);

@@ -1,6 +1,10 @@
-import type { Condition, FieldRef, Operand, Predicate, TableSchema } from "@hopgraph/gsl";
-import { type Column, type Rows, SHARED } from "../../columns/column.ts";
+import type { Condition, FieldRef, Operand, Predicate } from "@hopgraph/gsl";
+import type { Column } from "../../columns/column.ts";
 import { decodeText } from "../../columns/dictionary.ts";
+import type { Revisions } from "../../columns/revisions.ts";
+import { extended } from "../../columns/room.ts";
+import { inRanges, type Work } from "../../pace.ts";
+import { attrKey, rowOfVertex, type Table } from "./tables.ts";
 
 type Value = number | bigint | string;
 
@@ -12,11 +16,11 @@ export interface FieldValues {
   stored(operand: Operand): Value;
 }
 
-export function fieldValues(rows: Rows, schema: TableSchema, { name, isAttr }: FieldRef): FieldValues {
-  const column = (isAttr ? rows.attrs[name] : rows[(name === "id" ? "ids" : name) as "ids"]) as Column;
-  const names = isAttr ? schema.attrs[name].vocabulary : name === "label" ? schema.label?.classes : undefined;
+export function fieldValues(table: Table, { name, isAttr }: FieldRef): FieldValues {
+  const key = isAttr ? attrKey(name) : name;
+  const [column, names] = [table.columns.get(key) as Column, table.vocabularies.get(key)];
   const { values } = column;
-  const decoded = (at: number): Value => (names ? names[values[at] as number] : values[at]);
+  const decoded = (at: number): Value => (names ? (names.at(values[at] as number) as Value) : values[at]);
   const stored = (operand: Operand): Value => {
     if (values instanceof Float32Array) return Math.fround(operand as number);
     return values instanceof BigInt64Array && typeof operand === "string" ? BigInt(operand) : (operand as Value);
@@ -65,16 +69,34 @@ function compile(predicate: Predicate, stored: FieldValues["stored"]): (values: 
   return (values) => values.some(test);
 }
 
-/** 1 for each row of a table that passes every condition. */
-export function passingRows(rows: Rows, schema: TableSchema, conditions: readonly Condition[]): Uint8Array {
-  const passes = SHARED.make(Uint8Array, schema.count).fill(1);
-  for (const condition of conditions) {
-    const field = fieldValues(rows, schema, condition);
+/** 1 for each row of a table that passes every condition. It goes on from `known`, the flags of an earlier version. */
+export function* passingRows(
+  table: Table,
+  conditions: readonly Condition[],
+  known: Uint8Array = new Uint8Array(),
+): Work<Uint8Array> {
+  const flags = extended(known, table.stored);
+  const tests = conditions.map((condition) => {
+    const field = fieldValues(table, condition);
     const test = compile(condition.predicate, field.stored);
-    for (let row = 0; row < passes.length; row++) {
-      const values = passes[row] === 1 && field.at(row);
-      passes[row] = Number(Boolean(values && test(values)));
-    }
-  }
-  return passes;
+    return (row: number): boolean => {
+      const values = field.at(row);
+      return values !== undefined && test(values);
+    };
+  });
+  yield* inRanges(table.stored - known.length, 1024, (from, to) => {
+    for (let row = known.length + from; row < known.length + to; row++)
+      flags[row] = Number(tests.every((test) => test(row)));
+  });
+  return flags;
 }
+
+/** The vertices that pass some conditions. */
+export interface VertexTest {
+  /** By row. */
+  readonly flags: Uint8Array;
+  readonly moved?: Revisions;
+}
+
+export const passes = (test: VertexTest | undefined, vertex: number): boolean =>
+  test === undefined || test.flags[rowOfVertex(test.moved, vertex)] === 1;

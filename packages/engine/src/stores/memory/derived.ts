@@ -1,166 +1,116 @@
-import {
-  type Condition,
-  type FieldRef,
-  HopgraphError,
-  type NegativeStep,
-  type Route,
-  reversed,
-  type TableRef,
-  tableSchema,
-} from "@hopgraph/gsl";
-import type { Column } from "../../columns/column.ts";
-import { buildCsr, type Csr, sortByTarget } from "../../columns/csr.ts";
-import { decodeText } from "../../columns/dictionary.ts";
-import type { Crossing } from "../store.ts";
-import { fieldValues, passingRows } from "./conditions.ts";
-import { buildPool, type Pool } from "./pool.ts";
-import type { NegativeTables } from "./sample-negatives.ts";
-import type { Adjacency } from "./strategies.ts";
-import type { EdgeTable, NodeTable, Table, Tables } from "./tables.ts";
-import { heaviestOrder, runningTotals } from "./weights.ts";
+import type { TableRef } from "@hopgraph/gsl";
+import { atOnce, type Work } from "../../pace.ts";
+import type { EdgeTable, NodeTable, Tables } from "./tables.ts";
 
-/** How many results of `has` are kept. A server may see a new one with every request. */
+/** How to make one of the things that sampling needs beyond the tables. */
+export interface Recipe<T> {
+  readonly key: readonly unknown[];
+  /** It stays right for as long as each of these stays the same. */
+  reads(derived: Derived): readonly unknown[];
+  /** Built in pauses if it is `Work`. */
+  build(derived: Derived): Work<T>;
+  /** Brings it to the next version at the cost of the update. Without this, or given undefined, it is built anew when asked for. */
+  follow?(value: T, before: Derived, after: Derived): Work<T | undefined>;
+  /** Whether it depends on a query's own values. A server may see new ones with every request, so only some are kept. */
+  readonly isPassing?: boolean;
+}
+
+interface Entry {
+  readonly recipe: Recipe<unknown>;
+  readonly value: unknown;
+}
+
 const RECENT = 32;
 
-const routeKey = ({ direction, edge }: Route): string[] => [direction, edge];
+/** A table that only speeds sampling up is built once it has been asked for with a seed for every so many vertices. */
+const VERTICES_A_SEED = 64;
 
-/** What sampling needs beyond the tables. Each part is built when a plan first asks for it, in shared memory. */
+/** The tables of one version, and what has been built from them. Each part is built when first needed, in shared memory. */
 export class Derived {
-  readonly #kept = new Map<string, unknown>();
-  readonly #recent = new Map<string, unknown>();
+  readonly #kept = new Map<string, Entry>();
+  readonly #recent = new Map<string, Entry>();
+  readonly #demand = new Map<string, number>();
 
   constructor(
     readonly tables: Tables,
     /** The module of each custom strategy. */
     readonly modules: ReadonlyMap<string, string>,
+    /** Whether it has been updated since it was opened, and so may be again at any moment. */
+    private readonly isChanging = false,
   ) {}
 
-  table({ of, type }: TableRef): Table {
-    return this.tables[of].get(type) as Table;
+  table({ of, type }: TableRef): NodeTable | EdgeTable {
+    return this.tables[of].get(type) as NodeTable | EdgeTable;
   }
 
-  edges(edge: string): EdgeTable {
-    return this.tables.edges.get(edge) as EdgeTable;
+  nodes(type: string): NodeTable {
+    return this.tables.nodes.get(type) as NodeTable;
   }
 
-  times(edge: string): Float64Array | undefined {
-    return this.edges(edge).rows.time?.values as Float64Array | undefined;
+  edges(type: string): EdgeTable {
+    return this.tables.edges.get(type) as EdgeTable;
   }
 
-  csr(route: Route): Csr {
-    const { edge, direction, from, to } = route;
-    return this.#once(["csr", routeKey(route)], () =>
-      buildCsr(this.edges(edge), direction, this.tables.schema.nodes[from].count, from === to),
-    );
+  /** The value, if it has been built. */
+  peek<T>(recipe: Recipe<T>): T | undefined {
+    return this.#entry(recipe)?.value as T | undefined;
   }
 
-  sortedCsr(route: Route): Csr {
-    return this.#once(["sorted", routeKey(route)], () => sortByTarget(this.csr(route), this.csr(reversed(route))));
+  get<T>(recipe: Recipe<T>): T {
+    const entry = this.#entry(recipe);
+    return entry ? (entry.value as T) : this.set(recipe, atOnce(recipe.build(this)));
   }
 
-  /** Undefined if none of the conditions is on this table. */
-  passes(table: TableRef, has: readonly Condition[] = []): Uint8Array | undefined {
-    const own = has.filter(({ of }) => of === table.of);
-    if (own.length === 0) return undefined;
-    return this.#once(
-      ["has", table, own],
-      () => passingRows(this.table(table).rows, tableSchema(this.tables.schema, table), own),
-      true,
-    );
+  *prepare<T>(recipe: Recipe<T>): Work<T> {
+    if (this.#entry(recipe)) return this.get(recipe);
+    const value = yield* recipe.build(this);
+    // A reader may have needed it in one of the pauses.
+    return this.#entry(recipe) ? this.get(recipe) : this.set(recipe, value);
   }
 
-  adjacency({ route, strategy, has }: Crossing): Adjacency {
-    const csr = this.csr(route);
-    const edges: TableRef = { of: "edges", type: route.edge };
-    const plain = {
-      csr,
-      times: this.times(route.edge),
-      weights: this.edges(route.edge).rows.weight?.values as Float32Array | undefined,
-      edgePasses: this.passes(edges, has),
-      vertexPasses: this.passes({ of: "nodes", type: route.to }, has),
-    };
-    const table = <T>(build: () => T): T => this.#once([strategy, routeKey(route)], build);
-    if (typeof strategy === "object") return { ...plain, module: this.modules.get(strategy.custom) };
-    if (strategy === "topk") return { ...plain, heaviest: table(() => heaviestOrder(csr, this.#weights(edges, true))) };
-    if (strategy === "edge_weight_without_replacement") return this.adjacency({ route, has, strategy: "edge_weight" });
-    if (strategy === "edge_weight") {
-      const weights = this.#weights(edges);
-      return { ...plain, totals: table(() => runningTotals(csr.offsets, (at) => weights[csr.edges[at]])) };
-    }
-    if (strategy !== "in_degree") return plain;
-    const reverse = this.csr(reversed(route));
-    const degree = (vertex: number): number => reverse.offsets[vertex + 1] - reverse.offsets[vertex];
-    return { ...plain, reverse, totals: table(() => runningTotals(csr.offsets, (at) => degree(csr.targets[at]))) };
+  /** For a table that sampling can do without, and that the next update would undo: a single request does not build it. */
+  ifWorthIt<T>(recipe: Recipe<T>, seeds: number, vertices: number): T | undefined {
+    const key = JSON.stringify(recipe.key);
+    const demand = (this.#demand.get(key) ?? 0) + seeds;
+    this.#demand.set(key, demand);
+    return !this.isChanging || demand * VERTICES_A_SEED >= vertices ? this.get(recipe) : this.peek(recipe);
   }
 
-  negatives(step: NegativeStep): NegativeTables {
-    const { route, type, where, has } = step;
-    const ends = route && this.edges(route.edge);
-    return {
-      sorted: route && this.sortedCsr(route),
-      times: route && this.times(route.edge),
-      ends: ends && { src: ends.src, dst: ends.dst, visible: ends.visible },
-      passes: this.passes({ of: "nodes", type }, has),
-      pools: [...(where?.share ?? []), undefined].map((shared) =>
-        this.#pool(step, shared && { name: shared.name, isAttr: shared.isAttr }),
-      ),
-    };
-  }
-
-  #pool({ type, route, strategy, has }: NegativeStep, shared?: FieldRef): Pool {
-    const table: TableRef = { of: "nodes", type };
-    const schema = this.tables.schema.nodes[type];
-    const counted = strategy === "in_degree" ? route : undefined;
-    const build = (): Pool => {
-      const offsets = counted && this.csr(reversed(counted)).offsets;
-      const weights =
-        strategy === "node_weight"
-          ? this.#weights(table)
-          : offsets?.subarray(1).map((end, vertex) => end - offsets[vertex]);
-      return buildPool(
-        schema.count,
-        weights,
-        this.passes(table, has),
-        shared && fieldValues(this.table(table).rows, schema, shared),
-      );
-    };
-    return this.#once(["pool", type, strategy, counted, has, shared], build, has !== undefined);
-  }
-
-  /** A table's weights, once it is sure that they can be drawn by, or with `anySign` ranked by. */
-  #weights(table: TableRef, anySign = false): Float32Array {
-    return this.#once(["weights", table, anySign], () => {
-      const weights = this.table(table).rows.weight?.values as Float32Array;
-      const row = weights.findIndex((weight) => Number.isNaN(weight) || (weight < 0 && !anySign));
-      if (row < 0) return weights;
-      const rule = anySign ? "Ranking by weight needs numbers" : "Sampling by weight needs weights of 0 or more";
-      throw new HopgraphError(
-        "INVALID_DATA",
-        `${this.#describe(table, row)} has the weight ${weights[row]}. ${rule}: correct it, or use another strategy.`,
-      );
-    });
-  }
-
-  #describe({ of, type }: TableRef, row: number): string {
-    const id = (vertexType: string, vertex: number): string => {
-      const ids = (this.tables.nodes.get(vertexType) as NodeTable).rows.ids as Column;
-      return ids.layout === "dense"
-        ? String(ids.values[vertex])
-        : decodeText(ids.values as Uint8Array, ids.offsets[vertex], ids.offsets[vertex + 1]);
-    };
-    if (of === "nodes") return `The ${type} ${id(type, row)}`;
-    const { from, to } = this.tables.schema.edges[type];
-    return `The ${type} edge from ${id(from, this.edges(type).src[row])} to ${id(to, this.edges(type).dst[row])}`;
-  }
-
-  #once<T>(parts: readonly unknown[], build: () => T, mayBeDropped = false): T {
-    const key = JSON.stringify(parts);
-    const cache = mayBeDropped ? this.#recent : this.#kept;
-    const value = (cache.get(key) as T | undefined) ?? build();
-    // Setting it anew makes it the last to be dropped.
-    cache.delete(key);
-    cache.set(key, value);
+  set<T>(recipe: Recipe<T>, value: T): T {
+    (recipe.isPassing ? this.#recent : this.#kept).set(JSON.stringify(recipe.key), { recipe, value });
     if (this.#recent.size > RECENT) this.#recent.delete(this.#recent.keys().next().value as string);
     return value;
+  }
+
+  /** The next version's, with everything that is still right or can follow. Only the newest version may be followed. */
+  *next(tables: Tables): Work<Derived> {
+    const next = new Derived(tables, this.modules, true);
+    // Readers may add to the first map meanwhile, which its iterator sees. A part always comes after those that it needs.
+    for (const entries of [[...this.#recent.values()], this.#kept.values()]) {
+      for (const { recipe, value } of entries) {
+        const now = recipe.reads(next);
+        if (recipe.reads(this).every((read, i) => read === now[i])) next.set(recipe, value);
+        else {
+          const followed = recipe.follow && (yield* recipe.follow(value, this, next));
+          if (followed !== undefined) next.set(recipe, followed);
+        }
+      }
+    }
+    return next;
+  }
+
+  /** Builds what another has of the parts that follow updates, so that no reader has to wait for them. */
+  *adopt(other: Derived): Work<void> {
+    for (const { recipe } of [...other.#kept.values(), ...other.#recent.values()])
+      if (recipe.follow) yield* this.prepare(recipe);
+  }
+
+  #entry(recipe: Recipe<unknown>): Entry | undefined {
+    const key = JSON.stringify(recipe.key);
+    if (!recipe.isPassing) return this.#kept.get(key);
+    const entry = this.#recent.get(key);
+    // Setting it anew makes it the last to be dropped.
+    if (entry && this.#recent.delete(key)) this.#recent.set(key, entry);
+    return entry;
   }
 }

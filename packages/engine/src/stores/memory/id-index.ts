@@ -1,5 +1,5 @@
 import type { Id, IdType } from "@hopgraph/gsl";
-import { type Column, MASKED } from "../../columns/column.ts";
+import { type Column, type DenseColumn, type ListColumn, MASKED, wordsOf } from "../../columns/column.ts";
 import { Dictionary } from "../../columns/dictionary.ts";
 import { Growable } from "../../columns/growable.ts";
 
@@ -16,6 +16,18 @@ export class TextIndex extends Dictionary {
   locate(id: Id): number {
     const bytes = Buffer.from(String(id));
     return this.find(bytes, 0, bytes.length);
+  }
+
+  /** Finds the ids in a column by their row. */
+  finder(column: Column): (row: number) => number {
+    const { values, offsets } = column as ListColumn;
+    return (row) => this.find(values as Uint8Array, offsets[row], offsets[row + 1]);
+  }
+
+  /** Gives the id in a row the next index, in place of any that it had. */
+  adder(column: Column): (row: number) => number {
+    const { values, offsets } = column as ListColumn;
+    return (row) => this.add(values as Uint8Array, offsets[row], offsets[row + 1]);
   }
 }
 
@@ -53,7 +65,20 @@ export class IntIndex {
 
   intern(low: number, high: number): number {
     const known = this.find(low, high);
-    if (known !== MASKED) return known;
+    return known === MASKED ? this.#add(low, high) : known;
+  }
+
+  finder(column: Column): (row: number) => number {
+    const words = wordsOf((column as DenseColumn).values);
+    return (row) => this.find(words[2 * row], words[2 * row + 1]);
+  }
+
+  adder(column: Column): (row: number) => number {
+    const words = wordsOf((column as DenseColumn).values);
+    return (row) => this.#add(words[2 * row], words[2 * row + 1]);
+  }
+
+  #add(low: number, high: number): number {
     const index = this.size;
     this.#words.push(low);
     this.#words.push(high);
@@ -61,7 +86,7 @@ export class IntIndex {
       if (low >= this.#near.length) this.#near.extend(low + 1 - this.#near.length);
       this.#near.values[low] = index + 1;
     } else {
-      this.#far.intern(keyOf(low, high), 0, 8);
+      this.#far.add(keyOf(low, high), 0, 8);
       this.#farIndex.push(index);
     }
     return index;
@@ -75,6 +100,11 @@ export class IntIndex {
   }
 
   column(): Column {
-    return { layout: "dense", values: new BigInt64Array(this.#words.share().buffer), size: 1, blank: MASKED };
+    return {
+      layout: "dense",
+      values: new BigInt64Array(this.#words.share().buffer, 0, this.size),
+      size: 1,
+      blank: MASKED,
+    };
   }
 }

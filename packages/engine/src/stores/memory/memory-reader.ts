@@ -1,8 +1,9 @@
 import type { NegativeStep, Route, TableRef } from "@hopgraph/gsl";
 import { type Allocator, type DenseColumn, MASKED, mapRows, type Rows } from "../../columns/column.ts";
-import type { Csr, EdgeList } from "../../columns/csr.ts";
+import type { EdgeList } from "../../columns/edge-list.ts";
 import { gather, gatherWords } from "../../columns/gather.ts";
 import { reduce } from "../../columns/reduce.ts";
+import { NONE, type Revisions, recordsOf } from "../../columns/revisions.ts";
 import { wholeRoute } from "../crossings.ts";
 import { loadStrategy } from "../custom-strategy.ts";
 import type {
@@ -17,18 +18,20 @@ import type {
   ReduceRequest,
   Snapshot,
 } from "../store.ts";
+import { degreesOf } from "./find-rows.ts";
 import { type NegativeTables, sampleNegatives } from "./sample-negatives.ts";
-import { degreesOf, sampleNeighbours } from "./sample-neighbours.ts";
-import { Window } from "./search.ts";
-import { type Adjacency, customSampler, SAMPLERS } from "./strategies.ts";
+import { sampleNeighbours } from "./sample-neighbours.ts";
+import type { Adjacency } from "./sampler.ts";
+import { customSampler, SAMPLERS } from "./strategies.ts";
+import { type Joins, Window } from "./window.ts";
 
 /** The parts of a graph that one plan reads. Its arrays are shared, so sending it to a thread copies none of them. */
 export interface MemorySnapshot extends Snapshot {
   readonly extents: ReadonlyMap<string, number>;
-  readonly rows: ReadonlyMap<string, Rows>;
+  readonly tables: ReadonlyMap<string, { readonly rows: Rows; readonly moved?: Revisions }>;
   readonly lists: ReadonlyMap<string, EdgeList>;
   readonly adjacencies: ReadonlyMap<string, Adjacency>;
-  readonly sorted: ReadonlyMap<string, Csr>;
+  readonly joins: ReadonlyMap<string, Joins>;
   readonly negatives: ReadonlyMap<string, NegativeTables>;
 }
 
@@ -45,7 +48,10 @@ function part<T>(parts: ReadonlyMap<string, T>, key: string): T {
 }
 
 export class MemoryReader implements Reader {
-  constructor(private readonly snapshot: MemorySnapshot) {}
+  constructor(
+    private readonly snapshot: MemorySnapshot,
+    private readonly scratch: Allocator,
+  ) {}
 
   extent(type: string): number {
     return part(this.snapshot.extents, type);
@@ -66,17 +72,17 @@ export class MemoryReader implements Reader {
   }
 
   adjacent(route: Route, from: Int32Array, to: Int32Array, past: Past | undefined, into: Allocator): Uint8Array {
-    const sorted = part(this.snapshot.sorted, routeKey(route));
-    const window = new Window(this.#adjacency(wholeRoute(route)).times, past);
+    const joins = part(this.snapshot.joins, routeKey(route));
+    const window = new Window(this.#adjacency(wholeRoute(route)).timeline, past);
     const out = into.make(Uint8Array, from.length);
     for (let row = 0; row < from.length; row++) {
-      out[row] = Number(from[row] >= 0 && window.at(row).countBetween(sorted, from[row], to[row]) > 0);
+      out[row] = Number(from[row] >= 0 && window.at(row).joins(joins, from[row], to[row]));
     }
     return out;
   }
 
   degrees(route: Route, vertices: Int32Array, past: Past | undefined, into: Allocator): Degrees {
-    return degreesOf(this.#adjacency(wholeRoute(route)), vertices, past, into);
+    return degreesOf(this.#adjacency(wholeRoute(route)), vertices, past, into, this.scratch);
   }
 
   ends(edge: string, index: Int32Array, into: Allocator): EdgeList {
@@ -88,14 +94,24 @@ export class MemoryReader implements Reader {
   }
 
   rows(table: TableRef, index: Int32Array, select: readonly string[] | undefined, into: Allocator): Rows {
-    return mapRows(part(this.snapshot.rows, tableKey(table)), (column) => gather(column, index, into), select);
+    const { rows, places } = this.#find(table, index);
+    return mapRows(rows, (column) => gather(column, places, into), select);
   }
 
   reduce({ table, index, offsets, select, op }: ReduceRequest, into: Allocator): Rows["attrs"] {
-    const { attrs } = part(this.snapshot.rows, tableKey(table));
+    const { rows, places } = this.#find(table, index);
     return Object.fromEntries(
-      select.map((name) => [name, reduce(attrs[name] as DenseColumn, index, offsets, op, into)]),
+      select.map((name) => [name, reduce(rows.attrs[name] as DenseColumn, places, offsets, op, into)]),
     );
+  }
+
+  /** A table's columns, and where in them the given vertices or edges are. */
+  #find(table: TableRef, index: Int32Array): { rows: Rows; places: Int32Array } {
+    const { rows, moved } = part(this.snapshot.tables, tableKey(table));
+    if (!moved) return { rows, places: index };
+    const places = recordsOf(moved, index, this.scratch.make(Int32Array, index.length));
+    for (let i = 0; i < index.length; i++) places[i] = places[i] === NONE ? index[i] : moved.records[places[i]];
+    return { rows, places };
   }
 
   #adjacency(crossing: Crossing): Adjacency {

@@ -8,56 +8,49 @@ import {
   type TableRef,
   tablesOf,
 } from "@hopgraph/gsl";
-import { copyOf, SHARED } from "../../columns/column.ts";
+import { HEAP, MASKED, SHARED } from "../../columns/column.ts";
+import type { Rng } from "../../random/rng.ts";
 import { crossingsOf } from "../crossings.ts";
 import type { Seeds, SplitRequest, Stage, Store, StorePart } from "../store.ts";
+import { chooseSeeds } from "./choose-seeds.ts";
 import { Derived } from "./derived.ts";
+import { findRows } from "./find-rows.ts";
 import { crossingKey, type MemorySnapshot, negativesKey, routeKey, tableKey } from "./memory-reader.ts";
-import { readDegrees } from "./sample-neighbours.ts";
+import { csr } from "./recipes.ts";
 import { splitTables } from "./split-tables.ts";
-import type { NodeTable, Tables } from "./tables.ts";
+import { adjacencyFor, joinsFor, negativesFor } from "./step-tables.ts";
+import { edgeListOf, rowOf, rowsOf } from "./tables.ts";
 
-/** Keeps a graph in shared memory: one copy, however many threads read it. */
+/** One version of a graph in shared memory: one copy, however many threads read it. */
 export class MemoryStore implements Store {
+  readonly version: number;
   readonly schema: Schema;
-  #derived: Derived;
 
-  constructor(tables: Tables, strategies: ReadonlyMap<string, string>) {
-    this.schema = tables.schema;
-    this.#derived = new Derived(tables, strategies);
+  constructor(readonly derived: Derived) {
+    this.version = derived.tables.version;
+    this.schema = derived.tables.schema;
   }
 
   locate(type: string, ids: readonly Id[]): Int32Array {
-    const { index } = this.#derived.table({ of: "nodes", type }) as NodeTable;
+    const table = this.derived.nodes(type);
     const located = SHARED.make(Int32Array, ids.length);
-    for (let i = 0; i < ids.length; i++) located[i] = index.locate(ids[i]);
+    for (let i = 0; i < ids.length; i++) {
+      const vertex = table.ids.locate(ids[i], table.extent);
+      located[i] = rowOf(table, vertex) < 0 ? MASKED : vertex;
+    }
     return located;
   }
 
-  seeds(source: SourceStep): Seeds {
-    const [table] = tablesOf(source);
-    const { count, split } = this.#derived.table(table);
-    const codes = source.split === undefined ? undefined : split?.codes.values;
-    const code = split?.names.indexOf(source.split ?? "");
-    const passes = this.#derived.passes(table, source.has);
-    const offsets = source.kind === "V" && source.leaving ? this.#derived.csr(source.leaving).offsets : undefined;
-    const labelled = source.kind === "E" ? this.#derived.edges(table.type).labelled : undefined;
-    if (!codes && !passes && !offsets && !labelled) return { count };
-    const index = new Int32Array(count);
-    let found = 0;
-    for (let row = 0; row < count; row++) {
-      if ((codes && codes[row] !== code) || passes?.[row] === 0 || labelled?.[row] === 0) continue;
-      if (!offsets || offsets[row] < offsets[row + 1]) index[found++] = row;
-    }
-    return { count: found, index: copyOf(index.subarray(0, found), SHARED) };
+  seeds(source: SourceStep, rng: Rng): Seeds {
+    return chooseSeeds(this.derived, source, rng);
   }
 
   degrees(route: Route, vertices: Int32Array): Int32Array {
-    return readDegrees(this.#derived.csr(route).offsets, vertices, new Int32Array(vertices.length));
+    return findRows({ csr: this.derived.get(csr(route)) }, vertices, undefined, HEAP).counts;
   }
 
-  snapshot({ steps }: Plan): MemorySnapshot {
-    const derived = this.#derived;
+  snapshot({ steps }: Plan, seeds: number): MemorySnapshot {
+    const { derived } = this;
     const crossings = steps.flatMap(crossingsOf);
     const edgeSources = steps.flatMap((step) => (step.kind === "E" ? [step.route] : []));
     const touched = [...edgeSources, ...crossings.map(({ route }) => route)].flatMap(
@@ -67,36 +60,39 @@ export class MemoryStore implements Store {
         { of: "nodes", type: to },
       ],
     );
+    const read = new Map([...steps.flatMap(tablesOf), ...touched].map((ref) => [tableKey(ref), derived.table(ref)]));
     const tested = (step: Step): Route[] => (step.kind === "walk" && step.q !== 1 ? [step.routes[0]] : []);
+    const isTemporal = steps[0].temporal !== undefined;
     return {
       store: "memory",
       mirrors: derived.tables.mirrors ?? new Map(),
-      extents: new Map(Object.entries(this.schema.nodes).map(([type, { count }]) => [type, count])),
-      rows: new Map(
-        [...steps.flatMap(tablesOf), ...touched].map((table) => [tableKey(table), derived.table(table).rows]),
+      extents: new Map([...derived.tables.nodes].map(([type, { extent }]) => [type, extent])),
+      tables: new Map(
+        [...read].map(([key, table]) => [
+          key,
+          { rows: rowsOf(table), moved: "ids" in table ? table.moved : undefined },
+        ]),
       ),
-      lists: new Map(
-        edgeSources.map(({ edge }) => [edge, { src: derived.edges(edge).src, dst: derived.edges(edge).dst }]),
+      lists: new Map(edgeSources.map(({ edge }) => [edge, edgeListOf(derived.edges(edge))])),
+      adjacencies: new Map(
+        crossings.map((crossing) => [crossingKey(crossing), adjacencyFor(derived, crossing, seeds)]),
       ),
-      adjacencies: new Map(crossings.map((crossing) => [crossingKey(crossing), derived.adjacency(crossing)])),
-      sorted: new Map(steps.flatMap(tested).map((route) => [routeKey(route), derived.sortedCsr(route)])),
+      joins: new Map(steps.flatMap(tested).map((route) => [routeKey(route), joinsFor(derived, route, seeds)])),
       negatives: new Map(
         steps.flatMap((step) =>
-          step.kind === "negative" ? [[negativesKey(step), derived.negatives(step)] as const] : [],
+          step.kind === "negative"
+            ? [[negativesKey(step), negativesFor(derived, step, isTemporal, seeds)] as const]
+            : [],
         ),
       ),
     };
   }
 
   splitEdges(request: SplitRequest): Record<Stage, StorePart> {
-    const [train, validation, test] = splitTables(this.#derived, request).map(({ tables, ...counts }) => ({
-      store: new MemoryStore(tables, this.#derived.modules),
+    const [train, validation, test] = splitTables(this.derived, request).map(({ tables, ...counts }) => ({
+      store: new MemoryStore(new Derived(tables, this.derived.modules)),
       ...counts,
     }));
     return { train, validation, test };
-  }
-
-  close(): void {
-    this.#derived = new Derived({ schema: this.schema, nodes: new Map(), edges: new Map() }, new Map());
   }
 }

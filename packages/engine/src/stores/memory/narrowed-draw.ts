@@ -1,5 +1,6 @@
 import type { NeighbourRequest, RowLists } from "../store.ts";
-import type { Adjacency, Sampler } from "./strategies.ts";
+import { passes } from "./conditions.ts";
+import type { Adjacency, Sampler } from "./sampler.ts";
 
 /** Rounds of drawing again before a row is listed instead. */
 const ROUNDS = 4;
@@ -14,11 +15,11 @@ export function excludedIn(lists: readonly RowLists[], row: number): Set<number>
 
 /** The sampler's draw, over only the candidates that pass the request's conditions and exclusions. */
 export function narrowedDraw(adjacency: Adjacency, sampler: Sampler, request: NeighbourRequest): Sampler["draw"] {
-  const { csr, edgePasses, vertexPasses, times } = adjacency;
+  const { csr, edgePasses, vertexPasses, timeline } = adjacency;
   const { exclude = [], past } = request;
   const hasConditions = Boolean(edgePasses ?? vertexPasses);
   if (!hasConditions && exclude.length === 0) return sampler.draw;
-  const present = request.excludesPresentOnly && past ? times : undefined;
+  const present = request.excludesPresentOnly && past ? timeline?.times : undefined;
 
   return (start, count, k, rng, out, at, row) => {
     if (!hasConditions && exclude.every(({ starts, ends }) => starts[row] === ends[row]))
@@ -26,7 +27,7 @@ export function narrowedDraw(adjacency: Adjacency, sampler: Sampler, request: Ne
     const excluded = excludedIn(exclude, row);
     const isAllowed = (position: number): boolean =>
       (!edgePasses || edgePasses[csr.edges[position]] === 1) &&
-      (!vertexPasses || vertexPasses[csr.targets[position]] === 1) &&
+      passes(vertexPasses, csr.targets[position]) &&
       (!excluded.has(csr.targets[position]) ||
         (present !== undefined && present[csr.edges[position]] !== past?.times[row]));
 

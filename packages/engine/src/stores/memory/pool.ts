@@ -1,7 +1,7 @@
 import { copyOf, MASKED, SHARED } from "../../columns/column.ts";
 import { stableOrder } from "../../columns/order.ts";
 import { type FieldValues, keyOf } from "./conditions.ts";
-import { runningTotals } from "./weights.ts";
+import { addUp } from "./weights.ts";
 
 /** The vertices that negatives are drawn from, in groups that share a value; one group if none need be shared. */
 export interface Pool {
@@ -16,22 +16,28 @@ export interface Pool {
   readonly totals?: Float64Array;
 }
 
-function groupsBy(field: FieldValues, count: number): { groupOf: Int32Array; groups: number } {
+function groupsBy(valuesOf: FieldValues["at"], count: number): { groupOf: Int32Array; groups: number } {
   const numbers = new Map<unknown, number>();
   const groupOf = SHARED.make(Int32Array, count);
   for (let vertex = 0; vertex < count; vertex++) {
-    const values = field.at(vertex);
+    const values = valuesOf(vertex);
     if (values && !numbers.has(keyOf(values[0]))) numbers.set(keyOf(values[0]), numbers.size);
     groupOf[vertex] = values ? (numbers.get(keyOf(values[0])) as number) : MASKED;
   }
   return { groupOf, groups: numbers.size };
 }
 
-export function buildPool(count: number, weights?: ArrayLike<number>, passes?: Uint8Array, shared?: FieldValues): Pool {
-  if (!weights && !passes && !shared) return { offsets: Int32Array.of(0, count) };
+/** `weights`, `isMember` and `shared` are by vertex. */
+export function buildPool(
+  count: number,
+  weights?: ArrayLike<number>,
+  isMember?: (vertex: number) => boolean,
+  shared?: FieldValues["at"],
+): Pool {
+  if (!weights && !isMember && !shared) return { offsets: Int32Array.of(0, count) };
   const { groupOf, groups } = shared ? groupsBy(shared, count) : { groupOf: undefined, groups: 1 };
   const order = stableOrder(weights ? Float64Array.from(weights) : new Float64Array(count)).filter(
-    (vertex) => weights?.[vertex] !== 0 && passes?.[vertex] !== 0 && groupOf?.[vertex] !== MASKED,
+    (vertex) => weights?.[vertex] !== 0 && isMember?.(vertex) !== false && groupOf?.[vertex] !== MASKED,
   );
   const offsets = new Int32Array(groups + 1);
   for (const vertex of order) offsets[(groupOf?.[vertex] ?? 0) + 1]++;
@@ -44,6 +50,8 @@ export function buildPool(count: number, weights?: ArrayLike<number>, passes?: U
     placeOf[vertex] = next[groupOf?.[vertex] ?? 0]++;
     members[placeOf[vertex]] = vertex;
   }
-  const totals = weights && runningTotals(offsets, (place) => weights[members[place]]);
+  const totals = weights && SHARED.make(Float64Array, members.length);
+  for (let group = 0; weights && totals && group < groups; group++)
+    addUp(totals, offsets[group], offsets[group + 1], (place) => weights[members[place]]);
   return { offsets: copyOf(offsets, SHARED), members, placeOf, groupOf, totals };
 }

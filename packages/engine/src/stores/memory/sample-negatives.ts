@@ -1,18 +1,20 @@
 import type { NegativeStep } from "@hopgraph/gsl";
 import { type Allocator, MASKED } from "../../columns/column.ts";
-import type { Csr, EdgeList } from "../../columns/csr.ts";
+import type { Timeline } from "../../columns/edge-list.ts";
 import type { NegativeRequest } from "../store.ts";
+import type { VertexTest } from "./conditions.ts";
 import { excludedIn } from "./narrowed-draw.ts";
 import type { Pool } from "./pool.ts";
-import { Window } from "./search.ts";
-import { edgeUrn, poolUrn, type Urn } from "./urns.ts";
+import { edgeUrn, type OrderedEdges, poolUrn, type Urn } from "./urns.ts";
+import { type Joins, Window } from "./window.ts";
 
 export interface NegativeTables {
-  /** These three are there when the step has an edge type. */
-  readonly sorted?: Csr;
-  readonly ends?: EdgeList;
-  readonly times?: Float64Array;
-  readonly passes?: Uint8Array;
+  /** When the step has an edge type. */
+  readonly joins?: Joins;
+  readonly timeline?: Timeline;
+  /** When it draws by in-degree under `temporal`. */
+  readonly ends?: OrderedEdges;
+  readonly passes?: VertexTest;
   /** One for each field that `where` shares, then one for the remaining slots. */
   readonly pools: readonly Pool[];
 }
@@ -31,10 +33,10 @@ function slotEnds({ where, fanout }: NegativeStep): number[] {
 }
 
 export function sampleNegatives(tables: NegativeTables, request: NegativeRequest, into: Allocator): Int32Array {
-  const { sorted, ends, passes, pools } = tables;
+  const { joins, ends, passes, pools } = tables;
   const { step, vertices, positives, exclude = [], rng } = request;
   const out = into.make(Int32Array, vertices.length * step.fanout).fill(MASKED);
-  const window = new Window(tables.times, request.past);
+  const window = new Window(tables.timeline, request.past);
   const bounds = slotEnds(step);
   const isUnique = step.where?.unique ?? false;
   const anyVertex = poolUrn(pools[pools.length - 1], 0);
@@ -43,16 +45,12 @@ export function sampleNegatives(tables: NegativeTables, request: NegativeRequest
     if (pool.groupOf && positives)
       return poolUrn(pool, positives[row] === MASKED ? MASKED : pool.groupOf[positives[row]]);
     // The pool's weights count every edge, so under `temporal` they would leak the future.
-    return step.strategy === "in_degree" && step.route && ends && !window.isOpen
-      ? edgeUrn(ends, step.route.direction, window, passes)
-      : anyVertex;
+    return step.route && ends && !window.isOpen ? edgeUrn(ends, step.route.direction, window, passes) : anyVertex;
   }
 
   function addNeighbours(banned: Set<number>, vertex: number): void {
-    if (!sorted) return;
-    for (let at = sorted.offsets[vertex]; at < sorted.offsets[vertex + 1]; at++) {
-      if (sorted.edges[at] >= window.first && sorted.edges[at] < window.end) banned.add(sorted.targets[at]);
-    }
+    for (const neighbour of joins?.csr.targets.subarray(...window.rowIn(joins.csr, vertex)) ?? [])
+      banned.add(neighbour);
   }
 
   function fill(urn: Urn, vertex: number, banned: Set<number>, from: number, to: number): void {
@@ -61,8 +59,7 @@ export function sampleNegatives(tables: NegativeTables, request: NegativeRequest
       let drawn = MASKED;
       for (let tries = 0; !exactly && drawn === MASKED && tries < TRIES; tries++) {
         drawn = urn.draw(rng);
-        if (drawn !== MASKED && (banned.has(drawn) || (sorted && window.countBetween(sorted, vertex, drawn) > 0)))
-          drawn = MASKED;
+        if (drawn !== MASKED && (banned.has(drawn) || (joins && window.joins(joins, vertex, drawn)))) drawn = MASKED;
       }
       if (drawn === MASKED) {
         if (!exactly) addNeighbours(banned, vertex);

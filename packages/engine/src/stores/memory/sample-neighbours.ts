@@ -1,53 +1,9 @@
 import { type Allocator, MASKED } from "../../columns/column.ts";
 import { gatherWords } from "../../columns/gather.ts";
-import type { Degrees, NeighbourRequest, Neighbours, Past } from "../store.ts";
+import type { NeighbourRequest, Neighbours } from "../store.ts";
+import { findRows } from "./find-rows.ts";
 import { narrowedDraw } from "./narrowed-draw.ts";
-import { Window } from "./search.ts";
-import type { Adjacency, Sampler } from "./strategies.ts";
-
-export function readDegrees(offsets: Int32Array, vertices: Int32Array, out: Int32Array): Int32Array {
-  gatherWords(offsets.subarray(1), vertices, 0, out);
-  for (let row = 0; row < vertices.length; row++) if (vertices[row] >= 0) out[row] -= offsets[vertices[row]];
-  return out;
-}
-
-/** Where each vertex's edges start and how many there are, within its row's time window. */
-function findRows(
-  { csr, times }: Adjacency,
-  vertices: Int32Array,
-  past: Past | undefined,
-  into: Allocator,
-): { starts: Int32Array; counts: Int32Array } {
-  const starts = gatherWords(csr.offsets, vertices, 0, into.make(Int32Array, vertices.length));
-  const counts = readDegrees(csr.offsets, vertices, into.make(Int32Array, vertices.length));
-  const window = new Window(times, past);
-  if (window.isOpen) return { starts, counts };
-  for (let row = 0; row < vertices.length; row++) {
-    if (counts[row] === 0) continue;
-    starts[row] = window.at(row).startIn(csr, vertices[row]);
-    counts[row] = window.degreeIn(csr, vertices[row]);
-  }
-  return { starts, counts };
-}
-
-export function degreesOf(
-  adjacency: Adjacency,
-  vertices: Int32Array,
-  past: Past | undefined,
-  into: Allocator,
-): Degrees {
-  const { offsets, targets, selfLoops: all } = adjacency.csr;
-  const selfLoops = all && gatherWords(all, vertices, 0, into.make(Int32Array, vertices.length));
-  if (!past) return { degrees: readDegrees(offsets, vertices, into.make(Int32Array, vertices.length)), selfLoops };
-  const { starts, counts } = findRows(adjacency, vertices, past, into);
-  for (const [row, loops] of selfLoops?.entries() ?? []) {
-    if (!selfLoops || loops === 0) continue;
-    selfLoops[row] = targets
-      .subarray(starts[row], starts[row] + counts[row])
-      .filter((target) => target === vertices[row]).length;
-  }
-  return { degrees: counts, selfLoops };
-}
+import type { Adjacency, Sampler } from "./sampler.ts";
 
 /**
  * One hop, in three passes: find each row, draw positions in it, read what stands at them. Sampling waits on memory,

@@ -1,10 +1,12 @@
 import { MASKED, SHARED } from "../../columns/column.ts";
+import { isRemoved } from "../../columns/edge-list.ts";
 import { permutation } from "../../random/permutation.ts";
 import { Rng } from "../../random/rng.ts";
 import { type SplitRequest, STAGES } from "../store.ts";
 import type { Derived } from "./derived.ts";
+import { members, sorted } from "./recipes.ts";
 import { firstAbove, firstAtLeast } from "./search.ts";
-import type { EdgeTable, Tables } from "./tables.ts";
+import { type EdgeTable, edgeListOf, numbersIn, type Tables } from "./tables.ts";
 
 // Stages are positions in STAGES. A pair is named by the first of the edges between its two vertices, in either direction.
 const [TRAIN, VALIDATION, TEST, NO_STAGE] = [0, 1, 2, 3];
@@ -13,7 +15,7 @@ type PairFinder = (src: number, dst: number) => number;
 
 function pairFinder(derived: Derived, edge: string): PairFinder {
   const { from, to } = derived.tables.schema.edges[edge];
-  const { offsets, targets, edges } = derived.sortedCsr({ edge, from, to, direction: from === to ? "both" : "out" });
+  const { offsets, targets, edges } = derived.get(sorted({ edge, from, to, direction: from === to ? "both" : "out" }));
   return (src, dst) => {
     const at = firstAtLeast(targets, offsets[src], offsets[src + 1], dst);
     return at < offsets[src + 1] && targets[at] === dst ? edges[at] : MASKED;
@@ -21,14 +23,19 @@ function pairFinder(derived: Derived, edge: string): PairFinder {
 }
 
 /** Deals whole pairs to the test and validation stages until each has its share of the rows. */
-function randomStages(rows: Int32Array, pairs: Int32Array, { validation, test, seed }: SplitRequest): Uint8Array {
+function randomStages(
+  rows: Int32Array,
+  all: Int32Array,
+  pairs: Int32Array,
+  { validation, test, seed }: SplitRequest,
+): Uint8Array {
   const sizes = new Int32Array(pairs.length);
   for (const row of rows) sizes[pairs[row]]++;
   const wanted = [Number.POSITIVE_INFINITY, Math.round(validation * rows.length), Math.round(test * rows.length)];
   const ofPair = new Uint8Array(pairs.length);
-  const shuffled = permutation(pairs.length, new Rng(seed));
-  for (let i = 0; i < pairs.length; i++) {
-    const pair = shuffled(i);
+  const shuffled = permutation(all.length, new Rng(seed));
+  for (let i = 0; i < all.length; i++) {
+    const pair = all[shuffled(i)];
     ofPair[pair] = wanted.findLastIndex((left) => left >= sizes[pair]);
     wanted[ofPair[pair]] -= sizes[pair];
   }
@@ -36,10 +43,10 @@ function randomStages(rows: Int32Array, pairs: Int32Array, { validation, test, s
 }
 
 /** The moments at which validation and testing begin. Edges of one moment stay together, and ties leave training some. */
-function cutOffs(rows: Int32Array, all: Float64Array, { validation, test }: SplitRequest): number[] {
+function cutOffs(rows: Int32Array, all: Float64Array, { validation, test, since }: SplitRequest): number[] {
   const times = Float64Array.from(rows, (row) => all[row]);
   const at = (position: number): number => times[position] ?? Number.POSITIVE_INFINITY;
-  const second = at(firstAbove(times, 0, times.length, times[0]));
+  const second = since === undefined ? at(firstAbove(times, 0, times.length, times[0])) : at(0);
   const startOf = (share: number): number => Math.max(second, at(times.length - Math.round(share * times.length)));
   const [early, late] = [startOf(validation + test), startOf(test)];
   const lastBefore = times[firstAtLeast(times, 0, times.length, late) - 1];
@@ -47,10 +54,17 @@ function cutOffs(rows: Int32Array, all: Float64Array, { validation, test }: Spli
   return [isSwallowed ? lastBefore : early, late];
 }
 
-function columnStages({ split, count }: EdgeTable, { names }: SplitRequest): Uint8Array {
-  const stageOf = split?.names.map((name) => STAGES.findIndex((stage) => names[stage] === name) & NO_STAGE) ?? [];
-  return new Uint8Array(count).map((_, row) => stageOf[split?.codes.values[row] as number] ?? NO_STAGE);
+function columnStages(table: EdgeTable, { names }: SplitRequest): Uint8Array {
+  const codes = numbersIn<Int32Array>(table, "split") as Int32Array;
+  const stageOf = table.vocabularies
+    .get("split")
+    ?.values.map((name) => STAGES.findIndex((stage) => names[stage] === name) & NO_STAGE);
+  return new Uint8Array(table.stored).map((_, row) => stageOf?.[codes[row]] ?? NO_STAGE);
 }
+
+/** The edges of a type that have not been removed, oldest first. */
+const edgesOf = (derived: Derived, type: string): Int32Array =>
+  derived.get(members({ of: "edges", type })) ?? new Int32Array(derived.edges(type).stored).map((_, row) => row);
 
 /** For each other type that mirrors the split one, the pair that each of its edges reverses, or MASKED. */
 function mirrors(derived: Derived, { edge, reverse }: SplitRequest, pairOf: PairFinder): Map<string, Int32Array> {
@@ -60,16 +74,19 @@ function mirrors(derived: Derived, { edge, reverse }: SplitRequest, pairOf: Pair
     (name) => name !== edge && types[name].from === to && types[name].to === from,
   );
   const found = (reverse ?? names).map((name): [string, Int32Array] => {
-    const { src, dst } = derived.edges(name);
-    return [name, dst.map((vertex, row) => pairOf(vertex, src[row]))];
+    const { src, dst } = edgeListOf(derived.edges(name));
+    const pairs = new Int32Array(src.length).fill(MASKED);
+    for (const row of edgesOf(derived, name)) pairs[row] = pairOf(dst[row], src[row]);
+    return [name, pairs];
   });
-  const isMostlyReversed = (pairs: Int32Array): boolean => 2 * pairs.filter((pair) => pair >= 0).length > pairs.length;
-  return new Map(found.filter(([, pairs]) => reverse || isMostlyReversed(pairs)));
+  const isMostlyReversed = ([name, pairs]: [string, Int32Array]): boolean =>
+    2 * pairs.filter((pair) => pair >= 0).length > types[name].count;
+  return new Map(found.filter((mirror) => reverse || isMostlyReversed(mirror)));
 }
 
-function flags(count: number, isSet: (row: number) => boolean): Uint8Array {
-  const out = SHARED.make(Uint8Array, count);
-  for (let row = 0; row < count; row++) out[row] = Number(isSet(row));
+function flags({ stored, removals }: EdgeTable, isSet: (row: number) => boolean): Uint8Array {
+  const out = SHARED.make(Uint8Array, stored);
+  for (let row = 0; row < stored; row++) out[row] = Number(!isRemoved(removals, row) && isSet(row));
   return out;
 }
 
@@ -82,20 +99,28 @@ export function splitTables(
 ): { tables: Tables; labelEdges: number; messageEdges: number }[] {
   const { edge, by } = request;
   const table = derived.edges(edge);
-  const times = derived.times(edge);
+  const times = numbersIn<Float64Array>(table, "time");
+  const { src, dst } = edgeListOf(table);
+  const isNew = (of: EdgeTable): ((row: number) => boolean) => {
+    const versions = numbersIn<Float64Array>(of, "version");
+    return (row) => request.since === undefined || (versions?.[row] ?? 0) > request.since;
+  };
+  const all = edgesOf(derived, edge);
   // A part of an earlier split can be split again; only its label edges are dealt.
-  const rows = table.src.map((_, row) => row).filter((row) => table.labelled?.[row] !== 0);
+  const rows = all.filter(isNew(table)).filter((row) => table.labelled?.[row] !== 0);
   const pairOf = pairFinder(derived, edge);
-  const pairs = table.src.map((src, row) => {
-    const pair = pairOf(src, table.dst[row]);
+  const pairs = src.map((vertex, row) => {
+    const pair = pairOf(vertex, dst[row]);
     return pair === MASKED ? row : pair;
   });
   const cuts = by === "time" ? cutOffs(rows, times as Float64Array, request) : undefined;
   const stages = {
-    random: () => randomStages(rows, pairs, request),
+    random: () => randomStages(rows, all, pairs, request),
     time: () => Uint8Array.from(times ?? [], (time) => cuts?.filter((cut) => time >= cut).length ?? TRAIN),
     column: () => columnStages(table, request),
   }[by]();
+  const mayBeHeld = isNew(table);
+  if (request.since !== undefined) for (const row of all) if (!mayBeHeld(row)) stages[row] = TRAIN;
   const reversed = mirrors(derived, request, pairOf);
   const pairsByType = new Map([[edge, pairs], ...reversed]);
 
@@ -108,18 +133,24 @@ export function splitTables(
     }
     const cut = cuts?.[first - VALIDATION];
     const tables = [...derived.tables.edges].map(([name, other]): [string, EdgeTable] => {
-      const [own, pair] = [derived.times(name), pairsByType.get(name)];
+      const [own, pair, mayBeHidden] = [numbersIn<Float64Array>(other, "time"), pairsByType.get(name), isNew(other)];
       if (!pair && !(own && cuts)) return [name, other];
       const isHidden = (row: number): boolean =>
         own && cut !== undefined ? own[row] >= cut : (own?.[row] ?? Number.MAX_VALUE) >= since[pair?.[row] as number];
-      return [name, { ...other, visible: flags(other.count, (row) => other.visible?.[row] !== 0 && !isHidden(row)) }];
+      return [
+        name,
+        {
+          ...other,
+          visible: flags(other, (row) => other.visible?.[row] !== 0 && !(mayBeHidden(row) && isHidden(row))),
+        },
+      ];
     });
     return new Map(tables);
   }
 
   const whileTraining = hiding(VALIDATION);
   return [whileTraining, whileTraining, hiding(TEST)].map((edges, stage) => {
-    const labelled = flags(table.count, (row) => stages[row] === stage && table.labelled?.[row] !== 0);
+    const labelled = flags(table, (row) => stages[row] === stage && table.labelled?.[row] !== 0);
     const own = { ...(edges.get(edge) as EdgeTable), labelled };
     return {
       tables: {

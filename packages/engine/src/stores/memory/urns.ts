@@ -1,10 +1,11 @@
 import type { Direction } from "@hopgraph/gsl";
 import { MASKED } from "../../columns/column.ts";
-import type { EdgeList } from "../../columns/csr.ts";
+import type { EdgeList } from "../../columns/edge-list.ts";
 import type { Rng } from "../../random/rng.ts";
+import { passes, type VertexTest } from "./conditions.ts";
 import type { Pool } from "./pool.ts";
-import type { Window } from "./search.ts";
 import { drawByTotals } from "./weights.ts";
+import type { Window } from "./window.ts";
 
 /** What one row's negatives are drawn from. */
 export interface Urn {
@@ -40,23 +41,30 @@ export function poolUrn({ offsets, members, placeOf, totals }: Pool, group: numb
   };
 }
 
+export interface OrderedEdges extends EdgeList {
+  /** The edges that have not been removed, oldest first. Absent when that is all of them, as stored. */
+  readonly order?: Int32Array;
+}
+
 /** The far ends of the edges in a time window: each vertex is there as often as its in-degree was then. */
 export function edgeUrn(
-  { src, dst, visible }: EdgeList,
+  { src, dst, visible, order }: OrderedEdges,
   direction: Direction,
-  { first, end }: Window,
-  passes?: Uint8Array,
+  window: Window,
+  test?: VertexTest,
 ): Urn {
+  const [first, end] = window.among(order);
   const sides = direction === "both" ? 2 : 1;
   const count = sides * (end - first);
   const endAt = (ticket: number): number => {
-    const edge = first + Math.floor(ticket / sides);
+    const place = first + Math.floor(ticket / sides);
+    const edge = order ? order[place] : place;
     if (visible?.[edge] === 0) return MASKED;
     const isSource = direction === "in" || ticket % sides === 1;
     // A self loop is one neighbour, not two.
     if (sides === 2 && isSource && src[edge] === dst[edge]) return MASKED;
     const vertex = isSource ? src[edge] : dst[edge];
-    return passes?.[vertex] === 0 ? MASKED : vertex;
+    return passes(test, vertex) ? vertex : MASKED;
   };
   return {
     draw: (rng) => (count === 0 ? MASKED : endAt(rng.below(count))),

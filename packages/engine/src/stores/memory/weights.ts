@@ -1,17 +1,52 @@
 import { SHARED } from "../../columns/column.ts";
-import type { Csr } from "../../columns/csr.ts";
+import { type Csr, endOf, startOf } from "../../columns/csr.ts";
+import { extended, VERY_ROOMY } from "../../columns/room.ts";
+import type { Work } from "../../pace.ts";
 import type { Rng } from "../../random/rng.ts";
 import { firstAbove } from "./search.ts";
 
-/** Running totals of `weightAt` that start again at each of `offsets`. Unlike an alias table, any range can be drawn from. */
-export function runningTotals(offsets: Int32Array, weightAt: (position: number) => number): Float64Array {
-  const totals = SHARED.make(Float64Array, offsets[offsets.length - 1]);
-  for (let row = 0; row < offsets.length - 1; row++) {
-    let total = 0;
-    for (let position = offsets[row]; position < offsets[row + 1]; position++) {
-      total += weightAt(position);
-      totals[position] = total;
-    }
+type WeightAt = (position: number) => number;
+
+export function addUp(totals: Float64Array, from: number, to: number, weightAt: WeightAt, before = 0): void {
+  for (let position = from, total = before; position < to; position++) {
+    total += weightAt(position);
+    totals[position] = total;
+  }
+}
+
+/** Running totals of `weightAt` that start again in each row. Unlike an alias table, any range can be drawn from. */
+export function* runningTotals(csr: Csr, weightAt: WeightAt): Work<Float64Array> {
+  const totals = VERY_ROOMY.make(Float64Array, csr.edges.length);
+  for (let vertex = 0; vertex < csr.offsets.length - 1; vertex++) {
+    addUp(totals, startOf(csr, vertex), endOf(csr, vertex), weightAt);
+    if (vertex % 64 === 0) yield;
+  }
+  return totals;
+}
+
+/** The running totals of edge weights for the next version of a CSR, in which only the `touched` rows differ. */
+export function* totalsAfter(
+  known: Float64Array,
+  [before, after]: readonly Csr[],
+  touched: Iterable<number>,
+  weights: Float32Array,
+): Work<Float64Array> {
+  const totals = extended(known, after.edges.length);
+  const weightAt = (position: number): number => weights[after.edges[position]];
+  for (const vertex of touched) {
+    const isNew = vertex >= before.offsets.length - 1;
+    const [oldStart, oldEnd] = isNew ? [0, 0] : [startOf(before, vertex), endOf(before, vertex)];
+    const [start, end] = [startOf(after, vertex), endOf(after, vertex)];
+    let kept = start === oldStart ? oldEnd - oldStart : 0;
+    // A row that has moved mostly starts as it did, and copying its totals is cheaper than finding its weights.
+    for (
+      ;
+      kept < Math.min(oldEnd - oldStart, end - start) && before.edges[oldStart + kept] === after.edges[start + kept];
+      kept++
+    )
+      totals[start + kept] = totals[oldStart + kept];
+    addUp(totals, start + kept, end, weightAt, kept > 0 ? totals[start + kept - 1] : 0);
+    yield;
   }
   return totals;
 }
@@ -34,9 +69,11 @@ export function heavierFirst({ edges }: Csr, weights: Float32Array): (a: number,
 /** Each row's positions, heaviest first. */
 export function heaviestOrder(csr: Csr, weights: Float32Array): Int32Array {
   const order = SHARED.make(Int32Array, csr.edges.length);
-  for (let position = 0; position < order.length; position++) order[position] = position;
   const compare = heavierFirst(csr, weights);
-  for (let row = 0; row < csr.offsets.length - 1; row++)
-    order.subarray(csr.offsets[row], csr.offsets[row + 1]).sort(compare);
+  for (let vertex = 0; vertex < csr.offsets.length - 1; vertex++) {
+    const [start, end] = [startOf(csr, vertex), endOf(csr, vertex)];
+    for (let position = start; position < end; position++) order[position] = position;
+    order.subarray(start, end).sort(compare);
+  }
   return order;
 }

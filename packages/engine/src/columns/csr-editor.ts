@@ -1,0 +1,118 @@
+import { type Csr, END, LIMIT, LOOPS, START } from "./csr.ts";
+import { NONE, Reviser } from "./revisions.ts";
+import { extended, ROOMY, roomOf } from "./room.ts";
+
+/** Thrown when 32-bit positions run out, so that the CSR has to be built afresh. */
+export class OutOfPositions extends Error {}
+
+/**
+ * Makes the next version of a CSR. Nothing that an earlier version reads is overwritten: a row grows in place if it has
+ * room, and otherwise, or to change in any other way, moves to the end of the arrays with a quarter to spare. Rows stay
+ * whole and in order, so samplers work on them as on any other.
+ */
+export class CsrEditor {
+  readonly #rows: Reviser;
+  readonly #offsets: Int32Array;
+  #selfLoops?: Int32Array;
+  #targets: Int32Array;
+  #edges: Int32Array;
+  #used: number;
+  /** Rows from here on were moved by this editor, so no reader sees them yet. */
+  readonly #first: number;
+
+  constructor(
+    csr: Csr,
+    private readonly vertices: number,
+    private readonly oneType: boolean,
+    private readonly times?: Float64Array,
+  ) {
+    const { offsets, targets, edges, selfLoops } = csr;
+    this.#rows = new Reviser(csr.moved, vertices, 4, vertices + (targets.length >>> 1));
+    this.#offsets = extended(offsets, vertices + 1).fill(offsets[offsets.length - 1], offsets.length);
+    this.#selfLoops = selfLoops && extended(selfLoops, vertices);
+    this.#used = targets.length;
+    this.#first = targets.length;
+    const room = Math.min(roomOf(targets), roomOf(edges), 2 ** 31 - 1);
+    [this.#targets, this.#edges] = [extended(targets, room), extended(edges, room)];
+  }
+
+  /** Drops the edges of a vertex that `isGone`. It comes before any `add`, and a second call for a vertex does nothing. */
+  prune(vertex: number, isGone: (edge: number) => boolean): void {
+    if (this.#rows.owns(this.#rows.newest(vertex))) return;
+    const row = this.#open(vertex);
+    this.#move(row);
+    const [records, targets, edges] = [this.#rows.records, this.#targets, this.#edges];
+    let end = records[row + START];
+    for (let at = end; at < records[row + END]; at++) {
+      if (!isGone(edges[at])) {
+        targets[end] = targets[at];
+        edges[end++] = edges[at];
+      } else if (this.oneType && targets[at] === vertex) records[row + LOOPS]--;
+    }
+    records[row + END] = end;
+  }
+
+  add(vertex: number, target: number, edge: number): void {
+    const row = this.#open(vertex);
+    const { records } = this.#rows;
+    const { times } = this;
+    const start = records[row + START];
+    const isLate =
+      times !== undefined && records[row + END] > start && times[this.#edges[records[row + END] - 1]] > times[edge];
+    if (records[row + END] === records[row + LIMIT] || (isLate && start < this.#first)) this.#move(row);
+    const [targets, edges] = [this.#targets, this.#edges];
+    let at = records[row + END]++;
+    for (; isLate && at > records[row + START] && times[edges[at - 1]] > times[edge]; at--) {
+      targets[at] = targets[at - 1];
+      edges[at] = edges[at - 1];
+    }
+    targets[at] = target;
+    edges[at] = edge;
+    if (!this.oneType || vertex !== target) return;
+    this.#selfLoops ??= ROOMY.make(Int32Array, this.vertices);
+    records[row + LOOPS]++;
+  }
+
+  finish(): Csr {
+    return {
+      offsets: this.#offsets,
+      targets: this.#targets.subarray(0, this.#used),
+      edges: this.#edges.subarray(0, this.#used),
+      selfLoops: this.#selfLoops,
+      moved: this.#rows.finish(),
+    };
+  }
+
+  #open(vertex: number): number {
+    const newest = this.#rows.newest(vertex);
+    if (this.#rows.owns(newest)) return newest;
+    const row = this.#rows.add(vertex);
+    if (newest !== NONE) return row;
+    const { records } = this.#rows;
+    records[row + START] = this.#offsets[vertex];
+    records[row + END] = this.#offsets[vertex + 1];
+    records[row + LIMIT] = records[row + END];
+    records[row + LOOPS] = this.#selfLoops?.[vertex] ?? 0;
+    return row;
+  }
+
+  #move(row: number): void {
+    const { records } = this.#rows;
+    const [from, to, start] = [records[row + START], records[row + END], this.#used];
+    const count = to - from;
+    this.#used += count + (count >>> 2) + 4;
+    if (this.#used > this.#targets.length) {
+      if (this.#used >= 2 ** 31) throw new OutOfPositions();
+      const room = Math.min(2 * this.#used, 2 ** 31 - 1);
+      [this.#targets, this.#edges] = [extended(this.#targets, room), extended(this.#edges, room)];
+    }
+    const [targets, edges] = [this.#targets, this.#edges];
+    for (let i = 0; i < count; i++) {
+      targets[start + i] = targets[from + i];
+      edges[start + i] = edges[from + i];
+    }
+    records[row + START] = start;
+    records[row + END] = start + count;
+    records[row + LIMIT] = this.#used;
+  }
+}

@@ -1,0 +1,103 @@
+import { SHARED } from "./column.ts";
+import { gatherWords } from "./gather.ts";
+
+/**
+ * A few numbers for some keys, as of one version. Versions share the two arrays: each key has a chain of records, newest
+ * first, and a version passes over those that were written after it. So a new version costs only what it changes, and
+ * other threads can read an old one meanwhile.
+ */
+export interface Revisions {
+  /** The position of each key's newest record, or NONE. */
+  readonly heads: Int32Array;
+  readonly records: Int32Array;
+  /** Records from this position on belong to later versions. */
+  readonly used: number;
+}
+
+export const NONE = 0;
+
+// A record's numbers start at its position. Before them stand the record that it replaces, and one about 64 further back.
+const [PREVIOUS, FAR_BACK, LINKS] = [-1, -2, 2];
+
+function olderRecord({ heads, records, used }: Revisions, key: number): number {
+  // Atomic, so that the links of a record that another thread has just written are seen with it.
+  let at = Atomics.load(heads, key);
+  while (at >= used) at = records[at + FAR_BACK] >= used ? records[at + FAR_BACK] : records[at + PREVIOUS];
+  return at;
+}
+
+/** The position in `records` of a key's numbers, or NONE. */
+export function recordOf(revisions: Revisions, key: number): number {
+  const at = revisions.heads[key];
+  return at < revisions.used ? at : olderRecord(revisions, key);
+}
+
+/** `recordOf` for many keys, whose cache misses overlap. A masked key has none. */
+export function recordsOf(revisions: Revisions, keys: Int32Array, out: Int32Array): Int32Array {
+  gatherWords(revisions.heads, keys, NONE, out);
+  for (let i = 0; i < keys.length; i++) if (out[i] >= revisions.used) out[i] = olderRecord(revisions, keys[i]);
+  return out;
+}
+
+function grown(values: Int32Array, used: number, length: number): Int32Array {
+  const copy = SHARED.make(Int32Array, length);
+  copy.set(values.subarray(0, used));
+  return copy;
+}
+
+/** Writes the version that follows the newest. */
+export class Reviser {
+  /** Replaced when it grows, so read it again after `add`. */
+  records: Int32Array;
+  #heads: Int32Array;
+  #used: number;
+  readonly #first: number;
+
+  /** Room is made for `expected` records in all, at no cost until they are written. */
+  constructor(
+    newest: Revisions | undefined,
+    private readonly keys: number,
+    private readonly width: number,
+    expected: number,
+  ) {
+    this.records = newest?.records ?? SHARED.make(Int32Array, Math.min(2 ** 30, (expected + 16) * (width + LINKS)));
+    this.#heads = newest?.heads ?? SHARED.make(Int32Array, 2 * keys);
+    if (this.#heads.length < keys) this.#heads = grown(this.#heads, keys, 2 * keys);
+    this.#used = newest?.used ?? 1;
+    this.#first = this.#used;
+  }
+
+  newest(key: number): number {
+    return this.#heads[key];
+  }
+
+  /** Whether a record was added by this reviser, and so may still be changed. */
+  owns(record: number): boolean {
+    return record >= this.#first;
+  }
+
+  /** A new record for a key, which starts as a copy of its last, or as zeros. */
+  add(key: number): number {
+    const at = this.#used + LINKS;
+    if (at + this.width > this.records.length) {
+      // Readers of the old records must not find heads that point past them.
+      this.records = grown(this.records, this.#used, Math.min(2 ** 31 - 1, 2 * (at + this.width)));
+      this.#heads = grown(this.#heads, this.keys, this.#heads.length);
+    }
+    const { records, width } = this;
+    const previous = this.#heads[key];
+    if (previous !== NONE) {
+      const isMilestone = Math.imul(previous, 0x9e3779b1) >>> 26 === 0;
+      records[at + PREVIOUS] = previous;
+      records[at + FAR_BACK] = isMilestone ? previous : records[previous + FAR_BACK];
+      for (let i = 0; i < width; i++) records[at + i] = records[previous + i];
+    }
+    this.#used = at + width;
+    Atomics.store(this.#heads, key, at);
+    return at;
+  }
+
+  finish(): Revisions {
+    return { heads: this.#heads, records: this.records, used: this.#used };
+  }
+}

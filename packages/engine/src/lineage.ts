@@ -1,0 +1,39 @@
+import type { NodeSchema, Schema } from "@hopgraph/gsl";
+
+// What ties the schemas of one graph's versions together. It is kept beside them, so that a schema stays plain data.
+
+/** How the vertices of a type are numbered. */
+export interface IndexSpace {
+  /** The same for as long as indices keep their meaning; a compaction that follows a removal changes it. */
+  readonly token: object;
+  /** One more than the greatest index. */
+  readonly extent: number;
+}
+
+const spaces = new WeakMap<NodeSchema, IndexSpace>();
+const origins = new WeakMap<Schema, Schema>();
+
+export const recordIndexSpace = (schema: NodeSchema, space: IndexSpace): void => void spaces.set(schema, space);
+
+export const indexSpace = (schema: NodeSchema): IndexSpace =>
+  spaces.get(schema) ?? { token: schema, extent: schema.count };
+
+export const recordOrigin = (schema: Schema, origin: Schema): void => void origins.set(schema, origin);
+
+/** Whether two schemas describe versions or views of one open graph. */
+export const sameGraph = (a: Schema, b: Schema): boolean => (origins.get(a) ?? a) === (origins.get(b) ?? b);
+
+/** A schema that is always that of the newest version. A query holds this one, and so keeps no old version in memory. */
+export function following(newest: () => Schema): Schema {
+  return Object.freeze({
+    get nodes() {
+      return newest().nodes;
+    },
+    get edges() {
+      return newest().edges;
+    },
+    get strategies() {
+      return newest().strategies;
+    },
+  });
+}

@@ -1,0 +1,59 @@
+import { type SourceStep, tablesOf } from "@hopgraph/gsl";
+import { copyOf, SHARED } from "../../columns/column.ts";
+import { degreeOf } from "../../columns/csr.ts";
+import { stableOrder } from "../../columns/order.ts";
+import type { Rng } from "../../random/rng.ts";
+import type { Seeds } from "../store.ts";
+import { changedIn } from "./changed.ts";
+import type { Derived } from "./derived.ts";
+import { csr, members } from "./recipes.ts";
+import { passingFlags } from "./step-tables.ts";
+import { extentOf, numbersIn, rowOf } from "./tables.ts";
+
+/** Whether a vertex or edge is among a source's seeds, changes apart. Undefined if all are. */
+function seedTest(derived: Derived, source: SourceStep): ((index: number) => boolean) | undefined {
+  const [ref] = tablesOf(source);
+  const table = derived.table(ref);
+  const codes = source.split === undefined ? undefined : numbersIn<Int32Array>(table, "split");
+  const code = codes && table.vocabularies.get("split")?.codeOf(source.split as string);
+  const flags = passingFlags(derived, ref, source.has);
+  const leaving = source.kind === "V" && source.leaving ? derived.get(csr(source.leaving)) : undefined;
+  const labelled = "ids" in table ? undefined : table.labelled;
+  if (!codes && !flags && !leaving && !labelled) return undefined;
+  return (index) => {
+    const row = rowOf(table, index);
+    if ((codes && codes[row] !== code) || flags?.[row] === 0 || labelled?.[row] === 0) return false;
+    return !leaving || degreeOf(leaving, index) > 0;
+  };
+}
+
+/** `changed`, and `wanted` of the others of `all`, each equally likely, in the order of `all`. */
+function withReplay(all: Int32Array, changed: Int32Array, wanted: number, extent: number, rng: Rng): Int32Array {
+  const chosen = new Uint8Array(extent);
+  for (const index of changed) chosen[index] = 1;
+  const others = all.filter((index) => chosen[index] === 0);
+  for (let i = 0; i < Math.min(wanted, others.length); i++) {
+    const drawn = i + rng.below(others.length - i);
+    chosen[others[drawn]] = 1;
+    others[drawn] = others[i];
+  }
+  return all.filter((index) => chosen[index] === 1);
+}
+
+/** The seeds of a source without `ids`: vertices in the order in which they came, and edges oldest first. */
+export function chooseSeeds(derived: Derived, source: SourceStep, rng: Rng): Seeds {
+  const [ref] = tablesOf(source);
+  const [table, test, { changes }] = [derived.table(ref), seedTest(derived, source), source];
+  const passed = (index: Int32Array): Int32Array => (test ? index.filter(test) : index);
+  const all = (): Int32Array => passed(derived.get(members(ref)) ?? new Int32Array(table.count).map((_, i) => i));
+  const shared = (index: Int32Array): Seeds => ({ count: index.length, index: copyOf(index, SHARED) });
+  if (!changes) return test ? shared(all()) : { count: table.count, index: derived.get(members(ref)) };
+
+  const changed = passed(changedIn(derived, ref, changes));
+  const replayed = Math.round((changes.replay ?? 0) * changed.length);
+  if (replayed > 0) return shared(withReplay(all(), changed, replayed, extentOf(table), rng));
+  const times = "ids" in table ? undefined : numbersIn<Float64Array>(table, "time");
+  return shared(
+    times ? stableOrder(Float64Array.from(changed, (edge) => times[edge])).map((at) => changed[at]) : changed,
+  );
+}

@@ -1,0 +1,135 @@
+import type { Column, ListColumn } from "../../columns/column.ts";
+import type { Csr } from "../../columns/csr.ts";
+import { Growable, listOffsets, listValues } from "../../columns/growable.ts";
+import { idText } from "../../columns/id-text.ts";
+import { Vocabulary } from "../../columns/vocabulary.ts";
+import type { Reading, Readings } from "../../ingest/reading.ts";
+import type { Work } from "../../pace.ts";
+import type { GraphImage, TableImage } from "../folder/image.ts";
+import { AppliedKeys } from "./applied-keys.ts";
+import { ownRoutes } from "./changes/edge-finder.ts";
+import { Derived } from "./derived.ts";
+import { described } from "./describe.ts";
+import { csr } from "./recipes.ts";
+import {
+  type EdgeTable,
+  type NodeTable,
+  numbersIn,
+  plainColumn,
+  settledEdges,
+  settledNodes,
+  type Table,
+} from "./tables.ts";
+
+/** A graph that can take updates. */
+export interface GraphState {
+  readonly derived: Derived;
+  readonly readings: Readings;
+  readonly keys: AppliedKeys;
+}
+
+type TypeDescription = Pick<Table, "attrs"> & { readonly reading: Reading };
+
+interface Description {
+  readonly nodes: Readonly<Record<string, TypeDescription>>;
+  readonly edges: Readonly<Record<string, TypeDescription & Pick<EdgeTable, "from" | "to" | "directed">>>;
+}
+
+function tableImage(name: string[], table: NodeTable | EdgeTable): TableImage {
+  const columns = new Map(table.columns);
+  if ("cuts" in table && table.cuts) columns.set("cut", plainColumn(table.cuts));
+  const vocabularies = [...table.vocabularies].map(([key, { values }]) => [key, values as string[]] as const);
+  return { name, count: table.count, columns, vocabularies: new Map(vocabularies) };
+}
+
+function adjacencyImage(name: string[], { offsets, targets, edges, selfLoops }: Csr): TableImage {
+  const columns = new Map<string, Column>([
+    ["targets", { layout: "list", offsets, values: targets }],
+    ["edges", { layout: "list", offsets, values: edges }],
+  ]);
+  if (selfLoops) columns.set("loops", plainColumn(selfLoops));
+  return { name, count: offsets.length - 1, columns, vocabularies: new Map() };
+}
+
+function* keysImage({ all }: AppliedKeys, last: number): Work<TableImage> {
+  const texts = [0, 1].map(() => ({ offsets: listOffsets(), bytes: listValues<Uint8Array>(Uint8Array) }));
+  const versions = new Growable<Float64Array>(Float64Array);
+  for (const [key, { version, digest }] of all) {
+    if (version > last) break;
+    versions.push(version);
+    for (const [i, { offsets, bytes }] of texts.entries()) {
+      const encoded = Buffer.from(i === 0 ? key : digest);
+      const at = bytes.extend(encoded.length);
+      bytes.values.set(encoded, at);
+      offsets.push(bytes.length);
+    }
+    yield;
+  }
+  const [key, digest] = texts.map(
+    ({ offsets, bytes }): Column => ({ layout: "list", offsets: offsets.share(), values: bytes.share() }),
+  );
+  const columns = new Map(Object.entries({ key, digest, version: plainColumn(versions.share()) }));
+  return { name: ["keys"], count: versions.length, columns, vocabularies: new Map() };
+}
+
+/** What a folder holds of a graph that has just been loaded or compacted. Its CSRs are stored too, so that opening builds none. */
+export function* imageOf({ derived, readings, keys }: GraphState): Work<GraphImage> {
+  const { version, nodes, edges } = derived.tables;
+  const tables = [...nodes].map(([type, table]) => tableImage(["nodes", type], table));
+  for (const [type, table] of edges) {
+    tables.push(tableImage(["edges", type], table));
+    for (const route of ownRoutes(derived, type))
+      tables.push(adjacencyImage(["adjacency", type, route.direction], yield* derived.prepare(csr(route))));
+  }
+  tables.push(yield* keysImage(keys, version));
+  const description: Description = {
+    nodes: Object.fromEntries([...nodes].map(([type, { attrs }]) => [type, { attrs, reading: readings.nodes[type] }])),
+    edges: Object.fromEntries(
+      [...edges].map(([type, { from, to, directed, attrs }]) => [
+        type,
+        { from, to, directed, attrs, reading: readings.edges[type] },
+      ]),
+    ),
+  };
+  return { version, description, tables };
+}
+
+/** The graph in an image. `modules` are its custom strategies, which are code and so are never stored. */
+export function stateOf(
+  { version, description, tables }: GraphImage,
+  modules: ReadonlyMap<string, string>,
+): GraphState {
+  const byName = new Map(tables.map((table) => [JSON.stringify(table.name), table]));
+  const named = (...name: string[]): TableImage => byName.get(JSON.stringify(name)) as TableImage;
+  const dataOf = ({ columns, vocabularies }: TableImage): Pick<Table, "columns" | "vocabularies"> => ({
+    columns: new Map([...columns].filter(([key]) => key !== "cut")),
+    vocabularies: new Map([...vocabularies].map(([key, values]) => [key, Vocabulary.of(values)])),
+  });
+  const types = description as Description;
+  const nodes = Object.entries(types.nodes).map(([type, { attrs }]): [string, NodeTable] => [
+    type,
+    settledNodes({ ...dataOf(named("nodes", type)), attrs, cuts: numbersIn(named("nodes", type), "cut") }),
+  ]);
+  const edges = Object.entries(types.edges).map(([type, kind]): [string, EdgeTable] => [
+    type,
+    settledEdges({ ...kind, ...dataOf(named("edges", type)) }),
+  ]);
+  const derived = new Derived(
+    described({ version, settledAt: version, nodes: new Map(nodes), edges: new Map(edges) }, [...modules.keys()]),
+    modules,
+  );
+  for (const route of edges.flatMap(([type]) => ownRoutes(derived, type))) {
+    const table = named("adjacency", route.edge, route.direction);
+    const { offsets, values } = table.columns.get("targets") as ListColumn;
+    const [rows, selfLoops] = ["edges", "loops"].map((name) => numbersIn<Int32Array>(table, name));
+    derived.set(csr(route), { offsets, targets: values as Int32Array, edges: rows as Int32Array, selfLoops });
+  }
+
+  const [keys, stored] = [new AppliedKeys(), named("keys")];
+  const [key, digest] = ["key", "digest"].map((name) => stored.columns.get(name) as Column);
+  for (const [row, applied] of (numbersIn(stored, "version") as Float64Array).entries())
+    keys.add({ key: idText(key, row), digest: idText(digest, row) }, applied);
+  const readingsOf = (of: keyof Description): Readings["nodes"] =>
+    Object.fromEntries(Object.entries(types[of]).map(([type, { reading }]) => [type, reading]));
+  return { derived, keys, readings: { nodes: readingsOf("nodes"), edges: readingsOf("edges") } };
+}

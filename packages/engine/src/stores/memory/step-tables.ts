@@ -1,0 +1,150 @@
+import {
+  type Condition,
+  type FieldRef,
+  HopgraphError,
+  type NegativeStep,
+  type Route,
+  reversed,
+  type TableRef,
+} from "@hopgraph/gsl";
+import type { Column } from "../../columns/column.ts";
+import { degreeOf } from "../../columns/csr.ts";
+import { idText } from "../../columns/id-text.ts";
+import { later } from "../../pace.ts";
+import type { Crossing } from "../store.ts";
+import { fieldValues, passes, type VertexTest } from "./conditions.ts";
+import type { Derived, Recipe } from "./derived.ts";
+import { buildPool, type Pool } from "./pool.ts";
+import { badWeights, csr, degreeTotals, heaviest, members, passing, sorted, weightTotals } from "./recipes.ts";
+import type { NegativeTables } from "./sample-negatives.ts";
+import type { Adjacency } from "./sampler.ts";
+import { edgeListOf, numbersIn, rowOf, timelineOf } from "./tables.ts";
+import type { Joins } from "./window.ts";
+
+// What each kind of step reads, for a job of so many seeds.
+
+/** By row. Undefined if none of the conditions is on this table. */
+export function passingFlags(
+  derived: Derived,
+  table: TableRef,
+  has: readonly Condition[] = [],
+): Uint8Array | undefined {
+  const own = has.filter(({ of }) => of === table.of);
+  return own.length === 0 ? undefined : derived.get(passing(table, own));
+}
+
+function vertexTest(derived: Derived, type: string, has?: readonly Condition[]): VertexTest | undefined {
+  const flags = passingFlags(derived, { of: "nodes", type }, has);
+  return flags && { flags, moved: derived.nodes(type).moved };
+}
+
+/** Makes sure that a table's weights can be drawn by, or with `anySign` ranked by. */
+function checkWeights(derived: Derived, ref: TableRef, anySign = false): void {
+  const table = derived.table(ref);
+  const indexAt = (row: number): number =>
+    "ids" in table && row >= table.settled ? (table.owners as Int32Array)[row - table.settled] : row;
+  const row = derived.get(badWeights(ref, anySign)).find((bad) => rowOf(table, indexAt(bad)) === bad);
+  if (row === undefined) return;
+  const id = (type: string, vertex: number): string =>
+    idText(derived.nodes(type).columns.get("id") as Column, rowOf(derived.nodes(type), vertex));
+  const { src, dst } = edgeListOf(table);
+  const subject =
+    "ids" in table ? id(ref.type, indexAt(row)) : `edge from ${id(table.from, src[row])} to ${id(table.to, dst[row])}`;
+  const rule = anySign ? "Ranking by weight needs numbers" : "Sampling by weight needs weights of 0 or more";
+  throw new HopgraphError(
+    "INVALID_DATA",
+    `The ${ref.type} ${subject} has the weight ${numbersIn(table, "weight")?.[row]}. ${rule}: correct it, or use another strategy.`,
+  );
+}
+
+const ifWorthIt = <T>(
+  derived: Derived,
+  recipe: (route: Route) => Recipe<T>,
+  route: Route,
+  seeds: number,
+): T | undefined => derived.ifWorthIt(recipe(route), seeds, derived.nodes(route.from).count);
+
+export function adjacencyFor(derived: Derived, { route, strategy, has }: Crossing, seeds: number): Adjacency {
+  const [table, ref] = [derived.edges(route.edge), { of: "edges", type: route.edge } as const];
+  const plain = {
+    csr: derived.get(csr(route)),
+    timeline: timelineOf(table),
+    weights: numbersIn<Float32Array>(table, "weight"),
+    edgePasses: passingFlags(derived, ref, has),
+    vertexPasses: vertexTest(derived, route.to, has),
+  };
+  if (typeof strategy === "object") return { ...plain, module: derived.modules.get(strategy.custom) };
+  switch (strategy) {
+    case "topk":
+      checkWeights(derived, ref, true);
+      return { ...plain, heaviest: ifWorthIt(derived, heaviest, route, seeds) };
+    case "edge_weight":
+    case "edge_weight_without_replacement":
+      checkWeights(derived, ref);
+      return { ...plain, totals: derived.get(weightTotals(route)) };
+    case "in_degree":
+      return {
+        ...plain,
+        reverse: derived.get(csr(reversed(route))),
+        totals: ifWorthIt(derived, degreeTotals, route, seeds),
+      };
+    default:
+      return plain;
+  }
+}
+
+export const joinsFor = (derived: Derived, route: Route, seeds: number): Joins => ({
+  csr: derived.get(csr(route)),
+  sorted: ifWorthIt(derived, sorted, route, seeds),
+});
+
+function pool({ type, route, strategy, has }: NegativeStep, shared?: FieldRef): Recipe<Pool> {
+  const counted = strategy === "in_degree" ? route : undefined;
+  const readsRows = strategy === "node_weight" || has !== undefined || shared !== undefined;
+  function build(derived: Derived): Pool {
+    const table = derived.nodes(type);
+    const byVertex = (weightOf: (vertex: number) => number): Float64Array =>
+      new Float64Array(table.extent).map((_, vertex) => (rowOf(table, vertex) < 0 ? 0 : weightOf(vertex)));
+    const own = strategy === "node_weight" ? numbersIn<Float32Array>(table, "weight") : undefined;
+    const reverse = counted && derived.get(csr(reversed(counted)));
+    const weights = own
+      ? byVertex((vertex) => own[rowOf(table, vertex)])
+      : reverse && byVertex((vertex) => degreeOf(reverse, vertex));
+    const test = vertexTest(derived, type, has);
+    const isMember = (vertex: number): boolean => rowOf(table, vertex) >= 0 && passes(test, vertex);
+    const field = shared && fieldValues(table, shared);
+    return buildPool(
+      table.extent,
+      weights,
+      test || table.count < table.extent ? isMember : undefined,
+      field && ((vertex) => (rowOf(table, vertex) < 0 ? undefined : field.at(rowOf(table, vertex)))),
+    );
+  }
+  return {
+    key: ["pool", type, strategy, counted, has, shared],
+    isPassing: has !== undefined,
+    reads(derived) {
+      const table = derived.nodes(type);
+      return [table.count, table.extent, readsRows && table, counted && derived.edges(counted.edge)];
+    },
+    build: (derived) => later(() => build(derived)),
+  };
+}
+
+export function negativesFor(derived: Derived, step: NegativeStep, isTemporal: boolean, seeds: number): NegativeTables {
+  const { route, type, where, has, strategy } = step;
+  if (strategy === "node_weight") checkWeights(derived, { of: "nodes", type });
+  const edges = route && derived.edges(route.edge);
+  const countsPast = route && edges && isTemporal && strategy === "in_degree";
+  return {
+    joins: route && joinsFor(derived, route, seeds),
+    timeline: edges && timelineOf(edges),
+    ends: countsPast
+      ? { ...edgeListOf(edges), order: derived.get(members({ of: "edges", type: route.edge })) }
+      : undefined,
+    passes: vertexTest(derived, type, has),
+    pools: [...(where?.share ?? []), undefined].map((shared) =>
+      derived.get(pool(step, shared && { name: shared.name, isAttr: shared.isAttr })),
+    ),
+  };
+}

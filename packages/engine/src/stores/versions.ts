@@ -1,0 +1,29 @@
+import type { SaveOptions, Update, UpdateResult } from "../updates/options.ts";
+import type { Awaitable, Store } from "./store.ts";
+
+/** An open graph through time. */
+export interface Versions {
+  readonly newest: Store;
+  /** Absent in a view, which stays as it is. */
+  readonly history?: History;
+  close(): Awaitable<void>;
+}
+
+/** What makes new versions, and keeps them. Calls take effect in the order in which they are made. */
+export interface History {
+  update(update: Update): Promise<UpdateResult>;
+  compact(): Promise<void>;
+  refresh(): Promise<void>;
+  save(folder: string, options: SaveOptions): Promise<void>;
+}
+
+/** A view that has one version for as long as it is open. */
+export function fixedAt(store: Store): Versions {
+  const view = {
+    newest: store,
+    close(): void {
+      view.newest = undefined as never;
+    },
+  };
+  return view;
+}

@@ -1,0 +1,53 @@
+import type { TableRef } from "@hopgraph/gsl";
+import type { Column } from "../columns/column.ts";
+import type { Term } from "../columns/vocabulary.ts";
+
+/** In the order in which they take effect, each with the kind of table that it is for. */
+export const ACTIONS = {
+  removeEdges: "edges",
+  removeNodes: "nodes",
+  nodes: "nodes",
+  setEdges: "edges",
+  edges: "edges",
+} as const satisfies Record<string, TableRef["of"]>;
+
+export type Action = keyof typeof ACTIONS;
+
+/** The rows of one file or list. */
+export interface Part {
+  readonly action: Action;
+  readonly type: string;
+  readonly count: number;
+  /** Named as a table's are. `id`, `src` and `dst` hold ids, not indices. */
+  readonly columns: Readonly<Record<string, Column>>;
+  /** What the codes of these rows stand for. */
+  readonly vocabularies: Readonly<Record<string, readonly Term[]>>;
+  /** For a column that only some rows give: 1 for each that does not. */
+  readonly absent: Readonly<Record<string, Uint8Array>>;
+}
+
+/**
+ * An update that has been read, as the log keeps it. It names vertices by id and values by themselves, so it means the
+ * same to every copy of a version, however that copy numbers them.
+ */
+export interface Change {
+  /** In the order of ACTIONS. */
+  readonly parts: readonly Part[];
+  readonly missing?: "error" | "skip";
+  readonly unknownNodes?: "error" | "add" | "skip";
+  readonly key?: string;
+  /** With a key: a hash of the parts, which tells a retry from another update under the same key. */
+  readonly digest?: string;
+}
+
+/** A row that does not fit the graph. Whoever knows where the part came from says so. */
+export class BadRow extends Error {
+  constructor(
+    readonly part: Part,
+    readonly row: number,
+    readonly column: string,
+    message: string,
+  ) {
+    super(message);
+  }
+}

@@ -1,0 +1,67 @@
+import { choices, HopgraphError, isRecord, type Schema, show } from "@hopgraph/gsl";
+import { z } from "zod";
+import { checked, format, only, source } from "../ingest/check-manifest.ts";
+import type { FormatOptions, Source } from "../ingest/options.ts";
+import { ACTIONS, type Action, type Change } from "./change.ts";
+
+const MOST_KEY_CHARACTERS = 256;
+
+/** A list of ids is a table of one column. A single path is still a file. */
+const asRows = (given: unknown): unknown =>
+  (Array.isArray(given) && given.every((id) => typeof id !== "object")) || ArrayBuffer.isView(given)
+    ? Array.from(given as unknown[], (id) => [id])
+    : given;
+
+const withFormat = (given: unknown): unknown => (isRecord(given) || given === undefined ? given : { source: given });
+
+const table = only({ source, format: format.optional() });
+const tables = z.record(z.string(), z.preprocess(withFormat, table.optional())).optional();
+
+const update = only({
+  removeEdges: tables,
+  removeNodes: z
+    .record(
+      z.string(),
+      z.preprocess((given) => withFormat(asRows(given)), table.optional()),
+    )
+    .optional(),
+  nodes: tables,
+  setEdges: tables,
+  edges: tables,
+  key: z
+    .string()
+    .min(1)
+    .max(MOST_KEY_CHARACTERS)
+    .regex(/^\P{Cs}*$/u, "Expected well-formed text.")
+    .optional(),
+  missing: z.enum(["error", "skip"]).optional(),
+  unknownNodes: z.enum(["error", "add", "skip"]).optional(),
+});
+
+export interface GivenTable {
+  readonly action: Action;
+  readonly type: string;
+  readonly source: Source;
+  readonly format?: FormatOptions;
+}
+
+export interface CheckedUpdate extends Pick<Change, "key" | "missing" | "unknownNodes"> {
+  /** In the order in which they take effect. */
+  readonly tables: readonly GivenTable[];
+}
+
+export function checkUpdate(given: unknown, schema: Schema): CheckedUpdate {
+  const { key, missing, unknownNodes, ...actions } = checked(update, given, "update()", "INVALID_ARGUMENT");
+  const tables = (Object.keys(ACTIONS) as Action[]).flatMap((action) =>
+    Object.entries(actions[action] ?? {}).flatMap(([type, rows]) => {
+      const types = schema[ACTIONS[action]];
+      if (Object.hasOwn(types, type)) return rows ? [{ action, type, ...rows }] : [];
+      const kind = ACTIONS[action] === "nodes" ? "vertex" : "edge";
+      throw new HopgraphError(
+        "INVALID_ARGUMENT",
+        `Unknown ${kind} type ${show(type)}. ${choices(type, Object.keys(types))}`,
+      );
+    }),
+  );
+  return { key, missing, unknownNodes, tables };
+}

@@ -1,0 +1,56 @@
+import { type IdType, show } from "@hopgraph/gsl";
+import { type Column, MASKED } from "../columns/column.ts";
+import { Growable, listOffsets, listValues } from "../columns/growable.ts";
+import { readInteger } from "../ingest/cells/integers.ts";
+import type { Field } from "../ingest/fields/field.ts";
+import { checkIdCells } from "../ingest/fields/ids.ts";
+import type { ColumnRef } from "../ingest/options.ts";
+
+export interface IdField extends Field {
+  finish(): Column;
+}
+
+function integerIds(column: ColumnRef, type: string): IdField {
+  const words = new Growable<Int32Array>(Int32Array);
+  return {
+    columns: [column],
+    read([cells]) {
+      checkIdCells(cells);
+      const at = words.extend(2 * cells.count);
+      for (let i = 0; i < cells.count; i++) {
+        if (readInteger(cells.bytes, cells.starts[i], cells.ends[i], words.values, at + 2 * i)) continue;
+        throw cells.bad(
+          i,
+          `${show(cells.text(i))} is not a 64-bit integer without leading zeros, as the ids of ${show(type)} are.`,
+        );
+      }
+    },
+    finish: () => ({
+      layout: "dense",
+      values: new BigInt64Array(words.values.buffer, 0, words.length / 2),
+      size: 1,
+      blank: MASKED,
+    }),
+  };
+}
+
+function textIds(column: ColumnRef): IdField {
+  const [offsets, bytes] = [listOffsets(), listValues<Uint8Array>(Uint8Array)];
+  return {
+    columns: [column],
+    read([cells]) {
+      checkIdCells(cells);
+      for (let i = 0; i < cells.count; i++) {
+        const [start, end] = [cells.starts[i], cells.ends[i]];
+        const at = bytes.extend(end - start) - start;
+        for (let byte = start; byte < end; byte++) bytes.values[at + byte] = cells.bytes[byte];
+        offsets.push(bytes.length);
+      }
+    },
+    finish: () => ({ layout: "list", offsets: offsets.view(), values: bytes.view() }),
+  };
+}
+
+/** Keeps the ids of a vertex type as they are, since reading an update must not touch the graph. */
+export const idField = (column: ColumnRef, type: string, idType: IdType): IdField =>
+  idType === "int" ? integerIds(column, type) : textIds(column);

@@ -1,0 +1,160 @@
+import { createHash } from "node:crypto";
+import { type EdgeSchema, HopgraphError, LIMITS, type Schema, show, tableSchema } from "@hopgraph/gsl";
+import { Growable } from "../columns/growable.ts";
+import { BadCell, type Cells } from "../ingest/cells/cells.ts";
+import { dataFields } from "../ingest/fields/data-fields.ts";
+import type { Field } from "../ingest/fields/field.ts";
+import type { FormatOptions } from "../ingest/options.ts";
+import { feed, wantedBy } from "../ingest/read-table.ts";
+import type { Reading, Readings } from "../ingest/reading.ts";
+import { partsOf, type SourcePart } from "../ingest/sources/open-source.ts";
+import { Session } from "../ingest/sources/session.ts";
+import type { Pace } from "../pace.ts";
+import { pack } from "../stores/folder/pack.ts";
+import { ACTIONS, type BadRow, type Change, type Part } from "./change.ts";
+import type { CheckedUpdate, GivenTable } from "./check-update.ts";
+import { idField } from "./id-field.ts";
+import { expectedColumns, idKeys, type Match, matchColumns } from "./match-columns.ts";
+
+/** Rows at a time: few enough that reading them holds up no request. */
+const CHUNK = 512;
+
+export interface ReadUpdate {
+  readonly change: Change;
+  readonly notes: Set<string>;
+  /** The error for a row that does not fit, with its file, row and column. */
+  locate(bad: BadRow): Promise<HopgraphError>;
+}
+
+/** Notes which rows lack each column, and keeps the first cells of each, which know where they are from. */
+function watcher({
+  refs,
+}: Match): Field & { readonly firsts: Map<string, Cells>; absent(count: number): Part["absent"] } {
+  const [keys, firsts, marks] = [[...refs.keys()], new Map<string, Cells>(), new Map<string, Growable<Uint8Array>>()];
+  return {
+    firsts,
+    columns: [...refs.values()],
+    read(chunk) {
+      for (const [i, cells] of chunk.entries()) {
+        if (cells.first === 0) firsts.set(keys[i], cells);
+        if (!cells.absent) continue;
+        const flags = marks.get(keys[i]) ?? new Growable<Uint8Array>(Uint8Array);
+        marks.set(keys[i], flags);
+        flags.extend(cells.first + cells.count - flags.length);
+        flags.values.set(cells.absent, cells.first);
+      }
+    },
+    absent(count) {
+      for (const flags of marks.values()) flags.extend(count - flags.length);
+      return Object.fromEntries([...marks].map(([key, flags]) => [key, flags.view()]));
+    },
+  };
+}
+
+class UpdateReader {
+  readonly parts = new Map<Part, Map<string, Cells>>();
+  #rows = 0;
+
+  constructor(
+    private readonly schema: Schema,
+    private readonly session: Session,
+    private readonly pace: Pace,
+  ) {}
+
+  async read(given: GivenTable, reading: Reading): Promise<void> {
+    const format: FormatOptions = { ...reading.spec.format, ...given.format };
+    for await (const source of partsOf(given.source, given.type, format, this.session)) {
+      const shape = await source.shape(expectedColumns(reading, given.action));
+      if (shape.width === 0 && source.isText) this.session.notes.add(`${source.name} is empty.`);
+      if (shape.width === 0) continue;
+      const match = matchColumns(reading, given.action, shape, source.name);
+      this.#note(given, source, match);
+      await this.#readPart(given, source, match, format);
+    }
+  }
+
+  #note({ action, type }: GivenTable, { name, isText }: SourcePart, { isStrange, unread }: Match): void {
+    const { notes } = this.session;
+    if (isStrange && isText)
+      notes.add(
+        `${name}: the first row was taken as a header, though it names no column of ${type}. If it is data, set format.header to false.`,
+      );
+    if (unread.length > 0 && action !== "removeEdges" && action !== "removeNodes")
+      notes.add(
+        `${name}: ${unread.slice(0, 10).map(show).join(", ")} ${unread.length > 1 ? "were" : "was"} not read, as ${type} has no such column.`,
+      );
+  }
+
+  async #readPart(
+    { action, type }: GivenTable,
+    source: SourcePart,
+    match: Match,
+    format: FormatOptions,
+  ): Promise<void> {
+    const { schema, pace } = this;
+    const table = tableSchema(schema, { of: ACTIONS[action], type });
+    const types = ACTIONS[action] === "nodes" ? [type] : [(table as EdgeSchema).from, (table as EdgeSchema).to];
+    const keys = idKeys(action);
+    const ids = keys.map((key, i) => idField(match.refs.get(key) ?? i, types[i], schema.nodes[types[i]].idType));
+    const labels = { areText: match.spec.label !== undefined && typeof table.label?.classes[0] === "string" };
+    const data = dataFields(type, { ...match.spec, format }, this.session.notes, labels);
+    const fields = [...ids, ...data.fields];
+    const wanted = { ...wantedBy(fields, format), chunk: CHUNK, marksAbsent: action !== "edges" };
+    const watch = watcher(match);
+    const watched = watch.columns.map((ref) => wanted.columns.indexOf(ref));
+
+    let count = 0;
+    for await (const chunk of source.read(wanted)) {
+      feed(fields, chunk, format);
+      watch.read(watched.map((at) => chunk[at]));
+      count += chunk[0].count;
+      this.#rows += chunk[0].count;
+      if (this.#rows > LIMITS.updateRows)
+        throw new HopgraphError(
+          "LIMIT_EXCEEDED",
+          `An update may have ${LIMITS.updateRows} rows, and this has more. Split it.`,
+        );
+      if (pace.isDue) await pace.rest();
+    }
+    if (count === 0) return;
+    const { columns, vocabularies } = data.finish(count).data;
+    const part: Part = {
+      ...{ action, type, count },
+      columns: Object.fromEntries([...keys.map((key, i) => [key, ids[i].finish()] as const), ...columns]),
+      vocabularies: Object.fromEntries([...vocabularies].map(([key, { values }]) => [key, values])),
+      absent: watch.absent(count),
+    };
+    this.parts.set(part, watch.firsts);
+  }
+}
+
+function digestOf(parts: readonly Part[]): string {
+  const hash = createHash("sha256");
+  for (const bytes of pack(parts)) hash.update(bytes);
+  return hash.digest("hex").slice(0, 32);
+}
+
+/** Reads the sources of an update. Relative paths start from the working directory. */
+export async function readUpdate(
+  { tables, ...rest }: CheckedUpdate,
+  schema: Schema,
+  readings: Readings,
+  pace: Pace,
+): Promise<ReadUpdate> {
+  using session = new Session(process.cwd(), {});
+  const reader = new UpdateReader(schema, session, pace);
+  try {
+    for (const given of tables) await reader.read(given, readings[ACTIONS[given.action]][given.type]);
+  } catch (error) {
+    throw error instanceof BadCell ? await error.located() : error;
+  }
+  const parts = [...reader.parts.keys()];
+  return {
+    change: { parts, ...rest, digest: rest.key === undefined ? undefined : digestOf(parts) },
+    notes: session.notes,
+    locate({ part, column, row, message }) {
+      const cells = reader.parts.get(part)?.get(column) as Cells;
+      return cells.bad(row, message).located();
+    },
+  };
+}

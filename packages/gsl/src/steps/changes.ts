@@ -1,0 +1,44 @@
+import { oneOf, refuse } from "../arguments.ts";
+import { show } from "../errors.ts";
+import { LIMITS } from "../limits.ts";
+import type { Changes, Route } from "../plan.ts";
+import { edgeChoice, routesAcross } from "../routes.ts";
+import type { Schema } from "../schema.ts";
+
+export const VERTEX_CHANGE_KEYS = ["since", "hops", "over", "changed", "replay"] as const;
+
+type Given = { readonly [K in (typeof VERTEX_CHANGE_KEYS)[number]]?: unknown };
+
+function count(name: string, value: unknown, most = Number.MAX_SAFE_INTEGER): number {
+  if (Number.isInteger(value) && (value as number) >= 0 && (value as number) <= most) return value as number;
+  const range = most === Number.MAX_SAFE_INTEGER ? "of 0 or more" : `from 0 to ${most}`;
+  return refuse(`${show(name)} must be a whole number ${range}, got ${show(value)}.`);
+}
+
+function routesOver(schema: Schema, over: unknown): Route[] {
+  const routes = [over].flat().flatMap((choice) => {
+    const { edge, direction } = edgeChoice(schema, choice);
+    return routesAcross(schema, edge, direction);
+  });
+  return [...new Map(routes.map((route) => [`${route.direction} ${route.edge}`, route])).values()];
+}
+
+/** The part of a source that its options about changes make, if it has any. */
+export function changesOf(schema: Schema, given: Given): { changes?: Changes } {
+  const { since, hops, over, changed, replay } = given;
+  if (since === undefined) {
+    const stray = VERTEX_CHANGE_KEYS.find((key) => given[key] !== undefined);
+    return stray ? refuse(`${show(stray)} needs "since": the version after which changes count.`) : {};
+  }
+  if (replay !== undefined && !(typeof replay === "number" && replay >= 0 && Number.isFinite(replay)))
+    refuse(`"replay" must be a number of 0 or more, got ${show(replay)}.`);
+  return {
+    changes: {
+      since: count("since", since),
+      ...(hops !== undefined && { hops: count("hops", hops, LIMITS.steps) }),
+      ...(over !== undefined && { over: routesOver(schema, over) }),
+      ...(changed !== undefined && { changed: oneOf("kind of change", changed, ["rows", "edges"] as const) }),
+      ...(replay !== undefined && { replay }),
+    },
+  };
+}
