@@ -72,6 +72,19 @@ await model.fit({ train: split.train, validation: split.validation, k: 20 });
 (await VectorIndex.build(await model.embed("item"))).similarTo(["A-17"], 5);
 await (await train(g, { task: "link" })).model.recommend([40]);
 
+const gain = await g.splitEdges("buy", { since: model.version });
+(await model.catchUp({ train: gain.train, validation: gain.validation, replay: 2 })).seeds.toFixed();
+await model.fitStream([{ edges: { buy: "monday.csv" } }], { k: 20, onWindow: ({ scores }) => scores?.recall });
+await VectorIndex.build(await model.refresh(await model.embed("item")));
+const [window] = await new NodeClassifier(g, around).fitStream([{ nodes: { user: [{ id: 7 }] } }], { hops: 1 });
+window.scores?.accuracy.toFixed();
+
+// @ts-expect-error: a link model learns from edges, not from the vertices near them
+await model.catchUp({ hops: 1 });
+// @ts-expect-error: no such edge type
+await model.fitStream([{ edges: { sell: "monday.csv" } }]);
+// @ts-expect-error: a stream has no validation part
+await model.fitStream([], { validation: gain.validation });
 // @ts-expect-error: no such edge type
 await g.splitEdges("sell");
 // @ts-expect-error: SEAL is for links

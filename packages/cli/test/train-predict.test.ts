@@ -132,3 +132,23 @@ test("mistakes in predict give one message", () => {
     expect(stderr).not.toMatch(/^\s+at /m);
   }
 });
+
+test("a run on a manifest catches up with what its stored graph has gained, and predicts the new vertices", () => {
+  const manifest = communities(60);
+  const { run } = trained(manifest, "--epochs", "20", "--ids", "none");
+  const [stored, out] = [join(folder(), "graph"), join(folder(), "labels.csv")];
+  succeed("import", manifest, "--to", stored);
+  const nodes = file("id,colour,split,hint\nnew,red,train,0\nnewer,violet,test,1\n");
+  succeed("update", stored, "--nodes", `v=${nodes}`, "--edges", `e=${file("a,b\nnew,newer\n")}`);
+  expect(JSON.parse(succeed("train", stored, "--resume", run, "--json", "--workers", "0"))).toMatchObject({
+    caughtUp: { since: 0, version: 1, seeds: 1 },
+    test: { count: 25 },
+  });
+  expect(succeed("train", stored, "--resume", run, "--workers", "0")).toMatch(/^Nothing is new.*\n.*\ntest accuracy/);
+  succeed("predict", run, stored, "--out", out);
+  expect(
+    rowsOf(out)
+      .map(([id]) => id)
+      .slice(-3),
+  ).toEqual(["v59", "new", "newer"]);
+});

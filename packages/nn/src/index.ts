@@ -16,6 +16,9 @@ export { TgatConv } from "./conv/tgat-conv.ts";
 export { TimeEncoder } from "./conv/time-encoder.ts";
 export { Embedding } from "./features/embedding.ts";
 export { FeatureEncoder } from "./features/feature-encoder.ts";
+export type { CatchUpResult } from "./incremental/catch-up.ts";
+export type { WindowReport } from "./incremental/stream.ts";
+export type { Embeddings } from "./infer/embeddings.ts";
 export type { WriteOptions } from "./infer/prediction-tables.ts";
 export type { InferenceOptions } from "./infer/vertex-outputs.ts";
 export { writePredictions } from "./infer/write-predictions.ts";
@@ -48,20 +51,30 @@ export { savePyg } from "./saving/save-pyg.ts";
 export { type Neighbour, VectorIndex, type VectorIndexOptions } from "./search/vector-index.ts";
 export { attributeVectors, type Vectors } from "./search/vectors.ts";
 export type { LinkEvaluation } from "./tasks/link-evaluation.ts";
+export type {
+  LinkCatchUpOptions,
+  LinkFitOptions,
+  LinkStreamOptions,
+  PredictorOptions,
+  RecommendOptions,
+} from "./tasks/link-options.ts";
 export type { Pairs } from "./tasks/link-pairs.ts";
-export {
-  type LinkFitOptions,
-  LinkPredictor,
-  type PredictorOptions,
-  type RecommendOptions,
-} from "./tasks/link-predictor.ts";
+export { LinkPredictor } from "./tasks/link-predictor.ts";
 export type { Ranking } from "./tasks/link-ranking.ts";
 export { linkTask } from "./tasks/link-task.ts";
-export { type ClassifierOptions, type FitOptions, NodeClassifier, type Prediction } from "./tasks/node-classifier.ts";
+export { NodeClassifier } from "./tasks/node-classifier.ts";
+export type {
+  ClassifierOptions,
+  FitOptions,
+  NodeCatchUpOptions,
+  NodeStreamOptions,
+  Prediction,
+} from "./tasks/node-options.ts";
 export type { Evaluation } from "./tasks/node-scores.ts";
 export { nodeTask } from "./tasks/node-task.ts";
 export { randomSplit } from "./tasks/splits.ts";
-export { type Trained, type TrainOptions, train } from "./tasks/train-model.ts";
+export { train } from "./tasks/train-model.ts";
+export type { Trained, TrainOptions } from "./tasks/train-options.ts";
 export type { Block } from "./tensors/block.ts";
 export type { EgoTensors } from "./tensors/ego-tensors.ts";
 export type { RowTensors } from "./tensors/row-tensors.ts";

@@ -34,6 +34,7 @@ export abstract class Layer implements Disposable {
   readonly #rng: Rng;
   #noise?: Rng;
   #isDisposed = false;
+  #revision = 0;
 
   constructor({ seed = layersMade++ }: LayerOptions = {}) {
     backendName();
@@ -52,6 +53,7 @@ export abstract class Layer implements Disposable {
   /** Runs `forward` as training step number `step`: dropout is on, and vocabularies grow. Optimisers call it for you. */
   whileTraining<T>(step: number, forward: () => T): T {
     const layers = [...this.layers().keys()];
+    this.#revision++;
     const noise = new Rng(this.#seed, step);
     for (const layer of layers) layer.#noise = noise;
     try {
@@ -84,6 +86,7 @@ export abstract class Layer implements Disposable {
       if (stored(name).shape.join() !== shape.join())
         throw mismatch(`The weight ${show(name)} has the shape [${shape}], but was saved as [${stored(name).shape}].`);
     }
+    this.#revision++;
     for (const [name, weight] of weights)
       tf.tidy(() => weight.assign(tf.tensor(Float32Array.from(stored(name).values), weight.shape)));
     for (const [layer, prefix] of this.layers()) layer.restoreArrays((name) => stored(prefix + name));
@@ -98,6 +101,11 @@ export abstract class Layer implements Disposable {
 
   [Symbol.dispose](): void {
     this.dispose();
+  }
+
+  /** @internal Rises whenever it is trained or restored. */
+  get revision(): number {
+    return this.#revision;
   }
 
   /** @internal This layer and all inside it, with the prefix of their names. A shared one comes once, under its first. */

@@ -30,15 +30,25 @@ function classWeights(text: string): TrainOptions["classWeights"] {
   return Object.fromEntries((entries as RegExpExecArray[]).map(([, name, weight]) => [name, decimal(weight)]));
 }
 
+function gained({ since, version, seeds }: NonNullable<Trained["caughtUp"]>): string {
+  if (since === version) return `Nothing is new: the model has learned version ${version} already.`;
+  const versions = `from version ${since} to ${version}`;
+  return seeds === 0
+    ? `Nothing to learn ${versions}.`
+    : `Caught up ${versions}, on ${seeds} changed seed${seeds === 1 ? "" : "s"}.`;
+}
+
 async function report(
-  { task, name, history, best, test, edges }: Trained,
+  { task, name, history, best, test, edges, caughtUp }: Trained,
   backend: string,
   asJson?: boolean,
 ): Promise<void> {
   const scores = { validation: best.validation, test };
-  const facts = { task, model: name, backend, epochs: history.length, bestEpoch: best.epoch, edges };
+  const facts = { task, model: name, backend, epochs: history.length, bestEpoch: best.epoch, edges, caughtUp };
+  if (asJson && caughtUp) process.stderr.write(`${gained(caughtUp)}\n`);
   if (asJson) return write(`${JSON.stringify({ ...facts, ...scores })}\n`);
-  await write(`Kept epoch ${best.epoch} of ${history.length}.\n`);
+  if (caughtUp) await write(`${gained(caughtUp)}\n`);
+  if (history.length > 0) await write(`Kept epoch ${best.epoch} of ${history.length}.\n`);
   for (const [part, own] of Object.entries(scores)) {
     const shown = Object.entries(own ?? {}).filter(([score]) => score !== "count" && score !== "loss");
     if (own) await write(`${part} ${shown.map(([score, value]) => `${score} ${value.toFixed(4)}`).join(", ")}\n`);
@@ -103,7 +113,7 @@ export const trainCommand = new Command("train")
     "sage (default), gcn, gat, gin, rgcn, tgat, node2vec, deepwalk; for links also seal, tgn, ultragcn, transe, distmult",
   )
   .option("--out <dir>", "keep the run, and so the model, in this folder")
-  .option("--resume <dir>", "go on with the run in this folder, with its options where none is given")
+  .option("--resume <dir>", "go on with the run in this folder, or if it is over learn what the graph has gained since")
   .option("--seed <n>", "fixes the split, the sampling and the weights (default: 0)", count)
   .option("--json", "print the result as one line of JSON")
   .optionsGroup("Data:")
@@ -142,13 +152,18 @@ export const trainCommand = new Command("train")
   .option("--learning-rate <rate>", "(default: by model)", decimal)
   .option("--weight-decay <rate>", "(default: by model)", decimal)
   .option("--clip-norm <length>", "the most that a step's gradient may be", decimal)
-  .option("--epochs <n>", "the most passes over the training set (default: 300; for walks about 20)", count)
+  .option(
+    "--epochs <n>",
+    "the most passes over the training set (default: 300; for walks about 20; to catch up 2)",
+    count,
+  )
+  .option("--replay <ratio>", "when --resume catches up: old seeds for each new one (default: 1)", decimal)
   .option("--patience <n>", "epochs without gain before stopping (default: about 100 steps)", count)
   .option("--monitor <score>", "the validation score that picks the epoch to keep")
   .option("--checkpoint-every <seconds>", "(default: 60)", decimal)
   .addOption(backendOption())
   .addHelpText(
     "after",
-    "\nExamples:\n  hopgraph train cora.json --task node --model gcn --out runs/cora\n  hopgraph train shop.json --task link --model ultragcn --top 20",
+    "\nExamples:\n  hopgraph train cora.json --task node --model gcn --out runs/cora\n  hopgraph train shop.json --task link --model ultragcn --top 20\n  hopgraph train shop.graph --resume runs/shop",
   )
   .action(run);

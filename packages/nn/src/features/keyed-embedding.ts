@@ -4,6 +4,7 @@ import { Layer, type Stored } from "../layer.ts";
 import type { StoredTensor } from "../saving/safetensors.ts";
 import type { Keys } from "../tensors/keys.ts";
 import { Embedding, type EmbeddingOptions, type Lookup } from "./embedding.ts";
+import { withRoom } from "./table-rows.ts";
 
 export interface KeyedOptions extends EmbeddingOptions {
   /** A fixed number of rows that the keys share. Without it, each key gets a row when training first meets it. */
@@ -65,7 +66,7 @@ export class KeyedEmbedding extends Layer {
 
   rowsOf(keys: Keys): Int32Array {
     const { codes, space } = keys;
-    const found = space && (this.#found.get(space.identity) ?? new Int32Array(space.size));
+    const found = space && withRoom(this.#found.get(space.identity) ?? new Int32Array(), space.size);
     if (space && found) this.#found.set(space.identity, found);
     const rows = new Int32Array(codes.length);
     for (let i = 0; i < codes.length; i++) {

@@ -15,16 +15,16 @@ export async function collect(chunks: AsyncIterable<Outputs>): Promise<Vectors> 
   return { ids, size: values.length / ids.length || 0, values };
 }
 
-/** The rows of `all` for some ids, in their order. Only those are kept meanwhile. */
-export async function* onlyFor(ids: readonly Id[], all: AsyncIterable<Outputs>): AsyncGenerator<Outputs> {
-  const rows = new Map<string, Float32Array | undefined>(ids.map((id) => [String(id), undefined]));
-  for await (const { ids: own, values } of all) {
-    const size = values.length / own.length;
-    for (const [i, id] of own.entries())
-      if (rows.has(String(id))) rows.set(String(id), values.slice(i * size, (i + 1) * size));
+/** The vector of each id, from the last of some parts that has one. */
+export function rowsFor(ids: readonly Id[], parts: readonly Vectors[]): Vectors {
+  const size = parts.findLast((part) => part.ids.length > 0)?.size ?? 0;
+  const values = new Float32Array(ids.length * size);
+  for (const part of parts) {
+    const rows = new Map(part.ids.map((id, row) => [id, row]));
+    for (const [i, id] of ids.entries()) {
+      const row = rows.get(id);
+      if (row !== undefined) values.set(part.values.subarray(row * size, (row + 1) * size), i * size);
+    }
   }
-  const found = ids.map((id) => rows.get(String(id)) as Float32Array);
-  const values = new Float32Array(ids.length * (found[0]?.length ?? 0));
-  for (const [i, row] of found.entries()) values.set(row, i * row.length);
-  if (ids.length > 0) yield { ids, values };
+  return { ids, size, values };
 }

@@ -1,7 +1,7 @@
-import type { Graph, Id, Vertices } from "@hopgraph/engine";
-import { type Plan, Query, type Route, type Step, type SubgraphStep } from "@hopgraph/gsl";
+import type { Graph, Id } from "@hopgraph/engine";
+import { indexSpace } from "@hopgraph/engine/internal";
+import { type Plan, Query, type Step, type SubgraphStep } from "@hopgraph/gsl";
 import type { Tensor2D } from "@tensorflow/tfjs-core";
-import type { Gnn } from "../models/gnn.ts";
 import type { Part, View } from "../models/model-input.ts";
 import { applyUpdate, type Update } from "../models/stack.ts";
 import { type ViewTensors, viewTensors } from "../models/view-tensors.ts";
@@ -10,6 +10,7 @@ import type { Matrix } from "../ops/sparse.ts";
 import type { Keys } from "../tensors/keys.ts";
 import { graphAt } from "../tensors/link-tensors.ts";
 import { matrix, valuesOf } from "../tensors/owned.ts";
+import { layersOf, neededVertices, runsOf, type Target } from "./needed-vertices.ts";
 import { type RowStore, rowStore } from "./row-store.ts";
 
 // Exact inference: each layer runs for every vertex, with all its neighbours, before the next begins. The work is
@@ -26,20 +27,6 @@ export interface LayerWiseOptions {
   readonly memory?: number;
   readonly signal?: AbortSignal;
 }
-
-/** Which output of which network. */
-export interface Target {
-  readonly gnn: Gnn;
-  readonly view: number;
-  readonly part: string;
-  /** Stops before the last layer, as `Gnn.hiddenOf` does. */
-  readonly isHidden?: boolean;
-  /** The subgraph step that the view was made from, if it was. */
-  readonly step?: SubgraphStep;
-}
-
-/** A batch has about this many numbers in its messages, unless one vertex alone has more. */
-const BATCH_VALUES = 2 ** 23;
 
 /** Why the steps under a seed cannot be replaced by whole neighbourhoods, if they cannot. */
 export function notExact({ steps }: Plan, mustBeUnbiased = false): string | undefined {
@@ -105,27 +92,6 @@ function wholeHop(
   return new Query({ steps } as unknown as Plan, g.schema);
 }
 
-/** The vertices of a type, in runs whose edges along `routes` fit a batch. */
-async function* runsOf(g: Graph, type: string, routes: readonly Route[], width: number): AsyncGenerator<Id[]> {
-  const query = g
-    .V(type)
-    .batch(1 << 14)
-    .select()
-    .alias("v")
-    .values();
-  for await (using batch of g.dataset(query, { workers: 0 })) {
-    const ids = [...(batch.get("v") as Vertices).ids] as Id[];
-    const degrees = await Promise.all(routes.map(({ edge, direction }) => g.degrees(edge, ids, direction)));
-    let [start, load] = [0, 0];
-    for (let i = 0; i < ids.length; i++) {
-      load += width * degrees.reduce((sum, own) => sum + own[i], 1);
-      if (load < BATCH_VALUES && i < ids.length - 1) continue;
-      yield ids.slice(start, i + 1);
-      [start, load] = [i + 1, 0];
-    }
-  }
-}
-
 /** A one-hop EgoGraph, under the names of the level that it starts at and the next. */
 function shifted(tensors: ViewTensors, level: number): ViewTensors {
   const back = (name: string): string => String(Number(name) - level);
@@ -143,6 +109,7 @@ async function* runUpdate(
   layer: number,
   update: Update,
   inputs: ReadonlyMap<string, RowStore>,
+  chosen?: readonly Id[],
 ): AsyncGenerator<Outputs & { readonly index: Int32Array }> {
   const view = gnn.input.views[v];
   const links = update.convs.map(({ link }) => link);
@@ -151,12 +118,8 @@ async function* runUpdate(
   const widthOf = ({ name, attrs }: Part): number =>
     inputs.get(name)?.width ?? Object.values(attrs).reduce((sum, { size = 1, dim }) => sum + (dim ?? size), 0);
   const width = Math.max(64, update.size, ...read.map(widthOf));
-  for await (const ids of runsOf(
-    g,
-    update.part.type,
-    links.flatMap(({ routes }) => routes),
-    width,
-  )) {
+  const routes = links.flatMap((link) => link.routes);
+  for await (const ids of runsOf(g, update.part.type, chosen, routes, width)) {
     using batch = await g.sample(query, { ids });
     using input = graphAt(batch, "around");
     const tensors = step
@@ -181,23 +144,35 @@ async function* runUpdate(
   }
 }
 
-/** The target's output for every vertex of its type, in stored order. */
-export async function* layerWise(g: Graph, target: Target, options: LayerWiseOptions = {}): AsyncGenerator<Outputs> {
-  const { gnn, view, part, isHidden } = target;
-  const all = gnn.updates[view];
-  const layers = isHidden && all.length > 1 ? all.slice(0, -1) : all;
-  if (!layers.at(-1)?.some((update) => update.part.name === part))
-    throw mismatch(`The model gives no output for ${part}.`);
+/** The target's output for some vertices of a pinned graph, in their order, or else for all of its type. */
+export async function* layerWise(
+  g: Graph,
+  target: Target,
+  chosen: readonly Id[] | undefined,
+  options: LayerWiseOptions,
+): AsyncGenerator<Outputs> {
+  const { gnn, view, part } = target;
+  const layers = layersOf(target);
+  if (layers.at(-1)?.length === 0) throw mismatch(`The model gives no output for ${part}.`);
+  const needed = chosen && (await neededVertices(g, layers, chosen));
   // Two layers are held at once.
   const share = positive("memory", options.memory ?? 2 ** 30) / (2 * gnn.input.views[view].parts.length);
   let [inputs, outputs] = [new Map<string, RowStore>(), new Map<string, RowStore>()];
   try {
     for (const [layer, updates] of layers.entries()) {
       const isLast = layer === layers.length - 1;
-      for (const update of updates.filter((one) => !isLast || one.part.name === part)) {
-        const store = isLast ? undefined : rowStore(g.schema.nodes[update.part.type].count, update.size, share);
-        if (store) outputs.set(update.part.name, store);
-        for await (const { ids, values, index } of runUpdate(g, target, layer, update, inputs)) {
+      for (const update of updates) {
+        const { name, type } = update.part;
+        const store = isLast ? undefined : rowStore(indexSpace(g.schema.nodes[type]).extent, update.size, share);
+        if (store) outputs.set(name, store);
+        for await (const { ids, values, index } of runUpdate(
+          g,
+          target,
+          layer,
+          update,
+          inputs,
+          needed?.[layer].get(name),
+        )) {
           options.signal?.throwIfAborted();
           if (store) store.write(index, values);
           else yield { ids, values };

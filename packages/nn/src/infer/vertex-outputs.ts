@@ -8,11 +8,12 @@ import { idList, nodeBatches, now } from "../tasks/node-batches.ts";
 import { type Selection, selectedIds } from "../tasks/splits.ts";
 import { valuesOf } from "../tensors/owned.ts";
 import type { GraphTensors } from "../tensors/to-tensors.ts";
-import { onlyFor } from "./collect.ts";
-import { type LayerWiseOptions, layerWise, notExact, type Outputs, type Target } from "./layer-wise.ts";
+import { collect, rowsFor } from "./collect.ts";
+import { type LayerWiseOptions, layerWise, notExact, type Outputs } from "./layer-wise.ts";
+import type { Target } from "./needed-vertices.ts";
 
 export interface InferenceOptions extends LayerWiseOptions {
-  /** Runs layer by layer over the whole graph with every neighbour, in place of sampling. */
+  /** Runs layer by layer with every neighbour, in place of sampling. */
   readonly exact?: boolean;
   /** For a temporal query: the moment of each id, or one for all. Default: their own times, or else the present. */
   readonly times?: ArrayLike<number | Date | string> | number | Date | string;
@@ -20,7 +21,7 @@ export interface InferenceOptions extends LayerWiseOptions {
 
 /** How a model turns vertices into rows of numbers. */
 export interface VertexModel {
-  readonly graph: Graph;
+  readonly type: string;
   /** It starts with `V()`, whose vertices it returns. */
   readonly query: Query;
   readonly seed: number;
@@ -30,19 +31,24 @@ export interface VertexModel {
   /** Absent if it has no layers, so that its samples are exact. */
   readonly target?: Omit<Target, "step">;
   forward(input: GraphTensors): Tensor2D;
+  /** Brings a model with a memory to the moment that is asked for. */
+  prepare?(graph: Graph, options: InferenceOptions): Promise<void>;
+  /** Changes whenever its weights do, and is undefined while they are changing. */
+  stamp(): string | undefined;
 }
 
 /** Fewer seeds are sampled on the calling thread, which spares a request the trip to a worker. */
 const FEW = 2048;
 
-/** The model's output for the selected vertices, or all of the type, in order and a batch at a time. */
+/** The model's output for the selected vertices of a pinned graph, or all of the type, in order and a batch at a time. */
 export async function* vertexOutputs(
   model: VertexModel,
+  graph: Graph,
   selection: Selection | undefined,
   options: InferenceOptions,
 ): AsyncGenerator<Outputs> {
   checkKeys(options, ["exact", "times", "memory", "signal"]);
-  const { graph, query, target, seed, readsTime } = model;
+  const { query, target, seed, readsTime } = model;
   const [source] = query.plan.steps as [Extract<Query["plan"]["steps"][0], { kind: "V" }>];
   const { signal, times: given } = options;
   if (given !== undefined && !source.temporal) throw badArgument('"times" needs a model of a temporal() query.');
@@ -50,16 +56,20 @@ export async function* vertexOutputs(
     const reason = notExact(query.plan) ?? (readsTime ? "it reads the ages of edges" : undefined);
     if (reason) throw mismatch(`This model cannot run layer by layer: ${reason}.`);
     const step = stepRead(query, 0);
-    const all = layerWise(graph, { ...target, step: step.kind === "subgraph" ? step : undefined }, options);
-    yield* selection === undefined ? all : onlyFor(await selectedIds(graph, source.type, selection), all);
+    const chosen = selection === undefined ? undefined : await selectedIds(graph, source.type, selection);
+    const own = { ...target, step: step.kind === "subgraph" ? step : undefined };
+    const all = layerWise(graph, own, chosen && [...new Set(chosen)], options);
+    if (!chosen) yield* all;
+    else if (chosen.length > 0) yield rowsFor(chosen, [await collect(all)]);
     return;
   }
 
+  await model.prepare?.(graph, options);
   const needsTimes = source.temporal && (given !== undefined || !graph.schema.nodes[source.type].timed || source.times);
   const isListed =
     typeof selection === "object" ||
     needsTimes ||
-    (selection === undefined && (source.ids ?? source.split ?? source.has ?? source.leaving));
+    (selection === undefined && (source.ids ?? source.split ?? source.has ?? source.leaving ?? source.changes));
   const ids: ArrayLike<Id> | undefined = !isListed
     ? undefined
     : typeof selection === "object"

@@ -10,7 +10,7 @@ import { sigmoidCrossEntropy } from "../losses/link-losses.ts";
 import { mismatch } from "../ops/checks.ts";
 import { stacked } from "../ops/join.ts";
 import { pairDots } from "../ops/pairs.ts";
-import { Keys } from "../tensors/keys.ts";
+import { Keys, vertexSpace } from "../tensors/keys.ts";
 import { integers } from "../tensors/owned.ts";
 import { idKeys, type RowTensors } from "../tensors/row-tensors.ts";
 
@@ -74,7 +74,6 @@ export class Node2vec extends Layer {
   readonly size: number;
   readonly #alias: string;
   readonly #seedAlias?: string;
-  readonly #schema: Schema;
   readonly #window: number;
   readonly #negatives: number;
   readonly #tables = new Map<string, { readonly own: KeyedEmbedding; readonly context: KeyedEmbedding }>();
@@ -86,7 +85,6 @@ export class Node2vec extends Layer {
     this.size = wholeNumber("hidden", options.hidden ?? 128, 1, 2 ** 16);
     this.#alias = alias;
     this.#seedAlias = query.plan.steps[0].alias;
-    this.#schema = query.schema;
     this.#window = wholeNumber("window", options.window ?? 5, 1, 1024);
     this.#negatives = wholeNumber("negatives", options.negatives ?? 5, 1, 1024);
     const table = (name: string): KeyedEmbedding =>
@@ -102,8 +100,11 @@ export class Node2vec extends Layer {
     return tables.own.forward(rows.ids as Keys);
   }
 
-  loss(batch: Batch): Scalar {
-    const { keys, length } = this.#paths(batch);
+  loss(batch: Batch): Scalar;
+  /** @internal With the schema that the batch was drawn under, walks through several types find their rows sooner. */
+  loss(batch: Batch, schema: Schema): Scalar;
+  loss(batch: Batch, schema?: Schema): Scalar {
+    const { keys, length } = this.#paths(batch, schema);
     const rng = new Rng(this.trainingSeed() ?? 0);
     return tf.tidy(() => {
       const [own, context] = (["own", "context"] as const).map((role) => this.#lookup(keys, role));
@@ -116,7 +117,7 @@ export class Node2vec extends Layer {
   }
 
   /** For each type, its vertices in the slots of the walks, which begin at their seeds if the query returns those. */
-  #paths(batch: Batch): { keys: Map<string, Keys>; length: number } {
+  #paths(batch: Batch, schema?: Schema): { keys: Map<string, Keys>; length: number } {
     const walks = batch.get(this.#alias) as Vertices;
     const seeds = this.#seedAlias === undefined ? [] : [batch.get(this.#seedAlias) as Vertices];
     const [rows, steps] = walks.shape;
@@ -130,8 +131,8 @@ export class Node2vec extends Layer {
         for (let row = 0; row < rows; row++)
           positions[row * length + seeds.length + step] = step < 0 ? walks.length + row : row * steps + step;
       }
-      const table = this.#schema.nodes[type];
-      return [type, all.take(positions, { identity: table, size: table.count })];
+      const table = [walks, ...seeds].find((own) => own.type === type)?.table ?? schema?.nodes[type];
+      return [type, all.take(positions, { space: table && vertexSpace(table) })];
     });
     return { keys: new Map(keys), length };
   }

@@ -1,8 +1,9 @@
 import type { Graph, GraphTypes, Query } from "@hopgraph/engine";
 import { checkKeys } from "@hopgraph/engine/internal";
 import { mismatch } from "../ops/checks.ts";
-import { type ClassifierOptions, NodeClassifier } from "../tasks/node-classifier.ts";
+import { NodeClassifier } from "../tasks/node-classifier.ts";
 import type { Class } from "../tasks/node-labels.ts";
+import type { ClassifierOptions } from "../tasks/node-options.ts";
 import { reading } from "./model-folder.ts";
 import { type Kind, layersOf, NAMES, transposed } from "./pyg-layers.ts";
 import { readTensors, type State, type StoredTensor } from "./safetensors.ts";

@@ -4,7 +4,8 @@ import { HopgraphError, messageOf } from "@hopgraph/gsl";
 import { isNumeric, standardiser } from "../features/columns.ts";
 import { headsFor } from "../models/gat.ts";
 import type { Gnn } from "../models/gnn.ts";
-import type { ClassifierOptions, NodeClassifier } from "../tasks/node-classifier.ts";
+import type { NodeClassifier } from "../tasks/node-classifier.ts";
+import type { ClassifierOptions } from "../tasks/node-options.ts";
 import { layersOf, NAMES, transposed } from "./pyg-layers.ts";
 import { type StoredTensor, writeTensors } from "./safetensors.ts";
 

@@ -174,6 +174,16 @@ export class VectorIndex {
     );
   }
 
+  /** @internal What it holds, not a copy. */
+  get vectors(): Vectors {
+    return { ids: this.#ids, size: this.#space.size, values: this.#space.values };
+  }
+
+  /** @internal */
+  has(id: Id): boolean {
+    return this.#positions.has(keyOf(id));
+  }
+
   #nearest(rows: number, k: number, shortlistOf: (row: number) => Shortlist): Neighbour[][] {
     expectCutoff(k);
     const results: Neighbour[][] = [];

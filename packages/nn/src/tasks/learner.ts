@@ -1,11 +1,13 @@
 import type { Graph, GraphTypes, Query } from "@hopgraph/engine";
 import { checkKeys } from "@hopgraph/engine/internal";
 import { HopgraphError, type Plan, printPlan, show } from "@hopgraph/gsl";
+import { Experience, type Habits, type Learned, learnedIn, type Saved } from "../incremental/experience.ts";
 import type { Layer } from "../layer.ts";
 import { checkInput, type ModelInput } from "../models/model-input.ts";
 import { badArgument, mismatch } from "../ops/checks.ts";
 import { openModel, type SavedModel, saveModel } from "../saving/model-folder.ts";
-
+import type { Course, FitResult, TrainingOptions } from "../train/course.ts";
+import { earlierRun } from "../train/fit.ts";
 import { CUSTOM } from "./networks.ts";
 
 /** What `model.json` says of a model. */
@@ -19,12 +21,13 @@ export type Description = {
   readonly isMulti?: boolean;
   /** The options of the `train` call that made it, if one did. */
   readonly recipe?: object;
+  readonly learned?: Learned;
 };
 
 /** Seeds belong to one graph, and a model should load on another. */
 export function queryText({ steps: [source, ...rest] }: Plan): string {
   const seeds = source.kind === "V" && { ids: source.times && [], times: source.times && [] };
-  return printPlan({ steps: [{ ...source, split: undefined, ...seeds }, ...rest] });
+  return printPlan({ steps: [{ ...source, split: undefined, changes: undefined, ...seeds }, ...rest] });
 }
 
 /** A saved model of one task, and its query on a graph that has what it reads. */
@@ -59,7 +62,9 @@ export abstract class Learner<G extends GraphTypes> implements Disposable {
   /** @internal */
   recipe?: object;
   /** @internal */
-  protected readonly graph: Graph;
+  readonly graph: Graph;
+  /** @internal */
+  readonly experience: Experience;
 
   /** @internal */
   constructor(g: Graph<G>, query: Query, sampling: { readonly seed?: number; readonly workers?: number }) {
@@ -67,11 +72,18 @@ export abstract class Learner<G extends GraphTypes> implements Disposable {
     this.graph = g as unknown as Graph;
     // Refuses a wrong query or worker count now, not at the first batch.
     this.graph.dataset(query, { seed: sampling.seed, workers: sampling.workers });
+    this.experience = new Experience(g.version);
+  }
+
+  /** The version of the graph that it has learned. Until it is trained, the one that it was made on. */
+  get version(): number {
+    return this.experience.learned.version;
   }
 
   /** Writes the model to a folder, in place of any that was there. A failure leaves that one whole. */
   async save(folder: string): Promise<void> {
-    await saveModel(folder, this.description(), { weights: this.network.state() });
+    const { learned } = this.experience;
+    await saveModel(folder, { ...this.description(), learned }, { weights: this.network.state() });
   }
 
   dispose(): void {
@@ -84,4 +96,35 @@ export abstract class Learner<G extends GraphTypes> implements Disposable {
 
   /** @internal */
   abstract description(): Description;
+
+  /** @internal */
+  async takeWeights(saved: Saved): Promise<void> {
+    this.network.restore(await saved.read("weights"));
+  }
+
+  /** @internal Makes a new model the one that was saved, or disposes of it. */
+  protected async loaded(saved: Saved): Promise<this> {
+    await this.takeWeights(saved).catch((error) => {
+      this.dispose();
+      throw error;
+    });
+    this.experience.inherit(saved);
+    this.recipe = saved.description.recipe as object | undefined;
+    return this;
+  }
+
+  /** @internal Trains on a whole version of the graph. */
+  protected async learn(version: number, course: Course, options: TrainingOptions, habits: Habits): Promise<FitResult> {
+    const earlier = await earlierRun(options);
+    if (earlier?.description.catchUp)
+      throw mismatch(`The run in ${earlier.folder} is a catch-up. Resume it with catchUp(), or fit without "resume".`);
+    if (earlier && learnedIn(earlier).version !== version) {
+      throw mismatch(
+        `The run in ${earlier.folder} is on version ${learnedIn(earlier).version} of the graph, which is at ${version}. Resume it on that version, start afresh, or load the model and call catchUp().`,
+      );
+    }
+    const learned = { version, ...habits };
+    const description = { ...this.description(), ...course.description };
+    return this.experience.run({ ...course, description }, options, { earlier, meanwhile: learned, after: learned });
+  }
 }

@@ -2,6 +2,7 @@ import type { EdgePart } from "@hopgraph/engine";
 import { auc, averagePrecision } from "../metrics/scores.ts";
 import { badArgument } from "../ops/checks.ts";
 import { withNegatives } from "./link-pairs.ts";
+import { type Ranking, ranking } from "./link-ranking.ts";
 import type { LinkRunner } from "./link-runner.ts";
 
 /**
@@ -17,20 +18,37 @@ export type LinkEvaluation = {
   readonly count: number;
 };
 
-/** The negatives are drawn once, so that every epoch meets the same. */
-export async function scorer(
+type Scorer = () => Promise<LinkEvaluation>;
+
+export async function scorer(runner: LinkRunner, part: EdgePart, signal?: AbortSignal): Promise<Scorer> {
+  const found = await scorerOrReason(runner, part, signal);
+  if (typeof found === "string") throw badArgument(found);
+  return found;
+}
+
+/** The scores of a part and, with `k`, its ranking; or nothing if it is too small to have any. */
+export async function scoresIfAny(
   runner: LinkRunner,
   part: EdgePart,
+  k?: number,
   signal?: AbortSignal,
-): Promise<() => Promise<LinkEvaluation>> {
+): Promise<(LinkEvaluation & Partial<Ranking>) | undefined> {
+  const found = await scorerOrReason(runner, part, signal);
+  if (typeof found === "string") return undefined;
+  return { ...(await found()), ...(k !== undefined && (await ranking(runner, part, k, signal))) };
+}
+
+/** The negatives are drawn once, so that every epoch meets the same. */
+async function scorerOrReason(runner: LinkRunner, part: EdgePart, signal?: AbortSignal): Promise<Scorer | string> {
   const { isTemporal, relation, sampling } = runner;
+  const whole = runner.whole.pin();
   const seed = sampling.seed + 1 + ["train", "validation", "test"].indexOf(part.name);
-  const { isEdge, times, ...pairs } = await withNegatives(runner.whole, part, { relation, isTemporal, seed });
-  if (!isEdge.includes(true)) throw badArgument(`The ${part.name} part has no edges to score.`);
+  const { isEdge, times, ...pairs } = await withNegatives(whole, part, { relation, isTemporal, seed });
+  if (!isEdge.includes(true)) return `The ${part.name} part has no edges to score.`;
   if (!isEdge.includes(false))
-    throw badArgument(`No negative could be drawn for the ${part.name} edges: nearly every pair is joined.`);
+    return `No negative could be drawn for the ${part.name} edges: nearly every pair is joined.`;
   // Under a split by time, all that came before an edge is history, held out or not.
-  const g = isTemporal && part.by === "time" ? runner.whole : part.graph;
+  const g = isTemporal && part.by === "time" ? whole : part.graph;
   return async () => {
     runner.model.forget?.();
     const scores = await runner.scores(g, { ...pairs, times: isTemporal ? times : undefined }, signal, true);

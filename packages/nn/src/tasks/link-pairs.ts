@@ -74,6 +74,35 @@ export async function edgeList(g: Graph, edge: string, relation: readonly string
   return list;
 }
 
+/** The rows of a list that `keep` says to. */
+function only<T extends object>(list: T, keep: readonly boolean[]): T {
+  const columns = Object.entries(list).map(([name, values]: [string, unknown[]]) => [
+    name,
+    values.filter((_, row) => keep[row]),
+  ]);
+  return Object.fromEntries(columns);
+}
+
+/** The pairs whose ends a graph has. */
+async function within<T extends EdgeList>(g: Graph, edge: string, list: T): Promise<T> {
+  const { from, to } = g.schema.edges[edge];
+  const [sources, destinations] = [await g.exists(from, list.src), await g.exists(to, list.dst)];
+  return only(
+    list,
+    sources.map((has, row) => has && destinations[row]),
+  );
+}
+
+/** A part's label edges, less any whose ends the whole graph has lost since it was split. */
+export async function labelEdges(
+  whole: Graph,
+  { graph, edge }: EdgePart,
+  relation: readonly string[],
+): Promise<EdgeList> {
+  const edges = await edgeList(graph, edge, relation);
+  return whole.version === graph.version ? edges : within(whole, edge, edges);
+}
+
 /** The edges from each of some vertices, pointing away from it: along the type, or for `side` 1 against it. */
 export async function edgesFrom(
   g: Graph,
@@ -100,10 +129,11 @@ export async function edgesFrom(
  */
 export async function withNegatives(
   whole: Graph,
-  { graph, edge }: EdgePart,
+  part: EdgePart,
   options: { readonly relation: readonly string[]; readonly isTemporal: boolean; readonly seed: number },
 ): Promise<EdgeList & { isEdge: boolean[] }> {
-  const edges = await edgeList(graph, edge, options.relation);
+  const { graph, edge } = part;
+  const edges = await labelEdges(whole, part, options.relation);
   const { from, to } = whole.schema.edges[edge];
   const start = whole.V(from).batch(1 << 16);
   const query = options.isTemporal
@@ -126,5 +156,6 @@ export async function withNegatives(
         add(src.ids[i] as Id, dst.ids[i] as Id, false);
     }
   }
-  return all;
+  // A negative may be a vertex that is newer than the part.
+  return whole.version === graph.version ? all : within(graph, edge, all);
 }

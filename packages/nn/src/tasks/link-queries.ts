@@ -106,7 +106,13 @@ function towerOf(nodes: readonly Node[], side: Side): Node {
   );
 }
 
-export function linkQueries(given: Query, reads: Reads, relation: readonly string[], negatives?: number): LinkQueries {
+export function linkQueries(
+  given: Query,
+  reads: Reads,
+  relation: readonly string[],
+  negatives?: number,
+  known?: ModelInput,
+): LinkQueries {
   const { schema } = given;
   const source = edgeSource(given, reads, relation);
   const { route, temporal } = source;
@@ -198,7 +204,7 @@ export function linkQueries(given: Query, reads: Reads, relation: readonly strin
   });
   return {
     route,
-    input: modelInput(scoring, positions),
+    input: known ?? modelInput(scoring, positions),
     scoring: { query: scoring, edges: EDGES, around: aliases },
     training: {
       query: reads === "walks" ? given : training,

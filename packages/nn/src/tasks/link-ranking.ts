@@ -2,9 +2,9 @@ import type { EdgePart, Graph, Id } from "@hopgraph/engine";
 import { hitsAtK, mrr, ndcgAtK, recallAtK } from "../metrics/ranking.ts";
 import type { Side } from "../models/link/link-model.ts";
 import { badArgument } from "../ops/checks.ts";
-import { type EdgeList, edgeList, edgesFrom } from "./link-pairs.ts";
+import { type EdgeList, edgesFrom, labelEdges } from "./link-pairs.ts";
 import type { LinkRunner } from "./link-runner.ts";
-import { linkSearch, type Question } from "./link-search.ts";
+import { candidatesFor, linkSearch, type Question } from "./link-search.ts";
 
 /**
  * How high held-out edges rank among all candidates.
@@ -68,21 +68,29 @@ function grouped(
  * A recommender is asked for each source's destinations, and skips those that it can see. A model with relations is
  * asked for tails and for heads, and skips every other true triple: the filtered setting of Bordes et al. (2013).
  */
-export async function ranking(runner: LinkRunner, part: EdgePart, k: number, signal?: AbortSignal): Promise<Ranking> {
+export async function ranking(
+  runner: LinkRunner,
+  part: EdgePart,
+  k: number,
+  signal?: AbortSignal,
+  whole = runner.whole.pin(),
+): Promise<Ranking> {
   const hasRelations = runner.model.wanted !== undefined;
-  const { directed, from, to } = runner.whole.schema.edges[part.edge];
-  const edges = await edgeList(part.graph, part.edge, runner.relation);
+  const { directed, from, to } = whole.schema.edges[part.edge];
+  const edges = await labelEdges(whole, part, runner.relation);
   // As of the moment that the part begins, or a memory would take in the very edges to be ranked.
   const time = runner.isTemporal && part.by === "time" ? edges.times[0] : undefined;
+  // A memory reads the past from E(), which on a part yields only its label edges.
+  const g = runner.model.recall ? whole : part.graph;
   runner.model.forget?.();
   const [lists, relevant, ranks]: [Id[][], Set<Id>[], number[]] = [[], [], []];
   for (const side of (hasRelations || (!directed && from === to) ? [0, 1] : [0]) as Side[]) {
-    const search = await linkSearch(runner, part.graph, side, { time });
+    const search = await linkSearch(runner, g, side, await candidatesFor(runner, g, side, { time }), time);
     const groups = grouped(edges, side, hasRelations);
     for (let start = 0; start < groups.length; start += CHUNK) {
       signal?.throwIfAborted();
       const chunk = groups.slice(start, start + CHUNK);
-      const questions = await questionsFor(runner, hasRelations ? runner.whole : part.graph, side, chunk);
+      const questions = await questionsFor(runner, hasRelations ? whole : part.graph, side, chunk);
       const open = questions.map((question, i) => ({
         ...question,
         skip: question.skip.filter((id) => !chunk[i].answers.has(id)),

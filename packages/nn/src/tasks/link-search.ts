@@ -1,8 +1,10 @@
 import type { Graph, Id } from "@hopgraph/engine";
 import type { Tensor2D } from "@tensorflow/tfjs-core";
+import { type CandidateOptions, Candidates } from "../infer/candidates.ts";
 import { collect } from "../infer/collect.ts";
+import { vertexOutputs } from "../infer/vertex-outputs.ts";
 import type { Side } from "../models/link/link-model.ts";
-import { type Neighbour, VectorIndex } from "../search/vector-index.ts";
+import type { Neighbour } from "../search/vector-index.ts";
 import { Keys } from "../tensors/keys.ts";
 import { matrix, valuesOf } from "../tensors/owned.ts";
 import type { LinkRunner } from "./link-runner.ts";
@@ -41,37 +43,34 @@ async function byScoring(runner: LinkRunner, g: Graph, side: Side, time?: number
   };
 }
 
-/** Searches the other side for vertices of `side`, as of `time` or the present. Making it embeds every candidate. */
+/** The embedded vertices that those of `side` may be joined to, unless the model's scores cannot be searched. */
+export function candidatesFor(
+  runner: LinkRunner,
+  g: Graph,
+  side: Side,
+  options: Omit<CandidateOptions, "metric">,
+): Promise<Candidates> | undefined {
+  const { metric } = runner.model;
+  return metric && Candidates.of(runner.vertexModel(side === 0 ? 1 : 0), g, { ...options, metric });
+}
+
+/** Searches the other side of a pinned graph for vertices of `side`, as of `time` or the present. */
 export async function linkSearch(
   runner: LinkRunner,
   g: Graph,
   side: Side,
-  { method, time }: { readonly method?: "exact" | "hnsw"; readonly time?: number },
+  candidates: Candidates | undefined,
+  time?: number,
 ): Promise<Search> {
   const { model } = runner;
-  const { metric } = model;
-  if (!metric) return byScoring(runner, g, side, time);
-  const index = await VectorIndex.build(
-    await collect(runner.vectors(g, side === 0 ? 1 : 0, undefined, { times: time })),
-    {
-      metric,
-      method,
-    },
-  );
+  if (!candidates) return byScoring(runner, g, side, time);
   return async (questions, k) => {
-    const { values, size } = await collect(
-      runner.vectors(
-        g,
-        side,
-        questions.map(({ id }) => id),
-        { times: time },
-      ),
-    );
+    const ids = questions.map(({ id }) => id);
+    const { values, size } = await collect(vertexOutputs(runner.vertexModel(side), g, ids, { times: time }));
     const relations = model.wanted && Keys.ofTexts(questions.map(({ relation }) => relation));
     const wanted = relations
       ? valuesOf(() => model.wanted?.(matrix(values, size), relations, side) as Tensor2D)
       : values;
-    const answers = index.search(wanted, k, { skip: (row) => questions[row].skip });
-    return metric === "l2" ? answers.map((row) => row.map(({ id, score }) => ({ id, score: -score }))) : answers;
+    return candidates.search(g, { ids, size, values: wanted }, k, (row) => questions[row].skip);
   };
 }

@@ -1,4 +1,4 @@
-import type { EdgeSplit, Graph, Query } from "@hopgraph/engine";
+import type { EdgePart, EdgeSplit, Graph, Query } from "@hopgraph/engine";
 import { checkKeys } from "@hopgraph/engine/internal";
 import { type GraphTypes, type Schema, show } from "@hopgraph/gsl";
 import { among, mismatch } from "../ops/checks.ts";
@@ -11,7 +11,7 @@ import {
   sharedFanouts,
   walkQuery,
 } from "./default-queries.ts";
-import { LINK_KINDS, LINK_MODELS, type LinkKind } from "./link-models.ts";
+import { LINK_KINDS, LINK_MODELS, type LinkKind, type LinkModelName } from "./link-models.ts";
 
 export interface LinkTaskOptions extends QueryOptions {
   /** The edge type to predict. Default: the largest, among those with splits of their own if any has. */
@@ -49,6 +49,15 @@ function targetEdge({ edges }: Schema, needsTimes: boolean, given: string | unde
       `A temporal model needs times, and ${show(edge)} has none. Name its "time" column when you load it.`,
     );
   return edge;
+}
+
+/** How the edges are held out. */
+export function splitWay({ edges }: Schema, edge: string, options: LinkTaskOptions): EdgePart["by"] {
+  const { model = "sage", validation, test, by } = options;
+  const kind: LinkKind = LINK_KINDS[model as LinkModelName];
+  const followsColumn =
+    model !== "tgn" && Object.keys(edges[edge].splits).length > 0 && (validation ?? test) === undefined;
+  return by ?? (followsColumn ? "column" : kind.isTemporal ? "time" : "random");
 }
 
 function defaultQuery(
@@ -115,10 +124,7 @@ export async function linkTask<G extends GraphTypes>(
   const kind: LinkKind = LINK_KINDS[among("model for links,", model as never, LINK_MODELS)];
   const notes: string[] = [];
   const edge = targetEdge(g.schema, kind.isTemporal ?? false, options.edge, notes);
-  const followsColumn =
-    model !== "tgn" && Object.keys(g.schema.edges[edge].splits).length > 0 && (validation ?? test) === undefined;
-  const { by = kind.isTemporal && !followsColumn ? "time" : undefined } = options;
-  const split = await g.splitEdges(edge, { by, validation, test, seed });
+  const split = await g.splitEdges(edge, { by: splitWay(g.schema, edge, options), validation, test, seed });
   const query = defaultQuery(g, edge, split.train.labelEdges, model, kind, options);
   const read = query.plan.steps.flatMap((step) =>
     step.kind === "subgraph" ? step.relations.map(({ route }) => route.edge) : [],

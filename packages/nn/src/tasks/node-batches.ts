@@ -50,7 +50,7 @@ export const idList = ({ ids }: Vertices): Id[] => [...ids] as Id[];
 
 export function labelLoss(scores: Tensor2D, seeds: Vertices, options?: ClassOptions): Scalar {
   return tf.tidy(() => {
-    const labels = labelTensor(seeds.label as Labels, seeds.length);
+    const labels = labelTensor(seeds.label as Labels, seeds.length, scores.shape[1]);
     return labels instanceof SparseMatrix
       ? multiLabelCrossEntropy(scores, labels, options)
       : softmaxCrossEntropy(scores, labels, options);

@@ -1,75 +1,30 @@
-import type { DatasetOptions, Graph, GraphTypes, Id, Labels, Query } from "@hopgraph/engine";
+import type { Graph, GraphTypes, Query } from "@hopgraph/engine";
 import { checkKeys } from "@hopgraph/engine/internal";
-import { show } from "@hopgraph/gsl";
-import { tf } from "../backend/tf.ts";
-import type { Aggregator } from "../conv/sage-conv.ts";
-import { collect } from "../infer/collect.ts";
-import { notExact, type Outputs } from "../infer/layer-wise.ts";
+import { type CatchUpResult, catchUp } from "../incremental/catch-up.ts";
+import type { Saved } from "../incremental/experience.ts";
+import { nodeGain, scoreNewLabels } from "../incremental/node-gain.ts";
+import { fitStream, STREAM_KEYS, type Updates, type WindowReport } from "../incremental/stream.ts";
+import { type Embeddings, embed, refresh } from "../infer/embeddings.ts";
+import { type LayerWiseOptions, notExact, type Outputs } from "../infer/layer-wise.ts";
 import { type InferenceOptions, vertexOutputs } from "../infer/vertex-outputs.ts";
-import { Gnn, type GnnOptions } from "../models/gnn.ts";
-import { type ModelInput, modelInput } from "../models/model-input.ts";
-import type { Node2vecOptions } from "../models/node2vec.ts";
-import { WalkClassifier } from "../models/walk-classifier.ts";
-import { among, badArgument, checkScores, mismatch } from "../ops/checks.ts";
-import type { Vectors } from "../search/vectors.ts";
-import { type FitResult, given, TRAINING_KEYS, type TrainingOptions } from "../train/course.ts";
-import { fit } from "../train/fit.ts";
+import type { Gnn } from "../models/gnn.ts";
+import type { WalkClassifier } from "../models/walk-classifier.ts";
+import { type FitResult, given, TRAINING_KEYS } from "../train/course.ts";
 import { type Description, Learner, openFor, queryText } from "./learner.ts";
-import { checkModelKeys } from "./model-keys.ts";
-import {
-  averagesNeighbours,
-  CUSTOM,
-  learnsFromWalks,
-  NETWORK_KEYS,
-  NETWORKS,
-  type NetworkClass,
-  type NetworkName,
-  WALK_MODELS,
-} from "./networks.ts";
-import { labelLoss, type NodeBatch, nodeBatches, now, withSeeds } from "./node-batches.ts";
-import { labelCourse, walkCourse } from "./node-courses.ts";
-import { type Class, type ClassWeights, labelsOf, weightsByClass } from "./node-labels.ts";
-import { chosenClasses, type Evaluation, Tally, toProbabilities } from "./node-scores.ts";
-import { labelledIds, type Selection } from "./splits.ts";
-
-export const NODE_MODELS = [...(Object.keys(NETWORKS) as NetworkName[]), ...WALK_MODELS];
-
-export interface ClassifierOptions extends GnnOptions, Node2vecOptions {
-  /** A name, or a subclass of `Gnn`. Default `sage`. */
-  readonly model?: (typeof NODE_MODELS)[number] | NetworkClass;
-  readonly aggregator?: Aggregator;
-  readonly heads?: number;
-  readonly outputHeads?: number;
-  /** Sampling threads. The results are the same for any number. */
-  readonly workers?: number;
-}
-
-export interface FitOptions extends TrainingOptions {
-  /** The vertices to learn from. Default: the query's own seeds. Those without a label are passed over. */
-  readonly train?: Selection;
-  /** The vertices that decide when to stop, and which epoch's weights to keep. */
-  readonly validation?: Selection;
-  readonly classWeights?: ClassWeights;
-}
-
-export interface Prediction {
-  /** A bigint, or text. */
-  readonly id: Id;
-  /** The likeliest class, and its probability. */
-  readonly label: Class;
-  readonly probability: number;
-  /** Where a vertex may have several labels: `label`, and all others that are likelier than not. */
-  readonly labels?: readonly Class[];
-  /** For each of the model's `classes`. */
-  readonly probabilities: Float32Array;
-}
-
-/** What a model was made for, where that is not read from the graph. */
-export interface Known {
-  readonly input?: ModelInput;
-  readonly classes?: readonly Class[];
-  readonly isMulti?: boolean;
-}
+import { averagesNeighbours, CUSTOM, NETWORK_KEYS, type NetworkClass } from "./networks.ts";
+import { nodeCourse } from "./node-courses.ts";
+import type { Class } from "./node-labels.ts";
+import type {
+  ClassifierOptions,
+  FitOptions,
+  Known,
+  NodeCatchUpOptions,
+  NodeStreamOptions,
+  Prediction,
+} from "./node-options.ts";
+import { NodeRunner } from "./node-runner.ts";
+import { chosenClasses, type Evaluation, toProbabilities } from "./node-scores.ts";
+import type { Selection } from "./splits.ts";
 
 /**
  * Predicts the label, or labels, of a query's seeds from what the query samples around them.
@@ -81,17 +36,12 @@ export interface Known {
  * const { accuracy } = await model.evaluate("test");
  */
 export class NodeClassifier<G extends GraphTypes = GraphTypes> extends Learner<G> {
-  /** Its output has a score for each of `classes`. */
-  readonly network: Gnn | WalkClassifier;
-  readonly classes: readonly Class[];
   /** Whether a vertex may have several labels. */
   readonly isMulti: boolean;
   /** The vertex type that it classifies. */
   readonly type: string;
-  readonly #given: Query;
-  readonly #query: Query;
-  readonly #input: ModelInput;
-  readonly #options: ClassifierOptions & { readonly seed: number };
+  /** @internal */
+  readonly runner: NodeRunner;
 
   constructor(g: Graph<G>, query: Query, options?: ClassifierOptions);
   /** @internal */
@@ -99,25 +49,18 @@ export class NodeClassifier<G extends GraphTypes = GraphTypes> extends Learner<G
   constructor(g: Graph<G>, query: Query, options: ClassifierOptions = {}, known: Known = {}) {
     checkKeys(options, [...NETWORK_KEYS, "workers"]);
     super(g, query, options);
-    const { model = "sage", seed = 0 } = options;
-    const [source] = query.plan.steps;
-    if (typeof model !== "function") among("model for vertices,", model, NODE_MODELS);
-    checkModelKeys("node", model, options);
-    if (source.kind !== "V") throw mismatch("A classifier needs a query that starts with V().");
-    this.type = source.type;
-    this.#given = query;
-    this.#query = withSeeds(query, learnsFromWalks(model));
-    this.#options = { ...options, model, seed };
-    this.#input = known.input ?? modelInput(this.#query);
-    this.classes = known.classes ?? labelsOf(g.schema, this.type).classes;
-    this.isMulti = known.isMulti ?? labelsOf(g.schema, this.type).multi;
-    this.network = learnsFromWalks(model)
-      ? new WalkClassifier(query, this.type, this.classes.length, this.#options)
-      : new (typeof model === "function" ? model : NETWORKS[model as NetworkName])(
-          this.#input,
-          this.classes.length,
-          this.#options,
-        );
+    this.runner = new NodeRunner(this.graph.schema, query, options, known, this.experience);
+    this.type = this.runner.type;
+    this.isMulti = this.runner.isMulti;
+  }
+
+  /** Its output has a score for each of `classes`. When training meets new classes, a wider one takes its place. */
+  get network(): Gnn | WalkClassifier {
+    return this.runner.network;
+  }
+
+  get classes(): readonly Class[] {
+    return this.runner.classes;
   }
 
   /** Loads a saved model or a checkpoint, to run on any graph with the same attributes. One of your own needs its `model`. */
@@ -126,50 +69,51 @@ export class NodeClassifier<G extends GraphTypes = GraphTypes> extends Learner<G
     g: Graph<G>,
     options: { readonly model?: NetworkClass; readonly workers?: number } = {},
   ): Promise<NodeClassifier<G>> {
-    const { description, query, read } = await openFor("node", folder, g as unknown as Graph, options);
-    const weights = await read("weights");
-    const classifier = new NodeClassifier(
-      g,
-      query,
-      { ...description.options, ...options } as ClassifierOptions,
-      description,
-    );
-    classifier.network.restore(weights);
-    classifier.recipe = description.recipe;
-    return classifier;
+    const { query, ...saved } = await openFor("node", folder, g as unknown as Graph, options);
+    const own = { ...saved.description.options, ...options } as ClassifierOptions;
+    return new NodeClassifier(g, query, own, saved.description).loaded(saved);
   }
 
-  /** Trains the network. Weight decay defaults to 0.07 divided by the number of training labels. */
+  /** Trains the network on the graph as it is now. Weight decay defaults to 0.07 divided by the number of training labels. */
   async fit(options: FitOptions = {}): Promise<FitResult> {
     checkKeys(options, ["train", "validation", "classWeights", ...TRAINING_KEYS]);
-    const { train, validation, classWeights, ...training } = options;
-    const { graph, network, type } = this;
-    const ids = await this.#labelled(train ?? this.#query, "training");
-    const held = validation === undefined ? undefined : await this.#labelled(validation, "validation");
-    const weights = classWeights === undefined ? undefined : await weightsByClass(graph, type, ids, classWeights);
-    const { signal } = options;
-    const lessons = {
-      ...{ ids, classWeights: weights, isMulti: this.isMulti, query: this.#query },
-      batches: (query: Query, more: DatasetOptions) => this.#batches(query, ids, { ...more, signal }),
-    };
-    const { seed, workers } = this.#options;
-    const course =
-      network instanceof Gnn
-        ? labelCourse(network, lessons)
-        : await walkCourse(network, lessons, graph, this.#given, { seed, workers, signal });
-    const validate = async (): Promise<Record<string, number>> => {
-      const { count: _, ...scores } = await this.#score(held as Id[], signal);
-      return scores;
-    };
-    return fit(
-      { ...course, description: { ...this.description(), classWeights: weights }, validate: held && validate },
-      training,
-    );
+    const { train, validation: _, classWeights, ...training } = options;
+    const [runner, g] = [this.runner, this.graph.pin()];
+    const ids = await runner.labelled(g, train ?? runner.query, "training");
+    const course = await nodeCourse(runner, g, ids, options);
+    const split =
+      train === undefined ? runner.query.plan.steps[0].split : typeof train === "string" ? train : undefined;
+    return this.learn(g.version, course, training, { split, classWeights });
+  }
+
+  /**
+   * Goes on training, on the labelled vertices that changed after `version` and on some old ones.
+   *
+   * @example
+   * using model = await NodeClassifier.load("runs/fraud", g);
+   * const { seeds } = await model.catchUp({ checkpoint: "runs/fraud" });
+   */
+  async catchUp(options: NodeCatchUpOptions = {}): Promise<CatchUpResult> {
+    checkKeys(options, ["train", "validation", "classWeights", "hops", "replay", ...TRAINING_KEYS]);
+    return catchUp(this, this.graph.pin(), options, nodeGain(this.runner, options));
+  }
+
+  /**
+   * Applies each update to the graph, scores the model on the labels that it brings, and then catches up.
+   *
+   * @example
+   * const windows = await model.fitStream([{ nodes: { user: "monday.csv" } }, { nodes: { user: "tuesday.csv" } }]);
+   */
+  async fitStream(updates: Updates<G>, options: NodeStreamOptions = {}): Promise<WindowReport<Evaluation>[]> {
+    checkKeys(options, ["train", "classWeights", "hops", ...STREAM_KEYS]);
+    const score = scoreNewLabels(this.runner, options.signal);
+    return fitStream(this, updates as Updates, options, { score, gainOf: nodeGain(this.runner, options) });
   }
 
   /** Scores the labelled vertices of a split, or among the given ids. */
   async evaluate(selection: Selection): Promise<Evaluation> {
-    return this.#score(await this.#labelled(selection, "evaluation"));
+    const g = this.graph.pin();
+    return this.runner.score(g, await this.runner.labelled(g, selection, "evaluation"));
   }
 
   /** The labels of the given ids, of a split, or of every vertex of the type, in order. */
@@ -181,8 +125,10 @@ export class NodeClassifier<G extends GraphTypes = GraphTypes> extends Learner<G
 
   /** As `predict`, a batch at a time. */
   async *predictions(selection?: Selection, options: InferenceOptions = {}): AsyncGenerator<Prediction[]> {
-    const { classes, isMulti } = this;
+    const { isMulti } = this;
     for await (const { ids, values } of this.outputs(selection, options, false)) {
+      // A catch-up may add classes meanwhile.
+      const classes = this.classes.slice(0, values.length / ids.length);
       toProbabilities(values, classes.length, isMulti);
       yield ids.map((id, row) => {
         const probabilities = values.slice(row * classes.length, (row + 1) * classes.length);
@@ -194,75 +140,41 @@ export class NodeClassifier<G extends GraphTypes = GraphTypes> extends Learner<G
   }
 
   /** What the last layer reads of each of the given ids, of a split, or of every vertex of the type. */
-  embed(selection?: Selection, options: InferenceOptions = {}): Promise<Vectors> {
-    return collect(this.outputs(selection, options, true));
+  async embed(selection?: Selection, options: InferenceOptions = {}): Promise<Embeddings> {
+    return embed(this.runner.vertexModel(true), this.graph.pin(), selection, options);
+  }
+
+  /**
+   * Brings earlier embeddings up to the present graph. It works out only those that a change can reach, or all if the
+   * weights have changed.
+   *
+   * @example
+   * embeddings = await model.refresh(embeddings);
+   */
+  async refresh(earlier: Embeddings, options: LayerWiseOptions = {}): Promise<Embeddings> {
+    return refresh(this.runner.vertexModel(true), this.graph.pin(), earlier, options);
   }
 
   /** @internal Whether `exact` gives what training estimated. */
   get suitsExact(): boolean {
-    return averagesNeighbours(this.#options) && notExact(this.#query.plan, true) === undefined;
+    const { options, query } = this.runner;
+    return averagesNeighbours(options) && notExact(query.plan, true) === undefined;
   }
 
   /** @internal */
   outputs(selection: Selection | undefined, options: InferenceOptions, isHidden: boolean): AsyncGenerator<Outputs> {
-    const { graph, network } = this;
-    const target =
-      network instanceof Gnn ? { gnn: network, view: 0, part: this.#input.views[0].seeds[0], isHidden } : undefined;
-    const { seed, workers, model } = this.#options;
-    const forward = isHidden ? network.hiddenOf.bind(network) : network.forward.bind(network);
-    return vertexOutputs(
-      { graph, query: this.#query, seed, workers, readsTime: model === "tgat", target, forward },
-      selection,
-      options,
-    );
+    return vertexOutputs(this.runner.vertexModel(isHidden), this.graph.pin(), selection, options);
   }
 
   /** @internal */
   description(): Description {
-    const { model } = this.#options;
-    const options = { ...given(this.#options, NETWORK_KEYS), model: typeof model === "string" ? model : CUSTOM };
-    const { classes, isMulti, recipe } = this;
-    return { task: "node", query: queryText(this.#given.plan), options, input: this.#input, classes, isMulti, recipe };
+    const { options: own, written, input, classes, isMulti } = this.runner;
+    const options = { ...given(own, NETWORK_KEYS), model: typeof own.model === "string" ? own.model : CUSTOM };
+    return { task: "node", query: queryText(written.plan), options, input, classes, isMulti, recipe: this.recipe };
   }
 
-  async #labelled(selection: Selection | Query, purpose: string): Promise<Id[]> {
-    const { classes, multi } = labelsOf(this.graph.schema, this.type);
-    if (JSON.stringify([classes, multi]) !== JSON.stringify([this.classes, this.isMulti]))
-      throw mismatch(`The labels of ${show(this.type)} are not the classes that this model was trained on.`);
-    const ids = await labelledIds(this.graph, this.type, selection);
-    if (ids.length > 0) return ids;
-    throw badArgument(
-      `The ${purpose} set${typeof selection === "string" ? ` ${show(selection)}` : ""} has no labelled ${this.type}.`,
-    );
-  }
-
-  #batches(query: Query, ids: readonly Id[], options: DatasetOptions): AsyncGenerator<NodeBatch> {
-    const { seed, workers, model } = this.#options;
-    const [source] = this.#given.plan.steps;
-    // Seeds that the query gave times keep them; any others are as of the present.
-    const moments =
-      source.kind === "V" && source.times && new Map(source.ids?.map((id, i) => [String(id), source.times?.[i]]));
-    const times = moments ? ids.map((id) => moments.get(String(id)) ?? now(this.graph)) : undefined;
-    return nodeBatches(
-      this.graph,
-      query,
-      { seed, workers, ids, times, ...options },
-      model === "tgat" ? now(this.graph) : undefined,
-    );
-  }
-
-  async #score(ids: readonly Id[], signal?: AbortSignal): Promise<Evaluation> {
-    const tally = new Tally(this.classes.length, this.isMulti);
-    for await (const { input, seeds } of this.#batches(this.#query, ids, { shuffle: false, signal })) {
-      tf.tidy(() => {
-        const scores = this.network.forward(input);
-        tally.add(
-          checkScores(scores.dataSync() as Float32Array),
-          seeds.label as Labels,
-          labelLoss(scores, seeds).dataSync()[0],
-        );
-      });
-    }
-    return tally.result;
+  /** @internal */
+  override async takeWeights(saved: Saved): Promise<void> {
+    this.runner.restore(saved.description.classes as Class[], await saved.read("weights"));
   }
 }

@@ -1,47 +1,58 @@
-import type { DatasetOptions, Graph, Id } from "@hopgraph/engine";
+import type { Graph, Id } from "@hopgraph/engine";
 import { Query } from "@hopgraph/gsl";
 import type { Scalar } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
-import type { Gnn } from "../models/gnn.ts";
+import { Gnn } from "../models/gnn.ts";
 import type { WalkClassifier } from "../models/walk-classifier.ts";
 import type { Course } from "../train/course.ts";
 import { countBatches, walkSchedule } from "./epochs.ts";
 import { labelLoss, type NodeBatch } from "./node-batches.ts";
+import { weightsByClass } from "./node-labels.ts";
+import type { FitOptions } from "./node-options.ts";
+import type { NodeRunner } from "./node-runner.ts";
 
 /** Weight decay times the number of labels. Kipf and Welling use 5e-4 for 140; a prior should count for less as labels grow. */
 const PRIOR = 0.07;
 
-/** The labelled vertices to learn from. */
-export interface Lessons {
+/** What an epoch covers, where that is not everything. */
+export interface Portion {
+  readonly seed: number;
+  /** The labelled vertices of each epoch, which are always as many. */
+  idsFor?(epoch: number): readonly Id[];
+  readonly walks?: Query;
+}
+
+interface Lessons extends Portion {
+  readonly runner: NodeRunner;
+  readonly g: Graph;
+  /** All the labelled vertices to learn from. */
   readonly ids: readonly Id[];
-  readonly query: Query;
-  readonly isMulti: boolean;
   readonly classWeights?: readonly number[];
-  batches(query: Query, options: DatasetOptions): AsyncGenerator<NodeBatch>;
+  readonly signal?: AbortSignal;
 }
 
 /** An epoch is a pass over the labelled vertices. */
-export function labelCourse(network: Gnn, { ids, query, isMulti, classWeights, batches }: Lessons): Course {
+function labelCourse(
+  network: Gnn,
+  { runner, g, ids, idsFor = () => ids, classWeights, seed, signal }: Lessons,
+): Course {
+  const { query, isMulti } = runner;
   return {
     model: network,
-    stepsPerEpoch: Math.ceil(ids.length / query.plan.steps[0].batch),
+    stepsPerEpoch: Math.ceil(idsFor(0).length / query.plan.steps[0].batch),
     defaults: { weightDecay: PRIOR / ids.length, monitor: isMulti ? "microF1" : "accuracy" },
     async *losses(resume) {
-      for await (const { input, seeds } of batches(query, { resume, shuffle: true }))
+      const batches = runner.batches(g, query, idsFor(resume.epoch), { seed, signal, resume, shuffle: true });
+      for await (const { input, seeds } of batches)
         yield { loss: () => labelLoss(network.forward(input), seeds, { classWeights }), examples: seeds.length };
     },
   };
 }
 
 /** An epoch is a walk from each seed. Every step also draws some labelled vertices for the classifier on top. */
-export async function walkCourse(
-  network: WalkClassifier,
-  lessons: Lessons,
-  g: Graph,
-  walks: Query,
-  sampling: DatasetOptions,
-): Promise<Course> {
-  const { ids, query, isMulti, classWeights, batches } = lessons;
+async function walkCourse(network: WalkClassifier, lessons: Lessons): Promise<Course> {
+  const { runner, g, ids, classWeights, seed, signal, walks = runner.written } = lessons;
+  const { query, isMulti, options } = runner;
   const endless = new Query({ steps: [{ ...query.plan.steps[0], order: "endless" }] }, query.schema);
   const stepsPerEpoch = await countBatches(g, walks);
   return {
@@ -49,15 +60,16 @@ export async function walkCourse(
     stepsPerEpoch,
     defaults: { ...walkSchedule(stepsPerEpoch, walks), monitor: isMulti ? "rankedMicroF1" : "accuracy" },
     async *losses(resume) {
-      const labelled = batches(endless, { resume, workers: 0 });
+      const sampling = { seed, signal, resume };
+      const labelled = runner.batches(g, endless, ids, { ...sampling, workers: 0 });
       try {
-        for await (using batch of g.dataset(walks, { ...sampling, resume, shuffle: true })) {
+        for await (using batch of g.dataset(walks, { ...sampling, workers: options.workers, shuffle: true })) {
           const { input, seeds } = (await labelled.next()).value as NodeBatch;
           yield {
             loss: (): Scalar => {
               const scores = network.forward(input);
               const prior = network.penalty(ids.length * (isMulti ? scores.shape[1] : 1));
-              return tf.addN([network.walks.loss(batch), labelLoss(scores, seeds, { classWeights }), prior]);
+              return tf.addN([network.walks.loss(batch, g.schema), labelLoss(scores, seeds, { classWeights }), prior]);
             },
           };
         }
@@ -66,4 +78,26 @@ export async function walkCourse(
       }
     },
   };
+}
+
+/** Training on some labelled vertices of a pinned graph, with an output for each of its classes. */
+export async function nodeCourse(
+  runner: NodeRunner,
+  g: Graph,
+  ids: readonly Id[],
+  { validation, classWeights: asked, signal }: FitOptions,
+  portion: Portion = { seed: runner.options.seed },
+): Promise<Course> {
+  const held = validation === undefined ? undefined : await runner.labelled(g, validation, "validation");
+  const weights = asked === undefined ? undefined : await weightsByClass(g, runner.type, ids, asked);
+  await runner.grow(g);
+  const { network, classes } = runner;
+  const classWeights = weights && classes.map((_, code) => weights[code] ?? 1);
+  const lessons = { ...portion, runner, g, ids, classWeights, signal };
+  const validate = async (): Promise<Record<string, number>> => {
+    const { count: _, ...scores } = await runner.score(g, held as Id[], signal);
+    return scores;
+  };
+  const course = network instanceof Gnn ? labelCourse(network, lessons) : await walkCourse(network, lessons);
+  return { ...course, description: { classWeights }, validate: held && validate };
 }

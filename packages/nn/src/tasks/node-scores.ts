@@ -32,6 +32,22 @@ export function toProbabilities(scores: Float32Array, classes: number, isMulti: 
   return scores;
 }
 
+/** How far below a vertex's lowest score, or 0, a class is put that the model has never met. */
+const UNKNOWN = 20;
+
+/** Scores of `width` classes for each row. Those past the model's own are never chosen, and have a finite loss. */
+export function withUnknownClasses(scores: Float32Array, rows: number, width: number): Float32Array {
+  const known = scores.length / rows;
+  if (known === width) return scores;
+  const wide = new Float32Array(rows * width);
+  for (let row = 0; row < rows; row++) {
+    const own = scores.subarray(row * known, (row + 1) * known);
+    const lowest = own.reduce((least, score) => Math.min(least, score), 0);
+    wide.fill(lowest - UNKNOWN, row * width, (row + 1) * width).set(own, row * width);
+  }
+  return wide;
+}
+
 const byProbability = (row: Float32Array): number[] => [...row.keys()].sort((a, b) => row[b] - row[a]);
 
 /** The likeliest class; with several labels a vertex, followed by any others that are likelier than not. */

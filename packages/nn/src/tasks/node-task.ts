@@ -76,6 +76,18 @@ function defaultQuery(g: Graph, type: string, options: NodeTaskOptions, notes: s
   return egoHops(g, seeds.alias("seeds"), type, edge, fanouts ?? [25, 10], "").values();
 }
 
+/** The shares to hold out at random, unless the data's own splits are followed. */
+export function randomShares(
+  { nodes }: Schema,
+  type: string,
+  options: NodeTaskOptions,
+): Record<"train" | "validation" | "test", number> | undefined {
+  if (Object.keys(nodes[type].splits).length > 0 && (options.validation ?? options.test) === undefined)
+    return undefined;
+  const { validation = 0.2, test = 0.2 } = options;
+  return { train: 1 - validation - test, validation, test };
+}
+
 async function splitsOf(
   g: Graph,
   type: string,
@@ -83,9 +95,9 @@ async function splitsOf(
   options: NodeTaskOptions,
 ): Promise<Omit<NodeTask, "query" | "notes">> {
   const names = Object.keys(g.schema.nodes[type].splits);
-  if (names.length === 0 || (options.validation ?? options.test) !== undefined) {
-    const { validation = 0.2, test = 0.2, seed } = options;
-    const { train, ...held } = await randomSplit(g, type, { train: 1 - validation - test, validation, test }, { seed });
+  const shares = randomShares(g.schema, type, options);
+  if (shares) {
+    const { train, ...held } = await randomSplit(g, type, shares, { seed: options.seed });
     return { train, ...Object.fromEntries(Object.entries(held).filter(([, ids]) => ids.length > 0)) };
   }
   const { train, validation, test } = splitNames(type, g.schema.nodes[type]);

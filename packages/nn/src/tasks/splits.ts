@@ -34,8 +34,14 @@ async function readIds(
   return found;
 }
 
-export function selectedIds(g: Graph, type: string, selection?: Selection): Promise<Id[]> {
+export function selectedIds(g: Graph, type: string, selection?: Selection | Query): Promise<Id[]> {
   return readIds(g, type, selection, () => true);
+}
+
+/** Those of some ids that the graph has. */
+export async function existing(g: Graph, type: string, ids: readonly Id[]): Promise<Id[]> {
+  const has = await g.exists(type, ids);
+  return ids.filter((_, i) => has[i]);
 }
 
 /** Those that have a label. */
@@ -63,8 +69,16 @@ export async function randomSplit<G extends GraphTypes, Part extends string>(
       `The shares of a split must be 0 or more and add up to 1 at most, got ${JSON.stringify(shares)}.`,
     );
   }
-  const ids = await labelledIds(g as unknown as Graph, type);
-  const shuffled = permutation(ids.length, new Rng(seed));
+  return deal(await labelledIds(g as unknown as Graph, type), shares, new Rng(seed));
+}
+
+export function deal<Part extends string>(
+  ids: readonly Id[],
+  shares: Readonly<Record<Part, number>>,
+  rng: Rng,
+): Record<Part, Id[]> {
+  const parts = Object.entries<number>(shares);
+  const shuffled = permutation(ids.length, rng);
   let [dealt, covered] = [0, 0];
   const dealOut = (share: number): Id[] => {
     covered += share;

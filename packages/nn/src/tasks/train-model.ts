@@ -1,62 +1,21 @@
-import type { EdgePart, Graph, GraphTypes, Query } from "@hopgraph/engine";
+import type { Graph, GraphTypes } from "@hopgraph/engine";
 import { checkKeys } from "@hopgraph/engine/internal";
 import { show } from "@hopgraph/gsl";
+import { learnedIn } from "../incremental/experience.ts";
+import { trainOnGain } from "../incremental/train-on-gain.ts";
 import { among, badArgument, mismatch } from "../ops/checks.ts";
-
-import {
-  type FitResult,
-  given,
-  SCHEDULE_KEYS,
-  type Scores,
-  TRAINING_KEYS,
-  type TrainingOptions,
-} from "../train/course.ts";
+import { expectSameRun, isOver } from "../train/checkpoint.ts";
+import { given, SCHEDULE_KEYS, TRAINING_KEYS } from "../train/course.ts";
 import { earlierRun } from "../train/fit.ts";
 import { mayNeedIds, type Trial, tryIds } from "./id-trial.ts";
 import { LINK_MODELS } from "./link-models.ts";
-import { LinkPredictor, PREDICTOR_KEYS, type PredictorOptions } from "./link-predictor.ts";
-import { LINK_TASK_KEYS, type LinkTaskOptions, linkTask } from "./link-task.ts";
+import type { LinkPredictor } from "./link-predictor.ts";
 import { checkModelKeys } from "./model-keys.ts";
-import { NETWORK_KEYS, NETWORKS } from "./networks.ts";
-import { type ClassifierOptions, NODE_MODELS, NodeClassifier } from "./node-classifier.ts";
-import type { ClassWeights } from "./node-labels.ts";
-import { NODE_TASK_KEYS, type NodeTaskOptions, nodeTask } from "./node-task.ts";
-
-export interface TrainOptions
-  extends NodeTaskOptions,
-    LinkTaskOptions,
-    Omit<PredictorOptions, "model">,
-    TrainingOptions {
-  /** Default: `link` if the model is only for links or no vertex has a label, and otherwise `node`. */
-  readonly task?: "node" | "link";
-  readonly classWeights?: ClassWeights;
-  /** For links: also ranks held-out edges, with lists of this length. */
-  readonly k?: number;
-  /** Told what was chosen, before training starts. */
-  readonly onNote?: (note: string) => void;
-}
-
-/**
- * A trained model, which is the caller's to dispose of, and how it did.
- *
- * @example
- * const { model, test } = await train(g, { task: "link", model: "seal" });
- */
-export interface Trained<M = NodeClassifier | LinkPredictor> extends FitResult {
-  readonly task: "node" | "link";
-  readonly name: string;
-  readonly model: M;
-  /** Absent if nothing was held out. */
-  readonly test?: Scores;
-  /** For links: each part's counts. */
-  readonly edges?: Readonly<Record<string, Pick<EdgePart, "labelEdges" | "messageEdges">>>;
-}
-
-const KEYS = {
-  node: [...new Set([...NODE_TASK_KEYS, ...NETWORK_KEYS, "classWeights"] as const)],
-  link: [...new Set([...LINK_TASK_KEYS, ...PREDICTOR_KEYS, "k"] as const)],
-};
-const RECIPE_KEYS = [...new Set(["task", ...KEYS.node, ...KEYS.link] as const)];
+import { NETWORKS } from "./networks.ts";
+import type { NodeClassifier } from "./node-classifier.ts";
+import { NODE_MODELS } from "./node-options.ts";
+import { type Job, linkJob, type Model, nodeJob } from "./train-jobs.ts";
+import { KEYS, RECIPE_KEYS, type Trained, type TrainOptions } from "./train-options.ts";
 
 /** Other names for GraphSAGE, without their hyphens, and the task that each is for. */
 const SAGES: Readonly<Record<string, "node" | "link" | undefined>> = {
@@ -83,63 +42,6 @@ function taskAndModel(
   return {
     task: task ?? only ?? (Object.values(schema.nodes).some(({ label }) => label?.count) ? "node" : "link"),
     model: name,
-  };
-}
-
-async function earlierRecipe(options: TrainOptions): Promise<TrainOptions | undefined> {
-  const earlier = await earlierRun(options);
-  if (!earlier || earlier.description.recipe) return earlier?.description.recipe as TrainOptions | undefined;
-  throw mismatch("That run was made by a program with a query of its own. Resume it with that program.");
-}
-
-type Model = NodeClassifier | LinkPredictor;
-
-/** A task's data, ready for any model. */
-interface Job<M extends Model> extends Pick<Trained, "edges"> {
-  close?(): Promise<void>;
-  readonly notes: readonly string[];
-  readonly query: Query;
-  make(recipe: TrainOptions): M;
-  fit(model: M, options: TrainingOptions): Promise<FitResult>;
-  /** Each is absent if nothing is held out for it. */
-  validate?: (model: M) => Promise<number>;
-  test?: (model: M) => Promise<Scores>;
-}
-
-async function nodeJob(g: Graph, recipe: TrainOptions, workers?: number): Promise<Job<NodeClassifier>> {
-  const { query, train, validation, test, notes } = await nodeTask(g, given(recipe, NODE_TASK_KEYS));
-  return {
-    query,
-    notes,
-    make: (own) => new NodeClassifier(g, query, { ...given(own, NETWORK_KEYS), workers } as ClassifierOptions),
-    fit: (model, options) => model.fit({ ...options, train, validation, classWeights: recipe.classWeights }),
-    validate:
-      validation === undefined
-        ? undefined
-        : (model) => model.evaluate(validation).then(({ auc, microF1 }) => auc ?? microF1),
-    test: test === undefined ? undefined : (model) => model.evaluate(test),
-  };
-}
-
-async function linkJob(g: Graph, recipe: TrainOptions, workers?: number): Promise<Job<LinkPredictor>> {
-  const { query, notes, ...split } = await linkTask(g, given(recipe, LINK_TASK_KEYS));
-  const parts = Object.values(split);
-  const counts = parts.map(({ name, labelEdges, messageEdges }) => `${name} ${labelEdges} and ${messageEdges}`);
-  const [validation, test] = [split.validation, split.test].map((part) => (part.labelEdges > 0 ? part : undefined));
-  const { k } = recipe;
-  return {
-    query,
-    notes: [...notes, `Label edges and message edges: ${counts.join(", ")}.`],
-    edges: Object.fromEntries(parts.map(({ name, labelEdges, messageEdges }) => [name, { labelEdges, messageEdges }])),
-    make: (own) => new LinkPredictor(g, query, { ...given(own, PREDICTOR_KEYS), workers } as PredictorOptions),
-    fit: (model, options) => model.fit({ ...options, train: split.train, validation, k }),
-    validate: validation && ((model) => model.evaluate(validation).then(({ auc }) => auc)),
-    test:
-      test &&
-      (async (model) => ({ ...(await model.evaluate(test)), ...(k !== undefined && (await model.rank(test, { k }))) })),
-    async close() {
-      for (const { graph } of parts) await graph.close();
-    },
   };
 }
 
@@ -180,12 +82,15 @@ async function run<M extends Model>(
   } catch (error) {
     model.dispose();
     throw error;
+  } finally {
+    model.experience.kept = new Map();
   }
 }
 
 /**
  * What `hopgraph train` does: chooses a query and a split, trains a model by name, and tests it. With `resume`, the
- * options that are not given are those of the earlier run.
+ * options that are not given are those of the earlier run; if that is over and the graph has gained versions, the
+ * model catches up.
  *
  * @example
  * const { model, test } = await train(g, { task: "node", model: "gat", checkpoint: "runs/gat" });
@@ -203,14 +108,23 @@ export function train<G extends GraphTypes>(
   options?: TrainOptions,
 ): Promise<Trained<NodeClassifier<G> | LinkPredictor<G>>>;
 export async function train(g: Graph, options: TrainOptions = {}): Promise<Trained> {
-  checkKeys(options, [...RECIPE_KEYS, ...TRAINING_KEYS, "workers", "onNote"]);
-  const earlier = await earlierRecipe(options);
+  checkKeys(options, [...RECIPE_KEYS, ...TRAINING_KEYS, "workers", "onNote", "replay"]);
+  if (options.replay !== undefined && !options.resume)
+    throw badArgument('"replay" is for a run that catches up, so it needs "resume".');
+  const saved = await earlierRun(options);
+  const earlier = saved?.description.recipe as TrainOptions | undefined;
+  if (saved && !earlier)
+    throw mismatch("That run was made by a program with a query of its own. Resume it with that program.");
   const asked = { seed: 0, ...earlier, ...given(options, RECIPE_KEYS) };
   const { task, model } = taskAndModel(g, asked);
   const recipe = given({ ...asked, task, model }, RECIPE_KEYS);
   const stray = Object.keys(recipe).find((key) => key !== "task" && !KEYS[task].includes(key as never));
   if (stray) throw badArgument(`The option ${show(stray)} does not apply to the task ${show(task)}.`);
   checkModelKeys(task, model, recipe);
+  if (saved && (saved.description.catchUp || (isOver(saved.description) && learnedIn(saved).version !== g.version))) {
+    expectSameRun({ ...earlier }, recipe);
+    return { task, name: model, ...(await trainOnGain(g, saved, recipe, options)) };
+  }
   const job: Job<Model> = (await (task === "node" ? nodeJob : linkJob)(g, recipe, options.workers)) as Job<Model>;
   try {
     return { task, name: model, ...(await run(job, recipe, options, earlier !== undefined)) };

@@ -1,7 +1,16 @@
-/** The set that some keys are drawn from. Its identity lets a vocabulary remember where each of its codes is. */
+import { indexSpace } from "@hopgraph/engine/internal";
+import type { NodeSchema, TableSchema } from "@hopgraph/gsl";
+
+/** The set that some keys are drawn from, which may grow. Its identity lets a vocabulary remember where each code is. */
 export interface KeySpace {
   readonly identity: object;
   readonly size: number;
+}
+
+/** The indices of a vertex type. Their identity outlives updates, but not a renumbering. */
+export function vertexSpace(table: TableSchema): KeySpace {
+  const { token, extent } = indexSpace(table as NodeSchema);
+  return { identity: token, size: extent };
 }
 
 /**
@@ -56,7 +65,7 @@ export class Keys {
   }
 
   /** The keys at some positions; a negative position gives none. */
-  take(positions: Int32Array, space = this.#space): Keys {
+  take(positions: Int32Array, { space }: { readonly space?: KeySpace } = this): Keys {
     const codes = positions.map((position) => (position < 0 ? -1 : this.#codes[position]));
     return new Keys(codes, (i) => this.#textAt(positions[i]), space);
   }

@@ -1,7 +1,7 @@
 import type { Attr, Labels, Vertices } from "@hopgraph/engine";
 import type { Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
 import { type Matrix, SparseMatrix } from "../ops/sparse.ts";
-import { Keys } from "./keys.ts";
+import { Keys, vertexSpace } from "./keys.ts";
 import { floats, integers, matrix } from "./owned.ts";
 
 /**
@@ -50,14 +50,18 @@ function attrTensor(attr: Attr): [Matrix, Keys?] {
 }
 
 /** The labels of the first `count` rows. */
-export function labelTensor({ codes, offsets, classes }: Labels, count: number): Tensor1D | SparseMatrix {
+export function labelTensor(
+  { codes, offsets, classes }: Labels,
+  count: number,
+  width = classes.length,
+): Tensor1D | SparseMatrix {
   if (!offsets) return integers(codes.subarray(0, count));
-  return sparse(offsets.subarray(0, count + 1), codes.subarray(0, offsets[count]), classes.length);
+  return sparse(offsets.subarray(0, count + 1), codes.subarray(0, offsets[count]), width);
 }
 
 export function idKeys(vertices: Vertices): Keys {
   const { index, table } = vertices;
-  return new Keys(index.slice(), vertices.idReader(), { identity: table, size: table.count });
+  return new Keys(index.slice(), vertices.idReader(), vertexSpace(table));
 }
 
 export function rowTensors(

@@ -2,22 +2,36 @@ import { join, resolve } from "node:path";
 import { checkKeys, checkOption } from "@hopgraph/engine/internal";
 import { badArgument, mismatch, notNegative } from "../ops/checks.ts";
 import { holdsModel, openModel, prepareFolder, removeModel, type SavedModel } from "../saving/model-folder.ts";
-import { type Course, type FitResult, given, SCHEDULE_KEYS, TRAINING_KEYS, type TrainingOptions } from "./course.ts";
+import type { State } from "../saving/safetensors.ts";
+import type { Checkpoint } from "./checkpoint.ts";
+import {
+  type Course,
+  type FitResult,
+  given,
+  SCHEDULE_KEYS,
+  type Schedule,
+  TRAINING_KEYS,
+  type TrainingOptions,
+} from "./course.ts";
 import { Progress } from "./progress.ts";
-import { type Checkpoint, Run } from "./run.ts";
+import { type Annex, Run } from "./run.ts";
 
 /** Where a new run keeps its checkpoints while an older model is in the folder, which it replaces only when it is over. */
-const unfinished = (folder: string): string => join(folder, "unfinished");
+export const unfinished = (folder: string): string => join(folder, "unfinished");
 
-/** The run to go on with, if any. It also finds out now, not at the end, that the checkpoint cannot be written. */
-export async function earlierRun({ checkpoint, resume }: TrainingOptions): Promise<SavedModel<Checkpoint> | undefined> {
+/** The folder to go on from, if any. It also finds out now, not at the end, that the checkpoint cannot be written. */
+export async function resumedFolder({ checkpoint, resume }: TrainingOptions): Promise<string | undefined> {
   checkOption("checkpoint", checkpoint, "the path of a folder", typeof checkpoint === "string");
   checkOption("resume", resume, "true, false or a folder", typeof resume === "boolean" || typeof resume === "string");
   if (resume === true && checkpoint === undefined)
     throw badArgument('"resume" needs the "checkpoint" folder to go on from.');
   if (checkpoint !== undefined) await prepareFolder(checkpoint);
-  const folder =
-    typeof resume === "string" ? resume : resume && holdsModel(checkpoint as string) ? checkpoint : undefined;
+  return typeof resume === "string" ? resume : resume && holdsModel(checkpoint as string) ? checkpoint : undefined;
+}
+
+/** The run to go on with, if any. */
+export async function earlierRun(options: TrainingOptions): Promise<SavedModel<Checkpoint> | undefined> {
+  const folder = await resumedFolder(options);
   if (folder === undefined) return undefined;
   const saved = await openModel<Checkpoint>(holdsModel(unfinished(folder)) ? unfinished(folder) : folder);
   if (saved.has("training")) return saved;
@@ -33,22 +47,38 @@ export async function earlierRun({ checkpoint, resume }: TrainingOptions): Promi
  */
 export async function fit(course: Course, options: TrainingOptions = {}): Promise<FitResult> {
   checkKeys(options, TRAINING_KEYS);
+  return runCourse(course, options, { earlier: await earlierRun(options) });
+}
+
+/** What ties a run to those before and after it. */
+export interface Ties {
+  /** The checkpoint of this same run. */
+  readonly earlier?: SavedModel<Checkpoint>;
+  /** Without one: the state in which another run left the optimiser. */
+  readonly moments?: State;
+  annex?(schedule: Schedule, isFinished: boolean): Annex;
+  onFinish?(schedule: Schedule, moments: State): void;
+}
+
+export async function runCourse(course: Course, options: TrainingOptions, ties: Ties): Promise<FitResult> {
+  const { earlier, moments } = ties;
   const { signal, checkpoint, checkpointEvery = 60 } = options;
   const interval = 1000 * notNegative("checkpointEvery", checkpointEvery);
-  const earlier = await earlierRun(options);
   const own = given(options, SCHEDULE_KEYS);
   // A model's default rate is for Adam.
   const defaults = own.optimizer === "adagrad" ? { ...course.defaults, learningRate: undefined } : course.defaults;
   const schedule = { ...(earlier?.description.training.schedule ?? defaults), ...own };
   using run = new Run(course, schedule);
   if (earlier) await run.restore(earlier);
+  else if (moments) run.optimizer.restore(moments);
   using progress = options.progress ? new Progress(course.stepsPerEpoch, schedule.monitor) : undefined;
 
   let savedAt = performance.now();
   const isAnother =
     checkpoint !== undefined && holdsModel(checkpoint) && resolve(checkpoint) !== (earlier && resolve(earlier.folder));
-  async function save(folder = isAnother ? unfinished(checkpoint) : checkpoint): Promise<void> {
-    if (folder !== undefined) await run.save(folder);
+  async function save(isFinished = false): Promise<void> {
+    const folder = isAnother && !isFinished ? unfinished(checkpoint) : checkpoint;
+    if (folder !== undefined) await run.save(folder, ties.annex?.(schedule, isFinished));
     savedAt = performance.now();
   }
 
@@ -76,7 +106,8 @@ export async function fit(course: Course, options: TrainingOptions = {}): Promis
     if (signal?.aborted) await save();
     throw error;
   }
-  await save(checkpoint);
+  await save(true);
   if (isAnother) await removeModel(unfinished(checkpoint));
+  ties.onFinish?.(schedule, run.optimizer.state());
   return run.finish();
 }

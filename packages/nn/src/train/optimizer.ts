@@ -142,8 +142,11 @@ export abstract class Optimizer implements Disposable {
       for (const [slot, moment] of moments.entries())
         tf.tidy(() => moment.assign(tf.tensor(new Float32Array(stored(`${slot}.${name}`)), moment.shape)));
     }
-    for (const { name, moments } of this.#tables)
-      for (const slot of moments.keys()) moments[slot] = new Float32Array(stored(`${slot}.${name}`));
+    // A run keeps its best epoch's table, which may lack rows that later epochs met. Other keys will get those.
+    for (const { name, table, moments } of this.#tables) {
+      for (const slot of moments.keys())
+        moments[slot] = new Float32Array(stored(`${slot}.${name}`).subarray(0, table.values.length));
+    }
     this.#steps = stored("steps")[0];
   }
 

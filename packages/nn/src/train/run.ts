@@ -1,50 +1,36 @@
-import { wholeNumber } from "@hopgraph/engine/internal";
-import { HopgraphError, show } from "@hopgraph/gsl";
+import { HopgraphError } from "@hopgraph/gsl";
 import type { Scalar } from "@tensorflow/tfjs-core";
-import { among, mismatch } from "../ops/checks.ts";
+import { among } from "../ops/checks.ts";
 import { type SavedModel, saveModel } from "../saving/model-folder.ts";
 import { type State, underPrefix, withPrefix } from "../saving/safetensors.ts";
 import { Adagrad } from "./adagrad.ts";
 import { Adam } from "./adam.ts";
+import { type Checkpoint, expectSameRun, hasReached, type Limits, limitsOf, startCursor } from "./checkpoint.ts";
 import type { Course, EpochReport, FitResult, Schedule, Scores } from "./course.ts";
 import type { Optimizer } from "./optimizer.ts";
 
 const OPTIMIZERS = { adam: Adam, adagrad: Adagrad };
 
-/** Where a run is, as plain data. Randomness is a function of these counts, so they stand for all generators. */
-interface Cursor {
-  /** The steps taken in the epoch under way, with the sum of their losses and of their examples. */
-  batch: number;
-  total: number;
-  examples: number;
-  history: EpochReport[];
-  /** Epochs, from 1. */
-  bestAt: number;
-  gainedAt: number;
-}
-
-export interface Checkpoint extends Readonly<Record<string, unknown>> {
-  readonly training: { readonly schedule: Schedule; readonly stepsPerEpoch: number; readonly cursor: Cursor };
+/** What a checkpoint holds beside the run. Unlike a course's description, it may differ when the run is resumed. */
+export interface Annex {
+  readonly description: object;
+  readonly training: State;
 }
 
 /** The state of training: weights, moments, the place in the data, and the best epoch so far. */
 export class Run implements Disposable {
-  readonly #optimizer: Optimizer;
-  readonly #epochs: number;
-  readonly #patience: number;
-  #cursor: Cursor = { batch: 0, total: 0, examples: 0, history: [], bestAt: 0, gainedAt: 0 };
+  readonly optimizer: Optimizer;
+  readonly #limits: Limits;
+  #cursor = startCursor();
   #best?: State;
 
   constructor(
     private readonly course: Course,
     private readonly schedule: Schedule,
   ) {
-    const steps = wholeNumber("stepsPerEpoch", course.stepsPerEpoch, 1);
-    const forSteps = (wanted: number, least: number): number => Math.max(least, Math.ceil(wanted / steps));
-    this.#epochs = wholeNumber("epochs", schedule.epochs ?? (course.validate ? 300 : forSteps(200, 10)), 1);
-    this.#patience = wholeNumber("patience", schedule.patience ?? forSteps(100, 3), 1);
+    this.#limits = limitsOf(schedule, course.stepsPerEpoch, course.validate !== undefined);
     const name = among("optimizer", schedule.optimizer ?? "adam", ["adam", "adagrad"]);
-    this.#optimizer = new OPTIMIZERS[name](course.model, schedule);
+    this.optimizer = new OPTIMIZERS[name](course.model, schedule);
   }
 
   /** As a dataset's `resume` counts. */
@@ -53,12 +39,11 @@ export class Run implements Disposable {
   }
 
   get isOver(): boolean {
-    const { history, gainedAt } = this.#cursor;
-    return history.length >= this.#epochs || history.length - gainedAt >= this.#patience;
+    return hasReached(this.#cursor, this.#limits);
   }
 
   step(loss: () => Scalar, examples: number): number {
-    const value = this.#optimizer.minimize(loss);
+    const value = this.optimizer.minimize(loss);
     const cursor = this.#cursor;
     if (!Number.isFinite(value)) {
       throw new HopgraphError(
@@ -95,15 +80,17 @@ export class Run implements Disposable {
     return { history, best: history[bestAt - 1] };
   }
 
-  async save(folder: string): Promise<void> {
+  async save(folder: string, annex?: Annex): Promise<void> {
     const { model, description, stepsPerEpoch } = this.course;
     const latest = model.state();
     const training = new Map([
-      ...withPrefix("optimizer.", this.#optimizer.state()),
+      ...withPrefix("optimizer.", this.optimizer.state()),
       ...(this.#best ? withPrefix("latest.", latest) : []),
+      ...(annex?.training ?? []),
     ]);
     const checkpoint: Checkpoint = {
       ...description,
+      ...annex?.description,
       training: { schedule: this.schedule, stepsPerEpoch, cursor: this.#cursor },
     };
     await saveModel(folder, checkpoint, { weights: this.#best ?? latest, training });
@@ -113,23 +100,20 @@ export class Run implements Disposable {
     const { model, stepsPerEpoch } = this.course;
     const { schedule, cursor, ...saved } = description.training;
     const fixed = ({ optimizer = "adam", monitor }: Schedule): object => ({ optimizer, monitor });
-    const before: Record<string, unknown> = { ...description, ...saved, ...fixed(schedule) };
-    for (const [key, now] of Object.entries({ ...this.course.description, stepsPerEpoch, ...fixed(this.schedule) })) {
-      if (JSON.stringify(now) === JSON.stringify(before[key])) continue;
-      throw mismatch(
-        `The checkpoint is of another run: its ${show(key)} differs. Resume with the same data and options, or start afresh.`,
-      );
-    }
+    expectSameRun(
+      { ...description, ...saved, ...fixed(schedule) },
+      { ...this.course.description, stepsPerEpoch, ...fixed(this.schedule) },
+    );
     const [weights, training] = [await read("weights"), await read("training")];
     const latest = underPrefix("latest.", training);
     this.#best = latest.size > 0 ? weights : undefined;
     model.restore(latest.size > 0 ? latest : weights);
-    this.#optimizer.restore(underPrefix("optimizer.", training));
+    this.optimizer.restore(underPrefix("optimizer.", training));
     this.#cursor = cursor;
   }
 
   [Symbol.dispose](): void {
-    this.#optimizer.dispose();
+    this.optimizer.dispose();
   }
 
   #score(scores: Scores): number {

@@ -67,7 +67,7 @@ export abstract class LinkModel extends Layer {
   prepare?(graph: Graph): Promise<void>;
 
   /** In a model with a memory: brings it up to the moment before `time`, and wipes it. */
-  catchUp?(graph: Graph, time: number): Promise<void>;
+  recall?(graph: Graph, time: number): Promise<void>;
   forget?(): void;
 }
 

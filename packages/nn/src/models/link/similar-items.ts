@@ -1,4 +1,5 @@
 import type { Graph, Vertices } from "@hopgraph/engine";
+import { indexSpace } from "@hopgraph/engine/internal";
 
 /** For each item, `count` slots: the items that most share its users, or -1, and how much each counts. */
 export interface SimilarItems {
@@ -19,7 +20,7 @@ const LONGEST = 500;
 export async function readInteractions(graph: Graph, edge: string): Promise<Interactions> {
   const { from, to } = graph.schema.edges[edge];
   const [itemsOf, usersOf] = [from, to].map((type) =>
-    Array.from({ length: graph.schema.nodes[type].count }, (): number[] => []),
+    Array.from({ length: indexSpace(graph.schema.nodes[type]).extent }, (): number[] => []),
   );
   const edges = graph.E(edge).batch(1 << 16);
   const query = edges.each((e) => [e.outV().select().alias("users"), e.inV().select().alias("items")]).values();

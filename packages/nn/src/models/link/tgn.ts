@@ -31,8 +31,8 @@ export class Tgn extends TwoTowers {
     this.#memory = this.child("memory", new VertexMemory(site, hidden, { seed: this.nextSeed() }));
   }
 
-  override catchUp(graph: Graph, time: number): Promise<void> {
-    return this.#memory.catchUp(graph, time);
+  override recall(graph: Graph, time: number): Promise<void> {
+    return this.#memory.recall(graph, time);
   }
 
   override forget(): void {

@@ -56,11 +56,14 @@ export class UltraGcn extends IdModel {
       .alias("items")
       .values();
     for await (using batch of graph.dataset(query, { workers: 0 })) parts.push(idKeys(batch.get("items") as Vertices));
+    // Removals leave gaps among the indices.
+    const [items, positions] = [Keys.join(parts), itemDegrees.map(() => -1)];
+    for (const [position, index] of items.codes.entries()) positions[index] = position;
     this.#statistics = {
       userDegrees,
       itemDegrees,
       similar: similarItems(interactions, SIMILAR_ITEMS),
-      items: Keys.join(parts),
+      items: items.take(positions),
     };
   }
 

@@ -1,4 +1,5 @@
 import type { Edges, Graph, Vertices } from "@hopgraph/engine";
+import { indexSpace } from "@hopgraph/engine/internal";
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../../backend/tf.ts";
 import { GruCell } from "../../conv/gru-cell.ts";
@@ -6,13 +7,14 @@ import { TIME_SIZE } from "../../conv/tgat-conv.ts";
 import { TimeEncoder } from "../../conv/time-encoder.ts";
 import { isNumeric } from "../../features/columns.ts";
 import { FeatureEncoder } from "../../features/feature-encoder.ts";
-import { readRows } from "../../features/table-rows.ts";
+import { readRows, withRoom } from "../../features/table-rows.ts";
 import { Layer, type LayerOptions, type Stored } from "../../layer.ts";
 import { sideBySide } from "../../ops/join.ts";
 import { gather } from "../../ops/rows.ts";
 import type { StoredTensor } from "../../saving/safetensors.ts";
 import { integers, matrix, valuesOf } from "../../tensors/owned.ts";
 import { rowTensors } from "../../tensors/row-tensors.ts";
+import { hasOnlyAppended } from "./appended-edges.ts";
 import type { LinkSite } from "./link-model.ts";
 
 /** Edges enter the memory this many at a time, of which each vertex keeps its last. */
@@ -32,14 +34,17 @@ export class VertexMemory extends Layer {
   readonly #cell: GruCell;
   /** A message is the other end's state, which end this was, and the edge's features. */
   readonly #messageSize: number;
-  /** Destinations of another type are numbered after the sources. */
-  #firstDestination = 0;
+  /** Sources and destinations of two types take turns, so that either can grow. */
+  readonly #stride: number;
   #states: Float32Array = new Float32Array();
   #messages: Float32Array = new Float32Array();
   /** For each vertex, the time of its last edge, and how long that came after the one before. NaN if it has had none. */
   #times: Float64Array = new Float64Array();
-  /** How many edges it holds, and the time of the newest. */
+  /** How many edges it holds, and the time of the newest; then their graph's version, count of edges and extents. */
   #progress: Float64Array = Float64Array.of(0, Number.NEGATIVE_INFINITY);
+  #tokens?: readonly object[];
+  /** Requests that overlap must not take in the same edges twice. */
+  #turn: Promise<void> = Promise.resolve();
 
   constructor(site: LinkSite, size: number, options?: LayerOptions) {
     super(options);
@@ -47,6 +52,7 @@ export class VertexMemory extends Layer {
     const attrs = Object.entries(link?.attrs ?? {}).filter(([, attr]) => isNumeric(attr));
     this.#site = site;
     this.#size = size;
+    this.#stride = new Set(site.types).size;
     this.#attrs = attrs.map(([name]) => name);
     this.#features = this.child("features", new FeatureEncoder(Object.fromEntries(attrs), { seed: 0 }));
     this.#messageSize = size + 1 + this.#features.size;
@@ -57,19 +63,37 @@ export class VertexMemory extends Layer {
   /** The states of some vertices, by index. Zeros for one that has had no edge. */
   forward(type: string, index: Int32Array): Tensor2D {
     const side = this.#site.types.indexOf(type);
-    return this.#read(index.map((vertex) => (vertex < 0 || side < 0 ? -1 : vertex + side * this.#firstDestination)));
+    return this.#read(index.map((vertex) => (vertex < 0 || side < 0 ? -1 : this.#slotOf(vertex, side))));
   }
 
   forget(): void {
     this.#times = new Float64Array();
   }
 
-  /** Takes in the edges before `time` that it does not hold yet. If it holds later ones, it starts again. */
-  async catchUp(graph: Graph, time: number): Promise<void> {
+  /** Takes in the edges of a pinned graph before `time` that it lacks. If it holds any others, it starts again. */
+  recall(graph: Graph, time: number): Promise<void> {
+    const done = this.#turn.then(() => this.#recall(graph, time));
+    this.#turn = done.catch(() => undefined);
+    return done;
+  }
+
+  async #recall(graph: Graph, time: number): Promise<void> {
     const { edge, types } = this.#site;
-    const [sources, destinations] = types.map((type) => graph.schema.nodes[type].count);
-    this.#firstDestination = types[0] === types[1] ? 0 : sources;
-    if (this.#times.length === 0 || this.#progress[1] >= time) this.#start(this.#firstDestination + destinations);
+    const [, newest, ...mark] = this.#progress;
+    const spaces = types.map((type) => indexSpace(graph.schema.nodes[type]));
+    const isKept =
+      this.#times.length > 0 &&
+      newest < time &&
+      // Tokens are not saved. At one version, equal extents mean equal indices.
+      spaces.every(({ token, extent }, side) =>
+        this.#tokens ? token === this.#tokens[side] : graph.version === mark[0] && extent === mark[2 + side],
+      ) &&
+      (await hasOnlyAppended(graph, edge, { version: mark[0], count: mark[1], newest }));
+    const extents = spaces.map(({ extent }) => extent);
+    const held = isKept ? [this.#progress[0], newest] : [0, Number.NEGATIVE_INFINITY];
+    this.#progress = Float64Array.of(...held, graph.version, graph.schema.edges[edge].count, ...extents);
+    this.#tokens = spaces.map(({ token }) => token);
+    this.#makeRoom(this.#stride * Math.max(...extents), isKept);
 
     const edges = graph
       .E(edge)
@@ -99,13 +123,20 @@ export class VertexMemory extends Layer {
   protected override restoreArrays(stored: Stored): void {
     [this.#states, this.#messages] = ["states", "messages"].map((name) => new Float32Array(stored(name).values));
     [this.#times, this.#progress] = ["times", "progress"].map((name) => new Float64Array(stored(name).values));
+    this.#tokens = undefined;
   }
 
-  #start(vertices: number): void {
-    this.#states = new Float32Array(vertices * this.#size);
-    this.#messages = new Float32Array(vertices * this.#messageSize);
-    this.#times = new Float64Array(2 * vertices).fill(Number.NaN);
-    this.#progress = Float64Array.of(0, Number.NEGATIVE_INFINITY);
+  #makeRoom(slots: number, isKept: boolean): void {
+    if (!isKept)
+      [this.#states, this.#messages, this.#times] = [new Float32Array(), new Float32Array(), new Float64Array()];
+    const known = this.#times.length;
+    this.#states = withRoom(this.#states, slots * this.#size);
+    this.#messages = withRoom(this.#messages, slots * this.#messageSize);
+    this.#times = withRoom(this.#times, 2 * slots).fill(Number.NaN, known);
+  }
+
+  #slotOf(vertex: number, side: number): number {
+    return this.#stride * vertex + (side % this.#stride);
   }
 
   #read(vertices: Int32Array): Tensor2D {
@@ -127,9 +158,7 @@ export class VertexMemory extends Layer {
   #takeIn(edges: Edges, src: Int32Array, dst: Int32Array, from: number, to: number): void {
     if (to <= from) return;
     const [size, width, times] = [this.#size, this.#features.size, edges.time as Float64Array];
-    const ends = new Int32Array(2 * (to - from)).map((_, i) =>
-      i % 2 === 0 ? src[from + i / 2] : this.#firstDestination + dst[from + (i >> 1)],
-    );
+    const ends = new Int32Array(2 * (to - from)).map((_, i) => this.#slotOf((i % 2 ? dst : src)[from + (i >> 1)], i));
     const states = valuesOf(() => this.#read(ends));
     const features = valuesOf(
       () => this.#features.forward(rowTensors({ attrs: edges.attrs }, edges.length)) as Tensor2D,

@@ -1,0 +1,127 @@
+import { resolve } from "node:path";
+import type { Graph } from "@hopgraph/engine";
+import { Rng } from "@hopgraph/engine/internal";
+import { notNegative } from "../ops/checks.ts";
+import { holdsModel, removeModel, type SavedModel } from "../saving/model-folder.ts";
+import type { Checkpoint } from "../train/checkpoint.ts";
+import { type Course, type FitResult, given, TRAINING_KEYS, type TrainingOptions } from "../train/course.ts";
+import { earlierRun, unfinished } from "../train/fit.ts";
+import type { Habits, Saved, Span } from "./experience.ts";
+import { adopt, olderGraph, type Pupil } from "./pupil.ts";
+
+const [REPLAY, EPOCHS] = [1, 2];
+
+/**
+ * How a model catches up. The optimiser, its settings and `monitor` default to those of the model's last run.
+ *
+ * @example
+ * await model.catchUp({ replay: 2, checkpoint: "runs/shop" });
+ */
+export interface CatchUpOptions extends TrainingOptions {
+  /** For each seed that changed, how many old ones an epoch also draws, lest they be forgotten. Default 1. */
+  readonly replay?: number;
+  /** Default 2. */
+  readonly epochs?: number;
+}
+
+/**
+ * What a catch-up did. With no `seeds`, nothing was trained: `history` is empty, and `best` is epoch 0.
+ *
+ * @example
+ * const { since, version, seeds } = await model.catchUp();
+ */
+export interface CatchUpResult extends FitResult {
+  /** The version of the graph that the model had learned, and the one that it has now. */
+  readonly since: number;
+  readonly version: number;
+  /** How many of the vertices or edges to learn from had changed. */
+  readonly seeds: number;
+}
+
+/** Which seeds a catch-up trains on. */
+export interface Changes {
+  readonly since: number;
+  readonly replay: number;
+  /** For sampling, in place of the model's own, which would draw the same for every version. */
+  readonly seed: number;
+}
+
+/** What a task makes of some changes. It has no course if they hold nothing to learn from. */
+export interface Gain {
+  readonly seeds: number;
+  readonly course?: Course;
+  /** Where the usual number does not suit the model. */
+  readonly epochs?: number;
+  readonly habits?: Habits;
+}
+
+export type GainFinder = (g: Graph, changes: Changes) => Promise<Gain>;
+
+const UNTRAINED: FitResult = { history: [], best: { epoch: 0, loss: Number.NaN, seconds: 0 } };
+
+/** Writes a model that is between runs over whatever a folder holds. */
+export async function settle(pupil: Pupil, folder: string): Promise<void> {
+  await pupil.experience.checkpoint(folder, pupil.description(), pupil.network);
+  await removeModel(unfinished(folder));
+}
+
+/** Trains a model on what a pinned graph has gained since the version that the model learned. */
+export async function catchUp(
+  pupil: Pupil,
+  g: Graph,
+  options: CatchUpOptions,
+  gainOf: GainFinder,
+): Promise<CatchUpResult> {
+  const { experience } = pupil;
+  const { checkpoint, resume, signal } = options;
+  if (options.replay !== undefined) notNegative("replay", options.replay);
+  signal?.throwIfAborted();
+  experience.checkIdle();
+  const saved: Saved | undefined = await earlierRun(options);
+  if (saved) await adopt(pupil, saved);
+  const { version: since, begun = since, schedule = {} } = experience.learned;
+  const { version } = g;
+  if (version < begun) throw olderGraph(version, begun);
+  if (version === since) {
+    const isCopy = typeof resume === "string" && resolve(resume) !== resolve(checkpoint ?? resume);
+    if (checkpoint !== undefined && (isCopy || !holdsModel(checkpoint))) await settle(pupil, checkpoint);
+    return { ...UNTRAINED, since, version, seeds: 0 };
+  }
+
+  // If the graph has moved on since a catch-up was stopped, its batches are gone, and only its weights are of use.
+  const stopped = saved?.description.catchUp?.until === version ? saved : undefined;
+  const replay = options.replay ?? stopped?.description.catchUp?.replay ?? REPLAY;
+  const { seed: own } = pupil.description().options as { seed: number };
+  const {
+    seeds,
+    course,
+    epochs = EPOCHS,
+    habits,
+  } = await gainOf(g, { since, replay, seed: new Rng(own, version).next() >>> 0 });
+  const known = { ...experience.learned, ...habits };
+  const after = { ...known, version, begun: undefined };
+  if (!course) {
+    experience.learned = after;
+    if (checkpoint !== undefined) await settle(pupil, checkpoint);
+    return { ...UNTRAINED, since, version, seeds };
+  }
+
+  const last = schedule.optimizer ?? "adam";
+  const isSameRule = (options.optimizer ?? last) === last;
+  const span: Span = { since, until: version, replay };
+  const result = await experience.run(
+    {
+      ...course,
+      defaults: { ...course.defaults, epochs },
+      description: { ...pupil.description(), ...course.description, catchUp: span },
+    },
+    { ...schedule, ...(!isSameRule && { learningRate: undefined }), ...given(options, TRAINING_KEYS) },
+    {
+      earlier: stopped as SavedModel<Checkpoint> | undefined,
+      moments: isSameRule && !stopped ? await experience.moments() : undefined,
+      meanwhile: { ...known, begun: version },
+      after,
+    },
+  );
+  return { ...result, since, version, seeds };
+}

@@ -1,0 +1,153 @@
+import { createHash } from "node:crypto";
+import type { Layer } from "../layer.ts";
+import { badArgument } from "../ops/checks.ts";
+import { type SavedModel, saveModel } from "../saving/model-folder.ts";
+import { type State, underPrefix, withPrefix } from "../saving/safetensors.ts";
+import type { ClassWeights } from "../tasks/node-labels.ts";
+import { type Checkpoint, startCursor } from "../train/checkpoint.ts";
+import { type Course, type FitResult, given, type Schedule, type TrainingOptions } from "../train/course.ts";
+import { runCourse, type Ties } from "../train/fit.ts";
+import type { Annex } from "../train/run.ts";
+
+/** The options of a run that the next catch-up takes over. */
+export interface Habits {
+  /** The split that a classifier learned from, if it was given one by name. */
+  readonly split?: string;
+  readonly classWeights?: ClassWeights;
+  readonly k?: number;
+}
+
+/** What `model.json` says of a model's training so far. */
+export interface Learned extends Habits {
+  /** The version of the graph that it has learned. */
+  readonly version: number;
+  /** A later version, of which it has learned a part. */
+  readonly begun?: number;
+  readonly schedule?: Schedule;
+  /** Its version when the last stream began, which tells that stream's updates from another's. */
+  readonly stream?: number;
+}
+
+/** The versions that a catch-up goes between. */
+export interface Span {
+  readonly since: number;
+  readonly until: number;
+  readonly replay?: number;
+}
+
+/** A saved model or a checkpoint. One without `learned` is of a graph that had no updates. */
+export type Saved = SavedModel<Partial<Checkpoint> & { readonly learned?: Learned; readonly catchUp?: Span }>;
+
+const LASTING_KEYS = ["optimizer", "learningRate", "weightDecay", "clipNorm", "monitor"] as const;
+
+export const learnedIn = ({ description: { learned, training } }: Saved): Learned =>
+  learned ?? { version: 0, schedule: given(training?.schedule ?? {}, LASTING_KEYS) };
+
+/** What a model carries from one run to the next, beside its weights. */
+export class Experience {
+  learned: Learned;
+  /** Tensors of its trainer's, to keep in its checkpoints. */
+  kept: State = new Map();
+  #isTraining = false;
+  /** A loaded model reads them when it first trains, since one that only serves never needs them. */
+  #moments: () => Promise<State | undefined> = async () => undefined;
+  #stamp?: { readonly network: Layer; readonly revision: number; readonly hash: string };
+
+  constructor(version: number) {
+    this.learned = { version };
+  }
+
+  get isTraining(): boolean {
+    return this.#isTraining;
+  }
+
+  inherit(saved: Saved): void {
+    this.learned = learnedIn(saved);
+    this.#moments = async () => {
+      const moments = saved.has("training") ? underPrefix("optimizer.", await saved.read("training")) : undefined;
+      return moments?.size ? moments : undefined;
+    };
+  }
+
+  /** The optimiser's state at the end of the last run, if that is known. */
+  async moments(): Promise<State | undefined> {
+    const moments = await this.#moments();
+    this.keepMoments(moments);
+    return moments;
+  }
+
+  keepMoments(moments: State | undefined): void {
+    this.#moments = async () => moments;
+  }
+
+  /** A hash of the weights, or nothing while a run is changing them. */
+  stampOf(network: Layer): string | undefined {
+    if (this.#isTraining) return undefined;
+    const { revision } = network;
+    if (this.#stamp?.network !== network || this.#stamp.revision !== revision) {
+      const hash = createHash("sha256");
+      for (const { values } of network.state().values())
+        for (let at = 0; at < values.length; at += 2 ** 26) hash.update(values.subarray(at, at + 2 ** 26));
+      this.#stamp = { network, revision, hash: hash.digest("hex").slice(0, 16) };
+    }
+    return this.#stamp.hash;
+  }
+
+  checkIdle(): void {
+    if (this.#isTraining) throw badArgument("This model is being trained already. Await that run first.");
+  }
+
+  /** Runs a course. What it has learned is `meanwhile` until the end, and then `after`. */
+  async run(
+    course: Course,
+    options: TrainingOptions,
+    { meanwhile, after, ...ties }: Pick<Ties, "earlier" | "moments"> & Record<"meanwhile" | "after", Learned>,
+  ): Promise<FitResult> {
+    this.checkIdle();
+    const under = (learned: Learned, schedule: Schedule): Learned => ({
+      ...learned,
+      schedule: given(schedule, LASTING_KEYS),
+    });
+    this.#isTraining = true;
+    try {
+      return await runCourse(
+        course,
+        {
+          ...options,
+          // Only a step changes the weights, so a run that is refused leaves the record true.
+          onStep: (report) => {
+            this.learned = under(meanwhile, options);
+            this.keepMoments(ties.moments);
+            return options.onStep?.(report);
+          },
+        },
+        {
+          ...ties,
+          annex: (schedule, isFinished): Annex => ({
+            description: { isFinished, learned: under(isFinished ? after : meanwhile, schedule) },
+            training: this.kept,
+          }),
+          onFinish: (schedule, moments) => {
+            this.learned = under(after, schedule);
+            this.keepMoments(moments);
+          },
+        },
+      );
+    } finally {
+      this.#isTraining = false;
+    }
+  }
+
+  /** Writes a checkpoint between runs, as of a catch-up that had no step to take. */
+  async checkpoint(folder: string, description: object, network: Layer): Promise<void> {
+    const { learned, kept } = this;
+    const catchUp: Span = { since: learned.version, until: learned.version };
+    const training = { schedule: learned.schedule ?? {}, stepsPerEpoch: 0, cursor: startCursor() };
+    const moments = withPrefix("optimizer.", (await this.moments()) ?? new Map());
+    await saveModel(
+      folder,
+      { ...description, catchUp, isFinished: true, learned, training },
+      { weights: network.state(), training: new Map([...moments, ...kept]) },
+    );
+  }
+}

@@ -1,0 +1,35 @@
+import type { Graph } from "@hopgraph/engine";
+import type { HopgraphError } from "@hopgraph/gsl";
+import type { Layer } from "../layer.ts";
+import { mismatch } from "../ops/checks.ts";
+import { expectSameRun } from "../train/checkpoint.ts";
+import type { Experience, Saved } from "./experience.ts";
+
+/** A model of either task, as incremental training sees it. */
+export interface Pupil {
+  readonly graph: Graph;
+  readonly network: Layer;
+  readonly experience: Experience;
+  description(): Readonly<Record<string, unknown>>;
+  /** Takes the weights of a checkpoint of the same model. */
+  takeWeights(saved: Saved): Promise<void>;
+}
+
+/** Makes a model what a checkpoint of it holds. */
+export async function adopt(pupil: Pupil, saved: Saved): Promise<void> {
+  const { task, query, options, input } = pupil.description();
+  expectSameRun(saved.description, { task, query, options });
+  if (JSON.stringify(input) !== JSON.stringify(saved.description.input)) {
+    throw mismatch(
+      `The model in ${saved.folder} was made on other data than this one. Get it with load(), in place of making a new one.`,
+    );
+  }
+  await pupil.takeWeights(saved);
+  pupil.experience.inherit(saved);
+}
+
+export function olderGraph(version: number, learned: number): HopgraphError {
+  return mismatch(
+    `The graph is at version ${version}, but the model has learned version ${learned}. Open the stored graph that it learned from, or apply the same updates first.`,
+  );
+}

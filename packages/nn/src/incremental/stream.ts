@@ -1,0 +1,97 @@
+import { createHash } from "node:crypto";
+import type { Graph, GraphTypes, Update } from "@hopgraph/engine";
+import { checkOption } from "@hopgraph/engine/internal";
+import { isRecord, show } from "@hopgraph/gsl";
+import { badArgument, notNegative } from "../ops/checks.ts";
+import { openModel } from "../saving/model-folder.ts";
+import { resumedFolder } from "../train/fit.ts";
+import { type CatchUpOptions, type CatchUpResult, catchUp, type GainFinder, settle } from "./catch-up.ts";
+import { adopt, olderGraph, type Pupil } from "./pupil.ts";
+
+/**
+ * How one window of a stream went.
+ *
+ * @example
+ * const [{ scores, seeds }] = await model.fitStream([{ edges: { buy: "monday.csv" } }]);
+ */
+export interface WindowReport<S> extends CatchUpResult {
+  /** Its place in the stream, from 1. */
+  readonly window: number;
+  /** On its new edges or labels, before the model learned them. Absent if there are none to score. */
+  readonly scores?: S;
+}
+
+/**
+ * How a stream is learned. Each window is a catch-up with these options.
+ *
+ * @example
+ * await model.fitStream(days, { checkpoint: "runs/live", resume: true, onWindow: console.log });
+ */
+export interface StreamOptions<S> extends Omit<CatchUpOptions, "checkpointEvery" | "patience" | "monitor"> {
+  /** Awaited after each window, once its checkpoint is written. It may return `"stop"`. */
+  readonly onWindow?: (report: WindowReport<S>) => unknown;
+}
+
+export const STREAM_KEYS = [
+  ...["optimizer", "learningRate", "weightDecay", "clipNorm", "epochs", "replay"],
+  ...["progress", "onEpoch", "onStep", "onWindow", "signal", "checkpoint", "resume"],
+];
+
+export type Updates<G extends GraphTypes = GraphTypes> = Iterable<Update<G>> | AsyncIterable<Update<G>>;
+
+/** Scores what a pinned graph gained after `since`. `before` is the graph at that version, if it is still at hand. */
+export type WindowScorer<S> = (g: Graph, since: number, before?: Graph) => Promise<S | undefined>;
+
+/** It covers the contents too, so that a stream which goes on where it stopped is not taken for one that starts over. */
+function keyOf(update: Update, began: number, window: number): string {
+  const text = JSON.stringify(update, (_, value) => {
+    if (typeof value === "bigint") return String(value);
+    return typeof value === "object" && value?.[Symbol.iterator] ? [...value] : value;
+  });
+  return `stream:${began}:${window}:${createHash("sha256").update(text).digest("hex").slice(0, 16)}`;
+}
+
+/** Applies each update, scores it, and then learns from it. One that the model has learned is only applied. */
+export async function fitStream<S>(
+  pupil: Pupil,
+  updates: Updates,
+  options: StreamOptions<S>,
+  task: { readonly score: WindowScorer<S>; readonly gainOf: GainFinder },
+): Promise<WindowReport<S>[]> {
+  const { graph, experience } = pupil;
+  const { checkpoint, resume: _, onWindow, ...each } = options;
+  if (typeof updates !== "object" || !(Symbol.iterator in Object(updates) || Symbol.asyncIterator in Object(updates)))
+    throw badArgument(`fitStream() takes a list or an async iterable of updates, got ${show(updates)}.`);
+  checkOption("onWindow", onWindow, "a function", typeof onWindow === "function");
+  if (each.replay !== undefined) notNegative("replay", each.replay);
+  experience.checkIdle();
+  const folder = await resumedFolder(options);
+  if (folder !== undefined) await adopt(pupil, await openModel(folder));
+  const began = (folder === undefined ? undefined : experience.learned.stream) ?? experience.learned.version;
+  if (folder === undefined && graph.version < began) throw olderGraph(graph.version, began);
+  experience.learned = { ...experience.learned, stream: began };
+
+  const reports: WindowReport<S>[] = [];
+  let [before, window] = [graph.pin(), 0];
+  for await (const update of updates) {
+    options.signal?.throwIfAborted();
+    window++;
+    // A stored graph keeps a window whose checkpoint was never written, and must not get it again.
+    const needsKey = (checkpoint ?? folder) !== undefined && isRecord(update) && update.key === undefined;
+    const applied = await graph.update(needsKey ? { ...update, key: keyOf(update, began, window) } : update);
+    const g = graph.pin();
+    const { version, begun = version } = experience.learned;
+    if (applied.version > version) {
+      const scores =
+        g.version > begun ? await task.score(g, begun, before.version === begun ? before : undefined) : undefined;
+      const report = { window, scores, ...(await catchUp(pupil, g, each, task.gainOf)) };
+      // Only between windows, so that a restart scores a window with weights that have not met it.
+      if (checkpoint !== undefined) await settle(pupil, checkpoint);
+      reports.push(report);
+      if ((await onWindow?.(report)) === "stop") break;
+    }
+    if (g.version <= experience.learned.version) before = g;
+  }
+  if (graph.version < experience.learned.version) throw olderGraph(graph.version, experience.learned.version);
+  return reports;
+}

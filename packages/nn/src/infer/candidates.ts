@@ -1,0 +1,84 @@
+import type { Graph, Id } from "@hopgraph/engine";
+import { type Neighbour, VectorIndex, type VectorIndexOptions } from "../search/vector-index.ts";
+import type { Vectors } from "../search/vectors.ts";
+import { existing } from "../tasks/splits.ts";
+import { collect, rowsFor } from "./collect.ts";
+import { reachedIds, readsPresent } from "./reach.ts";
+import { type VertexModel, vertexOutputs } from "./vertex-outputs.ts";
+
+/** Newer vectors are searched apart until they are this share of all, and then everything is indexed again. */
+const MOST_NEWER = 1 / 16;
+
+export interface CandidateOptions extends Pick<VectorIndexOptions, "metric" | "method"> {
+  /** For a temporal model. Default: the present. */
+  readonly time?: number;
+}
+
+/** An index, or none if there is nothing to put in it. */
+const indexOf = async (vectors: Vectors, { metric, method }: CandidateOptions): Promise<VectorIndex | undefined> =>
+  vectors.ids.length === 0 ? undefined : VectorIndex.build(vectors, { metric, method });
+
+interface Indexed {
+  readonly index?: VectorIndex;
+  readonly version: number;
+}
+
+/** The embeddings of all vertices of a type at one version, ready to search. A later version shares most of them. */
+export class Candidates {
+  private constructor(
+    private readonly model: VertexModel,
+    private readonly options: CandidateOptions,
+    private readonly version: number,
+    private readonly older: Indexed,
+    /** Those that have been embedded since. */
+    private readonly newer?: VectorIndex,
+  ) {}
+
+  static async of(model: VertexModel, g: Graph, options: CandidateOptions): Promise<Candidates> {
+    const all = await collect(vertexOutputs(model, g, undefined, { times: options.time }));
+    return new Candidates(model, options, g.version, { index: await indexOf(all, options), version: g.version });
+  }
+
+  /** The candidates of a pinned graph. Only those that a change can reach are embedded. */
+  async at(g: Graph): Promise<Candidates> {
+    const { model, options, older } = this;
+    const { version } = g;
+    if (version === this.version) return this;
+    if (readsPresent(model) || !older.index) return Candidates.of(model, g, options);
+    const reached = await reachedIds(model, g, this.version);
+    if (reached.length === 0) return new Candidates(model, options, version, older, this.newer);
+    const parts = [...(this.newer ? [this.newer.vectors] : []), await collect(vertexOutputs(model, g, reached, {}))];
+    const distinct = (own: readonly Vectors[]): Id[] => [...new Set(own.flatMap(({ ids }) => ids))];
+    const newer = rowsFor(distinct(parts), parts);
+    if (newer.ids.length <= MOST_NEWER * older.index.vectors.ids.length)
+      return new Candidates(model, options, version, older, await indexOf(newer, { metric: options.metric }));
+    const both = [older.index.vectors, newer];
+    const all = rowsFor(await existing(g, model.type, distinct(both)), both);
+    return new Candidates(model, options, version, { index: await indexOf(all, options), version });
+  }
+
+  /** As `VectorIndex.search`, on the graph that these are the candidates of. Under `l2` a score is minus the distance. */
+  async search(g: Graph, queries: Vectors, k: number, skip: (row: number) => Iterable<Id>): Promise<Neighbour[][]> {
+    const { older, newer, model } = this;
+    const sign = this.options.metric === "l2" ? -1 : 1;
+    const isCurrent = older.version === this.version;
+    // Vectors that were replaced or removed are still in the index, so it is asked for more until enough are left.
+    const best = async (index: VectorIndex | undefined, replaced?: VectorIndex): Promise<Neighbour[][]> => {
+      for (let asked = isCurrent ? k : 2 * k; ; asked *= 4) {
+        const found = index?.search(queries.values, asked, { skip }) ?? queries.ids.map(() => []);
+        if (isCurrent) return found;
+        const ids = [...new Set(found.flat().map(({ id }) => id))].filter((id) => !replaced?.has(id));
+        const valid = new Set(await existing(g, model.type, ids));
+        const left = found.map((row) => row.filter(({ id }) => valid.has(id)));
+        if (left.every((row, i) => row.length >= k || found[i].length < asked)) return left;
+      }
+    };
+    const [ofOlder, ofNewer] = [await best(older.index, newer), await best(newer)];
+    return ofOlder.map((row, i) =>
+      [...row, ...ofNewer[i]]
+        .map(({ id, score }) => ({ id, score: sign * score }))
+        .sort((a, b) => b.score - a.score)
+        .slice(0, k),
+    );
+  }
+}

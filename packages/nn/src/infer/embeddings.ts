@@ -1,0 +1,94 @@
+import type { Graph, Id } from "@hopgraph/engine";
+import { checkKeys } from "@hopgraph/engine/internal";
+import { show } from "@hopgraph/gsl";
+import { badArgument, mismatch } from "../ops/checks.ts";
+import type { Vectors } from "../search/vectors.ts";
+import { existing, type Selection, selectedIds } from "../tasks/splits.ts";
+import { collect, rowsFor } from "./collect.ts";
+import type { LayerWiseOptions } from "./layer-wise.ts";
+import { reachedIds, readsPresent } from "./reach.ts";
+import { type InferenceOptions, type VertexModel, vertexOutputs } from "./vertex-outputs.ts";
+
+/**
+ * Vectors that know what they were made from, so that `refresh` can bring them up to date. They are plain data.
+ *
+ * @example
+ * const items = await model.embed("item");
+ * await g.update({ edges: { buy: [{ src: 7, dst: "A-17" }] } });
+ * const { version, computed } = await model.refresh(items);
+ */
+export interface Embeddings extends Vectors {
+  /** The version of the graph. */
+  readonly version: number;
+  /** How many of them this call worked out. The others were kept. */
+  readonly computed: number;
+  readonly origin: {
+    readonly type: string;
+    /** Which vertices were asked for. */
+    readonly of: "all" | "ids" | { readonly split: string };
+    readonly exact: boolean;
+    /** A hash of the model's weights. Absent if no row can be kept: the model is temporal, or was being trained. */
+    readonly weights?: string;
+  };
+}
+
+export async function embed(
+  model: VertexModel,
+  g: Graph,
+  selection: Selection | undefined,
+  options: InferenceOptions,
+): Promise<Embeddings> {
+  const stamp = (): string | undefined => (readsPresent(model) ? undefined : model.stamp());
+  const weights = stamp();
+  const vectors = await collect(vertexOutputs(model, g, selection, options));
+  const of = typeof selection === "string" ? { split: selection } : selection === undefined ? "all" : "ids";
+  return {
+    ...vectors,
+    version: g.version,
+    computed: vectors.ids.length,
+    origin: { type: model.type, of, exact: Boolean(options.exact), weights: stamp() === weights ? weights : undefined },
+  };
+}
+
+/** The type that some embeddings are of. */
+export function typeOf(earlier: Embeddings): string {
+  const { origin, version, ids, size, values } = earlier ?? {};
+  if (
+    origin?.type &&
+    Number.isInteger(version) &&
+    values instanceof Float32Array &&
+    values.length === ids?.length * size
+  )
+    return origin.type;
+  throw badArgument("refresh() takes what embed() or refresh() gave, with all its fields.");
+}
+
+/** What `embed` would give on a pinned graph, from `earlier` and the rows that a change can have reached. */
+export async function refresh(
+  model: VertexModel,
+  g: Graph,
+  earlier: Embeddings,
+  options: LayerWiseOptions,
+): Promise<Embeddings> {
+  checkKeys(options, ["memory", "signal"]);
+  const { type } = model;
+  if (typeOf(earlier) !== type)
+    throw mismatch(`These embeddings are of ${show(earlier.origin.type)}, and the model embeds ${show(type)}.`);
+  if (earlier.version > g.version)
+    throw mismatch(`These embeddings are of version ${earlier.version}, but the graph is only at ${g.version}.`);
+  const { of, exact, weights } = earlier.origin;
+  const selection = of === "ids" ? await existing(g, type, earlier.ids) : of === "all" ? undefined : of.split;
+  if (weights === undefined || weights !== model.stamp()) return embed(model, g, selection, { ...options, exact });
+
+  const ids = await selectedIds(g, type, selection);
+  const kept = new Set<Id>(earlier.ids);
+  for (const id of await reachedIds(model, g, earlier.version)) kept.delete(id);
+  const stale = ids.filter((id) => !kept.has(id));
+  const fresh = await embed(model, g, stale, { ...options, exact });
+  return {
+    ...rowsFor(ids, [earlier, fresh]),
+    version: g.version,
+    computed: stale.length,
+    origin: { ...earlier.origin, weights: fresh.origin.weights === weights ? weights : undefined },
+  };
+}

@@ -1,0 +1,92 @@
+import type { Graph, Id, Vertices } from "@hopgraph/engine";
+import { type Plan, Query, type Route, type SubgraphStep } from "@hopgraph/gsl";
+import type { Gnn } from "../models/gnn.ts";
+import type { Update } from "../models/stack.ts";
+
+// Which vertices each layer must run for, and in what portions.
+
+/** Which output of which network. */
+export interface Target {
+  readonly gnn: Gnn;
+  readonly view: number;
+  readonly part: string;
+  /** Stops before the last layer, as `Gnn.hiddenOf` does. */
+  readonly isHidden?: boolean;
+  /** The subgraph step that the view was made from, if it was. */
+  readonly step?: SubgraphStep;
+}
+
+/** A batch has about this many numbers in its messages, unless one vertex alone has more. */
+const BATCH_VALUES = 2 ** 23;
+
+/** For each layer, the updates that the target depends on. */
+export function layersOf({ gnn, view, part, isHidden }: Target): Update[][] {
+  const all = gnn.updates[view];
+  const wanted = new Set([part]);
+  const layers: Update[][] = [];
+  for (const updates of (isHidden && all.length > 1 ? all.slice(0, -1) : all).toReversed()) {
+    layers.unshift(updates.filter((update) => wanted.has(update.part.name)));
+    for (const { convs } of layers[0]) for (const { link } of convs) wanted.add(link.from);
+  }
+  return layers;
+}
+
+/** Some vertices of a type, or all, in runs whose edges along `routes` fit a batch. */
+export async function* runsOf(
+  g: Graph,
+  type: string,
+  chosen: readonly Id[] | undefined,
+  routes: readonly Route[],
+  width: number,
+): AsyncGenerator<Id[]> {
+  const query = g
+    .V(type)
+    .batch(1 << 14)
+    .select()
+    .alias("v")
+    .values();
+  for await (using batch of g.dataset(query, { ids: chosen, workers: 0 })) {
+    const ids = [...(batch.get("v") as Vertices).ids] as Id[];
+    const degrees = await Promise.all(routes.map(({ edge, direction }) => g.degrees(edge, ids, direction)));
+    let [start, load] = [0, 0];
+    for (let i = 0; i < ids.length; i++) {
+      load += width * degrees.reduce((sum, own) => sum + own[i], 1);
+      if (load < BATCH_VALUES && i < ids.length - 1) continue;
+      yield ids.slice(start, i + 1);
+      [start, load] = [i + 1, 0];
+    }
+  }
+}
+
+async function addNeighbours(g: Graph, route: Route, ids: readonly Id[], found: Set<Id>): Promise<void> {
+  const hop = { kind: "hop", input: 0, route, yields: "vertices", fanout: "all", strategy: "full", pad: "mask" };
+  const steps = [
+    { kind: "V", type: route.from, batch: 1, order: "stored" },
+    { ...hop, alias: "neighbours", select: [] },
+  ];
+  const query = new Query({ steps } as unknown as Plan, g.schema);
+  for await (const run of runsOf(g, route.from, ids, [route], 8)) {
+    using batch = await g.sample(query, { ids: run });
+    for (const id of (batch.get("neighbours") as Vertices).ids) found.add(id as Id);
+  }
+}
+
+/** For each layer and part, the vertices that the last layer's rows for `ids` depend on. */
+export async function neededVertices(
+  g: Graph,
+  layers: readonly (readonly Update[])[],
+  ids: readonly Id[],
+): Promise<Map<string, readonly Id[]>[]> {
+  const [[{ part }]] = layers.slice(-1);
+  const needed = [new Map([[part.name, ids]])];
+  for (const updates of layers.slice(1).toReversed()) {
+    const found = new Map([...needed[0]].map(([name, own]) => [name, new Set(own)]));
+    for (const { link } of updates.flatMap(({ convs }) => convs)) {
+      const senders = found.get(link.from) ?? new Set();
+      found.set(link.from, senders);
+      for (const route of link.routes) await addNeighbours(g, route, needed[0].get(link.to) ?? [], senders);
+    }
+    needed.unshift(new Map([...found].map(([name, own]) => [name, [...own]])));
+  }
+  return needed;
+}

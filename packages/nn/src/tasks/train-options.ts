@@ -1,0 +1,50 @@
+import type { EdgePart } from "@hopgraph/engine";
+import type { CatchUpResult } from "../incremental/catch-up.ts";
+import type { FitResult, Scores, TrainingOptions } from "../train/course.ts";
+import { PREDICTOR_KEYS, type PredictorOptions } from "./link-options.ts";
+import type { LinkPredictor } from "./link-predictor.ts";
+import { LINK_TASK_KEYS, type LinkTaskOptions } from "./link-task.ts";
+import { NETWORK_KEYS } from "./networks.ts";
+import type { NodeClassifier } from "./node-classifier.ts";
+import type { ClassWeights } from "./node-labels.ts";
+import { NODE_TASK_KEYS, type NodeTaskOptions } from "./node-task.ts";
+
+export interface TrainOptions
+  extends NodeTaskOptions,
+    LinkTaskOptions,
+    Omit<PredictorOptions, "model">,
+    TrainingOptions {
+  /** Default: `link` if the model is only for links or no vertex has a label, and otherwise `node`. */
+  readonly task?: "node" | "link";
+  readonly classWeights?: ClassWeights;
+  /** For links: also ranks held-out edges, with lists of this length. */
+  readonly k?: number;
+  /** With `resume`, when it catches up: the old seeds to replay for each new one. */
+  readonly replay?: number;
+  /** Told what was chosen, before training starts. */
+  readonly onNote?: (note: string) => void;
+}
+
+/**
+ * A trained model, which is the caller's to dispose of, and how it did.
+ *
+ * @example
+ * const { model, test } = await train(g, { task: "link", model: "seal" });
+ */
+export interface Trained<M = NodeClassifier | LinkPredictor> extends FitResult {
+  readonly task: "node" | "link";
+  readonly name: string;
+  readonly model: M;
+  /** Absent if nothing was held out. */
+  readonly test?: Scores;
+  /** For links: each part's counts. */
+  readonly edges?: Readonly<Record<string, Pick<EdgePart, "labelEdges" | "messageEdges">>>;
+  /** If the run was resumed to learn what the graph had gained. */
+  readonly caughtUp?: Pick<CatchUpResult, "since" | "version" | "seeds">;
+}
+
+export const KEYS = {
+  node: [...new Set([...NODE_TASK_KEYS, ...NETWORK_KEYS, "classWeights"] as const)],
+  link: [...new Set([...LINK_TASK_KEYS, ...PREDICTOR_KEYS, "k"] as const)],
+};
+export const RECIPE_KEYS = [...new Set(["task", ...KEYS.node, ...KEYS.link] as const)];

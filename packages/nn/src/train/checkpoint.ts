@@ -1,0 +1,59 @@
+import { wholeNumber } from "@hopgraph/engine/internal";
+import { show } from "@hopgraph/gsl";
+import { mismatch } from "../ops/checks.ts";
+import type { EpochReport, Schedule } from "./course.ts";
+
+// What `model.json` says of a run.
+
+/** Where a run is, as plain data. Randomness is a function of these counts, so they stand for all generators. */
+export interface Cursor {
+  /** The steps taken in the epoch under way, with the sum of their losses and of their examples. */
+  batch: number;
+  total: number;
+  examples: number;
+  history: EpochReport[];
+  /** Epochs, from 1. */
+  bestAt: number;
+  gainedAt: number;
+}
+
+export const startCursor = (): Cursor => ({ batch: 0, total: 0, examples: 0, history: [], bestAt: 0, gainedAt: 0 });
+
+export interface Checkpoint extends Readonly<Record<string, unknown>> {
+  readonly training: { readonly schedule: Schedule; readonly stepsPerEpoch: number; readonly cursor: Cursor };
+}
+
+export interface Limits {
+  readonly epochs: number;
+  readonly patience: number;
+}
+
+export function limitsOf(schedule: Schedule, stepsPerEpoch: number, validates: boolean): Limits {
+  const steps = wholeNumber("stepsPerEpoch", stepsPerEpoch, 1);
+  const forSteps = (wanted: number, least: number): number => Math.max(least, Math.ceil(wanted / steps));
+  return {
+    epochs: wholeNumber("epochs", schedule.epochs ?? (validates ? 300 : forSteps(200, 10)), 1),
+    patience: wholeNumber("patience", schedule.patience ?? forSteps(100, 3), 1),
+  };
+}
+
+export const hasReached = ({ history, gainedAt }: Cursor, { epochs, patience }: Limits): boolean =>
+  history.length >= epochs || history.length - gainedAt >= patience;
+
+/** Whether a saved run came to its end, or has no epoch left. */
+export function isOver({ isFinished, training: { schedule, stepsPerEpoch, cursor } }: Checkpoint): boolean {
+  return (
+    isFinished === true ||
+    hasReached(cursor, limitsOf(schedule, stepsPerEpoch, cursor.history[0]?.validation !== undefined))
+  );
+}
+
+/** Refuses a checkpoint that differs in any entry of `expected`. */
+export function expectSameRun(saved: Readonly<Record<string, unknown>>, expected: object): void {
+  for (const [key, now] of Object.entries(expected)) {
+    if (JSON.stringify(now) === JSON.stringify(saved[key])) continue;
+    throw mismatch(
+      `The checkpoint is of another run: its ${show(key)} differs. Resume with the same data and options, or start afresh.`,
+    );
+  }
+}
