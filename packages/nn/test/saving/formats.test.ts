@@ -1,0 +1,21 @@
+import { fileURLToPath } from "node:url";
+import { openGraph } from "@hopgraph/engine";
+import { expect, test } from "vitest";
+import { NodeClassifier, train } from "../../src/index.ts";
+
+// Checkpoints that earlier code wrote, with what that code made of them. They must never be written again.
+const fixture = (name) => fileURLToPath(new URL(`../fixtures/format-1/${name}`, import.meta.url));
+const near = (values) => values.map((value) => expect.closeTo(value, 3));
+
+test("a checkpoint of format 1 loads, and its run goes on to the end", async () => {
+  await using g = await openGraph(fixture("graph.json"));
+  using loaded = await NodeClassifier.load(fixture("fit"), g);
+  const predictions = await loaded.predict(["v12", "v13"]);
+  expect(predictions.map(({ probabilities }) => probabilities[0])).toEqual(near([0.3163, 0.4698]));
+  const { model, history } = await train(g, { resume: fixture("fit"), workers: 0 });
+  model.dispose();
+  expect(history.map(({ loss }) => loss)).toEqual(near([1.944, 0.9859, 0.8828, 1.1588]));
+
+  await g.update({ nodes: { v: [{ id: "v16", colour: "blue", split: "train", size: 1, word: "w4" }] } });
+  expect(await loaded.catchUp()).toMatchObject({ since: 0, version: 1, seeds: 1 });
+});
