@@ -31,6 +31,8 @@ async function makeFolder(dir: string): Promise<string> {
       : error;
   });
   for (let made = path; topmost && made.length >= topmost.length; made = dirname(made)) await syncFolder(dirname(made));
+  // Whoever made it may not have synced its name, but the folder above need not be ours to read.
+  if (!topmost) await syncFolder(dirname(path)).catch(ignore);
   return realpath(path);
 }
 
