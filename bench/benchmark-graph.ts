@@ -6,11 +6,21 @@ import { BENCH_HOME } from "./home.ts";
 export const FEATURES = 100;
 const SEED = 1;
 
-/** Distinct pairs without self loops. An end has rank `r` with probability proportional to (r + 50)^-0.6. */
-function drawEdges(vertices: number, count: number): Int32Array {
-  const rng = new Rng(SEED, 0);
+/** Draws the rank `r` of a vertex with probability proportional to (r + 50)^-0.6. */
+function rankDrawer(vertices: number, rng: Rng): () => number {
   const [low, high] = [49.5 ** 0.4, (vertices + 49.5) ** 0.4];
-  const drawRank = (): number => Math.floor((low + rng.fraction() * (high - low)) ** 2.5 - 49.5);
+  return () => Math.floor((low + rng.fraction() * (high - low)) ** 2.5 - 49.5);
+}
+
+/** Draws ids as the ends of the graph's own edges were drawn, so hubs come most often. */
+export function endDrawer(vertices: number, stream: number): () => number {
+  const [drawRank, idOf] = [rankDrawer(vertices, new Rng(SEED, 4, stream)), permutation(vertices, new Rng(SEED, 1))];
+  return () => idOf(drawRank());
+}
+
+/** Distinct pairs without self loops. */
+function drawEdges(vertices: number, count: number): Int32Array {
+  const drawRank = rankDrawer(vertices, new Rng(SEED, 0));
   const pairs = new Float64Array(count);
   for (let distinct = 0; distinct < count; ) {
     while (distinct < count) {
