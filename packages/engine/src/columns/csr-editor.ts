@@ -1,4 +1,6 @@
+import { MASKED } from "./column.ts";
 import { type Csr, END, LIMIT, LOOPS, START } from "./csr.ts";
+import { gatherWords } from "./gather.ts";
 import { NONE, Reviser } from "./revisions.ts";
 import { extended, ROOMY, roomOf } from "./room.ts";
 
@@ -17,6 +19,7 @@ export class CsrEditor {
   #targets: Int32Array;
   #edges: Int32Array;
   #used: number;
+  #scratch = new Int32Array();
   /** Rows from here on were moved by this editor, so no reader sees them yet. */
   readonly #first: number;
 
@@ -52,25 +55,20 @@ export class CsrEditor {
     records[row + END] = end;
   }
 
-  add(vertex: number, target: number, edge: number): void {
-    const row = this.#open(vertex);
-    const { records } = this.#rows;
-    const { times } = this;
-    const start = records[row + START];
-    const isLate =
-      times !== undefined && records[row + END] > start && times[this.#edges[records[row + END] - 1]] > times[edge];
-    if (records[row + END] === records[row + LIMIT] || (isLate && start < this.#first)) this.#move(row);
-    const [targets, edges] = [this.#targets, this.#edges];
-    let at = records[row + END]++;
-    for (; isLate && at > records[row + START] && times[edges[at - 1]] > times[edge]; at--) {
-      targets[at] = targets[at - 1];
-      edges[at] = edges[at - 1];
+  /** Adds some entries. Each pass reads ahead what the next needs, so that the cache misses overlap. */
+  add(vertices: Int32Array, targets: Int32Array, edges: Int32Array): void {
+    const count = vertices.length;
+    if (this.#scratch.length < 2 * count) this.#scratch = new Int32Array(2 * count);
+    const [rows, read] = [this.#scratch.subarray(0, count), this.#scratch.subarray(count, 2 * count)];
+    gatherWords(this.#rows.records, this.#rows.newestOf(vertices, rows), 0, read);
+    for (let i = 0; i < count; i++) read[i] = rows[i] === NONE ? vertices[i] : MASKED;
+    gatherWords(this.#offsets, read, 0, read);
+    for (let i = 0; i < count; i++) rows[i] = this.#open(vertices[i]);
+    for (const entries of [this.#targets, this.#edges]) {
+      for (let i = 0; i < count; i++) read[i] = Math.max(0, this.#rows.records[rows[i] + END] - 1);
+      gatherWords(entries, read, 0, read);
     }
-    targets[at] = target;
-    edges[at] = edge;
-    if (!this.oneType || vertex !== target) return;
-    this.#selfLoops ??= ROOMY.make(Int32Array, this.vertices);
-    records[row + LOOPS]++;
+    for (let i = 0; i < count; i++) this.#add(rows[i], vertices[i], targets[i], edges[i]);
   }
 
   finish(): Csr {
@@ -81,6 +79,27 @@ export class CsrEditor {
       selfLoops: this.#selfLoops,
       moved: this.#rows.finish(),
     };
+  }
+
+  #add(row: number, vertex: number, target: number, edge: number): void {
+    const { records } = this.#rows;
+    const { times } = this;
+    const start = records[row + START];
+    const isLate =
+      times !== undefined && records[row + END] > start && times[this.#edges[records[row + END] - 1]] > times[edge];
+    if (records[row + END] === records[row + LIMIT] || (isLate && start < this.#first)) this.#move(row);
+    const targets = this.#targets;
+    const edges = this.#edges;
+    let at = records[row + END]++;
+    for (; isLate && at > records[row + START] && times[edges[at - 1]] > times[edge]; at--) {
+      targets[at] = targets[at - 1];
+      edges[at] = edges[at - 1];
+    }
+    targets[at] = target;
+    edges[at] = edge;
+    if (!this.oneType || vertex !== target) return;
+    this.#selfLoops ??= ROOMY.make(Int32Array, this.vertices);
+    records[row + LOOPS]++;
   }
 
   #open(vertex: number): number {
@@ -98,19 +117,19 @@ export class CsrEditor {
 
   #move(row: number): void {
     const { records } = this.#rows;
-    const [from, to, start] = [records[row + START], records[row + END], this.#used];
-    const count = to - from;
+    const from = records[row + START];
+    const count = records[row + END] - from;
+    const start = this.#used;
     this.#used += count + (count >>> 2) + 4;
     if (this.#used > this.#targets.length) {
       if (this.#used >= 2 ** 31) throw new OutOfPositions();
       const room = Math.min(2 * this.#used, 2 ** 31 - 1);
       [this.#targets, this.#edges] = [extended(this.#targets, room), extended(this.#edges, room)];
     }
-    const [targets, edges] = [this.#targets, this.#edges];
-    for (let i = 0; i < count; i++) {
-      targets[start + i] = targets[from + i];
-      edges[start + i] = edges[from + i];
-    }
+    const targets = this.#targets;
+    const edges = this.#edges;
+    targets.copyWithin(start, from, from + count);
+    edges.copyWithin(start, from, from + count);
     records[row + START] = start;
     records[row + END] = start + count;
     records[row + LIMIT] = this.#used;

@@ -71,6 +71,10 @@ export class Reviser {
     return this.#heads[key];
   }
 
+  newestOf(keys: Int32Array, out: Int32Array): Int32Array {
+    return gatherWords(this.#heads, keys, NONE, out);
+  }
+
   /** Whether a record was added by this reviser, and so may still be changed. */
   owns(record: number): boolean {
     return record >= this.#first;

@@ -24,6 +24,7 @@ function checkOrder(earlier: readonly Heading[], chunk: readonly Cells[]): void 
 export const wantedBy = (fields: readonly Field[], format: Wanted["format"]): Wanted => ({
   columns: fields.flatMap((field) => field.columns),
   takesFloats: fields.flatMap((field) => field.columns.map(() => field.takesFloats ?? false)),
+  takesIntegers: fields.flatMap((field) => field.columns.map(() => field.takesIntegers ?? false)),
   format,
 });
 

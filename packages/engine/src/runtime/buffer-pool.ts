@@ -1,4 +1,4 @@
-import { withHeadroom } from "./arena.ts";
+import { withHeadroom } from "../columns/arena.ts";
 
 /** From this size on, moving buffers between threads makes V8 run a full collection every few batches. */
 const LARGE = 4 << 20;

@@ -1,10 +1,10 @@
 import type { Result } from "../batch/results.ts";
+import { Arena } from "../columns/arena.ts";
 import type { Slots } from "../operators/operator.ts";
 import { runStep } from "../operators/operators.ts";
 import { DenseNumbering } from "../operators/subgraph/numbering.ts";
 import { Rng } from "../random/rng.ts";
 import { openReader } from "../stores/open-reader.ts";
-import { Arena } from "./arena.ts";
 import { batchSeeds } from "./batch-seeds.ts";
 import { asOf, fetchResult } from "./fetch-result.ts";
 import type { Made, Task } from "./job.ts";

@@ -2,6 +2,7 @@ import { choices, HopgraphError, isRecord, type Schema, show } from "@hopgraph/g
 import { z } from "zod";
 import { checked, format, only, source } from "../ingest/check-manifest.ts";
 import type { FormatOptions, Source } from "../ingest/options.ts";
+import { isArrowTable } from "../ingest/sources/open-source.ts";
 import { ACTIONS, type Action, type Change } from "./change.ts";
 
 const MOST_KEY_CHARACTERS = 256;
@@ -12,7 +13,8 @@ const asRows = (given: unknown): unknown =>
     ? Array.from(given as unknown[], (id) => [id])
     : given;
 
-const withFormat = (given: unknown): unknown => (isRecord(given) || given === undefined ? given : { source: given });
+const withFormat = (given: unknown): unknown =>
+  (isRecord(given) && !isArrowTable(given)) || given === undefined ? given : { source: given };
 
 const table = only({ source, format: format.optional() });
 const tables = z.record(z.string(), z.preprocess(withFormat, table.optional())).optional();

@@ -1,5 +1,5 @@
 import { type IdType, show } from "@hopgraph/gsl";
-import { type Column, MASKED } from "../columns/column.ts";
+import { type Column, MASKED, wordsOf } from "../columns/column.ts";
 import { Growable, listOffsets, listValues } from "../columns/growable.ts";
 import { readInteger } from "../ingest/cells/integers.ts";
 import type { Field } from "../ingest/fields/field.ts";
@@ -14,9 +14,11 @@ function integerIds(column: ColumnRef, type: string): IdField {
   const words = new Growable<Int32Array>(Int32Array);
   return {
     columns: [column],
+    takesIntegers: true,
     read([cells]) {
-      checkIdCells(cells);
       const at = words.extend(2 * cells.count);
+      if (cells.integers) return words.values.set(wordsOf(cells.integers), at);
+      checkIdCells(cells);
       for (let i = 0; i < cells.count; i++) {
         if (readInteger(cells.bytes, cells.starts[i], cells.ends[i], words.values, at + 2 * i)) continue;
         throw cells.bad(

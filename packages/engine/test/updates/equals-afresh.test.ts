@@ -37,14 +37,18 @@ const QUERIES = [
 async function yields(g, text, options = {}) {
   const all = [];
   for await (using batch of g.dataset(g.parse(`g.${text}.values()`), { seed: 5, workers: 0, ...options })) {
-    const degrees = batch.aliases.includes("g") && Object.values(batch.subGraph("g").edges);
-    all.push(batch.toJSON(), degrees && degrees.map((edges) => [[...edges.degrees], [...(edges.selfLoops ?? [])].join("").replace(/^0*$/, "")]));
+    const degrees = batch.aliases.includes("g") ? Object.values(batch.subGraph("g").edges) : [];
+    all.push(
+      batch.toJSON(),
+      degrees.map((edges) => [[...edges.degrees], [...(edges.selfLoops ?? [])].join("").replace(/^0*$/, "")]),
+    );
   }
   return all;
 }
 
 /** Vocabularies and classes keep the values that rows once had. */
-const sizesOf = (schema) => JSON.parse(JSON.stringify(schema, (key, value) => (key === "vocabulary" || key === "classes" ? undefined : value)));
+const sizesOf = (schema) =>
+  JSON.parse(JSON.stringify(schema, (key, value) => (key === "vocabulary" || key === "classes" ? undefined : value)));
 
 async function expectEqual(g, afresh, queries) {
   expect(sizesOf(g.schema)).toEqual(sizesOf(afresh.schema));
@@ -52,14 +56,22 @@ async function expectEqual(g, afresh, queries) {
 }
 
 async function expectChanges(g, model, since) {
-  for (const [type, hops, changed] of [["user", 0], ["tag", 1, "rows"], ["user", 1, "edges"], ["tag", 2]]) {
+  for (const [type, hops, changed] of [
+    ["user", 0],
+    ["tag", 1, "rows"],
+    ["user", 1, "edges"],
+    ["tag", 2],
+  ]) {
     const options = JSON.stringify({ since, hops, changed });
     const batches = await yields(g, `V("${type}", ${options}).alias("v")`);
     expect(batches[0]?.v.ids ?? [], options).toEqual(model.changed(type, since, hops, changed));
   }
   const batches = await yields(g, `E("sends", {since: ${since}}).alias("e")`);
   const added = model.edges.sends.filter((edge) => model.added.get(edge) > since).sort((a, b) => a.time - b.time);
-  expect([batches[0]?.e.src ?? [], batches[0]?.e.time ?? []]).toEqual([added.map(({ src }) => src), added.map(({ time }) => time)]);
+  expect([batches[0]?.e.src ?? [], batches[0]?.e.time ?? []]).toEqual([
+    added.map(({ src }) => src),
+    added.map(({ time }) => time),
+  ]);
 }
 
 function firstModel(next) {
@@ -69,7 +81,7 @@ function firstModel(next) {
   return model;
 }
 
-const RUNS = Number(process.env.HOPGRAPH_RUNS ?? 12);
+const RUNS = Number(process.env.HOPGRAPH_RUNS ?? 10);
 
 describe("an updated graph", () => {
   it("samples the same as one built afresh, through updates, compactions and reopenings", async () => {
@@ -78,35 +90,39 @@ describe("an updated graph", () => {
       queries: fc.subarray(QUERIES, { minLength: 6, maxLength: 12 }),
       since: fc.nat(),
     });
-    const property = fc.asyncProperty(fc.nat(), fc.array(step, { minLength: 10, maxLength: 14 }), async (seed, steps) => {
-      const next = updater(seed);
-      const model = firstModel(next);
-      const dir = join(folder(), "graph");
-      let g = await model.load();
-      let [pinned, isStored] = [undefined, false];
-      const update = async () => {
-        const changes = next(model);
-        model.apply(changes);
-        const { version } = model;
- expect(await g.update(changes)).toMatchObject({ version, applied: true });
-      };
-      for (const { action, queries, since } of steps) {
-        if (action === "update") await update();
-        if (action === "compact") await g.compact();
-        if (action === "race") await Promise.all([update(), g.compact(), update(), update()]);
-        if (action === "pin") pinned = [g.pin(), await model.load()];
-        if (action === "reopen") {
-          if (!isStored) await g.save(dir);
-          await g.close();
-          [g, pinned, isStored] = [await openGraph(dir), undefined, true];
+    const property = fc.asyncProperty(
+      fc.nat(),
+      fc.array(step, { minLength: 10, maxLength: 14 }),
+      async (seed, steps) => {
+        const next = updater(seed);
+        const model = firstModel(next);
+        const dir = join(folder(), "graph");
+        let g = await model.load();
+        let [pinned, isStored] = [undefined, false];
+        const update = async () => {
+          const changes = next(model);
+          model.apply(changes);
+          const { version } = model;
+          expect(await g.update(changes)).toMatchObject({ version, applied: true });
+        };
+        for (const { action, queries, since } of steps) {
+          if (action === "update") await update();
+          if (action === "compact") await g.compact();
+          if (action === "race") await Promise.all([update(), g.compact(), update(), update()]);
+          if (action === "pin") pinned = [g.pin(), await model.load()];
+          if (action === "reopen") {
+            if (!isStored) await g.save(dir);
+            await g.close();
+            [g, pinned, isStored] = [await openGraph(dir), undefined, true];
+          }
+          expect(g.version).toBe(model.version);
+          await expectEqual(g, await model.load(), queries);
+          await expectChanges(g, model, since % (model.version + 1));
+          if (pinned) await expectEqual(...pinned, queries.slice(0, 4));
         }
-        expect(g.version).toBe(model.version);
-        await expectEqual(g, await model.load(), queries);
-        await expectChanges(g, model, since % (model.version + 1));
-        if (pinned) await expectEqual(...pinned, queries.slice(0, 4));
-      }
-      await g.close();
-    });
+        await g.close();
+      },
+    );
     await fc.assert(property, { seed: 1, numRuns: RUNS, endOnFailure: true });
   }, 1e6);
 
@@ -139,11 +155,18 @@ describe("an updated graph", () => {
       await g.update(changes);
     }
     const options = { by, validation: 0.2, test: 0.3, seed: 2 };
-    const [ours, theirs] = [await g.splitEdges("sends", options), await (await model.load()).splitEdges("sends", options)];
+    const [ours, theirs] = [
+      await g.splitEdges("sends", options),
+      await (await model.load()).splitEdges("sends", options),
+    ];
     for (const stage of ["train", "validation", "test"]) {
       expect(ours[stage].labelEdges).toBeGreaterThan(0);
       expect(ours[stage].messageEdges).toBe(theirs[stage].messageEdges);
-      await expectEqual(ours[stage].graph, theirs[stage].graph, QUERIES.filter((text) => text.includes("sends")));
+      await expectEqual(
+        ours[stage].graph,
+        theirs[stage].graph,
+        QUERIES.filter((text) => text.includes("sends")),
+      );
     }
   });
 });

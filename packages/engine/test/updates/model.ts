@@ -14,7 +14,12 @@ const USER = {
   label: "label",
   weight: "weight",
   split: "split",
-  attrs: { age: "float", city: "string", x: { type: "vector", size: 2 }, hot: { type: "multihot", size: 4, values: "heat" } },
+  attrs: {
+    age: "float",
+    city: "string",
+    x: { type: "vector", size: 2 },
+    hot: { type: "multihot", size: 4, values: "heat" },
+  },
 };
 
 const NO_USER = { label: null, split: null, age: null, city: null, x: null, hot: null, heat: null };
@@ -34,7 +39,13 @@ export class Model {
       .node("user", { source: this.nodes.user, id: "id", ...USER })
       .node("tag", { source: tags, id: "id", idType: "text" });
     for (const [type, options] of Object.entries(EDGES))
-      builder = builder.edge(type, { source: this.edges[type], src: "src", dst: "dst", unknownNodes: type === "likes" ? "add" : "error", ...options });
+      builder = builder.edge(type, {
+        source: this.edges[type],
+        src: "src",
+        dst: "dst",
+        unknownNodes: type === "likes" ? "add" : "error",
+        ...options,
+      });
     return builder.load();
   }
 
@@ -101,13 +112,19 @@ export class Model {
   /** The ids that `V(type, { since, hops, changed })` should yield. */
   changed(type, since, hops, kind) {
     const pairs = Object.entries(EDGES).flatMap(([name, { from, to }]) =>
-      this.edges[name].map((edge) => ({ ends: [`${from} ${edge.src}`, `${to} ${edge.dst}`], at: this.added.get(edge) })),
+      this.edges[name].map((edge) => ({
+        ends: [`${from} ${edge.src}`, `${to} ${edge.dst}`],
+        at: this.added.get(edge),
+      })),
     );
     const later = (versions) => [...versions].filter(([, version]) => version > since).map(([key]) => key);
     const byEdges = [...later(this.cut), ...pairs.filter(({ at }) => at > since).flatMap(({ ends }) => ends)];
     let reached = new Set([...(kind === "edges" ? [] : later(this.written)), ...(kind === "rows" ? [] : byEdges)]);
     for (let hop = 0; hop < hops; hop++)
-      reached = new Set([...reached, ...pairs.filter(({ ends }) => ends.some((end) => reached.has(end))).flatMap(({ ends }) => ends)]);
+      reached = new Set([
+        ...reached,
+        ...pairs.filter(({ ends }) => ends.some((end) => reached.has(end))).flatMap(({ ends }) => ends),
+      ]);
     return this.nodes[type].map(({ id }) => id).filter((id) => reached.has(`${type} ${id}`));
   }
 }
@@ -126,11 +143,21 @@ export function updater(seed) {
     age: () => ({ age: pick([20, 31.5, 47, null]) }),
     city: () => ({ city: pick(["Oslo", "Lima", `town ${rng.below(50)}`, null]) }),
     x: () => ({ x: pick([[rng.below(9), 1], null]) }),
-    hot: () => pick([{ hot: [0, 3], heat: [0.5, 2] }, { hot: [1], heat: [4] }, { hot: null, heat: null }]),
+    hot: () =>
+      pick([
+        { hot: [0, 3], heat: [0.5, 2] },
+        { hot: [1], heat: [4] },
+        { hot: null, heat: null },
+      ]),
   };
   const edgeData = {
     knows: () => ({}),
-    sends: (now) => ({ ...values.weight(), time: pick([now, now, rng.below(now + 1)]), ...values.split(), via: pick(["web", "app", `v${now}`]) }),
+    sends: (now) => ({
+      ...values.weight(),
+      time: pick([now, now, rng.below(now + 1)]),
+      ...values.split(),
+      via: pick(["web", "app", `v${now}`]),
+    }),
     likes: () => ({ weight: pick([1, 3]), words: pick([["a", "b"], ["c"], []]) }),
   };
 
@@ -143,17 +170,34 @@ export function updater(seed) {
     const ends = ({ src, dst }) => ({ src, dst });
     const removeEdges = Object.fromEntries(types.map((type) => [type, rarely(model.edges[type], 3).map(ends)]));
     const left = live("user").filter((id) => !removeNodes.user.includes(id));
-    const user = distinct(often(isFirst ? 8 : 3, () => pick(ids)), (id) => id).map((id) =>
-      Object.assign({ id }, !left.includes(id) && values.weight(), ...Object.values(values).map((make) => (isFirst || rng.below(2)) && make())),
+    const user = distinct(
+      often(isFirst ? 8 : 3, () => pick(ids)),
+      (id) => id,
+    ).map((id) =>
+      Object.assign(
+        { id },
+        !left.includes(id) && values.weight(),
+        ...Object.values(values).map((make) => (isFirst || rng.below(2)) && make()),
+      ),
     );
     const users = [...left, ...user.map(({ id }) => id)];
     const isLeft = (type, edge) =>
       !removeEdges[type].some((row) => model.joins(type, edge, row)) &&
       left.includes(edge.src) &&
       !removeNodes[EDGES[type].to].includes(edge.dst);
-    const toSet = (type) => distinct(rarely(model.edges[type].filter((edge) => isLeft(type, edge)), 2), ({ src, dst }) => `${src} ${dst}`);
+    const toSet = (type) =>
+      distinct(
+        rarely(
+          model.edges[type].filter((edge) => isLeft(type, edge)),
+          2,
+        ),
+        ({ src, dst }) => `${src} ${dst}`,
+      );
     const setEdges = {
-      sends: toSet("sends").map((edge) => ({ ...ends(edge), ...pick([values.weight(), { time: rng.below(9) }, { via: "set" }]) })),
+      sends: toSet("sends").map((edge) => ({
+        ...ends(edge),
+        ...pick([values.weight(), { time: rng.below(9) }, { via: "set" }]),
+      })),
       likes: toSet("likes").map((edge) => ({ ...ends(edge), weight: 1 })),
     };
     const edge = (type) => ({

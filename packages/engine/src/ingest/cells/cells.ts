@@ -36,6 +36,8 @@ export interface Spans {
   readonly ends: Int32Array;
   /** If present, the ranges are in this and not in `bytes`. Only a field that `takesFloats` is given such cells. */
   readonly floats?: Float32Array;
+  /** If present, the value of each cell, and the ranges are empty. Only a field that `takesIntegers` is given such cells. */
+  readonly integers?: BigInt64Array;
 }
 
 /** Stands before each item of a list that came from a source with types, so that an item may hold any other character. */
@@ -82,6 +84,7 @@ export class Cells implements Spans {
   readonly starts: Int32Array;
   readonly ends: Int32Array;
   readonly floats?: Float32Array;
+  readonly integers?: BigInt64Array;
   /** If they were asked for and there are any: 1 for each row that is an object without this key. */
   absent?: Uint8Array;
 
@@ -94,6 +97,7 @@ export class Cells implements Spans {
   ) {
     if (!origin.isTyped) trim(spans);
     this.floats = spans.floats;
+    this.integers = spans.integers;
     this.bytes = spans.bytes;
     this.starts = spans.starts;
     this.ends = spans.ends;
@@ -117,7 +121,7 @@ export class Cells implements Spans {
 
   /** Empties the cells that hold one of `markers`. */
   blank(markers: readonly string[]): void {
-    if (this.floats) return;
+    if (this.floats ?? this.integers) return;
     const lengths = markers.map((marker) => Buffer.byteLength(marker));
     for (let i = 0; i < this.count; i++) {
       if (lengths.includes(this.ends[i] - this.starts[i]) && markers.includes(this.text(i)))

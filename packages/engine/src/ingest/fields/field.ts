@@ -8,6 +8,8 @@ export interface Field {
   readonly columns: readonly ColumnRef[];
   /** Whether it can read cells that have `floats`. */
   readonly takesFloats?: boolean;
+  /** Whether it can read cells that have `integers`. */
+  readonly takesIntegers?: boolean;
   /** `chunk` has the cells of each of `columns`. */
   read(chunk: readonly Cells[]): void;
 }

@@ -9,10 +9,10 @@ import {
   type Schema,
   type Vector,
 } from "apache-arrow";
-import type { Cells } from "../cells/cells.ts";
+import { Cells } from "../cells/cells.ts";
 import type { SourceFile } from "./find-files.ts";
 import { positionsOf } from "./header.ts";
-import { CHUNK, cellsOf, typedOrigin } from "./values.ts";
+import { CHUNK, cellsOf, integerSpans, typedOrigin } from "./values.ts";
 import type { Wanted } from "./wanted.ts";
 
 /** A value as rows in code would hold it. */
@@ -30,8 +30,9 @@ export async function* readArrow(
   name: string,
   { fields }: Schema,
   batches: AsyncIterable<RecordBatch> | Iterable<RecordBatch>,
-  { columns, takesFloats, format, chunk = CHUNK }: Wanted,
+  wanted: Wanted,
 ): AsyncGenerator<Cells[]> {
+  const { columns, takesIntegers, format, chunk = CHUNK } = wanted;
   const positions = positionsOf(columns, { name, header: fields.map((field) => field.name), width: fields.length });
   const origin = typedOrigin(name, format);
   let first = 0;
@@ -40,8 +41,11 @@ export async function* readArrow(
       const length = Math.min(chunk, batch.numRows - from);
       yield positions.map((position, c) => {
         const vector = batch.getChildAt(position) as Vector;
-        const values = Array.from({ length }, (_, i) => plain(vector.get(from + i), vector.type));
-        return cellsOf(values, takesFloats[c], origin, fields[position].name, first);
+        const isWhole = takesIntegers?.[c] && DataType.isInt(vector.type) && vector.nullCount === 0;
+        const whole = isWhole ? vector.slice(from, from + length).toArray() : undefined;
+        if (whole instanceof BigInt64Array) return new Cells(integerSpans(whole), origin, fields[position].name, first);
+        const values = whole ? [...whole] : Array.from({ length }, (_, i) => plain(vector.get(from + i), vector.type));
+        return cellsOf(values, wanted, c, origin, fields[position].name, first);
       });
       first += length;
     }

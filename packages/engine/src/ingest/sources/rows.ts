@@ -5,29 +5,50 @@ import { nameFinder, positionsOf } from "./header.ts";
 import { CHUNK, cellsOf } from "./values.ts";
 import type { Wanted } from "./wanted.ts";
 
+/** The keys of rows, in the order in which they first appear. */
+class Keys {
+  readonly all = new Set<string>();
+  /** Those of the last row, which the next nearly always has too. */
+  readonly #last: string[] = [];
+
+  add(row: object): void {
+    let at = 0;
+    for (const key in row) {
+      if (this.#last[at] !== key && Object.hasOwn(row, key)) {
+        this.#last[at] = key;
+        this.all.add(key);
+      }
+      at++;
+    }
+  }
+}
+
 /**
  * The wanted columns of rows that are objects or arrays. Objects may leave keys out, so a column is only missing if no
  * row has it; positions count the keys in the order in which they first appear.
  */
 export async function* readRows(
   blocks: AsyncIterable<readonly unknown[]> | Iterable<readonly unknown[]>,
-  { columns, takesFloats, marksAbsent, chunk = CHUNK }: Wanted,
+  wanted: Wanted,
   origin: CellOrigin,
 ): AsyncGenerator<Cells[]> {
-  const keys = new Set<string>();
+  const { columns, marksAbsent, chunk = CHUNK } = wanted;
+  const keys = new Keys();
+  let [header, find, chosen] = [[] as string[], nameFinder([]), [] as string[]];
   let areArrays: boolean | undefined;
   let first = 0;
   const table = (): Parameters<typeof positionsOf>[1] => ({
     name: origin.name,
-    header: areArrays ? undefined : [...keys],
-    width: keys.size,
+    header: areArrays ? undefined : header,
+    width: header.length,
   });
 
   for await (const block of blocks) {
     for (let from = 0; from < block.length; from += chunk) {
       const rows = block.slice(from, from + chunk) as Readonly<Record<string, unknown>>[];
       areArrays ??= Array.isArray(rows[0]);
-      for (const [i, row] of rows.entries()) {
+      for (let i = 0; i < rows.length; i++) {
+        const row = rows[i];
         if (areArrays ? !Array.isArray(row) : !isRecord(row)) {
           const place = `${origin.name}, row ${await origin.rowOf(first + i)}`;
           throw new HopgraphError(
@@ -35,15 +56,19 @@ export async function* readRows(
             `${place}: expected ${areArrays ? "an array" : "an object"}, got ${show(row)}.`,
           );
         }
-        for (const key of Object.keys(row)) keys.add(key);
+        keys.add(row);
       }
-      const header = [...keys];
-      const find = nameFinder(header);
+      if (header.length < keys.all.size) {
+        header = [...keys.all];
+        find = nameFinder(header);
+        chosen = [];
+      }
       yield columns.map((ref, c) => {
-        const mayComeLater = typeof ref === "string" && !areArrays && c > 0 && find(ref).length === 0;
-        const key = mayComeLater ? ref : header[positionsOf([ref], table())[0]];
+        const mayComeLater = (): boolean => typeof ref === "string" && !areArrays && c > 0 && find(ref).length === 0;
+        chosen[c] ??= mayComeLater() ? String(ref) : header[positionsOf([ref], table())[0]];
+        const key = chosen[c];
         const values = rows.map((row) => (Object.hasOwn(row, key) ? row[key] : undefined));
-        const cells = cellsOf(values, takesFloats[c], origin, areArrays ? ref : key, first);
+        const cells = cellsOf(values, wanted, c, origin, areArrays ? ref : key, first);
         if (marksAbsent && values.includes(undefined))
           cells.absent = Uint8Array.from(values, (value) => Number(value === undefined));
         return cells;
@@ -58,17 +83,17 @@ export async function* readRows(
 export async function shapeOfRows(
   blocks: AsyncIterable<readonly unknown[]> | Iterable<readonly unknown[]>,
 ): Promise<{ header?: string[]; width: number }> {
-  const [keys, pace] = [new Set<string>(), new Pace()];
+  const [keys, pace] = [new Keys(), new Pace()];
   let longest = 0;
   for await (const block of blocks) {
     const scan = inRanges(block.length, 512, (from, to) => {
       for (let i = from; i < to; i++) {
         const row = block[i];
         if (Array.isArray(row)) longest = Math.max(longest, row.length);
-        else if (isRecord(row)) for (const key of Object.keys(row)) keys.add(key);
+        else if (typeof row === "object" && row !== null) keys.add(row);
       }
     });
     await pace.run(scan);
   }
-  return longest > 0 ? { width: longest } : { header: [...keys], width: keys.size };
+  return longest > 0 ? { width: longest } : { header: [...keys.all], width: keys.all.size };
 }

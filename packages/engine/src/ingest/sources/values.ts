@@ -1,6 +1,7 @@
 import { type CellOrigin, Cells, ITEM, type Spans, spansOf } from "../cells/cells.ts";
 import { NumberReader } from "../cells/number-reader.ts";
 import type { FormatOptions } from "../options.ts";
+import type { Wanted } from "./wanted.ts";
 
 // Sources whose values have types (rows, JSON, Arrow) are brought to the same cells as text files are.
 
@@ -55,15 +56,34 @@ function floatLists(values: readonly unknown[]): Spans | undefined {
   return { bytes: new Uint8Array(), floats, starts, ends };
 }
 
+export function integerSpans(integers: BigInt64Array): Spans {
+  const empty = new Int32Array(integers.length);
+  return { bytes: new Uint8Array(), starts: empty, ends: empty, integers };
+}
+
+/** Written as words, because a bigint for each would cost as much as its text. */
+function wholeNumbers(values: readonly unknown[]): Spans | undefined {
+  const words = new Int32Array(2 * values.length);
+  for (let i = 0; i < values.length; i++) {
+    const value = values[i] as number;
+    if (!Number.isSafeInteger(value)) return undefined;
+    words[2 * i] = value;
+    words[2 * i + 1] = Math.floor(value / 2 ** 32);
+  }
+  return integerSpans(new BigInt64Array(words.buffer));
+}
+
+/** The cells of wanted column number `c`. */
 export function cellsOf(
   values: readonly unknown[],
-  takesFloats: boolean,
+  { takesFloats, takesIntegers }: Wanted,
+  c: number,
   origin: CellOrigin,
   column: string | number,
   first: number,
 ): Cells {
-  const lists = takesFloats ? floatLists(values) : undefined;
-  if (lists) return new Cells(lists, origin, column, first);
+  const numbers = takesFloats[c] ? floatLists(values) : takesIntegers?.[c] ? wholeNumbers(values) : undefined;
+  if (numbers) return new Cells(numbers, origin, column, first);
   const texts = values.map(cellText);
   const cells = new Cells(spansOf(texts.map((text) => text ?? "")), origin, column, first);
   if (texts.includes(undefined))

@@ -5,6 +5,8 @@ export interface Wanted {
   readonly columns: readonly ColumnRef[];
   /** For each column, whether lists of numbers may be handed over as they are, without becoming text. */
   readonly takesFloats: readonly boolean[];
+  /** For each column, whether whole numbers may be. */
+  readonly takesIntegers?: readonly boolean[];
   readonly format: FormatOptions;
   /** Whether rows that are objects are to say which keys they lack. */
   readonly marksAbsent?: boolean;

@@ -143,16 +143,22 @@ export class EdgeDraft {
     const ids = ENDS.map((end) => part.columns[end]);
     const finds = this.ends.map((nodes, side) => nodes.finderBefore(ids[side]));
     yield* inRanges(part.count, 64, (from, to) => {
+      const [src, dst] = finds.map((find) => new Int32Array(to - from).map((_, i) => find(from + i)));
+      const between = finder.between(src, dst);
       for (let row = from; row < to; row++) {
-        const [src, dst] = [finds[0](row), finds[1](row)];
-        const found = src === MASKED || dst === MASKED ? [] : finder.between(src, dst, []);
+        const found = between.get(row - from) ?? [];
         const edges = isLeft ? found.filter((edge) => !this.#removed.has(edge) || this.#replaced.has(edge)) : found;
         if (edges.length > 0) visit(row, edges);
         else if (skipsMissing) this.counts.skipped++;
         else {
           const [a, b] = ids.map((column) => show(idText(column, row)));
           const problem = `there is no ${this.type} edge from ${a} to ${b}. Remove the row, or set missing to "skip".`;
-          throw new BadRow(part, row, src !== MASKED && dst === MASKED ? "dst" : "src", problem);
+          throw new BadRow(
+            part,
+            row,
+            src[row - from] !== MASKED && dst[row - from] === MASKED ? "dst" : "src",
+            problem,
+          );
         }
       }
     });

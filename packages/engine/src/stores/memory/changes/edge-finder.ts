@@ -1,7 +1,11 @@
 import { type Route, routesAcross } from "@hopgraph/gsl";
+import { Arena } from "../../../columns/arena.ts";
+import { type Allocator, MASKED } from "../../../columns/column.ts";
 import { type Csr, endOf, startOf } from "../../../columns/csr.ts";
+import { gatherWords } from "../../../columns/gather.ts";
 import type { Work } from "../../../pace.ts";
 import type { Derived } from "../derived.ts";
+import { findRows } from "../find-rows.ts";
 import { csr } from "../recipes.ts";
 
 /** The routes out of the sources and out of the destinations of a type; one if they are the same. */
@@ -12,8 +16,26 @@ export function ownRoutes({ tables }: Derived, edge: string): Route[] {
   return [first, ...rest.filter(({ direction }) => direction !== first.direction).slice(0, 1)];
 }
 
+function rowsAt(rows: Csr, vertices: Int32Array, scratch: Allocator): ReturnType<typeof findRows> {
+  const known = scratch.make(Int32Array, vertices.length);
+  for (let i = 0; i < known.length; i++) known[i] = vertices[i] < rows.offsets.length - 1 ? vertices[i] : MASKED;
+  return findRows({ csr: rows }, known, undefined, scratch);
+}
+
+function edgesTo({ targets, edges }: Csr, start: number, count: number, target: number): number[] | undefined {
+  let found: number[] | undefined;
+  for (let at = start; at < start + count; at++) {
+    if (targets[at] !== target) continue;
+    found ??= [];
+    found.push(edges[at]);
+  }
+  return found;
+}
+
 /** Finds the edges of one type by their ends, in one version. */
 export class EdgeFinder {
+  #scratch = new Arena(new ArrayBuffer(0));
+
   private constructor(
     private readonly bySrc: Csr,
     private readonly byDst: Csr,
@@ -30,16 +52,33 @@ export class EdgeFinder {
     return rows.edges.subarray(startOf(rows, vertex), endOf(rows, vertex));
   }
 
-  /** Adds them to `found`, oldest first. It reads the shorter of the two rows, so a hub costs nothing unless both are hubs. */
-  between(src: number, dst: number, found: number[]): number[] {
+  /**
+   * The edges between each of some pairs, oldest first, by the position of the pair; none for one with an end that is
+   * masked or new. It reads the shorter of the two rows, so a hub costs nothing unless both are hubs.
+   */
+  between(src: Int32Array, dst: Int32Array): Map<number, number[]> {
     const { bySrc, byDst } = this;
-    if (src >= bySrc.offsets.length - 1 || dst >= byDst.offsets.length - 1) return found;
-    const [a, aEnd, b, bEnd] = [startOf(bySrc, src), endOf(bySrc, src), startOf(byDst, dst), endOf(byDst, dst)];
-    const isFromSrc = aEnd - a <= bEnd - b;
-    const { targets, edges } = isFromSrc ? bySrc : byDst;
-    const other = isFromSrc ? dst : src;
-    for (let at = isFromSrc ? a : b, end = isFromSrc ? aEnd : bEnd; at < end; at++)
-      if (targets[at] === other) found.push(edges[at]);
+    const scratch = this.#scratch.renewed();
+    this.#scratch = scratch;
+    const [a, b] = [rowsAt(bySrc, src, scratch), rowsAt(byDst, dst, scratch)];
+    const ahead = scratch.make(Int32Array, src.length);
+    // Read ahead, so that the cache misses overlap.
+    for (const [own, other, { targets }] of [
+      [a, b, bySrc],
+      [b, a, byDst],
+    ] as const) {
+      for (let i = 0; i < src.length; i++)
+        ahead[i] = own.counts[i] > 0 && own.counts[i] <= other.counts[i] ? own.starts[i] : MASKED;
+      gatherWords(targets, ahead, 0, ahead);
+    }
+    const found = new Map<number, number[]>();
+    for (let i = 0; i < src.length; i++) {
+      const edges =
+        a.counts[i] <= b.counts[i]
+          ? edgesTo(bySrc, a.starts[i], a.counts[i], dst[i])
+          : edgesTo(byDst, b.starts[i], b.counts[i], src[i]);
+      if (edges) found.set(i, edges);
+    }
     return found;
   }
 }

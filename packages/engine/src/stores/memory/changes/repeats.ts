@@ -49,15 +49,12 @@ export class Repeats {
   distinct(columns: Columns): Int32Array {
     const [{ src, dst }, meet] = [edgeListOf({ columns }), this.#meeting(columns)];
     const [times, oldTimes] = [{ columns }, this.table].map((of) => numbersIn<Float64Array>(of, "time"));
-    const [kept, parallel] = [new Int32Array(src.length), [] as number[]];
+    for (const [row, parallel] of this.finder.between(src, dst))
+      for (const edge of parallel)
+        if (oldTimes?.[edge] === times?.[row] && !this.removed.has(edge)) this.#meetOld(edge);
+    const kept = new Int32Array(src.length);
     let count = 0;
-    for (let row = 0; row < src.length; row++) {
-      if (this.finder.between(src[row], dst[row], parallel).length > 0) {
-        for (const edge of parallel.splice(0))
-          if (oldTimes?.[edge] === times?.[row] && !this.removed.has(edge)) this.#meetOld(edge);
-      }
-      if (meet(row)) kept[count++] = row;
-    }
+    for (let row = 0; row < src.length; row++) if (meet(row)) kept[count++] = row;
     return kept.subarray(0, count);
   }
 

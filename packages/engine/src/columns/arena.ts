@@ -1,5 +1,5 @@
 import { HopgraphError, LIMITS } from "@hopgraph/gsl";
-import type { Allocator, Numbers, NumbersType } from "../columns/column.ts";
+import type { Allocator, Numbers, NumbersType } from "./column.ts";
 
 /** Arrow's preferred alignment, and a cache line. */
 const ALIGNMENT = 64;
