@@ -28,10 +28,9 @@ export class Linear extends Layer {
     const [inputSize] = this.#kernel.shape;
     if (x.shape[1] !== inputSize)
       throw badArgument(`The layer takes rows of ${inputSize} numbers, got rows of ${x.shape[1]}.`);
-    return tf.tidy(() => {
-      const product = x instanceof SparseMatrix ? sparseMatMul(x, this.#kernel) : tf.matMul<Tensor2D>(x, this.#kernel);
-      return this.#bias ? addBias(product, this.#bias) : product;
-    });
+    const [kernel, bias] = [this.#kernel, this.#bias];
+    const product = (): Tensor2D => (x instanceof SparseMatrix ? sparseMatMul(x, kernel) : tf.matMul(x, kernel));
+    return bias ? tf.tidy(() => addBias(product(), bias)) : product();
   }
 
   /** @internal `forward` of each row's sum or mean of neighbours, for a layer without a bias. */

@@ -40,12 +40,14 @@ export async function embed(
 ): Promise<Embeddings> {
   const stamp = (): string | undefined => (readsPresent(model) ? undefined : model.stamp());
   const weights = stamp();
-  const vectors = await collect(vertexOutputs(model, g, selection, options));
+  const { ids, size, values } = await collect(vertexOutputs(model, g, selection, options));
   const of = typeof selection === "string" ? { split: selection } : selection === undefined ? "all" : "ids";
   return {
-    ...vectors,
+    ids,
+    size,
+    values,
     version: g.version,
-    computed: vectors.ids.length,
+    computed: ids.length,
     origin: { type: model.type, of, exact: Boolean(options.exact), weights: stamp() === weights ? weights : undefined },
   };
 }

@@ -82,11 +82,12 @@ export async function* vertexOutputs(
       ? new Float64Array(ids?.length ?? 0).fill(given === undefined ? now(graph) : timeOf(given))
       : given;
   const workers = ids && ids.length < FEW ? 0 : model.workers;
+  // On Node 20, keys that follow a spread make a new hidden class each time, and slow every collection of garbage.
   const seeds = ids ? { ids, times } : { split: selection as string | undefined };
   for await (const { input, seeds: own } of nodeBatches(
     graph,
     query,
-    { ...seeds, seed, workers, signal, shuffle: false },
+    { seed, workers, signal, shuffle: false, ...seeds },
     readsTime ? now(graph) : undefined,
   ))
     yield { ids: idList(own), values: valuesOf(() => model.forward(input)) };

@@ -40,13 +40,13 @@ interface Product {
 const outOfRange = (row: number): Error =>
   badArgument(`Row ${row} of the sparse matrix has an entry outside its shape.`);
 
-// TensorFlow.js has no optional inputs, so empty `values` stand for ones.
+// TensorFlow.js has no optional inputs, so where every entry is 1 the columns stand in for `values`.
 const product = defineOp<"offsets" | "columns" | "values" | "dense", Product>({
   name: "SparseMatMul",
   wasm({ offsets, columns, values, dense }, { rows, width, mean, transposed }, heap) {
     const n = dense.shape[1] as number;
     const out = heap.allocate([transposed ? width : rows, n]);
-    const factors = values.size > 0 ? values : undefined;
+    const factors = values.dtype === "float32" ? values : undefined;
     const fault = heap.run(
       "sparseMatMul",
       offsets,
@@ -86,7 +86,7 @@ export function sparseMatMul(sparse: SparseMatrix, dense: Tensor2D, reduction: "
   if (reduction !== "sum" && reduction !== "mean")
     throw badArgument(`The reduction must be "sum" or "mean", got ${reduction}.`);
   const attrs = { rows, width, mean: reduction === "mean", transposed: false };
-  return tf.tidy(() => product({ offsets, columns, values: values ?? tf.zeros([0]), dense }, attrs) as Tensor2D);
+  return product({ offsets, columns, values: values ?? columns, dense }, attrs) as Tensor2D;
 }
 
 /**

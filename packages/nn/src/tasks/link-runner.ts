@@ -31,6 +31,7 @@ export class LinkRunner {
   readonly relation: readonly string[];
   readonly sampling: { readonly seed: number; readonly workers?: number };
   readonly isTemporal: boolean;
+  readonly #sides: VertexModel[] = [];
   #revision = -1;
 
   constructor(
@@ -129,6 +130,11 @@ export class LinkRunner {
 
   /** How it embeds the vertices of one side. */
   vertexModel(side: Side): VertexModel {
+    this.#sides[side] ??= this.#vertexModel(side);
+    return this.#sides[side];
+  }
+
+  #vertexModel(side: Side): VertexModel {
     const { model, queries, experience } = this;
     const forward = model.vectors?.bind(model);
     if (!forward) throw mismatch("This model scores pairs, and has no embedding for a vertex by itself.");

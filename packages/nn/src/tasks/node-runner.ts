@@ -105,7 +105,11 @@ export class NodeRunner {
     const { seed, workers, model } = this.options;
     const part = this.input.views[0].seeds[0];
     return {
-      ...{ type, query, seed, workers, readsTime: model === "tgat" },
+      type,
+      query,
+      seed,
+      workers,
+      readsTime: model === "tgat",
       target: network instanceof Gnn ? { gnn: network, view: 0, part, isHidden } : undefined,
       forward: (input) => (isHidden ? this.network.hiddenOf(input) : this.network.forward(input)),
       stamp: () => experience.stampOf(this.network),

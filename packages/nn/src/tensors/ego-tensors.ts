@@ -65,16 +65,19 @@ export class EgoTensors implements Disposable {
       moments &&= spreadOver(vertices, moments);
       const [now, then] = [moments, edges?.time];
       const links = {
-        ...{ offsets, senders, isOneSet: false, edgeRows: senders },
+        offsets,
+        senders,
+        isOneSet: false,
+        edgeRows: senders,
         relations: relationsOf(edge, edges?.label, senders),
         ages: now && then && Float32Array.from(senders, (slot) => now[slot] - then[slot]),
       };
       const own = vertices.aggregate ? rowTensors({ attrs: vertices.attrs }, rows) : vertexTensors(vertices);
       return {
-        ...own,
         mask: floats(new Float32Array(vertices.mask)),
         block: new Block(links, own.count),
         edges: edges && (edges.aggregate ? rowTensors({ attrs: edges.attrs }, rows) : rowTensors(edges, edges.length)),
+        ...own,
       };
     });
   }

@@ -11,6 +11,10 @@ export function integers(values: Int32Array): Tensor1D {
   return tf.tensor1d(owned(values), "int32");
 }
 
+export function intMatrix(values: Int32Array, rows: number): Tensor2D {
+  return tf.tensor2d(owned(values), [rows, values.length / rows], "int32");
+}
+
 export function floats(values: Float32Array): Tensor1D {
   return tf.tensor1d(owned(values));
 }

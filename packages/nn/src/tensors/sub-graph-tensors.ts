@@ -5,7 +5,7 @@ import { tf } from "../backend/tf.ts";
 import { badArgument } from "../ops/checks.ts";
 import { Block, type Links, relationsOf } from "./block.ts";
 import { mergeLinks } from "./merge-links.ts";
-import { integers } from "./owned.ts";
+import { integers, intMatrix } from "./owned.ts";
 import { type RowTensors, rowTensors, seedLabels, vertexTensors } from "./row-tensors.ts";
 
 export interface MemberTensors extends RowTensors {
@@ -62,9 +62,6 @@ function reachOf(relations: readonly MessageTensors[], seeds: Counts): Counts[] 
   }
 }
 
-const intMatrix = (values: Int32Array, rows: number): Tensor2D =>
-  tf.tidy(() => tf.reshape(integers(values), [rows, values.length / rows]));
-
 /**
  * A SubGraph as tensors. `nodes` and `edges` are keyed as in the SubGraph; `vertices` and `block` need one vertex type.
  *
@@ -100,14 +97,14 @@ export class SubGraphTensors implements Disposable {
       Object.entries(nodes).map(([type, held]) => {
         const graphIndex = held.graphIndex && integers(held.graphIndex);
         const distances = held.distances && intMatrix(held.distances, seedEdges ? 2 : 1);
-        return [type, { ...vertexTensors(held), graphIndex, distances }];
+        return [type, { graphIndex, distances, ...vertexTensors(held) }];
       }),
     );
     this.edges = Object.fromEntries(
       Object.entries(edges).map(([name, held]) => {
         const { from, to, numEdges, edgeIndex } = held;
         const block = new Block(linksOf(name, held, graph, times), nodes[from].length);
-        return [name, { ...rowTensors(held, numEdges), from, to, edgeIndex: intMatrix(edgeIndex, 2), block }];
+        return [name, { from, to, edgeIndex: intMatrix(edgeIndex, 2), block, ...rowTensors(held, numEdges) }];
       }),
     );
     const relations = Object.values(this.edges);
