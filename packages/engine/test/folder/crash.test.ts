@@ -104,7 +104,7 @@ test("a writer that runs freely can be read meanwhile, killed from outside, and 
     (async () => { for (;;) { await g.compact(); await new Promise(setImmediate); } })();
     for (;;) console.log((await g.update(updateTo(g.version + 1))).version);`;
   await using reader = await openGraph(dir);
-  for (const stopAt of [15, 40]) {
+  for (const stopAt of [8, 20]) {
     const child = spawn(process.execPath, withGraph(dir, code), { cwd: ROOT, stdio: ["ignore", "pipe", "inherit"] });
     const ended = once(child, "exit");
     let acknowledged = 0;

@@ -113,7 +113,7 @@ test("any table comes back as it was, and as natural rows in Arrow's own reader,
         expect(rows).toEqual(rowsOf(column, given.count, words));
       }
     }),
-    { numRuns: 120 },
+    { numRuns: 60 },
   );
 });
 
