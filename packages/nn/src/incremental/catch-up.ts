@@ -92,12 +92,8 @@ export async function catchUp(
   const stopped = saved?.description.catchUp?.until === version ? saved : undefined;
   const replay = options.replay ?? stopped?.description.catchUp?.replay ?? REPLAY;
   const { seed: own } = pupil.description().options as { seed: number };
-  const {
-    seeds,
-    course,
-    epochs = EPOCHS,
-    habits,
-  } = await gainOf(g, { since, replay, seed: new Rng(own, version).next() >>> 0 });
+  const seed = new Rng(own, version).next() >>> 0;
+  const { seeds, course, epochs = EPOCHS, habits } = await gainOf(g, { since, replay, seed });
   const known = { ...experience.learned, ...habits };
   const after = { ...known, version, begun: undefined };
   if (!course) {

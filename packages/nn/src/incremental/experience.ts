@@ -1,4 +1,5 @@
 import { createHash } from "node:crypto";
+import { Embedding } from "../features/embedding.ts";
 import type { Layer } from "../layer.ts";
 import { badArgument } from "../ops/checks.ts";
 import { type SavedModel, saveModel } from "../saving/model-folder.ts";
@@ -86,7 +87,12 @@ export class Experience {
     const { revision } = network;
     if (this.#stamp?.network !== network || this.#stamp.revision !== revision) {
       const hash = createHash("sha256");
-      for (const { values } of network.state().values())
+      const dense = Object.values(network.weights()).map((weight) => weight.dataSync());
+      // Not its state(), which would copy the tables.
+      const tables = [...network.layers().keys()].flatMap((layer) =>
+        layer instanceof Embedding ? [layer.values] : [],
+      );
+      for (const values of [...dense, ...tables])
         for (let at = 0; at < values.length; at += 2 ** 26) hash.update(values.subarray(at, at + 2 ** 26));
       this.#stamp = { network, revision, hash: hash.digest("hex").slice(0, 16) };
     }

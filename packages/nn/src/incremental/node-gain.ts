@@ -31,7 +31,9 @@ export function nodeGain(runner: NodeRunner, options: NodeCatchUpOptions): GainF
     const isWalks = !(runner.network instanceof Gnn);
     if (near.size === 0 && !isWalks) return { seeds: 0, habits };
 
-    const ids = await labelledIds(g, type, train ?? runner.query);
+    const { validation } = options;
+    const held = new Set(train === undefined && validation !== undefined ? await labelledIds(g, type, validation) : []);
+    const ids = (await labelledIds(g, type, train ?? runner.query)).filter((id) => !held.has(id));
     const fresh = ids.filter((id) => near.has(id));
     const seeds = isWalks ? await countSeeds(g, onChanges(runner.written, { since, hops })) : fresh.length;
     if (seeds === 0 || ids.length === 0) return { seeds: 0, habits };

@@ -7,6 +7,7 @@ import { openModel } from "../saving/model-folder.ts";
 import { resumedFolder } from "../train/fit.ts";
 import { type CatchUpOptions, type CatchUpResult, catchUp, type GainFinder, settle } from "./catch-up.ts";
 import { adopt, olderGraph, type Pupil } from "./pupil.ts";
+import { untilAborted } from "./until-aborted.ts";
 
 /**
  * How one window of a stream went.
@@ -63,6 +64,7 @@ export async function fitStream<S>(
   if (typeof updates !== "object" || !(Symbol.iterator in Object(updates) || Symbol.asyncIterator in Object(updates)))
     throw badArgument(`fitStream() takes a list or an async iterable of updates, got ${show(updates)}.`);
   checkOption("onWindow", onWindow, "a function", typeof onWindow === "function");
+  checkOption("signal", each.signal, "an AbortSignal", each.signal instanceof AbortSignal);
   if (each.replay !== undefined) notNegative("replay", each.replay);
   experience.checkIdle();
   const folder = await resumedFolder(options);
@@ -73,8 +75,7 @@ export async function fitStream<S>(
 
   const reports: WindowReport<S>[] = [];
   let [before, window] = [graph.pin(), 0];
-  for await (const update of updates) {
-    options.signal?.throwIfAborted();
+  for await (const update of untilAborted(updates, options.signal)) {
     window++;
     // A stored graph keeps a window whose checkpoint was never written, and must not get it again.
     const needsKey = (checkpoint ?? folder) !== undefined && isRecord(update) && update.key === undefined;

@@ -88,6 +88,7 @@ export abstract class Learner<G extends GraphTypes> implements Disposable {
 
   dispose(): void {
     this.network.dispose();
+    this.experience.keepMoments(undefined);
   }
 
   [Symbol.dispose](): void {

@@ -33,7 +33,7 @@ export interface FitOptions extends TrainingOptions {
 
 /** Which changes a classifier learns from. */
 interface Reach {
-  /** The vertices that it may learn from. Default: the split that it was fitted on, or else the query's own seeds. */
+  /** The vertices that it may learn from. Default: the split that it was fitted on, or else the query's own seeds less `validation`. */
   readonly train?: Selection;
   /** Also learns from the vertices within this many hops of a change. Default 0. */
   readonly hops?: number;

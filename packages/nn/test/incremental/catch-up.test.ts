@@ -107,6 +107,13 @@ test("an epoch is the changed seeds and the replayed share, from the split that 
   }
 });
 
+test("with no split to keep to, the validation vertices are not learned from", async () => {
+  await using g = await load();
+  using model = classifier(g);
+  await g.update({ nodes: { v: [person(20), person(21), person(22)] } });
+  expect((await model.catchUp({ validation: [21, 22] })).seeds).toBe(1);
+});
+
 test.each([{ model: "sage" }, { model: "gin" }, { model: "gat", outputHeads: 2 }])(
   "a new class widens the model, which keeps the old classes' odds and learns the new: %j",
   async (options) => {

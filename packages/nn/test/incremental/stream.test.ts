@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { openGraph } from "@hopgraph/engine";
 import { Rng } from "@hopgraph/engine/internal";
+import { tableFromArrays } from "apache-arrow";
 import { expect, test } from "vitest";
 import { folder } from "../../../../test/support/files.ts";
 import { range } from "../../../../test/support/graphs.ts";
@@ -101,6 +102,21 @@ test("a classifier is scored on the labels that are new, with the weights that i
   const [labelled, unlabelled] = await model.fitStream([window, { edges: { e: [{ src: 1, dst: 3, time: 70 }] } }]);
   expect([labelled.scores, labelled.seeds]).toEqual([await frozen.evaluate([2, 20]), 3]);
   expect([unlabelled.scores, unlabelled.seeds]).toEqual([undefined, 2]);
+});
+
+test("Arrow windows with a checkpoint are told apart, and an abort ends a stream that is waiting", async () => {
+  await using g = await load();
+  using model = await fitted(g, { task: "link" });
+  const [stop, options] = [new AbortController(), { checkpoint: folder(), resume: true }];
+  const window = (dst) => ({ edges: { e: tableFromArrays({ src: BigInt64Array.of(0n), dst: [dst], time: [70] }) } });
+  async function* stalling() {
+    yield window(2);
+    stop.abort("stopped");
+    await new Promise(() => undefined);
+  }
+  await expect(model.fitStream(stalling(), { ...options, signal: stop.signal })).rejects.toBe("stopped");
+  expect(await model.fitStream([window(2)], options)).toEqual([]);
+  expect(await model.fitStream([window(4)], options)).toMatchObject([{ version: 2, seeds: 1 }]);
 });
 
 test("what is no stream, and a stream that leaves the graph behind the model, are refused", async () => {

@@ -19,3 +19,13 @@ test("a checkpoint of format 1 loads, and its run goes on to the end", async () 
   await g.update({ nodes: { v: [{ id: "v16", colour: "blue", split: "train", size: 1, word: "w4" }] } });
   expect(await loaded.catchUp()).toMatchObject({ since: 0, version: 1, seeds: 1 });
 });
+
+test("a stopped catch-up of format 1 goes on with its new class, and with what it held out", async () => {
+  await using g = await openGraph(fixture("graph.json"));
+  const v = [16, 17, 18, 19].map((i) => ({ id: `v${i}`, colour: i % 2 ? "red" : "green", size: i % 3, word: "w4" }));
+  await g.update({ nodes: { v } });
+  const { model, history, test: scores, caughtUp } = await train(g, { resume: fixture("catch-up"), workers: 0 });
+  model.dispose();
+  expect([...history.map(({ loss }) => loss), scores.loss]).toEqual(near([1.0814, 0.883, 0.9811]));
+  expect([caughtUp, scores.count]).toEqual([{ since: 0, version: 1, seeds: 2 }, 5]);
+});
