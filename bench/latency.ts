@@ -1,10 +1,20 @@
-import { setImmediate, setTimeout } from "node:timers/promises";
+import { setTimeout } from "node:timers/promises";
 import { Rng } from "@hopgraph/engine/internal";
 
 export interface Latency {
   readonly median: number;
   readonly p99: number;
   readonly worst: number;
+}
+
+/** A timer is too coarse, so the last stretch is polled for, once in each turn of the event loop as a socket would be. */
+function until(moment: number): Promise<void> {
+  return new Promise((resolve) => {
+    const poll = (): void => void (performance.now() < moment ? setImmediate(poll) : resolve());
+    const wait = moment - performance.now();
+    if (wait > 3) globalThis.setTimeout(poll, wait - 2);
+    else setImmediate(poll);
+  });
 }
 
 /**
@@ -17,9 +27,7 @@ export async function latency(request: () => Promise<void>, perSecond: number, s
   let arrival = performance.now();
   for (let i = 0; i < times.length; i++) {
     arrival -= (1000 / perSecond) * Math.log(1 - rng.fraction());
-    // A timer is too coarse to wake it, so it is polled for, once in each turn of the event loop as a socket would be.
-    do await setImmediate();
-    while (performance.now() < arrival);
+    await until(arrival);
     await request();
     times[i] = performance.now() - arrival;
   }

@@ -1,4 +1,4 @@
-import { readdirSync, statSync } from "node:fs";
+import { cpSync, readdirSync, renameSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { graph, openGraph } from "@hopgraph/engine";
 import { describe, expect, it } from "vitest";
@@ -207,6 +207,32 @@ describe("a stored graph", () => {
     expect(logged()[0]).toBeLessThan(2 * 16 * 10_000);
     await using g = await openGraph(dir);
     expect([g.version, ...(await g.degrees("follows", [40]))]).toEqual([9, 80_001]);
+  });
+
+  it("is not overwritten by a reader's compaction of the graph that it has replaced", async () => {
+    const [dir, uncompacted, other] = [join(folder(), "g"), join(folder(), "g"), await stored()];
+    await (
+      await graph()
+        .node("user", { source: range(200_000).map((id) => [id]) })
+        .load()
+    ).save(dir);
+    const swapIn = (from) => {
+      rmSync(dir, { recursive: true });
+      renameSync(from, dir);
+    };
+    const reader = await openGraph(dir);
+    {
+      await using writer = await openGraph(dir);
+      await writer.update({ removeNodes: { user: range(70_000) } });
+      cpSync(dir, uncompacted, { recursive: true });
+    }
+    swapIn(uncompacted);
+    await reader.refresh();
+    swapIn(other);
+    await reader.update({ nodes: { user: [[1]] } });
+    await reader.close();
+    await using g = await openGraph(dir);
+    expect([g.version, g.schema.nodes.user.count]).toEqual([2, 4]);
   });
 
   it("is replaced only when asked, and forgets the values of removed rows", async () => {

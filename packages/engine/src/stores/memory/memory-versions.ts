@@ -6,7 +6,7 @@ import { checkUpdate } from "../../updates/check-update.ts";
 import type { SaveOptions, Update, UpdateResult } from "../../updates/options.ts";
 import { readUpdate } from "../../updates/read-update.ts";
 import { type GraphFolder, saveImage } from "../folder/graph-folder.ts";
-import type { LogRecord } from "../folder/image.ts";
+import type { GraphImage, LogRecord } from "../folder/image.ts";
 import type { History, Versions } from "../versions.ts";
 import { GraphDraft } from "./changes/graph-draft.ts";
 import { compacted } from "./compact.ts";
@@ -87,7 +87,8 @@ export class MemoryVersions implements Versions, History {
 
   async save(folder: string, options: SaveOptions): Promise<void> {
     if (this.folder && this.folder.path === (await realpath(folder).catch(() => undefined))) return this.compact();
-    const state = await this.#inTurn(async () => this.#state);
+    await this.#turn;
+    const state = this.#state;
     const { tables, modules } = state.derived;
     const pace = new Pace(options.signal);
     const derived =
@@ -119,12 +120,17 @@ export class MemoryVersions implements Versions, History {
 
   async #readNews(): Promise<void> {
     const { image, records = [] } = (await this.folder?.news()) ?? {};
+    // The folder tells its news only once.
+    await this.#takeIn(image, records).catch((cause) => this.#break(cause));
+  }
+
+  async #takeIn(image: GraphImage | undefined, records: readonly LogRecord[]): Promise<void> {
     const pace = new Pace();
     if (image) {
       // Readers never see the version go back to that of the image.
       const fresh = new MemoryVersions(stateOf(image, this.#state.derived.modules));
       await pace.run(fresh.#replay(records));
-      await pace.run(fresh.#state.derived.adopt(this.#state.derived));
+
       [this.#debt, this.#backlog, this.#storedAt] = [fresh.#debt, undefined, image.version];
       this.#show(fresh.#state);
     } else await pace.run(this.#replay(records));
@@ -141,14 +147,19 @@ export class MemoryVersions implements Versions, History {
     try {
       this.#show({ ...this.#state, derived: yield* draft.write() });
     } catch (cause) {
-      const remedy = this.folder ? "It is in the log: open the graph again." : "The graph can still be read and saved.";
-      const message = `An update failed part-way (${messageOf(cause)}), so this graph takes no more. ${remedy}`;
-      this.#broken = new HopgraphError("LIMIT_EXCEEDED", message, { cause });
-      throw this.#broken;
+      this.#break(cause);
     }
     this.#state.keys.add(change, this.#newest.version);
     this.#debt.add(draft.size);
     this.#backlog?.push(change);
+  }
+
+  /** What is left of a version that could not be made, as when memory runs out, lies where the next would be written. */
+  #break(cause: unknown): never {
+    const remedy = this.folder ? "It is in the log: open the graph again." : "The graph can still be read and saved.";
+    const message = `An update failed part-way (${messageOf(cause)}), so this graph takes no more. ${remedy}`;
+    this.#broken ??= new HopgraphError("LIMIT_EXCEEDED", message, { cause });
+    throw this.#broken;
   }
 
   #show(state: GraphState): void {
@@ -184,14 +195,16 @@ export class MemoryVersions implements Versions, History {
     };
     // Updates go on during the first round. They wait for the second, or it might never end; readers wait for neither.
     await catchUp();
-    await this.#inTurn(async () => {
-      if (this.#backlog !== backlog) return;
+    const isCurrent = await this.#inTurn(async () => {
+      // Otherwise the folder has given this graph other tables meanwhile.
+      if (this.#backlog !== backlog) return false;
       await catchUp();
       await pace.run(derived.adopt(this.#state.derived));
       this.#backlog = undefined;
       this.#show({ ...this.#state, derived });
+      return true;
     });
-    if (!image) return;
+    if (!image || !isCurrent) return;
     await this.folder?.replaceImage(image);
     this.#storedAt = image.version;
   }
