@@ -55,7 +55,7 @@ export async function loadEdges(
   const fields = dataFields(type, spec, session.notes);
   const names = await readTable(type, spec, [endsField(spec, [from, to], [src, dst]), ...fields.fields], session);
   const rows = src.length;
-  const { data, spec: learned } = fields.finish(rows);
+  const { data, ...learned } = fields.finish(rows);
   const ends = { src: src.view(), dst: dst.view() };
 
   const keep = new Uint8Array(rows);

@@ -36,7 +36,7 @@ export async function loadNodes(
   const names = await readTable(ids.type, spec, [idField(spec, ids), ...fields.fields], session);
   return () => {
     const { index } = ids;
-    const { data, spec: learned } = fields.finish(index.size);
+    const { data, ...learned } = fields.finish(index.size);
 
     const columns = new Map([["id", index.column()], ...data.columns]);
     return {

@@ -1,4 +1,5 @@
 import type { TableSpec } from "./check-manifest.ts";
+import type { TimeStyle } from "./fields/times.ts";
 
 /** How a table was read, so that the rows of an update can be read the same way. It is JSON, and is stored with a graph. */
 export interface Reading {
@@ -6,12 +7,14 @@ export interface Reading {
   readonly spec: TableSpec;
   /** What the header called the columns that were taken by position. */
   readonly names: Readonly<Record<number, string>>;
+  readonly times?: TimeStyle;
   /** Whether it is a vertex type without a table, whose vertices are those that edges name. */
   readonly isFromEdges?: boolean;
 }
 
 export type Readings = Readonly<Record<"nodes" | "edges", Readonly<Record<string, Reading>>>>;
 
-export function readingOf({ source, ...spec }: TableSpec, names: Reading["names"]): Reading {
-  return { spec: spec as TableSpec, names, isFromEdges: source === undefined || undefined };
+export function readingOf(learned: Pick<Reading, "spec" | "times">, names: Reading["names"]): Reading {
+  const { source, ...spec } = learned.spec;
+  return { spec: spec as TableSpec, names, times: learned.times, isFromEdges: source === undefined || undefined };
 }

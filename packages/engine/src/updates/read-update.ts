@@ -69,7 +69,7 @@ class UpdateReader {
       if (shape.width === 0) continue;
       const match = matchColumns(reading, given.action, shape, source.name);
       this.#note(given, source, match);
-      await this.#readPart(given, source, match, format);
+      await this.#readPart(given, source, match, format, reading);
     }
   }
 
@@ -90,6 +90,7 @@ class UpdateReader {
     source: SourcePart,
     match: Match,
     format: FormatOptions,
+    { times }: Reading,
   ): Promise<void> {
     const { schema, pace } = this;
     const table = tableSchema(schema, { of: ACTIONS[action], type });
@@ -97,7 +98,7 @@ class UpdateReader {
     const keys = idKeys(action);
     const ids = keys.map((key, i) => idField(match.refs.get(key) ?? i, types[i], schema.nodes[types[i]].idType));
     const labels = { areText: match.spec.label !== undefined && typeof table.label?.classes[0] === "string" };
-    const data = dataFields(type, { ...match.spec, format }, this.session.notes, labels);
+    const data = dataFields(type, { ...match.spec, format }, this.session.notes, { ...labels, times });
     const fields = [...ids, ...data.fields];
     const wanted = { ...wantedBy(fields, format), chunk: CHUNK, marksAbsent: action !== "edges" };
     const watch = watcher(match);

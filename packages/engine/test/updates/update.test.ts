@@ -214,6 +214,9 @@ describe("the rows of an update", () => {
     });
     expect((await all(g, 'V("p").alias("a")')).a.attrs).toEqual({ n: [7, 8], colour: ["green", "blue"] });
     expect(g.schema.edges.e.timeRange.last).toBe(Date.UTC(2024, 1, 1));
+    await expect(g.update({ edges: { e: file("s,d,on\n2,3,45323\n") } })).rejects.toThrow(
+      /"45323" is to join times that are dates/,
+    );
   });
 
   it("may lack a header when they name only ends, and say what was not read", async () => {

@@ -11,7 +11,7 @@ import { type KnownLabels, toLabels } from "./labels.ts";
 import { multihotField, tokensField } from "./lists.ts";
 import { packedField } from "./packed.ts";
 import { stringField } from "./strings.ts";
-import { timeField } from "./times.ts";
+import { type TimeStyle, timeField } from "./times.ts";
 
 const ATTR_FIELDS: Record<AttrType, (column: ColumnRef, spec: AttrSpec) => AttrField> = {
   int: intField,
@@ -28,12 +28,17 @@ export type TableData = Pick<Table, "columns" | "vocabularies" | "attrs">;
 export interface DataFields {
   readonly fields: readonly Field[];
   /** `spec` is the one given, with what the cells showed of how they are written. */
-  finish(count: number): { readonly data: TableData; readonly spec: TableSpec };
+  finish(count: number): { readonly data: TableData; readonly spec: TableSpec; readonly times?: TimeStyle };
 }
 
-export function dataFields(name: string, spec: TableSpec, notes: Set<string>, known?: KnownLabels): DataFields {
+export function dataFields(
+  name: string,
+  spec: TableSpec,
+  notes: Set<string>,
+  known?: KnownLabels & { readonly times?: TimeStyle },
+): DataFields {
   const label = spec.label && stringField(spec.label.column, true);
-  const time = spec.time === undefined ? undefined : timeField(spec.time, spec.format.dateOrder);
+  const time = spec.time === undefined ? undefined : timeField(spec.time, spec.format.dateOrder, known?.times);
   const weight = spec.weight === undefined ? undefined : weightField(spec.weight);
   const split = spec.split === undefined ? undefined : stringField(spec.split);
   const attrs = Object.entries(spec.attrs).map(([name, attr]) => ({
@@ -61,7 +66,7 @@ export function dataFields(name: string, spec: TableSpec, notes: Set<string>, kn
       }
       keep("label", label && toLabels(label.finish(count), spec.label?.delimiter, note, known));
       keep("weight", weight?.finish(count));
-      const dateOrder = keep("time", time?.finish(count))?.dateOrder ?? spec.format.dateOrder;
+      const { dateOrder = spec.format.dateOrder, style } = keep("time", time?.finish(count)) ?? {};
       keep("split", split?.finish(count));
       const learned = attrs.map(({ name, attr, field }) => [
         name,
@@ -73,6 +78,7 @@ export function dataFields(name: string, spec: TableSpec, notes: Set<string>, kn
       ]);
       return {
         data: { columns, vocabularies, attrs: Object.fromEntries(kinds) },
+        times: style,
         spec: { ...spec, format: { ...spec.format, dateOrder }, attrs: Object.fromEntries(learned) },
       };
     },

@@ -8,8 +8,14 @@ import type { ColumnRef } from "../options.ts";
 import { denseField } from "./dense.ts";
 import type { Field } from "./field.ts";
 
+/** How a table's times were written. Numbers that are large enough to be epoch milliseconds go with both, and are neither. */
+export type TimeStyle = "dates" | "numbers";
+
+/** Epoch milliseconds are below this only in early 1970; epoch seconds and a spreadsheet's dates always are. */
+const SMALL = 1e10;
+
 interface TimeField extends Field {
-  finish(rows: number): { readonly column: DenseColumn; readonly dateOrder?: DateOrder };
+  finish(rows: number): { readonly column: DenseColumn; readonly dateOrder?: DateOrder; readonly style?: TimeStyle };
 }
 
 /** Whether a cell has only digits and at most one point, which saves making a string of it. */
@@ -24,9 +30,10 @@ function isPlainNumber({ bytes, starts, ends }: Cells, i: number): boolean {
  * Numbers as they are, or dates as epoch milliseconds. Whether 01/02 is in January or February is learned from any date
  * in the column that can only be read one way; until then it is stored day first, with the other reading kept aside.
  */
-export function timeField(column: ColumnRef, declared?: DateOrder): TimeField {
+export function timeField(column: ColumnRef, declared?: DateOrder, earlier?: TimeStyle): TimeField {
   let order = declared === "ymd" ? undefined : declared;
-  let holds: "numbers" | "dates" | undefined;
+  let holds: TimeStyle | undefined;
+  let largest = 0;
   let doubt: BadCell | undefined;
   /** Pairs of row and month-first reading. */
   const undecided = new Growable<Float64Array>(Float64Array);
@@ -75,6 +82,17 @@ export function timeField(column: ColumnRef, declared?: DateOrder): TimeField {
     if (isNumber !== (holds === "numbers"))
       throw cells.bad(i, `${show(cells.text(i))} stands among ${holds}. Write all the times one way.`);
     if (!Number.isFinite(time)) throw cells.bad(i, `${show(cells.text(i))} is too large for a time.`);
+    if (earlier === "dates" && isNumber && time > 0 && time < SMALL)
+      throw cells.bad(
+        i,
+        `${show(cells.text(i))} is to join times that are dates. Write it as a date, or as epoch milliseconds.`,
+      );
+    if (earlier === "numbers" && !isNumber)
+      throw cells.bad(
+        i,
+        `${show(cells.text(i))} is to join times that are numbers. Write it as a number in their unit.`,
+      );
+    largest = Math.max(largest, Math.abs(time));
     out[row] = time;
     return true;
   });
@@ -85,7 +103,7 @@ export function timeField(column: ColumnRef, declared?: DateOrder): TimeField {
       const finished = field.finish(rows);
       const pairs = order === "mdy" ? undecided.view() : [];
       for (let at = 0; at < pairs.length; at += 2) finished.column.values[pairs[at]] = pairs[at + 1];
-      return { ...finished, dateOrder: order };
+      return { ...finished, dateOrder: order, style: holds === "numbers" && largest >= SMALL ? undefined : holds };
     },
   };
 }
