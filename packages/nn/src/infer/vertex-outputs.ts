@@ -64,7 +64,6 @@ export async function* vertexOutputs(
     return;
   }
 
-  await model.prepare?.(graph, options);
   const needsTimes = source.temporal && (given !== undefined || !graph.schema.nodes[source.type].timed || source.times);
   const isListed =
     typeof selection === "object" ||
@@ -89,6 +88,9 @@ export async function* vertexOutputs(
     query,
     { seed, workers, signal, shuffle: false, ...seeds },
     readsTime ? now(graph) : undefined,
-  ))
+  )) {
+    // For each batch, since another request may have moved the memory meanwhile.
+    if (model.prepare) await model.prepare(graph, options);
     yield { ids: idList(own), values: valuesOf(() => model.forward(input)) };
+  }
 }

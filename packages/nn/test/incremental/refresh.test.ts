@@ -167,3 +167,20 @@ test.each(["tgn", "ultragcn", "deepwalk"])(
     expectClose(tf.tensor1d(await model.predict(pairs)), [...(await twin.predict(pairs))]);
   },
 );
+
+test("requests that overlap each read a memory of their own moment", async () => {
+  await using g = await load();
+  using model = (await train(g, { ...SMALL, model: "tgn", fanouts: ["all"], epochs: 1 })).model;
+  // A memory that goes on takes edges in other chunks than a new one. So each moment is before the last.
+  const times = [50, 35, 20];
+  for (const request of [
+    (time) => model.predict({ src: [1, 5], dst: [19, 6], times: [time, time] }),
+    (time) => model.embed("v", [1, 2], { times: time }),
+  ]) {
+    await request(60);
+    const inTurn = [];
+    for (const time of times) inTurn.push(await request(time));
+    await request(60);
+    expect(await Promise.all(times.map(request))).toEqual(inTurn);
+  }
+});

@@ -1,3 +1,4 @@
+import { setImmediate } from "node:timers/promises";
 import type { Edges, Graph, Vertices } from "@hopgraph/engine";
 import { indexSpace } from "@hopgraph/engine/internal";
 import type { Tensor2D } from "@tensorflow/tfjs-core";
@@ -42,8 +43,10 @@ export class VertexMemory extends Layer {
   #times: Float64Array = new Float64Array();
   /** How many edges it holds, and the time of the newest; then their graph's version, count of edges and extents. */
   #progress: Float64Array = Float64Array.of(0, Number.NEGATIVE_INFINITY);
+  #isForgotten = false;
+  #restores = 0;
   #tokens?: readonly object[];
-  /** Requests that overlap must not take in the same edges twice. */
+  /** Recalls that overlap take turns, and each caller reads the memory before the next begins. */
   #turn: Promise<void> = Promise.resolve();
 
   constructor(site: LinkSite, size: number, options?: LayerOptions) {
@@ -66,14 +69,15 @@ export class VertexMemory extends Layer {
     return this.#read(index.map((vertex) => (vertex < 0 || side < 0 ? -1 : this.#slotOf(vertex, side))));
   }
 
+  /** It takes effect at the next recall, since one may be under way. */
   forget(): void {
-    this.#times = new Float64Array();
+    this.#isForgotten = true;
   }
 
   /** Takes in the edges of a pinned graph before `time` that it lacks. If it holds any others, it starts again. */
   recall(graph: Graph, time: number): Promise<void> {
     const done = this.#turn.then(() => this.#recall(graph, time));
-    this.#turn = done.catch(() => undefined);
+    this.#turn = done.catch(() => undefined).then(() => setImmediate());
     return done;
   }
 
@@ -81,7 +85,10 @@ export class VertexMemory extends Layer {
     const { edge, types } = this.#site;
     const [, newest, ...mark] = this.#progress;
     const spaces = types.map((type) => indexSpace(graph.schema.nodes[type]));
+    const [restores, isForgotten] = [this.#restores, this.#isForgotten];
+    this.#isForgotten = false;
     const isKept =
+      !isForgotten &&
       this.#times.length > 0 &&
       newest < time &&
       // Tokens are not saved. At one version, equal extents mean equal indices.
@@ -89,6 +96,7 @@ export class VertexMemory extends Layer {
         this.#tokens ? token === this.#tokens[side] : graph.version === mark[0] && extent === mark[2 + side],
       ) &&
       (await hasOnlyAppended(graph, edge, { version: mark[0], count: mark[1], newest }));
+    if (restores !== this.#restores) return this.#recall(graph, time);
     const extents = spaces.map(({ extent }) => extent);
     const held = isKept ? [this.#progress[0], newest] : [0, Number.NEGATIVE_INFINITY];
     this.#progress = Float64Array.of(...held, graph.version, graph.schema.edges[edge].count, ...extents);
@@ -105,6 +113,7 @@ export class VertexMemory extends Layer {
       workers: 0,
       resume: { batch: Math.floor(this.#progress[0] / CHUNK) },
     })) {
+      if (restores !== this.#restores) return this.#recall(graph, time);
       const held = batch.get("edges") as Edges;
       const end = (held.time as Float64Array).findLastIndex((moment) => moment < time) + 1;
       const [src, dst] = (["src", "dst"] as const).map((alias) => (batch.get(alias) as Vertices).index);
@@ -124,6 +133,8 @@ export class VertexMemory extends Layer {
     [this.#states, this.#messages] = ["states", "messages"].map((name) => new Float32Array(stored(name).values));
     [this.#times, this.#progress] = ["times", "progress"].map((name) => new Float64Array(stored(name).values));
     this.#tokens = undefined;
+    this.#isForgotten = false;
+    this.#restores++;
   }
 
   #makeRoom(slots: number, isKept: boolean): void {
