@@ -80,6 +80,11 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
     return this.#newest().version;
   }
 
+  /** @internal A checksum of the graph's history up to a version, if it still has one for it. */
+  stampAt(version: number): number | undefined {
+    return this.#runtime.versions.stampAt(version);
+  }
+
   /** Starts a chain at the vertices of a type: all of them, one split, or the given ids in their order. */
   V<T extends NodeName<G>>(
     type: T,
@@ -220,14 +225,21 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
     const parts = await this.#runtime.store.splitEdges(request);
     const part = (name: Stage): EdgePart<G> => {
       const { store, ...counts } = parts[name];
-      return { name, edge, by: request.by, graph: new Graph(fixedAt(store), this.summary, this), ...counts };
+      return {
+        name,
+        edge,
+        by: request.by,
+        graph: new Graph(fixedAt(store, this.#runtime.versions), this.summary, this),
+        ...counts,
+      };
     };
     return { train: part("train"), validation: part("validation"), test: part("test") };
   }
 
   /**
    * Adds, sets and removes vertices and edges: all of it or, if any row is wrong, none. Epochs under way keep the version
-   * at which they began. On a stored graph, it resolves once the update is on the disk.
+   * at which they began. On a stored graph, it resolves once the update is on the disk. Rows are copied at once, but
+   * lists within them, Arrow tables and files must stay as they are until then.
    *
    * @example
    * const { version } = await g.update({ edges: { buy: [{ src: 7, dst: "A-17", weight: 2 }] } });
@@ -244,7 +256,7 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
    * const [degrees, users] = [await now.degrees("buy", ids), await now.lookup("user", ids)];
    */
   pin(): Graph<G> {
-    return new Graph(fixedAt(this.#runtime.store), this.summary, this);
+    return new Graph(fixedAt(this.#runtime.store, this.#runtime.versions), this.summary, this);
   }
 
   /** Folds the updates so far into the tables, and a stored graph's log into its files. It also happens by itself. */

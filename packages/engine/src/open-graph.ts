@@ -8,13 +8,16 @@ import { loadGraph } from "./ingest/load-graph.ts";
 import type { LoadOptions } from "./ingest/options.ts";
 import { readManifest } from "./ingest/read-manifest.ts";
 import { pathOf } from "./ingest/sources/find-files.ts";
+import { atOnce } from "./pace.ts";
 import { checkKeys, checkOption } from "./runtime/dataset-options.ts";
 import { loadStrategy } from "./stores/custom-strategy.ts";
 import { GraphFolder, holdsGraph } from "./stores/folder/graph-folder.ts";
 import { AppliedKeys } from "./stores/memory/applied-keys.ts";
+import { Chain } from "./stores/memory/chain.ts";
 import { Derived } from "./stores/memory/derived.ts";
 import { stateOf } from "./stores/memory/graph-image.ts";
 import { MemoryVersions } from "./stores/memory/memory-versions.ts";
+import { Stamps } from "./stores/memory/stamps.ts";
 
 /** Larger than any manifest, and small enough that a table given by mistake is refused at once. */
 const LARGEST_MANIFEST = 16 << 20;
@@ -37,14 +40,20 @@ export async function loadIntoMemory<G extends GraphTypes>(
 ): Promise<Graph<G>> {
   const strategies = await strategiesIn(options);
   const { tables, readings, summary } = await loadGraph(spec, folder, options);
-  const state = { derived: new Derived(tables, strategies), readings, keys: new AppliedKeys() };
-  return new Graph(new MemoryVersions(state), summary);
+  const state = {
+    derived: new Derived(tables, strategies),
+    readings,
+    keys: new AppliedKeys(),
+    stamps: Stamps.ofLoaded(tables),
+  };
+  return new Graph(new MemoryVersions(Chain.of(state)), summary);
 }
 
 async function openStored(path: string, options: LoadOptions): Promise<Graph> {
   const strategies = await strategiesIn(options);
   const { folder, image, records } = await GraphFolder.open(path, { signal: options.signal });
-  return new Graph(new MemoryVersions(stateOf(image, strategies), folder, records), { edges: {}, notes: [] });
+  const chain = atOnce(Chain.of(stateOf(image, strategies)).replay(records));
+  return new Graph(new MemoryVersions(chain, folder), { edges: {}, notes: [] });
 }
 
 /**

@@ -29,10 +29,11 @@ function collect(pair: string, earlier: readonly string[] = []): string[] {
 
 function formatOf(text: string): object {
   try {
-    return JSON.parse(text);
+    if (text.trimStart().startsWith("{")) return JSON.parse(text);
   } catch {
-    throw new InvalidArgumentError(`Expected JSON, such as '{"header": false}'.`);
+    // Refused below.
   }
+  throw new InvalidArgumentError(`Expected a JSON object, such as '{"header": false}'.`);
 }
 
 /** Both the name of a type and a path may have "=" in them. */

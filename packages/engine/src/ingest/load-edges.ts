@@ -53,7 +53,7 @@ export async function loadEdges(
 ): Promise<{ table: EdgeTable; reading: Reading; summary: EdgeSummary }> {
   const [src, dst] = [from, to].map(() => new Growable<Int32Array>(Int32Array, LIMITS.edges));
   const fields = dataFields(type, spec, session.notes);
-  const names = await readTable(type, spec, [endsField(spec, [from, to], [src, dst]), ...fields.fields], session);
+  const header = await readTable(type, spec, [endsField(spec, [from, to], [src, dst]), ...fields.fields], session);
   const rows = src.length;
   const { data, ...learned } = fields.finish(rows);
   const ends = { src: src.view(), dst: dst.view() };
@@ -79,7 +79,7 @@ export async function loadEdges(
   const columns = order ? new Map([...read].map(([name, column]) => [name, gather(column, order, ROOMY)])) : read;
   return {
     table: settledEdges({ ...data, columns, from: spec.from, to: spec.to, directed: spec.directed }),
-    reading: readingOf(learned, names),
+    reading: readingOf(learned, header),
     summary: { rows, merged, skipped },
   };
 }

@@ -33,7 +33,7 @@ export async function loadNodes(
   session: Session,
 ): Promise<() => { table: NodeTable; reading: Reading }> {
   const fields = dataFields(ids.type, spec, session.notes);
-  const names = await readTable(ids.type, spec, [idField(spec, ids), ...fields.fields], session);
+  const header = await readTable(ids.type, spec, [idField(spec, ids), ...fields.fields], session);
   return () => {
     const { index } = ids;
     const { data, ...learned } = fields.finish(index.size);
@@ -41,7 +41,7 @@ export async function loadNodes(
     const columns = new Map([["id", index.column()], ...data.columns]);
     return {
       table: settledNodes({ ...data, columns }, new VertexIds(index)),
-      reading: readingOf(learned, names),
+      reading: readingOf(learned, header),
     };
   };
 }

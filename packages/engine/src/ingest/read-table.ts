@@ -38,14 +38,14 @@ export function feed(fields: readonly Field[], chunk: readonly Cells[], { missin
   }
 }
 
-/** Feeds every row of a table's source to its fields, in order. Returns the names of the columns taken by position. */
+/** Feeds every row of a table's source to its fields, in order. Returns the header of its first part. */
 export async function readTable(
   type: string,
   { source, format }: TableSpec,
   fields: readonly Field[],
   session: Session,
-): Promise<Record<number, string>> {
-  if (source === undefined) return {};
+): Promise<readonly string[] | undefined> {
+  if (source === undefined) return undefined;
   const wanted = wantedBy(fields, format);
   let headings: Heading[] | undefined;
   let rows = 0;
@@ -59,6 +59,5 @@ export async function readTable(
       session.options.onProgress?.({ type, source: chunk[0].origin.name, rows });
     }
   }
-  const names = wanted.columns.map((ref, i) => [ref, headings?.[i].column]);
-  return Object.fromEntries(names.filter(([ref, name]) => typeof ref === "number" && typeof name === "string"));
+  return headings?.[0].origin.header;
 }

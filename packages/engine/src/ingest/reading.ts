@@ -5,8 +5,8 @@ import type { TimeStyle } from "./fields/times.ts";
 export interface Reading {
   /** Without its `source`. */
   readonly spec: TableSpec;
-  /** What the header called the columns that were taken by position. */
-  readonly names: Readonly<Record<number, string>>;
+  /** The names of the columns of its first file, if that had a header and rows. */
+  readonly header?: readonly string[];
   readonly times?: TimeStyle;
   /** Whether it is a vertex type without a table, whose vertices are those that edges name. */
   readonly isFromEdges?: boolean;
@@ -14,7 +14,7 @@ export interface Reading {
 
 export type Readings = Readonly<Record<"nodes" | "edges", Readonly<Record<string, Reading>>>>;
 
-export function readingOf(learned: Pick<Reading, "spec" | "times">, names: Reading["names"]): Reading {
+export function readingOf(learned: Pick<Reading, "spec" | "times">, header: Reading["header"]): Reading {
   const { source, ...spec } = learned.spec;
-  return { spec: spec as TableSpec, names, times: learned.times, isFromEdges: source === undefined || undefined };
+  return { spec: spec as TableSpec, header, times: learned.times, isFromEdges: source === undefined || undefined };
 }

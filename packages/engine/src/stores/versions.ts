@@ -6,6 +6,8 @@ export interface Versions {
   readonly newest: Store;
   /** Absent in a view, which stays as it is. */
   readonly history?: History;
+  /** What tells this graph's version from another graph's of the same number. Undefined if that is not known. */
+  stampAt(version: number): number | undefined;
   close(): Awaitable<void>;
 }
 
@@ -18,9 +20,10 @@ export interface History {
 }
 
 /** A view that has one version for as long as it is open. */
-export function fixedAt(store: Store): Versions {
+export function fixedAt(store: Store, of: Versions): Versions {
   const view = {
     newest: store,
+    stampAt: (version: number) => of.stampAt(version),
     close(): void {
       view.newest = undefined as never;
     },

@@ -35,6 +35,8 @@ export interface Change {
   readonly parts: readonly Part[];
   readonly missing?: "error" | "skip";
   readonly unknownNodes?: "error" | "add" | "skip";
+  /** A CRC-32 of the parts, from which the next stamp is made. */
+  readonly checksum: number;
   readonly key?: string;
   /** With a key: a hash of the parts, which tells a retry from another update under the same key. */
   readonly digest?: string;

@@ -2,7 +2,7 @@ import { choices, HopgraphError, isRecord, type Schema, show } from "@hopgraph/g
 import { z } from "zod";
 import { checked, format, only, source } from "../ingest/check-manifest.ts";
 import type { FormatOptions, Source } from "../ingest/options.ts";
-import { isArrowTable } from "../ingest/sources/open-source.ts";
+
 import { ACTIONS, type Action, type Change } from "./change.ts";
 
 const MOST_KEY_CHARACTERS = 256;
@@ -14,7 +14,11 @@ const asRows = (given: unknown): unknown =>
     : given;
 
 const withFormat = (given: unknown): unknown =>
-  (isRecord(given) && !isArrowTable(given)) || given === undefined ? given : { source: given };
+  (isRecord(given) && "source" in given) || given === undefined ? given : { source: given };
+
+/** They are read later, in their turn, and by then the caller may have emptied the list or filled the same row again. */
+const copied = (rows: Source): Source =>
+  Array.isArray(rows) ? rows.map((row) => (Array.isArray(row) ? [...row] : isRecord(row) ? { ...row } : row)) : rows;
 
 const table = only({ source, format: format.optional() });
 const tables = z.record(z.string(), z.preprocess(withFormat, table.optional())).optional();
@@ -57,7 +61,8 @@ export function checkUpdate(given: unknown, schema: Schema): CheckedUpdate {
   const tables = (Object.keys(ACTIONS) as Action[]).flatMap((action) =>
     Object.entries(actions[action] ?? {}).flatMap(([type, rows]) => {
       const types = schema[ACTIONS[action]];
-      if (Object.hasOwn(types, type)) return rows ? [{ action, type, ...rows }] : [];
+      if (Object.hasOwn(types, type))
+        return rows ? [{ action, type, format: rows.format, source: copied(rows.source) }] : [];
       const kind = ACTIONS[action] === "nodes" ? "vertex" : "edge";
       throw new HopgraphError(
         "INVALID_ARGUMENT",

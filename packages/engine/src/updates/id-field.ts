@@ -23,7 +23,7 @@ function integerIds(column: ColumnRef, type: string): IdField {
         if (readInteger(cells.bytes, cells.starts[i], cells.ends[i], words.values, at + 2 * i)) continue;
         throw cells.bad(
           i,
-          `${show(cells.text(i))} is not a 64-bit integer without leading zeros, as the ids of ${show(type)} are.`,
+          `${show(cells.text(i))} is not a 64-bit integer without leading zeros, as the ids of ${show(type)} are. For text ids, load it with idType "text".`,
         );
       }
     },

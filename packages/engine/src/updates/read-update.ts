@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { type EdgeSchema, HopgraphError, LIMITS, type Schema, show, tableSchema } from "@hopgraph/gsl";
+import { HopgraphError, LIMITS, type Schema, tableSchema } from "@hopgraph/gsl";
 import { Growable } from "../columns/growable.ts";
 import { BadCell, type Cells } from "../ingest/cells/cells.ts";
 import { dataFields } from "../ingest/fields/data-fields.ts";
@@ -7,14 +7,17 @@ import type { Field } from "../ingest/fields/field.ts";
 import type { FormatOptions } from "../ingest/options.ts";
 import { feed, wantedBy } from "../ingest/read-table.ts";
 import type { Reading, Readings } from "../ingest/reading.ts";
-import { partsOf, type SourcePart } from "../ingest/sources/open-source.ts";
+import { describeSource, partsOf, type SourcePart } from "../ingest/sources/open-source.ts";
 import { Session } from "../ingest/sources/session.ts";
-import type { Pace } from "../pace.ts";
+import { inRanges, type Pace, type Work } from "../pace.ts";
+import { checksumInSteps } from "../stores/folder/checksum.ts";
 import { pack } from "../stores/folder/pack.ts";
 import { ACTIONS, type BadRow, type Change, type Part } from "./change.ts";
 import type { CheckedUpdate, GivenTable } from "./check-update.ts";
+import { shapeOf } from "./first-row.ts";
 import { idField } from "./id-field.ts";
-import { expectedColumns, idKeys, type Match, matchColumns } from "./match-columns.ts";
+import { type Match, matchColumns } from "./match-columns.ts";
+import { idKeys } from "./slots.ts";
 
 /** Rows at a time: few enough that reading them holds up no request. */
 const CHUNK = 512;
@@ -51,6 +54,10 @@ function watcher({
   };
 }
 
+/** The vertex type of each column of ids. */
+const vertexTypes = ({ edges }: Schema, { action, type }: Pick<GivenTable, "action" | "type">): string[] =>
+  ACTIONS[action] === "nodes" ? [type] : [edges[type].from, edges[type].to];
+
 class UpdateReader {
   readonly parts = new Map<Part, Map<string, Cells>>();
   #rows = 0;
@@ -61,28 +68,29 @@ class UpdateReader {
     private readonly pace: Pace,
   ) {}
 
-  async read(given: GivenTable, reading: Reading): Promise<void> {
+  /** With `needsRows`, files that have nothing in them are refused. */
+  async read(given: GivenTable, reading: Reading, needsRows: boolean): Promise<void> {
+    const { schema, session } = this;
     const format: FormatOptions = { ...reading.spec.format, ...given.format };
-    for await (const source of partsOf(given.source, given.type, format, this.session)) {
-      const shape = await source.shape(expectedColumns(reading, given.action));
-      if (shape.width === 0 && source.isText) this.session.notes.add(`${source.name} is empty.`);
-      if (shape.width === 0) continue;
-      const match = matchColumns(reading, given.action, shape, source.name);
-      this.#note(given, source, match);
-      await this.#readPart(given, source, match, format, reading);
+    const areText = vertexTypes(schema, given).every((type) => schema.nodes[type].idType === "text");
+    let [parts, empty] = [0, 0];
+    for await (const source of partsOf(given.source, given.type, format, session)) {
+      const shape = await shapeOf(source, given, reading, areText);
+      parts++;
+      if (shape.width > 0) {
+        const match = matchColumns(reading, given.action, shape, source.name);
+        for (const note of match.notes) session.notes.add(note);
+        await this.#readPart(given, source, match, format, reading);
+      } else if (source.isText) {
+        session.notes.add(`${source.name} is empty.`);
+        empty++;
+      }
     }
-  }
-
-  #note({ action, type }: GivenTable, { name, isText }: SourcePart, { isStrange, unread }: Match): void {
-    const { notes } = this.session;
-    if (isStrange && isText)
-      notes.add(
-        `${name}: the first row was taken as a header, though it names no column of ${type}. If it is data, set format.header to false.`,
-      );
-    if (unread.length > 0 && action !== "removeEdges" && action !== "removeNodes")
-      notes.add(
-        `${name}: ${unread.slice(0, 10).map(show).join(", ")} ${unread.length > 1 ? "were" : "was"} not read, as ${type} has no such column.`,
-      );
+    if (needsRows && empty === parts) {
+      const problem =
+        "is empty, as a failed export leaves it, and would use up the key. If it is meant to have no rows, give it a header.";
+      throw new HopgraphError("INVALID_DATA", `${describeSource(given.source, given.type)} ${problem}`);
+    }
   }
 
   async #readPart(
@@ -94,7 +102,7 @@ class UpdateReader {
   ): Promise<void> {
     const { schema, pace } = this;
     const table = tableSchema(schema, { of: ACTIONS[action], type });
-    const types = ACTIONS[action] === "nodes" ? [type] : [(table as EdgeSchema).from, (table as EdgeSchema).to];
+    const types = vertexTypes(schema, { action, type });
     const keys = idKeys(action);
     const ids = keys.map((key, i) => idField(match.refs.get(key) ?? i, types[i], schema.nodes[types[i]].idType));
     const labels = { areText: match.spec.label !== undefined && typeof table.label?.classes[0] === "string" };
@@ -129,9 +137,10 @@ class UpdateReader {
   }
 }
 
-function digestOf(parts: readonly Part[]): string {
+function* digestOf(pieces: readonly Uint8Array[]): Work<string> {
   const hash = createHash("sha256");
-  for (const bytes of pack(parts)) hash.update(bytes);
+  for (const bytes of pieces)
+    yield* inRanges(bytes.length, 1 << 16, (from, to) => hash.update(bytes.subarray(from, to)));
   return hash.digest("hex").slice(0, 32);
 }
 
@@ -145,13 +154,16 @@ export async function readUpdate(
   using session = new Session(process.cwd(), {});
   const reader = new UpdateReader(schema, session, pace);
   try {
-    for (const given of tables) await reader.read(given, readings[ACTIONS[given.action]][given.type]);
+    for (const given of tables)
+      await reader.read(given, readings[ACTIONS[given.action]][given.type], rest.key !== undefined);
   } catch (error) {
     throw error instanceof BadCell ? await error.located() : error;
   }
   const parts = [...reader.parts.keys()];
+  const pieces = pack(parts);
+  const digest = rest.key === undefined ? undefined : await pace.run(digestOf(pieces));
   return {
-    change: { parts, ...rest, digest: rest.key === undefined ? undefined : digestOf(parts) },
+    change: { parts, ...rest, digest, checksum: await pace.run(checksumInSteps(pieces, 0)) },
     notes: session.notes,
     locate({ part, column, row, message }) {
       const cells = reader.parts.get(part)?.get(column) as Cells;

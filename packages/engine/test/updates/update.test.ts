@@ -92,6 +92,26 @@ describe("an update", () => {
       /row 2.*already sets this edge/,
     ],
     [{ key: "" }, /at key/],
+    [{ key: "k", edges: { buy: file("") } }, /is empty, as a failed export/],
+    [{ edges: { follows: { src: 40, dst: 70 } } }, /an array of rows/],
+    [{ removeNodes: { user: [{ age: 40 }] } }, /no column "id"/],
+    [{ removeNodes: { user: file("age,user_id\n40,70\n") } }, /no column "id"/],
+    [{ edges: { follows: [{ q: 40, p: 70 }] } }, /no column "a" for the src/],
+    [{ edges: { follows: file("a,times,whom\n40,10,70\n") } }, /no column "b" for the dst/],
+    [{ edges: { follows: [[40, 70, 1]] } }, /3 columns and no header/],
+    [
+      {
+        nodes: {
+          user: [
+            { id: 40, churned: "no" },
+            { id: 70, label: "yes" },
+          ],
+        },
+      },
+      /both "churned" and "label"/,
+    ],
+    [{ nodes: { item: [{ sku: "A", values: [1] }] } }, /no column "words"/],
+    [{ nodes: { item: file("N\nM\n") } }, /may be a header or data/],
   ])("is refused whole for one fault: %#", async (bad, message) => {
     await using g = await shop();
     const before = [JSON.stringify(g.schema), await users(g), await buys(g)];
@@ -176,6 +196,14 @@ describe("the rows of an update", () => {
     ["its columns in another order", () => file("Amount;SKU;User\r\n5;A;70\r\n6;Ç;10\r\n")],
     ["plain names", () => file("weight\tdst\tsrc\n5\tA\t70\n6\tÇ\t10\n")],
     ["other names for the ends", () => file("who,what,amount\n70,A,5\n10,Ç,6\n")],
+    ["no header", () => file("70,A,5\n10,Ç,6\n")],
+    [
+      "keys that name the types",
+      () => [
+        { item: "A", weight: 5, user: 70 },
+        { weight: 6, user: 10, item: "Ç" },
+      ],
+    ],
     ["two files that differ", () => [file("user,sku,amount\n70,A,5\n"), file("sku,amount,user\nÇ,6,10\n"), file("")]],
     ["JSON Lines", () => file('{"sku":"A","user":70,"amount":5}\n{"user":10,"sku":"Ç","amount":6}\n', "new.jsonl")],
     ["an Arrow table", () => arrow],
@@ -225,8 +253,36 @@ describe("the rows of an update", () => {
     expect(await buys(g)).toEqual(["40 B 2"]);
     const { notes } = await g.update({
       nodes: { user: [{ id: 40, agee: 3 }] },
-      removeNodes: { item: file("A\n", "gone.csv") },
+      removeNodes: { item: file("A\nÇ\n") },
+      edges: { follows: file("who,whom\n70,10\n") },
     });
-    expect(notes.join("\n")).toMatch(/gone.csv: the first row was taken as a header[\s\S]*"agee" was not read/);
+    expect(await g.exists("item", ["A", "B", "Ç"])).toEqual([false, true, false]);
+    expect(notes.join("\n")).toMatch(/"agee" was not read[\s\S]*"who" was taken as the src/);
+  });
+
+  it("have a header or none, whatever the type was loaded with, and no name stands for a position", async () => {
+    await using g = await graph()
+      .edge("e", { source: file("ann,bob,1\n"), from: "v", to: "v", weight: 2, format: { header: false } })
+      .load();
+    await g.update({ edges: { e: [file("src,dst,weight\nann,cy,2\n"), file("cy,to,3\n")] } });
+    await g.update({ removeEdges: { e: file("ann,bob\n") }, setEdges: { e: [{ to: "cy", from: "ann", seen: 1700 }] } });
+    expect((await all(g, 'E("e").alias("e")')).e).toMatchObject({
+      src: ["cy", "ann"],
+      dst: ["to", "cy"],
+      weight: [3, 2],
+    });
+  });
+
+  it("are those that it was called with", async () => {
+    await using g = await shop();
+    const [rows, row] = [[], {}];
+    const updates = [4, 5].map((id) => {
+      rows.push(Object.assign(row, { id }));
+      const update = g.update({ nodes: { user: rows } });
+      rows.length = 0;
+      return update;
+    });
+    await Promise.all(updates);
+    expect((await users(g)).ids).toEqual([40, 70, 10, 4, 5]);
   });
 });

@@ -229,10 +229,23 @@ describe("a stored graph", () => {
     swapIn(uncompacted);
     await reader.refresh();
     swapIn(other);
-    await reader.update({ nodes: { user: [[1]] } });
-    await reader.close();
+    await expect(reader.update({ nodes: { user: [[1]] } })).rejects.toThrow(/Another graph has taken its place/);
     await using g = await openGraph(dir);
-    expect([g.version, g.schema.nodes.user.count]).toEqual([2, 4]);
+    await g.update({});
+    await reader.close();
+    await using again = await openGraph(dir);
+    expect([again.version, again.schema.nodes.user.count]).toEqual([2, 3]);
+  });
+
+  it("finishes a save before it closes, and is not locked by one to its own folder", async () => {
+    const [dir, copy] = [await stored(), join(folder(), "copy")];
+    const g = await openGraph(dir);
+    await g.save(dir);
+    await using writer = await openGraph(dir);
+    await writer.update({});
+    await Promise.all([g.save(copy), g.close()]);
+    await using copied = await openGraph(copy);
+    expect([copied.version, await follows(copied)]).toEqual([1, [40, 10, 70]]);
   });
 
   it("is replaced only when asked, and forgets the values of removed rows", async () => {

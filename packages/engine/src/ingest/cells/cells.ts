@@ -6,6 +6,8 @@ import type { NumberReader } from "./number-reader.ts";
 export interface CellOrigin {
   readonly name: string;
   readonly numbers: NumberReader;
+  /** The names of all its columns, if it has any. */
+  header?: readonly string[];
   /** Whether its values have types, in which case text is taken with any spaces around it. */
   readonly isTyped?: boolean;
   /** The row, as an editor numbers it, of the record with this ordinal. It may read the file again. */

@@ -33,8 +33,9 @@ export async function* readArrow(
   wanted: Wanted,
 ): AsyncGenerator<Cells[]> {
   const { columns, takesIntegers, format, chunk = CHUNK } = wanted;
-  const positions = positionsOf(columns, { name, header: fields.map((field) => field.name), width: fields.length });
-  const origin = typedOrigin(name, format);
+  const header = fields.map((field) => field.name);
+  const positions = positionsOf(columns, { name, header, width: fields.length });
+  const origin = { ...typedOrigin(name, format), header };
   let first = 0;
   for await (const batch of batches) {
     for (let from = 0; from < batch.numRows; from += chunk) {

@@ -80,6 +80,7 @@ export async function* readDelimited(
     );
   }
   const origin: CellOrigin = {
+    header: layout.header,
     name: file.name,
     numbers: new NumberReader(format.decimal, layout.delimiter === ";"),
     rowOf: (ordinal) => rowOf(file, layout, ordinal),

@@ -55,7 +55,7 @@ function readWith(lines: readonly string[], delimiter: string, skip: number, quo
 const filledCells = ({ cells }: TextRecord): string[] => cells.filter((cell) => cell.trim() !== "");
 
 /** What the columns that hold ids tend to be called. */
-const isIdName = (cell: string): boolean =>
+export const isIdName = (cell: string): boolean =>
   /^(?:.*[_ ]id|.*[a-z]I[dD]|ID)(?::\w+)?$/.test(cell.trim()) ||
   /^(?:id|name|key|index|node|vertex|src|dst|source|target|from|to|head|tail|user|item)(?::\w+)?$/i.test(cell.trim());
 

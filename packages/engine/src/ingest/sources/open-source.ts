@@ -31,6 +31,9 @@ export function describeSource(source: Source, type: string): string {
 export interface Shape {
   readonly header?: readonly string[];
   readonly width: number;
+  /** Whether the names are the keys of objects, whose order means nothing. */
+  readonly isUnordered?: boolean;
+  readonly isHeaderDoubtful?: boolean;
 }
 
 /** One file, Arrow table or list of rows. */
@@ -38,8 +41,9 @@ export interface SourcePart {
   readonly name: string;
   /** Whether it is delimited text, in which a header has to be told from the data. */
   readonly isText?: boolean;
-  /** `expected` are lists of columns that it may have, the likeliest first; they help to find a text file's header. */
-  shape(expected: readonly (readonly ColumnRef[])[]): Promise<Shape>;
+  /** `expected` are lists of columns that it may have, the likeliest first; they help to find a text file's header,
+   * unless `header` says whether there is one. */
+  shape(expected: readonly (readonly ColumnRef[])[], header?: boolean): Promise<Shape>;
   read(wanted: Wanted): AsyncGenerator<Cells[]>;
 }
 
@@ -72,8 +76,8 @@ async function openFile(file: SourceFile, format: FormatOptions, session: Sessio
   return {
     name,
     isText: true,
-    async shape(expected) {
-      layout = likelyLayout(head, expected, format);
+    async shape(expected, header) {
+      layout = likelyLayout(head, expected, { ...format, header });
       return layout;
     },
     read: (wanted) => readDelimited(text, head, layout ?? detectLayout(head, wanted.columns, format), wanted, session),

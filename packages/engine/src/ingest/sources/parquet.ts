@@ -79,7 +79,7 @@ export async function* readParquet(
         `${file.name}: column ${show(names[position])} is nested. Flatten it to a value or a list of values.`,
       );
     });
-    const origin = typedOrigin(file.name, format);
+    const origin = { ...typedOrigin(file.name, format), header: names };
     let first = 0;
     for await (const { count, vectors } of vectorsOf(
       session,

@@ -62,6 +62,7 @@ export async function* readRows(
         header = [...keys.all];
         find = nameFinder(header);
         chosen = [];
+        origin.header = areArrays ? undefined : header;
       }
       yield columns.map((ref, c) => {
         const mayComeLater = (): boolean => typeof ref === "string" && !areArrays && c > 0 && find(ref).length === 0;
@@ -82,7 +83,7 @@ export async function* readRows(
 /** The keys that any row has; or, for arrays, the greatest length. */
 export async function shapeOfRows(
   blocks: AsyncIterable<readonly unknown[]> | Iterable<readonly unknown[]>,
-): Promise<{ header?: string[]; width: number }> {
+): Promise<{ header?: string[]; width: number; isUnordered?: boolean }> {
   const [keys, pace] = [new Keys(), new Pace()];
   let longest = 0;
   for await (const block of blocks) {
@@ -95,5 +96,5 @@ export async function shapeOfRows(
     });
     await pace.run(scan);
   }
-  return longest > 0 ? { width: longest } : { header: [...keys.all], width: keys.all.size };
+  return longest > 0 ? { width: longest } : { header: [...keys.all], width: keys.all.size, isUnordered: true };
 }

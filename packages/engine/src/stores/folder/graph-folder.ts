@@ -1,6 +1,7 @@
 import { realpath } from "node:fs/promises";
 import { HopgraphError, messageOf } from "@hopgraph/gsl";
-import { ignore, writing } from "./failures.ts";
+import { queue } from "../../queue.ts";
+import { writing } from "./failures.ts";
 import { DRAFT } from "./file-names.ts";
 import type { GraphImage, LogRecord } from "./image.ts";
 import { clearLeftovers } from "./leftovers.ts";
@@ -17,16 +18,6 @@ export { saveImage } from "./save-image.ts";
 export interface News {
   readonly image?: GraphImage;
   readonly records: readonly LogRecord[];
-}
-
-/** Runs each piece of work after the one before has ended. */
-function queue(): <T>(work: () => Promise<T>) => Promise<T> {
-  let tail: Promise<unknown> = Promise.resolve();
-  return (work) => {
-    const result = tail.then(work);
-    tail = result.then(ignore, ignore);
-    return result;
-  };
 }
 
 /** A stored graph's folder, which any number may read and one at a time may write. */

@@ -1,4 +1,4 @@
-import type { Column, ListColumn } from "../../columns/column.ts";
+import { type Column, copyOf, type ListColumn, SHARED } from "../../columns/column.ts";
 import type { Csr } from "../../columns/csr.ts";
 import { Growable, listOffsets, listValues } from "../../columns/growable.ts";
 import { idText } from "../../columns/id-text.ts";
@@ -7,10 +7,12 @@ import type { Reading, Readings } from "../../ingest/reading.ts";
 import type { Work } from "../../pace.ts";
 import type { GraphImage, TableImage } from "../folder/image.ts";
 import { AppliedKeys } from "./applied-keys.ts";
+import type { GraphState } from "./chain.ts";
 import { ownRoutes } from "./changes/edge-finder.ts";
 import { Derived } from "./derived.ts";
 import { described } from "./describe.ts";
 import { csr } from "./recipes.ts";
+import { Stamps } from "./stamps.ts";
 import {
   type EdgeTable,
   type NodeTable,
@@ -20,13 +22,6 @@ import {
   settledNodes,
   type Table,
 } from "./tables.ts";
-
-/** A graph that can take updates. */
-export interface GraphState {
-  readonly derived: Derived;
-  readonly readings: Readings;
-  readonly keys: AppliedKeys;
-}
 
 type TypeDescription = Pick<Table, "attrs"> & { readonly reading: Reading };
 
@@ -73,7 +68,7 @@ function* keysImage({ all }: AppliedKeys, last: number): Work<TableImage> {
 }
 
 /** What a folder holds of a graph that has just been loaded or compacted. Its CSRs are stored too, so that opening builds none. */
-export function* imageOf({ derived, readings, keys }: GraphState): Work<GraphImage> {
+export function* imageOf({ derived, readings, keys, stamps }: GraphState): Work<GraphImage> {
   const { version, nodes, edges } = derived.tables;
   const tables = [...nodes].map(([type, table]) => tableImage(["nodes", type], table));
   for (const [type, table] of edges) {
@@ -81,7 +76,13 @@ export function* imageOf({ derived, readings, keys }: GraphState): Work<GraphIma
     for (const route of ownRoutes(derived, type))
       tables.push(adjacencyImage(["adjacency", type, route.direction], yield* derived.prepare(csr(route))));
   }
-  tables.push(yield* keysImage(keys, version));
+  const known = copyOf(stamps.upTo(version), SHARED);
+  tables.push(yield* keysImage(keys, version), {
+    name: ["stamps"],
+    count: known.length,
+    columns: new Map([["stamp", plainColumn(known)]]),
+    vocabularies: new Map(),
+  });
   const description: Description = {
     nodes: Object.fromEntries([...nodes].map(([type, { attrs }]) => [type, { attrs, reading: readings.nodes[type] }])),
     edges: Object.fromEntries(
@@ -131,5 +132,11 @@ export function stateOf(
     keys.add({ key: idText(key, row), digest: idText(digest, row) }, applied);
   const readingsOf = (of: keyof Description): Readings["nodes"] =>
     Object.fromEntries(Object.entries(types[of]).map(([type, { reading }]) => [type, reading]));
-  return { derived, keys, readings: { nodes: readingsOf("nodes"), edges: readingsOf("edges") } };
+  const known = numbersIn(named("stamps"), "stamp") as Int32Array;
+  return {
+    derived,
+    keys,
+    stamps: new Stamps(version - known.length + 1, known),
+    readings: { nodes: readingsOf("nodes"), edges: readingsOf("edges") },
+  };
 }

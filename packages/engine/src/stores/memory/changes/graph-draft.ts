@@ -3,6 +3,7 @@ import type { Readings } from "../../../ingest/reading.ts";
 import type { Work } from "../../../pace.ts";
 import type { Change, Part } from "../../../updates/change.ts";
 import type { TypeChanges, UpdateResult } from "../../../updates/options.ts";
+import { isRemoval } from "../../../updates/slots.ts";
 import type { Derived } from "../derived.ts";
 import { described } from "../describe.ts";
 import { EdgeDraft } from "./edge-draft.ts";
@@ -24,11 +25,10 @@ export class GraphDraft {
   /** Throws a `BadRow` if the change does not fit the graph. */
   static *check(derived: Derived, readings: Readings, change: Change): Work<GraphDraft> {
     const draft = new GraphDraft(derived, readings, change);
-    const isRemoval = ({ action }: Part): boolean => action === "removeEdges" || action === "removeNodes";
-    for (const part of change.parts.filter(isRemoval)) yield* draft.#take(part);
+    for (const part of change.parts) if (isRemoval(part.action)) yield* draft.#take(part);
     for (const [type, { from, to }] of derived.tables.edges)
       if ([from, to].some((end) => draft.#nodes.get(end)?.removed.size)) yield* (yield* draft.#edgesOf(type)).detach();
-    for (const part of change.parts) if (!isRemoval(part)) yield* draft.#take(part);
+    for (const part of change.parts) if (!isRemoval(part.action)) yield* draft.#take(part);
     for (const table of [...draft.#nodes.values(), ...draft.#edges.values()]) table.checkSize();
     return draft;
   }

@@ -1,0 +1,69 @@
+import { HopgraphError, messageOf } from "@hopgraph/gsl";
+import type { Readings } from "../../ingest/reading.ts";
+import type { Work } from "../../pace.ts";
+import type { Change } from "../../updates/change.ts";
+import type { LogRecord } from "../folder/image.ts";
+import type { AppliedKeys } from "./applied-keys.ts";
+import { GraphDraft } from "./changes/graph-draft.ts";
+import { CompactionDebt } from "./compaction-debt.ts";
+import type { Derived } from "./derived.ts";
+import { MemoryStore } from "./memory-store.ts";
+import type { Stamps } from "./stamps.ts";
+
+/** One version of a graph, with what it needs to take updates. Its keys and stamps may go on past that version. */
+export interface GraphState {
+  readonly derived: Derived;
+  readonly readings: Readings;
+  readonly keys: AppliedKeys;
+  readonly stamps: Stamps;
+}
+
+/** The newest version of a graph, and how a change makes the next. */
+export class Chain {
+  newest: MemoryStore;
+  debt = new CompactionDebt();
+  /** While a compaction runs: the changes that its tables have yet to be given. */
+  backlog?: Change[];
+  /** Why it takes no more changes. */
+  broken?: HopgraphError;
+
+  private constructor(
+    private readonly lasting: Omit<GraphState, "derived">,
+    derived: Derived,
+  ) {
+    this.newest = new MemoryStore(derived);
+  }
+
+  static of({ derived, ...rest }: GraphState): Chain {
+    return new Chain(rest, derived);
+  }
+
+  get state(): GraphState {
+    return { ...this.lasting, derived: this.newest.derived };
+  }
+
+  check(change: Change, derived = this.newest.derived): Work<GraphDraft> {
+    return GraphDraft.check(derived, this.lasting.readings, change);
+  }
+
+  *publish(draft: GraphDraft, change: Change): Work<void> {
+    try {
+      this.newest = new MemoryStore(yield* draft.write());
+    } catch (cause) {
+      // What is left of it lies where the next version would be written.
+      const message = `An update failed part-way (${messageOf(cause)}), so this graph takes no more. Open it again or, if it is not stored, save it.`;
+      this.broken = new HopgraphError("LIMIT_EXCEEDED", message, { cause });
+      throw this.broken;
+    }
+    this.lasting.keys.add(change, this.newest.version);
+    this.lasting.stamps.add(change.checksum);
+    this.debt.add(draft.size);
+    this.backlog?.push(change);
+  }
+
+  *replay(records: readonly LogRecord[]): Work<Chain> {
+    for (const { change } of records as readonly { change: Change }[])
+      yield* this.publish(yield* this.check(change), change);
+    return this;
+  }
+}

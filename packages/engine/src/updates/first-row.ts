@@ -1,0 +1,34 @@
+import { HopgraphError, show } from "@hopgraph/gsl";
+import type { Reading } from "../ingest/reading.ts";
+import { isIdName } from "../ingest/sources/layout.ts";
+import type { Shape, SourcePart } from "../ingest/sources/open-source.ts";
+import type { GivenTable } from "./check-update.ts";
+import { byName } from "./find-columns.ts";
+import { expectedColumns, idKeys, slotsOf } from "./slots.ts";
+
+/**
+ * The shape of a part of an update. Where ids are text, a file's first row may be names or data whatever it looks like, so
+ * it is a header only if its names are known.
+ */
+export async function shapeOf(
+  source: SourcePart,
+  { action, format }: GivenTable,
+  reading: Reading,
+  areText: boolean,
+): Promise<Shape> {
+  const [slots, keys] = [slotsOf(reading, action), idKeys(action)];
+  const expected = expectedColumns(slots, action);
+  const shape = await source.shape(expected, format?.header);
+  const { header, width, isHeaderDoubtful } = shape;
+  if (!source.isText || !header || !areText || format?.header) return shape;
+  const named = byName(slots, header);
+  const isKnown = keys.every((key) => named.has(key)) || [...named.keys()].some((key) => !keys.includes(key));
+  if (isKnown || header.slice(0, keys.length).every(isIdName) || (width > keys.length && !isHeaderDoubtful))
+    return shape;
+  // A header that is read as a row to remove or set names nothing, and is refused for that. One that is added would stay.
+  if (!reading.header || (action !== "nodes" && action !== "edges")) return source.shape(expected, false);
+  throw new HopgraphError(
+    "INVALID_DATA",
+    `${source.name}: the first row, ${show(header.join(" "))}, may be a header or data. Head the file ${show(keys.join(","))}, or set format.header.`,
+  );
+}

@@ -1,0 +1,58 @@
+import type { EdgeSpec, NodeSpec, TableSpec } from "../ingest/check-manifest.ts";
+import type { ColumnRef } from "../ingest/options.ts";
+import type { Reading } from "../ingest/reading.ts";
+import { attrKey } from "../stores/memory/tables.ts";
+import { ACTIONS, type Action } from "./change.ts";
+
+/** Something that a type was loaded with, and how to know its columns in an update. */
+export interface Slot {
+  /** The name of its column in the store; or `packed`, or `values.` and the name of a multihot. */
+  readonly key: string;
+  /** The columns that it was loaded from, and what the header called them if there was one. */
+  readonly refs: readonly ColumnRef[];
+  readonly names?: readonly string[];
+  /** What else its column may be called. */
+  readonly aliases: readonly string[];
+}
+
+export const PARTS = ["weight", "time", "split"] as const;
+
+export const idKeys = (action: Action): string[] => (ACTIONS[action] === "nodes" ? ["id"] : ["src", "dst"]);
+
+export const isRemoval = (action: Action): boolean => action === "removeEdges" || action === "removeNodes";
+
+/** The slots of a type, its id or ends first. */
+export function slotsOf({ spec, header }: Reading, action: Action): Slot[] {
+  const slot = (key: string, refs: readonly ColumnRef[], aliases: readonly string[] = []): Slot => {
+    const names = refs.map((ref) => (typeof ref === "string" ? ref : header?.[ref]?.trim()));
+    return { key, refs, aliases, names: names.length > 0 && names.every(Boolean) ? (names as string[]) : undefined };
+  };
+  const own = (key: string, ref?: ColumnRef): Slot[] => (ref === undefined ? [] : [slot(key, [ref], [key])]);
+  const { id, src, dst, from, to } = spec as NodeSpec & EdgeSpec;
+  const ids =
+    ACTIONS[action] === "nodes"
+      ? own("id", id)
+      : [
+          slot("src", [src], ["src", "source", "from", ...(from === to ? [] : [from])]),
+          slot("dst", [dst], ["dst", "target", "to", ...(from === to ? [] : [to])]),
+        ];
+  const attrs = Object.entries((spec as TableSpec).attrs).flatMap(([name, { column = name, columns, values }]) => [
+    slot(attrKey(name), spec.packed ? [] : (columns ?? [column]), [name]),
+    ...(values === undefined ? [] : [slot(`values.${name}`, [values])]),
+  ]);
+  const packed = spec.packed ? [slot("packed", [spec.packed.column])] : [];
+  return [
+    ...ids,
+    ...own("label", spec.label?.column),
+    ...PARTS.flatMap((key) => own(key, spec[key])),
+    ...packed,
+    ...attrs,
+  ];
+}
+
+/** The lists of columns that a file for this action may have, the likeliest first. */
+export function expectedColumns(slots: readonly Slot[], action: Action): ColumnRef[][] {
+  const ids = slots.slice(0, idKeys(action).length);
+  const named = (some: readonly Slot[]): ColumnRef[] => some.flatMap(({ refs, names }) => names ?? refs);
+  return [named(slots), named(ids), idKeys(action), ids.map((_, position) => position)];
+}
