@@ -1,4 +1,5 @@
 import { setTimeout } from "node:timers/promises";
+import { Worker } from "node:worker_threads";
 import { Rng } from "@hopgraph/engine/internal";
 
 export interface Latency {
@@ -7,30 +8,33 @@ export interface Latency {
   readonly worst: number;
 }
 
-/** A timer is too coarse, so the last stretch is polled for, once in each turn of the event loop as a socket would be. */
-function until(moment: number): Promise<void> {
-  return new Promise((resolve) => {
-    const poll = (): void => void (performance.now() < moment ? setImmediate(poll) : resolve());
-    const wait = moment - performance.now();
-    if (wait > 3) globalThis.setTimeout(poll, wait - 2);
-    else setImmediate(poll);
-  });
-}
+/** Sleeps for each gap in turn, more finely than a timer can, and sends the moment at which it woke. */
+const CLOCK = `
+  const { parentPort, workerData: gaps } = require("node:worker_threads");
+  const bell = new Int32Array(new SharedArrayBuffer(4));
+  for (const gap of gaps) {
+    Atomics.wait(bell, 0, 0, gap);
+    parentPort.postMessage(Number(process.hrtime.bigint()) / 1e6);
+  }`;
 
 /**
- * Requests arrive at random, `perSecond` on average, whether or not the thread is free. Each is timed from its arrival,
- * so whatever holds the thread up counts against it.
+ * Requests arrive at random, `perSecond` on average, from another thread and whether or not this one is free. Each is
+ * timed from when it was sent, so whatever holds this thread up counts against it.
  */
 export async function latency(request: () => Promise<void>, perSecond: number, seconds: number): Promise<Latency> {
   const rng = new Rng(1);
-  const times = new Float64Array(perSecond * seconds);
-  let arrival = performance.now();
-  for (let i = 0; i < times.length; i++) {
-    arrival -= (1000 / perSecond) * Math.log(1 - rng.fraction());
-    await until(arrival);
-    await request();
-    times[i] = performance.now() - arrival;
-  }
+  const gaps = new Float64Array(perSecond * seconds).map(() => (-1000 / perSecond) * Math.log(1 - rng.fraction()));
+  const times = new Float64Array(gaps.length);
+  const clock = new Worker(CLOCK, { eval: true, workerData: gaps, execArgv: [] });
+  await new Promise<void>((resolve, reject) => {
+    let done = 0;
+    clock.on("error", reject).on("message", (sent: number) => {
+      request().then(() => {
+        times[done++] = Number(process.hrtime.bigint()) / 1e6 - sent;
+        if (done === times.length) resolve();
+      }, reject);
+    });
+  });
   times.sort();
   const at = (share: number): number => Number(times[Math.ceil(share * times.length) - 1].toFixed(2));
   return { median: at(0.5), p99: at(0.99), worst: at(1) };

@@ -58,16 +58,23 @@ export class CsrEditor {
   /** Adds some entries. Each pass reads ahead what the next needs, so that the cache misses overlap. */
   add(vertices: Int32Array, targets: Int32Array, edges: Int32Array): void {
     const count = vertices.length;
-    if (this.#scratch.length < 2 * count) this.#scratch = new Int32Array(2 * count);
-    const [rows, read] = [this.#scratch.subarray(0, count), this.#scratch.subarray(count, 2 * count)];
+    if (this.#scratch.length < 5 * count) this.#scratch = new Int32Array(5 * count);
+    const rows = this.#scratch.subarray(0, count);
+    const places = this.#scratch.subarray(count, 3 * count);
+    const unused = this.#scratch.subarray(3 * count);
+    const read = unused.subarray(0, count);
     gatherWords(this.#rows.records, this.#rows.newestOf(vertices, rows), 0, read);
     for (let i = 0; i < count; i++) read[i] = rows[i] === NONE ? vertices[i] : MASKED;
     gatherWords(this.#offsets, read, 0, read);
     for (let i = 0; i < count; i++) rows[i] = this.#open(vertices[i]);
-    for (const entries of [this.#targets, this.#edges]) {
-      for (let i = 0; i < count; i++) read[i] = Math.max(0, this.#rows.records[rows[i] + END] - 1);
-      gatherWords(entries, read, 0, read);
+    const { records } = this.#rows;
+    for (let i = 0; i < count; i++) {
+      const end = records[rows[i] + END];
+      places[i] = end - 1;
+      places[count + i] = end === records[rows[i] + LIMIT] ? records[rows[i] + START] : end - 1;
     }
+    gatherWords(this.#targets, places, 0, unused);
+    gatherWords(this.#edges, places, 0, unused);
     for (let i = 0; i < count; i++) this.#add(rows[i], vertices[i], targets[i], edges[i]);
   }
 
@@ -128,8 +135,10 @@ export class CsrEditor {
     }
     const targets = this.#targets;
     const edges = this.#edges;
-    targets.copyWithin(start, from, from + count);
-    edges.copyWithin(start, from, from + count);
+    for (let i = 0; i < count; i++) {
+      targets[start + i] = targets[from + i];
+      edges[start + i] = edges[from + i];
+    }
     records[row + START] = start;
     records[row + END] = start + count;
     records[row + LIMIT] = this.#used;

@@ -46,15 +46,25 @@ export class Chain {
     return GraphDraft.check(derived, this.lasting.readings, change);
   }
 
-  *publish(draft: GraphDraft, change: Change): Work<void> {
+  /** For the work on a change that may be in the log already. */
+  *guarded<T>(work: Work<T>): Work<T> {
     try {
-      this.newest = new MemoryStore(yield* draft.write());
+      return yield* work;
     } catch (cause) {
       // What is left of it lies where the next version would be written.
       const message = `An update failed part-way (${messageOf(cause)}), so this graph takes no more. Open it again or, if it is not stored, save it.`;
       this.broken = new HopgraphError("LIMIT_EXCEEDED", message, { cause });
       throw this.broken;
     }
+  }
+
+  /** The draft of a change that is known to fit. */
+  *draft(change: Change, derived = this.newest.derived): Work<GraphDraft> {
+    return yield* (yield* this.check(change, derived)).merge();
+  }
+
+  *publish(draft: GraphDraft, change: Change): Work<void> {
+    this.newest = new MemoryStore(yield* this.guarded(draft.write()));
     this.lasting.keys.add(change, this.newest.version);
     this.lasting.stamps.add(change.checksum);
     this.debt.add(draft.size);
@@ -63,7 +73,7 @@ export class Chain {
 
   *replay(records: readonly LogRecord[]): Work<Chain> {
     for (const { change } of records as readonly { change: Change }[])
-      yield* this.publish(yield* this.check(change), change);
+      yield* this.publish(yield* this.draft(change), change);
     return this;
   }
 }

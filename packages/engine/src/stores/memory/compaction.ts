@@ -24,7 +24,7 @@ export async function compactChain<T>(
     const result = await settled({ ...state, derived });
     const catchUp = async (): Promise<void> => {
       for (const change of backlog.splice(0))
-        derived = await pace.run((await pace.run(chain.check(change, derived))).write());
+        derived = await pace.run((await pace.run(chain.draft(change, derived))).write());
     };
     // Updates go on during the first round. They wait for the second, or it might never end; readers wait for neither.
     await catchUp();

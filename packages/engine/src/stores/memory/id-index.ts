@@ -1,6 +1,7 @@
 import type { Id, IdType } from "@hopgraph/gsl";
 import { type Column, type DenseColumn, type ListColumn, MASKED, wordsOf } from "../../columns/column.ts";
 import { Dictionary } from "../../columns/dictionary.ts";
+import { gatherWords } from "../../columns/gather.ts";
 import { Growable } from "../../columns/growable.ts";
 
 /** Gives the ids of one vertex type dense indices, in order of first appearance. */
@@ -18,10 +19,11 @@ export class TextIndex extends Dictionary {
     return this.find(bytes, 0, bytes.length);
   }
 
-  /** Finds the ids in a column by their row. */
-  finder(column: Column): (row: number) => number {
+  /** Fills `out` with the indices of a column's ids from row `from` on. */
+  findAll(column: Column, from: number, out: Int32Array): void {
     const { values, offsets } = column as ListColumn;
-    return (row) => this.find(values as Uint8Array, offsets[row], offsets[row + 1]);
+    for (let i = 0; i < out.length; i++)
+      out[i] = this.find(values as Uint8Array, offsets[from + i], offsets[from + i + 1]);
   }
 
   /** Gives the id in a row the next index, in place of any that it had. */
@@ -68,9 +70,14 @@ export class IntIndex {
     return known === MASKED ? this.#add(low, high) : known;
   }
 
-  finder(column: Column): (row: number) => number {
-    const words = wordsOf((column as DenseColumn).values);
-    return (row) => this.find(words[2 * row], words[2 * row + 1]);
+  findAll(column: Column, from: number, out: Int32Array): void {
+    const words = wordsOf((column as DenseColumn).values).subarray(2 * from);
+    const near = this.#near.view();
+    // In a pass of their own, so that the cache misses overlap.
+    for (let i = 0; i < out.length; i++)
+      out[i] = words[2 * i + 1] === 0 && words[2 * i] >>> 0 < near.length ? words[2 * i] : MASKED;
+    gatherWords(near, out, 0, out);
+    for (let i = 0; i < out.length; i++) out[i] = out[i] > 0 ? out[i] - 1 : this.find(words[2 * i], words[2 * i + 1]);
   }
 
   adder(column: Column): (row: number) => number {

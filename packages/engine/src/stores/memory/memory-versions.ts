@@ -59,7 +59,9 @@ export class MemoryVersions implements Versions, History {
         throw error instanceof BadRow ? await locate(error) : error;
       });
       const version = this.newest.version + 1;
-      await this.folder?.append({ version, change });
+      const steps = [this.folder?.append({ version, change }), pace.run(chain.guarded(draft.merge()))];
+      await Promise.allSettled(steps);
+      await Promise.all(steps);
       await pace.run(chain.publish(draft, change));
       if (this.#trouble) notes.add(this.#trouble);
       this.#trouble = undefined;

@@ -34,19 +34,19 @@ export class VertexIds {
     return this.#asOf(this.#index.locate(id), extent);
   }
 
-  /** Locates the rows of a column of ids. It must have been prepared. */
-  finder(column: Column, extent: number): (row: number) => number {
-    const find = this.#index.finder(column);
-    return (row) => this.#asOf(find(row), extent);
+  /** Fills `out` with the vertices of a column's ids from row `from` on. It must have been prepared. */
+  find(column: Column, from: number, extent: number, out: Int32Array): void {
+    this.#index.findAll(column, from, out);
+    for (let i = 0; i < out.length; i++) if (out[i] >= extent) out[i] = this.#asOf(out[i], extent);
   }
 
   /** Indexes the ids of those of `vertices` that are new. It must have been prepared. */
   add(column: Column, vertices: Int32Array): void {
-    const [find, add] = [this.#index.finder(column), this.#index.adder(column)];
+    const [found, add] = [new Int32Array(vertices.length), this.#index.adder(column)];
+    this.#index.findAll(column, 0, found);
     for (let row = 0; row < vertices.length; row++) {
       if (vertices[row] !== this.#index.size) continue;
-      const former = find(row);
-      if (former !== MASKED) this.#former.set(vertices[row], former);
+      if (found[row] !== MASKED) this.#former.set(vertices[row], found[row]);
       add(row);
     }
   }

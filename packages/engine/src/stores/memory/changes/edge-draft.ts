@@ -1,6 +1,6 @@
 import { HopgraphError, LIMITS, show } from "@hopgraph/gsl";
-import { type Column, HEAP, MASKED } from "../../../columns/column.ts";
-import { gather } from "../../../columns/gather.ts";
+import { type Column, MASKED } from "../../../columns/column.ts";
+
 import { idText } from "../../../columns/id-text.ts";
 import { stableOrder } from "../../../columns/order.ts";
 import { inRanges, type Work } from "../../../pace.ts";
@@ -23,7 +23,8 @@ export class EdgeDraft {
   readonly #rows: TableDraft;
   readonly #removed = new Set<number>();
   readonly #replaced = new Set<number>();
-  #repeats?: Repeats;
+  /** How many pieces hold edges that are set; they come first. */
+  #setPieces = 0;
 
   constructor(
     readonly type: string,
@@ -71,39 +72,51 @@ export class EdgeDraft {
     });
     for (const edge of bases) this.#drop(edge, "set");
     const [given, { src, dst }] = [this.#rows.conform(part), edgeListOf(this.#table)];
-    const repeats = yield* this.#findRepeats();
     yield* inRanges(picks.length, PIECE, (from, to) => {
       const [rows, edges] = [picks, bases].map((list) => Int32Array.from(list.slice(from, to)));
       const piece = this.#rows.compose(given, part.absent, rows, edges);
       this.#push(
         piece,
         [src, dst].map((ends) => edges.map((edge) => ends[edge])),
-        repeats,
       );
     });
+    this.#setPieces = this.#rows.pieces.length;
   }
 
   /** `unknown` says what to do with an unknown vertex at each end. */
   *add(part: Part, unknown: readonly UnknownNodes[]): Work<void> {
     const ends = [yield* this.#locate(part, 0, unknown[0]), yield* this.#locate(part, 1, unknown[1])];
     const times = part.columns.time?.values as Float64Array | undefined;
-    const [given, order, repeats] = [this.#rows.conform(part), times && stableOrder(times), yield* this.#findRepeats()];
+    const [given, order] = [this.#rows.conform(part), times && stableOrder(times)];
     const none = new Int32Array(PIECE).fill(MASKED);
-    yield* inRanges(part.count, PIECE / 2, (from, to) => {
-      const all = new Int32Array(to - from);
+    yield* inRanges(part.count, PIECE, (from, to) => {
+      const [picks, src, dst] = [0, 1, 2].map(() => new Int32Array(to - from));
       let kept = 0;
       for (let i = from; i < to; i++) {
-        const row = order ? order[i] : i;
-        if (ends[0][row] !== MASKED && ends[1][row] !== MASKED) all[kept++] = row;
+        picks[kept] = order ? order[i] : i;
+        src[kept] = ends[0][picks[kept]];
+        dst[kept] = ends[1][picks[kept]];
+        if (src[kept] !== MASKED && dst[kept] !== MASKED) kept++;
       }
-      const picks = all.subarray(0, kept);
-      this.counts.skipped += all.length - kept;
-      const piece = this.#rows.compose(given, part.absent, picks, none.subarray(0, kept));
-      this.counts.added += this.#push(
-        piece,
-        ends.map((vertices) => picks.map((row) => vertices[row])),
-        repeats,
-      );
+      this.counts.skipped += to - from - kept;
+      this.counts.added += kept;
+      const piece = this.#rows.compose(given, part.absent, picks.subarray(0, kept), none.subarray(0, kept));
+      this.#push(piece, [src.subarray(0, kept), dst.subarray(0, kept)]);
+    });
+  }
+
+  /** Drops the new rows of an undirected type that repeat an edge or each other. */
+  *merge(): Work<void> {
+    const { pieces, rows } = this.#rows;
+    if (this.#table.directed || rows === 0) return;
+    const repeats = new Repeats(this.#table, yield* EdgeFinder.of(this.derived, this.type), this.#removed, rows);
+    yield* inRanges(pieces.length, 1, (piece) => repeats.expect(pieces[piece]));
+    yield* inRanges(pieces.length, 1, (piece) => {
+      const [count, kept] = [edgeListOf({ columns: pieces[piece] }).src.length, repeats.distinct(pieces[piece])];
+      if (kept.length === count) return;
+      this.#rows.narrow(piece, kept, count);
+      this.counts.merged += count - kept.length;
+      if (piece >= this.#setPieces) this.counts.added -= count - kept.length;
     });
   }
 
@@ -119,15 +132,13 @@ export class EdgeDraft {
 
   *#locate(part: Part, side: number, unknown: UnknownNodes): Work<Int32Array> {
     const [nodes, ids, vertices] = [this.ends[side], part.columns[ENDS[side]], new Int32Array(part.count)];
-    const find = nodes.finder(ids);
     yield* inRanges(part.count, PIECE, (from, to) => {
-      if (unknown === "add") return nodes.findOrAdd(ids, from, vertices.subarray(from, to));
-      for (let row = from; row < to; row++) {
-        vertices[row] = find(row);
-        if (vertices[row] !== MASKED || unknown === "skip") continue;
-        const remedy = 'Add it in this update or an earlier one, or set unknownNodes to "add" or "skip".';
-        throw new BadRow(part, row, ENDS[side], `${nodes.lacks(ids, row)} ${remedy}`);
-      }
+      const found = vertices.subarray(from, to);
+      if (unknown === "add") return nodes.findOrAdd(ids, from, found);
+      const at = nodes.find(ids, from, found).indexOf(MASKED);
+      if (at < 0 || unknown === "skip") return;
+      const remedy = 'Add it in this update or an earlier one, or set unknownNodes to "add" or "skip".';
+      throw new BadRow(part, from + at, ENDS[side], `${nodes.lacks(ids, from + at)} ${remedy}`);
     });
     return vertices;
   }
@@ -141,9 +152,9 @@ export class EdgeDraft {
   ): Work<void> {
     const finder = yield* EdgeFinder.of(this.derived, this.type);
     const ids = ENDS.map((end) => part.columns[end]);
-    const finds = this.ends.map((nodes, side) => nodes.finderBefore(ids[side]));
+
     yield* inRanges(part.count, 64, (from, to) => {
-      const [src, dst] = finds.map((find) => new Int32Array(to - from).map((_, i) => find(from + i)));
+      const [src, dst] = this.ends.map((nodes, side) => nodes.findBefore(ids[side], from, new Int32Array(to - from)));
       const between = finder.between(src, dst);
       for (let row = from; row < to; row++) {
         const found = between.get(row - from) ?? [];
@@ -175,20 +186,7 @@ export class EdgeDraft {
     this.counts[as]++;
   }
 
-  *#findRepeats(): Work<Repeats | undefined> {
-    if (!this.#table.directed)
-      this.#repeats ??= new Repeats(this.#table, yield* EdgeFinder.of(this.derived, this.type), this.#removed);
-    return this.#repeats;
-  }
-
-  /** Returns how many of the rows are kept. */
-  #push(piece: Map<string, Column>, [src, dst]: readonly Int32Array[], repeats?: Repeats): number {
-    piece.set("src", plainColumn(src)).set("dst", plainColumn(dst));
-    const kept = repeats?.distinct(piece);
-    const count = kept?.length ?? src.length;
-    if (kept && count < src.length) for (const [name, column] of piece) piece.set(name, gather(column, kept, HEAP));
-    this.counts.merged += src.length - count;
-    this.#rows.push(piece, count);
-    return count;
+  #push(piece: Map<string, Column>, [src, dst]: readonly Int32Array[]): void {
+    this.#rows.push(piece.set("src", plainColumn(src)).set("dst", plainColumn(dst)), src.length);
   }
 }

@@ -67,9 +67,14 @@ export class EdgeFinder {
       [a, b, bySrc],
       [b, a, byDst],
     ] as const) {
-      for (let i = 0; i < src.length; i++)
-        ahead[i] = own.counts[i] > 0 && own.counts[i] <= other.counts[i] ? own.starts[i] : MASKED;
-      gatherWords(targets, ahead, 0, ahead);
+      for (const isEnd of [0, 1]) {
+        for (let i = 0; i < src.length; i++)
+          ahead[i] =
+            own.counts[i] > 0 && own.counts[i] <= other.counts[i]
+              ? own.starts[i] + isEnd * (own.counts[i] - 1)
+              : MASKED;
+        gatherWords(targets, ahead, 0, ahead);
+      }
     }
     const found = new Map<number, number[]>();
     for (let i = 0; i < src.length; i++) {

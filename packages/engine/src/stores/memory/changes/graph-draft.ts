@@ -11,7 +11,7 @@ import { NodeDraft } from "./node-draft.ts";
 
 const sizeOf = ({ added, set, removed }: TypeChanges): number => added + set + removed;
 
-/** The version that a change would give. `check` finds every fault and changes nothing; `write` then cannot refuse. */
+/** The version that a change would give. `check` finds every fault and changes nothing; `merge` and `write` then cannot refuse. */
 export class GraphDraft {
   readonly #nodes = new Map<string, NodeDraft>();
   readonly #edges = new Map<string, EdgeDraft>();
@@ -31,6 +31,12 @@ export class GraphDraft {
     for (const part of change.parts) if (!isRemoval(part.action)) yield* draft.#take(part);
     for (const table of [...draft.#nodes.values(), ...draft.#edges.values()]) table.checkSize();
     return draft;
+  }
+
+  /** The rest of the work that changes nothing. It finds no fault, so the change can be logged meanwhile. */
+  *merge(): Work<GraphDraft> {
+    for (const draft of this.#edges.values()) yield* draft.merge();
+    return this;
   }
 
   get counts(): Pick<UpdateResult, "nodes" | "edges"> {

@@ -29,32 +29,28 @@ export class NodeDraft {
     return this.#rows.counts;
   }
 
-  /** Finds the ids of a column by row, in the graph as it was before the update. */
-  finderBefore(ids: Column): (row: number) => number {
+  /** Fills `out` with the vertices of a column's ids from row `from` on, in the graph as it was before the update. */
+  findBefore(ids: Column, from: number, out: Int32Array): Int32Array {
     const { table } = this;
-    const find = table.ids.finder(ids, table.extent);
-    if (table.count === table.extent) return find;
-    return (row) => {
-      const vertex = find(row);
-      return rowOf(table, vertex) < 0 ? MASKED : vertex;
-    };
+    table.ids.find(ids, from, table.extent, out);
+    if (table.count < table.extent) for (let i = 0; i < out.length; i++) if (rowOf(table, out[i]) < 0) out[i] = MASKED;
+    return out;
   }
 
-  /** Finds them in the graph as the update has made it so far. */
-  finder(ids: Column): (row: number) => number {
-    const find = this.finderBefore(ids);
-    return (row) => {
-      const vertex = find(row);
-      if (vertex !== MASKED && (this.removed.size === 0 || !this.removed.has(vertex))) return vertex;
-      return this.#added.get(idText(ids, row)) ?? MASKED;
-    };
+  /** The same, in the graph as the update has made it so far. */
+  find(ids: Column, from: number, out: Int32Array): Int32Array {
+    this.findBefore(ids, from, out);
+    if (this.removed.size + this.#added.size === 0) return out;
+    for (let i = 0; i < out.length; i++)
+      if (out[i] === MASKED || this.removed.has(out[i])) out[i] = this.#added.get(idText(ids, from + i)) ?? MASKED;
+    return out;
   }
 
   *remove(part: Part, skipsMissing: boolean): Work<void> {
-    const find = this.finderBefore(part.columns.id);
     yield* inRanges(part.count, PIECE, (from, to) => {
+      const vertices = this.findBefore(part.columns.id, from, new Int32Array(to - from));
       for (let row = from; row < to; row++) {
-        const vertex = find(row);
+        const vertex = vertices[row - from];
         if (vertex !== MASKED) this.removed.add(vertex);
         else if (skipsMissing) this.counts.skipped++;
         else
@@ -71,12 +67,11 @@ export class NodeDraft {
 
   *put(part: Part): Work<void> {
     const [given, ids] = [this.#rows.conform(part), part.columns.id];
-    const find = this.finder(ids);
     yield* inRanges(part.count, PIECE / 4, (from, to) => {
       const picks = new Int32Array(to - from).map((_, i) => from + i);
-      const vertices = picks.map((row) => {
-        const known = find(row);
-        const vertex = known === MASKED ? this.#number(ids, row) : known;
+      const vertices = this.find(ids, from, new Int32Array(to - from)).map((known, i) => {
+        const row = from + i;
+        const vertex = known === MASKED ? this.#numbered(ids, row) : known;
         if (this.#written.has(vertex))
           throw new BadRow(
             part,
@@ -94,13 +89,11 @@ export class NodeDraft {
 
   /** The vertices of some rows of a column of ids. Those that are new are added, without any values. */
   findOrAdd(ids: Column, from: number, out: Int32Array): void {
-    const find = this.finder(ids);
     const picks: number[] = [];
-    for (let i = 0; i < out.length; i++) {
-      out[i] = find(from + i);
-      if (out[i] !== MASKED) continue;
-      out[i] = this.#number(ids, from + i);
-      picks.push(from + i);
+    for (let i = this.find(ids, from, out).indexOf(MASKED); i >= 0; i = out.indexOf(MASKED, i + 1)) {
+      const known = this.#added.size;
+      out[i] = this.#numbered(ids, from + i);
+      if (this.#added.size > known) picks.push(from + i);
     }
     if (picks.length > 0)
       this.#push(
@@ -146,10 +139,11 @@ export class NodeDraft {
     return { ...table, ...written, extent, count, owners, moved: moves?.finish() };
   }
 
-  #number(ids: Column, row: number): number {
-    const vertex = this.table.extent + this.counts.added++;
-    this.#added.set(idText(ids, row), vertex);
-    return vertex;
+  /** The index of a new id, which it is given the first time that it is met. */
+  #numbered(ids: Column, row: number): number {
+    const id = idText(ids, row);
+    if (!this.#added.has(id)) this.#added.set(id, this.table.extent + this.counts.added++);
+    return this.#added.get(id) as number;
   }
 
   #push(given: Columns, absent: Part["absent"], picks: Int32Array, vertices: Int32Array): void {

@@ -1,8 +1,12 @@
 import { type Column, wordsOf } from "../../../columns/column.ts";
 import { Dictionary } from "../../../columns/dictionary.ts";
 import { Growable } from "../../../columns/growable.ts";
+import { scramble } from "../../../random/rng.ts";
 import { type Columns, type EdgeTable, edgeListOf, numbersIn } from "../tables.ts";
 import type { EdgeFinder } from "./edge-finder.ts";
+import { NOT_DATA } from "./table-draft.ts";
+
+const pairHash = (a: number, b: number): number => scramble(a + 1) + scramble(b + 1);
 
 type Key = Growable<Int32Array>;
 
@@ -35,26 +39,43 @@ export class Repeats {
   #bytes = new Uint8Array(this.#key.values.buffer);
   readonly #names: readonly string[];
   readonly #meetOld: (edge: number) => boolean;
+  /** How many new rows have each hash of their ends, up to 2. Most are alone, and need not be compared with another. */
+  readonly #crowds: Uint8Array;
 
+  /** `rows` is how many new rows there are. */
   constructor(
     private readonly table: EdgeTable,
     private readonly finder: EdgeFinder,
     private readonly removed: ReadonlySet<number>,
+    rows: number,
   ) {
-    this.#names = [...table.columns.keys()].filter((name) => !["src", "dst", "version"].includes(name));
+    this.#names = [...table.columns.keys()].filter((name) => !NOT_DATA.includes(name));
     this.#meetOld = this.#meeting(table.columns);
+    this.#crowds = new Uint8Array(2 ** Math.ceil(Math.log2(8 * rows + 1)));
+  }
+
+  /** Every piece is shown here before any is asked about. */
+  expect(columns: Columns): void {
+    const [{ src, dst }, crowds] = [edgeListOf({ columns }), this.#crowds];
+    for (let row = 0; row < src.length; row++) {
+      const slot = pairHash(src[row], dst[row]) & (crowds.length - 1);
+      crowds[slot] = Math.min(2, crowds[slot] + 1);
+    }
   }
 
   /** The rows of a piece that repeat nothing. */
   distinct(columns: Columns): Int32Array {
-    const [{ src, dst }, meet] = [edgeListOf({ columns }), this.#meeting(columns)];
+    const [{ src, dst }, meet, crowds] = [edgeListOf({ columns }), this.#meeting(columns), this.#crowds];
     const [times, oldTimes] = [{ columns }, this.table].map((of) => numbersIn<Float64Array>(of, "time"));
-    for (const [row, parallel] of this.finder.between(src, dst))
+    for (const [row, parallel] of this.finder.between(src, dst)) {
+      crowds[pairHash(src[row], dst[row]) & (crowds.length - 1)] = 2;
       for (const edge of parallel)
         if (oldTimes?.[edge] === times?.[row] && !this.removed.has(edge)) this.#meetOld(edge);
+    }
     const kept = new Int32Array(src.length);
     let count = 0;
-    for (let row = 0; row < src.length; row++) if (meet(row)) kept[count++] = row;
+    for (let row = 0; row < src.length; row++)
+      if (crowds[pairHash(src[row], dst[row]) & (crowds.length - 1)] < 2 || meet(row)) kept[count++] = row;
     return kept.subarray(0, count);
   }
 

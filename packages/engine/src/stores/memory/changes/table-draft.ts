@@ -14,7 +14,7 @@ import { type Columns, plainColumn, type Table } from "../tables.ts";
 export const PIECE = 512;
 
 /** The columns that a draft's owner fills in. */
-const NOT_DATA = ["src", "dst", "version"];
+export const NOT_DATA = ["src", "dst", "version"];
 
 /** The rows of a column, with a blank and invalid one where `rows` is masked. */
 function keptRows(column: Column, rows: Int32Array): Column {
@@ -84,6 +84,16 @@ export class TableDraft {
   push(piece: Columns, rows: number): void {
     if (rows > 0) this.#pieces.push(piece);
     this.#rows += rows;
+  }
+
+  get pieces(): readonly Columns[] {
+    return this.#pieces;
+  }
+
+  /** Keeps only some of the `count` rows of a piece. */
+  narrow(piece: number, kept: Int32Array, count: number): void {
+    this.#pieces[piece] = new Map([...this.#pieces[piece]].map(([name, column]) => [name, gather(column, kept, HEAP)]));
+    this.#rows -= count - kept.length;
   }
 
   /** Refuses what the table's arrays could not hold. */
