@@ -30,7 +30,7 @@ export interface EdgeSplitOptions {
   /** Default 0.1. */
   readonly test?: number;
   readonly seed?: number;
-  /** Holds out only edges added after this version; the shares are of those, and may leave none of them to train on. */
+  /** Holds out only edges added after this version and not set since; the shares are of those, and may leave none of them to train on. */
   readonly since?: number;
   /** Other edge types that hold the same edges reversed. Default: those that mostly do. */
   readonly reverse?: string | readonly string[];

@@ -29,6 +29,7 @@ import { type EdgePart, type EdgeSplit, type EdgeSplitOptions, splitRequest } fr
 import { pathOf } from "./ingest/sources/find-files.ts";
 import type { LoadSummary } from "./ingest/summary.ts";
 import { following, recordOrigin, sameGraph } from "./lineage.ts";
+import { merged } from "./merged.ts";
 import { Dataset } from "./runtime/dataset.ts";
 import { checkKeys, checkOption, type DatasetOptions } from "./runtime/dataset-options.ts";
 import { locateAll } from "./runtime/prepare.ts";
@@ -155,8 +156,8 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
         "INVALID_ARGUMENT",
         `"ids" must be a list of at least one id, got ${show(options?.ids)}.`,
       );
-    const plan: Plan = { steps: [{ ...source, batch, order: "stored" }, ...rest] };
-    const batches = new Dataset<G, A>(this.#runtime, plan, { ...options, workers: options.workers ?? 0 })[
+    const plan: Plan = { steps: [merged(source, { batch, order: "stored" as const }), ...rest] };
+    const batches = new Dataset<G, A>(this.#runtime, plan, merged(options, { workers: options.workers ?? 0 }))[
       Symbol.asyncIterator
     ]();
     return (await batches.next()).value;

@@ -13,3 +13,4 @@ export { permutation } from "./random/permutation.ts";
 export { Rng, scramble } from "./random/rng.ts";
 export { checkKeys, checkOption, wholeNumber } from "./runtime/dataset-options.ts";
 export { holdsGraph } from "./stores/folder/graph-folder.ts";
+export { filesOfUpdate } from "./updates/check-update.ts";

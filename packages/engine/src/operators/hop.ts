@@ -9,7 +9,11 @@ export const hop: Operator<HopStep> = async (step, context) => {
   const from = (slots[input] as VertexSlots).index;
   const { vertices, edges, offsets } = await reader.neighbours(
     {
-      ...{ route, strategy, has, fanout, rng },
+      route,
+      strategy,
+      has,
+      fanout,
+      rng,
       vertices: from,
       fill: isRagged(step) ? "ragged" : step.pad,
       exclude: step.filter?.map((alias) => relatedVertices(context, input, alias)),

@@ -1,5 +1,6 @@
 import { lineage } from "@hopgraph/gsl";
 import { type Allocator, HEAP } from "../columns/column.ts";
+import { merged } from "../merged.ts";
 import type { Past, RowLists } from "../stores/store.ts";
 import type { Context, VertexSlots } from "./operator.ts";
 
@@ -25,7 +26,7 @@ export function pastOf(past: Past | undefined, rows: Int32Array): Past | undefin
   if (!past) return undefined;
   const times = new Float64Array(rows.length);
   for (let i = 0; i < rows.length; i++) times[i] = past.times[rows[i]];
-  return { ...past, times };
+  return merged(past, { times });
 }
 
 /** The offsets of each step from just under `ancestor` down to `position`. */

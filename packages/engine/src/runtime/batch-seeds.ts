@@ -1,5 +1,6 @@
 import { tablesOf } from "@hopgraph/gsl";
 import type { Allocator } from "../columns/column.ts";
+import { merged } from "../merged.ts";
 import { permutation } from "../random/permutation.ts";
 import { Rng } from "../random/rng.ts";
 import type { Past, Reader } from "../stores/store.ts";
@@ -51,5 +52,5 @@ export async function batchSeeds(
   const times = given
     ? Float64Array.from(positions, (position) => given[position])
     : ((await reader.rows(tablesOf(source)[0], seeds, [], into)).time?.values as Float64Array);
-  return { seeds, past: { ...source.temporal, times } };
+  return { seeds, past: merged(source.temporal, { times }) };
 }

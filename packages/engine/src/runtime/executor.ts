@@ -1,5 +1,6 @@
 import type { Result } from "../batch/results.ts";
 import { Arena } from "../columns/arena.ts";
+import { merged } from "../merged.ts";
 import type { Slots } from "../operators/operator.ts";
 import { runStep } from "../operators/operators.ts";
 import { DenseNumbering } from "../operators/subgraph/numbering.ts";
@@ -46,7 +47,10 @@ export class Executor {
     const results = new Map<string, Result>();
     for (const [i, step] of steps.entries()) {
       slots.push(
-        await runStep(step, { ...context, rng: new Rng(job.seed, job.epoch, batch * job.worldSize + job.rank, i) }),
+        await runStep(
+          step,
+          merged(context, { rng: new Rng(job.seed, job.epoch, batch * job.worldSize + job.rank, i) }),
+        ),
       );
       if (step.alias === undefined) continue;
       const result = await fetchResult(reader, step, slots[i], out, i > 0 || !job.seeds.pairs);

@@ -1,6 +1,7 @@
 import { type Route, type Step, type SubgraphStep, type TableRef, tablesOf, yieldOf } from "@hopgraph/gsl";
 import type { EdgesResult, Result, SubgraphResult, VerticesResult } from "../batch/results.ts";
 import { type Allocator, type Column, copyOf, type Rows } from "../columns/column.ts";
+import { merged } from "../merged.ts";
 import type { EdgeSlots, Layout, Slots, SubgraphSlots, VertexSlots } from "../operators/operator.ts";
 import { pastOf } from "../operators/rows.ts";
 import type { Reader } from "../stores/store.ts";
@@ -20,11 +21,10 @@ export async function fetchResult(
     const ids = await metapathIds(reader, held.types, slots.index, slots.shape[1], out);
     return { kind: "vertices", shape: slots.shape, index: copyOf(slots.index, out), rows: { ids, attrs: {} } };
   }
-  const common = {
-    ...layoutOf(slots, out),
+  const common = merged(layoutOf(slots, out), {
     index: copyOf(slots.index, out),
     rows: isStored ? await fetchRows(reader, step, slots, out) : { attrs: {} },
-  };
+  });
   if (slots.kind === "vertices") return { kind: "vertices", ...common } satisfies VerticesResult;
   const { from, to } = (held as { route: Route }).route;
   const idsOf = async (type: string, index: Int32Array): Promise<Column> =>
@@ -52,7 +52,7 @@ async function fetchRows(
   const op = step.kind === "hop" ? step.aggregate : undefined;
   if (!op || !offsets) return reader.rows(table, index, step.select, out);
   const attrs = await reader.reduce({ table, index, offsets, select: step.select ?? [], op }, out);
-  return { ...(await reader.rows(table, index, [], out)), attrs };
+  return merged(await reader.rows(table, index, [], out), { attrs });
 }
 
 async function fetchSubgraph(

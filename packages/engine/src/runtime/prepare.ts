@@ -13,6 +13,7 @@ import {
   tablesOf,
 } from "@hopgraph/gsl";
 import { copyOf, MASKED, SHARED } from "../columns/column.ts";
+import { merged } from "../merged.ts";
 import { Rng } from "../random/rng.ts";
 import type { Seeds, Store } from "../stores/store.ts";
 import type { DatasetOptions, Settings } from "./dataset-options.ts";
@@ -28,8 +29,8 @@ function withGivenIds(source: SourceStep, schema: Schema, { split, ids, times }:
   if (times !== undefined && !source.temporal)
     fail('"times" needs a temporal query, such as V(type, { ids: [], times: [] }).temporal().');
   if (times === undefined && source.times) fail('This query needs a time for each seed. Give "times" with the "ids".');
-  const unchosen = { split: undefined, has: undefined, leaving: undefined, changes: undefined };
-  return { ...withoutIds(source), ...unchosen, ...givenSeeds(schema.nodes[source.type].idType, ids, times) };
+  const unchosen = { times: undefined, split: undefined, has: undefined, leaving: undefined, changes: undefined };
+  return merged(merged(source, unchosen), givenSeeds(schema.nodes[source.type].idType, ids, times));
 }
 
 /** The plan with the seeds and order that the options ask for. */
@@ -43,7 +44,7 @@ export function withSource(plan: Plan, schema: Schema, options: DatasetOptions):
   if (givesIds) source = withGivenIds(source, schema, options);
   else if (split !== undefined)
     source = { ...withoutIds(source), ...splitOf(table.type, tableSchema(schema, table), split) };
-  if (shuffle !== undefined) source = { ...source, order: shuffle ? "shuffled" : "stored" };
+  if (shuffle !== undefined) source = merged(source, { order: shuffle ? "shuffled" : "stored" } as const);
   if (source.temporal) checkSeedTimes(source, schema);
   const changed: Plan = deepFreeze({ steps: [source, ...rest] });
   checkBatchSize(changed, schema);
@@ -51,7 +52,7 @@ export function withSource(plan: Plan, schema: Schema, options: DatasetOptions):
 }
 
 function withoutIds(source: SourceStep): SourceStep {
-  return source.kind === "V" ? { ...source, ids: undefined, times: undefined } : source;
+  return source.kind === "V" ? merged(source, { ids: undefined, times: undefined }) : source;
 }
 
 export async function locateAll(store: Store, type: string, ids: readonly (number | string)[]): Promise<Int32Array> {

@@ -2,6 +2,8 @@ import { choices, HopgraphError, isRecord, type Schema, show } from "@hopgraph/g
 import { z } from "zod";
 import { checked, format, only, source } from "../ingest/check-manifest.ts";
 import type { FormatOptions, Source } from "../ingest/options.ts";
+import { findFiles } from "../ingest/sources/find-files.ts";
+import { isPaths } from "../ingest/sources/open-source.ts";
 
 import { ACTIONS, type Action, type Change } from "./change.ts";
 
@@ -71,4 +73,12 @@ export function checkUpdate(given: unknown, schema: Schema): CheckedUpdate {
     }),
   );
   return { key, missing, unknownNodes, tables };
+}
+
+/** The paths of the files that an update would read. */
+export async function filesOfUpdate(given: unknown, schema: Schema): Promise<string[]> {
+  const found = checkUpdate(given, schema).tables.map(({ source }) =>
+    isPaths(source) ? findFiles(source, process.cwd()) : [],
+  );
+  return (await Promise.all(found)).flat().map(({ path }) => path);
 }

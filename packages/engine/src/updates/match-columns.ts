@@ -4,6 +4,7 @@ import type { ColumnRef } from "../ingest/options.ts";
 import type { Reading } from "../ingest/reading.ts";
 import { nameFinder } from "../ingest/sources/header.ts";
 import type { Shape } from "../ingest/sources/open-source.ts";
+import { merged } from "../merged.ts";
 import { attrKey } from "../stores/memory/tables.ts";
 import type { Action } from "./change.ts";
 import { byName, byPosition, type Found, positionsIn, withGuesses } from "./find-columns.ts";
@@ -29,7 +30,12 @@ function specFor(spec: TableSpec, found: Found): Pick<Match, "refs" | "spec"> {
     return [
       [
         name,
-        { ...attr, size: attr.size ?? attr.columns?.length, columns, column: refs[0], values: first(`values.${name}`) },
+        merged(attr, {
+          size: attr.size ?? attr.columns?.length,
+          columns,
+          column: refs[0],
+          values: first(`values.${name}`),
+        }),
       ],
     ];
   });
@@ -39,7 +45,7 @@ function specFor(spec: TableSpec, found: Found): Pick<Match, "refs" | "spec"> {
   for (const [name] of packed ? attrs : []) refs.set(attrKey(name), first("packed"));
   const label = spec.label && found.has("label") ? { ...spec.label, column: first("label") } : undefined;
   const parts = Object.fromEntries(PARTS.map((key) => [key, first(key)]));
-  return { refs, spec: { ...spec, ...parts, label, packed, attrs: Object.fromEntries(attrs) } };
+  return { refs, spec: merged(spec, { label, packed, attrs: Object.fromEntries(attrs), ...parts }) };
 }
 
 function lacking(slots: readonly Slot[], found: Found, action: Action): Slot | undefined {
@@ -93,11 +99,11 @@ export function matchColumns(
     notes.push(
       `${where}: ${unread.slice(0, 10).map(show).join(", ")} ${unread.length > 1 ? "were" : "was"} not read, as the type has no such column.`,
     );
-  return {
-    ...specFor(
+  return merged(
+    specFor(
       reading.spec,
       isRemoval(action) ? new Map(idKeys(action).map((key) => [key, found.get(key) ?? []])) : found,
     ),
-    notes,
-  };
+    { notes },
+  );
 }

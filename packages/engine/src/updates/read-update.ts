@@ -9,6 +9,7 @@ import { feed, wantedBy } from "../ingest/read-table.ts";
 import type { Reading, Readings } from "../ingest/reading.ts";
 import { describeSource, partsOf, type SourcePart } from "../ingest/sources/open-source.ts";
 import { Session } from "../ingest/sources/session.ts";
+import { merged } from "../merged.ts";
 import { inRanges, type Pace, type Work } from "../pace.ts";
 import { checksumInSteps } from "../stores/folder/checksum.ts";
 import { pack } from "../stores/folder/pack.ts";
@@ -71,7 +72,7 @@ class UpdateReader {
   /** With `needsRows`, files that have nothing in them are refused. */
   async read(given: GivenTable, reading: Reading, needsRows: boolean): Promise<void> {
     const { schema, session } = this;
-    const format: FormatOptions = { ...reading.spec.format, ...given.format };
+    const format: FormatOptions = Object.assign({}, reading.spec.format, given.format);
     const areText = vertexTypes(schema, given).every((type) => schema.nodes[type].idType === "text");
     let [parts, empty] = [0, 0];
     for await (const source of partsOf(given.source, given.type, format, session)) {
@@ -106,9 +107,9 @@ class UpdateReader {
     const keys = idKeys(action);
     const ids = keys.map((key, i) => idField(match.refs.get(key) ?? i, types[i], schema.nodes[types[i]].idType));
     const labels = { areText: match.spec.label !== undefined && typeof table.label?.classes[0] === "string" };
-    const data = dataFields(type, { ...match.spec, format }, this.session.notes, { ...labels, times });
+    const data = dataFields(type, { ...match.spec, format }, this.session.notes, { times, ...labels });
     const fields = [...ids, ...data.fields];
-    const wanted = { ...wantedBy(fields, format), chunk: CHUNK, marksAbsent: action !== "edges" };
+    const wanted = merged(wantedBy(fields, format), { chunk: CHUNK, marksAbsent: action !== "edges" });
     const watch = watcher(match);
     const watched = watch.columns.map((ref) => wanted.columns.indexOf(ref));
 
@@ -128,7 +129,9 @@ class UpdateReader {
     if (count === 0) return;
     const { columns, vocabularies } = data.finish(count).data;
     const part: Part = {
-      ...{ action, type, count },
+      action,
+      type,
+      count,
       columns: Object.fromEntries([...keys.map((key, i) => [key, ids[i].finish()] as const), ...columns]),
       vocabularies: Object.fromEntries([...vocabularies].map(([key, { values }]) => [key, values])),
       absent: watch.absent(count),

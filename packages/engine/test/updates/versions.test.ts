@@ -142,9 +142,12 @@ describe("a source of changes", () => {
         ],
       },
     });
+    await g.update({ setEdges: { e: [[2, 3]] } });
+    await g.update({ edges: { e: [[4, 4]] }, removeEdges: { e: [[3, 4]] } });
+    await g.compact();
     const { train, test } = await g.splitEdges("e", { since: 0, validation: 0, test: 1 });
-    expect([train.labelEdges, test.labelEdges, test.messageEdges]).toEqual([5, 2, 5]);
-    expect((await all(test.graph, 'E("e").alias("e")')).e.src).toEqual([0, 5]);
+    expect([train.labelEdges, test.labelEdges, test.messageEdges]).toEqual([4, 3, 4]);
+    expect((await all(test.graph, 'E("e").alias("e")')).e.src).toEqual([0, 5, 4]);
     expect([...(await test.graph.degrees("e", [0, 5]))]).toEqual([1, 0]);
   });
 });

@@ -7,7 +7,7 @@ import type { Checkpoint } from "../train/checkpoint.ts";
 import { type Course, type FitResult, given, TRAINING_KEYS, type TrainingOptions } from "../train/course.ts";
 import { earlierRun, unfinished } from "../train/fit.ts";
 import type { Habits, Saved, Span } from "./experience.ts";
-import { adopt, olderGraph, type Pupil } from "./pupil.ts";
+import { adopt, checkHistory, olderGraph, type Pupil } from "./pupil.ts";
 
 const [REPLAY, EPOCHS] = [1, 2];
 
@@ -82,6 +82,7 @@ export async function catchUp(
   const { version: since, begun = since, schedule = {} } = experience.learned;
   const { version } = g;
   if (version < begun) throw olderGraph(version, begun);
+  checkHistory(g, experience.learned);
   if (version === since) {
     const isCopy = typeof resume === "string" && resolve(resume) !== resolve(checkpoint ?? resume);
     if (checkpoint !== undefined && (isCopy || !holdsModel(checkpoint))) await settle(pupil, checkpoint);
@@ -95,7 +96,7 @@ export async function catchUp(
   const seed = new Rng(own, version).next() >>> 0;
   const { seeds, course, epochs = EPOCHS, habits } = await gainOf(g, { since, replay, seed });
   const known = { ...experience.learned, ...habits };
-  const after = { ...known, version, begun: undefined };
+  const after = { ...known, version, history: g.stampAt(version), begun: undefined };
   if (!course) {
     experience.learned = after;
     if (checkpoint !== undefined) await settle(pupil, checkpoint);

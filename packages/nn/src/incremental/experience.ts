@@ -22,6 +22,8 @@ export interface Habits {
 export interface Learned extends Habits {
   /** The version of the graph that it has learned. */
   readonly version: number;
+  /** A checksum of the graph's history up to that version. */
+  readonly history?: number;
   /** A later version, of which it has learned a part. */
   readonly begun?: number;
   readonly schedule?: Schedule;
@@ -54,8 +56,8 @@ export class Experience {
   #moments: () => Promise<State | undefined> = async () => undefined;
   #stamp?: { readonly network: Layer; readonly revision: number; readonly hash: string };
 
-  constructor(version: number) {
-    this.learned = { version };
+  constructor(learned: Learned) {
+    this.learned = learned;
   }
 
   get isTraining(): boolean {

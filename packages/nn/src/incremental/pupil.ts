@@ -3,7 +3,7 @@ import type { HopgraphError } from "@hopgraph/gsl";
 import type { Layer } from "../layer.ts";
 import { mismatch } from "../ops/checks.ts";
 import { expectSameRun } from "../train/checkpoint.ts";
-import type { Experience, Saved } from "./experience.ts";
+import type { Experience, Learned, Saved } from "./experience.ts";
 
 /** A model of either task, as incremental training sees it. */
 export interface Pupil {
@@ -31,5 +31,14 @@ export async function adopt(pupil: Pupil, saved: Saved): Promise<void> {
 export function olderGraph(version: number, learned: number): HopgraphError {
   return mismatch(
     `The graph is at version ${version}, but the model has learned version ${learned}. Open the stored graph that it learned from, or apply the same updates first.`,
+  );
+}
+
+/** Refuses a graph that has reached the model's version by another way: what is new in it cannot be told. */
+export function checkHistory(g: Graph, { version, history }: Learned): void {
+  const own = version <= g.version ? g.stampAt(version) : undefined;
+  if (history === undefined || own === undefined || own === history) return;
+  throw mismatch(
+    `Version ${version} of this graph is not the one that the model learned: it was loaded from other rows, or had other updates. Store the graph that it learned and update that, or train afresh.`,
   );
 }

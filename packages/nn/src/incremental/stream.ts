@@ -1,12 +1,13 @@
 import { createHash } from "node:crypto";
+import { createReadStream } from "node:fs";
 import type { Graph, GraphTypes, Update } from "@hopgraph/engine";
-import { checkOption } from "@hopgraph/engine/internal";
+import { checkOption, filesOfUpdate } from "@hopgraph/engine/internal";
 import { isRecord, show } from "@hopgraph/gsl";
 import { badArgument, notNegative } from "../ops/checks.ts";
 import { openModel } from "../saving/model-folder.ts";
 import { resumedFolder } from "../train/fit.ts";
 import { type CatchUpOptions, type CatchUpResult, catchUp, type GainFinder, settle } from "./catch-up.ts";
-import { adopt, olderGraph, type Pupil } from "./pupil.ts";
+import { adopt, checkHistory, olderGraph, type Pupil } from "./pupil.ts";
 import { untilAborted } from "./until-aborted.ts";
 
 /**
@@ -44,12 +45,15 @@ export type Updates<G extends GraphTypes = GraphTypes> = Iterable<Update<G>> | A
 export type WindowScorer<S> = (g: Graph, since: number, before?: Graph) => Promise<S | undefined>;
 
 /** It covers the contents too, so that a stream which goes on where it stopped is not taken for one that starts over. */
-function keyOf(update: Update, began: number, window: number): string {
+async function keyOf(g: Graph, update: Update, began: number, window: number): Promise<string> {
   const text = JSON.stringify(update, (_, value) => {
     if (typeof value === "bigint") return String(value);
     return typeof value === "object" && value?.[Symbol.iterator] ? [...value] : value;
   });
-  return `stream:${began}:${window}:${createHash("sha256").update(text).digest("hex").slice(0, 16)}`;
+  const hash = createHash("sha256").update(text);
+  for (const path of await filesOfUpdate(update, g.schema))
+    for await (const bytes of createReadStream(path)) hash.update(bytes);
+  return `stream:${began}:${window}:${hash.digest("hex").slice(0, 16)}`;
 }
 
 /** Applies each update, scores it, and then learns from it. One that the model has learned is only applied. */
@@ -71,6 +75,7 @@ export async function fitStream<S>(
   if (folder !== undefined) await adopt(pupil, await openModel(folder));
   const began = (folder === undefined ? undefined : experience.learned.stream) ?? experience.learned.version;
   if (folder === undefined && graph.version < began) throw olderGraph(graph.version, began);
+  checkHistory(graph, experience.learned);
   experience.learned = { ...experience.learned, stream: began };
 
   const reports: WindowReport<S>[] = [];
@@ -79,7 +84,9 @@ export async function fitStream<S>(
     window++;
     // A stored graph keeps a window whose checkpoint was never written, and must not get it again.
     const needsKey = (checkpoint ?? folder) !== undefined && isRecord(update) && update.key === undefined;
-    const applied = await graph.update(needsKey ? { ...update, key: keyOf(update, began, window) } : update);
+    const applied = await graph.update(
+      needsKey ? { ...update, key: await keyOf(graph, update, began, window) } : update,
+    );
     const g = graph.pin();
     const { version, begun = version } = experience.learned;
     if (applied.version > version) {

@@ -10,7 +10,7 @@ import { type CatchUpOptions, type CatchUpResult, catchUp } from "./catch-up.ts"
 import { learnedIn, type Saved } from "./experience.ts";
 import { type HeldOut, heldOutIn, packed, splitNewEdges, splitVertices } from "./held-out.ts";
 import { nodeGain } from "./node-gain.ts";
-import { olderGraph } from "./pupil.ts";
+import { checkHistory, olderGraph } from "./pupil.ts";
 
 interface Task {
   readonly recipe: TrainOptions;
@@ -72,6 +72,7 @@ export async function trainOnGain(
 ): Promise<Omit<Trained, "task" | "name">> {
   const { version: learned, begun = learned } = learnedIn(saved);
   if (g.version < begun) throw olderGraph(g.version, begun);
+  checkHistory(g, learnedIn(saved));
   const note = (text: string): void => options.onNote?.(text);
   const task = { recipe, note, known: await heldOutIn(saved), options: given(options, [...TRAINING_KEYS, "replay"]) };
   const sampling = given(options, ["workers"]);

@@ -27,6 +27,8 @@ export interface Embeddings extends Vectors {
     /** Which vertices were asked for. */
     readonly of: "all" | "ids" | { readonly split: string };
     readonly exact: boolean;
+    /** A checksum of the graph's history up to `version`. */
+    readonly graph?: number;
     /** A hash of the model's weights. Absent if no row can be kept: the model is temporal, or was being trained. */
     readonly weights?: string;
   };
@@ -48,7 +50,13 @@ export async function embed(
     values,
     version: g.version,
     computed: ids.length,
-    origin: { type: model.type, of, exact: Boolean(options.exact), weights: stamp() === weights ? weights : undefined },
+    origin: {
+      type: model.type,
+      of,
+      exact: Boolean(options.exact),
+      graph: g.stampAt(g.version),
+      weights: stamp() === weights ? weights : undefined,
+    },
   };
 }
 
@@ -80,7 +88,9 @@ export async function refresh(
     throw mismatch(`These embeddings are of version ${earlier.version}, but the graph is only at ${g.version}.`);
   const { of, exact, weights } = earlier.origin;
   const selection = of === "ids" ? await existing(g, type, earlier.ids) : of === "all" ? undefined : of.split;
-  if (weights === undefined || weights !== model.stamp()) return embed(model, g, selection, { ...options, exact });
+  const isSameGraph = earlier.origin.graph === g.stampAt(earlier.version);
+  if (!isSameGraph || weights === undefined || weights !== model.stamp())
+    return embed(model, g, selection, { ...options, exact });
 
   const ids = await selectedIds(g, type, selection);
   const kept = new Set<Id>(earlier.ids);
@@ -91,6 +101,10 @@ export async function refresh(
     ...rowsFor(ids, [earlier, fresh]),
     version: g.version,
     computed: stale.length,
-    origin: { ...earlier.origin, weights: fresh.origin.weights === weights ? weights : undefined },
+    origin: {
+      ...earlier.origin,
+      graph: fresh.origin.graph,
+      weights: fresh.origin.weights === weights ? weights : undefined,
+    },
   };
 }

@@ -72,7 +72,7 @@ export abstract class Learner<G extends GraphTypes> implements Disposable {
     this.graph = g as unknown as Graph;
     // Refuses a wrong query or worker count now, not at the first batch.
     this.graph.dataset(query, { seed: sampling.seed, workers: sampling.workers });
-    this.experience = new Experience(g.version);
+    this.experience = new Experience({ version: g.version, history: g.stampAt(g.version) });
   }
 
   /** The version of the graph that it has learned. Until it is trained, the one that it was made on. */
@@ -124,7 +124,7 @@ export abstract class Learner<G extends GraphTypes> implements Disposable {
         `The run in ${earlier.folder} is on version ${learnedIn(earlier).version} of the graph, which is at ${version}. Resume it on that version, start afresh, or load the model and call catchUp().`,
       );
     }
-    const learned = { version, ...habits };
+    const learned = { version, history: this.graph.stampAt(version), ...habits };
     const description = { ...this.description(), ...course.description };
     return this.experience.run({ ...course, description }, options, { earlier, meanwhile: learned, after: learned });
   }

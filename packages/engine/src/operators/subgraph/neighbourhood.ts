@@ -62,7 +62,9 @@ export class Neighbourhood {
     const exclude = this.#seedPartners(route, first, end);
     return reader.neighbours(
       {
-        ...{ ...crossing, fanout, rng },
+        fanout,
+        rng,
+        ...crossing,
         vertices: numbering.members(first, end),
         fill: "ragged",
         exclude: exclude && [exclude],

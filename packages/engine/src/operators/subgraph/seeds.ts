@@ -1,5 +1,6 @@
 import type { NegativeStep, SubgraphStep } from "@hopgraph/gsl";
 import { HEAP } from "../../columns/column.ts";
+import { merged } from "../../merged.ts";
 import type { Past } from "../../stores/store.ts";
 import type { Context, EdgeSlots, VertexSlots } from "../operator.ts";
 import { pastAt, pastOf, positionsTo, spread } from "../rows.ts";
@@ -26,7 +27,7 @@ export function subgraphSeeds(step: SubgraphStep, context: Context): SubgraphSee
   const input = slots[step.input] as VertexSlots | EdgeSlots;
   const own = unmasked(context, step.input, input.kind === "edges" ? [input.src, input.dst] : [input.index]);
   const edges = own.ends[0].length;
-  if (step.negatives === undefined) return { ...own, edges };
+  if (step.negatives === undefined) return merged(own, { edges });
 
   const position = steps.findIndex(({ alias }) => alias === step.negatives);
   const { index, offsets } = slots[position] as VertexSlots;

@@ -1,5 +1,6 @@
 import { HopgraphError, messageOf } from "@hopgraph/gsl";
 import type { Readings } from "../../ingest/reading.ts";
+import { merged } from "../../merged.ts";
 import type { Work } from "../../pace.ts";
 import type { Change } from "../../updates/change.ts";
 import type { LogRecord } from "../folder/image.ts";
@@ -39,7 +40,7 @@ export class Chain {
   }
 
   get state(): GraphState {
-    return { ...this.lasting, derived: this.newest.derived };
+    return merged(this.lasting, { derived: this.newest.derived });
   }
 
   check(change: Change, derived = this.newest.derived): Work<GraphDraft> {

@@ -10,6 +10,7 @@ import {
 } from "@hopgraph/gsl";
 import type { Column, DenseColumn, ListColumn } from "../../columns/column.ts";
 import { recordIndexSpace } from "../../lineage.ts";
+import { merged } from "../../merged.ts";
 import { countLabelled, countSplits, longestRow, maxDegrees, momentsOf } from "./statistics.ts";
 import { attrKey, type EdgeTable, type NodeTable, type Tables } from "./tables.ts";
 
@@ -69,7 +70,7 @@ function describeNodes(table: NodeTable): NodeSchema {
 function describeEdges(table: EdgeTable): EdgeSchema {
   const { from, to, directed, timeRange } = table;
   return withLazy<EdgeSchema>(
-    { ...(timeRange && { timeRange: Object.freeze(timeRange) }), from, to, directed, ...common(table) },
+    { from, to, directed, ...(timeRange && { timeRange: Object.freeze(timeRange) }), ...common(table) },
     { splits: () => countSplits(table), maxDegree: () => maxDegrees(table) },
   );
 }
@@ -85,5 +86,5 @@ export function described(tables: Omit<Tables, "schema">, strategies: readonly s
     before?.edges.get(type) === table ? before.schema.edges[type] : describeEdges(table),
   ]);
   const schema: Schema = deepFreeze({ nodes: Object.fromEntries(nodes), edges: Object.fromEntries(edges), strategies });
-  return { ...tables, schema };
+  return merged(tables, { schema });
 }

@@ -11,10 +11,10 @@ import { heaviestOrder, runningTotals, totalsAfter } from "./weights.ts";
 const weightsOf = (derived: Derived, edge: string): Float32Array =>
   numbersIn(derived.edges(edge), "weight") as Float32Array;
 
-/** What every recipe for the rows of a route has. */
-function ofRoute(name: string, { direction, edge, from }: Route): Pick<Recipe<unknown>, "key" | "reads"> {
-  return { key: [name, direction, edge], reads: (derived) => [derived.edges(edge), derived.nodes(from).extent] };
-}
+/** What every recipe for the rows of a route reads. */
+const rowsRead =
+  ({ edge, from }: Route) =>
+  (derived: Derived): unknown[] => [derived.edges(edge), derived.nodes(from).extent];
 
 /** The vertices or edges of a type, in order; undefined if that is 0, 1, 2 and so on. */
 export const members = (table: TableRef): Recipe<Int32Array | undefined> => ({
@@ -24,7 +24,8 @@ export const members = (table: TableRef): Recipe<Int32Array | undefined> => ({
 });
 
 export const csr = (route: Route): Recipe<Csr> => ({
-  ...ofRoute("csr", route),
+  key: ["csr", route.direction, route.edge],
+  reads: rowsRead(route),
   *build(derived) {
     const { edge, direction, from, to } = route;
     const order = yield* listingMembers(derived.edges(edge));
@@ -36,17 +37,20 @@ export const csr = (route: Route): Recipe<Csr> => ({
 });
 
 export const sorted = (route: Route): Recipe<Csr> => ({
-  ...ofRoute("sorted", route),
+  key: ["sorted", route.direction, route.edge],
+  reads: rowsRead(route),
   build: (derived) => later(() => sortByTarget(derived.get(csr(route)), derived.get(csr(reversed(route))))),
 });
 
 export const heaviest = (route: Route): Recipe<Int32Array> => ({
-  ...ofRoute("heaviest", route),
+  key: ["heaviest", route.direction, route.edge],
+  reads: rowsRead(route),
   build: (derived) => later(() => heaviestOrder(derived.get(csr(route)), weightsOf(derived, route.edge))),
 });
 
 export const weightTotals = (route: Route): Recipe<Float64Array> => ({
-  ...ofRoute("weights", route),
+  key: ["weights", route.direction, route.edge],
+  reads: rowsRead(route),
   *build(derived) {
     const [rows, weights] = [yield* derived.prepare(csr(route)), weightsOf(derived, route.edge)];
     return yield* runningTotals(rows, (at) => weights[rows.edges[at]]);
@@ -59,7 +63,8 @@ export const weightTotals = (route: Route): Recipe<Float64Array> => ({
 });
 
 export const degreeTotals = (route: Route): Recipe<Float64Array> => ({
-  ...ofRoute("degrees", route),
+  key: ["degrees", route.direction, route.edge],
+  reads: rowsRead(route),
   build(derived) {
     const [rows, reverse] = [derived.get(csr(route)), derived.get(csr(reversed(route)))];
     return runningTotals(rows, (at) => degreeOf(reverse, rows.targets[at]));

@@ -103,7 +103,9 @@ export function splitTables(
   const { src, dst } = edgeListOf(table);
   const isNew = (of: EdgeTable): ((row: number) => boolean) => {
     const versions = numbersIn<Float64Array>(of, "version");
-    return (row) => request.since === undefined || (versions?.[row] ?? 0) > request.since;
+    // An edge that was set may have been learned under its old values.
+    const wereSet = numbersIn<Int32Array>(of, "set");
+    return (row) => request.since === undefined || ((versions?.[row] ?? 0) > request.since && wereSet?.[row] !== 1);
   };
   const all = edgesOf(derived, edge);
   // A part of an earlier split can be split again; only its label edges are dealt.

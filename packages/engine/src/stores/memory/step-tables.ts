@@ -10,6 +10,7 @@ import {
 import type { Column } from "../../columns/column.ts";
 import { degreeOf } from "../../columns/csr.ts";
 import { idText } from "../../columns/id-text.ts";
+import { merged } from "../../merged.ts";
 import { later } from "../../pace.ts";
 import type { Crossing } from "../store.ts";
 import { fieldValues, passes, type VertexTest } from "./conditions.ts";
@@ -73,21 +74,20 @@ export function adjacencyFor(derived: Derived, { route, strategy, has }: Crossin
     edgePasses: passingFlags(derived, ref, has),
     vertexPasses: vertexTest(derived, route.to, has),
   };
-  if (typeof strategy === "object") return { ...plain, module: derived.modules.get(strategy.custom) };
+  if (typeof strategy === "object") return merged(plain, { module: derived.modules.get(strategy.custom) });
   switch (strategy) {
     case "topk":
       checkWeights(derived, ref, true);
-      return { ...plain, heaviest: ifWorthIt(derived, heaviest, route, seeds) };
+      return merged(plain, { heaviest: ifWorthIt(derived, heaviest, route, seeds) });
     case "edge_weight":
     case "edge_weight_without_replacement":
       checkWeights(derived, ref);
-      return { ...plain, totals: derived.get(weightTotals(route)) };
+      return merged(plain, { totals: derived.get(weightTotals(route)) });
     case "in_degree":
-      return {
-        ...plain,
+      return merged(plain, {
         reverse: derived.get(csr(reversed(route))),
         totals: ifWorthIt(derived, degreeTotals, route, seeds),
-      };
+      });
     default:
       return plain;
   }

@@ -9,7 +9,10 @@ import { VertexIds } from "./vertex-ids.ts";
 
 export type AttrKind = Pick<AttrSchema, "type" | "size" | "buckets" | "dim">;
 
-/** Named `id`, `src`, `dst`, `label`, `weight`, `time`, `split`, `version` (the one that wrote the row), or by `attrKey`. */
+/**
+ * Named `id`, `src`, `dst`, `label`, `weight`, `time`, `split`, `version` (the one that wrote the row), `set` (1 for an edge
+ * that took the place of an earlier one), or by `attrKey`.
+ */
 export type Columns = ReadonlyMap<string, Column>;
 
 export const attrKey = (name: string): string => `attrs.${name}`;

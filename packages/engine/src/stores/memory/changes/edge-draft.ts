@@ -1,12 +1,12 @@
 import { HopgraphError, LIMITS, show } from "@hopgraph/gsl";
 import { type Column, MASKED } from "../../../columns/column.ts";
-
 import { idText } from "../../../columns/id-text.ts";
 import { stableOrder } from "../../../columns/order.ts";
+import { extended } from "../../../columns/room.ts";
 import { inRanges, type Work } from "../../../pace.ts";
 import { BadRow, type Change, type Part } from "../../../updates/change.ts";
 import type { Derived } from "../derived.ts";
-import { type EdgeTable, edgeListOf, plainColumn } from "../tables.ts";
+import { type EdgeTable, edgeListOf, numbersIn, plainColumn } from "../tables.ts";
 import { EdgeFinder } from "./edge-finder.ts";
 import { edgesAfter } from "./edges-after.ts";
 import type { NodeDraft } from "./node-draft.ts";
@@ -127,7 +127,15 @@ export class EdgeDraft {
   /** The table of the next version. */
   *write(version: number): Work<EdgeTable> {
     if (this.#rows.rows + this.#removed.size === 0) return this.#table;
-    return yield* edgesAfter(this.#table, yield* this.#rows.write(version), this.#removed, version);
+    const written = { ...(yield* this.#rows.write(version)) };
+    const flags = numbersIn<Int32Array>(this.#table, "set");
+    const setRows = this.#rows.rows - this.counts.added;
+    if (this.#rows.rows > 0 && (flags || setRows > 0)) {
+      const { stored } = this.#table;
+      const values = extended(flags ?? new Int32Array(), written.stored).fill(1, stored, stored + setRows);
+      written.columns = new Map(written.columns).set("set", plainColumn(values));
+    }
+    return yield* edgesAfter(this.#table, written, this.#removed, version);
   }
 
   *#locate(part: Part, side: number, unknown: UnknownNodes): Work<Int32Array> {

@@ -14,7 +14,7 @@ import { type Columns, plainColumn, type Table } from "../tables.ts";
 export const PIECE = 512;
 
 /** The columns that a draft's owner fills in. */
-export const NOT_DATA = ["src", "dst", "version"];
+export const NOT_DATA = ["src", "dst", "version", "set"];
 
 /** The rows of a column, with a blank and invalid one where `rows` is masked. */
 function keptRows(column: Column, rows: Int32Array): Column {
