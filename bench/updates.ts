@@ -88,9 +88,11 @@ async function serving(g: Graph, stream: UpdateStream): Promise<void> {
     { updates: "100 a second, of 100 edges", size: 100, perSecond: 100 },
     { updates: "5 a second, of 10,000 edges", size: 10_000, perSecond: 5 },
   ];
-  const rows = [];
+  // What this machine adds to any request.
+  const rows = [{ request: "nothing", updates: "none", ...(await latency(async () => undefined, 500, 10)) }];
   for (const { name, most, perSecond, run } of requests) {
     for (let i = 0; i < 3000; i++) await run();
+    for (let i = 0; i < 500; i++) await g.update({ edges: { e: stream.take(10) } });
     for (const load of loads) {
       const update = async (): Promise<unknown> => load.size > 0 && g.update({ edges: { e: stream.take(load.size) } });
       const measured = await during(() => latency(run, perSecond, 10), update, load.perSecond);

@@ -1,4 +1,3 @@
-import { MASKED } from "./column.ts";
 import { type Csr, END, LIMIT, LOOPS, START } from "./csr.ts";
 import { gatherWords } from "./gather.ts";
 import { NONE, Reviser } from "./revisions.ts";
@@ -64,7 +63,7 @@ export class CsrEditor {
     const unused = this.#scratch.subarray(3 * count);
     const read = unused.subarray(0, count);
     gatherWords(this.#rows.records, this.#rows.newestOf(vertices, rows), 0, read);
-    for (let i = 0; i < count; i++) read[i] = rows[i] === NONE ? vertices[i] : MASKED;
+    for (let i = 0; i < count; i++) read[i] = rows[i] === NONE ? vertices[i] : 0;
     gatherWords(this.#offsets, read, 0, read);
     for (let i = 0; i < count; i++) rows[i] = this.#open(vertices[i]);
     const { records } = this.#rows;

@@ -14,6 +14,8 @@ export class Runtime {
   readonly #pools = new Map<number, WorkerPool>();
   #executor?: Executor;
   #closed = false;
+  /** The next turn of the event loop, if a batch has been made on this thread since the last. */
+  #turn?: Promise<void>;
 
   /** A view of a graph runs on the threads of its `owner`, and closes with it. */
   constructor(
@@ -45,8 +47,7 @@ export class Runtime {
   runner(workers: number): Runner {
     if (this.owner) return this.owner.runner(workers);
     return async (task) => {
-      // Without a turn of the event loop, sampling on this thread would starve its timers and signals.
-      if (workers === 0) await setImmediate();
+      if (workers === 0) await this.#letLoopTurn();
       this.checkOpen();
       if (workers === 0) {
         this.#executor ??= new Executor();
@@ -56,6 +57,14 @@ export class Runtime {
       this.#pools.set(workers, pool);
       return pool.run(task);
     };
+  }
+
+  /** Batch after batch on this thread would starve its timers and signals. The first of a turn need not wait. */
+  async #letLoopTurn(): Promise<void> {
+    await this.#turn;
+    this.#turn ??= setImmediate().then(() => {
+      this.#turn = undefined;
+    });
   }
 
   async close(): Promise<void> {

@@ -62,7 +62,7 @@ export class EdgeFinder {
     this.#scratch = scratch;
     const [a, b] = [rowsAt(bySrc, src, scratch), rowsAt(byDst, dst, scratch)];
     const ahead = scratch.make(Int32Array, src.length);
-    // Read ahead, so that the cache misses overlap.
+    // Read ahead, so that the cache misses overlap. A row that is not needed reads position 0: a mask would cost a branch.
     for (const [own, other, { targets }] of [
       [a, b, bySrc],
       [b, a, byDst],
@@ -70,9 +70,7 @@ export class EdgeFinder {
       for (const isEnd of [0, 1]) {
         for (let i = 0; i < src.length; i++)
           ahead[i] =
-            own.counts[i] > 0 && own.counts[i] <= other.counts[i]
-              ? own.starts[i] + isEnd * (own.counts[i] - 1)
-              : MASKED;
+            own.counts[i] > 0 && own.counts[i] <= other.counts[i] ? own.starts[i] + isEnd * (own.counts[i] - 1) : 0;
         gatherWords(targets, ahead, 0, ahead);
       }
     }

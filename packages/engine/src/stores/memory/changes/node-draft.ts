@@ -67,7 +67,7 @@ export class NodeDraft {
 
   *put(part: Part): Work<void> {
     const [given, ids] = [this.#rows.conform(part), part.columns.id];
-    yield* inRanges(part.count, PIECE / 4, (from, to) => {
+    yield* inRanges(part.count, PIECE / 2, (from, to) => {
       const picks = new Int32Array(to - from).map((_, i) => from + i);
       const vertices = this.find(ids, from, new Int32Array(to - from)).map((known, i) => {
         const row = from + i;

@@ -11,7 +11,7 @@ import type { TypeChanges } from "../../../updates/options.ts";
 import { type Columns, plainColumn, type Table } from "../tables.ts";
 
 /** Rows that are put together at a time. */
-export const PIECE = 512;
+export const PIECE = 256;
 
 /** The columns that a draft's owner fills in. */
 export const NOT_DATA = ["src", "dst", "version", "set"];
