@@ -6,6 +6,8 @@ export interface Latency {
   readonly median: number;
   readonly p99: number;
   readonly worst: number;
+  /** From the call to its result, without the wait for the thread. */
+  readonly "p99 of the call": number;
 }
 
 /** Sleeps for each gap in turn, more finely than a timer can, and sends the moment at which it woke. */
@@ -24,20 +26,22 @@ const CLOCK = `
 export async function latency(request: () => Promise<void>, perSecond: number, seconds: number): Promise<Latency> {
   const rng = new Rng(1);
   const gaps = new Float64Array(perSecond * seconds).map(() => (-1000 / perSecond) * Math.log(1 - rng.fraction()));
-  const times = new Float64Array(gaps.length);
+  const [times, calls] = [new Float64Array(gaps.length), new Float64Array(gaps.length)];
   const clock = new Worker(CLOCK, { eval: true, workerData: gaps, execArgv: [] });
   await new Promise<void>((resolve, reject) => {
     let done = 0;
     clock.on("error", reject).on("message", (sent: number) => {
+      const called = performance.now();
       request().then(() => {
+        calls[done] = performance.now() - called;
         times[done++] = Number(process.hrtime.bigint()) / 1e6 - sent;
         if (done === times.length) resolve();
       }, reject);
     });
   });
-  times.sort();
-  const at = (share: number): number => Number(times[Math.ceil(share * times.length) - 1].toFixed(2));
-  return { median: at(0.5), p99: at(0.99), worst: at(1) };
+  const at = (all: Float64Array, share: number): number =>
+    Number(all.sort()[Math.ceil(share * all.length) - 1].toFixed(2));
+  return { median: at(times, 0.5), p99: at(times, 0.99), worst: at(times, 1), "p99 of the call": at(calls, 0.99) };
 }
 
 /** Runs `step` so many times a second while `measure` runs. */

@@ -1,55 +1,69 @@
 import { type Allocator, copyOf } from "../../columns/column.ts";
 import { type Csr, END, LOOPS, START } from "../../columns/csr.ts";
 import { gatherWords } from "../../columns/gather.ts";
-import { NONE, recordsOf } from "../../columns/revisions.ts";
+import { NONE, type Revisions, recordsOf } from "../../columns/revisions.ts";
 import type { Degrees, Past } from "../store.ts";
 import type { Adjacency } from "./sampler.ts";
 import { Window } from "./window.ts";
 
-/** Reads one number about each vertex's row: from its record if the row has moved, and otherwise from `settled`. */
-function rowReader(
-  { moved }: Csr,
-  vertices: Int32Array,
-  into: Allocator,
-): (field: number, settled: Int32Array) => Int32Array {
-  const make = (): Int32Array => into.make(Int32Array, vertices.length);
-  if (!moved) return (_, settled) => gatherWords(settled, vertices, 0, make());
-  // In passes, like the hop itself, so that the cache misses overlap.
-  const records = recordsOf(moved, vertices, make());
-  const [changed, unchanged] = [make(), make()];
-  let [changes, others] = [0, 0];
-  for (let row = 0; row < vertices.length; row++) {
-    if (records[row] === NONE) unchanged[others++] = vertices[row];
-    else changed[changes++] = records[row];
-  }
-  const [ofChanged, ofUnchanged] = [make(), make()];
-  return (field, settled) => {
-    gatherWords(moved.records.subarray(field), changed.subarray(0, changes), 0, ofChanged);
-    gatherWords(settled, unchanged.subarray(0, others), 0, ofUnchanged);
-    const out = make();
-    for (let row = 0, a = 0, b = 0; row < out.length; row++)
-      out[row] = records[row] === NONE ? ofUnchanged[b++] : ofChanged[a++];
-    return out;
-  };
+/** Vertices at a time: few enough that what is read ahead for them stays in the cache. */
+const BLOCK = 256;
+
+interface Bounds {
+  readonly starts: Int32Array;
+  readonly ends: Int32Array;
+  readonly loops?: Int32Array;
 }
 
-/** Where each vertex's edges start and how many there are, within its row's time window. */
+/** Fills in the bounds of rows that may have moved. Each block is read ahead, so that its cache misses overlap. */
+function readMoved(
+  { offsets, selfLoops }: Csr,
+  moved: Revisions,
+  vertices: Int32Array,
+  { starts, ends, loops }: Bounds,
+): void {
+  const { records } = moved;
+  for (let from = 0; from < vertices.length; from += BLOCK) {
+    const own = vertices.subarray(from, from + BLOCK);
+    const found = recordsOf(moved, own, starts.subarray(from, from + BLOCK));
+    const ahead = ends.subarray(from, from + BLOCK);
+    gatherWords(records, found, 0, ahead);
+    for (let i = 0; i < own.length; i++) ahead[i] = found[i] === NONE ? own[i] : 0;
+    gatherWords(offsets, ahead, 0, ahead);
+    for (let row = from; row < from + own.length; row++) {
+      const at = starts[row];
+      const vertex = vertices[row];
+      starts[row] = at !== NONE ? records[at + START] : vertex < 0 ? 0 : offsets[vertex];
+      ends[row] = at !== NONE ? records[at + END] : offsets[vertex + 1];
+      if (loops) loops[row] = at !== NONE ? records[at + LOOPS] : (selfLoops?.[vertex] ?? 0);
+    }
+  }
+}
+
+/** Where each vertex's edges start and how many there are, within its row's time window. `loops` gets all its self loops. */
 export function findRows(
   { csr, timeline }: Adjacency,
   vertices: Int32Array,
   past: Past | undefined,
   into: Allocator,
-  read = rowReader(csr, vertices, into),
+  loops?: Int32Array,
 ): { starts: Int32Array; counts: Int32Array } {
-  const [starts, counts] = [read(START, csr.offsets), read(END, csr.offsets.subarray(1))];
+  const starts = into.make(Int32Array, vertices.length);
+  const ends = into.make(Int32Array, vertices.length);
+  if (csr.moved) readMoved(csr, csr.moved, vertices, { starts, ends, loops });
+  else {
+    gatherWords(csr.offsets, vertices, 0, starts);
+    gatherWords(csr.offsets.subarray(1), vertices, 0, ends);
+    if (loops && csr.selfLoops) gatherWords(csr.selfLoops, vertices, 0, loops);
+  }
   const window = new Window(timeline, past);
   for (let row = 0; !window.isOpen && row < vertices.length; row++) {
-    if (counts[row] === starts[row]) continue;
-    counts[row] = window.at(row).endIn(csr.edges, starts[row], counts[row]);
-    starts[row] = window.startIn(csr.edges, starts[row], counts[row]);
+    if (ends[row] === starts[row]) continue;
+    ends[row] = window.at(row).endIn(csr.edges, starts[row], ends[row]);
+    starts[row] = window.startIn(csr.edges, starts[row], ends[row]);
   }
-  for (let row = 0; row < vertices.length; row++) counts[row] -= starts[row];
-  return { starts, counts };
+  for (let row = 0; row < vertices.length; row++) ends[row] -= starts[row];
+  return { starts, counts: ends };
 }
 
 /** The results come from `into`, and what is needed on the way from `scratch`. */
@@ -61,9 +75,8 @@ export function degreesOf(
   scratch: Allocator,
 ): Degrees {
   const { csr } = adjacency;
-  const read = rowReader(csr, vertices, scratch);
-  const { starts, counts } = findRows(adjacency, vertices, past, scratch, read);
-  const selfLoops = csr.selfLoops && copyOf(read(LOOPS, csr.selfLoops), into);
+  const selfLoops = csr.selfLoops && into.make(Int32Array, vertices.length);
+  const { starts, counts } = findRows(adjacency, vertices, past, scratch, selfLoops);
   for (const [row, loops] of (past && selfLoops?.entries()) ?? []) {
     if (!selfLoops || loops === 0) continue;
     selfLoops[row] = csr.targets
