@@ -32,7 +32,7 @@ const mean = (values: readonly number[]): number => values.reduce((sum, value) =
 
 async function withinAPointOfPyg(): Promise<Target> {
   const python = join(BENCH_HOME, "pyg", "bin", "python");
-  if (!existsSync(python)) return { why: "run bench/peers/setup-pyg.sh to compare with PyG" };
+  if (!existsSync(python)) return { why: "run bench/peers/setup.sh pyg to compare with PyG" };
   const { stdout } = await run(python, [near("peers/pyg_rgcn.py"), resolve(data as string, "imdb")], {
     env: { ...process.env, OMP_NUM_THREADS: "1" },
   });
