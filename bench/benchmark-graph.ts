@@ -1,9 +1,6 @@
-import { closeSync, existsSync, mkdirSync, openSync, writeFileSync, writeSync } from "node:fs";
-import { join } from "node:path";
 import { permutation, Rng } from "@hopgraph/engine/internal";
-import { BENCH_HOME } from "./home.ts";
+import { graphFiles } from "./graph-files.ts";
 
-export const FEATURES = 100;
 const SEED = 1;
 
 /** Draws the rank `r` of a vertex with probability proportional to (r + 50)^-0.6. */
@@ -44,45 +41,8 @@ function drawEdges(vertices: number, count: number): Int32Array {
   return ends;
 }
 
-export function writeCsv(path: string, header: string, rows: number, line: (row: number) => string): void {
-  const file = openSync(path, "w");
-  writeSync(file, `${header}\n`);
-  for (let first = 0; first < rows; first += 10_000) {
-    writeSync(file, Array.from({ length: Math.min(10_000, rows - first) }, (_, i) => `${line(first + i)}\n`).join(""));
-  }
-  closeSync(file);
-}
-
-/**
- * Makes the benchmark graph unless it is there already, and returns its folder: a million vertices times `scale`, with
- * 12.5 undirected edges and 100 features each. It is written as CSV with a manifest, and as raw arrays for the peers.
- */
+/** The folder of the benchmark graph: a million vertices times `scale`, with 12.5 undirected edges each. */
 export function benchmarkGraph(scale: number): string {
   const vertices = Math.round(1_000_000 * scale);
-  const edges = Math.round(12.5 * vertices);
-  const folder = join(BENCH_HOME, `graph-${vertices}`);
-  if (existsSync(join(folder, "graph.json"))) return folder;
-  console.error(`Generating the benchmark graph in ${folder}`);
-  mkdirSync(folder, { recursive: true });
-
-  const ends = drawEdges(vertices, edges);
-  writeFileSync(join(folder, "edges.i32"), ends);
-  writeCsv(join(folder, "edges.csv"), "src,dst", edges, (row) => `${ends[row]},${ends[edges + row]}`);
-
-  const rng = new Rng(SEED, 3);
-  const texts = Array.from({ length: 2001 }, (_, step) => String((step - 1000) / 1000));
-  const features = new Float32Array(vertices * FEATURES);
-  writeCsv(join(folder, "nodes.csv"), "id,x", vertices, (row) => {
-    const cells = Array.from({ length: FEATURES }, () => texts[rng.below(texts.length)]);
-    features.set(cells.map(Number), row * FEATURES);
-    return `${row},${cells.join(" ")}`;
-  });
-  writeFileSync(join(folder, "features.f32"), features);
-
-  const manifest = {
-    nodes: { v: { source: "nodes.csv", attrs: { x: { type: "vector", size: FEATURES } } } },
-    edges: { e: { source: "edges.csv", from: "v", to: "v", directed: false } },
-  };
-  writeFileSync(join(folder, "graph.json"), JSON.stringify(manifest));
-  return folder;
+  return graphFiles(`graph-${vertices}`, () => ({ vertices, ends: drawEdges(vertices, Math.round(12.5 * vertices)) }));
 }

@@ -1,6 +1,6 @@
 // `npm run bench:embedding`: the time of one training step on tables of different sizes, in interleaved rounds.
 import { Adam, Embedding, tf } from "hopgraph/nn";
-import { median } from "./measurement.ts";
+import { median } from "./median.ts";
 
 const [DIM, IDS, STEPS, ROUNDS] = [16, 2048, 50, 9];
 

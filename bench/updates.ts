@@ -8,7 +8,7 @@ import { LinkPredictor } from "hopgraph/nn";
 import { benchmarkGraph } from "./benchmark-graph.ts";
 import { BENCH_HOME } from "./home.ts";
 import { during, latency } from "./latency.ts";
-import { median } from "./measurement.ts";
+import { median } from "./median.ts";
 import { UpdateStream } from "./update-stream.ts";
 
 const misses: string[] = [];

@@ -30,11 +30,14 @@ function subgraphData(result: SubgraphResult, step: SubgraphStep, schema: Schema
     step.types[t],
     part(rowData(rows, { table: schema.nodes[step.types[t]] }), integers({ index, perHop, graphIndex, distances })),
   ]);
-  const edges: Named = result.edges.map(({ rows, edgeIndex, index, perHop, degrees }, r) => {
+  const edges: Named = result.edges.map(({ rows, edgeIndex, index, perHop, totals }, r) => {
     const { name, route } = step.relations[r];
     return [
       name,
-      part(rowData(rows, { table: schema.edges[route.edge] }), integers({ edgeIndex, index, perHop, degrees })),
+      part(
+        rowData(rows, { table: schema.edges[route.edge] }),
+        integers({ edgeIndex, index, perHop, degrees: totals?.degrees }),
+      ),
     ];
   });
   const seedEdges = asLists(integers({ seedEdges: result.seedEdges }));

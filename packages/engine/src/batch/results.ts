@@ -8,6 +8,8 @@ export interface VerticesResult extends Layout {
   readonly kind: "vertices";
   readonly index: Int32Array;
   readonly rows: Rows;
+  /** Where ids are read on demand: reads them for a copy of `index`, even after the batch is released. */
+  readonly idsAt?: (index: Int32Array) => Column;
 }
 
 export interface EdgesResult extends Layout {
@@ -19,13 +21,17 @@ export interface EdgesResult extends Layout {
   readonly dst: Column;
 }
 
-export interface RelationResult extends SubgraphEdges, Degrees {
+export interface RelationResult extends SubgraphEdges {
   readonly rows: Rows;
+  /** The receivers' degrees in the whole graph. Absent only until `onDemand` has seen the batch. */
+  readonly totals?: Degrees;
+  /** As `idsAt`. */
+  readonly totalsAt?: (index: Int32Array) => Degrees;
 }
 
 export interface SubgraphResult {
   readonly kind: "subgraph";
-  readonly vertices: readonly (SubgraphVertices & { readonly rows: Rows })[];
+  readonly vertices: readonly (SubgraphVertices & Pick<VerticesResult, "rows" | "idsAt">)[];
   readonly edges: readonly RelationResult[];
   readonly seedEdges?: Int32Array;
   readonly numGraphs?: number;
@@ -38,6 +44,8 @@ export type Results = ReadonlyMap<string, Result>;
 export function copyResult<T>(value: T): T {
   if (ArrayBuffer.isView(value)) return (value as unknown as Uint8Array).slice() as T;
   if (Array.isArray(value)) return value.map(copyResult) as T;
+  // A copy has read all that was left for later, and must not hold on to the graph.
+  if (typeof value === "function") return undefined as T;
   if (typeof value !== "object" || value === null) return value;
   return Object.fromEntries(Object.entries(value).map(([key, inner]) => [key, copyResult(inner)])) as T;
 }

@@ -4,7 +4,7 @@ import type { Column } from "../columns/column.ts";
 import { decodeText } from "../columns/dictionary.ts";
 import { type Attr, attrOf, type Ids, idsOf, type Labels, labelsOf } from "./attributes.ts";
 import type { Lease } from "./lease.ts";
-import type { EdgesResult, VerticesResult } from "./results.ts";
+import { copyResult, type EdgesResult, type VerticesResult } from "./results.ts";
 import { slotTable } from "./to-arrow.ts";
 
 export type AttrTypes = Record<string, AttrType>;
@@ -134,12 +134,14 @@ export class Vertices<I = "int" | "text", T extends AttrTypes = AttrTypes> exten
   }
 
   /** @internal Reads the id of a slot as text, from a copy that outlives the batch. */
-  idReader(): (slot: number) => string {
-    const column = this.result.rows.ids as Column;
-    const values = column.values.slice();
-    if (column.layout === "dense") return (slot) => String(values[slot]);
-    const offsets = column.offsets.slice();
-    return (slot) => decodeText(values as Uint8Array, offsets[slot], offsets[slot + 1]);
+  idReader(index: Int32Array): (slot: number) => string {
+    const { idsAt, rows } = this.result;
+    let column = idsAt ? undefined : copyResult(rows.ids);
+    return (slot) => {
+      column ??= idsAt?.(index) as Column;
+      if (column.layout === "dense") return String(column.values[slot]);
+      return decodeText(column.values as Uint8Array, column.offsets[slot], column.offsets[slot + 1]);
+    };
   }
 }
 

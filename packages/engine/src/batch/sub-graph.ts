@@ -1,8 +1,9 @@
 import { HopgraphError, type Relation, type Schema, type SubgraphStep, show } from "@hopgraph/gsl";
 import type { Table } from "apache-arrow";
+import type { Degrees } from "../stores/store.ts";
 import { type Attr, attrOf, type Ids, type Labels, labelsOf } from "./attributes.ts";
 import type { Lease } from "./lease.ts";
-import type { RelationResult, SubgraphResult } from "./results.ts";
+import { copyResult, type RelationResult, type SubgraphResult } from "./results.ts";
 import { Vertices } from "./slot-view.ts";
 
 /** The edges of one relation of a SubGraph, in the direction of messages. */
@@ -27,8 +28,8 @@ export interface Messages {
   readonly attrs: Readonly<Record<string, Attr>>;
 }
 
-function messagesOf({ rows, perHop, ...result }: RelationResult, { route }: Relation, schema: Schema): Messages {
-  const table = schema.edges[route.edge];
+function messagesOf(result: RelationResult, { route }: Relation, schema: Schema, lease: Lease): Messages {
+  const [{ rows, perHop }, table] = [result, schema.edges[route.edge]];
   return {
     edge: route.edge,
     from: route.to,
@@ -36,8 +37,12 @@ function messagesOf({ rows, perHop, ...result }: RelationResult, { route }: Rela
     edgeIndex: result.edgeIndex,
     numEdges: result.edgeIndex.length / 2,
     edgesPerHop: perHop,
-    degrees: result.degrees,
-    selfLoops: result.selfLoops,
+    get degrees(): Int32Array {
+      return (lease.read(result).totals as Degrees).degrees;
+    },
+    get selfLoops(): Int32Array | undefined {
+      return lease.read(result).totals?.selfLoops;
+    },
     label: rows.label && table.label && labelsOf(rows.label, table.label),
     weight: rows.weight?.values as Float32Array | undefined,
     time: rows.time?.values as Float64Array | undefined,
@@ -80,6 +85,7 @@ export class SubGraph {
   readonly #result: SubgraphResult;
   readonly #lease: Lease;
   readonly #types: readonly string[];
+  readonly #relations: readonly Relation[];
   readonly #nodes: Readonly<Record<string, Members>>;
   readonly #edges: Readonly<Record<string, Messages>>;
 
@@ -88,16 +94,17 @@ export class SubGraph {
     this.#result = result;
     this.#lease = lease;
     this.#types = step.types;
+    this.#relations = step.relations;
     this.#nodes = Object.fromEntries(
-      result.vertices.map(({ index, rows, graphIndex, distances }, t) => {
+      result.vertices.map(({ index, rows, idsAt, graphIndex, distances }, t) => {
         const type = step.types[t];
         const origin = { lease, type, table: schema.nodes[type] };
-        const vertices = new Vertices({ kind: "vertices", index, rows, shape: [index.length] }, origin);
+        const vertices = new Vertices({ kind: "vertices", index, rows, idsAt, shape: [index.length] }, origin);
         return [type, Object.assign(vertices, { graphIndex, distances })];
       }),
     );
     this.#edges = Object.fromEntries(
-      step.relations.map((relation, r) => [relation.name, messagesOf(result.edges[r], relation, schema)]),
+      step.relations.map((relation, r) => [relation.name, messagesOf(result.edges[r], relation, schema, lease)]),
     );
   }
 
@@ -181,6 +188,17 @@ export class SubGraph {
   /** Each vertex's degree in the whole graph, however few of its edges were sampled. */
   get degrees(): Int32Array {
     return only(this.edges, "edges", "degrees").degrees;
+  }
+
+  /** @internal Reads the degrees of a relation's receivers, even after the release. `index` is a copy of theirs. */
+  degreeReader(name: string, index: Int32Array): () => Degrees {
+    const result = this.#lease.read(this.#result).edges[this.#relations.findIndex((each) => each.name === name)];
+    const { totalsAt } = result;
+    let totals = totalsAt ? undefined : copyResult(result.totals);
+    return () => {
+      totals ??= totalsAt?.(index);
+      return totals as Degrees;
+    };
   }
 
   /** A table with a row for each vertex. */

@@ -64,11 +64,10 @@ export interface Rows {
   readonly attrs: Readonly<Record<string, Column>>;
 }
 
-/** The same columns, each passed through `change`, with only the attributes in `select` if that is given. */
+/** The same columns but the ids, each passed through `change`, with only the attributes in `select` if that is given. */
 export function mapRows(rows: Rows, change: <C extends Column>(column: C) => C, select?: readonly string[]): Rows {
   const names = select?.filter((name) => Object.hasOwn(rows.attrs, name)) ?? Object.keys(rows.attrs);
   return {
-    ids: rows.ids && change(rows.ids),
     label: rows.label && change(rows.label),
     weight: rows.weight && change(rows.weight),
     time: rows.time && change(rows.time),

@@ -1,5 +1,5 @@
 import { type Csr, END, LIMIT, LOOPS, START } from "./csr.ts";
-import { gatherWords } from "./gather.ts";
+import { gatherWords, touchRuns } from "./gather.ts";
 import { NONE, Reviser } from "./revisions.ts";
 import { extended, ROOMY, roomOf } from "./room.ts";
 
@@ -57,11 +57,10 @@ export class CsrEditor {
   /** Adds some entries. Each pass reads ahead what the next needs, so that the cache misses overlap. */
   add(vertices: Int32Array, targets: Int32Array, edges: Int32Array): void {
     const count = vertices.length;
-    if (this.#scratch.length < 5 * count) this.#scratch = new Int32Array(5 * count);
+    if (this.#scratch.length < 3 * count) this.#scratch = new Int32Array(3 * count);
     const rows = this.#scratch.subarray(0, count);
-    const places = this.#scratch.subarray(count, 3 * count);
-    const unused = this.#scratch.subarray(3 * count);
-    const read = unused.subarray(0, count);
+    const read = this.#scratch.subarray(count, 2 * count);
+    const counts = this.#scratch.subarray(2 * count, 3 * count);
     gatherWords(this.#rows.records, this.#rows.newestOf(vertices, rows), 0, read);
     for (let i = 0; i < count; i++) read[i] = rows[i] === NONE ? vertices[i] : 0;
     gatherWords(this.#offsets, read, 0, read);
@@ -69,11 +68,12 @@ export class CsrEditor {
     const { records } = this.#rows;
     for (let i = 0; i < count; i++) {
       const end = records[rows[i] + END];
-      places[i] = end - 1;
-      places[count + i] = end === records[rows[i] + LIMIT] ? records[rows[i] + START] : end - 1;
+      const isFull = end === records[rows[i] + LIMIT];
+      read[i] = isFull ? records[rows[i] + START] : end;
+      counts[i] = isFull ? end - read[i] : 1;
     }
-    gatherWords(this.#targets, places, 0, unused);
-    gatherWords(this.#edges, places, 0, unused);
+    touchRuns(this.#targets, read, counts);
+    touchRuns(this.#edges, read, counts);
     for (let i = 0; i < count; i++) this.#add(rows[i], vertices[i], targets[i], edges[i]);
   }
 

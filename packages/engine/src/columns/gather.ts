@@ -60,6 +60,25 @@ export function touchRows(source: Int32Array, width: number, index: Int32Array, 
   sink[0] = sum;
 }
 
+/** Cache lines of a run that are read ahead. The processor follows a longer one by itself. */
+const LINES = 8;
+let places = new Int32Array();
+
+/** As `touchRows`, for runs of any length. */
+export function touchRuns(source: Int32Array, starts: Int32Array, counts: Int32Array): void {
+  if (places.length < (LINES + 1) * starts.length) places = new Int32Array((LINES + 1) * starts.length);
+  const lines = places;
+  let used = 0;
+  for (let i = 0; i < starts.length; i++) {
+    if (counts[i] === 0) continue;
+    const last = starts[i] + Math.min(counts[i], 16 * LINES) - 1;
+    for (let at = starts[i]; at < last; at += 16) lines[used++] = at;
+    lines[used++] = last;
+  }
+  const wanted = lines.subarray(0, used);
+  gatherWords(source, wanted, 0, wanted);
+}
+
 function copyRows(
   source: Int32Array,
   width: number,

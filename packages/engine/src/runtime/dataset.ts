@@ -3,6 +3,7 @@ import { Batch } from "../batch/batch.ts";
 import { batchCount } from "./batch-seeds.ts";
 import { type DatasetOptions, type Settings, settingsOf } from "./dataset-options.ts";
 import { type GivenPairs, givenPairs } from "./given-pairs.ts";
+import { onDemand } from "./on-demand.ts";
 import { prefetch } from "./prefetch.ts";
 import { prepareJob, withSource } from "./prepare.ts";
 import type { Runtime } from "./runtime.ts";
@@ -57,7 +58,7 @@ export class Dataset<G extends GraphTypes = GraphTypes, A extends Aliases = Alia
       const first = memory instanceof SharedArrayBuffer ? memory : buffers[0];
       return new Batch(
         { plan: this.#plan, schema: store.schema, version: store.version, epoch, number: batch },
-        results,
+        onDemand(results, job),
         () => pool.give(first, workers > 0),
       );
     };

@@ -53,7 +53,13 @@ export class Executor {
         ),
       );
       if (step.alias === undefined) continue;
-      const result = await fetchResult(reader, step, slots[i], out, i > 0 || !job.seeds.pairs);
+      const result = await fetchResult(
+        { reader, isAtHand: job.snapshot.isAtHand },
+        step,
+        slots[i],
+        out,
+        i > 0 || !job.seeds.pairs,
+      );
       results.set(
         step.alias,
         i === 0 && job.seeds.times && context.past ? asOf(result, context.past.times, out) : result,

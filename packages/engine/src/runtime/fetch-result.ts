@@ -1,40 +1,41 @@
 import { type Route, type Step, type SubgraphStep, type TableRef, tablesOf, yieldOf } from "@hopgraph/gsl";
-import type { EdgesResult, Result, SubgraphResult, VerticesResult } from "../batch/results.ts";
-import { type Allocator, type Column, copyOf, type Rows } from "../columns/column.ts";
+import type { Result, SubgraphResult } from "../batch/results.ts";
+import { type Allocator, copyOf, type Rows } from "../columns/column.ts";
 import { merged } from "../merged.ts";
 import type { EdgeSlots, Layout, Slots, SubgraphSlots, VertexSlots } from "../operators/operator.ts";
 import { pastOf } from "../operators/rows.ts";
 import type { Reader } from "../stores/store.ts";
 import { metapathIds } from "./metapath-ids.ts";
 
+interface Source {
+  readonly reader: Reader;
+  /** Whether what `onDemand` can read later may be left out. */
+  readonly isAtHand: boolean;
+}
+
 /** Turns the indices of a returned step into its part of a batch, with everything in `out`. Given pairs are not stored. */
 export async function fetchResult(
-  reader: Reader,
+  { reader, isAtHand }: Source,
   step: Step,
   slots: Slots,
   out: Allocator,
   isStored: boolean,
 ): Promise<Result> {
   const held = yieldOf(step);
-  if (slots.kind === "subgraph") return fetchSubgraph(reader, step as SubgraphStep, slots, out);
+  if (slots.kind === "subgraph") return fetchSubgraph({ reader, isAtHand }, step as SubgraphStep, slots, out);
   if (held.kind === "metapath") {
     const ids = await metapathIds(reader, held.types, slots.index, slots.shape[1], out);
     return { kind: "vertices", shape: slots.shape, index: copyOf(slots.index, out), rows: { ids, attrs: {} } };
   }
-  const common = merged(layoutOf(slots, out), {
-    index: copyOf(slots.index, out),
-    rows: isStored ? await fetchRows(reader, step, slots, out) : { attrs: {} },
-  });
-  if (slots.kind === "vertices") return { kind: "vertices", ...common } satisfies VerticesResult;
+  const [{ shape, offsets }, index] = [layoutOf(slots, out), copyOf(slots.index, out)];
+  const rows = isStored ? await fetchRows(reader, step, slots, out) : { attrs: {} };
+  if (slots.kind === "vertices") {
+    const ids = await reader.ids(tablesOf(step)[0].type, slots.index, out);
+    return { kind: "vertices", shape, offsets, index, rows: { ids, ...rows } };
+  }
   const { from, to } = (held as { route: Route }).route;
-  const idsOf = async (type: string, index: Int32Array): Promise<Column> =>
-    (await reader.rows({ of: "nodes", type }, index, [], out)).ids as Column;
-  return {
-    kind: "edges",
-    ...common,
-    src: await idsOf(from, slots.src),
-    dst: await idsOf(to, slots.dst),
-  } satisfies EdgesResult;
+  const [src, dst] = [await reader.ids(from, slots.src, out), await reader.ids(to, slots.dst, out)];
+  return { kind: "edges", shape, offsets, index, rows, src, dst };
 }
 
 /** A shape of `[rows, k]` says all that its offsets would. */
@@ -56,15 +57,16 @@ async function fetchRows(
 }
 
 async function fetchSubgraph(
-  reader: Reader,
+  { reader, isAtHand }: Source,
   step: SubgraphStep,
   slots: SubgraphSlots,
   out: Allocator,
 ): Promise<SubgraphResult> {
-  const fetch = async (table: TableRef, index: Int32Array): Promise<{ index: Int32Array; rows: Rows }> => ({
-    index: copyOf(index, out),
-    rows: await reader.rows(table, index, step.select, out),
-  });
+  const fetch = async (table: TableRef, index: Int32Array): Promise<{ index: Int32Array; rows: Rows }> => {
+    const rows = await reader.rows(table, index, step.select, out);
+    const ids = table.of === "nodes" && !isAtHand && (await reader.ids(table.type, index, out));
+    return { index: copyOf(index, out), rows: ids ? { ids, ...rows } : rows };
+  };
   const vertices = slots.vertices.map(async ({ index, perHop, graphIndex, distances }, t) => ({
     perHop,
     graphIndex: graphIndex && copyOf(graphIndex, out),
@@ -78,7 +80,7 @@ async function fetchSubgraph(
     return {
       perHop,
       edgeIndex: copyOf(edgeIndex, out),
-      ...(await reader.degrees(route, receivers.index, past, out)),
+      ...((past || !isAtHand) && { totals: await reader.degrees(route, receivers.index, past, out) }),
       ...(index ? await fetch({ of: "edges", type: route.edge }, index) : { rows: { attrs: {} } }),
     };
   });

@@ -14,7 +14,7 @@ export async function metapathIds(
   const byType = new Map<string, ReturnType<typeof idsOf>>();
   for (const type of new Set(types)) {
     const own = index.map((vertex, slot) => (typeAt(slot) === type ? vertex : MASKED));
-    byType.set(type, idsOf((await reader.rows({ of: "nodes", type }, own, [], HEAP)).ids as Column, own));
+    byType.set(type, idsOf(await reader.ids(type, own, HEAP), own));
   }
   const idAt = (slot: number): bigint | string | null | undefined => byType.get(typeAt(slot))?.[slot];
 

@@ -14,7 +14,7 @@ import type {
   TableRef,
   Temporal,
 } from "@hopgraph/gsl";
-import type { Allocator, Rows } from "../columns/column.ts";
+import type { Allocator, Column, Rows } from "../columns/column.ts";
 import type { Rng } from "../random/rng.ts";
 
 // The contract between the runtime and wherever a graph lives. Every call covers a whole frontier, so that a remote
@@ -75,6 +75,8 @@ export interface Seeds {
 /** Small, and survives `postMessage`: it travels with every task. */
 export interface Snapshot {
   readonly store: "memory";
+  /** Whether its readers answer at once, for as long as it is held. */
+  readonly isAtHand: boolean;
   /** For an edge type that has been split: the others that hold its edges reversed. */
   readonly mirrors: ReadonlyMap<string, readonly string[]>;
 }
@@ -98,7 +100,8 @@ export interface Reader {
   degrees(route: Route, vertices: Int32Array, past: Past | undefined, into: Allocator): Awaitable<Degrees>;
   /** The vertices that edges join, as stored. */
   ends(edge: string, index: Int32Array, into: Allocator): Awaitable<{ src: Int32Array; dst: Int32Array }>;
-  /** Ids, labels, weights, times, and those attributes of `select` that the table has, or all. */
+  ids(type: string, index: Int32Array, into: Allocator): Awaitable<Column>;
+  /** Labels, weights, times, and those attributes of `select` that the table has, or all. */
   rows(table: TableRef, index: Int32Array, select: readonly string[] | undefined, into: Allocator): Awaitable<Rows>;
   /** Dense attributes, reduced over each run of `index` that `offsets` marks. */
   reduce(request: ReduceRequest, into: Allocator): Awaitable<Rows["attrs"]>;

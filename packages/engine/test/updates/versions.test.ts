@@ -9,6 +9,23 @@ import { all } from "./yields.ts";
 const path = (n) => range(n - 1).map((id) => [id, id + 1]);
 
 describe("versions", () => {
+  it.each([0, 1])(
+    "give a subgraph's ids and degrees as they were, however late they are read (%i)",
+    async (workers) => {
+      await using g = await simpleGraph(6, path(6));
+      const query = g.V("v").subgraph("e", ["all", "all"]).alias("s").values();
+      const batch = await g.sample(query, { ids: [2], workers });
+      await g.update({ removeNodes: { v: [0, 3] }, edges: { e: [[2, 5]] } });
+      await g.compact();
+      const copy = batch.clone();
+      const { edges } = batch.subGraph("s");
+      batch.release();
+      expect(() => edges.rev_e.degrees).toThrow(/released/);
+      expect([...copy.subGraph("s").ids]).toEqual([2n, 3n, 4n]);
+      expect([...copy.subGraph("s").degrees]).toEqual([1, 1, 1]);
+    },
+  );
+
   it.each([0, 2])("keep an epoch at the one it began with, through a compaction, with %i workers", async (workers) => {
     await using g = await simpleGraph(6, path(6));
     const query = g.V("v").batch(1).alias("v").outV("e").sample("all").alias("n").values();

@@ -10,12 +10,12 @@ import { Linear } from "./linear.ts";
 
 /** `D̂^-½ Â D̂^-½` for the block's rows. Each row ends with the entry that brings its self loops to exactly one. */
 function normalisedAdjacency({ links, shape, numEdges }: Block): SparseMatrix {
-  const { offsets, senders, degrees, selfLoops, isOneSet } = links;
-  if (!degrees || !isOneSet)
+  const { offsets, senders, totals, isOneSet } = links;
+  if (!totals || !isOneSet)
     throw badArgument(
       'GcnConv needs a SubGraph of one vertex type. Elsewhere, use SageConv with the aggregator "gcn".',
     );
-  const [outputs, inputs] = shape;
+  const [[outputs, inputs], { degrees, selfLoops }] = [shape, totals()];
   const added = (vertex: number): number => 1 - (selfLoops?.[vertex] ?? 0);
   const norms = new Float32Array(inputs).map((_, vertex) => 1 / Math.sqrt(degrees[vertex] + added(vertex)));
   const [columns, values] = [new Int32Array(numEdges + outputs), new Float32Array(numEdges + outputs)];

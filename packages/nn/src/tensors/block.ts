@@ -18,8 +18,7 @@ export interface Links {
   /** How long before its seed's moment each edge came. */
   readonly ages?: Float32Array;
   /** Each receiver's degree in the whole graph, and how many of those edges are self loops. */
-  readonly degrees?: Int32Array;
-  readonly selfLoops?: Int32Array;
+  readonly totals?: () => { readonly degrees: Int32Array; readonly selfLoops?: Int32Array };
 }
 
 /** An edge type is one relation, and has another for each of its labels. */

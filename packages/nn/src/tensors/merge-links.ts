@@ -26,6 +26,9 @@ export function mergeLinks(parts: readonly Links[], count: number): Links {
     }
     names.push(...part.relations.names);
   }
-  const [degrees, selfLoops] = [total((part) => part.degrees), total((part) => part.selfLoops)];
-  return { offsets, senders, isOneSet: true, relations: { names, codes }, ages, degrees, selfLoops };
+  const totals: Links["totals"] = () => ({
+    degrees: total((part) => part.totals?.().degrees),
+    selfLoops: total((part) => part.totals?.().selfLoops),
+  });
+  return { offsets, senders, isOneSet: true, relations: { names, codes }, ages, totals };
 }

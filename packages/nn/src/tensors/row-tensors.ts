@@ -60,8 +60,8 @@ export function labelTensor(
 }
 
 export function idKeys(vertices: Vertices): Keys {
-  const { index, table } = vertices;
-  return new Keys(index.slice(), vertices.idReader(), vertexSpace(table));
+  const index = vertices.index.slice();
+  return new Keys(index, vertices.idReader(index), vertexSpace(vertices.table));
 }
 
 export function rowTensors(

@@ -4,6 +4,7 @@ import type { Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
 import { badArgument } from "../ops/checks.ts";
 import { Block, type Links, relationsOf } from "./block.ts";
+import type { Keys } from "./keys.ts";
 import { mergeLinks } from "./merge-links.ts";
 import { integers, intMatrix } from "./owned.ts";
 import { type RowTensors, rowTensors, seedLabels, vertexTensors } from "./row-tensors.ts";
@@ -26,7 +27,7 @@ export interface MessageTensors extends RowTensors {
 
 type Counts = Readonly<Record<string, number>>;
 
-function linksOf(name: string, messages: Messages, graph: SubGraph, times?: Float64Array): Links {
+function linksOf(name: string, messages: Messages, graph: SubGraph, receivers: Keys, times?: Float64Array): Links {
   const { edgeIndex, numEdges, from, to, time } = messages;
   const { length, graphIndex } = graph.nodes[to];
   const offsets = new Int32Array(length + 1);
@@ -39,8 +40,7 @@ function linksOf(name: string, messages: Messages, graph: SubGraph, times?: Floa
     relations: relationsOf(name, messages.label),
     ages:
       times && time && Float32Array.from(time, (then, e) => times[graphIndex?.[edgeIndex[numEdges + e]] ?? 0] - then),
-    degrees: messages.degrees.slice(),
-    selfLoops: messages.selfLoops?.slice(),
+    totals: graph.degreeReader(name, receivers.codes),
   };
 }
 
@@ -103,7 +103,7 @@ export class SubGraphTensors implements Disposable {
     this.edges = Object.fromEntries(
       Object.entries(edges).map(([name, held]) => {
         const { from, to, numEdges, edgeIndex } = held;
-        const block = new Block(linksOf(name, held, graph, times), nodes[from].length);
+        const block = new Block(linksOf(name, held, graph, this.nodes[to].ids as Keys, times), nodes[from].length);
         return [name, { from, to, edgeIndex: intMatrix(edgeIndex, 2), block, ...rowTensors(held, numEdges) }];
       }),
     );

@@ -1,5 +1,5 @@
 import type { NegativeStep, Route, TableRef } from "@hopgraph/gsl";
-import { type Allocator, type DenseColumn, MASKED, mapRows, type Rows } from "../../columns/column.ts";
+import { type Allocator, type Column, type DenseColumn, MASKED, mapRows, type Rows } from "../../columns/column.ts";
 import type { EdgeList } from "../../columns/edge-list.ts";
 import { gather, gatherWords } from "../../columns/gather.ts";
 import { reduce } from "../../columns/reduce.ts";
@@ -91,6 +91,11 @@ export class MemoryReader implements Reader {
       src: gatherWords(src, index, MASKED, into.make(Int32Array, index.length)),
       dst: gatherWords(dst, index, MASKED, into.make(Int32Array, index.length)),
     };
+  }
+
+  ids(type: string, index: Int32Array, into: Allocator): Column {
+    const { rows, places } = this.#find({ of: "nodes", type }, index);
+    return gather(rows.ids as Column, places, into);
   }
 
   rows(table: TableRef, index: Int32Array, select: readonly string[] | undefined, into: Allocator): Rows {

@@ -65,6 +65,7 @@ export class MemoryStore implements Store {
     const isTemporal = steps[0].temporal !== undefined;
     return {
       store: "memory",
+      isAtHand: true,
       mirrors: derived.tables.mirrors ?? new Map(),
       extents: new Map([...derived.tables.nodes].map(([type, { extent }]) => [type, extent])),
       tables: new Map(

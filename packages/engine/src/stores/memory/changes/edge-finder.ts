@@ -2,7 +2,7 @@ import { type Route, routesAcross } from "@hopgraph/gsl";
 import { Arena } from "../../../columns/arena.ts";
 import { type Allocator, MASKED } from "../../../columns/column.ts";
 import { type Csr, endOf, startOf } from "../../../columns/csr.ts";
-import { gatherWords } from "../../../columns/gather.ts";
+import { touchRuns } from "../../../columns/gather.ts";
 import type { Work } from "../../../pace.ts";
 import type { Derived } from "../derived.ts";
 import { findRows } from "../find-rows.ts";
@@ -22,14 +22,30 @@ function rowsAt(rows: Csr, vertices: Int32Array, scratch: Allocator): ReturnType
   return findRows({ csr: rows }, known, undefined, scratch);
 }
 
-function edgesTo({ targets, edges }: Csr, start: number, count: number, target: number): number[] | undefined {
-  let found: number[] | undefined;
-  for (let at = start; at < start + count; at++) {
-    if (targets[at] !== target) continue;
-    found ??= [];
-    found.push(edges[at]);
+/** Empties the longer row of each pair. */
+function keepShorter(a: Int32Array, b: Int32Array): void {
+  for (let i = 0; i < a.length; i++) {
+    // All ones if `b` is shorter. Arithmetic, because no predictor can learn that branch.
+    const isB = (b[i] - a[i]) >> 31;
+    a[i] &= ~isB;
+    b[i] &= isB;
   }
-  return found;
+}
+
+/** Lists under each row's number the edges that lead from it to its entry of `wanted`. */
+function search(
+  { targets, edges }: Csr,
+  { starts, counts }: ReturnType<typeof findRows>,
+  wanted: Int32Array,
+  found: Map<number, number[]>,
+): void {
+  touchRuns(targets, starts, counts);
+  for (let i = 0; i < wanted.length; i++) {
+    const target = wanted[i];
+    for (let at = starts[i], end = at + counts[i]; at < end; at++) {
+      if (targets[at] === target && !found.get(i)?.push(edges[at])) found.set(i, [edges[at]]);
+    }
+  }
 }
 
 /** Finds the edges of one type by their ends, in one version. */
@@ -61,27 +77,10 @@ export class EdgeFinder {
     const scratch = this.#scratch.renewed();
     this.#scratch = scratch;
     const [a, b] = [rowsAt(bySrc, src, scratch), rowsAt(byDst, dst, scratch)];
-    const ahead = scratch.make(Int32Array, src.length);
-    // Read ahead, so that the cache misses overlap. A row that is not needed reads position 0: a mask would cost a branch.
-    for (const [own, other, { targets }] of [
-      [a, b, bySrc],
-      [b, a, byDst],
-    ] as const) {
-      for (const isEnd of [0, 1]) {
-        for (let i = 0; i < src.length; i++)
-          ahead[i] =
-            own.counts[i] > 0 && own.counts[i] <= other.counts[i] ? own.starts[i] + isEnd * (own.counts[i] - 1) : 0;
-        gatherWords(targets, ahead, 0, ahead);
-      }
-    }
+    keepShorter(a.counts, b.counts);
     const found = new Map<number, number[]>();
-    for (let i = 0; i < src.length; i++) {
-      const edges =
-        a.counts[i] <= b.counts[i]
-          ? edgesTo(bySrc, a.starts[i], a.counts[i], dst[i])
-          : edgesTo(byDst, b.starts[i], b.counts[i], src[i]);
-      if (edges) found.set(i, edges);
-    }
+    search(bySrc, a, dst, found);
+    search(byDst, b, src, found);
     return found;
   }
 }
