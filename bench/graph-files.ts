@@ -63,12 +63,13 @@ export function graphFiles(name: string, shape: () => Shape): string {
 
   const nodes = { v: { source: "nodes.csv", attrs: { x: { type: "vector", columns } } } };
   const edges = (source: string, more: object): object => ({ e: { source, from: "v", to: "v", ...more } });
+  const bare = { v: { source: "nodes.csv" } };
   const undirected = edges("edges.csv", { directed: false });
   const files = {
     graph: { nodes, edges: undirected },
     labelled: { nodes: { v: { ...nodes.v, label: "label" } }, edges: undirected },
-    weighted: { edges: edges("rich.csv", { directed: false, weight: "w" }) },
-    timed: { edges: edges("rich.csv", { directed: false, time: "t" }) },
+    weighted: { nodes: bare, edges: edges("rich.csv", { directed: false, weight: "w" }) },
+    timed: { nodes: bare, edges: edges("rich.csv", { directed: false, time: "t" }) },
     "load-edges": { edges: edges("both-ways.csv", {}) },
     "load-all": { nodes, edges: edges("both-ways.csv", {}) },
     arrays: { vertices, edges: ends.length / 2, features: FEATURES, classes: CLASSES },

@@ -13,8 +13,11 @@ const LOAD = `
   import { openGraph } from "hopgraph";
   const g = await openGraph(process.argv[1]);
   const query = g.V("v").batch(1024).shuffle().subgraph("e", [15, 10]).alias("s").values();
-  const { numNodes, numEdges } = (await g.sample(query)).subGraph("s");
-  console.log(JSON.stringify({ vertices: numNodes, edges: numEdges }));`;
+  for await (const batch of g.dataset(query, { workers: 0 })) {
+    const { numNodes, numEdges } = batch.subGraph("s");
+    console.log(JSON.stringify({ vertices: numNodes, edges: numEdges }));
+    break;
+  }`;
 
 interface Printed {
   readonly vertices?: number;

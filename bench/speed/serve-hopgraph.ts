@@ -26,7 +26,7 @@ const WORKS: Partial<Record<Work, readonly [manifest: string, chain: string]>> =
   "ego-features": ["graph", ego("random", "")],
   "weighted-subgraph": ["weighted", `${subgraph("15, 10")}.by("edge_weight")`],
   "weighted-ego": ["weighted", ego("edge_weight", "")],
-  temporal: ["timed", `.temporal()${subgraph("15, 10")}`],
+  temporal: ["timed", subgraph("15, 10")],
   negatives: ["graph", '.outNeg("e").sample(20).select()'],
   node2vec: ["graph", '.randomWalk("e", {length: 40, p: 1, q: 0.5}).select()'],
   train: ["labelled", subgraph("15, 10")],
@@ -49,8 +49,9 @@ const GRAPH_BYTES = shape.vertices * (4 * shape.features + 12) + shape.edges * 2
 
 async function sample(g: Graph, chain: string, workers: number, request: Request): Promise<Reply> {
   const { work, warmUp, batches } = request;
-  const query = g.parse(`g.V("v").batch(${SEEDS}).shuffle({traverse: false})${chain}.alias("last")`);
   const ids = work === "temporal" ? idsBelow(shape.vertices) : undefined;
+  const source = ids ? 'V("v", {ids: [], times: []})' : 'V("v")';
+  const query = g.parse(`g.${source}.batch(${SEEDS}).shuffle({traverse: false})${chain}.alias("last")`);
   const options = { workers, seed: Math.floor(performance.now()), ids, times: ids?.map(() => 750_000) };
   let [done, started, vertices, edges] = [-warmUp, 0, 0, 0];
   for await (using batch of g.dataset(query, options)) {

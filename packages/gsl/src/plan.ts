@@ -185,6 +185,11 @@ export interface SubgraphStep extends Returned {
   readonly distances: boolean;
   /** From edges: the alias of negatives. Each, with the vertex that it was drawn for, is a seed pair after the edges. */
   readonly negatives?: string;
+  /**
+   * @internal Set by a model whose first layer reads only the mean of each vertex's sampled neighbours. The batch then
+   * holds those means, and not the last hop.
+   */
+  readonly means?: true;
 }
 
 export type SourceStep = VertexSourceStep | EdgeSourceStep;

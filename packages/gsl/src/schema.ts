@@ -18,8 +18,12 @@ export interface AttrSchema {
   readonly vocabulary?: readonly string[];
   /** The most entries in one row of a `tokens` or `multihot` attribute. */
   readonly longest?: number;
-  /** The mean and standard deviation of each component of an `int`, `float` or `vector`, over the rows that have one. */
-  readonly moments?: { readonly mean: readonly number[]; readonly deviation: readonly number[] };
+  /** The mean and standard deviation of each component of an `int`, `float` or `vector`, over the `count` rows that have one. */
+  readonly moments?: {
+    readonly mean: readonly number[];
+    readonly deviation: readonly number[];
+    readonly count?: number;
+  };
 }
 
 export interface LabelSchema {

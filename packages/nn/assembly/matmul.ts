@@ -1,13 +1,31 @@
 // A 4 × 8 tile of the result stays in eight registers, of the sixteen that x86 has. Both operands are first copied into
 // the order in which the tile reads them, which also makes a transposed operand as fast as a plain one.
 
+import { THIN_SCRATCH } from "./thin-matmul";
+
 /** A block of A (ROWS × DEPTH) stays in the second-level cache, and a panel of B (DEPTH × 8) in the first. */
 const DEPTH: i32 = 256;
 const ROWS: i32 = 64;
 const COLUMNS: i32 = 512;
 
 export function matMulScratchBytes(): i32 {
-  return 4 * (DEPTH * (ROWS + COLUMNS) + 32);
+  return max(4 * (DEPTH * (ROWS + COLUMNS) + 32), THIN_SCRATCH);
+}
+
+/** Copies four numbers from each of four lines, interleaved. */
+function transpose(from: usize, lineStep: usize, to: usize): void {
+  const a = v128.load(from);
+  const b = v128.load(from + lineStep);
+  const c = v128.load(from + 2 * lineStep);
+  const d = v128.load(from + 3 * lineStep);
+  const lowAb = v128.shuffle<f32>(a, b, 0, 4, 1, 5);
+  const lowCd = v128.shuffle<f32>(c, d, 0, 4, 1, 5);
+  const highAb = v128.shuffle<f32>(a, b, 2, 6, 3, 7);
+  const highCd = v128.shuffle<f32>(c, d, 2, 6, 3, 7);
+  v128.store(to, v128.shuffle<f64>(lowAb, lowCd, 0, 2));
+  v128.store(to, v128.shuffle<f64>(lowAb, lowCd, 1, 3), 16);
+  v128.store(to, v128.shuffle<f64>(highAb, highCd, 0, 2), 32);
+  v128.store(to, v128.shuffle<f64>(highAb, highCd, 1, 3), 48);
 }
 
 /** Copies `lines` lines of `depth` numbers into panels of `panel` interleaved lines, the last padded with zeros. */
@@ -22,6 +40,10 @@ function pack(from: usize, lineStep: usize, depthStep: usize, lines: i32, depth:
       }
       continue;
     }
+    if (depthStep === 4 && filled === 4 && panel === 4 && (depth & 3) === 0) {
+      for (let k = 0; k < depth; k += 4, to += 64) transpose(start + ((<usize>k) << 2), lineStep, to);
+      continue;
+    }
     for (let line = 0; line < panel; line++) {
       let source = start + <usize>line * lineStep;
       let target = to + ((<usize>line) << 2);
@@ -32,6 +54,14 @@ function pack(from: usize, lineStep: usize, depthStep: usize, lines: i32, depth:
     }
     to += (<usize>(panel * depth)) << 2;
   }
+}
+
+/** Copies `count` numbers, or without a source zeroes them. */
+function startRow(to: usize, from: usize, count: i32): void {
+  const bytes = (<usize>count) << 2;
+  let at: usize = 0;
+  for (; at + 16 <= bytes; at += 16) v128.store(to + at, from ? v128.load(from + at) : f32x4.splat(0));
+  for (; at < bytes; at += 4) store<f32>(to + at, from ? load<f32>(from + at) : 0);
 }
 
 function addPair(at: usize, left: v128, right: v128): void {
@@ -95,16 +125,26 @@ function edgeTile(
   }
 }
 
-/** `c[m, n] = a[m, k] · b[k, n]`, where either operand may be stored transposed. */
+/**
+ * `c[m, n] = base + a[m, k] · b[k, n]`, for the rows `top … bottom` and the columns `left … right` of `c`. Either operand may
+ * be stored transposed. The rows of `base` are `baseStep` bytes apart, so with 0 it is a bias; without one it is zero.
+ * Each element's terms are added in the same order however `c` is cut up.
+ */
 export function matMul(
-  a: usize,
-  b: usize,
-  c: usize,
   m: i32,
   k: i32,
   n: i32,
+  a: usize,
+  b: usize,
+  c: usize,
+  base: usize,
+  baseStep: usize,
   transposeA: bool,
   transposeB: bool,
+  top: i32,
+  bottom: i32,
+  left: i32,
+  right: i32,
   scratch: usize,
 ): void {
   const aRowStep: usize = transposeA ? 4 : (<usize>k) << 2;
@@ -114,21 +154,24 @@ export function matMul(
   const rowStep = (<usize>n) << 2;
   const packedA = scratch + 128;
   const packedB = packedA + 4 * ROWS * DEPTH;
-  memory.fill(c, 0, <usize>m * rowStep);
 
-  for (let j0 = 0; j0 < n; j0 += COLUMNS) {
-    const columns = min(COLUMNS, n - j0);
-    for (let k0 = 0; k0 < k; k0 += DEPTH) {
+  for (let j0 = left; j0 < right; j0 += COLUMNS) {
+    const columns = min(COLUMNS, right - j0);
+    const across = (<usize>j0) << 2;
+    for (let k0 = 0; k0 < max(k, 1); k0 += DEPTH) {
       const depth = min(DEPTH, k - k0);
       pack(b + <usize>j0 * bColumnStep + <usize>k0 * bDepthStep, bColumnStep, bDepthStep, columns, depth, 8, packedB);
-      for (let i0 = 0; i0 < m; i0 += ROWS) {
-        const rows = min(ROWS, m - i0);
+      for (let i0 = top; i0 < bottom; i0 += ROWS) {
+        const rows = min(ROWS, bottom - i0);
+        const block = c + <usize>i0 * rowStep + across;
+        for (let i = 0; k0 === 0 && i < rows; i++)
+          startRow(block + <usize>i * rowStep, base ? base + <usize>(i0 + i) * baseStep + across : 0, columns);
         pack(a + <usize>i0 * aRowStep + <usize>k0 * aDepthStep, aRowStep, aDepthStep, rows, depth, 4, packedA);
-        for (let j = 0; j < columns; j += 8) {
+        for (let j = 0; depth > 0 && j < columns; j += 8) {
           for (let i = 0; i < rows; i += 4) {
             const panelA = packedA + ((<usize>(i * depth)) << 2);
             const panelB = packedB + ((<usize>(j * depth)) << 2);
-            const at = c + <usize>(i0 + i) * rowStep + ((<usize>(j0 + j)) << 2);
+            const at = block + <usize>i * rowStep + ((<usize>j) << 2);
             if (i + 4 <= rows && j + 8 <= columns) tile(panelA, panelB, depth, at, rowStep);
             else edgeTile(panelA, panelB, depth, at, rowStep, min(4, rows - i), min(8, columns - j), scratch);
           }

@@ -1,7 +1,7 @@
 // The `hopgraph/nn` entry point. Whatever is exported here is public, and kept for ever.
 
 export type { Scalar, Tensor, Tensor1D, Tensor2D, Variable } from "@tensorflow/tfjs-core";
-export { type BackendChoice, backendName, useBackend } from "./backend/backend.ts";
+export { type BackendChoice, type BackendOptions, backendName, useBackend } from "./backend/backend.ts";
 export { tf } from "./backend/tf.ts";
 export { Conv, type InputSize, type Messages } from "./conv/conv.ts";
 export { GatConv } from "./conv/gat-conv.ts";

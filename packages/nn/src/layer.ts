@@ -4,7 +4,7 @@ import type { Rank, Tensor, Variable } from "@tensorflow/tfjs-core";
 import { backendName } from "./backend/backend.ts";
 import { tf } from "./backend/tf.ts";
 import { badArgument, mismatch } from "./ops/checks.ts";
-import { dropout } from "./ops/dropout.ts";
+import { dropout, rectify } from "./ops/dropout.ts";
 import type { SparseMatrix } from "./ops/sparse.ts";
 import type { State, StoredTensor } from "./saving/safetensors.ts";
 
@@ -150,6 +150,11 @@ export abstract class Layer implements Disposable {
   /** Dropout while training, and otherwise nothing. */
   protected dropout<T extends Tensor | SparseMatrix>(x: T, rate: number): T {
     return this.#noise ? dropout(x, rate, this.#noise.next()) : x;
+  }
+
+  /** @internal ReLU, and then `dropout`. */
+  protected rectify<T extends Tensor>(x: T, rate: number): T {
+    return this.#noise ? rectify(x, rate, this.#noise.next()) : rectify(x);
   }
 
   /** @internal Copies of what the layer keeps outside tensors. */

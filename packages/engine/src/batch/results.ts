@@ -1,6 +1,6 @@
 import type { Column, Rows } from "../columns/column.ts";
 import type { Layout, SubgraphEdges, SubgraphVertices } from "../operators/operator.ts";
-import type { Degrees } from "../stores/store.ts";
+import type { Degrees, Past } from "../stores/store.ts";
 
 // A batch as it crosses between threads: plain objects around typed arrays in Arrow layout.
 
@@ -23,6 +23,8 @@ export interface EdgesResult extends Layout {
 
 export interface RelationResult extends SubgraphEdges {
   readonly rows: Rows;
+  /** Under the step's `means`: the senders' attributes, a row for each receiver. */
+  readonly means?: Rows["attrs"];
   /** The receivers' degrees in the whole graph. Absent only until `onDemand` has seen the batch. */
   readonly totals?: Degrees;
   /** As `idsAt`. */
@@ -35,6 +37,8 @@ export interface SubgraphResult {
   readonly edges: readonly RelationResult[];
   readonly seedEdges?: Int32Array;
   readonly numGraphs?: number;
+  /** Under `temporal`: that of each subgraph. */
+  readonly past?: Past;
 }
 
 export type Result = VerticesResult | EdgesResult | SubgraphResult;

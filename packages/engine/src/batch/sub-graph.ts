@@ -1,5 +1,6 @@
-import { HopgraphError, type Relation, type Schema, type SubgraphStep, show } from "@hopgraph/gsl";
+import { HopgraphError, type Relation, type Schema, type SubgraphStep, show, type TableSchema } from "@hopgraph/gsl";
 import type { Table } from "apache-arrow";
+import type { Rows } from "../columns/column.ts";
 import type { Degrees } from "../stores/store.ts";
 import { type Attr, attrOf, type Ids, type Labels, labelsOf } from "./attributes.ts";
 import type { Lease } from "./lease.ts";
@@ -26,7 +27,12 @@ export interface Messages {
   readonly weight?: Float32Array;
   readonly time?: Float64Array;
   readonly attrs: Readonly<Record<string, Attr>>;
+  /** @internal Under the step's `means`: for each receiver, the mean attributes of the neighbours that it drew. */
+  readonly means?: Readonly<Record<string, Attr>>;
 }
+
+const attrsOf = (columns: Rows["attrs"], { attrs }: TableSchema): Record<string, Attr> =>
+  Object.fromEntries(Object.entries(columns).map(([name, column]) => [name, attrOf(column, attrs[name])]));
 
 function messagesOf(result: RelationResult, { route }: Relation, schema: Schema, lease: Lease): Messages {
   const [{ rows, perHop }, table] = [result, schema.edges[route.edge]];
@@ -46,9 +52,8 @@ function messagesOf(result: RelationResult, { route }: Relation, schema: Schema,
     label: rows.label && table.label && labelsOf(rows.label, table.label),
     weight: rows.weight?.values as Float32Array | undefined,
     time: rows.time?.values as Float64Array | undefined,
-    attrs: Object.fromEntries(
-      Object.entries(rows.attrs).map(([name, column]) => [name, attrOf(column, table.attrs[name])]),
-    ),
+    attrs: attrsOf(rows.attrs, table),
+    ...(result.means && { means: attrsOf(result.means, schema.nodes[route.to]) }),
   };
 }
 

@@ -41,9 +41,10 @@ export class Arena implements Allocator {
     return new type(this.buffers[this.buffers.length - 1], this.#at - bytes, length);
   }
 
-  /** An empty arena over this one's memory, or over one buffer as large as all of it. */
-  renewed(): Arena {
-    const overflowed = this.buffers.length > 1;
-    return new Arena(overflowed ? new ArrayBuffer(withHeadroom(this.used)) : this.buffers[0]);
+  /** Gives up all that it has made, and keeps its memory, or else takes one buffer as large as all of it. */
+  clear(): void {
+    if (this.buffers.length > 1) this.buffers.splice(0, this.buffers.length, new ArrayBuffer(withHeadroom(this.used)));
+    this.used = 0;
+    this.#at = 0;
   }
 }

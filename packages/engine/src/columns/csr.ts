@@ -42,8 +42,29 @@ export interface CsrPlan {
 }
 
 const RANGE = 1024;
+/** Entries in a bucket, on average: few enough to sort within the cache. */
+const BUCKET = 2 ** 15;
 
-/** A counting sort of the edges by the vertex that they leave. Seen from `both` ends, a self loop appears once. `into` must give zeros. */
+/** Puts the entries of the vertices `first … end`, which are together but in the order of arrival, into their rows. */
+function* sortBucket(csr: Csr, owners: Uint16Array, first: number, end: number, spare: Int32Array): Work<void> {
+  const { offsets, targets, edges } = csr;
+  const [start, count] = [offsets[first], offsets[end] - offsets[first]];
+  const next = offsets.slice(first, end);
+  spare.set(targets.subarray(start, start + count));
+  spare.set(edges.subarray(start, start + count), count);
+  yield* inRanges(count, 4 * RANGE, (from, to) => {
+    for (let i = from; i < to; i++) {
+      const at = next[owners[start + i]]++;
+      targets[at] = spare[i];
+      edges[at] = spare[count + i];
+    }
+  });
+}
+
+/**
+ * Sorts the edges by the vertex that they leave. Seen from `both` ends, a self loop appears once. `into` must give zeros.
+ * Writing each entry straight to its row would miss the cache every time, so they go first to buckets of consecutive rows.
+ */
 export function* buildingCsr(list: EdgeList, plan: CsrPlan, into?: Allocator): Work<Csr> {
   const { direction, vertices, oneType, order } = plan;
   const [near, far] = direction === "in" ? [list.dst, list.src] : [list.src, list.dst];
@@ -62,31 +83,39 @@ export function* buildingCsr(list: EdgeList, plan: CsrPlan, into?: Allocator): W
       } else if (both) offsets[far[edge] + 1]++;
     }
   });
-  const next = new Int32Array(vertices);
   yield* inRanges(vertices, 16 * RANGE, (from, to) => {
-    for (let vertex = from; vertex < to; vertex++) {
-      next[vertex] = offsets[vertex];
-      offsets[vertex + 1] += offsets[vertex];
-    }
+    for (let vertex = from; vertex < to; vertex++) offsets[vertex + 1] += offsets[vertex];
   });
 
-  const targets = (into ?? VERY_ROOMY).make(Int32Array, offsets[vertices]);
-  const edges = (into ?? VERY_ROOMY).make(Int32Array, offsets[vertices]);
+  const entries = offsets[vertices];
+  const shift = Math.max(0, Math.min(16, Math.ceil(Math.log2((BUCKET * (vertices + 1)) / (entries + 1)))));
+  const firsts = Array.from({ length: Math.ceil(vertices / 2 ** shift) + 1 }, (_, i) =>
+    Math.min(i * 2 ** shift, vertices),
+  );
+  const bounds = Int32Array.from(firsts, (vertex) => offsets[vertex]);
+  const next = bounds.slice();
+  const [targets, edges] = [0, 1].map(() => (into ?? VERY_ROOMY).make(Int32Array, entries));
+  /** Each entry's vertex, counted from the first of its bucket. */
+  const owners = new Uint16Array(entries);
+  const put = (vertex: number, target: number, edge: number): void => {
+    const at = next[vertex >>> shift]++;
+    owners[at] = vertex & ((1 << shift) - 1);
+    targets[at] = target;
+    edges[at] = edge;
+  };
   yield* inRanges((order ?? near).length, RANGE, (from, to) => {
     for (let i = from; i < to; i++) {
       const edge = order === undefined ? i : order[i];
       if (visible !== undefined && visible[edge] === 0) continue;
-      const a = near[edge];
-      const b = far[edge];
-      targets[next[a]] = b;
-      edges[next[a]++] = edge;
-      if (both && a !== b) {
-        targets[next[b]] = a;
-        edges[next[b]++] = edge;
-      }
+      put(near[edge], far[edge], edge);
+      if (both && near[edge] !== far[edge]) put(far[edge], near[edge], edge);
     }
   });
-  return { offsets, targets, edges, selfLoops };
+
+  const csr = { offsets, targets, edges, selfLoops };
+  const spare = new Int32Array(2 * bounds.reduce((most, end, i) => Math.max(most, end - (bounds[i - 1] ?? 0)), 0));
+  for (let i = 1; i < firsts.length; i++) yield* sortBucket(csr, owners, firsts[i - 1], firsts[i], spare);
+  return csr;
 }
 
 export const buildCsr = (list: EdgeList, plan: CsrPlan, into?: Allocator): Csr => atOnce(buildingCsr(list, plan, into));

@@ -1,9 +1,11 @@
 import { HopgraphError } from "@hopgraph/gsl";
-import { copyOf, type Numbers, type NumbersType } from "./column.ts";
+import { copyOf, HEAP, type Numbers, type NumbersType, SHARED } from "./column.ts";
 import { ROOMY } from "./room.ts";
 
 /** The longest typed array of Node 20. */
 const MAX_LENGTH = 2 ** 32;
+/** In bytes. */
+const [LARGE, LONGEST_LEAP] = [2 ** 20, 2 ** 30];
 
 /** A typed array that is appended to while a table loads. */
 export class Growable<T extends Numbers> {
@@ -40,11 +42,22 @@ export class Growable<T extends Numbers> {
     return copyOf(this.view(), ROOMY);
   }
 
+  /** As `share`, for the last use: a large array is not copied. */
+  handOver(): T {
+    const hasRoom = this.values.buffer instanceof SharedArrayBuffer && this.values.length >= 1.25 * this.length;
+    return hasRoom ? this.view() : this.share();
+  }
+
   #grow(): void {
     if (this.length > this.limit) {
       throw new HopgraphError("LIMIT_EXCEEDED", `A column has more than ${this.limit} values, which is the limit.`);
     }
-    const grown = new this.type(Math.min(this.limit, Math.max(this.length, 2 * this.values.length)));
+    // Pages cost nothing until they are written, so a large array leaps ahead and is seldom copied.
+    const { length, BYTES_PER_ELEMENT: bytes } = this.values;
+    const isLarge = length * bytes >= LARGE;
+    const leap = isLarge ? Math.min(15 * length, LONGEST_LEAP / bytes) : 0;
+    const room = Math.min(this.limit, Math.max(this.length, 2 * length, length + leap));
+    const grown = (isLarge ? SHARED : HEAP).make(this.type, room);
     grown.set(this.values as never);
     this.values = grown;
   }

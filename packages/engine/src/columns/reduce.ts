@@ -2,27 +2,32 @@ import type { Reduction } from "@hopgraph/gsl";
 import { type Allocator, type DenseColumn, wordsOf } from "./column.ts";
 import { READ_AHEAD, touchRows } from "./gather.ts";
 
-type Combine = (values: Float32Array, start: number, size: number, total: Float64Array) => void;
+/** Folds the rows that begin at the first `count` of `starts` into `total`. */
+type Combine = (values: Float32Array, starts: Float64Array, count: number, total: Float64Array) => void;
 
-const add: Combine = (values, start, size, total) => {
-  for (let j = 0; j < size; j++) total[j] += values[start + j];
+/** Four rows in each pass, which saves most of the loads and stores of the total. */
+const add: Combine = (values, starts, count, total) => {
+  let i = 0;
+  for (; i + 4 <= count; i += 4) {
+    // biome-ignore format: four of a kind
+    const a = starts[i] >>> 0, b = starts[i + 1] >>> 0, c = starts[i + 2] >>> 0, d = starts[i + 3] >>> 0;
+    for (let j = 0; j < total.length; j++) total[j] += values[a + j] + values[b + j] + (values[c + j] + values[d + j]);
+  }
+  for (; i < count; i++) for (let j = 0, a = starts[i] >>> 0; j < total.length; j++) total[j] += values[a + j];
 };
+
+const keeping =
+  (better: (a: number, b: number) => number): Combine =>
+  (values, starts, count, total) => {
+    for (let i = 0; i < count; i++)
+      for (let j = 0; j < total.length; j++) total[j] = better(total[j], values[starts[i] + j]);
+  };
 
 const RULES: Record<Reduction, { readonly initial: number; readonly combine: Combine }> = {
   mean: { initial: 0, combine: add },
   sum: { initial: 0, combine: add },
-  min: {
-    initial: Number.POSITIVE_INFINITY,
-    combine(values, start, size, total) {
-      for (let j = 0; j < size; j++) total[j] = Math.min(total[j], values[start + j]);
-    },
-  },
-  max: {
-    initial: Number.NEGATIVE_INFINITY,
-    combine(values, start, size, total) {
-      for (let j = 0; j < size; j++) total[j] = Math.max(total[j], values[start + j]);
-    },
-  },
+  min: { initial: Number.POSITIVE_INFINITY, combine: keeping(Math.min) },
+  max: { initial: Number.NEGATIVE_INFINITY, combine: keeping(Math.max) },
 };
 
 /**
@@ -42,23 +47,29 @@ export function reduce(
   const values = allocator.make(Float32Array, groups * size);
   const valid = allocator.make(Uint8Array, groups);
   const total = new Float64Array(size);
-  const converted = new Float32Array(1);
+  const [starts, converted] = [new Float64Array(READ_AHEAD), new Float32Array(READ_AHEAD)];
+  const floats = source instanceof Float32Array ? source : converted;
   const words = wordsOf(source);
   const width = (size * source.BYTES_PER_ELEMENT) / 4;
 
   for (let group = 0, touched = 0; group < groups; group++) {
     let count = 0;
     total.fill(initial);
-    for (let i = offsets[group]; i < offsets[group + 1]; i++) {
+    for (let i = offsets[group]; i < offsets[group + 1]; ) {
       if (i === touched) {
         touched = Math.min(i + READ_AHEAD, index.length);
         touchRows(words, width, index, i, touched);
       }
-      const row = index[i];
-      if (row < 0 || column.valid?.[row] === 0) continue;
-      count++;
-      if (source instanceof Float32Array) combine(source, row * size, size, total);
-      else combine(converted.fill(Number(source[row])), 0, 1, total);
+      let taken = 0;
+      for (const end = Math.min(offsets[group + 1], touched); i < end; i++) {
+        const row = index[i];
+        if (row < 0 || column.valid?.[row] === 0) continue;
+        if (floats === converted) converted[taken] = Number(source[row]);
+        starts[taken] = floats === converted ? taken : row * size;
+        taken++;
+      }
+      combine(floats, starts, taken, total);
+      count += taken;
     }
     const scale = op === "mean" ? 1 / count : 1;
     for (let j = 0; j < size; j++) values[group * size + j] = count === 0 ? 0 : total[j] * scale;

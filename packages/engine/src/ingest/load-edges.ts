@@ -72,8 +72,8 @@ export async function loadEdges(
   const order =
     times || skipped + merged > 0 ? keptRows(keep, rows - skipped - merged, times && stableOrder(times)) : undefined;
   const read: Columns = new Map([
-    ["src", plainColumn(order ? ends.src : src.share())],
-    ["dst", plainColumn(order ? ends.dst : dst.share())],
+    ["src", plainColumn(order ? ends.src : src.handOver())],
+    ["dst", plainColumn(order ? ends.dst : dst.handOver())],
     ...data.columns,
   ]);
   const columns = order ? new Map([...read].map(([name, column]) => [name, gather(column, order, ROOMY)])) : read;

@@ -1,7 +1,8 @@
 import { type HopStep, isRagged } from "@hopgraph/gsl";
 import { MASKED } from "../columns/column.ts";
+import { spread } from "../columns/offsets.ts";
 import type { Operator, VertexSlots } from "./operator.ts";
-import { pastAt, relatedVertices, spread } from "./rows.ts";
+import { pastAt, relatedVertices } from "./rows.ts";
 
 export const hop: Operator<HopStep> = async (step, context) => {
   const { reader, slots, rng, scratch } = context;

@@ -1,7 +1,8 @@
 import { type NegativeStep, yieldOf } from "@hopgraph/gsl";
+import { evenOffsets, positionsTo } from "../columns/offsets.ts";
 import type { RowLists } from "../stores/store.ts";
 import type { Operator, VertexSlots } from "./operator.ts";
-import { evenOffsets, pastAt, positionsTo, relatedVertices } from "./rows.ts";
+import { pastAt, relatedVertices } from "./rows.ts";
 
 export const negative: Operator<NegativeStep> = async (step, context) => {
   const { reader, steps, slots, rng, scratch } = context;

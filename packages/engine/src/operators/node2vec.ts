@@ -1,9 +1,12 @@
 import type { Route, WalkStep } from "@hopgraph/gsl";
-import { HEAP, MASKED } from "../columns/column.ts";
+import type { Arena } from "../columns/arena.ts";
+import { type Allocator, HEAP, MASKED } from "../columns/column.ts";
+import { gatherWords } from "../columns/gather.ts";
+import { positionsTo, spread } from "../columns/offsets.ts";
 import type { Rng } from "../random/rng.ts";
 import { wholeRoute } from "../stores/crossings.ts";
 import type { Past, Reader } from "../stores/store.ts";
-import { pastOf, positionsTo, spread } from "./rows.ts";
+import { pastOf } from "./rows.ts";
 
 // One step of node2vec (Grover and Leskovec, 2016). An edge's weight is multiplied by 1/p if it leads back to the
 // previous vertex, by 1 if it leads to a neighbour of that vertex, and otherwise by 1/q.
@@ -15,27 +18,43 @@ interface Walkers {
   readonly past?: Past;
   readonly previous: Int32Array;
   readonly current: Int32Array;
+  /** Memory that is used again by each round of proposals. */
+  readonly room: Arena;
 }
 
 /** The most moves that are weighed at once, which bounds the memory when many walkers stand on hubs. */
 const AT_ONCE = 1 << 20;
 
-/** The factor for each move, where `walkers` says who would make it. */
+/** `values[i]` for each `i` of `index`. */
+const pick = (values: Int32Array, index: Int32Array, into: Allocator): Int32Array =>
+  gatherWords(values, index, MASKED, into.make(Int32Array, index.length));
+
+/** The factor for each move, where `walkers` says who would make it. With `bars`, it is right only as to which side of its bar it lies. */
 async function biases(
   step: WalkStep,
-  { route, reader, past, previous }: Walkers,
+  { route, reader, past, previous, room }: Walkers,
   walkers: Int32Array,
   moves: Int32Array,
+  bars?: Float64Array,
 ): Promise<Float64Array> {
-  const from = walkers.map((walker) => previous[walker]);
+  const factors = room.make(Float64Array, moves.length);
+  const doubts = room.make(Int32Array, moves.length);
+  const [back, far] = [1 / step.p, 1 / step.q];
   // Between two vertex types, no move leads to a neighbour of the previous vertex.
-  const isNear =
-    step.q === 1 || route.from !== route.to
-      ? undefined
-      : await reader.adjacent(route, from, moves, pastOf(past, walkers), HEAP);
-  return new Float64Array(moves.length).map((_, i) =>
-    moves[i] === from[i] ? 1 / step.p : isNear?.[i] ? 1 : 1 / step.q,
-  );
+  const mayBeNear = far !== 1 && route.from === route.to;
+  let count = 0;
+  for (let i = 0; i < moves.length; i++) {
+    const isBack = moves[i] === previous[walkers[i]];
+    factors[i] = isBack ? back : far;
+    if (mayBeNear && !isBack && (!bars || bars[i] < 1 !== bars[i] < far)) doubts[count++] = i;
+  }
+  if (count === 0) return factors;
+  const asked = doubts.subarray(0, count);
+  const askers = pick(walkers, asked, room);
+  const [from, to] = [pick(previous, askers, room), pick(moves, asked, room)];
+  const isNear = await reader.adjacent(route, from, to, pastOf(past, askers), room);
+  for (let i = 0; i < count; i++) if (isNear[i]) factors[asked[i]] = 1;
+  return factors;
 }
 
 /** Proposes `tries` first-order steps for each walker, and takes the first that its bias accepts. Returns the others. */
@@ -46,28 +65,26 @@ async function propose(
   tries: number,
   next: Int32Array,
 ): Promise<Int32Array> {
-  const { route, reader, rng, past, current } = state;
-  const request = {
-    route,
-    strategy: step.strategy,
-    vertices: walkers.map((walker) => current[walker]),
-    past: pastOf(past, walkers),
-    rng,
-  };
+  const { route, reader, rng, past, current, room } = state;
+  const [{ strategy }, vertices] = [step, pick(current, walkers, room)];
   const { vertices: moves, offsets } = await reader.neighbours(
-    { ...request, fanout: tries, fill: "mask", withEdges: false },
-    HEAP,
+    { route, strategy, vertices, past: pastOf(past, walkers), rng, fanout: tries, fill: "mask", withEdges: false },
+    room,
   );
-  const factors = await biases(step, state, spread(walkers, offsets), moves);
+  // Drawn first, since most of them settle a move wherever it leads.
+  const bars = room.make(Float64Array, moves.length);
   const largest = Math.max(1 / step.p, 1, 1 / step.q);
-  return walkers.filter((walker, row) => {
-    for (let i = offsets[row]; i < offsets[row + 1]; i++) {
-      if (moves[i] !== MASKED && rng.fraction() * largest >= factors[i]) continue;
-      next[walker] = moves[i];
-      return false;
-    }
-    return true;
-  });
+  for (let i = 0; i < bars.length; i++) bars[i] = rng.fraction() * largest;
+  const factors = await biases(step, state, spread(walkers, offsets, room), moves, bars);
+  const refused = new Int32Array(walkers.length);
+  let count = 0;
+  for (let row = 0; row < walkers.length; row++) {
+    let i = offsets[row];
+    while (i < offsets[row + 1] && moves[i] !== MASKED && bars[i] >= factors[i]) i++;
+    if (i < offsets[row + 1]) next[walkers[row]] = moves[i];
+    else refused[count++] = walkers[row];
+  }
+  return refused.subarray(0, count);
 }
 
 async function chooseExactly(step: WalkStep, state: Walkers, walkers: Int32Array, next: Int32Array): Promise<void> {
@@ -109,10 +126,15 @@ export async function secondOrderStep(step: WalkStep, state: Walkers): Promise<I
       await settle(walkers.subarray(0, walkers.length >> 1), tries);
       return settle(walkers.subarray(walkers.length >> 1), tries);
     }
-    const listed = walkers.filter((walker) => degrees[walker] <= tries);
-    if (listed.length > 0) await chooseExactly(step, state, listed, next);
-    const others = walkers.filter((walker) => degrees[walker] > tries);
-    if (others.length > 0) await settle(await propose(step, state, others, tries, next), 2 * tries);
+    // Those to be listed fill it from the front, and the others from the back.
+    const parted = new Int32Array(walkers.length);
+    let listed = 0;
+    for (let i = 0; i < walkers.length; i++)
+      parted[degrees[walkers[i]] <= tries ? listed++ : walkers.length - 1 - (i - listed)] = walkers[i];
+    state.room.clear();
+    if (listed > 0) await chooseExactly(step, state, parted.subarray(0, listed), next);
+    if (listed < walkers.length)
+      await settle(await propose(step, state, parted.subarray(listed), tries, next), 2 * tries);
   }
   await settle(positionsTo(next.length), 1);
   return next;

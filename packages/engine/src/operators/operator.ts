@@ -1,7 +1,7 @@
 import type { Step } from "@hopgraph/gsl";
 import type { Allocator } from "../columns/column.ts";
 import type { Rng } from "../random/rng.ts";
-import type { Awaitable, Past, Reader, Seeds, Snapshot } from "../stores/store.ts";
+import type { Awaitable, Neighbours, Past, Reader, Seeds, Snapshot } from "../stores/store.ts";
 import type { DenseNumbering } from "./subgraph/numbering.ts";
 
 /** How a step's slots are arranged. */
@@ -48,6 +48,8 @@ export interface SubgraphSlots {
   /** In the order of the step's `types` and `relations`. */
   readonly vertices: readonly SubgraphVertices[];
   readonly edges: readonly SubgraphEdges[];
+  /** Under `means`, for each relation: the neighbours that each receiver drew, as the graph indexes them. */
+  readonly drawn?: readonly Neighbours[];
   /** From edges: `[2, seeds]`, the positions of each seed edge's ends. */
   readonly seedEdges?: Int32Array;
   /** When disjoint: how many subgraphs there are, and under `temporal` the past of each. */

@@ -1,25 +1,10 @@
 import { lineage } from "@hopgraph/gsl";
-import { type Allocator, HEAP } from "../columns/column.ts";
+import { positionsTo, spread } from "../columns/offsets.ts";
 import { merged } from "../merged.ts";
 import type { Past, RowLists } from "../stores/store.ts";
 import type { Context, VertexSlots } from "./operator.ts";
 
 // How the slots of one step line up with those of another.
-
-export const positionsTo = (count: number): Int32Array => new Int32Array(count).map((_, i) => i);
-
-/** The offsets of `rows` rows of `width` slots. */
-export const evenOffsets = (rows: number, width: number): Int32Array =>
-  new Int32Array(rows + 1).map((_, row) => row * width);
-
-/** Each row's value, repeated for each of the row's slots. */
-export function spread(values: Int32Array, offsets: Int32Array, into: Allocator = HEAP): Int32Array {
-  const out = into.make(Int32Array, offsets[values.length]);
-  for (let row = 0, slot = 0; row < values.length; row++) {
-    for (const end = offsets[row + 1]; slot < end; slot++) out[slot] = values[row];
-  }
-  return out;
-}
 
 /** The past of each of some rows, given by their numbers. */
 export function pastOf(past: Past | undefined, rows: Int32Array): Past | undefined {

@@ -1,8 +1,10 @@
 import type { WalkStep } from "@hopgraph/gsl";
+import { Arena } from "../columns/arena.ts";
 import { HEAP, MASKED } from "../columns/column.ts";
+import { evenOffsets } from "../columns/offsets.ts";
 import { secondOrderStep } from "./node2vec.ts";
 import type { Operator, VertexSlots } from "./operator.ts";
-import { evenOffsets, pastAt } from "./rows.ts";
+import { pastAt } from "./rows.ts";
 
 /** All the walkers take each step together, so a store is asked once a step, however many there are. */
 export const walk: Operator<WalkStep> = async (step, context) => {
@@ -12,12 +14,13 @@ export const walk: Operator<WalkStep> = async (step, context) => {
   let current = (slots[step.input] as VertexSlots).index;
   let previous: Int32Array | undefined;
   const index = scratch.make(Int32Array, current.length * length).fill(MASKED);
+  const room = new Arena(new ArrayBuffer(0));
 
   for (let taken = 0; taken < length && current.some((vertex) => vertex !== MASKED); taken++) {
     const route = routes[taken % routes.length];
     const next: Int32Array =
       previous && (step.p !== 1 || step.q !== 1)
-        ? await secondOrderStep(step, { route, reader, rng, past, previous, current })
+        ? await secondOrderStep(step, { route, reader, rng, past, previous, current, room })
         : (
             await reader.neighbours(
               { route, strategy, vertices: current, fanout: 1, fill: "mask", past, withEdges: false, rng },

@@ -12,7 +12,7 @@ import type { Made, Task } from "./job.ts";
 
 /** Makes batches on the current thread, keeping its working memory from one to the next. */
 export class Executor {
-  #scratch = new Arena(new ArrayBuffer(0));
+  readonly #scratch = new Arena(new ArrayBuffer(0));
   readonly #numberings = new Map<string, DenseNumbering>();
   #last: Promise<unknown> = Promise.resolve();
 
@@ -28,8 +28,8 @@ export class Executor {
 
   async #make({ job, batch, memory }: Task): Promise<Made> {
     const { steps } = job.plan;
-    const scratch = this.#scratch.renewed();
-    this.#scratch = scratch;
+    const scratch = this.#scratch;
+    scratch.clear();
     const reader = await openReader(job.snapshot, scratch);
     const slots: Slots[] = [];
     const context = {

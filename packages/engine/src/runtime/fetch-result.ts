@@ -52,7 +52,7 @@ async function fetchRows(
   const [table] = tablesOf(step);
   const op = step.kind === "hop" ? step.aggregate : undefined;
   if (!op || !offsets) return reader.rows(table, index, step.select, out);
-  const attrs = await reader.reduce({ table, index, offsets, select: step.select ?? [], op }, out);
+  const attrs = await reader.reduce({ table, index, offsets, select: step.select, op }, out);
   return merged(await reader.rows(table, index, [], out), { attrs });
 }
 
@@ -76,17 +76,29 @@ async function fetchSubgraph(
   const edges = slots.edges.map(async ({ edgeIndex, index, perHop }, r) => {
     const { route } = step.relations[r];
     const receivers = slots.vertices[step.types.indexOf(route.from)];
-    const past = receivers.graphIndex && pastOf(slots.past, receivers.graphIndex);
+    const past = isAtHand ? undefined : receivers.graphIndex && pastOf(slots.past, receivers.graphIndex);
+    const drawn = slots.drawn?.[r];
+    const table = { of: "nodes", type: route.to } as const;
+    const means = drawn && { table, index: drawn.vertices, offsets: drawn.offsets, select: step.select };
     return {
       perHop,
+      means: means && (await reader.reduce({ op: "mean", ...means }, out)),
       edgeIndex: copyOf(edgeIndex, out),
-      ...((past || !isAtHand) && { totals: await reader.degrees(route, receivers.index, past, out) }),
+      ...(!isAtHand && { totals: await reader.degrees(route, receivers.index, past, out) }),
       ...(index ? await fetch({ of: "edges", type: route.edge }, index) : { rows: { attrs: {} } }),
     };
   });
   const [fetchedVertices, fetchedEdges] = await Promise.all([Promise.all(vertices), Promise.all(edges)]);
+  const past = slots.past && merged(slots.past, { times: copyOf(slots.past.times, out) });
   const seedEdges = slots.seedEdges && copyOf(slots.seedEdges, out);
-  return { kind: "subgraph", vertices: fetchedVertices, edges: fetchedEdges, seedEdges, numGraphs: slots.numGraphs };
+  return {
+    kind: "subgraph",
+    vertices: fetchedVertices,
+    edges: fetchedEdges,
+    seedEdges,
+    numGraphs: slots.numGraphs,
+    past,
+  };
 }
 
 /** Seeds that were given times report those, not their table's. */

@@ -1,9 +1,10 @@
 import type { Route, SubgraphStep } from "@hopgraph/gsl";
-import type { RelationResult, Results, SubgraphResult } from "../batch/results.ts";
+import { copyResult, type RelationResult, type Results, type SubgraphResult } from "../batch/results.ts";
 import { type Column, HEAP } from "../columns/column.ts";
 import { merged } from "../merged.ts";
+import { pastOf } from "../operators/rows.ts";
 import { openReader } from "../stores/open-reader.ts";
-import type { Degrees, Reader } from "../stores/store.ts";
+import type { Degrees, Past, Reader } from "../stores/store.ts";
 import type { Job } from "./job.ts";
 
 // A subgraph's ids and degrees each cost a cache miss a vertex, which together is as much as sampling it, and most models
@@ -24,9 +25,17 @@ function withIds(held: Members, type: string, reader: Reader): Members {
   return merged(held, { rows, idsAt });
 }
 
-function withDegrees(held: RelationResult, route: Route, receivers: Members, reader: Reader): RelationResult {
-  if (held.totals) return held;
-  const totalsAt = (index: Int32Array): Degrees => reader.degrees(route, index, undefined, HEAP) as Degrees;
+function withDegrees(
+  held: RelationResult,
+  route: Route,
+  receivers: Members,
+  reader: Reader,
+  past?: Past,
+): RelationResult {
+  // Copies, since they may be read after the release.
+  const [own, owners] = past ? [copyResult(past), receivers.graphIndex?.slice()] : [];
+  const totalsAt = (index: Int32Array): Degrees =>
+    reader.degrees(route, index, owners && pastOf(own, owners), HEAP) as Degrees;
   let totals: Degrees | undefined;
   return {
     get totals(): Degrees {
@@ -48,7 +57,7 @@ export function onDemand(results: Results, { plan, snapshot }: Job): Results {
     const [reader, { types, relations }] = [openReader(snapshot, HEAP) as Reader, step as SubgraphStep];
     const vertices = result.vertices.map((held, t) => withIds(held, types[t], reader));
     const edges = relations.map(({ route }, r) =>
-      withDegrees(result.edges[r], route, result.vertices[types.indexOf(route.from)], reader),
+      withDegrees(result.edges[r], route, result.vertices[types.indexOf(route.from)], reader, result.past),
     );
     completed.set(step.alias as string, merged(result, { vertices, edges }));
   }

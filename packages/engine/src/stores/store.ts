@@ -168,6 +168,7 @@ export interface ReduceRequest {
   readonly table: TableRef;
   readonly index: Int32Array;
   readonly offsets: Int32Array;
-  readonly select: readonly string[];
+  /** As for `rows`. */
+  readonly select: readonly string[] | undefined;
   readonly op: Reduction;
 }

@@ -45,8 +45,8 @@ test.each([
   const values = Float32Array.from(range(40), (i) => -1 - ((i * 7) % 11));
   const valid = Uint8Array.from(range(20), (row) => Number(row % 5 > 0));
   fc.assert(
-    fc.property(indices, (index) => {
-      const offsets = [...range(Math.ceil(index.length / 3)).map((group) => 3 * group), index.length];
+    fc.property(indices, fc.constantFrom(3, 11, 150), (index, run) => {
+      const offsets = [...range(Math.ceil(index.length / run)).map((group) => run * group), index.length];
       const column = { layout: "dense", values, size: 2, blank: 0, valid };
       const got = reduce(column, Int32Array.from(index), Int32Array.from(offsets), op, dirty).values;
       for (const [group, end] of offsets.slice(1).entries()) {

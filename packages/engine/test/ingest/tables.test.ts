@@ -170,7 +170,7 @@ describe("attributes", () => {
       attrs: { x: "float" },
       format: { missing: ["NA"] },
     });
-    expect(schema.attrs.x.moments).toEqual({ mean: [1000002], deviation: [1] });
+    expect(schema.attrs.x.moments).toEqual({ mean: [1000002], deviation: [1], count: 2 });
   });
 });
 

@@ -97,9 +97,10 @@ test("DuckDB and the line-by-line reader agree on any text", () => {
   );
 });
 
-test("a fault deep in a file, where DuckDB's stream just ends, loses no row", async () => {
+// The quotes send the file to DuckDB, whose stream just ends at a fault.
+test.each(["1,2", '"1",2'])("a fault deep in a file that starts with %s loses no row", async (first) => {
   const count = 1_500_000;
-  const content = `a,b\n${"1,2\n".repeat(count)}`;
+  const content = `a,b\n${first}\n${"1,2\n".repeat(count - 1)}`;
   const load = (tail) =>
     graph()
       .edge("e", { source: file(content + tail), from: "v", to: "v" })

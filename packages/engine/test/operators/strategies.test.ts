@@ -84,6 +84,28 @@ describe("by weight", () => {
     );
     expectDistribution(chunks(s.ids.slice(s.seeds), 2), Object.fromEntries(pairs));
   });
+
+  test("without replacement, one edge that outweighs the others does not bend their odds", async () => {
+    await using g = await timedGraph(5, [
+      [0, 1, 1],
+      [0, 2, 1e6],
+      [0, 3, 3],
+      [0, 4, 2],
+      [1, 2, 1e30],
+      [1, 3, 1e-9],
+      [1, 4, 0],
+    ]);
+    const drawn = async (id, count, k) => {
+      const query = repeated(g, id, count).subgraph("e", [k], { disjoint: true }).by("edge_weight");
+      const [{ s }] = await sample(g, query.select().alias("s").values());
+      return s.ids.slice(s.seeds);
+    };
+    expectDistribution(
+      (await drawn(0, 6000, 2)).filter((id) => id !== 2),
+      { 1: 1, 3: 3, 4: 2 },
+    );
+    expect(await drawn(1, 1, 3)).toEqual([2, 3]);
+  });
 });
 
 test("in_degree follows the degrees, and under temporal those of the time", async () => {

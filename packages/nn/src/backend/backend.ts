@@ -1,16 +1,24 @@
 import util from "node:util";
+import { checkKeys, wholeNumber } from "@hopgraph/engine/internal";
 import { choices, HopgraphError, messageOf, show } from "@hopgraph/gsl";
 import { addBias } from "../ops/bias.ts";
 import { dropout } from "../ops/dropout.ts";
 import { gather, registerStockSegmentSum, segmentSum } from "../ops/rows.ts";
 import { SparseMatrix, sparseMatMul } from "../ops/sparse.ts";
+import { DEFAULT_THREADS } from "./matmul-crew.ts";
 import { replaceSlowKernels } from "./stock-kernels.ts";
 import { require, tf } from "./tf.ts";
 import { registerWasmBackend } from "./wasm-backend.ts";
+import { WasmHeap } from "./wasm-heap.ts";
 
 /** `tensorflow` is `@tensorflow/tfjs-node`; `auto` is that if it works here, and otherwise `wasm`. */
 export type BackendChoice = "auto" | "wasm" | "tensorflow";
 const BACKENDS: readonly BackendChoice[] = ["auto", "wasm", "tensorflow"];
+
+export interface BackendOptions {
+  /** The most threads for one matrix product on WASM. Results are the same for any number. Default: the cores, up to 8. */
+  readonly threads?: number;
+}
 
 registerWasmBackend();
 replaceSlowKernels();
@@ -51,9 +59,11 @@ function startTensorflow(): void {
  * from a batch or for a layer, so call it only to force one. The plain CPU backend is never chosen.
  *
  * @example
- * useBackend("wasm");
+ * useBackend("wasm", { threads: 2 });
  */
-export function useBackend(choice: BackendChoice = "auto"): "wasm" | "tensorflow" {
+export function useBackend(choice: BackendChoice = "auto", options: BackendOptions = {}): "wasm" | "tensorflow" {
+  checkKeys(options, ["threads"]);
+  const threads = wholeNumber("threads", options.threads ?? DEFAULT_THREADS, 1, 256);
   if (!BACKENDS.includes(choice)) {
     throw new HopgraphError("INVALID_ARGUMENT", `Unknown backend ${show(choice)}. ${choices(choice, BACKENDS)}`);
   }
@@ -85,6 +95,7 @@ export function useBackend(choice: BackendChoice = "auto"): "wasm" | "tensorflow
       "The WASM backend did not start. It needs WebAssembly with SIMD, which --jitless turns off.",
     );
   }
+  WasmHeap.of(tf.backend()).crew.threads = threads;
   return "wasm";
 }
 

@@ -22,12 +22,8 @@ export function replaceSlowKernels(): void {
   override("BatchMatMul", ({ inputs, attrs, backend }) => {
     const { a, b } = inputs as Record<"a" | "b", TensorInfo>;
     const { transposeA, transposeB } = attrs as Record<string, boolean>;
-    const [m, k] = transposeA ? a.shape.toReversed() : a.shape;
-    const [depth, n] = transposeB ? b.shape.toReversed() : b.shape;
+    const [k, depth] = [a.shape[transposeA ? 0 : 1], b.shape[transposeB ? 1 : 0]];
     if (k !== depth || [a, b].some(({ shape, dtype }) => shape.length !== 2 || dtype !== "float32")) return undefined;
-    const heap = WasmHeap.of(backend);
-    const out = heap.allocate([m, n]);
-    heap.run("matMul", a, b, out, m, k, n, transposeA, transposeB, heap.scratch);
-    return out;
+    return WasmHeap.of(backend).matMul(a, b, transposeA, transposeB);
   });
 }

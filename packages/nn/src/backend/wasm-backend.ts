@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { HopgraphError } from "@hopgraph/gsl";
 import type * as Stock from "@tensorflow/tfjs-backend-wasm";
+import { declaringShared } from "./shared-memory.ts";
 import { require, tf } from "./tf.ts";
 import type { Module } from "./wasm-heap.ts";
 
@@ -27,13 +28,13 @@ function withoutNewHandlers(load: () => void): void {
 
 /** The stock SIMD module, which the stock backend can only start asynchronously. Its version is pinned for this. */
 function startModule(): Module {
-  const binary = readFileSync(require.resolve(`${PACKAGE}/wasm-out/tfjs-backend-wasm-simd.wasm`));
+  const binary = declaringShared(readFileSync(require.resolve(`${PACKAGE}/wasm-out/tfjs-backend-wasm-simd.wasm`)));
   const config = {
     instantiateWasm(
       imports: WebAssembly.Imports,
       receive: (instance: WebAssembly.Instance) => void,
     ): WebAssembly.Exports {
-      const instance = new WebAssembly.Instance(new WebAssembly.Module(binary), imports);
+      const instance = new WebAssembly.Instance(new WebAssembly.Module(binary as BufferSource), imports);
       receive(instance);
       return instance.exports;
     },

@@ -2,6 +2,9 @@ import { readFileSync } from "node:fs";
 import { builtFile } from "@hopgraph/engine/internal";
 import type { BackendWasm } from "@tensorflow/tfjs-backend-wasm";
 import type { DataType, TensorInfo } from "@tensorflow/tfjs-core";
+import type { Product } from "./job-board.ts";
+import { MatMulCrew } from "./matmul-crew.ts";
+import { importingShared, isShared } from "./shared-memory.ts";
 
 /** The exports of `assembly/index.ts`, where each is described. */
 type KernelName =
@@ -14,9 +17,11 @@ type KernelName =
   | "matMul"
   | "matMulScratchBytes"
   | "pairDots"
+  | "sampleNonZeros"
   | "segmentMax"
   | "segmentSum"
   | "sparseMatMul"
+  | "thinMatMul"
   | "weightedSum";
 
 /** A tensor stands for its address, and an absent one for 0. */
@@ -35,12 +40,17 @@ const heaps = new WeakMap<BackendWasm, WasmHeap>();
 /** Our SIMD kernels, instantiated over the memory of TensorFlow.js's WASM backend so that no tensor is copied. */
 export class WasmHeap {
   readonly #kernels: Record<KernelName, (...args: number[]) => number>;
-  #scratch?: number;
+  readonly crew: MatMulCrew;
 
   private constructor(readonly backend: BackendWasm) {
-    const { memory } = (backend.wasm as Module).asm;
-    const module = new WebAssembly.Module(readFileSync(builtFile("kernels.wasm")));
+    const stock = backend.wasm as Module;
+    const { memory } = stock.asm;
+    const binary = readFileSync(builtFile("kernels.wasm"));
+    // A backend that the user started first has a memory that is not shared.
+    const module = new WebAssembly.Module((isShared(memory) ? importingShared(binary) : binary) as BufferSource);
     this.#kernels = new WebAssembly.Instance(module, { env: { memory } }).exports as never;
+    const scratch = (): number => stock._malloc(this.run("matMulScratchBytes"));
+    this.crew = new MatMulCrew({ module, memory }, this.#kernels, scratch);
   }
 
   static of(backend: unknown): WasmHeap {
@@ -49,21 +59,34 @@ export class WasmHeap {
     return heap;
   }
 
-  /** The address of `matMul`'s working memory. */
-  get scratch(): number {
-    this.#scratch ??= (this.backend.wasm as Module)._malloc(this.run("matMulScratchBytes"));
-    return this.#scratch;
-  }
-
   /** A tensor whose contents are arbitrary until a kernel writes them. */
   allocate(shape: number[], dtype: DataType = "float32"): TensorInfo {
     return this.backend.makeOutput(shape, dtype);
   }
 
   run(kernel: KernelName, ...args: readonly Argument[]): number {
-    const address = (arg: Argument): number =>
-      typeof arg === "object" ? this.backend.getMemoryOffset(arg.dataId) : Number(arg ?? 0);
-    return this.#kernels[kernel](...args.map(address));
+    return this.#kernels[kernel](...args.map((arg) => this.#address(arg)));
+  }
+
+  /** `base + a · b`, where `base` is a matrix, a vector for every row, or nothing. The shapes must agree. */
+  matMul(a: TensorInfo, b: TensorInfo, transposeA = false, transposeB = false, base?: TensorInfo): TensorInfo {
+    const [m, k] = transposeA ? a.shape.toReversed() : a.shape;
+    const n = b.shape[transposeB ? 0 : 1];
+    const baseStep = base?.shape.length === 2 ? 4 * n : 0;
+    return this.multiply("matMul", [m, k, n], a, b, base, baseStep, transposeA, transposeB);
+  }
+
+  /** Runs a kernel that makes an `[m, n]` product, on several threads if it is large. */
+  multiply(
+    kernel: Product["kernel"],
+    [m, k, n]: readonly number[],
+    a: TensorInfo,
+    b: TensorInfo,
+    ...rest: readonly Argument[]
+  ): TensorInfo {
+    const out = this.allocate([m, n]);
+    this.crew.multiply({ kernel, args: [m, k, n, ...[a, b, out, ...rest].map((arg) => this.#address(arg))] });
+    return out;
   }
 
   /** Returns `out`, unless the kernel that filled it reported a fault at some position. */
@@ -71,5 +94,9 @@ export class WasmHeap {
     if (faultAt < 0) return out;
     this.backend.disposeData(out.dataId);
     throw error(faultAt);
+  }
+
+  #address(arg: Argument): number {
+    return typeof arg === "object" ? this.backend.getMemoryOffset(arg.dataId) : Number(arg ?? 0);
   }
 }

@@ -1,10 +1,16 @@
 import { wholeNumber } from "@hopgraph/engine/internal";
-import type { Rank, Tensor2D, Variable } from "@tensorflow/tfjs-core";
+import type { Rank, Tensor1D, Tensor2D, Variable } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
 import { Layer, type LayerOptions } from "../layer.ts";
+import { affine } from "../ops/affine.ts";
 import { addBias } from "../ops/bias.ts";
 import { badArgument } from "../ops/checks.ts";
 import { type Matrix, SparseMatrix, sparseMatMul } from "../ops/sparse.ts";
+
+type Base = Tensor1D | Tensor2D;
+
+const plus = (x: Tensor2D, base?: Base): Tensor2D =>
+  !base ? x : base.rank === 1 ? addBias(x, base as Tensor1D) : tf.add(x, base);
 
 /**
  * `x · W + b`: `[rows, inputSize]`, dense or sparse, to `[rows, outputSize]`. `W` starts as Glorot and Bengio (2010) advise.
@@ -24,19 +30,23 @@ export class Linear extends Layer {
   }
 
   forward(x: Matrix): Tensor2D {
-    this.checkAlive();
-    const [inputSize] = this.#kernel.shape;
-    if (x.shape[1] !== inputSize)
-      throw badArgument(`The layer takes rows of ${inputSize} numbers, got rows of ${x.shape[1]}.`);
-    const [kernel, bias] = [this.#kernel, this.#bias];
-    const product = (): Tensor2D => (x instanceof SparseMatrix ? sparseMatMul(x, kernel) : tf.matMul(x, kernel));
-    return bias ? tf.tidy(() => addBias(product(), bias)) : product();
+    return this.onto(this.#bias, x);
   }
 
-  /** @internal `forward` of each row's sum or mean of neighbours, for a layer without a bias. */
-  ofNeighbours(adjacency: SparseMatrix, x: Matrix, reduction: "sum" | "mean"): Tensor2D {
+  /** @internal `base + x · W`, where `base` is a matrix or takes the place of the bias. */
+  onto(base: Base | undefined, x: Matrix): Tensor2D {
+    this.checkAlive();
+    const kernel = this.#kernel;
+    if (x.shape[1] !== kernel.shape[0])
+      throw badArgument(`The layer takes rows of ${kernel.shape[0]} numbers, got rows of ${x.shape[1]}.`);
+    if (x instanceof SparseMatrix) return tf.tidy(() => plus(sparseMatMul(x, kernel), base));
+    return base ? affine(x, kernel, base) : tf.matMul(x, kernel);
+  }
+
+  /** @internal `onto` for each row's sum or mean of neighbours. */
+  ofNeighbours(adjacency: SparseMatrix, x: Matrix, reduction: "sum" | "mean", base?: Base): Tensor2D {
     // The two commute. Reducing first leaves fewer rows to multiply, but would make sparse rows dense.
-    if (x instanceof SparseMatrix) return sparseMatMul(adjacency, this.forward(x), reduction);
-    return this.forward(sparseMatMul(adjacency, x, reduction));
+    if (x instanceof SparseMatrix) return plus(sparseMatMul(adjacency, this.onto(undefined, x), reduction), base);
+    return this.onto(base, sparseMatMul(adjacency, x, reduction));
   }
 }

@@ -1,5 +1,4 @@
 import type { Rank, Tensor2D, Variable } from "@tensorflow/tfjs-core";
-import { tf } from "../backend/tf.ts";
 import { addBias } from "../ops/bias.ts";
 import { among } from "../ops/checks.ts";
 import { scaleRows } from "../ops/pairs.ts";
@@ -50,23 +49,21 @@ export class SageConv extends Conv {
   protected pass(messages: Messages): Tensor2D {
     const { self, block } = messages;
     const [rows] = block.shape;
-    let out = tf.add<Tensor2D>(this.#self.forward(self), this.#aggregated(messages));
-    if (this.#aggregator === "gcn") {
+    const isGcn = this.#aggregator === "gcn";
+    let out = this.#addNeighbours(this.#self.onto(isGcn ? undefined : this.#bias, self), messages);
+    if (isGcn) {
       const { offsets } = block.links;
       const shares = new Float32Array(rows).map((_, row) => 1 / (offsets[row + 1] - offsets[row] + 1));
-      out = scaleRows(out, matrix(shares, 1));
+      out = addBias(scaleRows(out, matrix(shares, 1)), this.#bias);
     }
-    if (this.#edges)
-      out = tf.add(out, this.#edges.forward(segmentMean<Tensor2D>(needEdges(messages), block.ends().receivers, rows)));
-    return addBias(out, this.#bias);
+    return this.#edges?.onto(out, segmentMean<Tensor2D>(needEdges(messages), block.ends().receivers, rows)) ?? out;
   }
 
-  #aggregated({ neighbours, block }: Messages): Tensor2D {
-    if (this.#aggregator !== "max")
-      return this.#neighbours.ofNeighbours(block.adjacency, neighbours, this.#aggregator === "mean" ? "mean" : "sum");
+  #addNeighbours(base: Tensor2D, { neighbours, block }: Messages): Tensor2D {
+    const reduction = this.#aggregator === "mean" ? "mean" : "sum";
+    if (this.#aggregator !== "max") return this.#neighbours.ofNeighbours(block.adjacency, neighbours, reduction, base);
     const { senders, receivers } = block.ends();
-    return this.#neighbours.forward(
-      segmentMax<Tensor2D>(gather(toDense(neighbours), senders), receivers, block.shape[0]),
-    );
+    const strongest = segmentMax<Tensor2D>(gather(toDense(neighbours), senders), receivers, block.shape[0]);
+    return this.#neighbours.onto(base, strongest);
   }
 }

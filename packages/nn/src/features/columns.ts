@@ -126,7 +126,8 @@ function keyed({ type, buckets, dim = 64 }: AttrSchema, { seed }: ColumnOptions)
 export const isNumeric = (attr: AttrSchema): boolean => isDense(attr) && (attr.buckets ?? attr.dim) === undefined;
 
 /** What a model keeps of an attribute: no vocabulary, since it grows its own, but a width that the vocabulary suggests. */
-export function modelAttr({ vocabulary, longest: _, ...attr }: AttrSchema): AttrSchema {
+export function modelAttr({ vocabulary, longest: _, ...own }: AttrSchema): AttrSchema {
+  const attr = own.moments ? { ...own, moments: { mean: own.moments.mean, deviation: own.moments.deviation } } : own;
   const values = attr.buckets ?? vocabulary?.length;
   return values === undefined ? attr : { ...attr, dim: attr.dim ?? defaultDim(values) };
 }

@@ -46,6 +46,11 @@ export class FeatureEncoder extends Layer {
     this.size = [...this.#columns.values()].reduce((sum, { size }) => sum + size, idDim) || 1;
   }
 
+  /** @internal */
+  get hasIds(): boolean {
+    return this.#ids !== undefined;
+  }
+
   forward(rows: RowTensors): Matrix {
     const { count, attrs, valid, keys, ids } = rows;
     const encode = (): Matrix => {

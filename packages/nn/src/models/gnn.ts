@@ -1,9 +1,10 @@
-import type { Query } from "@hopgraph/engine";
+import type { Query, Schema } from "@hopgraph/engine";
 import { wholeNumber } from "@hopgraph/engine/internal";
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
 import { Layer } from "../layer.ts";
 import { among, rate } from "../ops/checks.ts";
+import { rectify } from "../ops/dropout.ts";
 import { sideBySide } from "../ops/join.ts";
 import { firstRows, type Matrix, toDense } from "../ops/sparse.ts";
 import type { GraphTensors } from "../tensors/to-tensors.ts";
@@ -11,6 +12,7 @@ import { Encoders, type EncodersOptions } from "./encoders.ts";
 import { type Link, type ModelInput, modelInput, type Part } from "./model-input.ts";
 import { applyUpdate, type Design, type Rows, Stack, type Update } from "./stack.ts";
 import { type ViewTensors, viewTensors } from "./view-tensors.ts";
+import { hasPlainRows, withMeans } from "./worker-means.ts";
 
 export interface GnnOptions extends EncodersOptions {
   /** The width of the hidden layers, and of id embeddings. Default 64. */
@@ -19,6 +21,8 @@ export interface GnnOptions extends EncodersOptions {
   readonly layers?: number;
   /** The share of each layer's inputs that is dropped while training. Default 0.5. */
   readonly dropout?: number;
+  /** The same for the first layer alone. Default: `dropout`, but 0 for features under 16 wide. */
+  readonly inputDropout?: number;
   /** Between layers. Default `relu`. */
   readonly activation?: "relu" | "elu";
   /** Whether the hops of an EgoGraph that cross an edge type the same way share a layer's weights. Default true. */
@@ -50,6 +54,7 @@ export class Gnn extends Layer {
   readonly #encoders: Encoders;
   readonly #design: Design;
   readonly #dropout: number;
+  readonly #inputDropout?: number;
   readonly #activation: "relu" | "elu";
 
   constructor(query: Query | ModelInput, outputSize: number, options: GnnOptions = {}, design: Design) {
@@ -57,6 +62,7 @@ export class Gnn extends Layer {
     this.input = "views" in (query ?? {}) ? (query as ModelInput) : modelInput(query as Query);
     this.#design = design;
     this.#dropout = rate("dropout", options.dropout ?? 0.5);
+    this.#inputDropout = options.inputDropout === undefined ? undefined : rate("inputDropout", options.inputDropout);
     this.#activation = among("activation", options.activation ?? "relu", ["relu", "elu"]);
     const hidden = wholeNumber("hidden", options.hidden ?? 64, 1, 2 ** 16);
     const readsEdges = design.readsEdges ?? true;
@@ -100,13 +106,29 @@ export class Gnn extends Layer {
         }),
     );
     const edges = this.encodeEdges(links, tensors);
+    const means = layers[0].flatMap(({ convs }) =>
+      convs.flatMap(({ link }) => {
+        const [rows, part] = [tensors.means?.(link.name)?.rows, parts.find(({ name }) => name === link.from) as Part];
+        return rows ? [[link.name, this.#inputOf(this.#encoders.ofPart(part).forward(rows), 0)] as const] : [];
+      }),
+    );
     for (const [layer, updates] of layers.slice(0, depth).entries()) {
-      const rateFor = ({ shape }: Matrix): number => (layer === 0 && shape[1] < LEAST_DROPPED ? 0 : this.#dropout);
-      const x = new Map([...h].map(([name, rows]) => [name, this.dropout(this.activate(rows, layer), rateFor(rows))]));
+      const x = new Map([...h].map(([name, rows]) => [name, this.#inputOf(rows, layer)]));
       const layersAfter = this.#design.givesAll ? Number.POSITIVE_INFINITY : layers.length - 1 - layer;
-      h = new Map(updates.map((update) => [update.part.name, applyUpdate(update, x, edges, tensors, layersAfter)]));
+      const own = new Map(layer === 0 ? means : []);
+      h = new Map(
+        updates.map((update) => [update.part.name, applyUpdate(update, x, edges, tensors, layersAfter, own)]),
+      );
     }
     return h as ReadonlyMap<string, Tensor2D>;
+  }
+
+  /** @internal Its query, changed so that workers average the last hop if that gives the same outputs on this graph. */
+  leanQuery(query: Query, schema: Schema): Query {
+    const { takesMeans, givesAll, extraSize } = this.#design;
+    const [view] = this.input.views;
+    if (!takesMeans || givesAll || extraSize || this.updates[0].length !== view.hops) return query;
+    return withMeans(query, view, (part) => !this.#encoders.ofPart(part).hasIds && hasPlainRows(part, schema));
   }
 
   /** @internal */
@@ -125,6 +147,15 @@ export class Gnn extends Layer {
 
   /** @internal What a layer makes of the output of the one before. */
   activate(rows: Matrix, layer: number): Matrix {
-    return layer === 0 ? rows : tf[this.#activation](rows as Tensor2D);
+    if (layer === 0) return rows;
+    return this.#activation === "relu" ? rectify(rows as Tensor2D) : tf.elu(rows as Tensor2D);
+  }
+
+  /** Activation and dropout, in one pass where that can be done. */
+  #inputOf(rows: Matrix, layer: number): Matrix {
+    if (layer === 0)
+      return this.dropout(rows, this.#inputDropout ?? (rows.shape[1] < LEAST_DROPPED ? 0 : this.#dropout));
+    if (this.#activation === "relu") return this.rectify(rows as Tensor2D, this.#dropout);
+    return this.dropout(this.activate(rows, layer), this.#dropout);
   }
 }

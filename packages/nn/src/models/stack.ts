@@ -134,12 +134,15 @@ export function applyUpdate(
   edges: Rows,
   tensors: ViewTensors,
   layersAfter: number,
+  /** By link: the encoded means that stand for its senders. */
+  means?: Rows,
 ): Tensor2D {
   const self = x.get(part.name) as Matrix;
   if (alone) return alone.forward(firstRows(self, tensors.rows(part.name, layersAfter)));
   return convs
-    .map(({ link: { name, from }, conv }) =>
-      conv.forward([self, x.get(from) as Matrix], tensors.block(name, layersAfter), edges.get(name)),
-    )
+    .map(({ link: { name, from }, conv }) => {
+      const block = (means?.has(name) && tensors.means?.(name)?.block) || tensors.block(name, layersAfter);
+      return conv.forward([self, (means?.get(name) ?? x.get(from)) as Matrix], block, edges.get(name));
+    })
     .reduce((sum, out) => tf.add(sum, out));
 }

@@ -2,6 +2,7 @@ import { show } from "@hopgraph/gsl";
 import { mismatch } from "../ops/checks.ts";
 import type { Block } from "../tensors/block.ts";
 import type { RowTensors } from "../tensors/row-tensors.ts";
+import type { MessageTensors } from "../tensors/sub-graph-tensors.ts";
 import type { GraphTensors } from "../tensors/to-tensors.ts";
 import { MERGED, type View } from "./model-input.ts";
 
@@ -10,6 +11,7 @@ export interface ViewTensors {
   vertices(part: string): RowTensors;
   edges(link: string): RowTensors | undefined;
   block(link: string, layersAfter: number): Block;
+  means?(link: string): MessageTensors["means"];
   /** How many leading rows of a part a layer must give. */
   rows(part: string, layersAfter: number): number;
 }
@@ -46,6 +48,7 @@ export function viewTensors(view: View, input: GraphTensors): ViewTensors {
     vertices: (part) => input.nodes[part],
     edges: (link) => input.edges[link],
     block: (link, layersAfter) => (link === MERGED ? input.block(layersAfter) : input.blocks(layersAfter)[link]),
+    means: (link) => input.edges[link]?.means,
     rows: (part, layersAfter) => input.within(layersAfter, part),
   };
 }

@@ -1,7 +1,8 @@
 import { Rng } from "@hopgraph/engine/internal";
-import type { Tensor, Tensor1D } from "@tensorflow/tfjs-core";
+import type { Tensor, Tensor1D, TensorInfo } from "@tensorflow/tfjs-core";
 import { defineOp } from "../backend/define-op.ts";
 import { tf } from "../backend/tf.ts";
+import type { WasmHeap } from "../backend/wasm-heap.ts";
 import { badArgument, expectTensor } from "./checks.ts";
 import { SparseMatrix } from "./sparse.ts";
 
@@ -13,15 +14,43 @@ interface Mask {
   readonly stride: number;
 }
 
+function dropped(x: Tensor, gate: Tensor | undefined, mask: Mask, heap: WasmHeap): TensorInfo {
+  const out = heap.allocate(x.shape);
+  heap.run("dropout", x, gate, x.size, mask.threshold, mask.scale, mask.key, mask.stride, out);
+  return out;
+}
+
 const dropoutOp = defineOp<"x", Mask>({
   name: "Dropout",
-  wasm({ x }, { threshold, scale, key, stride }, heap) {
-    const out = heap.allocate(x.shape);
-    heap.run("dropout", x, x.size, threshold, scale, key, stride, out);
-    return out;
-  },
+  wasm: ({ x }, mask, heap) => dropped(x, undefined, mask, heap),
   gradient: (dy, _, mask) => ({ x: (): Tensor => dropoutOp({ x: dy }, mask) }),
 });
+
+/** Dropout that also zeroes `x` wherever `gate` is not positive. */
+const gatedOp = defineOp<"x" | "gate", Mask>({
+  name: "GatedDropout",
+  wasm: ({ x, gate }, mask, heap) => dropped(x, gate, mask, heap),
+  saves: ["gate"],
+  gradient: (dy, { gate }, mask) => ({
+    x: (): Tensor => gatedOp({ x: dy, gate }, mask),
+    gate: (): Tensor => tf.zerosLike(gate),
+  }),
+});
+
+const rectifyOp = defineOp<"x", Mask>({
+  name: "Rectify",
+  wasm: ({ x }, mask, heap) => dropped(x, x, mask, heap),
+  saves: ["x"],
+  gradient: (dy, { x }, mask) => ({ x: (): Tensor => gatedOp({ x: dy, gate: x }, mask) }),
+});
+
+function maskOf(rate: number, seed: number): Mask {
+  const rng = new Rng(seed);
+  return { threshold: Math.floor(rate * 2 ** 32), scale: 1 / (1 - rate), key: rng.next(), stride: rng.next() | 1 };
+}
+
+/** `dropout(tf.relu(x), rate, seed)`, in one pass each way. */
+export const rectify = <T extends Tensor>(x: T, rate = 0, seed = 0): T => rectifyOp({ x }, maskOf(rate, seed)) as T;
 
 /**
  * Zeroes each element with probability `rate`, and scales the others up to keep the mean. The same `seed` gives the
@@ -38,12 +67,5 @@ export function dropout<T extends Tensor | SparseMatrix>(x: T, rate: number, see
     return new SparseMatrix(x.offsets, x.columns, values, x.shape) as T;
   }
   expectTensor("The input of dropout", x, "float32");
-  const rng = new Rng(seed);
-  const mask = {
-    threshold: Math.floor(rate * 2 ** 32),
-    scale: 1 / (1 - rate),
-    key: rng.next(),
-    stride: rng.next() | 1,
-  };
-  return dropoutOp({ x }, mask) as T;
+  return dropoutOp({ x }, maskOf(rate, seed)) as T;
 }

@@ -60,10 +60,11 @@ export function egoHops(
   const hasData = timed || label !== undefined || Object.keys(attrs).length > 0;
   let [chain, at] = [start, type];
   for (const [hop, fanout] of fanouts.entries()) {
-    const drawn = (at === from ? chain.outE(edge) : chain.inE(edge)).sample(fanout).by(by as "latest");
-    chain = (hasData ? drawn.alias(`${prefix}edges${hop + 1}`) : drawn)
-      .otherV()
-      .alias(`${prefix}hop${hop + 1}`) as Chain;
+    const isOut = at === from;
+    const hopTo = hasData ? chain[isOut ? "outE" : "inE"](edge) : chain[isOut ? "outV" : "inV"](edge);
+    const drawn = hopTo.sample(fanout).by(by as "latest");
+    const reached = hasData ? (drawn as ReturnType<Chain["outE"]>).alias(`${prefix}edges${hop + 1}`).otherV() : drawn;
+    chain = reached.alias(`${prefix}hop${hop + 1}`) as Chain;
     at = at === from ? to : from;
   }
   return chain;

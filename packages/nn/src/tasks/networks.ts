@@ -29,6 +29,7 @@ export const NETWORK_KEYS = [
   "hidden",
   "layers",
   "dropout",
+  "inputDropout",
   "activation",
   "shared",
   "ids",

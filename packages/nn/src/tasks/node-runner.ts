@@ -85,7 +85,9 @@ export class NodeRunner {
     const moments =
       source.kind === "V" && source.times && new Map(source.ids?.map((id, i) => [String(id), source.times?.[i]]));
     const times = moments ? ids.map((id) => moments.get(String(id)) ?? now(g)) : undefined;
-    return nodeBatches(g, query, { seed, workers, ids, times, ...options }, model === "tgat" ? now(g) : undefined);
+    const { network } = this;
+    const lean = network instanceof Gnn ? network.leanQuery(query, g.schema) : query;
+    return nodeBatches(g, lean, { seed, workers, ids, times, ...options }, model === "tgat" ? now(g) : undefined);
   }
 
   async score(g: Graph, ids: readonly Id[], signal?: AbortSignal): Promise<Evaluation> {

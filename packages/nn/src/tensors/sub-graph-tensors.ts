@@ -23,6 +23,8 @@ export interface MessageTensors extends RowTensors {
   readonly edgeIndex: Tensor2D;
   /** All its edges. */
   readonly block: Block;
+  /** @internal Where the workers took them: each receiver's mean of neighbours, and a block that hands it over. */
+  readonly means?: { readonly rows: RowTensors; readonly block: Block };
 }
 
 type Counts = Readonly<Record<string, number>>;
@@ -42,6 +44,13 @@ function linksOf(name: string, messages: Messages, graph: SubGraph, receivers: K
       times && time && Float32Array.from(time, (then, e) => times[graphIndex?.[edgeIndex[numEdges + e]] ?? 0] - then),
     totals: graph.degreeReader(name, receivers.codes),
   };
+}
+
+function meansOf(name: string, attrs: Messages["attrs"], count: number): MessageTensors["means"] {
+  const offsets = new Int32Array(count + 1);
+  for (let row = 0; row <= count; row++) offsets[row] = row;
+  const links = { offsets, senders: offsets.subarray(0, count), isOneSet: false, relations: { names: [name] } };
+  return { rows: rowTensors({ attrs }, count), block: new Block(links, count) };
 }
 
 /** How many leading rows of each type are within 0, 1, 2 … hops of the seeds, until that stops growing. */
@@ -104,7 +113,8 @@ export class SubGraphTensors implements Disposable {
       Object.entries(edges).map(([name, held]) => {
         const { from, to, numEdges, edgeIndex } = held;
         const block = new Block(linksOf(name, held, graph, this.nodes[to].ids as Keys, times), nodes[from].length);
-        return [name, { from, to, edgeIndex: intMatrix(edgeIndex, 2), block, ...rowTensors(held, numEdges) }];
+        const means = held.means && meansOf(name, held.means, nodes[to].length);
+        return [name, { from, to, edgeIndex: intMatrix(edgeIndex, 2), block, means, ...rowTensors(held, numEdges) }];
       }),
     );
     const relations = Object.values(this.edges);

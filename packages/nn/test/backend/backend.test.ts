@@ -47,6 +47,32 @@ test("a full WASM heap is a clear error, after which it still works", () => {
   expect(withTfjsNode("missing", code)).toBe("LIMIT_EXCEEDED\n3");
 });
 
+test("a WASM backend that was started first is kept, and multiplies on one thread", () => {
+  const { stdout, stderr } = script(`
+    import tf from "@tensorflow/tfjs-core";
+    import "@tensorflow/tfjs-backend-wasm";
+    await tf.setBackend("wasm");
+    const theirs = tf.backend();
+    const nn = await import("hopgraph/nn");
+    nn.useBackend("wasm", { threads: 2 });
+    console.log(tf.backend() === theirs, tf.matMul(tf.ones([600, 300]), tf.ones([300, 300])).dataSync().every((x) => x === 300));`);
+  expect([stdout, stderr]).toEqual(["true true\n", ""]);
+});
+
+test("threads that multiply neither keep the process alive nor miss that the heap has grown", () => {
+  const code = `nn.useBackend("wasm", { threads: 3 });
+    const { tf } = nn;
+    let isRight = true;
+    for (let round = 0; round < 12; round++) {
+      tf.backend().makeOutput([2 ** 24], "float32");
+      const [a, b] = [tf.ones([900, 200]), tf.fill([200, 300], round)];
+      isRight &&= tf.matMul(a, b).dataSync().every((x) => x === 200 * round);
+      await new Promise((resolve) => setTimeout(resolve, 30));
+    }
+    console.log(isRight);`;
+  expect(withTfjsNode("missing", code)).toBe("true");
+});
+
 test("the engine never loads TensorFlow", () => {
   expect(script('await import("hopgraph"); console.log(typeof globalThis._tfengine)').stdout).toBe("undefined\n");
 });

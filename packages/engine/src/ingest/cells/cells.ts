@@ -52,6 +52,7 @@ function trim({ bytes, starts, ends }: Spans): void {
   for (let i = 0; i < starts.length; i++) {
     let start = starts[i];
     let end = ends[i];
+    if (start < end && (bytes[start] - 33) >>> 0 < 95 && (bytes[end - 1] - 33) >>> 0 < 95) continue;
     while (start < end) {
       if (isSpace(bytes[start])) start++;
       else if (isSpace(bytes[end - 1])) end--;

@@ -1,4 +1,5 @@
 import { decodeText } from "../../columns/dictionary.ts";
+import type { Spans } from "./cells.ts";
 
 const [MINUS, ZERO, POINT, COMMA] = [45, 48, 46, 44];
 
@@ -38,4 +39,23 @@ export function readInteger(bytes: Uint8Array, start: number, end: number, out: 
   out[at] = value;
   out[at + 1] = Math.floor(value / 4294967296);
   return true;
+}
+
+/** Reads cells that all hold a number from 0 to 999,999,999 without leading zeros, as most ids do. False if any does not. */
+export function readSmallIntegers({ bytes, starts, ends }: Spans, out: Int32Array): boolean {
+  // Faults are gathered in a sign bit, so that the end of a cell is the only branch.
+  let faults = 0;
+  for (let i = 0; i < starts.length; i++) {
+    const start = starts[i];
+    const end = ends[i];
+    if ((end - start - 1) >>> 0 >= 9 || (bytes[start] === ZERO && end - start > 1)) return false;
+    let value = 0;
+    for (let at = start; at < end; at++) {
+      const digit = bytes[at] - ZERO;
+      faults |= digit | (9 - digit);
+      value = (Math.imul(value, 10) + digit) | 0;
+    }
+    out[i] = value;
+  }
+  return faults >= 0;
 }

@@ -1,5 +1,6 @@
 import { show } from "@hopgraph/gsl";
 import { decodeText } from "../../columns/dictionary.ts";
+import type { Spans } from "./cells.ts";
 
 type Mark = "." | ",";
 
@@ -76,6 +77,32 @@ export class NumberReader {
       return this.#readText(cells, i, decodeText(bytes, start, end));
     }
     return (first > start ? -digits : digits) / POWERS[decimals];
+  }
+
+  /**
+   * `read` for a whole column, into every `stride`th number of `out` from `first` on. It is for cells that are all up to
+   * 15 digits with at most one known mark and a minus, and returns false at any other.
+   */
+  readPlain({ bytes, starts, ends }: Spans, out: Float32Array, first: number, stride: number): boolean {
+    const mark = this.#mark === "." ? POINT : this.#mark === "," ? COMMA : -1;
+    for (let i = 0, to = first; i < starts.length; i++, to += stride) {
+      const end = ends[i];
+      // Arithmetic, because no predictor can learn the signs.
+      const minus = ((bytes[starts[i]] ^ MINUS) - 1) >>> 31;
+      const start = starts[i] + minus;
+      let digits = 0;
+      let markAt = -1;
+      for (let at = start; at < end; at++) {
+        const digit = bytes[at] - ZERO;
+        if (digit >>> 0 < 10) digits = digits * 10 + digit;
+        else if (digit === mark - ZERO && markAt < 0) markAt = at;
+        else return false;
+      }
+      const count = end - start - (markAt < 0 ? 0 : 1);
+      if (count < 1 || count > 15) return false;
+      out[to] = ((1 - 2 * minus) * digits) / POWERS[markAt < 0 ? 0 : end - markAt - 1];
+    }
+    return true;
   }
 
   /** Call after the last cell. */

@@ -21,6 +21,8 @@ export function denseField<T extends DenseColumn["values"]>(
   type: NumbersType<T>,
   size: number,
   readRow: ReadRow<T>,
+  /** A quicker way to read a whole chunk in which every row has a value. Where it returns false, rows are read one by one. */
+  readAll?: (chunk: readonly Cells[], out: T, at: number) => boolean,
 ): DenseField {
   const values = new Growable(type);
   const valid = new Growable<Uint8Array>(Uint8Array);
@@ -30,6 +32,11 @@ export function denseField<T extends DenseColumn["values"]>(
       const { count } = chunk[0];
       const first = valid.extend(count);
       values.extend(count * size);
+      if (readAll?.(chunk, values.values, first * size)) {
+        valid.values.fill(1, first, first + count);
+        return;
+      }
+      if (readAll) wordsOf(values.values.subarray(first * size, values.length) as T).fill(0);
       for (let i = 0; i < count; i++)
         valid.values[first + i] = Number(readRow(chunk, i, values.values, (first + i) * size));
     },
@@ -37,7 +44,7 @@ export function denseField<T extends DenseColumn["values"]>(
       values.extend(rows * size - values.length);
       valid.extend(rows - valid.length);
       const flags = valid.view().includes(0) ? valid.share() : undefined;
-      return { column: { layout: "dense", values: values.share(), size, blank: 0, valid: flags } };
+      return { column: { layout: "dense", values: values.handOver(), size, blank: 0, valid: flags } };
     },
   };
 }
@@ -52,8 +59,15 @@ export function readFloat(cells: Cells, i: number, start = cells.starts[i], end 
   );
 }
 
+/** A field with one float in each of its columns. */
+function floatsField(columns: readonly ColumnRef[], readRow: ReadRow<Float32Array>): DenseField {
+  return denseField<Float32Array>(columns, Float32Array, columns.length, readRow, (chunk, out, at) =>
+    chunk.every((cells, j) => cells.origin.numbers.readPlain(cells, out, at + j, chunk.length)),
+  );
+}
+
 export function floatField(column: ColumnRef): AttrField {
-  return denseField<Float32Array>([column], Float32Array, 1, ([cells], i, out, at) => {
+  return floatsField([column], ([cells], i, out, at) => {
     const value = cells.isEmpty(i) ? Number.NaN : readFloat(cells, i);
     if (Number.isNaN(value)) return false;
     out[at] = value;
@@ -63,7 +77,7 @@ export function floatField(column: ColumnRef): AttrField {
 
 /** Negative and NaN weights load, since they harm nothing until something is sampled by them. */
 export function weightField(column: ColumnRef): DenseField {
-  return denseField<Float32Array>([column], Float32Array, 1, ([cells], i, out, at) => {
+  return floatsField([column], ([cells], i, out, at) => {
     if (cells.absent?.[i]) return false;
     if (cells.isEmpty(i)) throw cells.bad(i, "the weight is empty. Give it a number, such as 0 or 1.");
     out[at] = readFloat(cells, i);
@@ -118,7 +132,7 @@ export function listVectorField(column: ColumnRef, size: number): AttrField {
 
 /** A vector with a column for each component. */
 export function wideVectorField(columns: readonly ColumnRef[]): AttrField {
-  return denseField<Float32Array>(columns, Float32Array, columns.length, (chunk, i, out, at) => {
+  return floatsField(columns, (chunk, i, out, at) => {
     if (chunk.every((cells) => cells.isEmpty(i))) return false;
     for (let j = 0; j < chunk.length; j++)
       out[at + j] = readComponent(chunk[j], i, chunk[j].starts[i], chunk[j].ends[i]);

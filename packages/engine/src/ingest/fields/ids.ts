@@ -2,7 +2,7 @@ import { HopgraphError, type IdType, LIMITS, show } from "@hopgraph/gsl";
 import { MASKED } from "../../columns/column.ts";
 import { emptyIndex, type IdIndex, type IntIndex, type TextIndex } from "../../stores/memory/id-index.ts";
 import type { BadCell, Cells } from "../cells/cells.ts";
-import { readInteger } from "../cells/integers.ts";
+import { readInteger, readSmallIntegers } from "../cells/integers.ts";
 
 /** Thrown at the first id that is not an integer, so that loading starts again with that type's ids as text. */
 export class TextIdsFound extends Error {
@@ -37,9 +37,14 @@ export class IdReader {
 
   /** Writes the index of each cell to `out`. An id that is new is added, or is MASKED. */
   read(cells: Cells, unknown: "add" | "skip" | "error", out: Int32Array): void {
-    checkIdCells(cells);
-    if (this.index.idType === "int") this.#readIntegers(this.index, cells, unknown, out);
-    else readTexts(this.index, cells, unknown === "add", out);
+    if (this.#words.length < 2 * cells.count) this.#words = new Int32Array(2 * cells.count);
+    if (this.index.idType === "int" && readSmallIntegers(cells, this.#words))
+      this.index.findSmall(this.#words.subarray(0, cells.count), unknown === "add", out);
+    else {
+      checkIdCells(cells);
+      if (this.index.idType === "int") this.#readIntegers(this.index, cells, unknown, out);
+      else readTexts(this.index, cells, unknown === "add", out);
+    }
     if (this.index.size > LIMITS.vertices) {
       throw new HopgraphError(
         "LIMIT_EXCEEDED",
@@ -50,7 +55,6 @@ export class IdReader {
 
   #readIntegers(index: IntIndex, cells: Cells, unknown: "add" | "skip" | "error", out: Int32Array): void {
     const { bytes, starts, ends, count } = cells;
-    if (this.#words.length < 2 * count) this.#words = new Int32Array(2 * count);
     const words = this.#words;
     let parsed = 0;
     while (parsed < count && readInteger(bytes, starts[parsed], ends[parsed], words, 2 * parsed)) parsed++;

@@ -5,6 +5,7 @@ import { DuckDbFailure } from "./duckdb-chunks.ts";
 import { positionsOf } from "./header.ts";
 import type { Layout } from "./layout.ts";
 import { looseRows } from "./loose-rows.ts";
+import { NotPlain, plainRows } from "./plain-rows.ts";
 import type { Session } from "./session.ts";
 import type { TextFile } from "./text-file.ts";
 import { tidyRows } from "./tidy-rows.ts";
@@ -19,7 +20,7 @@ async function rowOf(file: TextFile, layout: Layout, ordinal: number): Promise<n
   throw new HopgraphError("UNREADABLE_FILE", `${file.name} changed while it was being read.`);
 }
 
-/** Through DuckDB for as long as the file is tidy, and from there on line by line. */
+/** Directly for as long as the file is plain, then through DuckDB while it is tidy, and from there on line by line. */
 async function* spansIn(
   file: TextFile,
   layout: Layout,
@@ -31,15 +32,24 @@ async function* spansIn(
   // DuckDB does not count the lines to skip as we do if one is blank or leaves a quote open.
   const isPlainTop = head.slice(0, layout.skip).every((line) => line.trim() !== "" && line.split('"').length % 2 === 1);
   const isLinedUp = layout.delimiter === " " && head.slice(layout.skip).some((line) => /^ |\t| {2}/.test(line));
-  if (file.encoding === "utf-8" && isPlainTop && !isLinedUp) {
+  const isFast = file.encoding === "utf-8" && isPlainTop && !isLinedUp;
+  for (const read of isFast ? [plainRows, tidyRows] : []) {
+    let passed = 0;
     try {
-      for await (const columns of tidyRows(file, layout, positions, session)) {
-        done += columns[0].starts.length;
-        yield columns;
+      for await (const columns of read(file, layout, positions, session)) {
+        const known = done - passed;
+        passed += columns[0].starts.length;
+        if (passed <= done) continue;
+        done = passed;
+        yield columns.map(({ bytes, starts, ends }) => ({
+          bytes,
+          starts: starts.subarray(known),
+          ends: ends.subarray(known),
+        }));
       }
       return;
     } catch (error) {
-      if (!(error instanceof DuckDbFailure)) throw error;
+      if (!(error instanceof NotPlain || error instanceof DuckDbFailure)) throw error;
     }
   }
   for await (const records of looseRows(file, layout)) {

@@ -13,7 +13,7 @@ export interface TextFile extends SourceFile {
 
 const BLOCK = 1 << 18;
 
-async function* blocksOf({ path, name }: SourceFile, gzip: boolean): AsyncGenerator<Buffer> {
+export async function* blocksOf({ path, name }: SourceFile, gzip: boolean): AsyncGenerator<Buffer> {
   const stream = createReadStream(path, { highWaterMark: BLOCK });
   try {
     // The callback is empty because an error also reaches the loop over the last stream.

@@ -1,6 +1,9 @@
+import { gatherWords } from "../../columns/gather.ts";
 import { Growable } from "../../columns/growable.ts";
 import { scramble } from "../../random/rng.ts";
-import type { Numbering } from "./numbering.ts";
+import { BLOCK, type Numbering } from "./numbering.ts";
+
+const hashOf = (vertex: number, owner: number): number => scramble(vertex ^ scramble(owner));
 
 /** For a subgraph for each seed. A vertex may be in many, so positions are hashed by vertex and owner together. */
 export class DisjointNumbering implements Numbering {
@@ -26,8 +29,15 @@ export class DisjointNumbering implements Numbering {
   }
 
   add(vertices: Int32Array, out: Int32Array, owners?: Int32Array): Int32Array {
+    if (2 * (this.count + vertices.length) > this.#slots.length) this.#rehash(this.count + vertices.length);
+    const wrap = this.#slots.length - 1;
     for (let i = 0; i < vertices.length; i++) {
-      if (2 * this.count >= this.#slots.length) this.#rehash();
+      if (i % BLOCK === 0) {
+        // Only to bring the next slots into the cache, with overlapping misses.
+        const ahead = out.subarray(i, i + BLOCK);
+        for (let j = 0; j < ahead.length; j++) ahead[j] = hashOf(vertices[i + j], owners?.[i + j] ?? 0) & wrap;
+        gatherWords(this.#slots, ahead, 0, ahead);
+      }
       const owner = owners?.[i] ?? 0;
       const slot = this.#slotOf(vertices[i], owner);
       if (this.#slots[slot] === 0) {
@@ -46,15 +56,15 @@ export class DisjointNumbering implements Numbering {
 
   #slotOf(vertex: number, owner: number): number {
     const wrap = this.#slots.length - 1;
-    for (let slot = scramble(vertex ^ scramble(owner)) & wrap; ; slot = (slot + 1) & wrap) {
+    for (let slot = hashOf(vertex, owner) & wrap; ; slot = (slot + 1) & wrap) {
       const position = this.#slots[slot] - 1;
       if (position < 0 || (this.#members.values[position] === vertex && this.#owners.values[position] === owner))
         return slot;
     }
   }
 
-  #rehash(): void {
-    this.#slots = new Int32Array(4 * this.#slots.length);
+  #rehash(most: number): void {
+    this.#slots = new Int32Array(2 ** Math.ceil(Math.log2(2 * most)));
     for (let position = 0; position < this.count; position++) {
       this.#slots[this.#slotOf(this.#members.values[position], this.#owners.values[position])] = position + 1;
     }

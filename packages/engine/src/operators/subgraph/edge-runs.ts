@@ -1,4 +1,5 @@
 import type { Allocator } from "../../columns/column.ts";
+import type { Neighbours } from "../../stores/store.ts";
 import type { SubgraphEdges } from "../operator.ts";
 
 /** The edges into some consecutive vertices, over one relation. */
@@ -24,6 +25,19 @@ export function concatenate(parts: readonly Int32Array[], into: Allocator, spare
     at += part.length;
   }
   return out;
+}
+
+/** The rows of each part in turn. */
+export function joinNeighbours(parts: readonly Neighbours[], into: Allocator): Neighbours {
+  const rows = parts.reduce((sum, part) => sum + part.offsets.length - 1, 0);
+  const offsets = into.make(Int32Array, rows + 1).fill(0, 0, 1);
+  let first = 0;
+  for (const part of parts) {
+    for (let row = 1; row < part.offsets.length; row++) offsets[first + row] = offsets[first] + part.offsets[row];
+    first += part.offsets.length - 1;
+  }
+  const lists = parts.map(({ vertices }) => vertices);
+  return { offsets, vertices: concatenate(lists, into) };
 }
 
 function writeReceivers(offsets: Int32Array, first: number, out: Int32Array, at: number): void {

@@ -1,8 +1,9 @@
 import { type Fanout, type Route, type SubgraphStep, yieldOf } from "@hopgraph/gsl";
 import type { Allocator } from "../../columns/column.ts";
+import { positionsTo } from "../../columns/offsets.ts";
 import type { Crossing, Neighbours, Past, RowLists } from "../../stores/store.ts";
 import type { Context } from "../operator.ts";
-import { pastOf, positionsTo } from "../rows.ts";
+import { pastOf } from "../rows.ts";
 import { DisjointNumbering } from "./disjoint-numbering.ts";
 import type { Numbering } from "./numbering.ts";
 import { subgraphSeeds } from "./seeds.ts";

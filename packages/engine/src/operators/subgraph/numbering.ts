@@ -14,6 +14,9 @@ export interface Numbering {
   positionOf(vertex: number, owner: number): number;
 }
 
+/** Vertices at a time: few enough that what is read ahead for them stays in the nearest cache. */
+export const BLOCK = 256;
+
 /**
  * For a subgraph that all the seeds share. A dense table stands in for a hash map, and is never wiped: each use stores
  * `base + position` under a higher base, so whatever is below the base is stale.
@@ -60,6 +63,12 @@ export class DenseNumbering implements Numbering {
 
   add(vertices: Int32Array, out: Int32Array): Int32Array {
     this.#reserve(vertices.length);
+    for (let from = 0; from < vertices.length; from += BLOCK)
+      this.#addBlock(vertices.subarray(from, from + BLOCK), out.subarray(from, from + BLOCK));
+    return out;
+  }
+
+  #addBlock(vertices: Int32Array, out: Int32Array): void {
     const table = this.#table;
     const members = this.#members;
     const base = this.#base;
@@ -78,7 +87,6 @@ export class DenseNumbering implements Numbering {
       out[i] = position;
     }
     this.#count = count;
-    return out;
   }
 
   #reserve(more: number): void {

@@ -1,10 +1,11 @@
 import type { SubgraphStep } from "@hopgraph/gsl";
 import { copyOf } from "../../columns/column.ts";
+import { spread } from "../../columns/offsets.ts";
 import { subgraphCrossing } from "../../stores/crossings.ts";
+import type { Neighbours } from "../../stores/store.ts";
 import type { Operator } from "../operator.ts";
-import { spread } from "../rows.ts";
 import { seedDistances } from "./distances.ts";
-import { concatenate, type EdgeRun, joinRuns } from "./edge-runs.ts";
+import { concatenate, type EdgeRun, joinNeighbours, joinRuns } from "./edge-runs.ts";
 import { inducedRuns } from "./induce.ts";
 import { Neighbourhood } from "./neighbourhood.ts";
 
@@ -18,16 +19,14 @@ export const subgraph: Operator<SubgraphStep> = async (step, context) => {
   const boundsOf = (type: string): number[] => bounds[step.types.indexOf(type)];
 
   const drawn = step.relations.map((): EdgeRun[] => []);
+  const found = step.relations.map((): Neighbours[] => []);
   for (let hop = 0; hop < hops; hop++) {
     for (const [r, { route, fanouts }] of step.relations.entries()) {
       const [first, end] = boundsOf(route.from).slice(hop);
-      const { offsets, vertices, edges } = await held.expand(
-        subgraphCrossing(step, route),
-        fanouts[hop],
-        first,
-        end,
-        scratch,
-      );
+      const neighbours = await held.expand(subgraphCrossing(step, route), fanouts[hop], first, end, scratch);
+      const { offsets, vertices, edges } = neighbours;
+      found[r].push(neighbours);
+      if (step.means && hop === hops - 1) continue;
       const owners = held.numberingOf(route.from).owners?.(first, end);
       const senders = held
         .numberingOf(route.to)
@@ -52,6 +51,7 @@ export const subgraph: Operator<SubgraphStep> = async (step, context) => {
       distances: distances?.[t],
     })),
     edges,
+    drawn: step.means && found.map((parts) => joinNeighbours(parts, scratch)),
     seedEdges:
       held.ends.length === 2
         ? concatenate(

@@ -56,12 +56,7 @@ export function findRows(
     gatherWords(csr.offsets.subarray(1), vertices, 0, ends);
     if (loops && csr.selfLoops) gatherWords(csr.selfLoops, vertices, 0, loops);
   }
-  const window = new Window(timeline, past);
-  for (let row = 0; !window.isOpen && row < vertices.length; row++) {
-    if (ends[row] === starts[row]) continue;
-    ends[row] = window.at(row).endIn(csr.edges, starts[row], ends[row]);
-    starts[row] = window.startIn(csr.edges, starts[row], ends[row]);
-  }
+  new Window(timeline, past).narrow(csr.edges, starts, ends, into);
   for (let row = 0; row < vertices.length; row++) ends[row] -= starts[row];
   return { starts, counts: ends };
 }

@@ -70,6 +70,15 @@ export class IntIndex {
     return known === MASKED ? this.#add(low, high) : known;
   }
 
+  /** `find` for ids that are not negative and fit one word; with `adds`, `intern`. */
+  findSmall(ids: Int32Array, adds: boolean, out: Int32Array): void {
+    const near = this.#near.view();
+    for (let i = 0; i < ids.length; i++) out[i] = ids[i] < near.length ? ids[i] : MASKED;
+    gatherWords(near, out, 0, out);
+    for (let i = 0; i < ids.length; i++)
+      out[i] = out[i] > 0 ? out[i] - 1 : adds ? this.intern(ids[i], 0) : this.find(ids[i], 0);
+  }
+
   findAll(column: Column, from: number, out: Int32Array): void {
     const words = wordsOf((column as DenseColumn).values).subarray(2 * from);
     const near = this.#near.view();

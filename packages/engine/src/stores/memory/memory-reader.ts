@@ -74,11 +74,7 @@ export class MemoryReader implements Reader {
   adjacent(route: Route, from: Int32Array, to: Int32Array, past: Past | undefined, into: Allocator): Uint8Array {
     const joins = part(this.snapshot.joins, routeKey(route));
     const window = new Window(this.#adjacency(wholeRoute(route)).timeline, past);
-    const out = into.make(Uint8Array, from.length);
-    for (let row = 0; row < from.length; row++) {
-      out[row] = Number(from[row] >= 0 && window.at(row).joins(joins, from[row], to[row]));
-    }
-    return out;
+    return window.joinsEach(joins, from, to, into);
   }
 
   degrees(route: Route, vertices: Int32Array, past: Past | undefined, into: Allocator): Degrees {
@@ -105,9 +101,8 @@ export class MemoryReader implements Reader {
 
   reduce({ table, index, offsets, select, op }: ReduceRequest, into: Allocator): Rows["attrs"] {
     const { rows, places } = this.#find(table, index);
-    return Object.fromEntries(
-      select.map((name) => [name, reduce(rows.attrs[name] as DenseColumn, places, offsets, op, into)]),
-    );
+    const reduced = <C extends Column>(column: C): C => reduce(column as DenseColumn, places, offsets, op, into) as C;
+    return mapRows({ attrs: rows.attrs }, reduced, select).attrs;
   }
 
   /** A table's columns, and where in them the given vertices or edges are. */

@@ -73,3 +73,11 @@ export function takeFirst(positions: ArrayLike<number>, k: number, out: Int32Arr
   for (let i = 0; i < taken; i++) out[at + i] = positions[i];
   return taken;
 }
+
+let marks = new Uint8Array(1024);
+
+/** Zeros with which to mark the positions of one row while it is drawn. They must be left as zeros. */
+export function rowMarks(count: number): Uint8Array {
+  if (marks.length < count) marks = new Uint8Array(2 * count);
+  return marks;
+}

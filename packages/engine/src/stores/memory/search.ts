@@ -1,3 +1,5 @@
+import { gatherWords } from "../../columns/gather.ts";
+
 type Sorted = Int32Array | Float64Array;
 
 /** The first position in `from … to` whose value is at least `value`, or `to`. */
@@ -20,4 +22,43 @@ export function firstAbove(sorted: Sorted, from: number, to: number, value: numb
     else high = middle;
   }
   return low;
+}
+
+/** Searches that go in step. */
+const ABREAST = 64;
+const [lefts, probes] = [new Int32Array(ABREAST), new Int32Array(ABREAST)];
+
+/**
+ * `firstAtLeast` for each range `from[i] … to[i]` and `values[i]`, into `out`, which may be `from` or `to`. The searches go in
+ * step and without branches, so that their cache misses overlap.
+ */
+export function eachFirstAtLeast(
+  sorted: Int32Array,
+  [from, to]: readonly Int32Array[],
+  values: Int32Array,
+  out: Int32Array,
+): Int32Array {
+  for (let first = 0; first < values.length; first += ABREAST) {
+    const count = Math.min(ABREAST, values.length - first);
+    let anyLeft = 0;
+    for (let i = 0; i < count; i++) {
+      lefts[i] = to[first + i] - from[first + i];
+      out[first + i] = from[first + i];
+      anyLeft |= lefts[i];
+    }
+    for (probes.fill(0); anyLeft !== 0; anyLeft >>= 1) {
+      // A search that is over reads position 0, which stays in the cache.
+      for (let i = 0; i < count; i++) probes[i] = (out[first + i] + (lefts[i] >> 1)) & (-lefts[i] >> 31);
+      gatherWords(sorted, probes, 0, probes);
+      for (let i = 0; i < count; i++) {
+        const left = lefts[i];
+        // All ones to go right. Both numbers are indices, so their difference cannot overflow.
+        const isBelow = ((probes[i] - values[first + i]) & -left) >> 31;
+        out[first + i] += ((left >> 1) + 1) & isBelow;
+        lefts[i] = (left + isBelow) >> 1;
+      }
+      probes.fill(0, count);
+    }
+  }
+  return out;
 }

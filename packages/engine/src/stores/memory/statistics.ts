@@ -27,6 +27,7 @@ export function momentsOf(table: NodeTable | EdgeTable, column: DenseColumn): At
   });
   const n = Math.max(count, 1);
   return {
+    count,
     mean: Array.from(sums, (sum, j) => origin[j] + sum / n),
     deviation: Array.from(sums, (sum, j) => Math.sqrt(Math.max(0, squares[j] / n - (sum / n) ** 2))),
   };
@@ -58,11 +59,16 @@ export function countSplits(table: NodeTable | EdgeTable): Record<string, number
   return Object.fromEntries(names.flatMap((name, code) => (counts[code] > 0 ? [[name, counts[code]]] : [])));
 }
 
+function largest(values: Int32Array): number {
+  let most = 0;
+  for (let i = 0; i < values.length; i++) most = Math.max(most, values[i]);
+  return most;
+}
+
 /** An undirected type that joins a type to itself is seen from both ends, and a self loop once. */
 export function maxDegrees(table: EdgeTable): EdgeSchema["maxDegree"] {
   const { src, dst } = edgeListOf(table);
   const bothEnds = !table.directed && table.from === table.to;
-  const largest = (values: Int32Array): number => values.reduce((most, value) => Math.max(most, value), 0);
   const out = new Int32Array(Math.max(largest(src), largest(dst)) + 1);
   const into = bothEnds ? out : new Int32Array(out.length);
   eachRow(table, (edge) => {

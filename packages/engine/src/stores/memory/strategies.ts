@@ -1,6 +1,6 @@
 import type { CustomStrategy } from "../custom-strategy.ts";
 import type { NeighbourRequest, StoreStrategy } from "../store.ts";
-import { type Adjacency, byListing, type Draw, type DrawAmong, type Sampler, takeFirst } from "./sampler.ts";
+import { type Adjacency, byListing, type Draw, type DrawAmong, rowMarks, type Sampler, takeFirst } from "./sampler.ts";
 import { byHeaviest, byInDegree, byWeight, byWeightWithoutReplacement } from "./weighted-strategies.ts";
 
 const withReplacement: Draw = (start, count, k, rng, out, at) => {
@@ -14,14 +14,10 @@ const first: Draw = (start, count, k, _rng, out, at) => {
   return taken;
 };
 
-/** Marks the positions of one row while it is drawn; all zero between rows. */
-let chosen = new Uint8Array(1024);
-
 /** Floyd's algorithm: every subset is equally likely, and a hub costs k draws like any other row. */
 const withoutReplacement: Draw = (start, count, k, rng, out, at) => {
   if (count <= k) return first(start, count, k, rng, out, at, 0);
-  if (chosen.length < count) chosen = new Uint8Array(2 * count);
-  const marks = chosen;
+  const marks = rowMarks(count);
   for (let i = 0, last = count - k; i < k; i++, last++) {
     const drawn = rng.below(last + 1);
     // `last` if already drawn. Arithmetic, because no predictor can learn that branch.

@@ -1,7 +1,7 @@
 import { type Csr, startOf } from "../../columns/csr.ts";
 import type { NeighbourRequest } from "../store.ts";
-import { type Adjacency, byListing, type Draw, type DrawAmong, type Sampler, takeFirst } from "./sampler.ts";
-import { drawByTotals, heavierFirst } from "./weights.ts";
+import { type Adjacency, byListing, type Draw, type DrawAmong, rowMarks, type Sampler, takeFirst } from "./sampler.ts";
+import { drawByTotals, drawManyByTotals, heavierFirst } from "./weights.ts";
 import { Window } from "./window.ts";
 
 /** With replacement, in O(log degree) a draw where `totals` hold the weights that `weightAt` gives. */
@@ -26,7 +26,7 @@ function weighted(
     // Much heavier edges before a time window leave too few digits in the totals for those inside it.
     if (mass < before * 1e-7) return listed(start, count, k, rng, out, at, row);
     if (mass === 0) return 0;
-    for (let i = 0; i < k; i++) out[at + i] = drawByTotals(totals, start, start + count, before, rng);
+    drawManyByTotals(totals, start, start + count, before, rng, out, at, k);
     return k;
   };
   return { draw, among, replaces };
@@ -91,18 +91,36 @@ export function byWeightWithoutReplacement(adjacency: Adjacency, request: Neighb
       at,
     );
   };
-  // On a long row, drawing with replacement and passing over repeats is the same thing, and lists nothing.
-  const single = byWeight(adjacency, request).draw;
+  const { totals } = adjacency;
+  const replacing = byWeight(adjacency, request).draw;
+  // A rise in the totals shows a weight above zero without looking it up.
+  const counts = (position: number, start: number): boolean =>
+    (totals !== undefined && position > start && totals[position] > totals[position - 1]) ||
+    (weights as Float32Array)[csr.edges[position]] > 0;
   const draw: Draw = (start, count, k, rng, out, at, row) => {
-    const taken = new Set<number>();
-    for (let tries = count > 2 * k ? 4 * k + 16 : 0; tries > 0 && taken.size < k; tries--) {
-      if (single(start, count, 1, rng, out, at, row) === 0) return 0;
-      taken.add(out[at]);
+    let end = at;
+    if (count <= k) {
+      for (let position = start; position < start + count; position++)
+        if (counts(position, start)) out[end++] = position;
+      return end - at;
     }
-    const drawn = takeFirst([...taken], k, out, at);
-    if (drawn === k) return k;
-    const rest = new Int32Array(count).map((_, i) => start + i).filter((position) => !taken.has(position));
-    return drawn + among(rest, k - drawn, rng, out, at + drawn, row);
+    // Drawing with replacement and passing over repeats is the same thing, and lists nothing.
+    const marks = rowMarks(count);
+    for (let budget = totals ? 8 * k + 16 : 0; budget > 0 && end < at + k; ) {
+      const drawn = replacing(start, count, at + k - end, rng, out, end, row);
+      if (drawn === 0) return 0;
+      budget -= drawn;
+      for (let i = end, last = end + drawn; i < last; i++) {
+        const position = out[i];
+        out[end] = position;
+        end += 1 - marks[position - start];
+        marks[position - start] = 1;
+      }
+    }
+    const rest =
+      end < at + k ? new Int32Array(count).map((_, i) => start + i).filter((_, i) => marks[i] === 0) : undefined;
+    for (let i = at; i < end; i++) marks[out[i] - start] = 0;
+    return end - at + (rest ? among(rest, at + k - end, rng, out, end, row) : 0);
   };
   return { draw, among };
 }

@@ -61,6 +61,39 @@ export function drawByTotals(totals: Float64Array, from: number, to: number, bef
   }
 }
 
+/** Draws that are searched for together. */
+const ABREAST = 32;
+const wanted = new Float64Array(ABREAST);
+
+/**
+ * `drawByTotals` for each of `out[at … at + k]`. The searches go in step and without branches, so that their cache misses
+ * overlap.
+ */
+export function drawManyByTotals(
+  totals: Float64Array,
+  from: number,
+  to: number,
+  before: number,
+  rng: Rng,
+  out: Int32Array,
+  at: number,
+  k: number,
+): void {
+  const mass = totals[to - 1] - before;
+  for (let first = at; first < at + k; first += ABREAST) {
+    const count = Math.min(ABREAST, at + k - first);
+    for (let i = 0; i < count; i++) {
+      do wanted[i] = before + rng.fraction() * mass;
+      while (wanted[i] >= totals[to - 1]);
+      out[first + i] = from;
+    }
+    for (let left = to - from; left > 1; left -= left >> 1) {
+      const half = left >> 1;
+      for (let i = 0; i < count; i++) out[first + i] += half * +(totals[out[first + i] + half - 1] <= wanted[i]);
+    }
+  }
+}
+
 /** Orders positions by the weight of their edges, heaviest first, and equal ones as stored. */
 export function heavierFirst({ edges }: Csr, weights: Float32Array): (a: number, b: number) => number {
   return (a, b) => weights[edges[b]] - weights[edges[a]] || a - b;

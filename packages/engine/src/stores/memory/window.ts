@@ -1,7 +1,9 @@
+import type { Allocator } from "../../columns/column.ts";
 import { type Csr, endOf, startOf } from "../../columns/csr.ts";
 import type { Timeline } from "../../columns/edge-list.ts";
+import { gatherWords } from "../../columns/gather.ts";
 import type { Past } from "../store.ts";
-import { firstAbove, firstAtLeast } from "./search.ts";
+import { eachFirstAtLeast, firstAbove, firstAtLeast } from "./search.ts";
 
 /** What tells whether two vertices are joined: rows sorted by target if there are any, or else the rows as they are. */
 export interface Joins {
@@ -73,6 +75,28 @@ export class Window {
     return firstFrom(timeline.times, edges, from, to, this.#time, !past.inclusive);
   }
 
+  /** Narrows each row's positions `starts[row] … ends[row]` to its own window. */
+  narrow(edges: Int32Array, starts: Int32Array, ends: Int32Array, into: Allocator): void {
+    if (this.isOpen) return;
+    if (!this.timeline?.isOrdered) {
+      for (let row = 0; row < starts.length; row++) {
+        if (starts[row] === ends[row]) continue;
+        ends[row] = this.at(row).endIn(edges, starts[row], ends[row]);
+        starts[row] = this.startIn(edges, starts[row], ends[row]);
+      }
+      return;
+    }
+    const [oldest, tooNew] = [0, 1].map(() => into.make(Int32Array, starts.length));
+    for (let row = 0; row < starts.length; row++) {
+      // An empty row may be a masked one, whose time means nothing.
+      if (starts[row] < ends[row]) this.at(row);
+      oldest[row] = this.#first;
+      tooNew[row] = this.#end;
+    }
+    eachFirstAtLeast(edges, [starts, ends], tooNew, ends);
+    if (this.past?.window !== undefined) eachFirstAtLeast(edges, [starts, ends], oldest, starts);
+  }
+
   /** The window's range of `order`, which lists the edges oldest first unless their indices do. */
   among(order?: Int32Array): [first: number, end: number] {
     if (!order) return [this.#first, this.#end];
@@ -89,6 +113,26 @@ export class Window {
     const start = startOf(csr, vertex);
     const end = this.endIn(csr.edges, start, endOf(csr, vertex));
     return end - this.startIn(csr.edges, start, end);
+  }
+
+  /** 1 for each row in which `joins` holds, in its own window. Masked vertices join nothing. */
+  joinsEach(joins: Joins, from: Int32Array, to: Int32Array, into: Allocator): Uint8Array {
+    const out = into.make(Uint8Array, from.length);
+    if (!joins.sorted) {
+      for (let row = 0; row < from.length; row++)
+        out[row] = Number(from[row] >= 0 && this.at(row).joins(joins, from[row], to[row]));
+      return out;
+    }
+    const { offsets, targets } = joins.sorted;
+    const [starts, ends] = [offsets, offsets.subarray(1)].map((bounds) =>
+      gatherWords(bounds, from, 0, into.make(Int32Array, from.length)),
+    );
+    eachFirstAtLeast(targets, [starts, ends], to, starts);
+    for (let row = 0; row < from.length; row++) {
+      const isEver = starts[row] < ends[row] && targets[starts[row]] === to[row];
+      out[row] = Number(isEver && (this.isOpen || this.at(row).joins(joins, from[row], to[row])));
+    }
+    return out;
   }
 
   /** Whether an edge in the window leads from one vertex to another. */

@@ -50,7 +50,7 @@ function search(
 
 /** Finds the edges of one type by their ends, in one version. */
 export class EdgeFinder {
-  #scratch = new Arena(new ArrayBuffer(0));
+  readonly #scratch = new Arena(new ArrayBuffer(0));
 
   private constructor(
     private readonly bySrc: Csr,
@@ -74,8 +74,8 @@ export class EdgeFinder {
    */
   between(src: Int32Array, dst: Int32Array): Map<number, number[]> {
     const { bySrc, byDst } = this;
-    const scratch = this.#scratch.renewed();
-    this.#scratch = scratch;
+    const scratch = this.#scratch;
+    scratch.clear();
     const [a, b] = [rowsAt(bySrc, src, scratch), rowsAt(byDst, dst, scratch)];
     keepShorter(a.counts, b.counts);
     const found = new Map<number, number[]>();

@@ -1,0 +1,136 @@
+import { decodeText } from "../../columns/dictionary.ts";
+import type { Spans } from "../cells/cells.ts";
+import { isComment, type Layout } from "./layout.ts";
+import { isBlank } from "./records.ts";
+import { blocksOf, type TextFile } from "./text-file.ts";
+
+const [LINE_FEED, RETURN, QUOTE, PERCENT] = [10, 13, 34, 37];
+/** A longer line is left to the other readers, so that none is copied over and over. */
+const LONGEST_LINE = 1 << 22;
+/** Rows at a time: few enough to stay in the cache while their fields read them. */
+const CHUNK = 2048;
+
+/** The file goes on in a way that `plainRows` does not read. */
+export class NotPlain extends Error {}
+
+/** Writes the position of each byte that `isMark`, and returns their count. No branch depends on the text. */
+function findMarks(bytes: Uint8Array, isMark: Uint8Array, out: Int32Array): number {
+  let count = 0;
+  let at = 0;
+  for (const last = bytes.length - 4; at <= last; at += 4) {
+    // biome-ignore format: four of a kind
+    const a = isMark[bytes[at]], b = isMark[bytes[at + 1]], c = isMark[bytes[at + 2]], d = isMark[bytes[at + 3]];
+    out[count] = at;
+    out[count + a] = at + 1;
+    out[count + a + b] = at + 2;
+    out[count + a + b + c] = at + 3;
+    count += a + b + c + d;
+  }
+  for (; at < bytes.length; at++) if (isMark[bytes[at]]) out[count++] = at;
+  return count;
+}
+
+function cut(marks: Int32Array, rows: Int32Array, position: number, starts: Int32Array, ends: Int32Array): void {
+  for (let row = 0; row < rows.length; row++) {
+    const before = rows[row] + position;
+    starts[row] = marks[before] + 1;
+    ends[row] = marks[before + 1];
+  }
+}
+
+/** Splits whole lines into cells. */
+class BlockSplitter {
+  readonly #isMark = new Uint8Array(256);
+  readonly #delimiter: number;
+  #marks = new Int32Array(0);
+
+  constructor(
+    private readonly layout: Layout,
+    private readonly positions: readonly number[],
+  ) {
+    this.#delimiter = layout.delimiter.charCodeAt(0);
+    for (const byte of [LINE_FEED, RETURN, this.#delimiter, ...(layout.quotes ? [QUOTE] : [])]) this.#isMark[byte] = 1;
+  }
+
+  *split(bytes: Uint8Array): Generator<Spans[]> {
+    if (this.#marks.length < bytes.length + 2) this.#marks = new Int32Array(2 * bytes.length + 2);
+    // A cell lies between two marks, so one stands before the first.
+    const marks = this.#marks.fill(-1, 0, 1);
+    const all = this.#findRows(bytes, marks, findMarks(bytes, this.#isMark, marks.subarray(1)));
+    for (let first = 0; first < all.length; first += CHUNK) {
+      const rows = all.subarray(first, first + CHUNK);
+      const bounds = new Int32Array(2 * rows.length * this.positions.length);
+      const part = (i: number): Int32Array => bounds.subarray(i * rows.length, (i + 1) * rows.length);
+      yield this.positions.map((position, i) => {
+        const [starts, ends] = [part(2 * i), part(2 * i + 1)];
+        cut(marks, rows, position, starts, ends);
+        return { bytes, starts, ends };
+      });
+    }
+  }
+
+  /** For each row of data, the number of the mark before it. */
+  #findRows(bytes: Uint8Array, marks: Int32Array, count: number): Int32Array {
+    const { width } = this.layout;
+    const delimiter = this.#delimiter;
+    const rows = new Int32Array(Math.ceil(count / width));
+    let found = 0;
+    for (let before = 0; before < count; ) {
+      let last = before + 1;
+      while (bytes[marks[last]] === delimiter) last++;
+      const start = marks[before] + 1;
+      const end = marks[last];
+      const isPair = bytes[end] === RETURN && bytes[end + 1] === LINE_FEED;
+      if (bytes[end] !== LINE_FEED && !isPair) throw new NotPlain();
+      const fits = last - before === width;
+      // No blank row or comment starts with such a byte.
+      const isUsual = bytes[start] > PERCENT && bytes[start] < 0x80 && bytes[start] !== delimiter;
+      if ((fits && isUsual) || this.#isData(decodeText(bytes, start, end), fits)) rows[found++] = before;
+      before = isPair ? last + 1 : last;
+    }
+    return rows.subarray(0, found);
+  }
+
+  #isData(line: string, fits: boolean): boolean {
+    const { delimiter, commented } = this.layout;
+    if (isBlank(line.split(delimiter)) || ((commented || !fits) && isComment(line))) return false;
+    if (fits) return true;
+    throw new NotPlain();
+  }
+}
+
+/** The file in pieces that each end with a line feed. */
+async function* wholeLines(file: TextFile): AsyncGenerator<Buffer> {
+  let rest: Buffer = Buffer.alloc(0);
+  for await (const block of blocksOf(file, file.gzip)) {
+    const end = block.lastIndexOf(LINE_FEED) + 1;
+    if (rest.length > LONGEST_LINE) throw new NotPlain();
+    if (end > 0) yield Buffer.concat([rest, block.subarray(0, end)]);
+    rest = end > 0 ? block.subarray(end) : Buffer.concat([rest, block]);
+  }
+  if (rest.length > 0) yield Buffer.concat([rest, Buffer.of(LINE_FEED)]);
+}
+
+/**
+ * The fastest way to read a UTF-8 file: one that has no quotes, and as many delimiters in each row as the layout says. Cells
+ * are ranges of the bytes as they were read. At anything else it throws `NotPlain`, having yielded only earlier rows.
+ */
+export async function* plainRows(
+  file: TextFile,
+  layout: Layout,
+  positions: readonly number[],
+): AsyncGenerator<Spans[]> {
+  if (Buffer.byteLength(layout.delimiter) !== 1) throw new NotPlain();
+  const splitter = new BlockSplitter(layout, positions);
+  let [toSkip, isFirst] = [layout.skip, true];
+  for await (const lines of wholeLines(file)) {
+    let start = isFirst && lines.toString("utf8", 0, 3) === "\ufeff" ? 3 : 0;
+    isFirst = false;
+    for (; toSkip > 0 && start < lines.length; toSkip--) {
+      const end = lines.indexOf(LINE_FEED, start);
+      if (lines.subarray(start, Math.max(start, end - 1)).includes(RETURN)) throw new NotPlain();
+      start = end + 1;
+    }
+    yield* splitter.split(new Uint8Array(lines.buffer, lines.byteOffset + start, lines.length - start));
+  }
+}

@@ -1,0 +1,69 @@
+const PRODUCT_KERNELS = ["matMul", "thinMatMul"] as const;
+
+/** Each takes a product's arguments, the bounds of a block of the result, and the address of its working memory. */
+export type ProductKernels = Record<(typeof PRODUCT_KERNELS)[number], (...args: number[]) => unknown>;
+
+export interface Product {
+  readonly kernel: keyof ProductKernels;
+  readonly args: readonly [m: number, k: number, n: number, ...operands: number[]];
+}
+
+/** Blocks that no thread has taken; blocks that are not finished; whether any failed. */
+const [UNCLAIMED, UNFINISHED, FAILED] = [0, 1, 2];
+
+/**
+ * One matrix product at a time, in shared memory, cut into blocks that any thread may take. A thread reads the product only
+ * while it holds a block, and the next is not posted until all are finished, so no lock is needed.
+ */
+export class JobBoard {
+  readonly #counters: Int32Array;
+  /** The height and width of a block, the size of the heap, the kernel, and its arguments after their count. */
+  readonly #job: Float64Array;
+
+  constructor(readonly buffer = new SharedArrayBuffer(256)) {
+    this.#counters = new Int32Array(buffer, 0, 4);
+    this.#job = new Float64Array(buffer, 64, 16);
+  }
+
+  post({ kernel, args }: Product, height: number, width: number, heapBytes: number): void {
+    const blocks = Math.ceil(args[0] / height) * Math.ceil(args[2] / width);
+    this.#job.set([height, width, heapBytes, PRODUCT_KERNELS.indexOf(kernel), args.length, ...args]);
+    Atomics.store(this.#counters, FAILED, 0);
+    Atomics.store(this.#counters, UNFINISHED, blocks);
+    Atomics.store(this.#counters, UNCLAIMED, blocks);
+    Atomics.notify(this.#counters, UNCLAIMED);
+  }
+
+  /** Takes blocks until none is left. */
+  work(kernels: ProductKernels, memory: WebAssembly.Memory, scratch: number): void {
+    const counters = this.#counters;
+    for (let left = Atomics.load(counters, UNCLAIMED); left > 0; left = Atomics.load(counters, UNCLAIMED)) {
+      if (Atomics.compareExchange(counters, UNCLAIMED, left, left - 1) !== left) continue;
+      try {
+        const [height, width, heapBytes, kernel, count, ...args] = this.#job;
+        // Another thread has grown the heap, and this one may not have heard yet.
+        if (memory.buffer.byteLength < heapBytes) memory.grow(0);
+        const [m, , n] = args;
+        const across = Math.ceil(n / width);
+        const [top, first] = [Math.floor((left - 1) / across) * height, ((left - 1) % across) * width];
+        const bounds = [top, Math.min(m, top + height), first, Math.min(n, first + width)];
+        kernels[PRODUCT_KERNELS[kernel]](...args.slice(0, count), ...bounds, scratch);
+      } catch {
+        Atomics.store(counters, FAILED, 1);
+      }
+      if (Atomics.sub(counters, UNFINISHED, 1) === 1) Atomics.notify(counters, UNFINISHED);
+    }
+  }
+
+  awaitPosting(): void {
+    Atomics.wait(this.#counters, UNCLAIMED, 0);
+  }
+
+  /** Waits for the blocks that other threads hold. False if any block failed. */
+  awaitFinish(): boolean {
+    const counters = this.#counters;
+    for (let left = Atomics.load(counters, UNFINISHED); left > 0; left = Atomics.load(counters, UNFINISHED))
+      Atomics.wait(counters, UNFINISHED, left);
+    return Atomics.load(counters, FAILED) === 0;
+  }
+}

@@ -1,0 +1,78 @@
+import { availableParallelism } from "node:os";
+import { Worker } from "node:worker_threads";
+import { builtFile } from "@hopgraph/engine/internal";
+import { JobBoard, type Product, type ProductKernels } from "./job-board.ts";
+import type { ThreadData } from "./matmul-thread.ts";
+import { isShared } from "./shared-memory.ts";
+
+/** Multiplications in a block: enough, at about 0.3 ms, that waking a thread and packing the operands cost little. */
+const BLOCK = 2 ** 23;
+
+export const DEFAULT_THREADS = Math.min(8, availableParallelism());
+
+/** Blocks are cut from the longer side, so that little is packed twice, and stay whole tiles. */
+function blockShape(m: number, n: number, blocks: number): [height: number, width: number] {
+  let [height, width] = [m, n];
+  for (let count = 1; 2 * count <= blocks && Math.max(height, width) >= 64; count *= 2) {
+    if (height >= width) height = 4 * Math.ceil(height / 8);
+    else width = 8 * Math.ceil(width / 16);
+  }
+  return [height, width];
+}
+
+/**
+ * Runs matrix products on several threads, with the same result for any number. The others start at the first large
+ * product and join in when they are ready, so nothing waits for them. They do not keep the process alive.
+ */
+export class MatMulCrew {
+  #threads = DEFAULT_THREADS;
+  #helpers: Worker[] = [];
+  readonly #scratch: number[] = [];
+  #board = new JobBoard();
+
+  constructor(
+    private readonly heap: Pick<ThreadData, "module" | "memory">,
+    private readonly kernels: ProductKernels,
+    private readonly allocateScratch: () => number,
+  ) {}
+
+  /** The most threads for one product, this one included. */
+  set threads(count: number) {
+    if (count === this.#threads) return;
+    // They are idle, and on a board of their own they stay so until they have stopped.
+    for (const helper of this.#helpers.splice(0)) void helper.terminate();
+    this.#board = new JobBoard();
+    this.#threads = count;
+  }
+
+  multiply(product: Product): void {
+    const { memory } = this.heap;
+    const [m, k, n] = product.args;
+    const blocks = Math.min((m * k * n) / BLOCK, (m > k ? 8 : 2) * this.#threads);
+    if (blocks >= 2 && this.#threads > 1 && isShared(memory)) {
+      this.#hire(Math.min(this.#threads, Math.floor(blocks)) - 1);
+      const scratch = this.#scratchOf(0);
+      this.#board.post(product, ...blockShape(m, n, blocks), memory.buffer.byteLength);
+      this.#board.work(this.kernels, memory, scratch);
+      if (this.#board.awaitFinish()) return;
+    }
+    this.kernels[product.kernel](...product.args, 0, m, 0, n, this.#scratchOf(0));
+  }
+
+  #scratchOf(thread: number): number {
+    this.#scratch[thread] ??= this.allocateScratch();
+    return this.#scratch[thread];
+  }
+
+  #hire(helpers: number): void {
+    const { module, memory } = this.heap;
+    while (this.#helpers.length < helpers) {
+      const scratch = this.#scratchOf(this.#helpers.length + 1);
+      const workerData: ThreadData = { module, memory, board: this.#board.buffer, scratch };
+      const helper = new Worker(builtFile("matmul-thread.js"), { workerData, execArgv: [] });
+      // One that cannot start takes no block, and the others do its share.
+      helper.on("error", () => undefined).unref();
+      this.#helpers.push(helper);
+    }
+  }
+}

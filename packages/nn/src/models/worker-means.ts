@@ -1,0 +1,34 @@
+import { egoPath } from "@hopgraph/engine/internal";
+import { deepFreeze, type Plan, Query, type Schema, type Step } from "@hopgraph/gsl";
+import { isNumeric } from "../features/columns.ts";
+import { MERGED, type Part, stepRead, type View } from "./model-input.ts";
+
+// Nine in ten vertices of a batch are in its last hop, and a layer that averages them needs only their means. Workers
+// take those straight from the graph, so the rows are never copied to the batch or to a tensor.
+
+/** Whether encoding and averaging a part's rows commute: it has only numbers, and no vertex lacks one. */
+export function hasPlainRows({ type, attrs }: Part, { nodes }: Schema): boolean {
+  const { count, attrs: stored } = nodes[type];
+  const entries = Object.entries(attrs);
+  return (
+    entries.length > 0 && entries.every(([name, attr]) => isNumeric(attr) && stored[name].moments?.count === count)
+  );
+}
+
+function replacing({ plan, schema }: Query, old: Step, step: Step): Query {
+  const steps = plan.steps.map((each) => (each === old ? step : each));
+  return new Query(deepFreeze({ steps }) as unknown as Plan, schema);
+}
+
+/** A query on vertices with means in place of its last hop, or as it is where that cannot be done. */
+export function withMeans(query: Query, { parts, links }: View, isPlain: (part: Part) => boolean): Query {
+  const read = stepRead(query, 0);
+  const isBare = links.every(({ name, attrs }) => name !== MERGED && Object.keys(attrs).length === 0);
+  if (read.kind === "subgraph") {
+    const fits = isBare && !read.induced && !read.distances && parts.every(isPlain);
+    return fits ? replacing(query, read, { ...read, means: true }) : query;
+  }
+  const [part, { step }] = [parts[parts.length - 1], egoPath(query.plan, 0)[links.length - 1]];
+  if (step.yields === "edges" || !isPlain(part)) return query;
+  return replacing(query, step, { ...step, aggregate: "mean", select: Object.keys(part.attrs) });
+}

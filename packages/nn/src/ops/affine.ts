@@ -1,0 +1,46 @@
+import type { Tensor, Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
+import { defineOp } from "../backend/define-op.ts";
+import { tf } from "../backend/tf.ts";
+import { columnSum } from "./bias.ts";
+import { expectTensor } from "./checks.ts";
+
+/** Below these, listing the entries of a gradient costs more than its zeros save. */
+const [LEAST_ROWS, LEAST_INPUTS, MOST_DENSITY] = [256, 24, 0.55];
+
+/** `xᵀ · dy`. */
+const weightSlope = defineOp<"x" | "dy">({
+  name: "WeightSlope",
+  wasm({ x, dy }, _, heap) {
+    const [[rows, inputs], [, outputs]] = [x.shape, dy.shape] as number[][];
+    const isThin =
+      rows >= LEAST_ROWS && inputs >= LEAST_INPUTS && heap.run("sampleNonZeros", dy, dy.size) < 1024 * MOST_DENSITY;
+    return isThin ? heap.multiply("thinMatMul", [inputs, rows, outputs], x, dy) : heap.matMul(x, dy, true);
+  },
+  stock: ({ x, dy }) => tf.matMul(x, dy, true, false),
+  saves: ["x", "dy"],
+  gradient: (slope, { x, dy }) => ({
+    x: (): Tensor => tf.matMul(dy, slope, false, true),
+    dy: (): Tensor => tf.matMul(x, slope),
+  }),
+});
+
+const affineOp = defineOp<"x" | "weights" | "base", { isBias: boolean }>({
+  name: "Affine",
+  wasm: ({ x, weights, base }, _, heap) => heap.matMul(x, weights, false, false, base),
+  stock: ({ x, weights, base }) => tf.add(tf.matMul(x, weights), base),
+  saves: ["x", "weights"],
+  gradient: (dy, { x, weights }, { isBias }) => ({
+    x: (): Tensor => tf.matMul(dy, weights, false, true),
+    weights: (): Tensor => weightSlope({ x, dy }, {}),
+    base: (): Tensor => (isBias ? columnSum(dy as Tensor2D) : tf.clone(dy)),
+  }),
+});
+
+/** `base + x · weights` in one pass, where `base` is a matrix, or a bias for every row. */
+export function affine(x: Tensor2D, weights: Tensor2D, base: Tensor1D | Tensor2D): Tensor2D {
+  const [depth, width] = weights.shape;
+  const isBias = base.rank === 1;
+  expectTensor("The input of a layer", x, "float32", [undefined, depth]);
+  expectTensor("What a product is added to", base, "float32", isBias ? [width] : [x.shape[0], width]);
+  return affineOp({ x, weights, base }, { isBias }) as Tensor2D;
+}
