@@ -64,7 +64,7 @@ export interface StorePart {
 
 export interface Seeds {
   readonly count: number;
-  /** In shared memory. Absent when it would be 0 … count - 1. */
+  /** In shared memory, unless it is short. Absent when it would be 0 … count - 1. */
   readonly index?: Int32Array;
   /** In shared memory: the moment of each seed, if the caller gave them. */
   readonly times?: Float64Array;

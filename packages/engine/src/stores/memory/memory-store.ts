@@ -33,7 +33,8 @@ export class MemoryStore implements Store {
 
   locate(type: string, ids: readonly Id[]): Int32Array {
     const table = this.derived.nodes(type);
-    const located = SHARED.make(Int32Array, ids.length);
+    // A shared buffer for each request would lengthen every collection of garbage, and a few ids are cheap to copy.
+    const located = (ids.length > 256 ? SHARED : HEAP).make(Int32Array, ids.length);
     for (let i = 0; i < ids.length; i++) {
       const vertex = table.ids.locate(ids[i], table.extent);
       located[i] = rowOf(table, vertex) < 0 ? MASKED : vertex;
