@@ -1,8 +1,9 @@
 #!/usr/bin/env bash
 # Makes the venvs in which the benchmarks look for the peers: setup.sh [pyg|dgl|gle]..., or all three if none is named.
-# PYTHON chooses the interpreter. PyG needs a C++ compiler, and several minutes to compile its samplers.
+# PYTHON chooses the interpreter. PyG needs g++, and about ten minutes to compile its samplers.
 set -euo pipefail
 home="${HOPGRAPH_BENCH_HOME:-$HOME/.cache/hopgraph/bench}"
+here="$(cd "$(dirname "$0")" && pwd)"
 python="${PYTHON:-python3}"
 
 fail() {
@@ -15,10 +16,12 @@ install() { "$venv/bin/uv" pip install --python "$venv" "$@"; }
 
 setup_pyg() {
   install torch==2.8.0 torch-geometric==2.8.1 numpy==2.2.6 scipy==1.15.3 pandas==2.3.2 pyarrow==21.0.0 \
-    setuptools==80.9.0 wheel==0.45.1 ninja==1.13.0
+    setuptools==80.9.0 wheel==0.45.1
   # NeighborLoader needs a compiled sampler. pyg-lib is not on PyPI, so this is torch-sparse's.
-  PATH="$venv/bin:$PATH" FORCE_ONLY_CPU=1 MAX_JOBS="${MAX_JOBS:-$(getconf _NPROCESSORS_ONLN)}" UV_CONCURRENT_BUILDS=1 \
+  mkdir -p "$venv/headers"
+  FORCE_ONLY_CPU=1 MAX_JOBS=1 CXX="$here/compile-cached.sh" HEADER_CACHE="$venv/headers" \
     install --no-build-isolation torch-scatter==2.1.2 torch-sparse==0.6.18 torch-cluster==1.6.3
+  rm -r "$venv/headers"
   "$venv/bin/python" -c 'import torch_cluster, torch_geometric.typing as t; assert t.WITH_TORCH_SPARSE'
 }
 
@@ -32,7 +35,7 @@ setup_dgl() {
 setup_gle() {
   # Of the many dependencies of the wheel that holds it, GraphLearn needs NumPy and one library of Vineyard's.
   install --no-deps graphscope-client==0.29.0 vineyard==0.24.2 numpy==1.26.4
-  PYTHONPATH="$(dirname "$0")" "$venv/bin/python" -B -c 'import gle_import'
+  PYTHONPATH="$here" "$venv/bin/python" -B -c 'import gle_import'
 }
 
 peers=("$@")
