@@ -128,7 +128,7 @@ export class Gnn extends Layer {
     const { takesMeans, givesAll, extraSize } = this.#design;
     const [view] = this.input.views;
     if (!takesMeans || givesAll || extraSize || this.updates[0].length !== view.hops) return query;
-    return withMeans(query, view, (part) => !this.#encoders.ofPart(part).hasIds && hasPlainRows(part, schema));
+    return withMeans(query, view, schema, (part) => !this.#encoders.ofPart(part).hasIds && hasPlainRows(part, schema));
   }
 
   /** @internal */

@@ -1,5 +1,5 @@
 import { egoPath } from "@hopgraph/engine/internal";
-import { deepFreeze, type Plan, Query, type Schema, type Step } from "@hopgraph/gsl";
+import { deepFreeze, isDense, type Plan, Query, type Schema, type Step } from "@hopgraph/gsl";
 import { isNumeric } from "../features/columns.ts";
 import { MERGED, type Part, stepRead, type View } from "./model-input.ts";
 
@@ -15,17 +15,28 @@ export function hasPlainRows({ type, attrs }: Part, { nodes }: Schema): boolean 
   );
 }
 
+/** Workers average all that a step returns, and the graph may have gained attributes since the model was made. */
+function returnsOnlyNumbers({ select }: Step, { type }: Part, { nodes }: Schema): boolean {
+  return Object.entries(nodes[type].attrs).every(([name, attr]) => isDense(attr) || select?.includes(name) === false);
+}
+
 function replacing({ plan, schema }: Query, old: Step, step: Step): Query {
   const steps = plan.steps.map((each) => (each === old ? step : each));
   return new Query(deepFreeze({ steps }) as unknown as Plan, schema);
 }
 
 /** A query on vertices with means in place of its last hop, or as it is where that cannot be done. */
-export function withMeans(query: Query, { parts, links }: View, isPlain: (part: Part) => boolean): Query {
+export function withMeans(
+  query: Query,
+  { parts, links }: View,
+  schema: Schema,
+  isPlain: (part: Part) => boolean,
+): Query {
   const read = stepRead(query, 0);
   const isBare = links.every(({ name, attrs }) => name !== MERGED && Object.keys(attrs).length === 0);
   if (read.kind === "subgraph") {
-    const fits = isBare && !read.induced && !read.distances && parts.every(isPlain);
+    const canAverage = (part: Part): boolean => isPlain(part) && returnsOnlyNumbers(read, part, schema);
+    const fits = isBare && !read.induced && !read.distances && parts.every(canAverage);
     return fits ? replacing(query, read, { ...read, means: true }) : query;
   }
   const [part, { step }] = [parts[parts.length - 1], egoPath(query.plan, 0)[links.length - 1]];

@@ -35,6 +35,9 @@ test.each([
   '.subgraph(["e", {edge: "tag", direction: "both"}], [3, 2]).select("x", "n", "z").alias("s")',
   '.subgraph(["e", "tag"], {e: [2, 2], tag: [0, 3]}).select("x", "z").alias("s")',
   ego,
+  `${NUMBERS}.alias("s").outV("e").sample(7).by("latest").pad("circular")${NUMBERS}.alias("a")`,
+  `${NUMBERS}.alias("s").outV("e").sample("all")${NUMBERS}.alias("a")`,
+  `${NUMBERS}.alias("s").inV("f").sample(2)${NUMBERS}.alias("a").outV("e").sample(9).by("latest")${NUMBERS}.alias("b")`,
 ])("means from the workers give the outputs and gradients of %s", async (chain) => {
   await using g = await load();
   const query = g.parse(`V("v")${chain}`);
@@ -67,3 +70,24 @@ test.each([
   using model = new Model(query, 3, options);
   expect(isLean(model, query, g)).toBe(false);
 });
+
+test.each(["tokens", { type: "multihot", size: 3 }])(
+  "a model runs on a graph that has gained an attribute that cannot be averaged: %j",
+  async (list) => {
+    const withAttrs = (more) =>
+      graph()
+        .node("v", { source: range(9).map((id) => ({ id, x: id, list: [1, 2] })), attrs: { x: "float", ...more } })
+        .edge("e", { source: range(30).map((i) => ({ src: i % 9, dst: (i * i) % 7 })), from: "v", to: "v" })
+        .load();
+    await using before = await withAttrs({});
+    await using after = await withAttrs({ list });
+    const text = 'V("v").subgraph("e", [3, 2]).alias("s")';
+    using model = new GraphSage(before.parse(text), 3);
+    const run = async (g) => {
+      using batch = await g.sample(model.leanQuery(g.parse(text), g.schema), { ids: range(4), seed: 5 });
+      using input = graphAt(batch, "s");
+      return model.forward(input);
+    };
+    expectClose(await run(after), (await run(before)).arraySync(), 1e-3);
+  },
+);
