@@ -69,10 +69,16 @@ export class MatMulCrew {
     while (this.#helpers.length < helpers) {
       const scratch = this.#scratchOf(this.#helpers.length + 1);
       const workerData: ThreadData = { module, memory, board: this.#board.buffer, scratch };
-      const helper = new Worker(builtFile("matmul-thread.js"), { workerData, execArgv: [] });
-      // One that cannot start takes no block, and the others do its share.
-      helper.on("error", () => undefined).unref();
-      this.#helpers.push(helper);
+      try {
+        const helper = new Worker(builtFile("matmul-thread.js"), { workerData, execArgv: [] });
+        // One that cannot start takes no block, and the others do its share.
+        helper.on("error", () => undefined).unref();
+        this.#helpers.push(helper);
+      } catch {
+        // The process may have no more threads, as under Node's permission model.
+        this.#threads = this.#helpers.length + 1;
+        return;
+      }
     }
   }
 }

@@ -73,6 +73,19 @@ test("threads that multiply neither keep the process alive nor miss that the hea
   expect(withTfjsNode("missing", code)).toBe("true");
 });
 
+test("a process that may not start threads multiplies on its own", () => {
+  const permission = process.allowedNodeEnvironmentFlags.has("--permission")
+    ? "--permission"
+    : "--experimental-permission";
+  const { stdout, stderr } = script(
+    `import { tf, useBackend } from "hopgraph/nn";
+    useBackend("wasm", { threads: 2 });
+    for (const x of [1, 2]) console.log(tf.matMul(tf.ones([900, 200]), tf.fill([200, 300], x)).dataSync().every((y) => y === 200 * x));`,
+    [permission, "--allow-fs-read=*", "--no-warnings"],
+  );
+  expect([stdout, stderr]).toEqual(["true\ntrue\n", ""]);
+});
+
 test("the engine never loads TensorFlow", () => {
   expect(script('await import("hopgraph"); console.log(typeof globalThis._tfengine)').stdout).toBe("undefined\n");
 });
