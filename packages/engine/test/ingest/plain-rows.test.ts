@@ -64,6 +64,26 @@ test("each row is read once when all three readers take a part of a file", async
   expect(v.attrs.x).toEqual(range(150_000).map((id) => id / 4));
 });
 
+test("columns large enough to be kept without a copy reach the workers, and take updates", async () => {
+  const count = 300_000;
+  const rows = range(count).map((i) => [i % 1000, i % 777, i / 4]);
+  await using g = await graph()
+    .edge("e", { source: file(csv("src,dst,x", rows)), from: "v", to: "v", attrs: { x: "float" } })
+    .load();
+  await g.update({
+    edges: {
+      e: [
+        { src: 5, dst: 6 },
+        { src: 7, dst: 8, x: -1 },
+      ],
+    },
+  });
+  const [{ e }] = await sample(g, 'E("e").batch(400000).alias("e")', { workers: 1 });
+  expect(e.src).toEqual([...rows.map(([src]) => src), 5, 7]);
+  expect(e.dst).toEqual([...rows.map(([, dst]) => dst), 6, 8]);
+  expect(e.attrs.x).toEqual([...rows.map(([, , x]) => x), null, -1]);
+});
+
 const numeral = fc.oneof(
   fc.stringMatching(/^-?\d{1,9}(\.\d{0,8})?$/),
   fc.string({ unit: fc.constantFrom(..."0019.-e+ :/"), maxLength: 12 }),

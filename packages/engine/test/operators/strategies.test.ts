@@ -30,6 +30,16 @@ describe("by weight", () => {
     expect(await idsOf(g, repeated(g, 1, 1).outV("e").sample(2).by("edge_weight"))).toEqual([null, null]);
   });
 
+  test("a fan-out wider than the draws that are searched together keeps the odds", async () => {
+    const weights = [0, 3, 1, 0, 0, 5, 2, 0, 4, 1, 0];
+    await using g = await timedGraph(
+      12,
+      weights.map((weight, i) => [0, i + 1, weight]),
+    );
+    const ids = await idsOf(g, repeated(g, 0, 200).outV("e").sample(75).by("edge_weight"));
+    expectDistribution(ids, Object.fromEntries(weights.flatMap((weight, i) => (weight > 0 ? [[i + 1, weight]] : []))));
+  });
+
   test.each([-1, Number.NaN])("a weight of %d is refused, but only when sampled by", async (weight) => {
     await using g = await timedGraph(3, [
       [0, 1, 1],
