@@ -155,3 +155,15 @@ test("where() shares attributes with the positive, never draws it, and can be un
   for (const row of await rows({ share: { kind: 1 }, unique: true }, 5, 50))
     expect(row.sort()).toEqual([1, 10, 7, null, null]);
 });
+
+test("a vertex whose index has a neighbour's low bits is still drawn, and the neighbour never is", async () => {
+  const far = 2 ** 14;
+  const free = [far, far + 1, far + 2];
+  const source = range(far + 3).map((id) => ({ id, weight: Number(id < 3 || free.includes(id)) }));
+  await using g = await graph()
+    .node("v", { source, weight: "weight" })
+    .edge("e", { source: [1, 2].map((to) => [0, to]), from: "v", to: "v" })
+    .load();
+  const chain = g.V("v", { ids: Array(2000).fill(0) }).batch(1000);
+  expectDistribution(await idsOf(g, chain.outNeg("e").sample(4).by("node_weight")), uniform(free));
+});

@@ -1,10 +1,13 @@
 import type { NegativeStep } from "@hopgraph/gsl";
 import { type Allocator, MASKED } from "../../columns/column.ts";
 import type { Timeline } from "../../columns/edge-list.ts";
+import { touchRuns } from "../../columns/gather.ts";
 import type { NegativeRequest } from "../store.ts";
 import type { VertexTest } from "./conditions.ts";
+import { findRows } from "./find-rows.ts";
 import { excludedIn } from "./narrowed-draw.ts";
 import type { Pool } from "./pool.ts";
+import { Suspects } from "./suspects.ts";
 import { edgeUrn, type OrderedEdges, poolUrn, type Urn } from "./urns.ts";
 import { type Joins, Window } from "./window.ts";
 
@@ -21,6 +24,12 @@ export interface NegativeTables {
 
 /** Failed tries for one slot before the row's banned vertices are listed, which bounds the time and keeps it exact. */
 const TRIES = 16;
+/** Neighbours that can be marked in the time that one search of a row takes. */
+const MARKS_A_SEARCH = 32;
+/** Rows whose neighbours are read ahead together. */
+const BLOCK = 64;
+
+const suspects = new Suspects();
 
 /** Where each pool's slots end. Rounding the running total keeps every share within one slot of its fraction. */
 function slotEnds({ where, fanout }: NegativeStep): number[] {
@@ -48,39 +57,64 @@ export function sampleNegatives(tables: NegativeTables, request: NegativeRequest
     return step.route && ends && !window.isOpen ? edgeUrn(ends, step.route.direction, window, passes) : anyVertex;
   }
 
-  function addNeighbours(banned: Set<number>, vertex: number): void {
-    for (const neighbour of joins?.csr.targets.subarray(...window.rowIn(joins.csr, vertex)) ?? [])
-      banned.add(neighbour);
+  const rows = joins && findRows({ csr: joins.csr, timeline: tables.timeline }, vertices, request.past, into);
+  /** What the current row may not draw, apart from its neighbours. Most rows never need it. */
+  let banned: Set<number> | undefined;
+
+  function bannedIn(row: number): Set<number> {
+    banned ??= excludedIn(exclude, row);
+    return banned;
   }
 
-  function fill(urn: Urn, vertex: number, banned: Set<number>, from: number, to: number): void {
+  /** Marks all that a row may not draw, so that nearly every draw is accepted without a search. */
+  function begin(row: number): void {
+    window.at(row);
+    banned = undefined;
+    suspects.clear();
+    for (const list of exclude) suspects.addRun(list.vertices, list.starts[row], list.ends[row]);
+    if (!rows) return;
+    const { starts, counts } = rows;
+    const { targets } = joins.csr;
+    if (row % BLOCK === 0) touchRuns(targets, starts.subarray(row, row + BLOCK), counts.subarray(row, row + BLOCK));
+    suspects.addRun(targets, starts[row], starts[row] + counts[row], MARKS_A_SEARCH * step.fanout);
+  }
+
+  function isBanned(row: number, drawn: number): boolean {
+    return bannedIn(row).has(drawn) || (joins !== undefined && window.joins(joins, vertices[row], drawn));
+  }
+
+  function withNeighbours(row: number): Set<number> {
+    const all = bannedIn(row);
+    if (rows) for (let i = 0; i < rows.counts[row]; i++) all.add(joins.csr.targets[rows.starts[row] + i]);
+    return all;
+  }
+
+  function fill(urn: Urn, row: number, from: number, to: number): void {
     let exactly: ReturnType<Urn["without"]> | undefined;
     for (let slot = from; slot < to; slot++) {
       let drawn = MASKED;
       for (let tries = 0; !exactly && drawn === MASKED && tries < TRIES; tries++) {
         drawn = urn.draw(rng);
-        if (drawn !== MASKED && (banned.has(drawn) || (joins && window.joins(joins, vertex, drawn)))) drawn = MASKED;
+        if (drawn !== MASKED && suspects.has(drawn) && isBanned(row, drawn)) drawn = MASKED;
       }
       if (drawn === MASKED) {
-        if (!exactly) addNeighbours(banned, vertex);
-        exactly ??= urn.without(banned);
+        exactly ??= urn.without(withNeighbours(row));
         drawn = exactly(rng);
         if (drawn === MASKED) return;
       }
       out[slot] = drawn;
       if (!isUnique) continue;
-      banned.add(drawn);
+      bannedIn(row).add(drawn);
+      suspects.add(drawn);
       exactly = undefined;
     }
   }
 
   for (let row = 0; row < vertices.length; row++) {
     if (vertices[row] === MASKED) continue;
-    window.at(row);
-    const banned = excludedIn(exclude, row);
-    const first = row * step.fanout;
-    for (const [i, pool] of pools.entries())
-      fill(urnOf(pool, row), vertices[row], banned, first + (bounds[i - 1] ?? 0), first + bounds[i]);
+    begin(row);
+    for (let i = 0, first = row * step.fanout; i < pools.length; i++)
+      fill(urnOf(pools[i], row), row, first + (i > 0 ? bounds[i - 1] : 0), first + bounds[i]);
   }
   return out;
 }
