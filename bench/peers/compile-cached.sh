@@ -7,8 +7,8 @@ arguments=("$@")
 flags=()
 while (($#)); do
   case $1 in
-    -c | -o | -MF) shift ;;
-    -MMD | -DTORCH_EXTENSION_NAME=*) ;;
+    -o | -MF) shift ;;
+    -c | *.cpp | -MMD | -DTORCH_EXTENSION_NAME=*) ;;
     *) flags+=("$1") ;;
   esac
   shift

@@ -1,5 +1,6 @@
 """GraphLearn, from inside GraphScope's wheel, without the seconds that importing GraphScope itself takes."""
 
+import ctypes
 import os
 import sys
 import sysconfig
@@ -9,9 +10,16 @@ packages = Path(sysconfig.get_path("platlib"))
 sys.path.append(str(packages / "graphscope" / "learning"))
 # The library is linked with Vineyard, which aborts unless it is told where its registry is.
 os.environ["__VINEYARD_INTERNAL_REGISTRY"] = str(packages / "vineyard" / "libvineyard_internal_registry.so")
-# Otherwise it leaves log files in the working folder, or logs every request.
-os.environ.update(GLOG_logtostderr="1", GLOG_minloglevel="2")
+# Otherwise it leaves log files in the working folder.
+os.environ.update(GLOG_logtostderr="1")
 
 import graphlearn as gl  # noqa: E402
 
-__all__ = ["gl"]
+
+def quieten() -> None:
+    """Stops it logging every request. Starting a graph resets the level, so the environment cannot set it."""
+    glog = ctypes.CDLL(str(next(packages.glob("graphscope_client.libs/libglog-*"))))
+    ctypes.c_int.in_dll(glog, "_ZN3fLI17FLAGS_minloglevelE").value = 2
+
+
+__all__ = ["gl", "quieten"]

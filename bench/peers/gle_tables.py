@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 import numpy as np
-from gle_import import gl
+from gle_import import gl, quieten
 from graph_folder import GraphFolder
 from numpy.typing import NDArray
 from workload import AS_OF, CORES
@@ -73,4 +73,6 @@ def load(folder: GraphFolder, nodes: str | None, edges: str) -> gl.Graph:
     graph.edge(table(folder, edges), (VERTEX, VERTEX, EDGE), decoder)
     if edges == "timed":
         graph.edge(table(folder, "moments"), (VERTEX, VERTEX, MOMENT), decoder)
-    return graph.init()
+    graph.init()
+    quieten()
+    return graph
