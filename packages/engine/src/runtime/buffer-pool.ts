@@ -6,14 +6,15 @@ const LARGE = 4 << 20;
 /**
  * Keeps the buffers of released batches for later ones.
  *
- * A batch starts out in an ArrayBuffer, which V8 counts, so one that is never released is collected in good time. But V8
- * counts it anew on each move between threads. So a large one that comes back is swapped for a SharedArrayBuffer, which
- * is not counted at all; and for that same reason only so many of those may exist.
+ * Batches start out in ArrayBuffers, which V8 counts, so those that are never released are collected in good time. But V8
+ * counts one anew on each move between threads. So once batches come back, large ones are made in SharedArrayBuffers,
+ * which are not counted at all; and for that same reason only so many of those may exist.
  */
 export class BufferPool {
   #free: ArrayBufferLike[] = [];
   #capacity = 0;
   #shared = 0;
+  #comeBack = false;
   readonly #collected = new FinalizationRegistry(() => this.#shared--);
 
   /** Makes room for the buffers of a dataset that has this many batches at once. */
@@ -21,28 +22,29 @@ export class BufferPool {
     this.#capacity = Math.max(this.#capacity, batches);
   }
 
-  /** A buffer that suits a batch of about `bytes`, or else the size of a new one. */
-  take(bytes: number): ArrayBufferLike | number {
+  /** A buffer that suits a batch of about `bytes`, or else the size of a new one. With 0, for unknown, any suits. */
+  take(bytes: number, crossesThreads: boolean): ArrayBufferLike | number {
     const size = withHeadroom(bytes);
-    const at = this.#free.findLastIndex(({ byteLength }) => byteLength >= Math.max(bytes, 1) && byteLength <= 4 * size);
-    return at < 0 ? size : this.#free.splice(at, 1)[0];
+    const at = this.#free.findLastIndex(({ byteLength }) => byteLength >= bytes && (!bytes || byteLength <= 4 * size));
+    if (at >= 0) return this.#free.splice(at, 1)[0];
+    if (!this.#wouldShare(size, crossesThreads)) return size;
+    const buffer = new SharedArrayBuffer(size);
+    this.#shared++;
+    this.#collected.register(buffer, undefined);
+    return buffer;
   }
 
-  /** A buffer that the consumer moved to another thread has no length here, so `take` never picks it. */
   give(buffer: ArrayBufferLike, crossesThreads: boolean): void {
-    let kept = buffer;
-    if (
-      crossesThreads &&
-      buffer instanceof ArrayBuffer &&
-      buffer.byteLength >= LARGE &&
-      this.#shared < 2 * this.#capacity
-    ) {
-      kept = new SharedArrayBuffer(buffer.byteLength);
-      this.#shared++;
-      this.#collected.register(kept, undefined);
-    }
-    this.#free.push(kept);
+    this.#comeBack = true;
+    // A buffer that the consumer moved to another thread has no length here.
+    if (buffer.byteLength === 0) return;
+    if (buffer instanceof ArrayBuffer && this.#wouldShare(buffer.byteLength, crossesThreads)) return;
+    this.#free.push(buffer);
     if (this.#free.length > this.#capacity) this.#free.shift();
+  }
+
+  #wouldShare(bytes: number, crossesThreads: boolean): boolean {
+    return this.#comeBack && crossesThreads && bytes >= LARGE && this.#shared < 2 * this.#capacity;
   }
 
   clear(): void {

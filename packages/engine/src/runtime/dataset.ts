@@ -51,7 +51,7 @@ export class Dataset<G extends GraphTypes = GraphTypes, A extends Aliases = Alia
     const run = this.#runtime.runner(workers);
     const make = async (position: number): Promise<Batch<G, A>> => {
       const batch = skipped + position;
-      const memory = pool.take(this.#largestBatch);
+      const memory = pool.take(this.#largestBatch, workers > 0);
       const { results, buffers, bytesUsed } = await run({ job, batch, memory });
       this.#largestBatch = Math.max(this.#largestBatch, bytesUsed);
       // A shared buffer comes back from a worker as another object, and the pool follows the life of its own.
