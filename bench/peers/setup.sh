@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Makes the venvs in which the benchmarks look for the peers: setup.sh [pyg|dgl|gle]..., or all three if none is named.
-# PYTHON chooses the interpreter. PyG needs g++, and about ten minutes to compile its samplers.
+# PYTHON chooses the interpreter. PyG needs g++, and about twelve minutes to compile its samplers.
 set -euo pipefail
 home="${HOPGRAPH_BENCH_HOME:-$HOME/.cache/hopgraph/bench}"
 here="$(cd "$(dirname "$0")" && pwd)"

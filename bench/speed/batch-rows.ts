@@ -1,5 +1,5 @@
 import { median } from "../median.ts";
-import { bestSetting, contest, type Runner } from "./contest.ts";
+import { ask, bestSetting, contest, type Runner } from "./contest.ts";
 import { peakDuring } from "./memory.ts";
 import type { Work } from "./protocol.ts";
 import type { Entry, Row } from "./results.ts";
@@ -71,7 +71,7 @@ async function peakOf(command: Command, chosen?: string): Promise<{ entry: Entry
   await using server = await Server.start(command);
   const [work, { system, settings }] = ["subgraph-features" as const, server.hello];
   const setting = chosen ?? (settings[work] as string[])[0];
-  await server.ask({ work, setting, warmUp: 8, batches: 24 });
+  await ask({ server, request: { work, setting, warmUp: 8, batches: 24 } });
   const reply = server.ask({ work, setting, warmUp: 8, batches: 48 });
   const entry = { system, setting, values: [(await peakDuring(server.pid, reply)) / 1e6] };
   return { entry, allowance: (await reply).bytes };

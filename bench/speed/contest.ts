@@ -20,7 +20,7 @@ function sized(work: Work, setting: string, ms: number): Request {
   return { work, setting, warmUp: Math.min(WARM_UP, batches), batches };
 }
 
-async function ask({ server, request }: Runner): Promise<Reply> {
+export async function ask({ server, request }: Runner): Promise<Reply> {
   const reply = await server.ask(request);
   // Batches that were under way must not run into the next system's time.
   await setTimeout(Math.min(200, 4 * reply.ms));
