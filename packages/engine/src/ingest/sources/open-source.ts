@@ -3,13 +3,14 @@ import type { Cells } from "../cells/cells.ts";
 import type { ColumnRef, FormatOptions, Paths, Source } from "../options.ts";
 import { arrowHeader, readArrow, readArrowFile } from "./arrow.ts";
 import { readDelimited } from "./delimited.ts";
+import { firstBlock } from "./file-blocks.ts";
 import { findFiles, pathOf, type SourceFile } from "./find-files.ts";
 import { jsonKind, jsonRows } from "./json.ts";
 import { detectLayout, type Layout, likelyLayout } from "./layout.ts";
 import { parquetHeader, readParquet } from "./parquet.ts";
 import { readRows, shapeOfRows } from "./rows.ts";
 import type { Session } from "./session.ts";
-import { firstBlock, firstLines, openText } from "./text-file.ts";
+import { firstLines, openText } from "./text-file.ts";
 import { typedOrigin } from "./values.ts";
 import type { Wanted } from "./wanted.ts";
 

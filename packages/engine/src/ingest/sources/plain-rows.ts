@@ -1,8 +1,9 @@
 import { decodeText } from "../../columns/dictionary.ts";
 import type { Spans } from "../cells/cells.ts";
+import { blocksOf } from "./file-blocks.ts";
 import { isComment, type Layout } from "./layout.ts";
 import { isBlank } from "./records.ts";
-import { blocksOf, type TextFile } from "./text-file.ts";
+import type { TextFile } from "./text-file.ts";
 
 const [LINE_FEED, RETURN, QUOTE, PERCENT] = [10, 13, 34, 37];
 /** A longer line is left to the other readers, so that none is copied over and over. */
@@ -38,11 +39,16 @@ function cut(marks: Int32Array, rows: Int32Array, position: number, starts: Int3
   }
 }
 
+const withRoomFor = (length: number, kept: Int32Array<ArrayBuffer>): Int32Array<ArrayBuffer> =>
+  kept.length < length ? new Int32Array(2 * length) : kept;
+
 /** Splits whole lines into cells. */
 class BlockSplitter {
   readonly #isMark = new Uint8Array(256);
   readonly #delimiter: number;
   #marks = new Int32Array(0);
+  #rows = new Int32Array(0);
+  #bounds = new Int32Array(0);
 
   constructor(
     private readonly layout: Layout,
@@ -53,14 +59,14 @@ class BlockSplitter {
   }
 
   *split(bytes: Uint8Array): Generator<Spans[]> {
-    if (this.#marks.length < bytes.length + 2) this.#marks = new Int32Array(2 * bytes.length + 2);
+    this.#marks = withRoomFor(bytes.length + 2, this.#marks);
     // A cell lies between two marks, so one stands before the first.
     const marks = this.#marks.fill(-1, 0, 1);
     const all = this.#findRows(bytes, marks, findMarks(bytes, this.#isMark, marks.subarray(1)));
     for (let first = 0; first < all.length; first += CHUNK) {
       const rows = all.subarray(first, first + CHUNK);
-      const bounds = new Int32Array(2 * rows.length * this.positions.length);
-      const part = (i: number): Int32Array => bounds.subarray(i * rows.length, (i + 1) * rows.length);
+      this.#bounds = withRoomFor(2 * rows.length * this.positions.length, this.#bounds);
+      const part = (i: number): Int32Array => this.#bounds.subarray(i * rows.length, (i + 1) * rows.length);
       yield this.positions.map((position, i) => {
         const [starts, ends] = [part(2 * i), part(2 * i + 1)];
         cut(marks, rows, position, starts, ends);
@@ -73,7 +79,8 @@ class BlockSplitter {
   #findRows(bytes: Uint8Array, marks: Int32Array, count: number): Int32Array {
     const { width } = this.layout;
     const delimiter = this.#delimiter;
-    const rows = new Int32Array(Math.ceil(count / width));
+    this.#rows = withRoomFor(Math.ceil(count / width), this.#rows);
+    const rows = this.#rows;
     let found = 0;
     for (let before = 0; before < count; ) {
       let last = before + 1;
@@ -99,21 +106,26 @@ class BlockSplitter {
   }
 }
 
-/** The file in pieces that each end with a line feed. */
+/** The file in pieces that each end with a line feed, all in one buffer. */
 async function* wholeLines(file: TextFile): AsyncGenerator<Buffer> {
-  let rest: Buffer = Buffer.alloc(0);
+  let [held, length] = [Buffer.alloc(0), 0];
   for await (const block of blocksOf(file, file.gzip)) {
-    const end = block.lastIndexOf(LINE_FEED) + 1;
-    if (rest.length > LONGEST_LINE) throw new NotPlain();
-    if (end > 0) yield Buffer.concat([rest, block.subarray(0, end)]);
-    rest = end > 0 ? block.subarray(end) : Buffer.concat([rest, block]);
+    if (length > LONGEST_LINE) throw new NotPlain();
+    if (held.length <= length + block.length) held = Buffer.concat([held], 2 * (length + block.length));
+    const end = length + block.lastIndexOf(LINE_FEED) + 1;
+    const hasLine = end > length;
+    length += block.copy(held, length);
+    if (!hasLine) continue;
+    yield held.subarray(0, end);
+    length = held.copy(held, 0, end, length);
   }
-  if (rest.length > 0) yield Buffer.concat([rest, Buffer.of(LINE_FEED)]);
+  if (length > 0) yield held.fill(LINE_FEED, length, length + 1).subarray(0, length + 1);
 }
 
 /**
  * The fastest way to read a UTF-8 file: one that has no quotes, and as many delimiters in each row as the layout says. Cells
- * are ranges of the bytes as they were read. At anything else it throws `NotPlain`, having yielded only earlier rows.
+ * are ranges of the bytes as they were read, and are valid until the next chunk. At anything else it throws `NotPlain`,
+ * having yielded only earlier rows.
  */
 export async function* plainRows(
   file: TextFile,

@@ -1,32 +1,12 @@
 import { isUtf8 } from "node:buffer";
-import { createReadStream } from "node:fs";
-import { pipeline } from "node:stream";
-import { createGunzip } from "node:zlib";
-import { HopgraphError, messageOf } from "@hopgraph/gsl";
+import { HopgraphError } from "@hopgraph/gsl";
 import iconv from "iconv-lite";
+import { blocksOf, firstBlock } from "./file-blocks.ts";
 import type { SourceFile } from "./find-files.ts";
 
 export interface TextFile extends SourceFile {
   readonly gzip: boolean;
   readonly encoding: string;
-}
-
-const BLOCK = 1 << 18;
-
-export async function* blocksOf({ path, name }: SourceFile, gzip: boolean): AsyncGenerator<Buffer> {
-  const stream = createReadStream(path, { highWaterMark: BLOCK });
-  try {
-    // The callback is empty because an error also reaches the loop over the last stream.
-    yield* gzip ? pipeline(stream, createGunzip({ chunkSize: BLOCK }), () => undefined) : stream;
-  } catch (cause) {
-    const problem = gzip ? "its gzip data is damaged or cut short" : "it cannot be read";
-    throw new HopgraphError("UNREADABLE_FILE", `${name}: ${problem} (${messageOf(cause)}).`, { cause });
-  }
-}
-
-export async function firstBlock(file: SourceFile, gzip = false): Promise<Buffer> {
-  for await (const block of blocksOf(file, gzip)) return block;
-  return Buffer.alloc(0);
 }
 
 /** UTF-16 shows by its byte-order mark, or by the zero half of its Latin letters and digits. */
@@ -49,7 +29,7 @@ async function isWholeUtf8(file: SourceFile, gzip: boolean): Promise<boolean> {
     while (end > 0 && end > block.length - 4 && (block[end] & 0xc0) === 0x80) end--;
     if (block[end] < 0x80) end = block.length;
     if (!isUtf8(block.subarray(0, end))) return false;
-    carried = block.subarray(end);
+    carried = Buffer.from(block.subarray(end));
   }
   return isUtf8(carried);
 }
@@ -97,7 +77,7 @@ export async function* linesOf(file: TextFile): AsyncGenerator<string[]> {
   let rest = "";
   let endedInReturn = false;
   for await (const block of blocksOf(file, file.gzip)) {
-    const text = decoder.write(block);
+    const text = decoder.write(Buffer.from(block));
     const lines = text.slice(endedInReturn && text[0] === "\n" ? 1 : 0).split(/\r*\n|\r/);
     endedInReturn = text.endsWith("\r");
     lines[0] = rest + lines[0];

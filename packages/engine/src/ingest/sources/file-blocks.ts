@@ -1,0 +1,51 @@
+import { createReadStream } from "node:fs";
+import { open } from "node:fs/promises";
+import { pipeline } from "node:stream";
+import { createGunzip } from "node:zlib";
+import { HopgraphError, messageOf } from "@hopgraph/gsl";
+import type { SourceFile } from "./find-files.ts";
+
+const BLOCK = 1 << 18;
+
+/** Two buffers take turns: one is filled while the other is in use, and no page is touched for the first time again. */
+async function* storedBlocks(path: string): AsyncGenerator<Buffer> {
+  const handle = await open(path);
+  const buffers = [Buffer.allocUnsafe(BLOCK), Buffer.allocUnsafe(BLOCK)];
+  const read = (turn: number): Promise<Buffer> => {
+    const block = handle
+      .read(buffers[turn % 2], 0, BLOCK)
+      .then(({ buffer, bytesRead }) => buffer.subarray(0, bytesRead));
+    // A failure is reported in its turn.
+    block.catch(() => undefined);
+    return block;
+  };
+  try {
+    for (let turn = 1, block = await read(0); block.length > 0; turn++) {
+      const next = read(turn);
+      yield block;
+      block = await next;
+    }
+  } finally {
+    // This waits for a read that is under way.
+    await handle.close();
+  }
+}
+
+/** The callback is empty because an error also reaches the loop over the last stream. */
+const inflatedBlocks = (path: string): AsyncIterable<Buffer> =>
+  pipeline(createReadStream(path, { highWaterMark: BLOCK }), createGunzip({ chunkSize: BLOCK }), () => undefined);
+
+/** A file's bytes. Each block is valid only until the next is asked for. */
+export async function* blocksOf({ path, name }: SourceFile, gzip: boolean): AsyncGenerator<Buffer> {
+  try {
+    yield* gzip ? inflatedBlocks(path) : storedBlocks(path);
+  } catch (cause) {
+    const problem = gzip ? "its gzip data is damaged or cut short" : "it cannot be read";
+    throw new HopgraphError("UNREADABLE_FILE", `${name}: ${problem} (${messageOf(cause)}).`, { cause });
+  }
+}
+
+export async function firstBlock(file: SourceFile, gzip = false): Promise<Buffer> {
+  for await (const block of blocksOf(file, gzip)) return block;
+  return Buffer.alloc(0);
+}
