@@ -4,7 +4,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Field } from "./batch-rows.ts";
 import type { Entry, Row } from "./results.ts";
-import { type Command, ENVIRONMENT, inRepo, PEER_NAMES, type Peer, peerCommand } from "./systems.ts";
+import { type Command, ENVIRONMENT, hopgraphProgram, inRepo, PEER_NAMES, type Peer, peerCommand } from "./systems.ts";
 
 /** A system that has taken this long in all is not run again. */
 const ENOUGH_SECONDS = 30;
@@ -57,7 +57,7 @@ export function loadingRows(peers: readonly Peer[], { graph, folder, rounds }: F
   }
   return Object.entries({ edges: "Edge file", all: "Edge and feature files" }).flatMap(([files, name]) => {
     const theirs = rivals.map((peer) => [PEER_NAMES[peer], peerCommand(peer, "load", folder, files)]);
-    const own = [process.execPath, "--input-type=module", "-e", LOAD, join(folder, `load-${files}.json`)];
+    const own = hopgraphProgram(LOAD, join(folder, `load-${files}.json`));
     const [ours, ...entries] = race({ Hopgraph: own, ...Object.fromEntries(theirs) }, Math.min(rounds, 3));
     const row: Row = { title: `${name} to first batch`, graph, unit: "s", entries: [ours] };
     if (rivals.length === 0) return [row];
@@ -78,7 +78,7 @@ export function coraRow(peers: readonly Peer[], data: string, rounds: number): R
     edges: { cites: { source: join(data, "edges.csv"), from: "paper", to: "paper", directed: false } },
   };
   writeFileSync(join(folder, "cora.json"), JSON.stringify(manifest));
-  const flags = ["--task", "node", "--model", "gcn", "--json"];
+  const flags = ["--task", "node", "--model", "gcn", "--backend", "wasm", "--json"];
   const commands: Record<string, Command> = {
     Hopgraph: [process.execPath, inRepo("dist/cli.js"), "train", join(folder, "cora.json"), ...flags],
     ...(peers.includes("pyg") && { PyG: peerCommand("pyg", "cora", data) }),

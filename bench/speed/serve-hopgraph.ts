@@ -1,4 +1,4 @@
-// Hopgraph's side of the protocol: `serve-hopgraph.ts FOLDER [wasm|tensorflow]`.
+// Hopgraph's side of the protocol, run by `node -e` with the arguments FOLDER [wasm|tensorflow].
 import { readFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { join } from "node:path";
@@ -7,7 +7,7 @@ import { type Batch, type Graph, openGraph } from "hopgraph";
 import type { NodeClassifier } from "hopgraph/nn";
 import type { Hello, Reply, Request, Work } from "./protocol.ts";
 
-const [folder, backend = "wasm"] = process.argv.slice(2);
+const [folder, backend = "wasm"] = process.argv.slice(1);
 const shape: Record<"vertices" | "edges" | "features", number> = JSON.parse(
   readFileSync(join(folder, "arrays.json"), "utf8"),
 );

@@ -17,7 +17,7 @@ export class Server implements AsyncDisposable {
     const child = spawn(program, args, { stdio: ["pipe", "pipe", "inherit"], env: ENVIRONMENT, cwd: inRepo("") });
     const lines = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
     const { value, done } = await lines.next();
-    if (done) throw new Error(`${args.join(" ")} did not start.`);
+    if (done) throw new Error(`${program} did not start serving.`);
     return new Server(child, lines, JSON.parse(value));
   }
 

@@ -1,7 +1,8 @@
 import { spawnSync } from "node:child_process";
-import { existsSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import ts from "typescript";
 import { BENCH_HOME } from "../home.ts";
 
 export type Command = readonly [program: string, ...args: string[]];
@@ -19,16 +20,25 @@ export const peerCommand = (peer: Peer, script: string, ...args: string[]): Comm
   ...args,
 ];
 
-export const hopgraphServer = (...args: string[]): Command => [
+/** As JavaScript, since a loader of TypeScript has a thread and a process that would count as Hopgraph's memory. */
+const SERVER = ts.transpile(readFileSync(inRepo("bench/speed/serve-hopgraph.ts"), "utf8"), {
+  module: ts.ModuleKind.ESNext,
+  target: ts.ScriptTarget.ES2022,
+});
+
+export const hopgraphProgram = (program: string, ...args: string[]): Command => [
   process.execPath,
-  "--import=tsx",
-  inRepo("bench/speed/serve-hopgraph.ts"),
+  "--input-type=module",
+  "-e",
+  program,
   ...args,
 ];
 
+export const hopgraphServer = (...args: string[]): Command => hopgraphProgram(SERVER, ...args);
+
 export function hasTfjsNode(): boolean {
-  const program = 'import { useBackend } from "hopgraph/nn"; useBackend("tensorflow");';
-  return spawnSync(process.execPath, ["--input-type=module", "-e", program], { cwd: inRepo("") }).status === 0;
+  const [node, ...args] = hopgraphProgram('import { useBackend } from "hopgraph/nn"; useBackend("tensorflow");');
+  return spawnSync(node, args, { cwd: inRepo("") }).status === 0;
 }
 
 /** Some machines pin OpenBLAS to an old kernel, which would slow the peers. */

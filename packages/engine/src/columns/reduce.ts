@@ -3,17 +3,35 @@ import { type Allocator, type DenseColumn, wordsOf } from "./column.ts";
 import { READ_AHEAD, touchRows } from "./gather.ts";
 
 /** Folds the rows that begin at the first `count` of `starts` into `total`. */
-type Combine = (values: Float32Array, starts: Float64Array, count: number, total: Float64Array) => void;
+type Combine = (values: Float32Array, starts: Uint32Array, count: number, total: Float64Array) => void;
 
-/** Four rows in each pass, which saves most of the loads and stores of the total. */
+/** Eight columns in each pass, whose totals stay in registers. */
 const add: Combine = (values, starts, count, total) => {
-  let i = 0;
-  for (; i + 4 <= count; i += 4) {
-    // biome-ignore format: four of a kind
-    const a = starts[i] >>> 0, b = starts[i + 1] >>> 0, c = starts[i + 2] >>> 0, d = starts[i + 3] >>> 0;
-    for (let j = 0; j < total.length; j++) total[j] += values[a + j] + values[b + j] + (values[c + j] + values[d + j]);
+  let j = 0;
+  for (; j + 8 <= total.length; j += 8) {
+    // biome-ignore format: eight of a kind
+    let a = total[j], b = total[j + 1], c = total[j + 2], d = total[j + 3], e = total[j + 4], f = total[j + 5], g = total[j + 6], h = total[j + 7];
+    for (let i = 0; i < count; i++) {
+      const at = (starts[i] + j) >>> 0;
+      a += values[at];
+      b += values[at + 1];
+      c += values[at + 2];
+      d += values[at + 3];
+      e += values[at + 4];
+      f += values[at + 5];
+      g += values[at + 6];
+      h += values[at + 7];
+    }
+    total[j] = a;
+    total[j + 1] = b;
+    total[j + 2] = c;
+    total[j + 3] = d;
+    total[j + 4] = e;
+    total[j + 5] = f;
+    total[j + 6] = g;
+    total[j + 7] = h;
   }
-  for (; i < count; i++) for (let j = 0, a = starts[i] >>> 0; j < total.length; j++) total[j] += values[a + j];
+  for (; j < total.length; j++) for (let i = 0; i < count; i++) total[j] += values[starts[i] + j];
 };
 
 const keeping =
@@ -47,7 +65,7 @@ export function reduce(
   const values = allocator.make(Float32Array, groups * size);
   const valid = allocator.make(Uint8Array, groups);
   const total = new Float64Array(size);
-  const [starts, converted] = [new Float64Array(READ_AHEAD), new Float32Array(READ_AHEAD)];
+  const [starts, converted] = [new Uint32Array(READ_AHEAD), new Float32Array(READ_AHEAD)];
   const floats = source instanceof Float32Array ? source : converted;
   const words = wordsOf(source);
   const width = (size * source.BYTES_PER_ELEMENT) / 4;

@@ -1,7 +1,15 @@
+import { MessageChannel } from "node:worker_threads";
 import { withHeadroom } from "../columns/arena.ts";
 
 /** From this size on, moving buffers between threads makes V8 run a full collection every few batches. */
 const LARGE = 4 << 20;
+
+/** Returns a buffer's memory at once, which a collection might not do for minutes: a closed port drops what it is given. */
+function free(buffer: ArrayBuffer): void {
+  const { port1 } = new MessageChannel();
+  port1.close();
+  port1.postMessage(undefined, [buffer]);
+}
 
 /**
  * Keeps the buffers of released batches for later ones.
@@ -34,12 +42,14 @@ export class BufferPool {
     return buffer;
   }
 
-  give(buffer: ArrayBufferLike, crossesThreads: boolean): void {
+  /** The buffers of a released batch. Those after the first held what outgrew it, and would suit no other batch. */
+  give(buffers: readonly ArrayBufferLike[], crossesThreads: boolean): void {
     this.#comeBack = true;
-    // A buffer that the consumer moved to another thread has no length here.
-    if (buffer.byteLength === 0) return;
-    if (buffer instanceof ArrayBuffer && this.#wouldShare(buffer.byteLength, crossesThreads)) return;
-    this.#free.push(buffer);
+    for (const [i, buffer] of buffers.entries()) {
+      if (buffer instanceof ArrayBuffer && this.#wouldShare(buffer.byteLength, crossesThreads)) free(buffer);
+      // One that is freed, or that the consumer moved to another thread, has no length.
+      if (i === 0 && buffer.byteLength > 0) this.#free.push(buffer);
+    }
     if (this.#free.length > this.#capacity) this.#free.shift();
   }
 

@@ -59,7 +59,7 @@ export class Dataset<G extends GraphTypes = GraphTypes, A extends Aliases = Alia
       return new Batch(
         { plan: this.#plan, schema: store.schema, version: store.version, epoch, number: batch },
         onDemand(results, job),
-        () => pool.give(first, workers > 0),
+        () => pool.give(buffers.with(0, first), workers > 0),
       );
     };
     for await (const batch of prefetch(batchCount(job) - skipped, window, make, this.#signal)) {

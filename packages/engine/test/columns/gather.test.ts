@@ -42,17 +42,21 @@ test.each([
   ["min", (xs) => Math.min(...xs)],
   ["max", (xs) => Math.max(...xs)],
 ])("%s leaves out masked slots and missing values", (op, plain) => {
-  const values = Float32Array.from(range(40), (i) => -1 - ((i * 7) % 11));
+  const size = 19;
+  const values = Float32Array.from(range(20 * size), (i) => -1 - ((i * 7) % 11));
   const valid = Uint8Array.from(range(20), (row) => Number(row % 5 > 0));
   fc.assert(
     fc.property(indices, fc.constantFrom(3, 11, 150), (index, run) => {
       const offsets = [...range(Math.ceil(index.length / run)).map((group) => run * group), index.length];
-      const column = { layout: "dense", values, size: 2, blank: 0, valid };
+      const column = { layout: "dense", values, size, blank: 0, valid };
       const got = reduce(column, Int32Array.from(index), Int32Array.from(offsets), op, dirty).values;
       for (const [group, end] of offsets.slice(1).entries()) {
         const rows = index.slice(offsets[group], end).filter((row) => valid[row]);
-        for (const j of [0, 1])
-          expect(got[2 * group + j]).toBeCloseTo(rows.length ? plain(rows.map((row) => values[2 * row + j])) : 0, 5);
+        for (const j of range(size))
+          expect(got[size * group + j]).toBeCloseTo(
+            rows.length ? plain(rows.map((row) => values[size * row + j])) : 0,
+            5,
+          );
       }
     }),
   );
