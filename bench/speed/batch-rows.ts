@@ -54,15 +54,16 @@ export async function workRows(work: keyof typeof TITLES, servers: readonly Serv
   const row: Row = { title, graph: field.graph, unit: "ms", entries, target };
   if (work === "train") return trainingRows(entries, row);
   if (unchecked.length === 0) return [row];
+  // These peers do less, so there is no target.
   const against = [entries[0], ...all.slice(checked.length)];
-  return [row, { ...row, title: "Negatives, against unchecked ones", entries: against }];
+  return [row, { ...row, title: "Negatives, against unchecked ones", entries: against, target: undefined }];
 }
 
 export async function scalingRow(server: Server, { graph, rounds }: Field): Promise<Row> {
   const runners = [];
   for (const setting of ["2 workers", "1 worker"])
     runners.push(await bestSetting(server, "subgraph-features", [setting]));
-  const entries = (await contest(runners, rounds)).map((entry) => ({ ...entry, system: entry.setting as string }));
+  const entries = (await contest(runners, 3 * rounds)).map((entry) => ({ ...entry, system: entry.setting as string }));
   return { title: "Two workers against one", graph, unit: "ms", entries, target: 1.7 };
 }
 
