@@ -1,5 +1,5 @@
 // `npm run bench:updates [scale]`: opening, updating and serving the benchmark graph from a folder.
-import { mkdtempSync, readdirSync, rmSync } from "node:fs";
+import { cpSync, mkdtempSync, readdirSync, rmSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { Rng } from "@hopgraph/engine/internal";
@@ -11,6 +11,7 @@ import { during, latency } from "./latency.ts";
 import { median } from "./median.ts";
 import { UpdateStream } from "./update-stream.ts";
 
+const BATCH = 10_000;
 const misses: string[] = [];
 
 function check(name: string, isMet: boolean): void {
@@ -30,6 +31,29 @@ async function opening(folder: string): Promise<void> {
     opens.push(await seconds(async () => (await openGraph(folder)).close()));
   }
   console.log(`Opening: ${median(opens).toFixed(2)} s. Reading the same files: ${median(reads).toFixed(2)} s.`);
+}
+
+/** Adds edges to copies of the folder until they are a tenth of all. */
+async function adding(folder: string): Promise<void> {
+  const rates = { rows: [] as number[], table: [] as number[] };
+  for (let round = 0; round < 10; round++) {
+    const [form, copy] = [round % 2 === 0 ? "rows" : "table", mkdtempSync(join(BENCH_HOME, "copy-"))] as const;
+    try {
+      cpSync(folder, copy, { recursive: true });
+      await using g = await openGraph(copy);
+      const edges = g.schema.edges.e.count / 9;
+      const stream = new UpdateStream(g.schema.nodes.v.count, Math.ceil(1.1 * edges) + BATCH, 0);
+      rates[form].push(Math.round(await stream.rate(g, edges, BATCH, form)));
+    } finally {
+      rmSync(copy, { recursive: true });
+    }
+  }
+  for (const [form, all] of Object.entries(rates)) {
+    console.log(
+      `Added edges a second, given as ${form}, until they are a tenth of all: ${median(all)} (${all.join(", ")})`,
+    );
+    check(`the rate of updates given as ${form}`, median(all) >= 500_000);
+  }
 }
 
 const SEEDS = 'g.V("v").batch(1024).shuffle()';
@@ -92,9 +116,9 @@ async function serving(g: Graph, stream: UpdateStream): Promise<void> {
   const rows = [{ request: "nothing", updates: "none", ...(await latency(async () => undefined, 500, 10)) }];
   for (const { name, most, perSecond, run } of requests) {
     for (let i = 0; i < 3000; i++) await run();
-    for (let i = 0; i < 500; i++) await g.update({ edges: { e: stream.take(10) } });
+    for (let i = 0; i < 500; i++) await g.update({ edges: { e: stream.rows(10) } });
     for (const load of loads) {
-      const update = async (): Promise<unknown> => load.size > 0 && g.update({ edges: { e: stream.take(load.size) } });
+      const update = async (): Promise<unknown> => load.size > 0 && g.update({ edges: { e: stream.rows(load.size) } });
       const measured = await during(() => latency(run, perSecond, 10), update, load.perSecond);
       rows.push({ request: name, updates: load.updates, ...measured });
       check(`the ${name} with updates ${load.updates}`, measured.p99 < most);
@@ -114,22 +138,21 @@ try {
     await loaded.save(folder);
   }
   await opening(folder);
+  await adding(folder);
   await using g = await openGraph(folder);
   const [vertices, edges] = [g.schema.nodes.v.count, g.schema.edges.e.count];
   const stream = new UpdateStream(vertices, edges + 2_000_000, 0);
 
-  const rate = await stream.rate(g, edges / 9, 10_000);
-  console.log(`Added edges a second, in batches of 10,000, until they are a tenth of all: ${Math.round(rate)}`);
-  check("the rate of updates", rate >= 500_000);
+  await stream.rate(g, edges / 9, BATCH);
   const overlaid = g.pin();
   console.log(`Compaction: ${(await seconds(() => g.compact())).toFixed(1)} s`);
   await sampling(overlaid, g);
   await overlaid.close();
 
   await serving(g, stream);
-  const sustained = await stream.rate(g, 0.8 * edges, 10_000);
+  const sustained = await stream.rate(g, 0.8 * edges, BATCH);
   console.log(
-    `The same, until the graph has about doubled, with the compactions that this takes: ${Math.round(sustained)}`,
+    `Added edges a second, given as rows, until the graph has about doubled, with the compactions that this takes: ${Math.round(sustained)}`,
   );
   console.log(`Peak memory: ${Math.round(process.resourceUsage().maxRSS / 1024)} MB`);
 } finally {

@@ -1,4 +1,4 @@
-// `npm run bench [-- --graphs full,tenth,slashdot --rows train,load --peers pyg,dgl,gle --rounds 5 --out DIR]`
+// `npm run bench [-- --graphs full,tenth,slashdot --rows train,load --peers pyg,dgl,gle --rounds 7 --out DIR]`
 import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { availableParallelism, cpus, totalmem } from "node:os";
 import { join } from "node:path";
@@ -49,7 +49,7 @@ const GRAPHS = {
 };
 const WORKS = Object.keys(TITLES) as (keyof typeof TITLES)[];
 const wanted = chosen("rows", [...WORKS, "scaling", "memory", "load", "cora"]);
-const rounds = Number(flags.rounds ?? 5);
+const rounds = Number(flags.rounds ?? 7);
 const peers = chosen("peers", Object.keys(PEER_NAMES) as Peer[]).filter((peer) => {
   if (!isInstalled(peer)) console.error(`${PEER_NAMES[peer]} is left out. Run bench/peers/setup.sh to install it.`);
   return isInstalled(peer);
