@@ -11,8 +11,9 @@ fail() {
   exit 1
 }
 
-# PyPI's torch brings several GB of CUDA libraries, which uv fetches in parallel.
-install() { "$venv/bin/uv" pip install --python "$venv" "$@"; }
+# PyPI's torch brings several GB of CUDA libraries, which uv fetches in parallel. Without bytecode, a Python that may not
+# write any would compile torch at every start.
+install() { "$venv/bin/uv" pip install --compile-bytecode --python "$venv" "$@"; }
 
 setup_pyg() {
   install torch==2.8.0 torch-geometric==2.8.1 numpy==2.2.6 scipy==1.15.3 pandas==2.3.2 pyarrow==21.0.0 \

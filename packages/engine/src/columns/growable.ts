@@ -55,7 +55,7 @@ export class Growable<T extends Numbers> {
     // Pages cost nothing until they are written, so a large array leaps ahead and is seldom copied.
     const { length, BYTES_PER_ELEMENT: bytes } = this.values;
     const isLarge = length * bytes >= LARGE;
-    const leap = isLarge ? Math.min(15 * length, LONGEST_LEAP / bytes) : 0;
+    const leap = isLarge ? Math.min(31 * length, LONGEST_LEAP / bytes) : 0;
     const room = Math.min(this.limit, Math.max(this.length, 2 * length, length + leap));
     const grown = (isLarge ? SHARED : HEAP).make(this.type, room);
     grown.set(this.values as never);
