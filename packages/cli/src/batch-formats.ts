@@ -1,6 +1,7 @@
 import type { Batch } from "@hopgraph/engine";
-import { RecordBatch, RecordBatchStreamWriter, Schema } from "apache-arrow";
+import { RecordBatch, Schema } from "apache-arrow";
 import { table, write } from "./output.ts";
+import { StreamEncoder } from "./stream-encoder.ts";
 
 /** Prints batches. Each is valid only until the next is asked for. */
 type Format = (batches: AsyncIterable<Batch>) => Promise<void>;
@@ -28,24 +29,6 @@ const asTable: Format = async (batches) => {
 const asJson: Format = async (batches) => {
   for await (const batch of batches) await write(`${JSON.stringify(batch)}\n`);
 };
-
-/** An IPC stream whose bytes are taken as they are made, so that an endless one needs no more memory than a batch. */
-class StreamEncoder extends RecordBatchStreamWriter {
-  #chunks: Uint8Array[] = [];
-
-  protected override _write(chunk: ArrayBufferView): this {
-    this.#chunks.push(new Uint8Array(chunk.buffer, chunk.byteOffset, chunk.byteLength));
-    this._position += chunk.byteLength;
-    return this;
-  }
-
-  /** A copy of what was written since the last call: the chunks view the batch, whose memory will be used again. */
-  take(): Uint8Array {
-    // The writer lists every batch for a file's footer, which a stream does not have.
-    this._recordBatchBlocks = [];
-    return Buffer.concat(this.#chunks.splice(0));
-  }
-}
 
 /** The batch as one row, whose own metadata lets a reader tell the epochs of a stream apart. */
 function recordOf(batch: Batch): RecordBatch {

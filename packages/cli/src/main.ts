@@ -6,6 +6,7 @@ import { explainCommand } from "./commands/explain.ts";
 import { importCommand } from "./commands/import.ts";
 import { infoCommand } from "./commands/info.ts";
 import { predictCommand } from "./commands/predict.ts";
+import { queryCommand } from "./commands/query.ts";
 import { sampleCommand } from "./commands/sample.ts";
 import { trainCommand } from "./commands/train.ts";
 import { updateCommand } from "./commands/update.ts";
@@ -22,6 +23,7 @@ const program = new Command("hopgraph").description(description).version(version
 for (const command of [
   infoCommand,
   sampleCommand,
+  queryCommand,
   explainCommand,
   trainCommand,
   predictCommand,

@@ -7,20 +7,27 @@ import {
   type EdgeChoice,
   type EdgeName,
   type EdgesFrom,
+  ExactQuery,
   edgeChoice,
+  edgeType,
   explain,
+  type FieldName,
   type GraphTypes,
   HopgraphError,
   type Id,
   idsOf,
+  indexedField,
+  matchOf,
   type NodeName,
   type Plan,
   parse,
+  parseExact,
   Query,
   routesAcross,
   type Schema,
   show,
   Traversal,
+  type Triple,
   vertexType,
 } from "@hopgraph/gsl";
 import type { Batch } from "./batch/batch.ts";
@@ -30,11 +37,13 @@ import { pathOf } from "./ingest/sources/find-files.ts";
 import type { LoadSummary } from "./ingest/summary.ts";
 import { following, recordOrigin, sameGraph } from "./lineage.ts";
 import { merged } from "./merged.ts";
+import { type QueryOptions, QueryResult } from "./query/query-result.ts";
 import { Dataset } from "./runtime/dataset.ts";
 import { checkKeys, checkOption, type DatasetOptions } from "./runtime/dataset-options.ts";
 import { locateAll } from "./runtime/prepare.ts";
 import { Runtime } from "./runtime/runtime.ts";
-import type { Stage, Store } from "./stores/store.ts";
+import { type Compression, type CompressionOptions, compressionSettings } from "./stores/lookups.ts";
+import type { Awaitable, Stage, Store } from "./stores/store.ts";
 import { fixedAt, type History, type Versions } from "./stores/versions.ts";
 import type { SaveOptions, Update, UpdateResult } from "./updates/options.ts";
 
@@ -127,7 +136,57 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
     return Traversal.start(this.#following, "E", [type, options]);
   }
 
-  /** Turns GSL text into a query. The text is parsed, never evaluated. */
+  /**
+   * Asks for every way to give the variables vertices so that all the edges exist. Two may have the same vertex.
+   *
+   * @example
+   * g.match([["?s", "follows", 12], ["?s", "follows", "?v"]]);
+   */
+  match(triples: readonly Triple<EdgeName<G>>[]): ExactQuery {
+    return new ExactQuery({ question: matchOf(this.#following, triples) }, this.#following);
+  }
+
+  /**
+   * The rows of an exact query or its text. Nothing is read until they are asked for.
+   *
+   * @example
+   * const [{ count }] = await g.query('g.V("user").has("age", gt(30)).count()').rows();
+   */
+  query(query: ExactQuery | string, options: QueryOptions = {}): QueryResult {
+    const exact = typeof query === "string" ? parseExact(query, this.#following) : query;
+    if (!(exact instanceof ExactQuery))
+      throw new HopgraphError(
+        "INVALID_ARGUMENT",
+        "Expected an exact query: end the chain with paths(), or give its text.",
+      );
+    return new QueryResult(this.#runtime, this.#own(exact).plan, options);
+  }
+
+  /**
+   * Lets `has` find the vertices or edges of a type by a field, without a scan, for as long as the graph is open.
+   *
+   * @example
+   * await g.createIndex("user", "age");
+   */
+  async createIndex(type: NodeName<G> | EdgeName<G>, field: FieldName<G>): Promise<void> {
+    const chosen = indexedField(this.schema, type, field);
+    return this.#onNewest((store) => store.lookups.createIndex(chosen.table, chosen.field));
+  }
+
+  /**
+   * Builds a form of an edge type in which vertices that point to the same hubs share one compressor, for `match` to use.
+   * It lasts until an update changes those edges or adds a vertex of their types.
+   *
+   * @example
+   * await g.compress("follows", { threshold: 500 });
+   */
+  async compress(edge: EdgeName<G>, options: CompressionOptions = {}): Promise<Compression> {
+    const [route] = routesAcross(this.schema, edgeType(this.schema, edge), "out");
+    const settings = compressionSettings(options);
+    return this.#onNewest((store) => store.lookups.compress(route, settings));
+  }
+
+  /** Turns GSL text into a query to sample. The text is parsed, never evaluated. */
   parse(text: string): Query {
     return parse(text, this.#following);
   }
@@ -319,6 +378,11 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
     return this.#last;
   }
 
+  #onNewest<T>(work: (store: Store) => Awaitable<T>): Awaitable<T> {
+    const { history, newest } = this.#runtime.versions;
+    return history ? history.betweenUpdates(work) : work(newest);
+  }
+
   #history(done: string): History {
     const { history } = this.#runtime.versions;
     if (history) return history;
@@ -329,10 +393,16 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
     if (!(query instanceof Query)) {
       throw new HopgraphError(
         "INVALID_ARGUMENT",
-        "Expected a query: end the chain with values(), or parse() the text.",
+        (query as unknown) instanceof ExactQuery
+          ? "An exact query has rows and no batches. Run it with query(), and explain it with query(…).explain()."
+          : "Expected a query: end the chain with values(), or parse() the text.",
       );
     }
-    if (sameGraph(query.schema, this.#origin)) return query.plan;
+    return this.#own(query).plan;
+  }
+
+  #own<Q extends Query | ExactQuery>(query: Q): Q {
+    if (sameGraph(query.schema, this.#origin)) return query;
     throw new HopgraphError("INVALID_ARGUMENT", "This query was built on another graph. Build it again on this one.");
   }
 }

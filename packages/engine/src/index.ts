@@ -1,7 +1,23 @@
 // The `hopgraph` entry point. Whatever is exported here is public, and kept for ever.
 
-export type { ErrorCode, GraphTypes, Id, Plan, Query, Schema, Traversal } from "@hopgraph/gsl";
-export { and, between, eq, gt, gte, HopgraphError, lt, lte, neq, not, or, type Predicate, within } from "@hopgraph/gsl";
+export type { ErrorCode, ExactQuery, GraphTypes, Id, Plan, Query, Schema, Traversal } from "@hopgraph/gsl";
+export {
+  and,
+  between,
+  degree,
+  eq,
+  gt,
+  gte,
+  HopgraphError,
+  has,
+  lt,
+  lte,
+  neq,
+  not,
+  or,
+  type Predicate,
+  within,
+} from "@hopgraph/gsl";
 export type { Attr, Labels } from "./batch/attributes.ts";
 export type { Batch } from "./batch/batch.ts";
 export type { EgoGraph } from "./batch/ego-graph.ts";
@@ -13,7 +29,9 @@ export { type GraphBuilder, graph } from "./graph-builder.ts";
 export type { AttrOptions, EdgeOptions, FormatOptions, LoadOptions, NodeOptions } from "./ingest/options.ts";
 export type { LoadSummary } from "./ingest/summary.ts";
 export { openGraph } from "./open-graph.ts";
+export type { QueryOptions, QueryResult } from "./query/query-result.ts";
 export type { Dataset } from "./runtime/dataset.ts";
 export type { DatasetOptions } from "./runtime/dataset-options.ts";
 export type { CustomStrategy } from "./stores/custom-strategy.ts";
+export type { Compression, CompressionOptions } from "./stores/lookups.ts";
 export type { SaveOptions, TypeChanges, Update, UpdateResult, UpdateSource } from "./updates/options.ts";

@@ -15,6 +15,11 @@ export function oneOf<T extends string>(what: string, value: unknown, valid: rea
   return refuse(`${problem} ${choices(value, valid)}`);
 }
 
+export function checkArity(call: string, args: readonly unknown[], most: number): void {
+  if (args.slice(most).some((arg) => arg !== undefined))
+    refuse(`${call}() takes at most ${most} argument${most === 1 ? "" : "s"}, got ${args.length}.`);
+}
+
 /** A count of seeds, neighbours or steps. */
 export function positiveCount(what: string, value: unknown, limit: number = LIMITS.batchSize): number {
   if (typeof value !== "number" || !Number.isInteger(value) || value < 1) {

@@ -1,4 +1,4 @@
-import { oneOf, refuse } from "./arguments.ts";
+import { checkArity, oneOf, refuse } from "./arguments.ts";
 import { Branches, type Call, type CallRule, type Draft } from "./draft.ts";
 import * as hops from "./steps/hops.ts";
 import { filter, has } from "./steps/narrowing.ts";
@@ -44,8 +44,6 @@ function applyRule(draft: Draft, { name: given, args }: Call): Draft {
   if (draft.at < 0 && name !== "V" && name !== "E") refuse(`A query starts with V() or E(), not ${name}().`);
   if (name === "each") refuse('each() takes a function that returns branches: each(e => [e.outV().alias("a"), …]).');
   const { arity, apply } = RULES[name];
-  if (args.slice(arity).some((arg) => arg !== undefined)) {
-    refuse(`${name}() takes at most ${arity} argument${arity === 1 ? "" : "s"}, got ${args.length}.`);
-  }
+  checkArity(name, args, arity);
   return apply(draft, args);
 }

@@ -11,6 +11,7 @@ export type ErrorCode =
   | "INVALID_ARGUMENT"
   | "UNKNOWN_ID"
   | "LIMIT_EXCEEDED"
+  | "TIMED_OUT"
   | "BATCH_RELEASED"
   | "GRAPH_CLOSED"
   | "GRAPH_LOCKED"

@@ -1,8 +1,9 @@
 import { isRecord, oneOf, refuse, timeOf } from "./arguments.ts";
 import { HopgraphError, show } from "./errors.ts";
 import { LIMITS } from "./limits.ts";
-import type { FieldRef } from "./plan.ts";
+import type { Condition, FieldRef } from "./plan.ts";
 import { OPERATORS, type Operand, type Predicate } from "./predicates.ts";
+import { edgeChoice, routeFrom } from "./routes.ts";
 import { type Schema, type TableRef, tableSchema } from "./schema.ts";
 
 /** What a field's values are compared as. */
@@ -74,4 +75,32 @@ export function predicateOn(field: Field, given: unknown, depth = 0): Predicate 
     refuse(`${op}() cannot take ${Math.max(count, 0)} argument${count === 1 ? "" : "s"}.`);
   if (isConnective) return { op, parts: operands.map((part) => predicateOn(field, part, depth + 1)) };
   return { op, values: operands.map((value) => operandOf(value, field)) };
+}
+
+const DEGREE: Field = { name: "degree", isAttr: false, kind: "number", isList: false };
+
+/** A test on the first of some tables that has the field. */
+export function conditionOn(schema: Schema, tables: readonly TableRef[], name: unknown, given: unknown): Condition {
+  if (isRecord(name) && "degreeOf" in name) {
+    const { type } = tables.find(({ of }) => of === "nodes") ?? refuse("degree() tests vertices, not edges.");
+    const { edge, direction } = edgeChoice(schema, name.degreeOf);
+    const degree = routeFrom(schema, type, edge, direction);
+    return { of: "nodes", name: DEGREE.name, isAttr: false, predicate: predicateOn(DEGREE, given), degree };
+  }
+  const fields = tables.flatMap((table) => fieldsOf(schema, table).map((field) => ({ ...field, of: table.of })));
+  const names = fields.map((field) => field.name);
+  const what = `field of ${tables.map(({ type }) => show(type)).join(" or ")},`;
+  const field = fields[names.indexOf(oneOf(what, name, [...new Set(names)]))];
+  return { of: field.of, name: field.name, isAttr: field.isAttr, predicate: predicateOn(field, given) };
+}
+
+/** The table of a vertex type or edge type, and a field of it that can have an index. */
+export function indexedField(schema: Schema, type: unknown, name: unknown): { table: TableRef; field: FieldRef } {
+  const known = oneOf("type", type, [...Object.keys(schema.nodes), ...Object.keys(schema.edges)]);
+  const tables = (["nodes", "edges"] as const).filter((of) => Object.hasOwn(schema[of], known));
+  const fields = tables
+    .flatMap((of) => fieldsOf(schema, { of, type: known }).map((field) => ({ table: { of, type: known }, field })))
+    .filter(({ field }) => field.kind !== "vector" && (field.isAttr || field.name !== "id"));
+  const names = fields.map(({ field }) => field.name);
+  return fields[names.indexOf(oneOf(`field of ${show(known)} to index,`, name, names))];
 }

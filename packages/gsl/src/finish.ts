@@ -3,7 +3,7 @@ import { checkBatchSize } from "./batch-size.ts";
 import type { Draft } from "./draft.ts";
 import { show } from "./errors.ts";
 import { withoutUnusedSteps } from "./optimise.ts";
-import { type HopStep, isRagged, type NegativeStep, type Plan, type Step, tablesOf } from "./plan.ts";
+import { type HopStep, isPprHop, isRagged, type NegativeStep, type Plan, type Step, tablesOf } from "./plan.ts";
 import { checkNegativePairs, checkReferences } from "./references.ts";
 import { isDense, type Schema, tableSchema } from "./schema.ts";
 
@@ -30,12 +30,26 @@ function finishStep({ schema, steps, adjusted }: Draft, position: number, isTemp
       refuse(`${call}() shapes what a step returns, but this step is not returned. Give it an alias("name").`);
     }
   }
+  checkTests(step);
   if (step.kind === "hop" || step.kind === "negative") checkReferences(steps, position);
+  if (step.kind === "hop" && isPprHop(step)) checkPpr(step, isTemporal);
   if (step.kind === "hop") return withReducedAttrs(schema, withFanout(step, calls));
   if (step.kind === "negative") checkNegatives(step, calls, isTemporal);
   if (step.kind === "subgraph") checkNegativePairs(steps, position);
   // Seeds of different times cannot share a vertex, since each must see its own past of it.
   return step.kind === "subgraph" && isTemporal ? { ...step, disjoint: true } : step;
+}
+
+/** Refuses the uses of `has` that only an exact query allows. */
+function checkTests(step: Step): void {
+  if (!("has" in step) || !step.has) return;
+  if (step.kind === "endpoint")
+    refuse(
+      "In sampling, has() applies to a source, a hop or negatives. To test an edge's end, put it on the hop that draws the edges.",
+    );
+  if (step.kind === "V" && step.ids) refuse('V() takes "ids" or a way to choose its seeds, such as has(), not both.');
+  if (step.has.some(({ degree }) => degree))
+    refuse('Only an exact query can test degree(). Find the ids with one, and give them as "ids".');
 }
 
 function withFanout(step: HopStep, calls: readonly string[]): HopStep {
@@ -54,6 +68,11 @@ function withFanout(step: HopStep, calls: readonly string[]): HopStep {
     refuse(`${hop} needs a number as its fan-out to draw that way. For every neighbour, use by("full").`);
   }
   return { ...step, fanout: "all", strategy: "full" };
+}
+
+function checkPpr({ yields, has }: HopStep, isTemporal: boolean): void {
+  if (yields === "edges") refuse('by("ppr") takes vertices that no one edge need lead to. Use outV() or inV().');
+  if (has || isTemporal) refuse(`by("ppr") ranks over the whole graph, and takes no ${has ? "has()" : "temporal()"}.`);
 }
 
 function checkNegatives({ type, strategy, where }: NegativeStep, calls: readonly string[], isTemporal: boolean): void {

@@ -55,6 +55,8 @@ export interface FieldRef {
 export interface Condition extends FieldRef {
   readonly of: TableRef["of"];
   readonly predicate: Predicate;
+  /** If present, the field is the vertex's degree on this route. */
+  readonly degree?: Route;
 }
 
 /** What is dropped from a row's candidates before any is drawn. */
@@ -118,7 +120,8 @@ export interface HopStep extends Returned, Narrowed {
   readonly route: Route;
   readonly yields: "vertices" | "edges";
   readonly fanout: Fanout;
-  readonly strategy: Strategy;
+  /** `ppr` is not a way to choose among a row's edges, so no store is asked for it. */
+  readonly strategy: Strategy | "ppr";
   readonly pad: Padding;
   readonly aggregate?: Reduction;
 }
@@ -160,6 +163,8 @@ export interface EndpointStep extends Returned {
   readonly kind: "endpoint";
   readonly input: number;
   readonly end: "src" | "dst";
+  /** Only in a chain that will end as an exact query. */
+  readonly has?: readonly Condition[];
   readonly type: string;
 }
 
@@ -263,3 +268,6 @@ export function widthOf(step: Step): number | undefined {
   if (step.kind === "negative" || (step.kind === "hop" && !isRagged(step))) return Number(step.fanout);
   return step.kind === "endpoint" ? 1 : undefined;
 }
+
+/** Whether a step takes vertices from any distance, so that any edge may change it. */
+export const isPprHop = (step: Step): boolean => step.kind === "hop" && step.strategy === "ppr";

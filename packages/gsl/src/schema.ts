@@ -14,6 +14,8 @@ export interface AttrSchema {
   readonly buckets?: number;
   /** The width of the attribute's embedding. */
   readonly dim?: number;
+  /** Whether its manifest gave it an index. */
+  readonly index?: boolean;
   /** The distinct values of a `string` or `tokens` attribute. Batches hold positions in this list. */
   readonly vocabulary?: readonly string[];
   /** The most entries in one row of a `tokens` or `multihot` attribute. */

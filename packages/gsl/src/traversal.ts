@@ -1,6 +1,9 @@
 import { refuse } from "./arguments.ts";
 import { applyCall, type CallName } from "./calls.ts";
 import { Branches, type Call, type Draft, emptyDraft } from "./draft.ts";
+import { applyEnding, type EndingName } from "./exact/endings.ts";
+import type { ExactQuery } from "./exact/exact-query.ts";
+import type { Degree, FieldTest } from "./field-tests.ts";
 import { finish } from "./finish.ts";
 import type {
   Across,
@@ -24,6 +27,16 @@ import type { Operand, Predicate } from "./predicates.ts";
 import { Query } from "./query.ts";
 import type { EdgeChoice } from "./routes.ts";
 import type { Schema } from "./schema.ts";
+
+type Crossed<G extends GraphTypes> = EdgeChoice<EdgeName<G>> | readonly EdgeChoice<EdgeName<G>>[];
+
+interface DiffusionOptions {
+  readonly top?: number;
+  /** The chance, at each step, of going back to the root. */
+  readonly restart?: number;
+  /** A vertex is not expanded while the mass that waits at it is below this for each of its edges. */
+  readonly epsilon?: number;
+}
 
 interface Branch {
   readonly aliases?: object;
@@ -165,7 +178,7 @@ export class Traversal<G extends GraphTypes = GraphTypes, At extends Position = 
   }
 
   /** Sets how they are chosen: `random`, with replacement, if not given. */
-  by(strategy: Strategy | NegativeStrategy): Traversal<G, At, A> {
+  by(strategy: Strategy | "ppr" | NegativeStrategy): Traversal<G, At, A> {
     return this.#call("by", strategy);
   }
 
@@ -185,7 +198,7 @@ export class Traversal<G extends GraphTypes = GraphTypes, At extends Position = 
    * @example
    * g.V("user").outV("buy").has("price", between(10, 50)).sample(5);
    */
-  has(field: FieldName<G>, predicate: Predicate | Operand): Traversal<G, At, A> {
+  has(field: FieldName<G> | Degree<EdgeName<G>>, predicate: Predicate | Operand): Traversal<G, At, A> {
     return this.#call("has", field, predicate);
   }
 
@@ -196,7 +209,7 @@ export class Traversal<G extends GraphTypes = GraphTypes, At extends Position = 
    * g.V("paper").batch(1024).subgraph("cites", [15, 10]).alias("around").values();
    */
   subgraph(
-    edges: EdgeChoice<EdgeName<G>> | readonly EdgeChoice<EdgeName<G>>[],
+    edges: Crossed<G>,
     fanouts: readonly Fanout[] | { readonly [K in EdgeName<G> | `rev_${EdgeName<G>}`]?: readonly Fanout[] },
     options?: {
       readonly induced?: boolean;
@@ -248,7 +261,61 @@ export class Traversal<G extends GraphTypes = GraphTypes, At extends Position = 
     return calls;
   }
 
-  /** Finishes the chain. */
+  #end(name: EndingName, ...args: readonly unknown[]): ExactQuery {
+    return applyEnding(this.#draft, { name, args });
+  }
+
+  /**
+   * Asks for every path that the chain allows, as a row of its aliases.
+   *
+   * @example
+   * g.V("user").has("age", gt(30)).alias("a").outV("buy").alias("b").paths();
+   */
+  paths(): ExactQuery {
+    return this.#end("paths");
+  }
+
+  /** The first `rows` of `paths()`. */
+  limit(rows: number): ExactQuery {
+    return this.paths().limit(rows);
+  }
+
+  /** The number of `paths()`. */
+  count(): ExactQuery {
+    return this.paths().count();
+  }
+
+  /** Asks for a breadth-first tree from each vertex, as rows of `root`, `id`, `depth` and `parent`. */
+  bfs(edges: Crossed<G>, depth: number): ExactQuery {
+    return this.#end("bfs", edges, depth);
+  }
+
+  /**
+   * Asks for every shortest path, of at most `depth` edges, from each vertex to each that passes the tests.
+   *
+   * @example
+   * g.V("user", { ids: [7] }).reach("follows", 4, has("id", 9));
+   */
+  reach(
+    edges: Crossed<G>,
+    depth: number,
+    targets: FieldTest | readonly FieldTest[],
+    options?: { readonly type?: NodeName<G> },
+  ): ExactQuery {
+    return this.#end("reach", edges, depth, targets, options);
+  }
+
+  /** Asks for the `top` vertices by personalised PageRank from each vertex, as rows of `root`, `id` and `score`. */
+  ppr(edges: Crossed<G>, options?: DiffusionOptions): ExactQuery {
+    return this.#end("ppr", edges, options);
+  }
+
+  /** Asks for a well-separated set of at most `top` vertices around each vertex, as rows of `root`, `id` and `conductance`. */
+  cluster(edges: EdgeName<G> | readonly EdgeName<G>[], options?: DiffusionOptions): ExactQuery {
+    return this.#end("cluster", edges, options);
+  }
+
+  /** Finishes the chain for sampling. */
   values(): Query<{ [K in keyof A]: A[K] } & Record<never, never> extends infer R extends Aliases ? R : never> {
     return new Query(finish(this.#draft), this.#draft.schema);
   }

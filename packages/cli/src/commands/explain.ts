@@ -1,11 +1,19 @@
+import { HopgraphError, isExactText } from "@hopgraph/gsl";
 import { Command, Option } from "commander";
 import { graphArgument, open } from "../arguments.ts";
 import { write } from "../output.ts";
+import { type QueryFlags, queryOf, withQueryFlags } from "../query-flags.ts";
 
-export const explainCommand = new Command("explain")
-  .description("show a query's plan, its shapes and the worst-case size of a batch")
+interface Flags extends QueryFlags {
+  readonly format: "text" | "mermaid";
+  readonly analyze?: boolean;
+}
+
+export const explainCommand = withQueryFlags(new Command("explain"))
+  .description("show a query's plan, with the shapes of a batch or the costs of an exact query's candidates")
   .addArgument(graphArgument())
   .argument("<gsl>", "the query")
+  .option("--analyze", "also run an exact query, and show the rows that each step gave")
   .addOption(
     new Option("--format <format>", "text, or a Mermaid flowchart").choices(["text", "mermaid"]).default("text"),
   )
@@ -13,7 +21,17 @@ export const explainCommand = new Command("explain")
     "after",
     `\nExample:\n  hopgraph explain cora.json 'g.V("paper").subgraph("cites", [15, 10]).alias("s")'`,
   )
-  .action(async (location: string, text: string, options: { format: "text" | "mermaid" }) => {
+  .action(async (location: string, text: string, flags: Flags) => {
+    const { format, analyze, ...bounds } = flags;
     await using g = await open(location);
-    await write(`${g.explain(g.parse(text), options)}\n`);
+    const isExact = isExactText(text, g.schema);
+    if (isExact && format === "mermaid")
+      throw new HopgraphError("INVALID_ARGUMENT", "An exact query is explained as text. Remove --format.");
+    if (!isExact && (analyze || Object.keys(bounds).length > 0))
+      throw new HopgraphError(
+        "INVALID_ARGUMENT",
+        "Those flags are for an exact query. End it with paths(), or remove them.",
+      );
+    const shown = isExact ? await queryOf(g, text, bounds).explain({ analyze }) : g.explain(g.parse(text), { format });
+    await write(`${shown}\n`);
   });

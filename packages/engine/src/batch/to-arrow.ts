@@ -22,7 +22,7 @@ interface Described {
   readonly aggregate?: Reduction;
 }
 
-function idData(column: Column, filled: Validity): Data {
+export function idData(column: Column, filled: Validity): Data {
   return column.layout === "dense"
     ? numbers(column.values, filled)
     : texts(column.offsets, column.values as Uint8Array, filled);

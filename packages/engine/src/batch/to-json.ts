@@ -9,7 +9,7 @@ type JsonObject = Record<string, Json | undefined>;
 type Filled = (slot: number) => boolean;
 
 /** The shortest decimal that reads back as the same 32-bit float: 0.1, not 0.10000000149011612. */
-function float32(value: number): number {
+export function float32(value: number): number {
   if (Number.isInteger(value) && Math.abs(value) <= 2 ** 24) return value;
   for (let digits = 6; digits < 9; digits++) {
     const short = Number(value.toPrecision(digits));

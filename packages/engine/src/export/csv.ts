@@ -8,7 +8,7 @@ const FORMULA = /^[=+\-@\t\r]/;
 /** Beyond what RFC 4180 asks: other readers' delimiters and comment marks, and what they would trim or skip. */
 const NEEDS_QUOTES = /[",\r\n;\t]|^[#%\s]|\s$|^$/;
 
-function textCell(text: string): string {
+export function textCell(text: string): string {
   const inert = FORMULA.test(text) ? `'${text}` : text;
   return NEEDS_QUOTES.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
 }

@@ -50,6 +50,7 @@ const KEYS_OF_TYPES: Record<string, readonly AttrType[]> = {
   delimiter: ["tokens"],
   buckets: ["int", "float", "string", "tokens"],
   dim: ["int", "float", "string", "tokens", "multihot"],
+  index: ["int", "float", "string", "tokens", "multihot"],
 };
 
 const attrObject = only({
@@ -69,6 +70,7 @@ const attrObject = only({
   delimiter: z.string().min(1).optional(),
   buckets: width.optional(),
   dim: width.optional(),
+  index: z.boolean().optional(),
 }).superRefine((attr, context) => {
   const problem = (message: string): void => context.addIssue({ code: "custom", message });
   for (const [key, value] of Object.entries(attr)) {

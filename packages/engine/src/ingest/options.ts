@@ -53,6 +53,8 @@ export interface AttrOptions {
   readonly buckets?: number;
   /** The width of the attribute's embedding in a model. */
   readonly dim?: number;
+  /** Whether `has` finds rows by an index on it. */
+  readonly index?: boolean;
 }
 
 export interface TableOptions {

@@ -2,11 +2,13 @@ import { type HopStep, isRagged } from "@hopgraph/gsl";
 import { MASKED } from "../columns/column.ts";
 import { spread } from "../columns/offsets.ts";
 import type { Operator, VertexSlots } from "./operator.ts";
+import { pprHop } from "./ppr-hop.ts";
 import { pastAt, relatedVertices } from "./rows.ts";
 
 export const hop: Operator<HopStep> = async (step, context) => {
   const { reader, slots, rng, scratch } = context;
   const { input, route, fanout, strategy, has } = step;
+  if (strategy === "ppr") return pprHop(step, context);
   const from = (slots[input] as VertexSlots).index;
   const { vertices, edges, offsets } = await reader.neighbours(
     {

@@ -62,7 +62,13 @@ export async function locateAll(store: Store, type: string, ids: readonly (numbe
   return index;
 }
 
-async function seedsOf(store: Store, source: SourceStep, rng: Rng): Promise<Seeds> {
+export async function seedsOf(store: Store, source: SourceStep, rng: Rng): Promise<Seeds> {
+  if ((source.changes?.since ?? 0) > store.version) {
+    throw new HopgraphError(
+      "INVALID_ARGUMENT",
+      `"since" is ${source.changes?.since}, but the graph is only at version ${store.version}.`,
+    );
+  }
   if (source.kind !== "V" || !source.ids) return store.seeds(source, rng);
   const index = await locateAll(store, source.type, source.ids);
   return { count: index.length, index, times: source.times && copyOf(Float64Array.from(source.times), SHARED) };
@@ -85,12 +91,6 @@ export async function prepareJob(
   pairs?: GivenPairs,
 ): Promise<Job> {
   const [source, ...rest] = plan.steps;
-  if ((source.changes?.since ?? 0) > store.version && !pairs) {
-    throw new HopgraphError(
-      "INVALID_ARGUMENT",
-      `"since" is ${source.changes?.since}, but the graph is only at version ${store.version}.`,
-    );
-  }
   // No batch has this number, so replayed seeds have a stream of their own.
   const seeds = await (pairs ? pairSeeds(store, pairs) : seedsOf(store, source, new Rng(seed, epoch, -1, -1)));
   const withData = Object.entries(store.schema.edges).filter(

@@ -16,6 +16,7 @@ import type {
 } from "@hopgraph/gsl";
 import type { Allocator, Column, Rows } from "../columns/column.ts";
 import type { Rng } from "../random/rng.ts";
+import type { Lookups } from "./lookups.ts";
 
 // The contract between the runtime and wherever a graph lives. Every call covers a whole frontier, so that a remote
 // store makes one round trip for it, and may answer at once, so that the memory store never waits. Vertices and edges
@@ -27,6 +28,7 @@ export type Awaitable<T> = T | Promise<T>;
 export interface Store {
   readonly version: number;
   readonly schema: Schema;
+  readonly lookups: Lookups;
   /** The index of each id, MASKED where there is none. */
   locate(type: string, ids: readonly Id[]): Awaitable<Int32Array>;
   /** The rows that a source without `ids` chooses, in stored order. `rng` draws those that it replays. */

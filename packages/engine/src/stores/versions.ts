@@ -14,6 +14,8 @@ export interface Versions {
 /** What makes new versions, and keeps them. Calls take effect in the order in which they are made. */
 export interface History {
   update(update: Update): Promise<UpdateResult>;
+  /** Runs work on the newest version while no update does, so that the next version inherits what it builds. */
+  betweenUpdates<T>(work: (newest: Store) => Awaitable<T>): Promise<T>;
   compact(): Promise<void>;
   refresh(): Promise<void>;
   save(folder: string, options: SaveOptions): Promise<void>;

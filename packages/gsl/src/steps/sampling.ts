@@ -39,7 +39,7 @@ export const pad: CallRule = {
 };
 
 /** One of `valid`, if the edges have the column that it draws by. */
-function strategyOver<S extends BuiltInStrategy>(
+function strategyOver<S extends BuiltInStrategy | "ppr">(
   schema: Schema,
   routes: readonly Route[],
   name: unknown,
@@ -74,7 +74,8 @@ function negativesBy(schema: Schema, step: NegativeStep, name: unknown): Negativ
 function withStrategy(schema: Schema, step: Extract<Step, { strategy: unknown }>, name: unknown): Step {
   switch (step.kind) {
     case "hop": {
-      if (!isRecord(name)) return { ...step, strategy: strategyOver(schema, [step.route], name, STRATEGIES) };
+      if (!isRecord(name))
+        return { ...step, strategy: strategyOver(schema, [step.route], name, [...STRATEGIES, "ppr"]) };
       return {
         ...step,
         strategy: { custom: oneOf("custom strategy", optionsOf(name, ["custom"]).custom, schema.strategies) },

@@ -1,7 +1,9 @@
 import { type IToken, Lexer } from "chevrotain";
-import { applyCall } from "../calls.ts";
-import { type Call, emptyDraft } from "../draft.ts";
+import { applyCall, type Locate } from "../calls.ts";
+import { type Call, type Draft, emptyDraft } from "../draft.ts";
 import { HopgraphError, show } from "../errors.ts";
+import { applyEnding, applyModifier, EXACT_CALLS } from "../exact/endings.ts";
+import type { ExactQuery } from "../exact/exact-query.ts";
 import { finish } from "../finish.ts";
 import { LIMITS } from "../limits.ts";
 import { Query } from "../query.ts";
@@ -13,8 +15,47 @@ import { Arrow, CLOSERS, Comma, Lambda, OPENERS, TOKENS } from "./tokens.ts";
 
 let tools: { lexer: Lexer; grammar: Grammar } | undefined;
 
+const isExactCall = ({ name }: Call): boolean => EXACT_CALLS.includes(name);
+
 /** Compiles GSL text, which is parsed and never evaluated. The closing `values()` may be left out. */
 export function parse(text: string, schema: Schema): Query {
+  const calls = callsIn(text, schema);
+  const ending = calls.find(isExactCall);
+  if (ending) {
+    const message = `${ending.name}() makes an exact query, which has rows and no batches. Run it with g.query() or hopgraph query.`;
+    throw errorAt("INVALID_QUERY", text, ending.offset ?? 0, message);
+  }
+  return new Query(finish(draftOf(calls, schema, locator(text))), schema);
+}
+
+/** As `parse`, for an exact query. A chain that does not end as one gives its paths. */
+export function parseExact(text: string, schema: Schema): ExactQuery {
+  const [calls, locate] = [callsIn(text, schema), locator(text)];
+  if (!calls.some(isExactCall)) calls.push({ name: "paths", args: [] });
+  const end = calls.findIndex(isExactCall);
+  const draft = draftOf(calls.slice(0, end), schema, locate);
+  let query: ExactQuery | undefined;
+  for (const call of calls.slice(end)) {
+    try {
+      query = query ? applyModifier(query, call) : applyEnding(draft, call);
+    } catch (error) {
+      throw locate(error, call);
+    }
+  }
+  return query as ExactQuery;
+}
+
+export const isExactText = (text: string, schema: Schema): boolean => callsIn(text, schema).some(isExactCall);
+
+const locator =
+  (text: string): Locate =>
+  (error, { offset = 0 }) =>
+    error instanceof HopgraphError ? errorAt(error.code, text, offset, error.message) : error;
+
+const draftOf = (calls: readonly Call[], schema: Schema, locate: Locate): Draft =>
+  calls.reduce((next, call) => applyCall(next, call, locate), emptyDraft(schema));
+
+function callsIn(text: string, schema: Schema): Call[] {
   if (typeof text !== "string") throw new HopgraphError("QUERY_SYNTAX", `Expected GSL text, got ${show(text)}.`);
   if (text.length > LIMITS.textLength) {
     throw new HopgraphError(
@@ -27,11 +68,7 @@ export function parse(text: string, schema: Schema): Query {
   };
   const calls = toCalls(syntaxTree(text, fail), schema, fail);
   if (calls.length > 1 && calls.at(-1)?.name === "values" && calls.at(-1)?.args.length === 0) calls.pop();
-
-  const locate = (error: unknown, { offset = 0 }: Call): unknown =>
-    error instanceof HopgraphError ? errorAt(error.code, text, offset, error.message) : error;
-  const draft = calls.reduce((next, call) => applyCall(next, call, locate), emptyDraft(schema));
-  return new Query(finish(draft), schema);
+  return calls;
 }
 
 function syntaxTree(text: string, fail: Fail): Link[] {

@@ -1,5 +1,6 @@
 import { Branches, type Call } from "../draft.ts";
 import { choices, HopgraphError, show } from "../errors.ts";
+import { degree, has } from "../field-tests.ts";
 import { ENUMERATIONS, fromPython } from "../graphlearn.ts";
 import { OPERATORS, type Operator, predicate } from "../predicates.ts";
 import type { Schema } from "../schema.ts";
@@ -17,6 +18,9 @@ const CONSTANTS = new Map<string, unknown>([
   ["undefined", undefined],
   ["None", undefined],
 ]);
+
+/** The functions beside predicates. What they make is checked by the step that takes it. */
+const FUNCTIONS = new Map<string, (first: never, second: never) => unknown>(Object.entries({ degree, has }));
 
 /** Turns the syntax tree of a chain into the calls that the builder would have made. */
 export function toCalls(links: readonly Link[], schema: Schema, fail: Fail): Call[] {
@@ -40,7 +44,7 @@ export function toCalls(links: readonly Link[], schema: Schema, fail: Fail): Cal
     }
   }
 
-  /** A constant, a predicate with or without Gremlin's `P.`, or one of GraphLearn's enumerations. */
+  /** A constant, a function, a predicate with or without Gremlin's `P.`, or one of GraphLearn's enumerations. */
   function toNamed(chain: readonly Link[]): unknown {
     const { name, args, offset } = chain[chain.length - 1];
     const isPath = chain.slice(0, -1).every((link) => !link.args);
@@ -48,13 +52,14 @@ export function toCalls(links: readonly Link[], schema: Schema, fail: Fail): Cal
     if (isPath && !args && chain.length > 1 && ENUMERATIONS.has(name)) return ENUMERATIONS.get(name);
     if (!isPath || !args)
       return fail(chain[0].offset, `${chain[0].name} is not a value. Put names in quotes: "${chain[0].name}".`);
+    const values = args.map(({ value }) => toValue(value));
+    const make = FUNCTIONS.get(name);
+    if (make && values.length > 2) fail(offset, `${name}() takes at most 2 arguments, got ${values.length}.`);
+    if (make) return make(values[0] as never, values[1] as never);
     const op = name.replace(/_$/, "");
     if (!OPERATORS.includes(op as Operator))
       fail(offset, `Unknown predicate ${show(name)}. ${choices(name, OPERATORS)}`);
-    return predicate(
-      op as Operator,
-      args.map(({ value }) => toValue(value)),
-    );
+    return predicate(op as Operator, values);
   }
 
   function toBranch(branch: Expression, parameter: string): Call[] {

@@ -1,6 +1,6 @@
 import type { Graph, Id } from "@hopgraph/engine";
 import { indexSpace } from "@hopgraph/engine/internal";
-import { type Plan, Query, type Step, type SubgraphStep } from "@hopgraph/gsl";
+import { isPprHop, type Plan, Query, type Step, type SubgraphStep } from "@hopgraph/gsl";
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import type { Part, View } from "../models/model-input.ts";
 import { applyUpdate, type Update } from "../models/stack.ts";
@@ -32,6 +32,7 @@ export interface LayerWiseOptions {
 export function notExact({ steps }: Plan, mustBeUnbiased = false): string | undefined {
   if (steps[0].temporal) return "a temporal query gives each seed a past of its own";
   if (steps.some((step) => step.kind === "hop" && (step.has ?? step.filter))) return "its hops use has() or filter()";
+  if (steps.some(isPprHop)) return "its hops go by PageRank, and not along edges";
   const isBiased = (step: Step): boolean =>
     (step.kind === "hop" || step.kind === "subgraph") &&
     !["random", "random_without_replacement", "full"].includes(step.strategy as string);

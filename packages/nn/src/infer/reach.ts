@@ -1,5 +1,5 @@
 import type { Graph, Id } from "@hopgraph/engine";
-import { type Plan, Query, type Step } from "@hopgraph/gsl";
+import { isPprHop, type Plan, Query, type Step } from "@hopgraph/gsl";
 import { GcnConv } from "../conv/gcn-conv.ts";
 import { selectedIds } from "../tasks/splits.ts";
 import { layersOf } from "./needed-vertices.ts";
@@ -37,7 +37,7 @@ export const readsPresent = ({ query, readsTime }: VertexModel): boolean =>
 export async function reachedIds(model: VertexModel, g: Graph, since: number): Promise<Id[]> {
   if (since === g.version) return [];
   const { type } = model;
-  if (readsPresent(model)) return selectedIds(g, type);
+  if (readsPresent(model) || model.query.plan.steps.some(isPprHop)) return selectedIds(g, type);
   const found: Id[][] = [];
   for (const changes of sourcesOf(model, since)) {
     const source: Step = { kind: "V", type, batch: 1, order: "stored", changes };

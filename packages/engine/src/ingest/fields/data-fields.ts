@@ -72,9 +72,9 @@ export function dataFields(
         name,
         { ...attr, delimiter: keep(attrKey(name), field.finish(count))?.delimiter },
       ]);
-      const kinds = attrs.map(({ name, attr: { type, size, columns, buckets, dim } }) => [
+      const kinds = attrs.map(({ name, attr: { type, size, columns, buckets, dim, index } }) => [
         name,
-        { type, size: size ?? columns?.length, buckets, dim },
+        { type, size: size ?? columns?.length, buckets, dim, index },
       ]);
       return {
         data: { columns, vocabularies, attrs: Object.fromEntries(kinds) },

@@ -7,6 +7,7 @@ import type { Seeds } from "../store.ts";
 import { changedIn } from "./changed.ts";
 import type { Derived } from "./derived.ts";
 import { csr, members } from "./recipes.ts";
+import { foundDirectly } from "./selection.ts";
 import { passingFlags } from "./step-tables.ts";
 import { extentOf, numbersIn, rowOf } from "./tables.ts";
 
@@ -43,17 +44,19 @@ function withReplay(all: Int32Array, changed: Int32Array, wanted: number, extent
 /** The seeds of a source without `ids`: vertices in the order in which they came, and edges oldest first. */
 export function chooseSeeds(derived: Derived, source: SourceStep, rng: Rng): Seeds {
   const [ref] = tablesOf(source);
-  const [table, test, { changes }] = [derived.table(ref), seedTest(derived, source), source];
+  const [table, { changes }] = [derived.table(ref), source];
+  const found = source.has && !changes ? foundDirectly(derived, ref, source.has) : undefined;
+  const test = seedTest(derived, found ? { ...source, has: undefined } : source);
   const passed = (index: Int32Array): Int32Array => (test ? index.filter(test) : index);
   const all = (): Int32Array => passed(derived.get(members(ref)) ?? new Int32Array(table.count).map((_, i) => i));
   const shared = (index: Int32Array): Seeds => ({ count: index.length, index: copyOf(index, SHARED) });
+  const times = "ids" in table ? undefined : numbersIn<Float64Array>(table, "time");
+  const inOrder = (index: Int32Array): Seeds =>
+    shared(times ? stableOrder(Float64Array.from(index, (edge) => times[edge])).map((at) => index[at]) : index);
+  if (found) return inOrder(passed(found));
   if (!changes) return test ? shared(all()) : { count: table.count, index: derived.get(members(ref)) };
 
   const changed = passed(changedIn(derived, ref, changes));
   const replayed = Math.round((changes.replay ?? 0) * changed.length);
-  if (replayed > 0) return shared(withReplay(all(), changed, replayed, extentOf(table), rng));
-  const times = "ids" in table ? undefined : numbersIn<Float64Array>(table, "time");
-  return shared(
-    times ? stableOrder(Float64Array.from(changed, (edge) => times[edge])).map((at) => changed[at]) : changed,
-  );
+  return replayed > 0 ? shared(withReplay(all(), changed, replayed, extentOf(table), rng)) : inOrder(changed);
 }

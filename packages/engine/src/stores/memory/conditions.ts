@@ -16,8 +16,10 @@ export interface FieldValues {
   stored(operand: Operand): Value;
 }
 
-export function fieldValues(table: Table, { name, isAttr }: FieldRef): FieldValues {
-  const key = isAttr ? attrKey(name) : name;
+export const columnKey = ({ name, isAttr }: FieldRef): string => (isAttr ? attrKey(name) : name);
+
+export function fieldValues(table: Table, field: FieldRef): FieldValues {
+  const key = columnKey(field);
   const [column, names] = [table.columns.get(key) as Column, table.vocabularies.get(key)];
   const { values } = column;
   const decoded = (at: number): Value => (names ? (names.at(values[at] as number) as Value) : values[at]);
@@ -43,7 +45,7 @@ export function fieldValues(table: Table, { name, isAttr }: FieldRef): FieldValu
 export const keyOf = (value: Value): Value =>
   typeof value === "bigint" && Number.isSafeInteger(Number(value)) ? Number(value) : value;
 
-function compile(predicate: Predicate, stored: FieldValues["stored"]): (values: readonly Value[]) => boolean {
+export function compile(predicate: Predicate, stored: FieldValues["stored"]): (values: readonly Value[]) => boolean {
   if ("parts" in predicate) {
     const parts = predicate.parts.map((part) => compile(part, stored));
     if (predicate.op === "not") return (values) => !parts[0](values);
@@ -69,13 +71,8 @@ function compile(predicate: Predicate, stored: FieldValues["stored"]): (values: 
   return (values) => values.some(test);
 }
 
-/** 1 for each row of a table that passes every condition. It goes on from `known`, the flags of an earlier version. */
-export function* passingRows(
-  table: Table,
-  conditions: readonly Condition[],
-  known: Uint8Array = new Uint8Array(),
-): Work<Uint8Array> {
-  const flags = extended(known, table.stored);
+/** Whether a row passes every condition. None may be on a degree. */
+export function rowTest(table: Table, conditions: readonly Condition[]): (row: number) => boolean {
   const tests = conditions.map((condition) => {
     const field = fieldValues(table, condition);
     const test = compile(condition.predicate, field.stored);
@@ -84,9 +81,19 @@ export function* passingRows(
       return values !== undefined && test(values);
     };
   });
+  return tests.length === 1 ? tests[0] : (row) => tests.every((test) => test(row));
+}
+
+/** 1 for each row of a table that passes every condition. It goes on from `known`, the flags of an earlier version. */
+export function* passingRows(
+  table: Table,
+  conditions: readonly Condition[],
+  known: Uint8Array = new Uint8Array(),
+): Work<Uint8Array> {
+  const flags = extended(known, table.stored);
+  const test = rowTest(table, conditions);
   yield* inRanges(table.stored - known.length, 1024, (from, to) => {
-    for (let row = known.length + from; row < known.length + to; row++)
-      flags[row] = Number(tests.every((test) => test(row)));
+    for (let row = known.length + from; row < known.length + to; row++) flags[row] = Number(test(row));
   });
   return flags;
 }

@@ -58,7 +58,11 @@ export class Derived {
 
   get<T>(recipe: Recipe<T>): T {
     const entry = this.#entry(recipe);
-    return entry ? (entry.value as T) : this.set(recipe, atOnce(recipe.build(this)));
+    return entry ? (entry.value as T) : this.renew(recipe);
+  }
+
+  renew<T>(recipe: Recipe<T>): T {
+    return this.set(recipe, atOnce(recipe.build(this)));
   }
 
   *prepare<T>(recipe: Recipe<T>): Work<T> {

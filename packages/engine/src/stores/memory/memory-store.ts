@@ -15,6 +15,7 @@ import type { Seeds, SplitRequest, Stage, Store, StorePart } from "../store.ts";
 import { chooseSeeds } from "./choose-seeds.ts";
 import { Derived } from "./derived.ts";
 import { findRows } from "./find-rows.ts";
+import { MemoryLookups } from "./memory-lookups.ts";
 import { crossingKey, type MemorySnapshot, negativesKey, routeKey, tableKey } from "./memory-reader.ts";
 import { csr } from "./recipes.ts";
 import { splitTables } from "./split-tables.ts";
@@ -25,10 +26,12 @@ import { edgeListOf, rowOf, rowsOf } from "./tables.ts";
 export class MemoryStore implements Store {
   readonly version: number;
   readonly schema: Schema;
+  readonly lookups: MemoryLookups;
 
   constructor(readonly derived: Derived) {
     this.version = derived.tables.version;
     this.schema = derived.tables.schema;
+    this.lookups = new MemoryLookups(derived);
   }
 
   locate(type: string, ids: readonly Id[]): Int32Array {

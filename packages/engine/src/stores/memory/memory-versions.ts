@@ -7,6 +7,7 @@ import { checkUpdate } from "../../updates/check-update.ts";
 import type { SaveOptions, Update, UpdateResult } from "../../updates/options.ts";
 import { readUpdate } from "../../updates/read-update.ts";
 import { type GraphFolder, type News, saveImage } from "../folder/graph-folder.ts";
+import type { Awaitable } from "../store.ts";
 import type { History, Versions } from "../versions.ts";
 import { Chain } from "./chain.ts";
 import { compacted } from "./compact.ts";
@@ -68,6 +69,10 @@ export class MemoryVersions implements Versions, History {
       this.#compactIfDue();
       return { version, applied: true, ...draft.counts, notes: [...notes] };
     });
+  }
+
+  betweenUpdates<T>(work: (newest: MemoryStore) => Awaitable<T>): Promise<T> {
+    return this.#inTurn(async () => work(this.newest));
   }
 
   compact(): Promise<void> {

@@ -19,7 +19,7 @@ import { buildPool, type Pool } from "./pool.ts";
 import { badWeights, csr, degreeTotals, heaviest, members, passing, sorted, weightTotals } from "./recipes.ts";
 import type { NegativeTables } from "./sample-negatives.ts";
 import type { Adjacency } from "./sampler.ts";
-import { edgeListOf, numbersIn, rowOf, timelineOf } from "./tables.ts";
+import { edgeListOf, numbersIn, ownerOf, rowOf, timelineOf } from "./tables.ts";
 import type { Joins } from "./window.ts";
 
 // What each kind of step reads, for a job of so many seeds.
@@ -42,15 +42,15 @@ function vertexTest(derived: Derived, type: string, has?: readonly Condition[]):
 /** Makes sure that a table's weights can be drawn by, or with `anySign` ranked by. */
 function checkWeights(derived: Derived, ref: TableRef, anySign = false): void {
   const table = derived.table(ref);
-  const indexAt = (row: number): number =>
-    "ids" in table && row >= table.settled ? (table.owners as Int32Array)[row - table.settled] : row;
-  const row = derived.get(badWeights(ref, anySign)).find((bad) => rowOf(table, indexAt(bad)) === bad);
+  const row = derived.get(badWeights(ref, anySign)).find((bad) => rowOf(table, ownerOf(table, bad)) === bad);
   if (row === undefined) return;
   const id = (type: string, vertex: number): string =>
     idText(derived.nodes(type).columns.get("id") as Column, rowOf(derived.nodes(type), vertex));
   const { src, dst } = edgeListOf(table);
   const subject =
-    "ids" in table ? id(ref.type, indexAt(row)) : `edge from ${id(table.from, src[row])} to ${id(table.to, dst[row])}`;
+    "ids" in table
+      ? id(ref.type, ownerOf(table, row))
+      : `edge from ${id(table.from, src[row])} to ${id(table.to, dst[row])}`;
   const rule = anySign ? "Ranking by weight needs numbers" : "Sampling by weight needs weights of 0 or more";
   throw new HopgraphError(
     "INVALID_DATA",

@@ -7,7 +7,7 @@ import type { Vocabulary } from "../../columns/vocabulary.ts";
 import type { Snapshot } from "../store.ts";
 import { VertexIds } from "./vertex-ids.ts";
 
-export type AttrKind = Pick<AttrSchema, "type" | "size" | "buckets" | "dim">;
+export type AttrKind = Pick<AttrSchema, "type" | "size" | "buckets" | "dim" | "index">;
 
 /**
  * Named `id`, `src`, `dst`, `label`, `weight`, `time`, `split`, `version` (the one that wrote the row), `set` (1 for an edge
@@ -115,6 +115,10 @@ export function rowOf(table: NodeTable | EdgeTable, index: number): number {
   if ("ids" in table) return rowOfVertex(table.moved, index);
   return isRemoved(table.removals, index) ? -1 : index;
 }
+
+/** The vertex or edge that a row was written for, whether or not it is still in use. */
+export const ownerOf = (table: NodeTable | EdgeTable, row: number): number =>
+  "ids" in table && row >= table.settled ? (table.owners as Int32Array)[row - table.settled] : row;
 
 export const extentOf = (table: NodeTable | EdgeTable): number => ("ids" in table ? table.extent : table.stored);
 

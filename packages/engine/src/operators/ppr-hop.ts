@@ -1,0 +1,43 @@
+import type { HopStep } from "@hopgraph/gsl";
+import { HEAP, MASKED } from "../columns/column.ts";
+import { evenOffsets } from "../columns/offsets.ts";
+import { pick } from "../columns/pick.ts";
+import { LocalScan } from "../query/local-scan.ts";
+import { highest, PageRank } from "../query/page-rank.ts";
+import { Space, type Terrain } from "../query/space.ts";
+import { pprRoutes, wholeRoute } from "../stores/crossings.ts";
+import type { Context, VertexSlots } from "./operator.ts";
+import { relatedVertices } from "./rows.ts";
+
+/** Coarser than a query's, since it runs for every row of every batch and only the order matters. */
+const PUSHING = { restart: 0.15, epsilon: 1e-4 };
+
+const terrainOf = ({ reader, rng }: Context): Terrain => ({
+  extent: (type) => reader.extent(type),
+  degrees: async (route, vertices) => (await reader.degrees(route, vertices, undefined, HEAP)).degrees,
+  neighbours: (route, vertices) =>
+    reader.neighbours({ vertices, rng, fanout: "all", fill: "ragged", withEdges: false, ...wholeRoute(route) }, HEAP),
+});
+
+/** For each row, the vertices other than its own that rank highest by PageRank from it, neighbours or not. */
+export async function pprHop(step: HopStep, context: Context): Promise<VertexSlots> {
+  const { input, route, pad } = step;
+  const [roots, k] = [(context.slots[input] as VertexSlots).index, Number(step.fanout)];
+  const space = new Space(terrainOf(context), [...new Set([route.from, route.to])]);
+  const scan = new LocalScan(space, pprRoutes(route), () => undefined);
+  const dropped = (step.filter ?? []).map((alias) => relatedVertices(context, input, alias));
+  const index = context.scratch.make(Int32Array, roots.length * k).fill(MASKED);
+  for (const [row, root] of roots.entries()) {
+    if (root === MASKED) continue;
+    const rank = new PageRank(scan, PUSHING);
+    await scan.run(root, rank);
+    const found = space.indexIn(route.to, scan.vertices);
+    const isDropped = (vertex: number): boolean =>
+      dropped.some(({ starts, ends, vertices }) => vertices.subarray(starts[row], ends[row]).includes(vertex));
+    const scores = rank.scores().map((score, at) => (at === 0 || found[at] < 0 || isDropped(found[at]) ? 0 : score));
+    const best = pick(found, highest(scores, k));
+    for (let i = 0; i < (pad === "circular" && best.length > 0 ? k : best.length); i++)
+      index[row * k + i] = best[i % best.length];
+  }
+  return { kind: "vertices", index, offsets: evenOffsets(roots.length, k), shape: [roots.length, k] };
+}

@@ -1,0 +1,148 @@
+import type { Bfs, Cluster, Local, Ppr, Route } from "@hopgraph/gsl";
+import type { Data } from "apache-arrow";
+import { type Named, numbers } from "../batch/arrow-data.ts";
+import { joined, pick } from "../columns/pick.ts";
+import type { Store } from "../stores/store.ts";
+import { entriesOf, meanDegree } from "./degrees.ts";
+import { Levels } from "./levels.ts";
+import { LocalScan } from "./local-scan.ts";
+import { highest, PageRank } from "./page-rank.ts";
+import { Space, terrainOf } from "./space.ts";
+import { idsIn, typesIn } from "./space-columns.ts";
+import { PIECE, type Piece, type QueryContext, type Strategy } from "./strategy.ts";
+import { sweep } from "./sweep.ts";
+import { VertexSet } from "./vertex-set.ts";
+
+/** About how many vertices a breadth-first search from one of a set finds, and what that costs. */
+export async function searchSize(
+  { schema, lookups }: Store,
+  roots: VertexSet,
+  routes: readonly Route[],
+  depth: number,
+): Promise<{ vertices: number; cost: number }> {
+  const unseen = new Map(routes.map(({ to }) => [to, schema.nodes[to].count]));
+  let frontier: { arrival?: Route; count: number }[] = [{ count: 1 }];
+  let [vertices, cost] = [1, 0];
+  for (let level = 0; level < Math.min(depth, 32) && frontier.length > 0; level++) {
+    const next = [];
+    for (const route of routes) {
+      let edges = 0;
+      for (const { arrival, count } of frontier) {
+        if ((arrival?.to ?? roots.variable.type) !== route.from) continue;
+        const degree = arrival ? lookups.degreeAfter(arrival, route) : roots.meanDegree(route);
+        edges += count * ((await degree) ?? meanDegree(schema, route));
+      }
+      edges = Math.min(edges, entriesOf(schema, route));
+      const left = unseen.get(route.to) as number;
+      const count = left * (1 - Math.exp(-edges / Math.max(1, schema.nodes[route.to].count)));
+      unseen.set(route.to, left - count);
+      vertices += count;
+      cost += 2 * edges + 2 * lookups.roundTrip;
+      if (count >= 0.01) next.push({ arrival: route, count });
+    }
+    frontier = next;
+  }
+  return { vertices, cost };
+}
+
+/** A root's rows, by column. Those named `id` and `parent` hold vertices. */
+type Found = { readonly id: Int32Array } & Readonly<Record<string, Int32Array | Float64Array>>;
+
+interface Search {
+  readonly text: string;
+  /** For each root. */
+  readonly rows: number;
+  readonly cost: number;
+  /** No rows, in the right columns. */
+  readonly none: Found;
+  from(root: number, scan: LocalScan): Promise<Found>;
+}
+
+function pieceOf(store: Store, space: Space, parts: readonly (Found & { root: Int32Array })[]): Piece {
+  return {
+    count: parts.reduce((sum, { id }) => sum + id.length, 0),
+    async columns(count) {
+      const columns: [string, Data | undefined][] = [];
+      for (const name of Object.keys(parts[0])) {
+        const values = joined(parts.map((part) => part[name] as Int32Array)).subarray(0, count);
+        if (name === "root")
+          columns.push([name, await idsIn(store, new Space(terrainOf(store), space.types.slice(0, 1)), values)]);
+        else if (name !== "id" && name !== "parent") columns.push([name, numbers(values)]);
+        else
+          columns.push(
+            [name, await idsIn(store, space, values)],
+            [name === "id" ? "type" : "parentType", typesIn(space, values)],
+          );
+      }
+      return columns.filter(([, data]) => data) as Named;
+    },
+  };
+}
+
+function eachRoot(local: Local, roots: VertexSet, search: Search, { store, budget, limit }: QueryContext): Strategy {
+  // The roots' type comes first, so their numbers are their indices.
+  const space = new Space(terrainOf(store), local.types);
+  return {
+    name: "search from each root",
+    cost: roots.listingCost + roots.size * search.cost,
+    steps: [
+      { text: `list ${roots}`, rows: roots.size },
+      { text: search.text, rows: roots.size * search.rows },
+    ],
+    async *run(actual) {
+      const scan = new LocalScan(space, local.routes, (edges) => budget.spend(edges));
+      const parts = [{ root: new Int32Array(), ...search.none }];
+      let sent = 0;
+      for (const root of await roots.list()) {
+        const found = await search.from(root, scan);
+        parts.push({ root: new Int32Array(found.id.length).fill(root), ...found });
+        actual[0]++;
+        actual[1] += found.id.length;
+        if (actual[1] < Math.min(sent + PIECE, limit)) continue;
+        sent = actual[1];
+        yield pieceOf(store, space, parts.splice(1));
+      }
+      yield pieceOf(store, space, parts);
+    },
+  };
+}
+
+const NO_VERTICES = new Int32Array();
+
+export async function bfsStrategies(bfs: Bfs, context: QueryContext): Promise<Strategy[]> {
+  const roots = await VertexSet.of(context.store, bfs.roots);
+  const { vertices: rows, cost } = await searchSize(context.store, roots, bfs.routes, bfs.depth);
+  async function from(root: number, scan: LocalScan): Promise<Found> {
+    const levels = new Levels((rounds) => rounds === bfs.depth);
+    await scan.run(root, levels);
+    const { count, depths, parents } = levels;
+    const id = scan.vertices.slice();
+    return { id, depth: depths.slice(0, count), parent: pick(id, parents.subarray(0, count)) };
+  }
+  const none = { id: NO_VERTICES, depth: NO_VERTICES, parent: NO_VERTICES };
+  return [eachRoot(bfs, roots, { text: `search to depth ${bfs.depth}`, rows, cost, none, from }, context)];
+}
+
+export async function diffusionStrategies(question: Ppr | Cluster, context: QueryContext): Promise<Strategy[]> {
+  const { kind, routes, top, restart, epsilon } = question;
+  const volume = routes.reduce((sum, route) => sum + entriesOf(context.store.schema, route), 0);
+  async function from(root: number, scan: LocalScan): Promise<Found> {
+    const rank = new PageRank(scan, question);
+    await scan.run(root, rank);
+    const scores = rank.scores();
+    if (kind === "ppr") {
+      const best = highest(scores, top);
+      return { id: pick(scan.vertices, best), score: Float64Array.from(best, (at) => scores[at]) };
+    }
+    const { members, conductance } = await sweep(scan, scores, top, volume);
+    return { id: pick(scan.vertices, members), conductance: new Float64Array(members.length).fill(conductance) };
+  }
+  const search = {
+    text: kind === "ppr" ? "push PageRank" : "push PageRank, and sweep",
+    rows: top,
+    cost: Math.min(1 / epsilon, volume * -Math.log(Math.min(epsilon, 0.5))) / restart,
+    none: { id: NO_VERTICES, [kind === "ppr" ? "score" : "conductance"]: new Float64Array() },
+    from,
+  };
+  return [eachRoot(question, await VertexSet.of(context.store, question.roots), search, context)];
+}

@@ -1,0 +1,41 @@
+import { setImmediate } from "node:timers/promises";
+import { HopgraphError } from "@hopgraph/gsl";
+
+/** How long a query holds the thread. */
+const SLICE_MS = 5;
+
+export interface Bounds {
+  readonly maxEdges: number;
+  readonly timeout: number;
+  readonly signal?: AbortSignal;
+}
+
+/** What one run of a query may still spend. It also lets the event loop turn, or no abort could arrive. */
+export class Budget {
+  #edges = 0;
+  readonly #started = performance.now();
+  #rested = this.#started;
+
+  constructor(
+    private readonly bounds: Bounds,
+    private readonly checkOpen: () => void,
+  ) {}
+
+  async spend(edges: number): Promise<void> {
+    const { maxEdges, timeout, signal } = this.bounds;
+    if (performance.now() - this.#rested > SLICE_MS) {
+      await setImmediate();
+      this.#rested = performance.now();
+    }
+    signal?.throwIfAborted();
+    this.checkOpen();
+    if (performance.now() - this.#started > timeout)
+      throw new HopgraphError("TIMED_OUT", `The query took more than ${timeout} ms. Narrow it, or raise "timeout".`);
+    this.#edges += edges;
+    if (this.#edges <= maxEdges) return;
+    throw new HopgraphError(
+      "LIMIT_EXCEEDED",
+      `The query would read more than ${maxEdges.toLocaleString("en-US")} edges, as one that passes through hubs may. Narrow it, add limit(n), or raise "maxEdges".`,
+    );
+  }
+}

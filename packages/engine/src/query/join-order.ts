@@ -1,0 +1,106 @@
+import type { Pattern, Route } from "@hopgraph/gsl";
+import type { Store } from "../stores/store.ts";
+import { meanDegree, routeOf } from "./degrees.ts";
+import { PIECE } from "./strategy.ts";
+import type { VertexSet } from "./vertex-set.ts";
+
+// The cost model follows GoDB (Jamadagni and Simmhan, 2016): the rows after a step are those before it, times the degree,
+// times the share that passes the tests, and a plan costs the sum of what its steps read.
+
+/** One step of a pattern's plan. Each takes the rows so far, and places one more variable or tests a link. */
+export type Move =
+  | { readonly kind: "scan"; readonly variable: number }
+  | { readonly kind: "edges"; readonly link: number }
+  | { readonly kind: "cross"; readonly link: number; readonly isReversed: boolean }
+  | { readonly kind: "check"; readonly link: number };
+
+export interface Weighed {
+  readonly move: Move;
+  readonly rows: number;
+  readonly cost: number;
+}
+
+/** In edges read: finding a vertex's row, and looking for one edge. */
+const [ROW_COST, CHECK_COST] = [6, 12];
+
+/** Orders a pattern's moves, and estimates what each gives and costs. */
+export class JoinOrder {
+  readonly #degrees = new Map<string, number>();
+
+  /** `shares` are those of each link's edges that pass its tests. */
+  constructor(
+    private readonly store: Store,
+    private readonly pattern: Pattern,
+    private readonly sets: readonly VertexSet[],
+    private readonly shares: readonly number[],
+  ) {}
+
+  /** The plan that begins with `first`. Checks come as soon as they can, and then the link that gives the fewest rows. */
+  async from(first: Move): Promise<Weighed[]> {
+    const { links, variables } = this.pattern;
+    /** For each variable that is placed: the route that led to it, if one did. */
+    const placed = new Map<number, Route | undefined>();
+    const open = new Set(links.keys());
+    const plan: Weighed[] = [];
+    for (let moves = [first]; moves.length > 0; ) {
+      const weighed = [];
+      for (const move of moves) weighed.push(await this.#weigh(move, plan.at(-1)?.rows ?? 1, placed));
+      const [best] = weighed.sort((a, b) => a.rows - b.rows);
+      plan.push(best);
+      this.#place(best.move, placed, open);
+
+      const near = [...open].filter((link) => placed.has(links[link].from) || placed.has(links[link].to));
+      const closed = near.filter((link) => placed.has(links[link].from) && placed.has(links[link].to));
+      if (closed.length > 0) moves = closed.map((link) => ({ kind: "check", link }));
+      else if (near.length > 0)
+        moves = near.map((link) => ({ kind: "cross", link, isReversed: placed.has(links[link].to) }));
+      else
+        moves = [...variables.keys()].filter((at) => !placed.has(at)).map((variable) => ({ kind: "scan", variable }));
+    }
+    return plan;
+  }
+
+  #place(move: Move, placed: Map<number, Route | undefined>, open: Set<number>): void {
+    if (move.kind === "scan") return void placed.set(move.variable, undefined);
+    const link = this.pattern.links[move.link];
+    open.delete(move.link);
+    if (move.kind === "edges") placed.set(link.from, routeOf(link, true)).set(link.to, link.route);
+    if (move.kind === "cross") placed.set(move.isReversed ? link.from : link.to, routeOf(link, move.isReversed));
+  }
+
+  async #weigh(move: Move, rows: number, placed: ReadonlyMap<number, Route | undefined>): Promise<Weighed> {
+    const { schema, lookups } = this.store;
+    const trips = (work: number): number => lookups.roundTrip * Math.ceil(work / PIECE);
+    /** Every column so far is copied for each row that goes on. */
+    const done = (out: number, cost: number): Weighed => ({ move, rows: out, cost: cost + (out * placed.size) / 4 });
+    if (move.kind === "scan") return done(rows * this.sets[move.variable].size, this.sets[move.variable].listingCost);
+
+    const link = this.pattern.links[move.link];
+    const [from, to] = [this.sets[link.from], this.sets[link.to]];
+    if (move.kind === "edges") {
+      const { count } = schema.edges[link.route.edge];
+      return done(count * this.shares[move.link] * from.share * to.share, count * (2 + from.testCost + to.testCost));
+    }
+    if (move.kind === "check") {
+      const density = meanDegree(schema, link.route) / Math.max(1, schema.nodes[link.route.to].count);
+      return done(rows * Math.min(1, density), CHECK_COST * rows + trips(rows));
+    }
+    const [near, far] = move.isReversed ? [link.to, from] : [link.from, to];
+    const edges = rows * (await this.#degree(near, placed.get(near), routeOf(link, move.isReversed)));
+    const passed = edges * this.shares[move.link];
+    const reading = ROW_COST * rows + edges * (1 + 2 * link.has.length) + passed * far.testCost;
+    return done(passed * far.share, reading + 2 * trips(edges + rows));
+  }
+
+  /** Edges lead to hubs more often than to other vertices, so how a vertex was reached says much about its degree. */
+  async #degree(variable: number, arrival: Route | undefined, route: Route): Promise<number> {
+    const key = JSON.stringify([variable, arrival, route]);
+    const set = this.sets[variable];
+    const degree =
+      this.#degrees.get(key) ??
+      (arrival ? await this.store.lookups.degreeAfter(arrival, route) : await set.meanDegree(route)) ??
+      meanDegree(this.store.schema, route);
+    this.#degrees.set(key, degree);
+    return degree;
+  }
+}

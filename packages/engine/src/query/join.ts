@@ -1,0 +1,200 @@
+import type { EdgeSourceStep, Pattern } from "@hopgraph/gsl";
+import { positionsTo, spread } from "../columns/offsets.ts";
+import { flagged, flagsOf, pick } from "../columns/pick.ts";
+import type { Neighbours } from "../stores/store.ts";
+import { routeOf } from "./degrees.ts";
+import type { Move } from "./join-order.ts";
+import { PIECE, piecesOf, type QueryContext } from "./strategy.ts";
+import { sourceRows, type VertexSet } from "./vertex-set.ts";
+
+/** Rows under way. There is a place for each variable's vertex, and then for each link's edge. */
+export interface Bindings {
+  readonly count: number;
+  readonly columns: readonly (Int32Array | undefined)[];
+}
+
+const rowsAt = ({ columns }: Bindings, rows: Int32Array): Bindings => ({
+  count: rows.length,
+  columns: columns.map((column) => column && pick(column, rows)),
+});
+
+const keeping = (rows: Bindings, flags: Uint8Array | undefined): Bindings =>
+  flags?.includes(0) ? rowsAt(rows, flagged(flags)) : rows;
+
+const columnOf = ({ columns }: Bindings, place: number): Int32Array => columns[place] as Int32Array;
+
+/** Keeps each row's first edge to each neighbour. `marks` are zeros, and are left so. */
+function withoutRepeats({ offsets, vertices }: Neighbours, marks: Uint8Array): Neighbours {
+  const kept = new Int32Array(offsets.length);
+  for (let row = 0, to = 0; row < offsets.length - 1; row++) {
+    for (let at = offsets[row]; at < offsets[row + 1]; at++) {
+      const vertex = vertices[at];
+      vertices[to] = vertex;
+      to += 1 - marks[vertex];
+      marks[vertex] = 1;
+    }
+    kept[row + 1] = to;
+    for (let at = kept[row]; at < to; at++) marks[vertices[at]] = 0;
+  }
+  return { offsets: kept, vertices: vertices.subarray(0, kept[offsets.length - 1]) };
+}
+
+/** Runs a pattern's moves depth first and a piece at a time, so that each holds no more than one piece. */
+export class Join {
+  readonly #marks = new Map<string, Uint8Array>();
+
+  constructor(
+    private readonly context: QueryContext,
+    private readonly pattern: Pattern,
+    private readonly sets: readonly VertexSet[],
+    private readonly moves: readonly Move[],
+    private readonly actual: number[],
+  ) {}
+
+  async *run(at = 0, input: Bindings = this.#start()): AsyncGenerator<Bindings> {
+    const move = this.moves[at];
+    const isLast = at === this.moves.length - 1;
+    const pieces = isLast && this.#isOnlyCounted(move) ? this.#count(move, input) : this.#apply(move, input);
+    for await (const piece of pieces) {
+      const rows = this.pattern.apart.reduce((left, pair) => this.#apart(left, input, pair), piece);
+      this.actual[at] += rows.count;
+      if (rows.count === 0) continue;
+      if (isLast) yield rows;
+      else yield* this.run(at + 1, rows);
+    }
+  }
+
+  #start(): Bindings {
+    const { variables, links } = this.pattern;
+    return { count: 1, columns: [...variables, ...links].map(() => undefined) };
+  }
+
+  #apply(move: Move, input: Bindings): AsyncGenerator<Bindings> {
+    switch (move.kind) {
+      case "scan":
+        return this.#scan(move.variable, input);
+      case "edges":
+        return this.#edges(move.link, input);
+      case "cross":
+        return this.#cross(move.link, move.isReversed, input);
+      case "check":
+        return this.#check(move.link, input);
+    }
+  }
+
+  /** Tests two variables that must differ, in the move that places the second. */
+  #apart(rows: Bindings, before: Bindings, pair: readonly number[]): Bindings {
+    const [a, b] = pair.map((place) => rows.columns[place]);
+    if (!a || !b || pair.every((place) => before.columns[place])) return rows;
+    return keeping(
+      rows,
+      flagsOf(a, (vertex, row) => vertex !== b[row]),
+    );
+  }
+
+  async *#scan(variable: number, input: Bindings): AsyncGenerator<Bindings> {
+    const all = await this.sets[variable].list();
+    for (let first = 0; first < input.count * all.length; first += PIECE) {
+      const positions = positionsTo(Math.min(PIECE, input.count * all.length - first));
+      await this.context.budget.spend(positions.length);
+      if (!input.columns.some(Boolean)) {
+        yield { count: positions.length, columns: input.columns.with(variable, all.subarray(first, first + PIECE)) };
+        continue;
+      }
+      const { count, columns } = rowsAt(
+        input,
+        positions.map((i) => Math.floor((first + i) / all.length)),
+      );
+      const own = positions.map((i) => all[(first + i) % all.length]);
+      yield { count, columns: columns.with(variable, own) };
+    }
+  }
+
+  async *#edges(at: number, input: Bindings): AsyncGenerator<Bindings> {
+    const { store, budget } = this.context;
+    const { from, to, route, among } = this.pattern.links[at];
+    const all = await sourceRows(store, among as EdgeSourceStep);
+    for (let first = 0; first < all.length; first += PIECE) {
+      const edges = all.subarray(first, first + PIECE);
+      await budget.spend(edges.length);
+      const { src, dst } = await store.lookups.ends(route.edge, edges);
+      const [near, far] = route.direction === "in" ? [dst, src] : [src, dst];
+      const columns = input.columns.with(from, near).with(to, far).with(this.#placeOf(at), edges);
+      let rows: Bindings = { count: edges.length, columns };
+      for (const end of [from, to]) rows = keeping(rows, await this.sets[end].test(columnOf(rows, end)));
+      yield rows;
+    }
+  }
+
+  async *#cross(at: number, isReversed: boolean, input: Bindings): AsyncGenerator<Bindings> {
+    const { store, budget } = this.context;
+    const { distinct, outputs, links } = this.pattern;
+    const link = links[at];
+    const [route, near, far] = [
+      routeOf(link, isReversed),
+      ...(isReversed ? [link.to, link.from] : [link.from, link.to]),
+    ];
+    const isShown = outputs.some((output) => output.of === "edges" && output.at === at);
+    const wanted = isShown || link.has.length > 0 ? "edges" : distinct ? "matches" : "neighbours";
+    const vertices = columnOf(input, near);
+    for (const [from, to, total] of piecesOf(await store.degrees(route, vertices))) {
+      await budget.spend(total + to - from);
+      const listed = await store.lookups.listed(route, vertices.subarray(from, to), wanted);
+      const {
+        offsets,
+        vertices: reached,
+        edges,
+      } = distinct ? withoutRepeats(listed, this.#marksFor(route.to)) : listed;
+      const parents = spread(
+        positionsTo(to - from).map((row) => from + row),
+        offsets,
+      );
+      for (let first = 0; first < reached.length; first += PIECE) {
+        // The tests come before the earlier columns are copied, so only what passes is.
+        const columns = [parents, reached, edges].map((column) => column?.subarray(first, first + PIECE));
+        let found: Bindings = { count: Math.min(PIECE, reached.length - first), columns };
+        if (link.has.length > 0)
+          found = keeping(
+            found,
+            await store.lookups.passing({ of: "edges", type: route.edge }, columnOf(found, 2), link.has),
+          );
+        found = keeping(found, await this.sets[far].test(columnOf(found, 1)));
+        const { count, columns: earlier } = rowsAt(input, columnOf(found, 0));
+        const edge = isShown ? found.columns[2] : undefined;
+        yield { count, columns: earlier.with(far, found.columns[1]).with(this.#placeOf(at), edge) };
+      }
+    }
+  }
+
+  async *#check(at: number, input: Bindings): AsyncGenerator<Bindings> {
+    const { from, to, route } = this.pattern.links[at];
+    await this.context.budget.spend(input.count);
+    yield keeping(input, await this.context.store.lookups.adjacent(route, columnOf(input, from), columnOf(input, to)));
+  }
+
+  /** Whether a last move keeps every edge, so that degrees count its rows. */
+  #isOnlyCounted(move: Move): move is Extract<Move, { kind: "cross" }> {
+    if (!this.context.counts || move.kind !== "cross" || this.pattern.distinct) return false;
+    const link = this.pattern.links[move.link];
+    const far = move.isReversed ? link.from : link.to;
+    return link.has.length === 0 && this.sets[far].isWhole && !this.pattern.apart.flat().includes(far);
+  }
+
+  async *#count({ link: at, isReversed }: Extract<Move, { kind: "cross" }>, input: Bindings): AsyncGenerator<Bindings> {
+    const link = this.pattern.links[at];
+    await this.context.budget.spend(input.count);
+    const near = columnOf(input, isReversed ? link.to : link.from);
+    const degrees = await this.context.store.degrees(routeOf(link, isReversed), near);
+    yield { count: degrees.reduce((sum, degree) => sum + degree, 0), columns: [] };
+  }
+
+  #placeOf(link: number): number {
+    return this.pattern.variables.length + link;
+  }
+
+  #marksFor(type: string): Uint8Array {
+    const marks = this.#marks.get(type) ?? new Uint8Array(this.context.store.lookups.extent(type));
+    this.#marks.set(type, marks);
+    return marks;
+  }
+}

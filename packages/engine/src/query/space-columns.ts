@@ -1,0 +1,32 @@
+import type { Data } from "apache-arrow";
+import { coded, numbers, texts, validity } from "../batch/arrow-data.ts";
+import { idData } from "../batch/to-arrow.ts";
+import type { Column } from "../columns/column.ts";
+import { idText } from "../columns/id-text.ts";
+import type { Store } from "../stores/store.ts";
+import type { Space } from "./space.ts";
+
+/** Null where masked. If some of a space's types have integer ids and some text, all are text. */
+export async function idsIn({ lookups }: Store, space: Space, vertices: Int32Array): Promise<Data> {
+  const read = async (type: string): Promise<Column> =>
+    (await lookups.rows({ of: "nodes", type }, space.indexIn(type, vertices), [])).ids as Column;
+  const columns = await Promise.all(space.types.map(read));
+  const valid = validity(vertices.length, (row) => vertices[row] >= 0);
+  if (columns.length === 1) return idData(columns[0], valid);
+  const owners = [...space.typesOf(vertices)].map((type) => columns[Math.max(type, 0)]);
+  if (columns.every(({ layout }) => layout === "dense")) {
+    const ids = BigInt64Array.from(owners, ({ values }, row) => values[row] as bigint);
+    return numbers(ids, valid);
+  }
+  const ids = owners.map((column, row) => Buffer.from(idText(column, row)));
+  const offsets = new Int32Array(ids.length + 1);
+  for (const [row, id] of ids.entries()) offsets[row + 1] = offsets[row] + id.length;
+  return texts(offsets, Buffer.concat(ids), valid);
+}
+
+/** Undefined if the space has only one type. */
+export function typesIn(space: Space, vertices: Int32Array): Data | undefined {
+  if (space.types.length === 1) return undefined;
+  const valid = validity(vertices.length, (row) => vertices[row] >= 0);
+  return coded(space.typesOf(vertices), space.types, valid);
+}

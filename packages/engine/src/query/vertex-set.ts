@@ -1,0 +1,124 @@
+import type { Route, SourceStep, TableRef, Variable } from "@hopgraph/gsl";
+import { MASKED } from "../columns/column.ts";
+import { positionsTo } from "../columns/offsets.ts";
+import { flagged, flagsOf, passingOf, pick } from "../columns/pick.ts";
+import { Rng } from "../random/rng.ts";
+import { seedsOf } from "../runtime/prepare.ts";
+import type { Estimate } from "../stores/lookups.ts";
+import type { Store } from "../stores/store.ts";
+
+/** A set that costs less than this to list is listed for the planner, which then knows its size and degrees. */
+const CHEAP = 4096;
+const SAMPLE = 128;
+
+export async function sourceRows(store: Store, source: SourceStep): Promise<Int32Array> {
+  const { count, index } = await seedsOf(store, source, new Rng(0));
+  return index ?? positionsTo(count);
+}
+
+function marksOf(vertices: Int32Array, extent: number): Uint8Array {
+  const marks = new Uint8Array(extent);
+  for (let i = 0; i < vertices.length; i++) marks[vertices[i]] = 1;
+  return marks;
+}
+
+/** The vertices that a variable's source or anchors name, before its conditions. */
+async function named(store: Store, { type, among, anchors }: Variable): Promise<Int32Array | undefined> {
+  if (among) {
+    const listed = await sourceRows(store, among);
+    return among.ids ? Int32Array.from(new Set(listed)) : listed;
+  }
+  const byRoute = new Map<string, { route: Route; ids: (number | string)[] }>();
+  for (const { route, id } of anchors ?? []) {
+    const key = JSON.stringify(route);
+    byRoute.set(key, { route, ids: [...(byRoute.get(key)?.ids ?? []), id] });
+  }
+  let common: Int32Array | undefined;
+  for (const { route, ids } of byRoute.values()) {
+    const index = await store.locate(route.from, ids);
+    const own = index.includes(MASKED) ? new Int32Array() : await store.lookups.common(route, index);
+    const marks = common && marksOf(common, store.lookups.extent(type));
+    common = marks ? passingOf(own, (vertex) => marks[vertex] === 1) : own;
+  }
+  return common;
+}
+
+/** The vertices that may stand for a variable. A query either lists them, or tests those that it comes upon. */
+export class VertexSet {
+  #listed?: Int32Array;
+  #marks?: Uint8Array;
+  #tested = 0;
+
+  private constructor(
+    private readonly store: Store,
+    readonly variable: Variable,
+    private readonly estimate: Estimate,
+  ) {}
+
+  static async of(store: Store, variable: Variable): Promise<VertexSet> {
+    const { type, has } = variable;
+    const table: TableRef = { of: "nodes", type };
+    const given = await named(store, variable);
+    const estimate: Estimate = given ? { count: 0, cost: 0, by: "id" } : await store.lookups.estimate(table, has);
+    const set = new VertexSet(store, variable, estimate);
+    if (given)
+      set.#listed = has.length > 0 ? pick(given, flagged(await store.lookups.passing(table, given, has))) : given;
+    else if (has.length > 0 && estimate.cost < CHEAP) await set.list();
+    return set;
+  }
+
+  /** Exact once it has been listed. */
+  get size(): number {
+    return this.#listed?.length ?? this.estimate.count;
+  }
+
+  get share(): number {
+    return this.size / Math.max(1, this.store.schema.nodes[this.variable.type].count);
+  }
+
+  get isWhole(): boolean {
+    const { has, among, anchors } = this.variable;
+    return has.length === 0 && !among && !anchors;
+  }
+
+  get listingCost(): number {
+    return this.#listed ? this.size : this.estimate.cost + this.store.lookups.roundTrip;
+  }
+
+  /** For each vertex. */
+  get testCost(): number {
+    return this.isWhole ? 0 : this.#listed ? 0.5 : 2 * this.variable.has.length;
+  }
+
+  toString(): string {
+    const { name, anchors } = this.variable;
+    return `${name}, ${anchors ? "around its constants" : `by ${this.estimate.by}`}`;
+  }
+
+  async list(): Promise<Int32Array> {
+    this.#listed ??= await this.store.lookups.matching(this.variable.type, this.variable.has);
+    return this.#listed;
+  }
+
+  /** Undefined unless it has been listed. */
+  async meanDegree(route: Route): Promise<number | undefined> {
+    const listed = this.#listed;
+    if (!listed) return undefined;
+    const count = Math.min(listed.length, SAMPLE);
+    const sample = positionsTo(count).map((i) => listed[Math.floor((i * listed.length) / count)]);
+    return (await this.store.degrees(route, sample)).reduce((sum, degree) => sum + degree, 0) / Math.max(count, 1);
+  }
+
+  /** 1 for each of some vertices that is in the set; undefined if all are. */
+  async test(vertices: Int32Array): Promise<Uint8Array | undefined> {
+    if (this.isWhole) return undefined;
+    const { type, has } = this.variable;
+    // Once testing has cost as much as listing would, the list is the better buy.
+    this.#tested += this.testCost * vertices.length;
+    if (!this.#listed && this.#tested < this.listingCost)
+      return this.store.lookups.passing({ of: "nodes", type }, vertices, has);
+    this.#marks ??= marksOf(await this.list(), this.store.lookups.extent(type));
+    const marks = this.#marks;
+    return flagsOf(vertices, (vertex) => marks[vertex] === 1);
+  }
+}

@@ -1,0 +1,74 @@
+import type { Condition, FieldRef, Route, TableRef } from "@hopgraph/gsl";
+import type { Rows } from "../columns/column.ts";
+import { checkKeys, checkOption, wholeNumber } from "../runtime/dataset-options.ts";
+import type { Awaitable, Neighbours } from "./store.ts";
+
+/** The part of the `Store` contract that exact queries use. They run on the owner's thread. Costs are in edges read. */
+export interface Lookups {
+  /** The cost of one call. */
+  readonly roundTrip: number;
+  /** One more than the greatest index of a vertex type. */
+  extent(type: string): number;
+  /** About how many rows pass, and what `matching` would cost. */
+  estimate(table: TableRef, has: readonly Condition[]): Awaitable<Estimate>;
+  /** About how many edges a vertex has on a route, if it was reached by a random edge of `arrival`. */
+  degreeAfter(arrival: Route, route: Route): Awaitable<number>;
+  /** The vertices of a type that pass. */
+  matching(type: string, has: readonly Condition[]): Awaitable<Int32Array>;
+  /** 1 for each of `index` that passes. */
+  passing(table: TableRef, index: Int32Array, has: readonly Condition[]): Awaitable<Uint8Array>;
+  /** Whole rows. */
+  listed(route: Route, vertices: Int32Array, wanted: Listing): Awaitable<Neighbours>;
+  /** The distinct vertices to which an edge leads from every one of `anchors`. */
+  common(route: Route, anchors: Int32Array): Awaitable<Int32Array>;
+  /** 1 for each pair between which an edge leads. */
+  adjacent(route: Route, from: Int32Array, to: Int32Array): Awaitable<Uint8Array>;
+  /** The vertices that edges join, as stored. */
+  ends(edge: string, index: Int32Array): Awaitable<{ src: Int32Array; dst: Int32Array }>;
+  /** The attributes in `select`, with the ids of vertices, or the labels, weights and times of edges. */
+  rows(table: TableRef, index: Int32Array, select: readonly string[]): Awaitable<Rows>;
+  createIndex(table: TableRef, field: FieldRef): Awaitable<void>;
+  compress(route: Route, options: Required<CompressionOptions>): Awaitable<Compression>;
+}
+
+/** Neighbours with their edges; alone; or alone and in any order, so that a compressed form can give them. */
+export type Listing = "edges" | "neighbours" | "matches";
+
+export interface Estimate {
+  readonly count: number;
+  readonly cost: number;
+  readonly by: "id" | "index" | "scan";
+}
+
+/**
+ * How `Graph.compress` chooses hubs and compressors.
+ *
+ * @example
+ * await g.compress("follows", { threshold: 500 });
+ */
+export interface CompressionOptions {
+  /** A vertex that at least this many edges reach is a hub. Default 100. */
+  readonly threshold?: number;
+  /** Whether a compressor is made only where it adds no edge. Default true. */
+  readonly neverAdds?: boolean;
+}
+
+export function compressionSettings(options: CompressionOptions): Required<CompressionOptions> {
+  checkKeys(options, ["threshold", "neverAdds"]);
+  const { threshold = 100, neverAdds = true } = options;
+  checkOption("neverAdds", neverAdds, "true or false", typeof neverAdds === "boolean");
+  return { threshold: wholeNumber("threshold", threshold, 1), neverAdds };
+}
+
+/**
+ * What compression made of an edge type. An undirected edge between vertices of one type counts from both its ends.
+ *
+ * @example
+ * const { edges, compressedEdges } = await g.compress("follows");
+ */
+export interface Compression {
+  readonly hubs: number;
+  readonly compressors: number;
+  readonly edges: number;
+  readonly compressedEdges: number;
+}

@@ -1,0 +1,126 @@
+import { type Condition, type FieldRef, type Route, reversed, routesAcross, type TableRef } from "@hopgraph/gsl";
+import { HEAP, mapRows, type Rows } from "../../columns/column.ts";
+import { type Csr, degreeOf, endOf, startOf } from "../../columns/csr.ts";
+import { gather, touchRuns } from "../../columns/gather.ts";
+import { intersection } from "../../columns/intersect.ts";
+import { flagsOf, pick } from "../../columns/pick.ts";
+import type { Compression, CompressionOptions, Estimate, Listing, Lookups } from "../lookups.ts";
+import type { Neighbours } from "../store.ts";
+import { type Dedensified, decompressed, dedensified, pointingToAll } from "./dedensify.ts";
+import type { Derived } from "./derived.ts";
+import { findRows } from "./find-rows.ts";
+import { csr } from "./recipes.ts";
+import { estimate, matching, memberTest, sampleOf } from "./selection.ts";
+import { joinsFor } from "./step-tables.ts";
+import { edgeListOf, rowOf, rowsOf } from "./tables.ts";
+import { valueIndex } from "./value-index.ts";
+import { Window } from "./window.ts";
+
+function copyRuns(source: Int32Array, starts: Int32Array, offsets: Int32Array): Int32Array {
+  const out = new Int32Array(offsets[starts.length]);
+  for (let row = 0, to = 0; row < starts.length; row++)
+    for (let at = starts[row], end = offsets[row + 1]; to < end; ) out[to++] = source[at++];
+  return out;
+}
+
+function hasTarget(rows: Csr, vertex: number, target: number): boolean {
+  const { targets } = rows;
+  for (let at = startOf(rows, vertex), end = endOf(rows, vertex); at < end; at++)
+    if (targets[at] === target) return true;
+  return false;
+}
+
+export class MemoryLookups implements Lookups {
+  readonly roundTrip = 300;
+
+  constructor(private readonly derived: Derived) {}
+
+  extent(type: string): number {
+    return this.derived.nodes(type).extent;
+  }
+
+  estimate(table: TableRef, has: readonly Condition[]): Estimate {
+    return estimate(this.derived, table, has);
+  }
+
+  degreeAfter(arrival: Route, route: Route): number {
+    const [{ src, dst }, rows] = [edgeListOf(this.derived.edges(arrival.edge)), this.derived.get(csr(route))];
+    const sample = sampleOf(src.length, 128);
+    const endOfEdge = (edge: number, i: number): number =>
+      (arrival.direction === "in" || (arrival.direction === "both" && i % 2 === 1) ? src : dst)[edge];
+    return sample.reduce((sum, edge, i) => sum + degreeOf(rows, endOfEdge(edge, i)), 0) / Math.max(sample.length, 1);
+  }
+
+  matching(type: string, has: readonly Condition[]): Int32Array {
+    return matching(this.derived, { of: "nodes", type }, has);
+  }
+
+  passing(table: TableRef, index: Int32Array, has: readonly Condition[]): Uint8Array {
+    return flagsOf(index, memberTest(this.derived, table, has));
+  }
+
+  listed(route: Route, vertices: Int32Array, wanted: Listing): Neighbours {
+    const rows = this.derived.get(csr(route));
+    const { starts, counts } = findRows({ csr: rows }, vertices, undefined, HEAP);
+    const offsets = new Int32Array(vertices.length + 1);
+    for (let row = 0; row < counts.length; row++) offsets[row + 1] = offsets[row] + counts[row];
+    const compressed = wanted === "matches" && this.#compressed(route);
+    if (compressed)
+      return decompressed(
+        compressed[route.direction === "in" ? "backward" : "forward"],
+        vertices,
+        offsets[counts.length],
+      );
+    touchRuns(rows.targets, starts, counts);
+    const edges = wanted === "edges" ? copyRuns(rows.edges, starts, offsets) : undefined;
+    return { offsets, vertices: copyRuns(rows.targets, starts, offsets), edges };
+  }
+
+  common(route: Route, anchors: Int32Array): Int32Array {
+    const compressed = route.direction !== "out" && this.#compressed(route);
+    if (compressed) return pointingToAll(compressed, anchors);
+    const { csr: rows, sorted } = joinsFor(this.derived, route, anchors.length);
+    const rowIn = (from: Csr, anchor: number): Int32Array =>
+      from.targets.subarray(startOf(from, anchor), endOf(from, anchor));
+    return intersection(
+      [...anchors].map((anchor) => (sorted ? rowIn(sorted, anchor) : rowIn(rows, anchor).toSorted())),
+    );
+  }
+
+  adjacent(route: Route, from: Int32Array, to: Int32Array): Uint8Array {
+    const joins = joinsFor(this.derived, route, from.length);
+    if (joins.sorted) return new Window().joinsEach(joins, from, to, HEAP);
+    const [along, against] = [joins.csr, this.derived.get(csr(reversed(route)))];
+    return flagsOf(from, (vertex, i) =>
+      degreeOf(along, vertex) <= degreeOf(against, to[i])
+        ? hasTarget(along, vertex, to[i])
+        : hasTarget(against, to[i], vertex),
+    );
+  }
+
+  ends(edge: string, index: Int32Array): { src: Int32Array; dst: Int32Array } {
+    const { src, dst } = edgeListOf(this.derived.edges(edge));
+    return { src: pick(src, index), dst: pick(dst, index) };
+  }
+
+  rows(ref: TableRef, index: Int32Array, select: readonly string[]): Rows {
+    const table = this.derived.table(ref);
+    const places = "ids" in table && table.moved ? index.map((vertex) => rowOf(table, vertex)) : index;
+    const all = rowsOf(table);
+    const rows = mapRows(all.ids ? { attrs: all.attrs } : all, (column) => gather(column, places, HEAP), select);
+    return all.ids ? { ids: gather(all.ids, places, HEAP), attrs: rows.attrs } : rows;
+  }
+
+  createIndex(table: TableRef, field: FieldRef): void {
+    this.derived.get(valueIndex(table, field));
+  }
+
+  compress(route: Route, options: Required<CompressionOptions>): Compression {
+    return this.derived.renew(dedensified(route, options)).summary;
+  }
+
+  #compressed({ edge, direction }: Route): Dedensified | undefined {
+    const [own] = routesAcross(this.derived.tables.schema, edge, "out");
+    return (direction === "both") === (own.direction === "both") ? this.derived.peek(dedensified(own)) : undefined;
+  }
+}

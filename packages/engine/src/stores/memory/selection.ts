@@ -1,0 +1,107 @@
+import type { Condition, Id, Predicate, TableRef } from "@hopgraph/gsl";
+import { degreeOf } from "../../columns/csr.ts";
+import { positionsTo } from "../../columns/offsets.ts";
+import { joined, passingOf } from "../../columns/pick.ts";
+import { scramble } from "../../random/rng.ts";
+import type { Estimate } from "../lookups.ts";
+import { columnKey, compile, rowTest } from "./conditions.ts";
+import type { Derived } from "./derived.ts";
+import { csr } from "./recipes.ts";
+import { extentOf, type NodeTable, ownerOf, rowOf } from "./tables.ts";
+import { lengthOf, spansOf, valueIndex } from "./value-index.ts";
+
+/** In edges read: testing a row in a scan, and testing one that an index found, which must also be put in order. */
+const [SCAN_COST, FOUND_COST] = [2, 10];
+const SAMPLE = 256;
+
+/** Whether a vertex or edge is in use and passes every condition. */
+export function memberTest(derived: Derived, ref: TableRef, has: readonly Condition[]): (index: number) => boolean {
+  const table = derived.table(ref);
+  const fieldsPass = rowTest(
+    table,
+    has.filter(({ degree }) => !degree),
+  );
+  const degrees = has.flatMap(({ degree, predicate }) =>
+    degree ? [{ rows: derived.get(csr(degree)), test: compile(predicate, Number) }] : [],
+  );
+  return (index) => {
+    const row = rowOf(table, index);
+    if (row < 0 || !fieldsPass(row)) return false;
+    return degrees.length === 0 || degrees.every(({ rows, test }) => test([degreeOf(rows, index)]));
+  };
+}
+
+/** All that can pass, and maybe more, in any order and with repeats. */
+interface Shortlist {
+  readonly by: Estimate["by"];
+  readonly length: number;
+  list(): Int32Array;
+}
+
+function byId(table: NodeTable, { predicate }: Condition): Shortlist | undefined {
+  if (predicate.op !== "eq" && predicate.op !== "within") return undefined;
+  const ids = predicate.values.filter((id) => typeof id === "string" || Number.isSafeInteger(id)) as Id[];
+  return { by: "id", length: ids.length, list: () => Int32Array.from(ids, (id) => table.ids.locate(id, table.extent)) };
+}
+
+function byIndex(derived: Derived, ref: TableRef, field: Condition, predicate: Predicate): Shortlist | undefined {
+  const [table, recipe] = [derived.table(ref), valueIndex(ref, field)];
+  const index = field.isAttr && table.attrs[field.name].index ? derived.get(recipe) : derived.peek(recipe);
+  const spans = index && spansOf(index, table, field, predicate);
+  if (!index || !spans) return undefined;
+  const later = table.stored - index.covered;
+  return {
+    by: "index",
+    length: lengthOf(spans) + later,
+    list: () =>
+      joined([
+        positionsTo(later).map((i) => index.covered + i),
+        ...spans.map(([from, to]) => index.rows.subarray(from, to)),
+      ]).map((row) => ownerOf(table, row)),
+  };
+}
+
+/** The shortest, if it costs less than a scan. */
+function shortlist(derived: Derived, ref: TableRef, has: readonly Condition[]): Shortlist | undefined {
+  const table = derived.table(ref);
+  const fields = has.filter(({ degree }) => !degree);
+  const lists = fields.flatMap((field) => {
+    if (columnKey(field) === "id") return byId(table as NodeTable, field) ?? [];
+    const parts = fields.filter((other) => columnKey(other) === columnKey(field)).map(({ predicate }) => predicate);
+    return byIndex(derived, ref, field, { op: "and", parts }) ?? [];
+  });
+  const [shortest] = lists.sort((a, b) => a.length - b.length);
+  return shortest && FOUND_COST * shortest.length <= SCAN_COST * table.stored + SAMPLE ? shortest : undefined;
+}
+
+/** The vertices or edges that pass, in the order of their indices, if ids or an index find them without a scan. */
+export function foundDirectly(derived: Derived, ref: TableRef, has: readonly Condition[]): Int32Array | undefined {
+  const found = shortlist(derived, ref, has)?.list().sort();
+  if (!found) return undefined;
+  const test = memberTest(derived, ref, has);
+  return passingOf(found, (index, at) => index >= 0 && (at === 0 || index !== found[at - 1]) && test(index));
+}
+
+export function matching(derived: Derived, ref: TableRef, has: readonly Condition[]): Int32Array {
+  const table = derived.table(ref);
+  if (has.length === 0 && table.count === extentOf(table)) return positionsTo(table.count);
+  return foundDirectly(derived, ref, has) ?? passingOf(positionsTo(extentOf(table)), memberTest(derived, ref, has));
+}
+
+/** Some positions below `count`, the same each time: all of them, if they are few. */
+export function sampleOf(count: number, size = SAMPLE): Int32Array {
+  return count <= size ? positionsTo(count) : positionsTo(size).map((i) => (scramble(i + 1) >>> 0) % count);
+}
+
+/** Selectivity comes from a sample of the version at hand, so it holds for conditions that depend on each other. */
+export function estimate(derived: Derived, ref: TableRef, has: readonly Condition[]): Estimate {
+  const table = derived.table(ref);
+  if (has.length === 0) return { count: table.count, cost: table.count / 4, by: "scan" };
+  const found = shortlist(derived, ref, has);
+  if (found && found.length <= SAMPLE) return { count: found.length, cost: FOUND_COST * found.length, by: found.by };
+  const sample = sampleOf(extentOf(table));
+  const hits = passingOf(sample, memberTest(derived, ref, has)).length;
+  const count = (extentOf(table) * Math.max(hits, 0.5)) / Math.max(sample.length, 1);
+  if (!found) return { count, cost: SCAN_COST * table.stored, by: "scan" };
+  return { count: Math.min(count, found.length), cost: FOUND_COST * found.length, by: found.by };
+}

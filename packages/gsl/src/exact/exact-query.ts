@@ -1,0 +1,36 @@
+import { refuse } from "../arguments.ts";
+import { show } from "../errors.ts";
+import { deepFreeze } from "../finish.ts";
+import type { Schema } from "../schema.ts";
+import type { ExactPlan } from "./exact-plan.ts";
+
+/**
+ * A question whose answer is rows, checked against one graph's schema. `Graph.query` runs it.
+ *
+ * @example
+ * const rows = await g.query(g.V("user", { ids: [7] }).bfs("follows", 2).limit(100)).rows();
+ */
+export class ExactQuery {
+  readonly plan: ExactPlan;
+
+  /** @internal */
+  constructor(
+    plan: ExactPlan,
+    readonly schema: Schema,
+  ) {
+    this.plan = deepFreeze(plan);
+  }
+
+  /** Stops after this many rows. */
+  limit(rows: number): ExactQuery {
+    if (this.plan.counts) refuse("count() ends a query. Put limit() before it.");
+    if (!Number.isSafeInteger(rows) || rows < 0) refuse(`limit() takes a whole number, got ${show(rows)}.`);
+    return new ExactQuery({ ...this.plan, limit: Math.min(rows, this.plan.limit ?? rows) }, this.schema);
+  }
+
+  /** Gives one row, `{ count }`, in place of the rows. */
+  count(): ExactQuery {
+    if (this.plan.counts) refuse("count() is given twice. Remove one.");
+    return new ExactQuery({ ...this.plan, counts: true }, this.schema);
+  }
+}

@@ -1,0 +1,98 @@
+import { refuse } from "../arguments.ts";
+import type { Draft } from "../draft.ts";
+import type { Condition, Route, SourceStep, Step, VertexSourceStep } from "../plan.ts";
+import { checkReferences } from "../references.ts";
+import type { Link, Output, Pattern, Variable } from "./exact-plan.ts";
+
+const SAMPLING_CALLS = ["batch", "shuffle", "temporal", "sample", "by", "pad", "aggregate"];
+const SAMPLING_STEPS = { negative: "Negatives", walk: "A random walk", subgraph: "A subgraph" } as const;
+
+/** Refuses whatever only sampling can do. */
+export function checkExact({ steps, adjusted }: Draft): void {
+  const remedy = "Remove it, or end the chain with values() and sample it.";
+  for (const [position, step] of steps.entries()) {
+    if (step.kind === "negative" || step.kind === "walk" || step.kind === "subgraph")
+      refuse(`${SAMPLING_STEPS[step.kind]} cannot be part of an exact query. ${remedy}`);
+    const call = SAMPLING_CALLS.find((name) => adjusted[position].includes(name));
+    if (call) refuse(`An exact query takes no ${call}(). ${remedy}`);
+  }
+  const source = steps[0] as SourceStep;
+  if (source.kind === "V" && source.times) refuse('An exact query takes no "times". Use has("time", …) on its hops.');
+  if (source.changes?.replay) refuse(`An exact query takes no "replay". ${remedy}`);
+}
+
+export function sourceVariable({ has = [], ...source }: VertexSourceStep): Variable {
+  const chooses = (source.ids ?? source.split ?? source.leaving ?? source.changes) !== undefined;
+  return { name: source.alias ?? source.type, type: source.type, has, ...(chooses && { among: source }) };
+}
+
+/** The variable or link that a step holds. */
+type Place = Pick<Output, "of" | "at">;
+
+class PatternDraft {
+  readonly variables: Variable[] = [];
+  readonly links: Link[] = [];
+  readonly places: Place[] = [];
+
+  add(step: Step): void {
+    const place = this.#place(step);
+    this.places.push(place);
+    if (place.of === "nodes" && step.alias)
+      this.variables[place.at] = { ...this.variables[place.at], name: step.alias };
+  }
+
+  /** The vertex that a step holds, or that its edge leads to. */
+  vertexAt(position: number): number {
+    const { of, at } = this.places[position];
+    return of === "nodes" ? at : this.links[at].to;
+  }
+
+  #place(step: Step): Place {
+    if (step.kind === "V") return { of: "nodes", at: this.variables.push(sourceVariable(step)) - 1 };
+    if (step.kind === "E") {
+      this.links.push({ ...this.#link(this.#variable(step.route.from, []), step.route, []), among: step });
+      return { of: "edges", at: 0 };
+    }
+    if (step.kind === "hop") {
+      const link = this.#link(this.vertexAt(step.input), step.route, step.has ?? []);
+      const at = this.links.push(link) - 1;
+      return step.yields === "edges" ? { of: "edges", at } : { of: "nodes", at: link.to };
+    }
+    if (step.kind !== "endpoint") throw new Error(`${step.kind} is not exact.`);
+    const at = this.links[this.places[step.input].at][step.end === "src" ? "from" : "to"];
+    this.variables[at] = { ...this.variables[at], has: [...this.variables[at].has, ...(step.has ?? [])] };
+    return { of: "nodes", at };
+  }
+
+  #variable(type: string, has: readonly Condition[]): number {
+    return this.variables.push({ name: `${type} ${this.variables.length + 1}`, type, has }) - 1;
+  }
+
+  #link(from: number, route: Route, has: readonly Condition[]): Link {
+    const [onVertex, onEdge] = ["nodes", "edges"].map((table) => has.filter(({ of }) => of === table));
+    return { from, to: this.#variable(route.to, onVertex), route, has: onEdge };
+  }
+}
+
+/** Every path that a chain allows. Rows show its aliased steps or, if it has none, the one at which it stands. */
+export function pathsOf(draft: Draft): Pattern {
+  checkExact(draft);
+  const { steps } = draft;
+  const pattern = new PatternDraft();
+  for (const step of steps) pattern.add(step);
+
+  const apart = steps.flatMap((step, position) => {
+    if (step.kind !== "hop" || !step.filter) return [];
+    checkReferences(steps, position);
+    const others = step.filter.map((name) => steps.findIndex(({ alias }) => alias === name));
+    return others.map((other) => [pattern.vertexAt(position), pattern.vertexAt(other)] as const);
+  });
+  const hasAliases = steps.some(({ alias }) => alias !== undefined);
+  const outputs = steps.flatMap(({ alias, select }, position): Output[] => {
+    if (hasAliases ? alias !== undefined : position === draft.at)
+      return [{ alias, ...pattern.places[position], select: select ?? [] }];
+    if (select) refuse('select() shapes what a step returns, but this step is not returned. Give it an alias("name").');
+    return [];
+  });
+  return { kind: "pattern", variables: pattern.variables, links: pattern.links, apart, distinct: false, outputs };
+}

@@ -1,0 +1,81 @@
+import { isRecord, oneOf, optionsOf, positiveCount, positiveNumber, refuse } from "../arguments.ts";
+import type { Draft } from "../draft.ts";
+import { show } from "../errors.ts";
+import { conditionOn } from "../fields.ts";
+import { LIMITS } from "../limits.ts";
+import { edgeChoice, edgeType, routeFrom, routesAcross } from "../routes.ts";
+import type { Bfs, Cluster, Diffusion, Local, Ppr, Reach } from "./exact-plan.ts";
+import { checkExact, sourceVariable } from "./paths.ts";
+
+function around(draft: Draft, call: string, edges: unknown): Local {
+  checkExact(draft);
+  const { schema, steps } = draft;
+  const [source] = steps;
+  if (steps.length > 1 || source.kind !== "V") refuse(`${call}() starts from V(), which only has() may narrow.`);
+  if (source.select) refuse(`${call}() gives ids alone. Remove select().`);
+  const choices = [edges].flat().map((edge) => edgeChoice(schema, edge));
+  if (choices.length === 0) refuse(`${call}() needs at least one edge type.`);
+  const all = choices.flatMap(({ edge, direction }) => routesAcross(schema, edge, direction));
+
+  const types = new Set([source.type]);
+  for (const type of types) for (const { from, to } of all) if (from === type) types.add(to);
+  // This refuses, with the remedy, an edge type that no search could cross.
+  for (const { edge, direction } of choices) {
+    if (!routesAcross(schema, edge, direction).some(({ from }) => types.has(from)))
+      routeFrom(schema, source.type, edge, direction);
+  }
+  const routes = new Map(all.filter(({ from }) => types.has(from)).map((route) => [JSON.stringify(route), route]));
+  return { roots: sourceVariable(source), routes: [...routes.values()], types: [...types] };
+}
+
+const depthOf = (value: unknown): number => (value === 0 ? 0 : positiveCount("depth", value, LIMITS.vertices));
+
+export const bfsOf = (draft: Draft, edges: unknown, depth: unknown): Bfs => ({
+  kind: "bfs",
+  ...around(draft, "bfs", edges),
+  depth: depthOf(depth),
+});
+
+export function reachOf(draft: Draft, edges: unknown, depth: unknown, tests: unknown, options: unknown): Reach {
+  const local = around(draft, "reach", edges);
+  const reached = new Set(local.routes.map(({ to }) => to));
+  const usual = reached.size === 1 ? local.routes[0].to : local.roots.type;
+  const type = oneOf("type of target", optionsOf(options, ["type"]).type ?? usual, local.types);
+  const has = [tests].flat().map((test) => {
+    if (!isRecord(test) || !("field" in test))
+      refuse(`reach() takes tests of the target, such as has("id", 9), got ${show(test)}.`);
+    return conditionOn(draft.schema, [{ of: "nodes", type }], test.field, test.predicate);
+  });
+  return { kind: "reach", ...local, depth: depthOf(depth), targets: { name: "target", type, has } };
+}
+
+function diffusion(options: unknown, usual: Pick<Diffusion, "top" | "epsilon">): Omit<Diffusion, keyof Local> {
+  const {
+    top = usual.top,
+    restart = 0.15,
+    epsilon = usual.epsilon,
+  } = optionsOf(options, ["top", "restart", "epsilon"]);
+  const chance = positiveNumber("restart", restart);
+  if (chance > 1) refuse(`"restart" is a probability, and cannot be ${chance}.`);
+  return {
+    top: positiveCount('"top"', top, LIMITS.vertices),
+    restart: chance,
+    epsilon: positiveNumber("epsilon", epsilon),
+  };
+}
+
+export const pprOf = (draft: Draft, edges: unknown, options: unknown): Ppr => ({
+  kind: "ppr",
+  ...around(draft, "ppr", edges),
+  ...diffusion(options, { top: 20, epsilon: 1e-6 }),
+});
+
+/** Conductance is defined on an undirected graph, so edges are crossed both ways. */
+export function clusterOf(draft: Draft, edges: unknown, options: unknown): Cluster {
+  const bothWays = [edges].flat().map((edge) => ({ edge: edgeType(draft.schema, edge), direction: "both" }));
+  return {
+    kind: "cluster",
+    ...around(draft, "cluster", bothWays),
+    ...diffusion(options, { top: 1000, epsilon: 1e-5 }),
+  };
+}
