@@ -1,0 +1,84 @@
+// `HOPGRAPH_DATA=DIR npm run bench:queries [seed]`: generated exact queries under every plan, beside DuckDB and graphology.
+import { Rng } from "@hopgraph/engine/internal";
+import { HopgraphError } from "hopgraph";
+import { median } from "../median.ts";
+import { byGraphology } from "./by-graphology.ts";
+import { type Loaded, load, SETS } from "./data-sets.ts";
+import { gslOf, sqlOf } from "./dialects.ts";
+import { hubStars } from "./stars.ts";
+import { race, rowsOf } from "./timing.ts";
+import { type Question, Workload } from "./workload.ts";
+
+const [QUERIES, WARM_UP, MOST_ROWS] = [75, 15, 200_000];
+/** A plan that would read more edges than this is not timed, and a query is left out if all its plans would. */
+const maxEdges = 5_000_000;
+
+interface Timed {
+  readonly chosen: number;
+  /** Undefined if there is only one plan. */
+  readonly fastest?: number;
+  readonly duckdb: number;
+  readonly graphology: number;
+}
+
+async function measure(set: Loaded, question: Question): Promise<Timed | undefined> {
+  const [{ hopgraph: g, duckdb }, text, sql] = [set, gslOf(question), sqlOf(question)];
+  const marks = (await g.query(text).explain()).match(/^[* ](?= \d+: )/gm) as string[];
+  const sizes: (number | undefined)[] = [];
+  for (const plan of marks.keys()) {
+    const size = rowsOf(g.query(text, { plan, maxEdges, maxRows: MOST_ROWS })).catch((error) => {
+      if (error instanceof HopgraphError && error.code === "LIMIT_EXCEEDED") return undefined;
+      throw error;
+    });
+    sizes.push(await size);
+  }
+  const rows = sizes.find((size) => size !== undefined);
+  if (rows === undefined) return undefined;
+  const plans = [...marks.keys()].filter((plan) => sizes[plan] !== undefined || marks[plan] === "*");
+  const own = await race(
+    plans.map((plan) => () => rowsOf(g.query(text, { plan }))),
+    rows,
+    text,
+  );
+  // Apart, since whatever runs just after DuckDB finds its caches cold.
+  const [bySql] = await race([async () => (await duckdb.run(sql)).rowCount], rows, sql);
+  const [byLoops] = await race([byGraphology(set, question)], rows, text);
+  const chosen = own[plans.indexOf(marks.indexOf("*"))];
+  return { chosen, fastest: marks.length > 1 ? Math.min(...own) : undefined, duckdb: bySql, graphology: byLoops };
+}
+
+const shareOfGoodPlans = (all: readonly Timed[]): number => {
+  const choices = all.filter(({ fastest }) => fastest !== undefined);
+  return choices.filter(({ chosen, fastest = 0 }) => chosen <= 1.1 * fastest).length / choices.length;
+};
+const ratio = (all: readonly Timed[], peer: "duckdb" | "graphology"): number =>
+  median(all.map((one) => one[peer] / one.chosen));
+
+const summary = (all: readonly Timed[]): object => ({
+  "with a choice": all.filter(({ fastest }) => fastest !== undefined).length,
+  "within 10%": `${Math.round(100 * shareOfGoodPlans(all))}%`,
+  "Hopgraph ms": median(all.map(({ chosen }) => chosen)).toPrecision(2),
+  "DuckDB ms": median(all.map(({ duckdb }) => duckdb)).toPrecision(2),
+  "graphology ms": median(all.map(({ graphology }) => graphology)).toPrecision(2),
+  "against DuckDB": ratio(all, "duckdb").toFixed(1),
+  "against graphology": ratio(all, "graphology").toFixed(2),
+});
+
+const [all, summaries, stars]: [Timed[], Record<string, object>, Record<string, object>] = [[], {}, {}];
+for (const [number, name] of Object.keys(SETS).entries()) {
+  const set = await load(name, process.env.HOPGRAPH_DATA ?? "data");
+  const rng = new Rng(Number(process.argv[2] ?? 1), number);
+  const [workload, timed] = [new Workload(set, rng), [] as Timed[]];
+  while (timed.length < WARM_UP + QUERIES) {
+    const one = await measure(set, workload.next());
+    if (one) timed.push(one);
+  }
+  all.push(...timed.slice(WARM_UP));
+  summaries[name] = summary(timed.slice(WARM_UP));
+  stars[name] = await hubStars(set, rng);
+  await set.hopgraph.close();
+  set.duckdb.closeSync();
+}
+console.table({ ...summaries, all: summary(all) });
+console.table(stars);
+if (shareOfGoodPlans(all) < 0.85 || ratio(all, "duckdb") < 1 || ratio(all, "graphology") < 1) process.exitCode = 1;
