@@ -135,11 +135,21 @@ function gatherRows({ values, blank }: DenseColumn, width: number, index: Int32A
   }
 }
 
+/** Rows of one 64-bit number, such as ids. A loop over so short a row would cost more than the copy. */
+function gatherPairs(source: Int32Array, index: Int32Array, blank: number, out: Int32Array): void {
+  for (let i = 0; i < index.length; i++) {
+    const start = 2 * index[i];
+    out[2 * i] = start < 0 ? blank : source[start];
+    out[2 * i + 1] = start < 0 ? blank : source[start + 1];
+  }
+}
+
 function gatherDense(column: DenseColumn, index: Int32Array, allocator: Allocator): DenseColumn {
   const { size, blank } = column;
   const values = allocator.make(typeOf(column.values), index.length * size);
   const width = (size * values.BYTES_PER_ELEMENT) / 4;
   if (width === 1) gatherWords(wordsOf(column.values), index, blank, wordsOf(values));
+  else if (width === 2) gatherPairs(wordsOf(column.values), index, blank, wordsOf(values));
   else gatherRows(column, width, index, wordsOf(values));
   return { layout: "dense", values, size, blank, valid: column.valid && gatherFlags(column.valid, index, allocator) };
 }

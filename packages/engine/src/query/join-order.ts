@@ -25,8 +25,6 @@ const [ROW_COST, CHECK_COST] = [6, 12];
 
 /** Orders a pattern's moves, and estimates what each gives and costs. */
 export class JoinOrder {
-  readonly #degrees = new Map<string, number>();
-
   /** `shares` are those of each link's edges that pass its tests. */
   constructor(
     private readonly store: Store,
@@ -94,13 +92,9 @@ export class JoinOrder {
 
   /** Edges lead to hubs more often than to other vertices, so how a vertex was reached says much about its degree. */
   async #degree(variable: number, arrival: Route | undefined, route: Route): Promise<number> {
-    const key = JSON.stringify([variable, arrival, route]);
-    const set = this.sets[variable];
-    const degree =
-      this.#degrees.get(key) ??
-      (arrival ? await this.store.lookups.degreeAfter(arrival, route) : await set.meanDegree(route)) ??
-      meanDegree(this.store.schema, route);
-    this.#degrees.set(key, degree);
-    return degree;
+    const known = await (arrival
+      ? this.store.lookups.degreeAfter(arrival, route)
+      : this.sets[variable].meanDegree(route));
+    return known ?? meanDegree(this.store.schema, route);
   }
 }

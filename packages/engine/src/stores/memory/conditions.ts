@@ -1,5 +1,5 @@
 import type { Condition, FieldRef, Operand, Predicate } from "@hopgraph/gsl";
-import type { Column } from "../../columns/column.ts";
+import { type Column, wordsOf } from "../../columns/column.ts";
 import { decodeText } from "../../columns/dictionary.ts";
 import type { Revisions } from "../../columns/revisions.ts";
 import { extended } from "../../columns/room.ts";
@@ -71,10 +71,34 @@ export function compile(predicate: Predicate, stored: FieldValues["stored"]): (v
   return (values) => values.some(test);
 }
 
+/** The usual test, one comparison on one number or code a row, without an array or a bigint for each row. */
+function rangeTest(table: Table, condition: Condition, field: FieldValues): ((row: number) => boolean) | undefined {
+  const [key, { predicate }] = [columnKey(condition), condition];
+  const [column, names] = [table.columns.get(key) as Column, table.vocabularies.get(key)];
+  if (column.layout !== "dense" || "parts" in predicate || predicate.op === "neq") return undefined;
+  const isEquality = predicate.op === "eq" || predicate.op === "within";
+  if (isEquality ? predicate.values.length !== 1 : names) return undefined;
+  const bounds = predicate.values.map((operand) => (names ? names.codeOf(operand as string) : field.stored(operand)));
+  // Below 2^53, a bound compares with a rounded integer as it does with the exact one.
+  if (!bounds.every((bound) => typeof bound === "number" && Math.abs(bound) <= Number.MAX_SAFE_INTEGER))
+    return undefined;
+
+  const [{ op }, [a, b], { values, valid }] = [predicate, bounds as number[], column];
+  const low = op === "lt" || op === "lte" ? -Infinity : a;
+  const high = op === "gt" || op === "gte" ? Infinity : (b ?? a);
+  const excluded = op === "gt" || op === "lt" || op === "between" ? (b ?? a) : Number.NaN;
+  const isInside = (value: number): boolean => value >= low && value <= high && value !== excluded;
+  if (!(values instanceof BigInt64Array)) return (row) => isInside(values[row]) && valid?.[row] !== 0;
+  const words = wordsOf(values);
+  return (row) => isInside(words[2 * row + 1] * 2 ** 32 + (words[2 * row] >>> 0)) && valid?.[row] !== 0;
+}
+
 /** Whether a row passes every condition. None may be on a degree. */
 export function rowTest(table: Table, conditions: readonly Condition[]): (row: number) => boolean {
   const tests = conditions.map((condition) => {
     const field = fieldValues(table, condition);
+    const quick = rangeTest(table, condition, field);
+    if (quick) return quick;
     const test = compile(condition.predicate, field.stored);
     return (row: number): boolean => {
       const values = field.at(row);

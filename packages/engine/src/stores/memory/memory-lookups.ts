@@ -4,10 +4,11 @@ import { type Csr, degreeOf, endOf, startOf } from "../../columns/csr.ts";
 import { gather, touchRuns } from "../../columns/gather.ts";
 import { intersection } from "../../columns/intersect.ts";
 import { flagsOf, pick } from "../../columns/pick.ts";
+import { later } from "../../pace.ts";
 import type { Compression, CompressionOptions, Estimate, Listing, Lookups } from "../lookups.ts";
 import type { Neighbours } from "../store.ts";
 import { type Dedensified, decompressed, dedensified, pointingToAll } from "./dedensify.ts";
-import type { Derived } from "./derived.ts";
+import type { Derived, Recipe } from "./derived.ts";
 import { findRows } from "./find-rows.ts";
 import { csr } from "./recipes.ts";
 import { estimate, matching, memberTest, sampleOf } from "./selection.ts";
@@ -30,6 +31,19 @@ function hasTarget(rows: Csr, vertex: number, target: number): boolean {
   return false;
 }
 
+const degreeAfter = (arrival: Route, route: Route): Recipe<number> => ({
+  key: ["degree after", arrival.edge, arrival.direction, route.edge, route.direction],
+  reads: (derived) => [derived.edges(arrival.edge), derived.edges(route.edge)],
+  build: (derived) =>
+    later(() => {
+      const [{ src, dst }, rows] = [edgeListOf(derived.edges(arrival.edge)), derived.get(csr(route))];
+      const sample = sampleOf(src.length);
+      const endOfEdge = (edge: number, i: number): number =>
+        (arrival.direction === "in" || (arrival.direction === "both" && i % 2 === 1) ? src : dst)[edge];
+      return sample.reduce((sum, edge, i) => sum + degreeOf(rows, endOfEdge(edge, i)), 0) / Math.max(sample.length, 1);
+    }),
+});
+
 export class MemoryLookups implements Lookups {
   readonly roundTrip = 300;
 
@@ -44,11 +58,7 @@ export class MemoryLookups implements Lookups {
   }
 
   degreeAfter(arrival: Route, route: Route): number {
-    const [{ src, dst }, rows] = [edgeListOf(this.derived.edges(arrival.edge)), this.derived.get(csr(route))];
-    const sample = sampleOf(src.length, 128);
-    const endOfEdge = (edge: number, i: number): number =>
-      (arrival.direction === "in" || (arrival.direction === "both" && i % 2 === 1) ? src : dst)[edge];
-    return sample.reduce((sum, edge, i) => sum + degreeOf(rows, endOfEdge(edge, i)), 0) / Math.max(sample.length, 1);
+    return this.derived.get(degreeAfter(arrival, route));
   }
 
   matching(type: string, has: readonly Condition[]): Int32Array {

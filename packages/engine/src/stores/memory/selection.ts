@@ -24,10 +24,11 @@ export function memberTest(derived: Derived, ref: TableRef, has: readonly Condit
   const degrees = has.flatMap(({ degree, predicate }) =>
     degree ? [{ rows: derived.get(csr(degree)), test: compile(predicate, Number) }] : [],
   );
+  if (degrees.length === 0 && !("ids" in table ? table.moved : table.removals)) return fieldsPass;
   return (index) => {
     const row = rowOf(table, index);
     if (row < 0 || !fieldsPass(row)) return false;
-    return degrees.length === 0 || degrees.every(({ rows, test }) => test([degreeOf(rows, index)]));
+    return degrees.every(({ rows, test }) => test([degreeOf(rows, index)]));
   };
 }
 
@@ -89,8 +90,10 @@ export function matching(derived: Derived, ref: TableRef, has: readonly Conditio
 }
 
 /** Some positions below `count`, the same each time: all of them, if they are few. */
-export function sampleOf(count: number, size = SAMPLE): Int32Array {
-  return count <= size ? positionsTo(count) : positionsTo(size).map((i) => (scramble(i + 1) >>> 0) % count);
+export function sampleOf(count: number): Int32Array {
+  const sample = positionsTo(Math.min(count, SAMPLE));
+  if (count > SAMPLE) for (let i = 0; i < SAMPLE; i++) sample[i] = (scramble(i + 1) >>> 0) % count;
+  return sample;
 }
 
 /** Selectivity comes from a sample of the version at hand, so it holds for conditions that depend on each other. */
