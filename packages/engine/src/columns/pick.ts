@@ -45,3 +45,9 @@ export function joined<T extends Int32Array | Float64Array>(parts: readonly T[])
   }
   return out;
 }
+
+export function sum(values: Int32Array): number {
+  let total = 0;
+  for (let i = 0; i < values.length; i++) total += values[i];
+  return total;
+}

@@ -24,7 +24,7 @@ export async function pprHop(step: HopStep, context: Context): Promise<VertexSlo
   const { input, route, pad } = step;
   const [roots, k] = [(context.slots[input] as VertexSlots).index, Number(step.fanout)];
   const space = new Space(terrainOf(context), [...new Set([route.from, route.to])]);
-  const scan = new LocalScan(space, pprRoutes(route), () => undefined);
+  using scan = new LocalScan(space, pprRoutes(route), () => undefined);
   const dropped = (step.filter ?? []).map((alias) => relatedVertices(context, input, alias));
   const index = context.scratch.make(Int32Array, roots.length * k).fill(MASKED);
   for (const [row, root] of roots.entries()) {

@@ -90,7 +90,7 @@ function eachRoot(local: Local, roots: VertexSet, search: Search, { store, budge
       { text: search.text, rows: roots.size * search.rows },
     ],
     async *run(actual) {
-      const scan = new LocalScan(space, local.routes, (edges) => budget.spend(edges));
+      using scan = new LocalScan(space, local.routes, (edges) => budget.spend(edges));
       const parts = [{ root: new Int32Array(), ...search.none }];
       let sent = 0;
       for (const root of await roots.list()) {

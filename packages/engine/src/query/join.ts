@@ -1,6 +1,6 @@
 import type { EdgeSourceStep, Pattern } from "@hopgraph/gsl";
 import { positionsTo, spread } from "../columns/offsets.ts";
-import { flagged, flagsOf, pick } from "../columns/pick.ts";
+import { flagged, flagsOf, pick, sum } from "../columns/pick.ts";
 import type { Neighbours } from "../stores/store.ts";
 import { routeOf } from "./degrees.ts";
 import type { Move } from "./join-order.ts";
@@ -136,7 +136,7 @@ export class Join {
     ];
     const isShown = outputs.some((output) => output.of === "edges" && output.at === at);
     const wanted = isShown || link.has.length > 0 ? "edges" : distinct ? "matches" : "neighbours";
-    const vertices = columnOf(input, near);
+    const [vertices, positions] = [columnOf(input, near), positionsTo(input.count)];
     for (const [from, to, total] of piecesOf(await store.degrees(route, vertices))) {
       await budget.spend(total + to - from);
       const listed = await store.lookups.listed(route, vertices.subarray(from, to), wanted);
@@ -145,10 +145,7 @@ export class Join {
         vertices: reached,
         edges,
       } = distinct ? withoutRepeats(listed, this.#marksFor(route.to)) : listed;
-      const parents = spread(
-        positionsTo(to - from).map((row) => from + row),
-        offsets,
-      );
+      const parents = spread(positions.subarray(from, to), offsets);
       for (let first = 0; first < reached.length; first += PIECE) {
         // The tests come before the earlier columns are copied, so only what passes is.
         const columns = [parents, reached, edges].map((column) => column?.subarray(first, first + PIECE));
@@ -185,7 +182,7 @@ export class Join {
     await this.context.budget.spend(input.count);
     const near = columnOf(input, isReversed ? link.to : link.from);
     const degrees = await this.context.store.degrees(routeOf(link, isReversed), near);
-    yield { count: degrees.reduce((sum, degree) => sum + degree, 0), columns: [] };
+    yield { count: sum(degrees), columns: [] };
   }
 
   #placeOf(link: number): number {

@@ -16,8 +16,11 @@ export interface LocalAlgorithm {
   stop(rounds: number): boolean;
 }
 
+/** The last scan's table, which has a word for every vertex and so costs more to make than a small search does. */
+let spare: WeakRef<DenseNumbering> | undefined;
+
 /** Runs local algorithms from one root after another. Each run touches only what it explores, whatever the graph's size. */
-export class LocalScan {
+export class LocalScan implements Disposable {
   readonly #numbering: DenseNumbering;
   /** By position: the last round, counted over all runs, that reached it. */
   #reachedIn = new Float64Array(0);
@@ -28,7 +31,13 @@ export class LocalScan {
     private readonly routes: readonly Route[],
     private readonly spend: (edges: number) => Awaitable<void>,
   ) {
-    this.#numbering = new DenseNumbering(space.extent);
+    const kept = spare?.deref();
+    spare = undefined;
+    this.#numbering = kept && kept.extent >= space.extent ? kept : new DenseNumbering(space.extent);
+  }
+
+  [Symbol.dispose](): void {
+    spare = new WeakRef(this.#numbering);
   }
 
   /** The vertex at each position, until the next run. */

@@ -66,8 +66,10 @@ export async function patternStrategies(pattern: Pattern, context: QueryContext)
   const firsts: Move[] = pattern.links[0]?.among
     ? [{ kind: "edges", link: 0 }]
     : sets.map((_, variable) => ({ kind: "scan", variable }));
+  const leastCost = (first: Move): number => (first.kind === "scan" ? sets[first.variable].listingCost : 0);
   const strategies: Strategy[] = [];
-  for (const first of firsts) {
+  for (const first of context.onlyBest ? firsts.sort((a, b) => leastCost(a) - leastCost(b)) : firsts) {
+    if (context.onlyBest && strategies.some(({ cost }) => cost < leastCost(first))) break;
     const plan = await order.from(first);
     const moves = plan.map(({ move }) => move);
     strategies.push({

@@ -83,13 +83,13 @@ export class QueryResult implements AsyncIterable<Table> {
   async explain(options: { readonly analyze?: boolean } = {}): Promise<string> {
     checkKeys(options, ["analyze"]);
     const started = performance.now();
-    const { strategies, chosen, actual, pieces } = await this.#start();
+    const { strategies, chosen, actual, pieces } = await this.#start(false);
     if (!options.analyze) return explainChoice(strategies, chosen);
     for await (const _ of pieces);
     return explainChoice(strategies, chosen, { actual, ms: performance.now() - started });
   }
 
-  async #start(): Promise<{
+  async #start(onlyBest: boolean): Promise<{
     strategies: Strategy[];
     chosen: Strategy;
     actual: number[];
@@ -99,7 +99,7 @@ export class QueryResult implements AsyncIterable<Table> {
     const { signal, timeout = Number.POSITIVE_INFINITY, maxEdges = EDGES, plan } = this.#options;
     signal?.throwIfAborted();
     const budget = new Budget({ signal, timeout, maxEdges }, () => this.#runtime.checkOpen());
-    const context = { store: this.#runtime.store, budget, limit, counts };
+    const context = { store: this.#runtime.store, budget, limit, counts, onlyBest: onlyBest && plan === undefined };
     const strategies = await PLANNERS[question.kind](question as never, context);
     const chosen =
       plan === undefined
@@ -110,7 +110,7 @@ export class QueryResult implements AsyncIterable<Table> {
   }
 
   async *#tables(maxRows: number): AsyncGenerator<Table> {
-    const { pieces } = await this.#start();
+    const { pieces } = await this.#start(true);
     const { limit, counts } = this.#plan;
     let rows = 0;
     for await (const { count, columns } of pieces) {

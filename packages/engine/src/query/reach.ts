@@ -1,5 +1,6 @@
 import { type Reach, reversed } from "@hopgraph/gsl";
 import { lists, type Named } from "../batch/arrow-data.ts";
+import { membership } from "../columns/membership.ts";
 import type { Store } from "../stores/store.ts";
 import { searchSize } from "./around-roots.ts";
 import { ShortestPaths } from "./levels.ts";
@@ -70,15 +71,15 @@ async function searching(
       { text: `trace the paths to ${ends}`, rows: starts.size * Math.min(ends.size, size.vertices * ends.share) },
     ],
     async *run(actual) {
-      const [scan, rows] = [new LocalScan(space, routes, (edges) => budget.spend(edges)), new PathRows(store, space)];
-      const [wanted, isWanted] = [await listed(ends), new Uint8Array(space.extent)];
-      for (const vertex of wanted) isWanted[vertex] = 1;
+      using scan = new LocalScan(space, routes, (edges) => budget.spend(edges));
+      const [rows, wanted] = [new PathRows(store, space), await listed(ends)];
+      const isWanted = membership(wanted, space.extent);
       for (const root of wanted.length > 0 ? await listed(starts) : []) {
         const found: number[] = [];
         let seen = 0;
         const look = (): number => {
           for (const { vertices } = scan; seen < vertices.length; seen++)
-            if (isWanted[vertices[seen]]) found.push(seen);
+            if (isWanted(vertices[seen])) found.push(seen);
           return found.length;
         };
         const paths = new ShortestPaths((rounds) => look() === wanted.length || rounds === reach.depth);

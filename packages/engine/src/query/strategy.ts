@@ -12,6 +12,8 @@ export interface QueryContext {
   readonly limit: number;
   /** Whether they will only be counted. */
   readonly counts: boolean;
+  /** Whether strategies that are sure to cost more than another may be left out. */
+  readonly onlyBest: boolean;
 }
 
 /** Some rows of a result. Nothing is fetched for those that are only counted. */

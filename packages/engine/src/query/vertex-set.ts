@@ -1,7 +1,8 @@
 import type { Route, SourceStep, TableRef, Variable } from "@hopgraph/gsl";
 import { MASKED } from "../columns/column.ts";
+import { membership } from "../columns/membership.ts";
 import { positionsTo } from "../columns/offsets.ts";
-import { flagged, flagsOf, passingOf, pick } from "../columns/pick.ts";
+import { flagged, flagsOf, passingOf, pick, sum } from "../columns/pick.ts";
 import { Rng } from "../random/rng.ts";
 import { seedsOf } from "../runtime/prepare.ts";
 import type { Estimate } from "../stores/lookups.ts";
@@ -14,12 +15,6 @@ const SAMPLE = 128;
 export async function sourceRows(store: Store, source: SourceStep): Promise<Int32Array> {
   const { count, index } = await seedsOf(store, source, new Rng(0));
   return index ?? positionsTo(count);
-}
-
-function marksOf(vertices: Int32Array, extent: number): Uint8Array {
-  const marks = new Uint8Array(extent);
-  for (let i = 0; i < vertices.length; i++) marks[vertices[i]] = 1;
-  return marks;
 }
 
 /** The vertices that a variable's source or anchors name, before its conditions. */
@@ -37,8 +32,7 @@ async function named(store: Store, { type, among, anchors }: Variable): Promise<
   for (const { route, ids } of byRoute.values()) {
     const index = await store.locate(route.from, ids);
     const own = index.includes(MASKED) ? new Int32Array() : await store.lookups.common(route, index);
-    const marks = common && marksOf(common, store.lookups.extent(type));
-    common = marks ? passingOf(own, (vertex) => marks[vertex] === 1) : own;
+    common = common ? passingOf(own, membership(common, store.lookups.extent(type))) : own;
   }
   return common;
 }
@@ -46,7 +40,7 @@ async function named(store: Store, { type, among, anchors }: Variable): Promise<
 /** The vertices that may stand for a variable. A query either lists them, or tests those that it comes upon. */
 export class VertexSet {
   #listed?: Int32Array;
-  #marks?: Uint8Array;
+  #isMember?: (vertex: number) => boolean;
   #tested = 0;
 
   private constructor(
@@ -104,9 +98,9 @@ export class VertexSet {
   async meanDegree(route: Route): Promise<number | undefined> {
     const listed = this.#listed;
     if (!listed) return undefined;
-    const count = Math.min(listed.length, SAMPLE);
-    const sample = positionsTo(count).map((i) => listed[Math.floor((i * listed.length) / count)]);
-    return (await this.store.degrees(route, sample)).reduce((sum, degree) => sum + degree, 0) / Math.max(count, 1);
+    const step = Math.max(1, listed.length / SAMPLE);
+    const sample = step === 1 ? listed : positionsTo(SAMPLE).map((i) => listed[Math.floor(i * step)]);
+    return sum(await this.store.degrees(route, sample)) / Math.max(sample.length, 1);
   }
 
   /** 1 for each of some vertices that is in the set; undefined if all are. */
@@ -117,8 +111,7 @@ export class VertexSet {
     this.#tested += this.testCost * vertices.length;
     if (!this.#listed && this.#tested < this.listingCost)
       return this.store.lookups.passing({ of: "nodes", type }, vertices, has);
-    this.#marks ??= marksOf(await this.list(), this.store.lookups.extent(type));
-    const marks = this.#marks;
-    return flagsOf(vertices, (vertex) => marks[vertex] === 1);
+    this.#isMember ??= membership(await this.list(), this.store.lookups.extent(type));
+    return flagsOf(vertices, this.#isMember);
   }
 }

@@ -1,5 +1,5 @@
 import { type Condition, type FieldRef, type Route, reversed, routesAcross, type TableRef } from "@hopgraph/gsl";
-import { HEAP, mapRows, type Rows } from "../../columns/column.ts";
+import { type Column, HEAP, mapRows, type Rows } from "../../columns/column.ts";
 import { type Csr, degreeOf, endOf, startOf } from "../../columns/csr.ts";
 import { gather, touchRuns } from "../../columns/gather.ts";
 import { intersection } from "../../columns/intersect.ts";
@@ -13,7 +13,7 @@ import { findRows } from "./find-rows.ts";
 import { csr } from "./recipes.ts";
 import { estimate, matching, memberTest, sampleOf } from "./selection.ts";
 import { joinsFor } from "./step-tables.ts";
-import { edgeListOf, rowOf, rowsOf } from "./tables.ts";
+import { attrKey, edgeListOf, rowOf, rowsOf } from "./tables.ts";
 import { valueIndex } from "./value-index.ts";
 import { Window } from "./window.ts";
 
@@ -47,7 +47,16 @@ const degreeAfter = (arrival: Route, route: Route): Recipe<number> => ({
 export class MemoryLookups implements Lookups {
   readonly roundTrip = 300;
 
+  readonly #rows = { out: new Map<string, Csr>(), in: new Map<string, Csr>(), both: new Map<string, Csr>() };
+
   constructor(private readonly derived: Derived) {}
+
+  /** A small query asks for these so often that making a recipe's key would be a good part of its time. */
+  rowsOn(route: Route): Csr {
+    const known = this.#rows[route.direction];
+    if (!known.has(route.edge)) known.set(route.edge, this.derived.get(csr(route)));
+    return known.get(route.edge) as Csr;
+  }
 
   extent(type: string): number {
     return this.derived.nodes(type).extent;
@@ -70,7 +79,7 @@ export class MemoryLookups implements Lookups {
   }
 
   listed(route: Route, vertices: Int32Array, wanted: Listing): Neighbours {
-    const rows = this.derived.get(csr(route));
+    const rows = this.rowsOn(route);
     const { starts, counts } = findRows({ csr: rows }, vertices, undefined, HEAP);
     const offsets = new Int32Array(vertices.length + 1);
     for (let row = 0; row < counts.length; row++) offsets[row + 1] = offsets[row] + counts[row];
@@ -100,7 +109,7 @@ export class MemoryLookups implements Lookups {
   adjacent(route: Route, from: Int32Array, to: Int32Array): Uint8Array {
     const joins = joinsFor(this.derived, route, from.length);
     if (joins.sorted) return new Window().joinsEach(joins, from, to, HEAP);
-    const [along, against] = [joins.csr, this.derived.get(csr(reversed(route)))];
+    const [along, against] = [joins.csr, this.rowsOn(reversed(route))];
     return flagsOf(from, (vertex, i) =>
       degreeOf(along, vertex) <= degreeOf(against, to[i])
         ? hasTarget(along, vertex, to[i])
@@ -116,9 +125,10 @@ export class MemoryLookups implements Lookups {
   rows(ref: TableRef, index: Int32Array, select: readonly string[]): Rows {
     const table = this.derived.table(ref);
     const places = "ids" in table && table.moved ? index.map((vertex) => rowOf(table, vertex)) : index;
-    const all = rowsOf(table);
-    const rows = mapRows(all.ids ? { attrs: all.attrs } : all, (column) => gather(column, places, HEAP), select);
-    return all.ids ? { ids: gather(all.ids, places, HEAP), attrs: rows.attrs } : rows;
+    const read = (key: string): Column => gather(table.columns.get(key) as Column, places, HEAP);
+    if ("ids" in table)
+      return { ids: read("id"), attrs: Object.fromEntries(select.map((name) => [name, read(attrKey(name))])) };
+    return mapRows(rowsOf(table), (column) => gather(column, places, HEAP), select);
   }
 
   createIndex(table: TableRef, field: FieldRef): void {

@@ -17,7 +17,6 @@ import { Derived } from "./derived.ts";
 import { findRows } from "./find-rows.ts";
 import { MemoryLookups } from "./memory-lookups.ts";
 import { crossingKey, type MemorySnapshot, negativesKey, routeKey, tableKey } from "./memory-reader.ts";
-import { csr } from "./recipes.ts";
 import { splitTables } from "./split-tables.ts";
 import { adjacencyFor, joinsFor, negativesFor } from "./step-tables.ts";
 import { edgeListOf, rowOf, rowsOf } from "./tables.ts";
@@ -50,7 +49,7 @@ export class MemoryStore implements Store {
   }
 
   degrees(route: Route, vertices: Int32Array): Int32Array {
-    return findRows({ csr: this.derived.get(csr(route)) }, vertices, undefined, HEAP).counts;
+    return findRows({ csr: this.lookups.rowsOn(route) }, vertices, undefined, HEAP).counts;
   }
 
   snapshot({ steps }: Plan, seeds: number): MemorySnapshot {

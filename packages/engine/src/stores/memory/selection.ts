@@ -12,7 +12,7 @@ import { lengthOf, spansOf, valueIndex } from "./value-index.ts";
 
 /** In edges read: testing a row in a scan, and testing one that an index found, which must also be put in order. */
 const [SCAN_COST, FOUND_COST] = [2, 10];
-const SAMPLE = 256;
+const [SAMPLE, ENOUGH_HITS] = [256, 32];
 
 /** Whether a vertex or edge is in use and passes every condition. */
 export function memberTest(derived: Derived, ref: TableRef, has: readonly Condition[]): (index: number) => boolean {
@@ -89,11 +89,18 @@ export function matching(derived: Derived, ref: TableRef, has: readonly Conditio
   return foundDirectly(derived, ref, has) ?? passingOf(positionsTo(extentOf(table)), memberTest(derived, ref, has));
 }
 
-/** Some positions below `count`, the same each time: all of them, if they are few. */
-export function sampleOf(count: number): Int32Array {
-  const sample = positionsTo(Math.min(count, SAMPLE));
-  if (count > SAMPLE) for (let i = 0; i < SAMPLE; i++) sample[i] = (scramble(i + 1) >>> 0) % count;
-  return sample;
+/** The `i`th of the positions below `count` that stand for all. They are the same each time, and all if they are few. */
+const sampled = (i: number, count: number): number => (count <= SAMPLE ? i : (scramble(i + 1) >>> 0) % count);
+
+export const sampleOf = (count: number): Int32Array =>
+  positionsTo(Math.min(count, SAMPLE)).map((i) => sampled(i, count));
+
+/** About how many of the positions below `count` pass. Its relative error depends on the hits alone, so enough of them end it. */
+function countOf(count: number, test: (position: number) => boolean): number {
+  let [tried, hits] = [0, 0];
+  while (tried < Math.min(count, SAMPLE) && (count <= SAMPLE || hits < ENOUGH_HITS))
+    if (test(sampled(tried++, count))) hits++;
+  return (count * Math.max(hits, 0.5)) / Math.max(tried, 1);
 }
 
 /** Selectivity comes from a sample of the version at hand, so it holds for conditions that depend on each other. */
@@ -102,9 +109,7 @@ export function estimate(derived: Derived, ref: TableRef, has: readonly Conditio
   if (has.length === 0) return { count: table.count, cost: table.count / 4, by: "scan" };
   const found = shortlist(derived, ref, has);
   if (found && found.length <= SAMPLE) return { count: found.length, cost: FOUND_COST * found.length, by: found.by };
-  const sample = sampleOf(extentOf(table));
-  const hits = passingOf(sample, memberTest(derived, ref, has)).length;
-  const count = (extentOf(table) * Math.max(hits, 0.5)) / Math.max(sample.length, 1);
+  const count = countOf(extentOf(table), memberTest(derived, ref, has));
   if (!found) return { count, cost: SCAN_COST * table.stored, by: "scan" };
   return { count: Math.min(count, found.length), cost: FOUND_COST * found.length, by: found.by };
 }
