@@ -21,10 +21,12 @@ export async function hubStars(set: Loaded, rng: Rng): Promise<Record<string, st
     const results = [compressed, set.hopgraph].map((g) => g.query(g.match(ids.map((id) => ["?s", edge, id]))));
     const joins = ids.map((id, i) => `${edge} e${i}${i > 0 ? ` ON e${i}.src = e0.src AND e${i}.dst = ${id}` : ""}`);
     const sql = `SELECT DISTINCT e0.src FROM ${joins.join(" JOIN ")} WHERE e0.dst = ${ids[0]}`;
-    const bySql = async (): Promise<number> => (await set.duckdb.run(sql)).rowCount;
+    const prepared = await set.duckdb.prepare(sql);
+    const bySql = async (): Promise<number> => (await prepared.run()).rowCount;
     const size = await bySql();
     const own = results.map((result) => () => rowsOf(result));
     times.push([...(await race(own, size, sql)), ...(await race([bySql], size, sql))]);
+    prepared.destroySync();
   }
   return {
     "edges saved": `${((100 * (edges - compressedEdges)) / edges).toFixed(2)}%`,
