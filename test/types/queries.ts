@@ -1,5 +1,5 @@
 // Compiled, never run. Each line under a directive must fail to compile, and every other line must pass.
-import { graph, gt, openGraph } from "hopgraph";
+import { graph, gt, has, openGraph } from "hopgraph";
 import { NodeClassifier, toTensors } from "hopgraph/nn";
 
 await using g = await graph()
@@ -95,6 +95,22 @@ g.V("user").outV("buy").by("best");
 g.V("user").select("x");
 // @ts-expect-error: no such option
 graph().node("user", { source: "users.csv", lable: "y" });
+
+await g.query(g.V("user").has("age", gt(30)).alias("a").outV("buy").alias("b").paths().limit(5)).rows();
+g.V("user", { ids: [1] }).reach({ edge: "buy", direction: "both" }, 4, has("id", 9));
+g.match([["?u", "buy", "A"]]).count();
+await g.createIndex("user", "age");
+await g.compress("buy");
+// @ts-expect-error: no such edge type
+g.V("user").bfs("bye", 2);
+// @ts-expect-error: no such edge type
+g.match([["?u", "bye", "?i"]]);
+// @ts-expect-error: no such type
+await g.createIndex("usr", "age");
+// @ts-expect-error: no such edge type
+await g.compress("user");
+// @ts-expect-error: a sampling query has batches, not rows
+g.query(query);
 
 const opened = await openGraph("graph.json");
 const anyNames = opened.V("a").alias("v").outV("b").sample(2).inV("c").sample(2).select("d").alias("n").values();

@@ -14,10 +14,10 @@ export function arcsOf({ edges, directed }, direction = "out") {
 
 export const inOrder = (rows) => rows.map((row) => JSON.stringify(row, Object.keys(row).sort())).sort();
 
-/** The query gives these rows and their count under each of its plans. */
+/** The query gives these rows and their count under each of its plans, and when the planner is left to choose. */
 export async function expectRows(g, query, expected) {
   const plans = (await g.query(query).explain()).match(/^[* ] \d+: /gm).length;
-  for (let plan = 0; plan < plans; plan++) {
+  for (const plan of [undefined, ...Array(plans).keys()]) {
     expect(inOrder(await g.query(query, { plan }).rows())).toEqual(inOrder(expected));
     expect(await g.query(query.count(), { plan }).rows()).toEqual([{ count: expected.length }]);
   }

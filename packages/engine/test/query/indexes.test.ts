@@ -97,3 +97,32 @@ test("an index from a call outlasts updates and compaction, and one from a manif
   expect(await how(stored)).toBe("index");
   await expect(g.createIndex("v", "nam")).rejects.toThrow('Did you mean "name"?');
 });
+
+test("one comparison passes the rows that JavaScript's own does, at the edges of each kind of number", async () => {
+  const integers = [2n ** 63n - 1n, 2n ** 53n + 1n, 2n ** 53n - 1n, 2n ** 32n, 2n ** 31n, 1n, 0n].flatMap((n) => [
+    n,
+    -n,
+  ]);
+  const numbers = { int: integers, float: [-1e30, -0.1, 0, 0.1, 0.5, 2 ** 24 + 1, 1e30] };
+  const comparisons = [
+    [eq, (x, a) => x === a],
+    [gt, (x, a) => x > a],
+    [gte, (x, a) => x >= a],
+    [lt, (x, a) => x < a],
+    [lte, (x, a) => x <= a],
+    [(a) => between(a, 1), (x, a) => x >= a && x < 1],
+  ];
+  for (const [type, values] of Object.entries(numbers)) {
+    const source = [...values, null].map((x, id) => ({ id, x }));
+    await using g = await graph()
+      .node("v", { source, attrs: { x: type } })
+      .load();
+    const stored = type === "float" ? Math.fround : BigInt;
+    for (const operand of values) {
+      for (const [op, holds] of comparisons) {
+        const expected = values.flatMap((x, id) => (holds(stored(x), stored(operand)) ? [{ id }] : []));
+        expect(await g.query(g.V("v").has("x", op(operand)).paths()).rows()).toEqual(expected);
+      }
+    }
+  }
+});

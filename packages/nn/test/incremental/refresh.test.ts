@@ -184,3 +184,15 @@ test("requests that overlap each read a memory of their own moment", async () =>
     expect(await Promise.all(times.map(request))).toEqual(inTurn);
   }
 });
+
+test("hops by PageRank can reach any vertex, so all are refreshed and none is inferred exactly", async () => {
+  await using g = await line(20);
+  const ppr = (end, name) => `e.${end}V().alias("${name}").outV("e").sample(4).by("ppr").alias("${name}1")`;
+  using model = new LinkPredictor(g, g.parse(`E("e").each(e => [${ppr("out", "a")}, ${ppr("in", "b")}])`), SMALL);
+  const before = await model.embed("v");
+  await g.update({ nodes: { v: [{ id: 10, x: 4 }] } });
+  const after = await model.refresh(before);
+  expectSame(after, await model.embed("v"));
+  expect(after.computed).toBe(20);
+  await expect(model.embed("v", undefined, { exact: true })).rejects.toThrow("go by PageRank");
+});
