@@ -1,5 +1,6 @@
 import { checkArity, oneOf, refuse } from "./arguments.ts";
 import { Branches, type Call, type CallRule, type Draft } from "./draft.ts";
+import { EXACT_CALLS } from "./exact/endings.ts";
 import * as hops from "./steps/hops.ts";
 import { filter, has } from "./steps/narrowing.ts";
 import * as negatives from "./steps/negatives.ts";
@@ -19,6 +20,8 @@ const RULES = {
 export type CallName = keyof typeof RULES | "each";
 
 const NAMES = [...Object.keys(RULES), "each"] as CallName[];
+/** An unknown name may also be a misspelt ending of an exact query. */
+const SUGGESTED = [...NAMES, ...EXACT_CALLS];
 
 /** Lets GSL text add the line and column of a call to the error that it caused. */
 export type Locate = (error: unknown, call: Call) => unknown;
@@ -40,7 +43,7 @@ export function applyCall(draft: Draft, call: Call, locate: Locate = (error) => 
 }
 
 function applyRule(draft: Draft, { name: given, args }: Call): Draft {
-  const name = oneOf("step", given, NAMES);
+  const name = oneOf("step", given, EXACT_CALLS.includes(given) ? NAMES : SUGGESTED) as CallName;
   if (draft.at < 0 && name !== "V" && name !== "E") refuse(`A query starts with V() or E(), not ${name}().`);
   if (name === "each") refuse('each() takes a function that returns branches: each(e => [e.outV().alias("a"), …]).');
   const { arity, apply } = RULES[name];

@@ -102,5 +102,5 @@ export function indexedField(schema: Schema, type: unknown, name: unknown): { ta
     .flatMap((of) => fieldsOf(schema, { of, type: known }).map((field) => ({ table: { of, type: known }, field })))
     .filter(({ field }) => field.kind !== "vector" && (field.isAttr || field.name !== "id"));
   const names = fields.map(({ field }) => field.name);
-  return fields[names.indexOf(oneOf(`field of ${show(known)} to index,`, name, names))];
+  return fields[names.indexOf(oneOf(`indexable field of ${show(known)}`, name, names))];
 }

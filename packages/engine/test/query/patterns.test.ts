@@ -163,3 +163,40 @@ test("the planner starts at whichever end, or the middle, is narrow", async () =
     expect(explained).toMatch(new RegExp(` ${(await result.rows()).length}\\n\\nIt ran in`));
   }
 });
+
+const likes = () =>
+  graph()
+    .edge("likes", {
+      source: [
+        { src: 1, dst: "lamp" },
+        { src: 2, dst: "desk" },
+      ],
+      from: "user",
+      to: "item",
+      directed: false,
+    })
+    .edge("in", { source: [{ src: "lamp", dst: 7 }], from: "item", to: "shelf" })
+    .load();
+
+test("an undirected edge between two types is read the way that fits, in any order of triples", async () => {
+  await using g = await likes();
+  const triples = [
+    ["?i", "likes", "?u"],
+    ["?i", "in", "?s"],
+  ];
+  for (const order of [triples, triples.toReversed()])
+    expect(await g.query(g.match(order)).rows()).toEqual([{ i: "lamp", u: 1, s: 7 }]);
+  expect(await g.query(g.match([["desk", "likes", "?u"]])).rows()).toEqual([{ u: 2 }]);
+  expect(await g.query(g.match([[2, "likes", "?i"]])).rows()).toEqual([{ i: "desk" }]);
+  expect(() =>
+    g.match([
+      ["?a", "in", "?b"],
+      ["?b", "in", "?c"],
+    ]),
+  ).toThrow('two types, "shelf" and "item"');
+});
+
+test("an alias that could hide another's column is refused", async () => {
+  await using g = await likes();
+  expect(() => g.V("user").outE("likes").alias("e").inV().alias("e.src").paths()).toThrow('a column of "e"');
+});

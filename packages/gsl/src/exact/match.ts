@@ -13,30 +13,59 @@ export type Triple<E extends string = string> = readonly [source: Term, edge: E,
 
 const isVariable = (term: unknown): term is string => typeof term === "string" && term.startsWith("?");
 
+const isInteger = (id: unknown): boolean => /^-?\d+$/.test(String(id));
+
+function tripleOf(triple: unknown): Triple {
+  if (Array.isArray(triple) && triple.length === 3) return triple as unknown as Triple;
+  return refuse(`match() takes a list of triples, as in [["?s", "follows", 12]], and one is ${show(triple)}.`);
+}
+
+/**
+ * The route of each triple. An undirected edge between two types can be read either way, so the triples that leave no
+ * choice give their variables types first, and what stays open is read as declared.
+ */
+function routesOf(schema: Schema, triples: readonly Triple[]): Route[] {
+  const types = new Map<Term, string>();
+  const fits = (term: Term, type: string): boolean =>
+    isVariable(term)
+      ? (types.get(term) ?? type) === type
+      : schema.nodes[type].idType === "text" || isInteger(isRecord(term) ? term.id : term);
+  const ways = triples.map(([, edge]) => routesAcross(schema, edgeType(schema, edge), "out"));
+  const fitting = (at: number): Route[] =>
+    ways[at].filter(({ from, to }) => fits(triples[at][0], from) && fits(triples[at][2], to));
+
+  const routes: Route[] = [];
+  for (let open = [...triples.keys()]; open.length > 0; ) {
+    const next = open.find((at) => fitting(at).length < 2) ?? open[0];
+    routes[next] = fitting(next)[0] ?? ways[next][0];
+    types.set(triples[next][0], routes[next].from).set(triples[next][2], routes[next].to);
+    open = open.filter((at) => at !== next);
+  }
+  return routes;
+}
+
 function idOf(schema: Schema, type: string, term: unknown): number | string {
   const { idType } = schema.nodes[type];
   const [id] = idsOf(idType, [isRecord(term) ? optionsOf(term, ["id"]).id : term]);
-  if (idType === "text" || /^-?\d+$/.test(String(id))) return id;
+  if (idType === "text" || isInteger(id)) return id;
   return refuse(`The ids of ${show(type)} are integers, and a variable starts with "?", got ${show(term)}.`);
 }
 
 /** Every way to give the variables of some triples vertices so that all their edges exist. */
 export function matchOf(schema: Schema, given: unknown): Pattern {
-  const triples = listOf("triples of match()", given);
+  const triples = listOf("triples of match()", given).map(tripleOf);
   if (triples.length > LIMITS.steps)
     throw new HopgraphError("LIMIT_EXCEEDED", `match() has more than ${LIMITS.steps} triples, which is the limit.`);
   const variables: Variable[] = [];
   const named = new Map<string, number>();
 
-  const fits = (term: unknown, type: string): boolean =>
-    !isVariable(term) || !named.has(term) || variables[named.get(term) as number].type === type;
-
   function place(term: string, type: string): number {
     if (term === "?" || term === "?__proto__") refuse(`A variable needs a name, as in "?s", got ${show(term)}.`);
     if (!named.has(term)) named.set(term, variables.push({ name: term.slice(1), type, has: [] }) - 1);
     const at = named.get(term) as number;
-    if (fits(term, type)) return at;
-    return refuse(`${show(term)} would have to be both a ${variables[at].type} and a ${type}. Use two variables.`);
+    if (variables[at].type === type) return at;
+    const both = `${show(variables[at].type)} and ${show(type)}`;
+    return refuse(`${show(term)} would have to be of two types, ${both}. Use two variables.`);
   }
 
   function anchor(constant: unknown, route: Route, term: string): Link[] {
@@ -46,12 +75,9 @@ export function matchOf(schema: Schema, given: unknown): Pattern {
     return [];
   }
 
-  const links = triples.flatMap((triple): Link[] => {
-    if (!Array.isArray(triple) || triple.length !== 3)
-      refuse(`match() takes a list of triples, as in [["?s", "follows", 12]], and one is ${show(triple)}.`);
-    const [source, edge, destination] = triple;
-    const routes = routesAcross(schema, edgeType(schema, edge), "out");
-    const route = routes.find(({ from, to }) => fits(source, from) && fits(destination, to)) ?? routes[0];
+  const routes = routesOf(schema, triples);
+  const links = triples.flatMap(([source, , destination], at): Link[] => {
+    const route = routes[at];
     if (isVariable(source) && isVariable(destination))
       return [{ from: place(source, route.from), to: place(destination, route.to), route, has: [] }];
     if (isVariable(source)) return anchor(destination, reversed(route), source);

@@ -1,5 +1,6 @@
 import { refuse } from "../arguments.ts";
 import type { Draft } from "../draft.ts";
+import { show } from "../errors.ts";
 import type { Condition, Route, SourceStep, Step, VertexSourceStep } from "../plan.ts";
 import { checkReferences } from "../references.ts";
 import type { Link, Output, Pattern, Variable } from "./exact-plan.ts";
@@ -74,10 +75,20 @@ class PatternDraft {
   }
 }
 
+/** Columns are named `alias.field`, so an alias of that form could hide one. */
+function checkColumns(steps: readonly Step[]): void {
+  const aliases = steps.flatMap(({ alias }) => alias ?? []);
+  for (const alias of aliases) {
+    const owner = aliases.find((other) => alias.startsWith(`${other}.`));
+    if (owner) refuse(`The alias ${show(alias)} reads as a column of ${show(owner)}. Give it another name.`);
+  }
+}
+
 /** Every path that a chain allows. Rows show its aliased steps or, if it has none, the one at which it stands. */
 export function pathsOf(draft: Draft): Pattern {
   checkExact(draft);
   const { steps } = draft;
+  checkColumns(steps);
   const pattern = new PatternDraft();
   for (const step of steps) pattern.add(step);
 
