@@ -15,4 +15,6 @@ export { permutation } from "./random/permutation.ts";
 export { Rng, scramble } from "./random/rng.ts";
 export { checkKeys, checkOption, wholeNumber } from "./runtime/dataset-options.ts";
 export { holdsGraph } from "./stores/folder/graph-folder.ts";
+export { type RedisClient, RedisConnection } from "./stores/redis/connection.ts";
+export { type Address, addressOf, isUrl } from "./stores/server/address.ts";
 export { filesOfUpdate } from "./updates/check-update.ts";

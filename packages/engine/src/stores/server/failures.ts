@@ -1,0 +1,73 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { type ErrorCode, HopgraphError, messageOf } from "@hopgraph/gsl";
+import type { Address } from "./address.ts";
+
+/** Whether a client's error may go away by itself, as while a server restarts. */
+export type IsPassing = (error: unknown) => boolean;
+
+const NETWORK = /^(ECONN(REFUSED|RESET|ABORTED)|EPIPE|ETIMEDOUT|E(HOST|NET)(UNREACH|DOWN)|ENOTFOUND|ENOENT|EAI_AGAIN)$/;
+
+export const isNetworkError: IsPassing = (error) => NETWORK.test(String((error as NodeJS.ErrnoException)?.code));
+
+/** An error about a server. It has no `cause`, since a client's errors may hold the password. */
+export function serverError(code: ErrorCode, { shown, password }: Address, problem: string): HopgraphError {
+  if (!password) return new HopgraphError(code, `${shown}: ${problem}`);
+  return new HopgraphError(code, `${shown}: ${problem.split(new RegExp(wholeWord(password), "u")).join("***")}`);
+}
+
+/** So that a password such as "a" does not blot out the message. */
+const wholeWord = (text: string): string =>
+  `(?<![\\p{L}\\d])${text.replace(/[$()*+./?[\\\]^{|}]/g, "\\$&")}(?![\\p{L}\\d])`;
+
+/** Node gives an empty message when each address of a host has refused. */
+const reasonOf = (error: unknown): string =>
+  messageOf((error instanceof AggregateError && error.errors[0]) || error).replace(/\.?\s*$/, "");
+
+/** What a user is told of a client's error. */
+export function failureOf(address: Address, error: unknown, isPassing: IsPassing): unknown {
+  if (error instanceof HopgraphError || (error as Error)?.name === "AbortError") return error;
+  if (!isPassing(error)) return serverError("STORE_FAILED", address, `${reasonOf(error)}.`);
+  const remedy = 'Check the address and that it is running, or raise "timeout".';
+  return serverError("STORE_UNREACHABLE", address, `the server cannot be reached (${reasonOf(error)}). ${remedy}`);
+}
+
+/** Settles as `work` does, or rejects as a network does once `ms` have passed. */
+export function within<T>(ms: number, work: Promise<T>): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const late = Object.assign(new Error(`no answer in ${Math.round(ms)} ms`), { code: "ETIMEDOUT" });
+    // An answer that came while this thread was busy is read before the immediate.
+    const timer = setTimeout(() => setImmediate(() => reject(late)), ms);
+    work.then(resolve, reject).finally(() => clearTimeout(timer));
+  });
+}
+
+/**
+ * Runs work that may safely be done twice, again and again for as long as the address allows. Each attempt is told how
+ * many milliseconds it has.
+ */
+export async function persistently<T>(
+  address: Address,
+  isPassing: IsPassing,
+  attempt: (ms: number) => Promise<T>,
+): Promise<T> {
+  const end = performance.now() + address.timeout;
+  for (let pause = 10; ; pause = Math.min(2 * pause, 500)) {
+    try {
+      return await attempt(Math.max(end - performance.now(), 1));
+    } catch (error) {
+      if (error instanceof HopgraphError || !isPassing(error) || performance.now() + 2 * pause >= end)
+        throw failureOf(address, error, isPassing);
+      await sleep(pause);
+    }
+  }
+}
+
+/** Imports an optional peer. */
+export async function peer<T>(name: string, store: string, load: () => Promise<T>): Promise<T> {
+  try {
+    return await load();
+  } catch (cause) {
+    if ((cause as NodeJS.ErrnoException).code !== "ERR_MODULE_NOT_FOUND") throw cause;
+    throw new HopgraphError("BACKEND_UNAVAILABLE", `${store} needs the package ${name}. Run: npm install ${name}`);
+  }
+}
