@@ -1,0 +1,31 @@
+import type { Work } from "../../pace.ts";
+import { type LineUp, splitBy } from "./line-up.ts";
+import { degreeIn, eachVertex, type Network } from "./network.ts";
+
+/** Hubs are at most this share of the vertices. */
+const HUB_SHARE = 0.01;
+
+const [HUB, ORDINARY, LEAF, ISOLATED] = [0, 1, 2, 3];
+
+/** The degree that hubs exceed. Vertices of equal degree share a class, so a regular graph has none. */
+function* hubThreshold(network: Network): Work<number> {
+  const count = network.sizes.length;
+  const tally = new Int32Array(count + 1);
+  yield* eachVertex(network, undefined, (vertex) => {
+    tally[Math.min(count, degreeIn(network, vertex))]++;
+  });
+  let degree = count;
+  for (let hubs = tally[degree]; degree > 1 && hubs <= Math.ceil(HUB_SHARE * count); hubs += tally[degree]) degree--;
+  return degree;
+}
+
+/** Groups vertices into hubs, which most searches reach; the rest; leaves, which few do; and those without an edge. */
+export function* byDegree(line: LineUp, network: Network): Work<void> {
+  const threshold = yield* hubThreshold(network);
+  const classes = new Float64Array(network.sizes.length);
+  yield* eachVertex(network, undefined, (vertex) => {
+    const degree = degreeIn(network, vertex);
+    classes[vertex] = degree > threshold ? HUB : degree > 1 ? ORDINARY : degree === 1 ? LEAF : ISOLATED;
+  });
+  yield* splitBy(line, classes);
+}

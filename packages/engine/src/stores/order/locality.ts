@@ -1,0 +1,109 @@
+import { type Csr, degreeOf, endOf, startOf } from "../../columns/csr.ts";
+import { inRanges, type Work } from "../../pace.ts";
+import { Rng } from "../../random/rng.ts";
+import { ownRoutes } from "../memory/changes/edge-finder.ts";
+import type { Derived } from "../memory/derived.ts";
+import { csr, members } from "../memory/recipes.ts";
+import { edgeListOf } from "../memory/tables.ts";
+
+/**
+ * How close together a store keeps the neighbours along one edge type. The figures are exact up to 16,384 vertices or
+ * edges, and beyond that come from a fixed sample of so many.
+ *
+ * @example
+ * const locality: Locality = { blockBytes: 4096, edgesInBlock: 0.89, blocksPerNeighbourhood: 1.4 };
+ */
+export interface Locality {
+  /** The size of the blocks that the adjacency lists fill, in the order of their vertices. */
+  readonly blockBytes: number;
+  /**
+   * The share of edges with both ends in one block. Between two vertex types, whose lists are kept apart, it is the share
+   * that lead from a block of sources to the one block of destinations that most of its edges lead to.
+   */
+  readonly edgesInBlock: number;
+  /** The mean number of blocks that hold a vertex and its out-neighbours. At best 1, or 2 between two vertex types. */
+  readonly blocksPerNeighbourhood: number;
+}
+
+/** A row takes `vertexBytes + entryBytes × degree`, and its vertex is in the block where it starts. */
+export interface BlockLayout {
+  readonly blockBytes: number;
+  readonly vertexBytes: number;
+  readonly entryBytes: number;
+}
+
+type BlockOf = (vertex: number) => number;
+
+const SAMPLE = 1 << 14;
+
+/** Finds blocks from the offsets, with no pass over the vertices unless an update has moved rows. */
+export function* blocksOf(rows: Csr, layout: BlockLayout): Work<BlockOf> {
+  const { blockBytes, vertexBytes, entryBytes } = layout;
+  const before = rows.moved ? new Int32Array(rows.offsets.length) : rows.offsets;
+  yield* inRanges(rows.moved ? before.length - 1 : 0, SAMPLE, (from, to) => {
+    for (let vertex = from; vertex < to; vertex++) before[vertex + 1] = before[vertex] + degreeOf(rows, vertex);
+  });
+  return (vertex) => Math.floor((vertex * vertexBytes + before[vertex] * entryBytes) / blockBytes);
+}
+
+/** The mean over all of `0 … count`, or over one drawn from each of SAMPLE equal runs, which errs less than free draws. */
+function* meanOf(count: number, list: Int32Array | undefined, measure: (index: number) => number): Work<number> {
+  const [draws, rng] = [Math.min(count, SAMPLE), new Rng(0)];
+  let sum = 0;
+  yield* inRanges(draws, 64, (from, to) => {
+    for (let i = from; i < to; i++) {
+      const drawn = draws === count ? i : Math.floor(((i + rng.fraction()) * count) / draws);
+      sum += measure(list ? list[drawn] : drawn);
+    }
+  });
+  return draws === 0 ? 0 : sum / draws;
+}
+
+/** For a source, the block of destinations that most edges from its own block lead to; of equals, the first. */
+function partnerFinder(rows: Csr, near: BlockOf, far: BlockOf): BlockOf {
+  const partners = new Map<number, number>();
+  function find(source: number, block: number): number {
+    let vertex = source;
+    while (vertex > 0 && near(vertex - 1) === block) vertex--;
+    const reached: number[] = [];
+    for (; vertex < rows.offsets.length - 1 && near(vertex) === block; vertex++)
+      for (let at = startOf(rows, vertex), end = endOf(rows, vertex); at < end; at++)
+        reached.push(far(rows.targets[at]));
+    const sorted = Int32Array.from(reached).sort();
+    let [partner, most] = [0, 0];
+    for (let i = 0; i < sorted.length; i++) if (sorted[i] === sorted[i - most]) [partner, most] = [sorted[i], most + 1];
+    partners.set(block, partner);
+    return partner;
+  }
+  return (source) => partners.get(near(source)) ?? find(source, near(source));
+}
+
+function* localityAlong(derived: Derived, edge: string, layout: BlockLayout): Work<Locality> {
+  const [table, [out, back]] = [derived.edges(edge), ownRoutes(derived, edge)];
+  const isOneType = table.from === table.to;
+  const rows = yield* derived.prepare(csr(out));
+  const near = yield* blocksOf(rows, layout);
+  // A destination of another type lies among the lists that lead back, which is where the next hop reads it. No edge has both
+  // ends in one block then, so each block of sources is paired with one of those, as if the two were stored together.
+  const far = isOneType ? near : yield* blocksOf(yield* derived.prepare(csr(back)), layout);
+  const home = isOneType ? near : partnerFinder(rows, near, far);
+
+  const { src, dst } = edgeListOf(table);
+  const edges = yield* derived.prepare(members({ of: "edges", type: edge }));
+  const edgesInBlock = yield* meanOf(table.count, edges, (row) => Number(home(src[row]) === far(dst[row])));
+
+  const vertices = yield* derived.prepare(members({ of: "nodes", type: table.from }));
+  const blocksPerNeighbourhood = yield* meanOf(derived.nodes(table.from).count, vertices, (vertex) => {
+    const blocks = new Set([isOneType ? near(vertex) : -1]);
+    for (let at = startOf(rows, vertex), end = endOf(rows, vertex); at < end; at++) blocks.add(far(rows.targets[at]));
+    return blocks.size;
+  });
+  return { blockBytes: layout.blockBytes, edgesInBlock, blocksPerNeighbourhood };
+}
+
+/** The locality of each edge type, were its adjacency lists laid out in the order of their vertices. */
+export function* localityOf(derived: Derived, layout: BlockLayout): Work<Map<string, Locality>> {
+  const found = new Map<string, Locality>();
+  for (const edge of derived.tables.edges.keys()) found.set(edge, yield* localityAlong(derived, edge, layout));
+  return found;
+}

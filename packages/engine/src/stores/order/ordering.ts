@@ -1,0 +1,69 @@
+import { type AttrType, choices, HopgraphError, type NodeSchema, type Schema, show } from "@hopgraph/gsl";
+
+const METHODS = ["auto", "given", "random", "degree", "cluster", "partition"] as const;
+const BY_ATTRIBUTE = "attribute:";
+
+type Method = (typeof METHODS)[number];
+type OrderName = Method | `attribute:${string}`;
+
+/**
+ * The order in which a stored graph keeps its vertices. Several, as a list or with commas between them, apply from the
+ * coarsest to the finest, each within the groups that the one before leaves. Ids do not change.
+ *
+ * - `"auto"`: chosen from the shape of the graph.
+ * - `"given"`: as they are.
+ * - `"random"`: shuffled with a fixed seed, as a baseline.
+ * - `"attribute:NAME"`: by an `int`, `float` or `string` attribute, or by `label`.
+ * - `"degree"`: hubs, then the rest, then leaves.
+ * - `"cluster"`: local clusters, found by short random walks.
+ * - `"partition"`: recursive multilevel bisection.
+ *
+ * @example
+ * await g.save("shop.graph", { order: ["attribute:city", "degree", "partition"] });
+ */
+export type Order = OrderName | `${OrderName},${string}` | readonly OrderName[];
+
+export type OrderStep = { readonly kind: Method } | { readonly kind: "attribute"; readonly name: string };
+
+/** A checked `Order`. It has no steps if nothing is to move. */
+export type Ordering = readonly OrderStep[];
+
+const SORTABLE: readonly AttrType[] = ["int", "float", "string"];
+
+/** What the vertices of a type can be grouped by. */
+export function groupingFields({ attrs, label }: NodeSchema): string[] {
+  const names = Object.keys(attrs).filter((name) => SORTABLE.includes(attrs[name].type));
+  return label ? [...names, "label"] : names;
+}
+
+function refuse(message: string): never {
+  throw new HopgraphError("INVALID_ARGUMENT", message);
+}
+
+function stepOf(text: string, schema: Schema, fields: readonly string[]): OrderStep {
+  const method = METHODS.find((name) => name === text);
+  if (method) return { kind: method };
+  if (!text.startsWith(BY_ATTRIBUTE))
+    refuse(`There is no order ${show(text)}. ${choices(text, [...METHODS, `${BY_ATTRIBUTE}NAME`])}`);
+  const name = text.slice(BY_ATTRIBUTE.length);
+  if (fields.includes(name)) return { kind: "attribute", name };
+  const owner = Object.values(schema.nodes).find(({ attrs }) => Object.hasOwn(attrs, name));
+  const reason = owner ? `${show(name)} is a ${owner.attrs[name].type} attribute` : `no vertex type has ${show(name)}`;
+  return refuse(
+    `The order ${show(text)} needs a label or an int, float or string attribute, but ${reason}. ${choices(name, fields)}`,
+  );
+}
+
+/** Checks an `Order` against a graph. Undefined is `"given"`. */
+export function orderingOf(value: unknown, schema: Schema): Ordering {
+  if (value === undefined) return [];
+  const fields = [...new Set(Object.values(schema.nodes).flatMap(groupingFields))];
+  const items: unknown[] = Array.isArray(value) && value.length > 0 ? value : [value];
+  const texts = items.flatMap((item) => {
+    if (typeof item !== "string")
+      refuse(`An order is text such as "auto" or "degree,partition", or a list of such texts, not ${show(item)}.`);
+    // An attribute's own name may hold a comma.
+    return fields.some((name) => item === BY_ATTRIBUTE + name) ? [item] : item.split(",").map((part) => part.trim());
+  });
+  return texts.map((text) => stepOf(text, schema, fields)).filter(({ kind }) => kind !== "given");
+}
