@@ -2,7 +2,8 @@ import { ATTR_TYPES, type AttrType, choices, type ErrorCode, HopgraphError, isRe
 import iconv from "iconv-lite";
 import { z } from "zod";
 import type { Source } from "./options.ts";
-import { isArrowTable, isPaths } from "./sources/open-source.ts";
+import { isArrowTable, isPaths, isPostgresSource } from "./sources/open-source.ts";
+import { postgresProblem } from "./sources/postgres/check-source.ts";
 
 /** An object that refuses other keys, and says which it has. */
 export function only<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape, z.core.$strict> {
@@ -29,18 +30,24 @@ const width = z
   .int()
   .min(1)
   .max(2 ** 31 - 1);
-export const source = z.custom<Source>(
-  (given) =>
-    isPaths(given) ||
-    isArrowTable(given) ||
-    (Array.isArray(given) && given.every((row) => typeof row === "object" && !(row instanceof URL))),
-  {
-    error: ({ input }) =>
-      input === undefined
-        ? "This key is required."
-        : "Expected a path, a glob or a list of them; in code, also an Arrow table or an array of rows.",
-  },
-);
+export const source = z
+  .custom<Source>(
+    (given) =>
+      isPaths(given) ||
+      isArrowTable(given) ||
+      isPostgresSource(given) ||
+      (Array.isArray(given) && given.every((row) => typeof row === "object" && !(row instanceof URL))),
+    {
+      error: ({ input }) =>
+        input === undefined
+          ? "This key is required."
+          : "Expected a path, a glob or a list of them, or { url, table }; in code, also an Arrow table or an array of rows.",
+    },
+  )
+  .superRefine((given, context) => {
+    const message = postgresProblem(given);
+    if (message) context.addIssue({ code: "custom", message });
+  });
 
 /** The keys that only some attribute types take. */
 const KEYS_OF_TYPES: Record<string, readonly AttrType[]> = {
@@ -174,7 +181,9 @@ export function checked<T>(shape: z.ZodType<T>, given: unknown, where: string, c
   // A misspelt key also makes the right one missing, and is the more useful of the two to hear about.
   const { issues } = result.error;
   const { path, message } = issues.find(({ code }) => code === "unrecognized_keys") ?? issues[0];
-  throw new HopgraphError(code, `${where}${path.length > 0 ? `, at ${path.join(".")}` : ""}: ${message}`);
+  // A URL that is quoted for being in the wrong place may hold a password.
+  const problem = message.replace(/:\/\/(?:\\.|[^"\\])*/g, "://…");
+  throw new HopgraphError(code, `${where}${path.length > 0 ? `, at ${path.join(".")}` : ""}: ${problem}`);
 }
 
 export const checkManifest = (given: unknown, where: string): GraphSpec =>

@@ -7,8 +7,20 @@ export type ColumnRef = string | number;
 /** A path, a glob or a folder; or a list of them, read in order as one table. */
 export type Paths = string | URL | readonly (string | URL)[];
 
-/** Files, an Arrow table, or rows that are objects or arrays. */
-export type Source = Paths | Table | readonly object[];
+/**
+ * A table, view or SELECT in PostgreSQL. `urlFrom` names an environment variable that holds the URL.
+ *
+ * @example
+ * { urlFrom: "DATABASE_URL", query: "SELECT user_id, sku FROM orders WHERE paid" }
+ */
+export type PostgresSource = (
+  | { readonly url: string | URL; readonly urlFrom?: undefined }
+  | { readonly urlFrom: string; readonly url?: undefined }
+) &
+  ({ readonly table: string; readonly query?: undefined } | { readonly query: string; readonly table?: undefined });
+
+/** Files, an Arrow table, rows that are objects or arrays, or rows in PostgreSQL. */
+export type Source = Paths | Table | readonly object[] | PostgresSource;
 
 /**
  * Overrides for what is otherwise detected from a file.

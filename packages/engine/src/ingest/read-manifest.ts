@@ -7,11 +7,18 @@ import { linesOf, openText } from "./sources/text-file.ts";
 export async function readManifest(file: SourceFile): Promise<GraphSpec> {
   const blocks: string[] = [];
   for await (const lines of linesOf(await openText(file, undefined, new Set()))) blocks.push(...lines);
-  const { parse } = await import("yaml");
+  const text = blocks.join("\n");
+  const { parse, YAMLError } = await import("yaml");
   let content: unknown;
   try {
-    content = parse(blocks.join("\n"), { logLevel: "error" });
+    content = parse(text, { logLevel: "error" });
   } catch (cause) {
+    if (/postgres(?:ql)?:\/\//i.test(text)) {
+      // The parser's own message quotes the lines around the mistake, and they may hold a password.
+      const at = cause instanceof YAMLError ? cause.linePos?.[0] : undefined;
+      const remedy = at ? ` Correct it at line ${at.line}, column ${at.col}.` : "";
+      throw new HopgraphError("INVALID_MANIFEST", `${file.name} is not valid JSON or YAML.${remedy}`);
+    }
     throw new HopgraphError("INVALID_MANIFEST", `${file.name} is not valid JSON or YAML: ${messageOf(cause).trim()}`, {
       cause,
     });

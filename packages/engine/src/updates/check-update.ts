@@ -3,7 +3,7 @@ import { z } from "zod";
 import { checked, format, only, source } from "../ingest/check-manifest.ts";
 import type { FormatOptions, Source } from "../ingest/options.ts";
 import { findFiles } from "../ingest/sources/find-files.ts";
-import { isPaths } from "../ingest/sources/open-source.ts";
+import { isPaths, isPostgresSource } from "../ingest/sources/open-source.ts";
 
 import { ACTIONS, type Action, type Change } from "./change.ts";
 
@@ -19,8 +19,10 @@ const withFormat = (given: unknown): unknown =>
   (isRecord(given) && "source" in given) || given === undefined ? given : { source: given };
 
 /** They are read later, in their turn, and by then the caller may have emptied the list or filled the same row again. */
-const copied = (rows: Source): Source =>
-  Array.isArray(rows) ? rows.map((row) => (Array.isArray(row) ? [...row] : isRecord(row) ? { ...row } : row)) : rows;
+function copied(rows: Source): Source {
+  if (!Array.isArray(rows)) return isPostgresSource(rows) ? { ...rows } : rows;
+  return rows.map((row) => (Array.isArray(row) ? [...row] : isRecord(row) ? { ...row } : row));
+}
 
 const table = only({ source, format: format.optional() });
 const tables = z.record(z.string(), z.preprocess(withFormat, table.optional())).optional();

@@ -2,8 +2,9 @@ import type { EdgeName, GraphTypes, Id, NodeName } from "@hopgraph/gsl";
 import type { FormatOptions, Source } from "../ingest/options.ts";
 
 /**
- * Rows for one type: files, an Arrow table or an array. Columns go by the names that they had when the type was loaded,
- * or by `id`, `src`, `dst`, `label`, `weight`, `time`, `split` and the names of the attributes.
+ * Rows for one type: files, an Arrow table, an array, or a table or query in PostgreSQL. Columns go by the names that they
+ * had when the type was loaded, or by `id`, `src`, `dst`, `label`, `weight`, `time`, `split` and the names of the
+ * attributes.
  *
  * @example
  * const source: UpdateSource = { source: "new-buys.csv", format: { dateOrder: "dmy" } };

@@ -1,6 +1,7 @@
+import { isRecord, show } from "@hopgraph/gsl";
 import type { Table } from "apache-arrow";
 import type { Cells } from "../cells/cells.ts";
-import type { ColumnRef, FormatOptions, Paths, Source } from "../options.ts";
+import type { ColumnRef, FormatOptions, Paths, PostgresSource, Source } from "../options.ts";
 import { arrowHeader, readArrow, readArrowFile } from "./arrow.ts";
 import { readDelimited } from "./delimited.ts";
 import { firstBlock } from "./file-blocks.ts";
@@ -8,6 +9,7 @@ import { findFiles, pathOf, type SourceFile } from "./find-files.ts";
 import { jsonKind, jsonRows } from "./json.ts";
 import { detectLayout, type Layout, likelyLayout } from "./layout.ts";
 import { parquetHeader, readParquet } from "./parquet.ts";
+import { openPostgres } from "./postgres/read-postgres.ts";
 import { readRows, shapeOfRows } from "./rows.ts";
 import type { Session } from "./session.ts";
 import { firstLines, openText } from "./text-file.ts";
@@ -22,9 +24,14 @@ export const isPaths = (value: unknown): value is Paths =>
 /** By shape, since the caller's table may come from another copy of the library. */
 export const isArrowTable = (value: unknown): value is Table => Array.isArray((value as Table | undefined)?.batches);
 
+export const isPostgresSource = (value: unknown): value is PostgresSource =>
+  isRecord(value) && ["url", "urlFrom", "table", "query"].some((key) => key in value);
+
 /** What messages call a source. */
 export function describeSource(source: Source, type: string): string {
   if (isPaths(source)) return [source].flat().map(pathOf).join(" or ");
+  if (isPostgresSource(source))
+    return source.table === undefined ? `the query of ${type}` : `the table ${show(source.table)}`;
   return `the ${isArrowTable(source) ? "Arrow table" : "rows"} of ${type}`;
 }
 
@@ -37,7 +44,7 @@ export interface Shape {
   readonly isHeaderDoubtful?: boolean;
 }
 
-/** One file, Arrow table or list of rows. */
+/** One file, table, query or list of rows. */
 export interface SourcePart {
   readonly name: string;
   /** Whether it is delimited text, in which a header has to be told from the data. */
@@ -95,6 +102,9 @@ export async function* partsOf(
   const name = describeSource(source, type);
   if (isPaths(source)) {
     for (const file of await findFiles(source, session.folder)) yield await openFile(file, format, session);
+  } else if (isPostgresSource(source)) {
+    const { header, read } = await openPostgres(source, name, session);
+    yield { name, shape: async () => named(header), read };
   } else if (isArrowTable(source)) {
     const { schema, batches } = source;
     const shape = async (): Promise<Shape> => named(schema.fields.map((field) => field.name));

@@ -1,7 +1,9 @@
 import { createRequire } from "node:module";
 import type * as Api from "@duckdb/node-api";
 import type * as Bindings from "@duckdb/node-bindings";
+import type { Address } from "../../stores/server/address.ts";
 import type { LoadOptions } from "../options.ts";
+import { Transaction } from "./postgres/transaction.ts";
 
 // `require`, because importing a large CommonJS package makes Node scan all of it for its exports first.
 const require = createRequire(import.meta.url);
@@ -11,6 +13,7 @@ export const bindings = (): typeof Bindings => require("@duckdb/node-bindings");
 /** What the tables of one load share. */
 export class Session implements Disposable {
   readonly notes = new Set<string>();
+  readonly #transactions = new Map<string, Transaction>();
   #database?: Api.DuckDBInstance;
 
   constructor(
@@ -28,7 +31,16 @@ export class Session implements Disposable {
     return this.#database.connect();
   }
 
+  /** One for each PostgreSQL address, so that its tables agree with each other. */
+  transaction(address: Address): Transaction {
+    const key = JSON.stringify(address);
+    const transaction = this.#transactions.get(key) ?? new Transaction(address, this.options.signal);
+    this.#transactions.set(key, transaction);
+    return transaction;
+  }
+
   [Symbol.dispose](): void {
+    for (const transaction of this.#transactions.values()) transaction.close();
     this.#database?.closeSync();
   }
 }

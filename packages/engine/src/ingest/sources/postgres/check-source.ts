@@ -1,0 +1,32 @@
+import { choices, isRecord, show } from "@hopgraph/gsl";
+import { isUrl } from "../../../stores/server/address.ts";
+import { isPaths, isPostgresSource } from "../open-source.ts";
+import { isPostgresUrl } from "./source-address.ts";
+
+const KEYS = ["url", "urlFrom", "table", "query"];
+
+const isSql = (value: unknown): boolean => typeof value === "string" && value.trim() !== "" && !value.includes("\0");
+
+/** In a list it would be taken for a row, and its URL for an id. */
+const isListed = (row: unknown): boolean =>
+  isRecord(row) && ("table" in row || "query" in row) && ("urlFrom" in row || isPostgresUrl(row.url));
+
+/** What is wrong with a source that is in PostgreSQL, or seems meant to be. No value is quoted: it may hold a password. */
+export function postgresProblem(given: unknown): string | undefined {
+  if (isPaths(given) && [given].flat().some(isUrl))
+    return "A path cannot be a URL. For PostgreSQL give { url, table } or { url, query }; download anything else first.";
+  if (Array.isArray(given) && isListed(given[0]))
+    return "A table or query cannot be in a list. Give one query, with UNION ALL if there are several tables.";
+  if (!isPostgresSource(given)) return undefined;
+  const { url, urlFrom, table, query } = given;
+  const unknown = Object.keys(given).find((key) => !KEYS.includes(key));
+  if (unknown !== undefined) return `Unknown key ${show(unknown)}. ${choices(unknown, KEYS)}`;
+  if ((url === undefined) === (urlFrom === undefined)) return 'Give either "url" or "urlFrom".';
+  if ((table === undefined) === (query === undefined)) return 'Give either "table" or "query".';
+  if (url !== undefined && !isPostgresUrl(url)) return '"url" must have the form "postgres://…".';
+  if (urlFrom !== undefined && !(typeof urlFrom === "string" && /^[a-z_]\w*$/i.test(urlFrom)))
+    return '"urlFrom" must be the name of an environment variable, such as DATABASE_URL. A URL goes in "url".';
+  if (table !== undefined && (!isSql(table) || isUrl(table))) return '"table" must be a name, such as shop.users.';
+  if (query !== undefined && !isSql(query)) return '"query" must be the text of a SELECT.';
+  return undefined;
+}

@@ -1,0 +1,98 @@
+import type { DatabaseError } from "pg";
+import { isPassing } from "../../../stores/postgres/client.ts";
+import type { Address } from "../../../stores/server/address.ts";
+import { failureOf, serverError } from "../../../stores/server/failures.ts";
+import { Cells, ITEM, type Spans } from "../../cells/cells.ts";
+import type { PostgresSource } from "../../options.ts";
+import { positionsOf } from "../header.ts";
+import type { Session } from "../session.ts";
+import { CHUNK, typedOrigin } from "../values.ts";
+import type { Wanted } from "../wanted.ts";
+import { copiedChunks, floatArrays } from "./binary-copy.ts";
+import { type Relation, relationOf, type SqlColumn } from "./relation.ts";
+import { sourceAddress } from "./source-address.ts";
+import type { Transaction } from "./transaction.ts";
+
+const [MONEY, BOOLEANS, REALS, DOUBLES, TIMESTAMPTZ] = [790, 1000, 1021, 1022, 1184];
+
+/** How to select a column. It is named by position, so no name from the manifest enters the SQL. */
+function selection(
+  position: number,
+  { type, category }: SqlColumn,
+  takesFloats: boolean,
+): { sql: string; decode?: (spans: Spans) => Spans } {
+  const column = `c${position}`;
+  if (takesFloats && (type === REALS || type === DOUBLES)) return { sql: column, decode: floatArrays };
+  if (category === "A") {
+    const item = `chr(${ITEM.charCodeAt(0)})`;
+    // A cast writes true and false, which cells know, in place of t and f.
+    const list = type === BOOLEANS ? `${column}::text[]` : column;
+    return { sql: `CASE WHEN cardinality(${column}) > 0 THEN ${item} || array_to_string(${list}, ${item}, '') END` };
+  }
+  // Not by setting the session's zone, which would change what the dates in a user's query mean.
+  if (type === TIMESTAMPTZ)
+    return { sql: `(${column} AT TIME ZONE 'UTC')::text || CASE WHEN isfinite(${column}) THEN '+00' ELSE '' END` };
+  return { sql: `${column}${type === MONEY ? "::numeric" : ""}::text` };
+}
+
+async function* readRelation(
+  transaction: Transaction,
+  { from, columns }: Relation,
+  name: string,
+  { takesFloats, format, chunk = CHUNK, ...wanted }: Wanted,
+): AsyncGenerator<Cells[]> {
+  const header = columns.map((column) => column.name);
+  const positions = positionsOf(wanted.columns, { name, header, width: header.length });
+  const selections = positions.map((position, c) => selection(position, columns[position], takesFloats[c]));
+  // A decimal comma, which an update takes over from the files that were loaded, can only be in text.
+  const origins = positions.map((at) => ({ ...typedOrigin(name, columns[at].category === "S" ? format : {}), header }));
+  const aliases = columns.map((_, position) => `c${position}`).join(", ");
+  const select = `SELECT ${selections.map(({ sql }) => sql).join(", ")} FROM ${from} AS source (${aliases})`;
+  const pieces = transaction.copy(`COPY (${select}) TO STDOUT (FORMAT binary)`);
+  let first = 0;
+  for await (const spans of copiedChunks(pieces, positions.length, chunk)) {
+    yield selections.map(
+      ({ decode }, c) => new Cells(decode?.(spans[c]) ?? spans[c], origins[c], header[positions[c]], first),
+    );
+    first += spans[0].starts.length;
+  }
+}
+
+function remedyFor(code: string | undefined, { query }: PostgresSource): string {
+  if (code === "42501") return "Grant the role SELECT on what it reads, or connect as another.";
+  if (code === "57014") return "If the server's statement_timeout did this, raise it for the role.";
+  return query === undefined
+    ? 'Check "table", which is a name such as users or shop.users.'
+    : 'Correct "query", which must be one SELECT that changes nothing.';
+}
+
+function failure(error: unknown, address: Address, source: PostgresSource, name: string): unknown {
+  const { severity, code, message, hint } = error as DatabaseError;
+  if (severity === undefined || isPassing(error)) return failureOf(address, error, isPassing);
+  return serverError("INVALID_DATA", address, `${name} cannot be read: ${message}. ${hint ?? remedyFor(code, source)}`);
+}
+
+/** Finds the columns of a table or query, which is not run until it is read. */
+export async function openPostgres(
+  source: PostgresSource,
+  name: string,
+  session: Session,
+): Promise<{ header: string[]; read(wanted: Wanted): AsyncGenerator<Cells[]> }> {
+  const address = sourceAddress(source, name);
+  const transaction = session.transaction(address);
+  const fail = (error: unknown): never => {
+    session.options.signal?.throwIfAborted();
+    throw failure(error, address, source, name);
+  };
+  const relation = await relationOf(transaction, source, name).catch(fail);
+  return {
+    header: relation.columns.map((column) => column.name),
+    async *read(wanted) {
+      try {
+        yield* readRelation(transaction, relation, name, wanted);
+      } catch (error) {
+        fail(error);
+      }
+    },
+  };
+}

@@ -1,0 +1,58 @@
+import { choices, HopgraphError } from "@hopgraph/gsl";
+import type { PostgresSource } from "../../options.ts";
+import type { Transaction } from "./transaction.ts";
+
+export interface SqlColumn {
+  readonly name: string;
+  /** The oid of its type, or of the type that its domain is over. */
+  readonly type: number;
+  /** `pg_type.typcategory`: A for arrays, N for numbers, S for strings. */
+  readonly category: string;
+}
+
+/** A table or a query, as the server sees it. */
+export interface Relation {
+  /** What may follow FROM. */
+  readonly from: string;
+  readonly columns: readonly SqlColumn[];
+}
+
+const TABLES = "pg_class c JOIN pg_namespace n ON n.oid = relnamespace WHERE relkind IN ('r', 'p', 'v', 'm', 'f')";
+const QUOTED = `SELECT format('%I.%I', nspname, relname) FROM ${TABLES}`;
+
+/** Semicolons at the end, and comments after them. One with a quote in it may be the end of a string instead. */
+const ENDING = /;(?:[\s;]|--[^\n'"$]*(?:\n|$))*$/;
+
+/** The name, quoted by the server. It is tried letter for letter, and then as SQL would read it. */
+async function findTable(transaction: Transaction, table: string, name: string): Promise<string> {
+  const exact = "(relname = $1::text AND pg_table_is_visible(c.oid) OR nspname || '.' || relname = $1::text)";
+  for (const test of [exact, "c.oid = to_regclass($1)"]) {
+    const { rows } = await transaction.query(`${QUOTED} AND ${test}`, [table]);
+    if (rows.length > 0) return rows[0][0];
+  }
+  const readable = "nspname NOT IN ('pg_catalog', 'information_schema') AND has_any_column_privilege(c.oid, 'SELECT')";
+  const { rows } = await transaction.query(`SELECT c.oid::regclass::text FROM ${TABLES} AND ${readable} ORDER BY 1`);
+  const problem = `${transaction.address.shown} has no such table or view`;
+  throw new HopgraphError("INVALID_DATA", `${name}: ${problem}. ${choices(table, rows.flat())}`);
+}
+
+/** A cursor is planned without being run, and takes nothing but one whole SELECT, which is then safe in brackets. */
+async function columnsOf(transaction: Transaction, select: string): Promise<SqlColumn[]> {
+  await transaction.query(`DECLARE described NO SCROLL CURSOR FOR ${select}`);
+  const { fields } = await transaction.query("FETCH 0 FROM described");
+  await transaction.query("CLOSE described");
+  const types = fields.map(({ dataTypeID }) => dataTypeID);
+  const { rows } = await transaction.query("SELECT oid, typcategory FROM pg_type WHERE oid = ANY ($1)", [types]);
+  const categories = new Map(rows.map(([oid, category]) => [Number(oid), category]));
+  return fields.map(({ name }, i) => ({ name, type: types[i], category: categories.get(types[i]) ?? "" }));
+}
+
+export async function relationOf(transaction: Transaction, source: PostgresSource, name: string): Promise<Relation> {
+  if (source.query !== undefined) {
+    const select = source.query.replace(ENDING, "");
+    return { from: `(${select}\n)`, columns: await columnsOf(transaction, select) };
+  }
+  const from = await findTable(transaction, source.table, name);
+  // Unlike `*`, this needs no right to the columns that will not be read.
+  return { from, columns: await columnsOf(transaction, `SELECT (NULL::${from}).* FROM ${from}`) };
+}

@@ -1,0 +1,14 @@
+import { HopgraphError } from "@hopgraph/gsl";
+import { type Address, addressOf } from "../../../stores/server/address.ts";
+import type { PostgresSource } from "../../options.ts";
+
+export const isPostgresUrl = (value: unknown): boolean =>
+  (typeof value === "string" || value instanceof URL) && /^\s*postgres(?:ql)?:\/\//i.test(String(value));
+
+/** `name` is what messages call the source. */
+export function sourceAddress({ url, urlFrom = "" }: PostgresSource, name: string): Address {
+  const location = url ?? process.env[urlFrom] ?? "";
+  if (isPostgresUrl(location)) return addressOf(location);
+  const problem = `the environment variable ${urlFrom} ${location ? "is not a PostgreSQL URL" : "is not set"}`;
+  throw new HopgraphError("INVALID_ARGUMENT", `${name}: ${problem}. Set it to postgres://user:password@host/database.`);
+}
