@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { atOnce } from "../../src/pace.ts";
+import { csr } from "../../src/stores/memory/recipes.ts";
 import { edgeListOf } from "../../src/stores/memory/tables.ts";
 import { localityOf } from "../../src/stores/order/locality.ts";
 import { bare, grid, inOrder, range } from "./graphs.ts";
@@ -72,4 +73,14 @@ test("a large graph's figures are close to the count, and the same each time", (
 test("an empty graph has figures that JSON can hold", () => {
   const found = atOnce(localityOf(bare({ v: 0, w: 0 }, { e: ["v", "w", []] }), LAYOUT));
   expect([...found]).toEqual([["e", { blockBytes: 512, edgesInBlock: 0, blocksPerNeighbourhood: 0 }]]);
+});
+
+test("rows that an update has moved are counted where a save would put them", () => {
+  const pairs = range(300).map((i) => [i % 40, (7 * i) % 37]);
+  const [before, after] = [200, 300].map((count) => bare({ v: 40 }, { e: ["v", "v", pairs.slice(0, count)] }));
+  const rows = csr({ edge: "e", direction: "both", from: "v", to: "v" });
+  before.get(rows);
+  const updated = atOnce(before.next(after.tables));
+  expect(updated.get(rows).moved).toBeDefined();
+  expect(atOnce(localityOf(updated, LAYOUT)).get("e")).toEqual(counted(after, LAYOUT));
 });

@@ -5,24 +5,11 @@ import { byAttribute } from "./by-attribute.ts";
 import { byCluster } from "./by-cluster.ts";
 import { byDegree } from "./by-degree.ts";
 import { byPartition } from "./by-partition.ts";
-import { groupsOf, type LineUp, oneGroup, placesOf, shuffle } from "./line-up.ts";
-import { induced, type Network, networkOf, numberTypes } from "./network.ts";
+import { byTrial } from "./by-trial.ts";
+import { groupsOf, oneGroup, shuffle } from "./line-up.ts";
+import { type Network, networkOf, numberTypes } from "./network.ts";
 import type { Ordering, OrderStep } from "./ordering.ts";
-
-/** Lines up each group by the edges within it. */
-function* withinGroups(line: LineUp, network: Network, method: (group: Network) => Work<LineUp>): Work<void> {
-  const places = yield* placesOf(line.vertices);
-  for (const [from, to] of groupsOf(line)) {
-    if (to - from <= 2) continue;
-    const members = line.vertices.slice(from, to);
-    const { vertices, starts } = yield* method(yield* induced(network, members, places, from));
-    line.vertices.set(
-      vertices.map((i) => members[i]),
-      from,
-    );
-    line.starts.set(starts, from);
-  }
-}
+import { withinGroups } from "./within-groups.ts";
 
 /** The vertices of all types, numbered as by `numberTypes`, in their new order. */
 export function* arranged(tables: Tables, ordering: Ordering): Work<Int32Array> {
@@ -48,8 +35,9 @@ export function* arranged(tables: Tables, ordering: Ordering): Work<Int32Array> 
       case "cluster":
         return yield* withinGroups(line, yield* network(), byCluster);
       case "partition":
-      case "auto":
         return yield* withinGroups(line, yield* network(), byPartition);
+      case "auto":
+        return yield* byTrial(line, yield* network(), tables);
     }
   }
   for (const step of ordering) yield* apply(step);

@@ -76,16 +76,19 @@ export class Bisection {
     const patience = Math.min(4 + sides.length / 4, 50 + Math.sqrt(sides.length));
     const [best, trial] = [{ excess: this.excess, cut: this.cut }, [] as number[]];
     let hasGained = false;
-    for (let spent = 0; trial.length < patience; ) {
+    // A coarse vertex may have thousands of edges, so fruitless moves are limited by those too.
+    const mostWasted = 256 + network.targets.length / 16;
+    for (let spent = 0, wasted = 0; trial.length < patience && wasted < mostWasted; ) {
       const vertex = this.#next();
       if (vertex < 0) break;
       this.#isLocked[vertex] = 1;
       this.#move(vertex, true);
       trial.push(vertex);
+      wasted += degreeIn(network, vertex);
       if (this.beats(best)) {
         best.excess = this.excess;
         best.cut = this.cut;
-        trial.length = 0;
+        trial.length = wasted = 0;
         hasGained = true;
       }
       spent += 1 + degreeIn(network, vertex);

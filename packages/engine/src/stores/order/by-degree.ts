@@ -4,6 +4,8 @@ import { degreeIn, eachVertex, type Network } from "./network.ts";
 
 /** Hubs are at most this share of the vertices. */
 const HUB_SHARE = 0.01;
+/** A graph is highly skewed if its hubs hold this share of the ends of its edges. */
+const SKEWED = 1 / 3;
 
 const [HUB, ORDINARY, LEAF, ISOLATED] = [0, 1, 2, 3];
 
@@ -17,6 +19,15 @@ function* hubThreshold(network: Network): Work<number> {
   let degree = count;
   for (let hubs = tally[degree]; degree > 1 && hubs <= Math.ceil(HUB_SHARE * count); hubs += tally[degree]) degree--;
   return degree;
+}
+
+export function* isSkewed(network: Network): Work<boolean> {
+  const threshold = yield* hubThreshold(network);
+  let held = 0;
+  yield* eachVertex(network, undefined, (vertex) => {
+    if (degreeIn(network, vertex) > threshold) held += degreeIn(network, vertex);
+  });
+  return held > SKEWED * network.targets.length;
 }
 
 /** Groups vertices into hubs, which most searches reach; the rest; leaves, which few do; and those without an edge. */

@@ -3,8 +3,8 @@ import type { Work } from "../../pace.ts";
 import { Rng } from "../../random/rng.ts";
 import { Bisection } from "./bisection.ts";
 import { coarsened } from "./coarsen.ts";
-import { type LineUp, oneGroup, sortBy } from "./line-up.ts";
-import { eachVertex, induced, type Network } from "./network.ts";
+import { bySide, type LineUp, oneGroup, placesOf, sortBy } from "./line-up.ts";
+import { degreeIn, eachVertex, induced, type Network } from "./network.ts";
 
 /** A network of so few vertices is bisected as it is. */
 const COARSEST = 48;
@@ -32,7 +32,7 @@ function* bisected(network: Network, tries: number, rng: Rng): Work<Uint8Array> 
   const count = network.sizes.length;
   if (count <= COARSEST) return yield* grown(network, tries, rng);
   const total = network.sizes.reduce((sum, size) => sum + size);
-  const { coarse, parents } = yield* coarsened(network, Math.min(total / 12, (GROWTH * total) / count), rng);
+  const { coarse, parents } = yield* coarsened(network, Math.min(total / 12, (GROWTH * total) / count));
   if (coarse.sizes.length > 0.9 * count) return yield* grown(network, tries, rng);
   const [coarseSides, sides] = [yield* bisected(coarse, tries, rng), new Uint8Array(count)];
   for (let vertex = 0; vertex < count; vertex++) sides[vertex] = coarseSides[parents[vertex]];
@@ -57,29 +57,15 @@ export function* byPartition(whole: Network): Work<LineUp> {
     const sides = yield* bisected(network, count > 1000 ? 8 : count > COARSEST ? 2 : 1, rng);
 
     // The side that is pulled forwards harder goes second, so that parts that border on each other tend to be next in line.
-    let [lean, ones] = [0, 0];
-    for (let i = 0; i < count; i++) {
-      lean += (2 * sides[i] - 1) * pulls[vertices[i]];
-      ones += sides[i];
-    }
-    const second = lean >= 0 ? 1 : 0;
-    const middle = second === 1 ? count - ones : ones;
-    const [members, places, next] = [new Int32Array(count), new Int32Array(count), [0, middle]];
-    for (let i = 0; i < count; i++) {
-      places[i] = next[sides[i] === second ? 1 : 0]++;
-      members[places[i]] = i;
-    }
-    const before = vertices.slice();
-    for (const [from, to] of [
-      [middle, count],
-      [0, middle],
-    ]) {
-      const half = yield* induced(network, members.subarray(from, to), places, from);
+    let lean = 0;
+    for (let i = 0; i < count; i++) lean += (2 * sides[i] - 1) * pulls[vertices[i]];
+    const { order, middle } = bySide(vertices, sides, lean >= 0 ? 1 : 0);
+    const places = yield* placesOf(order);
+    for (const from of [middle, 0]) {
+      const half = yield* induced(network, order.subarray(from, from === 0 ? middle : count), places, from);
       yield* eachVertex(half, undefined, (i) => {
-        const old = members[from + i];
-        const cut = network.offsets[old + 1] - network.offsets[old] - (half.offsets[i + 1] - half.offsets[i]);
-        vertices[from + i] = before[old];
-        pulls[before[old]] = pulls[before[old]] / 2 + (from === 0 ? cut : -cut);
+        const cut = degreeIn(network, order[from + i]) - degreeIn(half, i);
+        pulls[vertices[from + i]] = pulls[vertices[from + i]] / 2 + (from === 0 ? cut : -cut);
       });
       parts.push({ network: half, first: first + from });
     }

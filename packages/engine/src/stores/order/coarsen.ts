@@ -1,7 +1,5 @@
 import { positionsTo } from "../../columns/offsets.ts";
 import type { Work } from "../../pace.ts";
-import type { Rng } from "../../random/rng.ts";
-import { shuffle } from "./line-up.ts";
 import { eachVertex, type Network } from "./network.ts";
 
 /** A smaller network, and the vertex of it that each of the larger one's has become. */
@@ -11,25 +9,34 @@ export interface Coarsening {
 }
 
 const ALONE = -1;
+/**
+ * Small clusters give the best cuts, but in a graph of little structure every level then has nearly all the edges of the last.
+ * So beyond this many entries a vertex prefers a cluster that has formed already, which makes for fewer levels.
+ */
+const MANY_ENTRIES = 1 << 19;
 
 /**
  * Joins each vertex to the neighbouring cluster that its edges weigh most towards, for that cluster's size, and names each
  * cluster by its first member. Pairs alone, as in METIS, would barely shrink a graph with hubs.
  */
-function* heavyEdgeClusters(network: Network, largest: number, rng: Rng): Work<Int32Array> {
+function* heavyEdgeClusters(network: Network, largest: number): Work<Int32Array> {
   const { offsets, targets, weights, sizes } = network;
   const count = sizes.length;
-  const [clusters, turns, loads] = [positionsTo(count), positionsTo(count), sizes.slice()];
+  const [clusters, loads] = [positionsTo(count), sizes.slice()];
   const ties = new Int32Array(count);
   /** By cluster, and last for vertices without edges: where those go who find it full, so that a hub's leaves still merge. */
   const overflows = new Int32Array(count + 1).fill(ALONE);
-  yield* shuffle(turns, rng);
-  yield* eachVertex(network, turns, (vertex) => {
+  const isHasty = targets.length > MANY_ENTRIES;
+  yield* eachVertex(network, undefined, (vertex) => {
     const size = sizes[vertex];
     if (loads[vertex] > size) return;
-    const [first, end] = [offsets[vertex], offsets[vertex + 1]];
+    const first = offsets[vertex];
+    const end = offsets[vertex + 1];
     for (let at = first; at < end; at++) ties[clusters[targets[at]]] += weights === undefined ? 1 : weights[at];
-    let [best, bestScore, favourite, mostTies] = [ALONE, 0, count, 0];
+    let best = ALONE;
+    let bestScore = 0;
+    let favourite = count;
+    let mostTies = 0;
     for (let at = first; at < end; at++) {
       const cluster = clusters[targets[at]];
       const tie = ties[cluster];
@@ -38,9 +45,10 @@ function* heavyEdgeClusters(network: Network, largest: number, rng: Rng): Work<I
         favourite = cluster;
         mostTies = tie;
       }
-      if (tie > bestScore * loads[cluster] && loads[cluster] + size <= largest) {
+      const reluctance = isHasty ? (loads[cluster] > sizes[cluster] ? 1 : 1.5) : loads[cluster];
+      if (tie > bestScore * reluctance && loads[cluster] + size <= largest) {
         best = cluster;
-        bestScore = tie / loads[cluster];
+        bestScore = tie / reluctance;
       }
     }
     if (best === ALONE) {
@@ -56,8 +64,8 @@ function* heavyEdgeClusters(network: Network, largest: number, rng: Rng): Work<I
 }
 
 /** Merges vertices along heavy edges, into clusters no larger than `largest`. */
-export function* coarsened(network: Network, largest: number, rng: Rng): Work<Coarsening> {
-  const clusters = yield* heavyEdgeClusters(network, largest, rng);
+export function* coarsened(network: Network, largest: number): Work<Coarsening> {
+  const clusters = yield* heavyEdgeClusters(network, largest);
   const parents = new Int32Array(clusters.length);
   let count = 0;
   yield* eachVertex(network, undefined, (vertex) => {

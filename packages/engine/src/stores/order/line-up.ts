@@ -67,3 +67,16 @@ export function* splitBy(line: LineUp, keys: Float64Array): Work<void> {
     for (let i = from + 1; i < to; i++) if (keys[vertices[i]] !== keys[vertices[i - 1]]) starts[i] = 1;
   }
 }
+
+/** Moves the vertices whose side is `second` after the others. Gives the position that each came from, and where the two meet. */
+export function bySide(vertices: Int32Array, sides: Uint8Array, second: number): { order: Int32Array; middle: number } {
+  const [before, order] = [vertices.slice(), new Int32Array(vertices.length)];
+  let middle = 0;
+  for (let i = 0; i < sides.length; i++) middle += sides[i] ^ second;
+  for (let i = 0, early = 0, late = middle; i < sides.length; i++) {
+    const place = sides[i] === second ? late++ : early++;
+    order[place] = i;
+    vertices[place] = before[i];
+  }
+  return { order, middle };
+}

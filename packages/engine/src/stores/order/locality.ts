@@ -59,19 +59,23 @@ function* meanOf(count: number, list: Int32Array | undefined, measure: (index: n
   return draws === 0 ? 0 : sum / draws;
 }
 
-/** For a source, the block of destinations that most edges from its own block lead to; of equals, the first. */
-function partnerFinder(rows: Csr, near: BlockOf, far: BlockOf): BlockOf {
+/** For a source, the block of destinations that most edges from its own block lead to. */
+function partnerFinder(rows: Csr, near: BlockOf, far: BlockOf, destinations: number): BlockOf {
   const partners = new Map<number, number>();
+  const tally = new Int32Array(destinations === 0 ? 0 : far(destinations - 1) + 1);
   function find(source: number, block: number): number {
     let vertex = source;
     while (vertex > 0 && near(vertex - 1) === block) vertex--;
     const reached: number[] = [];
-    for (; vertex < rows.offsets.length - 1 && near(vertex) === block; vertex++)
-      for (let at = startOf(rows, vertex), end = endOf(rows, vertex); at < end; at++)
-        reached.push(far(rows.targets[at]));
-    const sorted = Int32Array.from(reached).sort();
-    let [partner, most] = [0, 0];
-    for (let i = 0; i < sorted.length; i++) if (sorted[i] === sorted[i - most]) [partner, most] = [sorted[i], most + 1];
+    let partner = 0;
+    for (; vertex < rows.offsets.length - 1 && near(vertex) === block; vertex++) {
+      for (let at = startOf(rows, vertex), end = endOf(rows, vertex); at < end; at++) {
+        const other = far(rows.targets[at]);
+        if (tally[other]++ === 0) reached.push(other);
+        if (tally[other] > tally[partner]) partner = other;
+      }
+    }
+    for (const other of reached) tally[other] = 0;
     partners.set(block, partner);
     return partner;
   }
@@ -86,7 +90,7 @@ function* localityAlong(derived: Derived, edge: string, layout: BlockLayout): Wo
   // A destination of another type lies among the lists that lead back, which is where the next hop reads it. No edge has both
   // ends in one block then, so each block of sources is paired with one of those, as if the two were stored together.
   const far = isOneType ? near : yield* blocksOf(yield* derived.prepare(csr(back)), layout);
-  const home = isOneType ? near : partnerFinder(rows, near, far);
+  const home = isOneType ? near : partnerFinder(rows, near, far, derived.nodes(table.to).extent);
 
   const { src, dst } = edgeListOf(table);
   const edges = yield* derived.prepare(members({ of: "edges", type: edge }));

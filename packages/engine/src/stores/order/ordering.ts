@@ -10,7 +10,7 @@ type OrderName = Method | `attribute:${string}`;
  * The order in which a stored graph keeps its vertices. Several, as a list or with commas between them, apply from the
  * coarsest to the finest, each within the groups that the one before leaves. Ids do not change.
  *
- * - `"auto"`: chosen from the shape of the graph.
+ * - `"auto"`: tries those that suit the shape of the graph, and keeps the one that reads the fewest blocks.
  * - `"given"`: as they are.
  * - `"random"`: shuffled with a fixed seed, as a baseline.
  * - `"attribute:NAME"`: by an `int`, `float` or `string` attribute, or by `label`.
