@@ -139,7 +139,9 @@ async function started<C extends RedisClient>(client: C, prepare: (client: C) =>
     reason ??= error;
   });
   prepare(client);
-  await client.connect().catch((error) => {
+  // While a cluster is failing over, its client gives up without settling `connect`.
+  const ended = new Promise((_, reject) => client.once("end", () => reject(new Error("Connection is closed"))));
+  await Promise.race([client.connect(), ended]).catch((error) => {
     client.disconnect();
     throw reason ?? error;
   });
