@@ -22,6 +22,7 @@ export type ErrorCode =
   | "STRATEGY_FAILED"
   | "BACKEND_UNAVAILABLE"
   | "MODEL_MISMATCH"
+  | "RANK_LOST"
   | "TRAINING_DIVERGED";
 
 /**

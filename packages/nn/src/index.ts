@@ -14,6 +14,7 @@ export { RgcnConv } from "./conv/rgcn-conv.ts";
 export { SageConv } from "./conv/sage-conv.ts";
 export { TgatConv } from "./conv/tgat-conv.ts";
 export { TimeEncoder } from "./conv/time-encoder.ts";
+export type { Distributed } from "./distributed/options.ts";
 export { Embedding } from "./features/embedding.ts";
 export { FeatureEncoder } from "./features/feature-encoder.ts";
 export type { CatchUpResult } from "./incremental/catch-up.ts";

@@ -108,6 +108,11 @@ export abstract class Layer implements Disposable {
     return this.#revision;
   }
 
+  /** @internal For a change of weights that does not come straight after `whileTraining`. */
+  revise(): void {
+    this.#revision++;
+  }
+
   /** @internal This layer and all inside it, with the prefix of their names. A shared one comes once, under its first. */
   layers(prefix = "", found = new Map<Layer, string>()): Map<Layer, string> {
     if (found.has(this)) return found;

@@ -8,9 +8,10 @@ import type { BackendChoice, Trained, TrainOptions } from "@hopgraph/nn";
 import { Command, InvalidArgumentError, Option } from "commander";
 import { backendOption, count, decimal, graphArgument, open } from "../arguments.ts";
 import { interruption } from "../interrupt.ts";
+import { launchedAs, type RankFlags } from "../launcher.ts";
 import { write } from "../output.ts";
 
-interface Flags extends Omit<TrainOptions, "resume"> {
+interface Flags extends Omit<TrainOptions, "resume">, RankFlags {
   readonly splitBy?: TrainOptions["by"];
   readonly top?: number;
   readonly raw?: boolean;
@@ -19,6 +20,9 @@ interface Flags extends Omit<TrainOptions, "resume"> {
   readonly resume?: string;
   readonly json?: boolean;
 }
+
+/** What ends a job through no fault of its options, so that it is worth resuming. */
+const PASSING = ["RANK_LOST", "STORE_UNREACHABLE"];
 
 const fanoutList = (text: string): (number | "all")[] =>
   text.split(",").map((part) => (["all", "-1"].includes(part.trim()) ? "all" : count(part.trim())));
@@ -56,8 +60,12 @@ async function report(
 }
 
 async function run(location: string, flags: Flags): Promise<void> {
-  const { backend: choice, out, resume, json, splitBy: by, top: k, raw, ...options } = flags;
-  if (resume !== undefined && !existsSync(join(resume, "model.json")))
+  const { backend: choice, out, resume, json, splitBy: by, top: k, raw, ...rest } = flags;
+  const { rank, worldSize, redis, job, rankTimeout, joinTimeout, ...options } = rest;
+  const distributed = launchedAs(flags, location, process.env);
+  // The other ranks have no files, and leave the talking to the first.
+  const isFirst = !distributed?.rank;
+  if (isFirst && resume !== undefined && !existsSync(join(resume, "model.json")))
     throw new HopgraphError("UNREADABLE_FILE", `${resume} holds no run to resume. Start one with --out.`);
   // Loaded here so that the other commands do not wait for TensorFlow.js.
   const { train, useBackend } = await import("@hopgraph/nn");
@@ -68,8 +76,10 @@ async function run(location: string, flags: Flags): Promise<void> {
   const checkpoint = kept ?? join(tmpdir(), `hopgraph-run-${randomUUID().slice(0, 8)}`);
   using interrupt = interruption();
   const { signal } = interrupt;
-  process.stderr.write(`Training on the ${backend} backend.\n`);
+  const place = distributed ? `, as rank ${distributed.rank} of ${distributed.worldSize}` : "";
+  process.stderr.write(`Training on the ${backend} backend${place}.\n`);
   let hasBegun = resume !== undefined;
+  let isCutShort = false;
   try {
     const onStep = (): void => {
       hasBegun = true;
@@ -84,20 +94,26 @@ async function run(location: string, flags: Flags): Promise<void> {
       checkpoint,
       resume,
       signal,
-      onNote,
+      distributed,
+      onNote: isFirst ? onNote : undefined,
       onStep,
-      progress: true,
+      progress: isFirst,
     });
     trained.model.dispose();
     await report(trained, backend, json);
-    if (kept !== undefined && !json) await write(`Saved in ${kept}.\n`);
+    if (isFirst && kept !== undefined && !json) await write(`Saved in ${kept}.\n`);
   } catch (error) {
-    if (error !== signal.reason) throw error;
-    const left = `with a checkpoint in ${checkpoint}. To go on, train again with --resume and that folder`;
-    process.stderr.write(`Stopped, ${hasBegun ? left : "before training began"}.\n`);
-    return;
+    const isInterrupted = error === signal.reason;
+    isCutShort =
+      isInterrupted || (distributed !== undefined && error instanceof HopgraphError && PASSING.includes(error.code));
+    const left = isFirst
+      ? `with a checkpoint in ${checkpoint}. To go on, train again with --resume and that folder`
+      : "and rank 0 keeps the checkpoint";
+    if (isInterrupted || (isCutShort && isFirst))
+      process.stderr.write(`Stopped, ${hasBegun ? left : "before training began"}.\n`);
+    if (!isInterrupted) throw error;
   } finally {
-    if (kept === undefined && !(signal.aborted && hasBegun)) await rm(checkpoint, { recursive: true, force: true });
+    if (kept === undefined && !(isCutShort && hasBegun)) await rm(checkpoint, { recursive: true, force: true });
   }
 }
 
@@ -163,6 +179,13 @@ export const trainCommand = new Command("train")
   .option("--monitor <score>", "the validation score that picks the epoch to keep")
   .option("--checkpoint-every <seconds>", "(default: 60)", decimal)
   .addOption(backendOption())
+  .optionsGroup("Several processes:")
+  .option("--rank <n>", "this process's number, from 0 (default: RANK, or Slurm's or Kubernetes's)", count)
+  .option("--world-size <n>", "how many train together (default: WORLD_SIZE, or Slurm's)", count)
+  .option("--redis <url>", "where they meet (default: HOPGRAPH_REDIS, or the graph if it is in Redis)")
+  .option("--job <name>", "tells this job from others on that Redis (default: the launcher's id for it)")
+  .option("--rank-timeout <seconds>", "the silence after which a rank is lost (default: 20)", decimal)
+  .option("--join-timeout <seconds>", "the wait for all ranks to start (default: 120)", decimal)
   .addHelpText(
     "after",
     "\nExamples:\n  hopgraph train cora.json --task node --model gcn --out runs/cora\n  hopgraph train shop.json --task link --model ultragcn --top 20\n  hopgraph train shop.graph --resume runs/shop",

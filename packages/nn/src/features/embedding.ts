@@ -68,7 +68,10 @@ export class Embedding extends Layer {
   }
 
   /** Adds rows until there are `rows`. The old ones keep their values. */
-  grow(rows: number): void {
+  grow(rows: number): void;
+  /** @internal The new values depend on `key`, and not on where in the table they lie. */
+  grow(rows: number, key: number): void;
+  grow(rows: number, key = this.#rows): void {
     const [from, to] = [this.#rows * this.dim, wholeNumber("rows", rows, 0) * this.dim];
     if (to <= from) return;
     if (to > MOST_VALUES) {
@@ -78,11 +81,16 @@ export class Embedding extends Layer {
       );
     }
     const values = withRoom(this.#values, to);
-    const rng = new Rng(this.#seed, this.#rows);
+    const rng = new Rng(this.#seed, key);
     const scale = this.#bound / 2 ** 31;
     for (let at = from; at < to; at++) values[at] = rng.next() * scale;
     this.#values = values;
     this.#rows = rows;
+  }
+
+  /** @internal Drops the rows from `rows` on. */
+  truncate(rows: number): void {
+    this.#rows = Math.min(this.#rows, rows);
   }
 
   /** The rows at `index`. A negative index gives zeros. */
@@ -111,14 +119,24 @@ export class Embedding extends Layer {
   takeGradient(): RowGradient | undefined {
     const parts = this.#gradients;
     this.#gradients = [];
-    if (parts.length <= 1) return parts[0];
+    return parts.length <= 1 ? parts[0] : this.sumOf(parts);
+  }
+
+  /** @internal Adds up gradients in their order, each times its `share`. */
+  sumOf(parts: readonly (RowGradient & { readonly share?: number })[]): RowGradient {
     const { dim } = this;
-    const { rows, index } = this.#distinct(Int32Array.from(parts.flatMap((part) => [...part.rows])));
+    const all = new Int32Array(parts.reduce((count, part) => count + part.rows.length, 0));
+    let filled = 0;
+    for (const part of parts) {
+      all.set(part.rows, filled);
+      filled += part.rows.length;
+    }
+    const { rows, index } = this.#distinct(all);
     const sums = new Float32Array(rows.length * dim);
     let next = 0;
-    for (const { values } of parts) {
+    for (const { values, share = 1 } of parts) {
       for (let from = 0; from < values.length; next++)
-        for (let to = index[next] * dim, end = to + dim; to < end; to++) sums[to] += values[from++];
+        for (let to = index[next] * dim, end = to + dim; to < end; to++) sums[to] += share * values[from++];
     }
     return { rows, values: sums };
   }

@@ -22,7 +22,7 @@ function hashOf(bytes: Uint8Array): number {
 
 /**
  * Embeddings found by id, word or integer, so they do not depend on how a graph numbers those. A key that training has
- * not met gives zeros.
+ * not met gives zeros. A row's first values depend on its key, so not on which batch, or which rank, met it first.
  */
 export class KeyedEmbedding extends Layer {
   readonly table: Embedding;
@@ -30,6 +30,8 @@ export class KeyedEmbedding extends Layer {
   #vocabulary = new Dictionary();
   /** For each space of keys, the row + 1 of each code that has been found, which spares reading its text again. */
   #found = new WeakMap<object, Int32Array>();
+  /** The row of each key that is new since `holdNewKeys`. */
+  #held?: Map<string, number>;
 
   constructor(dim: number, options: KeyedOptions = {}) {
     super(options);
@@ -74,17 +76,43 @@ export class KeyedEmbedding extends Layer {
       rows[i] = code < 0 || !found ? -1 : found[code] - 1;
       if (code < 0 || rows[i] >= 0) continue;
       rows[i] = this.#rowOf(keys.textAt(i));
-      if (found) found[code] = rows[i] + 1;
+      if (found && (!this.#held || rows[i] < this.#vocabulary.size)) found[code] = rows[i] + 1;
     }
-    this.table.grow(this.#vocabulary.size);
     return rows;
+  }
+
+  /** From now on, new keys only borrow their rows: ranks meet different keys, and must all number them alike. */
+  holdNewKeys(): void {
+    if (!this.#options.buckets) this.#held = new Map();
+  }
+
+  /** Takes back the borrowed rows, which followed the table's own, and gives their keys in order. */
+  releaseNewKeys(): string[] {
+    const keys = [...(this.#held?.keys() ?? [])];
+    if (this.#held) this.table.truncate(this.#vocabulary.size);
+    this.#held = undefined;
+    return keys;
+  }
+
+  /** The row of a key, which is added if need be. */
+  admit(text: string): number {
+    const bytes = Buffer.from(text);
+    const row = this.#vocabulary.intern(bytes, 0, bytes.length);
+    if (row === this.table.rows) this.table.grow(row + 1, hashOf(bytes));
+    return row;
   }
 
   #rowOf(text: string): number {
     const { buckets, areIntegers } = this.#options;
     if (buckets && areIntegers) return (Number(BigInt(text) % BigInt(buckets)) + buckets) % buckets;
+    if (buckets) return hashOf(Buffer.from(text)) % buckets;
+    const held = this.#held;
+    if (this.isTraining && !held) return this.admit(text);
     const bytes = Buffer.from(text);
-    if (buckets) return hashOf(bytes) % buckets;
-    return this.#vocabulary[this.isTraining ? "intern" : "find"](bytes, 0, bytes.length);
+    const row = held?.get(text) ?? this.#vocabulary.find(bytes, 0, bytes.length);
+    if (row >= 0 || !held) return row;
+    held.set(text, this.table.rows);
+    this.table.grow(this.table.rows + 1, hashOf(bytes));
+    return this.table.rows - 1;
   }
 }

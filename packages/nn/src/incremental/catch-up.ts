@@ -1,6 +1,7 @@
 import { resolve } from "node:path";
 import type { Graph } from "@hopgraph/engine";
 import { Rng } from "@hopgraph/engine/internal";
+import { refuseRanks } from "../distributed/options.ts";
 import { notNegative } from "../ops/checks.ts";
 import { holdsModel, removeModel, type SavedModel } from "../saving/model-folder.ts";
 import type { Checkpoint } from "../train/checkpoint.ts";
@@ -17,7 +18,7 @@ const [REPLAY, EPOCHS] = [1, 2];
  * @example
  * await model.catchUp({ replay: 2, checkpoint: "runs/shop" });
  */
-export interface CatchUpOptions extends TrainingOptions {
+export interface CatchUpOptions extends Omit<TrainingOptions, "distributed"> {
   /** For each seed that changed, how many old ones an epoch also draws, lest they be forgotten. Default 1. */
   readonly replay?: number;
   /** Default 2. */
@@ -74,6 +75,7 @@ export async function catchUp(
 ): Promise<CatchUpResult> {
   const { experience } = pupil;
   const { checkpoint, resume, signal } = options;
+  refuseRanks(options as TrainingOptions, "Catching up");
   if (options.replay !== undefined) notNegative("replay", options.replay);
   signal?.throwIfAborted();
   experience.checkIdle();
@@ -112,7 +114,11 @@ export async function catchUp(
       defaults: { ...course.defaults, epochs },
       description: { ...pupil.description(), ...course.description, catchUp: span },
     },
-    { ...schedule, ...(!isSameRule && { learningRate: undefined }), ...given(options, TRAINING_KEYS) },
+    {
+      ...schedule,
+      ...(!isSameRule && { learningRate: undefined }),
+      ...given(options as TrainingOptions, TRAINING_KEYS),
+    },
     {
       earlier: stopped as SavedModel<Checkpoint> | undefined,
       moments: isSameRule && !stopped ? await experience.moments() : undefined,

@@ -1,9 +1,8 @@
-import { createHash } from "node:crypto";
-import { Embedding } from "../features/embedding.ts";
 import type { Layer } from "../layer.ts";
 import { badArgument } from "../ops/checks.ts";
 import { type SavedModel, saveModel } from "../saving/model-folder.ts";
 import { type State, underPrefix, withPrefix } from "../saving/safetensors.ts";
+import { weightsHash } from "../saving/weights-hash.ts";
 import type { ClassWeights } from "../tasks/node-labels.ts";
 import { type Checkpoint, startCursor } from "../train/checkpoint.ts";
 import { type Course, type FitResult, given, type Schedule, type TrainingOptions } from "../train/course.ts";
@@ -87,17 +86,8 @@ export class Experience {
   stampOf(network: Layer): string | undefined {
     if (this.#isTraining) return undefined;
     const { revision } = network;
-    if (this.#stamp?.network !== network || this.#stamp.revision !== revision) {
-      const hash = createHash("sha256");
-      const dense = Object.values(network.weights()).map((weight) => weight.dataSync());
-      // Not its state(), which would copy the tables.
-      const tables = [...network.layers().keys()].flatMap((layer) =>
-        layer instanceof Embedding ? [layer.values] : [],
-      );
-      for (const values of [...dense, ...tables])
-        for (let at = 0; at < values.length; at += 2 ** 26) hash.update(values.subarray(at, at + 2 ** 26));
-      this.#stamp = { network, revision, hash: hash.digest("hex").slice(0, 16) };
-    }
+    if (this.#stamp?.network !== network || this.#stamp.revision !== revision)
+      this.#stamp = { network, revision, hash: weightsHash(network) };
     return this.#stamp.hash;
   }
 

@@ -116,6 +116,11 @@ export class Node2vec extends Layer {
     });
   }
 
+  /** @internal How many walks a batch has. */
+  countIn(batch: Batch): number {
+    return (batch.get(this.#alias) as Vertices).shape[0];
+  }
+
   /** For each type, its vertices in the slots of the walks, which begin at their seeds if the query returns those. */
   #paths(batch: Batch, schema?: Schema): { keys: Map<string, Keys>; length: number } {
     const walks = batch.get(this.#alias) as Vertices;

@@ -17,7 +17,11 @@ interface Entry {
   readonly data_offsets: readonly [number, number];
 }
 
-const TYPES = { F64: Float64Array, F32: Float32Array, I32: Int32Array, U8: Uint8Array };
+export const ARRAY_TYPES = { F64: Float64Array, F32: Float32Array, I32: Int32Array, U8: Uint8Array };
+type Dtype = keyof typeof ARRAY_TYPES;
+
+export const dtypeOf = (values: StoredTensor["values"]): Dtype =>
+  (Object.keys(ARRAY_TYPES) as Dtype[]).find((dtype) => values instanceof ARRAY_TYPES[dtype]) as Dtype;
 
 function halfToFloat(bits: number): number {
   const [exponent, fraction] = [(bits >> 10) & 31, (bits & 1023) / 1024];
@@ -49,8 +53,7 @@ export async function writeTensors(path: string, state: State, metadata?: Record
   let end = 0;
   const entries = tensors.map(([name, { shape, values }]): [string, Entry] => {
     end += values.byteLength;
-    const [dtype] = Object.entries(TYPES).find(([, type]) => values instanceof type) as [string, unknown];
-    return [name, { dtype, shape, data_offsets: [end - values.byteLength, end] }];
+    return [name, { dtype: dtypeOf(values), shape, data_offsets: [end - values.byteLength, end] }];
   });
   const json = Buffer.from(JSON.stringify({ __metadata__: metadata, ...Object.fromEntries(entries) }));
   const header = Buffer.alloc(8 + Math.ceil(json.length / 8) * 8, " ");

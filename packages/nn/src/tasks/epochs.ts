@@ -1,9 +1,11 @@
-import type { Graph } from "@hopgraph/engine";
+import type { Edges, Graph, Vertices } from "@hopgraph/engine";
 import { type Plan, Query } from "@hopgraph/gsl";
+import { agree, checksumOf } from "../distributed/agreement.ts";
+import type { Team } from "../distributed/team.ts";
 import type { Course } from "../train/course.ts";
 
-/** How many seeds an epoch of a query has on a graph. */
-export async function countSeeds(g: Graph, { plan, schema }: Query): Promise<number> {
+/** The seeds of a query in their stored order, many at a time. */
+async function* storedSeeds(g: Graph, { plan, schema }: Query): AsyncGenerator<Vertices | Edges> {
   const [source] = plan.steps;
   const seeds = {
     ...source,
@@ -14,14 +16,33 @@ export async function countSeeds(g: Graph, { plan, schema }: Query): Promise<num
     alias: "seeds",
     select: [],
   };
-  let count = 0;
   for await (using batch of g.dataset(new Query({ steps: [seeds] } as unknown as Plan, schema), { workers: 0 }))
-    count += (batch.get("seeds") as { length: number }).length;
+    yield batch.get("seeds") as Vertices | Edges;
+}
+
+/** How many seeds an epoch of a query has on a graph. */
+export async function countSeeds(g: Graph, query: Query): Promise<number> {
+  let count = 0;
+  for await (const { length } of storedSeeds(g, query)) count += length;
   return count;
 }
 
-export const countBatches = async (g: Graph, query: Query): Promise<number> =>
-  Math.ceil((await countSeeds(g, query)) / query.plan.steps[0].batch);
+/** The first seeds are enough to tell another split, or a store that keeps another order. */
+async function firstSeeds(g: Graph, query: Query): Promise<string | undefined> {
+  for await (const seeds of storedSeeds(g, query))
+    return "src" in seeds ? checksumOf(seeds.src, seeds.dst) : checksumOf(seeds.ids);
+  return undefined;
+}
+
+/** The seeds of one step, on all ranks together. */
+export const stepSize = ({ plan }: Query, team?: Team): number => plan.steps[0].batch * (team?.worldSize ?? 1);
+
+/** The steps of an epoch. Ranks also check that they share out the same seeds. */
+export async function countSteps(g: Graph, query: Query, team?: Team): Promise<number> {
+  const count = await countSeeds(g, query);
+  await agree(team, async () => ({ "training seeds": { count, checksum: await firstSeeds(g, query) } }));
+  return Math.ceil(count / stepSize(query, team));
+}
 
 /** The query on those of its seeds that changed, and on any old ones to replay. */
 export function onChanges({ plan, schema }: Query, changes: Plan["steps"][0]["changes"]): Query {
@@ -34,9 +55,9 @@ export function onChanges({ plan, schema }: Query, changes: Plan["steps"][0]["ch
 export const WALK_EPOCHS = 20;
 
 /** Skip-gram needs several walks from each vertex, and gains little after that. */
-export function walkSchedule(steps: number, { plan }: Query): Course["defaults"] {
+export function walkSchedule(steps: number, query: Query, team?: Team): Course["defaults"] {
   // A vertex's share of the loss falls with the number of vertices, and so must the decay that it is weighed against.
-  const weightDecay = 0.01 / (steps * plan.steps[0].batch);
+  const weightDecay = 0.01 / (steps * stepSize(query, team));
   return {
     weightDecay,
     learningRate: 0.005,

@@ -1,6 +1,8 @@
 import type { Graph, GraphTypes, Query } from "@hopgraph/engine";
 import { checkKeys } from "@hopgraph/engine/internal";
 import { HopgraphError, type Plan, printPlan, show } from "@hopgraph/gsl";
+import { agree, graphFacts } from "../distributed/agreement.ts";
+import { inTeam, teamOf } from "../distributed/team.ts";
 import { Experience, type Habits, type Learned, learnedIn, type Saved } from "../incremental/experience.ts";
 import type { Layer } from "../layer.ts";
 import { checkInput, type ModelInput } from "../models/model-input.ts";
@@ -112,6 +114,18 @@ export abstract class Learner<G extends GraphTypes> implements Disposable {
     this.experience.inherit(saved);
     this.recipe = saved.description.recipe as object | undefined;
     return this;
+  }
+
+  /** @internal Does `work` alone, or with ranks that are found to have the same pinned graph and the same model. */
+  protected together<O extends TrainingOptions>(
+    g: Graph,
+    options: O,
+    work: (options: O) => Promise<FitResult>,
+  ): Promise<FitResult> {
+    return inTeam(options, async (own) => {
+      await agree(teamOf(own), () => ({ graph: graphFacts(g), ...this.description() }));
+      return work(own);
+    });
   }
 
   /** @internal Trains on a whole version of the graph. */

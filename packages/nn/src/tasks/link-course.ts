@@ -1,9 +1,11 @@
 import type { EdgePart, Graph, GraphTypes } from "@hopgraph/engine";
 import { sameGraph, wholeNumber } from "@hopgraph/engine/internal";
 import { show } from "@hopgraph/gsl";
+import { shardOf } from "../distributed/shards.ts";
+import type { Team } from "../distributed/team.ts";
 import { badArgument, mismatch } from "../ops/checks.ts";
 import type { Course } from "../train/course.ts";
-import { countBatches, walkSchedule } from "./epochs.ts";
+import { countSteps, walkSchedule } from "./epochs.ts";
 import { scorer } from "./link-evaluation.ts";
 import type { LinkFitOptions } from "./link-options.ts";
 import { ranking } from "./link-ranking.ts";
@@ -15,6 +17,7 @@ export interface LinkLessons {
   readonly validation?: EdgePart;
   readonly k?: number;
   readonly signal?: AbortSignal;
+  readonly team?: Team;
 }
 
 export function checkedPart<G extends GraphTypes>({ whole, queries, model }: LinkRunner, part: EdgePart<G>): EdgePart {
@@ -43,12 +46,12 @@ export function linkLessons<G extends GraphTypes>(
 /** Training on the seeds of `query`, which is the runner's training query but for those. */
 export async function linkCourse(
   runner: LinkRunner,
-  { graph: g, validation, k, signal }: LinkLessons,
+  { graph: g, validation, k, signal, team }: LinkLessons,
   query = runner.queries.training.query,
   seed = runner.sampling.seed,
 ): Promise<Course> {
   const { model, kind, queries } = runner;
-  const stepsPerEpoch = Math.min(await countBatches(g, query), kind.mostSteps ?? Number.POSITIVE_INFINITY);
+  const stepsPerEpoch = Math.min(await countSteps(g, query, team), kind.mostSteps ?? Number.POSITIVE_INFINITY);
   if (stepsPerEpoch === 0) throw badArgument(`There are no ${show(queries.route.edge)} edges to train on.`);
   const whole = runner.whole.pin();
   const score = validation && (await scorer(runner, validation, signal));
@@ -63,8 +66,8 @@ export async function linkCourse(
   return {
     model,
     stepsPerEpoch,
-    defaults: { ...(kind.reads === "walks" && walkSchedule(stepsPerEpoch, query)), ...kind.schedule, monitor },
-    losses: runner.losses(g, query, { seed, signal }),
+    defaults: { ...(kind.reads === "walks" && walkSchedule(stepsPerEpoch, query, team)), ...kind.schedule, monitor },
+    losses: runner.losses(g, query, { seed, signal, ...shardOf(team) }),
     description: { k },
     validate,
   };

@@ -1,5 +1,7 @@
 import type { EdgePart, Graph, GraphTypes, Id, Query } from "@hopgraph/engine";
 import { checkKeys, wholeNumber } from "@hopgraph/engine/internal";
+import { refuseRanks } from "../distributed/options.ts";
+import { teamOf } from "../distributed/team.ts";
 import { type CatchUpResult, catchUp } from "../incremental/catch-up.ts";
 import { linkGain, scoreNewEdges } from "../incremental/link-gain.ts";
 import { fitStream, STREAM_KEYS, type Updates, type WindowReport } from "../incremental/stream.ts";
@@ -10,7 +12,7 @@ import type { Layer } from "../layer.ts";
 import type { ModelInput } from "../models/model-input.ts";
 import { among } from "../ops/checks.ts";
 import type { Neighbour } from "../search/vector-index.ts";
-import { type FitResult, TRAINING_KEYS } from "../train/course.ts";
+import { type FitResult, given, TRAINING_KEYS } from "../train/course.ts";
 import { type Description, Learner, openFor, queryText } from "./learner.ts";
 import { checkedPart, linkCourse, linkLessons } from "./link-course.ts";
 import { type LinkEvaluation, scorer } from "./link-evaluation.ts";
@@ -74,10 +76,12 @@ export class LinkPredictor<G extends GraphTypes = GraphTypes> extends Learner<G>
   /** Trains on a part of a split, or on the graph as it is now. */
   async fit(options: LinkFitOptions<G> = {}): Promise<FitResult> {
     checkKeys(options, ["train", "validation", "k", ...TRAINING_KEYS]);
-    const { train: _, validation: __, k, ...training } = options;
+    if (this.runner.model.recall) refuseRanks(options, "A model with a memory of each vertex");
     const lessons = linkLessons(this.runner, options);
-    const course = await linkCourse(this.runner, lessons);
-    return this.learn(lessons.graph.version, course, training, { k });
+    return this.together(this.graph.pin(), options, async (own) => {
+      const course = await linkCourse(this.runner, { ...lessons, signal: own.signal, team: teamOf(own) });
+      return this.learn(lessons.graph.version, course, given(own, TRAINING_KEYS), { k: own.k });
+    });
   }
 
   /**

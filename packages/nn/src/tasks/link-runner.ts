@@ -69,7 +69,11 @@ export class LinkRunner {
   }
 
   /** `query` is the training query, on any seeds. */
-  losses(g: Graph, query: Query, own: Pick<DatasetOptions, "seed" | "signal">): Course["losses"] {
+  losses(
+    g: Graph,
+    query: Query,
+    own: Pick<DatasetOptions, "seed" | "signal" | "rank" | "worldSize">,
+  ): Course["losses"] {
     const { model, queries, isTemporal, sampling } = this;
     const { training } = queries;
     return async function* (resume) {
@@ -77,7 +81,7 @@ export class LinkRunner {
       const options = { ...sampling, ...own, resume, shuffle: !model.recall };
       for await (using batch of g.dataset(query, options) as AsyncIterable<Batch>) {
         if (model instanceof WalkLink) {
-          yield { loss: () => model.walks.loss(batch, g.schema) };
+          yield { loss: () => model.walks.loss(batch, g.schema), weight: model.walks.countIn(batch) };
           continue;
         }
         const edges = batch.get(training.edges) as Edges;

@@ -77,13 +77,14 @@ export class NodeClassifier<G extends GraphTypes = GraphTypes> extends Learner<G
   /** Trains the network on the graph as it is now. Weight decay defaults to 0.07 divided by the number of training labels. */
   async fit(options: FitOptions = {}): Promise<FitResult> {
     checkKeys(options, ["train", "validation", "classWeights", ...TRAINING_KEYS]);
-    const { train, validation: _, classWeights, ...training } = options;
+    const { train, classWeights } = options;
     const [runner, g] = [this.runner, this.graph.pin()];
     const ids = await runner.labelled(g, train ?? runner.query, "training");
-    const course = await nodeCourse(runner, g, ids, options);
     const split =
       train === undefined ? runner.query.plan.steps[0].split : typeof train === "string" ? train : undefined;
-    return this.learn(g.version, course, training, { split, classWeights });
+    return this.together(g, options, async (own) =>
+      this.learn(g.version, await nodeCourse(runner, g, ids, own), given(own, TRAINING_KEYS), { split, classWeights }),
+    );
   }
 
   /**

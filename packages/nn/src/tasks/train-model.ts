@@ -1,6 +1,9 @@
 import type { Graph, GraphTypes } from "@hopgraph/engine";
 import { checkKeys } from "@hopgraph/engine/internal";
 import { show } from "@hopgraph/gsl";
+import { agree, graphFacts } from "../distributed/agreement.ts";
+import { refuseRanks } from "../distributed/options.ts";
+import { inTeam, onRankZero, teamOf } from "../distributed/team.ts";
 import { learnedIn } from "../incremental/experience.ts";
 import { trainOnGain } from "../incremental/train-on-gain.ts";
 import { among, badArgument, mismatch } from "../ops/checks.ts";
@@ -61,7 +64,9 @@ async function withIdsIfHelpful<M extends Model>(
     const model = job.make({ ...recipe, ids });
     return { fit: (own) => job.fit(model, own), score: () => validate(model), [Symbol.dispose]: () => model.dispose() };
   };
-  const { helps, note } = await tryIds(make, given(options, [...SCHEDULE_KEYS, "signal"]));
+  const { helps, note } = await onRankZero(teamOf(options), "trial", () =>
+    tryIds(make, given(options, [...SCHEDULE_KEYS, "signal"])),
+  );
   options.onNote?.(note);
   return helps ? given({ ...recipe, ids: "all" }, RECIPE_KEYS) : recipe;
 }
@@ -78,7 +83,8 @@ async function run<M extends Model>(
   model.recipe = recipe;
   try {
     const result = await job.fit(model, given(options, TRAINING_KEYS));
-    return { ...result, model, test: await job.test?.(model), edges: job.edges };
+    const test = await onRankZero(teamOf(options), "test", async () => job.test?.(model));
+    return { ...result, model, test, edges: job.edges };
   } catch (error) {
     model.dispose();
     throw error;
@@ -111,6 +117,12 @@ export async function train(g: Graph, options: TrainOptions = {}): Promise<Train
   checkKeys(options, [...RECIPE_KEYS, ...TRAINING_KEYS, "workers", "onNote", "replay"]);
   if (options.replay !== undefined && !options.resume)
     throw badArgument('"replay" is for a run that catches up, so it needs "resume".');
+  // Now, and not after the other ranks have been waited for.
+  if (taskAndModel(g, options).model === "tgn") refuseRanks(options, "A model with a memory of each vertex");
+  return inTeam(options, (own) => trainByName(g, own));
+}
+
+async function trainByName(g: Graph, options: TrainOptions): Promise<Trained> {
   const saved = await earlierRun(options);
   const earlier = saved?.description.recipe as TrainOptions | undefined;
   if (saved && !earlier)
@@ -121,7 +133,9 @@ export async function train(g: Graph, options: TrainOptions = {}): Promise<Train
   const stray = Object.keys(recipe).find((key) => key !== "task" && !KEYS[task].includes(key as never));
   if (stray) throw badArgument(`The option ${show(stray)} does not apply to the task ${show(task)}.`);
   checkModelKeys(task, model, recipe);
+  await agree(teamOf(options), () => ({ graph: graphFacts(g), ...recipe, ...given(options, SCHEDULE_KEYS) }));
   if (saved && (saved.description.catchUp || (isOver(saved.description) && learnedIn(saved).version !== g.version))) {
+    refuseRanks(options, "Catching up");
     expectSameRun({ ...earlier }, recipe);
     return { task, name: model, ...(await trainOnGain(g, saved, recipe, options)) };
   }

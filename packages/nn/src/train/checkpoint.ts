@@ -20,7 +20,13 @@ export interface Cursor {
 export const startCursor = (): Cursor => ({ batch: 0, total: 0, examples: 0, history: [], bestAt: 0, gainedAt: 0 });
 
 export interface Checkpoint extends Readonly<Record<string, unknown>> {
-  readonly training: { readonly schedule: Schedule; readonly stepsPerEpoch: number; readonly cursor: Cursor };
+  readonly training: {
+    readonly schedule: Schedule;
+    readonly stepsPerEpoch: number;
+    readonly cursor: Cursor;
+    /** Absent for one process. */
+    readonly worldSize?: number;
+  };
 }
 
 export interface Limits {

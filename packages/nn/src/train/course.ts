@@ -1,4 +1,5 @@
 import type { Scalar } from "@tensorflow/tfjs-core";
+import type { Distributed } from "../distributed/options.ts";
 import type { Layer } from "../layer.ts";
 import type { OptimizerOptions } from "./optimizer.ts";
 
@@ -19,6 +20,11 @@ export interface StepReport {
   readonly epoch: number;
   readonly step: number;
   readonly loss: number;
+}
+
+export interface StepTaken {
+  readonly loss: number;
+  readonly examples: number;
 }
 
 /** The options that decide which weights a run ends with. A checkpoint keeps them. */
@@ -47,6 +53,8 @@ export interface TrainingOptions extends Schedule {
   readonly checkpointEvery?: number;
   /** Goes on with the run in this folder, with its options where these give none. True means `checkpoint`, if it holds one. */
   readonly resume?: boolean | string;
+  /** Trains as one of several processes. Only rank 0 reads `checkpoint` and `resume`. */
+  readonly distributed?: Distributed;
 }
 
 export const SCHEDULE_KEYS = [
@@ -67,7 +75,17 @@ export const TRAINING_KEYS = [
   "checkpoint",
   "checkpointEvery",
   "resume",
+  "distributed",
 ] as const;
+
+/** One batch's part in training. */
+export interface Lesson {
+  readonly loss: () => Scalar;
+  /** How many the loss is the mean of. Default 1. */
+  readonly examples?: number;
+  /** How much it counts against the batches of other ranks. Default: `examples`. */
+  readonly weight?: number;
+}
 
 /**
  * What `fit` trains: a model, its losses, and how to score it.
@@ -85,10 +103,7 @@ export interface Course {
   readonly model: Layer;
   readonly stepsPerEpoch: number;
   /** The rest of one epoch, from a dataset's `resume`. Each loss is used before the next is asked for. */
-  losses(resume: {
-    epoch: number;
-    batch: number;
-  }): AsyncIterable<{ readonly loss: () => Scalar; readonly examples?: number }>;
+  losses(resume: { epoch: number; batch: number }): AsyncIterable<Lesson>;
   validate?(): Promise<Scores>;
   /** What suits this model where the caller says nothing. */
   readonly defaults?: Schedule;

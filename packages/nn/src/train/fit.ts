@@ -1,8 +1,14 @@
 import { join, resolve } from "node:path";
 import { checkKeys, checkOption } from "@hopgraph/engine/internal";
+import { backendName } from "../backend/backend.ts";
+import { agree } from "../distributed/agreement.ts";
+import { sharedCheckpoint } from "../distributed/shared-checkpoint.ts";
+import { isStopped } from "../distributed/shared-steps.ts";
+import { inTeam, onRankZero, teamOf } from "../distributed/team.ts";
 import { badArgument, mismatch, notNegative } from "../ops/checks.ts";
 import { holdsModel, openModel, prepareFolder, removeModel, type SavedModel } from "../saving/model-folder.ts";
 import type { State } from "../saving/safetensors.ts";
+import { weightsHash } from "../saving/weights-hash.ts";
 import type { Checkpoint } from "./checkpoint.ts";
 import {
   type Course,
@@ -29,8 +35,13 @@ export async function resumedFolder({ checkpoint, resume }: TrainingOptions): Pr
   return typeof resume === "string" ? resume : resume && holdsModel(checkpoint as string) ? checkpoint : undefined;
 }
 
-/** The run to go on with, if any. */
-export async function earlierRun(options: TrainingOptions): Promise<SavedModel<Checkpoint> | undefined> {
+/** The run to go on with, if any. Among ranks, it is that of rank 0. */
+export function earlierRun(options: TrainingOptions): Promise<SavedModel<Checkpoint> | undefined> {
+  const team = teamOf(options);
+  return team ? sharedCheckpoint(team, () => openRun(options)) : openRun(options);
+}
+
+async function openRun(options: TrainingOptions): Promise<SavedModel<Checkpoint> | undefined> {
   const folder = await resumedFolder(options);
   if (folder === undefined) return undefined;
   const saved = await openModel<Checkpoint>(holdsModel(unfinished(folder)) ? unfinished(folder) : folder);
@@ -47,7 +58,7 @@ export async function earlierRun(options: TrainingOptions): Promise<SavedModel<C
  */
 export async function fit(course: Course, options: TrainingOptions = {}): Promise<FitResult> {
   checkKeys(options, TRAINING_KEYS);
-  return runCourse(course, options, { earlier: await earlierRun(options) });
+  return inTeam(options, async (own) => runCourse(course, own, { earlier: await earlierRun(own) }));
 }
 
 /** What ties a run to those before and after it. */
@@ -68,9 +79,15 @@ export async function runCourse(course: Course, options: TrainingOptions, ties: 
   // A model's default rate is for Adam.
   const defaults = own.optimizer === "adagrad" ? { ...course.defaults, learningRate: undefined } : course.defaults;
   const schedule = { ...(earlier?.description.training.schedule ?? defaults), ...own };
-  using run = new Run(course, schedule);
+  const team = teamOf(options);
+  using run = new Run(course, schedule, team);
+  await agree(team, () => {
+    const { description, stepsPerEpoch, validate } = course;
+    return { ...description, ...schedule, stepsPerEpoch, validates: validate !== undefined, backend: backendName() };
+  });
   if (earlier) await run.restore(earlier);
   else if (moments) run.optimizer.restore(moments);
+  await agree(team, () => ({ "checksum of the first weights": weightsHash(course.model) }));
   using progress = options.progress ? new Progress(course.stepsPerEpoch, schedule.monitor) : undefined;
 
   let savedAt = performance.now();
@@ -82,32 +99,37 @@ export async function runCourse(course: Course, options: TrainingOptions, ties: 
     savedAt = performance.now();
   }
 
-  async function runEpoch(): Promise<unknown> {
+  /** Gives whether to stop. */
+  async function runEpoch(): Promise<boolean> {
     const started = performance.now();
     signal?.throwIfAborted();
-    for await (const { loss, examples = 1 } of course.losses(run.position)) {
-      const value = run.step(loss, examples);
+    for await (const loss of run.steps()) {
       const { epoch, batch } = run.position;
       progress?.step(epoch + 1, batch);
-      await options.onStep?.({ epoch: epoch + 1, step: batch, loss: value });
+      await options.onStep?.({ epoch: epoch + 1, step: batch, loss });
       signal?.throwIfAborted();
       if (performance.now() - savedAt >= interval) await save();
-      // An endless query never ends an epoch by itself.
-      if (batch >= course.stepsPerEpoch) break;
     }
-    const report = run.endEpoch(await course.validate?.(), (performance.now() - started) / 1000);
+    const { scores, seconds } = await onRankZero(team, "validation", async () => ({
+      scores: await course.validate?.(),
+      seconds: (performance.now() - started) / 1000,
+    }));
+    const report = run.endEpoch(scores, seconds);
     progress?.epoch(report);
-    return options.onEpoch?.(report);
+    const wantsStop = (await options.onEpoch?.(report)) === "stop";
+    return team ? isStopped(team, course.model, wantsStop) : wantsStop;
   }
 
   try {
-    while (!run.isOver && (await runEpoch()) !== "stop");
+    while (!run.isOver && !(await runEpoch()));
   } catch (error) {
     if (signal?.aborted) await save();
     throw error;
   }
-  await save(true);
-  if (isAnother) await removeModel(unfinished(checkpoint));
+  await onRankZero(team, "saving", async () => {
+    await save(true);
+    if (isAnother) await removeModel(unfinished(checkpoint));
+  });
   ties.onFinish?.(schedule, run.optimizer.state());
   return run.finish();
 }

@@ -30,6 +30,13 @@ export interface Step {
   readonly decay: number;
 }
 
+/** A loss, and its gradient for each dense weight and each table that it depends on. */
+export interface Gradient<Dense> {
+  readonly loss: number;
+  readonly dense: readonly (Dense | undefined)[];
+  readonly rows: readonly (RowGradient | undefined)[];
+}
+
 const squaredLength = (x: Tensor): number => squaredNorms(tf.reshape(x, [1, x.size]) as Tensor2D).dataSync()[0];
 
 /**
@@ -80,39 +87,30 @@ export abstract class Optimizer implements Disposable {
    * or the gradient is not finite, no weight is changed and the result is not finite either.
    */
   minimize(loss: () => Scalar): number {
-    for (const { table } of this.#tables) table.takeGradient();
-    const variables = [...this.#dense.map(({ weights }) => weights), ...this.#tables.map(({ table }) => table.anchor)];
-    return tf.tidy(() => {
-      const { value, grads } = tf.variableGrads(() => this.#model.whileTraining(this.#steps, loss), variables);
-      const rows = this.#tables.map(({ table }) => table.takeGradient());
-      const ofRows = rows.map((gradient) => gradient && tf.tensor1d(gradient.values));
-      const ofDense: (Tensor | undefined)[] = this.#dense.map(({ weights }) => grads[weights.name]);
-      const norm = Math.sqrt([...ofDense, ...ofRows].reduce((sum, part) => sum + (part ? squaredLength(part) : 0), 0));
-      const [result] = value.dataSync();
-      if (!Number.isFinite(result)) return result;
-      if (!Number.isFinite(norm)) return Number.NaN;
+    return tf.tidy(() => this.#descend(this.#backward(loss, this.#steps)));
+  }
 
-      const step = { number: ++this.#steps, rate: this.learningRate, decay: this.#decay };
-      const shrink = Math.min(1, (this.#clipNorm ?? norm) / norm);
-      const move = (weights: Tensor, gradient: Tensor, moments: readonly Tensor[]): Tensor[] =>
-        this.#rule.apply(weights, shrink < 1 ? tf.mul(gradient, shrink) : gradient, moments, step);
-      for (const [i, { weights, moments }] of this.#dense.entries()) {
-        const moved = ofDense[i] ? move(weights, ofDense[i], moments) : [];
-        for (const [slot, tensor] of moved.entries()) [weights, ...moments][slot].assign(tensor);
-      }
-      for (const [i, { table, moments }] of this.#tables.entries()) {
-        if (!ofRows[i]?.size) continue;
-        const { rows: touched, weights: read } = rows[i] as RowGradient;
-        for (const [slot, values] of moments.entries()) moments[slot] = withRoom(values, table.values.length);
-        const arrays = [table.values, ...moments];
-        const [weights, ...own] = arrays.map((values, slot) =>
-          tf.tensor1d((slot === 0 && read) || readRows(values, touched, table.dim)),
-        );
-        for (const [slot, tensor] of move(weights, ofRows[i], own).entries())
-          writeRows(arrays[slot], touched, table.dim, tensor.dataSync() as Float32Array);
-      }
-      return result;
+  /** @internal The tables that it trains, in the order of a gradient's `rows`. */
+  get tables(): Embedding[] {
+    return this.#tables.map(({ table }) => table);
+  }
+
+  /** @internal The first half of `minimize`. `noise` takes the place of the step's number in dropout. */
+  gradientOf(loss: () => Scalar, noise: number): Gradient<Float32Array> {
+    let gradient: Gradient<Float32Array> | undefined;
+    tf.tidy(() => {
+      const { dense, ...rest } = this.#backward(loss, noise);
+      gradient = { ...rest, dense: dense.map((part) => part?.dataSync() as Float32Array | undefined) };
     });
+    return gradient as Gradient<Float32Array>;
+  }
+
+  /** @internal The second half. */
+  follow({ dense, ...rest }: Gradient<Float32Array>): number {
+    this.#model.revise();
+    return tf.tidy(() =>
+      this.#descend({ ...rest, dense: dense.map((part, i) => part && tf.tensor(part, this.#dense[i].weights.shape)) }),
+    );
   }
 
   /** A copy of its moments and its count of steps. */
@@ -156,5 +154,44 @@ export abstract class Optimizer implements Disposable {
 
   [Symbol.dispose](): void {
     this.dispose();
+  }
+
+  #backward(loss: () => Scalar, noise: number): Gradient<Tensor> {
+    for (const { table } of this.#tables) table.takeGradient();
+    const variables = [...this.#dense.map(({ weights }) => weights), ...this.#tables.map(({ table }) => table.anchor)];
+    const { value, grads } = tf.variableGrads(() => this.#model.whileTraining(noise, loss), variables);
+    return {
+      loss: value.dataSync()[0],
+      dense: this.#dense.map(({ weights }) => grads[weights.name]),
+      rows: this.#tables.map(({ table }) => table.takeGradient()),
+    };
+  }
+
+  #descend({ loss, dense: ofDense, rows }: Gradient<Tensor>): number {
+    const ofRows = rows.map((gradient) => gradient && tf.tensor1d(gradient.values));
+    const norm = Math.sqrt([...ofDense, ...ofRows].reduce((sum, part) => sum + (part ? squaredLength(part) : 0), 0));
+    if (!Number.isFinite(loss)) return loss;
+    if (!Number.isFinite(norm)) return Number.NaN;
+
+    const step = { number: ++this.#steps, rate: this.learningRate, decay: this.#decay };
+    const shrink = Math.min(1, (this.#clipNorm ?? norm) / norm);
+    const move = (weights: Tensor, gradient: Tensor, moments: readonly Tensor[]): Tensor[] =>
+      this.#rule.apply(weights, shrink < 1 ? tf.mul(gradient, shrink) : gradient, moments, step);
+    for (const [i, { weights, moments }] of this.#dense.entries()) {
+      const moved = ofDense[i] ? move(weights, ofDense[i], moments) : [];
+      for (const [slot, tensor] of moved.entries()) [weights, ...moments][slot].assign(tensor);
+    }
+    for (const [i, { table, moments }] of this.#tables.entries()) {
+      if (!ofRows[i]?.size) continue;
+      const { rows: touched, weights: read } = rows[i] as RowGradient;
+      for (const [slot, values] of moments.entries()) moments[slot] = withRoom(values, table.values.length);
+      const arrays = [table.values, ...moments];
+      const [weights, ...own] = arrays.map((values, slot) =>
+        tf.tensor1d((slot === 0 && read) || readRows(values, touched, table.dim)),
+      );
+      for (const [slot, tensor] of move(weights, ofRows[i], own).entries())
+        writeRows(arrays[slot], touched, table.dim, tensor.dataSync() as Float32Array);
+    }
+    return loss;
   }
 }

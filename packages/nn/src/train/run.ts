@@ -1,12 +1,13 @@
 import { HopgraphError } from "@hopgraph/gsl";
-import type { Scalar } from "@tensorflow/tfjs-core";
-import { among } from "../ops/checks.ts";
+import { sharedSteps } from "../distributed/shared-steps.ts";
+import type { Team } from "../distributed/team.ts";
+import { among, mismatch } from "../ops/checks.ts";
 import { type SavedModel, saveModel } from "../saving/model-folder.ts";
 import { type State, underPrefix, withPrefix } from "../saving/safetensors.ts";
 import { Adagrad } from "./adagrad.ts";
 import { Adam } from "./adam.ts";
 import { type Checkpoint, expectSameRun, hasReached, type Limits, limitsOf, startCursor } from "./checkpoint.ts";
-import type { Course, EpochReport, FitResult, Schedule, Scores } from "./course.ts";
+import type { Course, EpochReport, FitResult, Lesson, Schedule, Scores, StepTaken } from "./course.ts";
 import type { Optimizer } from "./optimizer.ts";
 
 const OPTIMIZERS = { adam: Adam, adagrad: Adagrad };
@@ -15,6 +16,10 @@ const OPTIMIZERS = { adam: Adam, adagrad: Adagrad };
 export interface Annex {
   readonly description: object;
   readonly training: State;
+}
+
+async function* ownSteps(optimizer: Optimizer, lessons: AsyncIterable<Lesson>): AsyncGenerator<StepTaken> {
+  for await (const { loss, examples = 1 } of lessons) yield { loss: optimizer.minimize(loss), examples };
 }
 
 /** The state of training: weights, moments, the place in the data, and the best epoch so far. */
@@ -27,6 +32,7 @@ export class Run implements Disposable {
   constructor(
     private readonly course: Course,
     private readonly schedule: Schedule,
+    private readonly team?: Team,
   ) {
     this.#limits = limitsOf(schedule, course.stepsPerEpoch, course.validate !== undefined);
     const name = among("optimizer", schedule.optimizer ?? "adam", ["adam", "adagrad"]);
@@ -42,8 +48,21 @@ export class Run implements Disposable {
     return hasReached(this.#cursor, this.#limits);
   }
 
-  step(loss: () => Scalar, examples: number): number {
-    const value = this.optimizer.minimize(loss);
+  /** Takes the steps that are left of the epoch, and gives the loss of each. */
+  async *steps(): AsyncGenerator<number> {
+    const { course, optimizer, team } = this;
+    const isDone = (): boolean => this.#cursor.batch >= course.stepsPerEpoch;
+    if (isDone()) return;
+    const lessons = course.losses(this.position);
+    const taken = team ? sharedSteps(team, course.model, optimizer, lessons) : ownSteps(optimizer, lessons);
+    for await (const { loss, examples } of taken) {
+      yield this.#count(loss, examples);
+      // An endless query never ends an epoch by itself.
+      if (isDone()) break;
+    }
+  }
+
+  #count(value: number, examples: number): number {
     const cursor = this.#cursor;
     if (!Number.isFinite(value)) {
       throw new HopgraphError(
@@ -91,14 +110,19 @@ export class Run implements Disposable {
     const checkpoint: Checkpoint = {
       ...description,
       ...annex?.description,
-      training: { schedule: this.schedule, stepsPerEpoch, cursor: this.#cursor },
+      training: { schedule: this.schedule, stepsPerEpoch, cursor: this.#cursor, worldSize: this.team?.worldSize },
     };
     await saveModel(folder, checkpoint, { weights: this.#best ?? latest, training });
   }
 
   async restore({ description, read }: SavedModel<Checkpoint>): Promise<void> {
     const { model, stepsPerEpoch } = this.course;
-    const { schedule, cursor, ...saved } = description.training;
+    const { schedule, cursor, worldSize = 1, ...saved } = description.training;
+    if (worldSize !== (this.team?.worldSize ?? 1)) {
+      throw mismatch(
+        `The checkpoint is of a run with a world size of ${worldSize}, and this one's is ${this.team?.worldSize ?? 1}. Resume with as many ranks, or load the model and fit it.`,
+      );
+    }
     const fixed = ({ optimizer = "adam", monitor }: Schedule): object => ({ optimizer, monitor });
     expectSameRun(
       { ...description, ...saved, ...fixed(schedule) },

@@ -1,0 +1,63 @@
+// The entry point of the thread that shows a rank to be alive, however long its main thread computes.
+import { type MessagePort, parentPort, workerData } from "node:worker_threads";
+import { type Address, RedisConnection } from "@hopgraph/engine/internal";
+import { HopgraphError } from "@hopgraph/gsl";
+import { BEAT_MS, type Card, type Complaint, type Roll } from "./roll.ts";
+
+export interface PulseData {
+  readonly address: Address;
+  readonly key: string;
+  readonly token: string;
+  readonly card: Card;
+  readonly lifetime: number;
+}
+
+export type PulseReport = { readonly roll: Roll } | { readonly failure: Complaint };
+
+// Fields cannot expire by themselves before Redis 7.4, so each carries the server's time, and old ones are swept here.
+const SIGN = `
+local now, lifetime = tonumber(redis.call('TIME')[1]), tonumber(ARGV[3])
+redis.call('HSET', KEYS[1], ARGV[1], now .. ' ' .. ARGV[2])
+redis.call('PEXPIRE', KEYS[1], lifetime)
+local fields, cards = redis.call('HGETALL', KEYS[1]), {}
+for i = 1, #fields, 2 do
+  local signed, card = string.match(fields[i + 1], '^(%d+) (.*)$')
+  if not signed or (now - tonumber(signed)) * 1000 > lifetime then
+    redis.call('HDEL', KEYS[1], fields[i])
+  else
+    cards[#cards + 1] = {fields[i], card}
+  end
+end
+return cards`;
+
+async function beatUntilFarewell(port: MessagePort, data: PulseData, connection: RedisConnection): Promise<void> {
+  let { card } = data;
+  let wake = (): void => undefined;
+  port.on("message", (next: Card) => {
+    card = next;
+    wake();
+  });
+  for (let beat = 0; ; beat++) {
+    const signed = card;
+    const text = JSON.stringify({ ...signed, beat });
+    const cards = await connection.run((client) => client.eval(SIGN, 1, data.key, data.token, text, data.lifetime));
+    if (signed.farewell) return;
+    const roll: Roll = new Map((cards as [string, string][]).map(([token, own]) => [token, JSON.parse(own)]));
+    port.postMessage({ roll } satisfies PulseReport);
+    if (card !== signed) continue;
+    await new Promise<void>((resolve) => {
+      wake = resolve;
+      setTimeout(resolve, BEAT_MS);
+    });
+  }
+}
+
+const [port, data] = [parentPort as MessagePort, workerData as PulseData];
+try {
+  await beatUntilFarewell(port, data, new RedisConnection(data.address));
+} catch (error) {
+  if (!(error instanceof HopgraphError)) throw error;
+  port.postMessage({ failure: { code: error.code, message: error.message } } satisfies PulseReport);
+}
+// In a worker this ends only the thread, and with it the connection.
+process.exit();

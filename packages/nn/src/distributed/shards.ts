@@ -1,0 +1,23 @@
+import type { DatasetOptions, Id } from "@hopgraph/engine";
+import { permutation, Rng } from "@hopgraph/engine/internal";
+import type { Team } from "./team.ts";
+
+/** The options with which a dataset gives this rank's share. */
+export const shardOf = (team?: Team): Pick<DatasetOptions, "rank" | "worldSize"> => ({
+  rank: team?.rank,
+  worldSize: team?.worldSize,
+});
+
+/** For a dataset that is not told its rank: a seed that no other rank draws with. */
+export const seedOf = (team: Team | undefined, seed: number): number =>
+  team ? new Rng(seed, team.rank).next() >>> 0 : seed;
+
+/**
+ * This rank's share of some ids, in the order of a shuffled dataset, so that the ranks' batches of one step are together
+ * the batch that one process would have. A dataset's own shares are not quite: it moves seeds into the last batch so
+ * that no rank is left without one.
+ */
+export function dealtTo({ rank, worldSize }: Team, ids: readonly Id[], seed: number, epoch: number): Id[] {
+  const place = permutation(ids.length, new Rng(seed, epoch));
+  return Array.from({ length: Math.ceil((ids.length - rank) / worldSize) }, (_, i) => ids[place(i * worldSize + rank)]);
+}
