@@ -84,3 +84,10 @@ test("rows that an update has moved are counted where a save would put them", ()
   expect(updated.get(rows).moved).toBeDefined();
   expect(atOnce(localityOf(updated, LAYOUT)).get("e")).toEqual(counted(after, LAYOUT));
 });
+
+test("an estimate does not depend on whether its sample has met the hubs", () => {
+  const count = 40_000;
+  const derived = bare({ v: count }, { e: ["v", "v", range(count).map((i) => [i % 25, i]), true] });
+  const [found, truth] = [atOnce(localityOf(derived, LAYOUT)).get("e"), counted(derived, LAYOUT)];
+  expect(Math.abs(found.blocksPerNeighbourhood / truth.blocksPerNeighbourhood - 1)).toBeLessThan(0.02);
+});

@@ -8,7 +8,7 @@ import { edgeListOf } from "../memory/tables.ts";
 
 /**
  * How close together a store keeps the neighbours along one edge type. The figures are exact up to 16,384 vertices or
- * edges, and beyond that come from a fixed sample of so many.
+ * edges, and beyond that come from a fixed sample of about so many.
  *
  * @example
  * const locality: Locality = { blockBytes: 4096, edgesInBlock: 0.89, blocksPerNeighbourhood: 1.4 };
@@ -46,17 +46,32 @@ export function* blocksOf(rows: Csr, layout: BlockLayout): Work<BlockOf> {
   return (vertex) => Math.floor((vertex * vertexBytes + before[vertex] * entryBytes) / blockBytes);
 }
 
-/** The mean over all of `0 … count`, or over one drawn from each of SAMPLE equal runs, which errs less than free draws. */
-function* meanOf(count: number, list: Int32Array | undefined, measure: (index: number) => number): Work<number> {
+/** The share of `0 … count` that pass, or of one drawn from each of SAMPLE equal runs, which errs less than free draws. */
+function* shareOf(count: number, passes: (i: number) => boolean): Work<number> {
   const [draws, rng] = [Math.min(count, SAMPLE), new Rng(0)];
-  let sum = 0;
+  let passed = 0;
   yield* inRanges(draws, 64, (from, to) => {
+    for (let i = from; i < to; i++)
+      if (passes(draws === count ? i : Math.floor(((i + rng.fraction()) * count) / draws))) passed++;
+  });
+  return passed / (draws || 1);
+}
+
+/**
+ * The mean of `measure` over `0 … count`. Each is measured with its `chance`, and then counts for its inverse. Hubs must
+ * have a greater one: a uniform sample with a few too many or too few of them errs by several per cent.
+ */
+function* meanOf(count: number, chance: (i: number) => number, measure: (i: number) => number): Work<number> {
+  const rng = new Rng(0);
+  let [sum, passed, due] = [0, 0, rng.fraction()];
+  yield* inRanges(count, 1024, (from, to) => {
     for (let i = from; i < to; i++) {
-      const drawn = draws === count ? i : Math.floor(((i + rng.fraction()) * count) / draws);
-      sum += measure(list ? list[drawn] : drawn);
+      const own = chance(i);
+      if (own >= 1) sum += measure(i);
+      else for (passed += own; due < passed; due = Math.floor(due) + 1 + rng.fraction()) sum += measure(i) / own;
     }
   });
-  return draws === 0 ? 0 : sum / draws;
+  return sum / (count || 1);
 }
 
 /** For a source, the block of destinations that most edges from its own block lead to. */
@@ -94,10 +109,14 @@ function* localityAlong(derived: Derived, edge: string, layout: BlockLayout): Wo
 
   const { src, dst } = edgeListOf(table);
   const edges = yield* derived.prepare(members({ of: "edges", type: edge }));
-  const edgesInBlock = yield* meanOf(table.count, edges, (row) => Number(home(src[row]) === far(dst[row])));
+  const edgesInBlock = yield* shareOf(table.count, (i) => home(src[edges?.[i] ?? i]) === far(dst[edges?.[i] ?? i]));
 
   const vertices = yield* derived.prepare(members({ of: "nodes", type: table.from }));
-  const blocksPerNeighbourhood = yield* meanOf(derived.nodes(table.from).count, vertices, (vertex) => {
+  const { count } = derived.nodes(table.from);
+  const rate = count <= SAMPLE ? 1 : SAMPLE / (count + table.count * (out.direction === "both" ? 2 : 1));
+  const chance = (i: number): number => rate * (1 + degreeOf(rows, vertices?.[i] ?? i));
+  const blocksPerNeighbourhood = yield* meanOf(count, chance, (i) => {
+    const vertex = vertices?.[i] ?? i;
     const blocks = new Set([isOneType ? near(vertex) : -1]);
     for (let at = startOf(rows, vertex), end = endOf(rows, vertex); at < end; at++) blocks.add(far(rows.targets[at]));
     return blocks.size;
