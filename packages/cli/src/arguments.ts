@@ -3,7 +3,17 @@ import { Argument, InvalidArgumentError, Option } from "commander";
 import { loadProgress } from "./load-progress.ts";
 
 export const graphArgument = (): Argument =>
-  new Argument("<graph>", "a JSON or YAML manifest, or the folder of a stored graph");
+  new Argument(
+    "<graph>",
+    "a JSON or YAML manifest, the folder of a stored graph, or a postgres://, neo4j:// or redis:// URL",
+  );
+
+export const memoryOption = (): Option =>
+  new Option("--memory <size>", "such as 2GB: sample a folder on the disk, or a database, with caches of this size");
+
+export interface StoreFlags {
+  readonly memory?: string;
+}
 
 export const backendOption = (): Option =>
   new Option("--backend <name>", "tensorflow is @tensorflow/tfjs-node")
@@ -21,9 +31,9 @@ export function decimal(text: string): number {
 }
 
 /** Opens a graph, and says on standard error what loading assumed or left out. */
-export async function open(location: string): Promise<Graph> {
+export async function open(location: string, { memory }: StoreFlags = {}): Promise<Graph> {
   using progress = loadProgress();
-  const g = await openGraph(location, { onProgress: progress.show });
+  const g = await openGraph(location, { memory, onProgress: progress.show });
   progress[Symbol.dispose]();
   for (const note of g.summary.notes) process.stderr.write(`note: ${note}\n`);
   for (const [edge, { rows, merged, skipped }] of Object.entries(g.summary.edges)) {

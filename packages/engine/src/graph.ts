@@ -33,17 +33,17 @@ import {
 import type { Batch } from "./batch/batch.ts";
 import type { Vertices } from "./batch/slot-view.ts";
 import { type EdgePart, type EdgeSplit, type EdgeSplitOptions, splitRequest } from "./edge-split.ts";
-import { pathOf } from "./ingest/sources/find-files.ts";
 import type { LoadSummary } from "./ingest/summary.ts";
 import { following, recordOrigin, sameGraph } from "./lineage.ts";
 import { merged } from "./merged.ts";
 import { type QueryOptions, QueryResult } from "./query/query-result.ts";
 import { Dataset } from "./runtime/dataset.ts";
-import { checkKeys, checkOption, type DatasetOptions } from "./runtime/dataset-options.ts";
+import { checkKeys, type DatasetOptions } from "./runtime/dataset-options.ts";
 import { locateAll } from "./runtime/prepare.ts";
 import { Runtime } from "./runtime/runtime.ts";
 import { type Compression, type CompressionOptions, compressionSettings } from "./stores/lookups.ts";
 import type { Awaitable, Stage, Store } from "./stores/store.ts";
+import { saving } from "./stores/store-graph.ts";
 import { fixedAt, type History, type Versions } from "./stores/versions.ts";
 import type { SaveOptions, Update, UpdateResult } from "./updates/options.ts";
 
@@ -324,29 +324,22 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
     return this.#history("compacted").compact();
   }
 
-  /** Takes in the updates that another process has made to a stored graph. */
+  /** Takes in the updates that another process has made to a stored graph, or to one in Redis. */
   async refresh(): Promise<void> {
     return this.#history("refreshed").refresh();
   }
 
   /**
-   * Stores the newest version in a folder, which `openGraph` opens. This graph goes on as it was: its later updates do not
-   * reach the folder.
+   * Stores the newest version in a folder or a database, which `openGraph` opens. This graph goes on as it was: its later
+   * updates do not reach the copy.
    *
    * @example
    * await g.save("graphs/shop");
+   * await g.save("postgres://localhost/shop", { order: "auto" });
    */
-  async save(folder: string | URL, options: SaveOptions = {}): Promise<void> {
-    checkOption(
-      "folder",
-      folder ?? null,
-      "a path",
-      (typeof folder === "string" && folder !== "") || folder instanceof URL,
-    );
-    checkKeys(options, ["replace", "signal"]);
-    checkOption("replace", options.replace, "true or false", typeof options.replace === "boolean");
-    checkOption("signal", options.signal, "an AbortSignal", options.signal instanceof AbortSignal);
-    return this.#history("saved").save(pathOf(folder), options);
+  async save(location: string | URL, options: SaveOptions = {}): Promise<void> {
+    const work = saving(location, options, this.schema);
+    return this.#history("saved").save(work);
   }
 
   /**

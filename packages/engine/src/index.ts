@@ -26,7 +26,14 @@ export type { BatchGraph, Messages, SubGraph } from "./batch/sub-graph.ts";
 export type { EdgePart, EdgeSplit, EdgeSplitOptions } from "./edge-split.ts";
 export type { Graph } from "./graph.ts";
 export { type GraphBuilder, graph } from "./graph-builder.ts";
-export type { AttrOptions, EdgeOptions, FormatOptions, LoadOptions, NodeOptions } from "./ingest/options.ts";
+export type {
+  AttrOptions,
+  EdgeOptions,
+  FormatOptions,
+  LoadOptions,
+  NodeOptions,
+  OpenOptions,
+} from "./ingest/options.ts";
 export type { LoadSummary } from "./ingest/summary.ts";
 export { openGraph } from "./open-graph.ts";
 export type { QueryOptions, QueryResult } from "./query/query-result.ts";
@@ -34,4 +41,6 @@ export type { Dataset } from "./runtime/dataset.ts";
 export type { DatasetOptions } from "./runtime/dataset-options.ts";
 export type { CustomStrategy } from "./stores/custom-strategy.ts";
 export type { Compression, CompressionOptions } from "./stores/lookups.ts";
+export type { Locality } from "./stores/order/locality.ts";
+export type { Order } from "./stores/order/ordering.ts";
 export type { SaveOptions, TypeChanges, Update, UpdateResult, UpdateSource } from "./updates/options.ts";

@@ -35,5 +35,8 @@ export function following(newest: () => Schema): Schema {
     get strategies() {
       return newest().strategies;
     },
+    get store() {
+      return newest().store;
+    },
   });
 }

@@ -1,26 +1,39 @@
-import { stat } from "node:fs/promises";
+import { realpath, stat } from "node:fs/promises";
 import { dirname, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { type GraphTypes, HopgraphError } from "@hopgraph/gsl";
+import { byteCount } from "./byte-count.ts";
 import { Graph } from "./graph.ts";
 import type { GraphSpec } from "./ingest/check-manifest.ts";
 import { loadGraph } from "./ingest/load-graph.ts";
-import type { LoadOptions } from "./ingest/options.ts";
+import type { LoadOptions, OpenOptions } from "./ingest/options.ts";
 import { readManifest } from "./ingest/read-manifest.ts";
 import { pathOf } from "./ingest/sources/find-files.ts";
+import type { LoadSummary } from "./ingest/summary.ts";
 import { atOnce } from "./pace.ts";
 import { checkKeys, checkOption } from "./runtime/dataset-options.ts";
+import { unlessAborted } from "./runtime/prefetch.ts";
 import { loadStrategy } from "./stores/custom-strategy.ts";
+import { ignore } from "./stores/folder/failures.ts";
 import { GraphFolder, holdsGraph } from "./stores/folder/graph-folder.ts";
 import { AppliedKeys } from "./stores/memory/applied-keys.ts";
 import { Chain } from "./stores/memory/chain.ts";
 import { Derived } from "./stores/memory/derived.ts";
-import { stateOf } from "./stores/memory/graph-image.ts";
+import type { Facts } from "./stores/memory/facts.ts";
+import { type Description, stateOf } from "./stores/memory/graph-image.ts";
 import { MemoryVersions } from "./stores/memory/memory-versions.ts";
 import { Stamps } from "./stores/memory/stamps.ts";
+import { type Keeper, RemoteVersions } from "./stores/remote/remote-versions.ts";
+import { addressOf, isUrl } from "./stores/server/address.ts";
+import { SERVERS } from "./stores/server/servers.ts";
 
 /** Larger than any manifest, and small enough that a table given by mistake is refused at once. */
 const LARGEST_MANIFEST = 16 << 20;
+
+/** For the attributes of a database, unless `memory` says otherwise. */
+const CACHE_BYTES = 256e6;
+/** Less is likelier to be a number of megabytes than of bytes. */
+const LEAST_MEMORY = 2 ** 14;
 
 /** Checks the options, and gives the module of each custom strategy. */
 async function strategiesIn(options: LoadOptions): Promise<Map<string, string>> {
@@ -49,26 +62,64 @@ export async function loadIntoMemory<G extends GraphTypes>(
   return new Graph(new MemoryVersions(Chain.of(state)), summary);
 }
 
+function summaryOf(types: readonly (readonly [string, Facts])[], notes: readonly string[] = []): LoadSummary {
+  const locality = types.flatMap(([type, facts]) => (facts.locality ? [[type, facts.locality]] : []));
+  return { edges: {}, notes, ...(locality.length > 0 && { locality: Object.fromEntries(locality) }) };
+}
+
 async function openStored(path: string, options: LoadOptions): Promise<Graph> {
   const strategies = await strategiesIn(options);
   const { folder, image, records } = await GraphFolder.open(path, { signal: options.signal });
   const chain = atOnce(Chain.of(stateOf(image, strategies)).replay(records));
-  return new Graph(new MemoryVersions(chain, folder), { edges: {}, notes: [] });
+  const types = Object.entries((image.description as Description).edges);
+  return new Graph(new MemoryVersions(chain, folder), summaryOf(types.map(([type, { facts }]) => [type, facts])));
+}
+
+async function openRemote(open: () => Promise<Keeper>, options: LoadOptions): Promise<Graph> {
+  const [strategies, { signal }] = [await strategiesIn(options), options];
+  signal?.throwIfAborted();
+  const opening = open().then(async (keeper) => ({ keeper, versions: await RemoteVersions.of(keeper, strategies) }));
+  const { keeper, versions } = await (signal ? unlessAborted(opening, signal) : opening).catch((error) => {
+    opening.then((late) => late.versions.close(), ignore);
+    throw error;
+  });
+  const { tables } = versions.newest.parts.catalog.data;
+  return new Graph(
+    versions,
+    summaryOf(
+      tables.map(({ type, facts }) => [type, facts]),
+      keeper.notes,
+    ),
+  );
 }
 
 /**
- * Opens the folder of a stored graph, or loads the graph that a JSON or YAML manifest describes. Paths in a manifest
- * start from its own folder.
+ * Opens the folder of a stored graph or a database's URL, or loads the graph that a JSON or YAML manifest describes. Paths
+ * in a manifest start from its own folder.
  *
  * @example
  * await using g = await openGraph("data/cora.json");
+ * await using large = await openGraph("graphs/web", { memory: "1GB" });
+ * await using shared = await openGraph("postgres://localhost/shop");
  */
-export async function openGraph(location: string | URL, options: LoadOptions = {}): Promise<Graph> {
-  checkOption("location", location ?? null, "a path", typeof location === "string" || location instanceof URL);
+export async function openGraph(location: string | URL, given: OpenOptions = {}): Promise<Graph> {
+  checkOption("location", location ?? null, "a path or a URL", typeof location === "string" || location instanceof URL);
+  checkKeys(given, ["signal", "onProgress", "strategies", "memory", "timeout"]);
+  const { memory, timeout, ...options } = given;
+  const bytes = memory === undefined ? undefined : byteCount("memory", memory, LEAST_MEMORY);
+  checkOption("timeout", timeout, "milliseconds above 0", typeof timeout === "number" && timeout > 0);
+  if (isUrl(location)) {
+    const address = addressOf(location, timeout);
+    return openRemote(async () => (await SERVERS[address.kind]()).open(address, bytes ?? CACHE_BYTES), options);
+  }
   const name = pathOf(location);
   const path = resolve(name);
   const stats = await stat(path).catch(() => undefined);
-  if (stats?.isDirectory() && holdsGraph(path)) return openStored(name, options);
+  if (stats?.isDirectory() && holdsGraph(path)) {
+    if (bytes === undefined) return openStored(name, options);
+    const { PagedFolder } = await import("./stores/disk/paged-folder.ts");
+    return openRemote(async () => PagedFolder.open(await realpath(path), bytes, options.signal), options);
+  }
   if (!stats?.isFile() || stats.size > LARGEST_MANIFEST) {
     const problem = stats
       ? `this ${stats.isDirectory() ? "folder holds no stored graph" : "is not a manifest"}`
@@ -76,6 +127,13 @@ export async function openGraph(location: string | URL, options: LoadOptions = {
     throw new HopgraphError(
       "UNREADABLE_FILE",
       `${name}: ${problem}. Give the path of a JSON or YAML file with "nodes" and "edges", or of a stored graph.`,
+    );
+  }
+  if (bytes !== undefined) {
+    const remedy = "Store the graph first, with save() or hopgraph import, and open that.";
+    throw new HopgraphError(
+      "INVALID_ARGUMENT",
+      `${name}: a manifest's tables are loaded whole, whatever "memory" is. ${remedy}`,
     );
   }
   return loadIntoMemory(await readManifest({ path, name }), dirname(path), options);

@@ -6,6 +6,7 @@ import { withoutUnusedSteps } from "./optimise.ts";
 import { type HopStep, isPprHop, isRagged, type NegativeStep, type Plan, type Step, tablesOf } from "./plan.ts";
 import { checkNegativePairs, checkReferences } from "./references.ts";
 import { isDense, type Schema, tableSchema } from "./schema.ts";
+import { checkSupport } from "./stores.ts";
 
 /** Makes the checks that depend on several calls, which may come in any order, and freezes the plan. */
 export function finish(draft: Draft): Plan {
@@ -32,9 +33,9 @@ function finishStep({ schema, steps, adjusted }: Draft, position: number, isTemp
   }
   checkTests(step);
   if (step.kind === "hop" || step.kind === "negative") checkReferences(steps, position);
-  if (step.kind === "hop" && isPprHop(step)) checkPpr(step, isTemporal);
+  if (step.kind === "hop" && isPprHop(step)) checkPpr(schema, step, isTemporal);
   if (step.kind === "hop") return withReducedAttrs(schema, withFanout(step, calls));
-  if (step.kind === "negative") checkNegatives(step, calls, isTemporal);
+  if (step.kind === "negative") checkNegatives(schema, step, calls, isTemporal);
   if (step.kind === "subgraph") checkNegativePairs(steps, position);
   // Seeds of different times cannot share a vertex, since each must see its own past of it.
   return step.kind === "subgraph" && isTemporal ? { ...step, disjoint: true } : step;
@@ -70,12 +71,20 @@ function withFanout(step: HopStep, calls: readonly string[]): HopStep {
   return { ...step, fanout: "all", strategy: "full" };
 }
 
-function checkPpr({ yields, has }: HopStep, isTemporal: boolean): void {
+function checkPpr(schema: Schema, { yields, has }: HopStep, isTemporal: boolean): void {
+  checkSupport(schema, "ppr");
   if (yields === "edges") refuse('by("ppr") takes vertices that no one edge need lead to. Use outV() or inV().');
   if (has || isTemporal) refuse(`by("ppr") ranks over the whole graph, and takes no ${has ? "has()" : "temporal()"}.`);
 }
 
-function checkNegatives({ type, strategy, where }: NegativeStep, calls: readonly string[], isTemporal: boolean): void {
+function checkNegatives(
+  schema: Schema,
+  { type, route, strategy, where }: NegativeStep,
+  calls: readonly string[],
+  isTemporal: boolean,
+): void {
+  if (isTemporal && strategy === "in_degree" && route && schema.edges[route.edge].timed)
+    checkSupport(schema, "pastDegrees");
   if (!calls.includes("sample")) refuse(`The negatives of type ${show(type)} have no count. Add sample(k).`);
   if (isTemporal && strategy === "in_degree" && where?.share.length) {
     refuse('Under temporal(), negatives cannot both share attributes and be drawn by in_degree. Use by("random").');

@@ -17,6 +17,7 @@ export { Query } from "./query.ts";
 export { type EdgeChoice, edgeChoice, edgeType, reversed, routesAcross, vertexType } from "./routes.ts";
 export * from "./schema.ts";
 export { checkSeedTimes, givenSeeds, idsOf, splitOf } from "./steps/sources.ts";
+export { unsupported } from "./stores.ts";
 export { isExactText, parse, parseExact } from "./text/parse.ts";
 export { printPlan } from "./text/print.ts";
 export { Traversal } from "./traversal.ts";

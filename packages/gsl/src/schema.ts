@@ -1,3 +1,6 @@
+/** Where an open graph is sampled. */
+export type StoreName = "memory" | "disk" | "postgres" | "neo4j" | "redis";
+
 export type IdType = "int" | "text";
 
 /** An id as callers give it. Integers past 2^53 are bigints or decimal text. */
@@ -74,6 +77,7 @@ export interface Schema {
   readonly edges: Readonly<Record<string, EdgeSchema>>;
   /** The names of the custom strategies that the graph was given. */
   readonly strategies: readonly string[];
+  readonly store: StoreName;
 }
 
 /** One vertex type or edge type. */

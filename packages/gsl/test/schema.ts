@@ -12,6 +12,7 @@ const edge = (from, to, more = {}) => ({
 
 export const schema = {
   strategies: ["mine"],
+  store: "memory",
   nodes: {
     user: {
       ...table,

@@ -1,10 +1,10 @@
 import { HopgraphError, isExactText } from "@hopgraph/gsl";
 import { Command, Option } from "commander";
-import { graphArgument, open } from "../arguments.ts";
+import { graphArgument, memoryOption, open, type StoreFlags } from "../arguments.ts";
 import { write } from "../output.ts";
 import { type QueryFlags, queryOf, withQueryFlags } from "../query-flags.ts";
 
-interface Flags extends QueryFlags {
+interface Flags extends QueryFlags, StoreFlags {
   readonly format: "text" | "mermaid";
   readonly analyze?: boolean;
 }
@@ -17,13 +17,14 @@ export const explainCommand = withQueryFlags(new Command("explain"))
   .addOption(
     new Option("--format <format>", "text, or a Mermaid flowchart").choices(["text", "mermaid"]).default("text"),
   )
+  .addOption(memoryOption())
   .addHelpText(
     "after",
     `\nExample:\n  hopgraph explain cora.json 'g.V("paper").subgraph("cites", [15, 10]).alias("s")'`,
   )
   .action(async (location: string, text: string, flags: Flags) => {
     const { format, analyze, ...bounds } = flags;
-    await using g = await open(location);
+    await using g = await open(location, flags);
     const isExact = isExactText(text, g.schema);
     if (isExact && format === "mermaid")
       throw new HopgraphError("INVALID_ARGUMENT", "An exact query is explained as text. Remove --format.");

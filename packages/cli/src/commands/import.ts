@@ -1,22 +1,29 @@
-import { HopgraphError } from "@hopgraph/engine";
+import type { SaveOptions } from "@hopgraph/engine";
+import { addressOf, isUrl } from "@hopgraph/engine/internal";
 import { Command } from "commander";
 import { graphArgument, open } from "../arguments.ts";
 
 export const importCommand = new Command("import")
-  .description("store a graph in a folder, which opens fast and takes updates")
+  .description("store a graph in a folder or a database, or copy it between them")
   .addArgument(graphArgument())
-  .requiredOption("--to <dir>", "a new or empty folder")
+  .requiredOption("--to <place>", "a new or empty folder, or a postgres://, neo4j:// or redis:// URL")
   .option("--replace", "replace the graph that is stored there")
-  .addHelpText("after", "\nExample:\n  hopgraph import shop.json --to graphs/shop")
-  .action(async (location: string, { to, replace }: { to: string; replace?: boolean }) => {
-    if (/^[a-z][a-z\d+.-]+:\/\//i.test(to) && !to.startsWith("file://"))
-      throw new HopgraphError("INVALID_ARGUMENT", "--to takes the path of a folder, not a URL.");
+  .option(
+    "--order <list>",
+    "of the vertices, for locality: auto, given (default), attribute:NAME, degree, cluster, partition, random",
+  )
+  .addHelpText(
+    "after",
+    "\nExamples:\n  hopgraph import shop.json --to graphs/shop --order auto\n  hopgraph import graphs/shop --to postgres://localhost/shop",
+  )
+  .action(async (location: string, { to, ...options }: SaveOptions & { to: string }) => {
+    const shown = isUrl(to) ? addressOf(to).shown : to;
     await using g = await open(location);
-    await g.save(to, { replace });
+    await g.save(to, options);
     const [vertices, edges] = [g.schema.nodes, g.schema.edges].map((types) =>
       Object.values(types)
         .reduce((sum, { count }) => sum + count, 0)
         .toLocaleString("en-US"),
     );
-    process.stderr.write(`Stored ${vertices} vertices and ${edges} edges in ${to}, at version ${g.version}.\n`);
+    process.stderr.write(`Stored ${vertices} vertices and ${edges} edges in ${shown}, at version ${g.version}.\n`);
   });

@@ -1,13 +1,19 @@
-import type { Graph, Schema } from "@hopgraph/engine";
+import type { Graph, Locality, Schema } from "@hopgraph/engine";
 import { Command } from "commander";
-import { graphArgument, open } from "../arguments.ts";
+import { graphArgument, memoryOption, open, type StoreFlags } from "../arguments.ts";
 import { table, write } from "../output.ts";
 
 type Type = Schema["nodes"][string] | Schema["edges"][string];
 
+const localityOf = ({ locality = {} }: Graph["summary"], type: string): Locality | undefined =>
+  Object.hasOwn(locality, type) ? locality[type] : undefined;
+
 /** The schema, with the size of each vocabulary in place of its words. */
 function asJson({ schema, summary, version }: Graph): string {
-  const edges = Object.entries(schema.edges).map(([type, edge]) => [type, { ...edge, ...summary.edges[type] }]);
+  const edges = Object.entries(schema.edges).map(([type, edge]) => [
+    type,
+    { ...edge, ...summary.edges[type], locality: localityOf(summary, type) },
+  ]);
   const brief = ([type, held]: [string, Type]): [string, object] => {
     const attrs = Object.entries(held.attrs).map(([name, { vocabulary, moments: _, ...attr }]) => [
       name,
@@ -19,6 +25,7 @@ function asJson({ schema, summary, version }: Graph): string {
     nodes: Object.fromEntries(Object.entries(schema.nodes).map(brief)),
     edges: Object.fromEntries((edges as [string, Type][]).map(brief)),
     version,
+    store: schema.store,
     notes: summary.notes,
   });
 }
@@ -34,7 +41,7 @@ function contents({ attrs, label, weighted, timed, splits }: Type): string {
   return [...parts, ...Object.entries(splits).map(([name, count]) => `${name} ${count}`)].join(", ");
 }
 
-function asTables({ schema, version }: Graph): string {
+function asTables({ schema, summary, version }: Graph): string {
   const nodes = Object.entries(schema.nodes).map(([type, node]) => [type, node.count, node.idType, contents(node)]);
   const edges = Object.entries(schema.edges).map(([type, edge]) => [
     type,
@@ -43,15 +50,26 @@ function asTables({ schema, version }: Graph): string {
     contents(edge),
   ]);
   const types = table(["vertices", "count", "ids", "holds"], nodes) + table(["edges", "count", "ends", "holds"], edges);
-  return version === 0 ? types : `${types}version ${version}\n`;
+  const blocks = Object.entries(summary.locality ?? {}).map(([type, own]) => [
+    type,
+    own.blockBytes,
+    `${(100 * own.edgesInBlock).toFixed(1)}%`,
+    own.blocksPerNeighbourhood.toFixed(2),
+  ]);
+  const locality =
+    blocks.length > 0
+      ? table(["locality", "block bytes", "edges inside a block", "blocks a neighbourhood"], blocks)
+      : "";
+  return `${types}${locality}${version === 0 ? "" : `version ${version}\n`}`;
 }
 
 export const infoCommand = new Command("info")
   .description("show a graph's types, counts and attributes")
   .addArgument(graphArgument())
   .option("--json", "print one line of JSON")
+  .addOption(memoryOption())
   .addHelpText("after", "\nExample:\n  hopgraph info cora.json --json")
-  .action(async (location: string, { json }: { json?: boolean }) => {
-    await using g = await open(location);
+  .action(async (location: string, { json, memory }: StoreFlags & { json?: boolean }) => {
+    await using g = await open(location, { memory });
     await write(json ? `${asJson(g)}\n` : asTables(g));
   });

@@ -1,9 +1,10 @@
 import type { BackendChoice, WriteOptions } from "@hopgraph/nn";
 import { Command, Option } from "commander";
-import { backendOption, count, graphArgument, open } from "../arguments.ts";
+import { backendOption, count, graphArgument, memoryOption, open, type StoreFlags } from "../arguments.ts";
 import { interruption } from "../interrupt.ts";
 
-interface Flags extends WriteOptions {
+interface Flags extends Omit<WriteOptions, "memory">, StoreFlags {
+  readonly layerMemory?: number;
   readonly out: string;
   readonly ids?: string[];
   readonly split?: string;
@@ -14,16 +15,22 @@ interface Flags extends WriteOptions {
 async function run(
   folder: string,
   location: string,
-  { out, ids, split, sampled, backend, ...options }: Flags,
+  { out, ids, split, sampled, backend, memory, layerMemory, ...options }: Flags,
 ): Promise<void> {
   const { useBackend, writePredictions } = await import("@hopgraph/nn");
   useBackend(backend);
-  await using g = await open(location);
+  await using g = await open(location, { memory });
   using interrupt = interruption();
   const { signal } = interrupt;
   try {
     const exact = sampled ? false : options.exact;
-    const rows = await writePredictions(folder, g, out, { ...options, vertices: ids ?? split, exact, signal });
+    const rows = await writePredictions(folder, g, out, {
+      ...options,
+      memory: layerMemory,
+      vertices: ids ?? split,
+      exact,
+      signal,
+    });
     process.stderr.write(`Wrote ${rows} row${rows === 1 ? "" : "s"} to ${out}.\n`);
   } catch (error) {
     if (error !== signal.reason) throw error;
@@ -50,8 +57,9 @@ export const predictCommand = new Command("predict")
     ),
   )
   .option("--sampled", "sample neighbours as in training")
-  .option("--memory <bytes>", "for layers' outputs, before they go to temporary files (default: 1 GiB)", count)
+  .option("--layer-memory <bytes>", "for layers' outputs, before they go to temporary files (default: 1 GiB)", count)
   .addOption(backendOption())
+  .addOption(memoryOption())
   .addHelpText(
     "after",
     "\nExamples:\n  hopgraph predict runs/cora cora.json --out labels.csv\n  hopgraph predict runs/shop shop.json --top 20 --out top.parquet",

@@ -1,5 +1,5 @@
 import { Command, Option } from "commander";
-import { graphArgument, open } from "../arguments.ts";
+import { graphArgument, memoryOption, open, type StoreFlags } from "../arguments.ts";
 import { type QueryFlags, queryOf, withQueryFlags } from "../query-flags.ts";
 import { ROW_FORMATS } from "../row-formats.ts";
 
@@ -12,11 +12,14 @@ export const queryCommand = withQueryFlags(new Command("query"))
       .choices(Object.keys(ROW_FORMATS))
       .default("table"),
   )
+  .addOption(memoryOption())
   .addHelpText(
     "after",
     `\nExample:\n  hopgraph query cora.json 'g.V("paper", {ids: [35]}).bfs("cites", 2)' --format csv`,
   )
-  .action(async (location: string, text: string, flags: QueryFlags & { format: keyof typeof ROW_FORMATS }) => {
-    await using g = await open(location);
-    await ROW_FORMATS[flags.format](queryOf(g, text, flags));
-  });
+  .action(
+    async (location: string, text: string, flags: QueryFlags & StoreFlags & { format: keyof typeof ROW_FORMATS }) => {
+      await using g = await open(location, flags);
+      await ROW_FORMATS[flags.format](queryOf(g, text, flags));
+    },
+  );

@@ -1,9 +1,9 @@
 import type { Batch } from "@hopgraph/engine";
 import { Command, Option } from "commander";
-import { count, graphArgument, open } from "../arguments.ts";
+import { count, graphArgument, memoryOption, open, type StoreFlags } from "../arguments.ts";
 import { FORMATS } from "../batch-formats.ts";
 
-interface Flags {
+interface Flags extends StoreFlags {
   readonly seed?: number;
   readonly workers?: number;
   readonly batches?: number;
@@ -46,13 +46,14 @@ export const sampleCommand = new Command("sample")
       .choices(Object.keys(FORMATS))
       .default("table"),
   )
+  .addOption(memoryOption())
   .addHelpText(
     "after",
     `\nExample:\n  hopgraph sample cora.json 'g.V("paper").batch(4).alias("p").outV("cites").sample(2).alias("n")' --batches 1`,
   )
   .action(async (location: string, text: string, flags: Flags) => {
     const { batches = Number.POSITIVE_INFINITY, epochs = 1, format, epoch, fromBatch, ...options } = flags;
-    await using g = await open(location);
+    await using g = await open(location, flags);
     const dataset = g.dataset(g.parse(text), { ...options, resume: { epoch, batch: fromBatch } });
     await FORMATS[format](batchesOf(dataset, epochs, batches));
   });

@@ -1,5 +1,5 @@
 import { HopgraphError, type Update, type UpdateResult } from "@hopgraph/engine";
-import { holdsGraph } from "@hopgraph/engine/internal";
+import { holdsGraph, isUrl } from "@hopgraph/engine/internal";
 import { Command, InvalidArgumentError, Option } from "commander";
 import { graphArgument, open } from "../arguments.ts";
 import { table, write } from "../output.ts";
@@ -82,7 +82,7 @@ updateCommand
     };
     if (actions.length === 0 && !compact)
       fail(`Nothing to do. Give one of ${Object.keys(ACTIONS).map(flagOf).join(", ")}, or --compact.`);
-    if (!holdsGraph(location))
+    if (!holdsGraph(location) && !isUrl(location))
       fail(
         `${location} is not a stored graph, so an update would not be kept. Store it first: hopgraph import GRAPH --to DIR`,
       );

@@ -3,6 +3,14 @@ export const MASKED = -1;
 
 export type Numbers = Uint8Array | Int32Array | Float32Array | Float64Array | BigInt64Array;
 
+export const NUMBER_TYPES = {
+  uint8: Uint8Array,
+  int32: Int32Array,
+  int64: BigInt64Array,
+  float32: Float32Array,
+  float64: Float64Array,
+} as const;
+
 export interface NumbersType<T extends Numbers> {
   readonly BYTES_PER_ELEMENT: number;
   new (length: number): T;

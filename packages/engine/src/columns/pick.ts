@@ -28,7 +28,7 @@ export const passingOf = (values: Int32Array, test: (value: number, position: nu
   pick(values, flagged(flagsOf(values, test)));
 
 /** The same values with room for at least `length`. What is new is zero. */
-export function withLength<T extends Int32Array | Float64Array>(values: T, length: number): T {
+export function withLength<T extends Uint8Array | Int32Array | Float64Array>(values: T, length: number): T {
   if (values.length >= length) return values;
   const grown = new (typeOf(values))(2 * length);
   grown.set(values);

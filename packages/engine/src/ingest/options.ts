@@ -136,3 +136,19 @@ export interface LoadOptions {
   /** For each name that `by({ custom })` may use, the JavaScript module whose default export is that strategy. */
   readonly strategies?: Readonly<Record<string, string | URL>>;
 }
+
+/**
+ * How a graph is opened.
+ *
+ * @example
+ * await openGraph("graphs/web", { memory: "512MB" });
+ */
+export interface OpenOptions extends LoadOptions {
+  /**
+   * Bytes, or text such as `"2GB"`, for caches. With it, a stored graph stays on the disk and is sampled there. For a
+   * database the default is 256 MB.
+   */
+  readonly memory?: number | string;
+  /** For a database: the milliseconds for which it may be silent or away. Default: the URL's `timeout`, or 30,000. */
+  readonly timeout?: number;
+}

@@ -1,3 +1,5 @@
+import type { Locality } from "../stores/order/locality.ts";
+
 /**
  * Everything that loading did beyond taking each row as it stood.
  *
@@ -8,6 +10,8 @@ export interface LoadSummary {
   readonly edges: Readonly<Record<string, EdgeSummary>>;
   /** Sentences on what was assumed or passed over, such as an encoding or a title above a header. */
   readonly notes: readonly string[];
+  /** For each edge type of a folder or of PostgreSQL, as it was last written whole. */
+  readonly locality?: Readonly<Record<string, Locality>>;
 }
 
 export interface EdgeSummary {

@@ -120,7 +120,42 @@ export async function bfsStrategies(bfs: Bfs, context: QueryContext): Promise<St
     return { id, depth: depths.slice(0, count), parent: pick(id, parents.subarray(0, count)) };
   }
   const none = { id: NO_VERTICES, depth: NO_VERTICES, parent: NO_VERTICES };
-  return [eachRoot(bfs, roots, { text: `search to depth ${bfs.depth}`, rows, cost, none, from }, context)];
+  const search = { text: `search to depth ${bfs.depth}`, rows, cost, none, from };
+  const canScan = context.store.lookups.scan && bfs.routes.length === 1 && bfs.types.length === 1;
+  return [...(canScan ? [graphScan(bfs, roots, search, context)] : []), eachRoot(bfs, roots, search, context)];
+}
+
+/** The store makes the searches itself, from as many roots in one call as are expected to fill a piece. */
+function graphScan(bfs: Bfs, roots: VertexSet, search: Search, { store, budget, limit }: QueryContext): Strategy {
+  const space = new Space(terrainOf(store), bfs.types);
+  const together = Math.ceil(Math.min(PIECE, limit) / search.rows);
+  return {
+    name: "graph scan in the store",
+    cost: roots.listingCost + roots.size * search.rows + Math.ceil(roots.size / together) * store.lookups.roundTrip,
+    steps: [
+      { text: `list ${roots}`, rows: roots.size },
+      { text: `scan to depth ${bfs.depth}`, rows: roots.size * search.rows },
+    ],
+    async *run(actual) {
+      const all = await roots.list();
+      if (all.length === 0) yield pieceOf(store, space, [{ root: NO_VERTICES, ...search.none }]);
+      for (let from = 0; from < all.length; from += together) {
+        const own = all.subarray(from, from + together);
+        const scans = (await store.lookups.scan?.(bfs.routes[0], own, bfs.depth, budget.edgesLeft)) ?? [];
+        await budget.spend(scans.reduce((sum, { edges }) => sum + edges + 1, 0));
+        const parts = scans.map(({ vertices, depths, parents }, i) => ({
+          root: vertices.map(() => own[i]),
+          id: vertices,
+          depth: depths,
+          parent: parents,
+        }));
+        const piece = pieceOf(store, space, parts);
+        actual[0] += own.length;
+        actual[1] += piece.count;
+        yield piece;
+      }
+    },
+  };
 }
 
 export async function diffusionStrategies(question: Ppr | Cluster, context: QueryContext): Promise<Strategy[]> {

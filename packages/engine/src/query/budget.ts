@@ -21,6 +21,10 @@ export class Budget {
     private readonly checkOpen: () => void,
   ) {}
 
+  get edgesLeft(): number {
+    return this.bounds.maxEdges - this.#edges;
+  }
+
   async spend(edges: number): Promise<void> {
     const { maxEdges, timeout, signal } = this.bounds;
     if (performance.now() - this.#rested > SLICE_MS) {

@@ -4,26 +4,47 @@ import { merged } from "../merged.ts";
 import type { Slots } from "../operators/operator.ts";
 import { runStep } from "../operators/operators.ts";
 import { DenseNumbering } from "../operators/subgraph/numbering.ts";
+import { queue } from "../queue.ts";
 import { Rng } from "../random/rng.ts";
 import { openReader } from "../stores/open-reader.ts";
 import { batchSeeds } from "./batch-seeds.ts";
 import { asOf, fetchResult } from "./fetch-result.ts";
 import type { Made, Task } from "./job.ts";
 
-/** Makes batches on the current thread, keeping its working memory from one to the next. */
-export class Executor {
-  readonly #scratch = new Arena(new ArrayBuffer(0));
-  readonly #numberings = new Map<string, DenseNumbering>();
-  #last: Promise<unknown> = Promise.resolve();
+/** Batches that one thread has under way while it waits for a server. */
+const LANES = 2;
 
-  /** Tasks take turns, since they share the working memory. */
+/** Makes batches on the current thread. */
+export class Executor {
+  readonly #lanes = Array.from({ length: LANES }, () => new Lane());
+
   run(task: Task): Promise<Made> {
-    const made = this.#last.then(() => this.#make(task));
-    this.#last = made.then(
-      () => undefined,
-      () => undefined,
-    );
-    return made;
+    const { store } = task.job.snapshot;
+    const lanes = store === "memory" || store === "disk" ? this.#lanes.slice(0, 1) : this.#lanes;
+    return lanes.reduce((best, lane) => (lane.tasks < best.tasks ? lane : best)).run(task);
+  }
+}
+
+/** Working memory that is kept from one batch to the next, and that tasks therefore take turns to use. */
+class Lane {
+  tasks = 0;
+  #scratch = new Arena(new ArrayBuffer(0));
+  readonly #numberings = new Map<string, DenseNumbering>();
+  readonly #inTurn = queue();
+
+  run(task: Task): Promise<Made> {
+    this.tasks++;
+    return this.#inTurn(async () => {
+      try {
+        return await this.#make(task);
+      } catch (error) {
+        // Other calls of the batch may still be waiting, and will write where they were told to.
+        this.#scratch = new Arena(new ArrayBuffer(0));
+        throw error;
+      } finally {
+        this.tasks--;
+      }
+    });
   }
 
   async #make({ job, batch, memory }: Task): Promise<Made> {
@@ -53,13 +74,7 @@ export class Executor {
         ),
       );
       if (step.alias === undefined) continue;
-      const result = await fetchResult(
-        { reader, isAtHand: job.snapshot.isAtHand },
-        step,
-        slots[i],
-        out,
-        i > 0 || !job.seeds.pairs,
-      );
+      const result = await fetchResult(reader, step, slots[i], out, i > 0 || !job.seeds.pairs);
       results.set(
         step.alias,
         i === 0 && job.seeds.times && context.past ? asOf(result, context.past.times, out) : result,

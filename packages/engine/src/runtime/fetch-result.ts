@@ -7,22 +7,16 @@ import { pastOf } from "../operators/rows.ts";
 import type { Reader } from "../stores/store.ts";
 import { metapathIds } from "./metapath-ids.ts";
 
-interface Source {
-  readonly reader: Reader;
-  /** Whether what `onDemand` can read later may be left out. */
-  readonly isAtHand: boolean;
-}
-
 /** Turns the indices of a returned step into its part of a batch, with everything in `out`. Given pairs are not stored. */
 export async function fetchResult(
-  { reader, isAtHand }: Source,
+  reader: Reader,
   step: Step,
   slots: Slots,
   out: Allocator,
   isStored: boolean,
 ): Promise<Result> {
   const held = yieldOf(step);
-  if (slots.kind === "subgraph") return fetchSubgraph({ reader, isAtHand }, step as SubgraphStep, slots, out);
+  if (slots.kind === "subgraph") return fetchSubgraph(reader, step as SubgraphStep, slots, out);
   if (held.kind === "metapath") {
     const ids = await metapathIds(reader, held.types, slots.index, slots.shape[1], out);
     return { kind: "vertices", shape: slots.shape, index: copyOf(slots.index, out), rows: { ids, attrs: {} } };
@@ -57,11 +51,13 @@ async function fetchRows(
 }
 
 async function fetchSubgraph(
-  { reader, isAtHand }: Source,
+  reader: Reader,
   step: SubgraphStep,
   slots: SubgraphSlots,
   out: Allocator,
 ): Promise<SubgraphResult> {
+  // What `onDemand` can read later is left out.
+  const { isAtHand } = reader;
   const fetch = async (table: TableRef, index: Int32Array): Promise<{ index: Int32Array; rows: Rows }> => {
     const rows = await reader.rows(table, index, step.select, out);
     const ids = table.of === "nodes" && !isAtHand && (await reader.ids(table.type, index, out));

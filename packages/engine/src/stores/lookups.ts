@@ -27,12 +27,24 @@ export interface Lookups {
   ends(edge: string, index: Int32Array): Awaitable<{ src: Int32Array; dst: Int32Array }>;
   /** The attributes in `select`, with the ids of vertices, or the labels, weights and times of edges. */
   rows(table: TableRef, index: Int32Array, select: readonly string[]): Awaitable<Rows>;
+  /** A breadth-first search from each root, where the store can make it in one call. Each stops once it has read `most` edges. */
+  scan?(route: Route, roots: Int32Array, depth: number, most: number): Promise<Scan[]>;
   createIndex(table: TableRef, field: FieldRef): Awaitable<void>;
   compress(route: Route, options: Required<CompressionOptions>): Awaitable<Compression>;
 }
 
 /** Neighbours with their edges; alone; or alone and in any order, so that a compressed form can give them. */
 export type Listing = "edges" | "neighbours" | "matches";
+
+/** The vertices that a search found, nearest first, from its root on. */
+export interface Scan {
+  readonly vertices: Int32Array;
+  readonly depths: Int32Array;
+  /** MASKED for the root. */
+  readonly parents: Int32Array;
+  /** How many it read. */
+  readonly edges: number;
+}
 
 export interface Estimate {
   readonly count: number;

@@ -1,12 +1,10 @@
 import type { Allocator } from "../columns/column.ts";
 import { MemoryReader, type MemorySnapshot } from "./memory/memory-reader.ts";
+import type { RemoteSnapshot } from "./remote/remote-reader.ts";
 import type { Awaitable, Reader, Snapshot } from "./store.ts";
 
-const OPENERS: Record<Snapshot["store"], (snapshot: Snapshot, scratch: Allocator) => Awaitable<Reader>> = {
-  memory: (snapshot, scratch) => new MemoryReader(snapshot as MemorySnapshot, scratch),
-};
-
-/** A reader for one batch, for which `scratch` lasts. */
+/** A reader for one batch, for which `scratch` lasts. A thread that samples only memory loads no other store. */
 export function openReader(snapshot: Snapshot, scratch: Allocator): Awaitable<Reader> {
-  return OPENERS[snapshot.store](snapshot, scratch);
+  if (snapshot.store === "memory") return new MemoryReader(snapshot as MemorySnapshot, scratch);
+  return import("./remote/remote-reader.ts").then(({ RemoteReader }) => RemoteReader.open(snapshot as RemoteSnapshot));
 }

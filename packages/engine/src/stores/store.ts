@@ -10,6 +10,7 @@ import type {
   Route,
   Schema,
   SourceStep,
+  StoreName,
   Strategy,
   TableRef,
   Temporal,
@@ -76,7 +77,7 @@ export interface Seeds {
 
 /** Small, and survives `postMessage`: it travels with every task. */
 export interface Snapshot {
-  readonly store: "memory";
+  readonly store: StoreName;
   /** Whether its readers answer at once, for as long as it is held. */
   readonly isAtHand: boolean;
   /** For an edge type that has been split: the others that hold its edges reversed. */
@@ -85,6 +86,8 @@ export interface Snapshot {
 
 /** A graph as operators see it. Results are allocated from `into`. */
 export interface Reader {
+  /** Whether it answers at once. */
+  readonly isAtHand: boolean;
   /** One more than the greatest index of a vertex type. */
   extent(type: string): number;
   /** Samples inside the store, so that a hub's list is never moved. */
@@ -144,6 +147,8 @@ export interface NeighbourRequest extends Crossing, RowRequest {
   readonly fill: "ragged" | Padding;
   /** Whether `exclude` bars only the edges at exactly the row's time, and not earlier ones to the same vertices. */
   readonly excludesPresentOnly?: boolean;
+  /** When whole rows are listed: edges to other vertices than these, which are ascending, may be left out. */
+  readonly among?: Int32Array;
   /** Whether the edges are wanted as well as the vertices that they lead to. */
   readonly withEdges: boolean;
 }

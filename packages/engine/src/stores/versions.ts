@@ -1,5 +1,6 @@
-import type { SaveOptions, Update, UpdateResult } from "../updates/options.ts";
+import type { Update, UpdateResult } from "../updates/options.ts";
 import type { Awaitable, Store } from "./store.ts";
+import type { Storable } from "./store-graph.ts";
 
 /** An open graph through time. */
 export interface Versions {
@@ -18,7 +19,8 @@ export interface History {
   betweenUpdates<T>(work: (newest: Store) => Awaitable<T>): Promise<T>;
   compact(): Promise<void>;
   refresh(): Promise<void>;
-  save(folder: string, options: SaveOptions): Promise<void>;
+  /** Runs work that stores the newest version elsewhere. */
+  save(work: (graph: Storable) => Promise<void>): Promise<void>;
 }
 
 /** A view that has one version for as long as it is open. */

@@ -1,5 +1,6 @@
 import type { EdgeName, GraphTypes, Id, NodeName } from "@hopgraph/gsl";
 import type { FormatOptions, Source } from "../ingest/options.ts";
+import type { Order } from "../stores/order/ordering.ts";
 
 /**
  * Rows for one type: files, an Arrow table, an array, or a table or query in PostgreSQL. Columns go by the names that they
@@ -74,7 +75,11 @@ export interface UpdateResult {
  * await g.save("graphs/shop", { replace: true });
  */
 export interface SaveOptions {
-  /** Whether a graph that is already stored in the folder gives way. Default false. */
+  /** Whether a graph that is already stored there gives way. Default false. */
   readonly replace?: boolean;
+  /** The order of its vertices, which decides how many blocks a neighbourhood takes to read. Default `given`. */
+  readonly order?: Order;
+  /** For a database: the milliseconds for which it may be silent or away. Default: the URL's `timeout`, or 30,000. */
+  readonly timeout?: number;
   readonly signal?: AbortSignal;
 }

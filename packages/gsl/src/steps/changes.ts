@@ -4,6 +4,7 @@ import { LIMITS } from "../limits.ts";
 import type { Changes, Route } from "../plan.ts";
 import { edgeChoice, routesAcross } from "../routes.ts";
 import type { Schema } from "../schema.ts";
+import { checkSupport } from "../stores.ts";
 
 export const VERTEX_CHANGE_KEYS = ["since", "hops", "over", "changed", "replay"] as const;
 
@@ -30,6 +31,7 @@ export function changesOf(schema: Schema, given: Given): { changes?: Changes } {
     const stray = VERTEX_CHANGE_KEYS.find((key) => given[key] !== undefined);
     return stray ? refuse(`${show(stray)} needs "since": the version after which changes count.`) : {};
   }
+  checkSupport(schema, "since");
   if (replay !== undefined && !(typeof replay === "number" && replay >= 0 && Number.isFinite(replay)))
     refuse(`"replay" must be a number of 0 or more, got ${show(replay)}.`);
   return {

@@ -1,5 +1,6 @@
 import type { Route } from "@hopgraph/gsl";
 import { type Allocator, copyOf, HEAP } from "../../columns/column.ts";
+import { distinctOf } from "../../columns/distinct.ts";
 import { wholeRoute } from "../../stores/crossings.ts";
 import type { EdgeRun } from "./edge-runs.ts";
 import type { Neighbourhood } from "./neighbourhood.ts";
@@ -16,10 +17,13 @@ export async function inducedRuns(
 ): Promise<EdgeRun[]> {
   const targets = held.numberingOf(route.to);
   const runs: EdgeRun[] = [];
+  // A store that is far away is asked once, and drops those edges itself.
+  const among = held.isAtHand ? undefined : distinctOf(targets.members()).values;
+  const atOnce = among ? Number.POSITIVE_INFINITY : AT_ONCE;
   for (let level = 0; level < bounds.length - 1; level++) {
-    for (let first = bounds[level]; first < bounds[level + 1]; first += AT_ONCE) {
-      const end = Math.min(first + AT_ONCE, bounds[level + 1]);
-      const { offsets, vertices, edges } = await held.expand(wholeRoute(route), "all", first, end, HEAP);
+    for (let first = bounds[level]; first < bounds[level + 1]; first += atOnce) {
+      const end = Math.min(first + atOnce, bounds[level + 1]);
+      const { offsets, vertices, edges } = await held.expand({ among, ...wholeRoute(route) }, "all", first, end, HEAP);
       const owners = held.numberingOf(route.from).owners?.(first, end);
       let kept = 0;
       for (let row = 0, at = 0; row < end - first; row++) {

@@ -1,7 +1,7 @@
 import { type Fanout, type Route, type SubgraphStep, yieldOf } from "@hopgraph/gsl";
 import type { Allocator } from "../../columns/column.ts";
 import { positionsTo } from "../../columns/offsets.ts";
-import type { Crossing, Neighbours, Past, RowLists } from "../../stores/store.ts";
+import type { Crossing, NeighbourRequest, Neighbours, Past, RowLists } from "../../stores/store.ts";
 import type { Context } from "../operator.ts";
 import { pastOf } from "../rows.ts";
 import { DisjointNumbering } from "./disjoint-numbering.ts";
@@ -51,12 +51,22 @@ export class Neighbourhood {
     }));
   }
 
+  get isAtHand(): boolean {
+    return this.context.reader.isAtHand;
+  }
+
   numberingOf(type: string): Numbering {
     return this.numberings[this.step.types.indexOf(type)];
   }
 
   /** Draws neighbours for the vertices at positions `first … end` of the route's own type. */
-  async expand(crossing: Crossing, fanout: Fanout, first: number, end: number, into: Allocator): Promise<Neighbours> {
+  async expand(
+    crossing: Crossing & Pick<NeighbourRequest, "among">,
+    fanout: Fanout,
+    first: number,
+    end: number,
+    into: Allocator,
+  ): Promise<Neighbours> {
     const { reader, rng, edgesWithData } = this.context;
     const { route } = crossing;
     const numbering = this.numberingOf(route.from);

@@ -1,24 +1,16 @@
-import type { Numbers, NumbersType } from "../../columns/column.ts";
+import { NUMBER_TYPES, type Numbers, type NumbersType } from "../../columns/column.ts";
 import { bytesOf, paddingAfter } from "./disk.ts";
 
 // A packed value is the length of a JSON text, that text, and the bytes of its typed arrays, each padded to 8 bytes.
 // The text is `[value, holes]`. What JSON cannot hold is null in `value`, and a hole gives the path to it, so no key or
 // string of a user's can be mistaken for a marker.
 
-const TYPES = {
-  uint8: Uint8Array,
-  int32: Int32Array,
-  int64: BigInt64Array,
-  float32: Float32Array,
-  float64: Float64Array,
-} as const;
-
-type TypeName = keyof typeof TYPES;
+type TypeName = keyof typeof NUMBER_TYPES;
 type Path = (string | number)[];
 type Hole = [path: Path, type: TypeName, length: number] | [path: Path, type: "number", text: string];
 
 function typeName(array: ArrayBufferView): TypeName {
-  const name = (Object.keys(TYPES) as TypeName[]).find((key) => array instanceof TYPES[key]);
+  const name = (Object.keys(NUMBER_TYPES) as TypeName[]).find((key) => array instanceof NUMBER_TYPES[key]);
   if (!name) throw new TypeError(`A ${array.constructor.name} cannot be packed.`);
   return name;
 }
@@ -80,7 +72,7 @@ export function unpack(packed: Uint8Array | readonly Uint8Array[]): unknown {
     let key: string | number = 0;
     for (const next of path) [holder, key] = [holder[key] as Holder, next];
     // JSON.parse has made this an own property, so even "__proto__" is set like any other.
-    holder[key] = type === "number" ? Number(detail) : nextArray(TYPES[type], detail);
+    holder[key] = type === "number" ? Number(detail) : nextArray(NUMBER_TYPES[type], detail);
   }
   return root[0];
 }

@@ -66,12 +66,16 @@ async function readListed(
   }
 }
 
-/** What a folder holds beyond `known`, as it was at one moment. Takes no lock and writes nothing. */
-export async function readFolder(folder: string, known?: Position, signal?: AbortSignal): Promise<Reading> {
+/** Reads the files that the manifest lists, and starts again if a writer takes them away meanwhile. */
+export async function withManifest<T>(
+  folder: string,
+  signal: AbortSignal | undefined,
+  read: (manifest: Manifest) => Promise<T>,
+): Promise<T> {
   for (let manifest = await readManifest(folder); ; ) {
     signal?.throwIfAborted();
     try {
-      return await readListed(folder, manifest, known, signal);
+      return await read(manifest);
     } catch (error) {
       // A writer removes files only after it has put in a new manifest, and each manifest has a log of its own.
       const newest = await readManifest(folder);
@@ -79,4 +83,14 @@ export async function readFolder(folder: string, known?: Position, signal?: Abor
       manifest = newest;
     }
   }
+}
+
+/** What a folder holds beyond `known`, as it was at one moment. Takes no lock and writes nothing. */
+export const readFolder = (folder: string, known?: Position, signal?: AbortSignal): Promise<Reading> =>
+  withManifest(folder, signal, (manifest) => readListed(folder, manifest, known, signal));
+
+/** The updates that a manifest's tables lack. */
+export async function readLog(folder: string, manifest: Manifest, signal?: AbortSignal): Promise<readonly LogRecord[]> {
+  const start = { manifest, last: firstMark(manifest.version, manifest.log.checksum) };
+  return (await readListed(folder, manifest, start, signal)).records;
 }

@@ -34,7 +34,7 @@ const placesOf = ({ header, start }: Block<RecordBatch | DictionaryBatch>): Plac
   header.buffers.map(({ offset, length }) => ({ start: start + offset, length }));
 
 /** The chunks of each field. A field's buffers start with its bitmap, then any offsets, and end with its values. */
-function chunksOf(fields: readonly Field[], batches: readonly Block<RecordBatch>[]): Chunk[][] {
+export function chunksOf(fields: readonly Field[], batches: readonly Block<RecordBatch>[]): Chunk[][] {
   const chunks = fields.map((): Chunk[] => []);
   let firstRow = 0;
   for (const batch of batches) {
@@ -50,13 +50,21 @@ function chunksOf(fields: readonly Field[], batches: readonly Block<RecordBatch>
   return chunks;
 }
 
+export function dictionaryOf(
+  field: Field,
+  dictionaries: readonly Block<DictionaryBatch>[],
+): Block<DictionaryBatch> | undefined {
+  const leaf = leafOf(field);
+  return DataType.isDictionary(leaf) ? dictionaries.find(({ header }) => header.id === leaf.id) : undefined;
+}
+
 function spreadBits(bitmap: Uint8Array, flags: Uint8Array, from: number, to: number): void {
   if (bitmap.length === 0) flags.fill(1, from, to);
   else for (let i = from; i < to; i++) flags[i] = (bitmap[i >> 3] >> (i & 7)) & 1;
 }
 
 /** Makes a table's arrays, and notes what to read into them and what is left to do once that has been checked. */
-class ReadPlan {
+export class ReadPlan {
   readonly stretches: Stretch[] = [];
   readonly afterwards: Work<void>[] = [];
 
@@ -144,8 +152,7 @@ export async function readTableFile(
       const weights = plan.values(field, chunks, ROOMY) as Float32Array;
       columns.set(name, { ...(columns.get(name) as ListColumn), weights });
     } else columns.set(name, blank === undefined ? plan.list(field, chunks, forLists) : plan.dense(field, chunks));
-    const leaf = leafOf(field);
-    const dictionary = DataType.isDictionary(leaf) && dictionaries.find(({ header }) => header.id === leaf.id);
+    const dictionary = dictionaryOf(field, dictionaries);
     if (dictionary) vocabularies.set(name, plan.vocabulary(dictionary));
   }
   if ((await scatterRead(handle, entry.bytes, plan.stretches, signal)) !== entry.checksum)

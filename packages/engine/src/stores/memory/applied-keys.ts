@@ -9,6 +9,15 @@ export interface Applied {
   readonly digest: string;
 }
 
+/** The version that a change's key gave before, provided that it was the same change. */
+export function repeatedVersion({ key, digest }: Change, earlier: Applied): number {
+  if (earlier.digest === digest) return earlier.version;
+  throw new HopgraphError(
+    "INVALID_ARGUMENT",
+    `The key ${show(key)} gave version ${earlier.version}, with other rows than these. Give this update a key of its own.`,
+  );
+}
+
 /** The keys of the updates that a graph has taken, oldest first. */
 export class AppliedKeys {
   readonly all = new Map<string, Applied>();
@@ -16,13 +25,9 @@ export class AppliedKeys {
   readonly #oldest = this.all.keys();
 
   /** The version that the same update gave before, if it did. */
-  versionOf({ key, digest }: Change): number | undefined {
-    const earlier = key === undefined ? undefined : this.all.get(key);
-    if (!earlier || earlier.digest === digest) return earlier?.version;
-    throw new HopgraphError(
-      "INVALID_ARGUMENT",
-      `The key ${show(key)} gave version ${earlier.version}, with other rows than these. Give this update a key of its own.`,
-    );
+  versionOf(change: Change): number | undefined {
+    const earlier = change.key === undefined ? undefined : this.all.get(change.key);
+    return earlier && repeatedVersion(change, earlier);
   }
 
   add({ key, digest = "" }: Pick<Change, "key" | "digest">, version: number): void {

@@ -7,6 +7,7 @@ import { inRanges, type Work } from "../../pace.ts";
 import { attrKey, rowOfVertex, type Table } from "./tables.ts";
 
 type Value = number | bigint | string;
+type Cells = Pick<Table, "columns" | "vocabularies">;
 
 /** A field of a table, read as values to compare. It runs once for a query, not for each batch. */
 export interface FieldValues {
@@ -18,7 +19,7 @@ export interface FieldValues {
 
 export const columnKey = ({ name, isAttr }: FieldRef): string => (isAttr ? attrKey(name) : name);
 
-export function fieldValues(table: Table, field: FieldRef): FieldValues {
+export function fieldValues(table: Cells, field: FieldRef): FieldValues {
   const key = columnKey(field);
   const [column, names] = [table.columns.get(key) as Column, table.vocabularies.get(key)];
   const { values } = column;
@@ -72,7 +73,7 @@ export function compile(predicate: Predicate, stored: FieldValues["stored"]): (v
 }
 
 /** The usual test, one comparison on one number or code a row, without an array or a bigint for each row. */
-function rangeTest(table: Table, condition: Condition, field: FieldValues): ((row: number) => boolean) | undefined {
+function rangeTest(table: Cells, condition: Condition, field: FieldValues): ((row: number) => boolean) | undefined {
   const [key, { predicate }] = [columnKey(condition), condition];
   const [column, names] = [table.columns.get(key) as Column, table.vocabularies.get(key)];
   if (column.layout !== "dense" || "parts" in predicate || predicate.op === "neq") return undefined;
@@ -94,7 +95,7 @@ function rangeTest(table: Table, condition: Condition, field: FieldValues): ((ro
 }
 
 /** Whether a row passes every condition. None may be on a degree. */
-export function rowTest(table: Table, conditions: readonly Condition[]): (row: number) => boolean {
+export function rowTest(table: Cells, conditions: readonly Condition[]): (row: number) => boolean {
   const tests = conditions.map((condition) => {
     const field = fieldValues(table, condition);
     const quick = rangeTest(table, condition, field);

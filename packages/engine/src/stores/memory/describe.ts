@@ -11,6 +11,7 @@ import {
 import type { Column, DenseColumn, ListColumn } from "../../columns/column.ts";
 import { recordIndexSpace } from "../../lineage.ts";
 import { merged } from "../../merged.ts";
+import { atOnce } from "../../pace.ts";
 import { countLabelled, countSplits, longestRow, maxDegrees, momentsOf } from "./statistics.ts";
 import { attrKey, type EdgeTable, type NodeTable, type Tables } from "./tables.ts";
 
@@ -36,8 +37,8 @@ function describeAttr(table: NodeTable | EdgeTable, name: string): AttrSchema {
     { ...kind },
     {
       ...(vocabulary && { vocabulary: () => vocabulary.values as string[] }),
-      ...(isDense(kind) && { moments: () => momentsOf(table, column as DenseColumn) }),
-      ...(column.layout === "list" && { longest: () => longestRow(table, column as ListColumn) }),
+      ...(isDense(kind) && { moments: () => atOnce(momentsOf(table, column as DenseColumn)) }),
+      ...(column.layout === "list" && { longest: () => atOnce(longestRow(table, column as ListColumn)) }),
     },
   );
 }
@@ -47,7 +48,7 @@ function describeLabel(table: NodeTable | EdgeTable): LabelSchema | undefined {
   if (!column || !classes) return undefined;
   return withLazy<LabelSchema>(
     { multi: column.layout === "list" },
-    { classes: () => classes.values, count: () => countLabelled(table, column) },
+    { classes: () => classes.values, count: () => atOnce(countLabelled(table, column)) },
   );
 }
 
@@ -62,7 +63,10 @@ function common(table: NodeTable | EdgeTable): Omit<TableSchema, "splits"> {
 }
 
 function describeNodes(table: NodeTable): NodeSchema {
-  const schema = withLazy<NodeSchema>({ idType: table.idType, ...common(table) }, { splits: () => countSplits(table) });
+  const schema = withLazy<NodeSchema>(
+    { idType: table.idType, ...common(table) },
+    { splits: () => atOnce(countSplits(table)) },
+  );
   recordIndexSpace(schema, { token: table.ids, extent: table.extent });
   return schema;
 }
@@ -71,7 +75,7 @@ function describeEdges(table: EdgeTable): EdgeSchema {
   const { from, to, directed, timeRange } = table;
   return withLazy<EdgeSchema>(
     { from, to, directed, ...(timeRange && { timeRange: Object.freeze(timeRange) }), ...common(table) },
-    { splits: () => countSplits(table), maxDegree: () => maxDegrees(table) },
+    { splits: () => atOnce(countSplits(table)), maxDegree: () => atOnce(maxDegrees(table)) },
   );
 }
 
@@ -85,6 +89,11 @@ export function described(tables: Omit<Tables, "schema">, strategies: readonly s
     type,
     before?.edges.get(type) === table ? before.schema.edges[type] : describeEdges(table),
   ]);
-  const schema: Schema = deepFreeze({ nodes: Object.fromEntries(nodes), edges: Object.fromEntries(edges), strategies });
+  const schema: Schema = deepFreeze({
+    nodes: Object.fromEntries(nodes),
+    edges: Object.fromEntries(edges),
+    strategies,
+    store: "memory",
+  });
   return merged(tables, { schema });
 }

@@ -5,12 +5,15 @@ import { idText } from "../../columns/id-text.ts";
 import { Vocabulary } from "../../columns/vocabulary.ts";
 import type { Reading, Readings } from "../../ingest/reading.ts";
 import type { Work } from "../../pace.ts";
+import { idSlotsOf } from "../folder/id-slots.ts";
 import type { GraphImage, TableImage } from "../folder/image.ts";
+import { localityOf } from "../order/locality.ts";
 import { AppliedKeys } from "./applied-keys.ts";
 import type { GraphState } from "./chain.ts";
 import { ownRoutes } from "./changes/edge-finder.ts";
 import { Derived } from "./derived.ts";
 import { described } from "./describe.ts";
+import { type Facts, factsOf } from "./facts.ts";
 import { csr } from "./recipes.ts";
 import { Stamps } from "./stamps.ts";
 import {
@@ -23,11 +26,31 @@ import {
   type Table,
 } from "./tables.ts";
 
-type TypeDescription = Pick<Table, "attrs"> & { readonly reading: Reading };
+type TypeDescription = Pick<Table, "attrs"> & { readonly reading: Reading; readonly facts: Facts };
 
-interface Description {
+export interface Description {
   readonly nodes: Readonly<Record<string, TypeDescription>>;
   readonly edges: Readonly<Record<string, TypeDescription & Pick<EdgeTable, "from" | "to" | "directed">>>;
+}
+
+/** The adjacency lists of a folder, in the pages in which it is read. */
+const LAYOUT = { blockBytes: 4096, vertexBytes: 0, entryBytes: 4 };
+
+/** By the column of ids, so that the file of a type whose vertices have not changed is not written again. */
+const idTables = new WeakMap<Column, TableImage>();
+
+function* idsImage(type: string, ids: Column): Work<TableImage> {
+  const known = idTables.get(ids);
+  if (known) return known;
+  const slots = yield* idSlotsOf(ids);
+  const image = {
+    name: ["ids", type],
+    count: slots.length,
+    columns: new Map([["vertex", plainColumn(slots)]]),
+    vocabularies: new Map(),
+  };
+  idTables.set(ids, image);
+  return image;
 }
 
 function tableImage(name: string[], table: NodeTable | EdgeTable): TableImage {
@@ -71,6 +94,7 @@ function* keysImage({ all }: AppliedKeys, last: number): Work<TableImage> {
 export function* imageOf({ derived, readings, keys, stamps }: GraphState): Work<GraphImage> {
   const { version, nodes, edges } = derived.tables;
   const tables = [...nodes].map(([type, table]) => tableImage(["nodes", type], table));
+  for (const [type, { columns }] of nodes) tables.push(yield* idsImage(type, columns.get("id") as Column));
   for (const [type, table] of edges) {
     tables.push(tableImage(["edges", type], table));
     for (const route of ownRoutes(derived, type))
@@ -83,15 +107,16 @@ export function* imageOf({ derived, readings, keys, stamps }: GraphState): Work<
     columns: new Map([["stamp", plainColumn(known)]]),
     vocabularies: new Map(),
   });
-  const description: Description = {
-    nodes: Object.fromEntries([...nodes].map(([type, { attrs }]) => [type, { attrs, reading: readings.nodes[type] }])),
-    edges: Object.fromEntries(
-      [...edges].map(([type, { from, to, directed, attrs }]) => [
-        type,
-        { from, to, directed, attrs, reading: readings.edges[type] },
-      ]),
-    ),
-  };
+  const locality = yield* localityOf(derived, LAYOUT);
+  const types: Record<keyof Description, [string, TypeDescription][]> = { nodes: [], edges: [] };
+  for (const [type, table] of nodes)
+    types.nodes.push([type, { attrs: table.attrs, reading: readings.nodes[type], facts: yield* factsOf(table) }]);
+  for (const [type, table] of edges) {
+    const { from, to, directed, attrs } = table;
+    const facts = { ...(yield* factsOf(table)), locality: locality.get(type) };
+    types.edges.push([type, { ...{ from, to, directed }, attrs, reading: readings.edges[type], facts }]);
+  }
+  const description = { nodes: Object.fromEntries(types.nodes), edges: Object.fromEntries(types.edges) };
   return { version, description, tables };
 }
 
@@ -111,6 +136,7 @@ export function stateOf(
     type,
     settledNodes({ ...dataOf(named("nodes", type)), attrs, cuts: numbersIn(named("nodes", type), "cut") }),
   ]);
+  for (const [type, { columns }] of nodes) idTables.set(columns.get("id") as Column, named("ids", type));
   const edges = Object.entries(types.edges).map(([type, kind]): [string, EdgeTable] => [
     type,
     settledEdges({ ...kind, ...dataOf(named("edges", type)) }),

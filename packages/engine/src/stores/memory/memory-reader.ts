@@ -48,6 +48,8 @@ function part<T>(parts: ReadonlyMap<string, T>, key: string): T {
 }
 
 export class MemoryReader implements Reader {
+  readonly isAtHand = true;
+
   constructor(
     private readonly snapshot: MemorySnapshot,
     private readonly scratch: Allocator,

@@ -1,15 +1,15 @@
-import { realpath } from "node:fs/promises";
 import { HopgraphError, messageOf } from "@hopgraph/gsl";
 import { Pace } from "../../pace.ts";
 import { queue } from "../../queue.ts";
 import { BadRow } from "../../updates/change.ts";
 import { checkUpdate } from "../../updates/check-update.ts";
-import type { SaveOptions, Update, UpdateResult } from "../../updates/options.ts";
+import type { Update, UpdateResult } from "../../updates/options.ts";
 import { readUpdate } from "../../updates/read-update.ts";
-import { type GraphFolder, type News, saveImage } from "../folder/graph-folder.ts";
+import type { GraphFolder, News } from "../folder/graph-folder.ts";
 import type { Awaitable } from "../store.ts";
+import type { Storable } from "../store-graph.ts";
 import type { History, Versions } from "../versions.ts";
-import { Chain } from "./chain.ts";
+import { Chain, type GraphState } from "./chain.ts";
 import { compacted } from "./compact.ts";
 import { compactChain } from "./compaction.ts";
 import { Derived } from "./derived.ts";
@@ -91,17 +91,15 @@ export class MemoryVersions implements Versions, History {
     });
   }
 
-  save(folder: string, options: SaveOptions): Promise<void> {
-    return this.#beside(async () => {
-      options.signal?.throwIfAborted();
-      const state = await this.#queue(async () => this.#chain.state);
-      // Its own folder has every version already.
-      if (this.folder && this.folder.path === (await realpath(folder).catch(() => undefined))) return;
-      const [{ tables, modules }, pace] = [state.derived, new Pace(options.signal)];
-      const derived =
-        tables.settledAt === tables.version ? state.derived : new Derived(await pace.run(compacted(tables)), modules);
-      await saveImage(folder, await pace.run(imageOf({ ...state, derived })), options);
-    });
+  save(work: (graph: Storable) => Promise<void>): Promise<void> {
+    const taken = this.#queue(async () => this.#chain.state);
+    async function settled(signal?: AbortSignal): Promise<GraphState> {
+      const state = await taken;
+      const { tables, modules } = state.derived;
+      if (tables.settledAt === tables.version) return state;
+      return { ...state, derived: new Derived(await new Pace(signal).run(compacted(tables)), modules) };
+    }
+    return this.#beside(() => work({ folder: this.folder?.path, settled }));
   }
 
   /** Waits for all that has been asked for, and for a compaction. */

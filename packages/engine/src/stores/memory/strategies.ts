@@ -35,6 +35,14 @@ const lastFirst: Draw = (start, count, k, _rng, out, at) => {
   return taken;
 };
 
+/** The draws that need no more of a row than its length. */
+export const POSITIONAL = {
+  random: withReplacement,
+  random_without_replacement: withoutReplacement,
+  full: first,
+  latest: lastFirst,
+} satisfies Partial<Record<StoreStrategy, Draw>>;
+
 /** A strategy that looks only at where a candidate stands in its row. */
 function positional(draw: Draw, replaces = false): Sampler {
   const among: DrawAmong = (positions, k, rng, out, at, row) => {

@@ -1,0 +1,120 @@
+import type { Route } from "@hopgraph/gsl";
+import { membership } from "../../columns/membership.ts";
+import { stableOrder } from "../../columns/order.ts";
+import { withLength } from "../../columns/pick.ts";
+import { unpack } from "../folder/pack.ts";
+import { POSITIONAL } from "../memory/strategies.ts";
+import type { Catalog, TableEntry } from "../remote/catalog.ts";
+import type { ColumnKind } from "../remote/cells.ts";
+import { type CellSink, type Draw, type Driver, type Link, spansOf } from "../remote/driver.ts";
+import { drawFromLists } from "../remote/from-lists.ts";
+import type { Patch } from "../remote/patch.ts";
+import { type CacheMemory, RingCache } from "../remote/ring-cache.ts";
+import { RowCollector } from "../remote/row-collector.ts";
+import type { Degrees, Neighbours, Past } from "../store.ts";
+import { type List, PagedLists } from "./paged-lists.ts";
+import { PagedTables, type PlacedTable } from "./paged-tables.ts";
+
+/** The rows of a request that have the same vertex and window, and so the same positions `from … to` of its list. */
+type Visit = (rows: Int32Array, list: List, from: number, to: number) => void;
+
+/** A list is read whole unless it has more than this many entries for each that is drawn. */
+const READ_WHOLE = 32;
+
+/** Samples a folder's files in place. */
+class DiskDriver implements Driver {
+  readonly weighsByDegree = false;
+
+  constructor(private readonly tables: PagedTables) {}
+
+  draw(draw: Draw): Neighbours {
+    const found = new RowCollector(draw.vertices.length);
+    const visit = draw.strategy in POSITIONAL ? this.#byPosition(draw, found) : this.#byWeight(draw, found);
+    this.#each(new PagedLists(this.tables, draw.route), draw.vertices, draw.past, visit);
+    return found.finish();
+  }
+
+  degrees(route: Route, vertices: Int32Array, past: Past | undefined): Degrees {
+    const lists = new PagedLists(this.tables, route);
+    const [degrees, selfLoops] = [new Int32Array(vertices.length), new Int32Array(vertices.length)];
+    const spans = past && spansOf(past);
+    for (let row = 0; row < vertices.length; row++) {
+      const [vertex, counts] = [vertices[row], lists.countsOf(vertices[row])];
+      if (counts && !spans) {
+        [degrees[row], selfLoops[row]] = counts;
+        continue;
+      }
+      const list = lists.of(vertex);
+      const [from, to] = spans
+        ? [spans.after, spans.until].map((times) => lists.firstAfter(list, times[row]))
+        : [0, list.count];
+      degrees[row] = to - from;
+      if (counts?.[1] !== 0) selfLoops[row] = list.targets.slice(from, to).filter((target) => target === vertex).length;
+    }
+    return { degrees, selfLoops };
+  }
+
+  read(table: TableEntry, index: Int32Array, columns: readonly ColumnKind[], sink: CellSink): void {
+    this.tables.read(table, index, columns, sink);
+  }
+
+  locate(table: TableEntry, ids: readonly Buffer[]): Int32Array {
+    return this.tables.locate(table, ids);
+  }
+
+  /** In the order of the file, so that a page is read once however small the cache is. */
+  #each(lists: PagedLists, vertices: Int32Array, past: Past | undefined, visit: Visit): void {
+    const [order, spans] = [stableOrder(Float64Array.from(vertices)), past && spansOf(past)];
+    let list: List | undefined;
+    for (let first = 0, end = 1; first < order.length; first = end++) {
+      const row = order[first];
+      while (vertices[order[end]] === vertices[row] && past?.times[order[end]] === past?.times[row]) end++;
+      if (!list || vertices[order[first - 1]] !== vertices[row]) list = lists.of(vertices[row]);
+      const from = past?.window === undefined || !spans ? 0 : lists.firstAfter(list, spans.after[row]);
+      const to = spans ? lists.firstAfter(list, spans.until[row]) : list.count;
+      if (from < to) visit(order.subarray(first, end), list, from, to);
+    }
+  }
+
+  #byPosition({ route, strategy, k, rng, withEdges, among }: Draw, found: RowCollector): Visit {
+    const choose = POSITIONAL[strategy as keyof typeof POSITIONAL];
+    const isWanted = among && membership(among, this.tables.catalog.table({ of: "nodes", type: route.to }).extent);
+    let positions = new Int32Array();
+    return (rows, list, from, to) => {
+      const isWhole = to - from <= READ_WHOLE * k * rows.length;
+      const [targets, edges] = isWhole ? [list.targets.slice(from, to), withEdges && list.edges.slice(from, to)] : [];
+      positions = withLength(positions, strategy === "random" ? k : Math.min(k, to - from));
+      for (const row of rows) {
+        for (let i = 0, drawn = choose(0, to - from, k, rng, positions, 0, row); i < drawn; i++) {
+          const at = positions[i];
+          const target = targets ? targets[at] : list.targets.at(from + at);
+          if (isWanted?.(target) === false) continue;
+          found.add(row, target, edges ? edges[at] : withEdges ? list.edges.at(from + at) : 0);
+        }
+      }
+    };
+  }
+
+  #byWeight(draw: Draw, found: RowCollector): Visit {
+    const weightOf = this.tables.numbers(this.tables.catalog.edges(draw.route), "weight");
+    return (rows, list, from, to) => {
+      const [vertices, edges] = [list.targets.slice(from, to), list.edges.slice(from, to)];
+      const lists = {
+        offsets: Int32Array.of(0, to - from),
+        vertices,
+        edges,
+        weights: Float32Array.from(edges, weightOf),
+      };
+      found.addAll(rows, drawFromLists(lists, { ...draw, past: undefined, vertices: new Int32Array(rows.length) }));
+    };
+  }
+}
+
+/** The thread that opened the files closes them. */
+export const DISK_LINK: Link = {
+  driver(catalog, { pages, patch }) {
+    const cache = new RingCache(pages as CacheMemory, 0);
+    return new DiskDriver(new PagedTables(catalog as Catalog<PlacedTable[]>, cache, patch && (unpack(patch) as Patch)));
+  },
+  close: () => undefined,
+};

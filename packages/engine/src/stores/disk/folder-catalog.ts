@@ -1,0 +1,71 @@
+import type { FileHandle } from "node:fs/promises";
+import { DataType } from "apache-arrow";
+import type { Term } from "../../columns/vocabulary.ts";
+import { atOnce } from "../../pace.ts";
+import { readAt } from "../folder/disk.ts";
+import type { TableEntry as FileEntry, Manifest } from "../folder/manifest.ts";
+import { readOutline } from "../folder/table-outline.ts";
+import { chunksOf, dictionaryOf, ReadPlan } from "../folder/table-reader.ts";
+import { arrayTypeOf, leafOf, noteOf } from "../folder/table-schema.ts";
+import type { Description } from "../memory/graph-image.ts";
+import { Catalog, type CatalogData, type TableEntry } from "../remote/catalog.ts";
+import { HISTORY, STAMPS_KEPT } from "../remote/catalog-of.ts";
+import { typeNameOf } from "../remote/cells.ts";
+import type { RingCache } from "../remote/ring-cache.ts";
+import type { PlacedColumn } from "./paged-column.ts";
+import { PagedTables, type PlacedTable } from "./paged-tables.ts";
+
+export type Placed = { readonly table: PlacedTable; readonly vocabularies: Record<string, readonly Term[]> };
+
+/** Reads a table's metadata and dictionaries. */
+export async function placed(path: string, handle: FileHandle, entry: FileEntry): Promise<Placed> {
+  const { schema, dictionaries, batches } = await readOutline(path, handle, entry);
+  const [plan, all] = [new ReadPlan(entry.rows), chunksOf(schema.fields, batches)];
+  const vocabularies: Placed["vocabularies"] = {};
+  const columns = schema.fields.flatMap((field, i): PlacedColumn | [] => {
+    const { column: key, blank, valid, weights: isWeights } = noteOf(field);
+    if (isWeights) return [];
+    const dictionary = dictionaryOf(field, dictionaries);
+    if (dictionary) vocabularies[key] = plan.vocabulary(dictionary);
+    const weights = schema.fields[i + 1] && noteOf(schema.fields[i + 1]).weights && all[i + 1];
+    const size = blank === undefined ? undefined : DataType.isFixedSizeList(field.type) ? field.type.listSize : 1;
+    const chunks = all[i].map(({ firstRow, rows, bitmap, offsets, values }, c) => ({
+      firstRow,
+      rows,
+      bitmap: bitmap.length > 0 ? bitmap.start : undefined,
+      offsets: offsets.start,
+      values: values.start,
+      valueBytes: values.length,
+      weights: weights?.[c].values.start,
+    }));
+    const type = typeNameOf(arrayTypeOf(leafOf(field)));
+    return { kind: { key, type, size, blank, hasGaps: valid, hasWeights: weights && true }, chunks };
+  });
+  for (const { start, target } of plan.stretches) await readAt(handle, target, start);
+  for (const work of plan.afterwards) atOnce(work);
+  return {
+    table: { name: entry.name, rows: entry.rows, bytes: entry.bytes, path, descriptor: handle.fd, columns },
+    vocabularies,
+  };
+}
+
+export function folderCatalog(
+  { version, description }: Manifest,
+  files: readonly Placed[],
+  cache: RingCache,
+): CatalogData<PlacedTable[]> {
+  const tables = files.flatMap(({ table: { name, rows, columns }, vocabularies }): TableEntry | [] => {
+    const [of, type] = name;
+    if (of !== "nodes" && of !== "edges") return [];
+    const { facts, reading } = (description as Description)[of][type];
+    const kinds = columns.flatMap(({ kind }) => (HISTORY.includes(kind.key) ? [] : kind));
+    return { of, type, extent: rows, facts, reading, columns: kinds, vocabularies };
+  });
+  const data = { version, stamps: [], tables, own: files.map(({ table }) => table) };
+  const { rows, columns } = new PagedTables(new Catalog(data), cache).file("stamps");
+  const kept = Math.min(rows, STAMPS_KEPT);
+  return {
+    ...data,
+    stamps: Array.from({ length: kept }, (_, i) => columns.get("stamp")?.number(rows - kept + i) as number),
+  };
+}

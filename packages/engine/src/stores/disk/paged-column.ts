@@ -1,0 +1,118 @@
+import { NUMBER_TYPES } from "../../columns/column.ts";
+import { withLength } from "../../columns/pick.ts";
+import { type ColumnKind, widthOf } from "../remote/cells.ts";
+import { PAGE, type PagedFile } from "./paged-file.ts";
+
+/** Where one record batch has a column's buffers. */
+export interface ColumnChunk {
+  readonly firstRow: number;
+  readonly rows: number;
+  /** Absent if no row is null. */
+  readonly bitmap?: number;
+  readonly offsets: number;
+  readonly values: number;
+  readonly valueBytes: number;
+  readonly weights?: number;
+}
+
+export interface PlacedColumn {
+  readonly kind: ColumnKind;
+  readonly chunks: readonly ColumnChunk[];
+}
+
+/** Rows of this many bytes are read by themselves, and cached as cells: a page would bring little else of use. */
+const WIDE = 128;
+/** The most that one read of wide rows spans. */
+const RUN = 1 << 18;
+
+let scratch = new Uint8Array(RUN);
+
+/** One column of an Arrow file, read a row at a time. */
+export class PagedColumn {
+  readonly #kind: ColumnKind;
+  readonly #chunks: readonly ColumnChunk[];
+  #last: ColumnChunk;
+
+  constructor(
+    readonly file: PagedFile,
+    { kind, chunks }: PlacedColumn,
+  ) {
+    this.#kind = kind;
+    this.#chunks = chunks;
+    [this.#last] = chunks;
+  }
+
+  /** Where in the file a row's values are, and how many bytes they take. */
+  placeOf(row: number): [start: number, length: number] {
+    const chunk = this.#chunkOf(row);
+    const [at, width] = [row - chunk.firstRow, widthOf(this.#kind)];
+    if (this.#kind.size) return [chunk.values + at * width, width];
+    const [from, to] = [this.file.int32(chunk.offsets + 4 * at), this.file.int32(chunk.offsets + 4 * at + 4)];
+    if (from < 0 || to < from || to * width > chunk.valueBytes) this.file.damaged("a list lies outside its buffer");
+    return [chunk.values + from * width, (to - from) * width];
+  }
+
+  /** Of a column with one number a row. */
+  number(row: number): number {
+    this.file.read(...this.placeOf(row), scratch);
+    return Number(new NUMBER_TYPES[this.#kind.type](scratch.buffer, 0, 1)[0]);
+  }
+
+  /** Gives `use` the cell of each of some ascending rows, by its position among them. */
+  cells(rows: Int32Array, use: (at: number, bytes: Uint8Array, start: number, end: number) => void): void {
+    const isWide = this.#kind.size && widthOf(this.#kind) >= WIDE;
+    let [from, to] = [0, 0];
+    for (let i = 0; i < rows.length; i++) {
+      const [start, length] = this.placeOf(rows[i]);
+      if (!this.#isValid(rows[i])) use(i, scratch, 0, 0);
+      else if (!isWide) {
+        const end = this.#readCell(rows[i], start, length);
+        use(i, scratch, 0, end);
+      } else {
+        if (start < from || start + length > to) {
+          [from, to] = [start, start + length * this.#runFrom(rows, i, length)];
+          scratch = withLength(scratch, to - from);
+          this.file.readDirectly(from, to - from, scratch);
+        }
+        use(i, scratch, start - from, start - from + length);
+      }
+    }
+  }
+
+  /** How many rows of the file to read in one go, so as to take in the wanted ones that follow closely. */
+  #runFrom(rows: Int32Array, first: number, width: number): number {
+    const { firstRow, rows: count } = this.#chunkOf(rows[first]);
+    const end = Math.min(firstRow + count, rows[first] + RUN / width);
+    let last = first;
+    while (rows[last + 1] < end && (rows[last + 1] - rows[last] - 1) * width <= PAGE) last++;
+    return rows[last] - rows[first] + 1;
+  }
+
+  #readCell(row: number, start: number, length: number): number {
+    const { weights, values } = this.#chunkOf(row);
+    scratch = withLength(scratch, 2 * length);
+    this.file.read(start, length, scratch);
+    if (weights === undefined) return length;
+    this.file.read(weights + start - values, length, scratch.subarray(length));
+    return 2 * length;
+  }
+
+  #isValid(row: number): boolean {
+    const { bitmap, firstRow } = this.#chunkOf(row);
+    if (bitmap === undefined || !this.#kind.hasGaps) return true;
+    return ((this.file.int32(bitmap + 4 * ((row - firstRow) >> 5)) >> (row - firstRow)) & 1) === 1;
+  }
+
+  #chunkOf(row: number): ColumnChunk {
+    const holds = ({ firstRow, rows }: ColumnChunk): boolean => row >= firstRow && row < firstRow + rows;
+    if (holds(this.#last)) return this.#last;
+    let [low, high] = [0, this.#chunks.length - 1];
+    while (low < high) {
+      const middle = (low + high + 1) >> 1;
+      if (this.#chunks[middle].firstRow <= row) low = middle;
+      else high = middle - 1;
+    }
+    this.#last = this.#chunks[low];
+    return holds(this.#last) ? this.#last : this.file.damaged(`it, or a file that refers to it, names row ${row}`);
+  }
+}

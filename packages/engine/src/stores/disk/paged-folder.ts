@@ -1,0 +1,93 @@
+import { type FileHandle, open } from "node:fs/promises";
+import { join } from "node:path";
+import { HopgraphError } from "@hopgraph/gsl";
+import { copyOf, SHARED } from "../../columns/column.ts";
+import type { Change } from "../../updates/change.ts";
+import { ignore, reading } from "../folder/failures.ts";
+import type { TableEntry as FileEntry } from "../folder/manifest.ts";
+import { pack } from "../folder/pack.ts";
+import { readLog, withManifest } from "../folder/read-folder.ts";
+import { Catalog } from "../remote/catalog.ts";
+import { patchOf } from "../remote/patch.ts";
+import { Remote } from "../remote/remote.ts";
+import type { RemoteStore } from "../remote/remote-store.ts";
+import type { Keeper } from "../remote/remote-versions.ts";
+import { cacheMemory, RingCache } from "../remote/ring-cache.ts";
+import { atVersion, catalogAt, newSite, type Site } from "../remote/site.ts";
+import { DISK_LINK } from "./disk-driver.ts";
+import { folderCatalog, type Placed, placed } from "./folder-catalog.ts";
+import { PAGE } from "./paged-file.ts";
+
+/** A folder that is sampled in place. It takes no lock, and its files stay readable whatever a writer does to their names. */
+export class PagedFolder implements Keeper {
+  site!: Site;
+  readonly #handles: FileHandle[] = [];
+  readonly #files = new Map<string, Placed>();
+
+  private constructor(
+    readonly folder: string,
+    private readonly bytes: number,
+  ) {}
+
+  /** Half of `bytes` is for pages, and half for attributes. */
+  static async open(folder: string, bytes: number, signal?: AbortSignal): Promise<PagedFolder> {
+    const paged = new PagedFolder(folder, bytes);
+    try {
+      paged.site = await paged.#read(signal);
+      return paged;
+    } catch (error) {
+      await paged.close();
+      throw error;
+    }
+  }
+
+  async news({ version, parts }: RemoteStore): Promise<Site | undefined> {
+    const site = await this.#read();
+    const stamps = [catalogAt(site), parts.catalog].map((own) => own.stampAt(version));
+    if (site.version < version || (stamps[0] !== undefined && stamps[0] !== stamps[1]))
+      throw new HopgraphError(
+        "UNREADABLE_FILE",
+        `${this.folder}: another graph has taken this one's place. Open it again.`,
+      );
+    return site.version > version ? site : undefined;
+  }
+
+  async close(): Promise<void> {
+    await Promise.all(this.#handles.splice(0).map((handle) => handle.close().catch(ignore)));
+  }
+
+  async #read(signal?: AbortSignal): Promise<Site> {
+    return withManifest(this.folder, signal, async (manifest) => {
+      const files: Placed[] = [];
+      for (const entry of manifest.tables) files.push(await this.#placed(entry));
+      const changes = (await readLog(this.folder, manifest, signal)).map(({ change }) => change as Change);
+      const pages = this.site?.pages ?? cacheMemory(this.bytes / 2, PAGE);
+      const stored = folderCatalog(manifest, files, new RingCache(pages, 0));
+      const site = this.site ?? newSite({ store: "disk", pages }, DISK_LINK, stored, this.bytes / 2);
+      const numbering = manifest.log.file;
+      if (changes.length === 0) return atVersion({ ...site, numbering, patch: undefined }, stored);
+      const catalog = new Catalog(stored);
+      const { patch } = await patchOf(
+        new Remote(catalog, DISK_LINK.driver(catalog, { ...site, patch: undefined })),
+        changes,
+      );
+      return atVersion(
+        { ...site, numbering, patch: copyOf(new Uint8Array(Buffer.concat(pack({ tables: patch.tables }))), SHARED) },
+        patch.catalog,
+      );
+    });
+  }
+
+  async #placed(entry: FileEntry): Promise<Placed> {
+    const path = join(this.folder, entry.file);
+    const known =
+      this.#files.get(entry.file) ??
+      (await reading(path, async () => {
+        const handle = await open(path, "r");
+        this.#handles.push(handle);
+        return placed(path, handle, entry);
+      }));
+    this.#files.set(entry.file, known);
+    return known;
+  }
+}

@@ -1,0 +1,119 @@
+import type { Route } from "@hopgraph/gsl";
+import { positionsTo } from "../../columns/offsets.ts";
+import { joined, passingOf, pick } from "../../columns/pick.ts";
+import { placeIn } from "../memory/search.ts";
+import { columnOf, endsOf } from "../remote/catalog.ts";
+import { bytesIn } from "../remote/cells.ts";
+import type { TablePatch } from "../remote/patch.ts";
+import type { PagedColumn } from "./paged-column.ts";
+import type { FileTable, PagedTables } from "./paged-tables.ts";
+
+/** One side of a vertex's list: its neighbours, or the edges to them. */
+export interface Side {
+  at(position: number): number;
+  slice(from: number, to: number): Int32Array;
+}
+
+/** A vertex's edges, oldest first. Nothing of them is read until it is asked for. */
+export interface List {
+  readonly count: number;
+  readonly targets: Side;
+  readonly edges: Side;
+}
+
+const sideOf = (values: Int32Array): Side => ({
+  at: (position) => values[position],
+  slice: (from, to) => values.subarray(from, to),
+});
+
+const listOf = (targets: Int32Array, edges: Int32Array): List => ({
+  count: targets.length,
+  targets: sideOf(targets),
+  edges: sideOf(edges),
+});
+
+const EMPTY = listOf(new Int32Array(), new Int32Array());
+
+function storedSide(column: PagedColumn, startOf: () => number): Side {
+  return {
+    at: (position) => column.file.int32(startOf() + 4 * position),
+    slice(from, to) {
+      const values = new Int32Array(to - from);
+      column.file.read(startOf() + 4 * from, values.byteLength, bytesIn(values));
+      return values;
+    },
+  };
+}
+
+function storedList({ rows, columns }: FileTable, vertex: number): List {
+  if (vertex >= rows) return EMPTY;
+  const [targets, edges] = [columns.get("targets"), columns.get("edges")] as PagedColumn[];
+  const [start, bytes] = targets.placeOf(vertex);
+  let edgesAt: number | undefined;
+  const edgesStart = (): number => {
+    edgesAt ??= edges.placeOf(vertex)[0];
+    return edgesAt;
+  };
+  return { count: bytes / 4, targets: storedSide(targets, () => start), edges: storedSide(edges, edgesStart) };
+}
+
+/** The lists of one route. Those that a folder has as they are stay on the disk; the others are put together in memory. */
+export class PagedLists {
+  /** Undefined if the edges have no times. */
+  readonly timeOf?: (edge: number) => number;
+  /** Two, for both ways along a directed type. */
+  readonly #files: FileTable[];
+  readonly #patch?: TablePatch;
+
+  constructor(
+    tables: PagedTables,
+    private readonly route: Route,
+  ) {
+    const table = tables.catalog.edges(route);
+    const directions = route.direction === "both" && endsOf(table).directed ? ["out", "in"] : [route.direction];
+    this.#files = directions.map((direction) => tables.file("adjacency", route.edge, direction));
+    this.#patch = tables.patchOf(table);
+    this.timeOf = columnOf(table, "time") && tables.numbers(table, "time");
+  }
+
+  /** The degree and the self loops of a vertex, if they can be had without its list. */
+  countsOf(vertex: number): [degree: number, loops: number] | undefined {
+    const [first, second] = this.#files;
+    if (vertex >= first.rows || this.#touched(vertex) >= 0) return undefined;
+    const loops = first.columns.get("loops")?.number(vertex) ?? 0;
+    return [storedList(first, vertex).count + (second ? storedList(second, vertex).count - loops : 0), loops];
+  }
+
+  of(vertex: number): List {
+    const [stored, row] = [this.#files.map((file) => storedList(file, vertex)), this.#touched(vertex)];
+    if (stored.length === 1 && row < 0) return stored[0];
+    const gained = this.#patch?.lists[this.route.direction];
+    const added = (values: Int32Array | undefined): Int32Array[] =>
+      values && gained && row >= 0 ? [values.subarray(gained.offsets[row], gained.offsets[row + 1])] : [];
+    const targets = joined([...stored.map((list) => list.targets.slice(0, list.count)), ...added(gained?.vertices)]);
+    const edges = joined([...stored.map((list) => list.edges.slice(0, list.count)), ...added(gained?.edges)]);
+    // The edges in a file are numbered oldest first, so only those of the log need their times.
+    const times = this.timeOf && row >= 0 ? Float64Array.from(edges, this.timeOf) : undefined;
+    const order = positionsTo(edges.length).sort((a, b) => (times ? times[a] - times[b] : 0) || edges[a] - edges[b]);
+    const kept = passingOf(
+      order,
+      (at, i) => edges[at] !== edges[order[i - 1]] && placeIn(this.#patch?.removed, edges[at]) < 0,
+    );
+    return listOf(pick(targets, kept), pick(edges, kept));
+  }
+
+  /** The first position whose edge is later than `time`. */
+  firstAfter({ count, edges }: List, time: number): number {
+    let [low, high] = [0, count];
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if ((this.timeOf?.(edges.at(middle)) as number) <= time) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  }
+
+  #touched(vertex: number): number {
+    return placeIn(this.#patch?.lists[this.route.direction]?.owners, vertex);
+  }
+}

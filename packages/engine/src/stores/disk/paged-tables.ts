@@ -1,0 +1,115 @@
+import { MASKED } from "../../columns/column.ts";
+import { hashOfId } from "../folder/id-slots.ts";
+import { placeIn } from "../memory/search.ts";
+import type { Catalog, TableEntry } from "../remote/catalog.ts";
+import { type ColumnKind, cellOf } from "../remote/cells.ts";
+import type { CellSink } from "../remote/driver.ts";
+import type { Patch, TablePatch } from "../remote/patch.ts";
+import type { RingCache } from "../remote/ring-cache.ts";
+import { PagedColumn, type PlacedColumn } from "./paged-column.ts";
+import { type OpenFile, PagedFile } from "./paged-file.ts";
+
+/** A table of a folder, by the name that its manifest gives it. */
+export interface PlacedTable extends OpenFile {
+  readonly name: readonly string[];
+  readonly rows: number;
+  readonly columns: readonly PlacedColumn[];
+}
+
+export interface FileTable {
+  readonly rows: number;
+  readonly columns: ReadonlyMap<string, PagedColumn>;
+}
+
+/** The rows of a folder's files, under a patch of the updates in its log. */
+export class PagedTables {
+  readonly #files: ReadonlyMap<string, FileTable>;
+  readonly #patchedIds = new Map<TableEntry, Map<string, number>>();
+
+  constructor(
+    readonly catalog: Catalog<PlacedTable[]>,
+    cache: RingCache,
+    private readonly patch?: Pick<Patch, "tables">,
+  ) {
+    const tables = catalog.own.map((table): [string, FileTable] => {
+      const file = new PagedFile(table, cache);
+      const columns = table.columns.map((column) => [column.kind.key, new PagedColumn(file, column)] as const);
+      return [JSON.stringify(table.name), { rows: table.rows, columns: new Map(columns) }];
+    });
+    this.#files = new Map(tables);
+  }
+
+  file(...name: string[]): FileTable {
+    return this.#files.get(JSON.stringify(name)) as FileTable;
+  }
+
+  patchOf(table: TableEntry): TablePatch | undefined {
+    return this.patch?.tables[this.catalog.numberOf(table)];
+  }
+
+  /** Reads a column that has one number a row. */
+  numbers(table: TableEntry, key: string): (row: number) => number {
+    const [patch, column] = [this.patchOf(table), this.file(table.of, table.type).columns.get(key) as PagedColumn];
+    return (row) => {
+      const at = placeIn(patch?.rows, row);
+      return patch && at >= 0 ? Number(patch.columns[key].values[at]) : column.number(row);
+    };
+  }
+
+  read(table: TableEntry, index: Int32Array, kinds: readonly ColumnKind[], sink: CellSink): void {
+    const [patch, { rows, columns }] = [this.patchOf(table), this.file(table.of, table.type)];
+    const stored: number[] = [];
+    for (let row = 0; patch && row < index.length; row++) {
+      const at = placeIn(patch.rows, index[row]);
+      if (
+        at < 0 &&
+        index[row] < (index[row] < table.extent ? rows : Infinity) &&
+        placeIn(patch.removed, index[row]) < 0
+      )
+        stored.push(row);
+      for (let c = 0; at >= 0 && c < kinds.length; c++) {
+        const cell = cellOf(patch.columns[kinds[c].key], at);
+        sink(row, c, cell, 0, cell.length);
+      }
+    }
+    const own = patch ? Int32Array.from(stored, (row) => index[row]) : index;
+    for (const [c, { key }] of kinds.entries())
+      columns.get(key)?.cells(own, (at, bytes, start, end) => sink(patch ? stored[at] : at, c, bytes, start, end));
+  }
+
+  locate(table: TableEntry, ids: readonly Buffer[]): Int32Array {
+    const { rows, columns } = this.file("ids", table.type);
+    const [slots, stored] = [columns.get("vertex"), this.file("nodes", table.type).columns.get("id")] as PagedColumn[];
+    const [patched, one] = [this.#idsOf(table), new Int32Array(1)];
+    return Int32Array.from(ids, (id) => {
+      let found = (patched.size > 0 ? patched.get(id.toString("latin1")) : undefined) ?? MASKED;
+      const compare = (_: number, bytes: Uint8Array, start: number, end: number): void => {
+        if (id.compare(bytes, start, end) === 0) [found] = one;
+      };
+      for (
+        let slot = hashOfId(id) % rows, tries = 0;
+        found === MASKED && tries < rows;
+        slot = (slot + 1) % rows, tries++
+      ) {
+        one[0] = slots.file.int32(slots.placeOf(slot)[0]);
+        if (one[0] === MASKED) break;
+        stored.cells(one, compare);
+      }
+      return found;
+    });
+  }
+
+  #idsOf(table: TableEntry): Map<string, number> {
+    const patch = this.patchOf(table);
+    const ids =
+      this.#patchedIds.get(table) ??
+      new Map(
+        Array.from(patch?.rows ?? [], (vertex, at) => [
+          cellOf((patch as TablePatch).columns.id, at).toString("latin1"),
+          vertex,
+        ]),
+      );
+    this.#patchedIds.set(table, ids);
+    return ids;
+  }
+}

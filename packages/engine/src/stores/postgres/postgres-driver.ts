@@ -1,0 +1,190 @@
+import { type Route, reversed } from "@hopgraph/gsl";
+import { MASKED } from "../../columns/column.ts";
+import { positionsTo } from "../../columns/offsets.ts";
+import { stableOrder } from "../../columns/order.ts";
+import { joined, pick, withLength } from "../../columns/pick.ts";
+import { pastOf } from "../../operators/rows.ts";
+import type { Scan } from "../lookups.ts";
+import { firstAtLeast } from "../memory/search.ts";
+import { type Catalog, columnOf, type TableEntry } from "../remote/catalog.ts";
+import { bytesIn, type ColumnKind } from "../remote/cells.ts";
+import { type CellSink, type Draw, type Driver, type Limit, seedsFor, spansOf } from "../remote/driver.ts";
+import { RowCollector } from "../remote/row-collector.ts";
+import type { Degrees, Neighbours, Past } from "../store.ts";
+import { arrayText, intsOf } from "./int-arrays.ts";
+import { columnName, keyName, listsName, type PostgresLayout, sqlType, tableName } from "./names.ts";
+import type { PostgresLink } from "./postgres-link.ts";
+
+let cell = bytesIn(new Uint8Array(1024));
+
+/** Each writes a value's cell from its text, and gives its length. */
+const DECODERS: Record<ReturnType<typeof sqlType>, (text: string) => number> = {
+  integer: (text) => cell.writeInt32LE(Number(text)),
+  bigint: (text) => cell.writeBigInt64LE(BigInt(text)),
+  real: (text) => cell.writeFloatLE(Number(text)),
+  "double precision": (text) => cell.writeDoubleLE(Number(text)),
+  text: (text) => roomFor(3 * text.length).write(text),
+  bytea: (text) => roomFor(text.length).write(text, "hex"),
+};
+
+function roomFor(bytes: number): Buffer {
+  if (cell.length < bytes) cell = bytesIn(withLength(new Uint8Array(), bytes));
+  return cell;
+}
+
+const spanValues = (past: Past | undefined): (string | null)[] =>
+  past ? Object.values(spansOf(past)).map(arrayText) : [null, null];
+
+/** Each row of `$1` with its list, and the positions `lo + 1 … hi` of it that are in the window `$2`, `$3`. */
+const windowed = (lists: string): string => `
+  unnest($1::int[], $2::float8[], $3::float8[]) with ordinality as u (vertex, after, until, n),
+  lateral (select *, coalesce(width_bucket(after, times), 0) as lo, coalesce(width_bucket(until, times), degree) as hi
+    from ${lists} where vertex = u.vertex offset 0) as l`;
+
+function within({ column, among, low, high }: Limit, name: string, values: unknown[]): string {
+  const isWhole = column.type.startsWith("int");
+  const given = (value: unknown, suffix = ""): string =>
+    `$${values.push(value)}::${isWhole ? "bigint" : "float8"}${suffix}`;
+  if (among)
+    return `${name} = any(${given(arrayText(among.filter((value) => !isWhole || Number.isInteger(value))), "[]")})`;
+  const bounds = [
+    low > -Infinity && `${name} >= ${given(isWhole ? Math.floor(low) : low)}`,
+    high < Infinity && `${name} <= ${given(isWhole ? Math.ceil(high) : high)}`,
+  ];
+  return bounds.filter(Boolean).join(" and ");
+}
+
+export class PostgresDriver implements Driver {
+  readonly weighsByDegree = true;
+
+  constructor(
+    private readonly link: PostgresLink,
+    private readonly catalog: Catalog<PostgresLayout>,
+  ) {}
+
+  async draw(draw: Draw): Promise<Neighbours> {
+    const { route, strategy, k, withEdges, among } = draw;
+    if (among) return this.#among(draw, among);
+    const order = stableOrder(Float64Array.from(draw.vertices));
+    const [lists, vertices] = [this.#lists(route), arrayText(pick(draw.vertices, order))];
+    const values = [
+      lists,
+      strategy,
+      k,
+      vertices,
+      arrayText(seedsFor(draw)),
+      withEdges,
+      ...spanValues(pastOf(draw.past, order)),
+    ];
+    const text = `select * from ${this.link.schema}.draw($1, $2, $3, $4, $5, $6, $7, $8, $9)`;
+    const [rows, ends, targets, edges] = (await this.link.rows(text, [...values, this.#lists(reversed(route))]))[0].map(
+      intsOf,
+    );
+    const found = new RowCollector(order.length);
+    found.addAll(pick(order, rows), {
+      offsets: joined([new Int32Array(1), ends]),
+      vertices: targets,
+      edges: withEdges ? edges : undefined,
+    });
+    return found.finish();
+  }
+
+  async degrees(route: Route, vertices: Int32Array, past: Past | undefined): Promise<Degrees> {
+    const loops =
+      "case when loops = 0 or until is null then loops else cardinality(array_positions(targets[lo + 1:hi], u.vertex)) end";
+    const text = past
+      ? `select array_agg(n::int - 1), array_agg(hi - lo), array_agg(${loops}) from ${windowed(this.#lists(route))}`
+      : `select array_agg(vertex), array_agg(degree), array_agg(loops) from ${this.#lists(route)} where vertex = any($1::int[])`;
+    const [keys, ...counts] = (
+      await this.link.rows(text, [arrayText(vertices), ...(past ? spanValues(past) : [])])
+    )[0].map(intsOf);
+    const rows = past ? keys : keys.map((vertex) => firstAtLeast(vertices, 0, vertices.length, vertex));
+    const [degrees, selfLoops] = counts.map((own) => {
+      const byRow = new Int32Array(vertices.length);
+      for (let i = 0; i < rows.length; i++) byRow[rows[i]] = own[i];
+      return byRow;
+    });
+    return { degrees, selfLoops };
+  }
+
+  read(table: TableEntry, index: Int32Array, columns: readonly ColumnKind[], sink: CellSink): Promise<void> {
+    const names = columns.map((kind) =>
+      sqlType(kind) === "bytea" ? `encode(${columnName(table, kind)}, 'hex')` : columnName(table, kind),
+    );
+    const decoders = columns.map((kind) => DECODERS[sqlType(kind)]);
+    const text = `select ${keyName(table)}, ${names.join(", ")} from ${this.#table(table)} where ${keyName(table)} = any($1::int[])`;
+    return this.link.each(text, [arrayText(index)], (values) => {
+      const row = firstAtLeast(index, 0, index.length, Number(values[0]));
+      for (let c = 0; c < decoders.length; c++) {
+        const value = values[c + 1];
+        const length = value === null ? 0 : decoders[c](value);
+        sink(row, c, cell, 0, length);
+      }
+    });
+  }
+
+  async locate(table: TableEntry, ids: readonly Buffer[]): Promise<Int32Array> {
+    const type = sqlType(columnOf(table, "id") as ColumnKind);
+    const given = ids.map((id) =>
+      type !== "text" ? String(id.readBigInt64LE()) : id.includes(0) ? null : id.toString(),
+    );
+    const text = `select array_agg(n::int - 1), array_agg(vertex) from unnest($1::${type}[]) with ordinality as u (id, n) join ${this.#table(table)} using (id)`;
+    const [rows, vertices] = (await this.link.rows(text, [given]))[0].map(intsOf);
+    const found = new Int32Array(ids.length).fill(MASKED);
+    for (let i = 0; i < rows.length; i++) found[rows[i]] = vertices[i];
+    return found;
+  }
+
+  async members(table: TableEntry, limits: readonly Limit[]): Promise<Int32Array> {
+    const [key, values] = [keyName(table), []];
+    const tests = limits.map((limit) => within(limit, columnName(table, limit.column), values));
+    // In pieces, since one value holds at most 1 GB.
+    const text = `select array_agg(${key}) from ${this.#table(table)} where ${["true", ...tests].join(" and ")} group by ${key} >> 22`;
+    return joined([new Int32Array(), ...(await this.link.rows(text, values)).map(([piece]) => intsOf(piece))]).sort();
+  }
+
+  async scan(route: Route, roots: Int32Array, depth: number, most: number): Promise<Scan[]> {
+    const scan = `${this.link.schema}.scan_${listsName(this.catalog, route)}`;
+    const text = `select n - 1, depth, vertices, parents, edges from unnest($1::int[]) with ordinality as u (root, n), ${scan}(root, $2, $3) order by 1, 2`;
+    const rows = await this.link.rows(text, [
+      arrayText(roots),
+      Math.min(depth, 2 ** 31 - 1),
+      Math.floor(Math.min(most, 2 ** 53)),
+    ]);
+    const levels = Array.from(positionsTo(roots.length), (): typeof rows => []);
+    for (const row of rows) levels[Number(row[0])].push(row);
+    return levels.map((own) => {
+      const vertices = own.map((level) => intsOf(level[2]));
+      return {
+        vertices: joined(vertices),
+        depths: joined(vertices.map(({ length }, level) => new Int32Array(length).fill(level))),
+        parents: joined(own.map((level) => intsOf(level[3]))),
+        edges: own.reduce((sum, level) => sum + Number(level[4]), 0),
+      };
+    });
+  }
+
+  /** A join, and not the function, so that the wanted vertices are hashed once. */
+  async #among({ route, vertices, past }: Draw, among: Int32Array): Promise<Neighbours> {
+    const text = `select n - 1, array_agg(target order by at), array_agg(edge order by at) from ${windowed(this.#lists(route))},
+      unnest(targets[lo + 1:hi], edges[lo + 1:hi]) with ordinality as e (target, edge, at) where target = any($4::int[]) group by n`;
+    const found = new RowCollector(vertices.length);
+    for (const [row, ...lists] of await this.link.rows(text, [
+      arrayText(vertices),
+      ...spanValues(past),
+      arrayText(among),
+    ])) {
+      const [targets, edges] = lists.map(intsOf);
+      found.addAll([Number(row)], { offsets: Int32Array.of(0, targets.length), vertices: targets, edges });
+    }
+    return found.finish();
+  }
+
+  #table(table: TableEntry): string {
+    return `${this.link.schema}.${tableName(this.catalog, table)}`;
+  }
+
+  #lists(route: Route): string {
+    return `${this.link.schema}.${listsName(this.catalog, route)}`;
+  }
+}

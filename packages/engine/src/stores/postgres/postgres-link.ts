@@ -1,0 +1,106 @@
+import type pg from "pg";
+import type { Catalog } from "../remote/catalog.ts";
+import type { Driver, Link } from "../remote/driver.ts";
+import type { Address } from "../server/address.ts";
+import { failureOf, persistently, within } from "../server/failures.ts";
+import { replacedMeanwhile } from "../server/stored-catalog.ts";
+import { clientConfig, isPassing, loadPg } from "./client.ts";
+import { type PostgresLayout, schemaOf } from "./names.ts";
+import { PostgresDriver } from "./postgres-driver.ts";
+
+/** Every value as the server's text. */
+export type TextRow = (string | null)[];
+
+/** For each thread: enough for the calls of a batch that go side by side. */
+const CONNECTIONS = 3;
+const AS_TEXT = { getTypeParser: () => (text: string) => text };
+/** An unknown table, function or schema. */
+export const GONE = /^(42P01|42883|3F000)$/;
+
+export class PostgresLink implements Link {
+  readonly schema: string;
+  #pool?: Promise<pg.Pool>;
+
+  constructor(readonly address: Address) {
+    this.schema = schemaOf(address);
+  }
+
+  driver(catalog: Catalog): Driver {
+    return new PostgresDriver(this, catalog as Catalog<PostgresLayout>);
+  }
+
+  /** Tries again while the server is away, so `onRow` may see a row twice. */
+  each(text: string, values: unknown[], onRow: (row: TextRow) => void, onTry?: () => void): Promise<void> {
+    return persistently(this.address, isPassing, (ms) => {
+      onTry?.();
+      return this.#attempt(text, values, onRow, ms).catch((error) => {
+        throw GONE.test(error.code) ? replacedMeanwhile(this.address) : error;
+      });
+    });
+  }
+
+  async rows(text: string, values: unknown[]): Promise<TextRow[]> {
+    const rows: TextRow[] = [];
+    await this.each(
+      text,
+      values,
+      (row) => rows.push(row),
+      () => rows.splice(0),
+    );
+    return rows;
+  }
+
+  /** The first value of a first call, which is not tried again: a wrong address is likelier than a restart. */
+  async first(text: string): Promise<string | null | undefined> {
+    let value: string | null | undefined;
+    await this.#attempt(text, [], (row) => ([value] = row), this.address.timeout).catch((error) => {
+      if (!GONE.test(error.code)) throw failureOf(this.address, error, isPassing);
+    });
+    return value;
+  }
+
+  async close(): Promise<void> {
+    const pool = await this.#pool?.catch(() => undefined);
+    await within(this.address.timeout, pool?.end() ?? Promise.resolve()).catch(() => undefined);
+  }
+
+  async #attempt(text: string, values: unknown[], onRow: (row: TextRow) => void, ms: number): Promise<void> {
+    const [{ Query }, end] = [await loadPg(), performance.now() + ms];
+    const connecting = (await this.#connections()).connect();
+    const client = await within(ms, connecting).catch((error) => {
+      connecting.then(
+        (late) => late.release(),
+        () => undefined,
+      );
+      throw error;
+    });
+    let isWanted = true;
+    const answered = new Promise<unknown>((resolve, reject) => {
+      const query = new Query({ text, values, rowMode: "array", types: AS_TEXT } as pg.QueryConfig);
+      query
+        .on("row", (row) => isWanted && onRow(row))
+        .on("error", reject)
+        .on("end", resolve);
+      client.query(query);
+    });
+    try {
+      await within(Math.max(end - performance.now(), 1), answered);
+      client.release();
+    } catch (error) {
+      isWanted = false;
+      client.release(true);
+      throw error;
+    }
+  }
+
+  #connections(): Promise<pg.Pool> {
+    // A connection that breaks fails its query, if it has one, and the pool drops it.
+    const ignore = (): void => undefined;
+    this.#pool ??= loadPg().then(({ Pool }) =>
+      new Pool({ ...clientConfig(this.address), max: CONNECTIONS, allowExitOnIdle: true })
+        .on("error", ignore)
+        .on("connect", (client) => client.on("error", ignore)),
+    );
+    return this.#pool;
+  }
+}

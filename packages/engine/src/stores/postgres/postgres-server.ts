@@ -1,0 +1,84 @@
+import { randomBytes } from "node:crypto";
+import type pg from "pg";
+import { Pace } from "../../pace.ts";
+import type { GraphState } from "../memory/chain.ts";
+import { localityOf } from "../order/locality.ts";
+import { Catalog } from "../remote/catalog.ts";
+import { catalogOf } from "../remote/catalog-of.ts";
+import { newSite } from "../remote/site.ts";
+import { type Address, graphName } from "../server/address.ts";
+import { failureOf } from "../server/failures.ts";
+import type { Server } from "../server/servers.ts";
+import { alreadyThere, catalogFrom, catalogText } from "../server/stored-catalog.ts";
+import { clientConfig, isPassing, loadPg } from "./client.ts";
+import { sharedFunctions } from "./functions.ts";
+import { schemaOf } from "./names.ts";
+import { PostgresLink } from "./postgres-link.ts";
+import { writeTables } from "./write-tables.ts";
+
+/** A heap page, a row's header with those of its two arrays, and a target with its edge. */
+const LAYOUT = { blockBytes: 8192, vertexBytes: 88, entryBytes: 8 };
+
+/** One transaction, so whatever interrupts it leaves the database as it was. Readers of an old graph wait only at its end. */
+async function write(
+  client: pg.Client,
+  address: Address,
+  state: GraphState,
+  { replace, signal }: Parameters<Server["save"]>[2],
+): Promise<void> {
+  const [schema, pace] = [schemaOf(address), new Pace(signal)];
+  await client.query("begin; set local statement_timeout = 0; set local idle_in_transaction_session_timeout = 0");
+  await client.query("select pg_advisory_xact_lock(hashtext('hopgraph'), hashtext($1))", [graphName(address)]);
+  // Even "if not exists" needs the right to create one.
+  if ((await client.query("select from pg_namespace where nspname = $1", [graphName(address)])).rowCount === 0)
+    await client.query(`create schema ${schema}`);
+  const isThere = (await client.query("select to_regclass($1) as found", [`${schema}.hopgraph_catalog`])).rows[0].found;
+  if (isThere && !replace) throw alreadyThere(address);
+  if (!isThere) {
+    await client.query(`create table ${schema}.hopgraph_catalog (catalog text not null);
+      create table ${schema}.hopgraph_tables (holds text, type text, direction text, name text, scan text)`);
+  }
+  const old = await client.query(
+    `delete from ${schema}.hopgraph_tables returning quote_ident(name) as name, quote_ident(scan) as scan`,
+  );
+
+  const locality = await pace.run(localityOf(state.derived, LAYOUT));
+  const catalog = new Catalog(await pace.run(catalogOf(state, { tag: randomBytes(4).toString("hex") }, locality)));
+  await writeTables({ client, schema, catalog, derived: state.derived, signal });
+  await client.query(`${sharedFunctions(schema)}; delete from ${schema}.hopgraph_catalog`);
+  await client.query(`insert into ${schema}.hopgraph_catalog values ($1)`, [catalogText(catalog.data)]);
+  // Without CASCADE: a user's view of an old table stops the import, and is not lost.
+  for (const { name, scan } of old.rows)
+    await client.query(
+      `drop table if exists ${schema}.${name}; ${scan ? `drop function if exists ${schema}.${scan}` : ""}`,
+    );
+  signal?.throwIfAborted();
+  await client.query("commit");
+}
+
+export const POSTGRES: Server = {
+  async open(address, cacheBytes) {
+    const link = new PostgresLink(address);
+    try {
+      const catalog = catalogFrom(address, await link.first(`select catalog from ${link.schema}.hopgraph_catalog`));
+      return { site: newSite({ store: "postgres", address }, link, catalog, cacheBytes) };
+    } catch (error) {
+      await link.close();
+      throw error;
+    }
+  },
+
+  async save(address, state, options) {
+    let client: pg.Client | undefined;
+    try {
+      client = new (await loadPg()).Client(clientConfig(address)).on("error", () => undefined);
+      await client.connect();
+      await write(client, address, state, options);
+    } catch (error) {
+      options.signal?.throwIfAborted();
+      throw failureOf(address, error, isPassing);
+    } finally {
+      await client?.end();
+    }
+  },
+};

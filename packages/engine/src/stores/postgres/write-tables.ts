@@ -1,0 +1,129 @@
+import { HopgraphError, type Route, show } from "@hopgraph/gsl";
+import type pg from "pg";
+import type { Column } from "../../columns/column.ts";
+import type { Derived } from "../memory/derived.ts";
+import { csr } from "../memory/recipes.ts";
+import { attrKey, numbersIn } from "../memory/tables.ts";
+import { type Catalog, routesOf, type TableEntry } from "../remote/catalog.ts";
+import { cellOf } from "../remote/cells.ts";
+import { copyInto } from "./binary-copy.ts";
+import { scanFunction } from "./functions.ts";
+import { columnName, keyName, listsName, type PostgresLayout, sqlType, tableName } from "./names.ts";
+
+export interface Writing {
+  readonly client: pg.Client;
+  readonly schema: string;
+  readonly catalog: Catalog<PostgresLayout>;
+  readonly derived: Derived;
+  readonly signal?: AbortSignal;
+}
+
+/** Values that are too long for their row lie beside it uncompressed, so that reading them is a copy. */
+function created(table: string, columns: readonly (readonly [name: string, type: string])[]): string {
+  const long = columns.filter(([, type]) => type === "bytea" || type.endsWith("[]"));
+  return [
+    `create table ${table} (${columns.map((column) => column.join(" ")).join(", ")})`,
+    ...long.map(([name]) => `alter table ${table} alter ${name} set storage external`),
+  ].join(";");
+}
+
+async function register({ client, schema }: Writing, table: TableEntry, name: string, route?: Route): Promise<void> {
+  const scan = route && route.from === route.to ? `scan_${name}` : null;
+  const values = [route ? "lists" : table.of, table.type.replaceAll("\0", "\uFFFD"), route?.direction, name, scan];
+  await client.query(`insert into ${schema}.hopgraph_tables values ($1, $2, $3, $4, $5)`, values);
+  await client.query(`analyze ${schema}.${name}`);
+}
+
+async function writeRows(writing: Writing, table: TableEntry): Promise<void> {
+  const { client, schema, catalog, derived, signal } = writing;
+  const name = `${schema}.${tableName(catalog, table)}`;
+  const types = table.columns.map(sqlType);
+  const columns = table.columns.map(({ key }) => derived.table(table).columns.get(key) as Column);
+  if (columns.some(({ values }) => values instanceof Uint8Array && values.includes(0)))
+    throw new HopgraphError(
+      "INVALID_DATA",
+      `An id of ${show(table.type)} has a NUL character, which PostgreSQL cannot hold. Remove it, or use another store.`,
+    );
+  await client.query(
+    created(name, [
+      [keyName(table), "integer"],
+      ...table.columns.map((kind, c) => [columnName(table, kind), types[c]] as const),
+    ]),
+  );
+  await copyInto(
+    client,
+    name,
+    table.extent,
+    (out, row) => {
+      out.begin(1 + columns.length);
+      out.integer(row);
+      for (let c = 0; c < columns.length; c++) {
+        const [cell, isNumber] = [cellOf(columns[c], row), types[c] !== "bytea" && types[c] !== "text"];
+        if (isNumber && cell.length === 0) out.null();
+        else out.bytes(cell, isNumber);
+      }
+    },
+    signal,
+  );
+  await client.query(`alter table ${name} add primary key (${keyName(table)})`);
+  const indexed = [
+    "id",
+    ...Object.entries(table.facts.attrs).flatMap(([attr, { index }]) => (index ? attrKey(attr) : [])),
+  ];
+  for (const [c, kind] of table.columns.entries()) {
+    // A B-tree refuses long text.
+    if (indexed.includes(kind.key) && types[c] !== "bytea")
+      await client.query(
+        `create index on ${name} using ${types[c] === "text" ? "hash" : "btree"} (${columnName(table, kind)})`,
+      );
+  }
+  await register(writing, table, tableName(catalog, table));
+}
+
+const LIST_COLUMNS = Object.entries({
+  vertex: "integer",
+  degree: "integer",
+  loops: "integer",
+  targets: "integer[]",
+  edges: "integer[]",
+  times: "double precision[]",
+  weights: "real[]",
+});
+
+async function writeLists(writing: Writing, table: TableEntry, route: Route): Promise<void> {
+  const { client, schema, catalog, derived, signal } = writing;
+  const [own, { offsets, targets, edges, selfLoops }] = [listsName(catalog, route), derived.get(csr(route))];
+  const [times, weights] = ["time", "weight"].map((key) =>
+    numbersIn<Float64Array | Float32Array>(derived.table(table), key),
+  );
+  await client.query(created(`${schema}.${own}`, LIST_COLUMNS));
+  await copyInto(
+    client,
+    `${schema}.${own}`,
+    offsets.length - 1,
+    (out, vertex) => {
+      const [from, to] = [offsets[vertex], offsets[vertex + 1]];
+      if (from === to) return;
+      out.begin(LIST_COLUMNS.length);
+      for (const count of [vertex, to - from, selfLoops?.[vertex] ?? 0]) out.integer(count);
+      out.array("integer", from, to, (at) => targets[at]);
+      out.array("integer", from, to, (at) => edges[at]);
+      if (times) out.array("double precision", from, to, (at) => times[edges[at]]);
+      else out.null();
+      if (weights) out.array("real", from, to, (at) => weights[edges[at]]);
+      else out.null();
+    },
+    signal,
+  );
+  await client.query(`alter table ${schema}.${own} add primary key (vertex) include (degree, loops)`);
+  if (route.from === route.to) await client.query(scanFunction(schema, own, route.direction === "both"));
+  await register(writing, table, own, route);
+}
+
+/** A table for each type, and one of adjacency lists for each way to cross an edge type. */
+export async function writeTables(writing: Writing): Promise<void> {
+  for (const table of writing.catalog.data.tables) {
+    await writeRows(writing, table);
+    for (const route of table.of === "edges" ? routesOf(table) : []) await writeLists(writing, table, route);
+  }
+}

@@ -1,0 +1,177 @@
+import { randomBytes } from "node:crypto";
+import { show } from "@hopgraph/gsl";
+import type { Column } from "../../columns/column.ts";
+import { Pace } from "../../pace.ts";
+import type { GraphState } from "../memory/chain.ts";
+import type { Derived } from "../memory/derived.ts";
+import { csr } from "../memory/recipes.ts";
+import { numbersIn } from "../memory/tables.ts";
+import { Catalog, routesOf, type TableEntry } from "../remote/catalog.ts";
+import { catalogOf } from "../remote/catalog-of.ts";
+import { cellOf } from "../remote/cells.ts";
+import { parameterOf } from "../server/address.ts";
+import { serverError } from "../server/failures.ts";
+import type { Server } from "../server/servers.ts";
+import { alreadyThere, catalogText } from "../server/stored-catalog.ts";
+import { BEGIN_IMPORT, END_IMPORT, REMEMBER_KEYS } from "./graph-scripts.ts";
+import { graphKey, idPlace, listPrefix, pagePrefix, partitionKey, type RedisLayout } from "./layout.ts";
+import { primariesOf, type RedisLink } from "./redis-link.ts";
+import { SEAL, WRITE_PART } from "./scripts.ts";
+import { entryBytes, idWrite, listOf, pageOf, type Write } from "./values.ts";
+
+const SLOTS = 16384;
+/** So that a cluster can grow some way before it is imported again. */
+const PARTITIONS_A_SHARD = 4;
+/** Narrow rows share a key, whose own cost is some 70 bytes. */
+const PAGE_BYTES = 1024;
+const IDS_A_HASH = 4096;
+/** What is sent to all the partitions together. */
+const ROUND_BYTES = 1 << 23;
+
+/** Hash tags whose slots are evenly spread, so that the shards have equal shares however many they are. */
+async function partitionsOf({ address, connection }: RedisLink): Promise<string[]> {
+  const given = parameterOf(address, "partitions");
+  if (given !== undefined && !(/^\d+$/.test(given) && Number(given) >= 1 && Number(given) <= 1024))
+    throw serverError("INVALID_ARGUMENT", address, `"partitions" must be from 1 to 1024, got ${show(given)}.`);
+  return connection.run(async (client) => {
+    if (!("nodes" in client)) return Array.from({ length: Number(given ?? 1) }, (_, i) => String(i));
+    const count = Number(given ?? PARTITIONS_A_SHARD * primariesOf(client).length);
+    const slots = await Promise.all(Array.from({ length: 32 * count }, (_, i) => client.cluster("KEYSLOT", String(i))));
+    return Array.from({ length: count }, (_, partition) => {
+      const away = (i: number): number => Math.abs(slots[i] - ((partition + 0.5) * SLOTS) / count);
+      return `${slots.reduce((best, _, i) => (away(i) < away(best) ? i : best), 0)}`;
+    });
+  });
+}
+
+function* tableWrites(
+  catalog: Catalog<RedisLayout>,
+  derived: Derived,
+  table: TableEntry,
+): Generator<[partition: number, Write]> {
+  const [{ own, data }, number] = [catalog, catalog.numberOf(table)];
+  const [count, { pageRows }] = [own.partitions.length, own.tables[number]];
+  const columns = table.columns.map(({ key }) => derived.table(table).columns.get(key) as Column);
+  for (let page = 0; page * pageRows * count < table.extent; page++) {
+    for (
+      let partition = 0, first = page * pageRows * count;
+      partition < count && first < table.extent;
+      partition++, first++
+    ) {
+      const rows = Array.from({ length: pageRows }, (_, slot) => first + slot * count);
+      const cells = rows.map((row) => (row < table.extent ? columns.map((column) => cellOf(column, row)) : undefined));
+      yield [partition, ["set", pagePrefix(number) + page, "", pageOf(data.version, cells, columns.length)]];
+    }
+  }
+  for (let vertex = 0; table.of === "nodes" && vertex < table.extent; vertex++) {
+    const id = cellOf(derived.table(table).columns.get("id") as Column, vertex);
+    const [partition, suffix] = idPlace(own, number, id);
+    yield [partition, idWrite(suffix, id, vertex)];
+  }
+  const [times, weights] = ["time", "weight"].map((key) => numbersIn(derived.table(table), key) as Float64Array);
+  for (const route of table.of === "edges" ? routesOf(table) : []) {
+    const [rows, prefix] = [derived.get(csr(route)), listPrefix(catalog, route)];
+    const entries = { ...rows, timeOf: (edge: number) => times[edge], weightOf: (edge: number) => weights[edge] };
+    // Empty lists too, so that a missing key is known to be lost.
+    for (let vertex = 0; vertex < rows.offsets.length - 1; vertex++) {
+      const bytes = entryBytes(table, entries, rows.offsets[vertex], rows.offsets[vertex + 1]);
+      yield [
+        vertex % count,
+        ["set", prefix + vertex, "", listOf(data.version, Boolean(rows.selfLoops?.[vertex]), [bytes])],
+      ];
+    }
+  }
+}
+
+async function writeKeys(
+  link: RedisLink,
+  catalog: Catalog<RedisLayout>,
+  derived: Derived,
+  signal?: AbortSignal,
+): Promise<void> {
+  const [{ own, data }, keys] = [
+    catalog,
+    catalog.own.partitions.map((_, partition) => partitionKey(catalog.own, partition)),
+  ];
+  let [shares, bytes, rounds] = [keys.map((): Write[] => []), 0, 0];
+  async function send(): Promise<void> {
+    signal?.throwIfAborted();
+    await Promise.all(keys.map((key, p) => link.script(WRITE_PART, key, [data.version, rounds, ...shares[p].flat()])));
+    [shares, bytes, rounds] = [own.partitions.map(() => []), 0, rounds + 1];
+  }
+  for (const table of data.tables) {
+    for (const [partition, write] of tableWrites(catalog, derived, table)) {
+      shares[partition].push(write);
+      bytes += 256 + write[3].length;
+      if (bytes >= ROUND_BYTES) await send();
+    }
+  }
+  await send();
+  if ((await Promise.all(keys.map((key) => link.script<number>(SEAL, key, [data.version, rounds])))).includes(0))
+    throw serverError(
+      "STORE_FAILED",
+      link.address,
+      "a failover or another import took away a part of this one. Import the graph again.",
+    );
+  await link.replicated();
+}
+
+/** Removes the keys of imports that were interrupted or have been replaced. */
+async function sweep({ address, connection }: RedisLink, tags: readonly Buffer[]): Promise<void> {
+  for (const tag of tags.map(String)) {
+    for (
+      let shard = 0, cursor = "0";
+      shard < (await connection.run(async (client) => primariesOf(client).length));
+      shard += Number(cursor === "0")
+    ) {
+      cursor = await connection.run(async (client) => {
+        const [next, keys] = await primariesOf(client)[shard].scan(
+          cursor,
+          "MATCH",
+          `hopgraph:{*}:${tag}*`,
+          "COUNT",
+          8192,
+        );
+        await Promise.all(keys.map((key) => client.unlink(key)));
+        return next;
+      });
+    }
+    await connection.run((client) => client.srem(`${graphKey(address)}:stale`, tag));
+  }
+}
+
+/** Writes every key under a new tag, and only then the catalog that names it. */
+export async function importGraph(
+  link: RedisLink,
+  state: GraphState,
+  { replace, signal }: Parameters<Server["save"]>[2],
+): Promise<void> {
+  const [{ address }, { derived }] = [link, state];
+  const [key, tag, partitions] = [graphKey(address), randomBytes(4).toString("hex"), await partitionsOf(link)];
+  const stale = await link.script<Buffer[] | null>(BEGIN_IMPORT, key, [tag, Number(replace === true)]);
+  if (!stale) throw alreadyThere(address);
+  await sweep(link, stale);
+
+  const data = await new Pace(signal).run(catalogOf(state, undefined));
+  const tables = data.tables.map((table) => {
+    const columns = [...derived.table(table).columns.values()];
+    const rowBytes = columns.reduce((sum, { values }) => sum + 8 + values.byteLength / Math.max(table.extent, 1), 0);
+    return {
+      pageRows: Math.ceil(PAGE_BYTES / Math.max(rowBytes, 32)),
+      idHashes: Math.ceil((table.extent + 1) / IDS_A_HASH / partitions.length),
+    };
+  });
+  const catalog = new Catalog({ ...data, own: { tag, partitions, tables } });
+  await writeKeys(link, catalog, derived, signal);
+  const applied = [...state.keys.all].filter(([, { version }]) => version <= data.version);
+  await link.script(REMEMBER_KEYS, key, [
+    tag,
+    ...applied.flatMap(([name, { version, digest }]) => [name, `${version} ${digest}`]),
+  ]);
+  signal?.throwIfAborted();
+  const replaced = await link.script<Buffer[] | null>(END_IMPORT, key, [tag, data.version, catalogText(catalog.data)]);
+  if (!replaced)
+    throw serverError("STORE_FAILED", address, "another import of this graph began meanwhile, and this one gave way.");
+  await link.replicated();
+  await sweep(link, replaced);
+}

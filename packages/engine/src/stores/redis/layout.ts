@@ -1,0 +1,46 @@
+import type { Route } from "@hopgraph/gsl";
+import { hashOfId } from "../folder/id-slots.ts";
+import { type Catalog, columnOf, type TableEntry } from "../remote/catalog.ts";
+import { type Address, graphName } from "../server/address.ts";
+
+// Vertex or edge `i` is in partition `i mod P`, and all the keys of a partition share a hash tag, and so a shard. A key's name
+// is that of its partition followed by one of the suffixes below. None holds a user's text.
+
+export interface RedisLayout {
+  /** Of this import, so that its keys are not another's. */
+  readonly tag: string;
+  /** The hash tag of each partition. */
+  readonly partitions: readonly string[];
+  /** For each table: the rows in a page, and the hashes of ids in a partition. */
+  readonly tables: readonly { readonly pageRows: number; readonly idHashes: number }[];
+}
+
+/** A hash of the catalog, its version, and an update that is under way. Other keys of the graph as a whole start with it. */
+export const graphKey = (address: Address): string => `hopgraph:{graph:${encodeURIComponent(graphName(address))}}`;
+
+/** It holds the last version that was written to the partition. */
+export const partitionKey = ({ partitions, tag }: RedisLayout, partition: number): string =>
+  `hopgraph:{${partitions[partition]}}:${tag}`;
+
+export const pagePrefix = (table: number): string => `:${table}r`;
+
+export const listPrefix = (catalog: Catalog, route: Route): string =>
+  `:${catalog.numberOf(catalog.edges(route))}${route.direction[0]}`;
+
+export function idPlace(
+  { partitions, tables }: RedisLayout,
+  table: number,
+  id: Buffer,
+): [partition: number, suffix: string] {
+  const hash = hashOfId(id);
+  return [hash % partitions.length, `:${table}d${Math.floor(hash / partitions.length) % tables[table].idHashes}`];
+}
+
+/** A list is the version that wrote it, 1 if it may have a self loop, and its entries. */
+export const LIST_HEADER = 8;
+
+/** An entry is a target and an edge, then the edge's time and weight if it has them. An offset of 0 is for none. */
+export function entryOf(table: TableEntry): { readonly bytes: number; readonly time: number; readonly weight: number } {
+  const [time, weight] = [columnOf(table, "time") ? 8 : 0, columnOf(table, "weight") ? 4 : 0];
+  return { bytes: 8 + time + weight, time, weight: weight && 8 + time };
+}

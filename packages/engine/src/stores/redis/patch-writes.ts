@@ -1,0 +1,122 @@
+import type { Route } from "@hopgraph/gsl";
+import { placeIn } from "../memory/search.ts";
+import { type Catalog, endsOf, routesOf, type TableEntry } from "../remote/catalog.ts";
+import { cellOf } from "../remote/cells.ts";
+import type { Patch, TablePatch, TouchedLists } from "../remote/patch.ts";
+import { entryOf, idPlace, LIST_HEADER, listPrefix, pagePrefix, partitionKey, type RedisLayout } from "./layout.ts";
+import type { RedisLink } from "./redis-link.ts";
+import { VALUES } from "./scripts.ts";
+import { entryBytes, idWrite, listOf, type PageRow, pageOf, rowsOfPage, type Write } from "./values.ts";
+
+/** A value that is made from the one that it replaces. */
+interface Rewrite {
+  readonly suffix: string;
+  value(old: Buffer): Buffer;
+}
+
+/** What each partition must write to go from a catalog's version to a patch's. */
+export class PatchWrites {
+  readonly #writes: Write[][];
+  readonly #rewrites: Rewrite[][];
+  readonly #count: number;
+  readonly #version: number;
+
+  constructor(
+    private readonly catalog: Catalog<RedisLayout>,
+    private readonly patch: Patch,
+  ) {
+    this.#count = catalog.own.partitions.length;
+    this.#version = patch.catalog.version;
+    this.#writes = catalog.own.partitions.map(() => []);
+    this.#rewrites = catalog.own.partitions.map(() => []);
+    for (const [number, table] of catalog.data.tables.entries()) {
+      this.#pages(number);
+      if (table.of === "nodes") this.#ids(number);
+      else for (const route of routesOf(table)) this.#lists(table, patch.tables[number], route);
+    }
+  }
+
+  /** Reads the values that are to be replaced. */
+  byPartition(link: RedisLink): Promise<Write[][]> {
+    const { own, data } = this.catalog;
+    const shares = this.#rewrites.map(async (rewrites, partition) => {
+      const suffixes = rewrites.map(({ suffix }) => suffix);
+      const old =
+        suffixes.length > 0
+          ? await link.script<Buffer[]>(VALUES, partitionKey(own, partition), [data.version, ...suffixes])
+          : [];
+      return [
+        ...this.#writes[partition],
+        ...rewrites.map(({ suffix, value }, i): Write => ["replace", suffix, "", value(old[i])]),
+      ];
+    });
+    return Promise.all(shares);
+  }
+
+  #pages(number: number): void {
+    const [{ extent, columns }, own] = [this.catalog.data.tables[number], this.patch.tables[number]];
+    const [count, { pageRows }] = [this.#count, this.catalog.own.tables[number]];
+    const firstOf = (row: number): number => row - (Math.floor(row / count) % pageRows) * count;
+    const firsts = new Set([...own.rows, ...own.removed].map(firstOf));
+    for (const first of firsts) {
+      const value = (old: readonly PageRow[]): Buffer => {
+        const rows = Array.from({ length: pageRows }, (_, slot): PageRow => {
+          const at = placeIn(own.rows, first + slot * count);
+          if (at >= 0) return columns.map(({ key }) => cellOf(own.columns[key], at));
+          return placeIn(own.removed, first + slot * count) < 0 ? old[slot] : undefined;
+        });
+        return pageOf(this.#version, rows, columns.length);
+      };
+      const suffix = pagePrefix(number) + Math.floor(first / count / pageRows);
+      if (first >= extent) this.#writes[first % count].push(["set", suffix, "", value([])]);
+      else this.#rewrites[first % count].push({ suffix, value: (old) => value(rowsOfPage(old, columns.length)) });
+    }
+  }
+
+  #ids(number: number): void {
+    const { rows, columns } = this.patch.tables[number];
+    for (const [at, vertex] of rows.entries()) {
+      if (vertex < this.catalog.data.tables[number].extent) continue;
+      const [partition, suffix] = idPlace(this.catalog.own, number, cellOf(columns.id, at));
+      this.#writes[partition].push(idWrite(suffix, cellOf(columns.id, at), vertex));
+    }
+  }
+
+  #lists(table: TableEntry, own: TablePatch, route: Route): void {
+    const { owners, offsets, vertices: targets, edges, hasLost } = own.lists[route.direction] as TouchedLists;
+    const reader =
+      (key: string) =>
+      (edge: number): number =>
+        own.columns[key].values[placeIn(own.rows, edge)] as number;
+    const entries = { targets, edges, timeOf: reader("time"), weightOf: reader("weight") };
+    const [prefix, number] = [
+      listPrefix(this.catalog, route),
+      this.catalog.numberOf({ of: "nodes", type: route.from }),
+    ];
+    const [{ extent }, newest] = [this.catalog.data.tables[number], endsOf(table).timeRange?.last];
+
+    for (let vertex = extent; vertex < this.patch.catalog.tables[number].extent; vertex++)
+      this.#writes[vertex % this.#count].push(["set", prefix + vertex, "", listOf(this.#version, false, [])]);
+    for (const [row, vertex] of owners.entries()) {
+      const [from, to] = [offsets[row], offsets[row + 1]];
+      const added = entryBytes(table, entries, from, to);
+      const hasLoop = route.from === route.to && targets.subarray(from, to).includes(vertex);
+      // Older versions stop at their own last edge, so a list that only gains newer edges need not be copied.
+      if (vertex >= extent || (!hasLost[row] && (newest === undefined || entries.timeOf(edges[from]) >= newest))) {
+        this.#writes[vertex % this.#count].push(["append", prefix + vertex, hasLoop ? "loop" : "", added]);
+        continue;
+      }
+      const value = (old: Buffer): Buffer =>
+        listOf(this.#version, hasLoop || old[4] === 1, this.#merged(table, own, old.subarray(LIST_HEADER), added));
+      this.#rewrites[vertex % this.#count].push({ suffix: prefix + vertex, value });
+    }
+  }
+
+  #merged(table: TableEntry, { removed }: TablePatch, old: Buffer, added: Buffer): Buffer[] {
+    const { bytes, time } = entryOf(table);
+    const split = (list: Buffer): Buffer[] =>
+      Array.from({ length: list.length / bytes }, (_, i) => list.subarray(i * bytes, (i + 1) * bytes));
+    const kept = split(old).filter((entry) => placeIn(removed, entry.readInt32LE(4)) < 0);
+    return [...kept, ...split(added)].sort((a, b) => (time ? a.readDoubleLE(time) - b.readDoubleLE(time) : 0));
+  }
+}

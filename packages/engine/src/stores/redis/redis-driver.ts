@@ -1,0 +1,128 @@
+import type { Route } from "@hopgraph/gsl";
+import { MASKED } from "../../columns/column.ts";
+import { stableOrder } from "../../columns/order.ts";
+import { pick } from "../../columns/pick.ts";
+import type { Catalog, TableEntry } from "../remote/catalog.ts";
+import { bytesIn, type ColumnKind } from "../remote/cells.ts";
+import { type CellSink, type Draw, type Driver, seedsFor, spansOf } from "../remote/driver.ts";
+import { RowCollector } from "../remote/row-collector.ts";
+import type { Degrees, Neighbours, Past } from "../store.ts";
+import { entryOf, idPlace, listPrefix, pagePrefix, partitionKey, type RedisLayout } from "./layout.ts";
+import type { Argument, RedisLink } from "./redis-link.ts";
+import { DEGREES, DRAW, LOCATE, READ } from "./scripts.ts";
+
+/** The most rows for one run of a script, which holds up its shard. The runs of a call are sent together. */
+const AT_ONCE = 1 << 14;
+
+export class RedisDriver implements Driver {
+  readonly weighsByDegree = false;
+  readonly #layout: RedisLayout;
+
+  constructor(
+    private readonly link: RedisLink,
+    private readonly catalog: Catalog<RedisLayout>,
+  ) {
+    this.#layout = catalog.own;
+  }
+
+  async draw(draw: Draw): Promise<Neighbours> {
+    const { route, vertices, past, strategy, k, among = new Int32Array() } = draw;
+    const [seeds, listed, found] = [
+      seedsFor(draw),
+      this.#listArguments(route, vertices, past),
+      new RowCollector(vertices.length),
+    ];
+    const { weight } = entryOf(this.catalog.edges(route));
+    await this.#ask<Buffer>(
+      DRAW,
+      vertices,
+      (rows) => [...listed(rows), strategy, k, weight, bytesIn(pick(seeds, rows)), bytesIn(among)],
+      (rows, reply) => {
+        for (let i = 0, at = 0; i < rows.length; i++) {
+          const end = at + 4 + 8 * reply.readInt32LE(at);
+          for (at += 4; at < end; at += 8) found.add(rows[i], reply.readInt32LE(at), reply.readInt32LE(at + 4));
+        }
+      },
+    );
+    return found.finish();
+  }
+
+  async degrees(route: Route, vertices: Int32Array, past: Past | undefined): Promise<Degrees> {
+    const [degrees, selfLoops] = [new Int32Array(vertices.length), new Int32Array(vertices.length)];
+    await this.#ask<Buffer>(DEGREES, vertices, this.#listArguments(route, vertices, past), (rows, reply) => {
+      for (let i = 0; i < rows.length; i++) {
+        degrees[rows[i]] = reply.readInt32LE(8 * i);
+        selfLoops[rows[i]] = reply.readInt32LE(8 * i + 4);
+      }
+    });
+    return { degrees, selfLoops };
+  }
+
+  read(table: TableEntry, index: Int32Array, columns: readonly ColumnKind[], sink: CellSink): Promise<void> {
+    const [number, { partitions, tables }] = [this.catalog.numberOf(table), this.#layout];
+    const wanted = columns.map(({ key }) => table.columns.findIndex((column) => column.key === key));
+    const places = (rows: Int32Array): Buffer => bytesIn(rows.map((row) => index[row] / partitions.length));
+    return this.#ask<Buffer>(
+      READ,
+      index,
+      (rows) => [pagePrefix(number), tables[number].pageRows, table.columns.length, places(rows), ...wanted],
+      (rows, reply) => {
+        for (let i = 0, at = 0; i < rows.length; i++) {
+          for (let c = 0; c < wanted.length; c++) {
+            const length = reply.readInt32LE(at);
+            if (length >= 0) sink(rows[i], c, reply, at + 4, at + 4 + length);
+            at += 4 + Math.max(length, 0);
+          }
+        }
+      },
+    );
+  }
+
+  async locate(table: TableEntry, ids: readonly Buffer[]): Promise<Int32Array> {
+    const places = ids.map((id) => idPlace(this.#layout, this.catalog.numberOf(table), id));
+    const found = new Int32Array(ids.length).fill(MASKED);
+    await this.#ask<Buffer[]>(
+      LOCATE,
+      Int32Array.from(places, ([partition]) => partition),
+      (rows) => [...rows].flatMap((row) => [places[row][1], ids[row]]),
+      (rows, reply) => {
+        for (const [i, vertices] of reply.entries())
+          for (let at = 0; at < vertices.length && vertices.readInt32LE(at) < table.extent; at += 4)
+            found[rows[i]] = vertices.readInt32LE(at);
+      },
+    );
+    return found;
+  }
+
+  #listArguments(route: Route, vertices: Int32Array, past: Past | undefined): (rows: Int32Array) => Argument[] {
+    const [table, spans] = [this.catalog.edges(route), past && spansOf(past)];
+    const { bytes, time } = entryOf(table);
+    return (rows) => {
+      const own = spans
+        ? Float64Array.from([...rows].flatMap((row) => [spans.after[row], spans.until[row]]))
+        : new Float64Array();
+      return [listPrefix(this.catalog, route), bytes, time, table.extent, bytesIn(pick(vertices, rows)), bytesIn(own)];
+    };
+  }
+
+  /** Asks every partition about its share of `index`, in ascending order, all at once. */
+  async #ask<Reply>(
+    lua: string,
+    index: Int32Array,
+    given: (rows: Int32Array) => Argument[],
+    take: (rows: Int32Array, reply: Reply) => void,
+  ): Promise<void> {
+    const shares = this.#layout.partitions.map((): number[] => []);
+    for (const row of stableOrder(Float64Array.from(index))) shares[index[row] % shares.length].push(row);
+    const runs = shares.flatMap((share, partition) =>
+      Array.from({ length: Math.ceil(share.length / AT_ONCE) }, async (_, i) => {
+        const rows = Int32Array.from(share.slice(i * AT_ONCE, (i + 1) * AT_ONCE));
+        const key = partitionKey(this.#layout, partition);
+        take(rows, await this.link.script<Reply>(lua, key, [this.catalog.data.version, ...given(rows)]));
+      }),
+    );
+    // All of them, so that none writes into a batch's memory after its failure.
+    await Promise.allSettled(runs);
+    await Promise.all(runs);
+  }
+}

@@ -1,0 +1,75 @@
+import type { TableEntry } from "../remote/catalog.ts";
+import { entryOf, LIST_HEADER } from "./layout.ts";
+
+/** The cells of a row; undefined for one that has been removed, or is yet to come. */
+export type PageRow = readonly Buffer[] | undefined;
+
+/** A page is its version, the offset of each cell and of the last one's end, and the cells, each after its length. */
+export function pageOf(version: number, rows: readonly PageRow[], columns: number): Buffer {
+  const cells = rows.flatMap((row): readonly (Buffer | undefined)[] => row ?? Array(columns).fill(undefined));
+  let at = 8 + 4 * cells.length;
+  const page = Buffer.allocUnsafe(cells.reduce((sum, cell) => sum + 4 + (cell?.length ?? 0), at));
+  page.writeInt32LE(version);
+  for (const [i, cell] of cells.entries()) {
+    page.writeInt32LE(at, 4 + 4 * i);
+    at = page.writeInt32LE(cell?.length ?? -1, at);
+    at += cell?.copy(page, at) ?? 0;
+  }
+  page.writeInt32LE(at, 4 + 4 * cells.length);
+  return page;
+}
+
+export function rowsOfPage(page: Buffer, columns: number): PageRow[] {
+  const startOf = (cell: number): number => page.readInt32LE(4 + 4 * cell);
+  return Array.from({ length: (startOf(0) - 8) / 4 / columns }, (_, row) => {
+    if (page.readInt32LE(startOf(row * columns)) < 0) return undefined;
+    return Array.from({ length: columns }, (_, c) =>
+      page.subarray(startOf(row * columns + c) + 4, startOf(row * columns + c + 1)),
+    );
+  });
+}
+
+/** Some entries of a CSR, and what gives the time and weight of an edge. */
+export interface Entries {
+  readonly targets: Int32Array;
+  readonly edges: Int32Array;
+  timeOf(edge: number): number;
+  weightOf(edge: number): number;
+}
+
+export function entryBytes(
+  table: TableEntry,
+  { targets, edges, timeOf, weightOf }: Entries,
+  from: number,
+  to: number,
+): Buffer {
+  const { bytes, time, weight } = entryOf(table);
+  const out = Buffer.allocUnsafe((to - from) * bytes);
+  for (let i = from, at = 0; i < to; i++, at += bytes) {
+    out.writeInt32LE(targets[i], at);
+    out.writeInt32LE(edges[i], at + 4);
+    if (time) out.writeDoubleLE(timeOf(edges[i]), at + time);
+    if (weight) out.writeFloatLE(weightOf(edges[i]), at + weight);
+  }
+  return out;
+}
+
+export function listOf(version: number, hasLoop: boolean, entries: readonly Buffer[]): Buffer {
+  const header = Buffer.allocUnsafe(LIST_HEADER);
+  header.writeInt32LE(Number(hasLoop), header.writeInt32LE(version));
+  return Buffer.concat([header, ...entries]);
+}
+
+/** An action, a suffix, a field and a value, as the scripts that write take them. */
+export type Write = readonly [
+  action: "set" | "replace" | "append" | "id",
+  suffix: string,
+  field: Buffer | string,
+  value: Buffer,
+];
+
+export function idWrite(suffix: string, id: Buffer, vertex: number): Write {
+  const value = Buffer.allocUnsafe(4);
+  value.writeInt32LE(vertex);
+  return ["id", suffix, id, value];
+}

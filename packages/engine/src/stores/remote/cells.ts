@@ -1,0 +1,130 @@
+import {
+  type Allocator,
+  type Column,
+  type DenseColumn,
+  type ListColumn,
+  NUMBER_TYPES,
+  type Numbers,
+  type NumbersType,
+} from "../../columns/column.ts";
+import { withLength } from "../../columns/pick.ts";
+
+// A cell is one row of one column, as little-endian bytes: its values, then their weights if it has any. An empty cell is
+// a row without a value. Stores hand over cells and the cache keeps them, whatever they stand for.
+
+/** A column without its rows. */
+export interface ColumnKind {
+  /** As `Columns` names them. */
+  readonly key: string;
+  readonly type: keyof typeof NUMBER_TYPES;
+  /** The numbers in a row. Absent for a list. */
+  readonly size?: number;
+  readonly blank?: DenseColumn["blank"];
+  /** Whether a dense column has `valid`. */
+  readonly hasGaps?: boolean;
+  readonly hasWeights?: boolean;
+}
+
+export const typeNameOf = (type: NumbersType<Numbers>): ColumnKind["type"] =>
+  (Object.keys(NUMBER_TYPES) as ColumnKind["type"][]).find((name) => NUMBER_TYPES[name] === type) ?? "uint8";
+
+export function kindOf(key: string, column: Column): ColumnKind {
+  const type = typeNameOf(column.values.constructor as NumbersType<Numbers>);
+  if (column.layout === "list") return { key, type, hasWeights: column.weights && true };
+  return { key, type, size: column.size, blank: column.blank, hasGaps: column.valid && true };
+}
+
+/** The bytes of a full cell of a dense column. */
+export const widthOf = ({ type, size = 1 }: ColumnKind): number => size * NUMBER_TYPES[type].BYTES_PER_ELEMENT;
+
+export function bytesIn(values: Numbers, from = 0, to = values.length): Buffer {
+  const width = values.BYTES_PER_ELEMENT;
+  return Buffer.from(values.buffer, values.byteOffset + from * width, (to - from) * width);
+}
+
+export function cellOf(column: Column, row: number): Buffer {
+  if (column.layout === "dense")
+    return bytesIn(column.values, row * column.size, (row + (column.valid?.[row] ?? 1)) * column.size);
+  const [from, to] = [column.offsets[row], column.offsets[row + 1]];
+  const values = bytesIn(column.values, from, to);
+  return column.weights ? Buffer.concat([values, bytesIn(column.weights, from, to)]) : values;
+}
+
+/** The cell that an id would have, or none if it cannot be one of that column. */
+export function idCell(id: number | bigint | string, { size }: ColumnKind): Buffer | undefined {
+  if (!size) return Buffer.from(String(id));
+  const value = /^-?\d+$/.test(String(id)) ? BigInt(id) : undefined;
+  return value !== undefined && value === BigInt.asIntN(64, value) ? bytesIn(BigInt64Array.of(value)) : undefined;
+}
+
+/** A view costs more than a short loop does. */
+export function copyBytes(source: Uint8Array, start: number, end: number, target: Uint8Array, at: number): void {
+  if (end - start > 48) target.set(new Uint8Array(source.buffer, source.byteOffset + start, end - start), at);
+  else for (let i = start, to = at; i < end; ) target[to++] = source[i++];
+}
+
+/** A column that is filled with cells in any order. A slot that is given none is blank. */
+export interface CellColumn {
+  put(slot: number, bytes: Uint8Array, start: number, end: number): void;
+  repeat(slot: number, earlier: number): void;
+  finish(): Column;
+}
+
+function denseCells(kind: ColumnKind, slots: number, into: Allocator): CellColumn {
+  const { size = 1, blank = 0 } = kind;
+  const values = into.make(NUMBER_TYPES[kind.type] as NumbersType<DenseColumn["values"]>, slots * size);
+  const [target, width] = [bytesIn(values), widthOf(kind)];
+  const valid = kind.hasGaps ? into.make(Uint8Array, slots).fill(0) : new Uint8Array(slots);
+  return {
+    put(slot, bytes, start, end) {
+      valid[slot] = Number(end - start === width);
+      if (valid[slot]) copyBytes(bytes, start, end, target, slot * width);
+    },
+    repeat(slot, earlier) {
+      valid[slot] = valid[earlier];
+      target.copyWithin(slot * width, earlier * width, (earlier + 1) * width);
+    },
+    finish() {
+      for (let slot = valid.indexOf(0); slot >= 0; slot = valid.indexOf(0, slot + 1))
+        Uint8Array.prototype.fill.call(target, blank, slot * width, (slot + 1) * width);
+      return { layout: "dense", values, size, blank, valid: kind.hasGaps ? valid : undefined };
+    },
+  };
+}
+
+function listCells(kind: ColumnKind, slots: number, into: Allocator): CellColumn {
+  const type = NUMBER_TYPES[kind.type] as NumbersType<ListColumn["values"]>;
+  const [starts, lengths] = [new Float64Array(slots), new Int32Array(slots)];
+  let [held, used] = [new Uint8Array(), 0];
+  return {
+    put(slot, bytes, start, end) {
+      held = withLength(held, used + end - start);
+      copyBytes(bytes, start, end, held, used);
+      starts[slot] = used;
+      lengths[slot] = (end - start) / (kind.hasWeights ? 2 : 1);
+      used += end - start;
+    },
+    repeat(slot, earlier) {
+      starts[slot] = starts[earlier];
+      lengths[slot] = lengths[earlier];
+    },
+    finish() {
+      const [offsets, width] = [into.make(Int32Array, slots + 1), type.BYTES_PER_ELEMENT];
+      offsets[0] = 0;
+      for (let slot = 0; slot < slots; slot++) offsets[slot + 1] = offsets[slot] + lengths[slot] / width;
+      const filled = <T extends Numbers>(values: T, half: number): T => {
+        for (let slot = 0, target = bytesIn(values); slot < slots; slot++) {
+          const start = starts[slot] + half * lengths[slot];
+          copyBytes(held, start, start + lengths[slot], target, offsets[slot] * width);
+        }
+        return values;
+      };
+      const values = filled(into.make(type, offsets[slots]), 0);
+      const weights = kind.hasWeights ? filled(into.make(Float32Array, offsets[slots]), 1) : undefined;
+      return { layout: "list", offsets, values, weights };
+    },
+  };
+}
+
+export const cellColumn = (kind: ColumnKind, slots: number, into: Allocator): CellColumn =>
+  (kind.size ? denseCells : listCells)(kind, slots, into);

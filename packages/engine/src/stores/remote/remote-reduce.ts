@@ -1,0 +1,47 @@
+import { Arena } from "../../columns/arena.ts";
+import { type Allocator, type DenseColumn, HEAP, MASKED, type Rows } from "../../columns/column.ts";
+import { reduce } from "../../columns/reduce.ts";
+import { piecesOf } from "../../query/strategy.ts";
+import { attrKey } from "../memory/tables.ts";
+import type { ReduceRequest } from "../store.ts";
+import { columnOf } from "./catalog.ts";
+import { type ColumnKind, widthOf } from "./cells.ts";
+import type { Remote } from "./remote.ts";
+
+/** The bytes of rows that are held at once on their way into a reduction. */
+const PIECE_BYTES = 1 << 23;
+
+const spareRooms: Arena[] = [];
+
+/** Rows are added up in the order of their slots, not as they arrive, so that the cache cannot change a sum's last bit. */
+export async function remoteReduce(
+  remote: Remote,
+  { table, index, offsets, select, op }: ReduceRequest,
+  into: Allocator,
+): Promise<Rows["attrs"]> {
+  const entry = remote.catalog.table(table);
+  const names = (select ?? Object.keys(entry.facts.attrs)).filter((name) => Object.hasOwn(entry.facts.attrs, name));
+  const kinds = names.map((name) => columnOf(entry, attrKey(name)) as ColumnKind);
+  const sizes = offsets.subarray(1).map((end, group) => end - offsets[group]);
+  const out = kinds.map(({ size = 1 }) => {
+    const [values, valid] = [into.make(Float32Array, sizes.length * size), into.make(Uint8Array, sizes.length)];
+    return { layout: "dense", values, size, blank: 0, valid } as const;
+  });
+  const rowBytes = kinds.reduce((sum, kind) => sum + widthOf(kind), 1);
+  const room = spareRooms.pop() ?? new Arena(new ArrayBuffer(0));
+  for (const [from, to] of piecesOf(sizes, Math.ceil(PIECE_BYTES / rowBytes))) {
+    room.clear();
+    const own = index.subarray(offsets[from], offsets[to]);
+    const columns = await remote.columns(table, own, names.map(attrKey), room);
+    const places = own.map((member, slot) => (member < 0 ? MASKED : slot));
+    const bounds = offsets.subarray(from, to + 1).map((offset) => offset - offsets[from]);
+    for (const [c, { key, size = 1 }] of kinds.entries()) {
+      const { values, valid } = reduce(columns.get(key) as DenseColumn, places, bounds, op, HEAP);
+      out[c].values.set(values as Float32Array, from * size);
+      out[c].valid.set(valid as Uint8Array, from);
+    }
+  }
+  // Not after a failure: a reply that comes late may still write into it.
+  spareRooms.push(room);
+  return Object.fromEntries(names.map((name, c) => [name, out[c]]));
+}

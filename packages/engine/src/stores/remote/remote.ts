@@ -1,0 +1,197 @@
+import type { Condition, Id, Route, TableRef } from "@hopgraph/gsl";
+import { type Allocator, type Column, HEAP, MASKED, type Rows } from "../../columns/column.ts";
+import { distinctOf, runsOf, unmasked } from "../../columns/distinct.ts";
+import { gatherWords } from "../../columns/gather.ts";
+import { flagged, flagsOf, pick } from "../../columns/pick.ts";
+import { pastOf } from "../../operators/rows.ts";
+import { Rng } from "../../random/rng.ts";
+import { columnKey, compile, rowTest } from "../memory/conditions.ts";
+import { attrKey } from "../memory/tables.ts";
+import type { Degrees, Neighbours, Past } from "../store.ts";
+import { type Catalog, columnOf, endsOf, type TableEntry } from "./catalog.ts";
+import { type ColumnKind, cellColumn, idCell } from "./cells.ts";
+import { ALL, type Draw, type Driver } from "./driver.ts";
+import type { RingCache } from "./ring-cache.ts";
+
+/** Columns that one table can have, as far as the cache tells them apart. */
+const COLUMNS = 1 << 16;
+
+/** A driver as its callers want it: masked and repeated rows are allowed, and cells go through the cache. */
+export class Remote {
+  constructor(
+    readonly catalog: Catalog,
+    readonly driver: Driver,
+    private readonly cache?: RingCache,
+  ) {}
+
+  /** The same for a pass over a whole table, which would push all else out of the cache. */
+  get uncached(): Remote {
+    return new Remote(this.catalog, this.driver);
+  }
+
+  /** Those of `keys` that the table has, with a row for each slot. Each distinct row is fetched once. */
+  async columns(
+    ref: TableRef,
+    index: Int32Array,
+    keys: readonly string[],
+    into: Allocator = HEAP,
+  ): Promise<Map<string, Column>> {
+    const [table, cache] = [this.catalog.table(ref), this.cache];
+    const kinds = [...new Set(keys)].flatMap((key) => columnOf(table, key) ?? []);
+    if (kinds.length === 0) return new Map();
+    const spaces = kinds.map((kind) => this.catalog.numberOf(ref) * COLUMNS + table.columns.indexOf(kind));
+    const columns = kinds.map((kind) => cellColumn(kind, index.length, into));
+    const { values, firsts, places } = distinctOf(index);
+
+    const [isMissing, lacking] = [new Uint8Array(values.length), new Set<number>()];
+    for (const [c, column] of columns.entries()) {
+      let row = 0;
+      const put = (bytes: Uint8Array, start: number, end: number): void => column.put(firsts[row], bytes, start, end);
+      for (; row < values.length; row++) {
+        if (cache?.get(spaces[c], values[row], put)) continue;
+        isMissing[row] = 1;
+        lacking.add(c);
+      }
+    }
+    const [missing, wanted] = [flagged(isMissing), [...lacking]];
+    if (missing.length > 0) {
+      const [rows, slots] = [pick(values, missing), pick(firsts, missing)];
+      await this.driver.read(
+        table,
+        rows,
+        wanted.map((c) => kinds[c]),
+        (row, at, bytes, start, end) => {
+          columns[wanted[at]].put(slots[row], bytes, start, end);
+          cache?.set(spaces[wanted[at]], rows[row], bytes, start, end);
+        },
+      );
+    }
+    for (const column of columns)
+      for (let slot = 0; slot < index.length; slot++)
+        if (places[slot] >= 0 && firsts[places[slot]] !== slot) column.repeat(slot, firsts[places[slot]]);
+    return new Map(kinds.map(({ key }, c) => [key, columns[c].finish()]));
+  }
+
+  async numbers<T extends Column["values"]>(ref: TableRef, index: Int32Array, key: string): Promise<T | undefined> {
+    return (await this.columns(ref, index, [key])).get(key)?.values as T | undefined;
+  }
+
+  /** The columns of `others` that the table has, and those attributes of `select`, or all. */
+  async rows(
+    ref: TableRef,
+    index: Int32Array,
+    others: readonly string[],
+    select: readonly string[] | undefined,
+    into: Allocator,
+  ): Promise<Rows> {
+    const { attrs } = this.catalog.table(ref).facts;
+    const names = select?.filter((name) => Object.hasOwn(attrs, name)) ?? Object.keys(attrs);
+    const columns = await this.columns(ref, index, [...others, ...names.map(attrKey)], into);
+    return {
+      ...Object.fromEntries(others.map((key) => [key === "id" ? "ids" : key, columns.get(key)])),
+      attrs: Object.fromEntries(names.map((name) => [name, columns.get(attrKey(name)) as Column])),
+    };
+  }
+
+  async ends(edge: string, index: Int32Array, into: Allocator = HEAP): Promise<{ src: Int32Array; dst: Int32Array }> {
+    const columns = await this.columns({ of: "edges", type: edge }, index, ["src", "dst"], into);
+    const [src, dst] = [...columns.values()].map(({ values }) => values as Int32Array);
+    for (let slot = 0; slot < index.length; slot++) if (index[slot] === MASKED) src[slot] = dst[slot] = MASKED;
+    return { src, dst };
+  }
+
+  /** 1 for each row that passes every condition. */
+  async passing(ref: TableRef, index: Int32Array, has: readonly Condition[]): Promise<Uint8Array> {
+    const fields = has.filter(({ degree }) => !degree);
+    const byDegree = has.map(async ({ degree, predicate }) => {
+      if (!degree) return [];
+      const [{ degrees }, test] = [await this.degrees(degree, index), compile(predicate, Number)];
+      return (row: number): boolean => test([degrees[row]]);
+    });
+    const [columns, ...others] = await Promise.all([this.columns(ref, index, fields.map(columnKey)), ...byDegree]);
+    const vocabularies = this.catalog.vocabularies(this.catalog.table(ref));
+    const tests = [rowTest({ columns, vocabularies }, fields), ...others.flat()];
+    return flagsOf(index, (member, row) => member >= 0 && tests.every((test) => test(row)));
+  }
+
+  /** 1 for each row that has not been removed. */
+  async inUse(table: TableEntry, index: Int32Array): Promise<Uint8Array> {
+    const { values, places } = distinctOf(index);
+    const isSeen = new Uint8Array(values.length);
+    const first = columnOf(table, table.of === "nodes" ? "id" : "src") as ColumnKind;
+    if (values.length > 0)
+      await this.driver.read(table, values, [first], (row) => {
+        isSeen[row] = 1;
+      });
+    return flagsOf(places, (place) => isSeen[place] === 1);
+  }
+
+  /** The vertex of each id, or MASKED. `undefined` is no vertex's id. */
+  async locateCells(type: string, cells: readonly (Buffer | undefined)[]): Promise<Int32Array> {
+    const table = this.catalog.table({ of: "nodes", type });
+    const asked = cells.filter((cell) => cell !== undefined);
+    const found = asked.length > 0 ? await this.driver.locate(table, asked) : new Int32Array();
+    const isLive = table.isScattered && !this.driver.members ? await this.inUse(table, found) : undefined;
+    const live = found.map((vertex, i) => (isLive?.[i] === 0 ? MASKED : vertex));
+    let next = 0;
+    return Int32Array.from(cells, (cell) => (cell ? live[next++] : MASKED));
+  }
+
+  locate(type: string, ids: readonly Id[]): Promise<Int32Array> {
+    const kind = columnOf(this.catalog.table({ of: "nodes", type }), "id") as ColumnKind;
+    return this.locateCells(
+      type,
+      ids.map((id) => idCell(id, kind)),
+    );
+  }
+
+  /** A type without times is seen whole. */
+  pastOn(route: Route, past: Past | undefined): Past | undefined {
+    return columnOf(this.catalog.edges(route), "time") && past;
+  }
+
+  async degrees(route: Route, vertices: Int32Array, given?: Past, into: Allocator = HEAP): Promise<Degrees> {
+    const past = this.pastOn(route, given);
+    const { values, firsts, places } = past ? unmasked(vertices) : distinctOf(vertices);
+    const found: Degrees =
+      values.length === 0 ? { degrees: values } : await this.driver.degrees(route, values, pastOf(past, firsts));
+    const bySlot = (counts: Int32Array): Int32Array =>
+      gatherWords(counts, places, 0, into.make(Int32Array, vertices.length));
+    const { hasLoops } = endsOf(this.catalog.edges(route));
+    return {
+      degrees: bySlot(found.degrees),
+      selfLoops: hasLoops ? bySlot(found.selfLoops ?? new Int32Array(values.length)) : undefined,
+    };
+  }
+
+  async draw(draw: Draw): Promise<Neighbours> {
+    const { values, firsts, places } = unmasked(draw.vertices);
+    const offsets = new Int32Array(places.length + 1);
+    if (values.length === 0 || draw.k === 0 || draw.among?.length === 0)
+      return { offsets, vertices: new Int32Array(), edges: draw.withEdges ? new Int32Array() : undefined };
+    const past = pastOf(this.pastOn(draw.route, draw.past), firsts);
+    const found = await this.driver.draw({ ...draw, vertices: values, past });
+    for (let row = 0; row < places.length; row++)
+      offsets[row + 1] = places[row] < 0 ? offsets[row] : found.offsets[places[row] + 1];
+    return { offsets, vertices: found.vertices, edges: draw.withEdges ? found.edges : undefined };
+  }
+
+  /** Whole rows, or with `among` their edges to those vertices. */
+  listed(route: Route, vertices: Int32Array, options: Pick<Draw, "withEdges" | "past" | "among">): Promise<Neighbours> {
+    return this.draw({ route, vertices, strategy: "full", k: ALL, rng: new Rng(0), ...options });
+  }
+
+  /** 1 for each pair that an edge joins. Only the edges between the two sets leave the store. */
+  async adjacent(route: Route, from: Int32Array, to: Int32Array, given?: Past): Promise<Uint8Array> {
+    const past = this.pastOn(route, given);
+    const askers = past ? runsOf(from, past.times) : distinctOf(from);
+    const options = { withEdges: false, among: distinctOf(to).values, past: pastOf(past, askers.firsts) };
+    const { offsets, vertices } = await this.listed(route, askers.values, options);
+    const sets: Set<number>[] = [];
+    return flagsOf(askers.places, (list, row) => {
+      if (list < 0 || offsets[list] === offsets[list + 1]) return false;
+      sets[list] ??= new Set(vertices.subarray(offsets[list], offsets[list + 1]));
+      return sets[list].has(to[row]);
+    });
+  }
+}

@@ -1,0 +1,95 @@
+import { scramble } from "../../random/rng.ts";
+import { copyBytes } from "./cells.ts";
+
+/** Words before an entry's bytes. */
+const [SPACE, VERSION, KEY, LENGTH, HEADER] = [0, 1, 2, 3, 4];
+/** Places in the index at which an entry may be listed. */
+const WAYS = 4;
+/** Tries for the lock before the cache is done without, so that a thread that died holding it hangs no other. */
+const SPINS = 4096;
+/** One byte view spans no more. */
+const LARGEST = 2 ** 32 - 64;
+
+/** The memory of a cache, which every thread can open. */
+export interface CacheMemory {
+  readonly lock: Int32Array;
+  /** How many words have ever been written. */
+  readonly head: Float64Array;
+  /** One more than the value that `head` had at each entry. */
+  readonly index: Float64Array;
+  readonly ring: Int32Array;
+}
+
+/** At most `bytes` in all, for entries of about `entryBytes`. Untouched pages take no memory. */
+export function cacheMemory(bytes: number, entryBytes: number): CacheMemory {
+  const total = Math.min(bytes, LARGEST);
+  const places = WAYS * Math.max(1, Math.floor((2 * total) / (entryBytes + 32) / WAYS));
+  const words = Math.max(0, Math.floor((total - 8 * places) / 4));
+  return {
+    lock: new Int32Array(new SharedArrayBuffer(4)),
+    head: new Float64Array(new SharedArrayBuffer(8)),
+    index: new Float64Array(new SharedArrayBuffer(8 * places)),
+    ring: new Int32Array(new SharedArrayBuffer(4 * words)),
+  };
+}
+
+/** Runs of bytes in a ring that all threads share. The oldest are overwritten, so nothing is allocated or freed. */
+export class RingCache {
+  readonly #bytes: Uint8Array;
+
+  constructor(
+    private readonly memory: CacheMemory,
+    private readonly version: number,
+  ) {
+    this.#bytes = new Uint8Array(memory.ring.buffer);
+  }
+
+  /** Whether it has the entry. `use` must be brief, and must copy what it needs. */
+  get(space: number, key: number, use: (bytes: Uint8Array, start: number, end: number) => void): boolean {
+    if (!this.#lock()) return false;
+    const { index, ring, head, lock } = this.memory;
+    try {
+      for (let place = this.#first(space, key), end = place + WAYS; place < end; place++) {
+        const position = index[place] - 1;
+        if (position < 0 || position + ring.length < head[0]) continue;
+        const at = position % ring.length;
+        if (ring[at + KEY] !== key || ring[at + SPACE] !== space || ring[at + VERSION] !== this.version) continue;
+        use(this.#bytes, 4 * (at + HEADER), 4 * (at + HEADER) + ring[at + LENGTH]);
+        return true;
+      }
+      return false;
+    } finally {
+      Atomics.store(lock, 0, 0);
+    }
+  }
+
+  set(space: number, key: number, bytes: Uint8Array, start: number, end: number): void {
+    const { index, ring, head, lock } = this.memory;
+    const words = HEADER + Math.ceil((end - start) / 4);
+    if (words > ring.length / 4 || !this.#lock()) return;
+    const left = ring.length - (head[0] % ring.length);
+    const position = head[0] + (left < words ? left : 0);
+    const at = position % ring.length;
+    head[0] = position + words;
+    ring[at + SPACE] = space;
+    ring[at + VERSION] = this.version;
+    ring[at + KEY] = key;
+    ring[at + LENGTH] = end - start;
+    copyBytes(bytes, start, end, this.#bytes, 4 * (at + HEADER));
+    let oldest = this.#first(space, key);
+    for (let place = oldest + 1, last = oldest + WAYS; place < last; place++)
+      if (index[place] < index[oldest]) oldest = place;
+    index[oldest] = position + 1;
+    Atomics.store(lock, 0, 0);
+  }
+
+  #first(space: number, key: number): number {
+    return WAYS * ((scramble(key + Math.imul(space, 0x9e3779b1)) >>> 0) % (this.memory.index.length / WAYS));
+  }
+
+  #lock(): boolean {
+    for (let tries = 0; tries < SPINS; tries++)
+      if (Atomics.compareExchange(this.memory.lock, 0, 0, 1) === 0) return true;
+    return false;
+  }
+}

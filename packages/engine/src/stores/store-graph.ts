@@ -1,0 +1,56 @@
+import { realpath } from "node:fs/promises";
+import { HopgraphError, type Schema } from "@hopgraph/gsl";
+import { pathOf } from "../ingest/sources/find-files.ts";
+import { Pace } from "../pace.ts";
+import { checkKeys, checkOption } from "../runtime/dataset-options.ts";
+import type { SaveOptions } from "../updates/options.ts";
+import { saveImage } from "./folder/save-image.ts";
+import type { GraphState } from "./memory/chain.ts";
+import { Derived } from "./memory/derived.ts";
+import { imageOf } from "./memory/graph-image.ts";
+import { orderingOf } from "./order/ordering.ts";
+import { reordered } from "./order/reordered.ts";
+import { addressOf, isUrl } from "./server/address.ts";
+import { SERVERS } from "./server/servers.ts";
+
+/** An open graph, as far as storing it elsewhere goes. */
+export interface Storable {
+  /** The real path of the folder that it came from. */
+  readonly folder?: string;
+  /** The newest version in memory, as if it had just been compacted. */
+  settled(signal?: AbortSignal): Promise<GraphState>;
+}
+
+/** Checks what `Graph.save` was given, and gives the work. */
+export function saving(
+  location: string | URL,
+  options: SaveOptions,
+  schema: Schema,
+): (graph: Storable) => Promise<void> {
+  const isNamed = (typeof location === "string" && location !== "") || location instanceof URL;
+  checkOption("location", location ?? null, "a path or a database URL", isNamed);
+  checkKeys(options, ["replace", "order", "timeout", "signal"]);
+  const { replace, signal, timeout } = options;
+  checkOption("replace", replace, "true or false", typeof replace === "boolean");
+  checkOption("signal", signal, "an AbortSignal", signal instanceof AbortSignal);
+  checkOption("timeout", timeout, "milliseconds above 0", typeof timeout === "number" && timeout > 0);
+  const ordering = orderingOf(options.order, schema);
+  const target = isUrl(location) ? addressOf(location, timeout) : pathOf(location);
+
+  return async ({ folder, settled }) => {
+    signal?.throwIfAborted();
+    if (typeof target === "string" && folder && folder === (await realpath(target).catch(() => undefined))) {
+      // Its own folder has every version already.
+      if (ordering.length === 0) return;
+      throw new HopgraphError(
+        "INVALID_ARGUMENT",
+        `${target}: a graph cannot be reordered in its own folder. Store it in another.`,
+      );
+    }
+    const [given, pace] = [await settled(signal), new Pace(signal)];
+    const tables = ordering.length > 0 && (await pace.run(reordered(given.derived, ordering)));
+    const state = tables ? { ...given, derived: new Derived(tables, given.derived.modules) } : given;
+    if (typeof target === "string") return saveImage(target, await pace.run(imageOf(state)), { replace, signal });
+    return (await SERVERS[target.kind]()).save(target, state, { replace, signal });
+  };
+}
