@@ -1,13 +1,100 @@
+import type { Driver as Client } from "neo4j-driver";
+import type { Catalog } from "../remote/catalog.ts";
 import type { Driver, Link } from "../remote/driver.ts";
 import type { Address } from "../server/address.ts";
-import { serverError } from "../server/failures.ts";
+import { failureOf, persistently, within } from "../server/failures.ts";
+import { explained, isPassing, newClient } from "./client.ts";
+import type { Statement } from "./cypher.ts";
+import type { Neo4jCatalog } from "./layout.ts";
+import { Neo4jDriver } from "./neo4j-driver.ts";
 
+/** The driver's sockets keep a process alive and cannot be told not to, so they are closed after this long without work. */
+const IDLE_MS = 1000;
+
+const ignore = (): void => undefined;
+
+/** A pool of connections, and how many statements are running on it. */
+interface Pool {
+  readonly client: Promise<Client>;
+  running: number;
+}
+
+/** Each method gives the first column of each record. `T` is the caller's word for what its statement returns. */
 export class Neo4jLink implements Link {
-  constructor(private readonly address: Address) {}
+  #pool?: Pool;
+  #idle?: NodeJS.Timeout;
 
-  driver(): Driver {
-    throw serverError("UNSUPPORTED", this.address, "Neo4j cannot be read.");
+  constructor(readonly address: Address) {}
+
+  driver(catalog: Catalog): Driver {
+    return new Neo4jDriver(this, catalog as Neo4jCatalog);
   }
 
-  close(): void {}
+  /** Tries again while the server is away. */
+  read<T>(statement: Statement): Promise<T[]> {
+    return persistently(this.address, isPassing, (ms) => this.#run(statement, "READ", (work) => within(ms, work)));
+  }
+
+  /** The same for a pass over a whole type, which may take any time. */
+  scan<T>(statement: Statement): Promise<T[]> {
+    return persistently(this.address, isPassing, () => this.#run(statement, "READ", (work) => this.#whileAlive(work)));
+  }
+
+  /** Not tried again: a write may have been done, and at a first call a wrong address is likelier than a restart. */
+  once<T>(statement: Statement, mode: "READ" | "WRITE"): Promise<T[]> {
+    return this.#run<T>(statement, mode, (work) => this.#whileAlive(work)).catch((error) => {
+      throw failureOf(this.address, error, isPassing);
+    });
+  }
+
+  async close(): Promise<void> {
+    const pool = this.#pool;
+    this.#pool = undefined;
+    clearTimeout(this.#idle);
+    if (pool) await this.#end(pool);
+  }
+
+  /** Waits for as long as the server answers on another connection. */
+  async #whileAlive<T>(work: Promise<T>): Promise<T> {
+    const half = this.address.timeout / 2;
+    const settled = work.then(ignore, ignore).then(() => true);
+    while (!(await within(half, settled).catch(() => false)))
+      await Promise.race([settled, this.#run({ text: "RETURN 1" }, "READ", (ping) => within(half, ping))]);
+    return work;
+  }
+
+  /** A statement that commits by itself goes out with the request for its records, so it takes one round trip. */
+  async #run<T>(
+    { text, values }: Statement,
+    defaultAccessMode: "READ" | "WRITE",
+    bounded: <R>(work: Promise<R>) => Promise<R>,
+  ): Promise<T[]> {
+    clearTimeout(this.#idle);
+    this.#pool ??= { client: newClient(this.address), running: 0 };
+    const pool = this.#pool;
+    pool.running++;
+    try {
+      const session = (await pool.client).session({ database: this.address.path || undefined, defaultAccessMode });
+      const rows: T[] = [];
+      const answered = new Promise<unknown>((onCompleted, onError) => {
+        session.run(text, values).subscribe({ onNext: (record) => rows.push(record.get(0)), onCompleted, onError });
+      });
+      await bounded(answered.finally(() => session.close()));
+      return rows;
+    } catch (error) {
+      // Its other connections are likely to be as dead, and one that is silent can be closed only with its pool.
+      if (isPassing(error) && this.#pool === pool) this.#pool = undefined;
+      throw explained(this.address, error);
+    } finally {
+      if (--pool.running === 0 && this.#pool === pool) this.#idle = setTimeout(() => this.close(), IDLE_MS).unref();
+      else if (pool.running === 0) void this.#end(pool);
+    }
+  }
+
+  #end({ client }: Pool): Promise<void> {
+    return within(
+      this.address.timeout,
+      client.then((own) => own.close()),
+    ).catch(ignore);
+  }
 }

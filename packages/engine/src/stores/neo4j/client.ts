@@ -1,0 +1,76 @@
+import { accessSync } from "node:fs";
+import { messageOf, show } from "@hopgraph/gsl";
+import type { Driver as Client, Config } from "neo4j-driver";
+import { type Address, parameterOf } from "../server/address.ts";
+import { isNetworkError, peer, serverError } from "../server/failures.ts";
+
+/** For each thread: the calls of a batch that go side by side, and one to ask whether the server is still there. */
+const CONNECTIONS = 8;
+
+const codeOf = (error: unknown): string => String((error as NodeJS.ErrnoException)?.code);
+
+/** The driver reports a certificate that it will not trust as it does a server that is away. */
+const UNTRUSTED = /certificate is not trusted/;
+/** A lost connection, a database that is starting or stopping, and a row that was deleted while it was being read. */
+const PASSING_CODES =
+  /^(ServiceUnavailable|SessionExpired|Neo\.TransientError\.(?!.*Memory).*|Neo\.ClientError\.Statement\.EntityNotFound)$/;
+const PASSING_MESSAGES = /^(Connection acquisition timed out|Pool is closed)/;
+
+export const isPassing = (error: unknown): boolean =>
+  !UNTRUSTED.test(messageOf(error)) &&
+  (isNetworkError(error) || PASSING_CODES.test(codeOf(error)) || PASSING_MESSAGES.test(messageOf(error)));
+
+/** The driver's error, or one of ours where there is a remedy to name. */
+export function explained(address: Address, error: unknown): unknown {
+  const failed = (problem: string): Error => serverError("STORE_FAILED", address, problem);
+  const [code, message] = [codeOf(error), messageOf(error)];
+  if (code === "Neo.ClientError.Security.Unauthorized")
+    return failed(`the user name or password was refused. Give them as ${address.scheme}://user:password@host:port.`);
+  if (code === "Neo.ClientError.Database.DatabaseNotFound")
+    return failed(`there is no database named ${show(address.path)}. Correct the URL's path, or leave it out.`);
+  if (UNTRUSTED.test(message))
+    return failed(
+      "the server's certificate is not trusted. Name its authority's with ?ca=FILE, or use +ssc to accept any.",
+    );
+  // The rest of the message is advice on the driver's own settings.
+  const cause = /Caused by: (.*)$/s.exec(message)?.[1];
+  return cause && isPassing(error) ? Object.assign(new Error(cause), { code }) : error;
+}
+
+function trustOf(address: Address): Config | undefined {
+  const ca = parameterOf(address, "ca");
+  if (ca === undefined) return undefined;
+  if (!address.scheme.endsWith("+s"))
+    throw serverError("INVALID_ARGUMENT", address, '"ca" needs the scheme neo4j+s:// or bolt+s://.');
+  try {
+    accessSync(ca);
+  } catch {
+    throw serverError("INVALID_ARGUMENT", address, `"ca" must be the path of a certificate, got ${show(ca)}.`);
+  }
+  return { encrypted: true, trust: "TRUST_CUSTOM_CA_SIGNED_CERTIFICATES", trustedCertificates: [ca] };
+}
+
+/** A pool that connects when it is first used. */
+export async function newClient(address: Address): Promise<Client> {
+  const neo4j = await peer("neo4j-driver", "Neo4j", async () => (await import("neo4j-driver")).default);
+  const { scheme, hosts, user = "neo4j", password, timeout } = address;
+  if (hosts.includes(","))
+    throw serverError("INVALID_ARGUMENT", address, "name one host. With neo4j://, it tells of the cluster's others.");
+  const trust = trustOf(address);
+  return neo4j.driver(
+    `${trust ? scheme.replace("+s", "") : scheme}://${hosts || "localhost"}`,
+    password === undefined ? undefined : neo4j.auth.basic(user, password),
+    {
+      ...trust,
+      userAgent: "hopgraph",
+      // A whole answer in one trip. Integers that may pass 2^53 are asked for as text.
+      fetchSize: -1,
+      disableLosslessIntegers: true,
+      maxConnectionPoolSize: CONNECTIONS,
+      connectionTimeout: timeout,
+      connectionAcquisitionTimeout: timeout,
+      telemetryDisabled: true,
+      notificationFilter: { minimumSeverityLevel: "OFF" },
+    },
+  );
+}

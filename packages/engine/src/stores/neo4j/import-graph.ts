@@ -1,0 +1,130 @@
+import { createHash } from "node:crypto";
+import { show } from "@hopgraph/gsl";
+import { Pace } from "../../pace.ts";
+import type { GraphState } from "../memory/chain.ts";
+import { attrKey, edgeListOf, type Table } from "../memory/tables.ts";
+import { endsOf, type TableEntry } from "../remote/catalog.ts";
+import { catalogOf } from "../remote/catalog-of.ts";
+import { serverError } from "../server/failures.ts";
+import type { Server } from "../server/servers.ts";
+import { catalogText } from "../server/stored-catalog.ts";
+import { propertyOf, quoted } from "./cypher.ts";
+import type { ImportWriter } from "./import-writer.ts";
+import type { Source } from "./layout.ts";
+import { makeRoom } from "./make-room.ts";
+import { extentAfter, MARKER } from "./marker.ts";
+import type { Neo4jLink } from "./neo4j-link.ts";
+import { propertiesOf, sourceFor } from "./properties.ts";
+
+/** The most rows in one transaction, and about the most numbers or bytes of text. */
+const [BATCH_ROWS, BATCH_VALUES] = [10_000, 500_000];
+/** A range index refuses a key of more than about 8 kB. */
+const LONGEST_KEY = 8000;
+
+function* batchesOf({ count, columns }: Table): Generator<number[]> {
+  const width = [...columns.values()].reduce((sum, { values }) => sum + values.length, 0) / count;
+  const size = Math.min(BATCH_ROWS, Math.ceil(BATCH_VALUES / width));
+  for (let from = 0; from < count; from += size)
+    yield Array.from({ length: Math.min(size, count - from) }, (_, i) => from + i);
+}
+
+/** Neo4j hands out the ids of deleted nodes again, in any order. So the nodes are made first, and get their rows by id. */
+async function writeNodes(
+  writer: ImportWriter,
+  { type }: TableEntry,
+  table: Table,
+  source: Source,
+): Promise<Float64Array> {
+  const [ids, properties] = [new Float64Array(table.count), propertiesOf(table, source)];
+  const create = `UNWIND range(1, $count) AS row CREATE (x:${quoted(type)}) RETURN collect(id(x))`;
+  for (let from = 0; from < ids.length; from += BATCH_ROWS)
+    ids.set(await writer.write<number[]>(create, { count: BigInt(Math.min(BATCH_ROWS, ids.length - from)) }), from);
+  ids.sort();
+  const fill = "UNWIND $rows AS row MATCH (x) WHERE id(x) = toInteger(row[0]) SET x = row[1] RETURN count(*)";
+  for (const rows of batchesOf(table))
+    await writer.write(fill, { rows: rows.map((row) => [ids[row], properties(row)]) });
+  return ids;
+}
+
+async function writeEdges(
+  writer: ImportWriter,
+  { type }: TableEntry,
+  table: Table,
+  source: Source,
+  [from, to]: readonly Float64Array[],
+): Promise<Float64Array> {
+  const [ids, properties, { src, dst }] = [
+    new Float64Array(table.count),
+    propertiesOf(table, source),
+    edgeListOf(table),
+  ];
+  const create = `UNWIND $rows AS row
+MATCH (a) WHERE id(a) = toInteger(row[0]) MATCH (b) WHERE id(b) = toInteger(row[1])
+CREATE (a)-[x:${quoted(type)}]->(b) SET x = row[2] RETURN collect(id(x))`;
+  for (const batch of batchesOf(table)) {
+    const rows = batch.map((row) => [from[src[row]], to[dst[row]], properties(row)]);
+    ids.set(await writer.write<number[]>(create, { rows }), batch[0]);
+  }
+  return ids;
+}
+
+/** The statement that makes each index of a vertex type, by its name: on the id, and on attributes that ask for one. */
+function indexesOf(
+  { of, type, facts, vocabularies }: TableEntry,
+  { columns }: Table,
+  { fields }: Source,
+): [string, string][] {
+  const fits = (key: string): boolean => {
+    const column = columns.get(key);
+    if (column?.layout === "list")
+      return key === "id" && column.offsets.every((end, row, ends) => end - (ends[row - 1] ?? 0) <= LONGEST_KEY);
+    return column?.size === 1 && (vocabularies[key] ?? []).every((term) => Buffer.byteLength(`${term}`) <= LONGEST_KEY);
+  };
+  const asked = Object.entries(facts.attrs).flatMap(([name, { index }]) => (index ? attrKey(name) : []));
+  return (of === "nodes" ? ["id", ...asked] : []).filter(fits).map((key) => {
+    const target = `FOR (x:${quoted(type)}) ON (${propertyOf("x", fields[key].property)})`;
+    const name = `hopgraph_${createHash("sha256").update(target).digest("hex").slice(0, 16)}`;
+    return [name, `CREATE INDEX ${name} IF NOT EXISTS ${target}`];
+  });
+}
+
+export async function importGraph(
+  link: Neo4jLink,
+  state: GraphState,
+  options: Parameters<Server["save"]>[2],
+): Promise<void> {
+  const { derived } = state;
+  const catalog = await new Pace(options.signal).run(catalogOf(state, undefined));
+  const sources = catalog.tables.map(sourceFor);
+  const namesOf = (kind: TableEntry["of"]): string[] =>
+    catalog.tables.flatMap(({ of, type }) => (of === kind ? type : []));
+  const [labels, types] = [namesOf("nodes"), namesOf("edges")];
+  const properties = sources.flatMap(({ fields }) => Object.values(fields).map(({ property }) => property));
+  const unfit =
+    labels.find((name) => name === MARKER) ??
+    [...labels, ...types, ...properties].find((name) => name === "" || name.includes("\0"));
+  if (unfit !== undefined)
+    throw serverError("INVALID_DATA", link.address, `nothing can be named ${show(unfit)} in Neo4j. Rename it.`);
+  const indexes = new Map(catalog.tables.flatMap((entry, at) => indexesOf(entry, derived.table(entry), sources[at])));
+  const claim = { labels, types, indexes: [...indexes.keys()] };
+
+  const writer = await makeRoom(link, claim, options);
+  // Before the rows, so that they are ready when the import ends.
+  for (const text of indexes.values()) await link.once({ text }, "WRITE");
+  const [nodeIds, tables] = [new Map<string, Float64Array>(), [] as TableEntry[]];
+  for (const [at, entry] of catalog.tables.entries()) {
+    const [table, source] = [derived.table(entry), sources[at]];
+    const ends = (): Float64Array[] =>
+      [endsOf(entry).from, endsOf(entry).to].map((type) => nodeIds.get(type) as Float64Array);
+    const ids = await (entry.of === "nodes"
+      ? writeNodes(writer, entry, table, source)
+      : writeEdges(writer, entry, table, source, ends()));
+    if (entry.of === "nodes") nodeIds.set(entry.type, ids);
+    // Where the ids came out in order, as in a new database, sampling need not read a property of every edge.
+    if (ids.every((id, row) => row === 0 || ids[row - 1] < id)) sources[at] = { ...source, order: undefined };
+    const greatest = ids.reduce((most, id) => Math.max(most, id), -1);
+    tables.push({ ...entry, extent: extentAfter(link.address, greatest, entry.type), isScattered: true });
+  }
+  const text = catalogText({ ...catalog, tables, own: { sources, seal: writer.seal } });
+  await writer.write("SET marker += $own RETURN 0", { own: { ...claim, catalog: text } });
+}

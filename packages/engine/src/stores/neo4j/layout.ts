@@ -1,0 +1,59 @@
+import type { TableRef } from "@hopgraph/gsl";
+import type { Catalog } from "../remote/catalog.ts";
+
+/** How a property's values become a column's. */
+export type Form =
+  /** The id that Neo4j gave the node, and no property. */
+  | "own"
+  | "integer"
+  | "number"
+  /** As 0 or 1. */
+  | "boolean"
+  /** As milliseconds since 1970. */
+  | "date"
+  /** An id. */
+  | "text"
+  /** A string or number that the vocabulary has. */
+  | "term"
+  /** A boolean, as the term "true" or "false". */
+  | "truth"
+  | "terms"
+  | "vector"
+  /** Of a `multihot`. */
+  | "indices";
+
+export interface Field {
+  readonly property: string;
+  readonly form: Form;
+  /** With `indices`: the property that has a number for each. */
+  readonly weights?: string;
+}
+
+/** Where the rows of a vertex or edge type are. */
+export interface Source {
+  /** A label or a relationship type. Absent for the nodes that have no label. */
+  readonly name?: string;
+  /** By the key of each column but `src` and `dst`. */
+  readonly fields: Readonly<Record<string, Field>>;
+  /** Whether some relationships of that name join other labels, and so are not of this edge type. */
+  readonly isShared?: boolean;
+  /** The property that holds the order of arrival, where relationships' own ids do not. */
+  readonly order?: string;
+}
+
+/** An import's marker node, and the tag that it has until that import is replaced. */
+export interface Seal {
+  readonly node: number;
+  readonly tag: string;
+}
+
+/** A vertex's index is `id(n)` and an edge's `id(r)`, so no index of the database's is needed to find either. */
+export interface Neo4jLayout {
+  /** One for each table. */
+  readonly sources: readonly Source[];
+  readonly seal?: Seal;
+}
+
+export type Neo4jCatalog = Catalog<Neo4jLayout>;
+
+export const sourceOf = (catalog: Neo4jCatalog, ref: TableRef): Source => catalog.own.sources[catalog.numberOf(ref)];

@@ -1,0 +1,40 @@
+import type { TableEntry } from "../remote/catalog.ts";
+import type { Limit } from "../remote/driver.ts";
+import { propertyOf, valueIn } from "./cypher.ts";
+import type { Source } from "./layout.ts";
+
+const LARGEST_FLOAT32 = 2 ** 128 - 2 ** 104;
+
+/** From the least to the greatest double that could round to this float32. */
+function around(value: number): [low: number, high: number] {
+  const slack = Math.min(Math.abs(value), LARGEST_FLOAT32) * 2 ** -23 + 2 ** -149;
+  return [Math.min(value, LARGEST_FLOAT32) - slack, Math.max(value, -LARGEST_FLOAT32) + slack];
+}
+
+/** Tests for a WHERE that no row within the limits fails. Their operands are added to `values`. */
+export function limitTests(
+  variable: string,
+  { vocabularies }: TableEntry,
+  { fields }: Source,
+  limits: readonly Limit[],
+  values: Record<string, unknown>,
+): string[] {
+  return limits.flatMap(({ column, among, low, high }, at) => {
+    const [field, terms] = [fields[column.key], vocabularies[column.key]];
+    const given = (name: string, operand: unknown): string => {
+      values[`${variable}_${name}${at}`] = operand;
+      return `$${variable}_${name}${at}`;
+    };
+    // A bare property can be looked up in an index, and one of another kind fails a comparison without an error.
+    const isBare = field.form === "integer" || field.form === "number" || field.form === "term";
+    const value = isBare ? propertyOf(variable, field.property) : `(${valueIn(variable, field)})`;
+    const isRounded = column.type === "float32";
+    if (among && isRounded)
+      return `any(span IN ${given("in", among.map(around))} WHERE span[0] <= ${value} <= span[1])`;
+    if (among) return `${value} IN ${given("in", terms ? among.map((code) => terms[code]) : among)}`;
+    return [
+      ...(low > -Infinity ? [`${value} >= ${given("low", isRounded ? around(low)[0] : low)}`] : []),
+      ...(high < Infinity ? [`${value} <= ${given("high", isRounded ? around(high)[1] : high)}`] : []),
+    ];
+  });
+}

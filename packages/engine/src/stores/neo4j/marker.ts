@@ -1,0 +1,51 @@
+import { show } from "@hopgraph/gsl";
+import type { Address } from "../server/address.ts";
+import { serverError } from "../server/failures.ts";
+import { quoted, type Statement } from "./cypher.ts";
+
+/** The label of the one node that each import adds to the graph's own. */
+export const MARKER = "HopgraphImport";
+
+/** Labels and relationship types. */
+export interface Names {
+  readonly labels: readonly string[];
+  readonly types: readonly string[];
+}
+
+/** It is written before anything else and names what may hold the import's rows, so an interrupted import can be removed. */
+export interface Marker extends Names {
+  readonly node: number;
+  readonly graph: string;
+  readonly tag: string;
+  readonly indexes: readonly string[];
+  /** Whether the import ended well, which is when it gets its catalog. */
+  readonly isWhole: boolean;
+  /** Only of the graph that was asked for. */
+  readonly catalog: string | null;
+}
+
+export const markersStatement = (graph?: string): Statement => ({
+  text: `MATCH (m:${MARKER}) RETURN m { .graph, .tag, .labels, .types, .indexes, node: id(m), isWhole: m.catalog IS NOT NULL,
+  catalog: CASE WHEN $graph IS NULL OR m.graph = $graph THEN m.catalog END } AS marker`,
+  values: { graph: graph ?? null },
+});
+
+/** One list, of the rows of each label and then of each type. Neo4j keeps these counts, so no row is read. */
+export function countsStatement({ labels, types }: Names): Statement {
+  const patterns = [...labels.map((name) => `(:${quoted(name)})`), ...types.map((name) => `()-[:${quoted(name)}]->()`)];
+  return { text: `RETURN [${patterns.map((pattern) => `COUNT { ${pattern} }`).join(", ")}]` };
+}
+
+export const unfinished = (address: Address, { graph }: Marker): Error =>
+  serverError(
+    "STORE_FAILED",
+    address,
+    `the import of the graph ${show(graph)} was interrupted, or is still running. Wait for it, or import again with the option "replace".`,
+  );
+
+/** An index is 32 bits wide, and so is the extent that follows the greatest. */
+export function extentAfter(address: Address, greatest: number, name: string): number {
+  if (greatest < 2 ** 31 - 1) return greatest + 1;
+  const problem = `Neo4j's own ids in ${show(name)} reach ${greatest}, and Hopgraph takes them only below 2^31 - 1.`;
+  throw serverError("UNSUPPORTED", address, `${problem} Copy the part that you need into a new database.`);
+}

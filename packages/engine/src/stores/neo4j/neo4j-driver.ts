@@ -1,0 +1,127 @@
+import type { Route } from "@hopgraph/gsl";
+import { MASKED } from "../../columns/column.ts";
+import { stableOrder } from "../../columns/order.ts";
+import { pick } from "../../columns/pick.ts";
+import { firstAtLeast } from "../memory/search.ts";
+import { endsOf, type TableEntry } from "../remote/catalog.ts";
+import type { ColumnKind } from "../remote/cells.ts";
+import { type CellSink, type Draw, type Driver, type Limit, seedsFor } from "../remote/driver.ts";
+import { RowCollector } from "../remote/row-collector.ts";
+import { replacedMeanwhile } from "../server/stored-catalog.ts";
+import type { Degrees, Neighbours, Past } from "../store.ts";
+import { cellReader } from "./cell-readers.ts";
+import { afterwards, everyRow, hasLabel, propertyOf, quoted, type Statement, valueIn } from "./cypher.ts";
+import { type Counted, type Drawn, degreeStatement, drawStatement } from "./hop-statements.ts";
+import { type Neo4jCatalog, type Source, sourceOf } from "./layout.ts";
+import { limitTests } from "./limit-tests.ts";
+import type { Neo4jLink } from "./neo4j-link.ts";
+import { PICKERS } from "./picks.ts";
+import { rowGroups } from "./row-groups.ts";
+
+/** Members in one record. The driver is slow both on many short records and on very long ones. */
+const PIECE = 4096;
+
+/** Adds a null if the import has been replaced, since its ids may by then be other nodes'. It is asked last, so none slips by. */
+const UNLESS_SEALED = `UNION ALL
+OPTIONAL MATCH (marker) WHERE id(marker) = $seal.node AND marker.tag = $seal.tag
+WITH marker WHERE marker IS NULL RETURN null AS found`;
+
+export class Neo4jDriver implements Driver {
+  readonly weighsByDegree = true;
+
+  constructor(
+    private readonly link: Pick<Neo4jLink, "address" | "read" | "scan">,
+    private readonly catalog: Neo4jCatalog,
+  ) {}
+
+  async draw(draw: Draw): Promise<Neighbours> {
+    const { isRandom } = PICKERS[draw.strategy];
+    const grouped = rowGroups(draw.vertices, draw.past, isRandom && seedsFor(draw));
+    const found = new RowCollector(draw.vertices.length);
+    for (const [span, targets, edges] of await this.#ask<Drawn>(drawStatement(this.catalog, draw, grouped))) {
+      for (const [place, row] of grouped.rows[span].entries()) {
+        const own = isRandom ? place : 0;
+        for (let i = 0; i < targets[own].length; i++) found.add(row, targets[own][i], edges?.[own][i] ?? 0);
+      }
+    }
+    return found.finish();
+  }
+
+  async degrees(route: Route, vertices: Int32Array, past: Past | undefined): Promise<Degrees> {
+    const grouped = rowGroups(vertices, past);
+    const [degrees, selfLoops] = [new Int32Array(vertices.length), new Int32Array(vertices.length)];
+    const statement = degreeStatement(this.catalog, route, grouped, past !== undefined);
+    for (const [span, degree, loops] of await this.#ask<Counted>(statement)) {
+      for (const row of grouped.rows[span]) {
+        degrees[row] = degree;
+        selfLoops[row] = loops;
+      }
+    }
+    return { degrees, selfLoops };
+  }
+
+  async read(table: TableEntry, index: Int32Array, columns: readonly ColumnKind[], sink: CellSink): Promise<void> {
+    const [source, ends] = [sourceOf(this.catalog, table), this.#ends(table)];
+    const readers = columns.map((kind) => cellReader(this.catalog, table, kind));
+    const tests = ends ? [`x:${quoted(source.name as string)}`, ...ends.tests] : [hasLabel("x", source)];
+    const text = `UNWIND $index AS at
+MATCH ${ends ? "(a)-[x]->(b)" : "(x)"} WHERE id(x) = toInteger(at) AND ${afterwards(tests)}
+RETURN [id(x), ${readers.map(({ expression }) => expression).join(", ")}] AS found`;
+    for (const found of await this.#ask<unknown[]>({ text, values: { index: Array.from(index), ...ends?.values } })) {
+      const row = firstAtLeast(index, 0, index.length, found[0] as number);
+      for (let c = 0; c < readers.length; c++) {
+        const cell = readers[c].cell(found[c + 1]);
+        sink(row, c, cell, 0, cell.length);
+      }
+    }
+  }
+
+  /** With no index, IN is one pass over the label that looks each node up in a hash of the ids. */
+  async locate(table: TableEntry, cells: readonly Buffer[]): Promise<Int32Array> {
+    const source = sourceOf(this.catalog, table);
+    const { form, property } = source.fields.id;
+    const ids = cells.map((cell) => (form === "text" ? cell.toString() : cell.readBigInt64LE()));
+    const [id, isOfType] = [form === "own" ? "id(x)" : propertyOf("x", property), hasLabel("x", source)];
+    const text = `MATCH (x) WHERE ${id} IN $ids AND ${form === "own" ? afterwards([isOfType]) : isOfType} AND id(x) < $extent
+RETURN [toString(${id}), id(x)] AS found`;
+    const values = { ids: [...new Set(ids)], extent: table.extent };
+    const found = new Map(await this.#ask<[string, number]>({ text, values }, "scan"));
+    return Int32Array.from(ids, (own) => found.get(String(own)) ?? MASKED);
+  }
+
+  /** They are sorted here, where a row takes a few bytes. */
+  async members(table: TableEntry, limits: readonly Limit[]): Promise<Int32Array> {
+    const [source, ends] = [sourceOf(this.catalog, table), this.#ends(table)];
+    const values = { extent: table.extent, ...ends?.values };
+    const tests = ["id(x) < $extent", ...(ends?.tests ?? []), ...limitTests("x", table, source, limits, values)];
+    const order = source.order && valueIn("x", { property: source.order, form: "number" });
+    const time = ends && source.fields.time && valueIn("x", source.fields.time);
+    const keys = ["id(x)", ...[order, time].flatMap((key) => (key ? `coalesce(${key}, Infinity)` : []))];
+    const text = `${everyRow(source, ends?.sources)} AND ${tests.join(" AND ")}
+WITH id(x) / ${PIECE} AS piece, [${keys.map((key) => `collect(${key})`).join(", ")}] AS found RETURN found`;
+    const pieces = await this.#ask<number[][]>({ text, values }, "scan");
+    const columns = keys.map((_, key) => Float64Array.from(pieces.flatMap((piece) => piece[key])));
+    let places = stableOrder(columns[0]);
+    for (const column of columns.slice(1))
+      places = pick(places, stableOrder(Float64Array.from(places, (place) => column[place])));
+    return places.map((place) => columns[0][place]);
+  }
+
+  /** For an edge type: its ends, and the tests that `a` and `b` are vertices of theirs. */
+  #ends(table: TableEntry): { sources: Source[]; tests: string[]; values: Record<string, number> } | undefined {
+    if (table.of === "nodes") return undefined;
+    const [from, to] = [endsOf(table).from, endsOf(table).to].map((type) => this.catalog.table({ of: "nodes", type }));
+    const sources = [from, to].map((end) => sourceOf(this.catalog, end));
+    const tests = [hasLabel("a", sources[0]), hasLabel("b", sources[1]), "id(a) < $from", "id(b) < $to"];
+    return { sources, tests, values: { from: from.extent, to: to.extent } };
+  }
+
+  async #ask<T>(statement: Statement, how: "read" | "scan" = "read"): Promise<T[]> {
+    const { seal } = this.catalog.own;
+    if (!seal) return this.link[how](statement);
+    const values = { ...statement.values, seal: { node: BigInt(seal.node), tag: seal.tag } };
+    const found = await this.link[how]<T | null>({ text: `${statement.text}\n${UNLESS_SEALED}`, values });
+    if (found.includes(null)) throw replacedMeanwhile(this.link.address);
+    return found as T[];
+  }
+}

@@ -1,0 +1,83 @@
+import type { AttrType } from "@hopgraph/gsl";
+import { type Column, MASKED } from "../../columns/column.ts";
+import { idText } from "../../columns/id-text.ts";
+import type { Term } from "../../columns/vocabulary.ts";
+import { floatText } from "../../export/float-text.ts";
+import { attrKey, type Table } from "../memory/tables.ts";
+import { columnOf, type TableEntry } from "../remote/catalog.ts";
+import type { Field, Form, Source } from "./layout.ts";
+
+// How an import lays a table out: each column is a property of the same name, with values that read well in Cypher.
+
+const ATTR_FORMS: Record<AttrType, Form> = {
+  int: "integer",
+  float: "number",
+  string: "term",
+  vector: "vector",
+  multihot: "indices",
+  tokens: "terms",
+};
+
+/** `name`, with underscores after it until it is not among `taken`, to which it is added. */
+export function freeName(name: string, taken: Set<string>): string {
+  if (taken.has(name)) return freeName(`${name}_`, taken);
+  taken.add(name);
+  return name;
+}
+
+export function sourceFor(table: TableEntry): Source {
+  const [fields, taken] = [{} as Record<string, Field>, new Set<string>()];
+  const roles = {
+    id: ["integer", "text"],
+    label: ["term", "terms"],
+    split: ["term"],
+    weight: ["number"],
+    time: ["number"],
+  } as const;
+  for (const [key, [one, list = one]] of Object.entries(roles)) {
+    const column = columnOf(table, key);
+    if (column) fields[key] = { property: freeName(key, taken), form: column.size ? one : list };
+  }
+  for (const [name, { type }] of Object.entries(table.facts.attrs))
+    fields[attrKey(name)] = { property: freeName(name, taken), form: ATTR_FORMS[type] };
+  for (const { key, hasWeights } of table.columns)
+    if (hasWeights) fields[key] = { ...fields[key], weights: freeName(`${fields[key].property}_values`, taken) };
+  return { name: table.type, fields, order: table.of === "edges" ? freeName("_row", taken) : undefined };
+}
+
+/** A row's value as the driver takes it, in which only a bigint is an integer; undefined if it has none. */
+type Getter = (row: number) => unknown;
+
+function getterOf(column: Column, { form }: Field, vocabulary: readonly Term[] = []): Getter {
+  const terms = vocabulary.every(Number.isSafeInteger) ? vocabulary.map(BigInt) : vocabulary;
+  if (form === "text") return (row) => idText(column, row);
+  if (column.layout === "list") {
+    const item = form === "terms" ? (code: number) => terms[code] : BigInt;
+    return (row) =>
+      Array.from<number, unknown>(column.values.subarray(column.offsets[row], column.offsets[row + 1]), item);
+  }
+  const { values, size, valid } = column;
+  return (row) => {
+    if (valid?.[row] === 0) return undefined;
+    if (form === "vector") return Array.from(values.subarray(row * size, (row + 1) * size) as Float32Array);
+    const value = values[row];
+    if (form === "term") return value === MASKED ? undefined : terms[value as number];
+    if (Number.isNaN(value)) return undefined;
+    // 0.1 and not 0.10000000149, so that a user's `n.price = 0.1` finds it.
+    if (values instanceof Float32Array) return Number.isFinite(value) ? Number(floatText(value as number)) : value;
+    return Number.isSafeInteger(value) ? BigInt(value) : value;
+  };
+}
+
+/** The properties of each row. */
+export function propertiesOf(table: Table, { fields, order }: Source): (row: number) => Record<string, unknown> {
+  const getters = Object.entries(fields).flatMap(([key, field]): [string, Getter][] => {
+    const column = table.columns.get(key) as Column;
+    const own: [string, Getter] = [field.property, getterOf(column, field, table.vocabularies.get(key)?.values)];
+    if (column.layout === "dense" || field.weights === undefined) return [own];
+    const { offsets, weights = new Float32Array() } = column;
+    return [own, [field.weights, (row) => Array.from(weights.subarray(offsets[row], offsets[row + 1]))]];
+  });
+  if (order !== undefined) getters.push([order, BigInt]);
+  return (row) => Object.fromEntries(getters.map(([name, get]) => [name, get(row) ?? null]));
+}

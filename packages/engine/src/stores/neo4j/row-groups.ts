@@ -1,0 +1,30 @@
+import { spansOf } from "../remote/driver.ts";
+import type { Past } from "../store.ts";
+
+/** A span's number, the seeds of its rows, and the times above `after`, up to and with `until`. */
+type Span = [number: number, seeds: number[], after?: number, until?: number];
+
+/** Rows by their vertex, which is then expanded once, and within that by their window. */
+export interface RowGroups {
+  readonly groups: [vertex: number, spans: Span[]][];
+  /** The rows of each span. */
+  readonly rows: number[][];
+}
+
+export function rowGroups(vertices: Int32Array, past: Past | undefined, seeds?: Int32Array): RowGroups {
+  const windows = past && spansOf(past);
+  const [byVertex, rows] = [new Map<number, Map<number | undefined, Span>>(), [] as number[][]];
+  for (const [row, vertex] of vertices.entries()) {
+    const spans = byVertex.get(vertex) ?? new Map<number | undefined, Span>();
+    byVertex.set(vertex, spans);
+    let span = spans.get(past?.times[row]);
+    if (!span) {
+      span = [rows.push([]) - 1, []];
+      if (windows) span.push(windows.after[row], windows.until[row]);
+      spans.set(past?.times[row], span);
+    }
+    rows[span[0]].push(row);
+    if (seeds) span[1].push(seeds[row]);
+  }
+  return { groups: Array.from(byVertex, ([vertex, spans]) => [vertex, [...spans.values()]]), rows };
+}
