@@ -1,4 +1,8 @@
-import { inject } from "vitest";
+import { beforeAll } from "vitest";
 import { conforms } from "./conformance/suite.ts";
+import { neo4jDatabase } from "./neo4j-database.ts";
 
-conforms("Neo4j", () => inject("servers").neo4j.url);
+const { url, clear } = neo4jDatabase();
+
+beforeAll(clear);
+conforms("Neo4j", () => url);

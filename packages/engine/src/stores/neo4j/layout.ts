@@ -57,3 +57,10 @@ export interface Neo4jLayout {
 export type Neo4jCatalog = Catalog<Neo4jLayout>;
 
 export const sourceOf = (catalog: Neo4jCatalog, ref: TableRef): Source => catalog.own.sources[catalog.numberOf(ref)];
+
+/** `name`, with underscores after it until it is not among `taken`, to which it is added. */
+export function freeName(name: string, taken: Set<string>): string {
+  if (taken.has(name)) return freeName(`${name}_`, taken);
+  taken.add(name);
+  return name;
+}

@@ -6,6 +6,9 @@ import { quoted, type Statement } from "./cypher.ts";
 /** The label of the one node that each import adds to the graph's own. */
 export const MARKER = "HopgraphImport";
 
+/** As the name of a graph: everything in the database. */
+export const WHOLE_DATABASE = "*";
+
 /** Labels and relationship types. */
 export interface Names {
   readonly labels: readonly string[];

@@ -1,18 +1,22 @@
 import { newSite } from "../remote/site.ts";
 import { checkParameters, graphName } from "../server/address.ts";
+import { serverError } from "../server/failures.ts";
 import type { Server } from "../server/servers.ts";
-import { catalogFrom } from "../server/stored-catalog.ts";
-import { importGraph } from "./import-graph.ts";
-import { type Marker, markersStatement } from "./marker.ts";
+import { MAPPING_PARAMETERS } from "./discovery/wishes.ts";
+import { importGraph } from "./import/import-graph.ts";
+import { WHOLE_DATABASE } from "./marker.ts";
 import { Neo4jLink } from "./neo4j-link.ts";
+import { readCatalog } from "./read-catalog.ts";
+
+const PARAMETERS = ["graph", "ca"];
 
 export const NEO4J: Server = {
   async open(address, cacheBytes) {
-    const link = new Neo4jLink(address);
+    checkParameters(address, [...MAPPING_PARAMETERS, ...PARAMETERS]);
+    const [link, notes] = [new Neo4jLink(address), [] as string[]];
     try {
-      const markers = await link.once<Marker>(markersStatement(graphName(address)), "READ");
-      const catalog = catalogFrom(address, markers.find(({ graph }) => graph === graphName(address))?.catalog);
-      return { site: newSite({ store: "neo4j", address }, link, catalog, cacheBytes) };
+      const catalog = await readCatalog(link, notes);
+      return { site: newSite({ store: "neo4j", address }, link, catalog, cacheBytes), notes };
     } catch (error) {
       await link.close();
       throw error;
@@ -20,7 +24,9 @@ export const NEO4J: Server = {
   },
 
   async save(address, state, options) {
-    checkParameters(address, ["graph", "ca"]);
+    checkParameters(address, PARAMETERS);
+    if (graphName(address) === WHOLE_DATABASE)
+      throw serverError("INVALID_ARGUMENT", address, "?graph=* stands for the whole database. Give the graph a name.");
     const link = new Neo4jLink(address);
     try {
       await importGraph(link, state, options);

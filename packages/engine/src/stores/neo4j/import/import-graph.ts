@@ -1,19 +1,19 @@
 import { createHash } from "node:crypto";
 import { show } from "@hopgraph/gsl";
-import { Pace } from "../../pace.ts";
-import type { GraphState } from "../memory/chain.ts";
-import { attrKey, edgeListOf, type Table } from "../memory/tables.ts";
-import { endsOf, type TableEntry } from "../remote/catalog.ts";
-import { catalogOf } from "../remote/catalog-of.ts";
-import { serverError } from "../server/failures.ts";
-import type { Server } from "../server/servers.ts";
-import { catalogText } from "../server/stored-catalog.ts";
-import { propertyOf, quoted } from "./cypher.ts";
+import { Pace } from "../../../pace.ts";
+import type { GraphState } from "../../memory/chain.ts";
+import { attrKey, edgeListOf, type Table } from "../../memory/tables.ts";
+import { endsOf, type TableEntry } from "../../remote/catalog.ts";
+import { catalogOf } from "../../remote/catalog-of.ts";
+import { serverError } from "../../server/failures.ts";
+import type { Server } from "../../server/servers.ts";
+import { catalogText } from "../../server/stored-catalog.ts";
+import { propertyOf, quoted } from "../cypher.ts";
+import type { Source } from "../layout.ts";
+import { extentAfter, MARKER } from "../marker.ts";
+import type { Neo4jLink } from "../neo4j-link.ts";
 import type { ImportWriter } from "./import-writer.ts";
-import type { Source } from "./layout.ts";
 import { makeRoom } from "./make-room.ts";
-import { extentAfter, MARKER } from "./marker.ts";
-import type { Neo4jLink } from "./neo4j-link.ts";
 import { propertiesOf, sourceFor } from "./properties.ts";
 
 /** The most rows in one transaction, and about the most numbers or bytes of text. */

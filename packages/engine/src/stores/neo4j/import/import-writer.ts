@@ -1,7 +1,7 @@
-import { serverError } from "../server/failures.ts";
-import type { Statement } from "./cypher.ts";
-import type { Seal } from "./layout.ts";
-import type { Neo4jLink } from "./neo4j-link.ts";
+import { serverError } from "../../server/failures.ts";
+import type { Statement } from "../cypher.ts";
+import type { Seal } from "../layout.ts";
+import type { Neo4jLink } from "../neo4j-link.ts";
 
 /** The transactions of one import. Each locks the marker and checks its tag, so an import that is replaced writes no more. */
 export class ImportWriter {

@@ -1,12 +1,12 @@
 import { randomUUID } from "node:crypto";
 import { show } from "@hopgraph/gsl";
-import { graphName } from "../server/address.ts";
-import { serverError } from "../server/failures.ts";
-import { alreadyThere } from "../server/stored-catalog.ts";
-import { quoted } from "./cypher.ts";
+import { graphName } from "../../server/address.ts";
+import { serverError } from "../../server/failures.ts";
+import { alreadyThere } from "../../server/stored-catalog.ts";
+import { quoted } from "../cypher.ts";
+import { countsStatement, MARKER, type Marker, markersStatement, type Names, unfinished } from "../marker.ts";
+import type { Neo4jLink } from "../neo4j-link.ts";
 import { ImportWriter } from "./import-writer.ts";
-import { countsStatement, MARKER, type Marker, markersStatement, type Names, unfinished } from "./marker.ts";
-import type { Neo4jLink } from "./neo4j-link.ts";
 
 /** Rows that one transaction deletes. */
 const BATCH = 20_000;

@@ -1,11 +1,11 @@
 import type { AttrType } from "@hopgraph/gsl";
-import { type Column, MASKED } from "../../columns/column.ts";
-import { idText } from "../../columns/id-text.ts";
-import type { Term } from "../../columns/vocabulary.ts";
-import { floatText } from "../../export/float-text.ts";
-import { attrKey, type Table } from "../memory/tables.ts";
-import { columnOf, type TableEntry } from "../remote/catalog.ts";
-import type { Field, Form, Source } from "./layout.ts";
+import { type Column, MASKED } from "../../../columns/column.ts";
+import { idText } from "../../../columns/id-text.ts";
+import type { Term } from "../../../columns/vocabulary.ts";
+import { floatText } from "../../../export/float-text.ts";
+import { attrKey, type Table } from "../../memory/tables.ts";
+import { columnOf, type TableEntry } from "../../remote/catalog.ts";
+import { type Field, type Form, freeName, type Source } from "../layout.ts";
 
 // How an import lays a table out: each column is a property of the same name, with values that read well in Cypher.
 
@@ -17,13 +17,6 @@ const ATTR_FORMS: Record<AttrType, Form> = {
   multihot: "indices",
   tokens: "terms",
 };
-
-/** `name`, with underscores after it until it is not among `taken`, to which it is added. */
-export function freeName(name: string, taken: Set<string>): string {
-  if (taken.has(name)) return freeName(`${name}_`, taken);
-  taken.add(name);
-  return name;
-}
 
 export function sourceFor(table: TableEntry): Source {
   const [fields, taken] = [{} as Record<string, Field>, new Set<string>()];

@@ -1,0 +1,83 @@
+import { createHash } from "node:crypto";
+import { show } from "@hopgraph/gsl";
+import { attrKey } from "../../memory/tables.ts";
+import type { CatalogData, TableEntry } from "../../remote/catalog.ts";
+import { serverError } from "../../server/failures.ts";
+import type { Neo4jLayout, Source } from "../layout.ts";
+import type { Neo4jLink } from "../neo4j-link.ts";
+import { census, type Found, type Scope } from "./census.ts";
+import { Measures } from "./measures.ts";
+import { absent, type Property, survey } from "./survey.ts";
+import { TableDraft } from "./table-draft.ts";
+import { ROLES, type Wishes, wishesOf } from "./wishes.ts";
+
+/** Gives properties their roles, by the URL, else by an import's mapping, else by name, and makes attributes of the rest. */
+async function describe(
+  link: Neo4jLink,
+  found: Found,
+  properties: readonly Property[],
+  { roles, isUndirected }: Wishes,
+  notes: string[],
+): Promise<[TableEntry, Source]> {
+  const { of, type, name, count, extent, isShared, saved } = found;
+  const measures = new Measures(link, found);
+  const draft = new TableDraft(found, measures);
+  const named = (property: string): Property => properties.find((own) => own.name === property) ?? absent(property);
+  const shown = (property: string): string => `${show(property)} of ${show(type)}`;
+
+  for (const role of ROLES.filter((own) => own !== "id" || of === "nodes")) {
+    const usual = saved ? saved.source.fields[role]?.property : named(role).count > 0 ? role : undefined;
+    const property = roles[role] ?? usual;
+    const problem = property ? await draft.addRole(role, named(property)) : undefined;
+    const refusal = property && problem && `${shown(property)} cannot be its ${role}, since ${problem}.`;
+    if (refusal && roles[role])
+      throw serverError("INVALID_ARGUMENT", link.address, `The property ${refusal} Correct that, or name another.`);
+    const lacksId = role === "id" && !draft.fields.id;
+    if (lacksId) draft.addOwnId();
+    if (refusal) notes.push(`The property ${refusal}${lacksId ? " Neo4j's own ids serve." : ""}`);
+    else if (lacksId && roles.id === undefined)
+      notes.push(`${show(type)} has no property "id", so Neo4j's own ids serve. Name another with ?id=.`);
+  }
+
+  const isFree = (property: string): boolean =>
+    property !== saved?.source.order &&
+    !Object.values(draft.fields).some((field) => field.property === property || field.weights === property);
+  if (saved) {
+    for (const attr of Object.keys(saved.entry.facts.attrs)) {
+      const { property } = saved.source.fields[attrKey(attr)];
+      if (isFree(property)) await draft.addSavedAttr(saved, attr, named(property));
+    }
+  }
+  for (const property of properties) {
+    const problem = isFree(property.name) && (await draft.addAttr(property));
+    if (problem) notes.push(`The property ${shown(property.name)} was left out, since ${problem}.`);
+  }
+
+  const { columns, fields, vocabularies, timeRange } = draft;
+  const directed = !isUndirected && (saved?.entry.facts.ends?.directed ?? true);
+  const ends = found.ends && { ...(await measures.ends(directed)), timeRange };
+  const facts = { count, ...draft.facts, attrs: Object.fromEntries(draft.attrs), ends };
+  return [
+    { of, type, extent, isScattered: true, facts, columns, vocabularies },
+    { name, fields, isShared, order: saved?.source.order },
+  ];
+}
+
+/** The catalog of a database as it is. All passes over its rows are made in the server, and nothing is written. */
+export async function discover(link: Neo4jLink, scope: Scope, notes: string[]): Promise<CatalogData<Neo4jLayout>> {
+  const types = new Map<Found, Property[]>();
+  for (const found of await census(link, scope)) types.set(found, await survey(link, found));
+  if (types.size === 0) {
+    const remedy = "Store a graph with hopgraph import, or name another database in the URL's path.";
+    throw serverError("STORE_FAILED", link.address, `the database has no nodes. ${remedy}`);
+  }
+  const [tables, sources] = [[] as TableEntry[], [] as Source[]];
+  for (const [found, wishes] of wishesOf(link.address, types)) {
+    const [table, source] = await describe(link, found, types.get(found) ?? [], wishes, notes);
+    tables.push(table);
+    sources.push(source);
+  }
+  // The rows are never all read, so their statistics stand for them.
+  const stamp = createHash("sha256").update(JSON.stringify(tables)).digest().readInt32LE();
+  return { version: 0, stamps: [stamp], tables, own: { sources } };
+}

@@ -1,0 +1,69 @@
+import { choices, show } from "@hopgraph/gsl";
+import type { Address } from "../../server/address.ts";
+import { serverError } from "../../server/failures.ts";
+import type { Found } from "./census.ts";
+import type { Property } from "./survey.ts";
+
+export const ROLES = ["id", "label", "split", "weight", "time"] as const;
+export type Role = (typeof ROLES)[number];
+
+/** The parameters that say how a database is to be read. */
+export const MAPPING_PARAMETERS: readonly string[] = [...ROLES, "undirected"];
+
+/** What the URL asks for one type. */
+export interface Wishes {
+  /** The property of each role, or "" for none. */
+  readonly roles: Partial<Record<Role, string>>;
+  isUndirected?: boolean;
+}
+
+/** An edge type also answers to the name of its relationship type. */
+const namesOf = ({ type, name = type }: Found): string[] => [type, name];
+
+/** `label=subject` is for every type that has such a property, and `label=Paper.subject`, which goes before it, for one. */
+export function wishesOf(address: Address, types: ReadonlyMap<Found, readonly Property[]>): Map<Found, Wishes> {
+  const wishes = new Map([...types.keys()].map((found): [Found, Wishes] => [found, { roles: {} }]));
+  const given = (parameter: string): string[] =>
+    address.parameters.flatMap(([name, value]) => (name === parameter ? value : []));
+  const refuse = (parameter: string, value: string, what: string, known: readonly string[]): never => {
+    const problem = `${show(parameter)} names ${show(value)}, which is no ${what}.`;
+    throw serverError("INVALID_ARGUMENT", address, `${problem} ${choices(value, [...new Set(known)])}`);
+  };
+
+  for (const role of ROLES) {
+    const able = [...wishes].filter(([{ of }]) => role !== "id" || of === "nodes");
+    const namesIn = (found: Found): string[] => (types.get(found) ?? []).map(({ name }) => name);
+    const prefixesOf = (found: Found): string[] => namesOf(found).map((name) => `${name}.`);
+    const used = new Set<string>();
+    for (const [found, own] of able) {
+      for (const prefix of ["", ...prefixesOf(found).reverse()]) {
+        for (const value of given(role)) {
+          const property = value.slice(prefix.length);
+          if (!value.startsWith(prefix) || (property !== "" && !namesIn(found).includes(property))) continue;
+          own.roles[role] = property;
+          used.add(value);
+        }
+      }
+    }
+    for (const value of given(role).filter((own) => !used.has(own))) {
+      const known = able.flatMap(([found]) =>
+        namesIn(found).map((name) => (value.includes(".") ? `${found.type}.${name}` : name)),
+      );
+      refuse(role, value, role === "id" ? "property of a node" : "property", known);
+    }
+  }
+
+  const edges = [...wishes].filter(([{ of }]) => of === "edges");
+  for (const value of given("undirected")) {
+    const named = edges.filter(([found]) => namesOf(found).includes(value));
+    if (named.length === 0)
+      refuse(
+        "undirected",
+        value,
+        "relationship type",
+        edges.flatMap(([found]) => namesOf(found)),
+      );
+    for (const [, own] of named) own.isUndirected = true;
+  }
+  return wishes;
+}
