@@ -6,12 +6,12 @@ import { join } from "node:path";
 import { HopgraphError } from "@hopgraph/engine";
 import type { BackendChoice, Trained, TrainOptions } from "@hopgraph/nn";
 import { Command, InvalidArgumentError, Option } from "commander";
-import { backendOption, count, decimal, graphArgument, open } from "../arguments.ts";
+import { backendOption, count, decimal, graphArgument, memoryOption, open, type StoreFlags } from "../arguments.ts";
 import { interruption } from "../interrupt.ts";
 import { launchedAs, type RankFlags } from "../launcher.ts";
 import { write } from "../output.ts";
 
-interface Flags extends Omit<TrainOptions, "resume">, RankFlags {
+interface Flags extends Omit<TrainOptions, "resume">, RankFlags, StoreFlags {
   readonly splitBy?: TrainOptions["by"];
   readonly top?: number;
   readonly raw?: boolean;
@@ -60,7 +60,7 @@ async function report(
 }
 
 async function run(location: string, flags: Flags): Promise<void> {
-  const { backend: choice, out, resume, json, splitBy: by, top: k, raw, ...rest } = flags;
+  const { backend: choice, out, resume, json, splitBy: by, top: k, raw, memory, ...rest } = flags;
   const { rank, worldSize, redis, job, rankTimeout, joinTimeout, ...options } = rest;
   const distributed = launchedAs(flags, location, process.env);
   // The other ranks have no files, and leave the talking to the first.
@@ -70,7 +70,7 @@ async function run(location: string, flags: Flags): Promise<void> {
   // Loaded here so that the other commands do not wait for TensorFlow.js.
   const { train, useBackend } = await import("@hopgraph/nn");
   const backend = useBackend(choice);
-  await using g = await open(location);
+  await using g = await open(location, { memory });
   // Even a run that is not to be kept leaves a checkpoint if it is interrupted.
   const kept = out ?? resume;
   const checkpoint = kept ?? join(tmpdir(), `hopgraph-run-${randomUUID().slice(0, 8)}`);
@@ -133,6 +133,7 @@ export const trainCommand = new Command("train")
   .option("--seed <n>", "fixes the split, the sampling and the weights (default: 0)", count)
   .option("--json", "print the result as one line of JSON")
   .optionsGroup("Data:")
+  .addOption(memoryOption())
   .option("--type <name>", "the vertex type to classify (default: the one with labels)")
   .option("--edge <name>", "the edge type to predict (default: the largest); for vertices, the only one to follow")
   .option("--relation <attr>", "the attribute that holds an edge's relation (default: its label)")

@@ -1,6 +1,6 @@
 import { MASKED } from "./column.ts";
 import { positionsTo } from "./offsets.ts";
-import { stableOrder } from "./order.ts";
+import { indexOrder } from "./order.ts";
 import { flagged, flagsOf, pick } from "./pick.ts";
 
 export interface Distinct {
@@ -14,7 +14,7 @@ export interface Distinct {
 
 /** The values in ascending order. */
 export function distinctOf(index: Int32Array): Distinct {
-  const order = stableOrder(Float64Array.from(index));
+  const order = indexOrder(index);
   const [values, firsts] = [new Int32Array(index.length), new Int32Array(index.length)];
   const places = new Int32Array(index.length).fill(MASKED);
   let count = 0;

@@ -23,3 +23,25 @@ export function stableOrder(keys: Float64Array): Int32Array {
   }
   return order;
 }
+
+const DIGIT = 11;
+const counts = new Int32Array((1 << DIGIT) + 1);
+
+/** As `stableOrder`, for indices, which take fewer and cheaper passes. Masked ones come first. */
+export function indexOrder(index: Int32Array): Int32Array {
+  let [order, spare] = [new Int32Array(index.length), new Int32Array(index.length)];
+  let bits = 0;
+  for (let i = 0; i < index.length; i++) {
+    order[i] = i;
+    bits |= index[i] + 1;
+  }
+  for (let shift = 0; shift < 32 && bits >>> shift !== 0; shift += DIGIT) {
+    const mask = (1 << DIGIT) - 1;
+    counts.fill(0);
+    for (let i = 0; i < index.length; i++) counts[(((index[i] + 1) >>> shift) & mask) + 1]++;
+    for (let digit = 0; digit < mask; digit++) counts[digit + 1] += counts[digit];
+    for (let i = 0; i < index.length; i++) spare[counts[((index[order[i]] + 1) >>> shift) & mask]++] = order[i];
+    [order, spare] = [spare, order];
+  }
+  return order;
+}

@@ -1,6 +1,6 @@
 import type { Route } from "@hopgraph/gsl";
 import { membership } from "../../columns/membership.ts";
-import { stableOrder } from "../../columns/order.ts";
+import { indexOrder } from "../../columns/order.ts";
 import { withLength } from "../../columns/pick.ts";
 import { unpack } from "../folder/pack.ts";
 import { POSITIONAL } from "../memory/strategies.ts";
@@ -12,23 +12,25 @@ import type { Patch } from "../remote/patch.ts";
 import { type CacheMemory, RingCache } from "../remote/ring-cache.ts";
 import { RowCollector } from "../remote/row-collector.ts";
 import type { Degrees, Neighbours, Past } from "../store.ts";
+import { isWide } from "./paged-column.ts";
 import { type List, PagedLists } from "./paged-lists.ts";
 import { PagedTables, type PlacedTable } from "./paged-tables.ts";
 
 /** The rows of a request that have the same vertex and window, and so the same positions `from … to` of its list. */
 type Visit = (rows: Int32Array, list: List, from: number, to: number) => void;
 
-/** A list is read whole unless it has more than this many entries for each that is drawn. */
+/** A list is read whole if at least this many entries are drawn from it, and it has no more than so many for each. */
 const READ_WHOLE = 32;
 
 /** Samples a folder's files in place. */
 class DiskDriver implements Driver {
   readonly weighsByDegree = false;
+  readonly keeps = (column: ColumnKind): boolean => !isWide(column);
 
   constructor(private readonly tables: PagedTables) {}
 
   draw(draw: Draw): Neighbours {
-    const found = new RowCollector(draw.vertices.length);
+    const found = new RowCollector(draw.vertices.length, draw.k);
     const visit = draw.strategy in POSITIONAL ? this.#byPosition(draw, found) : this.#byWeight(draw, found);
     this.#each(new PagedLists(this.tables, draw.route), draw.vertices, draw.past, visit);
     return found.finish();
@@ -64,7 +66,7 @@ class DiskDriver implements Driver {
 
   /** In the order of the file, so that a page is read once however small the cache is. */
   #each(lists: PagedLists, vertices: Int32Array, past: Past | undefined, visit: Visit): void {
-    const [order, spans] = [stableOrder(Float64Array.from(vertices)), past && spansOf(past)];
+    const [order, spans] = [indexOrder(vertices), past && spansOf(past)];
     let list: List | undefined;
     for (let first = 0, end = 1; first < order.length; first = end++) {
       const row = order[first];
@@ -81,11 +83,12 @@ class DiskDriver implements Driver {
     const isWanted = among && membership(among, this.tables.catalog.table({ of: "nodes", type: route.to }).extent);
     let positions = new Int32Array();
     return (rows, list, from, to) => {
-      const isWhole = to - from <= READ_WHOLE * k * rows.length;
+      const drawn = Math.min(k, to - from) * rows.length;
+      const isWhole = drawn >= READ_WHOLE && to - from <= READ_WHOLE * drawn;
       const [targets, edges] = isWhole ? [list.targets.slice(from, to), withEdges && list.edges.slice(from, to)] : [];
       positions = withLength(positions, strategy === "random" ? k : Math.min(k, to - from));
       for (const row of rows) {
-        for (let i = 0, drawn = choose(0, to - from, k, rng, positions, 0, row); i < drawn; i++) {
+        for (let i = 0, count = choose(0, to - from, k, rng, positions, 0, row); i < count; i++) {
           const at = positions[i];
           const target = targets ? targets[at] : list.targets.at(from + at);
           if (isWanted?.(target) === false) continue;

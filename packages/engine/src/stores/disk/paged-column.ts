@@ -20,10 +20,12 @@ export interface PlacedColumn {
   readonly chunks: readonly ColumnChunk[];
 }
 
-/** Rows of this many bytes are read by themselves, and cached as cells: a page would bring little else of use. */
-const WIDE = 128;
+/** Wide rows are read by themselves, and cached as cells: a page would bring little else of use. */
+export const isWide = (kind: ColumnKind): boolean => kind.size !== undefined && widthOf(kind) >= 128;
 /** The most that one read of wide rows spans. */
 const RUN = 1 << 18;
+
+const holds = ({ firstRow, rows }: ColumnChunk, row: number): boolean => row >= firstRow && row < firstRow + rows;
 
 let scratch = new Uint8Array(RUN);
 
@@ -60,35 +62,40 @@ export class PagedColumn {
 
   /** Gives `use` the cell of each of some ascending rows, by its position among them. */
   cells(rows: Int32Array, use: (at: number, bytes: Uint8Array, start: number, end: number) => void): void {
-    const isWide = this.#kind.size && widthOf(this.#kind) >= WIDE;
+    if (!this.#kind.size) {
+      for (let i = 0; i < rows.length; i++) {
+        const end = this.#readList(rows[i]);
+        use(i, scratch, 0, end);
+      }
+      return;
+    }
+    const [width, isDirect] = [widthOf(this.#kind), isWide(this.#kind)];
     let [from, to] = [0, 0];
     for (let i = 0; i < rows.length; i++) {
-      const [start, length] = this.placeOf(rows[i]);
-      if (!this.#isValid(rows[i])) use(i, scratch, 0, 0);
-      else if (!isWide) {
-        const end = this.#readCell(rows[i], start, length);
-        use(i, scratch, 0, end);
-      } else {
-        if (start < from || start + length > to) {
-          [from, to] = [start, start + length * this.#runFrom(rows, i, length)];
-          scratch = withLength(scratch, to - from);
-          this.file.readDirectly(from, to - from, scratch);
-        }
-        use(i, scratch, start - from, start - from + length);
+      const chunk = this.#chunkOf(rows[i]);
+      const start = chunk.values + (rows[i] - chunk.firstRow) * width;
+      if (start < from || start + width > to) {
+        from = start;
+        to = start + width * this.#runFrom(rows, i, width, isDirect ? RUN : PAGE);
+        scratch = withLength(scratch, to - from);
+        if (isDirect) this.file.readDirectly(from, to - from, scratch);
+        else this.file.read(from, to - from, scratch);
       }
+      use(i, scratch, start - from, this.#isValid(chunk, rows[i]) ? start - from + width : start - from);
     }
   }
 
   /** How many rows of the file to read in one go, so as to take in the wanted ones that follow closely. */
-  #runFrom(rows: Int32Array, first: number, width: number): number {
+  #runFrom(rows: Int32Array, first: number, width: number, most: number): number {
     const { firstRow, rows: count } = this.#chunkOf(rows[first]);
-    const end = Math.min(firstRow + count, rows[first] + RUN / width);
+    const end = Math.min(firstRow + count, rows[first] + most / width);
     let last = first;
-    while (rows[last + 1] < end && (rows[last + 1] - rows[last] - 1) * width <= PAGE) last++;
+    while (last + 1 < rows.length && rows[last + 1] < end && (rows[last + 1] - rows[last] - 1) * width <= PAGE) last++;
     return rows[last] - rows[first] + 1;
   }
 
-  #readCell(row: number, start: number, length: number): number {
+  #readList(row: number): number {
+    const [start, length] = this.placeOf(row);
     const { weights, values } = this.#chunkOf(row);
     scratch = withLength(scratch, 2 * length);
     this.file.read(start, length, scratch);
@@ -97,15 +104,13 @@ export class PagedColumn {
     return 2 * length;
   }
 
-  #isValid(row: number): boolean {
-    const { bitmap, firstRow } = this.#chunkOf(row);
+  #isValid({ bitmap, firstRow }: ColumnChunk, row: number): boolean {
     if (bitmap === undefined || !this.#kind.hasGaps) return true;
     return ((this.file.int32(bitmap + 4 * ((row - firstRow) >> 5)) >> (row - firstRow)) & 1) === 1;
   }
 
   #chunkOf(row: number): ColumnChunk {
-    const holds = ({ firstRow, rows }: ColumnChunk): boolean => row >= firstRow && row < firstRow + rows;
-    if (holds(this.#last)) return this.#last;
+    if (holds(this.#last, row)) return this.#last;
     let [low, high] = [0, this.#chunks.length - 1];
     while (low < high) {
       const middle = (low + high + 1) >> 1;
@@ -113,6 +118,6 @@ export class PagedColumn {
       else high = middle - 1;
     }
     this.#last = this.#chunks[low];
-    return holds(this.#last) ? this.#last : this.file.damaged(`it, or a file that refers to it, names row ${row}`);
+    return holds(this.#last, row) ? this.#last : this.file.damaged(`it, or a file that refers to it, names row ${row}`);
   }
 }

@@ -3,7 +3,6 @@ import { positionsTo } from "../../columns/offsets.ts";
 import { joined, passingOf, pick } from "../../columns/pick.ts";
 import { placeIn } from "../memory/search.ts";
 import { columnOf, endsOf } from "../remote/catalog.ts";
-import { bytesIn } from "../remote/cells.ts";
 import type { TablePatch } from "../remote/patch.ts";
 import type { PagedColumn } from "./paged-column.ts";
 import type { FileTable, PagedTables } from "./paged-tables.ts";
@@ -39,7 +38,7 @@ function storedSide(column: PagedColumn, startOf: () => number): Side {
     at: (position) => column.file.int32(startOf() + 4 * position),
     slice(from, to) {
       const values = new Int32Array(to - from);
-      column.file.read(startOf() + 4 * from, values.byteLength, bytesIn(values));
+      column.file.read(startOf() + 4 * from, values.byteLength, new Uint8Array(values.buffer));
       return values;
     },
   };

@@ -1,5 +1,5 @@
-// The functions that an import installs. They are PL/pgSQL, so they need no superuser and no extension. Their bodies hold no
-// user's text: each finds the graph's schema through its own `search_path`.
+// The functions that an import installs. They are SQL and PL/pgSQL, so they need no superuser and no extension. Those in dollar quotes
+// hold no user's text: each finds the graph's schema through its own `search_path`.
 
 const settings = (schema: string): string =>
   `stable set search_path = pg_catalog, ${schema}, pg_temp set jit = off set enable_seqscan = off set plan_cache_mode = force_generic_plan`;
@@ -84,18 +84,23 @@ begin
   end loop;
 end`;
 
-const GRAPH_SCAN = `
+/** A branch for each table of lists, since a statement that is put together at each call is planned at each call. */
+const graphScan = (scanned: readonly string[]): string => `
 declare
-  name text := (select scan from hopgraph_tables as t where t.type = edge_type and t.direction = graph_scan.direction);
+  lists text := (select name from hopgraph_tables as t where t.type = edge_type and t.direction = graph_scan.direction);
 begin
-  if name is null then
-    raise exception 'no edge type % joins a vertex type to itself in the direction %', edge_type, direction;
-  end if;
-  return query execute format(
-    'select unnest(vertices), depth, unnest(parents) from %I($1, $2, 9223372036854775807)', name) using root, hops;
+  ${scanned
+    .map(
+      (lists) => `if lists = '${lists}' then
+    return query select unnest(vertices), level, unnest(parents) from scan_${lists}(root, hops, 9223372036854775807);
+    return;
+  end if;`,
+    )
+    .join("\n  ")}
+  raise exception 'no edge type % joins a vertex type to itself in the direction %', edge_type, direction;
 end`;
 
-export const sharedFunctions = (schema: string): string => `
+export const sharedFunctions = (schema: string, scanned: readonly string[]): string => `
 create or replace function ${schema}.chance(seed bigint, i bigint) returns float8 language sql immutable as $$${CHANCE}$$;
 
 create or replace function ${schema}.draw(
@@ -105,31 +110,30 @@ create or replace function ${schema}.draw(
 ) language plpgsql ${settings(schema)} as $$${DRAW}$$;
 
 create or replace function ${schema}.graph_scan(edge_type text, direction text, root int, hops int)
-returns table (vertex int, depth int, parent int) language plpgsql ${settings(schema)} as $$${GRAPH_SCAN}$$;`;
+returns table (vertex int, depth int, parent int) language plpgsql ${settings(schema)} as $$${graphScan(scanned)}$$;`;
 
 /**
- * A graph scan of one table of lists, a row for each level. It names its table, so its one statement is planned once. Where
- * edges lead both ways, a level can lead back only to itself and the one before, so no others are remembered.
+ * A graph scan of one table of lists, a row for each level. It is one statement whose state is arrays, since starting one
+ * for each level costs more than a small level does. Where edges lead both ways, a level can lead back only to itself and
+ * the one before, so no others are remembered.
  */
 export const scanFunction = (schema: string, lists: string, isSymmetric: boolean): string => `
 create function ${schema}.scan_${lists}(root int, hops int, most bigint)
-returns table (depth int, vertices int[], parents int[], edges bigint) language plpgsql ${settings(schema)} as $$
-declare
-  seen int[] := array[root];
-  frontier int[];
-begin
-  depth := 0; vertices := seen; parents := '{NULL}'; edges := 0;
-  while vertices is not null loop
-    return next;
-    most := most - edges;
-    exit when depth >= hops or most < 0;
-    frontier := vertices;
-    select array_agg(target) filter (where parent >= 0), array_agg(parent) filter (where parent >= 0), sum(count) - cardinality(seen)
-      into vertices, parents, edges
-      from (select target, min(parent) as parent, count(*) from (
-        select unnest(targets), vertex from ${lists} where vertex = any(frontier) union all select unnest(seen), -1
-      ) as reached (target, parent) group by target) as level;
-    seen := ${isSymmetric ? "frontier" : "seen"} || vertices;
-    depth := depth + 1;
-  end loop;
-end$$;`;
+returns table (level int, vertices int[], parents int[], edges bigint) language sql stable as ${literal(`
+with recursive levels (level, vertices, parents, seen, edges) as (
+  select 0, array[root], array[null::int], array[root], 0::bigint
+  union all
+  select level + 1, found, via, ${isSymmetric ? "vertices" : "seen"} || found, edges + read
+  from levels, lateral (
+    select array_agg(target) filter (where parent >= 0) as found, array_agg(parent) filter (where parent >= 0) as via,
+      sum(count)::bigint - cardinality(seen) as read
+    from (select target, min(parent) as parent, count(*) from (
+      select unnest(targets), vertex from ${schema}.${lists} where vertex = any(vertices) union all select unnest(seen), -1
+    ) as reached (target, parent) group by target) as grouped
+  ) as next
+  where level < hops and edges <= most and vertices is not null
+)
+select level, vertices, parents, edges from levels`)}`;
+
+/** For a body that names the schema, whose text could end any other kind of quotes. */
+const literal = (text: string): string => `E'${text.replace(/['\\]/g, "$&$&")}'`;

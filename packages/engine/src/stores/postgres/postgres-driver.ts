@@ -1,7 +1,7 @@
 import { type Route, reversed } from "@hopgraph/gsl";
 import { MASKED } from "../../columns/column.ts";
 import { positionsTo } from "../../columns/offsets.ts";
-import { stableOrder } from "../../columns/order.ts";
+import { indexOrder } from "../../columns/order.ts";
 import { joined, pick, withLength } from "../../columns/pick.ts";
 import { pastOf } from "../../operators/rows.ts";
 import type { Scan } from "../lookups.ts";
@@ -65,7 +65,7 @@ export class PostgresDriver implements Driver {
   async draw(draw: Draw): Promise<Neighbours> {
     const { route, strategy, k, withEdges, among } = draw;
     if (among) return this.#among(draw, among);
-    const order = stableOrder(Float64Array.from(draw.vertices));
+    const order = indexOrder(draw.vertices);
     const [lists, vertices] = [this.#lists(route), arrayText(pick(draw.vertices, order))];
     const values = [
       lists,
@@ -80,7 +80,7 @@ export class PostgresDriver implements Driver {
     const [rows, ends, targets, edges] = (await this.link.rows(text, [...values, this.#lists(reversed(route))]))[0].map(
       intsOf,
     );
-    const found = new RowCollector(order.length);
+    const found = new RowCollector(order.length, k);
     found.addAll(pick(order, rows), {
       offsets: joined([new Int32Array(1), ends]),
       vertices: targets,
@@ -145,7 +145,7 @@ export class PostgresDriver implements Driver {
 
   async scan(route: Route, roots: Int32Array, depth: number, most: number): Promise<Scan[]> {
     const scan = `${this.link.schema}.scan_${listsName(this.catalog, route)}`;
-    const text = `select n - 1, depth, vertices, parents, edges from unnest($1::int[]) with ordinality as u (root, n), ${scan}(root, $2, $3) order by 1, 2`;
+    const text = `select n - 1, level, vertices, parents, edges from unnest($1::int[]) with ordinality as u (root, n), ${scan}(root, $2, $3) order by 1, 2`;
     const rows = await this.link.rows(text, [
       arrayText(roots),
       Math.min(depth, 2 ** 31 - 1),
@@ -159,7 +159,7 @@ export class PostgresDriver implements Driver {
         vertices: joined(vertices),
         depths: joined(vertices.map(({ length }, level) => new Int32Array(length).fill(level))),
         parents: joined(own.map((level) => intsOf(level[3]))),
-        edges: own.reduce((sum, level) => sum + Number(level[4]), 0),
+        edges: Number(own[own.length - 1][4]),
       };
     });
   }

@@ -44,8 +44,8 @@ async function write(
 
   const locality = await pace.run(localityOf(state.derived, LAYOUT));
   const catalog = new Catalog(await pace.run(catalogOf(state, { tag: randomBytes(4).toString("hex") }, locality)));
-  await writeTables({ client, schema, catalog, derived: state.derived, signal });
-  await client.query(`${sharedFunctions(schema)}; delete from ${schema}.hopgraph_catalog`);
+  const scanned = await writeTables({ client, schema, catalog, derived: state.derived, signal });
+  await client.query(`${sharedFunctions(schema, scanned)}; delete from ${schema}.hopgraph_catalog`);
   await client.query(`insert into ${schema}.hopgraph_catalog values ($1)`, [catalogText(catalog.data)]);
   // Without CASCADE: a user's view of an old table stops the import, and is not lost.
   for (const { name, scan } of old.rows)

@@ -120,10 +120,15 @@ async function writeLists(writing: Writing, table: TableEntry, route: Route): Pr
   await register(writing, table, own, route);
 }
 
-/** A table for each type, and one of adjacency lists for each way to cross an edge type. */
-export async function writeTables(writing: Writing): Promise<void> {
+/** A table for each type, and one of adjacency lists for each way to cross an edge type. Gives those that can be scanned. */
+export async function writeTables(writing: Writing): Promise<string[]> {
+  const scanned: string[] = [];
   for (const table of writing.catalog.data.tables) {
     await writeRows(writing, table);
-    for (const route of table.of === "edges" ? routesOf(table) : []) await writeLists(writing, table, route);
+    for (const route of table.of === "edges" ? routesOf(table) : []) {
+      await writeLists(writing, table, route);
+      if (route.from === route.to) scanned.push(listsName(writing.catalog, route));
+    }
   }
+  return scanned;
 }

@@ -1,6 +1,6 @@
 import type { Route } from "@hopgraph/gsl";
 import { MASKED } from "../../columns/column.ts";
-import { stableOrder } from "../../columns/order.ts";
+import { indexOrder } from "../../columns/order.ts";
 import { pick } from "../../columns/pick.ts";
 import type { Catalog, TableEntry } from "../remote/catalog.ts";
 import { bytesIn, type ColumnKind } from "../remote/cells.ts";
@@ -30,7 +30,7 @@ export class RedisDriver implements Driver {
     const [seeds, listed, found] = [
       seedsFor(draw),
       this.#listArguments(route, vertices, past),
-      new RowCollector(vertices.length),
+      new RowCollector(vertices.length, k),
     ];
     const { weight } = entryOf(this.catalog.edges(route));
     await this.#ask<Buffer>(
@@ -113,7 +113,7 @@ export class RedisDriver implements Driver {
     take: (rows: Int32Array, reply: Reply) => void,
   ): Promise<void> {
     const shares = this.#layout.partitions.map((): number[] => []);
-    for (const row of stableOrder(Float64Array.from(index))) shares[index[row] % shares.length].push(row);
+    for (const row of indexOrder(index)) shares[index[row] % shares.length].push(row);
     const runs = shares.flatMap((share, partition) =>
       Array.from({ length: Math.ceil(share.length / AT_ONCE) }, async (_, i) => {
         const rows = Int32Array.from(share.slice(i * AT_ONCE, (i + 1) * AT_ONCE));

@@ -12,6 +12,8 @@ import type { Site } from "./site.ts";
 export interface Driver {
   /** Whether `draw` takes `in_degree`. If not, such rows are listed. */
   readonly weighsByDegree: boolean;
+  /** Whether it keeps a column's bytes at hand itself, so that caching its cells would gain nothing. */
+  keeps?(column: ColumnKind): boolean;
   draw(draw: Draw): Awaitable<Neighbours>;
   /** Without `past`, `vertices` are ascending and distinct. `selfLoops` counts those in the window. It may be absent where there are none. */
   degrees(route: Route, vertices: Int32Array, past: Past | undefined): Awaitable<Degrees>;

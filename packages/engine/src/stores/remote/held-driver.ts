@@ -19,6 +19,7 @@ export function withHeldEdges(driver: Driver, held: (crossing: Crossing) => Held
     weighsByDegree: driver.weighsByDegree,
     read: (...given) => driver.read(...given),
     locate: (...given) => driver.locate(...given),
+    keeps: driver.keeps,
     members: driver.members?.bind(driver),
     draw(draw) {
       const own = held({ route: draw.route, strategy: draw.strategy });

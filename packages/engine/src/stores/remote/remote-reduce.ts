@@ -1,5 +1,5 @@
 import { Arena } from "../../columns/arena.ts";
-import { type Allocator, type DenseColumn, HEAP, MASKED, type Rows } from "../../columns/column.ts";
+import { type Allocator, type DenseColumn, MASKED, type Rows } from "../../columns/column.ts";
 import { reduce } from "../../columns/reduce.ts";
 import { piecesOf } from "../../query/strategy.ts";
 import { attrKey } from "../memory/tables.ts";
@@ -36,7 +36,7 @@ export async function remoteReduce(
     const places = own.map((member, slot) => (member < 0 ? MASKED : slot));
     const bounds = offsets.subarray(from, to + 1).map((offset) => offset - offsets[from]);
     for (const [c, { key, size = 1 }] of kinds.entries()) {
-      const { values, valid } = reduce(columns.get(key) as DenseColumn, places, bounds, op, HEAP);
+      const { values, valid } = reduce(columns.get(key) as DenseColumn, places, bounds, op, room);
       out[c].values.set(values as Float32Array, from * size);
       out[c].valid.set(valid as Uint8Array, from);
     }

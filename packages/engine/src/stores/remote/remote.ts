@@ -36,24 +36,28 @@ export class Remote {
     keys: readonly string[],
     into: Allocator = HEAP,
   ): Promise<Map<string, Column>> {
-    const [table, cache] = [this.catalog.table(ref), this.cache];
+    const table = this.catalog.table(ref);
     const kinds = [...new Set(keys)].flatMap((key) => columnOf(table, key) ?? []);
     if (kinds.length === 0) return new Map();
     const spaces = kinds.map((kind) => this.catalog.numberOf(ref) * COLUMNS + table.columns.indexOf(kind));
     const columns = kinds.map((kind) => cellColumn(kind, index.length, into));
     const { values, firsts, places } = distinctOf(index);
 
-    const [isMissing, lacking] = [new Uint8Array(values.length), new Set<number>()];
-    for (const [c, column] of columns.entries()) {
-      let row = 0;
-      const put = (bytes: Uint8Array, start: number, end: number): void => column.put(firsts[row], bytes, start, end);
-      for (; row < values.length; row++) {
-        if (cache?.get(spaces[c], values[row], put)) continue;
+    const caches = kinds.map((kind) => (this.driver.keeps?.(kind) ? undefined : this.cache));
+    const isMissing = new Uint8Array(values.length);
+    const wanted = [...kinds.keys()].filter((c) => {
+      const [cache, column, space] = [caches[c], columns[c], spaces[c]];
+      let [slot, misses] = [0, 0];
+      const put = (bytes: Uint8Array, start: number, end: number): void => column.put(slot, bytes, start, end);
+      for (let row = 0; row < values.length; row++) {
+        slot = firsts[row];
+        if (cache?.get(space, values[row], put)) continue;
         isMissing[row] = 1;
-        lacking.add(c);
+        misses++;
       }
-    }
-    const [missing, wanted] = [flagged(isMissing), [...lacking]];
+      return misses > 0;
+    });
+    const missing = flagged(isMissing);
     if (missing.length > 0) {
       const [rows, slots] = [pick(values, missing), pick(firsts, missing)];
       await this.driver.read(
@@ -62,7 +66,7 @@ export class Remote {
         wanted.map((c) => kinds[c]),
         (row, at, bytes, start, end) => {
           columns[wanted[at]].put(slots[row], bytes, start, end);
-          cache?.set(spaces[wanted[at]], rows[row], bytes, start, end);
+          caches[wanted[at]]?.set(spaces[wanted[at]], rows[row], bytes, start, end);
         },
       );
     }

@@ -10,12 +10,14 @@ const SPINS = 4096;
 /** One byte view spans no more. */
 const LARGEST = 2 ** 32 - 64;
 
+const nameOf = (space: number, key: number): number => space * 2 ** 31 + key;
+
 /** The memory of a cache, which every thread can open. */
 export interface CacheMemory {
   readonly lock: Int32Array;
   /** How many words have ever been written. */
   readonly head: Float64Array;
-  /** One more than the value that `head` had at each entry. */
+  /** Two numbers for each entry: its name, so that a miss need not visit the ring, and 1 more than the `head` that it had. */
   readonly index: Float64Array;
   readonly ring: Int32Array;
 }
@@ -23,12 +25,12 @@ export interface CacheMemory {
 /** At most `bytes` in all, for entries of about `entryBytes`. Untouched pages take no memory. */
 export function cacheMemory(bytes: number, entryBytes: number): CacheMemory {
   const total = Math.min(bytes, LARGEST);
-  const places = WAYS * Math.max(1, Math.floor((2 * total) / (entryBytes + 32) / WAYS));
-  const words = Math.max(0, Math.floor((total - 8 * places) / 4));
+  const places = WAYS * Math.max(1, Math.floor((1.5 * total) / (entryBytes + 48) / WAYS));
+  const words = Math.max(0, Math.floor((total - 16 * places) / 4));
   return {
     lock: new Int32Array(new SharedArrayBuffer(4)),
     head: new Float64Array(new SharedArrayBuffer(8)),
-    index: new Float64Array(new SharedArrayBuffer(8 * places)),
+    index: new Float64Array(new SharedArrayBuffer(16 * places)),
     ring: new Int32Array(new SharedArrayBuffer(4 * words)),
   };
 }
@@ -49,9 +51,9 @@ export class RingCache {
     if (!this.#lock()) return false;
     const { index, ring, head, lock } = this.memory;
     try {
-      for (let place = this.#first(space, key), end = place + WAYS; place < end; place++) {
-        const position = index[place] - 1;
-        if (position < 0 || position + ring.length < head[0]) continue;
+      for (let place = this.#first(space, key), end = place + 2 * WAYS; place < end; place += 2) {
+        const position = index[place + 1] - 1;
+        if (index[place] !== nameOf(space, key) || position < 0 || position + ring.length < head[0]) continue;
         const at = position % ring.length;
         if (ring[at + KEY] !== key || ring[at + SPACE] !== space || ring[at + VERSION] !== this.version) continue;
         use(this.#bytes, 4 * (at + HEADER), 4 * (at + HEADER) + ring[at + LENGTH]);
@@ -77,14 +79,16 @@ export class RingCache {
     ring[at + LENGTH] = end - start;
     copyBytes(bytes, start, end, this.#bytes, 4 * (at + HEADER));
     let oldest = this.#first(space, key);
-    for (let place = oldest + 1, last = oldest + WAYS; place < last; place++)
-      if (index[place] < index[oldest]) oldest = place;
-    index[oldest] = position + 1;
+    for (let place = oldest + 2, last = oldest + 2 * WAYS; place < last; place += 2)
+      if (index[place + 1] < index[oldest + 1]) oldest = place;
+    index[oldest] = nameOf(space, key);
+    index[oldest + 1] = position + 1;
     Atomics.store(lock, 0, 0);
   }
 
   #first(space: number, key: number): number {
-    return WAYS * ((scramble(key + Math.imul(space, 0x9e3779b1)) >>> 0) % (this.memory.index.length / WAYS));
+    const sets = this.memory.index.length / (2 * WAYS);
+    return 2 * WAYS * (((scramble(key + Math.imul(space, 0x9e3779b1)) >>> 1) * sets * 2 ** -31) | 0);
   }
 
   #lock(): boolean {

@@ -5,10 +5,12 @@ import type { Neighbours } from "../store.ts";
 export class RowCollector {
   readonly counts: Int32Array;
   /** A row, a vertex and an edge for each entry. */
-  #entries = new Int32Array();
+  #entries: Int32Array;
   #used = 0;
 
-  constructor(rows: number) {
+  /** `each` is about how many a row will have. */
+  constructor(rows: number, each = 0) {
+    this.#entries = new Int32Array(3 * rows * Math.min(each, 32));
     this.counts = new Int32Array(rows);
   }
 
