@@ -152,7 +152,8 @@ describe("a database that Hopgraph did not write", () => {
 
   it("masks what vanishes after opening, and takes what it has no place for as missing", async () => {
     await using live = await openGraph(url);
-    const index = await cypher("MATCH (p:Person {id: 'ann'}) RETURN id(p)");
+    const [extent] = await cypher("MATCH (p:Person) RETURN max(id(p)) + 1");
+    await first(live, live.V("Person").outV("Person_LIKES_Paper").sample(1));
     await cypher(`MATCH (ann {id: 'ann'}), (bob {id: 'bob'}), (cat {id: 'cat'})
       SET bob.city = 'Rome', bob.age = 'old', bob.x = [1.0], bob.born = 3, bob.tags = ['a', 'new'], bob.label = 'maybe'
       REMOVE ann:Person DETACH DELETE cat
@@ -163,13 +164,15 @@ describe("a database that Hopgraph did not write", () => {
       attrs: { city: [null], age: [null], x: [null, null], born: [null] },
     });
     expect(await live.exists("Person", ["ann", "bob", "cat"])).toEqual([false, true, false]);
-    const [extent] = await cypher("MATCH (p:Person {id: 'bob'}) RETURN id(p) + 1");
     for await (using batch of live.dataset(bob.outV("KNOWS").sample("all").alias("a").values(), { workers: 0 })) {
       expect(batch.get("a").length).toBeGreaterThan(0);
-      expect(Math.max(...batch.get("a").index)).toBeLessThan(Math.max(extent, index[0] + 1));
+      expect(Math.max(...batch.get("a").index)).toBeLessThan(extent);
     }
-    // The first graph listed its vertices before they went.
-    expect((await first(g, g.V("Person").outV("KNOWS").sample(1).by("latest").select())).ids.toSorted()).toEqual([
+    // These were listed before they went.
+    await expect(first(live, live.V("Person"))).rejects.toThrow(
+      /of "Person" has been removed since the graph was opened/,
+    );
+    expect((await first(live, live.V("Person").outV("KNOWS").sample(1).by("latest").select())).ids.toSorted()).toEqual([
       "bob",
       null,
       null,

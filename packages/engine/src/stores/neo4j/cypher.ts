@@ -53,3 +53,7 @@ export const VALUES: Record<Exclude<Form, "own">, (value: string) => string> = {
 /** A field's value, or null if the property has since been given one of another kind. */
 export const valueIn = (variable: string, { form, property }: Field): string =>
   form === "own" ? `id(${variable})` : VALUES[form](propertyOf(variable, property));
+
+/** What orders edges of one time, before their own ids do. */
+export const arrivalOf = (variable: string, { order, isInOrder }: Source): string | undefined =>
+  order === undefined || isInOrder ? undefined : valueIn(variable, { property: order, form: "number" });

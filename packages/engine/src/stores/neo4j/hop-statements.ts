@@ -1,7 +1,7 @@
 import { type Route, reversed } from "@hopgraph/gsl";
 import { endsOf } from "../remote/catalog.ts";
 import type { Draw } from "../remote/driver.ts";
-import { afterwards, arrow, hasLabel, propertyOf, type Statement, valueIn } from "./cypher.ts";
+import { afterwards, arrivalOf, arrow, hasLabel, type Statement, valueIn } from "./cypher.ts";
 import { type Neo4jCatalog, sourceOf } from "./layout.ts";
 import { limitTests } from "./limit-tests.ts";
 import { countUpTo, PICKERS, stepsFor, totalsOf } from "./picks.ts";
@@ -41,7 +41,7 @@ interface Listing {
 function listed(catalog: Neo4jCatalog, route: Route, { isWindowed, tests, lists }: Listing): Required<Statement> {
   const { edges, targets, along, from, to } = partsOf(catalog, route);
   const time = along.fields.time && valueIn("r", along.fields.time);
-  const order = [time, along.order && propertyOf("r", along.order), "id(r)"].filter(Boolean);
+  const order = [time, arrivalOf("r", along), "id(r)"].filter(Boolean);
   const all = ["id(r) < $edges", "id(b) < $nodes", hasLabel("b", to), ...tests];
   // NaN is not equal to itself.
   if (isWindowed) all.push(`${time} = ${time}`);

@@ -37,8 +37,10 @@ export interface Source {
   readonly fields: Readonly<Record<string, Field>>;
   /** Whether some relationships of that name join other labels, and so are not of this edge type. */
   readonly isShared?: boolean;
-  /** The property that holds the order of arrival, where relationships' own ids do not. */
+  /** The property in which an import put each edge's place. Without one, the relationships' own ids give their order. */
   readonly order?: string;
+  /** Whether those ids came out in that order, as in a new database, so that the property need not be read. */
+  readonly isInOrder?: boolean;
 }
 
 /** An import's marker node, and the tag that it has until that import is replaced. */

@@ -1,4 +1,4 @@
-import type { Route } from "@hopgraph/gsl";
+import { type Route, show } from "@hopgraph/gsl";
 import { MASKED } from "../../columns/column.ts";
 import { stableOrder } from "../../columns/order.ts";
 import { pick } from "../../columns/pick.ts";
@@ -7,10 +7,11 @@ import { endsOf, type TableEntry } from "../remote/catalog.ts";
 import type { ColumnKind } from "../remote/cells.ts";
 import { type CellSink, type Draw, type Driver, type Limit, seedsFor } from "../remote/driver.ts";
 import { RowCollector } from "../remote/row-collector.ts";
+import { serverError } from "../server/failures.ts";
 import { replacedMeanwhile } from "../server/stored-catalog.ts";
 import type { Degrees, Neighbours, Past } from "../store.ts";
 import { cellReader } from "./cell-readers.ts";
-import { afterwards, everyRow, hasLabel, propertyOf, quoted, type Statement, valueIn } from "./cypher.ts";
+import { afterwards, arrivalOf, everyRow, hasLabel, propertyOf, quoted, type Statement, valueIn } from "./cypher.ts";
 import { type Counted, type Drawn, degreeStatement, drawStatement } from "./hop-statements.ts";
 import { type Neo4jCatalog, type Source, sourceOf } from "./layout.ts";
 import { limitTests } from "./limit-tests.ts";
@@ -67,7 +68,15 @@ export class Neo4jDriver implements Driver {
     const text = `UNWIND $index AS at
 MATCH ${ends ? "(a)-[x]->(b)" : "(x)"} WHERE id(x) = toInteger(at) AND ${afterwards(tests)}
 RETURN [id(x), ${readers.map(({ expression }) => expression).join(", ")}] AS found`;
-    for (const found of await this.#ask<unknown[]>({ text, values: { index: Array.from(index), ...ends?.values } })) {
+    const rows = await this.#ask<unknown[]>({ text, values: { index: Array.from(index), ...ends?.values } });
+    // Other columns can say that a value is missing. A blank id or end would pass for another vertex.
+    const vital = columns.findIndex(({ key }) => key === "id" || key === "src" || key === "dst");
+    if (vital >= 0 && (rows.length < index.length || rows.some((found) => found[vital + 1] === null))) {
+      const what = ends ? "a relationship" : "a node, or the id of one,";
+      const problem = `${what} of ${show(table.type)} has been removed since the graph was opened. Open it again.`;
+      throw serverError("STORE_FAILED", this.link.address, problem);
+    }
+    for (const found of rows) {
       const row = firstAtLeast(index, 0, index.length, found[0] as number);
       for (let c = 0; c < readers.length; c++) {
         const cell = readers[c].cell(found[c + 1]);
@@ -94,9 +103,11 @@ RETURN [toString(${id}), id(x)] AS found`;
     const [source, ends] = [sourceOf(this.catalog, table), this.#ends(table)];
     const values = { extent: table.extent, ...ends?.values };
     const tests = ["id(x) < $extent", ...(ends?.tests ?? []), ...limitTests("x", table, source, limits, values)];
-    const order = source.order && valueIn("x", { property: source.order, form: "number" });
     const time = ends && source.fields.time && valueIn("x", source.fields.time);
-    const keys = ["id(x)", ...[order, time].flatMap((key) => (key ? `coalesce(${key}, Infinity)` : []))];
+    const keys = [
+      "id(x)",
+      ...[arrivalOf("x", source), time].flatMap((key) => (key ? `coalesce(${key}, Infinity)` : [])),
+    ];
     const text = `${everyRow(source, ends?.sources)} AND ${tests.join(" AND ")}
 WITH id(x) / ${PIECE} AS piece, [${keys.map((key) => `collect(${key})`).join(", ")}] AS found RETURN found`;
     const pieces = await this.#ask<number[][]>({ text, values }, "scan");

@@ -5,6 +5,7 @@ import type { Address } from "../server/address.ts";
 import { failureOf, persistently, within } from "../server/failures.ts";
 import { explained, isPassing, newClient } from "./client.ts";
 import type { Statement } from "./cypher.ts";
+import { knock } from "./knock.ts";
 import type { Neo4jCatalog } from "./layout.ts";
 import { Neo4jDriver } from "./neo4j-driver.ts";
 
@@ -23,6 +24,7 @@ interface Pool {
 export class Neo4jLink implements Link {
   #pool?: Pool;
   #idle?: NodeJS.Timeout;
+  #isAnswering = false;
 
   constructor(readonly address: Address) {}
 
@@ -70,25 +72,34 @@ export class Neo4jLink implements Link {
     bounded: <R>(work: Promise<R>) => Promise<R>,
   ): Promise<T[]> {
     clearTimeout(this.#idle);
-    this.#pool ??= { client: newClient(this.address), running: 0 };
-    const pool = this.#pool;
+    this.#pool ??= { client: this.#connect(), running: 0 };
+    const [pool, rows] = [this.#pool, [] as T[]];
+    const run = async (client: Client): Promise<void> => {
+      const session = client.session({ database: this.address.path || undefined, defaultAccessMode });
+      await new Promise<unknown>((onCompleted, onError) => {
+        session.run(text, values).subscribe({ onNext: (record) => rows.push(record.get(0)), onCompleted, onError });
+      }).finally(() => session.close());
+    };
     pool.running++;
     try {
-      const session = (await pool.client).session({ database: this.address.path || undefined, defaultAccessMode });
-      const rows: T[] = [];
-      const answered = new Promise<unknown>((onCompleted, onError) => {
-        session.run(text, values).subscribe({ onNext: (record) => rows.push(record.get(0)), onCompleted, onError });
-      });
-      await bounded(answered.finally(() => session.close()));
+      await bounded(pool.client.then(run));
+      this.#isAnswering = true;
       return rows;
     } catch (error) {
       // Its other connections are likely to be as dead, and one that is silent can be closed only with its pool.
-      if (isPassing(error) && this.#pool === pool) this.#pool = undefined;
+      if (isPassing(error) && this.#pool === pool) [this.#pool, this.#isAnswering] = [undefined, false];
       throw explained(this.address, error);
     } finally {
       if (--pool.running === 0 && this.#pool === pool) this.#idle = setTimeout(() => this.close(), IDLE_MS).unref();
       else if (pool.running === 0) void this.#end(pool);
     }
+  }
+
+  /** The pool has no connection yet, so there is nothing to close if the knock fails. */
+  async #connect(): Promise<Client> {
+    const client = await newClient(this.address);
+    if (!this.#isAnswering) await knock(this.address);
+    return client;
   }
 
   #end({ client }: Pool): Promise<void> {

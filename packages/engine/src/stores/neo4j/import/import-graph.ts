@@ -120,8 +120,7 @@ export async function importGraph(
       ? writeNodes(writer, entry, table, source)
       : writeEdges(writer, entry, table, source, ends()));
     if (entry.of === "nodes") nodeIds.set(entry.type, ids);
-    // Where the ids came out in order, as in a new database, sampling need not read a property of every edge.
-    if (ids.every((id, row) => row === 0 || ids[row - 1] < id)) sources[at] = { ...source, order: undefined };
+    sources[at] = { ...source, isInOrder: ids.every((id, row) => row === 0 || ids[row - 1] < id) };
     const greatest = ids.reduce((most, id) => Math.max(most, id), -1);
     tables.push({ ...entry, extent: extentAfter(link.address, greatest, entry.type), isScattered: true });
   }

@@ -1,0 +1,119 @@
+import { beforeAll, describe, expect, it } from "vitest";
+import { expectDistribution, uniform } from "../../../../test/support/frequencies.ts";
+import { range } from "../../../../test/support/graphs.ts";
+import { Rng } from "../../src/random/rng.ts";
+import { Neo4jDriver } from "../../src/stores/neo4j/neo4j-driver.ts";
+import { Neo4jLink } from "../../src/stores/neo4j/neo4j-link.ts";
+import { PICKERS } from "../../src/stores/neo4j/picks.ts";
+import { readCatalog } from "../../src/stores/neo4j/read-catalog.ts";
+import { Catalog, columnOf } from "../../src/stores/remote/catalog.ts";
+import { idCell } from "../../src/stores/remote/cells.ts";
+import { addressOf } from "../../src/stores/server/address.ts";
+import { neo4jDatabase } from "./neo4j-database.ts";
+
+const { url, run, cypher, clear } = neo4jDatabase();
+const USERS = 3000;
+const [OUT, IN] = [
+  { edge: "RATES", direction: "out", from: "User", to: "Film" },
+  { edge: "RATES", direction: "in", from: "Film", to: "User" },
+];
+
+const stepsOf = (plan) => [plan, ...plan.children.flatMap(stepsOf)];
+
+describe("the plans that Neo4j makes", () => {
+  const link = new Neo4jLink(addressOf(url));
+  const own = {};
+  beforeAll(async () => {
+    await clear();
+    // One film, and indexes on what is tested: each tempts the planner to start somewhere else than at the vertex.
+    await cypher(`CREATE (f:Film {year: 1999}) WITH f UNWIND range(1, ${USERS}) AS i
+      CREATE (:User {id: i})-[:RATES {weight: 1, time: i}]->(f)`);
+    await cypher("CREATE INDEX FOR (f:Film) ON (f.year)");
+    await cypher("CREATE INDEX FOR ()-[r:RATES]-() ON (r.time)");
+    await cypher("CALL db.awaitIndexes()");
+    own.catalog = new Catalog(await readCatalog(link, []));
+    [own.films, own.users, own.ratings] = own.catalog.data.tables;
+    own.driver = link.driver(own.catalog);
+    [own.hub, own.some] = [
+      await own.driver.members(own.films, []),
+      (await own.driver.members(own.users, [])).slice(0, 20),
+    ];
+    return () => link.close();
+  });
+
+  /** The operators of the one statement that a call makes, and how many records of the store it reads. */
+  async function profile(call) {
+    const statements = [];
+    const note = (statement) => statements.push(statement) && link.read(statement);
+    await call(new Neo4jDriver({ address: link.address, read: note, scan: note }, own.catalog));
+    expect(statements).toHaveLength(1);
+    const steps = stepsOf((await run(`PROFILE ${statements[0].text}`, statements[0].values)).summary.profile);
+    return {
+      leaves: [...new Set(steps.flatMap(({ operatorType }) => /^\w*(Scan|Seek)\w*/.exec(operatorType)?.[0] ?? []))],
+      hits: steps.reduce((sum, { dbHits }) => sum + dbHits, 0),
+    };
+  }
+  const drawOf = (more) => ({
+    route: OUT,
+    strategy: "random",
+    k: 3,
+    vertices: own.some,
+    rng: new Rng(1),
+    withEdges: true,
+    ...more,
+  });
+  const pastOf = ({ length }) => ({ times: Float64Array.from(range(length), (i) => 2000 + i) });
+
+  it.each(Object.keys(PICKERS))("seek each vertex by its id for %s", async (strategy) => {
+    const limits = {
+      nodes: [{ column: columnOf(own.films, "attrs.year"), among: [1999] }],
+      edges: [{ column: columnOf(own.ratings, "time"), low: 0, high: Infinity }],
+    };
+    const { leaves, hits } = await profile((driver) => driver.draw(drawOf({ strategy, limits })));
+    expect(leaves).toEqual(["NodeByIdSeek"]);
+    expect(hits).toBeLessThan(USERS / 3);
+  });
+
+  it("expand a hub once, however many rows and windows it has", async () => {
+    const costOf = async (rows) => {
+      const vertices = new Int32Array(rows).fill(own.hub[0]);
+      return (await profile((driver) => driver.draw(drawOf({ route: IN, vertices, past: pastOf(vertices) })))).hits;
+    };
+    expect(await costOf(200)).toBe(await costOf(1));
+  });
+
+  it("read rows and degrees by id, and a hub's degree without its list", async () => {
+    const edges = (await own.driver.members(own.ratings, [])).slice(0, 5).sort();
+    const ignore = () => undefined;
+    for (const [call, leaf] of [
+      [(driver) => driver.read(own.users, own.some, own.users.columns, ignore), "NodeByIdSeek"],
+      [(driver) => driver.read(own.ratings, edges, own.ratings.columns, ignore), "DirectedRelationshipByIdSeek"],
+      [(driver) => driver.degrees(IN, own.hub), "NodeByIdSeek"],
+      [(driver) => driver.degrees(OUT, own.some, pastOf(own.some)), "NodeByIdSeek"],
+    ]) {
+      const { leaves, hits } = await profile(call);
+      expect([leaves, hits < USERS / 3]).toEqual([[leaf], true]);
+    }
+  });
+
+  it("locate many ids in one pass over a label, or by its index if there is one", async () => {
+    const locate = (driver) =>
+      driver.locate(
+        own.users,
+        range(100).map((id) => idCell(id, columnOf(own.users, "id"))),
+      );
+    expect((await profile(locate)).hits).toBeLessThan(4 * USERS);
+    await cypher("CREATE INDEX FOR (u:User) ON (u.id)");
+    await cypher("CALL db.awaitIndexes()");
+    expect((await profile(locate)).leaves).toEqual(["NodeIndexSeek"]);
+  });
+
+  it.each(["random", "random_without_replacement", "edge_weight"])(
+    "cover a large hub evenly by %s",
+    async (strategy) => {
+      const vertices = new Int32Array(2000).fill(own.hub[0]);
+      const drawn = await own.driver.draw(drawOf({ route: IN, strategy, k: 30, vertices }));
+      expectDistribution([...drawn.vertices], uniform([...(await own.driver.members(own.users, []))]));
+    },
+  );
+});
