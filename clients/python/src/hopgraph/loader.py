@@ -38,12 +38,20 @@ class Loader:
         batches: int | None = None,
         rank: int | None = None,
         world_size: int | None = None,
+        memory: int | str | None = None,
         epoch: int = 0,
         command: StrPath | Sequence[StrPath] = "hopgraph",
     ) -> None:
         words = [command] if isinstance(command, str | os.PathLike) else command
         program, *first = (os.fspath(word) for word in words)
-        options = {"seed": seed, "workers": workers, "batches": batches, "rank": rank, "world-size": world_size}
+        options = {
+            "seed": seed,
+            "workers": workers,
+            "batches": batches,
+            "rank": rank,
+            "world-size": world_size,
+            "memory": memory,
+        }
         flags = [f"--{name}={value}" for name, value in options.items() if value is not None]
         self.epoch = epoch
         self._command = [shutil.which(program) or program, *first, "sample", "--format=arrow", *flags]

@@ -15,6 +15,9 @@ const WORKER_FLAGS = ["--no-experimental-require-module"].filter((flag) =>
   process.allowedNodeEnvironmentFlags.has(flag),
 );
 
+/** What a store sends is garbage at once. Left to itself, V8 lets several times this pile up in each thread. */
+const YOUNG_MB = 6;
+
 /** A fixed number of worker threads, started on first use. Idle ones do not keep the process alive. */
 export class WorkerPool {
   #threads?: Piscina<Task, Reply>;
@@ -51,7 +54,7 @@ export class WorkerPool {
 
   async #attempt(task: Task): Promise<Reply> {
     if (this.#closed) throw new HopgraphError("GRAPH_CLOSED", "The graph was closed while a batch was being made.");
-    this.#threads ??= this.#start();
+    this.#threads ??= this.#start(task.job.snapshot.isAtHand);
     const threads = this.#threads;
     try {
       return await threads.run(task, { transferList: task.memory instanceof ArrayBuffer ? [task.memory] : [] });
@@ -62,7 +65,7 @@ export class WorkerPool {
     }
   }
 
-  #start(): Piscina<Task, Reply> {
+  #start(isAtHand: boolean): Piscina<Task, Reply> {
     const threads = new Piscina<Task, Reply>({
       filename: builtFile("worker.js").href,
       minThreads: this.size,
@@ -72,6 +75,7 @@ export class WorkerPool {
       // The parent's flags, such as --input-type or a loader, would stop or slow a worker.
       execArgv: WORKER_FLAGS,
       recordTiming: false,
+      resourceLimits: isAtHand ? undefined : { maxYoungGenerationSizeMb: YOUNG_MB },
     });
     threads.on("error", () => {
       if (this.#threads === threads) void this.#stop();

@@ -17,12 +17,12 @@ import { BEGIN_IMPORT, END_IMPORT, REMEMBER_KEYS } from "./graph-scripts.ts";
 import { graphKey, idPlace, listPrefix, pagePrefix, partitionKey, type RedisLayout } from "./layout.ts";
 import { primariesOf, type RedisLink } from "./redis-link.ts";
 import { SEAL, WRITE_PART } from "./scripts.ts";
-import { entryBytes, idWrite, listOf, pageOf, type Write } from "./values.ts";
+import { entryBytes, idWrite, listOf, type PageCell, pageOf, type Write } from "./values.ts";
 
 const SLOTS = 16384;
 /** So that a cluster can grow some way before it is imported again. */
 const PARTITIONS_A_SHARD = 4;
-/** Narrow rows share a key, whose own cost is some 70 bytes. */
+/** Narrow cells share a key, whose own cost is some 70 bytes. */
 const PAGE_BYTES = 1024;
 const IDS_A_HASH = 4096;
 /** What is sent to all the partitions together. */
@@ -50,17 +50,20 @@ function* tableWrites(
   table: TableEntry,
 ): Generator<[partition: number, Write]> {
   const [{ own, data }, number] = [catalog, catalog.numberOf(table)];
-  const [count, { pageRows }] = [own.partitions.length, own.tables[number]];
-  const columns = table.columns.map(({ key }) => derived.table(table).columns.get(key) as Column);
-  for (let page = 0; page * pageRows * count < table.extent; page++) {
-    for (
-      let partition = 0, first = page * pageRows * count;
-      partition < count && first < table.extent;
-      partition++, first++
-    ) {
-      const rows = Array.from({ length: pageRows }, (_, slot) => first + slot * count);
-      const cells = rows.map((row) => (row < table.extent ? columns.map((column) => cellOf(column, row)) : undefined));
-      yield [partition, ["set", pagePrefix(number) + page, "", pageOf(data.version, cells, columns.length)]];
+  const count = own.partitions.length;
+  for (const [c, { key }] of table.columns.entries()) {
+    const [column, pageRows] = [derived.table(table).columns.get(key) as Column, own.tables[number].pageRows[c]];
+    for (let page = 0; page * pageRows * count < table.extent; page++) {
+      for (
+        let partition = 0, first = page * pageRows * count;
+        partition < count && first < table.extent;
+        partition++, first++
+      ) {
+        const cells: PageCell[] = [];
+        for (let row = first; cells.length < pageRows; row += count)
+          cells.push(row < table.extent ? cellOf(column, row) : undefined);
+        yield [partition, ["set", pagePrefix(number, c) + page, "", pageOf(data.version, cells)]];
+      }
     }
   }
   for (let vertex = 0; table.of === "nodes" && vertex < table.extent; vertex++) {
@@ -154,12 +157,11 @@ export async function importGraph(
 
   const data = await new Pace(signal).run(catalogOf(state, undefined));
   const tables = data.tables.map((table) => {
-    const columns = [...derived.table(table).columns.values()];
-    const rowBytes = columns.reduce((sum, { values }) => sum + 8 + values.byteLength / Math.max(table.extent, 1), 0);
-    return {
-      pageRows: Math.ceil(PAGE_BYTES / Math.max(rowBytes, 32)),
-      idHashes: Math.ceil((table.extent + 1) / IDS_A_HASH / partitions.length),
-    };
+    const pageRows = table.columns.map(({ key }) => {
+      const { byteLength } = (derived.table(table).columns.get(key) as Column).values;
+      return Math.max(1, Math.floor(PAGE_BYTES / (8 + Math.max(4, byteLength / Math.max(table.extent, 1)))));
+    });
+    return { pageRows, idHashes: Math.ceil((table.extent + 1) / IDS_A_HASH / partitions.length) };
   });
   const catalog = new Catalog({ ...data, own: { tag, partitions, tables } });
   await writeKeys(link, catalog, derived, signal);

@@ -11,8 +11,8 @@ export interface RedisLayout {
   readonly tag: string;
   /** The hash tag of each partition. */
   readonly partitions: readonly string[];
-  /** For each table: the rows in a page, and the hashes of ids in a partition. */
-  readonly tables: readonly { readonly pageRows: number; readonly idHashes: number }[];
+  /** For each table: the rows in a page of each column, and the hashes of ids in a partition. */
+  readonly tables: readonly { readonly pageRows: readonly number[]; readonly idHashes: number }[];
 }
 
 /** A hash of the catalog, its version, and an update that is under way. Other keys of the graph as a whole start with it. */
@@ -22,7 +22,7 @@ export const graphKey = (address: Address): string => `hopgraph:{graph:${encodeU
 export const partitionKey = ({ partitions, tag }: RedisLayout, partition: number): string =>
   `hopgraph:{${partitions[partition]}}:${tag}`;
 
-export const pagePrefix = (table: number): string => `:${table}r`;
+export const pagePrefix = (table: number, column: number): string => `:${table}c${column}p`;
 
 export const listPrefix = (catalog: Catalog, route: Route): string =>
   `:${catalog.numberOf(catalog.edges(route))}${route.direction[0]}`;

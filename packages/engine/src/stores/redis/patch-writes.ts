@@ -6,7 +6,7 @@ import type { Patch, TablePatch, TouchedLists } from "../remote/patch.ts";
 import { entryOf, idPlace, LIST_HEADER, listPrefix, pagePrefix, partitionKey, type RedisLayout } from "./layout.ts";
 import type { RedisLink } from "./redis-link.ts";
 import { VALUES } from "./scripts.ts";
-import { entryBytes, idWrite, listOf, type PageRow, pageOf, rowsOfPage, type Write } from "./values.ts";
+import { cellInPage, entryBytes, idWrite, listOf, pageOf, type Write } from "./values.ts";
 
 /** A value that is made from the one that it replaces. */
 interface Rewrite {
@@ -30,7 +30,7 @@ export class PatchWrites {
     this.#writes = catalog.own.partitions.map(() => []);
     this.#rewrites = catalog.own.partitions.map(() => []);
     for (const [number, table] of catalog.data.tables.entries()) {
-      this.#pages(number);
+      for (const column of table.columns.keys()) this.#pages(number, column);
       if (table.of === "nodes") this.#ids(number);
       else for (const route of routesOf(table)) this.#lists(table, patch.tables[number], route);
     }
@@ -53,23 +53,22 @@ export class PatchWrites {
     return Promise.all(shares);
   }
 
-  #pages(number: number): void {
+  #pages(number: number, column: number): void {
     const [{ extent, columns }, own] = [this.catalog.data.tables[number], this.patch.tables[number]];
-    const [count, { pageRows }] = [this.#count, this.catalog.own.tables[number]];
+    const [count, pageRows] = [this.#count, this.catalog.own.tables[number].pageRows[column]];
     const firstOf = (row: number): number => row - (Math.floor(row / count) % pageRows) * count;
-    const firsts = new Set([...own.rows, ...own.removed].map(firstOf));
-    for (const first of firsts) {
-      const value = (old: readonly PageRow[]): Buffer => {
-        const rows = Array.from({ length: pageRows }, (_, slot): PageRow => {
+    for (const first of new Set([...own.rows, ...own.removed].map(firstOf))) {
+      const value = (old?: Buffer): Buffer => {
+        const cells = Array.from({ length: pageRows }, (_, slot) => {
           const at = placeIn(own.rows, first + slot * count);
-          if (at >= 0) return columns.map(({ key }) => cellOf(own.columns[key], at));
-          return placeIn(own.removed, first + slot * count) < 0 ? old[slot] : undefined;
+          if (at >= 0) return cellOf(own.columns[columns[column].key], at);
+          return old && placeIn(own.removed, first + slot * count) < 0 ? cellInPage(old, slot) : undefined;
         });
-        return pageOf(this.#version, rows, columns.length);
+        return pageOf(this.#version, cells);
       };
-      const suffix = pagePrefix(number) + Math.floor(first / count / pageRows);
-      if (first >= extent) this.#writes[first % count].push(["set", suffix, "", value([])]);
-      else this.#rewrites[first % count].push({ suffix, value: (old) => value(rowsOfPage(old, columns.length)) });
+      const suffix = pagePrefix(number, column) + Math.floor(first / count / pageRows);
+      if (first >= extent) this.#writes[first % count].push(["set", suffix, "", value()]);
+      else this.#rewrites[first % count].push({ suffix, value });
     }
   }
 

@@ -14,6 +14,10 @@ import { DEGREES, DRAW, LOCATE, READ } from "./scripts.ts";
 /** The most rows for one run of a script, which holds up its shard. The runs of a call are sent together. */
 const AT_ONCE = 1 << 14;
 
+/** Fails only once all have ended, so that none writes into a batch's memory afterwards. */
+const allEnded = (runs: readonly Promise<void>[]): Promise<unknown> =>
+  Promise.allSettled(runs).then(() => Promise.all(runs));
+
 export class RedisDriver implements Driver {
   readonly weighsByDegree = false;
   readonly #layout: RedisLayout;
@@ -58,24 +62,25 @@ export class RedisDriver implements Driver {
     return { degrees, selfLoops };
   }
 
-  read(table: TableEntry, index: Int32Array, columns: readonly ColumnKind[], sink: CellSink): Promise<void> {
+  async read(table: TableEntry, index: Int32Array, columns: readonly ColumnKind[], sink: CellSink): Promise<void> {
     const [number, { partitions, tables }] = [this.catalog.numberOf(table), this.#layout];
-    const wanted = columns.map(({ key }) => table.columns.findIndex((column) => column.key === key));
     const places = (rows: Int32Array): Buffer => bytesIn(rows.map((row) => index[row] / partitions.length));
-    return this.#ask<Buffer>(
-      READ,
-      index,
-      (rows) => [pagePrefix(number), tables[number].pageRows, table.columns.length, places(rows), ...wanted],
-      (rows, reply) => {
-        for (let i = 0, at = 0; i < rows.length; i++) {
-          for (let c = 0; c < wanted.length; c++) {
+    const reads = columns.map(({ key }, c) => {
+      const column = table.columns.findIndex((own) => own.key === key);
+      return this.#ask<Buffer>(
+        READ,
+        index,
+        (rows) => [pagePrefix(number, column), tables[number].pageRows[column], places(rows)],
+        (rows, reply) => {
+          for (let i = 0, at = 0; i < rows.length; i++) {
             const length = reply.readInt32LE(at);
             if (length >= 0) sink(rows[i], c, reply, at + 4, at + 4 + length);
             at += 4 + Math.max(length, 0);
           }
-        }
-      },
-    );
+        },
+      );
+    });
+    await allEnded(reads);
   }
 
   async locate(table: TableEntry, ids: readonly Buffer[]): Promise<Int32Array> {
@@ -121,8 +126,6 @@ export class RedisDriver implements Driver {
         take(rows, await this.link.script<Reply>(lua, key, [this.catalog.data.version, ...given(rows)]));
       }),
     );
-    // All of them, so that none writes into a batch's memory after its failure.
-    await Promise.allSettled(runs);
-    await Promise.all(runs);
+    await allEnded(runs);
   }
 }

@@ -9,7 +9,7 @@ const KEPT = 24 * 3600;
 
 const READING = `
 local base, version = KEYS[1], tonumber(ARGV[1])
-local call, unpack, pack, sub = redis.call, struct.unpack, struct.pack, string.sub
+local call, unpack, pack, sub, format = redis.call, struct.unpack, struct.pack, string.sub, string.format
 local applied = tonumber(call('GET', base))
 if not applied then error({err = 'HOPGRAPH gone'}) end
 if applied < version then error({err = 'HOPGRAPH behind'}) end
@@ -36,18 +36,18 @@ local key, head, size, current
 local function entry(i, offset, bytes)
   local start = 8 + i * width + offset
   if start + bytes <= #head then return sub(head, start + 1, start + bytes) end
-  return call('GETRANGE', key, start, start + bytes - 1)
+  return call('GETRANGE', key, format('%d', start), format('%d', start + bytes - 1))
 end
 
 local function readWhole()
   if #head < 8 + size * width then head = call('GET', key) end
 end
 
-local function firstAbove(format, offset, bytes, bound)
+local function firstAbove(layout, offset, bytes, bound)
   local low, high = 0, size
   while low < high do
     local middle = math.floor((low + high) / 2)
-    if unpack(format, entry(middle, offset, bytes)) <= bound then low = middle + 1 else high = middle end
+    if unpack(layout, entry(middle, offset, bytes)) <= bound then low = middle + 1 else high = middle end
   end
   return low
 end
@@ -56,7 +56,7 @@ local function window(row)
   local vertex = unpack('<i4', vertices, 4 * row + 1)
   if vertex ~= current then
     current = vertex
-    key, head = open(prefix .. vertex, '1023')
+    key, head = open(format('%s%d', prefix, vertex), '1023')
     size = ((#head < 1024 and #head or call('STRLEN', key)) - 8) / width
     -- Later versions may have added to its end.
     if applied > version then size = firstAbove('<i4', 4, 4, extent - 1) end
@@ -177,24 +177,20 @@ for row = 0, #vertices / 4 - 1 do
 end
 return table.concat(out)`;
 
-/** For each row and wanted column: a length, -1 if the row has been removed, and the cell. */
+/** For each row of one column: a length, -1 if the row has been removed, and the cell. */
 export const READ = `${READING}
-local prefix, pageRows, columns, rows = ARGV[2], tonumber(ARGV[3]), tonumber(ARGV[4]), ARGV[5]
-local wanted = {}
-for i = 6, #ARGV do wanted[i - 5] = tonumber(ARGV[i]) end
+local prefix, pageRows, rows = ARGV[2], tonumber(ARGV[3]), ARGV[4]
 local current, page, _
 for at = 1, #rows, 4 do
   local row = unpack('<i4', rows, at)
   local slot = row % pageRows
   if row - slot ~= current then
     current = row - slot
-    _, page = open(prefix .. current / pageRows, '-1')
+    _, page = open(format('%s%d', prefix, current / pageRows), '-1')
   end
-  for i = 1, #wanted do
-    local start, stop = unpack('<i4i4', page, 5 + 4 * (slot * columns + wanted[i]))
-    n = n + 1
-    out[n] = sub(page, start + 1, stop)
-  end
+  local start, stop = unpack('<i4i4', page, 5 + 4 * slot)
+  n = n + 1
+  out[n] = sub(page, start + 1, stop)
 end
 return table.concat(out)`;
 

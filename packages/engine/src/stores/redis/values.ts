@@ -1,12 +1,11 @@
 import type { TableEntry } from "../remote/catalog.ts";
 import { entryOf, LIST_HEADER } from "./layout.ts";
 
-/** The cells of a row; undefined for one that has been removed, or is yet to come. */
-export type PageRow = readonly Buffer[] | undefined;
+/** Undefined for a row that has been removed, or is yet to come. */
+export type PageCell = Buffer | undefined;
 
 /** A page is its version, the offset of each cell and of the last one's end, and the cells, each after its length. */
-export function pageOf(version: number, rows: readonly PageRow[], columns: number): Buffer {
-  const cells = rows.flatMap((row): readonly (Buffer | undefined)[] => row ?? Array(columns).fill(undefined));
+export function pageOf(version: number, cells: readonly PageCell[]): Buffer {
   let at = 8 + 4 * cells.length;
   const page = Buffer.allocUnsafe(cells.reduce((sum, cell) => sum + 4 + (cell?.length ?? 0), at));
   page.writeInt32LE(version);
@@ -19,14 +18,9 @@ export function pageOf(version: number, rows: readonly PageRow[], columns: numbe
   return page;
 }
 
-export function rowsOfPage(page: Buffer, columns: number): PageRow[] {
-  const startOf = (cell: number): number => page.readInt32LE(4 + 4 * cell);
-  return Array.from({ length: (startOf(0) - 8) / 4 / columns }, (_, row) => {
-    if (page.readInt32LE(startOf(row * columns)) < 0) return undefined;
-    return Array.from({ length: columns }, (_, c) =>
-      page.subarray(startOf(row * columns + c) + 4, startOf(row * columns + c + 1)),
-    );
-  });
+export function cellInPage(page: Buffer, slot: number): PageCell {
+  const [start, end] = [page.readInt32LE(4 + 4 * slot), page.readInt32LE(8 + 4 * slot)];
+  return page.readInt32LE(start) < 0 ? undefined : page.subarray(start + 4, end);
 }
 
 /** Some entries of a CSR, and what gives the time and weight of an edge. */
