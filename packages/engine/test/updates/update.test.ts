@@ -286,3 +286,14 @@ describe("the rows of an update", () => {
     expect((await users(g)).ids).toEqual([40, 70, 10, 4, 5]);
   });
 });
+
+it("reads numbers as numbers in a table whose text had decimal commas", async () => {
+  const format = { decimal: ",", delimiter: ";" };
+  await using g = await graph()
+    .node("v", { source: file("id;a\n1;1,5\n"), format, attrs: { a: "float" } })
+    .load();
+  await g.update({ nodes: { v: [{ id: 2, a: 1.125 }] } });
+  await g.update({ nodes: { v: tableFromArrays({ id: Int32Array.of(3), a: Float64Array.of(2.375) }) } });
+  await g.update({ nodes: { v: [{ id: 4, a: "3,25" }] } });
+  expect([...(await g.lookup("v", [1, 2, 3, 4])).attrs.a.values]).toEqual([1.5, 1.125, 2.375, 3.25]);
+});

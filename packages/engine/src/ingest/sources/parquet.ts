@@ -79,14 +79,20 @@ export async function* readParquet(
         `${file.name}: column ${show(names[position])} is nested. Flatten it to a value or a list of values.`,
       );
     });
-    const origin = { ...typedOrigin(file.name, format), header: names };
+    // A declared decimal mark is that of text, not of numbers that are cast to it.
+    const origins = positions.map((at) => ({
+      ...typedOrigin(file.name, /^VARCHAR/.test(types[at]) ? format : {}),
+      header: names,
+    }));
     let first = 0;
     for await (const { count, vectors } of vectorsOf(
       session,
       `SELECT ${selections.map(({ sql }) => sql).join(", ")} ${FROM}`,
       [path],
     )) {
-      yield selections.map(({ spans }, c) => new Cells(spans(vectors[c], count), origin, names[positions[c]], first));
+      yield selections.map(
+        ({ spans }, c) => new Cells(spans(vectors[c], count), origins[c], names[positions[c]], first),
+      );
       first += count;
     }
   } catch (cause) {

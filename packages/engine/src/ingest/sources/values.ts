@@ -39,6 +39,11 @@ function cellText(value: unknown): string | undefined {
   return items.includes(undefined) ? undefined : items.map((item) => ITEM + item).join("");
 }
 
+const hasFraction = (value: unknown): boolean =>
+  isList(value)
+    ? Array.from(value).some(hasFraction)
+    : typeof value === "number" && Number.isFinite(value) && !Number.isInteger(value);
+
 function floatLists(values: readonly unknown[]): Spans | undefined {
   const isNumbers = (value: unknown): boolean =>
     value instanceof Float32Array ||
@@ -85,7 +90,9 @@ export function cellsOf(
   const numbers = takesFloats[c] ? floatLists(values) : takesIntegers?.[c] ? wholeNumbers(values) : undefined;
   if (numbers) return new Cells(numbers, origin, column, first);
   const texts = values.map(cellText);
-  const cells = new Cells(spansOf(texts.map((text) => text ?? "")), origin, column, first);
+  // A number is written with a point here, whatever mark has been declared for text.
+  const own = values.some(hasFraction) ? { ...origin, numbers: new NumberReader(".") } : origin;
+  const cells = new Cells(spansOf(texts.map((text) => text ?? "")), own, column, first);
   if (texts.includes(undefined))
     throw cells.bad(
       texts.indexOf(undefined),

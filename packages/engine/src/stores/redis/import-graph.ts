@@ -22,8 +22,8 @@ import { entryBytes, idWrite, listOf, type PageCell, pageOf, type Write } from "
 const SLOTS = 16384;
 /** So that a cluster can grow some way before it is imported again. */
 const PARTITIONS_A_SHARD = 4;
-/** Narrow cells share a key, whose own cost is some 70 bytes. */
-const PAGE_BYTES = 1024;
+/** Narrow cells share a key, whose own cost is some 70 bytes. With its header, a page fits the allocator's 1 KiB. */
+const PAGE_BYTES = 1000;
 const IDS_A_HASH = 4096;
 /** What is sent to all the partitions together. */
 const ROUND_BYTES = 1 << 23;
