@@ -1,6 +1,7 @@
 import { type HopStep, isRagged } from "@hopgraph/gsl";
 import { MASKED } from "../columns/column.ts";
 import { spread } from "../columns/offsets.ts";
+import { chainedHop } from "./chained.ts";
 import type { Operator, VertexSlots } from "./operator.ts";
 import { pprHop } from "./ppr-hop.ts";
 import { pastAt, relatedVertices } from "./rows.ts";
@@ -10,21 +11,24 @@ export const hop: Operator<HopStep> = async (step, context) => {
   const { input, route, fanout, strategy, has } = step;
   if (strategy === "ppr") return pprHop(step, context);
   const from = (slots[input] as VertexSlots).index;
-  const { vertices, edges, offsets } = await reader.neighbours(
-    {
-      route,
-      strategy,
-      has,
-      fanout,
-      rng,
-      vertices: from,
-      fill: isRagged(step) ? "ragged" : step.pad,
-      exclude: step.filter?.map((alias) => relatedVertices(context, input, alias)),
-      past: pastAt(context, input),
-      withEdges: step.yields === "edges",
-    },
-    scratch,
-  );
+  const ahead = reader.chain && (await chainedHop(step, context));
+  const { vertices, edges, offsets } =
+    ahead ??
+    (await reader.neighbours(
+      {
+        route,
+        strategy,
+        has,
+        fanout,
+        rng,
+        vertices: from,
+        fill: isRagged(step) ? "ragged" : step.pad,
+        exclude: step.filter?.map((alias) => relatedVertices(context, input, alias)),
+        past: pastAt(context, input),
+        withEdges: step.yields === "edges",
+      },
+      scratch,
+    ));
   const shape = isRagged(step) ? [vertices.length] : [from.length, Number(fanout)];
   if (!edges) return { kind: "vertices", index: vertices, offsets, shape };
   const src = spread(from, offsets, scratch);

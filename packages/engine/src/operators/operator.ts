@@ -73,6 +73,10 @@ export interface Context {
   readonly past?: Past;
   /** This step's own stream. */
   readonly rng: Rng;
+  /** That of any step, from its start. */
+  rngOf(position: number): Rng;
+  /** Hops that the store drew together with an earlier one. */
+  readonly drawnAhead: Map<Step, Neighbours>;
   /** Memory that lasts until the batch is made. */
   readonly scratch: Allocator;
   /** The edge types that have a label, weight, time or attribute. */

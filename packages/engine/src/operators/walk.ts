@@ -2,6 +2,7 @@ import type { WalkStep } from "@hopgraph/gsl";
 import { Arena } from "../columns/arena.ts";
 import { HEAP, MASKED } from "../columns/column.ts";
 import { evenOffsets } from "../columns/offsets.ts";
+import { chainedWalk } from "./chained.ts";
 import { secondOrderStep } from "./node2vec.ts";
 import type { Operator, VertexSlots } from "./operator.ts";
 import { pastAt } from "./rows.ts";
@@ -15,6 +16,7 @@ export const walk: Operator<WalkStep> = async (step, context) => {
   let previous: Int32Array | undefined;
   const index = scratch.make(Int32Array, current.length * length).fill(MASKED);
   const room = new Arena(new ArrayBuffer(0));
+  const ahead = reader.chain && (await chainedWalk(step, context));
 
   for (let taken = 0; taken < length && current.some((vertex) => vertex !== MASKED); taken++) {
     const route = routes[taken % routes.length];
@@ -22,10 +24,11 @@ export const walk: Operator<WalkStep> = async (step, context) => {
       previous && (step.p !== 1 || step.q !== 1)
         ? await secondOrderStep(step, { route, reader, rng, past, previous, current, room })
         : (
-            await reader.neighbours(
+            ahead?.[taken] ??
+            (await reader.neighbours(
               { route, strategy, vertices: current, fanout: 1, fill: "mask", past, withEdges: false, rng },
               HEAP,
-            )
+            ))
           ).vertices;
     for (let walker = 0; walker < next.length; walker++) index[walker * length + taken] = next[walker];
     [previous, current] = [current, next];

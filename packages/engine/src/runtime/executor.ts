@@ -62,17 +62,14 @@ class Lane {
       pairs: job.seeds.pairs,
       mirrors: job.snapshot.mirrors,
       edgesWithData: job.edgesWithData,
+      rngOf: (position: number) => new Rng(job.seed, job.epoch, batch * job.worldSize + job.rank, position),
+      drawnAhead: new Map(),
       numbering: (type: string) => this.#numbering(type, reader.extent(type)),
     };
     const out = new Arena(typeof memory === "number" ? new ArrayBuffer(memory) : memory);
     const results = new Map<string, Result>();
     for (const [i, step] of steps.entries()) {
-      slots.push(
-        await runStep(
-          step,
-          merged(context, { rng: new Rng(job.seed, job.epoch, batch * job.worldSize + job.rank, i) }),
-        ),
-      );
+      slots.push(await runStep(step, merged(context, { rng: context.rngOf(i) })));
       if (step.alias === undefined) continue;
       const result = await fetchResult(reader, step, slots[i], out, i > 0 || !job.seeds.pairs);
       results.set(

@@ -92,6 +92,11 @@ export interface Reader {
   extent(type: string): number;
   /** Samples inside the store, so that a hub's list is never moved. */
   neighbours(request: NeighbourRequest, into: Allocator): Awaitable<Neighbours>;
+  /**
+   * What `neighbours` would give for each leg, from the slots of the one before. Only a store that can do so in fewer round
+   * trips has it. No leg but the last is padded with repeats.
+   */
+  readonly chain?: (vertices: Int32Array, legs: readonly Leg[], into: Allocator) => Promise<Neighbours[]>;
   /** `step.fanout` vertices for each row, MASKED where there is none to draw. */
   negatives(request: NegativeRequest, into: Allocator): Awaitable<Int32Array>;
   /** 1 for each row in which an edge leads from `from` to `to`. */
@@ -151,6 +156,12 @@ export interface NeighbourRequest extends Crossing, RowRequest {
   readonly among?: Int32Array;
   /** Whether the edges are wanted as well as the vertices that they lead to. */
   readonly withEdges: boolean;
+}
+
+/** A hop that has no tests and no past. */
+export interface Leg extends Pick<NeighbourRequest, "route" | "fill" | "withEdges" | "rng"> {
+  readonly strategy: BuiltInStrategy;
+  readonly fanout: number;
 }
 
 export interface Neighbours {

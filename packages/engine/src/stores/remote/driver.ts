@@ -15,6 +15,11 @@ export interface Driver {
   /** Whether it keeps a column's bytes at hand itself, so that caching its cells would gain nothing. */
   keeps?(column: ColumnKind): boolean;
   draw(draw: Draw): Awaitable<Neighbours>;
+  /**
+   * What `draw` would give for each in turn, the rows of one being all that the one before drew, in fewer round trips. Those
+   * that share an `rng` come together. It may take more chance than it uses.
+   */
+  chain?(vertices: Int32Array, draws: readonly ChainDraw[]): Promise<Neighbours[]>;
   /** Without `past`, `vertices` are ascending and distinct. `selfLoops` counts those in the window. It may be absent where there are none. */
   degrees(route: Route, vertices: Int32Array, past: Past | undefined): Awaitable<Degrees>;
   /** `index` is ascending and distinct. Cells may come in any order, and twice. A row that has gone gives none. */
@@ -56,6 +61,8 @@ export interface Draw {
   readonly limits?: { readonly edges: readonly Limit[]; readonly nodes: readonly Limit[] };
 }
 
+export type ChainDraw = Pick<Draw, "route" | "strategy" | "k" | "rng" | "withEdges">;
+
 /** A row is within it if a column of one number has one of `among`, or else lies in `low … high`, ends included. */
 export interface Limit {
   readonly column: ColumnKind;
@@ -71,7 +78,8 @@ export interface Link {
 }
 
 /** A word for each row, from which a server hashes that row's draws. */
-export const seedsFor = ({ vertices, rng }: Draw): Int32Array => vertices.map(() => rng.next() >>> 1);
+export const seedsFor = ({ vertices, rng }: Pick<Draw, "vertices" | "rng">): Int32Array =>
+  vertices.map(() => rng.next() >>> 1);
 
 const float = new Float64Array(1);
 const bits = new BigInt64Array(float.buffer);

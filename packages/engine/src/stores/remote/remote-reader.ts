@@ -1,11 +1,13 @@
 import type { Route, TableRef } from "@hopgraph/gsl";
 import { type Allocator, type Column, MASKED, type Rows } from "../../columns/column.ts";
+import { unmasked } from "../../columns/distinct.ts";
 import { evenOffsets } from "../../columns/offsets.ts";
 import { loadStrategy } from "../custom-strategy.ts";
 import { crossingKey, negativesKey } from "../memory/memory-reader.ts";
 import type { Pool } from "../memory/pool.ts";
 import type {
   Degrees,
+  Leg,
   NegativeRequest,
   NeighbourRequest,
   Neighbours,
@@ -14,7 +16,7 @@ import type {
   ReduceRequest,
   Snapshot,
 } from "../store.ts";
-import { ALL } from "./driver.ts";
+import { ALL, type Driver } from "./driver.ts";
 import { type HeldCrossing, withHeldEdges } from "./held-driver.ts";
 import { NarrowedRows } from "./narrowed-rows.ts";
 import { Remote } from "./remote.ts";
@@ -32,7 +34,11 @@ export interface RemoteSnapshot extends Snapshot {
 }
 
 /** Rows with `fanout` slots each. */
-function padded(found: Neighbours, { fanout, fill }: NeighbourRequest, into: Allocator): Neighbours {
+function padded(
+  found: Neighbours,
+  { fanout, fill }: Pick<NeighbourRequest, "fanout" | "fill">,
+  into: Allocator,
+): Neighbours {
   const [{ offsets }, k] = [found, Number(fanout)];
   const filled = (values: Int32Array): Int32Array => {
     const out = into.make(Int32Array, (offsets.length - 1) * k);
@@ -50,13 +56,38 @@ function padded(found: Neighbours, { fanout, fill }: NeighbourRequest, into: All
   };
 }
 
+/** A driver sees no masked slot, so each leg's rows are spread back over the slots of the leg before. */
+async function chained(
+  chain: NonNullable<Driver["chain"]>,
+  vertices: Int32Array,
+  legs: readonly Leg[],
+  into: Allocator,
+): Promise<Neighbours[]> {
+  const draws = legs.map((leg) => ({ ...leg, k: leg.fanout }));
+  let slots = vertices;
+  return (await chain(unmasked(vertices).values, draws)).map((drawn, at) => {
+    const offsets = new Int32Array(slots.length + 1);
+    for (let slot = 0, row = 0; slot < slots.length; slot++)
+      offsets[slot + 1] = drawn.offsets[slots[slot] < 0 ? row : ++row];
+    const found = { offsets, vertices: drawn.vertices, edges: legs[at].withEdges ? drawn.edges : undefined };
+    const filled = legs[at].fill === "ragged" ? found : padded(found, legs[at], into);
+    slots = filled.vertices;
+    return filled;
+  });
+}
+
 export class RemoteReader implements Reader {
   readonly isAtHand = false;
+  readonly chain: Reader["chain"];
 
   private constructor(
     private readonly snapshot: RemoteSnapshot,
     private readonly remote: Remote,
-  ) {}
+  ) {
+    const { driver } = remote;
+    const chain = driver.chain?.bind(driver);
+    this.chain = chain && ((vertices, legs, into) => chained(chain, vertices, legs, into));
+  }
 
   static async open(snapshot: RemoteSnapshot): Promise<RemoteReader> {
     const { site, held } = snapshot;
