@@ -143,6 +143,13 @@ describe("an import into Neo4j", () => {
     expect(await cypher("MATCH (s:stop) RETURN count(s)")).toEqual([40 * done]);
   });
 
+  it("gives a value that has since been removed as missing", async () => {
+    await (await ring(2)).save(url);
+    await cypher("MATCH ()-[r:next {i: 1}]->() REMOVE r.i");
+    await using g = await openGraph(url);
+    expect((await sample(g, 'g.E("next").alias("e")'))[0].e.attrs.i).toEqual([0, null, 2, 3]);
+  });
+
   it("opens with its own mapping after the database has changed", async () => {
     const own = await shop();
     await own.save(url);

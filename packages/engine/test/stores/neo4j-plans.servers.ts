@@ -41,7 +41,7 @@ describe("the plans that Neo4j makes", () => {
     return () => link.close();
   });
 
-  /** The operators of the one statement that a call makes, and how many records of the store it reads. */
+  /** The operators of the one statement that a call makes, how many records of the store it reads, and its memory. */
   async function profile(call) {
     const statements = [];
     const note = (statement) => statements.push(statement) && link.read(statement);
@@ -50,6 +50,7 @@ describe("the plans that Neo4j makes", () => {
     const steps = stepsOf((await run(`PROFILE ${statements[0].text}`, statements[0].values)).summary.profile);
     return {
       leaves: [...new Set(steps.flatMap(({ operatorType }) => /^\w*(Scan|Seek)\w*/.exec(operatorType)?.[0] ?? []))],
+      bytes: steps[0].arguments.GlobalMemory,
       hits: steps.reduce((sum, { dbHits }) => sum + dbHits, 0),
     };
   }
@@ -73,6 +74,23 @@ describe("the plans that Neo4j makes", () => {
     expect(leaves).toEqual(["NodeByIdSeek"]);
     expect(hits).toBeLessThan(USERS / 3);
   });
+
+  it("seek each vertex of a chain by its id", async () => {
+    const { leaves } = await profile((driver) => driver.chain(own.some, [drawOf(), drawOf({ route: IN })]));
+    expect(leaves).toEqual(["NodeByIdSeek"]);
+  });
+
+  // Neo4j charges each row that it sorts for all the lists in scope, and ends a statement that is charged too much.
+  it.each(["topk", "random_without_replacement", "edge_weight_without_replacement"])(
+    "take memory for a hub's list once, not for each edge drawn by %s",
+    async (strategy) => {
+      const { bytes } = await profile((driver) =>
+        driver.draw(drawOf({ route: IN, strategy, k: 1000, vertices: own.hub })),
+      );
+      expect(bytes).toBeGreaterThan(0);
+      expect(bytes).toBeLessThan(2000 * USERS);
+    },
+  );
 
   it("expand a hub once, however many rows and windows it has", async () => {
     const costOf = async (rows) => {
@@ -116,4 +134,14 @@ describe("the plans that Neo4j makes", () => {
       expectDistribution([...drawn.vertices], uniform([...(await own.driver.members(own.users, []))]));
     },
   );
+
+  it("give edges that are drawn by weight without replacement in the order drawn", async () => {
+    const vertices = new Int32Array(100).fill(own.hub[0]);
+    const drawn = await own.driver.draw(
+      drawOf({ route: IN, strategy: "edge_weight_without_replacement", k: 20, vertices }),
+    );
+    const byId = [...(await own.driver.members(own.ratings, []))].sort((a, b) => a - b);
+    const quarters = range(100).map((row) => Math.floor((4 * byId.indexOf(drawn.edges[20 * row])) / USERS));
+    expectDistribution(quarters, uniform(range(4)));
+  });
 });

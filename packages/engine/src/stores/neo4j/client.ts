@@ -20,6 +20,12 @@ export const isPassing = (error: unknown): boolean =>
   !UNTRUSTED.test(messageOf(error)) &&
   (isNetworkError(error) || PASSING_CODES.test(codeOf(error)) || PASSING_MESSAGES.test(messageOf(error)));
 
+/** The first release with `valueType`. Those after 5.26 are named by their year. */
+export const OLDEST_RELEASE = [5, 13];
+
+export const tooOld = (address: Address, release: string): Error =>
+  serverError("UNSUPPORTED", address, `this Neo4j is ${release}. Upgrade it to ${OLDEST_RELEASE.join(".")} or later.`);
+
 /** The driver's error, or one of ours where there is a remedy to name. */
 export function explained(address: Address, error: unknown): unknown {
   const failed = (problem: string): Error => serverError("STORE_FAILED", address, problem);
@@ -28,6 +34,7 @@ export function explained(address: Address, error: unknown): unknown {
     return failed(`the user name or password was refused. Give them as ${address.scheme}://user:password@host:port.`);
   if (code === "Neo.ClientError.Database.DatabaseNotFound")
     return failed(`there is no database named ${show(address.path)}. Correct the URL's path, or leave it out.`);
+  if (message.includes("does not support user notification filters")) return tooOld(address, "older than 5.7");
   if (UNTRUSTED.test(message))
     return failed(
       "the server's certificate is not trusted. Name its authority's with ?ca=FILE, or use +ssc to accept any.",

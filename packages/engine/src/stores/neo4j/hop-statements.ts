@@ -9,6 +9,8 @@ import type { RowGroups } from "./row-groups.ts";
 
 // The driver sends JavaScript's numbers as floats, which is also its quickest way, so the statements make integers of them.
 
+const EACH_GROUP = "UNWIND $groups AS group";
+
 function partsOf(catalog: Neo4jCatalog, route: Route) {
   const [edges, targets] = [catalog.edges(route), catalog.table({ of: "nodes", type: route.to })];
   const [along, to] = [sourceOf(catalog, edges), sourceOf(catalog, targets)];
@@ -28,6 +30,10 @@ function degreeOf(catalog: Neo4jCatalog, route: Route, node: string, isWindowed:
 
 interface Listing {
   readonly isWindowed: boolean;
+  /** Whether the lists need not be oldest first, but only in some order that never changes. */
+  readonly isAnyOrder?: boolean;
+  /** The weight, to list the heaviest first. The spans are then not narrowed to their windows. */
+  readonly rank?: string;
   /** On the relationship `r` and its far end `b`. */
   readonly tests: readonly string[];
   /** What is collected of those two, by the name of its list. None may be null. */
@@ -35,66 +41,84 @@ interface Listing {
 }
 
 /**
- * Expands each vertex `a` of `$groups` once into lists, oldest first, and gives a row for each `span` that has edges: those
- * from `lo` up to `hi`. What has been added past the extents since the graph was opened is not seen.
+ * Expands the vertex `a` of a `group` once into lists, oldest first, and gives a row for each `span` that has edges: those
+ * from `lo` up to `hi`. What has been added past the extents since the graph was opened is not seen. The names of its
+ * parameters end in `leg`.
  */
-function listed(catalog: Neo4jCatalog, route: Route, { isWindowed, tests, lists }: Listing): Required<Statement> {
-  const { edges, targets, along, from, to } = partsOf(catalog, route);
+function listed(catalog: Neo4jCatalog, route: Route, listing: Listing, leg: number | "" = ""): Required<Statement> {
+  const [{ edges, targets, along, from, to }, { isWindowed, isAnyOrder, rank }] = [partsOf(catalog, route), listing];
   const time = along.fields.time && valueIn("r", along.fields.time);
-  const order = [time, arrivalOf("r", along), "id(r)"].filter(Boolean);
-  const all = ["id(r) < $edges", "id(b) < $nodes", hasLabel("b", to), ...tests];
+  const order = [rank && `${rank} DESC`, (isWindowed || !isAnyOrder) && time, arrivalOf("r", along), "id(r)"];
+  const tests = [`id(r) < $edges${leg}`, `id(b) < $nodes${leg}`, hasLabel("b", to), ...listing.tests];
   // NaN is not equal to itself.
-  if (isWindowed) all.push(`${time} = ${time}`);
-  const collected = Object.entries({ targets: "id(b)", ...lists, ...(isWindowed && { times: time }) });
-  const [lo, hi] = isWindowed ? ["span[2]", "span[3]"].map((end) => countUpTo("times", end)) : ["0", "size(targets)"];
-  const text = `UNWIND $groups AS group
-MATCH (a) WHERE id(a) = toInteger(group[0]) AND ${afterwards([hasLabel("a", from)])}
+  if (isWindowed) tests.push(`${time} = ${time}`);
+  const collected = Object.entries({ targets: "id(b)", ...listing.lists, ...(isWindowed && { times: time }) });
+  const [lo, hi] =
+    isWindowed && !rank ? ["span[2]", "span[3]"].map((end) => countUpTo("times", end)) : ["0", "size(targets)"];
+  const text = `MATCH (a) WHERE id(a) = toInteger(group[0]) AND ${afterwards([hasLabel("a", from)])}
 CALL {
   WITH a
-  MATCH (a)${arrow("r", along, route.direction)}(b) WHERE ${afterwards(all)}
-  WITH r, b ORDER BY ${order.join(", ")}
+  MATCH (a)${arrow("r", along, route.direction)}(b) WHERE ${afterwards(tests)}
+  WITH r, b ORDER BY ${order.filter(Boolean).join(", ")}
   RETURN ${collected.map(([name, item]) => `collect(${item}) AS ${name}`).join(", ")}
-}
-${isWindowed ? `WITH *, ${stepsFor("targets")} AS steps` : ""}
+}${isWindowed ? `\nWITH *, ${stepsFor("targets")} AS steps` : ""}
 UNWIND group[1] AS span
 WITH *, ${lo} AS lo, ${hi} AS hi WHERE lo < hi`;
-  return { text, values: { edges: BigInt(edges.extent), nodes: BigInt(targets.extent) } };
+  return { text, values: { [`edges${leg}`]: BigInt(edges.extent), [`nodes${leg}`]: BigInt(targets.extent) } };
 }
 
-/** For each span that has edges: its number, and the targets and edges of each seed, or one list of each for all its rows. */
-export type Drawn = [span: number, targets: number[][], edges?: number[][]];
-
-export function drawStatement(catalog: Neo4jCatalog, draw: Draw, { groups }: RowGroups): Statement {
+/** Goes on from `listed` to `picks`. */
+export function picked(
+  catalog: Neo4jCatalog,
+  draw: Omit<Draw, "vertices">,
+  leg: number | "" = "",
+): Required<Statement> {
   const { route, strategy, k, withEdges, among, limits } = draw;
   const { edges, targets, along, to } = partsOf(catalog, route);
-  const [{ isRandom, isWeighted, isByTotals, picks }, isWindowed] = [PICKERS[strategy], draw.past !== undefined];
-  const own: Record<string, unknown> = { groups, k: BigInt(k), ...(among && { among: Array.from(among) }) };
-  const weight = isWeighted && `toFloat(${valueIn("r", along.fields.weight)})`;
+  const [{ isRandom, isWeighted, isRanked, isByTotals, picks }, isWindowed] = [
+    PICKERS[strategy],
+    draw.past !== undefined,
+  ];
+  const own: Record<string, unknown> = { [`k${leg}`]: BigInt(k), ...(among && { among: Array.from(among) }) };
+  const weight = isWeighted || isRanked ? `toFloat(${valueIn("r", along.fields.weight)})` : "";
   const tests = [
     ...(among ? ["id(b) IN $among"] : []),
-    ...(weight ? [isRandom ? `0 < ${weight} < Infinity` : `${weight} >= -Infinity`] : []),
+    ...(weight ? [isRanked ? `${weight} >= -Infinity` : `0 < ${weight} < Infinity`] : []),
     ...limitTests("r", edges, along, limits?.edges ?? [], own),
     ...limitTests("b", targets, to, limits?.nodes ?? [], own),
   ];
   const lists = {
     ...(withEdges && { edges: "id(r)" }),
-    ...(weight && { weights: weight }),
+    ...(isWeighted && { weights: weight }),
     ...(strategy === "in_degree" && { ends: "b" }),
   };
-  const { text, values } = listed(catalog, route, { isWindowed, tests, lists });
+  const listing = { isWindowed, isAnyOrder: isRandom, rank: isRanked && weight, tests, lists };
+  const { text, values } = listed(catalog, route, listing, leg);
   const weights =
     strategy === "in_degree"
       ? `[near IN ends[lo..hi] | ${degreeOf(catalog, reversed(route), "near", isWindowed)}]`
       : "weights[lo..hi]";
-  const taken = (list: string): string => `[row IN picks | [i IN row WHERE i < hi | ${list}[i]]]`;
   const lines = [
     text,
     isByTotals && !isWindowed && `WITH *, ${stepsFor("targets")} AS steps`,
     isByTotals && `WITH *, ${totalsOf(weights)} AS totals`,
-    `WITH *, [${isRandom ? "seed IN toIntegerList(span[1]) | " : ""}${picks(k)}] AS picks`,
-    `RETURN [span[0], ${taken("targets")}${withEdges ? `, ${taken("edges")}` : ""}] AS found`,
+    picks({ count: k, k: `$k${leg}`, isWindowed }),
   ];
   return { text: lines.filter(Boolean).join("\n"), values: { ...values, ...own } };
+}
+
+/** What one of the lists has at some positions. They pass its end only if its weights have all become 0 meanwhile. */
+export const takenFrom = (list: string, positions: string): string => `[i IN ${positions} WHERE i < hi | ${list}[i]]`;
+
+/** For each span that has edges: its number, and the targets, edges and keys of each list of `picks`. */
+export type Drawn = [span: number, targets: number[][], edges: number[][] | null, keys: number[][] | null];
+
+export function drawStatement(catalog: Neo4jCatalog, draw: Draw, { groups }: RowGroups): Statement {
+  const [{ text, values }, { key }] = [picked(catalog, draw), PICKERS[draw.strategy]];
+  const [targets, edges] = ["targets", "edges"].map((list) => `[row IN picks | ${takenFrom(list, "row")}]`);
+  const keys = `[place IN range(0, size(picks) - 1) | [seed IN [toInteger(span[1][place])] | [i IN picks[place] | ${key}]][0]]`;
+  const found = `[span[0], ${targets}, ${draw.withEdges ? edges : "null"}, ${key ? keys : "null"}]`;
+  return { text: `${EACH_GROUP}\n${text}\nRETURN ${found} AS found`, values: { ...values, groups } };
 }
 
 export type Counted = [span: number, degree: number, loops: number];
@@ -110,10 +134,13 @@ export function degreeStatement(
   if (isWindowed) {
     const { text, values } = listed(catalog, route, { isWindowed, tests: [], lists: {} });
     const own = loops("size([target IN targets[lo..hi] WHERE target = id(a)])");
-    return { text: `${text}\nRETURN [span[0], hi - lo, ${own}] AS found`, values: { ...values, groups } };
+    return {
+      text: `${EACH_GROUP}\n${text}\nRETURN [span[0], hi - lo, ${own}] AS found`,
+      values: { ...values, groups },
+    };
   }
   const own = loops(`COUNT { (a)${arrow("", along, "out")}(a) }`);
-  const text = `UNWIND $groups AS group
+  const text = `${EACH_GROUP}
 MATCH (a) WHERE id(a) = toInteger(group[0]) AND ${afterwards([hasLabel("a", from)])}
 RETURN [group[1][0][0], ${degreeOf(catalog, route, "a", false)}, ${own}] AS found`;
   return { text, values: { groups } };

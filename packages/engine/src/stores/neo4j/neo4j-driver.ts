@@ -5,12 +5,13 @@ import { pick } from "../../columns/pick.ts";
 import { firstAtLeast } from "../memory/search.ts";
 import { endsOf, type TableEntry } from "../remote/catalog.ts";
 import type { ColumnKind } from "../remote/cells.ts";
-import { type CellSink, type Draw, type Driver, type Limit, seedsFor } from "../remote/driver.ts";
+import { type CellSink, type ChainDraw, type Draw, type Driver, type Limit, seedsFor } from "../remote/driver.ts";
 import { RowCollector } from "../remote/row-collector.ts";
 import { serverError } from "../server/failures.ts";
 import { replacedMeanwhile } from "../server/stored-catalog.ts";
 import type { Degrees, Neighbours, Past } from "../store.ts";
 import { cellReader } from "./cell-readers.ts";
+import { drawChain } from "./chain.ts";
 import { afterwards, arrivalOf, everyRow, hasLabel, propertyOf, quoted, type Statement, valueIn } from "./cypher.ts";
 import { type Counted, type Drawn, degreeStatement, drawStatement } from "./hop-statements.ts";
 import { type Neo4jCatalog, type Source, sourceOf } from "./layout.ts";
@@ -39,13 +40,18 @@ export class Neo4jDriver implements Driver {
     const { isRandom } = PICKERS[draw.strategy];
     const grouped = rowGroups(draw.vertices, draw.past, isRandom && seedsFor(draw));
     const found = new RowCollector(draw.vertices.length);
-    for (const [span, targets, edges] of await this.#ask<Drawn>(drawStatement(this.catalog, draw, grouped))) {
+    for (const [span, targets, edges, keys] of await this.#ask<Drawn>(drawStatement(this.catalog, draw, grouped))) {
       for (const [place, row] of grouped.rows[span].entries()) {
         const own = isRandom ? place : 0;
-        for (let i = 0; i < targets[own].length; i++) found.add(row, targets[own][i], edges?.[own][i] ?? 0);
+        const order = keys ? [...keys[own].keys()].sort((a, b) => keys[own][a] - keys[own][b]) : targets[own].keys();
+        for (const i of order) found.add(row, targets[own][i], edges?.[own][i] ?? 0);
       }
     }
     return found.finish();
+  }
+
+  chain(vertices: Int32Array, legs: readonly ChainDraw[]): Promise<Neighbours[]> {
+    return drawChain(this.catalog, vertices, legs, (statement) => this.#ask(statement));
   }
 
   async degrees(route: Route, vertices: Int32Array, past: Past | undefined): Promise<Degrees> {

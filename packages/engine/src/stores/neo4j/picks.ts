@@ -1,6 +1,7 @@
 import type { StoreStrategy } from "../store.ts";
 
-// Each strategy as a Cypher expression: the positions that one row takes, of those from `lo` up to `hi` in its vertex's lists.
+// Each strategy as a Cypher clause that gives `picks`: the positions taken, of those from `lo` up to `hi` in a vertex's lists. It
+// has a list for each seed of the span, or one for all its rows if nothing is left to chance.
 
 const PRIME = 2 ** 31 - 1;
 
@@ -25,40 +26,72 @@ export const totalsOf = (weights: string): string =>
   `reduce(sums = ${weights}, step IN steps |
     [i IN range(0, hi - lo - 1) | CASE WHEN i < step THEN sums[i] ELSE sums[i] + sums[i - step] END])`;
 
-const firstBy = (order: string): string =>
-  `COLLECT { UNWIND range(lo, hi - 1) AS i RETURN i ORDER BY ${order} LIMIT $k }`;
+/**
+ * The `k` positions with the least keys, in no order. ORDER BY would charge each row that it holds for the vertex's whole
+ * lists, and so pass the server's limit on memory at a hub.
+ */
+const leastBy = (key: string, k: string): string => `CALL {
+  WITH *
+  UNWIND toIntegerList(span[1]) AS seed
+  WITH *, [i IN range(lo, hi - 1) | ${key}] AS keys, CASE WHEN hi - lo <= ${k} THEN 1.0 ELSE (${k} - 0.5) / (hi - lo) END AS share
+  CALL { WITH keys, share UNWIND keys AS key RETURN percentileDisc(key, share) AS cut }
+  RETURN collect([i IN range(lo, hi - 1) WHERE keys[i - lo] <= cut][..${k}]) AS picks
+}`;
 
-const BY_TOTALS = `[point IN [i IN range(1, $k) | ${chance("i")} * totals[-1]] | lo + ${countUpTo("totals", "point")}]`;
+const forAll = (positions: string): string => `WITH *, [${positions}] AS picks`;
+const forEach = (positions: string): string => `WITH *, [seed IN toIntegerList(span[1]) | ${positions}] AS picks`;
+
+const byTotals = ({ k }: Wanted): string =>
+  forEach(`[point IN [i IN range(1, ${k}) | ${chance("i")} * totals[-1]] | lo + ${countUpTo("totals", "point")}]`);
 
 /** Floyd's algorithm, whose cost does not grow with the degree, but does with the square of `k`. */
-const FLOYD = `reduce(taken = [], top IN range(hi - $k, hi - 1) | taken +
-  [i IN [lo + toInteger(${chance("top")} * (top - lo + 1))] | CASE WHEN i IN taken THEN top ELSE i END])`;
+const floyd = (k: string): string =>
+  forEach(`CASE WHEN hi - lo <= ${k} THEN range(lo, hi - 1) ELSE
+  reduce(taken = [], top IN range(hi - ${k}, hi - 1) | taken +
+    [i IN [lo + toInteger(${chance("top")} * (top - lo + 1))] | CASE WHEN i IN taken THEN top ELSE i END]) END`);
 const MOST_BY_FLOYD = 32;
+
+/** Each edge waits an exponential time at the rate of its weight, and the first to come are taken. */
+const WAIT = `-log(${chance("i")}) / weights[i]`;
+
+interface Wanted {
+  /** The fan-out, and the parameter that holds it. */
+  readonly count: number;
+  readonly k: string;
+  readonly isWindowed: boolean;
+}
 
 interface Picker {
   /** Whether it needs `seed`, `weights`, and `totals` of the weights from `lo` on. */
   readonly isRandom?: true;
   readonly isWeighted?: true;
   readonly isByTotals?: true;
-  picks(k: number): string;
+  /** Whether its lists are heaviest first. A window is then no range of them, and is left for it to test. */
+  readonly isRanked?: true;
+  /** What a row's picks are still to be sorted by. */
+  readonly key?: string;
+  picks(wanted: Wanted): string;
 }
 
 export const PICKERS: Record<StoreStrategy, Picker> = {
-  full: { picks: () => "range(lo, hi - 1)[..$k]" },
-  latest: { picks: () => "range(hi - 1, lo, -1)[..$k]" },
-  topk: { isWeighted: true, picks: () => firstBy("weights[i] DESC, i") },
-  random: { isRandom: true, picks: () => `[i IN range(1, $k) | lo + toInteger(${chance("i")} * (hi - lo))]` },
+  full: { picks: ({ k }) => forAll(`range(lo, hi - 1)[..${k}]`) },
+  latest: { picks: ({ k }) => forAll(`range(hi - 1, lo, -1)[..${k}]`) },
+  topk: {
+    isRanked: true,
+    picks: ({ k, isWindowed }) =>
+      forAll(
+        `${isWindowed ? "[i IN range(lo, hi - 1) WHERE span[2] < times[i] <= span[3]]" : "range(lo, hi - 1)"}[..${k}]`,
+      ),
+  },
+  random: {
+    isRandom: true,
+    picks: ({ k }) => forEach(`[i IN range(1, ${k}) | lo + toInteger(${chance("i")} * (hi - lo))]`),
+  },
   random_without_replacement: {
     isRandom: true,
-    picks: (k) =>
-      `CASE WHEN hi - lo <= $k THEN range(lo, hi - 1) ELSE ${k <= MOST_BY_FLOYD ? FLOYD : firstBy(chance("i"))} END`,
+    picks: ({ count, k }) => (count <= MOST_BY_FLOYD ? floyd(k) : leastBy(chance("i"), k)),
   },
-  edge_weight: { isRandom: true, isWeighted: true, isByTotals: true, picks: () => BY_TOTALS },
-  in_degree: { isRandom: true, isByTotals: true, picks: () => BY_TOTALS },
-  // Each edge waits an exponential time at the rate of its weight, and the first to come are taken.
-  edge_weight_without_replacement: {
-    isRandom: true,
-    isWeighted: true,
-    picks: () => firstBy(`-log(${chance("i")}) / weights[i], i`),
-  },
+  edge_weight: { isRandom: true, isWeighted: true, isByTotals: true, picks: byTotals },
+  in_degree: { isRandom: true, isByTotals: true, picks: byTotals },
+  edge_weight_without_replacement: { isRandom: true, isWeighted: true, key: WAIT, picks: ({ k }) => leastBy(WAIT, k) },
 };

@@ -1,17 +1,14 @@
 import { show } from "@hopgraph/gsl";
 import type { CatalogData } from "../remote/catalog.ts";
 import { graphName, parameterOf } from "../server/address.ts";
-import { serverError } from "../server/failures.ts";
 import { catalogFrom } from "../server/stored-catalog.ts";
+import { OLDEST_RELEASE, tooOld } from "./client.ts";
 import type { Scope } from "./discovery/census.ts";
 import { discover } from "./discovery/discover.ts";
 import { MAPPING_PARAMETERS } from "./discovery/wishes.ts";
 import type { Neo4jLayout } from "./layout.ts";
 import { countsStatement, type Marker, markersStatement, unfinished, WHOLE_DATABASE } from "./marker.ts";
 import type { Neo4jLink } from "./neo4j-link.ts";
-
-/** The first release with `valueType`. Those after 5.26 are named by their year. */
-const OLDEST = [5, 13];
 
 const holds =
   ({ labels, types }: Marker): Scope["has"] =>
@@ -20,14 +17,11 @@ const holds =
 
 async function checkRelease(link: Neo4jLink): Promise<void> {
   const text = "CALL dbms.components() YIELD name, versions WHERE name = 'Neo4j Kernel' RETURN versions[0]";
+  // A user who may not call procedures may still read.
   const [release = ""] = await link.once<string>({ text }, "READ").catch(() => []);
   const [major, minor] = release.split(".").map((part) => Number.parseInt(part, 10));
-  if (major < OLDEST[0] || (major === OLDEST[0] && minor < OLDEST[1]))
-    throw serverError(
-      "UNSUPPORTED",
-      link.address,
-      `this is Neo4j ${release}. Upgrade it to ${OLDEST.join(".")} or later.`,
-    );
+  const [oldestMajor, oldestMinor] = OLDEST_RELEASE;
+  if (major < oldestMajor || (major === oldestMajor && minor < oldestMinor)) throw tooOld(link.address, release);
 }
 
 /** An import's own catalog, unless it no longer tells the truth or the URL asks for another mapping. */

@@ -122,7 +122,11 @@ export async function importGraph(
     if (entry.of === "nodes") nodeIds.set(entry.type, ids);
     sources[at] = { ...source, isInOrder: ids.every((id, row) => row === 0 || ids[row - 1] < id) };
     const greatest = ids.reduce((most, id) => Math.max(most, id), -1);
-    tables.push({ ...entry, extent: extentAfter(link.address, greatest, entry.type), isScattered: true });
+    // An attribute's value may be removed at any time.
+    const columns = entry.columns.map((kind) =>
+      kind.key.startsWith(attrKey("")) && kind.blank === 0 ? { ...kind, hasGaps: true } : kind,
+    );
+    tables.push({ ...entry, columns, extent: extentAfter(link.address, greatest, entry.type), isScattered: true });
   }
   const text = catalogText({ ...catalog, tables, own: { sources, seal: writer.seal } });
   await writer.write("SET marker += $own RETURN 0", { own: { ...claim, catalog: text } });
