@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { createRequire } from "node:module";
 import { HopgraphError } from "@hopgraph/engine";
-import { Command } from "commander";
+import { Command, type OutputConfiguration } from "commander";
 import { explainCommand } from "./commands/explain.ts";
 import { importCommand } from "./commands/import.ts";
 import { infoCommand } from "./commands/info.ts";
@@ -19,7 +19,13 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
   process.exit(error.code === "EPIPE" ? 0 : 1);
 });
 
-const program = new Command("hopgraph").description(description).version(version);
+// Commander quotes an argument that it does not know, which may be a URL with a password.
+const withoutUrls: OutputConfiguration = {
+  outputError: (text, write) =>
+    write(text.replace(/(\w\w:\/\/?).*$/gm, (url, start) => `${start}…${url.endsWith("'") ? "'" : ""}`)),
+};
+
+const program = new Command("hopgraph").description(description).version(version).configureOutput(withoutUrls);
 for (const command of [
   infoCommand,
   sampleCommand,
@@ -30,7 +36,7 @@ for (const command of [
   importCommand,
   updateCommand,
 ])
-  program.addCommand(command);
+  program.addCommand(command.configureOutput(withoutUrls));
 
 try {
   await program.parseAsync();

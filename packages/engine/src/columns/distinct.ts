@@ -1,5 +1,4 @@
 import { MASKED } from "./column.ts";
-import { positionsTo } from "./offsets.ts";
 import { indexOrder } from "./order.ts";
 import { flagged, flagsOf, pick } from "./pick.ts";
 
@@ -30,21 +29,9 @@ export function distinctOf(index: Int32Array): Distinct {
   return { values: values.subarray(0, count), firsts: firsts.subarray(0, count), places };
 }
 
-/** As `distinctOf`, but a slot is merged only with the one before it, and only if `isSame` says so. */
-function kept(index: Int32Array, isSame: (slot: number) => boolean): Distinct {
-  const isFirst = flagsOf(index, (value, slot) => value >= 0 && !isSame(slot));
-  const firsts = flagged(isFirst);
-  let place = -1;
-  const places = positionsTo(index.length).map((slot) => {
-    place += isFirst[slot];
-    return index[slot] < 0 ? MASKED : place;
-  });
-  return { values: pick(index, firsts), firsts, places };
+/** As `distinctOf`, but repeats stay apart, and in their order. */
+export function unmasked(index: Int32Array): Distinct {
+  const firsts = flagged(flagsOf(index, (value) => value >= 0));
+  let place = 0;
+  return { values: pick(index, firsts), firsts, places: index.map((value) => (value < 0 ? MASKED : place++)) };
 }
-
-/** Keeps repeats apart, and in their order. */
-export const unmasked = (index: Int32Array): Distinct => kept(index, () => false);
-
-/** Merges slots that follow each other with one value and one time. */
-export const runsOf = (index: Int32Array, times: Float64Array): Distinct =>
-  kept(index, (slot) => index[slot] === index[slot - 1] && times[slot] === times[slot - 1]);

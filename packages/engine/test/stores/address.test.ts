@@ -1,5 +1,6 @@
 import { openGraph } from "@hopgraph/engine";
 import { expect, it } from "vitest";
+import { hopgraph } from "../../../../test/support/processes.ts";
 import { addressOf } from "../../src/stores/server/address.ts";
 
 it("takes a URL apart, and shows neither password nor parameters", () => {
@@ -28,8 +29,15 @@ it.each([
   "redis://:hunter2?x@127.0.0.1",
   "neo4j://me:hunter2%@127.0.0.1",
   "postgres://me:hunter2",
+  "postgres:/me:hunter2@127.0.0.1/db",
+  "jdbc:postgresql://127.0.0.1/db?password=hunter2",
 ])("refuses %s without a word of its password", async (url) => {
   const error = await openGraph(url).catch((thrown) => thrown);
   expect(error.code).toBe("INVALID_ARGUMENT");
   expect(error.stack).not.toContain("hunter2");
+});
+
+it("keeps a password out of the command's complaint about a flag", () => {
+  const { status, stderr } = hopgraph("info", "x", "--too=redis://:hunter2@127.0.0.1");
+  expect([status, stderr.trim()]).toEqual([1, "error: unknown option '--too=redis://…'"]);
 });

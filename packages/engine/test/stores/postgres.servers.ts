@@ -2,7 +2,7 @@ import { graph, openGraph } from "@hopgraph/engine";
 import pg from "pg";
 import { describe, expect, inject, it, onTestFinished } from "vitest";
 import { startPostgres } from "../../../../test/servers/postgres.ts";
-import { range, shop, simpleGraph } from "../../../../test/support/graphs.ts";
+import { range, shop, simpleGraph, timedGraph } from "../../../../test/support/graphs.ts";
 import { importsSafely } from "./named-graphs.ts";
 import { expectToRideOut } from "./outage.ts";
 import { behavesOnTheWire } from "./wire.ts";
@@ -71,6 +71,36 @@ describe("PostgreSQL", () => {
     await sql(`drop view ${name}.people`);
     await small.save(url, { replace: true });
     expect(await sql(`select n from ${name}.mine`)).toEqual([{ n: 7 }]);
+  });
+
+  it("keeps readers' grants and readers going through a replacement, and gives up on a table that stays held", async () => {
+    const small = await shop();
+    await small.save(url, { replace: true });
+    await sql(`grant select on all tables in schema ${name} to public`);
+    await small.save(url, { replace: true });
+    const tables = await sql(
+      `select name, has_table_privilege('public', $1 || name, 'select') as may from ${name}.hopgraph_tables`,
+      [`${name}.`],
+    );
+    expect(new Set(tables.map(({ may }) => may))).toEqual(new Set([true]));
+
+    const holder = new pg.Client(postgres.url);
+    await holder.connect();
+    onTestFinished(() => holder.end());
+    await holder.query(`begin; select from ${name}.${tables[0].name}`);
+    await using g = await openGraph(url);
+    const refused = expect(small.save(url, { replace: true, timeout: 2000 })).rejects.toThrow(
+      /another transaction holds/,
+    );
+    await Promise.all([refused, expect(g.exists("user", [40])).resolves.toEqual([true])]);
+    await expect(small.save(url, { replace: true, signal: AbortSignal.timeout(500) })).rejects.toThrow(/timeout/);
+  });
+
+  it("reads floats whole, whatever the role's settings", async () => {
+    await (await timedGraph(2, [[0, 1, 4 / 3, 1 / 3]])).save(url, { replace: true });
+    await using g = await openGraph(`${url}&options=-c%20extra_float_digits%3D-5`);
+    const [{ weight, time }] = await g.query(g.E("e").paths()).rows();
+    expect([Math.fround(weight), time]).toEqual([Math.fround(4 / 3), 1 / 3]);
   });
 
   it("refuses an id that it cannot hold, and a later format", async () => {

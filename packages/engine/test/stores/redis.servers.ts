@@ -1,4 +1,4 @@
-import { openGraph } from "@hopgraph/engine";
+import { HopgraphError, openGraph } from "@hopgraph/engine";
 import { Redis } from "ioredis";
 import { afterAll, describe, expect, inject, it, onTestFinished, vi } from "vitest";
 import { startRedisCluster } from "../../../../test/servers/redis.ts";
@@ -100,7 +100,7 @@ describe("Redis Cluster", () => {
     let written = 0;
     const dying = vi.spyOn(RedisLink.prototype, "script").mockImplementation(function (lua, ...rest) {
       return lua === WRITE_VERSION && written++ % 2 === 1
-        ? Promise.reject(new Error("died"))
+        ? Promise.reject(new HopgraphError("STORE_FAILED", "Died."))
         : script.call(this, lua, ...rest);
     });
     const update = {
@@ -112,7 +112,7 @@ describe("Redis Cluster", () => {
         ],
       },
     };
-    await expect(g.update(update)).rejects.toThrow("died");
+    await expect(g.update(update)).rejects.toThrow(/Died.*decided as version 1/);
     dying.mockRestore();
     const degrees = async () => [...(await other.degrees("follows", [40, 70, 10]))];
     await other.refresh();
@@ -120,6 +120,11 @@ describe("Redis Cluster", () => {
     expect(await other.update({ edges: { follows: [{ src: 40, dst: 10 }] } })).toMatchObject({ version: 2 });
     expect(await degrees()).toEqual([2, 1, 2]);
     expect(await g.update(update)).toMatchObject({ version: 1, applied: false });
+  });
+
+  it("refuses a database that is not there", async () => {
+    for (const place of [`${redis.url}/99`, `${redisCluster.url}/1`])
+      await expect((await shop()).save(place)).rejects.toThrow(/has no database/);
   });
 
   it("says so when a key has been evicted", async () => {

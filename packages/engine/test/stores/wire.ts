@@ -77,6 +77,7 @@ export function behavesOnTheWire(title, server) {
       ),
       '.outV("e").sample(10).has("odd", 1)',
       '.outNeg("e").sample(3)',
+      '.alias("s").outNeg("e").sample(20).where("s", {unique: true})',
       '.subgraph("e", [5]).by("edge_weight")',
       '.randomWalk("e", {length: 3, q: 0.5})',
     ])("never moves a hub's list: %s", async (steps) => {
@@ -100,6 +101,35 @@ export function behavesOnTheWire(title, server) {
       proxy.cut();
       await setTimeout(300);
       expect(await epoch()).toEqual(expected);
+    });
+
+    it("answers calls that outnumber its connections, and ends those that are left when it is closed", async () => {
+      const g = await openGraph(url, { memory: "16KiB" });
+      const query = g.parse('g.V("v").outV("e").sample("all").select().alias("a")');
+      const calls = (count) =>
+        range(count).map((i) =>
+          g.sample(query, { ids: [1 + i] }).then(
+            (batch) => batch.get("a").length,
+            (error) => error.code,
+          ),
+        );
+      expect(new Set(await Promise.all(calls(20)))).toEqual(new Set([4]));
+      const late = calls(30);
+      await Promise.race(late);
+      await g.close();
+      expect((await Promise.all(late)).filter((result) => result !== 4 && result !== "GRAPH_CLOSED")).toEqual([]);
+    });
+
+    it("refuses a misspelt parameter, which would name another graph", async () => {
+      await expect((await shop()).save(withParameter(url, "grpah=x"), { replace: true })).rejects.toThrow(
+        /Did you mean "graph"/,
+      );
+    });
+
+    it("takes each row's own window of a hub", async () => {
+      const text = `g.V("v", {ids: [0, 0, 0, 0], times: [0, 3, 12345.5, 1e9]}).temporal({window: 9000}).outE("e").sample(4).by("topk").alias("e")`;
+      await using g = await openGraph(url);
+      expect(await sample(g, text)).toEqual(await sample(await hubGraph(), text));
     });
 
     it("says that the server cannot be reached, whether it refuses or is silent", async () => {

@@ -115,9 +115,11 @@ class DiskDriver implements Driver {
 
 /** The thread that opened the files closes them. */
 export const DISK_LINK: Link = {
-  driver(catalog, { pages, patch }) {
+  driver(catalog, { pages, patch, closed }) {
     const cache = new RingCache(pages as CacheMemory, 0);
-    return new DiskDriver(new PagedTables(catalog as Catalog<PlacedTable[]>, cache, patch && (unpack(patch) as Patch)));
+    return new DiskDriver(
+      new PagedTables(catalog as Catalog<PlacedTable[]>, cache, closed, patch && (unpack(patch) as Patch)),
+    );
   },
   close: () => undefined,
 };

@@ -18,7 +18,7 @@ import { PagedTables, type PlacedTable } from "./paged-tables.ts";
 export type Placed = { readonly table: PlacedTable; readonly vocabularies: Record<string, readonly Term[]> };
 
 /** Reads a table's metadata and dictionaries. */
-export async function placed(path: string, handle: FileHandle, entry: FileEntry): Promise<Placed> {
+export async function placed(path: string, handle: FileHandle, entry: FileEntry, serial: number): Promise<Placed> {
   const { schema, dictionaries, batches } = await readOutline(path, handle, entry);
   const [plan, all] = [new ReadPlan(entry.rows), chunksOf(schema.fields, batches)];
   const vocabularies: Placed["vocabularies"] = {};
@@ -44,7 +44,7 @@ export async function placed(path: string, handle: FileHandle, entry: FileEntry)
   for (const { start, target } of plan.stretches) await readAt(handle, target, start);
   for (const work of plan.afterwards) atOnce(work);
   return {
-    table: { name: entry.name, rows: entry.rows, bytes: entry.bytes, path, descriptor: handle.fd, columns },
+    table: { name: entry.name, rows: entry.rows, bytes: entry.bytes, path, descriptor: handle.fd, serial, columns },
     vocabularies,
   };
 }

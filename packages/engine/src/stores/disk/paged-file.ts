@@ -1,6 +1,7 @@
 import { readSync } from "node:fs";
 import { HopgraphError, messageOf } from "@hopgraph/gsl";
 import { copyBytes } from "../remote/cells.ts";
+import { graphClosed } from "../remote/graph-closed.ts";
 import type { RingCache } from "../remote/ring-cache.ts";
 
 export const PAGE = 4096;
@@ -9,6 +10,8 @@ export const PAGE = 4096;
 export interface OpenFile {
   readonly path: string;
   readonly descriptor: number;
+  /** Names its pages, since the number of a descriptor is used again. */
+  readonly serial: number;
   readonly bytes: number;
 }
 
@@ -32,6 +35,7 @@ export class PagedFile {
   constructor(
     private readonly file: OpenFile,
     private readonly cache: RingCache,
+    private readonly closed?: Uint8Array,
   ) {}
 
   int32(position: number): number {
@@ -49,14 +53,15 @@ export class PagedFile {
       const number = Math.floor((position + this.#at) / PAGE);
       this.#from = position + this.#at - number * PAGE;
       this.#to = Math.min(PAGE, this.#from + length - this.#at);
-      if (this.cache.get(this.file.descriptor, number, this.#copy)) continue;
+      if (this.cache.get(this.file.serial, number, this.#copy)) continue;
       this.readDirectly(number * PAGE, Math.max(this.#to, Math.min(PAGE, this.file.bytes - number * PAGE)), page);
-      this.cache.set(this.file.descriptor, number, page, 0, PAGE);
+      this.cache.set(this.file.serial, number, page, 0, PAGE);
       this.#copy(page, 0);
     }
   }
 
   readDirectly(position: number, length: number, target: Uint8Array): void {
+    if (this.closed?.[0]) throw graphClosed();
     for (let done = 0; done < length; ) {
       const count = this.#some(target, done, length - done, position + done);
       if (count === 0) this.damaged("it ends too soon");

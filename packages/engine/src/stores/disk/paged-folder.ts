@@ -4,7 +4,7 @@ import { HopgraphError } from "@hopgraph/gsl";
 import { copyOf, SHARED } from "../../columns/column.ts";
 import type { Change } from "../../updates/change.ts";
 import { ignore, reading } from "../folder/failures.ts";
-import type { TableEntry as FileEntry } from "../folder/manifest.ts";
+import type { TableEntry as FileEntry, Manifest } from "../folder/manifest.ts";
 import { pack } from "../folder/pack.ts";
 import { readLog, withManifest } from "../folder/read-folder.ts";
 import { Catalog } from "../remote/catalog.ts";
@@ -21,8 +21,11 @@ import { PAGE } from "./paged-file.ts";
 /** A folder that is sampled in place. It takes no lock, and its files stay readable whatever a writer does to their names. */
 export class PagedFolder implements Keeper {
   site!: Site;
-  readonly #handles: FileHandle[] = [];
-  readonly #files = new Map<string, Placed>();
+  /** By name, with the number of versions that read each. */
+  readonly #files = new Map<string, { readonly handle: FileHandle; readonly placed: Placed; users: number }>();
+  /** The space of a file that a compaction has removed is freed only when it is closed. */
+  readonly #unused = new FinalizationRegistry<readonly string[]>((names) => this.#release(names));
+  #opened = 0;
 
   private constructor(
     readonly folder: string,
@@ -49,45 +52,72 @@ export class PagedFolder implements Keeper {
         "UNREADABLE_FILE",
         `${this.folder}: another graph has taken this one's place. Open it again.`,
       );
-    return site.version > version ? site : undefined;
+    if (site.version === version) return undefined;
+    this.site = site;
+    return site;
   }
 
   async close(): Promise<void> {
-    await Promise.all(this.#handles.splice(0).map((handle) => handle.close().catch(ignore)));
+    const files = [...this.#files.values()];
+    this.#files.clear();
+    await Promise.all(files.map(({ handle }) => handle.close().catch(ignore)));
   }
 
-  async #read(signal?: AbortSignal): Promise<Site> {
+  #read(signal?: AbortSignal): Promise<Site> {
     return withManifest(this.folder, signal, async (manifest) => {
-      const files: Placed[] = [];
-      for (const entry of manifest.tables) files.push(await this.#placed(entry));
-      const changes = (await readLog(this.folder, manifest, signal)).map(({ change }) => change as Change);
-      const pages = this.site?.pages ?? cacheMemory(this.bytes / 2, PAGE);
-      const stored = folderCatalog(manifest, files, new RingCache(pages, 0));
-      const site = this.site ?? newSite({ store: "disk", pages }, DISK_LINK, stored, this.bytes / 2);
-      const numbering = manifest.log.file;
-      if (changes.length === 0) return atVersion({ ...site, numbering, patch: undefined }, stored);
-      const catalog = new Catalog(stored);
-      const { patch } = await patchOf(
-        new Remote(catalog, DISK_LINK.driver(catalog, { ...site, patch: undefined })),
-        changes,
-      );
-      return atVersion(
-        { ...site, numbering, patch: copyOf(new Uint8Array(Buffer.concat(pack({ tables: patch.tables }))), SHARED) },
-        patch.catalog,
-      );
+      const [files, names]: [Placed[], string[]] = [[], []];
+      try {
+        for (const entry of manifest.tables) {
+          files.push(await this.#use(entry));
+          names.push(entry.file);
+        }
+        const site = await this.#siteOf(manifest, files, signal);
+        this.#unused.register(site, names);
+        return site;
+      } catch (error) {
+        this.#release(names);
+        throw error;
+      }
     });
   }
 
-  async #placed(entry: FileEntry): Promise<Placed> {
+  async #siteOf(manifest: Manifest, files: readonly Placed[], signal?: AbortSignal): Promise<Site> {
+    const changes = (await readLog(this.folder, manifest, signal)).map(({ change }) => change as Change);
+    const pages = this.site?.pages ?? cacheMemory(this.bytes / 2, PAGE);
+    const stored = folderCatalog(manifest, files, new RingCache(pages, 0));
+    const first = this.site ?? newSite({ store: "disk", pages }, DISK_LINK, stored, this.bytes / 2);
+    const site = { ...first, numbering: manifest.log.file, patch: undefined };
+    if (changes.length === 0) return atVersion(site, stored);
+    const catalog = new Catalog(stored);
+    const { patch } = await patchOf(new Remote(catalog, DISK_LINK.driver(catalog, site)), changes);
+    const packed = copyOf(new Uint8Array(Buffer.concat(pack({ tables: patch.tables }))), SHARED);
+    return atVersion({ ...site, patch: packed }, patch.catalog);
+  }
+
+  async #use(entry: FileEntry): Promise<Placed> {
     const path = join(this.folder, entry.file);
-    const known =
+    const file =
       this.#files.get(entry.file) ??
       (await reading(path, async () => {
         const handle = await open(path, "r");
-        this.#handles.push(handle);
-        return placed(path, handle, entry);
+        try {
+          return { handle, placed: await placed(path, handle, entry, this.#opened++), users: 0 };
+        } catch (error) {
+          await handle.close();
+          throw error;
+        }
       }));
-    this.#files.set(entry.file, known);
-    return known;
+    this.#files.set(entry.file, file);
+    file.users++;
+    return file.placed;
+  }
+
+  #release(names: readonly string[]): void {
+    for (const name of names) {
+      const file = this.#files.get(name);
+      if (!file || --file.users > 0) continue;
+      this.#files.delete(name);
+      file.handle.close().catch(ignore);
+    }
   }
 }

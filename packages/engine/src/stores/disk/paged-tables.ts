@@ -29,10 +29,11 @@ export class PagedTables {
   constructor(
     readonly catalog: Catalog<PlacedTable[]>,
     cache: RingCache,
+    closed?: Uint8Array,
     private readonly patch?: Pick<Patch, "tables">,
   ) {
     const tables = catalog.own.map((table): [string, FileTable] => {
-      const file = new PagedFile(table, cache);
+      const file = new PagedFile(table, cache, closed);
       const columns = table.columns.map((column) => [column.kind.key, new PagedColumn(file, column)] as const);
       return [JSON.stringify(table.name), { rows: table.rows, columns: new Map(columns) }];
     });

@@ -32,7 +32,7 @@ const BLOCK = 64;
 const suspects = new Suspects();
 
 /** Where each pool's slots end. Rounding the running total keeps every share within one slot of its fraction. */
-function slotEnds({ where, fanout }: NegativeStep): number[] {
+export function slotEnds({ where, fanout }: NegativeStep): number[] {
   let total = 0;
   const ends = (where?.share ?? []).map(({ fraction }) => {
     total += fraction;

@@ -11,24 +11,38 @@ const DRAW = `
 declare
   list record;
   lo int; hi int; size int; seed bigint; pick int; used int := 0; kept int := 0;
-  picks int[]; ends int[]; numbers int[]; totals float8[];
+  picks int[]; ends int[]; numbers int[]; totals float8[]; moments float8[];
   last int := -1; last_lo int; last_hi int;
   is_weighted boolean := strategy in ('edge_weight', 'in_degree');
 begin
   rows := '{}'; offsets := '{}'; targets := '{}'; edges := '{}';
   for list in execute format('select u.n::int, l.* from unnest($1) with ordinality as u (vertex, n),
       lateral (select * from %s where vertex = u.vertex offset 0) as l', lists) using vertices loop
+    -- Rows of one vertex come together, and share the work that depends on its list alone.
+    if list.vertex <> last then
+      last := list.vertex; last_lo := -1;
+      ends := list.targets;
+      if with_edges then numbers := list.edges; end if;
+      if untils is not null then moments := list.times; end if;
+    end if;
     -- The positions lo + 1 to hi are in the row's window.
-    lo := coalesce(width_bucket(afters[list.n], list.times), 0);
-    hi := coalesce(width_bucket(untils[list.n], list.times), list.degree);
+    lo := 0; hi := list.degree;
+    if untils is not null and hi <= 4096 then
+      lo := width_bucket(afters[list.n], moments);
+      hi := width_bucket(untils[list.n], moments);
+    elsif untils is not null then
+      -- width_bucket would copy a hub's times for each row.
+      hi := 0;
+      for power in reverse 30 .. 0 loop
+        if moments[lo + (1 << power)] <= afters[list.n] then lo := lo + (1 << power); end if;
+        if moments[hi + (1 << power)] <= untils[list.n] then hi := hi + (1 << power); end if;
+      end loop;
+    end if;
     size := hi - lo;
     continue when size <= 0;
     seed := seeds[list.n];
-    -- Rows of one vertex come together, and share the work that depends on its list alone.
-    if list.vertex <> last or lo <> last_lo or hi <> last_hi then
-      last := list.vertex; last_lo := lo; last_hi := hi;
-      ends := list.targets[lo + 1:hi];
-      if with_edges then numbers := list.edges[lo + 1:hi]; end if;
+    if lo <> last_lo or hi <> last_hi then
+      last_lo := lo; last_hi := hi;
       if strategy = 'edge_weight' then
         totals := array(select sum(w::float8) over (rows unbounded preceding) from unnest(list.weights[lo + 1:hi]) as w);
       elsif strategy = 'in_degree' then
@@ -36,8 +50,8 @@ begin
             else width_bucket($3, b.times) - width_bucket($2, b.times) end) over (order by t.n)::float8
           from unnest($1) with ordinality as t (vertex, n),
             lateral (select degree, times from %s where vertex = t.vertex offset 0) as b order by t.n)', reverse_lists)
-          into totals using ends, afters[list.n], untils[list.n];
-        if untils is not null then last := -1; end if;
+          into totals using ends[lo + 1:hi], afters[list.n], untils[list.n];
+        if untils is not null then last_lo := -1; end if;
       elsif strategy = 'topk' then
         picks := array(select n from unnest(list.weights[lo + 1:hi]) with ordinality as u (w, n) order by w desc, n limit k);
       end if;
@@ -51,8 +65,8 @@ begin
         else
           pick := 1 + floor(chance(seed, i) * size);
         end if;
-        targets[used + i] := ends[pick];
-        if with_edges then edges[used + i] := numbers[pick]; end if;
+        targets[used + i] := ends[lo + pick];
+        if with_edges then edges[used + i] := numbers[lo + pick]; end if;
       end loop;
       used := used + k;
     else
@@ -74,8 +88,8 @@ begin
       for i in 1 .. coalesce(cardinality(picks), least(k, size)) loop
         pick := coalesce(picks[i], case when strategy = 'latest' then size + 1 - i else i end);
         used := used + 1;
-        targets[used] := ends[pick];
-        if with_edges then edges[used] := numbers[pick]; end if;
+        targets[used] := ends[lo + pick];
+        if with_edges then edges[used] := numbers[lo + pick]; end if;
       end loop;
     end if;
     kept := kept + 1;

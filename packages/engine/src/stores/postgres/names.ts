@@ -1,7 +1,7 @@
 import type { Route } from "@hopgraph/gsl";
 import type { Catalog, TableEntry } from "../remote/catalog.ts";
 import type { ColumnKind } from "../remote/cells.ts";
-import { type Address, graphName } from "../server/address.ts";
+import { type Address, checkParameters, graphName } from "../server/address.ts";
 import { serverError } from "../server/failures.ts";
 
 /** The tables of each import end in a tag of their own, so the reader of a graph that was replaced fails, and is not misled. */
@@ -9,8 +9,14 @@ export interface PostgresLayout {
   readonly tag: string;
 }
 
+const PARAMETERS =
+  "graph host port user options application_name connect_timeout statement_timeout channel_binding ssl sslmode sslrootcert sslcert sslkey sslnegotiation".split(
+    " ",
+  );
+
 /** The schema that holds a graph, quoted. It is the only text of a user's that enters a statement. */
 export function schemaOf(address: Address): string {
+  checkParameters(address, PARAMETERS);
   const name = graphName(address);
   if (Buffer.byteLength(name) > 63 || name.includes("\0"))
     throw serverError(

@@ -17,12 +17,19 @@ import type { PostgresLink } from "./postgres-link.ts";
 
 let cell = bytesIn(new Uint8Array(1024));
 
+/** Floats come as their bits, since a role's settings may round their text. */
+const SELECTED: Partial<Record<ReturnType<typeof sqlType>, (name: string) => string>> = {
+  real: (name) => `encode(float4send(${name}), 'hex')`,
+  "double precision": (name) => `encode(float8send(${name}), 'hex')`,
+  bytea: (name) => `encode(${name}, 'hex')`,
+};
+
 /** Each writes a value's cell from its text, and gives its length. */
 const DECODERS: Record<ReturnType<typeof sqlType>, (text: string) => number> = {
   integer: (text) => cell.writeInt32LE(Number(text)),
   bigint: (text) => cell.writeBigInt64LE(BigInt(text)),
-  real: (text) => cell.writeFloatLE(Number(text)),
-  "double precision": (text) => cell.writeDoubleLE(Number(text)),
+  real: (text) => cell.writeUInt32LE(Number.parseInt(text, 16)),
+  "double precision": (text) => cell.writeBigUInt64LE(BigInt(`0x${text}`)),
   text: (text) => roomFor(3 * text.length).write(text),
   bytea: (text) => roomFor(text.length).write(text, "hex"),
 };
@@ -108,9 +115,7 @@ export class PostgresDriver implements Driver {
   }
 
   read(table: TableEntry, index: Int32Array, columns: readonly ColumnKind[], sink: CellSink): Promise<void> {
-    const names = columns.map((kind) =>
-      sqlType(kind) === "bytea" ? `encode(${columnName(table, kind)}, 'hex')` : columnName(table, kind),
-    );
+    const names = columns.map((kind) => SELECTED[sqlType(kind)]?.(columnName(table, kind)) ?? columnName(table, kind));
     const decoders = columns.map((kind) => DECODERS[sqlType(kind)]);
     const text = `select ${keyName(table)}, ${names.join(", ")} from ${this.#table(table)} where ${keyName(table)} = any($1::int[])`;
     return this.link.each(text, [arrayText(index)], (values) => {

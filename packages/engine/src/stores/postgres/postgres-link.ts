@@ -1,12 +1,14 @@
 import type pg from "pg";
 import type { Catalog } from "../remote/catalog.ts";
 import type { Driver, Link } from "../remote/driver.ts";
+import { graphClosed } from "../remote/graph-closed.ts";
 import type { Address } from "../server/address.ts";
 import { failureOf, persistently, within } from "../server/failures.ts";
 import { replacedMeanwhile } from "../server/stored-catalog.ts";
 import { clientConfig, isPassing, loadPg } from "./client.ts";
 import { type PostgresLayout, schemaOf } from "./names.ts";
 import { PostgresDriver } from "./postgres-driver.ts";
+import { Turns } from "./turns.ts";
 
 /** Every value as the server's text. */
 export type TextRow = (string | null)[];
@@ -15,11 +17,13 @@ export type TextRow = (string | null)[];
 const CONNECTIONS = 3;
 const AS_TEXT = { getTypeParser: () => (text: string) => text };
 /** An unknown table, function or schema. */
-export const GONE = /^(42P01|42883|3F000)$/;
+const GONE = /^(42P01|42883|3F000)$/;
 
 export class PostgresLink implements Link {
   readonly schema: string;
+  readonly #turns = new Turns(CONNECTIONS);
   #pool?: Promise<pg.Pool>;
+  #isClosed = false;
 
   constructor(readonly address: Address) {
     this.schema = schemaOf(address);
@@ -31,12 +35,19 @@ export class PostgresLink implements Link {
 
   /** Tries again while the server is away, so `onRow` may see a row twice. */
   each(text: string, values: unknown[], onRow: (row: TextRow) => void, onTry?: () => void): Promise<void> {
-    return persistently(this.address, isPassing, (ms) => {
+    const attempt = (ms: number): Promise<void> => {
+      if (this.#isClosed) throw graphClosed();
       onTry?.();
       return this.#attempt(text, values, onRow, ms).catch((error) => {
-        throw GONE.test(error.code) ? replacedMeanwhile(this.address) : error;
+        throw this.#isClosed ? graphClosed() : GONE.test(error.code) ? replacedMeanwhile(this.address) : error;
       });
-    });
+    };
+    return this.#turns.take(() =>
+      persistently(this.address, isPassing, attempt).catch((error) => {
+        if (error.code === "STORE_UNREACHABLE") this.#turns.dismiss(error);
+        throw error;
+      }),
+    );
   }
 
   async rows(text: string, values: unknown[]): Promise<TextRow[]> {
@@ -60,6 +71,8 @@ export class PostgresLink implements Link {
   }
 
   async close(): Promise<void> {
+    this.#isClosed = true;
+    this.#turns.dismiss(graphClosed());
     const pool = await this.#pool?.catch(() => undefined);
     await within(this.address.timeout, pool?.end() ?? Promise.resolve()).catch(() => undefined);
   }

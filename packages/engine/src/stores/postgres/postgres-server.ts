@@ -1,4 +1,5 @@
 import { randomBytes } from "node:crypto";
+import { messageOf } from "@hopgraph/gsl";
 import type pg from "pg";
 import { Pace } from "../../pace.ts";
 import type { GraphState } from "../memory/chain.ts";
@@ -7,17 +8,23 @@ import { Catalog } from "../remote/catalog.ts";
 import { catalogOf } from "../remote/catalog-of.ts";
 import { newSite } from "../remote/site.ts";
 import { type Address, graphName } from "../server/address.ts";
-import { failureOf } from "../server/failures.ts";
+import { failureOf, serverError } from "../server/failures.ts";
 import type { Server } from "../server/servers.ts";
 import { alreadyThere, catalogFrom, catalogText } from "../server/stored-catalog.ts";
-import { clientConfig, isPassing, loadPg } from "./client.ts";
+import { isPassing } from "./client.ts";
 import { sharedFunctions } from "./functions.ts";
 import { schemaOf } from "./names.ts";
+import { connected, hangUp, patiently } from "./patience.ts";
 import { PostgresLink } from "./postgres-link.ts";
+import { dropTables, grantAsCatalog } from "./replace-tables.ts";
 import { writeTables } from "./write-tables.ts";
 
 /** A heap page, a row's header with those of its two arrays, and a target with its edge. */
 const LAYOUT = { blockBytes: 8192, vertexBytes: 88, entryBytes: 8 };
+
+const BEGIN = "begin; set local statement_timeout = 0; set local idle_in_transaction_session_timeout = 0";
+/** A row that is too large, or too many columns. */
+const TOO_WIDE = /^540(00|11)$/;
 
 /** One transaction, so whatever interrupts it leaves the database as it was. Readers of an old graph wait only at its end. */
 async function write(
@@ -27,7 +34,6 @@ async function write(
   { replace, signal }: Parameters<Server["save"]>[2],
 ): Promise<void> {
   const [schema, pace] = [schemaOf(address), new Pace(signal)];
-  await client.query("begin; set local statement_timeout = 0; set local idle_in_transaction_session_timeout = 0");
   await client.query("select pg_advisory_xact_lock(hashtext('hopgraph'), hashtext($1))", [graphName(address)]);
   // Even "if not exists" needs the right to create one.
   if ((await client.query("select from pg_namespace where nspname = $1", [graphName(address)])).rowCount === 0)
@@ -47,11 +53,8 @@ async function write(
   const scanned = await writeTables({ client, schema, catalog, derived: state.derived, signal });
   await client.query(`${sharedFunctions(schema, scanned)}; delete from ${schema}.hopgraph_catalog`);
   await client.query(`insert into ${schema}.hopgraph_catalog values ($1)`, [catalogText(catalog.data)]);
-  // Without CASCADE: a user's view of an old table stops the import, and is not lost.
-  for (const { name, scan } of old.rows)
-    await client.query(
-      `drop table if exists ${schema}.${name}; ${scan ? `drop function if exists ${schema}.${scan}` : ""}`,
-    );
+  await grantAsCatalog(client, schema);
+  await dropTables(client, address, old.rows);
   signal?.throwIfAborted();
   await client.query("commit");
 }
@@ -69,16 +72,20 @@ export const POSTGRES: Server = {
   },
 
   async save(address, state, options) {
+    schemaOf(address);
+    const { signal } = options;
     let client: pg.Client | undefined;
     try {
-      client = new (await loadPg()).Client(clientConfig(address)).on("error", () => undefined);
-      await client.connect();
-      await write(client, address, state, options);
+      client = await connected(address, BEGIN, address.timeout, signal);
+      await patiently(address, write(client, address, state, options), signal);
     } catch (error) {
-      options.signal?.throwIfAborted();
+      signal?.throwIfAborted();
+      const remedy = 'Each attribute is a column here: put many numbers into one "vector".';
+      if (TOO_WIDE.test(String((error as pg.DatabaseError).code)))
+        throw serverError("LIMIT_EXCEEDED", address, `${messageOf(error)}. ${remedy}`);
       throw failureOf(address, error, isPassing);
     } finally {
-      await client?.end();
+      if (client) hangUp(client);
     }
   },
 };

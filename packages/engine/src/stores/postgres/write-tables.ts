@@ -1,6 +1,7 @@
 import { HopgraphError, type Route, show } from "@hopgraph/gsl";
 import type pg from "pg";
 import type { Column } from "../../columns/column.ts";
+import { Pace } from "../../pace.ts";
 import type { Derived } from "../memory/derived.ts";
 import { csr } from "../memory/recipes.ts";
 import { attrKey, numbersIn } from "../memory/tables.ts";
@@ -92,7 +93,10 @@ const LIST_COLUMNS = Object.entries({
 
 async function writeLists(writing: Writing, table: TableEntry, route: Route): Promise<void> {
   const { client, schema, catalog, derived, signal } = writing;
-  const [own, { offsets, targets, edges, selfLoops }] = [listsName(catalog, route), derived.get(csr(route))];
+  const [own, { offsets, targets, edges, selfLoops }] = [
+    listsName(catalog, route),
+    await new Pace(signal).run(derived.prepare(csr(route))),
+  ];
   const [times, weights] = ["time", "weight"].map((key) =>
     numbersIn<Float64Array | Float32Array>(derived.table(table), key),
   );

@@ -115,6 +115,17 @@ export class RedisConnection {
         ({ node, isCluster }) => (isCluster || node !== first.node) && node.disconnect(),
         () => undefined,
       );
+    // The client goes on in database 0 if it cannot select another.
+    const isSelected =
+      !options.db || (!first.isCluster && (await first.node.select(options.db).catch(() => undefined)));
+    if (!isSelected) {
+      first.node.disconnect();
+      throw serverError(
+        "STORE_FAILED",
+        this.address,
+        `the server has no database ${options.db}. Name a graph by ?graph=.`,
+      );
+    }
     if (!first.isCluster) return first.node;
 
     const cluster = new Cluster([endpointOf(first.host)], {

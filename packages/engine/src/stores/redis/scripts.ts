@@ -106,20 +106,49 @@ end
 
 local function weight(i) return unpack('<f', head, 9 + (from + i) * width + weightAt) end
 
-local function takeBest(count, score)
+-- The k positions of highest score. Only those above the kth best so far are kept, so a hub is not sorted.
+local function best(count, score)
   readWhole()
-  local order, scores = {}, {}
-  for i = 0, count - 1 do
-    scores[i] = score(i)
-    if scores[i] then order[#order + 1] = i end
+  local order, scores, size, bar = {}, {}, 0, nil
+  local function cut()
+    table.sort(order, function(a, b) return scores[a] > scores[b] or (scores[a] == scores[b] and a < b) end)
+    for i = size, k + 1, -1 do order[i] = nil end
+    size = math.min(size, k)
   end
-  table.sort(order, function(a, b) return scores[a] > scores[b] or (scores[a] == scores[b] and a < b) end)
-  for i = 1, math.min(k, #order) do take(order[i]) end
+  for i = 0, count - 1 do
+    local own = score(i)
+    if own and (not bar or own > bar) then
+      size = size + 1
+      order[size], scores[i] = i, own
+      if size > 2 * k + 32 then
+        cut()
+        bar = scores[order[k]]
+      end
+    end
+  end
+  cut()
+  return order
 end
+
+-- Rows of one vertex come together, and share what depends on its window alone.
+local sharedBy, sharedValue
+local function shared(make, count)
+  local name = format('%d %d %d', current, from, to)
+  if name ~= sharedBy then sharedBy, sharedValue = name, make(count) end
+  return sharedValue
+end
+
+local function totalsOf(count)
+  readWhole()
+  local totals = {[0] = 0}
+  for i = 1, count do totals[i] = totals[i - 1] + weight(i - 1) end
+  return totals
+end
+
+local function heaviest(count) return best(count, function(i) return (weight(i)) end) end
 
 local wanted = among ~= '' and {}
 for at = 1, #among, 4 do wanted[unpack('<i4', among, at)] = true end
-local totals, totalled
 local draws = {}
 
 function draws.full(count)
@@ -145,17 +174,14 @@ function draws.random_without_replacement(count)
     take(i)
   end
 end
-function draws.topk(count) takeBest(count, function(i) return (weight(i)) end) end
+function draws.topk(count)
+  for _, i in ipairs(shared(heaviest, count)) do take(i) end
+end
 function draws.edge_weight_without_replacement(count)
-  takeBest(count, function(i) return weight(i) > 0 and math.log(1 - chance(i)) / weight(i) end)
+  for _, i in ipairs(best(count, function(i) return weight(i) > 0 and math.log(1 - chance(i)) / weight(i) end)) do take(i) end
 end
 function draws.edge_weight(count)
-  local name = current .. ' ' .. from .. ' ' .. to
-  if name ~= totalled then
-    readWhole()
-    totals, totalled = {[0] = 0}, name
-    for i = 1, count do totals[i] = totals[i - 1] + weight(i - 1) end
-  end
+  local totals = shared(totalsOf, count)
   for i = 1, totals[count] > 0 and k or 0 do
     local mark, low, high = chance(i) * totals[count], 1, count
     while low < high do

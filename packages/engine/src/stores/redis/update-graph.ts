@@ -1,4 +1,5 @@
 import { randomUUID } from "node:crypto";
+import { HopgraphError } from "@hopgraph/gsl";
 import { Pace } from "../../pace.ts";
 import { BadRow } from "../../updates/change.ts";
 import type { CheckedUpdate } from "../../updates/check-update.ts";
@@ -81,7 +82,13 @@ export async function updateGraph(
       ...remembered,
     ];
     if ((await link.script<number>(DECIDE, key, decision)) === 0) continue;
-    await finish(link, catalog.own, pending);
+    await finish(link, catalog.own, pending).catch((error) => {
+      const fate = `The update has been decided as version ${version} all the same, and the next update will finish it.`;
+      const advice = change.key === undefined ? "Do not send it again." : "Send it again under its key.";
+      throw error instanceof HopgraphError
+        ? new HopgraphError(error.code, `${error.message} ${fate} ${advice}`)
+        : error;
+    });
     return { version, applied: true, ...counts, notes: [...notes] };
   }
 }

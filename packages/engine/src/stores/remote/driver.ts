@@ -94,7 +94,7 @@ function justBelow(time: number): number {
 /** Each row's window in one form: the times above `after`, up to and with `until`. */
 export function spansOf({ times, window, inclusive }: Past): { after: Float64Array; until: Float64Array } {
   return {
-    after: times.map((time) => (window === undefined ? -Number.MAX_VALUE : justBelow(time - window))),
+    after: times.map((time) => (window === undefined ? -Infinity : justBelow(time - window))),
     until: inclusive ? times : times.map(justBelow),
   };
 }

@@ -1,16 +1,18 @@
 import type { Condition, Id, Route, TableRef } from "@hopgraph/gsl";
 import { type Allocator, type Column, HEAP, MASKED, type Rows } from "../../columns/column.ts";
-import { distinctOf, runsOf, unmasked } from "../../columns/distinct.ts";
+import { distinctOf, unmasked } from "../../columns/distinct.ts";
 import { gatherWords } from "../../columns/gather.ts";
+import { positionsTo } from "../../columns/offsets.ts";
 import { flagged, flagsOf, pick } from "../../columns/pick.ts";
 import { pastOf } from "../../operators/rows.ts";
 import { Rng } from "../../random/rng.ts";
 import { columnKey, compile, rowTest } from "../memory/conditions.ts";
+import { firstAbove, firstAtLeast } from "../memory/search.ts";
 import { attrKey } from "../memory/tables.ts";
 import type { Degrees, Neighbours, Past } from "../store.ts";
 import { type Catalog, columnOf, endsOf, type TableEntry } from "./catalog.ts";
 import { type ColumnKind, cellColumn, idCell } from "./cells.ts";
-import { ALL, type Draw, type Driver } from "./driver.ts";
+import { ALL, type Draw, type Driver, spansOf } from "./driver.ts";
 import type { RingCache } from "./ring-cache.ts";
 
 /** Columns that one table can have, as far as the cache tells them apart. */
@@ -185,17 +187,26 @@ export class Remote {
     return this.draw({ route, vertices, strategy: "full", k: ALL, rng: new Rng(0), ...options });
   }
 
-  /** 1 for each pair that an edge joins. Only the edges between the two sets leave the store. */
+  /** 1 for each pair that an edge joins. Only the edges between the two sets leave the store, once for each vertex. */
   async adjacent(route: Route, from: Int32Array, to: Int32Array, given?: Past): Promise<Uint8Array> {
-    const past = this.pastOn(route, given);
-    const askers = past ? runsOf(from, past.times) : distinctOf(from);
-    const options = { withEdges: false, among: distinctOf(to).values, past: pastOf(past, askers.firsts) };
-    const { offsets, vertices } = await this.listed(route, askers.values, options);
-    const sets: Set<number>[] = [];
-    return flagsOf(askers.places, (list, row) => {
-      if (list < 0 || offsets[list] === offsets[list + 1]) return false;
-      sets[list] ??= new Set(vertices.subarray(offsets[list], offsets[list + 1]));
-      return sets[list].has(to[row]);
+    const [past, { values, places }] = [this.pastOn(route, given), distinctOf(from)];
+    const options = { withEdges: past !== undefined, among: distinctOf(to).values };
+    const { offsets, vertices, edges } = await this.listed(route, values, options);
+    const times = edges && (await this.numbers<Float64Array>(this.catalog.edges(route), edges, "time"));
+    const spans = past && spansOf(past);
+    // By neighbour, and oldest first among the edges to one.
+    const order = positionsTo(vertices.length);
+    for (let list = 0; list < values.length; list++) {
+      if (offsets[list + 1] - offsets[list] < 2) continue;
+      order.subarray(offsets[list], offsets[list + 1]).sort((a, b) => vertices[a] - vertices[b] || a - b);
+    }
+    const [sorted, moments] = [pick(vertices, order), times && Float64Array.from(order, (at) => times[at])];
+    return flagsOf(places, (list, row) => {
+      if (list < 0) return false;
+      const first = firstAtLeast(sorted, offsets[list], offsets[list + 1], to[row]);
+      const end = firstAbove(sorted, first, offsets[list + 1], to[row]);
+      if (!spans || !moments) return first < end;
+      return firstAbove(moments, first, end, spans.after[row]) < firstAbove(moments, first, end, spans.until[row]);
     });
   }
 }

@@ -4,6 +4,7 @@ import { copyOf, SHARED } from "../../columns/column.ts";
 import type { Address } from "../server/address.ts";
 import { Catalog, type CatalogData } from "./catalog.ts";
 import type { Driver, Link } from "./driver.ts";
+import { graphClosed } from "./graph-closed.ts";
 import { type CacheMemory, cacheMemory } from "./ring-cache.ts";
 
 /** How any thread reaches one version of a graph outside memory. It is small, and travels with every task. */
@@ -15,6 +16,8 @@ export interface Site {
   /** As JSON in shared memory, so that its vocabularies are not copied for each task. */
   readonly catalog: Uint8Array;
   readonly cells: CacheMemory;
+  /** Shared: 1 once the graph has been closed. */
+  readonly closed: Uint8Array;
   readonly address?: Address;
   /** On disk: the cache of pages, the packed `Patch` of the log, and what changes when indices do. */
   readonly pages?: CacheMemory;
@@ -60,10 +63,14 @@ export function newSite(
 ): Site {
   const token = randomUUID();
   open.set(token, { link: Promise.resolve(link), versions: new Map() });
-  return atVersion({ ...parts, token, cells: cacheMemory(cacheBytes, CELL_BYTES) }, catalog);
+  return atVersion(
+    { ...parts, token, closed: SHARED.make(Uint8Array, 1), cells: cacheMemory(cacheBytes, CELL_BYTES) },
+    catalog,
+  );
 }
 
-export function reach(site: Site): Promise<Reached> {
+export async function reach(site: Site): Promise<Reached> {
+  if (site.closed[0]) throw graphClosed();
   const own = open.get(site.token) ?? { link: LINKS[site.store](site.address as Address), versions: new Map() };
   open.set(site.token, own);
   const reached =
@@ -78,7 +85,8 @@ export function reach(site: Site): Promise<Reached> {
 }
 
 /** Closes this thread's link. */
-export async function leave({ token }: Site): Promise<void> {
+export async function leave({ token, closed }: Site): Promise<void> {
+  closed[0] = 1;
   const link = open.get(token)?.link;
   open.delete(token);
   await (await link)?.close();

@@ -34,8 +34,12 @@ export interface Address {
   readonly shown: string;
 }
 
-/** Whether a location is a URL, other than that of a file. */
-export const isUrl = (location: string | URL): boolean => /^\s*(?!file:)[a-z][a-z\d+.-]+:\/\//i.test(String(location));
+/** Whether a location is a URL, other than that of a file, or was meant as one and may hold a password. */
+export function isUrl(location: string | URL): boolean {
+  const [, scheme = "", slashes] = /^\s*([a-z][a-z\d+.-]+):(\/\/)?/i.exec(String(location)) ?? [];
+  const name = scheme.toLowerCase();
+  return name !== "file" && (slashes !== undefined || name === "jdbc" || Object.hasOwn(SCHEMES, name));
+}
 
 /** No message quotes the URL, since in one that is malformed any part may be the password. */
 export function addressOf(location: string | URL, timeout?: number): Address {
@@ -45,6 +49,11 @@ export function addressOf(location: string | URL, timeout?: number): Address {
   const fail = (problem: string): never => {
     throw new HopgraphError("INVALID_ARGUMENT", `The ${scheme}:// URL ${problem}`);
   };
+  if (scheme === "")
+    throw new HopgraphError(
+      "INVALID_ARGUMENT",
+      "A database's URL must have the form postgres://user:password@host:port/name.",
+    );
   if (!Object.hasOwn(SCHEMES, scheme)) fail(`is not that of a store. ${choices(scheme, Object.keys(SCHEMES))}`);
   const escaped = "Percent-encode any of / ? # @ % in a password or parameter, as encodeURIComponent does.";
   const at = authority.lastIndexOf("@");

@@ -1,0 +1,51 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type pg from "pg";
+import type { Address } from "../server/address.ts";
+import { serverError } from "../server/failures.ts";
+import { schemaOf } from "./names.ts";
+
+/** Readers queue behind a drop that waits for its lock, so at first it waits only this long. */
+const WAIT_MS = 100;
+const LOCK_NOT_AVAILABLE = "55P03";
+
+/** Whoever may read the catalog may read the tables of each new import. */
+export async function grantAsCatalog(client: pg.Client, schema: string): Promise<void> {
+  const { rows } = await client.query(
+    `select format('grant select on %s.%I to %s', $1::text, name, case grantee when 0 then 'public' else grantee::regrole::text end) as statement
+    from pg_class, aclexplode(relacl), ${schema}.hopgraph_tables
+    where pg_class.oid = ($1 || '.hopgraph_catalog')::regclass and privilege_type = 'SELECT' and grantee <> relowner`,
+    [schema],
+  );
+  for (const { statement } of rows) await client.query(statement);
+}
+
+/** Without CASCADE: a user's view of an old table stops the import, and is not lost. The names are quoted. */
+export async function dropTables(
+  client: pg.Client,
+  address: Address,
+  old: readonly { name: string; scan: string | null }[],
+): Promise<void> {
+  const [schema, end] = [schemaOf(address), performance.now() + address.timeout];
+  const drops = old.map(
+    ({ name, scan }) =>
+      `drop table if exists ${schema}.${name}; ${scan ? `drop function if exists ${schema}.${scan};` : ""}`,
+  );
+  await client.query("savepoint before_drops");
+  for (let wait = WAIT_MS; ; wait = Math.min(2 * wait, address.timeout / 4, 4000)) {
+    try {
+      // A reader's own calls end, so a longer wait gets past them.
+      await client.query(`set local lock_timeout = ${Math.ceil(wait)}; ${drops.join("")}`);
+      return;
+    } catch (error) {
+      if ((error as pg.DatabaseError).code !== LOCK_NOT_AVAILABLE) throw error;
+    }
+    if (performance.now() > end)
+      throw serverError(
+        "STORE_FAILED",
+        address,
+        "another transaction holds the old graph's tables. End it, and import again.",
+      );
+    await client.query("rollback to before_drops");
+    await sleep(WAIT_MS);
+  }
+}

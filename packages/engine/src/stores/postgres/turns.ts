@@ -1,0 +1,26 @@
+/** Lets so many calls run at once. The others wait without a clock, since it is not the server that keeps them. */
+export class Turns {
+  readonly #waiting: { resolve(): void; reject(error: unknown): void }[] = [];
+  #first = 0;
+
+  constructor(private free: number) {}
+
+  async take<T>(work: () => Promise<T>): Promise<T> {
+    if (this.free > 0) this.free--;
+    else await new Promise<void>((resolve, reject) => this.#waiting.push({ resolve, reject }));
+    try {
+      return await work();
+    } finally {
+      if (this.#first < this.#waiting.length) this.#waiting[this.#first++].resolve();
+      else {
+        this.free++;
+        this.#first = this.#waiting.length = 0;
+      }
+    }
+  }
+
+  /** Fails those that wait, which would otherwise each find out in turn. */
+  dismiss(error: unknown): void {
+    for (const { reject } of this.#waiting.splice(this.#first)) reject(error);
+  }
+}
