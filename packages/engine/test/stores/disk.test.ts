@@ -5,7 +5,7 @@ import { describe, expect, it } from "vitest";
 import { communities } from "../../../../test/support/communities.ts";
 import { folder } from "../../../../test/support/files.ts";
 import { range, sample, shop, simpleGraph } from "../../../../test/support/graphs.ts";
-import { hopgraph } from "../../../../test/support/processes.ts";
+import { hopgraph, script } from "../../../../test/support/processes.ts";
 import { changingModel, expectSameGraph } from "./follows-updates.ts";
 
 const SMALL = { memory: "64KiB" };
@@ -39,6 +39,28 @@ describe("a folder that is sampled in place", () => {
       await expectSameGraph(first, firstAfresh);
     },
   );
+
+  it.runIf(process.platform === "linux")("closes the files of versions that nobody reads any more", async () => {
+    const code = `import { readdirSync } from "node:fs";
+      import { setTimeout } from "node:timers/promises";
+      import { openGraph } from "hopgraph";
+      const [writer, g] = [await openGraph(process.env.GRAPH), await openGraph(process.env.GRAPH, { memory: "1MB" })];
+      const counts = [];
+      for (let round = 0; round < 8; round++) {
+        await writer.update({ edges: { follows: [{ src: 70, dst: 10 }] } });
+        await writer.compact();
+        await g.refresh();
+        gc();
+        await setTimeout(20);
+        counts.push(readdirSync("/proc/self/fd").length);
+      }
+      console.log(counts[7] - counts[1], String(await g.degrees("follows", [70])));`;
+    const { stdout } = script(code, ["--expose-gc"], { env: { ...process.env, GRAPH: await stored(shop()) } });
+    const [gained, degree] = stdout.split(" ").map(Number);
+    expect(degree).toBe(8);
+    // Each round opens three files.
+    expect(gained).toBeLessThan(9);
+  });
 
   it("reads across record batches", async () => {
     const size = 2048;
