@@ -5,7 +5,7 @@ import { type Address, parameterOf } from "../server/address.ts";
 import { isNetworkError, peer, serverError } from "../server/failures.ts";
 
 /** For each thread: the calls of a batch that go side by side, and one to ask whether the server is still there. */
-const CONNECTIONS = 8;
+export const CONNECTIONS = 8;
 
 const codeOf = (error: unknown): string => String((error as NodeJS.ErrnoException)?.code);
 

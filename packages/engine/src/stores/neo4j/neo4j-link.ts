@@ -2,8 +2,10 @@ import type { Driver as Client } from "neo4j-driver";
 import type { Catalog } from "../remote/catalog.ts";
 import type { Driver, Link } from "../remote/driver.ts";
 import type { Address } from "../server/address.ts";
+import { Closing } from "../server/closing.ts";
 import { failureOf, persistently, within } from "../server/failures.ts";
-import { explained, isPassing, newClient } from "./client.ts";
+import { Turns } from "../server/turns.ts";
+import { CONNECTIONS, explained, isPassing, newClient } from "./client.ts";
 import type { Statement } from "./cypher.ts";
 import { knock } from "./knock.ts";
 import type { Neo4jCatalog } from "./layout.ts";
@@ -25,6 +27,9 @@ export class Neo4jLink implements Link {
   #pool?: Pool;
   #idle?: NodeJS.Timeout;
   #isAnswering = false;
+  /** One connection is left for asking whether the server is still there. */
+  readonly #turns = new Turns(CONNECTIONS - 1);
+  readonly #closing = new Closing();
 
   constructor(readonly address: Address) {}
 
@@ -34,12 +39,12 @@ export class Neo4jLink implements Link {
 
   /** Tries again while the server is away. */
   read<T>(statement: Statement): Promise<T[]> {
-    return persistently(this.address, isPassing, (ms) => this.#run(statement, "READ", (work) => within(ms, work)));
+    return this.#inTurn((ms) => this.#run(statement, "READ", (work) => within(ms, work)));
   }
 
   /** The same for a pass over a whole type, which may take any time. */
   scan<T>(statement: Statement): Promise<T[]> {
-    return persistently(this.address, isPassing, () => this.#run(statement, "READ", (work) => this.#whileAlive(work)));
+    return this.#inTurn(() => this.#run(statement, "READ", (work) => this.#whileAlive(work)));
   }
 
   /** Not tried again: a write may have been done, and at a first call a wrong address is likelier than a restart. */
@@ -49,7 +54,16 @@ export class Neo4jLink implements Link {
     });
   }
 
-  async close(): Promise<void> {
+  close(): Promise<void> {
+    this.#closing.close();
+    return this.#disconnect();
+  }
+
+  #inTurn<T>(attempt: (ms: number) => Promise<T>): Promise<T> {
+    return this.#turns.take(() => persistently(this.address, isPassing, attempt));
+  }
+
+  async #disconnect(): Promise<void> {
     const pool = this.#pool;
     this.#pool = undefined;
     clearTimeout(this.#idle);
@@ -71,6 +85,7 @@ export class Neo4jLink implements Link {
     defaultAccessMode: "READ" | "WRITE",
     bounded: <R>(work: Promise<R>) => Promise<R>,
   ): Promise<T[]> {
+    this.#closing.check();
     clearTimeout(this.#idle);
     this.#pool ??= { client: this.#connect(), running: 0 };
     const [pool, rows] = [this.#pool, [] as T[]];
@@ -82,7 +97,7 @@ export class Neo4jLink implements Link {
     };
     pool.running++;
     try {
-      await bounded(pool.client.then(run));
+      await bounded(this.#closing.unlessClosed(pool.client.then(run)));
       this.#isAnswering = true;
       return rows;
     } catch (error) {
@@ -90,7 +105,8 @@ export class Neo4jLink implements Link {
       if (isPassing(error) && this.#pool === pool) [this.#pool, this.#isAnswering] = [undefined, false];
       throw explained(this.address, error);
     } finally {
-      if (--pool.running === 0 && this.#pool === pool) this.#idle = setTimeout(() => this.close(), IDLE_MS).unref();
+      if (--pool.running === 0 && this.#pool === pool)
+        this.#idle = setTimeout(() => this.#disconnect(), IDLE_MS).unref();
       else if (pool.running === 0) void this.#end(pool);
     }
   }

@@ -1,14 +1,14 @@
 import type pg from "pg";
 import type { Catalog } from "../remote/catalog.ts";
 import type { Driver, Link } from "../remote/driver.ts";
-import { graphClosed } from "../remote/graph-closed.ts";
 import type { Address } from "../server/address.ts";
+import { Closing } from "../server/closing.ts";
 import { failureOf, persistently, within } from "../server/failures.ts";
 import { replacedMeanwhile } from "../server/stored-catalog.ts";
+import { Turns } from "../server/turns.ts";
 import { clientConfig, isPassing, loadPg } from "./client.ts";
 import { type PostgresLayout, schemaOf } from "./names.ts";
 import { PostgresDriver } from "./postgres-driver.ts";
-import { Turns } from "./turns.ts";
 
 /** Every value as the server's text. */
 export type TextRow = (string | null)[];
@@ -23,7 +23,7 @@ export class PostgresLink implements Link {
   readonly schema: string;
   readonly #turns = new Turns(CONNECTIONS);
   #pool?: Promise<pg.Pool>;
-  #isClosed = false;
+  readonly #closing = new Closing();
 
   constructor(readonly address: Address) {
     this.schema = schemaOf(address);
@@ -36,18 +36,14 @@ export class PostgresLink implements Link {
   /** Tries again while the server is away, so `onRow` may see a row twice. */
   each(text: string, values: unknown[], onRow: (row: TextRow) => void, onTry?: () => void): Promise<void> {
     const attempt = (ms: number): Promise<void> => {
-      if (this.#isClosed) throw graphClosed();
+      this.#closing.check();
       onTry?.();
       return this.#attempt(text, values, onRow, ms).catch((error) => {
-        throw this.#isClosed ? graphClosed() : GONE.test(error.code) ? replacedMeanwhile(this.address) : error;
+        this.#closing.check();
+        throw GONE.test(error.code) ? replacedMeanwhile(this.address) : error;
       });
     };
-    return this.#turns.take(() =>
-      persistently(this.address, isPassing, attempt).catch((error) => {
-        if (error.code === "STORE_UNREACHABLE") this.#turns.dismiss(error);
-        throw error;
-      }),
-    );
+    return this.#turns.take(() => persistently(this.address, isPassing, attempt));
   }
 
   async rows(text: string, values: unknown[]): Promise<TextRow[]> {
@@ -71,8 +67,7 @@ export class PostgresLink implements Link {
   }
 
   async close(): Promise<void> {
-    this.#isClosed = true;
-    this.#turns.dismiss(graphClosed());
+    this.#closing.close();
     const pool = await this.#pool?.catch(() => undefined);
     await within(this.address.timeout, pool?.end() ?? Promise.resolve()).catch(() => undefined);
   }
@@ -80,7 +75,7 @@ export class PostgresLink implements Link {
   async #attempt(text: string, values: unknown[], onRow: (row: TextRow) => void, ms: number): Promise<void> {
     const [{ Query }, end] = [await loadPg(), performance.now() + ms];
     const connecting = (await this.#connections()).connect();
-    const client = await within(ms, connecting).catch((error) => {
+    const client = await within(ms, this.#closing.unlessClosed(connecting)).catch((error) => {
       connecting.then(
         (late) => late.release(),
         () => undefined,
@@ -97,7 +92,7 @@ export class PostgresLink implements Link {
       client.query(query);
     });
     try {
-      await within(Math.max(end - performance.now(), 1), answered);
+      await within(Math.max(end - performance.now(), 1), this.#closing.unlessClosed(answered));
       client.release();
     } catch (error) {
       isWanted = false;

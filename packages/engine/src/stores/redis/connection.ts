@@ -2,6 +2,7 @@ import { readFile } from "node:fs/promises";
 import { messageOf, show } from "@hopgraph/gsl";
 import type { Cluster, Redis, RedisOptions } from "ioredis";
 import { type Address, checkParameters, parameterOf } from "../server/address.ts";
+import { Closing } from "../server/closing.ts";
 import { failureOf, isNetworkError, peer, persistently, serverError, within } from "../server/failures.ts";
 
 export type RedisClient = Redis | Cluster;
@@ -48,7 +49,7 @@ export class RedisConnection {
   #client?: Promise<RedisClient>;
   /** Those of the address, and then every node that the cluster has named. */
   readonly #hosts: Set<string>;
-  #isClosed = false;
+  readonly #closing = new Closing();
 
   constructor(readonly address: Address) {
     this.#hosts = new Set(address.hosts.split(","));
@@ -74,7 +75,7 @@ export class RedisConnection {
       const connected = this.#connected();
       try {
         // A primary that hangs is replaced only for those who ask the cluster again.
-        return await within(Math.min(ms, this.address.timeout / 2), connected.then(work));
+        return await within(Math.min(ms, this.address.timeout / 2), this.#closing.unlessClosed(connected.then(work)));
       } catch (error) {
         if (isPassing(error)) this.#drop(connected);
         throw error;
@@ -83,7 +84,7 @@ export class RedisConnection {
   }
 
   async close(): Promise<void> {
-    this.#isClosed = true;
+    this.#closing.close();
     this.#drop(this.#client);
   }
 
@@ -96,7 +97,7 @@ export class RedisConnection {
   }
 
   #connected(): Promise<RedisClient> {
-    if (this.#isClosed) throw serverError("GRAPH_CLOSED", this.address, "the connection has been closed.");
+    this.#closing.check();
     this.#client ??= this.#connect();
     return this.#client;
   }

@@ -1,3 +1,5 @@
+import type { HopgraphError } from "@hopgraph/gsl";
+
 /** Lets so many calls run at once. The others wait without a clock, since it is not the server that keeps them. */
 export class Turns {
   readonly #waiting: { resolve(): void; reject(error: unknown): void }[] = [];
@@ -10,6 +12,11 @@ export class Turns {
     else await new Promise<void>((resolve, reject) => this.#waiting.push({ resolve, reject }));
     try {
       return await work();
+    } catch (error) {
+      // Those that wait would otherwise each find out in turn.
+      if ((error as HopgraphError)?.code === "STORE_UNREACHABLE")
+        for (const { reject } of this.#waiting.splice(this.#first)) reject(error);
+      throw error;
     } finally {
       if (this.#first < this.#waiting.length) this.#waiting[this.#first++].resolve();
       else {
@@ -17,10 +24,5 @@ export class Turns {
         this.#first = this.#waiting.length = 0;
       }
     }
-  }
-
-  /** Fails those that wait, which would otherwise each find out in turn. */
-  dismiss(error: unknown): void {
-    for (const { reject } of this.#waiting.splice(this.#first)) reject(error);
   }
 }
