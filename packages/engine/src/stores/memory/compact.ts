@@ -1,6 +1,6 @@
-import { appendColumn, emptyLike } from "../../columns/append.ts";
-import { type Column, HEAP, MASKED } from "../../columns/column.ts";
-import { gather, gatherWords } from "../../columns/gather.ts";
+import { type Column, MASKED } from "../../columns/column.ts";
+import { copiedRows } from "../../columns/copied-rows.ts";
+import { gatherWords } from "../../columns/gather.ts";
 import { ROOMY } from "../../columns/room.ts";
 import { type Term, Vocabulary } from "../../columns/vocabulary.ts";
 import { inRanges, type Work } from "../../pace.ts";
@@ -29,11 +29,7 @@ function* counting(count: number, at: (i: number) => number): Work<Int32Array> {
 }
 
 function* taken(column: Column, rows: Int32Array): Work<Column> {
-  const width = column.layout === "dense" ? column.size : column.values.length / column.offsets.length + 1;
-  let out = emptyLike(column);
-  yield* inRanges(rows.length, Math.ceil(RANGE / width), (from, to) => {
-    out = appendColumn(out, gather(column, rows.subarray(from, to), HEAP));
-  });
+  const out = yield* copiedRows(column, rows);
   return out.layout === "dense" && !out.valid?.includes(0) ? { ...out, valid: undefined } : out;
 }
 

@@ -1,6 +1,6 @@
-import { appendColumn, emptyLike } from "../../columns/append.ts";
-import { type Column, HEAP, MASKED } from "../../columns/column.ts";
-import { gather, gatherWords } from "../../columns/gather.ts";
+import { type Column, MASKED } from "../../columns/column.ts";
+import { copiedRows } from "../../columns/copied-rows.ts";
+import { gatherWords } from "../../columns/gather.ts";
 import { ROOMY } from "../../columns/room.ts";
 import { inRanges, type Work } from "../../pace.ts";
 import type { Derived } from "../memory/derived.ts";
@@ -19,20 +19,10 @@ import { placesOf } from "./line-up.ts";
 import { numberTypes, STRIDE } from "./network.ts";
 import type { Ordering } from "./ordering.ts";
 
-function* permuted(column: Column, rows: Int32Array): Work<Column> {
-  const step = Math.ceil((STRIDE * rows.length) / (column.values.length + rows.length));
-  let copy = emptyLike(column);
-  for (let from = 0; from < rows.length; from += step) {
-    copy = appendColumn(copy, gather(column, rows.subarray(from, from + step), HEAP));
-    yield;
-  }
-  return copy;
-}
-
 function* permutedNodes(table: NodeTable, rows: Int32Array): Work<NodeTable> {
   const columns = new Map<string, Column>();
-  for (const [name, column] of table.columns) columns.set(name, yield* permuted(column, rows));
-  const cuts = table.cuts && ((yield* permuted(plainColumn(table.cuts), rows)).values as Float64Array);
+  for (const [name, column] of table.columns) columns.set(name, yield* copiedRows(column, rows));
+  const cuts = table.cuts && ((yield* copiedRows(plainColumn(table.cuts), rows)).values as Float64Array);
   return settledNodes({ ...table, columns, cuts });
 }
 
