@@ -36,6 +36,10 @@ export type {
 } from "./ingest/options.ts";
 export type { LoadSummary } from "./ingest/summary.ts";
 export { openGraph } from "./open-graph.ts";
+export type { Picture } from "./pictures/picture.ts";
+export { type PlotDegreesOptions, plotDegrees } from "./pictures/plot-degrees.ts";
+export { plotPlan } from "./pictures/plot-plan.ts";
+export { type PlotSampleOptions, plotSample } from "./pictures/plot-sample.ts";
 export type { QueryOptions, QueryResult } from "./query/query-result.ts";
 export type { Dataset } from "./runtime/dataset.ts";
 export type { DatasetOptions } from "./runtime/dataset-options.ts";

@@ -10,6 +10,22 @@ export type { OutputChunk, OutputColumn } from "./export/columns.ts";
 export { textCell } from "./export/csv.ts";
 export { type TableFormat, tableFormat, writeTable } from "./export/write-table.ts";
 export { type IndexSpace, indexSpace, sameGraph } from "./lineage.ts";
+export { draw } from "./pictures/draw.ts";
+export {
+  axis,
+  type Figure,
+  GREY,
+  INK,
+  type Key,
+  MARGIN,
+  MUTED,
+  PAPER,
+  pixelAxes,
+  WIDTH,
+} from "./pictures/figure.ts";
+export { fitInto, type Point } from "./pictures/fit-into.ts";
+export { colouring, PALETTE } from "./pictures/palette.ts";
+export { labelAt } from "./pictures/scene.ts";
 export { jsonRows, type Row } from "./query/json-rows.ts";
 export { permutation } from "./random/permutation.ts";
 export { Rng, scramble } from "./random/rng.ts";

@@ -33,22 +33,45 @@ function fetched(step: Step, schema: Schema): string {
 /** Mermaid's own escapes, so that users' names stay text. */
 const escaped = (text: string): string => text.replace(/[^\p{L}\p{N} .,:_-]/gu, (char) => `#${char.codePointAt(0)};`);
 
-/** The steps of a plan with their shapes, and the worst-case size of a batch, as text or as a Mermaid flowchart. */
-export function explain(plan: Plan, schema: Schema, format: unknown = "text"): string {
-  const { steps } = plan;
+/** One step of a plan, in words. */
+export interface StepSummary {
+  readonly input?: number;
+  readonly calls: string;
+  /** The types that it holds, and their shape. */
+  readonly holds: string;
+  readonly fetches: string;
+  /** At worst. */
+  readonly size: string;
+}
+
+/** What `explain`, a printed query and a picture of a plan all say. */
+export function summarisePlan(plan: Plan, schema: Schema): { steps: StepSummary[]; total: string } {
   const sizes = stepSizes(plan, schema);
-  const nodes = steps.map((step, position) => {
+  const steps = plan.steps.map((step, position) => {
     const held = yieldOf(step);
-    const holds =
+    const types =
       held.kind === "edges" ? `${held.route.edge} edges` : held.kind === "vertices" ? held.type : held.types.join(", ");
     const calls = printStep(step).slice(1);
     return {
       input: "input" in step ? step.input : undefined,
       calls: calls.length > 200 ? `${calls.slice(0, 120)} … ${calls.slice(-70)}` : calls,
-      result: `${holds} ${shapeOf(step, position, steps, sizes)}; ${fetched(step, schema)}; ${readable(sizes[position].bytes)}`,
+      holds: `${types} ${shapeOf(step, position, plan.steps, sizes)}`,
+      fetches: fetched(step, schema),
+      size: readable(sizes[position].bytes),
     };
   });
   const total = `Worst-case batch: ${readable(sizes.reduce((sum, { bytes }) => sum + bytes, 0))} (the limit is ${readable(LIMITS.batchBytes)})`;
+  return { steps, total };
+}
+
+/** The steps of a plan with their shapes, and the worst-case size of a batch, as text or as a Mermaid flowchart. */
+export function explain(plan: Plan, schema: Schema, format: unknown = "text"): string {
+  const { steps, total } = summarisePlan(plan, schema);
+  const nodes = steps.map(({ input, calls, holds, fetches, size }) => ({
+    input,
+    calls,
+    result: `${holds}; ${fetches}; ${size}`,
+  }));
 
   if (oneOf("format", format, ["text", "mermaid"]) === "text") {
     const lines = nodes.map(

@@ -1,10 +1,12 @@
 export { isRecord, timeOf } from "./arguments.ts";
-export { checkBatchSize } from "./batch-size.ts";
+export { checkBatchSize, withCommas } from "./batch-size.ts";
+export { counted } from "./display/counted.ts";
+export * from "./display/users-text.ts";
 export * from "./errors.ts";
 export type * from "./exact/exact-plan.ts";
 export { ExactQuery } from "./exact/exact-query.ts";
 export { matchOf, type Triple } from "./exact/match.ts";
-export { explain } from "./explain.ts";
+export { explain, type StepSummary, summarisePlan } from "./explain.ts";
 export * from "./field-tests.ts";
 export { indexedField } from "./fields.ts";
 export { deepFreeze } from "./finish.ts";

@@ -47,6 +47,8 @@ export { gather, segmentMean, segmentSum } from "./ops/rows.ts";
 export { segmentMax } from "./ops/segment-max.ts";
 export { segmentSoftmax } from "./ops/segment-softmax.ts";
 export { embeddingBag, firstRows, type Matrix, SparseMatrix, sparseMatMul, toDense } from "./ops/sparse.ts";
+export { type PlotEmbeddingsOptions, plotEmbeddings } from "./pictures/plot-embeddings.ts";
+export { plotTraining } from "./pictures/plot-training.ts";
 export { loadPyg, type PygOptions } from "./saving/load-pyg.ts";
 export { savePyg } from "./saving/save-pyg.ts";
 export { type Neighbour, VectorIndex, type VectorIndexOptions } from "./search/vector-index.ts";

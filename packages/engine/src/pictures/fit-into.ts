@@ -1,0 +1,21 @@
+export type Point = readonly [x: number, y: number];
+
+/** Points moved to the middle of a box and scaled alike in both directions to fill it, but by no more than `most`. */
+export function fitInto(
+  points: readonly Point[],
+  box: { width: number; height: number; padding: number },
+  most = Infinity,
+): Point[] {
+  const [xs, ys] = [0, 1].map((side) => {
+    const values = points.map((point) => point[side]);
+    const [least, greatest] = [values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b))];
+    return { middle: (least + greatest) / 2, span: greatest - least };
+  });
+  const filling = Math.min((box.width - 2 * box.padding) / xs.span, (box.height - 2 * box.padding) / ys.span, most);
+  const scale = Number.isFinite(filling) ? filling : 1;
+  const tenths = (value: number): number => Math.round(value * 10) / 10;
+  return points.map(([x, y]) => [
+    tenths(box.width / 2 + (x - xs.middle) * scale),
+    tenths(box.height / 2 + (y - ys.middle) * scale),
+  ]);
+}

@@ -1,0 +1,35 @@
+import { counted, shortened } from "@hopgraph/gsl";
+import { GREY, type Key } from "./figure.ts";
+
+/** In an order that keeps the first few apart for colour-blind readers too. */
+export const PALETTE = [
+  "#2f6fde",
+  "#f28e1c",
+  "#12a187",
+  "#d6405c",
+  "#8a5cd6",
+  "#56c1ee",
+  "#8c5a2b",
+  "#ee86c3",
+  "#9bb81e",
+  "#1b3a70",
+  "#e6c619",
+  "#0b5d46",
+] as const;
+
+const UNLABELLED = "#d9dde3";
+const byName = new Intl.Collator("en", { numeric: true }).compare;
+
+/** A colour for each of the commonest groups, grey for the rest and for what is in none, and the legend that says so. */
+export function colouring(groups: readonly (string | undefined)[]): { colours: string[]; legend: Key[] } {
+  const counts = new Map<string, number>();
+  for (const group of groups) if (group !== undefined) counts.set(group, (counts.get(group) ?? 0) + 1);
+  const commonest = [...counts].sort(([a, m], [b, n]) => n - m || byName(a, b)).slice(0, PALETTE.length);
+  const names = commonest.map(([name]) => name).sort(byName);
+  const colourOf = new Map(names.map((name, i) => [name, PALETTE[i]]));
+  const legend: Key[] = names.map((name, i) => ({ text: shortened(name || '""', 32), colour: PALETTE[i] }));
+  const others = counts.size - names.length;
+  if (others > 0) legend.push({ text: counted(others, "other"), colour: GREY });
+  if (groups.includes(undefined)) legend.push({ text: "no label", colour: UNLABELLED });
+  return { colours: groups.map((group) => (group === undefined ? UNLABELLED : (colourOf.get(group) ?? GREY))), legend };
+}

@@ -1,0 +1,122 @@
+import { Graph, layout } from "@dagrejs/dagre";
+import { counted, printable, type Query, type Step, type StepSummary, shortened, summarisePlan } from "@hopgraph/gsl";
+import { type Figure, FONT, GREY, INK, type Key, MARGIN, MUTED, PAPER, WIDTH } from "./figure.ts";
+import { PALETTE } from "./palette.ts";
+import { textWidth, words, wrapped } from "./text-width.ts";
+
+const MOST_STEPS = 40;
+const [LINE, PADDING] = [16, 10];
+
+const SOURCE = { text: "source", colour: PALETTE[0] };
+const HOP = { text: "hop", colour: PALETTE[2] };
+const KINDS: Record<Step["kind"], Key> = {
+  V: SOURCE,
+  E: SOURCE,
+  hop: HOP,
+  endpoint: { text: "end of an edge", colour: PALETTE[5] },
+  negative: { text: "negatives", colour: PALETTE[3] },
+  walk: { text: "walk", colour: PALETTE[1] },
+  subgraph: { text: "subgraph", colour: PALETTE[4] },
+};
+
+interface Box {
+  readonly lines: readonly { readonly text: string; readonly fontSize: number; readonly fill: string }[];
+  readonly width: number;
+  readonly height: number;
+}
+
+function boxOf({ calls, holds, fetches, size }: StepSummary, room: number): Box {
+  const lines = (pieces: string[], fontSize: number, fill: string): Box["lines"] =>
+    wrapped(pieces, fontSize, room).map((text) => ({ text, fontSize, fill }));
+  const chain = printable(calls).split(/(?<=\))(?=\.)/);
+  const all = [
+    ...lines(
+      chain.flatMap((call) => (textWidth(call, 12) > room ? words(call) : call)),
+      12,
+      INK,
+    ),
+    ...lines(words(shortened(holds, 120)), 11, MUTED),
+    ...lines(words(`${shortened(fetches, 90)}; ${size}`), 11, MUTED),
+  ];
+  const width = Math.max(...all.map(({ text, fontSize }) => textWidth(text, fontSize))) + 2 * PADDING + 4;
+  return { lines: all, width: Math.ceil(width), height: all.length * LINE + 2 * PADDING - 4 };
+}
+
+function arranged(steps: readonly StepSummary[], room: number, rankdir: "TB" | "LR") {
+  const dag = new Graph().setGraph({ rankdir, nodesep: 14, ranksep: 34 });
+  const boxes = steps.map((step) => boxOf(step, room));
+  boxes.forEach(({ width, height }, i) => void dag.setNode(String(i), { width, height }));
+  steps.forEach(({ input }, i) => void (input !== undefined && dag.setEdge(String(input), String(i), {})));
+  layout(dag);
+  const { width = 0, height = 0 } = dag.graph();
+  const placed = boxes.map((box, i) => ({
+    ...box,
+    x: dag.node(String(i)).x as number,
+    y: dag.node(String(i)).y as number,
+  }));
+  return { boxes: placed, width, height, isDown: rankdir === "TB" };
+}
+
+type Placed = ReturnType<typeof arranged>["boxes"][number];
+
+function arrow(from: Placed, to: Placed, isDown: boolean): object[] {
+  const [dx, dy] = isDown ? [0, 1] : [1, 0];
+  const [x1, y1] = [from.x + (dx * from.width) / 2, from.y + (dy * from.height) / 2];
+  const [x, y] = [to.x - (dx * to.width) / 2, to.y - (dy * to.height) / 2];
+  const [x2, y2] = [x - 7 * dx, y - 7 * dy];
+  const bend = { cpx1: x1 + 20 * dx, cpy1: y1 + 20 * dy, cpx2: x2 - 20 * dx, cpy2: y2 - 20 * dy };
+  const points = [
+    [x, y],
+    [x2 - 4 * dy, y2 - 4 * dx],
+    [x2 + 4 * dy, y2 + 4 * dx],
+  ];
+  return [
+    { type: "bezierCurve", shape: { x1, y1, x2, y2, ...bend }, style: { stroke: GREY, lineWidth: 1.5 } },
+    { type: "polygon", shape: { points }, style: { fill: GREY } },
+  ];
+}
+
+function card({ x, y, width, height, lines }: Placed, step: Step): object[] {
+  const { colour } = KINDS[step.kind];
+  const shape = { x: x - width / 2, y: y - height / 2, width, height, r: 6 };
+  const look = step.alias === undefined ? { fill: PAPER, lineDash: [4, 3] } : { fill: colour, fillOpacity: 0.07 };
+  return [
+    { type: "rect", shape, style: { stroke: colour, lineWidth: 1.25, ...look } },
+    ...lines.map((line, i) => ({
+      type: "text",
+      x: shape.x + PADDING + 2,
+      y: shape.y + PADDING + 6 + i * LINE,
+      style: { ...line, fontFamily: FONT, verticalAlign: "middle" },
+    })),
+  ];
+}
+
+export function planFigure({ plan, schema }: Query): Figure {
+  const { steps: all, total } = summarisePlan(plan, schema);
+  // A step comes after its input, so the first steps are a plan too.
+  const steps = all.slice(0, MOST_STEPS);
+  const tries = [
+    arranged(steps, 420, "TB"),
+    arranged(steps, 300, "TB"),
+    arranged(steps, 190, "TB"),
+    arranged(steps, 190, "LR"),
+  ];
+  const { boxes, isDown, ...size } =
+    tries.find(({ width }) => width <= WIDTH - 2 * MARGIN) ?? tries.reduce((a, b) => (b.width < a.width ? b : a));
+  const width = Math.max(WIDTH, Math.ceil(size.width) + 2 * MARGIN);
+  const children = steps.flatMap(({ input }, i) => [
+    ...(input === undefined ? [] : arrow(boxes[input], boxes[i], isDown)),
+    ...card(boxes[i], plan.steps[i]),
+  ]);
+  const cut = steps.length < all.length ? ` Only the first ${MOST_STEPS} steps are drawn.` : "";
+  return {
+    title: `Plan of ${counted(all.length, "step")}`,
+    caption: `${total}.${cut}`,
+    legend: [...new Set(steps.map((_, i) => KINDS[plan.steps[i].kind]))],
+    width,
+    chart: {
+      height: size.height + 22,
+      options: (top) => ({ graphic: [{ type: "group", x: (width - size.width) / 2, y: top + 6, children }] }),
+    },
+  };
+}

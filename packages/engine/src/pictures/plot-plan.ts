@@ -1,0 +1,19 @@
+import { HopgraphError, Query, show } from "@hopgraph/gsl";
+import { draw } from "./draw.ts";
+import type { Picture } from "./picture.ts";
+
+/**
+ * Draws the steps of a query, each with its shape and its size at worst.
+ *
+ * @example
+ * await (await plotPlan(query)).save("plan.svg");
+ */
+export async function plotPlan(query: Query): Promise<Picture> {
+  if (!(query instanceof Query))
+    throw new HopgraphError(
+      "INVALID_ARGUMENT",
+      `plotPlan() takes a query to sample, got ${show(query)}. End the chain with values(), or parse() the text.`,
+    );
+  const { planFigure } = await import("./plan-figure.ts");
+  return draw(planFigure(query));
+}

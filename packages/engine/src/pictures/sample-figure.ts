@@ -1,0 +1,140 @@
+import { counted, shortened } from "@hopgraph/gsl";
+import { type Figure, GREY, INK, type Key, MUTED, PAPER, pixelAxes, RULE } from "./figure.ts";
+import { colouring } from "./palette.ts";
+import { byForces, inRings, type Layout } from "./sample-layout.ts";
+import type { Dot, Line, Scene } from "./scene.ts";
+import { textWidth } from "./text-width.ts";
+
+export type ColourBy = "type" | "label" | "hop";
+
+const LINE_COLOURS = ["#9aa3b0", "#d9a066", "#6fb7a8", "#b79be0", "#e39aa8", "#7fa8e8"];
+const SEED_EDGE = "#d6405c";
+const NAME_SIZE = 10;
+
+const GROUPS: Record<ColourBy, (dot: Dot) => string | undefined> = {
+  type: ({ type }) => type,
+  label: ({ label }) => label,
+  hop: ({ hop }) => (hop === 0 ? "seed" : `hop ${hop}`),
+};
+
+function usualColour(dots: readonly Dot[]): ColourBy {
+  if (dots.some(({ type }) => type !== dots[0].type)) return "type";
+  return dots.some(({ label }) => label !== undefined) ? "label" : "hop";
+}
+
+/** Names on the outer ring point away from the seed, the right way up; the others sit under their vertex. */
+function namePlace(bearing: NonNullable<Layout["bearings"]>[number] | undefined, size: number): object {
+  if (!bearing?.isOuter) return { position: "bottom", distance: 2, textBorderColor: PAPER, textBorderWidth: 3 };
+  const [cos, sin] = [Math.cos(bearing.angle), Math.sin(bearing.angle)];
+  return {
+    position: [size / 2 + (size / 2 + 4) * cos, size / 2 + (size / 2 + 4) * sin],
+    rotate: (-bearing.angle * 180) / Math.PI + (cos < 0 ? 180 : 0),
+    align: cos < 0 ? "right" : "left",
+    verticalAlign: "middle",
+  };
+}
+
+/** ECharts' links, and their legend. Parallel edges are one link, and those that join one pair otherwise bend apart. */
+function linksOf({ kind, lines }: Scene): { links: object[]; legend: Key[] } {
+  const relations = [...new Set(lines.flatMap(({ relation }) => relation ?? []))];
+  const named = relations.length > LINE_COLOURS.length ? relations.slice(0, LINE_COLOURS.length - 1) : relations;
+  const rest = LINE_COLOURS.at(-1) as string;
+  const colourOf = ({ relation }: Line): string =>
+    relation === undefined ? SEED_EDGE : (LINE_COLOURS[named.indexOf(relation)] ?? rest);
+  const distinct = new Map(lines.map((line) => [`${line.from} ${line.to} ${line.relation}`, line]));
+  const bends = new Map<string, number>();
+  const links = [...distinct.values()].flatMap((line) => {
+    const { from, to, relation } = line;
+    const isMutual = distinct.has(`${to} ${from} ${relation}`);
+    if (from === to || (isMutual && from > to)) return [];
+    const pair = [Math.min(from, to), Math.max(from, to)].join();
+    const earlier = bends.get(pair) ?? 0;
+    bends.set(pair, earlier + 1);
+    const hasArrow = kind === "subgraph" && relation !== undefined;
+    return {
+      source: from,
+      target: to,
+      symbol: [hasArrow && isMutual ? "arrow" : "none", hasArrow ? "arrow" : "none"],
+      lineStyle: {
+        color: colourOf(line),
+        curveness: Math.min(earlier, 4) * 0.18 * Math.sign(to - from),
+        ...(relation === undefined && { type: "dashed", width: 2 }),
+      },
+    };
+  });
+  const legend = named.map((name, i): Key => ({ text: shortened(name, 32), colour: LINE_COLOURS[i], mark: "line" }));
+  if (named !== relations)
+    legend.push({ text: counted(relations.length - named.length, "other"), colour: rest, mark: "line" });
+  if (lines.some(({ relation }) => relation === undefined))
+    legend.push({ text: "seed edge", colour: SEED_EDGE, mark: "dashes" });
+  return { links, legend };
+}
+
+export function sampleFigure(scene: Scene, colourBy?: ColourBy): Figure {
+  const { dots, caption } = scene;
+  const title = scene.kind === "ego" ? "EgoGraph" : "SubGraph";
+  if (dots.length === 0) return { title, caption };
+  const filled = dots.filter(({ name }) => name !== undefined);
+  const by = colourBy ?? usualColour(filled);
+  const { colours, legend } = colouring(filled.map(GROUPS[by]));
+  const colourOf = new Map(filled.map((dot, i) => [dot, colours[i]]));
+  const names = dots.map(({ name = "", hop }) => shortened(name, hop === 0 ? 24 : 14));
+  const nameWidth = Math.max(...names.map((name, i) => (dots[i].hop > 0 ? textWidth(name, NAME_SIZE) : 0)));
+  const { height, points, rings, bearings } = scene.kind === "ego" ? inRings(scene, nameWidth) : byForces(scene);
+  const usual = dots.length > 200 ? 6 : dots.length > 60 ? 9 : 12;
+  const sizes = dots.map(({ hop }) => usual + (hop === 0 ? 8 : hop === 1 ? 2 : 0));
+  const edges = linksOf(scene);
+
+  const data = dots.map((dot, i) => ({
+    value: points[i],
+    symbolSize: sizes[i],
+    itemStyle: colourOf.has(dot)
+      ? { color: colourOf.get(dot), borderColor: dot.hop === 0 ? INK : PAPER, borderWidth: dot.hop === 0 ? 2 : 1 }
+      : { color: PAPER, borderColor: GREY, borderWidth: 1.5 },
+    label: {
+      ...namePlace(bearings?.[i], sizes[i]),
+      ...(dot.hop === 0 && { color: INK, fontWeight: "bold", fontSize: 11 }),
+      show: dot.name !== undefined && (bearings !== undefined || dots.length <= 70 || dot.hop === 0),
+    },
+  }));
+  const circle = (cx: number, cy: number, r: number, stroke: string): object => ({
+    type: "circle",
+    shape: { cx, cy, r },
+    style: { fill: "none", stroke },
+  });
+  const looped = [...new Set(scene.lines.filter(({ from, to }) => from === to).map(({ from }) => from))];
+  return {
+    title: `${title}, coloured by ${by}`,
+    caption,
+    legend: [
+      ...legend,
+      ...(by === "hop" ? [] : [{ text: "seed", colour: INK, mark: "ring" } as const]),
+      ...(filled.length < dots.length ? [{ text: "masked", colour: GREY, mark: "ring" } as const] : []),
+      ...edges.legend,
+    ],
+    chart: {
+      height,
+      options: (top) => ({
+        ...pixelAxes(top, height),
+        graphic: [
+          ...rings.map(({ centre: [x, y], radius }) => circle(x, top + y, radius, RULE)),
+          ...looped.map((dot) => circle(points[dot][0], top + points[dot][1] - sizes[dot] / 2 - 3, 6, MUTED)),
+        ],
+        series: {
+          type: "graph",
+          coordinateSystem: "cartesian2d",
+          data,
+          links: edges.links,
+          edgeSymbolSize: 6,
+          lineStyle: { width: 1, opacity: 0.9 },
+          label: {
+            color: MUTED,
+            fontSize: NAME_SIZE,
+            formatter: ({ dataIndex }: { dataIndex: number }) => names[dataIndex],
+          },
+          labelLayout: { hideOverlap: true },
+        },
+      }),
+    },
+  };
+}

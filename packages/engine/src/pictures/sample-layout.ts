@@ -1,0 +1,69 @@
+import { forceCollide, forceLink, forceManyBody, forceSimulation, forceX, forceY } from "d3-force";
+import { MARGIN, WIDTH } from "./figure.ts";
+import { fitInto, type Point } from "./fit-into.ts";
+import type { Scene } from "./scene.ts";
+
+export interface Layout {
+  readonly height: number;
+  readonly points: readonly Point[];
+  /** The circles that the hops of an EgoGraph lie on. */
+  readonly rings: readonly { readonly centre: Point; readonly radius: number }[];
+  /** In an EgoGraph: the way from its seed to each vertex, in radians, and whether that is on the outer ring. */
+  readonly bearings?: readonly { readonly angle: number; readonly isOuter: boolean }[];
+}
+
+/** Each seed in a cell of its own, with a ring for each hop and an equal angle for each leaf. */
+export function inRings({ dots, lines }: Scene, nameWidth: number): Layout {
+  const roots = [...dots.keys()].filter((dot) => dots[dot].hop === 0);
+  const columns = roots.length <= 3 ? roots.length : Math.ceil(Math.sqrt(roots.length * 1.4));
+  const hops = Math.max(...dots.map(({ hop }) => hop));
+  const cellWidth = (WIDTH - 2 * MARGIN) / columns;
+  const cell = hops === 0 ? 60 : Math.min(cellWidth, 260 + 2 * nameWidth + 3 * dots.length, 600);
+  const step = Math.max(cell / 4, cell / 2 - nameWidth - 12) / Math.max(1, hops);
+  const children = dots.map((): number[] => []);
+  for (const { from, to } of lines) children[to].push(from);
+  const leaves = dots.map(() => 0);
+  for (let dot = dots.length - 1; dot >= 0; dot--)
+    leaves[dot] =
+      children[dot].reduce(
+        (sum, child) => sum + leaves[child],
+        dots[dot].hop > 0 && children[dot].length > 1 ? 0.6 : 0,
+      ) || 1;
+
+  const points: Point[] = [];
+  const bearings: { angle: number; isOuter: boolean }[] = [];
+  const place = (dot: number, [x, y]: Point, start: number, span: number): void => {
+    const [angle, { hop }] = [start + span / 2, dots[dot]];
+    points[dot] = [x + hop * step * Math.cos(angle), y + hop * step * Math.sin(angle)];
+    bearings[dot] = { angle, isOuter: hop > 0 && hop === hops };
+    const unit = span / leaves[dot];
+    let next = start + (span - unit * children[dot].reduce((sum, child) => sum + leaves[child], 0)) / 2;
+    for (const child of children[dot]) {
+      place(child, [x, y], next, unit * leaves[child]);
+      next += unit * leaves[child];
+    }
+  };
+  const rings = roots.flatMap((root, i) => {
+    const centre: Point = [MARGIN + ((i % columns) + 0.5) * cellWidth, (Math.floor(i / columns) + 0.5) * cell];
+    place(root, centre, -Math.PI / 2, 2 * Math.PI);
+    return Array.from({ length: hops }, (_, hop) => ({ centre, radius: (hop + 1) * step }));
+  });
+  return { height: Math.ceil(roots.length / columns) * cell, points, rings, bearings };
+}
+
+/** Springs and repulsion. d3 starts from a spiral and has a fixed seed, so the result repeats. */
+export function byForces({ dots, lines }: Scene): Layout {
+  const nodes = dots.map((): { x?: number; y?: number } => ({}));
+  const links = lines.filter(({ from, to }) => from !== to).map(({ from, to }) => ({ source: from, target: to }));
+  forceSimulation(nodes)
+    .stop()
+    .force("links", forceLink(links).distance(42))
+    .force("repulsion", forceManyBody().strength(-150))
+    .force("overlap", forceCollide(15))
+    .force("x", forceX().strength(0.06))
+    .force("y", forceY().strength(0.13))
+    .tick(300);
+  const height = Math.min(540, Math.round(90 + 52 * Math.sqrt(dots.length)));
+  const settled = nodes.map(({ x = 0, y = 0 }): Point => [x, y]);
+  return { height, points: fitInto(settled, { width: WIDTH, height, padding: 32 }, 1.8), rings: [] };
+}

@@ -1,0 +1,121 @@
+import type { Picture } from "@hopgraph/engine";
+import { axis, draw, INK, MARGIN, MUTED, PALETTE, PAPER, WIDTH } from "@hopgraph/engine/internal";
+import { counted, shortened, show } from "@hopgraph/gsl";
+import { badArgument } from "../ops/checks.ts";
+import type { EpochReport, FitResult } from "../train/course.ts";
+
+const HEIGHT = 250;
+const MOST_EPOCHS = 400;
+const MOST_SCORES = 8;
+
+interface Curve {
+  readonly text: string;
+  /** 0 for losses, 1 for scores. */
+  readonly panel: number;
+  of(report: EpochReport): number | undefined;
+}
+
+function line({ panel, of }: Curve, colour: string, reports: readonly EpochReport[], best: EpochReport): object {
+  const data = reports.map((report) => ({
+    value: [report.epoch, Number.isFinite(of(report)) ? of(report) : null],
+    ...(report.epoch === best.epoch
+      ? { symbolSize: 8, itemStyle: { color: PAPER, borderColor: colour, borderWidth: 2 } }
+      : reports.length > 30 && { symbol: "none" }),
+  }));
+  const style = { symbol: "circle", symbolSize: 4, color: colour, lineStyle: { width: 1.75 } };
+  return { type: "line", clip: false, xAxisIndex: panel, yAxisIndex: panel, data, ...style };
+}
+
+/**
+ * Draws the loss and the validation scores of each epoch, and marks the epoch whose weights were kept.
+ *
+ * @example
+ * const picture = await plotTraining(await model.fit({ train: "train", validation: "val" }));
+ */
+export async function plotTraining(result: FitResult): Promise<Picture> {
+  const { history, best } = result ?? {};
+  if (
+    !Array.isArray(history) ||
+    !history.every((report) => Number.isFinite(report?.epoch)) ||
+    (history.length > 0 && !best)
+  )
+    throw badArgument(
+      `plotTraining() takes what fit() or train() gave, with its history and best, got ${show(result)}.`,
+    );
+  const title = "Training";
+  if (history.length === 0) return draw({ title, caption: "No epoch was run." });
+
+  const stride = Math.ceil(history.length / MOST_EPOCHS);
+  const reports = history.filter(
+    ({ epoch }, i) => i % stride === 0 || i === history.length - 1 || epoch === best.epoch,
+  );
+  const names = [...new Set(reports.flatMap(({ validation = {} }) => Object.keys(validation)))];
+  const scores = names.filter((name) => name !== "loss");
+  const validated = (name: string, text: string, panel: number): Curve => ({
+    text,
+    panel,
+    of: (report) => report.validation?.[name],
+  });
+  const curves: Curve[] = [
+    { text: "training loss", panel: 0, of: ({ loss }) => loss },
+    ...(names.includes("loss") ? [validated("loss", "validation loss", 0)] : []),
+    ...scores.slice(0, MOST_SCORES).map((name) => validated(name, shortened(name, 32), 1)),
+  ];
+  const panels = scores.length > 0 ? ["Loss", "Validation"] : ["Loss"];
+  const across = (WIDTH - MARGIN) / panels.length;
+  const seconds = history.reduce((sum, report) => sum + (report.seconds || 0), 0);
+  const [first, last] = [history[0].epoch, (history.at(-1) as EpochReport).epoch];
+  const caption = [
+    `${counted(history.length, "epoch")} in ${seconds.toLocaleString("en", { maximumFractionDigits: seconds < 1 ? 2 : 1 })} s.`,
+    `The weights of epoch ${best.epoch} were kept.`,
+    ...(stride > 1 ? [`One epoch in ${stride} is drawn.`] : []),
+    ...(scores.length > MOST_SCORES ? [`Only ${MOST_SCORES} of ${scores.length} scores are drawn.`] : []),
+  ];
+  return draw({
+    title,
+    caption: caption.join(" "),
+    legend: [
+      ...curves.map(({ text }, i) => ({ text, colour: PALETTE[i], mark: "line" as const })),
+      { text: "kept", colour: MUTED, mark: "ring" },
+    ],
+    chart: {
+      height: HEIGHT,
+      options: (top) => ({
+        grid: panels.map((_, i) => ({
+          left: MARGIN + 40 + i * across,
+          width: across - 66,
+          top: top + 30,
+          height: HEIGHT - 74,
+        })),
+        xAxis: panels.map((_, gridIndex) =>
+          axis({
+            gridIndex,
+            name: "epoch",
+            min: first === last ? first - 1 : first,
+            max: first === last ? last + 1 : last,
+            minInterval: 1,
+            splitLine: { show: false },
+            axisLine: { show: false },
+            axisLabel: { hideOverlap: true },
+          }),
+        ),
+        yAxis: panels.map((name, gridIndex) =>
+          axis({
+            gridIndex,
+            name,
+            nameLocation: "end",
+            nameGap: 12,
+            nameTextStyle: { color: INK, fontWeight: "bold", align: "left" },
+            scale: true,
+            splitNumber: 4,
+            axisLine: { show: false },
+            axisLabel: {
+              formatter: (value: number) => (Math.abs(value) >= 1e5 ? value.toExponential(1) : String(value)),
+            },
+          }),
+        ),
+        series: curves.map((curve, i) => line(curve, PALETTE[i], reports, best)),
+      }),
+    },
+  });
+}
