@@ -1,4 +1,4 @@
-// Installs and builds whatever is missing or stale, so that `npm start` and `npm test` work on a fresh clone.
+// Installs and builds whatever is missing or stale, so that `npm start`, `npm test` and `npm pack` work on a fresh clone.
 // Plain JavaScript with no imports from packages, since it runs before any are installed.
 import { spawnSync } from "node:child_process";
 import { existsSync, readdirSync, statSync } from "node:fs";
@@ -18,7 +18,13 @@ function run(command) {
   if (status !== 0) process.exit(status ?? 1);
 }
 
-if (changedAt("node_modules/.package-lock.json") < changedAt("package-lock.json")) run("npm ci --include=dev");
+// npm runs `prepare` at the end of an install, which must not start another, and before it packs, when there may have been none.
+const isInstalled =
+  process.env.npm_lifecycle_event === "prepare"
+    ? existsSync("node_modules/tsdown")
+    : changedAt("node_modules/.package-lock.json") >= changedAt("package-lock.json");
+// The flags undo those that an outer npm hands down, as in `npm pack --dry-run` and `npm install --global .`.
+if (!isInstalled) run("npm ci --include=dev --no-dry-run --no-global");
 
 const sources = readdirSync("packages").flatMap((name) => [`packages/${name}/src`, `packages/${name}/assembly`]);
 const newestSource = Math.max(...[...sources, "tsdown.config.ts", "package.json"].map(changedAt));

@@ -1,0 +1,1 @@
+module.exports = require("./require-module.cjs")(require.resolve("../dist/nn.js"));

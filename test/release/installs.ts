@@ -1,0 +1,89 @@
+import { execFile } from "node:child_process";
+import { once } from "node:events";
+import { cpSync, existsSync, readFileSync } from "node:fs";
+import { type AddressInfo, createServer } from "node:net";
+import { dirname, join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { promisify } from "node:util";
+import { communities } from "../support/communities.ts";
+import { folder } from "../support/files.ts";
+import { ROOT } from "../support/processes.ts";
+
+/** Without what `npm run` adds for this checkout: its programs, and its folder as npm's project. */
+const OUTSIDE = {
+  ...Object.fromEntries(
+    Object.entries(process.env).filter(
+      ([name]) => !/^(npm_(package|lifecycle|config_local_prefix)|NODE_PATH)/.test(name),
+    ),
+  ),
+  PATH: process.env.PATH?.replaceAll(/[^:]*node_modules\/\.bin:/g, ""),
+};
+
+/** Runs a program as a user's shell would. A failure carries all that it printed. */
+export async function run(cwd: string, program: string, args: readonly string[], env = {}) {
+  try {
+    return await promisify(execFile)(program, args, { cwd, env: { ...OUTSIDE, ...env }, maxBuffer: 1 << 26 });
+  } catch (error) {
+    throw new Error(`${(error as Error).message}${(error as { stdout: string }).stdout}`);
+  }
+}
+
+const install = (cwd: string, args: readonly string[], env = {}) =>
+  run(cwd, "npm", ["install", "--prefer-offline", "--no-audit", "--no-fund", ...args], env);
+
+/** A project outside the checkout, with a space in its path, two tables and `consumer.mjs` in each form. */
+function project(): string {
+  const source = readFileSync(new URL("consumer.mjs", import.meta.url), "utf8");
+  const root = folder({
+    "my app/package.json": { private: true },
+    "my app/esm.mjs": source,
+    "my app/commonjs.cjs": source.replaceAll(/^import (.*) from (.*);$/gm, "const $1 = require($2);"),
+    "my app/esm/package.json": { type: "module" },
+    "my app/esm/main.ts": source,
+    "my app/commonjs/package.json": { type: "commonjs" },
+    "my app/commonjs/main.ts": source,
+  });
+  const app = join(root, "my app");
+  cpSync(dirname(communities(300)), app, { recursive: true });
+  return app;
+}
+
+/** Packs the checkout, and installs the tarball with scripts disabled. */
+export async function installFromTarball(): Promise<string> {
+  const app = project();
+  const { stdout } = await run(ROOT, "npm", ["pack", "--json", "--pack-destination", app]);
+  await install(app, ["--ignore-scripts", `./${JSON.parse(stdout)[0].filename}`]);
+  return app;
+}
+
+/** A repository of the files as they are now, committed or not. */
+async function repository(): Promise<string> {
+  const copy = folder();
+  const { stdout } = await run(ROOT, "git", ["ls-files", "-z", "--cached", "--others", "--exclude-standard"]);
+  for (const name of stdout.split("\0"))
+    if (name && existsSync(join(ROOT, name))) cpSync(join(ROOT, name), join(copy, name));
+  const author = ["-c", "user.name=test", "-c", "user.email=test@localhost", "-c", "commit.gpgsign=false"];
+  for (const args of [["init"], ["add", "."], [...author, "commit", "-m", "Test"]]) await run(copy, "git", args);
+  return copy;
+}
+
+/** Installs from a git URL with scripts on. tfjs-node's download is sent to a server that hangs up, as if offline. */
+export async function installFromGit(): Promise<string> {
+  const app = project();
+  const offline = createServer((socket) => socket.destroy()).listen(0, "127.0.0.1");
+  await once(offline, "listening");
+  try {
+    const storage = `http://127.0.0.1:${(offline.address() as AddressInfo).port}/`;
+    await install(app, [`git+${pathToFileURL(await repository())}`], { TFJS_NODE_CDN_STORAGE: storage });
+  } finally {
+    offline.close();
+  }
+  return app;
+}
+
+/** The folder that holds the `node` program of that version, from the `node` package. */
+export async function installNode(version: string): Promise<string> {
+  const home = folder({ "package.json": {} });
+  await install(home, ["--no-ignore-scripts", `node@${version}`]);
+  return join(home, "node_modules/node/bin");
+}
