@@ -1,15 +1,37 @@
+import { readFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
-import { defineConfig } from "vitest/config";
+import { globSync } from "tinyglobby";
+import { configDefaults, defineConfig, type TestProjectInlineConfiguration, type ViteUserConfig } from "vitest/config";
 
-export default defineConfig({
+/** What every suite has. */
+export const shared = {
   // Node 20 has no `using`.
   oxc: { target: "node20" },
   test: {
-    include: ["packages/*/test/**/*.test.ts", "test/**/*.test.ts"],
     setupFiles: ["test/support/setup.ts"],
+    // Loading the engine and TensorFlow.js anew takes longer than most files' tests, so a file must undo what it changes.
+    isolate: false,
     // The default leaves a core free, which on two cores doubles the time.
     maxWorkers: availableParallelism(),
     testTimeout: 120_000,
     hookTimeout: 120_000,
+  },
+} satisfies ViteUserConfig;
+
+export const project = (test: TestProjectInlineConfiguration["test"]): TestProjectInlineConfiguration => ({
+  ...shared,
+  test: { ...shared.test, ...test },
+});
+
+const include = ["packages/*/test/**/*.test.ts", "test/**/*.test.ts"];
+// A mock does not reach the modules that an earlier file has loaded.
+const mocking = globSync(include).filter((file) => /\bvi\.(mock|doMock)\(/.test(readFileSync(file, "utf8")));
+
+export default defineConfig({
+  test: {
+    projects: [
+      project({ name: "shared", include, exclude: [...configDefaults.exclude, ...mocking] }),
+      project({ name: "isolated", include: mocking, isolate: true }),
+    ],
   },
 });

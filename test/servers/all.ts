@@ -7,9 +7,10 @@ const STARTS = { postgres: startPostgres, redis: startRedis, redisCluster: start
 
 export type Servers = Readonly<Record<keyof typeof STARTS, ServerAccess>>;
 
-/** Starts one server of each kind, or none. */
-export async function startAll(): Promise<{ servers: Servers; stop(): Promise<void> }> {
-  const starting = Object.entries(STARTS).map(async ([name, start]) => ({ name, server: await start() }));
+/** Starts one server of each kind but those in `except`, or none. */
+export async function startAll(except: readonly string[] = []): Promise<{ servers: Servers; stop(): Promise<void> }> {
+  const wanted = Object.entries(STARTS).filter(([name]) => !except.includes(name));
+  const starting = wanted.map(async ([name, start]) => ({ name, server: await start() }));
   const stop = async (): Promise<void> => {
     await Promise.allSettled(starting.map(async (started) => (await started).server.stop()));
   };

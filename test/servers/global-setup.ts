@@ -10,7 +10,10 @@ declare module "vitest" {
 
 export default async function setup(project: TestProject): Promise<(() => Promise<void>) | undefined> {
   const file = process.env.HOPGRAPH_TEST_SERVERS;
-  const { servers, stop } = file ? { servers: JSON.parse(readFileSync(file, "utf8")) as Servers } : await startAll();
+  const except = project.vitest.projects.some(({ name }) => name === "neo4j") ? [] : ["neo4j"];
+  const { servers, stop } = file
+    ? { servers: JSON.parse(readFileSync(file, "utf8")) as Servers }
+    : await startAll(except);
   project.provide("servers", servers);
   return stop;
 }

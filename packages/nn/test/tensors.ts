@@ -1,14 +1,23 @@
 import { createRequire } from "node:module";
 import { Rng } from "@hopgraph/engine/internal";
-import { beforeAll, describe, expect } from "vitest";
+import { afterAll, beforeAll, describe, expect } from "vitest";
 import { Layer, tf, useBackend } from "../src/index.ts";
 
 createRequire(import.meta.url)("@tensorflow/tfjs-backend-cpu");
 
-const rng = new Rng(7);
+const streams = new Map();
 
-export const randomRows = (rows, width) =>
-  Array.from({ length: rows }, () => Array.from({ length: width }, () => Math.fround(2 * rng.fraction() - 1)));
+/** Each test file has a stream of its own, so that its numbers do not depend on which files ran before it. */
+function stream() {
+  const { testPath } = expect.getState();
+  if (!streams.has(testPath)) streams.set(testPath, new Rng(7));
+  return streams.get(testPath);
+}
+
+export function randomRows(rows, width) {
+  const rng = stream();
+  return Array.from({ length: rows }, () => Array.from({ length: width }, () => Math.fround(2 * rng.fraction() - 1)));
+}
 
 export const matrix = (rows, width) => tf.tensor2d(rows.flat(), [rows.length, width ?? rows[0].length]);
 export const ints = (values, shape) => tf.tensor(values, shape, "int32");
@@ -44,6 +53,11 @@ export function expectGradients(f, inputs, step = 1e-2) {
 
 /** The WASM backend; and tfjs-node where that works, or else the CPU backend, which runs the same kernels of ours. */
 export function onEachBackend(tests) {
+  // The next file in this process starts from the defaults.
+  afterAll(() => {
+    tf.env().set("PROD", false);
+    useBackend();
+  });
   describe.each(["SIMD", "stock"])("with the %s kernels", (kind) => {
     beforeAll(async () => {
       tf.env().set("PROD", true);
