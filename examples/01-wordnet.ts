@@ -12,7 +12,11 @@ import { graph } from "hopgraph";
 import { backendName, NodeClassifier, randomSplit } from "hopgraph/nn";
 import { writeWordNet } from "./data/wordnet.ts";
 
-// %% Load two tables as a graph
+// %% [markdown]
+// ## Load two tables as a graph
+// One has a row for each synset, and the other a row for each pointer. `tokens` makes the words of a gloss a feature.
+
+// %%
 const folder = await mkdtemp(join(tmpdir(), "wordnet-"));
 const synsets = await writeWordNet(folder);
 
@@ -27,21 +31,35 @@ console.log(
   `WordNet: ${nodes.synset.count} synsets, ${edges.pointer.count} pointers, ${nodes.synset.label?.classes.length} topics`,
 );
 
-// %% Say what to sample: up to 10 neighbours of each synset, and up to 10 of each of theirs
+// %% [markdown]
+// ## Say what to sample
+// Up to 10 neighbours of each synset, and up to 10 of each of theirs.
+
+// %%
 const query = g.V("synset").batch(512).shuffle().subgraph("pointer", [10, 10]).alias("around").values();
 console.log(`Query: ${query}`);
 
-// %% Train on a random 20%
+// %% [markdown]
+// ## Train on a random 20%
+// The query is all that the model needs: it gets a layer for each hop, and an embedding for each word.
+
+// %%
 const { train, validation, test } = await randomSplit(g, "synset", { train: 0.2, validation: 0.03, test: 0.77 });
 const model = new NodeClassifier(g, query, { model: "sage", hidden: 128 });
 console.log(`Backend: ${backendName()}`);
 await model.fit({ train, validation, epochs: 12, progress: true });
 
-// %% Score the synsets that it has not seen the topic of
+// %% [markdown]
+// ## Score the synsets that it has not seen the topic of
+
+// %%
 const { accuracy, count } = await model.evaluate(test);
 console.log(`Test accuracy: ${accuracy.toFixed(3)} on ${count} synsets`);
 
-// %% Look at a few predictions
+// %% [markdown]
+// ## Look at a few predictions
+
+// %%
 const predictions = await model.predict(test.slice(0, 8));
 console.table(
   predictions.map(({ id, label, probability }) => {

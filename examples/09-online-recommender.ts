@@ -4,7 +4,7 @@
 // is at that moment. The model has no row for any user, so one whom it has never seen is served after a single event.
 // The shop is generated, and everything runs offline.
 //
-// `npx tsx examples/02-online-recommender.ts` plays a short visit and ends. Given a port, it goes on serving.
+// `npx tsx examples/09-online-recommender.ts` plays a short visit and ends. Given a port, it goes on serving.
 
 // %%
 import { once } from "node:events";
@@ -18,7 +18,11 @@ import { graph, HopgraphError, openGraph } from "hopgraph";
 import { LinkPredictor } from "hopgraph/nn";
 import { type Purchase, shop } from "./data/shop.ts";
 
-// %% Store the graph, so that each event is on the disk before it is acknowledged
+// %% [markdown]
+// ## Store the graph
+// A graph that is opened from a folder has each event on the disk before it acknowledges it.
+
+// %%
 const folder = await mkdtemp(join(tmpdir(), "shop-"));
 const { items, purchases } = shop();
 const loaded = await graph()
@@ -29,12 +33,21 @@ await loaded.save(folder);
 await loaded.close();
 const g = await openGraph(folder);
 
-// %% Learn to tell a purchase from a random pair, by what lies around the two
+// %% [markdown]
+// ## Train
+// The model learns to tell a purchase from a random pair by what lies around the two. With `ids: "none"` it learns
+// nothing about any one user, and so has nothing to miss about a new one.
+
+// %%
 const query = g.E("buy").batch(256).subgraph({ edge: "buy", direction: "both" }, [10]).alias("around").values();
 const model = new LinkPredictor(g, query, { hidden: 16, ids: "none", workers: 0 });
 await model.fit({ epochs: 10 });
 
-// %% Serve
+// %% [markdown]
+// ## Serve
+// An event is an update, which applies wholly or not at all. Its `key` makes a client's retry harmless.
+
+// %%
 const LARGEST_BODY = 1 << 20;
 
 async function answer(request: IncomingMessage): Promise<[status: number, body: unknown]> {
@@ -73,7 +86,11 @@ await once(server.listen(Number(port ?? 0), "127.0.0.1"), "listening");
 const address = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
 console.log(`Serving on ${address}`);
 
-// %% A new user buys a book, and then takes to gardening
+// %% [markdown]
+// ## A visit
+// A new user buys a book, and then takes to gardening. One order is sent twice, and one names no real item.
+
+// %%
 async function buys(key: string, bought: readonly string[]): Promise<void> {
   const response = await fetch(`${address}/events`, {
     method: "POST",
@@ -96,7 +113,11 @@ await buys("order-2", ["garden-1", "no such item"]);
 await buys("order-3", ["garden-1", "garden-2", "garden-5", "garden-8", "garden-13"]);
 await asks();
 
-// %% Learn from the new purchases too. A server would do this every so often
+// %% [markdown]
+// ## Learn from the new purchases too
+// The offers changed without any training. To keep the weights fresh as well, a server would do this every so often.
+
+// %%
 const { seeds, version } = await model.catchUp();
 console.log(`Learned ${seeds} new purchases, up to version ${version}`);
 
