@@ -1,7 +1,7 @@
 import { ATTR_TYPES, type AttrType, choices, type ErrorCode, HopgraphError, isRecord, show } from "@hopgraph/gsl";
 import iconv from "iconv-lite";
 import { z } from "zod";
-import type { Source } from "./options.ts";
+import type { ColumnRef, Source } from "./options.ts";
 import { isArrowTable, isPaths, isPostgresSource } from "./sources/open-source.ts";
 import { postgresProblem } from "./sources/postgres/check-source.ts";
 
@@ -122,7 +122,9 @@ const table = {
       only({ column: column.default("attributes"), delimiter: z.string().min(1).default(":") }),
     )
     .optional(),
-  split: column.optional(),
+  split: z
+    .union([column, z.array(z.string())], "Expected a column's name, its position from 0, or a name for each path.")
+    .optional(),
   attrs: named(z.preprocess((given) => (typeof given === "string" ? { type: given } : given), attrObject)).default({}),
 };
 
@@ -131,9 +133,28 @@ const takesNoColumns = ({ packed, attrs }: { packed?: unknown; attrs: Record<str
 const PACKED =
   'With "packed", the attributes are the fields of one column in order, and cannot name columns of their own.';
 
+const hasSplitForEach = ({ source, split }: { source?: Source; split?: unknown }): boolean =>
+  !Array.isArray(split) || (isPaths(source) && [source].flat().length === split.length);
+const SPLITS = 'A list as "split" names the split of each path in "source", so the two must be equally long.';
+
+/** Splits that go by path are kept apart. To an update, which has other files, they are a column called "split". */
+function withPathSplits<T extends { split?: ColumnRef | string[] }>(
+  spec: T,
+): Omit<T, "split"> & { split?: ColumnRef; pathSplits?: readonly string[] } {
+  const { split, ...rest } = spec;
+  return Array.isArray(split) ? { ...rest, split: "split", pathSplits: split } : { ...rest, split };
+}
+
+export type IdKey = "id" | "src" | "dst";
+
+/** The id columns that were left to their defaults. */
+const unsaid = (spec: Partial<Record<IdKey, ColumnRef>>, keys: readonly IdKey[]): { unsaid?: readonly IdKey[] } => ({
+  unsaid: keys.filter((key) => spec[key] === undefined),
+});
+
 const node = only({
   source: source.optional(),
-  id: column.default(0),
+  id: column.optional(),
   idType: z.enum(["int", "text"]).optional(),
   ...table,
 })
@@ -142,18 +163,28 @@ const node = only({
       source !== undefined || (Object.keys(attrs).length === 0 && (label ?? weight ?? time ?? split) === undefined),
     'It names columns, so it needs a "source".',
   )
-  .refine(takesNoColumns, PACKED);
+  .refine(takesNoColumns, PACKED)
+  .refine(hasSplitForEach, SPLITS)
+  .transform((spec) => ({ ...withPathSplits(spec), id: spec.id ?? 0, ...unsaid(spec, ["id"]) }));
 
 const edge = only({
   source,
   from: z.string().min(1),
   to: z.string().min(1),
-  src: column.default(0),
-  dst: column.default(1),
+  src: column.optional(),
+  dst: column.optional(),
   directed: z.boolean().default(true),
   unknownNodes: z.enum(["error", "add", "skip"]).default("error"),
   ...table,
-}).refine(takesNoColumns, PACKED);
+})
+  .refine(takesNoColumns, PACKED)
+  .refine(hasSplitForEach, SPLITS)
+  .transform((spec) => ({
+    ...withPathSplits(spec),
+    src: spec.src ?? 0,
+    dst: spec.dst ?? 1,
+    ...unsaid(spec, ["src", "dst"]),
+  }));
 
 const manifest = only({ nodes: named(node).default({}), edges: named(edge).default({}) }).refine(
   ({ nodes, edges }) => Object.keys(nodes).length + Object.keys(edges).length > 0,

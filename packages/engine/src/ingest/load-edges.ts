@@ -5,11 +5,13 @@ import { Growable } from "../columns/growable.ts";
 import { stableOrder } from "../columns/order.ts";
 import { ROOMY } from "../columns/room.ts";
 import { type Columns, type EdgeTable, numbersIn, plainColumn, settledEdges } from "../stores/memory/tables.ts";
+import { BadCell, type Cells } from "./cells/cells.ts";
 import type { EdgeSpec } from "./check-manifest.ts";
 import { dropRepeats } from "./distinct-edges.ts";
 import { dataFields } from "./fields/data-fields.ts";
 import type { Field } from "./fields/field.ts";
 import type { IdReader } from "./fields/ids.ts";
+import { noteOtherColumn } from "./other-column.ts";
 import { readTable } from "./read-table.ts";
 import { type Reading, readingOf } from "./reading.ts";
 import type { Session } from "./sources/session.ts";
@@ -22,6 +24,29 @@ export interface End {
   readonly table?: string;
 }
 
+/** An end that its vertex table lacks. */
+export class UnknownEnd extends BadCell {}
+
+/** As `ids.read`, but an empty cell is MASKED and no error: a foreign key is empty where there is no edge. */
+function readAroundGaps(ids: IdReader, cells: Cells, unknown: "add" | "skip", out: Int32Array): void {
+  const gaps: number[] = [];
+  let filled = -1;
+  for (let i = 0; i < cells.count; i++) {
+    if (cells.isEmpty(i)) gaps.push(i);
+    else if (filled < 0) filled = i;
+  }
+  // Each gap stands in for the id above it, which keeps the rows' numbers and the order in which ids are added.
+  for (const gap of filled < 0 ? [] : gaps) {
+    const from = gap < filled ? filled : gap - 1;
+    [cells.starts[gap], cells.ends[gap]] = [cells.starts[from], cells.ends[from]];
+  }
+  if (filled >= 0) ids.read(cells, unknown, out);
+  for (const gap of gaps) {
+    out[gap] = MASKED;
+    cells.ends[gap] = cells.starts[gap];
+  }
+}
+
 function endsField(spec: EdgeSpec, ends: readonly End[], indices: readonly Growable<Int32Array>[]): Field {
   return {
     columns: [spec.src, spec.dst],
@@ -31,13 +56,15 @@ function endsField(spec: EdgeSpec, ends: readonly End[], indices: readonly Growa
         const at = indices[side].extend(cells.count);
         const out = indices[side].values.subarray(at, at + cells.count);
         const unknown = table === undefined ? "add" : spec.unknownNodes;
-        ids.read(cells, unknown, out);
+        if (spec.unknownNodes === "skip" && unknown !== "error") readAroundGaps(ids, cells, unknown, out);
+        else ids.read(cells, unknown, out);
         const row = unknown === "error" ? out.indexOf(MASKED) : -1;
         return row < 0 ? [] : [{ row, cells, type: ids.type, table }];
       });
       if (faults.length === 0) return;
       const [{ row, cells, type, table }] = faults.sort((a, b) => a.row - b.row);
-      throw cells.bad(
+      throw new UnknownEnd(
+        cells,
         row,
         `no ${type} has id ${show(cells.text(row))}. Add it to ${table} or set unknownNodes to "add" or "skip".`,
       );
@@ -54,6 +81,8 @@ export async function loadEdges(
   const [src, dst] = [from, to].map(() => new Growable<Int32Array>(Int32Array, LIMITS.edges));
   const fields = dataFields(type, spec, session.notes);
   const header = await readTable(type, spec, [endsField(spec, [from, to], [src, dst]), ...fields.fields], session);
+  noteOtherColumn(type, spec, "src", header, session.notes);
+  noteOtherColumn(type, spec, "dst", header, session.notes);
   const rows = src.length;
   const { data, ...learned } = fields.finish(rows);
   const ends = { src: src.view(), dst: dst.view() };

@@ -22,13 +22,22 @@ interface Loaded {
 /** Reads every table of a graph. Relative paths start from `folder`. */
 export async function loadGraph(spec: GraphSpec, folder: string, options: LoadOptions): Promise<Loaded> {
   using session = new Session(folder, options);
+  try {
+    return await loadInSession(spec, session);
+  } catch (error) {
+    throw error instanceof BadCell ? await error.located() : error;
+  }
+}
+
+/** As `loadGraph`, but a bad cell is thrown as it is, for a caller that can do something about it. */
+export async function loadInSession(spec: GraphSpec, session: Session): Promise<Loaded> {
   // Ids are read as integers until one is not. That is nearly always the first, so starting again costs little.
   const textTypes = new Set<string>();
   for (;;) {
     try {
       return await loadTables(spec, textTypes, session);
     } catch (error) {
-      if (!(error instanceof TextIdsFound)) throw error instanceof BadCell ? await error.located() : error;
+      if (!(error instanceof TextIdsFound)) throw error;
       textTypes.add(error.type);
       if (error.surprise) session.notes.add((await error.surprise.located()).message);
     }

@@ -5,6 +5,7 @@ import type { NodeSpec } from "./check-manifest.ts";
 import { dataFields } from "./fields/data-fields.ts";
 import type { Field } from "./fields/field.ts";
 import type { IdReader } from "./fields/ids.ts";
+import { noteOtherColumn } from "./other-column.ts";
 import { readTable } from "./read-table.ts";
 import { type Reading, readingOf } from "./reading.ts";
 import type { Session } from "./sources/session.ts";
@@ -34,6 +35,7 @@ export async function loadNodes(
 ): Promise<() => { table: NodeTable; reading: Reading }> {
   const fields = dataFields(ids.type, spec, session.notes);
   const header = await readTable(ids.type, spec, [idField(spec, ids), ...fields.fields], session);
+  noteOtherColumn(ids.type, spec, "id", header, session.notes);
   return () => {
     const { index } = ids;
     const { data, ...learned } = fields.finish(index.size);

@@ -79,8 +79,8 @@ export interface TableOptions {
   readonly time?: ColumnRef;
   /** GraphLearn's form: one column, `attributes` unless named, whose fields are the `attrs` in order, between `:`. */
   readonly packed?: true | ColumnRef | { readonly column?: ColumnRef; readonly delimiter?: string };
-  /** Names the split, such as `train`, that each row is in; may be empty. */
-  readonly split?: ColumnRef;
+  /** Names the split, such as `train`, that each row is in; may be empty. A list is the split of each path in `source`. */
+  readonly split?: ColumnRef | readonly string[];
   readonly attrs?: Readonly<Record<string, AttrType | AttrOptions>>;
 }
 
@@ -113,7 +113,7 @@ export interface EdgeOptions extends TableOptions {
   readonly dst?: ColumnRef;
   /** Default true. In an undirected type, rows that are equal apart from direction are one edge. */
   readonly directed?: boolean;
-  /** What to do with an end that its vertex table lacks. Default `error`. */
+  /** What to do with an end that its vertex table lacks. Default `error`. `skip` also skips an empty end. */
   readonly unknownNodes?: "error" | "add" | "skip";
 }
 

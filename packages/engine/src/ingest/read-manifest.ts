@@ -1,5 +1,6 @@
 import { HopgraphError, messageOf } from "@hopgraph/gsl";
 import { checkManifest, type GraphSpec } from "./check-manifest.ts";
+import { checkUnfenced } from "./sources/fence.ts";
 import type { SourceFile } from "./sources/find-files.ts";
 import { linesOf, openText } from "./sources/text-file.ts";
 
@@ -7,6 +8,7 @@ import { linesOf, openText } from "./sources/text-file.ts";
 export async function readManifest(file: SourceFile): Promise<GraphSpec> {
   const blocks: string[] = [];
   for await (const lines of linesOf(await openText(file, undefined, new Set()))) blocks.push(...lines);
+  checkUnfenced(file.name, blocks, "INVALID_MANIFEST");
   const text = blocks.join("\n");
   const { parse, YAMLError } = await import("yaml");
   let content: unknown;

@@ -1,8 +1,8 @@
 import { HopgraphError, show } from "@hopgraph/gsl";
-import type { Cells } from "./cells/cells.ts";
+import { Cells, spansOf } from "./cells/cells.ts";
 import type { TableSpec } from "./check-manifest.ts";
 import type { Field } from "./fields/field.ts";
-import { partsOf } from "./sources/open-source.ts";
+import { isPaths, partsOf } from "./sources/open-source.ts";
 import type { Session } from "./sources/session.ts";
 import type { Wanted } from "./sources/wanted.ts";
 
@@ -41,22 +41,32 @@ export function feed(fields: readonly Field[], chunk: readonly Cells[], { missin
 /** Feeds every row of a table's source to its fields, in order. Returns the header of its first part. */
 export async function readTable(
   type: string,
-  { source, format }: TableSpec,
+  { source, format, pathSplits }: TableSpec,
   fields: readonly Field[],
   session: Session,
 ): Promise<readonly string[] | undefined> {
   if (source === undefined) return undefined;
-  const wanted = wantedBy(fields, format);
+  const [splitField, own] = [
+    fields.find((field) => field.readsPathSplit),
+    fields.filter((field) => !field.readsPathSplit),
+  ];
+  const wanted = wantedBy(own, format);
   let headings: Heading[] | undefined;
   let rows = 0;
-  for await (const part of partsOf(source, type, format, session)) {
-    for await (const chunk of part.read(wanted)) {
-      session.options.signal?.throwIfAborted();
-      headings ??= chunk.map(({ column, origin }) => ({ column, origin }));
-      if (chunk[0].first === 0) checkOrder(headings, chunk);
-      feed(fields, chunk, format);
-      rows += chunk[0].count;
-      session.options.onProgress?.({ type, source: chunk[0].origin.name, rows });
+  for (const [at, paths] of (pathSplits && isPaths(source) ? [source].flat() : [source]).entries()) {
+    for await (const part of partsOf(paths, type, format, session)) {
+      for await (const chunk of part.read(wanted)) {
+        session.options.signal?.throwIfAborted();
+        headings ??= chunk.map(({ column, origin }) => ({ column, origin }));
+        if (chunk[0].first === 0) checkOrder(headings, chunk);
+        feed(own, chunk, format);
+        splitField?.read([
+          new Cells(spansOf(Array(chunk[0].count).fill(pathSplits?.[at])), chunk[0].origin, "split", chunk[0].first),
+        ]);
+        rows += chunk[0].count;
+        session.options.onProgress?.({ type, source: chunk[0].origin.name, rows });
+        if (rows >= session.mostRows) return headings[0].origin.header;
+      }
     }
   }
   return headings?.[0].origin.header;

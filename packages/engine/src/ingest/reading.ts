@@ -15,6 +15,6 @@ export interface Reading {
 export type Readings = Readonly<Record<"nodes" | "edges", Readonly<Record<string, Reading>>>>;
 
 export function readingOf(learned: Pick<Reading, "spec" | "times">, header: Reading["header"]): Reading {
-  const { source, ...spec } = learned.spec;
+  const { source, pathSplits: _, unsaid: __, ...spec } = learned.spec;
   return { spec: spec as TableSpec, header, times: learned.times, isFromEdges: source === undefined || undefined };
 }

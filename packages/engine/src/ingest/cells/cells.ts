@@ -17,8 +17,8 @@ export interface CellOrigin {
 /** Thrown from the loops that read cells, which cannot wait for the row to be looked up. */
 export class BadCell extends Error {
   constructor(
-    private readonly cells: Cells,
-    private readonly at: number,
+    readonly cells: Cells,
+    readonly at: number,
     message: string,
   ) {
     super(message);

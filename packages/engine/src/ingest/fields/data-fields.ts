@@ -40,7 +40,10 @@ export function dataFields(
   const label = spec.label && stringField(spec.label.column, true);
   const time = spec.time === undefined ? undefined : timeField(spec.time, spec.format.dateOrder, known?.times);
   const weight = spec.weight === undefined ? undefined : weightField(spec.weight);
-  const split = spec.split === undefined ? undefined : stringField(spec.split);
+  const split =
+    spec.split === undefined
+      ? undefined
+      : { ...stringField(spec.split), readsPathSplit: spec.pathSplits !== undefined };
   const attrs = Object.entries(spec.attrs).map(([name, attr]) => ({
     name,
     attr,

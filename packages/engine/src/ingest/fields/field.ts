@@ -10,6 +10,8 @@ export interface Field {
   readonly takesFloats?: boolean;
   /** Whether it can read cells that have `integers`. */
   readonly takesIntegers?: boolean;
+  /** Whether it reads, in place of its one column, the split that the manifest gives the file. */
+  readonly readsPathSplit?: boolean;
   /** `chunk` has the cells of each of `columns`. */
   read(chunk: readonly Cells[]): void;
 }

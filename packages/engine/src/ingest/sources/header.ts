@@ -2,7 +2,7 @@ import { choices, HopgraphError, show } from "@hopgraph/gsl";
 import type { ColumnRef } from "../options.ts";
 
 /** A name without what tools add to it: letter case, spaces around it, a comment mark, GraphLearn's `:int64`. */
-function essence(name: string): string {
+export function essence(name: string): string {
   return name
     .replace(/^\s*[#%]|:(?:int|int32|int64|float|double|string)\s*$/gi, "")
     .trim()

@@ -1,9 +1,11 @@
 import { HopgraphError, messageOf } from "@hopgraph/gsl";
-
+import { FENCED, isFence } from "./fence.ts";
 import { linesOf, type TextFile } from "./text-file.ts";
 
 /** A string, which is passed over, a number or NaN. */
 const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*|NaN/g;
+
+const COMMENT = /^\s*(?:#|\/\/|\/\*)/;
 
 /** `JSON.parse` would round a 64-bit id, and refuse Python's NaN, so both are put in quotes first. */
 function parse(text: string, place: () => string): unknown {
@@ -13,13 +15,26 @@ function parse(text: string, place: () => string): unknown {
   try {
     return JSON.parse(exact);
   } catch (cause) {
+    // No line of valid JSON starts so, since a string cannot hold a line end.
+    const lines = text.split("\n");
+    const at = lines.findIndex((line) => COMMENT.test(line) || isFence(line));
+    if (at >= 0) {
+      const problem = isFence(lines[at]) ? FENCED : "this line is a comment, which JSON cannot have. Remove it.";
+      throw new HopgraphError("INVALID_DATA", `${place()}${lines.length > 1 ? `, row ${at + 1}` : ""}: ${problem}`, {
+        cause,
+      });
+    }
     throw new HopgraphError("INVALID_DATA", `${place()}: this is not valid JSON (${messageOf(cause)}).`, { cause });
   }
 }
 
 /** Which kind of JSON a file holds, if any, judged by its first lines. */
 export function jsonKind({ name }: TextFile, head: readonly string[]): "lines" | "array" | undefined {
-  const start = head.join("").trimStart().slice(0, 200);
+  const start = head
+    .filter((line) => !COMMENT.test(line))
+    .join("")
+    .trimStart()
+    .slice(0, 200);
   const isNamed = /\.(?:jsonl?|ndjson)(?:\.gz)?$/i.test(name);
   if (/^\[\s*(?:\{\s*"|\[)/.test(start) || (isNamed && /^\[\s*\]$/.test(start))) return "array";
   return /^\{\s*"/.test(start) || (isNamed && /^[[{]/.test(start)) ? "lines" : undefined;

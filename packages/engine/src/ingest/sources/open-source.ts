@@ -4,6 +4,7 @@ import type { Cells } from "../cells/cells.ts";
 import type { ColumnRef, FormatOptions, Paths, PostgresSource, Source } from "../options.ts";
 import { arrowHeader, readArrow, readArrowFile } from "./arrow.ts";
 import { readDelimited } from "./delimited.ts";
+import { checkUnfenced } from "./fence.ts";
 import { firstBlock } from "./file-blocks.ts";
 import { findFiles, pathOf, type SourceFile } from "./find-files.ts";
 import { jsonKind, jsonRows } from "./json.ts";
@@ -58,7 +59,7 @@ export interface SourcePart {
 const named = (header: readonly string[]): Shape => ({ header, width: header.length });
 
 /** The format is told from the file's bytes, whatever its name says. */
-async function openFile(file: SourceFile, format: FormatOptions, session: Session): Promise<SourcePart> {
+export async function openFile(file: SourceFile, format: FormatOptions, session: Session): Promise<SourcePart> {
   const { name } = file;
   const magic = (await firstBlock(file)).toString("latin1", 0, 8);
   if (/^PAR1[^ -~]/.test(magic))
@@ -71,6 +72,7 @@ async function openFile(file: SourceFile, format: FormatOptions, session: Sessio
     return { name, shape: () => arrowHeader(file).then(named), read: (wanted) => readArrowFile(file, wanted) };
   const text = await openText(file, format.encoding, session.notes);
   const head = await firstLines(text);
+  checkUnfenced(name, head, "INVALID_DATA");
   const kind = format.delimiter === undefined ? jsonKind(text, head) : undefined;
   if (kind) {
     const read = (wanted: Wanted): AsyncGenerator<Cells[]> => {

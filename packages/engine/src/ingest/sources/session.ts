@@ -19,6 +19,8 @@ export class Session implements Disposable {
   constructor(
     readonly folder: string,
     readonly options: LoadOptions,
+    /** For a trial: about how many rows of each table are read. */
+    readonly mostRows = Number.POSITIVE_INFINITY,
   ) {}
 
   /** A connection to an in-memory DuckDB that downloads nothing and writes nothing. */

@@ -1,0 +1,115 @@
+import { ITEM } from "../cells/cells.ts";
+import { readDate } from "../cells/dates.ts";
+import { isNumeral } from "../cells/number-reader.ts";
+import type { ColumnRef } from "../options.ts";
+import { wordsOf } from "./names.ts";
+
+export type Kind = "empty" | "integer" | "number" | "boolean" | "date" | "numbers" | "text";
+
+const INTEGER = /^-?(?:0|[1-9]\d{0,18})(?:[.,]00?)?$/;
+/** Among numbers or dates, these mean no value. */
+const GAP = /^(?:#?n\/?a|nan|null|none|nil|nat|unknown|missing|\\N|[?.–-]|-?inf(?:inity)?)$/i;
+/** These do among text too. */
+const NULL = /^(?:NULL|null|\\N|#N\/A|NaN|nan)$/;
+
+/** A cell as ids are compared: a spreadsheet's 7.0 is 7. */
+export const idOf = (cell: string): string => (INTEGER.test(cell) ? cell.replace(/[.,]0+$/, "") : cell);
+
+export const numbersIn = (cell: string): string[] =>
+  cell
+    .replaceAll(ITEM, " ")
+    .split(/[\s,;|[\](){}]+/)
+    .filter(Boolean);
+
+function isDate(cell: string): boolean {
+  if (cell.length > 60) return false;
+  const { dmy, mdy, mayBeYearFirst } = readDate(cell);
+  return (dmy ?? mdy ?? mayBeYearFirst) !== undefined;
+}
+
+/** In order of preference. A leading zero marks a code, such as a postal one, and not a quantity. */
+const TESTS: readonly (readonly [Kind, (cell: string) => boolean])[] = [
+  ["integer", (cell) => INTEGER.test(cell)],
+  ["number", (cell) => !/^0\d/.test(cell) && !/^\d{20}/.test(cell) && isNumeral(cell.replace("−", "-"))],
+  ["boolean", (cell) => /^(?:true|false)$/i.test(cell)],
+  ["date", isDate],
+  ["numbers", (cell) => !/^(?:0\d+|\d{20,})$/.test(cell) && numbersIn(cell).every((item) => isNumeral(item))],
+];
+
+/** A column of a table, as its first rows show it. */
+export class Column {
+  readonly words: readonly string[];
+  kind: Kind = "empty";
+  /** The cells that stand for no value. */
+  markers: readonly string[] = [];
+  /** The different values, without gaps. */
+  distinct = new Set<string>();
+  /** How many cells have a value, and how many have none. */
+  filled = 0;
+  gaps = 0;
+  /** Why loading refused it, if it did. */
+  refusal?: string;
+  /** Whether loading met an id in it that the vertex table lacks. */
+  hasStrangers = false;
+  /** Cells from further down. */
+  #later: readonly string[] = [];
+
+  constructor(
+    readonly position: number,
+    /** Absent without a header. */
+    readonly name: string | undefined,
+    /** How a manifest names it. */
+    readonly ref: ColumnRef,
+    /** In step with the table's other columns. */
+    readonly cells: readonly string[],
+  ) {
+    this.words = wordsOf(name ?? "");
+    this.#profile();
+  }
+
+  get isUnique(): boolean {
+    return this.gaps === 0 && this.distinct.size === this.filled;
+  }
+
+  get isNumeric(): boolean {
+    return this.kind === "integer" || this.kind === "number";
+  }
+
+  /** Whether its values could be ids. */
+  get holdsIds(): boolean {
+    if (this.kind !== "text") return this.kind === "integer";
+    return this.cells.slice(0, 200).every((cell) => cell.length <= 300 && !cell.startsWith(ITEM));
+  }
+
+  /** Whether it only numbers the rows, as the index that pandas and R write does. */
+  get isRowNumber(): boolean {
+    const isUnnamed = this.name !== undefined && /^(?:|unnamed: ?0|__index_level_0__)$/i.test(this.name);
+    return isUnnamed && this.kind === "integer" && (this.position === 0 || this.isUnique);
+  }
+
+  /** How many of the cells from further down it has been given. */
+  get laterCount(): number {
+    return this.#later.length;
+  }
+
+  /** Takes in cells from further down the table. */
+  add(cells: readonly string[]): void {
+    this.#later = this.#later.concat(cells);
+    this.#profile();
+  }
+
+  #profile(): void {
+    const cells = this.#later.length > 0 ? this.cells.concat(this.#later) : this.cells;
+    const seen = new Set(cells);
+    seen.delete("");
+    const values = [...seen].filter((cell) => !GAP.test(cell));
+    this.kind = values.length === 0 ? "empty" : (TESTS.find(([, test]) => values.every(test))?.[0] ?? "text");
+    this.markers =
+      values.length === seen.size ? [] : [...seen].filter((cell) => (this.kind === "text" ? NULL : GAP).test(cell));
+    for (const marker of this.markers) seen.delete(marker);
+    this.filled = cells.reduce((count, cell) => count + Number(cell !== "" && !this.markers.includes(cell)), 0);
+    this.gaps = cells.length - this.filled;
+    this.distinct =
+      this.kind === "integer" && values.some((cell) => /[.,]/.test(cell)) ? new Set(values.map(idOf)) : seen;
+  }
+}

@@ -1,0 +1,131 @@
+import { choices, HopgraphError, show } from "@hopgraph/gsl";
+import type { Column } from "./column.ts";
+import type { Table } from "./find-tables.ts";
+import { isCalled, labelMerit } from "./label-column.ts";
+import { entityOf, freeName, saysId } from "./names.ts";
+import { type Ends, namedEnds, type Role } from "./table-roles.ts";
+import { type VertexType, VertexTypes } from "./vertex-types.ts";
+
+export interface EdgeType {
+  readonly name: string;
+  readonly table: Table;
+  readonly ends: Ends;
+  readonly from: VertexType;
+  readonly to: VertexType;
+  /** Whether it comes from a column of a vertex table, whose other columns describe the vertices. */
+  readonly isReference: boolean;
+}
+
+/** The types of a graph, before their attributes are chosen. */
+export interface Outline {
+  readonly nodes: readonly VertexType[];
+  readonly edges: readonly EdgeType[];
+  readonly label?: Column;
+}
+
+/** With fewer values than this, a column of ids that has no table is a category. */
+const FEWEST_VERTICES = 10;
+
+/** One label for the whole graph, since a model classifies one type. */
+function labelIn(
+  roles: ReadonlyMap<Table, Role>,
+  given: string | false | undefined,
+): { table: Table; column: Column; merit: number } | undefined {
+  const tables = [...roles].filter(([, { key }]) => key);
+  const candidates = tables.flatMap(([table, { key }]) =>
+    table.columns.filter((column) => column !== key).map((column) => ({ table, column })),
+  );
+  const [found] = candidates
+    .map((own) => ({ ...own, merit: labelMerit(own.column, own.table, given) }))
+    .filter(({ merit }) => merit > 0)
+    .sort((a, b) => b.merit - a.merit || b.table.rows - a.table.rows);
+  if (found || typeof given !== "string") return found;
+  const [owner] = [...roles].find(([{ columns }]) => columns.some((column) => isCalled(column, given))) ?? [];
+  const problem = owner
+    ? `The column ${show(given)} of ${owner.title} holds ids or describes edges, and only vertices are classified. Choose another, or give each row an id of its own.`
+    : `No vertex table has a column ${show(given)} to take as the label. ${choices(
+        given,
+        candidates.map(({ column }) => column.name ?? String(column.position)),
+      )}`;
+  throw new HopgraphError("INVALID_ARGUMENT", problem);
+}
+
+/** The edges that the columns of a vertex table make. */
+function referencesOf(
+  owner: VertexType,
+  types: VertexTypes,
+  label: Column | undefined,
+  isOnlyHope: boolean,
+): Omit<EdgeType, "name">[] {
+  if (!owner.own) return [];
+  const { table, key } = owner.own;
+  const from = owner.about ?? owner;
+  const named = namedEnds(table);
+  const pair =
+    named &&
+    !named.includes(key) &&
+    !named.some((end) => end === label) &&
+    (isOnlyHope || named.every((end) => types.referredToBy(end, from)))
+      ? named
+      : undefined;
+  const paired = pair && types.atEnds(table, pair);
+  return table.columns.flatMap((column) => {
+    if (column === key || column === label || column.isRowNumber || !column.holdsIds) return [];
+    const { distinct, filled, words } = column;
+    const isShared =
+      saysId(words) &&
+      entityOf(words) !== "" &&
+      distinct.size < 0.9 * filled &&
+      (isOnlyHope || distinct.size >= FEWEST_VERTICES);
+    const to =
+      paired?.[pair?.indexOf(column) ?? -1] ??
+      types.referredToBy(column, from) ??
+      (isShared ? types.addFrom([column], "node") : undefined);
+    return to ? [{ table, ends: [key, column] as const, from, to, isReference: true }] : [];
+  });
+}
+
+/** Joins tables into types of vertices and edges. */
+export function outlineOf(
+  roles: ReadonlyMap<Table, Role>,
+  given: string | false | undefined,
+  notes: string[],
+): Outline {
+  const names = new Set<string>();
+  const types = new VertexTypes(names);
+  const labelled = labelIn(roles, given);
+  // The labelled table comes first, so that the edges lead to the vertices that are classified.
+  const tables = [...roles].sort(([a], [b]) => Number(b === labelled?.table) - Number(a === labelled?.table));
+  types.addTables(tables.flatMap(([table, { key }]) => (key ? [{ table, key }] : [])));
+
+  const edges: EdgeType[] = [];
+  for (const [table, { ends }] of roles) {
+    if (!ends) continue;
+    const [from, to] = types.atEnds(table, ends);
+    edges.push({ name: table.words.join("_") || "edge", table, ends, from, to, isReference: false });
+  }
+  // A category is only taken for the label where the graph has one kind of vertex. Among several, links are the usual task.
+  const isOneKind = types.all.filter(({ about }) => !about).length === 1;
+  const label = labelled && (labelled.merit > 1 || isOneKind) ? labelled.column : undefined;
+  const isOnlyHope = edges.length === 0;
+  for (const type of [...types.all]) {
+    for (const edge of referencesOf(type, types, label, isOnlyHope)) {
+      const role = edge.ends[1].words.filter((word) => !saysId([word])).join("_");
+      edges.push({ ...edge, name: `${edge.from.name}_${role || edge.to.name}` });
+    }
+  }
+  const isJoined = (type: VertexType): boolean => edges.some(({ from, to }) => from === type || to === type);
+  const nodes = types.all.filter((type) => {
+    const { own, about } = type;
+    if (!own || edges.length === 0 || isJoined(about ?? type) || own.table.columns.some((column) => column === label))
+      return true;
+    notes.push(`Left out ${own.table.title}: no edge leads to its rows.`);
+    return false;
+  });
+  for (const type of nodes) {
+    if (!type.about || !type.own) continue;
+    const { table, key } = type.own;
+    edges.push({ name: `has_${type.name}`, table, ends: [key, key], from: type.about, to: type, isReference: true });
+  }
+  return { nodes, edges: edges.map((edge) => ({ ...edge, name: freeName(edge.name, names) })), label };
+}

@@ -1,0 +1,126 @@
+import { HopgraphError } from "@hopgraph/gsl";
+import { BadCell } from "../cells/cells.ts";
+import type { ColumnRef, FormatOptions } from "../options.ts";
+import type { SourceFile } from "../sources/find-files.ts";
+import { openFile, type Shape, type SourcePart } from "../sources/open-source.ts";
+import type { Session } from "../sources/session.ts";
+
+/** The most that is read of one table to guess at it. */
+const MOST = { rows: 100_000, cells: 2_000_000, characters: 40_000_000 };
+
+/** The first rows of a file. */
+export interface FileSample extends Shape {
+  readonly file: SourceFile;
+  readonly format: FormatOptions;
+  /** The cells of each column; none for one that cannot be read, such as a nested one. */
+  readonly columns: readonly (readonly string[] | undefined)[];
+  readonly isWhole: boolean;
+}
+
+type Cells = Pick<FileSample, "columns" | "isWhole">;
+
+const refsOf = ({ header, width, isUnordered }: Shape): readonly ColumnRef[] =>
+  isUnordered && header ? header : Array.from({ length: width }, (_, position) => position);
+
+async function firstCells(
+  part: SourcePart,
+  refs: readonly ColumnRef[],
+  rows: number,
+  session: Session,
+): Promise<Cells> {
+  const columns = refs.map((): string[] => []);
+  let characters = 0;
+  try {
+    for await (const chunk of part.read({ columns: refs, takesFloats: [], format: {} })) {
+      session.options.signal?.throwIfAborted();
+      for (let i = 0; i < chunk[0].count; i++) {
+        if (columns[0].length >= rows || characters > MOST.characters) return { columns, isWhole: false };
+        for (let c = 0; c < chunk.length; c++) {
+          const text = chunk[c].text(i);
+          characters += text.length;
+          columns[c].push(text);
+        }
+      }
+    }
+  } catch (error) {
+    throw error instanceof BadCell ? await error.located() : error;
+  }
+  return { columns, isWhole: true };
+}
+
+/** One nested column stops a reader of all of them, so then each is read alone. */
+async function readableCells(part: SourcePart, shape: Shape, share: number, session: Session): Promise<Cells> {
+  const refs = refsOf(shape);
+  if (refs.length === 0 && !part.isText) return { columns: [], isWhole: true };
+  const rows = Math.max(200, share * Math.min(MOST.rows, MOST.cells / Math.max(refs.length, 1)));
+  try {
+    return await firstCells(part, refs, rows, session);
+  } catch (error) {
+    if (part.isText || !(error instanceof HopgraphError)) throw error;
+    const each: (Cells | undefined)[] = [];
+    for (const ref of refs) each.push(await firstCells(part, [ref], rows, session).catch(() => undefined));
+    if (!each.some(Boolean)) throw error;
+    const least = Math.min(...each.map((own) => own?.columns[0]?.length ?? rows));
+    return {
+      columns: each.map((own) => own?.columns[0]?.slice(0, least)),
+      isWhole: each.every((own) => own?.isWhole ?? true),
+    };
+  }
+}
+
+const blanked = ({ columns, isWhole }: Cells, { missing }: FormatOptions): Cells => ({
+  columns: missing ? columns.map((cells) => cells?.map((cell) => (missing.includes(cell) ? "" : cell))) : columns,
+  isWhole,
+});
+
+const patternOf = (cell: string): string => cell.replace(/\d+/g, "0");
+
+/** A row of text above text is a header to a loader. It is data if its cells come again below, or are numbered like those. */
+function isFirstRowData({ header = [], isHeaderDoubtful, columns }: FileSample): boolean {
+  if (!isHeaderDoubtful) return false;
+  const below = new Set(columns.flatMap((cells) => cells ?? []));
+  const isLike = (cell: string, c: number): boolean =>
+    below.has(cell) ||
+    (/\d/.test(cell) && (columns[c] ?? []).slice(0, 50).every((under) => patternOf(under) === patternOf(cell)));
+  return header.filter((cell, c) => isLike(cell.trim(), c)).length >= header.length / 2;
+}
+
+/** Reads a file as loading would, up to `share` of what one table may take. */
+export async function sampleFile(
+  file: SourceFile,
+  given: FormatOptions,
+  share: number,
+  session: Session,
+): Promise<FileSample> {
+  const part = await openFile(file, given, session);
+  async function sample(expected: readonly number[], format: FormatOptions): Promise<FileSample> {
+    const shape = await part.shape([expected], format.header);
+    const { header, width, isUnordered, isHeaderDoubtful } = shape;
+    const cells = await readableCells(part, shape, share, session);
+    return { file, format, header, width, isUnordered, isHeaderDoubtful, ...blanked(cells, format) };
+  }
+  let expected = [0];
+  let found = await sample(expected, given);
+  // Spaces divide the cells of text only when a reader asks for several.
+  if (
+    part.isText &&
+    found.width === 1 &&
+    [...(found.header ?? []), ...(found.columns[0] ?? [])].every((cell) => /\s/.test(cell))
+  ) {
+    expected = [0, 1];
+    found = await sample(expected, given);
+  }
+  return isFirstRowData(found) ? sample(expected, { ...given, header: false }) : found;
+}
+
+/** Up to `rows` cells of one column. */
+export async function longerColumn(
+  sample: FileSample,
+  column: ColumnRef,
+  rows: number,
+  session: Session,
+): Promise<Cells> {
+  const part = await openFile(sample.file, sample.format, session);
+  if (part.isText) await part.shape([sample.width > 1 ? [0, 1] : [0]], sample.format.header);
+  return blanked(await firstCells(part, [column], rows, session), sample.format);
+}

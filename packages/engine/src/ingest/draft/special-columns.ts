@@ -1,0 +1,64 @@
+import type { Column } from "./column.ts";
+import type { Table } from "./find-tables.ts";
+import { holdsClasses } from "./label-column.ts";
+import { SPLITS } from "./names.ts";
+
+const TIME = /(?:^| )(?:time|timestamp|datetime|date|ts|at|when|created|epoch|step|t)$|^(?:time|timestamp|unix|date)\b/;
+const WEIGHTS = [
+  /(?:^| )(?:weight|w)$/,
+  /^(?:rating|strength|score|star|stars|similarity)$/,
+  /^(?:amount|count|value|quantity|qty|total)$/,
+];
+const RELATION =
+  /^(?:(?:edge|link|rel|relation|relationship) )?(?:relation|relationship|rel|predicate|type|label|kind|r)(?: id)?$/;
+
+const nameOf = ({ words }: Column): string => words.join(" ");
+const isFull = ({ gaps, refusal }: Column): boolean => gaps === 0 && !refusal;
+
+/** Seconds since 1970, or finer, from 1973 on. */
+export const holdsEpochs = ({ isNumeric, distinct }: Column): boolean =>
+  isNumeric && [...distinct].every((value) => /^\d{9}/.test(value));
+
+/** The column that names `train` and other splits. */
+export function splitColumn(columns: readonly Column[]): Column | undefined {
+  return columns.find(({ kind, distinct, refusal }) => {
+    const names =
+      kind === "text" && distinct.size <= 8 && !refusal ? [...distinct].map((name) => name.toLowerCase()) : [];
+    return (
+      names.some((name) => /^train(?:ing)?$/.test(name)) &&
+      names.filter((name) => SPLITS.has(name)).length > names.length / 2
+    );
+  });
+}
+
+/** When each row came to be. A vertex's other dates, such as a birthday, are not that. */
+export function timeColumn(columns: readonly Column[], isEdge: boolean): Column | undefined {
+  const full = columns.filter(isFull);
+  const isNamed = (column: Column): boolean =>
+    TIME.test(nameOf(column)) && !/birth|update|modif|expir/.test(nameOf(column));
+  return (
+    full.find((column) => isNamed(column) && (column.kind === "date" || holdsEpochs(column))) ??
+    full.find(
+      (column) => isEdge && column.isNumeric && /^(?:time(?: ?stamp| ?step)?|ts|t|step|year)$/.test(nameOf(column)),
+    ) ??
+    full.find((column) => isEdge && (column.kind === "date" || (column.name === undefined && holdsEpochs(column))))
+  );
+}
+
+/** An edge's weight. Sampling refuses negative ones, so a signed column stays an attribute. */
+export function weightColumn(columns: readonly Column[]): Column | undefined {
+  const usable = columns.filter(
+    (column) => isFull(column) && column.isNumeric && ![...column.distinct].some((value) => /^[-−]/.test(value)),
+  );
+  const named = WEIGHTS.map((pattern) => usable.find((column) => pattern.test(nameOf(column)))).find(Boolean);
+  return named ?? usable.find(({ name, position }) => name === undefined && position === 2 && columns.length === 1);
+}
+
+/** An edge's kind, which the models of knowledge graphs read. */
+export function relationColumn(columns: readonly Column[], table: Table): Column | undefined {
+  return columns.find(
+    (column) =>
+      (column.name === undefined ? column.position === 1 : RELATION.test(nameOf(column))) &&
+      holdsClasses(column, table),
+  );
+}

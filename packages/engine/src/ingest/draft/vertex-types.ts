@@ -1,0 +1,159 @@
+import type { Column } from "./column.ts";
+import type { Table } from "./find-tables.ts";
+import { entityOf, freeName, hasWord, isSameEntity, kindOfEntity, PEER, singular } from "./names.ts";
+import { type Ids, isNamedAfter, referenceTo, shareIn } from "./references.ts";
+import { type Ends, idsOf } from "./table-roles.ts";
+
+/** A vertex table, and its column of ids. */
+interface Keyed {
+  readonly table: Table;
+  readonly key: Column;
+}
+
+export interface VertexType {
+  readonly name: string;
+  readonly ids: Ids;
+  /** Absent for a type that is made from the edges. */
+  readonly own?: Keyed;
+  /** The type whose vertices this one's table says more about. */
+  readonly about?: VertexType;
+}
+
+function best<T>(types: readonly T[], scoreOf: (type: T) => number): T | undefined {
+  const scored = types.map((type) => ({ type, score: scoreOf(type) })).filter(({ score }) => score > 0);
+  return scored.sort((a, b) => b.score - a.score)[0]?.type;
+}
+
+/** How surely two tables have rows for the same vertices, as features.csv and labels.csv do; 0 if they seem not to. */
+function sameness(a: Ids, b: Ids): number {
+  const shares = [shareIn(a.values, b.values), shareIn(b.values, a.values)];
+  const isNamedAlike = a.entities.some((own) => b.entities.some((other) => isSameEntity(own, other)));
+  const isOpen = !a.areIntegers || isNamedAlike || a.entities.length === 0 || b.entities.length === 0;
+  return isOpen && Math.max(...shares) >= (a.areIntegers ? 0.8 : 0.5)
+    ? shares[0] + shares[1] + Number(isNamedAlike)
+    : 0;
+}
+
+/** The vertex types found so far, and which of them a column's ids belong to. */
+export class VertexTypes {
+  readonly all: VertexType[] = [];
+
+  constructor(private readonly names: Set<string>) {}
+
+  get #targets(): VertexType[] {
+    return this.all.filter(({ about }) => !about);
+  }
+
+  /** Of several tables about the same vertices, the first gets the edges. */
+  addTables(tables: readonly Keyed[]): void {
+    const groups: Keyed[][] = [];
+    const ids = ({ table, key }: Keyed): Ids => idsOf(table, key);
+    const entitiesOf = (group: readonly Keyed[]): string[] => group.flatMap((own) => ids(own).entities);
+    const fit = (own: Keyed, group: readonly Keyed[]): number =>
+      sameness(ids(own), { ...ids(group[0]), entities: entitiesOf(group) });
+    // A table such as labels.csv does not say what its vertices are, so it chooses among those that do.
+    for (const own of tables.toSorted(
+      (a, b) => Number(entitiesOf([a]).length === 0) - Number(entitiesOf([b]).length === 0),
+    )) {
+      const group = best(groups, (other) => fit(own, other));
+      if (group) group.push(own);
+      else groups.push([own]);
+    }
+    for (const group of groups) {
+      const [own, ...others] = tables.filter((table) => group.includes(table));
+      const entities = entitiesOf(group);
+      const about = { name: freeName(entities[0] ?? "node", this.names), ids: { ...ids(own), entities }, own };
+      const more = others.map((other) => ({
+        name: freeName(`${about.name}_features`, this.names),
+        ids: ids(other),
+        own: other,
+        about,
+      }));
+      this.all.push(about, ...more);
+    }
+  }
+
+  /** A type without a table, for the ids in some columns. */
+  addFrom(columns: readonly Column[], fallback: string): VertexType {
+    const entity = columns
+      .map(({ words }) => (hasWord(words, PEER) && columns.length > 1 ? "" : entityOf(words)))
+      .find(Boolean);
+    const values = new Set(columns.flatMap(({ distinct }) => [...distinct]));
+    const ids = {
+      entities: entity ? [entity] : [],
+      values,
+      areIntegers: columns[0].kind === "integer",
+      isPartial: true,
+    };
+    const type = { name: freeName(entity ?? fallback, this.names), ids };
+    this.all.push(type);
+    return type;
+  }
+
+  /** The type that a column of a vertex table refers to, if any. */
+  referredToBy(column: Column, owner: VertexType): VertexType | undefined {
+    const isPeer = hasWord(column.words, PEER);
+    return best(this.#targets, (type) => {
+      const score = referenceTo(column, type.ids, false);
+      if (type !== owner) return score;
+      // Any small numbers are among a table's own ids.
+      const isSelf =
+        column.kind === "text" ||
+        isPeer ||
+        isNamedAfter(column, type.ids) ||
+        entityOf(column.words) === "" ||
+        kindOfEntity(entityOf(column.words)) >= 0;
+      return score > 0 && isSelf && column.cells.some((cell, row) => cell !== owner.own?.key.cells[row])
+        ? score + Number(isPeer)
+        : 0;
+    });
+  }
+
+  /** The types at the ends of an edge table, which are added if they are new. */
+  atEnds(table: Table, ends: Ends): [VertexType, VertexType] {
+    // In movie_actor.csv, the first end is likely a movie and the second an actor.
+    const mentioned = table.words
+      .map(singular)
+      .flatMap((word) => this.#targets.filter(({ ids }) => ids.entities.some((entity) => isSameEntity(word, entity))));
+    const scoreOf = (side: number, type: VertexType): number => {
+      const score = referenceTo(ends[side], type.ids, true);
+      return (
+        score && score + (mentioned.length === 2 && mentioned[side] === type ? 0.9 : mentioned.includes(type) ? 0.3 : 0)
+      );
+    };
+    const [src, dst] = ends;
+    const areAlike = this.#areAlike(ends);
+    let [from, to] = [0, 1].map((side) => best(this.#targets, (type) => scoreOf(side, type)));
+    if (
+      from &&
+      from === to &&
+      !areAlike &&
+      src.kind === "integer" &&
+      ends.every(({ words }) => entityOf(words) !== "")
+    ) {
+      // Two kinds of thing cannot both be this type. People can be, under two names, such as buyer and seller.
+      const [a, b] = ends.map(({ words }) => kindOfEntity(entityOf(words)));
+      const isOneKind =
+        a === b && (a >= 0 || ends.every((end) => shareIn(end.distinct, from?.ids.values ?? new Set()) === 1));
+      if (!isOneKind) [from, to] = scoreOf(0, from) >= scoreOf(1, from) ? [from, undefined] : [undefined, to];
+    }
+    if (areAlike) {
+      const shared = from ?? to ?? this.addFrom(ends, "node");
+      return [from ?? shared, to ?? shared];
+    }
+    return [from ?? this.addFrom([src], "source"), to ?? this.addFrom([dst], "target")];
+  }
+
+  /** Whether two ends seem to be of one type, whatever the other tables hold. */
+  #areAlike([src, dst]: Ends): boolean {
+    const [a, b] = [src, dst].map(({ words }) => entityOf(words));
+    const overlap = Math.max(shareIn(src.distinct, dst.distinct), shareIn(dst.distinct, src.distinct));
+    if (src.kind === "text" || dst.kind === "text") {
+      const isFew = Math.min(src.distinct.size, dst.distinct.size) < 10;
+      return a === b ? overlap > 0 || isFew : overlap >= 0.2;
+    }
+    return (
+      a === b || a === "" || b === "" || isSameEntity(a, b) || [src, dst].some(({ words }) => hasWord(words, PEER))
+    );
+  }
+}
