@@ -1,6 +1,10 @@
-import { type Graph, openGraph } from "@hopgraph/engine";
+import { existsSync } from "node:fs";
+import { type Graph, HopgraphError, openGraph } from "@hopgraph/engine";
 import { Argument, InvalidArgumentError, Option } from "commander";
+import { withFlagNames } from "./flag-names.ts";
 import { loadProgress } from "./load-progress.ts";
+import { note } from "./messages.ts";
+import { shellPath } from "./shell-path.ts";
 
 export const graphArgument = (): Argument =>
   new Argument(
@@ -30,17 +34,43 @@ export function decimal(text: string): number {
   return Number(text);
 }
 
+function formatOf(text: string): object {
+  try {
+    if (text.trimStart().startsWith("{")) return JSON.parse(text);
+  } catch {
+    // Refused below.
+  }
+  throw new InvalidArgumentError(`Expected a JSON object, such as '{"header": false}'.`);
+}
+
+export const fileFormatOption = (): Option =>
+  new Option("--file-format <json>", "a manifest's format, for these files").argParser(formatOf);
+
+/** Why a graph did not open, in the words of the command. */
+function explained(error: unknown, location: string): unknown {
+  if (!(error instanceof HopgraphError)) return error;
+  const isTables =
+    /\.(?:csv|tsv|txt|jsonl|ndjson|parquet|arrow|feather)(?:\.gz)?$/i.test(location) ||
+    error.message.includes("holds no stored graph");
+  const hint =
+    isTables && existsSync(location)
+      ? `\nTo make a manifest from tables, run: hopgraph init ${shellPath(location)}`
+      : "";
+  const message = withFlagNames(error.message, new Map([["memory", "--memory"]]));
+  return new HopgraphError(error.code, message + hint, { cause: error });
+}
+
 /** Opens a graph, and says on standard error what loading assumed or left out. */
 export async function open(location: string, { memory }: StoreFlags = {}): Promise<Graph> {
   using progress = loadProgress();
-  const g = await openGraph(location, { memory, onProgress: progress.show });
+  const g = await openGraph(location, { memory, onProgress: progress.show }).catch((error) => {
+    throw explained(error, location);
+  });
   progress[Symbol.dispose]();
-  for (const note of g.summary.notes) process.stderr.write(`note: ${note}\n`);
+  for (const text of g.summary.notes) note(text);
   for (const [edge, { rows, merged, skipped }] of Object.entries(g.summary.edges)) {
-    if (skipped > 0)
-      process.stderr.write(`note: ${edge}: ${skipped} of ${rows} rows name an unknown vertex, and were skipped.\n`);
-    if (merged > 0)
-      process.stderr.write(`note: ${edge}: ${merged} of ${rows} rows repeat an undirected edge, and were merged.\n`);
+    if (skipped > 0) note(`${edge}: ${skipped} of ${rows} rows name an unknown vertex, and were skipped.`);
+    if (merged > 0) note(`${edge}: ${merged} of ${rows} rows repeat an undirected edge, and were merged.`);
   }
   return g;
 }

@@ -1,4 +1,5 @@
 import type { LoadOptions } from "@hopgraph/engine";
+import { printable } from "./output.ts";
 
 /** Says how far a load has come, once it has taken a while: in place on a terminal, elsewhere a line now and then. */
 export function loadProgress(): Disposable & { readonly show: LoadOptions["onProgress"] } {
@@ -14,7 +15,7 @@ export function loadProgress(): Disposable & { readonly show: LoadOptions["onPro
       if (performance.now() < due) return;
       due = performance.now() + (stderr.isTTY ? 100 : 3000);
       clear();
-      stderr.write(`Loading ${type}: ${rows.toLocaleString("en-US")} rows${stderr.isTTY ? "" : "\n"}`);
+      stderr.write(`Loading ${printable(type)}: ${rows.toLocaleString("en-US")} rows${stderr.isTTY ? "" : "\n"}`);
       isOnLine = stderr.isTTY;
     },
     [Symbol.dispose]: clear,

@@ -1,23 +1,19 @@
 #!/usr/bin/env node
 import { createRequire } from "node:module";
-import { HopgraphError } from "@hopgraph/engine";
 import { Command, type OutputConfiguration } from "commander";
+import { watchPipes } from "./closed-pipes.ts";
 import { explainCommand } from "./commands/explain.ts";
 import { importCommand } from "./commands/import.ts";
 import { infoCommand } from "./commands/info.ts";
+import { initCommand } from "./commands/init.ts";
 import { predictCommand } from "./commands/predict.ts";
 import { queryCommand } from "./commands/query.ts";
 import { sampleCommand } from "./commands/sample.ts";
 import { trainCommand } from "./commands/train.ts";
 import { updateCommand } from "./commands/update.ts";
+import { complain, speakFor } from "./messages.ts";
 
 const { version, description } = createRequire(import.meta.url)("hopgraph/package.json");
-
-// A reader such as `head` may close the pipe once it has what it wants.
-process.stdout.on("error", (error: NodeJS.ErrnoException) => {
-  if (error.code !== "EPIPE") process.stderr.write(`hopgraph: the output cannot be written (${error.message}).\n`);
-  process.exit(error.code === "EPIPE" ? 0 : 1);
-});
 
 // Commander quotes an argument that it does not know, which may be a URL with a password.
 const withoutUrls: OutputConfiguration = {
@@ -25,8 +21,8 @@ const withoutUrls: OutputConfiguration = {
     write(text.replace(/(\w\w:\/\/?).*$/gm, (url, start) => `${start}…${url.endsWith("'") ? "'" : ""}`)),
 };
 
-const program = new Command("hopgraph").description(description).version(version).configureOutput(withoutUrls);
-for (const command of [
+const COMMANDS = [
+  initCommand,
   infoCommand,
   sampleCommand,
   queryCommand,
@@ -35,14 +31,35 @@ for (const command of [
   predictCommand,
   importCommand,
   updateCommand,
-])
-  program.addCommand(command.configureOutput(withoutUrls));
+];
 
-try {
-  await program.parseAsync();
-} catch (error) {
-  // Anything else is our own fault, and keeps its stack trace.
-  if (!(error instanceof HopgraphError)) throw error;
-  process.stderr.write(`hopgraph: ${error.message}\n`);
-  process.exitCode ??= 1;
+const EXAMPLE = `
+Example, from CSV files to predictions:
+  hopgraph init *.csv
+  hopgraph train graph.json --out run
+  hopgraph predict run graph.json --out predictions.csv
+
+Each command has a --help of its own.`;
+
+function keepsFiles(command: Command): boolean {
+  const { out, to, resume } = command.opts();
+  return command === updateCommand || (out ?? to ?? resume ?? "-") !== "-";
 }
+
+let running: Command | undefined;
+watchPipes(() => running !== undefined && keepsFiles(running));
+
+const program = new Command("hopgraph")
+  .description(description)
+  .version(version)
+  .configureOutput(withoutUrls)
+  .showHelpAfterError("See hopgraph --help.")
+  .addHelpText("after", EXAMPLE)
+  .hook("preAction", (_, command) => {
+    running = command;
+    speakFor(command);
+  });
+for (const command of COMMANDS)
+  program.addCommand(command.configureOutput(withoutUrls).showHelpAfterError(`See hopgraph ${command.name()} --help.`));
+
+await program.parseAsync().catch(complain);

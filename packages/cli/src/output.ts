@@ -1,13 +1,13 @@
-import { once } from "node:events";
 import Table from "cli-table3";
 
 /** Writes to standard output, waiting for a slow reader so that nothing piles up in memory. */
 export async function write(data: string | Uint8Array): Promise<void> {
-  if (!process.stdout.write(data)) await once(process.stdout, "drain");
+  // A failure also reaches the stream's listener, which decides whether to go on.
+  await new Promise((resolve) => process.stdout.write(data, resolve));
 }
 
 /** Users' text must not move the cursor or set colours. */
-function printable(text: string): string {
+export function printable(text: string): string {
   return text.replace(/\p{Cc}/gu, (char) => `\\x${char.charCodeAt(0).toString(16).padStart(2, "0")}`);
 }
 

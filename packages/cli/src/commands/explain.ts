@@ -23,7 +23,7 @@ export const explainCommand = withQueryFlags(new Command("explain"))
     `\nExample:\n  hopgraph explain cora.json 'g.V("paper").subgraph("cites", [15, 10]).alias("s")'`,
   )
   .action(async (location: string, text: string, flags: Flags) => {
-    const { format, analyze, ...bounds } = flags;
+    const { format, analyze, memory: _, ...bounds } = flags;
     await using g = await open(location, flags);
     const isExact = isExactText(text, g.schema);
     if (isExact && format === "mermaid")

@@ -2,6 +2,7 @@ import type { SaveOptions } from "@hopgraph/engine";
 import { addressOf, isUrl } from "@hopgraph/engine/internal";
 import { Command } from "commander";
 import { graphArgument, open } from "../arguments.ts";
+import { say } from "../messages.ts";
 
 export const importCommand = new Command("import")
   .description("store a graph in a folder or a database, or copy it between them")
@@ -25,5 +26,5 @@ export const importCommand = new Command("import")
         .reduce((sum, { count }) => sum + count, 0)
         .toLocaleString("en-US"),
     );
-    process.stderr.write(`Stored ${vertices} vertices and ${edges} edges in ${shown}, at version ${g.version}.\n`);
+    say(`Stored ${vertices} vertices and ${edges} edges in ${shown}, at version ${g.version}.`);
   });

@@ -2,6 +2,7 @@ import type { BackendChoice, WriteOptions } from "@hopgraph/nn";
 import { Command, Option } from "commander";
 import { backendOption, count, graphArgument, memoryOption, open, type StoreFlags } from "../arguments.ts";
 import { interruption } from "../interrupt.ts";
+import { say } from "../messages.ts";
 
 interface Flags extends Omit<WriteOptions, "memory">, StoreFlags {
   readonly layerMemory?: number;
@@ -31,7 +32,7 @@ async function run(
       exact,
       signal,
     });
-    process.stderr.write(`Wrote ${rows} row${rows === 1 ? "" : "s"} to ${out}.\n`);
+    say(`Wrote ${rows} row${rows === 1 ? "" : "s"} to ${out}.`);
   } catch (error) {
     if (error !== signal.reason) throw error;
   }

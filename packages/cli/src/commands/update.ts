@@ -1,7 +1,8 @@
 import { HopgraphError, type Update, type UpdateResult } from "@hopgraph/engine";
 import { holdsGraph, isUrl } from "@hopgraph/engine/internal";
 import { Command, InvalidArgumentError, Option } from "commander";
-import { graphArgument, open } from "../arguments.ts";
+import { fileFormatOption, graphArgument, open } from "../arguments.ts";
+import { note } from "../messages.ts";
 import { table, write } from "../output.ts";
 
 const ACTIONS = {
@@ -25,15 +26,6 @@ const flagOf = (action: string): string => `--${action.replace(/[A-Z]/, (letter)
 function collect(pair: string, earlier: readonly string[] = []): string[] {
   if (!/^.+=.+$/s.test(pair)) throw new InvalidArgumentError("Expected TYPE=FILE.");
   return [...earlier, pair];
-}
-
-function formatOf(text: string): object {
-  try {
-    if (text.trimStart().startsWith("{")) return JSON.parse(text);
-  } catch {
-    // Refused below.
-  }
-  throw new InvalidArgumentError(`Expected a JSON object, such as '{"header": false}'.`);
 }
 
 /** Both the name of a type and a path may have "=" in them. */
@@ -67,7 +59,7 @@ updateCommand
     new Option("--missing <what>", "for a row that removes or sets what is not there").choices(["error", "skip"]),
   )
   .addOption(new Option("--unknown-nodes <what>", "for an edge to an unknown vertex").choices(["error", "add", "skip"]))
-  .option("--file-format <json>", "a manifest's format, for these files", formatOf)
+  .addOption(fileFormatOption())
   .option("--compact", "then fold the log into the graph's files")
   .option("--json", "print one line of JSON")
   .addHelpText(
@@ -93,7 +85,7 @@ updateCommand
     );
     const unchanged = { version: g.version, applied: true, nodes: {}, edges: {}, notes: [] };
     const result = actions.length > 0 ? await g.update({ ...sources, key, missing, unknownNodes }) : unchanged;
-    for (const note of result.notes) process.stderr.write(`note: ${note}\n`);
+    for (const text of result.notes) note(text);
     await write(json ? `${JSON.stringify(result)}\n` : report(result));
     if (compact) await g.compact();
   });

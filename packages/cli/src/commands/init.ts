@@ -1,0 +1,58 @@
+import { dirname } from "node:path";
+import { HopgraphError } from "@hopgraph/engine";
+import { type DraftOptions, draftManifest } from "@hopgraph/engine/internal";
+import { Command, Option } from "commander";
+import { fileFormatOption } from "../arguments.ts";
+import { loadProgress } from "../load-progress.ts";
+import { checkPlace, manifestText, writeManifest } from "../manifest-file.ts";
+import { note, say } from "../messages.ts";
+import { write } from "../output.ts";
+import { shellPath } from "../shell-path.ts";
+
+interface Flags extends Pick<DraftOptions, "label" | "directed" | "nodes" | "edges"> {
+  readonly out: string;
+  readonly force?: boolean;
+  readonly undirected?: boolean;
+  readonly fileFormat?: DraftOptions["format"];
+}
+
+const collect = (path: string, earlier: readonly string[] = []): string[] => [...earlier, path];
+
+async function run(files: string[], { out, force = false, undirected, fileFormat, ...options }: Flags): Promise<void> {
+  if (files.length === 0 && !options.nodes && !options.edges)
+    throw new HopgraphError("INVALID_ARGUMENT", "Give the tables to look at, as in: hopgraph init *.csv");
+  if (out !== "-") await checkPlace(out, force);
+  using progress = loadProgress();
+  const { manifest, notes } = await draftManifest(files, {
+    ...options,
+    folder: dirname(out),
+    directed: undirected ? false : options.directed,
+    format: fileFormat,
+    onProgress: progress.show,
+  });
+  progress[Symbol.dispose]();
+  for (const text of notes) note(text);
+  if (out === "-") return write(await manifestText(manifest, out));
+  await writeManifest(manifest, out, force);
+  const next = Object.keys(manifest.edges).length > 0 ? `train ${shellPath(out)} --out run` : `info ${shellPath(out)}`;
+  say(`Wrote ${out}. Correct any wrong guess there, and then run:\n  hopgraph ${next}`);
+}
+
+export const initCommand = new Command("init")
+  .description("look at tables, and write a manifest to start from")
+  .argument("[files...]", "CSV, TSV, JSON Lines, Parquet or Arrow files; globs; folders")
+  .option("--out <file>", "a .json or .yaml file, or - for standard output", "graph.json")
+  .option("--force", "replace that file if it exists")
+  .optionsGroup("In place of a guess:")
+  .option("--label <column>", "the column to predict; without a header, its position from 0")
+  .option("--no-label", "take no column as the label, so that a model predicts links")
+  .addOption(new Option("--directed", "edges within one vertex type have a direction").conflicts("undirected"))
+  .option("--undirected", "they have none")
+  .option("--nodes <file>", "this file holds vertices; may be repeated", collect)
+  .option("--edges <file>", "this file holds edges; may be repeated", collect)
+  .addOption(fileFormatOption())
+  .addHelpText(
+    "after",
+    "\nExamples:\n  hopgraph init *.csv\n  hopgraph init users.csv calls.parquet --label churned --out shop.yaml",
+  )
+  .action(run);

@@ -1,0 +1,40 @@
+import type { Command } from "commander";
+
+/** For each option of the SDK, the flag that sets it. */
+export type FlagNames = ReadonlyMap<string, string>;
+
+/** The options whose flags are named otherwise. */
+const RENAMED: Readonly<Record<string, Readonly<Record<string, string>>>> = {
+  init: { format: "--file-format" },
+  sample: { batch: "--from-batch" },
+  train: { k: "--top", by: "--split-by", normalise: "--raw", checkpoint: "--out" },
+  predict: { k: "--top", memory: "--layer-memory", vertices: "--ids or --split" },
+};
+
+export function flagNamesOf(command: Command): FlagNames {
+  const own = command.options.flatMap((option) =>
+    option.negate || !option.long ? [] : [[option.attributeName(), option.long] as const],
+  );
+  return new Map([...own, ...Object.entries(RENAMED[command.name()] ?? {})]);
+}
+
+// A user's column or split may be called "test" too, so a quoted word is an option only where a sentence uses it as one.
+const AS_SUBJECT = /(?<=^|\. )"(\w+)"(?= (?:must|needs|is for|does not|has to|cannot) )/g;
+const AS_OBJECT =
+  /(?<=\b(?:[Rr]aise|[Ll]ower|[Ss]et|[Gg]ive|needs|without|whatever|[Nn]ame another|[Nn]ame|which is|both as|and as) )(?:an? |the )?"(\w+)"(?! (?:column|attribute))/g;
+const AS_OPTION = /\b[Tt]he option "(\w+)"/g;
+const WITH_VALUE = /\bset (missing|unknownNodes) to "(\w+)"(?: or "(\w+)")?/g;
+
+/** Puts a message of the SDK in the command's words: `raise "maxRows"` becomes `raise --max-rows`. */
+export function withFlagNames(message: string, flags: FlagNames): string {
+  const named = [AS_OPTION, AS_SUBJECT, AS_OBJECT].reduce(
+    (text, pattern) => text.replace(pattern, (whole, option) => flags.get(option) ?? whole),
+    message,
+  );
+  const valued = named.replace(WITH_VALUE, (whole, option, value, other) =>
+    flags.has(option) ? `give ${flags.get(option)} ${value}${other ? ` or ${other}` : ""}` : whole,
+  );
+  // An update has no manifest to set a format in.
+  const isUpdate = flags.has("fileFormat") && !flags.has("format");
+  return isUpdate ? valued.replace(/(?<= )format\.(\w+)/g, '"$1" of --file-format') : valued;
+}

@@ -1,0 +1,56 @@
+import { randomUUID } from "node:crypto";
+import { lstat, mkdir, rename, rm, stat, writeFile } from "node:fs/promises";
+import { dirname, resolve } from "node:path";
+import { HopgraphError } from "@hopgraph/engine";
+import type { ManifestDraft } from "@hopgraph/engine/internal";
+import { messageOf } from "@hopgraph/gsl";
+
+type Manifest = ManifestDraft["manifest"];
+
+const isYaml = (path: string): boolean => /\.ya?ml$/i.test(path);
+
+/** JSON, unless `path` is a YAML file's. */
+export async function manifestText(manifest: Manifest, path: string): Promise<string> {
+  if (!isYaml(path)) return `${JSON.stringify(manifest, null, 2)}\n`;
+  return (await import("yaml")).stringify(manifest, { aliasDuplicateObjects: false });
+}
+
+const taken = (path: string): HopgraphError =>
+  new HopgraphError("UNWRITABLE_FILE", `${path} exists. Give --force to replace it, or another name by --out.`);
+
+/** Refuses a place for a manifest before any time is spent on the tables. */
+export async function checkPlace(path: string, mayReplace: boolean): Promise<void> {
+  if (!isYaml(path) && !/\.json$/i.test(path)) {
+    const remedy = "End it with .json or .yaml, or give - for standard output.";
+    throw new HopgraphError("INVALID_ARGUMENT", `--out ${path} is not the name of a manifest. ${remedy}`);
+  }
+  if (!mayReplace && (await lstat(path).catch(() => undefined))) throw taken(path);
+}
+
+async function isSource(path: string, { nodes, edges }: Manifest): Promise<boolean> {
+  const own = await stat(path).catch(() => undefined);
+  const sources = [...Object.values(nodes), ...Object.values(edges)].flatMap(
+    ({ source }) => (source ?? []) as string | string[],
+  );
+  const all = own ? await Promise.all(sources.map((source) => stat(resolve(dirname(path), source)))) : [];
+  return all.some(({ dev, ino }) => dev === own?.dev && ino === own.ino);
+}
+
+/** An earlier file is replaced only by a whole new one, and never if it is one of the tables. */
+export async function writeManifest(manifest: Manifest, path: string, mayReplace: boolean): Promise<void> {
+  if (await isSource(path, manifest))
+    throw new HopgraphError("INVALID_ARGUMENT", `--out ${path} is one of the tables. Give the manifest another name.`);
+  const [text, draft] = [await manifestText(manifest, path), mayReplace ? `${path}.${randomUUID().slice(0, 8)}` : path];
+  try {
+    await mkdir(dirname(path), { recursive: true });
+    await writeFile(draft, text, { flag: "wx" });
+    if (mayReplace) await rename(draft, path);
+  } catch (cause) {
+    const { code, syscall } = cause as NodeJS.ErrnoException;
+    if (code === "EEXIST" && syscall === "open") throw taken(path);
+    await rm(draft, { force: true }).catch(() => undefined);
+    throw new HopgraphError("UNWRITABLE_FILE", `${path} cannot be written (${messageOf(cause)}). Give another --out.`, {
+      cause,
+    });
+  }
+}

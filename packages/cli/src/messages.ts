@@ -1,0 +1,28 @@
+import { HopgraphError } from "@hopgraph/engine";
+import type { Command } from "commander";
+import { type FlagNames, flagNamesOf, withFlagNames } from "./flag-names.ts";
+import { printable } from "./output.ts";
+
+let flags: FlagNames = new Map();
+
+/** From now on, messages name this command's flags. */
+export function speakFor(command: Command): void {
+  flags = flagNamesOf(command);
+}
+
+/** Writes to standard error. A message may have several lines, and quote a file's name or contents. */
+export function say(text: string): void {
+  process.stderr.write(`${text.split("\n").map(printable).join("\n")}\n`);
+}
+
+/** Says what was assumed or left out. */
+export const note = (text: string): void => say(`note: ${withFlagNames(text, flags)}`);
+
+/** Reports a user's mistake. Anything else is our own fault, and is thrown on with its stack trace. */
+export function complain(error: unknown): void {
+  if (!(error instanceof HopgraphError)) throw error;
+  // A database's time-out is set in its URL, and is not a query's.
+  const own = error.code === "STORE_UNREACHABLE" ? new Map([["timeout", "?timeout= in the URL"]]) : flags;
+  say(`hopgraph: ${withFlagNames(error.message, own)}`);
+  process.exitCode ??= 1;
+}
