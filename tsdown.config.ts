@@ -2,17 +2,40 @@ import { defineConfig, type UserConfig } from "tsdown";
 
 const shared: UserConfig = { target: "node20", fixedExtension: false, checks: { pluginTimings: false } };
 
+/** The licence of each package whose code is in the build, by its name in `dist/licences`. */
+const LICENCES = {
+  chevrotain: "chevrotain/LICENSE.txt",
+  "lodash-es": "lodash-es/LICENSE",
+  echarts: "echarts/LICENSE",
+  "echarts-notice": "echarts/NOTICE",
+  "echarts-d3": "echarts/licenses/LICENSE-d3",
+  zrender: "zrender/LICENSE",
+  tslib: "tslib/LICENSE.txt",
+  dagre: "@dagrejs/dagre/LICENSE",
+  graphlib: "@dagrejs/graphlib/LICENSE",
+  "d3-force": "d3-force/LICENSE",
+  "d3-dispatch": "d3-dispatch/LICENSE",
+  "d3-quadtree": "d3-quadtree/LICENSE",
+  "d3-timer": "d3-timer/LICENSE",
+  "umap-js": "umap-js/LICENSE",
+  "ml-levenberg-marquardt": "ml-levenberg-marquardt/LICENSE",
+  "ml-matrix": "ml-matrix/LICENSE",
+  "is-any-array": "is-any-array/LICENSE",
+};
+
 export default defineConfig([
   {
     ...shared,
     entry: { index: "packages/engine/src/index.ts", nn: "packages/nn/src/index.ts", cli: "packages/cli/src/main.ts" },
     dts: { eager: true },
-    // As published it is some 700 modules, which Node takes longer to load than all the rest.
+    // As published it is some 700 modules, which Node takes longer to load than all the rest. The plotting libraries are
+    // bundled too, being development dependencies: what is used of them is a small part, in chunks that load on first use.
     deps: { alwaysBundle: ["chevrotain"], onlyBundle: false },
-    copy: [
-      { from: "node_modules/chevrotain/LICENSE.txt", to: "dist/licences", rename: "chevrotain.txt" },
-      { from: "node_modules/lodash-es/LICENSE", to: "dist/licences", rename: "lodash-es.txt" },
-    ],
+    copy: Object.entries(LICENCES).map(([name, file]) => ({
+      from: `node_modules/${file}`,
+      to: "dist/licences",
+      rename: `${name}.txt`,
+    })),
   },
   // Built alone and stripped of what it does not call, so that a thread starts without loading the parser or Arrow.
   {

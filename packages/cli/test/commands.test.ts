@@ -82,6 +82,7 @@ test.each([
   expect(JSON.parse(stdout).test.accuracy).toBeGreaterThan(0.9);
   expect(readdirSync(out).sort()).toEqual([
     "model.json",
+    "report.html",
     ...["training", "weights"].map((part) => expect.stringMatching(`^${part}-.*safetensors$`)),
   ]);
 });

@@ -22,6 +22,7 @@ import {
   type Plan,
   parse,
   parseExact,
+  printsAs,
   Query,
   routesAcross,
   type Schema,
@@ -33,6 +34,7 @@ import {
 import type { Batch } from "./batch/batch.ts";
 import type { Vertices } from "./batch/slot-view.ts";
 import { type EdgePart, type EdgeSplit, type EdgeSplitOptions, splitRequest } from "./edge-split.ts";
+import { graphCard } from "./graph-card.ts";
 import type { LoadSummary } from "./ingest/summary.ts";
 import { following, recordOrigin, sameGraph } from "./lineage.ts";
 import { merged } from "./merged.ts";
@@ -397,5 +399,9 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
   #own<Q extends Query | ExactQuery>(query: Q): Q {
     if (sameGraph(query.schema, this.#origin)) return query;
     throw new HopgraphError("INVALID_ARGUMENT", "This query was built on another graph. Build it again on this one.");
+  }
+
+  static {
+    printsAs(Graph.prototype, (g) => graphCard(g.schema, g.version, g.#runtime.isOpen));
   }
 }

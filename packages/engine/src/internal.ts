@@ -1,6 +1,7 @@
 // What `nn` and `cli` use of the engine beyond its public entry point.
 
 export { egoPath } from "./batch/ego-graph.ts";
+export { labelAt } from "./batch/slot-text.ts";
 export { builtFile } from "./built-file.ts";
 export { HEAP } from "./columns/column.ts";
 export { Dictionary } from "./columns/dictionary.ts";
@@ -9,6 +10,7 @@ export { splitNames } from "./edge-split.ts";
 export type { OutputChunk, OutputColumn } from "./export/columns.ts";
 export { textCell } from "./export/csv.ts";
 export { type TableFormat, tableFormat, writeTable } from "./export/write-table.ts";
+export { schemaTables } from "./graph-card.ts";
 export { type DraftOptions, draftManifest, type ManifestDraft } from "./ingest/draft/draft-manifest.ts";
 export { type IndexSpace, indexSpace, sameGraph } from "./lineage.ts";
 export { draw } from "./pictures/draw.ts";
@@ -26,7 +28,6 @@ export {
 } from "./pictures/figure.ts";
 export { fitInto, type Point } from "./pictures/fit-into.ts";
 export { colouring, PALETTE } from "./pictures/palette.ts";
-export { labelAt } from "./pictures/scene.ts";
 export { jsonRows, type Row } from "./query/json-rows.ts";
 export { permutation } from "./random/permutation.ts";
 export { Rng, scramble } from "./random/rng.ts";

@@ -1,5 +1,7 @@
 import { refuse } from "./arguments.ts";
 import { checkBatchSize } from "./batch-size.ts";
+import { printsAs } from "./display/card.ts";
+import { planCard } from "./display/query-cards.ts";
 import type { Draft } from "./draft.ts";
 import { show } from "./errors.ts";
 import { withoutUnusedSteps } from "./optimise.ts";
@@ -19,7 +21,7 @@ export function finish(draft: Draft): Plan {
   if (steps.every((step) => step.alias === undefined)) {
     refuse('The query returns nothing, since only aliased steps are returned. Add alias("name") to a step.');
   }
-  const plan = deepFreeze({ steps: withoutUnusedSteps(steps) }) as unknown as Plan;
+  const plan = deepFreeze(printsAs({ steps: withoutUnusedSteps(steps) } as unknown as Plan, planCard));
   checkBatchSize(plan, draft.schema);
   return plan;
 }

@@ -1,6 +1,8 @@
 export { isRecord, timeOf } from "./arguments.ts";
 export { checkBatchSize, withCommas } from "./batch-size.ts";
+export * from "./display/card.ts";
 export { counted } from "./display/counted.ts";
+export { planCard, questionText } from "./display/query-cards.ts";
 export * from "./display/users-text.ts";
 export * from "./errors.ts";
 export type * from "./exact/exact-plan.ts";

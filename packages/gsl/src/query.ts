@@ -1,3 +1,5 @@
+import { printsAs } from "./display/card.ts";
+import { queryCard } from "./display/query-cards.ts";
 import type { Aliases } from "./graph-types.ts";
 import type { Plan } from "./plan.ts";
 import type { Schema } from "./schema.ts";
@@ -22,5 +24,9 @@ export class Query<A extends Aliases = Aliases> {
   /** GSL text that parses back to the same plan. */
   toString(): string {
     return printPlan(this.plan);
+  }
+
+  static {
+    printsAs(Query.prototype, ({ plan, schema }) => queryCard(plan, schema));
   }
 }

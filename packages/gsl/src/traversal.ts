@@ -1,5 +1,7 @@
 import { refuse } from "./arguments.ts";
 import { applyCall, type CallName } from "./calls.ts";
+import { printsAs } from "./display/card.ts";
+import { chainCard } from "./display/query-cards.ts";
 import { Branches, type Call, type Draft, emptyDraft } from "./draft.ts";
 import { applyEnding, type EndingName } from "./exact/endings.ts";
 import type { ExactQuery } from "./exact/exact-query.ts";
@@ -318,5 +320,9 @@ export class Traversal<G extends GraphTypes = GraphTypes, At extends Position = 
   /** Finishes the chain for sampling. */
   values(): Query<{ [K in keyof A]: A[K] } & Record<never, never> extends infer R extends Aliases ? R : never> {
     return new Query(finish(this.#draft), this.#draft.schema);
+  }
+
+  static {
+    printsAs(Traversal.prototype, (chain) => chainCard(chain.#draft.steps));
   }
 }

@@ -1,8 +1,9 @@
 import { Rng } from "@hopgraph/engine/internal";
-import { show } from "@hopgraph/gsl";
+import { printsAs, show } from "@hopgraph/gsl";
 import type { Rank, Tensor, Variable } from "@tensorflow/tfjs-core";
 import { backendName } from "./backend/backend.ts";
 import { tf } from "./backend/tf.ts";
+import { layerCard } from "./layer-card.ts";
 import { badArgument, mismatch } from "./ops/checks.ts";
 import { dropout, rectify } from "./ops/dropout.ts";
 import type { SparseMatrix } from "./ops/sparse.ts";
@@ -103,6 +104,14 @@ export abstract class Layer implements Disposable {
     this.dispose();
   }
 
+  /** @internal The name and shape of each weight and embedding table, unless it has been disposed of. */
+  shapes(): [name: string, shape: readonly number[]][] | undefined {
+    if (this.#isDisposed) return undefined;
+    return [...this.layers()].flatMap(([layer, prefix]) =>
+      layer.ownShapes().map(([name, shape]): [string, readonly number[]] => [prefix + name, shape]),
+    );
+  }
+
   /** @internal Rises whenever it is trained or restored. */
   get revision(): number {
     return this.#revision;
@@ -162,6 +171,11 @@ export abstract class Layer implements Disposable {
     return this.#noise ? rectify(x, rate, this.#noise.next()) : rectify(x);
   }
 
+  /** @internal */
+  protected ownShapes(): [name: string, shape: readonly number[]][] {
+    return [...this.#weights].map(([name, { shape }]) => [name, shape]);
+  }
+
   /** @internal Copies of what the layer keeps outside tensors. */
   protected arrays(): Record<string, StoredTensor> {
     return {};
@@ -183,5 +197,9 @@ export abstract class Layer implements Disposable {
   #unused(name: string): string {
     if (!this.#weights.has(name) && !this.#children.has(name)) return name;
     throw badArgument(`The layer already has a weight or child named ${show(name)}.`);
+  }
+
+  static {
+    printsAs(Layer.prototype, (layer) => layerCard(layer.constructor.name, layer.shapes()));
   }
 }

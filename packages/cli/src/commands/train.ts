@@ -4,6 +4,7 @@ import { rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { HopgraphError } from "@hopgraph/engine";
+import { printable } from "@hopgraph/gsl";
 import type { BackendChoice, Trained, TrainOptions } from "@hopgraph/nn";
 import { Command, InvalidArgumentError, Option } from "commander";
 import { backendOption, count, decimal, graphArgument, memoryOption, open, type StoreFlags } from "../arguments.ts";
@@ -42,7 +43,7 @@ function gained({ since, version, seeds }: NonNullable<Trained["caughtUp"]>): st
     : `Caught up ${versions}, on ${seeds} changed seed${seeds === 1 ? "" : "s"}.`;
 }
 
-async function report(
+async function printResult(
   { task, name, history, best, test, edges, caughtUp }: Trained,
   backend: string,
   asJson?: boolean,
@@ -92,6 +93,7 @@ async function run(location: string, flags: Flags): Promise<void> {
       k,
       normalise,
       checkpoint,
+      report: options.report && kept !== undefined,
       resume,
       signal,
       distributed,
@@ -100,8 +102,9 @@ async function run(location: string, flags: Flags): Promise<void> {
       progress: isFirst,
     });
     trained.model.dispose();
-    await report(trained, backend, json);
-    if (isFirst && kept !== undefined && !json) await write(`Saved in ${kept}.\n`);
+    await printResult(trained, backend, json);
+    if (isFirst && kept !== undefined && !json) await write(`Saved in ${printable(kept)}.\n`);
+    if (trained.report !== undefined) process.stderr.write(`The report is ${printable(trained.report)}\n`);
   } catch (error) {
     const isInterrupted = error === signal.reason;
     isCutShort =
@@ -128,7 +131,8 @@ export const trainCommand = new Command("train")
     "--model <name>",
     "sage (default), gcn, gat, gin, rgcn, tgat, node2vec, deepwalk; for links also seal, tgn, ultragcn, transe, distmult",
   )
-  .option("--out <dir>", "keep the run, and so the model, in this folder")
+  .option("--out <dir>", "keep the run, and so the model, in this folder, with a report.html")
+  .option("--no-report", "write no report.html")
   .option("--resume <dir>", "go on with the run in this folder, or if it is over learn what the graph has gained since")
   .option("--seed <n>", "fixes the split, the sampling and the weights (default: 0)", count)
   .option("--json", "print the result as one line of JSON")

@@ -7,6 +7,7 @@ import {
   type GraphTypes,
   HopgraphError,
   type Plan,
+  printsAs,
   type Schema,
   type SubgraphStep,
   show,
@@ -16,6 +17,7 @@ import {
 } from "@hopgraph/gsl";
 import type { Table } from "apache-arrow";
 import { batchTable } from "./batch-to-arrow.ts";
+import { batchCard, egoCard, whileHeld } from "./cards.ts";
 import { type EgoGraph, egoPath } from "./ego-graph.ts";
 import { Lease } from "./lease.ts";
 import { copyResult, type Result, type Results } from "./results.ts";
@@ -90,7 +92,7 @@ export class Batch<G extends GraphTypes = GraphTypes, A extends Aliases = Aliase
   /** The vertices at `alias` and the hops under them. Where the query branches, `hops` names those to follow. */
   egoGraph(alias: AliasOf<A, AtVertices>, hops?: readonly AliasOf<A, AtVertices>[]): EgoGraph {
     const path = egoPath(this.#plan, this.#positionOf(alias), hops);
-    return {
+    const graph: EgoGraph = {
       kind: "ego",
       ego: this.#view(alias) as Vertices,
       hops: path.map((hop) => ({
@@ -99,6 +101,7 @@ export class Batch<G extends GraphTypes = GraphTypes, A extends Aliases = Aliase
         edges: hop.edgesAlias === undefined ? undefined : (this.#view(hop.edgesAlias) as Edges),
       })),
     };
+    return printsAs(graph, () => whileHeld(this.#lease, "EgoGraph", () => egoCard(graph)));
   }
 
   /** The result of a `subgraph` step. */
@@ -175,5 +178,17 @@ export class Batch<G extends GraphTypes = GraphTypes, A extends Aliases = Aliase
         : undefined;
     const origin = { lease: this.#lease, type: ref.type, table: tableSchema(this.#schema, ref), aggregate, columns };
     return result.kind === "vertices" ? new Vertices(result, origin) : new Edges(result, origin);
+  }
+
+  static {
+    printsAs(Batch.prototype, (batch) => {
+      const title = `Batch ${batch.number} of epoch ${batch.epoch}`;
+      return whileHeld(batch.#lease, title, () =>
+        batchCard(
+          title,
+          batch.aliases.map((alias) => [alias, batch.#view(alias)]),
+        ),
+      );
+    });
   }
 }

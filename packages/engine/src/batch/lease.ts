@@ -8,6 +8,10 @@ export class Lease {
     this.#giveBack = giveBack;
   }
 
+  get isHeld(): boolean {
+    return this.#giveBack !== undefined;
+  }
+
   /** Returns `value` if the batch is still held. */
   read<T>(value: T): T {
     if (this.#giveBack) return value;

@@ -64,7 +64,7 @@ export function egoScene(graph: EgoGraph, limit: number, seeds?: number, nameBy?
     });
   }
   const path = hops.map(
-    ({ edge, vertices: { offsets, shape } }) => `${shortened(edge, 24)} × ${offsets ? "all" : shape[1]}`,
+    ({ edge, vertices: { offsets, shape } }) => `${shortened(edge, 24)} (${offsets ? "ragged" : shape[1]})`,
   );
   const sentences = [
     chosen.length === 0 ? "It has no seeds." : `${withCommas(chosen.length)} of ${counted(filled.length, "seed")}.`,

@@ -1,11 +1,11 @@
 export type Point = readonly [x: number, y: number];
 
-/** Points moved to the middle of a box and scaled alike in both directions to fill it, but by no more than `most`. */
+/** Points scaled alike in both directions to fill a box, but by no more than `most`, and how much of its height they need. */
 export function fitInto(
   points: readonly Point[],
   box: { width: number; height: number; padding: number },
   most = Infinity,
-): Point[] {
+): { points: Point[]; height: number } {
   const [xs, ys] = [0, 1].map((side) => {
     const values = points.map((point) => point[side]);
     const [least, greatest] = [values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b))];
@@ -14,8 +14,9 @@ export function fitInto(
   const filling = Math.min((box.width - 2 * box.padding) / xs.span, (box.height - 2 * box.padding) / ys.span, most);
   const scale = Number.isFinite(filling) ? filling : 1;
   const tenths = (value: number): number => Math.round(value * 10) / 10;
-  return points.map(([x, y]) => [
-    tenths(box.width / 2 + (x - xs.middle) * scale),
-    tenths(box.height / 2 + (y - ys.middle) * scale),
-  ]);
+  const height = Math.ceil(ys.span * scale + 2 * box.padding);
+  const moved = points.map(
+    ([x, y]): Point => [tenths(box.width / 2 + (x - xs.middle) * scale), tenths(height / 2 + (y - ys.middle) * scale)],
+  );
+  return { points: moved, height };
 }

@@ -45,9 +45,10 @@ function boxOf({ calls, holds, fetches, size }: StepSummary, room: number): Box 
 function arranged(steps: readonly StepSummary[], room: number, rankdir: "TB" | "LR") {
   const dag = new Graph().setGraph({ rankdir, nodesep: 14, ranksep: 34 });
   const boxes = steps.map((step) => boxOf(step, room));
-  boxes.forEach(({ width, height }, i) => void dag.setNode(String(i), { width, height }));
-  steps.forEach(({ input }, i) => void (input !== undefined && dag.setEdge(String(input), String(i), {})));
-  layout(dag);
+  for (const [i, { width, height }] of boxes.entries()) dag.setNode(String(i), { width, height });
+  for (const [i, { input }] of steps.entries()) if (input !== undefined) dag.setEdge(String(input), String(i), {});
+  // A tree has no crossings to remove, and its branches should stay in the order of the query.
+  layout(dag, { disableOptimalOrderHeuristic: true });
   const { width = 0, height = 0 } = dag.graph();
   const placed = boxes.map((box, i) => ({
     ...box,

@@ -34,12 +34,7 @@ async function degreesOf(
   const type = direction === "out" ? from : to;
   const { count } = g.schema.nodes[type];
   const degrees = new Int32Array(Math.min(count, limit));
-  const query = g
-    .V(type)
-    .batch(Math.min(BATCH, limit))
-    .select([] as never)
-    .alias("v")
-    .values();
+  const query = g.V(type).batch(Math.min(BATCH, limit)).select().alias("v").values();
   let read = 0;
   for await (using batch of count > 0 ? g.dataset(query, { workers: 0, seed, shuffle: count > limit }) : []) {
     const ids = batch.get("v").ids.slice(0, degrees.length - read) as ArrayLike<Id>;

@@ -78,7 +78,7 @@ export function sampleFigure(scene: Scene, colourBy?: ColourBy): Figure {
   const by = colourBy ?? usualColour(filled);
   const { colours, legend } = colouring(filled.map(GROUPS[by]));
   const colourOf = new Map(filled.map((dot, i) => [dot, colours[i]]));
-  const names = dots.map(({ name = "", hop }) => shortened(name, hop === 0 ? 24 : 14));
+  const names = dots.map(({ name = "", hop }) => shortened(name, hop === 0 ? 28 : 18));
   const nameWidth = Math.max(...names.map((name, i) => (dots[i].hop > 0 ? textWidth(name, NAME_SIZE) : 0)));
   const { height, points, rings, bearings } = scene.kind === "ego" ? inRings(scene, nameWidth) : byForces(scene);
   const usual = dots.length > 200 ? 6 : dots.length > 60 ? 9 : 12;

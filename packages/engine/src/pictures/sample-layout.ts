@@ -60,10 +60,9 @@ export function byForces({ dots, lines }: Scene): Layout {
     .force("links", forceLink(links).distance(42))
     .force("repulsion", forceManyBody().strength(-150))
     .force("overlap", forceCollide(15))
-    .force("x", forceX().strength(0.06))
-    .force("y", forceY().strength(0.13))
+    .force("x", forceX().strength(0.07))
+    .force("y", forceY().strength(0.11))
     .tick(300);
-  const height = Math.min(540, Math.round(90 + 52 * Math.sqrt(dots.length)));
   const settled = nodes.map(({ x = 0, y = 0 }): Point => [x, y]);
-  return { height, points: fitInto(settled, { width: WIDTH, height, padding: 32 }, 1.8), rings: [] };
+  return { ...fitInto(settled, { width: WIDTH, height: 560, padding: 36 }, 1.8), rings: [] };
 }

@@ -1,4 +1,4 @@
-import type { Labels } from "../batch/attributes.ts";
+import { labelAt, textAt } from "../batch/slot-text.ts";
 import type { Vertices } from "../batch/slot-view.ts";
 
 /** A vertex to draw. */
@@ -28,24 +28,13 @@ export interface Scene {
   readonly lines: readonly Line[];
 }
 
-/** The class of a slot as text, or its classes. */
-export function labelAt({ codes, offsets, classes }: Labels, slot: number): string | undefined {
-  const own = codes.subarray(offsets ? offsets[slot] : slot, offsets ? offsets[slot + 1] : slot + 1);
-  const names = [...own].filter((code) => code >= 0).map((code) => classes[code]);
-  return names.length > 0 ? names.join(", ") : undefined;
-}
-
-function attrAt({ attrs, aggregate }: Vertices, name: string, slot: number): string | undefined {
-  const attr = aggregate || !Object.hasOwn(attrs, name) ? undefined : attrs[name];
-  if (attr?.type === "string") return attr.vocabulary[attr.codes[slot]];
-  if (attr?.type !== "tokens") return undefined;
-  const codes = attr.codes.subarray(attr.offsets[slot], attr.offsets[slot + 1]);
-  return Array.from(codes, (code) => attr.vocabulary[code]).join(" ");
+function nameAt({ attrs, aggregate }: Vertices, name: string | undefined, slot: number): string | undefined {
+  return name === undefined || aggregate || !Object.hasOwn(attrs, name) ? undefined : textAt(attrs[name], slot);
 }
 
 export function dotAt(vertices: Vertices, slot: number, hop: number, nameBy?: string): Dot {
   const { type, label } = vertices;
   if (vertices.index[slot] < 0) return { type, hop };
-  const name = (nameBy !== undefined && attrAt(vertices, nameBy, slot)) || String(vertices.ids[slot]);
+  const name = nameAt(vertices, nameBy, slot) || String(vertices.ids[slot]);
   return { type, hop, name, label: label && labelAt(label, slot) };
 }

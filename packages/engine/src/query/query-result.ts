@@ -1,4 +1,4 @@
-import { type ExactPlan, HopgraphError, type Question } from "@hopgraph/gsl";
+import { type ExactPlan, HopgraphError, printsAs, type Question, questionText } from "@hopgraph/gsl";
 import type { Table } from "apache-arrow";
 import { numbers, table } from "../batch/arrow-data.ts";
 import { checkKeys, checkOption, wholeNumber } from "../runtime/dataset-options.ts";
@@ -125,6 +125,13 @@ export class QueryResult implements AsyncIterable<Table> {
       yield table(count, await columns(count));
     }
     if (counts) yield table(1, [["count", numbers(BigInt64Array.of(BigInt(rows)))]]);
+  }
+
+  static {
+    printsAs(QueryResult.prototype, (result) => ({
+      title: `QueryResult: ${questionText(result.#plan)}`,
+      parts: ["Nothing is read until you await rows() or iterate it."],
+    }));
   }
 }
 

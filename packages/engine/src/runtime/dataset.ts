@@ -1,4 +1,4 @@
-import type { Aliases, GraphTypes, Plan } from "@hopgraph/gsl";
+import { type Aliases, counted, type GraphTypes, type Plan, planCard, printsAs } from "@hopgraph/gsl";
 import { Batch } from "../batch/batch.ts";
 import { batchCount } from "./batch-seeds.ts";
 import { type DatasetOptions, type Settings, settingsOf } from "./dataset-options.ts";
@@ -66,5 +66,13 @@ export class Dataset<G extends GraphTypes = GraphTypes, A extends Aliases = Alia
       this.#runtime.checkOpen();
       yield batch;
     }
+  }
+
+  static {
+    printsAs(Dataset.prototype, (dataset) => {
+      const { seed, workers } = dataset.#settings;
+      const title = `Dataset with seed ${seed} and ${counted(workers, "worker")}, before epoch ${dataset.#epoch}`;
+      return { ...planCard(dataset.#plan), title };
+    });
   }
 }

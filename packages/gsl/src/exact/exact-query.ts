@@ -1,4 +1,6 @@
 import { refuse } from "../arguments.ts";
+import { printsAs } from "../display/card.ts";
+import { questionText } from "../display/query-cards.ts";
 import { show } from "../errors.ts";
 import { deepFreeze } from "../finish.ts";
 import type { Schema } from "../schema.ts";
@@ -32,5 +34,12 @@ export class ExactQuery {
   count(): ExactQuery {
     if (this.plan.counts) refuse("count() is given twice. Remove one.");
     return new ExactQuery({ ...this.plan, counts: true }, this.schema);
+  }
+
+  static {
+    printsAs(ExactQuery.prototype, ({ plan }) => ({
+      title: `ExactQuery: ${questionText(plan)}`,
+      parts: ["Run it with g.query()."],
+    }));
   }
 }

@@ -88,6 +88,11 @@ export class Embedding extends Layer {
     this.#rows = rows;
   }
 
+  /** @internal */
+  protected override ownShapes(): [name: string, shape: readonly number[]][] {
+    return [["table", [this.#rows, this.dim]]];
+  }
+
   /** @internal Drops the rows from `rows` on. */
   truncate(rows: number): void {
     this.#rows = Math.min(this.#rows, rows);

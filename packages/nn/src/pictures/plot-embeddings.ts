@@ -87,8 +87,7 @@ export async function embeddingMap(
     plane = await (await import("./project.ts")).project(drawn, rng);
     caption.push("Laid out by UMAP: close points are alike, and long distances mean little.");
   }
-  const height = names ? 300 : 480;
-  const points = fitInto(plane, { width: WIDTH, height, padding: names ? 36 : 18 });
+  const { points, height } = fitInto(plane, { width: WIDTH, height: names ? 320 : 480, padding: names ? 36 : 18 });
   const ink = (i: number): string => colours[i] ?? PALETTE[0];
   // Those without a colour of their own go underneath.
   const isGrey = (i: number): number => Number(!PALETTE.some((colour) => colour === ink(i)));

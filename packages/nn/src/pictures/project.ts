@@ -36,6 +36,20 @@ async function nearest(
   return [indices, distances];
 }
 
+/** Turned so that they spread most from left to right, since a picture is wider than it is tall. */
+function lyingFlat(places: readonly number[][]): Point[] {
+  const mean = (of: (place: number[]) => number): number =>
+    places.reduce((sum, place) => sum + of(place), 0) / places.length;
+  const [cx, cy] = [mean(([x]) => x), mean(([, y]) => y)];
+  const angle =
+    Math.atan2(
+      2 * mean(([x, y]) => (x - cx) * (y - cy)),
+      mean(([x, y]) => (x - cx) ** 2 - (y - cy) ** 2),
+    ) / 2;
+  const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
+  return places.map(([x, y]) => [x * cos + y * sin, y * cos - x * sin]);
+}
+
 /** A place in the plane for each row, by UMAP. Equal rows share one. It lets other work run as it goes. */
 export async function project(rows: readonly Float32Array[], rng: Rng): Promise<Point[]> {
   const keys = rows.map((row) => Buffer.from(row.buffer, row.byteOffset, row.byteLength).toString("latin1"));
@@ -56,6 +70,7 @@ export async function project(rows: readonly Float32Array[], rng: Rng): Promise<
     }
     places = umap.getEmbedding();
   }
-  const placeOf = new Map([...distinct.keys()].map((key, i): [string, Point] => [key, [places[i][0], places[i][1]]]));
+  const turned = lyingFlat(places);
+  const placeOf = new Map([...distinct.keys()].map((key, i) => [key, turned[i]]));
   return keys.map((key) => placeOf.get(key) as Point);
 }

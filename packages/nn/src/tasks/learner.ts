@@ -1,10 +1,11 @@
 import type { Graph, GraphTypes, Query } from "@hopgraph/engine";
 import { checkKeys } from "@hopgraph/engine/internal";
-import { HopgraphError, type Plan, printPlan, show } from "@hopgraph/gsl";
+import { counted, HopgraphError, type Plan, printPlan, printsAs, show } from "@hopgraph/gsl";
 import { agree, graphFacts } from "../distributed/agreement.ts";
 import { inTeam, teamOf } from "../distributed/team.ts";
 import { Experience, type Habits, type Learned, learnedIn, type Saved } from "../incremental/experience.ts";
 import type { Layer } from "../layer.ts";
+import { layerCard } from "../layer-card.ts";
 import { checkInput, type ModelInput } from "../models/model-input.ts";
 import { badArgument, mismatch } from "../ops/checks.ts";
 import { openModel, type SavedModel, saveModel } from "../saving/model-folder.ts";
@@ -141,5 +142,13 @@ export abstract class Learner<G extends GraphTypes> implements Disposable {
     const learned = { version, history: this.graph.stampAt(version), ...habits };
     const description = { ...this.description(), ...course.description };
     return this.experience.run({ ...course, description }, options, { earlier, meanwhile: learned, after: learned });
+  }
+
+  static {
+    printsAs(Learner.prototype, (model: Learner<GraphTypes>) => {
+      const { options, query, classes } = model.description();
+      const title = `${model.constructor.name} (${options.model})${classes ? ` of ${counted(classes.length, "class", "classes")}` : ""}`;
+      return layerCard(title, model.network.shapes(), [query]);
+    });
   }
 }

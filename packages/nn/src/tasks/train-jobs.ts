@@ -1,5 +1,6 @@
 import type { EdgeSplit, Graph, Query } from "@hopgraph/engine";
 import { packed } from "../incremental/held-out.ts";
+import type { TestSet } from "../report/subject.ts";
 import { type FitResult, given, type Scores, type TrainingOptions } from "../train/course.ts";
 import { PREDICTOR_KEYS, type PredictorOptions } from "./link-options.ts";
 import { LinkPredictor } from "./link-predictor.ts";
@@ -18,6 +19,7 @@ export interface Job<M extends Model> extends Pick<Trained, "edges"> {
   close?(): Promise<void>;
   readonly notes: readonly string[];
   readonly query: Query;
+  readonly testSet: TestSet;
   make(recipe: TrainOptions): M;
   fit(model: M, options: TrainingOptions): Promise<FitResult>;
   /** Each is absent if nothing is held out for it. */
@@ -35,6 +37,7 @@ export async function nodeJob(g: Graph, recipe: TrainOptions, workers?: number):
   return {
     query,
     notes,
+    testSet: { vertices: test },
     make: (own) => new NodeClassifier(g, query, { ...given(own, NETWORK_KEYS), workers } as ClassifierOptions),
     async fit(model, options) {
       if (options.checkpoint !== undefined) {
@@ -74,6 +77,7 @@ export async function linkJob(g: Graph, recipe: TrainOptions, workers?: number):
     query,
     notes: [...notes, note],
     edges,
+    testSet: { edges: test },
     close,
     make: (own) => new LinkPredictor(g, query, { ...given(own, PREDICTOR_KEYS), workers } as PredictorOptions),
     fit: (model, options) => model.fit({ ...options, train: split.train, validation, k }),

@@ -1,5 +1,5 @@
 import type { Graph, GraphTypes } from "@hopgraph/engine";
-import { checkKeys } from "@hopgraph/engine/internal";
+import { checkKeys, checkOption } from "@hopgraph/engine/internal";
 import { show } from "@hopgraph/gsl";
 import { agree, graphFacts } from "../distributed/agreement.ts";
 import { refuseRanks } from "../distributed/options.ts";
@@ -19,6 +19,7 @@ import type { NodeClassifier } from "./node-classifier.ts";
 import { NODE_MODELS } from "./node-options.ts";
 import { type Job, linkJob, type Model, nodeJob } from "./train-jobs.ts";
 import { KEYS, RECIPE_KEYS, type Trained, type TrainOptions } from "./train-options.ts";
+import { withReport } from "./train-report.ts";
 
 /** Other names for GraphSAGE, without their hyphens, and the task that each is for. */
 const SAGES: Readonly<Record<string, "node" | "link" | undefined>> = {
@@ -27,6 +28,8 @@ const SAGES: Readonly<Record<string, "node" | "link" | undefined>> = {
   unsupervised: "link",
   bipartite: "link",
 };
+
+const QUERY_NOTE = "Query: ";
 
 function taskAndModel(
   { schema }: Graph,
@@ -77,7 +80,7 @@ async function run<M extends Model>(
   options: TrainOptions,
   isResumed: boolean,
 ): Promise<Omit<Trained, "task" | "name">> {
-  for (const note of [...job.notes, `Query: ${job.query}`]) options.onNote?.(note);
+  for (const note of [...job.notes, QUERY_NOTE + job.query]) options.onNote?.(note);
   const recipe = isResumed ? asked : await withIdsIfHelpful(job, asked, options);
   const model = job.make(recipe);
   model.recipe = recipe;
@@ -114,15 +117,28 @@ export function train<G extends GraphTypes>(
   options?: TrainOptions,
 ): Promise<Trained<NodeClassifier<G> | LinkPredictor<G>>>;
 export async function train(g: Graph, options: TrainOptions = {}): Promise<Trained> {
-  checkKeys(options, [...RECIPE_KEYS, ...TRAINING_KEYS, "workers", "onNote", "replay"]);
+  checkKeys(options, [...RECIPE_KEYS, ...TRAINING_KEYS, "workers", "onNote", "replay", "report"]);
+  checkOption("report", options.report, "true or false", typeof options.report === "boolean");
   if (options.replay !== undefined && !options.resume)
     throw badArgument('"replay" is for a run that catches up, so it needs "resume".');
   // Now, and not after the other ranks have been waited for.
   if (taskAndModel(g, options).model === "tgn") refuseRanks(options, "A model with a memory of each vertex");
-  return inTeam(options, (own) => trainByName(g, own));
+  return inTeam(options, (own) => trainByName(g, own, options.signal));
 }
 
-async function trainByName(g: Graph, options: TrainOptions): Promise<Trained> {
+/** `interrupt` is the caller's signal. A team's is also aborted when the other ranks leave, before the report is done. */
+async function trainByName(g: Graph, own: TrainOptions, interrupt?: AbortSignal): Promise<Trained> {
+  if (own.report && own.checkpoint === undefined && !teamOf(own)?.rank)
+    throw badArgument('"report" is written beside the model, so it needs a "checkpoint" folder.');
+  const notes: string[] = [];
+  const onNote = (note: string): void => {
+    if (!note.startsWith(QUERY_NOTE)) notes.push(note);
+    own.onNote?.(note);
+  };
+  const [options, reporting] = [
+    { ...own, onNote },
+    { ...own, signal: interrupt },
+  ];
   const saved = await earlierRun(options);
   const earlier = saved?.description.recipe as TrainOptions | undefined;
   if (saved && !earlier)
@@ -137,11 +153,12 @@ async function trainByName(g: Graph, options: TrainOptions): Promise<Trained> {
   if (saved && (saved.description.catchUp || (isOver(saved.description) && learnedIn(saved).version !== g.version))) {
     refuseRanks(options, "Catching up");
     expectSameRun({ ...earlier }, recipe);
-    return { task, name: model, ...(await trainOnGain(g, saved, recipe, options)) };
+    return withReport({ task, name: model, ...(await trainOnGain(g, saved, recipe, options)) }, reporting, notes);
   }
   const job: Job<Model> = (await (task === "node" ? nodeJob : linkJob)(g, recipe, options.workers)) as Job<Model>;
   try {
-    return { task, name: model, ...(await run(job, recipe, options, earlier !== undefined)) };
+    const trained = { task, name: model, ...(await run(job, recipe, options, earlier !== undefined)) };
+    return await withReport(trained, reporting, notes, job.testSet);
   } finally {
     await job.close?.();
   }

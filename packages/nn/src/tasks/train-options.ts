@@ -21,7 +21,9 @@ export interface TrainOptions
   readonly k?: number;
   /** With `resume`, when it catches up: the old seeds to replay for each new one. */
   readonly replay?: number;
-  /** Told what was chosen, before training starts. */
+  /** Writes `report.html` in the `checkpoint` folder: one page with the scores, the curves and pictures of the data. */
+  readonly report?: boolean;
+  /** Told what was chosen, before training starts, and of any trouble with the report. */
   readonly onNote?: (note: string) => void;
 }
 
@@ -41,6 +43,8 @@ export interface Trained<M = NodeClassifier | LinkPredictor> extends FitResult {
   readonly edges?: Readonly<Record<string, Pick<EdgePart, "labelEdges" | "messageEdges">>>;
   /** If the run was resumed to learn what the graph had gained. */
   readonly caughtUp?: Pick<CatchUpResult, "since" | "version" | "seeds">;
+  /** The path of the report, if one was asked for and could be written. */
+  readonly report?: string;
 }
 
 export const KEYS = {

@@ -1,0 +1,124 @@
+import { type Card, counted, shortened, withCommas } from "@hopgraph/gsl";
+import type { Attr } from "./attributes.ts";
+import type { EgoGraph } from "./ego-graph.ts";
+import type { Lease } from "./lease.ts";
+import { labelAt, textAt } from "./slot-text.ts";
+import type { Edges, Vertices } from "./slot-view.ts";
+import type { Messages, SubGraph } from "./sub-graph.ts";
+
+// How a batch and its views print. Each reads a few slots, and counts the masked ones.
+
+type Slots = Vertices | Edges;
+
+const FIRST = 5;
+const MOST_ATTRS = 6;
+
+/** The card, or all that can be said once the batch is released. */
+export const whileHeld = (lease: Lease, name: string, card: () => Card): Card =>
+  lease.isHeld ? card() : { title: `${name}, released. To keep a batch, clone() it first.` };
+
+const typeOf = ({ type, columns }: Slots): string => columns?.map((column) => column.type).join(", ") ?? type;
+const shapeOf = ({ shape, offsets }: Slots): string =>
+  `[${shape.join(", ")}]${offsets ? ` in ${counted(offsets.length - 1, "row")}` : ""}`;
+
+function maskedIn({ index }: Slots): string {
+  const masked = index.reduce((count, at) => count + (at >>> 31), 0);
+  return masked > 0 ? withCommas(masked) : "";
+}
+
+function firstIds(view: Slots): string {
+  const idAt = (slot: number): string =>
+    (view.kind === "edges" ? [view.src, view.dst] : [view.ids])
+      .map((ids) => shortened(String(ids[slot]), 16))
+      .join("→");
+  const first = Array.from(view.index.subarray(0, FIRST), (at, slot) => (at < 0 ? "–" : idAt(slot)));
+  return [...first, ...(view.length > FIRST ? ["…"] : [])].join(", ");
+}
+
+function dataOf({ label, weight, time, attrs }: Pick<Messages, "label" | "weight" | "time" | "attrs">): string {
+  const fields = Object.entries({ label, weight, time }).flatMap(([name, values]) => (values ? name : []));
+  return shortened([...fields, ...Object.keys(attrs)].join(", "), 48);
+}
+
+const SLOTS_HEAD = ["type", "shape", "masked", "data", "ids"];
+const slotsRow = (view: Slots): string[] => [typeOf(view), shapeOf(view), maskedIn(view), dataOf(view), firstIds(view)];
+
+export function slotsCard(view: Slots): Card {
+  const { index, label, weight, time, aggregate } = view;
+  const names = Object.keys(view.attrs);
+  const attrs = Object.entries<Attr>(aggregate ? {} : view.attrs).slice(0, MOST_ATTRS);
+  const ids = view.kind === "edges" ? { src: view.src, dst: view.dst } : { id: view.ids };
+  const columns: (readonly [string, (slot: number) => unknown])[] = [
+    ...Object.entries(ids).map(([name, values]) => [name, (slot: number) => values[slot]] as const),
+    ["label", (slot) => label && labelAt(label, slot)],
+    ["weight", (slot) => weight && Number(weight[slot].toPrecision(6))],
+    ["time", (slot) => time?.[slot]],
+    ...attrs.map(([name, attr]) => [name, (slot: number) => textAt(attr, slot)] as const),
+  ];
+  const rows = Array.from(index.subarray(0, FIRST), (at, slot) => [
+    String(slot),
+    ...columns.map(([, cell], i) => (at >= 0 ? shortened(String(cell(slot) ?? ""), 32) : i === 0 ? "masked" : "")),
+  ]);
+  const masked = maskedIn(view);
+  const others = names.slice(attrs.length).join(", ");
+  return {
+    title: `${view.kind === "edges" ? "Edges" : "Vertices"} of ${typeOf(view)} ${shapeOf(view)}${masked && `, ${masked} masked`}`,
+    parts: [
+      { head: ["slot", ...columns.map(([name]) => name)], rows },
+      ...(view.length > FIRST ? [`… ${withCommas(view.length - FIRST)} more`] : []),
+      ...(others ? [`${aggregate ? `For each row, the ${aggregate} of` : "Also"}: ${shortened(others, 200)}`] : []),
+    ],
+  };
+}
+
+export function egoCard({ ego, hops }: EgoGraph): Card {
+  const rows = hops.map(({ edge, vertices }, hop) => [String(hop + 1), edge, ...slotsRow(vertices)]);
+  return {
+    title: `EgoGraph of ${counted(ego.length, "seed")} and ${counted(hops.length, "hop")}`,
+    parts: [{ head: ["hop", "edge", ...SLOTS_HEAD], rows: [["ego", "", ...slotsRow(ego)], ...rows] }],
+  };
+}
+
+const sizeOf = ({ numNodes, numEdges }: SubGraph): string =>
+  `${counted(numNodes, "vertex")}, ${counted(numEdges, "edge")}`;
+
+export function subGraphCard(graph: SubGraph): Card {
+  const { nodes, edges, seedsByType, seedEdges, numGraphs, nodesPerHop } = graph;
+  const seeds = seedEdges ? counted(seedEdges.length / 2, "seed edge") : counted(graph.seeds, "seed");
+  const perHop = (counts: readonly number[]): string => counts.map(withCommas).join(" + ");
+  return {
+    title: `SubGraph of ${sizeOf(graph)}, ${seeds}${numGraphs === undefined ? "" : `, in ${counted(numGraphs, "disjoint part")}`}`,
+    parts: [
+      {
+        head: ["vertices", "count", "seeds", "data", "ids"],
+        rows: Object.entries(nodes).map(([type, held]) => [
+          type,
+          withCommas(held.length),
+          withCommas(seedsByType.get(type) ?? 0),
+          dataOf(held),
+          firstIds(held),
+        ]),
+      },
+      {
+        head: ["edges", "count", "by hop", "messages", "data"],
+        rows: Object.entries(edges).map(([name, held]) => [
+          name,
+          withCommas(held.numEdges),
+          perHop(held.edgesPerHop),
+          `${held.from} → ${held.to}`,
+          dataOf(held),
+        ]),
+      },
+      `Vertices by hop: ${perHop(nodesPerHop)}`,
+    ],
+  };
+}
+
+export function batchCard(title: string, views: readonly (readonly [alias: string, view: Slots | SubGraph])[]): Card {
+  const rows = views.map(([alias, view]) => {
+    if (view.kind !== "subgraph") return [alias, view.kind, ...slotsRow(view)];
+    const [first] = Object.values(view.nodes);
+    return [alias, view.kind, Object.keys(view.nodes).join(", "), sizeOf(view), "", dataOf(first), firstIds(first)];
+  });
+  return { title, parts: [{ head: ["alias", "holds", ...SLOTS_HEAD], rows }] };
+}

@@ -1,0 +1,78 @@
+import type { EdgePart } from "@hopgraph/engine";
+import { axis, draw, type Figure, MARGIN, PALETTE } from "@hopgraph/engine/internal";
+import { counted } from "@hopgraph/gsl";
+import { withNegatives } from "../tasks/link-pairs.ts";
+import type { LinkPredictor } from "../tasks/link-predictor.ts";
+import type { Block } from "./page.ts";
+import { randomPositions } from "./random-ids.ts";
+
+const MOST_PAIRS = 1500;
+const BINS = 32;
+const HEIGHT = 230;
+
+function histograms(edges: Float32Array, others: Float32Array): Figure {
+  // A few far scores would squeeze the rest into one bin, so the outer bins take them in.
+  const sorted = Float32Array.from([...edges, ...others]).sort();
+  const outliers = Math.floor(sorted.length / 200);
+  const [least, most] = [sorted[outliers], sorted[sorted.length - 1 - outliers]];
+  const width = (most - least) / BINS || 1 / BINS;
+  const series = [edges, others].map((scores, i) => {
+    const shares = Array<number>(BINS).fill(0);
+    for (const score of scores)
+      shares[Math.max(0, Math.min(BINS - 1, Math.floor((score - least) / width)))] += 100 / scores.length;
+    const data = [
+      [least, 0],
+      ...shares.map((share, bin) => [least + (bin + 1) * width, share]),
+      [least + BINS * width, 0],
+    ];
+    const look = { color: PALETTE[i], lineStyle: { width: 1.5 }, areaStyle: { opacity: 0.2 } };
+    return { type: "line", step: "start", symbol: "none", clip: false, data, ...look };
+  });
+  return {
+    title: "Scores of test edges and of random pairs",
+    caption: `${counted(edges.length, "edge")} that training never saw, and ${counted(others.length, "random pair")}. The less they overlap, the better.`,
+    legend: ["test edges", "random pairs"].map((text, i) => ({ text, colour: PALETTE[i] })),
+    chart: {
+      height: HEIGHT,
+      options: (top) => ({
+        grid: { left: MARGIN + 36, right: MARGIN + 10, top: top + 12, height: HEIGHT - 58 },
+        xAxis: axis({
+          name: "score",
+          scale: true,
+          splitLine: { show: false },
+          axisLine: { onZero: false, show: false },
+        }),
+        yAxis: axis({ splitNumber: 4, axisLine: { show: false }, axisLabel: { formatter: "{value}%" } }),
+        series,
+      }),
+    },
+  };
+}
+
+/** How far apart a link model's scores put its test edges and their negatives. */
+export async function linkScoreBlocks(
+  { runner }: LinkPredictor,
+  part: EdgePart,
+  signal?: AbortSignal,
+): Promise<Block[]> {
+  const { isTemporal, relation, sampling } = runner;
+  const whole = runner.whole.pin();
+  const all = await withNegatives(whole, part, { relation, isTemporal, seed: sampling.seed });
+  const rows = randomPositions(all.isEdge.length, MOST_PAIRS);
+  const some = <T>(column: readonly T[]): T[] => rows.map((row) => column[row]);
+  const pairs = {
+    src: some(all.src),
+    dst: some(all.dst),
+    relations: some(all.relations),
+    times: isTemporal ? some(all.times) : undefined,
+  };
+  // As in testing: under a split by time, all that came before an edge is history.
+  runner.model.forget?.();
+  const scores = await runner
+    .scores(isTemporal && part.by === "time" ? whole : part.graph, pairs, signal, true)
+    .finally(() => runner.model.forget?.());
+  const [edges, others] = [true, false].map((wanted) => scores.filter((_, i) => all.isEdge[rows[i]] === wanted));
+  return edges.length > 0 && others.length > 0
+    ? [{ kind: "picture", picture: await draw(histograms(edges, others)) }]
+    : [];
+}

@@ -1,0 +1,26 @@
+import type { Graph, Id, Vertices } from "@hopgraph/engine";
+import { permutation, Rng } from "@hopgraph/engine/internal";
+import type { Selection } from "../tasks/splits.ts";
+
+/** The positions of a random `most` of `count` things, ascending. */
+export function randomPositions(count: number, most: number): number[] {
+  const shuffled = permutation(count, new Rng(0));
+  return Array.from({ length: Math.min(count, most) }, (_, i) => shuffled(i)).sort((a, b) => a - b);
+}
+
+/** A random `most` of a selection or a type, and how many it has. It reads no other id. */
+export async function randomIds(
+  g: Graph,
+  type: string,
+  selection: Selection | undefined,
+  most: number,
+): Promise<{ ids: Id[]; of: number }> {
+  if (typeof selection === "object")
+    return { ids: randomPositions(selection.length, most).map((at) => selection[at]), of: selection.length };
+  const { count, splits } = g.schema.nodes[type];
+  const of = selection === undefined ? count : splits[selection];
+  const query = g.V(type, { split: selection }).batch(most).select().alias("v").values();
+  for await (using batch of g.dataset(query, { workers: 0, shuffle: of > most }))
+    return { ids: [...(batch.get("v") as Vertices).ids] as Id[], of };
+  return { ids: [], of };
+}

@@ -1,0 +1,55 @@
+import { counted, withCommas } from "@hopgraph/gsl";
+import { parameterCount } from "../layer-card.ts";
+import type { Block } from "./page.ts";
+import type { Subject } from "./subject.ts";
+
+export const fixed = (score: number | undefined): string =>
+  score !== undefined && Number.isFinite(score) ? score.toFixed(4) : "–";
+
+/** What a reader should know before trusting the scores. */
+function warnings({ history, best, test, caughtUp }: Subject): string[] {
+  const found: string[] = [];
+  if (!test) found.push("Nothing was held out for testing, so there is no test score.");
+  else if (test.count < 100)
+    found.push(`The test set has only ${counted(test.count, "example")}, so its scores are rough.`);
+  if ((test?.auc ?? 1) < 0.55) found.push("The test AUC is little or no better than the 0.5 that guessing gives.");
+  if (history.length > 0 && !best.validation)
+    found.push("Nothing was held out for validation, so the last epoch was kept, which may not be the best.");
+  else if (!caughtUp && best.epoch === history.at(-1)?.epoch)
+    found.push("The last epoch was the best, so more epochs may do better.");
+  return found;
+}
+
+export function scoreBlocks(subject: Subject): Block[] {
+  const { history, best, test, model, caughtUp } = subject;
+  const parts = Object.entries({ test, validation: best.validation }).flatMap(([part, scores]) =>
+    scores ? [{ part, scores }] : [],
+  );
+  const names = [...new Set(parts.flatMap(({ scores }) => Object.keys(scores)))];
+  // With one label a vertex, micro-F1 is the accuracy again.
+  const isRepeat = (name: string): boolean => name === "microF1" && "isMulti" in model && !model.isMulti;
+  const headline = parts.slice(0, 1).flatMap(({ part, scores }) =>
+    Object.keys(scores)
+      .filter((name) => name !== "count" && name !== "loss" && !isRepeat(name))
+      .slice(0, 3)
+      .map((name) => [`${part} ${name}`, fixed(scores[name])] as const),
+  );
+  const figures = [
+    ...headline,
+    ...(history.length > 0 ? [["epoch kept", `${best.epoch} of ${history.length}`] as const] : []),
+    ["parameters", withCommas(parameterCount(model.network.shapes() ?? []))] as const,
+  ];
+  const rows = names.map((name) => [
+    name,
+    ...parts.map(({ scores }) => (name === "count" && name in scores ? withCommas(scores[name]) : fixed(scores[name]))),
+  ]);
+  const gained =
+    caughtUp &&
+    `This run caught up from version ${caughtUp.since} to ${caughtUp.version} of the graph, on ${counted(caughtUp.seeds, "changed seed")}. The scores are on examples that the model has never trained on.`;
+  return [
+    { kind: "figures", figures },
+    ...warnings(subject).map((text): Block => ({ kind: "warning", text })),
+    ...(gained ? [{ kind: "text", text: gained } as const] : []),
+    { kind: "table", table: { head: ["score", ...parts.map(({ part }) => part)], rows } },
+  ];
+}

@@ -1,0 +1,91 @@
+import { plotDegrees, plotPlan } from "@hopgraph/engine";
+import { schemaTables } from "@hopgraph/engine/internal";
+import { counted } from "@hopgraph/gsl";
+import { backendName } from "../backend/backend.ts";
+import { weightTable } from "../layer-card.ts";
+import { plotTraining } from "../pictures/plot-training.ts";
+import { openModel } from "../saving/model-folder.ts";
+import type { Checkpoint } from "../train/checkpoint.ts";
+import { classBlocks } from "./by-class.ts";
+import { linkScoreBlocks } from "./link-scores.ts";
+import { mapBlocks } from "./maps.ts";
+import type { Block } from "./page.ts";
+import { edgesIn, sampleBlocks } from "./sample.ts";
+import { scoreBlocks } from "./scores.ts";
+import type { Subject } from "./subject.ts";
+
+type Part = (subject: Subject) => Block[] | Promise<Block[]>;
+
+const MOST_EDGE_TYPES = 4;
+const MOST_DEGREES = 20_000;
+
+const testBlocks: Part = ({ model, test, testSet: { vertices, edges }, signal }) => {
+  if (!test) return [];
+  if ("edge" in model) return edges ? linkScoreBlocks(model, edges, signal) : [];
+  return vertices === undefined ? [] : classBlocks(model, vertices, signal);
+};
+
+const curveBlocks: Part = async (subject) =>
+  subject.history.length > 0 ? [{ kind: "picture", picture: await plotTraining(subject) }] : [];
+
+const queryBlocks: Part = async ({ model: { runner } }) => [
+  { kind: "code", text: String(runner.written) },
+  { kind: "picture", picture: await plotPlan(runner.written) },
+];
+
+const schemaBlocks: Part = ({ model }) => schemaTables(model.graph.schema).map((table) => ({ kind: "table", table }));
+
+const degreeBlocks: Part = async ({ model, signal }) => {
+  const { edges } = model.graph.schema;
+  const read = edgesIn(model.runner.written.plan);
+  const blocks: Block[] = [];
+  const isPredicted = (edge: string): number => Number("edge" in model && model.edge === edge);
+  read.sort((a, b) => isPredicted(b) - isPredicted(a) || edges[b].count - edges[a].count);
+  for (const edge of read.slice(0, MOST_EDGE_TYPES)) {
+    signal?.throwIfAborted();
+    blocks.push({ kind: "picture", picture: await plotDegrees(model.graph, edge, { limit: MOST_DEGREES }) });
+  }
+  if (read.length > MOST_EDGE_TYPES)
+    blocks.push({
+      kind: "text",
+      text: `The model also reads ${counted(read.length - MOST_EDGE_TYPES, "smaller edge type")}.`,
+    });
+  return blocks;
+};
+
+const optionBlocks: Part = async ({ model, folder, notes }) => {
+  const { training, files } = (await openModel<Partial<Checkpoint> & { files: { weights: string } }>(folder))
+    .description;
+  const options = {
+    ...model.recipe,
+    ...model.description().options,
+    ...training?.schedule,
+    worldSize: training?.worldSize,
+    backend: backendName(),
+    "SHA-256 of the weights": files.weights,
+  };
+  const text = (value: unknown): string =>
+    typeof value === "number" && !Number.isInteger(value)
+      ? String(Number(value.toPrecision(4)))
+      : typeof value === "string"
+        ? value
+        : JSON.stringify(value);
+  const rows = Object.entries(options).flatMap(([name, value]) => (value === undefined ? [] : [[name, text(value)]]));
+  return [
+    ...notes.map((note): Block => ({ kind: "text", text: note })),
+    { kind: "table", table: { head: ["option", "value"], rows } },
+    { kind: "text", text: "Options that are not listed had their defaults." },
+    { kind: "table", table: weightTable(model.network.shapes() ?? []) },
+  ];
+};
+
+/** The headings of a report, in order. Each part under one fails by itself. */
+export const SECTIONS: Readonly<Record<string, readonly Part[]>> = {
+  Scores: [scoreBlocks],
+  "Test set": [testBlocks],
+  Training: [curveBlocks],
+  Embeddings: [mapBlocks],
+  Query: [queryBlocks, sampleBlocks],
+  Graph: [schemaBlocks, degreeBlocks],
+  Model: [optionBlocks],
+};

@@ -1,0 +1,73 @@
+import { randomUUID } from "node:crypto";
+import { existsSync } from "node:fs";
+import { readFile, rename, rm, writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { messageOf, shortened } from "@hopgraph/gsl";
+import { openModel } from "../saving/model-folder.ts";
+import { type Block, pageHtml, type Section, SIGNATURE } from "./page.ts";
+import { SECTIONS } from "./sections.ts";
+import type { Subject } from "./subject.ts";
+
+async function reportHtml(subject: Subject, note: (text: string) => void): Promise<string> {
+  const { model, name, folder, signal } = subject;
+  const sections: Section[] = [];
+  for (const [heading, parts] of Object.entries(SECTIONS)) {
+    const blocks: Block[] = [];
+    for (const part of parts) {
+      try {
+        blocks.push(...(await part(subject)));
+      } catch (error) {
+        signal?.throwIfAborted();
+        const text = `A part of the report, under "${heading}", could not be made: ${messageOf(error)}`;
+        blocks.push({ kind: "warning", text });
+        note(text);
+      }
+      signal?.throwIfAborted();
+    }
+    if (blocks.length > 0) sections.push({ heading, blocks });
+  }
+  const task =
+    "edge" in model
+      ? `predicts ${shortened(model.edge, 60)} edges`
+      : `classifies ${shortened(model.type, 60)} vertices`;
+  const moment = new Date().toISOString().slice(0, 16).replace("T", " ");
+  return pageHtml(
+    `A ${name} model that ${task}`,
+    `Saved in ${folder} on ${moment} UTC, for version ${model.version} of the graph.`,
+    sections,
+  );
+}
+
+/** The report at a path, if there is one. Anything else there is the user's. */
+async function earlierReport(path: string): Promise<Buffer | undefined> {
+  const present = existsSync(path) ? await readFile(path) : undefined;
+  if (!present || present.subarray(0, 200).includes(SIGNATURE)) return present;
+  throw new Error("the file there is not a report of Hopgraph's, and would be lost. Move it, and resume the run");
+}
+
+/** Writes `report.html` beside a saved model, and gives its path. A failure is only noted, since the model is safe. */
+export async function writeReport(subject: Subject, note: (text: string) => void): Promise<string | undefined> {
+  const { folder, caughtUp, signal } = subject;
+  const path = join(folder, "report.html");
+  // Named like the model's own drafts, so that the next save clears one that a crash leaves.
+  const draft = join(folder, `.draft-${randomUUID()}`);
+  try {
+    const earlier = await earlierReport(path);
+    // A catch-up that found nothing new has no curves to draw, so the report of these same weights says more.
+    if (earlier && caughtUp && caughtUp.since === caughtUp.version) {
+      const { files } = (await openModel<{ files: { weights: string } }>(folder)).description;
+      if (earlier.includes(files.weights)) return path;
+    }
+    // Better none than one about the model before.
+    await rm(path, { force: true });
+    await writeFile(draft, await reportHtml(subject, note));
+    await rename(draft, path);
+    return path;
+  } catch (error) {
+    await rm(draft, { force: true }).catch(() => undefined);
+    note(
+      `The model is saved, but ${path} was not written: ${signal?.aborted ? "the run was stopped" : messageOf(error)}.`,
+    );
+    return undefined;
+  }
+}
