@@ -21,7 +21,7 @@ export function flagNamesOf(command: Command): FlagNames {
 // A user's column or split may be called "test" too, so a quoted word is an option only where a sentence uses it as one.
 const AS_SUBJECT = /(?<=^|\. )"(\w+)"(?= (?:must|needs|is for|does not|has to|cannot) )/g;
 const AS_OBJECT =
-  /(?<=\b(?:[Rr]aise|[Ll]ower|[Ss]et|[Gg]ive|needs|without|whatever|[Nn]ame another|[Nn]ame|which is|both as|and as) )(?:an? |the )?"(\w+)"(?! (?:column|attribute))/g;
+  /(?<=\b(?:[Rr]aise|[Ll]ower|Set|(?:,|or) set|[Gg]ive|needs|without|whatever|[Nn]ame another|which is|multiple of|run: its|both as|and as) )(?:an? |the )?"(\w+)"(?! (?:column|attribute))/g;
 const AS_OPTION = /\b[Tt]he option "(\w+)"/g;
 const WITH_VALUE = /\bset (missing|unknownNodes) to "(\w+)"(?: or "(\w+)")?/g;
 

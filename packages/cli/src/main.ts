@@ -2,15 +2,7 @@
 import { createRequire } from "node:module";
 import { Command, type OutputConfiguration } from "commander";
 import { watchPipes } from "./closed-pipes.ts";
-import { explainCommand } from "./commands/explain.ts";
-import { importCommand } from "./commands/import.ts";
-import { infoCommand } from "./commands/info.ts";
-import { initCommand } from "./commands/init.ts";
-import { predictCommand } from "./commands/predict.ts";
-import { queryCommand } from "./commands/query.ts";
-import { sampleCommand } from "./commands/sample.ts";
-import { trainCommand } from "./commands/train.ts";
-import { updateCommand } from "./commands/update.ts";
+import { COMMANDS } from "./commands/all.ts";
 import { complain, speakFor } from "./messages.ts";
 
 const { version, description } = createRequire(import.meta.url)("hopgraph/package.json");
@@ -20,18 +12,6 @@ const withoutUrls: OutputConfiguration = {
   outputError: (text, write) =>
     write(text.replace(/(\w\w:\/\/?).*$/gm, (url, start) => `${start}…${url.endsWith("'") ? "'" : ""}`)),
 };
-
-const COMMANDS = [
-  initCommand,
-  infoCommand,
-  sampleCommand,
-  queryCommand,
-  explainCommand,
-  trainCommand,
-  predictCommand,
-  importCommand,
-  updateCommand,
-];
 
 const EXAMPLE = `
 Example, from CSV files to predictions:
@@ -43,7 +23,7 @@ Each command has a --help of its own.`;
 
 function keepsFiles(command: Command): boolean {
   const { out, to, resume } = command.opts();
-  return command === updateCommand || (out ?? to ?? resume ?? "-") !== "-";
+  return command.name() === "update" || (out ?? to ?? resume ?? "-") !== "-";
 }
 
 let running: Command | undefined;

@@ -8,7 +8,7 @@ export type Kind = "empty" | "integer" | "number" | "boolean" | "date" | "number
 
 const INTEGER = /^-?(?:0|[1-9]\d{0,18})(?:[.,]00?)?$/;
 /** Among numbers or dates, these mean no value. */
-const GAP = /^(?:#?n\/?a|nan|null|none|nil|nat|unknown|missing|\\N|[?.–-]|-?inf(?:inity)?)$/i;
+const GAP = /^(?:#?n\/?a|nan|null|none|nil|nat|unknown|missing|\\N|[?.–-]|-?inf(?:inity)?|#[a-z/0]+[!?])$/i;
 /** These do among text too. */
 const NULL = /^(?:NULL|null|\\N|#N\/A|NaN|nan)$/;
 

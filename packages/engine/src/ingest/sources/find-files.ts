@@ -1,7 +1,7 @@
 import { stat } from "node:fs/promises";
 import { relative, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import { HopgraphError } from "@hopgraph/gsl";
+import { HopgraphError, messageOf } from "@hopgraph/gsl";
 import { glob, isDynamicPattern } from "tinyglobby";
 import type { Paths } from "../options.ts";
 
@@ -11,8 +11,16 @@ export interface SourceFile {
   readonly name: string;
 }
 
-export const pathOf = (given: string | URL): string =>
-  given instanceof URL || given.startsWith("file://") ? fileURLToPath(given) : given;
+export function pathOf(given: string | URL): string {
+  if (typeof given === "string" && !given.startsWith("file://")) return given;
+  try {
+    return fileURLToPath(given);
+  } catch (cause) {
+    // The URL is not quoted, since it may hold a password.
+    const remedy = "Give a path, or a URL that starts with file:///.";
+    throw new HopgraphError("UNREADABLE_FILE", `This URL names no local file (${messageOf(cause)}). ${remedy}`);
+  }
+}
 
 /** Numbers in names count as numbers, so that part-2 comes before part-10. */
 const byName = (a: string, b: string): number => a.localeCompare(b, "en", { numeric: true });
