@@ -152,10 +152,30 @@ const unsaid = (spec: Partial<Record<IdKey, ColumnRef>>, keys: readonly IdKey[])
   unsaid: keys.filter((key) => spec[key] === undefined),
 });
 
+const join = only({
+  source,
+  id: column.optional(),
+  format: table.format,
+  label: table.label,
+  split: column.optional(),
+  attrs: table.attrs,
+});
+
+/** What two tables of one vertex type both give, if anything. */
+function givenTwice(tables: readonly { label?: unknown; split?: unknown; attrs: object }[]): string | undefined {
+  const given = tables.flatMap(({ label, split, attrs }) => [
+    ...(label === undefined ? [] : ["a label"]),
+    ...(split === undefined ? [] : ["a split"]),
+    ...Object.keys(attrs).map((name) => `an attribute ${show(name)}`),
+  ]);
+  return given.find((own, i) => given.indexOf(own) < i);
+}
+
 const node = only({
   source: source.optional(),
   id: column.optional(),
   idType: z.enum(["int", "text"]).optional(),
+  join: z.array(join).optional(),
   ...table,
 })
   .refine(
@@ -165,6 +185,15 @@ const node = only({
   )
   .refine(takesNoColumns, PACKED)
   .refine(hasSplitForEach, SPLITS)
+  .superRefine((spec, context) => {
+    if (!spec.join?.length) return;
+    const problem = (message: string): void => context.addIssue({ code: "custom", message });
+    const twice = givenTwice([spec, ...spec.join]);
+    if (twice) problem(`Two of its tables give it ${twice}. Keep one.`);
+    if (spec.source === undefined) problem('It has "join", so it needs a "source" to join to.');
+    if (spec.packed && spec.join.some(({ attrs }) => Object.keys(attrs).length > 0))
+      problem('With "packed", all the attributes are in one column, so "join" can give only a label and a split.');
+  })
   .transform((spec) => ({ ...withPathSplits(spec), id: spec.id ?? 0, ...unsaid(spec, ["id"]) }));
 
 const edge = only({
@@ -193,6 +222,7 @@ const manifest = only({ nodes: named(node).default({}), edges: named(edge).defau
 
 /** Options that have been checked, with their defaults filled in. */
 export type AttrSpec = z.output<typeof attrObject>;
+export type JoinSpec = z.output<typeof join>;
 export type NodeSpec = z.output<typeof node>;
 export type EdgeSpec = z.output<typeof edge>;
 export type TableSpec = NodeSpec | EdgeSpec;

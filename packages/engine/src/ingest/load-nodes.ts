@@ -5,6 +5,7 @@ import type { NodeSpec } from "./check-manifest.ts";
 import { dataFields } from "./fields/data-fields.ts";
 import type { Field } from "./fields/field.ts";
 import type { IdReader } from "./fields/ids.ts";
+import { type Joined, joinTable } from "./join-table.ts";
 import { noteOtherColumn } from "./other-column.ts";
 import { readTable } from "./read-table.ts";
 import { type Reading, readingOf } from "./reading.ts";
@@ -36,14 +37,22 @@ export async function loadNodes(
   const fields = dataFields(ids.type, spec, session.notes);
   const header = await readTable(ids.type, spec, [idField(spec, ids), ...fields.fields], session);
   noteOtherColumn(ids.type, spec, "id", header, session.notes);
+  const joins: (() => Joined)[] = [];
+  for (const join of spec.join ?? []) joins.push(await joinTable(join, ids, session));
   return () => {
     const { index } = ids;
-    const { data, ...learned } = fields.finish(index.size);
-
-    const columns = new Map([["id", index.column()], ...data.columns]);
+    const own = fields.finish(index.size);
+    const parts = [own, ...joins.map((finish) => finish())];
+    const data = {
+      columns: new Map([["id", index.column()], ...parts.flatMap(({ data }) => [...data.columns])]),
+      vocabularies: new Map(parts.flatMap(({ data }) => [...data.vocabularies])),
+      attrs: Object.assign({}, ...parts.map(({ data }) => data.attrs)),
+    };
+    const specs = parts.map((part) => part.spec);
+    const learned = Object.assign({}, ...specs, { attrs: Object.assign({}, ...specs.map(({ attrs }) => attrs)) });
     return {
-      table: settledNodes({ ...data, columns }, new VertexIds(index)),
-      reading: readingOf(learned, header),
+      table: settledNodes(data, new VertexIds(index)),
+      reading: readingOf({ spec: learned, times: own.times }, header),
     };
   };
 }

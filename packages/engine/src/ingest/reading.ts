@@ -1,4 +1,4 @@
-import type { TableSpec } from "./check-manifest.ts";
+import type { NodeSpec, TableSpec } from "./check-manifest.ts";
 import type { TimeStyle } from "./fields/times.ts";
 
 /** How a table was read, so that the rows of an update can be read the same way. It is JSON, and is stored with a graph. */
@@ -15,6 +15,6 @@ export interface Reading {
 export type Readings = Readonly<Record<"nodes" | "edges", Readonly<Record<string, Reading>>>>;
 
 export function readingOf(learned: Pick<Reading, "spec" | "times">, header: Reading["header"]): Reading {
-  const { source, pathSplits: _, unsaid: __, ...spec } = learned.spec;
+  const { source, join: _join, pathSplits: _splits, unsaid: _unsaid, ...spec } = learned.spec as NodeSpec;
   return { spec: spec as TableSpec, header, times: learned.times, isFromEdges: source === undefined || undefined };
 }

@@ -126,6 +126,15 @@ describe("vertices and edges", () => {
       ["staff(id) team(team_id)", "staff(id) staff(manager_id)"],
     ],
     [
+      "a table whose ids are among another's by chance",
+      {
+        "nodes.csv": table("id,venue_id", 40, (i) => [i + 1, 1 + (i % 4)]),
+        "venues.csv": table("id,rank", 4, (i) => [i + 1, i % 2]),
+        "edges.csv": follows,
+      },
+      ["node(src) node(dst)", "node(id) venue(venue_id)"],
+    ],
+    [
       "triples without a header",
       { "kg.tsv": bare(99, (i) => [word(pick(i, 30)), `rel_${word(i % 3)}`, word(pick(i, 30, 1))], "\t") },
       ["node(0) node(2)"],
@@ -282,7 +291,8 @@ describe("columns", () => {
       "users.csv": users,
       "labels.csv": table("id,label", 40, (i) => [40 - i, i % 2]),
     });
-    expect(both.links).toEqual(["user(src) user(dst)", "user(id) user_features(id)"]);
+    expect(both.links).toEqual(["user(src) user(dst)"]);
+    expect(both.schema.nodes).toMatchObject({ user: { count: 40, label: { count: 40 }, attrs: { age: {} } } });
   });
 
   test("edges get their weight and time", async () => {

@@ -59,7 +59,7 @@ function valuesFor(indices: Column, columns: readonly Column[]): Column | undefi
 }
 
 /** GraphLearn's form: all the attributes in one column, between colons. */
-function packedIn(column: Column): Attributes | undefined {
+export function packedIn(column: Column): Attributes | undefined {
   if (column.words.join() !== "attributes" || column.refusal) return undefined;
   const rows = [...column.distinct].map((cell) => cell.split(":"));
   if (!rows.every(({ length }) => length > 1 && length === rows[0].length) || rows.length === 0) return undefined;
@@ -80,13 +80,11 @@ function packedIn(column: Column): Attributes | undefined {
   return { packed: column.ref, attrs, used: [column], leftOut: new Map() };
 }
 
-/** The attributes that some columns of a table make. */
-export function attributesOf(columns: readonly Column[], table: Table): Attributes {
-  const packed = columns.length === 1 ? packedIn(columns[0]) : undefined;
-  if (packed) return packed;
+/** The attributes that some columns of a table make, under names that are not `taken`. */
+export function attributesOf(columns: readonly Column[], table: Table, taken: readonly string[]): Attributes {
   const attrs: Attributes["attrs"] = {};
   const [used, leftOut] = [new Set<Column>(), new Map<Column, string>()];
-  const names = new Set(["__proto__"]);
+  const names = new Set(["__proto__", ...taken]);
   const vectors = new Map(vectorsIn(columns).map((run) => [run[0], run]));
   for (const column of columns) {
     if (used.has(column)) continue;

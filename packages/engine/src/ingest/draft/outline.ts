@@ -3,6 +3,7 @@ import type { Column } from "./column.ts";
 import type { Table } from "./find-tables.ts";
 import { isCalled, labelMerit } from "./label-column.ts";
 import { entityOf, freeName, saysId } from "./names.ts";
+import type { Keyed } from "./same-vertices.ts";
 import { type Ends, namedEnds, type Role } from "./table-roles.ts";
 import { type VertexType, VertexTypes } from "./vertex-types.ts";
 
@@ -52,20 +53,18 @@ function labelIn(
 
 /** The edges that the columns of a vertex table make. */
 function referencesOf(
-  owner: VertexType,
+  from: VertexType,
+  { table, key }: Keyed,
   types: VertexTypes,
   label: Column | undefined,
   isOnlyHope: boolean,
 ): Omit<EdgeType, "name">[] {
-  if (!owner.own) return [];
-  const { table, key } = owner.own;
-  const from = owner.about ?? owner;
   const named = namedEnds(table);
   const pair =
     named &&
     !named.includes(key) &&
     !named.some((end) => end === label) &&
-    (isOnlyHope || named.every((end) => types.referredToBy(end, from)))
+    (isOnlyHope || named.every((end) => types.referredToBy(end, key, from)))
       ? named
       : undefined;
   const paired = pair && types.atEnds(table, pair);
@@ -79,7 +78,7 @@ function referencesOf(
       (isOnlyHope || distinct.size >= FEWEST_VERTICES);
     const to =
       paired?.[pair?.indexOf(column) ?? -1] ??
-      types.referredToBy(column, from) ??
+      types.referredToBy(column, key, from) ??
       (isShared ? types.addFrom([column], "node") : undefined);
     return to ? [{ table, ends: [key, column] as const, from, to, isReference: true }] : [];
   });
@@ -94,9 +93,7 @@ export function outlineOf(
   const names = new Set<string>();
   const types = new VertexTypes(names);
   const labelled = labelIn(roles, given);
-  // The labelled table comes first, so that the edges lead to the vertices that are classified.
-  const tables = [...roles].sort(([a], [b]) => Number(b === labelled?.table) - Number(a === labelled?.table));
-  types.addTables(tables.flatMap(([table, { key }]) => (key ? [{ table, key }] : [])));
+  types.addTables([...roles].flatMap(([table, { key }]) => (key ? [{ table, key }] : [])));
 
   const edges: EdgeType[] = [];
   for (const [table, { ends }] of roles) {
@@ -105,27 +102,22 @@ export function outlineOf(
     edges.push({ name: table.words.join("_") || "edge", table, ends, from, to, isReference: false });
   }
   // A category is only taken for the label where the graph has one kind of vertex. Among several, links are the usual task.
-  const isOneKind = types.all.filter(({ about }) => !about).length === 1;
+  const isOneKind = types.all.length === 1;
   const label = labelled && (labelled.merit > 1 || isOneKind) ? labelled.column : undefined;
   const isOnlyHope = edges.length === 0;
   for (const type of [...types.all]) {
-    for (const edge of referencesOf(type, types, label, isOnlyHope)) {
+    for (const edge of type.tables.flatMap((own) => referencesOf(type, own, types, label, isOnlyHope))) {
       const role = edge.ends[1].words.filter((word) => !saysId([word])).join("_");
       edges.push({ ...edge, name: `${edge.from.name}_${role || edge.to.name}` });
     }
   }
   const isJoined = (type: VertexType): boolean => edges.some(({ from, to }) => from === type || to === type);
   const nodes = types.all.filter((type) => {
-    const { own, about } = type;
-    if (!own || edges.length === 0 || isJoined(about ?? type) || own.table.columns.some((column) => column === label))
+    const { tables } = type;
+    if (edges.length === 0 || isJoined(type) || tables.some(({ table }) => label && table.columns.includes(label)))
       return true;
-    notes.push(`Left out ${own.table.title}: no edge leads to its rows.`);
+    for (const { table } of tables) notes.push(`Left out ${table.title}: no edge leads to its rows.`);
     return false;
   });
-  for (const type of nodes) {
-    if (!type.about || !type.own) continue;
-    const { table, key } = type.own;
-    edges.push({ name: `has_${type.name}`, table, ends: [key, key], from: type.about, to: type, isReference: true });
-  }
   return { nodes, edges: edges.map((edge) => ({ ...edge, name: freeName(edge.name, names) })), label };
 }

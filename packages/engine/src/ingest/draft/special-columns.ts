@@ -39,7 +39,8 @@ export function timeColumn(columns: readonly Column[], isEdge: boolean): Column 
   return (
     full.find((column) => isNamed(column) && (column.kind === "date" || holdsEpochs(column))) ??
     full.find(
-      (column) => isEdge && column.isNumeric && /^(?:time(?: ?stamp| ?step)?|date|ts|t|step|year)$/.test(nameOf(column)),
+      (column) =>
+        isEdge && column.isNumeric && /^(?:time(?: ?stamp| ?step)?|date|ts|t|step|year)$/.test(nameOf(column)),
     ) ??
     full.find((column) => isEdge && (column.kind === "date" || (column.name === undefined && holdsEpochs(column))))
   );

@@ -15,7 +15,8 @@ async function learnFrom(bad: BadCell, { nodes, edges, label }: Outline, folder:
   const { cells, at } = bad;
   const [text, error] = [cells.text(at), await bad.located()];
   const path = resolve(folder, cells.origin.name);
-  const tables = [...nodes.flatMap(({ own }) => own?.table ?? []), ...edges.map(({ table }) => table)];
+  const keyed = nodes.flatMap((type) => type.tables);
+  const tables = [...keyed.map(({ table }) => table), ...edges.map(({ table }) => table)];
   const column = tables
     .find(({ parts }) => parts.some(({ file }) => file.path === path))
     ?.columns.find(
@@ -25,7 +26,7 @@ async function learnFrom(bad: BadCell, { nodes, edges, label }: Outline, folder:
           typeof cells.column === "string" ? cells.column.trim().toLowerCase() : cells.column,
         ),
     );
-  if (!column || nodes.some(({ own }) => own?.key === column && !(bad instanceof UnknownEnd))) throw error;
+  if (!column || keyed.some(({ key }) => key === column)) throw error;
   const isNews = text === "" ? column.gaps === 0 : !column.distinct.has(text) && !column.markers.includes(text);
   const isEnd = edges.some(({ ends }) => ends.includes(column));
   if (bad instanceof UnknownEnd && !column.hasStrangers) column.hasStrangers = true;

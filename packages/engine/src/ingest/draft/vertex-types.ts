@@ -2,36 +2,19 @@ import type { Column } from "./column.ts";
 import type { Table } from "./find-tables.ts";
 import { entityOf, freeName, hasWord, isSameEntity, kindOfEntity, PEER, singular } from "./names.ts";
 import { type Ids, isNamedAfter, referenceTo, shareIn } from "./references.ts";
+import { type Keyed, sameVertices } from "./same-vertices.ts";
 import { type Ends, idsOf } from "./table-roles.ts";
-
-/** A vertex table, and its column of ids. */
-interface Keyed {
-  readonly table: Table;
-  readonly key: Column;
-}
 
 export interface VertexType {
   readonly name: string;
   readonly ids: Ids;
-  /** Absent for a type that is made from the edges. */
-  readonly own?: Keyed;
-  /** The type whose vertices this one's table says more about. */
-  readonly about?: VertexType;
+  /** Its own table and those joined to it; none if it is made from the edges. */
+  readonly tables: readonly Keyed[];
 }
 
 function best<T>(types: readonly T[], scoreOf: (type: T) => number): T | undefined {
   const scored = types.map((type) => ({ type, score: scoreOf(type) })).filter(({ score }) => score > 0);
   return scored.sort((a, b) => b.score - a.score)[0]?.type;
-}
-
-/** How surely two tables have rows for the same vertices, as features.csv and labels.csv do; 0 if they seem not to. */
-function sameness(a: Ids, b: Ids): number {
-  const shares = [shareIn(a.values, b.values), shareIn(b.values, a.values)];
-  const isNamedAlike = a.entities.some((own) => b.entities.some((other) => isSameEntity(own, other)));
-  const isOpen = !a.areIntegers || isNamedAlike || a.entities.length === 0 || b.entities.length === 0;
-  return isOpen && Math.max(...shares) >= (a.areIntegers ? 0.8 : 0.5)
-    ? shares[0] + shares[1] + Number(isNamedAlike)
-    : 0;
 }
 
 /** The vertex types found so far, and which of them a column's ids belong to. */
@@ -40,36 +23,16 @@ export class VertexTypes {
 
   constructor(private readonly names: Set<string>) {}
 
-  get #targets(): VertexType[] {
-    return this.all.filter(({ about }) => !about);
-  }
-
-  /** Of several tables about the same vertices, the first gets the edges. */
   addTables(tables: readonly Keyed[]): void {
-    const groups: Keyed[][] = [];
-    const ids = ({ table, key }: Keyed): Ids => idsOf(table, key);
-    const entitiesOf = (group: readonly Keyed[]): string[] => group.flatMap((own) => ids(own).entities);
-    const fit = (own: Keyed, group: readonly Keyed[]): number =>
-      sameness(ids(own), { ...ids(group[0]), entities: entitiesOf(group) });
-    // A table such as labels.csv does not say what its vertices are, so it chooses among those that do.
-    for (const own of tables.toSorted(
-      (a, b) => Number(entitiesOf([a]).length === 0) - Number(entitiesOf([b]).length === 0),
-    )) {
-      const group = best(groups, (other) => fit(own, other));
-      if (group) group.push(own);
-      else groups.push([own]);
-    }
-    for (const group of groups) {
-      const [own, ...others] = tables.filter((table) => group.includes(table));
-      const entities = entitiesOf(group);
-      const about = { name: freeName(entities[0] ?? "node", this.names), ids: { ...ids(own), entities }, own };
-      const more = others.map((other) => ({
-        name: freeName(`${about.name}_features`, this.names),
-        ids: ids(other),
-        own: other,
-        about,
-      }));
-      this.all.push(about, ...more);
+    for (const group of sameVertices(tables)) {
+      const each = group.map(({ table, key }) => idsOf(table, key));
+      const entities = each.flatMap((ids) => ids.entities);
+      const values = each.length === 1 ? each[0].values : new Set(each.flatMap((ids) => [...ids.values]));
+      this.all.push({
+        name: freeName(entities[0] ?? "node", this.names),
+        ids: { ...each[0], entities, values },
+        tables: group,
+      });
     }
   }
 
@@ -85,15 +48,15 @@ export class VertexTypes {
       areIntegers: columns[0].kind === "integer",
       isPartial: true,
     };
-    const type = { name: freeName(entity ?? fallback, this.names), ids };
+    const type = { name: freeName(entity ?? fallback, this.names), ids, tables: [] };
     this.all.push(type);
     return type;
   }
 
   /** The type that a column of a vertex table refers to, if any. */
-  referredToBy(column: Column, owner: VertexType): VertexType | undefined {
+  referredToBy(column: Column, key: Column, owner: VertexType): VertexType | undefined {
     const isPeer = hasWord(column.words, PEER);
-    return best(this.#targets, (type) => {
+    return best(this.all, (type) => {
       const score = referenceTo(column, type.ids, false);
       if (type !== owner) return score;
       // Any small numbers are among a table's own ids.
@@ -103,7 +66,7 @@ export class VertexTypes {
         isNamedAfter(column, type.ids) ||
         entityOf(column.words) === "" ||
         kindOfEntity(entityOf(column.words)) >= 0;
-      return score > 0 && isSelf && column.cells.some((cell, row) => cell !== owner.own?.key.cells[row])
+      return score > 0 && isSelf && column.cells.some((cell, row) => cell !== key.cells[row])
         ? score + Number(isPeer)
         : 0;
     });
@@ -114,7 +77,7 @@ export class VertexTypes {
     // In movie_actor.csv, the first end is likely a movie and the second an actor.
     const mentioned = table.words
       .map(singular)
-      .flatMap((word) => this.#targets.filter(({ ids }) => ids.entities.some((entity) => isSameEntity(word, entity))));
+      .flatMap((word) => this.all.filter(({ ids }) => ids.entities.some((entity) => isSameEntity(word, entity))));
     const scoreOf = (side: number, type: VertexType): number => {
       const score = referenceTo(ends[side], type.ids, true);
       return (
@@ -123,7 +86,7 @@ export class VertexTypes {
     };
     const [src, dst] = ends;
     const areAlike = this.#areAlike(ends);
-    let [from, to] = [0, 1].map((side) => best(this.#targets, (type) => scoreOf(side, type)));
+    let [from, to] = [0, 1].map((side) => best(this.all, (type) => scoreOf(side, type)));
     if (
       from &&
       from === to &&

@@ -1,0 +1,77 @@
+import { show } from "@hopgraph/gsl";
+import { MASKED } from "../columns/column.ts";
+import { gather } from "../columns/gather.ts";
+import { ROOMY } from "../columns/room.ts";
+import type { AttrSpec, JoinSpec, NodeSpec } from "./check-manifest.ts";
+import { dataFields, type TableData } from "./fields/data-fields.ts";
+import type { Field } from "./fields/field.ts";
+import type { IdReader } from "./fields/ids.ts";
+import type { ColumnRef } from "./options.ts";
+import { noteOtherColumn } from "./other-column.ts";
+import { readTable } from "./read-table.ts";
+import type { Session } from "./sources/session.ts";
+
+/** What a joined table adds to its vertex type. */
+export interface Joined {
+  readonly data: TableData;
+  /** How an update names the same columns. */
+  readonly spec: Pick<NodeSpec, "label" | "split" | "attrs">;
+}
+
+/** Positions in a joined table mean nothing in an update, which has the type's own layout, so columns go by name. */
+function byName({ label, split, attrs }: Joined["spec"], header: readonly string[] | undefined): Joined["spec"] {
+  const nameOf = (ref: ColumnRef, otherwise: string): string =>
+    typeof ref === "string" ? ref : header?.[ref]?.trim() || otherwise;
+  const named = Object.entries(attrs).map(([name, attr]): [string, AttrSpec] => [
+    name,
+    {
+      ...attr,
+      ...(attr.column !== undefined && { column: nameOf(attr.column, name) }),
+      ...(attr.columns && { columns: attr.columns.map((ref, i) => nameOf(ref, `${name}_${i}`)) }),
+      ...(attr.values !== undefined && { values: nameOf(attr.values, `${name}_values`) }),
+    },
+  ]);
+  return {
+    ...(label && { label: { ...label, column: nameOf(label.column, "label") } }),
+    ...(split !== undefined && { split: nameOf(split, "split") }),
+    attrs: Object.fromEntries(named),
+  };
+}
+
+/** Reads more columns for a vertex type. They are finished by the function returned, once all its vertices are known. */
+export async function joinTable(join: JoinSpec, ids: IdReader, session: Session): Promise<() => Joined> {
+  const spec: NodeSpec = { ...join, id: join.id ?? 0, unsaid: join.id === undefined ? ["id"] : [] };
+  const rowOf: number[] = [];
+  let rows = 0;
+  const idField: Field = {
+    columns: [spec.id],
+    read([cells]) {
+      const indices = new Int32Array(cells.count);
+      ids.read(cells, "add", indices);
+      while (rowOf.length < ids.index.size) rowOf.push(MASKED);
+      for (const [i, index] of indices.entries()) {
+        if (rowOf[index] !== MASKED)
+          throw cells.bad(
+            i,
+            `an earlier row already has the ${ids.type} id ${show(cells.text(i))}. Remove one of them.`,
+          );
+        rowOf[index] = rows++;
+      }
+    },
+  };
+  const fields = dataFields(ids.type, spec, session.notes);
+  const before = ids.index.size;
+  const header = await readTable(ids.type, spec, [idField, ...fields.fields], session);
+  noteOtherColumn(ids.type, spec, "id", header, session.notes);
+  if (ids.index.size > before)
+    session.notes.add(
+      `${ids.type}: ${ids.index.size - before} of the ${rows} ids of a joined table are new, and were added as vertices.`,
+    );
+  return () => {
+    // A vertex that the table lacks gets a last row, which has no values.
+    const { data, spec: learned } = fields.finish(rows + 1);
+    const order = Int32Array.from({ length: ids.index.size }, (_, index) => (rowOf[index] >= 0 ? rowOf[index] : rows));
+    const columns = new Map([...data.columns].map(([name, column]) => [name, gather(column, order, ROOMY)]));
+    return { data: { ...data, columns }, spec: byName(learned, header) };
+  };
+}
