@@ -20,6 +20,9 @@ const LICENCES = {
   "umap-js": "umap-js/LICENSE",
   "ml-levenberg-marquardt": "ml-levenberg-marquardt/LICENSE",
   "ml-matrix": "ml-matrix/LICENSE",
+  "ml-array-max": "ml-array-max/LICENSE",
+  "ml-array-min": "ml-array-min/LICENSE",
+  "ml-array-rescale": "ml-array-rescale/LICENSE",
   "is-any-array": "is-any-array/LICENSE",
 };
 
@@ -28,6 +31,8 @@ export default defineConfig([
     ...shared,
     entry: { index: "packages/engine/src/index.ts", nn: "packages/nn/src/index.ts", cli: "packages/cli/src/main.ts" },
     dts: { eager: true },
+    // Otherwise ECharts keeps its checks for developers, which print.
+    define: { "process.env.NODE_ENV": '"production"' },
     // As published it is some 700 modules, which Node takes longer to load than all the rest. The plotting libraries are
     // bundled too, being development dependencies: what is used of them is a small part, in chunks that load on first use.
     deps: { alwaysBundle: ["chevrotain"], onlyBundle: false },

@@ -10,6 +10,7 @@ import { Command, InvalidArgumentError, Option } from "commander";
 import { backendOption, count, decimal, graphArgument, memoryOption, open, type StoreFlags } from "../arguments.ts";
 import { interruption } from "../interrupt.ts";
 import { launchedAs, type RankFlags } from "../launcher.ts";
+import { note, say } from "../messages.ts";
 import { write } from "../output.ts";
 
 interface Flags extends Omit<TrainOptions, "resume">, RankFlags, StoreFlags {
@@ -50,7 +51,7 @@ async function printResult(
 ): Promise<void> {
   const scores = { validation: best.validation, test };
   const facts = { task, model: name, backend, epochs: history.length, bestEpoch: best.epoch, edges, caughtUp };
-  if (asJson && caughtUp) process.stderr.write(`${gained(caughtUp)}\n`);
+  if (asJson && caughtUp) say(gained(caughtUp));
   if (asJson) return write(`${JSON.stringify({ ...facts, ...scores })}\n`);
   if (caughtUp) await write(`${gained(caughtUp)}\n`);
   if (history.length > 0) await write(`Kept epoch ${best.epoch} of ${history.length}.\n`);
@@ -78,14 +79,13 @@ async function run(location: string, flags: Flags): Promise<void> {
   using interrupt = interruption();
   const { signal } = interrupt;
   const place = distributed ? `, as rank ${distributed.rank} of ${distributed.worldSize}` : "";
-  process.stderr.write(`Training on the ${backend} backend${place}.\n`);
+  say(`Training on the ${backend} backend${place}.`);
   let hasBegun = resume !== undefined;
   let isCutShort = false;
   try {
     const onStep = (): void => {
       hasBegun = true;
     };
-    const onNote = (note: string): void => void process.stderr.write(`note: ${note}\n`);
     const normalise = raw ? false : undefined;
     const trained = await train(g, {
       ...options,
@@ -97,14 +97,14 @@ async function run(location: string, flags: Flags): Promise<void> {
       resume,
       signal,
       distributed,
-      onNote: isFirst ? onNote : undefined,
+      onNote: isFirst ? note : undefined,
       onStep,
       progress: isFirst,
     });
     trained.model.dispose();
     await printResult(trained, backend, json);
     if (isFirst && kept !== undefined && !json) await write(`Saved in ${printable(kept)}.\n`);
-    if (trained.report !== undefined) process.stderr.write(`The report is ${printable(trained.report)}\n`);
+    if (trained.report !== undefined) say(`Open ${printable(trained.report)} in a browser for the report.`);
   } catch (error) {
     const isInterrupted = error === signal.reason;
     isCutShort =
@@ -112,8 +112,7 @@ async function run(location: string, flags: Flags): Promise<void> {
     const left = isFirst
       ? `with a checkpoint in ${checkpoint}. To go on, train again with --resume and that folder`
       : "and rank 0 keeps the checkpoint";
-    if (isInterrupted || (isCutShort && isFirst))
-      process.stderr.write(`Stopped, ${hasBegun ? left : "before training began"}.\n`);
+    if (isInterrupted || (isCutShort && isFirst)) say(`Stopped, ${hasBegun ? left : "before training began"}.`);
     if (!isInterrupted) throw error;
   } finally {
     if (kept === undefined && !(isCutShort && hasBegun)) await rm(checkpoint, { recursive: true, force: true });

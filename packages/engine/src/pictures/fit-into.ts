@@ -3,7 +3,7 @@ export type Point = readonly [x: number, y: number];
 /** Points scaled alike in both directions to fill a box, but by no more than `most`, and how much of its height they need. */
 export function fitInto(
   points: readonly Point[],
-  box: { width: number; height: number; padding: number },
+  box: { width: number; height: number; padding: number; side: number },
   most = Infinity,
 ): { points: Point[]; height: number } {
   const [xs, ys] = [0, 1].map((side) => {
@@ -11,7 +11,7 @@ export function fitInto(
     const [least, greatest] = [values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b))];
     return { middle: (least + greatest) / 2, span: greatest - least };
   });
-  const filling = Math.min((box.width - 2 * box.padding) / xs.span, (box.height - 2 * box.padding) / ys.span, most);
+  const filling = Math.min((box.width - 2 * box.side) / xs.span, (box.height - 2 * box.padding) / ys.span, most);
   const scale = Number.isFinite(filling) ? filling : 1;
   const tenths = (value: number): number => Math.round(value * 10) / 10;
   const height = Math.ceil(ys.span * scale + 2 * box.padding);

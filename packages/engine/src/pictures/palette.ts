@@ -20,14 +20,21 @@ export const PALETTE = [
 const UNLABELLED = "#d9dde3";
 const byName = new Intl.Collator("en", { numeric: true }).compare;
 
-/** A colour for each of the commonest groups, grey for the rest and for what is in none, and the legend that says so. */
-export function colouring(groups: readonly (string | undefined)[]): { colours: string[]; legend: Key[] } {
+/**
+ * A colour for each of the commonest groups, grey for the rest and for what is in none, and the legend that says so. If
+ * all that there are, `known`, can have a colour, each keeps its own from one picture to the next.
+ */
+export function colouring(
+  groups: readonly (string | undefined)[],
+  known: readonly (string | number)[] = [],
+): { colours: string[]; legend: Key[] } {
   const counts = new Map<string, number>();
   for (const group of groups) if (group !== undefined) counts.set(group, (counts.get(group) ?? 0) + 1);
   const commonest = [...counts].sort(([a, m], [b, n]) => n - m || byName(a, b)).slice(0, PALETTE.length);
   const names = commonest.map(([name]) => name).sort(byName);
-  const colourOf = new Map(names.map((name, i) => [name, PALETTE[i]]));
-  const legend: Key[] = names.map((name, i) => ({ text: shortened(name || '""', 32), colour: PALETTE[i] }));
+  const all = [...new Set([...known.slice(0, PALETTE.length + 1).map(String), ...names])].sort(byName);
+  const colourOf = new Map((all.length > PALETTE.length ? names : all).map((name, i) => [name, PALETTE[i]]));
+  const legend = names.map((name): Key => ({ text: shortened(name || '""', 32), colour: colourOf.get(name) ?? GREY }));
   const others = counts.size - names.length;
   if (others > 0) legend.push({ text: counted(others, "other"), colour: GREY });
   if (groups.includes(undefined)) legend.push({ text: "no label", colour: UNLABELLED });

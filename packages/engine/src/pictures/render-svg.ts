@@ -6,6 +6,7 @@ import { init, use } from "echarts/core";
 import { LabelLayout } from "echarts/features";
 import { SVGRenderer } from "echarts/renderers";
 import { type Figure, FONT, INK, type Key, MARGIN, MUTED, PAPER, RULE, WIDTH } from "./figure.ts";
+import { unmarked, withInertText } from "./inert-text.ts";
 import { textWidth, words, wrapped } from "./text-width.ts";
 
 // ECharts escapes the text of an element but no attribute, and expands `{a}` in a formatter that is a string. So users'
@@ -55,7 +56,7 @@ function heading(title: string, { caption, legend = [] }: Figure, width: number)
 
 /** Drops what serves only a live chart, and names ids for the content: ECharts numbers them by the charts before. */
 function settled(svg: string): string {
-  const unstyled = svg
+  const unstyled = unmarked(svg)
     .replace(/<style[^>]*>.*?<\/style>\n?/s, "")
     .replace(/ (?:class|ecmeta_\w+|pointer-events)="[^"]*"/g, "");
   const withIds = (prefix: string): string => unstyled.replace(/(?<=id="|="url\(#)zr\d+/g, prefix);
@@ -73,12 +74,14 @@ export function renderSvg(figure: Figure): { svg: string; title: string } {
   const options = chart?.options(bottom);
   const canvas = init(null, null, { renderer: "svg", ssr: true, width, height });
   try {
-    canvas.setOption({
-      animation: false,
-      textStyle: { fontFamily: FONT },
-      ...options,
-      graphic: [card, ...parts, ...(options?.graphic ?? [])],
-    });
+    canvas.setOption(
+      withInertText({
+        animation: false,
+        textStyle: { fontFamily: FONT },
+        ...options,
+        graphic: [card, ...parts, ...(options?.graphic ?? [])],
+      }),
+    );
     const described = `<title>${htmlText(title)}</title><desc>${htmlText(shortened(figure.caption, 600))}</desc>`;
     const svg = settled(canvas.renderToSVGString()).replace(
       /^<svg([^>]*)>/,

@@ -22,6 +22,13 @@ function usualColour(dots: readonly Dot[]): ColourBy {
   return dots.some(({ label }) => label !== undefined) ? "label" : "hop";
 }
 
+/** A name no wider than `room`, or nothing if too little of it would be left. */
+function cutToFit(name: string, room: number): string {
+  for (let most = Math.max(name.length, 5); most >= 5; most--)
+    if (textWidth(shortened(name, most), NAME_SIZE) <= room) return shortened(name, most);
+  return "";
+}
+
 /** Names on the outer ring point away from the seed, the right way up; the others sit under their vertex. */
 function namePlace(bearing: NonNullable<Layout["bearings"]>[number] | undefined, size: number): object {
   if (!bearing?.isOuter) return { position: "bottom", distance: 2, textBorderColor: PAPER, textBorderWidth: 3 };
@@ -76,11 +83,16 @@ export function sampleFigure(scene: Scene, colourBy?: ColourBy): Figure {
   if (dots.length === 0) return { title, caption };
   const filled = dots.filter(({ name }) => name !== undefined);
   const by = colourBy ?? usualColour(filled);
-  const { colours, legend } = colouring(filled.map(GROUPS[by]));
+  const { colours, legend } = colouring(filled.map(GROUPS[by]), by === "label" ? filled[0].classes : undefined);
   const colourOf = new Map(filled.map((dot, i) => [dot, colours[i]]));
-  const names = dots.map(({ name = "", hop }) => shortened(name, hop === 0 ? 28 : 18));
-  const nameWidth = Math.max(...names.map((name, i) => (dots[i].hop > 0 ? textWidth(name, NAME_SIZE) : 0)));
-  const { height, points, rings, bearings } = scene.kind === "ego" ? inRings(scene, nameWidth) : byForces(scene);
+  const isNamed = ({ hop }: Dot): boolean => scene.kind === "ego" || dots.length <= 70 || hop === 0;
+  const whole = dots.map((dot) => (isNamed(dot) ? shortened(dot.name ?? "", dot.hop === 0 ? 28 : 18) : ""));
+  const widths = whole.map((name, i) => (scene.kind === "ego" && dots[i].hop === 0 ? 0 : textWidth(name, NAME_SIZE)));
+  const { height, points, nameRoom, rings, bearings } = (scene.kind === "ego" ? inRings : byForces)(
+    scene,
+    Math.max(...widths),
+  );
+  const names = whole.map((name, i) => (bearings?.[i].isOuter ? cutToFit(name, nameRoom - 8) : name));
   const usual = dots.length > 200 ? 6 : dots.length > 60 ? 9 : 12;
   const sizes = dots.map(({ hop }) => usual + (hop === 0 ? 8 : hop === 1 ? 2 : 0));
   const edges = linksOf(scene);
@@ -94,7 +106,7 @@ export function sampleFigure(scene: Scene, colourBy?: ColourBy): Figure {
     label: {
       ...namePlace(bearings?.[i], sizes[i]),
       ...(dot.hop === 0 && { color: INK, fontWeight: "bold", fontSize: 11 }),
-      show: dot.name !== undefined && (bearings !== undefined || dots.length <= 70 || dot.hop === 0),
+      show: names[i] !== "",
     },
   }));
   const circle = (cx: number, cy: number, r: number, stroke: string): object => ({

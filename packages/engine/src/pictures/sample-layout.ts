@@ -6,6 +6,8 @@ import type { Scene } from "./scene.ts";
 export interface Layout {
   readonly height: number;
   readonly points: readonly Point[];
+  /** How wide a name on the rim may be and stay in the picture. */
+  readonly nameRoom: number;
   /** The circles that the hops of an EgoGraph lie on. */
   readonly rings: readonly { readonly centre: Point; readonly radius: number }[];
   /** In an EgoGraph: the way from its seed to each vertex, in radians, and whether that is on the outer ring. */
@@ -48,11 +50,17 @@ export function inRings({ dots, lines }: Scene, nameWidth: number): Layout {
     place(root, centre, -Math.PI / 2, 2 * Math.PI);
     return Array.from({ length: hops }, (_, hop) => ({ centre, radius: (hop + 1) * step }));
   });
-  return { height: Math.ceil(roots.length / columns) * cell, points, rings, bearings };
+  return {
+    height: Math.ceil(roots.length / columns) * cell,
+    points,
+    nameRoom: cell / 2 - hops * step,
+    rings,
+    bearings,
+  };
 }
 
 /** Springs and repulsion. d3 starts from a spiral and has a fixed seed, so the result repeats. */
-export function byForces({ dots, lines }: Scene): Layout {
+export function byForces({ dots, lines }: Scene, nameWidth: number): Layout {
   const nodes = dots.map((): { x?: number; y?: number } => ({}));
   const links = lines.filter(({ from, to }) => from !== to).map(({ from, to }) => ({ source: from, target: to }));
   forceSimulation(nodes)
@@ -64,5 +72,9 @@ export function byForces({ dots, lines }: Scene): Layout {
     .force("y", forceY().strength(0.11))
     .tick(300);
   const settled = nodes.map(({ x = 0, y = 0 }): Point => [x, y]);
-  return { ...fitInto(settled, { width: WIDTH, height: 560, padding: 36 }, 1.8), rings: [] };
+  return {
+    ...fitInto(settled, { width: WIDTH, height: 560, padding: 32, side: 32 + nameWidth / 2 }, 1.8),
+    nameRoom: Infinity,
+    rings: [],
+  };
 }

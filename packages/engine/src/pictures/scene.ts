@@ -7,6 +7,8 @@ export interface Dot {
   /** Absent for a masked slot. */
   readonly name?: string;
   readonly label?: string;
+  /** All that its type has. */
+  readonly classes?: readonly (string | number)[];
   /** 0 for a seed. */
   readonly hop: number;
 }
@@ -36,5 +38,5 @@ export function dotAt(vertices: Vertices, slot: number, hop: number, nameBy?: st
   const { type, label } = vertices;
   if (vertices.index[slot] < 0) return { type, hop };
   const name = nameAt(vertices, nameBy, slot) || String(vertices.ids[slot]);
-  return { type, hop, name, label: label && labelAt(label, slot) };
+  return { type, hop, name, label: label && labelAt(label, slot), classes: label?.classes };
 }

@@ -1,9 +1,10 @@
 import { format } from "echarts/core";
 import { FONT } from "./figure.ts";
+import { inert } from "./inert-text.ts";
 
 /** How wide some text is, with a little to spare for whichever font the reader has. */
 export const textWidth = (text: string, size: number): number =>
-  format.getTextRect(text, `${size}px ${FONT}`).width * 1.04;
+  format.getTextRect(inert(text), `${size}px ${FONT}`).width * 1.04;
 
 /** Joins pieces into lines no wider than `width`. A piece that is too wide by itself is broken anywhere. */
 export function wrapped(pieces: readonly string[], size: number, width: number): string[] {

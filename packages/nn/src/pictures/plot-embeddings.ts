@@ -79,7 +79,8 @@ export async function embeddingMap(
   ];
   if (rows.length === 0) return draw({ title, caption: caption.join(" ") });
 
-  const { colours, legend } = labelOf ? colouring(rows.map(labelOf)) : { colours: [], legend: [] };
+  const known = (options.labels as Partial<Labels> | undefined)?.classes;
+  const { colours, legend } = labelOf ? colouring(rows.map(labelOf), known) : { colours: [], legend: [] };
   const names = rows.length > MOST_NAMED ? undefined : rows.map((row) => shortened(String(ids[row]), 16));
   const drawn = rows.map(vectorAt);
   let plane = drawn.map(([x, y = 0]): Point => [x, -y]);
@@ -87,7 +88,12 @@ export async function embeddingMap(
     plane = await (await import("./project.ts")).project(drawn, rng);
     caption.push("Laid out by UMAP: close points are alike, and long distances mean little.");
   }
-  const { points, height } = fitInto(plane, { width: WIDTH, height: names ? 320 : 480, padding: names ? 36 : 18 });
+  const { points, height } = fitInto(plane, {
+    width: WIDTH,
+    height: names ? 320 : 480,
+    padding: names ? 28 : 18,
+    side: names ? 90 : 24,
+  });
   const ink = (i: number): string => colours[i] ?? PALETTE[0];
   // Those without a colour of their own go underneath.
   const isGrey = (i: number): number => Number(!PALETTE.some((colour) => colour === ink(i)));

@@ -1,6 +1,6 @@
 import type { Picture } from "@hopgraph/engine";
 import { axis, draw, INK, MARGIN, MUTED, PALETTE, PAPER, WIDTH } from "@hopgraph/engine/internal";
-import { counted, shortened, show } from "@hopgraph/gsl";
+import { counted, show } from "@hopgraph/gsl";
 import { badArgument } from "../ops/checks.ts";
 import type { EpochReport, FitResult } from "../train/course.ts";
 
@@ -50,7 +50,13 @@ export async function plotTraining(result: FitResult): Promise<Picture> {
     ({ epoch }, i) => i % stride === 0 || i === history.length - 1 || epoch === best.epoch,
   );
   const names = [...new Set(reports.flatMap(({ validation = {} }) => Object.keys(validation)))];
-  const scores = names.filter((name) => name !== "loss");
+  // Scores that are always equal, as accuracy and micro-F1 often are, would hide each other.
+  const alike = new Map<string, string[]>();
+  for (const name of names.filter((one) => one !== "loss")) {
+    const values = reports.map(({ validation }) => validation?.[name]?.toPrecision(9)).join();
+    alike.set(values, [...(alike.get(values) ?? []), name]);
+  }
+  const scores = [...alike.values()];
   const validated = (name: string, text: string, panel: number): Curve => ({
     text,
     panel,
@@ -59,7 +65,7 @@ export async function plotTraining(result: FitResult): Promise<Picture> {
   const curves: Curve[] = [
     { text: "training loss", panel: 0, of: ({ loss }) => loss },
     ...(names.includes("loss") ? [validated("loss", "validation loss", 0)] : []),
-    ...scores.slice(0, MOST_SCORES).map((name) => validated(name, shortened(name, 32), 1)),
+    ...scores.slice(0, MOST_SCORES).map((equal) => validated(equal[0], equal.join(" = "), 1)),
   ];
   const panels = scores.length > 0 ? ["Loss", "Validation"] : ["Loss"];
   const across = (WIDTH - MARGIN) / panels.length;

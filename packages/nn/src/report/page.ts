@@ -40,9 +40,9 @@ th, td { max-width: 320px; padding: 6px 16px; vertical-align: top }
 th { color: var(--muted); font-weight: 600 }
 td { border-top: 1px solid var(--rule) }
 dl { display: flex; flex-wrap: wrap; gap: 12px; margin: 14px 0 }
-dl div { flex: 1 1 150px; margin: 0; padding: 12px 16px }
+dl div { flex: 1 1 auto; margin: 0; padding: 12px 16px }
 dt { color: var(--muted); font-size: 13px }
-dd { margin: 0; font-size: 28px; font-weight: 650; line-height: 1.3 }
+dd { margin: 0; font-size: 24px; font-weight: 650; line-height: 1.4; white-space: nowrap }
 dl div:first-child dd { color: var(--accent) }
 .warning { padding: 9px 14px; border-left: 3px solid #f28e1c; border-radius: 4px; background: var(--warn); color: var(--ink) }
 `;

@@ -28,11 +28,11 @@ async function reportHtml(subject: Subject, note: (text: string) => void): Promi
   }
   const task =
     "edge" in model
-      ? `predicts ${shortened(model.edge, 60)} edges`
-      : `classifies ${shortened(model.type, 60)} vertices`;
+      ? `Predicting ${shortened(model.edge, 60)} edges`
+      : `Classifying ${shortened(model.type, 60)} vertices`;
   const moment = new Date().toISOString().slice(0, 16).replace("T", " ");
   return pageHtml(
-    `A ${name} model that ${task}`,
+    `${task} with ${name}`,
     `Saved in ${folder} on ${moment} UTC, for version ${model.version} of the graph.`,
     sections,
   );
