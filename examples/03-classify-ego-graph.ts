@@ -34,12 +34,12 @@ const { train, validation, test } = await randomSplit(g, "doc", { train: 0.2, va
 // %% [markdown]
 // ## Say what the model sees
 // Four neighbours of each document, and three of each of theirs. Where there are fewer, the other slots are masked,
-// and move no mean.
+// and move no mean. A batch is a tenth of the training set, so that a small data set gets as many steps as a large one.
 
 // %%
 const query = g
   .V("doc")
-  .batch(256)
+  .batch(Math.ceil(train.length / 10))
   .shuffle()
   .alias("doc")
   .outV("link")

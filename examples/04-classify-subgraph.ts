@@ -38,7 +38,8 @@ const { train, validation, test } = await randomSplit(g, "doc", { train: 0.2, va
 // that sends a message, and the vertex that sampled it.
 
 // %%
-const query = g.V("doc").batch(256).shuffle().subgraph("link", [5, 5]).alias("around").values();
+const batchSize = Math.ceil(train.length / 10);
+const query = g.V("doc").batch(batchSize).shuffle().subgraph("link", [5, 5]).alias("around").values();
 
 const around = (await g.sample(query, { ids: train.slice(0, 2) })).subGraph("around");
 console.log("Vertices in each hop:", around.nodesPerHop.join(" "));

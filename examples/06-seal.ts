@@ -94,7 +94,7 @@ for (const [name, score] of Object.entries({ "common neighbours": commonNeighbou
 
 // %% [markdown]
 // AUC is the chance that a true pair outscores a false one. Without a baseline to match, `evaluate` is all you need;
-// it draws its own false pairs.
+// it draws both ends of a false pair at random. That is an easier test where a few people write most messages.
 
 // %%
 console.log(await model.evaluate(test));

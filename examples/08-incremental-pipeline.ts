@@ -51,7 +51,8 @@ await model.save(join(out, "first-model"));
 // %% [markdown]
 // ## Learn each window as it comes
 // `fitStream` takes updates from any iterable, such as a queue's consumer. It trains on a window's new edges, and on as
-// many old ones so as not to forget. With keys and a checkpoint, a job that is killed can simply be started again.
+// many old ones so as not to forget. A job that was killed can open the same graph and model and make this same call:
+// the keys and the checkpoint see to it that no window is applied or learned twice.
 
 // %%
 const windows = [50, 60, 70, 80].map((start) => ({
@@ -61,6 +62,7 @@ const windows = [50, 60, 70, 80].map((start) => ({
 
 await model.fitStream(windows, {
   checkpoint: join(out, "live-model"),
+  resume: true,
   onWindow: ({ window, seeds, scores }) =>
     console.log(`Window ${window}: AUC ${scores?.auc.toFixed(3)} before learning its ${seeds} messages`),
 });
