@@ -1,10 +1,10 @@
 #!/usr/bin/env bash
-# Installs Deno's Jupyter kernel and nbclient, which runs notebooks without a browser, into $HOPGRAPH_KERNEL (by default
+# Installs Deno's Jupyter kernel and Jupyter's client for it, for the tests of the notebooks, into $HOPGRAPH_KERNEL (by default
 # ~/.cache/hopgraph/kernel). It needs npm and Python 3.11 or later, and registers nothing with the user's own Jupyter.
 set -euo pipefail
 
 deno=deno@2.9.6
-jupyter=(nbclient==0.11.0 nbformat==5.11.1 jupyter_client==8.10.0)
+jupyter=(nbformat==5.11.1 jupyter_client==8.10.0)
 cache="${HOPGRAPH_KERNEL:-$HOME/.cache/hopgraph/kernel}"
 
 versions="$deno ${jupyter[*]}"

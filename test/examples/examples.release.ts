@@ -19,7 +19,7 @@ const data = folder();
 const { HOPGRAPH_STORE: _, FORCE_COLOR: __, ...inherited } = process.env;
 const env = { ...inherited, HOPGRAPH_DATA: data, NO_COLOR: "1" };
 const run = (program, args, more = {}) =>
-  promisify(execFile)(program, args, { cwd: ROOT, env: { ...env, ...more }, timeout: 500_000 });
+  promisify(execFile)(program, args, { cwd: ROOT, env: { ...env, ...more }, timeout: 500_000, maxBuffer: 1 << 26 });
 
 function savedPictures(name) {
   const output = join(EXAMPLES, "output", name);
@@ -48,17 +48,11 @@ describe("in Deno's Jupyter kernel", () => {
 
   const chosen = process.env.HOPGRAPH_NOTEBOOKS === "all" ? names : [ONE_NOTEBOOK];
   it.each(chosen)("%s gives its results, and shows its pictures", async (name) => {
-    const home = folder();
-    const executed = join(home, "executed.ipynb");
-    const jupyter = { JUPYTER_PATH: join(KERNEL, "venv/share/jupyter"), JUPYTER_RUNTIME_DIR: home };
-    await run(join(KERNEL, "venv/bin/jupyter-execute"), [`examples/${name}.ipynb`, `--output=${executed}`], jupyter);
-
-    const outputs = JSON.parse(readFileSync(executed, "utf8")).cells.flatMap((cell) => cell.outputs ?? []);
-    expect(outputs.filter((output) => output.output_type === "error")).toEqual([]);
-    RESULTS[name].check(outputs.flatMap((output) => (output.name === "stdout" ? output.text : [])).join(""));
-    const shown = outputs.flatMap(({ data }) =>
-      data?.["image/svg+xml"] ? [[data["image/svg+xml"]].flat().join("")] : [],
-    );
+    const jupyter = { JUPYTER_PATH: join(KERNEL, "venv/share/jupyter"), JUPYTER_RUNTIME_DIR: folder() };
+    const args = ["test/examples/run_notebook.py", `examples/${name}.ipynb`];
+    const outputs = JSON.parse((await run(join(KERNEL, "venv/bin/python"), args, jupyter)).stdout);
+    RESULTS[name].check(outputs.map((output) => (output.name === "stdout" ? output.text : "")).join(""));
+    const shown = outputs.flatMap((output) => output.data?.["image/svg+xml"] ?? []);
     expect(shown).toHaveLength(RESULTS[name].pictures.length);
     expect(shown.sort()).toEqual(Object.values(savedPictures(name)).sort());
   });
