@@ -157,9 +157,11 @@ const join = only({
   id: column.optional(),
   format: table.format,
   label: table.label,
-  split: column.optional(),
+  split: table.split,
   attrs: table.attrs,
-});
+})
+  .refine(hasSplitForEach, SPLITS)
+  .transform(withPathSplits);
 
 /** What two tables of one vertex type both give, if anything. */
 function givenTwice(tables: readonly { label?: unknown; split?: unknown; attrs: object }[]): string | undefined {

@@ -96,9 +96,8 @@ export interface NodeOptions extends TableOptions {
   /** Default: `int` if every id of the type, in every file, is a decimal integer without leading zeros. */
   readonly idType?: IdType;
   /** Other tables with a row for each of some vertices, such as a file of labels. An id that is new adds a vertex. */
-  readonly join?: readonly (Pick<NodeOptions, "id" | "format" | "label" | "attrs"> & {
+  readonly join?: readonly (Pick<NodeOptions, "id" | "format" | "label" | "split" | "attrs"> & {
     readonly source: Source;
-    readonly split?: ColumnRef;
   })[];
 }
 

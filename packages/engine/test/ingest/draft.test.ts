@@ -45,6 +45,16 @@ describe("vertices and edges", () => {
       { "e.csv": table("n,to,from", 99, (i) => [i, ...pair(40)(i)]) },
       ["node(from) node(to)"],
     ],
+    [
+      "telephone numbers",
+      { "e.csv": table("secs,tel_a,tel_b", 99, (i) => [i % 9, ...pair(20)(i).map((n) => `+4930${n}`)]) },
+      ["tel(tel_a) tel(tel_b)"],
+    ],
+    [
+      "ratings without a header",
+      { "u.data": bare(300, (i) => [1 + (i % 23), 1 + (i % 70), 1 + (i % 5)]) },
+      ["source(0) target(1)"],
+    ],
     ["an index from pandas", { "e.csv": table(",a,b", 99, (i) => [i, ...pair(40)(i)]) }, ["node(a) node(b)"]],
     ["ranges that overlap", { "movies.csv": movies, "ratings.csv": ratings }, ["user(userId) movie(movieId)"]],
     [
@@ -197,6 +207,7 @@ describe("vertices and edges", () => {
       false,
     ],
     ["times", table("src,dst,time", 50, (i) => [i, i + 1, i]), {}, true],
+    ["a column", table("Source,Target,Type", 50, (i) => [...pair(9)(i), "Undirected"]), {}, false],
     ["an option", follows, { directed: false }, false],
   ])("direction, by %s", async (_, edges, options, directed) => {
     expect((await draft({ "e.csv": edges }, options)).schema.edges.e.directed).toBe(directed);
@@ -211,9 +222,10 @@ describe("vertices and edges", () => {
       "logo.png": new Uint8Array([137, 80, 0, 0]),
       "old.json": { edges: { e: { source: "follows.csv", from: "v", to: "v" } } },
       "empty.csv": "",
+      "out.csv": table("id,label,probability", 40, (i) => [i + 1, i % 2, 0.5]),
     });
     expect(Object.keys(nodes)).toEqual(["user"]);
-    for (const name of ["words.csv", "README.md", "logo.png", "old.json", "empty.csv"])
+    for (const name of ["words.csv", "README.md", "logo.png", "old.json", "empty.csv", "out.csv"])
       expect(notes).toMatch(new RegExp(`Left out \\S*${name}: `));
   });
 });
@@ -293,6 +305,17 @@ describe("columns", () => {
     });
     expect(both.links).toEqual(["user(src) user(dst)"]);
     expect(both.schema.nodes).toMatchObject({ user: { count: 40, label: { count: 40 }, attrs: { age: {} } } });
+  });
+
+  test("lists of ids in files named for splits give the vertices theirs", async () => {
+    const lists = { "train.csv": table("id", 30, (i) => i + 1), "test.csv": table("id", 6, (i) => i + 31) };
+    const { schema } = await draft({ "users.csv": users, "follows.csv": follows, ...lists });
+    expect(schema.nodes.user).toMatchObject({ count: 40, splits: { train: 30, test: 6 } });
+  });
+
+  test("a label on edges is pointed out", async () => {
+    const { notes } = await draft({ "e.csv": table("src,dst,isFraud", 60, (i) => [...pair(9)(i), i % 2]) });
+    expect(notes).toMatch(/"isFraud" looks like a label, but only vertices are classified/);
   });
 
   test("edges get their weight and time", async () => {
@@ -375,6 +398,7 @@ describe("files", () => {
   test("a role can be given", async () => {
     const root = folder({ "t.csv": table("id,boss_id", 30, (i) => [i, i >> 1]) });
     const path = join(root, "t.csv");
+    await expect(draftManifest(path, { folder: path })).rejects.toThrow(/is a file, so a manifest cannot be in it/);
     expect((await draftManifest([], { edges: path })).manifest.nodes).toEqual({ node: {} });
     expect((await draftManifest([], { nodes: path })).manifest.nodes.t.id).toBe("id");
   });

@@ -27,13 +27,13 @@ function isDate(cell: string): boolean {
   return (dmy ?? mdy ?? mayBeYearFirst) !== undefined;
 }
 
-/** In order of preference. A leading zero marks a code, such as a postal one, and not a quantity. */
+/** In order of preference. A leading zero or plus marks a postal code or a telephone number, and not a quantity. */
 const TESTS: readonly (readonly [Kind, (cell: string) => boolean])[] = [
   ["integer", (cell) => INTEGER.test(cell)],
-  ["number", (cell) => !/^0\d/.test(cell) && !/^\d{20}/.test(cell) && isNumeral(cell.replace("−", "-"))],
+  ["number", (cell) => !/^0\d/.test(cell) && !/^\d{20}|^\+\d{5,}$/.test(cell) && isNumeral(cell.replace("−", "-"))],
   ["boolean", (cell) => /^(?:true|false)$/i.test(cell)],
   ["date", isDate],
-  ["numbers", (cell) => !/^(?:0\d+|\d{20,})$/.test(cell) && numbersIn(cell).every((item) => isNumeral(item))],
+  ["numbers", (cell) => !/^(?:0\d+|\d{20,}|\+\d{5,})$/.test(cell) && numbersIn(cell).every((item) => isNumeral(item))],
 ];
 
 /** A column of a table, as its first rows show it. */

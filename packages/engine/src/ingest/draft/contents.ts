@@ -41,7 +41,8 @@ function leftOutNotes({ title }: Table, reasons: ReadonlyMap<Column, string>): s
 export function contentsOf(table: Table, free: readonly Column[], { kind, label, earlier = [] }: Use): Contents {
   const special: Partial<Record<"label" | "split" | "time" | "weight", Column>> = { label };
   const rest = (): Column[] => free.filter((column) => !Object.values(special).includes(column));
-  if (earlier.every(({ split }) => split === undefined)) special.split = splitColumn(rest());
+  const needsSplit = earlier.every(({ split }) => split === undefined);
+  if (needsSplit) special.split = splitColumn(rest());
   if (kind !== "join") special.time = timeColumn(rest(), kind === "edges");
   if (kind === "edges") {
     special.label = relationColumn(rest(), table);
@@ -57,7 +58,7 @@ export function contentsOf(table: Table, free: readonly Column[], { kind, label,
   const { attrs, packed, used, leftOut } =
     (kind !== "join" && open.length === 1 ? packedIn(open[0]) : undefined) ?? attributesOf(open, table, taken);
   const found = Object.entries(special).filter(([, column]) => column);
-  const splits = special.split || kind === "join" ? undefined : table.splits;
+  const splits = special.split || !needsSplit ? undefined : table.splits;
   const kinds = Object.entries(attrs).map(
     ([name, attr]) => `${show(name)} (${typeof attr === "string" ? attr : attr.type})`,
   );

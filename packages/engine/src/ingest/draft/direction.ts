@@ -10,6 +10,9 @@ const SIDE_WORDS = new Set<string>(SIDES.flat());
 
 /** Why edges within one vertex type seem to have no direction, if they do. */
 export function whyUndirected(table: Table, [src, dst]: Ends): string | undefined {
+  // Gephi says so in a column.
+  if (table.columns.some(({ distinct }) => distinct.size === 1 && /^undirected$/i.test([...distinct][0])))
+    return "a column says so";
   const pairs = src.cells.map((cell, row) => [idOf(cell), idOf(dst.cells[row])]).filter(([a, b]) => a !== b);
   const known = new Set(pairs.map(([a, b]) => `${a}\n${b}`));
   const mutual = pairs.filter(([a, b]) => known.has(`${b}\n${a}`)).length;

@@ -7,8 +7,10 @@ import type { FormatOptions, LoadOptions, Manifest, Paths } from "../options.ts"
 import { findFiles, pathOf, type SourceFile } from "../sources/find-files.ts";
 import { isPaths } from "../sources/open-source.ts";
 import { Session } from "../sources/session.ts";
+import { shown } from "./contents.ts";
 import { manifestOf } from "./entries.ts";
 import { findTables, type Table } from "./find-tables.ts";
+import { labelMerit } from "./label-column.ts";
 import { type Outline, outlineOf } from "./outline.ts";
 import { longerColumn } from "./sample-file.ts";
 import { keysOf, MOST_KEYS, type Role, roleOf } from "./table-roles.ts";
@@ -113,9 +115,16 @@ function rolesOf(
 
 function adviceOn({ edges, label }: Outline, given: DraftOptions["label"]): string[] {
   if (edges.length === 0) return ["No edges were found, and a model needs some. Add a table with two columns of ids."];
-  return label || given === false
-    ? []
-    : ['No label was found, so a model will predict links. To classify vertices, give "label".'];
+  if (label || given === false) return [];
+  const onEdges = edges.flatMap(({ table, ends }) =>
+    table.columns
+      .filter((column) => !ends.includes(column) && labelMerit(column, table, undefined) === 2)
+      .map(
+        (column) =>
+          `${table.title}: ${shown(column)} looks like a label, but only vertices are classified. With an id column, its rows would be vertices.`,
+      ),
+  );
+  return ['No label was found, so a model will predict links. To classify vertices, give "label".', ...onEdges];
 }
 
 /**
@@ -131,6 +140,8 @@ export async function draftManifest(files: Paths, options: DraftOptions = {}): P
   const { directed, signal, onProgress } = options;
   const label = typeof options.label === "number" ? String(options.label) : options.label;
   const [here, folder] = [process.cwd(), resolve(pathOf(options.folder ?? "."))];
+  if ((await stat(folder).catch(() => undefined))?.isFile())
+    throw new HopgraphError("INVALID_ARGUMENT", `${folder} is a file, so a manifest cannot be in it. Choose a folder.`);
   const [plain, nodes, edges] = await Promise.all(
     [files, options.nodes, options.edges].map((own) => findFiles(own ?? [], here)),
   );

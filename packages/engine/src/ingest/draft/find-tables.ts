@@ -32,6 +32,8 @@ const TABLE_EXTENSION = /\.(?:csv|tsv|jsonl|ndjson|parquet|arrow|feather)(?:\.gz
 const EXTENSIONS = /(?:\.(?:csv|tsv|tab|txt|dat|jsonl?|ndjson|parquet|pq|arrows?|ipc|feather|mtx|snappy|zstd|gz))+$/i;
 const PROSE =
   /^(?:readme|licen[cs]e|changelog|notice|copying)(?:\.\w+)?$|\.(?:md|rst|html?|py|ipynb|[cm]?[jt]s|sh|sql|log)$/i;
+/** The headers that `hopgraph predict` writes. A later draft of the same folder must not learn from those. */
+const PREDICTIONS = /^id,label,probability(?:,|$)|^src,dst,score,rank$/;
 /** Spark's and Hive's numbering, and any other. */
 const NUMBERING = /(?<![a-z])(?:part|shard|chunk)(?:[-_.]?\d.*|$)|\d+(?:-of-\d+)?/gi;
 
@@ -72,6 +74,7 @@ async function sampleIfTable(
   if (!isAlone && PROSE.test(basename(file.path))) return "it is not a table.";
   try {
     const sample = await sampleFile(file, format, share, session);
+    if (!isAlone && PREDICTIONS.test(sample.header?.join() ?? "")) return "it holds a model's predictions.";
     return sample.columns.some((cells) => cells?.length) ? sample : "it has no rows.";
   } catch (error) {
     if (!(error instanceof HopgraphError) || isAlone || TABLE_EXTENSION.test(file.path)) throw error;

@@ -14,7 +14,7 @@ const entitiesOf = ({ table, key }: Keyed): readonly string[] => idsOf(table, ke
 
 /** Whether its name says that it describes vertices, as labels.csv does, and not what they are. */
 const isSideTable = (own: Keyed): boolean =>
-  entitiesOf(own).length === 0 && !own.table.words.every((word) => /^(?:node|vertex|entity)$/.test(singular(word)));
+  entitiesOf(own).length === 0 && !own.table.words.some((word) => /^(?:node|vertex|entity)$/.test(singular(word)));
 
 /** How surely two tables have rows for the same vertices; 0 if they seem not to. */
 function sameness(a: Keyed, b: Keyed): number {

@@ -6,7 +6,7 @@ import { SPLITS } from "./names.ts";
 const TIME = /(?:^| )(?:time|timestamp|datetime|date|ts|at|when|created|epoch|step|t)$|^(?:time|timestamp|unix|date)\b/;
 const WEIGHTS = [
   /(?:^| )(?:weight|w)$/,
-  /^(?:rating|strength|score|star|stars|similarity)$/,
+  /(?:^| )(?:rating|strength|score|star|stars|similarity)$/,
   /^(?:amount|count|value|quantity|qty|total)$/,
 ];
 const RELATION =

@@ -90,8 +90,17 @@ export function namedEnds(table: Table): Ends | undefined {
       (word) => word === second,
     ),
   );
+  const isKeyed = table.columns.some(
+    (column) => column.holdsIds && column.isUnique && (column.position === 0 || saysId(column.words)),
+  );
   // Numbered features come in longer runs, and after an id.
-  return directed[0] ?? sided.find(([a]) => saysId(a.words) || a === columns[0]);
+  return (
+    directed[0] ??
+    sided.find(
+      ([a, b]) =>
+        saysId(a.words) || a === columns[0] || (!isKeyed && a.kind === "text" && shareIn(b.distinct, a.distinct) > 0.3),
+    )
+  );
 }
 
 /** The two columns likeliest to be ends where names do not pair them. */

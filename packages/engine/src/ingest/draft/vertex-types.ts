@@ -17,6 +17,14 @@ function best<T>(types: readonly T[], scoreOf: (type: T) => number): T | undefin
   return scored.sort((a, b) => b.score - a.score)[0]?.type;
 }
 
+/** Whether unnamed ends each count something of their own, as the users and items of a table of ratings do. */
+function areTwoCounts({ hasHeader, isWhole, columns }: Table, ends: Ends): boolean {
+  if (hasHeader || !isWhole || columns.length < 3 || ends.some(({ kind }) => kind !== "integer")) return false;
+  const [few, many] = ends.map(({ distinct }) => distinct.size).sort((a, b) => a - b);
+  const isDense = ({ distinct }: Column): boolean => [...distinct].every((id) => Number(id) <= 1.1 * distinct.size);
+  return few >= 20 && many >= 1.5 * few && ends.every(isDense);
+}
+
 /** The vertex types found so far, and which of them a column's ids belong to. */
 export class VertexTypes {
   readonly all: VertexType[] = [];
@@ -85,7 +93,7 @@ export class VertexTypes {
       );
     };
     const [src, dst] = ends;
-    const areAlike = this.#areAlike(ends);
+    const areAlike = this.#areAlike(ends) && !(this.all.length === 0 && areTwoCounts(table, ends));
     let [from, to] = [0, 1].map((side) => best(this.all, (type) => scoreOf(side, type)));
     if (
       from &&
