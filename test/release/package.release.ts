@@ -97,9 +97,9 @@ describe.each(NODES)("on Node %s", (node) => {
 test.each([
   // Every declaration is checked once, which takes several times as long as resolving them.
   ["tarball", "--module nodenext"],
-  ["tarball", "--module node16 --skipLibCheck"],
-  ["tarball", "--module commonjs --moduleResolution node10 --skipLibCheck"],
-  ["git", "--module esnext --moduleResolution bundler --skipLibCheck"],
+  ["tarball", "--module node16 --skipLibCheck --lib es2022"],
+  ["tarball", "--module commonjs --moduleResolution node10 --skipLibCheck --lib es2022"],
+  ["git", "--module esnext --moduleResolution bundler --skipLibCheck --lib es2022"],
 ] as const)("from %s, the types resolve in ESM and CommonJS with %s", async (way, flags) => {
   const args = `--noEmit --strict --target es2022 ${flags} esm/main.ts commonjs/main.ts`.split(" ");
   expect(await run(apps[way], process.execPath, [TSC, ...args])).toEqual({ stdout: "", stderr: "" });
