@@ -130,9 +130,9 @@ describe("a folder that is sampled in place", () => {
     expect(after.edgesInBlock).toBeGreaterThan(0.8);
     expect(after.blocksPerNeighbourhood).toBeLessThan(before.blocksPerNeighbourhood / 2);
     const text = 'g.V("v", {ids: [5, 77, 9000]}).alias("s").outV("e").sample("all").alias("n")';
-    expect(await sample(await openGraph(ordered, SMALL), text)).toEqual(await sample(await openGraph(given), text));
-    await expect((await openGraph(given)).save(given, { order: "degree", replace: true })).rejects.toThrow(
-      /its own folder/,
-    );
+    await using inPlace = await openGraph(ordered, SMALL);
+    await using original = await openGraph(given);
+    expect(await sample(inPlace, text)).toEqual(await sample(original, text));
+    await expect(original.save(given, { order: "degree", replace: true })).rejects.toThrow(/its own folder/);
   });
 });
