@@ -1,6 +1,6 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { readFileSync, rmSync } from "node:fs";
+import { existsSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { graph } from "@hopgraph/engine";
 import { expect, test } from "vitest";
@@ -18,7 +18,10 @@ function succeed(...args) {
 
 function trained(manifest, ...flags) {
   const run = folder();
-  const result = JSON.parse(succeed("train", manifest, "--out", run, "--json", "--workers", "0", ...flags));
+  const result = JSON.parse(
+    succeed("train", manifest, "--out", run, "--json", "--no-report", "--workers", "0", ...flags),
+  );
+  expect(existsSync(join(run, "report.html"))).toBe(false);
   const predict = (name, ...more) => {
     const out = join(folder(), name);
     succeed("predict", run, manifest, "--out", out, ...more);

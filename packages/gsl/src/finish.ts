@@ -1,11 +1,11 @@
 import { refuse } from "./arguments.ts";
 import { checkBatchSize } from "./batch-size.ts";
 import { printsAs } from "./display/card.ts";
-import { planCard } from "./display/query-cards.ts";
 import type { Draft } from "./draft.ts";
 import { show } from "./errors.ts";
 import { withoutUnusedSteps } from "./optimise.ts";
 import { type HopStep, isPprHop, isRagged, type NegativeStep, type Plan, type Step, tablesOf } from "./plan.ts";
+import { planCard } from "./query-cards.ts";
 import { checkNegativePairs, checkReferences } from "./references.ts";
 import { isDense, type Schema, tableSchema } from "./schema.ts";
 import { checkSupport } from "./stores.ts";

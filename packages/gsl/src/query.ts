@@ -1,7 +1,7 @@
 import { printsAs } from "./display/card.ts";
-import { queryCard } from "./display/query-cards.ts";
 import type { Aliases } from "./graph-types.ts";
 import type { Plan } from "./plan.ts";
+import { queryCard } from "./query-cards.ts";
 import type { Schema } from "./schema.ts";
 import { printPlan } from "./text/print.ts";
 

@@ -1,7 +1,6 @@
 import { refuse } from "./arguments.ts";
 import { applyCall, type CallName } from "./calls.ts";
 import { printsAs } from "./display/card.ts";
-import { chainCard } from "./display/query-cards.ts";
 import { Branches, type Call, type Draft, emptyDraft } from "./draft.ts";
 import { applyEnding, type EndingName } from "./exact/endings.ts";
 import type { ExactQuery } from "./exact/exact-query.ts";
@@ -27,6 +26,7 @@ import type {
 import type { Fanout, NegativeStrategy, Padding, Reduction, Strategy } from "./plan.ts";
 import type { Operand, Predicate } from "./predicates.ts";
 import { Query } from "./query.ts";
+import { chainCard } from "./query-cards.ts";
 import type { EdgeChoice } from "./routes.ts";
 import type { Schema } from "./schema.ts";
 

@@ -1,10 +1,10 @@
 import { refuse } from "../arguments.ts";
 import { printsAs } from "../display/card.ts";
-import { questionText } from "../display/query-cards.ts";
 import { show } from "../errors.ts";
 import { deepFreeze } from "../finish.ts";
 import type { Schema } from "../schema.ts";
 import type { ExactPlan } from "./exact-plan.ts";
+import { questionText } from "./question-text.ts";
 
 /**
  * A question whose answer is rows, checked against one graph's schema. `Graph.query` runs it.
