@@ -39,5 +39,5 @@ it.each([
 
 it("keeps a password out of the command's complaint about a flag", () => {
   const { status, stderr } = hopgraph("info", "x", "--too=redis://:hunter2@127.0.0.1");
-  expect([status, stderr.trim()]).toEqual([1, "error: unknown option '--too=redis://…'"]);
+  expect([status, stderr.trim()]).toEqual([1, "error: unknown option '--too=redis://…'\nSee hopgraph info --help."]);
 });
