@@ -67,7 +67,8 @@ for (const name of ["as-given", "clustered"]) {
 }
 
 // %% [markdown]
-// A model trains from there as it does from memory.
+// A model trains from there as it does from memory. From here on we use no workers, because in Deno's kernel they are
+// very slow on a graph outside memory. In Node, use them.
 
 // %%
 const onDisk = await openGraph(join(out, "clustered"), { memory: "16MB" });
@@ -78,7 +79,7 @@ const query = onDisk
   .subgraph({ edge: "buy", direction: "both" }, [3])
   .alias("around")
   .values();
-const model = new LinkPredictor(onDisk, query, { hidden: 16, negatives: 1, workers: 1 });
+const model = new LinkPredictor(onDisk, query, { hidden: 16, negatives: 1, workers: 0 });
 const { train, test } = await onDisk.splitEdges("buy", { validation: 0, test: 0.02 });
 await model.fit({ train, epochs: 1, learningRate: 0.02 });
 console.log(`AUC after one epoch from the disk: ${(await model.evaluate(test)).auc.toFixed(3)}`);
@@ -107,7 +108,7 @@ console.log(`Together: ${seen.size} distinct seeds of ${g.schema.nodes.user.coun
 if (server) {
   await g.save(server);
   await using remote = await openGraph(server);
-  console.log(`Server: ${(await epoch(remote, { workers: 2 })).summary}`);
+  console.log(`Server: ${(await epoch(remote, { workers: 0 })).summary}`);
 } else {
   console.log("No server was named, so none was used.");
 }
