@@ -127,7 +127,7 @@ test("mistakes in predict give one message", () => {
     [[folder(), manifest, "--out", out], /model\.json cannot be loaded: there is no such file/],
     [[run, manifest, "--out", "out.xlsx"], /\.csv/],
     [[run, manifest, "--out", out, "--ids", "nobody"], /No v has id "nobody"/],
-    [[run, manifest, "--out", out, "--top", "3"], /"top" does not apply/],
+    [[run, manifest, "--out", out, "--top", "3"], /--top does not apply/],
     [[run, clubs(), "--out", out], /attribute "hint" of "v"/],
   ]) {
     const { status, stderr } = hopgraph("predict", ...args);

@@ -11,6 +11,7 @@ export interface ViewTensors {
   vertices(part: string): RowTensors;
   edges(link: string): RowTensors | undefined;
   block(link: string, layersAfter: number): Block;
+  /** @internal */
   means?(link: string): MessageTensors["means"];
   /** How many leading rows of a part a layer must give. */
   rows(part: string, layersAfter: number): number;
