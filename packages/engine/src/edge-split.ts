@@ -1,14 +1,5 @@
-import {
-  choices,
-  edgeChoice,
-  type GraphTypes,
-  HopgraphError,
-  type Schema,
-  show,
-  type TableSchema,
-} from "@hopgraph/gsl";
-import type { Graph } from "./graph.ts";
-import { checkKeys, checkOption, wholeNumber } from "./runtime/dataset-options.ts";
+import { choices, edgeChoice, HopgraphError, type Schema, show, type TableSchema } from "@hopgraph/gsl";
+import { checkKeys, checkOption, wholeNumber } from "./check-options.ts";
 import { type SplitRequest, STAGES, type Stage } from "./stores/store.ts";
 
 /**
@@ -35,32 +26,6 @@ export interface EdgeSplitOptions {
   /** Other edge types that hold the same edges reversed. Default: those that mostly do. */
   readonly reverse?: string | readonly string[];
 }
-
-/**
- * What one stage of link prediction may see.
- *
- * @example
- * const { labelEdges, messageEdges, graph } = (await g.splitEdges("cites")).validation;
- */
-export interface EdgePart<G extends GraphTypes = GraphTypes> {
-  readonly name: "train" | "validation" | "test";
-  readonly edge: string;
-  readonly by: "random" | "time" | "column";
-  /** Runs the whole graph's queries, on its threads, and closes with it. */
-  readonly graph: Graph<G>;
-  /** How many edges are to be predicted: those that `E(edge)` yields. */
-  readonly labelEdges: number;
-  /** How many edges of the type its steps may cross: the training edges and, when testing, the validation ones too. */
-  readonly messageEdges: number;
-}
-
-/**
- * The three parts that `splitEdges` gives.
- *
- * @example
- * const { train, validation, test } = await g.splitEdges("cites");
- */
-export type EdgeSplit<G extends GraphTypes = GraphTypes> = Readonly<Record<EdgePart["name"], EdgePart<G>>>;
 
 const SPLIT_NAMES: Record<Stage, RegExp> = {
   train: /^train(?:ing)?$/i,

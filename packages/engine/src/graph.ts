@@ -31,23 +31,26 @@ import {
   type Triple,
   vertexType,
 } from "@hopgraph/gsl";
+import type { Awaitable } from "./awaitable.ts";
 import type { Batch } from "./batch/batch.ts";
 import type { Vertices } from "./batch/slot-view.ts";
-import { type EdgePart, type EdgeSplit, type EdgeSplitOptions, splitRequest } from "./edge-split.ts";
+import { checkKeys } from "./check-options.ts";
+import { type EdgeSplitOptions, splitRequest } from "./edge-split.ts";
 import { graphCard } from "./graph-card.ts";
 import type { LoadSummary } from "./ingest/summary.ts";
 import { following, recordOrigin, sameGraph } from "./lineage.ts";
 import { merged } from "./merged.ts";
 import { type QueryOptions, QueryResult } from "./query/query-result.ts";
 import { Dataset } from "./runtime/dataset.ts";
-import { checkKeys, type DatasetOptions } from "./runtime/dataset-options.ts";
+import type { DatasetOptions } from "./runtime/dataset-options.ts";
 import { locateAll } from "./runtime/prepare.ts";
 import { Runtime } from "./runtime/runtime.ts";
-import { type Compression, type CompressionOptions, compressionSettings } from "./stores/lookups.ts";
-import type { Awaitable, Stage, Store } from "./stores/store.ts";
+import { type Compression, type CompressionOptions, compressionSettings } from "./stores/compression.ts";
+import type { SaveOptions } from "./stores/save-options.ts";
+import type { Stage, Store } from "./stores/store.ts";
 import { saving } from "./stores/store-graph.ts";
 import { fixedAt, type History, type Versions } from "./stores/versions.ts";
-import type { SaveOptions, Update, UpdateResult } from "./updates/options.ts";
+import type { Update, UpdateResult } from "./updates/options.ts";
 
 type Seen<G extends GraphTypes, E extends EdgeName<G>, Reversed> = Reversed extends true
   ? AtEdges<E, G["edges"][E]["to"], G["edges"][E]["from"]>
@@ -405,3 +408,29 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
     printsAs(Graph.prototype, (g) => graphCard(g.schema, g.version, g.#runtime.isOpen));
   }
 }
+
+/**
+ * What one stage of link prediction may see.
+ *
+ * @example
+ * const { labelEdges, messageEdges, graph } = (await g.splitEdges("cites")).validation;
+ */
+export interface EdgePart<G extends GraphTypes = GraphTypes> {
+  readonly name: "train" | "validation" | "test";
+  readonly edge: string;
+  readonly by: "random" | "time" | "column";
+  /** Runs the whole graph's queries, on its threads, and closes with it. */
+  readonly graph: Graph<G>;
+  /** How many edges are to be predicted: those that `E(edge)` yields. */
+  readonly labelEdges: number;
+  /** How many edges of the type its steps may cross: the training edges and, when testing, the validation ones too. */
+  readonly messageEdges: number;
+}
+
+/**
+ * The three parts that `splitEdges` gives.
+ *
+ * @example
+ * const { train, validation, test } = await g.splitEdges("cites");
+ */
+export type EdgeSplit<G extends GraphTypes = GraphTypes> = Readonly<Record<EdgePart["name"], EdgePart<G>>>;

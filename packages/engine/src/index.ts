@@ -23,8 +23,8 @@ export type { Batch } from "./batch/batch.ts";
 export type { EgoGraph } from "./batch/ego-graph.ts";
 export type { Edges, Vertices } from "./batch/slot-view.ts";
 export type { BatchGraph, Messages, SubGraph } from "./batch/sub-graph.ts";
-export type { EdgePart, EdgeSplit, EdgeSplitOptions } from "./edge-split.ts";
-export type { Graph } from "./graph.ts";
+export type { EdgeSplitOptions } from "./edge-split.ts";
+export type { EdgePart, EdgeSplit, Graph } from "./graph.ts";
 export { type GraphBuilder, graph } from "./graph-builder.ts";
 export type {
   AttrOptions,
@@ -34,7 +34,7 @@ export type {
   NodeOptions,
   OpenOptions,
 } from "./ingest/options.ts";
-export type { LoadSummary } from "./ingest/summary.ts";
+export type { LoadSummary, Locality } from "./ingest/summary.ts";
 export { openGraph } from "./open-graph.ts";
 export type { Picture } from "./pictures/picture.ts";
 export { type PlotDegreesOptions, plotDegrees } from "./pictures/plot-degrees.ts";
@@ -43,8 +43,8 @@ export { type PlotSampleOptions, plotSample } from "./pictures/plot-sample.ts";
 export type { QueryOptions, QueryResult } from "./query/query-result.ts";
 export type { Dataset } from "./runtime/dataset.ts";
 export type { DatasetOptions } from "./runtime/dataset-options.ts";
+export type { Compression, CompressionOptions } from "./stores/compression.ts";
 export type { CustomStrategy } from "./stores/custom-strategy.ts";
-export type { Compression, CompressionOptions } from "./stores/lookups.ts";
-export type { Locality } from "./stores/order/locality.ts";
 export type { Order } from "./stores/order/ordering.ts";
-export type { SaveOptions, TypeChanges, Update, UpdateResult, UpdateSource } from "./updates/options.ts";
+export type { SaveOptions } from "./stores/save-options.ts";
+export type { TypeChanges, Update, UpdateResult, UpdateSource } from "./updates/options.ts";

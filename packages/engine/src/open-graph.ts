@@ -3,6 +3,8 @@ import { dirname, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { type GraphTypes, HopgraphError } from "@hopgraph/gsl";
 import { byteCount } from "./byte-count.ts";
+import { checkKeys, checkOption } from "./check-options.ts";
+import { addressOf, isUrl } from "./connections/address.ts";
 import { Graph } from "./graph.ts";
 import type { GraphSpec } from "./ingest/check-manifest.ts";
 import { loadGraph } from "./ingest/load-graph.ts";
@@ -11,8 +13,6 @@ import { readManifest } from "./ingest/read-manifest.ts";
 import { pathOf } from "./ingest/sources/find-files.ts";
 import type { LoadSummary } from "./ingest/summary.ts";
 import { atOnce } from "./pace.ts";
-import { checkKeys, checkOption } from "./runtime/dataset-options.ts";
-import { unlessAborted } from "./runtime/prefetch.ts";
 import { loadStrategy } from "./stores/custom-strategy.ts";
 import { ignore } from "./stores/folder/failures.ts";
 import { GraphFolder, holdsGraph } from "./stores/folder/graph-folder.ts";
@@ -24,8 +24,8 @@ import { type Description, stateOf } from "./stores/memory/graph-image.ts";
 import { MemoryVersions } from "./stores/memory/memory-versions.ts";
 import { Stamps } from "./stores/memory/stamps.ts";
 import { type Keeper, RemoteVersions } from "./stores/remote/remote-versions.ts";
-import { addressOf, isUrl } from "./stores/server/address.ts";
 import { SERVERS } from "./stores/server/servers.ts";
+import { unlessAborted } from "./unless-aborted.ts";
 
 /** Larger than any manifest, and small enough that a table given by mistake is refused at once. */
 const LARGEST_MANIFEST = 16 << 20;

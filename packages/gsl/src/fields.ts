@@ -59,7 +59,7 @@ function operandOf(value: unknown, { name, kind }: Field): Operand {
 }
 
 /** Checks a predicate, or a bare value, against the field that it tests. */
-export function predicateOn(field: Field, given: unknown, depth = 0): Predicate {
+function predicateOn(field: Field, given: unknown, depth = 0): Predicate {
   if (field.kind === "vector") refuse(`${show(field.name)} is a vector, which has() cannot test.`);
   if (depth > LIMITS.textDepth / 2) {
     throw new HopgraphError("LIMIT_EXCEEDED", `The predicate nests deeper than the limit of ${LIMITS.textDepth / 2}.`);

@@ -1,7 +1,6 @@
 // The `hopgraph/nn` entry point. Whatever is exported here is public, and kept for ever.
 
 export type { Scalar, Tensor, Tensor1D, Tensor2D, Variable } from "@tensorflow/tfjs-core";
-export { type BackendChoice, type BackendOptions, backendName, useBackend } from "./backend/backend.ts";
 export { tf } from "./backend/tf.ts";
 export { Conv, type InputSize, type Messages } from "./conv/conv.ts";
 export { GatConv } from "./conv/gat-conv.ts";
@@ -14,15 +13,16 @@ export { RgcnConv } from "./conv/rgcn-conv.ts";
 export { SageConv } from "./conv/sage-conv.ts";
 export { TgatConv } from "./conv/tgat-conv.ts";
 export { TimeEncoder } from "./conv/time-encoder.ts";
-export type { Distributed } from "./distributed/options.ts";
 export { Embedding } from "./features/embedding.ts";
 export { FeatureEncoder } from "./features/feature-encoder.ts";
 export type { CatchUpResult } from "./incremental/catch-up.ts";
 export type { WindowReport } from "./incremental/stream.ts";
 export type { Embeddings } from "./infer/embeddings.ts";
-export type { WriteOptions } from "./infer/prediction-tables.ts";
 export type { InferenceOptions } from "./infer/vertex-outputs.ts";
-export { writePredictions } from "./infer/write-predictions.ts";
+export type { WriteOptions } from "./jobs/prediction-tables.ts";
+export { train } from "./jobs/train-model.ts";
+export type { Trained, TrainOptions } from "./jobs/train-options.ts";
+export { writePredictions } from "./jobs/write-predictions.ts";
 export { Layer, type LayerOptions } from "./layer.ts";
 export { multiLabelCrossEntropy, softmaxCrossEntropy } from "./losses/cross-entropy.ts";
 export { inBatchSoftmax } from "./losses/in-batch-softmax.ts";
@@ -49,35 +49,32 @@ export { segmentSoftmax } from "./ops/segment-softmax.ts";
 export { embeddingBag, firstRows, type Matrix, SparseMatrix, sparseMatMul, toDense } from "./ops/sparse.ts";
 export { type PlotEmbeddingsOptions, plotEmbeddings } from "./pictures/plot-embeddings.ts";
 export { plotTraining } from "./pictures/plot-training.ts";
-export { loadPyg, type PygOptions } from "./saving/load-pyg.ts";
-export { savePyg } from "./saving/save-pyg.ts";
+export { loadPyg, type PygOptions } from "./pyg/load-pyg.ts";
+export { savePyg } from "./pyg/save-pyg.ts";
 export { type Neighbour, VectorIndex, type VectorIndexOptions } from "./search/vector-index.ts";
 export { attributeVectors, type Vectors } from "./search/vectors.ts";
-export type { LinkEvaluation } from "./tasks/link-evaluation.ts";
 export type {
   LinkCatchUpOptions,
   LinkFitOptions,
   LinkStreamOptions,
   PredictorOptions,
   RecommendOptions,
-} from "./tasks/link-options.ts";
-export type { Pairs } from "./tasks/link-pairs.ts";
-export { LinkPredictor } from "./tasks/link-predictor.ts";
-export type { Ranking } from "./tasks/link-ranking.ts";
-export { linkTask } from "./tasks/link-task.ts";
-export { NodeClassifier } from "./tasks/node-classifier.ts";
+} from "./tasks/link/link-options.ts";
+export type { Pairs } from "./tasks/link/link-pairs.ts";
+export { LinkPredictor } from "./tasks/link/link-predictor.ts";
+export type { LinkEvaluation, Ranking } from "./tasks/link/link-scores.ts";
+export { linkTask } from "./tasks/link/link-task.ts";
+export { NodeClassifier } from "./tasks/node/node-classifier.ts";
 export type {
   ClassifierOptions,
   FitOptions,
   NodeCatchUpOptions,
   NodeStreamOptions,
   Prediction,
-} from "./tasks/node-options.ts";
-export type { Evaluation } from "./tasks/node-scores.ts";
-export { nodeTask } from "./tasks/node-task.ts";
+} from "./tasks/node/node-options.ts";
+export type { Evaluation } from "./tasks/node/node-scores.ts";
+export { nodeTask } from "./tasks/node/node-task.ts";
 export { randomSplit } from "./tasks/splits.ts";
-export { train } from "./tasks/train-model.ts";
-export type { Trained, TrainOptions } from "./tasks/train-options.ts";
 export type { Block } from "./tensors/block.ts";
 export type { EgoTensors } from "./tensors/ego-tensors.ts";
 export type { RowTensors } from "./tensors/row-tensors.ts";
@@ -86,4 +83,6 @@ export { toTensors } from "./tensors/to-tensors.ts";
 export { Adagrad } from "./train/adagrad.ts";
 export { Adam } from "./train/adam.ts";
 export type { Course, EpochReport, FitResult, TrainingOptions } from "./train/course.ts";
+export type { Distributed } from "./train/distributed/options.ts";
 export { fit } from "./train/fit.ts";
+export { type BackendChoice, type BackendOptions, backendName, useBackend } from "./use-backend.ts";

@@ -1,13 +1,13 @@
 import { Rng } from "@hopgraph/engine/internal";
 import { printsAs, show } from "@hopgraph/gsl";
 import type { Rank, Tensor, Variable } from "@tensorflow/tfjs-core";
-import { backendName } from "./backend/backend.ts";
 import { tf } from "./backend/tf.ts";
+import { badArgument, mismatch } from "./checks.ts";
 import { layerCard } from "./layer-card.ts";
-import { badArgument, mismatch } from "./ops/checks.ts";
 import { dropout, rectify } from "./ops/dropout.ts";
 import type { SparseMatrix } from "./ops/sparse.ts";
-import type { State, StoredTensor } from "./saving/safetensors.ts";
+import type { State, StoredTensor } from "./state.ts";
+import { backendName } from "./use-backend.ts";
 
 export interface LayerOptions {
   /** Fixes the initial weights. Default: the number of layers made so far, so that no two start alike. */

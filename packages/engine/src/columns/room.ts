@@ -7,7 +7,7 @@ import { type Allocator, type Numbers, SHARED, typeOf } from "./column.ts";
 const LONGEST = 2 ** 32;
 
 /** Shared, zeroed memory with room after each array for `spare` times its length. */
-export function withRoom(spare: number): Allocator {
+function withRoom(spare: number): Allocator {
   return {
     make(type, length) {
       const room = Math.max(length, Math.min(Math.ceil(length * (1 + spare)) + 16, LONGEST));

@@ -1,6 +1,6 @@
 import { writeFile } from "node:fs/promises";
+import { floatText } from "../columns/float-text.ts";
 import { checkDistinct, type OutputColumn, type Piece, type Values } from "./columns.ts";
-import { floatText } from "./float-text.ts";
 
 /** How a cell starts if a spreadsheet would run it as a formula. */
 const FORMULA = /^[=+\-@\t\r]/;

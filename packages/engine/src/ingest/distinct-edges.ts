@@ -1,6 +1,6 @@
 import { type Column, wordsOf } from "../columns/column.ts";
 import type { EdgeList } from "../columns/edge-list.ts";
-import type { Columns } from "../stores/memory/tables.ts";
+import type { Columns } from "../tables/tables.ts";
 
 /** What a column holds in each row, as a key that is equal only for equal values. */
 function keysOf(column: Column): (row: number) => string {

@@ -4,7 +4,7 @@ import { gather } from "../columns/gather.ts";
 import { Growable } from "../columns/growable.ts";
 import { stableOrder } from "../columns/order.ts";
 import { ROOMY } from "../columns/room.ts";
-import { type Columns, type EdgeTable, numbersIn, plainColumn, settledEdges } from "../stores/memory/tables.ts";
+import { type Columns, type EdgeTable, numbersIn, plainColumn, settledEdges } from "../tables/tables.ts";
 import { BadCell, type Cells } from "./cells/cells.ts";
 import type { EdgeSpec } from "./check-manifest.ts";
 import { dropRepeats } from "./distinct-edges.ts";

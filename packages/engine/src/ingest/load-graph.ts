@@ -1,5 +1,5 @@
-import { described } from "../stores/memory/describe.ts";
-import type { Tables } from "../stores/memory/tables.ts";
+import { described } from "../tables/describe.ts";
+import type { Tables } from "../tables/tables.ts";
 import { BadCell } from "./cells/cells.ts";
 import type { GraphSpec, NodeSpec } from "./check-manifest.ts";
 import { IdReader, TextIdsFound } from "./fields/ids.ts";

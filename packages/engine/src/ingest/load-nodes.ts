@@ -1,6 +1,6 @@
 import { show } from "@hopgraph/gsl";
-import { type NodeTable, settledNodes } from "../stores/memory/tables.ts";
-import { VertexIds } from "../stores/memory/vertex-ids.ts";
+import { type NodeTable, settledNodes } from "../tables/tables.ts";
+import { VertexIds } from "../tables/vertex-ids.ts";
 import type { NodeSpec } from "./check-manifest.ts";
 import { dataFields } from "./fields/data-fields.ts";
 import type { Field } from "./fields/field.ts";

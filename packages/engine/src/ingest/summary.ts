@@ -1,5 +1,3 @@
-import type { Locality } from "../stores/order/locality.ts";
-
 /**
  * Everything that loading did beyond taking each row as it stood.
  *
@@ -20,4 +18,23 @@ export interface EdgeSummary {
   readonly merged: number;
   /** Rows left out under `unknownNodes: "skip"`. */
   readonly skipped: number;
+}
+
+/**
+ * How close together a store keeps the neighbours along one edge type. The figures are exact up to 16,384 vertices or
+ * edges, and beyond that come from a fixed sample of about so many.
+ *
+ * @example
+ * const locality: Locality = { blockBytes: 4096, edgesInBlock: 0.89, blocksPerNeighbourhood: 1.4 };
+ */
+export interface Locality {
+  /** The size of the blocks that the adjacency lists fill, in the order of their vertices. */
+  readonly blockBytes: number;
+  /**
+   * The share of edges with both ends in one block. Between two vertex types, whose lists are kept apart, it is the share
+   * that lead from a block of sources to the one block of destinations that most of its edges lead to.
+   */
+  readonly edgesInBlock: number;
+  /** The mean number of blocks that hold a vertex and its out-neighbours. At best 1, or 2 between two vertex types. */
+  readonly blocksPerNeighbourhood: number;
 }

@@ -5,8 +5,8 @@ import { gatherWords } from "../columns/gather.ts";
 import { positionsTo, spread } from "../columns/offsets.ts";
 import type { Rng } from "../random/rng.ts";
 import { wholeRoute } from "../stores/crossings.ts";
+import { pastOf } from "../stores/past.ts";
 import type { Past, Reader } from "../stores/store.ts";
-import { pastOf } from "./rows.ts";
 
 // One step of node2vec (Grover and Leskovec, 2016). An edge's weight is multiplied by 1/p if it leads back to the
 // previous vertex, by 1 if it leads to a neighbour of that vertex, and otherwise by 1/q.

@@ -1,18 +1,10 @@
 import { lineage } from "@hopgraph/gsl";
 import { positionsTo, spread } from "../columns/offsets.ts";
-import { merged } from "../merged.ts";
+import { pastOf } from "../stores/past.ts";
 import type { Past, RowLists } from "../stores/store.ts";
 import type { Context, VertexSlots } from "./operator.ts";
 
 // How the slots of one step line up with those of another.
-
-/** The past of each of some rows, given by their numbers. */
-export function pastOf(past: Past | undefined, rows: Int32Array): Past | undefined {
-  if (!past) return undefined;
-  const times = new Float64Array(rows.length);
-  for (let i = 0; i < rows.length; i++) times[i] = past.times[rows[i]];
-  return merged(past, { times });
-}
 
 /** The offsets of each step from just under `ancestor` down to `position`. */
 function descent({ steps, slots }: Context, ancestor: number, position: number): Int32Array[] {

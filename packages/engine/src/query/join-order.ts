@@ -1,7 +1,7 @@
 import type { Pattern, Route } from "@hopgraph/gsl";
+import { PIECE } from "../columns/pieces.ts";
 import type { Store } from "../stores/store.ts";
 import { meanDegree, routeOf } from "./degrees.ts";
-import { PIECE } from "./strategy.ts";
 import type { VertexSet } from "./vertex-set.ts";
 
 // The cost model follows GoDB (Jamadagni and Simmhan, 2016): the rows after a step are those before it, times the degree,

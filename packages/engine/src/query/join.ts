@@ -1,10 +1,11 @@
 import type { EdgeSourceStep, Pattern } from "@hopgraph/gsl";
 import { positionsTo, spread } from "../columns/offsets.ts";
 import { flagged, flagsOf, pick, sum } from "../columns/pick.ts";
-import type { Neighbours } from "../stores/store.ts";
+import { PIECE, piecesOf } from "../columns/pieces.ts";
+import type { Neighbours } from "../stores/neighbours.ts";
 import { routeOf } from "./degrees.ts";
 import type { Move } from "./join-order.ts";
-import { PIECE, piecesOf, type QueryContext } from "./strategy.ts";
+import type { QueryContext } from "./strategy.ts";
 import { sourceRows, type VertexSet } from "./vertex-set.ts";
 
 /** Rows under way. There is a place for each variable's vertex, and then for each link's edge. */

@@ -1,13 +1,14 @@
 import { type Reach, reversed } from "@hopgraph/gsl";
 import { lists, type Named } from "../batch/arrow-data.ts";
 import { membership } from "../columns/membership.ts";
+import { PIECE } from "../columns/pieces.ts";
+import { LocalScan } from "../scans/local-scan.ts";
+import { Space, terrainOf } from "../scans/space.ts";
 import type { Store } from "../stores/store.ts";
 import { searchSize } from "./around-roots.ts";
 import { ShortestPaths } from "./levels.ts";
-import { LocalScan } from "./local-scan.ts";
-import { Space, terrainOf } from "./space.ts";
 import { idsIn, typesIn } from "./space-columns.ts";
-import { PIECE, type Piece, type QueryContext, type Strategy } from "./strategy.ts";
+import type { Piece, QueryContext, Strategy } from "./strategy.ts";
 import { VertexSet } from "./vertex-set.ts";
 
 /** Paths that have not been handed on yet. */

@@ -3,8 +3,8 @@ import { coded, numbers, texts, validity } from "../batch/arrow-data.ts";
 import { idData } from "../batch/to-arrow.ts";
 import type { Column } from "../columns/column.ts";
 import { idText } from "../columns/id-text.ts";
+import type { Space } from "../scans/space.ts";
 import type { Store } from "../stores/store.ts";
-import type { Space } from "./space.ts";
 
 /** Null where masked. If some of a space's types have integer ids and some text, all are text. */
 export async function idsIn({ lookups }: Store, space: Space, vertices: Int32Array): Promise<Data> {

@@ -1,5 +1,6 @@
 import { availableParallelism } from "node:os";
-import { choices, HopgraphError, type Id, isRecord, show } from "@hopgraph/gsl";
+import { HopgraphError, type Id } from "@hopgraph/gsl";
+import { checkKeys, checkOption, wholeNumber } from "../check-options.ts";
 
 /**
  * How a query is run. `workers`, `window` and `signal` never change what the batches hold.
@@ -56,27 +57,6 @@ const KEYS: readonly (keyof DatasetOptions)[] = [
   "worldSize",
   "resume",
 ];
-
-/** Refuses an option that is not among `keys`: a misspelt one would otherwise be ignored in silence. */
-export function checkKeys(options: object, keys: readonly string[]): void {
-  if (!isRecord(options))
-    throw new HopgraphError("INVALID_ARGUMENT", `Expected options such as { ${keys[0]}: … }, got ${show(options)}.`);
-  const unknown = Object.keys(options).find((key) => !keys.includes(key));
-  if (unknown === undefined) return;
-  throw new HopgraphError("INVALID_ARGUMENT", `Unknown option ${show(unknown)}. ${choices(unknown, keys)}`);
-}
-
-/** Refuses an option that is given and is not what it should be. */
-export function checkOption(name: string, value: unknown, expected: string, isRight: boolean): void {
-  if (value !== undefined && !isRight)
-    throw new HopgraphError("INVALID_ARGUMENT", `${show(name)} must be ${expected}, got ${show(value)}.`);
-}
-
-export function wholeNumber(name: string, value: number, least: number, most = Number.MAX_SAFE_INTEGER): number {
-  if (Number.isInteger(value) && value >= least && value <= most) return value;
-  const range = most === Number.MAX_SAFE_INTEGER ? `of ${least} or more` : `from ${least} to ${most}`;
-  throw new HopgraphError("INVALID_ARGUMENT", `${show(name)} must be a whole number ${range}, got ${show(value)}.`);
-}
 
 export function settingsOf(options: DatasetOptions): Settings {
   checkKeys(options, KEYS);

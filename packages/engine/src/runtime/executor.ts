@@ -1,9 +1,9 @@
 import type { Result } from "../batch/results.ts";
 import { Arena } from "../columns/arena.ts";
+import { DenseNumbering } from "../columns/numbering.ts";
 import { merged } from "../merged.ts";
 import type { Slots } from "../operators/operator.ts";
 import { runStep } from "../operators/operators.ts";
-import { DenseNumbering } from "../operators/subgraph/numbering.ts";
 import { queue } from "../queue.ts";
 import { Rng } from "../random/rng.ts";
 import { openReader } from "../stores/open-reader.ts";

@@ -3,7 +3,7 @@ import type { Result, SubgraphResult } from "../batch/results.ts";
 import { type Allocator, copyOf, type Rows } from "../columns/column.ts";
 import { merged } from "../merged.ts";
 import type { EdgeSlots, Layout, Slots, SubgraphSlots, VertexSlots } from "../operators/operator.ts";
-import { pastOf } from "../operators/rows.ts";
+import { pastOf } from "../stores/past.ts";
 import type { Reader } from "../stores/store.ts";
 import { metapathIds } from "./metapath-ids.ts";
 

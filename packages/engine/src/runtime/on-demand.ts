@@ -2,8 +2,8 @@ import type { Route, SubgraphStep } from "@hopgraph/gsl";
 import { copyResult, type RelationResult, type Results, type SubgraphResult } from "../batch/results.ts";
 import { type Column, HEAP } from "../columns/column.ts";
 import { merged } from "../merged.ts";
-import { pastOf } from "../operators/rows.ts";
 import { openReader } from "../stores/open-reader.ts";
+import { pastOf } from "../stores/past.ts";
 import type { Degrees, Past, Reader } from "../stores/store.ts";
 import type { Job } from "./job.ts";
 

@@ -1,14 +1,6 @@
-const ignore = (): void => undefined;
+import { unlessAborted } from "../unless-aborted.ts";
 
-/** Settles as `promise` does, or rejects as soon as `signal` aborts. */
-export function unlessAborted<T>(promise: Promise<T>, signal: AbortSignal): Promise<T> {
-  return new Promise((resolve, reject) => {
-    const abort = (): void => reject(signal.reason);
-    signal.addEventListener("abort", abort, { once: true });
-    promise.then(resolve, reject).finally(() => signal.removeEventListener("abort", abort));
-    if (signal.aborted) abort();
-  });
-}
+const ignore = (): void => undefined;
 
 /**
  * Yields `make(0)` … `make(count - 1)` in order. While the consumer holds one, the next `window` are under way or

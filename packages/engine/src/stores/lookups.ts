@@ -1,7 +1,8 @@
 import type { Condition, FieldRef, Route, TableRef } from "@hopgraph/gsl";
+import type { Awaitable } from "../awaitable.ts";
 import type { Rows } from "../columns/column.ts";
-import { checkKeys, checkOption, wholeNumber } from "../runtime/dataset-options.ts";
-import type { Awaitable, Neighbours } from "./store.ts";
+import type { Compression, CompressionOptions } from "./compression.ts";
+import type { Neighbours } from "./neighbours.ts";
 
 /** The part of the `Store` contract that exact queries use. They run on the owner's thread. Costs are in edges read. */
 export interface Lookups {
@@ -50,37 +51,4 @@ export interface Estimate {
   readonly count: number;
   readonly cost: number;
   readonly by: "id" | "index" | "scan";
-}
-
-/**
- * How `Graph.compress` chooses hubs and compressors.
- *
- * @example
- * await g.compress("follows", { threshold: 500 });
- */
-export interface CompressionOptions {
-  /** A vertex that at least this many edges reach is a hub. Default 100. */
-  readonly threshold?: number;
-  /** Whether a compressor is made only where it adds no edge. Default true. */
-  readonly neverAdds?: boolean;
-}
-
-export function compressionSettings(options: CompressionOptions): Required<CompressionOptions> {
-  checkKeys(options, ["threshold", "neverAdds"]);
-  const { threshold = 100, neverAdds = true } = options;
-  checkOption("neverAdds", neverAdds, "true or false", typeof neverAdds === "boolean");
-  return { threshold: wholeNumber("threshold", threshold, 1), neverAdds };
-}
-
-/**
- * What compression made of an edge type. An undirected edge between vertices of one type counts from both its ends.
- *
- * @example
- * const { edges, compressedEdges } = await g.compress("follows");
- */
-export interface Compression {
-  readonly hubs: number;
-  readonly compressors: number;
-  readonly edges: number;
-  readonly compressedEdges: number;
 }

@@ -1,7 +1,8 @@
+import type { Awaitable } from "../awaitable.ts";
 import type { Allocator } from "../columns/column.ts";
 import { MemoryReader, type MemorySnapshot } from "./memory/memory-reader.ts";
 import type { RemoteSnapshot } from "./remote/remote-reader.ts";
-import type { Awaitable, Reader, Snapshot } from "./store.ts";
+import type { Reader, Snapshot } from "./store.ts";
 
 /** A reader for one batch, for which `scratch` lasts. A thread that samples only memory loads no other store. */
 export function openReader(snapshot: Snapshot, scratch: Allocator): Awaitable<Reader> {

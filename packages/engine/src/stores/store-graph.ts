@@ -1,25 +1,17 @@
 import { realpath } from "node:fs/promises";
 import { HopgraphError, type Schema } from "@hopgraph/gsl";
+import { checkKeys, checkOption } from "../check-options.ts";
+import { addressOf, isUrl } from "../connections/address.ts";
 import { pathOf } from "../ingest/sources/find-files.ts";
 import { Pace } from "../pace.ts";
-import { checkKeys, checkOption } from "../runtime/dataset-options.ts";
-import type { SaveOptions } from "../updates/options.ts";
 import { saveImage } from "./folder/save-image.ts";
-import type { GraphState } from "./memory/chain.ts";
 import { Derived } from "./memory/derived.ts";
 import { imageOf } from "./memory/graph-image.ts";
 import { orderingOf } from "./order/ordering.ts";
 import { reordered } from "./order/reordered.ts";
-import { addressOf, isUrl } from "./server/address.ts";
+import type { SaveOptions } from "./save-options.ts";
 import { SERVERS } from "./server/servers.ts";
-
-/** An open graph, as far as storing it elsewhere goes. */
-export interface Storable {
-  /** The real path of the folder that it came from. */
-  readonly folder?: string;
-  /** The newest version in memory, as if it had just been compacted. */
-  settled(signal?: AbortSignal): Promise<GraphState>;
-}
+import type { Storable } from "./versions.ts";
 
 /** Checks what `Graph.save` was given, and gives the work. */
 export function saving(

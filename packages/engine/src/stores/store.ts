@@ -15,15 +15,15 @@ import type {
   TableRef,
   Temporal,
 } from "@hopgraph/gsl";
+import type { Awaitable } from "../awaitable.ts";
 import type { Allocator, Column, Rows } from "../columns/column.ts";
 import type { Rng } from "../random/rng.ts";
 import type { Lookups } from "./lookups.ts";
+import type { Neighbours } from "./neighbours.ts";
 
 // The contract between the runtime and wherever a graph lives. Every call covers a whole frontier, so that a remote
 // store makes one round trip for it, and may answer at once, so that the memory store never waits. Vertices and edges
 // are named by a 32-bit index; MASKED may stand in any index array, and has no neighbours and blank attributes.
-
-export type Awaitable<T> = T | Promise<T>;
 
 /** One version of a graph, as its owner's thread sees it. It never changes. */
 export interface Store {
@@ -162,12 +162,6 @@ export interface NeighbourRequest extends Crossing, RowRequest {
 export interface Leg extends Pick<NeighbourRequest, "route" | "fill" | "withEdges" | "rng"> {
   readonly strategy: BuiltInStrategy;
   readonly fanout: number;
-}
-
-export interface Neighbours {
-  readonly offsets: Int32Array;
-  readonly vertices: Int32Array;
-  readonly edges?: Int32Array;
 }
 
 export interface NegativeRequest extends RowRequest {

@@ -1,6 +1,7 @@
+import type { Awaitable } from "../awaitable.ts";
 import type { Update, UpdateResult } from "../updates/options.ts";
-import type { Awaitable, Store } from "./store.ts";
-import type { Storable } from "./store-graph.ts";
+import type { GraphState } from "./memory/chain.ts";
+import type { Store } from "./store.ts";
 
 /** An open graph through time. */
 export interface Versions {
@@ -33,4 +34,12 @@ export function fixedAt(store: Store, of: Versions): Versions {
     },
   };
   return view;
+}
+
+/** An open graph, as far as storing it elsewhere goes. */
+export interface Storable {
+  /** The real path of the folder that it came from. */
+  readonly folder?: string;
+  /** The newest version in memory, as if it had just been compacted. */
+  settled(signal?: AbortSignal): Promise<GraphState>;
 }

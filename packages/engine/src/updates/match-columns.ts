@@ -5,7 +5,7 @@ import type { Reading } from "../ingest/reading.ts";
 import { nameFinder } from "../ingest/sources/header.ts";
 import type { Shape } from "../ingest/sources/open-source.ts";
 import { merged } from "../merged.ts";
-import { attrKey } from "../stores/memory/tables.ts";
+import { attrKey } from "../tables/tables.ts";
 import type { Action } from "./change.ts";
 import { byName, byPosition, type Found, positionsIn, withGuesses } from "./find-columns.ts";
 import { idKeys, isRemoval, PARTS, type Slot, slotsOf } from "./slots.ts";

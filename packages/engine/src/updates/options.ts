@@ -1,6 +1,5 @@
 import type { EdgeName, GraphTypes, Id, NodeName } from "@hopgraph/gsl";
 import type { FormatOptions, Source } from "../ingest/options.ts";
-import type { Order } from "../stores/order/ordering.ts";
 
 /**
  * Rows for one type: files, an Arrow table, an array, or a table or query in PostgreSQL. Columns go by the names that they
@@ -66,20 +65,4 @@ export interface UpdateResult {
   readonly edges: Readonly<Record<string, TypeChanges>>;
   /** Sentences on what was assumed or passed over, such as a column that the graph does not have. */
   readonly notes: readonly string[];
-}
-
-/**
- * How a graph is stored.
- *
- * @example
- * await g.save("graphs/shop", { replace: true });
- */
-export interface SaveOptions {
-  /** Whether a graph that is already stored there gives way. Default false. */
-  readonly replace?: boolean;
-  /** The order of its vertices, which decides how many blocks a neighbourhood takes to read. Default `given`. */
-  readonly order?: Order;
-  /** For a database: the milliseconds for which it may be silent or away. Default: the URL's `timeout`, or 30,000. */
-  readonly timeout?: number;
-  readonly signal?: AbortSignal;
 }

@@ -1,6 +1,8 @@
 import { createHash } from "node:crypto";
 import { HopgraphError, LIMITS, type Schema, tableSchema } from "@hopgraph/gsl";
+import { checksumInSteps } from "../columns/checksum.ts";
 import { Growable } from "../columns/growable.ts";
+import { pack } from "../columns/pack.ts";
 import { BadCell, type Cells } from "../ingest/cells/cells.ts";
 import { dataFields } from "../ingest/fields/data-fields.ts";
 import type { Field } from "../ingest/fields/field.ts";
@@ -11,8 +13,6 @@ import { describeSource, partsOf, type SourcePart } from "../ingest/sources/open
 import { Session } from "../ingest/sources/session.ts";
 import { merged } from "../merged.ts";
 import { inRanges, type Pace, type Work } from "../pace.ts";
-import { checksumInSteps } from "../stores/folder/checksum.ts";
-import { pack } from "../stores/folder/pack.ts";
 import { ACTIONS, type BadRow, type Change, type Part } from "./change.ts";
 import type { CheckedUpdate, GivenTable } from "./check-update.ts";
 import { shapeOf } from "./first-row.ts";

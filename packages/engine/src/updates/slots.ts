@@ -1,7 +1,7 @@
 import type { EdgeSpec, NodeSpec, TableSpec } from "../ingest/check-manifest.ts";
 import type { ColumnRef } from "../ingest/options.ts";
 import type { Reading } from "../ingest/reading.ts";
-import { attrKey } from "../stores/memory/tables.ts";
+import { attrKey } from "../tables/tables.ts";
 import { ACTIONS, type Action } from "./change.ts";
 
 /** Something that a type was loaded with, and how to know its columns in an update. */

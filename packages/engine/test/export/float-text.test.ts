@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { floatText } from "../../src/export/float-text.ts";
+import { floatText } from "../../src/columns/float-text.ts";
 
 const digitsOf = (text) => text.replace(/e.*|\D/g, "").replace(/^0+|0+$/g, "").length;
 

@@ -4,10 +4,10 @@ import { atOnce } from "../../src/pace.ts";
 import { permutation } from "../../src/random/permutation.ts";
 import { Rng } from "../../src/random/rng.ts";
 import { Derived } from "../../src/stores/memory/derived.ts";
-import { described } from "../../src/stores/memory/describe.ts";
-import { plainColumn, settledEdges, settledNodes } from "../../src/stores/memory/tables.ts";
 import { orderingOf } from "../../src/stores/order/ordering.ts";
 import { reordered } from "../../src/stores/order/reordered.ts";
+import { described } from "../../src/tables/describe.ts";
+import { plainColumn, settledEdges, settledNodes } from "../../src/tables/tables.ts";
 
 export const range = (count) => Array.from({ length: count }, (_, i) => i);
 

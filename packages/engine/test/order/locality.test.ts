@@ -2,8 +2,8 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { atOnce } from "../../src/pace.ts";
 import { csr } from "../../src/stores/memory/recipes.ts";
-import { edgeListOf } from "../../src/stores/memory/tables.ts";
 import { localityOf } from "../../src/stores/order/locality.ts";
+import { edgeListOf } from "../../src/tables/tables.ts";
 import { bare, grid, inOrder, range } from "./graphs.ts";
 
 const mean = (values) => values.reduce((sum, value) => sum + value, 0) / (values.length || 1);

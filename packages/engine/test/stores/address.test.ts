@@ -1,7 +1,7 @@
 import { openGraph } from "@hopgraph/engine";
 import { expect, it } from "vitest";
 import { hopgraph } from "../../../../test/support/processes.ts";
-import { addressOf } from "../../src/stores/server/address.ts";
+import { addressOf } from "../../src/connections/address.ts";
 
 it("takes a URL apart, and shows neither password nor parameters", () => {
   expect(addressOf("PostgreSQL://me:p%40ss:w@rd@[::1]:5433/my%20db?graph=a%26b&timeout=500")).toEqual({

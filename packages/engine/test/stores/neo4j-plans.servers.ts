@@ -1,6 +1,7 @@
 import { beforeAll, describe, expect, it } from "vitest";
 import { expectDistribution, uniform } from "../../../../test/support/frequencies.ts";
 import { range } from "../../../../test/support/graphs.ts";
+import { addressOf } from "../../src/connections/address.ts";
 import { Rng } from "../../src/random/rng.ts";
 import { Neo4jDriver } from "../../src/stores/neo4j/neo4j-driver.ts";
 import { Neo4jLink } from "../../src/stores/neo4j/neo4j-link.ts";
@@ -8,7 +9,6 @@ import { PICKERS } from "../../src/stores/neo4j/picks.ts";
 import { readCatalog } from "../../src/stores/neo4j/read-catalog.ts";
 import { Catalog, columnOf } from "../../src/stores/remote/catalog.ts";
 import { idCell } from "../../src/stores/remote/cells.ts";
-import { addressOf } from "../../src/stores/server/address.ts";
 import { neo4jDatabase } from "./neo4j-database.ts";
 
 const { url, run, cypher, clear } = neo4jDatabase();

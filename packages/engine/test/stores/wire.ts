@@ -22,7 +22,7 @@ export function hubGraph() {
     .load();
 }
 
-export const withParameter = (url, parameter) => `${url}${url.includes("?") ? "&" : "?"}${parameter}`;
+const withParameter = (url, parameter) => `${url}${url.includes("?") ? "&" : "?"}${parameter}`;
 
 /** How every server must behave on the network. `server` is a single one, so that a proxy sees all that passes. */
 export function behavesOnTheWire(title, server) {

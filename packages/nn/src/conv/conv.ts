@@ -1,7 +1,7 @@
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
+import { badArgument } from "../checks.ts";
 import { Layer, type LayerOptions } from "../layer.ts";
-import { badArgument } from "../ops/checks.ts";
 import { firstRows, type Matrix } from "../ops/sparse.ts";
 import { Block } from "../tensors/block.ts";
 

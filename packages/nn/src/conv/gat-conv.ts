@@ -1,8 +1,8 @@
 import { wholeNumber } from "@hopgraph/engine/internal";
 import type { Rank, Tensor1D, Tensor2D, Variable } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
+import { rate } from "../checks.ts";
 import { addBias } from "../ops/bias.ts";
-import { rate } from "../ops/checks.ts";
 import { stacked } from "../ops/join.ts";
 import { pairDots, weightedSum } from "../ops/pairs.ts";
 import { gather, segmentMean, span } from "../ops/rows.ts";

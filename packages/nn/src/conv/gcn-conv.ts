@@ -1,7 +1,7 @@
 import type { Rank, Tensor2D, Variable } from "@tensorflow/tfjs-core";
+import { badArgument } from "../checks.ts";
 import type { LayerOptions } from "../layer.ts";
 import { addBias } from "../ops/bias.ts";
-import { badArgument } from "../ops/checks.ts";
 import { SparseMatrix } from "../ops/sparse.ts";
 import type { Block } from "../tensors/block.ts";
 import { floats, integers } from "../tensors/owned.ts";

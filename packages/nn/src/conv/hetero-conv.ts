@@ -1,8 +1,8 @@
 import { show } from "@hopgraph/gsl";
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
+import { badArgument } from "../checks.ts";
 import { Layer } from "../layer.ts";
-import { badArgument } from "../ops/checks.ts";
 import type { Matrix } from "../ops/sparse.ts";
 import type { Block } from "../tensors/block.ts";
 import type { Conv } from "./conv.ts";

@@ -1,10 +1,10 @@
 import { wholeNumber } from "@hopgraph/engine/internal";
 import type { Rank, Tensor1D, Tensor2D, Variable } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
+import { badArgument } from "../checks.ts";
 import { Layer, type LayerOptions } from "../layer.ts";
 import { affine } from "../ops/affine.ts";
 import { addBias } from "../ops/bias.ts";
-import { badArgument } from "../ops/checks.ts";
 import { type Matrix, SparseMatrix, sparseMatMul } from "../ops/sparse.ts";
 
 type Base = Tensor1D | Tensor2D;

@@ -1,6 +1,6 @@
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
-import { among, badArgument } from "../ops/checks.ts";
+import { among, badArgument } from "../checks.ts";
 import { segmentMean, segmentSum } from "../ops/rows.ts";
 import { segmentMax } from "../ops/segment-max.ts";
 import type { SubGraphTensors } from "../tensors/sub-graph-tensors.ts";

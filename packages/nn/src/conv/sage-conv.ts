@@ -1,6 +1,6 @@
 import type { Rank, Tensor2D, Variable } from "@tensorflow/tfjs-core";
+import { among } from "../checks.ts";
 import { addBias } from "../ops/bias.ts";
-import { among } from "../ops/checks.ts";
 import { scaleRows } from "../ops/pairs.ts";
 import { gather, segmentMean } from "../ops/rows.ts";
 import { segmentMax } from "../ops/segment-max.ts";

@@ -1,7 +1,7 @@
 import { wholeNumber } from "@hopgraph/engine/internal";
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
-import { rate } from "../ops/checks.ts";
+import { rate } from "../checks.ts";
 import { sideBySide } from "../ops/join.ts";
 import { pairDots, weightedSum } from "../ops/pairs.ts";
 import { gather, span } from "../ops/rows.ts";

@@ -1,9 +1,9 @@
 import { wholeNumber } from "@hopgraph/engine/internal";
 import type { Rank, Tensor2D, Variable } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
+import { positive } from "../checks.ts";
 import { Layer, type LayerOptions } from "../layer.ts";
 import { addBias } from "../ops/bias.ts";
-import { positive } from "../ops/checks.ts";
 import { cosine } from "../ops/cosine.ts";
 import { matrix } from "../tensors/owned.ts";
 

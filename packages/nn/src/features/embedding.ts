@@ -2,10 +2,10 @@ import { Rng, wholeNumber } from "@hopgraph/engine/internal";
 import { HopgraphError } from "@hopgraph/gsl";
 import type { Tensor, Tensor2D, Variable } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
+import { badArgument, mismatch, notNegative } from "../checks.ts";
 import { Layer, type LayerOptions, type Stored } from "../layer.ts";
-import { badArgument, mismatch, notNegative } from "../ops/checks.ts";
 import { gather } from "../ops/rows.ts";
-import type { StoredTensor } from "../saving/safetensors.ts";
+import type { StoredTensor } from "../state.ts";
 import { integers } from "../tensors/owned.ts";
 import { readRows, withRoom } from "./table-rows.ts";
 

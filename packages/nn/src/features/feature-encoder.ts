@@ -1,8 +1,8 @@
 import { type AttrSchema, show } from "@hopgraph/gsl";
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
+import { badArgument } from "../checks.ts";
 import { Layer, type LayerOptions } from "../layer.ts";
-import { badArgument } from "../ops/checks.ts";
 import { sideBySide } from "../ops/join.ts";
 import type { Matrix } from "../ops/sparse.ts";
 import type { RowTensors } from "../tensors/row-tensors.ts";

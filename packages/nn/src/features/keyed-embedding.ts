@@ -1,7 +1,7 @@
 import { Dictionary, scramble } from "@hopgraph/engine/internal";
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { Layer, type Stored } from "../layer.ts";
-import type { StoredTensor } from "../saving/safetensors.ts";
+import type { StoredTensor } from "../state.ts";
 import type { Keys } from "../tensors/keys.ts";
 import { Embedding, type EmbeddingOptions, type Lookup } from "./embedding.ts";
 import { withRoom } from "./table-rows.ts";

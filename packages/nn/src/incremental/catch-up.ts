@@ -1,11 +1,11 @@
 import { resolve } from "node:path";
 import type { Graph } from "@hopgraph/engine";
 import { Rng } from "@hopgraph/engine/internal";
-import { refuseRanks } from "../distributed/options.ts";
-import { notNegative } from "../ops/checks.ts";
+import { notNegative } from "../checks.ts";
 import { holdsModel, removeModel, type SavedModel } from "../saving/model-folder.ts";
 import type { Checkpoint } from "../train/checkpoint.ts";
 import { type Course, type FitResult, given, TRAINING_KEYS, type TrainingOptions } from "../train/course.ts";
+import { refuseRanks } from "../train/distributed/options.ts";
 import { earlierRun, unfinished } from "../train/fit.ts";
 import type { Habits, Saved, Span } from "./experience.ts";
 import { adopt, checkHistory, olderGraph, type Pupil } from "./pupil.ts";

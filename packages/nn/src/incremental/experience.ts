@@ -1,9 +1,9 @@
+import { badArgument } from "../checks.ts";
+import type { ClassWeights } from "../classes.ts";
 import type { Layer } from "../layer.ts";
-import { badArgument } from "../ops/checks.ts";
 import { type SavedModel, saveModel } from "../saving/model-folder.ts";
-import { type State, underPrefix, withPrefix } from "../saving/safetensors.ts";
 import { weightsHash } from "../saving/weights-hash.ts";
-import type { ClassWeights } from "../tasks/node-labels.ts";
+import { type State, underPrefix, withPrefix } from "../state.ts";
 import { type Checkpoint, startCursor } from "../train/checkpoint.ts";
 import { type Course, type FitResult, given, type Schedule, type TrainingOptions } from "../train/course.ts";
 import { runCourse, type Ties } from "../train/fit.ts";

@@ -1,7 +1,7 @@
 import type { Graph } from "@hopgraph/engine";
 import type { HopgraphError } from "@hopgraph/gsl";
+import { mismatch } from "../checks.ts";
 import type { Layer } from "../layer.ts";
-import { mismatch } from "../ops/checks.ts";
 import { expectSameRun } from "../train/checkpoint.ts";
 import type { Experience, Learned, Saved } from "./experience.ts";
 

@@ -3,7 +3,7 @@ import { createReadStream } from "node:fs";
 import type { Graph, GraphTypes, Update } from "@hopgraph/engine";
 import { checkOption, filesOfUpdate } from "@hopgraph/engine/internal";
 import { isRecord, show } from "@hopgraph/gsl";
-import { badArgument, notNegative } from "../ops/checks.ts";
+import { badArgument, notNegative } from "../checks.ts";
 import { openModel } from "../saving/model-folder.ts";
 import { resumedFolder } from "../train/fit.ts";
 import { type CatchUpOptions, type CatchUpResult, catchUp, type GainFinder, settle } from "./catch-up.ts";

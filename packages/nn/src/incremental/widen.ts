@@ -1,6 +1,6 @@
+import { mismatch } from "../checks.ts";
 import type { Layer } from "../layer.ts";
-import { mismatch } from "../ops/checks.ts";
-import type { State, StoredTensor } from "../saving/safetensors.ts";
+import type { State, StoredTensor } from "../state.ts";
 
 // More classes mean a wider last layer. What is added starts at zero, so the old classes' scores stay as they were.
 

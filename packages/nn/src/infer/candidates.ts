@@ -1,9 +1,9 @@
 import type { Graph, Id } from "@hopgraph/engine";
 import { type Neighbour, VectorIndex, type VectorIndexOptions } from "../search/vector-index.ts";
 import type { Vectors } from "../search/vectors.ts";
-import { existing } from "../tasks/splits.ts";
 import { collect, rowsFor } from "./collect.ts";
 import { reachedIds, readsPresent } from "./reach.ts";
+import { existing } from "./selection.ts";
 import { type VertexModel, vertexOutputs } from "./vertex-outputs.ts";
 
 /** Newer vectors are searched apart until they are this share of all, and then everything is indexed again. */

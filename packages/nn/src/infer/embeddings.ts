@@ -1,12 +1,12 @@
 import type { Graph, Id } from "@hopgraph/engine";
 import { checkKeys } from "@hopgraph/engine/internal";
 import { show } from "@hopgraph/gsl";
-import { badArgument, mismatch } from "../ops/checks.ts";
+import { badArgument, mismatch } from "../checks.ts";
 import type { Vectors } from "../search/vectors.ts";
-import { existing, type Selection, selectedIds } from "../tasks/splits.ts";
 import { collect, rowsFor } from "./collect.ts";
 import type { LayerWiseOptions } from "./layer-wise.ts";
 import { reachedIds, readsPresent } from "./reach.ts";
+import { existing, type Selection, selectedIds } from "./selection.ts";
 import { type InferenceOptions, type VertexModel, vertexOutputs } from "./vertex-outputs.ts";
 
 /**

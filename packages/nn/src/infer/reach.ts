@@ -1,8 +1,8 @@
 import type { Graph, Id } from "@hopgraph/engine";
 import { isPprHop, type Plan, Query, type Step } from "@hopgraph/gsl";
 import { GcnConv } from "../conv/gcn-conv.ts";
-import { selectedIds } from "../tasks/splits.ts";
 import { layersOf } from "./needed-vertices.ts";
+import { selectedIds } from "./selection.ts";
 import type { VertexModel } from "./vertex-outputs.ts";
 
 type Changes = NonNullable<Plan["steps"][0]["changes"]>;

@@ -2,15 +2,15 @@ import type { Graph, Id, Query } from "@hopgraph/engine";
 import { checkKeys } from "@hopgraph/engine/internal";
 import { timeOf } from "@hopgraph/gsl";
 import type { Tensor2D } from "@tensorflow/tfjs-core";
+import { badArgument, mismatch } from "../checks.ts";
 import { stepRead } from "../models/model-input.ts";
-import { badArgument, mismatch } from "../ops/checks.ts";
-import { idList, nodeBatches, now } from "../tasks/node-batches.ts";
-import { type Selection, selectedIds } from "../tasks/splits.ts";
 import { valuesOf } from "../tensors/owned.ts";
 import type { GraphTensors } from "../tensors/to-tensors.ts";
 import { collect, rowsFor } from "./collect.ts";
 import { type LayerWiseOptions, layerWise, notExact, type Outputs } from "./layer-wise.ts";
 import type { Target } from "./needed-vertices.ts";
+import { idList, nodeBatches, now } from "./node-batches.ts";
+import { type Selection, selectedIds } from "./selection.ts";
 
 export interface InferenceOptions extends LayerWiseOptions {
   /** Runs layer by layer with every neighbour, in place of sampling. */

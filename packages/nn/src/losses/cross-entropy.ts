@@ -1,5 +1,6 @@
 import type { Scalar, Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
-import { badArgument, expectTensor } from "../ops/checks.ts";
+import { badArgument } from "../checks.ts";
+import { expectTensor } from "../ops/expect-tensor.ts";
 import { type Matrix, SparseMatrix, toDense } from "../ops/sparse.ts";
 import { valuesOf } from "../tensors/owned.ts";
 import { softplus, withSlope } from "./with-slope.ts";

@@ -1,6 +1,7 @@
 import type { Scalar, Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
-import { badArgument, expectTensor, positive } from "../ops/checks.ts";
+import { badArgument, positive } from "../checks.ts";
+import { expectTensor } from "../ops/expect-tensor.ts";
 import { span } from "../ops/rows.ts";
 import { softmaxCrossEntropy } from "./cross-entropy.ts";
 

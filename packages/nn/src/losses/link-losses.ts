@@ -1,5 +1,6 @@
 import type { Scalar, Tensor } from "@tensorflow/tfjs-core";
-import { badArgument, expectTensor, notNegative } from "../ops/checks.ts";
+import { badArgument, notNegative } from "../checks.ts";
+import { expectTensor } from "../ops/expect-tensor.ts";
 import { softplus, withSlope } from "./with-slope.ts";
 
 // Losses on the scores of true pairs and of false ones. Higher means likelier, so a distance is given negated.

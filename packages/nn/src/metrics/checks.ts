@@ -1,5 +1,5 @@
 import { show } from "@hopgraph/gsl";
-import { badArgument } from "../ops/checks.ts";
+import { badArgument } from "../checks.ts";
 
 /** Refuses anything but an array or a typed array. Text has a length too, and would be read letter by letter. */
 export function expectList(name: string, list: ArrayLike<unknown>): void {

@@ -1,5 +1,5 @@
 import { show } from "@hopgraph/gsl";
-import { badArgument } from "../ops/checks.ts";
+import { badArgument } from "../checks.ts";
 import { expectSameRows } from "./checks.ts";
 
 /**

@@ -1,4 +1,4 @@
-import { badArgument } from "../ops/checks.ts";
+import { badArgument } from "../checks.ts";
 import { collection, expectCutoff, expectList, expectSameRows, expectScores } from "./checks.ts";
 
 /**

@@ -1,4 +1,4 @@
-import { badArgument } from "../ops/checks.ts";
+import { badArgument } from "../checks.ts";
 import { expectScores } from "./checks.ts";
 
 function ascending(name: string, scores: ArrayLike<number>): Float64Array {

@@ -1,6 +1,6 @@
+import { among } from "../checks.ts";
 import { FeatureEncoder } from "../features/feature-encoder.ts";
 import { Layer, type LayerOptions } from "../layer.ts";
-import { among } from "../ops/checks.ts";
 import type { Attrs, Link, ModelInput, Part } from "./model-input.ts";
 
 const ID_CHOICES = ["auto", "all", "none", "featureless"] as const;

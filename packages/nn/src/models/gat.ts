@@ -1,6 +1,6 @@
 import type { Query } from "@hopgraph/engine";
+import { badArgument } from "../checks.ts";
 import { GatConv } from "../conv/gat-conv.ts";
-import { badArgument } from "../ops/checks.ts";
 import { Gnn, type GnnOptions } from "./gnn.ts";
 import type { ModelInput } from "./model-input.ts";
 

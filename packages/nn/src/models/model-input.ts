@@ -10,8 +10,8 @@ import {
   type TableSchema,
   yieldOf,
 } from "@hopgraph/gsl";
+import { badArgument, mismatch } from "../checks.ts";
 import { modelAttr } from "../features/columns.ts";
-import { badArgument, mismatch } from "../ops/checks.ts";
 import { MOST_LABELS, relationNames } from "../tensors/block.ts";
 
 // What a query's batches give a model, as plain data that is saved with the weights. An EgoGraph and a SubGraph are

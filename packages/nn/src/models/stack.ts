@@ -1,10 +1,10 @@
 import { wholeNumber } from "@hopgraph/engine/internal";
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
+import { mismatch } from "../checks.ts";
 import type { Conv, InputSize } from "../conv/conv.ts";
 import { Linear } from "../conv/linear.ts";
 import { Layer } from "../layer.ts";
-import { mismatch } from "../ops/checks.ts";
 import { firstRows, type Matrix } from "../ops/sparse.ts";
 import type { Encoders } from "./encoders.ts";
 import type { Link, ModelInput, Part, View } from "./model-input.ts";

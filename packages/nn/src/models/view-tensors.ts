@@ -1,5 +1,5 @@
 import { show } from "@hopgraph/gsl";
-import { mismatch } from "../ops/checks.ts";
+import { mismatch } from "../checks.ts";
 import type { Block } from "../tensors/block.ts";
 import type { RowTensors } from "../tensors/row-tensors.ts";
 import type { MessageTensors } from "../tensors/sub-graph-tensors.ts";

@@ -2,7 +2,7 @@ import type { Tensor, Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
 import { defineOp } from "../backend/define-op.ts";
 import { tf } from "../backend/tf.ts";
 import { columnSum } from "./bias.ts";
-import { expectTensor } from "./checks.ts";
+import { expectTensor } from "./expect-tensor.ts";
 
 /** Below these, listing the entries of a gradient costs more than its zeros save. */
 const [LEAST_ROWS, LEAST_INPUTS, MOST_DENSITY] = [256, 24, 0.55];

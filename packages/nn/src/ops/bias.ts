@@ -1,7 +1,7 @@
 import type { Tensor, Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
 import { defineOp } from "../backend/define-op.ts";
 import { tf } from "../backend/tf.ts";
-import { expectTensor } from "./checks.ts";
+import { expectTensor } from "./expect-tensor.ts";
 
 const columnSumOp = defineOp<"x", { shape: [number, number] }>({
   name: "ColumnSum",

@@ -3,7 +3,8 @@ import type { Tensor, Tensor1D, TensorInfo } from "@tensorflow/tfjs-core";
 import { defineOp } from "../backend/define-op.ts";
 import { tf } from "../backend/tf.ts";
 import type { WasmHeap } from "../backend/wasm-heap.ts";
-import { badArgument, expectTensor } from "./checks.ts";
+import { badArgument } from "../checks.ts";
+import { expectTensor } from "./expect-tensor.ts";
 import { SparseMatrix } from "./sparse.ts";
 
 /** Element `i` is kept if `scramble(i · stride + key)` is at least `threshold`. */

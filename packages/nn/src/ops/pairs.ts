@@ -2,7 +2,8 @@ import { wholeNumber } from "@hopgraph/engine/internal";
 import type { Tensor, Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
 import { defineOp } from "../backend/define-op.ts";
 import { tf } from "../backend/tf.ts";
-import { badArgument, expectTensor } from "./checks.ts";
+import { badArgument } from "../checks.ts";
+import { expectTensor } from "./expect-tensor.ts";
 import { span } from "./rows.ts";
 
 // Attention and link scores, without a row of features for each edge. The two ops are each other's gradient.

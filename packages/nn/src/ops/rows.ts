@@ -2,7 +2,8 @@ import type { Tensor, Tensor1D, Tensor2D, TensorInfo } from "@tensorflow/tfjs-co
 import { defineOp } from "../backend/define-op.ts";
 import { tf } from "../backend/tf.ts";
 import { WasmHeap } from "../backend/wasm-heap.ts";
-import { badArgument, expectTensor } from "./checks.ts";
+import { badArgument } from "../checks.ts";
+import { expectTensor } from "./expect-tensor.ts";
 
 // Gather and segment sum are each other's gradient. In both, a negative index is a masked slot.
 

@@ -1,7 +1,8 @@
 import type { Tensor, Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
 import { defineOp } from "../backend/define-op.ts";
 import { tf } from "../backend/tf.ts";
-import { badArgument, expectTensor } from "./checks.ts";
+import { badArgument } from "../checks.ts";
+import { expectTensor } from "./expect-tensor.ts";
 import { gather, span } from "./rows.ts";
 
 /**

@@ -16,7 +16,7 @@ import {
   wholeNumber,
 } from "@hopgraph/engine/internal";
 import { counted, shortened, show, withCommas } from "@hopgraph/gsl";
-import { badArgument } from "../ops/checks.ts";
+import { badArgument } from "../checks.ts";
 import type { Vectors } from "../search/vectors.ts";
 
 /**

@@ -1,7 +1,7 @@
 import type { Picture } from "@hopgraph/engine";
 import { axis, draw, INK, MARGIN, MUTED, PALETTE, PAPER, WIDTH } from "@hopgraph/engine/internal";
 import { counted, show } from "@hopgraph/gsl";
-import { badArgument } from "../ops/checks.ts";
+import { badArgument } from "../checks.ts";
 import type { EpochReport, FitResult } from "../train/course.ts";
 
 const HEIGHT = 250;

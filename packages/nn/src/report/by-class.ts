@@ -1,8 +1,8 @@
 import type { Labels } from "@hopgraph/engine";
 import { counted, withCommas } from "@hopgraph/gsl";
-import type { NodeClassifier } from "../tasks/node-classifier.ts";
-import { chosenClasses, labelsAt, toProbabilities } from "../tasks/node-scores.ts";
-import { labelledIds, type Selection } from "../tasks/splits.ts";
+import { labelledIds, type Selection } from "../infer/selection.ts";
+import type { NodeClassifier } from "../tasks/node/node-classifier.ts";
+import { chosenClasses, labelsAt, toProbabilities } from "../tasks/node/node-scores.ts";
 import { valuesOf } from "../tensors/owned.ts";
 import type { Block } from "./page.ts";
 import { randomIds } from "./random-ids.ts";

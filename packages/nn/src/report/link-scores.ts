@@ -1,8 +1,8 @@
 import type { EdgePart } from "@hopgraph/engine";
 import { axis, draw, type Figure, MARGIN, PALETTE } from "@hopgraph/engine/internal";
 import { counted } from "@hopgraph/gsl";
-import { withNegatives } from "../tasks/link-pairs.ts";
-import type { LinkPredictor } from "../tasks/link-predictor.ts";
+import { withNegatives } from "../tasks/link/link-pairs.ts";
+import type { LinkPredictor } from "../tasks/link/link-predictor.ts";
 import type { Block } from "./page.ts";
 import { randomPositions } from "./random-ids.ts";
 

@@ -1,6 +1,6 @@
 import type { Graph, Id, Vertices } from "@hopgraph/engine";
 import { permutation, Rng } from "@hopgraph/engine/internal";
-import type { Selection } from "../tasks/splits.ts";
+import type { Selection } from "../infer/selection.ts";
 
 /** The positions of a random `most` of `count` things, ascending. */
 export function randomPositions(count: number, most: number): number[] {

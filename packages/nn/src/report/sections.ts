@@ -1,11 +1,11 @@
 import { plotDegrees, plotPlan } from "@hopgraph/engine";
 import { schemaTables } from "@hopgraph/engine/internal";
 import { counted } from "@hopgraph/gsl";
-import { backendName } from "../backend/backend.ts";
 import { weightTable } from "../layer-card.ts";
 import { plotTraining } from "../pictures/plot-training.ts";
 import { openModel } from "../saving/model-folder.ts";
 import type { Checkpoint } from "../train/checkpoint.ts";
+import { backendName } from "../use-backend.ts";
 import { classBlocks } from "./by-class.ts";
 import { linkScoreBlocks } from "./link-scores.ts";
 import { mapBlocks } from "./maps.ts";

@@ -1,7 +1,7 @@
 import type { EdgePart } from "@hopgraph/engine";
-import type { LinkPredictor } from "../tasks/link-predictor.ts";
-import type { NodeClassifier } from "../tasks/node-classifier.ts";
-import type { Selection } from "../tasks/splits.ts";
+import type { Selection } from "../infer/selection.ts";
+import type { LinkPredictor } from "../tasks/link/link-predictor.ts";
+import type { NodeClassifier } from "../tasks/node/node-classifier.ts";
 import type { FitResult, Scores } from "../train/course.ts";
 
 /** What a model was tested on. */

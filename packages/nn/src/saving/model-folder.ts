@@ -3,7 +3,8 @@ import { existsSync } from "node:fs";
 import { access, constants, mkdir, open, readdir, readFile, rename, rm, rmdir, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { HopgraphError, messageOf } from "@hopgraph/gsl";
-import { readTensors, type State, writeTensors } from "./safetensors.ts";
+import type { State } from "../state.ts";
+import { readTensors, writeTensors } from "./safetensors.ts";
 
 // A saved model is `model.json` and the tensor files that it names. Those are named for their contents and written
 // first, so renaming the description into place is the one step at which the folder changes from old to new.

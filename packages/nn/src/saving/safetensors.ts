@@ -1,15 +1,8 @@
 import { createHash } from "node:crypto";
 import { type FileHandle, open } from "node:fs/promises";
+import type { State, StoredTensor } from "../state.ts";
 
 // The safetensors format: the length of a JSON header in eight bytes, the header, then the arrays end to end.
-
-export interface StoredTensor {
-  readonly shape: readonly number[];
-  readonly values: Float32Array | Float64Array | Int32Array | Uint8Array;
-}
-
-/** Arrays by dotted name. */
-export type State = ReadonlyMap<string, StoredTensor>;
 
 interface Entry {
   readonly dtype: string;
@@ -120,14 +113,4 @@ export async function readTensors(path: string): Promise<{ state: State; sha256:
   } finally {
     await file.close();
   }
-}
-
-export function withPrefix(prefix: string, state: State): [string, StoredTensor][] {
-  return [...state].map(([name, tensor]) => [prefix + name, tensor]);
-}
-
-export function underPrefix(prefix: string, state: State): State {
-  return new Map(
-    [...state].flatMap(([name, tensor]) => (name.startsWith(prefix) ? [[name.slice(prefix.length), tensor]] : [])),
-  );
 }

@@ -1,5 +1,5 @@
-import { backendName } from "../backend/backend.ts";
 import { tf } from "../backend/tf.ts";
+import { backendName } from "../use-backend.ts";
 import type { Searcher, Shortlist } from "./shortlist.ts";
 import { directions, type Space } from "./space.ts";
 

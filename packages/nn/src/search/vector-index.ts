@@ -1,8 +1,8 @@
 import type { Id } from "@hopgraph/engine";
 import { checkKeys, wholeNumber } from "@hopgraph/engine/internal";
 import { choices, HopgraphError, show } from "@hopgraph/gsl";
+import { badArgument } from "../checks.ts";
 import { collection, expectCutoff, expectList, expectScores } from "../metrics/checks.ts";
-import { badArgument } from "../ops/checks.ts";
 import { exactSearcher } from "./exact.ts";
 import { hnswSearcher } from "./hnsw.ts";
 import { type Searcher, Shortlist } from "./shortlist.ts";

@@ -1,6 +1,6 @@
 import type { Attr, Graph, GraphTypes, Id } from "@hopgraph/engine";
 import { choices, show } from "@hopgraph/gsl";
-import { badArgument } from "../ops/checks.ts";
+import { badArgument } from "../checks.ts";
 
 /**
  * A vector of `size` numbers for each of `ids`, row after row.

@@ -1,6 +1,6 @@
 import type { Graph, Query } from "@hopgraph/engine";
 import { type AtVertices, type Fanout, type GraphTypes, type Schema, show, type Traversal } from "@hopgraph/gsl";
-import { mismatch } from "../ops/checks.ts";
+import { mismatch } from "../checks.ts";
 
 // The neighbourhoods that models get when the user writes no query.
 

@@ -1,8 +1,8 @@
 import type { Edges, Graph, Vertices } from "@hopgraph/engine";
 import { type Plan, Query } from "@hopgraph/gsl";
-import { agree, checksumOf } from "../distributed/agreement.ts";
-import type { Team } from "../distributed/team.ts";
 import type { Course } from "../train/course.ts";
+import { agree, checksumOf } from "../train/distributed/agreement.ts";
+import type { Team } from "../train/distributed/team.ts";
 
 /** The seeds of a query in their stored order, many at a time. */
 async function* storedSeeds(g: Graph, { plan, schema }: Query): AsyncGenerator<Vertices | Edges> {

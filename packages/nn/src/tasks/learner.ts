@@ -1,15 +1,15 @@
 import type { Graph, GraphTypes, Query } from "@hopgraph/engine";
 import { checkKeys } from "@hopgraph/engine/internal";
 import { counted, HopgraphError, type Plan, printPlan, printsAs, show } from "@hopgraph/gsl";
-import { agree, graphFacts } from "../distributed/agreement.ts";
-import { inTeam, teamOf } from "../distributed/team.ts";
+import { badArgument, mismatch } from "../checks.ts";
 import { Experience, type Habits, type Learned, learnedIn, type Saved } from "../incremental/experience.ts";
 import type { Layer } from "../layer.ts";
 import { layerCard } from "../layer-card.ts";
 import { checkInput, type ModelInput } from "../models/model-input.ts";
-import { badArgument, mismatch } from "../ops/checks.ts";
 import { openModel, type SavedModel, saveModel } from "../saving/model-folder.ts";
 import type { Course, FitResult, TrainingOptions } from "../train/course.ts";
+import { agree, graphFacts } from "../train/distributed/agreement.ts";
+import { inTeam, teamOf } from "../train/distributed/team.ts";
 import { earlierRun } from "../train/fit.ts";
 import { CUSTOM } from "./networks.ts";
 

@@ -1,5 +1,5 @@
 import { show } from "@hopgraph/gsl";
-import { badArgument } from "../ops/checks.ts";
+import { badArgument } from "../checks.ts";
 
 // Which options each model reads. Any other would be ignored in silence, so it is refused.
 

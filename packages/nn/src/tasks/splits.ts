@@ -1,55 +1,8 @@
-import type { Graph, Id, Vertices } from "@hopgraph/engine";
+import type { Graph, Id } from "@hopgraph/engine";
 import { permutation, Rng } from "@hopgraph/engine/internal";
-import { type GraphTypes, type NodeName, type Plan, Query, show } from "@hopgraph/gsl";
-import { badArgument } from "../ops/checks.ts";
-
-/** Some vertices of a query's source type: the name of a split, or their ids. */
-export type Selection = string | ArrayLike<Id>;
-
-/** The ids of a selection, of a query's own seeds, or of the whole type. */
-async function readIds(
-  g: Graph,
-  type: string,
-  selection: Selection | Query | undefined,
-  keep: (batch: Vertices, row: number) => boolean,
-): Promise<Id[]> {
-  if (selection !== undefined && typeof selection !== "string" && typeof selection !== "object")
-    throw badArgument(`Expected the name of a split or a list of ids, got ${show(selection)}.`);
-  const chosen = typeof selection === "string" ? { split: selection } : { ids: selection as ArrayLike<Id> };
-  const [source] = (selection instanceof Query ? selection : g.V(type, chosen).alias("v").values()).plan.steps;
-  const step = {
-    ...source,
-    batch: 1 << 16,
-    order: "stored",
-    temporal: undefined,
-    times: undefined,
-    alias: "v",
-    select: [],
-  };
-  const found: Id[] = [];
-  for await (using batch of g.dataset(new Query({ steps: [step] } as unknown as Plan, g.schema), { workers: 0 })) {
-    const vertices = batch.get("v") as Vertices;
-    for (const [row, id] of vertices.ids.entries()) if (keep(vertices, row)) found.push(id as Id);
-  }
-  return found;
-}
-
-export function selectedIds(g: Graph, type: string, selection?: Selection | Query): Promise<Id[]> {
-  return readIds(g, type, selection, () => true);
-}
-
-/** Those of some ids that the graph has. */
-export async function existing(g: Graph, type: string, ids: readonly Id[]): Promise<Id[]> {
-  const has = await g.exists(type, ids);
-  return ids.filter((_, i) => has[i]);
-}
-
-/** Those that have a label. */
-export function labelledIds(g: Graph, type: string, selection?: Selection | Query): Promise<Id[]> {
-  return readIds(g, type, selection, ({ label }, row) =>
-    label?.offsets ? label.offsets[row] < label.offsets[row + 1] : (label?.codes[row] ?? -1) >= 0,
-  );
-}
+import type { GraphTypes, NodeName } from "@hopgraph/gsl";
+import { badArgument } from "../checks.ts";
+import { labelledIds } from "../infer/selection.ts";
 
 /**
  * Deals the labelled vertices of a type at random into parts of the given shares, and returns each part's ids.

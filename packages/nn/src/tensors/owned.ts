@@ -1,6 +1,6 @@
 import type { Tensor, Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
-import { backendName } from "../backend/backend.ts";
 import { tf } from "../backend/tf.ts";
+import { backendName } from "../use-backend.ts";
 
 /** The WASM backend copies values into its heap; the others keep the array, which a batch will use again. */
 function owned<T extends Int32Array | Float32Array>(values: T): T {

@@ -2,7 +2,7 @@ import type { Messages, SubGraph } from "@hopgraph/engine";
 import { show } from "@hopgraph/gsl";
 import type { Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
-import { badArgument } from "../ops/checks.ts";
+import { badArgument } from "../checks.ts";
 import { Block, type Links, relationsOf } from "./block.ts";
 import type { Keys } from "./keys.ts";
 import { mergeLinks } from "./merge-links.ts";

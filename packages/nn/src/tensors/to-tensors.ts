@@ -1,5 +1,5 @@
 import type { EgoGraph, SubGraph } from "@hopgraph/engine";
-import { badArgument } from "../ops/checks.ts";
+import { badArgument } from "../checks.ts";
 import { EgoTensors } from "./ego-tensors.ts";
 import { SubGraphTensors } from "./sub-graph-tensors.ts";
 

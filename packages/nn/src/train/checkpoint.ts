@@ -1,6 +1,6 @@
 import { wholeNumber } from "@hopgraph/engine/internal";
 import { show } from "@hopgraph/gsl";
-import { mismatch } from "../ops/checks.ts";
+import { mismatch } from "../checks.ts";
 import type { EpochReport, Schedule } from "./course.ts";
 
 // What `model.json` says of a run.

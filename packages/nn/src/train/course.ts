@@ -1,6 +1,6 @@
 import type { Scalar } from "@tensorflow/tfjs-core";
-import type { Distributed } from "../distributed/options.ts";
 import type { Layer } from "../layer.ts";
+import type { Distributed } from "./distributed/options.ts";
 import type { OptimizerOptions } from "./optimizer.ts";
 
 export type Scores = Readonly<Record<string, number>>;

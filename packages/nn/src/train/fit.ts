@@ -1,14 +1,10 @@
 import { join, resolve } from "node:path";
 import { checkKeys, checkOption } from "@hopgraph/engine/internal";
-import { backendName } from "../backend/backend.ts";
-import { agree } from "../distributed/agreement.ts";
-import { sharedCheckpoint } from "../distributed/shared-checkpoint.ts";
-import { isStopped } from "../distributed/shared-steps.ts";
-import { inTeam, onRankZero, teamOf } from "../distributed/team.ts";
-import { badArgument, mismatch, notNegative } from "../ops/checks.ts";
+import { badArgument, mismatch, notNegative } from "../checks.ts";
 import { holdsModel, openModel, prepareFolder, removeModel, type SavedModel } from "../saving/model-folder.ts";
-import type { State } from "../saving/safetensors.ts";
 import { weightsHash } from "../saving/weights-hash.ts";
+import type { State } from "../state.ts";
+import { backendName } from "../use-backend.ts";
 import type { Checkpoint } from "./checkpoint.ts";
 import {
   type Course,
@@ -19,6 +15,10 @@ import {
   TRAINING_KEYS,
   type TrainingOptions,
 } from "./course.ts";
+import { agree } from "./distributed/agreement.ts";
+import { sharedCheckpoint } from "./distributed/shared-checkpoint.ts";
+import { isStopped } from "./distributed/shared-steps.ts";
+import { inTeam, onRankZero, teamOf } from "./distributed/team.ts";
 import { Progress } from "./progress.ts";
 import { type Annex, Run } from "./run.ts";
 

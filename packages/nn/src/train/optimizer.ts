@@ -1,11 +1,11 @@
 import type { Scalar, Tensor, Tensor2D, Variable } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
+import { badArgument, mismatch, notNegative, positive } from "../checks.ts";
 import { Embedding, type RowGradient } from "../features/embedding.ts";
 import { readRows, withRoom, writeRows } from "../features/table-rows.ts";
 import { Layer } from "../layer.ts";
-import { badArgument, mismatch, notNegative, positive } from "../ops/checks.ts";
 import { squaredNorms } from "../ops/pairs.ts";
-import type { State, StoredTensor } from "../saving/safetensors.ts";
+import type { State, StoredTensor } from "../state.ts";
 
 export interface OptimizerOptions {
   /** Default 0.01 for Adam, and 0.1 for Adagrad. */

@@ -1,13 +1,13 @@
 import { HopgraphError } from "@hopgraph/gsl";
-import { sharedSteps } from "../distributed/shared-steps.ts";
-import type { Team } from "../distributed/team.ts";
-import { among, mismatch } from "../ops/checks.ts";
+import { among, mismatch } from "../checks.ts";
 import { type SavedModel, saveModel } from "../saving/model-folder.ts";
-import { type State, underPrefix, withPrefix } from "../saving/safetensors.ts";
+import { type State, underPrefix, withPrefix } from "../state.ts";
 import { Adagrad } from "./adagrad.ts";
 import { Adam } from "./adam.ts";
 import { type Checkpoint, expectSameRun, hasReached, type Limits, limitsOf, startCursor } from "./checkpoint.ts";
 import type { Course, EpochReport, FitResult, Lesson, Schedule, Scores, StepTaken } from "./course.ts";
+import { sharedSteps } from "./distributed/shared-steps.ts";
+import type { Team } from "./distributed/team.ts";
 import type { Optimizer } from "./optimizer.ts";
 
 const OPTIMIZERS = { adam: Adam, adagrad: Adagrad };

@@ -1,6 +1,7 @@
 import { HopgraphError, show } from "@hopgraph/gsl";
 import { decodeText } from "../../columns/dictionary.ts";
 import type { NumberReader } from "./number-reader.ts";
+import type { Spans } from "./spans.ts";
 
 /** The file that cells come from. */
 export interface CellOrigin {
@@ -29,17 +30,6 @@ export class BadCell extends Error {
     const place = `${origin.name}, row ${await origin.rowOf(first + this.at)}, column ${show(column)}`;
     return new HopgraphError("INVALID_DATA", `${place}: ${this.message}`);
   }
-}
-
-/** Byte ranges of UTF-8 text. */
-export interface Spans {
-  readonly bytes: Uint8Array;
-  readonly starts: Int32Array;
-  readonly ends: Int32Array;
-  /** If present, the ranges are in this and not in `bytes`. Only a field that `takesFloats` is given such cells. */
-  readonly floats?: Float32Array;
-  /** If present, the value of each cell, and the ranges are empty. Only a field that `takesIntegers` is given such cells. */
-  readonly integers?: BigInt64Array;
 }
 
 /** Stands before each item of a list that came from a source with types, so that an item may hold any other character. */

@@ -1,5 +1,5 @@
 import { decodeText } from "../../columns/dictionary.ts";
-import type { Spans } from "./cells.ts";
+import type { Spans } from "./spans.ts";
 
 const [MINUS, ZERO, POINT, COMMA] = [45, 48, 46, 44];
 

@@ -1,6 +1,6 @@
 import { show } from "@hopgraph/gsl";
 import { decodeText } from "../../columns/dictionary.ts";
-import type { Spans } from "./cells.ts";
+import type { Spans } from "./spans.ts";
 
 type Mark = "." | ",";
 

@@ -1,7 +1,7 @@
 import { stat } from "node:fs/promises";
 import { resolve } from "node:path";
 import { HopgraphError } from "@hopgraph/gsl";
-import { checkKeys, checkOption } from "../../runtime/dataset-options.ts";
+import { checkKeys, checkOption } from "../../check-options.ts";
 import { checked, format } from "../check-manifest.ts";
 import type { FormatOptions, LoadOptions, Manifest, Paths } from "../options.ts";
 import { findFiles, pathOf, type SourceFile } from "../sources/find-files.ts";

@@ -1,7 +1,7 @@
 import type { AttrType } from "@hopgraph/gsl";
 import type { Column } from "../../columns/column.ts";
 import { type Term, Vocabulary } from "../../columns/vocabulary.ts";
-import { attrKey, type Table } from "../../stores/memory/tables.ts";
+import { attrKey, type Table } from "../../tables/tables.ts";
 import type { AttrSpec, TableSpec } from "../check-manifest.ts";
 
 import type { ColumnRef } from "../options.ts";

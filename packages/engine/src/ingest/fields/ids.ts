@@ -1,6 +1,6 @@
 import { HopgraphError, type IdType, LIMITS, show } from "@hopgraph/gsl";
 import { MASKED } from "../../columns/column.ts";
-import { emptyIndex, type IdIndex, type IntIndex, type TextIndex } from "../../stores/memory/id-index.ts";
+import { emptyIndex, type IdIndex, type IntIndex, type TextIndex } from "../../tables/id-index.ts";
 import type { BadCell, Cells } from "../cells/cells.ts";
 import { readInteger, readSmallIntegers } from "../cells/integers.ts";
 

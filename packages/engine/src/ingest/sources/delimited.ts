@@ -1,6 +1,7 @@
 import { HopgraphError, show } from "@hopgraph/gsl";
-import { type CellOrigin, Cells, type Spans, spansOf } from "../cells/cells.ts";
+import { type CellOrigin, Cells, spansOf } from "../cells/cells.ts";
 import { NumberReader } from "../cells/number-reader.ts";
+import type { Spans } from "../cells/spans.ts";
 import { DuckDbFailure } from "./duckdb-chunks.ts";
 import { positionsOf } from "./header.ts";
 import type { Layout } from "./layout.ts";

@@ -1,5 +1,5 @@
 import type { Vector } from "@duckdb/node-bindings";
-import type { Spans } from "../cells/cells.ts";
+import type { Spans } from "../cells/spans.ts";
 import { bindings, type Session } from "./session.ts";
 
 /** DuckDB's `string_t`: a length, then the text itself if it has at most 12 bytes, else a pointer in the last 8. */

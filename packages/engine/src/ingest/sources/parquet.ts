@@ -1,6 +1,7 @@
 import type { Vector } from "@duckdb/node-bindings";
 import { HopgraphError, show } from "@hopgraph/gsl";
-import { Cells, ITEM, type Spans } from "../cells/cells.ts";
+import { Cells, ITEM } from "../cells/cells.ts";
+import type { Spans } from "../cells/spans.ts";
 import { DuckDbFailure, literalPath, varcharSpans, vectorsOf } from "./duckdb-chunks.ts";
 import type { SourceFile } from "./find-files.ts";
 import { positionsOf } from "./header.ts";

@@ -1,5 +1,5 @@
 import { decodeText } from "../../columns/dictionary.ts";
-import type { Spans } from "../cells/cells.ts";
+import type { Spans } from "../cells/spans.ts";
 import { blocksOf } from "./file-blocks.ts";
 import { isComment, type Layout } from "./layout.ts";
 import { isBlank } from "./records.ts";

@@ -1,7 +1,7 @@
 import { createRequire } from "node:module";
 import type * as Api from "@duckdb/node-api";
 import type * as Bindings from "@duckdb/node-bindings";
-import type { Address } from "../../stores/server/address.ts";
+import type { Address } from "../../connections/address.ts";
 import type { LoadOptions } from "../options.ts";
 import { Transaction } from "./postgres/transaction.ts";
 

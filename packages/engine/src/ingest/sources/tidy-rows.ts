@@ -1,4 +1,4 @@
-import type { Spans } from "../cells/cells.ts";
+import type { Spans } from "../cells/spans.ts";
 import { DuckDbFailure, literalPath, varcharSpans, vectorsOf } from "./duckdb-chunks.ts";
 import type { Layout } from "./layout.ts";
 import { bindings, type Session } from "./session.ts";

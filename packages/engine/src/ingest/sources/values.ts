@@ -1,5 +1,6 @@
-import { type CellOrigin, Cells, ITEM, type Spans, spansOf } from "../cells/cells.ts";
+import { type CellOrigin, Cells, ITEM, spansOf } from "../cells/cells.ts";
 import { NumberReader } from "../cells/number-reader.ts";
+import type { Spans } from "../cells/spans.ts";
 import type { FormatOptions } from "../options.ts";
 import type { Wanted } from "./wanted.ts";
 

@@ -1,7 +1,7 @@
 import { gatherWords } from "../../columns/gather.ts";
 import { Growable } from "../../columns/growable.ts";
+import { BLOCK, type Numbering } from "../../columns/numbering.ts";
 import { scramble } from "../../random/rng.ts";
-import { BLOCK, type Numbering } from "./numbering.ts";
 
 const hashOf = (vertex: number, owner: number): number => scramble(vertex ^ scramble(owner));
 

@@ -1,11 +1,12 @@
 import { type Fanout, type Route, type SubgraphStep, yieldOf } from "@hopgraph/gsl";
 import type { Allocator } from "../../columns/column.ts";
+import type { Numbering } from "../../columns/numbering.ts";
 import { positionsTo } from "../../columns/offsets.ts";
-import type { Crossing, NeighbourRequest, Neighbours, Past, RowLists } from "../../stores/store.ts";
+import type { Neighbours } from "../../stores/neighbours.ts";
+import { pastOf } from "../../stores/past.ts";
+import type { Crossing, NeighbourRequest, Past, RowLists } from "../../stores/store.ts";
 import type { Context } from "../operator.ts";
-import { pastOf } from "../rows.ts";
 import { DisjointNumbering } from "./disjoint-numbering.ts";
-import type { Numbering } from "./numbering.ts";
 import { subgraphSeeds } from "./seeds.ts";
 
 /** One end of every seed: a seed vertex has one, and a seed edge two. */

@@ -2,7 +2,7 @@ import type { SubgraphStep } from "@hopgraph/gsl";
 import { copyOf } from "../../columns/column.ts";
 import { spread } from "../../columns/offsets.ts";
 import { subgraphCrossing } from "../../stores/crossings.ts";
-import type { Neighbours } from "../../stores/store.ts";
+import type { Neighbours } from "../../stores/neighbours.ts";
 import type { Operator } from "../operator.ts";
 import { seedDistances } from "./distances.ts";
 import { concatenate, type EdgeRun, joinNeighbours, joinRuns } from "./edge-runs.ts";

@@ -1,7 +1,7 @@
 import { readSync } from "node:fs";
 import { HopgraphError, messageOf } from "@hopgraph/gsl";
+import { graphClosed } from "../../connections/graph-closed.ts";
 import { copyBytes } from "../remote/cells.ts";
-import { graphClosed } from "../remote/graph-closed.ts";
 import type { RingCache } from "../remote/ring-cache.ts";
 
 export const PAGE = 4096;

@@ -1,7 +1,7 @@
 import { BufferRegion, FieldNode, RecordBatch } from "apache-arrow/ipc/metadata/message";
+import { bytesOf, paddingAfter } from "../../columns/bytes.ts";
 import { type DenseColumn, type ListColumn, MASKED, type Numbers } from "../../columns/column.ts";
 import { inRanges, type Work } from "../../pace.ts";
-import { bytesOf, paddingAfter } from "./disk.ts";
 import type { TableImage } from "./image.ts";
 import { holdsNumbers } from "./table-schema.ts";
 

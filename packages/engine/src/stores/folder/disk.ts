@@ -1,17 +1,10 @@
 import { type FileHandle, open } from "node:fs/promises";
-import type { Numbers } from "../../columns/column.ts";
 import { codeOf } from "./failures.ts";
 
 /** Node refuses to move 2 GiB in one call. */
 const LARGEST_CALL = 1 << 30;
 
-export const bytesOf = (values: Numbers): Uint8Array =>
-  new Uint8Array(values.buffer, values.byteOffset, values.byteLength);
-
 export const lengthOf = (pieces: readonly Uint8Array[]): number => pieces.reduce((sum, { length }) => sum + length, 0);
-
-/** The zeros that bring `length` to a multiple of 8. */
-export const paddingAfter = (length: number): Uint8Array => new Uint8Array((8 - (length % 8)) % 8);
 
 /** Fills `target` from `position` on, and returns the part of it that the file reached. */
 export async function readAt(handle: FileHandle, target: Uint8Array, position: number): Promise<Uint8Array> {

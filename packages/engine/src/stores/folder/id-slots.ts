@@ -1,8 +1,8 @@
 import { rowCount } from "../../columns/append.ts";
+import { bytesOf } from "../../columns/bytes.ts";
 import { type Column, MASKED, SHARED } from "../../columns/column.ts";
 import { inRanges, type Work } from "../../pace.ts";
 import { scramble } from "../../random/rng.ts";
-import { bytesOf } from "./disk.ts";
 
 /** FNV-1a of an id's bytes, then MurmurHash3's finaliser. Stored graphs depend on it. */
 export function hashOfId(bytes: Uint8Array, start = 0, end = bytes.length): number {

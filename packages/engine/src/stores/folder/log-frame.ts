@@ -1,4 +1,4 @@
-import { checksum } from "./checksum.ts";
+import { checksum } from "../../columns/checksum.ts";
 
 // A log is a run of frames, each a header and a packed change. The first has no change and stands for the tables.
 

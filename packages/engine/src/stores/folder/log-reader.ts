@@ -1,11 +1,11 @@
 import type { FileHandle } from "node:fs/promises";
+import { checksumInSteps } from "../../columns/checksum.ts";
+import { unpack } from "../../columns/pack.ts";
 import { Pace } from "../../pace.ts";
-import { checksumInSteps } from "./checksum.ts";
 import { readAt } from "./disk.ts";
 import { damaged } from "./failures.ts";
 import type { LogRecord } from "./image.ts";
 import { decodeHeader, HEADER_BYTES, MAGIC, type Mark, markOf } from "./log-frame.ts";
-import { unpack } from "./pack.ts";
 
 const WINDOW_BYTES = 1 << 20;
 

@@ -2,8 +2,9 @@ import { fstatSync } from "node:fs";
 import { type FileHandle, open } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { HopgraphError } from "@hopgraph/gsl";
+import { checksumInSteps } from "../../columns/checksum.ts";
+import { pack } from "../../columns/pack.ts";
 import { Pace } from "../../pace.ts";
-import { checksumInSteps } from "./checksum.ts";
 import { lengthOf, readAt, syncFolder, writeAt } from "./disk.ts";
 import { damaged, ignore, reading, unwritable, writing } from "./failures.ts";
 import { newFileName } from "./file-names.ts";
@@ -11,7 +12,6 @@ import type { LogRecord } from "./image.ts";
 import { encodeHeader, firstMark, HEADER_BYTES, type Mark, markOf } from "./log-frame.ts";
 import { LogReader } from "./log-reader.ts";
 import type { Manifest } from "./manifest.ts";
-import { pack } from "./pack.ts";
 
 const LARGEST_CHANGE = 2 ** 32 - 8;
 const COPY_BYTES = 4 << 20;

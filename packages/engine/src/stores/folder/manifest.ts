@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { HopgraphError } from "@hopgraph/gsl";
 import { z } from "zod";
-import { checksum } from "./checksum.ts";
+import { checksum } from "../../columns/checksum.ts";
 import { syncFolder, withFile } from "./disk.ts";
 import { codeOf, damaged, reading, writing } from "./failures.ts";
 import { DATA_FILE, MANIFEST } from "./file-names.ts";

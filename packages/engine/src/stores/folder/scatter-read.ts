@@ -1,6 +1,6 @@
 import type { FileHandle } from "node:fs/promises";
+import { checksumInSteps } from "../../columns/checksum.ts";
 import { Pace } from "../../pace.ts";
-import { checksumInSteps } from "./checksum.ts";
 import { cut, lengthOf, readAt } from "./disk.ts";
 import { ignore } from "./failures.ts";
 

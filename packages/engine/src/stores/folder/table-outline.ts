@@ -2,7 +2,7 @@ import type { FileHandle } from "node:fs/promises";
 import type { Schema } from "apache-arrow";
 import { Footer } from "apache-arrow/ipc/metadata/file";
 import { type DictionaryBatch, Message, type RecordBatch } from "apache-arrow/ipc/metadata/message";
-import { checksum } from "./checksum.ts";
+import { checksum } from "../../columns/checksum.ts";
 import { readAt } from "./disk.ts";
 import { damaged } from "./failures.ts";
 import type { TableEntry } from "./manifest.ts";

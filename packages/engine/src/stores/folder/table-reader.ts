@@ -1,12 +1,12 @@
 import type { FileHandle } from "node:fs/promises";
 import { DataType, type Field } from "apache-arrow";
 import type { DictionaryBatch, RecordBatch } from "apache-arrow/ipc/metadata/message";
+import { bytesOf } from "../../columns/bytes.ts";
 import type { Allocator, Column, DenseColumn, ListColumn, Numbers } from "../../columns/column.ts";
 import { decodeText } from "../../columns/dictionary.ts";
 import { ROOMY, VERY_ROOMY } from "../../columns/room.ts";
 import { inRanges, Pace, type Work } from "../../pace.ts";
 import { shiftOffsets } from "./batch-body.ts";
-import { bytesOf } from "./disk.ts";
 import { damaged } from "./failures.ts";
 import type { TableImage } from "./image.ts";
 import type { TableEntry } from "./manifest.ts";

@@ -2,10 +2,10 @@ import { type Changes, type Route, reversed, routesAcross, type TableRef } from 
 import { endOf, startOf } from "../../columns/csr.ts";
 import { Growable } from "../../columns/growable.ts";
 import { atOnce, inRanges, type Work } from "../../pace.ts";
+import { type EdgeTable, edgeListOf, type NodeTable, numbersIn, rowOf, type Tables } from "../../tables/tables.ts";
 import type { Derived } from "./derived.ts";
 import { csr } from "./recipes.ts";
 import { firstAbove } from "./search.ts";
-import { type EdgeTable, edgeListOf, type NodeTable, numbersIn, rowOf, type Tables } from "./tables.ts";
 
 // Updates add rows in the order of their versions. So what is newer than the last compaction is found at its own cost,
 // and anything older by a pass over the table.

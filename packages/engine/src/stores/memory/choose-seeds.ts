@@ -3,13 +3,13 @@ import { copyOf, SHARED } from "../../columns/column.ts";
 import { degreeOf } from "../../columns/csr.ts";
 import { stableOrder } from "../../columns/order.ts";
 import type { Rng } from "../../random/rng.ts";
+import { extentOf, numbersIn, rowOf } from "../../tables/tables.ts";
 import type { Seeds } from "../store.ts";
 import { changedIn } from "./changed.ts";
 import type { Derived } from "./derived.ts";
 import { csr, members } from "./recipes.ts";
 import { foundDirectly } from "./selection.ts";
 import { passingFlags } from "./step-tables.ts";
-import { extentOf, numbersIn, rowOf } from "./tables.ts";
 
 /** Whether a vertex or edge is among a source's seeds, changes apart. Undefined if all are. */
 function seedTest(derived: Derived, source: SourceStep): ((index: number) => boolean) | undefined {

@@ -4,9 +4,8 @@ import { gatherWords } from "../../columns/gather.ts";
 import { ROOMY } from "../../columns/room.ts";
 import { type Term, Vocabulary } from "../../columns/vocabulary.ts";
 import { inRanges, type Work } from "../../pace.ts";
-import { eachCut } from "./changed.ts";
-import { described } from "./describe.ts";
-import { listingMembers } from "./members.ts";
+import { described } from "../../tables/describe.ts";
+import { listingMembers } from "../../tables/members.ts";
 import {
   type EdgeTable,
   type NodeTable,
@@ -15,7 +14,8 @@ import {
   settledNodes,
   type Table,
   type Tables,
-} from "./tables.ts";
+} from "../../tables/tables.ts";
+import { eachCut } from "./changed.ts";
 
 /** Values that are copied between two pauses. */
 const RANGE = 1 << 13;

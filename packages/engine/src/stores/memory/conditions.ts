@@ -4,7 +4,7 @@ import { decodeText } from "../../columns/dictionary.ts";
 import type { Revisions } from "../../columns/revisions.ts";
 import { extended } from "../../columns/room.ts";
 import { inRanges, type Work } from "../../pace.ts";
-import { attrKey, rowOfVertex, type Table } from "./tables.ts";
+import { attrKey, rowOfVertex, type Table } from "../../tables/tables.ts";
 
 type Value = number | bigint | string;
 type Cells = Pick<Table, "columns" | "vocabularies">;

@@ -7,8 +7,8 @@ import { alsoIn, intersection } from "../../columns/intersect.ts";
 import { positionsTo } from "../../columns/offsets.ts";
 import { flagged, flagsOf, joined } from "../../columns/pick.ts";
 import { later } from "../../pace.ts";
-import type { Compression, CompressionOptions } from "../lookups.ts";
-import type { Neighbours } from "../store.ts";
+import type { Compression, CompressionOptions } from "../compression.ts";
+import type { Neighbours } from "../neighbours.ts";
 import type { Derived, Recipe } from "./derived.ts";
 import { csr } from "./recipes.ts";
 

@@ -1,6 +1,6 @@
 import type { TableRef } from "@hopgraph/gsl";
 import { atOnce, type Work } from "../../pace.ts";
-import type { EdgeTable, NodeTable, Tables } from "./tables.ts";
+import type { EdgeTable, NodeTable, Tables } from "../../tables/tables.ts";
 
 /** How to make one of the things that sampling needs beyond the tables. */
 export interface Recipe<T> {

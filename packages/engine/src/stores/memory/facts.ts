@@ -1,9 +1,9 @@
 import { type AttrSchema, type EdgeSchema, isDense, type TableSchema } from "@hopgraph/gsl";
 import type { Column, DenseColumn } from "../../columns/column.ts";
+import type { Locality } from "../../ingest/summary.ts";
 import type { Work } from "../../pace.ts";
-import type { Locality } from "../order/locality.ts";
-import { countLabelled, countRows, countSplits, longestRow, maxDegrees, momentsOf } from "./statistics.ts";
-import { attrKey, type EdgeTable, edgeListOf, type NodeTable, numbersIn } from "./tables.ts";
+import { countLabelled, countRows, countSplits, longestRow, maxDegrees, momentsOf } from "../../tables/statistics.ts";
+import { attrKey, type EdgeTable, edgeListOf, type NodeTable, numbersIn } from "../../tables/tables.ts";
 
 /** What takes a pass over a table to find. It is stored with a graph, so that opening need not read one. It is JSON. */
 export interface Facts extends Pick<TableSchema, "count" | "splits"> {

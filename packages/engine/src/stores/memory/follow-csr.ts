@@ -3,7 +3,7 @@ import type { Csr } from "../../columns/csr.ts";
 import { CsrEditor, OutOfPositions } from "../../columns/csr-editor.ts";
 import { isRemoved } from "../../columns/edge-list.ts";
 import { inRanges, type Work } from "../../pace.ts";
-import { type EdgeTable, edgeListOf, numbersIn } from "./tables.ts";
+import { type EdgeTable, edgeListOf, numbersIn } from "../../tables/tables.ts";
 
 /** Entries of a CSR: the row that each is in, its target and its edge. */
 type Visit = (vertices: Int32Array, targets: Int32Array, edges: Int32Array) => void;

@@ -5,17 +5,7 @@ import { idText } from "../../columns/id-text.ts";
 import { Vocabulary } from "../../columns/vocabulary.ts";
 import type { Reading, Readings } from "../../ingest/reading.ts";
 import type { Work } from "../../pace.ts";
-import { idSlotsOf } from "../folder/id-slots.ts";
-import type { GraphImage, TableImage } from "../folder/image.ts";
-import { localityOf } from "../order/locality.ts";
-import { AppliedKeys } from "./applied-keys.ts";
-import type { GraphState } from "./chain.ts";
-import { ownRoutes } from "./changes/edge-finder.ts";
-import { Derived } from "./derived.ts";
-import { described } from "./describe.ts";
-import { type Facts, factsOf } from "./facts.ts";
-import { csr } from "./recipes.ts";
-import { Stamps } from "./stamps.ts";
+import { described } from "../../tables/describe.ts";
 import {
   type EdgeTable,
   type NodeTable,
@@ -24,7 +14,17 @@ import {
   settledEdges,
   settledNodes,
   type Table,
-} from "./tables.ts";
+} from "../../tables/tables.ts";
+import { idSlotsOf } from "../folder/id-slots.ts";
+import type { GraphImage, TableImage } from "../folder/image.ts";
+import { localityOf } from "../order/locality.ts";
+import { AppliedKeys } from "./applied-keys.ts";
+import type { GraphState } from "./chain.ts";
+import { ownRoutes } from "./changes/edge-finder.ts";
+import { Derived } from "./derived.ts";
+import { type Facts, factsOf } from "./facts.ts";
+import { csr } from "./recipes.ts";
+import { Stamps } from "./stamps.ts";
 
 type TypeDescription = Pick<Table, "attrs"> & { readonly reading: Reading; readonly facts: Facts };
 

@@ -1,4 +1,5 @@
 import type { NegativeStep, Route, TableRef } from "@hopgraph/gsl";
+import type { Awaitable } from "../../awaitable.ts";
 import { type Allocator, type Column, type DenseColumn, MASKED, mapRows, type Rows } from "../../columns/column.ts";
 import type { EdgeList } from "../../columns/edge-list.ts";
 import { gather, gatherWords } from "../../columns/gather.ts";
@@ -6,13 +7,12 @@ import { reduce } from "../../columns/reduce.ts";
 import { NONE, type Revisions, recordsOf } from "../../columns/revisions.ts";
 import { wholeRoute } from "../crossings.ts";
 import { loadStrategy } from "../custom-strategy.ts";
+import type { Neighbours } from "../neighbours.ts";
 import type {
-  Awaitable,
   Crossing,
   Degrees,
   NegativeRequest,
   NeighbourRequest,
-  Neighbours,
   Past,
   Reader,
   ReduceRequest,

@@ -10,6 +10,7 @@ import {
 } from "@hopgraph/gsl";
 import { HEAP, MASKED, SHARED } from "../../columns/column.ts";
 import type { Rng } from "../../random/rng.ts";
+import { edgeListOf, rowOf, rowsOf } from "../../tables/tables.ts";
 import { crossingsOf } from "../crossings.ts";
 import type { Seeds, SplitRequest, Stage, Store, StorePart } from "../store.ts";
 import { chooseSeeds } from "./choose-seeds.ts";
@@ -19,7 +20,6 @@ import { MemoryLookups } from "./memory-lookups.ts";
 import { crossingKey, type MemorySnapshot, negativesKey, routeKey, tableKey } from "./memory-reader.ts";
 import { splitTables } from "./split-tables.ts";
 import { adjacencyFor, joinsFor, negativesFor } from "./step-tables.ts";
-import { edgeListOf, rowOf, rowsOf } from "./tables.ts";
 
 /** One version of a graph in shared memory: one copy, however many threads read it. */
 export class MemoryStore implements Store {

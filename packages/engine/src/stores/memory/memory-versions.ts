@@ -1,4 +1,5 @@
 import { HopgraphError, messageOf } from "@hopgraph/gsl";
+import type { Awaitable } from "../../awaitable.ts";
 import { Pace } from "../../pace.ts";
 import { queue } from "../../queue.ts";
 import { BadRow } from "../../updates/change.ts";
@@ -6,9 +7,7 @@ import { checkUpdate } from "../../updates/check-update.ts";
 import type { Update, UpdateResult } from "../../updates/options.ts";
 import { readUpdate } from "../../updates/read-update.ts";
 import type { GraphFolder, News } from "../folder/graph-folder.ts";
-import type { Awaitable } from "../store.ts";
-import type { Storable } from "../store-graph.ts";
-import type { History, Versions } from "../versions.ts";
+import type { History, Storable, Versions } from "../versions.ts";
 import { Chain, type GraphState } from "./chain.ts";
 import { compacted } from "./compact.ts";
 import { compactChain } from "./compaction.ts";

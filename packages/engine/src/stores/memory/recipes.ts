@@ -1,11 +1,11 @@
 import { type Condition, type Route, reversed, type TableRef } from "@hopgraph/gsl";
 import { buildingCsr, type Csr, degreeOf, sortByTarget } from "../../columns/csr.ts";
 import { inRanges, later, type Work } from "../../pace.ts";
+import { listingMembers } from "../../tables/members.ts";
+import { edgeListOf, numbersIn } from "../../tables/tables.ts";
 import { passingRows } from "./conditions.ts";
 import type { Derived, Recipe } from "./derived.ts";
 import { csrAfter, touchedRows } from "./follow-csr.ts";
-import { listingMembers } from "./members.ts";
-import { edgeListOf, numbersIn } from "./tables.ts";
 import { heaviestOrder, runningTotals, totalsAfter } from "./weights.ts";
 
 const weightsOf = (derived: Derived, edge: string): Float32Array =>

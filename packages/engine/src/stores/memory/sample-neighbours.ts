@@ -1,6 +1,7 @@
 import { type Allocator, MASKED } from "../../columns/column.ts";
 import { gatherWords } from "../../columns/gather.ts";
-import type { NeighbourRequest, Neighbours } from "../store.ts";
+import type { Neighbours } from "../neighbours.ts";
+import type { NeighbourRequest } from "../store.ts";
 import { findRows } from "./find-rows.ts";
 import { narrowedDraw } from "./narrowed-draw.ts";
 import type { Adjacency, Sampler } from "./sampler.ts";

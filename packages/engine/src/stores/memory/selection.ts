@@ -3,11 +3,11 @@ import { degreeOf } from "../../columns/csr.ts";
 import { positionsTo } from "../../columns/offsets.ts";
 import { joined, passingOf } from "../../columns/pick.ts";
 import { scramble } from "../../random/rng.ts";
+import { extentOf, type NodeTable, ownerOf, rowOf } from "../../tables/tables.ts";
 import type { Estimate } from "../lookups.ts";
 import { columnKey, compile, rowTest } from "./conditions.ts";
 import type { Derived } from "./derived.ts";
 import { csr } from "./recipes.ts";
-import { extentOf, type NodeTable, ownerOf, rowOf } from "./tables.ts";
 import { lengthOf, spansOf, valueIndex } from "./value-index.ts";
 
 /** In edges read: testing a row in a scan, and testing one that an index found, which must also be put in order. */

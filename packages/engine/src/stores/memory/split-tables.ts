@@ -2,11 +2,11 @@ import { MASKED, SHARED } from "../../columns/column.ts";
 import { isRemoved } from "../../columns/edge-list.ts";
 import { permutation } from "../../random/permutation.ts";
 import { Rng } from "../../random/rng.ts";
+import { type EdgeTable, edgeListOf, numbersIn, type Tables } from "../../tables/tables.ts";
 import { type SplitRequest, STAGES } from "../store.ts";
 import type { Derived } from "./derived.ts";
 import { members, sorted } from "./recipes.ts";
 import { firstAbove, firstAtLeast } from "./search.ts";
-import { type EdgeTable, edgeListOf, numbersIn, type Tables } from "./tables.ts";
 
 // Stages are positions in STAGES. A pair is named by the first of the edges between its two vertices, in either direction.
 const [TRAIN, VALIDATION, TEST, NO_STAGE] = [0, 1, 2, 3];

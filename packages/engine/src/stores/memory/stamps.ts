@@ -1,9 +1,9 @@
+import { bytesOf } from "../../columns/bytes.ts";
+import { checksumInSteps } from "../../columns/checksum.ts";
 import type { Numbers } from "../../columns/column.ts";
 import { Growable } from "../../columns/growable.ts";
 import { atOnce } from "../../pace.ts";
-import { checksumInSteps } from "../folder/checksum.ts";
-import { bytesOf } from "../folder/disk.ts";
-import type { Tables } from "./tables.ts";
+import type { Tables } from "../../tables/tables.ts";
 
 /** How many of the latest versions keep their stamps, at least. */
 const KEPT = 1 << 20;

@@ -12,6 +12,7 @@ import { degreeOf } from "../../columns/csr.ts";
 import { idText } from "../../columns/id-text.ts";
 import { merged } from "../../merged.ts";
 import { later } from "../../pace.ts";
+import { edgeListOf, numbersIn, ownerOf, rowOf, timelineOf } from "../../tables/tables.ts";
 import type { Crossing } from "../store.ts";
 import { fieldValues, passes, type VertexTest } from "./conditions.ts";
 import type { Derived, Recipe } from "./derived.ts";
@@ -19,7 +20,6 @@ import { buildPool, type Pool } from "./pool.ts";
 import { badWeights, csr, degreeTotals, heaviest, members, passing, sorted, weightTotals } from "./recipes.ts";
 import type { NegativeTables } from "./sample-negatives.ts";
 import type { Adjacency } from "./sampler.ts";
-import { edgeListOf, numbersIn, ownerOf, rowOf, timelineOf } from "./tables.ts";
 import type { Joins } from "./window.ts";
 
 // What each kind of step reads, for a job of so many seeds.

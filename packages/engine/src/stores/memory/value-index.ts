@@ -2,10 +2,10 @@ import type { FieldRef, Operand, Predicate, TableRef } from "@hopgraph/gsl";
 import type { Column } from "../../columns/column.ts";
 import { stableOrder } from "../../columns/order.ts";
 import { later } from "../../pace.ts";
+import type { Table } from "../../tables/tables.ts";
 import { columnKey, compile, fieldValues } from "./conditions.ts";
 import type { Recipe } from "./derived.ts";
 import { firstAbove, firstAtLeast } from "./search.ts";
-import type { Table } from "./tables.ts";
 
 /**
  * The rows of a table in the order of one field's numbers or codes; a row of a list once for each entry. Rows are never

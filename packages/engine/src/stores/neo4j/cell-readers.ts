@@ -1,7 +1,8 @@
+import { bytesOf } from "../../columns/bytes.ts";
 import type { Vocabulary } from "../../columns/vocabulary.ts";
-import { attrKey } from "../memory/tables.ts";
+import { attrKey } from "../../tables/tables.ts";
 import type { TableEntry } from "../remote/catalog.ts";
-import { bytesIn, type ColumnKind } from "../remote/cells.ts";
+import type { ColumnKind } from "../remote/cells.ts";
 import { valueIn } from "./cypher.ts";
 import { type Field, type Neo4jCatalog, sourceOf } from "./layout.ts";
 
@@ -16,7 +17,7 @@ const EMPTY = Buffer.alloc(0);
 
 function dense({ key, type, size = 1 }: ColumnKind): CellReader["cell"] {
   const values = new (type === "float64" ? Float64Array : type === "int32" ? Int32Array : Float32Array)(size);
-  const bytes = bytesIn(values);
+  const bytes = bytesOf(values);
   return (value) => {
     // As in memory, a missing weight is NaN.
     const given = (Array.isArray(value) ? value : [value ?? Number.NaN]) as number[];
@@ -28,7 +29,7 @@ function dense({ key, type, size = 1 }: ColumnKind): CellReader["cell"] {
 
 function integer(): CellReader["cell"] {
   const values = new BigInt64Array(1);
-  const bytes = bytesIn(values);
+  const bytes = bytesOf(values);
   return (text) => {
     if (text === null) return EMPTY;
     values[0] = BigInt(text as string);
@@ -40,7 +41,7 @@ function integer(): CellReader["cell"] {
 const codes =
   (vocabulary: Vocabulary): CellReader["cell"] =>
   (value) =>
-    bytesIn(Int32Array.from([value].flat().flatMap((term) => vocabulary.codeOf(term as string) ?? [])));
+    bytesOf(Int32Array.from([value].flat().flatMap((term) => vocabulary.codeOf(term as string) ?? [])));
 
 function sparse({ weights, ...field }: Field, size: number): CellReader {
   const amounts = weights === undefined ? "null" : valueIn("x", { property: weights, form: "vector" });
@@ -49,9 +50,9 @@ function sparse({ weights, ...field }: Field, size: number): CellReader {
     cell(value) {
       const [indices, given] = value as (number[] | null)[];
       if (!indices?.every((index) => index >= 0 && index < size)) return EMPTY;
-      const bytes = bytesIn(Int32Array.from(indices));
+      const bytes = bytesOf(Int32Array.from(indices));
       if (weights === undefined) return bytes;
-      return given?.length === indices.length ? Buffer.concat([bytes, bytesIn(Float32Array.from(given))]) : EMPTY;
+      return given?.length === indices.length ? Buffer.concat([bytes, bytesOf(Float32Array.from(given))]) : EMPTY;
     },
   };
 }

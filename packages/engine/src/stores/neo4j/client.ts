@@ -1,8 +1,8 @@
 import { accessSync } from "node:fs";
 import { messageOf, show } from "@hopgraph/gsl";
 import type { Driver as Client, Config } from "neo4j-driver";
-import { type Address, parameterOf } from "../server/address.ts";
-import { isNetworkError, peer, serverError } from "../server/failures.ts";
+import { type Address, parameterOf } from "../../connections/address.ts";
+import { isNetworkError, peer, serverError } from "../../connections/failures.ts";
 
 /** For each thread: the calls of a batch that go side by side, and one to ask whether the server is still there. */
 export const CONNECTIONS = 8;

@@ -1,7 +1,7 @@
 import { connect } from "node:net";
 import { connect as connectSecurely } from "node:tls";
-import type { Address } from "../server/address.ts";
-import { within } from "../server/failures.ts";
+import { type Address, endpointOf } from "../../connections/address.ts";
+import { within } from "../../connections/failures.ts";
 
 const BOLT_PORT = 7687;
 /** Bolt's preamble, and an offer of its version 5.0 alone. */
@@ -12,8 +12,7 @@ const GREETING = Buffer.from("6060b01700000005000000000000000000000000", "hex");
  * the process alive. Whatever else happens is left for the driver to meet and report, so no certificate is checked here.
  */
 export async function knock({ scheme, hosts, timeout }: Address): Promise<void> {
-  const [, host, port = BOLT_PORT] = /^\[?(.*?)\]?(?::(\d+))?$/.exec(hosts) ?? [];
-  const target = { host: host || "localhost", port: Number(port) };
+  const target = endpointOf(hosts, BOLT_PORT);
   const socket = scheme.includes("+s") ? connectSecurely({ ...target, rejectUnauthorized: false }) : connect(target);
   const answered = new Promise((resolve) => socket.on("data", resolve).on("error", resolve).on("close", resolve));
   socket.write(GREETING);

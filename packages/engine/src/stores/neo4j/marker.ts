@@ -1,6 +1,6 @@
 import { show } from "@hopgraph/gsl";
-import type { Address } from "../server/address.ts";
-import { serverError } from "../server/failures.ts";
+import type { Address } from "../../connections/address.ts";
+import { serverError } from "../../connections/failures.ts";
 import { quoted, type Statement } from "./cypher.ts";
 
 /** The label of the one node that each import adds to the graph's own. */

@@ -2,21 +2,22 @@ import { type Route, show } from "@hopgraph/gsl";
 import { MASKED } from "../../columns/column.ts";
 import { stableOrder } from "../../columns/order.ts";
 import { pick } from "../../columns/pick.ts";
+import type { Address } from "../../connections/address.ts";
+import { serverError } from "../../connections/failures.ts";
 import { firstAtLeast } from "../memory/search.ts";
+import type { Neighbours } from "../neighbours.ts";
 import { endsOf, type TableEntry } from "../remote/catalog.ts";
 import type { ColumnKind } from "../remote/cells.ts";
 import { type CellSink, type ChainDraw, type Draw, type Driver, type Limit, seedsFor } from "../remote/driver.ts";
 import { RowCollector } from "../remote/row-collector.ts";
-import { serverError } from "../server/failures.ts";
 import { replacedMeanwhile } from "../server/stored-catalog.ts";
-import type { Degrees, Neighbours, Past } from "../store.ts";
+import type { Degrees, Past } from "../store.ts";
 import { cellReader } from "./cell-readers.ts";
 import { drawChain } from "./chain.ts";
 import { afterwards, arrivalOf, everyRow, hasLabel, propertyOf, quoted, type Statement, valueIn } from "./cypher.ts";
 import { type Counted, type Drawn, degreeStatement, drawStatement } from "./hop-statements.ts";
 import { type Neo4jCatalog, type Source, sourceOf } from "./layout.ts";
 import { limitTests } from "./limit-tests.ts";
-import type { Neo4jLink } from "./neo4j-link.ts";
 import { PICKERS } from "./picks.ts";
 import { rowGroups } from "./row-groups.ts";
 
@@ -28,11 +29,18 @@ const UNLESS_SEALED = `UNION ALL
 OPTIONAL MATCH (marker) WHERE id(marker) = $seal.node AND marker.tag = $seal.tag
 WITH marker WHERE marker IS NULL RETURN null AS found`;
 
+/** What it needs of its link. */
+interface Sender {
+  readonly address: Address;
+  read<T>(statement: Statement): Promise<T[]>;
+  scan<T>(statement: Statement): Promise<T[]>;
+}
+
 export class Neo4jDriver implements Driver {
   readonly weighsByDegree = true;
 
   constructor(
-    private readonly link: Pick<Neo4jLink, "address" | "read" | "scan">,
+    private readonly link: Sender,
     private readonly catalog: Neo4jCatalog,
   ) {}
 

@@ -1,10 +1,10 @@
 import type { Driver as Client } from "neo4j-driver";
+import type { Address } from "../../connections/address.ts";
+import { Closing } from "../../connections/closing.ts";
+import { failureOf, persistently, within } from "../../connections/failures.ts";
+import { Turns } from "../../connections/turns.ts";
 import type { Catalog } from "../remote/catalog.ts";
 import type { Driver, Link } from "../remote/driver.ts";
-import type { Address } from "../server/address.ts";
-import { Closing } from "../server/closing.ts";
-import { failureOf, persistently, within } from "../server/failures.ts";
-import { Turns } from "../server/turns.ts";
 import { CONNECTIONS, explained, isPassing, newClient } from "./client.ts";
 import type { Statement } from "./cypher.ts";
 import { knock } from "./knock.ts";

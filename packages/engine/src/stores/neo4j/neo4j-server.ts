@@ -1,7 +1,7 @@
-import { newSite } from "../remote/site.ts";
-import { checkParameters, graphName } from "../server/address.ts";
-import { serverError } from "../server/failures.ts";
-import type { Server } from "../server/servers.ts";
+import { checkParameters, graphName } from "../../connections/address.ts";
+import { serverError } from "../../connections/failures.ts";
+import { newSite } from "../remote/links.ts";
+import type { Server } from "../server/server.ts";
 import { MAPPING_PARAMETERS } from "./discovery/wishes.ts";
 import { importGraph } from "./import/import-graph.ts";
 import { WHOLE_DATABASE } from "./marker.ts";

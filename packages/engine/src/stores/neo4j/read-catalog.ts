@@ -1,6 +1,6 @@
 import { show } from "@hopgraph/gsl";
+import { graphName, parameterOf } from "../../connections/address.ts";
 import type { CatalogData } from "../remote/catalog.ts";
-import { graphName, parameterOf } from "../server/address.ts";
 import { catalogFrom } from "../server/stored-catalog.ts";
 import { OLDEST_RELEASE, tooOld } from "./client.ts";
 import type { Scope } from "./discovery/census.ts";

@@ -1,6 +1,6 @@
 import type { Work } from "../../pace.ts";
 import { Rng } from "../../random/rng.ts";
-import type { Tables } from "../memory/tables.ts";
+import type { Tables } from "../../tables/tables.ts";
 import { byAttribute } from "./by-attribute.ts";
 import { byCluster } from "./by-cluster.ts";
 import { byDegree } from "./by-degree.ts";

@@ -1,7 +1,7 @@
 import { type Column, MASKED } from "../../columns/column.ts";
 import type { Term } from "../../columns/vocabulary.ts";
 import { inRanges, later, type Work } from "../../pace.ts";
-import { attrKey, type Tables } from "../memory/tables.ts";
+import { attrKey, type Tables } from "../../tables/tables.ts";
 import { type LineUp, splitBy } from "./line-up.ts";
 import { numberTypes, STRIDE } from "./network.ts";
 import { groupingFields } from "./ordering.ts";

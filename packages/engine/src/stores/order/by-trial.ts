@@ -1,5 +1,5 @@
 import type { Work } from "../../pace.ts";
-import type { Tables } from "../memory/tables.ts";
+import type { Tables } from "../../tables/tables.ts";
 import { byCluster } from "./by-cluster.ts";
 import { byDegree, isSkewed } from "./by-degree.ts";
 import { byPartition } from "./by-partition.ts";

@@ -1,29 +1,11 @@
 import { type Csr, degreeOf, endOf, startOf } from "../../columns/csr.ts";
+import type { Locality } from "../../ingest/summary.ts";
 import { inRanges, type Work } from "../../pace.ts";
 import { Rng } from "../../random/rng.ts";
+import { edgeListOf } from "../../tables/tables.ts";
 import { ownRoutes } from "../memory/changes/edge-finder.ts";
 import type { Derived } from "../memory/derived.ts";
 import { csr, members } from "../memory/recipes.ts";
-import { edgeListOf } from "../memory/tables.ts";
-
-/**
- * How close together a store keeps the neighbours along one edge type. The figures are exact up to 16,384 vertices or
- * edges, and beyond that come from a fixed sample of about so many.
- *
- * @example
- * const locality: Locality = { blockBytes: 4096, edgesInBlock: 0.89, blocksPerNeighbourhood: 1.4 };
- */
-export interface Locality {
-  /** The size of the blocks that the adjacency lists fill, in the order of their vertices. */
-  readonly blockBytes: number;
-  /**
-   * The share of edges with both ends in one block. Between two vertex types, whose lists are kept apart, it is the share
-   * that lead from a block of sources to the one block of destinations that most of its edges lead to.
-   */
-  readonly edgesInBlock: number;
-  /** The mean number of blocks that hold a vertex and its out-neighbours. At best 1, or 2 between two vertex types. */
-  readonly blocksPerNeighbourhood: number;
-}
 
 /** A row takes `vertexBytes + entryBytes × degree`, and its vertex is in the block where it starts. */
 export interface BlockLayout {

@@ -2,7 +2,7 @@ import { HopgraphError } from "@hopgraph/gsl";
 import { HEAP } from "../../columns/column.ts";
 import { buildingCsr } from "../../columns/csr.ts";
 import { inRanges, type Work } from "../../pace.ts";
-import { edgeListOf, type Tables } from "../memory/tables.ts";
+import { edgeListOf, type Tables } from "../../tables/tables.ts";
 
 /** An undirected graph without self loops, each edge listed at both ends. A neighbour may be listed more than once. */
 export interface Network {

@@ -1,6 +1,6 @@
 import type { Work } from "../../pace.ts";
 import { Rng } from "../../random/rng.ts";
-import type { Tables } from "../memory/tables.ts";
+import type { Tables } from "../../tables/tables.ts";
 import { degreeIn, eachVertex, type Network, numberTypes } from "./network.ts";
 
 /** Entries in a block: 4 KiB of 8 bytes each. */

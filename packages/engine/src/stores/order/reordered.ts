@@ -3,8 +3,7 @@ import { copiedRows } from "../../columns/copied-rows.ts";
 import { gatherWords } from "../../columns/gather.ts";
 import { ROOMY } from "../../columns/room.ts";
 import { inRanges, type Work } from "../../pace.ts";
-import type { Derived } from "../memory/derived.ts";
-import { described } from "../memory/describe.ts";
+import { described } from "../../tables/describe.ts";
 import {
   type EdgeTable,
   edgeListOf,
@@ -13,7 +12,8 @@ import {
   settledEdges,
   settledNodes,
   type Tables,
-} from "../memory/tables.ts";
+} from "../../tables/tables.ts";
+import type { Derived } from "../memory/derived.ts";
 import { arranged } from "./arrange.ts";
 import { placesOf } from "./line-up.ts";
 import { numberTypes, STRIDE } from "./network.ts";

@@ -14,7 +14,7 @@ const ELEMENTS = {
 } as const;
 
 /** Rows in the binary format of COPY, which is big-endian. */
-export class CopyRows {
+class CopyRows {
   #bytes = new Uint8Array(2 * CHUNK);
   #view = new DataView(this.#bytes.buffer);
   length = 0;

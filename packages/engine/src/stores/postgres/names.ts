@@ -1,8 +1,8 @@
 import type { Route } from "@hopgraph/gsl";
+import { type Address, checkParameters, graphName } from "../../connections/address.ts";
+import { serverError } from "../../connections/failures.ts";
 import type { Catalog, TableEntry } from "../remote/catalog.ts";
 import type { ColumnKind } from "../remote/cells.ts";
-import { type Address, checkParameters, graphName } from "../server/address.ts";
-import { serverError } from "../server/failures.ts";
 
 /** The tables of each import end in a tag of their own, so the reader of a graph that was replaced fails, and is not misled. */
 export interface PostgresLayout {

@@ -1,21 +1,23 @@
 import { type Route, reversed } from "@hopgraph/gsl";
+import { bytesOf } from "../../columns/bytes.ts";
 import { MASKED } from "../../columns/column.ts";
 import { positionsTo } from "../../columns/offsets.ts";
 import { indexOrder } from "../../columns/order.ts";
 import { joined, pick, withLength } from "../../columns/pick.ts";
-import { pastOf } from "../../operators/rows.ts";
+import type { TextRow } from "../../connections/postgres-client.ts";
 import type { Scan } from "../lookups.ts";
 import { firstAtLeast } from "../memory/search.ts";
+import type { Neighbours } from "../neighbours.ts";
+import { pastOf } from "../past.ts";
 import { type Catalog, columnOf, type TableEntry } from "../remote/catalog.ts";
-import { bytesIn, type ColumnKind } from "../remote/cells.ts";
+import type { ColumnKind } from "../remote/cells.ts";
 import { type CellSink, type Draw, type Driver, type Limit, seedsFor, spansOf } from "../remote/driver.ts";
 import { RowCollector } from "../remote/row-collector.ts";
-import type { Degrees, Neighbours, Past } from "../store.ts";
+import type { Degrees, Past } from "../store.ts";
 import { arrayText, intsOf } from "./int-arrays.ts";
 import { columnName, keyName, listsName, type PostgresLayout, sqlType, tableName } from "./names.ts";
-import type { PostgresLink } from "./postgres-link.ts";
 
-let cell = bytesIn(new Uint8Array(1024));
+let cell = bytesOf(new Uint8Array(1024));
 
 /** Floats come as their bits, since a role's settings may round their text. */
 const SELECTED: Partial<Record<ReturnType<typeof sqlType>, (name: string) => string>> = {
@@ -35,7 +37,7 @@ const DECODERS: Record<ReturnType<typeof sqlType>, (text: string) => number> = {
 };
 
 function roomFor(bytes: number): Buffer {
-  if (cell.length < bytes) cell = bytesIn(withLength(new Uint8Array(), bytes));
+  if (cell.length < bytes) cell = bytesOf(withLength(new Uint8Array(), bytes));
   return cell;
 }
 
@@ -61,11 +63,18 @@ function within({ column, among, low, high }: Limit, name: string, values: unkno
   return bounds.filter(Boolean).join(" and ");
 }
 
+/** What it needs of its link. */
+interface Sender {
+  readonly schema: string;
+  each(text: string, values: unknown[], onRow: (row: TextRow) => void): Promise<void>;
+  rows(text: string, values: unknown[]): Promise<TextRow[]>;
+}
+
 export class PostgresDriver implements Driver {
   readonly weighsByDegree = true;
 
   constructor(
-    private readonly link: PostgresLink,
+    private readonly link: Sender,
     private readonly catalog: Catalog<PostgresLayout>,
   ) {}
 

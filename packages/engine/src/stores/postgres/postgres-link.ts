@@ -1,17 +1,15 @@
 import type pg from "pg";
+import type { Address } from "../../connections/address.ts";
+import { Closing } from "../../connections/closing.ts";
+import { failureOf, persistently, within } from "../../connections/failures.ts";
+import type { TextRow } from "../../connections/postgres-client.ts";
+import { clientConfig, isPassing, loadPg } from "../../connections/postgres-client.ts";
+import { Turns } from "../../connections/turns.ts";
 import type { Catalog } from "../remote/catalog.ts";
 import type { Driver, Link } from "../remote/driver.ts";
-import type { Address } from "../server/address.ts";
-import { Closing } from "../server/closing.ts";
-import { failureOf, persistently, within } from "../server/failures.ts";
 import { replacedMeanwhile } from "../server/stored-catalog.ts";
-import { Turns } from "../server/turns.ts";
-import { clientConfig, isPassing, loadPg } from "./client.ts";
 import { type PostgresLayout, schemaOf } from "./names.ts";
 import { PostgresDriver } from "./postgres-driver.ts";
-
-/** Every value as the server's text. */
-export type TextRow = (string | null)[];
 
 /** For each thread: enough for the calls of a batch that go side by side. */
 const CONNECTIONS = 3;

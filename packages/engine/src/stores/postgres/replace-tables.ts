@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type pg from "pg";
-import type { Address } from "../server/address.ts";
-import { serverError } from "../server/failures.ts";
+import type { Address } from "../../connections/address.ts";
+import { serverError } from "../../connections/failures.ts";
 import { schemaOf } from "./names.ts";
 
 /** Readers queue behind a drop that waits for its lock, so at first it waits only this long. */

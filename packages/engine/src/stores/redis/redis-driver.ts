@@ -1,14 +1,16 @@
 import type { Route } from "@hopgraph/gsl";
+import { bytesOf } from "../../columns/bytes.ts";
 import { MASKED } from "../../columns/column.ts";
 import { indexOrder } from "../../columns/order.ts";
 import { pick } from "../../columns/pick.ts";
+import type { Argument } from "../../connections/redis-connection.ts";
+import type { Neighbours } from "../neighbours.ts";
 import type { Catalog, TableEntry } from "../remote/catalog.ts";
-import { bytesIn, type ColumnKind } from "../remote/cells.ts";
+import type { ColumnKind } from "../remote/cells.ts";
 import { type CellSink, type Draw, type Driver, seedsFor, spansOf } from "../remote/driver.ts";
 import { RowCollector } from "../remote/row-collector.ts";
-import type { Degrees, Neighbours, Past } from "../store.ts";
+import type { Degrees, Past } from "../store.ts";
 import { entryOf, idPlace, listPrefix, pagePrefix, partitionKey, type RedisLayout } from "./layout.ts";
-import type { Argument, RedisLink } from "./redis-link.ts";
 import { DEGREES, DRAW, LOCATE, READ } from "./scripts.ts";
 
 /** The most rows for one run of a script, which holds up its shard. The runs of a call are sent together. */
@@ -18,12 +20,17 @@ const AT_ONCE = 1 << 14;
 const allEnded = (runs: readonly Promise<void>[]): Promise<unknown> =>
   Promise.allSettled(runs).then(() => Promise.all(runs));
 
+/** What it needs of its link. */
+interface Sender {
+  script<T>(lua: string, key: string, values: readonly Argument[]): Promise<T>;
+}
+
 export class RedisDriver implements Driver {
   readonly weighsByDegree = false;
   readonly #layout: RedisLayout;
 
   constructor(
-    private readonly link: RedisLink,
+    private readonly link: Sender,
     private readonly catalog: Catalog<RedisLayout>,
   ) {
     this.#layout = catalog.own;
@@ -40,7 +47,7 @@ export class RedisDriver implements Driver {
     await this.#ask<Buffer>(
       DRAW,
       vertices,
-      (rows) => [...listed(rows), strategy, k, weight, bytesIn(pick(seeds, rows)), bytesIn(among)],
+      (rows) => [...listed(rows), strategy, k, weight, bytesOf(pick(seeds, rows)), bytesOf(among)],
       (rows, reply) => {
         for (let i = 0, at = 0; i < rows.length; i++) {
           const end = at + 4 + 8 * reply.readInt32LE(at);
@@ -64,7 +71,7 @@ export class RedisDriver implements Driver {
 
   async read(table: TableEntry, index: Int32Array, columns: readonly ColumnKind[], sink: CellSink): Promise<void> {
     const [number, { partitions, tables }] = [this.catalog.numberOf(table), this.#layout];
-    const places = (rows: Int32Array): Buffer => bytesIn(rows.map((row) => index[row] / partitions.length));
+    const places = (rows: Int32Array): Buffer => bytesOf(rows.map((row) => index[row] / partitions.length));
     const reads = columns.map(({ key }, c) => {
       const column = table.columns.findIndex((own) => own.key === key);
       return this.#ask<Buffer>(
@@ -106,7 +113,7 @@ export class RedisDriver implements Driver {
       const own = spans
         ? Float64Array.from([...rows].flatMap((row) => [spans.after[row], spans.until[row]]))
         : new Float64Array();
-      return [listPrefix(this.catalog, route), bytes, time, table.extent, bytesIn(pick(vertices, rows)), bytesIn(own)];
+      return [listPrefix(this.catalog, route), bytes, time, table.extent, bytesOf(pick(vertices, rows)), bytesOf(own)];
     };
   }
 

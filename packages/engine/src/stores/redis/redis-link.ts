@@ -1,16 +1,15 @@
 import { createHash } from "node:crypto";
 import { messageOf } from "@hopgraph/gsl";
 import type { Redis } from "ioredis";
+import type { Address } from "../../connections/address.ts";
+import { serverError } from "../../connections/failures.ts";
+import type { Argument } from "../../connections/redis-connection.ts";
+import { type RedisClient, RedisConnection } from "../../connections/redis-connection.ts";
 import type { Catalog } from "../remote/catalog.ts";
 import type { Driver, Link } from "../remote/driver.ts";
-import type { Address } from "../server/address.ts";
-import { serverError } from "../server/failures.ts";
 import { replacedMeanwhile } from "../server/stored-catalog.ts";
-import { type RedisClient, RedisConnection } from "./connection.ts";
 import type { RedisLayout } from "./layout.ts";
 import { RedisDriver } from "./redis-driver.ts";
-
-export type Argument = string | number | Buffer;
 
 const FAULTS: Readonly<Record<string, string>> = {
   behind: "a shard lacks an update, as after a failover to a replica that had not received it. Import the graph again.",

@@ -1,6 +1,6 @@
+import { newSite } from "../remote/links.ts";
 import { laterSite } from "../remote/remote-versions.ts";
-import { newSite } from "../remote/site.ts";
-import type { Server } from "../server/servers.ts";
+import type { Server } from "../server/server.ts";
 import { catalogFrom } from "../server/stored-catalog.ts";
 import { NEWS } from "./graph-scripts.ts";
 import { importGraph } from "./import-graph.ts";

@@ -1,21 +1,22 @@
 import { randomUUID } from "node:crypto";
 import { HopgraphError } from "@hopgraph/gsl";
+import { pack, unpack } from "../../columns/pack.ts";
+import type { Argument } from "../../connections/redis-connection.ts";
 import { Pace } from "../../pace.ts";
 import { BadRow } from "../../updates/change.ts";
 import type { CheckedUpdate } from "../../updates/check-update.ts";
 import type { UpdateResult } from "../../updates/options.ts";
 import { readUpdate } from "../../updates/read-update.ts";
-import { pack, unpack } from "../folder/pack.ts";
 import { repeatedVersion } from "../memory/applied-keys.ts";
 import type { Catalog } from "../remote/catalog.ts";
 import { readingsOf } from "../remote/load-graph-part.ts";
-import { patchOf } from "../remote/patch.ts";
+import { patchOf } from "../remote/patch-of.ts";
 import type { RemoteStore } from "../remote/remote-store.ts";
 import { catalogText } from "../server/stored-catalog.ts";
 import { DECIDE, LOOK, PUBLISH } from "./graph-scripts.ts";
 import { graphKey, partitionKey, type RedisLayout } from "./layout.ts";
 import { PatchWrites } from "./patch-writes.ts";
-import type { Argument, RedisLink } from "./redis-link.ts";
+import type { RedisLink } from "./redis-link.ts";
 import { WRITE_VERSION } from "./scripts.ts";
 
 // No script spans shards, so an update is decided in one place, written to each partition, and then published. Writers take no

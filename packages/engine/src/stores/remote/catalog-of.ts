@@ -1,8 +1,8 @@
+import type { Locality } from "../../ingest/summary.ts";
 import type { Work } from "../../pace.ts";
+import { extentOf } from "../../tables/tables.ts";
 import type { GraphState } from "../memory/chain.ts";
 import { factsOf } from "../memory/facts.ts";
-import { extentOf } from "../memory/tables.ts";
-import type { Locality } from "../order/locality.ts";
 import type { CatalogData, TableEntry } from "./catalog.ts";
 import { kindOf } from "./cells.ts";
 

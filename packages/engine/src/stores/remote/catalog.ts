@@ -11,8 +11,8 @@ import {
 import { type Term, Vocabulary } from "../../columns/vocabulary.ts";
 import type { Reading } from "../../ingest/reading.ts";
 import { recordIndexSpace } from "../../lineage.ts";
+import { attrKey } from "../../tables/tables.ts";
 import type { Facts } from "../memory/facts.ts";
-import { attrKey } from "../memory/tables.ts";
 import type { ColumnKind } from "./cells.ts";
 
 /** All that is known of a vertex or edge type without reading a row. */

@@ -1,3 +1,4 @@
+import { bytesOf } from "../../columns/bytes.ts";
 import {
   type Allocator,
   type Column,
@@ -37,24 +38,19 @@ export function kindOf(key: string, column: Column): ColumnKind {
 /** The bytes of a full cell of a dense column. */
 export const widthOf = ({ type, size = 1 }: ColumnKind): number => size * NUMBER_TYPES[type].BYTES_PER_ELEMENT;
 
-export function bytesIn(values: Numbers, from = 0, to = values.length): Buffer {
-  const width = values.BYTES_PER_ELEMENT;
-  return Buffer.from(values.buffer, values.byteOffset + from * width, (to - from) * width);
-}
-
 export function cellOf(column: Column, row: number): Buffer {
   if (column.layout === "dense")
-    return bytesIn(column.values, row * column.size, (row + (column.valid?.[row] ?? 1)) * column.size);
+    return bytesOf(column.values, row * column.size, (row + (column.valid?.[row] ?? 1)) * column.size);
   const [from, to] = [column.offsets[row], column.offsets[row + 1]];
-  const values = bytesIn(column.values, from, to);
-  return column.weights ? Buffer.concat([values, bytesIn(column.weights, from, to)]) : values;
+  const values = bytesOf(column.values, from, to);
+  return column.weights ? Buffer.concat([values, bytesOf(column.weights, from, to)]) : values;
 }
 
 /** The cell that an id would have, or none if it cannot be one of that column. */
 export function idCell(id: number | bigint | string, { size }: ColumnKind): Buffer | undefined {
   if (!size) return Buffer.from(String(id));
   const value = /^-?\d+$/.test(String(id)) ? BigInt(id) : undefined;
-  return value !== undefined && value === BigInt.asIntN(64, value) ? bytesIn(BigInt64Array.of(value)) : undefined;
+  return value !== undefined && value === BigInt.asIntN(64, value) ? bytesOf(BigInt64Array.of(value)) : undefined;
 }
 
 /** A view costs more than a short loop does. */
@@ -73,7 +69,7 @@ export interface CellColumn {
 function denseCells(kind: ColumnKind, slots: number, into: Allocator): CellColumn {
   const { size = 1, blank = 0 } = kind;
   const values = into.make(NUMBER_TYPES[kind.type] as NumbersType<DenseColumn["values"]>, slots * size);
-  const [target, width] = [bytesIn(values), widthOf(kind)];
+  const [target, width] = [bytesOf(values), widthOf(kind)];
   const valid = kind.hasGaps ? into.make(Uint8Array, slots).fill(0) : new Uint8Array(slots);
   return {
     put(slot, bytes, start, end) {
@@ -113,7 +109,7 @@ function listCells(kind: ColumnKind, slots: number, into: Allocator): CellColumn
       offsets[0] = 0;
       for (let slot = 0; slot < slots; slot++) offsets[slot + 1] = offsets[slot] + lengths[slot] / width;
       const filled = <T extends Numbers>(values: T, half: number): T => {
-        for (let slot = 0, target = bytesIn(values); slot < slots; slot++) {
+        for (let slot = 0, target = bytesOf(values); slot < slots; slot++) {
           const start = starts[slot] + half * lengths[slot];
           copyBytes(held, start, start + lengths[slot], target, offsets[slot] * width);
         }

@@ -1,7 +1,9 @@
 import type { Route } from "@hopgraph/gsl";
+import type { Awaitable } from "../../awaitable.ts";
 import type { Rng } from "../../random/rng.ts";
 import type { Lookups } from "../lookups.ts";
-import type { Awaitable, Degrees, Neighbours, Past, StoreStrategy } from "../store.ts";
+import type { Neighbours } from "../neighbours.ts";
+import type { Degrees, Past, StoreStrategy } from "../store.ts";
 import type { Catalog, TableEntry } from "./catalog.ts";
 import type { ColumnKind } from "./cells.ts";
 import type { Site } from "./site.ts";
@@ -97,4 +99,9 @@ export function spansOf({ times, window, inclusive }: Past): { after: Float64Arr
     after: times.map((time) => (window === undefined ? -Infinity : justBelow(time - window))),
     until: inclusive ? times : times.map(justBelow),
   };
+}
+
+export interface Reached {
+  readonly catalog: Catalog;
+  readonly driver: Driver;
 }

@@ -8,7 +8,8 @@ import type { Adjacency } from "../memory/sampler.ts";
 import { firstAtLeast } from "../memory/search.ts";
 import { customSampler, SAMPLERS } from "../memory/strategies.ts";
 import { addUp } from "../memory/weights.ts";
-import type { NeighbourRequest, Neighbours, StoreStrategy } from "../store.ts";
+import type { Neighbours } from "../neighbours.ts";
+import type { NeighbourRequest, StoreStrategy } from "../store.ts";
 import type { Draw } from "./driver.ts";
 
 /** Rows that have been read whole, with a weight and a time for each entry if they are needed. */

@@ -1,9 +1,9 @@
 import type { Schema } from "@hopgraph/gsl";
 import { copyOf, SHARED } from "../../columns/column.ts";
+import { type NodeTable, settledEdges } from "../../tables/tables.ts";
 import { Derived } from "../memory/derived.ts";
 import { splitTables } from "../memory/split-tables.ts";
 import { adjacencyFor } from "../memory/step-tables.ts";
-import { type NodeTable, settledEdges } from "../memory/tables.ts";
 import type { Crossing, SplitRequest, StorePart } from "../store.ts";
 import { endsOf } from "./catalog.ts";
 import type { HeldCrossing } from "./held-driver.ts";

@@ -2,12 +2,7 @@ import { HopgraphError, show } from "@hopgraph/gsl";
 import { SHARED } from "../../columns/column.ts";
 import { type Distinct, distinctOf } from "../../columns/distinct.ts";
 import type { Reading, Readings } from "../../ingest/reading.ts";
-import { AppliedKeys } from "../memory/applied-keys.ts";
-import type { GraphState } from "../memory/chain.ts";
-import { Derived } from "../memory/derived.ts";
-import { described } from "../memory/describe.ts";
-import { firstAtLeast } from "../memory/search.ts";
-import { Stamps } from "../memory/stamps.ts";
+import { described } from "../../tables/describe.ts";
 import {
   type EdgeTable,
   type NodeTable,
@@ -15,7 +10,12 @@ import {
   plainColumn,
   settledEdges,
   settledNodes,
-} from "../memory/tables.ts";
+} from "../../tables/tables.ts";
+import { AppliedKeys } from "../memory/applied-keys.ts";
+import type { GraphState } from "../memory/chain.ts";
+import { Derived } from "../memory/derived.ts";
+import { firstAtLeast } from "../memory/search.ts";
+import { Stamps } from "../memory/stamps.ts";
 import { type Catalog, endsOf, type TableEntry } from "./catalog.ts";
 import { loadRows } from "./load-table.ts";
 import type { Remote } from "./remote.ts";

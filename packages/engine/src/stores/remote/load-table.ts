@@ -1,8 +1,8 @@
 import { appendColumn, emptyLike } from "../../columns/append.ts";
 import { type Column, HEAP } from "../../columns/column.ts";
 import { Vocabulary } from "../../columns/vocabulary.ts";
-import type { AttrKind, Table } from "../memory/tables.ts";
-import { attrKey } from "../memory/tables.ts";
+import type { AttrKind, Table } from "../../tables/tables.ts";
+import { attrKey } from "../../tables/tables.ts";
 import { columnOf, type TableEntry } from "./catalog.ts";
 import { widthOf } from "./cells.ts";
 import { inPieces } from "./members.ts";

@@ -4,7 +4,7 @@ import { distinctOf } from "../../columns/distinct.ts";
 import { flagged, pick, sum } from "../../columns/pick.ts";
 import type { Estimate, Listing, Lookups } from "../lookups.ts";
 import { sampleOf } from "../memory/selection.ts";
-import type { Neighbours } from "../store.ts";
+import type { Neighbours } from "../neighbours.ts";
 import { limitsOf } from "./limits.ts";
 import { idsNamed, type Members } from "./members.ts";
 import type { Remote } from "./remote.ts";

@@ -2,9 +2,9 @@ import { HEAP, MASKED } from "../../columns/column.ts";
 import { unmasked } from "../../columns/distinct.ts";
 import { evenOffsets, spread } from "../../columns/offsets.ts";
 import { joined, passingOf, pick } from "../../columns/pick.ts";
-import { pastOf } from "../../operators/rows.ts";
 import type { Pool } from "../memory/pool.ts";
 import { sampleNegatives, slotEnds } from "../memory/sample-negatives.ts";
+import { pastOf } from "../past.ts";
 import type { NegativeRequest, RowLists } from "../store.ts";
 import type { Remote } from "./remote.ts";
 

@@ -5,12 +5,12 @@ import { evenOffsets } from "../../columns/offsets.ts";
 import { loadStrategy } from "../custom-strategy.ts";
 import { crossingKey, negativesKey } from "../memory/memory-reader.ts";
 import type { Pool } from "../memory/pool.ts";
+import type { Neighbours } from "../neighbours.ts";
 import type {
   Degrees,
   Leg,
   NegativeRequest,
   NeighbourRequest,
-  Neighbours,
   Past,
   Reader,
   ReduceRequest,
@@ -18,12 +18,13 @@ import type {
 } from "../store.ts";
 import { ALL, type Driver } from "./driver.ts";
 import { type HeldCrossing, withHeldEdges } from "./held-driver.ts";
+import { reach } from "./links.ts";
 import { NarrowedRows } from "./narrowed-rows.ts";
 import { Remote } from "./remote.ts";
 import { remoteNegatives } from "./remote-negatives.ts";
 import { remoteReduce } from "./remote-reduce.ts";
 import { RingCache } from "./ring-cache.ts";
-import { reach, type Site } from "./site.ts";
+import type { Site } from "./site.ts";
 
 export interface RemoteSnapshot extends Snapshot {
   readonly site: Site;

@@ -1,8 +1,8 @@
 import { Arena } from "../../columns/arena.ts";
 import { type Allocator, type DenseColumn, MASKED, type Rows } from "../../columns/column.ts";
+import { piecesOf } from "../../columns/pieces.ts";
 import { reduce } from "../../columns/reduce.ts";
-import { piecesOf } from "../../query/strategy.ts";
-import { attrKey } from "../memory/tables.ts";
+import { attrKey } from "../../tables/tables.ts";
 import type { ReduceRequest } from "../store.ts";
 import { columnOf } from "./catalog.ts";
 import { type ColumnKind, widthOf } from "./cells.ts";

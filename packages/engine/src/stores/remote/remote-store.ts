@@ -20,6 +20,7 @@ import { crossingsOf, wholeRoute } from "../crossings.ts";
 import { crossingKey, negativesKey } from "../memory/memory-reader.ts";
 import type { Pool } from "../memory/pool.ts";
 import type { Crossing, Seeds, SplitRequest, Stage, Store, StorePart } from "../store.ts";
+import type { Reached } from "./driver.ts";
 import { BY_WEIGHT } from "./from-lists.ts";
 import { withHeldEdges } from "./held-driver.ts";
 import { HeldEdges } from "./held-edges.ts";
@@ -29,7 +30,7 @@ import { RemoteLookups } from "./remote-lookups.ts";
 import { remotePool } from "./remote-pools.ts";
 import type { RemoteSnapshot } from "./remote-reader.ts";
 import { RingCache } from "./ring-cache.ts";
-import type { Reached, Site } from "./site.ts";
+import type { Site } from "./site.ts";
 
 /** Sets of seeds and pools of negatives that are kept, since each took a pass over a table. */
 const KEPT = 16;

@@ -1,14 +1,14 @@
 import { unsupported } from "@hopgraph/gsl";
+import type { Awaitable } from "../../awaitable.ts";
 import { queue } from "../../queue.ts";
 import { type CheckedUpdate, checkUpdate } from "../../updates/check-update.ts";
 import type { Update, UpdateResult } from "../../updates/options.ts";
-import type { Awaitable } from "../store.ts";
-import type { Storable } from "../store-graph.ts";
-import type { History, Versions } from "../versions.ts";
+import type { History, Storable, Versions } from "../versions.ts";
 import type { CatalogData } from "./catalog.ts";
+import { leave, reach } from "./links.ts";
 import { loadGraphPart } from "./load-graph-part.ts";
 import { RemoteStore } from "./remote-store.ts";
-import { atVersion, leave, reach, type Site } from "./site.ts";
+import { atVersion, type Site } from "./site.ts";
 
 /** What the owner's thread can do with a store, beyond reading it. */
 export interface Keeper {

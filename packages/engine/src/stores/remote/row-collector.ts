@@ -1,5 +1,5 @@
 import { withLength } from "../../columns/pick.ts";
-import type { Neighbours } from "../store.ts";
+import type { Neighbours } from "../neighbours.ts";
 
 /** Gathers the entries of rows that come in any order, and in several goes. */
 export class RowCollector {

@@ -1,7 +1,7 @@
 import { type HopgraphError, show } from "@hopgraph/gsl";
+import { type Address, graphName } from "../../connections/address.ts";
+import { serverError } from "../../connections/failures.ts";
 import type { CatalogData } from "../remote/catalog.ts";
-import { type Address, graphName } from "./address.ts";
-import { serverError } from "./failures.ts";
 
 /** Of the catalog, and of all that it describes in any server. */
 const FORMAT_VERSION = 1;

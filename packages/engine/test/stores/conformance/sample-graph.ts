@@ -50,11 +50,7 @@ export const EDGES = [
   [2, 2],
 ].map(([src, dst], n) => ({ src, dst, w: some(4), t: some(20) - 2 + (n % 7 === 0 ? 0.5 : 0), n, label: `l${n % 2}` }));
 
-export const FRIENDS = [
-  [5, 5],
-  ...range(70).map(() => [some(N - 1), some(N - 1)]),
-  ...range(N - 3).map((id) => [1, id]),
-];
+const FRIENDS = [[5, 5], ...range(70).map(() => [some(N - 1), some(N - 1)]), ...range(N - 3).map((id) => [1, id])];
 const BUYS = range(40).map((n) => ({ user: some(N - 1), item: ITEM_IDS[some(ITEM_IDS.length)], stars: 1 + (n % 5) }));
 
 export const STRATEGIES = { oldest: new URL("../../operators/oldest.mjs", import.meta.url) };

@@ -1,8 +1,8 @@
 import { choices, show } from "@hopgraph/gsl";
 import type { Scalar, Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../../backend/tf.ts";
+import { among, badArgument } from "../../checks.ts";
 import { KeyedEmbedding } from "../../features/keyed-embedding.ts";
-import { among, badArgument } from "../../ops/checks.ts";
 import { unitRows } from "../../ops/pairs.ts";
 import { gather } from "../../ops/rows.ts";
 import { Keys } from "../../tensors/keys.ts";

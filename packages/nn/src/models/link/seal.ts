@@ -1,10 +1,10 @@
 import type { Scalar, Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../../backend/tf.ts";
+import { among, mismatch } from "../../checks.ts";
 import { Mlp } from "../../conv/mlp.ts";
 import { pool } from "../../conv/pool.ts";
 import { SageConv } from "../../conv/sage-conv.ts";
 import { Embedding } from "../../features/embedding.ts";
-import { among, mismatch } from "../../ops/checks.ts";
 import { sideBySide } from "../../ops/join.ts";
 import { gather } from "../../ops/rows.ts";
 import type { LinkTensors } from "../../tensors/link-tensors.ts";
@@ -18,7 +18,7 @@ const FAR = 5;
 const LABELS = (FAR + 2) ** 2;
 
 /** A label for each pair of distances, whichever end is the nearer: the double-radius labels, in another order. */
-export function radiusLabels(distances: Int32Array): Int32Array {
+function radiusLabels(distances: Int32Array): Int32Array {
   const count = distances.length / 2;
   const capped = distances.map((distance) => (distance < 0 ? FAR + 1 : Math.min(distance, FAR)));
   return capped

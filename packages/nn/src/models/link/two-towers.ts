@@ -1,8 +1,8 @@
 import type { Scalar, Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../../backend/tf.ts";
+import { among, badArgument, positive } from "../../checks.ts";
 import { Mlp } from "../../conv/mlp.ts";
 import { inBatchSoftmax } from "../../losses/in-batch-softmax.ts";
-import { among, badArgument, positive } from "../../ops/checks.ts";
 import { sideBySide, stacked } from "../../ops/join.ts";
 import { pairDots, unitRows } from "../../ops/pairs.ts";
 import { gather } from "../../ops/rows.ts";

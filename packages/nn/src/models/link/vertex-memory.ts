@@ -12,7 +12,7 @@ import { readRows, withRoom } from "../../features/table-rows.ts";
 import { Layer, type LayerOptions, type Stored } from "../../layer.ts";
 import { sideBySide } from "../../ops/join.ts";
 import { gather } from "../../ops/rows.ts";
-import type { StoredTensor } from "../../saving/safetensors.ts";
+import type { StoredTensor } from "../../state.ts";
 import { integers, matrix, valuesOf } from "../../tensors/owned.ts";
 import { rowTensors } from "../../tensors/row-tensors.ts";
 import { hasOnlyAppended } from "./appended-edges.ts";

@@ -1,4 +1,4 @@
-import type { Spans } from "../../cells/cells.ts";
+import type { Spans } from "../../cells/spans.ts";
 
 // PostgreSQL's binary COPY format gives each value a length and no escapes, so text is a cell where it lies.
 

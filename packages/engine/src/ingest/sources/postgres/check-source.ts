@@ -1,5 +1,5 @@
 import { choices, isRecord, show } from "@hopgraph/gsl";
-import { isUrl } from "../../../stores/server/address.ts";
+import { isUrl } from "../../../connections/address.ts";
 import { isPaths, isPostgresSource } from "../open-source.ts";
 import { isPostgresUrl } from "./source-address.ts";
 

@@ -1,8 +1,9 @@
 import type { DatabaseError } from "pg";
-import { isPassing } from "../../../stores/postgres/client.ts";
-import type { Address } from "../../../stores/server/address.ts";
-import { failureOf, serverError } from "../../../stores/server/failures.ts";
-import { Cells, ITEM, type Spans } from "../../cells/cells.ts";
+import type { Address } from "../../../connections/address.ts";
+import { failureOf, serverError } from "../../../connections/failures.ts";
+import { isPassing } from "../../../connections/postgres-client.ts";
+import { Cells, ITEM } from "../../cells/cells.ts";
+import type { Spans } from "../../cells/spans.ts";
 import type { PostgresSource } from "../../options.ts";
 import { positionsOf } from "../header.ts";
 import type { Session } from "../session.ts";

@@ -1,5 +1,5 @@
 import { HopgraphError } from "@hopgraph/gsl";
-import { type Address, addressOf } from "../../../stores/server/address.ts";
+import { type Address, addressOf } from "../../../connections/address.ts";
 import type { PostgresSource } from "../../options.ts";
 
 export const isPostgresUrl = (value: unknown): boolean =>

@@ -1,8 +1,8 @@
 import type { Client, QueryArrayResult } from "pg";
-import { isPassing } from "../../../stores/postgres/client.ts";
-import { connected, hangUp, patiently } from "../../../stores/postgres/patience.ts";
-import type { Address } from "../../../stores/server/address.ts";
-import { persistently } from "../../../stores/server/failures.ts";
+import type { Address } from "../../../connections/address.ts";
+import { persistently } from "../../../connections/failures.ts";
+import { isPassing } from "../../../connections/postgres-client.ts";
+import { connected, hangUp, patiently } from "../../../connections/postgres-patience.ts";
 
 // A role's own settings must not change how values are written, nor another session's scan where a table starts. The
 // last setting ends a query whose client has left; not every version or platform has it.

@@ -1,8 +1,8 @@
 import { isRemoved, type Removals } from "../../../columns/edge-list.ts";
 import { extended } from "../../../columns/room.ts";
 import type { Work } from "../../../pace.ts";
+import { type EdgeTable, numbersIn, type Table } from "../../../tables/tables.ts";
 import { firstAbove, firstAtLeast } from "../search.ts";
-import { type EdgeTable, numbersIn, type Table } from "../tables.ts";
 
 function* removalsAfter(
   before: Removals | undefined,

@@ -1,11 +1,11 @@
 import type { EdgeSpec } from "../../../ingest/check-manifest.ts";
 import type { Readings } from "../../../ingest/reading.ts";
 import type { Work } from "../../../pace.ts";
+import { described } from "../../../tables/describe.ts";
 import type { Change, Part } from "../../../updates/change.ts";
 import type { TypeChanges, UpdateResult } from "../../../updates/options.ts";
 import { isRemoval } from "../../../updates/slots.ts";
 import type { Derived } from "../derived.ts";
-import { described } from "../describe.ts";
 import { EdgeDraft } from "./edge-draft.ts";
 import { NodeDraft } from "./node-draft.ts";
 

@@ -4,8 +4,8 @@ import { type Column, MASKED } from "../../../columns/column.ts";
 import { idText } from "../../../columns/id-text.ts";
 import { Reviser } from "../../../columns/revisions.ts";
 import { inRanges, type Work } from "../../../pace.ts";
+import { type Columns, type NodeTable, rowOf } from "../../../tables/tables.ts";
 import { BadRow, type Part } from "../../../updates/change.ts";
-import { type Columns, type NodeTable, rowOf } from "../tables.ts";
 import { PIECE, TableDraft } from "./table-draft.ts";
 
 /** What an update does to one vertex type. */

@@ -2,7 +2,7 @@ import { type Column, wordsOf } from "../../../columns/column.ts";
 import { Dictionary } from "../../../columns/dictionary.ts";
 import { Growable } from "../../../columns/growable.ts";
 import { scramble } from "../../../random/rng.ts";
-import { type Columns, type EdgeTable, edgeListOf, numbersIn } from "../tables.ts";
+import { type Columns, type EdgeTable, edgeListOf, numbersIn } from "../../../tables/tables.ts";
 import type { EdgeFinder } from "./edge-finder.ts";
 import { NOT_DATA } from "./table-draft.ts";
 

@@ -6,9 +6,9 @@ import { extended } from "../../../columns/room.ts";
 import type { Term, Vocabulary } from "../../../columns/vocabulary.ts";
 import { isOwnCode } from "../../../ingest/fields/labels.ts";
 import type { Work } from "../../../pace.ts";
+import { type Columns, plainColumn, type Table } from "../../../tables/tables.ts";
 import { BadRow, type Part } from "../../../updates/change.ts";
 import type { TypeChanges } from "../../../updates/options.ts";
-import { type Columns, plainColumn, type Table } from "../tables.ts";
 
 /** Rows that are put together at a time. */
 export const PIECE = 256;

@@ -1,8 +1,8 @@
 import { createHash } from "node:crypto";
 import { show } from "@hopgraph/gsl";
-import { attrKey } from "../../memory/tables.ts";
+import { serverError } from "../../../connections/failures.ts";
+import { attrKey } from "../../../tables/tables.ts";
 import type { CatalogData, TableEntry } from "../../remote/catalog.ts";
-import { serverError } from "../../server/failures.ts";
 import type { Neo4jLayout, Source } from "../layout.ts";
 import type { Neo4jLink } from "../neo4j-link.ts";
 import { census, type Found, type Scope } from "./census.ts";

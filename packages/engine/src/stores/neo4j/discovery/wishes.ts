@@ -1,6 +1,6 @@
 import { choices, show } from "@hopgraph/gsl";
-import type { Address } from "../../server/address.ts";
-import { serverError } from "../../server/failures.ts";
+import type { Address } from "../../../connections/address.ts";
+import { serverError } from "../../../connections/failures.ts";
 import type { Found } from "./census.ts";
 import type { Property } from "./survey.ts";
 

@@ -1,12 +1,12 @@
 import { createHash } from "node:crypto";
 import { show } from "@hopgraph/gsl";
+import { serverError } from "../../../connections/failures.ts";
 import { Pace } from "../../../pace.ts";
+import { attrKey, edgeListOf, type Table } from "../../../tables/tables.ts";
 import type { GraphState } from "../../memory/chain.ts";
-import { attrKey, edgeListOf, type Table } from "../../memory/tables.ts";
 import { endsOf, type TableEntry } from "../../remote/catalog.ts";
 import { catalogOf } from "../../remote/catalog-of.ts";
-import { serverError } from "../../server/failures.ts";
-import type { Server } from "../../server/servers.ts";
+import type { Server } from "../../server/server.ts";
 import { catalogText } from "../../server/stored-catalog.ts";
 import { propertyOf, quoted } from "../cypher.ts";
 import type { Source } from "../layout.ts";

@@ -1,4 +1,4 @@
-import { serverError } from "../../server/failures.ts";
+import { serverError } from "../../../connections/failures.ts";
 import type { Statement } from "../cypher.ts";
 import type { Seal } from "../layout.ts";
 import type { Neo4jLink } from "../neo4j-link.ts";

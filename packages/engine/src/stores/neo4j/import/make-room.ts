@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { show } from "@hopgraph/gsl";
-import { graphName } from "../../server/address.ts";
-import { serverError } from "../../server/failures.ts";
+import { graphName } from "../../../connections/address.ts";
+import { serverError } from "../../../connections/failures.ts";
 import { alreadyThere } from "../../server/stored-catalog.ts";
 import { quoted } from "../cypher.ts";
 import { countsStatement, MARKER, type Marker, markersStatement, type Names, unfinished } from "../marker.ts";

@@ -1,9 +1,9 @@
 import type { AttrType } from "@hopgraph/gsl";
 import { type Column, MASKED } from "../../../columns/column.ts";
+import { floatText } from "../../../columns/float-text.ts";
 import { idText } from "../../../columns/id-text.ts";
 import type { Term } from "../../../columns/vocabulary.ts";
-import { floatText } from "../../../export/float-text.ts";
-import { attrKey, type Table } from "../../memory/tables.ts";
+import { attrKey, type Table } from "../../../tables/tables.ts";
 import { columnOf, type TableEntry } from "../../remote/catalog.ts";
 import { type Field, type Form, freeName, type Source } from "../layout.ts";
 

@@ -1,0 +1,19 @@
+import { crc32 } from "node:zlib";
+import type { Work } from "../pace.ts";
+
+/** About 0.04 ms of work. */
+const STEP = 1 << 17;
+
+/** The CRC-32 of what gave `sum`, followed by `bytes`. zlib forgets `sum` when given an array with no memory. */
+export const checksum = (bytes: Uint8Array, sum = 0): number => (bytes.length === 0 ? sum : crc32(bytes, sum));
+
+export function* checksumInSteps(pieces: readonly Uint8Array[], start: number): Work<number> {
+  let sum = start;
+  for (const piece of pieces) {
+    for (let at = 0; at < piece.length; at += STEP) {
+      sum = checksum(piece.subarray(at, at + STEP), sum);
+      yield;
+    }
+  }
+  return sum;
+}

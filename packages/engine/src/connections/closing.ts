@@ -1,0 +1,24 @@
+import { setMaxListeners } from "node:events";
+import { unlessAborted } from "../unless-aborted.ts";
+import { graphClosed } from "./graph-closed.ts";
+
+/** Ends a link's calls when it closes. Each of the clients can leave one unsettled if it is closed at the wrong moment. */
+export class Closing {
+  readonly #controller = new AbortController();
+
+  constructor() {
+    setMaxListeners(0, this.#controller.signal);
+  }
+
+  close(): void {
+    this.#controller.abort(graphClosed());
+  }
+
+  check(): void {
+    this.#controller.signal.throwIfAborted();
+  }
+
+  unlessClosed<T>(work: Promise<T>): Promise<T> {
+    return unlessAborted(work, this.#controller.signal);
+  }
+}

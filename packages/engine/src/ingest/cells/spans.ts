@@ -1,0 +1,10 @@
+/** Byte ranges of UTF-8 text. */
+export interface Spans {
+  readonly bytes: Uint8Array;
+  readonly starts: Int32Array;
+  readonly ends: Int32Array;
+  /** If present, the ranges are in this and not in `bytes`. Only a field that `takesFloats` is given such cells. */
+  readonly floats?: Float32Array;
+  /** If present, the value of each cell, and the ranges are empty. Only a field that `takesIntegers` is given such cells. */
+  readonly integers?: BigInt64Array;
+}

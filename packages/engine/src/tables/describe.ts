@@ -1,0 +1,99 @@
+import {
+  type AttrSchema,
+  deepFreeze,
+  type EdgeSchema,
+  isDense,
+  type LabelSchema,
+  type NodeSchema,
+  type Schema,
+  type TableSchema,
+} from "@hopgraph/gsl";
+import type { Column, DenseColumn, ListColumn } from "../columns/column.ts";
+import { recordIndexSpace } from "../lineage.ts";
+import { merged } from "../merged.ts";
+import { atOnce } from "../pace.ts";
+import { countLabelled, countSplits, longestRow, maxDegrees, momentsOf } from "./statistics.ts";
+import { attrKey, type EdgeTable, type NodeTable, type Tables } from "./tables.ts";
+
+type Getters<T> = { readonly [K in keyof T]?: () => T[K] };
+
+/** Adds members that are computed when first read, so that a new version takes no pass over its tables. */
+function withLazy<T extends object>(known: Partial<T>, getters: Getters<T>): T {
+  for (const [name, compute] of Object.entries(getters) as [string, () => unknown][]) {
+    let value: unknown;
+    const get = (): unknown => {
+      value ??= deepFreeze(compute());
+      return value;
+    };
+    Object.defineProperty(known, name, { get, enumerable: true });
+  }
+  return Object.freeze(known) as T;
+}
+
+function describeAttr(table: NodeTable | EdgeTable, name: string): AttrSchema {
+  const [kind, key] = [table.attrs[name], attrKey(name)];
+  const [column, vocabulary] = [table.columns.get(key) as Column, table.vocabularies.get(key)];
+  return withLazy<AttrSchema>(
+    { ...kind },
+    {
+      ...(vocabulary && { vocabulary: () => vocabulary.values as string[] }),
+      ...(isDense(kind) && { moments: () => atOnce(momentsOf(table, column as DenseColumn)) }),
+      ...(column.layout === "list" && { longest: () => atOnce(longestRow(table, column as ListColumn)) }),
+    },
+  );
+}
+
+function describeLabel(table: NodeTable | EdgeTable): LabelSchema | undefined {
+  const [column, classes] = [table.columns.get("label"), table.vocabularies.get("label")];
+  if (!column || !classes) return undefined;
+  return withLazy<LabelSchema>(
+    { multi: column.layout === "list" },
+    { classes: () => classes.values, count: () => atOnce(countLabelled(table, column)) },
+  );
+}
+
+function common(table: NodeTable | EdgeTable): Omit<TableSchema, "splits"> {
+  return {
+    count: table.count,
+    attrs: Object.freeze(Object.fromEntries(Object.keys(table.attrs).map((name) => [name, describeAttr(table, name)]))),
+    label: describeLabel(table),
+    weighted: table.columns.has("weight"),
+    timed: table.columns.has("time"),
+  };
+}
+
+function describeNodes(table: NodeTable): NodeSchema {
+  const schema = withLazy<NodeSchema>(
+    { idType: table.idType, ...common(table) },
+    { splits: () => atOnce(countSplits(table)) },
+  );
+  recordIndexSpace(schema, { token: table.ids, extent: table.extent });
+  return schema;
+}
+
+function describeEdges(table: EdgeTable): EdgeSchema {
+  const { from, to, directed, timeRange } = table;
+  return withLazy<EdgeSchema>(
+    { from, to, directed, ...(timeRange && { timeRange: Object.freeze(timeRange) }), ...common(table) },
+    { splits: () => atOnce(countSplits(table)), maxDegree: () => atOnce(maxDegrees(table)) },
+  );
+}
+
+/** The tables with their schema. A table that `before` has too keeps its part of that one. */
+export function described(tables: Omit<Tables, "schema">, strategies: readonly string[], before?: Tables): Tables {
+  const nodes = [...tables.nodes].map(([type, table]) => [
+    type,
+    before?.nodes.get(type) === table ? before.schema.nodes[type] : describeNodes(table),
+  ]);
+  const edges = [...tables.edges].map(([type, table]) => [
+    type,
+    before?.edges.get(type) === table ? before.schema.edges[type] : describeEdges(table),
+  ]);
+  const schema: Schema = deepFreeze({
+    nodes: Object.fromEntries(nodes),
+    edges: Object.fromEntries(edges),
+    strategies,
+    store: "memory",
+  });
+  return merged(tables, { schema });
+}

@@ -1,0 +1,92 @@
+import type { AttrSchema, EdgeSchema } from "@hopgraph/gsl";
+import type { Column, DenseColumn, ListColumn } from "../columns/column.ts";
+import { inRanges, type Work } from "../pace.ts";
+import { rowsInUse } from "./members.ts";
+import { type EdgeTable, edgeListOf, type NodeTable, numbersIn } from "./tables.ts";
+
+// Each takes a pass over the rows in use, in the order that makes it equal that of a table loaded afresh.
+
+/** Numbers that are read between two chances to rest. */
+const RANGE = 1 << 13;
+
+function eachRow(table: NodeTable | EdgeTable, visit: (row: number) => void, width = 1): Work<void> {
+  const rows = rowsInUse(table);
+  return inRanges(table.count, Math.ceil(RANGE / width), (from, to) => {
+    for (let i = from; i < to; i++) visit(rows ? rows[i] : i);
+  });
+}
+
+export function* momentsOf(table: NodeTable | EdgeTable, column: DenseColumn): Work<AttrSchema["moments"]> {
+  const { size, valid, values } = column;
+  // Sums are taken about one of the values, since squares of large, close numbers would cancel.
+  const [origin, sums, squares] = [0, 1, 2].map(() => new Float64Array(size));
+  let count = 0;
+  const add = (row: number): void => {
+    if (valid?.[row] === 0) return;
+    if (count++ === 0) for (let j = 0; j < size; j++) origin[j] = Number(values[row * size + j]);
+    for (let j = 0; j < size; j++) {
+      const offset = Number(values[row * size + j]) - origin[j];
+      sums[j] += offset;
+      squares[j] += offset * offset;
+    }
+  };
+  yield* eachRow(table, add, size);
+  const n = Math.max(count, 1);
+  return {
+    count,
+    mean: Array.from(sums, (sum, j) => origin[j] + sum / n),
+    deviation: Array.from(sums, (sum, j) => Math.sqrt(Math.max(0, squares[j] / n - (sum / n) ** 2))),
+  };
+}
+
+export function* longestRow(table: NodeTable | EdgeTable, { offsets }: ListColumn): Work<number> {
+  let longest = 0;
+  yield* eachRow(table, (row) => {
+    longest = Math.max(longest, offsets[row + 1] - offsets[row]);
+  });
+  return longest;
+}
+
+export function* countRows(table: NodeTable | EdgeTable, counts: (row: number) => boolean): Work<number> {
+  let count = 0;
+  yield* eachRow(table, (row) => {
+    if (counts(row)) count++;
+  });
+  return count;
+}
+
+export const countLabelled = (table: NodeTable | EdgeTable, column: Column): Work<number> =>
+  countRows(table, (row) =>
+    column.layout === "dense" ? column.values[row] >= 0 : column.offsets[row] < column.offsets[row + 1],
+  );
+
+export function* countSplits(table: NodeTable | EdgeTable): Work<Record<string, number>> {
+  const [codes, names] = [numbersIn<Int32Array>(table, "split"), table.vocabularies.get("split")?.values];
+  if (!codes || !names) return {};
+  const counts = names.map(() => 0);
+  yield* eachRow(table, (row) => {
+    if (codes[row] >= 0) counts[codes[row]]++;
+  });
+  return Object.fromEntries(names.flatMap((name, code) => (counts[code] > 0 ? [[name, counts[code]]] : [])));
+}
+
+function* largest(values: Int32Array): Work<number> {
+  let most = 0;
+  yield* inRanges(values.length, 4 * RANGE, (from, to) => {
+    for (let i = from; i < to; i++) most = Math.max(most, values[i]);
+  });
+  return most;
+}
+
+/** An undirected type that joins a type to itself is seen from both ends, and a self loop once. */
+export function* maxDegrees(table: EdgeTable): Work<EdgeSchema["maxDegree"]> {
+  const { src, dst } = edgeListOf(table);
+  const bothEnds = !table.directed && table.from === table.to;
+  const out = new Int32Array(Math.max(yield* largest(src), yield* largest(dst)) + 1);
+  const into = bothEnds ? out : new Int32Array(out.length);
+  yield* eachRow(table, (edge) => {
+    out[src[edge]]++;
+    if (!bothEnds || src[edge] !== dst[edge]) into[dst[edge]]++;
+  });
+  return { out: yield* largest(out), in: yield* largest(into) };
+}

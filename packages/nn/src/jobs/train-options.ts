@@ -1,0 +1,54 @@
+import type { EdgePart } from "@hopgraph/engine";
+import type { ClassWeights } from "../classes.ts";
+import type { CatchUpResult } from "../incremental/catch-up.ts";
+import { PREDICTOR_KEYS, type PredictorOptions } from "../tasks/link/link-options.ts";
+import type { LinkPredictor } from "../tasks/link/link-predictor.ts";
+import { LINK_TASK_KEYS, type LinkTaskOptions } from "../tasks/link/link-task.ts";
+import { NETWORK_KEYS } from "../tasks/networks.ts";
+import type { NodeClassifier } from "../tasks/node/node-classifier.ts";
+import { NODE_TASK_KEYS, type NodeTaskOptions } from "../tasks/node/node-task.ts";
+import type { FitResult, Scores, TrainingOptions } from "../train/course.ts";
+
+export interface TrainOptions
+  extends NodeTaskOptions,
+    LinkTaskOptions,
+    Omit<PredictorOptions, "model">,
+    TrainingOptions {
+  /** Default: `link` if the model is only for links or no vertex has a label, and otherwise `node`. */
+  readonly task?: "node" | "link";
+  readonly classWeights?: ClassWeights;
+  /** For links: also ranks held-out edges, with lists of this length. */
+  readonly k?: number;
+  /** With `resume`, when it catches up: the old seeds to replay for each new one. */
+  readonly replay?: number;
+  /** Writes `report.html` in the `checkpoint` folder: one page with the scores, the curves and pictures of the data. */
+  readonly report?: boolean;
+  /** Told what was chosen, before training starts, and of any trouble with the report. */
+  readonly onNote?: (note: string) => void;
+}
+
+/**
+ * A trained model, which is the caller's to dispose of, and how it did.
+ *
+ * @example
+ * const { model, test } = await train(g, { task: "link", model: "seal" });
+ */
+export interface Trained<M = NodeClassifier | LinkPredictor> extends FitResult {
+  readonly task: "node" | "link";
+  readonly name: string;
+  readonly model: M;
+  /** Absent if nothing was held out. */
+  readonly test?: Scores;
+  /** For links: each part's counts. */
+  readonly edges?: Readonly<Record<string, Pick<EdgePart, "labelEdges" | "messageEdges">>>;
+  /** If the run was resumed to learn what the graph had gained. */
+  readonly caughtUp?: Pick<CatchUpResult, "since" | "version" | "seeds">;
+  /** The path of the report, if one was asked for and could be written. */
+  readonly report?: string;
+}
+
+export const KEYS = {
+  node: [...new Set([...NODE_TASK_KEYS, ...NETWORK_KEYS, "classWeights"] as const)],
+  link: [...new Set([...LINK_TASK_KEYS, ...PREDICTOR_KEYS, "k"] as const)],
+};
+export const RECIPE_KEYS = [...new Set(["task", ...KEYS.node, ...KEYS.link] as const)];

@@ -1,0 +1,119 @@
+import type { Graph, GraphTypes, Query } from "@hopgraph/engine";
+import { checkKeys } from "@hopgraph/engine/internal";
+import { mismatch } from "../checks.ts";
+import type { Class } from "../classes.ts";
+import { reading } from "../saving/model-folder.ts";
+import { readTensors } from "../saving/safetensors.ts";
+import type { State, StoredTensor } from "../state.ts";
+import { NodeClassifier } from "../tasks/node/node-classifier.ts";
+import type { ClassifierOptions } from "../tasks/node/node-options.ts";
+import { type Kind, layersOf, NAMES, transposed } from "./pyg-layers.ts";
+
+/** The kind of the layers in a `state_dict`, and their prefixes in natural order, whatever the module calls them. */
+function theirLayers(state: State, path: string): { kind: Kind; prefixes: string[] } {
+  const names = [...state.keys()];
+  const ending = (end: string): string[] =>
+    names.filter((name) => name.endsWith(`.${end}`)).map((name) => name.slice(0, -end.length));
+  const [kind, mark] =
+    ending("att_src").length > 0
+      ? (["gat", "att_src"] as const)
+      : ending("lin_l.weight").length > 0
+        ? (["sage", "lin_l.weight"] as const)
+        : (["gcn", "lin.weight"] as const);
+  const prefixes = ending(mark).sort(new Intl.Collator("en", { numeric: true }).compare);
+  const known = prefixes.flatMap((prefix) =>
+    Object.values(NAMES[kind])
+      .flat()
+      .map((name) => prefix + name),
+  );
+  // Older releases keep a second name for GAT's one weight.
+  const isCopy = (name: string): boolean =>
+    name.endsWith("lin_dst.weight") &&
+    state
+      .get(name)
+      ?.values.every((value, at) => value === state.get(name.replace("lin_dst", "lin_src"))?.values[at]) === true;
+  const stray = names.find((name) => !known.includes(name) && !isCopy(name));
+  if (prefixes.length > 0 && stray === undefined) return { kind, prefixes };
+  throw mismatch(
+    `${path} is not a plain stack of GCNConv, SAGEConv or GATConv layers${stray ? `: it also holds "${stray}"` : ""}.`,
+  );
+}
+
+export interface PygOptions
+  extends Pick<ClassifierOptions, "aggregator" | "activation" | "dropout" | "seed" | "workers"> {
+  /** True if the model was trained on standardised numbers and rows that sum to 1. Default false. */
+  readonly normalise?: boolean;
+  /** The name of each output. Default: the graph's classes if it has as many, and otherwise their numbers. */
+  readonly classes?: readonly Class[];
+}
+
+/**
+ * Loads the weights of PyG's GCN, GraphSAGE or GAT, or of any module that is only such layers, from a safetensors file.
+ * Widths, layers and heads are read from the shapes. The query's attributes, side by side, are PyG's `x`.
+ *
+ * @example
+ * const query = g.V("paper").subgraph({ edge: "cites", direction: "in" }, ["all", "all"]).alias("around").values();
+ * using model = await loadPyg("cora.safetensors", g, query);
+ */
+export async function loadPyg<G extends GraphTypes>(
+  path: string,
+  g: Graph<G>,
+  query: Query,
+  options: PygOptions = {},
+): Promise<NodeClassifier<G>> {
+  checkKeys(options, ["aggregator", "activation", "dropout", "seed", "workers", "normalise", "classes"]);
+  const { state } = await reading(path, readTensors);
+  const { kind, prefixes } = theirLayers(state, path);
+  const find = (prefix: string, names: readonly string[]): StoredTensor | undefined =>
+    names.map((name) => state.get(prefix + name)).find(Boolean);
+  const [first, last] = [prefixes[0], prefixes[prefixes.length - 1]];
+  const [[, weight], [, bias]] = Object.entries(NAMES[kind]).filter(([name], i) => i === 0 || name === "bias");
+  const widthOf = (prefix: string): number => (find(prefix, bias) ?? (find(prefix, weight) as StoredTensor)).shape[0];
+  const heads = kind === "gat" && {
+    heads: find(first, ["att_src"])?.shape[1],
+    outputHeads: find(last, ["att_src"])?.shape[1],
+  };
+  const { classes: named, normalise = false, ...rest } = options;
+  const [source] = query.plan.steps;
+  const own = source.kind === "V" ? g.schema.nodes[source.type].label : undefined;
+  const classes =
+    named ??
+    (own?.classes.length === widthOf(last) ? own.classes : Array.from({ length: widthOf(last) }, (_, code) => code));
+  const sizes = {
+    model: kind,
+    layers: prefixes.length,
+    ...heads,
+    ...(prefixes.length > 1 ? { hidden: widthOf(first) } : heads && { heads: 1 }),
+  };
+  const classifier = new NodeClassifier(
+    g,
+    query,
+    { ...rest, ...sizes, normalise, ids: "none" },
+    { classes, isMulti: own?.multi ?? false },
+  );
+  try {
+    const ours = new Map(classifier.network.state());
+    for (const [layer, prefix] of layersOf(classifier as unknown as NodeClassifier).prefixes.entries()) {
+      for (const [name, others] of Object.entries(NAMES[kind])) {
+        const { shape, values } = ours.get(prefix + name) as StoredTensor;
+        // A layer made without a bias or a root weight has zeros there.
+        const stored = find(prefixes[layer], others);
+        const given = !stored
+          ? { shape, values: values.map(() => 0) }
+          : name.endsWith("weight")
+            ? transposed(stored)
+            : stored;
+        if (given.values.length !== values.length || (name.endsWith("weight") && given.shape[0] !== shape[0]))
+          throw mismatch(
+            `"${prefixes[layer]}${others[0]}" in ${path} has the shape [${stored?.shape}], where this query and these classes need [${shape.toReversed()}].`,
+          );
+        ours.set(prefix + name, { shape, values: given.values });
+      }
+    }
+    classifier.network.restore(ours);
+    return classifier;
+  } catch (error) {
+    classifier.dispose();
+    throw error;
+  }
+}

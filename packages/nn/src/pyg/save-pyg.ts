@@ -1,0 +1,64 @@
+import { rename, rm } from "node:fs/promises";
+import type { GraphTypes } from "@hopgraph/engine";
+import { HopgraphError, messageOf } from "@hopgraph/gsl";
+import { isNumeric, standardiser } from "../features/columns.ts";
+import { headsFor } from "../models/gat.ts";
+import type { Gnn } from "../models/gnn.ts";
+import { writeTensors } from "../saving/safetensors.ts";
+import type { StoredTensor } from "../state.ts";
+import type { NodeClassifier } from "../tasks/node/node-classifier.ts";
+import type { ClassifierOptions } from "../tasks/node/node-options.ts";
+import { layersOf, NAMES, transposed } from "./pyg-layers.ts";
+
+/** What the model does to each attribute before its first layer, which the Python side must do too. */
+function preparation(network: Gnn, normalise: boolean): object[] {
+  return Object.entries(network.input.views[0].parts[0].attrs).map(([name, attr]) => ({
+    name,
+    size: attr.size ?? 1,
+    ...(normalise && (isNumeric(attr) ? standardiser(attr) : { rowsSumToOne: true })),
+  }));
+}
+
+/**
+ * Writes a GCN, GraphSAGE or GAT classifier as the `state_dict` of PyG's class of that name. The file's metadata has
+ * the classes, the options, and how each attribute is scaled; train with `normalise: false` if Python should scale none.
+ *
+ * @example
+ * await savePyg(model, "cora.safetensors"); // model.load_state_dict(safetensors.torch.load_file(path))
+ */
+export async function savePyg<G extends GraphTypes>(classifier: NodeClassifier<G>, path: string): Promise<void> {
+  const { kind, prefixes } = layersOf(classifier as unknown as NodeClassifier);
+  const network = classifier.network as Gnn;
+  const [ours, { options, classes }] = [network.state(), classifier.description()];
+  const { hidden = 64, heads = headsFor(hidden), outputHeads = 1, normalise = true } = options as ClassifierOptions;
+  const theirs = new Map<string, StoredTensor>();
+  for (const [layer, prefix] of prefixes.entries()) {
+    // PyG's GAT has as many heads in its last layer as in the others. The mean of copies of a head is that head.
+    const isLast = layer === prefixes.length - 1;
+    const copies = kind === "gat" && isLast && heads % outputHeads === 0 ? heads / outputHeads : 1;
+    for (const [name, [other]] of Object.entries(NAMES[kind])) {
+      const stored = ours.get(prefix + name) as StoredTensor;
+      const { shape, values } = name.endsWith("weight") ? transposed(stored) : stored;
+      const times = name === "bias" ? 1 : copies;
+      const count = isLast ? outputHeads * copies : heads;
+      theirs.set(`convs.${layer}.${other}`, {
+        shape: other.startsWith("att")
+          ? [1, count, (values.length * times) / count]
+          : [shape[0] * times, ...shape.slice(1)],
+        values: new Float32Array(values.length * times).map((_, at) => values[at % values.length]),
+      });
+    }
+  }
+  const metadata = {
+    format: "pt",
+    hopgraph: JSON.stringify({ options, classes, inputs: preparation(network, normalise) }),
+  };
+  const draft = `${path}.${process.pid}.draft`;
+  try {
+    await writeTensors(draft, theirs, metadata);
+    await rename(draft, path);
+  } catch (cause) {
+    await rm(draft, { force: true }).catch(() => undefined);
+    throw new HopgraphError("UNWRITABLE_FILE", `${path} cannot be written (${messageOf(cause)}).`, { cause });
+  }
+}

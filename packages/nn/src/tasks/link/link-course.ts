@@ -1,0 +1,74 @@
+import type { EdgePart, Graph, GraphTypes } from "@hopgraph/engine";
+import { sameGraph, wholeNumber } from "@hopgraph/engine/internal";
+import { show } from "@hopgraph/gsl";
+import { badArgument, mismatch } from "../../checks.ts";
+import type { Course } from "../../train/course.ts";
+import { shardOf } from "../../train/distributed/shards.ts";
+import type { Team } from "../../train/distributed/team.ts";
+import { countSteps, walkSchedule } from "../epochs.ts";
+import { scorer } from "./link-evaluation.ts";
+import type { LinkFitOptions } from "./link-options.ts";
+import { ranking } from "./link-ranking.ts";
+import type { LinkRunner } from "./link-runner.ts";
+
+export interface LinkLessons {
+  /** The train part, or the pinned graph. */
+  readonly graph: Graph;
+  readonly validation?: EdgePart;
+  readonly k?: number;
+  readonly signal?: AbortSignal;
+  readonly team?: Team;
+}
+
+export function checkedPart<G extends GraphTypes>({ whole, queries, model }: LinkRunner, part: EdgePart<G>): EdgePart {
+  const { edge } = queries.route;
+  if (!part?.graph?.schema || !sameGraph(part.graph.schema, whole.schema) || part.edge !== edge)
+    throw badArgument(`Expected a part of this graph's splitEdges(${show(edge)}).`);
+  if (part.by !== "time" && model.recall)
+    throw mismatch('A model with a memory reads every earlier edge, so it needs a split { by: "time" }.');
+  return part as unknown as EdgePart;
+}
+
+export function linkLessons<G extends GraphTypes>(
+  runner: LinkRunner,
+  { train, validation, k, signal }: LinkFitOptions<G>,
+): LinkLessons {
+  if (validation && !train)
+    throw badArgument('With "validation", give the "train" part too: the whole graph holds the validation edges.');
+  return {
+    graph: train ? checkedPart(runner, train).graph : runner.whole.pin(),
+    validation: validation && checkedPart(runner, validation),
+    k: k === undefined ? k : wholeNumber("k", k, 1),
+    signal,
+  };
+}
+
+/** Training on the seeds of `query`, which is the runner's training query but for those. */
+export async function linkCourse(
+  runner: LinkRunner,
+  { graph: g, validation, k, signal, team }: LinkLessons,
+  query = runner.queries.training.query,
+  seed = runner.sampling.seed,
+): Promise<Course> {
+  const { model, kind, queries } = runner;
+  const stepsPerEpoch = Math.min(await countSteps(g, query, team), kind.mostSteps ?? Number.POSITIVE_INFINITY);
+  if (stepsPerEpoch === 0) throw badArgument(`There are no ${show(queries.route.edge)} edges to train on.`);
+  const whole = runner.whole.pin();
+  const score = validation && (await scorer(runner, validation, signal));
+  const validate =
+    score &&
+    (async (): Promise<Record<string, number>> => {
+      const { count: _, ...scores } = await score();
+      return k === undefined ? scores : { ...scores, ...(await ranking(runner, validation, k, signal, whole)) };
+    });
+  await model.prepare?.(g);
+  const monitor = k === undefined ? "auc" : kind.hasRelations ? "hits" : "recall";
+  return {
+    model,
+    stepsPerEpoch,
+    defaults: { ...(kind.reads === "walks" && walkSchedule(stepsPerEpoch, query, team)), ...kind.schedule, monitor },
+    losses: runner.losses(g, query, { seed, signal, ...shardOf(team) }),
+    description: { k },
+    validate,
+  };
+}

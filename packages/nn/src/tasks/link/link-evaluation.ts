@@ -1,0 +1,51 @@
+import type { EdgePart } from "@hopgraph/engine";
+import { badArgument } from "../../checks.ts";
+import { auc, averagePrecision } from "../../metrics/scores.ts";
+import { withNegatives } from "./link-pairs.ts";
+import { ranking } from "./link-ranking.ts";
+import type { LinkRunner } from "./link-runner.ts";
+import type { LinkEvaluation, Ranking } from "./link-scores.ts";
+
+type Scorer = () => Promise<LinkEvaluation>;
+
+export async function scorer(runner: LinkRunner, part: EdgePart, signal?: AbortSignal): Promise<Scorer> {
+  const found = await scorerOrReason(runner, part, signal);
+  if (typeof found === "string") throw badArgument(found);
+  return found;
+}
+
+/** The scores of a part and, with `k`, its ranking; or nothing if it is too small to have any. */
+export async function scoresIfAny(
+  runner: LinkRunner,
+  part: EdgePart,
+  k?: number,
+  signal?: AbortSignal,
+): Promise<(LinkEvaluation & Partial<Ranking>) | undefined> {
+  const found = await scorerOrReason(runner, part, signal);
+  if (typeof found === "string") return undefined;
+  return { ...(await found()), ...(k !== undefined && (await ranking(runner, part, k, signal))) };
+}
+
+/** The negatives are drawn once, so that every epoch meets the same. */
+async function scorerOrReason(runner: LinkRunner, part: EdgePart, signal?: AbortSignal): Promise<Scorer | string> {
+  const { isTemporal, relation, sampling } = runner;
+  const whole = runner.whole.pin();
+  const seed = sampling.seed + 1 + ["train", "validation", "test"].indexOf(part.name);
+  const { isEdge, times, ...pairs } = await withNegatives(whole, part, { relation, isTemporal, seed });
+  if (!isEdge.includes(true)) return `The ${part.name} part has no edges to score.`;
+  if (!isEdge.includes(false))
+    return `No negative could be drawn for the ${part.name} edges: nearly every pair is joined.`;
+  // Under a split by time, all that came before an edge is history, held out or not.
+  const g = isTemporal && part.by === "time" ? whole : part.graph;
+  return async () => {
+    runner.model.forget?.();
+    const scores = await runner.scores(g, { ...pairs, times: isTemporal ? times : undefined }, signal, true);
+    runner.model.forget?.();
+    const [positive, negative] = [true, false].map((wanted) => scores.filter((_, i) => isEdge[i] === wanted));
+    return {
+      auc: auc(positive, negative),
+      averagePrecision: averagePrecision(positive, negative),
+      count: positive.length,
+    };
+  };
+}

@@ -1,0 +1,61 @@
+import type { EdgePart, GraphTypes } from "@hopgraph/engine";
+import type { CatchUpOptions } from "../../incremental/catch-up.ts";
+import type { StreamOptions } from "../../incremental/stream.ts";
+import type { LinkModelOptions } from "../../models/link/link-model.ts";
+import type { TrainingOptions } from "../../train/course.ts";
+import { NETWORK_KEYS, type NetworkClass } from "../networks.ts";
+import type { LinkModelName } from "./link-models.ts";
+import type { WindowScores } from "./link-scores.ts";
+
+export const PREDICTOR_KEYS = [...NETWORK_KEYS, "loss", "decoder", "temperature", "margin", "relation"] as const;
+
+export interface PredictorOptions extends LinkModelOptions {
+  /** A name, or a subclass of `Gnn`. Default `sage`. */
+  readonly model?: LinkModelName | NetworkClass;
+  readonly outputHeads?: number;
+  /** For each edge, where the query draws none. */
+  readonly negatives?: number;
+  /** The attribute that holds an edge's relation. Default: its label, or else its only `string` attribute. */
+  readonly relation?: string;
+  /** Sampling threads. The results are the same for any number. */
+  readonly workers?: number;
+}
+
+export interface LinkFitOptions<G extends GraphTypes = GraphTypes> extends TrainingOptions {
+  /** Default: the whole graph. */
+  readonly train?: EdgePart<G>;
+  readonly validation?: EdgePart<G>;
+  /** Also ranks the validation edges, and keeps the epoch with the best `recall` at this `k`, or with relations `hits`. */
+  readonly k?: number;
+}
+
+/**
+ * How a link model catches up. `k` defaults to that of its last run.
+ *
+ * @example
+ * const { train, validation } = await g.splitEdges("buy", { since: model.version });
+ * await model.catchUp({ train, validation });
+ */
+export interface LinkCatchUpOptions<G extends GraphTypes = GraphTypes> extends CatchUpOptions, LinkFitOptions<G> {}
+
+/**
+ * How a link model learns a stream.
+ *
+ * @example
+ * await model.fitStream(days, { k: 20, onWindow: ({ scores }) => console.log(scores?.recall) });
+ */
+export interface LinkStreamOptions extends StreamOptions<WindowScores> {
+  /** Also ranks each window's edges, with lists of this length. */
+  readonly k?: number;
+}
+
+export interface RecommendOptions {
+  /** Default 10. */
+  readonly k?: number;
+  /** Leaves out what each vertex is joined to already. Default true. */
+  readonly skipKnown?: boolean;
+  /** For TransE and DistMult. */
+  readonly relation?: string | number;
+  /** `hnsw` is approximate, and needs `usearch`. Default `exact`. */
+  readonly method?: "exact" | "hnsw";
+}

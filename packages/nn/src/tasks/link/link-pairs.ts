@@ -1,0 +1,161 @@
+import type { EdgePart, Edges, Graph, Id, Vertices } from "@hopgraph/engine";
+import { type EdgeSchema, show } from "@hopgraph/gsl";
+import { among, badArgument } from "../../checks.ts";
+import { Keys } from "../../tensors/keys.ts";
+
+/**
+ * Pairs of vertices to score.
+ *
+ * @example
+ * await model.predict({ src: [40, 40], dst: ["A-17", "B-2"] });
+ */
+export interface Pairs {
+  readonly src: ArrayLike<Id>;
+  readonly dst: ArrayLike<Id>;
+  /** For a temporal query. Default: the present. */
+  readonly times?: ArrayLike<number | Date | string>;
+  /** For TransE and DistMult. */
+  readonly relations?: ArrayLike<string | number>;
+}
+
+/** Stored edges as pairs. A relation is "" where there is none. */
+export interface EdgeList {
+  readonly src: Id[];
+  readonly dst: Id[];
+  readonly times: number[];
+  readonly relations: string[];
+}
+
+/** Where an edge type has its relations: in no attribute if its labels are, or if there is only one. */
+export function relationAttr({ label, attrs }: EdgeSchema, given?: string): string[] {
+  const strings = Object.keys(attrs).filter((name) => attrs[name].type === "string" || attrs[name].type === "int");
+  if (given !== undefined) return [among("attribute for relations,", given, strings)];
+  if (label && !label.multi) return [];
+  const [only, other] = strings.filter((name) => attrs[name].type === "string");
+  if (other !== undefined)
+    throw badArgument(`The edges have the attributes ${show(only)} and ${show(other)}. Say which is the "relation".`);
+  return only === undefined ? [] : [only];
+}
+
+/** The relation of each of some edges, from the one attribute that they come with, or else their label. */
+export function relationKeys({ attrs, label, length }: Edges): Keys {
+  const [attr] = Object.values(attrs);
+  const textAt = (row: number): string => {
+    if (attr?.type === "string") return attr.vocabulary[attr.codes[row]] ?? "";
+    if (attr?.type === "int") return String(attr.values[row]);
+    return label && !label.offsets ? String(label.classes[label.codes[row]] ?? "") : "";
+  };
+  return Keys.ofTexts(Array.from({ length }, (_, row) => textAt(row)));
+}
+
+function append(list: EdgeList, edges: Edges): EdgeList {
+  const [{ src, dst, time }, relations] = [edges, relationKeys(edges)];
+  for (let row = 0; row < edges.length; row++) {
+    list.src.push(src[row] as Id);
+    list.dst.push(dst[row] as Id);
+    list.relations.push(relations.textAt(row));
+    if (time) list.times.push(time[row]);
+  }
+  return list;
+}
+
+const emptyList = (): EdgeList => ({ src: [], dst: [], times: [], relations: [] });
+
+/** The edges that `E(edge)` yields on a graph. */
+export async function edgeList(g: Graph, edge: string, relation: readonly string[]): Promise<EdgeList> {
+  const list = emptyList();
+  const query = g
+    .E(edge)
+    .batch(1 << 16)
+    .select(...relation)
+    .alias("e")
+    .values();
+  for await (using batch of g.dataset(query, { workers: 0 })) append(list, batch.get("e") as Edges);
+  return list;
+}
+
+/** The rows of a list that `keep` says to. */
+function only<T extends object>(list: T, keep: readonly boolean[]): T {
+  const columns = Object.entries(list).map(([name, values]: [string, unknown[]]) => [
+    name,
+    values.filter((_, row) => keep[row]),
+  ]);
+  return Object.fromEntries(columns);
+}
+
+/** The pairs whose ends a graph has. */
+async function within<T extends EdgeList>(g: Graph, edge: string, list: T): Promise<T> {
+  const { from, to } = g.schema.edges[edge];
+  const [sources, destinations] = [await g.exists(from, list.src), await g.exists(to, list.dst)];
+  return only(
+    list,
+    sources.map((has, row) => has && destinations[row]),
+  );
+}
+
+/** A part's label edges, less any whose ends the whole graph has lost since it was split. */
+export async function labelEdges(
+  whole: Graph,
+  { graph, edge }: EdgePart,
+  relation: readonly string[],
+): Promise<EdgeList> {
+  const edges = await edgeList(graph, edge, relation);
+  return whole.version === graph.version ? edges : within(whole, edge, edges);
+}
+
+/** The edges from each of some vertices, pointing away from it: along the type, or for `side` 1 against it. */
+export async function edgesFrom(
+  g: Graph,
+  edge: string,
+  ids: ArrayLike<Id>,
+  side: 0 | 1,
+  relation: readonly string[],
+): Promise<EdgeList & { offsets: Int32Array }> {
+  const { from, to } = g.schema.edges[edge];
+  const start = g.V(side === 0 ? from : to);
+  const query = (side === 0 ? start.outE(edge) : start.inE(edge))
+    .sample("all")
+    .select(...relation)
+    .alias("e")
+    .values();
+  using batch = await g.sample(query, { ids });
+  const edges = batch.get("e") as Edges;
+  return { ...append(emptyList(), edges), offsets: (edges.offsets as Int32Array).slice() };
+}
+
+/**
+ * A part's label edges, each followed by one uniform negative unless none exists. A negative is any pair that no edge
+ * of the whole graph joins; for a temporal model, the same source and time with any other destination.
+ */
+export async function withNegatives(
+  whole: Graph,
+  part: EdgePart,
+  options: { readonly relation: readonly string[]; readonly isTemporal: boolean; readonly seed: number },
+): Promise<EdgeList & { isEdge: boolean[] }> {
+  const { graph, edge } = part;
+  const edges = await labelEdges(whole, part, options.relation);
+  const { from, to } = whole.schema.edges[edge];
+  const start = whole.V(from).batch(1 << 16);
+  const query = options.isTemporal
+    ? start.select().alias("src").neg(to).sample(1).select().alias("dst").values()
+    : start.neg(from).sample(1).select().alias("src").outNeg(edge).sample(1).select().alias("dst").values();
+  const all = { ...emptyList(), isEdge: [] as boolean[] };
+  let row = 0;
+  const add = (src: Id, dst: Id, isEdge: boolean): void => {
+    all.src.push(src);
+    all.dst.push(dst);
+    all.relations.push(edges.relations[row]);
+    all.times.push(edges.times[row]);
+    all.isEdge.push(isEdge);
+  };
+  for await (using batch of whole.dataset(query, { ids: edges.src, seed: options.seed, workers: 0 })) {
+    const [src, dst] = (["src", "dst"] as const).map((alias) => batch.get(alias) as Vertices);
+    for (let i = 0; i < src.length; i++, row++) {
+      add(edges.src[row], edges.dst[row], true);
+      if (dst.index[i] >= 0 && !(options.isTemporal && dst.ids[i] === edges.dst[row]))
+        add(src.ids[i] as Id, dst.ids[i] as Id, false);
+    }
+  }
+  // A negative may be a vertex that is newer than the part.
+  return whole.version === graph.version ? all : within(graph, edge, all);
+}

@@ -1,0 +1,217 @@
+import { wholeNumber } from "@hopgraph/engine/internal";
+import {
+  type EdgeSourceStep,
+  type Plan,
+  Query,
+  type Route,
+  routesAcross,
+  type Schema,
+  type Step,
+  type SubgraphStep,
+  show,
+} from "@hopgraph/gsl";
+import { mismatch } from "../../checks.ts";
+import type { Side } from "../../models/link/link-model.ts";
+import { type ModelInput, modelInput, stepRead } from "../../models/model-input.ts";
+import { walkOf } from "../../models/node2vec.ts";
+import type { LinkAliases } from "../../tensors/link-tensors.ts";
+import { assemble, branchOf, copyUnder, type Node, nodesOf } from "../node/plan-nodes.ts";
+
+/** What a model reads of a pair: what the query samples around it, or only its ids, which walks may have trained. */
+export type Reads = "graph" | "ids" | "walks";
+
+export interface AliasedQuery extends LinkAliases {
+  readonly query: Query;
+}
+
+/** The queries that training, scoring and embedding need, all made from the one that the user wrote. */
+export interface LinkQueries {
+  readonly route: Route;
+  readonly input: ModelInput;
+  readonly training: AliasedQuery;
+  /** Without negatives, to run on given pairs. */
+  readonly scoring: AliasedQuery;
+  /** For each side, from vertices. */
+  readonly vertices: readonly Query[];
+}
+
+const [EDGES, NEGATIVES] = ["link:edges", "link:negatives"];
+const ENDS = ["src", "dst"] as const;
+
+function edgeSource(query: Query, reads: Reads, relation: readonly string[]): EdgeSourceStep {
+  const [source] = query.plan.steps;
+  if (reads === "walks") {
+    const { edge } = walkOf(query).routes[0];
+    const { from, to } = query.schema.edges[edge];
+    return {
+      kind: "E",
+      route: { edge, direction: "out", from, to },
+      batch: 4096,
+      order: "stored",
+      alias: EDGES,
+      select: [],
+    };
+  }
+  if (source.kind !== "E" || source.route.direction !== "out")
+    throw mismatch("A link model needs a query that starts with E(), and is not reversed.");
+  return { ...source, alias: EDGES, select: relation };
+}
+
+const endOf = (root: Node, side: Side, alias?: string): Node => {
+  const { route } = root.step as EdgeSourceStep;
+  return {
+    parent: root,
+    step: {
+      kind: "endpoint",
+      input: 0,
+      end: ENDS[side],
+      type: side === 0 ? route.from : route.to,
+      alias,
+      select: alias === undefined ? undefined : [],
+    },
+  };
+};
+
+/**
+ * Negatives where the query has none. A subgraph within one vertex type gets random pairs; anything else keeps the
+ * source and draws a destination, which under `temporal` may have been a neighbour before.
+ */
+function defaultNegatives(root: Node, schema: Schema, count: number, arePairs: boolean): Node[] {
+  const { route, temporal } = root.step as EdgeSourceStep;
+  const across = temporal ? undefined : routesAcross(schema, route.edge, "out").find(({ from }) => from === route.from);
+  const drawn = (parent: Node, fanout: number, own?: Route): Node => ({
+    parent,
+    step: { kind: "negative", input: 0, type: route.to, route: own, fanout, strategy: "random" },
+  });
+  const source = endOf(root, 0);
+  if (!arePairs) return [source, drawn(source, count, across)];
+  const other = drawn(source, count);
+  return [source, other, drawn(other, 1, across)];
+}
+
+function ancestry(node: Node): Node[] {
+  return node.parent ? [...ancestry(node.parent), node] : [];
+}
+
+/** The end whose neighbourhood the query returns. */
+function towerOf(nodes: readonly Node[], side: Side): Node {
+  const isRead = (end: Node): boolean =>
+    nodes.some(({ step, parent }) => parent === end && (step.kind === "subgraph" || step.kind === "hop"));
+  const ends = nodes.filter(
+    (node) => node.parent === nodes[0] && node.step.kind === "endpoint" && node.step.end === ENDS[side] && isRead(node),
+  );
+  if (ends.length === 1) return ends[0];
+  throw mismatch(
+    `A link model needs a subgraph() of the edges, or one branch with hops from each of outV() and inV(). This query has ${ends.length} from ${side === 0 ? "outV()" : "inV()"}.`,
+  );
+}
+
+export function linkQueries(
+  given: Query,
+  reads: Reads,
+  relation: readonly string[],
+  negatives?: number,
+  known?: ModelInput,
+): LinkQueries {
+  const { schema } = given;
+  const source = edgeSource(given, reads, relation);
+  const { route, temporal } = source;
+  const nodes = nodesOf(
+    reads === "walks" ? { steps: [source] } : ({ steps: given.plan.steps.with(0, source) } as unknown as Plan),
+  );
+  const [root] = nodes;
+  const joint =
+    reads === "graph" ? nodes.find(({ step, parent }) => parent === root && step.kind === "subgraph") : undefined;
+  const sides = [0, 1] as const;
+  const towers = joint
+    ? []
+    : sides.map((side) =>
+        reads === "graph" ? branchOf(nodes, towerOf(nodes, side)) : [endOf(root, side, `link:${ENDS[side]}`)],
+      );
+
+  const own = nodes.findLast(({ step }) => step.kind === "negative" && step.alias !== undefined);
+  const arePairs = joint !== undefined && route.from === route.to && !temporal;
+  const drawing = own
+    ? ancestry(own)
+    : defaultNegatives(root, schema, wholeNumber("negatives", negatives ?? (arePairs ? 1 : 5), 1, 2 ** 16), arePairs);
+  const last = drawing[drawing.length - 1];
+  const drawnFor = (last.parent as Node).step;
+  const isForSources = drawnFor.kind === "endpoint" && drawnFor.end === "src" && last.parent?.parent === root;
+  if (
+    (last.step as { type: string }).type !== route.to ||
+    !(isForSources || (joint && drawnFor.kind === "negative" && drawnFor.type === route.from))
+  )
+    throw mismatch(
+      `The negatives must be ${show(route.to)} vertices drawn for the sources, as in outV().outNeg(${show(route.edge)}).`,
+    );
+  const negative: Node = {
+    ...last,
+    step: { ...last.step, alias: NEGATIVES, select: joint ? [] : towers[1][0].step.select },
+  };
+  // A step that narrows the negatives by another's alias needs that step too.
+  const { filter = [], where } = last.step as Extract<Step, { kind: "negative" }>;
+  const named = nodes.filter(({ step }) => step.alias !== undefined && [...filter, where?.alias].includes(step.alias));
+  const around = joint ? [joint] : towers.flat();
+  const withNegatives = joint
+    ? [{ ...joint, step: { ...(joint.step as SubgraphStep), negatives: NEGATIVES } }]
+    : copyUnder(towers[1], negative);
+
+  const query = (steps: readonly Node[]): Query => new Query(assemble(steps), schema);
+  const scoring = query([
+    root,
+    ...around.map((node) => (node === joint ? { ...node, step: { ...node.step, negatives: undefined } } : node)),
+  ]);
+  const trainingNodes = [
+    ...new Set([
+      root,
+      ...towers.flat(),
+      ...named.flatMap(ancestry),
+      ...drawing.slice(0, -1),
+      negative,
+      ...withNegatives,
+    ]),
+  ];
+  const training = query(trainingNodes);
+  const positions = joint ? [0] : towers.map(([end]) => 1 + around.indexOf(end));
+  const aliases = positions.map((position) => stepRead(scoring, position).alias);
+
+  const vertices = sides.map((side) => {
+    const type = side === 0 ? route.from : route.to;
+    const { alias, select } = joint ? { alias: undefined, select: undefined } : towers[side][0].step;
+    const step: Step = {
+      kind: "V",
+      type,
+      batch: source.batch,
+      order: "stored",
+      alias,
+      select,
+      ...(temporal && { temporal, ids: [], times: [] }),
+    };
+    const top: Node = { step };
+    const under = joint
+      ? [
+          {
+            parent: top,
+            step: {
+              ...(joint.step as SubgraphStep),
+              negatives: undefined,
+              types: [...new Set([type, ...(joint.step as SubgraphStep).types])],
+            },
+          },
+        ]
+      : copyUnder(towers[side], top, "");
+    return query([top, ...under]);
+  });
+  return {
+    route,
+    input: known ?? modelInput(scoring, positions),
+    scoring: { query: scoring, edges: EDGES, around: aliases },
+    training: {
+      query: reads === "walks" ? given : training,
+      edges: EDGES,
+      negatives: NEGATIVES,
+      around: joint ? aliases : [...aliases, stepRead(training, trainingNodes.indexOf(negative)).alias],
+    },
+    vertices,
+  };
+}

@@ -1,0 +1,103 @@
+import type { EdgePart, Graph, Id } from "@hopgraph/engine";
+import { badArgument } from "../../checks.ts";
+import { hitsAtK, mrr, ndcgAtK, recallAtK } from "../../metrics/ranking.ts";
+import type { Side } from "../../models/link/link-model.ts";
+import { type EdgeList, edgesFrom, labelEdges } from "./link-pairs.ts";
+import type { LinkRunner } from "./link-runner.ts";
+import type { Ranking } from "./link-scores.ts";
+import { candidatesFor, linkSearch, type Question } from "./link-search.ts";
+
+const CHUNK = 1024;
+
+/** The questions for some vertices, skipping what each is joined to already, by that relation if there are any. */
+export async function questionsFor(
+  runner: LinkRunner,
+  g: Graph,
+  side: Side,
+  asked: readonly Omit<Question, "skip">[],
+): Promise<Question[]> {
+  const { edge, from, to } = runner.queries.route;
+  const { dst, relations, offsets } = await edgesFrom(
+    g,
+    edge,
+    asked.map(({ id }) => id),
+    side,
+    runner.relation,
+  );
+  const hasRelations = runner.model.wanted !== undefined;
+  return asked.map(({ id, relation }, row) => {
+    const known = dst
+      .slice(offsets[row], offsets[row + 1])
+      .filter((_, i) => !hasRelations || relations[offsets[row] + i] === relation);
+    return { id, relation, skip: from === to && !hasRelations ? [...known, id] : known };
+  });
+}
+
+function grouped(
+  { src, dst, relations }: EdgeList,
+  side: Side,
+  byRelation: boolean,
+): { id: Id; relation: string; answers: Set<Id> }[] {
+  const groups = new Map<string, ReturnType<typeof grouped>[number]>();
+  for (const [row, id] of (side === 0 ? src : dst).entries()) {
+    const relation = byRelation ? relations[row] : "";
+    const key = JSON.stringify([String(id), relation]);
+    const group = groups.get(key) ?? { id, relation, answers: new Set() };
+    groups.set(key, group);
+    group.answers.add((side === 0 ? dst : src)[row]);
+  }
+  // Groups of like size go together, since a search returns as many answers for each.
+  return [...groups.values()].sort((a, b) => a.answers.size - b.answers.size);
+}
+
+/**
+ * A recommender is asked for each source's destinations, and skips those that it can see. A model with relations is
+ * asked for tails and for heads, and skips every other true triple: the filtered setting of Bordes et al. (2013).
+ */
+export async function ranking(
+  runner: LinkRunner,
+  part: EdgePart,
+  k: number,
+  signal?: AbortSignal,
+  whole = runner.whole.pin(),
+): Promise<Ranking> {
+  const hasRelations = runner.model.wanted !== undefined;
+  const { directed, from, to } = whole.schema.edges[part.edge];
+  const edges = await labelEdges(whole, part, runner.relation);
+  // As of the moment that the part begins, or a memory would take in the very edges to be ranked.
+  const time = runner.isTemporal && part.by === "time" ? edges.times[0] : undefined;
+  // A memory reads the past from E(), which on a part yields only its label edges.
+  const g = runner.model.recall ? whole : part.graph;
+  runner.model.forget?.();
+  const [lists, relevant, ranks]: [Id[][], Set<Id>[], number[]] = [[], [], []];
+  for (const side of (hasRelations || (!directed && from === to) ? [0, 1] : [0]) as Side[]) {
+    const search = await linkSearch(runner, g, side, await candidatesFor(runner, g, side, { time }), time);
+    const groups = grouped(edges, side, hasRelations);
+    for (let start = 0; start < groups.length; start += CHUNK) {
+      signal?.throwIfAborted();
+      const chunk = groups.slice(start, start + CHUNK);
+      const questions = await questionsFor(runner, hasRelations ? whole : part.graph, side, chunk);
+      const open = questions.map((question, i) => ({
+        ...question,
+        skip: question.skip.filter((id) => !chunk[i].answers.has(id)),
+      }));
+      for (const [i, found] of (await search(open, k + chunk[chunk.length - 1].answers.size)).entries()) {
+        const [ids, { answers }] = [found.map(({ id }) => id), chunk[i]];
+        const own = ids
+          .flatMap((id, place) => (answers.has(id) ? [place] : []))
+          .map((place, ahead) => place + 1 - ahead);
+        for (let j = 0; j < answers.size; j++) ranks.push(own[j] <= k ? own[j] : Number.POSITIVE_INFINITY);
+        lists.push(ids.slice(0, k));
+        relevant.push(answers);
+      }
+    }
+  }
+  runner.model.forget?.();
+  if (ranks.length === 0) throw badArgument(`The ${part.name} part has no edges to rank.`);
+  return {
+    recall: recallAtK(lists, relevant, k),
+    ndcg: ndcgAtK(lists, relevant, k),
+    hits: hitsAtK(ranks, k),
+    mrr: mrr(ranks),
+  };
+}

@@ -1,0 +1,171 @@
+import type { Batch, DatasetOptions, Edges, Graph, Query } from "@hopgraph/engine";
+import { checkKeys } from "@hopgraph/engine/internal";
+import { timeOf } from "@hopgraph/gsl";
+import { among, badArgument, checkScores, mismatch } from "../../checks.ts";
+import type { Experience } from "../../incremental/experience.ts";
+import { now, withSeeds } from "../../infer/node-batches.ts";
+import type { InferenceOptions, VertexModel } from "../../infer/vertex-outputs.ts";
+import type { LinkModel, Side } from "../../models/link/link-model.ts";
+import { WalkLink } from "../../models/link/walk-link.ts";
+import type { ModelInput } from "../../models/model-input.ts";
+import { Keys } from "../../tensors/keys.ts";
+import { LinkTensors } from "../../tensors/link-tensors.ts";
+import { valuesOf } from "../../tensors/owned.ts";
+import { type Course, given } from "../../train/course.ts";
+import { checkModelKeys } from "../model-keys.ts";
+import { LINK_KINDS, LINK_MODELS, type LinkKind, towers } from "./link-models.ts";
+import { PREDICTOR_KEYS, type PredictorOptions } from "./link-options.ts";
+import { type Pairs, relationAttr, relationKeys } from "./link-pairs.ts";
+import { type LinkQueries, linkQueries } from "./link-queries.ts";
+
+/** Fewer pairs are sampled on the calling thread. */
+const FEW = 2048;
+
+/** Makes a link model, and runs it on a pinned graph or on one part of a split. */
+export class LinkRunner {
+  readonly model: LinkModel;
+  readonly kind: LinkKind;
+  readonly queries: LinkQueries;
+  readonly options: PredictorOptions;
+  /** The attribute that holds relations, if one does. */
+  readonly relation: readonly string[];
+  readonly sampling: { readonly seed: number; readonly workers?: number };
+  readonly isTemporal: boolean;
+  readonly #sides: VertexModel[] = [];
+  #revision = -1;
+
+  constructor(
+    readonly whole: Graph,
+    /** The user's query. */
+    readonly written: Query,
+    options: PredictorOptions,
+    known: ModelInput | undefined,
+    readonly experience: Experience,
+  ) {
+    const { model = "sage", seed = 0, workers } = options;
+    const kind: LinkKind =
+      typeof model === "function" ? towers(model) : LINK_KINDS[among("model for links,", model, LINK_MODELS)];
+    checkModelKeys("link", model, options);
+    const { steps } = written.plan;
+    const [source] = steps;
+    if (kind.isTemporal && !source.temporal)
+      throw mismatch(`The model ${model} needs a temporal() query on timed edges.`);
+    this.relation =
+      kind.hasRelations && source.kind === "E"
+        ? relationAttr(whole.schema.edges[source.route.edge], options.relation)
+        : [];
+    this.queries = linkQueries(written, kind.reads, this.relation, options.negatives ?? kind.negatives, known);
+    const { route, input, scoring } = this.queries;
+    const hasDistances = steps.some((step) => step.kind === "subgraph" && step.input === 0 && step.distances);
+    this.kind = kind;
+    this.options = given({ ...options, model, seed }, PREDICTOR_KEYS);
+    this.model = kind.make(
+      { edge: route.edge, types: [route.from, route.to], input, hasDistances },
+      this.options,
+      written,
+    );
+    this.sampling = { seed, workers };
+    this.isTemporal = scoring.query.plan.steps[0].temporal !== undefined;
+  }
+
+  /** `query` is the training query, on any seeds. */
+  losses(
+    g: Graph,
+    query: Query,
+    own: Pick<DatasetOptions, "seed" | "signal" | "rank" | "worldSize">,
+  ): Course["losses"] {
+    const { model, queries, isTemporal, sampling } = this;
+    const { training } = queries;
+    return async function* (resume) {
+      if (resume.batch === 0) model.forget?.();
+      const options = { ...sampling, ...own, resume, shuffle: !model.recall };
+      for await (using batch of g.dataset(query, options) as AsyncIterable<Batch>) {
+        if (model instanceof WalkLink) {
+          yield { loss: () => model.walks.loss(batch, g.schema), weight: model.walks.countIn(batch) };
+          continue;
+        }
+        const edges = batch.get(training.edges) as Edges;
+        await model.recall?.(g, (edges.time as Float64Array)[0]);
+        using input = new LinkTensors(batch, training, isTemporal, model.wanted && relationKeys(edges));
+        yield { loss: () => model.loss(input), examples: input.count };
+      }
+    };
+  }
+
+  /** Stored edges may have a relation that training never met; a caller's pairs may not. */
+  async scores(g: Graph, pairs: Pairs, signal?: AbortSignal, areStored = false): Promise<Float32Array> {
+    checkKeys(pairs, ["src", "dst", "times", "relations"]);
+    const { model, isTemporal } = this;
+    const { scoring } = this.queries;
+    const count = pairs.src?.length;
+    for (const name of ["src", "dst", "times", "relations"] as const) {
+      const isNeeded = name === "src" || name === "dst";
+      if ((isNeeded || pairs[name] !== undefined) && (typeof pairs[name] !== "object" || pairs[name]?.length !== count))
+        throw badArgument(`"${name}" must be a list with an entry for each pair.`);
+    }
+    if (pairs.times && !isTemporal) throw badArgument('"times" needs a model of a temporal() query.');
+    const relations = model.wanted && Keys.ofTexts(Array.from(pairs.relations ?? Array(count).fill(""), String));
+    if (relations && !areStored) model.checkRelations?.(relations);
+    const times = !isTemporal ? undefined : pairs.times ? Array.from(pairs.times, timeOf) : Array(count).fill(now(g));
+    // A memory only goes forwards.
+    const order = Array.from({ length: count }, (_, i) => i).sort((a, b) => (times ? times[a] - times[b] : 0));
+    const [src, dst] = [pairs.src, pairs.dst].map((ids) => order.map((i) => ids[i]));
+    this.#wake();
+    const workers = count < FEW ? 0 : this.sampling.workers;
+    const options = {
+      ...this.sampling,
+      workers,
+      signal,
+      shuffle: false,
+      pairs: { src, dst },
+      times: times && order.map((i) => times[i]),
+    };
+    const scores = new Float32Array(count);
+    for await (using batch of g.dataset(scoring.query, options) as AsyncIterable<Batch>) {
+      const { index, time } = batch.get(scoring.edges) as Edges;
+      const rows = index.map((position) => order[position]);
+      await model.recall?.(g, (time as Float64Array)[0]);
+      using input = new LinkTensors(batch, scoring, isTemporal, relations?.take(rows));
+      const own = checkScores(valuesOf(() => model.scores(input)));
+      for (const [i, row] of rows.entries()) scores[row] = own[i];
+    }
+    return scores;
+  }
+
+  /** How it embeds the vertices of one side. */
+  vertexModel(side: Side): VertexModel {
+    this.#sides[side] ??= this.#vertexModel(side);
+    return this.#sides[side];
+  }
+
+  #vertexModel(side: Side): VertexModel {
+    const { model, queries, experience } = this;
+    const forward = model.vectors?.bind(model);
+    if (!forward) throw mismatch("This model scores pairs, and has no embedding for a vertex by itself.");
+    const prepare = async (g: Graph, { times }: InferenceOptions): Promise<void> => {
+      if (typeof times === "object" && !(times instanceof Date))
+        throw badArgument('A model with a memory embeds vertices as of one moment, so "times" cannot be a list.');
+      this.#wake();
+      await model.recall?.(g, times === undefined ? now(g) : timeOf(times));
+    };
+    const type = queries.route[side === 0 ? "from" : "to"];
+    const view = Math.min(side, queries.input.views.length - 1);
+    return {
+      ...this.sampling,
+      type,
+      query: withSeeds(queries.vertices[side], false),
+      readsTime: false,
+      target: model.gnn && { gnn: model.gnn, view, part: queries.input.views[view].form === "ego" ? "0" : type },
+      forward: (input) => forward(input, side),
+      prepare: model.recall && prepare,
+      stamp: () => experience.stampOf(model),
+    };
+  }
+
+  /** A memory that other weights made is of no use for answering. */
+  #wake(): void {
+    const { model } = this;
+    if (model.revision !== this.#revision) model.forget?.();
+    this.#revision = model.revision;
+  }
+}

@@ -1,0 +1,29 @@
+/**
+ * How well label edges are told from as many negatives.
+ *
+ * @example
+ * const { auc } = await model.evaluate(split.test);
+ */
+export type LinkEvaluation = {
+  readonly auc: number;
+  readonly averagePrecision: number;
+  /** How many edges were scored. */
+  readonly count: number;
+};
+
+/**
+ * How high held-out edges rank among all candidates.
+ *
+ * @example
+ * const { recall } = await model.rank(split.test, { k: 20 });
+ */
+export type Ranking = {
+  /** Means over the vertices that have held-out edges. */
+  readonly recall: number;
+  readonly ndcg: number;
+  /** Means over the edges, each ranked without the other true answers. In `mrr`, a rank past `k` counts 0. */
+  readonly hits: number;
+  readonly mrr: number;
+};
+
+export type WindowScores = LinkEvaluation & Partial<Ranking>;

@@ -1,0 +1,76 @@
+import type { Graph, Id } from "@hopgraph/engine";
+import type { Tensor2D } from "@tensorflow/tfjs-core";
+import { type CandidateOptions, Candidates } from "../../infer/candidates.ts";
+import { collect } from "../../infer/collect.ts";
+import { selectedIds } from "../../infer/selection.ts";
+import { vertexOutputs } from "../../infer/vertex-outputs.ts";
+import type { Side } from "../../models/link/link-model.ts";
+import type { Neighbour } from "../../search/vector-index.ts";
+import { Keys } from "../../tensors/keys.ts";
+import { matrix, valuesOf } from "../../tensors/owned.ts";
+import type { LinkRunner } from "./link-runner.ts";
+
+/** What one vertex is to be joined to. */
+export interface Question {
+  readonly id: Id;
+  readonly relation: string;
+  readonly skip: readonly Id[];
+}
+
+/** The best `k` answers to each of some questions, best first. */
+export type Search = (questions: readonly Question[], k: number) => Promise<Neighbour[][]>;
+
+/** Where embeddings cannot be searched, every candidate is scored. */
+async function byScoring(runner: LinkRunner, g: Graph, side: Side, time?: number): Promise<Search> {
+  const { from, to } = runner.queries.route;
+  const all = await selectedIds(g, side === 0 ? to : from);
+  return async (questions, k) => {
+    const answers: Neighbour[][] = [];
+    for (const { id, skip } of questions) {
+      const skipped = new Set(skip.map(String));
+      const others = all.filter((other) => !skipped.has(String(other)));
+      const own = others.map(() => id);
+      const [src, dst] = side === 0 ? [own, others] : [others, own];
+      const scores = await runner.scores(g, { src, dst, times: time === undefined ? undefined : own.map(() => time) });
+      answers.push(
+        others
+          .map((other, i) => ({ id: other, score: scores[i] }))
+          .sort((a, b) => b.score - a.score)
+          .slice(0, k),
+      );
+    }
+    return answers;
+  };
+}
+
+/** The embedded vertices that those of `side` may be joined to, unless the model's scores cannot be searched. */
+export function candidatesFor(
+  runner: LinkRunner,
+  g: Graph,
+  side: Side,
+  options: Omit<CandidateOptions, "metric">,
+): Promise<Candidates> | undefined {
+  const { metric } = runner.model;
+  return metric && Candidates.of(runner.vertexModel(side === 0 ? 1 : 0), g, { ...options, metric });
+}
+
+/** Searches the other side of a pinned graph for vertices of `side`, as of `time` or the present. */
+export async function linkSearch(
+  runner: LinkRunner,
+  g: Graph,
+  side: Side,
+  candidates: Candidates | undefined,
+  time?: number,
+): Promise<Search> {
+  const { model } = runner;
+  if (!candidates) return byScoring(runner, g, side, time);
+  return async (questions, k) => {
+    const ids = questions.map(({ id }) => id);
+    const { values, size } = await collect(vertexOutputs(runner.vertexModel(side), g, ids, { times: time }));
+    const relations = model.wanted && Keys.ofTexts(questions.map(({ relation }) => relation));
+    const wanted = relations
+      ? valuesOf(() => model.wanted?.(matrix(values, size), relations, side) as Tensor2D)
+      : values;
+    return candidates.search(g, { ids, size, values: wanted }, k, (row) => questions[row].skip);
+  };
+}

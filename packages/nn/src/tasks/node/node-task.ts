@@ -1,0 +1,133 @@
+import type { Graph, Query } from "@hopgraph/engine";
+import { checkKeys, splitNames } from "@hopgraph/engine/internal";
+import { choices, type GraphTypes, type Schema, show } from "@hopgraph/gsl";
+import { among, badArgument, mismatch } from "../../checks.ts";
+import { labelledIds, type Selection } from "../../infer/selection.ts";
+import {
+  bothWays,
+  edgesNear,
+  egoHops,
+  QUERY_KEYS,
+  type QueryOptions,
+  sharedFanouts,
+  walkQuery,
+} from "../default-queries.ts";
+import { learnsFromWalks } from "../networks.ts";
+import { randomSplit } from "../splits.ts";
+
+export interface NodeTaskOptions extends QueryOptions {
+  /** The vertex type to classify. Default: the only one with labels. */
+  readonly type?: string;
+  /** The name of the model that the query is for. Default `sage`. */
+  readonly model?: string;
+  /** For an EgoGraph or walks: the edge type to follow. Default: the largest that joins the type to itself, or else to another. */
+  readonly edge?: string;
+  /** Where the data has no split: the shares to hold out (default 0.2 each), and the seed that deals them. */
+  readonly validation?: number;
+  readonly test?: number;
+  readonly seed?: number;
+}
+
+export const NODE_TASK_KEYS = ["type", "model", "edge", "validation", "test", "seed", ...QUERY_KEYS] as const;
+
+export interface NodeTask {
+  readonly query: Query;
+  readonly train: Selection;
+  readonly validation?: Selection;
+  readonly test?: Selection;
+  /** Sentences on the edge types and splits that it leaves out. */
+  readonly notes: readonly string[];
+}
+
+function labelledType({ nodes }: Schema, given?: string): string {
+  const labelled = Object.keys(nodes).filter((type) => nodes[type].label?.count);
+  if (labelled.length === 0)
+    throw mismatch('No vertex type has labels. Name the "label" column of the type to classify.');
+  if (given === undefined ? labelled.length === 1 : labelled.includes(given)) return given ?? labelled[0];
+  const problem =
+    given === undefined
+      ? "Several vertex types have labels, so name the type."
+      : `${show(given)} is not a vertex type with labels.`;
+  throw badArgument(`${problem} ${choices(given, labelled)}`);
+}
+
+/** A SubGraph over every edge type in reach, both ways; or an EgoGraph or walks over one. */
+function defaultQuery(g: Graph, type: string, options: NodeTaskOptions, notes: string[]): Query {
+  const { model = "sage", form = "subgraph", fanouts, batchSize = 512 } = options;
+  const { edges, nodes } = g.schema;
+  const start = g.V(type).batch(batchSize);
+  const seeds = model === "tgat" && nodes[type].timed ? start.temporal() : start;
+  if (among("form", form, ["subgraph", "ego"]) === "subgraph" && !learnsFromWalks(model)) {
+    const near = edgesNear(g.schema, [type], fanouts?.length ?? 2);
+    const used = options.edge === undefined ? near : [among("edge type", options.edge, near)];
+    return seeds
+      .subgraph(used.map(bothWays), fanouts ?? sharedFanouts(g.schema, used, [25, 10]))
+      .alias("around")
+      .values();
+  }
+  const touching = edgesNear(g.schema, [type], 1);
+  const edge = among(
+    "edge type",
+    options.edge ?? touching.find((name) => edges[name].from === edges[name].to) ?? touching[0],
+    touching,
+  );
+  const unused = touching.filter((name) => name !== edge).map(show);
+  if (unused.length > 0) notes.push(`The model does not read the edges ${unused.join(", ")}.`);
+  if (learnsFromWalks(model)) return walkQuery(g, type, edge, model, options);
+  return egoHops(g, seeds.alias("seeds"), type, edge, fanouts ?? [25, 10], "").values();
+}
+
+/** The shares to hold out at random, unless the data's own splits are followed. */
+export function randomShares(
+  { nodes }: Schema,
+  type: string,
+  options: NodeTaskOptions,
+): Record<"train" | "validation" | "test", number> | undefined {
+  if (Object.keys(nodes[type].splits).length > 0 && (options.validation ?? options.test) === undefined)
+    return undefined;
+  const { validation = 0.2, test = 0.2 } = options;
+  return { train: 1 - validation - test, validation, test };
+}
+
+async function splitsOf(
+  g: Graph,
+  type: string,
+  notes: string[],
+  options: NodeTaskOptions,
+): Promise<Omit<NodeTask, "query" | "notes">> {
+  const names = Object.keys(g.schema.nodes[type].splits);
+  const shares = randomShares(g.schema, type, options);
+  if (shares) {
+    const { train, ...held } = await randomSplit(g, type, shares, { seed: options.seed });
+    return { train, ...Object.fromEntries(Object.entries(held).filter(([, ids]) => ids.length > 0)) };
+  }
+  const { train, validation, test } = splitNames(type, g.schema.nodes[type]);
+  const ignored = names.filter((name) => ![train, validation, test].includes(name));
+  if (ignored.length > 0)
+    notes.push(`The splits ${ignored.map(show).join(", ")} are not used; only those named train, val and test are.`);
+  const labelled = async (name: string | undefined, role: string): Promise<string | undefined> => {
+    if (name !== undefined && (await labelledIds(g, type, name)).length > 0) return name;
+    notes.push(`No labelled ${type} is in a ${role} split, so there is no ${role} score.`);
+    return undefined;
+  };
+  return { train, validation: await labelled(validation, "validation"), test: await labelled(test, "test") };
+}
+
+/**
+ * Good defaults for classifying the labelled vertices of a graph: a query, and its splits, which are 60/20/20 at random
+ * where the data has none.
+ *
+ * @example
+ * const { query, train, validation } = await nodeTask(g);
+ * await new NodeClassifier(g, query).fit({ train, validation });
+ */
+export async function nodeTask<G extends GraphTypes>(
+  graph: Graph<G>,
+  options: NodeTaskOptions = {},
+): Promise<NodeTask> {
+  checkKeys(options, NODE_TASK_KEYS);
+  const g = graph as unknown as Graph;
+  const type = labelledType(g.schema, options.type);
+  const notes: string[] = [];
+  return { query: defaultQuery(g, type, options, notes), ...(await splitsOf(g, type, notes, options)), notes };
+}

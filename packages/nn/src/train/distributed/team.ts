@@ -1,0 +1,163 @@
+import { randomBytes } from "node:crypto";
+import { deserialize, serialize } from "node:v8";
+import { checkOption, RedisConnection } from "@hopgraph/engine/internal";
+import { HopgraphError, show } from "@hopgraph/gsl";
+import { mismatch } from "../../checks.ts";
+import type { TrainingOptions } from "../course.ts";
+import { Lobby } from "./lobby.ts";
+import { Mailbox } from "./mailbox.ts";
+import { type Distributed, type Settings, settingsOf } from "./options.ts";
+import { Pulse } from "./pulse.ts";
+import type { Complaint, Roll } from "./roll.ts";
+import { Watch } from "./watch.ts";
+
+/**
+ * What a round is for, and whether a rank that is interrupted sees it through. It must where the others might finish the
+ * round without it and so be a step ahead, and may where nothing is left to save by stopping.
+ */
+const IS_BINDING = {
+  agreement: false,
+  checkpoint: false,
+  trial: false,
+  step: true,
+  validation: false,
+  epoch: true,
+  saving: true,
+  test: true,
+};
+
+type Topic = keyof typeof IS_BINDING;
+
+/** One process's membership of a run. All ranks must call `exchange` in the same order. */
+export class Team implements Distributed {
+  readonly rank: number;
+  readonly worldSize: number;
+  /** Aborts when the caller's signal does, and when the run cannot go on. */
+  readonly signal: AbortSignal;
+  readonly #token = randomBytes(8).toString("hex");
+  readonly #trouble = new AbortController();
+  readonly #lobby: Lobby;
+  readonly #mailbox: Mailbox;
+  readonly #pulse: Pulse;
+  #watch?: Watch;
+  #onSeated?: () => void;
+  #round = 0;
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly connection: RedisConnection,
+    private readonly interrupt?: AbortSignal,
+  ) {
+    const { rank, worldSize, prefix, lifetime } = settings;
+    const token = this.#token;
+    [this.rank, this.worldSize] = [rank, worldSize];
+    this.signal = AbortSignal.any([this.#trouble.signal, ...(interrupt ? [interrupt] : [])]);
+    this.#lobby = new Lobby(settings, token);
+    this.#mailbox = new Mailbox(connection, settings, token);
+    this.#pulse = new Pulse(
+      { address: connection.wholeAddress, key: `${prefix}:roll`, token, card: { rank, worldSize }, lifetime },
+      (roll) => this.#read(roll),
+      (error) => this.#trouble.abort(error),
+    );
+  }
+
+  /** Waits until every rank has come. */
+  async seated(): Promise<void> {
+    this.signal.throwIfAborted();
+    await new Promise<void>((resolve, reject) => {
+      this.#onSeated = resolve;
+      this.signal.addEventListener("abort", () => reject(this.signal.reason));
+    });
+  }
+
+  /** Gives each rank what all have given, in order of rank. */
+  async exchange<T>(topic: Topic, value: T): Promise<T[]> {
+    const round = this.#round++;
+    const stopper = IS_BINDING[topic] ? this.#trouble.signal : this.signal;
+    const reasonToStop = (): { error: unknown } | undefined =>
+      stopper.aborted ? { error: this.signal.reason } : undefined;
+    const values: T[] = [];
+    try {
+      await this.#mailbox.send(round, serialize([topic, value]));
+      for (const [rank, token] of (this.#watch as Watch).tokens.entries()) {
+        const [theirs, given]: [Topic, T] =
+          rank === this.rank ? [topic, value] : deserialize(await this.#mailbox.receive(token, round, reasonToStop));
+        if (theirs !== topic) {
+          throw mismatch(
+            `Rank ${this.rank} is at ${show(topic)} while rank ${rank} is at ${show(theirs)}. Run the same program on every rank.`,
+          );
+        }
+        values.push(given);
+      }
+    } catch (error) {
+      if (error !== this.interrupt?.reason) this.#trouble.abort(error);
+      throw error;
+    }
+    return values;
+  }
+
+  /** Tells the others why, so that they need not wait to find this rank lost. */
+  async leave(failure?: { readonly error: unknown }): Promise<void> {
+    await this.#pulse.stop(this.#farewell(failure), this.#watch?.tokens ?? this.#lobby.waiting);
+    await this.connection.close();
+  }
+
+  #read(roll: Roll): void {
+    if (this.#trouble.signal.aborted) return;
+    try {
+      this.#watch?.read(roll);
+      const tokens = this.#watch ? undefined : this.#lobby.read(roll);
+      if (!tokens) return;
+      this.#watch = new Watch(this.settings, tokens);
+      this.#pulse.sign({ isSeated: true, peers: this.rank === 0 ? tokens : undefined });
+      this.#onSeated?.();
+    } catch (error) {
+      this.#trouble.abort(error);
+    }
+  }
+
+  #farewell(failure?: { readonly error: unknown }): Complaint {
+    const who = `Rank ${this.rank} of the job ${show(this.settings.job)}`;
+    const lost = (what: string): Complaint => ({ code: "RANK_LOST", message: `${who} ${what}` });
+    if (!failure) return lost("has finished before this one. Run the same program on every rank.");
+    const { error } = failure;
+    if (this.interrupt?.aborted && error === this.interrupt.reason)
+      return lost("was interrupted. Start all ranks again, and resume from the checkpoint.");
+    // Any other error may hold a secret.
+    if (!(error instanceof HopgraphError)) return lost("failed. Its own output says why.");
+    const isEveryones = error === this.#trouble.signal.reason && !error.code.startsWith("STORE_");
+    return { code: error.code, message: isEveryones ? error.message : `${who} failed: ${error.message}` };
+  }
+}
+
+/** The team that `inTeam` has put in some options. */
+export const teamOf = ({ distributed }: TrainingOptions): Team | undefined =>
+  distributed instanceof Team ? distributed : undefined;
+
+/** Does `work` with the given options or, among several ranks, with this rank's: those hold its team and the team's signal. */
+export async function inTeam<O extends TrainingOptions, T>(options: O, work: (options: O) => Promise<T>): Promise<T> {
+  const { distributed, signal } = options;
+  const settings = distributed === undefined || teamOf(options) ? undefined : settingsOf(distributed);
+  if (!settings) return work(options);
+  checkOption("signal", signal, "an AbortSignal", signal instanceof AbortSignal);
+  signal?.throwIfAborted();
+  const team = new Team(settings, await new RedisConnection(settings.address).check(), signal);
+  const files = team.rank > 0 && { checkpoint: undefined, resume: undefined };
+  let failure: { error: unknown } | undefined;
+  try {
+    await team.seated();
+    return await work({ ...options, ...files, distributed: team, signal: team.signal });
+  } catch (error) {
+    failure = { error };
+    throw error;
+  } finally {
+    await team.leave(failure);
+  }
+}
+
+/** Does `work` on rank 0, or alone, and gives its result to every rank. */
+export async function onRankZero<T>(team: Team | undefined, topic: Topic, work: () => Promise<T>): Promise<T> {
+  if (!team) return work();
+  const [result] = await team.exchange(topic, team.rank === 0 ? await work() : undefined);
+  return result as T;
+}
