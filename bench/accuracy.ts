@@ -56,7 +56,7 @@ const ROWS: readonly Row[] = [
   { set: "usair", flags: "--model seal", score: "auc", seeds: 5, target: 0.955 },
   {
     set: "imdb",
-    flags: "--model rgcn --fanouts all,all,all,all --raw --weight-decay 0.01",
+    flags: "--model rgcn --fanouts all,all,all,all --no-normalise --weight-decay 0.01",
     score: "accuracy",
     seeds: 5,
     target: withinAPointOfPyg,

@@ -43,7 +43,7 @@ const query = g
   .values();
 
 const model = new LinkPredictor(g, query, { model: "sage", hidden: 32, workers: 1 });
-await model.fit({ train, validation, epochs: 12, k: 20 });
+await model.fit({ train, validation, epochs: 12, top: 20 });
 
 // %% [markdown]
 // ## Is it better than a list of best sellers?
@@ -69,7 +69,7 @@ const bestSellers = [...itemIds.keys()].sort((a, b) => sales[b] - sales[a]).map(
 const offers = (await boughtBy(test.graph, shoppers)).map((has) => bestSellers.filter((id) => !has.has(id)));
 
 console.log(`Recall@20 of best sellers: ${recallAtK(offers, [...heldOut.values()], 20).toFixed(3)}`);
-console.log(`Recall@20 of GraphSAGE: ${(await model.rank(test, { k: 20 })).recall.toFixed(3)}`);
+console.log(`Recall@20 of GraphSAGE: ${(await model.rank(test, { top: 20 })).recall.toFixed(3)}`);
 
 // %% [markdown]
 // ## Recall is a search

@@ -65,7 +65,7 @@ async function answer(request: IncomingMessage): Promise<[status: number, body: 
     return [200, { version, applied }];
   }
   if (request.method === "GET" && pathname === "/recommendations") {
-    const [best] = await model.recommend([searchParams.get("user") ?? ""], { k: 5 });
+    const [best] = await model.recommend([searchParams.get("user") ?? ""], { top: 5 });
     return [200, best.map(({ id }) => id)];
   }
   return [404, { error: "Try POST /events, or GET /recommendations?user=user-1." }];

@@ -68,13 +68,13 @@ const pairs = g
   .alias("around")
   .values();
 using model = new LinkPredictor(g, pairs, { model: "sage" });
-await model.fit({ train: split.train, validation: split.validation, k: 20 });
+await model.fit({ train: split.train, validation: split.validation, top: 20 });
 (await VectorIndex.build(await model.embed("item"))).similarTo(["A-17"], 5);
 await (await train(g, { task: "link" })).model.recommend([40]);
 
 const gain = await g.splitEdges("buy", { since: model.version });
 (await model.catchUp({ train: gain.train, validation: gain.validation, replay: 2 })).seeds.toFixed();
-await model.fitStream([{ edges: { buy: "monday.csv" } }], { k: 20, onWindow: ({ scores }) => scores?.recall });
+await model.fitStream([{ edges: { buy: "monday.csv" } }], { top: 20, onWindow: ({ scores }) => scores?.recall });
 await VectorIndex.build(await model.refresh(await model.embed("item")));
 const [window] = await new NodeClassifier(g, around).fitStream([{ nodes: { user: [{ id: 7 }] } }], { hops: 1 });
 window.scores?.accuracy.toFixed();

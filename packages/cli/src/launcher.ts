@@ -1,7 +1,7 @@
 import { HopgraphError } from "@hopgraph/engine";
-import type { Distributed } from "@hopgraph/nn";
+import type { DistributedOptions } from "@hopgraph/nn";
 
-export type RankFlags = Partial<Distributed>;
+export type RankFlags = Partial<DistributedOptions>;
 
 type Environment = Readonly<Record<string, string | undefined>>;
 
@@ -31,7 +31,7 @@ function launchId(
 }
 
 /** This process's place among several, by its flags and then by its launcher's variables. Nothing if it is alone. */
-export function launchedAs(flags: RankFlags, graph: string, env: Environment): Distributed | undefined {
+export function launchedAs(flags: RankFlags, graph: string, env: Environment): DistributedOptions | undefined {
   const redis = flags.redis ?? (env.HOPGRAPH_REDIS || (/^\s*rediss?:\/\//i.test(graph) ? graph : undefined));
   const isAsked = (flags.rank ?? flags.redis ?? flags.job) !== undefined;
   const given = flags.worldSize ?? numberIn(env, "WORLD_SIZE");

@@ -42,7 +42,7 @@ const saved = (run) => readFileSync(join(run, "model.json"), "utf8");
 
 test.concurrent("a killed rank ends the job, which then resumes to the weights of an unbroken one", async () => {
   const [job, run, whole] = [randomUUID(), folder(), folder()];
-  const [first, second] = ranks(job, () => [...FLAGS, "--out", run, "--rank-timeout", "2"]);
+  const [first, second] = ranks(job, () => [...FLAGS, "--out", run, "--rank-timeout", "2000"]);
   first.child.stderr.on("data", (chunk) => String(chunk).includes("epoch 1") && second.child.kill("SIGKILL"));
   const { status, stderr } = await first.ended;
   expect([status, stderr]).toEqual([1, expect.stringMatching(/checkpoint in .*\nhopgraph: Rank 1 .* is lost/)]);
@@ -58,7 +58,7 @@ test.concurrent("a killed rank ends the job, which then resumes to the weights o
 });
 
 test.concurrent("a rank whose thread is busy for longer than the time-out is not lost", async () => {
-  const distributed = { worldSize: 2, redis: redis.url, job: randomUUID(), rankTimeout: 2 };
+  const distributed = { worldSize: 2, redis: redis.url, job: randomUUID(), rankTimeout: 2000 };
   const program = (rank) => `
     import { openGraph } from "hopgraph";
     import { train } from "hopgraph/nn";

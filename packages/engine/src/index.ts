@@ -22,7 +22,7 @@ export type { Attr, Labels } from "./batch/attributes.ts";
 export type { Batch } from "./batch/batch.ts";
 export type { EgoGraph } from "./batch/ego-graph.ts";
 export type { Edges, Vertices } from "./batch/slot-view.ts";
-export type { BatchGraph, Messages, SubGraph } from "./batch/sub-graph.ts";
+export type { BatchGraph, SubGraph, SubGraphEdges } from "./batch/sub-graph.ts";
 export type { EdgeSplitOptions } from "./edge-split.ts";
 export type { EdgePart, EdgeSplit, Graph } from "./graph.ts";
 export { type GraphBuilder, graph } from "./graph-builder.ts";

@@ -3,6 +3,7 @@
 export { egoPath } from "./batch/ego-graph.ts";
 export { labelAt } from "./batch/slot-text.ts";
 export { builtFile } from "./built-file.ts";
+export { byteCount } from "./byte-count.ts";
 export { checkKeys, checkOption, wholeNumber } from "./check-options.ts";
 export { HEAP } from "./columns/column.ts";
 export { Dictionary } from "./columns/dictionary.ts";

@@ -19,9 +19,9 @@ export type { CatchUpResult } from "./incremental/catch-up.ts";
 export type { WindowReport } from "./incremental/stream.ts";
 export type { Embeddings } from "./infer/embeddings.ts";
 export type { InferenceOptions } from "./infer/vertex-outputs.ts";
-export type { WriteOptions } from "./jobs/prediction-tables.ts";
+export type { WritePredictionsOptions } from "./jobs/prediction-tables.ts";
 export { train } from "./jobs/train-model.ts";
-export type { Trained, TrainOptions } from "./jobs/train-options.ts";
+export type { TrainOptions, TrainResult } from "./jobs/train-options.ts";
 export { writePredictions } from "./jobs/write-predictions.ts";
 export { Layer, type LayerOptions } from "./layer.ts";
 export { multiLabelCrossEntropy, softmaxCrossEntropy } from "./losses/cross-entropy.ts";
@@ -49,15 +49,15 @@ export { segmentSoftmax } from "./ops/segment-softmax.ts";
 export { embeddingBag, firstRows, type Matrix, SparseMatrix, sparseMatMul, toDense } from "./ops/sparse.ts";
 export { type PlotEmbeddingsOptions, plotEmbeddings } from "./pictures/plot-embeddings.ts";
 export { plotTraining } from "./pictures/plot-training.ts";
-export { loadPyg, type PygOptions } from "./pyg/load-pyg.ts";
+export { type LoadPygOptions, loadPyg } from "./pyg/load-pyg.ts";
 export { savePyg } from "./pyg/save-pyg.ts";
 export { type Neighbour, VectorIndex, type VectorIndexOptions } from "./search/vector-index.ts";
 export { attributeVectors, type Vectors } from "./search/vectors.ts";
 export type {
   LinkCatchUpOptions,
   LinkFitOptions,
+  LinkPredictorOptions,
   LinkStreamOptions,
-  PredictorOptions,
   RecommendOptions,
 } from "./tasks/link/link-options.ts";
 export type { Pairs } from "./tasks/link/link-pairs.ts";
@@ -66,13 +66,13 @@ export type { LinkEvaluation, Ranking } from "./tasks/link/link-scores.ts";
 export { linkTask } from "./tasks/link/link-task.ts";
 export { NodeClassifier } from "./tasks/node/node-classifier.ts";
 export type {
-  ClassifierOptions,
-  FitOptions,
   NodeCatchUpOptions,
+  NodeClassifierOptions,
+  NodeFitOptions,
   NodeStreamOptions,
   Prediction,
 } from "./tasks/node/node-options.ts";
-export type { Evaluation } from "./tasks/node/node-scores.ts";
+export type { NodeEvaluation } from "./tasks/node/node-scores.ts";
 export { nodeTask } from "./tasks/node/node-task.ts";
 export { randomSplit } from "./tasks/splits.ts";
 export type { Block } from "./tensors/block.ts";
@@ -82,7 +82,7 @@ export type { SubGraphTensors } from "./tensors/sub-graph-tensors.ts";
 export { toTensors } from "./tensors/to-tensors.ts";
 export { Adagrad } from "./train/adagrad.ts";
 export { Adam } from "./train/adam.ts";
-export type { Course, EpochReport, FitResult, TrainingOptions } from "./train/course.ts";
-export type { Distributed } from "./train/distributed/options.ts";
+export type { Course, EpochReport, FitOptions, FitResult } from "./train/course.ts";
+export type { DistributedOptions } from "./train/distributed/options.ts";
 export { fit } from "./train/fit.ts";
 export { type BackendChoice, type BackendOptions, backendName, useBackend } from "./use-backend.ts";

@@ -1,11 +1,10 @@
-import type { BackendChoice, WriteOptions } from "@hopgraph/nn";
+import type { BackendChoice, WritePredictionsOptions } from "@hopgraph/nn";
 import { Command, Option } from "commander";
 import { backendOption, count, graphArgument, memoryOption, open, type StoreFlags } from "../arguments.ts";
 import { interruption } from "../interrupt.ts";
 import { say } from "../messages.ts";
 
-interface Flags extends Omit<WriteOptions, "memory">, StoreFlags {
-  readonly layerMemory?: number;
+interface Flags extends WritePredictionsOptions, StoreFlags {
   readonly out: string;
   readonly ids?: string[];
   readonly split?: string;
@@ -16,7 +15,7 @@ interface Flags extends Omit<WriteOptions, "memory">, StoreFlags {
 async function run(
   folder: string,
   location: string,
-  { out, ids, split, sampled, backend, memory, layerMemory, ...options }: Flags,
+  { out, ids, split, sampled, backend, memory, ...options }: Flags,
 ): Promise<void> {
   const { useBackend, writePredictions } = await import("@hopgraph/nn");
   useBackend(backend);
@@ -27,7 +26,6 @@ async function run(
     const exact = sampled ? false : options.exact;
     const rows = await writePredictions(folder, g, out, {
       ...options,
-      memory: layerMemory,
       vertices: ids ?? split,
       exact,
       signal,
@@ -58,7 +56,7 @@ export const predictCommand = new Command("predict")
     ),
   )
   .option("--sampled", "sample neighbours as in training")
-  .option("--layer-memory <bytes>", "for layers' outputs, before they go to temporary files (default: 1 GiB)", count)
+  .option("--layer-memory <size>", "for layers' outputs, before they go to temporary files (default: 1 GiB)")
   .addOption(backendOption())
   .addOption(memoryOption())
   .addHelpText(

@@ -5,7 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { HopgraphError } from "@hopgraph/engine";
 import { printable } from "@hopgraph/gsl";
-import type { BackendChoice, Trained, TrainOptions } from "@hopgraph/nn";
+import type { BackendChoice, TrainOptions, TrainResult } from "@hopgraph/nn";
 import { Command, InvalidArgumentError, Option } from "commander";
 import { backendOption, count, decimal, graphArgument, memoryOption, open, type StoreFlags } from "../arguments.ts";
 import { interruption } from "../interrupt.ts";
@@ -14,9 +14,6 @@ import { note, say } from "../messages.ts";
 import { write } from "../output.ts";
 
 interface Flags extends Omit<TrainOptions, "resume">, RankFlags, StoreFlags {
-  readonly splitBy?: TrainOptions["by"];
-  readonly top?: number;
-  readonly raw?: boolean;
   readonly backend: BackendChoice;
   readonly out?: string;
   readonly resume?: string;
@@ -36,7 +33,7 @@ function classWeights(text: string): TrainOptions["classWeights"] {
   return Object.fromEntries((entries as RegExpExecArray[]).map(([, name, weight]) => [name, decimal(weight)]));
 }
 
-function gained({ since, version, seeds }: NonNullable<Trained["caughtUp"]>): string {
+function gained({ since, version, seeds }: NonNullable<TrainResult["caughtUp"]>): string {
   if (since === version) return `Nothing is new: the model has learned version ${version} already.`;
   const versions = `from version ${since} to ${version}`;
   return seeds === 0
@@ -45,7 +42,7 @@ function gained({ since, version, seeds }: NonNullable<Trained["caughtUp"]>): st
 }
 
 async function printResult(
-  { task, name, history, best, test, edges, caughtUp }: Trained,
+  { task, name, history, best, test, edges, caughtUp }: TrainResult,
   backend: string,
   asJson?: boolean,
 ): Promise<void> {
@@ -62,7 +59,7 @@ async function printResult(
 }
 
 async function run(location: string, flags: Flags): Promise<void> {
-  const { backend: choice, out, resume, json, splitBy: by, top: k, raw, memory, ...rest } = flags;
+  const { backend: choice, out, resume, json, memory, ...rest } = flags;
   const { rank, worldSize, redis, job, rankTimeout, joinTimeout, ...options } = rest;
   const distributed = launchedAs(flags, location, process.env);
   // The other ranks have no files, and leave the talking to the first.
@@ -86,12 +83,8 @@ async function run(location: string, flags: Flags): Promise<void> {
     const onStep = (): void => {
       hasBegun = true;
     };
-    const normalise = raw ? false : undefined;
     const trained = await train(g, {
       ...options,
-      by,
-      k,
-      normalise,
       checkpoint,
       report: options.report && kept !== undefined,
       resume,
@@ -162,7 +155,7 @@ export const trainCommand = new Command("train")
   .option("--heads <n>", "of attention", count)
   .addOption(choice("--aggregator <name>", "of GraphSAGE", ["mean", "sum", "max", "gcn"]))
   .addOption(choice("--ids <which>", "the vertex types that embed their ids", ["auto", "all", "none", "featureless"]))
-  .option("--raw", "feed numbers and multihots as they are, not normalised")
+  .option("--no-normalise", "feed numbers and multihots as they are, not normalised")
   .addOption(choice("--decoder <name>", "how two embeddings give a score", ["dot", "cosine", "mlp"]))
   .optionsGroup("Training:")
   .addOption(choice("--loss <name>", "for links", ["sigmoid", "softmax", "bpr", "margin", "softplus"]))
@@ -181,15 +174,15 @@ export const trainCommand = new Command("train")
   .option("--replay <ratio>", "when --resume catches up: old seeds for each new one (default: 1)", decimal)
   .option("--patience <n>", "epochs without gain before stopping (default: about 100 steps)", count)
   .option("--monitor <score>", "the validation score that picks the epoch to keep")
-  .option("--checkpoint-every <seconds>", "(default: 60)", decimal)
+  .option("--checkpoint-seconds <n>", "the time between checkpoints (default: 60)", decimal)
   .addOption(backendOption())
   .optionsGroup("Several processes:")
   .option("--rank <n>", "this process's number, from 0 (default: RANK, or Slurm's or Kubernetes's)", count)
   .option("--world-size <n>", "how many train together (default: WORLD_SIZE, or Slurm's)", count)
   .option("--redis <url>", "where they meet (default: HOPGRAPH_REDIS, or the graph if it is in Redis)")
   .option("--job <name>", "tells this job from others on that Redis (default: the launcher's id for it)")
-  .option("--rank-timeout <seconds>", "the silence after which a rank is lost (default: 20)", decimal)
-  .option("--join-timeout <seconds>", "the wait for all ranks to start (default: 120)", decimal)
+  .option("--rank-timeout <ms>", "the silence after which a rank is lost (default: 20000)", decimal)
+  .option("--join-timeout <ms>", "the wait for all ranks to start (default: 120000)", decimal)
   .addHelpText(
     "after",
     "\nExamples:\n  hopgraph train cora.json --task node --model gcn --out runs/cora\n  hopgraph train shop.json --task link --model ultragcn --top 20\n  hopgraph train shop.graph --resume runs/shop",

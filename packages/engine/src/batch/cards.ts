@@ -4,7 +4,7 @@ import type { EgoGraph } from "./ego-graph.ts";
 import type { Lease } from "./lease.ts";
 import { labelAt, textAt } from "./slot-text.ts";
 import type { Edges, Vertices } from "./slot-view.ts";
-import type { Messages, SubGraph } from "./sub-graph.ts";
+import type { SubGraph, SubGraphEdges } from "./sub-graph.ts";
 
 // How a batch and its views print. Each reads a few slots, and counts the masked ones.
 
@@ -35,7 +35,7 @@ function firstIds(view: Slots): string {
   return [...first, ...(view.length > FIRST ? ["…"] : [])].join(", ");
 }
 
-function dataOf({ label, weight, time, attrs }: Pick<Messages, "label" | "weight" | "time" | "attrs">): string {
+function dataOf({ label, weight, time, attrs }: Pick<SubGraphEdges, "label" | "weight" | "time" | "attrs">): string {
   const fields = Object.entries({ label, weight, time }).flatMap(([name, values]) => (values ? name : []));
   return shortened([...fields, ...Object.keys(attrs)].join(", "), 48);
 }

@@ -17,7 +17,7 @@ import { copyResult, type RelationResult, type SubgraphResult } from "./results.
 import { Vertices } from "./slot-view.ts";
 
 /** The edges of one relation of a SubGraph, in the direction of messages. */
-export interface Messages {
+export interface SubGraphEdges {
   /** The edge type that they come from. */
   readonly edge: string;
   /** The vertex type that sends, which row 0 of `edgeIndex` counts in. */
@@ -43,7 +43,7 @@ export interface Messages {
 const attrsOf = (columns: Rows["attrs"], { attrs }: TableSchema): Record<string, Attr> =>
   Object.fromEntries(Object.entries(columns).map(([name, column]) => [name, attrOf(column, attrs[name])]));
 
-function messagesOf(result: RelationResult, { route }: Relation, schema: Schema, lease: Lease): Messages {
+function messagesOf(result: RelationResult, { route }: Relation, schema: Schema, lease: Lease): SubGraphEdges {
   const [{ rows, perHop }, table] = [result, schema.edges[route.edge]];
   return {
     edge: route.edge,
@@ -67,7 +67,7 @@ function messagesOf(result: RelationResult, { route }: Relation, schema: Schema,
 }
 
 /** The vertices of one type in a SubGraph. */
-export type Members = Vertices & {
+export type SubGraphNodes = Vertices & {
   /** When disjoint: for each vertex, the number of the seed whose subgraph it is in. PyG calls it `batch`. */
   readonly graphIndex?: Int32Array;
   /** If asked for: `[ends, length]`, flat. Each vertex's distance from its seed, or each end of its seed edge; -1 for none. */
@@ -100,8 +100,8 @@ export class SubGraph {
   readonly #lease: Lease;
   readonly #types: readonly string[];
   readonly #relations: readonly Relation[];
-  readonly #nodes: Readonly<Record<string, Members>>;
-  readonly #edges: Readonly<Record<string, Messages>>;
+  readonly #nodes: Readonly<Record<string, SubGraphNodes>>;
+  readonly #edges: Readonly<Record<string, SubGraphEdges>>;
 
   /** @internal */
   constructor(result: SubgraphResult, step: SubgraphStep, schema: Schema, lease: Lease) {
@@ -123,12 +123,12 @@ export class SubGraph {
   }
 
   /** The vertices of each type. */
-  get nodes(): Readonly<Record<string, Members>> {
+  get nodes(): Readonly<Record<string, SubGraphNodes>> {
     return this.#lease.read(this.#nodes);
   }
 
   /** The edges of each relation. Messages against a directed type `buy` are named `rev_buy`. */
-  get edges(): Readonly<Record<string, Messages>> {
+  get edges(): Readonly<Record<string, SubGraphEdges>> {
     return this.#lease.read(this.#edges);
   }
 

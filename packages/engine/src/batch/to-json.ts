@@ -1,6 +1,6 @@
 import type { Attr, Ids, Labels } from "./attributes.ts";
 import type { Edges, Vertices } from "./slot-view.ts";
-import type { Messages, SubGraph } from "./sub-graph.ts";
+import type { SubGraph, SubGraphEdges } from "./sub-graph.ts";
 
 export type Json = null | number | string | readonly Json[] | { readonly [key: string]: Json | undefined };
 type JsonObject = Record<string, Json | undefined>;
@@ -69,7 +69,7 @@ function attrJson(attr: Attr, filled?: Filled): Json[] {
 }
 
 function rowsJson(
-  { label, weight, time, attrs }: Vertices | Edges | Messages,
+  { label, weight, time, attrs }: Vertices | Edges | SubGraphEdges,
   filled: Filled,
   reduced = false,
 ): JsonObject {

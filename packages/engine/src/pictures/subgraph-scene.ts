@@ -1,5 +1,5 @@
 import { counted, withCommas } from "@hopgraph/gsl";
-import type { Messages, SubGraph } from "../batch/sub-graph.ts";
+import type { SubGraph, SubGraphEdges } from "../batch/sub-graph.ts";
 import { dotAt, type Line, type Scene } from "./scene.ts";
 
 /** A position among the vertices of a type, and the fewest hops to it from a seed that is drawn. */
@@ -13,7 +13,7 @@ const EDGES_PER_VERTEX = 5;
 const keyOf = (type: string, at: number): string => `${at} ${type}`;
 
 /** The edges are sorted by receiver, so those of one are found without reading the rest. */
-function sendersTo({ edgeIndex, numEdges }: Messages, receiver: number): Int32Array {
+function sendersTo({ edgeIndex, numEdges }: SubGraphEdges, receiver: number): Int32Array {
   const [start, end] = [receiver, receiver + 1].map((bound) => {
     let [low, high] = [0, numEdges];
     while (low < high) {

@@ -10,7 +10,7 @@ export type InputSize = number | readonly [self: number, neighbours: number];
 
 export const sizesOf = (size: InputSize): readonly [number, number] => (typeof size === "number" ? [size, size] : size);
 
-export interface EdgeOptions extends LayerOptions {
+export interface ConvOptions extends LayerOptions {
   /** The width of the edge features, if the layer is to read any. */
   readonly edgeSize?: number;
 }

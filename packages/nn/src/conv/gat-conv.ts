@@ -10,10 +10,10 @@ import { segmentSoftmax } from "../ops/segment-softmax.ts";
 import { firstRows } from "../ops/sparse.ts";
 import type { Block } from "../tensors/block.ts";
 import { integers } from "../tensors/owned.ts";
-import { Conv, type EdgeOptions, type InputSize, type Messages, needEdges, sizesOf } from "./conv.ts";
+import { Conv, type ConvOptions, type InputSize, type Messages, needEdges, sizesOf } from "./conv.ts";
 import { Linear } from "./linear.ts";
 
-export interface GatOptions extends EdgeOptions {
+export interface GatOptions extends ConvOptions {
   /** Default 1. */
   readonly heads?: number;
   /** Whether the heads are put side by side, `heads · outputSize` wide (the default), or averaged. */

@@ -3,7 +3,7 @@ import { tf } from "../backend/tf.ts";
 import { addBias } from "../ops/bias.ts";
 import { gather, segmentSum } from "../ops/rows.ts";
 import { toDense } from "../ops/sparse.ts";
-import { Conv, type EdgeOptions, type InputSize, type Messages, needEdges, sizesOf } from "./conv.ts";
+import { Conv, type ConvOptions, type InputSize, type Messages, needEdges, sizesOf } from "./conv.ts";
 import { Linear } from "./linear.ts";
 
 /**
@@ -24,7 +24,7 @@ export class GinConv extends Conv {
   readonly #second: Linear;
   readonly #edges?: Linear;
 
-  constructor(inputSize: InputSize, outputSize: number, options: EdgeOptions & { readonly hidden?: number } = {}) {
+  constructor(inputSize: InputSize, outputSize: number, options: ConvOptions & { readonly hidden?: number } = {}) {
     super(options);
     const { hidden = outputSize, edgeSize } = options;
     const [self, neighbours] = sizesOf(inputSize);

@@ -6,7 +6,7 @@ import { gather, segmentMean } from "../ops/rows.ts";
 import { segmentMax } from "../ops/segment-max.ts";
 import { toDense } from "../ops/sparse.ts";
 import { matrix } from "../tensors/owned.ts";
-import { Conv, type EdgeOptions, type InputSize, type Messages, needEdges, sizesOf } from "./conv.ts";
+import { Conv, type ConvOptions, type InputSize, type Messages, needEdges, sizesOf } from "./conv.ts";
 import { Linear } from "./linear.ts";
 
 export const AGGREGATORS = ["mean", "sum", "max", "gcn"] as const;
@@ -33,7 +33,7 @@ export class SageConv extends Conv {
   constructor(
     inputSize: InputSize,
     outputSize: number,
-    options: EdgeOptions & { readonly aggregator?: Aggregator } = {},
+    options: ConvOptions & { readonly aggregator?: Aggregator } = {},
   ) {
     super(options);
     const [self, neighbours] = sizesOf(inputSize);

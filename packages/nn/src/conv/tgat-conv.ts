@@ -6,11 +6,11 @@ import { sideBySide } from "../ops/join.ts";
 import { pairDots, weightedSum } from "../ops/pairs.ts";
 import { gather, span } from "../ops/rows.ts";
 import { segmentSoftmax } from "../ops/segment-softmax.ts";
-import { Conv, type EdgeOptions, type InputSize, type Messages, needEdges, sizesOf } from "./conv.ts";
+import { Conv, type ConvOptions, type InputSize, type Messages, needEdges, sizesOf } from "./conv.ts";
 import { Linear } from "./linear.ts";
 import { TimeEncoder } from "./time-encoder.ts";
 
-export interface TgatOptions extends EdgeOptions {
+export interface TgatOptions extends ConvOptions {
   /** Default 2. */
   readonly heads?: number;
   /** The width of the attention, over all heads. Default: `outputSize`. */

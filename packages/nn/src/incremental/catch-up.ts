@@ -4,7 +4,7 @@ import { Rng } from "@hopgraph/engine/internal";
 import { notNegative } from "../checks.ts";
 import { holdsModel, removeModel, type SavedModel } from "../saving/model-folder.ts";
 import type { Checkpoint } from "../train/checkpoint.ts";
-import { type Course, type FitResult, given, TRAINING_KEYS, type TrainingOptions } from "../train/course.ts";
+import { type Course, FIT_KEYS, type FitOptions, type FitResult, given } from "../train/course.ts";
 import { refuseRanks } from "../train/distributed/options.ts";
 import { earlierRun, unfinished } from "../train/fit.ts";
 import type { Habits, Saved, Span } from "./experience.ts";
@@ -18,7 +18,7 @@ const [REPLAY, EPOCHS] = [1, 2];
  * @example
  * await model.catchUp({ replay: 2, checkpoint: "runs/shop" });
  */
-export interface CatchUpOptions extends Omit<TrainingOptions, "distributed"> {
+export interface CatchUpOptions extends Omit<FitOptions, "distributed"> {
   /** For each seed that changed, how many old ones an epoch also draws, lest they be forgotten. Default 1. */
   readonly replay?: number;
   /** Default 2. */
@@ -75,7 +75,7 @@ export async function catchUp(
 ): Promise<CatchUpResult> {
   const { experience } = pupil;
   const { checkpoint, resume, signal } = options;
-  refuseRanks(options as TrainingOptions, "Catching up");
+  refuseRanks(options as FitOptions, "Catching up");
   if (options.replay !== undefined) notNegative("replay", options.replay);
   signal?.throwIfAborted();
   experience.checkIdle();
@@ -117,7 +117,7 @@ export async function catchUp(
     {
       ...schedule,
       ...(!isSameRule && { learningRate: undefined }),
-      ...given(options as TrainingOptions, TRAINING_KEYS),
+      ...given(options as FitOptions, FIT_KEYS),
     },
     {
       earlier: stopped as SavedModel<Checkpoint> | undefined,

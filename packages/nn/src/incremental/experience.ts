@@ -5,7 +5,7 @@ import { type SavedModel, saveModel } from "../saving/model-folder.ts";
 import { weightsHash } from "../saving/weights-hash.ts";
 import { type State, underPrefix, withPrefix } from "../state.ts";
 import { type Checkpoint, startCursor } from "../train/checkpoint.ts";
-import { type Course, type FitResult, given, type Schedule, type TrainingOptions } from "../train/course.ts";
+import { type Course, type FitOptions, type FitResult, given, type Schedule } from "../train/course.ts";
 import { runCourse, type Ties } from "../train/fit.ts";
 import type { Annex } from "../train/run.ts";
 
@@ -14,7 +14,7 @@ export interface Habits {
   /** The split that a classifier learned from, if it was given one by name. */
   readonly split?: string;
   readonly classWeights?: ClassWeights;
-  readonly k?: number;
+  readonly top?: number;
 }
 
 /** What `model.json` says of a model's training so far. */
@@ -98,7 +98,7 @@ export class Experience {
   /** Runs a course. What it has learned is `meanwhile` until the end, and then `after`. */
   async run(
     course: Course,
-    options: TrainingOptions,
+    options: FitOptions,
     { meanwhile, after, ...ties }: Pick<Ties, "earlier" | "moments"> & Record<"meanwhile" | "after", Learned>,
   ): Promise<FitResult> {
     this.checkIdle();

@@ -29,7 +29,7 @@ export interface WindowReport<S> extends CatchUpResult {
  * @example
  * await model.fitStream(days, { checkpoint: "runs/live", resume: true, onWindow: console.log });
  */
-export interface StreamOptions<S> extends Omit<CatchUpOptions, "checkpointEvery" | "patience" | "monitor"> {
+export interface StreamOptions<S> extends Omit<CatchUpOptions, "checkpointSeconds" | "patience" | "monitor"> {
   /** Awaited after each window, once its checkpoint is written. It may return `"stop"`. */
   readonly onWindow?: (report: WindowReport<S>) => unknown;
 }

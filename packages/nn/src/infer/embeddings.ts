@@ -80,7 +80,7 @@ export async function refresh(
   earlier: Embeddings,
   options: LayerWiseOptions,
 ): Promise<Embeddings> {
-  checkKeys(options, ["memory", "signal"]);
+  checkKeys(options, ["layerMemory", "signal"]);
   const { type } = model;
   if (typeOf(earlier) !== type)
     throw mismatch(`These embeddings are of ${show(earlier.origin.type)}, and the model embeds ${show(type)}.`);

@@ -1,8 +1,8 @@
 import type { Graph, Id } from "@hopgraph/engine";
-import { indexSpace } from "@hopgraph/engine/internal";
+import { byteCount, indexSpace } from "@hopgraph/engine/internal";
 import { isPprHop, type Plan, Query, type Step, type SubgraphStep } from "@hopgraph/gsl";
 import type { Tensor2D } from "@tensorflow/tfjs-core";
-import { mismatch, positive } from "../checks.ts";
+import { mismatch } from "../checks.ts";
 import type { Part, View } from "../models/model-input.ts";
 import { applyUpdate, type Update } from "../models/stack.ts";
 import { type ViewTensors, viewTensors } from "../models/view-tensors.ts";
@@ -23,8 +23,8 @@ export interface Outputs {
 }
 
 export interface LayerWiseOptions {
-  /** The bytes of layer outputs to keep in memory; more go to temporary files. Default 1 GiB. */
-  readonly memory?: number;
+  /** How much of the layers' outputs, in bytes or as `"2GB"`, to keep in memory; more goes to temporary files. Default 1 GiB. */
+  readonly layerMemory?: number | string;
   readonly signal?: AbortSignal;
 }
 
@@ -157,7 +157,7 @@ export async function* layerWise(
   if (layers.at(-1)?.length === 0) throw mismatch(`The model gives no output for ${part}.`);
   const needed = chosen && (await neededVertices(g, layers, chosen));
   // Two layers are held at once.
-  const share = positive("memory", options.memory ?? 2 ** 30) / (2 * gnn.input.views[view].parts.length);
+  const share = byteCount("layerMemory", options.layerMemory ?? 2 ** 30, 1) / (2 * gnn.input.views[view].parts.length);
   let [inputs, outputs] = [new Map<string, RowStore>(), new Map<string, RowStore>()];
   try {
     for (const [layer, updates] of layers.entries()) {

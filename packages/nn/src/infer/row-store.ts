@@ -40,7 +40,7 @@ function onDisk(width: number): RowStore {
         for (const [i, row] of rows.entries())
           if (writeSync(file, values, i * bytes, bytes, row * bytes) < bytes) throw new Error("the disk is full");
       } catch (cause) {
-        const message = `A layer's output cannot be written in ${tmpdir()} (${messageOf(cause)}). Set TMPDIR, or raise "memory".`;
+        const message = `A layer's output cannot be written in ${tmpdir()} (${messageOf(cause)}). Set TMPDIR, or raise "layerMemory".`;
         throw new HopgraphError("UNWRITABLE_FILE", message, { cause });
       }
     },

@@ -47,7 +47,7 @@ export async function* vertexOutputs(
   selection: Selection | undefined,
   options: InferenceOptions,
 ): AsyncGenerator<Outputs> {
-  checkKeys(options, ["exact", "times", "memory", "signal"]);
+  checkKeys(options, ["exact", "times", "layerMemory", "signal"]);
   const { query, target, seed, readsTime } = model;
   const [source] = query.plan.steps as [Extract<Query["plan"]["steps"][0], { kind: "V" }>];
   const { signal, times: given } = options;

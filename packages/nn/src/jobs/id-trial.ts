@@ -1,7 +1,7 @@
 import { type Query, tablesOf } from "@hopgraph/gsl";
 import { LEAST_DEGREE } from "../models/encoders.ts";
 import { meanDegree } from "../models/model-input.ts";
-import type { TrainingOptions } from "../train/course.ts";
+import type { FitOptions } from "../train/course.ts";
 
 // Attributes may say little, and then only embedded ids can learn the structure of the graph; or they may say much, and
 // then ids only memorise. Nothing but validation can tell which, so `train` tries both briefly.
@@ -14,7 +14,7 @@ const LEAST_GAIN = 0.02;
 
 /** One short run. `fit` takes what stops it, and `score` gives the validation score of the weights as they are. */
 export interface Trial extends Disposable {
-  fit(options: TrainingOptions): Promise<unknown>;
+  fit(options: FitOptions): Promise<unknown>;
   score(): Promise<number>;
 }
 
@@ -27,7 +27,7 @@ export function mayNeedIds({ plan, schema }: Query): boolean {
   });
 }
 
-async function scoreOf(trial: Trial, options: TrainingOptions): Promise<number> {
+async function scoreOf(trial: Trial, options: FitOptions): Promise<number> {
   const enough = new AbortController();
   const stop = (): void => enough.abort(options.signal?.reason);
   let steps = 0;
@@ -48,7 +48,7 @@ async function scoreOf(trial: Trial, options: TrainingOptions): Promise<number> 
 /** The scores without and with every type's ids, and whether they are worth it. */
 export async function tryIds(
   make: (ids?: "all") => Trial,
-  options: TrainingOptions,
+  options: FitOptions,
 ): Promise<{ helps: boolean; note: string }> {
   const scores: number[] = [];
   for (const ids of [undefined, "all"] as const) {

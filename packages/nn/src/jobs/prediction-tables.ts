@@ -6,7 +6,7 @@ import { edgeList } from "../tasks/link/link-pairs.ts";
 import type { LinkPredictor } from "../tasks/link/link-predictor.ts";
 import type { NodeClassifier } from "../tasks/node/node-classifier.ts";
 
-export interface WriteOptions {
+export interface WritePredictionsOptions {
   /** Default: from the file's extension. */
   readonly format?: "csv" | "parquet" | "arrow";
   /** The vertices to write a row for: a split, or ids. Default: all. */
@@ -25,7 +25,7 @@ export interface WriteOptions {
   readonly pairs?: string;
   /** Default: layer by layer for all vertices, where that gives what training estimated, and otherwise sampled. */
   readonly exact?: boolean;
-  readonly memory?: number;
+  readonly layerMemory?: number | string;
   readonly signal?: AbortSignal;
 }
 
@@ -45,12 +45,12 @@ const idColumn = (g: Graph, name: string, type: string): OutputColumn => ({ name
 
 export function inference(
   model: Model,
-  { vertices, exact = vertices === undefined && model.suitsExact, memory, signal }: WriteOptions,
+  { vertices, exact = vertices === undefined && model.suitsExact, layerMemory, signal }: WritePredictionsOptions,
 ): object {
-  return { exact, memory, signal };
+  return { exact, layerMemory, signal };
 }
 
-export function labels(model: NodeClassifier, g: Graph, options: WriteOptions): Table {
+export function labels(model: NodeClassifier, g: Graph, options: WritePredictionsOptions): Table {
   const { classes, isMulti } = model;
   const labelType = classes.every(Number.isInteger) ? "int" : "text";
   const extra = options.probabilities ? classes : [];
@@ -112,15 +112,15 @@ function pairColumns(model: LinkPredictor, g: Graph, ...more: OutputColumn[]): O
 export function recommendations(
   model: LinkPredictor,
   g: Graph,
-  { vertices, top, relation, signal }: WriteOptions,
+  { vertices, top, relation, signal }: WritePredictionsOptions,
 ): Table {
-  const k = wholeNumber("top", top as number, 1);
+  wholeNumber("top", top as number, 1);
   async function* chunks(): AsyncGenerator<OutputChunk> {
     const all = await selectedIds(g, g.schema.edges[model.edge].from, vertices);
     for (let start = 0; start < all.length; start += CHUNK) {
       signal?.throwIfAborted();
       const ids = all.slice(start, start + CHUNK);
-      const lists = await model.recommend(ids, { k, relation });
+      const lists = await model.recommend(ids, { top, relation });
       const rows = lists.flatMap((list, i) => list.map(({ id, score }, place) => [ids[i], id, score, place + 1]));
       yield [0, 1, 2, 3].map((column) => rows.map((row) => row[column]));
     }
@@ -129,7 +129,11 @@ export function recommendations(
 }
 
 /** Scores the pairs of a file, or without one the graph's own edges. */
-export async function scores(model: LinkPredictor, g: Graph, { pairs, signal }: WriteOptions): Promise<Table> {
+export async function scores(
+  model: LinkPredictor,
+  g: Graph,
+  { pairs, signal }: WritePredictionsOptions,
+): Promise<Table> {
   const [{ edge }, { isTemporal, relation }] = [model, model.pairFields];
   const { from, to } = g.schema.edges[edge];
   const third = isTemporal ? { time: 2 } : relation && { attrs: { relation: { type: "string", column: 2 } } as const };

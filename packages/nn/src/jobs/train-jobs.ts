@@ -1,27 +1,27 @@
 import type { EdgeSplit, Graph, Query } from "@hopgraph/engine";
 import { existing, labelledIds, type Selection } from "../infer/selection.ts";
 import type { TestSet } from "../report/subject.ts";
-import { PREDICTOR_KEYS, type PredictorOptions } from "../tasks/link/link-options.ts";
+import { type LinkPredictorOptions, PREDICTOR_KEYS } from "../tasks/link/link-options.ts";
 import { LinkPredictor } from "../tasks/link/link-predictor.ts";
 import { LINK_TASK_KEYS, linkTask } from "../tasks/link/link-task.ts";
 import { NETWORK_KEYS } from "../tasks/networks.ts";
 import { NodeClassifier } from "../tasks/node/node-classifier.ts";
-import type { ClassifierOptions } from "../tasks/node/node-options.ts";
+import type { NodeClassifierOptions } from "../tasks/node/node-options.ts";
 import { NODE_TASK_KEYS, nodeTask } from "../tasks/node/node-task.ts";
-import { type FitResult, given, type Scores, type TrainingOptions } from "../train/course.ts";
+import { type FitOptions, type FitResult, given, type Scores } from "../train/course.ts";
 import { packed } from "./held-out.ts";
-import type { Trained, TrainOptions } from "./train-options.ts";
+import type { TrainOptions, TrainResult } from "./train-options.ts";
 
 export type Model = NodeClassifier | LinkPredictor;
 
 /** A task's data, ready for any model. */
-export interface Job<M extends Model> extends Pick<Trained, "edges"> {
+export interface Job<M extends Model> extends Pick<TrainResult, "edges"> {
   close?(): Promise<void>;
   readonly notes: readonly string[];
   readonly query: Query;
   readonly testSet: TestSet;
   make(recipe: TrainOptions): M;
-  fit(model: M, options: TrainingOptions): Promise<FitResult>;
+  fit(model: M, options: FitOptions): Promise<FitResult>;
   /** Each is absent if nothing is held out for it. */
   validate?: (model: M) => Promise<number>;
   test?: (model: M) => Promise<Scores>;
@@ -38,7 +38,7 @@ export async function nodeJob(g: Graph, recipe: TrainOptions, workers?: number):
     query,
     notes,
     testSet: { vertices: test },
-    make: (own) => new NodeClassifier(g, query, { ...given(own, NETWORK_KEYS), workers } as ClassifierOptions),
+    make: (own) => new NodeClassifier(g, query, { ...given(own, NETWORK_KEYS), workers } as NodeClassifierOptions),
     async fit(model, options) {
       if (options.checkpoint !== undefined) {
         const trained = dealt(typeof train === "string" ? await labelledIds(g, type, train) : train);
@@ -56,7 +56,7 @@ export async function nodeJob(g: Graph, recipe: TrainOptions, workers?: number):
 }
 
 /** The sizes of a split's parts, as a note and as data, and what lets go of them. */
-export function ofSplit(split: EdgeSplit): Pick<Trained, "edges"> & { note: string; close(): Promise<void> } {
+export function ofSplit(split: EdgeSplit): Pick<TrainResult, "edges"> & { note: string; close(): Promise<void> } {
   const parts = Object.values(split);
   const counts = parts.map(({ name, labelEdges, messageEdges }) => `${name} ${labelEdges} and ${messageEdges}`);
   return {
@@ -72,18 +72,21 @@ export async function linkJob(g: Graph, recipe: TrainOptions, workers?: number):
   const { query, notes, ...split } = await linkTask(g, given(recipe, LINK_TASK_KEYS));
   const { note, edges, close } = ofSplit(split);
   const [validation, test] = [split.validation, split.test].map((part) => (part.labelEdges > 0 ? part : undefined));
-  const { k } = recipe;
+  const { top } = recipe;
   return {
     query,
     notes: [...notes, note],
     edges,
     testSet: { edges: test },
     close,
-    make: (own) => new LinkPredictor(g, query, { ...given(own, PREDICTOR_KEYS), workers } as PredictorOptions),
-    fit: (model, options) => model.fit({ ...options, train: split.train, validation, k }),
+    make: (own) => new LinkPredictor(g, query, { ...given(own, PREDICTOR_KEYS), workers } as LinkPredictorOptions),
+    fit: (model, options) => model.fit({ ...options, train: split.train, validation, top }),
     validate: validation && ((model) => model.evaluate(validation).then(({ auc }) => auc)),
     test:
       test &&
-      (async (model) => ({ ...(await model.evaluate(test)), ...(k !== undefined && (await model.rank(test, { k }))) })),
+      (async (model) => ({
+        ...(await model.evaluate(test)),
+        ...(top !== undefined && (await model.rank(test, { top }))),
+      })),
   };
 }

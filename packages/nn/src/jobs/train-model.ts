@@ -10,7 +10,7 @@ import { NETWORKS } from "../tasks/networks.ts";
 import type { NodeClassifier } from "../tasks/node/node-classifier.ts";
 import { NODE_MODELS } from "../tasks/node/node-options.ts";
 import { expectSameRun, isOver } from "../train/checkpoint.ts";
-import { given, SCHEDULE_KEYS, TRAINING_KEYS } from "../train/course.ts";
+import { FIT_KEYS, given, SCHEDULE_KEYS } from "../train/course.ts";
 import { agree, graphFacts } from "../train/distributed/agreement.ts";
 import { refuseRanks } from "../train/distributed/options.ts";
 import { inTeam, onRankZero, teamOf } from "../train/distributed/team.ts";
@@ -18,7 +18,7 @@ import { earlierRun } from "../train/fit.ts";
 import { mayNeedIds, type Trial, tryIds } from "./id-trial.ts";
 import { type Job, linkJob, type Model, nodeJob } from "./train-jobs.ts";
 import { trainOnGain } from "./train-on-gain.ts";
-import { KEYS, RECIPE_KEYS, type Trained, type TrainOptions } from "./train-options.ts";
+import { KEYS, RECIPE_KEYS, type TrainOptions, type TrainResult } from "./train-options.ts";
 import { withReport } from "./train-report.ts";
 
 /** Other names for GraphSAGE, without their hyphens, and the task that each is for. */
@@ -79,13 +79,13 @@ async function run<M extends Model>(
   asked: TrainOptions,
   options: TrainOptions,
   isResumed: boolean,
-): Promise<Omit<Trained, "task" | "name">> {
+): Promise<Omit<TrainResult, "task" | "name">> {
   for (const note of [...job.notes, QUERY_NOTE + job.query]) options.onNote?.(note);
   const recipe = isResumed ? asked : await withIdsIfHelpful(job, asked, options);
   const model = job.make(recipe);
   model.recipe = recipe;
   try {
-    const result = await job.fit(model, given(options, TRAINING_KEYS));
+    const result = await job.fit(model, given(options, FIT_KEYS));
     const test = await onRankZero(teamOf(options), "test", async () => job.test?.(model));
     return { ...result, model, test, edges: job.edges };
   } catch (error) {
@@ -107,17 +107,17 @@ async function run<M extends Model>(
 export function train<G extends GraphTypes>(
   g: Graph<G>,
   options: TrainOptions & { readonly task: "node" },
-): Promise<Trained<NodeClassifier<G>>>;
+): Promise<TrainResult<NodeClassifier<G>>>;
 export function train<G extends GraphTypes>(
   g: Graph<G>,
   options: TrainOptions & { readonly task: "link" },
-): Promise<Trained<LinkPredictor<G>>>;
+): Promise<TrainResult<LinkPredictor<G>>>;
 export function train<G extends GraphTypes>(
   g: Graph<G>,
   options?: TrainOptions,
-): Promise<Trained<NodeClassifier<G> | LinkPredictor<G>>>;
-export async function train(g: Graph, options: TrainOptions = {}): Promise<Trained> {
-  checkKeys(options, [...RECIPE_KEYS, ...TRAINING_KEYS, "workers", "onNote", "replay", "report"]);
+): Promise<TrainResult<NodeClassifier<G> | LinkPredictor<G>>>;
+export async function train(g: Graph, options: TrainOptions = {}): Promise<TrainResult> {
+  checkKeys(options, [...RECIPE_KEYS, ...FIT_KEYS, "workers", "onNote", "replay", "report"]);
   checkOption("report", options.report, "true or false", typeof options.report === "boolean");
   if (options.replay !== undefined && !options.resume)
     throw badArgument('"replay" is for a run that catches up, so it needs "resume".');
@@ -127,7 +127,7 @@ export async function train(g: Graph, options: TrainOptions = {}): Promise<Train
 }
 
 /** `interrupt` is the caller's signal. A team's is also aborted when the other ranks leave, before the report is done. */
-async function trainByName(g: Graph, own: TrainOptions, interrupt?: AbortSignal): Promise<Trained> {
+async function trainByName(g: Graph, own: TrainOptions, interrupt?: AbortSignal): Promise<TrainResult> {
   if (own.report && own.checkpoint === undefined && !teamOf(own)?.rank)
     throw badArgument('"report" is written beside the model, so it needs a "checkpoint" folder.');
   const notes: string[] = [];

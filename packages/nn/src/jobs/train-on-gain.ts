@@ -7,10 +7,10 @@ import { scoresIfAny } from "../tasks/link/link-evaluation.ts";
 import { LinkPredictor } from "../tasks/link/link-predictor.ts";
 import { NodeClassifier } from "../tasks/node/node-classifier.ts";
 import { nodeGain } from "../tasks/node/node-gain.ts";
-import { given, type Scores, TRAINING_KEYS } from "../train/course.ts";
+import { FIT_KEYS, given, type Scores } from "../train/course.ts";
 import { type HeldOut, heldOutIn, packed, splitNewEdges, splitVertices } from "./held-out.ts";
 import { type Model, ofSplit } from "./train-jobs.ts";
-import type { Trained, TrainOptions } from "./train-options.ts";
+import type { TrainOptions, TrainResult } from "./train-options.ts";
 
 interface Task {
   readonly recipe: TrainOptions;
@@ -19,7 +19,7 @@ interface Task {
   note(text: string): void;
 }
 
-type Outcome = CatchUpResult & Pick<Trained, "test" | "edges">;
+type Outcome = CatchUpResult & Pick<TrainResult, "test" | "edges">;
 
 async function ofVertices(model: NodeClassifier, { recipe, known, options }: Task): Promise<Outcome> {
   const { graph, type } = model;
@@ -55,7 +55,7 @@ async function ofEdges(model: LinkPredictor, { recipe, known, options, note }: T
     const validation = split.validation.labelEdges > 0 ? split.validation : undefined;
     const result = await model.catchUp({ ...options, train: split.train, validation });
     const score = (stage: "validation" | "test"): Promise<Scores | undefined> =>
-      scoresIfAny(runner, split[stage], recipe.k, options.signal);
+      scoresIfAny(runner, split[stage], recipe.top, options.signal);
     const best = result.seeds > 0 ? result.best : { ...result.best, validation: await score("validation") };
     return { ...result, best, edges, test: await score("test") };
   } finally {
@@ -69,12 +69,12 @@ export async function trainOnGain(
   saved: Saved,
   recipe: TrainOptions,
   options: TrainOptions,
-): Promise<Omit<Trained, "task" | "name">> {
+): Promise<Omit<TrainResult, "task" | "name">> {
   const { version: learned, begun = learned } = learnedIn(saved);
   if (g.version < begun) throw olderGraph(g.version, begun);
   checkHistory(g, learnedIn(saved));
   const note = (text: string): void => options.onNote?.(text);
-  const task = { recipe, note, known: await heldOutIn(saved), options: given(options, [...TRAINING_KEYS, "replay"]) };
+  const task = { recipe, note, known: await heldOutIn(saved), options: given(options, [...FIT_KEYS, "replay"]) };
   const sampling = given(options, ["workers"]);
   const model: Model = await (recipe.task === "node"
     ? NodeClassifier.load(saved.folder, g, sampling)

@@ -1,24 +1,24 @@
 import type { EdgePart } from "@hopgraph/engine";
 import type { ClassWeights } from "../classes.ts";
 import type { CatchUpResult } from "../incremental/catch-up.ts";
-import { PREDICTOR_KEYS, type PredictorOptions } from "../tasks/link/link-options.ts";
+import { type LinkPredictorOptions, PREDICTOR_KEYS } from "../tasks/link/link-options.ts";
 import type { LinkPredictor } from "../tasks/link/link-predictor.ts";
 import { LINK_TASK_KEYS, type LinkTaskOptions } from "../tasks/link/link-task.ts";
 import { NETWORK_KEYS } from "../tasks/networks.ts";
 import type { NodeClassifier } from "../tasks/node/node-classifier.ts";
 import { NODE_TASK_KEYS, type NodeTaskOptions } from "../tasks/node/node-task.ts";
-import type { FitResult, Scores, TrainingOptions } from "../train/course.ts";
+import type { FitOptions, FitResult, Scores } from "../train/course.ts";
 
 export interface TrainOptions
   extends NodeTaskOptions,
     LinkTaskOptions,
-    Omit<PredictorOptions, "model">,
-    TrainingOptions {
+    Omit<LinkPredictorOptions, "model">,
+    FitOptions {
   /** Default: `link` if the model is only for links or no vertex has a label, and otherwise `node`. */
   readonly task?: "node" | "link";
   readonly classWeights?: ClassWeights;
   /** For links: also ranks held-out edges, with lists of this length. */
-  readonly k?: number;
+  readonly top?: number;
   /** With `resume`, when it catches up: the old seeds to replay for each new one. */
   readonly replay?: number;
   /** Writes `report.html` in the `checkpoint` folder: one page with the scores, the curves and pictures of the data. */
@@ -33,7 +33,7 @@ export interface TrainOptions
  * @example
  * const { model, test } = await train(g, { task: "link", model: "seal" });
  */
-export interface Trained<M = NodeClassifier | LinkPredictor> extends FitResult {
+export interface TrainResult<M = NodeClassifier | LinkPredictor> extends FitResult {
   readonly task: "node" | "link";
   readonly name: string;
   readonly model: M;
@@ -49,6 +49,6 @@ export interface Trained<M = NodeClassifier | LinkPredictor> extends FitResult {
 
 export const KEYS = {
   node: [...new Set([...NODE_TASK_KEYS, ...NETWORK_KEYS, "classWeights"] as const)],
-  link: [...new Set([...LINK_TASK_KEYS, ...PREDICTOR_KEYS, "k"] as const)],
+  link: [...new Set([...LINK_TASK_KEYS, ...PREDICTOR_KEYS, "top"] as const)],
 };
 export const RECIPE_KEYS = [...new Set(["task", ...KEYS.node, ...KEYS.link] as const)];

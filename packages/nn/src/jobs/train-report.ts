@@ -2,10 +2,10 @@ import type { TestSet } from "../report/subject.ts";
 import { openModel } from "../saving/model-folder.ts";
 import { heldOutIn, splitNewEdges, splitVertices } from "./held-out.ts";
 import { ofSplit } from "./train-jobs.ts";
-import type { Trained, TrainOptions } from "./train-options.ts";
+import type { TrainOptions, TrainResult } from "./train-options.ts";
 
 /** What a catch-up was tested on, dealt again from the record in its checkpoint. */
-async function testSetOfGain({ model }: Trained, folder: string): Promise<TestSet & { close?(): Promise<void> }> {
+async function testSetOfGain({ model }: TrainResult, folder: string): Promise<TestSet & { close?(): Promise<void> }> {
   const [g, recipe] = [model.graph.pin(), model.recipe as TrainOptions];
   const { ids, since } = await heldOutIn(await openModel(folder));
   if (!("edge" in model)) return { vertices: (await splitVertices(g, model.type, recipe, ids)).parts.test };
@@ -16,11 +16,11 @@ async function testSetOfGain({ model }: Trained, folder: string): Promise<TestSe
 
 /** The result of a run, with the path of its report if one is wanted. Only rank 0 has a `checkpoint` to write it in. */
 export async function withReport(
-  trained: Trained,
+  trained: TrainResult,
   options: TrainOptions,
   notes: readonly string[],
   tested?: TestSet,
-): Promise<Trained> {
+): Promise<TrainResult> {
   const { checkpoint: folder, report, signal, onNote = () => undefined } = options;
   if (!report || folder === undefined) return trained;
   const { writeReport } = await import("../report/write-report.ts");

@@ -14,24 +14,24 @@ import {
   recommendations,
   scores,
   type Table,
-  type WriteOptions,
+  type WritePredictionsOptions,
 } from "./prediction-tables.ts";
 
 /** The options that each kind of table reads. */
 const READS = {
-  labels: ["vertices", "type", "probabilities", "exact", "memory"],
-  embeddings: ["vertices", "type", "embeddings", "exact", "memory"],
+  labels: ["vertices", "type", "probabilities", "exact", "layerMemory"],
+  embeddings: ["vertices", "type", "embeddings", "exact", "layerMemory"],
   recommendations: ["vertices", "top", "relation"],
   "pair scores": ["pairs"],
 };
 
-function kindOf(model: Model, { embeddings: wanted, top, pairs }: WriteOptions): keyof typeof READS {
+function kindOf(model: Model, { embeddings: wanted, top, pairs }: WritePredictionsOptions): keyof typeof READS {
   if (model instanceof NodeClassifier) return wanted ? "embeddings" : "labels";
   if (top !== undefined) return "recommendations";
   return pairs === undefined && (model.hasVectors || wanted) ? "embeddings" : "pair scores";
 }
 
-async function tableOf(model: Model, g: Graph, options: WriteOptions): Promise<Table> {
+async function tableOf(model: Model, g: Graph, options: WritePredictionsOptions): Promise<Table> {
   const { format: _, signal: __, ...chosen } = options;
   const kind = kindOf(model, options);
   const [stray] =
@@ -60,7 +60,7 @@ export async function writePredictions<G extends GraphTypes>(
   folder: string,
   on: Graph<G>,
   path: string,
-  options: WriteOptions = {},
+  options: WritePredictionsOptions = {},
 ): Promise<number> {
   checkKeys(options, [
     "format",
@@ -72,7 +72,7 @@ export async function writePredictions<G extends GraphTypes>(
     "relation",
     "pairs",
     "exact",
-    "memory",
+    "layerMemory",
     "signal",
   ]);
   const format = tableFormat(path, options.format);

@@ -6,7 +6,7 @@ import { reading } from "../saving/model-folder.ts";
 import { readTensors } from "../saving/safetensors.ts";
 import type { State, StoredTensor } from "../state.ts";
 import { NodeClassifier } from "../tasks/node/node-classifier.ts";
-import type { ClassifierOptions } from "../tasks/node/node-options.ts";
+import type { NodeClassifierOptions } from "../tasks/node/node-options.ts";
 import { type Kind, layersOf, NAMES, transposed } from "./pyg-layers.ts";
 
 /** The kind of the layers in a `state_dict`, and their prefixes in natural order, whatever the module calls them. */
@@ -39,8 +39,8 @@ function theirLayers(state: State, path: string): { kind: Kind; prefixes: string
   );
 }
 
-export interface PygOptions
-  extends Pick<ClassifierOptions, "aggregator" | "activation" | "dropout" | "seed" | "workers"> {
+export interface LoadPygOptions
+  extends Pick<NodeClassifierOptions, "aggregator" | "activation" | "dropout" | "seed" | "workers"> {
   /** True if the model was trained on standardised numbers and rows that sum to 1. Default false. */
   readonly normalise?: boolean;
   /** The name of each output. Default: the graph's classes if it has as many, and otherwise their numbers. */
@@ -59,7 +59,7 @@ export async function loadPyg<G extends GraphTypes>(
   path: string,
   g: Graph<G>,
   query: Query,
-  options: PygOptions = {},
+  options: LoadPygOptions = {},
 ): Promise<NodeClassifier<G>> {
   checkKeys(options, ["aggregator", "activation", "dropout", "seed", "workers", "normalise", "classes"]);
   const { state } = await reading(path, readTensors);

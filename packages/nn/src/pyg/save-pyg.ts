@@ -7,7 +7,7 @@ import type { Gnn } from "../models/gnn.ts";
 import { writeTensors } from "../saving/safetensors.ts";
 import type { StoredTensor } from "../state.ts";
 import type { NodeClassifier } from "../tasks/node/node-classifier.ts";
-import type { ClassifierOptions } from "../tasks/node/node-options.ts";
+import type { NodeClassifierOptions } from "../tasks/node/node-options.ts";
 import { layersOf, NAMES, transposed } from "./pyg-layers.ts";
 
 /** What the model does to each attribute before its first layer, which the Python side must do too. */
@@ -30,7 +30,7 @@ export async function savePyg<G extends GraphTypes>(classifier: NodeClassifier<G
   const { kind, prefixes } = layersOf(classifier as unknown as NodeClassifier);
   const network = classifier.network as Gnn;
   const [ours, { options, classes }] = [network.state(), classifier.description()];
-  const { hidden = 64, heads = headsFor(hidden), outputHeads = 1, normalise = true } = options as ClassifierOptions;
+  const { hidden = 64, heads = headsFor(hidden), outputHeads = 1, normalise = true } = options as NodeClassifierOptions;
   const theirs = new Map<string, StoredTensor>();
   for (const [layer, prefix] of prefixes.entries()) {
     // PyG's GAT has as many heads in its last layer as in the others. The mean of copies of a head is that head.

@@ -4,7 +4,7 @@ import { mismatch } from "../checks.ts";
 
 // The neighbourhoods that models get when the user writes no query.
 
-export interface QueryOptions {
+export interface SamplingOptions {
   /** One for each hop, and so for each layer. */
   readonly fanouts?: readonly Fanout[];
   /** Seeds for each step. */
@@ -70,7 +70,7 @@ export function egoHops(
   return chain;
 }
 
-export function walkQuery(g: Graph, type: string, edge: string, model: string, options: QueryOptions): Query {
+export function walkQuery(g: Graph, type: string, edge: string, model: string, options: SamplingOptions): Query {
   const { walkLength: length = 80, p = 1, q = model === "node2vec" ? 0.5 : 1 } = options;
   const { batchSize = Math.min(256, Math.ceil(g.schema.nodes[type].count / 16) || 1) } = options;
   const { from, to } = g.schema.edges[edge];

@@ -7,7 +7,7 @@ import type { Layer } from "../layer.ts";
 import { layerCard } from "../layer-card.ts";
 import { checkInput, type ModelInput } from "../models/model-input.ts";
 import { openModel, type SavedModel, saveModel } from "../saving/model-folder.ts";
-import type { Course, FitResult, TrainingOptions } from "../train/course.ts";
+import type { Course, FitOptions, FitResult } from "../train/course.ts";
 import { agree, graphFacts } from "../train/distributed/agreement.ts";
 import { inTeam, teamOf } from "../train/distributed/team.ts";
 import { earlierRun } from "../train/fit.ts";
@@ -118,7 +118,7 @@ export abstract class Learner<G extends GraphTypes> implements Disposable {
   }
 
   /** @internal Does `work` alone, or with ranks that are found to have the same pinned graph and the same model. */
-  protected together<O extends TrainingOptions>(
+  protected together<O extends FitOptions>(
     g: Graph,
     options: O,
     work: (options: O) => Promise<FitResult>,
@@ -130,7 +130,7 @@ export abstract class Learner<G extends GraphTypes> implements Disposable {
   }
 
   /** @internal Trains on a whole version of the graph. */
-  protected async learn(version: number, course: Course, options: TrainingOptions, habits: Habits): Promise<FitResult> {
+  protected async learn(version: number, course: Course, options: FitOptions, habits: Habits): Promise<FitResult> {
     const earlier = await earlierRun(options);
     if (earlier?.description.catchUp)
       throw mismatch(`The run in ${earlier.folder} is a catch-up. Resume it with catchUp(), or fit without "resume".`);

@@ -1,4 +1,4 @@
-import type { Messages, SubGraph } from "@hopgraph/engine";
+import type { SubGraph, SubGraphEdges } from "@hopgraph/engine";
 import { show } from "@hopgraph/gsl";
 import type { Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
@@ -29,7 +29,7 @@ export interface MessageTensors extends RowTensors {
 
 type Counts = Readonly<Record<string, number>>;
 
-function linksOf(name: string, messages: Messages, graph: SubGraph, receivers: Keys, times?: Float64Array): Links {
+function linksOf(name: string, messages: SubGraphEdges, graph: SubGraph, receivers: Keys, times?: Float64Array): Links {
   const { edgeIndex, numEdges, from, to, time } = messages;
   const { length, graphIndex } = graph.nodes[to];
   const offsets = new Int32Array(length + 1);
@@ -46,7 +46,7 @@ function linksOf(name: string, messages: Messages, graph: SubGraph, receivers: K
   };
 }
 
-function meansOf(name: string, attrs: Messages["attrs"], count: number): MessageTensors["means"] {
+function meansOf(name: string, attrs: SubGraphEdges["attrs"], count: number): MessageTensors["means"] {
   const offsets = new Int32Array(count + 1);
   for (let row = 0; row <= count; row++) offsets[row] = row;
   const links = { offsets, senders: offsets.subarray(0, count), isOneSet: false, relations: { names: [name] } };

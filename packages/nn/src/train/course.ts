@@ -1,6 +1,6 @@
 import type { Scalar } from "@tensorflow/tfjs-core";
 import type { Layer } from "../layer.ts";
-import type { Distributed } from "./distributed/options.ts";
+import type { DistributedOptions } from "./distributed/options.ts";
 import type { OptimizerOptions } from "./optimizer.ts";
 
 export type Scores = Readonly<Record<string, number>>;
@@ -39,7 +39,7 @@ export interface Schedule extends OptimizerOptions {
   readonly monitor?: string;
 }
 
-export interface TrainingOptions extends Schedule {
+export interface FitOptions extends Schedule {
   /** Shows progress on standard error. */
   readonly progress?: boolean;
   /** Both are awaited. `onEpoch` may return `"stop"`. */
@@ -50,11 +50,11 @@ export interface TrainingOptions extends Schedule {
   /** A folder to keep the run in. It also loads as a model, with the weights of the best epoch so far. */
   readonly checkpoint?: string;
   /** The seconds between checkpoints. Default 60. One is also written at the end. */
-  readonly checkpointEvery?: number;
+  readonly checkpointSeconds?: number;
   /** Goes on with the run in this folder, with its options where these give none. True means `checkpoint`, if it holds one. */
   readonly resume?: boolean | string;
   /** Trains as one of several processes. Only rank 0 reads `checkpoint` and `resume`. */
-  readonly distributed?: Distributed;
+  readonly distributed?: DistributedOptions;
 }
 
 export const SCHEDULE_KEYS = [
@@ -66,14 +66,14 @@ export const SCHEDULE_KEYS = [
   "patience",
   "monitor",
 ] as const;
-export const TRAINING_KEYS = [
+export const FIT_KEYS = [
   ...SCHEDULE_KEYS,
   "progress",
   "onEpoch",
   "onStep",
   "signal",
   "checkpoint",
-  "checkpointEvery",
+  "checkpointSeconds",
   "resume",
   "distributed",
 ] as const;

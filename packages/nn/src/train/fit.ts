@@ -8,12 +8,12 @@ import { backendName } from "../use-backend.ts";
 import type { Checkpoint } from "./checkpoint.ts";
 import {
   type Course,
+  FIT_KEYS,
+  type FitOptions,
   type FitResult,
   given,
   SCHEDULE_KEYS,
   type Schedule,
-  TRAINING_KEYS,
-  type TrainingOptions,
 } from "./course.ts";
 import { agree } from "./distributed/agreement.ts";
 import { sharedCheckpoint } from "./distributed/shared-checkpoint.ts";
@@ -26,7 +26,7 @@ import { type Annex, Run } from "./run.ts";
 export const unfinished = (folder: string): string => join(folder, "unfinished");
 
 /** The folder to go on from, if any. It also finds out now, not at the end, that the checkpoint cannot be written. */
-export async function resumedFolder({ checkpoint, resume }: TrainingOptions): Promise<string | undefined> {
+export async function resumedFolder({ checkpoint, resume }: FitOptions): Promise<string | undefined> {
   checkOption("checkpoint", checkpoint, "the path of a folder", typeof checkpoint === "string");
   checkOption("resume", resume, "true, false or a folder", typeof resume === "boolean" || typeof resume === "string");
   if (resume === true && checkpoint === undefined)
@@ -36,12 +36,12 @@ export async function resumedFolder({ checkpoint, resume }: TrainingOptions): Pr
 }
 
 /** The run to go on with, if any. Among ranks, it is that of rank 0. */
-export function earlierRun(options: TrainingOptions): Promise<SavedModel<Checkpoint> | undefined> {
+export function earlierRun(options: FitOptions): Promise<SavedModel<Checkpoint> | undefined> {
   const team = teamOf(options);
   return team ? sharedCheckpoint(team, () => openRun(options)) : openRun(options);
 }
 
-async function openRun(options: TrainingOptions): Promise<SavedModel<Checkpoint> | undefined> {
+async function openRun(options: FitOptions): Promise<SavedModel<Checkpoint> | undefined> {
   const folder = await resumedFolder(options);
   if (folder === undefined) return undefined;
   const saved = await openModel<Checkpoint>(holdsModel(unfinished(folder)) ? unfinished(folder) : folder);
@@ -56,8 +56,8 @@ async function openRun(options: TrainingOptions): Promise<SavedModel<Checkpoint>
  * @example
  * const { history } = await fit(course, { epochs: 20, clipNorm: 1, checkpoint: "runs/a", resume: true });
  */
-export async function fit(course: Course, options: TrainingOptions = {}): Promise<FitResult> {
-  checkKeys(options, TRAINING_KEYS);
+export async function fit(course: Course, options: FitOptions = {}): Promise<FitResult> {
+  checkKeys(options, FIT_KEYS);
   return inTeam(options, async (own) => runCourse(course, own, { earlier: await earlierRun(own) }));
 }
 
@@ -71,10 +71,10 @@ export interface Ties {
   onFinish?(schedule: Schedule, moments: State): void;
 }
 
-export async function runCourse(course: Course, options: TrainingOptions, ties: Ties): Promise<FitResult> {
+export async function runCourse(course: Course, options: FitOptions, ties: Ties): Promise<FitResult> {
   const { earlier, moments } = ties;
-  const { signal, checkpoint, checkpointEvery = 60 } = options;
-  const interval = 1000 * notNegative("checkpointEvery", checkpointEvery);
+  const { signal, checkpoint, checkpointSeconds = 60 } = options;
+  const interval = 1000 * notNegative("checkpointSeconds", checkpointSeconds);
   const own = given(options, SCHEDULE_KEYS);
   // A model's default rate is for Adam.
   const defaults = own.optimizer === "adagrad" ? { ...course.defaults, learningRate: undefined } : course.defaults;

@@ -141,7 +141,7 @@ test.concurrent("a process that comes to a running job is refused, and the job g
 });
 
 test.concurrent("a rank that never joins is named", async () => {
-  const distributed = { rank: 1, worldSize: 3, redis: redis.url, job: randomUUID(), joinTimeout: 1 };
+  const distributed = { rank: 1, worldSize: 3, redis: redis.url, job: randomUUID(), joinTimeout: 1000 };
   await expect(train(g, { distributed })).rejects.toEqual(failure("RANK_LOST", /^Ranks 0, 2 of 3 did not join/));
 });
 

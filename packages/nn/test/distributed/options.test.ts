@@ -16,7 +16,7 @@ test.each([
   [{ ...TWO, redis: ":hunter2@host:6379" }, /"redis" must be a URL such as/],
   [{ ...TWO, redis: "postgres://me:hunter2@host" }, /"redis" must be a URL such as/],
   [{ ...TWO, job: "" }, /"job" must be a name/],
-  [{ ...TWO, rankTimeout: 0 }, /"rankTimeout" must be from 1 to/],
+  [{ ...TWO, rankTimeout: 0 }, /"rankTimeout" must be from 1000 to/],
   [{ ...TWO, worldsize: 2 }, /Did you mean "worldSize"/],
 ])("%j is refused, without its password", async (distributed, message) => {
   await using g = await openGraph(communities(30));

@@ -120,7 +120,7 @@ test.each(["exact", "hnsw"])("recommendations follow updates, and embed only wha
     return vectors.call(model.network, input, side);
   };
   const best = async () =>
-    (await model.recommend([0], { k: 4, method, skipKnown: false }))[0].map(({ id }) => Number(id));
+    (await model.recommend([0], { top: 4, method, skipKnown: false }))[0].map(({ id }) => Number(id));
   let top = await best();
   for (const round of range(9)) {
     const [a, b, c, d] = top.filter((id) => id !== 0).concat(50);

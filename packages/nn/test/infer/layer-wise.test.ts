@@ -50,7 +50,7 @@ test.each(Object.keys(FORMS))("layer by layer equals sampling every neighbour, i
         whole.network.restore(sampled.network.state());
         const ids = range(spec.n);
         expectClose(
-          tf.tensor1d((await sampled.embed(ids, { exact: true, memory: 1 })).values),
+          tf.tensor1d((await sampled.embed(ids, { exact: true, layerMemory: 1 })).values),
           [...(await whole.embed(ids)).values],
           1e-4,
         );

@@ -85,10 +85,10 @@ test.each([
     .filter((id) => !own.ids.includes(id));
   const scores = await model.predict({ src: others.map(() => 7), dst: others });
   const best = others.toSorted((a, b) => scores[others.indexOf(b)] - scores[others.indexOf(a)]);
-  const [found] = await model.recommend([7], { k: 5 });
+  const [found] = await model.recommend([7], { top: 5 });
   expect(found.map(({ id }) => id)).toEqual(best.slice(0, 5));
-  expect((await model.recommend([7], { k: 500 }))[0]).toHaveLength(others.length);
-  expect((await model.recommend([7], { k: 500, skipKnown: false }))[0]).toHaveLength(150);
+  expect((await model.recommend([7], { top: 500 }))[0]).toHaveLength(others.length);
+  expect((await model.recommend([7], { top: 500, skipKnown: false }))[0]).toHaveLength(150);
   await expect(model.recommend([999])).rejects.toThrow("No user has id 999");
 });
 
@@ -114,7 +114,7 @@ test("filtered ranks equal those from scoring every triple", async () => {
       ranks.push(1 + scores.filter((score) => score > scores[0]).length);
     }
   }
-  const { hits, mrr } = await model.rank(validation, { k: 10 });
+  const { hits, mrr } = await model.rank(validation, { top: 10 });
   expect(hits).toBeGreaterThan(0.1);
   expect(hits).toBeCloseTo(ranks.filter((rank) => rank <= 10).length / ranks.length, 6);
   expect(mrr).toBeCloseTo(ranks.reduce((sum, rank) => sum + (rank <= 10 ? 1 / rank : 0), 0) / ranks.length, 6);
@@ -150,7 +150,7 @@ test("mistakes are refused by name", async () => {
   expect(make('E("e").subgraph("e", [1]).alias("s")', { model: "tgn" })).toThrow("temporal()");
   expect(make('E("e").subgraph("e", [1]).alias("s")', { model: "seal" })).toThrow("distances: true");
   expect(make('E("e").alias("e")', { model: "deepwalk" })).toThrow("randomWalk");
-  await expect(train(g, { model: "tgn", by: "random" })).rejects.toThrow('{ by: "time" }');
+  await expect(train(g, { model: "tgn", splitBy: "random" })).rejects.toThrow('{ by: "time" }');
   await expect(train(g, { task: "node", model: "seal" })).rejects.toThrow('is for the task "link"');
   await expect(train(g, { model: "ultragcn", dropout: 0.1 })).rejects.toThrow('"dropout" does not apply to the model');
   await expect(train(g, { model: "seal", classWeights: "balanced" })).rejects.toThrow("does not apply");
@@ -163,7 +163,7 @@ test("TGN's validation ranks do not depend on the test edges", async () => {
       .node("v", { source: range(29).map((id) => ({ id })) })
       .edge("e", { source, from: "v", to: "v", time: "at" })
       .load();
-    const { model, history } = await train(g, { ...QUICK, model: "tgn", epochs: 1, test: 0.1, k: 5 });
+    const { model, history } = await train(g, { ...QUICK, model: "tgn", epochs: 1, test: 0.1, top: 5 });
     model.dispose();
     return history[0].validation;
   };

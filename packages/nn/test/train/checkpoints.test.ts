@@ -29,7 +29,7 @@ test.each([
   [withWords, { model: "gat", ids: "all", batchSize: 20, clipNorm: 0.5 }],
   [withWords, { model: "sage", form: "ego", batchSize: 20, optimizer: "adagrad", classWeights: "balanced" }],
   [withWords, { model: "node2vec", walkLength: 5, batchSize: 50 }],
-  [purchases, { model: "sage", k: 5 }],
+  [purchases, { model: "sage", top: 5 }],
   [purchases, { model: "ultragcn" }],
   [clubs, { model: "seal", batchSize: 200, validation: 0 }],
   [facts, { model: "transe" }],

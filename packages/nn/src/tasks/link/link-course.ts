@@ -15,7 +15,7 @@ export interface LinkLessons {
   /** The train part, or the pinned graph. */
   readonly graph: Graph;
   readonly validation?: EdgePart;
-  readonly k?: number;
+  readonly top?: number;
   readonly signal?: AbortSignal;
   readonly team?: Team;
 }
@@ -31,14 +31,14 @@ export function checkedPart<G extends GraphTypes>({ whole, queries, model }: Lin
 
 export function linkLessons<G extends GraphTypes>(
   runner: LinkRunner,
-  { train, validation, k, signal }: LinkFitOptions<G>,
+  { train, validation, top, signal }: LinkFitOptions<G>,
 ): LinkLessons {
   if (validation && !train)
     throw badArgument('With "validation", give the "train" part too: the whole graph holds the validation edges.');
   return {
     graph: train ? checkedPart(runner, train).graph : runner.whole.pin(),
     validation: validation && checkedPart(runner, validation),
-    k: k === undefined ? k : wholeNumber("k", k, 1),
+    top: top === undefined ? top : wholeNumber("top", top, 1),
     signal,
   };
 }
@@ -46,7 +46,7 @@ export function linkLessons<G extends GraphTypes>(
 /** Training on the seeds of `query`, which is the runner's training query but for those. */
 export async function linkCourse(
   runner: LinkRunner,
-  { graph: g, validation, k, signal, team }: LinkLessons,
+  { graph: g, validation, top, signal, team }: LinkLessons,
   query = runner.queries.training.query,
   seed = runner.sampling.seed,
 ): Promise<Course> {
@@ -59,16 +59,16 @@ export async function linkCourse(
     score &&
     (async (): Promise<Record<string, number>> => {
       const { count: _, ...scores } = await score();
-      return k === undefined ? scores : { ...scores, ...(await ranking(runner, validation, k, signal, whole)) };
+      return top === undefined ? scores : { ...scores, ...(await ranking(runner, validation, top, signal, whole)) };
     });
   await model.prepare?.(g);
-  const monitor = k === undefined ? "auc" : kind.hasRelations ? "hits" : "recall";
+  const monitor = top === undefined ? "auc" : kind.hasRelations ? "hits" : "recall";
   return {
     model,
     stepsPerEpoch,
     defaults: { ...(kind.reads === "walks" && walkSchedule(stepsPerEpoch, query, team)), ...kind.schedule, monitor },
     losses: runner.losses(g, query, { seed, signal, ...shardOf(team) }),
-    description: { k },
+    description: { top },
     validate,
   };
 }

@@ -14,16 +14,16 @@ export async function scorer(runner: LinkRunner, part: EdgePart, signal?: AbortS
   return found;
 }
 
-/** The scores of a part and, with `k`, its ranking; or nothing if it is too small to have any. */
+/** The scores of a part and, with `top`, its ranking; or nothing if it is too small to have any. */
 export async function scoresIfAny(
   runner: LinkRunner,
   part: EdgePart,
-  k?: number,
+  top?: number,
   signal?: AbortSignal,
 ): Promise<(LinkEvaluation & Partial<Ranking>) | undefined> {
   const found = await scorerOrReason(runner, part, signal);
   if (typeof found === "string") return undefined;
-  return { ...(await found()), ...(k !== undefined && (await ranking(runner, part, k, signal))) };
+  return { ...(await found()), ...(top !== undefined && (await ranking(runner, part, top, signal))) };
 }
 
 /** The negatives are drawn once, so that every epoch meets the same. */

@@ -15,9 +15,9 @@ export function linkGain(runner: LinkRunner, lessons: Omit<LinkLessons, "graph">
     const changes = isWalks ? ({ since, changed: "edges" } as const) : { since };
     const seeds = await countSeeds(graph, onChanges(query, changes));
     if (seeds === 0) return { seeds };
-    const { k = runner.experience.learned.k } = lessons;
-    const course = await linkCourse(runner, { ...lessons, graph, k }, onChanges(query, { ...changes, replay }), seed);
-    return { seeds, course, epochs: isWalks ? WALK_EPOCHS : undefined, habits: { k } };
+    const { top = runner.experience.learned.top } = lessons;
+    const course = await linkCourse(runner, { ...lessons, graph, top }, onChanges(query, { ...changes, replay }), seed);
+    return { seeds, course, epochs: isWalks ? WALK_EPOCHS : undefined, habits: { top } };
   };
 }
 
@@ -26,7 +26,7 @@ export const countNewEdges = (g: Graph, edge: string, since: number): Promise<nu
   countSeeds(g, g.E(edge, { since }).alias("e").values());
 
 /** Scores a window's edges with all of them held out. A temporal model sees those that came strictly earlier. */
-export function scoreNewEdges(runner: LinkRunner, k?: number, signal?: AbortSignal): WindowScorer<WindowScores> {
+export function scoreNewEdges(runner: LinkRunner, top?: number, signal?: AbortSignal): WindowScorer<WindowScores> {
   const { edge } = runner.queries.route;
   return async (g, since) => {
     const { timeRange } = g.schema.edges[edge];
@@ -39,7 +39,7 @@ export function scoreNewEdges(runner: LinkRunner, k?: number, signal?: AbortSign
       by: runner.isTemporal ? "time" : "random",
     });
     try {
-      return await scoresIfAny(runner, split.test, k, signal);
+      return await scoresIfAny(runner, split.test, top, signal);
     } finally {
       for (const { graph } of Object.values(split)) await graph.close();
     }

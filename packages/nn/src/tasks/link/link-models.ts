@@ -8,7 +8,7 @@ import { TwoTowers } from "../../models/link/two-towers.ts";
 import { UltraGcn } from "../../models/link/ultra-gcn.ts";
 import { WalkLink } from "../../models/link/walk-link.ts";
 import type { Schedule } from "../../train/course.ts";
-import { NETWORKS, type NetworkClass } from "../networks.ts";
+import { NETWORKS, type NetworkClass, type NetworkName } from "../networks.ts";
 import type { Reads } from "./link-queries.ts";
 
 /** How one link model is made, fed and trained. */
@@ -54,7 +54,9 @@ const walks: LinkKind = {
 const temporal = { reads: "graph", negatives: 1, isTemporal: true, schedule: { learningRate: 0.002 } } as const;
 const knowledge = { reads: "ids", negatives: 8, hasRelations: true } as const;
 
-export const LINK_KINDS = {
+export type LinkModelName = NetworkName | "seal" | "tgn" | "node2vec" | "deepwalk" | "ultragcn" | "transe" | "distmult";
+
+export const LINK_KINDS: Readonly<Record<LinkModelName, LinkKind>> = {
   sage: towers(NETWORKS.sage),
   gcn: towers(NETWORKS.gcn),
   gat: towers(NETWORKS.gat),
@@ -75,7 +77,6 @@ export const LINK_KINDS = {
   ultragcn: { reads: "ids", negatives: 32, make: (site, options) => new UltraGcn(site, options) },
   transe: { ...knowledge, make: (site, options) => new TransE(site, options) },
   distmult: { ...knowledge, make: (site, options) => new DistMult(site, options) },
-} satisfies Record<string, LinkKind>;
+};
 
-export type LinkModelName = keyof typeof LINK_KINDS;
 export const LINK_MODELS = Object.keys(LINK_KINDS) as LinkModelName[];

@@ -2,14 +2,14 @@ import type { EdgePart, GraphTypes } from "@hopgraph/engine";
 import type { CatchUpOptions } from "../../incremental/catch-up.ts";
 import type { StreamOptions } from "../../incremental/stream.ts";
 import type { LinkModelOptions } from "../../models/link/link-model.ts";
-import type { TrainingOptions } from "../../train/course.ts";
+import type { FitOptions } from "../../train/course.ts";
 import { NETWORK_KEYS, type NetworkClass } from "../networks.ts";
 import type { LinkModelName } from "./link-models.ts";
 import type { WindowScores } from "./link-scores.ts";
 
 export const PREDICTOR_KEYS = [...NETWORK_KEYS, "loss", "decoder", "temperature", "margin", "relation"] as const;
 
-export interface PredictorOptions extends LinkModelOptions {
+export interface LinkPredictorOptions extends LinkModelOptions {
   /** A name, or a subclass of `Gnn`. Default `sage`. */
   readonly model?: LinkModelName | NetworkClass;
   readonly outputHeads?: number;
@@ -21,16 +21,16 @@ export interface PredictorOptions extends LinkModelOptions {
   readonly workers?: number;
 }
 
-export interface LinkFitOptions<G extends GraphTypes = GraphTypes> extends TrainingOptions {
+export interface LinkFitOptions<G extends GraphTypes = GraphTypes> extends FitOptions {
   /** Default: the whole graph. */
   readonly train?: EdgePart<G>;
   readonly validation?: EdgePart<G>;
-  /** Also ranks the validation edges, and keeps the epoch with the best `recall` at this `k`, or with relations `hits`. */
-  readonly k?: number;
+  /** Also ranks the validation edges, and keeps the epoch with the best `recall` at this `top`, or with relations `hits`. */
+  readonly top?: number;
 }
 
 /**
- * How a link model catches up. `k` defaults to that of its last run.
+ * How a link model catches up. `top` defaults to that of its last run.
  *
  * @example
  * const { train, validation } = await g.splitEdges("buy", { since: model.version });
@@ -42,16 +42,16 @@ export interface LinkCatchUpOptions<G extends GraphTypes = GraphTypes> extends C
  * How a link model learns a stream.
  *
  * @example
- * await model.fitStream(days, { k: 20, onWindow: ({ scores }) => console.log(scores?.recall) });
+ * await model.fitStream(days, { top: 20, onWindow: ({ scores }) => console.log(scores?.recall) });
  */
 export interface LinkStreamOptions extends StreamOptions<WindowScores> {
   /** Also ranks each window's edges, with lists of this length. */
-  readonly k?: number;
+  readonly top?: number;
 }
 
 export interface RecommendOptions {
   /** Default 10. */
-  readonly k?: number;
+  readonly top?: number;
   /** Leaves out what each vertex is joined to already. Default true. */
   readonly skipKnown?: boolean;
   /** For TransE and DistMult. */

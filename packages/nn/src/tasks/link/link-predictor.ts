@@ -10,7 +10,7 @@ import { type InferenceOptions, type VertexModel, vertexOutputs } from "../../in
 import type { Layer } from "../../layer.ts";
 import type { ModelInput } from "../../models/model-input.ts";
 import type { Neighbour } from "../../search/vector-index.ts";
-import { type FitResult, given, TRAINING_KEYS } from "../../train/course.ts";
+import { FIT_KEYS, type FitResult, given } from "../../train/course.ts";
 import { refuseRanks } from "../../train/distributed/options.ts";
 import { teamOf } from "../../train/distributed/team.ts";
 import { type Description, Learner, openFor, queryText } from "../learner.ts";
@@ -21,9 +21,9 @@ import { linkGain, scoreNewEdges } from "./link-gain.ts";
 import {
   type LinkCatchUpOptions,
   type LinkFitOptions,
+  type LinkPredictorOptions,
   type LinkStreamOptions,
   PREDICTOR_KEYS,
-  type PredictorOptions,
   type RecommendOptions,
 } from "./link-options.ts";
 import type { Pairs } from "./link-pairs.ts";
@@ -40,7 +40,7 @@ import { Recommender } from "./recommender.ts";
  * const query = g.E("buy").subgraph({ edge: "buy", direction: "both" }, [10, 5]).alias("around").values();
  * using model = new LinkPredictor(g, query, { negatives: 5 });
  * await model.fit({ train, validation });
- * const [items] = await model.recommend([40], { k: 20 });
+ * const [items] = await model.recommend([40], { top: 20 });
  */
 export class LinkPredictor<G extends GraphTypes = GraphTypes> extends Learner<G> {
   readonly network: Layer;
@@ -50,10 +50,10 @@ export class LinkPredictor<G extends GraphTypes = GraphTypes> extends Learner<G>
   readonly runner: LinkRunner;
   readonly #recommender: Recommender;
 
-  constructor(g: Graph<G>, query: Query, options?: PredictorOptions);
+  constructor(g: Graph<G>, query: Query, options?: LinkPredictorOptions);
   /** @internal */
-  constructor(g: Graph<G>, query: Query, options: PredictorOptions, input: ModelInput);
-  constructor(g: Graph<G>, query: Query, options: PredictorOptions = {}, input?: ModelInput) {
+  constructor(g: Graph<G>, query: Query, options: LinkPredictorOptions, input: ModelInput);
+  constructor(g: Graph<G>, query: Query, options: LinkPredictorOptions = {}, input?: ModelInput) {
     checkKeys(options, [...PREDICTOR_KEYS, "workers"]);
     super(g, query, options);
     this.runner = new LinkRunner(this.graph, query, options, input, this.experience);
@@ -69,18 +69,18 @@ export class LinkPredictor<G extends GraphTypes = GraphTypes> extends Learner<G>
     options: { readonly model?: NetworkClass; readonly workers?: number } = {},
   ): Promise<LinkPredictor<G>> {
     const { query, ...saved } = await openFor("link", folder, g as unknown as Graph, options);
-    const own = { ...saved.description.options, ...options } as PredictorOptions;
+    const own = { ...saved.description.options, ...options } as LinkPredictorOptions;
     return new LinkPredictor(g, query, own, saved.description.input).loaded(saved);
   }
 
   /** Trains on a part of a split, or on the graph as it is now. */
   async fit(options: LinkFitOptions<G> = {}): Promise<FitResult> {
-    checkKeys(options, ["train", "validation", "k", ...TRAINING_KEYS]);
+    checkKeys(options, ["train", "validation", "top", ...FIT_KEYS]);
     if (this.runner.model.recall) refuseRanks(options, "A model with a memory of each vertex");
     const lessons = linkLessons(this.runner, options);
     return this.together(this.graph.pin(), options, async (own) => {
       const course = await linkCourse(this.runner, { ...lessons, signal: own.signal, team: teamOf(own) });
-      return this.learn(lessons.graph.version, course, given(own, TRAINING_KEYS), { k: own.k });
+      return this.learn(lessons.graph.version, course, given(own, FIT_KEYS), { top: own.top });
     });
   }
 
@@ -92,7 +92,7 @@ export class LinkPredictor<G extends GraphTypes = GraphTypes> extends Learner<G>
    * const { seeds } = await model.catchUp({ checkpoint: "runs/shop" });
    */
   async catchUp(options: LinkCatchUpOptions<G> = {}): Promise<CatchUpResult> {
-    checkKeys(options, ["train", "validation", "k", "replay", ...TRAINING_KEYS]);
+    checkKeys(options, ["train", "validation", "top", "replay", ...FIT_KEYS]);
     const lessons = linkLessons(this.runner, options);
     return catchUp(this, lessons.graph, options, linkGain(this.runner, lessons));
   }
@@ -104,10 +104,10 @@ export class LinkPredictor<G extends GraphTypes = GraphTypes> extends Learner<G>
    * const windows = await model.fitStream([{ edges: { buy: "monday.csv" } }, { edges: { buy: "tuesday.csv" } }]);
    */
   async fitStream(updates: Updates<G>, options: LinkStreamOptions = {}): Promise<WindowReport<WindowScores>[]> {
-    checkKeys(options, ["k", ...STREAM_KEYS]);
-    const [runner, { k, signal }] = [this.runner, options];
+    checkKeys(options, ["top", ...STREAM_KEYS]);
+    const [runner, { top, signal }] = [this.runner, options];
     return fitStream(this, updates as Updates, options, {
-      score: scoreNewEdges(runner, k === undefined ? k : wholeNumber("k", k, 1), signal),
+      score: scoreNewEdges(runner, top === undefined ? top : wholeNumber("top", top, 1), signal),
       gainOf: linkGain(runner, { signal }),
     });
   }
@@ -117,10 +117,10 @@ export class LinkPredictor<G extends GraphTypes = GraphTypes> extends Learner<G>
     return (await scorer(this.runner, checkedPart(this.runner, part)))();
   }
 
-  /** Ranks the label edges of a part among all candidates, and cuts each list at `k` (default 20). */
-  async rank(part: EdgePart<G>, options: { readonly k?: number } = {}): Promise<Ranking> {
-    checkKeys(options, ["k"]);
-    return ranking(this.runner, checkedPart(this.runner, part), wholeNumber("k", options.k ?? 20, 1));
+  /** Ranks the label edges of a part among all candidates, and cuts each list at `top` (default 20). */
+  async rank(part: EdgePart<G>, options: { readonly top?: number } = {}): Promise<Ranking> {
+    checkKeys(options, ["top"]);
+    return ranking(this.runner, checkedPart(this.runner, part), wholeNumber("top", options.top ?? 20, 1));
   }
 
   /** A score for each pair: the higher, the likelier an edge. Under the `sigmoid` loss it is a logit. */

@@ -14,7 +14,7 @@ import { valuesOf } from "../../tensors/owned.ts";
 import { type Course, given } from "../../train/course.ts";
 import { checkModelKeys } from "../model-keys.ts";
 import { LINK_KINDS, LINK_MODELS, type LinkKind, towers } from "./link-models.ts";
-import { PREDICTOR_KEYS, type PredictorOptions } from "./link-options.ts";
+import { type LinkPredictorOptions, PREDICTOR_KEYS } from "./link-options.ts";
 import { type Pairs, relationAttr, relationKeys } from "./link-pairs.ts";
 import { type LinkQueries, linkQueries } from "./link-queries.ts";
 
@@ -26,7 +26,7 @@ export class LinkRunner {
   readonly model: LinkModel;
   readonly kind: LinkKind;
   readonly queries: LinkQueries;
-  readonly options: PredictorOptions;
+  readonly options: LinkPredictorOptions;
   /** The attribute that holds relations, if one does. */
   readonly relation: readonly string[];
   readonly sampling: { readonly seed: number; readonly workers?: number };
@@ -38,7 +38,7 @@ export class LinkRunner {
     readonly whole: Graph,
     /** The user's query. */
     readonly written: Query,
-    options: PredictorOptions,
+    options: LinkPredictorOptions,
     known: ModelInput | undefined,
     readonly experience: Experience,
   ) {

@@ -7,25 +7,25 @@ import {
   edgesNear,
   egoHops,
   QUERY_KEYS,
-  type QueryOptions,
+  type SamplingOptions,
   sharedFanouts,
   walkQuery,
 } from "../default-queries.ts";
 import { LINK_KINDS, LINK_MODELS, type LinkKind, type LinkModelName } from "./link-models.ts";
 
-export interface LinkTaskOptions extends QueryOptions {
+export interface LinkTaskOptions extends SamplingOptions {
   /** The edge type to predict. Default: the largest, among those with splits of their own if any has. */
   readonly edge?: string;
   /** The name of the model that the query is for. Default `sage`. */
   readonly model?: string;
   /** As in `splitEdges`. Temporal models default to `time`. */
-  readonly by?: "random" | "time" | "column";
+  readonly splitBy?: "random" | "time" | "column";
   readonly validation?: number;
   readonly test?: number;
   readonly seed?: number;
 }
 
-export const LINK_TASK_KEYS = ["edge", "model", "by", "validation", "test", "seed", ...QUERY_KEYS] as const;
+export const LINK_TASK_KEYS = ["edge", "model", "splitBy", "validation", "test", "seed", ...QUERY_KEYS] as const;
 
 export interface LinkTask<G extends GraphTypes = GraphTypes> extends EdgeSplit<G> {
   readonly query: Query;
@@ -53,11 +53,11 @@ function targetEdge({ edges }: Schema, needsTimes: boolean, given: string | unde
 
 /** How the edges are held out. */
 export function splitWay({ edges }: Schema, edge: string, options: LinkTaskOptions): EdgePart["by"] {
-  const { model = "sage", validation, test, by } = options;
+  const { model = "sage", validation, test, splitBy } = options;
   const kind: LinkKind = LINK_KINDS[model as LinkModelName];
   const followsColumn =
     model !== "tgn" && Object.keys(edges[edge].splits).length > 0 && (validation ?? test) === undefined;
-  return by ?? (followsColumn ? "column" : kind.isTemporal ? "time" : "random");
+  return splitBy ?? (followsColumn ? "column" : kind.isTemporal ? "time" : "random");
 }
 
 function defaultQuery(
@@ -66,7 +66,7 @@ function defaultQuery(
   count: number,
   model: string,
   kind: LinkKind,
-  options: QueryOptions,
+  options: SamplingOptions,
 ): Query {
   const { schema } = g;
   const { from, to } = schema.edges[edge];

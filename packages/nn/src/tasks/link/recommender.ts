@@ -20,10 +20,10 @@ export class Recommender {
   constructor(private readonly runner: LinkRunner) {}
 
   async recommend(g: Graph, ids: ArrayLike<Id>, options: RecommendOptions): Promise<Neighbour[][]> {
-    checkKeys(options, ["k", "skipKnown", "relation", "method"]);
-    const { k = 10, skipKnown = true, relation = "", method = "exact" } = options;
+    checkKeys(options, ["top", "skipKnown", "relation", "method"]);
+    const { top = 10, skipKnown = true, relation = "", method = "exact" } = options;
     const { runner } = this;
-    wholeNumber("k", k, 1);
+    wholeNumber("top", top, 1);
     if (typeof ids !== "object") throw badArgument(`recommend() takes a list of ids, got ${show(ids)}.`);
     if (ids.length === 0) return [];
     if (options.relation !== undefined && !runner.kind.hasRelations)
@@ -36,7 +36,7 @@ export class Recommender {
     ]);
     const asked = sources.map((id) => ({ id, relation: String(relation), skip: [] }));
     const search = await linkSearch(runner, g, 0, candidates);
-    return search(skipKnown ? await questionsFor(runner, g, 0, asked) : asked, k);
+    return search(skipKnown ? await questionsFor(runner, g, 0, asked) : asked, top);
   }
 
   #candidates(g: Graph, method: "exact" | "hnsw"): Promise<Candidates | undefined> {

@@ -8,23 +8,25 @@ import { type Embeddings, embed, refresh } from "../../infer/embeddings.ts";
 import { type LayerWiseOptions, notExact, type Outputs } from "../../infer/layer-wise.ts";
 import type { Selection } from "../../infer/selection.ts";
 import { type InferenceOptions, vertexOutputs } from "../../infer/vertex-outputs.ts";
+import type { Layer } from "../../layer.ts";
 import type { Gnn } from "../../models/gnn.ts";
-import type { WalkClassifier } from "../../models/walk-classifier.ts";
-import { type FitResult, given, TRAINING_KEYS } from "../../train/course.ts";
+import { FIT_KEYS, type FitResult, given } from "../../train/course.ts";
 import { type Description, Learner, openFor, queryText } from "../learner.ts";
 import { averagesNeighbours, CUSTOM, NETWORK_KEYS, type NetworkClass } from "../networks.ts";
 import { nodeCourse } from "./node-courses.ts";
 import { nodeGain, scoreNewLabels } from "./node-gain.ts";
 import type {
-  ClassifierOptions,
-  FitOptions,
   Known,
   NodeCatchUpOptions,
+  NodeClassifierOptions,
+  NodeFitOptions,
   NodeStreamOptions,
   Prediction,
 } from "./node-options.ts";
 import { NodeRunner } from "./node-runner.ts";
-import { chosenClasses, type Evaluation, toProbabilities } from "./node-scores.ts";
+import { chosenClasses, type NodeEvaluation, toProbabilities } from "./node-scores.ts";
+
+type Network = Layer & Pick<Gnn, "forward" | "hiddenOf">;
 
 /**
  * Predicts the label, or labels, of a query's seeds from what the query samples around them.
@@ -36,17 +38,17 @@ import { chosenClasses, type Evaluation, toProbabilities } from "./node-scores.t
  * const { accuracy } = await model.evaluate("test");
  */
 export class NodeClassifier<G extends GraphTypes = GraphTypes> extends Learner<G> {
-  /** Whether a vertex may have several labels. */
+  /** @internal Whether a vertex may have several labels. */
   readonly isMulti: boolean;
   /** The vertex type that it classifies. */
   readonly type: string;
   /** @internal */
   readonly runner: NodeRunner;
 
-  constructor(g: Graph<G>, query: Query, options?: ClassifierOptions);
+  constructor(g: Graph<G>, query: Query, options?: NodeClassifierOptions);
   /** @internal */
-  constructor(g: Graph<G>, query: Query, options: ClassifierOptions, known: Known);
-  constructor(g: Graph<G>, query: Query, options: ClassifierOptions = {}, known: Known = {}) {
+  constructor(g: Graph<G>, query: Query, options: NodeClassifierOptions, known: Known);
+  constructor(g: Graph<G>, query: Query, options: NodeClassifierOptions = {}, known: Known = {}) {
     checkKeys(options, [...NETWORK_KEYS, "workers"]);
     super(g, query, options);
     this.runner = new NodeRunner(this.graph.schema, query, options, known, this.experience);
@@ -55,7 +57,7 @@ export class NodeClassifier<G extends GraphTypes = GraphTypes> extends Learner<G
   }
 
   /** Its output has a score for each of `classes`. When training meets new classes, a wider one takes its place. */
-  get network(): Gnn | WalkClassifier {
+  get network(): Network {
     return this.runner.network;
   }
 
@@ -70,20 +72,20 @@ export class NodeClassifier<G extends GraphTypes = GraphTypes> extends Learner<G
     options: { readonly model?: NetworkClass; readonly workers?: number } = {},
   ): Promise<NodeClassifier<G>> {
     const { query, ...saved } = await openFor("node", folder, g as unknown as Graph, options);
-    const own = { ...saved.description.options, ...options } as ClassifierOptions;
+    const own = { ...saved.description.options, ...options } as NodeClassifierOptions;
     return new NodeClassifier(g, query, own, saved.description).loaded(saved);
   }
 
   /** Trains the network on the graph as it is now. Weight decay defaults to 0.07 divided by the number of training labels. */
-  async fit(options: FitOptions = {}): Promise<FitResult> {
-    checkKeys(options, ["train", "validation", "classWeights", ...TRAINING_KEYS]);
+  async fit(options: NodeFitOptions = {}): Promise<FitResult> {
+    checkKeys(options, ["train", "validation", "classWeights", ...FIT_KEYS]);
     const { train, classWeights } = options;
     const [runner, g] = [this.runner, this.graph.pin()];
     const ids = await runner.labelled(g, train ?? runner.query, "training");
     const split =
       train === undefined ? runner.query.plan.steps[0].split : typeof train === "string" ? train : undefined;
     return this.together(g, options, async (own) =>
-      this.learn(g.version, await nodeCourse(runner, g, ids, own), given(own, TRAINING_KEYS), { split, classWeights }),
+      this.learn(g.version, await nodeCourse(runner, g, ids, own), given(own, FIT_KEYS), { split, classWeights }),
     );
   }
 
@@ -95,7 +97,7 @@ export class NodeClassifier<G extends GraphTypes = GraphTypes> extends Learner<G
    * const { seeds } = await model.catchUp({ checkpoint: "runs/fraud" });
    */
   async catchUp(options: NodeCatchUpOptions = {}): Promise<CatchUpResult> {
-    checkKeys(options, ["train", "validation", "classWeights", "hops", "replay", ...TRAINING_KEYS]);
+    checkKeys(options, ["train", "validation", "classWeights", "hops", "replay", ...FIT_KEYS]);
     return catchUp(this, this.graph.pin(), options, nodeGain(this.runner, options));
   }
 
@@ -105,14 +107,14 @@ export class NodeClassifier<G extends GraphTypes = GraphTypes> extends Learner<G
    * @example
    * const windows = await model.fitStream([{ nodes: { user: "monday.csv" } }, { nodes: { user: "tuesday.csv" } }]);
    */
-  async fitStream(updates: Updates<G>, options: NodeStreamOptions = {}): Promise<WindowReport<Evaluation>[]> {
+  async fitStream(updates: Updates<G>, options: NodeStreamOptions = {}): Promise<WindowReport<NodeEvaluation>[]> {
     checkKeys(options, ["train", "classWeights", "hops", ...STREAM_KEYS]);
     const score = scoreNewLabels(this.runner, options.signal);
     return fitStream(this, updates as Updates, options, { score, gainOf: nodeGain(this.runner, options) });
   }
 
   /** Scores the labelled vertices of a split, or among the given ids. */
-  async evaluate(selection: Selection): Promise<Evaluation> {
+  async evaluate(selection: Selection): Promise<NodeEvaluation> {
     const g = this.graph.pin();
     return this.runner.score(g, await this.runner.labelled(g, selection, "evaluation"));
   }

@@ -11,7 +11,7 @@ import { dealtTo, seedOf, shardOf } from "../../train/distributed/shards.ts";
 import { type Team, teamOf } from "../../train/distributed/team.ts";
 import { countSteps, stepSize, walkSchedule } from "../epochs.ts";
 import { weightsByClass } from "./node-labels.ts";
-import type { FitOptions } from "./node-options.ts";
+import type { NodeFitOptions } from "./node-options.ts";
 import type { NodeRunner } from "./node-runner.ts";
 
 /** Weight decay times the number of labels. Kipf and Welling use 5e-4 for 140; a prior should count for less as labels grow. */
@@ -101,7 +101,7 @@ export async function nodeCourse(
   runner: NodeRunner,
   g: Graph,
   ids: readonly Id[],
-  options: FitOptions,
+  options: NodeFitOptions,
   portion: Portion = { seed: runner.options.seed },
 ): Promise<Course> {
   const { validation, classWeights: asked, signal } = options;

@@ -8,7 +8,7 @@ import { countSeeds, onChanges, WALK_EPOCHS } from "../epochs.ts";
 import { nodeCourse, type Portion } from "./node-courses.ts";
 import type { NodeCatchUpOptions } from "./node-options.ts";
 import type { NodeRunner } from "./node-runner.ts";
-import { type Evaluation, labelsAt } from "./node-scores.ts";
+import { labelsAt, type NodeEvaluation } from "./node-scores.ts";
 
 /** The changed vertices, and for each epoch other old ones. The engine's own replay would also draw unlabelled ones. */
 function withReplay(fresh: readonly Id[], old: readonly Id[], { replay, seed }: Changes): Portion["idsFor"] {
@@ -67,7 +67,7 @@ async function labelsById(g: Graph, type: string, ids: readonly Id[]): Promise<M
 }
 
 /** Scores the labels that a window brings. A vertex that was only set may have one that the model has learned. */
-export function scoreNewLabels(runner: NodeRunner, signal?: AbortSignal): WindowScorer<Evaluation> {
+export function scoreNewLabels(runner: NodeRunner, signal?: AbortSignal): WindowScorer<NodeEvaluation> {
   const { type } = runner;
   return async (g, since, before) => {
     if (!before) return undefined;

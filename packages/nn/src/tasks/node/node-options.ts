@@ -7,13 +7,13 @@ import type { Selection } from "../../infer/selection.ts";
 import type { GnnOptions } from "../../models/gnn.ts";
 import type { ModelInput } from "../../models/model-input.ts";
 import type { Node2vecOptions } from "../../models/node2vec.ts";
-import type { TrainingOptions } from "../../train/course.ts";
+import type { FitOptions } from "../../train/course.ts";
 import { NETWORKS, type NetworkClass, type NetworkName, WALK_MODELS } from "../networks.ts";
-import type { Evaluation } from "./node-scores.ts";
+import type { NodeEvaluation } from "./node-scores.ts";
 
 export const NODE_MODELS = [...(Object.keys(NETWORKS) as NetworkName[]), ...WALK_MODELS];
 
-export interface ClassifierOptions extends GnnOptions, Node2vecOptions {
+export interface NodeClassifierOptions extends GnnOptions, Node2vecOptions {
   /** A name, or a subclass of `Gnn`. Default `sage`. */
   readonly model?: (typeof NODE_MODELS)[number] | NetworkClass;
   readonly aggregator?: Aggregator;
@@ -23,7 +23,7 @@ export interface ClassifierOptions extends GnnOptions, Node2vecOptions {
   readonly workers?: number;
 }
 
-export interface FitOptions extends TrainingOptions {
+export interface NodeFitOptions extends FitOptions {
   /** The vertices to learn from. Default: the query's own seeds. Those without a label are passed over. */
   readonly train?: Selection;
   /** The vertices that decide when to stop, and which epoch's weights to keep. */
@@ -47,7 +47,7 @@ interface Reach {
  * @example
  * await model.catchUp({ train: "train", validation: "val", hops: 1 });
  */
-export interface NodeCatchUpOptions extends CatchUpOptions, Reach, Pick<FitOptions, "validation"> {}
+export interface NodeCatchUpOptions extends CatchUpOptions, Reach, Pick<NodeFitOptions, "validation"> {}
 
 /**
  * How a classifier learns a stream.
@@ -55,7 +55,7 @@ export interface NodeCatchUpOptions extends CatchUpOptions, Reach, Pick<FitOptio
  * @example
  * await model.fitStream(days, { onWindow: ({ scores }) => console.log(scores?.accuracy) });
  */
-export interface NodeStreamOptions extends StreamOptions<Evaluation>, Reach {}
+export interface NodeStreamOptions extends StreamOptions<NodeEvaluation>, Reach {}
 
 export interface Prediction {
   /** A bigint, or text. */

@@ -15,8 +15,8 @@ import { matrix, valuesOf } from "../../tensors/owned.ts";
 import { checkModelKeys } from "../model-keys.ts";
 import { learnsFromWalks, NETWORKS, type NetworkName } from "../networks.ts";
 import { labelsOf } from "./node-labels.ts";
-import { type ClassifierOptions, type Known, NODE_MODELS } from "./node-options.ts";
-import { type Evaluation, Tally, withUnknownClasses } from "./node-scores.ts";
+import { type Known, NODE_MODELS, type NodeClassifierOptions } from "./node-options.ts";
+import { type NodeEvaluation, Tally, withUnknownClasses } from "./node-scores.ts";
 
 type Network = Gnn | WalkClassifier;
 
@@ -29,13 +29,13 @@ export class NodeRunner {
   /** The one that the network reads. */
   readonly query: Query;
   readonly input: ModelInput;
-  readonly options: ClassifierOptions & { readonly seed: number };
+  readonly options: NodeClassifierOptions & { readonly seed: number };
 
   constructor(
     schema: Schema,
     /** The user's query. */
     readonly written: Query,
-    options: ClassifierOptions,
+    options: NodeClassifierOptions,
     known: Known,
     readonly experience: Experience,
   ) {
@@ -91,7 +91,7 @@ export class NodeRunner {
     return nodeBatches(g, lean, { seed, workers, ids, times, ...options }, model === "tgat" ? now(g) : undefined);
   }
 
-  async score(g: Graph, ids: readonly Id[], signal?: AbortSignal): Promise<Evaluation> {
+  async score(g: Graph, ids: readonly Id[], signal?: AbortSignal): Promise<NodeEvaluation> {
     const width = this.#classesOf(g).length;
     const tally = new Tally(width, this.isMulti);
     for await (const { input, seeds } of this.batches(g, this.query, ids, { shuffle: false, signal })) {

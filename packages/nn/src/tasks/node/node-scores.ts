@@ -9,7 +9,7 @@ import { auc, averagePrecision } from "../../metrics/scores.ts";
  * @example
  * const { accuracy, macroF1 } = await model.evaluate("test");
  */
-export type Evaluation = {
+export type NodeEvaluation = {
   /** With several labels a vertex: the share that got exactly theirs. */
   readonly accuracy: number;
   readonly loss: number;
@@ -86,7 +86,7 @@ export class Tally {
     }
   }
 
-  get result(): Evaluation {
+  get result(): NodeEvaluation {
     const [predicted, actual, [negative, positive]] = [this.#predicted, this.#actual, this.#margins];
     return {
       accuracy: accuracy(predicted, actual),

@@ -8,14 +8,14 @@ import {
   edgesNear,
   egoHops,
   QUERY_KEYS,
-  type QueryOptions,
+  type SamplingOptions,
   sharedFanouts,
   walkQuery,
 } from "../default-queries.ts";
 import { learnsFromWalks } from "../networks.ts";
 import { randomSplit } from "../splits.ts";
 
-export interface NodeTaskOptions extends QueryOptions {
+export interface NodeTaskOptions extends SamplingOptions {
   /** The vertex type to classify. Default: the only one with labels. */
   readonly type?: string;
   /** The name of the model that the query is for. Default `sage`. */

@@ -50,7 +50,7 @@ export class Lobby {
     if (late === 0 || missing.length === 0) return undefined;
     throw new HopgraphError(
       "RANK_LOST",
-      `${ranksNamed(missing)} of ${worldSize} did not join the job ${show(job)} at ${address.shown} within ${joinTimeout} s. Start every rank with that Redis and job name, or raise "joinTimeout".`,
+      `${ranksNamed(missing)} of ${worldSize} did not join the job ${show(job)} at ${address.shown} within ${joinTimeout / 1000} s. Start every rank with that Redis and job name, or raise "joinTimeout".`,
     );
   }
 

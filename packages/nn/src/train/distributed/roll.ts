@@ -5,7 +5,7 @@ import type { ErrorCode } from "@hopgraph/gsl";
 /** The time between two beats. Waits are counted in a process's own beats, so they stand still while Redis is away. */
 export const BEAT_MS = 200;
 
-export const beatsIn = (seconds: number): number => Math.ceil((1000 * seconds) / BEAT_MS);
+export const beatsIn = (ms: number): number => Math.ceil(ms / BEAT_MS);
 
 /** An error, as it crosses to another thread or rank. */
 export interface Complaint {

@@ -3,10 +3,10 @@ import { deserialize, serialize } from "node:v8";
 import { checkOption, RedisConnection } from "@hopgraph/engine/internal";
 import { HopgraphError, show } from "@hopgraph/gsl";
 import { mismatch } from "../../checks.ts";
-import type { TrainingOptions } from "../course.ts";
+import type { FitOptions } from "../course.ts";
 import { Lobby } from "./lobby.ts";
 import { Mailbox } from "./mailbox.ts";
-import { type Distributed, type Settings, settingsOf } from "./options.ts";
+import { type DistributedOptions, type Settings, settingsOf } from "./options.ts";
 import { Pulse } from "./pulse.ts";
 import type { Complaint, Roll } from "./roll.ts";
 import { Watch } from "./watch.ts";
@@ -29,7 +29,7 @@ const IS_BINDING = {
 type Topic = keyof typeof IS_BINDING;
 
 /** One process's membership of a run. All ranks must call `exchange` in the same order. */
-export class Team implements Distributed {
+export class Team implements DistributedOptions {
   readonly rank: number;
   readonly worldSize: number;
   /** Aborts when the caller's signal does, and when the run cannot go on. */
@@ -131,11 +131,11 @@ export class Team implements Distributed {
 }
 
 /** The team that `inTeam` has put in some options. */
-export const teamOf = ({ distributed }: TrainingOptions): Team | undefined =>
+export const teamOf = ({ distributed }: FitOptions): Team | undefined =>
   distributed instanceof Team ? distributed : undefined;
 
 /** Does `work` with the given options or, among several ranks, with this rank's: those hold its team and the team's signal. */
-export async function inTeam<O extends TrainingOptions, T>(options: O, work: (options: O) => Promise<T>): Promise<T> {
+export async function inTeam<O extends FitOptions, T>(options: O, work: (options: O) => Promise<T>): Promise<T> {
   const { distributed, signal } = options;
   const settings = distributed === undefined || teamOf(options) ? undefined : settingsOf(distributed);
   if (!settings) return work(options);

@@ -27,7 +27,7 @@ export class Watch {
     if (lost.length === 0) return;
     throw new HopgraphError(
       "RANK_LOST",
-      `${ranksNamed(lost)} of the job ${show(job)} gave no sign of life for ${rankTimeout} s, and ${lost.length > 1 ? "are" : "is"} lost. Start all ranks again, and resume from the checkpoint.`,
+      `${ranksNamed(lost)} of the job ${show(job)} gave no sign of life for ${rankTimeout / 1000} s, and ${lost.length > 1 ? "are" : "is"} lost. Start all ranks again, and resume from the checkpoint.`,
     );
   }
 }
