@@ -283,7 +283,7 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
    *
    * @example
    * const { train, test } = await g.splitEdges("cites", { validation: 0.05, test: 0.1 });
-   * for await (using batch of train.graph.dataset(query)) step(batch);
+   * for await (using batch of train.graph.dataset(query)) console.log(batch);
    */
   async splitEdges(edge: EdgeName<G>, options: EdgeSplitOptions = {}): Promise<EdgeSplit<G>> {
     const request = splitRequest(this.schema, edge, options);

@@ -97,28 +97,34 @@ async function openRemote(open: () => Promise<Keeper>, options: LoadOptions): Pr
  * Opens the folder of a stored graph or a database's URL, or loads the graph that a JSON or YAML manifest describes. Paths
  * in a manifest start from its own folder.
  *
+ * `G` gives the compiler the graph's names, as `graph()` does by itself. It is not checked against what is opened.
+ *
  * @example
  * await using g = await openGraph("data/cora.json");
  * await using large = await openGraph("graphs/web", { memory: "1GB" });
  * await using shared = await openGraph("postgres://localhost/shop");
  */
-export async function openGraph(location: string | URL, given: OpenOptions = {}): Promise<Graph> {
+export function openGraph<G extends GraphTypes = GraphTypes>(
+  location: string | URL,
+  options?: OpenOptions,
+): Promise<Graph<G>>;
+export async function openGraph(location: string | URL, options: OpenOptions = {}): Promise<Graph> {
   checkOption("location", location ?? null, "a path or a URL", typeof location === "string" || location instanceof URL);
-  checkKeys(given, ["signal", "onProgress", "strategies", "memory", "timeout"]);
-  const { memory, timeout, ...options } = given;
+  checkKeys(options, ["signal", "onProgress", "strategies", "memory", "timeout"]);
+  const { memory, timeout, ...loading } = options;
   const bytes = memory === undefined ? undefined : byteCount("memory", memory, LEAST_MEMORY);
   checkOption("timeout", timeout, "milliseconds above 0", typeof timeout === "number" && timeout > 0);
   if (isUrl(location)) {
     const address = addressOf(location, timeout);
-    return openRemote(async () => (await SERVERS[address.kind]()).open(address, bytes ?? CACHE_BYTES), options);
+    return openRemote(async () => (await SERVERS[address.kind]()).open(address, bytes ?? CACHE_BYTES), loading);
   }
   const name = pathOf(location);
   const path = resolve(name);
   const stats = await stat(path).catch(() => undefined);
   if (stats?.isDirectory() && holdsGraph(path)) {
-    if (bytes === undefined) return openStored(name, options);
+    if (bytes === undefined) return openStored(name, loading);
     const { PagedFolder } = await import("./stores/disk/paged-folder.ts");
-    return openRemote(async () => PagedFolder.open(await realpath(path), bytes, options.signal), options);
+    return openRemote(async () => PagedFolder.open(await realpath(path), bytes, loading.signal), loading);
   }
   if (!stats?.isFile() || stats.size > LARGEST_MANIFEST) {
     const problem = stats
@@ -136,5 +142,5 @@ export async function openGraph(location: string | URL, given: OpenOptions = {})
       `${name}: a manifest's tables are loaded whole, whatever "memory" is. ${remedy}`,
     );
   }
-  return loadIntoMemory(await readManifest({ path, name }), dirname(path), options);
+  return loadIntoMemory(await readManifest({ path, name }), dirname(path), loading);
 }

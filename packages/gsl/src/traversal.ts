@@ -152,7 +152,10 @@ export class Traversal<G extends GraphTypes = GraphTypes, At extends Position = 
    * Makes shares of the negatives equal the positive at `alias` in some attributes. The positive is never drawn.
    *
    * @example
-   * e.outV().outNeg("buy").sample(4).where("item", { share: { brand: 0.5 }, unique: true });
+   * g.E("buy").each((e) => [
+   *   e.inV().alias("item"),
+   *   e.outV().outNeg("buy").sample(4).where("item", { share: { brand: 0.5 }, unique: true }).alias("others"),
+   * ]);
    */
   where(
     alias: string,

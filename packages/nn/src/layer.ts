@@ -9,6 +9,12 @@ import type { SparseMatrix } from "./ops/sparse.ts";
 import type { State, StoredTensor } from "./state.ts";
 import { backendName } from "./use-backend.ts";
 
+/**
+ * What all layers take.
+ *
+ * @example
+ * new Linear(16, 8, { seed: 1 });
+ */
 export interface LayerOptions {
   /** Fixes the initial weights. Default: the number of layers made so far, so that no two start alike. */
   readonly seed?: number;

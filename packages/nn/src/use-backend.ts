@@ -15,6 +15,12 @@ import { SparseMatrix, sparseMatMul } from "./ops/sparse.ts";
 export type BackendChoice = "auto" | "wasm" | "tensorflow";
 const BACKENDS: readonly BackendChoice[] = ["auto", "wasm", "tensorflow"];
 
+/**
+ * How a backend runs.
+ *
+ * @example
+ * useBackend("wasm", { threads: 1 });
+ */
 export interface BackendOptions {
   /** The most threads for one matrix product on WASM. Results are the same for any number. Default: the cores, up to 8. */
   readonly threads?: number;

@@ -59,7 +59,7 @@ export type Attr<T extends AttrType = AttrType> = AttrsByType[T];
  * slot `i` at `offsets[i] … offsets[i + 1]`.
  *
  * @example
- * const { codes, classes } = batch.get("papers").label;
+ * const { codes, classes } = batch.get("papers").label!;
  * classes[codes[0]];
  */
 export interface Labels {

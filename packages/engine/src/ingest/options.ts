@@ -11,7 +11,7 @@ export type Paths = string | URL | readonly (string | URL)[];
  * A table, view or SELECT in PostgreSQL. `urlFrom` names an environment variable that holds the URL.
  *
  * @example
- * { urlFrom: "DATABASE_URL", query: "SELECT user_id, sku FROM orders WHERE paid" }
+ * const source = { urlFrom: "DATABASE_URL", query: "SELECT user_id, sku FROM orders WHERE paid" };
  */
 export type PostgresSource = (
   | { readonly url: string | URL; readonly urlFrom?: undefined }
@@ -26,7 +26,7 @@ export type Source = Paths | Table | readonly object[] | PostgresSource;
  * Overrides for what is otherwise detected from a file.
  *
  * @example
- * { header: false, delimiter: ";", decimal: ",", missing: ["NA"] }
+ * const format: FormatOptions = { header: false, delimiter: ";", decimal: ",", missing: ["NA"] };
  */
 export interface FormatOptions {
   readonly header?: boolean;
@@ -47,7 +47,8 @@ export interface FormatOptions {
  * How an attribute is read. A type's name alone will do when nothing else is needed.
  *
  * @example
- * { age: "float", words: { type: "multihot", size: 1433 }, x: { type: "vector", columns: { from: 1, to: 100 } } }
+ * const words: AttrOptions = { type: "multihot", size: 1433 };
+ * const x: AttrOptions = { type: "vector", columns: { from: 1, to: 100 } };
  */
 export interface AttrOptions {
   readonly type: AttrType;

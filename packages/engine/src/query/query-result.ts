@@ -15,7 +15,7 @@ import type { Piece, QueryContext, Strategy } from "./strategy.ts";
  * How an exact query is run. A query that passes a bound rejects; it never ends short in silence.
  *
  * @example
- * g.query(query, { timeout: 500, signal: request.signal });
+ * g.query(g.V("user").count(), { timeout: 500, signal: request.signal });
  */
 export interface QueryOptions {
   /** Aborting it makes the query reject with its reason. */
@@ -47,7 +47,7 @@ const PLANNERS: { readonly [K in Question["kind"]]: Planner<K> } = {
  * the graph at which it began.
  *
  * @example
- * for await (const table of g.query(g.V("user").alias("a").outV("buy").alias("b").paths())) write(table);
+ * for await (const table of g.query(g.V("user").alias("a").outV("buy").alias("b").paths())) console.log(table.numRows);
  */
 export class QueryResult implements AsyncIterable<Table> {
   readonly #runtime: Runtime;

@@ -14,7 +14,7 @@ import type { Runtime } from "./runtime.ts";
  *
  * @example
  * const data = g.dataset(query, { seed: 1 });
- * for (let epoch = 0; epoch < 10; epoch++) for await (using batch of data) step(batch);
+ * for (let epoch = 0; epoch < 10; epoch++) for await (using batch of data) console.log(batch);
  */
 export class Dataset<G extends GraphTypes = GraphTypes, A extends Aliases = Aliases>
   implements AsyncIterable<Batch<G, A>>

@@ -22,7 +22,7 @@ export interface Candidates {
  *
  * @example
  * // oldest.mjs
- * export default ({ count, k }) => Array.from({ length: Math.min(count, k) }, (_, i) => i);
+ * export default (({ count, k }) => Array.from({ length: Math.min(count, k) }, (_, i) => i)) satisfies CustomStrategy;
  */
 export type CustomStrategy = (candidates: Candidates) => ArrayLike<number>;
 

@@ -9,7 +9,7 @@ export const require = createRequire(import.meta.url);
  * The TensorFlow.js core API that Hopgraph runs on. It shares its engine with `@tensorflow/tfjs`, so either can be used.
  *
  * @example
- * const norm = tf.tidy(() => tf.norm(embeddings));
+ * const norm = tf.tidy(() => tf.norm(h));
  */
 export const tf: typeof Core = require("@tensorflow/tfjs-core");
 

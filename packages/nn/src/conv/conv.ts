@@ -30,7 +30,7 @@ export interface Messages {
  *
  * @example
  * conv.forward(x, input.block(0)); // SubGraph
- * conv.forward([egoX, hopX], input.hops[0].block); // EgoGraph
+ * conv.forward([users, items], toTensors(batch.egoGraph("u")).hops[0].block); // EgoGraph
  */
 export abstract class Conv extends Layer {
   /** To a row for each of the block's outputs. `x` is a pair when receivers and senders are different rows. */

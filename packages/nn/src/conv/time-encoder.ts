@@ -16,7 +16,7 @@ import { matrix } from "../tensors/owned.ts";
  * `unit` is about the shortest span that matters.
  *
  * @example
- * const encoded = new TimeEncoder(16, { unit: 60 }).forward(block.ages); // [numEdges, 16]
+ * const encoded = new TimeEncoder(16, { unit: 60 }).forward([0, 60, 3600]); // [numEdges, 16]
  */
 export class TimeEncoder extends Layer {
   readonly size: number;

@@ -12,6 +12,12 @@ import type { Target } from "./needed-vertices.ts";
 import { idList, nodeBatches, now } from "./node-batches.ts";
 import { type Selection, selectedIds } from "./selection.ts";
 
+/**
+ * How a model is run for predictions or embeddings.
+ *
+ * @example
+ * await model.predict("test", { exact: true, layerMemory: "2GB" });
+ */
 export interface InferenceOptions extends LayerWiseOptions {
   /** Runs layer by layer with every neighbour, in place of sampling. */
   readonly exact?: boolean;

@@ -6,6 +6,12 @@ import { edgeList } from "../tasks/link/link-pairs.ts";
 import type { LinkPredictor } from "../tasks/link/link-predictor.ts";
 import type { NodeClassifier } from "../tasks/node/node-classifier.ts";
 
+/**
+ * What `writePredictions` writes.
+ *
+ * @example
+ * await writePredictions("runs/shop", g, "top.parquet", { top: 20 });
+ */
 export interface WritePredictionsOptions {
   /** Default: from the file's extension. */
   readonly format?: "csv" | "parquet" | "arrow";

@@ -9,6 +9,12 @@ import type { NodeClassifier } from "../tasks/node/node-classifier.ts";
 import { NODE_TASK_KEYS, type NodeTaskOptions } from "../tasks/node/node-task.ts";
 import type { FitOptions, FitResult, Scores } from "../train/course.ts";
 
+/**
+ * The flags of `hopgraph train`, as options.
+ *
+ * @example
+ * await train(g, { task: "node", model: "gcn", fanouts: [10, 10], checkpoint: "runs/cora" });
+ */
 export interface TrainOptions
   extends NodeTaskOptions,
     LinkTaskOptions,

@@ -38,7 +38,7 @@ export function softmaxRows(scores: Float32Array, classes: number): Float64Array
  * PyTorch. Rows labelled -1 are left out.
  *
  * @example
- * const loss = softmaxCrossEntropy(model.forward(input), input.labels, { classWeights: [1, 20] });
+ * const loss = softmaxCrossEntropy(network.forward(input), input.labels, { classWeights: [1, 20] });
  */
 export function softmaxCrossEntropy(scores: Tensor2D, labels: Tensor1D, options: ClassOptions = {}): Scalar {
   expectTensor("The scores", scores, "float32", [undefined, undefined]);
@@ -72,7 +72,7 @@ export function softmaxCrossEntropy(scores: Tensor2D, labels: Tensor1D, options:
  * and are left out.
  *
  * @example
- * const loss = multiLabelCrossEntropy(model.forward(input), input.ego.labels);
+ * const loss = multiLabelCrossEntropy(network.forward(input), input.vertices.labels as SparseMatrix);
  */
 export function multiLabelCrossEntropy(scores: Tensor2D, labels: Matrix, options: ClassOptions = {}): Scalar {
   expectTensor("The scores", scores, "float32", [undefined, undefined]);

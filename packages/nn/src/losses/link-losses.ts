@@ -110,7 +110,7 @@ export function bpr(positive: Tensor, negative: Tensor, options?: NegativeOption
  * The mean of `max(0, margin + negative - positive)`.
  *
  * @example
- * const loss = tripletMargin(tf.neg(near), tf.neg(far), { margin: 0.5 });
+ * const loss = tripletMargin(positive, negative, { margin: 0.5 });
  */
 export function tripletMargin(positive: Tensor, negative: Tensor, options: TripletOptions = {}): Scalar {
   return triplets(hinge, positive, negative, options);

@@ -6,8 +6,8 @@ import { expectSameRows } from "./checks.ts";
  * A class number for each row, or a list of them. In place of a number, -1 means that the row has no label.
  *
  * @example
- * const single: LabelSets = Int32Array.of(2, 0, -1);
- * const several: LabelSets = [[0, 2], [], [1]];
+ * const single = Int32Array.of(2, 0, -1);
+ * const several = [[0, 2], [], [1]];
  */
 export type LabelSets = ArrayLike<number> | readonly (readonly number[])[];
 

@@ -14,6 +14,12 @@ import { applyUpdate, type Design, type Rows, Stack, type Update } from "./stack
 import { type ViewTensors, viewTensors } from "./view-tensors.ts";
 import { hasPlainRows, withMeans } from "./worker-means.ts";
 
+/**
+ * What all networks take.
+ *
+ * @example
+ * new GraphSage(query, 7, { hidden: 128, dropout: 0.2 });
+ */
 export interface GnnOptions extends EncodersOptions {
   /** The width of the hidden layers, and of id embeddings. Default 64. */
   readonly hidden?: number;
@@ -41,8 +47,8 @@ export type Extra = (part: Part, tensors: ViewTensors) => Tensor2D;
  *
  * @example
  * class Mine extends Gnn {
- *   constructor(query, outputSize, options) {
- *     super(query, outputSize, options, { conv: (site) => new MyConv(site.inputSize, site.outputSize, site) });
+ *   constructor(query: Query | ModelInput, outputSize: number, options?: GnnOptions) {
+ *     super(query, outputSize, options, { conv: (site) => new GinConv(site.inputSize, site.outputSize, site) });
  *   }
  * }
  */

@@ -54,6 +54,7 @@ export interface View {
   readonly seeds: readonly string[];
 }
 
+/** What a query's batches hold, as a task tells it to a network. A subclass of `Gnn` passes it on. */
 export interface ModelInput {
   /** One for a query on vertices. A query on edges has one subgraph, or one for its sources and one for its destinations. */
   readonly views: readonly View[];

@@ -94,7 +94,7 @@ export function sparseMatMul(sparse: SparseMatrix, dense: Tensor2D, reduction: "
  * The mean, or sum, of the rows of `table` that each bag lists.
  *
  * @example
- * const glosses = embeddingBag(wordVectors, input.attrs.gloss);
+ * const texts = embeddingBag(weight, input.vertices.attrs.words as SparseMatrix);
  */
 export function embeddingBag(table: Tensor2D, bags: SparseMatrix, reduction: "sum" | "mean" = "mean"): Tensor2D {
   return sparseMatMul(bags, table, reduction);

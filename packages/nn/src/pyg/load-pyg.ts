@@ -39,6 +39,12 @@ function theirLayers(state: State, path: string): { kind: Kind; prefixes: string
   );
 }
 
+/**
+ * What PyG's file cannot say of its model.
+ *
+ * @example
+ * await loadPyg("cora.safetensors", g, query, { activation: "elu" });
+ */
 export interface LoadPygOptions
   extends Pick<NodeClassifierOptions, "aggregator" | "activation" | "dropout" | "seed" | "workers"> {
   /** True if the model was trained on standardised numbers and rows that sum to 1. Default false. */

@@ -13,7 +13,7 @@ import type { Vectors } from "./vectors.ts";
  * One result of a search. `score` is the Euclidean distance under `l2`, and otherwise the similarity.
  *
  * @example
- * const [[{ id, score }]] = index.search(query, 1);
+ * const [[{ id, score }]] = index.search(embeddings.values, 1);
  */
 export interface Neighbour {
   readonly id: Id;
@@ -128,7 +128,7 @@ export class VectorIndex {
    * `skip` gives the ids to leave out for a row, and others take their places.
    *
    * @example
-   * const recommended = items.search(users.values, 20, { skip: (row) => bought[row] });
+   * const recommended = index.search(embeddings.values, 20, { skip: (row) => bought[row] });
    */
   search(
     queries: ArrayLike<number>,

@@ -18,7 +18,7 @@ const ADAGRAD: Rule = {
  * Adagrad (Duchi, Hazan and Singer, 2011). It keeps one number for each weight where Adam keeps two.
  *
  * @example
- * using adagrad = new Adagrad(model, { learningRate: 0.1, clipNorm: 5 });
+ * using adagrad = new Adagrad(network, { learningRate: 0.1, clipNorm: 5 });
  */
 export class Adagrad extends Optimizer {
   constructor(model: Layer, options: OptimizerOptions = {}) {

@@ -26,8 +26,8 @@ const ADAM: Rule = {
  * Adam (Kingma and Ba, 2015), in one pass over each weight.
  *
  * @example
- * using adam = new Adam(model, { learningRate: 0.01 });
- * const loss = adam.minimize(() => softmaxCrossEntropy(model.forward(input), input.labels));
+ * using adam = new Adam(network, { learningRate: 0.01 });
+ * const loss = adam.minimize(() => softmaxCrossEntropy(network.forward(input), input.labels));
  */
 export class Adam extends Optimizer {
   constructor(model: Layer, options: OptimizerOptions = {}) {

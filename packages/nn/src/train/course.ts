@@ -39,6 +39,12 @@ export interface Schedule extends OptimizerOptions {
   readonly monitor?: string;
 }
 
+/**
+ * How any model is trained.
+ *
+ * @example
+ * await model.fit({ epochs: 50, learningRate: 0.005, progress: true });
+ */
 export interface FitOptions extends Schedule {
   /** Shows progress on standard error. */
   readonly progress?: boolean;
@@ -91,11 +97,14 @@ export interface Lesson {
  * What `fit` trains: a model, its losses, and how to score it.
  *
  * @example
- * const course = {
- *   model,
- *   stepsPerEpoch: Math.ceil(count / 512),
+ * const course: Course = {
+ *   model: network,
+ *   stepsPerEpoch: Math.ceil(g.schema.nodes.paper.count / 512),
  *   async *losses(resume) {
- *     for await (using batch of g.dataset(query, { resume })) yield { loss: () => lossOf(batch) };
+ *     for await (using batch of g.dataset(query, { resume })) {
+ *       using input = toTensors(batch.subGraph("around"));
+ *       yield { loss: () => softmaxCrossEntropy(network.forward(input), input.labels) };
+ *     }
  *   },
  * };
  */

@@ -9,6 +9,12 @@ import type { WindowScores } from "./link-scores.ts";
 
 export const PREDICTOR_KEYS = [...NETWORK_KEYS, "loss", "decoder", "temperature", "margin", "relation"] as const;
 
+/**
+ * What a `LinkPredictor` is made of.
+ *
+ * @example
+ * new LinkPredictor(g, query, { model: "sage", loss: "bpr", negatives: 10 });
+ */
 export interface LinkPredictorOptions extends LinkModelOptions {
   /** A name, or a subclass of `Gnn`. Default `sage`. */
   readonly model?: LinkModelName | NetworkClass;
@@ -21,6 +27,12 @@ export interface LinkPredictorOptions extends LinkModelOptions {
   readonly workers?: number;
 }
 
+/**
+ * What a `LinkPredictor` trains on, and how.
+ *
+ * @example
+ * await model.fit({ train: split.train, validation: split.validation, top: 20 });
+ */
 export interface LinkFitOptions<G extends GraphTypes = GraphTypes> extends FitOptions {
   /** Default: the whole graph. */
   readonly train?: EdgePart<G>;
@@ -42,13 +54,19 @@ export interface LinkCatchUpOptions<G extends GraphTypes = GraphTypes> extends C
  * How a link model learns a stream.
  *
  * @example
- * await model.fitStream(days, { top: 20, onWindow: ({ scores }) => console.log(scores?.recall) });
+ * await model.fitStream(days, { top: 20, onWindow: console.log });
  */
 export interface LinkStreamOptions extends StreamOptions<WindowScores> {
   /** Also ranks each window's edges, with lists of this length. */
   readonly top?: number;
 }
 
+/**
+ * How a `LinkPredictor` recommends.
+ *
+ * @example
+ * await model.recommend([40], { top: 20, method: "hnsw" });
+ */
 export interface RecommendOptions {
   /** Default 10. */
   readonly top?: number;

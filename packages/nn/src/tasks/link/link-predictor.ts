@@ -138,7 +138,7 @@ export class LinkPredictor<G extends GraphTypes = GraphTypes> extends Learner<G>
    * weights have changed.
    *
    * @example
-   * items = await model.refresh(items);
+   * embeddings = await model.refresh(embeddings);
    */
   async refresh(earlier: Embeddings, options: LayerWiseOptions = {}): Promise<Embeddings> {
     return refresh(this.#modelOf(typeOf(earlier)), this.graph.pin(), earlier, options);

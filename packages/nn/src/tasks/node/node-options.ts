@@ -13,6 +13,12 @@ import type { NodeEvaluation } from "./node-scores.ts";
 
 export const NODE_MODELS = [...(Object.keys(NETWORKS) as NetworkName[]), ...WALK_MODELS];
 
+/**
+ * What a `NodeClassifier` is made of.
+ *
+ * @example
+ * new NodeClassifier(g, query, { model: "gat", hidden: 64, heads: 8 });
+ */
 export interface NodeClassifierOptions extends GnnOptions, Node2vecOptions {
   /** A name, or a subclass of `Gnn`. Default `sage`. */
   readonly model?: (typeof NODE_MODELS)[number] | NetworkClass;
@@ -23,6 +29,12 @@ export interface NodeClassifierOptions extends GnnOptions, Node2vecOptions {
   readonly workers?: number;
 }
 
+/**
+ * What a `NodeClassifier` trains on, and how.
+ *
+ * @example
+ * await model.fit({ train: "train", validation: "val", classWeights: "balanced" });
+ */
 export interface NodeFitOptions extends FitOptions {
   /** The vertices to learn from. Default: the query's own seeds. Those without a label are passed over. */
   readonly train?: Selection;
@@ -57,6 +69,12 @@ export interface NodeCatchUpOptions extends CatchUpOptions, Reach, Pick<NodeFitO
  */
 export interface NodeStreamOptions extends StreamOptions<NodeEvaluation>, Reach {}
 
+/**
+ * What a `NodeClassifier` says of one vertex.
+ *
+ * @example
+ * const [{ label, probability }] = await model.predict([35]);
+ */
 export interface Prediction {
   /** A bigint, or text. */
   readonly id: Id;

@@ -7,7 +7,7 @@ import { badArgument } from "../../checks.ts";
  * gradients through Redis at every step.
  *
  * @example
- * await model.fit({ train, validation, distributed: { rank: 1, worldSize: 4, redis: "redis://cache:6379", job: "fraud" } });
+ * await model.fit({ train: "train", distributed: { rank: 1, worldSize: 4, redis: "redis://cache:6379", job: "fraud" } });
  */
 export interface DistributedOptions {
   /** From 0. Rank 0 validates, and keeps the checkpoint. */
