@@ -23,8 +23,9 @@ const isInstalled =
   process.env.npm_lifecycle_event === "prepare"
     ? existsSync("node_modules/tsdown")
     : changedAt("node_modules/.package-lock.json") >= changedAt("package-lock.json");
-// The flags undo those that an outer npm hands down, as in `npm pack --dry-run` and `npm install --global .`.
-if (!isInstalled) run("npm ci --include=dev --no-dry-run --no-global");
+// No package here needs its script, and tfjs-node's would download TensorFlow. The last flags undo those
+// that an outer npm hands down, as in `npm pack --dry-run` and `npm install --global .`.
+if (!isInstalled) run("npm ci --ignore-scripts --include=dev --no-dry-run --no-global");
 
 const sources = readdirSync("packages").flatMap((name) => [`packages/${name}/src`, `packages/${name}/assembly`]);
 const newestSource = Math.max(...[...sources, "tsdown.config.ts", "package.json"].map(changedAt));

@@ -54,7 +54,8 @@ export class Signatures {
   #keys(given: ts.Type): string | undefined {
     const type = this.checker.getNonNullableType(given);
     const isNamed = (type.isIntersection() ? type.types : [type]).some((part) => this.isExported(part));
-    const members = type.isUnion() || type.isTypeParameter() || isNamed ? [] : type.getProperties();
+    const isOther = type.flags & (ts.TypeFlags.Union | ts.TypeFlags.TypeParameter);
+    const members = isOther || isNamed ? [] : type.getProperties();
     const isPlain = ({ declarations: [first] = [] }: ts.Symbol): boolean =>
       first && !first.getSourceFile().isDeclarationFile && ts.isTypeElement(first);
     if (members.length === 0 || !members.every(isPlain)) return undefined;

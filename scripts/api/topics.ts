@@ -32,6 +32,7 @@ export const PAGES: readonly Page[] = [
         see: "[Stores](stores.md)",
         files: /engine\/src\/(graph|edge-split)\.ts|gsl\/src\/(schema|graph-types)/,
       },
+      { title: "Pictures", see: "[Pictures](pictures.md)", files: /src\/pictures\// },
       { title: "Errors", see: "[the codes](batches.md#errors)", files: /gsl\/src\/errors/ },
       {
         title: "Exact queries",
@@ -53,6 +54,7 @@ export const PAGES: readonly Page[] = [
       { title: "Whole jobs", see: "[The command](command.md)", files: /src\/jobs\// },
       { title: "The trainer", see: "[Training](training.md#the-trainer)", files: /src\/(train|incremental)\// },
       { title: "Inference and search", see: "[Inference](inference.md)", files: /src\/(infer|search|pyg)\// },
+      { title: "Pictures", see: "[Pictures](pictures.md)", files: /src\/pictures\// },
       { title: "Networks", see: "[Layers](layers.md#your-own)", files: /src\/models\// },
       { title: "Layers", see: "[Layers](layers.md#layers)", files: /src\/(conv\/|features\/|layer\.ts)/ },
       {

@@ -37,7 +37,10 @@ test("the TypeScript of the docs and of the TSDoc examples compiles against the 
       const [, head, body] = /^((?:import [^\n]*\n)*)(.*)/s.exec(code);
       const isFree = (name) => !new RegExp(`\\b${name}\\b`).test(head);
       const imports = entries.map(([from, names]) => `import { ${names.filter(isFree)} } from "${from}";`);
-      return [`${ROOT}test/docs/piece-${i}.ts`, { place, text: /^\s*export/m.test(body) ? imports.join("") + code : `${imports.join("")}${head}{${body}\n}` }];
+      return [
+        `${ROOT}test/docs/piece-${i}.ts`,
+        { place, text: /^\s*export/m.test(body) ? imports.join("") + code : `${imports.join("")}${head}{${body}\n}` },
+      ];
     }),
   );
   const host = ts.createCompilerHost(OPTIONS);

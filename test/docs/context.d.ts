@@ -12,7 +12,7 @@ type Aliases = Record<"u" | "user" | "item" | "items" | "papers" | "seeds" | "ne
   Record<"s" | "around" | "past", { kind: "subgraph" }>;
 
 declare global {
-  const g: engine.Graph<Types>, loaded: engine.Graph, split: engine.EdgeSplit<Types>;
+  const g: engine.Graph<Types>, loaded: engine.Graph, split: engine.EdgeSplit;
   const query: engine.Query<Aliases>, batch: engine.Batch<Types, Aliases>;
   const ids: engine.Id[], bought: engine.Id[][], days: engine.Update[], updates: AsyncIterable<engine.Update>;
   const signal: AbortSignal, request: { userId: number; signal: AbortSignal };

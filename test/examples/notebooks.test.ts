@@ -18,7 +18,7 @@ describe("the committed notebooks", () => {
 
   it.each(named(".ts"))("%s is what its script gives, and is in the manual", (name) => {
     const fresh = JSON.parse(notebookOf(read(`${name}.ts`), name));
-    expect(JSON.parse(read(`${name}.ipynb`)), "Run `npm run notebooks`.").toEqual(fresh);
+    expect(JSON.parse(read(`${name}.ipynb`)), "Run `npm run docs`.").toEqual(fresh);
     expect(read("../docs/examples.md")).toContain(`${name}.ts`);
   });
 });

@@ -91,3 +91,9 @@ await g.splitEdges("sell");
 new NodeClassifier(g, around, { model: "seal" });
 // @ts-expect-error: a classifier recommends nothing
 await (await train(g, { task: "node" })).model.recommend([40]);
+
+// A graph with names of its own goes wherever any graph does.
+const anyGraph: import("hopgraph").Graph = split.test.graph;
+anyGraph.V("whatever");
+// @ts-expect-error: a part keeps the graph's names
+split.test.graph.V("whatever");

@@ -116,3 +116,10 @@ const opened = await openGraph("graph.json");
 const anyNames = opened.V("a").alias("v").outV("b").sample(2).inV("c").sample(2).select("d").alias("n").values();
 for await (const batch of opened.dataset(anyNames)) batch.get("n").ids;
 for await (const batch of opened.dataset(opened.parse("…"))) batch.egoGraph("anything");
+
+const joined = await graph()
+  .node("user", { source: "users.csv", join: [{ source: "ages.csv", attrs: { age: "float" } }] })
+  .load();
+(await joined.lookup("user", [1])).attrs.age.values satisfies Float32Array;
+// @ts-expect-error: no table gives it
+joined.V("user").select("height");

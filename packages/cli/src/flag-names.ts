@@ -7,8 +7,8 @@ export type FlagNames = ReadonlyMap<string, string>;
 const RENAMED: Readonly<Record<string, Readonly<Record<string, string>>>> = {
   init: { format: "--file-format" },
   sample: { batch: "--from-batch" },
-  train: { k: "--top", by: "--split-by", normalise: "--no-normalise", checkpoint: "--out" },
-  predict: { k: "--top", memory: "--layer-memory", vertices: "--ids or --split" },
+  train: { normalise: "--no-normalise", checkpoint: "--out" },
+  predict: { vertices: "--ids or --split" },
 };
 
 export function flagNamesOf(command: Command): FlagNames {

@@ -1,5 +1,5 @@
 import type { LoadOptions } from "@hopgraph/engine";
-import { printable } from "./output.ts";
+import { printable } from "@hopgraph/gsl";
 
 /** Says how far a load has come, once it has taken a while: in place on a terminal, elsewhere a line now and then. */
 export function loadProgress(): Disposable & { readonly show: LoadOptions["onProgress"] } {

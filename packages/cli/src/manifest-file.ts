@@ -1,8 +1,8 @@
 import { randomUUID } from "node:crypto";
 import { lstat, mkdir, rename, rm, stat, writeFile } from "node:fs/promises";
 import { dirname, resolve } from "node:path";
+import type { ManifestDraft } from "@hopgraph/engine";
 import { HopgraphError } from "@hopgraph/engine";
-import type { ManifestDraft } from "@hopgraph/engine/internal";
 import { messageOf } from "@hopgraph/gsl";
 
 type Manifest = ManifestDraft["manifest"];

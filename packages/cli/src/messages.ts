@@ -1,7 +1,7 @@
 import { HopgraphError } from "@hopgraph/engine";
+import { printable } from "@hopgraph/gsl";
 import type { Command } from "commander";
 import { type FlagNames, flagNamesOf, withFlagNames } from "./flag-names.ts";
-import { printable } from "./output.ts";
 
 let flags: FlagNames = new Map();
 

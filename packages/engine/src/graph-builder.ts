@@ -12,6 +12,10 @@ type AttrsOf<O extends TableOptions> = {
     : O["attrs"][K] & AttrType;
 };
 
+type Joined<Tables> = Tables extends readonly [infer First extends TableOptions, ...infer Rest]
+  ? AttrsOf<First> & Joined<Rest>
+  : None;
+
 type Nodes = GraphTypes["nodes"];
 type EdgeTypes = GraphTypes["edges"];
 
@@ -45,7 +49,9 @@ export class GraphBuilder<N extends Nodes = None, E extends EdgeTypes = None> {
     type: T,
     options?: Exact<O, NodeOptions>,
   ): GraphBuilder<
-    N & { [K in T]: { idType: O["idType"] extends IdType ? O["idType"] : IdType; attrs: AttrsOf<O> } },
+    N & {
+      [K in T]: { idType: O["idType"] extends IdType ? O["idType"] : IdType; attrs: AttrsOf<O> & Joined<O["join"]> };
+    },
     E
   > {
     return new GraphBuilder(this.#with("nodes", type, options ?? {}));

@@ -65,6 +65,11 @@ type Seen<G extends GraphTypes, E extends EdgeName<G>, Reversed> = Reversed exte
  * for await (using batch of g.dataset(query)) console.log(batch.get("cited").shape);
  */
 export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable {
+  /**
+   * Never set. The mapped type, standing first, makes the compiler compare two graphs member by member, so that one with
+   * names of its own passes for a plain `Graph`.
+   */
+  declare readonly types?: Required<G>;
   readonly #runtime: Runtime;
   /** What its queries are built on. */
   readonly #following = following(() => this.schema);
@@ -285,10 +290,10 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
    * const { train, test } = await g.splitEdges("cites", { validation: 0.05, test: 0.1 });
    * for await (using batch of train.graph.dataset(query)) console.log(batch);
    */
-  async splitEdges(edge: EdgeName<G>, options: EdgeSplitOptions = {}): Promise<EdgeSplit<G>> {
+  async splitEdges(edge: EdgeName<G>, options: EdgeSplitOptions = {}): Promise<EdgeSplit<Graph<G>>> {
     const request = splitRequest(this.schema, edge, options);
     const parts = await this.#runtime.store.splitEdges(request);
-    const part = (name: Stage): EdgePart<G> => {
+    const part = (name: Stage): EdgePart<Graph<G>> => {
       const { store, ...counts } = parts[name];
       return {
         name,
@@ -415,12 +420,12 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
  * @example
  * const { labelEdges, messageEdges, graph } = (await g.splitEdges("cites")).validation;
  */
-export interface EdgePart<G extends GraphTypes = GraphTypes> {
+export interface EdgePart<View = Graph> {
   readonly name: "train" | "validation" | "test";
   readonly edge: string;
   readonly by: "random" | "time" | "column";
   /** Runs the whole graph's queries, on its threads, and closes with it. */
-  readonly graph: Graph<G>;
+  readonly graph: View;
   /** How many edges are to be predicted: those that `E(edge)` yields. */
   readonly labelEdges: number;
   /** How many edges of the type its steps may cross: the training edges and, when testing, the validation ones too. */
@@ -433,4 +438,4 @@ export interface EdgePart<G extends GraphTypes = GraphTypes> {
  * @example
  * const { train, validation, test } = await g.splitEdges("cites");
  */
-export type EdgeSplit<G extends GraphTypes = GraphTypes> = Readonly<Record<EdgePart["name"], EdgePart<G>>>;
+export type EdgeSplit<View = Graph> = Readonly<Record<EdgePart["name"], EdgePart<View>>>;

@@ -26,6 +26,7 @@ export type { BatchGraph, SubGraph, SubGraphEdges } from "./batch/sub-graph.ts";
 export type { EdgeSplitOptions } from "./edge-split.ts";
 export type { EdgePart, EdgeSplit, Graph } from "./graph.ts";
 export { type GraphBuilder, graph } from "./graph-builder.ts";
+export { type DraftOptions, draftManifest, type ManifestDraft } from "./ingest/draft/draft-manifest.ts";
 export type {
   AttrOptions,
   EdgeOptions,

@@ -15,7 +15,6 @@ export type { OutputChunk, OutputColumn } from "./export/columns.ts";
 export { textCell } from "./export/csv.ts";
 export { type TableFormat, tableFormat, writeTable } from "./export/write-table.ts";
 export { schemaTables } from "./graph-card.ts";
-export { type DraftOptions, draftManifest, type ManifestDraft } from "./ingest/draft/draft-manifest.ts";
 export { type IndexSpace, indexSpace, sameGraph } from "./lineage.ts";
 export { draw } from "./pictures/draw.ts";
 export {

@@ -1,9 +1,9 @@
 import { checkArity, oneOf, refuse } from "./arguments.ts";
 import { Branches, type Call, type CallRule, type Draft } from "./draft.ts";
 import { EXACT_CALLS } from "./exact/endings.ts";
-import * as hops from "./steps/hops.ts";
+import { inE, inV, otherV, outE, outV } from "./steps/hops.ts";
 import { filter, has } from "./steps/narrowing.ts";
-import * as negatives from "./steps/negatives.ts";
+import { inNeg, neg, outNeg, where } from "./steps/negatives.ts";
 import { aggregate, alias, select } from "./steps/results.ts";
 import { by, pad, sample } from "./steps/sampling.ts";
 import { batch, E, shuffle, temporal, V } from "./steps/sources.ts";
@@ -12,7 +12,8 @@ import { randomWalk } from "./steps/walk.ts";
 
 const RULES = {
   ...{ V, E, batch, shuffle, temporal },
-  ...{ ...hops, ...negatives, randomWalk, subgraph },
+  ...{ outV, inV, outE, inE, otherV },
+  ...{ outNeg, inNeg, neg, where, randomWalk, subgraph },
   ...{ sample, by, pad, filter, has },
   ...{ select, aggregate, alias },
 } satisfies Record<string, CallRule>;

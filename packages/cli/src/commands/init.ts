@@ -1,6 +1,5 @@
 import { dirname } from "node:path";
-import { HopgraphError } from "@hopgraph/engine";
-import { type DraftOptions, draftManifest } from "@hopgraph/engine/internal";
+import { type DraftOptions, draftManifest, HopgraphError } from "@hopgraph/engine";
 import { Command, Option } from "commander";
 import { fileFormatOption } from "../arguments.ts";
 import { loadProgress } from "../load-progress.ts";

@@ -86,6 +86,8 @@ async function run(location: string, flags: Flags): Promise<void> {
     const trained = await train(g, {
       ...options,
       checkpoint,
+      // Commander makes it true when the flag is not given, which would overrule a resumed run.
+      normalise: options.normalise ? undefined : false,
       report: options.report && kept !== undefined,
       resume,
       signal,

@@ -101,7 +101,7 @@ export class Batch<G extends GraphTypes = GraphTypes, A extends Aliases = Aliase
         edges: hop.edgesAlias === undefined ? undefined : (this.#view(hop.edgesAlias) as Edges),
       })),
     };
-    return printsAs(graph, () => whileHeld(this.#lease, "EgoGraph", () => egoCard(graph)));
+    return printsAs(graph, () => whileHeld("EgoGraph", () => egoCard(graph)));
   }
 
   /** The result of a `subgraph` step. */
@@ -183,7 +183,7 @@ export class Batch<G extends GraphTypes = GraphTypes, A extends Aliases = Aliase
   static {
     printsAs(Batch.prototype, (batch) => {
       const title = `Batch ${batch.number} of epoch ${batch.epoch}`;
-      return whileHeld(batch.#lease, title, () =>
+      return whileHeld(title, () =>
         batchCard(
           title,
           batch.aliases.map((alias) => [alias, batch.#view(alias)]),

@@ -1,10 +1,9 @@
-import { type Card, counted, shortened, withCommas } from "@hopgraph/gsl";
+import { type Card, counted, HopgraphError, printsAs, shortened, withCommas } from "@hopgraph/gsl";
 import type { Attr } from "./attributes.ts";
 import type { EgoGraph } from "./ego-graph.ts";
-import type { Lease } from "./lease.ts";
 import { labelAt, textAt } from "./slot-text.ts";
-import type { Edges, Vertices } from "./slot-view.ts";
-import type { SubGraph, SubGraphEdges } from "./sub-graph.ts";
+import { Edges, Vertices } from "./slot-view.ts";
+import { SubGraph, type SubGraphEdges } from "./sub-graph.ts";
 
 // How a batch and its views print. Each reads a few slots, and counts the masked ones.
 
@@ -14,8 +13,14 @@ const FIRST = 5;
 const MOST_ATTRS = 6;
 
 /** The card, or all that can be said once the batch is released. */
-export const whileHeld = (lease: Lease, name: string, card: () => Card): Card =>
-  lease.isHeld ? card() : { title: `${name}, released. To keep a batch, clone() it first.` };
+export function whileHeld(name: string, card: () => Card): Card {
+  try {
+    return card();
+  } catch (error) {
+    if (!(error instanceof HopgraphError) || error.code !== "BATCH_RELEASED") throw error;
+    return { title: `${name}, released. To keep a batch, clone() it first.` };
+  }
+}
 
 const typeOf = ({ type, columns }: Slots): string => columns?.map((column) => column.type).join(", ") ?? type;
 const shapeOf = ({ shape, offsets }: Slots): string =>
@@ -43,7 +48,7 @@ function dataOf({ label, weight, time, attrs }: Pick<SubGraphEdges, "label" | "w
 const SLOTS_HEAD = ["type", "shape", "masked", "data", "ids"];
 const slotsRow = (view: Slots): string[] => [typeOf(view), shapeOf(view), maskedIn(view), dataOf(view), firstIds(view)];
 
-export function slotsCard(view: Slots): Card {
+function slotsCard(view: Slots): Card {
   const { index, label, weight, time, aggregate } = view;
   const names = Object.keys(view.attrs);
   const attrs = Object.entries<Attr>(aggregate ? {} : view.attrs).slice(0, MOST_ATTRS);
@@ -82,7 +87,7 @@ export function egoCard({ ego, hops }: EgoGraph): Card {
 const sizeOf = ({ numNodes, numEdges }: SubGraph): string =>
   `${counted(numNodes, "vertex")}, ${counted(numEdges, "edge")}`;
 
-export function subGraphCard(graph: SubGraph): Card {
+function subGraphCard(graph: SubGraph): Card {
   const { nodes, edges, seedsByType, seedEdges, numGraphs, nodesPerHop } = graph;
   const seeds = seedEdges ? counted(seedEdges.length / 2, "seed edge") : counted(graph.seeds, "seed");
   const perHop = (counts: readonly number[]): string => counts.map(withCommas).join(" + ");
@@ -122,3 +127,7 @@ export function batchCard(title: string, views: readonly (readonly [alias: strin
   });
   return { title, parts: [{ head: ["alias", "holds", ...SLOTS_HEAD], rows }] };
 }
+
+printsAs(Vertices.prototype, (view) => whileHeld(`Vertices of ${view.type}`, () => slotsCard(view)));
+printsAs(Edges.prototype, (view) => whileHeld(`Edges of ${view.type}`, () => slotsCard(view)));
+printsAs(SubGraph.prototype, (graph) => whileHeld("SubGraph", () => subGraphCard(graph)));

@@ -8,10 +8,6 @@ export class Lease {
     this.#giveBack = giveBack;
   }
 
-  get isHeld(): boolean {
-    return this.#giveBack !== undefined;
-  }
-
   /** Returns `value` if the batch is still held. */
   read<T>(value: T): T {
     if (this.#giveBack) return value;

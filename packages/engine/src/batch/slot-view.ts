@@ -1,9 +1,8 @@
-import { type AttrType, type IdType, printsAs, type Reduction, type TableSchema } from "@hopgraph/gsl";
+import type { AttrType, IdType, Reduction, TableSchema } from "@hopgraph/gsl";
 import type { Table } from "apache-arrow";
 import type { Column } from "../columns/column.ts";
 import { decodeText } from "../columns/dictionary.ts";
 import { type Attr, attrOf, type Ids, idsOf, type Labels, labelsOf } from "./attributes.ts";
-import { slotsCard, whileHeld } from "./cards.ts";
 import type { Lease } from "./lease.ts";
 import { copyResult, type EdgesResult, type VerticesResult } from "./results.ts";
 import { slotTable } from "./to-arrow.ts";
@@ -20,7 +19,7 @@ export interface Origin {
 }
 
 /** What vertices and edges in a batch have in common: a slot each, flat, in row order. */
-export abstract class SlotView<R extends VerticesResult | EdgesResult, T extends AttrTypes> {
+abstract class SlotView<R extends VerticesResult | EdgesResult, T extends AttrTypes> {
   readonly #result: R;
   readonly #origin: Origin;
   readonly #ids = new Map<Column, Ids>();
@@ -115,14 +114,6 @@ export abstract class SlotView<R extends VerticesResult | EdgesResult, T extends
     const ids = this.#ids.get(column) ?? idsOf(column, this.index);
     this.#ids.set(column, ids);
     return ids;
-  }
-
-  static {
-    printsAs(SlotView.prototype, (view) =>
-      whileHeld(view.#origin.lease, `${view.#result.kind === "edges" ? "Edges" : "Vertices"} of ${view.type}`, () =>
-        slotsCard(view as Vertices | Edges),
-      ),
-    );
   }
 }
 

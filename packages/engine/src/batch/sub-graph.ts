@@ -1,17 +1,8 @@
-import {
-  HopgraphError,
-  printsAs,
-  type Relation,
-  type Schema,
-  type SubgraphStep,
-  show,
-  type TableSchema,
-} from "@hopgraph/gsl";
+import { HopgraphError, type Relation, type Schema, type SubgraphStep, show, type TableSchema } from "@hopgraph/gsl";
 import type { Table } from "apache-arrow";
 import type { Rows } from "../columns/column.ts";
 import type { Degrees } from "../stores/store.ts";
 import { type Attr, attrOf, type Ids, type Labels, labelsOf } from "./attributes.ts";
-import { subGraphCard, whileHeld } from "./cards.ts";
 import type { Lease } from "./lease.ts";
 import { copyResult, type RelationResult, type SubgraphResult } from "./results.ts";
 import { Vertices } from "./slot-view.ts";
@@ -218,10 +209,6 @@ export class SubGraph {
   /** A table with a row for each vertex. */
   toArrow(): Table {
     return only(this.nodes, "nodes", "toArrow()").toArrow();
-  }
-
-  static {
-    printsAs(SubGraph.prototype, (graph) => whileHeld(graph.#lease, "SubGraph", () => subGraphCard(graph)));
   }
 }
 

@@ -93,7 +93,11 @@ export function degreeFigure(edge: string, edges: number, all: readonly DegreeSa
           nameGap: bins.some((bin) => bin.includes("\n")) ? 36 : 28,
           axisLabel: { fontSize: 10 },
         }),
-        yAxis: axis({ splitNumber: 4, axisLabel: { formatter: "{value}%" } }),
+        yAxis: axis({
+          splitNumber: 4,
+          max: ({ max }: { max: number }) => (max > 80 ? 100 : null),
+          axisLabel: { formatter: "{value}%" },
+        }),
         series,
       }),
     },

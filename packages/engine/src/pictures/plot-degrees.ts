@@ -62,7 +62,7 @@ export async function plotDegrees<G extends GraphTypes>(
   const { direction } = options;
   checkOption("direction", direction, '"out" or "in"', direction === "out" || direction === "in");
   const [limit, seed] = [wholeNumber("limit", options.limit ?? 100_000, 1), wholeNumber("seed", options.seed ?? 0, 0)];
-  const pinned = (g as unknown as Graph).pin();
+  const pinned = g.pin();
   const { from, to, directed, count } = pinned.schema.edges[edgeType(pinned.schema, edge)];
   const sides = direction ? [direction] : directed || from !== to ? (["out", "in"] as const) : (["out"] as const);
   const samples: DegreeSample[] = [];

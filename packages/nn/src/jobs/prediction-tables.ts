@@ -151,7 +151,7 @@ export async function scores(
       ? undefined
       : await described.edge("pairs", { source: pairs, from: "a", to: "b", ...third }).load({ signal });
   const list = await (given
-    ? edgeList(given as unknown as Graph, "pairs", relation && !isTemporal ? ["relation"] : [])
+    ? edgeList(given, "pairs", relation && !isTemporal ? ["relation"] : [])
     : edgeList(g, edge, relation ?? []));
   const more: OutputColumn[] = isTemporal
     ? [{ name: "time", type: "text" }]

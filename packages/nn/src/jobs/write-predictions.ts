@@ -76,7 +76,7 @@ export async function writePredictions<G extends GraphTypes>(
     "signal",
   ]);
   const format = tableFormat(path, options.format);
-  const g = (on as unknown as Graph).pin();
+  const g = on.pin();
   const { task } = (await openModel<Description>(folder)).description;
   using model: Model = await (task === "node" ? NodeClassifier.load(folder, g) : LinkPredictor.load(folder, g));
   const { columns, chunks } = await tableOf(model, g, options);

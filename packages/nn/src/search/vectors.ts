@@ -27,7 +27,7 @@ export async function attributeVectors<G extends GraphTypes>(
   type: string,
   attr: string,
 ): Promise<Vectors> {
-  const graph = (g as unknown as Graph).pin();
+  const graph = g.pin();
   const source = graph.V(type);
   const { count, attrs } = graph.schema.nodes[type];
   const names = Object.keys(attrs).filter((name) => attrs[name].type === "vector");

@@ -72,7 +72,7 @@ export abstract class Learner<G extends GraphTypes> implements Disposable {
   /** @internal */
   constructor(g: Graph<G>, query: Query, sampling: { readonly seed?: number; readonly workers?: number }) {
     if (typeof g?.dataset !== "function") throw badArgument("A model takes a graph, then a query.");
-    this.graph = g as unknown as Graph;
+    this.graph = g;
     // Refuses a wrong query or worker count now, not at the first batch.
     this.graph.dataset(query, { seed: sampling.seed, workers: sampling.workers });
     this.experience = new Experience({ version: g.version, history: g.stampAt(g.version) });

@@ -22,7 +22,7 @@ export async function randomSplit<G extends GraphTypes, Part extends string>(
       `The shares of a split must be 0 or more and add up to 1 at most, got ${JSON.stringify(shares)}.`,
     );
   }
-  return deal(await labelledIds(g as unknown as Graph, type), shares, new Rng(seed));
+  return deal(await labelledIds(g, type), shares, new Rng(seed));
 }
 
 export function deal<Part extends string>(

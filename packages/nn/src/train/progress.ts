@@ -32,7 +32,7 @@ export class Progress implements Disposable {
   epoch({ epoch, loss, validation }: EpochReport): void {
     const name = this.monitor ?? Object.keys(validation ?? {})[0];
     const status = `  loss ${loss.toFixed(3)}${validation ? `  validation ${name} ${validation[name].toFixed(3)}` : ""}`;
-    this.#last = `epoch ${epoch}${status}\n`;
+    this.#last = `epoch ${epoch}${status}`;
     this.#isPrinted = false;
     if (this.#bar) this.#bar.update({ status });
     else if (performance.now() - this.#printedAt >= QUIET_MS) this.#print();
@@ -44,7 +44,8 @@ export class Progress implements Disposable {
   }
 
   #print(): void {
-    process.stderr.write(this.#last);
+    // A notebook shows the console, and not the process's streams.
+    console.error(this.#last);
     this.#isPrinted = true;
     this.#printedAt = performance.now();
   }

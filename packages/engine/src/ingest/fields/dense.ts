@@ -50,7 +50,7 @@ export function denseField<T extends DenseColumn["values"]>(
 }
 
 /** The number at `start … end` of a cell, which must fit a 32-bit float. */
-export function readFloat(cells: Cells, i: number, start = cells.starts[i], end = cells.ends[i]): number {
+function readFloat(cells: Cells, i: number, start = cells.starts[i], end = cells.ends[i]): number {
   const value = cells.origin.numbers.read(cells, i, start, end);
   if (Math.abs(Math.fround(value)) !== Number.POSITIVE_INFINITY) return value;
   throw cells.bad(

@@ -19,6 +19,11 @@ import { DISK_LINK } from "./disk-driver.ts";
 import { folderCatalog, type Placed, placed } from "./folder-catalog.ts";
 import { PAGE } from "./paged-file.ts";
 
+/** Closes the files of a graph that was dropped while open. Node warns, or fails, if it has to do that itself. */
+const DROPPED = new FinalizationRegistry<ReadonlyMap<string, { readonly handle: FileHandle }>>((files) => {
+  for (const { handle } of files.values()) handle.close().catch(ignore);
+});
+
 /** A folder that is sampled in place. It takes no lock, and its files stay readable whatever a writer does to their names. */
 export class PagedFolder implements Keeper {
   site!: Site;
@@ -31,7 +36,9 @@ export class PagedFolder implements Keeper {
   private constructor(
     readonly folder: string,
     private readonly bytes: number,
-  ) {}
+  ) {
+    DROPPED.register(this, this.#files);
+  }
 
   /** Half of `bytes` is for pages, and half for attributes. */
   static async open(folder: string, bytes: number, signal?: AbortSignal): Promise<PagedFolder> {

@@ -1,4 +1,4 @@
-import type { EdgePart, Graph, GraphTypes } from "@hopgraph/engine";
+import type { EdgePart, Graph } from "@hopgraph/engine";
 import { sameGraph, wholeNumber } from "@hopgraph/engine/internal";
 import { show } from "@hopgraph/gsl";
 import { badArgument, mismatch } from "../../checks.ts";
@@ -20,7 +20,7 @@ export interface LinkLessons {
   readonly team?: Team;
 }
 
-export function checkedPart<G extends GraphTypes>({ whole, queries, model }: LinkRunner, part: EdgePart<G>): EdgePart {
+export function checkedPart({ whole, queries, model }: LinkRunner, part: EdgePart): EdgePart {
   const { edge } = queries.route;
   if (!part?.graph?.schema || !sameGraph(part.graph.schema, whole.schema) || part.edge !== edge)
     throw badArgument(`Expected a part of this graph's splitEdges(${show(edge)}).`);
@@ -29,10 +29,7 @@ export function checkedPart<G extends GraphTypes>({ whole, queries, model }: Lin
   return part as unknown as EdgePart;
 }
 
-export function linkLessons<G extends GraphTypes>(
-  runner: LinkRunner,
-  { train, validation, top, signal }: LinkFitOptions<G>,
-): LinkLessons {
+export function linkLessons(runner: LinkRunner, { train, validation, top, signal }: LinkFitOptions): LinkLessons {
   if (validation && !train)
     throw badArgument('With "validation", give the "train" part too: the whole graph holds the validation edges.');
   return {

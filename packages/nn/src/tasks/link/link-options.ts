@@ -1,4 +1,4 @@
-import type { EdgePart, GraphTypes } from "@hopgraph/engine";
+import type { EdgePart } from "@hopgraph/engine";
 import type { CatchUpOptions } from "../../incremental/catch-up.ts";
 import type { StreamOptions } from "../../incremental/stream.ts";
 import type { LinkModelOptions } from "../../models/link/link-model.ts";
@@ -33,10 +33,10 @@ export interface LinkPredictorOptions extends LinkModelOptions {
  * @example
  * await model.fit({ train: split.train, validation: split.validation, top: 20 });
  */
-export interface LinkFitOptions<G extends GraphTypes = GraphTypes> extends FitOptions {
+export interface LinkFitOptions extends FitOptions {
   /** Default: the whole graph. */
-  readonly train?: EdgePart<G>;
-  readonly validation?: EdgePart<G>;
+  readonly train?: EdgePart;
+  readonly validation?: EdgePart;
   /** Also ranks the validation edges, and keeps the epoch with the best `recall` at this `top`, or with relations `hits`. */
   readonly top?: number;
 }
@@ -48,7 +48,7 @@ export interface LinkFitOptions<G extends GraphTypes = GraphTypes> extends FitOp
  * const { train, validation } = await g.splitEdges("buy", { since: model.version });
  * await model.catchUp({ train, validation });
  */
-export interface LinkCatchUpOptions<G extends GraphTypes = GraphTypes> extends CatchUpOptions, LinkFitOptions<G> {}
+export interface LinkCatchUpOptions extends CatchUpOptions, LinkFitOptions {}
 
 /**
  * How a link model learns a stream.

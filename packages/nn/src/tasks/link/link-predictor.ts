@@ -68,13 +68,13 @@ export class LinkPredictor<G extends GraphTypes = GraphTypes> extends Learner<G>
     g: Graph<G>,
     options: { readonly model?: NetworkClass; readonly workers?: number } = {},
   ): Promise<LinkPredictor<G>> {
-    const { query, ...saved } = await openFor("link", folder, g as unknown as Graph, options);
+    const { query, ...saved } = await openFor("link", folder, g, options);
     const own = { ...saved.description.options, ...options } as LinkPredictorOptions;
     return new LinkPredictor(g, query, own, saved.description.input).loaded(saved);
   }
 
   /** Trains on a part of a split, or on the graph as it is now. */
-  async fit(options: LinkFitOptions<G> = {}): Promise<FitResult> {
+  async fit(options: LinkFitOptions = {}): Promise<FitResult> {
     checkKeys(options, ["train", "validation", "top", ...FIT_KEYS]);
     if (this.runner.model.recall) refuseRanks(options, "A model with a memory of each vertex");
     const lessons = linkLessons(this.runner, options);
@@ -91,7 +91,7 @@ export class LinkPredictor<G extends GraphTypes = GraphTypes> extends Learner<G>
    * using model = await LinkPredictor.load("runs/shop", g);
    * const { seeds } = await model.catchUp({ checkpoint: "runs/shop" });
    */
-  async catchUp(options: LinkCatchUpOptions<G> = {}): Promise<CatchUpResult> {
+  async catchUp(options: LinkCatchUpOptions = {}): Promise<CatchUpResult> {
     checkKeys(options, ["train", "validation", "top", "replay", ...FIT_KEYS]);
     const lessons = linkLessons(this.runner, options);
     return catchUp(this, lessons.graph, options, linkGain(this.runner, lessons));
@@ -113,12 +113,12 @@ export class LinkPredictor<G extends GraphTypes = GraphTypes> extends Learner<G>
   }
 
   /** Scores each label edge of a part against one uniform negative. */
-  async evaluate(part: EdgePart<G>): Promise<LinkEvaluation> {
+  async evaluate(part: EdgePart): Promise<LinkEvaluation> {
     return (await scorer(this.runner, checkedPart(this.runner, part)))();
   }
 
   /** Ranks the label edges of a part among all candidates, and cuts each list at `top` (default 20). */
-  async rank(part: EdgePart<G>, options: { readonly top?: number } = {}): Promise<Ranking> {
+  async rank(part: EdgePart, options: { readonly top?: number } = {}): Promise<Ranking> {
     checkKeys(options, ["top"]);
     return ranking(this.runner, checkedPart(this.runner, part), wholeNumber("top", options.top ?? 20, 1));
   }

@@ -27,7 +27,7 @@ export interface LinkTaskOptions extends SamplingOptions {
 
 export const LINK_TASK_KEYS = ["edge", "model", "splitBy", "validation", "test", "seed", ...QUERY_KEYS] as const;
 
-export interface LinkTask<G extends GraphTypes = GraphTypes> extends EdgeSplit<G> {
+export interface LinkTask<G extends GraphTypes = GraphTypes> extends EdgeSplit<Graph<G>> {
   readonly query: Query;
   /** Sentences on what it chose. */
   readonly notes: readonly string[];
@@ -119,7 +119,7 @@ export async function linkTask<G extends GraphTypes>(
   options: LinkTaskOptions = {},
 ): Promise<LinkTask<G>> {
   checkKeys(options, LINK_TASK_KEYS);
-  const g = graph as unknown as Graph;
+  const g: Graph = graph;
   const { model = "sage", validation, test, seed } = options;
   const kind: LinkKind = LINK_KINDS[among("model for links,", model as never, LINK_MODELS)];
   const notes: string[] = [];
@@ -131,5 +131,5 @@ export async function linkTask<G extends GraphTypes>(
   );
   const unread = Object.keys(g.schema.edges).filter((name) => name !== edge && !read.includes(name));
   if (unread.length > 0) notes.push(`The model does not read the edges ${unread.map(show).join(", ")}.`);
-  return { ...(split as unknown as EdgeSplit<G>), query, notes };
+  return { ...(split as unknown as EdgeSplit<Graph<G>>), query, notes };
 }

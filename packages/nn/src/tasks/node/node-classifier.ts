@@ -71,7 +71,7 @@ export class NodeClassifier<G extends GraphTypes = GraphTypes> extends Learner<G
     g: Graph<G>,
     options: { readonly model?: NetworkClass; readonly workers?: number } = {},
   ): Promise<NodeClassifier<G>> {
-    const { query, ...saved } = await openFor("node", folder, g as unknown as Graph, options);
+    const { query, ...saved } = await openFor("node", folder, g, options);
     const own = { ...saved.description.options, ...options } as NodeClassifierOptions;
     return new NodeClassifier(g, query, own, saved.description).loaded(saved);
   }

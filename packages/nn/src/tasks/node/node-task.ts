@@ -126,7 +126,7 @@ export async function nodeTask<G extends GraphTypes>(
   options: NodeTaskOptions = {},
 ): Promise<NodeTask> {
   checkKeys(options, NODE_TASK_KEYS);
-  const g = graph as unknown as Graph;
+  const g: Graph = graph;
   const type = labelledType(g.schema, options.type);
   const notes: string[] = [];
   return { query: defaultQuery(g, type, options, notes), ...(await splitsOf(g, type, notes, options)), notes };

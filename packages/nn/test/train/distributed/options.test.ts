@@ -1,8 +1,8 @@
 import { openGraph } from "@hopgraph/engine";
 import { expect, test } from "vitest";
-import { communities } from "../../../../test/support/communities.ts";
-import { messages } from "../../../../test/support/link-graphs.ts";
-import { LinkPredictor, linkTask, train } from "../../src/index.ts";
+import { communities } from "../../../../../test/support/communities.ts";
+import { messages } from "../../../../../test/support/link-graphs.ts";
+import { LinkPredictor, linkTask, train } from "../../../src/index.ts";
 import { failure, outcome } from "./ranks.ts";
 
 // None of these names a Redis that could be connected to: each is refused before that.

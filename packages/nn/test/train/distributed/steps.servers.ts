@@ -1,9 +1,9 @@
 import { openGraph } from "@hopgraph/engine";
 import { expect, inject, test } from "vitest";
-import { communities } from "../../../../test/support/communities.ts";
-import { range } from "../../../../test/support/graphs.ts";
-import { clubs, facts, purchases } from "../../../../test/support/link-graphs.ts";
-import { Embedding, fit, Layer, NodeClassifier, tf } from "../../src/index.ts";
+import { communities } from "../../../../../test/support/communities.ts";
+import { range } from "../../../../../test/support/graphs.ts";
+import { clubs, facts, purchases } from "../../../../../test/support/link-graphs.ts";
+import { Embedding, fit, Layer, NodeClassifier, tf } from "../../../src/index.ts";
 import { distance, failure, launch, outcome, stateOf } from "./ranks.ts";
 
 const { redis, redisCluster } = inject("servers");

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { expect } from "vitest";
-import { range } from "../../../../test/support/graphs.ts";
-import { train } from "../../src/index.ts";
+import { range } from "../../../../../test/support/graphs.ts";
+import { train } from "../../../src/index.ts";
 
 /** Runs each rank of a new job in this process, and gives what each returned or threw. */
 export function launch(redis, worldSize, work, own = {}) {

@@ -3,11 +3,11 @@ import { readdirSync } from "node:fs";
 import { openGraph } from "@hopgraph/engine";
 import { addressOf, RedisConnection } from "@hopgraph/engine/internal";
 import { afterAll, expect, inject, test } from "vitest";
-import { startRedisCluster } from "../../../../test/servers/redis.ts";
-import { communities } from "../../../../test/support/communities.ts";
-import { file, folder } from "../../../../test/support/files.ts";
-import { clubs } from "../../../../test/support/link-graphs.ts";
-import { LinkPredictor, NodeClassifier, train } from "../../src/index.ts";
+import { startRedisCluster } from "../../../../../test/servers/redis.ts";
+import { communities } from "../../../../../test/support/communities.ts";
+import { file, folder } from "../../../../../test/support/files.ts";
+import { clubs } from "../../../../../test/support/link-graphs.ts";
+import { LinkPredictor, NodeClassifier, train } from "../../../src/index.ts";
 import { failure, launch, outcome } from "./ranks.ts";
 
 const { redis } = inject("servers");

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { Lobby } from "../../src/train/distributed/lobby.ts";
+import { Lobby } from "../../../src/train/distributed/lobby.ts";
 
 const lobbyOf = (rank, worldSize) =>
   new Lobby({ rank, worldSize, job: "j", joinTimeout: 2000, address: { shown: "redis://r" } }, "me");
