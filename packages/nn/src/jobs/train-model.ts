@@ -116,7 +116,10 @@ export function train<G extends GraphTypes>(
   g: Graph<G>,
   options?: TrainOptions,
 ): Promise<TrainResult<NodeClassifier<G> | LinkPredictor<G>>>;
-export async function train(g: Graph, options: TrainOptions = {}): Promise<TrainResult<unknown>> {
+export async function train<G extends GraphTypes>(
+  g: Graph<G>,
+  options: TrainOptions = {},
+): Promise<TrainResult<unknown>> {
   checkKeys(options, [...RECIPE_KEYS, ...FIT_KEYS, "workers", "onNote", "replay", "report"]);
   checkOption("report", options.report, "true or false", typeof options.report === "boolean");
   if (options.replay !== undefined && !options.resume)
