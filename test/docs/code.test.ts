@@ -1,8 +1,9 @@
 import { readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
+import { graph } from "@hopgraph/engine";
 import ts from "typescript";
 import { expect, test } from "vitest";
-import { csv, folder } from "../support/files.ts";
+import { csv, file, folder } from "../support/files.ts";
 import { node, ROOT } from "../support/processes.ts";
 import { blocks } from "./pages.ts";
 
@@ -74,4 +75,15 @@ test("the README's example learns the topics of some papers", () => {
   const { stdout, stderr, status } = node([`${ROOT}node_modules/tsx/dist/cli.mjs`, "main.mts"], { cwd });
   expect(status, stderr).toBe(0);
   expect(stdout).toMatch(/accuracy: 1\b/);
+});
+
+test("the custom strategy in the docs draws among the five newest edges", async () => {
+  const { code } = blocks("js").find(({ path }) => path === "docs/gsl.md");
+  const source = Array.from({ length: 9 }, (_, at) => ({ src: 0, dst: 10 + at, at }));
+  await using g = await graph()
+    .edge("e", { source, from: "a", to: "b", time: "at" })
+    .load({ strategies: { recent: file(code, "recent.mjs") } });
+  const query = g.V("a").outV("e").sample(200).by({ custom: "recent" }).alias("b").values();
+  using batch = await g.sample(query, { ids: [0] });
+  expect(new Set(batch.get("b").ids)).toEqual(new Set([14n, 15n, 16n, 17n, 18n]));
 });

@@ -23,5 +23,6 @@ declare global {
   const x: nn.Tensor2D, h: nn.Tensor2D, users: nn.Tensor2D, items: nn.Tensor2D, weight: nn.Tensor2D;
   const queries: nn.Tensor2D, keys: nn.Tensor2D, values: nn.Tensor2D, scores: nn.Tensor2D, messages: nn.Tensor2D;
   const positive: nn.Tensor1D, negative: nn.Tensor2D, bias: nn.Tensor1D, senders: nn.Tensor1D, receivers: nn.Tensor1D;
+  const writeFile: typeof import("node:fs/promises").writeFile;
   const rows: number, numNodes: number, step: number;
 }

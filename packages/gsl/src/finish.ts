@@ -1,5 +1,6 @@
 import { refuse } from "./arguments.ts";
 import { checkBatchSize } from "./batch-size.ts";
+import { deepFreeze } from "./deep-freeze.ts";
 import { printsAs } from "./display/card.ts";
 import type { Draft } from "./draft.ts";
 import { show } from "./errors.ts";
@@ -102,12 +103,4 @@ function withReducedAttrs(schema: Schema, step: HopStep): HopStep {
   if (select.length === 0) refuse(`${rule}, and this step returns none of ${show(table.type)}.`);
   for (const name of select) if (!isDense(attrs[name])) refuse(`${rule}, but ${show(name)} is ${attrs[name].type}.`);
   return { ...step, select };
-}
-
-export function deepFreeze<T>(value: T): T {
-  if (typeof value === "object" && value !== null && !Object.isFrozen(value)) {
-    for (const inner of Object.values(value)) deepFreeze(inner);
-    Object.freeze(value);
-  }
-  return value;
 }

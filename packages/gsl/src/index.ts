@@ -1,5 +1,6 @@
 export { isRecord, timeOf } from "./arguments.ts";
 export { checkBatchSize, withCommas } from "./batch-size.ts";
+export { deepFreeze } from "./deep-freeze.ts";
 export * from "./display/card.ts";
 export { counted } from "./display/counted.ts";
 export * from "./display/users-text.ts";
@@ -11,7 +12,6 @@ export { questionText } from "./exact/question-text.ts";
 export { explain, type StepSummary, summarisePlan } from "./explain.ts";
 export * from "./field-tests.ts";
 export { indexedField } from "./fields.ts";
-export { deepFreeze } from "./finish.ts";
 export type * from "./graph-types.ts";
 export { LIMITS } from "./limits.ts";
 export { withoutUnusedSteps } from "./optimise.ts";

@@ -1,8 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
-import { openGraph } from "@hopgraph/engine";
-import { draftManifest } from "@hopgraph/engine/internal";
+import { draftManifest, openGraph } from "@hopgraph/engine";
 import { tableFromArrays, tableToIPC } from "apache-arrow";
 import { describe, expect, test } from "vitest";
 import { csv, folder } from "../../../../test/support/files.ts";

@@ -1,7 +1,7 @@
 import { refuse } from "../arguments.ts";
+import { deepFreeze } from "../deep-freeze.ts";
 import { printsAs } from "../display/card.ts";
 import { show } from "../errors.ts";
-import { deepFreeze } from "../finish.ts";
 import type { Schema } from "../schema.ts";
 import type { ExactPlan } from "./exact-plan.ts";
 import { questionText } from "./question-text.ts";
