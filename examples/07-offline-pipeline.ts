@@ -56,7 +56,7 @@ await loaded.close();
 // With no labels, GraphSAGE learns to place linked verbs close together. `train` chooses a query and a split, and says
 // what it chose. The checkpoint is both a way to resume and the finished model.
 //
-// `hopgraph train graph --task link --model sage --hidden 32 --ids all --fanouts 5,3 --epochs 4 --out run`
+// `hopgraph train graph --task link --model sage --hidden 32 --embed-ids all --fanouts 5,3 --epochs 4 --out run`
 
 // %%
 const g = await openGraph(join(out, "graph"));
@@ -64,7 +64,7 @@ const { model, test } = await train(g, {
   task: "link",
   model: "sage",
   hidden: 32,
-  ids: "all",
+  embedIds: "all",
   fanouts: [5, 3],
   epochs: 4,
   workers: 1,

@@ -44,7 +44,7 @@ const query = g
   .subgraph({ edge: "wrote", direction: "both" }, [5])
   .alias("around")
   .values();
-const model = new LinkPredictor(g, query, { hidden: 32, ids: "all", workers: 0 });
+const model = new LinkPredictor(g, query, { hidden: 32, embedIds: "all", workers: 0 });
 await model.fit({ epochs: 10 });
 await model.save(join(out, "first-model"));
 

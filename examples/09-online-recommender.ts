@@ -35,12 +35,12 @@ const g = await openGraph(folder);
 
 // %% [markdown]
 // ## Train
-// The model learns to tell a purchase from a random pair by what lies around the two. With `ids: "none"` it learns
+// The model learns to tell a purchase from a random pair by what lies around the two. With `embedIds: "none"` it learns
 // nothing about any one user, and so has nothing to miss about a new one.
 
 // %%
 const query = g.E("buy").batch(256).subgraph({ edge: "buy", direction: "both" }, [10]).alias("around").values();
-const model = new LinkPredictor(g, query, { hidden: 16, ids: "none", workers: 0 });
+const model = new LinkPredictor(g, query, { hidden: 16, embedIds: "none", workers: 0 });
 await model.fit({ epochs: 10 });
 
 // %% [markdown]

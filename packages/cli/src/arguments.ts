@@ -69,7 +69,7 @@ export async function open(location: string, { memory }: StoreFlags = {}): Promi
   progress[Symbol.dispose]();
   for (const text of g.summary.notes) note(text);
   for (const [edge, { rows, merged, skipped }] of Object.entries(g.summary.edges)) {
-    if (skipped > 0) note(`${edge}: ${skipped} of ${rows} rows name an unknown vertex, and were skipped.`);
+    if (skipped > 0) note(`${edge}: ${skipped} of ${rows} rows have an unknown or empty end, and were skipped.`);
     if (merged > 0) note(`${edge}: ${merged} of ${rows} rows repeat an undirected edge, and were merged.`);
   }
   return g;

@@ -12,7 +12,7 @@ const hopgraph = (...args) => promisify(execFile)(process.execPath, ["dist/cli.j
 const scoreOf = ({ stdout }) => JSON.parse(stdout).test;
 
 const NODE = ["--model", "gcn", "--fanouts", "all,all", "--epochs", "12", "--workers", "1", "--json"];
-const LINK = ["--task", "link", "--fanouts", "4,4", "--epochs", "2", "--ids", "none", "--workers", "1", "--json"];
+const LINK = ["--task", "link", "--fanouts", "4,4", "--epochs", "2", "--embed-ids", "none", "--workers", "1", "--json"];
 
 describe("the same commands on every store", () => {
   const manifest = communities(300);

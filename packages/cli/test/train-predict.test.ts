@@ -103,7 +103,7 @@ test.each([
 
 test("Ctrl-C leaves a checkpoint even without --out, from which the run ends as an unbroken one does", async () => {
   const manifest = communities(600);
-  const flags = ["--ids", "none", "--epochs", "60", "--patience", "60", "--batch-size", "40", "--json"];
+  const flags = ["--embed-ids", "none", "--epochs", "60", "--patience", "60", "--batch-size", "40", "--json"];
   const child = spawn(process.execPath, ["dist/cli.js", "train", manifest, ...flags], { cwd: ROOT });
   let stderr = "";
   child.stderr.on("data", (chunk) => {
@@ -138,7 +138,7 @@ test("mistakes in predict give one message", () => {
 
 test("a run on a manifest catches up with what its stored graph has gained, and predicts the new vertices", () => {
   const manifest = communities(60);
-  const { run } = trained(manifest, "--epochs", "20", "--ids", "none");
+  const { run } = trained(manifest, "--epochs", "20", "--embed-ids", "none");
   const [stored, out] = [join(folder(), "graph"), join(folder(), "labels.csv")];
   succeed("import", manifest, "--to", stored);
   const nodes = file("id,colour,split,hint\nnew,red,train,0\nnewer,violet,test,1\n");

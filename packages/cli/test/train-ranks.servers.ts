@@ -10,7 +10,7 @@ import { ROOT } from "../../../test/support/processes.ts";
 
 const { redis } = inject("servers");
 const manifest = communities(300);
-const FLAGS = ["--ids", "all", "--hidden", "8", "--epochs", "40", "--patience", "40", "--batch-size", "10"];
+const FLAGS = ["--embed-ids", "all", "--hidden", "8", "--epochs", "40", "--patience", "40", "--batch-size", "10"];
 
 const children = [];
 afterAll(() => {
@@ -63,7 +63,7 @@ test.concurrent("a rank whose thread is busy for longer than the time-out is not
     import { openGraph } from "hopgraph";
     import { train } from "hopgraph/nn";
     const onEpoch = () => ${rank} && Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 4000);
-    const options = { epochs: 1, ids: "none", workers: 0, distributed: ${JSON.stringify({ ...distributed, rank })} };
+    const options = { epochs: 1, embedIds: "none", workers: 0, distributed: ${JSON.stringify({ ...distributed, rank })} };
     console.log((await train(await openGraph(${JSON.stringify(manifest)}), { ...options, onEpoch })).history.length);`;
   const ended = await ends([0, 1].map((rank) => start(["--input-type=module", "-e", program(rank)])));
   expect(ended).toEqual(Array(2).fill({ status: 0, stdout: "1\n", stderr: "" }));

@@ -26,7 +26,7 @@ export function schemaTables({ nodes, edges }: Schema): CardTable[] {
       ]),
     },
     {
-      head: ["edges", "count", "joins", ...DATA],
+      head: ["edges", "count", "ends", ...DATA],
       rows: Object.entries(edges).map(([type, table]) => [
         type,
         withCommas(table.count),

@@ -156,7 +156,9 @@ export const trainCommand = new Command("train")
   .option("--input-dropout <rate>", "the same for the first layer alone", decimal)
   .option("--heads <n>", "of attention", count)
   .addOption(choice("--aggregator <name>", "of GraphSAGE", ["mean", "sum", "max", "gcn"]))
-  .addOption(choice("--ids <which>", "the vertex types that embed their ids", ["auto", "all", "none", "featureless"]))
+  .addOption(
+    choice("--embed-ids <which>", "the vertex types that embed their ids", ["auto", "all", "none", "featureless"]),
+  )
   .option("--no-normalise", "feed numbers and multihots as they are, not normalised")
   .addOption(choice("--decoder <name>", "how two embeddings give a score", ["dot", "cosine", "mlp"]))
   .optionsGroup("Training:")

@@ -9,6 +9,7 @@ import type { IdReader } from "./fields/ids.ts";
 import type { ColumnRef } from "./options.ts";
 import { noteOtherColumn } from "./other-column.ts";
 import { readTable } from "./read-table.ts";
+import { type Reading, readingOf } from "./reading.ts";
 import type { Session } from "./sources/session.ts";
 
 /** What a joined table adds to its vertex type. */
@@ -16,6 +17,8 @@ export interface Joined {
   readonly data: TableData;
   /** How an update names the same columns. */
   readonly spec: Pick<NodeSpec, "label" | "split" | "attrs">;
+  /** How the table itself was read. */
+  readonly reading: Reading;
 }
 
 /** Positions in a joined table mean nothing in an update, which has the type's own layout, so columns go by name. */
@@ -72,6 +75,6 @@ export async function joinTable(join: JoinSpec, ids: IdReader, session: Session)
     const { data, spec: learned } = fields.finish(rows + 1);
     const order = Int32Array.from({ length: ids.index.size }, (_, index) => (rowOf[index] >= 0 ? rowOf[index] : rows));
     const columns = new Map([...data.columns].map(([name, column]) => [name, gather(column, order, ROOMY)]));
-    return { data: { ...data, columns }, spec: byName(learned, header) };
+    return { data: { ...data, columns }, spec: byName(learned, header), reading: readingOf({ spec: learned }, header) };
   };
 }

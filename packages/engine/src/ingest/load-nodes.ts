@@ -42,7 +42,8 @@ export async function loadNodes(
   return () => {
     const { index } = ids;
     const own = fields.finish(index.size);
-    const parts = [own, ...joins.map((finish) => finish())];
+    const joined = joins.map((finish) => finish());
+    const parts = [own, ...joined];
     const data = {
       columns: new Map([["id", index.column()], ...parts.flatMap(({ data }) => [...data.columns])]),
       vocabularies: new Map(parts.flatMap(({ data }) => [...data.vocabularies])),
@@ -52,7 +53,10 @@ export async function loadNodes(
     const learned = Object.assign({}, ...specs, { attrs: Object.assign({}, ...specs.map(({ attrs }) => attrs)) });
     return {
       table: settledNodes(data, new VertexIds(index)),
-      reading: readingOf({ spec: learned, times: own.times }, header),
+      reading: {
+        ...readingOf({ spec: learned, times: own.times }, header),
+        ...(joined.length > 0 && { joined: joined.map(({ reading }) => reading) }),
+      },
     };
   };
 }

@@ -10,6 +10,8 @@ export interface Reading {
   readonly times?: TimeStyle;
   /** Whether it is a vertex type without a table, whose vertices are those that edges name. */
   readonly isFromEdges?: boolean;
+  /** Those of the tables that were joined to it. */
+  readonly joined?: readonly Reading[];
 }
 
 export type Readings = Readonly<Record<"nodes" | "edges", Readonly<Record<string, Reading>>>>;

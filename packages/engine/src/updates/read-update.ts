@@ -59,6 +59,14 @@ function watcher({
 const vertexTypes = ({ edges }: Schema, { action, type }: Pick<GivenTable, "action" | "type">): string[] =>
   ACTIONS[action] === "nodes" ? [type] : [edges[type].from, edges[type].to];
 
+/** A table with the header of one that was joined to the type is read as that one was. */
+function readingFor(reading: Reading, header: readonly string[] | undefined): Reading {
+  const key = (names: readonly string[] = []): string =>
+    JSON.stringify(names.map((name) => name.trim().toLowerCase()).sort());
+  const isJoined = (own: Reading): boolean => header !== undefined && key(own.header) === key(header);
+  return [reading, ...(reading.joined ?? [])].find(isJoined) ?? reading;
+}
+
 class UpdateReader {
   readonly parts = new Map<Part, Map<string, Cells>>();
   #rows = 0;
@@ -79,9 +87,10 @@ class UpdateReader {
       const shape = await shapeOf(source, given, reading, areText);
       parts++;
       if (shape.width > 0) {
-        const match = matchColumns(reading, given.action, shape, source.name);
+        const own = readingFor(reading, shape.header);
+        const match = matchColumns(own, given.action, shape, source.name);
         for (const note of match.notes) session.notes.add(note);
-        await this.#readPart(given, source, match, format, reading);
+        await this.#readPart(given, source, match, Object.assign({}, own.spec.format, given.format), reading);
       } else if (source.isText) {
         session.notes.add(`${source.name} is empty.`);
         empty++;

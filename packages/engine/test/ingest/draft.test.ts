@@ -410,3 +410,77 @@ describe("files", () => {
     await expect(draft(files)).rejects.toThrow(message);
   });
 });
+
+describe("what could spoil a model", () => {
+  const odd = (i) => i % 2;
+
+  test.each([
+    [
+      "a joined table",
+      {
+        "users.csv": table("id,age,segment", 40, (i) => [i + 1, 20 + (i % 9), `s${odd(i)}`]),
+        "labels.csv": table("id,label", 40, (i) => [40 - i, odd(39 - i)]),
+      },
+      '"segment"',
+    ],
+    [
+      "a column that one class fills",
+      { "users.csv": table("id,age,refund,is_fraud", 40, (i) => [i + 1, 20 + (i % 9), odd(i) * (i + 0.5), odd(i)]) },
+      '"refund"',
+    ],
+    [
+      "a flag for one class",
+      { "users.csv": table("id,age,is_b,label", 40, (i) => [i + 1, 20 + (i % 7), Number(i % 4 === 1), "abcd"[i % 4]]) },
+      '"is_b"',
+    ],
+  ])("a label that can be read off %s is noted", async (_, files, column) => {
+    expect((await draft({ ...files, "follows.csv": follows })).notes).toContain(`can be read off ${column}.`);
+  });
+
+  test("a test file without the label gives vertices with attributes", async () => {
+    const { schema, notes } = await draft({
+      "train.csv": table("id,age,target", 30, (i) => [i + 1, 20 + (i % 9), odd(i)]),
+      "test.csv": table("id,age", 10, (i) => [i + 31, 20 + (i % 9)]),
+      "edges.csv": follows,
+    });
+    expect(Object.values(schema.nodes)).toMatchObject([
+      { count: 40, label: { count: 30 }, attrs: { age: { moments: { count: 40 } } } },
+    ]);
+    expect(notes).not.toMatch(/Left out|read off/);
+  });
+
+  test("held-out edges without the others' ratings are a split of one type", async () => {
+    const { schema } = await draft({
+      "train.csv": table("user_id,item_id,rating", 200, (i) => [...pair(40)(i), 1 + (i % 5)]),
+      "test.csv": table("user_id,item_id", 50, (i) => pair(40)(i + 200)),
+    });
+    expect(Object.values(schema.edges).map(({ splits }) => splits)).toEqual([{ train: 200, test: 50 }]);
+  });
+
+  test("negative pairs, a run and a table of the classes are left out", async () => {
+    const { nodes, edges } = await draft({
+      "papers.csv": table("id,year,class_id", 40, (i) => [i + 1, 1990 + (i % 9), 1 + (i % 4)]),
+      "classes.csv": table("class_id,level", 4, (i) => [i + 1, odd(i)]),
+      "train_pos.csv": follows,
+      "train_neg.csv": follows,
+      "run/model.json": { format: "hopgraph-model", version: 1, classes: [1, 2] },
+    });
+    expect(Object.values(edges).map(({ source }) => source)).toEqual(["train_pos.csv"]);
+    expect(nodes).toEqual({ paper: { source: "papers.csv", id: "id", label: "class_id", attrs: { year: "int" } } });
+  });
+
+  test("a foreign key of 0 makes no vertex, and doubtful labels are noted", async () => {
+    const { schema, notes } = await draft({
+      "staff.csv": table("id,manager_id,label,churned", 40, (i) => [
+        i + 1,
+        i >> 2,
+        ["Yes", "yes", "No"][i % 3],
+        odd(i),
+      ]),
+    });
+    expect([...Object.values(schema.nodes), ...Object.values(schema.edges)].map(({ count }) => count)).toEqual([
+      40, 36,
+    ]);
+    expect(notes).toMatch(/could also be "churned".*\n"Yes" and "yes" are two classes/);
+  });
+});

@@ -51,3 +51,17 @@ test.each([
 ])("a join that cannot be made is refused %#", async (tables, own, message) => {
   await expect(load(tables, own)).rejects.toThrow(message);
 });
+
+test("after a save, an update like a joined table is read with that table's id and format", async () => {
+  const stored = folder();
+  await using loaded = await load([
+    { source: file("class,node\na,1\nunknown,2\n"), id: "node", label: "class", format: { missing: ["unknown"] } },
+  ]);
+  await loaded.save(stored);
+  await using g = await openGraph(stored);
+  await g.update({ nodes: { v: file("class,node\nunknown,1\nb,3\n") } });
+  expect((await sample(g, ALL))[0].v).toMatchObject({
+    label: [null, null, "b", null],
+    attrs: { age: [10, 20, 30, null] },
+  });
+});

@@ -39,7 +39,7 @@ test("a graph, a query and a batch print as tables", async () => {
       user      2      text  1 class  buy: string, x: vector(3)
       item      1      int
 
-      edges  count  joins        data
+      edges  count  ends         data
       buy    1      user → item  weight
 
     Traversal of 1 step

@@ -47,7 +47,7 @@ async function scoreOf(trial: Trial, options: FitOptions): Promise<number> {
 
 /** The scores without and with every type's ids, and whether they are worth it. */
 export async function tryIds(
-  make: (ids?: "all") => Trial,
+  make: (embedIds?: "all") => Trial,
   options: FitOptions,
 ): Promise<{ helps: boolean; note: string }> {
   const scores: number[] = [];
@@ -59,6 +59,6 @@ export async function tryIds(
   const [without, withIds] = scores.map((score) => score.toFixed(3));
   return {
     helps,
-    note: `A short trial validated at ${withIds} with embedded ids and ${without} without, so they are ${helps ? "" : "not "}used. Set "ids" to skip it.`,
+    note: `A short trial validated at ${withIds} with embedded ids and ${without} without, so they are ${helps ? "" : "not "}used. Set "embedIds" to skip it.`,
   };
 }

@@ -56,6 +56,17 @@ export function inference(
   return { exact, layerMemory, signal };
 }
 
+/** Letter case does not tell columns apart, so of the classes "Yes" and "yes" the second gets a number. */
+function probabilityNames(classes: readonly (number | string)[]): string[] {
+  const taken = new Set<string>();
+  return classes.map((own) => {
+    let name = `probability_${own}`;
+    for (let n = 2; taken.has(name.toLowerCase()); n++) name = `probability_${own}_${n}`;
+    taken.add(name.toLowerCase());
+    return name;
+  });
+}
+
 export function labels(model: NodeClassifier, g: Graph, options: WritePredictionsOptions): Table {
   const { classes, isMulti } = model;
   const labelType = classes.every(Number.isInteger) ? "int" : "text";
@@ -64,9 +75,7 @@ export function labels(model: NodeClassifier, g: Graph, options: WritePrediction
     columns: [
       idColumn(g, "id", model.type),
       { name: "label", type: isMulti ? "texts" : labelType },
-      ...["probability", ...extra.map((name) => `probability_${name}`)].map(
-        (name): OutputColumn => ({ name, type: "float" }),
-      ),
+      ...["probability", ...probabilityNames(extra)].map((name): OutputColumn => ({ name, type: "float" })),
     ],
     chunks: mapped(model.predictions(options.vertices, inference(model, options)), (rows) => [
       rows.map(({ id }) => id),

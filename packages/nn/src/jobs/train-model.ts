@@ -61,17 +61,19 @@ async function withIdsIfHelpful<M extends Model>(
   const [source] = job.query.plan.steps;
   const embedsAll = source.kind === "E" && source.route.from !== source.route.to;
   const isOpen =
-    recipe.ids === undefined && (Object.hasOwn(NETWORKS, String(recipe.model)) || recipe.model === "tgn") && !embedsAll;
+    recipe.embedIds === undefined &&
+    (Object.hasOwn(NETWORKS, String(recipe.model)) || recipe.model === "tgn") &&
+    !embedsAll;
   if (!validate || !isOpen || !mayNeedIds(job.query)) return recipe;
-  const make = (ids?: "all"): Trial => {
-    const model = job.make({ ...recipe, ids });
+  const make = (embedIds?: "all"): Trial => {
+    const model = job.make({ ...recipe, embedIds });
     return { fit: (own) => job.fit(model, own), score: () => validate(model), [Symbol.dispose]: () => model.dispose() };
   };
   const { helps, note } = await onRankZero(teamOf(options), "trial", () =>
     tryIds(make, given(options, [...SCHEDULE_KEYS, "signal"])),
   );
   options.onNote?.(note);
-  return helps ? given({ ...recipe, ids: "all" }, RECIPE_KEYS) : recipe;
+  return helps ? given({ ...recipe, embedIds: "all" }, RECIPE_KEYS) : recipe;
 }
 
 async function run<M extends Model>(

@@ -10,7 +10,7 @@ import { NODE_TASK_KEYS, type NodeTaskOptions } from "../tasks/node/node-task.ts
 import type { FitOptions, FitResult, Scores } from "../train/course.ts";
 
 /**
- * The flags of `hopgraph train`, as options.
+ * The flags of `hopgraph train`, as options. Its `--out` is `checkpoint` with `report`.
  *
  * @example
  * await train(g, { task: "node", model: "gcn", fanouts: [10, 10], checkpoint: "runs/cora" });

@@ -11,7 +11,7 @@ export interface EncodersOptions extends LayerOptions {
    * Which vertex types also embed their ids: `all`, `none`, or those without attributes, `featureless`. The default,
    * `auto`, leaves out those with under five edges a vertex, whose ids would only memorise labels, unless no type has attributes.
    */
-  readonly ids?: (typeof ID_CHOICES)[number];
+  readonly embedIds?: (typeof ID_CHOICES)[number];
   /** False feeds numbers and multihots as they are, as weights from PyG usually expect. */
   readonly normalise?: boolean;
 }
@@ -24,8 +24,8 @@ export class Encoders extends Layer {
 
   constructor({ views }: ModelInput, idDim: number, options: EncodersOptions & { readonly readsEdges: boolean }) {
     super(options);
-    const { ids = "auto", normalise, readsEdges } = options;
-    among('choice of "ids",', ids, ID_CHOICES);
+    const { embedIds: ids = "auto", normalise, readsEdges } = options;
+    among('choice of "embedIds",', ids, ID_CHOICES);
     const isBare = views.every(({ parts }) => parts.every(({ attrs }) => isEmpty(attrs)));
     const embeds = ({ attrs, meanDegree }: Part): boolean =>
       ({

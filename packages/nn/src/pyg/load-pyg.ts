@@ -94,7 +94,7 @@ export async function loadPyg<G extends GraphTypes>(
   const classifier = new NodeClassifier(
     g,
     query,
-    { ...rest, ...sizes, normalise, ids: "none" },
+    { ...rest, ...sizes, normalise, embedIds: "none" },
     { classes, isMulti: own?.multi ?? false },
   );
   try {

@@ -13,6 +13,8 @@ function warnings({ history, best, test, caughtUp }: Subject): string[] {
   else if (test.count < 100)
     found.push(`The test set has only ${counted(test.count, "example")}, so its scores are rough.`);
   if ((test?.auc ?? 1) < 0.55) found.push("The test AUC is little or no better than the 0.5 that guessing gives.");
+  if (test && test.count >= 100 && (test.accuracy ?? 0) > 0.995)
+    found.push("The test accuracy is all but perfect. Check that no attribute or edge gives the label away.");
   if (history.length > 0 && !best.validation)
     found.push("Nothing was held out for validation, so the last epoch was kept, which may not be the best.");
   else if (!caughtUp && best.epoch === history.at(-1)?.epoch)

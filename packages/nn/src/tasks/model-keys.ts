@@ -3,7 +3,7 @@ import { badArgument } from "../checks.ts";
 
 // Which options each model reads. Any other would be ignored in silence, so it is refused.
 
-const STACK = ["layers", "dropout", "inputDropout", "activation", "shared", "ids", "normalise", "fanouts"];
+const STACK = ["layers", "dropout", "inputDropout", "activation", "shared", "embedIds", "normalise", "fanouts"];
 const PAIRS = ["loss", "margin", "negatives"];
 const TOWERS = [...PAIRS, "decoder", "temperature"];
 const WALKS = ["window", "negatives", "walkLength", "p", "q"];

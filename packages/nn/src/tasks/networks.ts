@@ -32,7 +32,7 @@ export const NETWORK_KEYS = [
   "inputDropout",
   "activation",
   "shared",
-  "ids",
+  "embedIds",
   "normalise",
   "aggregator",
   "heads",

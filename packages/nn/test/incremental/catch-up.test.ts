@@ -30,9 +30,9 @@ test("id embeddings of six vertices gain two rows, and keep their values until t
 });
 
 test.each([
-  ["node", { model: "gat", ids: "all" }],
+  ["node", { model: "gat", embedIds: "all" }],
   ["node", { model: "deepwalk", walkLength: 3 }],
-  ["link", { model: "sage", ids: "all", optimizer: "adagrad" }],
+  ["link", { model: "sage", embedIds: "all", optimizer: "adagrad" }],
   ["link", { model: "seal" }],
   ["link", { model: "tgn" }],
   ["link", { model: "ultragcn" }],
@@ -165,7 +165,7 @@ test.each(["node", "link"])("a %s model is fitted on one version while updates s
       ...SMALL,
       ...shares,
       task,
-      ids: "all",
+      embedIds: "all",
       epochs: 3,
       batchSize: 8,
       onStep,

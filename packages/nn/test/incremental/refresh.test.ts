@@ -148,7 +148,7 @@ test.each(["tgn", "ultragcn", "deepwalk"])(
   async (name) => {
     await using g = await load();
     const run = folder();
-    const own = { tgn: { fanouts: ["all"], ids: "all" }, deepwalk: { walkLength: 3 } }[name];
+    const own = { tgn: { fanouts: ["all"], embedIds: "all" }, deepwalk: { walkLength: 3 } }[name];
     using model = (await train(g, { ...SMALL, ...own, task: "link", model: name, epochs: 1, checkpoint: run })).model;
     const pairs = { src: [1, 5, 18], dst: [19, 6, 2] };
     await model.predict(pairs);

@@ -10,7 +10,16 @@ import { load, person, SMALL, WINDOWS, weightsOf } from "./growing.ts";
 
 async function fitted(g, options, checkpoint) {
   return (
-    await train(g, { ...SMALL, ids: "all", epochs: 1, batchSize: 20, validation: 0, test: 0, ...options, checkpoint })
+    await train(g, {
+      ...SMALL,
+      embedIds: "all",
+      epochs: 1,
+      batchSize: 20,
+      validation: 0,
+      test: 0,
+      ...options,
+      checkpoint,
+    })
   ).model;
 }
 
@@ -78,7 +87,7 @@ test("a window of random edges scores as chance would, however well it is then l
   const query = g.parse(
     'E("e").each(e => [e.outV().alias("a").outV("e").sample(2).alias("b"), e.inV().alias("c").inV("e").sample(2).alias("d")])',
   );
-  using model = new LinkPredictor(g, query, { hidden: 32, workers: 0, ids: "all", decoder: "dot", dropout: 0 });
+  using model = new LinkPredictor(g, query, { hidden: 32, workers: 0, embedIds: "all", decoder: "dot", dropout: 0 });
   // Its hops cross the edge being predicted, so it learns to read the answer off any edge that it can see.
   const windows = await model.fitStream(
     range(2).map(() => ({ edges: { e: random(300) } })),

@@ -11,7 +11,7 @@ async function outcome(g, options) {
   return { ...rest, epochs: history.length, weights: weightsOf(model) };
 }
 
-const FIRST = { ...SMALL, ids: "none", epochs: 1 };
+const FIRST = { ...SMALL, embedIds: "none", epochs: 1 };
 
 test.each([
   ["at random", {}, 4 + 2 + 2],

@@ -59,7 +59,7 @@ test.each([
   ["text attributes", '.subgraph("e", [3, 2]).alias("s")'],
   ["induced edges", subgraph('"e", [3, 2], {induced: true}')],
   ["merged relations", subgraph('["e", "f"], [3, 2]')],
-  ["embedded ids", subgraph('"e", [3, 2]'), { ids: "all" }],
+  ["embedded ids", subgraph('"e", [3, 2]'), { embedIds: "all" }],
   ["more layers than hops", subgraph('"e", [3, 2]'), { layers: 3 }],
   ["another aggregator", subgraph('"e", [3, 2]'), { aggregator: "max" }],
   ["attention", subgraph('"e", [3, 2]'), {}, Gat],

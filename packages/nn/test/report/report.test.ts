@@ -43,7 +43,7 @@ test.each([
   ["node deepwalk", () => communities(60), { walkLength: 6 }, "Training Vertices Plan SubGraph Degrees"],
   ["link sage", purchases, { form: "ego", fanouts: [2] }, "Scores Training Vertices Vertices Plan EgoGraph Degrees"],
   ["link seal", clubs, { fanouts: [2], batchSize: 512 }, "Scores Training Plan SubGraph Degrees"],
-  ["link tgn", messages, { fanouts: [2], ids: "none" }, "Scores Training Vertices Plan SubGraph Degrees"],
+  ["link tgn", messages, { fanouts: [2], embedIds: "none" }, "Scores Training Vertices Plan SubGraph Degrees"],
   ["link transe", facts, {}, "Scores Training Vertices Plan SubGraph Degrees"],
 ])("a report of %s is whole", async (name, manifest, options, expected) => {
   const [task, model] = name.split(" ");

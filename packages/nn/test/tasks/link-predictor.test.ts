@@ -194,6 +194,6 @@ test.each([
     .load();
   const { model, test: scores } = await train(g, { task, workers: 0, hidden: 16, epochs: 60 });
   model.dispose();
-  expect(model.recipe.ids).toBe(ids);
+  expect(model.recipe.embedIds).toBe(ids);
   expect(scores.accuracy ?? scores.auc).toBeGreaterThan(0.85);
 });

@@ -26,7 +26,7 @@ async function interrupted(g, options, epoch, step) {
 }
 
 test.each([
-  [withWords, { model: "gat", ids: "all", batchSize: 20, clipNorm: 0.5 }],
+  [withWords, { model: "gat", embedIds: "all", batchSize: 20, clipNorm: 0.5 }],
   [withWords, { model: "sage", form: "ego", batchSize: 20, optimizer: "adagrad", classWeights: "balanced" }],
   [withWords, { model: "node2vec", walkLength: 5, batchSize: 50 }],
   [purchases, { model: "sage", top: 5 }],

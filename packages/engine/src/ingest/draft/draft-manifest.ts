@@ -8,11 +8,10 @@ import type { FormatOptions, LoadOptions, Manifest, Paths } from "../options.ts"
 import { findFiles, pathOf, type SourceFile } from "../sources/find-files.ts";
 import { isPaths } from "../sources/open-source.ts";
 import { Session } from "../sources/session.ts";
-import { shown } from "./contents.ts";
+import { adviceOn } from "./advice.ts";
 import { manifestOf } from "./entries.ts";
 import { findTables, type Table } from "./find-tables.ts";
-import { labelMerit } from "./label-column.ts";
-import { type Outline, outlineOf } from "./outline.ts";
+import { outlineOf } from "./outline.ts";
 import { longerColumn } from "./sample-file.ts";
 import { keysOf, MOST_KEYS, type Role, roleOf } from "./table-roles.ts";
 import { trialLoad } from "./trial-load.ts";
@@ -112,20 +111,6 @@ function rolesOf(
   }
   if (roles.size > 0) return roles;
   throw new HopgraphError("INVALID_DATA", `There is no table of vertices or edges to start from. ${notes.join(" ")}`);
-}
-
-function adviceOn({ edges, label }: Outline, given: DraftOptions["label"]): string[] {
-  if (edges.length === 0) return ["No edges were found, and a model needs some. Add a table with two columns of ids."];
-  if (label || given === false) return [];
-  const onEdges = edges.flatMap(({ table, ends }) =>
-    table.columns
-      .filter((column) => !ends.includes(column) && labelMerit(column, table, undefined) === 2)
-      .map(
-        (column) =>
-          `${table.title}: ${shown(column)} looks like a label, but only vertices are classified. With an id column, its rows would be vertices.`,
-      ),
-  );
-  return ['No label was found, so a model will predict links. To classify vertices, give "label".', ...onEdges];
 }
 
 /**

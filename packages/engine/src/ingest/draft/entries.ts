@@ -51,7 +51,7 @@ function nodeEntry(
 
 /** What to do with ends that name no vertex, and why. */
 function unknownEnds(
-  { ends, from, to }: EdgeType,
+  { ends, from, to, isReference }: EdgeType,
   { isPartlyChecked }: EntryOptions,
 ): { rule: "add" | "skip"; why: string } | undefined {
   const gappy = ends.find(({ gaps }) => gaps > 0);
@@ -68,6 +68,13 @@ function unknownEnds(
     },
   ] of [from, to].entries()) {
     const end = ends[side];
+    const [stranger, more] =
+      own && isReference && !ids.isPartial ? [...end.distinct].filter((id) => !ids.values.has(id)) : [];
+    if (more === undefined && (stranger === "0" || stranger === "-1"))
+      return {
+        rule: "skip",
+        why: `${stranger} in ${shown(end)} names no vertex and seems to mean none, so those rows make no edge`,
+      };
     if (own && (end.hasStrangers || (!ids.isPartial && shareIn(end.distinct, ids.values) < 1)))
       return {
         rule: "add",

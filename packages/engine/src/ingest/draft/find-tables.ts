@@ -1,14 +1,13 @@
-import { stat } from "node:fs/promises";
-import { basename, dirname, relative, sep } from "node:path";
-import { HopgraphError, show } from "@hopgraph/gsl";
+import { dirname, relative, sep } from "node:path";
+import { show } from "@hopgraph/gsl";
 import type { FormatOptions } from "../options.ts";
-import { readManifest } from "../read-manifest.ts";
 import type { SourceFile } from "../sources/find-files.ts";
 import { nameFinder } from "../sources/header.ts";
 import type { Session } from "../sources/session.ts";
 import { Column } from "./column.ts";
-import { SPLITS, wordsOf } from "./names.ts";
-import { type FileSample, sampleFile } from "./sample-file.ts";
+import { SPLITS, saysId, wordsOf } from "./names.ts";
+import { sampleIfTable } from "./pass-over.ts";
+import type { FileSample } from "./sample-file.ts";
 
 /** One file, or several that are parts of one table. */
 export interface Table {
@@ -28,12 +27,8 @@ export interface Table {
   readonly isWhole: boolean;
 }
 
-const TABLE_EXTENSION = /\.(?:csv|tsv|jsonl|ndjson|parquet|arrow|feather)(?:\.gz)?$/i;
 const EXTENSIONS = /(?:\.(?:csv|tsv|tab|txt|dat|jsonl?|ndjson|parquet|pq|arrows?|ipc|feather|mtx|snappy|zstd|gz))+$/i;
-const PROSE =
-  /^(?:readme|licen[cs]e|changelog|notice|copying)(?:\.\w+)?$|\.(?:md|rst|html?|py|ipynb|[cm]?[jt]s|sh|sql|log)$/i;
-/** The headers that `hopgraph predict` writes. A later draft of the same folder must not learn from those. */
-const PREDICTIONS = /^id,label,probability(?:,|$)|^src,dst,score,rank$/;
+
 /** Spark's and Hive's numbering, and any other. */
 const NUMBERING = /(?<![a-z])(?:part|shard|chunk)(?:[-_.]?\d.*|$)|\d+(?:-of-\d+)?/gi;
 
@@ -53,34 +48,6 @@ const pathWords = (path: string): string[] =>
         .replace(NUMBERING, " "),
     ),
   );
-
-async function isManifest(file: SourceFile): Promise<boolean> {
-  if (!/\.(?:json|ya?ml)$/i.test(file.path) || (await stat(file.path)).size > 1 << 20) return false;
-  return readManifest(file).then(
-    () => true,
-    () => /\.ya?ml$/i.test(file.path),
-  );
-}
-
-/** A file's first rows, or why it is passed over. One that is clearly meant as a table must be readable. */
-async function sampleIfTable(
-  file: SourceFile,
-  format: FormatOptions,
-  share: number,
-  isAlone: boolean,
-  session: Session,
-): Promise<FileSample | string> {
-  if (await isManifest(file)) return "it is a manifest or settings, not a table.";
-  if (!isAlone && PROSE.test(basename(file.path))) return "it is not a table.";
-  try {
-    const sample = await sampleFile(file, format, share, session);
-    if (!isAlone && PREDICTIONS.test(sample.header?.join() ?? "")) return "it holds a model's predictions.";
-    return sample.columns.some((cells) => cells?.length) ? sample : "it has no rows.";
-  } catch (error) {
-    if (!(error instanceof HopgraphError) || isAlone || TABLE_EXTENSION.test(file.path)) throw error;
-    return `it cannot be read as a table. ${error.message}`;
-  }
-}
 
 const namesOf = ({ header }: FileSample): string[] | undefined => header?.map((name) => name.trim());
 
@@ -131,6 +98,43 @@ function tableOf(
   };
 }
 
+/**
+ * Splits of one table of which some lack columns, as a competition's test file lacks the label. The columns that all have
+ * are one table. If its rows have ids, the others are a second, which will be joined to it.
+ */
+function unevenTables(
+  kinds: readonly { sample: FileSample; split?: string }[][],
+  words: readonly string[],
+  notes: string[],
+): Table[] | undefined {
+  const [narrow, wide] = kinds.toSorted(([a], [b]) => a.sample.width - b.sample.width);
+  const [few, many] = [narrow, wide].map(([{ sample }]) => sample.header ?? []);
+  if (few.length === 0 || !few.every((name) => nameFinder(many)(name).length === 1)) return undefined;
+  const [all, longer] = [[...narrow, ...wide], wide].map((parts) =>
+    tableOf(
+      parts.map(({ sample }) => sample),
+      words,
+      parts.map(({ split }) => split),
+      notes,
+    ),
+  );
+  const more = longer.columns.filter(({ name = "" }) => nameFinder(few)(name).length === 0);
+  const key = all.columns.find(
+    (column) => column.isUnique && column.holdsIds && (saysId(column.words) || column.position === 0),
+  );
+  const ownKey = key && longer.columns.find(({ name }) => name?.toLowerCase() === key.name?.toLowerCase());
+  // A split without labels cannot be scored, so vertices get none.
+  if (ownKey)
+    return [
+      { ...all, splits: undefined },
+      { ...longer, splits: undefined, columns: [ownKey, ...more] },
+    ];
+  notes.push(
+    `${longer.title}: left out ${more.map(({ name }) => show(name)).join(", ")}, which the other splits lack.`,
+  );
+  return [all];
+}
+
 function groupBy<T>(items: readonly T[], keyOf: (item: T) => string): T[][] {
   const groups = new Map<string, T[]>();
   for (const item of items) {
@@ -160,7 +164,10 @@ export async function findTables(
       if (typeof sample === "string") notes.push(`Left out ${file.name}: ${sample}`);
       else read.push({ sample, split });
     }
-    for (const parts of groupBy(read, ({ sample }) => columnsKey(sample))) {
+    const kinds = groupBy(read, ({ sample }) => columnsKey(sample));
+    const uneven = kinds.length === 2 && read.every(({ split }) => split) && unevenTables(kinds, group[0].stem, notes);
+    if (uneven) tables.push(...uneven);
+    for (const parts of uneven ? [] : kinds) {
       const samples = parts.map(({ sample }) => sample);
       tables.push(
         tableOf(

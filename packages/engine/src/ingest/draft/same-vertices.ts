@@ -16,8 +16,14 @@ const entitiesOf = ({ table, key }: Keyed): readonly string[] => idsOf(table, ke
 const isSideTable = (own: Keyed): boolean =>
   entitiesOf(own).length === 0 && !own.table.words.some((word) => /^(?:node|vertex|entity)$/.test(singular(word)));
 
+/** Whether a table has the other's key as a column beside its own, as papers have the `class_id` of classes.csv. */
+const refersTo = ({ table, key }: Keyed, other: Keyed): boolean =>
+  other.key.words.length > 1 &&
+  table.columns.some((column) => column !== key && column.words.join() === other.key.words.join());
+
 /** How surely two tables have rows for the same vertices; 0 if they seem not to. */
 function sameness(a: Keyed, b: Keyed): number {
+  if (refersTo(a, b) || refersTo(b, a)) return 0;
   const [inB, inA] = [shareIn(a.key.distinct, b.key.distinct), shareIn(b.key.distinct, a.key.distinct)];
   const [own, other] = [a, b].map(entitiesOf);
   const isNamedAlike = own.some((entity) => other.some((name) => isSameEntity(entity, name)));

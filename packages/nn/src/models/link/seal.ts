@@ -40,7 +40,7 @@ export class Seal extends LinkModel {
 
   constructor(site: LinkSite, options: LinkModelOptions) {
     super(options);
-    const { hidden = 32, layers = 2, dropout = 0, ids = "none", loss = "sigmoid", aggregator } = options;
+    const { hidden = 32, layers = 2, dropout = 0, embedIds = "none", loss = "sigmoid", aggregator } = options;
     among("loss for SEAL,", loss, Object.keys(PAIR_LOSSES));
     if (!site.hasDistances)
       throw mismatch("SEAL needs each pair's own subgraph: E(…).subgraph(…, { induced: true, distances: true }).");
@@ -50,7 +50,7 @@ export class Seal extends LinkModel {
     const network = new Gnn(
       site.input,
       hidden,
-      { ...options, hidden, layers, dropout, ids, seed: this.nextSeed() },
+      { ...options, hidden, layers, dropout, embedIds, seed: this.nextSeed() },
       {
         conv: (at) => new SageConv(at.inputSize, at.outputSize, { ...at, aggregator }),
         extraSize: hidden,

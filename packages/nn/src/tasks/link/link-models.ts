@@ -29,9 +29,9 @@ export interface LinkKind {
  * has attributes, cosines keep a few large values from deciding every score.
  */
 function defaultsFor({ types, input }: LinkSite): LinkModelOptions {
-  if (types[0] !== types[1]) return { dropout: 0.1, ids: "all" };
+  if (types[0] !== types[1]) return { dropout: 0.1, embedIds: "all" };
   const hasAttrs = input.views[0].parts.some(({ type, attrs }) => type === types[0] && Object.keys(attrs).length > 0);
-  return { dropout: 0.1, ids: "featureless", decoder: hasAttrs ? "cosine" : "dot" };
+  return { dropout: 0.1, embedIds: "featureless", decoder: hasAttrs ? "cosine" : "dot" };
 }
 
 export function towers(network: NetworkClass, defaults: LinkModelOptions = {}): LinkKind {

@@ -15,7 +15,7 @@ const g = await openGraph(communities(90));
 const connection = await new RedisConnection(addressOf(redis.url)).check();
 afterAll(() => Promise.all([g.close(), connection.close()]));
 
-const SMALL = { hidden: 8, epochs: 3, batchSize: 6, ids: "all", workers: 0 };
+const SMALL = { hidden: 8, epochs: 3, batchSize: 6, embedIds: "all", workers: 0 };
 const pair = (own = () => ({}), settings = {}, url = redis.url) =>
   launch(url, 2, (distributed, rank) => outcome(g, { ...SMALL, distributed, ...own(rank, distributed) }), settings);
 const both = (code, message) => Array(2).fill(failure(code, message));

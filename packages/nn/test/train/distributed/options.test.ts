@@ -27,7 +27,7 @@ test.each([
 
 test("a world of one needs no Redis, and is a plain run", async () => {
   await using g = await openGraph(communities(30));
-  const options = { epochs: 2, ids: "all", workers: 0 };
+  const options = { epochs: 2, embedIds: "all", workers: 0 };
   expect(await outcome(g, { ...options, distributed: { rank: 0, worldSize: 1 } })).toEqual(await outcome(g, options));
 });
 

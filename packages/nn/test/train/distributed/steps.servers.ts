@@ -17,8 +17,14 @@ const labelled = (count) =>
 test.concurrent.each([
   ["a short last batch", 2, 43, {}, {}],
   ["a last batch that one rank has no part in", 2, 33, { model: "gcn" }, { clipNorm: 0.05, weightDecay: 0.01 }],
-  ["class weights and growing tables", 3, 52, { ids: "all" }, { classWeights: { red: 9, blue: 0 }, clipNorm: 0.1 }],
-  ["a rank without seeds", 3, 2, { ids: "all" }, { optimizer: "adagrad" }],
+  [
+    "class weights and growing tables",
+    3,
+    52,
+    { embedIds: "all" },
+    { classWeights: { red: 9, blue: 0 }, clipNorm: 0.1 },
+  ],
+  ["a rank without seeds", 3, 2, { embedIds: "all" }, { optimizer: "adagrad" }],
 ])("ranks are equal after every step, and match one process, with %s", async (_, worldSize, count, network, own) => {
   await using g = await openGraph(withWords());
   async function steps(batch, distributed) {

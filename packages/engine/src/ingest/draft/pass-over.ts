@@ -1,0 +1,58 @@
+import { readFile, stat } from "node:fs/promises";
+import { basename, dirname, join } from "node:path";
+import { HopgraphError } from "@hopgraph/gsl";
+import type { FormatOptions } from "../options.ts";
+import { readManifest } from "../read-manifest.ts";
+import type { SourceFile } from "../sources/find-files.ts";
+import type { Session } from "../sources/session.ts";
+import { wordsOf } from "./names.ts";
+import { type FileSample, sampleFile } from "./sample-file.ts";
+
+const TABLE_EXTENSION = /\.(?:csv|tsv|jsonl|ndjson|parquet|arrow|feather)(?:\.gz)?$/i;
+
+const PROSE =
+  /^(?:readme|licen[cs]e|changelog|notice|copying)(?:\.\w+)?$|\.(?:md|rst|html?|py|ipynb|[cm]?[jt]s|sh|sql|log)$/i;
+
+/** The headers that `hopgraph predict` writes. A later draft of the same folder must not learn from those. */
+const PREDICTIONS = /^id,label,probability(?:,|$)|^src,dst,score,rank$/;
+
+async function isManifest(file: SourceFile): Promise<boolean> {
+  if (!/\.(?:json|ya?ml)$/i.test(file.path) || (await stat(file.path)).size > 1 << 20) return false;
+  return readManifest(file).then(
+    () => true,
+    () => /\.ya?ml$/i.test(file.path),
+  );
+}
+
+/** Whether a file lies in a run or a stored graph, which an earlier command may have left among the tables. */
+async function isOurs({ path }: SourceFile): Promise<boolean> {
+  const heads = ["model.json", "hopgraph-folder.json"].map((name) =>
+    readFile(join(dirname(path), name), "utf8").catch(() => ""),
+  );
+  const [model, graph] = await Promise.all(heads);
+  const isBeside = TABLE_EXTENSION.test(path) && !path.endsWith(".arrow");
+  return !isBeside && (model.startsWith('{"format":"hopgraph-model"') || graph !== "");
+}
+
+/** A file's first rows, or why it is passed over. One that is clearly meant as a table must be readable. */
+export async function sampleIfTable(
+  file: SourceFile,
+  format: FormatOptions,
+  share: number,
+  isAlone: boolean,
+  session: Session,
+): Promise<FileSample | string> {
+  if (await isManifest(file)) return "it is a manifest or settings, not a table.";
+  if (!isAlone && PROSE.test(basename(file.path))) return "it is not a table.";
+  if (!isAlone && (await isOurs(file))) return "it is part of a run or of a stored graph.";
+  try {
+    const sample = await sampleFile(file, format, share, session);
+    if (!isAlone && PREDICTIONS.test(sample.header?.join() ?? "")) return "it holds a model's predictions.";
+    if (!isAlone && sample.width <= 3 && wordsOf(basename(file.path)).some((word) => /^neg(?:atives?)?$/.test(word)))
+      return "by its name it holds pairs that are not edges. A model draws negatives of its own.";
+    return sample.columns.some((cells) => cells?.length) ? sample : "it has no rows.";
+  } catch (error) {
+    if (!(error instanceof HopgraphError) || isAlone || TABLE_EXTENSION.test(file.path)) throw error;
+    return `it cannot be read as a table. ${error.message}`;
+  }
+}
