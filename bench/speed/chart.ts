@@ -14,17 +14,22 @@ export function ratioChart(all: readonly Row[]): string {
     grid: { left: 360, right: 60, top: 36, bottom: 48 },
     legend: { top: 6, right: 20 },
     xAxis: { type: "log", name: "times as fast (log scale)", nameLocation: "middle", nameGap: 26 },
-    yAxis: {
-      type: "category",
-      data: rows.map((row) => `${row.title.replace(/, against \w+$/, "")} (${rivalOf(row)})`),
-    },
+    yAxis: [
+      { type: "category", data: rows.map((row) => `${row.title.replace(/, against \w+$/, "")} (${rivalOf(row)})`) },
+      // Beside the bars, a figure could run into its target's mark.
+      {
+        type: "category",
+        data: rows.map((row) => ratioOf(row)?.toFixed(1)),
+        axisLine: { show: false },
+        axisTick: { show: false },
+      },
+    ],
     series: [
       {
         name: "Measured",
         type: "bar",
         color: "#8fb4e3",
         data: rows.map((row) => Number(ratioOf(row)?.toFixed(1))),
-        label: { show: true, position: "right" },
       },
       {
         name: "Target",

@@ -439,8 +439,8 @@ describe("what could spoil a model", () => {
 
   test("a test file without the label gives vertices with attributes", async () => {
     const { schema, notes } = await draft({
-      "train.csv": table("id,age,target", 30, (i) => [i + 1, 20 + (i % 9), odd(i)]),
-      "test.csv": table("id,age", 10, (i) => [i + 31, 20 + (i % 9)]),
+      "train.csv": table("user_id,age,target", 30, (i) => [i + 1, 20 + (i % 9), odd(i)]),
+      "test.csv": table("user_id,age", 10, (i) => [i + 31, 20 + (i % 9)]),
       "edges.csv": follows,
     });
     expect(Object.values(schema.nodes)).toMatchObject([

@@ -194,7 +194,7 @@ export function roleOf(
   if (named) return asEdges;
   if (isKeyAnEnd) {
     const other = ends[0] === key ? ends[1] : ends[0];
-    const isPair = links.includes(other) || (others.length === 0 && labelMerit(other, table, label) < 2);
+    const isPair = (links.includes(other) || others.length === 0) && labelMerit(other, table, label) < 2;
     return !isOwn && isPair && table.columns.length <= 3 ? asEdges : asNodes;
   }
   const isIdentified = isOwn || namesIds(key) || saysCode(key.words) || key.position === 0;
