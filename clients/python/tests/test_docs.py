@@ -1,6 +1,7 @@
 """Runs the Python in the manual."""
 
 import re
+import runpy
 import subprocess
 from pathlib import Path
 
@@ -11,9 +12,9 @@ DOCS = Path(__file__).parents[3] / "docs"
 
 
 def run_block(page, **names):
-    [code] = re.findall(r"^```py(?:thon)?\n(.*?)^```$", (DOCS / page).read_text(encoding="utf-8"), re.S | re.M)
-    exec(code, names)
-    return names
+    [code] = re.findall(r"(?ms)^```py(?:thon)?\n(.*?)^```$", (DOCS / page).read_text(encoding="utf-8"))
+    Path("block.py").write_text(code, encoding="utf-8")
+    return runpy.run_path("block.py", names)
 
 
 def test_the_loop_over_pyg_batches(tmp_path, monkeypatch):

@@ -152,7 +152,7 @@ export function behavesOnTheWire(title, server) {
     it("says that a password is wrong, and shows none", async () => {
       expectClear(await failure(openGraph(url.replace("@127", "x@127"))), "STORE_FAILED", /password|auth/i);
       const { status, stdout, stderr } = hopgraph("import", url, "--to", url);
-      expect([status, stderr]).toEqual([1, expect.stringMatching(/^hopgraph: .*"replace"/)]);
+      expect([status, stderr]).toEqual([1, expect.stringMatching(/^hopgraph: .*--replace/)]);
       expect(stdout + stderr).not.toContain(password.slice(0, 12));
     });
 
