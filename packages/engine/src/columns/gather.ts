@@ -135,13 +135,38 @@ function gatherRows({ values, blank }: DenseColumn, width: number, index: Int32A
   }
 }
 
-/** Rows of one 64-bit number, such as ids. A loop over so short a row would cost more than the copy. */
+/** Rows of one 64-bit number, such as ids, eight at a time as in `gatherWords`. */
 function gatherPairs(source: Int32Array, index: Int32Array, blank: number, out: Int32Array): void {
-  for (let i = 0; i < index.length; i++) {
-    const start = 2 * index[i];
-    out[2 * i] = start < 0 ? blank : source[start];
-    out[2 * i + 1] = start < 0 ? blank : source[start + 1];
+  let i = 0;
+  for (const last = index.length - 8; i <= last; i += 8) {
+    // biome-ignore format: eight of a kind
+    const a = index[i] << 1, b = index[i + 1] << 1, c = index[i + 2] << 1, d = index[i + 3] << 1, e = index[i + 4] << 1, f = index[i + 5] << 1, g = index[i + 6] << 1, h = index[i + 7] << 1;
+    // Masked slots, and rows so far on that doubling overflows.
+    if ((a | b | c | d | e | f | g | h) < 0) {
+      copyRows(source, 2, index, i, i + 8, blank, out);
+      continue;
+    }
+    // biome-ignore format: eight of a kind
+    const p = source[a], q = source[b], r = source[c], s = source[d], t = source[e], u = source[f], v = source[g], w = source[h];
+    const at = 2 * i;
+    out[at] = p;
+    out[at + 1] = source[a + 1];
+    out[at + 2] = q;
+    out[at + 3] = source[b + 1];
+    out[at + 4] = r;
+    out[at + 5] = source[c + 1];
+    out[at + 6] = s;
+    out[at + 7] = source[d + 1];
+    out[at + 8] = t;
+    out[at + 9] = source[e + 1];
+    out[at + 10] = u;
+    out[at + 11] = source[f + 1];
+    out[at + 12] = v;
+    out[at + 13] = source[g + 1];
+    out[at + 14] = w;
+    out[at + 15] = source[h + 1];
   }
+  copyRows(source, 2, index, i, index.length, blank, out);
 }
 
 function gatherDense(column: DenseColumn, index: Int32Array, allocator: Allocator): DenseColumn {
