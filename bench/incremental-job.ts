@@ -29,7 +29,7 @@ async function load(source: Row[]): Promise<Graph> {
   const described = isMessages
     ? graph().edge("e", { source, from: "user", to: "user", time: "time" })
     : graph().node("movie", movies).edge("e", { source, from: "user", to: "movie", time: "time" });
-  return (await described.load()) as unknown as Graph;
+  return described.load();
 }
 
 async function timed<T>(work: () => Promise<T>): Promise<[T, number]> {
@@ -41,7 +41,7 @@ const rows = rowsByTime();
 const [past, gain, future] = cuts.map((cut, i) =>
   rows.slice(Math.round(Number(cuts[i - 1] ?? 0) * rows.length), Math.round(Number(cut) * rows.length)),
 );
-const options = { task: "link", model, seed: Number(seed), by: "time", test: 0, workers: 0 } as const;
+const options = { task: "link", model, seed: Number(seed), splitBy: "time", test: 0, workers: 0 } as const;
 
 /** Every model meets the same edges and negatives, and samples from the same graph. */
 await using all = await load([...past, ...gain]);
