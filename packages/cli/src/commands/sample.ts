@@ -52,8 +52,8 @@ export const sampleCommand = new Command("sample")
     `\nExample:\n  hopgraph sample cora.json 'g.V("paper").batch(4).alias("p").outV("cites").sample(2).alias("n")' --batches 1`,
   )
   .action(async (location: string, text: string, flags: Flags) => {
-    const { batches = Number.POSITIVE_INFINITY, epochs = 1, format, epoch, fromBatch, ...options } = flags;
-    await using g = await open(location, flags);
+    const { batches = Number.POSITIVE_INFINITY, epochs = 1, format, epoch, fromBatch, memory, ...options } = flags;
+    await using g = await open(location, { memory });
     const dataset = g.dataset(g.parse(text), { ...options, resume: { epoch, batch: fromBatch } });
     await FORMATS[format](batchesOf(dataset, epochs, batches));
   });
