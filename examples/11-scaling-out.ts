@@ -62,13 +62,12 @@ await g.save(join(out, "clustered"), { order: "cluster" });
 
 for (const name of ["as-given", "clustered"]) {
   await using stored = await openGraph(join(out, name), { memory: "2MB" });
-  console.log(`Disk, ${name}: ${(await epoch(stored, { workers: 0 })).summary}`);
+  console.log(`Disk, ${name}: ${(await epoch(stored, { workers: 1 })).summary}`);
   console.log(`  Blocks that hold a neighbourhood: ${stored.summary.locality?.buy.blocksPerNeighbourhood.toFixed(1)}`);
 }
 
 // %% [markdown]
-// A model trains from there as it does from memory. From here on we use no workers, because in Deno's kernel they are
-// very slow on a graph outside memory. In Node, use them.
+// A model trains from there as it does from memory.
 
 // %%
 const onDisk = await openGraph(join(out, "clustered"), { memory: "16MB" });
@@ -79,7 +78,7 @@ const query = onDisk
   .subgraph({ edge: "buy", direction: "both" }, [3])
   .alias("around")
   .values();
-const model = new LinkPredictor(onDisk, query, { hidden: 16, negatives: 1, workers: 0 });
+const model = new LinkPredictor(onDisk, query, { hidden: 16, negatives: 1, workers: 1 });
 const { train, test } = await onDisk.splitEdges("buy", { validation: 0, test: 0.02 });
 await model.fit({ train, epochs: 1, learningRate: 0.02 });
 console.log(`AUC after one epoch from the disk: ${(await model.evaluate(test)).auc.toFixed(3)}`);
@@ -93,7 +92,7 @@ console.log(`AUC after one epoch from the disk: ${(await model.evaluate(test)).a
 // %%
 const seen = new Set<unknown>();
 for (const rank of [0, 1, 2]) {
-  const { seeds, summary } = await epoch(onDisk, { rank, worldSize: 3, workers: 0 });
+  const { seeds, summary } = await epoch(onDisk, { rank, worldSize: 3, workers: 1 });
   for (const seed of seeds) seen.add(seed);
   console.log(`Rank ${rank}: ${summary}`);
 }
@@ -108,7 +107,7 @@ console.log(`Together: ${seen.size} distinct seeds of ${g.schema.nodes.user.coun
 if (server) {
   await g.save(server);
   await using remote = await openGraph(server);
-  console.log(`Server: ${(await epoch(remote, { workers: 0 })).summary}`);
+  console.log(`Server: ${(await epoch(remote, { workers: 1 })).summary}`);
 } else {
   console.log("No server was named, so none was used.");
 }

@@ -5,6 +5,7 @@ import { homedir } from "node:os";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { beforeAll, describe, expect, it } from "vitest";
+import { communities } from "../support/communities.ts";
 import { folder } from "../support/files.ts";
 import { ROOT } from "../support/processes.ts";
 import { RESULTS } from "./results.ts";
@@ -55,5 +56,16 @@ describe("in Deno's Jupyter kernel", () => {
     const shown = outputs.flatMap((output) => output.data?.["image/svg+xml"] ?? []);
     expect(shown).toHaveLength(RESULTS[name].pictures.length);
     expect(shown.sort()).toEqual(Object.values(savedPictures(name)).sort());
+  });
+
+  it("samples a graph on disk as Node does, although workers are asked for", async () => {
+    const [cli, stored] = [join(ROOT, "dist/cli.js"), join(folder(), "stored")];
+    await run(process.execPath, [cli, "import", communities(300), "--to", stored]);
+    const gsl = 'g.V("v").batch(100).shuffle().subgraph("e", [3, 2]).alias("s")';
+    const args = [cli, "sample", stored, gsl, "--memory", "2MB", "--workers", "2", "--format", "json"];
+    const deno = join(KERNEL, "node_modules/deno/deno");
+    const { stdout } = await run(deno, ["run", "--allow-all", ...args], { DENO_NO_UPDATE_CHECK: "1" });
+    expect(stdout.trim().split("\n")).toHaveLength(3);
+    expect(stdout).toBe((await run(process.execPath, args)).stdout);
   });
 });

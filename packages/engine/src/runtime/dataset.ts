@@ -7,6 +7,7 @@ import { onDemand } from "./on-demand.ts";
 import { prefetch } from "./prefetch.ts";
 import { prepareJob, withSource } from "./prepare.ts";
 import type { Runtime } from "./runtime.ts";
+import { suitsWorkers } from "./worker-pool.ts";
 
 /**
  * The batches of a query, in order. Each `for await` over it is the next epoch, and reads the version of the graph at
@@ -43,10 +44,11 @@ export class Dataset<G extends GraphTypes = GraphTypes, A extends Aliases = Alia
   }
 
   async *#run(epoch: number): AsyncGenerator<Batch<G, A>> {
-    const { workers, window, resume } = this.#settings;
+    const { resume } = this.#settings;
     const { store, buffers: pool } = this.#runtime;
     this.#signal?.throwIfAborted();
     const job = await prepareJob(store, this.#plan, this.#settings, epoch, this.#pairs);
+    const { workers, window } = suitsWorkers(job.snapshot) ? this.#settings : { workers: 0, window: 0 };
     const skipped = epoch === resume.epoch ? resume.batch : 0;
     const run = this.#runtime.runner(workers);
     const make = async (position: number): Promise<Batch<G, A>> => {

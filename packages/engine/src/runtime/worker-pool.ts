@@ -1,7 +1,7 @@
 import { HopgraphError, messageOf } from "@hopgraph/gsl";
 import { Piscina } from "piscina";
 import { builtFile } from "../built-file.ts";
-import type { Made, Task } from "./job.ts";
+import type { Job, Made, Task } from "./job.ts";
 import type { Reply } from "./worker.ts";
 
 /** Threads stop after this long without work, so that a graph that is never closed can still be collected. */
@@ -17,6 +17,9 @@ const WORKER_FLAGS = ["--no-experimental-require-module"].filter((flag) =>
 
 /** What a store sends is garbage at once. Left to itself, V8 lets several times this pile up in each thread. */
 const YOUNG_MB = 6;
+
+/** Deno's threads do not share file descriptors, and are very slow to talk to a server. */
+export const suitsWorkers = ({ isAtHand }: Job["snapshot"]): boolean => isAtHand || !("deno" in process.versions);
 
 /** A fixed number of worker threads, started on first use. Idle ones do not keep the process alive. */
 export class WorkerPool {
