@@ -207,24 +207,24 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
   }
 
   /**
-   * One batch for the given seeds, in their order, whatever the query's own seeds and batch size. It runs on the calling
-   * thread unless `workers` says otherwise.
+   * One batch for the given `ids`, or `pairs` of an `E()` query, in their order, whatever the query's own seeds and batch
+   * size. It runs on the calling thread unless `workers` says otherwise.
    *
    * @example
    * using batch = await g.sample(query, { ids: [request.userId] });
    */
   async sample<A extends Aliases>(
     query: Query<A>,
-    options: Required<Pick<DatasetOptions, "ids">> & Pick<DatasetOptions, "times" | "seed" | "workers" | "signal">,
+    options: (Required<Pick<DatasetOptions, "ids">> | Required<Pick<DatasetOptions, "pairs">>) &
+      Pick<DatasetOptions, "times" | "seed" | "workers" | "signal">,
   ): Promise<Batch<G, A>> {
     const [source, ...rest] = this.#planOf(query).steps;
-    checkKeys(options ?? {}, ["ids", "times", "seed", "workers", "signal"]);
-    const batch = options?.ids?.length;
+    checkKeys(options ?? {}, ["ids", "pairs", "times", "seed", "workers", "signal"]);
+    const { ids, pairs }: DatasetOptions = options ?? {};
+    const [name, seeds] = pairs ? ["pairs.src", pairs.src] : ["ids", ids];
+    const batch = seeds?.length;
     if (!batch)
-      throw new HopgraphError(
-        "INVALID_ARGUMENT",
-        `"ids" must be a list of at least one id, got ${show(options?.ids)}.`,
-      );
+      throw new HopgraphError("INVALID_ARGUMENT", `"${name}" must be a list of at least one id, got ${show(seeds)}.`);
     const plan: Plan = { steps: [merged(source, { batch, order: "stored" as const }), ...rest] };
     const batches = new Dataset<G, A>(this.#runtime, plan, merged(options, { workers: options.workers ?? 0 }))[
       Symbol.asyncIterator

@@ -60,6 +60,21 @@ test("one query serves request after request", async () => {
   await expect(answer([9], [1])).rejects.toMatchObject({ code: "UNKNOWN_ID" });
 });
 
+test("one request gives one batch for its pairs, in their order", async () => {
+  await using g = await timedGraph(
+    4,
+    range(3).map((i) => [i, i + 1]),
+  );
+  const query = g.E("e").batch(1).shuffle().alias("pair").inV().outV("e").sample(1).alias("next").values();
+  const { pair, next } = (await g.sample(query, { pairs: { src: [3, 0, 1], dst: [0, 3, 2] } })).toJSON();
+  expect([pair.src, pair.dst, next.ids]).toEqual([
+    [3, 0, 1],
+    [0, 3, 2],
+    [1, null, 3],
+  ]);
+  await expect(g.sample(query, { pairs: { src: [], dst: [] } })).rejects.toThrow(/"pairs.src" must be a list/);
+});
+
 test("the distinct ends of an edge type are a source", async () => {
   await using g = await shop();
   expect((await sample(g, 'V("user", {sourcesOf: "buy"}).alias("v")'))[0].v.ids).toEqual([40, 70]);
