@@ -2,7 +2,7 @@ import { execFile } from "node:child_process";
 import { once } from "node:events";
 import { cpSync, existsSync, readFileSync } from "node:fs";
 import { type AddressInfo, createServer } from "node:net";
-import { dirname, join } from "node:path";
+import { delimiter, dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { promisify } from "node:util";
 import { communities } from "../support/communities.ts";
@@ -81,9 +81,20 @@ export async function installFromGit(): Promise<string> {
   return app;
 }
 
-/** The folder that holds the `node` program of that version, from the `node` package. */
+/** Where a program is on PATH. */
+export const programOnPath = (name: string): string | undefined =>
+  process.env.PATH?.split(delimiter)
+    .map((path) => join(path, name))
+    .find((path) => existsSync(path));
+
+/** The folder that holds the `node` program of that version: conda-forge's, or without micromamba the `node` package's. */
 export async function installNode(version: string): Promise<string> {
   const home = folder({ "package.json": {} });
+  if (programOnPath("micromamba")) {
+    const create = "create --yes --quiet --override-channels --channel conda-forge --prefix".split(" ");
+    await run(home, "micromamba", [...create, join(home, "node"), `nodejs=${version}`]);
+    return join(home, "node/bin");
+  }
   await install(home, ["--no-ignore-scripts", `node@${version}`]);
   return join(home, "node_modules/node/bin");
 }

@@ -5,8 +5,8 @@ import { beforeAll, describe, expect, test } from "vitest";
 import { ROOT } from "../support/processes.ts";
 import { installFromGit, installFromTarball, installNode, run } from "./installs.ts";
 
-/** The oldest that `engines` allows, and one of 24. */
-const NODES = ["20.19.0", "24.21.0"];
+/** The oldest minor version that `engines` allows, and one of 24. */
+const NODES = ["20.19.3", "24.16.0"];
 const TSX = join(ROOT, "node_modules/tsx/dist/cli.mjs");
 const TSC = join(ROOT, "node_modules/typescript/bin/tsc");
 const manifest = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"));

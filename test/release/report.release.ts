@@ -1,11 +1,11 @@
-import { existsSync } from "node:fs";
-import { delimiter, join } from "node:path";
+import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { type Browser, chromium } from "playwright-core";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { folder } from "../support/files.ts";
 import { range } from "../support/graphs.ts";
 import { hopgraph } from "../support/processes.ts";
+import { programOnPath } from "./installs.ts";
 
 // Each would add an element, run a script or make a request if it were taken as markup.
 const TYPE = "<img src=t.png>";
@@ -32,8 +32,7 @@ let browser: Browser;
 let url: string;
 
 beforeAll(async () => {
-  const places = process.env.PATH.split(delimiter).map((path) => join(path, "chromium"));
-  const executablePath = places.find((path) => existsSync(path));
+  const executablePath = programOnPath("chromium");
   if (!executablePath) throw new Error("This test needs chromium on PATH. On Debian: apt-get install chromium.");
   const out = join(folder(), RUN);
   const { status, stderr } = hopgraph("train", manifest(), "--epochs", "5", "--workers", "0", "--out", out);
