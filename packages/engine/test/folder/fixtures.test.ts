@@ -3,46 +3,11 @@ import { openGraph } from "@hopgraph/engine";
 import { expect, test } from "vitest";
 import { folder } from "../../../../test/support/files.ts";
 import { sample } from "../../../../test/support/graphs.ts";
+import { expectContents } from "./fixture-contents.ts";
 
-const BIG = String(2n ** 62n);
-
-/** What make-fixture.mjs leaves in the graph. */
-const CONTENTS = {
-  'V("user")': {
-    ids: [-1, BIG, 7, 9, 10],
-    label: ["gold", "basic", null, "new", null],
-    attrs: {
-      age: [31.5, null, 21, 9, null],
-      visits: [3, String(2n ** 62n + 1n), null, -9, null],
-      city: ["Oslo", "Köln", null, "Lima", null],
-      tags: [["a", "b"], ["b"], [], ["c"], []],
-    },
-  },
-  'V("item")': {
-    ids: ["A", "B", "D"],
-    label: [[0, 2], [], [2]],
-    weight: [5, 1, 3],
-    attrs: { x: [1, 2, null, null, 7, 8], words: JSON.parse("[[[0, 0.5], [3, 2]], [], [[1, 4]]]") },
-  },
-  'E("buy")': {
-    src: [7, -1, BIG, 9],
-    dst: ["A", "A", "B", "D"],
-    weight: [4, 9, 3, 1],
-    time: [5, 10, 30.5, 50],
-    attrs: { via: ["shop", "app", "web", "app"] },
-  },
-  'E("knows")': { src: [-1, 7, 9], dst: [BIG, 7, 10] },
-  'V("user", {split: "test"})': { ids: [BIG, 9] },
-  'E("buy", {since: 0})': { time: [5, 10, 50] },
-  'V("item").inV("buy").sample("all").by("full")': { ids: [7, -1, BIG, 9], offsets: [0, 2, 3, 4] },
-  'V("user").outV("knows").sample("all").by("full")': { ids: [BIG, -1, 7, 10, 9] },
-};
-
-async function expectContents(g) {
-  for (const [chain, expected] of Object.entries(CONTENTS)) {
-    const [{ a }] = await sample(g, `g.${chain.replace(")", ").batch(9)")}.alias("a")`);
-    expect(a, chain).toMatchObject(expected);
-  }
+async function expectContentsAndChanges(g) {
+  await expectContents(g);
+  expect((await sample(g, 'g.E("buy", {since: 0}).batch(9).alias("a")'))[0].a.time).toEqual([5, 10, 50]);
 }
 
 test.each(["format-1"])("a graph stored in %s opens, knows its keys, and takes updates", async (name) => {
@@ -51,7 +16,7 @@ test.each(["format-1"])("a graph stored in %s opens, knows its keys, and takes u
   const g = await openGraph(dir);
   expect(g.version).toBe(5);
   expect(g.schema.nodes.user.attrs.city).toMatchObject({ type: "string", buckets: 10, dim: 4 });
-  await expectContents(g);
+  await expectContentsAndChanges(g);
 
   const bought = { user: 7, sku: "A", amount: 4, at: 5, via: "shop" };
   const retry = { key: "compacted", removeNodes: { user: [8] }, edges: { buy: [bought] } };
@@ -64,5 +29,5 @@ test.each(["format-1"])("a graph stored in %s opens, knows its keys, and takes u
   await g.close();
   await using again = await openGraph(dir);
   expect(again.version).toBe(7);
-  await expectContents(again);
+  await expectContentsAndChanges(again);
 });
