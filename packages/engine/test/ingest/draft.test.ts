@@ -484,3 +484,162 @@ describe("what could spoil a model", () => {
     expect(notes).toMatch(/could also be "churned".*\n"Yes" and "yes" are two classes/);
   });
 });
+
+describe("splits whose columns differ", () => {
+  const splits = (header, row, prefix = "") => ({
+    [`${prefix}train.csv`]: table(header, 200, row),
+    [`${prefix}test.csv`]: table(header.replace(/,\w+$/, ""), 100, (i) => row(i + 200).slice(0, -1)),
+  });
+
+  test.each([
+    ["id,sender,receiver,is_fraud", (i) => [i, ...pair(40)(i), i % 2], 2],
+    ["TransactionID,card_id,isFraud", (i) => [i, pick(i, 40), pick(i, 2, 1)], 1],
+  ])("labelled rows are vertices with edges: %s", async (header, row, count) => {
+    const { schema } = await draft(splits(header, row));
+    const [name, type] = Object.entries(schema.nodes).find(([, { label }]) => label);
+    expect(type).toMatchObject({ count: 300, label: { count: 200 } });
+    expect(Object.values(schema.edges)).toMatchObject(rows(count, () => ({ from: name, count: 300 })));
+  });
+
+  test("a test file whose labels are empty is no split", async () => {
+    const { schema } = await draft({
+      "train.csv": table("id,age,label", 30, (i) => [i + 1, i % 9, i % 2]),
+      "test.csv": table("id,age,label", 10, (i) => [i + 31, i % 9, ""]),
+      "edges.csv": follows,
+    });
+    expect(Object.values(schema.nodes).map(({ count, splits }) => [count, splits])).toEqual([[40, {}]]);
+  });
+
+  test("a late row corrects the guess at a column that only one split has", async () => {
+    const { nodes } = await draft({
+      "train.csv": table("id,label,n", 50_010, (i) => [i + 1, i % 2, i === 50_009 ? 0.5 : i % 7]),
+      "test.csv": table("id", 10, (i) => 60_000 + i),
+      "edges.csv": follows,
+    });
+    expect(Object.values(nodes)).toMatchObject([{ join: [{ label: "label", attrs: { n: "float" } }] }]);
+  });
+
+  test("edges with ids of their own keep their splits, and make no vertices of those ids", async () => {
+    const { schema, notes } = await draft(splits("ID,user_id,item_id,rating", (i) => [i, ...pair(40)(i), i % 5]));
+    expect(Object.keys(schema.nodes)).toEqual(["user", "item"]);
+    expect(schema.edges.edge.splits).toEqual({ train: 200, test: 100 });
+    expect(notes).toContain('left out "rating", which the other splits lack');
+  });
+
+  test("the column that the test file withholds is the label, and a sample submission is not", async () => {
+    const { schema } = await draft({
+      ...splits("id,age,survived", (i) => [i + 1, 20 + (i % 9), i % 2], "nodes_"),
+      "sample_submission.csv": table("id,target", 100, (i) => [i + 201, i % 2]),
+      "edges.csv": follows,
+    });
+    expect(Object.values(schema.nodes)).toMatchObject([{ count: 300, label: { count: 200 } }]);
+  });
+});
+
+describe("ends that names do not give", () => {
+  test("are the columns that hold another table's ids", async () => {
+    const { links, nodes } = await draft({
+      "comptes.csv": table("numéro,âge,fraude", 40, (i) => [i + 1, 20 + (i % 9), i % 2]),
+      "virements.csv": table("montant,émetteur,bénéficiaire", 200, (i) => [
+        pick(i, 90, 2),
+        ...pair(40)(i).map((id) => id + 1),
+      ]),
+    });
+    expect([links, nodes.compte.label]).toEqual([["compte(émetteur) compte(bénéficiaire)"], "fraude"]);
+  });
+
+  test("are not years and quantities, and rivals are noted", async () => {
+    const { links, notes } = await draft({
+      "k.csv": table("Jahr,Menge,Kunde,Produkt,Filiale", 200, (i) => [2020 + (i % 4), i % 5, ...pair(40)(i), i % 30]),
+    });
+    expect(links).toEqual(["kunde(Kunde) produkt(Produkt)"]);
+    expect(notes).toContain('an end could also be "Filiale"');
+  });
+
+  test("are the cards and merchants that payments share, if there is nothing else", async () => {
+    const payments = table("trans_num,cc_num,merchant,is_fraud", 200, (i) => [
+      word(i),
+      4e15 + pick(i, 40),
+      `m${pick(i, 20, 1)}`,
+      i % 2,
+    ]);
+    expect((await draft({ "payments.csv": payments })).links).toEqual([
+      "payment(trans_num) cc_num(cc_num)",
+      "payment(trans_num) merchant(merchant)",
+    ]);
+    const { nodes } = await draft({
+      "payments.csv": payments,
+      "e.csv": table("src,dst", 9, (i) => [word(i), word(0)]),
+    });
+    expect(nodes.payment.attrs.cc_num).toBe("string");
+  });
+
+  test("are not the payments themselves, though their numbers overlap", async () => {
+    const payments = table("id,sender,receiver,is_fraud", 200, (i) => [i, ...pair(40)(i), i % 2]);
+    expect((await draft({ "payments.csv": payments })).links).toEqual([
+      "payment(id) node(sender)",
+      "payment(id) node(receiver)",
+    ]);
+  });
+
+  test("are noted if they fit two tables", async () => {
+    const { notes } = await draft({ "courses.csv": users, "students.csv": users, "enrolled.csv": follows });
+    expect(notes).toMatch(/"src" was taken for ids of "course", but fits \S*students\.csv as well/);
+  });
+
+  test("are noted if they have lost their leading zeros, as is a label that no edge reaches", async () => {
+    const accounts = table("id,label", 40, (i) => [String(i + 1).padStart(5, "0"), i % 2]);
+    const { notes } = await draft({ "accounts.csv": accounts, "e.csv": follows });
+    expect(notes).toMatch(/"src" differ from those of \S*accounts\.csv by leading zeros.*No edge leads to "account"/s);
+  });
+});
+
+describe("an untidy folder", () => {
+  test("copies are left out, and months are parts", async () => {
+    const { schema, notes } = await draft({
+      "users.csv": users,
+      "users (1).csv": users,
+      "calls_jan.csv": follows,
+      "calls_jan copy.csv": follows,
+      "calls_feb.csv": follows,
+    });
+    expect([...Object.values(schema.nodes), ...Object.values(schema.edges)].map(({ count }) => count)).toEqual([
+      40, 400,
+    ]);
+    expect(notes).toContain("it is a copy of");
+  });
+
+  test("a file that is given a role is never passed over for its name", async () => {
+    const root = folder({ "users.csv": users, "negative_reviews.csv": follows });
+    const { manifest } = await draftManifest(root, { edges: join(root, "negative_reviews.csv") });
+    expect(Object.keys(manifest.edges)).toEqual(["negative_reviews"]);
+  });
+
+  test.each([
+    ["two exports", { "sites_2023.csv": users, "sites_2024.csv": users }, /same ids in "id".*versions of one table/],
+    [
+      "units",
+      { "users.csv": users.replace("\n", "\n-,years\n") },
+      /"years" above the numbers of "age".*Remove that row/,
+    ],
+    ["many repeats", { "users.csv": table("id,age,city", 80, (i) => [i >> 1, i, i % 3]) }, /row 3.*an earlier row/],
+    ["a matrix", { "m.csv": bare(30, (i) => rows(30, (j) => pick(i, 2, j))) }, /no table of vertices or edges/],
+  ])("%s: an error, and no graph that nobody meant", async (_, files, message) => {
+    await expect(draft(files)).rejects.toThrow(message);
+  });
+});
+
+test("a label that a column nearly tells, or a score's threshold, is noted, unless the column is left out", async () => {
+  const { notes } = await draft({
+    "users.csv": table("id,age,status,risk,left_on,churned", 200, (i) => [
+      i + 1,
+      pick(i, 60),
+      i < 4 ? word(1 - (i % 2)) : word(i % 2),
+      (i % 2) + i / 500,
+      i % 2 ? "2024-03-15" : "",
+      i % 2,
+    ]),
+    "follows.csv": follows,
+  });
+  expect(notes).toContain('can be read off "status", "risk".');
+});

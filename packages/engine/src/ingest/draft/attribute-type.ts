@@ -90,8 +90,9 @@ export function attributeType(column: Column, table: Table): Verdict {
   if (table.isWhole && table.rows > 3 && distinct.size === 1 && column.gaps === 0) return "it has one value";
   if (PERSONAL.test(name) && (!repeats(column) || /^(?:first|last|sur|given|family) ?name$/.test(name)))
     return "it identifies a row, and does not describe it";
-  const isCode =
-    saysId(words) || /(?:^| )(?:zip|zipcode|postcode)$/.test(name) || (saysCode(words) && words.at(-1) === "code");
+  // A card's number is no amount, though a floor's or a page's may be.
+  const isSerial = saysCode(words) && (column.isUnique || [...distinct].every(({ length }) => length >= 5));
+  const isCode = saysId(words) || /(?:^| )(?:zip|zipcode|postcode|code)$/.test(name) || isSerial;
   if (isCode && column.holdsIds && kind === "integer") return repeats(column) ? { type: "string" } : UNIQUE;
   if (column.name === undefined && kind === "integer" && column.isUnique && table.rows > 100 && !holdsEpochs(column))
     return UNIQUE;

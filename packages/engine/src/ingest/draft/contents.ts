@@ -2,7 +2,7 @@ import { show } from "@hopgraph/gsl";
 import type { TableOptions } from "../options.ts";
 import { attributesOf, packedIn } from "./attributes.ts";
 import type { Column } from "./column.ts";
-import type { Table } from "./find-tables.ts";
+import { cellsByPart, type Table } from "./find-tables.ts";
 import { labelOption, repeatsLabel } from "./label-column.ts";
 import { relationColumn, splitColumn, timeColumn, weightColumn } from "./special-columns.ts";
 
@@ -37,6 +37,13 @@ function leftOutNotes({ title }: Table, reasons: ReadonlyMap<Column, string>): s
   });
 }
 
+/** If so, the files' splits would leave a model nothing to be scored on. */
+const isOnlyInTraining = (label: Column, table: Table): boolean =>
+  cellsByPart(label, table).every(
+    (cells, part) =>
+      table.splits?.[part].startsWith("train") || cells.every((cell) => cell === "" || label.markers.includes(cell)),
+  );
+
 /** What the columns other than ids become. */
 export function contentsOf(table: Table, free: readonly Column[], { kind, label, earlier = [] }: Use): Contents {
   const special: Partial<Record<"label" | "split" | "time" | "weight", Column>> = { label };
@@ -58,7 +65,7 @@ export function contentsOf(table: Table, free: readonly Column[], { kind, label,
   const { attrs, packed, used, leftOut } =
     (kind !== "join" && open.length === 1 ? packedIn(open[0]) : undefined) ?? attributesOf(open, table, taken);
   const found = Object.entries(special).filter(([, column]) => column);
-  const splits = special.split || !needsSplit ? undefined : table.splits;
+  const splits = special.split || !needsSplit || (label && isOnlyInTraining(label, table)) ? undefined : table.splits;
   const kinds = Object.entries(attrs).map(
     ([name, attr]) => `${show(name)} (${typeof attr === "string" ? attr : attr.type})`,
   );

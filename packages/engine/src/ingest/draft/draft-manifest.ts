@@ -12,9 +12,11 @@ import { adviceOn } from "./advice.ts";
 import { manifestOf } from "./entries.ts";
 import { findTables, type Table } from "./find-tables.ts";
 import { outlineOf } from "./outline.ts";
+import { refuseSecondHeader, refuseSnapshots } from "./refusals.ts";
 import { longerColumn } from "./sample-file.ts";
 import { keysOf, MOST_KEYS, type Role, roleOf } from "./table-roles.ts";
 import { trialLoad } from "./trial-load.ts";
+import { withWiderSplits } from "./uneven-splits.ts";
 
 /**
  * What to settle in place of a guess.
@@ -97,8 +99,10 @@ function rolesOf(
         "INVALID_ARGUMENT",
         `${table.title} is given both as "nodes" and as "edges". Choose one.`,
       );
+    refuseSecondHeader(table);
     const role = roleOf(table, tables, label, kind);
-    if (role) roles.set(table, role);
+    if (!kind) refuseSnapshots(table, role);
+    if (role) for (const [own, its] of withWiderSplits(table, role, notes)) roles.set(own, its);
     else if (kind)
       throw new HopgraphError(
         "INVALID_DATA",
@@ -137,6 +141,7 @@ export async function draftManifest(files: Paths, options: DraftOptions = {}): P
   using sampling = new Session(here, { signal });
   const tables = await findTables(
     found,
+    [...nodes, ...edges],
     checked(format, options.format ?? {}, 'The option "format"', "INVALID_ARGUMENT"),
     sampling,
     passedOver,

@@ -5,8 +5,8 @@ import type { SourceFile } from "../sources/find-files.ts";
 import { nameFinder } from "../sources/header.ts";
 import type { Session } from "../sources/session.ts";
 import { Column } from "./column.ts";
-import { SPLITS, saysId, wordsOf } from "./names.ts";
-import { sampleIfTable } from "./pass-over.ts";
+import { MONTHS, SPLITS, wordsOf } from "./names.ts";
+import { originalOf, sampleIfTable } from "./pass-over.ts";
 import type { FileSample } from "./sample-file.ts";
 
 /** One file, or several that are parts of one table. */
@@ -25,6 +25,18 @@ export interface Table {
   readonly rows: number;
   /** Whether `rows` is all of them. */
   readonly isWhole: boolean;
+  /** The parts that have more columns than the others, and those columns. */
+  readonly wider?: { readonly table: Table; readonly more: readonly Column[] };
+}
+
+/** A column's cells in each of its table's files. */
+export function cellsByPart({ cells }: Column, { parts }: Table): (readonly string[])[] {
+  let end = 0;
+  return parts.map(({ columns }) => {
+    const start = end;
+    end += columns.find(Boolean)?.length ?? 0;
+    return cells.slice(start, end);
+  });
 }
 
 const EXTENSIONS = /(?:\.(?:csv|tsv|tab|txt|dat|jsonl?|ndjson|parquet|pq|arrows?|ipc|feather|mtx|snappy|zstd|gz))+$/i;
@@ -98,15 +110,12 @@ function tableOf(
   };
 }
 
-/**
- * Splits of one table of which some lack columns, as a competition's test file lacks the label. The columns that all have
- * are one table. If its rows have ids, the others are a second, which will be joined to it.
- */
-function unevenTables(
+/** Splits of one table of which some lack columns, as a competition's test file lacks the label. */
+function unevenTable(
   kinds: readonly { sample: FileSample; split?: string }[][],
   words: readonly string[],
   notes: string[],
-): Table[] | undefined {
+): Table | undefined {
   const [narrow, wide] = kinds.toSorted(([a], [b]) => a.sample.width - b.sample.width);
   const [few, many] = [narrow, wide].map(([{ sample }]) => sample.header ?? []);
   if (few.length === 0 || !few.every((name) => nameFinder(many)(name).length === 1)) return undefined;
@@ -119,20 +128,7 @@ function unevenTables(
     ),
   );
   const more = longer.columns.filter(({ name = "" }) => nameFinder(few)(name).length === 0);
-  const key = all.columns.find(
-    (column) => column.isUnique && column.holdsIds && (saysId(column.words) || column.position === 0),
-  );
-  const ownKey = key && longer.columns.find(({ name }) => name?.toLowerCase() === key.name?.toLowerCase());
-  // A split without labels cannot be scored, so vertices get none.
-  if (ownKey)
-    return [
-      { ...all, splits: undefined },
-      { ...longer, splits: undefined, columns: [ownKey, ...more] },
-    ];
-  notes.push(
-    `${longer.title}: left out ${more.map(({ name }) => show(name)).join(", ")}, which the other splits lack.`,
-  );
-  return [all];
+  return { ...all, wider: { table: longer, more } };
 }
 
 function groupBy<T>(items: readonly T[], keyOf: (item: T) => string): T[][] {
@@ -144,9 +140,10 @@ function groupBy<T>(items: readonly T[], keyOf: (item: T) => string): T[][] {
   return [...groups.values()];
 }
 
-/** Files with the same columns are one table if their names differ only by a number or a split. */
+/** Files with the same columns are one table if their names differ only by a number, a month or a split. */
 export async function findTables(
   files: readonly SourceFile[],
+  told: readonly SourceFile[],
   format: FormatOptions,
   session: Session,
   notes: string[],
@@ -154,19 +151,24 @@ export async function findTables(
   const root = commonFolder(files);
   const named = files.map((file) => {
     const words = pathWords(relative(root, file.path));
-    return { file, stem: words.filter((word) => !SPLITS.has(word)), split: words.findLast((word) => SPLITS.has(word)) };
+    const stem = words.filter((word) => !SPLITS.has(word) && !MONTHS.has(word));
+    return { file, stem, split: words.findLast((word) => SPLITS.has(word)) };
   });
   const tables: Table[] = [];
   for (const group of groupBy(named, ({ stem }) => stem.join(" "))) {
     const read = [];
     for (const { file, split } of group) {
-      const sample = await sampleIfTable(file, format, 1 / group.length, files.length === 1, session);
+      const isMeant = files.length === 1 || told.some(({ path }) => path === file.path);
+      const original = isMeant ? undefined : await originalOf(file, files);
+      const sample = original
+        ? `it is a copy of ${original.name}.`
+        : await sampleIfTable(file, format, 1 / group.length, isMeant, session);
       if (typeof sample === "string") notes.push(`Left out ${file.name}: ${sample}`);
       else read.push({ sample, split });
     }
     const kinds = groupBy(read, ({ sample }) => columnsKey(sample));
-    const uneven = kinds.length === 2 && read.every(({ split }) => split) && unevenTables(kinds, group[0].stem, notes);
-    if (uneven) tables.push(...uneven);
+    const uneven = kinds.length === 2 && read.every(({ split }) => split) && unevenTable(kinds, group[0].stem, notes);
+    if (uneven) tables.push(uneven);
     for (const parts of uneven ? [] : kinds) {
       const samples = parts.map(({ sample }) => sample);
       tables.push(

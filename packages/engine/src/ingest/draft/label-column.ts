@@ -5,9 +5,10 @@ import type { Column } from "./column.ts";
 import type { Table } from "./find-tables.ts";
 import { singular } from "./names.ts";
 
-const LABEL = /^(?:(?:\w+ )?(?:label|target)|(?:node )?class|y|ground truth)(?: (?:id|name))?$/;
+const LABEL =
+  /^(?:(?:\w+ )?(?:label|target)|(?:node )?class|[ck]lasse|clase|etiqueta|[ée]tiquette|y|ground truth)(?: (?:id|name))?$/;
 const OUTCOME =
-  /^(?:(?:is|has|did) ?)?(?:fraud(?:ulent)?|churn(?:ed)?|spam(?:mer)?|bot|illicit|anomaly|defaulted|converted|outcome|laundering)(?: flag)?$/;
+  /^(?:(?:is|has|did) ?)?(?:fraud(?:ulent|e)?|betrug|churn(?:ed)?|spam(?:mer)?|bot|illicit|anomaly|defaulted|converted|outcome|laundering)(?: flag)?$/;
 const GROUP = /^(?:category|topic|subject|community|group|club|cluster|genre|segment)$/;
 
 const MOST_CLASSES = 1000;

@@ -4,7 +4,7 @@ const list = (words: string): ReadonlySet<string> => new Set(words.split(/\s+/))
 
 const ID = list("id ids uuid guid key pk fk idx index");
 /** Ids that say what they are the id of, or are only sometimes ids. */
-const CODE = list("sku asin isbn doi uid code no nr number");
+const CODE = list("sku asin isbn doi uid code no nr num number nummer numero número numéro");
 /** Says nothing of what a vertex is. */
 const GENERIC = list(`node vertex vertice entity name data table label feature feat attribute attr class target
   content info meta metadata embedding split v`);
@@ -30,6 +30,9 @@ export const PEER = new Set([
   ...list("friend partner related similar follower followee neighbor neighbour"),
 ]);
 
+/** What payments and visits have in common. */
+export const SHARED = list("merchant vendor shop store card device terminal ip");
+
 const KINDS = [
   list(`user customer person people member account client buyer seller author owner employee player student reviewer
     visitor patient creator`),
@@ -37,6 +40,8 @@ const KINDS = [
 ];
 
 export const EDGE_TABLE = list("edge edgelist link relation relationship triple interaction");
+export const MONTHS = list(`jan feb mar apr may jun jul aug sep sept oct nov dec january february march april june july
+  august september october november december`);
 export const SPLITS = list("train training val valid validation dev eval test testing");
 
 /** `userId`, `USER_ID` and `user id:int64` are all "user" and "id". */
@@ -46,7 +51,8 @@ export function wordsOf(name: string): string[] {
     .replace(/:(?:int|int32|int64|float|double|string)\s*$/i, "")
     .replace(/(\p{Ll})(\p{Lu})/gu, "$1 $2")
     .toLowerCase()
-    .replace(/(?<![a-z])(user|item|movie|node|product|customer|order|account|author|paper|tx)id(?![a-z])/g, "$1 id");
+    .replace(/(?<![a-z])(user|item|movie|node|product|customer|order|account|author|paper|tx)id(?![a-z])/g, "$1 id")
+    .replace(/(?<=\p{L})nummer(?!\p{L})/gu, " nummer");
   return spaced.match(/[\p{L}\p{M}]+|\d+/gu) ?? [];
 }
 

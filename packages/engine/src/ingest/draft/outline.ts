@@ -2,7 +2,8 @@ import { choices, HopgraphError, show } from "@hopgraph/gsl";
 import type { Column } from "./column.ts";
 import type { Table } from "./find-tables.ts";
 import { isCalled, labelMerit } from "./label-column.ts";
-import { entityOf, freeName, saysId } from "./names.ts";
+import { entityOf, freeName, SHARED, saysId } from "./names.ts";
+import { namesIdsOrCodes } from "./references.ts";
 import type { Keyed } from "./same-vertices.ts";
 import { type Ends, namedEnds, type Role } from "./table-roles.ts";
 import { type VertexType, VertexTypes } from "./vertex-types.ts";
@@ -22,6 +23,8 @@ export interface Outline {
   readonly nodes: readonly VertexType[];
   readonly edges: readonly EdgeType[];
   readonly label?: Column;
+  /** The types that no edge reaches. */
+  readonly leftOut: readonly VertexType[];
 }
 
 /** With fewer values than this, a column of ids that has no table is a category. */
@@ -67,15 +70,17 @@ function referencesOf(
     (isOnlyHope || named.every((end) => types.referredToBy(end, key, from)))
       ? named
       : undefined;
-  const paired = pair && types.atEnds(table, pair);
+  // Payers' numbers are among the payments' own by chance.
+  const paired = pair && types.atEnds(table, pair, isOnlyHope && key.kind === "integer" ? from : undefined);
   return table.columns.flatMap((column) => {
     if (column === key || column === label || column.isRowNumber || !column.holdsIds) return [];
     const { distinct, filled, words } = column;
-    const isShared =
-      saysId(words) &&
-      entityOf(words) !== "" &&
-      distinct.size < 0.9 * filled &&
-      (isOnlyHope || distinct.size >= FEWEST_VERTICES);
+    const isMany = distinct.size >= FEWEST_VERTICES;
+    // Where nothing else links the rows, the cards and merchants that they share do.
+    const isLink = saysId(words)
+      ? isOnlyHope || isMany
+      : isOnlyHope && isMany && (namesIdsOrCodes(column) || SHARED.has(words.at(-1) ?? ""));
+    const isShared = isLink && entityOf(words) !== "" && distinct.size < 0.9 * filled;
     const to =
       paired?.[pair?.indexOf(column) ?? -1] ??
       types.referredToBy(column, key, from) ??
@@ -119,5 +124,6 @@ export function outlineOf(
     for (const { table } of tables) notes.push(`Left out ${table.title}: no edge leads to its rows.`);
     return false;
   });
-  return { nodes, edges: edges.map((edge) => ({ ...edge, name: freeName(edge.name, names) })), label };
+  const leftOut = types.all.filter((type) => !nodes.includes(type));
+  return { nodes, edges: edges.map((edge) => ({ ...edge, name: freeName(edge.name, names) })), label, leftOut };
 }

@@ -34,25 +34,38 @@ async function isOurs({ path }: SourceFile): Promise<boolean> {
   return !isBeside && (model.startsWith('{"format":"hopgraph-model"') || graph !== "");
 }
 
+/** What browsers and file managers add to the name of a copy. */
+const COPY = /(?: ?\(\d+\)|(?: -)? copy(?: \d+)?)(?=\.|$)/i;
+
+/** The file that this one is a copy of, by name and size. Its edges would be trained on and held out at once. */
+export async function originalOf({ path }: SourceFile, files: readonly SourceFile[]): Promise<SourceFile | undefined> {
+  const plain = join(dirname(path), basename(path).replace(COPY, ""));
+  const original = plain === path ? undefined : files.find((file) => file.path === plain);
+  return original && (await stat(plain)).size === (await stat(path)).size ? original : undefined;
+}
+
 /** A file's first rows, or why it is passed over. One that is clearly meant as a table must be readable. */
 export async function sampleIfTable(
   file: SourceFile,
   format: FormatOptions,
   share: number,
-  isAlone: boolean,
+  isMeant: boolean,
   session: Session,
 ): Promise<FileSample | string> {
   if (await isManifest(file)) return "it is a manifest or settings, not a table.";
-  if (!isAlone && PROSE.test(basename(file.path))) return "it is not a table.";
-  if (!isAlone && (await isOurs(file))) return "it is part of a run or of a stored graph.";
+  if (!isMeant && PROSE.test(basename(file.path))) return "it is not a table.";
+  if (!isMeant && (await isOurs(file))) return "it is part of a run or of a stored graph.";
+  const words = wordsOf(basename(file.path));
+  if (!isMeant && /(?:sample|example) submission/.test(words.join(" ")))
+    return "by its name it shows the form of an answer, and its labels are made up.";
   try {
     const sample = await sampleFile(file, format, share, session);
-    if (!isAlone && PREDICTIONS.test(sample.header?.join() ?? "")) return "it holds a model's predictions.";
-    if (!isAlone && sample.width <= 3 && wordsOf(basename(file.path)).some((word) => /^neg(?:atives?)?$/.test(word)))
-      return "by its name it holds pairs that are not edges. A model draws negatives of its own.";
+    if (!isMeant && PREDICTIONS.test(sample.header?.join() ?? "")) return "it holds a model's predictions.";
+    if (!isMeant && sample.width <= 3 && words.some((word) => /^neg(?:atives?)?$/.test(word)))
+      return 'by its name it holds pairs that are not edges. A model draws negatives of its own. To keep it, give "edges" its name.';
     return sample.columns.some((cells) => cells?.length) ? sample : "it has no rows.";
   } catch (error) {
-    if (!(error instanceof HopgraphError) || isAlone || TABLE_EXTENSION.test(file.path)) throw error;
+    if (!(error instanceof HopgraphError) || isMeant || TABLE_EXTENSION.test(file.path)) throw error;
     return `it cannot be read as a table. ${error.message}`;
   }
 }

@@ -32,6 +32,8 @@ export const namesIds = ({ words }: Column): boolean =>
   (words.length === 1 &&
     (kindOfEntity(words[0]) >= 0 || [SOURCE, DESTINATION, PEER].some((set) => hasWord(words, set))));
 
+export const namesIdsOrCodes = (column: Column): boolean => namesIds(column) || saysCode(column.words);
+
 export const isNamedAfter = (column: Column, { entities }: Ids): boolean =>
   entities.some((entity) => isSameEntity(entityOf(column.words), entity));
 
@@ -64,7 +66,7 @@ export function referenceTo(column: Column, ids: Ids, isEnd: boolean): number {
     return isOpen || (isTelling && (share >= 0.8 || (isEnd && Math.max(share, cover) >= 0.3))) ? 2 + score : 0;
   }
   if (isOpen) return score;
-  if (!isEnd && !namesIds(column) && !saysCode(column.words)) return 0;
+  if (!isEnd && !namesIdsOrCodes(column)) return 0;
   if (hasWord(column.words, PEER)) return share >= 0.8 ? score : 0;
   const [own, theirs] = [kindOfEntity(entity), Math.max(-1, ...ids.entities.map(kindOfEntity))];
   if (own >= 0 && theirs >= 0) return own === theirs && share >= 0.8 ? 1 + score : 0;

@@ -23,6 +23,7 @@ const refersTo = ({ table, key }: Keyed, other: Keyed): boolean =>
 
 /** How surely two tables have rows for the same vertices; 0 if they seem not to. */
 function sameness(a: Keyed, b: Keyed): number {
+  if (a.table.parts.some((part) => b.table.parts.includes(part))) return Number.POSITIVE_INFINITY;
   if (refersTo(a, b) || refersTo(b, a)) return 0;
   const [inB, inA] = [shareIn(a.key.distinct, b.key.distinct), shareIn(b.key.distinct, a.key.distinct)];
   const [own, other] = [a, b].map(entitiesOf);

@@ -11,11 +11,10 @@ import {
   SIDES,
   SOURCE,
   SUPERIOR,
-  saysCode,
   saysId,
   singular,
 } from "./names.ts";
-import { type Ids, namesIds, referenceTo, shareIn } from "./references.ts";
+import { type Ids, namesIds, namesIdsOrCodes, referenceTo, shareIn } from "./references.ts";
 
 export type Ends = readonly [Column, Column];
 
@@ -45,12 +44,16 @@ export function keysOf(table: Table): Column[] {
   const merit = (column: Column): number => {
     if (column.isRowNumber || /^(?:index|idx)$/.test(column.words.join())) return 0.5;
     if (isOwnId(table, column)) return 4;
-    return namesIds(column) || saysCode(column.words)
-      ? 3
-      : Number(column.position === 0) + Number(column.kind === "text") / 4;
+    return namesIdsOrCodes(column) ? 3 : Number(column.position === 0) + Number(column.kind === "text") / 4;
   };
-  // A few repeats or gaps in a column called id are mistakes, which loading reports by row.
-  const isFlawed = (column: Column): boolean => isOwnId(table, column) && column.distinct.size >= 0.9 * table.rows;
+  // A few repeats or gaps in a column called id are mistakes, which loading reports by row. In users.csv, any are.
+  const isRegister =
+    kindOfEntity(entityOf(table.words)) >= 0 &&
+    table.words.length === 1 &&
+    table.columns.length > 2 &&
+    table.columns.filter(namesIdsOrCodes).length === 1;
+  const isFlawed = (column: Column): boolean =>
+    isOwnId(table, column) && (isRegister || column.distinct.size >= 0.9 * table.rows);
   return table.columns
     .filter((column) => column.holdsIds && (column.isUnique || isFlawed(column)))
     .sort((a, b) => merit(b) - merit(a));
@@ -103,10 +106,24 @@ export function namedEnds(table: Table): Ends | undefined {
   );
 }
 
+/** Whether a column has more values than a year, a quantity or a status has. */
+export const isVaried = ({ distinct }: Column, { rows }: Table): boolean => distinct.size > Math.min(12, rows / 10);
+
+/** Under a header the order of columns says little, so those that hold other tables' ids, or many values, are preferred. */
+function narrowed(table: Table, links: readonly Column[], theirs: readonly Ids[]): Column[] {
+  const all = candidatesOf(table);
+  if (!table.hasHeader || all[0]?.isUnique) return all;
+  const isAmount = (column: Column): boolean =>
+    column.kind === "integer" && !links.includes(column) && !isVaried(column, table);
+  const others = all.filter((column) => !isAmount(column));
+  const fitting = others.filter((column) => theirs.some((ids) => referenceTo(column, ids, true) > 1.5));
+  return [fitting, others].find(({ length }) => length >= 2) ?? all;
+}
+
 /** The two columns likeliest to be ends where names do not pair them. */
-function likelyEnds(table: Table, links: readonly Column[]): Ends | undefined {
+function likelyEnds(table: Table, links: readonly Column[], theirs: readonly Ids[]): Ends | undefined {
   if (links.length >= 2) return [links[0], links[1]];
-  const candidates = candidatesOf(table);
+  const candidates = narrowed(table, links, theirs);
   const [a, b, c] = candidates.filter(
     (column) => !(column.isUnique && isOwnId(table, column) && candidates.length > 2),
   );
@@ -122,7 +139,8 @@ function likelyEnds(table: Table, links: readonly Column[]): Ends | undefined {
     (c && a.kind === "text" && shareIn(c.distinct, a.distinct) > 0 && shareIn(b.distinct, a.distinct) === 0)
   )
     return [a, c];
-  if (!b) return undefined;
+  // Zeros and ones are a matrix, or flags.
+  if (!b || (table.rows >= 20 && a.distinct.size <= 2 && b.distinct.size <= 2)) return undefined;
   if (links.length === 1 && links[0] !== a && links[0] !== b) return [a, links[0]];
   return table.hasHeader || (a.position === 0 && b.position === 1) ? [a, b] : undefined;
 }
@@ -178,7 +196,7 @@ export function roleOf(
   // A serial number such as order_id is no end, if two other columns can be.
   const repeated = links.filter((column) => !column.isUnique);
   const named = namedEnds(table);
-  const ends = named ?? likelyEnds(table, repeated.length >= 2 ? repeated : links);
+  const ends = named ?? likelyEnds(table, repeated.length >= 2 ? repeated : links, theirs);
   const [asNodes, asEdges] = [key && { key }, ends && { ends }];
   if (told) return told === "nodes" ? (asNodes ?? { key: candidatesOf(table)[0] ?? table.columns[0] }) : asEdges;
   if (!key || !ends) return asNodes ?? asEdges;
@@ -187,7 +205,7 @@ export function roleOf(
   if (hasWord(table.words, EDGE_TABLE) || (named && isKeyAnEnd)) return asEdges;
   if (!table.hasHeader) return key.position > 0 || lookLikeEnds(table, ends, others.length === 0) ? asEdges : asNodes;
   // Only vertices can be classified, so labelled payments are vertices, joined to their payers and payees.
-  const isLabelled = table.columns.some(
+  const isLabelled = [...table.columns, ...(table.wider?.more ?? [])].some(
     (column) => column !== key && !ends.includes(column) && labelMerit(column, table, label) >= 2,
   );
   if (isLabelled || (used && (isOwn || table.columns.length > 3))) return asNodes;
@@ -197,7 +215,7 @@ export function roleOf(
     const isPair = (links.includes(other) || others.length === 0) && labelMerit(other, table, label) < 2;
     return !isOwn && isPair && table.columns.length <= 3 ? asEdges : asNodes;
   }
-  const isIdentified = isOwn || namesIds(key) || saysCode(key.words) || key.position === 0;
+  const isIdentified = isOwn || namesIdsOrCodes(key) || key.position === 0;
   return (repeated.length >= 2 && !holdsThings(table, ends)) ||
     !isIdentified ||
     (key.isRowNumber && table.columns.length <= 4)

@@ -18,8 +18,9 @@ async function learnFrom(bad: BadCell, { nodes, edges, label }: Outline, folder:
   const keyed = nodes.flatMap((type) => type.tables);
   const tables = [...keyed.map(({ table }) => table), ...edges.map(({ table }) => table)];
   const column = tables
-    .find(({ parts }) => parts.some(({ file }) => file.path === path))
-    ?.columns.find(
+    .filter(({ parts }) => parts.some(({ file }) => file.path === path))
+    .flatMap(({ columns }) => columns)
+    .find(
       ({ name, position, refusal }) =>
         !refusal &&
         [position, name?.toLowerCase()].includes(

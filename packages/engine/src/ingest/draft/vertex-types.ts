@@ -80,14 +80,14 @@ export class VertexTypes {
     });
   }
 
-  /** The types at the ends of an edge table, which are added if they are new. */
-  atEnds(table: Table, ends: Ends): [VertexType, VertexType] {
+  /** The types at the ends of an edge table, which are added if they are new. Neither is `except`. */
+  atEnds(table: Table, ends: Ends, except?: VertexType): [VertexType, VertexType] {
     // In movie_actor.csv, the first end is likely a movie and the second an actor.
     const mentioned = table.words
       .map(singular)
       .flatMap((word) => this.all.filter(({ ids }) => ids.entities.some((entity) => isSameEntity(word, entity))));
     const scoreOf = (side: number, type: VertexType): number => {
-      const score = referenceTo(ends[side], type.ids, true);
+      const score = type === except ? 0 : referenceTo(ends[side], type.ids, true);
       return (
         score && score + (mentioned.length === 2 && mentioned[side] === type ? 0.9 : mentioned.includes(type) ? 0.3 : 0)
       );

@@ -1,0 +1,65 @@
+import { attributeType } from "./attribute-type.ts";
+import { type Column, idOf } from "./column.ts";
+import { shown } from "./contents.ts";
+import { repeatsLabel } from "./label-column.ts";
+import type { Keyed } from "./same-vertices.ts";
+
+/** With fewer rows than this in a group, a match with a class may be chance. */
+const FEWEST = 5;
+/** A column tells the label if it leaves at most this share of the mistakes of always guessing the largest class. */
+const MISTAKES_LEFT = 0.1;
+const MOST_BINS = 100;
+
+function countsOf(items: readonly string[]): Map<string, number> {
+  const counts = new Map<string, number>();
+  for (const item of items) counts.set(item, (counts.get(item) ?? 0) + 1);
+  return counts;
+}
+
+const largest = (counts: ReadonlyMap<string, number>): number =>
+  [...counts.values()].reduce((most, count) => Math.max(most, count), 0);
+
+/** Whether some value is had by all the rows of one class and by no other, or the values tell nearly every row's class. */
+function tells(values: readonly string[], labels: readonly string[]): boolean {
+  const sizes = countsOf(labels);
+  const groups = new Map<string, string[]>();
+  for (const [row, label] of labels.entries()) groups.get(values[row])?.push(label) ?? groups.set(values[row], [label]);
+  const counted = [...groups.values()].filter(({ length }) => length >= FEWEST).map(countsOf);
+  const isWholeClass = counted.some((own) => own.size === 1 && [...own].every(([name, n]) => n === sizes.get(name)));
+  const mistakes = labels.length - counted.reduce((sum, own) => sum + largest(own), 0);
+  return sizes.size > 1 && (isWholeClass || mistakes <= MISTAKES_LEFT * (labels.length - largest(sizes)));
+}
+
+/** Each number's range among the others, so that a score on either side of a threshold shows. Equal numbers share one. */
+function binned(cells: readonly string[]): string[] {
+  const numbers = cells.map((cell) => Number.parseFloat(cell.replace(",", ".")));
+  const size = Math.max(2 * FEWEST, Math.ceil(cells.length / MOST_BINS));
+  const bins = new Map<number, number>();
+  for (const [rank, value] of Float64Array.from(numbers).sort().entries()) bins.set(value, Math.floor(rank / size));
+  return numbers.map((value) => String(bins.get(value)));
+}
+
+/** Notes on the columns of a type's tables that may hold its label in another form, as a reason for fraud does. */
+export function leaks(tables: readonly Keyed[], owner: Keyed, label: Column, ends: readonly Column[]): string[] {
+  const labelOf = new Map(owner.key.cells.map((id, row) => [idOf(id), label.cells[row]]));
+  return tables.flatMap(({ table, key }) => {
+    const all = key.cells.map((id) => labelOf.get(idOf(id)) ?? "");
+    const rows = [...all.keys()].filter((row) => all[row] !== "" && !label.markers.includes(all[row]));
+    if (rows.length < 4 * FEWEST) return [];
+    const labels = rows.map((row) => all[row]);
+    const isLeftOut = (column: Column): boolean =>
+      !ends.includes(column) &&
+      (typeof attributeType(column, table) === "string" || (table === owner.table && repeatsLabel(column, label)));
+    const found = table.columns.filter((column) => {
+      if (column === key || column === label) return false;
+      const values = rows.map((row) => column.cells[row]);
+      const filled = values.map((cell) => (/^(?:0+(?:[.,]0+)?)?$/.test(cell) ? "" : "filled"));
+      const isAmount = column.isNumeric && column.distinct.size > FEWEST && !ends.includes(column);
+      const views = [values, filled, ...(isAmount ? [binned(values)] : [])];
+      return views.some((view) => tells(view, labels)) && !isLeftOut(column);
+    });
+    if (found.length === 0) return [];
+    const names = found.slice(0, 10).map(shown).join(", ");
+    return `${table.title}: the label can be read off ${names}. Remove from the manifest whatever will not be known when you predict.`;
+  });
+}

@@ -1,0 +1,45 @@
+import { HopgraphError, show } from "@hopgraph/gsl";
+import { Column } from "./column.ts";
+import { shown } from "./contents.ts";
+import { cellsByPart, type Table } from "./find-tables.ts";
+import { namesIdsOrCodes } from "./references.ts";
+import { namedEnds, type Role } from "./table-roles.ts";
+
+// Faults of a table that would load without complaint, as a graph that nobody meant.
+
+/** Fewer rows than this show no pattern. */
+const FEWEST = 10;
+
+/** A row of units makes text of every column of numbers, and a vertex of itself. */
+export function refuseSecondHeader({ parts }: Table): void {
+  for (const { file, header, columns } of parts) {
+    const tops = columns.flatMap((cells = [], at) =>
+      cells.length > FEWEST && new Column(at, undefined, at, cells.slice(1, 50)).isNumeric
+        ? new Column(at, undefined, at, [cells[0]])
+        : [],
+    );
+    const word = tops.find(({ kind }) => kind === "text");
+    const hasNoNumber = tops.every(({ kind, cells }) => kind === "empty" || (kind === "text" && !/^\d/.test(cells[0])));
+    if (header && word && tops.length > 1 && hasNoNumber)
+      throw new HopgraphError(
+        "INVALID_DATA",
+        `${file.name}: the row under the header has ${show(word.cells[0])} above the numbers of ${show(header[word.position])}, and looks like units or a second header. Remove that row.`,
+      );
+  }
+}
+
+const isUniqueInEachPart = (column: Column, table: Table): boolean =>
+  cellsByPart(column, table).every((cells) => cells.length >= FEWEST && new Set(cells).size === cells.length);
+
+/** Read as one table, two exports of the same vertices have no unique ids, and would pass for edges from id to age. */
+export function refuseSnapshots(table: Table, role: Role | undefined): void {
+  if (table.parts.length < 2 || table.splits || namedEnds(table) || role?.ends?.every(namesIdsOrCodes)) return;
+  const id = (role?.key ? [role.key] : (role?.ends ?? table.columns)).find(
+    (column) => namesIdsOrCodes(column) && !column.isUnique && isUniqueInEachPart(column, table),
+  );
+  if (id)
+    throw new HopgraphError(
+      "INVALID_DATA",
+      `${table.title} have the same ids in ${shown(id)}, and look like versions of one table. Keep one of them. If they hold edges, give "edges" the name of one.`,
+    );
+}

@@ -1,0 +1,22 @@
+import { shown } from "./contents.ts";
+import type { Table } from "./find-tables.ts";
+import type { Role } from "./table-roles.ts";
+
+/** A table and its role. Columns that only some of its splits have are a second table, if there are ids to join it by. */
+export function withWiderSplits(table: Table, role: Role, notes: string[]): [Table, Role][] {
+  if (!table.wider) return [[table, role]];
+  const { table: longer, more } = table.wider;
+  const name = role.key?.name?.toLowerCase();
+  const key = longer.columns.find((column) => name !== undefined && column.name?.toLowerCase() === name);
+  if (!key) {
+    notes.push(`${longer.title}: left out ${more.map(shown).join(", ")}, which the other splits lack.`);
+    return [[table, role]];
+  }
+  // The one column that a test file withholds is the label, whatever it is called.
+  const words = more.length === 1 ? [...longer.words, "label"] : longer.words;
+  // A split without labels cannot be scored, so vertices get none.
+  return [
+    [{ ...table, splits: undefined }, role],
+    [{ ...longer, words, splits: undefined, columns: [key, ...more] }, { key }],
+  ];
+}
