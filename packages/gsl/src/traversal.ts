@@ -316,7 +316,7 @@ export class Traversal<G extends GraphTypes = GraphTypes, At extends Position = 
   }
 
   /** Asks for a well-separated set of at most `top` vertices around each vertex, as rows of `root`, `id` and `conductance`. */
-  cluster(edges: EdgeName<G> | readonly EdgeName<G>[], options?: DiffusionOptions): ExactQuery {
+  cluster(edges: Crossed<G>, options?: DiffusionOptions): ExactQuery {
     return this.#end("cluster", edges, options);
   }
 

@@ -109,6 +109,8 @@ test("cluster finds a clique, with its conductance", async () => {
   await using g = await cliques(10);
   const expected = range(6).map((i) => ({ root: 14, id: 12 + i, conductance: 2 / 32 }));
   await expectRows(g, g.V("v", { ids: [14] }).cluster("e", { top: 9 }), expected);
+  for (const edges of [{ edge: "e", direction: "both" }, [{ edge: "e", direction: "in" }]])
+    await expectRows(g, g.V("v", { ids: [14] }).cluster(edges, { top: 9 }), expected);
 });
 
 test("a search reads its neighbourhood, not the graph", async () => {

@@ -3,7 +3,7 @@ import type { Draft } from "../draft.ts";
 import { show } from "../errors.ts";
 import { conditionOn } from "../fields.ts";
 import { LIMITS } from "../limits.ts";
-import { edgeChoice, edgeType, routeFrom, routesAcross } from "../routes.ts";
+import { edgeChoice, routeFrom, routesAcross } from "../routes.ts";
 import type { Bfs, Cluster, Diffusion, Local, Ppr, Reach } from "./exact-plan.ts";
 import { checkExact, sourceVariable } from "./paths.ts";
 
@@ -70,9 +70,9 @@ export const pprOf = (draft: Draft, edges: unknown, options: unknown): Ppr => ({
   ...diffusion(options, { top: 20, epsilon: 1e-6 }),
 });
 
-/** Conductance is defined on an undirected graph, so edges are crossed both ways. */
+/** Conductance is defined on an undirected graph, so edges are crossed both ways whatever is asked. */
 export function clusterOf(draft: Draft, edges: unknown, options: unknown): Cluster {
-  const bothWays = [edges].flat().map((edge) => ({ edge: edgeType(draft.schema, edge), direction: "both" }));
+  const bothWays = [edges].flat().map((choice) => ({ ...edgeChoice(draft.schema, choice), direction: "both" }));
   return {
     kind: "cluster",
     ...around(draft, "cluster", bothWays),
