@@ -6,7 +6,7 @@ import type { Runtime } from "../runtime/runtime.ts";
 import { bfsStrategies, diffusionStrategies } from "./around-roots.ts";
 import { Budget } from "./budget.ts";
 import { explainChoice } from "./explain.ts";
-import { jsonRows, type Row } from "./json-rows.ts";
+import { jsonRows, noteIdTypes, type Row } from "./json-rows.ts";
 import { patternStrategies } from "./pattern.ts";
 import { reachStrategies } from "./reach.ts";
 import type { Piece, QueryContext, Strategy } from "./strategy.ts";
@@ -111,7 +111,8 @@ export class QueryResult implements AsyncIterable<Table> {
 
   async *#tables(maxRows: number): AsyncGenerator<Table> {
     const { pieces } = await this.#start(true);
-    const { limit, counts } = this.#plan;
+    const { schema } = this.#runtime.store;
+    const { question, limit, counts } = this.#plan;
     let rows = 0;
     for await (const { count, columns } of pieces) {
       rows += count;
@@ -122,7 +123,7 @@ export class QueryResult implements AsyncIterable<Table> {
           `The query has more than ${maxRows.toLocaleString("en-US")} rows, as one that passes through hubs may. Narrow it, add limit(n) or count(), or raise "maxRows".`,
         );
       }
-      yield table(count, await columns(count));
+      yield noteIdTypes(table(count, await columns(count)), question, schema);
     }
     if (counts) yield table(1, [["count", numbers(BigInt64Array.of(BigInt(rows)))]]);
   }

@@ -124,13 +124,27 @@ test("searches cross vertex types, and name them", async () => {
   await using g = await shop();
   const both = { edge: "buy", direction: "both" };
   await expectRows(g, g.V("user", { ids: [70] }).bfs(both, 2), [
-    { root: 70, id: "70", type: "user", depth: 0, parent: null, parentType: null },
-    { root: 70, id: "B", type: "item", depth: 1, parent: "70", parentType: "user" },
-    { root: 70, id: "40", type: "user", depth: 2, parent: "B", parentType: "item" },
+    { root: 70, id: 70, type: "user", depth: 0, parent: null, parentType: null },
+    { root: 70, id: "B", type: "item", depth: 1, parent: 70, parentType: "user" },
+    { root: 70, id: 40, type: "user", depth: 2, parent: "B", parentType: "item" },
   ]);
   await expectRows(g, g.V("user", { ids: [10] }).reach(["follows", "buy"], 3, has("id", "B"), { type: "item" }), [
-    { path: ["10", "40", "B"], types: ["user", "user", "item"] },
+    { path: [10, 40, "B"], types: ["user", "user", "item"] },
   ]);
+});
+
+test("among several types, JSON has each id as it was given, and Arrow has them all as text", async () => {
+  const source = [1n, 2n ** 53n + 1n].map((src) => ({ src, dst: "7" }));
+  await using g = await graph()
+    .node("item", { idType: "text" })
+    .edge("buy", { source, from: "user", to: "item", directed: false })
+    .load();
+  const root = g.V("user", { ids: [1] });
+  for (const query of [root.bfs("buy", 2), root.ppr("buy")]) {
+    const rows = await g.query(query).rows();
+    expect(new Set(rows.map(({ id }) => id))).toEqual(new Set([1, "7", "9007199254740993"]));
+    for await (const table of g.query(query)) expect([...table.getChild("id")]).toContain("1");
+  }
 });
 
 test('by("ppr") takes the highest-ranked vertices but the root, at any distance, in workers too', async () => {
