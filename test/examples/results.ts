@@ -108,7 +108,7 @@ export const RESULTS = {
       expect(printed).toContain("Close to violin: violin, bowed stringed instrument");
       expect(printed).toMatch(/car.*automobile engine/);
       expect(figure(printed, "their siblings")).toBe(687_631);
-      expect(printed).toContain("Chosen: start at noun 3");
+      expect(printed).toContain("Chosen: start at 3rd noun");
     },
   },
   "11-scaling-out": {

@@ -196,6 +196,15 @@ test("an undirected edge between two types is read the way that fits, in any ord
   ).toThrow('two types, "shelf" and "item"');
 });
 
+test("explain calls an unaliased step by its type, numbered only where that comes twice", async () => {
+  await using g = await likes();
+  const explained = await g
+    .query('g.V("user").outV("likes").inV("likes").outV("likes").alias("a").outV("in")')
+    .explain();
+  const starts = [...explained.matchAll(/\d: start at (.+?) {2}/g)].map(([, name]) => name);
+  expect(starts).toEqual(["1st user", "1st item", "2nd user", "a", "shelf"]);
+});
+
 test("an alias that could hide another's column is refused", async () => {
   await using g = await likes();
   expect(() => g.V("user").outE("likes").alias("e").inV().alias("e.src").paths()).toThrow('a column of "e"');

@@ -30,16 +30,28 @@ export function sourceVariable({ has = [], ...source }: VertexSourceStep): Varia
 /** The variable or link that a step holds. */
 type Place = Pick<Output, "of" | "at">;
 
+const ordinal = (n: number): string =>
+  `${n}${(Math.floor(n / 10) % 10 !== 1 && ["", "st", "nd", "rd"][n % 10]) || "th"}`;
+
 class PatternDraft {
   readonly variables: Variable[] = [];
   readonly links: Link[] = [];
   readonly places: Place[] = [];
+  readonly #aliases = new Map<number, string>();
 
   add(step: Step): void {
     const place = this.#place(step);
     this.places.push(place);
-    if (place.of === "nodes" && step.alias)
-      this.variables[place.at] = { ...this.variables[place.at], name: step.alias };
+    if (place.of === "nodes" && step.alias) this.#aliases.set(place.at, step.alias);
+  }
+
+  /** A variable without an alias goes by its type, and by its place in the chain if that type comes more than once. */
+  named(): Variable[] {
+    return this.variables.map((variable, at) => {
+      const alike = this.variables.filter(({ type }) => type === variable.type);
+      const name = alike.length > 1 ? `${ordinal(alike.indexOf(variable) + 1)} ${variable.type}` : variable.type;
+      return { ...variable, name: this.#aliases.get(at) ?? name };
+    });
   }
 
   /** The vertex that a step holds, or that its edge leads to. */
@@ -66,7 +78,7 @@ class PatternDraft {
   }
 
   #variable(type: string, has: readonly Condition[]): number {
-    return this.variables.push({ name: `${type} ${this.variables.length + 1}`, type, has }) - 1;
+    return this.variables.push({ name: type, type, has }) - 1;
   }
 
   #link(from: number, route: Route, has: readonly Condition[]): Link {
@@ -105,5 +117,5 @@ export function pathsOf(draft: Draft): Pattern {
     if (select) refuse('select() shapes what a step returns, but this step is not returned. Give it an alias("name").');
     return [];
   });
-  return { kind: "pattern", variables: pattern.variables, links: pattern.links, apart, distinct: false, outputs };
+  return { kind: "pattern", variables: pattern.named(), links: pattern.links, apart, distinct: false, outputs };
 }
