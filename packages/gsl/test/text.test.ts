@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
-import { g } from "./schema.ts";
+import { isExactText } from "../src/index.ts";
+import { g, schema } from "./schema.ts";
 
 const PAIRS = [
   [
@@ -64,4 +65,15 @@ test.each([
 test("text is never evaluated", () => {
   expect(() => g.parse('g.V("user").constructor("return process")')).toThrow(/Unknown step "constructor"/);
   expect(() => g.parse('g.V("user", {__proto__: {split: "train"}}).alias("u")')).toThrow(/Unknown option "__proto__"/);
+});
+
+test.each([
+  ['g.V("user").alias("a").outV("buy").alias("b")', true],
+  ['g.V("user").has("age", gt(30))', true],
+  ['g.V("user").alias("a").count()', true],
+  ['g.V("user").alias("a")', false],
+  ['g.V("user").alias("a").outV("buy").values()', false],
+  ['g.V("user").batch(8).alias("a").outV("buy")', false],
+])("text that leaves out paths() is exact if it cannot be sampled: %s", (text, isExact) => {
+  expect(isExactText(text, schema)).toBe(isExact);
 });

@@ -16,6 +16,7 @@ import { Arrow, CLOSERS, Comma, Lambda, OPENERS, TOKENS } from "./tokens.ts";
 let tools: { lexer: Lexer; grammar: Grammar } | undefined;
 
 const isExactCall = ({ name }: Call): boolean => EXACT_CALLS.includes(name);
+const isValues = ({ name }: Call): boolean => name === "values";
 
 /** Compiles GSL text, which is parsed and never evaluated. The closing `values()` may be left out. */
 export function parse(text: string, schema: Schema): Query {
@@ -45,7 +46,21 @@ export function parseExact(text: string, schema: Schema): ExactQuery {
   return query as ExactQuery;
 }
 
-export const isExactText = (text: string, schema: Schema): boolean => callsIn(text, schema).some(isExactCall);
+/** Whether text ends as an exact query or, with no ending at all, can only be one: it has a bare hop, or no alias. */
+export function isExactText(text: string, schema: Schema): boolean {
+  const calls = writtenCalls(text, schema);
+  if (calls.some(isExactCall)) return true;
+  return !calls.some(isValues) && !isTakenBy(parse, text, schema) && isTakenBy(parseExact, text, schema);
+}
+
+function isTakenBy(parser: typeof parse | typeof parseExact, text: string, schema: Schema): boolean {
+  try {
+    return Boolean(parser(text, schema));
+  } catch (error) {
+    if (error instanceof HopgraphError) return false;
+    throw error;
+  }
+}
 
 const locator =
   (text: string): Locate =>
@@ -55,7 +70,14 @@ const locator =
 const draftOf = (calls: readonly Call[], schema: Schema, locate: Locate): Draft =>
   calls.reduce((next, call) => applyCall(next, call, locate), emptyDraft(schema));
 
+/** The calls before the closing `values()`. */
 function callsIn(text: string, schema: Schema): Call[] {
+  const calls = writtenCalls(text, schema);
+  const last = calls[calls.length - 1];
+  return calls.length > 1 && isValues(last) && last.args.length === 0 ? calls.slice(0, -1) : calls;
+}
+
+function writtenCalls(text: string, schema: Schema): Call[] {
   if (typeof text !== "string") throw new HopgraphError("QUERY_SYNTAX", `Expected GSL text, got ${show(text)}.`);
   if (text.length > LIMITS.textLength) {
     throw new HopgraphError(
@@ -66,9 +88,7 @@ function callsIn(text: string, schema: Schema): Call[] {
   const fail: Fail = (offset, message) => {
     throw errorAt("QUERY_SYNTAX", text, offset, message);
   };
-  const calls = toCalls(syntaxTree(text, fail), schema, fail);
-  if (calls.length > 1 && calls.at(-1)?.name === "values" && calls.at(-1)?.args.length === 0) calls.pop();
-  return calls;
+  return toCalls(syntaxTree(text, fail), schema, fail);
 }
 
 function syntaxTree(text: string, fail: Fail): Link[] {
