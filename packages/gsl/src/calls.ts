@@ -44,6 +44,8 @@ export function applyCall(draft: Draft, call: Call, locate: Locate = (error) => 
 }
 
 function applyRule(draft: Draft, { name: given, args }: Call): Draft {
+  if (given === "values")
+    refuse("values() only ends the whole chain, and takes nothing. Map batches as you read them.");
   const name = oneOf("step", given, EXACT_CALLS.includes(given) ? NAMES : SUGGESTED) as CallName;
   if (draft.at < 0 && name !== "V" && name !== "E") refuse(`A query starts with V() or E(), not ${name}().`);
   if (name === "each") refuse('each() takes a function that returns branches: each(e => [e.outV().alias("a"), …]).');

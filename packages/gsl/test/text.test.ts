@@ -77,3 +77,8 @@ test.each([
 ])("text that leaves out paths() is exact if it cannot be sampled: %s", (text, isExact) => {
   expect(isExactText(text, schema)).toBe(isExact);
 });
+
+test.each([".values(lambda x: x)", ".values().batch(2)", ".each(u => [u.values()])"])(
+  "values() out of place is explained, not called unknown: %s",
+  (rest) => expect(() => g.parse(`g.V("user").alias("a")${rest}`)).toThrow("values() only ends the whole chain"),
+);
