@@ -23,7 +23,8 @@ import { Lease } from "./lease.ts";
 import { copyResult, type Result, type Results } from "./results.ts";
 import { Edges, Vertices } from "./slot-view.ts";
 import { type BatchGraph, SubGraph } from "./sub-graph.ts";
-import { type Json, resultJson } from "./to-json.ts";
+import { subGraphJson } from "./sub-graph-json.ts";
+import type { Json } from "./to-json.ts";
 
 type View = Vertices | Edges | SubGraph;
 
@@ -131,7 +132,9 @@ export class Batch<G extends GraphTypes = GraphTypes, A extends Aliases = Aliase
 
   /** What `JSON.stringify` and `hopgraph sample --format json` print. */
   toJSON(): Record<string, Json> {
-    return Object.fromEntries(this.aliases.map((alias) => [alias, resultJson(this.#view(alias))]));
+    const jsonOf = (view: Vertices | Edges | SubGraph): Json =>
+      view.kind === "subgraph" ? subGraphJson(view) : view.toJSON();
+    return Object.fromEntries(this.aliases.map((alias) => [alias, jsonOf(this.#view(alias))]));
   }
 
   /** A copy that outlives this batch. */

@@ -6,6 +6,7 @@ import { type Attr, attrOf, type Ids, idsOf, type Labels, labelsOf } from "./att
 import type { Lease } from "./lease.ts";
 import { copyResult, type EdgesResult, type VerticesResult } from "./results.ts";
 import { slotTable } from "./to-arrow.ts";
+import { type Json, slotsJson } from "./to-json.ts";
 
 export type AttrTypes = Record<string, AttrType>;
 
@@ -133,6 +134,11 @@ export class Vertices<I = "int" | "text", T extends AttrTypes = AttrTypes> exten
     return this.decoded(this.result.rows.ids as Column) as Ids<I>;
   }
 
+  /** As under its alias in the batch's JSON. */
+  toJSON(): Json {
+    return slotsJson(this, { ids: this.ids as Ids });
+  }
+
   /** @internal Reads the id of a slot as text, from a copy that outlives the batch. */
   idReader(index: Int32Array): (slot: number) => string {
     const { idsAt, rows } = this.result;
@@ -165,5 +171,10 @@ export class Edges<Src = "int" | "text", Dst = "int" | "text", T extends AttrTyp
   /** The ids of the vertices that the edges reach. */
   get dst(): Ids<Dst> {
     return this.decoded(this.result.dst) as Ids<Dst>;
+  }
+
+  /** As under its alias in the batch's JSON. */
+  toJSON(): Json {
+    return slotsJson(this, { src: this.src as Ids, dst: this.dst as Ids });
   }
 }

@@ -1,9 +1,23 @@
+import type { IdType, Reduction } from "@hopgraph/gsl";
 import type { Attr, Ids, Labels } from "./attributes.ts";
-import type { Edges, Vertices } from "./slot-view.ts";
-import type { SubGraph, SubGraphEdges } from "./sub-graph.ts";
 
 export type Json = null | number | string | readonly Json[] | { readonly [key: string]: Json | undefined };
-type JsonObject = Record<string, Json | undefined>;
+export type JsonObject = Record<string, Json | undefined>;
+
+interface Rows {
+  readonly label?: Labels;
+  readonly weight?: Float32Array;
+  readonly time?: Float64Array;
+  readonly attrs: Readonly<Record<string, Attr>>;
+}
+
+interface Slots extends Rows {
+  readonly index: Int32Array;
+  readonly shape: readonly number[];
+  readonly offsets?: Int32Array;
+  readonly aggregate?: Reduction;
+  readonly columns?: readonly { readonly type: string; readonly idType: IdType }[];
+}
 
 /** Whether a slot is filled. */
 type Filled = (slot: number) => boolean;
@@ -33,12 +47,12 @@ function perList(offsets: Int32Array, filled: Filled, value: (at: number) => Jso
   );
 }
 
-function idsJson(ids: Ids, filled: Filled): Json[] {
+export function idsJson(ids: Ids, filled: Filled): Json[] {
   return perSlot(ids.length, filled, (slot) => (ids instanceof BigInt64Array ? integer(ids[slot]) : ids[slot]));
 }
 
 /** Where a walk mixes integer and text ids the column holds text, and the integers are turned back here. */
-function vertexIdsJson({ ids, columns, shape }: Vertices, filled: Filled): Json[] {
+function givenIdsJson(ids: Ids, { columns, shape }: Slots, filled: Filled): Json[] {
   const json = idsJson(ids, filled);
   if (!columns) return json;
   const isInteger = (slot: number): boolean => columns[(slot % shape[1]) % columns.length].idType === "int";
@@ -68,11 +82,7 @@ function attrJson(attr: Attr, filled?: Filled): Json[] {
   );
 }
 
-function rowsJson(
-  { label, weight, time, attrs }: Vertices | Edges | SubGraphEdges,
-  filled: Filled,
-  reduced = false,
-): JsonObject {
+export function rowsJson({ label, weight, time, attrs }: Rows, filled: Filled, reduced = false): JsonObject {
   const named = Object.entries(attrs).map(([name, attr]) => [name, attrJson(attr, reduced ? undefined : filled)]);
   return {
     label: label && labelsJson(label, filled),
@@ -82,47 +92,15 @@ function rowsJson(
   };
 }
 
-function subGraphJson(graph: SubGraph): JsonObject {
-  const all: Filled = () => true;
-  const twoRows = (flat: Int32Array): Json =>
-    [0, 1].map((row) => [...flat.subarray((row * flat.length) / 2, ((row + 1) * flat.length) / 2)]);
-  const nodes = Object.entries(graph.nodes).map(
-    ([type, held]) =>
-      [
-        type,
-        {
-          ids: idsJson(held.ids, all),
-          ...rowsJson(held, all),
-          graphIndex: held.graphIndex && [...held.graphIndex],
-          distances: held.distances && (graph.seedEdges ? twoRows(held.distances) : [[...held.distances]]),
-        },
-      ] as const,
-  );
-  const edges = Object.entries(graph.edges).map(
-    ([name, held]) =>
-      [name, { from: held.from, to: held.to, edgeIndex: twoRows(held.edgeIndex), ...rowsJson(held, all) }] as const,
-  );
-  const seeds = { seeds: graph.seeds, seedEdges: graph.seedEdges && twoRows(graph.seedEdges) };
-  if (nodes.length > 1 || edges.length > 1)
-    return { nodes: Object.fromEntries(nodes), edges: Object.fromEntries(edges), ...seeds };
-  const { from: _from, to: _to, edgeIndex, ...edgeData } = edges[0][1];
-  const hasEdgeData = Object.values(edgeData).some((column) => column !== undefined);
-  return { ...nodes[0][1], edgeIndex, ...seeds, edgeData: hasEdgeData ? edgeData : undefined };
-}
-
-/** One alias of a batch as JSON data: arrays flat in row order, null where masked, integers past 2^53 as text. */
-export function resultJson(result: Vertices | Edges | SubGraph): JsonObject {
-  if (result.kind === "subgraph") return subGraphJson(result);
-  const { index, shape, offsets } = result;
+/** Vertices or edges as JSON data: arrays flat in row order, null where masked, integers past 2^53 as text. */
+export function slotsJson(slots: Slots, ends: Readonly<Record<string, Ids>>): JsonObject {
+  const { index, shape, offsets, columns } = slots;
   const filled: Filled = (slot) => index[slot] >= 0;
-  const ids =
-    result.kind === "vertices"
-      ? { ids: vertexIdsJson(result, filled), types: result.columns?.map(({ type }) => type) }
-      : { src: idsJson(result.src, filled), dst: idsJson(result.dst, filled) };
   return {
-    ...ids,
+    ...Object.fromEntries(Object.entries(ends).map(([name, ids]) => [name, givenIdsJson(ids, slots, filled)])),
+    ...(columns && { types: columns.map(({ type }) => type) }),
     shape,
     offsets: offsets && [...offsets],
-    ...rowsJson(result, filled, result.aggregate !== undefined),
+    ...rowsJson(slots, filled, slots.aggregate !== undefined),
   };
 }

@@ -83,6 +83,10 @@ test("the distinct ends of an edge type are a source", async () => {
 
 test("attributes, degrees and statistics can be looked up", async () => {
   await using g = await shop();
+  expect(JSON.parse(JSON.stringify(await g.lookup("user", [40], ["age"])))).toMatchObject({
+    ids: [40],
+    attrs: { age: [31.5] },
+  });
   expect((await g.lookup("user", [10, 40], ["age"])).attrs).toMatchObject({
     age: { values: Float32Array.of(20, 31.5) },
   });

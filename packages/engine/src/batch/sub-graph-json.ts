@@ -1,0 +1,30 @@
+import type { SubGraph } from "./sub-graph.ts";
+import { idsJson, type Json, type JsonObject, rowsJson } from "./to-json.ts";
+
+export function subGraphJson(graph: SubGraph): JsonObject {
+  const all = (): boolean => true;
+  const twoRows = (flat: Int32Array): Json =>
+    [0, 1].map((row) => [...flat.subarray((row * flat.length) / 2, ((row + 1) * flat.length) / 2)]);
+  const nodes = Object.entries(graph.nodes).map(
+    ([type, held]) =>
+      [
+        type,
+        {
+          ids: idsJson(held.ids, all),
+          ...rowsJson(held, all),
+          graphIndex: held.graphIndex && [...held.graphIndex],
+          distances: held.distances && (graph.seedEdges ? twoRows(held.distances) : [[...held.distances]]),
+        },
+      ] as const,
+  );
+  const edges = Object.entries(graph.edges).map(
+    ([name, held]) =>
+      [name, { from: held.from, to: held.to, edgeIndex: twoRows(held.edgeIndex), ...rowsJson(held, all) }] as const,
+  );
+  const seeds = { seeds: graph.seeds, seedEdges: graph.seedEdges && twoRows(graph.seedEdges) };
+  if (nodes.length > 1 || edges.length > 1)
+    return { nodes: Object.fromEntries(nodes), edges: Object.fromEntries(edges), ...seeds };
+  const { from: _from, to: _to, edgeIndex, ...edgeData } = edges[0][1];
+  const hasEdgeData = Object.values(edgeData).some((column) => column !== undefined);
+  return { ...nodes[0][1], edgeIndex, ...seeds, edgeData: hasEdgeData ? edgeData : undefined };
+}
