@@ -9,7 +9,7 @@ import { Keys } from "../../tensors/keys.ts";
 import type { LinkTensors } from "../../tensors/link-tensors.ts";
 import { integers } from "../../tensors/owned.ts";
 import { IdModel, idsOf } from "./id-model.ts";
-import { type LinkModelOptions, type LinkSite, PAIR_LOSSES, pairLoss, type Side } from "./link-model.ts";
+import { checkMargin, type LinkModelOptions, type LinkSite, PAIR_LOSSES, pairLoss, type Side } from "./link-model.ts";
 
 /** The distinct entities of a batch, and the row of each head, tail and negative among them. */
 interface Entities {
@@ -36,6 +36,7 @@ export abstract class KnowledgeModel extends IdModel {
       options.loss as string,
       Object.keys(PAIR_LOSSES),
     ) as keyof typeof PAIR_LOSSES;
+    checkMargin(this.#loss, options.margin);
     this.#margin = options.margin;
   }
 

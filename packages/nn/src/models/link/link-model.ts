@@ -1,6 +1,8 @@
 import type { Graph } from "@hopgraph/engine";
+import { show } from "@hopgraph/gsl";
 import type { Scalar, Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../../backend/tf.ts";
+import { badArgument } from "../../checks.ts";
 import type { Aggregator } from "../../conv/sage-conv.ts";
 import { Layer } from "../../layer.ts";
 import { bpr, sigmoidCrossEntropy, tripletMargin, tripletSoftplus } from "../../losses/link-losses.ts";
@@ -69,6 +71,15 @@ export abstract class LinkModel extends Layer {
   /** In a model with a memory: brings it up to the moment before `time`, and wipes it. */
   recall?(graph: Graph, time: number): Promise<void>;
   forget?(): void;
+}
+
+export const hasMargin = (loss: string): boolean => loss === "margin" || loss === "softplus";
+
+export function checkMargin(loss: string, margin?: number): void {
+  if (margin !== undefined && !hasMargin(loss))
+    throw badArgument(
+      `"margin" is for the losses "margin" and "softplus", not ${show(loss)}. Set "loss", or leave it out.`,
+    );
 }
 
 /** The loss of some `scores`, as `LinkModel.scores` gives them. */

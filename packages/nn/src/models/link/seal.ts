@@ -11,7 +11,15 @@ import type { LinkTensors } from "../../tensors/link-tensors.ts";
 import { integers } from "../../tensors/owned.ts";
 import type { SubGraphTensors } from "../../tensors/sub-graph-tensors.ts";
 import { Gnn } from "../gnn.ts";
-import { flat, LinkModel, type LinkModelOptions, type LinkSite, PAIR_LOSSES, pairLoss } from "./link-model.ts";
+import {
+  checkMargin,
+  flat,
+  LinkModel,
+  type LinkModelOptions,
+  type LinkSite,
+  PAIR_LOSSES,
+  pairLoss,
+} from "./link-model.ts";
 
 /** Distances of this or more are alike. One more value stands for no path. */
 const FAR = 5;
@@ -42,6 +50,7 @@ export class Seal extends LinkModel {
     super(options);
     const { hidden = 32, layers = 2, dropout = 0, embedIds = "none", loss = "sigmoid", aggregator } = options;
     among("loss for SEAL,", loss, Object.keys(PAIR_LOSSES));
+    checkMargin(loss, options.margin);
     if (!site.hasDistances)
       throw mismatch("SEAL needs each pair's own subgraph: E(…).subgraph(…, { induced: true, distances: true }).");
     this.#site = site;

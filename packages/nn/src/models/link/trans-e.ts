@@ -4,7 +4,7 @@ import { pairDots, squaredNorms } from "../../ops/pairs.ts";
 import { gather } from "../../ops/rows.ts";
 import type { Keys } from "../../tensors/keys.ts";
 import { KnowledgeModel } from "./knowledge-model.ts";
-import { flat, type LinkModelOptions, type LinkSite, type Side } from "./link-model.ts";
+import { flat, hasMargin, type LinkModelOptions, type LinkSite, type Side } from "./link-model.ts";
 
 /**
  * TransE (Bordes et al., 2013), with entities of length 1:
@@ -14,7 +14,8 @@ import { flat, type LinkModelOptions, type LinkSite, type Side } from "./link-mo
 export class TransE extends KnowledgeModel {
   override readonly metric = "l2";
 
-  constructor(site: LinkSite, { hidden = 64, loss = "margin", margin = 0.5, ...options }: LinkModelOptions) {
+  constructor(site: LinkSite, { hidden = 64, loss = "margin", ...options }: LinkModelOptions) {
+    const { margin = hasMargin(loss) ? 0.5 : undefined } = options;
     super(site, { ...options, hidden, loss, margin });
   }
 

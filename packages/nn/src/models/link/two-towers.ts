@@ -11,6 +11,7 @@ import { integers } from "../../tensors/owned.ts";
 import type { GraphTensors } from "../../tensors/to-tensors.ts";
 import type { Extra, Gnn } from "../gnn.ts";
 import {
+  checkMargin,
   flat,
   LINK_LOSSES,
   LinkModel,
@@ -39,12 +40,14 @@ export class TwoTowers extends LinkModel {
     const { hidden = 64, loss = "sigmoid", decoder = "dot", temperature = decoder === "cosine" ? 0.25 : 1 } = options;
     this.#site = site;
     this.#loss = among("loss", loss, LINK_LOSSES);
+    checkMargin(loss, options.margin);
     this.#margin = options.margin;
     this.#temperature = positive("temperature", temperature);
     this.gnn = this.child("network", network(hidden, this.nextSeed()));
     if (among("decoder", decoder, ["dot", "cosine", "mlp"]) !== "mlp")
       this.metric = decoder === "dot" ? "ip" : "cosine";
     else if (loss === "softmax") throw badArgument('The in-batch softmax needs the decoder "dot" or "cosine".');
+    else if (options.temperature !== undefined) throw badArgument('"temperature" needs the decoder "dot" or "cosine".');
     else this.#decoder = this.child("decoder", new Mlp(3 * hidden, hidden, 1, { seed: this.nextSeed() }));
   }
 
