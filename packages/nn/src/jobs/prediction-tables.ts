@@ -1,10 +1,12 @@
-import { type Graph, graph, type Id } from "@hopgraph/engine";
+import type { Graph, Id } from "@hopgraph/engine";
 import { type OutputChunk, type OutputColumn, wholeNumber } from "@hopgraph/engine/internal";
+import { badArgument } from "../checks.ts";
 import type { Outputs } from "../infer/layer-wise.ts";
 import { type Selection, selectedIds } from "../infer/selection.ts";
 import { edgeList } from "../tasks/link/link-pairs.ts";
 import type { LinkPredictor } from "../tasks/link/link-predictor.ts";
 import type { NodeClassifier } from "../tasks/node/node-classifier.ts";
+import { pairsIn } from "./pairs-file.ts";
 
 /**
  * What `writePredictions` writes.
@@ -53,6 +55,8 @@ export function inference(
   model: Model,
   { vertices, exact = vertices === undefined && model.suitsExact, layerMemory, signal }: WritePredictionsOptions,
 ): object {
+  if (layerMemory !== undefined && !exact)
+    throw badArgument('"layerMemory" is for running layer by layer, and this samples. Give "exact", or leave it out.');
   return { exact, layerMemory, signal };
 }
 
@@ -150,18 +154,7 @@ export async function scores(
   { pairs, signal }: WritePredictionsOptions,
 ): Promise<Table> {
   const [{ edge }, { isTemporal, relation }] = [model, model.pairFields];
-  const { from, to } = g.schema.edges[edge];
-  const third = isTemporal ? { time: 2 } : relation && { attrs: { relation: { type: "string", column: 2 } } as const };
-  const described = graph()
-    .node("a", { idType: g.schema.nodes[from].idType })
-    .node("b", { idType: g.schema.nodes[to].idType });
-  await using given =
-    pairs === undefined
-      ? undefined
-      : await described.edge("pairs", { source: pairs, from: "a", to: "b", ...third }).load({ signal });
-  const list = await (given
-    ? edgeList(given, "pairs", relation && !isTemporal ? ["relation"] : [])
-    : edgeList(g, edge, relation ?? []));
+  const list = await (pairs === undefined ? edgeList(g, edge, relation ?? []) : pairsIn(pairs, model, g, signal));
   const more: OutputColumn[] = isTemporal
     ? [{ name: "time", type: "text" }]
     : relation

@@ -185,6 +185,6 @@ export class LinkPredictor<G extends GraphTypes = GraphTypes> extends Learner<G>
 
   #modelOf(type: string): VertexModel {
     const { from, to } = this.runner.queries.route;
-    return this.runner.vertexModel(among("vertex type", type, [from, to]) === from ? 0 : 1);
+    return this.runner.vertexModel(among("vertex type", type, [...new Set([from, to])]) === from ? 0 : 1);
   }
 }

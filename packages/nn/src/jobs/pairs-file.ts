@@ -1,0 +1,32 @@
+import { type Graph, graph, HopgraphError, type Id } from "@hopgraph/engine";
+import { edgeList } from "../tasks/link/link-pairs.ts";
+import type { LinkPredictor } from "../tasks/link/link-predictor.ts";
+
+type List = Awaited<ReturnType<typeof edgeList>>;
+
+/** The pairs of a table of source, destination, and the time or relation if the model reads one. */
+export async function pairsIn(source: string, model: LinkPredictor, g: Graph, signal?: AbortSignal): Promise<List> {
+  const { isTemporal, relation } = model.pairFields;
+  const { from, to } = g.schema.edges[model.edge];
+  const third = isTemporal ? { time: 2 } : relation && { attrs: { relation: { type: "string", column: 2 } } as const };
+
+  async function read(format?: { header: boolean }): Promise<List> {
+    const ends = graph().node(from, { idType: g.schema.nodes[from].idType });
+    const both = from === to ? ends : ends.node(to, { idType: g.schema.nodes[to].idType });
+    await using given = await both.edge(model.edge, { source, from, to, format, ...third }).load({ signal });
+    return await edgeList(given, model.edge, relation && !isTemporal ? ["relation"] : []);
+  }
+
+  const list = await read().catch((error) => {
+    if (!(error instanceof HopgraphError) || !error.message.includes("no column at position")) throw error;
+    const columns = third ? `source, destination and ${isTemporal ? "time" : "relation"}` : "source and destination";
+    throw new HopgraphError(error.code, `${source}: this model needs the columns ${columns}.`, { cause: error });
+  });
+  if ([from, to].some((type) => g.schema.nodes[type].idType === "int")) return list;
+
+  // Among rows of text the first passes for a header. The graph can tell: a header does not name two of its vertices.
+  const whole = await read({ header: false }).catch(() => signal?.throwIfAborted());
+  if (!whole || whole.src.length === list.src.length) return list;
+  const hasAll = async (type: string, ids: Id[]): Promise<boolean> => (await g.exists(type, ids)).every(Boolean);
+  return (await hasAll(from, whole.src)) && (await hasAll(to, whole.dst)) ? whole : list;
+}
