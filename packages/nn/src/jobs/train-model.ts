@@ -16,6 +16,7 @@ import { refuseRanks } from "../train/distributed/options.ts";
 import { inTeam, onRankZero, teamOf } from "../train/distributed/team.ts";
 import { earlierRun } from "../train/fit.ts";
 import { mayNeedIds, type Trial, tryIds } from "./id-trial.ts";
+import { BY_VALIDATION, noteIdle } from "./idle-options.ts";
 import { type Job, linkJob, type Model, nodeJob } from "./train-jobs.ts";
 import { trainOnGain } from "./train-on-gain.ts";
 import { KEYS, RECIPE_KEYS, type TrainOptions, type TrainResult } from "./train-options.ts";
@@ -83,6 +84,9 @@ async function run<M extends Model>(
   isResumed: boolean,
 ): Promise<Omit<TrainResult, "task" | "name">> {
   for (const note of [...job.notes, QUERY_NOTE + job.query]) options.onNote?.(note);
+  noteIdle(options, ["replay"], "this run is not catching up");
+  if (!job.validate) noteIdle(options, BY_VALIDATION, "nothing is held out for validation");
+  if (!job.validate && !job.test) noteIdle(options, ["top"], "nothing is held out");
   const recipe = isResumed ? asked : await withIdsIfHelpful(job, asked, options);
   const model = job.make(recipe);
   model.recipe = recipe;
@@ -151,13 +155,13 @@ async function trainByName(g: Graph, own: TrainOptions, interrupt?: AbortSignal)
   const asked = { seed: 0, ...earlier, ...given(options, RECIPE_KEYS) };
   const { task, model } = taskAndModel(g, asked);
   const recipe = given({ ...asked, task, model }, RECIPE_KEYS);
+  if (earlier) expectSameRun({ ...earlier }, recipe);
   const stray = Object.keys(recipe).find((key) => key !== "task" && !KEYS[task].includes(key as never));
   if (stray) throw badArgument(`The option ${show(stray)} does not apply to the task ${show(task)}.`);
   checkModelKeys(task, model, recipe);
   await agree(teamOf(options), () => ({ graph: graphFacts(g), ...recipe, ...given(options, SCHEDULE_KEYS) }));
   if (saved && (saved.description.catchUp || (isOver(saved.description) && learnedIn(saved).version !== g.version))) {
     refuseRanks(options, "Catching up");
-    expectSameRun({ ...earlier }, recipe);
     return withReport({ task, name: model, ...(await trainOnGain(g, saved, recipe, options)) }, reporting, notes);
   }
   const job: Job<Model> = (await (task === "node" ? nodeJob : linkJob)(g, recipe, options.workers)) as Job<Model>;

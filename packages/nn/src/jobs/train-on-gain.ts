@@ -9,6 +9,7 @@ import { NodeClassifier } from "../tasks/node/node-classifier.ts";
 import { nodeGain } from "../tasks/node/node-gain.ts";
 import { FIT_KEYS, given, type Scores } from "../train/course.ts";
 import { type HeldOut, heldOutIn, packed, splitNewEdges, splitVertices } from "./held-out.ts";
+import { BY_VALIDATION, noteIdle } from "./idle-options.ts";
 import { type Model, ofSplit } from "./train-jobs.ts";
 import type { TrainOptions, TrainResult } from "./train-options.ts";
 
@@ -83,6 +84,7 @@ export async function trainOnGain(
     const { since, version, seeds, ...outcome } = await (model instanceof NodeClassifier
       ? ofVertices(model, task)
       : ofEdges(model, task));
+    if (seeds > 0 && !outcome.best.validation) noteIdle(options, BY_VALIDATION, "nothing is held out for validation");
     if (!outcome.test) note("No example is held out that the model has not trained on, so there is no test score.");
     return { ...outcome, model, caughtUp: { since, version, seeds } };
   } catch (error) {

@@ -1,4 +1,5 @@
 import type { Query } from "@hopgraph/engine";
+import { wholeNumber } from "@hopgraph/engine/internal";
 import { badArgument } from "../checks.ts";
 import { GatConv } from "../conv/gat-conv.ts";
 import { Gnn, type GnnOptions } from "./gnn.ts";
@@ -20,7 +21,8 @@ export class Gat extends Gnn {
     options: GnnOptions & { readonly heads?: number; readonly outputHeads?: number } = {},
   ) {
     const { hidden = 64, dropout = 0.5, heads = headsFor(hidden), outputHeads = 1 } = options;
-    if (hidden % heads !== 0) throw badArgument(`"hidden" must be a multiple of "heads", got ${hidden} and ${heads}.`);
+    if (hidden % wholeNumber("heads", heads, 1) !== 0)
+      throw badArgument(`"hidden" must be a multiple of "heads", got ${hidden} and ${heads}.`);
     super(query, outputSize, options, {
       conv: (site) =>
         site.isLast

@@ -1,4 +1,5 @@
 import type { Graph, Query } from "@hopgraph/engine";
+import { wholeNumber } from "@hopgraph/engine/internal";
 import { type AtVertices, type Fanout, type GraphTypes, type Schema, show, type Traversal } from "@hopgraph/gsl";
 import { mismatch } from "../checks.ts";
 
@@ -18,6 +19,12 @@ export interface SamplingOptions {
 }
 
 export const QUERY_KEYS = ["fanouts", "batchSize", "form", "walkLength", "p", "q"] as const;
+
+/** The builder would refuse these too, but by the names of its steps. */
+export function checkSizes({ batchSize = 1, walkLength = 2 }: SamplingOptions): void {
+  wholeNumber("batchSize", batchSize, 1);
+  wholeNumber("walkLength", walkLength, 2);
+}
 
 type Chain = Traversal<GraphTypes, AtVertices>;
 

@@ -150,7 +150,8 @@ test("mistakes are refused by name", async () => {
   expect(make('E("e").subgraph("e", [1]).alias("s")', { model: "tgn" })).toThrow("temporal()");
   expect(make('E("e").subgraph("e", [1]).alias("s")', { model: "seal" })).toThrow("distances: true");
   expect(make('E("e").alias("e")', { model: "deepwalk" })).toThrow("randomWalk");
-  await expect(train(g, { model: "tgn", splitBy: "random" })).rejects.toThrow('{ by: "time" }');
+  using tgn = new LinkPredictor(g, (await linkTask(g, { model: "tgn" })).query, { model: "tgn", workers: 0 });
+  await expect(tgn.fit({ train: (await g.splitEdges("e")).train })).rejects.toThrow('{ by: "time" }');
   await expect(train(g, { task: "node", model: "seal" })).rejects.toThrow('is for the task "link"');
   await expect(train(g, { model: "ultragcn", dropout: 0.1 })).rejects.toThrow('"dropout" does not apply to the model');
   await expect(train(g, { model: "seal", classWeights: "balanced" })).rejects.toThrow("does not apply");

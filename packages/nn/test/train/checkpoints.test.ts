@@ -51,7 +51,7 @@ test("a finished run goes on for more epochs, into another folder, and loads as 
   expect(longer).toEqual(await outcome(g, { ...SMALL, epochs: 6 }));
   using loaded = await NodeClassifier.load(second, g);
   expect(await loaded.evaluate("test")).toEqual(longer.scores);
-  await expect(train(g, { resume: first, hidden: 9 })).rejects.toThrow('its "options" differs');
+  await expect(train(g, { resume: first, hidden: 9 })).rejects.toThrow('its "hidden" differs');
   await expect(train(g, { resume: first, optimizer: "adagrad" })).rejects.toThrow('its "optimizer" differs');
 });
 

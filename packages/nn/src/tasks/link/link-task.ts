@@ -1,9 +1,10 @@
 import type { EdgePart, EdgeSplit, Graph, Query } from "@hopgraph/engine";
 import { checkKeys } from "@hopgraph/engine/internal";
 import { type GraphTypes, type Schema, show } from "@hopgraph/gsl";
-import { among, mismatch } from "../../checks.ts";
+import { among, badArgument, mismatch } from "../../checks.ts";
 import {
   bothWays,
+  checkSizes,
   edgesNear,
   egoHops,
   QUERY_KEYS,
@@ -119,12 +120,18 @@ export async function linkTask<G extends GraphTypes>(
   options: LinkTaskOptions = {},
 ): Promise<LinkTask<G>> {
   checkKeys(options, LINK_TASK_KEYS);
+  checkSizes(options);
   const g: Graph = graph;
   const { model = "sage", validation, test, seed } = options;
   const kind: LinkKind = LINK_KINDS[among("model for links,", model as never, LINK_MODELS)];
   const notes: string[] = [];
   const edge = targetEdge(g.schema, kind.isTemporal ?? false, options.edge, notes);
-  const split = await g.splitEdges(edge, { by: splitWay(g.schema, edge, options), validation, test, seed });
+  const by = splitWay(g.schema, edge, options);
+  if (model === "tgn" && by !== "time")
+    throw badArgument('"splitBy" must be "time" for the model tgn, whose memory reads every earlier edge.');
+  if (by !== "column" && options.splitBy === undefined && Object.keys(g.schema.edges[edge].splits).length > 0)
+    notes.push(`The data's own splits are not used: edges are held out ${by === "time" ? "by time" : "at random"}.`);
+  const split = await g.splitEdges(edge, { by, validation, test, seed });
   const query = defaultQuery(g, edge, split.train.labelEdges, model, kind, options);
   const read = query.plan.steps.flatMap((step) =>
     step.kind === "subgraph" ? step.relations.map(({ route }) => route.edge) : [],

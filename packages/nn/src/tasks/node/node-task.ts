@@ -1,10 +1,11 @@
 import type { Graph, Query } from "@hopgraph/engine";
 import { checkKeys, splitNames } from "@hopgraph/engine/internal";
 import { choices, type GraphTypes, type Schema, show } from "@hopgraph/gsl";
-import { among, badArgument, mismatch } from "../../checks.ts";
+import { among, badArgument, mismatch, rate } from "../../checks.ts";
 import { labelledIds, type Selection } from "../../infer/selection.ts";
 import {
   bothWays,
+  checkSizes,
   edgesNear,
   egoHops,
   QUERY_KEYS,
@@ -86,6 +87,10 @@ export function randomShares(
   if (Object.keys(nodes[type].splits).length > 0 && (options.validation ?? options.test) === undefined)
     return undefined;
   const { validation = 0.2, test = 0.2 } = options;
+  if (rate("validation", validation) + rate("test", test) >= 1)
+    throw badArgument(
+      `Shares of ${validation} and ${test} leave nothing to train on. Lower the option "validation" or the option "test".`,
+    );
   return { train: 1 - validation - test, validation, test };
 }
 
@@ -98,6 +103,7 @@ async function splitsOf(
   const names = Object.keys(g.schema.nodes[type].splits);
   const shares = randomShares(g.schema, type, options);
   if (shares) {
+    if (names.length > 0) notes.push("The data's own splits are not used: vertices are held out at random.");
     const { train, ...held } = await randomSplit(g, type, shares, { seed: options.seed });
     return { train, ...Object.fromEntries(Object.entries(held).filter(([, ids]) => ids.length > 0)) };
   }
@@ -126,8 +132,11 @@ export async function nodeTask<G extends GraphTypes>(
   options: NodeTaskOptions = {},
 ): Promise<NodeTask> {
   checkKeys(options, NODE_TASK_KEYS);
+  checkSizes(options);
   const g: Graph = graph;
   const type = labelledType(g.schema, options.type);
   const notes: string[] = [];
+  if (options.model === "tgat" && !Object.values(g.schema.edges).some(({ timed }) => timed))
+    notes.push("No edge has a time, so the model tgat has no ages to read.");
   return { query: defaultQuery(g, type, options, notes), ...(await splitsOf(g, type, notes, options)), notes };
 }
