@@ -34,6 +34,13 @@ export function decimal(text: string): number {
   return Number(text);
 }
 
+/** Many commands take "-" for standard output, so nobody who gives it wants a file of that name. */
+export function place(text: string): string {
+  if (text === "-" || text === "")
+    throw new InvalidArgumentError("Expected a path; this cannot go to standard output.");
+  return text;
+}
+
 function formatOf(text: string): object {
   try {
     if (text.trimStart().startsWith("{")) return JSON.parse(text);

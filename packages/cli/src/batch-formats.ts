@@ -22,8 +22,8 @@ function previews(path: string, value: unknown): [string, string][] {
 }
 
 const asTable: Format = async (batches) => {
-  let number = 0;
-  for await (const batch of batches) await write(table([`batch ${number++}`, ""], previews("", batch.toJSON())));
+  for await (const batch of batches)
+    await write(table([`batch ${batch.number}`, `epoch ${batch.epoch}`], previews("", batch.toJSON())));
 };
 
 const asJson: Format = async (batches) => {

@@ -8,6 +8,8 @@ type Environment = Readonly<Record<string, string | undefined>>;
 /** Slurm numbers its own steps, such as the batch script and the shell of `salloc`, from here up. */
 const SLURMS_OWN = 0xfffffff0;
 
+const HOW_MANY = "Say how many, by --world-size or WORLD_SIZE.";
+
 const refusal = (message: string): HopgraphError => new HopgraphError("INVALID_ARGUMENT", message);
 
 function numberIn(env: Environment, name: string): number | undefined {
@@ -38,7 +40,9 @@ export function launchedAs(flags: RankFlags, graph: string, env: Environment): D
   const isSlurms = given === undefined && (isAsked || (redis !== undefined && isSlurmStep(env)));
   const worldSize = isSlurms ? (numberIn(env, "SLURM_STEP_NUM_TASKS") ?? numberIn(env, "SLURM_NTASKS")) : given;
   if (worldSize === undefined && isAsked)
-    throw refusal("--rank, --redis and --job are for several processes. Say how many, by --world-size or WORLD_SIZE.");
+    throw refusal(`--rank, --redis and --job are for several processes. ${HOW_MANY}`);
+  if (worldSize === undefined && (flags.rankTimeout ?? flags.joinTimeout) !== undefined)
+    throw refusal(`--rank-timeout and --join-timeout are for several processes. ${HOW_MANY}`);
   if (worldSize === undefined || (worldSize === 1 && !flags.rank)) return undefined;
 
   const rank =

@@ -19,6 +19,9 @@ test.each([
   ["import", 'Choose another, or use the option "replace".', "Choose another, or use --replace."],
   ["update", 'Remove the row, or set missing to "skip".', "Remove the row, or give --missing skip."],
   ["update", "Head the file, or set format.header.", 'Head the file, or set "header" of --file-format.'],
+  ["update", 'update(), at edges.e.format: Unknown key "a".', '--file-format: Unknown key "a".'],
+  ["update", "update(), at edges.e.format.header: Expected boolean.", '"header" of --file-format: Expected boolean.'],
+  ["train", 'It fails on a folder that is opened with "memory".', "It fails on a folder that is opened with --memory."],
 ])("%s names its flag in %s", (name, message, expected) => {
   expect(said(name, message)).toBe(expected);
 });

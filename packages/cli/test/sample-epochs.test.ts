@@ -34,6 +34,11 @@ test("--epochs gives the epochs of one dataset", async () => {
   expect(lines(QUERY, "--epochs", "0")).toEqual([]);
 });
 
+test("a preview is headed by the number and the epoch that resume at its batch", () => {
+  const { stdout } = hopgraph("sample", manifest, QUERY, "--epoch", "4", "--from-batch", "2", "--workers", "0");
+  expect(stdout).toMatch(/batch 2 +│ epoch 4 /);
+});
+
 test("each Arrow record batch names its epoch and number", () => {
   expect(places(QUERY, "--epochs", "2")).toEqual(["0.0", "0.1", "0.2", "1.0", "1.1", "1.2"]);
   expect(places(QUERY, "--epoch", "4", "--from-batch", "3", "--epochs", "2")).toEqual(["5.0", "5.1", "5.2"]);

@@ -1,13 +1,13 @@
 import type { SaveOptions } from "@hopgraph/engine";
 import { addressOf, isUrl } from "@hopgraph/engine/internal";
 import { Command } from "commander";
-import { graphArgument, open } from "../arguments.ts";
+import { graphArgument, open, place } from "../arguments.ts";
 import { say } from "../messages.ts";
 
 export const importCommand = new Command("import")
   .description("store a graph in a folder or a database, or copy it between them")
   .addArgument(graphArgument())
-  .requiredOption("--to <place>", "a new or empty folder, or a postgres://, neo4j:// or redis:// URL")
+  .requiredOption("--to <place>", "a new or empty folder, or a postgres://, neo4j:// or redis:// URL", place)
   .option("--replace", "replace the graph that is stored there")
   .option(
     "--order <list>",

@@ -1,6 +1,6 @@
 import type { BackendChoice, WritePredictionsOptions } from "@hopgraph/nn";
 import { Command, Option } from "commander";
-import { backendOption, count, graphArgument, memoryOption, open, type StoreFlags } from "../arguments.ts";
+import { backendOption, count, graphArgument, memoryOption, open, place, type StoreFlags } from "../arguments.ts";
 import { interruption } from "../interrupt.ts";
 import { say } from "../messages.ts";
 
@@ -40,7 +40,7 @@ export const predictCommand = new Command("predict")
   .description("write a model's labels, embeddings, recommendations or pair scores to a file")
   .argument("<run>", "a folder that train --out wrote")
   .addArgument(graphArgument())
-  .requiredOption("--out <file>", "a .csv, .parquet or .arrow file")
+  .requiredOption("--out <file>", "a .csv, .parquet or .arrow file", place)
   .addOption(new Option("--format <format>", "(default: from the extension)").choices(["csv", "parquet", "arrow"]))
   .addOption(new Option("--ids <id...>", "only these vertices").conflicts("split"))
   .option("--split <name>", "only the vertices of this split")
@@ -56,7 +56,12 @@ export const predictCommand = new Command("predict")
     ),
   )
   .option("--sampled", "sample neighbours as in training")
-  .option("--layer-memory <size>", "for layers' outputs, before they go to temporary files (default: 1 GiB)")
+  .addOption(
+    new Option(
+      "--layer-memory <size>",
+      "for layers' outputs, before they go to temporary files (default: 1 GiB)",
+    ).conflicts("sampled"),
+  )
   .addOption(backendOption())
   .addOption(memoryOption())
   .addHelpText(

@@ -7,7 +7,16 @@ import { HopgraphError } from "@hopgraph/engine";
 import { printable } from "@hopgraph/gsl";
 import type { BackendChoice, TrainOptions, TrainResult } from "@hopgraph/nn";
 import { Command, InvalidArgumentError, Option } from "commander";
-import { backendOption, count, decimal, graphArgument, memoryOption, open, type StoreFlags } from "../arguments.ts";
+import {
+  backendOption,
+  count,
+  decimal,
+  graphArgument,
+  memoryOption,
+  open,
+  place,
+  type StoreFlags,
+} from "../arguments.ts";
 import { interruption } from "../interrupt.ts";
 import { launchedAs, type RankFlags } from "../launcher.ts";
 import { note, say } from "../messages.ts";
@@ -125,7 +134,7 @@ export const trainCommand = new Command("train")
     "--model <name>",
     "sage (default), gcn, gat, gin, rgcn, tgat, node2vec, deepwalk; for links also seal, tgn, ultragcn, transe, distmult",
   )
-  .option("--out <dir>", "keep the run, and so the model, in this folder, with a report.html")
+  .option("--out <dir>", "keep the run, and so the model, in this folder, with a report.html", place)
   .option("--no-report", "write no report.html")
   .option("--resume <dir>", "go on with the run in this folder, or if it is over learn what the graph has gained since")
   .option("--seed <n>", "fixes the split, the sampling and the weights (default: 0)", count)

@@ -74,6 +74,10 @@ updateCommand
     };
     if (actions.length === 0 && !compact)
       fail(`Nothing to do. Give one of ${Object.keys(ACTIONS).map(flagOf).join(", ")}, or --compact.`);
+    const idle = Object.entries({ key, missing, unknownNodes, fileFormat }).find(([, value]) => value !== undefined);
+    if (actions.length === 0 && idle)
+      fail(`${flagOf(idle[0])} is for an update's files, and --compact alone has none.`);
+    if (key === "") fail("--key must not be empty.");
     if (!holdsGraph(location) && !isUrl(location))
       fail(
         `${location} is not a stored graph, so an update would not be kept. Store it first: hopgraph import GRAPH --to DIR`,
