@@ -1,5 +1,6 @@
 import type { EdgeSplit, Graph, Id } from "@hopgraph/engine";
 import { Rng, splitNames } from "@hopgraph/engine/internal";
+import { mismatch } from "../checks.ts";
 import type { Saved } from "../incremental/experience.ts";
 import { labelledIds } from "../infer/selection.ts";
 import type { State } from "../state.ts";
@@ -34,6 +35,15 @@ export function packed(held: HeldOut): State {
 export async function heldOutIn(saved: Saved): Promise<HeldOut> {
   const found = (await saved.read("training")).get(KEY);
   return found ? JSON.parse(new TextDecoder().decode(found.values)) : {};
+}
+
+/** Vertices are dealt by their order, so on a reordered copy a resumed run would be scored on what it has trained on. */
+export async function expectSameDeal(saved: Saved, dealt: Omit<Stages<readonly string[]>, "train">): Promise<void> {
+  const { ids } = await heldOutIn(saved);
+  if (ids && JSON.stringify([ids.validation, ids.test]) !== JSON.stringify([dealt.validation, dealt.test]))
+    throw mismatch(
+      "That run held out other vertices, as this graph has other rows or another order. Resume it on the graph that it began with, or start afresh.",
+    );
 }
 
 const stages = <T>(make: (stage: (typeof STAGES)[number]) => T): Stages<T> =>

@@ -1,4 +1,5 @@
 import type { EdgeSplit, Graph, Query } from "@hopgraph/engine";
+import type { Saved } from "../incremental/experience.ts";
 import { existing, labelledIds, type Selection } from "../infer/selection.ts";
 import type { TestSet } from "../report/subject.ts";
 import { type LinkPredictorOptions, PREDICTOR_KEYS } from "../tasks/link/link-options.ts";
@@ -9,7 +10,7 @@ import { NodeClassifier } from "../tasks/node/node-classifier.ts";
 import type { NodeClassifierOptions } from "../tasks/node/node-options.ts";
 import { NODE_TASK_KEYS, nodeTask } from "../tasks/node/node-task.ts";
 import { type FitOptions, type FitResult, given, type Scores } from "../train/course.ts";
-import { packed } from "./held-out.ts";
+import { expectSameDeal, packed } from "./held-out.ts";
 import type { TrainOptions, TrainResult } from "./train-options.ts";
 
 export type Model = NodeClassifier | LinkPredictor;
@@ -20,6 +21,8 @@ export interface Job<M extends Model> extends Pick<TrainResult, "edges"> {
   readonly notes: readonly string[];
   readonly query: Query;
   readonly testSet: TestSet;
+  /** Refuses to go on with a run that held out other examples. */
+  checkResumed?(saved: Saved): Promise<void>;
   make(recipe: TrainOptions): M;
   fit(model: M, options: FitOptions): Promise<FitResult>;
   /** Each is absent if nothing is held out for it. */
@@ -34,15 +37,17 @@ export async function nodeJob(g: Graph, recipe: TrainOptions, workers?: number):
   const left = async (part: Selection): Promise<Selection> =>
     typeof part === "string" ? part : existing(g, type, Array.from(part));
   const dealt = (part?: Selection): string[] => (typeof part === "object" ? Array.from(part, String) : []);
+  const held = { validation: dealt(validation), test: dealt(test) };
   return {
     query,
     notes,
     testSet: { vertices: test },
+    checkResumed: (saved) => expectSameDeal(saved, held),
     make: (own) => new NodeClassifier(g, query, { ...given(own, NETWORK_KEYS), workers } as NodeClassifierOptions),
     async fit(model, options) {
       if (options.checkpoint !== undefined) {
         const trained = dealt(typeof train === "string" ? await labelledIds(g, type, train) : train);
-        model.experience.kept = packed({ ids: { train: trained, validation: dealt(validation), test: dealt(test) } });
+        model.experience.kept = packed({ ids: { train: trained, ...held } });
       }
       const parts = { train: await left(train), validation: validation && (await left(validation)) };
       return model.fit({ ...options, ...parts, classWeights: recipe.classWeights });

@@ -166,6 +166,8 @@ async function trainByName(g: Graph, own: TrainOptions, interrupt?: AbortSignal)
   }
   const job: Job<Model> = (await (task === "node" ? nodeJob : linkJob)(g, recipe, options.workers)) as Job<Model>;
   try {
+    // At another version the run is refused for that, which says more.
+    if (saved && learnedIn(saved).version === g.version) await job.checkResumed?.(saved);
     const trained = { task, name: model, ...(await run(job, recipe, options, earlier !== undefined)) };
     return await withReport(trained, reporting, notes, job.testSet);
   } finally {

@@ -1,4 +1,4 @@
-import { graph } from "@hopgraph/engine";
+import { graph, openGraph } from "@hopgraph/engine";
 import { expect, test } from "vitest";
 import { folder } from "../../../../test/support/files.ts";
 import { range } from "../../../../test/support/graphs.ts";
@@ -58,6 +58,18 @@ test("a run says when it passes over the data's splits, or has no times for TGAT
     expect(await notesOf(g, { task, test: 0.3 })).toContain("The data's own splits are not used");
   }
   expect(await notesOf(g, { model: "tgat" })).toContain("No edge has a time");
+});
+
+test("a run does not resume on a reordered copy, where other vertices would be held out", async () => {
+  await using g = await load(undefined, undefined, { attrs: {} });
+  const [checkpoint, same, shuffled] = range(3).map(() => folder());
+  await notesOf(g, { checkpoint });
+  await g.save(same);
+  await g.save(shuffled, { order: "random" });
+  await using copy = await openGraph(same);
+  await using reordered = await openGraph(shuffled);
+  await notesOf(copy, { resume: checkpoint });
+  await expect(notesOf(reordered, { resume: checkpoint })).rejects.toThrow("held out other vertices");
 });
 
 test("a resumed run names the option that differs", async () => {
