@@ -78,15 +78,21 @@ export function splitRequest(schema: Schema, edge: string, options: EdgeSplitOpt
     fail(`${show(edge)} has no times to split by. Name its "time" column when you load it.`);
   if (by === "time" && since === undefined && table.count > 0 && table.timeRange?.first === table.timeRange?.last)
     fail(`All ${show(edge)} edges have the same time, so none is newer than another. Split them at random.`);
-  if (by === "column" && hasShares) fail("A split by column takes no shares.");
+  if (by === "column" && hasShares)
+    fail('A split by column takes no shares. Leave out the option "validation" and the option "test".');
 
   for (const stage of STAGES) {
     const share = options[stage];
     checkOption(stage, share, "a share from 0 to 1", typeof share === "number" && share >= 0 && share <= 1);
   }
   const { validation = 0.05, test = 0.1, train = 1 - validation - test } = options;
-  if (train <= (since === undefined ? 0 : -1e-9) || Math.abs(train + validation + test - 1) > 1e-9)
-    fail(`The shares must add up to 1 and leave some to train on, got ${train}, ${validation} and ${test}.`);
+  if (train <= (since === undefined ? 0 : -1e-9) || Math.abs(train + validation + test - 1) > 1e-9) {
+    const got =
+      options.train === undefined
+        ? `but ${validation} and ${test} leave none. Lower the option "validation" or the option "test"`
+        : `got ${train}, ${validation} and ${test}`;
+    fail(`The shares must add up to 1 and leave some to train on, ${got}.`);
+  }
   return {
     ...{ edge, by, validation, test },
     names: by === "column" ? splitNames(edge, table) : {},

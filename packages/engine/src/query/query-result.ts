@@ -85,7 +85,11 @@ export class QueryResult implements AsyncIterable<Table> {
     const started = performance.now();
     const { strategies, chosen, actual, pieces } = await this.#start(false);
     if (!options.analyze) return explainChoice(strategies, chosen);
-    for await (const _ of pieces);
+    let rows = 0;
+    for await (const { count } of pieces) {
+      rows += count;
+      this.#checkRows(rows, this.#options.maxRows ?? Number.POSITIVE_INFINITY);
+    }
     return explainChoice(strategies, chosen, { actual, ms: performance.now() - started });
   }
 
@@ -112,20 +116,23 @@ export class QueryResult implements AsyncIterable<Table> {
   async *#tables(maxRows: number): AsyncGenerator<Table> {
     const { pieces } = await this.#start(true);
     const { schema } = this.#runtime.store;
-    const { question, limit, counts } = this.#plan;
+    const { question, counts } = this.#plan;
     let rows = 0;
     for await (const { count, columns } of pieces) {
       rows += count;
       if (counts || (count === 0 && rows > 0)) continue;
-      if (rows > maxRows && limit === undefined) {
-        throw new HopgraphError(
-          "LIMIT_EXCEEDED",
-          `The query has more than ${maxRows.toLocaleString("en-US")} rows, as one that passes through hubs may. Narrow it, add limit(n) or count(), or raise "maxRows".`,
-        );
-      }
+      this.#checkRows(rows, maxRows);
       yield noteIdTypes(table(count, await columns(count)), question, schema);
     }
     if (counts) yield table(1, [["count", numbers(BigInt64Array.of(BigInt(rows)))]]);
+  }
+
+  #checkRows(rows: number, maxRows: number): void {
+    if (rows <= maxRows || this.#plan.counts || this.#plan.limit !== undefined) return;
+    throw new HopgraphError(
+      "LIMIT_EXCEEDED",
+      `The query has more than ${maxRows.toLocaleString("en-US")} rows, as one that passes through hubs may. Narrow it, add limit(n) or count(), or raise "maxRows".`,
+    );
   }
 
   static {

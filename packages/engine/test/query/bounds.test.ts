@@ -20,6 +20,7 @@ test("a query that explodes around a hub honours its limit, and otherwise ends w
       .query(text, options)
       .rows()
       .catch((error) => error);
+  await expect(g.query(EXPLODES, { maxRows: 5000 }).explain({ analyze: true })).rejects.toThrow("more than 5,000 rows");
   expect(await failure(EXPLODES, { maxRows: 5000 })).toMatchObject({
     code: "LIMIT_EXCEEDED",
     message: /5,000 rows.*limit/,
