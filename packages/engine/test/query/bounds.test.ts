@@ -23,7 +23,7 @@ test("a query that explodes around a hub honours its limit, and otherwise ends w
   await expect(g.query(EXPLODES, { maxRows: 5000 }).explain({ analyze: true })).rejects.toThrow("more than 5,000 rows");
   expect(await failure(EXPLODES, { maxRows: 5000 })).toMatchObject({
     code: "LIMIT_EXCEEDED",
-    message: /5,000 rows.*limit/,
+    message: expect.stringMatching(/5,000 rows.*limit/),
   });
   expect((await failure(`${EXPLODES}.count()`, { maxEdges: 1e5 })).message).toMatch(/100,000 edges/);
   expect((await failure(`${EXPLODES}.count()`, { timeout: 20 })).code).toBe("TIMED_OUT");
