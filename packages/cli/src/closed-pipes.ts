@@ -1,7 +1,8 @@
 import { fstatSync } from "node:fs";
 
 function isOnePipe(): boolean {
-  const [out, error] = [fstatSync(1), fstatSync(2)];
+  const out = fstatSync(1);
+  const error = fstatSync(2);
   return out.ino !== 0 && out.ino === error.ino && out.dev === error.dev;
 }
 

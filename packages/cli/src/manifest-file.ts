@@ -40,7 +40,8 @@ async function isSource(path: string, { nodes, edges }: Manifest): Promise<boole
 export async function writeManifest(manifest: Manifest, path: string, mayReplace: boolean): Promise<void> {
   if (await isSource(path, manifest))
     throw new HopgraphError("INVALID_ARGUMENT", `--out ${path} is one of the tables. Give the manifest another name.`);
-  const [text, draft] = [await manifestText(manifest, path), mayReplace ? `${path}.${randomUUID().slice(0, 8)}` : path];
+  const text = await manifestText(manifest, path);
+  const draft = mayReplace ? `${path}.${randomUUID().slice(0, 8)}` : path;
   try {
     await mkdir(dirname(path), { recursive: true });
     await writeFile(draft, text, { flag: "wx" });

@@ -14,7 +14,8 @@ const namesOf = ({ schema }: Table): string[] => schema.fields.map(({ name }) =>
 const asTable: Format = async (parts) => {
   const shown = (value: Row[string]): string => (Array.isArray(value) ? JSON.stringify(value) : String(value ?? ""));
   const page: string[][] = [];
-  let [names, pages] = [[] as string[], 0];
+  let names = [] as string[];
+  let pages = 0;
   for await (const part of parts) {
     names = namesOf(part);
     for (const row of jsonRows(part)) {

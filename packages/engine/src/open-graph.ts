@@ -76,7 +76,8 @@ async function openStored(path: string, options: LoadOptions): Promise<Graph> {
 }
 
 async function openRemote(open: () => Promise<Keeper>, options: LoadOptions): Promise<Graph> {
-  const [strategies, { signal }] = [await strategiesIn(options), options];
+  const strategies = await strategiesIn(options);
+  const { signal } = options;
   signal?.throwIfAborted();
   const opening = open().then(async (keeper) => ({ keeper, versions: await RemoteVersions.of(keeper, strategies) }));
   const { keeper, versions } = await (signal ? unlessAborted(opening, signal) : opening).catch((error) => {

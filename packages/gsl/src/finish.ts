@@ -28,7 +28,8 @@ export function finish(draft: Draft): Plan {
 }
 
 function finishStep({ schema, steps, adjusted }: Draft, position: number, isTemporal: boolean): Step {
-  const [step, calls] = [steps[position], adjusted[position]];
+  const step = steps[position];
+  const calls = adjusted[position];
   for (const call of ["select", "aggregate"]) {
     if (calls.includes(call) && step.alias === undefined) {
       refuse(`${call}() shapes what a step returns, but this step is not returned. Give it an alias("name").`);

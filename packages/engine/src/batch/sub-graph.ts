@@ -35,7 +35,8 @@ const attrsOf = (columns: Rows["attrs"], { attrs }: TableSchema): Record<string,
   Object.fromEntries(Object.entries(columns).map(([name, column]) => [name, attrOf(column, attrs[name])]));
 
 function messagesOf(result: RelationResult, { route }: Relation, schema: Schema, lease: Lease): SubGraphEdges {
-  const [{ rows, perHop }, table] = [result, schema.edges[route.edge]];
+  const { rows, perHop } = result;
+  const table = schema.edges[route.edge];
   return {
     edge: route.edge,
     from: route.to,

@@ -43,7 +43,9 @@ export class CsrEditor {
     if (this.#rows.owns(this.#rows.newest(vertex))) return;
     const row = this.#open(vertex);
     this.#move(row);
-    const [records, targets, edges] = [this.#rows.records, this.#targets, this.#edges];
+    const records = this.#rows.records;
+    const targets = this.#targets;
+    const edges = this.#edges;
     let end = records[row + START];
     for (let at = end; at < records[row + END]; at++) {
       if (!isGone(edges[at])) {

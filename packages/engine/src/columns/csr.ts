@@ -21,7 +21,10 @@ export interface Csr {
 }
 
 /** A row may grow in place up to its LIMIT, since older versions stop at their own END. */
-export const [START, END, LOOPS, LIMIT] = [0, 1, 2, 3];
+export const START = 0;
+export const END = 1;
+export const LOOPS = 2;
+export const LIMIT = 3;
 
 function bound({ offsets, moved }: Csr, vertex: number, side: number): number {
   const at = moved ? recordOf(moved, vertex) : NONE;
@@ -48,7 +51,8 @@ const BUCKET = 2 ** 15;
 /** Puts the entries of the vertices `first … end`, which are together but in the order of arrival, into their rows. */
 function* sortBucket(csr: Csr, owners: Uint16Array, first: number, end: number, spare: Int32Array): Work<void> {
   const { offsets, targets, edges } = csr;
-  const [start, count] = [offsets[first], offsets[end] - offsets[first]];
+  const start = offsets[first];
+  const count = offsets[end] - offsets[first];
   const next = offsets.slice(first, end);
   spare.set(targets.subarray(start, start + count));
   spare.set(edges.subarray(start, start + count), count);

@@ -14,7 +14,8 @@ export interface Distinct {
 /** The values in ascending order. */
 export function distinctOf(index: Int32Array): Distinct {
   const order = indexOrder(index);
-  const [values, firsts] = [new Int32Array(index.length), new Int32Array(index.length)];
+  const values = new Int32Array(index.length);
+  const firsts = new Int32Array(index.length);
   const places = new Int32Array(index.length).fill(MASKED);
   let count = 0;
   for (let i = 0; i < order.length; i++) {

@@ -5,7 +5,8 @@ import { ROOMY } from "./room.ts";
 /** The longest typed array of Node 20. */
 const MAX_LENGTH = 2 ** 32;
 /** In bytes. */
-const [LARGE, LONGEST_LEAP] = [2 ** 20, 2 ** 30];
+const LARGE = 2 ** 20;
+const LONGEST_LEAP = 2 ** 30;
 
 /** A typed array that is appended to while a table loads. */
 export class Growable<T extends Numbers> {

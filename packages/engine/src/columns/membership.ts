@@ -4,7 +4,8 @@ const SPARSENESS = 64;
 /** Whether a number below `extent` is one of `members`. Making it costs their count, however great the extent. */
 export function membership(members: Int32Array, extent: number): (value: number) => boolean {
   const slots = 2 ** Math.ceil(Math.log2(Math.min(SPARSENESS * members.length, extent) || 1));
-  const [marks, mask] = [new Uint8Array(slots), slots - 1];
+  const marks = new Uint8Array(slots);
+  const mask = slots - 1;
   for (let i = 0; i < members.length; i++) marks[members[i] & mask] = 1;
   if (slots >= extent) return (value) => marks[value] === 1;
   const exact = new Set(members);

@@ -29,7 +29,8 @@ const counts = new Int32Array((1 << DIGIT) + 1);
 
 /** As `stableOrder`, for indices, which take fewer and cheaper passes. Masked ones come first. */
 export function indexOrder(index: Int32Array): Int32Array {
-  let [order, spare] = [new Int32Array(index.length), new Int32Array(index.length)];
+  let order = new Int32Array(index.length);
+  let spare = new Int32Array(index.length);
   let bits = 0;
   for (let i = 0; i < index.length; i++) {
     order[i] = i;

@@ -65,7 +65,8 @@ export function reduce(
   const values = allocator.make(Float32Array, groups * size);
   const valid = allocator.make(Uint8Array, groups);
   const total = new Float64Array(size);
-  const [starts, converted] = [new Uint32Array(READ_AHEAD), new Float32Array(READ_AHEAD)];
+  const starts = new Uint32Array(READ_AHEAD);
+  const converted = new Float32Array(READ_AHEAD);
   const floats = source instanceof Float32Array ? source : converted;
   const words = wordsOf(source);
   const width = (size * source.BYTES_PER_ELEMENT) / 4;

@@ -17,7 +17,9 @@ export interface Revisions {
 export const NONE = 0;
 
 // A record's numbers start at its position. Before them stand the record that it replaces, and one about 64 further back.
-const [PREVIOUS, FAR_BACK, LINKS] = [-1, -2, 2];
+const PREVIOUS = -1;
+const FAR_BACK = -2;
+const LINKS = 2;
 
 function olderRecord({ heads, records, used }: Revisions, key: number): number {
   // Atomic, so that the links of a record that another thread has just written are seen with it.

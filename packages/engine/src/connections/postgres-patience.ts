@@ -38,7 +38,8 @@ export async function connected(address: Address, first: string, ms: number, sig
 
 /** Slow work is as silent as a lost server, so after half the time-out a second connection tells them apart. */
 export async function patiently<T>(address: Address, work: Promise<T>, signal?: AbortSignal): Promise<T> {
-  const [half, settled] = [address.timeout / 2, work.then(ignore, ignore)];
+  const half = address.timeout / 2;
+  const settled = work.then(ignore, ignore);
   const probe = (): Promise<void> =>
     connected(address, "SELECT", half, signal).then(hangUp, async (error) => {
       // A refusal, such as of one connection too many, is an answer too.

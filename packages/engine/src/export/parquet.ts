@@ -84,7 +84,8 @@ export async function writeParquet(
   // Without a name, it is gone as soon as it is closed, even by the death of the process.
   await rm(spoolPath);
   const starts = [0];
-  let [rows, bytes] = [0, 0];
+  let rows = 0;
+  let bytes = 0;
   for await (const piece of pieces) {
     const block = serialize(piece);
     await spool.appendFile(block);

@@ -46,10 +46,8 @@ export async function readTable(
   session: Session,
 ): Promise<readonly string[] | undefined> {
   if (source === undefined) return undefined;
-  const [splitField, own] = [
-    fields.find((field) => field.readsPathSplit),
-    fields.filter((field) => !field.readsPathSplit),
-  ];
+  const splitField = fields.find((field) => field.readsPathSplit);
+  const own = fields.filter((field) => !field.readsPathSplit);
   const wanted = wantedBy(own, format);
   let headings: Heading[] | undefined;
   let rows = 0;

@@ -24,7 +24,8 @@ export async function chainedHop(step: HopStep, context: Context): Promise<Neigh
   const from = (slots[step.input] as VertexSlots).index;
   const line = new Map<Step, Leg>();
   for (let [at, rows] = [slots.length, from.length]; at >= 0 && rows <= MOST_ROWS; ) {
-    const [position, leg] = [at, legOf(steps[at], context.rngOf(at))];
+    const position = at;
+    const leg = legOf(steps[at], context.rngOf(at));
     if (!leg) break;
     line.set(steps[position], leg);
     if (leg.fill === "circular") break;
@@ -41,7 +42,8 @@ export async function chainedWalk(
   step: WalkStep,
   { reader, slots, rng, past }: Context,
 ): Promise<Neighbours[] | undefined> {
-  const [{ routes, length, strategy, p, q }, from] = [step, (slots[step.input] as VertexSlots).index];
+  const { routes, length, strategy, p, q } = step;
+  const from = (slots[step.input] as VertexSlots).index;
   if (past || p !== 1 || q !== 1 || length < 2 || from.length * length > MOST_ROWS) return undefined;
   const leg = { strategy, rng, fanout: 1, fill: "mask", withEdges: false } as const;
   const legs = Array.from({ length }, (_, taken) => ({ ...leg, route: routes[taken % routes.length] }));

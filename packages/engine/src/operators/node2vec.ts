@@ -39,7 +39,8 @@ async function biases(
 ): Promise<Float64Array> {
   const factors = room.make(Float64Array, moves.length);
   const doubts = room.make(Int32Array, moves.length);
-  const [back, far] = [1 / step.p, 1 / step.q];
+  const back = 1 / step.p;
+  const far = 1 / step.q;
   // Between two vertex types, no move leads to a neighbour of the previous vertex.
   const mayBeNear = far !== 1 && route.from === route.to;
   let count = 0;
@@ -51,7 +52,8 @@ async function biases(
   if (count === 0) return factors;
   const asked = doubts.subarray(0, count);
   const askers = pick(walkers, asked, room);
-  const [from, to] = [pick(previous, askers, room), pick(moves, asked, room)];
+  const from = pick(previous, askers, room);
+  const to = pick(moves, asked, room);
   const isNear = await reader.adjacent(route, from, to, pastOf(past, askers), room);
   for (let i = 0; i < count; i++) if (isNear[i]) factors[asked[i]] = 1;
   return factors;
@@ -66,7 +68,8 @@ async function propose(
   next: Int32Array,
 ): Promise<Int32Array> {
   const { route, reader, rng, past, current, room } = state;
-  const [{ strategy }, vertices] = [step, pick(current, walkers, room)];
+  const { strategy } = step;
+  const vertices = pick(current, walkers, room);
   const { vertices: moves, offsets } = await reader.neighbours(
     { route, strategy, vertices, past: pastOf(past, walkers), rng, fanout: tries, fill: "mask", withEdges: false },
     room,

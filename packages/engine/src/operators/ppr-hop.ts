@@ -22,7 +22,8 @@ const terrainOf = ({ reader, rng }: Context): Terrain => ({
 /** For each row, the vertices other than its own that rank highest by PageRank from it, neighbours or not. */
 export async function pprHop(step: HopStep, context: Context): Promise<VertexSlots> {
   const { input, route, pad } = step;
-  const [roots, k] = [(context.slots[input] as VertexSlots).index, Number(step.fanout)];
+  const roots = (context.slots[input] as VertexSlots).index;
+  const k = Number(step.fanout);
   const space = new Space(terrainOf(context), [...new Set([route.from, route.to])]);
   using scan = new LocalScan(space, pprRoutes(route), () => undefined);
   const dropped = (step.filter ?? []).map((alias) => relatedVertices(context, input, alias));

@@ -15,7 +15,8 @@ function slotsOf({ offsets, shape }: Vertices, row: number): [start: number, end
 /** The tree under a seed with at most `widest` children for each vertex, stopping at `room` slots. */
 function treeOf({ ego, hops }: EgoGraph, seed: number, widest: number, room: number): { tree: Tree; isWhole: boolean } {
   const tree: Tree = [[{ slot: seed, parent: -1 }]];
-  let [left, isWhole] = [room - 1, true];
+  let left = room - 1;
+  let isWhole = true;
   hops.forEach(({ vertices }, hop) => {
     const above = (hops[hop - 1]?.vertices ?? ego).index;
     tree.push(

@@ -8,7 +8,8 @@ export function fitInto(
 ): { points: Point[]; height: number } {
   const [xs, ys] = [0, 1].map((side) => {
     const values = points.map((point) => point[side]);
-    const [least, greatest] = [values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b))];
+    const least = values.reduce((a, b) => Math.min(a, b));
+    const greatest = values.reduce((a, b) => Math.max(a, b));
     return { middle: (least + greatest) / 2, span: greatest - least };
   });
   const filling = Math.min((box.width - 2 * box.side) / xs.span, (box.height - 2 * box.padding) / ys.span, most);

@@ -5,7 +5,8 @@ import { PALETTE } from "./palette.ts";
 import { textWidth, words, wrapped } from "./text-width.ts";
 
 const MOST_STEPS = 40;
-const [LINE, PADDING] = [16, 10];
+const LINE = 16;
+const PADDING = 10;
 
 const SOURCE = { text: "source", colour: PALETTE[0] };
 const HOP = { text: "hop", colour: PALETTE[2] };
@@ -62,9 +63,12 @@ type Placed = ReturnType<typeof arranged>["boxes"][number];
 
 function arrow(from: Placed, to: Placed, isDown: boolean): object[] {
   const [dx, dy] = isDown ? [0, 1] : [1, 0];
-  const [x1, y1] = [from.x + (dx * from.width) / 2, from.y + (dy * from.height) / 2];
-  const [x, y] = [to.x - (dx * to.width) / 2, to.y - (dy * to.height) / 2];
-  const [x2, y2] = [x - 7 * dx, y - 7 * dy];
+  const x1 = from.x + (dx * from.width) / 2;
+  const y1 = from.y + (dy * from.height) / 2;
+  const x = to.x - (dx * to.width) / 2;
+  const y = to.y - (dy * to.height) / 2;
+  const x2 = x - 7 * dx;
+  const y2 = y - 7 * dy;
   const bend = { cpx1: x1 + 20 * dx, cpy1: y1 + 20 * dy, cpx2: x2 - 20 * dx, cpy2: y2 - 20 * dy };
   const points = [
     [x, y],

@@ -61,7 +61,8 @@ export async function plotDegrees<G extends GraphTypes>(
   checkKeys(options, ["direction", "limit", "seed"]);
   const { direction } = options;
   checkOption("direction", direction, '"out" or "in"', direction === "out" || direction === "in");
-  const [limit, seed] = [wholeNumber("limit", options.limit ?? 100_000, 1), wholeNumber("seed", options.seed ?? 0, 0)];
+  const limit = wholeNumber("limit", options.limit ?? 100_000, 1);
+  const seed = wholeNumber("seed", options.seed ?? 0, 0);
   const pinned = g.pin();
   const { from, to, directed, count } = pinned.schema.edges[edgeType(pinned.schema, edge)];
   const sides = direction ? [direction] : directed || from !== to ? (["out", "in"] as const) : (["out"] as const);

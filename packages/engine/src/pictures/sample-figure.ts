@@ -32,7 +32,8 @@ function cutToFit(name: string, room: number): string {
 /** Names on the outer ring point away from the seed, the right way up; the others sit under their vertex. */
 function namePlace(bearing: NonNullable<Layout["bearings"]>[number] | undefined, size: number): object {
   if (!bearing?.isOuter) return { position: "bottom", distance: 2, textBorderColor: PAPER, textBorderWidth: 3 };
-  const [cos, sin] = [Math.cos(bearing.angle), Math.sin(bearing.angle)];
+  const cos = Math.cos(bearing.angle);
+  const sin = Math.sin(bearing.angle);
   return {
     position: [size / 2 + (size / 2 + 4) * cos, size / 2 + (size / 2 + 4) * sin],
     rotate: (-bearing.angle * 180) / Math.PI + (cos < 0 ? 180 : 0),

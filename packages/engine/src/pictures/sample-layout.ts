@@ -35,7 +35,8 @@ export function inRings({ dots, lines }: Scene, nameWidth: number): Layout {
   const points: Point[] = [];
   const bearings: { angle: number; isOuter: boolean }[] = [];
   const place = (dot: number, [x, y]: Point, start: number, span: number): void => {
-    const [angle, { hop }] = [start + span / 2, dots[dot]];
+    const angle = start + span / 2;
+    const { hop } = dots[dot];
     points[dot] = [x + hop * step * Math.cos(angle), y + hop * step * Math.sin(angle)];
     bearings[dot] = { angle, isOuter: hop > 0 && hop === hops };
     const unit = span / leaves[dot];

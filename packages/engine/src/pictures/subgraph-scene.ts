@@ -15,7 +15,8 @@ const keyOf = (type: string, at: number): string => `${at} ${type}`;
 /** The edges are sorted by receiver, so those of one are found without reading the rest. */
 function sendersTo({ edgeIndex, numEdges }: SubGraphEdges, receiver: number): Int32Array {
   const [start, end] = [receiver, receiver + 1].map((bound) => {
-    let [low, high] = [0, numEdges];
+    let low = 0;
+    let high = numEdges;
     while (low < high) {
       const middle = (low + high) >>> 1;
       if (edgeIndex[numEdges + middle] < bound) low = middle + 1;

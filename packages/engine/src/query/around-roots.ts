@@ -23,7 +23,8 @@ export async function searchSize(
 ): Promise<{ vertices: number; cost: number }> {
   const unseen = new Map(routes.map(({ to }) => [to, schema.nodes[to].count]));
   let frontier: { arrival?: Route; count: number }[] = [{ count: 1 }];
-  let [vertices, cost] = [1, 0];
+  let vertices = 1;
+  let cost = 0;
   for (let level = 0; level < Math.min(depth, 32) && frontier.length > 0; level++) {
     const next = [];
     for (const route of routes) {

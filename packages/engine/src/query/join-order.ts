@@ -21,7 +21,8 @@ export interface Weighed {
 }
 
 /** In edges read: finding a vertex's row, and looking for one edge. */
-const [ROW_COST, CHECK_COST] = [6, 12];
+const ROW_COST = 6;
+const CHECK_COST = 12;
 
 /** Orders a pattern's moves, and estimates what each gives and costs. */
 export class JoinOrder {
@@ -74,7 +75,8 @@ export class JoinOrder {
     if (move.kind === "scan") return done(rows * this.sets[move.variable].size, this.sets[move.variable].listingCost);
 
     const link = this.pattern.links[move.link];
-    const [from, to] = [this.sets[link.from], this.sets[link.to]];
+    const from = this.sets[link.from];
+    const to = this.sets[link.to];
     if (move.kind === "edges") {
       const { count } = schema.edges[link.route.edge];
       return done(count * this.shares[move.link] * from.share * to.share, count * (2 + from.testCost + to.testCost));

@@ -137,7 +137,8 @@ export class Join {
     ];
     const isShown = outputs.some((output) => output.of === "edges" && output.at === at);
     const wanted = isShown || link.has.length > 0 ? "edges" : distinct ? "matches" : "neighbours";
-    const [vertices, positions] = [columnOf(input, near), positionsTo(input.count)];
+    const vertices = columnOf(input, near);
+    const positions = positionsTo(input.count);
     for (const [from, to, total] of piecesOf(await store.degrees(route, vertices))) {
       await budget.spend(total + to - from);
       const listed = await store.lookups.listed(route, vertices.subarray(from, to), wanted);

@@ -45,7 +45,10 @@ export class ShortestPaths extends Levels {
     this.#heads = withLength(this.#heads, this.count);
     this.#predecessors = withLength(this.#predecessors, this.#entries + reached.length);
     this.#next = withLength(this.#next, this.#entries + reached.length);
-    const [{ depths }, heads, predecessors, next] = [this, this.#heads, this.#predecessors, this.#next];
+    const { depths } = this;
+    const heads = this.#heads;
+    const predecessors = this.#predecessors;
+    const next = this.#next;
     for (let row = 0; row < active.length; row++) {
       const from = active[row];
       for (let at = offsets[row]; at < offsets[row + 1]; at++) {
@@ -63,7 +66,8 @@ export class ShortestPaths extends Levels {
   *pathsTo(end: number): Generator<Int32Array> {
     const length = this.depths[end];
     /** At each depth: the entry whose predecessor is tried next. */
-    const [path, entries] = [new Int32Array(length + 1).fill(end), new Int32Array(length + 1)];
+    const path = new Int32Array(length + 1).fill(end);
+    const entries = new Int32Array(length + 1);
     entries[length] = this.#heads[end];
     for (let depth = length; depth <= length; ) {
       if (depth === 0) yield path;

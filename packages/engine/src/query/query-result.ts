@@ -30,7 +30,9 @@ export interface QueryOptions {
   readonly plan?: number;
 }
 
-const [STREAMED_ROWS, COLLECTED_ROWS, EDGES] = [2e7, 1e6, 1e9];
+const STREAMED_ROWS = 2e7;
+const COLLECTED_ROWS = 1e6;
+const EDGES = 1e9;
 
 type Planner<K> = (question: Extract<Question, { kind: K }>, context: QueryContext) => Promise<Strategy[]>;
 

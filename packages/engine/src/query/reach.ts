@@ -35,7 +35,11 @@ class PathRows {
   }
 
   take(): Piece {
-    const [store, space, count, all, ends] = [this.store, this.space, this.count, this.#vertices, this.#offsets];
+    const store = this.store;
+    const space = this.space;
+    const count = this.count;
+    const all = this.#vertices;
+    const ends = this.#offsets;
     [this.#vertices, this.#offsets] = [[], [0]];
     return {
       count,
@@ -73,7 +77,8 @@ async function searching(
     ],
     async *run(actual) {
       using scan = new LocalScan(space, routes, (edges) => budget.spend(edges));
-      const [rows, wanted] = [new PathRows(store, space), await listed(ends)];
+      const rows = new PathRows(store, space);
+      const wanted = await listed(ends);
       const isWanted = membership(wanted, space.extent);
       for (const root of wanted.length > 0 ? await listed(starts) : []) {
         const found: number[] = [];

@@ -18,7 +18,9 @@ export async function sweep(
     most,
   );
   const isInside = new Uint8Array(scores.length);
-  let [size, inside, cut] = [0, 0, 0];
+  let size = 0;
+  let inside = 0;
+  let cut = 0;
   let best = { members: order.subarray(0, 1), conductance: Number.POSITIVE_INFINITY };
   for await (const { owners, offsets, vertices } of scan.rows(order)) {
     for (const [row, owner] of owners.entries()) {

@@ -21,14 +21,16 @@ export async function fetchResult(
     const ids = await metapathIds(reader, held.types, slots.index, slots.shape[1], out);
     return { kind: "vertices", shape: slots.shape, index: copyOf(slots.index, out), rows: { ids, attrs: {} } };
   }
-  const [{ shape, offsets }, index] = [layoutOf(slots, out), copyOf(slots.index, out)];
+  const { shape, offsets } = layoutOf(slots, out);
+  const index = copyOf(slots.index, out);
   const rows = isStored ? await fetchRows(reader, step, slots, out) : { attrs: {} };
   if (slots.kind === "vertices") {
     const ids = await reader.ids(tablesOf(step)[0].type, slots.index, out);
     return { kind: "vertices", shape, offsets, index, rows: { ids, ...rows } };
   }
   const { from, to } = (held as { route: Route }).route;
-  const [src, dst] = [await reader.ids(from, slots.src, out), await reader.ids(to, slots.dst, out)];
+  const src = await reader.ids(from, slots.src, out);
+  const dst = await reader.ids(to, slots.dst, out);
   return { kind: "edges", shape, offsets, index, rows, src, dst };
 }
 

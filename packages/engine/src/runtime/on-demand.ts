@@ -54,7 +54,8 @@ export function onDemand(results: Results, { plan, snapshot }: Job): Results {
   for (const step of plan.steps) {
     const result = results.get(step.alias as string);
     if (result?.kind !== "subgraph") continue;
-    const [reader, { types, relations }] = [openReader(snapshot, HEAP) as Reader, step as SubgraphStep];
+    const reader = openReader(snapshot, HEAP) as Reader;
+    const { types, relations } = step as SubgraphStep;
     const vertices = result.vertices.map((held, t) => withIds(held, types[t], reader));
     const edges = relations.map(({ route }, r) =>
       withDegrees(result.edges[r], route, result.vertices[types.indexOf(route.from)], reader, result.past),

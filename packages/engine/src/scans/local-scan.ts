@@ -70,7 +70,8 @@ export class LocalScan implements Disposable {
     await this.spend(1);
     let active: Int32Array = Int32Array.of(0);
     for (let rounds = 0; active.length > 0 && !algorithm.stop(rounds); ) {
-      const [round, next] = [++this.#round, [] as Int32Array[]];
+      const round = ++this.#round;
+      const next = [] as Int32Array[];
       rounds++;
       for await (const { owners, offsets, vertices } of this.rows(active)) {
         const reached = this.#numbering.add(vertices, new Int32Array(vertices.length));

@@ -20,7 +20,9 @@ export class PageRank implements LocalAlgorithm {
   expand(active: Int32Array, offsets: Int32Array, reached: Int32Array): void {
     this.#kept = withLength(this.#kept, this.scan.vertices.length);
     this.#waiting = withLength(this.#waiting, this.scan.vertices.length);
-    const [kept, waiting, { restart }] = [this.#kept, this.#waiting, this.options];
+    const kept = this.#kept;
+    const waiting = this.#waiting;
+    const { restart } = this.options;
     for (let row = 0; row < active.length; row++) {
       const mass = waiting[active[row]];
       const degree = offsets[row + 1] - offsets[row];
@@ -38,7 +40,8 @@ export class PageRank implements LocalAlgorithm {
   }
 
   async truncate(reached: Int32Array): Promise<Int32Array> {
-    const [waiting, { epsilon }] = [this.#waiting, this.options];
+    const waiting = this.#waiting;
+    const { epsilon } = this.options;
     const hopeful = passingOf(joined([Int32Array.of(0), reached]), (at) => waiting[at] >= epsilon);
     const degrees = await this.scan.degrees(hopeful);
     return passingOf(hopeful, (at, i) => waiting[at] >= epsilon * degrees[i]);

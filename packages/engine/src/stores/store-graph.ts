@@ -39,7 +39,8 @@ export function saving(
         `${target}: a graph cannot be reordered in its own folder. Store it in another.`,
       );
     }
-    const [given, pace] = [await settled(signal), new Pace(signal)];
+    const given = await settled(signal);
+    const pace = new Pace(signal);
     const tables = ordering.length > 0 && (await pace.run(reordered(given.derived, ordering)));
     const state = tables ? { ...given, derived: new Derived(tables, given.derived.modules) } : given;
     if (typeof target === "string") return saveImage(target, await pace.run(imageOf(state)), { replace, signal });

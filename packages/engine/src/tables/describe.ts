@@ -31,8 +31,10 @@ function withLazy<T extends object>(known: Partial<T>, getters: Getters<T>): T {
 }
 
 function describeAttr(table: NodeTable | EdgeTable, name: string): AttrSchema {
-  const [kind, key] = [table.attrs[name], attrKey(name)];
-  const [column, vocabulary] = [table.columns.get(key) as Column, table.vocabularies.get(key)];
+  const kind = table.attrs[name];
+  const key = attrKey(name);
+  const column = table.columns.get(key) as Column;
+  const vocabulary = table.vocabularies.get(key);
   return withLazy<AttrSchema>(
     { ...kind },
     {
@@ -44,7 +46,8 @@ function describeAttr(table: NodeTable | EdgeTable, name: string): AttrSchema {
 }
 
 function describeLabel(table: NodeTable | EdgeTable): LabelSchema | undefined {
-  const [column, classes] = [table.columns.get("label"), table.vocabularies.get("label")];
+  const column = table.columns.get("label");
+  const classes = table.vocabularies.get("label");
   if (!column || !classes) return undefined;
   return withLazy<LabelSchema>(
     { multi: column.layout === "list" },

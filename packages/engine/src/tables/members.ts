@@ -9,7 +9,8 @@ const RANGE = 8192;
 function* mergeLate(edges: Int32Array, ordered: number, times: Float64Array): Work<void> {
   const late = edges.slice(ordered);
   const order = stableOrder(Float64Array.from(late, (edge) => times[edge]));
-  let [early, left] = [ordered, late.length];
+  let early = ordered;
+  let left = late.length;
   yield* inRanges(edges.length, RANGE, (from, to) => {
     for (let i = from; i < to && left > 0; i++) {
       const next = late[order[left - 1]];
@@ -27,7 +28,8 @@ export function* listingMembers(table: NodeTable | EdgeTable): Work<Int32Array |
   const ordered = "ordered" in table ? table.ordered : extent;
   if (table.count === extent && ordered === extent) return undefined;
   const members = SHARED.make(Int32Array, table.count);
-  let [found, inOrder] = [0, 0];
+  let found = 0;
+  let inOrder = 0;
   yield* inRanges(extent, RANGE, (from, to) => {
     for (let index = from; index < to; index++) {
       if (rowOf(table, index) < 0) continue;

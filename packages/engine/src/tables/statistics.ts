@@ -61,7 +61,8 @@ export const countLabelled = (table: NodeTable | EdgeTable, column: Column): Wor
   );
 
 export function* countSplits(table: NodeTable | EdgeTable): Work<Record<string, number>> {
-  const [codes, names] = [numbersIn<Int32Array>(table, "split"), table.vocabularies.get("split")?.values];
+  const codes = numbersIn<Int32Array>(table, "split");
+  const names = table.vocabularies.get("split")?.values;
   if (!codes || !names) return {};
   const counts = names.map(() => 0);
   yield* eachRow(table, (row) => {

@@ -126,7 +126,8 @@ export function settledEdges(
   parts: Pick<EdgeTable, "columns" | "vocabularies" | "attrs" | "from" | "to" | "directed">,
 ): EdgeTable {
   const { columns, vocabularies, attrs, from, to, directed } = parts;
-  const [count, times] = [edgeListOf(parts).src.length, numbersIn<Float64Array>(parts, "time")];
+  const count = edgeListOf(parts).src.length;
+  const times = numbersIn<Float64Array>(parts, "time");
   const timeRange = times && count > 0 ? { first: times[0], last: times[count - 1] } : undefined;
   return {
     columns,

@@ -22,7 +22,8 @@ export class VertexIds {
 
   *prepare(): Work<void> {
     while (this.#pending) {
-      const [add, rows] = [this.#index.adder(this.#pending), rowCount(this.#pending)];
+      const add = this.#index.adder(this.#pending);
+      const rows = rowCount(this.#pending);
       for (const end = Math.min(this.#index.size + 1024, rows); this.#index.size < end; ) add(this.#index.size);
       if (this.#index.size === rows) this.#pending = undefined;
       else yield;
@@ -42,7 +43,8 @@ export class VertexIds {
 
   /** Indexes the ids of those of `vertices` that are new. It must have been prepared. */
   add(column: Column, vertices: Int32Array): void {
-    const [found, add] = [new Int32Array(vertices.length), this.#index.adder(column)];
+    const found = new Int32Array(vertices.length);
+    const add = this.#index.adder(column);
     this.#index.findAll(column, 0, found);
     for (let row = 0; row < vertices.length; row++) {
       if (vertices[row] !== this.#index.size) continue;

@@ -16,7 +16,8 @@ export async function shapeOf(
   reading: Reading,
   areText: boolean,
 ): Promise<Shape> {
-  const [slots, keys] = [slotsOf(reading, action), idKeys(action)];
+  const slots = slotsOf(reading, action);
+  const keys = idKeys(action);
   const expected = expectedColumns(slots, action);
   const shape = await source.shape(expected, format?.header);
   const { header, width, isHeaderDoubtful } = shape;

@@ -37,13 +37,15 @@ function integerIds(column: ColumnRef, type: string): IdField {
 }
 
 function textIds(column: ColumnRef): IdField {
-  const [offsets, bytes] = [listOffsets(), listValues<Uint8Array>(Uint8Array)];
+  const offsets = listOffsets();
+  const bytes = listValues<Uint8Array>(Uint8Array);
   return {
     columns: [column],
     read([cells]) {
       checkIdCells(cells);
       for (let i = 0; i < cells.count; i++) {
-        const [start, end] = [cells.starts[i], cells.ends[i]];
+        const start = cells.starts[i];
+        const end = cells.ends[i];
         const at = bytes.extend(end - start) - start;
         for (let byte = start; byte < end; byte++) bytes.values[at + byte] = cells.bytes[byte];
         offsets.push(bytes.length);

@@ -61,7 +61,8 @@ export function matchColumns(
   { header, width, isUnordered }: Shape,
   where: string,
 ): Match {
-  const [slots, ids] = [slotsOf(reading, action), idKeys(action).length];
+  const slots = slotsOf(reading, action);
+  const ids = idKeys(action).length;
   const fail = (problem: string): never => {
     throw new HopgraphError("INVALID_DATA", `${where}: ${problem}`);
   };

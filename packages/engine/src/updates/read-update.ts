@@ -34,7 +34,9 @@ export interface ReadUpdate {
 function watcher({
   refs,
 }: Match): Field & { readonly firsts: Map<string, Cells>; absent(count: number): Part["absent"] } {
-  const [keys, firsts, marks] = [[...refs.keys()], new Map<string, Cells>(), new Map<string, Growable<Uint8Array>>()];
+  const keys = [...refs.keys()];
+  const firsts = new Map<string, Cells>();
+  const marks = new Map<string, Growable<Uint8Array>>();
   return {
     firsts,
     columns: [...refs.values()],
@@ -82,7 +84,8 @@ class UpdateReader {
     const { schema, session } = this;
     const format: FormatOptions = Object.assign({}, reading.spec.format, given.format);
     const areText = vertexTypes(schema, given).every((type) => schema.nodes[type].idType === "text");
-    let [parts, empty] = [0, 0];
+    let parts = 0;
+    let empty = 0;
     for await (const source of partsOf(given.source, given.type, format, session)) {
       const shape = await shapeOf(source, given, reading, areText);
       parts++;

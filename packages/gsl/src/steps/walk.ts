@@ -11,7 +11,8 @@ export const randomWalk: CallRule = {
     const start = vertexTypeAt(draft, "randomWalk()");
     const given = optionsOf(options, ["length", "p", "q"]);
     const length = positiveCount('"length" of a walk', given.length, LIMITS.walkLength);
-    const [p, q] = [positiveNumber("p", given.p ?? 1), positiveNumber("q", given.q ?? 1)];
+    const p = positiveNumber("p", given.p ?? 1);
+    const q = positiveNumber("q", given.q ?? 1);
 
     let type = start;
     const follow = (choice: unknown): Route => {

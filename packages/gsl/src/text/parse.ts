@@ -31,7 +31,8 @@ export function parse(text: string, schema: Schema): Query {
 
 /** As `parse`, for an exact query. A chain that does not end as one gives its paths. */
 export function parseExact(text: string, schema: Schema): ExactQuery {
-  const [calls, locate] = [callsIn(text, schema), locator(text)];
+  const calls = callsIn(text, schema);
+  const locate = locator(text);
   if (!calls.some(isExactCall)) calls.push({ name: "paths", args: [] });
   const end = calls.findIndex(isExactCall);
   const draft = draftOf(calls.slice(0, end), schema, locate);

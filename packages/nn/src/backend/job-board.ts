@@ -9,7 +9,9 @@ export interface Product {
 }
 
 /** Blocks that no thread has taken; blocks that are not finished; whether any failed. */
-const [UNCLAIMED, UNFINISHED, FAILED] = [0, 1, 2];
+const UNCLAIMED = 0;
+const UNFINISHED = 1;
+const FAILED = 2;
 
 /**
  * One matrix product at a time, in shared memory, cut into blocks that any thread may take. A thread reads the product only
@@ -45,7 +47,8 @@ export class JobBoard {
         if (memory.buffer.byteLength < heapBytes) memory.grow(0);
         const [m, , n] = args;
         const across = Math.ceil(n / width);
-        const [top, first] = [Math.floor((left - 1) / across) * height, ((left - 1) % across) * width];
+        const top = Math.floor((left - 1) / across) * height;
+        const first = ((left - 1) % across) * width;
         const bounds = [top, Math.min(m, top + height), first, Math.min(n, first + width)];
         kernels[PRODUCT_KERNELS[kernel]](...args.slice(0, count), ...bounds, scratch);
       } catch {

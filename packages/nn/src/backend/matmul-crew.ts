@@ -12,7 +12,8 @@ export const DEFAULT_THREADS = Math.min(8, availableParallelism());
 
 /** Blocks are cut from the longer side, so that little is packed twice, and stay whole tiles. */
 function blockShape(m: number, n: number, blocks: number): [height: number, width: number] {
-  let [height, width] = [m, n];
+  let height = m;
+  let width = n;
   for (let count = 1; 2 * count <= blocks && Math.max(height, width) >= 64; count *= 2) {
     if (height >= width) height = 4 * Math.ceil(height / 8);
     else width = 8 * Math.ceil(width / 16);

@@ -1,8 +1,10 @@
 // Threads can work in TensorFlow.js's heap only if its memory is shared. That is one bit in the limits with which a module
 // declares or imports the memory, and neither module's code depends on it.
 
-const [IMPORTS, MEMORIES] = [2, 5];
-const [HAS_MAXIMUM, IS_SHARED] = [1, 2];
+const IMPORTS = 2;
+const MEMORIES = 5;
+const HAS_MAXIMUM = 1;
+const IS_SHARED = 2;
 
 /** Where the contents of a section start. Each section is an id, a LEB128 size and that many bytes. */
 function sectionStart(binary: Buffer, id: number): number {

@@ -22,7 +22,8 @@ export function replaceSlowKernels(): void {
   override("BatchMatMul", ({ inputs, attrs, backend }) => {
     const { a, b } = inputs as Record<"a" | "b", TensorInfo>;
     const { transposeA, transposeB } = attrs as Record<string, boolean>;
-    const [k, depth] = [a.shape[transposeA ? 0 : 1], b.shape[transposeB ? 1 : 0]];
+    const k = a.shape[transposeA ? 0 : 1];
+    const depth = b.shape[transposeB ? 1 : 0];
     if (k !== depth || [a, b].some(({ shape, dtype }) => shape.length !== 2 || dtype !== "float32")) return undefined;
     return WasmHeap.of(backend).matMul(a, b, transposeA, transposeB);
   });

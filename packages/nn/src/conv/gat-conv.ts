@@ -28,7 +28,8 @@ const leakyRelu = (x: Tensor2D): Tensor2D => tf.add(tf.mul(x, 0.2), tf.mul(tf.re
 /** The block's edges with its self loops masked, and then one from each receiver's own row, at `first` onwards. */
 function withOwnEdges(block: Block, first: number): { senders: Tensor1D; receivers: Tensor1D } {
   const { numEdges, links, shape } = block;
-  const [senders, receivers] = [new Int32Array(numEdges + shape[0]), new Int32Array(numEdges + shape[0])];
+  const senders = new Int32Array(numEdges + shape[0]);
+  const receivers = new Int32Array(numEdges + shape[0]);
   senders.set(links.senders.subarray(0, numEdges));
   receivers.set(block.receivers());
   if (links.isOneSet) for (let e = 0; e < numEdges; e++) if (senders[e] === receivers[e]) receivers[e] = -1;
@@ -108,7 +109,8 @@ export class GatConv extends Conv {
   }
 
   #meanOfHeads(x: Tensor2D): Tensor2D {
-    const [rows, heads] = [x.shape[0], this.#heads];
+    const rows = x.shape[0];
+    const heads = this.#heads;
     const rowOfHead = new Int32Array(rows * heads).map((_, at) => at / heads);
     return segmentMean(tf.reshape(x, [rows * heads, x.shape[1] / heads]), integers(rowOfHead), rows);
   }

@@ -15,10 +15,12 @@ function normalisedAdjacency({ links, shape, numEdges }: Block): SparseMatrix {
     throw badArgument(
       'GcnConv needs a SubGraph of one vertex type. Elsewhere, use SageConv with the aggregator "gcn".',
     );
-  const [[outputs, inputs], { degrees, selfLoops }] = [shape, totals()];
+  const [outputs, inputs] = shape;
+  const { degrees, selfLoops } = totals();
   const added = (vertex: number): number => 1 - (selfLoops?.[vertex] ?? 0);
   const norms = new Float32Array(inputs).map((_, vertex) => 1 / Math.sqrt(degrees[vertex] + added(vertex)));
-  const [columns, values] = [new Int32Array(numEdges + outputs), new Float32Array(numEdges + outputs)];
+  const columns = new Int32Array(numEdges + outputs);
+  const values = new Float32Array(numEdges + outputs);
   for (let row = 0, at = 0; row < outputs; row++) {
     const scale = (norms[row] * degrees[row]) / (offsets[row + 1] - offsets[row]);
     for (let edge = offsets[row]; edge < offsets[row + 1]; edge++) {

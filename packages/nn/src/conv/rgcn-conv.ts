@@ -11,7 +11,8 @@ import { Linear } from "./linear.ts";
 function adjacencyOf({ links, shape, numEdges, adjacency }: Block, code: number): SparseMatrix | undefined {
   const { offsets, senders, relations } = links;
   if (!relations.codes) return adjacency;
-  const [bounds, kept] = [new Int32Array(shape[0] + 1), new Int32Array(numEdges)];
+  const bounds = new Int32Array(shape[0] + 1);
+  const kept = new Int32Array(numEdges);
   let count = 0;
   for (let row = 0; row < shape[0]; row++) {
     for (let edge = offsets[row]; edge < offsets[row + 1]; edge++)

@@ -65,7 +65,8 @@ export class TgatConv extends Conv {
     const { heads, dropout, edgeSize } = this.#options;
     const { query, key, value, edgeKey, edgeValue, attended, out } = this.#linears;
     const { senders, receivers } = block.ends();
-    const [rows, each] = [block.shape[0], span(block.numEdges)];
+    const rows = block.shape[0];
+    const each = span(block.numEdges);
     const time = this.#time.forward(block.ages ?? new Float32Array(block.numEdges));
     const ofEdges = edgeSize > 0 ? sideBySide([time, needEdges(messages)]) : time;
     // A neighbour's share of the product is taken once, however many edges it sends along.

@@ -52,7 +52,8 @@ function numbers(attr: AttrSchema, { normalise }: ColumnOptions): Column {
   const { size = 1 } = attr;
   const standard = normalise ? standardiser(attr) : undefined;
   if (!standard) return { size, encode: ({ value }) => value };
-  const [mean, scale] = [Float32Array.from(standard.mean), Float32Array.from(standard.scale)];
+  const mean = Float32Array.from(standard.mean);
+  const scale = Float32Array.from(standard.scale);
   const encode = ({ value, valid }: Cells): Matrix => {
     const scaled = tf.mul<Tensor2D>(tf.sub(value as Tensor2D, floats(mean)), floats(scale));
     return valid ? tf.mul<Tensor2D>(scaled, valid) : scaled;
@@ -63,7 +64,8 @@ function numbers(attr: AttrSchema, { normalise }: ColumnOptions): Column {
 /** Bins that a bell-shaped attribute fills about evenly: the logistic of 1.7 z is close to the normal distribution. */
 function binned({ buckets = BINS, dim = defaultDim(buckets), moments }: AttrSchema, { seed }: ColumnOptions): Column {
   const layer = new Embedding(buckets, dim, { seed });
-  const [mean, deviation] = [moments?.mean[0] ?? 0, moments?.deviation[0] || 1];
+  const mean = moments?.mean[0] ?? 0;
+  const deviation = moments?.deviation[0] || 1;
   const binOf = (x: number): number =>
     Math.min(buckets - 1, Math.floor(buckets / (1 + Math.exp((-1.7 * (x - mean)) / deviation))));
   const encode = ({ value, valid }: Cells): Matrix => {

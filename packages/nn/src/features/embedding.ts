@@ -72,7 +72,8 @@ export class Embedding extends Layer {
   /** @internal The new values depend on `key`, and not on where in the table they lie. */
   grow(rows: number, key: number): void;
   grow(rows: number, key = this.#rows): void {
-    const [from, to] = [this.#rows * this.dim, wholeNumber("rows", rows, 0) * this.dim];
+    const from = this.#rows * this.dim;
+    const to = wholeNumber("rows", rows, 0) * this.dim;
     if (to <= from) return;
     if (to > MOST_VALUES) {
       throw new HopgraphError(
@@ -170,7 +171,8 @@ export class Embedding extends Layer {
       if (!(row < this.#rows)) throw badArgument(`The embedding has ${this.#rows} rows, so it has no row ${row}.`);
     this.#places = withRoom(this.#places, this.#rows);
     const places = this.#places;
-    const [rows, index] = [new Int32Array(positions.length), new Int32Array(positions.length).fill(-1)];
+    const rows = new Int32Array(positions.length);
+    const index = new Int32Array(positions.length).fill(-1);
     let count = 0;
     for (let i = 0; i < positions.length; i++) {
       const row = positions[i];

@@ -55,7 +55,8 @@ export class KeyedEmbedding extends Layer {
 
   protected override restoreArrays(stored: Stored): void {
     if (this.#options.buckets) return;
-    const [offsets, bytes] = [stored("keyOffsets").values, stored("keyBytes").values as Uint8Array];
+    const offsets = stored("keyOffsets").values;
+    const bytes = stored("keyBytes").values as Uint8Array;
     this.#vocabulary = new Dictionary();
     this.#found = new WeakMap();
     for (let key = 1; key < offsets.length; key++) this.#vocabulary.intern(bytes, offsets[key - 1], offsets[key]);

@@ -10,7 +10,8 @@ import { earlierRun, unfinished } from "../train/fit.ts";
 import type { Habits, Saved, Span } from "./experience.ts";
 import { adopt, checkHistory, olderGraph, type Pupil } from "./pupil.ts";
 
-const [REPLAY, EPOCHS] = [1, 2];
+const REPLAY = 1;
+const EPOCHS = 2;
 
 /**
  * How a model catches up. The optimiser, its settings and `monitor` default to those of the model's last run.

@@ -79,7 +79,8 @@ export async function fitStream<S>(
   experience.learned = { ...experience.learned, stream: began };
 
   const reports: WindowReport<S>[] = [];
-  let [before, window] = [graph.pin(), 0];
+  let before = graph.pin();
+  let window = 0;
   for await (const update of untilAborted(updates, options.signal)) {
     window++;
     // A stored graph keeps a window whose checkpoint was never written, and must not get it again.

@@ -13,7 +13,9 @@ function padded({ shape, values }: StoredTensor, wide: readonly number[], from: 
     throw mismatch(`A weight of this model cannot grow from [${shape}] to [${wide}] for new classes. Train a new one.`);
   const out = new Float32Array(wide.reduce((product, size) => product * size, 1));
   for (let at = 0; at < values.length; at++) {
-    let [rest, place, stride] = [at, 0, 1];
+    let rest = at;
+    let place = 0;
+    let stride = 1;
     for (let axis = shape.length - 1; axis >= 0; axis--) {
       const i = rest % shape[axis];
       place += stride * (shape[axis] === wide[axis] ? i : Math.floor(i / from) * to + (i % from));
@@ -32,7 +34,9 @@ export function widen(
   [from, to]: readonly [number, number],
   moments?: State,
 ): State | undefined {
-  const [state, weights, names] = [narrow.state(), wide.weights(), [...wide.state().keys()]];
+  const state = narrow.state();
+  const weights = wide.weights();
+  const names = [...wide.state().keys()];
   if (names.length !== state.size)
     throw mismatch(
       "This model has other layers for another number of classes, so it cannot gain any. Train a new one.",

@@ -73,7 +73,8 @@ export class Candidates {
         if (left.every((row, i) => row.length >= k || found[i].length < asked)) return left;
       }
     };
-    const [ofOlder, ofNewer] = [await best(older.index, newer), await best(newer)];
+    const ofOlder = await best(older.index, newer);
+    const ofNewer = await best(newer);
     return ofOlder.map((row, i) =>
       [...row, ...ofNewer[i]]
         .map(({ id, score }) => ({ id, score: sign * score }))

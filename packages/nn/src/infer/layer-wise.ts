@@ -158,7 +158,8 @@ export async function* layerWise(
   const needed = chosen && (await neededVertices(g, layers, chosen));
   // Two layers are held at once.
   const share = byteCount("layerMemory", options.layerMemory ?? 2 ** 30, 1) / (2 * gnn.input.views[view].parts.length);
-  let [inputs, outputs] = [new Map<string, RowStore>(), new Map<string, RowStore>()];
+  let inputs = new Map<string, RowStore>();
+  let outputs = new Map<string, RowStore>();
   try {
     for (const [layer, updates] of layers.entries()) {
       const isLast = layer === layers.length - 1;

@@ -48,7 +48,8 @@ export async function* runsOf(
   for await (using batch of g.dataset(query, { ids: chosen, workers: 0 })) {
     const ids = [...(batch.get("v") as Vertices).ids] as Id[];
     const degrees = await Promise.all(routes.map(({ edge, direction }) => g.degrees(edge, ids, direction)));
-    let [start, load] = [0, 0];
+    let start = 0;
+    let load = 0;
     for (let i = 0; i < ids.length; i++) {
       load += width * degrees.reduce((sum, own) => sum + own[i], 1);
       if (load < BATCH_VALUES && i < ids.length - 1) continue;

@@ -153,7 +153,8 @@ export async function scores(
   g: Graph,
   { pairs, signal }: WritePredictionsOptions,
 ): Promise<Table> {
-  const [{ edge }, { isTemporal, relation }] = [model, model.pairFields];
+  const { edge } = model;
+  const { isTemporal, relation } = model.pairFields;
   const list = await (pairs === undefined ? edgeList(g, edge, relation ?? []) : pairsIn(pairs, model, g, signal));
   const more: OutputColumn[] = isTemporal
     ? [{ name: "time", type: "text" }]

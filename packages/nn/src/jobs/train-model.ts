@@ -144,10 +144,8 @@ async function trainByName(g: Graph, own: TrainOptions, interrupt?: AbortSignal)
     if (!note.startsWith(QUERY_NOTE)) notes.push(note);
     own.onNote?.(note);
   };
-  const [options, reporting] = [
-    { ...own, onNote },
-    { ...own, signal: interrupt },
-  ];
+  const options = { ...own, onNote };
+  const reporting = { ...own, signal: interrupt };
   const saved = await earlierRun(options);
   const earlier = saved?.description.recipe as TrainOptions | undefined;
   if (saved && !earlier)

@@ -6,7 +6,8 @@ import type { TrainOptions, TrainResult } from "./train-options.ts";
 
 /** What a catch-up was tested on, dealt again from the record in its checkpoint. */
 async function testSetOfGain({ model }: TrainResult, folder: string): Promise<TestSet & { close?(): Promise<void> }> {
-  const [g, recipe] = [model.graph.pin(), model.recipe as TrainOptions];
+  const g = model.graph.pin();
+  const recipe = model.recipe as TrainOptions;
   const { ids, since } = await heldOutIn(await openModel(folder));
   if (!("edge" in model)) return { vertices: (await splitVertices(g, model.type, recipe, ids)).parts.test };
   if (since === undefined) return {};

@@ -53,9 +53,11 @@ export function softmaxCrossEntropy(scores: Tensor2D, labels: Tensor1D, options:
   const raw = scores.dataSync() as Float32Array;
   const slope = raw.slice();
   const logSums = softmaxRows(slope, classes);
-  let [total, count] = [0, 0];
+  let total = 0;
+  let count = 0;
   for (const [row, code] of codes.entries()) {
-    const [start, weight] = [row * classes, code < 0 ? 0 : weights[code]];
+    const start = row * classes;
+    const weight = code < 0 ? 0 : weights[code];
     if (code >= 0) {
       total += weight * (logSums[row] - raw[start + code]);
       count += weight;
@@ -86,7 +88,8 @@ export function multiLabelCrossEntropy(scores: Tensor2D, labels: Matrix, options
   });
   const raw = scores.dataSync();
   const slope = new Float32Array(raw.length);
-  let [total, count] = [0, 0];
+  let total = 0;
+  let count = 0;
   for (let row = 0; row < rows; row++) {
     if (offsets && offsets[row] === offsets[row + 1]) continue;
     count += classes;

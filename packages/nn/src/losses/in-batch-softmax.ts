@@ -36,7 +36,8 @@ export function inBatchSoftmax(
 ): Scalar {
   expectTensor("The sources", source, "float32", [undefined, undefined]);
   expectTensor("The destinations", destination, "float32", [undefined, source.shape[1]]);
-  const [rows, columns] = [source.shape[0], destination.shape[0]];
+  const rows = source.shape[0];
+  const columns = destination.shape[0];
   if (columns < rows) throw badArgument(`Each of ${rows} sources needs a destination, and there are ${columns}.`);
   return tf.tidy(() => {
     const scores = tf.matMul<Tensor2D>(tf.div(source, positive("temperature", temperature)), destination, false, true);

@@ -83,11 +83,14 @@ function triplets(penalty: typeof softplus, positive: Tensor, negative: Tensor, 
   const perRow = negative.size / (positive.size || 1);
   if (!Number.isInteger(perRow) || (positive.size === 0 && negative.size > 0))
     throw badArgument(`Each of ${positive.size} positives needs as many negatives, and there are ${negative.size}.`);
-  const [truths, fakes] = [positive.dataSync(), negative.dataSync()];
-  const [trueSlope, falseSlope] = [new Float32Array(truths.length), new Float32Array(fakes.length)];
+  const truths = positive.dataSync();
+  const fakes = negative.dataSync();
+  const trueSlope = new Float32Array(truths.length);
+  const falseSlope = new Float32Array(fakes.length);
   let total = 0;
   for (let at = 0; at < fakes.length; at++) {
-    const [row, weight] = [Math.floor(at / perRow), weights?.[at] ?? 1];
+    const row = Math.floor(at / perRow);
+    const weight = weights?.[at] ?? 1;
     if (weight === 0) continue;
     total += weight * penalty(margin + fakes[at] - truths[row], weight, falseSlope, at);
     trueSlope[row] -= falseSlope[at];

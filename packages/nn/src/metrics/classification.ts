@@ -32,7 +32,8 @@ function classesAt(name: string, labels: LabelSets, row: number): Set<number> {
 function tally(predicted: LabelSets, actual: LabelSets): { rows: number; exact: number; classes: Counts[] } {
   expectSameRows(["predicted", "actual"], predicted, actual);
   const classes = new Map<number, Counts>();
-  let [rows, exact] = [0, 0];
+  let rows = 0;
+  let exact = 0;
   for (let row = 0; row < actual.length; row++) {
     if (actual[row] === UNLABELLED) continue;
     const guess = classesAt("predicted", predicted, row);

@@ -71,7 +71,8 @@ function meanOverLists<T>(
 ): number {
   expectSameRows(["ranked", "relevant"], ranked, relevant);
   expectCutoff(k);
-  let [rows, sum] = [0, 0];
+  let rows = 0;
+  let sum = 0;
   for (let row = 0; row < ranked.length; row++) {
     expectList(`ranked[${row}]`, ranked[row]);
     const unseen = new Set(Array.from(collection(`relevant[${row}]`, relevant[row]), keyOf));

@@ -16,7 +16,9 @@ function ascending(name: string, scores: ArrayLike<number>): Float64Array {
 export function auc(positive: ArrayLike<number>, negative: ArrayLike<number>): number {
   const positives = ascending("positive", positive);
   const negatives = ascending("negative", negative);
-  let [below, notAbove, wins] = [0, 0, 0];
+  let below = 0;
+  let notAbove = 0;
+  let wins = 0;
   for (const score of positives) {
     while (below < negatives.length && negatives[below] < score) below++;
     while (notAbove < negatives.length && negatives[notAbove] <= score) notAbove++;
@@ -34,7 +36,9 @@ export function auc(positive: ArrayLike<number>, negative: ArrayLike<number>): n
 export function averagePrecision(positive: ArrayLike<number>, negative: ArrayLike<number>): number {
   const positives = ascending("positive", positive);
   const negatives = ascending("negative", negative);
-  let [positivesBelow, negativesBelow, sum] = [0, 0, 0];
+  let positivesBelow = 0;
+  let negativesBelow = 0;
+  let sum = 0;
   for (const score of positives) {
     while (positives[positivesBelow] < score) positivesBelow++;
     while (negativesBelow < negatives.length && negatives[negativesBelow] < score) negativesBelow++;

@@ -88,7 +88,8 @@ export class Gnn extends Layer {
   /** What the last layer reads for each seed, as an embedding of it. With one layer, the output. */
   hiddenOf(input: GraphTensors): Tensor2D {
     const [view] = this.input.views;
-    const [[part], depth] = [view.seeds, this.updates[0].length - 1];
+    const [part] = view.seeds;
+    const depth = this.updates[0].length - 1;
     if (depth === 0) return this.forward(input);
     return tf.tidy(() => {
       const h = this.embed(input, 0, undefined, depth).get(part) as Tensor2D;
@@ -114,7 +115,8 @@ export class Gnn extends Layer {
     const edges = this.encodeEdges(links, tensors);
     const means = layers[0].flatMap(({ convs }) =>
       convs.flatMap(({ link }) => {
-        const [rows, part] = [tensors.means?.(link.name)?.rows, parts.find(({ name }) => name === link.from) as Part];
+        const rows = tensors.means?.(link.name)?.rows;
+        const part = parts.find(({ name }) => name === link.from) as Part;
         return rows ? [[link.name, this.#inputOf(this.#encoders.ofPart(part).forward(rows), 0)] as const] : [];
       }),
     );
@@ -145,7 +147,8 @@ export class Gnn extends Layer {
   /** @internal */
   encodeEdges(links: readonly Link[], tensors: ViewTensors): Rows {
     const encoded = links.flatMap((link) => {
-      const [encoder, rows] = [this.#encoders.ofLink(link), tensors.edges(link.name)];
+      const encoder = this.#encoders.ofLink(link);
+      const rows = tensors.edges(link.name);
       return encoder && rows ? [[link.name, encoder.forward(rows)] as const] : [];
     });
     return new Map(encoded);

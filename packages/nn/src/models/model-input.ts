@@ -123,7 +123,8 @@ function egoView({ plan, schema }: Query, position: number): View {
       throw mismatch(
         `A model can only take aggregate("mean"), on the vertices of the last hop. Remove aggregate() from ${show(edgesAlias ?? alias)}.`,
       );
-    const [name, table] = [String(hop + 1), schema.edges[route.edge]];
+    const name = String(hop + 1);
+    const table = schema.edges[route.edge];
     parts.push({
       ...partOf(schema, name, route.to, stepAt(alias)),
       isAggregated: aggregate && true,

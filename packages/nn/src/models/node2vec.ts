@@ -34,11 +34,13 @@ export function walkOf({ plan }: Query): WalkStep & { readonly alias: string } {
 /** Each slot with those around it in its walk. Its window is drawn anew, so that near ones count for more. */
 function contextPairs(rows: Int32Array, length: number, window: number, rng: Rng): Pairs {
   const most = 2 * Math.min(window, length) * rows.length;
-  const [centres, others] = [new Int32Array(most), new Int32Array(most)];
+  const centres = new Int32Array(most);
+  const others = new Int32Array(most);
   let count = 0;
   for (let slot = 0; slot < rows.length; slot++) {
     if (rows[slot] < 0) continue;
-    const [start, reach] = [slot - (slot % length), 1 + rng.below(window)];
+    const start = slot - (slot % length);
+    const reach = 1 + rng.below(window);
     for (let at = Math.max(start, slot - reach), end = Math.min(start + length, slot + reach + 1); at < end; at++) {
       if (at === slot || rows[at] < 0) continue;
       centres[count] = rows[slot];
@@ -51,7 +53,8 @@ function contextPairs(rows: Int32Array, length: number, window: number, rng: Rng
 /** Negatives come from the batch's own walks, which visit vertices as often as their contexts do. */
 function noisePairs(rows: Int32Array, each: number, rng: Rng): Pairs {
   const filled = rows.filter((row) => row >= 0);
-  const [centres, others] = [new Int32Array(filled.length * each), new Int32Array(filled.length * each)];
+  const centres = new Int32Array(filled.length * each);
+  const others = new Int32Array(filled.length * each);
   for (let at = 0; at < centres.length; at++) {
     centres[at] = filled[(at / each) | 0];
     others[at] = filled[rng.below(filled.length)];

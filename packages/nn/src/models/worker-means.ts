@@ -39,7 +39,8 @@ export function withMeans(
     const fits = isBare && !read.induced && !read.distances && parts.every(canAverage);
     return fits ? replacing(query, read, { ...read, means: true }) : query;
   }
-  const [part, { step }] = [parts[parts.length - 1], egoPath(query.plan, 0)[links.length - 1]];
+  const part = parts[parts.length - 1];
+  const { step } = egoPath(query.plan, 0)[links.length - 1];
   if (step.yields === "edges" || !isPlain(part)) return query;
   return replacing(query, step, { ...step, aggregate: "mean", select: Object.keys(part.attrs) });
 }

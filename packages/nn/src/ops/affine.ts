@@ -5,7 +5,9 @@ import { columnSum } from "./bias.ts";
 import { expectTensor } from "./expect-tensor.ts";
 
 /** Below these, listing the entries of a gradient costs more than its zeros save. */
-const [LEAST_ROWS, LEAST_INPUTS, MOST_DENSITY] = [256, 24, 0.55];
+const LEAST_ROWS = 256;
+const LEAST_INPUTS = 24;
+const MOST_DENSITY = 0.55;
 
 /** `xᵀ · dy`. */
 const weightSlope = defineOp<"x" | "dy">({

@@ -7,7 +7,8 @@ const segmentMaxOp = defineOp<"x" | "index", { shape: number[] }>({
   name: "SegmentMax",
   wasm({ x, index }, { shape }, heap) {
     const [rows, ...rest] = shape;
-    const [out, seen] = [heap.allocate(shape), heap.allocate([rows], "bool")];
+    const out = heap.allocate(shape);
+    const seen = heap.allocate([rows], "bool");
     const fault = heap.run("segmentMax", x, index.size, tf.util.sizeFromShape(rest), index, rows, seen, out);
     heap.backend.disposeData(seen.dataId);
     return heap.checked(out, fault, (at) => outOfRange(at, rows));

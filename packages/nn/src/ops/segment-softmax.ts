@@ -6,8 +6,10 @@ import { segmentMax } from "./segment-max.ts";
 function softmax(x: Tensor, segments: Tensor, count: number): Float32Array {
   const width = tf.util.sizeFromShape(x.shape.slice(segments.rank));
   const largest = segmentMax<Tensor>(x, segments, count).dataSync();
-  const [values, index] = [x.dataSync(), segments.dataSync()];
-  const [out, sums] = [new Float32Array(values.length), new Float64Array(largest.length)];
+  const values = x.dataSync();
+  const index = segments.dataSync();
+  const out = new Float32Array(values.length);
+  const sums = new Float64Array(largest.length);
   for (let i = 0; i < index.length; i++) {
     if (index[i] < 0) continue;
     for (let at = i * width, of = index[i] * width, end = at + width; at < end; at++, of++) {

@@ -117,7 +117,9 @@ export function firstRows<M extends Matrix>(x: M, count: number): M {
 export function toDense(x: Matrix): Tensor2D {
   if (!(x instanceof SparseMatrix)) return x;
   const [rows, width] = x.shape;
-  const [offsets, columns, values] = [x.offsets.dataSync(), x.columns.dataSync(), x.values?.dataSync()];
+  const offsets = x.offsets.dataSync();
+  const columns = x.columns.dataSync();
+  const values = x.values?.dataSync();
   const dense = new Float32Array(rows * width);
   for (let row = 0; row < rows; row++) {
     for (let at = offsets[row]; at < offsets[row + 1]; at++) dense[row * width + columns[at]] += values?.[at] ?? 1;

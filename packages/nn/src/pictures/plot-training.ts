@@ -70,7 +70,8 @@ export async function plotTraining(result: FitResult): Promise<Picture> {
   const panels = scores.length > 0 ? ["Loss", "Validation"] : ["Loss"];
   const across = (WIDTH - MARGIN) / panels.length;
   const seconds = history.reduce((sum, report) => sum + (report.seconds || 0), 0);
-  const [first, last] = [history[0].epoch, (history.at(-1) as EpochReport).epoch];
+  const first = history[0].epoch;
+  const last = (history.at(-1) as EpochReport).epoch;
   const caption = [
     `${counted(history.length, "epoch")} in ${seconds.toLocaleString("en", { maximumFractionDigits: seconds < 1 ? 2 : 1 })} s.`,
     `The weights of epoch ${best.epoch} were kept.`,

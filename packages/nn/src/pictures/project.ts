@@ -40,13 +40,15 @@ async function nearest(
 function lyingFlat(places: readonly number[][]): Point[] {
   const mean = (of: (place: number[]) => number): number =>
     places.reduce((sum, place) => sum + of(place), 0) / places.length;
-  const [cx, cy] = [mean(([x]) => x), mean(([, y]) => y)];
+  const cx = mean(([x]) => x);
+  const cy = mean(([, y]) => y);
   const angle =
     Math.atan2(
       2 * mean(([x, y]) => (x - cx) * (y - cy)),
       mean(([x, y]) => (x - cx) ** 2 - (y - cy) ** 2),
     ) / 2;
-  const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
+  const cos = Math.cos(angle);
+  const sin = Math.sin(angle);
   return places.map(([x, y]) => [x * cos + y * sin, y * cos - x * sin]);
 }
 

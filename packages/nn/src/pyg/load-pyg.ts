@@ -72,7 +72,8 @@ export async function loadPyg<G extends GraphTypes>(
   const { kind, prefixes } = theirLayers(state, path);
   const find = (prefix: string, names: readonly string[]): StoredTensor | undefined =>
     names.map((name) => state.get(prefix + name)).find(Boolean);
-  const [first, last] = [prefixes[0], prefixes[prefixes.length - 1]];
+  const first = prefixes[0];
+  const last = prefixes[prefixes.length - 1];
   const [[, weight], [, bias]] = Object.entries(NAMES[kind]).filter(([name], i) => i === 0 || name === "bias");
   const widthOf = (prefix: string): number => (find(prefix, bias) ?? (find(prefix, weight) as StoredTensor)).shape[0];
   const heads = kind === "gat" && {

@@ -29,7 +29,8 @@ function preparation(network: Gnn, normalise: boolean): object[] {
 export async function savePyg<G extends GraphTypes>(classifier: NodeClassifier<G>, path: string): Promise<void> {
   const { kind, prefixes } = layersOf(classifier as unknown as NodeClassifier);
   const network = classifier.network as Gnn;
-  const [ours, { options, classes }] = [network.state(), classifier.description()];
+  const ours = network.state();
+  const { options, classes } = classifier.description();
   const { hidden = 64, heads = headsFor(hidden), outputHeads = 1, normalise = true } = options as NodeClassifierOptions;
   const theirs = new Map<string, StoredTensor>();
   for (const [layer, prefix] of prefixes.entries()) {

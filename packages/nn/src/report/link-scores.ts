@@ -14,7 +14,8 @@ function histograms(edges: Float32Array, others: Float32Array): Figure {
   // A few far scores would squeeze the rest into one bin, so the outer bins take them in.
   const sorted = Float32Array.from([...edges, ...others]).sort();
   const outliers = Math.floor(sorted.length / 200);
-  const [least, most] = [sorted[outliers], sorted[sorted.length - 1 - outliers]];
+  const least = sorted[outliers];
+  const most = sorted[sorted.length - 1 - outliers];
   const width = (most - least) / BINS || 1 / BINS;
   const series = [edges, others].map((scores, i) => {
     const shares = Array<number>(BINS).fill(0);

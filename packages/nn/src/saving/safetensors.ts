@@ -17,7 +17,8 @@ export const dtypeOf = (values: StoredTensor["values"]): Dtype =>
   (Object.keys(ARRAY_TYPES) as Dtype[]).find((dtype) => values instanceof ARRAY_TYPES[dtype]) as Dtype;
 
 function halfToFloat(bits: number): number {
-  const [exponent, fraction] = [(bits >> 10) & 31, (bits & 1023) / 1024];
+  const exponent = (bits >> 10) & 31;
+  const fraction = (bits & 1023) / 1024;
   const special = fraction === 0 ? Number.POSITIVE_INFINITY : Number.NaN;
   const size = exponent === 31 ? special : exponent === 0 ? fraction * 2 ** -14 : (1 + fraction) * 2 ** (exponent - 15);
   return bits >> 15 ? -size : size;

@@ -65,7 +65,8 @@ export function egoHops(
 ): Chain {
   const { from, to, attrs, label, timed } = g.schema.edges[edge];
   const hasData = timed || label !== undefined || Object.keys(attrs).length > 0;
-  let [chain, at] = [start, type];
+  let chain = start;
+  let at = type;
   for (const [hop, fanout] of fanouts.entries()) {
     const isOut = at === from;
     const hopTo = hasData ? chain[isOut ? "outE" : "inE"](edge) : chain[isOut ? "outV" : "inV"](edge);

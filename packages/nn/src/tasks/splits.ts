@@ -32,7 +32,8 @@ export function deal<Part extends string>(
 ): Record<Part, Id[]> {
   const parts = Object.entries<number>(shares);
   const shuffled = permutation(ids.length, rng);
-  let [dealt, covered] = [0, 0];
+  let dealt = 0;
+  let covered = 0;
   const dealOut = (share: number): Id[] => {
     covered += share;
     const length = Math.min(ids.length, Math.round(covered * ids.length)) - dealt;

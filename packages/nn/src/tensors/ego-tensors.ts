@@ -23,7 +23,8 @@ const rowEnd = ({ shape, offsets }: Vertices, row: number): number =>
 /** For each row, its filled slots; or if they were aggregated the row itself, unless it has none. */
 function filledSlots(vertices: Vertices, rows: number): { offsets: Int32Array; senders: Int32Array } {
   const { index, aggregate } = vertices;
-  const [offsets, senders] = [new Int32Array(rows + 1), new Int32Array(index.length)];
+  const offsets = new Int32Array(rows + 1);
+  const senders = new Int32Array(index.length);
   for (let row = 0, slot = 0, count = 0; row < rows; row++) {
     for (const end = rowEnd(vertices, row); slot < end; slot++) {
       if (index[slot] >= 0 && !(aggregate && count > offsets[row])) senders[count++] = aggregate ? row : slot;
@@ -63,7 +64,8 @@ export class EgoTensors implements Disposable {
       const rows = (hops[hop - 1]?.vertices ?? ego).length;
       const { offsets, senders } = filledSlots(vertices, rows);
       moments &&= spreadOver(vertices, moments);
-      const [now, then] = [moments, edges?.time];
+      const now = moments;
+      const then = edges?.time;
       const links = {
         offsets,
         senders,

@@ -11,7 +11,8 @@ export function mergeLinks(parts: readonly Links[], count: number): Links {
   const total = (pick: (part: Links) => Int32Array | undefined, rows = count): Int32Array =>
     summed(parts.map(pick), rows);
   const offsets = total((part) => part.offsets, count + 1);
-  const [senders, codes] = [new Int32Array(offsets[count]), new Int32Array(offsets[count])];
+  const senders = new Int32Array(offsets[count]);
+  const codes = new Int32Array(offsets[count]);
   const ages = parts.some((part) => part.ages) ? new Float32Array(senders.length) : undefined;
   const names: string[] = [];
   const next = offsets.slice();

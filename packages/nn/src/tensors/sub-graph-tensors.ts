@@ -57,7 +57,8 @@ function meansOf(name: string, attrs: SubGraphEdges["attrs"], count: number): Me
 function reachOf(relations: readonly MessageTensors[], seeds: Counts): Counts[] {
   const reach = [seeds];
   for (;;) {
-    const [before, last] = [reach.at(-2), reach[reach.length - 1]];
+    const before = reach.at(-2);
+    const last = reach[reach.length - 1];
     const next = { ...last };
     for (const { from, to, block } of relations) {
       const { offsets, senders } = block.links;
@@ -139,7 +140,8 @@ export class SubGraphTensors implements Disposable {
    * seeds, and its inputs those within one more. With `Infinity`, every vertex. All relations count as one.
    */
   block(layersAfter: number): Block {
-    const [outputs, inputs] = [this.within(layersAfter), this.within(layersAfter + 1)];
+    const outputs = this.within(layersAfter);
+    const inputs = this.within(layersAfter + 1);
     return (this.merged as Block).corner(outputs, inputs);
   }
 

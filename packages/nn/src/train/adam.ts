@@ -2,7 +2,9 @@ import type { Layer } from "../layer.ts";
 import { adamStep } from "../ops/adam-step.ts";
 import { Optimizer, type OptimizerOptions, type Rule } from "./optimizer.ts";
 
-const [BETA1, BETA2, EPSILON] = [0.9, 0.999, 1e-8];
+const BETA1 = 0.9;
+const BETA2 = 0.999;
+const EPSILON = 1e-8;
 
 const ADAM: Rule = {
   moments: 2,

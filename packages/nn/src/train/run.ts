@@ -128,7 +128,8 @@ export class Run implements Disposable {
       { ...description, ...saved, ...fixed(schedule) },
       { ...this.course.description, stepsPerEpoch, ...fixed(this.schedule) },
     );
-    const [weights, training] = [await read("weights"), await read("training")];
+    const weights = await read("weights");
+    const training = await read("training");
     const latest = underPrefix("latest.", training);
     this.#best = latest.size > 0 ? weights : undefined;
     model.restore(latest.size > 0 ? latest : weights);

@@ -59,7 +59,8 @@ function readDay(text: string, order?: DateOrder): DateReadings {
       hasDots: separator === ".",
     };
   }
-  const [dayFirst, monthFirst] = [DAY_FIRST.exec(text), MONTH_FIRST.exec(text)];
+  const dayFirst = DAY_FIRST.exec(text);
+  const monthFirst = MONTH_FIRST.exec(text);
   const [day, name, year] = dayFirst?.slice(1) ?? (monthFirst ? [monthFirst[2], monthFirst[1], monthFirst[3]] : []);
   return name ? certain(midnight(year, MONTHS.findIndex((month) => month.startsWith(name)) + 1, Number(day))) : {};
 }

@@ -11,7 +11,10 @@ interface Text {
 }
 
 const POWERS = Float64Array.from({ length: 23 }, (_, exponent) => Number(`1e${exponent}`));
-const [MINUS, ZERO, POINT, COMMA] = [45, 48, 46, 44];
+const MINUS = 45;
+const ZERO = 48;
+const POINT = 46;
+const COMMA = 44;
 
 const PLAIN = /^[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?$/i;
 /** With thousands separators, for each decimal mark. */

@@ -83,7 +83,8 @@ export function packedIn(column: Column): Attributes | undefined {
 /** The attributes that some columns of a table make, under names that are not `taken`. */
 export function attributesOf(columns: readonly Column[], table: Table, taken: readonly string[]): Attributes {
   const attrs: Attributes["attrs"] = {};
-  const [used, leftOut] = [new Set<Column>(), new Map<Column, string>()];
+  const used = new Set<Column>();
+  const leftOut = new Map<Column, string>();
   const names = new Set(["__proto__", ...taken]);
   const vectors = new Map(vectorsIn(columns).map((run) => [run[0], run]));
   for (const column of columns) {

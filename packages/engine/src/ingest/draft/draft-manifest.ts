@@ -75,7 +75,8 @@ async function readKeyFurther(table: Table, session: Session): Promise<void> {
   if (!key) return;
   let later: string[] = [];
   for (const part of table.parts) {
-    const [known, room] = [part.columns.find(Boolean)?.length ?? 0, MOST_KEYS - table.rows - later.length];
+    const known = part.columns.find(Boolean)?.length ?? 0;
+    const room = MOST_KEYS - table.rows - later.length;
     if (part.isWhole || room <= 0) continue;
     const { columns } = await longerColumn(part, key.ref, known + room, session);
     later = later.concat(columns[0]?.slice(known) ?? []);
@@ -129,7 +130,8 @@ export async function draftManifest(files: Paths, options: DraftOptions = {}): P
   checkOptions(files, options);
   const { directed, signal, onProgress } = options;
   const label = typeof options.label === "number" ? String(options.label) : options.label;
-  const [here, folder] = [process.cwd(), resolve(pathOf(options.folder ?? "."))];
+  const here = process.cwd();
+  const folder = resolve(pathOf(options.folder ?? "."));
   if ((await stat(folder).catch(() => undefined))?.isFile())
     throw new HopgraphError("INVALID_ARGUMENT", `${folder} is a file, so a manifest cannot be in it. Choose a folder.`);
   const [plain, nodes, edges] = await Promise.all(

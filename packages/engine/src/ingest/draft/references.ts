@@ -17,7 +17,9 @@ const PROBES = 20_000;
 /** The share of some values that are among others. */
 export function shareIn(values: ReadonlySet<string>, among: ReadonlySet<string>): number {
   const step = Math.ceil(values.size / PROBES);
-  let [at, asked, found] = [0, 0, 0];
+  let at = 0;
+  let asked = 0;
+  let found = 0;
   for (const value of values) {
     if (at++ % step !== 0) continue;
     asked++;
@@ -39,7 +41,8 @@ export const isNamedAfter = (column: Column, { entities }: Ids): boolean =>
 
 /** Whether integers reach as far up the ids as a draw from them would: 600 users' ids are all ids of 9,000 films too. */
 function spans(column: Column, { values }: Ids): boolean {
-  let [largest, below] = [Number.NEGATIVE_INFINITY, 0];
+  let largest = Number.NEGATIVE_INFINITY;
+  let below = 0;
   for (const value of column.distinct) largest = Math.max(largest, Number(value));
   for (const value of values) if (Number(value) <= largest) below++;
   const reach = below / values.size;
@@ -68,7 +71,8 @@ export function referenceTo(column: Column, ids: Ids, isEnd: boolean): number {
   if (isOpen) return score;
   if (!isEnd && !namesIdsOrCodes(column)) return 0;
   if (hasWord(column.words, PEER)) return share >= 0.8 ? score : 0;
-  const [own, theirs] = [kindOfEntity(entity), Math.max(-1, ...ids.entities.map(kindOfEntity))];
+  const own = kindOfEntity(entity);
+  const theirs = Math.max(-1, ...ids.entities.map(kindOfEntity));
   if (own >= 0 && theirs >= 0) return own === theirs && share >= 0.8 ? 1 + score : 0;
   // A table such as labels.csv does not say what its vertices are, and may hold only some of them.
   if (isEnd && ids.entities.length === 0) return Math.max(share, cover) >= 0.8 ? score : 0;

@@ -25,7 +25,8 @@ const refersTo = ({ table, key }: Keyed, other: Keyed): boolean =>
 function sameness(a: Keyed, b: Keyed): number {
   if (a.table.parts.some((part) => b.table.parts.includes(part))) return Number.POSITIVE_INFINITY;
   if (refersTo(a, b) || refersTo(b, a)) return 0;
-  const [inB, inA] = [shareIn(a.key.distinct, b.key.distinct), shareIn(b.key.distinct, a.key.distinct)];
+  const inB = shareIn(a.key.distinct, b.key.distinct);
+  const inA = shareIn(b.key.distinct, a.key.distinct);
   const [own, other] = [a, b].map(entitiesOf);
   const isNamedAlike = own.some((entity) => other.some((name) => isSameEntity(entity, name)));
   // Integers match by chance, so then the names must allow it too.

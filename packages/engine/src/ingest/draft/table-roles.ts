@@ -33,7 +33,8 @@ export const MOST_KEYS = 1_000_000;
 
 /** Whether it is called `id`, or `user_id` in users.csv. */
 function isOwnId(table: Table, { words }: Column): boolean {
-  const [entity, own] = [entityOf(words), entityOf(table.words)];
+  const entity = entityOf(words);
+  const own = entityOf(table.words);
   if (hasWord(words, SOURCE) || hasWord(words, DESTINATION) || words.some((word) => /^\d+$/.test(word))) return false;
   if (entity === "") return saysId(words) || /^(?:node|vertex)$/.test(words.join());
   return isSameEntity(entity, own) && (saysId(words) || words.length === 1);
@@ -197,7 +198,8 @@ export function roleOf(
   const repeated = links.filter((column) => !column.isUnique);
   const named = namedEnds(table);
   const ends = named ?? likelyEnds(table, repeated.length >= 2 ? repeated : links, theirs);
-  const [asNodes, asEdges] = [key && { key }, ends && { ends }];
+  const asNodes = key && { key };
+  const asEdges = ends && { ends };
   if (told) return told === "nodes" ? (asNodes ?? { key: candidatesOf(table)[0] ?? table.columns[0] }) : asEdges;
   if (!key || !ends) return asNodes ?? asEdges;
 

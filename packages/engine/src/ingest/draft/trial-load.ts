@@ -13,7 +13,8 @@ const SECOND_CHANCES = 3;
 /** Tells a column of the cell that loading refused, so that the next guess differs. Throws if no guess can mend it. */
 async function learnFrom(bad: BadCell, { nodes, edges, label }: Outline, folder: string): Promise<void> {
   const { cells, at } = bad;
-  const [text, error] = [cells.text(at), await bad.located()];
+  const text = cells.text(at);
+  const error = await bad.located();
   const path = resolve(folder, cells.origin.name);
   const keyed = nodes.flatMap((type) => type.tables);
   const tables = [...keyed.map(({ table }) => table), ...edges.map(({ table }) => table)];

@@ -58,7 +58,8 @@ export function dataFields(
   return {
     fields: [label, weight, time, split, ...attrFields].filter((field) => field !== undefined),
     finish(count) {
-      const [columns, vocabularies] = [new Map<string, Column>(), new Map<string, Vocabulary>()];
+      const columns = new Map<string, Column>();
+      const vocabularies = new Map<string, Vocabulary>();
       function keep<T extends { column: Column; vocabulary?: readonly Term[] }>(
         key: string,
         finished?: T,

@@ -5,7 +5,10 @@ import { isComment, type Layout } from "./layout.ts";
 import { isBlank } from "./records.ts";
 import type { TextFile } from "./text-file.ts";
 
-const [LINE_FEED, RETURN, QUOTE, PERCENT] = [10, 13, 34, 37];
+const LINE_FEED = 10;
+const RETURN = 13;
+const QUOTE = 34;
+const PERCENT = 37;
 /** A longer line is left to the other readers, so that none is copied over and over. */
 const LONGEST_LINE = 1 << 22;
 /** Rows at a time: few enough to stay in the cache while their fields read them. */
@@ -68,7 +71,8 @@ class BlockSplitter {
       this.#bounds = withRoomFor(2 * rows.length * this.positions.length, this.#bounds);
       const part = (i: number): Int32Array => this.#bounds.subarray(i * rows.length, (i + 1) * rows.length);
       yield this.positions.map((position, i) => {
-        const [starts, ends] = [part(2 * i), part(2 * i + 1)];
+        const starts = part(2 * i);
+        const ends = part(2 * i + 1);
         cut(marks, rows, position, starts, ends);
         return { bytes, starts, ends };
       });
@@ -108,7 +112,8 @@ class BlockSplitter {
 
 /** The file in pieces that each end with a line feed, all in one buffer. */
 async function* wholeLines(file: TextFile): AsyncGenerator<Buffer> {
-  let [held, length] = [Buffer.alloc(0), 0];
+  let held = Buffer.alloc(0);
+  let length = 0;
   for await (const block of blocksOf(file, file.gzip)) {
     if (length > LONGEST_LINE) throw new NotPlain();
     if (held.length <= length + block.length) held = Buffer.concat([held], 2 * (length + block.length));
@@ -134,7 +139,8 @@ export async function* plainRows(
 ): AsyncGenerator<Spans[]> {
   if (Buffer.byteLength(layout.delimiter) !== 1) throw new NotPlain();
   const splitter = new BlockSplitter(layout, positions);
-  let [toSkip, isFirst] = [layout.skip, true];
+  let toSkip = layout.skip;
+  let isFirst = true;
   for await (const lines of wholeLines(file)) {
     let start = isFirst && lines.toString("utf8", 0, 3) === "\ufeff" ? 3 : 0;
     isFirst = false;

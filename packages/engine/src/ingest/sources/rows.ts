@@ -34,7 +34,9 @@ export async function* readRows(
 ): AsyncGenerator<Cells[]> {
   const { columns, marksAbsent, chunk = CHUNK } = wanted;
   const keys = new Keys();
-  let [header, find, chosen] = [[] as string[], nameFinder([]), [] as string[]];
+  let header = [] as string[];
+  let find = nameFinder([]);
+  let chosen = [] as string[];
   let areArrays: boolean | undefined;
   let first = 0;
   const table = (): Parameters<typeof positionsOf>[1] => ({
@@ -84,7 +86,8 @@ export async function* readRows(
 export async function shapeOfRows(
   blocks: AsyncIterable<readonly unknown[]> | Iterable<readonly unknown[]>,
 ): Promise<{ header?: string[]; width: number; isUnordered?: boolean }> {
-  const [keys, pace] = [new Keys(), new Pace()];
+  const keys = new Keys();
+  const pace = new Pace();
   let longest = 0;
   for await (const block of blocks) {
     const scan = inRanges(block.length, 512, (from, to) => {

@@ -4,7 +4,8 @@ import type { Layout } from "./layout.ts";
 import { bindings, type Session } from "./session.ts";
 import type { TextFile } from "./text-file.ts";
 
-const [SPACE, QUOTE] = [32, 34];
+const SPACE = 32;
+const QUOTE = 34;
 
 function csvQuery(
   { width, skip, commented, quotes, delimiter }: Layout,

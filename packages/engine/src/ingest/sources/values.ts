@@ -53,7 +53,8 @@ function floatLists(values: readonly unknown[]): Spans | undefined {
   if (!values.every((value) => value === null || value === undefined || isNumbers(value))) return undefined;
   const lists = values as (ArrayLike<number> | null | undefined)[];
   const floats = new Float32Array(lists.reduce((sum, list) => sum + (list?.length ?? 0), 0));
-  const [starts, ends] = [new Int32Array(lists.length), new Int32Array(lists.length)];
+  const starts = new Int32Array(lists.length);
+  const ends = new Int32Array(lists.length);
   for (let i = 0, at = 0; i < lists.length; at = ends[i++]) {
     floats.set(lists[i] ?? [], at);
     starts[i] = at;

@@ -17,10 +17,12 @@ export function seedDistances(step: SubgraphStep, held: Neighbourhood, edges: re
   const baseOf = (type: string): number => bases[step.types.indexOf(type)];
 
   const count = edges.reduce((sum, { edgeIndex }) => sum + edgeIndex.length / 2, 0);
-  const [src, dst] = [new Int32Array(count), new Int32Array(count)];
+  const src = new Int32Array(count);
+  const dst = new Int32Array(count);
   let at = 0;
   for (const [r, { edgeIndex }] of edges.entries()) {
-    const [senders, receivers] = [baseOf(step.relations[r].route.to), baseOf(step.relations[r].route.from)];
+    const senders = baseOf(step.relations[r].route.to);
+    const receivers = baseOf(step.relations[r].route.from);
     for (let e = 0, half = edgeIndex.length / 2; e < half; e++, at++) {
       src[at] = senders + edgeIndex[e];
       dst[at] = receivers + edgeIndex[half + e];

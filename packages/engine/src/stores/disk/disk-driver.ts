@@ -39,10 +39,12 @@ class DiskDriver implements Driver {
 
   degrees(route: Route, vertices: Int32Array, past: Past | undefined): Degrees {
     const lists = new PagedLists(this.tables, route);
-    const [degrees, selfLoops] = [new Int32Array(vertices.length), new Int32Array(vertices.length)];
+    const degrees = new Int32Array(vertices.length);
+    const selfLoops = new Int32Array(vertices.length);
     const spans = past && spansOf(past);
     for (let row = 0; row < vertices.length; row++) {
-      const [vertex, counts] = [vertices[row], lists.countsOf(vertices[row])];
+      const vertex = vertices[row];
+      const counts = lists.countsOf(vertices[row]);
       if (counts && !spans) {
         [degrees[row], selfLoops[row]] = counts;
         continue;
@@ -67,7 +69,8 @@ class DiskDriver implements Driver {
 
   /** In the order of the file, so that a page is read once however small the cache is. */
   #each(lists: PagedLists, vertices: Int32Array, past: Past | undefined, visit: Visit): void {
-    const [order, spans] = [indexOrder(vertices), past && spansOf(past)];
+    const order = indexOrder(vertices);
+    const spans = past && spansOf(past);
     let list: List | undefined;
     for (let first = 0, end = 1; first < order.length; first = end++) {
       const row = order[first];
@@ -102,7 +105,8 @@ class DiskDriver implements Driver {
   #byWeight(draw: Draw, found: RowCollector): Visit {
     const weightOf = this.tables.numbers(this.tables.catalog.edges(draw.route), "weight");
     return (rows, list, from, to) => {
-      const [vertices, edges] = [list.targets.slice(from, to), list.edges.slice(from, to)];
+      const vertices = list.targets.slice(from, to);
+      const edges = list.edges.slice(from, to);
       const lists = {
         offsets: Int32Array.of(0, to - from),
         vertices,

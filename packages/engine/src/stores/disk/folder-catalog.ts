@@ -20,7 +20,8 @@ export type Placed = { readonly table: PlacedTable; readonly vocabularies: Recor
 /** Reads a table's metadata and dictionaries. */
 export async function placed(path: string, handle: FileHandle, entry: FileEntry, serial: number): Promise<Placed> {
   const { schema, dictionaries, batches } = await readOutline(path, handle, entry);
-  const [plan, all] = [new ReadPlan(entry.rows), chunksOf(schema.fields, batches)];
+  const plan = new ReadPlan(entry.rows);
+  const all = chunksOf(schema.fields, batches);
   const vocabularies: Placed["vocabularies"] = {};
   const columns = schema.fields.flatMap((field, i): PlacedColumn | [] => {
     const { column: key, blank, valid, weights: isWeights } = noteOf(field);

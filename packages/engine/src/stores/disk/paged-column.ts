@@ -47,9 +47,11 @@ export class PagedColumn {
   /** Where in the file a row's values are, and how many bytes they take. */
   placeOf(row: number): [start: number, length: number] {
     const chunk = this.#chunkOf(row);
-    const [at, width] = [row - chunk.firstRow, widthOf(this.#kind)];
+    const at = row - chunk.firstRow;
+    const width = widthOf(this.#kind);
     if (this.#kind.size) return [chunk.values + at * width, width];
-    const [from, to] = [this.file.int32(chunk.offsets + 4 * at), this.file.int32(chunk.offsets + 4 * at + 4)];
+    const from = this.file.int32(chunk.offsets + 4 * at);
+    const to = this.file.int32(chunk.offsets + 4 * at + 4);
     if (from < 0 || to < from || to * width > chunk.valueBytes) this.file.damaged("a list lies outside its buffer");
     return [chunk.values + from * width, (to - from) * width];
   }
@@ -69,8 +71,10 @@ export class PagedColumn {
       }
       return;
     }
-    const [width, isDirect] = [widthOf(this.#kind), isWide(this.#kind)];
-    let [from, to] = [0, 0];
+    const width = widthOf(this.#kind);
+    const isDirect = isWide(this.#kind);
+    let from = 0;
+    let to = 0;
     for (let i = 0; i < rows.length; i++) {
       const chunk = this.#chunkOf(rows[i]);
       const start = chunk.values + (rows[i] - chunk.firstRow) * width;
@@ -111,7 +115,8 @@ export class PagedColumn {
 
   #chunkOf(row: number): ColumnChunk {
     if (holds(this.#last, row)) return this.#last;
-    let [low, high] = [0, this.#chunks.length - 1];
+    let low = 0;
+    let high = this.#chunks.length - 1;
     while (low < high) {
       const middle = (low + high + 1) >> 1;
       if (this.#chunks[middle].firstRow <= row) low = middle;

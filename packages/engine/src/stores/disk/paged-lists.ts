@@ -84,7 +84,8 @@ export class PagedLists {
   }
 
   of(vertex: number): List {
-    const [stored, row] = [this.#files.map((file) => storedList(file, vertex)), this.#touched(vertex)];
+    const stored = this.#files.map((file) => storedList(file, vertex));
+    const row = this.#touched(vertex);
     if (stored.length === 1 && row < 0) return stored[0];
     const gained = this.#patch?.lists[this.route.direction];
     const added = (values: Int32Array | undefined): Int32Array[] =>
@@ -103,7 +104,8 @@ export class PagedLists {
 
   /** The first position whose edge is later than `time`. */
   firstAfter({ count, edges }: List, time: number): number {
-    let [low, high] = [0, count];
+    let low = 0;
+    let high = count;
     while (low < high) {
       const middle = (low + high) >>> 1;
       if ((this.timeOf?.(edges.at(middle)) as number) <= time) low = middle + 1;

@@ -50,7 +50,8 @@ export class PagedTables {
 
   /** Reads a column that has one number a row. */
   numbers(table: TableEntry, key: string): (row: number) => number {
-    const [patch, column] = [this.patchOf(table), this.file(table.of, table.type).columns.get(key) as PagedColumn];
+    const patch = this.patchOf(table);
+    const column = this.file(table.of, table.type).columns.get(key) as PagedColumn;
     return (row) => {
       const at = placeIn(patch?.rows, row);
       return patch && at >= 0 ? Number(patch.columns[key].values[at]) : column.number(row);
@@ -58,7 +59,8 @@ export class PagedTables {
   }
 
   read(table: TableEntry, index: Int32Array, kinds: readonly ColumnKind[], sink: CellSink): void {
-    const [patch, { rows, columns }] = [this.patchOf(table), this.file(table.of, table.type)];
+    const patch = this.patchOf(table);
+    const { rows, columns } = this.file(table.of, table.type);
     const stored: number[] = [];
     for (let row = 0; patch && row < index.length; row++) {
       const at = placeIn(patch.rows, index[row]);
@@ -81,7 +83,8 @@ export class PagedTables {
   locate(table: TableEntry, ids: readonly Buffer[]): Int32Array {
     const { rows, columns } = this.file("ids", table.type);
     const [slots, stored] = [columns.get("vertex"), this.file("nodes", table.type).columns.get("id")] as PagedColumn[];
-    const [patched, one] = [this.#idsOf(table), new Int32Array(1)];
+    const patched = this.#idsOf(table);
+    const one = new Int32Array(1);
     return Int32Array.from(ids, (id) => {
       let found = (patched.size > 0 ? patched.get(id.toString("latin1")) : undefined) ?? MASKED;
       const compare = (_: number, bytes: Uint8Array, start: number, end: number): void => {

@@ -91,7 +91,8 @@ function shiftRange(source: Int32Array, by: number, target: Int32Array, from: nu
 }
 
 function* addList(body: Body, column: ListColumn, isCoded: boolean, from: number, to: number): Work<void> {
-  const [start, end] = [column.offsets[from], column.offsets[to]];
+  const start = column.offsets[from];
+  const end = column.offsets[to];
   const own = column.offsets.subarray(from, to + 1);
   const offsets = start === 0 ? own : new Int32Array(own.length);
   if (start !== 0) yield* shiftOffsets(own, -start, offsets);

@@ -52,7 +52,8 @@ export async function scatterRead(
 ): Promise<number> {
   const pace = new Pace();
   const pending: Promise<Uint8Array[]>[] = [];
-  let [position, sum] = [0, 0];
+  let position = 0;
+  let sum = 0;
   for (const run of runsOf(stretches, size)) {
     signal?.throwIfAborted();
     const read = readRun(handle, run, position);

@@ -92,7 +92,8 @@ export class ReadPlan {
     if (!hasValid) return { layout: "dense", values, size, blank };
     const valid = ROOMY.make(Uint8Array, this.count);
     for (const { firstRow, rows, bitmap } of chunks) {
-      const [bits, flags] = [this.#scratch(bitmap), valid.subarray(firstRow)];
+      const bits = this.#scratch(bitmap);
+      const flags = valid.subarray(firstRow);
       this.afterwards.push(inRanges(rows, 1 << 14, (from, to) => spreadBits(bits, flags, from, to)));
     }
     return { layout: "dense", values, size, blank, valid };

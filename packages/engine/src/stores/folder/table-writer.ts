@@ -32,7 +32,8 @@ function bytesIn(column: Column, from: number, to: number): number {
 
 function batchEnd({ columns, count }: TableImage, from: number, limit: number): number {
   const all = [...columns.values()];
-  let [low, high] = [Math.min(from + 1, count), count];
+  let low = Math.min(from + 1, count);
+  let high = count;
   while (low < high) {
     const middle = Math.ceil((low + high) / 2);
     if (all.reduce((sum, column) => sum + bytesIn(column, from, middle), 0) <= limit) low = middle;

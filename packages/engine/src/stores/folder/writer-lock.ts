@@ -11,10 +11,8 @@ import { claimName, closeDescriptor, type LockedFile, lockFile, openDescriptor, 
 const held = new Set<WriterLock>();
 
 function isAt(descriptor: number, path: string): boolean {
-  const [open, named] = [
-    fstatSync(descriptor, { bigint: true }),
-    statSync(path, { bigint: true, throwIfNoEntry: false }),
-  ];
+  const open = fstatSync(descriptor, { bigint: true });
+  const named = statSync(path, { bigint: true, throwIfNoEntry: false });
   return open.dev === named?.dev && open.ino === named.ino;
 }
 

@@ -43,7 +43,8 @@ export function* eachCut(
   }
   for (const table of tables.edges.values()) {
     if (!table.removals) continue;
-    const [{ edges, versions }, { src, dst }] = [table.removals, edgeListOf(table)];
+    const { edges, versions } = table.removals;
+    const { src, dst } = edgeListOf(table);
     const first = firstAbove(versions, 0, versions.length, since);
     yield* inRanges(edges.length - first, 1024, (from, to) => {
       for (let i = first + from; i < first + to; i++) {
@@ -102,7 +103,8 @@ function changedVertices(derived: Derived, type: string, { since, hops = 0, over
     for (const route of routes) {
       const frontier = frontiers.get(route.to) as Int32Array;
       if (frontier.length === 0 || (hop === hops - 1 && route.from !== type)) continue;
-      const [back, { add }] = [derived.get(csr(reversed(route))), at(route.from)];
+      const back = derived.get(csr(reversed(route)));
+      const { add } = at(route.from);
       for (const vertex of frontier)
         for (let i = startOf(back, vertex), end = endOf(back, vertex); i < end; i++) add(back.targets[i]);
     }

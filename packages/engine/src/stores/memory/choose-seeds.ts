@@ -44,7 +44,8 @@ function withReplay(all: Int32Array, changed: Int32Array, wanted: number, extent
 /** The seeds of a source without `ids`: vertices in the order in which they came, and edges oldest first. */
 export function chooseSeeds(derived: Derived, source: SourceStep, rng: Rng): Seeds {
   const [ref] = tablesOf(source);
-  const [table, { changes }] = [derived.table(ref), source];
+  const table = derived.table(ref);
+  const { changes } = source;
   const found = source.has && !changes ? foundDirectly(derived, ref, source.has) : undefined;
   const test = seedTest(derived, found ? { ...source, has: undefined } : source);
   const passed = (index: Int32Array): Int32Array => (test ? index.filter(test) : index);

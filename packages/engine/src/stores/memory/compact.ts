@@ -55,7 +55,8 @@ function* pruned(vocabulary: Vocabulary, codes: Int32Array): Work<Vocabulary> {
 }
 
 function* keepingOnly(table: Table, rows: Int32Array): Work<Pick<Table, "columns" | "vocabularies">> {
-  const [columns, vocabularies] = [new Map<string, Column>(), new Map(table.vocabularies)];
+  const columns = new Map<string, Column>();
+  const vocabularies = new Map(table.vocabularies);
   for (const [name, column] of table.columns) columns.set(name, yield* taken(column, rows));
   // Classes keep their numbers, which models rely on.
   for (const [name, vocabulary] of table.vocabularies)
@@ -107,7 +108,8 @@ function* compactEdges(table: EdgeTable, renumbered: readonly (Int32Array | unde
  * the same changes, and so write the same values in the same places.
  */
 export function* compacted(tables: Tables): Work<Tables> {
-  const [nodes, edges] = [new Map<string, NodeTable>(), new Map<string, EdgeTable>()];
+  const nodes = new Map<string, NodeTable>();
+  const edges = new Map<string, EdgeTable>();
   const renumberings = new Map<string, Int32Array | undefined>();
   for (const [type, table] of tables.nodes) {
     const result = yield* compactNodes(tables, type, table);

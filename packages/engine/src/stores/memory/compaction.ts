@@ -16,7 +16,9 @@ export async function compactChain<T>(
   inTurn: ReturnType<typeof queue>,
   settled: (state: GraphState) => Promise<T>,
 ): Promise<T> {
-  const [pace, { state }, backlog] = [new Pace(), chain, [] as Change[]];
+  const pace = new Pace();
+  const { state } = chain;
+  const backlog = [] as Change[];
   [chain.backlog, chain.debt] = [backlog, new CompactionDebt()];
   try {
     let derived = new Derived(await pace.run(compacted(state.derived.tables)), state.derived.modules, true);

@@ -21,7 +21,8 @@ export const columnKey = ({ name, isAttr }: FieldRef): string => (isAttr ? attrK
 
 export function fieldValues(table: Cells, field: FieldRef): FieldValues {
   const key = columnKey(field);
-  const [column, names] = [table.columns.get(key) as Column, table.vocabularies.get(key)];
+  const column = table.columns.get(key) as Column;
+  const names = table.vocabularies.get(key);
   const { values } = column;
   const decoded = (at: number): Value => (names ? (names.at(values[at] as number) as Value) : values[at]);
   const stored = (operand: Operand): Value => {
@@ -74,8 +75,10 @@ export function compile(predicate: Predicate, stored: FieldValues["stored"]): (v
 
 /** The usual test, one comparison on one number or code a row, without an array or a bigint for each row. */
 function rangeTest(table: Cells, condition: Condition, field: FieldValues): ((row: number) => boolean) | undefined {
-  const [key, { predicate }] = [columnKey(condition), condition];
-  const [column, names] = [table.columns.get(key) as Column, table.vocabularies.get(key)];
+  const key = columnKey(condition);
+  const { predicate } = condition;
+  const column = table.columns.get(key) as Column;
+  const names = table.vocabularies.get(key);
   if (column.layout !== "dense" || "parts" in predicate || predicate.op === "neq") return undefined;
   const isEquality = predicate.op === "eq" || predicate.op === "within";
   if (isEquality ? predicate.values.length !== 1 : names) return undefined;
@@ -84,7 +87,9 @@ function rangeTest(table: Cells, condition: Condition, field: FieldValues): ((ro
   if (!bounds.every((bound) => typeof bound === "number" && Math.abs(bound) <= Number.MAX_SAFE_INTEGER))
     return undefined;
 
-  const [{ op }, [a, b], { values, valid }] = [predicate, bounds as number[], column];
+  const { op } = predicate;
+  const [a, b] = bounds as number[];
+  const { values, valid } = column;
   const low = op === "lt" || op === "lte" ? -Infinity : a;
   const high = op === "gt" || op === "gte" ? Infinity : (b ?? a);
   const excluded = op === "gt" || op === "lt" || op === "between" ? (b ?? a) : Number.NaN;

@@ -66,7 +66,8 @@ function dedensify(
       .filter((target) => isHub[target])
       .sort();
 
-  const [sets, sizes] = [new Dictionary(), new Int32Array(sources)];
+  const sets = new Dictionary();
+  const sizes = new Int32Array(sources);
   const setOf = positionsTo(sources).map((vertex) => {
     const hubs = hubsOf(vertex);
     const set = sets.intern(new Uint8Array(hubs.buffer), 0, hubs.byteLength);
@@ -74,7 +75,9 @@ function dedensify(
     return set;
   });
 
-  const [direct, members, hubs] = [new Edges(), new Edges(), new Edges()];
+  const direct = new Edges();
+  const members = new Edges();
+  const hubs = new Edges();
   /** For each set: 0 until it is met, then its compressor + 1, or -1 if it gets none. */
   const made = new Int32Array(sets.size);
   let compressors = 0;
@@ -126,7 +129,8 @@ function copyRow({ offsets, targets }: Csr, vertex: number, out: Int32Array, fir
 
 /** The rows as they were before compression, but for their order. `total` is the sum of their lengths. */
 export function decompressed({ direct, near, far }: Side, vertices: Int32Array, total: number): Neighbours {
-  const [offsets, out] = [new Int32Array(vertices.length + 1), new Int32Array(total)];
+  const offsets = new Int32Array(vertices.length + 1);
+  const out = new Int32Array(total);
   for (let row = 0, to = 0; row < vertices.length; row++) {
     const vertex = vertices[row];
     to = copyRow(direct, vertex, out, to);

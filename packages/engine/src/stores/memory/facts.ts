@@ -19,7 +19,8 @@ export interface Facts extends Pick<TableSchema, "count" | "splits"> {
 }
 
 function* endsOf(table: EdgeTable): Work<Facts["ends"]> {
-  const [{ from, to, directed, timeRange }, { src, dst }] = [table, edgeListOf(table)];
+  const { from, to, directed, timeRange } = table;
+  const { src, dst } = edgeListOf(table);
   const hasLoops = from === to && (yield* countRows(table, (edge) => src[edge] === dst[edge])) > 0;
   return { from, to, directed, ...(timeRange && { timeRange }), maxDegree: yield* maxDegrees(table), hasLoops };
 }
@@ -34,7 +35,8 @@ export function* factsOf(table: NodeTable | EdgeTable): Work<Facts> {
       { ...kind, ...moments, ...(column.layout === "list" && { longest: yield* longestRow(table, column) }) },
     ]);
   }
-  const [label, weights] = [table.columns.get("label"), numbersIn<Float32Array>(table, "weight")];
+  const label = table.columns.get("label");
+  const weights = numbersIn<Float32Array>(table, "weight");
   return {
     count: table.count,
     attrs: Object.fromEntries(attrs),

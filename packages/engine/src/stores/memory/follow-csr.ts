@@ -9,7 +9,8 @@ import { type EdgeTable, edgeListOf, numbersIn } from "../../tables/tables.ts";
 type Visit = (vertices: Int32Array, targets: Int32Array, edges: Int32Array) => void;
 
 /** Edges that are put in order together, and entries between two pauses. A removal copies its row, and so do many additions. */
-const [BLOCK, RANGE] = [1 << 14, 128];
+const BLOCK = 1 << 14;
+const RANGE = 128;
 
 /**
  * Visits the entries that some edges have in a route's CSR, roughly by vertex and otherwise in order. Rows of nearby

@@ -152,7 +152,8 @@ export function stateOf(
     derived.set(csr(route), { offsets, targets: values as Int32Array, edges: rows as Int32Array, selfLoops });
   }
 
-  const [keys, stored] = [new AppliedKeys(), named("keys")];
+  const keys = new AppliedKeys();
+  const stored = named("keys");
   const [key, digest] = ["key", "digest"].map((name) => stored.columns.get(name) as Column);
   for (const [row, applied] of (numbersIn(stored, "version") as Float64Array).entries())
     keys.add({ key: idText(key, row), digest: idText(digest, row) }, applied);

@@ -37,7 +37,8 @@ const degreeAfter = (arrival: Route, route: Route): Recipe<number> => ({
   reads: (derived) => [derived.edges(arrival.edge), derived.edges(route.edge)],
   build: (derived) =>
     later(() => {
-      const [{ src, dst }, rows] = [edgeListOf(derived.edges(arrival.edge)), derived.get(csr(route))];
+      const { src, dst } = edgeListOf(derived.edges(arrival.edge));
+      const rows = derived.get(csr(route));
       const sample = sampleOf(src.length);
       const endOfEdge = (edge: number, i: number): number =>
         (arrival.direction === "in" || (arrival.direction === "both" && i % 2 === 1) ? src : dst)[edge];
@@ -110,7 +111,8 @@ export class MemoryLookups implements Lookups {
   adjacent(route: Route, from: Int32Array, to: Int32Array): Uint8Array {
     const joins = joinsFor(this.derived, route, from.length);
     if (joins.sorted) return new Window().joinsEach(joins, from, to, HEAP);
-    const [along, against] = [joins.csr, this.rowsOn(reversed(route))];
+    const along = joins.csr;
+    const against = this.rowsOn(reversed(route));
     return flagsOf(from, (vertex, i) =>
       degreeOf(along, vertex) <= degreeOf(against, to[i])
         ? hasTarget(along, vertex, to[i])

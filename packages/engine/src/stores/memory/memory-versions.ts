@@ -51,7 +51,8 @@ export class MemoryVersions implements Versions, History {
     const checked = checkUpdate(update, this.newest.schema);
     return this.#inTurn(async () => {
       await this.#becomeWriter();
-      const [chain, pace] = [this.#chain, new Pace()];
+      const chain = this.#chain;
+      const pace = new Pace();
       const { change, notes, locate } = await readUpdate(checked, this.newest.schema, chain.state.readings, pace);
       const earlier = chain.state.keys.versionOf(change);
       if (earlier !== undefined) return { version: earlier, applied: false, nodes: {}, edges: {}, notes: [...notes] };
@@ -140,7 +141,8 @@ export class MemoryVersions implements Versions, History {
   }
 
   async #takeIn({ image, records }: News): Promise<void> {
-    const [pace, { version, derived }] = [new Pace(), this.newest];
+    const pace = new Pace();
+    const { version, derived } = this.newest;
     const chain = await pace.run((image ? Chain.of(stateOf(image, derived.modules)) : this.#chain).replay(records));
     if (!image) return;
     if (chain.state.stamps.at(version) !== this.stampAt(version)) throw new Error("Another graph has taken its place.");

@@ -52,11 +52,13 @@ export const weightTotals = (route: Route): Recipe<Float64Array> => ({
   key: ["weights", route.direction, route.edge],
   reads: rowsRead(route),
   *build(derived) {
-    const [rows, weights] = [yield* derived.prepare(csr(route)), weightsOf(derived, route.edge)];
+    const rows = yield* derived.prepare(csr(route));
+    const weights = weightsOf(derived, route.edge);
     return yield* runningTotals(rows, (at) => weights[rows.edges[at]]);
   },
   *follow(known, before, after) {
-    const [old, next] = [before.get(csr(route)), after.peek(csr(route))];
+    const old = before.get(csr(route));
+    const next = after.peek(csr(route));
     const touched = yield* touchedRows(route, before.edges(route.edge), after.edges(route.edge));
     return next && touched && (yield* totalsAfter(known, [old, next], touched, weightsOf(after, route.edge)));
   },
@@ -66,7 +68,8 @@ export const degreeTotals = (route: Route): Recipe<Float64Array> => ({
   key: ["degrees", route.direction, route.edge],
   reads: rowsRead(route),
   build(derived) {
-    const [rows, reverse] = [derived.get(csr(route)), derived.get(csr(reversed(route)))];
+    const rows = derived.get(csr(route));
+    const reverse = derived.get(csr(reversed(route)));
     return runningTotals(rows, (at) => degreeOf(reverse, rows.targets[at]));
   },
 });

@@ -4,7 +4,8 @@ type Sorted = Int32Array | Float64Array;
 
 /** The first position in `from … to` whose value is at least `value`, or `to`. */
 export function firstAtLeast(sorted: Sorted, from: number, to: number, value: number): number {
-  let [low, high] = [from, to];
+  let low = from;
+  let high = to;
   while (low < high) {
     const middle = (low + high) >>> 1;
     if (sorted[middle] < value) low = middle + 1;
@@ -15,7 +16,8 @@ export function firstAtLeast(sorted: Sorted, from: number, to: number, value: nu
 
 /** The first position in `from … to` whose value is above `value`, or `to`. */
 export function firstAbove(sorted: Sorted, from: number, to: number, value: number): number {
-  let [low, high] = [from, to];
+  let low = from;
+  let high = to;
   while (low < high) {
     const middle = (low + high) >>> 1;
     if (sorted[middle] <= value) low = middle + 1;
@@ -26,7 +28,8 @@ export function firstAbove(sorted: Sorted, from: number, to: number, value: numb
 
 /** Searches that go in step. */
 const ABREAST = 64;
-const [lefts, probes] = [new Int32Array(ABREAST), new Int32Array(ABREAST)];
+const lefts = new Int32Array(ABREAST);
+const probes = new Int32Array(ABREAST);
 
 /**
  * `firstAtLeast` for each range `from[i] … to[i]` and `values[i]`, into `out`, which may be `from` or `to`. The searches go in

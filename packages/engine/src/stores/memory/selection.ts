@@ -11,8 +11,10 @@ import { csr } from "./recipes.ts";
 import { lengthOf, spansOf, valueIndex } from "./value-index.ts";
 
 /** In edges read: testing a row in a scan, and testing one that an index found, which must also be put in order. */
-const [SCAN_COST, FOUND_COST] = [2, 10];
-const [SAMPLE, ENOUGH_HITS] = [256, 32];
+const SCAN_COST = 2;
+const FOUND_COST = 10;
+const SAMPLE = 256;
+const ENOUGH_HITS = 32;
 
 /** Whether a vertex or edge is in use and passes every condition. */
 export function memberTest(derived: Derived, ref: TableRef, has: readonly Condition[]): (index: number) => boolean {
@@ -46,7 +48,8 @@ function byId(table: NodeTable, { predicate }: Condition): Shortlist | undefined
 }
 
 function byIndex(derived: Derived, ref: TableRef, field: Condition, predicate: Predicate): Shortlist | undefined {
-  const [table, recipe] = [derived.table(ref), valueIndex(ref, field)];
+  const table = derived.table(ref);
+  const recipe = valueIndex(ref, field);
   const index = field.isAttr && table.attrs[field.name].index ? derived.get(recipe) : derived.peek(recipe);
   const spans = index && spansOf(index, table, field, predicate);
   if (!index || !spans) return undefined;
@@ -97,7 +100,8 @@ export const sampleOf = (count: number): Int32Array =>
 
 /** About how many of the positions below `count` pass. Its relative error depends on the hits alone, so enough of them end it. */
 function countOf(count: number, test: (position: number) => boolean): number {
-  let [tried, hits] = [0, 0];
+  let tried = 0;
+  let hits = 0;
   while (tried < Math.min(count, SAMPLE) && (count <= SAMPLE || hits < ENOUGH_HITS))
     if (test(sampled(tried++, count))) hits++;
   return (count * Math.max(hits, 0.5)) / Math.max(tried, 1);

@@ -9,7 +9,10 @@ import { members, sorted } from "./recipes.ts";
 import { firstAbove, firstAtLeast } from "./search.ts";
 
 // Stages are positions in STAGES. A pair is named by the first of the edges between its two vertices, in either direction.
-const [TRAIN, VALIDATION, TEST, NO_STAGE] = [0, 1, 2, 3];
+const TRAIN = 0;
+const VALIDATION = 1;
+const TEST = 2;
+const NO_STAGE = 3;
 
 type PairFinder = (src: number, dst: number) => number;
 
@@ -48,7 +51,8 @@ function cutOffs(rows: Int32Array, all: Float64Array, { validation, test, since 
   const at = (position: number): number => times[position] ?? Number.POSITIVE_INFINITY;
   const second = since === undefined ? at(firstAbove(times, 0, times.length, times[0])) : at(0);
   const startOf = (share: number): number => Math.max(second, at(times.length - Math.round(share * times.length)));
-  const [early, late] = [startOf(validation + test), startOf(test)];
+  const early = startOf(validation + test);
+  const late = startOf(test);
   const lastBefore = times[firstAtLeast(times, 0, times.length, late) - 1];
   const isSwallowed = early === late && Math.round(validation * times.length) > 0 && lastBefore >= second;
   return [isSwallowed ? lastBefore : early, late];
@@ -135,7 +139,9 @@ export function splitTables(
     }
     const cut = cuts?.[first - VALIDATION];
     const tables = [...derived.tables.edges].map(([name, other]): [string, EdgeTable] => {
-      const [own, pair, mayBeHidden] = [numbersIn<Float64Array>(other, "time"), pairsByType.get(name), isNew(other)];
+      const own = numbersIn<Float64Array>(other, "time");
+      const pair = pairsByType.get(name);
+      const mayBeHidden = isNew(other);
       if (!pair && !(own && cuts)) return [name, other];
       const isHidden = (row: number): boolean =>
         own && cut !== undefined ? own[row] >= cut : (own?.[row] ?? Number.MAX_VALUE) >= since[pair?.[row] as number];

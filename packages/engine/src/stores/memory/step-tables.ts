@@ -66,7 +66,8 @@ const ifWorthIt = <T>(
 ): T | undefined => derived.ifWorthIt(recipe(route), seeds, derived.nodes(route.from).count);
 
 export function adjacencyFor(derived: Derived, { route, strategy, has }: Crossing, seeds: number): Adjacency {
-  const [table, ref] = [derived.edges(route.edge), { of: "edges", type: route.edge } as const];
+  const table = derived.edges(route.edge);
+  const ref = { of: "edges", type: route.edge } as const;
   const plain = {
     csr: derived.get(csr(route)),
     timeline: timelineOf(table),

@@ -20,7 +20,8 @@ export interface ValueIndex {
 function build(table: Table, field: FieldRef): ValueIndex {
   const column = table.columns.get(columnKey(field)) as Column;
   const startOf = (row: number): number => (column.layout === "list" ? column.offsets[row] : row);
-  const [keys, rows] = [new Float64Array(startOf(table.stored)), new Int32Array(startOf(table.stored))];
+  const keys = new Float64Array(startOf(table.stored));
+  const rows = new Int32Array(startOf(table.stored));
   let count = 0;
   for (let row = 0; row < table.stored; row++) {
     for (let at = startOf(row); at < startOf(row + 1); at++) {
@@ -55,7 +56,8 @@ const overlaps = (some: readonly Span[], others: readonly Span[]): Span[] =>
  * rounded. Undefined if the predicate does not narrow them.
  */
 export function spansOf({ keys }: ValueIndex, table: Table, field: FieldRef, predicate: Predicate): Span[] | undefined {
-  const [{ stored }, vocabulary] = [fieldValues(table, field), table.vocabularies.get(columnKey(field))];
+  const { stored } = fieldValues(table, field);
+  const vocabulary = table.vocabularies.get(columnKey(field));
   const isList = table.columns.get(columnKey(field))?.layout === "list";
   const between = (low: number, high: number): Span => {
     const from = firstAtLeast(keys, 0, keys.length, low);

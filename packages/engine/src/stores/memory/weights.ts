@@ -36,7 +36,8 @@ export function* totalsAfter(
   for (const vertex of touched) {
     const isNew = vertex >= before.offsets.length - 1;
     const [oldStart, oldEnd] = isNew ? [0, 0] : [startOf(before, vertex), endOf(before, vertex)];
-    const [start, end] = [startOf(after, vertex), endOf(after, vertex)];
+    const start = startOf(after, vertex);
+    const end = endOf(after, vertex);
     let kept = start === oldStart ? oldEnd - oldStart : 0;
     // A row that has moved mostly starts as it did, and copying its totals is cheaper than finding its weights.
     for (
@@ -104,7 +105,8 @@ export function heaviestOrder(csr: Csr, weights: Float32Array): Int32Array {
   const order = SHARED.make(Int32Array, csr.edges.length);
   const compare = heavierFirst(csr, weights);
   for (let vertex = 0; vertex < csr.offsets.length - 1; vertex++) {
-    const [start, end] = [startOf(csr, vertex), endOf(csr, vertex)];
+    const start = startOf(csr, vertex);
+    const end = endOf(csr, vertex);
     for (let position = start; position < end; position++) order[position] = position;
     order.subarray(start, end).sort(compare);
   }

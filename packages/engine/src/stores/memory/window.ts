@@ -20,7 +20,8 @@ function firstFrom(
   time: number,
   orAt: boolean,
 ): number {
-  let [low, high] = [from, to];
+  let low = from;
+  let high = to;
   while (low < high) {
     const middle = (low + high) >>> 1;
     const own = times[edges[middle]];
@@ -51,7 +52,8 @@ export class Window {
   at(row: number): this {
     const { timeline, past } = this;
     if (!timeline || !past || past.times[row] === this.#time) return this;
-    const [{ times }, time] = [timeline, past.times[row]];
+    const { times } = timeline;
+    const time = past.times[row];
     this.#time = time;
     if (!timeline.isOrdered) return this;
     this.#end = (past.inclusive ? firstAbove : firstAtLeast)(times, 0, times.length, time);

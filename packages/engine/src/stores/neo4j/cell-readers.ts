@@ -60,7 +60,8 @@ function sparse({ weights, ...field }: Field, size: number): CellReader {
 export function cellReader(catalog: Neo4jCatalog, table: TableEntry, kind: ColumnKind): CellReader {
   const { key } = kind;
   if (key === "src" || key === "dst") return { expression: key === "src" ? "id(a)" : "id(b)", cell: dense(kind) };
-  const [field, vocabulary] = [sourceOf(catalog, table).fields[key], catalog.vocabularies(table).get(key)];
+  const field = sourceOf(catalog, table).fields[key];
+  const vocabulary = catalog.vocabularies(table).get(key);
   const expression = valueIn("x", field);
   if (vocabulary) return { expression, cell: codes(vocabulary) };
   if (field.form === "text") return { expression, cell: (text) => Buffer.from((text as string | null) ?? "") };

@@ -36,7 +36,8 @@ function chainStatement(
 ): Statement {
   const values: Record<string, unknown> = { vertices: Array.from(vertices) };
   const stages = legs.map((leg, at) => {
-    const [own, first] = [picked(catalog, leg, at), legs.findIndex(({ rng }) => rng === leg.rng)];
+    const own = picked(catalog, leg, at);
+    const first = legs.findIndex(({ rng }) => rng === leg.rng);
     Object.assign(values, own.values, at === first && { [`seeds${first}`]: Array.from(streams.get(leg.rng) ?? []) });
     const targetsOf = (test: string): string =>
       `COLLECT { UNWIND entries AS entry WITH entry WHERE ${test} UNWIND entry[2] AS target RETURN target }`;

@@ -29,7 +29,8 @@ export const tooOld = (address: Address, release: string): Error =>
 /** The driver's error, or one of ours where there is a remedy to name. */
 export function explained(address: Address, error: unknown): unknown {
   const failed = (problem: string): Error => serverError("STORE_FAILED", address, problem);
-  const [code, message] = [codeOf(error), messageOf(error)];
+  const code = codeOf(error);
+  const message = messageOf(error);
   if (code === "Neo.ClientError.Security.Unauthorized")
     return failed(`the user name or password was refused. Give them as ${address.scheme}://user:password@host:port.`);
   if (code === "Neo.ClientError.Database.DatabaseNotFound")

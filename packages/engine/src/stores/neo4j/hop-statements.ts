@@ -12,8 +12,10 @@ import type { RowGroups } from "./row-groups.ts";
 const EACH_GROUP = "UNWIND $groups AS group";
 
 function partsOf(catalog: Neo4jCatalog, route: Route) {
-  const [edges, targets] = [catalog.edges(route), catalog.table({ of: "nodes", type: route.to })];
-  const [along, to] = [sourceOf(catalog, edges), sourceOf(catalog, targets)];
+  const edges = catalog.edges(route);
+  const targets = catalog.table({ of: "nodes", type: route.to });
+  const along = sourceOf(catalog, edges);
+  const to = sourceOf(catalog, targets);
   return { edges, targets, along, to, from: sourceOf(catalog, { of: "nodes", type: route.from }) };
 }
 
@@ -46,7 +48,8 @@ interface Listing {
  * parameters end in `leg`.
  */
 function listed(catalog: Neo4jCatalog, route: Route, listing: Listing, leg: number | "" = ""): Required<Statement> {
-  const [{ edges, targets, along, from, to }, { isWindowed, isAnyOrder, rank }] = [partsOf(catalog, route), listing];
+  const { edges, targets, along, from, to } = partsOf(catalog, route);
+  const { isWindowed, isAnyOrder, rank } = listing;
   const time = along.fields.time && valueIn("r", along.fields.time);
   const order = [rank && `${rank} DESC`, (isWindowed || !isAnyOrder) && time, arrivalOf("r", along), "id(r)"];
   const tests = [`id(r) < $edges${leg}`, `id(b) < $nodes${leg}`, hasLabel("b", to), ...listing.tests];
@@ -75,10 +78,8 @@ export function picked(
 ): Required<Statement> {
   const { route, strategy, k, withEdges, among, limits } = draw;
   const { edges, targets, along, to } = partsOf(catalog, route);
-  const [{ isRandom, isWeighted, isRanked, isByTotals, picks }, isWindowed] = [
-    PICKERS[strategy],
-    draw.past !== undefined,
-  ];
+  const { isRandom, isWeighted, isRanked, isByTotals, picks } = PICKERS[strategy];
+  const isWindowed = draw.past !== undefined;
   const own: Record<string, unknown> = { [`k${leg}`]: BigInt(k), ...(among && { among: Array.from(among) }) };
   const weight = isWeighted || isRanked ? `toFloat(${valueIn("r", along.fields.weight)})` : "";
   const tests = [
@@ -114,7 +115,8 @@ export const takenFrom = (list: string, positions: string): string => `[i IN ${p
 export type Drawn = [span: number, targets: number[][], edges: number[][] | null, keys: number[][] | null];
 
 export function drawStatement(catalog: Neo4jCatalog, draw: Draw, { groups }: RowGroups): Statement {
-  const [{ text, values }, { key }] = [picked(catalog, draw), PICKERS[draw.strategy]];
+  const { text, values } = picked(catalog, draw);
+  const { key } = PICKERS[draw.strategy];
   const [targets, edges] = ["targets", "edges"].map((list) => `[row IN picks | ${takenFrom(list, "row")}]`);
   const keys = `[place IN range(0, size(picks) - 1) | [seed IN [toInteger(span[1][place])] | [i IN picks[place] | ${key}]][0]]`;
   const found = `[span[0], ${targets}, ${draw.withEdges ? edges : "null"}, ${key ? keys : "null"}]`;

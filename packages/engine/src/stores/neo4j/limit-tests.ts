@@ -20,7 +20,8 @@ export function limitTests(
   values: Record<string, unknown>,
 ): string[] {
   return limits.flatMap(({ column, among, low, high }, at) => {
-    const [field, terms] = [fields[column.key], vocabularies[column.key]];
+    const field = fields[column.key];
+    const terms = vocabularies[column.key];
     const given = (name: string, operand: unknown): string => {
       values[`${variable}_${name}${at}`] = operand;
       return `$${variable}_${name}${at}`;

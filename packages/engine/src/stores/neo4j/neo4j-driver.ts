@@ -64,7 +64,8 @@ export class Neo4jDriver implements Driver {
 
   async degrees(route: Route, vertices: Int32Array, past: Past | undefined): Promise<Degrees> {
     const grouped = rowGroups(vertices, past);
-    const [degrees, selfLoops] = [new Int32Array(vertices.length), new Int32Array(vertices.length)];
+    const degrees = new Int32Array(vertices.length);
+    const selfLoops = new Int32Array(vertices.length);
     const statement = degreeStatement(this.catalog, route, grouped, past !== undefined);
     for (const [span, degree, loops] of await this.#ask<Counted>(statement)) {
       for (const row of grouped.rows[span]) {
@@ -76,7 +77,8 @@ export class Neo4jDriver implements Driver {
   }
 
   async read(table: TableEntry, index: Int32Array, columns: readonly ColumnKind[], sink: CellSink): Promise<void> {
-    const [source, ends] = [sourceOf(this.catalog, table), this.#ends(table)];
+    const source = sourceOf(this.catalog, table);
+    const ends = this.#ends(table);
     const readers = columns.map((kind) => cellReader(this.catalog, table, kind));
     const tests = ends ? [`x:${quoted(source.name as string)}`, ...ends.tests] : [hasLabel("x", source)];
     const text = `UNWIND $index AS at
@@ -104,7 +106,8 @@ RETURN [id(x), ${readers.map(({ expression }) => expression).join(", ")}] AS fou
     const source = sourceOf(this.catalog, table);
     const { form, property } = source.fields.id;
     const ids = cells.map((cell) => (form === "text" ? cell.toString() : cell.readBigInt64LE()));
-    const [id, isOfType] = [form === "own" ? "id(x)" : propertyOf("x", property), hasLabel("x", source)];
+    const id = form === "own" ? "id(x)" : propertyOf("x", property);
+    const isOfType = hasLabel("x", source);
     const text = `MATCH (x) WHERE ${id} IN $ids AND ${form === "own" ? afterwards([isOfType]) : isOfType} AND id(x) < $extent
 RETURN [toString(${id}), id(x)] AS found`;
     const values = { ids: [...new Set(ids)], extent: table.extent };
@@ -114,7 +117,8 @@ RETURN [toString(${id}), id(x)] AS found`;
 
   /** They are sorted here, where a row takes a few bytes. */
   async members(table: TableEntry, limits: readonly Limit[]): Promise<Int32Array> {
-    const [source, ends] = [sourceOf(this.catalog, table), this.#ends(table)];
+    const source = sourceOf(this.catalog, table);
+    const ends = this.#ends(table);
     const values = { extent: table.extent, ...ends?.values };
     const tests = ["id(x) < $extent", ...(ends?.tests ?? []), ...limitTests("x", table, source, limits, values)];
     const time = ends && source.fields.time && valueIn("x", source.fields.time);

@@ -88,7 +88,8 @@ export class Neo4jLink implements Link {
     this.#closing.check();
     clearTimeout(this.#idle);
     this.#pool ??= { client: this.#connect(), running: 0 };
-    const [pool, rows] = [this.#pool, [] as T[]];
+    const pool = this.#pool;
+    const rows = [] as T[];
     const run = async (client: Client): Promise<void> => {
       const session = client.session({ database: this.address.path || undefined, defaultAccessMode });
       await new Promise<unknown>((onCompleted, onError) => {

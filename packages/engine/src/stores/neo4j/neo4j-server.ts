@@ -13,7 +13,8 @@ const PARAMETERS = ["graph", "ca"];
 export const NEO4J: Server = {
   async open(address, cacheBytes) {
     checkParameters(address, [...MAPPING_PARAMETERS, ...PARAMETERS]);
-    const [link, notes] = [new Neo4jLink(address), [] as string[]];
+    const link = new Neo4jLink(address);
+    const notes = [] as string[];
     try {
       const catalog = await readCatalog(link, notes);
       return { site: newSite({ store: "neo4j", address }, link, catalog, cacheBytes), notes };

@@ -13,7 +13,8 @@ export interface RowGroups {
 
 export function rowGroups(vertices: Int32Array, past: Past | undefined, seeds?: Int32Array): RowGroups {
   const windows = past && spansOf(past);
-  const [byVertex, rows] = [new Map<number, Map<number | undefined, Span>>(), [] as number[][]];
+  const byVertex = new Map<number, Map<number | undefined, Span>>();
+  const rows = [] as number[][];
   for (const [row, vertex] of vertices.entries()) {
     const spans = byVertex.get(vertex) ?? new Map<number | undefined, Span>();
     byVertex.set(vertex, spans);

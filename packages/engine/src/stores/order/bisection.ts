@@ -74,7 +74,8 @@ export class Bisection {
       if (this.#gains[vertex] > -this.#totals[vertex]) this.#heaps[sides[vertex]].update(vertex);
     });
     const patience = Math.min(4 + sides.length / 4, 50 + Math.sqrt(sides.length));
-    const [best, trial] = [{ excess: this.excess, cut: this.cut }, [] as number[]];
+    const best = { excess: this.excess, cut: this.cut };
+    const trial = [] as number[];
     let hasGained = false;
     // A coarse vertex may have thousands of edges, so fruitless moves are limited by those too.
     const mostWasted = 256 + network.targets.length / 16;

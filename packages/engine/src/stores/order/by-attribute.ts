@@ -7,7 +7,9 @@ import { numberTypes, STRIDE } from "./network.ts";
 import { groupingFields } from "./ordering.ts";
 
 /** The kinds of value, in the order in which they are lined up. */
-const [NUMBER, TEXT, NO_VALUE] = [0, 1, 2];
+const NUMBER = 0;
+const TEXT = 1;
+const NO_VALUE = 2;
 
 /** A row's number or code; of several labels, the first. */
 function firstValue(column: Column, row: number): number | undefined {
@@ -35,7 +37,8 @@ export function* byAttribute(line: LineUp, tables: Tables, name: string): Work<v
     return new Map<Term, number>(texts.sort().map((text, rank) => [text, rank]));
   });
 
-  const [kinds, values] = [new Float64Array(count).fill(NO_VALUE), new Float64Array(count)];
+  const kinds = new Float64Array(count).fill(NO_VALUE);
+  const values = new Float64Array(count);
   for (const { first, rows, column, terms } of holders) {
     yield* inRanges(rows, STRIDE, (from, to) => {
       for (let row = from; row < to; row++) {

@@ -5,13 +5,17 @@ import { type LineUp, sortBy } from "./line-up.ts";
 import { degreeIn, eachVertex, type Network } from "./network.ts";
 
 /** The sum of a cluster's degrees, unless its seed has more or its component less: about a block's worth. */
-const [LEAST_VOLUME, MOST_VOLUME] = [256, 1024];
+const LEAST_VOLUME = 256;
+const MOST_VOLUME = 1024;
 /** The chance that a walk ends at each step. */
 const STOP = 0.1;
 /** A vertex passes no walks on while it has less than this for each of its edges. That bounds the work of a cluster. */
 const TRUNCATION = 1 / 4096;
 
-const [FREE, REACHED, SWEPT, TAKEN] = [0, 1, 2, 3];
+const FREE = 0;
+const REACHED = 1;
+const SWEPT = 2;
+const TAKEN = 3;
 
 /** Bites one cluster after another off a network. Walks and cuts see only what is left. */
 class Nibbler {
@@ -40,7 +44,8 @@ class Nibbler {
 
   *bite(): Work<void> {
     const reached = this.#walk(this.#seed());
-    const [ended, moving] = [this.#ended, this.#moving];
+    const ended = this.#ended;
+    const moving = this.#moving;
     for (const vertex of reached) ended[vertex] = -(ended[vertex] + STOP * moving[vertex]) / (this.#open[vertex] || 1);
     yield* sortBy(reached.subarray(1), ended);
     const size = this.#sweep(reached);
@@ -63,7 +68,10 @@ class Nibbler {
   /** The vertices that walks from the seed reach, the seed first. */
   #walk(seed: number): Int32Array {
     const { offsets, targets } = this.network;
-    const [state, ended, moving, reached] = [this.#state, this.#ended, this.#moving, this.#reached];
+    const state = this.#state;
+    const ended = this.#ended;
+    const moving = this.#moving;
+    const reached = this.#reached;
     let count = 1;
     reached[0] = seed;
     state[seed] = REACHED;
@@ -89,7 +97,10 @@ class Nibbler {
   /** How many of the ranked vertices make the cluster of least conductance. */
   #sweep(ranked: Int32Array): number {
     const { offsets, targets } = this.network;
-    let [volume, cut, least, best] = [0, 0, Number.POSITIVE_INFINITY, ranked.length];
+    let volume = 0;
+    let cut = 0;
+    let least = Number.POSITIVE_INFINITY;
+    let best = ranked.length;
     for (let i = 0; i < ranked.length && volume < MOST_VOLUME; i++) {
       const vertex = ranked[i];
       volume += degreeIn(this.network, vertex);

@@ -7,7 +7,10 @@ const HUB_SHARE = 0.01;
 /** A graph is highly skewed if its hubs hold this share of the ends of its edges. */
 const SKEWED = 1 / 3;
 
-const [HUB, ORDINARY, LEAF, ISOLATED] = [0, 1, 2, 3];
+const HUB = 0;
+const ORDINARY = 1;
+const LEAF = 2;
+const ISOLATED = 3;
 
 /** The degree that hubs exceed. Vertices of equal degree share a class, so a regular graph has none. */
 function* hubThreshold(network: Network): Work<number> {

@@ -34,14 +34,16 @@ function* bisected(network: Network, tries: number, rng: Rng): Work<Uint8Array> 
   const total = network.sizes.reduce((sum, size) => sum + size);
   const { coarse, parents } = yield* coarsened(network, Math.min(total / 12, (GROWTH * total) / count));
   if (coarse.sizes.length > 0.9 * count) return yield* grown(network, tries, rng);
-  const [coarseSides, sides] = [yield* bisected(coarse, tries, rng), new Uint8Array(count)];
+  const coarseSides = yield* bisected(coarse, tries, rng);
+  const sides = new Uint8Array(count);
   for (let vertex = 0; vertex < count; vertex++) sides[vertex] = coarseSides[parents[vertex]];
   return (yield* Bisection.refined(network, sides)).sides;
 }
 
 /** Lines a network up by bisecting it again and again, so that a run of any length has few edges out of it. */
 export function* byPartition(whole: Network): Work<LineUp> {
-  const [line, rng] = [oneGroup(whole.sizes.length), new Rng(1)];
+  const line = oneGroup(whole.sizes.length);
+  const rng = new Rng(1);
   /** By vertex: its edges to later parts less those to earlier ones. Older cuts count for less, since they lead further off. */
   const pulls = new Float64Array(whole.sizes.length);
   // A stack and not recursion, so that a network can be collected once its halves are made.

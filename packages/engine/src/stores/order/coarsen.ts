@@ -22,7 +22,8 @@ const MANY_ENTRIES = 1 << 19;
 function* heavyEdgeClusters(network: Network, largest: number): Work<Int32Array> {
   const { offsets, targets, weights, sizes } = network;
   const count = sizes.length;
-  const [clusters, loads] = [positionsTo(count), sizes.slice()];
+  const clusters = positionsTo(count);
+  const loads = sizes.slice();
   const ties = new Int32Array(count);
   /** By cluster, and last for vertices without edges: where those go who find it full, so that a hub's leaves still merge. */
   const overflows = new Int32Array(count + 1).fill(ALONE);
@@ -71,7 +72,8 @@ export function* coarsened(network: Network, largest: number): Work<Coarsening> 
   yield* eachVertex(network, undefined, (vertex) => {
     if (clusters[vertex] === vertex) parents[vertex] = count++;
   });
-  const [next, sizes] = [new Int32Array(count + 1), new Float64Array(count)];
+  const next = new Int32Array(count + 1);
+  const sizes = new Float64Array(count);
   yield* eachVertex(network, undefined, (vertex) => {
     parents[vertex] = parents[clusters[vertex]];
     next[parents[vertex] + 1]++;
@@ -84,7 +86,9 @@ export function* coarsened(network: Network, largest: number): Work<Coarsening> 
   });
 
   const most = Math.min(network.targets.length, count * count);
-  const [offsets, targets, weights] = [new Int32Array(count + 1), new Int32Array(most), new Int32Array(most)];
+  const offsets = new Int32Array(count + 1);
+  const targets = new Int32Array(most);
+  const weights = new Int32Array(most);
   /** By coarse vertex: one more than its latest place in `targets`. */
   const seenAt = new Int32Array(count);
   yield* eachVertex(network, members, (vertex) => {

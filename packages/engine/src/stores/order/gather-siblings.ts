@@ -33,7 +33,8 @@ class Halves {
   /** Starts from the halves that the run has, and moves each vertex that gains by it. Neither side is left empty. */
   *settle(): Work<void> {
     const { run, sides } = this;
-    const [loads, total] = [this.#loads, run.sizes.reduce((sum, size) => sum + size)];
+    const loads = this.#loads;
+    const total = run.sizes.reduce((sum, size) => sum + size);
     yield* eachVertex(run, undefined, (vertex) => {
       const fitsFirst = vertex < sides.length - 1 && loads[1] === 0 && 2 * loads[0] + run.sizes[vertex] < total;
       this.#enter(vertex, vertex === 0 || fitsFirst ? 0 : 1, 1);
@@ -88,7 +89,8 @@ class Halves {
  * from its neighbours, nothing is left to hold them.
  */
 export function* gatherSiblings(line: LineUp, network: Network): Work<void> {
-  const [all, tally] = [yield* membershipsOf(network), new Int32Array(line.vertices.length)];
+  const all = yield* membershipsOf(network);
+  const tally = new Int32Array(line.vertices.length);
   /** `members` are the numbers that `vertices` have in `parent`. */
   function* gather(vertices: Int32Array, parent: Memberships, members: Int32Array): Work<void> {
     if (vertices.length <= 2 || members.reduce((sum, member) => sum + parent.sizes[member], 0) < SMALLEST) return;

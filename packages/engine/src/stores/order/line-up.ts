@@ -51,7 +51,8 @@ const FEW = 1 << 12;
 export function* sortBy(vertices: Int32Array, keys: Float64Array): Work<void> {
   if (vertices.length < FEW) vertices.sort((a, b) => keys[a] - keys[b]);
   else {
-    const [before, own] = [vertices.slice(), new Float64Array(vertices.length)];
+    const before = vertices.slice();
+    const own = new Float64Array(vertices.length);
     for (let i = 0; i < own.length; i++) own[i] = keys[before[i]];
     const order = yield* later(() => stableOrder(own));
     for (let i = 0; i < own.length; i++) vertices[i] = before[order[i]];
@@ -70,7 +71,8 @@ export function* splitBy(line: LineUp, keys: Float64Array): Work<void> {
 
 /** Moves the vertices whose side is `second` after the others. Gives the position that each came from, and where the two meet. */
 export function bySide(vertices: Int32Array, sides: Uint8Array, second: number): { order: Int32Array; middle: number } {
-  const [before, order] = [vertices.slice(), new Int32Array(vertices.length)];
+  const before = vertices.slice();
+  const order = new Int32Array(vertices.length);
   let middle = 0;
   for (let i = 0; i < sides.length; i++) middle += sides[i] ^ second;
   for (let i = 0, early = 0, late = middle; i < sides.length; i++) {

@@ -30,7 +30,8 @@ export function* blocksOf(rows: Csr, layout: BlockLayout): Work<BlockOf> {
 
 /** The share of `0 … count` that pass, or of one drawn from each of SAMPLE equal runs, which errs less than free draws. */
 function* shareOf(count: number, passes: (i: number) => boolean): Work<number> {
-  const [draws, rng] = [Math.min(count, SAMPLE), new Rng(0)];
+  const draws = Math.min(count, SAMPLE);
+  const rng = new Rng(0);
   let passed = 0;
   yield* inRanges(draws, 64, (from, to) => {
     for (let i = from; i < to; i++)
@@ -45,7 +46,9 @@ function* shareOf(count: number, passes: (i: number) => boolean): Work<number> {
  */
 function* meanOf(count: number, chance: (i: number) => number, measure: (i: number) => number): Work<number> {
   const rng = new Rng(0);
-  let [sum, passed, due] = [0, 0, rng.fraction()];
+  let sum = 0;
+  let passed = 0;
+  let due = rng.fraction();
   yield* inRanges(count, 1024, (from, to) => {
     for (let i = from; i < to; i++) {
       const own = chance(i);
@@ -80,7 +83,8 @@ function partnerFinder(rows: Csr, near: BlockOf, far: BlockOf, destinations: num
 }
 
 function* localityAlong(derived: Derived, edge: string, layout: BlockLayout): Work<Locality> {
-  const [table, [out, back]] = [derived.edges(edge), ownRoutes(derived, edge)];
+  const table = derived.edges(edge);
+  const [out, back] = ownRoutes(derived, edge);
   const isOneType = table.from === table.to;
   const rows = yield* derived.prepare(csr(out));
   const near = yield* blocksOf(rows, layout);

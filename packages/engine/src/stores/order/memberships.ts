@@ -12,8 +12,10 @@ export interface Memberships extends Network {
 /** Each vertex is in its own neighbourhood and in those of its neighbours. */
 export function* membershipsOf(network: Network): Work<Memberships> {
   const count = network.sizes.length;
-  const [offsets, targets] = [new Int32Array(count + 1), new Int32Array(network.targets.length + count)];
-  const [worth, stakes] = [new Float32Array(count), new Float64Array(count)];
+  const offsets = new Int32Array(count + 1);
+  const targets = new Int32Array(network.targets.length + count);
+  const worth = new Float32Array(count);
+  const stakes = new Float64Array(count);
   yield* eachVertex(network, undefined, (vertex) => {
     // A hub's neighbourhood is reached as often as its degree says, but a sampler then reads only part of it.
     worth[vertex] = Math.sqrt(1 + degreeIn(network, vertex));
@@ -55,8 +57,10 @@ export function* narrowed(whole: Memberships, members: Int32Array, tally: Int32A
     worth[kept] = whole.worth[met[i]];
     tally[met[i]] = tally[met[i]] > 1 ? kept++ : -1;
   }
-  const [offsets, targets] = [new Int32Array(members.length + 1), new Int32Array(most)];
-  const [sizes, stakes] = [new Float64Array(members.length), new Float64Array(members.length)];
+  const offsets = new Int32Array(members.length + 1);
+  const targets = new Int32Array(most);
+  const sizes = new Float64Array(members.length);
+  const stakes = new Float64Array(members.length);
   yield* eachVertex(whole, members, (vertex, i) => {
     let entries = offsets[i];
     for (let at = whole.offsets[vertex], end = whole.offsets[vertex + 1]; at < end; at++) {

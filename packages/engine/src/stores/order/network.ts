@@ -64,7 +64,8 @@ export function* networkOf(tables: Tables): Work<Network> {
       `This order handles ${MOST_EDGES} edges, and the graph has ${most}. Order it by "attribute:NAME" alone.`,
     );
   }
-  const [near, far] = [new Int32Array(most), new Int32Array(most)];
+  const near = new Int32Array(most);
+  const far = new Int32Array(most);
   let edges = 0;
   for (const table of tables.edges.values()) {
     const { src, dst } = edgeListOf(table);
@@ -91,7 +92,9 @@ export function* induced(network: Network, members: Int32Array, places: Int32Arr
   const count = members.length;
   let most = 0;
   for (let i = 0; i < count; i++) most += degreeIn(network, members[i]);
-  const [offsets, targets, sizes] = [new Int32Array(count + 1), new Int32Array(most), new Float64Array(count)];
+  const offsets = new Int32Array(count + 1);
+  const targets = new Int32Array(most);
+  const sizes = new Float64Array(count);
   yield* eachVertex(network, members, (vertex, i) => {
     let entries = offsets[i];
     for (let at = network.offsets[vertex], end = network.offsets[vertex + 1]; at < end; at++) {

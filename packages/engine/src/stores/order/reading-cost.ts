@@ -15,7 +15,8 @@ function* blocksAlong(vertices: Int32Array, network: Network, tables: Tables): W
   const blocks = new Int32Array(vertices.length);
   // Until it is given its block, a vertex's entry is its type.
   for (const [type, first] of firsts.entries()) blocks.fill(type, first, firsts[type + 1]);
-  const [current, filled] = [Int32Array.from(firsts), new Float64Array(firsts.length)];
+  const current = Int32Array.from(firsts);
+  const filled = new Float64Array(firsts.length);
   yield* eachVertex(network, vertices, (vertex) => {
     const type = blocks[vertex];
     blocks[vertex] = current[type];
@@ -33,8 +34,12 @@ function* blocksAlong(vertices: Int32Array, network: Network, tables: Tables): W
 export function* readingCost(vertices: Int32Array, network: Network, tables: Tables): Work<number> {
   const { offsets, targets } = network;
   const blocks = yield* blocksAlong(vertices, network, tables);
-  const [rng, lastRoot] = [new Rng(2), new Int32Array(vertices.length)];
-  let [root, read, nearby, entries] = [0, 0, 0, 0];
+  const rng = new Rng(2);
+  const lastRoot = new Int32Array(vertices.length);
+  let root = 0;
+  let read = 0;
+  let nearby = 0;
+  let entries = 0;
   function visit(vertex: number): void {
     if (lastRoot[blocks[vertex]] !== root) read++;
     lastRoot[blocks[vertex]] = root;
@@ -44,7 +49,8 @@ export function* readingCost(vertices: Int32Array, network: Network, tables: Tab
     entries += degreeIn(network, vertex);
   }
   for (root = 1; root <= Math.min(MOST_ROOTS, vertices.length) && entries < MOST_ENTRIES; root++) {
-    const [vertex, before] = [rng.below(vertices.length), read];
+    const vertex = rng.below(vertices.length);
+    const before = read;
     visit(vertex);
     expand(vertex);
     nearby += read - before;

@@ -57,14 +57,16 @@ function* byType(tables: Tables, vertices: Int32Array): Work<Map<string, Int32Ar
 export function* reordered(derived: Derived, order: Ordering): Work<Tables> {
   const { tables } = derived;
   if (order.length === 0) return tables;
-  const [nodes, edges] = [new Map<string, NodeTable>(), new Map<string, EdgeTable>()];
+  const nodes = new Map<string, NodeTable>();
+  const edges = new Map<string, EdgeTable>();
   const places = new Map<string, Int32Array>();
   for (const [type, rows] of yield* byType(tables, yield* arranged(tables, order))) {
     nodes.set(type, yield* permutedNodes(derived.nodes(type), rows));
     places.set(type, yield* placesOf(rows));
   }
   for (const [type, table] of tables.edges) {
-    const [{ src, dst }, columns] = [edgeListOf(table), new Map(table.columns)];
+    const { src, dst } = edgeListOf(table);
+    const columns = new Map(table.columns);
     columns.set("src", yield* renumbered(src, places.get(table.from) as Int32Array));
     columns.set("dst", yield* renumbered(dst, places.get(table.to) as Int32Array));
     edges.set(type, settledEdges({ ...table, columns }));

@@ -5,7 +5,8 @@ import { degreeIn, eachVertex, induced, type Network } from "./network.ts";
 /** 1 for each vertex that has no neighbour in its own group. */
 function* straysOf(line: LineUp, network: Network): Work<Float64Array> {
   const { offsets, targets } = network;
-  const [groups, strays] = [new Int32Array(line.vertices.length), new Float64Array(line.vertices.length)];
+  const groups = new Int32Array(line.vertices.length);
+  const strays = new Float64Array(line.vertices.length);
   let group = 0;
   yield* eachVertex(network, line.vertices, (vertex, position) => {
     group += line.starts[position];
@@ -22,7 +23,8 @@ function* straysOf(line: LineUp, network: Network): Work<Float64Array> {
 /** For each stray, the position of its neighbour of highest degree, through which most searches will reach it. */
 function* anchorsOf(line: LineUp, network: Network, strays: Float64Array): Work<Float64Array> {
   const { offsets, targets } = network;
-  const [places, anchors] = [yield* placesOf(line.vertices), new Float64Array(strays.length).fill(strays.length)];
+  const places = yield* placesOf(line.vertices);
+  const anchors = new Float64Array(strays.length).fill(strays.length);
   yield* eachVertex(network, undefined, (vertex) => {
     for (let at = offsets[vertex], most = 0; strays[vertex] === 1 && at < offsets[vertex + 1]; at++) {
       if (degreeIn(network, targets[at]) <= most) continue;

@@ -2,7 +2,10 @@ import { MASKED } from "../../columns/column.ts";
 
 export const arrayText = (values: Int32Array | Float64Array | readonly number[]): string => `{${values.join(",")}}`;
 
-const [COMMA, CLOSE, ZERO, NINE] = [44, 125, 48, 57];
+const COMMA = 44;
+const CLOSE = 125;
+const ZERO = 48;
+const NINE = 57;
 
 /** The text of an array of integers that are not negative. A null is MASKED. */
 export function intsOf(text: string | null): Int32Array {

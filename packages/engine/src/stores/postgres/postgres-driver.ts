@@ -82,7 +82,8 @@ export class PostgresDriver implements Driver {
     const { route, strategy, k, withEdges, among } = draw;
     if (among) return this.#among(draw, among);
     const order = indexOrder(draw.vertices);
-    const [lists, vertices] = [this.#lists(route), arrayText(pick(draw.vertices, order))];
+    const lists = this.#lists(route);
+    const vertices = arrayText(pick(draw.vertices, order));
     const values = [
       lists,
       strategy,
@@ -150,7 +151,8 @@ export class PostgresDriver implements Driver {
   }
 
   async members(table: TableEntry, limits: readonly Limit[]): Promise<Int32Array> {
-    const [key, values] = [keyName(table), []];
+    const key = keyName(table);
+    const values: unknown[] = [];
     const tests = limits.map((limit) => within(limit, columnName(table, limit.column), values));
     // In pieces, since one value holds at most 1 GB.
     const text = `select array_agg(${key}) from ${this.#table(table)} where ${["true", ...tests].join(" and ")} group by ${key} >> 22`;

@@ -71,7 +71,8 @@ export class PostgresLink implements Link {
   }
 
   async #attempt(text: string, values: unknown[], onRow: (row: TextRow) => void, ms: number): Promise<void> {
-    const [{ Query }, end] = [await loadPg(), performance.now() + ms];
+    const { Query } = await loadPg();
+    const end = performance.now() + ms;
     const connecting = (await this.#connections()).connect();
     const client = await within(ms, this.#closing.unlessClosed(connecting)).catch((error) => {
       connecting.then(

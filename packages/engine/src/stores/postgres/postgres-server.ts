@@ -33,7 +33,8 @@ async function write(
   state: GraphState,
   { replace, signal }: Parameters<Server["save"]>[2],
 ): Promise<void> {
-  const [schema, pace] = [schemaOf(address), new Pace(signal)];
+  const schema = schemaOf(address);
+  const pace = new Pace(signal);
   await client.query("select pg_advisory_xact_lock(hashtext('hopgraph'), hashtext($1))", [graphName(address)]);
   // Even "if not exists" needs the right to create one.
   if ((await client.query("select from pg_namespace where nspname = $1", [graphName(address)])).rowCount === 0)

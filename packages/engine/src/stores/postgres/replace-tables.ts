@@ -25,7 +25,8 @@ export async function dropTables(
   address: Address,
   old: readonly { name: string; scan: string | null }[],
 ): Promise<void> {
-  const [schema, end] = [schemaOf(address), performance.now() + address.timeout];
+  const schema = schemaOf(address);
+  const end = performance.now() + address.timeout;
   const drops = old.map(
     ({ name, scan }) =>
       `drop table if exists ${schema}.${name}; ${scan ? `drop function if exists ${schema}.${scan};` : ""}`,

@@ -59,7 +59,8 @@ async function writeRows(writing: Writing, table: TableEntry): Promise<void> {
       out.begin(1 + columns.length);
       out.integer(row);
       for (let c = 0; c < columns.length; c++) {
-        const [cell, isNumber] = [cellOf(columns[c], row), types[c] !== "bytea" && types[c] !== "text"];
+        const cell = cellOf(columns[c], row);
+        const isNumber = types[c] !== "bytea" && types[c] !== "text";
         if (isNumber && cell.length === 0) out.null();
         else out.bytes(cell, isNumber);
       }
@@ -93,10 +94,8 @@ const LIST_COLUMNS = Object.entries({
 
 async function writeLists(writing: Writing, table: TableEntry, route: Route): Promise<void> {
   const { client, schema, catalog, derived, signal } = writing;
-  const [own, { offsets, targets, edges, selfLoops }] = [
-    listsName(catalog, route),
-    await new Pace(signal).run(derived.prepare(csr(route))),
-  ];
+  const own = listsName(catalog, route);
+  const { offsets, targets, edges, selfLoops } = await new Pace(signal).run(derived.prepare(csr(route)));
   const [times, weights] = ["time", "weight"].map((key) =>
     numbersIn<Float64Array | Float32Array>(derived.table(table), key),
   );
@@ -106,7 +105,8 @@ async function writeLists(writing: Writing, table: TableEntry, route: Route): Pr
     `${schema}.${own}`,
     offsets.length - 1,
     (out, vertex) => {
-      const [from, to] = [offsets[vertex], offsets[vertex + 1]];
+      const from = offsets[vertex];
+      const to = offsets[vertex + 1];
       if (from === to) return;
       out.begin(LIST_COLUMNS.length);
       for (const count of [vertex, to - from, selfLoops?.[vertex] ?? 0]) out.integer(count);

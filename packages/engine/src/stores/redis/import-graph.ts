@@ -49,10 +49,12 @@ function* tableWrites(
   derived: Derived,
   table: TableEntry,
 ): Generator<[partition: number, Write]> {
-  const [{ own, data }, number] = [catalog, catalog.numberOf(table)];
+  const { own, data } = catalog;
+  const number = catalog.numberOf(table);
   const count = own.partitions.length;
   for (const [c, { key }] of table.columns.entries()) {
-    const [column, pageRows] = [derived.table(table).columns.get(key) as Column, own.tables[number].pageRows[c]];
+    const column = derived.table(table).columns.get(key) as Column;
+    const pageRows = own.tables[number].pageRows[c];
     for (let page = 0; page * pageRows * count < table.extent; page++) {
       for (
         let partition = 0, first = page * pageRows * count;
@@ -73,7 +75,8 @@ function* tableWrites(
   }
   const [times, weights] = ["time", "weight"].map((key) => numbersIn(derived.table(table), key) as Float64Array);
   for (const route of table.of === "edges" ? routesOf(table) : []) {
-    const [rows, prefix] = [derived.get(csr(route)), listPrefix(catalog, route)];
+    const rows = derived.get(csr(route));
+    const prefix = listPrefix(catalog, route);
     const entries = { ...rows, timeOf: (edge: number) => times[edge], weightOf: (edge: number) => weights[edge] };
     // Empty lists too, so that a missing key is known to be lost.
     for (let vertex = 0; vertex < rows.offsets.length - 1; vertex++) {
@@ -92,11 +95,11 @@ async function writeKeys(
   derived: Derived,
   signal?: AbortSignal,
 ): Promise<void> {
-  const [{ own, data }, keys] = [
-    catalog,
-    catalog.own.partitions.map((_, partition) => partitionKey(catalog.own, partition)),
-  ];
-  let [shares, bytes, rounds] = [keys.map((): Write[] => []), 0, 0];
+  const { own, data } = catalog;
+  const keys = catalog.own.partitions.map((_, partition) => partitionKey(catalog.own, partition));
+  let shares = keys.map((): Write[] => []);
+  let bytes = 0;
+  let rounds = 0;
   async function send(): Promise<void> {
     signal?.throwIfAborted();
     await Promise.all(keys.map((key, p) => link.script(WRITE_PART, key, [data.version, rounds, ...shares[p].flat()])));
@@ -149,8 +152,11 @@ export async function importGraph(
   state: GraphState,
   { replace, signal }: Parameters<Server["save"]>[2],
 ): Promise<void> {
-  const [{ address }, { derived }] = [link, state];
-  const [key, tag, partitions] = [graphKey(address), randomBytes(4).toString("hex"), await partitionsOf(link)];
+  const { address } = link;
+  const { derived } = state;
+  const key = graphKey(address);
+  const tag = randomBytes(4).toString("hex");
+  const partitions = await partitionsOf(link);
   const stale = await link.script<Buffer[] | null>(BEGIN_IMPORT, key, [tag, Number(replace === true)]);
   if (!stale) throw alreadyThere(address);
   await sweep(link, stale);

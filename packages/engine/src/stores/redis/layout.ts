@@ -41,6 +41,7 @@ export const LIST_HEADER = 8;
 
 /** An entry is a target and an edge, then the edge's time and weight if it has them. An offset of 0 is for none. */
 export function entryOf(table: TableEntry): { readonly bytes: number; readonly time: number; readonly weight: number } {
-  const [time, weight] = [columnOf(table, "time") ? 8 : 0, columnOf(table, "weight") ? 4 : 0];
+  const time = columnOf(table, "time") ? 8 : 0;
+  const weight = columnOf(table, "weight") ? 4 : 0;
   return { bytes: 8 + time + weight, time, weight: weight && 8 + time };
 }

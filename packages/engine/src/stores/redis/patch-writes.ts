@@ -54,8 +54,10 @@ export class PatchWrites {
   }
 
   #pages(number: number, column: number): void {
-    const [{ extent, columns }, own] = [this.catalog.data.tables[number], this.patch.tables[number]];
-    const [count, pageRows] = [this.#count, this.catalog.own.tables[number].pageRows[column]];
+    const { extent, columns } = this.catalog.data.tables[number];
+    const own = this.patch.tables[number];
+    const count = this.#count;
+    const pageRows = this.catalog.own.tables[number].pageRows[column];
     const firstOf = (row: number): number => row - (Math.floor(row / count) % pageRows) * count;
     for (const first of new Set([...own.rows, ...own.removed].map(firstOf))) {
       const value = (old?: Buffer): Buffer => {
@@ -88,16 +90,16 @@ export class PatchWrites {
       (edge: number): number =>
         own.columns[key].values[placeIn(own.rows, edge)] as number;
     const entries = { targets, edges, timeOf: reader("time"), weightOf: reader("weight") };
-    const [prefix, number] = [
-      listPrefix(this.catalog, route),
-      this.catalog.numberOf({ of: "nodes", type: route.from }),
-    ];
-    const [{ extent }, newest] = [this.catalog.data.tables[number], endsOf(table).timeRange?.last];
+    const prefix = listPrefix(this.catalog, route);
+    const number = this.catalog.numberOf({ of: "nodes", type: route.from });
+    const { extent } = this.catalog.data.tables[number];
+    const newest = endsOf(table).timeRange?.last;
 
     for (let vertex = extent; vertex < this.patch.catalog.tables[number].extent; vertex++)
       this.#writes[vertex % this.#count].push(["set", prefix + vertex, "", listOf(this.#version, false, [])]);
     for (const [row, vertex] of owners.entries()) {
-      const [from, to] = [offsets[row], offsets[row + 1]];
+      const from = offsets[row];
+      const to = offsets[row + 1];
       const added = entryBytes(table, entries, from, to);
       const hasLoop = route.from === route.to && targets.subarray(from, to).includes(vertex);
       // Older versions stop at their own last edge, so a list that only gains newer edges need not be copied.

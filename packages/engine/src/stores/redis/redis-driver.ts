@@ -38,11 +38,9 @@ export class RedisDriver implements Driver {
 
   async draw(draw: Draw): Promise<Neighbours> {
     const { route, vertices, past, strategy, k, among = new Int32Array() } = draw;
-    const [seeds, listed, found] = [
-      seedsFor(draw),
-      this.#listArguments(route, vertices, past),
-      new RowCollector(vertices.length, k),
-    ];
+    const seeds = seedsFor(draw);
+    const listed = this.#listArguments(route, vertices, past);
+    const found = new RowCollector(vertices.length, k);
     const { weight } = entryOf(this.catalog.edges(route));
     await this.#ask<Buffer>(
       DRAW,
@@ -59,7 +57,8 @@ export class RedisDriver implements Driver {
   }
 
   async degrees(route: Route, vertices: Int32Array, past: Past | undefined): Promise<Degrees> {
-    const [degrees, selfLoops] = [new Int32Array(vertices.length), new Int32Array(vertices.length)];
+    const degrees = new Int32Array(vertices.length);
+    const selfLoops = new Int32Array(vertices.length);
     await this.#ask<Buffer>(DEGREES, vertices, this.#listArguments(route, vertices, past), (rows, reply) => {
       for (let i = 0; i < rows.length; i++) {
         degrees[rows[i]] = reply.readInt32LE(8 * i);
@@ -70,7 +69,8 @@ export class RedisDriver implements Driver {
   }
 
   async read(table: TableEntry, index: Int32Array, columns: readonly ColumnKind[], sink: CellSink): Promise<void> {
-    const [number, { partitions, tables }] = [this.catalog.numberOf(table), this.#layout];
+    const number = this.catalog.numberOf(table);
+    const { partitions, tables } = this.#layout;
     const places = (rows: Int32Array): Buffer => bytesOf(rows.map((row) => index[row] / partitions.length));
     const reads = columns.map(({ key }, c) => {
       const column = table.columns.findIndex((own) => own.key === key);
@@ -107,7 +107,8 @@ export class RedisDriver implements Driver {
   }
 
   #listArguments(route: Route, vertices: Int32Array, past: Past | undefined): (rows: Int32Array) => Argument[] {
-    const [table, spans] = [this.catalog.edges(route), past && spansOf(past)];
+    const table = this.catalog.edges(route);
+    const spans = past && spansOf(past);
     const { bytes, time } = entryOf(table);
     return (rows) => {
       const own = spans

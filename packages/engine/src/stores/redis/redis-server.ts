@@ -10,7 +10,8 @@ import { updateGraph } from "./update-graph.ts";
 
 export const REDIS: Server = {
   async open(address, cacheBytes) {
-    const [link, key] = [new RedisLink(address), graphKey(address)];
+    const link = new RedisLink(address);
+    const key = graphKey(address);
     try {
       const connection = await link.connection.check();
       const catalog = catalogFrom<RedisLayout>(address, await connection.run((client) => client.hget(key, "catalog")));

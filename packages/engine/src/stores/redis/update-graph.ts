@@ -48,7 +48,8 @@ export async function updateGraph(
   update: CheckedUpdate,
   newest: () => Promise<RemoteStore>,
 ): Promise<UpdateResult> {
-  const [key, first] = [graphKey(link.address), await newest()];
+  const key = graphKey(link.address);
+  const first = await newest();
   const { change, notes, locate } = await readUpdate(update, first.schema, readingsOf(first.parts.catalog), new Pace());
   for (let store = first; ; store = await newest()) {
     const catalog = store.parts.catalog as Catalog<RedisLayout>;

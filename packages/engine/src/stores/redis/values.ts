@@ -19,7 +19,8 @@ export function pageOf(version: number, cells: readonly PageCell[]): Buffer {
 }
 
 export function cellInPage(page: Buffer, slot: number): PageCell {
-  const [start, end] = [page.readInt32LE(4 + 4 * slot), page.readInt32LE(8 + 4 * slot)];
+  const start = page.readInt32LE(4 + 4 * slot);
+  const end = page.readInt32LE(8 + 4 * slot);
   return page.readInt32LE(start) < 0 ? undefined : page.subarray(start + 4, end);
 }
 

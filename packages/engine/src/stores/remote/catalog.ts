@@ -112,7 +112,8 @@ function common(table: TableEntry): TableSchema {
 
 /** Every way to cross an edge type: from its sources, from its destinations, and both at once. */
 export function routesOf(table: TableEntry): Route[] {
-  const [edge, { from, to, directed }] = [table.type, endsOf(table)];
+  const edge = table.type;
+  const { from, to, directed } = endsOf(table);
   const both: Route[] = from === to ? [{ edge, direction: "both", from, to }] : [];
   if (!directed && from === to) return both;
   return [{ edge, direction: "out", from, to }, { edge, direction: "in", from: to, to: from }, ...both];

@@ -41,7 +41,8 @@ export const widthOf = ({ type, size = 1 }: ColumnKind): number => size * NUMBER
 export function cellOf(column: Column, row: number): Buffer {
   if (column.layout === "dense")
     return bytesOf(column.values, row * column.size, (row + (column.valid?.[row] ?? 1)) * column.size);
-  const [from, to] = [column.offsets[row], column.offsets[row + 1]];
+  const from = column.offsets[row];
+  const to = column.offsets[row + 1];
   const values = bytesOf(column.values, from, to);
   return column.weights ? Buffer.concat([values, bytesOf(column.weights, from, to)]) : values;
 }
@@ -69,7 +70,8 @@ export interface CellColumn {
 function denseCells(kind: ColumnKind, slots: number, into: Allocator): CellColumn {
   const { size = 1, blank = 0 } = kind;
   const values = into.make(NUMBER_TYPES[kind.type] as NumbersType<DenseColumn["values"]>, slots * size);
-  const [target, width] = [bytesOf(values), widthOf(kind)];
+  const target = bytesOf(values);
+  const width = widthOf(kind);
   const valid = kind.hasGaps ? into.make(Uint8Array, slots).fill(0) : new Uint8Array(slots);
   return {
     put(slot, bytes, start, end) {
@@ -90,8 +92,10 @@ function denseCells(kind: ColumnKind, slots: number, into: Allocator): CellColum
 
 function listCells(kind: ColumnKind, slots: number, into: Allocator): CellColumn {
   const type = NUMBER_TYPES[kind.type] as NumbersType<ListColumn["values"]>;
-  const [starts, lengths] = [new Float64Array(slots), new Int32Array(slots)];
-  let [held, used] = [new Uint8Array(), 0];
+  const starts = new Float64Array(slots);
+  const lengths = new Int32Array(slots);
+  let held = new Uint8Array();
+  let used = 0;
   return {
     put(slot, bytes, start, end) {
       held = withLength(held, used + end - start);
@@ -105,7 +109,8 @@ function listCells(kind: ColumnKind, slots: number, into: Allocator): CellColumn
       lengths[slot] = lengths[earlier];
     },
     finish() {
-      const [offsets, width] = [into.make(Int32Array, slots + 1), type.BYTES_PER_ELEMENT];
+      const offsets = into.make(Int32Array, slots + 1);
+      const width = type.BYTES_PER_ELEMENT;
       offsets[0] = 0;
       for (let slot = 0; slot < slots; slot++) offsets[slot + 1] = offsets[slot] + lengths[slot] / width;
       const filled = <T extends Numbers>(values: T, half: number): T => {

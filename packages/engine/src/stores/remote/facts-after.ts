@@ -69,7 +69,8 @@ export async function factsAfter(
     (name) => [name, moved((own) => (Object.hasOwn(own.splits, name) ? own.splits[name] : 0))] as const,
   );
   const attrs = Object.entries(facts.attrs).map(([name, attr]) => {
-    const [{ moments: lost }, { moments: gained, longest }] = [before.attrs[name], after.attrs[name]];
+    const { moments: lost } = before.attrs[name];
+    const { moments: gained, longest } = after.attrs[name];
     const moments = attr.moments && lost && gained && { moments: momentsAfter(attr.moments, lost, gained) };
     return [name, { ...attr, ...moments, ...(longest && { longest: Math.max(attr.longest ?? 0, longest) }) }];
   });

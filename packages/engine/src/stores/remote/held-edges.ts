@@ -30,7 +30,8 @@ export class HeldEdges {
     earlier?: HeldEdges,
   ): Promise<(Omit<StorePart, "store"> & { held: HeldEdges })[]> {
     const { version, tables } = remote.catalog.data;
-    const [edges, indices] = [new Map(earlier?.derived.tables.edges), new Map(earlier?.members)];
+    const edges = new Map(earlier?.derived.tables.edges);
+    const indices = new Map(earlier?.members);
     const own = schema.edges[request.edge];
     for (const [type, { from, to, timed }] of Object.entries(schema.edges)) {
       const isTouched =
@@ -70,7 +71,8 @@ export class HeldEdges {
 
   /** Whether `E()` yields an edge, by the store's index. Undefined if it yields all. */
   labelTest(edge: string, extent: number): ((index: number) => boolean) | undefined {
-    const [labelled, members] = [this.derived.tables.edges.get(edge)?.labelled, this.members.get(edge)];
+    const labelled = this.derived.tables.edges.get(edge)?.labelled;
+    const members = this.members.get(edge);
     if (!labelled) return undefined;
     const flags = members ? new Uint8Array(extent) : labelled;
     for (const [row, index] of members?.entries() ?? []) flags[index] = labelled[row];

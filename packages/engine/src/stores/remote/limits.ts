@@ -16,7 +16,8 @@ function boundsOf(predicate: Predicate, stored: (operand: number) => number): Bo
   if ("parts" in predicate) {
     if (predicate.op === "not") return OPEN;
     const parts = predicate.parts.map((part) => boundsOf(part, stored));
-    const [lows, highs] = [parts.map(({ low }) => low), parts.map(({ high }) => high)];
+    const lows = parts.map(({ low }) => low);
+    const highs = parts.map(({ high }) => high);
     return predicate.op === "and"
       ? { low: Math.max(...lows), high: Math.min(...highs) }
       : { low: Math.min(...lows), high: Math.max(...highs) };
@@ -32,7 +33,8 @@ function boundsOf(predicate: Predicate, stored: (operand: number) => number): Bo
 export function limitsOf(table: TableEntry, has: readonly Condition[] = []): Limit[] {
   return has.flatMap((condition): Limit | [] => {
     const key = columnKey(condition);
-    const [column, terms] = [columnOf(table, key), table.vocabularies[key]];
+    const column = columnOf(table, key);
+    const terms = table.vocabularies[key];
     if (condition.of !== table.of || condition.degree || column?.size !== 1) return [];
     const test = compile(condition.predicate, (operand) => operand as number);
     const bounds = terms

@@ -46,7 +46,8 @@ export async function loadGraphPart(
   signal?: AbortSignal,
 ): Promise<GraphState> {
   const { version, tables, stamps } = remote.catalog.data;
-  const [nodes, edges] = [new Map<string, NodeTable>(), new Map<string, EdgeTable>()];
+  const nodes = new Map<string, NodeTable>();
+  const edges = new Map<string, EdgeTable>();
   const numberings = new Map<string, Distinct | undefined>();
   for (const table of tables.toSorted((a, b) => Number(a.of === "edges") - Number(b.of === "edges"))) {
     const index = await membersOf(table);
@@ -64,7 +65,8 @@ export async function loadGraphPart(
       ["src", from],
       ["dst", to],
     ]) {
-      const [ends, own] = [numbersIn<Int32Array>(rows, end) as Int32Array, numberings.get(type)];
+      const ends = numbersIn<Int32Array>(rows, end) as Int32Array;
+      const own = numberings.get(type);
       for (let edge = 0; own && edge < ends.length; edge++) {
         const at = firstAtLeast(own.values, 0, own.values.length, ends[edge]);
         if (own.values[at] !== ends[edge])

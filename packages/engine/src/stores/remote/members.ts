@@ -17,7 +17,8 @@ export async function inPieces<T>(
   read: (piece: Int32Array) => Promise<T>,
   size = PIECE,
 ): Promise<T[]> {
-  const [count, results] = [typeof index === "number" ? index : index.length, [] as T[]];
+  const count = typeof index === "number" ? index : index.length;
+  const results = [] as T[];
   for (let from = 0; from < count || results.length === 0; from += size) {
     const to = Math.min(from + size, count);
     results.push(
@@ -58,7 +59,8 @@ export class Members {
   async passing(ref: TableRef, has: readonly Condition[]): Promise<Int32Array> {
     const { remote } = this;
     const table = remote.catalog.table(ref);
-    const [ids, limits] = [ref.of === "nodes" ? idsNamed(has) : undefined, limitsOf(table, has)];
+    const ids = ref.of === "nodes" ? idsNamed(has) : undefined;
+    const limits = limitsOf(table, has);
     const shortlist = ids
       ? distinctOf(await remote.locate(ref.type, ids)).values
       : limits.length > 0 && (await remote.driver.members?.(table, limits));

@@ -85,10 +85,8 @@ export class NarrowedRows {
 
   #draw(rows: Int32Array, k: number): Draw {
     const { route, vertices, past, rng, has, among } = this.request;
-    const [edges, nodes] = [
-      this.remote.catalog.edges(route),
-      this.remote.catalog.table({ of: "nodes", type: route.to }),
-    ];
+    const edges = this.remote.catalog.edges(route);
+    const nodes = this.remote.catalog.table({ of: "nodes", type: route.to });
     const limits = { edges: limitsOf(edges, has), nodes: limitsOf(nodes, has) };
     const rest = { route, rng, k, limits, among, strategy: this.strategy, withEdges: true };
     return { vertices: pick(vertices, rows), past: pastOf(past, rows), ...rest };
@@ -109,7 +107,8 @@ export class NarrowedRows {
   }
 
   #take(rows: Int32Array, { offsets, vertices, edges = vertices }: Neighbours): void {
-    const [found, { rng }] = [this.#found, this.request];
+    const found = this.#found;
+    const { rng } = this.request;
     const order = positionsTo(vertices.length);
     for (const [i, row] of rows.entries()) {
       const taken = this.#taken.get(row);

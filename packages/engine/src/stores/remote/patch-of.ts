@@ -59,7 +59,8 @@ function touchedLists(
   const rows = new RowCollector(touched.length);
   for (const [row, vertex] of touched.entries())
     for (let at = offsets[vertex]; at < offsets[vertex + 1]; at++) rows.add(row, targets[at], edges[at]);
-  const [found, losers] = [rows.finish(), new Set(near.flatMap((ends) => [...pick(ends, removed)]))];
+  const found = rows.finish();
+  const losers = new Set(near.flatMap((ends) => [...pick(ends, removed)]));
   return {
     owners: renumber(route.from, touched),
     hasLost: flagsOf(touched, (vertex) => losers.has(vertex)),
@@ -105,7 +106,8 @@ export async function patchOf(
   remote: Remote,
   changes: readonly Change[],
 ): Promise<{ patch: Patch; counts: Pick<UpdateResult, "nodes" | "edges"> }> {
-  const [{ catalog }, pace] = [remote, new Pace()];
+  const { catalog } = remote;
+  const pace = new Pace();
   const region = await regionOf(remote, changes);
   const chain = Chain.of(await loadGraphPart(remote, async (table) => region.get(table)));
   const before = chain.state.derived.tables;

@@ -54,7 +54,8 @@ export async function regionOf(remote: Remote, changes: readonly Change[]): Prom
     }
     const { from, to, directed } = endsOf(table);
     const onlyAdds = ({ action }: Part): boolean => directed && action === "edges";
-    const [adding, others] = [own.filter(onlyAdds), own.filter((part) => !onlyAdds(part))];
+    const adding = own.filter(onlyAdds);
+    const others = own.filter((part) => !onlyAdds(part));
     const [src, dst] = await Promise.all(
       [others, adding].flatMap((some) => [named(from, "src", some), named(to, "dst", some)]),
     );

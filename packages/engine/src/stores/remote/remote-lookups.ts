@@ -10,7 +10,10 @@ import { idsNamed, type Members } from "./members.ts";
 import type { Remote } from "./remote.ts";
 
 /** In edges read: a call to a server or to the disk, and testing a row here or in the store. */
-const [SERVER_TRIP, DISK_TRIP, SCAN_COST, STORE_SCAN_COST] = [2000, 500, 4, 0.5];
+const SERVER_TRIP = 2000;
+const DISK_TRIP = 500;
+const SCAN_COST = 4;
+const STORE_SCAN_COST = 0.5;
 
 export class RemoteLookups implements Lookups {
   readonly roundTrip: number;
@@ -32,7 +35,8 @@ export class RemoteLookups implements Lookups {
 
   async estimate(ref: TableRef, has: readonly Condition[]): Promise<Estimate> {
     const table = this.remote.catalog.table(ref);
-    const [{ count }, ids] = [table.facts, ref.of === "nodes" && idsNamed(has)];
+    const { count } = table.facts;
+    const ids = ref.of === "nodes" && idsNamed(has);
     if (has.length === 0) return { count, cost: count / 4, by: "scan" };
     if (ids) return { count: ids.length, cost: SCAN_COST * ids.length, by: "id" };
     const sample = await this.#sample(ref);
@@ -102,7 +106,8 @@ export class RemoteLookups implements Lookups {
   }
 
   async #sample(ref: TableRef): Promise<Int32Array> {
-    const [members, positions] = [await this.members.all(ref), sampleOf(this.remote.catalog.table(ref).facts.count)];
+    const members = await this.members.all(ref);
+    const positions = sampleOf(this.remote.catalog.table(ref).facts.count);
     return members ? pick(members, positions) : positions;
   }
 }

@@ -40,7 +40,8 @@ function padded(
   { fanout, fill }: Pick<NeighbourRequest, "fanout" | "fill">,
   into: Allocator,
 ): Neighbours {
-  const [{ offsets }, k] = [found, Number(fanout)];
+  const { offsets } = found;
+  const k = Number(fanout);
   const filled = (values: Int32Array): Int32Array => {
     const out = into.make(Int32Array, (offsets.length - 1) * k);
     for (let row = 0, at = 0; row < offsets.length - 1; row++) {
@@ -136,7 +137,8 @@ export class RemoteReader implements Reader {
   }
 
   async #drawn(request: NeighbourRequest): Promise<Neighbours> {
-    const [{ remote }, { strategy, fanout, has, exclude = [] }] = [this, request];
+    const { remote } = this;
+    const { strategy, fanout, has, exclude = [] } = request;
     if (typeof strategy === "object") {
       const custom = await loadStrategy(strategy.custom, this.snapshot.modules.get(strategy.custom) as string);
       return new NarrowedRows(remote, request, "full").listed(undefined, custom);

@@ -24,7 +24,8 @@ export async function remoteReduce(
   const kinds = names.map((name) => columnOf(entry, attrKey(name)) as ColumnKind);
   const sizes = offsets.subarray(1).map((end, group) => end - offsets[group]);
   const out = kinds.map(({ size = 1 }) => {
-    const [values, valid] = [into.make(Float32Array, sizes.length * size), into.make(Uint8Array, sizes.length)];
+    const values = into.make(Float32Array, sizes.length * size);
+    const valid = into.make(Uint8Array, sizes.length);
     return { layout: "dense", values, size, blank: 0, valid } as const;
   });
   const rowBytes = kinds.reduce((sum, kind) => sum + widthOf(kind), 1);

@@ -93,7 +93,8 @@ export class RemoteVersions implements Versions, History {
   }
 
   async #moveTo(site: Site): Promise<void> {
-    const [reached, modules] = [await reach(site), this.modules];
+    const reached = await reach(site);
+    const modules = this.modules;
     const schema = reached.catalog.schema(site.store, [...modules.keys()], (type) => {
       const key = JSON.stringify([type, site.numbering]);
       if (!this.#numberings.has(key)) this.#numberings.set(key, {});

@@ -49,8 +49,11 @@ export class Remote {
     const caches = kinds.map((kind) => (this.driver.keeps?.(kind) ? undefined : this.cache));
     const isMissing = new Uint8Array(values.length);
     const wanted = [...kinds.keys()].filter((c) => {
-      const [cache, column, space] = [caches[c], columns[c], spaces[c]];
-      let [slot, misses] = [0, 0];
+      const cache = caches[c];
+      const column = columns[c];
+      const space = spaces[c];
+      let slot = 0;
+      let misses = 0;
       const put = (bytes: Uint8Array, start: number, end: number): void => column.put(slot, bytes, start, end);
       for (let row = 0; row < values.length; row++) {
         slot = firsts[row];
@@ -62,7 +65,8 @@ export class Remote {
     });
     const missing = flagged(isMissing);
     if (missing.length > 0) {
-      const [rows, slots] = [pick(values, missing), pick(firsts, missing)];
+      const rows = pick(values, missing);
+      const slots = pick(firsts, missing);
       await this.driver.read(
         table,
         rows,
@@ -112,7 +116,8 @@ export class Remote {
     const fields = has.filter(({ degree }) => !degree);
     const byDegree = has.map(async ({ degree, predicate }) => {
       if (!degree) return [];
-      const [{ degrees }, test] = [await this.degrees(degree, index), compile(predicate, Number)];
+      const { degrees } = await this.degrees(degree, index);
+      const test = compile(predicate, Number);
       return (row: number): boolean => test([degrees[row]]);
     });
     const [columns, ...others] = await Promise.all([this.columns(ref, index, fields.map(columnKey)), ...byDegree]);
@@ -190,7 +195,8 @@ export class Remote {
 
   /** 1 for each pair that an edge joins. Only the edges between the two sets leave the store, once for each vertex. */
   async adjacent(route: Route, from: Int32Array, to: Int32Array, given?: Past): Promise<Uint8Array> {
-    const [past, { values, places }] = [this.pastOn(route, given), distinctOf(from)];
+    const past = this.pastOn(route, given);
+    const { values, places } = distinctOf(from);
     const options = { withEdges: past !== undefined, among: distinctOf(to).values };
     const { offsets, vertices, edges } = await this.listed(route, values, options);
     const times = edges && (await this.numbers<Float64Array>(this.catalog.edges(route), edges, "time"));
@@ -201,7 +207,8 @@ export class Remote {
       if (offsets[list + 1] - offsets[list] < 2) continue;
       order.subarray(offsets[list], offsets[list + 1]).sort((a, b) => vertices[a] - vertices[b] || a - b);
     }
-    const [sorted, moments] = [pick(vertices, order), times && Float64Array.from(order, (at) => times[at])];
+    const sorted = pick(vertices, order);
+    const moments = times && Float64Array.from(order, (at) => times[at]);
     return flagsOf(places, (list, row) => {
       if (list < 0) return false;
       const first = firstAtLeast(sorted, offsets[list], offsets[list + 1], to[row]);

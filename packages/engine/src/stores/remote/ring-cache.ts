@@ -2,7 +2,11 @@ import { scramble } from "../../random/rng.ts";
 import { copyBytes } from "./cells.ts";
 
 /** Words before an entry's bytes. */
-const [SPACE, VERSION, KEY, LENGTH, HEADER] = [0, 1, 2, 3, 4];
+const SPACE = 0;
+const VERSION = 1;
+const KEY = 2;
+const LENGTH = 3;
+const HEADER = 4;
 /** Places in the index at which an entry may be listed. */
 const WAYS = 4;
 /** Tries for the lock before the cache is done without, so that a thread that died holding it hangs no other. */

@@ -30,11 +30,13 @@ export class RowCollector {
   }
 
   finish(): Required<Neighbours> {
-    const [{ counts }, entries] = [this, this.#entries];
+    const { counts } = this;
+    const entries = this.#entries;
     const offsets = new Int32Array(counts.length + 1);
     for (let row = 0; row < counts.length; row++) offsets[row + 1] = offsets[row] + counts[row];
     const next = offsets.slice();
-    const [vertices, edges] = [new Int32Array(this.#used / 3), new Int32Array(this.#used / 3)];
+    const vertices = new Int32Array(this.#used / 3);
+    const edges = new Int32Array(this.#used / 3);
     for (let at = 0; at < this.#used; at += 3) {
       const slot = next[entries[at]]++;
       vertices[slot] = entries[at + 1];

@@ -48,7 +48,8 @@ export abstract class KnowledgeModel extends IdModel {
   override checkRelations(relations: Keys): void {
     const at = this.relations.rowsOf(relations).indexOf(-1);
     if (at < 0) return;
-    const [name, known] = [relations.textAt(at), this.relations.known()];
+    const name = relations.textAt(at);
+    const known = this.relations.known();
     throw badArgument(
       `${name === "" ? 'The model needs a "relation".' : `Unknown relation ${show(name)}.`} ${choices(name, known)}`,
     );
@@ -76,14 +77,16 @@ export abstract class KnowledgeModel extends IdModel {
     const groups = this.tables[0] === this.tables[1] ? [keys] : [keys.slice(0, 1), keys.slice(1)];
     const found = groups.map((group, side) => this.tables[side].lookup(Keys.join(group)));
     const tables = found.map(({ table }) => unitRows(table));
-    const [{ length: count }, others] = [keys[0].codes, found[found.length - 1].index];
+    const { length: count } = keys[0].codes;
+    const others = found[found.length - 1].index;
     const tails = others.subarray(groups.length === 1 ? count : 0);
     return { tables: [tables[0], tables[tables.length - 1]], heads: found[0].index.subarray(0, count), tails };
   }
 
   /** Every pair's score, where the end at `side` is kept and the negatives replace the other. */
   #scoresFrom(side: Side, { tables, heads, tails }: Entities, { relations, edgeOf }: LinkTensors): Tensor1D {
-    const [kept, others] = [side === 0 ? heads : tails.subarray(0, heads.length), tails.slice()];
+    const kept = side === 0 ? heads : tails.subarray(0, heads.length);
+    const others = tails.slice();
     if (side === 1) others.set(heads);
     const wanted = this.wanted(gather(tables[side], integers(kept)), relations as Keys, side);
     return this.compare(wanted, tables[1 - side], integers(edgeOf), integers(others));

@@ -89,7 +89,8 @@ export function pairLoss(
   { count, mask }: LinkTensors,
   margin?: number,
 ): Scalar {
-  const [positive, negative] = [gather(scores, span(count)), gather(scores, span(mask.length, count))];
+  const positive = gather(scores, span(count));
+  const negative = gather(scores, span(mask.length, count));
   return PAIR_LOSSES[name](positive, negative, { negativeWeights: mask, margin });
 }
 

@@ -50,7 +50,8 @@ export function similarItems({ itemsOf, usersOf }: Interactions, count: number):
     for (const user of users)
       for (const other of lists[user]) if (other !== item && shared[other]++ === 0) met.push(other);
     const scale = Math.sqrt(sums[item]) / Math.max(1, sums[item] - users.length);
-    const [first, last] = [item * count, (item + 1) * count - 1];
+    const first = item * count;
+    const last = (item + 1) * count - 1;
     for (const other of met) {
       const weight = (scale * shared[other]) / Math.sqrt(sums[other]);
       shared[other] = 0;

@@ -58,9 +58,11 @@ export class TwoTowers extends LinkModel {
   scores(batch: LinkTensors): Tensor1D {
     return tf.tidy(() => {
       const [sources, destinations] = this.#ends(batch);
-      const [from, to] = [integers(batch.from), integers(batch.to)];
+      const from = integers(batch.from);
+      const to = integers(batch.to);
       if (!this.#decoder) return tf.div(flat(pairDots(sources, destinations, from, to)), this.#temperature);
-      const [a, b] = [gather(sources, from), gather(destinations, to)];
+      const a = gather(sources, from);
+      const b = gather(destinations, to);
       return flat(this.#decoder.forward(sideBySide([a, b, tf.mul(a, b)])));
     });
   }

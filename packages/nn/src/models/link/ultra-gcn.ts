@@ -14,7 +14,8 @@ import { readInteractions, type SimilarItems, similarItems } from "./similar-ite
 
 const SIMILAR_ITEMS = 10;
 /** Against the positives. */
-const [NEGATIVE_SCALE, SIMILAR_SCALE] = [10, 0.5];
+const NEGATIVE_SCALE = 10;
+const SIMILAR_SCALE = 0.5;
 
 interface Statistics {
   readonly userDegrees: Int32Array;
@@ -57,7 +58,8 @@ export class UltraGcn extends IdModel {
       .values();
     for await (using batch of graph.dataset(query, { workers: 0 })) parts.push(idKeys(batch.get("items") as Vertices));
     // Removals leave gaps among the indices.
-    const [items, positions] = [Keys.join(parts), itemDegrees.map(() => -1)];
+    const items = Keys.join(parts);
+    const positions = itemDegrees.map(() => -1);
     for (const [position, index] of items.codes.entries()) positions[index] = position;
     this.#statistics = {
       userDegrees,
@@ -85,7 +87,8 @@ export class UltraGcn extends IdModel {
 
     let start = 0;
     const [ofPositives, ofNegatives, ofSimilar] = groups.map(({ codes }): [Tensor2D, Float32Array] => {
-      const [rows, betas] = [new Int32Array(codes.length), new Float32Array(codes.length)];
+      const rows = new Int32Array(codes.length);
+      const betas = new Float32Array(codes.length);
       for (let row = 0, i = 0; row < count; row++) {
         const degree = userDegrees[users.codes[row]];
         for (const end = ((row + 1) * codes.length) / count; i < end; i++) {

@@ -85,7 +85,8 @@ export class VertexMemory extends Layer {
     const { edge, types } = this.#site;
     const [, newest, ...mark] = this.#progress;
     const spaces = types.map((type) => indexSpace(graph.schema.nodes[type]));
-    const [restores, isForgotten] = [this.#restores, this.#isForgotten];
+    const restores = this.#restores;
+    const isForgotten = this.#isForgotten;
     this.#isForgotten = false;
     const isKept =
       !isForgotten &&
@@ -168,14 +169,17 @@ export class VertexMemory extends Layer {
 
   #takeIn(edges: Edges, src: Int32Array, dst: Int32Array, from: number, to: number): void {
     if (to <= from) return;
-    const [size, width, times] = [this.#size, this.#features.size, edges.time as Float64Array];
+    const size = this.#size;
+    const width = this.#features.size;
+    const times = edges.time as Float64Array;
     const ends = new Int32Array(2 * (to - from)).map((_, i) => this.#slotOf((i % 2 ? dst : src)[from + (i >> 1)], i));
     const states = valuesOf(() => this.#read(ends));
     const features = valuesOf(
       () => this.#features.forward(rowTensors({ attrs: edges.attrs }, edges.length)) as Tensor2D,
     );
     for (const [i, vertex] of ends.entries()) {
-      const [edge, at] = [from + (i >> 1), vertex * this.#messageSize];
+      const edge = from + (i >> 1);
+      const at = vertex * this.#messageSize;
       this.#states.set(states.subarray(i * size, (i + 1) * size), vertex * size);
       this.#messages.set(states.subarray((i ^ 1) * size, ((i ^ 1) + 1) * size), at);
       this.#messages[at + size] = i % 2;

@@ -49,7 +49,8 @@ export function relationKeys({ attrs, label, length }: Edges): Keys {
 }
 
 function append(list: EdgeList, edges: Edges): EdgeList {
-  const [{ src, dst, time }, relations] = [edges, relationKeys(edges)];
+  const { src, dst, time } = edges;
+  const relations = relationKeys(edges);
   for (let row = 0; row < edges.length; row++) {
     list.src.push(src[row] as Id);
     list.dst.push(dst[row] as Id);
@@ -86,7 +87,8 @@ function only<T extends object>(list: T, keep: readonly boolean[]): T {
 /** The pairs whose ends a graph has. */
 async function within<T extends EdgeList>(g: Graph, edge: string, list: T): Promise<T> {
   const { from, to } = g.schema.edges[edge];
-  const [sources, destinations] = [await g.exists(from, list.src), await g.exists(to, list.dst)];
+  const sources = await g.exists(from, list.src);
+  const destinations = await g.exists(to, list.dst);
   return only(
     list,
     sources.map((has, row) => has && destinations[row]),

@@ -105,7 +105,8 @@ export class LinkPredictor<G extends GraphTypes = GraphTypes> extends Learner<G>
    */
   async fitStream(updates: Updates<G>, options: LinkStreamOptions = {}): Promise<WindowReport<WindowScores>[]> {
     checkKeys(options, ["top", ...STREAM_KEYS]);
-    const [runner, { top, signal }] = [this.runner, options];
+    const runner = this.runner;
+    const { top, signal } = options;
     return fitStream(this, updates as Updates, options, {
       score: scoreNewEdges(runner, top === undefined ? top : wholeNumber("top", top, 1), signal),
       gainOf: linkGain(runner, { signal }),

@@ -35,7 +35,8 @@ export interface LinkQueries {
   readonly vertices: readonly Query[];
 }
 
-const [EDGES, NEGATIVES] = ["link:edges", "link:negatives"];
+const EDGES = "link:edges";
+const NEGATIVES = "link:negatives";
 const ENDS = ["src", "dst"] as const;
 
 function edgeSource(query: Query, reads: Reads, relation: readonly string[]): EdgeSourceStep {

@@ -82,7 +82,8 @@ export async function ranking(
         skip: question.skip.filter((id) => !chunk[i].answers.has(id)),
       }));
       for (const [i, found] of (await search(open, k + chunk[chunk.length - 1].answers.size)).entries()) {
-        const [ids, { answers }] = [found.map(({ id }) => id), chunk[i]];
+        const ids = found.map(({ id }) => id);
+        const { answers } = chunk[i];
         const own = ids
           .flatMap((id, place) => (answers.has(id) ? [place] : []))
           .map((place, ahead) => place + 1 - ahead);

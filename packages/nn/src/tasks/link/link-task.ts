@@ -81,7 +81,8 @@ function defaultQuery(
   const hops =
     model === "seal" ? (isSparse ? [20, 10] : [100]) : kind.isTemporal ? [20] : from === to ? [15, 10] : [15];
   const near = edgesNear(schema, [from, to], (options.fanouts ?? hops).length);
-  const [around, fanouts] = [near.map(bothWays), options.fanouts ?? sharedFanouts(schema, near, hops)];
+  const around = near.map(bothWays);
+  const fanouts = options.fanouts ?? sharedFanouts(schema, near, hops);
   if (model === "seal")
     return edges.subgraph(around, fanouts, { induced: true, distances: true }).alias("around").values();
 

@@ -80,7 +80,8 @@ export class NodeClassifier<G extends GraphTypes = GraphTypes> extends Learner<G
   async fit(options: NodeFitOptions = {}): Promise<FitResult> {
     checkKeys(options, ["train", "validation", "classWeights", ...FIT_KEYS]);
     const { train, classWeights } = options;
-    const [runner, g] = [this.runner, this.graph.pin()];
+    const runner = this.runner;
+    const g = this.graph.pin();
     const ids = await runner.labelled(g, train ?? runner.query, "training");
     const split =
       train === undefined ? runner.query.plan.steps[0].split : typeof train === "string" ? train : undefined;

@@ -72,10 +72,8 @@ export function scoreNewLabels(runner: NodeRunner, signal?: AbortSignal): Window
   return async (g, since, before) => {
     if (!before) return undefined;
     const ids = await labelledIds(g, type, g.V(type, { since, changed: "rows" }).alias("v").values());
-    const [now, then] = [
-      await labelsById(g, type, ids),
-      await labelsById(before, type, await existing(before, type, ids)),
-    ];
+    const now = await labelsById(g, type, ids);
+    const then = await labelsById(before, type, await existing(before, type, ids));
     const fresh = ids.filter((id) => now.get(id) !== then.get(id));
     return fresh.length > 0 ? runner.score(g, fresh, signal) : undefined;
   };

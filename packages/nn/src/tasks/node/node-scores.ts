@@ -77,7 +77,8 @@ export class Tally {
     const { classes, isMulti } = this;
     const probabilities = toProbabilities(scores.slice(), classes, isMulti);
     for (let row = 0; row < scores.length / classes; row++) {
-      const [own, actual] = [probabilities.subarray(row * classes, (row + 1) * classes), labelsAt(labels, row)];
+      const own = probabilities.subarray(row * classes, (row + 1) * classes);
+      const actual = labelsAt(labels, row);
       this.#actual.push(actual);
       this.#predicted.push(chosenClasses(own, isMulti));
       if (isMulti) this.#ranked.push(byProbability(own).slice(0, actual.length));
@@ -87,7 +88,9 @@ export class Tally {
   }
 
   get result(): NodeEvaluation {
-    const [predicted, actual, [negative, positive]] = [this.#predicted, this.#actual, this.#margins];
+    const predicted = this.#predicted;
+    const actual = this.#actual;
+    const [negative, positive] = this.#margins;
     return {
       accuracy: accuracy(predicted, actual),
       loss: this.#loss / actual.length,

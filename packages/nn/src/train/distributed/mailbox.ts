@@ -68,7 +68,8 @@ export class Mailbox {
   }
 
   #append(round: number, ...piece: (number | Buffer)[]): Promise<number> {
-    const [key, { lifetime }] = [this.#key(this.token, round), this.settings];
+    const key = this.#key(this.token, round);
+    const { lifetime } = this.settings;
     return this.connection.run((client) => client.eval(APPEND, 1, key, lifetime, ...piece) as Promise<number>);
   }
 

@@ -52,7 +52,8 @@ async function beatUntilFarewell(port: MessagePort, data: PulseData, connection:
   }
 }
 
-const [port, data] = [parentPort as MessagePort, workerData as PulseData];
+const port = parentPort as MessagePort;
+const data = workerData as PulseData;
 try {
   await beatUntilFarewell(port, data, new RedisConnection(data.address));
 } catch (error) {

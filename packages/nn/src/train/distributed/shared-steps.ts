@@ -58,7 +58,8 @@ function meanOfRows(parts: readonly Share[], at: number, { table, keyed }: Table
   const known = table.rows;
   return table.sumOf(
     parts.flatMap(({ rows: gradients, newKeys, share }) => {
-      const [own, places] = [gradients[at], newKeys[at].map((key) => (keyed as KeyedEmbedding).admit(key))];
+      const own = gradients[at];
+      const places = newKeys[at].map((key) => (keyed as KeyedEmbedding).admit(key));
       if (!own) return [];
       return [{ rows: own.rows.map((row) => (row < known ? row : places[row - known])), values: own.values, share }];
     }),

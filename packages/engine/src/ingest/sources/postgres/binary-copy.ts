@@ -63,7 +63,8 @@ class Chunker {
   }
 
   #take(): Spans[] {
-    const [bytes, count] = [this.#bytes.subarray(this.#from, this.#at), this.#count];
+    const bytes = this.#bytes.subarray(this.#from, this.#at);
+    const count = this.#count;
     const chunk = this.#columns.map(({ starts, ends }) => ({
       bytes,
       starts: starts.subarray(0, count),

@@ -14,7 +14,11 @@ import { type Relation, relationOf, type SqlColumn } from "./relation.ts";
 import { sourceAddress } from "./source-address.ts";
 import type { Transaction } from "./transaction.ts";
 
-const [MONEY, BOOLEANS, REALS, DOUBLES, TIMESTAMPTZ] = [790, 1000, 1021, 1022, 1184];
+const MONEY = 790;
+const BOOLEANS = 1000;
+const REALS = 1021;
+const DOUBLES = 1022;
+const TIMESTAMPTZ = 1184;
 
 /** How to select a column. It is named by position, so no name from the manifest enters the SQL. */
 function selection(

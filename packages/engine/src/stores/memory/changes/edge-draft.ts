@@ -71,7 +71,8 @@ export class EdgeDraft {
       }
     });
     for (const edge of bases) this.#drop(edge, "set");
-    const [given, { src, dst }] = [this.#rows.conform(part), edgeListOf(this.#table)];
+    const given = this.#rows.conform(part);
+    const { src, dst } = edgeListOf(this.#table);
     yield* inRanges(picks.length, PIECE, (from, to) => {
       const [rows, edges] = [picks, bases].map((list) => Int32Array.from(list.slice(from, to)));
       const piece = this.#rows.compose(given, part.absent, rows, edges);
@@ -87,7 +88,8 @@ export class EdgeDraft {
   *add(part: Part, unknown: readonly UnknownNodes[]): Work<void> {
     const ends = [yield* this.#locate(part, 0, unknown[0]), yield* this.#locate(part, 1, unknown[1])];
     const times = part.columns.time?.values as Float64Array | undefined;
-    const [given, order] = [this.#rows.conform(part), times && stableOrder(times)];
+    const given = this.#rows.conform(part);
+    const order = times && stableOrder(times);
     const none = new Int32Array(PIECE).fill(MASKED);
     yield* inRanges(part.count, PIECE, (from, to) => {
       const [picks, src, dst] = [0, 1, 2].map(() => new Int32Array(to - from));
@@ -112,7 +114,8 @@ export class EdgeDraft {
     const repeats = new Repeats(this.#table, yield* EdgeFinder.of(this.derived, this.type), this.#removed, rows);
     yield* inRanges(pieces.length, 1, (piece) => repeats.expect(pieces[piece]));
     yield* inRanges(pieces.length, 1, (piece) => {
-      const [count, kept] = [edgeListOf({ columns: pieces[piece] }).src.length, repeats.distinct(pieces[piece])];
+      const count = edgeListOf({ columns: pieces[piece] }).src.length;
+      const kept = repeats.distinct(pieces[piece]);
       if (kept.length === count) return;
       this.#rows.narrow(piece, kept, count);
       this.counts.merged += count - kept.length;
@@ -139,7 +142,9 @@ export class EdgeDraft {
   }
 
   *#locate(part: Part, side: number, unknown: UnknownNodes): Work<Int32Array> {
-    const [nodes, ids, vertices] = [this.ends[side], part.columns[ENDS[side]], new Int32Array(part.count)];
+    const nodes = this.ends[side];
+    const ids = part.columns[ENDS[side]];
+    const vertices = new Int32Array(part.count);
     yield* inRanges(part.count, PIECE, (from, to) => {
       const found = vertices.subarray(from, to);
       if (unknown === "add") return nodes.findOrAdd(ids, from, found);

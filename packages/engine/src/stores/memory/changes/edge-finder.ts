@@ -76,7 +76,8 @@ export class EdgeFinder {
     const { bySrc, byDst } = this;
     const scratch = this.#scratch;
     scratch.clear();
-    const [a, b] = [rowsAt(bySrc, src, scratch), rowsAt(byDst, dst, scratch)];
+    const a = rowsAt(bySrc, src, scratch);
+    const b = rowsAt(byDst, dst, scratch);
     keepShorter(a.counts, b.counts);
     const found = new Map<number, number[]>();
     search(bySrc, a, dst, found);

@@ -32,7 +32,8 @@ function timeRangeAfter(
   removed: ReadonlySet<number>,
 ): EdgeTable["timeRange"] {
   const old = before.timeRange;
-  let [first, last] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
+  let first = Number.POSITIVE_INFINITY;
+  let last = Number.NEGATIVE_INFINITY;
   const include = (edge: number): boolean => {
     if (isRemoved(after.removals, edge)) return false;
     first = Math.min(first, times[edge]);
@@ -42,7 +43,8 @@ function timeRangeAfter(
   let rest = before.stored;
   if (old && [...removed].some((edge) => times[edge] === old.first || times[edge] === old.last)) {
     rest = before.ordered;
-    const [from, to] = [firstAtLeast(times, 0, rest, old.first), firstAbove(times, 0, rest, old.last)];
+    const from = firstAtLeast(times, 0, rest, old.first);
+    const to = firstAbove(times, 0, rest, old.last);
     for (let edge = from; edge < to && !include(edge); edge++);
     for (let edge = to - 1; edge >= from && !include(edge); edge--);
   } else if (old) ({ first, last } = old);

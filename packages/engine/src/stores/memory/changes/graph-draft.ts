@@ -56,7 +56,9 @@ export class GraphDraft {
   /** Makes the next version. The one that it follows, and every older one, can be read meanwhile and afterwards. */
   *write(): Work<Derived> {
     const before = this.derived.tables;
-    const [version, nodes, edges] = [before.version + 1, new Map(before.nodes), new Map(before.edges)];
+    const version = before.version + 1;
+    const nodes = new Map(before.nodes);
+    const edges = new Map(before.edges);
     for (const [type, draft] of this.#nodes) nodes.set(type, yield* draft.write(version));
     for (const [type, draft] of this.#edges) edges.set(type, yield* draft.write(version));
     return yield* this.derived.next(

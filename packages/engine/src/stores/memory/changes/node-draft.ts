@@ -66,7 +66,8 @@ export class NodeDraft {
   }
 
   *put(part: Part): Work<void> {
-    const [given, ids] = [this.#rows.conform(part), part.columns.id];
+    const given = this.#rows.conform(part);
+    const ids = part.columns.id;
     yield* inRanges(part.count, PIECE / 2, (from, to) => {
       const picks = new Int32Array(to - from).map((_, i) => from + i);
       const vertices = this.find(ids, from, new Int32Array(to - from)).map((known, i) => {

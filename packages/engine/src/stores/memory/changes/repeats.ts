@@ -56,7 +56,8 @@ export class Repeats {
 
   /** Every piece is shown here before any is asked about. */
   expect(columns: Columns): void {
-    const [{ src, dst }, crowds] = [edgeListOf({ columns }), this.#crowds];
+    const { src, dst } = edgeListOf({ columns });
+    const crowds = this.#crowds;
     for (let row = 0; row < src.length; row++) {
       const slot = pairHash(src[row], dst[row]) & (crowds.length - 1);
       crowds[slot] = Math.min(2, crowds[slot] + 1);
@@ -65,7 +66,9 @@ export class Repeats {
 
   /** The rows of a piece that repeat nothing. */
   distinct(columns: Columns): Int32Array {
-    const [{ src, dst }, meet, crowds] = [edgeListOf({ columns }), this.#meeting(columns), this.#crowds];
+    const { src, dst } = edgeListOf({ columns });
+    const meet = this.#meeting(columns);
+    const crowds = this.#crowds;
     const [times, oldTimes] = [{ columns }, this.table].map((of) => numbersIn<Float64Array>(of, "time"));
     for (const [row, parallel] of this.finder.between(src, dst)) {
       crowds[pairHash(src[row], dst[row]) & (crowds.length - 1)] = 2;
@@ -83,7 +86,8 @@ export class Repeats {
   #meeting(columns: Columns): (row: number) => boolean {
     const { src, dst } = edgeListOf({ columns });
     const writers = this.#names.map((name) => writerOf(columns.get(name) as Column));
-    const [key, oneType] = [this.#key, this.table.from === this.table.to];
+    const key = this.#key;
+    const oneType = this.table.from === this.table.to;
     return (row) => {
       const isSwapped = oneType && src[row] > dst[row];
       key.length = 0;

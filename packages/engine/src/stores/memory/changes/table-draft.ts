@@ -63,7 +63,8 @@ export class TableDraft {
     const composed = new Map<string, Column>();
     for (const [key, column] of this.table.columns) {
       if (NOT_DATA.includes(key)) continue;
-      const [own, lacking] = [given.get(key), absent[key]];
+      const own = given.get(key);
+      const lacking = absent[key];
       const fresh = own && gather(own, picks, HEAP);
       if (!fresh || !lacking) composed.set(key, fresh ?? keptRows(column, bases));
       else {
@@ -129,7 +130,8 @@ export class TableDraft {
   }
 
   #conform(part: Part, key: string, given: Column): Column {
-    const [own, terms] = [this.table.columns.get(key) as Column, part.vocabularies[key]];
+    const own = this.table.columns.get(key) as Column;
+    const terms = part.vocabularies[key];
     let column = given;
     if (key === "label") {
       this.#checkLabels(part, given, own);

@@ -71,7 +71,8 @@ async function edgeTypes(
   nodes: readonly Found[],
 ): Promise<Found[]> {
   const byLabel = new Map(nodes.map((found) => [found.name, found]));
-  const [tally, totals] = [new Tally<[string, Label, Label]>(), new Map<string, number>()];
+  const tally = new Tally<[string, Label, Label]>();
+  const totals = new Map<string, number>();
   for (const { entry } of saved) tally.add([entry.type, endsOf(entry).from, endsOf(entry).to]);
   const text = `MATCH (a)-[x]->(b)
 WITH type(x) AS type, labels(a) AS from, labels(b) AS to, count(*) AS count, max(id(x)) AS greatest
@@ -91,7 +92,8 @@ RETURN [type, from, to, count, greatest]`;
     const own = saved.find(({ entry }) => entry.type === name && endsOf(entry).from === a && endsOf(entry).to === b);
     const isPlain = own || pairs.filter(({ key }) => key[0] === name).length === 1;
     const type = isPlain ? name : freeName(`${ends[0].type}_${name}_${ends[1].type}`, taken);
-    const [extent, isShared] = [extentAfter(link.address, greatest, type), count < (totals.get(name) ?? 0)];
+    const extent = extentAfter(link.address, greatest, type);
+    const isShared = count < (totals.get(name) ?? 0);
     return { of: "edges", type, name, count, extent, ends, isShared, saved: own };
   });
 }

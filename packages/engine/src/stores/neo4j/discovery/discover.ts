@@ -71,7 +71,8 @@ export async function discover(link: Neo4jLink, scope: Scope, notes: string[]): 
     const remedy = "Store a graph with hopgraph import, or name another database in the URL's path.";
     throw serverError("STORE_FAILED", link.address, `the database has no nodes. ${remedy}`);
   }
-  const [tables, sources] = [[] as TableEntry[], [] as Source[]];
+  const tables = [] as TableEntry[];
+  const sources = [] as Source[];
   for (const [found, wishes] of wishesOf(link.address, types)) {
     const [table, source] = await describe(link, found, types.get(found) ?? [], wishes, notes);
     tables.push(table);

@@ -13,7 +13,8 @@ import { fits, type Property, valuesOf } from "./survey.ts";
 import type { Role } from "./wishes.ts";
 
 /** The most distinct values of a string attribute or a split, and the most classes. */
-const [MOST_TERMS, MOST_CLASSES] = [10_000, 100_000];
+const MOST_TERMS = 10_000;
+const MOST_CLASSES = 100_000;
 
 /** The first that fits is taken. */
 const ROLE_FORMS: Record<Role, { readonly forms: readonly Form[]; readonly needs: string }> = {
@@ -59,7 +60,8 @@ export class TableDraft {
   }
 
   async addRole(role: Role, property: Property): Promise<string | undefined> {
-    const [{ found, measures }, { forms, needs }] = [this, ROLE_FORMS[role]];
+    const { found, measures } = this;
+    const { forms, needs } = ROLE_FORMS[role];
     const earlier = found.saved?.source.fields[role]?.form;
     const form = [...forms.filter((own) => own === earlier), ...forms].find((own) => fits(property, own));
     if (!form || (role === "split" && !fits(property, "text"))) return `${valuesOf(property)}, not ${needs}`;
@@ -88,7 +90,8 @@ export class TableDraft {
 
   /** As the import had it, if its values still fit. */
   async addSavedAttr({ entry, source }: Saved, name: string, property: Property): Promise<boolean> {
-    const [{ moments: _, longest: __, ...kind }, field] = [entry.facts.attrs[name], source.fields[attrKey(name)]];
+    const { moments: _, longest: __, ...kind } = entry.facts.attrs[name];
+    const field = source.fields[attrKey(name)];
     return fits(property, field.form) && !(await this.#addAttr(name, kind, field, property));
   }
 

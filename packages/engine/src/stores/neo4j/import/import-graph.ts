@@ -17,7 +17,8 @@ import { makeRoom } from "./make-room.ts";
 import { propertiesOf, sourceFor } from "./properties.ts";
 
 /** The most rows in one transaction, and about the most numbers or bytes of text. */
-const [BATCH_ROWS, BATCH_VALUES] = [10_000, 500_000];
+const BATCH_ROWS = 10_000;
+const BATCH_VALUES = 500_000;
 /** A range index refuses a key of more than about 8 kB. */
 const LONGEST_KEY = 8000;
 
@@ -35,7 +36,8 @@ async function writeNodes(
   table: Table,
   source: Source,
 ): Promise<Float64Array> {
-  const [ids, properties] = [new Float64Array(table.count), propertiesOf(table, source)];
+  const ids = new Float64Array(table.count);
+  const properties = propertiesOf(table, source);
   const create = `UNWIND range(1, $count) AS row CREATE (x:${quoted(type)}) RETURN collect(id(x))`;
   for (let from = 0; from < ids.length; from += BATCH_ROWS)
     ids.set(await writer.write<number[]>(create, { count: BigInt(Math.min(BATCH_ROWS, ids.length - from)) }), from);
@@ -53,11 +55,9 @@ async function writeEdges(
   source: Source,
   [from, to]: readonly Float64Array[],
 ): Promise<Float64Array> {
-  const [ids, properties, { src, dst }] = [
-    new Float64Array(table.count),
-    propertiesOf(table, source),
-    edgeListOf(table),
-  ];
+  const ids = new Float64Array(table.count);
+  const properties = propertiesOf(table, source);
+  const { src, dst } = edgeListOf(table);
   const create = `UNWIND $rows AS row
 MATCH (a) WHERE id(a) = toInteger(row[0]) MATCH (b) WHERE id(b) = toInteger(row[1])
 CREATE (a)-[x:${quoted(type)}]->(b) SET x = row[2] RETURN collect(id(x))`;
@@ -98,7 +98,8 @@ export async function importGraph(
   const sources = catalog.tables.map(sourceFor);
   const namesOf = (kind: TableEntry["of"]): string[] =>
     catalog.tables.flatMap(({ of, type }) => (of === kind ? type : []));
-  const [labels, types] = [namesOf("nodes"), namesOf("edges")];
+  const labels = namesOf("nodes");
+  const types = namesOf("edges");
   const properties = sources.flatMap(({ fields }) => Object.values(fields).map(({ property }) => property));
   const unfit =
     labels.find((name) => name === MARKER) ??
@@ -111,9 +112,11 @@ export async function importGraph(
   const writer = await makeRoom(link, claim, options);
   // Before the rows, so that they are ready when the import ends.
   for (const text of indexes.values()) await link.once({ text }, "WRITE");
-  const [nodeIds, tables] = [new Map<string, Float64Array>(), [] as TableEntry[]];
+  const nodeIds = new Map<string, Float64Array>();
+  const tables = [] as TableEntry[];
   for (const [at, entry] of catalog.tables.entries()) {
-    const [table, source] = [derived.table(entry), sources[at]];
+    const table = derived.table(entry);
+    const source = sources[at];
     const ends = (): Float64Array[] =>
       [endsOf(entry).from, endsOf(entry).to].map((type) => nodeIds.get(type) as Float64Array);
     const ids = await (entry.of === "nodes"

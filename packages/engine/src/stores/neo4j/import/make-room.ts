@@ -62,7 +62,8 @@ async function mark(
   earlier: Marker | undefined,
   signal?: AbortSignal,
 ): Promise<ImportWriter> {
-  const [graph, tag] = [graphName(link.address), randomUUID()];
+  const graph = graphName(link.address);
+  const tag = randomUUID();
   const text = `${earlier ? `MATCH (m:${MARKER} {tag: $earlier})` : `CREATE (m:${MARKER})`} SET m = $own RETURN id(m)`;
   const values = { earlier: earlier?.tag ?? null, own: { graph, tag, ...claim } };
   const [node] = await link.once<number>({ text, values }, "WRITE");

@@ -19,7 +19,8 @@ const ATTR_FORMS: Record<AttrType, Form> = {
 };
 
 export function sourceFor(table: TableEntry): Source {
-  const [fields, taken] = [{} as Record<string, Field>, new Set<string>()];
+  const fields = {} as Record<string, Field>;
+  const taken = new Set<string>();
   const roles = {
     id: ["integer", "text"],
     label: ["term", "terms"],
