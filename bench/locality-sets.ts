@@ -1,9 +1,9 @@
 import { join } from "node:path";
 import { permutation, Rng } from "@hopgraph/engine/internal";
 import { tableFromArrays } from "apache-arrow";
+import { Derived } from "../packages/engine/src/indexes/derived.ts";
 import { checkManifest } from "../packages/engine/src/ingest/check-manifest.ts";
 import { loadGraph } from "../packages/engine/src/ingest/load-graph.ts";
-import { Derived } from "../packages/engine/src/stores/memory/derived.ts";
 import { benchmarkGraph } from "./benchmark-graph.ts";
 
 export const LOCALITY_SETS = ["grid", "pubmed", "musae-github", "soc-slashdot0902", "blogcatalog", "wn18rr"];

@@ -2,16 +2,16 @@
 // Sets have commas between them. `benchmark`, the generated graph of a million vertices, runs only when it is named.
 import { join } from "node:path";
 import { Rng } from "@hopgraph/engine/internal";
+import { atOnce } from "../packages/engine/src/async/pace.ts";
 import type { Column } from "../packages/engine/src/columns/column.ts";
 import type { Csr } from "../packages/engine/src/columns/csr.ts";
 import { idText } from "../packages/engine/src/columns/id-text.ts";
+import { Derived } from "../packages/engine/src/indexes/derived.ts";
+import { csr } from "../packages/engine/src/indexes/recipes.ts";
 import type { Locality } from "../packages/engine/src/ingest/summary.ts";
-import { atOnce } from "../packages/engine/src/pace.ts";
-import { Derived } from "../packages/engine/src/stores/memory/derived.ts";
-import { csr } from "../packages/engine/src/stores/memory/recipes.ts";
-import { blocksOf, localityOf } from "../packages/engine/src/stores/order/locality.ts";
-import { orderingOf } from "../packages/engine/src/stores/order/ordering.ts";
-import { reordered } from "../packages/engine/src/stores/order/reordered.ts";
+import { blocksOf, localityOf } from "../packages/engine/src/reorder/locality.ts";
+import { orderingOf } from "../packages/engine/src/reorder/ordering.ts";
+import { reordered } from "../packages/engine/src/reorder/reordered.ts";
 import { LOCALITY_SETS, loadSet } from "./locality-sets.ts";
 
 const LAYOUT = { blockBytes: 4096, vertexBytes: 4, entryBytes: 8 };

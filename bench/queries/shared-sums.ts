@@ -1,10 +1,10 @@
 import { type DenseColumn, HEAP } from "../../packages/engine/src/columns/column.ts";
 import { reduce } from "../../packages/engine/src/columns/reduce.ts";
+import { dedensified, type Side } from "../../packages/engine/src/indexes/dedensify.ts";
+import { Derived } from "../../packages/engine/src/indexes/derived.ts";
+import { csr } from "../../packages/engine/src/indexes/recipes.ts";
 import { checkManifest } from "../../packages/engine/src/ingest/check-manifest.ts";
 import { loadGraph } from "../../packages/engine/src/ingest/load-graph.ts";
-import { dedensified, type Side } from "../../packages/engine/src/stores/memory/dedensify.ts";
-import { Derived } from "../../packages/engine/src/stores/memory/derived.ts";
-import { csr } from "../../packages/engine/src/stores/memory/recipes.ts";
 import { median } from "../median.ts";
 import type { Loaded } from "./data-sets.ts";
 

@@ -26,11 +26,11 @@ export const PAGES: readonly Page[] = [
     entry: "packages/engine/src/index.ts",
     head: head("hopgraph", "[hopgraph/nn](api-nn.md)"),
     topics: [
-      { title: "Loading", see: "[Data](data.md)", files: /engine\/src\/(ingest|graph-builder|open-graph)/ },
+      { title: "Loading", see: "[Data](data.md)", files: /engine\/src\/(ingest|graph\/(graph-builder|open-graph))/ },
       {
         title: "Graphs",
         see: "[Stores](stores.md)",
-        files: /engine\/src\/(graph|edge-split)\.ts|gsl\/src\/(schema|graph-types)/,
+        files: /engine\/src\/graph\/|gsl\/src\/(schema|graph-types)/,
       },
       { title: "Pictures", see: "[Pictures](pictures.md)", files: /src\/pictures\// },
       { title: "Errors", see: "[the codes](batches.md#errors)", files: /gsl\/src\/errors/ },
@@ -41,7 +41,11 @@ export const PAGES: readonly Page[] = [
       },
       { title: "GSL", see: "[GSL](gsl.md)", files: /gsl\/src|custom-strategy/ },
       { title: "Datasets and batches", see: "[Datasets and batches](batches.md)", files: /src\/(runtime|batch)\// },
-      { title: "Updates and saving", see: "[Stored graphs and updates](updates.md)", files: /src\/(updates|stores)\// },
+      {
+        title: "Updates and saving",
+        see: "[Stored graphs and updates](updates.md)",
+        files: /src\/(updates|reorder|stores)\//,
+      },
     ],
   },
   {

@@ -23,10 +23,12 @@ export type { Batch } from "./batch/batch.ts";
 export type { EgoGraph } from "./batch/ego-graph.ts";
 export type { Edges, Vertices } from "./batch/slot-view.ts";
 export type { BatchGraph, SubGraph, SubGraphEdges } from "./batch/sub-graph.ts";
-export type { EdgeSplitOptions } from "./edge-split.ts";
-export type { EdgePart, EdgeSplit, Graph } from "./graph.ts";
-export { type GraphBuilder, graph } from "./graph-builder.ts";
-export { type DraftOptions, draftManifest, type ManifestDraft } from "./ingest/draft/draft-manifest.ts";
+export type { EdgeSplitOptions } from "./graph/edge-split.ts";
+export type { EdgePart, EdgeSplit, Graph } from "./graph/graph.ts";
+export { type GraphBuilder, graph } from "./graph/graph-builder.ts";
+export { openGraph } from "./graph/open-graph.ts";
+export type { Compression, CompressionOptions } from "./indexes/compression.ts";
+export { type DraftOptions, draftManifest, type ManifestDraft } from "./ingest/inference/draft-manifest.ts";
 export type {
   AttrOptions,
   EdgeOptions,
@@ -36,16 +38,14 @@ export type {
   OpenOptions,
 } from "./ingest/options.ts";
 export type { LoadSummary, Locality } from "./ingest/summary.ts";
-export { openGraph } from "./open-graph.ts";
 export type { Picture } from "./pictures/picture.ts";
 export { type PlotDegreesOptions, plotDegrees } from "./pictures/plot-degrees.ts";
 export { plotPlan } from "./pictures/plot-plan.ts";
 export { type PlotSampleOptions, plotSample } from "./pictures/plot-sample.ts";
 export type { QueryOptions, QueryResult } from "./query/query-result.ts";
+export type { Order } from "./reorder/ordering.ts";
 export type { Dataset } from "./runtime/dataset.ts";
 export type { DatasetOptions } from "./runtime/dataset-options.ts";
-export type { Compression, CompressionOptions } from "./stores/compression.ts";
-export type { CustomStrategy } from "./stores/custom-strategy.ts";
-export type { Order } from "./stores/order/ordering.ts";
+export type { CustomStrategy } from "./sampling/custom-strategy.ts";
 export type { SaveOptions } from "./stores/save-options.ts";
 export type { TypeChanges, Update, UpdateResult, UpdateSource } from "./updates/options.ts";

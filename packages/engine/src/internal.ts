@@ -2,20 +2,19 @@
 
 export { egoPath } from "./batch/ego-graph.ts";
 export { labelAt } from "./batch/slot-text.ts";
-export { builtFile } from "./built-file.ts";
-export { byteCount } from "./byte-count.ts";
-export { checkKeys, checkOption, wholeNumber } from "./check-options.ts";
+export { byteCount } from "./checks/byte-count.ts";
+export { checkKeys, checkOption, wholeNumber } from "./checks/check-options.ts";
 export { HEAP } from "./columns/column.ts";
 export { Dictionary } from "./columns/dictionary.ts";
 export { gather as gatherColumn } from "./columns/gather.ts";
 export { type Address, addressOf, isUrl } from "./connections/address.ts";
 export { type RedisClient, RedisConnection } from "./connections/redis-connection.ts";
-export { splitNames } from "./edge-split.ts";
 export type { OutputChunk, OutputColumn } from "./export/columns.ts";
 export { textCell } from "./export/csv.ts";
 export { type TableFormat, tableFormat, writeTable } from "./export/write-table.ts";
-export { schemaTables } from "./graph-card.ts";
-export { type IndexSpace, indexSpace, sameGraph } from "./lineage.ts";
+export { holdsGraph } from "./format/graph-folder.ts";
+export { splitNames } from "./graph/edge-split.ts";
+export { schemaTables } from "./graph/graph-card.ts";
 export { draw } from "./pictures/draw.ts";
 export {
   axis,
@@ -31,8 +30,9 @@ export {
 } from "./pictures/figure.ts";
 export { fitInto, type Point } from "./pictures/fit-into.ts";
 export { colouring, PALETTE } from "./pictures/palette.ts";
+export { builtFile } from "./platform/built-file.ts";
 export { jsonRows, type Row } from "./query/json-rows.ts";
 export { permutation } from "./random/permutation.ts";
 export { Rng, scramble } from "./random/rng.ts";
-export { holdsGraph } from "./stores/folder/graph-folder.ts";
+export { type IndexSpace, indexSpace, sameGraph } from "./tables/lineage.ts";
 export { filesOfUpdate } from "./updates/check-update.ts";

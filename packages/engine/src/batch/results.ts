@@ -1,6 +1,6 @@
 import type { Column, Rows } from "../columns/column.ts";
 import type { Layout, SubgraphEdges, SubgraphVertices } from "../operators/operator.ts";
-import type { Degrees, Past } from "../stores/store.ts";
+import type { Degrees, Past } from "../sampling/requests.ts";
 
 // A batch as it crosses between threads: plain objects around typed arrays in Arrow layout.
 

@@ -1,7 +1,7 @@
 import { HopgraphError, type Relation, type Schema, type SubgraphStep, show, type TableSchema } from "@hopgraph/gsl";
 import type { Table } from "apache-arrow";
 import type { Rows } from "../columns/column.ts";
-import type { Degrees } from "../stores/store.ts";
+import type { Degrees } from "../sampling/requests.ts";
 import { type Attr, attrOf, type Ids, type Labels, labelsOf } from "./attributes.ts";
 import type { Lease } from "./lease.ts";
 import { copyResult, type RelationResult, type SubgraphResult } from "./results.ts";

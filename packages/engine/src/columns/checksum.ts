@@ -1,5 +1,5 @@
 import { crc32 } from "node:zlib";
-import type { Work } from "../pace.ts";
+import type { Work } from "../async/pace.ts";
 
 /** About 0.04 ms of work. */
 const STEP = 1 << 17;

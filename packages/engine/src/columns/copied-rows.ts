@@ -1,4 +1,4 @@
-import { inRanges, type Work } from "../pace.ts";
+import { inRanges, type Work } from "../async/pace.ts";
 import { appendColumn, emptyLike } from "./append.ts";
 import { type Column, HEAP } from "./column.ts";
 import { gather } from "./gather.ts";

@@ -1,5 +1,5 @@
 import type { Direction } from "@hopgraph/gsl";
-import { atOnce, inRanges, type Work } from "../pace.ts";
+import { atOnce, inRanges, type Work } from "../async/pace.ts";
 import { type Allocator, SHARED } from "./column.ts";
 import type { EdgeList } from "./edge-list.ts";
 import { NONE, type Revisions, recordOf } from "./revisions.ts";

@@ -1,5 +1,5 @@
 import { setMaxListeners } from "node:events";
-import { unlessAborted } from "../unless-aborted.ts";
+import { unlessAborted } from "../async/unless-aborted.ts";
 import { graphClosed } from "./graph-closed.ts";
 
 /** Ends a link's calls when it closes. Each of the clients can leave one unsettled if it is closed at the wrong moment. */

@@ -1,5 +1,5 @@
 import type { Client } from "pg";
-import { unlessAborted } from "../unless-aborted.ts";
+import { unlessAborted } from "../async/unless-aborted.ts";
 import type { Address } from "./address.ts";
 import { within } from "./failures.ts";
 import { clientConfig, loadPg } from "./postgres-client.ts";

@@ -1,7 +1,7 @@
 import { ATTR_TYPES, type AttrType, isRecord, show } from "@hopgraph/gsl";
 import iconv from "iconv-lite";
 import { z } from "zod";
-import { checked, only } from "../check-shape.ts";
+import { checked, only } from "../checks/check-shape.ts";
 import type { ColumnRef, Source } from "./options.ts";
 import { isArrowTable, isPaths, isPostgresSource } from "./sources/open-source.ts";
 import { postgresProblem } from "./sources/postgres/check-source.ts";

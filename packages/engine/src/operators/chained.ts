@@ -1,8 +1,7 @@
 import { type HopStep, isRagged, type Step, type WalkStep } from "@hopgraph/gsl";
 import { HEAP } from "../columns/column.ts";
 import type { Rng } from "../random/rng.ts";
-import type { Neighbours } from "../stores/neighbours.ts";
-import type { Leg } from "../stores/store.ts";
+import type { Leg, Neighbours } from "../sampling/requests.ts";
 import type { Context, VertexSlots } from "./operator.ts";
 
 // A store that can draw several hops in one go is asked for them together. The draws are those that it would give one by one.

@@ -1,6 +1,6 @@
 import { type NegativeStep, yieldOf } from "@hopgraph/gsl";
 import { evenOffsets, positionsTo } from "../columns/offsets.ts";
-import type { RowLists } from "../stores/store.ts";
+import type { RowLists } from "../sampling/requests.ts";
 import type { Operator, VertexSlots } from "./operator.ts";
 import { pastAt, relatedVertices } from "./rows.ts";
 

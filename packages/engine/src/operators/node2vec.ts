@@ -4,9 +4,10 @@ import { type Allocator, HEAP, MASKED } from "../columns/column.ts";
 import { gatherWords } from "../columns/gather.ts";
 import { positionsTo, spread } from "../columns/offsets.ts";
 import type { Rng } from "../random/rng.ts";
-import { wholeRoute } from "../stores/crossings.ts";
-import { pastOf } from "../stores/past.ts";
-import type { Past, Reader } from "../stores/store.ts";
+import { wholeRoute } from "../sampling/crossings.ts";
+import { pastOf } from "../sampling/past.ts";
+import type { Past } from "../sampling/requests.ts";
+import type { Reader } from "../stores/store.ts";
 
 // One step of node2vec (Grover and Leskovec, 2016). An edge's weight is multiplied by 1/p if it leads back to the
 // previous vertex, by 1 if it leads to a neighbour of that vertex, and otherwise by 1/q.

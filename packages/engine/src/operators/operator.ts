@@ -1,10 +1,10 @@
 import type { Step } from "@hopgraph/gsl";
-import type { Awaitable } from "../awaitable.ts";
+import type { Awaitable } from "../async/awaitable.ts";
 import type { Allocator } from "../columns/column.ts";
 import type { DenseNumbering } from "../columns/numbering.ts";
 import type { Rng } from "../random/rng.ts";
-import type { Neighbours } from "../stores/neighbours.ts";
-import type { Past, Reader, Seeds, Snapshot } from "../stores/store.ts";
+import type { Neighbours, Past } from "../sampling/requests.ts";
+import type { Reader, Seeds, Snapshot } from "../stores/store.ts";
 
 /** How a step's slots are arranged. */
 export interface Layout {

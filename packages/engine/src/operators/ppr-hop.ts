@@ -1,11 +1,11 @@
 import type { HopStep } from "@hopgraph/gsl";
+import { LocalScan } from "../algorithms/local-scan.ts";
+import { highest, PageRank } from "../algorithms/page-rank.ts";
+import { Space, type Terrain } from "../algorithms/space.ts";
 import { HEAP, MASKED } from "../columns/column.ts";
 import { evenOffsets } from "../columns/offsets.ts";
 import { pick } from "../columns/pick.ts";
-import { LocalScan } from "../scans/local-scan.ts";
-import { highest, PageRank } from "../scans/page-rank.ts";
-import { Space, type Terrain } from "../scans/space.ts";
-import { pprRoutes, wholeRoute } from "../stores/crossings.ts";
+import { pprRoutes, wholeRoute } from "../sampling/crossings.ts";
 import type { Context, VertexSlots } from "./operator.ts";
 import { relatedVertices } from "./rows.ts";
 

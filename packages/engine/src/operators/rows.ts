@@ -1,7 +1,7 @@
 import { lineage } from "@hopgraph/gsl";
 import { positionsTo, spread } from "../columns/offsets.ts";
-import { pastOf } from "../stores/past.ts";
-import type { Past, RowLists } from "../stores/store.ts";
+import { pastOf } from "../sampling/past.ts";
+import type { Past, RowLists } from "../sampling/requests.ts";
 import type { Context, VertexSlots } from "./operator.ts";
 
 // How the slots of one step line up with those of another.

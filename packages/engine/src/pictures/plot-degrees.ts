@@ -1,6 +1,6 @@
 import { type EdgeName, edgeType, type GraphTypes, HopgraphError, type Id, show } from "@hopgraph/gsl";
-import { checkKeys, checkOption, wholeNumber } from "../check-options.ts";
-import { Graph } from "../graph.ts";
+import { checkKeys, checkOption, wholeNumber } from "../checks/check-options.ts";
+import { Graph } from "../graph/graph.ts";
 import type { DegreeSample } from "./degree-figure.ts";
 import { draw } from "./draw.ts";
 import type { Picture } from "./picture.ts";

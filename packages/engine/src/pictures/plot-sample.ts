@@ -1,7 +1,7 @@
 import { choices, HopgraphError, show } from "@hopgraph/gsl";
 import type { EgoGraph } from "../batch/ego-graph.ts";
 import type { SubGraph } from "../batch/sub-graph.ts";
-import { checkKeys, checkOption, wholeNumber } from "../check-options.ts";
+import { checkKeys, checkOption, wholeNumber } from "../checks/check-options.ts";
 import { draw } from "./draw.ts";
 import { egoScene } from "./ego-scene.ts";
 import type { Picture } from "./picture.ts";

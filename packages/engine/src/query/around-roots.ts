@@ -1,11 +1,11 @@
 import type { Bfs, Cluster, Local, Ppr, Route } from "@hopgraph/gsl";
 import type { Data } from "apache-arrow";
+import { LocalScan } from "../algorithms/local-scan.ts";
+import { highest, PageRank } from "../algorithms/page-rank.ts";
+import { Space, terrainOf } from "../algorithms/space.ts";
 import { type Named, numbers } from "../batch/arrow-data.ts";
 import { joined, pick } from "../columns/pick.ts";
 import { PIECE } from "../columns/pieces.ts";
-import { LocalScan } from "../scans/local-scan.ts";
-import { highest, PageRank } from "../scans/page-rank.ts";
-import { Space, terrainOf } from "../scans/space.ts";
 import type { Store } from "../stores/store.ts";
 import { entriesOf, meanDegree } from "./degrees.ts";
 import { Levels } from "./levels.ts";

@@ -2,7 +2,7 @@ import type { EdgeSourceStep, Pattern } from "@hopgraph/gsl";
 import { positionsTo, spread } from "../columns/offsets.ts";
 import { flagged, flagsOf, pick, sum } from "../columns/pick.ts";
 import { PIECE, piecesOf } from "../columns/pieces.ts";
-import type { Neighbours } from "../stores/neighbours.ts";
+import type { Neighbours } from "../sampling/requests.ts";
 import { routeOf } from "./degrees.ts";
 import type { Move } from "./join-order.ts";
 import type { QueryContext } from "./strategy.ts";

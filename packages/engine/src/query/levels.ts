@@ -1,6 +1,6 @@
+import type { LocalAlgorithm } from "../algorithms/local-scan.ts";
 import { MASKED } from "../columns/column.ts";
 import { withLength } from "../columns/pick.ts";
-import type { LocalAlgorithm } from "../scans/local-scan.ts";
 
 /** Breadth-first search. */
 export class Levels implements LocalAlgorithm {

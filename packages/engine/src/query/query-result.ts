@@ -1,7 +1,7 @@
 import { type ExactPlan, HopgraphError, printsAs, type Question, questionText } from "@hopgraph/gsl";
 import type { Table } from "apache-arrow";
 import { numbers, table } from "../batch/arrow-data.ts";
-import { checkKeys, checkOption, wholeNumber } from "../check-options.ts";
+import { checkKeys, checkOption, wholeNumber } from "../checks/check-options.ts";
 import type { Runtime } from "../runtime/runtime.ts";
 import { bfsStrategies, diffusionStrategies } from "./around-roots.ts";
 import { Budget } from "./budget.ts";

@@ -1,9 +1,9 @@
 import { type Reach, reversed } from "@hopgraph/gsl";
+import { LocalScan } from "../algorithms/local-scan.ts";
+import { Space, terrainOf } from "../algorithms/space.ts";
 import { lists, type Named } from "../batch/arrow-data.ts";
 import { membership } from "../columns/membership.ts";
 import { PIECE } from "../columns/pieces.ts";
-import { LocalScan } from "../scans/local-scan.ts";
-import { Space, terrainOf } from "../scans/space.ts";
 import type { Store } from "../stores/store.ts";
 import { searchSize } from "./around-roots.ts";
 import { ShortestPaths } from "./levels.ts";

@@ -1,9 +1,9 @@
 import type { Data } from "apache-arrow";
+import type { Space } from "../algorithms/space.ts";
 import { coded, numbers, texts, validity } from "../batch/arrow-data.ts";
 import { idData } from "../batch/to-arrow.ts";
 import type { Column } from "../columns/column.ts";
 import { idText } from "../columns/id-text.ts";
-import type { Space } from "../scans/space.ts";
 import type { Store } from "../stores/store.ts";
 
 /** Null where masked. If some of a space's types have integer ids and some text, all are text. */

@@ -1,6 +1,6 @@
+import type { LocalScan } from "../algorithms/local-scan.ts";
+import { highest } from "../algorithms/page-rank.ts";
 import { positionsTo } from "../columns/offsets.ts";
-import type { LocalScan } from "../scans/local-scan.ts";
-import { highest } from "../scans/page-rank.ts";
 
 /**
  * A sweep cut: the root, then the others by score over degree, as far as gives the lowest conductance. That is the edges

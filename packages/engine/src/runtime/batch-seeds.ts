@@ -1,9 +1,10 @@
 import { tablesOf } from "@hopgraph/gsl";
 import type { Allocator } from "../columns/column.ts";
-import { merged } from "../merged.ts";
+import { merged } from "../platform/merged.ts";
 import { permutation } from "../random/permutation.ts";
 import { Rng } from "../random/rng.ts";
-import type { Past, Reader } from "../stores/store.ts";
+import type { Past } from "../sampling/requests.ts";
+import type { Reader } from "../stores/store.ts";
 import type { Job } from "./job.ts";
 
 /** How many seeds this rank has. Shares differ by one at most. */

@@ -1,6 +1,6 @@
 import { availableParallelism } from "node:os";
 import { HopgraphError, type Id } from "@hopgraph/gsl";
-import { checkKeys, checkOption, wholeNumber } from "../check-options.ts";
+import { checkKeys, checkOption, wholeNumber } from "../checks/check-options.ts";
 
 /**
  * How a query is run. `workers`, `window` and `signal` never change what the batches hold.

@@ -1,10 +1,10 @@
+import { queue } from "../async/queue.ts";
 import type { Result } from "../batch/results.ts";
 import { Arena } from "../columns/arena.ts";
 import { DenseNumbering } from "../columns/numbering.ts";
-import { merged } from "../merged.ts";
 import type { Slots } from "../operators/operator.ts";
 import { runStep } from "../operators/operators.ts";
-import { queue } from "../queue.ts";
+import { merged } from "../platform/merged.ts";
 import { Rng } from "../random/rng.ts";
 import { openReader } from "../stores/open-reader.ts";
 import { batchSeeds } from "./batch-seeds.ts";

@@ -1,9 +1,9 @@
 import { type Route, type Step, type SubgraphStep, type TableRef, tablesOf, yieldOf } from "@hopgraph/gsl";
 import type { Result, SubgraphResult } from "../batch/results.ts";
 import { type Allocator, copyOf, type Rows } from "../columns/column.ts";
-import { merged } from "../merged.ts";
 import type { EdgeSlots, Layout, Slots, SubgraphSlots, VertexSlots } from "../operators/operator.ts";
-import { pastOf } from "../stores/past.ts";
+import { merged } from "../platform/merged.ts";
+import { pastOf } from "../sampling/past.ts";
 import type { Reader } from "../stores/store.ts";
 import { metapathIds } from "./metapath-ids.ts";
 

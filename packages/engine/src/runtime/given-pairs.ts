@@ -1,5 +1,5 @@
 import { givenSeeds, HopgraphError, idsOf, type Plan, type Route, type Schema } from "@hopgraph/gsl";
-import { checkKeys } from "../check-options.ts";
+import { checkKeys } from "../checks/check-options.ts";
 import type { DatasetOptions } from "./dataset-options.ts";
 
 /** The pairs that a caller gave as seeds, checked. */

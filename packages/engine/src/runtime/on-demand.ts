@@ -1,10 +1,11 @@
 import type { Route, SubgraphStep } from "@hopgraph/gsl";
 import { copyResult, type RelationResult, type Results, type SubgraphResult } from "../batch/results.ts";
 import { type Column, HEAP } from "../columns/column.ts";
-import { merged } from "../merged.ts";
+import { merged } from "../platform/merged.ts";
+import { pastOf } from "../sampling/past.ts";
+import type { Degrees, Past } from "../sampling/requests.ts";
 import { openReader } from "../stores/open-reader.ts";
-import { pastOf } from "../stores/past.ts";
-import type { Degrees, Past, Reader } from "../stores/store.ts";
+import type { Reader } from "../stores/store.ts";
 import type { Job } from "./job.ts";
 
 // A subgraph's ids and degrees each cost a cache miss a vertex, which together is as much as sampling it, and most models

@@ -1,4 +1,4 @@
-import { unlessAborted } from "../unless-aborted.ts";
+import { unlessAborted } from "../async/unless-aborted.ts";
 
 const ignore = (): void => undefined;
 

@@ -13,7 +13,7 @@ import {
   tablesOf,
 } from "@hopgraph/gsl";
 import { copyOf, MASKED, SHARED } from "../columns/column.ts";
-import { merged } from "../merged.ts";
+import { merged } from "../platform/merged.ts";
 import { Rng } from "../random/rng.ts";
 import type { Seeds, Store } from "../stores/store.ts";
 import type { DatasetOptions, Settings } from "./dataset-options.ts";

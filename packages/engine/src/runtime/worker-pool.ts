@@ -1,6 +1,6 @@
 import { HopgraphError, messageOf } from "@hopgraph/gsl";
 import { Piscina } from "piscina";
-import { builtFile } from "../built-file.ts";
+import { builtFile } from "../platform/built-file.ts";
 import type { Job, Made, Task } from "./job.ts";
 import type { Reply } from "./worker.ts";
 

@@ -1,8 +1,8 @@
 import type { Condition, FieldRef, Route, TableRef } from "@hopgraph/gsl";
-import type { Awaitable } from "../awaitable.ts";
+import type { Awaitable } from "../async/awaitable.ts";
 import type { Rows } from "../columns/column.ts";
-import type { Compression, CompressionOptions } from "./compression.ts";
-import type { Neighbours } from "./neighbours.ts";
+import type { Compression, CompressionOptions } from "../indexes/compression.ts";
+import type { Neighbours } from "../sampling/requests.ts";
 
 /** The part of the `Store` contract that exact queries use. They run on the owner's thread. Costs are in edges read. */
 export interface Lookups {

@@ -1,4 +1,4 @@
-import type { Order } from "./order/ordering.ts";
+import type { Order } from "../reorder/ordering.ts";
 
 /**
  * How a graph is stored.

@@ -1,25 +1,9 @@
-import type {
-  BuiltInStrategy,
-  Condition,
-  Fanout,
-  Id,
-  NegativeStep,
-  Padding,
-  Plan,
-  Reduction,
-  Route,
-  Schema,
-  SourceStep,
-  StoreName,
-  Strategy,
-  TableRef,
-  Temporal,
-} from "@hopgraph/gsl";
-import type { Awaitable } from "../awaitable.ts";
+import type { Id, Plan, Reduction, Route, Schema, SourceStep, StoreName, TableRef } from "@hopgraph/gsl";
+import type { Awaitable } from "../async/awaitable.ts";
 import type { Allocator, Column, Rows } from "../columns/column.ts";
 import type { Rng } from "../random/rng.ts";
+import type { Degrees, Leg, NegativeRequest, NeighbourRequest, Neighbours, Past } from "../sampling/requests.ts";
 import type { Lookups } from "./lookups.ts";
-import type { Neighbours } from "./neighbours.ts";
 
 // The contract between the runtime and wherever a graph lives. Every call covers a whole frontier, so that a remote
 // store makes one round trip for it, and may answer at once, so that the memory store never waits. Vertices and edges
@@ -115,65 +99,6 @@ export interface Reader {
   rows(table: TableRef, index: Int32Array, select: readonly string[] | undefined, into: Allocator): Awaitable<Rows>;
   /** Dense attributes, reduced over each run of `index` that `offsets` marks. */
   reduce(request: ReduceRequest, into: Allocator): Awaitable<Rows["attrs"]>;
-}
-
-/** The vertices of row `r` are at `starts[r] … ends[r]`; rows may overlap. */
-export interface RowLists {
-  readonly starts: Int32Array;
-  readonly ends: Int32Array;
-  readonly vertices: Int32Array;
-}
-
-/** Each row sees only the edges of its own window. An edge type without times is seen whole. */
-export interface Past extends Temporal {
-  readonly times: Float64Array;
-}
-
-export type StoreStrategy = BuiltInStrategy | "edge_weight_without_replacement";
-
-/** The part of a request for neighbours that is the same in every batch. */
-export interface Crossing {
-  readonly route: Route;
-  readonly strategy: Strategy | StoreStrategy;
-  readonly has?: readonly Condition[];
-}
-
-interface RowRequest {
-  readonly vertices: Int32Array;
-  /** Vertices that each row must not draw. They are removed first, so that the fan-out is still met. */
-  readonly exclude?: readonly RowLists[];
-  readonly past?: Past;
-  readonly rng: Rng;
-}
-
-export interface NeighbourRequest extends Crossing, RowRequest {
-  readonly fanout: Fanout;
-  /** `ragged` rows hold only what was drawn; otherwise each has `fanout` slots. */
-  readonly fill: "ragged" | Padding;
-  /** Whether `exclude` bars only the edges at exactly the row's time, and not earlier ones to the same vertices. */
-  readonly excludesPresentOnly?: boolean;
-  /** When whole rows are listed: edges to other vertices than these, which are ascending, may be left out. */
-  readonly among?: Int32Array;
-  /** Whether the edges are wanted as well as the vertices that they lead to. */
-  readonly withEdges: boolean;
-}
-
-/** A hop that has no tests and no past. */
-export interface Leg extends Pick<NeighbourRequest, "route" | "fill" | "withEdges" | "rng"> {
-  readonly strategy: BuiltInStrategy;
-  readonly fanout: number;
-}
-
-export interface NegativeRequest extends RowRequest {
-  readonly step: NegativeStep;
-  /** Each row's positive, under `where`. */
-  readonly positives?: Int32Array;
-}
-
-export interface Degrees {
-  readonly degrees: Int32Array;
-  /** How many of each vertex's edges lead back to it. Absent when the edge type has no self loop. */
-  readonly selfLoops?: Int32Array;
 }
 
 export interface ReduceRequest {

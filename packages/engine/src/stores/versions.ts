@@ -1,6 +1,6 @@
-import type { Awaitable } from "../awaitable.ts";
+import type { Awaitable } from "../async/awaitable.ts";
 import type { Update, UpdateResult } from "../updates/options.ts";
-import type { GraphState } from "./memory/chain.ts";
+import type { GraphState } from "../versions/chain.ts";
 import type { Store } from "./store.ts";
 
 /** An open graph through time. */

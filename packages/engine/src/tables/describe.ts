@@ -8,10 +8,10 @@ import {
   type Schema,
   type TableSchema,
 } from "@hopgraph/gsl";
+import { atOnce } from "../async/pace.ts";
 import type { Column, DenseColumn, ListColumn } from "../columns/column.ts";
-import { recordIndexSpace } from "../lineage.ts";
-import { merged } from "../merged.ts";
-import { atOnce } from "../pace.ts";
+import { merged } from "../platform/merged.ts";
+import { recordIndexSpace } from "./lineage.ts";
 import { countLabelled, countSplits, longestRow, maxDegrees, momentsOf } from "./statistics.ts";
 import { attrKey, type EdgeTable, type NodeTable, type Tables } from "./tables.ts";
 

@@ -1,6 +1,6 @@
+import { atOnce, inRanges, type Work } from "../async/pace.ts";
 import { SHARED } from "../columns/column.ts";
 import { stableOrder } from "../columns/order.ts";
-import { atOnce, inRanges, type Work } from "../pace.ts";
 import { type EdgeTable, extentOf, type NodeTable, numbersIn, rowOf } from "./tables.ts";
 
 const RANGE = 8192;

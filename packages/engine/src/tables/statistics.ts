@@ -1,6 +1,6 @@
 import type { AttrSchema, EdgeSchema } from "@hopgraph/gsl";
+import { inRanges, type Work } from "../async/pace.ts";
 import type { Column, DenseColumn, ListColumn } from "../columns/column.ts";
-import { inRanges, type Work } from "../pace.ts";
 import { rowsInUse } from "./members.ts";
 import { type EdgeTable, edgeListOf, type NodeTable, numbersIn } from "./tables.ts";
 

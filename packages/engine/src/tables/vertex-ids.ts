@@ -1,7 +1,7 @@
 import type { Id } from "@hopgraph/gsl";
+import { atOnce, type Work } from "../async/pace.ts";
 import { rowCount } from "../columns/append.ts";
 import { type Column, MASKED } from "../columns/column.ts";
-import { atOnce, type Work } from "../pace.ts";
 import { emptyIndex, type IdIndex } from "./id-index.ts";
 
 /**

@@ -1,6 +1,6 @@
 import { choices, HopgraphError, isRecord, type Schema, show } from "@hopgraph/gsl";
 import { z } from "zod";
-import { checked, only } from "../check-shape.ts";
+import { checked, only } from "../checks/check-shape.ts";
 import { format, source } from "../ingest/check-manifest.ts";
 import type { FormatOptions, Source } from "../ingest/options.ts";
 import { findFiles } from "../ingest/sources/find-files.ts";

@@ -4,7 +4,7 @@ import type { ColumnRef } from "../ingest/options.ts";
 import type { Reading } from "../ingest/reading.ts";
 import { nameFinder } from "../ingest/sources/header.ts";
 import type { Shape } from "../ingest/sources/open-source.ts";
-import { merged } from "../merged.ts";
+import { merged } from "../platform/merged.ts";
 import { attrKey } from "../tables/tables.ts";
 import type { Action } from "./change.ts";
 import { byName, byPosition, type Found, positionsIn, withGuesses } from "./find-columns.ts";

@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import { HopgraphError, LIMITS, type Schema, tableSchema } from "@hopgraph/gsl";
+import { inRanges, type Pace, type Work } from "../async/pace.ts";
 import { checksumInSteps } from "../columns/checksum.ts";
 import { Growable } from "../columns/growable.ts";
 import { pack } from "../columns/pack.ts";
@@ -11,8 +12,7 @@ import { feed, wantedBy } from "../ingest/read-table.ts";
 import type { Reading, Readings } from "../ingest/reading.ts";
 import { describeSource, partsOf, type SourcePart } from "../ingest/sources/open-source.ts";
 import { Session } from "../ingest/sources/session.ts";
-import { merged } from "../merged.ts";
-import { inRanges, type Pace, type Work } from "../pace.ts";
+import { merged } from "../platform/merged.ts";
 import { ACTIONS, type BadRow, type Change, type Part } from "./change.ts";
 import type { CheckedUpdate, GivenTable } from "./check-update.ts";
 import { shapeOf } from "./first-row.ts";

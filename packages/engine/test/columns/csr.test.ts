@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { range } from "../../../../test/support/graphs.ts";
+import { eachFirstAtLeast } from "../../src/columns/binary-search.ts";
 import { buildCsr } from "../../src/columns/csr.ts";
 import { Rng } from "../../src/random/rng.ts";
-import { eachFirstAtLeast } from "../../src/stores/memory/search.ts";
 
 test.each([
   [0, 0],

@@ -8,7 +8,7 @@ import { openGraph } from "@hopgraph/engine";
 import { beforeAll, describe, expect, test } from "vitest";
 import { folder } from "../../../../test/support/files.ts";
 import { node, ROOT } from "../../../../test/support/processes.ts";
-import { holdsGraph } from "../../src/stores/folder/graph-folder.ts";
+import { holdsGraph } from "../../src/format/graph-folder.ts";
 import { updateTo } from "./chain.mjs";
 import { logOf, strays } from "./images.ts";
 import { expectChain, storedChain, versionIn } from "./stored-chain.ts";

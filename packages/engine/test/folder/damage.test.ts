@@ -2,7 +2,7 @@ import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { crc32 } from "node:zlib";
 import { expect, test } from "vitest";
-import { holdsGraph, saveImage } from "../../src/stores/folder/graph-folder.ts";
+import { holdsGraph, saveImage } from "../../src/format/graph-folder.ts";
 import { contents, imageAt, logOf, MANIFEST, stored, strays } from "./images.ts";
 
 async function expectRefusal(dir, file, words) {

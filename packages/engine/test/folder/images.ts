@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { folder } from "../../../../test/support/files.ts";
-import { GraphFolder, saveImage } from "../../src/stores/folder/graph-folder.ts";
+import { GraphFolder, saveImage } from "../../src/format/graph-folder.ts";
 
 export const MANIFEST = "hopgraph-folder.json";
 

@@ -2,7 +2,7 @@ import { cpSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } fr
 import { basename } from "node:path";
 import { describe, expect, test } from "vitest";
 import { folder } from "../../../../test/support/files.ts";
-import { GraphFolder, saveImage } from "../../src/stores/folder/graph-folder.ts";
+import { GraphFolder, saveImage } from "../../src/format/graph-folder.ts";
 import { contents, dense, imageAt, logOf, recordAt, recordsFrom, stored, strays, table, writerOf } from "./images.ts";
 
 /** A log of three records, and where each of its frames ends. */

@@ -7,9 +7,9 @@ import { expect, test } from "vitest";
 import { folder } from "../../../../test/support/files.ts";
 import { pack, unpack } from "../../src/columns/pack.ts";
 import { roomOf } from "../../src/columns/room.ts";
-import { saveImage } from "../../src/stores/folder/graph-folder.ts";
-import { readTableFile } from "../../src/stores/folder/table-reader.ts";
-import { writeTableFile } from "../../src/stores/folder/table-writer.ts";
+import { saveImage } from "../../src/format/graph-folder.ts";
+import { readTableFile } from "../../src/format/table-reader.ts";
+import { writeTableFile } from "../../src/format/table-writer.ts";
 import { contents, dense, imageAt, table } from "./images.ts";
 
 const text = fc.oneof(fc.string({ unit: "binary", maxLength: 5 }), fc.constantFrom("__proto__", "toJSON", "\ufeffa"));

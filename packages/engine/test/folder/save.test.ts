@@ -2,7 +2,7 @@ import { readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { file, folder } from "../../../../test/support/files.ts";
-import { holdsGraph, saveImage } from "../../src/stores/folder/graph-folder.ts";
+import { holdsGraph, saveImage } from "../../src/format/graph-folder.ts";
 import { contents, imageAt, recordAt, stored, strays, writerOf } from "./images.ts";
 
 test("missing parent folders are made", async () => {

@@ -6,7 +6,7 @@ import { expect, test, vi } from "vitest";
 import { file, folder } from "../../../../test/support/files.ts";
 import { range, sample, simpleGraph } from "../../../../test/support/graphs.ts";
 
-vi.mock("../../src/built-file.ts", () => ({ builtFile: () => new URL("faulty-worker.mjs", import.meta.url) }));
+vi.mock("../../src/platform/built-file.ts", () => ({ builtFile: () => new URL("faulty-worker.mjs", import.meta.url) }));
 
 function graphWith(faults) {
   process.env.FAULTS = JSON.stringify(faults);

@@ -3,12 +3,12 @@ import { expectDistribution, uniform } from "../../../../test/support/frequencie
 import { range } from "../../../../test/support/graphs.ts";
 import { addressOf } from "../../src/connections/address.ts";
 import { Rng } from "../../src/random/rng.ts";
+import { Catalog, columnOf } from "../../src/stores/external/catalog.ts";
+import { idCell } from "../../src/stores/external/cells.ts";
 import { Neo4jDriver } from "../../src/stores/neo4j/neo4j-driver.ts";
 import { Neo4jLink } from "../../src/stores/neo4j/neo4j-link.ts";
 import { PICKERS } from "../../src/stores/neo4j/picks.ts";
 import { readCatalog } from "../../src/stores/neo4j/read-catalog.ts";
-import { Catalog, columnOf } from "../../src/stores/remote/catalog.ts";
-import { idCell } from "../../src/stores/remote/cells.ts";
 import { neo4jDatabase } from "./neo4j-database.ts";
 
 const { url, run, cypher, clear } = neo4jDatabase();

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { cacheMemory, RingCache } from "../../src/stores/remote/ring-cache.ts";
+import { cacheMemory, RingCache } from "../../src/stores/external/ring-cache.ts";
 
 const read = (cache, space, key) => {
   let found: number[];

@@ -1,5 +1,5 @@
 import { HopgraphError, isRecord, show } from "@hopgraph/gsl";
-import { inRanges, Pace } from "../../pace.ts";
+import { inRanges, Pace } from "../../async/pace.ts";
 import type { CellOrigin, Cells } from "../cells/cells.ts";
 import { nameFinder, positionsOf } from "./header.ts";
 import { CHUNK, cellsOf } from "./values.ts";

@@ -1,5 +1,5 @@
 import type { Allocator } from "../../columns/column.ts";
-import type { Neighbours } from "../../stores/neighbours.ts";
+import type { Neighbours } from "../../sampling/requests.ts";
 import type { SubgraphEdges } from "../operator.ts";
 
 /** The edges into some consecutive vertices, over one relation. */

@@ -1,7 +1,7 @@
 import type { Route } from "@hopgraph/gsl";
 import { type Allocator, copyOf, HEAP } from "../../columns/column.ts";
 import { distinctOf } from "../../columns/distinct.ts";
-import { wholeRoute } from "../../stores/crossings.ts";
+import { wholeRoute } from "../../sampling/crossings.ts";
 import type { EdgeRun } from "./edge-runs.ts";
 import type { Neighbourhood } from "./neighbourhood.ts";
 

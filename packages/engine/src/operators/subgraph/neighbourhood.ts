@@ -2,9 +2,8 @@ import { type Fanout, type Route, type SubgraphStep, yieldOf } from "@hopgraph/g
 import type { Allocator } from "../../columns/column.ts";
 import type { Numbering } from "../../columns/numbering.ts";
 import { positionsTo } from "../../columns/offsets.ts";
-import type { Neighbours } from "../../stores/neighbours.ts";
-import { pastOf } from "../../stores/past.ts";
-import type { Crossing, NeighbourRequest, Past, RowLists } from "../../stores/store.ts";
+import { pastOf } from "../../sampling/past.ts";
+import type { Crossing, NeighbourRequest, Neighbours, Past, RowLists } from "../../sampling/requests.ts";
 import type { Context } from "../operator.ts";
 import { DisjointNumbering } from "./disjoint-numbering.ts";
 import { subgraphSeeds } from "./seeds.ts";

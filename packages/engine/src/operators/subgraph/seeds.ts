@@ -1,9 +1,9 @@
 import type { NegativeStep, SubgraphStep } from "@hopgraph/gsl";
 import { HEAP } from "../../columns/column.ts";
 import { positionsTo, spread } from "../../columns/offsets.ts";
-import { merged } from "../../merged.ts";
-import { pastOf } from "../../stores/past.ts";
-import type { Past } from "../../stores/store.ts";
+import { merged } from "../../platform/merged.ts";
+import { pastOf } from "../../sampling/past.ts";
+import type { Past } from "../../sampling/requests.ts";
 import type { Context, EdgeSlots, VertexSlots } from "../operator.ts";
 import { pastAt } from "../rows.ts";
 import { concatenate } from "./edge-runs.ts";

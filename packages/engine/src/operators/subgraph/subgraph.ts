@@ -1,8 +1,8 @@
 import type { SubgraphStep } from "@hopgraph/gsl";
 import { copyOf } from "../../columns/column.ts";
 import { spread } from "../../columns/offsets.ts";
-import { subgraphCrossing } from "../../stores/crossings.ts";
-import type { Neighbours } from "../../stores/neighbours.ts";
+import { subgraphCrossing } from "../../sampling/crossings.ts";
+import type { Neighbours } from "../../sampling/requests.ts";
 import type { Operator } from "../operator.ts";
 import { seedDistances } from "./distances.ts";
 import { concatenate, type EdgeRun, joinNeighbours, joinRuns } from "./edge-runs.ts";

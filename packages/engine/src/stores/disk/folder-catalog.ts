@@ -1,17 +1,17 @@
 import type { FileHandle } from "node:fs/promises";
 import { DataType } from "apache-arrow";
+import { atOnce } from "../../async/pace.ts";
 import type { Term } from "../../columns/vocabulary.ts";
-import { atOnce } from "../../pace.ts";
-import { readAt } from "../folder/disk.ts";
-import type { TableEntry as FileEntry, Manifest } from "../folder/manifest.ts";
-import { readOutline } from "../folder/table-outline.ts";
-import { chunksOf, dictionaryOf, ReadPlan } from "../folder/table-reader.ts";
-import { arrayTypeOf, leafOf, noteOf } from "../folder/table-schema.ts";
-import type { Description } from "../memory/graph-image.ts";
-import { Catalog, type CatalogData, type TableEntry } from "../remote/catalog.ts";
-import { HISTORY, STAMPS_KEPT } from "../remote/catalog-of.ts";
-import { typeNameOf } from "../remote/cells.ts";
-import type { RingCache } from "../remote/ring-cache.ts";
+import { readAt } from "../../format/disk.ts";
+import type { TableEntry as FileEntry, Manifest } from "../../format/manifest.ts";
+import { readOutline } from "../../format/table-outline.ts";
+import { chunksOf, dictionaryOf, ReadPlan } from "../../format/table-reader.ts";
+import { arrayTypeOf, leafOf, noteOf } from "../../format/table-schema.ts";
+import type { Description } from "../../versions/graph-image.ts";
+import { Catalog, type CatalogData, type TableEntry } from "../external/catalog.ts";
+import { HISTORY, STAMPS_KEPT } from "../external/catalog-of.ts";
+import { typeNameOf } from "../external/cells.ts";
+import type { RingCache } from "../external/ring-cache.ts";
 import type { PlacedColumn } from "./paged-column.ts";
 import { PagedTables, type PlacedTable } from "./paged-tables.ts";
 

@@ -1,6 +1,6 @@
 import { NUMBER_TYPES } from "../../columns/column.ts";
 import { withLength } from "../../columns/pick.ts";
-import { type ColumnKind, widthOf } from "../remote/cells.ts";
+import { type ColumnKind, widthOf } from "../external/cells.ts";
 import { PAGE, type PagedFile } from "./paged-file.ts";
 
 /** Where one record batch has a column's buffers. */

@@ -1,8 +1,8 @@
 import { readSync } from "node:fs";
 import { HopgraphError, messageOf } from "@hopgraph/gsl";
 import { graphClosed } from "../../connections/graph-closed.ts";
-import { copyBytes } from "../remote/cells.ts";
-import type { RingCache } from "../remote/ring-cache.ts";
+import { copyBytes } from "../external/cells.ts";
+import type { RingCache } from "../external/ring-cache.ts";
 
 export const PAGE = 4096;
 

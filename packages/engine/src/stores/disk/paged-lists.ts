@@ -1,9 +1,9 @@
 import type { Route } from "@hopgraph/gsl";
+import { placeIn } from "../../columns/binary-search.ts";
 import { positionsTo } from "../../columns/offsets.ts";
 import { joined, passingOf, pick } from "../../columns/pick.ts";
-import { placeIn } from "../memory/search.ts";
-import { columnOf, endsOf } from "../remote/catalog.ts";
-import type { TablePatch } from "../remote/patch.ts";
+import { columnOf, endsOf } from "../external/catalog.ts";
+import type { TablePatch } from "../external/patch.ts";
 import type { PagedColumn } from "./paged-column.ts";
 import type { FileTable, PagedTables } from "./paged-tables.ts";
 

@@ -1,11 +1,11 @@
+import { placeIn } from "../../columns/binary-search.ts";
 import { MASKED } from "../../columns/column.ts";
-import { hashOfId } from "../folder/id-slots.ts";
-import { placeIn } from "../memory/search.ts";
-import type { Catalog, TableEntry } from "../remote/catalog.ts";
-import { type ColumnKind, cellOf } from "../remote/cells.ts";
-import type { CellSink } from "../remote/driver.ts";
-import type { Patch, TablePatch } from "../remote/patch.ts";
-import type { RingCache } from "../remote/ring-cache.ts";
+import { hashOfId } from "../../format/id-slots.ts";
+import type { Catalog, TableEntry } from "../external/catalog.ts";
+import { type ColumnKind, cellOf } from "../external/cells.ts";
+import type { CellSink } from "../external/driver.ts";
+import type { Patch, TablePatch } from "../external/patch.ts";
+import type { RingCache } from "../external/ring-cache.ts";
 import { PagedColumn, type PlacedColumn } from "./paged-column.ts";
 import { type OpenFile, PagedFile } from "./paged-file.ts";
 

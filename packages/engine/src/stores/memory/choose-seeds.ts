@@ -2,12 +2,12 @@ import { type SourceStep, tablesOf } from "@hopgraph/gsl";
 import { copyOf, SHARED } from "../../columns/column.ts";
 import { degreeOf } from "../../columns/csr.ts";
 import { stableOrder } from "../../columns/order.ts";
+import { changedIn } from "../../indexes/changed.ts";
+import type { Derived } from "../../indexes/derived.ts";
+import { csr, members } from "../../indexes/recipes.ts";
 import type { Rng } from "../../random/rng.ts";
 import { extentOf, numbersIn, rowOf } from "../../tables/tables.ts";
 import type { Seeds } from "../store.ts";
-import { changedIn } from "./changed.ts";
-import type { Derived } from "./derived.ts";
-import { csr, members } from "./recipes.ts";
 import { foundDirectly } from "./selection.ts";
 import { passingFlags } from "./step-tables.ts";
 

@@ -1,22 +1,22 @@
 import { type Condition, type FieldRef, type Route, reversed, routesAcross, type TableRef } from "@hopgraph/gsl";
+import { later } from "../../async/pace.ts";
 import { type Column, HEAP, mapRows, type Rows } from "../../columns/column.ts";
 import { type Csr, degreeOf, endOf, startOf } from "../../columns/csr.ts";
 import { gather, touchRuns } from "../../columns/gather.ts";
 import { intersection } from "../../columns/intersect.ts";
 import { flagsOf, pick } from "../../columns/pick.ts";
-import { later } from "../../pace.ts";
+import type { Compression, CompressionOptions } from "../../indexes/compression.ts";
+import { type Dedensified, decompressed, dedensified, pointingToAll } from "../../indexes/dedensify.ts";
+import type { Derived, Recipe } from "../../indexes/derived.ts";
+import { csr } from "../../indexes/recipes.ts";
+import { valueIndex } from "../../indexes/value-index.ts";
+import { findRows } from "../../sampling/find-rows.ts";
+import type { Neighbours } from "../../sampling/requests.ts";
+import { Window } from "../../sampling/window.ts";
 import { attrKey, edgeListOf, rowOf, rowsOf } from "../../tables/tables.ts";
-import type { Compression, CompressionOptions } from "../compression.ts";
 import type { Estimate, Listing, Lookups } from "../lookups.ts";
-import type { Neighbours } from "../neighbours.ts";
-import { type Dedensified, decompressed, dedensified, pointingToAll } from "./dedensify.ts";
-import type { Derived, Recipe } from "./derived.ts";
-import { findRows } from "./find-rows.ts";
-import { csr } from "./recipes.ts";
 import { estimate, matching, memberTest, sampleOf } from "./selection.ts";
 import { joinsFor } from "./step-tables.ts";
-import { valueIndex } from "./value-index.ts";
-import { Window } from "./window.ts";
 
 function copyRuns(source: Int32Array, starts: Int32Array, offsets: Int32Array): Int32Array {
   const out = new Int32Array(offsets[starts.length]);

@@ -1,29 +1,27 @@
 import type { NegativeStep, Route, TableRef } from "@hopgraph/gsl";
-import type { Awaitable } from "../../awaitable.ts";
+import type { Awaitable } from "../../async/awaitable.ts";
 import { type Allocator, type Column, type DenseColumn, MASKED, mapRows, type Rows } from "../../columns/column.ts";
 import type { EdgeList } from "../../columns/edge-list.ts";
 import { gather, gatherWords } from "../../columns/gather.ts";
 import { reduce } from "../../columns/reduce.ts";
 import { NONE, type Revisions, recordsOf } from "../../columns/revisions.ts";
-import { wholeRoute } from "../crossings.ts";
-import { loadStrategy } from "../custom-strategy.ts";
-import type { Neighbours } from "../neighbours.ts";
+import { wholeRoute } from "../../sampling/crossings.ts";
+import { loadStrategy } from "../../sampling/custom-strategy.ts";
+import { degreesOf } from "../../sampling/find-rows.ts";
 import type {
   Crossing,
   Degrees,
   NegativeRequest,
   NeighbourRequest,
+  Neighbours,
   Past,
-  Reader,
-  ReduceRequest,
-  Snapshot,
-} from "../store.ts";
-import { degreesOf } from "./find-rows.ts";
-import { type NegativeTables, sampleNegatives } from "./sample-negatives.ts";
-import { sampleNeighbours } from "./sample-neighbours.ts";
-import type { Adjacency } from "./sampler.ts";
-import { customSampler, SAMPLERS } from "./strategies.ts";
-import { type Joins, Window } from "./window.ts";
+} from "../../sampling/requests.ts";
+import { type NegativeTables, sampleNegatives } from "../../sampling/sample-negatives.ts";
+import { sampleNeighbours } from "../../sampling/sample-neighbours.ts";
+import type { Adjacency } from "../../sampling/sampler.ts";
+import { customSampler, SAMPLERS } from "../../sampling/strategies.ts";
+import { type Joins, Window } from "../../sampling/window.ts";
+import type { Reader, ReduceRequest, Snapshot } from "../store.ts";
 
 /** The parts of a graph that one plan reads. Its arrays are shared, so sending it to a thread copies none of them. */
 export interface MemorySnapshot extends Snapshot {

@@ -9,13 +9,13 @@ import {
   tablesOf,
 } from "@hopgraph/gsl";
 import { HEAP, MASKED, SHARED } from "../../columns/column.ts";
+import { Derived } from "../../indexes/derived.ts";
 import type { Rng } from "../../random/rng.ts";
+import { crossingsOf } from "../../sampling/crossings.ts";
+import { findRows } from "../../sampling/find-rows.ts";
 import { edgeListOf, rowOf, rowsOf } from "../../tables/tables.ts";
-import { crossingsOf } from "../crossings.ts";
 import type { Seeds, SplitRequest, Stage, Store, StorePart } from "../store.ts";
 import { chooseSeeds } from "./choose-seeds.ts";
-import { Derived } from "./derived.ts";
-import { findRows } from "./find-rows.ts";
 import { MemoryLookups } from "./memory-lookups.ts";
 import { crossingKey, type MemorySnapshot, negativesKey, routeKey, tableKey } from "./memory-reader.ts";
 import { splitTables } from "./split-tables.ts";

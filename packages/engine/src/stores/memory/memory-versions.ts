@@ -1,18 +1,18 @@
 import { HopgraphError, messageOf } from "@hopgraph/gsl";
-import type { Awaitable } from "../../awaitable.ts";
-import { Pace } from "../../pace.ts";
-import { queue } from "../../queue.ts";
+import type { Awaitable } from "../../async/awaitable.ts";
+import { Pace } from "../../async/pace.ts";
+import { queue } from "../../async/queue.ts";
+import type { GraphFolder, News } from "../../format/graph-folder.ts";
+import { Derived } from "../../indexes/derived.ts";
 import { BadRow } from "../../updates/change.ts";
 import { checkUpdate } from "../../updates/check-update.ts";
 import type { Update, UpdateResult } from "../../updates/options.ts";
 import { readUpdate } from "../../updates/read-update.ts";
-import type { GraphFolder, News } from "../folder/graph-folder.ts";
+import { Chain, type GraphState } from "../../versions/chain.ts";
+import { compacted } from "../../versions/compact.ts";
+import { compactChain } from "../../versions/compaction.ts";
+import { imageOf, stateOf } from "../../versions/graph-image.ts";
 import type { History, Storable, Versions } from "../versions.ts";
-import { Chain, type GraphState } from "./chain.ts";
-import { compacted } from "./compact.ts";
-import { compactChain } from "./compaction.ts";
-import { Derived } from "./derived.ts";
-import { imageOf, stateOf } from "./graph-image.ts";
 import type { MemoryStore } from "./memory-store.ts";
 
 /**

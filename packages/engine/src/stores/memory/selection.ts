@@ -2,13 +2,13 @@ import type { Condition, Id, Predicate, TableRef } from "@hopgraph/gsl";
 import { degreeOf } from "../../columns/csr.ts";
 import { positionsTo } from "../../columns/offsets.ts";
 import { joined, passingOf } from "../../columns/pick.ts";
+import type { Derived } from "../../indexes/derived.ts";
+import { csr } from "../../indexes/recipes.ts";
+import { lengthOf, spansOf, valueIndex } from "../../indexes/value-index.ts";
 import { scramble } from "../../random/rng.ts";
+import { columnKey, compile, rowTest } from "../../sampling/conditions.ts";
 import { extentOf, type NodeTable, ownerOf, rowOf } from "../../tables/tables.ts";
 import type { Estimate } from "../lookups.ts";
-import { columnKey, compile, rowTest } from "./conditions.ts";
-import type { Derived } from "./derived.ts";
-import { csr } from "./recipes.ts";
-import { lengthOf, spansOf, valueIndex } from "./value-index.ts";
 
 /** In edges read: testing a row in a scan, and testing one that an index found, which must also be put in order. */
 const SCAN_COST = 2;

@@ -1,12 +1,12 @@
+import { firstAbove, firstAtLeast } from "../../columns/binary-search.ts";
 import { MASKED, SHARED } from "../../columns/column.ts";
 import { isRemoved } from "../../columns/edge-list.ts";
+import type { Derived } from "../../indexes/derived.ts";
+import { members, sorted } from "../../indexes/recipes.ts";
 import { permutation } from "../../random/permutation.ts";
 import { Rng } from "../../random/rng.ts";
 import { type EdgeTable, edgeListOf, numbersIn, type Tables } from "../../tables/tables.ts";
 import { type SplitRequest, STAGES } from "../store.ts";
-import type { Derived } from "./derived.ts";
-import { members, sorted } from "./recipes.ts";
-import { firstAbove, firstAtLeast } from "./search.ts";
 
 // Stages are positions in STAGES. A pair is named by the first of the edges between its two vertices, in either direction.
 const TRAIN = 0;

@@ -1,8 +1,8 @@
 import { bytesOf } from "../../columns/bytes.ts";
 import type { Vocabulary } from "../../columns/vocabulary.ts";
 import { attrKey } from "../../tables/tables.ts";
-import type { TableEntry } from "../remote/catalog.ts";
-import type { ColumnKind } from "../remote/cells.ts";
+import type { TableEntry } from "../external/catalog.ts";
+import type { ColumnKind } from "../external/cells.ts";
 import { valueIn } from "./cypher.ts";
 import { type Field, type Neo4jCatalog, sourceOf } from "./layout.ts";
 

@@ -1,7 +1,7 @@
 import type { Rng } from "../../random/rng.ts";
-import type { Neighbours } from "../neighbours.ts";
-import { type ChainDraw, seedsFor } from "../remote/driver.ts";
-import { RowCollector } from "../remote/row-collector.ts";
+import type { Neighbours } from "../../sampling/requests.ts";
+import { type ChainDraw, seedsFor } from "../external/driver.ts";
+import { RowCollector } from "../external/row-collector.ts";
 import type { Statement } from "./cypher.ts";
 import { picked, takenFrom } from "./hop-statements.ts";
 import type { Neo4jCatalog } from "./layout.ts";

@@ -1,6 +1,6 @@
 import { type Route, reversed } from "@hopgraph/gsl";
-import { endsOf } from "../remote/catalog.ts";
-import type { Draw } from "../remote/driver.ts";
+import { endsOf } from "../external/catalog.ts";
+import type { Draw } from "../external/driver.ts";
 import { afterwards, arrivalOf, arrow, hasLabel, type Statement, valueIn } from "./cypher.ts";
 import { type Neo4jCatalog, sourceOf } from "./layout.ts";
 import { limitTests } from "./limit-tests.ts";

@@ -1,5 +1,5 @@
 import type { TableRef } from "@hopgraph/gsl";
-import type { Catalog } from "../remote/catalog.ts";
+import type { Catalog } from "../external/catalog.ts";
 
 /** How a property's values become a column's. */
 export type Form =

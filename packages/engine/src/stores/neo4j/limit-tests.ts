@@ -1,5 +1,5 @@
-import type { TableEntry } from "../remote/catalog.ts";
-import type { Limit } from "../remote/driver.ts";
+import type { TableEntry } from "../external/catalog.ts";
+import type { Limit } from "../external/driver.ts";
 import { propertyOf, valueIn } from "./cypher.ts";
 import type { Source } from "./layout.ts";
 

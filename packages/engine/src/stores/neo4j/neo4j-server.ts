@@ -1,7 +1,7 @@
 import { checkParameters, graphName } from "../../connections/address.ts";
 import { serverError } from "../../connections/failures.ts";
-import { newSite } from "../remote/links.ts";
-import type { Server } from "../server/server.ts";
+import type { Server } from "../databases/server.ts";
+import { newSite } from "../external/links.ts";
 import { MAPPING_PARAMETERS } from "./discovery/wishes.ts";
 import { importGraph } from "./import/import-graph.ts";
 import { WHOLE_DATABASE } from "./marker.ts";

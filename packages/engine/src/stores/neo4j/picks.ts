@@ -1,4 +1,4 @@
-import type { StoreStrategy } from "../store.ts";
+import type { StoreStrategy } from "../../sampling/requests.ts";
 
 // Each strategy as a Cypher clause that gives `picks`: the positions taken, of those from `lo` up to `hi` in a vertex's lists. It
 // has a list for each seed of the span, or one for all its rows if nothing is left to chance.

@@ -1,7 +1,7 @@
 import { show } from "@hopgraph/gsl";
 import { graphName, parameterOf } from "../../connections/address.ts";
-import type { CatalogData } from "../remote/catalog.ts";
-import { catalogFrom } from "../server/stored-catalog.ts";
+import { catalogFrom } from "../databases/stored-catalog.ts";
+import type { CatalogData } from "../external/catalog.ts";
 import { OLDEST_RELEASE, tooOld } from "./client.ts";
 import type { Scope } from "./discovery/census.ts";
 import { discover } from "./discovery/discover.ts";

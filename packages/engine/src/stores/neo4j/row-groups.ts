@@ -1,5 +1,5 @@
-import { spansOf } from "../remote/driver.ts";
-import type { Past } from "../store.ts";
+import type { Past } from "../../sampling/requests.ts";
+import { spansOf } from "../external/driver.ts";
 
 /** A span's number, the seeds of its rows, and the times above `after`, up to and with `until`. */
 type Span = [number: number, seeds: number[], after?: number, until?: number];

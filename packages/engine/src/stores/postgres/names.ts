@@ -1,8 +1,8 @@
 import type { Route } from "@hopgraph/gsl";
 import { type Address, checkParameters, graphName } from "../../connections/address.ts";
 import { serverError } from "../../connections/failures.ts";
-import type { Catalog, TableEntry } from "../remote/catalog.ts";
-import type { ColumnKind } from "../remote/cells.ts";
+import type { Catalog, TableEntry } from "../external/catalog.ts";
+import type { ColumnKind } from "../external/cells.ts";
 
 /** The tables of each import end in a tag of their own, so the reader of a graph that was replaced fails, and is not misled. */
 export interface PostgresLayout {

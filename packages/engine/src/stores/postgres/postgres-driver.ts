@@ -1,19 +1,18 @@
 import { type Route, reversed } from "@hopgraph/gsl";
+import { firstAtLeast } from "../../columns/binary-search.ts";
 import { bytesOf } from "../../columns/bytes.ts";
 import { MASKED } from "../../columns/column.ts";
 import { positionsTo } from "../../columns/offsets.ts";
 import { indexOrder } from "../../columns/order.ts";
 import { joined, pick, withLength } from "../../columns/pick.ts";
 import type { TextRow } from "../../connections/postgres-client.ts";
+import { pastOf } from "../../sampling/past.ts";
+import type { Degrees, Neighbours, Past } from "../../sampling/requests.ts";
+import { type Catalog, columnOf, type TableEntry } from "../external/catalog.ts";
+import type { ColumnKind } from "../external/cells.ts";
+import { type CellSink, type Draw, type Driver, type Limit, seedsFor, spansOf } from "../external/driver.ts";
+import { RowCollector } from "../external/row-collector.ts";
 import type { Scan } from "../lookups.ts";
-import { firstAtLeast } from "../memory/search.ts";
-import type { Neighbours } from "../neighbours.ts";
-import { pastOf } from "../past.ts";
-import { type Catalog, columnOf, type TableEntry } from "../remote/catalog.ts";
-import type { ColumnKind } from "../remote/cells.ts";
-import { type CellSink, type Draw, type Driver, type Limit, seedsFor, spansOf } from "../remote/driver.ts";
-import { RowCollector } from "../remote/row-collector.ts";
-import type { Degrees, Past } from "../store.ts";
 import { arrayText, intsOf } from "./int-arrays.ts";
 import { columnName, keyName, listsName, type PostgresLayout, sqlType, tableName } from "./names.ts";
 

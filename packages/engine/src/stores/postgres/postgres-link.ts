@@ -5,9 +5,9 @@ import { failureOf, persistently, within } from "../../connections/failures.ts";
 import type { TextRow } from "../../connections/postgres-client.ts";
 import { clientConfig, isPassing, loadPg } from "../../connections/postgres-client.ts";
 import { Turns } from "../../connections/turns.ts";
-import type { Catalog } from "../remote/catalog.ts";
-import type { Driver, Link } from "../remote/driver.ts";
-import { replacedMeanwhile } from "../server/stored-catalog.ts";
+import { replacedMeanwhile } from "../databases/stored-catalog.ts";
+import type { Catalog } from "../external/catalog.ts";
+import type { Driver, Link } from "../external/driver.ts";
 import { type PostgresLayout, schemaOf } from "./names.ts";
 import { PostgresDriver } from "./postgres-driver.ts";
 

@@ -1,12 +1,12 @@
 import { HopgraphError, type Route, show } from "@hopgraph/gsl";
 import type pg from "pg";
+import { Pace } from "../../async/pace.ts";
 import type { Column } from "../../columns/column.ts";
-import { Pace } from "../../pace.ts";
+import type { Derived } from "../../indexes/derived.ts";
+import { csr } from "../../indexes/recipes.ts";
 import { attrKey, numbersIn } from "../../tables/tables.ts";
-import type { Derived } from "../memory/derived.ts";
-import { csr } from "../memory/recipes.ts";
-import { type Catalog, routesOf, type TableEntry } from "../remote/catalog.ts";
-import { cellOf } from "../remote/cells.ts";
+import { type Catalog, routesOf, type TableEntry } from "../external/catalog.ts";
+import { cellOf } from "../external/cells.ts";
 import { copyInto } from "./binary-copy.ts";
 import { scanFunction } from "./functions.ts";
 import { columnName, keyName, listsName, type PostgresLayout, sqlType, tableName } from "./names.ts";

@@ -1,7 +1,7 @@
 import type { Route } from "@hopgraph/gsl";
 import { type Address, graphName } from "../../connections/address.ts";
-import { hashOfId } from "../folder/id-slots.ts";
-import { type Catalog, columnOf, type TableEntry } from "../remote/catalog.ts";
+import { hashOfId } from "../../format/id-slots.ts";
+import { type Catalog, columnOf, type TableEntry } from "../external/catalog.ts";
 
 // Vertex or edge `i` is in partition `i mod P`, and all the keys of a partition share a hash tag, and so a shard. A key's name
 // is that of its partition followed by one of the suffixes below. None holds a user's text.

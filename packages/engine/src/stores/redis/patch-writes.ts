@@ -1,8 +1,8 @@
 import type { Route } from "@hopgraph/gsl";
-import { placeIn } from "../memory/search.ts";
-import { type Catalog, endsOf, routesOf, type TableEntry } from "../remote/catalog.ts";
-import { cellOf } from "../remote/cells.ts";
-import type { Patch, TablePatch, TouchedLists } from "../remote/patch.ts";
+import { placeIn } from "../../columns/binary-search.ts";
+import { type Catalog, endsOf, routesOf, type TableEntry } from "../external/catalog.ts";
+import { cellOf } from "../external/cells.ts";
+import type { Patch, TablePatch, TouchedLists } from "../external/patch.ts";
 import { entryOf, idPlace, LIST_HEADER, listPrefix, pagePrefix, partitionKey, type RedisLayout } from "./layout.ts";
 import type { RedisLink } from "./redis-link.ts";
 import { VALUES } from "./scripts.ts";

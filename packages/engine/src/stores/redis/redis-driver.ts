@@ -4,12 +4,11 @@ import { MASKED } from "../../columns/column.ts";
 import { indexOrder } from "../../columns/order.ts";
 import { pick } from "../../columns/pick.ts";
 import type { Argument } from "../../connections/redis-connection.ts";
-import type { Neighbours } from "../neighbours.ts";
-import type { Catalog, TableEntry } from "../remote/catalog.ts";
-import type { ColumnKind } from "../remote/cells.ts";
-import { type CellSink, type Draw, type Driver, seedsFor, spansOf } from "../remote/driver.ts";
-import { RowCollector } from "../remote/row-collector.ts";
-import type { Degrees, Past } from "../store.ts";
+import type { Degrees, Neighbours, Past } from "../../sampling/requests.ts";
+import type { Catalog, TableEntry } from "../external/catalog.ts";
+import type { ColumnKind } from "../external/cells.ts";
+import { type CellSink, type Draw, type Driver, seedsFor, spansOf } from "../external/driver.ts";
+import { RowCollector } from "../external/row-collector.ts";
 import { entryOf, idPlace, listPrefix, pagePrefix, partitionKey, type RedisLayout } from "./layout.ts";
 import { DEGREES, DRAW, LOCATE, READ } from "./scripts.ts";
 

@@ -5,9 +5,9 @@ import type { Address } from "../../connections/address.ts";
 import { serverError } from "../../connections/failures.ts";
 import type { Argument } from "../../connections/redis-connection.ts";
 import { type RedisClient, RedisConnection } from "../../connections/redis-connection.ts";
-import type { Catalog } from "../remote/catalog.ts";
-import type { Driver, Link } from "../remote/driver.ts";
-import { replacedMeanwhile } from "../server/stored-catalog.ts";
+import { replacedMeanwhile } from "../databases/stored-catalog.ts";
+import type { Catalog } from "../external/catalog.ts";
+import type { Driver, Link } from "../external/driver.ts";
 import type { RedisLayout } from "./layout.ts";
 import { RedisDriver } from "./redis-driver.ts";
 

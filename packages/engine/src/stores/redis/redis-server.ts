@@ -1,7 +1,7 @@
-import { newSite } from "../remote/links.ts";
-import { laterSite } from "../remote/remote-versions.ts";
-import type { Server } from "../server/server.ts";
-import { catalogFrom } from "../server/stored-catalog.ts";
+import type { Server } from "../databases/server.ts";
+import { catalogFrom } from "../databases/stored-catalog.ts";
+import { newSite } from "../external/links.ts";
+import { laterSite } from "../external/remote-versions.ts";
 import { NEWS } from "./graph-scripts.ts";
 import { importGraph } from "./import-graph.ts";
 import { graphKey, type RedisLayout } from "./layout.ts";

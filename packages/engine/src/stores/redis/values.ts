@@ -1,4 +1,4 @@
-import type { TableEntry } from "../remote/catalog.ts";
+import type { TableEntry } from "../external/catalog.ts";
 import { entryOf, LIST_HEADER } from "./layout.ts";
 
 /** Undefined for a row that has been removed, or is yet to come. */

@@ -1,5 +1,5 @@
 import type { TableRef } from "@hopgraph/gsl";
-import { type CatalogData, endsOf, type TableEntry } from "../../remote/catalog.ts";
+import { type CatalogData, endsOf, type TableEntry } from "../../external/catalog.ts";
 import { everyRow } from "../cypher.ts";
 import { freeName, type Neo4jLayout, type Source } from "../layout.ts";
 import { extentAfter, MARKER } from "../marker.ts";

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { show } from "@hopgraph/gsl";
 import { serverError } from "../../../connections/failures.ts";
 import { attrKey } from "../../../tables/tables.ts";
-import type { CatalogData, TableEntry } from "../../remote/catalog.ts";
+import type { CatalogData, TableEntry } from "../../external/catalog.ts";
 import type { Neo4jLayout, Source } from "../layout.ts";
 import type { Neo4jLink } from "../neo4j-link.ts";
 import { census, type Found, type Scope } from "./census.ts";

@@ -1,6 +1,6 @@
 import type { AttrSchema } from "@hopgraph/gsl";
 import type { Term } from "../../../columns/vocabulary.ts";
-import type { Facts } from "../../memory/facts.ts";
+import type { Facts } from "../../../versions/facts.ts";
 import { afterwards, arrow, hasLabel, VALUES } from "../cypher.ts";
 import type { Field, Form } from "../layout.ts";
 import type { Neo4jLink } from "../neo4j-link.ts";

@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { show } from "@hopgraph/gsl";
 import { graphName } from "../../../connections/address.ts";
 import { serverError } from "../../../connections/failures.ts";
-import { alreadyThere } from "../../server/stored-catalog.ts";
+import { alreadyThere } from "../../databases/stored-catalog.ts";
 import { quoted } from "../cypher.ts";
 import { countsStatement, MARKER, type Marker, markersStatement, type Names, unfinished } from "../marker.ts";
 import type { Neo4jLink } from "../neo4j-link.ts";

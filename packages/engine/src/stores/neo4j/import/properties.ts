@@ -4,7 +4,7 @@ import { floatText } from "../../../columns/float-text.ts";
 import { idText } from "../../../columns/id-text.ts";
 import type { Term } from "../../../columns/vocabulary.ts";
 import { attrKey, type Table } from "../../../tables/tables.ts";
-import { columnOf, type TableEntry } from "../../remote/catalog.ts";
+import { columnOf, type TableEntry } from "../../external/catalog.ts";
 import { type Field, type Form, freeName, type Source } from "../layout.ts";
 
 // How an import lays a table out: each column is a property of the same name, with values that read well in Cypher.

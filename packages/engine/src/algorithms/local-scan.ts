@@ -1,0 +1,91 @@
+import type { Route } from "@hopgraph/gsl";
+import type { Awaitable } from "../async/awaitable.ts";
+import { DenseNumbering } from "../columns/numbering.ts";
+import { joined, passingOf, pick, withLength } from "../columns/pick.ts";
+import { piecesOf } from "../columns/pieces.ts";
+import type { Neighbours } from "../sampling/requests.ts";
+import type { Space } from "./space.ts";
+
+/** What makes one search differ from another. Vertices are named by position, in the order found; the root's is 0. */
+export interface LocalAlgorithm {
+  /** Takes in the edges of some active vertices. Those of `active[i]` lead to `reached[offsets[i] … offsets[i + 1]]`. */
+  expand(active: Int32Array, offsets: Int32Array, reached: Int32Array): void;
+  /** A frozen vertex is not active again, however often it is reached. */
+  isFrozen(position: number, rounds: number): boolean;
+  /** Those of the other vertices that a round reached which are worth going on from. */
+  truncate(reached: Int32Array): Awaitable<Int32Array>;
+  stop(rounds: number): boolean;
+}
+
+/** The last scan's table, which has a word for every vertex and so costs more to make than a small search does. */
+let spare: WeakRef<DenseNumbering> | undefined;
+
+/** Runs local algorithms from one root after another. Each run touches only what it explores, whatever the graph's size. */
+export class LocalScan implements Disposable {
+  readonly #numbering: DenseNumbering;
+  /** By position: the last round, counted over all runs, that reached it. */
+  #reachedIn = new Float64Array(0);
+  #round = 0;
+
+  constructor(
+    private readonly space: Space,
+    private readonly routes: readonly Route[],
+    private readonly spend: (edges: number) => Awaitable<void>,
+  ) {
+    const kept = spare?.deref();
+    spare = undefined;
+    this.#numbering = kept && kept.extent >= space.extent ? kept : new DenseNumbering(space.extent);
+  }
+
+  [Symbol.dispose](): void {
+    spare = new WeakRef(this.#numbering);
+  }
+
+  /** The vertex at each position, until the next run. */
+  get vertices(): Int32Array {
+    return this.#numbering.members();
+  }
+
+  /** Negative if the last run did not find it. */
+  positionOf(vertex: number): number {
+    return this.#numbering.positionOf(vertex);
+  }
+
+  degrees(positions: Int32Array): Awaitable<Int32Array> {
+    return this.space.degrees(this.routes, pick(this.vertices, positions));
+  }
+
+  /** The rows of some vertices that have been found, a piece at a time. */
+  async *rows(positions: Int32Array): AsyncGenerator<Neighbours & { readonly owners: Int32Array }> {
+    for (const [from, to, edges] of piecesOf(await this.degrees(positions))) {
+      await this.spend(edges + to - from);
+      const owners = positions.subarray(from, to);
+      const { offsets, vertices } = await this.space.neighbours(this.routes, pick(this.vertices, owners));
+      yield { owners, offsets, vertices };
+    }
+  }
+
+  async run(root: number, algorithm: LocalAlgorithm): Promise<void> {
+    this.#numbering.clear().addSeeds(Int32Array.of(root));
+    await this.spend(1);
+    let active: Int32Array = Int32Array.of(0);
+    for (let rounds = 0; active.length > 0 && !algorithm.stop(rounds); ) {
+      const round = ++this.#round;
+      const next = [] as Int32Array[];
+      rounds++;
+      for await (const { owners, offsets, vertices } of this.rows(active)) {
+        const reached = this.#numbering.add(vertices, new Int32Array(vertices.length));
+        algorithm.expand(owners, offsets, reached);
+        this.#reachedIn = withLength(this.#reachedIn, this.#numbering.count);
+        next.push(passingOf(reached, (at) => !algorithm.isFrozen(at, rounds) && this.#isFirstIn(round, at)));
+      }
+      active = await algorithm.truncate(joined(next));
+    }
+  }
+
+  #isFirstIn(round: number, position: number): boolean {
+    const isFirst = this.#reachedIn[position] !== round;
+    this.#reachedIn[position] = round;
+    return isFirst;
+  }
+}

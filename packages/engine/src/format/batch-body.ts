@@ -1,0 +1,138 @@
+import { BufferRegion, FieldNode, RecordBatch } from "apache-arrow/ipc/metadata/message";
+import { inRanges, type Work } from "../async/pace.ts";
+import { bytesOf, paddingAfter } from "../columns/bytes.ts";
+import { type DenseColumn, type ListColumn, MASKED, type Numbers } from "../columns/column.ts";
+import type { TableImage } from "./image.ts";
+import { holdsNumbers } from "./table-schema.ts";
+
+// Arrow's own writer copies every buffer and cannot be interrupted, so only its metadata encoders are used.
+
+/** How many rows a loop handles between two chances to rest. */
+const STEP = 1 << 13;
+
+/** The body of one Arrow message, mostly views of the columns themselves. */
+export class Body {
+  readonly pieces: Uint8Array[] = [];
+  length = 0;
+  readonly #nodes: FieldNode[] = [];
+  readonly #regions: BufferRegion[] = [];
+
+  constructor(readonly rows: number) {}
+
+  get header(): RecordBatch {
+    return new RecordBatch(this.rows, this.#nodes, this.#regions, null);
+  }
+
+  /** Starts an Arrow array. */
+  array(length: number, nulls?: Nulls): void {
+    this.#nodes.push(new FieldNode(length, nulls?.count ?? 0));
+    this.buffer(nulls?.bitmap ?? new Uint8Array(0));
+  }
+
+  buffer(values: Numbers): void {
+    const padding = paddingAfter(values.byteLength);
+    this.#regions.push(new BufferRegion(this.length, values.byteLength));
+    this.pieces.push(bytesOf(values), padding);
+    this.length += values.byteLength + padding.length;
+  }
+}
+
+/** A validity bitmap, made only once there is a null. */
+class Nulls {
+  bitmap?: Uint8Array;
+  count = 0;
+
+  constructor(readonly length: number) {}
+
+  /** Makes a null of each place at which `values` holds `mark`. */
+  *add(values: Int32Array | Uint8Array, mark: number): Work<void> {
+    yield* inRanges(this.length, STEP, (from, to) => {
+      const first = values.subarray(from, to).indexOf(mark);
+      if (first >= 0) this.#addRange(values, mark, from + first, to);
+    });
+  }
+
+  #addRange(values: Int32Array | Uint8Array, mark: number, from: number, to: number): void {
+    this.bitmap ??= new Uint8Array(Math.ceil(this.length / 8)).fill(255);
+    const { bitmap } = this;
+    for (let i = from; i < to; i++) {
+      if (values[i] !== mark) continue;
+      this.count += (bitmap[i >> 3] >> (i & 7)) & 1;
+      bitmap[i >> 3] &= ~(1 << (i & 7));
+    }
+  }
+}
+
+function* addNumbers(body: Body, values: Numbers, hasMasks: boolean, nulls = new Nulls(values.length)): Work<void> {
+  // Only in 32-bit integers does MASKED stand for none: an id or a float may really be -1.
+  if (hasMasks && values instanceof Int32Array) yield* nulls.add(values, MASKED);
+  body.array(values.length, nulls);
+  body.buffer(values);
+}
+
+function* addDense(body: Body, column: DenseColumn, isCoded: boolean, from: number, to: number): Work<void> {
+  const { size, valid } = column;
+  const values = column.values.subarray(from * size, to * size);
+  const hasMasks = isCoded || (column.blank === MASKED && !valid);
+  const nulls = new Nulls(to - from);
+  if (valid) yield* nulls.add(valid.subarray(from, to), 0);
+  if (size === 1) return yield* addNumbers(body, values, hasMasks, nulls);
+  body.array(to - from, nulls);
+  yield* addNumbers(body, values, hasMasks);
+}
+
+/** Adds `by` to each offset. A batch counts its offsets from its own first value, and a column from the table's. */
+export function shiftOffsets(source: Int32Array, by: number, target: Int32Array): Work<void> {
+  return inRanges(source.length, STEP, (from, to) => shiftRange(source, by, target, from, to));
+}
+
+function shiftRange(source: Int32Array, by: number, target: Int32Array, from: number, to: number): void {
+  for (let i = from; i < to; i++) target[i] = source[i] + by;
+}
+
+function* addList(body: Body, column: ListColumn, isCoded: boolean, from: number, to: number): Work<void> {
+  const start = column.offsets[from];
+  const end = column.offsets[to];
+  const own = column.offsets.subarray(from, to + 1);
+  const offsets = start === 0 ? own : new Int32Array(own.length);
+  if (start !== 0) yield* shiftOffsets(own, -start, offsets);
+  for (const values of column.weights ? [column.values, column.weights] : [column.values]) {
+    body.array(to - from);
+    body.buffer(offsets);
+    if (values instanceof Uint8Array) body.buffer(values.subarray(start, end));
+    else yield* addNumbers(body, values.subarray(start, end), isCoded);
+  }
+}
+
+export function* rowsBody({ columns, vocabularies }: TableImage, from: number, to: number): Work<Body> {
+  const body = new Body(to - from);
+  for (const [name, column] of columns) {
+    if (column.layout === "dense") yield* addDense(body, column, vocabularies.has(name), from, to);
+    else yield* addList(body, column, vocabularies.has(name), from, to);
+    yield;
+  }
+  return body;
+}
+
+export function* vocabularyBody(vocabulary: readonly string[] | readonly number[]): Work<Body> {
+  const count = vocabulary.length;
+  const body = new Body(count);
+  body.array(count);
+  if (holdsNumbers(vocabulary)) {
+    const numbers = new Float64Array(count);
+    yield* inRanges(count, STEP, (from, to) => numbers.set(vocabulary.slice(from, to), from));
+    body.buffer(numbers);
+    return body;
+  }
+  const offsets = new Int32Array(count + 1);
+  yield* inRanges(count, 256, (from, to) => {
+    for (let i = from; i < to; i++) offsets[i + 1] = offsets[i] + Buffer.byteLength(vocabulary[i]);
+  });
+  const bytes = Buffer.alloc(offsets[count]);
+  yield* inRanges(count, 256, (from, to) => {
+    for (let i = from; i < to; i++) bytes.write(vocabulary[i], offsets[i]);
+  });
+  body.buffer(offsets);
+  body.buffer(bytes);
+  return body;
+}

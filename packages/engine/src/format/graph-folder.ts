@@ -1,0 +1,147 @@
+import { realpath } from "node:fs/promises";
+import { HopgraphError, messageOf } from "@hopgraph/gsl";
+import { queue } from "../async/queue.ts";
+import { writing } from "./failures.ts";
+import { DRAFT } from "./file-names.ts";
+import type { GraphImage, LogRecord } from "./image.ts";
+import { clearLeftovers } from "./leftovers.ts";
+import { LogWriter } from "./log-writer.ts";
+import { filesOf, publishDraft, writeDraft } from "./manifest.ts";
+import { type Position, readFolder } from "./read-folder.ts";
+import { TableFiles } from "./table-files.ts";
+import { WriterLock } from "./writer-lock.ts";
+
+export { holdsGraph } from "./file-names.ts";
+export { saveImage } from "./save-image.ts";
+
+/** What a folder has gained: further records or, if those are gone, a whole image and the records after it. */
+export interface News {
+  readonly image?: GraphImage;
+  readonly records: readonly LogRecord[];
+}
+
+/** A stored graph's folder, which any number may read and one at a time may write. */
+export class GraphFolder {
+  readonly #files: TableFiles;
+  /** For whatever reads or moves the end of the log. */
+  readonly #inTurn = queue();
+  readonly #inTurnToCompact = queue();
+  #position: Position;
+  #lock?: WriterLock;
+  /** Present once the log has been read to its end under the lock. */
+  #log?: LogWriter;
+  #closing?: Promise<void>;
+
+  private constructor(
+    /** Real and absolute. */
+    readonly path: string,
+    position: Position,
+  ) {
+    this.#position = position;
+    this.#files = new TableFiles(path);
+  }
+
+  /** Takes no lock and writes nothing. */
+  static async open(
+    dir: string,
+    options: { signal?: AbortSignal } = {},
+  ): Promise<{ folder: GraphFolder; image: GraphImage; records: readonly LogRecord[] }> {
+    const path = await realpath(dir).catch((cause: unknown) => {
+      const message = `${dir}: no stored graph can be opened here (${messageOf(cause)}). Check the path.`;
+      throw new HopgraphError("UNREADABLE_FILE", message, { cause });
+    });
+    const { manifest, last, records, ...rest } = await readFolder(path, undefined, options.signal);
+    const image = rest.image as GraphImage;
+    const folder = new GraphFolder(path, { manifest, last });
+    folder.#files.remember(image.tables, manifest.tables);
+    return { folder, image, records };
+  }
+
+  /** What others wrote since this object last read or wrote. */
+  async news(): Promise<News> {
+    this.#checkOpen();
+    return this.#inTurn(async () => {
+      if (this.#log) return { records: [] };
+      const { manifest, last, image, records } = await readFolder(this.path, this.#position);
+      if (this.#lock) {
+        this.#lock.check();
+        await clearLeftovers(this.path, filesOf(manifest));
+        this.#log = await LogWriter.resume(this.path, manifest, last);
+      }
+      this.#position = { manifest, last };
+      if (!image) return { records };
+      this.#files.remember(image.tables, manifest.tables);
+      return { image, records };
+    });
+  }
+
+  /** Becomes the one writer, until `close()`. `news()` must follow before anything is written. */
+  async lock(): Promise<void> {
+    this.#checkOpen();
+    await this.#inTurn(async () => {
+      if (this.#lock) return;
+      this.#lock = await WriterLock.take(this.path);
+      this.#lock.beforeRelease(async () => this.#log?.close());
+    });
+  }
+
+  /** Resolves once the record is on the disk. If it rejects, the log is as it was. */
+  async append(record: LogRecord): Promise<void> {
+    this.#checkOpen();
+    await this.#inTurn(() => this.#writer().log.append(record));
+  }
+
+  /** Puts `image` in the place of the tables and of the log up to its version. Appends go on meanwhile. */
+  async replaceImage(image: GraphImage): Promise<void> {
+    this.#checkOpen();
+    await this.#inTurnToCompact(async () => {
+      const { lock, log } = await this.#inTurn(async () => this.#writer());
+      lock.check();
+      try {
+        await this.#compact(lock, log, image);
+      } finally {
+        if (lock.isInPlace()) await clearLeftovers(this.path, filesOf(this.#position.manifest));
+      }
+    });
+  }
+
+  /** Waits for the work under way, and gives up the lock. */
+  close(): Promise<void> {
+    this.#closing ??= this.#inTurnToCompact(() => this.#inTurn(async () => this.#lock?.release()));
+    return this.#closing;
+  }
+
+  async #compact(lock: WriterLock, old: LogWriter, image: GraphImage): Promise<void> {
+    const base = await old.find(image.version);
+    const tables = await this.#files.write(image.tables, filesOf(this.#position.manifest));
+    const log = await LogWriter.create(this.path, base, old.entry.salt);
+    try {
+      const manifest = { version: image.version, description: image.description, tables, log: log.entry };
+      await writeDraft(this.path, DRAFT, manifest);
+      // Appends wait only for the last round, which copies what arrived during a round that was itself short.
+      await log.catchUp(old, base);
+      await log.catchUp(old, base);
+      await this.#inTurn(async () => {
+        await log.catchUp(old, base);
+        lock.check();
+        await publishDraft(this.path, DRAFT);
+        this.#log = log;
+        this.#position = { manifest, last: log.last };
+      });
+      this.#files.remember(image.tables, tables);
+      await writing(this.path, () => log.syncListing());
+    } finally {
+      await (this.#log === log ? old : log).close();
+    }
+  }
+
+  #writer(): { lock: WriterLock; log: LogWriter } {
+    if (!this.#lock || !this.#log) throw new Error("A folder is written only after lock() and news().");
+    return { lock: this.#lock, log: this.#log };
+  }
+
+  #checkOpen(): void {
+    if (this.#closing)
+      throw new HopgraphError("GRAPH_CLOSED", `${this.path}: the stored graph is closed. Open it again.`);
+  }
+}

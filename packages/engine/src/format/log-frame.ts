@@ -1,0 +1,53 @@
+import { checksum } from "../columns/checksum.ts";
+
+// A log is a run of frames, each a header and a packed change. The first has no change and stands for the tables.
+
+export const HEADER_BYTES = 24;
+
+export const MAGIC = Buffer.from("HGLF");
+
+export interface Header {
+  /** Of the packed change, in bytes. */
+  readonly length: number;
+  readonly version: number;
+  /** Runs on through every change since the graph was saved, so it tells two histories of one version apart. */
+  readonly sum: number;
+}
+
+/** `salt` is random for each saved graph, so that neither a user's data nor another log's bytes pass for a header. */
+export function encodeHeader({ length, version, sum }: Header, salt: number): Uint8Array {
+  const bytes = Buffer.alloc(HEADER_BYTES);
+  bytes.set(MAGIC);
+  bytes.writeUInt32LE(length, 4);
+  bytes.writeBigUInt64LE(BigInt(version), 8);
+  bytes.writeUInt32LE(sum, 16);
+  bytes.writeUInt32LE(checksum(bytes.subarray(0, 20), salt), 20);
+  return bytes;
+}
+
+/** The header that `bytes` start with, if they hold a sound one. */
+export function decodeHeader(bytes: Uint8Array, salt: number): Header | undefined {
+  if (bytes.length < HEADER_BYTES) return undefined;
+  const view = Buffer.from(bytes.buffer, bytes.byteOffset, HEADER_BYTES);
+  if (MAGIC.compare(view, 0, 4) !== 0 || view.readUInt32LE(20) !== checksum(view.subarray(0, 20), salt))
+    return undefined;
+  return { length: view.readUInt32LE(4), version: Number(view.readBigUInt64LE(8)), sum: view.readUInt32LE(16) };
+}
+
+/** A place in a graph's history, and where the log has it. */
+export interface Mark {
+  readonly version: number;
+  readonly sum: number;
+  /** The bytes of its frame. */
+  readonly start: number;
+  readonly end: number;
+}
+
+export const firstMark = (version: number, sum: number): Mark => ({ version, sum, start: 0, end: HEADER_BYTES });
+
+export const markOf = ({ version, sum, length }: Header, start: number): Mark => ({
+  version,
+  sum,
+  start,
+  end: start + HEADER_BYTES + length,
+});

@@ -1,0 +1,103 @@
+import type { FileHandle } from "node:fs/promises";
+import { Pace } from "../async/pace.ts";
+import { checksumInSteps } from "../columns/checksum.ts";
+import { unpack } from "../columns/pack.ts";
+import { readAt } from "./disk.ts";
+import { damaged } from "./failures.ts";
+import type { LogRecord } from "./image.ts";
+import { decodeHeader, HEADER_BYTES, MAGIC, type Mark, markOf } from "./log-frame.ts";
+
+const WINDOW_BYTES = 1 << 20;
+
+/** Reads a log as far as it went when the reader was made. A writer may be at work on it. */
+export class LogReader {
+  readonly #pace = new Pace();
+  #window: Uint8Array = new Uint8Array(0);
+  #windowStart = 0;
+
+  private constructor(
+    readonly path: string,
+    readonly handle: FileHandle,
+    readonly salt: number,
+    readonly size: number,
+  ) {}
+
+  static async of(path: string, handle: FileHandle, salt: number): Promise<LogReader> {
+    return new LogReader(path, handle, salt, (await handle.stat()).size);
+  }
+
+  /** Whether the log has this very frame. */
+  async has(mark: Mark): Promise<boolean> {
+    const header = decodeHeader(await readAt(this.handle, new Uint8Array(HEADER_BYTES), mark.start), this.salt);
+    return header?.version === mark.version && header.sum === mark.sum && mark.end <= this.size;
+  }
+
+  /** The mark of a version at or after `from`, found by the headers alone. */
+  async find(version: number, from: Mark): Promise<Mark | undefined> {
+    let mark = from;
+    while (mark.version < version) {
+      const header = decodeHeader(await this.#bytes(mark.end, HEADER_BYTES), this.salt);
+      if (header?.version !== mark.version + 1) return undefined;
+      mark = markOf(header, mark.end);
+      if (this.#pace.isDue) await this.#pace.rest();
+    }
+    return mark.version === version && mark.end <= this.size ? mark : undefined;
+  }
+
+  /** Every whole record after `from`, and the mark of the last. What follows must be a torn tail. */
+  async recordsAfter(from: Mark, signal?: AbortSignal): Promise<{ records: LogRecord[]; last: Mark }> {
+    const records: LogRecord[] = [];
+    let last = from;
+    let suspect: Mark | undefined;
+    for (;;) {
+      signal?.throwIfAborted();
+      const next = await this.#frameAfter(last);
+      if (next) {
+        records.push({ version: next.mark.version, change: unpack(next.packed) });
+        last = next.mark;
+        continue;
+      }
+      if (!(await this.#goesOnAfter(last))) return { records, last };
+      if (suspect === last)
+        throw damaged(this.path, `the update to version ${last.version + 1} is unreadable, and later ones follow it`);
+      // A writer may have cut off a torn tail and gone on between two of these reads, so look once more.
+      suspect = last;
+      this.#window = new Uint8Array(0);
+    }
+  }
+
+  async #frameAfter(last: Mark): Promise<{ mark: Mark; packed: Uint8Array } | undefined> {
+    const header = decodeHeader(await this.#bytes(last.end, HEADER_BYTES), this.salt);
+    if (header?.version !== last.version + 1) return undefined;
+    const mark = markOf(header, last.end);
+    if (mark.end > this.size) return undefined;
+    const packed = await this.#bytes(last.end + HEADER_BYTES, header.length);
+    const sum = await this.#pace.run(checksumInSteps([packed], last.sum));
+    return sum === header.sum ? { mark, packed } : undefined;
+  }
+
+  /** Whether an update was begun after the unreadable one, which must then have been acknowledged. */
+  async #goesOnAfter(last: Mark): Promise<boolean> {
+    for (let start = last.end; start < this.size; start += WINDOW_BYTES) {
+      const part = await this.#bytes(start, WINDOW_BYTES + HEADER_BYTES);
+      const bytes = Buffer.from(part.buffer, part.byteOffset, part.length);
+      for (let at = bytes.indexOf(MAGIC); at >= 0; at = bytes.indexOf(MAGIC, at + 1)) {
+        const header = decodeHeader(bytes.subarray(at), this.salt);
+        if (header && header.version > last.version + 1) return true;
+      }
+    }
+    return false;
+  }
+
+  /** Fewer than `length` where the log ends. A window is never reused, since records keep views of it. */
+  async #bytes(start: number, length: number): Promise<Uint8Array> {
+    const end = Math.min(start + length, this.size);
+    if (end <= start) return new Uint8Array(0);
+    if (start < this.#windowStart || end > this.#windowStart + this.#window.length) {
+      const size = Math.min(Math.max(length, WINDOW_BYTES), this.size - start);
+      this.#window = await readAt(this.handle, Buffer.allocUnsafeSlow(size), start);
+      this.#windowStart = start;
+    }
+    return this.#window.subarray(start - this.#windowStart, end - this.#windowStart);
+  }
+}

@@ -1,0 +1,142 @@
+import { fstatSync } from "node:fs";
+import { type FileHandle, open } from "node:fs/promises";
+import { dirname, join } from "node:path";
+import { HopgraphError } from "@hopgraph/gsl";
+import { Pace } from "../async/pace.ts";
+import { checksumInSteps } from "../columns/checksum.ts";
+import { pack } from "../columns/pack.ts";
+import { lengthOf, readAt, syncFolder, writeAt } from "./disk.ts";
+import { damaged, ignore, reading, unwritable, writing } from "./failures.ts";
+import { newFileName } from "./file-names.ts";
+import type { LogRecord } from "./image.ts";
+import { encodeHeader, firstMark, HEADER_BYTES, type Mark, markOf } from "./log-frame.ts";
+import { LogReader } from "./log-reader.ts";
+import type { Manifest } from "./manifest.ts";
+
+const LARGEST_CHANGE = 2 ** 32 - 8;
+const COPY_BYTES = 4 << 20;
+
+/** Adds to a log. Only the holder of the folder's lock may. */
+export class LogWriter {
+  /** Whether the file may have bytes after `last`. */
+  #hasTail = false;
+  /** Whether the manifest that names this log has been synced into the folder. */
+  #isListed = false;
+
+  private constructor(
+    readonly path: string,
+    /** What the manifest says of this log. */
+    readonly entry: Manifest["log"],
+    private readonly handle: FileHandle,
+    private readonly first: Mark,
+    public last: Mark,
+  ) {}
+
+  /** A log with no records, whose tables are at `version`. */
+  static async create(
+    folder: string,
+    { version, sum }: Pick<Mark, "version" | "sum">,
+    salt: number,
+  ): Promise<LogWriter> {
+    const file = newFileName(["updates"], "log");
+    const path = join(folder, file);
+    const mark = firstMark(version, sum);
+    const handle = await writing(path, () => open(path, "wx+"));
+    return new LogWriter(path, { file, salt, checksum: sum }, handle, mark, mark).#begin(async () => {
+      await writeAt(handle, [encodeHeader({ length: 0, version, sum }, salt)], 0);
+      await handle.datasync();
+    });
+  }
+
+  /** Takes over a log that has been read up to `last`: cuts off a torn tail, and syncs what a dead writer did not. */
+  static async resume(folder: string, { version, log }: Manifest, last: Mark): Promise<LogWriter> {
+    const path = join(folder, log.file);
+    const handle = await writing(path, () => open(path, "r+"));
+    const writer = new LogWriter(path, log, handle, firstMark(version, log.checksum), last);
+    return writer.#begin(async () => {
+      await writer.#cutTail();
+      await writer.syncListing();
+    });
+  }
+
+  async append({ version, change }: LogRecord): Promise<void> {
+    if (version !== this.last.version + 1) throw new Error(`Version ${version} cannot follow ${this.last.version}.`);
+    const packed = pack(change);
+    const length = lengthOf(packed);
+    if (length > LARGEST_CHANGE)
+      throw new HopgraphError("LIMIT_EXCEEDED", `An update of ${length} bytes is over the limit of 4 GiB. Split it.`);
+    const header = { length, version, sum: await new Pace().run(checksumInSteps(packed, this.last.sum)) };
+    try {
+      if (!this.#isListed) await this.syncListing();
+      if (this.#hasTail) await this.#cutTail();
+      this.#hasTail = true;
+      await writeAt(this.handle, [encodeHeader(header, this.entry.salt), ...packed], this.last.end);
+      await this.handle.datasync();
+      // Writes to a deleted file succeed. This call does not wait for the disk.
+      if (fstatSync(this.handle.fd).nlink === 0) throw new Error("the file has been removed");
+    } catch (cause) {
+      await this.#cutTail().catch(ignore);
+      throw unwritable(this.path, cause);
+    }
+    this.#hasTail = false;
+    this.last = markOf(header, this.last.end);
+  }
+
+  /** The mark of a version that this log has. */
+  async find(version: number): Promise<Mark> {
+    if (version === this.last.version) return this.last;
+    if (version < this.first.version || version > this.last.version)
+      throw new Error(`Version ${version} is not among ${this.first.version} to ${this.last.version}.`);
+    const mark = await reading(this.path, async () =>
+      (await LogReader.of(this.path, this.handle, this.entry.salt)).find(version, this.first),
+    );
+    if (!mark) throw damaged(this.path, `the update to version ${version} is unreadable`);
+    return mark;
+  }
+
+  /** Copies and syncs what this log lacks of `source`, in which its own first version is at `base`. */
+  async catchUp(source: LogWriter, base: Mark): Promise<void> {
+    const shift = base.end - HEADER_BYTES;
+    const { last } = source;
+    if (last.version === this.last.version) return;
+    const buffer = Buffer.allocUnsafeSlow(Math.min(COPY_BYTES, last.end - shift - this.last.end));
+    await writing(this.path, async () => {
+      for (let at = this.last.end + shift; at < last.end; at += buffer.length) {
+        const part = buffer.subarray(0, last.end - at);
+        const read = await reading(source.path, () => readAt(source.handle, part, at));
+        if (read.length < part.length) throw damaged(source.path, "it has been cut short");
+        await writeAt(this.handle, [part], at - shift);
+      }
+      await this.handle.datasync();
+    });
+    this.last = { ...last, start: last.start - shift, end: last.end - shift };
+  }
+
+  /** Until this succeeds, a power cut could bring back a manifest that names another log, so appends wait for it. */
+  async syncListing(): Promise<void> {
+    await syncFolder(dirname(this.path));
+    this.#isListed = true;
+  }
+
+  /** Whatever was acknowledged is on the disk already, so this cannot fail. */
+  async close(): Promise<void> {
+    if (this.#hasTail) await this.#cutTail().catch(ignore);
+    await this.handle.close().catch(ignore);
+  }
+
+  async #begin(work: () => Promise<void>): Promise<this> {
+    try {
+      await work();
+      return this;
+    } catch (cause) {
+      await this.close();
+      throw unwritable(this.path, cause);
+    }
+  }
+
+  async #cutTail(): Promise<void> {
+    await this.handle.truncate(this.last.end);
+    await this.handle.datasync();
+    this.#hasTail = false;
+  }
+}

@@ -1,0 +1,71 @@
+import { stat } from "node:fs/promises";
+import { join } from "node:path";
+import { Pace, type Work } from "../async/pace.ts";
+import type { Numbers } from "../columns/column.ts";
+import { ignore } from "./failures.ts";
+import type { TableImage } from "./image.ts";
+import type { TableEntry } from "./manifest.ts";
+import { writeTableFile } from "./table-writer.ts";
+
+type Vocabulary = readonly (string | number)[];
+
+function* startsAlike(a: Vocabulary, b: Vocabulary): Work<boolean> {
+  if (a === b) return true;
+  for (let i = 0; i < a.length; i++) {
+    if (!Object.is(a[i], b[i])) return false;
+    if (i % 1024 === 0) yield;
+  }
+  return true;
+}
+
+/** Remembers which arrays each file holds, without keeping them alive, so that an unchanged table is not written again. */
+export class TableFiles {
+  readonly #buffers = new WeakMap<ArrayBufferLike, number>();
+  #bufferCount = 0;
+  #known = new Map<string, { entry: TableEntry; vocabularies: TableImage["vocabularies"] }>();
+
+  constructor(readonly folder: string) {}
+
+  /** `entries[i]` holds `tables[i]`. Earlier files are forgotten. */
+  remember(tables: readonly TableImage[], entries: readonly TableEntry[]): void {
+    this.#known = new Map(
+      tables.map((table, i) => [this.#signature(table), { entry: entries[i], vocabularies: table.vocabularies }]),
+    );
+  }
+
+  /** A file for each table: one of `listed` if that holds it, or else a new one. */
+  async write(tables: readonly TableImage[], listed: readonly string[]): Promise<TableEntry[]> {
+    const entries: TableEntry[] = [];
+    for (const table of tables)
+      entries.push((await this.#find(table, listed)) ?? (await writeTableFile(this.folder, table)));
+    return entries;
+  }
+
+  async #find(table: TableImage, listed: readonly string[]): Promise<TableEntry | undefined> {
+    const known = this.#known.get(this.#signature(table));
+    if (!known || !listed.includes(known.entry.file)) return undefined;
+    const pace = new Pace();
+    for (const [name, vocabulary] of table.vocabularies)
+      if (!(await pace.run(startsAlike(vocabulary, known.vocabularies.get(name) ?? [])))) return undefined;
+    const stats = await stat(join(this.folder, known.entry.file)).catch(ignore);
+    return stats?.size === known.entry.bytes ? known.entry : undefined;
+  }
+
+  #signature({ name, count, columns, vocabularies }: TableImage): string {
+    const parts = [...columns].map(([key, column]) => [
+      key,
+      vocabularies.get(key)?.length,
+      this.#identity(column.values),
+      column.layout === "dense"
+        ? [column.size, column.blank, this.#identity(column.valid)]
+        : [this.#identity(column.offsets), this.#identity(column.weights)],
+    ]);
+    return JSON.stringify([name, count, parts]);
+  }
+
+  #identity(array: Numbers | undefined): unknown {
+    if (!array) return null;
+    if (!this.#buffers.has(array.buffer)) this.#buffers.set(array.buffer, this.#bufferCount++);
+    return [this.#buffers.get(array.buffer), array.constructor.name, array.byteOffset, array.length];
+  }
+}

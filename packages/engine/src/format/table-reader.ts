@@ -1,0 +1,164 @@
+import type { FileHandle } from "node:fs/promises";
+import { DataType, type Field } from "apache-arrow";
+import type { DictionaryBatch, RecordBatch } from "apache-arrow/ipc/metadata/message";
+import { inRanges, Pace, type Work } from "../async/pace.ts";
+import { bytesOf } from "../columns/bytes.ts";
+import type { Allocator, Column, DenseColumn, ListColumn, Numbers } from "../columns/column.ts";
+import { decodeText } from "../columns/dictionary.ts";
+import { ROOMY, VERY_ROOMY } from "../columns/room.ts";
+import { shiftOffsets } from "./batch-body.ts";
+import { damaged } from "./failures.ts";
+import type { TableImage } from "./image.ts";
+import type { TableEntry } from "./manifest.ts";
+import { type Stretch, scatterRead } from "./scatter-read.ts";
+import { type Block, readOutline } from "./table-outline.ts";
+import { arrayTypeOf, leafOf, noteOf } from "./table-schema.ts";
+
+/** Where one buffer of an Arrow array is in the file. */
+interface Place {
+  readonly start: number;
+  readonly length: number;
+}
+
+/** One field in one record batch. */
+interface Chunk {
+  readonly firstRow: number;
+  readonly rows: number;
+  readonly bitmap: Place;
+  /** Of a list or text. */
+  readonly offsets: Place;
+  readonly values: Place;
+}
+
+const placesOf = ({ header, start }: Block<RecordBatch | DictionaryBatch>): Place[] =>
+  header.buffers.map(({ offset, length }) => ({ start: start + offset, length }));
+
+/** The chunks of each field. A field's buffers start with its bitmap, then any offsets, and end with its values. */
+export function chunksOf(fields: readonly Field[], batches: readonly Block<RecordBatch>[]): Chunk[][] {
+  const chunks = fields.map((): Chunk[] => []);
+  let firstRow = 0;
+  for (const batch of batches) {
+    const places = placesOf(batch);
+    const rows = batch.header.length;
+    for (const [i, { type }] of fields.entries()) {
+      const count = DataType.isList(type) ? 4 : DataType.isUtf8(type) || DataType.isFixedSizeList(type) ? 3 : 2;
+      const own = places.splice(0, count);
+      chunks[i].push({ firstRow, rows, bitmap: own[0], offsets: own[1], values: own[count - 1] });
+    }
+    firstRow += rows;
+  }
+  return chunks;
+}
+
+export function dictionaryOf(
+  field: Field,
+  dictionaries: readonly Block<DictionaryBatch>[],
+): Block<DictionaryBatch> | undefined {
+  const leaf = leafOf(field);
+  return DataType.isDictionary(leaf) ? dictionaries.find(({ header }) => header.id === leaf.id) : undefined;
+}
+
+function spreadBits(bitmap: Uint8Array, flags: Uint8Array, from: number, to: number): void {
+  if (bitmap.length === 0) flags.fill(1, from, to);
+  else for (let i = from; i < to; i++) flags[i] = (bitmap[i >> 3] >> (i & 7)) & 1;
+}
+
+/** Makes a table's arrays, and notes what to read into them and what is left to do once that has been checked. */
+export class ReadPlan {
+  readonly stretches: Stretch[] = [];
+  readonly afterwards: Work<void>[] = [];
+
+  constructor(readonly count: number) {}
+
+  values(field: Field, chunks: readonly Chunk[], allocator: Allocator): Numbers {
+    const type = arrayTypeOf(leafOf(field));
+    const counts = chunks.map((chunk) => chunk.values.length / type.BYTES_PER_ELEMENT);
+    const values = allocator.make(
+      type,
+      counts.reduce((sum, count) => sum + count, 0),
+    );
+    let at = 0;
+    for (const [i, chunk] of chunks.entries()) {
+      this.stretches.push({ start: chunk.values.start, target: bytesOf(values.subarray(at, at + counts[i])) });
+      at += counts[i];
+    }
+    return values;
+  }
+
+  dense(field: Field, chunks: readonly Chunk[]): DenseColumn {
+    const { blank = 0, valid: hasValid } = noteOf(field);
+    const values = this.values(field, chunks, ROOMY) as DenseColumn["values"];
+    const size = DataType.isFixedSizeList(field.type) ? field.type.listSize : 1;
+    if (!hasValid) return { layout: "dense", values, size, blank };
+    const valid = ROOMY.make(Uint8Array, this.count);
+    for (const { firstRow, rows, bitmap } of chunks) {
+      const bits = this.#scratch(bitmap);
+      const flags = valid.subarray(firstRow);
+      this.afterwards.push(inRanges(rows, 1 << 14, (from, to) => spreadBits(bits, flags, from, to)));
+    }
+    return { layout: "dense", values, size, blank, valid };
+  }
+
+  list(field: Field, chunks: readonly Chunk[], allocator: Allocator): ListColumn {
+    const values = this.values(field, chunks, allocator) as ListColumn["values"];
+    const offsets = ROOMY.make(Int32Array, this.count + 1);
+    let before = 0;
+    for (const chunk of chunks) {
+      // A batch's first offset is 0, and its place belongs to the last of the batch before.
+      const ends = offsets.subarray(chunk.firstRow + 1, chunk.firstRow + 1 + chunk.rows);
+      this.stretches.push({ start: chunk.offsets.start + 4, target: bytesOf(ends) });
+      if (before > 0) this.afterwards.push(shiftOffsets(ends, before, ends));
+      before += chunk.values.length / values.BYTES_PER_ELEMENT;
+    }
+    return { layout: "list", offsets, values };
+  }
+
+  vocabulary(block: Block<DictionaryBatch>): string[] | number[] {
+    const [first, text] = placesOf(block)
+      .slice(1)
+      .map((place) => this.#scratch(place));
+    const numbers = text ? new Int32Array(first.buffer) : new Float64Array(first.buffer);
+    const entries: (string | number)[] = [];
+    this.afterwards.push(
+      inRanges(block.header.length, 256, (from, to) => {
+        for (let i = from; i < to; i++) entries.push(text ? decodeText(text, numbers[i], numbers[i + 1]) : numbers[i]);
+      }),
+    );
+    return entries as string[] | number[];
+  }
+
+  #scratch({ start, length }: Place): Uint8Array {
+    const target = new Uint8Array(length);
+    this.stretches.push({ start, target });
+    return target;
+  }
+}
+
+/** Reads a table straight into shared arrays with room to grow. */
+export async function readTableFile(
+  path: string,
+  handle: FileHandle,
+  entry: TableEntry,
+  signal?: AbortSignal,
+): Promise<TableImage> {
+  const { schema, dictionaries, batches } = await readOutline(path, handle, entry);
+  const plan = new ReadPlan(entry.rows);
+  const forLists = entry.name[0] === "adjacency" ? VERY_ROOMY : ROOMY;
+  const columns = new Map<string, Column>();
+  const vocabularies = new Map<string, string[] | number[]>();
+  for (const [i, chunks] of chunksOf(schema.fields, batches).entries()) {
+    const field = schema.fields[i];
+    const { column: name, blank, weights: isWeights } = noteOf(field);
+    if (isWeights) {
+      const weights = plan.values(field, chunks, ROOMY) as Float32Array;
+      columns.set(name, { ...(columns.get(name) as ListColumn), weights });
+    } else columns.set(name, blank === undefined ? plan.list(field, chunks, forLists) : plan.dense(field, chunks));
+    const dictionary = dictionaryOf(field, dictionaries);
+    if (dictionary) vocabularies.set(name, plan.vocabulary(dictionary));
+  }
+  if ((await scatterRead(handle, entry.bytes, plan.stretches, signal)) !== entry.checksum)
+    throw damaged(path, "its checksum does not match");
+  const pace = new Pace();
+  for (const work of plan.afterwards) await pace.run(work);
+  return { name: entry.name, count: entry.rows, columns, vocabularies };
+}

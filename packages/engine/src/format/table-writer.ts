@@ -1,0 +1,145 @@
+import type { FileHandle } from "node:fs/promises";
+import { join } from "node:path";
+import { MetadataVersion } from "apache-arrow";
+import { FileBlock, Footer } from "apache-arrow/ipc/metadata/file";
+import { DictionaryBatch, Message } from "apache-arrow/ipc/metadata/message";
+import { Pace } from "../async/pace.ts";
+import { bytesOf, paddingAfter } from "../columns/bytes.ts";
+import { checksum, checksumInSteps } from "../columns/checksum.ts";
+import type { Column } from "../columns/column.ts";
+import { type Body, rowsBody, vocabularyBody } from "./batch-body.ts";
+import { cut, lengthOf, withFile, writeAt } from "./disk.ts";
+import { writing } from "./failures.ts";
+import { newFileName } from "./file-names.ts";
+import type { TableImage } from "./image.ts";
+import type { TableEntry } from "./manifest.ts";
+import { schemaOf } from "./table-schema.ts";
+
+const MAGIC = Buffer.from("ARROW1");
+
+/** The most that a record batch holds, unless one row is larger. */
+const BATCH_BYTES = 16 << 20;
+
+/** How much is written between syncs. An append's own sync can wait behind whatever else is unsynced on its disk. */
+const SYNC_BYTES = 8 << 20;
+
+function bytesIn(column: Column, from: number, to: number): number {
+  const width = column.values.BYTES_PER_ELEMENT;
+  if (column.layout === "dense") return (to - from) * column.size * width;
+  const own = (to - from) * 4 + (column.offsets[to] - column.offsets[from]) * width;
+  return column.weights ? own * 2 : own;
+}
+
+function batchEnd({ columns, count }: TableImage, from: number, limit: number): number {
+  const all = [...columns.values()];
+  let low = Math.min(from + 1, count);
+  let high = count;
+  while (low < high) {
+    const middle = Math.ceil((low + high) / 2);
+    if (all.reduce((sum, column) => sum + bytesIn(column, from, middle), 0) <= limit) low = middle;
+    else high = middle - 1;
+  }
+  return low;
+}
+
+/** A short column would give a file that passes its checksums and holds the wrong rows. */
+function checkLengths({ name, count, columns }: TableImage): void {
+  for (const [key, column] of columns) {
+    const isWhole =
+      column.layout === "dense"
+        ? column.values.length >= count * column.size && (column.valid?.length ?? count) >= count
+        : column.offsets[count] <= Math.min(column.values.length, column.weights?.length ?? Infinity);
+    if (!isWhole) throw new Error(`Column ${key} of table ${name.join("/")} has fewer than ${count} rows.`);
+  }
+}
+
+function framed(message: Message): Uint8Array {
+  const encoded = Message.encode(message);
+  const padding = paddingAfter(encoded.length);
+  return Buffer.concat([bytesOf(Int32Array.of(-1, encoded.length + padding.length)), encoded, padding]);
+}
+
+/** Writes a file from start to end, and keeps its checksums. */
+class Output {
+  readonly pace = new Pace();
+  size = 0;
+  sum = 0;
+  messagesSum = 0;
+  #synced = 0;
+
+  constructor(
+    readonly handle: FileHandle,
+    readonly signal?: AbortSignal,
+  ) {}
+
+  async write(pieces: readonly Uint8Array[]): Promise<void> {
+    for (let at = 0, length = lengthOf(pieces); at < length; at += SYNC_BYTES) {
+      this.signal?.throwIfAborted();
+      const part = cut(pieces, at, at + SYNC_BYTES);
+      [, this.sum] = await Promise.all([this.#store(part), this.pace.run(checksumInSteps(part, this.sum))]);
+    }
+  }
+
+  async block(header: Parameters<typeof Message.from>[0], body: Body): Promise<FileBlock> {
+    const message = framed(Message.from(header, body.length));
+    const block = new FileBlock(message.length, body.length, this.size);
+    this.messagesSum = checksum(message, this.messagesSum);
+    await this.write([message, ...body.pieces]);
+    return block;
+  }
+
+  async #store(part: readonly Uint8Array[]): Promise<void> {
+    await writeAt(this.handle, part, this.size);
+    this.size += lengthOf(part);
+    if (this.size - this.#synced < SYNC_BYTES) return;
+    await this.handle.datasync();
+    this.#synced = this.size;
+  }
+}
+
+export interface WriteOptions {
+  readonly signal?: AbortSignal;
+  readonly batchBytes?: number;
+}
+
+/** Writes a table as a new, synced Arrow IPC file. */
+export function writeTableFile(folder: string, table: TableImage, options: WriteOptions = {}): Promise<TableEntry> {
+  checkLengths(table);
+  const file = newFileName(table.name, "arrow");
+  const path = join(folder, file);
+
+  async function fill(handle: FileHandle): Promise<TableEntry> {
+    const output = new Output(handle, options.signal);
+    const schema = schemaOf(table);
+    await output.write([MAGIC, paddingAfter(MAGIC.length), framed(Message.from(schema))]);
+    const dictionaries: FileBlock[] = [];
+    for (const [id, name] of [...table.columns.keys()].entries()) {
+      const vocabulary = table.vocabularies.get(name);
+      if (!vocabulary) continue;
+      const body = await output.pace.run(vocabularyBody(vocabulary));
+      dictionaries.push(await output.block(new DictionaryBatch(body.header, id), body));
+    }
+    const batches: FileBlock[] = [];
+    // A table without rows has one empty batch, through which other readers see its dictionaries.
+    for (let from = 0; from < table.count || batches.length === 0; ) {
+      const to = batchEnd(table, from, options.batchBytes ?? BATCH_BYTES);
+      const body = await output.pace.run(rowsBody(table, from, to));
+      batches.push(await output.block(body.header, body));
+      from = to;
+    }
+    const footer = Footer.encode(new Footer(schema, MetadataVersion.V5, batches, dictionaries));
+    await output.write([bytesOf(Int32Array.of(-1, 0)), footer, bytesOf(Int32Array.of(footer.length)), MAGIC]);
+    await handle.datasync();
+    return {
+      name: table.name,
+      file,
+      rows: table.count,
+      bytes: output.size,
+      checksum: output.sum,
+      footerChecksum: checksum(footer),
+      messagesChecksum: output.messagesSum,
+    };
+  }
+
+  return writing(path, () => withFile(path, "wx", fill));
+}

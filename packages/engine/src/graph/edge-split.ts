@@ -1,0 +1,103 @@
+import { choices, edgeChoice, HopgraphError, type Schema, show, type TableSchema } from "@hopgraph/gsl";
+import { checkKeys, checkOption, wholeNumber } from "../checks/check-options.ts";
+import { type SplitRequest, STAGES, type Stage } from "../stores/store.ts";
+
+/**
+ * How edges are held out.
+ *
+ * @example
+ * g.splitEdges("message", { by: "time", validation: 0.15, test: 0.15 });
+ */
+export interface EdgeSplitOptions {
+  /**
+   * `random` keeps all edges between two vertices in one part; `time` holds out the newest; `column` follows the
+   * edges' own splits. Default: `column` if they have any and no share is given, otherwise `random`.
+   */
+  readonly by?: "random" | "time" | "column";
+  /** Default: what the other two leave. */
+  readonly train?: number;
+  /** Default 0.05. */
+  readonly validation?: number;
+  /** Default 0.1. */
+  readonly test?: number;
+  readonly seed?: number;
+  /** Holds out only edges added after this version and not set since; the shares are of those, and may leave none of them to train on. */
+  readonly since?: number;
+  /** Other edge types that hold the same edges reversed. Default: those that mostly do. */
+  readonly reverse?: string | readonly string[];
+}
+
+const SPLIT_NAMES: Record<Stage, RegExp> = {
+  train: /^train(?:ing)?$/i,
+  validation: /^(?:val|valid|validation|dev|eval)$/i,
+  test: /^test(?:ing)?$/i,
+};
+
+function fail(message: string): never {
+  throw new HopgraphError("INVALID_ARGUMENT", message);
+}
+
+/** Which of a table's own splits is for each stage. */
+export function splitNames(type: string, { splits }: TableSchema): { train: string } & Partial<Record<Stage, string>> {
+  const names = Object.keys(splits);
+  const [train, validation, test] = STAGES.map((stage) => {
+    const found = names.filter((name) => SPLIT_NAMES[stage].test(name));
+    if (found.length > 1)
+      fail(`${show(type)} has both the splits ${found.map(show).join(" and ")}. Give them one name.`);
+    return found[0] as string | undefined;
+  });
+  if (names.length === 0) fail(`${show(type)} has no splits. Name its "split" column when you load it.`);
+  if (train === undefined) fail(`${show(type)} has no split named "train", only ${names.map(show).join(", ")}.`);
+  return { train, validation, test };
+}
+
+function reverseTypes(schema: Schema, edge: string, given: string | readonly string[]): string[] {
+  const { from, to } = schema.edges[edge];
+  return [given].flat().map((name) => {
+    const other = schema.edges[edgeChoice(schema, name).edge];
+    if (name !== edge && other.from === to && other.to === from) return name;
+    return fail(
+      `The reverse of ${show(edge)} is another edge type from ${show(to)} to ${show(from)}, not ${show(name)}.`,
+    );
+  });
+}
+
+export function splitRequest(schema: Schema, edge: string, options: EdgeSplitOptions): SplitRequest {
+  checkKeys(options, ["by", "train", "validation", "test", "seed", "reverse", "since"]);
+  const table = schema.edges[edgeChoice(schema, edge).edge];
+  const hasShares = STAGES.some((stage) => options[stage] !== undefined);
+  const {
+    by = Object.keys(table.splits).length > 0 && !hasShares ? "column" : "random",
+    seed = 0,
+    reverse,
+    since,
+  } = options;
+  const ways = ["random", "time", "column"];
+  if (!ways.includes(by)) fail(`Unknown way to split, ${show(by)}. ${choices(by, ways)}`);
+  if (by === "time" && !table.timed)
+    fail(`${show(edge)} has no times to split by. Name its "time" column when you load it.`);
+  if (by === "time" && since === undefined && table.count > 0 && table.timeRange?.first === table.timeRange?.last)
+    fail(`All ${show(edge)} edges have the same time, so none is newer than another. Split them at random.`);
+  if (by === "column" && hasShares)
+    fail('A split by column takes no shares. Leave out the option "validation" and the option "test".');
+
+  for (const stage of STAGES) {
+    const share = options[stage];
+    checkOption(stage, share, "a share from 0 to 1", typeof share === "number" && share >= 0 && share <= 1);
+  }
+  const { validation = 0.05, test = 0.1, train = 1 - validation - test } = options;
+  if (train <= (since === undefined ? 0 : -1e-9) || Math.abs(train + validation + test - 1) > 1e-9) {
+    const got =
+      options.train === undefined
+        ? `but ${validation} and ${test} leave none. Lower the option "validation" or the option "test"`
+        : `got ${train}, ${validation} and ${test}`;
+    fail(`The shares must add up to 1 and leave some to train on, ${got}.`);
+  }
+  return {
+    ...{ edge, by, validation, test },
+    names: by === "column" ? splitNames(edge, table) : {},
+    seed: wholeNumber("seed", seed, 0),
+    since: since === undefined ? undefined : wholeNumber("since", since, 0),
+    reverse: reverse === undefined ? undefined : reverseTypes(schema, edge, reverse),
+  };
+}

@@ -1,0 +1,147 @@
+import { realpath, stat } from "node:fs/promises";
+import { dirname, resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import { type GraphTypes, HopgraphError } from "@hopgraph/gsl";
+import { atOnce } from "../async/pace.ts";
+import { unlessAborted } from "../async/unless-aborted.ts";
+import { byteCount } from "../checks/byte-count.ts";
+import { checkKeys, checkOption } from "../checks/check-options.ts";
+import { addressOf, isUrl } from "../connections/address.ts";
+import { ignore } from "../format/failures.ts";
+import { GraphFolder, holdsGraph } from "../format/graph-folder.ts";
+import { Derived } from "../indexes/derived.ts";
+import type { GraphSpec } from "../ingest/check-manifest.ts";
+import { loadGraph } from "../ingest/load-graph.ts";
+import type { LoadOptions, OpenOptions } from "../ingest/options.ts";
+import { readManifest } from "../ingest/read-manifest.ts";
+import { pathOf } from "../ingest/sources/find-files.ts";
+import type { LoadSummary } from "../ingest/summary.ts";
+import { loadStrategy } from "../sampling/custom-strategy.ts";
+import { SERVERS } from "../stores/databases/servers.ts";
+import { type Keeper, RemoteVersions } from "../stores/external/remote-versions.ts";
+import { MemoryVersions } from "../stores/memory/memory-versions.ts";
+import { AppliedKeys } from "../versions/applied-keys.ts";
+import { Chain } from "../versions/chain.ts";
+import type { Facts } from "../versions/facts.ts";
+import { type Description, stateOf } from "../versions/graph-image.ts";
+import { Stamps } from "../versions/stamps.ts";
+import { Graph } from "./graph.ts";
+
+/** Larger than any manifest, and small enough that a table given by mistake is refused at once. */
+const LARGEST_MANIFEST = 16 << 20;
+
+/** For the attributes of a database, unless `memory` says otherwise. */
+const CACHE_BYTES = 256e6;
+/** Less is likelier to be a number of megabytes than of bytes. */
+const LEAST_MEMORY = 2 ** 14;
+
+/** Checks the options, and gives the module of each custom strategy. */
+async function strategiesIn(options: LoadOptions): Promise<Map<string, string>> {
+  checkKeys(options, ["signal", "onProgress", "strategies"]);
+  checkOption("signal", options.signal, "an AbortSignal", options.signal instanceof AbortSignal);
+  checkOption("onProgress", options.onProgress, "a function", typeof options.onProgress === "function");
+  const urlOf = (module: string | URL): string => pathToFileURL(pathOf(module)).href;
+  const strategies = new Map(Object.entries(options.strategies ?? {}).map(([name, module]) => [name, urlOf(module)]));
+  for (const [name, url] of strategies) await loadStrategy(name, url);
+  return strategies;
+}
+
+export async function loadIntoMemory<G extends GraphTypes>(
+  spec: GraphSpec,
+  folder: string,
+  options: LoadOptions,
+): Promise<Graph<G>> {
+  const strategies = await strategiesIn(options);
+  const { tables, readings, summary } = await loadGraph(spec, folder, options);
+  const state = {
+    derived: new Derived(tables, strategies),
+    readings,
+    keys: new AppliedKeys(),
+    stamps: Stamps.ofLoaded(tables),
+  };
+  return new Graph(new MemoryVersions(Chain.of(state)), summary);
+}
+
+function summaryOf(types: readonly (readonly [string, Facts])[], notes: readonly string[] = []): LoadSummary {
+  const locality = types.flatMap(([type, facts]) => (facts.locality ? [[type, facts.locality]] : []));
+  return { edges: {}, notes, ...(locality.length > 0 && { locality: Object.fromEntries(locality) }) };
+}
+
+async function openStored(path: string, options: LoadOptions): Promise<Graph> {
+  const strategies = await strategiesIn(options);
+  const { folder, image, records } = await GraphFolder.open(path, { signal: options.signal });
+  const chain = atOnce(Chain.of(stateOf(image, strategies)).replay(records));
+  const types = Object.entries((image.description as Description).edges);
+  return new Graph(new MemoryVersions(chain, folder), summaryOf(types.map(([type, { facts }]) => [type, facts])));
+}
+
+async function openRemote(open: () => Promise<Keeper>, options: LoadOptions): Promise<Graph> {
+  const strategies = await strategiesIn(options);
+  const { signal } = options;
+  signal?.throwIfAborted();
+  const opening = open().then(async (keeper) => ({ keeper, versions: await RemoteVersions.of(keeper, strategies) }));
+  const { keeper, versions } = await (signal ? unlessAborted(opening, signal) : opening).catch((error) => {
+    opening.then((late) => late.versions.close(), ignore);
+    throw error;
+  });
+  const { tables } = versions.newest.parts.catalog.data;
+  return new Graph(
+    versions,
+    summaryOf(
+      tables.map(({ type, facts }) => [type, facts]),
+      keeper.notes,
+    ),
+  );
+}
+
+/**
+ * Opens the folder of a stored graph or a database's URL, or loads the graph that a JSON or YAML manifest describes. Paths
+ * in a manifest start from its own folder.
+ *
+ * `G` gives the compiler the graph's names, as `graph()` does by itself. It is not checked against what is opened.
+ *
+ * @example
+ * await using g = await openGraph("data/cora.json");
+ * await using large = await openGraph("graphs/web", { memory: "1GB" });
+ * await using shared = await openGraph("postgres://localhost/shop");
+ */
+export function openGraph<G extends GraphTypes = GraphTypes>(
+  location: string | URL,
+  options?: OpenOptions,
+): Promise<Graph<G>>;
+export async function openGraph(location: string | URL, options: OpenOptions = {}): Promise<Graph> {
+  checkOption("location", location ?? null, "a path or a URL", typeof location === "string" || location instanceof URL);
+  checkKeys(options, ["signal", "onProgress", "strategies", "memory", "timeout"]);
+  const { memory, timeout, ...loading } = options;
+  const bytes = memory === undefined ? undefined : byteCount("memory", memory, LEAST_MEMORY);
+  checkOption("timeout", timeout, "milliseconds above 0", typeof timeout === "number" && timeout > 0);
+  if (isUrl(location)) {
+    const address = addressOf(location, timeout);
+    return openRemote(async () => (await SERVERS[address.kind]()).open(address, bytes ?? CACHE_BYTES), loading);
+  }
+  const name = pathOf(location);
+  const path = resolve(name);
+  const stats = await stat(path).catch(() => undefined);
+  if (stats?.isDirectory() && holdsGraph(path)) {
+    if (bytes === undefined) return openStored(name, loading);
+    const { PagedFolder } = await import("../stores/disk/paged-folder.ts");
+    return openRemote(async () => PagedFolder.open(await realpath(path), bytes, loading.signal), loading);
+  }
+  if (!stats?.isFile() || stats.size > LARGEST_MANIFEST) {
+    const problem = stats
+      ? `this ${stats.isDirectory() ? "folder holds no stored graph" : "is not a manifest"}`
+      : "no such file";
+    throw new HopgraphError(
+      "UNREADABLE_FILE",
+      `${name}: ${problem}. Give the path of a JSON or YAML file with "nodes" and "edges", or of a stored graph.`,
+    );
+  }
+  if (bytes !== undefined) {
+    const remedy = "Store the graph first, with save() or hopgraph import, and open that.";
+    throw new HopgraphError(
+      "INVALID_ARGUMENT",
+      `${name}: a manifest's tables are loaded whole, whatever "memory" is. ${remedy}`,
+    );
+  }
+  return loadIntoMemory(await readManifest({ path, name }), dirname(path), loading);
+}

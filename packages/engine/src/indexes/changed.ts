@@ -1,0 +1,121 @@
+import { type Changes, type Route, reversed, routesAcross, type TableRef } from "@hopgraph/gsl";
+import { atOnce, inRanges, type Work } from "../async/pace.ts";
+import { firstAbove } from "../columns/binary-search.ts";
+import { endOf, startOf } from "../columns/csr.ts";
+import { Growable } from "../columns/growable.ts";
+import { type EdgeTable, edgeListOf, type NodeTable, numbersIn, rowOf, type Tables } from "../tables/tables.ts";
+import type { Derived } from "./derived.ts";
+import { csr } from "./recipes.ts";
+
+// Updates add rows in the order of their versions. So what is newer than the last compaction is found at its own cost,
+// and anything older by a pass over the table.
+
+/** Visits the vertices or edges whose rows were written after a version, and are still in use. */
+function eachNewRow(
+  table: NodeTable | EdgeTable,
+  since: number,
+  { settledAt }: Tables,
+  visit: (index: number) => void,
+): void {
+  const versions = numbersIn<Float64Array>(table, "version");
+  if (!versions) return;
+  const owners = "ids" in table ? table.owners : undefined;
+  const first = since < settledAt ? 0 : firstAbove(versions, table.settled, table.stored, since);
+  for (let row = first; row < table.stored; row++) {
+    if (versions[row] <= since) continue;
+    const index = owners && row >= table.settled ? owners[row - table.settled] : row;
+    if (rowOf(table, index) === row) visit(index);
+  }
+}
+
+/** Visits the vertices of a type that lost an edge after a version, with that version; some more than once. */
+export function* eachCut(
+  tables: Tables,
+  type: string,
+  since: number,
+  visit: (vertex: number, version: number) => void,
+): Work<void> {
+  const { cuts } = tables.nodes.get(type) as NodeTable;
+  if (cuts && since < tables.settledAt) {
+    yield* inRanges(cuts.length, 1 << 14, (from, to) => {
+      for (let vertex = from; vertex < to; vertex++) if (cuts[vertex] > since) visit(vertex, cuts[vertex]);
+    });
+  }
+  for (const table of tables.edges.values()) {
+    if (!table.removals) continue;
+    const { edges, versions } = table.removals;
+    const { src, dst } = edgeListOf(table);
+    const first = firstAbove(versions, 0, versions.length, since);
+    yield* inRanges(edges.length - first, 1024, (from, to) => {
+      for (let i = first + from; i < first + to; i++) {
+        if (table.from === type) visit(src[edges[i]], versions[i]);
+        if (table.to === type) visit(dst[edges[i]], versions[i]);
+      }
+    });
+  }
+}
+
+/** The vertices of one type, each once, in the order in which they were reached. */
+class Reached {
+  readonly list = new Growable<Int32Array>(Int32Array);
+  /** A set while they are few, since a flag for every vertex would cost the size of the graph. */
+  #seen: Set<number> | Uint8Array = new Set();
+
+  constructor(private readonly table: NodeTable) {}
+
+  readonly add = (vertex: number): void => {
+    const seen = this.#seen;
+    if ((seen instanceof Set ? seen.has(vertex) : seen[vertex] === 1) || rowOf(this.table, vertex) < 0) return;
+    this.list.push(vertex);
+    if (!(seen instanceof Set)) seen[vertex] = 1;
+    else if (seen.add(vertex).size > this.table.extent / 256) {
+      const flags = new Uint8Array(this.table.extent);
+      for (const known of seen) flags[known] = 1;
+      this.#seen = flags;
+    }
+  };
+}
+
+function changedVertices(derived: Derived, type: string, { since, hops = 0, over, changed }: Changes): Int32Array {
+  const { tables } = derived;
+  const routes: readonly Route[] =
+    over ?? [...tables.edges.keys()].flatMap((edge) => routesAcross(tables.schema, edge, "both"));
+  const reached = new Map([...tables.nodes].map(([name, table]) => [name, new Reached(table)]));
+  const at = (name: string): Reached => reached.get(name) as Reached;
+  for (const [name, table] of hops > 0 ? tables.nodes : [[type, derived.nodes(type)] as const]) {
+    if (changed !== "edges") eachNewRow(table, since, tables, at(name).add);
+    if (changed === "rows") continue;
+    atOnce(eachCut(tables, name, since, at(name).add));
+    for (const { edge, direction } of routes.filter(({ from }) => from === name)) {
+      const { src, dst, visible } = edgeListOf(derived.edges(edge));
+      eachNewRow(derived.edges(edge), since, tables, (index) => {
+        if (visible?.[index] === 0) return;
+        if (direction !== "in") at(name).add(src[index]);
+        if (direction !== "out") at(name).add(dst[index]);
+      });
+    }
+  }
+
+  const done = new Map([...reached.keys()].map((name) => [name, 0]));
+  for (let hop = 0; hop < hops; hop++) {
+    const frontiers = new Map([...reached].map(([name, { list }]) => [name, list.view().subarray(done.get(name))]));
+    for (const [name, { list }] of reached) done.set(name, list.length);
+    for (const route of routes) {
+      const frontier = frontiers.get(route.to) as Int32Array;
+      if (frontier.length === 0 || (hop === hops - 1 && route.from !== type)) continue;
+      const back = derived.get(csr(reversed(route)));
+      const { add } = at(route.from);
+      for (const vertex of frontier)
+        for (let i = startOf(back, vertex), end = endOf(back, vertex); i < end; i++) add(back.targets[i]);
+    }
+  }
+  return at(type).list.view().sort();
+}
+
+/** The vertices or edges of a type that count as changed, by ascending index. */
+export function changedIn(derived: Derived, table: TableRef, changes: Changes): Int32Array {
+  if (table.of === "nodes") return changedVertices(derived, table.type, changes);
+  const found = new Growable<Int32Array>(Int32Array);
+  eachNewRow(derived.table(table), changes.since, derived.tables, (edge) => found.push(edge));
+  return found.view();
+}

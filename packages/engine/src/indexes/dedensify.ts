@@ -1,0 +1,156 @@
+import { type Route, reversed } from "@hopgraph/gsl";
+import { later } from "../async/pace.ts";
+import { HEAP } from "../columns/column.ts";
+import { buildCsr, type Csr, degreeOf, endOf, startOf } from "../columns/csr.ts";
+import { Dictionary } from "../columns/dictionary.ts";
+import { Growable } from "../columns/growable.ts";
+import { alsoIn, intersection } from "../columns/intersect.ts";
+import { positionsTo } from "../columns/offsets.ts";
+import { flagged, flagsOf, joined } from "../columns/pick.ts";
+import type { Neighbours } from "../sampling/requests.ts";
+import type { Compression, CompressionOptions } from "./compression.ts";
+import type { Derived, Recipe } from "./derived.ts";
+import { csr } from "./recipes.ts";
+
+// Dedensification (Maccioni and Abadi, 2016). Vertices that point to the same hubs point to one compressor instead, which
+// points to those hubs. A vertex has either all its edges to hubs through a compressor, or none.
+
+/** The compressed edges, seen from one end. */
+export interface Side {
+  readonly direct: Csr;
+  /** From a vertex to its compressors, and from a compressor to the vertices at the other end. */
+  readonly near: Csr;
+  readonly far: Csr;
+}
+
+export interface Dedensified {
+  readonly forward: Side;
+  /** Its rows are sorted. */
+  readonly backward: Side;
+  readonly isHub: Uint8Array;
+  readonly summary: Compression;
+}
+
+const rowOf = (rows: Csr, vertex: number): Int32Array =>
+  rows.targets.subarray(startOf(rows, vertex), endOf(rows, vertex));
+
+class Edges {
+  readonly #src = new Growable<Int32Array>(Int32Array);
+  readonly #dst = new Growable<Int32Array>(Int32Array);
+
+  get count(): number {
+    return this.#src.length;
+  }
+
+  add(from: number, to: number): void {
+    this.#src.push(from);
+    this.#dst.push(to);
+  }
+
+  rows(direction: "out" | "in", vertices: number): Csr {
+    return buildCsr({ src: this.#src.view(), dst: this.#dst.view() }, { direction, vertices, oneType: false }, HEAP);
+  }
+}
+
+function dedensify(
+  derived: Derived,
+  route: Route,
+  { threshold, neverAdds }: Required<CompressionOptions>,
+): Dedensified {
+  const [rows, into] = [route, reversed(route)].map((one) => derived.get(csr(one)));
+  const [sources, targets] = [route.from, route.to].map((type) => derived.nodes(type).extent);
+  const isHub = flagsOf(positionsTo(targets), (vertex) => degreeOf(into, vertex) >= threshold);
+  /** A hub stands here once for each parallel edge, so that nothing is lost. */
+  const hubsOf = (vertex: number): Int32Array =>
+    rowOf(rows, vertex)
+      .filter((target) => isHub[target])
+      .sort();
+
+  const sets = new Dictionary();
+  const sizes = new Int32Array(sources);
+  const setOf = positionsTo(sources).map((vertex) => {
+    const hubs = hubsOf(vertex);
+    const set = sets.intern(new Uint8Array(hubs.buffer), 0, hubs.byteLength);
+    sizes[set]++;
+    return set;
+  });
+
+  const direct = new Edges();
+  const members = new Edges();
+  const hubs = new Edges();
+  /** For each set: 0 until it is met, then its compressor + 1, or -1 if it gets none. */
+  const made = new Int32Array(sets.size);
+  let compressors = 0;
+  for (const [vertex, set] of setOf.entries()) {
+    if (made[set] === 0) {
+      const own = hubsOf(vertex);
+      const pays = neverAdds ? sizes[set] * own.length >= sizes[set] + own.length : own.length > 0;
+      made[set] = pays ? ++compressors : -1;
+      if (pays) for (const hub of own) hubs.add(made[set] - 1, hub);
+    }
+    if (made[set] > 0) members.add(vertex, made[set] - 1);
+    for (const target of rowOf(rows, vertex)) if (made[set] < 0 || !isHub[target]) direct.add(vertex, target);
+  }
+  return {
+    forward: {
+      direct: direct.rows("out", sources),
+      near: members.rows("out", sources),
+      far: hubs.rows("out", compressors),
+    },
+    backward: {
+      direct: direct.rows("in", targets),
+      near: hubs.rows("in", targets),
+      far: members.rows("in", compressors),
+    },
+    isHub,
+    summary: {
+      hubs: flagged(isHub).length,
+      compressors,
+      edges: setOf.reduce((sum, _, vertex) => sum + degreeOf(rows, vertex), 0),
+      compressedEdges: direct.count + members.count + hubs.count,
+    },
+  };
+}
+
+/** It lasts until an update changes the edge type or adds to its vertices. Without `options` it can only be looked for. */
+export const dedensified = (route: Route, options?: Required<CompressionOptions>): Recipe<Dedensified> => ({
+  key: ["dedensified", route.edge],
+  reads: (derived) => [derived.edges(route.edge), derived.nodes(route.from).extent, derived.nodes(route.to).extent],
+  build: (derived) => later(() => dedensify(derived, route, options as Required<CompressionOptions>)),
+  // Having this makes a compaction build it again.
+  follow: () => later(() => undefined),
+});
+
+function copyRow({ offsets, targets }: Csr, vertex: number, out: Int32Array, first: number): number {
+  let to = first;
+  for (let at = offsets[vertex]; at < offsets[vertex + 1]; at++) out[to++] = targets[at];
+  return to;
+}
+
+/** The rows as they were before compression, but for their order. `total` is the sum of their lengths. */
+export function decompressed({ direct, near, far }: Side, vertices: Int32Array, total: number): Neighbours {
+  const offsets = new Int32Array(vertices.length + 1);
+  const out = new Int32Array(total);
+  for (let row = 0, to = 0; row < vertices.length; row++) {
+    const vertex = vertices[row];
+    to = copyRow(direct, vertex, out, to);
+    for (let at = near.offsets[vertex]; at < near.offsets[vertex + 1]; at++)
+      to = copyRow(far, near.targets[at], out, to);
+    offsets[row + 1] = to;
+  }
+  return { offsets, vertices: out };
+}
+
+/** The vertices that point to all of `anchors`. Hubs come first, since their lists of compressors are short. */
+export function pointingToAll(
+  { backward: { direct, near, far }, isHub }: Dedensified,
+  anchors: Int32Array,
+): Int32Array {
+  const [hubs, others] = [1, 0].map((flag) => [...anchors].filter((anchor) => isHub[anchor] === flag));
+  const directly = intersection([...hubs, ...others].map((anchor) => rowOf(direct, anchor)));
+  if (hubs.length === 0) return directly;
+  const compressors = intersection(hubs.map((hub) => rowOf(near, hub)));
+  const members = new Int32Array(compressors.reduce((sum, compressor) => sum + degreeOf(far, compressor), 0));
+  compressors.reduce((to, compressor) => copyRow(far, compressor, members, to), 0);
+  return joined([others.map((anchor) => rowOf(direct, anchor)).reduce(alsoIn, members), directly]);
+}

@@ -1,0 +1,170 @@
+import { stat } from "node:fs/promises";
+import { resolve } from "node:path";
+import { HopgraphError } from "@hopgraph/gsl";
+import { checkKeys, checkOption } from "../../checks/check-options.ts";
+import { checked } from "../../checks/check-shape.ts";
+import { format } from "../check-manifest.ts";
+import type { FormatOptions, LoadOptions, Manifest, Paths } from "../options.ts";
+import { findFiles, pathOf, type SourceFile } from "../sources/find-files.ts";
+import { isPaths } from "../sources/open-source.ts";
+import { Session } from "../sources/session.ts";
+import { adviceOn } from "./advice.ts";
+import { manifestOf } from "./entries.ts";
+import { findTables, type Table } from "./find-tables.ts";
+import { outlineOf } from "./outline.ts";
+import { refuseSecondHeader, refuseSnapshots } from "./refusals.ts";
+import { longerColumn } from "./sample-file.ts";
+import { keysOf, MOST_KEYS, type Role, roleOf } from "./table-roles.ts";
+import { trialLoad } from "./trial-load.ts";
+import { withWiderSplits } from "./uneven-splits.ts";
+
+/**
+ * What to settle in place of a guess.
+ *
+ * @example
+ * await draftManifest("data/*.csv", { folder: "data", label: "churned", edges: "data/calls.csv" });
+ */
+export interface DraftOptions extends Pick<LoadOptions, "signal" | "onProgress"> {
+  /** Where the manifest will be kept, and so where its paths start. Default: the working folder. */
+  readonly folder?: string | URL;
+  /** The column to predict, by name or, without a header, by position; false for none. */
+  readonly label?: string | number | false;
+  /** Whether edges within one vertex type have a direction. */
+  readonly directed?: boolean;
+  /** How all the files are written, where that cannot be detected. */
+  readonly format?: FormatOptions;
+  /** Files that hold vertices, whatever they look like. */
+  readonly nodes?: Paths;
+  /** Files that hold edges. */
+  readonly edges?: Paths;
+}
+
+/**
+ * A manifest to start from.
+ *
+ * @example
+ * const { manifest, notes } = await draftManifest(["users.csv", "follows.csv"]);
+ */
+export interface ManifestDraft {
+  readonly manifest: Manifest;
+  /** Sentences on what was guessed, and what was left out and why. */
+  readonly notes: readonly string[];
+}
+
+/** Files larger than this together are checked by their first rows alone. */
+const CHECKED = { bytes: 500e6, rows: 1_000_000 };
+
+function checkOptions(files: Paths, options: DraftOptions): void {
+  checkKeys(options, ["folder", "label", "directed", "format", "nodes", "edges", "signal", "onProgress"]);
+  const { folder, label, directed, nodes, edges, signal, onProgress } = options;
+  const paths = "a path, a glob or a list of them";
+  const areAllNamed = Array.isArray(files) && files.length === 0 && (nodes ?? edges) !== undefined;
+  checkOption("files", files ?? null, paths, isPaths(files) || areAllNamed);
+  checkOption("nodes", nodes, paths, isPaths(nodes));
+  checkOption("edges", edges, paths, isPaths(edges));
+  checkOption("folder", folder, "a path", typeof folder === "string" || folder instanceof URL);
+  checkOption("label", label, "a column, or false", label === false || ["string", "number"].includes(typeof label));
+  checkOption("directed", directed, "true or false", typeof directed === "boolean");
+  checkOption("signal", signal, "an AbortSignal", signal instanceof AbortSignal);
+  checkOption("onProgress", onProgress, "a function", typeof onProgress === "function");
+}
+
+/** Other tables may name any of a long table's ids, and a column that is unique at the top may not stay so. */
+async function readKeyFurther(table: Table, session: Session): Promise<void> {
+  const [key] = table.isWhole ? [] : keysOf(table);
+  if (!key) return;
+  let later: string[] = [];
+  for (const part of table.parts) {
+    const known = part.columns.find(Boolean)?.length ?? 0;
+    const room = MOST_KEYS - table.rows - later.length;
+    if (part.isWhole || room <= 0) continue;
+    const { columns } = await longerColumn(part, key.ref, known + room, session);
+    later = later.concat(columns[0]?.slice(known) ?? []);
+  }
+  key.add(later);
+}
+
+function rolesOf(
+  tables: readonly Table[],
+  told: Readonly<Record<"nodes" | "edges", readonly SourceFile[]>>,
+  label: string | false | undefined,
+  notes: string[],
+): Map<Table, Role> {
+  const roles = new Map<Table, Role>();
+  for (const table of tables) {
+    const [kind, other] = (["nodes", "edges"] as const).filter((own) =>
+      told[own].some(({ path }) => table.parts.some(({ file }) => file.path === path)),
+    );
+    if (other)
+      throw new HopgraphError(
+        "INVALID_ARGUMENT",
+        `${table.title} is given both as "nodes" and as "edges". Choose one.`,
+      );
+    refuseSecondHeader(table);
+    const role = roleOf(table, tables, label, kind);
+    if (!kind) refuseSnapshots(table, role);
+    if (role) for (const [own, its] of withWiderSplits(table, role, notes)) roles.set(own, its);
+    else if (kind)
+      throw new HopgraphError(
+        "INVALID_DATA",
+        `${table.title} has no two columns of ids to be the ends of edges. Ids are whole numbers or text.`,
+      );
+    else
+      notes.push(
+        `Left out ${table.title}: it has neither a column of unique ids, as vertices have, nor two columns of ids, as edges have.`,
+      );
+  }
+  if (roles.size > 0) return roles;
+  throw new HopgraphError("INVALID_DATA", `There is no table of vertices or edges to start from. ${notes.join(" ")}`);
+}
+
+/**
+ * What `hopgraph init` does: looks at tables, guesses which hold vertices and edges and what their columns are, and
+ * loads the result to check it. Relative `files` start from the working folder. It writes nothing.
+ *
+ * @example
+ * const { manifest, notes } = await draftManifest("data/*.csv", { folder: "data" });
+ * await writeFile("data/graph.json", JSON.stringify(manifest, null, 2));
+ */
+export async function draftManifest(files: Paths, options: DraftOptions = {}): Promise<ManifestDraft> {
+  checkOptions(files, options);
+  const { directed, signal, onProgress } = options;
+  const label = typeof options.label === "number" ? String(options.label) : options.label;
+  const here = process.cwd();
+  const folder = resolve(pathOf(options.folder ?? "."));
+  if ((await stat(folder).catch(() => undefined))?.isFile())
+    throw new HopgraphError("INVALID_ARGUMENT", `${folder} is a file, so a manifest cannot be in it. Choose a folder.`);
+  const [plain, nodes, edges] = await Promise.all(
+    [files, options.nodes, options.edges].map((own) => findFiles(own ?? [], here)),
+  );
+  const found = [...new Map([...plain, ...nodes, ...edges].map((file) => [file.path, file])).values()];
+
+  const passedOver: string[] = [];
+  using sampling = new Session(here, { signal });
+  const tables = await findTables(
+    found,
+    [...nodes, ...edges],
+    checked(format, options.format ?? {}, 'The option "format"', "INVALID_ARGUMENT"),
+    sampling,
+    passedOver,
+  );
+  for (const table of tables) await readKeyFurther(table, sampling);
+  const outline = outlineOf(rolesOf(tables, { nodes, edges }, label, passedOver), label, passedOver);
+
+  const sizes = await Promise.all(
+    tables.flatMap(({ parts }) => parts.map(async ({ file }) => (await stat(file.path)).size)),
+  );
+  const isPartlyChecked = sizes.reduce((sum, size) => sum + size, 0) > CHECKED.bytes;
+  if (isPartlyChecked)
+    passedOver.push(
+      `The files are large, so only the first ${CHECKED.rows.toLocaleString("en-US")} rows of each table were checked.`,
+    );
+  // Each failure teaches a column something, and a column can learn only so much, so this ends.
+  for (;;) {
+    const guesses: string[] = [];
+    const manifest = manifestOf(outline, { folder, directed, isPartlyChecked }, guesses);
+    using session = new Session(folder, { signal, onProgress }, isPartlyChecked ? CHECKED.rows : undefined);
+    const loaded = await trialLoad(manifest, outline, session);
+    if (loaded) return { manifest, notes: [...guesses, ...passedOver, ...loaded, ...adviceOn(outline, options.label)] };
+  }
+}

@@ -1,0 +1,55 @@
+import { inRanges, later, type Work } from "../async/pace.ts";
+import { type Column, MASKED } from "../columns/column.ts";
+import type { Term } from "../columns/vocabulary.ts";
+import { attrKey, type Tables } from "../tables/tables.ts";
+import { type LineUp, splitBy } from "./line-up.ts";
+import { numberTypes, STRIDE } from "./network.ts";
+import { groupingFields } from "./ordering.ts";
+
+/** The kinds of value, in the order in which they are lined up. */
+const NUMBER = 0;
+const TEXT = 1;
+const NO_VALUE = 2;
+
+/** A row's number or code; of several labels, the first. */
+function firstValue(column: Column, row: number): number | undefined {
+  if (column.layout === "dense") return column.valid?.[row] === 0 ? undefined : Number(column.values[row]);
+  return column.offsets[row] < column.offsets[row + 1] ? column.values[column.offsets[row]] : undefined;
+}
+
+/** Groups vertices by their value of an attribute or label. Equal values make one group whatever the types of their vertices. */
+export function* byAttribute(line: LineUp, tables: Tables, name: string): Work<void> {
+  const { firsts, count } = numberTypes(tables);
+  const holders = [...tables.nodes]
+    .filter(([type]) => groupingFields(tables.schema.nodes[type]).includes(name))
+    .map(([type, { attrs, columns, vocabularies, count: rows }]) => {
+      const key = name === "label" && !(attrs.label && attrs.label.size === undefined) ? name : attrKey(name);
+      return {
+        first: firsts.get(type) as number,
+        rows,
+        column: columns.get(key) as Column,
+        terms: vocabularies.get(key),
+      };
+    });
+  // Sorted, so that texts with a common prefix, such as postcodes or paths, lie together.
+  const ranks = yield* later(() => {
+    const texts = holders.flatMap(({ terms }) => terms?.values ?? []).filter((term) => typeof term === "string");
+    return new Map<Term, number>(texts.sort().map((text, rank) => [text, rank]));
+  });
+
+  const kinds = new Float64Array(count).fill(NO_VALUE);
+  const values = new Float64Array(count);
+  for (const { first, rows, column, terms } of holders) {
+    yield* inRanges(rows, STRIDE, (from, to) => {
+      for (let row = from; row < to; row++) {
+        const held = firstValue(column, row);
+        const value = terms ? terms.at(held ?? MASKED) : held;
+        if (value === undefined || Number.isNaN(value)) continue;
+        kinds[first + row] = typeof value === "string" ? TEXT : NUMBER;
+        values[first + row] = typeof value === "string" ? (ranks.get(value) as number) : value;
+      }
+    });
+  }
+  yield* splitBy(line, kinds);
+  yield* splitBy(line, values);
+}

@@ -1,0 +1,139 @@
+// A simplified Nibble (Spielman and Teng, "A Local Clustering Algorithm for Massive Graphs"), whose truncated walk is
+// computed by pushes (Andersen, Chung and Lang, "Local Graph Partitioning using PageRank Vectors").
+import type { Work } from "../async/pace.ts";
+import { type LineUp, sortBy } from "./line-up.ts";
+import { degreeIn, eachVertex, type Network } from "./network.ts";
+
+/** The sum of a cluster's degrees, unless its seed has more or its component less: about a block's worth. */
+const LEAST_VOLUME = 256;
+const MOST_VOLUME = 1024;
+/** The chance that a walk ends at each step. */
+const STOP = 0.1;
+/** A vertex passes no walks on while it has less than this for each of its edges. That bounds the work of a cluster. */
+const TRUNCATION = 1 / 4096;
+
+const FREE = 0;
+const REACHED = 1;
+const SWEPT = 2;
+const TAKEN = 3;
+
+/** Bites one cluster after another off a network. Walks and cuts see only what is left. */
+class Nibbler {
+  readonly #state: Uint8Array;
+  /** How many of each vertex's edges lead to vertices that are not taken. */
+  readonly #open: Int32Array;
+  /** The chance that a walk has ended at each vertex, and that it has yet to leave it. */
+  readonly #ended: Float64Array;
+  readonly #moving: Float64Array;
+  readonly #reached: Int32Array;
+  /** Vertices next to those taken, the latest last. Seeds come from here, so that each cluster borders on a recent one. */
+  readonly #border: number[] = [];
+  #unseen = 0;
+  readonly line: LineUp;
+  taken = 0;
+
+  constructor(private readonly network: Network) {
+    const count = network.sizes.length;
+    this.#state = new Uint8Array(count);
+    this.#open = new Int32Array(count).map((_, vertex) => degreeIn(network, vertex));
+    this.#ended = new Float64Array(count);
+    this.#moving = new Float64Array(count);
+    this.#reached = new Int32Array(count);
+    this.line = { vertices: new Int32Array(count), starts: new Uint8Array(count) };
+  }
+
+  *bite(): Work<void> {
+    const reached = this.#walk(this.#seed());
+    const ended = this.#ended;
+    const moving = this.#moving;
+    for (const vertex of reached) ended[vertex] = -(ended[vertex] + STOP * moving[vertex]) / (this.#open[vertex] || 1);
+    yield* sortBy(reached.subarray(1), ended);
+    const size = this.#sweep(reached);
+    for (const vertex of reached) {
+      this.#state[vertex] = FREE;
+      ended[vertex] = moving[vertex] = 0;
+    }
+    this.line.starts[this.taken] = 1;
+    yield* eachVertex(this.network, reached.subarray(0, size), (vertex) => this.#take(vertex));
+    if (size < reached.length) this.#border.push(reached[size]);
+  }
+
+  #seed(): number {
+    for (;;) {
+      const vertex = this.#border.pop() ?? this.#unseen++;
+      if (this.#state[vertex] !== TAKEN) return vertex;
+    }
+  }
+
+  /** The vertices that walks from the seed reach, the seed first. */
+  #walk(seed: number): Int32Array {
+    const { offsets, targets } = this.network;
+    const state = this.#state;
+    const ended = this.#ended;
+    const moving = this.#moving;
+    const reached = this.#reached;
+    let count = 1;
+    reached[0] = seed;
+    state[seed] = REACHED;
+    moving[seed] = 1;
+    const queue = [seed];
+    for (const vertex of queue) {
+      const share = ((1 - STOP) * moving[vertex]) / this.#open[vertex];
+      ended[vertex] += STOP * moving[vertex];
+      moving[vertex] = 0;
+      for (let at = offsets[vertex]; at < offsets[vertex + 1]; at++) {
+        const target = targets[at];
+        if (state[target] === TAKEN) continue;
+        if (state[target] === FREE) reached[count++] = target;
+        state[target] = REACHED;
+        const least = TRUNCATION * (offsets[target + 1] - offsets[target]);
+        if (moving[target] < least && moving[target] + share >= least) queue.push(target);
+        moving[target] += share;
+      }
+    }
+    return reached.subarray(0, count);
+  }
+
+  /** How many of the ranked vertices make the cluster of least conductance. */
+  #sweep(ranked: Int32Array): number {
+    const { offsets, targets } = this.network;
+    let volume = 0;
+    let cut = 0;
+    let least = Number.POSITIVE_INFINITY;
+    let best = ranked.length;
+    for (let i = 0; i < ranked.length && volume < MOST_VOLUME; i++) {
+      const vertex = ranked[i];
+      volume += degreeIn(this.network, vertex);
+      cut += this.#open[vertex];
+      for (let at = offsets[vertex]; at < offsets[vertex + 1]; at++) if (this.#state[targets[at]] === SWEPT) cut -= 2;
+      this.#state[vertex] = SWEPT;
+      if (volume >= LEAST_VOLUME && cut / volume < least) [least, best] = [cut / volume, i + 1];
+    }
+    return best;
+  }
+
+  /** Takes with a vertex those that it was the last to hold, each of which would otherwise be a cluster by itself. */
+  #take(vertex: number): void {
+    if (this.#state[vertex] === TAKEN) return;
+    const { offsets, targets } = this.network;
+    this.#append(vertex);
+    for (let at = offsets[vertex]; at < offsets[vertex + 1]; at++) {
+      const target = targets[at];
+      if (this.#state[target] === TAKEN) continue;
+      if (--this.#open[target] === 0) this.#append(target);
+      else if (this.#open[target] === degreeIn(this.network, target) - 1) this.#border.push(target);
+    }
+  }
+
+  #append(vertex: number): void {
+    this.#state[vertex] = TAKEN;
+    this.line.vertices[this.taken++] = vertex;
+  }
+}
+
+/** Lines a network up in local clusters, a group each. */
+export function* byCluster(network: Network): Work<LineUp> {
+  const nibbler = new Nibbler(network);
+  while (nibbler.taken < network.sizes.length) yield* nibbler.bite();
+  return nibbler.line;
+}

@@ -1,0 +1,110 @@
+import type { Work } from "../async/pace.ts";
+import { positionsTo } from "../columns/offsets.ts";
+import { eachVertex, type Network } from "./network.ts";
+
+/** A smaller network, and the vertex of it that each of the larger one's has become. */
+export interface Coarsening {
+  readonly coarse: Network;
+  readonly parents: Int32Array;
+}
+
+const ALONE = -1;
+/**
+ * Small clusters give the best cuts, but in a graph of little structure every level then has nearly all the edges of the last.
+ * So beyond this many entries a vertex prefers a cluster that has formed already, which makes for fewer levels.
+ */
+const MANY_ENTRIES = 1 << 19;
+
+/**
+ * Joins each vertex to the neighbouring cluster that its edges weigh most towards, for that cluster's size, and names each
+ * cluster by its first member. Pairs alone, as in METIS, would barely shrink a graph with hubs.
+ */
+function* heavyEdgeClusters(network: Network, largest: number): Work<Int32Array> {
+  const { offsets, targets, weights, sizes } = network;
+  const count = sizes.length;
+  const clusters = positionsTo(count);
+  const loads = sizes.slice();
+  const ties = new Int32Array(count);
+  /** By cluster, and last for vertices without edges: where those go who find it full, so that a hub's leaves still merge. */
+  const overflows = new Int32Array(count + 1).fill(ALONE);
+  const isHasty = targets.length > MANY_ENTRIES;
+  yield* eachVertex(network, undefined, (vertex) => {
+    const size = sizes[vertex];
+    if (loads[vertex] > size) return;
+    const first = offsets[vertex];
+    const end = offsets[vertex + 1];
+    for (let at = first; at < end; at++) ties[clusters[targets[at]]] += weights === undefined ? 1 : weights[at];
+    let best = ALONE;
+    let bestScore = 0;
+    let favourite = count;
+    let mostTies = 0;
+    for (let at = first; at < end; at++) {
+      const cluster = clusters[targets[at]];
+      const tie = ties[cluster];
+      ties[cluster] = 0;
+      if (tie > mostTies) {
+        favourite = cluster;
+        mostTies = tie;
+      }
+      const reluctance = isHasty ? (loads[cluster] > sizes[cluster] ? 1 : 1.5) : loads[cluster];
+      if (tie > bestScore * reluctance && loads[cluster] + size <= largest) {
+        best = cluster;
+        bestScore = tie / reluctance;
+      }
+    }
+    if (best === ALONE) {
+      const waiting = overflows[favourite];
+      if (waiting !== ALONE && loads[waiting] + size <= largest) best = waiting;
+      else overflows[favourite] = vertex;
+    }
+    if (best === ALONE) return;
+    clusters[vertex] = best;
+    loads[best] += size;
+  });
+  return clusters;
+}
+
+/** Merges vertices along heavy edges, into clusters no larger than `largest`. */
+export function* coarsened(network: Network, largest: number): Work<Coarsening> {
+  const clusters = yield* heavyEdgeClusters(network, largest);
+  const parents = new Int32Array(clusters.length);
+  let count = 0;
+  yield* eachVertex(network, undefined, (vertex) => {
+    if (clusters[vertex] === vertex) parents[vertex] = count++;
+  });
+  const next = new Int32Array(count + 1);
+  const sizes = new Float64Array(count);
+  yield* eachVertex(network, undefined, (vertex) => {
+    parents[vertex] = parents[clusters[vertex]];
+    next[parents[vertex] + 1]++;
+    sizes[parents[vertex]] += network.sizes[vertex];
+  });
+  for (let parent = 0; parent < count; parent++) next[parent + 1] += next[parent];
+  const members = new Int32Array(clusters.length);
+  yield* eachVertex(network, undefined, (vertex) => {
+    members[next[parents[vertex]]++] = vertex;
+  });
+
+  const most = Math.min(network.targets.length, count * count);
+  const offsets = new Int32Array(count + 1);
+  const targets = new Int32Array(most);
+  const weights = new Int32Array(most);
+  /** By coarse vertex: one more than its latest place in `targets`. */
+  const seenAt = new Int32Array(count);
+  yield* eachVertex(network, members, (vertex) => {
+    const parent = parents[vertex];
+    const start = offsets[parent];
+    let entries = Math.max(start, offsets[parent + 1]);
+    for (let at = network.offsets[vertex], end = network.offsets[vertex + 1]; at < end; at++) {
+      const target = parents[network.targets[at]];
+      if (target === parent) continue;
+      if (seenAt[target] <= start) {
+        targets[entries] = target;
+        seenAt[target] = ++entries;
+      }
+      weights[seenAt[target] - 1] += network.weights === undefined ? 1 : network.weights[at];
+    }
+    offsets[parent + 1] = entries;
+  });
+  return { coarse: { offsets, targets: targets.subarray(0, offsets[count]), weights, sizes }, parents };
+}

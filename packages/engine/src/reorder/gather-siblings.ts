@@ -1,0 +1,109 @@
+// The cost is that of Dhulipala and others, "Compressing Graphs and Indexes with Recursive Graph Bisection".
+import type { Work } from "../async/pace.ts";
+import { bySide, groupsOf, type LineUp } from "./line-up.ts";
+import { type Memberships, membershipsOf, narrowed } from "./memberships.ts";
+import { eachVertex, type Network } from "./network.ts";
+
+/** A run that takes less room than this, in entries, is left as it is. */
+const SMALLEST = 256;
+const LARGEST_SIDE = 0.75;
+const SWEEPS = 3;
+
+/** The growth of `n log(n + 1)` from `n - 1` to `n`. Past the table, `log(n) + 1` is within 0.0005 of it. */
+const SAVINGS = new Float64Array(1024).map((_, n) => n * Math.log(n + 1) - (n - 1) * Math.log(n || 1));
+const savingAt = (n: number): number => (n < SAVINGS.length ? SAVINGS[n] : Math.log(n) + 1);
+
+/**
+ * A run of vertices in two halves, such that few neighbourhoods have members in both. One with `n` members in a half of
+ * size `s` costs `n log(s / (n + 1))` there: the logarithms of the gaps between them, were they evenly spread.
+ */
+class Halves {
+  readonly sides: Uint8Array;
+  /** At `2 × neighbourhood + side`: its members on that side. */
+  readonly #counts: Int32Array;
+  /** By side: the sum of its vertices' sizes, and of their stakes. */
+  readonly #loads = new Float64Array(2);
+  readonly #staked = new Float64Array(2);
+
+  constructor(private readonly run: Memberships) {
+    this.sides = new Uint8Array(run.sizes.length);
+    this.#counts = new Int32Array(2 * run.worth.length);
+  }
+
+  /** Starts from the halves that the run has, and moves each vertex that gains by it. Neither side is left empty. */
+  *settle(): Work<void> {
+    const { run, sides } = this;
+    const loads = this.#loads;
+    const total = run.sizes.reduce((sum, size) => sum + size);
+    yield* eachVertex(run, undefined, (vertex) => {
+      const fitsFirst = vertex < sides.length - 1 && loads[1] === 0 && 2 * loads[0] + run.sizes[vertex] < total;
+      this.#enter(vertex, vertex === 0 || fitsFirst ? 0 : 1, 1);
+    });
+    for (let sweep = 0, moves = 1; sweep < SWEEPS && moves > 0; sweep++) {
+      moves = 0;
+      yield* eachVertex(run, undefined, (vertex) => {
+        const side = sides[vertex];
+        if (loads[1 - side] + run.sizes[vertex] > LARGEST_SIDE * total || this.#gain(vertex) <= 0) return;
+        this.#enter(vertex, side, -1);
+        this.#enter(vertex, 1 - side, 1);
+        moves++;
+      });
+    }
+  }
+
+  /** Adds a vertex to a side, or with a `sign` of -1 takes it out. */
+  #enter(vertex: number, side: number, sign: number): void {
+    const { offsets, targets, sizes, stakes } = this.run;
+    const counts = this.#counts;
+    this.sides[vertex] = side;
+    this.#loads[side] += sign * sizes[vertex];
+    this.#staked[side] += sign * stakes[vertex];
+    for (let at = offsets[vertex], end = offsets[vertex + 1]; at < end; at++) counts[2 * targets[at] + side] += sign;
+  }
+
+  /** How far the cost would fall if the vertex changed sides. */
+  #gain(vertex: number): number {
+    const { offsets, targets, sizes, stakes, worth } = this.run;
+    const counts = this.#counts;
+    const here = this.sides[vertex];
+    const there = 1 - here;
+    let gain = 0;
+    for (let at = offsets[vertex], end = offsets[vertex + 1]; at < end; at++) {
+      const shared = targets[at];
+      gain += worth[shared] * (savingAt(counts[2 * shared + there] + 1) - savingAt(counts[2 * shared + here]));
+    }
+    return (
+      gain - this.#growth(here, -sizes[vertex], -stakes[vertex]) - this.#growth(there, sizes[vertex], stakes[vertex])
+    );
+  }
+
+  /** What a change in a side's size adds to the cost. It is what keeps the sides even. */
+  #growth(side: number, size: number, stake: number): number {
+    const load = this.#loads[side];
+    return (this.#staked[side] + stake) * Math.log(load + size) - this.#staked[side] * Math.log(load);
+  }
+}
+
+/**
+ * Brings vertices that share a neighbour together, within their groups. A partitioner cannot: once it has cut a hub off
+ * from its neighbours, nothing is left to hold them.
+ */
+export function* gatherSiblings(line: LineUp, network: Network): Work<void> {
+  const all = yield* membershipsOf(network);
+  const tally = new Int32Array(line.vertices.length);
+  /** `members` are the numbers that `vertices` have in `parent`. */
+  function* gather(vertices: Int32Array, parent: Memberships, members: Int32Array): Work<void> {
+    if (vertices.length <= 2 || members.reduce((sum, member) => sum + parent.sizes[member], 0) < SMALLEST) return;
+    const run = yield* narrowed(parent, members, tally);
+    const halves = new Halves(run);
+    yield* halves.settle();
+    const { order, middle } = bySide(vertices, halves.sides, 1);
+    yield;
+    yield* gather(vertices.subarray(0, middle), run, order.subarray(0, middle));
+    yield* gather(vertices.subarray(middle), run, order.subarray(middle));
+  }
+  for (const [from, to] of groupsOf(line)) {
+    const vertices = line.vertices.subarray(from, to);
+    yield* gather(vertices, all, vertices);
+  }
+}

@@ -1,0 +1,84 @@
+import { inRanges, later, type Work } from "../async/pace.ts";
+import { positionsTo } from "../columns/offsets.ts";
+import { stableOrder } from "../columns/order.ts";
+import type { Rng } from "../random/rng.ts";
+import { STRIDE } from "./network.ts";
+
+/** Vertices in a row, cut into groups. A step of an order moves vertices within their groups, and may cut those further. */
+export interface LineUp {
+  readonly vertices: Int32Array;
+  /** By position: 1 where a group starts. */
+  readonly starts: Uint8Array;
+}
+
+export const oneGroup = (count: number): LineUp => ({
+  vertices: positionsTo(count),
+  starts: new Uint8Array(count).fill(1, 0, 1),
+});
+
+/** The first position of each group, and the one after its last. A group may be cut further while it is visited. */
+export function* groupsOf({ starts }: LineUp): Generator<[number, number]> {
+  for (let from = 0, to = 1; from < starts.length; from = to++) {
+    while (to < starts.length && starts[to] === 0) to++;
+    yield [from, to];
+  }
+}
+
+/** The position of each vertex. */
+export function* placesOf(vertices: Int32Array): Work<Int32Array> {
+  const places = new Int32Array(vertices.length);
+  yield* inRanges(vertices.length, STRIDE, (from, to) => {
+    for (let i = from; i < to; i++) places[vertices[i]] = i;
+  });
+  return places;
+}
+
+export function* shuffle(vertices: Int32Array, rng: Rng): Work<void> {
+  yield* inRanges(vertices.length, STRIDE, (from, to) => {
+    for (let i = from; i < to; i++) {
+      const other = rng.below(i + 1);
+      const vertex = vertices[i];
+      vertices[i] = vertices[other];
+      vertices[other] = vertex;
+    }
+  });
+}
+
+/** Below this, a radix sort spends longer on its counters than a comparison sort takes. */
+const FEW = 1 << 12;
+
+/** Sorts some vertices by `keys[vertex]`, in place. Equal ones keep their order. */
+export function* sortBy(vertices: Int32Array, keys: Float64Array): Work<void> {
+  if (vertices.length < FEW) vertices.sort((a, b) => keys[a] - keys[b]);
+  else {
+    const before = vertices.slice();
+    const own = new Float64Array(vertices.length);
+    for (let i = 0; i < own.length; i++) own[i] = keys[before[i]];
+    const order = yield* later(() => stableOrder(own));
+    for (let i = 0; i < own.length; i++) vertices[i] = before[order[i]];
+  }
+  yield;
+}
+
+/** Cuts each group into one for each value of `keys[vertex]`, the least first. */
+export function* splitBy(line: LineUp, keys: Float64Array): Work<void> {
+  const { vertices, starts } = line;
+  for (const [from, to] of groupsOf(line)) {
+    yield* sortBy(vertices.subarray(from, to), keys);
+    for (let i = from + 1; i < to; i++) if (keys[vertices[i]] !== keys[vertices[i - 1]]) starts[i] = 1;
+  }
+}
+
+/** Moves the vertices whose side is `second` after the others. Gives the position that each came from, and where the two meet. */
+export function bySide(vertices: Int32Array, sides: Uint8Array, second: number): { order: Int32Array; middle: number } {
+  const before = vertices.slice();
+  const order = new Int32Array(vertices.length);
+  let middle = 0;
+  for (let i = 0; i < sides.length; i++) middle += sides[i] ^ second;
+  for (let i = 0, early = 0, late = middle; i < sides.length; i++) {
+    const place = sides[i] === second ? late++ : early++;
+    order[place] = i;
+    vertices[place] = before[i];
+  }
+  return { order, middle };
+}

@@ -1,0 +1,110 @@
+import { HopgraphError } from "@hopgraph/gsl";
+import { inRanges, type Work } from "../async/pace.ts";
+import { HEAP } from "../columns/column.ts";
+import { buildingCsr } from "../columns/csr.ts";
+import { edgeListOf, type Tables } from "../tables/tables.ts";
+
+/** An undirected graph without self loops, each edge listed at both ends. A neighbour may be listed more than once. */
+export interface Network {
+  readonly offsets: Int32Array;
+  readonly targets: Int32Array;
+  /** How many edges each entry stands for. Undefined if one. */
+  readonly weights: Int32Array | undefined;
+  /** The room that each vertex takes, in entries. */
+  readonly sizes: Float64Array;
+}
+
+/** Vertices, or entries of their rows, that are handled between two pauses. */
+export const STRIDE = 1 << 13;
+
+/** What a row is taken to need beside its entries. */
+const ROW_OVERHEAD = 2;
+
+const MOST_EDGES = 2 ** 30 - 1;
+
+export const degreeIn = ({ offsets }: Network, vertex: number): number => offsets[vertex + 1] - offsets[vertex];
+
+/** Calls `each` on every vertex, or on those of a list, with pauses that are as frequent among hubs as among leaves. */
+export function* eachVertex(
+  network: Network,
+  list: Int32Array | undefined,
+  each: (vertex: number, position: number) => void,
+): Work<void> {
+  const count = (list ?? network.sizes).length;
+  const some = (from: number): number => {
+    let i = from;
+    for (let spent = 0; i < count && spent < STRIDE; i++) {
+      const vertex = list === undefined ? i : list[i];
+      each(vertex, i);
+      spent += 1 + degreeIn(network, vertex);
+    }
+    return i;
+  };
+  for (let done = some(0); done < count; done = some(done)) yield;
+}
+
+/** The number of each type's first vertex when the types are numbered one after another, and the count of all. */
+export function numberTypes({ nodes }: Tables): { firsts: Map<string, number>; count: number } {
+  const firsts = new Map<string, number>();
+  let count = 0;
+  for (const [type, table] of nodes) {
+    firsts.set(type, count);
+    count += table.count;
+  }
+  return { firsts, count };
+}
+
+/** All the types of a settled graph as one network. */
+export function* networkOf(tables: Tables): Work<Network> {
+  const { firsts, count } = numberTypes(tables);
+  const most = [...tables.edges.values()].reduce((sum, table) => sum + table.count, 0);
+  if (most > MOST_EDGES) {
+    throw new HopgraphError(
+      "LIMIT_EXCEEDED",
+      `This order handles ${MOST_EDGES} edges, and the graph has ${most}. Order it by "attribute:NAME" alone.`,
+    );
+  }
+  const near = new Int32Array(most);
+  const far = new Int32Array(most);
+  let edges = 0;
+  for (const table of tables.edges.values()) {
+    const { src, dst } = edgeListOf(table);
+    const [firstSrc, firstDst] = [table.from, table.to].map((type) => firsts.get(type) as number);
+    yield* inRanges(table.count, STRIDE, (from, to) => {
+      for (let edge = from; edge < to; edge++) {
+        near[edges] = firstSrc + src[edge];
+        far[edges] = firstDst + dst[edge];
+        if (near[edges] !== far[edges]) edges++;
+      }
+    });
+  }
+  const list = { src: near.subarray(0, edges), dst: far.subarray(0, edges) };
+  const { offsets, targets } = yield* buildingCsr(list, { direction: "both", vertices: count, oneType: true }, HEAP);
+  const network = { offsets, targets, weights: undefined, sizes: new Float64Array(count) };
+  yield* eachVertex(network, undefined, (vertex) => {
+    network.sizes[vertex] = ROW_OVERHEAD + degreeIn(network, vertex);
+  });
+  return network;
+}
+
+/** The edges among `members`, numbered as listed. `places` is `first + i` for the member `i`, and outside that range for others. */
+export function* induced(network: Network, members: Int32Array, places: Int32Array, first: number): Work<Network> {
+  const count = members.length;
+  let most = 0;
+  for (let i = 0; i < count; i++) most += degreeIn(network, members[i]);
+  const offsets = new Int32Array(count + 1);
+  const targets = new Int32Array(most);
+  const sizes = new Float64Array(count);
+  yield* eachVertex(network, members, (vertex, i) => {
+    let entries = offsets[i];
+    for (let at = network.offsets[vertex], end = network.offsets[vertex + 1]; at < end; at++) {
+      const target = places[network.targets[at]] - first;
+      // Written either way and kept by arithmetic, because no predictor can learn which neighbours are members.
+      targets[entries] = target;
+      entries += ((target - count) & ~target) >>> 31;
+    }
+    offsets[i + 1] = entries;
+    sizes[i] = network.sizes[vertex];
+  });
+  return { offsets, targets: targets.subarray(0, offsets[count]), weights: undefined, sizes };
+}

@@ -1,0 +1,139 @@
+import type { Condition, FieldRef, Operand, Predicate } from "@hopgraph/gsl";
+import { inRanges, type Work } from "../async/pace.ts";
+import { type Column, wordsOf } from "../columns/column.ts";
+import { decodeText } from "../columns/dictionary.ts";
+import type { Revisions } from "../columns/revisions.ts";
+import { extended } from "../columns/room.ts";
+import { attrKey, rowOfVertex, type Table } from "../tables/tables.ts";
+
+type Value = number | bigint | string;
+type Cells = Pick<Table, "columns" | "vocabularies">;
+
+/** A field of a table, read as values to compare. It runs once for a query, not for each batch. */
+export interface FieldValues {
+  /** Undefined if the row has no value. A list, even an empty one, is a value. */
+  at(row: number): readonly Value[] | undefined;
+  /** An operand as the column would have stored it, so that `eq(0.1)` finds a 32-bit 0.1. */
+  stored(operand: Operand): Value;
+}
+
+export const columnKey = ({ name, isAttr }: FieldRef): string => (isAttr ? attrKey(name) : name);
+
+export function fieldValues(table: Cells, field: FieldRef): FieldValues {
+  const key = columnKey(field);
+  const column = table.columns.get(key) as Column;
+  const names = table.vocabularies.get(key);
+  const { values } = column;
+  const decoded = (at: number): Value => (names ? (names.at(values[at] as number) as Value) : values[at]);
+  const stored = (operand: Operand): Value => {
+    if (values instanceof Float32Array) return Math.fround(operand as number);
+    return values instanceof BigInt64Array && typeof operand === "string" ? BigInt(operand) : (operand as Value);
+  };
+  if (column.layout === "dense") {
+    const isMissing = (row: number): boolean =>
+      column.valid?.[row] === 0 || decoded(row) === undefined || Number.isNaN(values[row]);
+    return { stored, at: (row) => (isMissing(row) ? undefined : [decoded(row)]) };
+  }
+  const { offsets } = column;
+  if (values instanceof Uint8Array)
+    return { stored, at: (row) => [decodeText(values, offsets[row], offsets[row + 1])] };
+  return {
+    stored,
+    at: (row) => Array.from({ length: offsets[row + 1] - offsets[row] }, (_, i) => decoded(offsets[row] + i)),
+  };
+}
+
+/** Equal numbers are one key, whether or not they are bigints. */
+export const keyOf = (value: Value): Value =>
+  typeof value === "bigint" && Number.isSafeInteger(Number(value)) ? Number(value) : value;
+
+export function compile(predicate: Predicate, stored: FieldValues["stored"]): (values: readonly Value[]) => boolean {
+  if ("parts" in predicate) {
+    const parts = predicate.parts.map((part) => compile(part, stored));
+    if (predicate.op === "not") return (values) => !parts[0](values);
+    return predicate.op === "and"
+      ? (values) => parts.every((part) => part(values))
+      : (values) => parts.some((part) => part(values));
+  }
+  const operands = predicate.values.map(stored);
+  const [a, b] = operands;
+  const set = new Set(operands.map(keyOf));
+  const isAmong = (value: Value): boolean => set.has(keyOf(value));
+  if (predicate.op === "neq") return (values) => !values.some(isAmong);
+  const tests: Record<typeof predicate.op, (value: Value) => boolean> = {
+    eq: isAmong,
+    within: isAmong,
+    gt: (value) => value > a,
+    gte: (value) => value >= a,
+    lt: (value) => value < a,
+    lte: (value) => value <= a,
+    between: (value) => value >= a && value < b,
+  };
+  const test = tests[predicate.op];
+  return (values) => values.some(test);
+}
+
+/** The usual test, one comparison on one number or code a row, without an array or a bigint for each row. */
+function rangeTest(table: Cells, condition: Condition, field: FieldValues): ((row: number) => boolean) | undefined {
+  const key = columnKey(condition);
+  const { predicate } = condition;
+  const column = table.columns.get(key) as Column;
+  const names = table.vocabularies.get(key);
+  if (column.layout !== "dense" || "parts" in predicate || predicate.op === "neq") return undefined;
+  const isEquality = predicate.op === "eq" || predicate.op === "within";
+  if (isEquality ? predicate.values.length !== 1 : names) return undefined;
+  const bounds = predicate.values.map((operand) => (names ? names.codeOf(operand as string) : field.stored(operand)));
+  // Below 2^53, a bound compares with a rounded integer as it does with the exact one.
+  if (!bounds.every((bound) => typeof bound === "number" && Math.abs(bound) <= Number.MAX_SAFE_INTEGER))
+    return undefined;
+
+  const { op } = predicate;
+  const [a, b] = bounds as number[];
+  const { values, valid } = column;
+  const low = op === "lt" || op === "lte" ? -Infinity : a;
+  const high = op === "gt" || op === "gte" ? Infinity : (b ?? a);
+  const excluded = op === "gt" || op === "lt" || op === "between" ? (b ?? a) : Number.NaN;
+  const isInside = (value: number): boolean => value >= low && value <= high && value !== excluded;
+  if (!(values instanceof BigInt64Array)) return (row) => isInside(values[row]) && valid?.[row] !== 0;
+  const words = wordsOf(values);
+  return (row) => isInside(words[2 * row + 1] * 2 ** 32 + (words[2 * row] >>> 0)) && valid?.[row] !== 0;
+}
+
+/** Whether a row passes every condition. None may be on a degree. */
+export function rowTest(table: Cells, conditions: readonly Condition[]): (row: number) => boolean {
+  const tests = conditions.map((condition) => {
+    const field = fieldValues(table, condition);
+    const quick = rangeTest(table, condition, field);
+    if (quick) return quick;
+    const test = compile(condition.predicate, field.stored);
+    return (row: number): boolean => {
+      const values = field.at(row);
+      return values !== undefined && test(values);
+    };
+  });
+  return tests.length === 1 ? tests[0] : (row) => tests.every((test) => test(row));
+}
+
+/** 1 for each row of a table that passes every condition. It goes on from `known`, the flags of an earlier version. */
+export function* passingRows(
+  table: Table,
+  conditions: readonly Condition[],
+  known: Uint8Array = new Uint8Array(),
+): Work<Uint8Array> {
+  const flags = extended(known, table.stored);
+  const test = rowTest(table, conditions);
+  yield* inRanges(table.stored - known.length, 1024, (from, to) => {
+    for (let row = known.length + from; row < known.length + to; row++) flags[row] = Number(test(row));
+  });
+  return flags;
+}
+
+/** The vertices that pass some conditions. */
+export interface VertexTest {
+  /** By row. */
+  readonly flags: Uint8Array;
+  readonly moved?: Revisions;
+}
+
+export const passes = (test: VertexTest | undefined, vertex: number): boolean =>
+  test === undefined || test.flags[rowOfVertex(test.moved, vertex)] === 1;

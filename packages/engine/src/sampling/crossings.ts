@@ -1,0 +1,28 @@
+import { type Route, reversed, type Step, type SubgraphStep } from "@hopgraph/gsl";
+import type { Crossing } from "./requests.ts";
+
+/** Every edge of a route, as `Reader.degrees` and exact listings need. */
+export const wholeRoute = (route: Route): Crossing => ({ route, strategy: "full" });
+
+/** A subgraph never draws with replacement. */
+export function subgraphCrossing({ strategy }: SubgraphStep, route: Route): Crossing {
+  return { route, strategy: strategy === "edge_weight" ? "edge_weight_without_replacement" : strategy };
+}
+
+/** Between two vertex types, a walker has to come back to go on. */
+export const pprRoutes = (route: Route): Route[] => (route.from === route.to ? [route] : [route, reversed(route)]);
+
+/** The ways in which a step's operator will ask for neighbours, so that a store can be ready for them. */
+export function crossingsOf(step: Step): Crossing[] {
+  switch (step.kind) {
+    case "hop":
+      if (step.strategy === "ppr") return pprRoutes(step.route).map(wholeRoute);
+      return [{ route: step.route, strategy: step.strategy, has: step.has }];
+    case "walk":
+      return step.routes.flatMap((route) => [{ route, strategy: step.strategy }, wholeRoute(route)]);
+    case "subgraph":
+      return step.relations.flatMap(({ route }) => [subgraphCrossing(step, route), wholeRoute(route)]);
+    default:
+      return [];
+  }
+}

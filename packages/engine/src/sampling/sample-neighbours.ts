@@ -1,0 +1,58 @@
+import { type Allocator, MASKED } from "../columns/column.ts";
+import { gatherWords } from "../columns/gather.ts";
+import { findRows } from "./find-rows.ts";
+import { narrowedDraw } from "./narrowed-draw.ts";
+import type { NeighbourRequest, Neighbours } from "./requests.ts";
+import type { Adjacency, Sampler } from "./sampler.ts";
+
+/**
+ * One hop, in three passes: find each row, draw positions in it, read what stands at them. Sampling waits on memory,
+ * and within a pass no read depends on another, so the cache misses overlap.
+ */
+export function sampleNeighbours(
+  adjacency: Adjacency,
+  sampler: Sampler,
+  request: NeighbourRequest,
+  into: Allocator,
+): Neighbours {
+  const { csr } = adjacency;
+  const rows = request.vertices.length;
+  const k = request.fanout === "all" ? 2 ** 31 - 1 : request.fanout;
+  const { starts, counts } = findRows(adjacency, request.vertices, request.past, into);
+
+  const offsets = into.make(Int32Array, rows + 1);
+  const room = into.make(Int32Array, request.fill === "ragged" ? cappedSum(counts, k) : rows * k);
+  drawRows(narrowedDraw(adjacency, sampler, request), request, k, starts, counts, offsets, room);
+  const positions = room.subarray(0, offsets[rows]);
+
+  const edges = request.withEdges
+    ? gatherWords(csr.edges, positions, MASKED, into.make(Int32Array, positions.length))
+    : undefined;
+  return { offsets, edges, vertices: gatherWords(csr.targets, positions, MASKED, positions) };
+}
+
+function cappedSum(counts: Int32Array, cap: number): number {
+  let sum = 0;
+  for (let row = 0; row < counts.length; row++) sum += Math.min(counts[row], cap);
+  return sum;
+}
+
+function drawRows(
+  draw: Sampler["draw"],
+  { fill, rng }: NeighbourRequest,
+  k: number,
+  starts: Int32Array,
+  counts: Int32Array,
+  offsets: Int32Array,
+  out: Int32Array,
+): void {
+  const padded = fill !== "ragged";
+  offsets[0] = 0;
+  for (let row = 0, at = 0; row < counts.length; row++) {
+    const drawn = counts[row] > 0 ? draw(starts[row], counts[row], k, rng, out, at, row) : 0;
+    if (padded)
+      for (let i = drawn; i < k; i++) out[at + i] = drawn > 0 && fill === "circular" ? out[at + i - drawn] : MASKED;
+    at += padded ? k : drawn;
+    offsets[row + 1] = at;
+  }
+}

@@ -1,0 +1,114 @@
+import type { Work } from "../async/pace.ts";
+import { firstAbove } from "../columns/binary-search.ts";
+import { SHARED } from "../columns/column.ts";
+import { type Csr, endOf, startOf } from "../columns/csr.ts";
+import { extended, VERY_ROOMY } from "../columns/room.ts";
+import type { Rng } from "../random/rng.ts";
+
+type WeightAt = (position: number) => number;
+
+export function addUp(totals: Float64Array, from: number, to: number, weightAt: WeightAt, before = 0): void {
+  for (let position = from, total = before; position < to; position++) {
+    total += weightAt(position);
+    totals[position] = total;
+  }
+}
+
+/** Running totals of `weightAt` that start again in each row. Unlike an alias table, any range can be drawn from. */
+export function* runningTotals(csr: Csr, weightAt: WeightAt): Work<Float64Array> {
+  const totals = VERY_ROOMY.make(Float64Array, csr.edges.length);
+  for (let vertex = 0; vertex < csr.offsets.length - 1; vertex++) {
+    addUp(totals, startOf(csr, vertex), endOf(csr, vertex), weightAt);
+    if (vertex % 64 === 0) yield;
+  }
+  return totals;
+}
+
+/** The running totals of edge weights for the next version of a CSR, in which only the `touched` rows differ. */
+export function* totalsAfter(
+  known: Float64Array,
+  [before, after]: readonly Csr[],
+  touched: Iterable<number>,
+  weights: Float32Array,
+): Work<Float64Array> {
+  const totals = extended(known, after.edges.length);
+  const weightAt = (position: number): number => weights[after.edges[position]];
+  for (const vertex of touched) {
+    const isNew = vertex >= before.offsets.length - 1;
+    const [oldStart, oldEnd] = isNew ? [0, 0] : [startOf(before, vertex), endOf(before, vertex)];
+    const start = startOf(after, vertex);
+    const end = endOf(after, vertex);
+    let kept = start === oldStart ? oldEnd - oldStart : 0;
+    // A row that has moved mostly starts as it did, and copying its totals is cheaper than finding its weights.
+    for (
+      ;
+      kept < Math.min(oldEnd - oldStart, end - start) && before.edges[oldStart + kept] === after.edges[start + kept];
+      kept++
+    )
+      totals[start + kept] = totals[oldStart + kept];
+    addUp(totals, start + kept, end, weightAt, kept > 0 ? totals[start + kept - 1] : 0);
+    yield;
+  }
+  return totals;
+}
+
+/** A position in `from … to` by its weight, never one of weight 0. `before` is the total that the range starts from. */
+export function drawByTotals(totals: Float64Array, from: number, to: number, before: number, rng: Rng): number {
+  const mass = totals[to - 1] - before;
+  for (;;) {
+    // Rounding can land on the total itself, which is past every position.
+    const position = firstAbove(totals, from, to, before + rng.fraction() * mass);
+    if (position < to) return position;
+  }
+}
+
+/** Draws that are searched for together. */
+const ABREAST = 32;
+const wanted = new Float64Array(ABREAST);
+
+/**
+ * `drawByTotals` for each of `out[at … at + k]`. The searches go in step and without branches, so that their cache misses
+ * overlap.
+ */
+export function drawManyByTotals(
+  totals: Float64Array,
+  from: number,
+  to: number,
+  before: number,
+  rng: Rng,
+  out: Int32Array,
+  at: number,
+  k: number,
+): void {
+  const mass = totals[to - 1] - before;
+  for (let first = at; first < at + k; first += ABREAST) {
+    const count = Math.min(ABREAST, at + k - first);
+    for (let i = 0; i < count; i++) {
+      do wanted[i] = before + rng.fraction() * mass;
+      while (wanted[i] >= totals[to - 1]);
+      out[first + i] = from;
+    }
+    for (let left = to - from; left > 1; left -= left >> 1) {
+      const half = left >> 1;
+      for (let i = 0; i < count; i++) out[first + i] += half * +(totals[out[first + i] + half - 1] <= wanted[i]);
+    }
+  }
+}
+
+/** Orders positions by the weight of their edges, heaviest first, and equal ones as stored. */
+export function heavierFirst({ edges }: Csr, weights: Float32Array): (a: number, b: number) => number {
+  return (a, b) => weights[edges[b]] - weights[edges[a]] || a - b;
+}
+
+/** Each row's positions, heaviest first. */
+export function heaviestOrder(csr: Csr, weights: Float32Array): Int32Array {
+  const order = SHARED.make(Int32Array, csr.edges.length);
+  const compare = heavierFirst(csr, weights);
+  for (let vertex = 0; vertex < csr.offsets.length - 1; vertex++) {
+    const start = startOf(csr, vertex);
+    const end = endOf(csr, vertex);
+    for (let position = start; position < end; position++) order[position] = position;
+    order.subarray(start, end).sort(compare);
+  }
+  return order;
+}

@@ -1,0 +1,32 @@
+import { type HopgraphError, show } from "@hopgraph/gsl";
+import { type Address, graphName } from "../../connections/address.ts";
+import { serverError } from "../../connections/failures.ts";
+import type { CatalogData } from "../external/catalog.ts";
+
+/** Of the catalog, and of all that it describes in any server. */
+const FORMAT_VERSION = 1;
+
+export const catalogText = (catalog: CatalogData): string =>
+  JSON.stringify({ formatVersion: FORMAT_VERSION, ...catalog });
+
+export function catalogFrom<Own>(address: Address, text: string | null | undefined): CatalogData<Own> {
+  if (!text) {
+    const remedy =
+      "Store one with hopgraph import, or name another with ?graph=. An import that was interrupted leaves none.";
+    throw serverError("STORE_FAILED", address, `there is no graph named ${show(graphName(address))} here. ${remedy}`);
+  }
+  const { formatVersion, ...catalog } = JSON.parse(text);
+  if (formatVersion <= FORMAT_VERSION) return catalog;
+  const problem = `the graph is stored in format version ${formatVersion}, which is newer than this Hopgraph reads (${FORMAT_VERSION}).`;
+  throw serverError("STORE_FAILED", address, `${problem} Upgrade Hopgraph.`);
+}
+
+export const alreadyThere = (address: Address): HopgraphError =>
+  serverError(
+    "STORE_FAILED",
+    address,
+    `a graph named ${show(graphName(address))} is already stored here. Name another with ?graph=, or use the option "replace".`,
+  );
+
+export const replacedMeanwhile = (address: Address): HopgraphError =>
+  serverError("STORE_FAILED", address, "the graph has been replaced or removed since it was opened. Open it again.");

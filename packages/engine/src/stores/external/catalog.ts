@@ -1,0 +1,120 @@
+import {
+  deepFreeze,
+  type EdgeSchema,
+  type NodeSchema,
+  type Route,
+  type Schema,
+  type StoreName,
+  type TableRef,
+  type TableSchema,
+} from "@hopgraph/gsl";
+import { type Term, Vocabulary } from "../../columns/vocabulary.ts";
+import type { Reading } from "../../ingest/reading.ts";
+import { recordIndexSpace } from "../../tables/lineage.ts";
+import { attrKey } from "../../tables/tables.ts";
+import type { Facts } from "../../versions/facts.ts";
+import type { ColumnKind } from "./cells.ts";
+
+/** All that is known of a vertex or edge type without reading a row. */
+export interface TableEntry extends TableRef {
+  readonly facts: Facts;
+  /** One more than the greatest index. */
+  readonly extent: number;
+  /** Whether its members, in stored order, are other than 0 … extent - 1. */
+  readonly isScattered?: boolean;
+  readonly columns: readonly ColumnKind[];
+  /** By the key of each column of codes. */
+  readonly vocabularies: Readonly<Record<string, readonly Term[]>>;
+  readonly reading?: Reading;
+}
+
+/** What opening a store reads. It is JSON. `Own` says where that kind of store keeps things. */
+export interface CatalogData<Own = unknown> {
+  readonly version: number;
+  /** Those of the latest versions, up to this one. */
+  readonly stamps: readonly number[];
+  readonly tables: readonly TableEntry[];
+  readonly own: Own;
+}
+
+/** A catalog, with what is looked up in it. */
+export class Catalog<Own = unknown> {
+  readonly #vocabularies = new Map<TableEntry, Map<string, Vocabulary>>();
+
+  constructor(readonly data: CatalogData<Own>) {}
+
+  get own(): Own {
+    return this.data.own;
+  }
+
+  /** The position of a table, by which stores name it, since a type's name is a user's text. */
+  numberOf({ of, type }: TableRef): number {
+    return this.data.tables.findIndex((table) => table.of === of && table.type === type);
+  }
+
+  table(ref: TableRef): TableEntry {
+    return this.data.tables[this.numberOf(ref)];
+  }
+
+  edges({ edge }: Pick<Route, "edge">): TableEntry {
+    return this.table({ of: "edges", type: edge });
+  }
+
+  vocabularies(table: TableEntry): ReadonlyMap<string, Vocabulary> {
+    const made =
+      this.#vocabularies.get(table) ??
+      new Map(Object.entries(table.vocabularies).map(([key, terms]) => [key, Vocabulary.of(terms)]));
+    this.#vocabularies.set(table, made);
+    return made;
+  }
+
+  stampAt(version: number): number | undefined {
+    return this.data.stamps[this.data.stamps.length - 1 - (this.data.version - version)];
+  }
+
+  /** `token` stands for the numbering of its vertices. */
+  schema(store: StoreName, strategies: readonly string[], token: (type: string) => object): Schema {
+    const typesOf = (of: TableRef["of"]): TableEntry[] => this.data.tables.filter((table) => table.of === of);
+    const nodes = typesOf("nodes").map((table) => {
+      const schema: NodeSchema = { idType: columnOf(table, "id")?.size ? "int" : "text", ...common(table) };
+      recordIndexSpace(schema, { token: token(table.type), extent: table.extent });
+      return [table.type, schema];
+    });
+    const edges = typesOf("edges").map((table) => {
+      const { hasLoops: _, ...ends } = endsOf(table);
+      return [table.type, { ...ends, ...common(table) } satisfies EdgeSchema];
+    });
+    return deepFreeze({ nodes: Object.fromEntries(nodes), edges: Object.fromEntries(edges), strategies, store });
+  }
+}
+
+export const columnOf = ({ columns }: TableEntry, key: string): ColumnKind | undefined =>
+  columns.find((column) => column.key === key);
+
+export const endsOf = ({ facts }: TableEntry): NonNullable<Facts["ends"]> => facts.ends as NonNullable<Facts["ends"]>;
+
+function common(table: TableEntry): TableSchema {
+  const { facts, vocabularies } = table;
+  const attrs = Object.entries(facts.attrs).map(([name, attr]) => {
+    const vocabulary = vocabularies[attrKey(name)];
+    return [name, { ...attr, ...(vocabulary && { vocabulary }) }];
+  });
+  const label = columnOf(table, "label");
+  return {
+    count: facts.count,
+    attrs: Object.fromEntries(attrs),
+    label: label && { multi: !label.size, classes: vocabularies.label, count: facts.labelled ?? 0 },
+    weighted: columnOf(table, "weight") !== undefined,
+    timed: columnOf(table, "time") !== undefined,
+    splits: facts.splits,
+  };
+}
+
+/** Every way to cross an edge type: from its sources, from its destinations, and both at once. */
+export function routesOf(table: TableEntry): Route[] {
+  const edge = table.type;
+  const { from, to, directed } = endsOf(table);
+  const both: Route[] = from === to ? [{ edge, direction: "both", from, to }] : [];
+  if (!directed && from === to) return both;
+  return [{ edge, direction: "out", from, to }, { edge, direction: "in", from: to, to: from }, ...both];
+}

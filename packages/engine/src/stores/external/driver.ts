@@ -1,0 +1,106 @@
+import type { Route } from "@hopgraph/gsl";
+import type { Awaitable } from "../../async/awaitable.ts";
+import type { Rng } from "../../random/rng.ts";
+import type { Degrees, Neighbours, Past, StoreStrategy } from "../../sampling/requests.ts";
+import type { Lookups } from "../lookups.ts";
+import type { Catalog, TableEntry } from "./catalog.ts";
+import type { ColumnKind } from "./cells.ts";
+import type { Site } from "./site.ts";
+
+// What a store outside this process must do itself. The rest of `Store` and `Reader` is built on it once, in this folder.
+// Each call is one round trip, changes nothing, and is given at least one row and no masked one.
+
+export interface Driver {
+  /** Whether `draw` takes `in_degree`. If not, such rows are listed. */
+  readonly weighsByDegree: boolean;
+  /** Whether it keeps a column's bytes at hand itself, so that caching its cells would gain nothing. */
+  keeps?(column: ColumnKind): boolean;
+  draw(draw: Draw): Awaitable<Neighbours>;
+  /**
+   * What `draw` would give for each in turn, the rows of one being all that the one before drew, in fewer round trips. Those
+   * that share an `rng` come together. It may take more chance than it uses.
+   */
+  chain?(vertices: Int32Array, draws: readonly ChainDraw[]): Promise<Neighbours[]>;
+  /** Without `past`, `vertices` are ascending and distinct. `selfLoops` counts those in the window. It may be absent where there are none. */
+  degrees(route: Route, vertices: Int32Array, past: Past | undefined): Awaitable<Degrees>;
+  /** `index` is ascending and distinct. Cells may come in any order, and twice. A row that has gone gives none. */
+  read(table: TableEntry, index: Int32Array, columns: readonly ColumnKind[], sink: CellSink): Awaitable<void>;
+  /** The vertex with each of these cells as its id, or MASKED. It may have been removed. */
+  locate(table: TableEntry, ids: readonly Buffer[]): Awaitable<Int32Array>;
+  /**
+   * The rows that lie within all the limits, and maybe more, in stored order. With no limits, exactly those in use.
+   * Without this, the table is scanned.
+   */
+  members?(table: TableEntry, limits: readonly Limit[]): Awaitable<Int32Array>;
+  scan?: Lookups["scan"];
+}
+
+/** `row` and `column` are positions in the request. The bytes are valid only during the call. */
+export type CellSink = (row: number, column: number, bytes: Uint8Array, start: number, end: number) => void;
+
+/** The `k` that takes a whole row. */
+export const ALL = 2 ** 31 - 1;
+
+/**
+ * Up to `k` of the edges of each of `vertices`, which may repeat. A row is oldest first, and then in the order of arrival.
+ * `full` takes from its start, `latest` from its end, and `topk` the heaviest, the earlier among equals. Edges of weight 0
+ * are never drawn by weight; those drawn by weight without replacement come in the order drawn.
+ */
+export interface Draw {
+  readonly route: Route;
+  readonly strategy: StoreStrategy;
+  readonly k: number;
+  readonly vertices: Int32Array;
+  /** Only on a type with times. */
+  readonly past?: Past;
+  /** All chance must come from it, and be taken before the first `await`. */
+  readonly rng: Rng;
+  readonly withEdges: boolean;
+  /** Only with `full` and ALL: edges to other vertices are not wanted. Ascending and distinct. */
+  readonly among?: Int32Array;
+  /** Candidates outside these will be dropped afterwards, so a store may drop them first. */
+  readonly limits?: { readonly edges: readonly Limit[]; readonly nodes: readonly Limit[] };
+}
+
+export type ChainDraw = Pick<Draw, "route" | "strategy" | "k" | "rng" | "withEdges">;
+
+/** A row is within it if a column of one number has one of `among`, or else lies in `low … high`, ends included. */
+export interface Limit {
+  readonly column: ColumnKind;
+  readonly among?: readonly number[];
+  readonly low: number;
+  readonly high: number;
+}
+
+/** One thread's connection to a store. */
+export interface Link {
+  driver(catalog: Catalog, site: Site): Driver;
+  close(): Awaitable<void>;
+}
+
+/** A word for each row, from which a server hashes that row's draws. */
+export const seedsFor = ({ vertices, rng }: Pick<Draw, "vertices" | "rng">): Int32Array =>
+  vertices.map(() => rng.next() >>> 1);
+
+const float = new Float64Array(1);
+const bits = new BigInt64Array(float.buffer);
+
+function justBelow(time: number): number {
+  if (time === 0) return -Number.MIN_VALUE;
+  float[0] = time;
+  bits[0] += time > 0 ? -1n : 1n;
+  return Number.isFinite(time) ? float[0] : time;
+}
+
+/** Each row's window in one form: the times above `after`, up to and with `until`. */
+export function spansOf({ times, window, inclusive }: Past): { after: Float64Array; until: Float64Array } {
+  return {
+    after: times.map((time) => (window === undefined ? -Infinity : justBelow(time - window))),
+    until: inclusive ? times : times.map(justBelow),
+  };
+}
+
+export interface Reached {
+  readonly catalog: Catalog;
+  readonly driver: Driver;
+}

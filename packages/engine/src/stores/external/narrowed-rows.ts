@@ -1,0 +1,181 @@
+import { reversed } from "@hopgraph/gsl";
+import { distinctOf, unmasked } from "../../columns/distinct.ts";
+import { positionsTo, spread } from "../../columns/offsets.ts";
+import { flagged, flagsOf, passingOf, pick } from "../../columns/pick.ts";
+import { piecesOf } from "../../columns/pieces.ts";
+import { Rng } from "../../random/rng.ts";
+import type { CustomStrategy } from "../../sampling/custom-strategy.ts";
+import { excludedIn } from "../../sampling/narrowed-draw.ts";
+import { pastOf } from "../../sampling/past.ts";
+import type { NeighbourRequest, Neighbours, StoreStrategy } from "../../sampling/requests.ts";
+import { ALL, type Draw } from "./driver.ts";
+import { BY_WEIGHT, drawFromLists, only, REPLACING } from "./from-lists.ts";
+import { limitsOf } from "./limits.ts";
+import type { Remote } from "./remote.ts";
+import { RowCollector } from "./row-collector.ts";
+
+/** How many times more is drawn in each round than in the one before. */
+const GROWTH = 8;
+/** The most entries that one call asks for, unless they are of one row. */
+const AT_ONCE = 1 << 22;
+
+/**
+ * One hop with tests that the store does not make. It draws more than is wanted and keeps what passes, which has the right
+ * distribution, and goes round again for the rows that are short. So a long row leaves the store only if most of it fails.
+ */
+export class NarrowedRows {
+  readonly #found: RowCollector;
+  readonly #k: number;
+  /** Without replacement: the edges that a row which is still short has taken. */
+  readonly #taken = new Map<number, Set<number>>();
+
+  constructor(
+    private readonly remote: Remote,
+    private readonly request: NeighbourRequest,
+    private readonly strategy: StoreStrategy,
+  ) {
+    this.#found = new RowCollector(request.vertices.length);
+    this.#k = request.fanout === "all" ? ALL : request.fanout;
+  }
+
+  async drawn(): Promise<Neighbours> {
+    const { remote, request, strategy } = this;
+    const replaces = REPLACING.includes(strategy);
+    const toList: number[] = [];
+    let rows = unmasked(request.vertices).firsts;
+    for (let k = Math.min(2 * this.#k, ALL); rows.length > 0; ) {
+      const short: number[] = [];
+      const step = k === ALL ? rows.length : Math.ceil(AT_ONCE / k);
+      for (let from = 0; from < rows.length; from += step)
+        await this.#round(rows.subarray(from, from + step), k, short);
+      rows = Int32Array.from(short);
+      k = Math.min(GROWTH * k, ALL);
+      if (!replaces || rows.length === 0) continue;
+      // No number of draws with replacement shows that nothing passes.
+      const { degrees } = await remote.degrees(request.route, pick(request.vertices, rows), pastOf(request.past, rows));
+      for (const [i, row] of rows.entries()) if (degrees[i] <= k) toList.push(row);
+      rows = passingOf(rows, (_, i) => degrees[i] > k);
+    }
+    return this.listed(Int32Array.from(toList));
+  }
+
+  /** Completes some rows, or all, from their whole lists. */
+  async listed(rows = positionsTo(this.request.vertices.length), custom?: CustomStrategy): Promise<Neighbours> {
+    const { remote, request } = this;
+    const { route, exclude = [] } = request;
+    const vertices = pick(request.vertices, rows);
+    const areAlike = !remote.pastOn(route, request.past) && exclude.length === 0;
+    const { values, firsts, places } = areAlike ? distinctOf(vertices) : unmasked(vertices);
+    const owners = pick(rows, firsts);
+    const { degrees } = await remote.degrees(route, values, pastOf(request.past, owners));
+    for (const [from, to] of piecesOf(degrees, AT_ONCE)) {
+      const lists = await this.#lists(owners.subarray(from, to), custom !== undefined);
+      const own = flagged(flagsOf(places, (place) => place >= from && place < to));
+      const strategy = this.strategy === "in_degree" ? "edge_weight" : this.strategy;
+      const draw = {
+        ...this.#draw(pick(rows, own), this.#k),
+        strategy,
+        vertices: pick(places, own).map((place) => place - from),
+      };
+      this.#take(pick(rows, own), drawFromLists(lists, draw, custom));
+    }
+    return this.#found.finish();
+  }
+
+  #draw(rows: Int32Array, k: number): Draw {
+    const { route, vertices, past, rng, has, among } = this.request;
+    const edges = this.remote.catalog.edges(route);
+    const nodes = this.remote.catalog.table({ of: "nodes", type: route.to });
+    const limits = { edges: limitsOf(edges, has), nodes: limitsOf(nodes, has) };
+    const rest = { route, rng, k, limits, among, strategy: this.strategy, withEdges: true };
+    return { vertices: pick(vertices, rows), past: pastOf(past, rows), ...rest };
+  }
+
+  async #round(rows: Int32Array, k: number, short: number[]): Promise<void> {
+    const drawn = await this.remote.draw(this.#draw(rows, k));
+    const passed = await this.#passing(rows, drawn);
+    this.#take(rows, passed);
+    for (const [i, row] of rows.entries()) {
+      // A row that gave fewer than were asked for has no more.
+      if (this.#found.counts[row] === this.#k || drawn.offsets[i + 1] - drawn.offsets[i] < k) continue;
+      short.push(row);
+      if (REPLACING.includes(this.strategy)) continue;
+      const edges = passed.edges?.subarray(passed.offsets[i], passed.offsets[i + 1]) ?? [];
+      this.#taken.set(row, new Set([...(this.#taken.get(row) ?? []), ...edges]));
+    }
+  }
+
+  #take(rows: Int32Array, { offsets, vertices, edges = vertices }: Neighbours): void {
+    const found = this.#found;
+    const { rng } = this.request;
+    const order = positionsTo(vertices.length);
+    for (const [i, row] of rows.entries()) {
+      const taken = this.#taken.get(row);
+      // A store's subset is uniform, but its order need not be.
+      const mixes =
+        this.strategy === "random_without_replacement" && offsets[i + 1] - offsets[i] > this.#k - found.counts[row];
+      for (let at = offsets[i], end = offsets[i + 1]; at < end && found.counts[row] < this.#k; at++) {
+        const swap = mixes ? at + rng.below(end - at) : at;
+        const entry = order[swap];
+        order[swap] = order[at];
+        if (!taken?.has(edges[entry])) found.add(row, vertices[entry], edges[entry]);
+      }
+    }
+  }
+
+  async #passing(rows: Int32Array, drawn: Neighbours): Promise<Neighbours> {
+    const { remote } = this;
+    const { route, has = [], exclude = [], past, excludesPresentOnly } = this.request;
+    const { offsets, vertices, edges = vertices } = drawn;
+    const isExcluded = new Uint8Array(vertices.length);
+    for (let i = 0; exclude.length > 0 && i < rows.length; i++) {
+      const excluded = excludedIn(exclude, rows[i]);
+      for (let at = offsets[i]; at < offsets[i + 1]; at++) isExcluded[at] = Number(excluded.has(vertices[at]));
+    }
+    const [ofEdges, ofNodes] = [
+      { of: "edges", type: route.edge },
+      { of: "nodes", type: route.to },
+    ] as const;
+    const doubtful = excludesPresentOnly && past ? flagged(isExcluded) : new Int32Array();
+    const [times, ...flags] = await Promise.all([
+      remote.numbers<Float64Array>(ofEdges, pick(edges, doubtful), "time"),
+      ...[ofEdges, ofNodes].map((ref) =>
+        remote.passing(
+          ref,
+          ref === ofEdges ? edges : vertices,
+          has.filter(({ of }) => of === ref.of),
+        ),
+      ),
+    ]);
+    const owners = spread(rows, offsets);
+    if (times) for (const [i, at] of doubtful.entries()) isExcluded[at] = Number(times[i] === past?.times[owners[at]]);
+    return only(
+      drawn,
+      flagsOf(vertices, (_, at) => !isExcluded[at] && flags[0][at] === 1 && flags[1][at] === 1),
+    );
+  }
+
+  async #lists(rows: Int32Array, isCustom: boolean): Promise<Parameters<typeof drawFromLists>[0]> {
+    const { remote, strategy } = this;
+    const { route, past } = this.request;
+    const lists = await this.#passing(
+      rows,
+      await remote.draw({ ...this.#draw(rows, ALL), strategy: "full", rng: new Rng(0) }),
+    );
+    if (strategy === "in_degree") {
+      const { degrees } = await remote.degrees(
+        reversed(route),
+        lists.vertices,
+        pastOf(past, spread(rows, lists.offsets)),
+      );
+      return { ...lists, weights: Float32Array.from(degrees) };
+    }
+    const keys = isCustom ? ["weight", "time"] : BY_WEIGHT.includes(strategy) ? ["weight"] : [];
+    const columns = await remote.columns({ of: "edges", type: route.edge }, lists.edges as Int32Array, keys);
+    return {
+      ...lists,
+      weights: columns.get("weight")?.values as Float32Array,
+      times: columns.get("time")?.values as Float64Array,
+    };
+  }
+}

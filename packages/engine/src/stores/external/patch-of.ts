@@ -1,0 +1,153 @@
+import type { Route } from "@hopgraph/gsl";
+import { Pace } from "../../async/pace.ts";
+import { type Column, HEAP } from "../../columns/column.ts";
+import { buildCsr } from "../../columns/csr.ts";
+import { distinctOf } from "../../columns/distinct.ts";
+import { gather } from "../../columns/gather.ts";
+import { positionsTo } from "../../columns/offsets.ts";
+import { stableOrder } from "../../columns/order.ts";
+import { flagsOf, joined, passingOf, pick } from "../../columns/pick.ts";
+import {
+  type EdgeTable,
+  edgeListOf,
+  extentOf,
+  type NodeTable,
+  numbersIn,
+  rowOf,
+  type Tables,
+} from "../../tables/tables.ts";
+import type { Change } from "../../updates/change.ts";
+import type { UpdateResult } from "../../updates/options.ts";
+import { Chain } from "../../versions/chain.ts";
+import { factsOf } from "../../versions/facts.ts";
+import { routesOf, type TableEntry } from "./catalog.ts";
+import { STAMPS_KEPT } from "./catalog-of.ts";
+import { kindOf } from "./cells.ts";
+import { factsAfter } from "./facts-after.ts";
+import { loadGraphPart } from "./load-graph-part.ts";
+import type { Patch, TablePatch, TouchedLists } from "./patch.ts";
+import { regionOf } from "./region.ts";
+import type { Remote } from "./remote.ts";
+import { RowCollector } from "./row-collector.ts";
+
+// An update means what it does in memory, because it is made there: the vertices and edges that it could touch are loaded as
+// a small graph, which takes it, and the difference is a patch.
+
+type Table = NodeTable | EdgeTable;
+type Renumber = (type: string, vertices: Int32Array) => Int32Array;
+
+function touchedLists(
+  table: EdgeTable,
+  route: Route,
+  added: Int32Array,
+  removed: Int32Array,
+  renumber: Renumber,
+  edgeIndex: (rows: Int32Array) => Int32Array,
+): TouchedLists {
+  const { src, dst } = edgeListOf(table);
+  const times = numbersIn<Float64Array>(table, "time");
+  const order = times ? pick(added, stableOrder(Float64Array.from(added, (edge) => times[edge]))) : added;
+  const near = { out: [src], in: [dst], both: [src, dst] }[route.direction];
+  const touched = distinctOf(joined(near.flatMap((ends) => [pick(ends, added), pick(ends, removed)]))).values;
+  const plan = {
+    direction: route.direction,
+    vertices: (touched.at(-1) ?? 0) + 1,
+    oneType: route.from === route.to,
+    order,
+  };
+  const { offsets, targets, edges } = buildCsr({ src, dst }, plan, HEAP);
+  const rows = new RowCollector(touched.length);
+  for (const [row, vertex] of touched.entries())
+    for (let at = offsets[vertex]; at < offsets[vertex + 1]; at++) rows.add(row, targets[at], edges[at]);
+  const found = rows.finish();
+  const losers = new Set(near.flatMap((ends) => [...pick(ends, removed)]));
+  return {
+    owners: renumber(route.from, touched),
+    hasLost: flagsOf(touched, (vertex) => losers.has(vertex)),
+    offsets: found.offsets,
+    vertices: renumber(route.to, found.vertices),
+    edges: edgeIndex(found.edges),
+  };
+}
+
+function tablePatch(
+  entry: TableEntry,
+  after: Tables,
+  indexOf: (table: Pick<TableEntry, "of" | "type">, rows: Int32Array) => Int32Array,
+): TablePatch {
+  const table = after[entry.of].get(entry.type) as Table;
+  const all = positionsTo(extentOf(table));
+  const written = passingOf(all, (index) => rowOf(table, index) >= table.settled);
+  const removed = passingOf(all, (index) => index < table.settled && rowOf(table, index) < 0);
+  const renumber: Renumber = (type, vertices) => indexOf({ of: "nodes", type }, vertices);
+  const places = written.map((index) => rowOf(table, index));
+  const columns = entry.columns.map(({ key }) => {
+    const column = gather(table.columns.get(key) as Column, places, HEAP);
+    if ("ids" in table || (key !== "src" && key !== "dst")) return [key, column];
+    return [key, { ...column, values: renumber(key === "src" ? table.from : table.to, column.values as Int32Array) }];
+  });
+  const lists =
+    "ids" in table
+      ? []
+      : routesOf(entry).map((route) => [
+          route.direction,
+          touchedLists(table, route, written, removed, renumber, (rows) => indexOf(entry, rows)),
+        ]);
+  return {
+    rows: indexOf(entry, written),
+    columns: Object.fromEntries(columns),
+    removed: indexOf(entry, removed).sort(),
+    lists: Object.fromEntries(lists),
+  };
+}
+
+/** Throws a `BadRow` if a change does not fit. The counts are those of the last. */
+export async function patchOf(
+  remote: Remote,
+  changes: readonly Change[],
+): Promise<{ patch: Patch; counts: Pick<UpdateResult, "nodes" | "edges"> }> {
+  const { catalog } = remote;
+  const pace = new Pace();
+  const region = await regionOf(remote, changes);
+  const chain = Chain.of(await loadGraphPart(remote, async (table) => region.get(table)));
+  const before = chain.state.derived.tables;
+  let counts = { nodes: {}, edges: {} };
+  for (const change of changes) {
+    const draft = await pace.run(chain.draft(change));
+    await pace.run(chain.publish(draft, change));
+    ({ counts } = draft);
+  }
+  const after = chain.state.derived.tables;
+  const indexOf: Parameters<typeof tablePatch>[2] = (ref, rows) => {
+    const entry = catalog.table(ref);
+    const known = region.get(entry) as Int32Array;
+    return rows.map((row) => (row < known.length ? known[row] : entry.extent + row - known.length));
+  };
+  const tables = catalog.data.tables.map((entry) => tablePatch(entry, after, indexOf));
+
+  const entries: TableEntry[] = [];
+  for (const [i, entry] of catalog.data.tables.entries()) {
+    const [old, table] = [before, after].map((version) => version[entry.of].get(entry.type) as Table);
+    const facts = await factsAfter(
+      remote,
+      entry,
+      await pace.run(factsOf(old)),
+      await pace.run(factsOf(table)),
+      tables[i],
+    );
+    const extent = entry.extent + extentOf(table) - extentOf(old);
+    const times = (tables[i].columns.time?.values ?? []) as Float64Array;
+    const isLate =
+      entry.of === "edges" && times.some((time, at) => time < (times[at - 1] ?? entry.facts.ends?.timeRange?.last));
+    entries.push({
+      ...entry,
+      facts,
+      extent,
+      isScattered: entry.isScattered || facts.count < extent || isLate,
+      columns: entry.columns.map(({ key }) => kindOf(key, table.columns.get(key) as Column)),
+      vocabularies: Object.fromEntries([...table.vocabularies].map(([key, { values }]) => [key, values])),
+    });
+  }
+  const stamps = [...chain.state.stamps.upTo(after.version).slice(-STAMPS_KEPT)];
+  return { patch: { catalog: { ...catalog.data, version: after.version, stamps, tables: entries }, tables }, counts };
+}

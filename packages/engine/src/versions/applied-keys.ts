@@ -1,0 +1,38 @@
+import { HopgraphError, show } from "@hopgraph/gsl";
+import type { Change } from "../updates/change.ts";
+
+/** How many of the latest keys are remembered. */
+const KEPT = 100_000;
+
+export interface Applied {
+  readonly version: number;
+  readonly digest: string;
+}
+
+/** The version that a change's key gave before, provided that it was the same change. */
+export function repeatedVersion({ key, digest }: Change, earlier: Applied): number {
+  if (earlier.digest === digest) return earlier.version;
+  throw new HopgraphError(
+    "INVALID_ARGUMENT",
+    `The key ${show(key)} gave version ${earlier.version}, with other rows than these. Give this update a key of its own.`,
+  );
+}
+
+/** The keys of the updates that a graph has taken, oldest first. */
+export class AppliedKeys {
+  readonly all = new Map<string, Applied>();
+  /** Kept, since a new iterator would pass over every deleted entry again. */
+  readonly #oldest = this.all.keys();
+
+  /** The version that the same update gave before, if it did. */
+  versionOf(change: Change): number | undefined {
+    const earlier = change.key === undefined ? undefined : this.all.get(change.key);
+    return earlier && repeatedVersion(change, earlier);
+  }
+
+  add({ key, digest = "" }: Pick<Change, "key" | "digest">, version: number): void {
+    if (key === undefined) return;
+    this.all.set(key, { version, digest });
+    if (this.all.size > KEPT) this.all.delete(this.#oldest.next().value as string);
+  }
+}

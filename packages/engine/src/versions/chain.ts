@@ -1,0 +1,80 @@
+import { HopgraphError, messageOf } from "@hopgraph/gsl";
+import type { Work } from "../async/pace.ts";
+import type { LogRecord } from "../format/image.ts";
+import type { Derived } from "../indexes/derived.ts";
+import type { Readings } from "../ingest/reading.ts";
+import { merged } from "../platform/merged.ts";
+import { MemoryStore } from "../stores/memory/memory-store.ts";
+import type { Change } from "../updates/change.ts";
+import type { AppliedKeys } from "./applied-keys.ts";
+import { CompactionDebt } from "./compaction-debt.ts";
+import { GraphDraft } from "./drafts/graph-draft.ts";
+import type { Stamps } from "./stamps.ts";
+
+/** One version of a graph, with what it needs to take updates. Its keys and stamps may go on past that version. */
+export interface GraphState {
+  readonly derived: Derived;
+  readonly readings: Readings;
+  readonly keys: AppliedKeys;
+  readonly stamps: Stamps;
+}
+
+/** The newest version of a graph, and how a change makes the next. */
+export class Chain {
+  newest: MemoryStore;
+  debt = new CompactionDebt();
+  /** While a compaction runs: the changes that its tables have yet to be given. */
+  backlog?: Change[];
+  /** Why it takes no more changes. */
+  broken?: HopgraphError;
+
+  private constructor(
+    private readonly lasting: Omit<GraphState, "derived">,
+    derived: Derived,
+  ) {
+    this.newest = new MemoryStore(derived);
+  }
+
+  static of({ derived, ...rest }: GraphState): Chain {
+    return new Chain(rest, derived);
+  }
+
+  get state(): GraphState {
+    return merged(this.lasting, { derived: this.newest.derived });
+  }
+
+  check(change: Change, derived = this.newest.derived): Work<GraphDraft> {
+    return GraphDraft.check(derived, this.lasting.readings, change);
+  }
+
+  /** For the work on a change that may be in the log already. */
+  *guarded<T>(work: Work<T>): Work<T> {
+    try {
+      return yield* work;
+    } catch (cause) {
+      // What is left of it lies where the next version would be written.
+      const message = `An update failed part-way (${messageOf(cause)}), so this graph takes no more. Open it again or, if it is not stored, save it.`;
+      this.broken = new HopgraphError("LIMIT_EXCEEDED", message, { cause });
+      throw this.broken;
+    }
+  }
+
+  /** The draft of a change that is known to fit. */
+  *draft(change: Change, derived = this.newest.derived): Work<GraphDraft> {
+    return yield* (yield* this.check(change, derived)).merge();
+  }
+
+  *publish(draft: GraphDraft, change: Change): Work<void> {
+    this.newest = new MemoryStore(yield* this.guarded(draft.write()));
+    this.lasting.keys.add(change, this.newest.version);
+    this.lasting.stamps.add(change.checksum);
+    this.debt.add(draft.size);
+    this.backlog?.push(change);
+  }
+
+  *replay(records: readonly LogRecord[]): Work<Chain> {
+    for (const { change } of records as readonly { change: Change }[])
+      yield* this.publish(yield* this.draft(change), change);
+    return this;
+  }
+}

@@ -1,0 +1,122 @@
+import { inRanges, type Work } from "../async/pace.ts";
+import { type Column, MASKED } from "../columns/column.ts";
+import { copiedRows } from "../columns/copied-rows.ts";
+import { gatherWords } from "../columns/gather.ts";
+import { ROOMY } from "../columns/room.ts";
+import { type Term, Vocabulary } from "../columns/vocabulary.ts";
+import { eachCut } from "../indexes/changed.ts";
+import { described } from "../tables/describe.ts";
+import { listingMembers } from "../tables/members.ts";
+import {
+  type EdgeTable,
+  type NodeTable,
+  rowOf,
+  settledEdges,
+  settledNodes,
+  type Table,
+  type Tables,
+} from "../tables/tables.ts";
+
+/** Values that are copied between two pauses. */
+const RANGE = 1 << 13;
+
+function* counting(count: number, at: (i: number) => number): Work<Int32Array> {
+  const out = new Int32Array(count);
+  yield* inRanges(count, RANGE, (from, to) => {
+    for (let i = from; i < to; i++) out[i] = at(i);
+  });
+  return out;
+}
+
+function* taken(column: Column, rows: Int32Array): Work<Column> {
+  const out = yield* copiedRows(column, rows);
+  return out.layout === "dense" && !out.valid?.includes(0) ? { ...out, valid: undefined } : out;
+}
+
+function* recode(codes: Int32Array, newCodes: Int32Array): Work<void> {
+  yield* inRanges(codes.length, RANGE, (from, to) => {
+    gatherWords(newCodes, codes.subarray(from, to), MASKED, codes.subarray(from, to));
+  });
+}
+
+/** Drops the values that no row has any more, so that what was removed does not linger. It recodes in place. */
+function* pruned(vocabulary: Vocabulary, codes: Int32Array): Work<Vocabulary> {
+  const isUsed = new Uint8Array(vocabulary.size);
+  yield* inRanges(codes.length, RANGE, (from, to) => {
+    for (let i = from; i < to; i++) if (codes[i] >= 0) isUsed[codes[i]] = 1;
+  });
+  const terms: Term[] = [];
+  const newCodes = yield* counting(vocabulary.size, (code) =>
+    isUsed[code] ? terms.push(vocabulary.at(code) as Term) - 1 : MASKED,
+  );
+  if (terms.length === vocabulary.size) return vocabulary;
+  yield* recode(codes, newCodes);
+  return Vocabulary.of(terms);
+}
+
+function* keepingOnly(table: Table, rows: Int32Array): Work<Pick<Table, "columns" | "vocabularies">> {
+  const columns = new Map<string, Column>();
+  const vocabularies = new Map(table.vocabularies);
+  for (const [name, column] of table.columns) columns.set(name, yield* taken(column, rows));
+  // Classes keep their numbers, which models rely on.
+  for (const [name, vocabulary] of table.vocabularies)
+    if (name !== "label") vocabularies.set(name, yield* pruned(vocabulary, columns.get(name)?.values as Int32Array));
+  return { columns, vocabularies };
+}
+
+/** With the new index of each vertex, if any has another. */
+function* compactNodes(
+  tables: Tables,
+  type: string,
+  table: NodeTable,
+): Work<{ table: NodeTable; renumbered?: Int32Array }> {
+  const members = yield* listingMembers(table);
+  const renumbered = members && new Int32Array(table.extent).fill(MASKED);
+  if (members && renumbered) {
+    yield* inRanges(members.length, RANGE, (from, to) => {
+      for (let i = from; i < to; i++) renumbered[members[i]] = i;
+    });
+  }
+  let cuts: Float64Array | undefined;
+  yield* eachCut(tables, type, 0, (old, version) => {
+    const vertex = renumbered ? renumbered[old] : old;
+    if (vertex === MASKED) return;
+    cuts ??= ROOMY.make(Float64Array, table.count);
+    cuts[vertex] = Math.max(cuts[vertex], version);
+  });
+  const rows = table.moved && (yield* counting(table.count, (i) => rowOf(table, members ? members[i] : i)));
+  const compacted = settledNodes(
+    { ...table, ...(rows && (yield* keepingOnly(table, rows))), cuts },
+    members ? undefined : table.ids,
+  );
+  if (members) yield* compacted.ids.prepare();
+  return { table: compacted, renumbered };
+}
+
+function* compactEdges(table: EdgeTable, renumbered: readonly (Int32Array | undefined)[]): Work<EdgeTable> {
+  const members = yield* listingMembers(table);
+  if (!members && !renumbered.some(Boolean)) return settledEdges(table);
+  const kept = yield* keepingOnly(table, members ?? (yield* counting(table.count, (edge) => edge)));
+  for (const [side, indices] of renumbered.entries())
+    if (indices) yield* recode(kept.columns.get(side === 0 ? "src" : "dst")?.values as Int32Array, indices);
+  return settledEdges({ ...table, ...kept });
+}
+
+/**
+ * The same graph in tables as loading would make them: no unused row, vertices numbered without gaps, edges oldest first.
+ * Columns that are so already are shared with `tables`. That is safe although both go on to grow, because both are given
+ * the same changes, and so write the same values in the same places.
+ */
+export function* compacted(tables: Tables): Work<Tables> {
+  const nodes = new Map<string, NodeTable>();
+  const edges = new Map<string, EdgeTable>();
+  const renumberings = new Map<string, Int32Array | undefined>();
+  for (const [type, table] of tables.nodes) {
+    const result = yield* compactNodes(tables, type, table);
+    nodes.set(type, result.table);
+    renumberings.set(type, result.renumbered);
+  }
+  for (const [type, table] of tables.edges)
+    edges.set(type, yield* compactEdges(table, [renumberings.get(table.from), renumberings.get(table.to)]));
+  return described({ version: tables.version, settledAt: tables.version, nodes, edges }, tables.schema.strategies);
+}

@@ -1,0 +1,33 @@
+import type { Derived } from "../indexes/derived.ts";
+import { csr, ownRoutes } from "../indexes/recipes.ts";
+
+/** Replaying an update from the log costs about as much as this many of its rows, however few it has. */
+const ROWS_AN_UPDATE = 64;
+
+/** Less than this is not worth a compaction, however small the graph. */
+const LEAST_ROWS = 1 << 16;
+
+/**
+ * What has changed since the last compaction. One is due at a quarter of the graph's size, so each change pays for a fixed
+ * share of it; or sooner if rows that keep moving have filled a CSR's spare room.
+ */
+export class CompactionDebt {
+  #rows = 0;
+
+  add(rows: number): void {
+    this.#rows += rows + ROWS_AN_UPDATE;
+  }
+
+  isDue(derived: Derived): boolean {
+    const { nodes, edges } = derived.tables;
+    const size = [...nodes.values(), ...edges.values()].reduce((sum, { settled }) => sum + settled, 0);
+    if (this.#rows >= Math.max(LEAST_ROWS, size / 4)) return true;
+    return [...edges].some(([type, { count, from, to }]) => {
+      const vertices = derived.nodes(from).count + derived.nodes(to).count;
+      return ownRoutes(derived, type).some((route) => {
+        const entries = route.direction === "both" ? 2 * count : count;
+        return (derived.peek(csr(route))?.targets.length ?? 0) > 3 * entries + 4 * vertices + 16 * LEAST_ROWS;
+      });
+    });
+  }
+}

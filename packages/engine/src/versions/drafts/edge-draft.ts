@@ -1,0 +1,205 @@
+import { HopgraphError, LIMITS, show } from "@hopgraph/gsl";
+import { inRanges, type Work } from "../../async/pace.ts";
+import { type Column, MASKED } from "../../columns/column.ts";
+import { idText } from "../../columns/id-text.ts";
+import { stableOrder } from "../../columns/order.ts";
+import { extended } from "../../columns/room.ts";
+import type { Derived } from "../../indexes/derived.ts";
+import { type EdgeTable, edgeListOf, numbersIn, plainColumn } from "../../tables/tables.ts";
+import { BadRow, type Change, type Part } from "../../updates/change.ts";
+import { EdgeFinder } from "./edge-finder.ts";
+import { edgesAfter } from "./edges-after.ts";
+import type { NodeDraft } from "./node-draft.ts";
+import { Repeats } from "./repeats.ts";
+import { PIECE, TableDraft } from "./table-draft.ts";
+
+export type UnknownNodes = NonNullable<Change["unknownNodes"]>;
+
+const ENDS = ["src", "dst"] as const;
+
+/** What an update does to one edge type. An edge that is set is removed, and added again with its new values. */
+export class EdgeDraft {
+  readonly #table: EdgeTable;
+  readonly #rows: TableDraft;
+  readonly #removed = new Set<number>();
+  readonly #replaced = new Set<number>();
+  /** How many pieces hold edges that are set; they come first. */
+  #setPieces = 0;
+
+  constructor(
+    readonly type: string,
+    private readonly derived: Derived,
+    private readonly ends: readonly NodeDraft[],
+  ) {
+    this.#table = derived.edges(type);
+    this.#rows = new TableDraft(type, this.#table);
+  }
+
+  get counts(): TableDraft["counts"] {
+    return this.#rows.counts;
+  }
+
+  *remove(part: Part, skipsMissing: boolean): Work<void> {
+    yield* this.#eachNamed(part, skipsMissing, false, (_, edges) => {
+      for (const edge of edges) this.#drop(edge);
+    });
+  }
+
+  /** Removes the edges of the vertices that the update removes. */
+  *detach(): Work<void> {
+    for (const [side, { removed }] of this.ends.entries()) {
+      if (removed.size === 0) continue;
+      const finder = yield* EdgeFinder.of(this.derived, this.type);
+      for (const vertex of removed) {
+        const edges = finder.at(vertex, ENDS[side]);
+        yield* inRanges(edges.length, PIECE, (from, to) => {
+          for (let i = from; i < to; i++) this.#drop(edges[i]);
+        });
+      }
+    }
+  }
+
+  *set(part: Part, skipsMissing: boolean): Work<void> {
+    const [picks, bases]: number[][] = [[], []];
+    yield* this.#eachNamed(part, skipsMissing, true, (row, edges) => {
+      if (this.#replaced.has(edges[0]))
+        throw new BadRow(part, row, "src", "an earlier row already sets this edge. Remove one of them.");
+      for (const edge of edges) {
+        this.#replaced.add(edge);
+        picks.push(row);
+        bases.push(edge);
+      }
+    });
+    for (const edge of bases) this.#drop(edge, "set");
+    const given = this.#rows.conform(part);
+    const { src, dst } = edgeListOf(this.#table);
+    yield* inRanges(picks.length, PIECE, (from, to) => {
+      const [rows, edges] = [picks, bases].map((list) => Int32Array.from(list.slice(from, to)));
+      const piece = this.#rows.compose(given, part.absent, rows, edges);
+      this.#push(
+        piece,
+        [src, dst].map((ends) => edges.map((edge) => ends[edge])),
+      );
+    });
+    this.#setPieces = this.#rows.pieces.length;
+  }
+
+  /** `unknown` says what to do with an unknown vertex at each end. */
+  *add(part: Part, unknown: readonly UnknownNodes[]): Work<void> {
+    const ends = [yield* this.#locate(part, 0, unknown[0]), yield* this.#locate(part, 1, unknown[1])];
+    const times = part.columns.time?.values as Float64Array | undefined;
+    const given = this.#rows.conform(part);
+    const order = times && stableOrder(times);
+    const none = new Int32Array(PIECE).fill(MASKED);
+    yield* inRanges(part.count, PIECE, (from, to) => {
+      const [picks, src, dst] = [0, 1, 2].map(() => new Int32Array(to - from));
+      let kept = 0;
+      for (let i = from; i < to; i++) {
+        picks[kept] = order ? order[i] : i;
+        src[kept] = ends[0][picks[kept]];
+        dst[kept] = ends[1][picks[kept]];
+        if (src[kept] !== MASKED && dst[kept] !== MASKED) kept++;
+      }
+      this.counts.skipped += to - from - kept;
+      this.counts.added += kept;
+      const piece = this.#rows.compose(given, part.absent, picks.subarray(0, kept), none.subarray(0, kept));
+      this.#push(piece, [src.subarray(0, kept), dst.subarray(0, kept)]);
+    });
+  }
+
+  /** Drops the new rows of an undirected type that repeat an edge or each other. */
+  *merge(): Work<void> {
+    const { pieces, rows } = this.#rows;
+    if (this.#table.directed || rows === 0) return;
+    const repeats = new Repeats(this.#table, yield* EdgeFinder.of(this.derived, this.type), this.#removed, rows);
+    yield* inRanges(pieces.length, 1, (piece) => repeats.expect(pieces[piece]));
+    yield* inRanges(pieces.length, 1, (piece) => {
+      const count = edgeListOf({ columns: pieces[piece] }).src.length;
+      const kept = repeats.distinct(pieces[piece]);
+      if (kept.length === count) return;
+      this.#rows.narrow(piece, kept, count);
+      this.counts.merged += count - kept.length;
+      if (piece >= this.#setPieces) this.counts.added -= count - kept.length;
+    });
+  }
+
+  checkSize(): void {
+    this.#rows.checkSize(LIMITS.edges);
+  }
+
+  /** The table of the next version. */
+  *write(version: number): Work<EdgeTable> {
+    if (this.#rows.rows + this.#removed.size === 0) return this.#table;
+    const written = { ...(yield* this.#rows.write(version)) };
+    const flags = numbersIn<Int32Array>(this.#table, "set");
+    const setRows = this.#rows.rows - this.counts.added;
+    if (this.#rows.rows > 0 && (flags || setRows > 0)) {
+      const { stored } = this.#table;
+      const values = extended(flags ?? new Int32Array(), written.stored).fill(1, stored, stored + setRows);
+      written.columns = new Map(written.columns).set("set", plainColumn(values));
+    }
+    return yield* edgesAfter(this.#table, written, this.#removed, version);
+  }
+
+  *#locate(part: Part, side: number, unknown: UnknownNodes): Work<Int32Array> {
+    const nodes = this.ends[side];
+    const ids = part.columns[ENDS[side]];
+    const vertices = new Int32Array(part.count);
+    yield* inRanges(part.count, PIECE, (from, to) => {
+      const found = vertices.subarray(from, to);
+      if (unknown === "add") return nodes.findOrAdd(ids, from, found);
+      const at = nodes.find(ids, from, found).indexOf(MASKED);
+      if (at < 0 || unknown === "skip") return;
+      const remedy = 'Add it in this update or an earlier one, or set unknownNodes to "add" or "skip".';
+      throw new BadRow(part, from + at, ENDS[side], `${nodes.lacks(ids, from + at)} ${remedy}`);
+    });
+    return vertices;
+  }
+
+  /** Visits the edges that each row names by their ends; with `isLeft`, only those that the update has not removed. */
+  *#eachNamed(
+    part: Part,
+    skipsMissing: boolean,
+    isLeft: boolean,
+    visit: (row: number, edges: number[]) => void,
+  ): Work<void> {
+    const finder = yield* EdgeFinder.of(this.derived, this.type);
+    const ids = ENDS.map((end) => part.columns[end]);
+
+    yield* inRanges(part.count, 64, (from, to) => {
+      const [src, dst] = this.ends.map((nodes, side) => nodes.findBefore(ids[side], from, new Int32Array(to - from)));
+      const between = finder.between(src, dst);
+      for (let row = from; row < to; row++) {
+        const found = between.get(row - from) ?? [];
+        const edges = isLeft ? found.filter((edge) => !this.#removed.has(edge) || this.#replaced.has(edge)) : found;
+        if (edges.length > 0) visit(row, edges);
+        else if (skipsMissing) this.counts.skipped++;
+        else {
+          const [a, b] = ids.map((column) => show(idText(column, row)));
+          const problem = `there is no ${this.type} edge from ${a} to ${b}. Remove the row, or set missing to "skip".`;
+          throw new BadRow(
+            part,
+            row,
+            src[row - from] !== MASKED && dst[row - from] === MASKED ? "dst" : "src",
+            problem,
+          );
+        }
+      }
+    });
+  }
+
+  #drop(edge: number, as: "removed" | "set" = "removed"): void {
+    if (this.#removed.has(edge)) return;
+    if (this.#removed.size >= LIMITS.updateRows)
+      throw new HopgraphError(
+        "LIMIT_EXCEEDED",
+        `An update may remove ${LIMITS.updateRows} edges of a type, and this removes more. Split it.`,
+      );
+    this.#removed.add(edge);
+    this.counts[as]++;
+  }
+
+  #push(piece: Map<string, Column>, [src, dst]: readonly Int32Array[]): void {
+    this.#rows.push(piece.set("src", plainColumn(src)).set("dst", plainColumn(dst)), src.length);
+  }
+}

@@ -1,0 +1,78 @@
+import type { Work } from "../../async/pace.ts";
+import { Arena } from "../../columns/arena.ts";
+import { type Allocator, MASKED } from "../../columns/column.ts";
+import { type Csr, endOf, startOf } from "../../columns/csr.ts";
+import { touchRuns } from "../../columns/gather.ts";
+import type { Derived } from "../../indexes/derived.ts";
+import { csr, ownRoutes } from "../../indexes/recipes.ts";
+import { findRows } from "../../sampling/find-rows.ts";
+
+function rowsAt(rows: Csr, vertices: Int32Array, scratch: Allocator): ReturnType<typeof findRows> {
+  const known = scratch.make(Int32Array, vertices.length);
+  for (let i = 0; i < known.length; i++) known[i] = vertices[i] < rows.offsets.length - 1 ? vertices[i] : MASKED;
+  return findRows({ csr: rows }, known, undefined, scratch);
+}
+
+/** Empties the longer row of each pair. */
+function keepShorter(a: Int32Array, b: Int32Array): void {
+  for (let i = 0; i < a.length; i++) {
+    // All ones if `b` is shorter. Arithmetic, because no predictor can learn that branch.
+    const isB = (b[i] - a[i]) >> 31;
+    a[i] &= ~isB;
+    b[i] &= isB;
+  }
+}
+
+/** Lists under each row's number the edges that lead from it to its entry of `wanted`. */
+function search(
+  { targets, edges }: Csr,
+  { starts, counts }: ReturnType<typeof findRows>,
+  wanted: Int32Array,
+  found: Map<number, number[]>,
+): void {
+  touchRuns(targets, starts, counts);
+  for (let i = 0; i < wanted.length; i++) {
+    const target = wanted[i];
+    for (let at = starts[i], end = at + counts[i]; at < end; at++) {
+      if (targets[at] === target && !found.get(i)?.push(edges[at])) found.set(i, [edges[at]]);
+    }
+  }
+}
+
+/** Finds the edges of one type by their ends, in one version. */
+export class EdgeFinder {
+  readonly #scratch = new Arena(new ArrayBuffer(0));
+
+  private constructor(
+    private readonly bySrc: Csr,
+    private readonly byDst: Csr,
+  ) {}
+
+  static *of(derived: Derived, edge: string): Work<EdgeFinder> {
+    const [out, back = out] = ownRoutes(derived, edge);
+    return new EdgeFinder(yield* derived.prepare(csr(out)), yield* derived.prepare(csr(back)));
+  }
+
+  /** The edges at a vertex that is their source, or their destination. */
+  at(vertex: number, end: "src" | "dst"): Int32Array {
+    const rows = end === "src" ? this.bySrc : this.byDst;
+    return rows.edges.subarray(startOf(rows, vertex), endOf(rows, vertex));
+  }
+
+  /**
+   * The edges between each of some pairs, oldest first, by the position of the pair; none for one with an end that is
+   * masked or new. It reads the shorter of the two rows, so a hub costs nothing unless both are hubs.
+   */
+  between(src: Int32Array, dst: Int32Array): Map<number, number[]> {
+    const { bySrc, byDst } = this;
+    const scratch = this.#scratch;
+    scratch.clear();
+    const a = rowsAt(bySrc, src, scratch);
+    const b = rowsAt(byDst, dst, scratch);
+    keepShorter(a.counts, b.counts);
+    const found = new Map<number, number[]>();
+    search(bySrc, a, dst, found);
+    search(byDst, b, src, found);
+    return found;
+  }
+}

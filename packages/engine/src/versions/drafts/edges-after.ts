@@ -1,0 +1,74 @@
+import type { Work } from "../../async/pace.ts";
+import { firstAbove, firstAtLeast } from "../../columns/binary-search.ts";
+import { isRemoved, type Removals } from "../../columns/edge-list.ts";
+import { extended } from "../../columns/room.ts";
+import { type EdgeTable, numbersIn, type Table } from "../../tables/tables.ts";
+
+function* removalsAfter(
+  before: Removals | undefined,
+  stored: number,
+  removed: ReadonlySet<number>,
+  version: number,
+): Work<Removals | undefined> {
+  if (!before && removed.size === 0) return undefined;
+  const known = before?.edges.length ?? 0;
+  const edges = extended(before?.edges ?? new Int32Array(), known + removed.size);
+  const versions = extended(before?.versions ?? new Float64Array(), edges.length).fill(version, known);
+  const places = extended(before?.places ?? new Int32Array(), stored);
+  let place = known;
+  for (const edge of removed) {
+    edges[place++] = edge;
+    places[edge] = place;
+    if (place % 256 === 0) yield;
+  }
+  return { edges, versions, places };
+}
+
+/** The times of the oldest and newest edge. Only the loss of one of those makes it look beyond the update. */
+function timeRangeAfter(
+  before: EdgeTable,
+  after: EdgeTable,
+  times: Float64Array,
+  removed: ReadonlySet<number>,
+): EdgeTable["timeRange"] {
+  const old = before.timeRange;
+  let first = Number.POSITIVE_INFINITY;
+  let last = Number.NEGATIVE_INFINITY;
+  const include = (edge: number): boolean => {
+    if (isRemoved(after.removals, edge)) return false;
+    first = Math.min(first, times[edge]);
+    last = Math.max(last, times[edge]);
+    return true;
+  };
+  let rest = before.stored;
+  if (old && [...removed].some((edge) => times[edge] === old.first || times[edge] === old.last)) {
+    rest = before.ordered;
+    const from = firstAtLeast(times, 0, rest, old.first);
+    const to = firstAbove(times, 0, rest, old.last);
+    for (let edge = from; edge < to && !include(edge); edge++);
+    for (let edge = to - 1; edge >= from && !include(edge); edge--);
+  } else if (old) ({ first, last } = old);
+  for (let edge = rest; edge < after.stored; edge++) include(edge);
+  return after.count > 0 ? { first, last } : undefined;
+}
+
+/** An edge table with the rows that have been written after its own, and without those that are removed. */
+export function* edgesAfter(
+  before: EdgeTable,
+  written: Pick<Table, "columns" | "vocabularies" | "stored">,
+  removed: ReadonlySet<number>,
+  version: number,
+): Work<EdgeTable> {
+  const { stored } = written;
+  const times = numbersIn<Float64Array>(written, "time");
+  let ordered = times ? before.ordered : stored;
+  while (times && ordered < stored && (ordered === 0 || times[ordered - 1] <= times[ordered])) ordered++;
+  const after = {
+    ...before,
+    ...written,
+    ordered,
+    count: before.count + stored - before.stored - removed.size,
+    removals: yield* removalsAfter(before.removals, stored, removed, version),
+  };
+  return times ? { ...after, timeRange: timeRangeAfter(before, after, times, removed) } : after;
+}

@@ -1,0 +1,105 @@
+import type { Work } from "../../async/pace.ts";
+import type { Derived } from "../../indexes/derived.ts";
+import type { EdgeSpec } from "../../ingest/check-manifest.ts";
+import type { Readings } from "../../ingest/reading.ts";
+import { described } from "../../tables/describe.ts";
+import type { Change, Part } from "../../updates/change.ts";
+import type { TypeChanges, UpdateResult } from "../../updates/options.ts";
+import { isRemoval } from "../../updates/slots.ts";
+import { EdgeDraft } from "./edge-draft.ts";
+import { NodeDraft } from "./node-draft.ts";
+
+const sizeOf = ({ added, set, removed }: TypeChanges): number => added + set + removed;
+
+/** The version that a change would give. `check` finds every fault and changes nothing; `merge` and `write` then cannot refuse. */
+export class GraphDraft {
+  readonly #nodes = new Map<string, NodeDraft>();
+  readonly #edges = new Map<string, EdgeDraft>();
+
+  private constructor(
+    private readonly derived: Derived,
+    private readonly readings: Readings,
+    private readonly change: Change,
+  ) {}
+
+  /** Throws a `BadRow` if the change does not fit the graph. */
+  static *check(derived: Derived, readings: Readings, change: Change): Work<GraphDraft> {
+    const draft = new GraphDraft(derived, readings, change);
+    for (const part of change.parts) if (isRemoval(part.action)) yield* draft.#take(part);
+    for (const [type, { from, to }] of derived.tables.edges)
+      if ([from, to].some((end) => draft.#nodes.get(end)?.removed.size)) yield* (yield* draft.#edgesOf(type)).detach();
+    for (const part of change.parts) if (!isRemoval(part.action)) yield* draft.#take(part);
+    for (const table of [...draft.#nodes.values(), ...draft.#edges.values()]) table.checkSize();
+    return draft;
+  }
+
+  /** The rest of the work that changes nothing. It finds no fault, so the change can be logged meanwhile. */
+  *merge(): Work<GraphDraft> {
+    for (const draft of this.#edges.values()) yield* draft.merge();
+    return this;
+  }
+
+  get counts(): Pick<UpdateResult, "nodes" | "edges"> {
+    const [nodes, edges] = [this.#nodes, this.#edges].map((drafts) =>
+      Object.fromEntries(
+        [...drafts].flatMap(([type, { counts }]) => (Object.values(counts).some(Boolean) ? [[type, counts]] : [])),
+      ),
+    );
+    return { nodes, edges };
+  }
+
+  /** How many vertices and edges it adds, sets or removes. */
+  get size(): number {
+    return [...this.#nodes.values(), ...this.#edges.values()].reduce((sum, { counts }) => sum + sizeOf(counts), 0);
+  }
+
+  /** Makes the next version. The one that it follows, and every older one, can be read meanwhile and afterwards. */
+  *write(): Work<Derived> {
+    const before = this.derived.tables;
+    const version = before.version + 1;
+    const nodes = new Map(before.nodes);
+    const edges = new Map(before.edges);
+    for (const [type, draft] of this.#nodes) nodes.set(type, yield* draft.write(version));
+    for (const [type, draft] of this.#edges) edges.set(type, yield* draft.write(version));
+    return yield* this.derived.next(
+      described({ version, settledAt: before.settledAt, nodes, edges }, before.schema.strategies, before),
+    );
+  }
+
+  *#take(part: Part): Work<void> {
+    const { type } = part;
+    const skipsMissing = this.change.missing === "skip";
+    const nodes = (): Work<NodeDraft> => this.#nodesOf(type);
+    switch (part.action) {
+      case "removeEdges":
+        return yield* (yield* this.#edgesOf(type)).remove(part, skipsMissing);
+      case "removeNodes":
+        return yield* (yield* nodes()).remove(part, skipsMissing);
+      case "nodes":
+        return yield* (yield* nodes()).put(part);
+      case "setEdges":
+        return yield* (yield* this.#edgesOf(type)).set(part, skipsMissing);
+      case "edges": {
+        const { from, to, unknownNodes } = this.readings.edges[type].spec as EdgeSpec;
+        const unknown = [from, to].map(
+          (end) => this.change.unknownNodes ?? (this.readings.nodes[end].isFromEdges ? "add" : unknownNodes),
+        );
+        return yield* (yield* this.#edgesOf(type)).add(part, unknown);
+      }
+    }
+  }
+
+  *#nodesOf(type: string): Work<NodeDraft> {
+    const table = this.derived.nodes(type);
+    yield* table.ids.prepare();
+    if (!this.#nodes.has(type)) this.#nodes.set(type, new NodeDraft(type, table));
+    return this.#nodes.get(type) as NodeDraft;
+  }
+
+  *#edgesOf(type: string): Work<EdgeDraft> {
+    const { from, to } = this.derived.edges(type);
+    const ends = [yield* this.#nodesOf(from), yield* this.#nodesOf(to)];
+    if (!this.#edges.has(type)) this.#edges.set(type, new EdgeDraft(type, this.derived, ends));
+    return this.#edges.get(type) as EdgeDraft;
+  }
+}

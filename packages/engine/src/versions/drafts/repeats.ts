@@ -1,0 +1,102 @@
+import { type Column, wordsOf } from "../../columns/column.ts";
+import { Dictionary } from "../../columns/dictionary.ts";
+import { Growable } from "../../columns/growable.ts";
+import { scramble } from "../../random/rng.ts";
+import { type Columns, type EdgeTable, edgeListOf, numbersIn } from "../../tables/tables.ts";
+import type { EdgeFinder } from "./edge-finder.ts";
+import { NOT_DATA } from "./table-draft.ts";
+
+const pairHash = (a: number, b: number): number => scramble(a + 1) + scramble(b + 1);
+
+type Key = Growable<Int32Array>;
+
+/** Adds one row of a column to a key, so that keys are equal only for equal values. */
+function writerOf(column: Column): (row: number, key: Key) => void {
+  const copy = (words: Int32Array, from: number, to: number, key: Key): void => {
+    for (let at = from; at < to; at++) key.push(words[at]);
+  };
+  const words = wordsOf(column.values as Int32Array);
+  if (column.layout === "dense") {
+    const width = (column.size * column.values.BYTES_PER_ELEMENT) / 4;
+    return (row, key) => {
+      key.push(column.valid?.[row] ?? 1);
+      copy(words, row * width, (row + 1) * width, key);
+    };
+  }
+  const { offsets } = column;
+  const weights = column.weights && wordsOf(column.weights);
+  return (row, key) => {
+    key.push(offsets[row + 1] - offsets[row]);
+    copy(words, offsets[row], offsets[row + 1], key);
+    if (weights) copy(weights, offsets[row], offsets[row + 1], key);
+  };
+}
+
+/** Tells which new rows of an undirected type equal an edge, or an earlier row, apart from direction. */
+export class Repeats {
+  readonly #seen = new Dictionary();
+  readonly #key: Key = new Growable<Int32Array>(Int32Array);
+  #bytes = new Uint8Array(this.#key.values.buffer);
+  readonly #names: readonly string[];
+  readonly #meetOld: (edge: number) => boolean;
+  /** How many new rows have each hash of their ends, up to 2. Most are alone, and need not be compared with another. */
+  readonly #crowds: Uint8Array;
+
+  /** `rows` is how many new rows there are. */
+  constructor(
+    private readonly table: EdgeTable,
+    private readonly finder: EdgeFinder,
+    private readonly removed: ReadonlySet<number>,
+    rows: number,
+  ) {
+    this.#names = [...table.columns.keys()].filter((name) => !NOT_DATA.includes(name));
+    this.#meetOld = this.#meeting(table.columns);
+    this.#crowds = new Uint8Array(2 ** Math.ceil(Math.log2(8 * rows + 1)));
+  }
+
+  /** Every piece is shown here before any is asked about. */
+  expect(columns: Columns): void {
+    const { src, dst } = edgeListOf({ columns });
+    const crowds = this.#crowds;
+    for (let row = 0; row < src.length; row++) {
+      const slot = pairHash(src[row], dst[row]) & (crowds.length - 1);
+      crowds[slot] = Math.min(2, crowds[slot] + 1);
+    }
+  }
+
+  /** The rows of a piece that repeat nothing. */
+  distinct(columns: Columns): Int32Array {
+    const { src, dst } = edgeListOf({ columns });
+    const meet = this.#meeting(columns);
+    const crowds = this.#crowds;
+    const [times, oldTimes] = [{ columns }, this.table].map((of) => numbersIn<Float64Array>(of, "time"));
+    for (const [row, parallel] of this.finder.between(src, dst)) {
+      crowds[pairHash(src[row], dst[row]) & (crowds.length - 1)] = 2;
+      for (const edge of parallel)
+        if (oldTimes?.[edge] === times?.[row] && !this.removed.has(edge)) this.#meetOld(edge);
+    }
+    const kept = new Int32Array(src.length);
+    let count = 0;
+    for (let row = 0; row < src.length; row++)
+      if (crowds[pairHash(src[row], dst[row]) & (crowds.length - 1)] < 2 || meet(row)) kept[count++] = row;
+    return kept.subarray(0, count);
+  }
+
+  /** Remembers a row, and says whether it is the first of its kind. */
+  #meeting(columns: Columns): (row: number) => boolean {
+    const { src, dst } = edgeListOf({ columns });
+    const writers = this.#names.map((name) => writerOf(columns.get(name) as Column));
+    const key = this.#key;
+    const oneType = this.table.from === this.table.to;
+    return (row) => {
+      const isSwapped = oneType && src[row] > dst[row];
+      key.length = 0;
+      key.push(isSwapped ? dst[row] : src[row]);
+      key.push(isSwapped ? src[row] : dst[row]);
+      for (const write of writers) write(row, key);
+      if (this.#bytes.length !== 4 * key.values.length) this.#bytes = new Uint8Array(key.values.buffer);
+      const known = this.#seen.size;
+      return this.#seen.intern(this.#bytes, 0, 4 * key.length) === known;
+    };
+  }
+}

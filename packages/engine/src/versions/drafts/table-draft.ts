@@ -1,0 +1,183 @@
+import { HopgraphError, show } from "@hopgraph/gsl";
+import type { Work } from "../../async/pace.ts";
+import { appendColumn, emptyLike } from "../../columns/append.ts";
+import { type Column, type DenseColumn, HEAP, type ListColumn, MASKED } from "../../columns/column.ts";
+import { gather } from "../../columns/gather.ts";
+import { extended } from "../../columns/room.ts";
+import type { Term, Vocabulary } from "../../columns/vocabulary.ts";
+import { isOwnCode } from "../../ingest/fields/labels.ts";
+import { type Columns, plainColumn, type Table } from "../../tables/tables.ts";
+import { BadRow, type Part } from "../../updates/change.ts";
+import type { TypeChanges } from "../../updates/options.ts";
+
+/** Rows that are put together at a time. */
+export const PIECE = 256;
+
+/** The columns that a draft's owner fills in. */
+export const NOT_DATA = ["src", "dst", "version", "set"];
+
+/** The rows of a column, with a blank and invalid one where `rows` is masked. */
+function keptRows(column: Column, rows: Int32Array): Column {
+  const kept = gather(column, rows, HEAP);
+  if (kept.layout === "list" || kept.blank === MASKED || kept.valid || !rows.includes(MASKED)) return kept;
+  return { ...kept, valid: Uint8Array.from(rows, (row) => Number(row >= 0)) };
+}
+
+function asLists({ values }: DenseColumn): ListColumn {
+  const codes = values as Int32Array;
+  const offsets = new Int32Array(codes.length + 1);
+  for (let row = 0; row < codes.length; row++) offsets[row + 1] = offsets[row] + Number(codes[row] >= 0);
+  return { layout: "list", offsets, values: codes.filter((code) => code >= 0) };
+}
+
+/** The rows that an update will add to one table. Making them changes nothing, so the update can still be refused. */
+export class TableDraft {
+  readonly counts: { -readonly [K in keyof TypeChanges]: number } = {
+    added: 0,
+    set: 0,
+    removed: 0,
+    merged: 0,
+    skipped: 0,
+  };
+  readonly #pieces: Columns[] = [];
+  readonly #newTerms = new Map<string, Map<Term, number>>();
+  #rows = 0;
+
+  constructor(
+    private readonly type: string,
+    private readonly table: Table,
+  ) {}
+
+  get rows(): number {
+    return this.#rows;
+  }
+
+  /** A part's columns in the table's own codes and layouts. */
+  conform(part: Part): Columns {
+    const given = Object.entries(part.columns).filter(([key]) => !NOT_DATA.includes(key));
+    return new Map(given.map(([key, column]) => [key, this.#conform(part, key, column)]));
+  }
+
+  /** Whole rows: what `given` has at `picks`, and for the rest what the table has at `bases`, which may be masked. */
+  compose(given: Columns, absent: Part["absent"], picks: Int32Array, bases: Int32Array): Map<string, Column> {
+    const composed = new Map<string, Column>();
+    for (const [key, column] of this.table.columns) {
+      if (NOT_DATA.includes(key)) continue;
+      const own = given.get(key);
+      const lacking = absent[key];
+      const fresh = own && gather(own, picks, HEAP);
+      if (!fresh || !lacking) composed.set(key, fresh ?? keptRows(column, bases));
+      else {
+        const both = [fresh, keptRows(column, bases)].reduce(appendColumn, emptyLike(fresh));
+        composed.set(
+          key,
+          gather(
+            both,
+            picks.map((pick, i) => i + lacking[pick] * picks.length),
+            HEAP,
+          ),
+        );
+      }
+    }
+    return composed;
+  }
+
+  push(piece: Columns, rows: number): void {
+    if (rows > 0) this.#pieces.push(piece);
+    this.#rows += rows;
+  }
+
+  get pieces(): readonly Columns[] {
+    return this.#pieces;
+  }
+
+  /** Keeps only some of the `count` rows of a piece. */
+  narrow(piece: number, kept: Int32Array, count: number): void {
+    this.#pieces[piece] = new Map([...this.#pieces[piece]].map(([name, column]) => [name, gather(column, kept, HEAP)]));
+    this.#rows -= count - kept.length;
+  }
+
+  /** Refuses what the table's arrays could not hold. */
+  checkSize(mostRows: number): void {
+    const fits = ([key, column]: [string, Column]): boolean =>
+      this.#pieces.reduce((sum, piece) => sum + (piece.get(key)?.values.length ?? 0), column.values.length) <
+      2 ** (column.layout === "list" ? 31 : 32);
+    if (this.table.stored + this.#rows <= mostRows && [...this.table.columns].every(fits)) return;
+    throw new HopgraphError(
+      "LIMIT_EXCEEDED",
+      `With this update ${show(this.type)} would have more rows or values than a table can hold.`,
+    );
+  }
+
+  /** Writes the rows after the table's own, where no version sees them yet. */
+  *write(version: number): Work<Pick<Table, "columns" | "vocabularies" | "stored">> {
+    const { table } = this;
+    if (this.#rows === 0) return { columns: table.columns, vocabularies: table.vocabularies, stored: table.stored };
+    const stored = table.stored + this.#rows;
+    const columns = new Map(table.columns);
+    for (const piece of this.#pieces) {
+      for (const [key, more] of piece) columns.set(key, appendColumn(columns.get(key) as Column, more));
+      yield;
+    }
+    const versions = table.columns.get("version")?.values ?? new Float64Array();
+    const values = extended(versions as Float64Array, stored).fill(version, table.stored);
+    columns.set("version", plainColumn(values));
+    const vocabularies = [...table.vocabularies].map(([key, known]): [string, Vocabulary] => [
+      key,
+      known.plus([...(this.#newTerms.get(key)?.keys() ?? [])]),
+    ]);
+    return { columns, vocabularies: new Map(vocabularies), stored };
+  }
+
+  #conform(part: Part, key: string, given: Column): Column {
+    const own = this.table.columns.get(key) as Column;
+    const terms = part.vocabularies[key];
+    let column = given;
+    if (key === "label") {
+      this.#checkLabels(part, given, own);
+      if (given.layout === "dense" && own.layout === "list") column = asLists(given);
+    }
+    if (terms) {
+      const codes = terms.map((term) => this.#codeOf(key, term));
+      column = { ...column, values: (column.values as Int32Array).map((code) => codes[code] ?? MASKED) };
+    }
+    if (column.layout === "dense" || column.weights || !(own as ListColumn).weights) return column;
+    return { ...column, weights: new Float32Array(column.values.length).fill(1) };
+  }
+
+  #codeOf(key: string, term: Term): number {
+    const known = this.table.vocabularies.get(key) as Vocabulary;
+    const added = this.#newTerms.get(key) ?? new Map<Term, number>();
+    this.#newTerms.set(key, added);
+    const code = known.codeOf(term) ?? added.get(term);
+    if (code !== undefined) return code;
+    // Numbered classes stay their own codes, as they would be in a table loaded afresh.
+    if (key === "label" && isOwnCode(term) && [...known.values, ...added.keys()].every((label, at) => label === at))
+      for (let label = known.size + added.size; label < Number(term); label++) added.set(label, label);
+    added.set(term, known.size + added.size);
+    return added.get(term) as number;
+  }
+
+  #checkLabels(part: Part, given: Column, own: Column): void {
+    const terms = part.vocabularies.label;
+    const first = this.table.vocabularies.get("label")?.at(0) ?? this.#newTerms.get("label")?.keys().next().value;
+    if (given.layout === "list" && own.layout === "dense") {
+      const row = given.offsets.findIndex((start, at) => given.offsets[at + 1] - start > 1);
+      throw new BadRow(part, row, "label", `there are several labels here, but a row of ${show(this.type)} has one.`);
+    }
+    if (first === undefined || terms.length === 0 || typeof terms[0] === typeof first) return;
+    const code = Math.max(
+      0,
+      terms.findIndex((term) => Number.isNaN(Number(term))),
+    );
+    const at = (given.values as Int32Array).indexOf(code);
+    const row = given.layout === "dense" ? at : given.offsets.findLastIndex((start) => start <= at);
+    const kind = typeof first === "number" ? "numbers" : "text";
+    throw new BadRow(
+      part,
+      row,
+      "label",
+      `${show(terms[code])} does not fit the labels of ${show(this.type)}, which are ${kind}.`,
+    );
+  }
+}

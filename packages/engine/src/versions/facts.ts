@@ -1,0 +1,51 @@
+import { type AttrSchema, type EdgeSchema, isDense, type TableSchema } from "@hopgraph/gsl";
+import type { Work } from "../async/pace.ts";
+import type { Column, DenseColumn } from "../columns/column.ts";
+import type { Locality } from "../ingest/summary.ts";
+import { countLabelled, countRows, countSplits, longestRow, maxDegrees, momentsOf } from "../tables/statistics.ts";
+import { attrKey, type EdgeTable, edgeListOf, type NodeTable, numbersIn } from "../tables/tables.ts";
+
+/** What takes a pass over a table to find. It is stored with a graph, so that opening need not read one. It is JSON. */
+export interface Facts extends Pick<TableSchema, "count" | "splits"> {
+  readonly attrs: Readonly<Record<string, Omit<AttrSchema, "vocabulary">>>;
+  /** How many rows have a label. */
+  readonly labelled?: number;
+  /** How many weights cannot be drawn by, and how many cannot even be ranked. */
+  readonly badWeights?: { readonly draw: number; readonly rank: number };
+  readonly ends?: Pick<EdgeSchema, "from" | "to" | "directed" | "maxDegree" | "timeRange"> & {
+    readonly hasLoops: boolean;
+  };
+  readonly locality?: Locality;
+}
+
+function* endsOf(table: EdgeTable): Work<Facts["ends"]> {
+  const { from, to, directed, timeRange } = table;
+  const { src, dst } = edgeListOf(table);
+  const hasLoops = from === to && (yield* countRows(table, (edge) => src[edge] === dst[edge])) > 0;
+  return { from, to, directed, ...(timeRange && { timeRange }), maxDegree: yield* maxDegrees(table), hasLoops };
+}
+
+export function* factsOf(table: NodeTable | EdgeTable): Work<Facts> {
+  const attrs: [string, Facts["attrs"][string]][] = [];
+  for (const [name, kind] of Object.entries(table.attrs)) {
+    const column = table.columns.get(attrKey(name)) as Column;
+    const moments = isDense(kind) && { moments: yield* momentsOf(table, column as DenseColumn) };
+    attrs.push([
+      name,
+      { ...kind, ...moments, ...(column.layout === "list" && { longest: yield* longestRow(table, column) }) },
+    ]);
+  }
+  const label = table.columns.get("label");
+  const weights = numbersIn<Float32Array>(table, "weight");
+  return {
+    count: table.count,
+    attrs: Object.fromEntries(attrs),
+    splits: yield* countSplits(table),
+    labelled: label && (yield* countLabelled(table, label)),
+    badWeights: weights && {
+      draw: yield* countRows(table, (row) => !(weights[row] >= 0)),
+      rank: yield* countRows(table, (row) => Number.isNaN(weights[row])),
+    },
+    ends: "ids" in table ? undefined : yield* endsOf(table),
+  };
+}

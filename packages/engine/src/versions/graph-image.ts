@@ -1,0 +1,168 @@
+import type { Work } from "../async/pace.ts";
+import { type Column, copyOf, type ListColumn, SHARED } from "../columns/column.ts";
+import type { Csr } from "../columns/csr.ts";
+import { Growable, listOffsets, listValues } from "../columns/growable.ts";
+import { idText } from "../columns/id-text.ts";
+import { Vocabulary } from "../columns/vocabulary.ts";
+import { idSlotsOf } from "../format/id-slots.ts";
+import type { GraphImage, TableImage } from "../format/image.ts";
+import { Derived } from "../indexes/derived.ts";
+import { csr, ownRoutes } from "../indexes/recipes.ts";
+import type { Reading, Readings } from "../ingest/reading.ts";
+import { localityOf } from "../reorder/locality.ts";
+import { described } from "../tables/describe.ts";
+import {
+  type EdgeTable,
+  type NodeTable,
+  numbersIn,
+  plainColumn,
+  settledEdges,
+  settledNodes,
+  type Table,
+} from "../tables/tables.ts";
+import { AppliedKeys } from "./applied-keys.ts";
+import type { GraphState } from "./chain.ts";
+import { type Facts, factsOf } from "./facts.ts";
+import { Stamps } from "./stamps.ts";
+
+type TypeDescription = Pick<Table, "attrs"> & { readonly reading: Reading; readonly facts: Facts };
+
+export interface Description {
+  readonly nodes: Readonly<Record<string, TypeDescription>>;
+  readonly edges: Readonly<Record<string, TypeDescription & Pick<EdgeTable, "from" | "to" | "directed">>>;
+}
+
+/** The adjacency lists of a folder, in the pages in which it is read. */
+const LAYOUT = { blockBytes: 4096, vertexBytes: 0, entryBytes: 4 };
+
+/** By the column of ids, so that the file of a type whose vertices have not changed is not written again. */
+const idTables = new WeakMap<Column, TableImage>();
+
+function* idsImage(type: string, ids: Column): Work<TableImage> {
+  const known = idTables.get(ids);
+  if (known) return known;
+  const slots = yield* idSlotsOf(ids);
+  const image = {
+    name: ["ids", type],
+    count: slots.length,
+    columns: new Map([["vertex", plainColumn(slots)]]),
+    vocabularies: new Map(),
+  };
+  idTables.set(ids, image);
+  return image;
+}
+
+function tableImage(name: string[], table: NodeTable | EdgeTable): TableImage {
+  const columns = new Map(table.columns);
+  if ("cuts" in table && table.cuts) columns.set("cut", plainColumn(table.cuts));
+  const vocabularies = [...table.vocabularies].map(([key, { values }]) => [key, values as string[]] as const);
+  return { name, count: table.count, columns, vocabularies: new Map(vocabularies) };
+}
+
+function adjacencyImage(name: string[], { offsets, targets, edges, selfLoops }: Csr): TableImage {
+  const columns = new Map<string, Column>([
+    ["targets", { layout: "list", offsets, values: targets }],
+    ["edges", { layout: "list", offsets, values: edges }],
+  ]);
+  if (selfLoops) columns.set("loops", plainColumn(selfLoops));
+  return { name, count: offsets.length - 1, columns, vocabularies: new Map() };
+}
+
+function* keysImage({ all }: AppliedKeys, last: number): Work<TableImage> {
+  const texts = [0, 1].map(() => ({ offsets: listOffsets(), bytes: listValues<Uint8Array>(Uint8Array) }));
+  const versions = new Growable<Float64Array>(Float64Array);
+  for (const [key, { version, digest }] of all) {
+    if (version > last) break;
+    versions.push(version);
+    for (const [i, { offsets, bytes }] of texts.entries()) {
+      const encoded = Buffer.from(i === 0 ? key : digest);
+      const at = bytes.extend(encoded.length);
+      bytes.values.set(encoded, at);
+      offsets.push(bytes.length);
+    }
+    yield;
+  }
+  const [key, digest] = texts.map(
+    ({ offsets, bytes }): Column => ({ layout: "list", offsets: offsets.share(), values: bytes.share() }),
+  );
+  const columns = new Map(Object.entries({ key, digest, version: plainColumn(versions.share()) }));
+  return { name: ["keys"], count: versions.length, columns, vocabularies: new Map() };
+}
+
+/** What a folder holds of a graph that has just been loaded or compacted. Its CSRs are stored too, so that opening builds none. */
+export function* imageOf({ derived, readings, keys, stamps }: GraphState): Work<GraphImage> {
+  const { version, nodes, edges } = derived.tables;
+  const tables = [...nodes].map(([type, table]) => tableImage(["nodes", type], table));
+  for (const [type, { columns }] of nodes) tables.push(yield* idsImage(type, columns.get("id") as Column));
+  for (const [type, table] of edges) {
+    tables.push(tableImage(["edges", type], table));
+    for (const route of ownRoutes(derived, type))
+      tables.push(adjacencyImage(["adjacency", type, route.direction], yield* derived.prepare(csr(route))));
+  }
+  const known = copyOf(stamps.upTo(version), SHARED);
+  tables.push(yield* keysImage(keys, version), {
+    name: ["stamps"],
+    count: known.length,
+    columns: new Map([["stamp", plainColumn(known)]]),
+    vocabularies: new Map(),
+  });
+  const locality = yield* localityOf(derived, LAYOUT);
+  const types: Record<keyof Description, [string, TypeDescription][]> = { nodes: [], edges: [] };
+  for (const [type, table] of nodes)
+    types.nodes.push([type, { attrs: table.attrs, reading: readings.nodes[type], facts: yield* factsOf(table) }]);
+  for (const [type, table] of edges) {
+    const { from, to, directed, attrs } = table;
+    const facts = { ...(yield* factsOf(table)), locality: locality.get(type) };
+    types.edges.push([type, { ...{ from, to, directed }, attrs, reading: readings.edges[type], facts }]);
+  }
+  const description = { nodes: Object.fromEntries(types.nodes), edges: Object.fromEntries(types.edges) };
+  return { version, description, tables };
+}
+
+/** The graph in an image. `modules` are its custom strategies, which are code and so are never stored. */
+export function stateOf(
+  { version, description, tables }: GraphImage,
+  modules: ReadonlyMap<string, string>,
+): GraphState {
+  const byName = new Map(tables.map((table) => [JSON.stringify(table.name), table]));
+  const named = (...name: string[]): TableImage => byName.get(JSON.stringify(name)) as TableImage;
+  const dataOf = ({ columns, vocabularies }: TableImage): Pick<Table, "columns" | "vocabularies"> => ({
+    columns: new Map([...columns].filter(([key]) => key !== "cut")),
+    vocabularies: new Map([...vocabularies].map(([key, values]) => [key, Vocabulary.of(values)])),
+  });
+  const types = description as Description;
+  const nodes = Object.entries(types.nodes).map(([type, { attrs }]): [string, NodeTable] => [
+    type,
+    settledNodes({ ...dataOf(named("nodes", type)), attrs, cuts: numbersIn(named("nodes", type), "cut") }),
+  ]);
+  for (const [type, { columns }] of nodes) idTables.set(columns.get("id") as Column, named("ids", type));
+  const edges = Object.entries(types.edges).map(([type, kind]): [string, EdgeTable] => [
+    type,
+    settledEdges({ ...kind, ...dataOf(named("edges", type)) }),
+  ]);
+  const derived = new Derived(
+    described({ version, settledAt: version, nodes: new Map(nodes), edges: new Map(edges) }, [...modules.keys()]),
+    modules,
+  );
+  for (const route of edges.flatMap(([type]) => ownRoutes(derived, type))) {
+    const table = named("adjacency", route.edge, route.direction);
+    const { offsets, values } = table.columns.get("targets") as ListColumn;
+    const [rows, selfLoops] = ["edges", "loops"].map((name) => numbersIn<Int32Array>(table, name));
+    derived.set(csr(route), { offsets, targets: values as Int32Array, edges: rows as Int32Array, selfLoops });
+  }
+
+  const keys = new AppliedKeys();
+  const stored = named("keys");
+  const [key, digest] = ["key", "digest"].map((name) => stored.columns.get(name) as Column);
+  for (const [row, applied] of (numbersIn(stored, "version") as Float64Array).entries())
+    keys.add({ key: idText(key, row), digest: idText(digest, row) }, applied);
+  const readingsOf = (of: keyof Description): Readings["nodes"] =>
+    Object.fromEntries(Object.entries(types[of]).map(([type, { reading }]) => [type, reading]));
+  const known = numbersIn(named("stamps"), "stamp") as Int32Array;
+  return {
+    derived,
+    keys,
+    stamps: new Stamps(version - known.length + 1, known),
+    readings: { nodes: readingsOf("nodes"), edges: readingsOf("edges") },
+  };
+}
