@@ -1,5 +1,11 @@
-import { type Route, reversed, type Step, type SubgraphStep } from "@hopgraph/gsl";
+import { type NegativeStep, type Route, reversed, type Step, type SubgraphStep } from "@hopgraph/gsl";
 import type { Crossing } from "./requests.ts";
+
+// The keys under which a snapshot holds what each step reads.
+export const routeKey = ({ direction, edge }: Route): string => `${direction} ${edge}`;
+export const crossingKey = ({ route, strategy, has }: Crossing): string =>
+  JSON.stringify([routeKey(route), strategy, has]);
+export const negativesKey = (step: NegativeStep): string => JSON.stringify(step);
 
 /** Every edge of a route, as `Reader.degrees` and exact listings need. */
 export const wholeRoute = (route: Route): Crossing => ({ route, strategy: "full" });

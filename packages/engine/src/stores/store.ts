@@ -1,9 +1,12 @@
 import type { Id, Plan, Reduction, Route, Schema, SourceStep, StoreName, TableRef } from "@hopgraph/gsl";
 import type { Awaitable } from "../async/awaitable.ts";
 import type { Allocator, Column, Rows } from "../columns/column.ts";
+import type { SplitRequest, Stage } from "../indexes/split-tables.ts";
 import type { Rng } from "../random/rng.ts";
 import type { Degrees, Leg, NegativeRequest, NeighbourRequest, Neighbours, Past } from "../sampling/requests.ts";
 import type { Lookups } from "./lookups.ts";
+
+export { type SplitRequest, STAGES, type Stage } from "../indexes/split-tables.ts";
 
 // The contract between the runtime and wherever a graph lives. Every call covers a whole frontier, so that a remote
 // store makes one round trip for it, and may answer at once, so that the memory store never waits. Vertices and edges
@@ -23,24 +26,6 @@ export interface Store {
   snapshot(plan: Plan, seeds: number): Awaitable<Snapshot>;
   /** The graph as training, validation and testing may each see it. They share this store's data. */
   splitEdges(request: SplitRequest): Awaitable<Record<Stage, StorePart>>;
-}
-
-export const STAGES = ["train", "validation", "test"] as const;
-export type Stage = (typeof STAGES)[number];
-
-export interface SplitRequest {
-  readonly edge: string;
-  readonly by: "random" | "time" | "column";
-  /** Unless by column: the shares that are held out. */
-  readonly validation: number;
-  readonly test: number;
-  /** By column: the name of each stage's split. */
-  readonly names: Partial<Record<Stage, string>>;
-  readonly seed: number;
-  /** Only edges added after this version are held out. */
-  readonly since?: number;
-  /** The edge types that hold the same edges reversed. Absent when they are to be detected. */
-  readonly reverse?: readonly string[];
 }
 
 export interface StorePart {

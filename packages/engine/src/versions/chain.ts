@@ -4,7 +4,6 @@ import type { LogRecord } from "../format/image.ts";
 import type { Derived } from "../indexes/derived.ts";
 import type { Readings } from "../ingest/reading.ts";
 import { merged } from "../platform/merged.ts";
-import { MemoryStore } from "../stores/memory/memory-store.ts";
 import type { Change } from "../updates/change.ts";
 import type { AppliedKeys } from "./applied-keys.ts";
 import { CompactionDebt } from "./compaction-debt.ts";
@@ -21,7 +20,6 @@ export interface GraphState {
 
 /** The newest version of a graph, and how a change makes the next. */
 export class Chain {
-  newest: MemoryStore;
   debt = new CompactionDebt();
   /** While a compaction runs: the changes that its tables have yet to be given. */
   backlog?: Change[];
@@ -30,20 +28,18 @@ export class Chain {
 
   private constructor(
     private readonly lasting: Omit<GraphState, "derived">,
-    derived: Derived,
-  ) {
-    this.newest = new MemoryStore(derived);
-  }
+    public newest: Derived,
+  ) {}
 
   static of({ derived, ...rest }: GraphState): Chain {
     return new Chain(rest, derived);
   }
 
   get state(): GraphState {
-    return merged(this.lasting, { derived: this.newest.derived });
+    return merged(this.lasting, { derived: this.newest });
   }
 
-  check(change: Change, derived = this.newest.derived): Work<GraphDraft> {
+  check(change: Change, derived = this.newest): Work<GraphDraft> {
     return GraphDraft.check(derived, this.lasting.readings, change);
   }
 
@@ -60,13 +56,13 @@ export class Chain {
   }
 
   /** The draft of a change that is known to fit. */
-  *draft(change: Change, derived = this.newest.derived): Work<GraphDraft> {
+  *draft(change: Change, derived = this.newest): Work<GraphDraft> {
     return yield* (yield* this.check(change, derived)).merge();
   }
 
   *publish(draft: GraphDraft, change: Change): Work<void> {
-    this.newest = new MemoryStore(yield* this.guarded(draft.write()));
-    this.lasting.keys.add(change, this.newest.version);
+    this.newest = yield* this.guarded(draft.write());
+    this.lasting.keys.add(change, this.newest.tables.version);
     this.lasting.stamps.add(change.checksum);
     this.debt.add(draft.size);
     this.backlog?.push(change);

@@ -1,7 +1,6 @@
 import { Pace } from "../async/pace.ts";
 import type { queue } from "../async/queue.ts";
 import { Derived } from "../indexes/derived.ts";
-import { MemoryStore } from "../stores/memory/memory-store.ts";
 import type { Change } from "../updates/change.ts";
 import type { Chain, GraphState } from "./chain.ts";
 import { compacted } from "./compact.ts";
@@ -18,11 +17,12 @@ export async function compactChain<T>(
 ): Promise<T> {
   const pace = new Pace();
   const { state } = chain;
-  const backlog = [] as Change[];
-  [chain.backlog, chain.debt] = [backlog, new CompactionDebt()];
+  const backlog: Change[] = [];
+  chain.backlog = backlog;
+  chain.debt = new CompactionDebt();
   try {
     let derived = new Derived(await pace.run(compacted(state.derived.tables)), state.derived.modules, true);
-    await pace.run(derived.adopt(chain.newest.derived));
+    await pace.run(derived.adopt(chain.newest));
     const result = await settled({ ...state, derived });
     const catchUp = async (): Promise<void> => {
       for (const change of backlog.splice(0))
@@ -32,8 +32,8 @@ export async function compactChain<T>(
     await catchUp();
     await inTurn(async () => {
       await catchUp();
-      await pace.run(derived.adopt(chain.newest.derived));
-      chain.newest = new MemoryStore(derived);
+      await pace.run(derived.adopt(chain.newest));
+      chain.newest = derived;
     });
     return result;
   } finally {

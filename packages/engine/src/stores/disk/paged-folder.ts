@@ -8,13 +8,12 @@ import type { TableEntry as FileEntry, Manifest } from "../../format/manifest.ts
 import { readLog, withManifest } from "../../format/read-folder.ts";
 import type { Change } from "../../updates/change.ts";
 import { Catalog } from "../external/catalog.ts";
-import { newSite } from "../external/links.ts";
 import { patchOf } from "../external/patch-of.ts";
 import { Remote } from "../external/remote.ts";
 import type { RemoteStore } from "../external/remote-store.ts";
 import type { Keeper } from "../external/remote-versions.ts";
 import { cacheMemory, RingCache } from "../external/ring-cache.ts";
-import { atVersion, catalogAt, type Site } from "../external/site.ts";
+import { atVersion, catalogAt, newSite, type Site } from "../external/site.ts";
 import { DISK_LINK } from "./disk-driver.ts";
 import { folderCatalog, type Placed, placed } from "./folder-catalog.ts";
 import { PAGE } from "./paged-file.ts";
@@ -27,6 +26,7 @@ const DROPPED = new FinalizationRegistry<ReadonlyMap<string, { readonly handle: 
 /** A folder that is sampled in place. It takes no lock, and its files stay readable whatever a writer does to their names. */
 export class PagedFolder implements Keeper {
   site!: Site;
+  readonly link = DISK_LINK;
   /** By name, with the number of versions that read each. */
   readonly #files = new Map<string, { readonly handle: FileHandle; readonly placed: Placed; users: number }>();
   /** The space of a file that a compaction has removed is freed only when it is closed. */
@@ -93,7 +93,7 @@ export class PagedFolder implements Keeper {
     const changes = (await readLog(this.folder, manifest, signal)).map(({ change }) => change as Change);
     const pages = this.site?.pages ?? cacheMemory(this.bytes / 2, PAGE);
     const stored = folderCatalog(manifest, files, new RingCache(pages, 0));
-    const first = this.site ?? newSite({ store: "disk", pages }, DISK_LINK, stored, this.bytes / 2);
+    const first = this.site ?? newSite({ store: "disk", pages }, stored, this.bytes / 2);
     const site = { ...first, numbering: manifest.log.file, patch: undefined };
     if (changes.length === 0) return atVersion(site, stored);
     const catalog = new Catalog(stored);

@@ -1,10 +1,10 @@
 import type { Schema } from "@hopgraph/gsl";
 import { copyOf, SHARED } from "../../columns/column.ts";
 import { Derived } from "../../indexes/derived.ts";
+import { splitTables } from "../../indexes/split-tables.ts";
+import { adjacencyFor } from "../../indexes/step-tables.ts";
 import type { Crossing } from "../../sampling/requests.ts";
 import { type NodeTable, settledEdges } from "../../tables/tables.ts";
-import { splitTables } from "../memory/split-tables.ts";
-import { adjacencyFor } from "../memory/step-tables.ts";
 import type { SplitRequest, StorePart } from "../store.ts";
 import { endsOf } from "./catalog.ts";
 import type { HeldCrossing } from "./held-driver.ts";

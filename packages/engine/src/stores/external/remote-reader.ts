@@ -2,12 +2,12 @@ import type { Route, TableRef } from "@hopgraph/gsl";
 import { type Allocator, type Column, MASKED, type Rows } from "../../columns/column.ts";
 import { unmasked } from "../../columns/distinct.ts";
 import { evenOffsets } from "../../columns/offsets.ts";
+import { crossingKey, negativesKey } from "../../sampling/crossings.ts";
 import { loadStrategy } from "../../sampling/custom-strategy.ts";
 import type { Pool } from "../../sampling/pool.ts";
 import type { Degrees, Leg, NegativeRequest, NeighbourRequest, Neighbours, Past } from "../../sampling/requests.ts";
-import { crossingKey, negativesKey } from "../memory/memory-reader.ts";
 import type { Reader, ReduceRequest, Snapshot } from "../store.ts";
-import { ALL, type Driver } from "./driver.ts";
+import { ALL, type Driver, type Link } from "./driver.ts";
 import { type HeldCrossing, withHeldEdges } from "./held-driver.ts";
 import { reach } from "./links.ts";
 import { NarrowedRows } from "./narrowed-rows.ts";
@@ -82,9 +82,9 @@ export class RemoteReader implements Reader {
     this.chain = chain && ((vertices, legs, into) => chained(chain, vertices, legs, into));
   }
 
-  static async open(snapshot: RemoteSnapshot): Promise<RemoteReader> {
+  static async open(snapshot: RemoteSnapshot, connect: () => Promise<Link>): Promise<RemoteReader> {
     const { site, held } = snapshot;
-    const { catalog, driver } = await reach(site);
+    const { catalog, driver } = await reach(site, connect);
     const own = held.size > 0 ? withHeldEdges(driver, (crossing) => held.get(crossingKey(crossing))) : driver;
     return new RemoteReader(snapshot, new Remote(catalog, own, new RingCache(site.cells, site.version)));
   }

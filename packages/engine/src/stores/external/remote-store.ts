@@ -16,10 +16,9 @@ import {
 } from "@hopgraph/gsl";
 import { copyOf, SHARED } from "../../columns/column.ts";
 import { flagsOf, passingOf } from "../../columns/pick.ts";
-import { crossingsOf, wholeRoute } from "../../sampling/crossings.ts";
+import { crossingKey, crossingsOf, negativesKey, wholeRoute } from "../../sampling/crossings.ts";
 import type { Pool } from "../../sampling/pool.ts";
 import type { Crossing } from "../../sampling/requests.ts";
-import { crossingKey, negativesKey } from "../memory/memory-reader.ts";
 import type { Seeds, SplitRequest, Stage, Store, StorePart } from "../store.ts";
 import type { Reached } from "./driver.ts";
 import { BY_WEIGHT } from "./from-lists.ts";

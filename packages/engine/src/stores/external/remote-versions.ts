@@ -5,6 +5,7 @@ import { type CheckedUpdate, checkUpdate } from "../../updates/check-update.ts";
 import type { Update, UpdateResult } from "../../updates/options.ts";
 import type { History, Storable, Versions } from "../versions.ts";
 import type { CatalogData } from "./catalog.ts";
+import type { Link } from "./driver.ts";
 import { leave, reach } from "./links.ts";
 import { loadGraphPart } from "./load-graph-part.ts";
 import { RemoteStore } from "./remote-store.ts";
@@ -14,6 +15,7 @@ import { atVersion, type Site } from "./site.ts";
 export interface Keeper {
   /** The first version. */
   readonly site: Site;
+  readonly link: Link;
   readonly folder?: string;
   /** Sentences on what opening assumed or passed over. */
   readonly notes?: readonly string[];
@@ -93,7 +95,7 @@ export class RemoteVersions implements Versions, History {
   }
 
   async #moveTo(site: Site): Promise<void> {
-    const reached = await reach(site);
+    const reached = await reach(site, async () => this.keeper.link);
     const modules = this.modules;
     const schema = reached.catalog.schema(site.store, [...modules.keys()], (type) => {
       const key = JSON.stringify([type, site.numbering]);

@@ -1,8 +1,9 @@
+import { randomUUID } from "node:crypto";
 import type { StoreName } from "@hopgraph/gsl";
 import { copyOf, SHARED } from "../../columns/column.ts";
 import type { Address } from "../../connections/address.ts";
 import { Catalog, type CatalogData } from "./catalog.ts";
-import type { CacheMemory } from "./ring-cache.ts";
+import { type CacheMemory, cacheMemory } from "./ring-cache.ts";
 
 /** How any thread reaches one version of a graph outside memory. It is small, and travels with every task. */
 export interface Site {
@@ -27,5 +28,14 @@ export const atVersion = (site: Omit<Site, "catalog" | "version">, catalog: Cata
   version: catalog.version,
   catalog: copyOf(new TextEncoder().encode(JSON.stringify(catalog)), SHARED),
 });
+
+/** A narrow column's cell and a wide one's, on average. */
+const CELL_BYTES = 64;
+
+/** The handle of a graph that has just been opened, with a cache of `cacheBytes` for its attributes. */
+export function newSite(parts: Pick<Site, "store" | "address" | "pages">, data: CatalogData, cacheBytes: number): Site {
+  const cells = cacheMemory(cacheBytes, CELL_BYTES);
+  return atVersion({ ...parts, token: randomUUID(), closed: SHARED.make(Uint8Array, 1), cells }, data);
+}
 
 export const catalogAt = (site: Site): Catalog => new Catalog(JSON.parse(Buffer.from(site.catalog).toString()));

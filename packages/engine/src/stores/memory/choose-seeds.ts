@@ -5,11 +5,11 @@ import { stableOrder } from "../../columns/order.ts";
 import { changedIn } from "../../indexes/changed.ts";
 import type { Derived } from "../../indexes/derived.ts";
 import { csr, members } from "../../indexes/recipes.ts";
+import { passingFlags } from "../../indexes/step-tables.ts";
 import type { Rng } from "../../random/rng.ts";
 import { extentOf, numbersIn, rowOf } from "../../tables/tables.ts";
 import type { Seeds } from "../store.ts";
 import { foundDirectly } from "./selection.ts";
-import { passingFlags } from "./step-tables.ts";
 
 /** Whether a vertex or edge is among a source's seeds, changes apart. Undefined if all are. */
 function seedTest(derived: Derived, source: SourceStep): ((index: number) => boolean) | undefined {

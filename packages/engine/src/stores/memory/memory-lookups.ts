@@ -9,14 +9,15 @@ import type { Compression, CompressionOptions } from "../../indexes/compression.
 import { type Dedensified, decompressed, dedensified, pointingToAll } from "../../indexes/dedensify.ts";
 import type { Derived, Recipe } from "../../indexes/derived.ts";
 import { csr } from "../../indexes/recipes.ts";
+import { joinsFor } from "../../indexes/step-tables.ts";
 import { valueIndex } from "../../indexes/value-index.ts";
 import { findRows } from "../../sampling/find-rows.ts";
 import type { Neighbours } from "../../sampling/requests.ts";
+import { sampleOf } from "../../sampling/selectivity.ts";
 import { Window } from "../../sampling/window.ts";
 import { attrKey, edgeListOf, rowOf, rowsOf } from "../../tables/tables.ts";
 import type { Estimate, Listing, Lookups } from "../lookups.ts";
-import { estimate, matching, memberTest, sampleOf } from "./selection.ts";
-import { joinsFor } from "./step-tables.ts";
+import { estimate, matching, memberTest } from "./selection.ts";
 
 function copyRuns(source: Int32Array, starts: Int32Array, offsets: Int32Array): Int32Array {
   const out = new Int32Array(offsets[starts.length]);

@@ -1,11 +1,11 @@
-import type { NegativeStep, Route, TableRef } from "@hopgraph/gsl";
+import type { Route, TableRef } from "@hopgraph/gsl";
 import type { Awaitable } from "../../async/awaitable.ts";
 import { type Allocator, type Column, type DenseColumn, MASKED, mapRows, type Rows } from "../../columns/column.ts";
 import type { EdgeList } from "../../columns/edge-list.ts";
 import { gather, gatherWords } from "../../columns/gather.ts";
 import { reduce } from "../../columns/reduce.ts";
 import { NONE, type Revisions, recordsOf } from "../../columns/revisions.ts";
-import { wholeRoute } from "../../sampling/crossings.ts";
+import { crossingKey, negativesKey, routeKey, wholeRoute } from "../../sampling/crossings.ts";
 import { loadStrategy } from "../../sampling/custom-strategy.ts";
 import { degreesOf } from "../../sampling/find-rows.ts";
 import type {
@@ -34,10 +34,6 @@ export interface MemorySnapshot extends Snapshot {
 }
 
 export const tableKey = ({ of, type }: TableRef): string => `${of} ${type}`;
-export const routeKey = ({ direction, edge }: Route): string => `${direction} ${edge}`;
-export const crossingKey = ({ route, strategy, has }: Crossing): string =>
-  JSON.stringify([routeKey(route), strategy, has]);
-export const negativesKey = (step: NegativeStep): string => JSON.stringify(step);
 
 function part<T>(parts: ReadonlyMap<string, T>, key: string): T {
   const found = parts.get(key);

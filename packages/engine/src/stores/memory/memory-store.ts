@@ -10,16 +10,16 @@ import {
 } from "@hopgraph/gsl";
 import { HEAP, MASKED, SHARED } from "../../columns/column.ts";
 import { Derived } from "../../indexes/derived.ts";
+import { splitTables } from "../../indexes/split-tables.ts";
+import { adjacencyFor, joinsFor, negativesFor } from "../../indexes/step-tables.ts";
 import type { Rng } from "../../random/rng.ts";
-import { crossingsOf } from "../../sampling/crossings.ts";
+import { crossingKey, crossingsOf, negativesKey, routeKey } from "../../sampling/crossings.ts";
 import { findRows } from "../../sampling/find-rows.ts";
 import { edgeListOf, rowOf, rowsOf } from "../../tables/tables.ts";
 import type { Seeds, SplitRequest, Stage, Store, StorePart } from "../store.ts";
 import { chooseSeeds } from "./choose-seeds.ts";
 import { MemoryLookups } from "./memory-lookups.ts";
-import { crossingKey, type MemorySnapshot, negativesKey, routeKey, tableKey } from "./memory-reader.ts";
-import { splitTables } from "./split-tables.ts";
-import { adjacencyFor, joinsFor, negativesFor } from "./step-tables.ts";
+import { type MemorySnapshot, tableKey } from "./memory-reader.ts";
 
 /** One version of a graph in shared memory: one copy, however many threads read it. */
 export class MemoryStore implements Store {

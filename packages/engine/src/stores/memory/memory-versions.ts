@@ -13,7 +13,7 @@ import { compacted } from "../../versions/compact.ts";
 import { compactChain } from "../../versions/compaction.ts";
 import { imageOf, stateOf } from "../../versions/graph-image.ts";
 import type { History, Storable, Versions } from "../versions.ts";
-import type { MemoryStore } from "./memory-store.ts";
+import { MemoryStore } from "./memory-store.ts";
 
 /**
  * A graph in memory that takes updates, and logs them if it came from a folder. Updates and compaction run on the owner's
@@ -22,6 +22,8 @@ import type { MemoryStore } from "./memory-store.ts";
 export class MemoryVersions implements Versions, History {
   readonly history = this;
   #chain: Chain;
+  /** Weak, so that a version is freed as soon as the next replaces it. */
+  readonly #stores = new WeakMap<Derived, MemoryStore>();
   readonly #queue = queue();
   /** Saves and compactions, which run beside the queue. */
   readonly #running = new Set<Promise<unknown>>();
@@ -40,7 +42,9 @@ export class MemoryVersions implements Versions, History {
   }
 
   get newest(): MemoryStore {
-    return this.#chain.newest;
+    const derived = this.#chain.newest;
+    if (!this.#stores.has(derived)) this.#stores.set(derived, new MemoryStore(derived));
+    return this.#stores.get(derived) as MemoryStore;
   }
 
   stampAt(version: number): number | undefined {
@@ -146,8 +150,9 @@ export class MemoryVersions implements Versions, History {
     const chain = await pace.run((image ? Chain.of(stateOf(image, derived.modules)) : this.#chain).replay(records));
     if (!image) return;
     if (chain.state.stamps.at(version) !== this.stampAt(version)) throw new Error("Another graph has taken its place.");
-    await pace.run(chain.newest.derived.adopt(derived));
-    [this.#chain, this.#storedAt] = [chain, image.version];
+    await pace.run(chain.newest.adopt(derived));
+    this.#chain = chain;
+    this.#storedAt = image.version;
   }
 
   #compactIfDue(): void {

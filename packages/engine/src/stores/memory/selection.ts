@@ -5,16 +5,14 @@ import { joined, passingOf } from "../../columns/pick.ts";
 import type { Derived } from "../../indexes/derived.ts";
 import { csr } from "../../indexes/recipes.ts";
 import { lengthOf, spansOf, valueIndex } from "../../indexes/value-index.ts";
-import { scramble } from "../../random/rng.ts";
 import { columnKey, compile, rowTest } from "../../sampling/conditions.ts";
+import { estimateCount, SAMPLE } from "../../sampling/selectivity.ts";
 import { extentOf, type NodeTable, ownerOf, rowOf } from "../../tables/tables.ts";
 import type { Estimate } from "../lookups.ts";
 
 /** In edges read: testing a row in a scan, and testing one that an index found, which must also be put in order. */
 const SCAN_COST = 2;
 const FOUND_COST = 10;
-const SAMPLE = 256;
-const ENOUGH_HITS = 32;
 
 /** Whether a vertex or edge is in use and passes every condition. */
 export function memberTest(derived: Derived, ref: TableRef, has: readonly Condition[]): (index: number) => boolean {
@@ -92,28 +90,13 @@ export function matching(derived: Derived, ref: TableRef, has: readonly Conditio
   return foundDirectly(derived, ref, has) ?? passingOf(positionsTo(extentOf(table)), memberTest(derived, ref, has));
 }
 
-/** The `i`th of the positions below `count` that stand for all. They are the same each time, and all if they are few. */
-const sampled = (i: number, count: number): number => (count <= SAMPLE ? i : (scramble(i + 1) >>> 0) % count);
-
-export const sampleOf = (count: number): Int32Array =>
-  positionsTo(Math.min(count, SAMPLE)).map((i) => sampled(i, count));
-
-/** About how many of the positions below `count` pass. Its relative error depends on the hits alone, so enough of them end it. */
-function countOf(count: number, test: (position: number) => boolean): number {
-  let tried = 0;
-  let hits = 0;
-  while (tried < Math.min(count, SAMPLE) && (count <= SAMPLE || hits < ENOUGH_HITS))
-    if (test(sampled(tried++, count))) hits++;
-  return (count * Math.max(hits, 0.5)) / Math.max(tried, 1);
-}
-
 /** Selectivity comes from a sample of the version at hand, so it holds for conditions that depend on each other. */
 export function estimate(derived: Derived, ref: TableRef, has: readonly Condition[]): Estimate {
   const table = derived.table(ref);
   if (has.length === 0) return { count: table.count, cost: table.count / 4, by: "scan" };
   const found = shortlist(derived, ref, has);
   if (found && found.length <= SAMPLE) return { count: found.length, cost: FOUND_COST * found.length, by: found.by };
-  const count = countOf(extentOf(table), memberTest(derived, ref, has));
+  const count = estimateCount(extentOf(table), memberTest(derived, ref, has));
   if (!found) return { count, cost: SCAN_COST * table.stored, by: "scan" };
   return { count: Math.min(count, found.length), cost: FOUND_COST * found.length, by: found.by };
 }

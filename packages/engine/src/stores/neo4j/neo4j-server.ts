@@ -1,7 +1,7 @@
 import { checkParameters, graphName } from "../../connections/address.ts";
 import { serverError } from "../../connections/failures.ts";
 import type { Server } from "../databases/server.ts";
-import { newSite } from "../external/links.ts";
+import { newSite } from "../external/site.ts";
 import { MAPPING_PARAMETERS } from "./discovery/wishes.ts";
 import { importGraph } from "./import/import-graph.ts";
 import { WHOLE_DATABASE } from "./marker.ts";
@@ -17,7 +17,7 @@ export const NEO4J: Server = {
     const notes = [] as string[];
     try {
       const catalog = await readCatalog(link, notes);
-      return { site: newSite({ store: "neo4j", address }, link, catalog, cacheBytes), notes };
+      return { link, site: newSite({ store: "neo4j", address }, catalog, cacheBytes), notes };
     } catch (error) {
       await link.close();
       throw error;

@@ -12,7 +12,7 @@ import type { Server } from "../databases/server.ts";
 import { alreadyThere, catalogFrom, catalogText } from "../databases/stored-catalog.ts";
 import { Catalog } from "../external/catalog.ts";
 import { catalogOf } from "../external/catalog-of.ts";
-import { newSite } from "../external/links.ts";
+import { newSite } from "../external/site.ts";
 import { sharedFunctions } from "./functions.ts";
 import { schemaOf } from "./names.ts";
 import { PostgresLink } from "./postgres-link.ts";
@@ -65,7 +65,7 @@ export const POSTGRES: Server = {
     const link = new PostgresLink(address);
     try {
       const catalog = catalogFrom(address, await link.first(`select catalog from ${link.schema}.hopgraph_catalog`));
-      return { site: newSite({ store: "postgres", address }, link, catalog, cacheBytes) };
+      return { link, site: newSite({ store: "postgres", address }, catalog, cacheBytes) };
     } catch (error) {
       await link.close();
       throw error;

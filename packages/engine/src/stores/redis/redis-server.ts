@@ -1,7 +1,7 @@
 import type { Server } from "../databases/server.ts";
 import { catalogFrom } from "../databases/stored-catalog.ts";
-import { newSite } from "../external/links.ts";
 import { laterSite } from "../external/remote-versions.ts";
+import { newSite } from "../external/site.ts";
 import { NEWS } from "./graph-scripts.ts";
 import { importGraph } from "./import-graph.ts";
 import { graphKey, type RedisLayout } from "./layout.ts";
@@ -16,7 +16,8 @@ export const REDIS: Server = {
       const connection = await link.connection.check();
       const catalog = catalogFrom<RedisLayout>(address, await connection.run((client) => client.hget(key, "catalog")));
       return {
-        site: newSite({ store: "redis", address: connection.wholeAddress }, link, catalog, cacheBytes),
+        link,
+        site: newSite({ store: "redis", address: connection.wholeAddress }, catalog, cacheBytes),
         async news(store) {
           const text = await link.script<Buffer | null>(NEWS, key, [catalog.own.tag, store.version]);
           return text ? laterSite(store, catalogFrom(address, text.toString())) : undefined;

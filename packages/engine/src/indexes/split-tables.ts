@@ -1,12 +1,29 @@
-import { firstAbove, firstAtLeast } from "../../columns/binary-search.ts";
-import { MASKED, SHARED } from "../../columns/column.ts";
-import { isRemoved } from "../../columns/edge-list.ts";
-import type { Derived } from "../../indexes/derived.ts";
-import { members, sorted } from "../../indexes/recipes.ts";
-import { permutation } from "../../random/permutation.ts";
-import { Rng } from "../../random/rng.ts";
-import { type EdgeTable, edgeListOf, numbersIn, type Tables } from "../../tables/tables.ts";
-import { type SplitRequest, STAGES } from "../store.ts";
+import { firstAbove, firstAtLeast } from "../columns/binary-search.ts";
+import { MASKED, SHARED } from "../columns/column.ts";
+import { isRemoved } from "../columns/edge-list.ts";
+import { permutation } from "../random/permutation.ts";
+import { Rng } from "../random/rng.ts";
+import { type EdgeTable, edgeListOf, numbersIn, type Tables } from "../tables/tables.ts";
+import type { Derived } from "./derived.ts";
+import { members, sorted } from "./recipes.ts";
+
+export const STAGES = ["train", "validation", "test"] as const;
+export type Stage = (typeof STAGES)[number];
+
+export interface SplitRequest {
+  readonly edge: string;
+  readonly by: "random" | "time" | "column";
+  /** Unless by column: the shares that are held out. */
+  readonly validation: number;
+  readonly test: number;
+  /** By column: the name of each stage's split. */
+  readonly names: Partial<Record<Stage, string>>;
+  readonly seed: number;
+  /** Only edges added after this version are held out. */
+  readonly since?: number;
+  /** The edge types that hold the same edges reversed. Absent when they are to be detected. */
+  readonly reverse?: readonly string[];
+}
 
 // Stages are positions in STAGES. A pair is named by the first of the edges between its two vertices, in either direction.
 const TRAIN = 0;

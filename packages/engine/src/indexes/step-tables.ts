@@ -7,29 +7,20 @@ import {
   reversed,
   type TableRef,
 } from "@hopgraph/gsl";
-import { later } from "../../async/pace.ts";
-import type { Column } from "../../columns/column.ts";
-import { degreeOf } from "../../columns/csr.ts";
-import { idText } from "../../columns/id-text.ts";
-import type { Derived, Recipe } from "../../indexes/derived.ts";
-import {
-  badWeights,
-  csr,
-  degreeTotals,
-  heaviest,
-  members,
-  passing,
-  sorted,
-  weightTotals,
-} from "../../indexes/recipes.ts";
-import { merged } from "../../platform/merged.ts";
-import { fieldValues, passes, type VertexTest } from "../../sampling/conditions.ts";
-import { buildPool, type Pool } from "../../sampling/pool.ts";
-import type { Crossing } from "../../sampling/requests.ts";
-import type { NegativeTables } from "../../sampling/sample-negatives.ts";
-import type { Adjacency } from "../../sampling/sampler.ts";
-import type { Joins } from "../../sampling/window.ts";
-import { edgeListOf, numbersIn, ownerOf, rowOf, timelineOf } from "../../tables/tables.ts";
+import { later } from "../async/pace.ts";
+import type { Column } from "../columns/column.ts";
+import { degreeOf } from "../columns/csr.ts";
+import { idText } from "../columns/id-text.ts";
+import { merged } from "../platform/merged.ts";
+import { fieldValues, passes, type VertexTest } from "../sampling/conditions.ts";
+import { buildPool, type Pool } from "../sampling/pool.ts";
+import type { Crossing } from "../sampling/requests.ts";
+import type { NegativeTables } from "../sampling/sample-negatives.ts";
+import type { Adjacency } from "../sampling/sampler.ts";
+import type { Joins } from "../sampling/window.ts";
+import { edgeListOf, numbersIn, ownerOf, rowOf, timelineOf } from "../tables/tables.ts";
+import type { Derived, Recipe } from "./derived.ts";
+import { badWeights, csr, degreeTotals, heaviest, members, passing, sorted, weightTotals } from "./recipes.ts";
 
 // What each kind of step reads, for a job of so many seeds.
 
