@@ -32,9 +32,8 @@ function appendList(column: ListColumn, more: ListColumn): ListColumn {
 
 /** The column with the rows of another of its kind after its own. Earlier views of it are not disturbed. */
 export function appendColumn<C extends Column>(column: C, more: C): C {
-  return (
-    column.layout === "dense" ? appendDense(column, more as DenseColumn) : appendList(column, more as ListColumn)
-  ) as C;
+  if (column.layout === "dense") return appendDense(column, more as DenseColumn) as C;
+  return appendList(column, more as ListColumn) as C;
 }
 
 /** A column of the same kind without rows, and with room for as many as `like` has, and for more. */
@@ -42,10 +41,6 @@ export function emptyLike<C extends Column>(like: C): C {
   const room = <T extends Numbers>(values: T, length = 0): T =>
     ROOMY.make(typeOf(values), values.length).subarray(0, length) as T;
   if (like.layout === "dense") return { ...like, values: room(like.values), valid: like.valid && room(like.valid) };
-  return {
-    ...like,
-    offsets: room(like.offsets, 1),
-    values: room(like.values),
-    weights: like.weights && room(like.weights),
-  };
+  const { offsets, values, weights } = like;
+  return { ...like, offsets: room(offsets, 1), values: room(values), weights: weights && room(weights) };
 }

@@ -1,7 +1,7 @@
 import { inRanges, type Work } from "../async/pace.ts";
 import { appendColumn, emptyLike } from "./append.ts";
-import { type Column, HEAP } from "./column.ts";
-import { gather } from "./gather.ts";
+import { type Column, HEAP, MASKED } from "./column.ts";
+import { gather, gatherWords } from "./gather.ts";
 
 /** Numbers that are copied between two chances to rest. */
 const RANGE = 1 << 13;
@@ -12,6 +12,22 @@ export function* copiedRows(column: Column, rows: Int32Array): Work<Column> {
   let out = emptyLike(column);
   yield* inRanges(rows.length, Math.ceil(RANGE / width), (from, to) => {
     out = appendColumn(out, gather(column, rows.subarray(from, to), HEAP));
+  });
+  return out;
+}
+
+/** As `gatherWords`, a little at a time. A masked slot stays masked, and `out` may be `index` itself. */
+export function* remapInSteps(index: Int32Array, mapping: Int32Array, out: Int32Array): Work<Int32Array> {
+  yield* inRanges(index.length, RANGE, (from, to) => {
+    gatherWords(mapping, index.subarray(from, to), MASKED, out.subarray(from, to));
+  });
+  return out;
+}
+
+/** The position in `values` of each of them, written to `out`: the inverse of a permutation. */
+export function* positionsByValue(values: Int32Array, out = new Int32Array(values.length)): Work<Int32Array> {
+  yield* inRanges(values.length, RANGE, (from, to) => {
+    for (let i = from; i < to; i++) out[values[i]] = i;
   });
   return out;
 }

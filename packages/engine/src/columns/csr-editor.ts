@@ -35,7 +35,8 @@ export class CsrEditor {
     this.#used = targets.length;
     this.#first = targets.length;
     const room = Math.min(roomOf(targets), roomOf(edges), 2 ** 31 - 1);
-    [this.#targets, this.#edges] = [extended(targets, room), extended(edges, room)];
+    this.#targets = extended(targets, room);
+    this.#edges = extended(edges, room);
   }
 
   /** Drops the edges of a vertex that `isGone`. It comes before any `add`, and a second call for a vertex does nothing. */
@@ -132,7 +133,8 @@ export class CsrEditor {
     if (this.#used > this.#targets.length) {
       if (this.#used >= 2 ** 31) throw new OutOfPositions();
       const room = Math.min(2 * this.#used, 2 ** 31 - 1);
-      [this.#targets, this.#edges] = [extended(this.#targets, room), extended(this.#edges, room)];
+      this.#targets = extended(this.#targets, room);
+      this.#edges = extended(this.#edges, room);
     }
     const targets = this.#targets;
     const edges = this.#edges;

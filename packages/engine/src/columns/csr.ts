@@ -93,12 +93,12 @@ export function* buildingCsr(list: EdgeList, plan: CsrPlan, into?: Allocator): W
 
   const entries = offsets[vertices];
   const shift = Math.max(0, Math.min(16, Math.ceil(Math.log2((BUCKET * (vertices + 1)) / (entries + 1)))));
-  const firsts = Array.from({ length: Math.ceil(vertices / 2 ** shift) + 1 }, (_, i) =>
-    Math.min(i * 2 ** shift, vertices),
-  );
+  const buckets = Math.ceil(vertices / 2 ** shift);
+  const firsts = Array.from({ length: buckets + 1 }, (_, i) => Math.min(i * 2 ** shift, vertices));
   const bounds = Int32Array.from(firsts, (vertex) => offsets[vertex]);
   const next = bounds.slice();
-  const [targets, edges] = [0, 1].map(() => (into ?? VERY_ROOMY).make(Int32Array, entries));
+  const targets = (into ?? VERY_ROOMY).make(Int32Array, entries);
+  const edges = (into ?? VERY_ROOMY).make(Int32Array, entries);
   /** Each entry's vertex, counted from the first of its bucket. */
   const owners = new Uint16Array(entries);
   const put = (vertex: number, target: number, edge: number): void => {

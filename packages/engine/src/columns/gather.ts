@@ -2,9 +2,8 @@ import { type Allocator, type Column, type DenseColumn, type ListColumn, typeOf,
 
 /** The rows of a column at `index`, in that order. A masked slot gets a blank row. */
 export function gather<C extends Column>(column: C, index: Int32Array, allocator: Allocator): C {
-  return (
-    column.layout === "dense" ? gatherDense(column, index, allocator) : gatherList(column, index, allocator)
-  ) as C;
+  if (column.layout === "dense") return gatherDense(column, index, allocator) as C;
+  return gatherList(column, index, allocator) as C;
 }
 
 // Gathering waits on memory. The processor overlaps cache misses only among the instructions that it has in flight, and

@@ -1,4 +1,5 @@
 import { gatherWords } from "./gather.ts";
+import { withLength } from "./pick.ts";
 
 /** Gives the vertices of a subgraph their positions in it. `owners` are the seeds whose subgraphs they are in, if disjoint. */
 export interface Numbering {
@@ -54,7 +55,7 @@ export class DenseNumbering implements Numbering {
   }
 
   addSeeds(vertices: Int32Array): void {
-    this.#reserve(vertices.length);
+    this.#members = withLength(this.#members, this.#count + vertices.length);
     for (const vertex of vertices) {
       if (this.positionOf(vertex) < 0) this.#table[vertex] = this.#base + this.#count;
       this.#members[this.#count++] = vertex;
@@ -62,7 +63,7 @@ export class DenseNumbering implements Numbering {
   }
 
   add(vertices: Int32Array, out: Int32Array): Int32Array {
-    this.#reserve(vertices.length);
+    this.#members = withLength(this.#members, this.#count + vertices.length);
     for (let from = 0; from < vertices.length; from += BLOCK)
       this.#addBlock(vertices.subarray(from, from + BLOCK), out.subarray(from, from + BLOCK));
     return out;
@@ -87,12 +88,5 @@ export class DenseNumbering implements Numbering {
       out[i] = position;
     }
     this.#count = count;
-  }
-
-  #reserve(more: number): void {
-    if (this.#count + more <= this.#members.length) return;
-    const grown = new Int32Array(2 * (this.#count + more));
-    grown.set(this.members());
-    this.#members = grown;
   }
 }

@@ -70,7 +70,10 @@ export function unpack(packed: Uint8Array | readonly Uint8Array[]): unknown {
     type Holder = Record<string | number, unknown>;
     let holder = root as unknown as Holder;
     let key: string | number = 0;
-    for (const next of path) [holder, key] = [holder[key] as Holder, next];
+    for (const next of path) {
+      holder = holder[key] as Holder;
+      key = next;
+    }
     // JSON.parse has made this an own property, so even "__proto__" is set like any other.
     holder[key] = type === "number" ? Number(detail) : nextArray(NUMBER_TYPES[type], detail);
   }

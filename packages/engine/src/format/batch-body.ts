@@ -2,6 +2,7 @@ import { BufferRegion, FieldNode, RecordBatch } from "apache-arrow/ipc/metadata/
 import { inRanges, type Work } from "../async/pace.ts";
 import { bytesOf, paddingAfter } from "../columns/bytes.ts";
 import { type DenseColumn, type ListColumn, MASKED, type Numbers } from "../columns/column.ts";
+import { encodeTexts } from "../columns/id-text.ts";
 import type { TableImage } from "./image.ts";
 import { holdsNumbers } from "./table-schema.ts";
 
@@ -124,15 +125,8 @@ export function* vocabularyBody(vocabulary: readonly string[] | readonly number[
     body.buffer(numbers);
     return body;
   }
-  const offsets = new Int32Array(count + 1);
-  yield* inRanges(count, 256, (from, to) => {
-    for (let i = from; i < to; i++) offsets[i + 1] = offsets[i] + Buffer.byteLength(vocabulary[i]);
-  });
-  const bytes = Buffer.alloc(offsets[count]);
-  yield* inRanges(count, 256, (from, to) => {
-    for (let i = from; i < to; i++) bytes.write(vocabulary[i], offsets[i]);
-  });
+  const { offsets, values } = yield* encodeTexts(vocabulary);
   body.buffer(offsets);
-  body.buffer(bytes);
+  body.buffer(values);
   return body;
 }

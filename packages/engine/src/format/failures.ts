@@ -4,19 +4,16 @@ const RESTORE = "Restore the folder from a backup, or import the graph again.";
 
 export const codeOf = (error: unknown): string | undefined => (error as NodeJS.ErrnoException | undefined)?.code;
 
+const unreadableFile = (path: string, problem: string, options?: ErrorOptions): HopgraphError =>
+  new HopgraphError("UNREADABLE_FILE", `${path}: this file of the stored graph ${problem}`, options);
+
 export function damaged(path: string, reason: string): HopgraphError {
-  return new HopgraphError(
-    "UNREADABLE_FILE",
-    `${path}: this file of the stored graph is damaged (${reason}). ${RESTORE}`,
-  );
+  return unreadableFile(path, `is damaged (${reason}). ${RESTORE}`);
 }
 
 function unreadable(path: string, cause: unknown): HopgraphError {
-  const problem =
-    codeOf(cause) === "ENOENT"
-      ? `is missing. ${RESTORE}`
-      : `cannot be read (${messageOf(cause)}). Check its permissions and its disk.`;
-  return new HopgraphError("UNREADABLE_FILE", `${path}: this file of the stored graph ${problem}`, { cause });
+  if (codeOf(cause) === "ENOENT") return unreadableFile(path, `is missing. ${RESTORE}`, { cause });
+  return unreadableFile(path, `cannot be read (${messageOf(cause)}). Check its permissions and its disk.`, { cause });
 }
 
 export function unwritable(path: string, cause: unknown): HopgraphError {

@@ -45,7 +45,7 @@ export class GraphFolder {
   static async open(
     dir: string,
     options: { signal?: AbortSignal } = {},
-  ): Promise<{ folder: GraphFolder; image: GraphImage; records: readonly LogRecord[] }> {
+  ): Promise<Required<News> & { folder: GraphFolder }> {
     const path = await realpath(dir).catch((cause: unknown) => {
       const message = `${dir}: no stored graph can be opened here (${messageOf(cause)}). Check the path.`;
       throw new HopgraphError("UNREADABLE_FILE", message, { cause });
@@ -114,7 +114,7 @@ export class GraphFolder {
   async #compact(lock: WriterLock, old: LogWriter, image: GraphImage): Promise<void> {
     const base = await old.find(image.version);
     const tables = await this.#files.write(image.tables, filesOf(this.#position.manifest));
-    const log = await LogWriter.create(this.path, base, old.entry.salt);
+    const log = await LogWriter.create(this.path, base.version, base.sum, old.entry.salt);
     try {
       const manifest = { version: image.version, description: image.description, tables, log: log.entry };
       await writeDraft(this.path, DRAFT, manifest);

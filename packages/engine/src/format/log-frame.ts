@@ -45,9 +45,6 @@ export interface Mark {
 
 export const firstMark = (version: number, sum: number): Mark => ({ version, sum, start: 0, end: HEADER_BYTES });
 
-export const markOf = ({ version, sum, length }: Header, start: number): Mark => ({
-  version,
-  sum,
-  start,
-  end: start + HEADER_BYTES + length,
-});
+export function markOf({ version, sum, length }: Header, start: number): Mark {
+  return { version, sum, start, end: start + HEADER_BYTES + length };
+}

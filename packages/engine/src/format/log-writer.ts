@@ -33,11 +33,7 @@ export class LogWriter {
   ) {}
 
   /** A log with no records, whose tables are at `version`. */
-  static async create(
-    folder: string,
-    { version, sum }: Pick<Mark, "version" | "sum">,
-    salt: number,
-  ): Promise<LogWriter> {
+  static async create(folder: string, version: number, sum: number, salt: number): Promise<LogWriter> {
     const file = newFileName(["updates"], "log");
     const path = join(folder, file);
     const mark = firstMark(version, sum);

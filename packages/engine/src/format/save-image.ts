@@ -12,11 +12,6 @@ import { filesOf, type Manifest, publishDraft, readManifest, type TableEntry, wr
 import { writeTableFile } from "./table-writer.ts";
 import { WriterLock } from "./writer-lock.ts";
 
-export interface SaveOptions {
-  readonly replace?: boolean;
-  readonly signal?: AbortSignal;
-}
-
 /** What systems put in a folder that its owner thinks empty. */
 const LITTER = new Set([".DS_Store", "Thumbs.db", "desktop.ini", "lost+found"]);
 
@@ -26,9 +21,8 @@ const refusal = (folder: string, reason: string): HopgraphError =>
 async function makeFolder(dir: string): Promise<string> {
   const path = resolve(dir);
   const topmost = await mkdir(path, { recursive: true }).catch((error: unknown) => {
-    throw codeOf(error) === "EEXIST"
-      ? refusal(path, "this is a file. Store the graph in a new or empty folder.")
-      : error;
+    if (codeOf(error) !== "EEXIST") throw error;
+    throw refusal(path, "this is a file. Store the graph in a new or empty folder.");
   });
   for (let made = path; topmost && made.length >= topmost.length; made = dirname(made)) await syncFolder(dirname(made));
   // Whoever made it may not have synced its name, but the folder above need not be ours to read.
@@ -45,25 +39,19 @@ async function checkedFiles(folder: string, replace: boolean): Promise<string[]>
   }
   const other = names.find((name) => !isOurs(name) && !LITTER.has(name));
   if (other === undefined) return names;
-  throw refusal(
-    folder,
-    `this folder holds other files, such as ${show(other)}. Store the graph in a new or empty one.`,
-  );
+  const reason = `this folder holds other files, such as ${show(other)}. Store the graph in a new or empty one.`;
+  throw refusal(folder, reason);
 }
 
 async function writeFiles(folder: string, image: GraphImage, signal?: AbortSignal): Promise<Manifest> {
   const tables: TableEntry[] = [];
   for (const table of image.tables) tables.push(await writeTableFile(folder, table, { signal }));
-  const log = await LogWriter.create(folder, { version: image.version, sum: 0 }, randomInt(2 ** 32));
+  const log = await LogWriter.create(folder, image.version, 0, randomInt(2 ** 32));
   await log.close();
   return { version: image.version, description: image.description, tables, log: log.entry };
 }
 
-async function saveLocked(
-  lock: WriterLock,
-  image: GraphImage,
-  { replace = false, signal }: SaveOptions,
-): Promise<void> {
+async function saveLocked(lock: WriterLock, image: GraphImage, replace: boolean, signal?: AbortSignal): Promise<void> {
   const { folder } = lock;
   const names = await checkedFiles(folder, replace);
   const isFirst = !isGraph(names);
@@ -90,17 +78,18 @@ async function saveLocked(
 }
 
 /** Stores a graph with an empty log. If this fails or is killed, the folder holds what it held, or the whole graph. */
-export function saveImage(dir: string, image: GraphImage, options: SaveOptions = {}): Promise<void> {
+export function saveImage(
+  dir: string,
+  image: GraphImage,
+  options: { replace?: boolean; signal?: AbortSignal } = {},
+): Promise<void> {
+  const { replace = false, signal } = options;
   return writing(dir, async () => {
-    options.signal?.throwIfAborted();
+    signal?.throwIfAborted();
     const folder = await makeFolder(dir);
     // Before the lock too, so that nothing is written in a folder that is refused.
-    await checkedFiles(folder, options.replace ?? false);
+    await checkedFiles(folder, replace);
     const lock = await WriterLock.take(folder);
-    try {
-      await saveLocked(lock, image, options);
-    } finally {
-      await lock.release();
-    }
+    await saveLocked(lock, image, replace, signal).finally(() => lock.release());
   });
 }

@@ -73,10 +73,8 @@ export class ReadPlan {
   values(field: Field, chunks: readonly Chunk[], allocator: Allocator): Numbers {
     const type = arrayTypeOf(leafOf(field));
     const counts = chunks.map((chunk) => chunk.values.length / type.BYTES_PER_ELEMENT);
-    const values = allocator.make(
-      type,
-      counts.reduce((sum, count) => sum + count, 0),
-    );
+    const total = counts.reduce((sum, count) => sum + count, 0);
+    const values = allocator.make(type, total);
     let at = 0;
     for (const [i, chunk] of chunks.entries()) {
       this.stretches.push({ start: chunk.values.start, target: bytesOf(values.subarray(at, at + counts[i])) });

@@ -45,10 +45,8 @@ export function schemaOf({ columns, vocabularies }: TableImage): arrow.Schema {
     const type = column.values instanceof Uint8Array ? new arrow.Utf8() : new arrow.List(item(leaf));
     const list = fieldOf(name, type, { column: name });
     if (!column.weights) return [list];
-    return [
-      list,
-      fieldOf(`weights.${name}`, new arrow.List(item(new arrow.Float32())), { column: name, weights: true }),
-    ];
+    const weightsType = new arrow.List(item(new arrow.Float32()));
+    return [list, fieldOf(`weights.${name}`, weightsType, { column: name, weights: true })];
   });
   return new arrow.Schema(fields);
 }

@@ -130,15 +130,8 @@ export function writeTableFile(folder: string, table: TableImage, options: Write
     const footer = Footer.encode(new Footer(schema, MetadataVersion.V5, batches, dictionaries));
     await output.write([bytesOf(Int32Array.of(-1, 0)), footer, bytesOf(Int32Array.of(footer.length)), MAGIC]);
     await handle.datasync();
-    return {
-      name: table.name,
-      file,
-      rows: table.count,
-      bytes: output.size,
-      checksum: output.sum,
-      footerChecksum: checksum(footer),
-      messagesChecksum: output.messagesSum,
-    };
+    const sums = { checksum: output.sum, footerChecksum: checksum(footer), messagesChecksum: output.messagesSum };
+    return { name: table.name, file, rows: table.count, bytes: output.size, ...sums };
   }
 
   return writing(path, () => withFile(path, "wx", fill));

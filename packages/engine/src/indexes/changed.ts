@@ -3,7 +3,15 @@ import { atOnce, inRanges, type Work } from "../async/pace.ts";
 import { firstAbove } from "../columns/binary-search.ts";
 import { endOf, startOf } from "../columns/csr.ts";
 import { Growable } from "../columns/growable.ts";
-import { type EdgeTable, edgeListOf, type NodeTable, numbersIn, rowOf, type Tables } from "../tables/tables.ts";
+import {
+  edgeListOf,
+  type NodeTable,
+  numbersIn,
+  ownerOf,
+  rowOf,
+  type Tables,
+  type TypeTable,
+} from "../tables/tables.ts";
 import type { Derived } from "./derived.ts";
 import { csr } from "./recipes.ts";
 
@@ -11,19 +19,13 @@ import { csr } from "./recipes.ts";
 // and anything older by a pass over the table.
 
 /** Visits the vertices or edges whose rows were written after a version, and are still in use. */
-function eachNewRow(
-  table: NodeTable | EdgeTable,
-  since: number,
-  { settledAt }: Tables,
-  visit: (index: number) => void,
-): void {
+function eachNewRow(table: TypeTable, since: number, settledAt: number, visit: (index: number) => void): void {
   const versions = numbersIn<Float64Array>(table, "version");
   if (!versions) return;
-  const owners = "ids" in table ? table.owners : undefined;
   const first = since < settledAt ? 0 : firstAbove(versions, table.settled, table.stored, since);
   for (let row = first; row < table.stored; row++) {
     if (versions[row] <= since) continue;
-    const index = owners && row >= table.settled ? owners[row - table.settled] : row;
+    const index = ownerOf(table, row);
     if (rowOf(table, index) === row) visit(index);
   }
 }
@@ -83,12 +85,12 @@ function changedVertices(derived: Derived, type: string, { since, hops = 0, over
   const reached = new Map([...tables.nodes].map(([name, table]) => [name, new Reached(table)]));
   const at = (name: string): Reached => reached.get(name) as Reached;
   for (const [name, table] of hops > 0 ? tables.nodes : [[type, derived.nodes(type)] as const]) {
-    if (changed !== "edges") eachNewRow(table, since, tables, at(name).add);
+    if (changed !== "edges") eachNewRow(table, since, tables.settledAt, at(name).add);
     if (changed === "rows") continue;
     atOnce(eachCut(tables, name, since, at(name).add));
     for (const { edge, direction } of routes.filter(({ from }) => from === name)) {
       const { src, dst, visible } = edgeListOf(derived.edges(edge));
-      eachNewRow(derived.edges(edge), since, tables, (index) => {
+      eachNewRow(derived.edges(edge), since, tables.settledAt, (index) => {
         if (visible?.[index] === 0) return;
         if (direction !== "in") at(name).add(src[index]);
         if (direction !== "out") at(name).add(dst[index]);
@@ -116,6 +118,6 @@ function changedVertices(derived: Derived, type: string, { since, hops = 0, over
 export function changedIn(derived: Derived, table: TableRef, changes: Changes): Int32Array {
   if (table.of === "nodes") return changedVertices(derived, table.type, changes);
   const found = new Growable<Int32Array>(Int32Array);
-  eachNewRow(derived.table(table), changes.since, derived.tables, (edge) => found.push(edge));
+  eachNewRow(derived.table(table), changes.since, derived.tables.settledAt, (edge) => found.push(edge));
   return found.view();
 }

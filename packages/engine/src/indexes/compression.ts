@@ -13,7 +13,9 @@ export interface CompressionOptions {
   readonly neverAdds?: boolean;
 }
 
-export function compressionSettings(options: CompressionOptions): Required<CompressionOptions> {
+export type CheckedCompressionOptions = Required<CompressionOptions>;
+
+export function compressionSettings(options: CompressionOptions): CheckedCompressionOptions {
   checkKeys(options, ["threshold", "neverAdds"]);
   const { threshold = 100, neverAdds = true } = options;
   checkOption("neverAdds", neverAdds, "true or false", typeof neverAdds === "boolean");

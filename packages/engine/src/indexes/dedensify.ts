@@ -8,7 +8,7 @@ import { alsoIn, intersection } from "../columns/intersect.ts";
 import { positionsTo } from "../columns/offsets.ts";
 import { flagged, flagsOf, joined } from "../columns/pick.ts";
 import type { Neighbours } from "../sampling/requests.ts";
-import type { Compression, CompressionOptions } from "./compression.ts";
+import type { CheckedCompressionOptions, Compression } from "./compression.ts";
 import type { Derived, Recipe } from "./derived.ts";
 import { csr } from "./recipes.ts";
 
@@ -52,13 +52,11 @@ class Edges {
   }
 }
 
-function dedensify(
-  derived: Derived,
-  route: Route,
-  { threshold, neverAdds }: Required<CompressionOptions>,
-): Dedensified {
-  const [rows, into] = [route, reversed(route)].map((one) => derived.get(csr(one)));
-  const [sources, targets] = [route.from, route.to].map((type) => derived.nodes(type).extent);
+function dedensify(derived: Derived, route: Route, { threshold, neverAdds }: CheckedCompressionOptions): Dedensified {
+  const rows = derived.get(csr(route));
+  const into = derived.get(csr(reversed(route)));
+  const sources = derived.nodes(route.from).extent;
+  const targets = derived.nodes(route.to).extent;
   const isHub = flagsOf(positionsTo(targets), (vertex) => degreeOf(into, vertex) >= threshold);
   /** A hub stands here once for each parallel edge, so that nothing is lost. */
   const hubsOf = (vertex: number): Int32Array =>
@@ -91,32 +89,22 @@ function dedensify(
     if (made[set] > 0) members.add(vertex, made[set] - 1);
     for (const target of rowOf(rows, vertex)) if (made[set] < 0 || !isHub[target]) direct.add(vertex, target);
   }
-  return {
-    forward: {
-      direct: direct.rows("out", sources),
-      near: members.rows("out", sources),
-      far: hubs.rows("out", compressors),
-    },
-    backward: {
-      direct: direct.rows("in", targets),
-      near: hubs.rows("in", targets),
-      far: members.rows("in", compressors),
-    },
-    isHub,
-    summary: {
-      hubs: flagged(isHub).length,
-      compressors,
-      edges: setOf.reduce((sum, _, vertex) => sum + degreeOf(rows, vertex), 0),
-      compressedEdges: direct.count + members.count + hubs.count,
-    },
-  };
+  const side = (direction: "out" | "in", vertices: number, near: Edges, far: Edges): Side => ({
+    direct: direct.rows(direction, vertices),
+    near: near.rows(direction, vertices),
+    far: far.rows(direction, compressors),
+  });
+  const edges = setOf.reduce((sum, _, vertex) => sum + degreeOf(rows, vertex), 0);
+  const compressedEdges = direct.count + members.count + hubs.count;
+  const summary = { hubs: flagged(isHub).length, compressors, edges, compressedEdges };
+  return { forward: side("out", sources, members, hubs), backward: side("in", targets, hubs, members), isHub, summary };
 }
 
 /** It lasts until an update changes the edge type or adds to its vertices. Without `options` it can only be looked for. */
-export const dedensified = (route: Route, options?: Required<CompressionOptions>): Recipe<Dedensified> => ({
+export const dedensified = (route: Route, options?: CheckedCompressionOptions): Recipe<Dedensified> => ({
   key: ["dedensified", route.edge],
   reads: (derived) => [derived.edges(route.edge), derived.nodes(route.from).extent, derived.nodes(route.to).extent],
-  build: (derived) => later(() => dedensify(derived, route, options as Required<CompressionOptions>)),
+  build: (derived) => later(() => dedensify(derived, route, options as CheckedCompressionOptions)),
   // Having this makes a compaction build it again.
   follow: () => later(() => undefined),
 });
@@ -142,11 +130,10 @@ export function decompressed({ direct, near, far }: Side, vertices: Int32Array, 
 }
 
 /** The vertices that point to all of `anchors`. Hubs come first, since their lists of compressors are short. */
-export function pointingToAll(
-  { backward: { direct, near, far }, isHub }: Dedensified,
-  anchors: Int32Array,
-): Int32Array {
-  const [hubs, others] = [1, 0].map((flag) => [...anchors].filter((anchor) => isHub[anchor] === flag));
+export function pointingToAll({ backward, isHub }: Dedensified, anchors: Int32Array): Int32Array {
+  const { direct, near, far } = backward;
+  const hubs = [...anchors].filter((anchor) => isHub[anchor] === 1);
+  const others = [...anchors].filter((anchor) => isHub[anchor] === 0);
   const directly = intersection([...hubs, ...others].map((anchor) => rowOf(direct, anchor)));
   if (hubs.length === 0) return directly;
   const compressors = intersection(hubs.map((hub) => rowOf(near, hub)));

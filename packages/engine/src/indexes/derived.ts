@@ -1,6 +1,6 @@
 import type { TableRef } from "@hopgraph/gsl";
 import { atOnce, type Work } from "../async/pace.ts";
-import type { EdgeTable, NodeTable, Tables } from "../tables/tables.ts";
+import type { EdgeTable, NodeTable, Tables, TypeTable } from "../tables/tables.ts";
 
 /** How to make one of the things that sampling needs beyond the tables. */
 export interface Recipe<T> {
@@ -39,8 +39,8 @@ export class Derived {
     private readonly isChanging = false,
   ) {}
 
-  table({ of, type }: TableRef): NodeTable | EdgeTable {
-    return this.tables[of].get(type) as NodeTable | EdgeTable;
+  table({ of, type }: TableRef): TypeTable {
+    return this.tables[of].get(type) as TypeTable;
   }
 
   nodes(type: string): NodeTable {
@@ -94,8 +94,8 @@ export class Derived {
       for (const { recipe, value } of entries) {
         const now = recipe.reads(next);
         if (recipe.reads(this).every((read, i) => read === now[i])) next.set(recipe, value);
-        else {
-          const followed = recipe.follow && (yield* recipe.follow(value, this, next));
+        else if (recipe.follow) {
+          const followed = yield* recipe.follow(value, this, next);
           if (followed !== undefined) next.set(recipe, followed);
         }
       }

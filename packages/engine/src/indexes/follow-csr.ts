@@ -39,7 +39,9 @@ function byVertex(near: Int32Array, far: Int32Array, list: Int32Array, both: boo
     if (both && near[edge] !== far[edge]) next[(far[edge] >> shift) + 1]++;
   }
   for (let bucket = 1; bucket < next.length; bucket++) next[bucket] += next[bucket - 1];
-  const [vertices, targets, edges] = [0, 1, 2].map(() => new Int32Array(next[next.length - 1]));
+  const vertices = new Int32Array(next[next.length - 1]);
+  const targets = new Int32Array(vertices.length);
+  const edges = new Int32Array(vertices.length);
   const place = (vertex: number, target: number, edge: number): void => {
     const at = next[vertex >> shift]++;
     vertices[at] = vertex;
@@ -85,16 +87,11 @@ export function* csrAfter(
 ): Work<Csr | undefined> {
   const editor = new CsrEditor(csr, vertices, route.from === route.to, numbersIn(after, "time"));
   const isGone = (edge: number): boolean => isRemoved(after.removals, edge);
+  const prune: Visit = (rows) => {
+    for (const vertex of rows) editor.prune(vertex, isGone);
+  };
   try {
-    yield* eachChange(
-      route,
-      before,
-      after,
-      (rows) => {
-        for (const vertex of rows) editor.prune(vertex, isGone);
-      },
-      (rows, targets, edges) => editor.add(rows, targets, edges),
-    );
+    yield* eachChange(route, before, after, prune, (rows, targets, edges) => editor.add(rows, targets, edges));
   } catch (error) {
     if (error instanceof OutOfPositions) return undefined;
     throw error;

@@ -10,9 +10,7 @@ import { csrAfter, touchedRows } from "./follow-csr.ts";
 
 /** The routes out of the sources and out of the destinations of a type; one if they are the same. */
 export function ownRoutes({ tables }: Derived, edge: string): Route[] {
-  const [first, ...rest] = ["out", "in"].flatMap((direction) =>
-    routesAcross(tables.schema, edge, direction as "out" | "in"),
-  );
+  const [first, ...rest] = [...routesAcross(tables.schema, edge, "out"), ...routesAcross(tables.schema, edge, "in")];
   return [first, ...rest.filter(({ direction }) => direction !== first.direction).slice(0, 1)];
 }
 

@@ -24,12 +24,8 @@ export function* byAttribute(line: LineUp, tables: Tables, name: string): Work<v
     .filter(([type]) => groupingFields(tables.schema.nodes[type]).includes(name))
     .map(([type, { attrs, columns, vocabularies, count: rows }]) => {
       const key = name === "label" && !(attrs.label && attrs.label.size === undefined) ? name : attrKey(name);
-      return {
-        first: firsts.get(type) as number,
-        rows,
-        column: columns.get(key) as Column,
-        terms: vocabularies.get(key),
-      };
+      const column = columns.get(key) as Column;
+      return { first: firsts.get(type) as number, rows, column, terms: vocabularies.get(key) };
     });
   // Sorted, so that texts with a common prefix, such as postcodes or paths, lie together.
   const ranks = yield* later(() => {

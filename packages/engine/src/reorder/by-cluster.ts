@@ -107,7 +107,10 @@ class Nibbler {
       cut += this.#open[vertex];
       for (let at = offsets[vertex]; at < offsets[vertex + 1]; at++) if (this.#state[targets[at]] === SWEPT) cut -= 2;
       this.#state[vertex] = SWEPT;
-      if (volume >= LEAST_VOLUME && cut / volume < least) [least, best] = [cut / volume, i + 1];
+      if (volume >= LEAST_VOLUME && cut / volume < least) {
+        least = cut / volume;
+        best = i + 1;
+      }
     }
     return best;
   }

@@ -1,9 +1,10 @@
 // Karypis and Kumar, "A Fast and High Quality Multilevel Scheme for Partitioning Irregular Graphs" (METIS).
 import type { Work } from "../async/pace.ts";
+import { positionsByValue } from "../columns/copied-rows.ts";
 import { Rng } from "../random/rng.ts";
 import { Bisection } from "./bisection.ts";
 import { coarsened } from "./coarsen.ts";
-import { bySide, type LineUp, oneGroup, placesOf, sortBy } from "./line-up.ts";
+import { bySide, type LineUp, oneGroup, sortBy } from "./line-up.ts";
 import { degreeIn, eachVertex, induced, type Network } from "./network.ts";
 
 /** A network of so few vertices is bisected as it is. */
@@ -62,7 +63,7 @@ export function* byPartition(whole: Network): Work<LineUp> {
     let lean = 0;
     for (let i = 0; i < count; i++) lean += (2 * sides[i] - 1) * pulls[vertices[i]];
     const { order, middle } = bySide(vertices, sides, lean >= 0 ? 1 : 0);
-    const places = yield* placesOf(order);
+    const places = yield* positionsByValue(order);
     for (const from of [middle, 0]) {
       const half = yield* induced(network, order.subarray(from, from === 0 ? middle : count), places, from);
       yield* eachVertex(half, undefined, (i) => {

@@ -2,12 +2,6 @@ import type { Work } from "../async/pace.ts";
 import { positionsTo } from "../columns/offsets.ts";
 import { eachVertex, type Network } from "./network.ts";
 
-/** A smaller network, and the vertex of it that each of the larger one's has become. */
-export interface Coarsening {
-  readonly coarse: Network;
-  readonly parents: Int32Array;
-}
-
 const ALONE = -1;
 /**
  * Small clusters give the best cuts, but in a graph of little structure every level then has nearly all the edges of the last.
@@ -64,8 +58,8 @@ function* heavyEdgeClusters(network: Network, largest: number): Work<Int32Array>
   return clusters;
 }
 
-/** Merges vertices along heavy edges, into clusters no larger than `largest`. */
-export function* coarsened(network: Network, largest: number): Work<Coarsening> {
+/** Merges vertices along heavy edges, into clusters no larger than `largest`. `parents` gives the cluster of each. */
+export function* coarsened(network: Network, largest: number): Work<{ coarse: Network; parents: Int32Array }> {
   const clusters = yield* heavyEdgeClusters(network, largest);
   const parents = new Int32Array(clusters.length);
   let count = 0;

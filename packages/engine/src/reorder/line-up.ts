@@ -24,15 +24,6 @@ export function* groupsOf({ starts }: LineUp): Generator<[number, number]> {
   }
 }
 
-/** The position of each vertex. */
-export function* placesOf(vertices: Int32Array): Work<Int32Array> {
-  const places = new Int32Array(vertices.length);
-  yield* inRanges(vertices.length, STRIDE, (from, to) => {
-    for (let i = from; i < to; i++) places[vertices[i]] = i;
-  });
-  return places;
-}
-
 export function* shuffle(vertices: Int32Array, rng: Rng): Work<void> {
   yield* inRanges(vertices.length, STRIDE, (from, to) => {
     for (let i = from; i < to; i++) {

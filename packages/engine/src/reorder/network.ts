@@ -69,7 +69,8 @@ export function* networkOf(tables: Tables): Work<Network> {
   let edges = 0;
   for (const table of tables.edges.values()) {
     const { src, dst } = edgeListOf(table);
-    const [firstSrc, firstDst] = [table.from, table.to].map((type) => firsts.get(type) as number);
+    const firstSrc = firsts.get(table.from) as number;
+    const firstDst = firsts.get(table.to) as number;
     yield* inRanges(table.count, STRIDE, (from, to) => {
       for (let edge = from; edge < to; edge++) {
         near[edges] = firstSrc + src[edge];

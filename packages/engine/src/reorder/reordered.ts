@@ -1,7 +1,6 @@
-import { inRanges, type Work } from "../async/pace.ts";
-import { type Column, MASKED } from "../columns/column.ts";
-import { copiedRows } from "../columns/copied-rows.ts";
-import { gatherWords } from "../columns/gather.ts";
+import type { Work } from "../async/pace.ts";
+import type { Column } from "../columns/column.ts";
+import { copiedRows, positionsByValue, remapInSteps } from "../columns/copied-rows.ts";
 import { ROOMY } from "../columns/room.ts";
 import type { Derived } from "../indexes/derived.ts";
 import { described } from "../tables/describe.ts";
@@ -15,8 +14,7 @@ import {
   type Tables,
 } from "../tables/tables.ts";
 import { arranged } from "./arrange.ts";
-import { placesOf } from "./line-up.ts";
-import { numberTypes, STRIDE } from "./network.ts";
+import { numberTypes } from "./network.ts";
 import type { Ordering } from "./ordering.ts";
 
 function* permutedNodes(table: NodeTable, rows: Int32Array): Work<NodeTable> {
@@ -27,27 +25,7 @@ function* permutedNodes(table: NodeTable, rows: Int32Array): Work<NodeTable> {
 }
 
 function* renumbered(ends: Int32Array, places: Int32Array): Work<Column> {
-  const copy = ROOMY.make(Int32Array, ends.length);
-  yield* inRanges(ends.length, STRIDE, (from, to) => {
-    gatherWords(places, ends.subarray(from, to), MASKED, copy.subarray(from, to));
-  });
-  return plainColumn(copy);
-}
-
-/** Each type's own vertices, in the order that they have among all. */
-function* byType(tables: Tables, vertices: Int32Array): Work<Map<string, Int32Array>> {
-  const lists = new Map<string, Int32Array>();
-  const places = yield* placesOf(vertices);
-  for (const [type, first] of numberTypes(tables).firsts) {
-    const { count } = tables.nodes.get(type) as NodeTable;
-    const own = places.slice(first, first + count).sort();
-    lists.set(
-      type,
-      own.map((place) => vertices[place] - first),
-    );
-    yield;
-  }
-  return lists;
+  return plainColumn(yield* remapInSteps(ends, places, ROOMY.make(Int32Array, ends.length)));
 }
 
 /**
@@ -60,9 +38,15 @@ export function* reordered(derived: Derived, order: Ordering): Work<Tables> {
   const nodes = new Map<string, NodeTable>();
   const edges = new Map<string, EdgeTable>();
   const places = new Map<string, Int32Array>();
-  for (const [type, rows] of yield* byType(tables, yield* arranged(tables, order))) {
+  const vertices = yield* arranged(tables, order);
+  const overall = yield* positionsByValue(vertices);
+  for (const [type, first] of numberTypes(tables).firsts) {
+    // The type's own vertices, in the order that they have among all.
+    const own = overall.slice(first, first + derived.nodes(type).count).sort();
+    const rows = own.map((place) => vertices[place] - first);
+    yield;
     nodes.set(type, yield* permutedNodes(derived.nodes(type), rows));
-    places.set(type, yield* placesOf(rows));
+    places.set(type, yield* positionsByValue(rows));
   }
   for (const [type, table] of tables.edges) {
     const { src, dst } = edgeListOf(table);

@@ -1,5 +1,6 @@
 import type { Work } from "../async/pace.ts";
-import { groupsOf, type LineUp, placesOf, sortBy, splitBy } from "./line-up.ts";
+import { positionsByValue } from "../columns/copied-rows.ts";
+import { groupsOf, type LineUp, sortBy, splitBy } from "./line-up.ts";
 import { degreeIn, eachVertex, induced, type Network } from "./network.ts";
 
 /** 1 for each vertex that has no neighbour in its own group. */
@@ -23,7 +24,7 @@ function* straysOf(line: LineUp, network: Network): Work<Float64Array> {
 /** For each stray, the position of its neighbour of highest degree, through which most searches will reach it. */
 function* anchorsOf(line: LineUp, network: Network, strays: Float64Array): Work<Float64Array> {
   const { offsets, targets } = network;
-  const places = yield* placesOf(line.vertices);
+  const places = yield* positionsByValue(line.vertices);
   const anchors = new Float64Array(strays.length).fill(strays.length);
   yield* eachVertex(network, undefined, (vertex) => {
     for (let at = offsets[vertex], most = 0; strays[vertex] === 1 && at < offsets[vertex + 1]; at++) {
@@ -42,7 +43,7 @@ function* anchorsOf(line: LineUp, network: Network, strays: Float64Array): Work<
 export function* withinGroups(line: LineUp, network: Network, method: (group: Network) => Work<LineUp>): Work<void> {
   const strays = yield* straysOf(line, network);
   yield* splitBy(line, strays);
-  const places = yield* placesOf(line.vertices);
+  const places = yield* positionsByValue(line.vertices);
   for (const [from, to] of groupsOf(line)) {
     if (to - from <= 2 || strays[line.vertices[from]] === 1) continue;
     const members = line.vertices.slice(from, to);

@@ -9,13 +9,13 @@ import {
   type TableSchema,
 } from "@hopgraph/gsl";
 import { atOnce } from "../async/pace.ts";
-import type { Column, DenseColumn, ListColumn } from "../columns/column.ts";
+import type { Column, DenseColumn } from "../columns/column.ts";
 import { merged } from "../platform/merged.ts";
 import { recordIndexSpace } from "./lineage.ts";
 import { countLabelled, countSplits, longestRow, maxDegrees, momentsOf } from "./statistics.ts";
-import { attrKey, type EdgeTable, type NodeTable, type Tables } from "./tables.ts";
+import { attrKey, type EdgeTable, type NodeTable, type Tables, type TypeTable } from "./tables.ts";
 
-type Getters<T> = { readonly [K in keyof T]?: () => T[K] };
+type Getters<T> = { -readonly [K in keyof T]?: () => T[K] };
 
 /** Adds members that are computed when first read, so that a new version takes no pass over its tables. */
 function withLazy<T extends object>(known: Partial<T>, getters: Getters<T>): T {
@@ -30,22 +30,19 @@ function withLazy<T extends object>(known: Partial<T>, getters: Getters<T>): T {
   return Object.freeze(known) as T;
 }
 
-function describeAttr(table: NodeTable | EdgeTable, name: string): AttrSchema {
+function describeAttr(table: TypeTable, name: string): AttrSchema {
   const kind = table.attrs[name];
   const key = attrKey(name);
   const column = table.columns.get(key) as Column;
   const vocabulary = table.vocabularies.get(key);
-  return withLazy<AttrSchema>(
-    { ...kind },
-    {
-      ...(vocabulary && { vocabulary: () => vocabulary.values as string[] }),
-      ...(isDense(kind) && { moments: () => atOnce(momentsOf(table, column as DenseColumn)) }),
-      ...(column.layout === "list" && { longest: () => atOnce(longestRow(table, column as ListColumn)) }),
-    },
-  );
+  const getters: Getters<AttrSchema> = {};
+  if (vocabulary) getters.vocabulary = () => vocabulary.values as string[];
+  if (isDense(kind)) getters.moments = () => atOnce(momentsOf(table, column as DenseColumn));
+  if (column.layout === "list") getters.longest = () => atOnce(longestRow(table, column));
+  return withLazy({ ...kind }, getters);
 }
 
-function describeLabel(table: NodeTable | EdgeTable): LabelSchema | undefined {
+function describeLabel(table: TypeTable): LabelSchema | undefined {
   const column = table.columns.get("label");
   const classes = table.vocabularies.get("label");
   if (!column || !classes) return undefined;
@@ -55,7 +52,7 @@ function describeLabel(table: NodeTable | EdgeTable): LabelSchema | undefined {
   );
 }
 
-function common(table: NodeTable | EdgeTable): Omit<TableSchema, "splits"> {
+function common(table: TypeTable): Omit<TableSchema, "splits"> {
   return {
     count: table.count,
     attrs: Object.freeze(Object.fromEntries(Object.keys(table.attrs).map((name) => [name, describeAttr(table, name)]))),
@@ -84,19 +81,15 @@ function describeEdges(table: EdgeTable): EdgeSchema {
 
 /** The tables with their schema. A table that `before` has too keeps its part of that one. */
 export function described(tables: Omit<Tables, "schema">, strategies: readonly string[], before?: Tables): Tables {
-  const nodes = [...tables.nodes].map(([type, table]) => [
-    type,
-    before?.nodes.get(type) === table ? before.schema.nodes[type] : describeNodes(table),
-  ]);
-  const edges = [...tables.edges].map(([type, table]) => [
-    type,
-    before?.edges.get(type) === table ? before.schema.edges[type] : describeEdges(table),
-  ]);
-  const schema: Schema = deepFreeze({
-    nodes: Object.fromEntries(nodes),
-    edges: Object.fromEntries(edges),
-    strategies,
-    store: "memory",
-  });
+  function schemas<T, S>(of: "nodes" | "edges", types: ReadonlyMap<string, T>, describe: (table: T) => S) {
+    const entries = [...types].map(([type, table]) => [
+      type,
+      before?.[of].get(type) === table ? before?.schema[of][type] : describe(table),
+    ]);
+    return Object.fromEntries(entries);
+  }
+  const nodes = schemas("nodes", tables.nodes, describeNodes);
+  const edges = schemas("edges", tables.edges, describeEdges);
+  const schema: Schema = deepFreeze({ nodes, edges, strategies, store: "memory" });
   return merged(tables, { schema });
 }

@@ -116,11 +116,7 @@ export class IntIndex {
   }
 
   column(): Column {
-    return {
-      layout: "dense",
-      values: new BigInt64Array(this.#words.share().buffer, 0, this.size),
-      size: 1,
-      blank: MASKED,
-    };
+    const values = new BigInt64Array(this.#words.share().buffer, 0, this.size);
+    return { layout: "dense", values, size: 1, blank: MASKED };
   }
 }

@@ -2,24 +2,26 @@ import type { AttrSchema, EdgeSchema } from "@hopgraph/gsl";
 import { inRanges, type Work } from "../async/pace.ts";
 import type { Column, DenseColumn, ListColumn } from "../columns/column.ts";
 import { rowsInUse } from "./members.ts";
-import { type EdgeTable, edgeListOf, type NodeTable, numbersIn } from "./tables.ts";
+import { type EdgeTable, edgeListOf, numbersIn, type TypeTable } from "./tables.ts";
 
 // Each takes a pass over the rows in use, in the order that makes it equal that of a table loaded afresh.
 
 /** Numbers that are read between two chances to rest. */
 const RANGE = 1 << 13;
 
-function eachRow(table: NodeTable | EdgeTable, visit: (row: number) => void, width = 1): Work<void> {
+function eachRow(table: TypeTable, visit: (row: number) => void, width = 1): Work<void> {
   const rows = rowsInUse(table);
   return inRanges(table.count, Math.ceil(RANGE / width), (from, to) => {
     for (let i = from; i < to; i++) visit(rows ? rows[i] : i);
   });
 }
 
-export function* momentsOf(table: NodeTable | EdgeTable, column: DenseColumn): Work<AttrSchema["moments"]> {
+export function* momentsOf(table: TypeTable, column: DenseColumn): Work<AttrSchema["moments"]> {
   const { size, valid, values } = column;
   // Sums are taken about one of the values, since squares of large, close numbers would cancel.
-  const [origin, sums, squares] = [0, 1, 2].map(() => new Float64Array(size));
+  const origin = new Float64Array(size);
+  const sums = new Float64Array(size);
+  const squares = new Float64Array(size);
   let count = 0;
   const add = (row: number): void => {
     if (valid?.[row] === 0) return;
@@ -39,7 +41,7 @@ export function* momentsOf(table: NodeTable | EdgeTable, column: DenseColumn): W
   };
 }
 
-export function* longestRow(table: NodeTable | EdgeTable, { offsets }: ListColumn): Work<number> {
+export function* longestRow(table: TypeTable, { offsets }: ListColumn): Work<number> {
   let longest = 0;
   yield* eachRow(table, (row) => {
     longest = Math.max(longest, offsets[row + 1] - offsets[row]);
@@ -47,7 +49,7 @@ export function* longestRow(table: NodeTable | EdgeTable, { offsets }: ListColum
   return longest;
 }
 
-export function* countRows(table: NodeTable | EdgeTable, counts: (row: number) => boolean): Work<number> {
+export function* countRows(table: TypeTable, counts: (row: number) => boolean): Work<number> {
   let count = 0;
   yield* eachRow(table, (row) => {
     if (counts(row)) count++;
@@ -55,12 +57,12 @@ export function* countRows(table: NodeTable | EdgeTable, counts: (row: number) =
   return count;
 }
 
-export const countLabelled = (table: NodeTable | EdgeTable, column: Column): Work<number> =>
+export const countLabelled = (table: TypeTable, column: Column): Work<number> =>
   countRows(table, (row) =>
     column.layout === "dense" ? column.values[row] >= 0 : column.offsets[row] < column.offsets[row + 1],
   );
 
-export function* countSplits(table: NodeTable | EdgeTable): Work<Record<string, number>> {
+export function* countSplits(table: TypeTable): Work<Record<string, number>> {
   const codes = numbersIn<Int32Array>(table, "split");
   const names = table.vocabularies.get("split")?.values;
   if (!codes || !names) return {};

@@ -59,6 +59,8 @@ export interface EdgeTable extends Table {
   readonly labelled?: Uint8Array;
 }
 
+export type TypeTable = NodeTable | EdgeTable;
+
 /** A graph at one version. */
 export interface Tables {
   readonly version: number;
@@ -70,20 +72,17 @@ export interface Tables {
   readonly mirrors?: ReadonlyMap<string, readonly string[]>;
 }
 
-export const numbersIn = <T extends DenseColumn["values"]>(
-  table: Pick<Table, "columns">,
-  name: string,
-): T | undefined => table.columns.get(name)?.values as T | undefined;
+export function numbersIn<T extends DenseColumn["values"]>(table: Pick<Table, "columns">, name: string): T | undefined {
+  return table.columns.get(name)?.values as T | undefined;
+}
 
-export const plainColumn = (values: Int32Array | Float64Array): DenseColumn => ({
-  layout: "dense",
-  values,
-  size: 1,
-  blank: 0,
-});
+export function plainColumn(values: Int32Array | Float64Array): DenseColumn {
+  return { layout: "dense", values, size: 1, blank: 0 };
+}
 
 export function edgeListOf(table: Pick<EdgeTable, "columns" | "visible">): EdgeList {
-  const [src, dst] = ["src", "dst"].map((end) => numbersIn(table, end) as Int32Array);
+  const src = numbersIn(table, "src") as Int32Array;
+  const dst = numbersIn(table, "dst") as Int32Array;
   return { src, dst, visible: table.visible };
 }
 
@@ -110,16 +109,16 @@ export function rowOfVertex(moved: Revisions | undefined, vertex: number): numbe
 }
 
 /** The row of a vertex or edge; negative if it has been removed. */
-export function rowOf(table: NodeTable | EdgeTable, index: number): number {
+export function rowOf(table: TypeTable, index: number): number {
   if ("ids" in table) return rowOfVertex(table.moved, index);
   return isRemoved(table.removals, index) ? -1 : index;
 }
 
 /** The vertex or edge that a row was written for, whether or not it is still in use. */
-export const ownerOf = (table: NodeTable | EdgeTable, row: number): number =>
+export const ownerOf = (table: TypeTable, row: number): number =>
   "ids" in table && row >= table.settled ? (table.owners as Int32Array)[row - table.settled] : row;
 
-export const extentOf = (table: NodeTable | EdgeTable): number => ("ids" in table ? table.extent : table.stored);
+export const extentOf = (table: TypeTable): number => ("ids" in table ? table.extent : table.stored);
 
 /** An edge table in which every row is in use, and the rows are oldest first. */
 export function settledEdges(
@@ -129,19 +128,8 @@ export function settledEdges(
   const count = edgeListOf(parts).src.length;
   const times = numbersIn<Float64Array>(parts, "time");
   const timeRange = times && count > 0 ? { first: times[0], last: times[count - 1] } : undefined;
-  return {
-    columns,
-    vocabularies,
-    attrs,
-    from,
-    to,
-    directed,
-    timeRange,
-    count,
-    stored: count,
-    settled: count,
-    ordered: count,
-  };
+  const sizes = { count, stored: count, settled: count, ordered: count };
+  return { columns, vocabularies, attrs, from, to, directed, timeRange, ...sizes };
 }
 
 /** A vertex table whose rows are its vertices. `ids` are those of an earlier table with the same numbering. */
@@ -153,13 +141,6 @@ export function settledNodes(
   const column = columns.get("id") as Column;
   const count = rowCount(column);
   const sizes = { count, stored: count, settled: count, extent: count };
-  return {
-    columns,
-    vocabularies,
-    attrs,
-    cuts,
-    ...sizes,
-    idType: column.layout === "dense" ? "int" : "text",
-    ids: ids ?? new VertexIds(column),
-  };
+  const idType = column.layout === "dense" ? "int" : "text";
+  return { columns, vocabularies, attrs, cuts, ...sizes, idType, ids: ids ?? new VertexIds(column) };
 }

@@ -1,7 +1,6 @@
 import { inRanges, type Work } from "../async/pace.ts";
 import { type Column, MASKED } from "../columns/column.ts";
-import { copiedRows } from "../columns/copied-rows.ts";
-import { gatherWords } from "../columns/gather.ts";
+import { copiedRows, positionsByValue, remapInSteps } from "../columns/copied-rows.ts";
 import { ROOMY } from "../columns/room.ts";
 import { type Term, Vocabulary } from "../columns/vocabulary.ts";
 import { eachCut } from "../indexes/changed.ts";
@@ -9,6 +8,7 @@ import { described } from "../tables/describe.ts";
 import { listingMembers } from "../tables/members.ts";
 import {
   type EdgeTable,
+  edgeListOf,
   type NodeTable,
   rowOf,
   settledEdges,
@@ -28,17 +28,6 @@ function* counting(count: number, at: (i: number) => number): Work<Int32Array> {
   return out;
 }
 
-function* taken(column: Column, rows: Int32Array): Work<Column> {
-  const out = yield* copiedRows(column, rows);
-  return out.layout === "dense" && !out.valid?.includes(0) ? { ...out, valid: undefined } : out;
-}
-
-function* recode(codes: Int32Array, newCodes: Int32Array): Work<void> {
-  yield* inRanges(codes.length, RANGE, (from, to) => {
-    gatherWords(newCodes, codes.subarray(from, to), MASKED, codes.subarray(from, to));
-  });
-}
-
 /** Drops the values that no row has any more, so that what was removed does not linger. It recodes in place. */
 function* pruned(vocabulary: Vocabulary, codes: Int32Array): Work<Vocabulary> {
   const isUsed = new Uint8Array(vocabulary.size);
@@ -50,14 +39,17 @@ function* pruned(vocabulary: Vocabulary, codes: Int32Array): Work<Vocabulary> {
     isUsed[code] ? terms.push(vocabulary.at(code) as Term) - 1 : MASKED,
   );
   if (terms.length === vocabulary.size) return vocabulary;
-  yield* recode(codes, newCodes);
+  yield* remapInSteps(codes, newCodes, codes);
   return Vocabulary.of(terms);
 }
 
 function* keepingOnly(table: Table, rows: Int32Array): Work<Pick<Table, "columns" | "vocabularies">> {
   const columns = new Map<string, Column>();
   const vocabularies = new Map(table.vocabularies);
-  for (const [name, column] of table.columns) columns.set(name, yield* taken(column, rows));
+  for (const [name, column] of table.columns) {
+    const kept = yield* copiedRows(column, rows);
+    columns.set(name, kept.layout === "dense" && !kept.valid?.includes(0) ? { ...kept, valid: undefined } : kept);
+  }
   // Classes keep their numbers, which models rely on.
   for (const [name, vocabulary] of table.vocabularies)
     if (name !== "label") vocabularies.set(name, yield* pruned(vocabulary, columns.get(name)?.values as Int32Array));
@@ -65,18 +57,10 @@ function* keepingOnly(table: Table, rows: Int32Array): Work<Pick<Table, "columns
 }
 
 /** With the new index of each vertex, if any has another. */
-function* compactNodes(
-  tables: Tables,
-  type: string,
-  table: NodeTable,
-): Work<{ table: NodeTable; renumbered?: Int32Array }> {
+function* compactNodes(tables: Tables, type: string): Work<{ table: NodeTable; renumbered?: Int32Array }> {
+  const table = tables.nodes.get(type) as NodeTable;
   const members = yield* listingMembers(table);
-  const renumbered = members && new Int32Array(table.extent).fill(MASKED);
-  if (members && renumbered) {
-    yield* inRanges(members.length, RANGE, (from, to) => {
-      for (let i = from; i < to; i++) renumbered[members[i]] = i;
-    });
-  }
+  const renumbered = members && (yield* positionsByValue(members, new Int32Array(table.extent).fill(MASKED)));
   let cuts: Float64Array | undefined;
   yield* eachCut(tables, type, 0, (old, version) => {
     const vertex = renumbered ? renumbered[old] : old;
@@ -85,10 +69,8 @@ function* compactNodes(
     cuts[vertex] = Math.max(cuts[vertex], version);
   });
   const rows = table.moved && (yield* counting(table.count, (i) => rowOf(table, members ? members[i] : i)));
-  const compacted = settledNodes(
-    { ...table, ...(rows && (yield* keepingOnly(table, rows))), cuts },
-    members ? undefined : table.ids,
-  );
+  const kept = rows && (yield* keepingOnly(table, rows));
+  const compacted = settledNodes({ ...table, ...kept, cuts }, members ? undefined : table.ids);
   if (members) yield* compacted.ids.prepare();
   return { table: compacted, renumbered };
 }
@@ -97,8 +79,9 @@ function* compactEdges(table: EdgeTable, renumbered: readonly (Int32Array | unde
   const members = yield* listingMembers(table);
   if (!members && !renumbered.some(Boolean)) return settledEdges(table);
   const kept = yield* keepingOnly(table, members ?? (yield* counting(table.count, (edge) => edge)));
-  for (const [side, indices] of renumbered.entries())
-    if (indices) yield* recode(kept.columns.get(side === 0 ? "src" : "dst")?.values as Int32Array, indices);
+  const { src, dst } = edgeListOf(kept);
+  if (renumbered[0]) yield* remapInSteps(src, renumbered[0], src);
+  if (renumbered[1]) yield* remapInSteps(dst, renumbered[1], dst);
   return settledEdges({ ...table, ...kept });
 }
 
@@ -111,8 +94,8 @@ export function* compacted(tables: Tables): Work<Tables> {
   const nodes = new Map<string, NodeTable>();
   const edges = new Map<string, EdgeTable>();
   const renumberings = new Map<string, Int32Array | undefined>();
-  for (const [type, table] of tables.nodes) {
-    const result = yield* compactNodes(tables, type, table);
+  for (const type of tables.nodes.keys()) {
+    const result = yield* compactNodes(tables, type);
     nodes.set(type, result.table);
     renumberings.set(type, result.renumbered);
   }

@@ -1,8 +1,8 @@
 import type { Work } from "../async/pace.ts";
 import { type Column, copyOf, type ListColumn, SHARED } from "../columns/column.ts";
 import type { Csr } from "../columns/csr.ts";
-import { Growable, listOffsets, listValues } from "../columns/growable.ts";
-import { idText } from "../columns/id-text.ts";
+import { Growable } from "../columns/growable.ts";
+import { encodeTexts, idText } from "../columns/id-text.ts";
 import { Vocabulary } from "../columns/vocabulary.ts";
 import { idSlotsOf } from "../format/id-slots.ts";
 import type { GraphImage, TableImage } from "../format/image.ts";
@@ -38,18 +38,17 @@ const LAYOUT = { blockBytes: 4096, vertexBytes: 0, entryBytes: 4 };
 /** By the column of ids, so that the file of a type whose vertices have not changed is not written again. */
 const idTables = new WeakMap<Column, TableImage>();
 
+/** A table that has no coded column. */
+function plainImage(name: string[], count: number, columns: Record<string, Column>): TableImage {
+  return { name, count, columns: new Map(Object.entries(columns)), vocabularies: new Map() };
+}
+
 function* idsImage(type: string, ids: Column): Work<TableImage> {
-  const known = idTables.get(ids);
-  if (known) return known;
-  const slots = yield* idSlotsOf(ids);
-  const image = {
-    name: ["ids", type],
-    count: slots.length,
-    columns: new Map([["vertex", plainColumn(slots)]]),
-    vocabularies: new Map(),
-  };
-  idTables.set(ids, image);
-  return image;
+  if (!idTables.has(ids)) {
+    const slots = yield* idSlotsOf(ids);
+    idTables.set(ids, plainImage(["ids", type], slots.length, { vertex: plainColumn(slots) }));
+  }
+  return idTables.get(ids) as TableImage;
 }
 
 function tableImage(name: string[], table: NodeTable | EdgeTable): TableImage {
@@ -60,33 +59,24 @@ function tableImage(name: string[], table: NodeTable | EdgeTable): TableImage {
 }
 
 function adjacencyImage(name: string[], { offsets, targets, edges, selfLoops }: Csr): TableImage {
-  const columns = new Map<string, Column>([
-    ["targets", { layout: "list", offsets, values: targets }],
-    ["edges", { layout: "list", offsets, values: edges }],
-  ]);
-  if (selfLoops) columns.set("loops", plainColumn(selfLoops));
-  return { name, count: offsets.length - 1, columns, vocabularies: new Map() };
+  const list = (values: Int32Array): Column => ({ layout: "list", offsets, values });
+  const loops = selfLoops && { loops: plainColumn(selfLoops) };
+  return plainImage(name, offsets.length - 1, { targets: list(targets), edges: list(edges), ...loops });
 }
 
 function* keysImage({ all }: AppliedKeys, last: number): Work<TableImage> {
-  const texts = [0, 1].map(() => ({ offsets: listOffsets(), bytes: listValues<Uint8Array>(Uint8Array) }));
+  const keys: string[] = [];
+  const digests: string[] = [];
   const versions = new Growable<Float64Array>(Float64Array);
   for (const [key, { version, digest }] of all) {
     if (version > last) break;
     versions.push(version);
-    for (const [i, { offsets, bytes }] of texts.entries()) {
-      const encoded = Buffer.from(i === 0 ? key : digest);
-      const at = bytes.extend(encoded.length);
-      bytes.values.set(encoded, at);
-      offsets.push(bytes.length);
-    }
+    keys.push(key);
+    digests.push(digest);
     yield;
   }
-  const [key, digest] = texts.map(
-    ({ offsets, bytes }): Column => ({ layout: "list", offsets: offsets.share(), values: bytes.share() }),
-  );
-  const columns = new Map(Object.entries({ key, digest, version: plainColumn(versions.share()) }));
-  return { name: ["keys"], count: versions.length, columns, vocabularies: new Map() };
+  const texts = { key: yield* encodeTexts(keys), digest: yield* encodeTexts(digests) };
+  return plainImage(["keys"], keys.length, { ...texts, version: plainColumn(versions.share()) });
 }
 
 /** What a folder holds of a graph that has just been loaded or compacted. Its CSRs are stored too, so that opening builds none. */
@@ -100,20 +90,15 @@ export function* imageOf({ derived, readings, keys, stamps }: GraphState): Work<
       tables.push(adjacencyImage(["adjacency", type, route.direction], yield* derived.prepare(csr(route))));
   }
   const known = copyOf(stamps.upTo(version), SHARED);
-  tables.push(yield* keysImage(keys, version), {
-    name: ["stamps"],
-    count: known.length,
-    columns: new Map([["stamp", plainColumn(known)]]),
-    vocabularies: new Map(),
-  });
+  tables.push(yield* keysImage(keys, version), plainImage(["stamps"], known.length, { stamp: plainColumn(known) }));
   const locality = yield* localityOf(derived, LAYOUT);
-  const types: Record<keyof Description, [string, TypeDescription][]> = { nodes: [], edges: [] };
+  const types: { [Of in keyof Description]: [string, Description[Of][string]][] } = { nodes: [], edges: [] };
   for (const [type, table] of nodes)
     types.nodes.push([type, { attrs: table.attrs, reading: readings.nodes[type], facts: yield* factsOf(table) }]);
   for (const [type, table] of edges) {
     const { from, to, directed, attrs } = table;
     const facts = { ...(yield* factsOf(table)), locality: locality.get(type) };
-    types.edges.push([type, { ...{ from, to, directed }, attrs, reading: readings.edges[type], facts }]);
+    types.edges.push([type, { from, to, directed, attrs, reading: readings.edges[type], facts }]);
   }
   const description = { nodes: Object.fromEntries(types.nodes), edges: Object.fromEntries(types.edges) };
   return { version, description, tables };
@@ -131,38 +116,32 @@ export function stateOf(
     vocabularies: new Map([...vocabularies].map(([key, values]) => [key, Vocabulary.of(values)])),
   });
   const types = description as Description;
-  const nodes = Object.entries(types.nodes).map(([type, { attrs }]): [string, NodeTable] => [
-    type,
-    settledNodes({ ...dataOf(named("nodes", type)), attrs, cuts: numbersIn(named("nodes", type), "cut") }),
-  ]);
-  for (const [type, { columns }] of nodes) idTables.set(columns.get("id") as Column, named("ids", type));
-  const edges = Object.entries(types.edges).map(([type, kind]): [string, EdgeTable] => [
-    type,
-    settledEdges({ ...kind, ...dataOf(named("edges", type)) }),
-  ]);
-  const derived = new Derived(
-    described({ version, settledAt: version, nodes: new Map(nodes), edges: new Map(edges) }, [...modules.keys()]),
-    modules,
-  );
-  for (const route of edges.flatMap(([type]) => ownRoutes(derived, type))) {
+  const nodes = new Map<string, NodeTable>();
+  const edges = new Map<string, EdgeTable>();
+  for (const [type, { attrs }] of Object.entries(types.nodes)) {
+    const image = named("nodes", type);
+    nodes.set(type, settledNodes({ ...dataOf(image), attrs, cuts: numbersIn(image, "cut") }));
+    idTables.set(image.columns.get("id") as Column, named("ids", type));
+  }
+  for (const [type, kind] of Object.entries(types.edges))
+    edges.set(type, settledEdges({ ...kind, ...dataOf(named("edges", type)) }));
+  const derived = new Derived(described({ version, settledAt: version, nodes, edges }, [...modules.keys()]), modules);
+  for (const route of [...edges.keys()].flatMap((type) => ownRoutes(derived, type))) {
     const table = named("adjacency", route.edge, route.direction);
     const { offsets, values } = table.columns.get("targets") as ListColumn;
-    const [rows, selfLoops] = ["edges", "loops"].map((name) => numbersIn<Int32Array>(table, name));
-    derived.set(csr(route), { offsets, targets: values as Int32Array, edges: rows as Int32Array, selfLoops });
+    const rows = numbersIn(table, "edges") as Int32Array;
+    const selfLoops = numbersIn<Int32Array>(table, "loops");
+    derived.set(csr(route), { offsets, targets: values as Int32Array, edges: rows, selfLoops });
   }
 
   const keys = new AppliedKeys();
   const stored = named("keys");
-  const [key, digest] = ["key", "digest"].map((name) => stored.columns.get(name) as Column);
+  const text = (name: string, row: number): string => idText(stored.columns.get(name) as Column, row);
   for (const [row, applied] of (numbersIn(stored, "version") as Float64Array).entries())
-    keys.add({ key: idText(key, row), digest: idText(digest, row) }, applied);
+    keys.add({ key: text("key", row), digest: text("digest", row) }, applied);
   const readingsOf = (of: keyof Description): Readings["nodes"] =>
     Object.fromEntries(Object.entries(types[of]).map(([type, { reading }]) => [type, reading]));
   const known = numbersIn(named("stamps"), "stamp") as Int32Array;
-  return {
-    derived,
-    keys,
-    stamps: new Stamps(version - known.length + 1, known),
-    readings: { nodes: readingsOf("nodes"), edges: readingsOf("edges") },
-  };
+  const stamps = new Stamps(version - known.length + 1, known);
+  return { derived, keys, stamps, readings: { nodes: readingsOf("nodes"), edges: readingsOf("edges") } };
 }

@@ -1,8 +1,10 @@
 import { HopgraphError, LIMITS, show } from "@hopgraph/gsl";
 import { inRanges, type Work } from "../../async/pace.ts";
-import { type Column, MASKED } from "../../columns/column.ts";
+import { type Column, HEAP, MASKED } from "../../columns/column.ts";
+import { gather } from "../../columns/gather.ts";
 import { idText } from "../../columns/id-text.ts";
 import { stableOrder } from "../../columns/order.ts";
+import { pick } from "../../columns/pick.ts";
 import { extended } from "../../columns/room.ts";
 import type { Derived } from "../../indexes/derived.ts";
 import { type EdgeTable, edgeListOf, numbersIn, plainColumn } from "../../tables/tables.ts";
@@ -18,25 +20,17 @@ export type UnknownNodes = NonNullable<Change["unknownNodes"]>;
 const ENDS = ["src", "dst"] as const;
 
 /** What an update does to one edge type. An edge that is set is removed, and added again with its new values. */
-export class EdgeDraft {
-  readonly #table: EdgeTable;
-  readonly #rows: TableDraft;
-  readonly #removed = new Set<number>();
+export class EdgeDraft extends TableDraft<EdgeTable> {
   readonly #replaced = new Set<number>();
   /** How many pieces hold edges that are set; they come first. */
   #setPieces = 0;
 
   constructor(
-    readonly type: string,
+    type: string,
     private readonly derived: Derived,
     private readonly ends: readonly NodeDraft[],
   ) {
-    this.#table = derived.edges(type);
-    this.#rows = new TableDraft(type, this.#table);
-  }
-
-  get counts(): TableDraft["counts"] {
-    return this.#rows.counts;
+    super(type, derived.edges(type));
   }
 
   *remove(part: Part, skipsMissing: boolean): Work<void> {
@@ -60,7 +54,8 @@ export class EdgeDraft {
   }
 
   *set(part: Part, skipsMissing: boolean): Work<void> {
-    const [picks, bases]: number[][] = [[], []];
+    const picks: number[] = [];
+    const bases: number[] = [];
     yield* this.#eachNamed(part, skipsMissing, true, (row, edges) => {
       if (this.#replaced.has(edges[0]))
         throw new BadRow(part, row, "src", "an earlier row already sets this edge. Remove one of them.");
@@ -71,28 +66,27 @@ export class EdgeDraft {
       }
     });
     for (const edge of bases) this.#drop(edge, "set");
-    const given = this.#rows.conform(part);
-    const { src, dst } = edgeListOf(this.#table);
+    const given = this.conform(part);
+    const { src, dst } = edgeListOf(this.table);
     yield* inRanges(picks.length, PIECE, (from, to) => {
-      const [rows, edges] = [picks, bases].map((list) => Int32Array.from(list.slice(from, to)));
-      const piece = this.#rows.compose(given, part.absent, rows, edges);
-      this.#push(
-        piece,
-        [src, dst].map((ends) => edges.map((edge) => ends[edge])),
-      );
+      const edges = Int32Array.from(bases.slice(from, to));
+      const piece = this.compose(given, part.absent, Int32Array.from(picks.slice(from, to)), edges);
+      this.#push(piece, pick(src, edges), pick(dst, edges));
     });
-    this.#setPieces = this.#rows.pieces.length;
+    this.#setPieces = this.pieces.length;
   }
 
   /** `unknown` says what to do with an unknown vertex at each end. */
   *add(part: Part, unknown: readonly UnknownNodes[]): Work<void> {
     const ends = [yield* this.#locate(part, 0, unknown[0]), yield* this.#locate(part, 1, unknown[1])];
     const times = part.columns.time?.values as Float64Array | undefined;
-    const given = this.#rows.conform(part);
+    const given = this.conform(part);
     const order = times && stableOrder(times);
     const none = new Int32Array(PIECE).fill(MASKED);
     yield* inRanges(part.count, PIECE, (from, to) => {
-      const [picks, src, dst] = [0, 1, 2].map(() => new Int32Array(to - from));
+      const picks = new Int32Array(to - from);
+      const src = new Int32Array(to - from);
+      const dst = new Int32Array(to - from);
       let kept = 0;
       for (let i = from; i < to; i++) {
         picks[kept] = order ? order[i] : i;
@@ -102,43 +96,40 @@ export class EdgeDraft {
       }
       this.counts.skipped += to - from - kept;
       this.counts.added += kept;
-      const piece = this.#rows.compose(given, part.absent, picks.subarray(0, kept), none.subarray(0, kept));
-      this.#push(piece, [src.subarray(0, kept), dst.subarray(0, kept)]);
+      const piece = this.compose(given, part.absent, picks.subarray(0, kept), none.subarray(0, kept));
+      this.#push(piece, src.subarray(0, kept), dst.subarray(0, kept));
     });
   }
 
   /** Drops the new rows of an undirected type that repeat an edge or each other. */
   *merge(): Work<void> {
-    const { pieces, rows } = this.#rows;
-    if (this.#table.directed || rows === 0) return;
-    const repeats = new Repeats(this.#table, yield* EdgeFinder.of(this.derived, this.type), this.#removed, rows);
+    const { pieces, rows } = this;
+    if (this.table.directed || rows === 0) return;
+    const repeats = new Repeats(this.table, yield* EdgeFinder.of(this.derived, this.type), this.removed, rows);
     yield* inRanges(pieces.length, 1, (piece) => repeats.expect(pieces[piece]));
     yield* inRanges(pieces.length, 1, (piece) => {
       const count = edgeListOf({ columns: pieces[piece] }).src.length;
       const kept = repeats.distinct(pieces[piece]);
       if (kept.length === count) return;
-      this.#rows.narrow(piece, kept, count);
+      pieces[piece] = new Map([...pieces[piece]].map(([name, column]) => [name, gather(column, kept, HEAP)]));
+      this.rows -= count - kept.length;
       this.counts.merged += count - kept.length;
       if (piece >= this.#setPieces) this.counts.added -= count - kept.length;
     });
   }
 
-  checkSize(): void {
-    this.#rows.checkSize(LIMITS.edges);
-  }
-
   /** The table of the next version. */
   *write(version: number): Work<EdgeTable> {
-    if (this.#rows.rows + this.#removed.size === 0) return this.#table;
-    const written = { ...(yield* this.#rows.write(version)) };
-    const flags = numbersIn<Int32Array>(this.#table, "set");
-    const setRows = this.#rows.rows - this.counts.added;
-    if (this.#rows.rows > 0 && (flags || setRows > 0)) {
-      const { stored } = this.#table;
+    if (this.rows + this.removed.size === 0) return this.table;
+    const written = { ...(yield* this.writeRows(version)) };
+    const flags = numbersIn<Int32Array>(this.table, "set");
+    const setRows = this.rows - this.counts.added;
+    if (this.rows > 0 && (flags || setRows > 0)) {
+      const { stored } = this.table;
       const values = extended(flags ?? new Int32Array(), written.stored).fill(1, stored, stored + setRows);
       written.columns = new Map(written.columns).set("set", plainColumn(values));
     }
-    return yield* edgesAfter(this.#table, written, this.#removed, version);
+    return yield* edgesAfter(this.table, written, this.removed, version);
   }
 
   *#locate(part: Part, side: number, unknown: UnknownNodes): Work<Int32Array> {
@@ -171,35 +162,31 @@ export class EdgeDraft {
       const between = finder.between(src, dst);
       for (let row = from; row < to; row++) {
         const found = between.get(row - from) ?? [];
-        const edges = isLeft ? found.filter((edge) => !this.#removed.has(edge) || this.#replaced.has(edge)) : found;
+        const edges = isLeft ? found.filter((edge) => !this.removed.has(edge) || this.#replaced.has(edge)) : found;
         if (edges.length > 0) visit(row, edges);
         else if (skipsMissing) this.counts.skipped++;
         else {
           const [a, b] = ids.map((column) => show(idText(column, row)));
           const problem = `there is no ${this.type} edge from ${a} to ${b}. Remove the row, or set missing to "skip".`;
-          throw new BadRow(
-            part,
-            row,
-            src[row - from] !== MASKED && dst[row - from] === MASKED ? "dst" : "src",
-            problem,
-          );
+          const lacksOnlyDst = src[row - from] !== MASKED && dst[row - from] === MASKED;
+          throw new BadRow(part, row, lacksOnlyDst ? "dst" : "src", problem);
         }
       }
     });
   }
 
   #drop(edge: number, as: "removed" | "set" = "removed"): void {
-    if (this.#removed.has(edge)) return;
-    if (this.#removed.size >= LIMITS.updateRows)
+    if (this.removed.has(edge)) return;
+    if (this.removed.size >= LIMITS.updateRows)
       throw new HopgraphError(
         "LIMIT_EXCEEDED",
         `An update may remove ${LIMITS.updateRows} edges of a type, and this removes more. Split it.`,
       );
-    this.#removed.add(edge);
+    this.removed.add(edge);
     this.counts[as]++;
   }
 
-  #push(piece: Map<string, Column>, [src, dst]: readonly Int32Array[]): void {
-    this.#rows.push(piece.set("src", plainColumn(src)).set("dst", plainColumn(dst)), src.length);
+  #push(piece: Map<string, Column>, src: Int32Array, dst: Int32Array): void {
+    this.push(piece.set("src", plainColumn(src)).set("dst", plainColumn(dst)), src.length);
   }
 }

@@ -40,12 +40,11 @@ export class GraphDraft {
   }
 
   get counts(): Pick<UpdateResult, "nodes" | "edges"> {
-    const [nodes, edges] = [this.#nodes, this.#edges].map((drafts) =>
+    const countsOf = (drafts: ReadonlyMap<string, NodeDraft | EdgeDraft>): UpdateResult["nodes"] =>
       Object.fromEntries(
         [...drafts].flatMap(([type, { counts }]) => (Object.values(counts).some(Boolean) ? [[type, counts]] : [])),
-      ),
-    );
-    return { nodes, edges };
+      );
+    return { nodes: countsOf(this.#nodes), edges: countsOf(this.#edges) };
   }
 
   /** How many vertices and edges it adds, sets or removes. */
@@ -61,22 +60,20 @@ export class GraphDraft {
     const edges = new Map(before.edges);
     for (const [type, draft] of this.#nodes) nodes.set(type, yield* draft.write(version));
     for (const [type, draft] of this.#edges) edges.set(type, yield* draft.write(version));
-    return yield* this.derived.next(
-      described({ version, settledAt: before.settledAt, nodes, edges }, before.schema.strategies, before),
-    );
+    const tables = { version, settledAt: before.settledAt, nodes, edges };
+    return yield* this.derived.next(described(tables, before.schema.strategies, before));
   }
 
   *#take(part: Part): Work<void> {
     const { type } = part;
     const skipsMissing = this.change.missing === "skip";
-    const nodes = (): Work<NodeDraft> => this.#nodesOf(type);
     switch (part.action) {
       case "removeEdges":
         return yield* (yield* this.#edgesOf(type)).remove(part, skipsMissing);
       case "removeNodes":
-        return yield* (yield* nodes()).remove(part, skipsMissing);
+        return yield* (yield* this.#nodesOf(type)).remove(part, skipsMissing);
       case "nodes":
-        return yield* (yield* nodes()).put(part);
+        return yield* (yield* this.#nodesOf(type)).put(part);
       case "setEdges":
         return yield* (yield* this.#edgesOf(type)).set(part, skipsMissing);
       case "edges": {

@@ -1,4 +1,4 @@
-import { LIMITS, show } from "@hopgraph/gsl";
+import { show } from "@hopgraph/gsl";
 import { inRanges, type Work } from "../../async/pace.ts";
 import { appended } from "../../columns/append.ts";
 import { type Column, MASKED } from "../../columns/column.ts";
@@ -8,26 +8,12 @@ import { type Columns, type NodeTable, rowOf } from "../../tables/tables.ts";
 import { BadRow, type Part } from "../../updates/change.ts";
 import { PIECE, TableDraft } from "./table-draft.ts";
 
-/** What an update does to one vertex type. */
-export class NodeDraft {
-  readonly removed = new Set<number>();
-  readonly #rows: TableDraft;
+/** What an update does to one vertex type. The table's ids must have been prepared. */
+export class NodeDraft extends TableDraft<NodeTable> {
   /** The ids of each piece of new rows, and the vertices that they are for. */
-  readonly #pieces: { readonly ids: Column; readonly vertices: Int32Array }[] = [];
+  readonly #pieceVertices: { readonly ids: Column; readonly vertices: Int32Array }[] = [];
   readonly #added = new Map<string, number>();
   readonly #written = new Set<number>();
-
-  /** The table's ids must have been prepared. */
-  constructor(
-    readonly type: string,
-    readonly table: NodeTable,
-  ) {
-    this.#rows = new TableDraft(type, table);
-  }
-
-  get counts(): TableDraft["counts"] {
-    return this.#rows.counts;
-  }
 
   /** Fills `out` with the vertices of a column's ids from row `from` on, in the graph as it was before the update. */
   findBefore(ids: Column, from: number, out: Int32Array): Int32Array {
@@ -47,39 +33,31 @@ export class NodeDraft {
   }
 
   *remove(part: Part, skipsMissing: boolean): Work<void> {
+    const ids = part.columns.id;
     yield* inRanges(part.count, PIECE, (from, to) => {
-      const vertices = this.findBefore(part.columns.id, from, new Int32Array(to - from));
+      const vertices = this.findBefore(ids, from, new Int32Array(to - from));
       for (let row = from; row < to; row++) {
         const vertex = vertices[row - from];
         if (vertex !== MASKED) this.removed.add(vertex);
         else if (skipsMissing) this.counts.skipped++;
-        else
-          throw new BadRow(
-            part,
-            row,
-            "id",
-            `${this.lacks(part.columns.id, row)} Remove the row, or set missing to "skip".`,
-          );
+        else throw new BadRow(part, row, "id", `${this.lacks(ids, row)} Remove the row, or set missing to "skip".`);
       }
     });
     this.counts.removed = this.removed.size;
   }
 
   *put(part: Part): Work<void> {
-    const given = this.#rows.conform(part);
+    const given = this.conform(part);
     const ids = part.columns.id;
     yield* inRanges(part.count, PIECE / 2, (from, to) => {
       const picks = new Int32Array(to - from).map((_, i) => from + i);
       const vertices = this.find(ids, from, new Int32Array(to - from)).map((known, i) => {
         const row = from + i;
         const vertex = known === MASKED ? this.#numbered(ids, row) : known;
-        if (this.#written.has(vertex))
-          throw new BadRow(
-            part,
-            row,
-            "id",
-            `an earlier row already has the ${this.type} id ${show(idText(ids, row))}. Remove or rename one of them.`,
-          );
+        if (this.#written.has(vertex)) {
+          const problem = `an earlier row already has the ${this.type} id ${show(idText(ids, row))}.`;
+          throw new BadRow(part, row, "id", `${problem} Remove or rename one of them.`);
+        }
         this.#written.add(vertex);
         if (known !== MASKED) this.counts.set++;
         return vertex;
@@ -96,29 +74,21 @@ export class NodeDraft {
       out[i] = this.#numbered(ids, from + i);
       if (this.#added.size > known) picks.push(from + i);
     }
-    if (picks.length > 0)
-      this.#push(
-        new Map([["id", ids]]),
-        {},
-        Int32Array.from(picks),
-        Int32Array.from(picks, (row) => out[row - from]),
-      );
+    if (picks.length === 0) return;
+    const vertices = Int32Array.from(picks, (row) => out[row - from]);
+    this.#push(new Map([["id", ids]]), {}, Int32Array.from(picks), vertices);
   }
 
   lacks(ids: Column, row: number): string {
     return `no ${this.type} has id ${show(idText(ids, row))}.`;
   }
 
-  checkSize(): void {
-    this.#rows.checkSize(LIMITS.vertices);
-  }
-
   /** The table of the next version. */
   *write(version: number): Work<NodeTable> {
     const { table } = this;
-    if (this.#rows.rows + this.removed.size === 0) return table;
+    if (this.rows + this.removed.size === 0) return table;
     const extent = table.extent + this.#added.size;
-    const written = yield* this.#rows.write(version);
+    const written = yield* this.writeRows(version);
     let moves = table.moved && new Reviser(table.moved, extent, 1, 0);
     const move = (vertex: number, row: number): void => {
       moves ??= new Reviser(undefined, extent, 1, extent);
@@ -130,7 +100,7 @@ export class NodeDraft {
       yield;
     }
     let { owners = new Int32Array(), stored: row } = table;
-    for (const { ids, vertices } of this.#pieces) {
+    for (const { ids, vertices } of this.#pieceVertices) {
       table.ids.add(ids, vertices);
       owners = appended(owners, vertices);
       for (let i = 0; i < vertices.length; i++, row++) if (vertices[i] !== row) move(vertices[i], row);
@@ -149,8 +119,8 @@ export class NodeDraft {
 
   #push(given: Columns, absent: Part["absent"], picks: Int32Array, vertices: Int32Array): void {
     const bases = vertices.map((vertex) => (vertex < this.table.extent ? rowOf(this.table, vertex) : MASKED));
-    const piece = this.#rows.compose(given, absent, picks, bases);
-    this.#rows.push(piece, picks.length);
-    this.#pieces.push({ ids: piece.get("id") as Column, vertices });
+    const piece = this.compose(given, absent, picks, bases);
+    this.push(piece, picks.length);
+    this.#pieceVertices.push({ ids: piece.get("id") as Column, vertices });
   }
 }

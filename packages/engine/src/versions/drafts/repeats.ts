@@ -69,7 +69,8 @@ export class Repeats {
     const { src, dst } = edgeListOf({ columns });
     const meet = this.#meeting(columns);
     const crowds = this.#crowds;
-    const [times, oldTimes] = [{ columns }, this.table].map((of) => numbersIn<Float64Array>(of, "time"));
+    const times = numbersIn<Float64Array>({ columns }, "time");
+    const oldTimes = numbersIn<Float64Array>(this.table, "time");
     for (const [row, parallel] of this.finder.between(src, dst)) {
       crowds[pairHash(src[row], dst[row]) & (crowds.length - 1)] = 2;
       for (const edge of parallel)

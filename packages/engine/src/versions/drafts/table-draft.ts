@@ -1,4 +1,4 @@
-import { HopgraphError, show } from "@hopgraph/gsl";
+import { HopgraphError, LIMITS, show } from "@hopgraph/gsl";
 import type { Work } from "../../async/pace.ts";
 import { appendColumn, emptyLike } from "../../columns/append.ts";
 import { type Column, type DenseColumn, HEAP, type ListColumn, MASKED } from "../../columns/column.ts";
@@ -6,7 +6,7 @@ import { gather } from "../../columns/gather.ts";
 import { extended } from "../../columns/room.ts";
 import type { Term, Vocabulary } from "../../columns/vocabulary.ts";
 import { isOwnCode } from "../../ingest/fields/labels.ts";
-import { type Columns, plainColumn, type Table } from "../../tables/tables.ts";
+import { type Columns, plainColumn, type Table, type TypeTable } from "../../tables/tables.ts";
 import { BadRow, type Part } from "../../updates/change.ts";
 import type { TypeChanges } from "../../updates/options.ts";
 
@@ -31,35 +31,28 @@ function asLists({ values }: DenseColumn): ListColumn {
 }
 
 /** The rows that an update will add to one table. Making them changes nothing, so the update can still be refused. */
-export class TableDraft {
-  readonly counts: { -readonly [K in keyof TypeChanges]: number } = {
-    added: 0,
-    set: 0,
-    removed: 0,
-    merged: 0,
-    skipped: 0,
-  };
-  readonly #pieces: Columns[] = [];
+export abstract class TableDraft<T extends TypeTable> {
+  readonly counts = { added: 0, set: 0, removed: 0, merged: 0, skipped: 0 } satisfies TypeChanges;
+  /** The vertices or edges that the update removes. */
+  readonly removed = new Set<number>();
+  /** The new rows, in pieces, and how many they are. */
+  protected readonly pieces: Columns[] = [];
+  protected rows = 0;
   readonly #newTerms = new Map<string, Map<Term, number>>();
-  #rows = 0;
 
   constructor(
-    private readonly type: string,
-    private readonly table: Table,
+    protected readonly type: string,
+    protected readonly table: T,
   ) {}
 
-  get rows(): number {
-    return this.#rows;
-  }
-
   /** A part's columns in the table's own codes and layouts. */
-  conform(part: Part): Columns {
+  protected conform(part: Part): Columns {
     const given = Object.entries(part.columns).filter(([key]) => !NOT_DATA.includes(key));
     return new Map(given.map(([key, column]) => [key, this.#conform(part, key, column)]));
   }
 
   /** Whole rows: what `given` has at `picks`, and for the rest what the table has at `bases`, which may be masked. */
-  compose(given: Columns, absent: Part["absent"], picks: Int32Array, bases: Int32Array): Map<string, Column> {
+  protected compose(given: Columns, absent: Part["absent"], picks: Int32Array, bases: Int32Array): Map<string, Column> {
     const composed = new Map<string, Column>();
     for (const [key, column] of this.table.columns) {
       if (NOT_DATA.includes(key)) continue;
@@ -69,40 +62,25 @@ export class TableDraft {
       if (!fresh || !lacking) composed.set(key, fresh ?? keptRows(column, bases));
       else {
         const both = [fresh, keptRows(column, bases)].reduce(appendColumn, emptyLike(fresh));
-        composed.set(
-          key,
-          gather(
-            both,
-            picks.map((pick, i) => i + lacking[pick] * picks.length),
-            HEAP,
-          ),
-        );
+        const chosen = picks.map((pick, i) => i + lacking[pick] * picks.length);
+        composed.set(key, gather(both, chosen, HEAP));
       }
     }
     return composed;
   }
 
-  push(piece: Columns, rows: number): void {
-    if (rows > 0) this.#pieces.push(piece);
-    this.#rows += rows;
-  }
-
-  get pieces(): readonly Columns[] {
-    return this.#pieces;
-  }
-
-  /** Keeps only some of the `count` rows of a piece. */
-  narrow(piece: number, kept: Int32Array, count: number): void {
-    this.#pieces[piece] = new Map([...this.#pieces[piece]].map(([name, column]) => [name, gather(column, kept, HEAP)]));
-    this.#rows -= count - kept.length;
+  protected push(piece: Columns, rows: number): void {
+    if (rows > 0) this.pieces.push(piece);
+    this.rows += rows;
   }
 
   /** Refuses what the table's arrays could not hold. */
-  checkSize(mostRows: number): void {
+  checkSize(): void {
+    const mostRows = "ids" in this.table ? LIMITS.vertices : LIMITS.edges;
     const fits = ([key, column]: [string, Column]): boolean =>
-      this.#pieces.reduce((sum, piece) => sum + (piece.get(key)?.values.length ?? 0), column.values.length) <
+      this.pieces.reduce((sum, piece) => sum + (piece.get(key)?.values.length ?? 0), column.values.length) <
       2 ** (column.layout === "list" ? 31 : 32);
-    if (this.table.stored + this.#rows <= mostRows && [...this.table.columns].every(fits)) return;
+    if (this.table.stored + this.rows <= mostRows && [...this.table.columns].every(fits)) return;
     throw new HopgraphError(
       "LIMIT_EXCEEDED",
       `With this update ${show(this.type)} would have more rows or values than a table can hold.`,
@@ -110,23 +88,22 @@ export class TableDraft {
   }
 
   /** Writes the rows after the table's own, where no version sees them yet. */
-  *write(version: number): Work<Pick<Table, "columns" | "vocabularies" | "stored">> {
+  protected *writeRows(version: number): Work<Pick<Table, "columns" | "vocabularies" | "stored">> {
     const { table } = this;
-    if (this.#rows === 0) return { columns: table.columns, vocabularies: table.vocabularies, stored: table.stored };
-    const stored = table.stored + this.#rows;
+    if (this.rows === 0) return { columns: table.columns, vocabularies: table.vocabularies, stored: table.stored };
+    const stored = table.stored + this.rows;
     const columns = new Map(table.columns);
-    for (const piece of this.#pieces) {
+    for (const piece of this.pieces) {
       for (const [key, more] of piece) columns.set(key, appendColumn(columns.get(key) as Column, more));
       yield;
     }
     const versions = table.columns.get("version")?.values ?? new Float64Array();
     const values = extended(versions as Float64Array, stored).fill(version, table.stored);
     columns.set("version", plainColumn(values));
-    const vocabularies = [...table.vocabularies].map(([key, known]): [string, Vocabulary] => [
-      key,
-      known.plus([...(this.#newTerms.get(key)?.keys() ?? [])]),
-    ]);
-    return { columns, vocabularies: new Map(vocabularies), stored };
+    const vocabularies = new Map(table.vocabularies);
+    for (const [key, added] of this.#newTerms)
+      vocabularies.set(key, (vocabularies.get(key) as Vocabulary).plus([...added.keys()]));
+    return { columns, vocabularies, stored };
   }
 
   #conform(part: Part, key: string, given: Column): Column {
@@ -166,18 +143,12 @@ export class TableDraft {
       throw new BadRow(part, row, "label", `there are several labels here, but a row of ${show(this.type)} has one.`);
     }
     if (first === undefined || terms.length === 0 || typeof terms[0] === typeof first) return;
-    const code = Math.max(
-      0,
-      terms.findIndex((term) => Number.isNaN(Number(term))),
-    );
+    const firstText = terms.findIndex((term) => Number.isNaN(Number(term)));
+    const code = Math.max(0, firstText);
     const at = (given.values as Int32Array).indexOf(code);
     const row = given.layout === "dense" ? at : given.offsets.findLastIndex((start) => start <= at);
     const kind = typeof first === "number" ? "numbers" : "text";
-    throw new BadRow(
-      part,
-      row,
-      "label",
-      `${show(terms[code])} does not fit the labels of ${show(this.type)}, which are ${kind}.`,
-    );
+    const problem = `${show(terms[code])} does not fit the labels of ${show(this.type)}, which are ${kind}.`;
+    throw new BadRow(part, row, "label", problem);
   }
 }
