@@ -1,4 +1,4 @@
-import type { NamedAttrMap, Tensor, TensorInfo } from "@tensorflow/tfjs-core";
+import type { KernelFunc, NamedAttrMap, Tensor, TensorInfo } from "@tensorflow/tfjs-core";
 import { tf } from "./tf.ts";
 import { WasmHeap } from "./wasm-heap.ts";
 
@@ -20,36 +20,26 @@ export interface OpDefinition<Name extends string, Attrs, Out> {
  * Runs a WASM kernel on copies of another backend's tensors. Stock ops would make a row for each edge and then add
  * those up, which takes several times as long as the copies do.
  */
-function borrowed<Name extends string, Attrs, Out>(
-  op: OpDefinition<Name, Attrs, Out>,
-): (inputs: Inputs<Name>, attrs: Attrs) => Out {
-  return (inputs, attrs) => {
-    const heap = WasmHeap.of(tf.findBackend("wasm"));
-    const { backend } = heap;
-    const made: TensorInfo[] = [];
-    try {
-      const copies = Object.entries<Tensor>(inputs).map(([name, tensor]) => {
-        const { shape, dtype, size } = tensor;
-        // The CPU backend leaves a tensor that was cast to floats in its old kind of array.
-        const values = tensor.dataSync();
-        made.push({
-          dataId: backend.write(
-            dtype === "float32" && !(values instanceof Float32Array) ? Float32Array.from(values) : values,
-            shape,
-            dtype,
-          ),
-          shape,
-          dtype,
-        });
-        return [name, { ...made[made.length - 1], size }];
-      });
-      const out = op.wasm(Object.fromEntries(copies), attrs, heap) as TensorInfo;
-      made.push(out);
-      return tf.tensor(backend.readSync(out.dataId), out.shape) as Out;
-    } finally {
-      for (const { dataId } of made) backend.disposeData(dataId);
-    }
-  };
+function runOnWasm<Name extends string, A>(op: OpDefinition<Name, A, unknown>, inputs: Inputs<Name>, attrs: A): Tensor {
+  const heap = WasmHeap.of(tf.findBackend("wasm"));
+  const { backend } = heap;
+  const made: TensorInfo[] = [];
+  try {
+    const copies = Object.entries<Tensor>(inputs).map(([name, tensor]) => {
+      const { shape, dtype, size } = tensor;
+      // The CPU backend leaves a tensor that was cast to floats in its old kind of array.
+      const raw = tensor.dataSync();
+      const values = dtype === "float32" && !(raw instanceof Float32Array) ? Float32Array.from(raw) : raw;
+      const copy = { dataId: backend.write(values, shape, dtype), shape, dtype, size };
+      made.push(copy);
+      return [name, copy];
+    });
+    const out = op.wasm(Object.fromEntries(copies), attrs, heap) as TensorInfo;
+    made.push(out);
+    return tf.tensor(backend.readSync(out.dataId), out.shape);
+  } finally {
+    for (const { dataId } of made) backend.disposeData(dataId);
+  }
 }
 
 /** Registers an op with TensorFlow.js, and returns the function that runs it. */
@@ -63,14 +53,9 @@ export function defineOp<Name extends string, Attrs extends object = object, Out
     backendName: "wasm",
     kernelFunc: ({ inputs, attrs, backend }) => op.wasm(inputs as Inputs<Name>, attrs as Attrs, WasmHeap.of(backend)),
   });
-  for (const backendName of ["tensorflow", "cpu"]) {
-    tf.registerKernel({
-      kernelName,
-      backendName,
-      kernelFunc: ({ inputs, attrs }) =>
-        tf.tidy(() => (op.stock ?? borrowed(op))(inputs as Inputs<Name>, attrs as Attrs)),
-    });
-  }
+  const fallback = op.stock ?? ((inputs, attrs) => runOnWasm(op, inputs, attrs) as Out);
+  const kernelFunc: KernelFunc = ({ inputs, attrs }) => tf.tidy(() => fallback(inputs as Inputs<Name>, attrs as Attrs));
+  for (const backendName of ["tensorflow", "cpu"]) tf.registerKernel({ kernelName, backendName, kernelFunc });
   if (gradient) {
     tf.registerGradient({
       kernelName,

@@ -10,15 +10,11 @@ const PACKAGE = "@tensorflow/tfjs-backend-wasm";
 /** The heap, less room for gaps and for what the stock kernels allocate themselves. */
 const USABLE = 3.5 * 2 ** 30;
 
-type Factory = (config: object) => unknown;
-
 /** Emscripten's loader adds handlers that change how the whole process reports errors. */
 function withoutNewHandlers(load: () => void): void {
   const emitter: NodeJS.EventEmitter = process;
-  const before = ["uncaughtException", "unhandledRejection"].map((event) => ({
-    event,
-    kept: emitter.listeners(event),
-  }));
+  const events = ["uncaughtException", "unhandledRejection"];
+  const before = events.map((event) => ({ event, kept: emitter.listeners(event) }));
   load();
   for (const { event, kept } of before) {
     for (const listener of emitter.listeners(event))
@@ -30,17 +26,14 @@ function withoutNewHandlers(load: () => void): void {
 function startModule(): Module {
   const binary = declaringShared(readFileSync(require.resolve(`${PACKAGE}/wasm-out/tfjs-backend-wasm-simd.wasm`)));
   const config = {
-    instantiateWasm(
-      imports: WebAssembly.Imports,
-      receive: (instance: WebAssembly.Instance) => void,
-    ): WebAssembly.Exports {
+    instantiateWasm(imports: WebAssembly.Imports, receive: (instance: WebAssembly.Instance) => void): object {
       const instance = new WebAssembly.Instance(new WebAssembly.Module(binary as BufferSource), imports);
       receive(instance);
       return instance.exports;
     },
   };
   // The factory turns its argument into the module.
-  withoutNewHandlers(() => (require(`${PACKAGE}/wasm-out/tfjs-backend-wasm.js`) as Factory)(config));
+  withoutNewHandlers(() => require(`${PACKAGE}/wasm-out/tfjs-backend-wasm.js`)(config));
   const module = config as unknown as Module;
   const wrap = (name: string, arity: number): ((...args: number[]) => number) =>
     module.cwrap(name, "number", Array(arity).fill("number"));

@@ -68,32 +68,28 @@ export class WasmHeap {
     return this.#kernels[kernel](...args.map((arg) => this.#address(arg)));
   }
 
+  /** Runs a kernel whose last argument is its output. One that takes an index may report the position of a bad one. */
+  compute(kernel: KernelName, shape: number[], args: readonly Argument[], error?: (at: number) => Error): TensorInfo {
+    const out = this.allocate(shape);
+    const faultAt = this.run(kernel, ...args, out);
+    if (!error || faultAt < 0) return out;
+    this.backend.disposeData(out.dataId);
+    throw error(faultAt);
+  }
+
   /** `base + a · b`, where `base` is a matrix, a vector for every row, or nothing. The shapes must agree. */
   matMul(a: TensorInfo, b: TensorInfo, transposeA = false, transposeB = false, base?: TensorInfo): TensorInfo {
     const [m, k] = transposeA ? a.shape.toReversed() : a.shape;
     const n = b.shape[transposeB ? 0 : 1];
     const baseStep = base?.shape.length === 2 ? 4 * n : 0;
-    return this.multiply("matMul", [m, k, n], a, b, base, baseStep, transposeA, transposeB);
+    return this.multiply("matMul", [m, k, n], [a, b, base, baseStep, transposeA, transposeB]);
   }
 
   /** Runs a kernel that makes an `[m, n]` product, on several threads if it is large. */
-  multiply(
-    kernel: Product["kernel"],
-    [m, k, n]: readonly number[],
-    a: TensorInfo,
-    b: TensorInfo,
-    ...rest: readonly Argument[]
-  ): TensorInfo {
+  multiply(kernel: Product["kernel"], [m, k, n]: readonly number[], [a, b, ...rest]: readonly Argument[]): TensorInfo {
     const out = this.allocate([m, n]);
     this.crew.multiply({ kernel, args: [m, k, n, ...[a, b, out, ...rest].map((arg) => this.#address(arg))] });
     return out;
-  }
-
-  /** Returns `out`, unless the kernel that filled it reported a fault at some position. */
-  checked(out: TensorInfo, faultAt: number, error: (at: number) => Error): TensorInfo {
-    if (faultAt < 0) return out;
-    this.backend.disposeData(out.dataId);
-    throw error(faultAt);
   }
 
   #address(arg: Argument): number {

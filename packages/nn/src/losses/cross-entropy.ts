@@ -94,10 +94,8 @@ export function multiLabelCrossEntropy(scores: Tensor2D, labels: Matrix, options
     if (offsets && offsets[row] === offsets[row + 1]) continue;
     count += classes;
     for (let code = 0, at = row * classes; code < classes; code++, at++) {
-      total +=
-        targets[at] > 0
-          ? weights[code] * softplus(-raw[at], -weights[code], slope, at)
-          : softplus(raw[at], 1, slope, at);
+      if (targets[at] > 0) total += weights[code] * softplus(-raw[at], -weights[code], slope, at);
+      else total += softplus(raw[at], 1, slope, at);
     }
   }
   return withSlope(total, [scores], [slope], 1 / (count || 1));

@@ -27,13 +27,9 @@ function totalWeight(what: string, scores: Tensor, weights?: ArrayLike<number>):
   return total || 1;
 }
 
-function meanSoftplus(
-  what: string,
-  scores: Tensor,
-  sign: number,
-  weights?: ArrayLike<number>,
-  scale = 1,
-): [number, Float32Array] {
+/** `scale` times the mean of `-log σ(±score)`, and its gradient. */
+function logLoss(what: string, scores: Tensor, weights?: ArrayLike<number>, scale = 1): [number, Float32Array] {
+  const sign = what === "positive" ? -1 : 1;
   const share = scale / totalWeight(what, scores, weights);
   const values = scores.dataSync();
   const slope = new Float32Array(values.length);
@@ -56,14 +52,9 @@ export function sigmoidCrossEntropy(
   negative: Tensor,
   { positiveWeights, negativeWeights, negativeScale = 1 }: SigmoidOptions = {},
 ): Scalar {
-  const [ofTrue, trueSlope] = meanSoftplus("positive", positive, -1, positiveWeights);
-  const [ofFalse, falseSlope] = meanSoftplus(
-    "negative",
-    negative,
-    1,
-    negativeWeights,
-    notNegative("negativeScale", negativeScale),
-  );
+  const [ofTrue, trueSlope] = logLoss("positive", positive, positiveWeights);
+  notNegative("negativeScale", negativeScale);
+  const [ofFalse, falseSlope] = logLoss("negative", negative, negativeWeights, negativeScale);
   return withSlope(ofTrue + ofFalse, [positive, negative], [trueSlope, falseSlope]);
 }
 

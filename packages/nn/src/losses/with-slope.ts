@@ -4,12 +4,7 @@ import { tf } from "../backend/tf.ts";
 // Scores are few next to features, so one plain loop gives both a loss and its gradient, on any backend.
 
 /** A loss whose gradient for each input is `scale` times the matching slope. */
-export function withSlope(
-  value: number,
-  inputs: readonly Tensor[],
-  slopes: readonly Float32Array[],
-  scale = 1,
-): Scalar {
+export function withSlope(value: number, inputs: Tensor[], slopes: Float32Array[], scale = 1): Scalar {
   const shapes = inputs.map(({ shape }) => shape);
   return tf.customGrad(() => ({
     value: tf.scalar(value * scale),

@@ -13,10 +13,11 @@ const MOST_DENSITY = 0.55;
 const weightSlope = defineOp<"x" | "dy">({
   name: "WeightSlope",
   wasm({ x, dy }, _, heap) {
-    const [[rows, inputs], [, outputs]] = [x.shape, dy.shape] as number[][];
+    const [rows, inputs] = x.shape as number[];
+    const outputs = dy.shape[1] as number;
     const isThin =
       rows >= LEAST_ROWS && inputs >= LEAST_INPUTS && heap.run("sampleNonZeros", dy, dy.size) < 1024 * MOST_DENSITY;
-    return isThin ? heap.multiply("thinMatMul", [inputs, rows, outputs], x, dy) : heap.matMul(x, dy, true);
+    return isThin ? heap.multiply("thinMatMul", [inputs, rows, outputs], [x, dy]) : heap.matMul(x, dy, true);
   },
   stock: ({ x, dy }) => tf.matMul(x, dy, true, false),
   saves: ["x", "dy"],

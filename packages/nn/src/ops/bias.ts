@@ -5,22 +5,14 @@ import { expectTensor } from "./expect-tensor.ts";
 
 const columnSumOp = defineOp<"x", { shape: [number, number] }>({
   name: "ColumnSum",
-  wasm({ x }, { shape: [rows, width] }, heap) {
-    const out = heap.allocate([width]);
-    heap.run("columnSum", x, rows, width, out);
-    return out;
-  },
+  wasm: ({ x }, { shape: [rows, width] }, heap) => heap.compute("columnSum", [width], [x, rows, width]),
   stock: ({ x }) => tf.sum(x, 0),
   gradient: (dy, _, { shape }) => ({ x: () => addBias(tf.zeros(shape), dy as Tensor1D) }),
 });
 
 const addBiasOp = defineOp<"x" | "bias">({
   name: "AddBias",
-  wasm({ x, bias }, _, heap) {
-    const out = heap.allocate(x.shape);
-    heap.run("addBias", x, bias, x.shape[0], bias.size, out);
-    return out;
-  },
+  wasm: ({ x, bias }, _, heap) => heap.compute("addBias", x.shape, [x, bias, x.shape[0], bias.size]),
   stock: ({ x, bias }) => tf.add(x, bias),
   gradient: (dy) => ({ x: () => tf.clone(dy), bias: (): Tensor => columnSum(dy as Tensor2D) }),
 });

@@ -16,9 +16,7 @@ interface Mask {
 }
 
 function dropped(x: Tensor, gate: Tensor | undefined, mask: Mask, heap: WasmHeap): TensorInfo {
-  const out = heap.allocate(x.shape);
-  heap.run("dropout", x, gate, x.size, mask.threshold, mask.scale, mask.key, mask.stride, out);
-  return out;
+  return heap.compute("dropout", x.shape, [x, gate, x.size, mask.threshold, mask.scale, mask.key, mask.stride]);
 }
 
 const dropoutOp = defineOp<"x", Mask>({

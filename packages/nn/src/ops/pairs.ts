@@ -13,10 +13,8 @@ const outOfRange = (at: number): Error => badArgument(`The pair at position ${at
 const pairDotsOp = defineOp<"a" | "b" | "left" | "right", { heads: number }>({
   name: "PairDots",
   wasm({ a, b, left, right }, { heads }, heap) {
-    const out = heap.allocate([left.size, heads]);
-    const width = (a.shape[1] as number) / heads;
-    const fault = heap.run("pairDots", a, a.shape[0], b, b.shape[0], left, right, left.size, heads, width, out);
-    return heap.checked(out, fault, outOfRange);
+    const args = [a, a.shape[0], b, b.shape[0], left, right, left.size, heads, (a.shape[1] as number) / heads];
+    return heap.compute("pairDots", [left.size, heads], args, outOfRange);
   },
   saves: ["a", "b", "left", "right"],
   gradient: (dy, { a, b, left, right }) => ({
@@ -28,10 +26,10 @@ const pairDotsOp = defineOp<"a" | "b" | "left" | "right", { heads: number }>({
 const weightedSumOp = defineOp<"x" | "weights" | "from" | "to", { rows: number }>({
   name: "WeightedSum",
   wasm({ x, weights, from, to }, { rows }, heap) {
-    const [[count, heads], [xRows, size]] = [weights.shape, x.shape] as number[][];
-    const out = heap.allocate([rows, size]);
-    const fault = heap.run("weightedSum", x, xRows, weights, from, to, count, heads, size / heads, rows, out);
-    return heap.checked(out, fault, outOfRange);
+    const [count, heads] = weights.shape as number[];
+    const [xRows, size] = x.shape as number[];
+    const args = [x, xRows, weights, from, to, count, heads, size / heads, rows];
+    return heap.compute("weightedSum", [rows, size], args, outOfRange);
   },
   saves: ["x", "weights", "from", "to"],
   gradient: (dy, { x, weights, from, to }) => ({

@@ -7,7 +7,7 @@ import { expectTensor } from "./expect-tensor.ts";
 
 // Gather and segment sum are each other's gradient. In both, a negative index is a masked slot.
 
-const sizeOf = (shape: readonly number[]): number => shape.reduce((product, size) => product * size, 1);
+const { sizeFromShape } = tf.util;
 
 export const outOfRange = (at: number, rows: number): Error =>
   badArgument(`The index at position ${at} is not below ${rows}, the number of rows.`);
@@ -15,9 +15,9 @@ export const outOfRange = (at: number, rows: number): Error =>
 const gatherOp = defineOp<"x" | "index", { rows: number }>({
   name: "Gather",
   wasm({ x, index }, { rows }, heap) {
-    const out = heap.allocate([...index.shape, ...x.shape.slice(1)]);
-    const fault = heap.run("gatherRows", x, rows, sizeOf(x.shape.slice(1)), index, index.size, out);
-    return heap.checked(out, fault, (at) => outOfRange(at, rows));
+    const rest = x.shape.slice(1);
+    const args = [x, rows, sizeFromShape(rest), index, index.size];
+    return heap.compute("gatherRows", [...index.shape, ...rest], args, (at) => outOfRange(at, rows));
   },
   saves: ["index"],
   gradient: (dy, { index }, { rows }) => ({ x: () => segmentSum(dy, index, rows) }),
@@ -25,9 +25,8 @@ const gatherOp = defineOp<"x" | "index", { rows: number }>({
 
 function wasmSegmentSum(x: TensorInfo, index: TensorInfo, rows: number, heap: WasmHeap): TensorInfo {
   const rest = x.shape.slice(index.shape.length);
-  const out = heap.allocate([rows, ...rest]);
-  const fault = heap.run("segmentSum", x, sizeOf(index.shape), sizeOf(rest), index, rows, out);
-  return heap.checked(out, fault, (at) => outOfRange(at, rows));
+  const args = [x, sizeFromShape(index.shape), sizeFromShape(rest), index, rows];
+  return heap.compute("segmentSum", [rows, ...rest], args, (at) => outOfRange(at, rows));
 }
 
 const segmentSumOp = defineOp<"x" | "index", { rows: number }>({
@@ -90,13 +89,8 @@ export function segmentMean<T extends Tensor = Tensor2D>(x: Tensor, segments: Te
   return tf.tidy(() => {
     const sums = segmentSum<Tensor>(x, segments, count);
     const sizes = tf.maximum(segmentSum(tf.ones(segments.shape), segments, count), 1);
-    return tf.div<T>(
-      sums,
-      tf.reshape(
-        sizes,
-        sums.shape.map((size, axis) => (axis === 0 ? size : 1)),
-      ),
-    );
+    const perSegment = sums.shape.map((size, axis) => (axis === 0 ? size : 1));
+    return tf.div<T>(sums, tf.reshape(sizes, perSegment));
   });
 }
 

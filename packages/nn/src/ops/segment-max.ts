@@ -7,11 +7,13 @@ const segmentMaxOp = defineOp<"x" | "index", { shape: number[] }>({
   name: "SegmentMax",
   wasm({ x, index }, { shape }, heap) {
     const [rows, ...rest] = shape;
-    const out = heap.allocate(shape);
     const seen = heap.allocate([rows], "bool");
-    const fault = heap.run("segmentMax", x, index.size, tf.util.sizeFromShape(rest), index, rows, seen, out);
-    heap.backend.disposeData(seen.dataId);
-    return heap.checked(out, fault, (at) => outOfRange(at, rows));
+    const args = [x, index.size, tf.util.sizeFromShape(rest), index, rows, seen];
+    try {
+      return heap.compute("segmentMax", shape, args, (at) => outOfRange(at, rows));
+    } finally {
+      heap.backend.disposeData(seen.dataId);
+    }
   },
   saves: ["x", "index"],
   gradient: (dy, { x, index }, { shape: [rows] }) => ({

@@ -46,23 +46,9 @@ const product = defineOp<"offsets" | "columns" | "values" | "dense", Product>({
   name: "SparseMatMul",
   wasm({ offsets, columns, values, dense }, { rows, width, mean, transposed }, heap) {
     const n = dense.shape[1] as number;
-    const out = heap.allocate([transposed ? width : rows, n]);
     const factors = values.dtype === "float32" ? values : undefined;
-    const fault = heap.run(
-      "sparseMatMul",
-      offsets,
-      columns,
-      factors,
-      rows,
-      width,
-      columns.size,
-      mean,
-      transposed,
-      dense,
-      n,
-      out,
-    );
-    return heap.checked(out, fault, outOfRange);
+    const args = [offsets, columns, factors, rows, width, columns.size, mean, transposed, dense, n];
+    return heap.compute("sparseMatMul", [transposed ? width : rows, n], args, outOfRange);
   },
   saves: ["offsets", "columns", "values"],
   gradient: (dy, sparse, attrs) => ({

@@ -29,9 +29,8 @@ const checksum = (value: object): string => createHash("sha256").update(JSON.str
 const isMissing = (error: unknown): boolean => (error as NodeJS.ErrnoException).code === "ENOENT";
 
 function unwritable(folder: string, cause: unknown): HopgraphError {
-  return new HopgraphError("UNWRITABLE_FILE", `${folder}: the model cannot be saved here (${messageOf(cause)}).`, {
-    cause,
-  });
+  const message = `${folder}: the model cannot be saved here (${messageOf(cause)}).`;
+  return new HopgraphError("UNWRITABLE_FILE", message, { cause });
 }
 
 export const holdsModel = (folder: string): boolean => existsSync(join(folder, DESCRIPTION));
@@ -80,10 +79,8 @@ export async function saveModel(
     await rm(draft, { force: true }).catch(() => undefined);
     throw unwritable(folder, cause);
   }
-  await removeTensors(
-    folder,
-    Object.entries(files).map(([part, sha256]) => fileName(part, sha256)),
-  );
+  const kept = Object.entries(files).map(([part, sha256]) => fileName(part, sha256));
+  await removeTensors(folder, kept);
 }
 
 async function removeTensors(folder: string, kept: readonly string[] = []): Promise<void> {

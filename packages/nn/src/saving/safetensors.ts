@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { type FileHandle, open } from "node:fs/promises";
+import { open } from "node:fs/promises";
 import type { State, StoredTensor } from "../state.ts";
 
 // The safetensors format: the length of a JSON header in eight bytes, the header, then the arrays end to end.
@@ -70,7 +70,8 @@ export async function writeTensors(path: string, state: State, metadata?: Record
   return hash.digest("hex");
 }
 
-async function readFrom(file: FileHandle): Promise<{ state: State; sha256: string }> {
+export async function readTensors(path: string): Promise<{ state: State; sha256: string }> {
+  await using file = await open(path);
   const hash = createHash("sha256");
   let left = (await file.stat()).size;
   async function next(length: number): Promise<ArrayBuffer> {
@@ -105,13 +106,4 @@ async function readFrom(file: FileHandle): Promise<{ state: State; sha256: strin
   }
   if (left > 0) throw new Error("it goes on after its last tensor");
   return { state, sha256: hash.digest("hex") };
-}
-
-export async function readTensors(path: string): Promise<{ state: State; sha256: string }> {
-  const file = await open(path);
-  try {
-    return await readFrom(file);
-  } finally {
-    await file.close();
-  }
 }

@@ -24,13 +24,10 @@ interface Terms {
 
 function termsOf({ metric }: Space, values: Float32Array, origin: Float64Array): Terms {
   const { units, lengths } = directions(values, origin);
-  return {
-    units,
-    scales: lengths.map((length) =>
-      metric === "l2" ? Math.SQRT2 * length : metric === "ip" ? length : Math.sign(length),
-    ),
-    offsets: lengths.map((length) => (metric === "l2" ? SHRINK * length ** 2 : 0)),
-  };
+  if (metric !== "l2")
+    return { units, scales: metric === "ip" ? lengths : lengths.map(Math.sign), offsets: lengths.map(() => 0) };
+  const scales = lengths.map((length) => Math.SQRT2 * length);
+  return { units, scales, offsets: lengths.map((length) => SHRINK * length ** 2) };
 }
 
 /** Distances are taken about the mean, since the ceiling loosens as vectors get longer. */

@@ -17,8 +17,8 @@ export class Shortlist {
 
   constructor(
     readonly space: Space,
-    readonly query: Float32Array,
     k: number,
+    readonly query: Float32Array,
     readonly skipped: ReadonlySet<number>,
   ) {
     this.capacity = Math.min(k, space.count - skipped.size);

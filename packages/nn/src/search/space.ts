@@ -44,10 +44,7 @@ export class Space {
 }
 
 /** Each row as seen from `origin`: a vector of length 1, or of zeros, and the length that it had. */
-export function directions(
-  values: Float32Array,
-  origin: Float64Array,
-): { readonly units: Float32Array; readonly lengths: Float64Array } {
+export function directions(values: Float32Array, origin: Float64Array): { units: Float32Array; lengths: Float64Array } {
   const size = origin.length;
   const units = new Float32Array(values.length);
   const lengths = new Float64Array(values.length / size);

@@ -1,7 +1,7 @@
 import type { Id } from "@hopgraph/engine";
 import { checkKeys, wholeNumber } from "@hopgraph/engine/internal";
-import { choices, HopgraphError, show } from "@hopgraph/gsl";
-import { badArgument } from "../checks.ts";
+import { HopgraphError, show } from "@hopgraph/gsl";
+import { among, badArgument } from "../checks.ts";
 import { collection, expectCutoff, expectList, expectScores } from "../metrics/checks.ts";
 import { exactSearcher } from "./exact.ts";
 import { hnswSearcher } from "./hnsw.ts";
@@ -43,11 +43,6 @@ const QUERIES_AT_ONCE = 256;
 
 /** As many as a `Map` holds. */
 const MOST_VECTORS = 2 ** 24;
-
-function oneOf<T extends string>(name: string, value: T, valid: readonly T[]): T {
-  if (valid.includes(value)) return value;
-  throw badArgument(`Unknown ${name} ${show(value)}. ${choices(value, valid)}`);
-}
 
 /** The same for 7, 7n and "7". */
 function keyOf(id: Id): string {
@@ -102,8 +97,8 @@ export class VectorIndex {
    */
   static async build(vectors: Vectors, options: VectorIndexOptions = {}): Promise<VectorIndex> {
     checkKeys(options, ["metric", "method", "connectivity", "expansionAdd", "expansionSearch"]);
-    const metric = oneOf("metric", options.metric ?? "cosine", ["l2", "ip", "cosine"]);
-    const method = oneOf("method", options.method ?? "exact", ["exact", "hnsw"]);
+    const metric = among("metric", options.metric ?? "cosine", ["l2", "ip", "cosine"]);
+    const method = among("method", options.method ?? "exact", ["exact", "hnsw"]);
     const settings = {
       connectivity: wholeNumber("connectivity", options.connectivity ?? 16, 2, 1024),
       expansionAdd: wholeNumber("expansionAdd", options.expansionAdd ?? 128, 1, 2 ** 20),
@@ -113,10 +108,9 @@ export class VectorIndex {
     const ids = Array.from(vectors.ids);
     const size = wholeNumber("size", vectors.size, 1);
     const values = finiteCopy("values", vectors.values);
-    if (values.length !== ids.length * size)
-      throw badArgument(
-        `${ids.length} vectors of size ${size} take ${ids.length * size} values, got ${values.length}.`,
-      );
+    const needed = ids.length * size;
+    if (values.length !== needed)
+      throw badArgument(`${ids.length} vectors of size ${size} take ${needed} values, got ${values.length}.`);
     const positions = positionsOf(ids);
     const space = new Space(metric, size, values);
     const searcher = method === "exact" ? exactSearcher(space) : await hnswSearcher(space, settings);
@@ -149,7 +143,7 @@ export class VectorIndex {
         const position = this.#positions.get(keyOf(id));
         if (position !== undefined) skipped.add(position);
       }
-      return new Shortlist(this.#space, flat.subarray(row * size, (row + 1) * size), k, skipped);
+      return [flat.subarray(row * size, (row + 1) * size), skipped];
     });
   }
 
@@ -166,12 +160,7 @@ export class VectorIndex {
       if (position === undefined) throw new HopgraphError("UNKNOWN_ID", `No vector in the index has id ${show(id)}.`);
       return position;
     });
-    const space = this.#space;
-    return this.#nearest(
-      positions.length,
-      k,
-      (row) => new Shortlist(space, space.row(positions[row]), k, new Set([positions[row]])),
-    );
+    return this.#nearest(positions.length, k, (row) => [this.#space.row(positions[row]), new Set([positions[row]])]);
   }
 
   /** @internal What it holds, not a copy. */
@@ -184,19 +173,20 @@ export class VectorIndex {
     return this.#positions.has(keyOf(id));
   }
 
-  #nearest(rows: number, k: number, shortlistOf: (row: number) => Shortlist): Neighbour[][] {
+  #nearest(
+    rows: number,
+    k: number,
+    queryAt: (row: number) => [query: Float32Array, skipped: Set<number>],
+  ): Neighbour[][] {
     expectCutoff(k);
+    const space = this.#space;
     const results: Neighbour[][] = [];
     for (let first = 0; first < rows; first += QUERIES_AT_ONCE) {
       const length = Math.min(QUERIES_AT_ONCE, rows - first);
-      const shortlists = Array.from({ length }, (_, i) => shortlistOf(first + i));
+      const shortlists = Array.from({ length }, (_, i) => new Shortlist(space, k, ...queryAt(first + i)));
       this.#searcher(shortlists);
-      for (const shortlist of shortlists) {
-        const best = shortlist.bestFirst();
-        results.push(
-          best.map(({ position, nearness }) => ({ id: this.#ids[position], score: this.#space.score(nearness) })),
-        );
-      }
+      for (const best of shortlists.map((shortlist) => shortlist.bestFirst()))
+        results.push(best.map(({ position, nearness }) => ({ id: this.#ids[position], score: space.score(nearness) })));
     }
     return results;
   }

@@ -38,7 +38,10 @@ export class LinkTensors implements Disposable {
   ) {
     const { length: count, time } = batch.get(aliases.edges) as Edges;
     const mask = aliases.negatives === undefined ? new Uint8Array() : (batch.get(aliases.negatives) as Vertices).mask;
-    const [pairs, edgeOf, seat] = [0, 1, 2].map(() => new Int32Array(count + mask.length));
+    const pairs = new Int32Array(count + mask.length);
+    this.edgeOf = new Int32Array(pairs.length);
+    this.seat = new Int32Array(pairs.length);
+    const { edgeOf, seat } = this;
     let seated = 0;
     for (let pair = 0; pair < pairs.length; pair++) {
       pairs[pair] = pair;
@@ -47,8 +50,6 @@ export class LinkTensors implements Disposable {
     }
     this.count = count;
     this.mask = mask;
-    this.edgeOf = edgeOf;
-    this.seat = seat;
 
     const timesOf = (chosen: Int32Array): Float64Array | undefined =>
       isTemporal && time ? Float64Array.from(chosen, (pair) => time[this.edgeOf[pair]]) : undefined;
@@ -57,7 +58,8 @@ export class LinkTensors implements Disposable {
     if (second === undefined) {
       const ends = (batch.get(first) as SubGraph).seedEdges as Int32Array;
       this.graphs = [graphAt(batch, first, timesOf(filled))];
-      [this.from, this.to] = [0, filled.length].map((start) => this.seat.map((at) => (at < 0 ? -1 : ends[start + at])));
+      this.from = seat.map((at) => (at < 0 ? -1 : ends[at]));
+      this.to = seat.map((at) => (at < 0 ? -1 : ends[filled.length + at]));
       return;
     }
     // A subgraph leaves its masked seeds out, and an EgoGraph keeps their rows.

@@ -1,15 +1,12 @@
 import type { Links } from "./block.ts";
 
-function summed(columns: readonly (Int32Array | undefined)[], count: number): Int32Array {
-  const total = new Int32Array(count);
-  for (const column of columns) if (column) for (let row = 0; row < count; row++) total[row] += column[row];
-  return total;
-}
-
 /** Several relations among the same `count` vertices as one, in which each edge remembers its own. */
 export function mergeLinks(parts: readonly Links[], count: number): Links {
-  const total = (pick: (part: Links) => Int32Array | undefined, rows = count): Int32Array =>
-    summed(parts.map(pick), rows);
+  function total(pick: (part: Links) => Int32Array | undefined, rows = count): Int32Array {
+    const sums = new Int32Array(rows);
+    for (const column of parts.map(pick)) if (column) for (let row = 0; row < rows; row++) sums[row] += column[row];
+    return sums;
+  }
   const offsets = total((part) => part.offsets, count + 1);
   const senders = new Int32Array(offsets[count]);
   const codes = new Int32Array(offsets[count]);

@@ -24,7 +24,8 @@ export function graphFacts(g: Graph): object {
 /** Each place at which two JSON values differ, with what each has there. */
 function* differences(a: unknown, b: unknown, path: readonly string[] = []): Generator<[string, unknown, unknown]> {
   if (typeof a === "object" && typeof b === "object" && a && b) {
-    const [left, right] = [a, b].map((own) => new Map(Object.entries(own)));
+    const left = new Map(Object.entries(a));
+    const right = new Map(Object.entries(b));
     for (const key of new Set([...left.keys(), ...right.keys()]))
       yield* differences(left.get(key), right.get(key), [...path, key]);
   } else if (a !== b) yield [path.join("."), a, b];

@@ -17,11 +17,10 @@ export class Pulse {
     this.#card = workerData.card;
     this.#thread = new Worker(builtFile("pulse-thread.js"), { workerData, execArgv: [] });
     this.#ended = new Promise((resolve) => this.#thread.once("exit", resolve));
-    this.#thread.on("message", (report: PulseReport) =>
-      "roll" in report
-        ? onRoll(report.roll)
-        : onFailure(new HopgraphError(report.failure.code, report.failure.message)),
-    );
+    this.#thread.on("message", (report: PulseReport) => {
+      if ("roll" in report) onRoll(report.roll);
+      else onFailure(new HopgraphError(report.failure.code, report.failure.message));
+    });
     this.#thread.on("error", ({ message }) =>
       onFailure(new HopgraphError("WORKER_FAILED", `The thread that shows this rank to be alive failed: ${message}`)),
     );

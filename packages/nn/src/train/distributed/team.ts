@@ -8,8 +8,7 @@ import { Lobby } from "./lobby.ts";
 import { Mailbox } from "./mailbox.ts";
 import { type DistributedOptions, type Settings, settingsOf } from "./options.ts";
 import { Pulse } from "./pulse.ts";
-import type { Complaint, Roll } from "./roll.ts";
-import { Watch } from "./watch.ts";
+import { type Complaint, type Roll, Watch } from "./roll.ts";
 
 /**
  * What a round is for, and whether a rank that is interrupted sees it through. It must where the others might finish the
@@ -50,7 +49,8 @@ export class Team implements DistributedOptions {
   ) {
     const { rank, worldSize, prefix, lifetime } = settings;
     const token = this.#token;
-    [this.rank, this.worldSize] = [rank, worldSize];
+    this.rank = rank;
+    this.worldSize = worldSize;
     this.signal = AbortSignal.any([this.#trouble.signal, ...(interrupt ? [interrupt] : [])]);
     this.#lobby = new Lobby(settings, token);
     this.#mailbox = new Mailbox(connection, settings, token);
