@@ -1,5 +1,6 @@
-import { HopgraphError, type Route } from "@hopgraph/gsl";
+import type { Route } from "@hopgraph/gsl";
 import type { Awaitable } from "../async/awaitable.ts";
+import { limitExceeded } from "../checks/errors.ts";
 import { MASKED } from "../columns/column.ts";
 import type { Neighbours } from "../sampling/requests.ts";
 import type { Store } from "../stores/store.ts";
@@ -28,7 +29,7 @@ export class Space {
   ) {
     for (const type of types) this.#bases.push(this.extent + terrain.extent(type));
     if (this.extent >= 2 ** 31)
-      throw new HopgraphError("LIMIT_EXCEEDED", "A search can span at most 2,147,483,647 vertices. Cross fewer types.");
+      throw limitExceeded("A search can span at most 2,147,483,647 vertices. Cross fewer types.");
   }
 
   get extent(): number {

@@ -5,7 +5,6 @@ import {
   type AtVertices,
   choices,
   type GraphTypes,
-  HopgraphError,
   type Plan,
   printsAs,
   type Schema,
@@ -16,6 +15,7 @@ import {
   yieldOf,
 } from "@hopgraph/gsl";
 import type { Table } from "apache-arrow";
+import { invalidArgument } from "../checks/errors.ts";
 import { batchTable } from "./batch-to-arrow.ts";
 import { batchCard, egoCard, whileHeld } from "./cards.ts";
 import { type EgoGraph, egoPath } from "./ego-graph.ts";
@@ -109,20 +109,14 @@ export class Batch<G extends GraphTypes = GraphTypes, A extends Aliases = Aliase
   subGraph(alias: AliasOf<A, AtSubgraph>): SubGraph {
     const view = this.#view(alias);
     if (view.kind === "subgraph") return view;
-    throw new HopgraphError(
-      "INVALID_ARGUMENT",
-      `${show(alias)} holds ${view.kind}. Only a subgraph() step gives a SubGraph.`,
-    );
+    throw invalidArgument(`${show(alias)} holds ${view.kind}. Only a subgraph() step gives a SubGraph.`);
   }
 
   /** The result of a disjoint `subgraph` step: a subgraph for each seed, side by side. */
   batchGraph(alias: AliasOf<A, AtSubgraph>): BatchGraph {
     const graph = this.subGraph(alias);
     if (graph.numGraphs !== undefined) return graph as BatchGraph;
-    throw new HopgraphError(
-      "INVALID_ARGUMENT",
-      `The seeds of ${show(alias)} share one subgraph. Sample it with { disjoint: true }.`,
-    );
+    throw invalidArgument(`The seeds of ${show(alias)} share one subgraph. Sample it with { disjoint: true }.`);
   }
 
   /** One row, with a struct of lists for each alias and the plan in the metadata. It shares the batch's buffers. */
@@ -159,7 +153,7 @@ export class Batch<G extends GraphTypes = GraphTypes, A extends Aliases = Aliase
 
   #positionOf(alias: string): number {
     if (this.#results.has(alias)) return this.#plan.steps.findIndex((step) => step.alias === alias);
-    throw new HopgraphError("INVALID_ARGUMENT", `Unknown alias ${show(alias)}. ${choices(alias, this.aliases)}`);
+    throw invalidArgument(`Unknown alias ${show(alias)}. ${choices(alias, this.aliases)}`);
   }
 
   #view(alias: string): View {

@@ -1,4 +1,5 @@
-import { HopgraphError, type HopStep, type Plan, show, yieldOf } from "@hopgraph/gsl";
+import { type HopStep, type Plan, show, yieldOf } from "@hopgraph/gsl";
+import { invalidArgument } from "../checks/errors.ts";
 import type { Edges, Vertices } from "./slot-view.ts";
 
 /** One hop of an EgoGraph. It has a row for each slot of the hop before. */
@@ -24,10 +25,6 @@ export interface EgoGraph {
   readonly hops: readonly EgoHop[];
 }
 
-function refuse(message: string): never {
-  throw new HopgraphError("INVALID_ARGUMENT", message);
-}
-
 interface Link {
   readonly step: HopStep;
   /** The step that holds the neighbours: the hop itself or, if that holds edges, their far end. */
@@ -51,22 +48,24 @@ export function egoPath(
   const aliasAt = (at: number): string | undefined => plan.steps[at].alias;
   const ego = show(aliasAt(position));
   if (yieldOf(plan.steps[position]).kind !== "vertices")
-    refuse(`An EgoGraph starts at vertices, and ${ego} holds none.`);
+    throw invalidArgument(`An EgoGraph starts at vertices, and ${ego} holds none.`);
   const hopsFrom = (input: number): Link[] =>
     linksFrom(plan, input).filter((link) => aliasAt(link.position) !== undefined || hopsFrom(link.position).length > 0);
 
   const path: ReturnType<typeof egoPath> = [];
   for (let at = position; path.length !== chosen?.length; ) {
     const next = hopsFrom(at).filter((link) => !chosen || aliasAt(link.position) === chosen[path.length]);
-    if (chosen && next.length === 0) refuse(`${show(chosen[path.length])} is not a hop from ${show(aliasAt(at))}.`);
+    if (chosen && next.length === 0)
+      throw invalidArgument(`${show(chosen[path.length])} is not a hop from ${show(aliasAt(at))}.`);
     if (next.length === 0) break;
     if (next.length > 1) {
-      const names = next.map((link) => show(aliasAt(link.position)));
-      refuse(`The query branches into ${names.join(" and ")}. Name the hops to follow: egoGraph(${ego}, […]).`);
+      const names = next.map((link) => show(aliasAt(link.position))).join(" and ");
+      throw invalidArgument(`The query branches into ${names}. Name the hops to follow: egoGraph(${ego}, […]).`);
     }
     const [{ step, position: reached }] = next;
-    const alias =
-      aliasAt(reached) ?? refuse(`Hop ${path.length + 1} under ${ego} is not returned. Give it an alias().`);
+    const alias = aliasAt(reached);
+    if (alias === undefined)
+      throw invalidArgument(`Hop ${path.length + 1} under ${ego} is not returned. Give it an alias().`);
     path.push({ step, alias, edgesAlias: step.yields === "edges" ? step.alias : undefined });
     at = reached;
   }

@@ -1,5 +1,6 @@
-import { HopgraphError, type Relation, type Schema, type SubgraphStep, show, type TableSchema } from "@hopgraph/gsl";
+import { type Relation, type Schema, type SubgraphStep, show, type TableSchema } from "@hopgraph/gsl";
 import type { Table } from "apache-arrow";
+import { invalidArgument } from "../checks/errors.ts";
 import type { Rows } from "../columns/column.ts";
 import type { Degrees } from "../sampling/requests.ts";
 import { type Attr, attrOf, type Ids, type Labels, labelsOf } from "./attributes.ts";
@@ -216,8 +217,7 @@ export class SubGraph {
 function only<T>(parts: Readonly<Record<string, T>>, group: string, member: string): T {
   const names = Object.keys(parts);
   if (names.length === 1) return parts[names[0]];
-  throw new HopgraphError(
-    "INVALID_ARGUMENT",
+  throw invalidArgument(
     `This SubGraph has ${group} of several types (${names.map(show).join(", ")}). Name one: ${group}[${show(names[0])}].${member}.`,
   );
 }

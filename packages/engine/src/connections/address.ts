@@ -1,4 +1,5 @@
-import { choices, HopgraphError, show } from "@hopgraph/gsl";
+import { choices, show } from "@hopgraph/gsl";
+import { invalidArgument } from "../checks/errors.ts";
 
 export type ServerKind = "postgres" | "neo4j" | "redis";
 
@@ -47,13 +48,10 @@ export function addressOf(location: string | URL, timeout?: number): Address {
     /^([^:]*):\/\/([^/?#]*)\/?([^?#]*)\??([^#]*)(.*)$/s.exec(String(location).trim()) ?? [];
   const scheme = given.toLowerCase();
   const fail = (problem: string): never => {
-    throw new HopgraphError("INVALID_ARGUMENT", `The ${scheme}:// URL ${problem}`);
+    throw invalidArgument(`The ${scheme}:// URL ${problem}`);
   };
   if (scheme === "")
-    throw new HopgraphError(
-      "INVALID_ARGUMENT",
-      "A database's URL must have the form postgres://user:password@host:port/name.",
-    );
+    throw invalidArgument("A database's URL must have the form postgres://user:password@host:port/name.");
   if (!Object.hasOwn(SCHEMES, scheme)) fail(`is not that of a store. ${choices(scheme, Object.keys(SCHEMES))}`);
   const escaped = "Percent-encode any of / ? # @ % in a password or parameter, as encodeURIComponent does.";
   const at = authority.lastIndexOf("@");
@@ -93,7 +91,7 @@ export function checkParameters({ parameters, shown }: Address, known: readonly 
   const unknown = parameters.find(([name]) => !known.includes(name));
   if (!unknown) return;
   const message = `${shown}: unknown parameter ${show(unknown[0])}. ${choices(unknown[0], [...known, "timeout"])}`;
-  throw new HopgraphError("INVALID_ARGUMENT", message);
+  throw invalidArgument(message);
 }
 
 /** The name under which a server holds the graph, so that it can hold several. */

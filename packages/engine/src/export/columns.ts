@@ -1,4 +1,5 @@
-import { choices, HopgraphError, show } from "@hopgraph/gsl";
+import { choices, show } from "@hopgraph/gsl";
+import { invalidArgument } from "../checks/errors.ts";
 
 /**
  * A column of a table to write. A `vector` needs its `size`.
@@ -41,30 +42,30 @@ const TYPES: readonly OutputColumn["type"][] = ["int", "text", "float", "vector"
 const PIECE_ROWS = 2048;
 const PIECE_VALUES = 2 ** 18;
 
-export const refusal = (message: string): HopgraphError => new HopgraphError("INVALID_ARGUMENT", message);
-
 const widthOf = ({ type, size }: OutputColumn): number => (type === "vector" ? (size as number) : 1);
 
 /** Letter case does not tell names apart, because DuckDB would rename one of them in silence. */
 export function checkDistinct(names: readonly string[]): void {
   const seen = new Set<string>();
   for (const name of names) {
-    if (seen.has(name.toLowerCase())) throw refusal(`Two columns are named ${show(name)}. Rename one.`);
+    if (seen.has(name.toLowerCase())) throw invalidArgument(`Two columns are named ${show(name)}. Rename one.`);
     seen.add(name.toLowerCase());
   }
 }
 
 export function checkColumns(columns: readonly OutputColumn[]): void {
   if (!Array.isArray(columns) || columns.length === 0)
-    throw refusal(`A table needs a list of at least one column, got ${show(columns)}.`);
+    throw invalidArgument(`A table needs a list of at least one column, got ${show(columns)}.`);
   for (const column of columns) {
     const { name, type, size } = column ?? {};
     if (typeof name !== "string" || name === "" || name.includes("\0"))
-      throw refusal(`A column's name must be text, neither empty nor with a null character, got ${show(name)}.`);
+      throw invalidArgument(
+        `A column's name must be text, neither empty nor with a null character, got ${show(name)}.`,
+      );
     if (!TYPES.includes(type))
-      throw refusal(`Column ${show(name)} has the unknown type ${show(type)}. ${choices(type, TYPES)}`);
+      throw invalidArgument(`Column ${show(name)} has the unknown type ${show(type)}. ${choices(type, TYPES)}`);
     if (type === "vector" && !(Number.isInteger(size) && size >= 1))
-      throw refusal(`The vector column ${show(name)} needs a "size" of 1 or more, got ${show(size)}.`);
+      throw invalidArgument(`The vector column ${show(name)} needs a "size" of 1 or more, got ${show(size)}.`);
   }
   checkDistinct(columns.map(({ name }) => name));
 }
@@ -73,20 +74,20 @@ export function checkColumns(columns: readonly OutputColumn[]): void {
 function rowsOf(columns: readonly OutputColumn[], chunk: OutputChunk): number {
   if (!Array.isArray(chunk) || chunk.length !== columns.length) {
     const got = Array.isArray(chunk) ? chunk.length : show(chunk);
-    throw refusal(`A chunk needs an entry for each of the ${columns.length} columns, got ${got}.`);
+    throw invalidArgument(`A chunk needs an entry for each of the ${columns.length} columns, got ${got}.`);
   }
   const counts = columns.map((column, c) => {
     if (typeof chunk[c] !== "object" || !Number.isInteger(chunk[c]?.length))
-      throw refusal(`Column ${show(column.name)} needs an array in each chunk, got ${show(chunk[c])}.`);
+      throw invalidArgument(`Column ${show(column.name)} needs an array in each chunk, got ${show(chunk[c])}.`);
     if (chunk[c].length % widthOf(column) !== 0)
-      throw refusal(
+      throw invalidArgument(
         `Column ${show(column.name)} has ${chunk[c].length} numbers, which is not whole rows of ${column.size}.`,
       );
     return chunk[c].length / widthOf(column);
   });
   const odd = counts.findIndex((count) => count !== counts[0]);
   if (odd < 0) return counts[0];
-  throw refusal(
+  throw invalidArgument(
     `In one chunk, column ${show(columns[0].name)} has ${counts[0]} rows and ${show(columns[odd].name)} has ${counts[odd]}.`,
   );
 }
@@ -106,7 +107,7 @@ function valuesOf(column: OutputColumn, entry: ArrayLike<unknown>, from: number,
     for (let at = from * size; at < to * size; at++) {
       const value = entry[at];
       if (!isRight(value))
-        throw refusal(
+        throw invalidArgument(
           `Row ${before + Math.floor(at / size) + 1}, column ${show(name)}: expected ${expected}, got ${show(value)}.`,
         );
       values.push(value);

@@ -2,8 +2,9 @@ import { randomUUID } from "node:crypto";
 import { access, constants, open, realpath, rename, rm, stat } from "node:fs/promises";
 import { dirname, extname, join, resolve, sep } from "node:path";
 import { choices, HopgraphError, messageOf, show } from "@hopgraph/gsl";
+import { invalidArgument } from "../checks/errors.ts";
 import { writeArrow } from "./arrow.ts";
-import { checkColumns, type OutputChunk, type OutputColumn, type Piece, piecesOf, refusal } from "./columns.ts";
+import { checkColumns, type OutputChunk, type OutputColumn, type Piece, piecesOf } from "./columns.ts";
 import { writeCsv } from "./csv.ts";
 import { writeParquet } from "./parquet.ts";
 
@@ -32,16 +33,16 @@ const EXTENSIONS: Readonly<Record<string, TableFormat>> = {
  */
 export function tableFormat(path: string, format?: string): TableFormat {
   if (typeof path !== "string" || path === "")
-    throw refusal(`Expected the path of a file to write, got ${show(path)}.`);
+    throw invalidArgument(`Expected the path of a file to write, got ${show(path)}.`);
   if (format === undefined) {
     const found = EXTENSIONS[extname(path).toLowerCase()];
     if (found) return found;
-    throw refusal(
+    throw invalidArgument(
       `${path}: its name does not tell the format. End it with one of ${Object.keys(EXTENSIONS).join(", ")}.`,
     );
   }
   if (Object.hasOwn(WRITERS, format)) return format as TableFormat;
-  throw refusal(`Unknown format ${show(format)}. ${choices(format, Object.keys(WRITERS))}`);
+  throw invalidArgument(`Unknown format ${show(format)}. ${choices(format, Object.keys(WRITERS))}`);
 }
 
 /** The file to make or replace, past any link, and the permissions to keep. A rename would replace anything at all. */
@@ -93,7 +94,7 @@ export async function writeTable(
   const write = WRITERS[tableFormat(path, format)];
   checkColumns(columns);
   if (!(Symbol.asyncIterator in Object(chunks) || Symbol.iterator in Object(chunks)))
-    throw refusal(`Expected a list or a stream of chunks, got ${show(chunks)}.`);
+    throw invalidArgument(`Expected a list or a stream of chunks, got ${show(chunks)}.`);
   let rows = 0;
   let isCallersFailure = false;
   async function* pieces(): AsyncGenerator<Piece> {

@@ -1,5 +1,6 @@
-import { choices, edgeChoice, HopgraphError, type Schema, show, type TableSchema } from "@hopgraph/gsl";
+import { choices, edgeChoice, type Schema, show, type TableSchema } from "@hopgraph/gsl";
 import { checkKeys, checkOption, wholeNumber } from "../checks/check-options.ts";
+import { invalidArgument } from "../checks/errors.ts";
 import { type SplitRequest, STAGES, type Stage } from "../stores/store.ts";
 
 /**
@@ -33,21 +34,19 @@ const SPLIT_NAMES: Record<Stage, RegExp> = {
   test: /^test(?:ing)?$/i,
 };
 
-function fail(message: string): never {
-  throw new HopgraphError("INVALID_ARGUMENT", message);
-}
-
 /** Which of a table's own splits is for each stage. */
 export function splitNames(type: string, { splits }: TableSchema): { train: string } & Partial<Record<Stage, string>> {
   const names = Object.keys(splits);
   const [train, validation, test] = STAGES.map((stage) => {
     const found = names.filter((name) => SPLIT_NAMES[stage].test(name));
     if (found.length > 1)
-      fail(`${show(type)} has both the splits ${found.map(show).join(" and ")}. Give them one name.`);
+      throw invalidArgument(`${show(type)} has both the splits ${found.map(show).join(" and ")}. Give them one name.`);
     return found[0] as string | undefined;
   });
-  if (names.length === 0) fail(`${show(type)} has no splits. Name its "split" column when you load it.`);
-  if (train === undefined) fail(`${show(type)} has no split named "train", only ${names.map(show).join(", ")}.`);
+  if (names.length === 0)
+    throw invalidArgument(`${show(type)} has no splits. Name its "split" column when you load it.`);
+  if (train === undefined)
+    throw invalidArgument(`${show(type)} has no split named "train", only ${names.map(show).join(", ")}.`);
   return { train, validation, test };
 }
 
@@ -56,7 +55,7 @@ function reverseTypes(schema: Schema, edge: string, given: string | readonly str
   return [given].flat().map((name) => {
     const other = schema.edges[edgeChoice(schema, name).edge];
     if (name !== edge && other.from === to && other.to === from) return name;
-    return fail(
+    throw invalidArgument(
       `The reverse of ${show(edge)} is another edge type from ${show(to)} to ${show(from)}, not ${show(name)}.`,
     );
   });
@@ -73,13 +72,17 @@ export function splitRequest(schema: Schema, edge: string, options: EdgeSplitOpt
     since,
   } = options;
   const ways = ["random", "time", "column"];
-  if (!ways.includes(by)) fail(`Unknown way to split, ${show(by)}. ${choices(by, ways)}`);
+  if (!ways.includes(by)) throw invalidArgument(`Unknown way to split, ${show(by)}. ${choices(by, ways)}`);
   if (by === "time" && !table.timed)
-    fail(`${show(edge)} has no times to split by. Name its "time" column when you load it.`);
+    throw invalidArgument(`${show(edge)} has no times to split by. Name its "time" column when you load it.`);
   if (by === "time" && since === undefined && table.count > 0 && table.timeRange?.first === table.timeRange?.last)
-    fail(`All ${show(edge)} edges have the same time, so none is newer than another. Split them at random.`);
+    throw invalidArgument(
+      `All ${show(edge)} edges have the same time, so none is newer than another. Split them at random.`,
+    );
   if (by === "column" && hasShares)
-    fail('A split by column takes no shares. Leave out the option "validation" and the option "test".');
+    throw invalidArgument(
+      'A split by column takes no shares. Leave out the option "validation" and the option "test".',
+    );
 
   for (const stage of STAGES) {
     const share = options[stage];
@@ -91,7 +94,7 @@ export function splitRequest(schema: Schema, edge: string, options: EdgeSplitOpt
       options.train === undefined
         ? `but ${validation} and ${test} leave none. Lower the option "validation" or the option "test"`
         : `got ${train}, ${validation} and ${test}`;
-    fail(`The shares must add up to 1 and leave some to train on, ${got}.`);
+    throw invalidArgument(`The shares must add up to 1 and leave some to train on, ${got}.`);
   }
   return {
     ...{ edge, by, validation, test },

@@ -13,7 +13,6 @@ import {
   explain,
   type FieldName,
   type GraphTypes,
-  HopgraphError,
   type Id,
   idsOf,
   indexedField,
@@ -35,6 +34,7 @@ import type { Awaitable } from "../async/awaitable.ts";
 import type { Batch } from "../batch/batch.ts";
 import type { Vertices } from "../batch/slot-view.ts";
 import { checkKeys } from "../checks/check-options.ts";
+import { invalidArgument } from "../checks/errors.ts";
 import { type Compression, type CompressionOptions, compressionSettings } from "../indexes/compression.ts";
 import type { LoadSummary } from "../ingest/summary.ts";
 import { merged } from "../platform/merged.ts";
@@ -165,10 +165,7 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
   query(query: ExactQuery | string, options: QueryOptions = {}): QueryResult {
     const exact = typeof query === "string" ? parseExact(query, this.#following) : query;
     if (!(exact instanceof ExactQuery))
-      throw new HopgraphError(
-        "INVALID_ARGUMENT",
-        "Expected an exact query: end the chain with paths(), or give its text.",
-      );
+      throw invalidArgument("Expected an exact query: end the chain with paths(), or give its text.");
     return new QueryResult(this.#runtime, this.#own(exact).plan, options);
   }
 
@@ -223,8 +220,7 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
     const { ids, pairs }: DatasetOptions = options ?? {};
     const [name, seeds] = pairs ? ["pairs.src", pairs.src] : ["ids", ids];
     const batch = seeds?.length;
-    if (!batch)
-      throw new HopgraphError("INVALID_ARGUMENT", `"${name}" must be a list of at least one id, got ${show(seeds)}.`);
+    if (!batch) throw invalidArgument(`"${name}" must be a list of at least one id, got ${show(seeds)}.`);
     const plan: Plan = { steps: [merged(source, { batch, order: "stored" as const }), ...rest] };
     const batches = new Dataset<G, A>(this.#runtime, plan, merged(options, { workers: options.workers ?? 0 }))[
       Symbol.asyncIterator
@@ -272,8 +268,7 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
     const chosen = edgeChoice(schema, { edge, direction });
     const routes = routesAcross(schema, chosen.edge, chosen.direction);
     if (routes.length > 1 && direction === "both") {
-      throw new HopgraphError(
-        "INVALID_ARGUMENT",
+      throw invalidArgument(
         `${show(edge)} joins two vertex types. Ask for "out" or "in", to say which the ids are of.`,
       );
     }
@@ -389,13 +384,12 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
   #history(done: string): History {
     const { history } = this.#runtime.versions;
     if (history) return history;
-    throw new HopgraphError("INVALID_ARGUMENT", `A view cannot be ${done}. Use the graph that it was made from.`);
+    throw invalidArgument(`A view cannot be ${done}. Use the graph that it was made from.`);
   }
 
   #planOf(query: Query): Plan {
     if (!(query instanceof Query)) {
-      throw new HopgraphError(
-        "INVALID_ARGUMENT",
+      throw invalidArgument(
         (query as unknown) instanceof ExactQuery
           ? "An exact query has rows and no batches. Run it with query(), and explain it with query(…).explain()."
           : "Expected a query: end the chain with values(), or parse() the text.",
@@ -406,7 +400,7 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
 
   #own<Q extends Query | ExactQuery>(query: Q): Q {
     if (sameGraph(query.schema, this.#origin)) return query;
-    throw new HopgraphError("INVALID_ARGUMENT", "This query was built on another graph. Build it again on this one.");
+    throw invalidArgument("This query was built on another graph. Build it again on this one.");
   }
 
   static {

@@ -1,11 +1,12 @@
 import { realpath, stat } from "node:fs/promises";
 import { dirname, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
-import { type GraphTypes, HopgraphError } from "@hopgraph/gsl";
+import type { GraphTypes } from "@hopgraph/gsl";
 import { atOnce } from "../async/pace.ts";
 import { unlessAborted } from "../async/unless-aborted.ts";
 import { byteCount } from "../checks/byte-count.ts";
 import { checkKeys, checkOption } from "../checks/check-options.ts";
+import { invalidArgument, unreadableFile } from "../checks/errors.ts";
 import { addressOf, isUrl } from "../connections/address.ts";
 import { ignore } from "../format/failures.ts";
 import { GraphFolder, holdsGraph } from "../format/graph-folder.ts";
@@ -131,17 +132,13 @@ export async function openGraph(location: string | URL, options: OpenOptions = {
     const problem = stats
       ? `this ${stats.isDirectory() ? "folder holds no stored graph" : "is not a manifest"}`
       : "no such file";
-    throw new HopgraphError(
-      "UNREADABLE_FILE",
+    throw unreadableFile(
       `${name}: ${problem}. Give the path of a JSON or YAML file with "nodes" and "edges", or of a stored graph.`,
     );
   }
   if (bytes !== undefined) {
     const remedy = "Store the graph first, with save() or hopgraph import, and open that.";
-    throw new HopgraphError(
-      "INVALID_ARGUMENT",
-      `${name}: a manifest's tables are loaded whole, whatever "memory" is. ${remedy}`,
-    );
+    throw invalidArgument(`${name}: a manifest's tables are loaded whole, whatever "memory" is. ${remedy}`);
   }
   return loadIntoMemory(await readManifest({ path, name }), dirname(path), loading);
 }

@@ -1,7 +1,8 @@
 import { realpath } from "node:fs/promises";
-import { HopgraphError, type Schema } from "@hopgraph/gsl";
+import type { Schema } from "@hopgraph/gsl";
 import { Pace } from "../async/pace.ts";
 import { checkKeys, checkOption } from "../checks/check-options.ts";
+import { invalidArgument } from "../checks/errors.ts";
 import { addressOf, isUrl } from "../connections/address.ts";
 import { saveImage } from "../format/save-image.ts";
 import { Derived } from "../indexes/derived.ts";
@@ -34,10 +35,7 @@ export function saving(
     if (typeof target === "string" && folder && folder === (await realpath(target).catch(() => undefined))) {
       // Its own folder has every version already.
       if (ordering.length === 0) return;
-      throw new HopgraphError(
-        "INVALID_ARGUMENT",
-        `${target}: a graph cannot be reordered in its own folder. Store it in another.`,
-      );
+      throw invalidArgument(`${target}: a graph cannot be reordered in its own folder. Store it in another.`);
     }
     const given = await settled(signal);
     const pace = new Pace(signal);

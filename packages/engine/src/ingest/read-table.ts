@@ -1,4 +1,5 @@
-import { HopgraphError, show } from "@hopgraph/gsl";
+import { show } from "@hopgraph/gsl";
+import { invalidData } from "../checks/errors.ts";
 import { Cells, spansOf } from "./cells/cells.ts";
 import type { TableSpec } from "./check-manifest.ts";
 import type { Field } from "./fields/field.ts";
@@ -15,10 +16,7 @@ function checkOrder(earlier: readonly Heading[], chunk: readonly Cells[]): void 
   );
   if (!moved) return;
   const problem = `column ${show(moved.column)} is not where it is in ${earlier[0].origin.name}`;
-  throw new HopgraphError(
-    "INVALID_DATA",
-    `${moved.origin.name}: ${problem}. Give the columns by name, not by position.`,
-  );
+  throw invalidData(`${moved.origin.name}: ${problem}. Give the columns by name, not by position.`);
 }
 
 export const wantedBy = (fields: readonly Field[], format: Wanted["format"]): Wanted => ({

@@ -2,6 +2,7 @@ import { mkdir, writeFile } from "node:fs/promises";
 import { dirname, extname } from "node:path";
 import { fileURLToPath } from "node:url";
 import { HopgraphError, messageOf, show } from "@hopgraph/gsl";
+import { invalidArgument } from "../checks/errors.ts";
 
 /**
  * A drawing. A notebook shows it, and a terminal prints one line about it.
@@ -25,10 +26,7 @@ export class Picture {
   async save(path: string | URL): Promise<void> {
     const file = path instanceof URL && path.protocol === "file:" ? fileURLToPath(path) : path;
     if (typeof file !== "string" || extname(file).toLowerCase() !== ".svg")
-      throw new HopgraphError(
-        "INVALID_ARGUMENT",
-        `A picture is saved as SVG, so its path must end in ".svg", got ${show(file)}.`,
-      );
+      throw invalidArgument(`A picture is saved as SVG, so its path must end in ".svg", got ${show(file)}.`);
     try {
       await mkdir(dirname(file), { recursive: true });
       await writeFile(file, `${this.svg}\n`);

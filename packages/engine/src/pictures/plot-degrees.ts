@@ -1,5 +1,6 @@
-import { type EdgeName, edgeType, type GraphTypes, HopgraphError, type Id, show } from "@hopgraph/gsl";
+import { type EdgeName, edgeType, type GraphTypes, type Id, show } from "@hopgraph/gsl";
 import { checkKeys, checkOption, wholeNumber } from "../checks/check-options.ts";
+import { invalidArgument } from "../checks/errors.ts";
 import { Graph } from "../graph/graph.ts";
 import type { DegreeSample } from "./degree-figure.ts";
 import { draw } from "./draw.ts";
@@ -57,7 +58,7 @@ export async function plotDegrees<G extends GraphTypes>(
   options: PlotDegreesOptions = {},
 ): Promise<Picture> {
   if (!(g instanceof Graph))
-    throw new HopgraphError("INVALID_ARGUMENT", `plotDegrees() takes an open graph and an edge type, got ${show(g)}.`);
+    throw invalidArgument(`plotDegrees() takes an open graph and an edge type, got ${show(g)}.`);
   checkKeys(options, ["direction", "limit", "seed"]);
   const { direction } = options;
   checkOption("direction", direction, '"out" or "in"', direction === "out" || direction === "in");

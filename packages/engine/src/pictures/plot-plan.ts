@@ -1,4 +1,5 @@
-import { HopgraphError, Query, show } from "@hopgraph/gsl";
+import { Query, show } from "@hopgraph/gsl";
+import { invalidArgument } from "../checks/errors.ts";
 import { draw } from "./draw.ts";
 import type { Picture } from "./picture.ts";
 
@@ -10,8 +11,7 @@ import type { Picture } from "./picture.ts";
  */
 export async function plotPlan(query: Query): Promise<Picture> {
   if (!(query instanceof Query))
-    throw new HopgraphError(
-      "INVALID_ARGUMENT",
+    throw invalidArgument(
       `plotPlan() takes a query to sample, got ${show(query)}. End the chain with values(), or parse() the text.`,
     );
   const { planFigure } = await import("./plan-figure.ts");

@@ -1,7 +1,8 @@
-import { choices, HopgraphError, show } from "@hopgraph/gsl";
+import { choices, show } from "@hopgraph/gsl";
 import type { EgoGraph } from "../batch/ego-graph.ts";
 import type { SubGraph } from "../batch/sub-graph.ts";
 import { checkKeys, checkOption, wholeNumber } from "../checks/check-options.ts";
+import { invalidArgument } from "../checks/errors.ts";
 import { draw } from "./draw.ts";
 import { egoScene } from "./ego-scene.ts";
 import type { Picture } from "./picture.ts";
@@ -30,8 +31,7 @@ function checkName(sample: EgoGraph | SubGraph, nameBy: string): void {
   const attrs = parts.flatMap((part) => Object.entries(part.attrs));
   const names = [...new Set(attrs.filter(([, attr]) => "vocabulary" in attr).map(([name]) => name))];
   if (names.includes(nameBy)) return;
-  throw new HopgraphError(
-    "INVALID_ARGUMENT",
+  throw invalidArgument(
     `"nameBy" must be a string or tokens attribute that the sample holds, got ${show(nameBy)}. ${choices(nameBy, names)}`,
   );
 }
@@ -44,10 +44,7 @@ function checkName(sample: EgoGraph | SubGraph, nameBy: string): void {
  */
 export async function plotSample(sample: EgoGraph | SubGraph, options: PlotSampleOptions = {}): Promise<Picture> {
   if (sample?.kind !== "ego" && sample?.kind !== "subgraph")
-    throw new HopgraphError(
-      "INVALID_ARGUMENT",
-      `plotSample() takes batch.egoGraph(alias) or batch.subGraph(alias), got ${show(sample)}.`,
-    );
+    throw invalidArgument(`plotSample() takes batch.egoGraph(alias) or batch.subGraph(alias), got ${show(sample)}.`);
   checkKeys(options, ["seeds", "limit", "colourBy", "nameBy"]);
   const { colourBy, nameBy } = options;
   checkOption("colourBy", colourBy, '"type", "label" or "hop"', ["type", "label", "hop"].includes(colourBy as string));

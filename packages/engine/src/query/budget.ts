@@ -1,5 +1,6 @@
 import { setImmediate } from "node:timers/promises";
 import { HopgraphError } from "@hopgraph/gsl";
+import { limitExceeded } from "../checks/errors.ts";
 
 /** How long a query holds the thread. */
 const SLICE_MS = 5;
@@ -37,8 +38,7 @@ export class Budget {
       throw new HopgraphError("TIMED_OUT", `The query took more than ${timeout} ms. Narrow it, or raise "timeout".`);
     this.#edges += edges;
     if (this.#edges <= maxEdges) return;
-    throw new HopgraphError(
-      "LIMIT_EXCEEDED",
+    throw limitExceeded(
       `The query would read more than ${maxEdges.toLocaleString("en-US")} edges, as one that passes through hubs may. Narrow it, add limit(n), or raise "maxEdges".`,
     );
   }

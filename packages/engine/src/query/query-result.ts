@@ -1,7 +1,8 @@
-import { type ExactPlan, HopgraphError, printsAs, type Question, questionText } from "@hopgraph/gsl";
+import { type ExactPlan, printsAs, type Question, questionText } from "@hopgraph/gsl";
 import type { Table } from "apache-arrow";
 import { numbers, table } from "../batch/arrow-data.ts";
 import { checkKeys, checkOption, wholeNumber } from "../checks/check-options.ts";
+import { limitExceeded } from "../checks/errors.ts";
 import type { Runtime } from "../runtime/runtime.ts";
 import { bfsStrategies, diffusionStrategies } from "./around-roots.ts";
 import { Budget } from "./budget.ts";
@@ -131,8 +132,7 @@ export class QueryResult implements AsyncIterable<Table> {
 
   #checkRows(rows: number, maxRows: number): void {
     if (rows <= maxRows || this.#plan.counts || this.#plan.limit !== undefined) return;
-    throw new HopgraphError(
-      "LIMIT_EXCEEDED",
+    throw limitExceeded(
       `The query has more than ${maxRows.toLocaleString("en-US")} rows, as one that passes through hubs may. Narrow it, add limit(n) or count(), or raise "maxRows".`,
     );
   }

@@ -1,6 +1,7 @@
 import { availableParallelism } from "node:os";
-import { HopgraphError, type Id } from "@hopgraph/gsl";
+import type { Id } from "@hopgraph/gsl";
 import { checkKeys, checkOption, wholeNumber } from "../checks/check-options.ts";
+import { invalidArgument } from "../checks/errors.ts";
 
 /**
  * How a query is run. `workers`, `window` and `signal` never change what the batches hold.
@@ -65,8 +66,7 @@ export function settingsOf(options: DatasetOptions): Settings {
   const workers = wholeNumber("workers", options.workers ?? Math.min(4, availableParallelism()), 0, 256);
   const window = wholeNumber("window", options.window ?? Math.max(1, 2 * workers), 1, 4096);
   const worldSize = wholeNumber("worldSize", options.worldSize ?? 1, 1, 2 ** 20);
-  if (worldSize > 1 && options.rank === undefined)
-    throw new HopgraphError("INVALID_ARGUMENT", '"worldSize" needs a "rank", from 0.');
+  if (worldSize > 1 && options.rank === undefined) throw invalidArgument('"worldSize" needs a "rank", from 0.');
   const { resume = {} } = options;
 
   checkKeys(resume, ["epoch", "batch"]);

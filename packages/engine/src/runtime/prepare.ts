@@ -12,6 +12,7 @@ import {
   tableSchema,
   tablesOf,
 } from "@hopgraph/gsl";
+import { invalidArgument } from "../checks/errors.ts";
 import { copyOf, MASKED, SHARED } from "../columns/column.ts";
 import { merged } from "../platform/merged.ts";
 import { Rng } from "../random/rng.ts";
@@ -21,14 +22,12 @@ import type { GivenPairs } from "./given-pairs.ts";
 import type { Job } from "./job.ts";
 
 function withGivenIds(source: SourceStep, schema: Schema, { split, ids, times }: DatasetOptions): SourceStep {
-  const fail = (message: string): never => {
-    throw new HopgraphError("INVALID_ARGUMENT", message);
-  };
   if (source.kind !== "V" || split !== undefined)
-    return fail('"ids" needs a query that starts with V(), and excludes "split".');
+    throw invalidArgument('"ids" needs a query that starts with V(), and excludes "split".');
   if (times !== undefined && !source.temporal)
-    fail('"times" needs a temporal query, such as V(type, { ids: [], times: [] }).temporal().');
-  if (times === undefined && source.times) fail('This query needs a time for each seed. Give "times" with the "ids".');
+    throw invalidArgument('"times" needs a temporal query, such as V(type, { ids: [], times: [] }).temporal().');
+  if (times === undefined && source.times)
+    throw invalidArgument('This query needs a time for each seed. Give "times" with the "ids".');
   const unchosen = { times: undefined, split: undefined, has: undefined, leaving: undefined, changes: undefined };
   return merged(merged(source, unchosen), givenSeeds(schema.nodes[source.type].idType, ids, times));
 }
@@ -64,10 +63,7 @@ export async function locateAll(store: Store, type: string, ids: readonly (numbe
 
 export async function seedsOf(store: Store, source: SourceStep, rng: Rng): Promise<Seeds> {
   if ((source.changes?.since ?? 0) > store.version) {
-    throw new HopgraphError(
-      "INVALID_ARGUMENT",
-      `"since" is ${source.changes?.since}, but the graph is only at version ${store.version}.`,
-    );
+    throw invalidArgument(`"since" is ${source.changes?.since}, but the graph is only at version ${store.version}.`);
   }
   if (source.kind !== "V" || !source.ids) return store.seeds(source, rng);
   const index = await locateAll(store, source.type, source.ids);

@@ -1,6 +1,7 @@
-import { choices, HopgraphError, isRecord, type Schema, show } from "@hopgraph/gsl";
+import { choices, isRecord, type Schema, show } from "@hopgraph/gsl";
 import { z } from "zod";
 import { checked, only } from "../checks/check-shape.ts";
+import { invalidArgument } from "../checks/errors.ts";
 import { format, source } from "../ingest/check-manifest.ts";
 import type { FormatOptions, Source } from "../ingest/options.ts";
 import { findFiles } from "../ingest/sources/find-files.ts";
@@ -69,10 +70,7 @@ export function checkUpdate(given: unknown, schema: Schema): CheckedUpdate {
       if (Object.hasOwn(types, type))
         return rows ? [{ action, type, format: rows.format, source: copied(rows.source) }] : [];
       const kind = ACTIONS[action] === "nodes" ? "vertex" : "edge";
-      throw new HopgraphError(
-        "INVALID_ARGUMENT",
-        `Unknown ${kind} type ${show(type)}. ${choices(type, Object.keys(types))}`,
-      );
+      throw invalidArgument(`Unknown ${kind} type ${show(type)}. ${choices(type, Object.keys(types))}`);
     }),
   );
   return { key, missing, unknownNodes, tables };

@@ -1,4 +1,5 @@
-import { HopgraphError, show } from "@hopgraph/gsl";
+import { show } from "@hopgraph/gsl";
+import { invalidData } from "../checks/errors.ts";
 import type { Reading } from "../ingest/reading.ts";
 import { isIdName } from "../ingest/sources/layout.ts";
 import type { Shape, SourcePart } from "../ingest/sources/open-source.ts";
@@ -28,8 +29,7 @@ export async function shapeOf(
     return shape;
   // A header that is read as a row to remove or set names nothing, and is refused for that. One that is added would stay.
   if (!reading.header || (action !== "nodes" && action !== "edges")) return source.shape(expected, false);
-  throw new HopgraphError(
-    "INVALID_DATA",
+  throw invalidData(
     `${source.name}: the first row, ${show(header.join(" "))}, may be a header or data. Head the file ${show(keys.join(","))}, or set format.header.`,
   );
 }

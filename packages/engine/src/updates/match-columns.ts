@@ -1,4 +1,5 @@
-import { choices, HopgraphError, show } from "@hopgraph/gsl";
+import { choices, show } from "@hopgraph/gsl";
+import { invalidData } from "../checks/errors.ts";
 import type { AttrSpec, TableSpec } from "../ingest/check-manifest.ts";
 import type { ColumnRef } from "../ingest/options.ts";
 import type { Reading } from "../ingest/reading.ts";
@@ -64,7 +65,7 @@ export function matchColumns(
   const slots = slotsOf(reading, action);
   const ids = idKeys(action).length;
   const fail = (problem: string): never => {
-    throw new HopgraphError("INVALID_DATA", `${where}: ${problem}`);
+    throw invalidData(`${where}: ${problem}`);
   };
   const named = header && byName(slots, header);
   const found = !named

@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
-import { HopgraphError, LIMITS, type Schema, tableSchema } from "@hopgraph/gsl";
+import { type HopgraphError, LIMITS, type Schema, tableSchema } from "@hopgraph/gsl";
 import { inRanges, type Pace, type Work } from "../async/pace.ts";
+import { invalidData, limitExceeded } from "../checks/errors.ts";
 import { checksumInSteps } from "../columns/checksum.ts";
 import { Growable } from "../columns/growable.ts";
 import { pack } from "../columns/pack.ts";
@@ -102,7 +103,7 @@ class UpdateReader {
     if (needsRows && empty === parts) {
       const problem =
         "is empty, as a failed export leaves it, and would use up the key. If it is meant to have no rows, give it a header.";
-      throw new HopgraphError("INVALID_DATA", `${describeSource(given.source, given.type)} ${problem}`);
+      throw invalidData(`${describeSource(given.source, given.type)} ${problem}`);
     }
   }
 
@@ -132,10 +133,7 @@ class UpdateReader {
       count += chunk[0].count;
       this.#rows += chunk[0].count;
       if (this.#rows > LIMITS.updateRows)
-        throw new HopgraphError(
-          "LIMIT_EXCEEDED",
-          `An update may have ${LIMITS.updateRows} rows, and this has more. Split it.`,
-        );
+        throw limitExceeded(`An update may have ${LIMITS.updateRows} rows, and this has more. Split it.`);
       if (pace.isDue) await pace.rest();
     }
     if (count === 0) return;

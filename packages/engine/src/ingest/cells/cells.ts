@@ -1,4 +1,5 @@
-import { HopgraphError, show } from "@hopgraph/gsl";
+import { type HopgraphError, show } from "@hopgraph/gsl";
+import { invalidData } from "../../checks/errors.ts";
 import { decodeText } from "../../columns/dictionary.ts";
 import type { NumberReader } from "./number-reader.ts";
 import type { Spans } from "./spans.ts";
@@ -28,7 +29,7 @@ export class BadCell extends Error {
   async located(): Promise<HopgraphError> {
     const { origin, column, first } = this.cells;
     const place = `${origin.name}, row ${await origin.rowOf(first + this.at)}, column ${show(column)}`;
-    return new HopgraphError("INVALID_DATA", `${place}: ${this.message}`);
+    return invalidData(`${place}: ${this.message}`);
   }
 }
 

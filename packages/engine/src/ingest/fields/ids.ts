@@ -1,4 +1,5 @@
-import { HopgraphError, type IdType, LIMITS, show } from "@hopgraph/gsl";
+import { type IdType, LIMITS, show } from "@hopgraph/gsl";
+import { limitExceeded } from "../../checks/errors.ts";
 import { MASKED } from "../../columns/column.ts";
 import { emptyIndex, type IdIndex, type IntIndex, type TextIndex } from "../../tables/id-index.ts";
 import type { BadCell, Cells } from "../cells/cells.ts";
@@ -46,10 +47,7 @@ export class IdReader {
       else readTexts(this.index, cells, unknown === "add", out);
     }
     if (this.index.size > LIMITS.vertices) {
-      throw new HopgraphError(
-        "LIMIT_EXCEEDED",
-        `${show(this.type)} has more than ${LIMITS.vertices} vertices, which is the limit.`,
-      );
+      throw limitExceeded(`${show(this.type)} has more than ${LIMITS.vertices} vertices, which is the limit.`);
     }
   }
 

@@ -1,8 +1,8 @@
 import { stat } from "node:fs/promises";
 import { resolve } from "node:path";
-import { HopgraphError } from "@hopgraph/gsl";
 import { checkKeys, checkOption } from "../../checks/check-options.ts";
 import { checked } from "../../checks/check-shape.ts";
+import { invalidArgument, invalidData } from "../../checks/errors.ts";
 import { format } from "../check-manifest.ts";
 import type { FormatOptions, LoadOptions, Manifest, Paths } from "../options.ts";
 import { findFiles, pathOf, type SourceFile } from "../sources/find-files.ts";
@@ -95,18 +95,13 @@ function rolesOf(
     const [kind, other] = (["nodes", "edges"] as const).filter((own) =>
       told[own].some(({ path }) => table.parts.some(({ file }) => file.path === path)),
     );
-    if (other)
-      throw new HopgraphError(
-        "INVALID_ARGUMENT",
-        `${table.title} is given both as "nodes" and as "edges". Choose one.`,
-      );
+    if (other) throw invalidArgument(`${table.title} is given both as "nodes" and as "edges". Choose one.`);
     refuseSecondHeader(table);
     const role = roleOf(table, tables, label, kind);
     if (!kind) refuseSnapshots(table, role);
     if (role) for (const [own, its] of withWiderSplits(table, role, notes)) roles.set(own, its);
     else if (kind)
-      throw new HopgraphError(
-        "INVALID_DATA",
+      throw invalidData(
         `${table.title} has no two columns of ids to be the ends of edges. Ids are whole numbers or text.`,
       );
     else
@@ -115,7 +110,7 @@ function rolesOf(
       );
   }
   if (roles.size > 0) return roles;
-  throw new HopgraphError("INVALID_DATA", `There is no table of vertices or edges to start from. ${notes.join(" ")}`);
+  throw invalidData(`There is no table of vertices or edges to start from. ${notes.join(" ")}`);
 }
 
 /**
@@ -133,7 +128,7 @@ export async function draftManifest(files: Paths, options: DraftOptions = {}): P
   const here = process.cwd();
   const folder = resolve(pathOf(options.folder ?? "."));
   if ((await stat(folder).catch(() => undefined))?.isFile())
-    throw new HopgraphError("INVALID_ARGUMENT", `${folder} is a file, so a manifest cannot be in it. Choose a folder.`);
+    throw invalidArgument(`${folder} is a file, so a manifest cannot be in it. Choose a folder.`);
   const [plain, nodes, edges] = await Promise.all(
     [files, options.nodes, options.edges].map((own) => findFiles(own ?? [], here)),
   );

@@ -1,4 +1,5 @@
-import { choices, HopgraphError, show } from "@hopgraph/gsl";
+import { choices, show } from "@hopgraph/gsl";
+import { invalidArgument } from "../../checks/errors.ts";
 import type { Column } from "./column.ts";
 import type { Table } from "./find-tables.ts";
 import { isCalled, labelMerit } from "./label-column.ts";
@@ -51,7 +52,7 @@ function labelIn(
         given,
         candidates.map(({ column }) => column.name ?? String(column.position)),
       )}`;
-  throw new HopgraphError("INVALID_ARGUMENT", problem);
+  throw invalidArgument(problem);
 }
 
 /** The edges that the columns of a vertex table make. */

@@ -1,4 +1,5 @@
-import { HopgraphError, show } from "@hopgraph/gsl";
+import { show } from "@hopgraph/gsl";
+import { invalidData } from "../../checks/errors.ts";
 import { Column } from "./column.ts";
 import { shown } from "./contents.ts";
 import { cellsByPart, type Table } from "./find-tables.ts";
@@ -21,8 +22,7 @@ export function refuseSecondHeader({ parts }: Table): void {
     const word = tops.find(({ kind }) => kind === "text");
     const hasNoNumber = tops.every(({ kind, cells }) => kind === "empty" || (kind === "text" && !/^\d/.test(cells[0])));
     if (header && word && tops.length > 1 && hasNoNumber)
-      throw new HopgraphError(
-        "INVALID_DATA",
+      throw invalidData(
         `${file.name}: the row under the header has ${show(word.cells[0])} above the numbers of ${show(header[word.position])}, and looks like units or a second header. Remove that row.`,
       );
   }
@@ -38,8 +38,7 @@ export function refuseSnapshots(table: Table, role: Role | undefined): void {
     (column) => namesIdsOrCodes(column) && !column.isUnique && isUniqueInEachPart(column, table),
   );
   if (id)
-    throw new HopgraphError(
-      "INVALID_DATA",
+    throw invalidData(
       `${table.title} have the same ids in ${shown(id)}, and look like versions of one table. Keep one of them. If they hold edges, give "edges" the name of one.`,
     );
 }

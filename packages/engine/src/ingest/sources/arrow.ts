@@ -1,5 +1,5 @@
 import { type FileHandle, open } from "node:fs/promises";
-import { HopgraphError, messageOf } from "@hopgraph/gsl";
+import { messageOf } from "@hopgraph/gsl";
 import {
   CompressionType,
   compressionRegistry,
@@ -9,6 +9,7 @@ import {
   type Schema,
   type Vector,
 } from "apache-arrow";
+import { unreadableFile } from "../../checks/errors.ts";
 import { Cells } from "../cells/cells.ts";
 import type { SourceFile } from "./find-files.ts";
 import { positionsOf } from "./header.ts";
@@ -68,9 +69,7 @@ async function addCodecs(): Promise<void> {
 }
 
 function damaged({ name }: SourceFile, cause: unknown): never {
-  throw new HopgraphError("UNREADABLE_FILE", `${name}: this Arrow file cannot be read (${messageOf(cause)}).`, {
-    cause,
-  });
+  throw unreadableFile(`${name}: this Arrow file cannot be read (${messageOf(cause)}).`, { cause });
 }
 
 async function openArrow(

@@ -1,4 +1,5 @@
-import { HopgraphError, show } from "@hopgraph/gsl";
+import { show } from "@hopgraph/gsl";
+import { unreadableFile } from "../../checks/errors.ts";
 import { type CellOrigin, Cells, spansOf } from "../cells/cells.ts";
 import { NumberReader } from "../cells/number-reader.ts";
 import type { Spans } from "../cells/spans.ts";
@@ -18,7 +19,7 @@ async function rowOf(file: TextFile, layout: Layout, ordinal: number): Promise<n
     if (ordinal < before + records.length) return records[ordinal - before].line;
     before += records.length;
   }
-  throw new HopgraphError("UNREADABLE_FILE", `${file.name} changed while it was being read.`);
+  throw unreadableFile(`${file.name} changed while it was being read.`);
 }
 
 /** Directly for as long as the file is plain, then through DuckDB while it is tidy, and from there on line by line. */

@@ -2,7 +2,8 @@ import { createReadStream } from "node:fs";
 import { open } from "node:fs/promises";
 import { pipeline } from "node:stream";
 import { createGunzip } from "node:zlib";
-import { HopgraphError, messageOf } from "@hopgraph/gsl";
+import { messageOf } from "@hopgraph/gsl";
+import { unreadableFile } from "../../checks/errors.ts";
 import type { SourceFile } from "./find-files.ts";
 
 const BLOCK = 1 << 18;
@@ -41,7 +42,7 @@ export async function* blocksOf({ path, name }: SourceFile, gzip: boolean): Asyn
     yield* gzip ? inflatedBlocks(path) : storedBlocks(path);
   } catch (cause) {
     const problem = gzip ? "its gzip data is damaged or cut short" : "it cannot be read";
-    throw new HopgraphError("UNREADABLE_FILE", `${name}: ${problem} (${messageOf(cause)}).`, { cause });
+    throw unreadableFile(`${name}: ${problem} (${messageOf(cause)}).`, { cause });
   }
 }
 

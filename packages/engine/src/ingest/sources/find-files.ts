@@ -1,8 +1,9 @@
 import { stat } from "node:fs/promises";
 import { relative, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import { HopgraphError, messageOf } from "@hopgraph/gsl";
+import { messageOf } from "@hopgraph/gsl";
 import { glob, isDynamicPattern } from "tinyglobby";
+import { unreadableFile } from "../../checks/errors.ts";
 import type { Paths } from "../options.ts";
 
 export interface SourceFile {
@@ -18,7 +19,7 @@ export function pathOf(given: string | URL): string {
   } catch (cause) {
     // The URL is not quoted, since it may hold a password.
     const remedy = "Give a path, or a URL that starts with file:///.";
-    throw new HopgraphError("UNREADABLE_FILE", `This URL names no local file (${messageOf(cause)}). ${remedy}`);
+    throw unreadableFile(`This URL names no local file (${messageOf(cause)}). ${remedy}`);
   }
 }
 
@@ -30,7 +31,7 @@ async function expand(name: string, folder: string): Promise<SourceFile[]> {
   const stats = await stat(path).catch(() => undefined);
   if (stats?.isFile()) return [{ path, name }];
   const fail = (problem: string): never => {
-    throw new HopgraphError("UNREADABLE_FILE", `${name}: ${problem}`);
+    throw unreadableFile(`${name}: ${problem}`);
   };
   if (stats && !stats.isDirectory()) fail("this is a pipe or a device, which cannot be read twice. Save it as a file.");
   if (!stats && !isDynamicPattern(name))

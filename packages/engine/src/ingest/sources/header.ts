@@ -1,4 +1,5 @@
-import { choices, HopgraphError, show } from "@hopgraph/gsl";
+import { choices, show } from "@hopgraph/gsl";
+import { invalidData } from "../../checks/errors.ts";
 import type { ColumnRef } from "../options.ts";
 
 /** A name without what tools add to it: letter case, spaces around it, a comment mark, GraphLearn's `:int64`. */
@@ -29,7 +30,7 @@ export function positionsOf(
   const { header, width } = table;
   const find = nameFinder(header ?? []);
   const fail = (problem: string): never => {
-    throw new HopgraphError("INVALID_DATA", `${table.name}: ${problem}`);
+    throw invalidData(`${table.name}: ${problem}`);
   };
   return wanted.map((ref) => {
     if (typeof ref === "number") {

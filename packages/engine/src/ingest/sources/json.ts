@@ -1,4 +1,5 @@
-import { HopgraphError, messageOf } from "@hopgraph/gsl";
+import { messageOf } from "@hopgraph/gsl";
+import { invalidData, limitExceeded } from "../../checks/errors.ts";
 import { FENCED, isFence } from "./fence.ts";
 import { linesOf, type TextFile } from "./text-file.ts";
 
@@ -20,11 +21,9 @@ function parse(text: string, place: () => string): unknown {
     const at = lines.findIndex((line) => COMMENT.test(line) || isFence(line));
     if (at >= 0) {
       const problem = isFence(lines[at]) ? FENCED : "this line is a comment, which JSON cannot have. Remove it.";
-      throw new HopgraphError("INVALID_DATA", `${place()}${lines.length > 1 ? `, row ${at + 1}` : ""}: ${problem}`, {
-        cause,
-      });
+      throw invalidData(`${place()}${lines.length > 1 ? `, row ${at + 1}` : ""}: ${problem}`, { cause });
     }
-    throw new HopgraphError("INVALID_DATA", `${place()}: this is not valid JSON (${messageOf(cause)}).`, { cause });
+    throw invalidData(`${place()}: this is not valid JSON (${messageOf(cause)}).`, { cause });
   }
 }
 
@@ -72,11 +71,7 @@ async function* arrayIn(file: TextFile): AsyncGenerator<unknown[]> {
   let length = 0;
   for await (const lines of linesOf(file)) {
     length += lines.reduce((sum, line) => sum + line.length + 1, 0);
-    if (length > 500e6)
-      throw new HopgraphError(
-        "LIMIT_EXCEEDED",
-        `${file.name}: a JSON array is limited to 500 MB. Save it as JSON Lines.`,
-      );
+    if (length > 500e6) throw limitExceeded(`${file.name}: a JSON array is limited to 500 MB. Save it as JSON Lines.`);
     blocks.push(lines.join("\n"));
   }
   yield parse(blocks.join("\n"), () => file.name) as unknown[];

@@ -1,4 +1,4 @@
-import { HopgraphError } from "@hopgraph/gsl";
+import { invalidData } from "../../checks/errors.ts";
 import { isComment, type Layout } from "./layout.ts";
 import { isBlank, RecordSplitter, type TextRecord, UnclosedQuote } from "./records.ts";
 import { linesOf, type TextFile } from "./text-file.ts";
@@ -9,8 +9,7 @@ function checkWidth({ cells, line }: TextRecord, file: TextFile, { width, header
     cells.length > width
       ? "Put quotes around a cell that holds the delimiter."
       : "Add the missing ones, even if empty.";
-  throw new HopgraphError(
-    "INVALID_DATA",
+  throw invalidData(
     `${file.name}, row ${line}: it has ${cells.length} cell${cells.length === 1 ? "" : "s"}, but ${header ? "the header has" : "the other rows have"} ${width}. ${remedy}`,
   );
 }
@@ -20,7 +19,7 @@ function checkSwallowed({ cells, line }: TextRecord, file: TextFile, { width }: 
   if (!cells.some((cell) => cell.includes("\n") && cell.split("\t").length >= width)) return;
   const problem =
     "a quote opens here and closes in a later row. If quotes are ordinary text in this file, set format.quotes to false.";
-  throw new HopgraphError("INVALID_DATA", `${file.name}, row ${line}: ${problem}`);
+  throw invalidData(`${file.name}, row ${line}: ${problem}`);
 }
 
 /**
@@ -55,6 +54,6 @@ export async function* looseRows(file: TextFile, layout: Layout): AsyncGenerator
     // The rows before the fault come first, so that the earliest mistake in a file is the one reported.
     yield records;
     if (!(error instanceof UnclosedQuote)) throw error;
-    throw new HopgraphError("INVALID_DATA", `${file.name}, row ${error.line}: ${error.message}`);
+    throw invalidData(`${file.name}, row ${error.line}: ${error.message}`);
   }
 }

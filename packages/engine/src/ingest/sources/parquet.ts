@@ -1,5 +1,6 @@
 import type { Vector } from "@duckdb/node-bindings";
-import { HopgraphError, show } from "@hopgraph/gsl";
+import { show } from "@hopgraph/gsl";
+import { invalidData, unreadableFile } from "../../checks/errors.ts";
 import { Cells, ITEM } from "../cells/cells.ts";
 import type { Spans } from "../cells/spans.ts";
 import { DuckDbFailure, literalPath, varcharSpans, vectorsOf } from "./duckdb-chunks.ts";
@@ -56,7 +57,7 @@ async function describe(path: string, session: Session): Promise<{ names: string
 function unreadable({ name }: SourceFile, cause: unknown): never {
   if (!(cause instanceof DuckDbFailure)) throw cause;
   const reason = cause.message.split("\n")[0];
-  throw new HopgraphError("UNREADABLE_FILE", `${name}: this Parquet file cannot be read (${reason}).`, { cause });
+  throw unreadableFile(`${name}: this Parquet file cannot be read (${reason}).`, { cause });
 }
 
 export async function parquetHeader(file: SourceFile, session: Session): Promise<string[]> {
@@ -75,8 +76,7 @@ export async function* readParquet(
     const selections = positions.map((position, c) => {
       const selected = selection(position, types[position], takesFloats[c]);
       if (selected) return selected;
-      throw new HopgraphError(
-        "INVALID_DATA",
+      throw invalidData(
         `${file.name}: column ${show(names[position])} is nested. Flatten it to a value or a list of values.`,
       );
     });

@@ -1,5 +1,6 @@
-import { HopgraphError, isRecord, show } from "@hopgraph/gsl";
+import { isRecord, show } from "@hopgraph/gsl";
 import { inRanges, Pace } from "../../async/pace.ts";
+import { invalidData } from "../../checks/errors.ts";
 import type { CellOrigin, Cells } from "../cells/cells.ts";
 import { nameFinder, positionsOf } from "./header.ts";
 import { CHUNK, cellsOf } from "./values.ts";
@@ -53,10 +54,7 @@ export async function* readRows(
         const row = rows[i];
         if (areArrays ? !Array.isArray(row) : !isRecord(row)) {
           const place = `${origin.name}, row ${await origin.rowOf(first + i)}`;
-          throw new HopgraphError(
-            "INVALID_DATA",
-            `${place}: expected ${areArrays ? "an array" : "an object"}, got ${show(row)}.`,
-          );
+          throw invalidData(`${place}: expected ${areArrays ? "an array" : "an object"}, got ${show(row)}.`);
         }
         keys.add(row);
       }

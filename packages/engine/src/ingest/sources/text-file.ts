@@ -1,6 +1,6 @@
 import { isUtf8 } from "node:buffer";
-import { HopgraphError } from "@hopgraph/gsl";
 import iconv from "iconv-lite";
+import { unreadableFile } from "../../checks/errors.ts";
 import { blocksOf, firstBlock } from "./file-blocks.ts";
 import type { SourceFile } from "./find-files.ts";
 
@@ -56,7 +56,7 @@ export async function openText(file: SourceFile, declared: string | undefined, n
   const encoding = isDeclaredUtf8 ? undefined : (declared ?? wideEncoding(head));
   if (encoding !== undefined) return { ...file, gzip, encoding };
   const fail = (problem: string): never => {
-    throw new HopgraphError("UNREADABLE_FILE", `${file.name}: ${problem}`);
+    throw unreadableFile(`${file.name}: ${problem}`);
   };
   if (head.subarray(0, 4096).includes(0)) fail("this is not a text file. Save the table as CSV.");
   if (await isWholeUtf8(file, gzip)) return { ...file, gzip, encoding: "utf-8" };

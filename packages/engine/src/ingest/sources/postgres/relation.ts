@@ -1,4 +1,5 @@
-import { choices, HopgraphError } from "@hopgraph/gsl";
+import { choices } from "@hopgraph/gsl";
+import { invalidData } from "../../../checks/errors.ts";
 import type { PostgresSource } from "../../options.ts";
 import type { Transaction } from "./transaction.ts";
 
@@ -33,7 +34,7 @@ async function findTable(transaction: Transaction, table: string, name: string):
   const readable = "nspname NOT IN ('pg_catalog', 'information_schema') AND has_any_column_privilege(c.oid, 'SELECT')";
   const { rows } = await transaction.query(`SELECT c.oid::regclass::text FROM ${TABLES} AND ${readable} ORDER BY 1`);
   const problem = `${transaction.address.shown} has no such table or view`;
-  throw new HopgraphError("INVALID_DATA", `${name}: ${problem}. ${choices(table, rows.flat())}`);
+  throw invalidData(`${name}: ${problem}. ${choices(table, rows.flat())}`);
 }
 
 /** A cursor is planned without being run, and takes nothing but one whole SELECT, which is then safe in brackets. */

@@ -1,4 +1,4 @@
-import { HopgraphError } from "@hopgraph/gsl";
+import { invalidArgument } from "../../../checks/errors.ts";
 import { type Address, addressOf } from "../../../connections/address.ts";
 import type { PostgresSource } from "../../options.ts";
 
@@ -10,5 +10,5 @@ export function sourceAddress({ url, urlFrom = "" }: PostgresSource, name: strin
   const location = url ?? process.env[urlFrom] ?? "";
   if (isPostgresUrl(location)) return addressOf(location);
   const problem = `the environment variable ${urlFrom} ${location ? "is not a PostgreSQL URL" : "is not set"}`;
-  throw new HopgraphError("INVALID_ARGUMENT", `${name}: ${problem}. Set it to postgres://user:password@host/database.`);
+  throw invalidArgument(`${name}: ${problem}. Set it to postgres://user:password@host/database.`);
 }
