@@ -33,6 +33,17 @@ export function texts(valueOffsets: Int32Array, data: Uint8Array, valid: Validit
   return arrow.makeData({ type: new arrow.Utf8(), length: valueOffsets.length - 1, valueOffsets, data, ...valid });
 }
 
+export function offsetsOf(items: readonly { readonly length: number }[]): Int32Array {
+  const offsets = new Int32Array(items.length + 1);
+  for (const [i, { length }] of items.entries()) offsets[i + 1] = offsets[i] + length;
+  return offsets;
+}
+
+export function encodeTexts(values: readonly string[], valid = ALL_VALID): arrow.Data {
+  const encoded = values.map((text) => Buffer.from(text));
+  return texts(offsetsOf(encoded), Buffer.concat(encoded), valid);
+}
+
 const itemField = (child: arrow.Data): arrow.Field => new arrow.Field("item", child.type, true);
 
 export function lists(valueOffsets: Int32Array, child: arrow.Data, valid = ALL_VALID): arrow.Data {

@@ -1,4 +1,4 @@
-import type { AttrSchema, AttrType, LabelSchema } from "@hopgraph/gsl";
+import type { AttrSchema, AttrType, LabelSchema, TableSchema } from "@hopgraph/gsl";
 import type { Column, DenseColumn, ListColumn } from "../columns/column.ts";
 import { decodeText } from "../columns/dictionary.ts";
 
@@ -82,6 +82,9 @@ export function attrOf(column: Column, { type, size = 1, vocabulary = [] }: Attr
       return { type, size, values: column.values as Float32Array, valid: (column as DenseColumn).valid };
   }
 }
+
+export const attrsOf = (columns: Readonly<Record<string, Column>>, { attrs }: TableSchema): Record<string, Attr> =>
+  Object.fromEntries(Object.entries(columns).map(([name, column]) => [name, attrOf(column, attrs[name])]));
 
 export function labelsOf(column: Column, { classes }: LabelSchema): Labels {
   return { codes: column.values as Int32Array, offsets: (column as ListColumn).offsets, classes };

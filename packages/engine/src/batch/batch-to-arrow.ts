@@ -32,13 +32,8 @@ function subgraphData(result: SubgraphResult, step: SubgraphStep, schema: Schema
   ]);
   const edges: Named = result.edges.map(({ rows, edgeIndex, index, perHop, totals }, r) => {
     const { name, route } = step.relations[r];
-    return [
-      name,
-      part(
-        rowData(rows, { table: schema.edges[route.edge] }),
-        integers({ edgeIndex, index, perHop, degrees: totals?.degrees }),
-      ),
-    ];
+    const data = rowData(rows, { table: schema.edges[route.edge] });
+    return [name, part(data, integers({ edgeIndex, index, perHop, degrees: totals?.degrees }))];
   });
   const seedEdges = asLists(integers({ seedEdges: result.seedEdges }));
   return structs(1, [["nodes", structs(1, nodes)], ["edges", structs(1, edges)], ...seedEdges]);
@@ -48,10 +43,8 @@ function resultData(result: Result, step: Step, schema: Schema): Data {
   if (result.kind === "subgraph") return subgraphData(result, step as SubgraphStep, schema);
   const aggregate = step.kind === "hop" ? step.aggregate : undefined;
   const { shape, offsets } = result;
-  return part(
-    slotData(result, { table: tableSchema(schema, tablesOf(step)[0]), aggregate }),
-    integers({ shape, offsets }),
-  );
+  const data = slotData(result, { table: tableSchema(schema, tablesOf(step)[0]), aggregate });
+  return part(data, integers({ shape, offsets }));
 }
 
 /** A whole batch as one row: a struct of lists for each alias, with the plan and what each alias holds in the metadata. */

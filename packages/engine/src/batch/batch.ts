@@ -28,6 +28,8 @@ import type { Json } from "./to-json.ts";
 
 type View = Vertices | Edges | SubGraph;
 
+type BatchOrigin = { plan: Plan; schema: Schema } & Pick<Batch, "version" | "epoch" | "number">;
+
 /** The view of what a chain held at `At`. */
 type ViewOf<G extends GraphTypes, At> =
   At extends AtVertices<infer T>
@@ -61,17 +63,7 @@ export class Batch<G extends GraphTypes = GraphTypes, A extends Aliases = Aliase
   readonly #views = new Map<string, View>();
 
   /** @internal */
-  constructor(
-    {
-      plan,
-      schema,
-      version,
-      epoch,
-      number,
-    }: { plan: Plan; schema: Schema; version: number; epoch: number; number: number },
-    results: Results,
-    giveBack: () => void,
-  ) {
+  constructor({ plan, schema, version, epoch, number }: BatchOrigin, results: Results, giveBack: () => void) {
     this.version = version;
     this.epoch = epoch;
     this.number = number;
@@ -126,8 +118,7 @@ export class Batch<G extends GraphTypes = GraphTypes, A extends Aliases = Aliase
 
   /** What `JSON.stringify` and `hopgraph sample --format json` print. */
   toJSON(): Record<string, Json> {
-    const jsonOf = (view: Vertices | Edges | SubGraph): Json =>
-      view.kind === "subgraph" ? subGraphJson(view) : view.toJSON();
+    const jsonOf = (view: View): Json => (view.kind === "subgraph" ? subGraphJson(view) : view.toJSON());
     return Object.fromEntries(this.aliases.map((alias) => [alias, jsonOf(this.#view(alias))]));
   }
 
@@ -135,11 +126,7 @@ export class Batch<G extends GraphTypes = GraphTypes, A extends Aliases = Aliase
   clone(): Batch<G, A> {
     const copies = [...this.#lease.read(this.#results)].map(([alias, result]) => [alias, copyResult(result)] as const);
     const { version, epoch, number } = this;
-    return new Batch(
-      { plan: this.#plan, schema: this.#schema, version, epoch, number },
-      new Map(copies),
-      () => undefined,
-    );
+    return new Batch({ plan: this.#plan, schema: this.#schema, version, epoch, number }, new Map(copies), () => {});
   }
 
   /** Hands the buffers back for a later batch, which is much faster than allocating new ones. */
@@ -169,10 +156,8 @@ export class Batch<G extends GraphTypes = GraphTypes, A extends Aliases = Aliase
     const [ref] = tablesOf(step);
     const aggregate = step.kind === "hop" ? step.aggregate : undefined;
     const held = yieldOf(step);
-    const columns =
-      held.kind === "metapath"
-        ? held.types.map((type) => ({ type, idType: this.#schema.nodes[type].idType }))
-        : undefined;
+    const types = held.kind === "metapath" ? held.types : undefined;
+    const columns = types?.map((type) => ({ type, idType: this.#schema.nodes[type].idType }));
     const origin = { lease: this.#lease, type: ref.type, table: tableSchema(this.#schema, ref), aggregate, columns };
     return result.kind === "vertices" ? new Vertices(result, origin) : new Edges(result, origin);
   }
@@ -180,12 +165,8 @@ export class Batch<G extends GraphTypes = GraphTypes, A extends Aliases = Aliase
   static {
     printsAs(Batch.prototype, (batch) => {
       const title = `Batch ${batch.number} of epoch ${batch.epoch}`;
-      return whileHeld(title, () =>
-        batchCard(
-          title,
-          batch.aliases.map((alias) => [alias, batch.#view(alias)]),
-        ),
-      );
+      const views = () => batch.aliases.map((alias) => [alias, batch.#view(alias)] as const);
+      return whileHeld(title, () => batchCard(title, views()));
     });
   }
 }

@@ -1,8 +1,8 @@
 import type { AttrType, IdType, Reduction, TableSchema } from "@hopgraph/gsl";
 import type { Table } from "apache-arrow";
 import type { Column } from "../columns/column.ts";
-import { decodeText } from "../columns/dictionary.ts";
-import { type Attr, attrOf, type Ids, idsOf, type Labels, labelsOf } from "./attributes.ts";
+import { idText } from "../columns/id-text.ts";
+import { type Attr, attrsOf, type Ids, idsOf, type Labels, labelsOf } from "./attributes.ts";
 import type { Lease } from "./lease.ts";
 import { copyResult, type EdgesResult, type VerticesResult } from "./results.ts";
 import { slotTable } from "./to-arrow.ts";
@@ -90,9 +90,7 @@ abstract class SlotView<R extends VerticesResult | EdgesResult, T extends AttrTy
 
   /** The attributes that the step selected; all, if it did not say. */
   get attrs(): { readonly [K in keyof T]: Attr<T[K]> } {
-    const columns = Object.entries(this.result.rows.attrs);
-    const attrs = columns.map(([name, column]) => [name, attrOf(column, this.#origin.table.attrs[name])]);
-    return Object.fromEntries(attrs);
+    return attrsOf(this.result.rows.attrs, this.#origin.table) as never;
   }
 
   /** A table with a row for each slot, null where it is masked. It shares the batch's buffers. */
@@ -145,8 +143,7 @@ export class Vertices<I = "int" | "text", T extends AttrTypes = AttrTypes> exten
     let column = idsAt ? undefined : copyResult(rows.ids);
     return (slot) => {
       column ??= idsAt?.(index) as Column;
-      if (column.layout === "dense") return String(column.values[slot]);
-      return decodeText(column.values as Uint8Array, column.offsets[slot], column.offsets[slot + 1]);
+      return idText(column, slot);
     };
   }
 }

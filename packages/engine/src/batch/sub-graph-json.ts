@@ -5,18 +5,11 @@ export function subGraphJson(graph: SubGraph): JsonObject {
   const all = (): boolean => true;
   const twoRows = (flat: Int32Array): Json =>
     [0, 1].map((row) => [...flat.subarray((row * flat.length) / 2, ((row + 1) * flat.length) / 2)]);
-  const nodes = Object.entries(graph.nodes).map(
-    ([type, held]) =>
-      [
-        type,
-        {
-          ids: idsJson(held.ids, all),
-          ...rowsJson(held, all),
-          graphIndex: held.graphIndex && [...held.graphIndex],
-          distances: held.distances && (graph.seedEdges ? twoRows(held.distances) : [[...held.distances]]),
-        },
-      ] as const,
-  );
+  const nodes = Object.entries(graph.nodes).map(([type, held]) => {
+    const graphIndex = held.graphIndex && [...held.graphIndex];
+    const distances = held.distances && (graph.seedEdges ? twoRows(held.distances) : [[...held.distances]]);
+    return [type, { ids: idsJson(held.ids, all), ...rowsJson(held, all), graphIndex, distances }] as const;
+  });
   const edges = Object.entries(graph.edges).map(
     ([name, held]) =>
       [name, { from: held.from, to: held.to, edgeIndex: twoRows(held.edgeIndex), ...rowsJson(held, all) }] as const,

@@ -1,9 +1,8 @@
-import { type Relation, type Schema, type SubgraphStep, show, type TableSchema } from "@hopgraph/gsl";
+import { type Relation, type Schema, type SubgraphStep, show } from "@hopgraph/gsl";
 import type { Table } from "apache-arrow";
 import { invalidArgument } from "../checks/errors.ts";
-import type { Rows } from "../columns/column.ts";
 import type { Degrees } from "../sampling/requests.ts";
-import { type Attr, attrOf, type Ids, type Labels, labelsOf } from "./attributes.ts";
+import { type Attr, attrsOf, type Ids, type Labels, labelsOf } from "./attributes.ts";
 import type { Lease } from "./lease.ts";
 import { copyResult, type RelationResult, type SubgraphResult } from "./results.ts";
 import { Vertices } from "./slot-view.ts";
@@ -31,9 +30,6 @@ export interface SubGraphEdges {
   /** @internal Under the step's `means`: for each receiver, the mean attributes of the neighbours that it drew. */
   readonly means?: Readonly<Record<string, Attr>>;
 }
-
-const attrsOf = (columns: Rows["attrs"], { attrs }: TableSchema): Record<string, Attr> =>
-  Object.fromEntries(Object.entries(columns).map(([name, column]) => [name, attrOf(column, attrs[name])]));
 
 function messagesOf(result: RelationResult, { route }: Relation, schema: Schema, lease: Lease): SubGraphEdges {
   const { rows, perHop } = result;
@@ -85,7 +81,8 @@ const sumPerHop = (parts: readonly { perHop: readonly number[] }[]): number[] =>
  *
  * @example
  * const { ids, edgeIndex, numEdges } = batch.subGraph("around");
- * const [neighbour, vertex] = [ids[edgeIndex[0]], ids[edgeIndex[numEdges]]];
+ * const neighbour = ids[edgeIndex[0]];
+ * const vertex = ids[edgeIndex[numEdges]];
  */
 export class SubGraph {
   readonly kind = "subgraph";
@@ -217,7 +214,6 @@ export class SubGraph {
 function only<T>(parts: Readonly<Record<string, T>>, group: string, member: string): T {
   const names = Object.keys(parts);
   if (names.length === 1) return parts[names[0]];
-  throw invalidArgument(
-    `This SubGraph has ${group} of several types (${names.map(show).join(", ")}). Name one: ${group}[${show(names[0])}].${member}.`,
-  );
+  const remedy = `Name one: ${group}[${show(names[0])}].${member}.`;
+  throw invalidArgument(`This SubGraph has ${group} of several types (${names.map(show).join(", ")}). ${remedy}`);
 }

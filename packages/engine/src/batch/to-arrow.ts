@@ -78,23 +78,19 @@ export function slotData(result: VerticesResult | EdgesResult, described: Descri
   const filled = hasCode(index);
   const { own, attrs } = rowData(result.rows, described, filled);
   const ends: Named =
-    result.kind === "edges"
-      ? [
-          ["src", idData(result.src, filled)],
-          ["dst", idData(result.dst, filled)],
-        ]
-      : [];
+    result.kind === "edges" ? (["src", "dst"] as const).map((end) => [end, idData(result[end], filled)]) : [];
   return { own: [...ends, ...own, ["index", numbers(index, filled)]], attrs };
 }
+
+/** Prefixes `attrs.` to each attribute that has the name of one of the `builtIn` columns. */
+export const renameClashes = (attrs: Named, builtIn: Named): Named =>
+  attrs.map(([name, data]) => [builtIn.some(([taken]) => taken === name) ? `attrs.${name}` : name, data]);
 
 /** A row for each slot; or, when attributes are aggregated, for each row of the hop, with its slots in lists. */
 export function slotTable(result: VerticesResult | EdgesResult, described: Described): Table {
   const { own, attrs } = slotData(result, described);
   const { shape, offsets } = result;
-  const named: Named = attrs.map(([name, data]) => [
-    own.some(([taken]) => taken === name) ? `attrs.${name}` : name,
-    data,
-  ]);
+  const named = renameClashes(attrs, own);
   if (!described.aggregate) return table(result.index.length, [...own, ...named]);
   const grouped: Named = own.map(([name, data]) => [name, offsets ? lists(offsets, data) : fixedLists(shape[1], data)]);
   return table(offsets ? offsets.length - 1 : shape[0], [...grouped, ...named]);

@@ -47,29 +47,28 @@ export function addressOf(location: string | URL, timeout?: number): Address {
   const [, given = "", authority = "", path = "", query = "", rest = ""] =
     /^([^:]*):\/\/([^/?#]*)\/?([^?#]*)\??([^#]*)(.*)$/s.exec(String(location).trim()) ?? [];
   const scheme = given.toLowerCase();
-  const fail = (problem: string): never => {
-    throw invalidArgument(`The ${scheme}:// URL ${problem}`);
-  };
+  const error = (problem: string): Error => invalidArgument(`The ${scheme}:// URL ${problem}`);
   if (scheme === "")
     throw invalidArgument("A database's URL must have the form postgres://user:password@host:port/name.");
-  if (!Object.hasOwn(SCHEMES, scheme)) fail(`is not that of a store. ${choices(scheme, Object.keys(SCHEMES))}`);
+  if (!Object.hasOwn(SCHEMES, scheme)) throw error(`is not that of a store. ${choices(scheme, Object.keys(SCHEMES))}`);
   const escaped = "Percent-encode any of / ? # @ % in a password or parameter, as encodeURIComponent does.";
   const at = authority.lastIndexOf("@");
   const hosts = authority.slice(at + 1);
   const isHost = (host: string): boolean => /^(\[[\da-f:.]+\]|[^:[\]\s]*)(:\d{1,5})?$/i.test(host);
-  if (rest !== "" || (path + query).includes("@")) fail(`cannot be read. ${escaped}`);
-  if (!hosts.split(",").every(isHost)) fail(`must have the form ${scheme}://user:password@host:port. ${escaped}`);
+  if (rest !== "" || (path + query).includes("@")) throw error(`cannot be read. ${escaped}`);
+  if (!hosts.split(",").every(isHost))
+    throw error(`must have the form ${scheme}://user:password@host:port. ${escaped}`);
   const decoded = (text = ""): string | undefined => {
     try {
       return decodeURIComponent(text) || undefined;
     } catch {
-      return fail(`has a % that starts no escape. ${escaped}`);
+      throw error(`has a % that starts no escape. ${escaped}`);
     }
   };
   const [, user, password] = /^([^:]*):?(.*)$/s.exec(authority.slice(0, Math.max(at, 0))) ?? [];
   const parameters = new URLSearchParams(query);
   const own = parameters.get("timeout");
-  if (own !== null && !(Number(own) > 0)) fail(`needs milliseconds as its "timeout", got ${show(own)}.`);
+  if (own !== null && !(Number(own) > 0)) throw error(`needs milliseconds as its "timeout", got ${show(own)}.`);
   return {
     kind: SCHEMES[scheme],
     scheme,

@@ -1,6 +1,7 @@
 import { readFile } from "node:fs/promises";
 import { messageOf, show } from "@hopgraph/gsl";
 import type { Cluster, Redis, RedisOptions } from "ioredis";
+import { ignore } from "../async/ignore.ts";
 import { type Address, checkParameters, endpointOf, parameterOf } from "./address.ts";
 import { Closing } from "./closing.ts";
 import { failureOf, isNetworkError, peer, persistently, serverError, within } from "./failures.ts";
@@ -11,23 +12,17 @@ const PASSING =
   /^(LOADING|BUSY|CLUSTERDOWN|TRYAGAIN|MASTERDOWN|READONLY|UNBLOCKED|Connection is closed|Too many Cluster redirections|None of startup nodes|Failed to refresh slots|Cluster is|Stream isn't)/;
 
 const PORT = 6379;
+const NAME_A_GRAPH = "Name a graph by ?graph=.";
 
 const isPassing = (error: unknown): boolean => isNetworkError(error) || PASSING.test(messageOf(error));
 
 async function optionsOf(address: Address): Promise<RedisOptions> {
   checkParameters(address, ["graph", "partitions", "ca"]);
   if (!/^\d*$/.test(address.path))
-    throw serverError(
-      "INVALID_ARGUMENT",
-      address,
-      "the path must be the number of a database. Name a graph by ?graph=.",
-    );
+    throw serverError("INVALID_ARGUMENT", address, `the path must be the number of a database. ${NAME_A_GRAPH}`);
   const file = parameterOf(address, "ca");
-  const ca = await (file
-    ? readFile(file).catch(() => {
-        throw serverError("UNREADABLE_FILE", address, `the certificate ${show(file)} cannot be read.`);
-      })
-    : undefined);
+  const ca = file ? await readFile(file).catch(ignore) : undefined;
+  if (file && !ca) throw serverError("UNREADABLE_FILE", address, `the certificate ${show(file)} cannot be read.`);
   return {
     username: address.user,
     password: address.password,
@@ -87,10 +82,7 @@ export class RedisConnection {
 
   #drop(client?: Promise<RedisClient>): void {
     if (this.#client === client) this.#client = undefined;
-    client?.then(
-      (open) => open.disconnect(),
-      () => undefined,
-    );
+    client?.then((open) => open.disconnect(), ignore);
   }
 
   #connected(): Promise<RedisClient> {
@@ -109,20 +101,12 @@ export class RedisConnection {
     });
     const first = await Promise.any(tried).catch((error: AggregateError) => Promise.reject(error.errors[0]));
     for (const each of tried)
-      each.then(
-        ({ node, isCluster }) => (isCluster || node !== first.node) && node.disconnect(),
-        () => undefined,
-      );
+      each.then(({ node, isCluster }) => (isCluster || node !== first.node) && node.disconnect(), ignore);
     // The client goes on in database 0 if it cannot select another.
-    const isSelected =
-      !options.db || (!first.isCluster && (await first.node.select(options.db).catch(() => undefined)));
+    const isSelected = !options.db || (!first.isCluster && (await first.node.select(options.db).catch(ignore)));
     if (!isSelected) {
       first.node.disconnect();
-      throw serverError(
-        "STORE_FAILED",
-        this.address,
-        `the server has no database ${options.db}. Name a graph by ?graph=.`,
-      );
+      throw serverError("STORE_FAILED", this.address, `the server has no database ${options.db}. ${NAME_A_GRAPH}`);
     }
     if (!first.isCluster) return first.node;
 

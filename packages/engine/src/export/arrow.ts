@@ -1,7 +1,7 @@
 import { writeFile } from "node:fs/promises";
 import { AsyncByteQueue, type Data, type RecordBatch, RecordBatchFileWriter } from "apache-arrow";
-import { ALL_VALID, fixedLists, lists, numbers, table, texts } from "../batch/arrow-data.ts";
-import { emptyPiece, type OutputColumn, type Piece, type Values } from "./columns.ts";
+import { encodeTexts, fixedLists, lists, numbers, offsetsOf, table } from "../batch/arrow-data.ts";
+import { emptyPiece, type Piece, type TableWriter, type Values } from "./columns.ts";
 
 /** Arrow's own queue never makes its writer wait for the disk. This one is emptied after each batch. */
 class Outbox extends AsyncByteQueue {
@@ -16,41 +16,25 @@ class Outbox extends AsyncByteQueue {
   }
 }
 
-function offsetsOf(items: readonly { readonly length: number }[]): Int32Array {
-  const offsets = new Int32Array(items.length + 1);
-  for (const [i, { length }] of items.entries()) offsets[i + 1] = offsets[i] + length;
-  return offsets;
-}
-
-function utf8(values: readonly string[]): Data {
-  const encoded = values.map((text) => Buffer.from(text));
-  return texts(offsetsOf(encoded), Buffer.concat(encoded), ALL_VALID);
-}
-
 function dataOf(column: Values): Data {
   switch (column.type) {
     case "int":
     case "float":
       return numbers(column.values);
     case "text":
-      return utf8(column.values);
+      return encodeTexts(column.values);
     case "vector":
       return fixedLists(column.size, numbers(column.values));
     case "texts":
-      return lists(offsetsOf(column.values), utf8(column.values.flat()));
+      return lists(offsetsOf(column.values), encodeTexts(column.values.flat()));
   }
 }
 
-export async function writeArrow(
-  path: string,
-  columns: readonly OutputColumn[],
-  pieces: AsyncIterable<Piece>,
-): Promise<void> {
-  const batchOf = (piece: Piece): RecordBatch =>
-    table(
-      piece.rows,
-      columns.map(({ name }, c) => [name, dataOf(piece.columns[c])]),
-    ).batches[0];
+export const writeArrow: TableWriter = async (path, columns, pieces) => {
+  const batchOf = (piece: Piece): RecordBatch => {
+    const named = columns.map(({ name }, c) => [name, dataOf(piece.columns[c])] as const);
+    return table(piece.rows, named).batches[0];
+  };
   async function* blocks(): AsyncGenerator<Buffer> {
     const outbox = new Outbox();
     const writer = new RecordBatchFileWriter().reset(outbox, batchOf(emptyPiece(columns)).schema);
@@ -62,4 +46,4 @@ export async function writeArrow(
     yield outbox.take();
   }
   await writeFile(path, blocks());
-}
+};

@@ -36,6 +36,8 @@ export interface Piece {
   readonly columns: readonly Values[];
 }
 
+export type TableWriter = (path: string, columns: readonly OutputColumn[], rows: AsyncIterable<Piece>) => Promise<void>;
+
 const TYPES: readonly OutputColumn["type"][] = ["int", "text", "float", "vector", "texts"];
 
 /** As many as DuckDB takes at once. */
@@ -77,19 +79,17 @@ function rowsOf(columns: readonly OutputColumn[], chunk: OutputChunk): number {
     throw invalidArgument(`A chunk needs an entry for each of the ${columns.length} columns, got ${got}.`);
   }
   const counts = columns.map((column, c) => {
-    if (typeof chunk[c] !== "object" || !Number.isInteger(chunk[c]?.length))
-      throw invalidArgument(`Column ${show(column.name)} needs an array in each chunk, got ${show(chunk[c])}.`);
-    if (chunk[c].length % widthOf(column) !== 0)
-      throw invalidArgument(
-        `Column ${show(column.name)} has ${chunk[c].length} numbers, which is not whole rows of ${column.size}.`,
-      );
-    return chunk[c].length / widthOf(column);
+    const name = show(column.name);
+    const length = chunk[c]?.length;
+    if (typeof chunk[c] !== "object" || !Number.isInteger(length))
+      throw invalidArgument(`Column ${name} needs an array in each chunk, got ${show(chunk[c])}.`);
+    if (length % widthOf(column) === 0) return length / widthOf(column);
+    throw invalidArgument(`Column ${name} has ${length} numbers, which is not whole rows of ${column.size}.`);
   });
   const odd = counts.findIndex((count) => count !== counts[0]);
   if (odd < 0) return counts[0];
-  throw invalidArgument(
-    `In one chunk, column ${show(columns[0].name)} has ${counts[0]} rows and ${show(columns[odd].name)} has ${counts[odd]}.`,
-  );
+  const first = `column ${show(columns[0].name)} has ${counts[0]} rows`;
+  throw invalidArgument(`In one chunk, ${first} and ${show(columns[odd].name)} has ${counts[odd]}.`);
 }
 
 const isText = (value: unknown): value is string => typeof value === "string";
@@ -106,10 +106,10 @@ function valuesOf(column: OutputColumn, entry: ArrayLike<unknown>, from: number,
     const values: T[] = [];
     for (let at = from * size; at < to * size; at++) {
       const value = entry[at];
-      if (!isRight(value))
-        throw invalidArgument(
-          `Row ${before + Math.floor(at / size) + 1}, column ${show(name)}: expected ${expected}, got ${show(value)}.`,
-        );
+      if (!isRight(value)) {
+        const row = before + Math.floor(at / size) + 1;
+        throw invalidArgument(`Row ${row}, column ${show(name)}: expected ${expected}, got ${show(value)}.`);
+      }
       values.push(value);
     }
     return values;

@@ -1,6 +1,6 @@
 import { writeFile } from "node:fs/promises";
 import { floatText } from "../columns/float-text.ts";
-import { checkDistinct, type OutputColumn, type Piece, type Values } from "./columns.ts";
+import { checkDistinct, type TableWriter, type Values } from "./columns.ts";
 
 /** How a cell starts if a spreadsheet would run it as a formula. */
 const FORMULA = /^[=+\-@\t\r]/;
@@ -31,22 +31,17 @@ function cellsAt(column: Values, row: number): string {
   }
 }
 
-export async function writeCsv(
-  path: string,
-  columns: readonly OutputColumn[],
-  pieces: AsyncIterable<Piece>,
-): Promise<void> {
+export const writeCsv: TableWriter = async (path, columns, pieces) => {
   const header = columns.flatMap(({ name, type, size = 0 }) =>
     type === "vector" ? Array.from({ length: size }, (_, i) => `${name}_${i}`) : name,
   );
   checkDistinct(header);
   async function* blocks(): AsyncGenerator<string> {
     yield `${header.map(textCell).join(",")}\n`;
-    for await (const { rows, columns } of pieces)
-      yield Array.from(
-        { length: rows },
-        (_, row) => `${columns.map((column) => cellsAt(column, row)).join(",")}\n`,
-      ).join("");
+    for await (const { rows, columns } of pieces) {
+      const line = (row: number): string => `${columns.map((column) => cellsAt(column, row)).join(",")}\n`;
+      yield Array.from({ length: rows }, (_, row) => line(row)).join("");
+    }
   }
   await writeFile(path, blocks());
-}
+};

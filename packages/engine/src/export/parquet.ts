@@ -1,14 +1,11 @@
 import { readSync } from "node:fs";
 import { open, rm } from "node:fs/promises";
-import { createRequire } from "node:module";
 import { dirname } from "node:path";
 import { deserialize, serialize } from "node:v8";
 import type * as Api from "@duckdb/node-api";
 import type { Vector } from "@duckdb/node-bindings";
-import { bindings, Session } from "../ingest/sources/session.ts";
-import type { OutputColumn, Piece, Values } from "./columns.ts";
-
-const require = createRequire(import.meta.url);
+import { bindings, duckDbApi, Session } from "../ingest/sources/session.ts";
+import type { OutputColumn, Piece, TableWriter, Values } from "./columns.ts";
 
 /** DuckDB holds a row group in memory, so wide rows get shorter groups than its default. */
 const GROUP_ROWS = 122_880;
@@ -42,21 +39,16 @@ function setLists(vector: Vector, lengths: readonly number[]): Vector {
 
 function fill(vector: Vector, column: Values, rows: number): void {
   if (column.type === "text") setTexts(vector, column.values);
-  else if (column.type === "texts")
-    setTexts(
-      setLists(
-        vector,
-        column.values.map(({ length }) => length),
-      ),
-      column.values.flat(),
-    );
-  else if (column.type === "vector") setNumbers(setLists(vector, Array(rows).fill(column.size)), column.values);
+  else if (column.type === "texts") {
+    const lengths = column.values.map(({ length }) => length);
+    setTexts(setLists(vector, lengths), column.values.flat());
+  } else if (column.type === "vector") setNumbers(setLists(vector, Array(rows).fill(column.size)), column.values);
   else setNumbers(vector, column.values);
 }
 
 /** The table function `pieces()`. It declares the columns' names itself, so none enters the SQL. */
 function tableFunction(columns: readonly OutputColumn[], next: () => Piece | undefined): Api.DuckDBTableFunction {
-  const { BIGINT, DuckDBTableFunction, FLOAT, LIST, VARCHAR } = require("@duckdb/node-api") as typeof Api;
+  const { BIGINT, DuckDBTableFunction, FLOAT, LIST, VARCHAR } = duckDbApi();
   const types = { int: BIGINT, text: VARCHAR, float: FLOAT, vector: LIST(FLOAT), texts: LIST(VARCHAR) };
   return DuckDBTableFunction.create({
     name: "pieces",
@@ -74,11 +66,7 @@ function tableFunction(columns: readonly OutputColumn[], next: () => Piece | und
 }
 
 /** DuckDB pulls rows through a callback that cannot wait for them, so they are first spooled to disk. */
-export async function writeParquet(
-  path: string,
-  columns: readonly OutputColumn[],
-  pieces: AsyncIterable<Piece>,
-): Promise<void> {
+export const writeParquet: TableWriter = async (path, columns, pieces) => {
   const spoolPath = `${path}.rows`;
   await using spool = await open(spoolPath, "wx+", 0o600);
   // Without a name, it is gone as soon as it is closed, even by the death of the process.
@@ -110,12 +98,10 @@ export async function writeParquet(
   const source = tableFunction(columns, next);
   try {
     connection.registerTableFunction(source);
-    await connection.run(
-      `COPY (FROM pieces()) TO $1 (FORMAT parquet, USE_TMP_FILE false, ROW_GROUP_SIZE ${groupRows})`,
-      [path],
-    );
+    const options = `FORMAT parquet, USE_TMP_FILE false, ROW_GROUP_SIZE ${groupRows}`;
+    await connection.run(`COPY (FROM pieces()) TO $1 (${options})`, [path]);
   } finally {
     connection.closeSync();
     source.destroySync();
   }
-}
+};

@@ -4,7 +4,14 @@ import { dirname, extname, join, resolve, sep } from "node:path";
 import { choices, HopgraphError, messageOf, show } from "@hopgraph/gsl";
 import { invalidArgument } from "../checks/errors.ts";
 import { writeArrow } from "./arrow.ts";
-import { checkColumns, type OutputChunk, type OutputColumn, type Piece, piecesOf } from "./columns.ts";
+import {
+  checkColumns,
+  type OutputChunk,
+  type OutputColumn,
+  type Piece,
+  piecesOf,
+  type TableWriter,
+} from "./columns.ts";
 import { writeCsv } from "./csv.ts";
 import { writeParquet } from "./parquet.ts";
 
@@ -16,7 +23,7 @@ import { writeParquet } from "./parquet.ts";
  */
 export type TableFormat = "csv" | "parquet" | "arrow";
 
-const WRITERS: Record<TableFormat, typeof writeCsv> = { csv: writeCsv, parquet: writeParquet, arrow: writeArrow };
+const WRITERS: Record<TableFormat, TableWriter> = { csv: writeCsv, parquet: writeParquet, arrow: writeArrow };
 
 const EXTENSIONS: Readonly<Record<string, TableFormat>> = {
   ".csv": "csv",
@@ -37,9 +44,8 @@ export function tableFormat(path: string, format?: string): TableFormat {
   if (format === undefined) {
     const found = EXTENSIONS[extname(path).toLowerCase()];
     if (found) return found;
-    throw invalidArgument(
-      `${path}: its name does not tell the format. End it with one of ${Object.keys(EXTENSIONS).join(", ")}.`,
-    );
+    const known = Object.keys(EXTENSIONS).join(", ");
+    throw invalidArgument(`${path}: its name does not tell the format. End it with one of ${known}.`);
   }
   if (Object.hasOwn(WRITERS, format)) return format as TableFormat;
   throw invalidArgument(`Unknown format ${show(format)}. ${choices(format, Object.keys(WRITERS))}`);

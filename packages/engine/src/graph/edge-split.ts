@@ -37,12 +37,12 @@ const SPLIT_NAMES: Record<Stage, RegExp> = {
 /** Which of a table's own splits is for each stage. */
 export function splitNames(type: string, { splits }: TableSchema): { train: string } & Partial<Record<Stage, string>> {
   const names = Object.keys(splits);
-  const [train, validation, test] = STAGES.map((stage) => {
+  const nameOf = (stage: Stage): string | undefined => {
     const found = names.filter((name) => SPLIT_NAMES[stage].test(name));
-    if (found.length > 1)
-      throw invalidArgument(`${show(type)} has both the splits ${found.map(show).join(" and ")}. Give them one name.`);
-    return found[0] as string | undefined;
-  });
+    if (found.length <= 1) return found[0];
+    throw invalidArgument(`${show(type)} has both the splits ${found.map(show).join(" and ")}. Give them one name.`);
+  };
+  const [train, validation, test] = STAGES.map(nameOf);
   if (names.length === 0)
     throw invalidArgument(`${show(type)} has no splits. Name its "split" column when you load it.`);
   if (train === undefined)
@@ -55,9 +55,8 @@ function reverseTypes(schema: Schema, edge: string, given: string | readonly str
   return [given].flat().map((name) => {
     const other = schema.edges[edgeChoice(schema, name).edge];
     if (name !== edge && other.from === to && other.to === from) return name;
-    throw invalidArgument(
-      `The reverse of ${show(edge)} is another edge type from ${show(to)} to ${show(from)}, not ${show(name)}.`,
-    );
+    const expected = `another edge type from ${show(to)} to ${show(from)}`;
+    throw invalidArgument(`The reverse of ${show(edge)} is ${expected}, not ${show(name)}.`);
   });
 }
 
@@ -65,12 +64,8 @@ export function splitRequest(schema: Schema, edge: string, options: EdgeSplitOpt
   checkKeys(options, ["by", "train", "validation", "test", "seed", "reverse", "since"]);
   const table = schema.edges[edgeChoice(schema, edge).edge];
   const hasShares = STAGES.some((stage) => options[stage] !== undefined);
-  const {
-    by = Object.keys(table.splits).length > 0 && !hasShares ? "column" : "random",
-    seed = 0,
-    reverse,
-    since,
-  } = options;
+  const hasSplits = Object.keys(table.splits).length > 0;
+  const { by = hasSplits && !hasShares ? "column" : "random", seed = 0, reverse, since } = options;
   const ways = ["random", "time", "column"];
   if (!ways.includes(by)) throw invalidArgument(`Unknown way to split, ${show(by)}. ${choices(by, ways)}`);
   if (by === "time" && !table.timed)

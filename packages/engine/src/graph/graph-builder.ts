@@ -81,13 +81,10 @@ export class GraphBuilder<N extends Nodes = None, E extends EdgeTypes = None> {
   }
 
   #with(group: keyof Manifest, type: string, options: TableOptions): Manifest {
-    if (Object.hasOwn(this.#manifest[group], type)) {
-      throw new HopgraphError(
-        "INVALID_MANIFEST",
-        `${show(type)} is declared twice. For several files, give "source" a list.`,
-      );
-    }
-    return { ...this.#manifest, [group]: { ...this.#manifest[group], [type]: options } };
+    const types = this.#manifest[group];
+    if (!Object.hasOwn(types, type)) return { ...this.#manifest, [group]: { ...types, [type]: options } };
+    const message = `${show(type)} is declared twice. For several files, give "source" a list.`;
+    throw new HopgraphError("INVALID_MANIFEST", message);
   }
 }
 

@@ -15,35 +15,25 @@ const DATA = ["label", "splits", "data"];
 
 /** A table of the vertex types, and one of the edge types. */
 export function schemaTables({ nodes, edges }: Schema): CardTable[] {
+  const row = (type: string, table: TableSchema, detail: string): string[] => [
+    type,
+    withCommas(table.count),
+    detail,
+    ...dataCells(table),
+  ];
+  const endsOf = ({ from, to, directed }: Schema["edges"][string]): string => `${from} ${directed ? "→" : "↔"} ${to}`;
+  const nodeRows = Object.entries(nodes).map(([type, table]) => row(type, table, table.idType));
+  const edgeRows = Object.entries(edges).map(([type, table]) => row(type, table, endsOf(table)));
   return [
-    {
-      head: ["vertices", "count", "ids", ...DATA],
-      rows: Object.entries(nodes).map(([type, table]) => [
-        type,
-        withCommas(table.count),
-        table.idType,
-        ...dataCells(table),
-      ]),
-    },
-    {
-      head: ["edges", "count", "ends", ...DATA],
-      rows: Object.entries(edges).map(([type, table]) => [
-        type,
-        withCommas(table.count),
-        `${table.from} ${table.directed ? "→" : "↔"} ${table.to}`,
-        ...dataCells(table),
-      ]),
-    },
+    { head: ["vertices", "count", "ids", ...DATA], rows: nodeRows },
+    { head: ["edges", "count", "ends", ...DATA], rows: edgeRows },
   ];
 }
 
 export function graphCard(schema: Schema, version: number, isOpen: boolean): Card {
-  const [vertices, edges] = [schema.nodes, schema.edges].map((tables) =>
-    Object.values<TableSchema>(tables).reduce((sum, { count }) => sum + count, 0),
-  );
+  const total = (tables: Readonly<Record<string, TableSchema>>): number =>
+    Object.values(tables).reduce((sum, { count }) => sum + count, 0);
+  const size = `${counted(total(schema.nodes), "vertex")} and ${counted(total(schema.edges), "edge")}`;
   const store = `${schema.store === "disk" ? "on" : "in"} ${schema.store}`;
-  return {
-    title: `Graph of ${counted(vertices, "vertex")} and ${counted(edges, "edge")}, version ${version}, ${isOpen ? store : "closed"}`,
-    parts: schemaTables(schema),
-  };
+  return { title: `Graph of ${size}, version ${version}, ${isOpen ? store : "closed"}`, parts: schemaTables(schema) };
 }

@@ -218,14 +218,13 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
     const [source, ...rest] = this.#planOf(query).steps;
     checkKeys(options ?? {}, ["ids", "pairs", "times", "seed", "workers", "signal"]);
     const { ids, pairs }: DatasetOptions = options ?? {};
-    const [name, seeds] = pairs ? ["pairs.src", pairs.src] : ["ids", ids];
+    const name = pairs ? "pairs.src" : "ids";
+    const seeds = pairs ? pairs.src : ids;
     const batch = seeds?.length;
     if (!batch) throw invalidArgument(`"${name}" must be a list of at least one id, got ${show(seeds)}.`);
     const plan: Plan = { steps: [merged(source, { batch, order: "stored" as const }), ...rest] };
-    const batches = new Dataset<G, A>(this.#runtime, plan, merged(options, { workers: options.workers ?? 0 }))[
-      Symbol.asyncIterator
-    ]();
-    return (await batches.next()).value;
+    const dataset = new Dataset<G, A>(this.#runtime, plan, merged(options, { workers: options.workers ?? 0 }));
+    return (await dataset[Symbol.asyncIterator]().next()).value;
   }
 
   /**
@@ -267,11 +266,10 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
     const { schema } = this;
     const chosen = edgeChoice(schema, { edge, direction });
     const routes = routesAcross(schema, chosen.edge, chosen.direction);
-    if (routes.length > 1 && direction === "both") {
+    if (routes.length > 1 && direction === "both")
       throw invalidArgument(
         `${show(edge)} joins two vertex types. Ask for "out" or "in", to say which the ids are of.`,
       );
-    }
     const route = routes.find((one) => one.direction === direction) ?? routes[0];
     const { store } = this.#runtime;
     return store.degrees(route, await locateAll(store, route.from, idsOf(schema.nodes[route.from].idType, ids)));
@@ -290,13 +288,7 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
     const parts = await this.#runtime.store.splitEdges(request);
     const part = (name: Stage): EdgePart<Graph<G>> => {
       const { store, ...counts } = parts[name];
-      return {
-        name,
-        edge,
-        by: request.by,
-        graph: new Graph(fixedAt(store, this.#runtime.versions), this.summary, this),
-        ...counts,
-      };
+      return { name, edge, by: request.by, graph: this.#viewOf(store), ...counts };
     };
     return { train: part("train"), validation: part("validation"), test: part("test") };
   }
@@ -318,10 +310,11 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
    *
    * @example
    * const now = g.pin();
-   * const [degrees, users] = [await now.degrees("buy", ids), await now.lookup("user", ids)];
+   * const degrees = await now.degrees("buy", ids);
+   * const users = await now.lookup("user", ids);
    */
   pin(): Graph<G> {
-    return new Graph(fixedAt(this.#runtime.store, this.#runtime.versions), this.summary, this);
+    return this.#viewOf(this.#runtime.store);
   }
 
   /** Folds the updates so far into the tables, and a stored graph's log into its files. It also happens by itself. */
@@ -376,6 +369,10 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
     return this.#last;
   }
 
+  #viewOf(store: Store): Graph<G> {
+    return new Graph(fixedAt(store, this.#runtime.versions), this.summary, this);
+  }
+
   #onNewest<T>(work: (store: Store) => Awaitable<T>): Awaitable<T> {
     const { history, newest } = this.#runtime.versions;
     return history ? history.betweenUpdates(work) : work(newest);
@@ -388,14 +385,12 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
   }
 
   #planOf(query: Query): Plan {
-    if (!(query instanceof Query)) {
-      throw invalidArgument(
-        (query as unknown) instanceof ExactQuery
-          ? "An exact query has rows and no batches. Run it with query(), and explain it with query(…).explain()."
-          : "Expected a query: end the chain with values(), or parse() the text.",
-      );
-    }
-    return this.#own(query).plan;
+    if (query instanceof Query) return this.#own(query).plan;
+    throw invalidArgument(
+      (query as unknown) instanceof ExactQuery
+        ? "An exact query has rows and no batches. Run it with query(), and explain it with query(…).explain()."
+        : "Expected a query: end the chain with values(), or parse() the text.",
+    );
   }
 
   #own<Q extends Query | ExactQuery>(query: Q): Q {

@@ -2,13 +2,14 @@ import { realpath, stat } from "node:fs/promises";
 import { dirname, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { GraphTypes } from "@hopgraph/gsl";
+import { ignore } from "../async/ignore.ts";
 import { atOnce } from "../async/pace.ts";
 import { unlessAborted } from "../async/unless-aborted.ts";
 import { byteCount } from "../checks/byte-count.ts";
 import { checkKeys, checkOption } from "../checks/check-options.ts";
 import { invalidArgument, unreadableFile } from "../checks/errors.ts";
 import { addressOf, isUrl } from "../connections/address.ts";
-import { ignore } from "../format/failures.ts";
+
 import { GraphFolder, holdsGraph } from "../format/graph-folder.ts";
 import { Derived } from "../indexes/derived.ts";
 import type { GraphSpec } from "../ingest/check-manifest.ts";
@@ -54,17 +55,13 @@ export async function loadIntoMemory<G extends GraphTypes>(
 ): Promise<Graph<G>> {
   const strategies = await strategiesIn(options);
   const { tables, readings, summary } = await loadGraph(spec, folder, options);
-  const state = {
-    derived: new Derived(tables, strategies),
-    readings,
-    keys: new AppliedKeys(),
-    stamps: Stamps.ofLoaded(tables),
-  };
+  const derived = new Derived(tables, strategies);
+  const state = { derived, readings, keys: new AppliedKeys(), stamps: Stamps.ofLoaded(tables) };
   return new Graph(new MemoryVersions(Chain.of(state)), summary);
 }
 
-function summaryOf(types: readonly (readonly [string, Facts])[], notes: readonly string[] = []): LoadSummary {
-  const locality = types.flatMap(([type, facts]) => (facts.locality ? [[type, facts.locality]] : []));
+function summaryOf(types: readonly { type: string; facts: Facts }[], notes: readonly string[] = []): LoadSummary {
+  const locality = types.flatMap(({ type, facts }) => (facts.locality ? [[type, facts.locality]] : []));
   return { edges: {}, notes, ...(locality.length > 0 && { locality: Object.fromEntries(locality) }) };
 }
 
@@ -73,7 +70,7 @@ async function openStored(path: string, options: LoadOptions): Promise<Graph> {
   const { folder, image, records } = await GraphFolder.open(path, { signal: options.signal });
   const chain = atOnce(Chain.of(stateOf(image, strategies)).replay(records));
   const types = Object.entries((image.description as Description).edges);
-  return new Graph(new MemoryVersions(chain, folder), summaryOf(types.map(([type, { facts }]) => [type, facts])));
+  return new Graph(new MemoryVersions(chain, folder), summaryOf(types.map(([type, { facts }]) => ({ type, facts }))));
 }
 
 async function openRemote(open: () => Promise<Keeper>, options: LoadOptions): Promise<Graph> {
@@ -81,18 +78,11 @@ async function openRemote(open: () => Promise<Keeper>, options: LoadOptions): Pr
   const { signal } = options;
   signal?.throwIfAborted();
   const opening = open().then(async (keeper) => ({ keeper, versions: await RemoteVersions.of(keeper, strategies) }));
-  const { keeper, versions } = await (signal ? unlessAborted(opening, signal) : opening).catch((error) => {
+  const { keeper, versions } = await unlessAborted(opening, signal).catch((error) => {
     opening.then((late) => late.versions.close(), ignore);
     throw error;
   });
-  const { tables } = versions.newest.parts.catalog.data;
-  return new Graph(
-    versions,
-    summaryOf(
-      tables.map(({ type, facts }) => [type, facts]),
-      keeper.notes,
-    ),
-  );
+  return new Graph(versions, summaryOf(versions.newest.parts.catalog.data.tables, keeper.notes));
 }
 
 /**
@@ -132,9 +122,8 @@ export async function openGraph(location: string | URL, options: OpenOptions = {
     const problem = stats
       ? `this ${stats.isDirectory() ? "folder holds no stored graph" : "is not a manifest"}`
       : "no such file";
-    throw unreadableFile(
-      `${name}: ${problem}. Give the path of a JSON or YAML file with "nodes" and "edges", or of a stored graph.`,
-    );
+    const remedy = 'Give the path of a JSON or YAML file with "nodes" and "edges", or of a stored graph.';
+    throw unreadableFile(`${name}: ${problem}. ${remedy}`);
   }
   if (bytes !== undefined) {
     const remedy = "Store the graph first, with save() or hopgraph import, and open that.";

@@ -12,29 +12,22 @@ function named<Value extends z.ZodType>(value: Value): z.ZodType<Record<string, 
   return z.unknown().refine(isUsable, 'A name cannot be empty or "__proto__".').pipe(z.record(z.string(), value));
 }
 
-const position = z
-  .int()
-  .min(0)
-  .max(2 ** 20);
+const integerIn = (min: number, max: number): z.ZodInt => z.int().min(min).max(max);
+
+const position = integerIn(0, 2 ** 20);
 const column = z.union([z.string(), position], "Expected a column's name, or its position from 0.");
-const width = z
-  .int()
-  .min(1)
-  .max(2 ** 31 - 1);
+const width = integerIn(1, 2 ** 31 - 1);
+
+const isSource = (given: unknown): boolean =>
+  isPaths(given) ||
+  isArrowTable(given) ||
+  isPostgresSource(given) ||
+  (Array.isArray(given) && given.every((row) => typeof row === "object" && !(row instanceof URL)));
+const NOT_A_SOURCE =
+  "Expected a path, a glob or a list of them, or { url, table }; in code, also an Arrow table or an array of rows.";
+
 export const source = z
-  .custom<Source>(
-    (given) =>
-      isPaths(given) ||
-      isArrowTable(given) ||
-      isPostgresSource(given) ||
-      (Array.isArray(given) && given.every((row) => typeof row === "object" && !(row instanceof URL))),
-    {
-      error: ({ input }) =>
-        input === undefined
-          ? "This key is required."
-          : "Expected a path, a glob or a list of them, or { url, table }; in code, also an Arrow table or an array of rows.",
-    },
-  )
+  .custom<Source>(isSource, { error: ({ input }) => (input === undefined ? "This key is required." : NOT_A_SOURCE) })
   .superRefine((given, context) => {
     const message = postgresProblem(given);
     if (message) context.addIssue({ code: "custom", message });
@@ -51,17 +44,16 @@ const KEYS_OF_TYPES: Record<string, readonly AttrType[]> = {
   index: ["int", "float", "string", "tokens", "multihot"],
 };
 
+const range = only({ from: position, to: position });
+const expandRange = (given: ColumnRef[] | z.output<typeof range>): ColumnRef[] =>
+  Array.isArray(given) ? given : Array.from({ length: given.to - given.from + 1 }, (_, i) => given.from + i);
+
 const attrObject = only({
   type: z.enum(ATTR_TYPES),
   column: column.optional(),
   columns: z
-    .union(
-      [z.array(column).min(1), only({ from: position, to: position })],
-      "Expected a list of columns, or { from, to }.",
-    )
-    .transform((given) =>
-      Array.isArray(given) ? given : Array.from({ length: given.to - given.from + 1 }, (_, i) => given.from + i),
-    )
+    .union([z.array(column).min(1), range], "Expected a list of columns, or { from, to }.")
+    .transform(expandRange)
     .optional(),
   size: width.optional(),
   values: column.optional(),
@@ -143,14 +135,8 @@ const unsaid = (spec: Partial<Record<IdKey, ColumnRef>>, keys: readonly IdKey[])
   unsaid: keys.filter((key) => spec[key] === undefined),
 });
 
-const join = only({
-  source,
-  id: column.optional(),
-  format: table.format,
-  label: table.label,
-  split: table.split,
-  attrs: table.attrs,
-})
+const { label, split, attrs } = table;
+const join = only({ source, id: column.optional(), format: table.format, label, split, attrs })
   .refine(hasSplitForEach, SPLITS)
   .transform(withPathSplits);
 

@@ -7,7 +7,6 @@ import { dataFields, type TableData } from "./fields/data-fields.ts";
 import type { Field } from "./fields/field.ts";
 import type { IdReader } from "./fields/ids.ts";
 import type { ColumnRef } from "./options.ts";
-import { noteOtherColumn } from "./other-column.ts";
 import { readTable } from "./read-table.ts";
 import { type Reading, readingOf } from "./reading.ts";
 import type { Session } from "./sources/session.ts";
@@ -53,11 +52,10 @@ export async function joinTable(join: JoinSpec, ids: IdReader, session: Session)
       ids.read(cells, "add", indices);
       while (rowOf.length < ids.index.size) rowOf.push(MASKED);
       for (const [i, index] of indices.entries()) {
-        if (rowOf[index] !== MASKED)
-          throw cells.bad(
-            i,
-            `an earlier row already has the ${ids.type} id ${show(cells.text(i))}. Remove one of them.`,
-          );
+        if (rowOf[index] !== MASKED) {
+          const id = show(cells.text(i));
+          throw cells.bad(i, `an earlier row already has the ${ids.type} id ${id}. Remove one of them.`);
+        }
         rowOf[index] = rows++;
       }
     },
@@ -65,11 +63,8 @@ export async function joinTable(join: JoinSpec, ids: IdReader, session: Session)
   const fields = dataFields(ids.type, spec, session.notes);
   const before = ids.index.size;
   const header = await readTable(ids.type, spec, [idField, ...fields.fields], session);
-  noteOtherColumn(ids.type, spec, "id", header, session.notes);
-  if (ids.index.size > before)
-    session.notes.add(
-      `${ids.type}: ${ids.index.size - before} of the ${rows} ids of a joined table are new, and were added as vertices.`,
-    );
+  const added = `${ids.index.size - before} of the ${rows} ids of a joined table`;
+  if (ids.index.size > before) session.notes.add(`${ids.type}: ${added} are new, and were added as vertices.`);
   return () => {
     // A vertex that the table lacks gets a last row, which has no values.
     const { data, spec: learned } = fields.finish(rows + 1);

@@ -11,7 +11,6 @@ import { dropRepeats } from "./distinct-edges.ts";
 import { dataFields } from "./fields/data-fields.ts";
 import type { Field } from "./fields/field.ts";
 import type { IdReader } from "./fields/ids.ts";
-import { noteOtherColumn } from "./other-column.ts";
 import { readTable } from "./read-table.ts";
 import { type Reading, readingOf } from "./reading.ts";
 import type { Session } from "./sources/session.ts";
@@ -38,7 +37,8 @@ function readAroundGaps(ids: IdReader, cells: Cells, unknown: "add" | "skip", ou
   // Each gap stands in for the id above it, which keeps the rows' numbers and the order in which ids are added.
   for (const gap of filled < 0 ? [] : gaps) {
     const from = gap < filled ? filled : gap - 1;
-    [cells.starts[gap], cells.ends[gap]] = [cells.starts[from], cells.ends[from]];
+    cells.starts[gap] = cells.starts[from];
+    cells.ends[gap] = cells.ends[from];
   }
   if (filled >= 0) ids.read(cells, unknown, out);
   for (const gap of gaps) {
@@ -63,11 +63,8 @@ function endsField(spec: EdgeSpec, ends: readonly End[], indices: readonly Growa
       });
       if (faults.length === 0) return;
       const [{ row, cells, type, table }] = faults.sort((a, b) => a.row - b.row);
-      throw new UnknownEnd(
-        cells,
-        row,
-        `no ${type} has id ${show(cells.text(row))}. Add it to ${table} or set unknownNodes to "add" or "skip".`,
-      );
+      const remedy = `Add it to ${table} or set unknownNodes to "add" or "skip".`;
+      throw new UnknownEnd(cells, row, `no ${type} has id ${show(cells.text(row))}. ${remedy}`);
     },
   };
 }
@@ -78,11 +75,11 @@ export async function loadEdges(
   [from, to]: readonly End[],
   session: Session,
 ): Promise<{ table: EdgeTable; reading: Reading; summary: EdgeSummary }> {
-  const [src, dst] = [from, to].map(() => new Growable<Int32Array>(Int32Array, LIMITS.edges));
+  const src = new Growable<Int32Array>(Int32Array, LIMITS.edges);
+  const dst = new Growable<Int32Array>(Int32Array, LIMITS.edges);
   const fields = dataFields(type, spec, session.notes);
   const header = await readTable(type, spec, [endsField(spec, [from, to], [src, dst]), ...fields.fields], session);
-  noteOtherColumn(type, spec, "src", header, session.notes);
-  noteOtherColumn(type, spec, "dst", header, session.notes);
+
   const rows = src.length;
   const { data, ...learned } = fields.finish(rows);
   const ends = { src: src.view(), dst: dst.view() };

@@ -59,23 +59,19 @@ async function loadTables(spec: GraphSpec, textTypes: ReadonlySet<string>, sessi
   }
   const edges = [];
   for (const [type, edge] of Object.entries(spec.edges)) {
-    edges.push({
-      type,
-      ...(await loadEdges(type, edge, [ends.get(edge.from) as End, ends.get(edge.to) as End], session)),
-    });
+    const vertexTypes = [edge.from, edge.to].map((name) => ends.get(name) as End);
+    edges.push({ type, ...(await loadEdges(type, edge, vertexTypes, session)) });
   }
   const nodes = pending.map(({ type, finish }) => ({ type, ...finish() }));
 
+  const tables = {
+    version: 0,
+    settledAt: 0,
+    nodes: new Map(nodes.map(({ type, table }) => [type, table])),
+    edges: new Map(edges.map(({ type, table }) => [type, table])),
+  };
   return {
-    tables: described(
-      {
-        version: 0,
-        settledAt: 0,
-        nodes: new Map(nodes.map(({ type, table }) => [type, table])),
-        edges: new Map(edges.map(({ type, table }) => [type, table])),
-      },
-      Object.keys(session.options.strategies ?? {}),
-    ),
+    tables: described(tables, Object.keys(session.options.strategies ?? {})),
     readings: {
       nodes: Object.fromEntries(nodes.map(({ type, reading }) => [type, reading])),
       edges: Object.fromEntries(edges.map(({ type, reading }) => [type, reading])),

@@ -6,7 +6,6 @@ import { dataFields } from "./fields/data-fields.ts";
 import type { Field } from "./fields/field.ts";
 import type { IdReader } from "./fields/ids.ts";
 import { type Joined, joinTable } from "./join-table.ts";
-import { noteOtherColumn } from "./other-column.ts";
 import { readTable } from "./read-table.ts";
 import { type Reading, readingOf } from "./reading.ts";
 import type { Session } from "./sources/session.ts";
@@ -20,10 +19,8 @@ function idField(spec: NodeSpec, ids: IdReader): Field {
       ids.read(cells, "add", indices);
       const repeat = indices.findIndex((index, i) => index !== first + i);
       if (repeat < 0) return;
-      throw cells.bad(
-        repeat,
-        `an earlier row already has the ${ids.type} id ${show(cells.text(repeat))}. Remove or rename one of them.`,
-      );
+      const id = show(cells.text(repeat));
+      throw cells.bad(repeat, `an earlier row already has the ${ids.type} id ${id}. Remove or rename one of them.`);
     },
   };
 }
@@ -36,7 +33,7 @@ export async function loadNodes(
 ): Promise<() => { table: NodeTable; reading: Reading }> {
   const fields = dataFields(ids.type, spec, session.notes);
   const header = await readTable(ids.type, spec, [idField(spec, ids), ...fields.fields], session);
-  noteOtherColumn(ids.type, spec, "id", header, session.notes);
+
   const joins: (() => Joined)[] = [];
   for (const join of spec.join ?? []) joins.push(await joinTable(join, ids, session));
   return () => {

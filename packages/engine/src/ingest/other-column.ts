@@ -1,5 +1,5 @@
 import { show } from "@hopgraph/gsl";
-import type { IdKey, TableSpec } from "./check-manifest.ts";
+import type { IdKey } from "./check-manifest.ts";
 import { essence } from "./sources/header.ts";
 
 const DEFAULTS: Record<IdKey, { readonly position: number; readonly name: RegExp }> = {
@@ -9,19 +9,11 @@ const DEFAULTS: Record<IdKey, { readonly position: number; readonly name: RegExp
 };
 
 /** Notes it if ids were taken from their default position, though the header suggests another column. */
-export function noteOtherColumn(
-  type: string,
-  { unsaid }: TableSpec,
-  key: IdKey,
-  header: readonly string[] | undefined,
-  notes: Set<string>,
-): void {
-  if (!header || !unsaid?.includes(key)) return;
+export function noteOtherColumn(type: string, key: IdKey, header: readonly string[], notes: Set<string>): void {
   const { position, name } = DEFAULTS[key];
   const fits = header.map((own) => name.test(essence(own)));
   if (fits[position] || !fits.includes(true)) return;
-  const [taken, other] = [position, fits.indexOf(true)].map((at) => show(header[at]?.trim()));
-  notes.add(
-    `${type}: ${key} is the ${position === 0 ? "first" : "second"} column, ${taken}, though another is named ${other}. To use that one, set ${key} to ${other}.`,
-  );
+  const taken = `the ${position === 0 ? "first" : "second"} column, ${show(header[position]?.trim())}`;
+  const other = show(header[fits.indexOf(true)].trim());
+  notes.add(`${type}: ${key} is ${taken}, though another is named ${other}. To use that one, set ${key} to ${other}.`);
 }

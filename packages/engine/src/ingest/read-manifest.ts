@@ -6,6 +6,8 @@ import { linesOf, openText } from "./sources/text-file.ts";
 
 /** Reads a JSON or YAML manifest. YAML includes JSON, so one parser serves, and gives both the line of a mistake. */
 export async function readManifest(file: SourceFile): Promise<GraphSpec> {
+  const error = (problem: string, options?: ErrorOptions): Error =>
+    new HopgraphError("INVALID_MANIFEST", `${file.name} is not ${problem}`, options);
   const blocks: string[] = [];
   for await (const lines of linesOf(await openText(file, undefined, new Set()))) blocks.push(...lines);
   checkUnfenced(file.name, blocks, "INVALID_MANIFEST");
@@ -19,17 +21,11 @@ export async function readManifest(file: SourceFile): Promise<GraphSpec> {
       // The parser's own message quotes the lines around the mistake, and they may hold a password.
       const at = cause instanceof YAMLError ? cause.linePos?.[0] : undefined;
       const remedy = at ? ` Correct it at line ${at.line}, column ${at.col}.` : "";
-      throw new HopgraphError("INVALID_MANIFEST", `${file.name} is not valid JSON or YAML.${remedy}`);
+      throw error(`valid JSON or YAML.${remedy}`);
     }
-    throw new HopgraphError("INVALID_MANIFEST", `${file.name} is not valid JSON or YAML: ${messageOf(cause).trim()}`, {
-      cause,
-    });
+    throw error(`valid JSON or YAML: ${messageOf(cause).trim()}`, { cause });
   }
-  if (typeof content !== "object" || content === null) {
-    throw new HopgraphError(
-      "INVALID_MANIFEST",
-      `${file.name} is not a manifest: a JSON or YAML file with "nodes" and "edges".`,
-    );
-  }
+  if (typeof content !== "object" || content === null)
+    throw error('a manifest: a JSON or YAML file with "nodes" and "edges".');
   return checkManifest(content, file.name);
 }

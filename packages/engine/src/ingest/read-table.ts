@@ -3,6 +3,7 @@ import { invalidData } from "../checks/errors.ts";
 import { Cells, spansOf } from "./cells/cells.ts";
 import type { TableSpec } from "./check-manifest.ts";
 import type { Field } from "./fields/field.ts";
+import { noteOtherColumn } from "./other-column.ts";
 import { isPaths, partsOf } from "./sources/open-source.ts";
 import type { Session } from "./sources/session.ts";
 import type { Wanted } from "./sources/wanted.ts";
@@ -39,7 +40,7 @@ export function feed(fields: readonly Field[], chunk: readonly Cells[], { missin
 /** Feeds every row of a table's source to its fields, in order. Returns the header of its first part. */
 export async function readTable(
   type: string,
-  { source, format, pathSplits }: TableSpec,
+  { source, format, pathSplits, unsaid = [] }: TableSpec,
   fields: readonly Field[],
   session: Session,
 ): Promise<readonly string[] | undefined> {
@@ -49,21 +50,22 @@ export async function readTable(
   const wanted = wantedBy(own, format);
   let headings: Heading[] | undefined;
   let rows = 0;
-  for (const [at, paths] of (pathSplits && isPaths(source) ? [source].flat() : [source]).entries()) {
+  reading: for (const [at, paths] of (pathSplits && isPaths(source) ? [source].flat() : [source]).entries()) {
     for await (const part of partsOf(paths, type, format, session)) {
       for await (const chunk of part.read(wanted)) {
         session.options.signal?.throwIfAborted();
         headings ??= chunk.map(({ column, origin }) => ({ column, origin }));
         if (chunk[0].first === 0) checkOrder(headings, chunk);
         feed(own, chunk, format);
-        splitField?.read([
-          new Cells(spansOf(Array(chunk[0].count).fill(pathSplits?.[at])), chunk[0].origin, "split", chunk[0].first),
-        ]);
-        rows += chunk[0].count;
-        session.options.onProgress?.({ type, source: chunk[0].origin.name, rows });
-        if (rows >= session.mostRows) return headings[0].origin.header;
+        const [{ count, origin, first }] = chunk;
+        splitField?.read([new Cells(spansOf(Array(count).fill(pathSplits?.[at])), origin, "split", first)]);
+        rows += count;
+        session.options.onProgress?.({ type, source: origin.name, rows });
+        if (rows >= session.mostRows) break reading;
       }
     }
   }
-  return headings?.[0].origin.header;
+  const header = headings?.[0].origin.header;
+  if (header) for (const key of unsaid) noteOtherColumn(type, key, header, session.notes);
+  return header;
 }

@@ -16,6 +16,8 @@ const MOST_BINS = 24;
 const brief = (value: number): string =>
   value.toLocaleString("en", { notation: "compact", maximumSignificantDigits: 3 });
 
+const tick = (value: number): string => (value < 10_000 ? String(value) : brief(value));
+
 /** Where each bin starts, and where the last ends: of one width, or doubling if a long tail would leave most empty. */
 function binStarts(samples: readonly DegreeSample[]): { starts: number[]; doubles: boolean } {
   const least = Math.min(...samples.map(({ degrees }) => degrees[0]));
@@ -49,7 +51,8 @@ export function degreeFigure(edge: string, edges: number, all: readonly DegreeSa
   if (samples.length === 0) return { title, caption: "There are no vertices." };
   const { starts, doubles } = binStarts(samples);
   const bins = starts.slice(1).map((end, i) => {
-    const [first, last] = [starts[i], end - 1].map((value) => (value < 10_000 ? String(value) : brief(value)));
+    const first = tick(starts[i]);
+    const last = tick(end - 1);
     return first === last ? first : `${first}–${starts.length > 11 ? "\n" : ""}${last}`;
   });
   const read = samples.map(({ type, degrees: { length }, of }) =>

@@ -21,7 +21,8 @@ function treeOf({ ego, hops }: EgoGraph, seed: number, widest: number, room: num
     const above = (hops[hop - 1]?.vertices ?? ego).index;
     tree.push(
       tree[hop].flatMap(({ slot: row }, parent) => {
-        const [start, end] = above[row] < 0 ? [0, 0] : slotsOf(vertices, row);
+        if (above[row] < 0) return [];
+        const [start, end] = slotsOf(vertices, row);
         const length = Math.min(end - start, widest, left);
         left -= length;
         isWhole &&= length === end - start;

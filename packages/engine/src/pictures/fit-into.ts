@@ -6,12 +6,14 @@ export function fitInto(
   box: { width: number; height: number; padding: number; side: number },
   most = Infinity,
 ): { points: Point[]; height: number } {
-  const [xs, ys] = [0, 1].map((side) => {
+  const extentAlong = (side: number): { middle: number; span: number } => {
     const values = points.map((point) => point[side]);
     const least = values.reduce((a, b) => Math.min(a, b));
     const greatest = values.reduce((a, b) => Math.max(a, b));
     return { middle: (least + greatest) / 2, span: greatest - least };
-  });
+  };
+  const xs = extentAlong(0);
+  const ys = extentAlong(1);
   const filling = Math.min((box.width - 2 * box.side) / xs.span, (box.height - 2 * box.padding) / ys.span, most);
   const scale = Number.isFinite(filling) ? filling : 1;
   const tenths = (value: number): number => Math.round(value * 10) / 10;

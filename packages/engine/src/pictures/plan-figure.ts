@@ -30,12 +30,9 @@ function boxOf({ calls, holds, fetches, size }: StepSummary, room: number): Box 
   const lines = (pieces: string[], fontSize: number, fill: string): Box["lines"] =>
     wrapped(pieces, fontSize, room).map((text) => ({ text, fontSize, fill }));
   const chain = printable(calls).split(/(?<=\))(?=\.)/);
+  const pieces = chain.flatMap((call) => (textWidth(call, 12) > room ? words(call) : call));
   const all = [
-    ...lines(
-      chain.flatMap((call) => (textWidth(call, 12) > room ? words(call) : call)),
-      12,
-      INK,
-    ),
+    ...lines(pieces, 12, INK),
     ...lines(words(shortened(holds, 120)), 11, MUTED),
     ...lines(words(`${shortened(fetches, 90)}; ${size}`), 11, MUTED),
   ];
@@ -51,18 +48,18 @@ function arranged(steps: readonly StepSummary[], room: number, rankdir: "TB" | "
   // A tree has no crossings to remove, and its branches should stay in the order of the query.
   layout(dag, { disableOptimalOrderHeuristic: true });
   const { width = 0, height = 0 } = dag.graph();
-  const placed = boxes.map((box, i) => ({
-    ...box,
-    x: dag.node(String(i)).x as number,
-    y: dag.node(String(i)).y as number,
-  }));
+  const placed = boxes.map((box, i) => {
+    const { x = 0, y = 0 } = dag.node(String(i));
+    return { ...box, x, y };
+  });
   return { boxes: placed, width, height, isDown: rankdir === "TB" };
 }
 
 type Placed = ReturnType<typeof arranged>["boxes"][number];
 
 function arrow(from: Placed, to: Placed, isDown: boolean): object[] {
-  const [dx, dy] = isDown ? [0, 1] : [1, 0];
+  const dy = Number(isDown);
+  const dx = 1 - dy;
   const x1 = from.x + (dx * from.width) / 2;
   const y1 = from.y + (dy * from.height) / 2;
   const x = to.x - (dx * to.width) / 2;
@@ -100,12 +97,7 @@ export function planFigure({ plan, schema }: Query): Figure {
   const { steps: all, total } = summarisePlan(plan, schema);
   // A step comes after its input, so the first steps are a plan too.
   const steps = all.slice(0, MOST_STEPS);
-  const tries = [
-    arranged(steps, 420, "TB"),
-    arranged(steps, 300, "TB"),
-    arranged(steps, 190, "TB"),
-    arranged(steps, 190, "LR"),
-  ];
+  const tries = [...[420, 300, 190].map((room) => arranged(steps, room, "TB")), arranged(steps, 190, "LR")];
   const { boxes, isDown, ...size } =
     tries.find(({ width }) => width <= WIDTH - 2 * MARGIN) ?? tries.reduce((a, b) => (b.width < a.width ? b : a));
   const width = Math.max(WIDTH, Math.ceil(size.width) + 2 * MARGIN);

@@ -47,7 +47,10 @@ function heading(title: string, { caption, legend = [] }: Figure, width: number)
   for (const key of legend) {
     const name = shortened(key.text, 56);
     const wide = 19 + textWidth(name, 12);
-    if (x + wide > width - MARGIN) [x, y] = [MARGIN, y + LINE];
+    if (x + wide > width - MARGIN) {
+      x = MARGIN;
+      y += LINE;
+    }
     parts.push(mark(x, y, key), text(x + 19, y, name, { fill: INK }));
     x += wide + 12;
   }
@@ -74,20 +77,11 @@ export function renderSvg(figure: Figure): { svg: string; title: string } {
   const options = chart?.options(bottom);
   const canvas = init(null, null, { renderer: "svg", ssr: true, width, height });
   try {
-    canvas.setOption(
-      withInertText({
-        animation: false,
-        textStyle: { fontFamily: FONT },
-        ...options,
-        graphic: [card, ...parts, ...(options?.graphic ?? [])],
-      }),
-    );
+    const graphic = [card, ...parts, ...(options?.graphic ?? [])];
+    canvas.setOption(withInertText({ animation: false, textStyle: { fontFamily: FONT }, ...options, graphic }));
     const described = `<title>${htmlText(title)}</title><desc>${htmlText(shortened(figure.caption, 600))}</desc>`;
-    const svg = settled(canvas.renderToSVGString()).replace(
-      /^<svg([^>]*)>/,
-      (_, own) => `<svg${own} role="img">${described}`,
-    );
-    return { svg, title };
+    const svg = settled(canvas.renderToSVGString());
+    return { svg: svg.replace(/^<svg([^>]*)>/, (_, own) => `<svg${own} role="img">${described}`), title };
   } finally {
     canvas.dispose();
   }

@@ -89,10 +89,8 @@ export function sampleFigure(scene: Scene, colourBy?: ColourBy): Figure {
   const isNamed = ({ hop }: Dot): boolean => scene.kind === "ego" || dots.length <= 70 || hop === 0;
   const whole = dots.map((dot) => (isNamed(dot) ? shortened(dot.name ?? "", dot.hop === 0 ? 28 : 18) : ""));
   const widths = whole.map((name, i) => (scene.kind === "ego" && dots[i].hop === 0 ? 0 : textWidth(name, NAME_SIZE)));
-  const { height, points, nameRoom, rings, bearings } = (scene.kind === "ego" ? inRings : byForces)(
-    scene,
-    Math.max(...widths),
-  );
+  const layOut = scene.kind === "ego" ? inRings : byForces;
+  const { height, points, nameRoom, rings, bearings } = layOut(scene, Math.max(...widths));
   const names = whole.map((name, i) => (bearings?.[i].isOuter ? cutToFit(name, nameRoom - 8) : name));
   const usual = dots.length > 200 ? 6 : dots.length > 60 ? 9 : 12;
   const sizes = dots.map(({ hop }) => usual + (hop === 0 ? 8 : hop === 1 ? 2 : 0));

@@ -25,12 +25,11 @@ export function inRings({ dots, lines }: Scene, nameWidth: number): Layout {
   const children = dots.map((): number[] => []);
   for (const { from, to } of lines) children[to].push(from);
   const leaves = dots.map(() => 0);
-  for (let dot = dots.length - 1; dot >= 0; dot--)
-    leaves[dot] =
-      children[dot].reduce(
-        (sum, child) => sum + leaves[child],
-        dots[dot].hop > 0 && children[dot].length > 1 ? 0.6 : 0,
-      ) || 1;
+  const leavesUnder = (dot: number, gap = 0): number => children[dot].reduce((sum, child) => sum + leaves[child], gap);
+  for (let dot = dots.length - 1; dot >= 0; dot--) {
+    const gap = dots[dot].hop > 0 && children[dot].length > 1 ? 0.6 : 0;
+    leaves[dot] = leavesUnder(dot, gap) || 1;
+  }
 
   const points: Point[] = [];
   const bearings: { angle: number; isOuter: boolean }[] = [];
@@ -40,7 +39,7 @@ export function inRings({ dots, lines }: Scene, nameWidth: number): Layout {
     points[dot] = [x + hop * step * Math.cos(angle), y + hop * step * Math.sin(angle)];
     bearings[dot] = { angle, isOuter: hop > 0 && hop === hops };
     const unit = span / leaves[dot];
-    let next = start + (span - unit * children[dot].reduce((sum, child) => sum + leaves[child], 0)) / 2;
+    let next = start + (span - unit * leavesUnder(dot)) / 2;
     for (const child of children[dot]) {
       place(child, [x, y], next, unit * leaves[child]);
       next += unit * leaves[child];
@@ -51,13 +50,8 @@ export function inRings({ dots, lines }: Scene, nameWidth: number): Layout {
     place(root, centre, -Math.PI / 2, 2 * Math.PI);
     return Array.from({ length: hops }, (_, hop) => ({ centre, radius: (hop + 1) * step }));
   });
-  return {
-    height: Math.ceil(roots.length / columns) * cell,
-    points,
-    nameRoom: cell / 2 - hops * step,
-    rings,
-    bearings,
-  };
+  const height = Math.ceil(roots.length / columns) * cell;
+  return { height, points, nameRoom: cell / 2 - hops * step, rings, bearings };
 }
 
 /** Springs and repulsion. d3 starts from a spiral and has a fixed seed, so the result repeats. */
@@ -73,9 +67,6 @@ export function byForces({ dots, lines }: Scene, nameWidth: number): Layout {
     .force("y", forceY().strength(0.11))
     .tick(300);
   const settled = nodes.map(({ x = 0, y = 0 }): Point => [x, y]);
-  return {
-    ...fitInto(settled, { width: WIDTH, height: 560, padding: 32, side: 32 + nameWidth / 2 }, 1.8),
-    nameRoom: Infinity,
-    rings: [],
-  };
+  const box = { width: WIDTH, height: 560, padding: 32, side: 32 + nameWidth / 2 };
+  return { ...fitInto(settled, box, 1.8), nameRoom: Infinity, rings: [] };
 }

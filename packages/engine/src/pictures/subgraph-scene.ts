@@ -1,5 +1,6 @@
 import { counted, withCommas } from "@hopgraph/gsl";
 import type { SubGraph, SubGraphEdges } from "../batch/sub-graph.ts";
+import { firstAtLeast } from "../columns/binary-search.ts";
 import { dotAt, type Line, type Scene } from "./scene.ts";
 
 /** A position among the vertices of a type, and the fewest hops to it from a seed that is drawn. */
@@ -14,17 +15,8 @@ const keyOf = (type: string, at: number): string => `${at} ${type}`;
 
 /** The edges are sorted by receiver, so those of one are found without reading the rest. */
 function sendersTo({ edgeIndex, numEdges }: SubGraphEdges, receiver: number): Int32Array {
-  const [start, end] = [receiver, receiver + 1].map((bound) => {
-    let low = 0;
-    let high = numEdges;
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      if (edgeIndex[numEdges + middle] < bound) low = middle + 1;
-      else high = middle;
-    }
-    return low;
-  });
-  return edgeIndex.subarray(start, end);
+  const firstEdgeTo = (vertex: number): number => firstAtLeast(edgeIndex, numEdges, 2 * numEdges, vertex) - numEdges;
+  return edgeIndex.subarray(firstEdgeTo(receiver), firstEdgeTo(receiver + 1));
 }
 
 /** Each seed vertex alone, or the two ends of each seed edge. */
@@ -97,12 +89,7 @@ export function subgraphScene(graph: SubGraph, limit: number, wanted?: number, n
   const whole = `${counted(graph.numNodes, "vertex")} and ${counted(graph.numEdges, "edge")} around ${counted(seeds.count, noun)}.`;
   const isAll = members.length === graph.numNodes && lines.length === graph.numEdges;
   const part = `Drawn: ${counted(members.length, "vertex")} and ${counted(lines.length, "edge")} around the first${count === 1 ? "" : ` ${withCommas(count)}`}${isWhole ? "" : ", with only some neighbours of each vertex"}.`;
-  return {
-    kind: "subgraph",
-    caption: [whole, isAll ? "" : part, lines.length > 0 ? "Arrows follow the messages." : ""]
-      .filter(Boolean)
-      .join(" "),
-    dots: members.map(({ type, at, hop }) => dotAt(graph.nodes[type], at, hop, nameBy)),
-    lines: [...lines, ...pairs],
-  };
+  const caption = [whole, isAll ? "" : part, lines.length > 0 ? "Arrows follow the messages." : ""].filter(Boolean);
+  const dots = members.map(({ type, at, hop }) => dotAt(graph.nodes[type], at, hop, nameBy));
+  return { kind: "subgraph", caption: caption.join(" "), dots, lines: [...lines, ...pairs] };
 }

@@ -70,11 +70,10 @@ function pieceOf(store: Store, space: Space, parts: readonly (Found & { root: In
         if (name === "root")
           columns.push([name, await idsIn(store, new Space(terrainOf(store), space.types.slice(0, 1)), values)]);
         else if (name !== "id" && name !== "parent") columns.push([name, numbers(values)]);
-        else
-          columns.push(
-            [name, await idsIn(store, space, values)],
-            [name === "id" ? "type" : "parentType", typesIn(space, values)],
-          );
+        else {
+          columns.push([name, await idsIn(store, space, values)]);
+          columns.push([name === "id" ? "type" : "parentType", typesIn(space, values)]);
+        }
       }
       return columns.filter(([, data]) => data) as Named;
     },

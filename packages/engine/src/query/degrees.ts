@@ -1,4 +1,4 @@
-import { type Route, reversed, type Schema } from "@hopgraph/gsl";
+import type { Route, Schema } from "@hopgraph/gsl";
 
 /** How many entries a route has over all its rows. */
 export function entriesOf({ edges }: Schema, { edge, direction }: Route): number {
@@ -7,6 +7,3 @@ export function entriesOf({ edges }: Schema, { edge, direction }: Route): number
 
 export const meanDegree = (schema: Schema, route: Route): number =>
   entriesOf(schema, route) / Math.max(1, schema.nodes[route.from].count);
-
-export const routeOf = (link: { readonly route: Route }, isReversed: boolean): Route =>
-  isReversed ? reversed(link.route) : link.route;

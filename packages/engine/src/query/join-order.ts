@@ -1,7 +1,7 @@
-import type { Pattern, Route } from "@hopgraph/gsl";
+import { type Pattern, type Route, reversed } from "@hopgraph/gsl";
 import { PIECE } from "../columns/pieces.ts";
 import type { Store } from "../stores/store.ts";
-import { meanDegree, routeOf } from "./degrees.ts";
+import { meanDegree } from "./degrees.ts";
 import type { VertexSet } from "./vertex-set.ts";
 
 // The cost model follows GoDB (Jamadagni and Simmhan, 2016): the rows after a step are those before it, times the degree,
@@ -19,6 +19,10 @@ export interface Weighed {
   readonly rows: number;
   readonly cost: number;
 }
+
+/** A link as it is traversed: its route, the variable that it leaves, and the one that it reaches. */
+export const orient = ({ route, from, to }: Pattern["links"][number], isReversed: boolean) =>
+  isReversed ? { route: reversed(route), near: to, far: from } : { route, near: from, far: to };
 
 /** In edges read: finding a vertex's row, and looking for one edge. */
 const ROW_COST = 6;
@@ -63,8 +67,10 @@ export class JoinOrder {
     if (move.kind === "scan") return void placed.set(move.variable, undefined);
     const link = this.pattern.links[move.link];
     open.delete(move.link);
-    if (move.kind === "edges") placed.set(link.from, routeOf(link, true)).set(link.to, link.route);
-    if (move.kind === "cross") placed.set(move.isReversed ? link.from : link.to, routeOf(link, move.isReversed));
+    if (move.kind === "edges") placed.set(link.from, reversed(link.route)).set(link.to, link.route);
+    if (move.kind !== "cross") return;
+    const { route, far } = orient(link, move.isReversed);
+    placed.set(far, route);
   }
 
   async #weigh(move: Move, rows: number, placed: ReadonlyMap<number, Route | undefined>): Promise<Weighed> {
@@ -85,8 +91,9 @@ export class JoinOrder {
       const density = meanDegree(schema, link.route) / Math.max(1, schema.nodes[link.route.to].count);
       return done(rows * Math.min(1, density), CHECK_COST * rows + trips(rows));
     }
-    const [near, far] = move.isReversed ? [link.to, from] : [link.from, to];
-    const edges = rows * (await this.#degree(near, placed.get(near), routeOf(link, move.isReversed)));
+    const { route, near } = orient(link, move.isReversed);
+    const far = move.isReversed ? from : to;
+    const edges = rows * (await this.#degree(near, placed.get(near), route));
     const passed = edges * this.shares[move.link];
     const reading = ROW_COST * rows + edges * (1 + 2 * link.has.length) + passed * far.testCost;
     return done(passed * far.share, reading + 2 * trips(edges + rows));

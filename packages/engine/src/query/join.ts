@@ -3,8 +3,7 @@ import { positionsTo, spread } from "../columns/offsets.ts";
 import { flagged, flagsOf, pick, sum } from "../columns/pick.ts";
 import { PIECE, piecesOf } from "../columns/pieces.ts";
 import type { Neighbours } from "../sampling/requests.ts";
-import { routeOf } from "./degrees.ts";
-import type { Move } from "./join-order.ts";
+import { type Move, orient } from "./join-order.ts";
 import type { QueryContext } from "./strategy.ts";
 import { sourceRows, type VertexSet } from "./vertex-set.ts";
 
@@ -87,10 +86,8 @@ export class Join {
   #apart(rows: Bindings, before: Bindings, pair: readonly number[]): Bindings {
     const [a, b] = pair.map((place) => rows.columns[place]);
     if (!a || !b || pair.every((place) => before.columns[place])) return rows;
-    return keeping(
-      rows,
-      flagsOf(a, (vertex, row) => vertex !== b[row]),
-    );
+    const differ = flagsOf(a, (vertex, row) => vertex !== b[row]);
+    return keeping(rows, differ);
   }
 
   async *#scan(variable: number, input: Bindings): AsyncGenerator<Bindings> {
@@ -102,10 +99,8 @@ export class Join {
         yield { count: positions.length, columns: input.columns.with(variable, all.subarray(first, first + PIECE)) };
         continue;
       }
-      const { count, columns } = rowsAt(
-        input,
-        positions.map((i) => Math.floor((first + i) / all.length)),
-      );
+      const rows = positions.map((i) => Math.floor((first + i) / all.length));
+      const { count, columns } = rowsAt(input, rows);
       const own = positions.map((i) => all[(first + i) % all.length]);
       yield { count, columns: columns.with(variable, own) };
     }
@@ -119,8 +114,9 @@ export class Join {
       const edges = all.subarray(first, first + PIECE);
       await budget.spend(edges.length);
       const { src, dst } = await store.lookups.ends(route.edge, edges);
-      const [near, far] = route.direction === "in" ? [dst, src] : [src, dst];
-      const columns = input.columns.with(from, near).with(to, far).with(this.#placeOf(at), edges);
+      const isReversed = route.direction === "in";
+      const withEnds = input.columns.with(from, isReversed ? dst : src).with(to, isReversed ? src : dst);
+      const columns = withEnds.with(this.#placeOf(at), edges);
       let rows: Bindings = { count: edges.length, columns };
       for (const end of [from, to]) rows = keeping(rows, await this.sets[end].test(columnOf(rows, end)));
       yield rows;
@@ -131,32 +127,24 @@ export class Join {
     const { store, budget } = this.context;
     const { distinct, outputs, links } = this.pattern;
     const link = links[at];
-    const [route, near, far] = [
-      routeOf(link, isReversed),
-      ...(isReversed ? [link.to, link.from] : [link.from, link.to]),
-    ];
+    const { route, near, far } = orient(link, isReversed);
     const isShown = outputs.some((output) => output.of === "edges" && output.at === at);
     const wanted = isShown || link.has.length > 0 ? "edges" : distinct ? "matches" : "neighbours";
+    const table = { of: "edges", type: route.edge } as const;
     const vertices = columnOf(input, near);
     const positions = positionsTo(input.count);
     for (const [from, to, total] of piecesOf(await store.degrees(route, vertices))) {
       await budget.spend(total + to - from);
       const listed = await store.lookups.listed(route, vertices.subarray(from, to), wanted);
-      const {
-        offsets,
-        vertices: reached,
-        edges,
-      } = distinct ? withoutRepeats(listed, this.#marksFor(route.to)) : listed;
+      const kept = distinct ? withoutRepeats(listed, this.#marksFor(route.to)) : listed;
+      const { offsets, vertices: reached, edges } = kept;
       const parents = spread(positions.subarray(from, to), offsets);
       for (let first = 0; first < reached.length; first += PIECE) {
         // The tests come before the earlier columns are copied, so only what passes is.
         const columns = [parents, reached, edges].map((column) => column?.subarray(first, first + PIECE));
         let found: Bindings = { count: Math.min(PIECE, reached.length - first), columns };
         if (link.has.length > 0)
-          found = keeping(
-            found,
-            await store.lookups.passing({ of: "edges", type: route.edge }, columnOf(found, 2), link.has),
-          );
+          found = keeping(found, await store.lookups.passing(table, columnOf(found, 2), link.has));
         found = keeping(found, await this.sets[far].test(columnOf(found, 1)));
         const { count, columns: earlier } = rowsAt(input, columnOf(found, 0));
         const edge = isShown ? found.columns[2] : undefined;
@@ -175,15 +163,14 @@ export class Join {
   #isOnlyCounted(move: Move): move is Extract<Move, { kind: "cross" }> {
     if (!this.context.counts || move.kind !== "cross" || this.pattern.distinct) return false;
     const link = this.pattern.links[move.link];
-    const far = move.isReversed ? link.from : link.to;
+    const { far } = orient(link, move.isReversed);
     return link.has.length === 0 && this.sets[far].isWhole && !this.pattern.apart.flat().includes(far);
   }
 
   async *#count({ link: at, isReversed }: Extract<Move, { kind: "cross" }>, input: Bindings): AsyncGenerator<Bindings> {
-    const link = this.pattern.links[at];
+    const { route, near } = orient(this.pattern.links[at], isReversed);
     await this.context.budget.spend(input.count);
-    const near = columnOf(input, isReversed ? link.to : link.from);
-    const degrees = await this.context.store.degrees(routeOf(link, isReversed), near);
+    const degrees = await this.context.store.degrees(route, columnOf(input, near));
     yield { count: sum(degrees), columns: [] };
   }
 

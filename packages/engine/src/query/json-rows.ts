@@ -40,8 +40,9 @@ export function jsonRows(table: Table): Row[] {
   const names = table.schema.fields.map(({ name }) => name);
   const columns = names.map((_, i) => valuesOf(table.getChildAt(i) as Vector));
   const integers = integerTypes.get(table);
-  for (const pair of Object.entries(TYPE_COLUMNS)) {
-    const [ids, types] = pair.map((name) => names.indexOf(name));
+  for (const [idName, typeName] of Object.entries(TYPE_COLUMNS)) {
+    const ids = names.indexOf(idName);
+    const types = names.indexOf(typeName);
     if (integers && ids >= 0) columns[ids] = columns[ids].map((id, at) => asGiven(id, columns[types][at], integers));
   }
   // Copying a model keeps a name such as "__proto__" an ordinary key.

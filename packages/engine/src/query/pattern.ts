@@ -1,6 +1,6 @@
 import { type Output, type Pattern, type TableRef, tableSchema } from "@hopgraph/gsl";
 import type { Named } from "../batch/arrow-data.ts";
-import { rowData } from "../batch/to-arrow.ts";
+import { renameClashes, rowData } from "../batch/to-arrow.ts";
 import type { Store } from "../stores/store.ts";
 import { Join } from "./join.ts";
 import { JoinOrder, type Move } from "./join-order.ts";
@@ -26,11 +26,7 @@ async function outputColumns(
     of === "nodes"
       ? [["id", own[0][1]]]
       : [["src", await idsAt(links[at].from)], ["dst", await idsAt(links[at].to)], ...own];
-  const isTaken = (name: string): boolean => fields.some(([taken]) => taken === name);
-  const all: Named = [
-    ...fields,
-    ...attrs.map(([name, data]) => [isTaken(name) ? `attrs.${name}` : name, data] as const),
-  ];
+  const all = [...fields, ...renameClashes(attrs, fields)];
   if (alias === undefined) return all;
   return all.map(([name, data], i) => [of === "nodes" && i === 0 ? alias : `${alias}.${name}`, data]);
 }
@@ -38,9 +34,9 @@ async function outputColumns(
 function describe({ variables, links }: Pattern, sets: readonly VertexSet[], move: Move): string {
   if (move.kind === "scan") return `list ${sets[move.variable]}`;
   const { from, to, route } = links[move.link];
-  const [a, b] = (move.kind === "cross" && move.isReversed ? [to, from] : [from, to]).map((at) => variables[at].name);
   if (move.kind === "edges") return `list ${route.edge}`;
-  return move.kind === "check" ? `check ${route.edge} from ${a} to ${b}` : `cross ${route.edge} from ${a} to ${b}`;
+  const ends = move.kind === "cross" && move.isReversed ? [to, from] : [from, to];
+  return `${move.kind} ${route.edge} from ${ends.map((at) => variables[at].name).join(" to ")}`;
 }
 
 /** A strategy for each variable at which a pattern can start. From the middle, its two sides are joined on that variable. */

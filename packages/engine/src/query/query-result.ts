@@ -96,12 +96,7 @@ export class QueryResult implements AsyncIterable<Table> {
     return explainChoice(strategies, chosen, { actual, ms: performance.now() - started });
   }
 
-  async #start(onlyBest: boolean): Promise<{
-    strategies: Strategy[];
-    chosen: Strategy;
-    actual: number[];
-    pieces: AsyncGenerator<Piece>;
-  }> {
+  async #start(onlyBest: boolean) {
     const { question, limit = Number.POSITIVE_INFINITY, counts = false } = this.#plan;
     const { signal, timeout = Number.POSITIVE_INFINITY, maxEdges = EDGES, plan } = this.#options;
     signal?.throwIfAborted();

@@ -35,18 +35,16 @@ class PathRows {
   }
 
   take(): Piece {
-    const store = this.store;
-    const space = this.space;
-    const count = this.count;
+    const { store, space, count } = this;
     const all = this.#vertices;
     const ends = this.#offsets;
-    [this.#vertices, this.#offsets] = [[], [0]];
+    this.#vertices = [];
+    this.#offsets = [0];
     return {
       count,
       async columns(kept): Promise<Named> {
-        const [offsets, vertices] = [ends.slice(0, kept + 1), all.slice(0, ends[kept])].map((list) =>
-          Int32Array.from(list),
-        );
+        const offsets = Int32Array.from(ends.slice(0, kept + 1));
+        const vertices = Int32Array.from(all.slice(0, ends[kept]));
         const types = typesIn(space, vertices);
         const path = ["path", lists(offsets, await idsIn(store, space, vertices))] as const;
         return types ? [path, ["types", lists(offsets, types)]] : [path];
@@ -62,7 +60,8 @@ async function searching(
   context: QueryContext,
 ): Promise<Strategy> {
   const { store, budget, limit } = context;
-  const [starts, ends] = isBackward ? sets.toReversed() : sets;
+  const starts = sets[isBackward ? 1 : 0];
+  const ends = sets[isBackward ? 0 : 1];
   const routes = isBackward ? reach.routes.map(reversed) : reach.routes;
   const size = await searchSize(store, starts, routes, reach.depth);
   const space = new Space(terrainOf(store), reach.types);

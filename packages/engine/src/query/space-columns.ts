@@ -1,6 +1,6 @@
 import type { Data } from "apache-arrow";
 import type { Space } from "../algorithms/space.ts";
-import { coded, numbers, texts, validity } from "../batch/arrow-data.ts";
+import { coded, encodeTexts, numbers, validity } from "../batch/arrow-data.ts";
 import { idData } from "../batch/to-arrow.ts";
 import type { Column } from "../columns/column.ts";
 import { idText } from "../columns/id-text.ts";
@@ -18,10 +18,7 @@ export async function idsIn({ lookups }: Store, space: Space, vertices: Int32Arr
     const ids = BigInt64Array.from(owners, ({ values }, row) => values[row] as bigint);
     return numbers(ids, valid);
   }
-  const ids = owners.map((column, row) => Buffer.from(idText(column, row)));
-  const offsets = new Int32Array(ids.length + 1);
-  for (const [row, id] of ids.entries()) offsets[row + 1] = offsets[row] + id.length;
-  return texts(offsets, Buffer.concat(ids), valid);
+  return encodeTexts(owners.map(idText), valid);
 }
 
 /** Undefined if the space has only one type. */

@@ -3,6 +3,7 @@ import { MASKED } from "../columns/column.ts";
 import { membership } from "../columns/membership.ts";
 import { positionsTo } from "../columns/offsets.ts";
 import { flagged, flagsOf, passingOf, pick, sum } from "../columns/pick.ts";
+import { groupBy } from "../platform/group-by.ts";
 import { Rng } from "../random/rng.ts";
 import { seedsOf } from "../runtime/prepare.ts";
 import type { Estimate } from "../stores/lookups.ts";
@@ -23,13 +24,11 @@ async function named(store: Store, { type, among, anchors }: Variable): Promise<
     const listed = await sourceRows(store, among);
     return among.ids ? Int32Array.from(new Set(listed)) : listed;
   }
-  const byRoute = new Map<string, { route: Route; ids: (number | string)[] }>();
-  for (const { route, id } of anchors ?? []) {
-    const key = JSON.stringify(route);
-    byRoute.set(key, { route, ids: [...(byRoute.get(key)?.ids ?? []), id] });
-  }
+
   let common: Int32Array | undefined;
-  for (const { route, ids } of byRoute.values()) {
+  for (const group of groupBy(anchors ?? [], ({ route }) => JSON.stringify(route)).values()) {
+    const [{ route }] = group;
+    const ids = group.map(({ id }) => id);
     const index = await store.locate(route.from, ids);
     const own = index.includes(MASKED) ? new Int32Array() : await store.lookups.common(route, index);
     common = common ? passingOf(own, membership(common, store.lookups.extent(type))) : own;

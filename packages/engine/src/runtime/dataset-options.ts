@@ -68,7 +68,6 @@ export function settingsOf(options: DatasetOptions): Settings {
   const worldSize = wholeNumber("worldSize", options.worldSize ?? 1, 1, 2 ** 20);
   if (worldSize > 1 && options.rank === undefined) throw invalidArgument('"worldSize" needs a "rank", from 0.');
   const { resume = {} } = options;
-
   checkKeys(resume, ["epoch", "batch"]);
   return {
     seed: wholeNumber("seed", options.seed ?? 0, 0),
@@ -76,9 +75,6 @@ export function settingsOf(options: DatasetOptions): Settings {
     window: workers === 0 ? 0 : window,
     rank: wholeNumber("rank", options.rank ?? 0, 0, worldSize - 1),
     worldSize,
-    resume: {
-      epoch: wholeNumber("epoch", options.resume?.epoch ?? 0, 0),
-      batch: wholeNumber("batch", options.resume?.batch ?? 0, 0),
-    },
+    resume: { epoch: wholeNumber("epoch", resume.epoch ?? 0, 0), batch: wholeNumber("batch", resume.batch ?? 0, 0) },
   };
 }

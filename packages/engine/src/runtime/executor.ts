@@ -72,10 +72,8 @@ class Lane {
       slots.push(await runStep(step, merged(context, { rng: context.rngOf(i) })));
       if (step.alias === undefined) continue;
       const result = await fetchResult(reader, step, slots[i], out, i > 0 || !job.seeds.pairs);
-      results.set(
-        step.alias,
-        i === 0 && job.seeds.times && context.past ? asOf(result, context.past.times, out) : result,
-      );
+      const times = i === 0 && job.seeds.times && context.past?.times;
+      results.set(step.alias, times ? asOf(result, times, out) : result);
     }
     return { results, buffers: out.buffers, bytesUsed: out.used };
   }

@@ -89,21 +89,13 @@ async function fetchSubgraph(
   const [fetchedVertices, fetchedEdges] = await Promise.all([Promise.all(vertices), Promise.all(edges)]);
   const past = slots.past && merged(slots.past, { times: copyOf(slots.past.times, out) });
   const seedEdges = slots.seedEdges && copyOf(slots.seedEdges, out);
-  return {
-    kind: "subgraph",
-    vertices: fetchedVertices,
-    edges: fetchedEdges,
-    seedEdges,
-    numGraphs: slots.numGraphs,
-    past,
-  };
+  const { numGraphs } = slots;
+  return { kind: "subgraph", vertices: fetchedVertices, edges: fetchedEdges, seedEdges, numGraphs, past };
 }
 
 /** Seeds that were given times report those, not their table's. */
 export function asOf(seeds: Result, times: Float64Array, out: Allocator): Result {
   if (seeds.kind === "subgraph") return seeds;
-  return {
-    ...seeds,
-    rows: { ...seeds.rows, time: { layout: "dense", values: copyOf(times, out), size: 1, blank: 0 } },
-  };
+  const time = { layout: "dense", values: copyOf(times, out), size: 1, blank: 0 } as const;
+  return { ...seeds, rows: { ...seeds.rows, time } };
 }

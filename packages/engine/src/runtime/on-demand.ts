@@ -34,7 +34,8 @@ function withDegrees(
   past?: Past,
 ): RelationResult {
   // Copies, since they may be read after the release.
-  const [own, owners] = past ? [copyResult(past), receivers.graphIndex?.slice()] : [];
+  const own = copyResult(past);
+  const owners = past && receivers.graphIndex?.slice();
   const totalsAt = (index: Int32Array): Degrees =>
     reader.degrees(route, index, owners && pastOf(own, owners), HEAP) as Degrees;
   let totals: Degrees | undefined;

@@ -1,6 +1,5 @@
+import { ignore } from "../async/ignore.ts";
 import { unlessAborted } from "../async/unless-aborted.ts";
-
-const ignore = (): void => undefined;
 
 /**
  * Yields `make(0)` … `make(count - 1)` in order. While the consumer holds one, the next `window` are under way or
@@ -27,7 +26,7 @@ export async function* prefetch<T extends Disposable>(
     for (let position = 0; position < count; position++) {
       signal?.throwIfAborted();
       fill(Math.max(window, 1));
-      const value = await (signal ? unlessAborted(pending[0], signal) : pending[0]);
+      const value = await unlessAborted(pending[0], signal);
       pending.shift();
       fill(window);
       yield value;

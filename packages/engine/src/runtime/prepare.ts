@@ -62,9 +62,9 @@ export async function locateAll(store: Store, type: string, ids: readonly (numbe
 }
 
 export async function seedsOf(store: Store, source: SourceStep, rng: Rng): Promise<Seeds> {
-  if ((source.changes?.since ?? 0) > store.version) {
-    throw invalidArgument(`"since" is ${source.changes?.since}, but the graph is only at version ${store.version}.`);
-  }
+  const since = source.changes?.since ?? 0;
+  if (since > store.version)
+    throw invalidArgument(`"since" is ${since}, but the graph is only at version ${store.version}.`);
   if (source.kind !== "V" || !source.ids) return store.seeds(source, rng);
   const index = await locateAll(store, source.type, source.ids);
   return { count: index.length, index, times: source.times && copyOf(Float64Array.from(source.times), SHARED) };

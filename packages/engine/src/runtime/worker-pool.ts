@@ -41,9 +41,8 @@ export class WorkerPool {
       return reply;
     } catch (cause) {
       if (cause instanceof HopgraphError) throw cause;
-      throw new HopgraphError("WORKER_FAILED", `A worker failed twice on batch ${task.batch}: ${messageOf(cause)}`, {
-        cause,
-      });
+      const message = `A worker failed twice on batch ${task.batch}: ${messageOf(cause)}`;
+      throw new HopgraphError("WORKER_FAILED", message, { cause });
     } finally {
       if (--this.#running === 0 && !this.#closed) this.#idleTimer = setTimeout(() => this.#stop(), IDLE_MS).unref();
     }

@@ -6,7 +6,6 @@ import { format, source } from "../ingest/check-manifest.ts";
 import type { FormatOptions, Source } from "../ingest/options.ts";
 import { findFiles } from "../ingest/sources/find-files.ts";
 import { isPaths, isPostgresSource } from "../ingest/sources/open-source.ts";
-
 import { ACTIONS, type Action, type Change } from "./change.ts";
 
 const MOST_KEY_CHARACTERS = 256;
@@ -29,14 +28,11 @@ function copied(rows: Source): Source {
 const table = only({ source, format: format.optional() });
 const tables = z.record(z.string(), z.preprocess(withFormat, table.optional())).optional();
 
+const tableOrIds = z.preprocess((given) => withFormat(asRows(given)), table.optional());
+
 const update = only({
   removeEdges: tables,
-  removeNodes: z
-    .record(
-      z.string(),
-      z.preprocess((given) => withFormat(asRows(given)), table.optional()),
-    )
-    .optional(),
+  removeNodes: z.record(z.string(), tableOrIds).optional(),
   nodes: tables,
   setEdges: tables,
   edges: tables,

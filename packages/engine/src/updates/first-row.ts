@@ -1,8 +1,9 @@
 import { show } from "@hopgraph/gsl";
 import { invalidData } from "../checks/errors.ts";
 import type { Reading } from "../ingest/reading.ts";
+import type { Shape } from "../ingest/sources/header.ts";
 import { isIdName } from "../ingest/sources/layout.ts";
-import type { Shape, SourcePart } from "../ingest/sources/open-source.ts";
+import type { SourcePart } from "../ingest/sources/open-source.ts";
 import type { GivenTable } from "./check-update.ts";
 import { byName } from "./find-columns.ts";
 import { expectedColumns, idKeys, slotsOf } from "./slots.ts";

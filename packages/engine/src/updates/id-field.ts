@@ -21,18 +21,14 @@ function integerIds(column: ColumnRef, type: string): IdField {
       checkIdCells(cells);
       for (let i = 0; i < cells.count; i++) {
         if (readInteger(cells.bytes, cells.starts[i], cells.ends[i], words.values, at + 2 * i)) continue;
-        throw cells.bad(
-          i,
-          `${show(cells.text(i))} is not a 64-bit integer without leading zeros, as the ids of ${show(type)} are. For text ids, load it with idType "text".`,
-        );
+        const problem = `is not a 64-bit integer without leading zeros, as the ids of ${show(type)} are.`;
+        throw cells.badValue(i, `${problem} For text ids, load it with idType "text".`);
       }
     },
-    finish: () => ({
-      layout: "dense",
-      values: new BigInt64Array(words.values.buffer, 0, words.length / 2),
-      size: 1,
-      blank: MASKED,
-    }),
+    finish() {
+      const values = new BigInt64Array(words.values.buffer, 0, words.length / 2);
+      return { layout: "dense", values, size: 1, blank: MASKED };
+    },
   };
 }
 

@@ -3,8 +3,7 @@ import { invalidData } from "../checks/errors.ts";
 import type { AttrSpec, TableSpec } from "../ingest/check-manifest.ts";
 import type { ColumnRef } from "../ingest/options.ts";
 import type { Reading } from "../ingest/reading.ts";
-import { nameFinder } from "../ingest/sources/header.ts";
-import type { Shape } from "../ingest/sources/open-source.ts";
+import { nameFinder, type Shape } from "../ingest/sources/header.ts";
 import { merged } from "../platform/merged.ts";
 import { attrKey } from "../tables/tables.ts";
 import type { Action } from "./change.ts";
@@ -28,17 +27,8 @@ function specFor(spec: TableSpec, found: Found): Pick<Match, "refs" | "spec"> {
     const refs = found.get(attrKey(name));
     if (packed || !refs) return packed ? [[name, attr]] : [];
     const columns = refs.length === attr.columns?.length && refs[0] !== name ? [...refs] : undefined;
-    return [
-      [
-        name,
-        merged(attr, {
-          size: attr.size ?? attr.columns?.length,
-          columns,
-          column: refs[0],
-          values: first(`values.${name}`),
-        }),
-      ],
-    ];
+    const size = attr.size ?? attr.columns?.length;
+    return [[name, merged(attr, { size, columns, column: refs[0], values: first(`values.${name}`) })]];
   });
   const refs = new Map(
     [...found.keys()].filter((key) => key !== "packed" && !key.startsWith("values.")).map((key) => [key, first(key)]),
@@ -56,28 +46,19 @@ function lacking(slots: readonly Slot[], found: Found, action: Action): Slot | u
 }
 
 /** Finds a type's columns in the table of an update, or refuses it. Nothing is taken by position that could be something else. */
-export function matchColumns(
-  reading: Reading,
-  action: Action,
-  { header, width, isUnordered }: Shape,
-  where: string,
-): Match {
+export function matchColumns(reading: Reading, action: Action, shape: Shape, where: string): Match {
+  const { header, width, isUnordered } = shape;
   const slots = slotsOf(reading, action);
   const ids = idKeys(action).length;
-  const fail = (problem: string): never => {
-    throw invalidData(`${where}: ${problem}`);
-  };
+  const error = (problem: string): Error => invalidData(`${where}: ${problem}`);
   const named = header && byName(slots, header);
-  const found = !named
-    ? byPosition(slots, ids, width, reading.header)
-    : isUnordered
-      ? named
-      : withGuesses(named, slots, ids, header);
+  let found = named ?? byPosition(slots, ids, width, reading.header);
+  if (header && !isUnordered) found = withGuesses(found, slots, ids, header);
   const slot = lacking(slots, found, action);
   if (slot) {
     const name = slot.names?.[0] ?? slot.aliases[0];
     const remedy = header ? choices(name, header) : "Give it a header with the names of its columns.";
-    fail(`there is no column ${show(name)} for the ${slot.key.replace("attrs.", "attribute ")}. ${remedy}`);
+    throw error(`there is no column ${show(name)} for the ${slot.key.replace("attrs.", "attribute ")}. ${remedy}`);
   }
 
   const taken = positionsIn(found, header);
@@ -85,13 +66,15 @@ export function matchColumns(
   const unread = header?.filter((name, at) => !taken.has(at) && name.trim() !== "" && loaded(name).length === 0) ?? [];
   const findUnread = nameFinder(unread);
   const twice = slots.find(({ aliases }) => aliases.length === 1 && findUnread(aliases[0]).length > 0);
-  if (twice)
-    fail(
-      `both ${show(found.get(twice.key)?.[0])} and ${show(twice.aliases[0])} name the same column. Use one of them.`,
-    );
+  if (twice) {
+    const names = `${show(found.get(twice.key)?.[0])} and ${show(twice.aliases[0])}`;
+    throw error(`both ${names} name the same column. Use one of them.`);
+  }
   const loadedWidth = reading.header?.length ?? width;
   if (!header && taken.size < width && width !== loadedWidth)
-    fail(`it has ${width} columns and no header, but the type was loaded from ${loadedWidth}. Give it a header.`);
+    throw error(
+      `it has ${width} columns and no header, but the type was loaded from ${loadedWidth}. Give it a header.`,
+    );
 
   const guessed = header ? [...found].filter(([key]) => !named?.has(key)) : [];
   const notes = guessed.map(
@@ -101,11 +84,6 @@ export function matchColumns(
     notes.push(
       `${where}: ${unread.slice(0, 10).map(show).join(", ")} ${unread.length > 1 ? "were" : "was"} not read, as the type has no such column.`,
     );
-  return merged(
-    specFor(
-      reading.spec,
-      isRemoval(action) ? new Map(idKeys(action).map((key) => [key, found.get(key) ?? []])) : found,
-    ),
-    { notes },
-  );
+  const idsOnly = new Map(idKeys(action).map((key) => [key, found.get(key) ?? []]));
+  return merged(specFor(reading.spec, isRemoval(action) ? idsOnly : found), { notes });
 }

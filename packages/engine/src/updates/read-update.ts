@@ -31,10 +31,10 @@ export interface ReadUpdate {
   locate(bad: BadRow): Promise<HopgraphError>;
 }
 
+type AbsenceField = Field & { readonly firsts: Map<string, Cells>; absent(count: number): Part["absent"] };
+
 /** Notes which rows lack each column, and keeps the first cells of each, which know where they are from. */
-function watcher({
-  refs,
-}: Match): Field & { readonly firsts: Map<string, Cells>; absent(count: number): Part["absent"] } {
+function watcher({ refs }: Match): AbsenceField {
   const keys = [...refs.keys()];
   const firsts = new Map<string, Cells>();
   const marks = new Map<string, Growable<Uint8Array>>();

@@ -41,13 +41,8 @@ export function slotsOf({ spec, header }: Reading, action: Action): Slot[] {
     ...(values === undefined ? [] : [slot(`values.${name}`, [values])]),
   ]);
   const packed = spec.packed ? [slot("packed", [spec.packed.column])] : [];
-  return [
-    ...ids,
-    ...own("label", spec.label?.column),
-    ...PARTS.flatMap((key) => own(key, spec[key])),
-    ...packed,
-    ...attrs,
-  ];
+  const special = [...own("label", spec.label?.column), ...PARTS.flatMap((key) => own(key, spec[key]))];
+  return [...ids, ...special, ...packed, ...attrs];
 }
 
 /** The lists of columns that a file for this action may have, the likeliest first. */

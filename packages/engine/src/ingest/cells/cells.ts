@@ -126,4 +126,9 @@ export class Cells implements Spans {
   bad(i: number, message: string): BadCell {
     return new BadCell(this, i, message);
   }
+
+  /** As `bad`, with a message that starts by quoting the cell. */
+  badValue(i: number, problem: string): BadCell {
+    return this.bad(i, `${show(this.text(i))} ${problem}`);
+  }
 }

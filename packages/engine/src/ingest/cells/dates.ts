@@ -16,8 +16,8 @@ const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+/;
 const CLOCK =
   /(?:t|,?\s+(?:at\s+)?)(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?\s*(?:z|(?:utc|gmt)?(?:([+-])(\d\d):?(\d\d)?)?)$/;
 const NUMERIC = /^(\d{4}|\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d?)$/;
-const DAY_FIRST = /^(\d\d?)(?:st|nd|rd|th|\.)?[-\s]+([a-z]{3,})\.?,?[-\s]+(\d{4}|\d\d)$/;
-const MONTH_FIRST = /^([a-z]{3,})\.?[-\s]+(\d\d?)(?:st|nd|rd|th)?,?[-\s]+(\d{4}|\d\d)$/;
+const DAY_FIRST = /^(?<day>\d\d?)(?:st|nd|rd|th|\.)?[-\s]+(?<month>[a-z]{3,})\.?,?[-\s]+(?<year>\d{4}|\d\d)$/;
+const MONTH_FIRST = /^(?<month>[a-z]{3,})\.?[-\s]+(?<day>\d\d?)(?:st|nd|rd|th)?,?[-\s]+(?<year>\d{4}|\d\d)$/;
 
 /** Undefined for a day that the calendar lacks. As in POSIX, the years 69 to 99 are in the 1900s. */
 function midnight(year: string, month: number, day: number): number | undefined {
@@ -27,16 +27,8 @@ function midnight(year: string, month: number, day: number): number | undefined 
 }
 
 /** Milliseconds from midnight UTC; NaN for a time that no clock shows. */
-function sinceMidnight([
-  ,
-  hour,
-  minute,
-  second = "0",
-  half,
-  sign,
-  zoneHours = "0",
-  zoneMinutes = "0",
-]: RegExpExecArray): number {
+function sinceMidnight(clock: RegExpExecArray): number {
+  const [, hour, minute, second = "0", half, sign, zoneHours = "0", zoneMinutes = "0"] = clock;
   const seconds = Number(second.replace(",", "."));
   if (Number(hour) > (half ? 12 : 23) || Number(minute) > 59 || seconds >= 61) return Number.NaN;
   const hours = half ? (Number(hour) % 12) + (half === "p" ? 12 : 0) : Number(hour);
@@ -59,10 +51,10 @@ function readDay(text: string, order?: DateOrder): DateReadings {
       hasDots: separator === ".",
     };
   }
-  const dayFirst = DAY_FIRST.exec(text);
-  const monthFirst = MONTH_FIRST.exec(text);
-  const [day, name, year] = dayFirst?.slice(1) ?? (monthFirst ? [monthFirst[2], monthFirst[1], monthFirst[3]] : []);
-  return name ? certain(midnight(year, MONTHS.findIndex((month) => month.startsWith(name)) + 1, Number(day))) : {};
+  const named = (DAY_FIRST.exec(text) ?? MONTH_FIRST.exec(text))?.groups;
+  if (!named) return {};
+  const month = MONTHS.findIndex((name) => name.startsWith(named.month)) + 1;
+  return certain(midnight(named.year, month, Number(named.day)));
 }
 
 /** Reads the usual spellings of a date, with or without a time of day, which is UTC unless it names an offset. */

@@ -1,10 +1,10 @@
 import { decodeText } from "../../columns/dictionary.ts";
 import type { Spans } from "./spans.ts";
 
-const MINUS = 45;
-const ZERO = 48;
-const POINT = 46;
-const COMMA = 44;
+export const MINUS = 45;
+export const ZERO = 48;
+export const POINT = 46;
+export const COMMA = 44;
 
 const wide = new BigInt64Array(1);
 const wideWords = new Int32Array(wide.buffer);

@@ -1,5 +1,6 @@
 import { show } from "@hopgraph/gsl";
 import { decodeText } from "../../columns/dictionary.ts";
+import { COMMA, MINUS, POINT, ZERO } from "./integers.ts";
 import type { Spans } from "./spans.ts";
 
 type Mark = "." | ",";
@@ -11,10 +12,6 @@ interface Text {
 }
 
 const POWERS = Float64Array.from({ length: 23 }, (_, exponent) => Number(`1e${exponent}`));
-const MINUS = 45;
-const ZERO = 48;
-const POINT = 46;
-const COMMA = 44;
 
 const PLAIN = /^[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?$/i;
 /** With thousands separators, for each decimal mark. */
@@ -121,10 +118,8 @@ export class NumberReader {
     if (possible.length === 0) {
       const spelled = SPELLED.get(text.toLowerCase());
       if (spelled !== undefined) return spelled;
-      throw cells.bad(
-        i,
-        `${show(raw)} is not a number. Correct it or, if it means "no value", list it in format.missing.`,
-      );
+      const remedy = 'Correct it or, if it means "no value", list it in format.missing.';
+      throw cells.bad(i, `${show(raw)} is not a number. ${remedy}`);
     }
     if (this.#mark === undefined && readings["."] !== readings[","]) {
       if (possible.length === 1) this.#learn(possible[0]);
@@ -132,10 +127,8 @@ export class NumberReader {
     }
     const value = readings[this.#mark ?? "."];
     if (value !== undefined) return value;
-    throw cells.bad(
-      i,
-      `${show(raw)} is not a number with "${this.#mark}" as its decimal mark, which this file uses. Correct it, or set format.decimal.`,
-    );
+    const problem = `${show(raw)} is not a number with "${this.#mark}" as its decimal mark, which this file uses.`;
+    throw cells.bad(i, `${problem} Correct it, or set format.decimal.`);
   }
 
   #learn(mark: Mark): void {
@@ -147,11 +140,8 @@ export class NumberReader {
   #assume(cells: Text, i: number, text: string): Mark {
     const written: Mark = text.includes(",") ? "," : ".";
     const assumed = this.semicolons ? written : ".";
-    const error = (): Error =>
-      cells.bad(
-        i,
-        `in ${show(text)}, "${written}" may mark the decimals or the thousands. Set format.decimal to "." or ",".`,
-      );
+    const problem = `"${written}" may mark the decimals or the thousands. Set format.decimal to "." or ",".`;
+    const error = (): Error => cells.bad(i, `in ${show(text)}, ${problem}`);
     if (this.#doubt && this.#doubt.assumed !== assumed) throw error();
     // Only the mark that is usual with this delimiter is believed without proof.
     const needsProof = written !== (this.semicolons ? "," : ".");

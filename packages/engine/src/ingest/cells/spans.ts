@@ -8,3 +8,7 @@ export interface Spans {
   /** If present, the value of each cell, and the ranges are empty. Only a field that `takesIntegers` is given such cells. */
   readonly integers?: BigInt64Array;
 }
+
+export function sliceSpans({ bytes, starts, ends }: Spans, from: number, to?: number): Spans {
+  return { bytes, starts: starts.subarray(from, to), ends: ends.subarray(from, to) };
+}

@@ -3,7 +3,6 @@ import type { Column } from "../../columns/column.ts";
 import { type Term, Vocabulary } from "../../columns/vocabulary.ts";
 import { attrKey, type Table } from "../../tables/tables.ts";
 import type { AttrSpec, TableSpec } from "../check-manifest.ts";
-
 import type { ColumnRef } from "../options.ts";
 import { floatField, intField, listVectorField, weightField, wideVectorField } from "./dense.ts";
 import type { AttrField, Field } from "./field.ts";
@@ -21,6 +20,8 @@ const ATTR_FIELDS: Record<AttrType, (column: ColumnRef, spec: AttrSpec) => AttrF
   multihot: (column, { size = 0, values }) => multihotField(column, size, values),
   tokens: (column, { delimiter }) => tokensField(column, delimiter),
 };
+
+type FinishedColumn = { readonly column: Column; readonly vocabulary?: readonly Term[] };
 
 export type TableData = Pick<Table, "columns" | "vocabularies" | "attrs">;
 
@@ -40,10 +41,8 @@ export function dataFields(
   const label = spec.label && stringField(spec.label.column, true);
   const time = spec.time === undefined ? undefined : timeField(spec.time, spec.format.dateOrder, known?.times);
   const weight = spec.weight === undefined ? undefined : weightField(spec.weight);
-  const split =
-    spec.split === undefined
-      ? undefined
-      : { ...stringField(spec.split), readsPathSplit: spec.pathSplits !== undefined };
+  const readsPathSplit = spec.pathSplits !== undefined;
+  const split = spec.split === undefined ? undefined : { ...stringField(spec.split), readsPathSplit };
   const attrs = Object.entries(spec.attrs).map(([name, attr]) => ({
     name,
     attr,
@@ -60,10 +59,7 @@ export function dataFields(
     finish(count) {
       const columns = new Map<string, Column>();
       const vocabularies = new Map<string, Vocabulary>();
-      function keep<T extends { column: Column; vocabulary?: readonly Term[] }>(
-        key: string,
-        finished?: T,
-      ): T | undefined {
+      function keep<T extends FinishedColumn>(key: string, finished?: T): T | undefined {
         if (finished) columns.set(key, finished.column);
         if (finished?.vocabulary) vocabularies.set(key, Vocabulary.of(finished.vocabulary));
         return finished;
@@ -72,18 +68,17 @@ export function dataFields(
       keep("weight", weight?.finish(count));
       const { dateOrder = spec.format.dateOrder, style } = keep("time", time?.finish(count)) ?? {};
       keep("split", split?.finish(count));
-      const learned = attrs.map(({ name, attr, field }) => [
-        name,
-        { ...attr, delimiter: keep(attrKey(name), field.finish(count))?.delimiter },
-      ]);
-      const kinds = attrs.map(({ name, attr: { type, size, columns, buckets, dim, index } }) => [
-        name,
-        { type, size: size ?? columns?.length, buckets, dim, index },
-      ]);
+      const learned = { ...spec.attrs };
+      const stored: Record<string, TableData["attrs"][string]> = {};
+      for (const { name, attr, field } of attrs) {
+        const { type, size = attr.columns?.length, buckets, dim, index } = attr;
+        learned[name] = { ...attr, delimiter: keep(attrKey(name), field.finish(count))?.delimiter };
+        stored[name] = { type, size, buckets, dim, index };
+      }
       return {
-        data: { columns, vocabularies, attrs: Object.fromEntries(kinds) },
+        data: { columns, vocabularies, attrs: stored },
         times: style,
-        spec: { ...spec, format: { ...spec.format, dateOrder }, attrs: Object.fromEntries(learned) },
+        spec: { ...spec, format: { ...spec.format, dateOrder }, attrs: learned },
       };
     },
   };

@@ -1,6 +1,5 @@
 import { show } from "@hopgraph/gsl";
-import type { DenseColumn, NumbersType } from "../../columns/column.ts";
-import { wordsOf } from "../../columns/column.ts";
+import { type DenseColumn, type NumbersType, wordsOf } from "../../columns/column.ts";
 import { decodeText } from "../../columns/dictionary.ts";
 import { Growable } from "../../columns/growable.ts";
 import type { Cells } from "../cells/cells.ts";
@@ -53,10 +52,8 @@ export function denseField<T extends DenseColumn["values"]>(
 function readFloat(cells: Cells, i: number, start = cells.starts[i], end = cells.ends[i]): number {
   const value = cells.origin.numbers.read(cells, i, start, end);
   if (Math.abs(Math.fround(value)) !== Number.POSITIVE_INFINITY) return value;
-  throw cells.bad(
-    i,
-    `${show(decodeText(cells.bytes, start, end))} is too large for a 32-bit float. Scale the column down.`,
-  );
+  const text = decodeText(cells.bytes, start, end);
+  throw cells.bad(i, `${show(text)} is too large for a 32-bit float. Scale the column down.`);
 }
 
 /** A field with one float in each of its columns. */
@@ -96,9 +93,8 @@ export function intField(column: ColumnRef): AttrField {
     }
     const value = cells.origin.numbers.read(cells, i, cells.starts[i], cells.ends[i]);
     if (Number.isNaN(value)) return false;
-    if (!Number.isSafeInteger(value)) {
-      throw cells.bad(i, `${show(cells.text(i))} is not a 64-bit integer. Correct it, or make the attribute a float.`);
-    }
+    if (!Number.isSafeInteger(value))
+      throw cells.badValue(i, "is not a 64-bit integer. Correct it, or make the attribute a float.");
     out[at] = BigInt(value);
     return true;
   });

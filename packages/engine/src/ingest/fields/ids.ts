@@ -46,9 +46,8 @@ export class IdReader {
       if (this.index.idType === "int") this.#readIntegers(this.index, cells, unknown, out);
       else readTexts(this.index, cells, unknown === "add", out);
     }
-    if (this.index.size > LIMITS.vertices) {
+    if (this.index.size > LIMITS.vertices)
       throw limitExceeded(`${show(this.type)} has more than ${LIMITS.vertices} vertices, which is the limit.`);
-    }
   }
 
   #readIntegers(index: IntIndex, cells: Cells, unknown: "add" | "skip" | "error", out: Int32Array): void {
@@ -58,7 +57,7 @@ export class IdReader {
     while (parsed < count && readInteger(bytes, starts[parsed], ends[parsed], words, 2 * parsed)) parsed++;
     if (parsed < count && this.isDeclared) {
       const rule = `is not a 64-bit integer without leading zeros, as the idType of ${show(this.type)} demands`;
-      throw cells.bad(parsed, `${show(cells.text(parsed))} ${rule}. Correct it, or set idType to "text".`);
+      throw cells.badValue(parsed, `${rule}. Correct it, or set idType to "text".`);
     }
     if (parsed < count && unknown !== "error") throw this.#notAnInteger(cells, parsed);
     // Looking up apart from parsing lets the cache misses overlap.
@@ -72,15 +71,10 @@ export class IdReader {
     const text = cells.text(i);
     if (this.index.size + i === 0 && !/^\d[.,][\d.,]*(?:e\+\d+)?$/i.test(text)) return new TextIdsFound(this.type);
     if (/^(?:(?:grand |sub)?totals?|sum|[#%]+(?: .*)?):?$/i.test(text) || text === cells.column) {
-      return cells.bad(
-        i,
-        `${show(text)} among integer ids looks like a total, a comment or a second header. Remove the row, or set idType to "text".`,
-      );
+      const problem = "among integer ids looks like a total, a comment or a second header.";
+      return cells.badValue(i, `${problem} Remove the row, or set idType to "text".`);
     }
-    return new TextIdsFound(
-      this.type,
-      cells.bad(i, `${show(text)} is not an integer, so all ${this.type} ids are text.`),
-    );
+    return new TextIdsFound(this.type, cells.badValue(i, `is not an integer, so all ${this.type} ids are text.`));
   }
 }
 

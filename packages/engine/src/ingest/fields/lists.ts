@@ -27,10 +27,8 @@ export function multihotField(column: ColumnRef, size: number, valuesColumn?: Co
       const isInteger = readInteger(cells.bytes, items.start(item), items.end(item), words, 0);
       if (!isInteger || words[1] !== 0 || words[0] >>> 0 >= size) {
         const text = show(decodeText(cells.bytes, items.start(item), items.end(item)));
-        throw cells.bad(
-          i,
-          `${text} is not an index from 0 to ${size - 1}. Correct it, or raise the attribute's "size".`,
-        );
+        const remedy = `Correct it, or raise the attribute's "size".`;
+        throw cells.bad(i, `${text} is not an index from 0 to ${size - 1}. ${remedy}`);
       }
       indices.push(words[0]);
     }
@@ -53,12 +51,10 @@ export function multihotField(column: ColumnRef, size: number, valuesColumn?: Co
         if (valueCells) readWeights(valueCells, i, count);
       }
     },
-    finish: (rows) => ({
-      column: {
-        ...finishList(offsets, indices, rows),
-        weights: valuesColumn === undefined ? undefined : weights.share(),
-      },
-    }),
+    finish(rows) {
+      const list = finishList(offsets, indices, rows);
+      return { column: { ...list, weights: valuesColumn === undefined ? undefined : weights.share() } };
+    },
   };
 }
 

@@ -25,9 +25,10 @@ export function packedField(column: ColumnRef, delimiter: string, parts: readonl
         if (cells.isEmpty(i)) continue;
         const found = items.delimited(cells, i, between).count;
         if (found !== spread && found !== parts.length) {
+          const remedy = 'Correct the cell, "attrs" or packed.delimiter.';
           throw cells.bad(
             i,
-            `there are ${found} fields between "${delimiter}", but "attrs" needs ${spread}. Correct the cell, "attrs" or packed.delimiter.`,
+            `there are ${found} fields between "${delimiter}", but "attrs" needs ${spread}. ${remedy}`,
           );
         }
         for (let part = 0, item = 0; part < parts.length; part++, item++) {

@@ -23,10 +23,8 @@ export function stringField(column: ColumnRef, takesLists = false): StringField 
     },
     finish(rows) {
       while (codes.length < rows) codes.push(MASKED);
-      return {
-        column: { layout: "dense", values: codes.share(), size: 1, blank: MASKED },
-        vocabulary: vocabulary.texts(),
-      };
+      const column = { layout: "dense", values: codes.share(), size: 1, blank: MASKED } as const;
+      return { column, vocabulary: vocabulary.texts() };
     },
   };
 }

@@ -1,4 +1,3 @@
-import { show } from "@hopgraph/gsl";
 import type { DenseColumn } from "../../columns/column.ts";
 import { Growable } from "../../columns/growable.ts";
 import type { BadCell, Cells } from "../cells/cells.ts";
@@ -39,35 +38,22 @@ export function timeField(column: ColumnRef, declared?: DateOrder, earlier?: Tim
   const undecided = new Growable<Float64Array>(Float64Array);
 
   function dateIn(cells: Cells, i: number, row: number): number {
-    const text = cells.text(i);
-    const readings = readDate(text, declared);
+    const readings = readDate(cells.text(i), declared);
     const { dmy, mdy } = readings;
     if (readings.mayBeYearFirst)
-      throw cells.bad(
-        i,
-        `${show(text)} may have the year first or last. Set format.dateOrder to "ymd", "dmy" or "mdy".`,
-      );
-    if (dmy === undefined && mdy === undefined) {
-      throw cells.bad(
-        i,
-        `${show(text)} is neither a number nor a date. Write dates as 2024-05-31 or 2024-05-31T12:00:00Z.`,
-      );
-    }
+      throw cells.badValue(i, 'may have the year first or last. Set format.dateOrder to "ymd", "dmy" or "mdy".');
+    if (dmy === undefined && mdy === undefined)
+      throw cells.badValue(i, "is neither a number nor a date. Write dates as 2024-05-31 or 2024-05-31T12:00:00Z.");
     if (dmy === mdy) return dmy as number;
     order ??= dmy === undefined ? "mdy" : mdy === undefined ? "dmy" : undefined;
     if (order) {
       const time = readings[order];
       if (time !== undefined) return time;
-      throw cells.bad(
-        i,
-        `${show(text)} is not a date with the ${order === "dmy" ? "day" : "month"} first, as this column's are. Correct it, or set format.dateOrder.`,
-      );
+      const problem = `is not a date with the ${order === "dmy" ? "day" : "month"} first, as this column's are.`;
+      throw cells.badValue(i, `${problem} Correct it, or set format.dateOrder.`);
     }
-    if (!readings.hasDots)
-      doubt ??= cells.bad(
-        i,
-        `${show(text)} may have the day or the month first, and no other date shows which. Set format.dateOrder to "dmy" or "mdy".`,
-      );
+    const problem = "may have the day or the month first, and no other date shows which.";
+    if (!readings.hasDots) doubt ??= cells.badValue(i, `${problem} Set format.dateOrder to "dmy" or "mdy".`);
     undecided.push(row);
     undecided.push(mdy as number);
     return dmy as number;
@@ -80,18 +66,12 @@ export function timeField(column: ColumnRef, declared?: DateOrder, earlier?: Tim
     const time = isNumber ? cells.origin.numbers.read(cells, i, cells.starts[i], cells.ends[i]) : dateIn(cells, i, row);
     holds ??= isNumber ? "numbers" : "dates";
     if (isNumber !== (holds === "numbers"))
-      throw cells.bad(i, `${show(cells.text(i))} stands among ${holds}. Write all the times one way.`);
-    if (!Number.isFinite(time)) throw cells.bad(i, `${show(cells.text(i))} is too large for a time.`);
+      throw cells.badValue(i, `stands among ${holds}. Write all the times one way.`);
+    if (!Number.isFinite(time)) throw cells.badValue(i, "is too large for a time.");
     if (earlier === "dates" && isNumber && time > 0 && time < SMALL)
-      throw cells.bad(
-        i,
-        `${show(cells.text(i))} is to join times that are dates. Write it as a date, or as epoch milliseconds.`,
-      );
+      throw cells.badValue(i, "is to join times that are dates. Write it as a date, or as epoch milliseconds.");
     if (earlier === "numbers" && !isNumber)
-      throw cells.bad(
-        i,
-        `${show(cells.text(i))} is to join times that are numbers. Write it as a number in their unit.`,
-      );
+      throw cells.badValue(i, "is to join times that are numbers. Write it as a number in their unit.");
     largest = Math.max(largest, Math.abs(time));
     out[row] = time;
     return true;

@@ -13,14 +13,8 @@ function onLabel({ nodes, edges }: Outline, label: Column, isGiven: boolean): st
   const holds = ({ table }: Keyed): boolean => table.columns.includes(label);
   const labelled = nodes.find((type) => type.tables.some(holds));
   const tables = labelled?.tables ?? [];
-  const advice = tables.filter(holds).flatMap((owner) =>
-    leaks(
-      tables,
-      owner,
-      label,
-      edges.flatMap(({ ends }) => ends),
-    ),
-  );
+  const edgeEnds = edges.flatMap(({ ends }) => ends);
+  const advice = tables.filter(holds).flatMap((owner) => leaks(tables, owner, label, edgeEnds));
   if (labelled && !edges.some(({ from, to }) => from === labelled || to === labelled))
     advice.push(`No edge leads to ${show(labelled.name)}, which has the label. Check the types at the edges' ends.`);
   const rivals = nodes
@@ -32,10 +26,8 @@ function onLabel({ nodes, edges }: Outline, label: Column, isGiven: boolean): st
     advice.push(`The label could also be ${rivals.slice(0, 5).map(shown).join(" or ")}. To choose, give "label".`);
   const spellings = new Map([...label.distinct].map((name) => [name.toLowerCase(), name]));
   const odd = [...label.distinct].find((name) => spellings.get(name.toLowerCase()) !== name);
-  if (odd)
-    advice.push(
-      `${show(odd)} and ${show(spellings.get(odd.toLowerCase()))} are two classes. If they mean one, spell them alike.`,
-    );
+  const usual = show(spellings.get(odd?.toLowerCase() ?? ""));
+  if (odd) advice.push(`${show(odd)} and ${usual} are two classes. If they mean one, spell them alike.`);
   return advice;
 }
 
@@ -55,10 +47,8 @@ function onEdges({ edges, label }: Outline, wantsLabel: boolean): string[] {
 
 export function adviceOn(outline: Outline, given: string | number | false | undefined): string[] {
   const { edges, label } = outline;
-  if (edges.length === 0)
-    return [
-      'No edges were found, and a model needs some. Add a table with two columns of ids, or give "edges" the name of one.',
-    ];
+  const remedy = 'Add a table with two columns of ids, or give "edges" the name of one.';
+  if (edges.length === 0) return [`No edges were found, and a model needs some. ${remedy}`];
   const none =
     given === false ? [] : ['No label was found, so a model will predict links. To classify vertices, give "label".'];
   return [

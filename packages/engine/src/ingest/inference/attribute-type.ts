@@ -29,9 +29,8 @@ function ofNumbers({ distinct }: Column, { isWhole }: Table): Verdict {
   if (!areIndices) {
     // With decimal commas, only spaces and semicolons stand between the numbers.
     const [length, ...others] = new Set([...distinct].map((cell) => cell.split(/[\s;|]+/).length));
-    return others.length === 0 && length > 1
-      ? { type: "vector", size: length }
-      : "its lists of numbers differ in length";
+    if (others.length === 0 && length > 1) return { type: "vector", size: length };
+    return "its lists of numbers differ in length";
   }
   const width = 1 + lists.reduce((most, items) => items.reduce((own, item) => Math.max(own, Number(item)), most), 0);
   if (width > WIDEST_MULTIHOT) return { type: "tokens" };
@@ -45,14 +44,11 @@ function ofText(column: Column): Verdict {
   if (!repeats(column) && values.every((value) => /^\S+@\S+$|^https?:\/\//.test(value))) return UNIQUE;
   if (values.every((value) => /^[$€£¥]\s?-?[\d.,]+$|^-?[\d.,]+\s?[%$€£¥]$/.test(value)) && values.length > 20)
     return "its numbers have a unit in the cell; remove that to use them";
-  if (
-    values.length > 20 &&
-    values.filter((value) => /^-?(?:0|[1-9]\d*)(?:\.\d+)?$/.test(value)).length > 0.9 * values.length
-  ) {
-    const stray = values.find((value) => Number.isNaN(Number(value)));
-    if (stray)
-      return `it has ${JSON.stringify(stray.slice(0, 40))} among numbers; correct that, or list it in format.missing`;
-  }
+  const numerals = values.filter((value) => /^-?(?:0|[1-9]\d*)(?:\.\d+)?$/.test(value));
+  const isMostlyNumbers = values.length > 20 && numerals.length > 0.9 * values.length;
+  const stray = isMostlyNumbers && values.find((value) => Number.isNaN(Number(value)));
+  if (stray)
+    return `it has ${JSON.stringify(stray.slice(0, 40))} among numbers; correct that, or list it in format.missing`;
   const split = (between: string | RegExp): { each: number; reuse: number } => {
     const tokens = values.flatMap((value) => value.split(between).map((token) => token.trim()));
     return { each: tokens.length / values.length, reuse: tokens.length / new Set(tokens).size };

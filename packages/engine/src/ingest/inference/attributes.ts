@@ -35,14 +35,8 @@ function vectorsIn(columns: readonly Column[]): Column[][] {
   );
   const numbered = runsOf(full, stemOf, FEWEST.numbered);
   const taken = new Set(numbered.flat());
-  return [
-    ...numbered,
-    ...runsOf(
-      full.filter((column) => !taken.has(column)),
-      () => "",
-      FEWEST.any,
-    ),
-  ];
+  const others = full.filter((column) => !taken.has(column));
+  return [...numbered, ...runsOf(others, () => "", FEWEST.any)];
 }
 
 /** The column with a number for each index of a multihot. */
@@ -52,10 +46,8 @@ function valuesFor(indices: Column, columns: readonly Column[]): Column | undefi
     counts.every((count, row) => numbersIn(column.cells[row]).length === count);
   const isTelling = (column: Column): boolean =>
     new Set(counts).size > 1 || /value|weight|count/.test(column.words.join());
-  return columns.find(
-    (column) =>
-      column !== indices && column.kind === "numbers" && !column.refusal && isTelling(column) && isMatch(column),
-  );
+  const lists = columns.filter((column) => column !== indices && column.kind === "numbers" && !column.refusal);
+  return lists.find((column) => isTelling(column) && isMatch(column));
 }
 
 /** GraphLearn's form: all the attributes in one column, between colons. */
@@ -63,15 +55,8 @@ export function packedIn(column: Column): Attributes | undefined {
   if (column.words.join() !== "attributes" || column.refusal) return undefined;
   const rows = [...column.distinct].map((cell) => cell.split(":"));
   if (!rows.every(({ length }) => length > 1 && length === rows[0].length) || rows.length === 0) return undefined;
-  const kinds = rows[0].map(
-    (_, field) =>
-      new Column(
-        field,
-        undefined,
-        field,
-        rows.map((row) => row[field]),
-      ).kind,
-  );
+  const cellsAt = (field: number): string[] => rows.map((row) => row[field]);
+  const kinds = rows[0].map((_, field) => Column.unnamed(field, cellsAt(field)).kind);
   const types = kinds.map((kind): AttrType => (kind === "integer" ? "int" : kind === "number" ? "float" : "string"));
   const isVector = types.length >= FEWEST.numbered && !types.includes("string");
   const attrs = isVector
@@ -93,10 +78,8 @@ export function attributesOf(columns: readonly Column[], table: Table, taken: re
     if (run) {
       const stem = stemOf(column) === stemOf(run[1]) ? stemOf(column) : "";
       const range = { from: column.position, to: column.position + run.length - 1 };
-      attrs[freeName(stem || "features", names)] = {
-        type: "vector",
-        columns: table.isInOrder ? range : run.map(({ ref }) => ref),
-      };
+      const refs = table.isInOrder ? range : run.map(({ ref }) => ref);
+      attrs[freeName(stem || "features", names)] = { type: "vector", columns: refs };
       for (const part of run) used.add(part);
       continue;
     }
@@ -105,13 +88,8 @@ export function attributesOf(columns: readonly Column[], table: Table, taken: re
       leftOut.set(column, verdict);
       continue;
     }
-    const values =
-      verdict.type === "multihot"
-        ? valuesFor(
-            column,
-            columns.filter((other) => !used.has(other)),
-          )
-        : undefined;
+    const unused = (): Column[] => columns.filter((other) => !used.has(other));
+    const values = verdict.type === "multihot" ? valuesFor(column, unused()) : undefined;
     const name = freeName(column.name || `column_${column.position}`, names);
     const options = {
       ...verdict,

@@ -67,6 +67,11 @@ export class Column {
     this.#profile();
   }
 
+  /** A column without a header, for classifying some cells. */
+  static unnamed(position: number, cells: readonly string[]): Column {
+    return new Column(position, undefined, position, cells);
+  }
+
   get isUnique(): boolean {
     return this.gaps === 0 && this.distinct.size === this.filled;
   }

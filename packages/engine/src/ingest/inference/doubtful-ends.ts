@@ -25,9 +25,8 @@ function otherEnds({ table, ends, from, to }: EdgeType): string[] {
       (namesIdsOrCodes(column) || (!areKnown && ends.some(({ kind }) => kind === column.kind))),
   );
   if (others.length === 0) return [];
-  return [
-    `${table.title}: an end could also be ${others.slice(0, 5).map(shown).join(" or ")}. If so, change its src or dst in the manifest.`,
-  ];
+  const names = others.slice(0, 5).map(shown).join(" or ");
+  return [`${table.title}: an end could also be ${names}. If so, change its src or dst in the manifest.`];
 }
 
 /** The other types whose ids an end holds as well as those of the type that it was given. */
@@ -38,8 +37,9 @@ function otherTypes({ table }: EdgeType, end: Column, type: VertexType, all: rea
   const others = all.filter((other) => other !== type && referenceTo(end, other.ids, true) > least);
   if (others.length === 0) return [];
   const files = others.map(({ tables }) => tables[0].table.title).join(" or ");
+  const remedy = "To choose, name the column after its table.";
   return [
-    `${table.title}: ${shown(end)} was taken for ids of ${show(type.name)}, but fits ${files} as well. To choose, name the column after its table.`,
+    `${table.title}: ${shown(end)} was taken for ids of ${show(type.name)}, but fits ${files} as well. ${remedy}`,
   ];
 }
 

@@ -1,5 +1,6 @@
 import { stat } from "node:fs/promises";
 import { resolve } from "node:path";
+import { withCommas } from "@hopgraph/gsl";
 import { checkKeys, checkOption } from "../../checks/check-options.ts";
 import { checked } from "../../checks/check-shape.ts";
 import { invalidArgument, invalidData } from "../../checks/errors.ts";
@@ -84,6 +85,9 @@ async function readKeyFurther(table: Table, session: Session): Promise<void> {
   key.add(later);
 }
 
+const NO_ENDS = "has no two columns of ids to be the ends of edges. Ids are whole numbers or text.";
+const NO_ROLE = "it has neither a column of unique ids, as vertices have, nor two columns of ids, as edges have.";
+
 function rolesOf(
   tables: readonly Table[],
   told: Readonly<Record<"nodes" | "edges", readonly SourceFile[]>>,
@@ -100,14 +104,8 @@ function rolesOf(
     const role = roleOf(table, tables, label, kind);
     if (!kind) refuseSnapshots(table, role);
     if (role) for (const [own, its] of withWiderSplits(table, role, notes)) roles.set(own, its);
-    else if (kind)
-      throw invalidData(
-        `${table.title} has no two columns of ids to be the ends of edges. Ids are whole numbers or text.`,
-      );
-    else
-      notes.push(
-        `Left out ${table.title}: it has neither a column of unique ids, as vertices have, nor two columns of ids, as edges have.`,
-      );
+    else if (kind) throw invalidData(`${table.title} ${NO_ENDS}`);
+    else notes.push(`Left out ${table.title}: ${NO_ROLE}`);
   }
   if (roles.size > 0) return roles;
   throw invalidData(`There is no table of vertices or edges to start from. ${notes.join(" ")}`);
@@ -129,20 +127,15 @@ export async function draftManifest(files: Paths, options: DraftOptions = {}): P
   const folder = resolve(pathOf(options.folder ?? "."));
   if ((await stat(folder).catch(() => undefined))?.isFile())
     throw invalidArgument(`${folder} is a file, so a manifest cannot be in it. Choose a folder.`);
-  const [plain, nodes, edges] = await Promise.all(
-    [files, options.nodes, options.edges].map((own) => findFiles(own ?? [], here)),
-  );
+  const plain = await findFiles(files, here);
+  const nodes = await findFiles(options.nodes ?? [], here);
+  const edges = await findFiles(options.edges ?? [], here);
   const found = [...new Map([...plain, ...nodes, ...edges].map((file) => [file.path, file])).values()];
 
   const passedOver: string[] = [];
   using sampling = new Session(here, { signal });
-  const tables = await findTables(
-    found,
-    [...nodes, ...edges],
-    checked(format, options.format ?? {}, 'The option "format"', "INVALID_ARGUMENT"),
-    sampling,
-    passedOver,
-  );
+  const givenFormat = checked(format, options.format ?? {}, 'The option "format"', "INVALID_ARGUMENT");
+  const tables = await findTables(found, [...nodes, ...edges], givenFormat, sampling, passedOver);
   for (const table of tables) await readKeyFurther(table, sampling);
   const outline = outlineOf(rolesOf(tables, { nodes, edges }, label, passedOver), label, passedOver);
 
@@ -150,10 +143,9 @@ export async function draftManifest(files: Paths, options: DraftOptions = {}): P
     tables.flatMap(({ parts }) => parts.map(async ({ file }) => (await stat(file.path)).size)),
   );
   const isPartlyChecked = sizes.reduce((sum, size) => sum + size, 0) > CHECKED.bytes;
+  const rows = withCommas(CHECKED.rows);
   if (isPartlyChecked)
-    passedOver.push(
-      `The files are large, so only the first ${CHECKED.rows.toLocaleString("en-US")} rows of each table were checked.`,
-    );
+    passedOver.push(`The files are large, so only the first ${rows} rows of each table were checked.`);
   // Each failure teaches a column something, and a column can learn only so much, so this ends.
   for (;;) {
     const guesses: string[] = [];

@@ -25,22 +25,15 @@ function sourceOf({ parts }: Table, used: readonly Column[], folder: string): Pi
   return { source: paths.length === 1 ? paths[0] : paths, ...(Object.keys(format).length > 0 && { format }) };
 }
 
-function nodeEntry(
-  { name, tables }: VertexType,
-  { edges, label }: Outline,
-  { folder }: EntryOptions,
-  notes: string[],
-): NodeOptions {
+function nodeEntry({ name, tables }: VertexType, outline: Outline, folder: string, notes: string[]): NodeOptions {
+  const { edges, label } = outline;
   if (tables.length === 0) notes.push(`Vertices ${show(name)} have no table, and are made from the edges.`);
   const earlier: TableOptions[] = [];
   const [own, ...join] = tables.map(({ table, key }, i) => {
     const free = table.columns.filter((column) => column !== key && !edges.some(({ ends }) => ends.includes(column)));
     const ownLabel = free.find((column) => column === label);
-    const { options, used, facts, leftOut } = contentsOf(table, free, {
-      kind: i === 0 ? "nodes" : "join",
-      label: ownLabel,
-      earlier,
-    });
+    const kind = i === 0 ? "nodes" : "join";
+    const { options, used, facts, leftOut } = contentsOf(table, free, { kind, label: ownLabel, earlier });
     earlier.push(options);
     const start = i === 0 ? `Vertices ${show(name)} from` : `Joined to ${show(name)},`;
     notes.push(`${start} ${table.title}: ${[`id ${shown(key)}`, ...facts].join("; ")}.`, ...leftOut);
@@ -55,46 +48,28 @@ function unknownEnds(
   { isPartlyChecked }: EntryOptions,
 ): { rule: "add" | "skip"; why: string } | undefined {
   const gappy = ends.find(({ gaps }) => gaps > 0);
+  const skip = (why: string) => ({ rule: "skip", why }) as const;
+  const add = (why: string) => ({ rule: "add", why }) as const;
   if (gappy)
-    return {
-      rule: "skip",
-      why: `${shown(gappy)} is empty in some rows, which are skipped, as are any that name an unknown vertex`,
-    };
-  for (const [
-    side,
-    {
-      tables: [own],
-      ids,
-    },
-  ] of [from, to].entries()) {
+    return skip(`${shown(gappy)} is empty in some rows, which are skipped, as are any that name an unknown vertex`);
+  for (const [side, { tables, ids }] of [from, to].entries()) {
+    if (tables.length === 0) continue;
     const end = ends[side];
-    const [stranger, more] =
-      own && isReference && !ids.isPartial ? [...end.distinct].filter((id) => !ids.values.has(id)) : [];
+    const [stranger, more] = isReference && !ids.isPartial ? [...end.distinct].filter((id) => !ids.values.has(id)) : [];
     if (more === undefined && (stranger === "0" || stranger === "-1"))
-      return {
-        rule: "skip",
-        why: `${stranger} in ${shown(end)} names no vertex and seems to mean none, so those rows make no edge`,
-      };
-    if (own && (end.hasStrangers || (!ids.isPartial && shareIn(end.distinct, ids.values) < 1)))
-      return {
-        rule: "add",
-        why: `${shown(end)} has ids that ${own.table.title} lacks, which are added as vertices without attributes`,
-      };
+      return skip(`${stranger} in ${shown(end)} names no vertex and seems to mean none, so those rows make no edge`);
+    const { title } = tables[0].table;
+    if (end.hasStrangers || (!ids.isPartial && shareIn(end.distinct, ids.values) < 1))
+      return add(`${shown(end)} has ids that ${title} lacks, which are added as vertices without attributes`);
   }
-  return isPartlyChecked && from.tables.length + to.tables.length > 0
-    ? { rule: "add", why: "any id that a vertex table lacks is added" }
-    : undefined;
+  const hasTables = from.tables.length + to.tables.length > 0;
+  return isPartlyChecked && hasTables ? add("any id that a vertex table lacks is added") : undefined;
 }
 
 function edgeEntry(edge: EdgeType, options: EntryOptions, notes: string[]): EdgeOptions {
   const { name, table, ends, from, to, isReference } = edge;
-  const contents = isReference
-    ? undefined
-    : contentsOf(
-        table,
-        table.columns.filter((column) => !ends.includes(column)),
-        { kind: "edges" },
-      );
+  const free = table.columns.filter((column) => !ends.includes(column));
+  const contents = isReference ? undefined : contentsOf(table, free, { kind: "edges" });
   const mayBeUndirected = from === to && !isReference;
   const isOrdered = contents?.options.time !== undefined || contents?.options.label !== undefined;
   const guessed =
@@ -122,8 +97,9 @@ function edgeEntry(edge: EdgeType, options: EntryOptions, notes: string[]): Edge
 
 /** The manifest of an outline. What it guesses and leaves out is added to `notes`. */
 export function manifestOf(outline: Outline, options: EntryOptions, notes: string[]): Manifest {
+  const { folder } = options;
   return {
-    nodes: Object.fromEntries(outline.nodes.map((type) => [type.name, nodeEntry(type, outline, options, notes)])),
+    nodes: Object.fromEntries(outline.nodes.map((type) => [type.name, nodeEntry(type, outline, folder, notes)])),
     edges: Object.fromEntries(outline.edges.map((edge) => [edge.name, edgeEntry(edge, options, notes)])),
   };
 }

@@ -1,5 +1,6 @@
 import { dirname, relative, sep } from "node:path";
 import { show } from "@hopgraph/gsl";
+import { groupBy } from "../../platform/group-by.ts";
 import type { FormatOptions } from "../options.ts";
 import type { SourceFile } from "../sources/find-files.ts";
 import { nameFinder } from "../sources/header.ts";
@@ -51,15 +52,9 @@ function commonFolder(files: readonly SourceFile[]): string {
   return folder;
 }
 
+const bareName = (name: string): string => name.replace(EXTENSIONS, "").replace(/^.*=.*$/, "");
 const pathWords = (path: string): string[] =>
-  path.split(sep).flatMap((step) =>
-    wordsOf(
-      step
-        .replace(EXTENSIONS, "")
-        .replace(/^.*=.*$/, "")
-        .replace(NUMBERING, " "),
-    ),
-  );
+  path.split(sep).flatMap((step) => wordsOf(bareName(step).replace(NUMBERING, " ")));
 
 const namesOf = ({ header }: FileSample): string[] | undefined => header?.map((name) => name.trim());
 
@@ -72,12 +67,12 @@ function columnsKey(sample: FileSample): string {
   ]);
 }
 
-function tableOf(
-  parts: readonly FileSample[],
-  words: readonly string[],
-  splits: readonly (string | undefined)[],
-  notes: string[],
-): Table {
+/** A file's sample, and the split that its path names. */
+type SplitFileSample = { readonly sample: FileSample; readonly split?: string };
+
+function tableOf(files: readonly SplitFileSample[], words: readonly string[], notes: string[]): Table {
+  const parts = files.map(({ sample }) => sample);
+  const splits = files.map(({ split }) => split);
   const [first] = parts;
   const title =
     parts.length <= 3
@@ -111,33 +106,15 @@ function tableOf(
 }
 
 /** Splits of one table of which some lack columns, as a competition's test file lacks the label. */
-function unevenTable(
-  kinds: readonly { sample: FileSample; split?: string }[][],
-  words: readonly string[],
-  notes: string[],
-): Table | undefined {
+function unevenTable(kinds: SplitFileSample[][], words: readonly string[], notes: string[]): Table | undefined {
   const [narrow, wide] = kinds.toSorted(([a], [b]) => a.sample.width - b.sample.width);
-  const [few, many] = [narrow, wide].map(([{ sample }]) => sample.header ?? []);
+  const few = narrow[0].sample.header ?? [];
+  const many = wide[0].sample.header ?? [];
   if (few.length === 0 || !few.every((name) => nameFinder(many)(name).length === 1)) return undefined;
-  const [all, longer] = [[...narrow, ...wide], wide].map((parts) =>
-    tableOf(
-      parts.map(({ sample }) => sample),
-      words,
-      parts.map(({ split }) => split),
-      notes,
-    ),
-  );
+  const all = tableOf([...narrow, ...wide], words, notes);
+  const longer = tableOf(wide, words, notes);
   const more = longer.columns.filter(({ name = "" }) => nameFinder(few)(name).length === 0);
   return { ...all, wider: { table: longer, more } };
-}
-
-function groupBy<T>(items: readonly T[], keyOf: (item: T) => string): T[][] {
-  const groups = new Map<string, T[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    groups.get(key)?.push(item) ?? groups.set(key, [item]);
-  }
-  return [...groups.values()];
 }
 
 /** Files with the same columns are one table if their names differ only by a number, a month or a split. */
@@ -155,7 +132,7 @@ export async function findTables(
     return { file, stem, split: words.findLast((word) => SPLITS.has(word)) };
   });
   const tables: Table[] = [];
-  for (const group of groupBy(named, ({ stem }) => stem.join(" "))) {
+  for (const group of groupBy(named, ({ stem }) => stem.join(" ")).values()) {
     const read = [];
     for (const { file, split } of group) {
       const isMeant = files.length === 1 || told.some(({ path }) => path === file.path);
@@ -166,20 +143,10 @@ export async function findTables(
       if (typeof sample === "string") notes.push(`Left out ${file.name}: ${sample}`);
       else read.push({ sample, split });
     }
-    const kinds = groupBy(read, ({ sample }) => columnsKey(sample));
+    const kinds = [...groupBy(read, ({ sample }) => columnsKey(sample)).values()];
     const uneven = kinds.length === 2 && read.every(({ split }) => split) && unevenTable(kinds, group[0].stem, notes);
     if (uneven) tables.push(uneven);
-    for (const parts of uneven ? [] : kinds) {
-      const samples = parts.map(({ sample }) => sample);
-      tables.push(
-        tableOf(
-          samples,
-          group[0].stem,
-          parts.map(({ split }) => split),
-          notes,
-        ),
-      );
-    }
+    else tables.push(...kinds.map((parts) => tableOf(parts, group[0].stem, notes)));
   }
   return tables.filter(({ columns }) => columns.length > 0);
 }

@@ -32,14 +32,10 @@ export function holdsClasses(column: Column, { isWhole }: Table): boolean {
   const { kind, distinct, filled, refusal } = column;
   if (refusal || ["empty", "date", "number"].includes(kind)) return false;
   const between = kind === "numbers" ? /[\s,;|]+/ : (delimiterOf(column) ?? "|");
-  const { size } = new Set(
-    [...distinct].flatMap((value) => value.replaceAll(ITEM, "|").split(between)).filter(Boolean),
-  );
-  return (
-    size <= MOST_CLASSES &&
-    (size > 1 || !isWhole) &&
-    (size <= filled / 2 || (filled <= 20 && (size < filled || filled <= 2)))
-  );
+  const labels = [...distinct].flatMap((value) => value.replaceAll(ITEM, "|").split(between));
+  const { size } = new Set(labels.filter(Boolean));
+  const repeats = size <= filled / 2 || (filled <= 20 && (size < filled || filled <= 2));
+  return size <= MOST_CLASSES && (size > 1 || !isWhole) && repeats;
 }
 
 /** How likely a column is the label: 4 if it is `given`, 3 or 2 if its name says so, 1 if it may be, and otherwise 0. */

@@ -1,3 +1,4 @@
+import { countBy, groupBy } from "../../platform/group-by.ts";
 import { attributeType } from "./attribute-type.ts";
 import { type Column, idOf } from "./column.ts";
 import { shown } from "./contents.ts";
@@ -10,21 +11,15 @@ const FEWEST = 5;
 const MISTAKES_LEFT = 0.1;
 const MOST_BINS = 100;
 
-function countsOf(items: readonly string[]): Map<string, number> {
-  const counts = new Map<string, number>();
-  for (const item of items) counts.set(item, (counts.get(item) ?? 0) + 1);
-  return counts;
-}
-
 const largest = (counts: ReadonlyMap<string, number>): number =>
   [...counts.values()].reduce((most, count) => Math.max(most, count), 0);
 
 /** Whether some value is had by all the rows of one class and by no other, or the values tell nearly every row's class. */
 function tells(values: readonly string[], labels: readonly string[]): boolean {
-  const sizes = countsOf(labels);
-  const groups = new Map<string, string[]>();
-  for (const [row, label] of labels.entries()) groups.get(values[row])?.push(label) ?? groups.set(values[row], [label]);
-  const counted = [...groups.values()].filter(({ length }) => length >= FEWEST).map(countsOf);
+  const classCounts = (rows: Iterable<number>): Map<string, number> => countBy(rows, (row) => labels[row]);
+  const sizes = classCounts(labels.keys());
+  const groups = groupBy(labels.keys(), (row) => values[row]);
+  const counted = [...groups.values()].filter(({ length }) => length >= FEWEST).map(classCounts);
   const isWholeClass = counted.some((own) => own.size === 1 && [...own].every(([name, n]) => n === sizes.get(name)));
   const mistakes = labels.length - counted.reduce((sum, own) => sum + largest(own), 0);
   return sizes.size > 1 && (isWholeClass || mistakes <= MISTAKES_LEFT * (labels.length - largest(sizes)));

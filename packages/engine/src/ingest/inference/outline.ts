@@ -46,13 +46,11 @@ function labelIn(
     .sort((a, b) => b.merit - a.merit || b.table.rows - a.table.rows);
   if (found || typeof given !== "string") return found;
   const [owner] = [...roles].find(([{ columns }]) => columns.some((column) => isCalled(column, given))) ?? [];
-  const problem = owner
-    ? `The column ${show(given)} of ${owner.title} holds ids or describes edges, and only vertices are classified. Choose another, or give each row an id of its own.`
-    : `No vertex table has a column ${show(given)} to take as the label. ${choices(
-        given,
-        candidates.map(({ column }) => column.name ?? String(column.position)),
-      )}`;
-  throw invalidArgument(problem);
+  const remedy = "Choose another, or give each row an id of its own.";
+  const problem = "holds ids or describes edges, and only vertices are classified.";
+  if (owner) throw invalidArgument(`The column ${show(given)} of ${owner.title} ${problem} ${remedy}`);
+  const names = candidates.map(({ column }) => column.name ?? String(column.position));
+  throw invalidArgument(`No vertex table has a column ${show(given)} to take as the label. ${choices(given, names)}`);
 }
 
 /** The edges that the columns of a vertex table make. */
@@ -64,13 +62,8 @@ function referencesOf(
   isOnlyHope: boolean,
 ): Omit<EdgeType, "name">[] {
   const named = namedEnds(table);
-  const pair =
-    named &&
-    !named.includes(key) &&
-    !named.some((end) => end === label) &&
-    (isOnlyHope || named.every((end) => types.referredToBy(end, key, from)))
-      ? named
-      : undefined;
+  const isFree = named?.every((end) => end !== key && end !== label);
+  const pair = isFree && (isOnlyHope || named?.every((end) => types.referredToBy(end, key, from))) ? named : undefined;
   // Payers' numbers are among the payments' own by chance.
   const paired = pair && types.atEnds(table, pair, isOnlyHope && key.kind === "integer" ? from : undefined);
   return table.columns.flatMap((column) => {
@@ -117,14 +110,13 @@ export function outlineOf(
       edges.push({ ...edge, name: `${edge.from.name}_${role || edge.to.name}` });
     }
   }
-  const isJoined = (type: VertexType): boolean => edges.some(({ from, to }) => from === type || to === type);
-  const nodes = types.all.filter((type) => {
-    const { tables } = type;
-    if (edges.length === 0 || isJoined(type) || tables.some(({ table }) => label && table.columns.includes(label)))
-      return true;
-    for (const { table } of tables) notes.push(`Left out ${table.title}: no edge leads to its rows.`);
-    return false;
-  });
-  const leftOut = types.all.filter((type) => !nodes.includes(type));
+  const isKept = (type: VertexType): boolean =>
+    edges.length === 0 ||
+    edges.some(({ from, to }) => from === type || to === type) ||
+    type.tables.some(({ table }) => label && table.columns.includes(label));
+  const nodes = types.all.filter(isKept);
+  const leftOut = types.all.filter((type) => !isKept(type));
+  for (const { table } of leftOut.flatMap(({ tables }) => tables))
+    notes.push(`Left out ${table.title}: no edge leads to its rows.`);
   return { nodes, edges: edges.map((edge) => ({ ...edge, name: freeName(edge.name, names) })), label, leftOut };
 }

@@ -26,12 +26,11 @@ async function isManifest(file: SourceFile): Promise<boolean> {
 
 /** Whether a file lies in a run or a stored graph, which an earlier command may have left among the tables. */
 async function isOurs({ path }: SourceFile): Promise<boolean> {
-  const heads = ["model.json", "hopgraph-folder.json"].map((name) =>
-    readFile(join(dirname(path), name), "utf8").catch(() => ""),
+  const read = (name: string): Promise<string> => readFile(join(dirname(path), name), "utf8").catch(() => "");
+  if (TABLE_EXTENSION.test(path) && !path.endsWith(".arrow")) return false;
+  return (
+    (await read("model.json")).startsWith('{"format":"hopgraph-model"') || (await read("hopgraph-folder.json")) !== ""
   );
-  const [model, graph] = await Promise.all(heads);
-  const isBeside = TABLE_EXTENSION.test(path) && !path.endsWith(".arrow");
-  return !isBeside && (model.startsWith('{"format":"hopgraph-model"') || graph !== "");
 }
 
 /** What browsers and file managers add to the name of a copy. */

@@ -15,9 +15,7 @@ const FEWEST = 10;
 export function refuseSecondHeader({ parts }: Table): void {
   for (const { file, header, columns } of parts) {
     const tops = columns.flatMap((cells = [], at) =>
-      cells.length > FEWEST && new Column(at, undefined, at, cells.slice(1, 50)).isNumeric
-        ? new Column(at, undefined, at, [cells[0]])
-        : [],
+      cells.length > FEWEST && Column.unnamed(at, cells.slice(1, 50)).isNumeric ? Column.unnamed(at, [cells[0]]) : [],
     );
     const word = tops.find(({ kind }) => kind === "text");
     const hasNoNumber = tops.every(({ kind, cells }) => kind === "empty" || (kind === "text" && !/^\d/.test(cells[0])));

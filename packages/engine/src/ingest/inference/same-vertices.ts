@@ -27,7 +27,8 @@ function sameness(a: Keyed, b: Keyed): number {
   if (refersTo(a, b) || refersTo(b, a)) return 0;
   const inB = shareIn(a.key.distinct, b.key.distinct);
   const inA = shareIn(b.key.distinct, a.key.distinct);
-  const [own, other] = [a, b].map(entitiesOf);
+  const own = entitiesOf(a);
+  const other = entitiesOf(b);
   const isNamedAlike = own.some((entity) => other.some((name) => isSameEntity(entity, name)));
   // Integers match by chance, so then the names must allow it too.
   const isSame =

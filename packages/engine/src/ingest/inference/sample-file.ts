@@ -2,7 +2,8 @@ import { HopgraphError } from "@hopgraph/gsl";
 import { BadCell } from "../cells/cells.ts";
 import type { ColumnRef, FormatOptions } from "../options.ts";
 import type { SourceFile } from "../sources/find-files.ts";
-import { openFile, type Shape, type SourcePart } from "../sources/open-source.ts";
+import type { Shape } from "../sources/header.ts";
+import { openFile, type SourcePart } from "../sources/open-source.ts";
 import type { Session } from "../sources/session.ts";
 
 /** The most that is read of one table to guess at it. */
@@ -102,11 +103,8 @@ export async function sampleFile(
   let expected = [0];
   let found = await sample(expected, given);
   // Spaces divide the cells of text only when a reader asks for several.
-  if (
-    part.isText &&
-    found.width === 1 &&
-    [...(found.header ?? []), ...(found.columns[0] ?? [])].every((cell) => /\s/.test(cell))
-  ) {
+  const hasSpaces = (cells: readonly string[] = []): boolean => cells.every((cell) => /\s/.test(cell));
+  if (part.isText && found.width === 1 && hasSpaces(found.header) && hasSpaces(found.columns[0])) {
     expected = [0, 1];
     found = await sample(expected, given);
   }

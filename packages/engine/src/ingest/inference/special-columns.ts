@@ -22,12 +22,9 @@ export const holdsEpochs = ({ isNumeric, distinct }: Column): boolean =>
 /** The column that names `train` and other splits. */
 export function splitColumn(columns: readonly Column[]): Column | undefined {
   return columns.find(({ kind, distinct, refusal }) => {
-    const names =
-      kind === "text" && distinct.size <= 8 && !refusal ? [...distinct].map((name) => name.toLowerCase()) : [];
-    return (
-      names.some((name) => /^train(?:ing)?$/.test(name)) &&
-      names.filter((name) => SPLITS.has(name)).length > names.length / 2
-    );
+    if (kind !== "text" || distinct.size > 8 || refusal) return false;
+    const splits = [...distinct].map((name) => name.toLowerCase()).filter((name) => SPLITS.has(name));
+    return splits.some((name) => name.startsWith("train")) && splits.length > distinct.size / 2;
   });
 }
 
@@ -36,13 +33,12 @@ export function timeColumn(columns: readonly Column[], isEdge: boolean): Column 
   const full = columns.filter(isFull);
   const isNamed = (column: Column): boolean =>
     TIME.test(nameOf(column)) && !/birth|update|modif|expir/.test(nameOf(column));
+  const named = full.find((column) => isNamed(column) && (column.kind === "date" || holdsEpochs(column)));
+  if (named || !isEdge) return named;
   return (
-    full.find((column) => isNamed(column) && (column.kind === "date" || holdsEpochs(column))) ??
     full.find(
-      (column) =>
-        isEdge && column.isNumeric && /^(?:time(?: ?stamp| ?step)?|date|ts|t|step|year)$/.test(nameOf(column)),
-    ) ??
-    full.find((column) => isEdge && (column.kind === "date" || (column.name === undefined && holdsEpochs(column))))
+      (column) => column.isNumeric && /^(?:time(?: ?stamp| ?step)?|date|ts|t|step|year)$/.test(nameOf(column)),
+    ) ?? full.find((column) => column.kind === "date" || (column.name === undefined && holdsEpochs(column)))
   );
 }
 
@@ -57,9 +53,7 @@ export function weightColumn(columns: readonly Column[]): Column | undefined {
 
 /** An edge's kind, which the models of knowledge graphs read. */
 export function relationColumn(columns: readonly Column[], table: Table): Column | undefined {
-  return columns.find(
-    (column) =>
-      (column.name === undefined ? column.position === 1 : RELATION.test(nameOf(column))) &&
-      holdsClasses(column, table),
-  );
+  const isRelation = (column: Column): boolean =>
+    column.name === undefined ? column.position === 1 : RELATION.test(nameOf(column));
+  return columns.find((column) => isRelation(column) && holdsClasses(column, table));
 }

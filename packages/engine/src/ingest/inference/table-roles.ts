@@ -66,21 +66,17 @@ const candidatesOf = ({ columns }: Table): Column[] =>
 /** Two columns whose names say that they are the ends of an edge. */
 export function namedEnds(table: Table): Ends | undefined {
   const columns = candidatesOf(table).filter(({ words }) => words.length > 0);
-  const rest = ({ words }: Column, isRole: (word: string) => boolean): string =>
-    words.filter((word) => !isRole(word)).join();
-  const pairs = (isFirst: (word: string) => boolean, isSecond: (word: string) => boolean): Ends[] => {
-    const seconds = columns.filter(({ words }) => words.some(isSecond));
-    return columns
-      .filter(({ words }) => words.some(isFirst))
-      .flatMap((a) =>
-        seconds.filter((b) => a !== b && rest(a, isFirst) === rest(b, isSecond)).map((b) => [a, b] as const),
-      );
+  const rest = ({ words }: Column, role: ReadonlySet<string>): string => words.filter((word) => !role.has(word)).join();
+  const having = (role: ReadonlySet<string>): Column[] =>
+    columns.filter(({ words }) => words.some((word) => role.has(word)));
+  const pairs = (first: ReadonlySet<string>, second: ReadonlySet<string>): Ends[] => {
+    const seconds = having(second);
+    return having(first).flatMap((a) =>
+      seconds.filter((b) => a !== b && rest(a, first) === rest(b, second)).map((b) => [a, b] as const),
+    );
   };
   const isIds = ([a, b]: Ends): boolean => namesIds(a) || a.kind === "text" || shareIn(b.distinct, a.distinct) > 0;
-  const directed = pairs(
-    (word) => SOURCE.has(word),
-    (word) => DESTINATION.has(word),
-  )
+  const directed = pairs(SOURCE, DESTINATION)
     .filter((ends) => isIds(ends) && !/time|date|year/.test(ends[0].words.join()))
     // A visit's source and a model's target are a few values each, and share none.
     .filter(
@@ -88,23 +84,14 @@ export function namedEnds(table: Table): Ends | undefined {
         table.rows < 20 || Math.max(a.distinct.size, b.distinct.size) > 8 || shareIn(b.distinct, a.distinct) > 0,
     )
     .sort((a, b) => Number(namesIds(b[0])) - Number(namesIds(a[0])) || b[0].distinct.size - a[0].distinct.size);
-  const sided = SIDES.flatMap(([first, second]) =>
-    pairs(
-      (word) => word === first,
-      (word) => word === second,
-    ),
-  );
+  const sided = SIDES.flatMap(([first, second]) => pairs(new Set([first]), new Set([second])));
   const isKeyed = table.columns.some(
     (column) => column.holdsIds && column.isUnique && (column.position === 0 || saysId(column.words)),
   );
   // Numbered features come in longer runs, and after an id.
-  return (
-    directed[0] ??
-    sided.find(
-      ([a, b]) =>
-        saysId(a.words) || a === columns[0] || (!isKeyed && a.kind === "text" && shareIn(b.distinct, a.distinct) > 0.3),
-    )
-  );
+  const isSidedEnds = ([a, b]: Ends): boolean =>
+    saysId(a.words) || a === columns[0] || (!isKeyed && a.kind === "text" && shareIn(b.distinct, a.distinct) > 0.3);
+  return directed[0] ?? sided.find(isSidedEnds);
 }
 
 /** Whether a column has more values than a year, a quantity or a status has. */
@@ -129,17 +116,10 @@ function likelyEnds(table: Table, links: readonly Column[], theirs: readonly Ids
     (column) => !(column.isUnique && isOwnId(table, column) && candidates.length > 2),
   );
   // In a triple, the relation stands between the ends.
-  const isTriple =
-    c?.position === 2 &&
-    c.kind === a.kind &&
-    b.distinct.size < c.distinct.size / 2 &&
-    shareIn(c.distinct, a.distinct) > 0.3 &&
-    c.distinct.size > 10;
-  if (
-    isTriple ||
-    (c && a.kind === "text" && shareIn(c.distinct, a.distinct) > 0 && shareIn(b.distinct, a.distinct) === 0)
-  )
-    return [a, c];
+  const overlap = c ? shareIn(c.distinct, a.distinct) : 0;
+  const isVariedThird = c?.position === 2 && c.distinct.size > Math.max(10, 2 * b.distinct.size);
+  if (isVariedThird && c.kind === a.kind && overlap > 0.3) return [a, c];
+  if (a?.kind === "text" && overlap > 0 && shareIn(b.distinct, a.distinct) === 0) return [a, c];
   // Zeros and ones are a matrix, or flags.
   if (!b || (table.rows >= 20 && a.distinct.size <= 2 && b.distinct.size <= 2)) return undefined;
   if (links.length === 1 && links[0] !== a && links[0] !== b) return [a, links[0]];
@@ -185,11 +165,10 @@ export function roleOf(
   const key = used ?? keys.at(0);
   const isOwn = keys.length > 0 && isOwnId(table, keys[0]);
 
-  const theirs = others.flatMap((other) =>
-    keysOf(other)
-      .slice(0, 1)
-      .map((own) => idsOf(other, own)),
-  );
+  const theirs = others.flatMap((other) => {
+    const [own] = keysOf(other);
+    return own ? [idsOf(other, own)] : [];
+  });
   const links = candidatesOf(table).filter(
     (column) =>
       !(column === keys[0] && isOwn) && (namesIds(column) || theirs.some((ids) => referenceTo(column, ids, false) > 0)),
@@ -218,9 +197,6 @@ export function roleOf(
     return !isOwn && isPair && table.columns.length <= 3 ? asEdges : asNodes;
   }
   const isIdentified = isOwn || namesIdsOrCodes(key) || key.position === 0;
-  return (repeated.length >= 2 && !holdsThings(table, ends)) ||
-    !isIdentified ||
-    (key.isRowNumber && table.columns.length <= 4)
-    ? asEdges
-    : asNodes;
+  const isEvents = repeated.length >= 2 && !holdsThings(table, ends);
+  return isEvents || !isIdentified || (key.isRowNumber && table.columns.length <= 4) ? asEdges : asNodes;
 }

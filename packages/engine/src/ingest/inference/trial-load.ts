@@ -18,16 +18,11 @@ async function learnFrom(bad: BadCell, { nodes, edges, label }: Outline, folder:
   const path = resolve(folder, cells.origin.name);
   const keyed = nodes.flatMap((type) => type.tables);
   const tables = [...keyed.map(({ table }) => table), ...edges.map(({ table }) => table)];
+  const ref = typeof cells.column === "string" ? cells.column.trim().toLowerCase() : cells.column;
   const column = tables
     .filter(({ parts }) => parts.some(({ file }) => file.path === path))
     .flatMap(({ columns }) => columns)
-    .find(
-      ({ name, position, refusal }) =>
-        !refusal &&
-        [position, name?.toLowerCase()].includes(
-          typeof cells.column === "string" ? cells.column.trim().toLowerCase() : cells.column,
-        ),
-    );
+    .find(({ name, position, refusal }) => !refusal && (ref === position || ref === name?.toLowerCase()));
   if (!column || keyed.some(({ key }) => key === column)) throw error;
   const isNews = text === "" ? column.gaps === 0 : !column.distinct.has(text) && !column.markers.includes(text);
   const isEnd = edges.some(({ ends }) => ends.includes(column));

@@ -36,11 +36,8 @@ export class VertexTypes {
       const each = group.map(({ table, key }) => idsOf(table, key));
       const entities = each.flatMap((ids) => ids.entities);
       const values = each.length === 1 ? each[0].values : new Set(each.flatMap((ids) => [...ids.values]));
-      this.all.push({
-        name: freeName(entities[0] ?? "node", this.names),
-        ids: { ...each[0], entities, values },
-        tables: group,
-      });
+      const name = freeName(entities[0] ?? "node", this.names);
+      this.all.push({ name, ids: { ...each[0], entities, values }, tables: group });
     }
   }
 
@@ -50,12 +47,8 @@ export class VertexTypes {
       .map(({ words }) => (hasWord(words, PEER) && columns.length > 1 ? "" : entityOf(words)))
       .find(Boolean);
     const values = new Set(columns.flatMap(({ distinct }) => [...distinct]));
-    const ids = {
-      entities: entity ? [entity] : [],
-      values,
-      areIntegers: columns[0].kind === "integer",
-      isPartial: true,
-    };
+    const areIntegers = columns[0].kind === "integer";
+    const ids = { entities: entity ? [entity] : [], values, areIntegers, isPartial: true };
     const type = { name: freeName(entity ?? fallback, this.names), ids, tables: [] };
     this.all.push(type);
     return type;
@@ -64,19 +57,15 @@ export class VertexTypes {
   /** The type that a column of a vertex table refers to, if any. */
   referredToBy(column: Column, key: Column, owner: VertexType): VertexType | undefined {
     const isPeer = hasWord(column.words, PEER);
+    const entity = entityOf(column.words);
+    const isGeneric = entity === "" || kindOfEntity(entity) >= 0;
     return best(this.all, (type) => {
       const score = referenceTo(column, type.ids, false);
       if (type !== owner) return score;
       // Any small numbers are among a table's own ids.
-      const isSelf =
-        column.kind === "text" ||
-        isPeer ||
-        isNamedAfter(column, type.ids) ||
-        entityOf(column.words) === "" ||
-        kindOfEntity(entityOf(column.words)) >= 0;
-      return score > 0 && isSelf && column.cells.some((cell, row) => cell !== key.cells[row])
-        ? score + Number(isPeer)
-        : 0;
+      const isSelf = column.kind === "text" || isPeer || isNamedAfter(column, type.ids) || isGeneric;
+      if (score === 0 || !isSelf) return 0;
+      return column.cells.some((cell, row) => cell !== key.cells[row]) ? score + Number(isPeer) : 0;
     });
   }
 
@@ -88,25 +77,21 @@ export class VertexTypes {
       .flatMap((word) => this.all.filter(({ ids }) => ids.entities.some((entity) => isSameEntity(word, entity))));
     const scoreOf = (side: number, type: VertexType): number => {
       const score = type === except ? 0 : referenceTo(ends[side], type.ids, true);
-      return (
-        score && score + (mentioned.length === 2 && mentioned[side] === type ? 0.9 : mentioned.includes(type) ? 0.3 : 0)
-      );
+      const bonus = mentioned.length === 2 && mentioned[side] === type ? 0.9 : mentioned.includes(type) ? 0.3 : 0;
+      return score && score + bonus;
     };
     const [src, dst] = ends;
     const areAlike = this.#areAlike(ends) && !(this.all.length === 0 && areTwoCounts(table, ends));
-    let [from, to] = [0, 1].map((side) => best(this.all, (type) => scoreOf(side, type)));
-    if (
-      from &&
-      from === to &&
-      !areAlike &&
-      src.kind === "integer" &&
-      ends.every(({ words }) => entityOf(words) !== "")
-    ) {
+    let from = best(this.all, (type) => scoreOf(0, type));
+    let to = best(this.all, (type) => scoreOf(1, type));
+    const entities = ends.map(({ words }) => entityOf(words));
+    if (from && from === to && !areAlike && src.kind === "integer" && !entities.includes("")) {
       // Two kinds of thing cannot both be this type. People can be, under two names, such as buyer and seller.
-      const [a, b] = ends.map(({ words }) => kindOfEntity(entityOf(words)));
-      const isOneKind =
-        a === b && (a >= 0 || ends.every((end) => shareIn(end.distinct, from?.ids.values ?? new Set()) === 1));
-      if (!isOneKind) [from, to] = scoreOf(0, from) >= scoreOf(1, from) ? [from, undefined] : [undefined, to];
+      const [a, b] = entities.map(kindOfEntity);
+      const { values } = from.ids;
+      const isOneKind = a === b && (a >= 0 || ends.every((end) => shareIn(end.distinct, values) === 1));
+      if (!isOneKind && scoreOf(0, from) >= scoreOf(1, from)) to = undefined;
+      else if (!isOneKind) from = undefined;
     }
     if (areAlike) {
       const shared = from ?? to ?? this.addFrom(ends, "node");
@@ -117,14 +102,13 @@ export class VertexTypes {
 
   /** Whether two ends seem to be of one type, whatever the other tables hold. */
   #areAlike([src, dst]: Ends): boolean {
-    const [a, b] = [src, dst].map(({ words }) => entityOf(words));
+    const a = entityOf(src.words);
+    const b = entityOf(dst.words);
     const overlap = Math.max(shareIn(src.distinct, dst.distinct), shareIn(dst.distinct, src.distinct));
     if (src.kind === "text" || dst.kind === "text") {
       const isFew = Math.min(src.distinct.size, dst.distinct.size) < 10;
       return a === b ? overlap > 0 || isFew : overlap >= 0.2;
     }
-    return (
-      a === b || a === "" || b === "" || isSameEntity(a, b) || [src, dst].some(({ words }) => hasWord(words, PEER))
-    );
+    return a === b || a === "" || b === "" || isSameEntity(a, b) || hasWord([...src.words, ...dst.words], PEER);
   }
 }

@@ -16,6 +16,8 @@ import { positionsOf } from "./header.ts";
 import { CHUNK, cellsOf, integerSpans, typedOrigin } from "./values.ts";
 import type { Wanted } from "./wanted.ts";
 
+type RecordBatches = AsyncIterable<RecordBatch> | Iterable<RecordBatch>;
+
 /** A value as rows in code would hold it. */
 function plain(value: unknown, type: DataType): unknown {
   if (value === null) return null;
@@ -30,7 +32,7 @@ function plain(value: unknown, type: DataType): unknown {
 export async function* readArrow(
   name: string,
   { fields }: Schema,
-  batches: AsyncIterable<RecordBatch> | Iterable<RecordBatch>,
+  batches: RecordBatches,
   wanted: Wanted,
 ): AsyncGenerator<Cells[]> {
   const { columns, takesIntegers, format, chunk = CHUNK } = wanted;
@@ -56,26 +58,22 @@ export async function* readArrow(
 
 /** pandas and pyarrow compress Feather files by default, and Arrow's JavaScript library brings no codec. */
 async function addCodecs(): Promise<void> {
-  const [{ default: lz4 }, zstd] = await Promise.all([import("lz4js"), import("fzstd")]);
-  const codecs = [
-    [CompressionType.LZ4_FRAME, lz4.decompress],
-    [CompressionType.ZSTD, zstd.decompress],
-  ] as const;
-  for (const [type, decompress] of codecs) {
-    // Copied, because Arrow needs the result to start at an aligned address.
+  const { default: lz4 } = await import("lz4js");
+  const zstd = await import("fzstd");
+  // Copied, because Arrow needs the result to start at an aligned address.
+  const register = (type: CompressionType, decompress: (data: Uint8Array) => Uint8Array): void => {
     if (!compressionRegistry.get(type))
       compressionRegistry.set(type, { decode: (data) => new Uint8Array(decompress(data)) });
-  }
+  };
+  register(CompressionType.LZ4_FRAME, lz4.decompress);
+  register(CompressionType.ZSTD, zstd.decompress);
 }
 
 function damaged({ name }: SourceFile, cause: unknown): never {
   throw unreadableFile(`${name}: this Arrow file cannot be read (${messageOf(cause)}).`, { cause });
 }
 
-async function openArrow(
-  file: SourceFile,
-  handle: FileHandle,
-): Promise<{ schema: Schema; batches: AsyncIterable<RecordBatch> }> {
+async function openArrow(file: SourceFile, handle: FileHandle): Promise<{ schema: Schema; batches: RecordBatches }> {
   await addCodecs();
   const reader = await RecordBatchReader.from(handle)
     .then((found) => found.open())

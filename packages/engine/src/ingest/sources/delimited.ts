@@ -2,7 +2,7 @@ import { show } from "@hopgraph/gsl";
 import { unreadableFile } from "../../checks/errors.ts";
 import { type CellOrigin, Cells, spansOf } from "../cells/cells.ts";
 import { NumberReader } from "../cells/number-reader.ts";
-import type { Spans } from "../cells/spans.ts";
+import { type Spans, sliceSpans } from "../cells/spans.ts";
 import { DuckDbFailure } from "./duckdb-chunks.ts";
 import { positionsOf } from "./header.ts";
 import type { Layout } from "./layout.ts";
@@ -43,11 +43,7 @@ async function* spansIn(
         passed += columns[0].starts.length;
         if (passed <= done) continue;
         done = passed;
-        yield columns.map(({ bytes, starts, ends }) => ({
-          bytes,
-          starts: starts.subarray(known),
-          ends: ends.subarray(known),
-        }));
+        yield columns.map((spans) => sliceSpans(spans, known));
       }
       return;
     } catch (error) {
@@ -69,39 +65,31 @@ export async function* readDelimited(
   { columns: wanted, format }: Wanted,
   session: Session,
 ): AsyncGenerator<Cells[]> {
-  for (const { cells, line } of layout.titles) {
-    session.notes.add(
-      `${file.name}, row ${line}: ${show(cells.join(" ").trim())} was taken as a title, not as part of the table.`,
-    );
-  }
+  const note = (text: string): void => void session.notes.add(file.name + text);
+  for (const { cells, line } of layout.titles)
+    note(`, row ${line}: ${show(cells.join(" ").trim())} was taken as a title, not as part of the table.`);
   if (layout.width === 0) {
     // With no row at all there is nothing to yield, unless an open quote has swallowed them, which this reports.
     for await (const _ of looseRows(file, layout));
-    session.notes.add(`${file.name} is empty.`);
-    return;
+    return note(" is empty.");
   }
   const positions = positionsOf(wanted, { ...layout, name: file.name });
   if (layout.isHeaderDoubtful) {
-    session.notes.add(
-      `${file.name}: the first row, ${show(layout.header?.join(" "))}, was taken as a header. If it is data, set format.header to false.`,
-    );
+    const row = show(layout.header?.join(" "));
+    note(`: the first row, ${row}, was taken as a header. If it is data, set format.header to false.`);
   }
-  if (layout.header?.[0] === "" && wanted[0] === 0 && wanted[1] === 1) {
-    session.notes.add(
-      `${file.name}: the first column has no name, and was read. If it is only a row number, give the columns by name.`,
-    );
-  }
+  if (layout.header?.[0] === "" && wanted[0] === 0 && wanted[1] === 1)
+    note(": the first column has no name, and was read. If it is only a row number, give the columns by name.");
   const origin: CellOrigin = {
     header: layout.header,
     name: file.name,
     numbers: new NumberReader(format.decimal, layout.delimiter === ";"),
     rowOf: (ordinal) => rowOf(file, layout, ordinal),
   };
+  const names = positions.map((position) => layout.header?.[position].trim() || position);
   let first = 0;
   for await (const columns of spansIn(file, layout, head, positions, session)) {
-    yield columns.map(
-      (spans, i) => new Cells(spans, origin, layout.header?.[positions[i]].trim() || positions[i], first),
-    );
+    yield columns.map((spans, i) => new Cells(spans, origin, names[i], first));
     first += columns[0].starts.length;
   }
   origin.numbers.finish();

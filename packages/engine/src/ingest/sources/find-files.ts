@@ -30,18 +30,17 @@ async function expand(name: string, folder: string): Promise<SourceFile[]> {
   const path = resolve(folder, name);
   const stats = await stat(path).catch(() => undefined);
   if (stats?.isFile()) return [{ path, name }];
-  const fail = (problem: string): never => {
-    throw unreadableFile(`${name}: ${problem}`);
-  };
-  if (stats && !stats.isDirectory()) fail("this is a pipe or a device, which cannot be read twice. Save it as a file.");
+  const error = (problem: string): Error => unreadableFile(`${name}: ${problem}`);
+  if (stats && !stats.isDirectory())
+    throw error("this is a pipe or a device, which cannot be read twice. Save it as a file.");
   if (!stats && !isDynamicPattern(name))
-    fail(`no such file${path === name ? "" : ` (looked for ${path})`}. Check the path.`);
+    throw error(`no such file${path === name ? "" : ` (looked for ${path})`}. Check the path.`);
   // Spark and Hive leave markers such as _SUCCESS among a table's files.
   const found = stats
     ? await glob("**/[!_]*", { cwd: path, absolute: true })
     : await glob(name, { cwd: folder, absolute: true });
   if (found.length === 0)
-    fail(stats ? "this folder has no files." : `no file matches this pattern (looked from ${folder}).`);
+    throw error(stats ? "this folder has no files." : `no file matches this pattern (looked from ${folder}).`);
   return found.sort(byName).map((match) => ({ path: match, name: path === name ? match : relative(folder, match) }));
 }
 

@@ -19,11 +19,9 @@ function parse(text: string, place: () => string): unknown {
     // No line of valid JSON starts so, since a string cannot hold a line end.
     const lines = text.split("\n");
     const at = lines.findIndex((line) => COMMENT.test(line) || isFence(line));
-    if (at >= 0) {
-      const problem = isFence(lines[at]) ? FENCED : "this line is a comment, which JSON cannot have. Remove it.";
-      throw invalidData(`${place()}${lines.length > 1 ? `, row ${at + 1}` : ""}: ${problem}`, { cause });
-    }
-    throw invalidData(`${place()}: this is not valid JSON (${messageOf(cause)}).`, { cause });
+    if (at < 0) throw invalidData(`${place()}: this is not valid JSON (${messageOf(cause)}).`, { cause });
+    const problem = isFence(lines[at]) ? FENCED : "this line is a comment, which JSON cannot have. Remove it.";
+    throw invalidData(`${place()}${lines.length > 1 ? `, row ${at + 1}` : ""}: ${problem}`, { cause });
   }
 }
 
@@ -54,10 +52,10 @@ function linesIn(file: TextFile): JsonRows {
     for await (const lines of linesOf(file)) {
       const rows: unknown[] = [];
       for (const line of lines) {
-        if (line.trim() === "") blanks.push(count);
-        else rows.push(parse(line, () => `${file.name}, row ${count + blanks.length + 1}`));
-        count += line.trim() === "" ? 0 : 1;
+        if (line.trim() === "") blanks.push(count + rows.length);
+        else rows.push(parse(line, () => `${file.name}, row ${count + rows.length + blanks.length + 1}`));
       }
+      count += rows.length;
       yield rows;
     }
   }

@@ -1,3 +1,4 @@
+import { countBy } from "../../platform/group-by.ts";
 import { isNumeral } from "../cells/number-reader.ts";
 import type { ColumnRef, FormatOptions } from "../options.ts";
 import { nameFinder } from "./header.ts";
@@ -46,8 +47,7 @@ function readWith(lines: readonly string[], delimiter: string, skip: number, quo
     // The delimiter may be the wrong one; if not, reading the file reports this.
     if (!(error instanceof UnclosedQuote)) throw error;
   }
-  const counts = new Map<number, number>();
-  for (const { cells } of records) counts.set(cells.length, (counts.get(cells.length) ?? 0) + 1);
+  const counts = countBy(records, ({ cells }) => cells.length);
   const [width, count] = [...counts].sort((a, b) => b[1] - a[1] || b[0] - a[0])[0] ?? [0, 0];
   return { delimiter, records, width, agreement: count / Math.max(records.length, 1) };
 }
@@ -123,11 +123,7 @@ export function detectLayout(lines: readonly string[], wanted: readonly ColumnRe
   const hinted = /^sep=(.)\s*$/i.exec(lines[0] ?? "")?.[1];
   let preamble = hinted ? 1 : 0;
   while (preamble < lines.length && (isComment(lines[preamble]) || lines[preamble].trim() === "")) preamble++;
-  const commented = lines.slice(0, preamble).some(isComment);
-  const lastComment = lines
-    .slice(0, preamble)
-    .findLast(isComment)
-    ?.replace(/^[#%\s]+/, "");
+  const lastComment = lines.slice(0, preamble).findLast(isComment);
   // The first row of a Matrix Market file holds its sizes.
   if (lines[0]?.startsWith("%%MatrixMarket")) preamble++;
   const quotes = format.quotes ?? true;
@@ -136,10 +132,10 @@ export function detectLayout(lines: readonly string[], wanted: readonly ColumnRe
   const given = format.delimiter ?? hinted;
   const readings = (given ? [given] : DELIMITERS).map((delimiter) => readWith(lines, delimiter, preamble, quotes));
   const { delimiter, records, width } = bestReading(readings, wanted, names);
-  const common = { delimiter, commented, quotes };
+  const common = { delimiter, commented: lastComment !== undefined, quotes };
 
   // SNAP and NumPy put the header in the last comment.
-  const inComment = lastComment === undefined ? [] : readWith([lastComment], delimiter, 0, quotes).records;
+  const inComment = lastComment ? readWith([lastComment.replace(/^[#%\s]+/, "")], delimiter, 0, quotes).records : [];
   let first = namedHeader(records, names);
   const isInComment =
     names.length > 0
@@ -155,13 +151,8 @@ export function detectLayout(lines: readonly string[], wanted: readonly ColumnRe
   const at = records.indexOf(first);
   const titles = records.slice(0, at);
   if (!(format.header ?? (hasNames || isHeader(first, records.slice(at + 1))))) {
-    return {
-      ...common,
-      commented: commented || titles.some(({ cells }) => /^[#%]/.test(cells[0])),
-      width,
-      skip: first.line - 1,
-      titles,
-    };
+    const commented = common.commented || titles.some(({ cells }) => /^[#%]/.test(cells[0]));
+    return { ...common, commented, width, skip: first.line - 1, titles };
   }
   const lastLine = first.line + first.cells.join("").split("\n").length - 1;
   const isGuess = format.header === undefined && !hasNames && !first.cells.some(isIdName);

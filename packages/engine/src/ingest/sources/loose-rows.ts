@@ -5,13 +5,11 @@ import { linesOf, type TextFile } from "./text-file.ts";
 
 function checkWidth({ cells, line }: TextRecord, file: TextFile, { width, header }: Layout): void {
   if (cells.length === width || (cells.length > width && isBlank(cells.slice(width)))) return;
-  const remedy =
-    cells.length > width
-      ? "Put quotes around a cell that holds the delimiter."
-      : "Add the missing ones, even if empty.";
-  throw invalidData(
-    `${file.name}, row ${line}: it has ${cells.length} cell${cells.length === 1 ? "" : "s"}, but ${header ? "the header has" : "the other rows have"} ${width}. ${remedy}`,
-  );
+  const isLong = cells.length > width;
+  const remedy = isLong ? "Put quotes around a cell that holds the delimiter." : "Add the missing ones, even if empty.";
+  const size = `${cells.length} cell${cells.length === 1 ? "" : "s"}`;
+  const expected = `${header ? "the header has" : "the other rows have"} ${width}`;
+  throw invalidData(`${file.name}, row ${line}: it has ${size}, but ${expected}. ${remedy}`);
 }
 
 /** Much TSV has no quoting, and there a cell that starts with a quote would swallow the rows up to the next one. */
@@ -36,12 +34,8 @@ export async function* looseRows(file: TextFile, layout: Layout): AsyncGenerator
         const isSkipped =
           ++number <= layout.skip || (layout.commented && splitter.unclosedAt === undefined && isComment(line));
         const record = splitter.push(isSkipped ? "" : line);
-        if (
-          !record ||
-          isBlank(record.cells) ||
-          (record.cells.length !== layout.width && record.line === number && isComment(line))
-        )
-          continue;
+        if (!record || isBlank(record.cells)) continue;
+        if (record.cells.length !== layout.width && record.line === number && isComment(line)) continue;
         checkWidth(record, file, layout);
         if (layout.delimiter === "\t") checkSwallowed(record, file, layout);
         records.push(record);

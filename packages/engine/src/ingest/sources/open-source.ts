@@ -7,6 +7,7 @@ import { readDelimited } from "./delimited.ts";
 import { checkUnfenced } from "./fence.ts";
 import { firstBlock } from "./file-blocks.ts";
 import { findFiles, pathOf, type SourceFile } from "./find-files.ts";
+import type { Shape } from "./header.ts";
 import { jsonKind, jsonRows } from "./json.ts";
 import { detectLayout, type Layout, likelyLayout } from "./layout.ts";
 import { parquetHeader, readParquet } from "./parquet.ts";
@@ -36,15 +37,6 @@ export function describeSource(source: Source, type: string): string {
   return `the ${isArrowTable(source) ? "Arrow table" : "rows"} of ${type}`;
 }
 
-/** The columns that a table has. */
-export interface Shape {
-  readonly header?: readonly string[];
-  readonly width: number;
-  /** Whether the names are the keys of objects, whose order means nothing. */
-  readonly isUnordered?: boolean;
-  readonly isHeaderDoubtful?: boolean;
-}
-
 /** One file, table, query or list of rows. */
 export interface SourcePart {
   readonly name: string;
@@ -62,12 +54,10 @@ const named = (header: readonly string[]): Shape => ({ header, width: header.len
 export async function openFile(file: SourceFile, format: FormatOptions, session: Session): Promise<SourcePart> {
   const { name } = file;
   const magic = (await firstBlock(file)).toString("latin1", 0, 8);
-  if (/^PAR1[^ -~]/.test(magic))
-    return {
-      name,
-      shape: () => parquetHeader(file, session).then(named),
-      read: (wanted) => readParquet(file, wanted, session),
-    };
+  if (/^PAR1[^ -~]/.test(magic)) {
+    const shape = (): Promise<Shape> => parquetHeader(file, session).then(named);
+    return { name, shape, read: (wanted) => readParquet(file, wanted, session) };
+  }
   if (magic.startsWith("ARROW1\0") || magic.startsWith("\xff\xff\xff\xff"))
     return { name, shape: () => arrowHeader(file).then(named), read: (wanted) => readArrowFile(file, wanted) };
   const text = await openText(file, format.encoding, session.notes);
@@ -112,10 +102,7 @@ export async function* partsOf(
     const shape = async (): Promise<Shape> => named(schema.fields.map((field) => field.name));
     yield { name, shape, read: (wanted) => readArrow(name, schema, batches, wanted) };
   } else {
-    yield {
-      name,
-      shape: () => shapeOfRows([source]),
-      read: (wanted) => readRows([source], wanted, typedOrigin(name, format)),
-    };
+    const shape = (): Promise<Shape> => shapeOfRows([source]);
+    yield { name, shape, read: (wanted) => readRows([source], wanted, typedOrigin(name, format)) };
   }
 }

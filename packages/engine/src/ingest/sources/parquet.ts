@@ -24,12 +24,10 @@ function floatSpans(vector: Vector, count: number): Spans {
   return { bytes: new Uint8Array(), floats, starts, ends: starts.map((start, i) => start + entries[4 * i + 2]) };
 }
 
+type SelectedParquetColumn = { readonly sql: string; readonly spans: typeof varcharSpans };
+
 /** How to select a column. It is named by position, so no name from the file enters the SQL. */
-function selection(
-  position: number,
-  type: string,
-  takesFloats: boolean,
-): { sql: string; spans: typeof varcharSpans } | undefined {
+function selection(position: number, type: string, takesFloats: boolean): SelectedParquetColumn | undefined {
   const column = `#${position + 1}`;
   const [, item, brackets] = /^(.*?)((?:\[\d*\])*)$/s.exec(type) as RegExpExecArray;
   if (/^(?:STRUCT|MAP|UNION)/.test(item) || brackets.lastIndexOf("[") > 0) return undefined;
@@ -43,7 +41,8 @@ function selection(
 }
 
 async function describe(path: string, session: Session): Promise<{ names: string[]; types: string[] }> {
-  const [names, types]: string[][] = [[], []];
+  const names: string[] = [];
+  const types: string[] = [];
   const origin = typedOrigin(path, {});
   for await (const { count, vectors } of vectorsOf(session, `DESCRIBE SELECT * ${FROM}`, [path])) {
     for (const [i, list] of [names, types].entries()) {
@@ -76,24 +75,19 @@ export async function* readParquet(
     const selections = positions.map((position, c) => {
       const selected = selection(position, types[position], takesFloats[c]);
       if (selected) return selected;
-      throw invalidData(
-        `${file.name}: column ${show(names[position])} is nested. Flatten it to a value or a list of values.`,
-      );
+      const remedy = "Flatten it to a value or a list of values.";
+      throw invalidData(`${file.name}: column ${show(names[position])} is nested. ${remedy}`);
     });
     // A declared decimal mark is that of text, not of numbers that are cast to it.
     const origins = positions.map((at) => ({
       ...typedOrigin(file.name, /^VARCHAR/.test(types[at]) ? format : {}),
       header: names,
     }));
+    const select = `SELECT ${selections.map(({ sql }) => sql).join(", ")} ${FROM}`;
     let first = 0;
-    for await (const { count, vectors } of vectorsOf(
-      session,
-      `SELECT ${selections.map(({ sql }) => sql).join(", ")} ${FROM}`,
-      [path],
-    )) {
-      yield selections.map(
-        ({ spans }, c) => new Cells(spans(vectors[c], count), origins[c], names[positions[c]], first),
-      );
+    for await (const { count, vectors } of vectorsOf(session, select, [path])) {
+      const decoded = selections.map(({ spans }, c) => spans(vectors[c], count));
+      yield decoded.map((spans, c) => new Cells(spans, origins[c], names[positions[c]], first));
       first += count;
     }
   } catch (cause) {

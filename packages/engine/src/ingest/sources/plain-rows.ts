@@ -22,8 +22,10 @@ function findMarks(bytes: Uint8Array, isMark: Uint8Array, out: Int32Array): numb
   let count = 0;
   let at = 0;
   for (const last = bytes.length - 4; at <= last; at += 4) {
-    // biome-ignore format: four of a kind
-    const a = isMark[bytes[at]], b = isMark[bytes[at + 1]], c = isMark[bytes[at + 2]], d = isMark[bytes[at + 3]];
+    const a = isMark[bytes[at]];
+    const b = isMark[bytes[at + 1]];
+    const c = isMark[bytes[at + 2]];
+    const d = isMark[bytes[at + 3]];
     out[count] = at;
     out[count + a] = at + 1;
     out[count + a + b] = at + 2;

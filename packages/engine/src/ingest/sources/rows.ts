@@ -2,9 +2,11 @@ import { isRecord, show } from "@hopgraph/gsl";
 import { inRanges, Pace } from "../../async/pace.ts";
 import { invalidData } from "../../checks/errors.ts";
 import type { CellOrigin, Cells } from "../cells/cells.ts";
-import { nameFinder, positionsOf } from "./header.ts";
+import { nameFinder, positionsOf, type Shape } from "./header.ts";
 import { CHUNK, cellsOf } from "./values.ts";
 import type { Wanted } from "./wanted.ts";
+
+type RowBlocks = AsyncIterable<readonly unknown[]> | Iterable<readonly unknown[]>;
 
 /** The keys of rows, in the order in which they first appear. */
 class Keys {
@@ -28,11 +30,7 @@ class Keys {
  * The wanted columns of rows that are objects or arrays. Objects may leave keys out, so a column is only missing if no
  * row has it; positions count the keys in the order in which they first appear.
  */
-export async function* readRows(
-  blocks: AsyncIterable<readonly unknown[]> | Iterable<readonly unknown[]>,
-  wanted: Wanted,
-  origin: CellOrigin,
-): AsyncGenerator<Cells[]> {
+export async function* readRows(blocks: RowBlocks, wanted: Wanted, origin: CellOrigin): AsyncGenerator<Cells[]> {
   const { columns, marksAbsent, chunk = CHUNK } = wanted;
   const keys = new Keys();
   let header = [] as string[];
@@ -40,11 +38,7 @@ export async function* readRows(
   let chosen = [] as string[];
   let areArrays: boolean | undefined;
   let first = 0;
-  const table = (): Parameters<typeof positionsOf>[1] => ({
-    name: origin.name,
-    header: areArrays ? undefined : header,
-    width: header.length,
-  });
+  const table = () => ({ name: origin.name, header: areArrays ? undefined : header, width: header.length });
 
   for await (const block of blocks) {
     for (let from = 0; from < block.length; from += chunk) {
@@ -81,9 +75,7 @@ export async function* readRows(
 }
 
 /** The keys that any row has; or, for arrays, the greatest length. */
-export async function shapeOfRows(
-  blocks: AsyncIterable<readonly unknown[]> | Iterable<readonly unknown[]>,
-): Promise<{ header?: string[]; width: number; isUnordered?: boolean }> {
+export async function shapeOfRows(blocks: RowBlocks): Promise<Shape> {
   const keys = new Keys();
   const pace = new Pace();
   let longest = 0;

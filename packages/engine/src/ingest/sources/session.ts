@@ -8,6 +8,7 @@ import { Transaction } from "./postgres/transaction.ts";
 // `require`, because importing a large CommonJS package makes Node scan all of it for its exports first.
 const require = createRequire(import.meta.url);
 
+export const duckDbApi = (): typeof Api => require("@duckdb/node-api");
 export const bindings = (): typeof Bindings => require("@duckdb/node-bindings");
 
 /** What the tables of one load share. */
@@ -25,7 +26,7 @@ export class Session implements Disposable {
 
   /** A connection to an in-memory DuckDB that downloads nothing and writes nothing. */
   async connect(): Promise<Api.DuckDBConnection> {
-    this.#database ??= await (require("@duckdb/node-api") as typeof Api).DuckDBInstance.create(":memory:", {
+    this.#database ??= await duckDbApi().DuckDBInstance.create(":memory:", {
       autoinstall_known_extensions: "false",
       autoload_known_extensions: "false",
       temp_directory: "",

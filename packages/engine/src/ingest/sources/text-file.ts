@@ -14,7 +14,9 @@ function wideEncoding(head: Buffer): string | undefined {
   if (head[0] === 0xff && head[1] === 0xfe) return head[2] === 0 && head[3] === 0 ? "utf-32le" : "utf-16le";
   if (head[0] === 0xfe && head[1] === 0xff) return "utf-16be";
   const sample = head.subarray(0, 1024);
-  const [even, odd] = [0, 1].map((parity) => sample.filter((byte, at) => byte === 0 && at % 2 === parity).length);
+  const zerosAt = (parity: number): number => sample.filter((byte, at) => byte === 0 && at % 2 === parity).length;
+  const even = zerosAt(0);
+  const odd = zerosAt(1);
   if (Math.max(even, odd) <= sample.length / 4 || Math.min(even, odd) > sample.length / 32) return undefined;
   return odd > even ? "utf-16le" : "utf-16be";
 }
@@ -55,18 +57,13 @@ export async function openText(file: SourceFile, declared: string | undefined, n
   const isDeclaredUtf8 = /^utf-?8$/i.test(declared ?? "");
   const encoding = isDeclaredUtf8 ? undefined : (declared ?? wideEncoding(head));
   if (encoding !== undefined) return { ...file, gzip, encoding };
-  const fail = (problem: string): never => {
-    throw unreadableFile(`${file.name}: ${problem}`);
-  };
-  if (head.subarray(0, 4096).includes(0)) fail("this is not a text file. Save the table as CSV.");
+  const error = (problem: string): Error => unreadableFile(`${file.name}: ${problem}`);
+  if (head.subarray(0, 4096).includes(0)) throw error("this is not a text file. Save the table as CSV.");
   if (await isWholeUtf8(file, gzip)) return { ...file, gzip, encoding: "utf-8" };
-  if (isDeclaredUtf8) fail("this is not valid UTF-8. Correct format.encoding, or remove it.");
+  if (isDeclaredUtf8) throw error("this is not valid UTF-8. Correct format.encoding, or remove it.");
   const doubtful = await firstUnwesternLine({ ...file, gzip, encoding: "latin1" });
-  if (doubtful !== undefined) {
-    fail(
-      `this is not valid UTF-8, and row ${doubtful} does not look like Windows-1252. Save it as UTF-8, or set format.encoding.`,
-    );
-  }
+  const remedy = "Save it as UTF-8, or set format.encoding.";
+  if (doubtful) throw error(`this is not valid UTF-8, and row ${doubtful} does not look like Windows-1252. ${remedy}`);
   notes.add(`${file.name} is not UTF-8, and was read as Windows-1252. If it is something else, set format.encoding.`);
   return { ...file, gzip, encoding: "windows-1252" };
 }

@@ -15,12 +15,8 @@ export function typedOrigin(
   format: FormatOptions,
   rowOf = (ordinal: number): number => ordinal + 1,
 ): CellOrigin {
-  return {
-    name,
-    isTyped: true,
-    numbers: new NumberReader(format.decimal ?? "."),
-    rowOf: async (ordinal) => rowOf(ordinal),
-  };
+  const numbers = new NumberReader(format.decimal ?? ".");
+  return { name, isTyped: true, numbers, rowOf: async (ordinal) => rowOf(ordinal) };
 }
 
 const isList = (value: unknown): value is ArrayLike<unknown> => Array.isArray(value) || ArrayBuffer.isView(value);
@@ -95,10 +91,7 @@ export function cellsOf(
   // A number is written with a point here, whatever mark has been declared for text.
   const own = values.some(hasFraction) ? { ...origin, numbers: new NumberReader(".") } : origin;
   const cells = new Cells(spansOf(texts.map((text) => text ?? "")), own, column, first);
-  if (texts.includes(undefined))
-    throw cells.bad(
-      texts.indexOf(undefined),
-      "a cell holds a number, text, a date or a list of those, and this is none of them.",
-    );
-  return cells;
+  const bad = texts.indexOf(undefined);
+  if (bad < 0) return cells;
+  throw cells.bad(bad, "a cell holds a number, text, a date or a list of those, and this is none of them.");
 }

@@ -1,4 +1,4 @@
-import type { Spans } from "../../cells/spans.ts";
+import { type Spans, sliceSpans } from "../../cells/spans.ts";
 
 // PostgreSQL's binary COPY format gives each value a length and no escapes, so text is a cell where it lies.
 
@@ -35,7 +35,8 @@ class Chunker {
     if (!this.#hasHeader) {
       const length = HEADER + int32At(this.#bytes, HEADER - 4);
       if (this.#end < HEADER || this.#end < length) return;
-      [this.#at, this.#hasHeader] = [length, true];
+      this.#at = length;
+      this.#hasHeader = true;
     }
     while (this.#readRow()) if (this.#count === this.rows || this.#at - this.#from >= MOST_BYTES) yield this.#take();
   }
@@ -64,13 +65,10 @@ class Chunker {
 
   #take(): Spans[] {
     const bytes = this.#bytes.subarray(this.#from, this.#at);
-    const count = this.#count;
-    const chunk = this.#columns.map(({ starts, ends }) => ({
-      bytes,
-      starts: starts.subarray(0, count),
-      ends: ends.subarray(0, count),
-    }));
-    [this.#from, this.#count, this.#columns] = [this.#at, 0, this.#newColumns()];
+    const chunk = this.#columns.map((column) => sliceSpans({ bytes, ...column }, 0, this.#count));
+    this.#from = this.#at;
+    this.#count = 0;
+    this.#columns = this.#newColumns();
     return chunk;
   }
 
@@ -79,7 +77,9 @@ class Chunker {
     const open = this.#bytes.subarray(this.#from, this.#end);
     this.#bytes = new Uint8Array(Math.max(2 * (open.length + more), 1 << 20));
     this.#bytes.set(open);
-    [this.#from, this.#at, this.#end] = [0, this.#at - this.#from, open.length];
+    this.#at -= this.#from;
+    this.#from = 0;
+    this.#end = open.length;
   }
 
   #newColumns(): Omit<Spans, "bytes">[] {

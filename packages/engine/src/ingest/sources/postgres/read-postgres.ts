@@ -20,12 +20,10 @@ const REALS = 1021;
 const DOUBLES = 1022;
 const TIMESTAMPTZ = 1184;
 
+type SelectedSqlColumn = { readonly sql: string; readonly decode?: (spans: Spans) => Spans };
+
 /** How to select a column. It is named by position, so no name from the manifest enters the SQL. */
-function selection(
-  position: number,
-  { type, category }: SqlColumn,
-  takesFloats: boolean,
-): { sql: string; decode?: (spans: Spans) => Spans } {
+function selection(position: number, { type, category }: SqlColumn, takesFloats: boolean): SelectedSqlColumn {
   const column = `c${position}`;
   if (takesFloats && (type === REALS || type === DOUBLES)) return { sql: column, decode: floatArrays };
   if (category === "A") {
@@ -56,9 +54,8 @@ async function* readRelation(
   const pieces = transaction.copy(`COPY (${select}) TO STDOUT (FORMAT binary)`);
   let first = 0;
   for await (const spans of copiedChunks(pieces, positions.length, chunk)) {
-    yield selections.map(
-      ({ decode }, c) => new Cells(decode?.(spans[c]) ?? spans[c], origins[c], header[positions[c]], first),
-    );
+    const decoded = selections.map(({ decode }, c) => decode?.(spans[c]) ?? spans[c]);
+    yield decoded.map((column, c) => new Cells(column, origins[c], header[positions[c]], first));
     first += spans[0].starts.length;
   }
 }

@@ -1,4 +1,5 @@
 import type { Client, QueryArrayResult } from "pg";
+import { ignore } from "../../../async/ignore.ts";
 import type { Address } from "../../../connections/address.ts";
 import { persistently } from "../../../connections/failures.ts";
 import { isPassing } from "../../../connections/postgres-client.ts";
@@ -15,8 +16,6 @@ const BEGIN = `
 
 /** A client's own parsers are the application's to change, so values are taken as text. */
 const AS_TEXT = { getTypeParser: () => (text: string) => text };
-
-const ignore = (): void => {};
 
 /** A read-only connection, through which every table is seen as of one moment. */
 export class Transaction {

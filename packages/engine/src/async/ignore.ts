@@ -1,0 +1,1 @@
+export const ignore = (): undefined => undefined;
