@@ -48,7 +48,7 @@ export default defineConfig([
     entry: {
       worker: "packages/engine/src/runtime/worker.ts",
       "matmul-thread": "packages/nn/src/backend/matmul-thread.ts",
-      "pulse-thread": "packages/nn/src/train/distributed/pulse-thread.ts",
+      "heartbeat-thread": "packages/nn/src/train/distributed/heartbeat-thread.ts",
     },
     dts: false,
     treeshake: { moduleSideEffects: false },

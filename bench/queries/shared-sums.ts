@@ -1,6 +1,6 @@
 import { type DenseColumn, HEAP } from "../../packages/engine/src/columns/column.ts";
 import { reduce } from "../../packages/engine/src/columns/reduce.ts";
-import { dedensified, type Side } from "../../packages/engine/src/indexes/dedensify.ts";
+import { type CompressedAdjacency, dedensified } from "../../packages/engine/src/indexes/dedensify.ts";
 import { Derived } from "../../packages/engine/src/indexes/derived.ts";
 import { csr } from "../../packages/engine/src/indexes/recipes.ts";
 import { checkManifest } from "../../packages/engine/src/ingest/check-manifest.ts";
@@ -12,7 +12,10 @@ const [WIDTH, ROUNDS] = [100, 21];
 const THRESHOLDS = Array.from({ length: 11 }, (_, i) => 2 ** (i + 1));
 
 /** One list for each vertex, in which compressor `c` is row `first + c`. */
-function withCompressors({ direct, near }: Side, first: number): { offsets: Int32Array; targets: Int32Array } {
+function withCompressors(
+  { direct, near }: CompressedAdjacency,
+  first: number,
+): { offsets: Int32Array; targets: Int32Array } {
   const offsets = direct.offsets.map((offset, vertex) => offset + near.offsets[vertex]);
   const targets = new Int32Array(offsets[offsets.length - 1]);
   for (let vertex = 0; vertex + 1 < offsets.length; vertex++) {

@@ -8,4 +8,4 @@ export { matMul, matMulScratchBytes } from "./matmul";
 export { pairDots, weightedSum } from "./pairs";
 export { addBias, columnSum, gatherRows, segmentMax, segmentSum } from "./rows";
 export { sparseMatMul } from "./sparse";
-export { sampleNonZeros, thinMatMul } from "./thin-matmul";
+export { sampleNonZeros, sparseGradMatMul } from "./sparse-grad-matmul";

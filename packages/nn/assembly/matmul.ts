@@ -1,7 +1,7 @@
 // A 4 × 8 tile of the result stays in eight registers, of the sixteen that x86 has. Both operands are first copied into
 // the order in which the tile reads them, which also makes a transposed operand as fast as a plain one.
 
-import { THIN_SCRATCH } from "./thin-matmul";
+import { SPARSE_GRAD_SCRATCH } from "./sparse-grad-matmul";
 
 /** A block of A (ROWS × DEPTH) stays in the second-level cache, and a panel of B (DEPTH × 8) in the first. */
 const DEPTH: i32 = 256;
@@ -9,7 +9,7 @@ const ROWS: i32 = 64;
 const COLUMNS: i32 = 512;
 
 export function matMulScratchBytes(): i32 {
-  return max(4 * (DEPTH * (ROWS + COLUMNS) + 32), THIN_SCRATCH);
+  return max(4 * (DEPTH * (ROWS + COLUMNS) + 32), SPARSE_GRAD_SCRATCH);
 }
 
 /** Copies four numbers from each of four lines, interleaved. */

@@ -1,11 +1,11 @@
-import { type Column, type DenseColumn, type ListColumn, type Numbers, typeOf } from "./column.ts";
+import { type Column, constructorOf, type DenseColumn, type ListColumn, type Numbers } from "./column.ts";
 import { extended, ROOMY } from "./room.ts";
 
 export const rowCount = (column: Column): number =>
   column.layout === "dense" ? column.values.length / column.size : column.offsets.length - 1;
 
 /** A longer view of `values`, with `more` after them. See `extended`. */
-export function appended<T extends Numbers>(values: T, more: T): T {
+export function appendValues<T extends Numbers>(values: T, more: T): T {
   const longer = extended(values, values.length + more.length);
   longer.set(more as never, values.length);
   return longer;
@@ -16,17 +16,17 @@ const ones = (count: number): Uint8Array => ROOMY.make(Uint8Array, count).fill(1
 function appendDense(column: DenseColumn, more: DenseColumn): DenseColumn {
   const hasGaps = column.valid !== undefined || more.valid?.includes(0);
   const flags = (): Uint8Array => more.valid ?? new Uint8Array(rowCount(more)).fill(1);
-  const valid = hasGaps ? appended(column.valid ?? ones(rowCount(column)), flags()) : undefined;
-  return { ...column, values: appended(column.values, more.values), valid };
+  const valid = hasGaps ? appendValues(column.valid ?? ones(rowCount(column)), flags()) : undefined;
+  return { ...column, values: appendValues(column.values, more.values), valid };
 }
 
 function appendList(column: ListColumn, more: ListColumn): ListColumn {
   const ends = more.offsets.subarray(1).map((end) => column.values.length + end);
   return {
     layout: "list",
-    offsets: appended(column.offsets, ends),
-    values: appended(column.values, more.values),
-    weights: column.weights && appended(column.weights, more.weights as Float32Array),
+    offsets: appendValues(column.offsets, ends),
+    values: appendValues(column.values, more.values),
+    weights: column.weights && appendValues(column.weights, more.weights as Float32Array),
   };
 }
 
@@ -39,7 +39,7 @@ export function appendColumn<C extends Column>(column: C, more: C): C {
 /** A column of the same kind without rows, and with room for as many as `like` has, and for more. */
 export function emptyLike<C extends Column>(like: C): C {
   const room = <T extends Numbers>(values: T, length = 0): T =>
-    ROOMY.make(typeOf(values), values.length).subarray(0, length) as T;
+    ROOMY.make(constructorOf(values), values.length).subarray(0, length) as T;
   if (like.layout === "dense") return { ...like, values: room(like.values), valid: like.valid && room(like.valid) };
   const { offsets, values, weights } = like;
   return { ...like, offsets: room(offsets, 1), values: room(values), weights: weights && room(weights) };

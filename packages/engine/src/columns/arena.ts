@@ -3,11 +3,11 @@ import type { Allocator, Numbers, NumbersType } from "./column.ts";
 
 /** Arrow's preferred alignment, and a cache line. */
 const ALIGNMENT = 64;
-const SMALLEST = 1 << 14;
+const MIN_BYTES = 1 << 14;
 
 /** Room for batches a little larger than one of `bytes`. */
 export function withHeadroom(bytes: number): number {
-  return Math.max(SMALLEST, Math.ceil(bytes * 1.25));
+  return Math.max(MIN_BYTES, Math.ceil(bytes * 1.25));
 }
 
 /**
@@ -34,7 +34,7 @@ export class Arena implements Allocator {
       );
     }
     if (this.#at + bytes > this.buffers[this.buffers.length - 1].byteLength) {
-      this.buffers.push(new ArrayBuffer(Math.max(bytes, SMALLEST)));
+      this.buffers.push(new ArrayBuffer(Math.max(bytes, MIN_BYTES)));
       this.#at = 0;
     }
     this.#at += bytes;

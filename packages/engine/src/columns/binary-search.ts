@@ -1,9 +1,9 @@
 import { gatherWords } from "./gather.ts";
 
-type Sorted = Int32Array | Float64Array;
+type SortedArray = Int32Array | Float64Array;
 
 /** The first position in `from … to` whose value is at least `value`, or `to`. */
-export function firstAtLeast(sorted: Sorted, from: number, to: number, value: number): number {
+export function firstAtLeast(sorted: SortedArray, from: number, to: number, value: number): number {
   let low = from;
   let high = to;
   while (low < high) {
@@ -15,7 +15,7 @@ export function firstAtLeast(sorted: Sorted, from: number, to: number, value: nu
 }
 
 /** The first position in `from … to` whose value is above `value`, or `to`. */
-export function firstAbove(sorted: Sorted, from: number, to: number, value: number): number {
+export function firstAbove(sorted: SortedArray, from: number, to: number, value: number): number {
   let low = from;
   let high = to;
   while (low < high) {
@@ -27,9 +27,9 @@ export function firstAbove(sorted: Sorted, from: number, to: number, value: numb
 }
 
 /** Searches that go in step. */
-const ABREAST = 64;
-const lefts = new Int32Array(ABREAST);
-const probes = new Int32Array(ABREAST);
+const INTERLEAVED = 64;
+const remaining = new Int32Array(INTERLEAVED);
+const probes = new Int32Array(INTERLEAVED);
 
 /**
  * `firstAtLeast` for each range `from[i] … to[i]` and `values[i]`, into `out`, which may be `from` or `to`. The searches go in
@@ -41,24 +41,24 @@ export function eachFirstAtLeast(
   values: Int32Array,
   out: Int32Array,
 ): Int32Array {
-  for (let first = 0; first < values.length; first += ABREAST) {
-    const count = Math.min(ABREAST, values.length - first);
-    let anyLeft = 0;
+  for (let first = 0; first < values.length; first += INTERLEAVED) {
+    const count = Math.min(INTERLEAVED, values.length - first);
+    let anyRemaining = 0;
     for (let i = 0; i < count; i++) {
-      lefts[i] = to[first + i] - from[first + i];
+      remaining[i] = to[first + i] - from[first + i];
       out[first + i] = from[first + i];
-      anyLeft |= lefts[i];
+      anyRemaining |= remaining[i];
     }
-    for (probes.fill(0); anyLeft !== 0; anyLeft >>= 1) {
+    for (probes.fill(0); anyRemaining !== 0; anyRemaining >>= 1) {
       // A search that is over reads position 0, which stays in the cache.
-      for (let i = 0; i < count; i++) probes[i] = (out[first + i] + (lefts[i] >> 1)) & (-lefts[i] >> 31);
+      for (let i = 0; i < count; i++) probes[i] = (out[first + i] + (remaining[i] >> 1)) & (-remaining[i] >> 31);
       gatherWords(sorted, probes, 0, probes);
       for (let i = 0; i < count; i++) {
-        const left = lefts[i];
+        const left = remaining[i];
         // All ones to go right. Both numbers are indices, so their difference cannot overflow.
         const isBelow = ((probes[i] - values[first + i]) & -left) >> 31;
         out[first + i] += ((left >> 1) + 1) & isBelow;
-        lefts[i] = (left + isBelow) >> 1;
+        remaining[i] = (left + isBelow) >> 1;
       }
       probes.fill(0, count);
     }

@@ -30,12 +30,12 @@ export const SHARED: Allocator = {
 /** Allocates ordinary garbage, for what should not pile up until the end of a batch. */
 export const HEAP: Allocator = { make: (type, length) => new type(length) };
 
-export function typeOf<T extends Numbers>(values: T): NumbersType<T> {
+export function constructorOf<T extends Numbers>(values: T): NumbersType<T> {
   return values.constructor as NumbersType<T>;
 }
 
 export function copyOf<T extends Numbers>(values: T, allocator: Allocator): T {
-  const copy = allocator.make(typeOf(values), values.length);
+  const copy = allocator.make(constructorOf(values), values.length);
   copy.set(values as never);
   return copy;
 }

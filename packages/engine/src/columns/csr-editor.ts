@@ -1,10 +1,10 @@
 import { type Csr, END, LIMIT, LOOPS, START } from "./csr.ts";
 import { gatherWords, touchRuns } from "./gather.ts";
-import { NONE, Reviser } from "./revisions.ts";
-import { extended, ROOMY, roomOf } from "./room.ts";
+import { NONE, VersionedMapWriter } from "./revisions.ts";
+import { capacityOf, extended, ROOMY } from "./room.ts";
 
 /** Thrown when 32-bit positions run out, so that the CSR has to be built afresh. */
-export class OutOfPositions extends Error {}
+export class CsrOverflowError extends Error {}
 
 /**
  * Makes the next version of a CSR. Nothing that an earlier version reads is overwritten: a row grows in place if it has
@@ -12,7 +12,7 @@ export class OutOfPositions extends Error {}
  * whole and in order, so samplers work on them as on any other.
  */
 export class CsrEditor {
-  readonly #rows: Reviser;
+  readonly #rows: VersionedMapWriter;
   readonly #offsets: Int32Array;
   #selfLoops?: Int32Array;
   #targets: Int32Array;
@@ -20,7 +20,7 @@ export class CsrEditor {
   #used: number;
   #scratch = new Int32Array();
   /** Rows from here on were moved by this editor, so no reader sees them yet. */
-  readonly #first: number;
+  readonly #firstUnpublished: number;
 
   constructor(
     csr: Csr,
@@ -29,27 +29,27 @@ export class CsrEditor {
     private readonly times?: Float64Array,
   ) {
     const { offsets, targets, edges, selfLoops } = csr;
-    this.#rows = new Reviser(csr.moved, vertices, 4, vertices + (targets.length >>> 1));
+    this.#rows = new VersionedMapWriter(csr.moved, vertices, 4, vertices + (targets.length >>> 1));
     this.#offsets = extended(offsets, vertices + 1).fill(offsets[offsets.length - 1], offsets.length);
     this.#selfLoops = selfLoops && extended(selfLoops, vertices);
     this.#used = targets.length;
-    this.#first = targets.length;
-    const room = Math.min(roomOf(targets), roomOf(edges), 2 ** 31 - 1);
-    this.#targets = extended(targets, room);
-    this.#edges = extended(edges, room);
+    this.#firstUnpublished = targets.length;
+    const capacity = Math.min(capacityOf(targets), capacityOf(edges), 2 ** 31 - 1);
+    this.#targets = extended(targets, capacity);
+    this.#edges = extended(edges, capacity);
   }
 
   /** Drops the edges of a vertex that `isGone`. It comes before any `add`, and a second call for a vertex does nothing. */
-  prune(vertex: number, isGone: (edge: number) => boolean): void {
+  prune(vertex: number, isRemoved: (edge: number) => boolean): void {
     if (this.#rows.owns(this.#rows.newest(vertex))) return;
-    const row = this.#open(vertex);
+    const row = this.#writableRow(vertex);
     this.#move(row);
     const records = this.#rows.records;
     const targets = this.#targets;
     const edges = this.#edges;
     let end = records[row + START];
     for (let at = end; at < records[row + END]; at++) {
-      if (!isGone(edges[at])) {
+      if (!isRemoved(edges[at])) {
         targets[end] = targets[at];
         edges[end++] = edges[at];
       } else if (this.oneType && targets[at] === vertex) records[row + LOOPS]--;
@@ -67,7 +67,7 @@ export class CsrEditor {
     gatherWords(this.#rows.records, this.#rows.newestOf(vertices, rows), 0, read);
     for (let i = 0; i < count; i++) read[i] = rows[i] === NONE ? vertices[i] : 0;
     gatherWords(this.#offsets, read, 0, read);
-    for (let i = 0; i < count; i++) rows[i] = this.#open(vertices[i]);
+    for (let i = 0; i < count; i++) rows[i] = this.#writableRow(vertices[i]);
     const { records } = this.#rows;
     for (let i = 0; i < count; i++) {
       const end = records[rows[i] + END];
@@ -96,7 +96,7 @@ export class CsrEditor {
     const start = records[row + START];
     const isLate =
       times !== undefined && records[row + END] > start && times[this.#edges[records[row + END] - 1]] > times[edge];
-    if (records[row + END] === records[row + LIMIT] || (isLate && start < this.#first)) this.#move(row);
+    if (records[row + END] === records[row + LIMIT] || (isLate && start < this.#firstUnpublished)) this.#move(row);
     const targets = this.#targets;
     const edges = this.#edges;
     let at = records[row + END]++;
@@ -111,7 +111,7 @@ export class CsrEditor {
     records[row + LOOPS]++;
   }
 
-  #open(vertex: number): number {
+  #writableRow(vertex: number): number {
     const newest = this.#rows.newest(vertex);
     if (this.#rows.owns(newest)) return newest;
     const row = this.#rows.add(vertex);
@@ -131,10 +131,10 @@ export class CsrEditor {
     const start = this.#used;
     this.#used += count + (count >>> 2) + 4;
     if (this.#used > this.#targets.length) {
-      if (this.#used >= 2 ** 31) throw new OutOfPositions();
-      const room = Math.min(2 * this.#used, 2 ** 31 - 1);
-      this.#targets = extended(this.#targets, room);
-      this.#edges = extended(this.#edges, room);
+      if (this.#used >= 2 ** 31) throw new CsrOverflowError();
+      const capacity = Math.min(2 * this.#used, 2 ** 31 - 1);
+      this.#targets = extended(this.#targets, capacity);
+      this.#edges = extended(this.#edges, capacity);
     }
     const targets = this.#targets;
     const edges = this.#edges;

@@ -36,7 +36,7 @@ export const endOf = (csr: Csr, vertex: number): number => bound(csr, vertex, EN
 export const degreeOf = (csr: Csr, vertex: number): number => endOf(csr, vertex) - startOf(csr, vertex);
 
 /** Which edges go into a CSR, and how. */
-export interface CsrPlan {
+export interface CsrBuildOptions {
   readonly direction: Direction;
   readonly vertices: number;
   readonly oneType: boolean;
@@ -69,8 +69,8 @@ function* sortBucket(csr: Csr, owners: Uint16Array, first: number, end: number, 
  * Sorts the edges by the vertex that they leave. Seen from `both` ends, a self loop appears once. `into` must give zeros.
  * Writing each entry straight to its row would miss the cache every time, so they go first to buckets of consecutive rows.
  */
-export function* buildingCsr(list: EdgeList, plan: CsrPlan, into?: Allocator): Work<Csr> {
-  const { direction, vertices, oneType, order } = plan;
+export function* buildCsrInSteps(list: EdgeList, options: CsrBuildOptions, into?: Allocator): Work<Csr> {
+  const { direction, vertices, oneType, order } = options;
   const [near, far] = direction === "in" ? [list.dst, list.src] : [list.src, list.dst];
   const both = direction === "both";
   const { visible } = list;
@@ -122,7 +122,8 @@ export function* buildingCsr(list: EdgeList, plan: CsrPlan, into?: Allocator): W
   return csr;
 }
 
-export const buildCsr = (list: EdgeList, plan: CsrPlan, into?: Allocator): Csr => atOnce(buildingCsr(list, plan, into));
+export const buildCsr = (list: EdgeList, options: CsrBuildOptions, into?: Allocator): Csr =>
+  atOnce(buildCsrInSteps(list, options, into));
 
 /** The same rows, each sorted by target and then as before. Reading the reverse CSR in order deals them out that way. */
 export function sortByTarget(csr: Csr, reverse: Csr): Csr {

@@ -1,5 +1,5 @@
 /** The edges that have been removed, as of one version. */
-export interface Removals {
+export interface RemovedEdges {
   /** In the order of their removal, each with the version that removed it. */
   readonly edges: Int32Array;
   readonly versions: Float64Array;
@@ -14,7 +14,7 @@ export interface EdgeList {
   readonly visible?: Uint8Array;
 }
 
-export function isRemoved(removals: Removals | undefined, edge: number): boolean {
+export function isRemoved(removals: RemovedEdges | undefined, edge: number): boolean {
   return removals !== undefined && removals.places[edge] !== 0 && removals.places[edge] <= removals.edges.length;
 }
 

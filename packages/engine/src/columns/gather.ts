@@ -1,4 +1,4 @@
-import { type Allocator, type Column, type DenseColumn, type ListColumn, typeOf, wordsOf } from "./column.ts";
+import { type Allocator, type Column, constructorOf, type DenseColumn, type ListColumn, wordsOf } from "./column.ts";
 
 /** The rows of a column at `index`, in that order. A masked slot gets a blank row. */
 export function gather<C extends Column>(column: C, index: Int32Array, allocator: Allocator): C {
@@ -36,13 +36,13 @@ export function gatherWords(source: Int32Array, index: Int32Array, blank: number
 }
 
 /** Rows to read ahead: enough misses in flight to hide their latency, few enough to stay in the cache. */
-export const READ_AHEAD = 64;
+export const PREFETCH_ROWS = 64;
 
 /** Stored, so that the optimiser cannot drop the loads that feed it. */
 const sink = new Int32Array(1);
 
 /** Reads one word in each cache line of some rows. JavaScript has no prefetch instruction, and this has its effect. */
-export function touchRows(source: Int32Array, width: number, index: Int32Array, from: number, to: number): void {
+export function prefetchRows(source: Int32Array, width: number, index: Int32Array, from: number, to: number): void {
   const start = (i: number): number => Math.max(index[i], 0) * width;
   // A row of more than one number may end in a line in which it does not start.
   const reach = width > 2 ? width + 15 : 1;
@@ -126,9 +126,9 @@ const doublesOf = (words: Int32Array): Float64Array =>
 function gatherRows({ values, blank }: DenseColumn, width: number, index: Int32Array, out: Int32Array): void {
   const source = wordsOf(values);
   const pairs = values instanceof Float32Array && width % 2 === 0 ? [source, out].map(doublesOf) : undefined;
-  for (let from = 0; from < index.length; from += READ_AHEAD) {
-    const to = Math.min(from + READ_AHEAD, index.length);
-    touchRows(source, width, index, from, to);
+  for (let from = 0; from < index.length; from += PREFETCH_ROWS) {
+    const to = Math.min(from + PREFETCH_ROWS, index.length);
+    prefetchRows(source, width, index, from, to);
     if (pairs) copyFloatPairs(pairs[0], width / 2, index, from, to, pairs[1]);
     else copyRows(source, width, index, from, to, blank, out);
   }
@@ -170,7 +170,7 @@ function gatherPairs(source: Int32Array, index: Int32Array, blank: number, out: 
 
 function gatherDense(column: DenseColumn, index: Int32Array, allocator: Allocator): DenseColumn {
   const { size, blank } = column;
-  const values = allocator.make(typeOf(column.values), index.length * size);
+  const values = allocator.make(constructorOf(column.values), index.length * size);
   const width = (size * values.BYTES_PER_ELEMENT) / 4;
   if (width === 1) gatherWords(wordsOf(column.values), index, blank, wordsOf(values));
   else if (width === 2) gatherPairs(wordsOf(column.values), index, blank, wordsOf(values));
@@ -193,7 +193,7 @@ function gatherList(column: ListColumn, index: Int32Array, allocator: Allocator)
     if (row >= 0) total += column.offsets[row + 1] - column.offsets[row];
     offsets[i + 1] = total;
   }
-  const values = allocator.make(typeOf(column.values), total);
+  const values = allocator.make(constructorOf(column.values), total);
   copyRuns(column.values, column.offsets, index, offsets, values);
   const weights = column.weights && allocator.make(Float32Array, total);
   if (column.weights && weights) copyRuns(wordsOf(column.weights), column.offsets, index, offsets, wordsOf(weights));

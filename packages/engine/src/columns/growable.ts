@@ -6,7 +6,7 @@ import { ROOMY } from "./room.ts";
 const MAX_LENGTH = 2 ** 32;
 /** In bytes. */
 const LARGE = 2 ** 20;
-const LONGEST_LEAP = 2 ** 30;
+const MAX_GROWTH_BYTES = 2 ** 30;
 
 /** A typed array that is appended to while a table loads. */
 export class Growable<T extends Numbers> {
@@ -56,9 +56,9 @@ export class Growable<T extends Numbers> {
     // Pages cost nothing until they are written, so a large array leaps ahead and is seldom copied.
     const { length, BYTES_PER_ELEMENT: bytes } = this.values;
     const isLarge = length * bytes >= LARGE;
-    const leap = isLarge ? Math.min(31 * length, LONGEST_LEAP / bytes) : 0;
-    const room = Math.min(this.limit, Math.max(this.length, 2 * length, length + leap));
-    const grown = (isLarge ? SHARED : HEAP).make(this.type, room);
+    const growth = isLarge ? Math.min(31 * length, MAX_GROWTH_BYTES / bytes) : 0;
+    const capacity = Math.min(this.limit, Math.max(this.length, 2 * length, length + growth));
+    const grown = (isLarge ? SHARED : HEAP).make(this.type, capacity);
     grown.set(this.values as never);
     this.values = grown;
   }

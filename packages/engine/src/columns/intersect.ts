@@ -2,7 +2,7 @@
  * Those of `values` that are in a sorted list, without neighbouring repeats. Each search gallops on from the last, so a short
  * list against a long one costs little, and two long ones about a merge.
  */
-export function alsoIn(values: Int32Array, sorted: Int32Array): Int32Array {
+export function intersectSorted(values: Int32Array, sorted: Int32Array): Int32Array {
   const out = new Int32Array(values.length);
   let count = 0;
   for (let i = 0, low = 0, last = -1; i < values.length; i++) {
@@ -28,5 +28,5 @@ export function alsoIn(values: Int32Array, sorted: Int32Array): Int32Array {
 /** The distinct values that are in every one of some sorted lists. */
 export function intersection(lists: readonly Int32Array[]): Int32Array {
   const [shortest, ...others] = lists.toSorted((a, b) => a.length - b.length);
-  return (others.length > 0 ? others : [shortest]).reduce(alsoIn, shortest);
+  return (others.length > 0 ? others : [shortest]).reduce(intersectSorted, shortest);
 }

@@ -1,9 +1,9 @@
 /** Slots for each member, so that about one stranger in this many gets past them. */
-const SPARSENESS = 64;
+const SLOTS_PER_MEMBER = 64;
 
 /** Whether a number below `extent` is one of `members`. Making it costs their count, however great the extent. */
 export function membership(members: Int32Array, extent: number): (value: number) => boolean {
-  const slots = 2 ** Math.ceil(Math.log2(Math.min(SPARSENESS * members.length, extent) || 1));
+  const slots = 2 ** Math.ceil(Math.log2(Math.min(SLOTS_PER_MEMBER * members.length, extent) || 1));
   const marks = new Uint8Array(slots);
   const mask = slots - 1;
   for (let i = 0; i < members.length; i++) marks[members[i] & mask] = 1;

@@ -5,12 +5,13 @@ import { NUMBER_TYPES, type Numbers, type NumbersType } from "./column.ts";
 // The text is `[value, holes]`. What JSON cannot hold is null in `value`, and a hole gives the path to it, so no key or
 // string of a user's can be mistaken for a marker.
 
-type TypeName = keyof typeof NUMBER_TYPES;
-type Path = (string | number)[];
-type Hole = [path: Path, type: TypeName, length: number] | [path: Path, type: "number", text: string];
+type NumericTypeName = keyof typeof NUMBER_TYPES;
+type JsonPath = (string | number)[];
+type JsonPlaceholder =
+  [path: JsonPath, type: NumericTypeName, length: number] | [path: JsonPath, type: "number", text: string];
 
-function typeName(array: ArrayBufferView): TypeName {
-  const name = (Object.keys(NUMBER_TYPES) as TypeName[]).find((key) => array instanceof NUMBER_TYPES[key]);
+function typeName(array: ArrayBufferView): NumericTypeName {
+  const name = (Object.keys(NUMBER_TYPES) as NumericTypeName[]).find((key) => array instanceof NUMBER_TYPES[key]);
   if (!name) throw new TypeError(`A ${array.constructor.name} cannot be packed.`);
   return name;
 }
@@ -20,26 +21,26 @@ function typeName(array: ArrayBufferView): TypeName {
  * share the arrays' memory.
  */
 export function pack(value: unknown): Uint8Array[] {
-  const holes: Hole[] = [];
+  const placeholders: JsonPlaceholder[] = [];
   const arrays: Uint8Array[] = [];
-  const path: Path = [];
+  const path: JsonPath = [];
 
   function member(key: string | number, item: unknown): unknown {
     path.push(key);
-    const result = hollow(item);
+    const result = toJson(item);
     path.pop();
     return result;
   }
 
-  function hollow(item: unknown): unknown {
+  function toJson(item: unknown): unknown {
     if (typeof item === "number" && (!Number.isFinite(item) || Object.is(item, -0))) {
-      holes.push([[...path], "number", item === 0 ? "-0" : String(item)]);
+      placeholders.push([[...path], "number", item === 0 ? "-0" : String(item)]);
       return null;
     }
     if (typeof item !== "object" || item === null) return item;
     if (ArrayBuffer.isView(item)) {
       const array = item as Numbers;
-      holes.push([[...path], typeName(array), array.length]);
+      placeholders.push([[...path], typeName(array), array.length]);
       arrays.push(bytesOf(array), paddingAfter(array.byteLength));
       return null;
     }
@@ -47,7 +48,7 @@ export function pack(value: unknown): Uint8Array[] {
     return Object.fromEntries(Object.entries(item).map(([key, each]) => [key, member(key, each)]));
   }
 
-  const text = Buffer.from(JSON.stringify([hollow(value), holes]));
+  const text = Buffer.from(JSON.stringify([toJson(value), placeholders]));
   const pieces = [bytesOf(Int32Array.of(text.length)), text, paddingAfter(4 + text.length), ...arrays];
   return pieces.filter((piece) => piece.length > 0);
 }
@@ -57,7 +58,7 @@ export function unpack(packed: Uint8Array | readonly Uint8Array[]): unknown {
   const joined = packed instanceof Uint8Array ? packed : Buffer.concat(packed);
   const { buffer, byteOffset } = joined.byteOffset % 8 === 0 ? joined : new Uint8Array(joined);
   const [textLength] = new Int32Array(buffer, byteOffset, 1);
-  const root = JSON.parse(Buffer.from(buffer, byteOffset + 4, textLength).toString()) as [unknown, Hole[]];
+  const root = JSON.parse(Buffer.from(buffer, byteOffset + 4, textLength).toString()) as [unknown, JsonPlaceholder[]];
   let end = byteOffset + 4 + textLength;
 
   function nextArray(type: NumbersType<Numbers>, length: number): Numbers {
@@ -67,11 +68,11 @@ export function unpack(packed: Uint8Array | readonly Uint8Array[]): unknown {
   }
 
   for (const [path, type, detail] of root[1]) {
-    type Holder = Record<string | number, unknown>;
-    let holder = root as unknown as Holder;
+    type JsonContainer = Record<string | number, unknown>;
+    let holder = root as unknown as JsonContainer;
     let key: string | number = 0;
     for (const next of path) {
-      holder = holder[key] as Holder;
+      holder = holder[key] as JsonContainer;
       key = next;
     }
     // JSON.parse has made this an own property, so even "__proto__" is set like any other.

@@ -1,4 +1,4 @@
-import { typeOf } from "./column.ts";
+import { constructorOf } from "./column.ts";
 import { gatherWords } from "./gather.ts";
 
 /** `values[positions[i]]` for each `i`; a masked position stays masked. */
@@ -30,14 +30,14 @@ export const passingOf = (values: Int32Array, test: (value: number, position: nu
 /** The same values with room for at least `length`. What is new is zero. */
 export function withLength<T extends Uint8Array | Int32Array | Float64Array>(values: T, length: number): T {
   if (values.length >= length) return values;
-  const grown = new (typeOf(values))(2 * length);
+  const grown = new (constructorOf(values))(2 * length);
   grown.set(values);
   return grown;
 }
 
 export function joined<T extends Int32Array | Float64Array>(parts: readonly T[]): T {
   if (parts.length === 1) return parts[0];
-  const out = new (typeOf(parts[0]))(parts.reduce((sum, part) => sum + part.length, 0));
+  const out = new (constructorOf(parts[0]))(parts.reduce((sum, part) => sum + part.length, 0));
   let at = 0;
   for (const part of parts) {
     out.set(part, at);

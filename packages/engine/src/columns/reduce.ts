@@ -1,12 +1,12 @@
 import type { Reduction } from "@hopgraph/gsl";
 import { type Allocator, type DenseColumn, wordsOf } from "./column.ts";
-import { READ_AHEAD, touchRows } from "./gather.ts";
+import { PREFETCH_ROWS, prefetchRows } from "./gather.ts";
 
 /** Folds the rows that begin at the first `count` of `starts` into `total`. */
-type Combine = (values: Float32Array, starts: Uint32Array, count: number, total: Float64Array) => void;
+type RowReducer = (values: Float32Array, starts: Uint32Array, count: number, total: Float64Array) => void;
 
 /** Eight columns in each pass, whose totals stay in registers. */
-const add: Combine = (values, starts, count, total) => {
+const add: RowReducer = (values, starts, count, total) => {
   let j = 0;
   for (; j + 8 <= total.length; j += 8) {
     // biome-ignore format: eight of a kind
@@ -34,18 +34,18 @@ const add: Combine = (values, starts, count, total) => {
   for (; j < total.length; j++) for (let i = 0; i < count; i++) total[j] += values[starts[i] + j];
 };
 
-const keeping =
-  (better: (a: number, b: number) => number): Combine =>
+const reducerOf =
+  (better: (a: number, b: number) => number): RowReducer =>
   (values, starts, count, total) => {
     for (let i = 0; i < count; i++)
       for (let j = 0; j < total.length; j++) total[j] = better(total[j], values[starts[i] + j]);
   };
 
-const RULES: Record<Reduction, { readonly initial: number; readonly combine: Combine }> = {
+const RULES: Record<Reduction, { readonly initial: number; readonly combine: RowReducer }> = {
   mean: { initial: 0, combine: add },
   sum: { initial: 0, combine: add },
-  min: { initial: Number.POSITIVE_INFINITY, combine: keeping(Math.min) },
-  max: { initial: Number.NEGATIVE_INFINITY, combine: keeping(Math.max) },
+  min: { initial: Number.POSITIVE_INFINITY, combine: reducerOf(Math.min) },
+  max: { initial: Number.NEGATIVE_INFINITY, combine: reducerOf(Math.max) },
 };
 
 /**
@@ -65,22 +65,22 @@ export function reduce(
   const values = allocator.make(Float32Array, groups * size);
   const valid = allocator.make(Uint8Array, groups);
   const total = new Float64Array(size);
-  const starts = new Uint32Array(READ_AHEAD);
-  const converted = new Float32Array(READ_AHEAD);
+  const starts = new Uint32Array(PREFETCH_ROWS);
+  const converted = new Float32Array(PREFETCH_ROWS);
   const floats = source instanceof Float32Array ? source : converted;
   const words = wordsOf(source);
   const width = (size * source.BYTES_PER_ELEMENT) / 4;
 
-  for (let group = 0, touched = 0; group < groups; group++) {
+  for (let group = 0, prefetched = 0; group < groups; group++) {
     let count = 0;
     total.fill(initial);
     for (let i = offsets[group]; i < offsets[group + 1]; ) {
-      if (i === touched) {
-        touched = Math.min(i + READ_AHEAD, index.length);
-        touchRows(words, width, index, i, touched);
+      if (i === prefetched) {
+        prefetched = Math.min(i + PREFETCH_ROWS, index.length);
+        prefetchRows(words, width, index, i, prefetched);
       }
       let taken = 0;
-      for (const end = Math.min(offsets[group + 1], touched); i < end; i++) {
+      for (const end = Math.min(offsets[group + 1], prefetched); i < end; i++) {
         const row = index[i];
         if (row < 0 || column.valid?.[row] === 0) continue;
         if (floats === converted) converted[taken] = Number(source[row]);

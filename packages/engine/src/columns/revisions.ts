@@ -18,37 +18,37 @@ export const NONE = 0;
 
 // A record's numbers start at its position. Before them stand the record that it replaces, and one about 64 further back.
 const PREVIOUS = -1;
-const FAR_BACK = -2;
+const SKIP = -2;
 const LINKS = 2;
 
 function olderRecord({ heads, records, used }: Revisions, key: number): number {
   // Atomic, so that the links of a record that another thread has just written are seen with it.
   let at = Atomics.load(heads, key);
-  while (at >= used) at = records[at + FAR_BACK] >= used ? records[at + FAR_BACK] : records[at + PREVIOUS];
+  while (at >= used) at = records[at + SKIP] >= used ? records[at + SKIP] : records[at + PREVIOUS];
   return at;
 }
 
 /** The position in `records` of a key's numbers, or NONE. */
-export function recordOf(revisions: Revisions, key: number): number {
-  const at = revisions.heads[key];
-  return at < revisions.used ? at : olderRecord(revisions, key);
+export function recordOf(map: Revisions, key: number): number {
+  const at = map.heads[key];
+  return at < map.used ? at : olderRecord(map, key);
 }
 
 /** `recordOf` for many keys, whose cache misses overlap. A masked key has none. */
-export function recordsOf(revisions: Revisions, keys: Int32Array, out: Int32Array): Int32Array {
-  gatherWords(revisions.heads, keys, NONE, out);
-  for (let i = 0; i < keys.length; i++) if (out[i] >= revisions.used) out[i] = olderRecord(revisions, keys[i]);
+export function recordsOf(map: Revisions, keys: Int32Array, out: Int32Array): Int32Array {
+  gatherWords(map.heads, keys, NONE, out);
+  for (let i = 0; i < keys.length; i++) if (out[i] >= map.used) out[i] = olderRecord(map, keys[i]);
   return out;
 }
 
-function grown(values: Int32Array, used: number, length: number): Int32Array {
+function grownCopy(values: Int32Array, used: number, length: number): Int32Array {
   const copy = SHARED.make(Int32Array, length);
   copy.set(values.subarray(0, used));
   return copy;
 }
 
 /** Writes the version that follows the newest. */
-export class Reviser {
+export class VersionedMapWriter {
   /** Replaced when it grows, so read it again after `add`. */
   records: Int32Array;
   #heads: Int32Array;
@@ -64,7 +64,7 @@ export class Reviser {
   ) {
     this.records = newest?.records ?? SHARED.make(Int32Array, Math.min(2 ** 30, (expected + 16) * (width + LINKS)));
     this.#heads = newest?.heads ?? SHARED.make(Int32Array, 2 * keys);
-    if (this.#heads.length < keys) this.#heads = grown(this.#heads, keys, 2 * keys);
+    if (this.#heads.length < keys) this.#heads = grownCopy(this.#heads, keys, 2 * keys);
     this.#used = newest?.used ?? 1;
     this.#first = this.#used;
   }
@@ -87,15 +87,15 @@ export class Reviser {
     const at = this.#used + LINKS;
     if (at + this.width > this.records.length) {
       // Readers of the old records must not find heads that point past them.
-      this.records = grown(this.records, this.#used, Math.min(2 ** 31 - 1, 2 * (at + this.width)));
-      this.#heads = grown(this.#heads, this.keys, this.#heads.length);
+      this.records = grownCopy(this.records, this.#used, Math.min(2 ** 31 - 1, 2 * (at + this.width)));
+      this.#heads = grownCopy(this.#heads, this.keys, this.#heads.length);
     }
     const { records, width } = this;
     const previous = this.#heads[key];
     if (previous !== NONE) {
       const isMilestone = Math.imul(previous, 0x9e3779b1) >>> 26 === 0;
       records[at + PREVIOUS] = previous;
-      records[at + FAR_BACK] = isMilestone ? previous : records[previous + FAR_BACK];
+      records[at + SKIP] = isMilestone ? previous : records[previous + SKIP];
       for (let i = 0; i < width; i++) records[at + i] = records[previous + i];
     }
     this.#used = at + width;

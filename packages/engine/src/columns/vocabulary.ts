@@ -1,7 +1,7 @@
 export type Term = string | number;
 
 /** What the versions of a vocabulary share. Each sees the start of the list. */
-interface Terms {
+interface SharedTermList {
   readonly list: Term[];
   codes?: Map<Term, number>;
 }
@@ -11,7 +11,7 @@ export class Vocabulary {
   #values?: readonly Term[];
 
   private constructor(
-    private readonly terms: Terms,
+    private readonly terms: SharedTermList,
     readonly size: number,
   ) {}
 
@@ -35,7 +35,7 @@ export class Vocabulary {
   }
 
   /** The next version. A vocabulary has only one, though it may be made twice. */
-  plus(added: readonly Term[]): Vocabulary {
+  withTerms(added: readonly Term[]): Vocabulary {
     for (const [i, term] of added.entries()) {
       this.terms.list[this.size + i] = term;
       this.terms.codes?.set(term, this.size + i);

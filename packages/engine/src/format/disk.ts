@@ -2,15 +2,16 @@ import { type FileHandle, open } from "node:fs/promises";
 import { codeOf } from "./failures.ts";
 
 /** Node refuses to move 2 GiB in one call. */
-const LARGEST_CALL = 1 << 30;
+const MAX_CALL_BYTES = 1 << 30;
 
-export const lengthOf = (pieces: readonly Uint8Array[]): number => pieces.reduce((sum, { length }) => sum + length, 0);
+export const byteLengthOf = (pieces: readonly Uint8Array[]): number =>
+  pieces.reduce((sum, { length }) => sum + length, 0);
 
 /** Fills `target` from `position` on, and returns the part of it that the file reached. */
 export async function readAt(handle: FileHandle, target: Uint8Array, position: number): Promise<Uint8Array> {
   let done = 0;
   while (done < target.length) {
-    const part = target.subarray(done, done + LARGEST_CALL);
+    const part = target.subarray(done, done + MAX_CALL_BYTES);
     const { bytesRead } = await handle.read(part, 0, part.length, position + done);
     if (bytesRead === 0) break;
     done += bytesRead;
@@ -20,15 +21,15 @@ export async function readAt(handle: FileHandle, target: Uint8Array, position: n
 
 /** Writes all of `pieces`. A disk that fills takes what fits without an error, and fails only the call after. */
 export async function writeAt(handle: FileHandle, pieces: readonly Uint8Array[], position: number): Promise<void> {
-  for (let at = position, left = pieces; lengthOf(left) > 0; ) {
-    const { bytesWritten } = await handle.writev(cut(left, 0, LARGEST_CALL), at);
+  for (let at = position, left = pieces; byteLengthOf(left) > 0; ) {
+    const { bytesWritten } = await handle.writev(sliceBytes(left, 0, MAX_CALL_BYTES), at);
     at += bytesWritten;
-    left = cut(left, bytesWritten, Infinity);
+    left = sliceBytes(left, bytesWritten, Infinity);
   }
 }
 
 /** The bytes `from … to` of `pieces` laid end to end. */
-export function cut(pieces: readonly Uint8Array[], from: number, to: number): Uint8Array[] {
+export function sliceBytes(pieces: readonly Uint8Array[], from: number, to: number): Uint8Array[] {
   const kept: Uint8Array[] = [];
   let start = 0;
   for (const piece of pieces) {

@@ -7,7 +7,7 @@ export const codeOf = (error: unknown): string | undefined => (error as NodeJS.E
 const unreadableFile = (path: string, problem: string, options?: ErrorOptions): HopgraphError =>
   new HopgraphError("UNREADABLE_FILE", `${path}: this file of the stored graph ${problem}`, options);
 
-export function damaged(path: string, reason: string): HopgraphError {
+export function damagedFile(path: string, reason: string): HopgraphError {
   return unreadableFile(path, `is damaged (${reason}). ${RESTORE}`);
 }
 
@@ -24,7 +24,7 @@ export function unwritable(path: string, cause: unknown): HopgraphError {
 }
 
 /** Only the system's refusals are reworded: an abort, or an error that already names its file, passes unchanged. */
-const naming =
+const rewordingErrors =
   (reword: (path: string, cause: unknown) => HopgraphError) =>
   async <T>(path: string, work: () => Promise<T>): Promise<T> => {
     try {
@@ -34,9 +34,9 @@ const naming =
     }
   };
 
-export const reading = naming(unreadable);
+export const reading = rewordingErrors(unreadable);
 
-export const writing = naming(unwritable);
+export const withWriteErrors = rewordingErrors(unwritable);
 
 /** For tidying up, whose failure must not hide the outcome of the work itself. */
 export const ignore = (): undefined => undefined;

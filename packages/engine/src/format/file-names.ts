@@ -30,7 +30,7 @@ export function newFileName(words: readonly string[], extension: "arrow" | "log"
   return `${plain.join("-").slice(0, 80) || "table"}-hg${randomBytes(6).toString("hex")}.${extension}`;
 }
 
-export const isOurs = (name: string): boolean =>
+export const isHopgraphFile = (name: string): boolean =>
   DATA_FILE.test(name) || [MANIFEST, DRAFT, FIRST_DRAFT, LOCK, HOLDER].includes(name);
 
 /** Whether a folder of these files is a stored graph, sound or not. */

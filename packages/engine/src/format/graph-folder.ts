@@ -1,14 +1,14 @@
 import { realpath } from "node:fs/promises";
 import { HopgraphError, messageOf } from "@hopgraph/gsl";
 import { queue } from "../async/queue.ts";
-import { writing } from "./failures.ts";
+import { withWriteErrors } from "./failures.ts";
 import { DRAFT } from "./file-names.ts";
-import type { GraphImage, LogRecord } from "./image.ts";
+import type { GraphDiskImage, LogRecord } from "./image.ts";
 import { clearLeftovers } from "./leftovers.ts";
 import { LogWriter } from "./log-writer.ts";
 import { filesOf, publishDraft, writeDraft } from "./manifest.ts";
-import { type Position, readFolder } from "./read-folder.ts";
-import { TableFiles } from "./table-files.ts";
+import { type FolderPosition, readFolder } from "./read-folder.ts";
+import { TableFileCache } from "./table-file-cache.ts";
 import { WriterLock } from "./writer-lock.ts";
 
 export { holdsGraph } from "./file-names.ts";
@@ -16,17 +16,17 @@ export { saveImage } from "./save-image.ts";
 
 /** What a folder has gained: further records or, if those are gone, a whole image and the records after it. */
 export interface News {
-  readonly image?: GraphImage;
+  readonly image?: GraphDiskImage;
   readonly records: readonly LogRecord[];
 }
 
 /** A stored graph's folder, which any number may read and one at a time may write. */
 export class GraphFolder {
-  readonly #files: TableFiles;
+  readonly #files: TableFileCache;
   /** For whatever reads or moves the end of the log. */
-  readonly #inTurn = queue();
-  readonly #inTurnToCompact = queue();
-  #position: Position;
+  readonly #logQueue = queue();
+  readonly #compactionQueue = queue();
+  #position: FolderPosition;
   #lock?: WriterLock;
   /** Present once the log has been read to its end under the lock. */
   #log?: LogWriter;
@@ -35,10 +35,10 @@ export class GraphFolder {
   private constructor(
     /** Real and absolute. */
     readonly path: string,
-    position: Position,
+    position: FolderPosition,
   ) {
     this.#position = position;
-    this.#files = new TableFiles(path);
+    this.#files = new TableFileCache(path);
   }
 
   /** Takes no lock and writes nothing. */
@@ -51,7 +51,7 @@ export class GraphFolder {
       throw new HopgraphError("UNREADABLE_FILE", message, { cause });
     });
     const { manifest, last, records, ...rest } = await readFolder(path, undefined, options.signal);
-    const image = rest.image as GraphImage;
+    const image = rest.image as GraphDiskImage;
     const folder = new GraphFolder(path, { manifest, last });
     folder.#files.remember(image.tables, manifest.tables);
     return { folder, image, records };
@@ -60,7 +60,7 @@ export class GraphFolder {
   /** What others wrote since this object last read or wrote. */
   async news(): Promise<News> {
     this.#checkOpen();
-    return this.#inTurn(async () => {
+    return this.#logQueue(async () => {
       if (this.#log) return { records: [] };
       const { manifest, last, image, records } = await readFolder(this.path, this.#position);
       if (this.#lock) {
@@ -78,7 +78,7 @@ export class GraphFolder {
   /** Becomes the one writer, until `close()`. `news()` must follow before anything is written. */
   async lock(): Promise<void> {
     this.#checkOpen();
-    await this.#inTurn(async () => {
+    await this.#logQueue(async () => {
       if (this.#lock) return;
       this.#lock = await WriterLock.take(this.path);
       this.#lock.beforeRelease(async () => this.#log?.close());
@@ -88,14 +88,14 @@ export class GraphFolder {
   /** Resolves once the record is on the disk. If it rejects, the log is as it was. */
   async append(record: LogRecord): Promise<void> {
     this.#checkOpen();
-    await this.#inTurn(() => this.#writer().log.append(record));
+    await this.#logQueue(() => this.#writer().log.append(record));
   }
 
   /** Puts `image` in the place of the tables and of the log up to its version. Appends go on meanwhile. */
-  async replaceImage(image: GraphImage): Promise<void> {
+  async replaceImage(image: GraphDiskImage): Promise<void> {
     this.#checkOpen();
-    await this.#inTurnToCompact(async () => {
-      const { lock, log } = await this.#inTurn(async () => this.#writer());
+    await this.#compactionQueue(async () => {
+      const { lock, log } = await this.#logQueue(async () => this.#writer());
       lock.check();
       try {
         await this.#compact(lock, log, image);
@@ -107,11 +107,11 @@ export class GraphFolder {
 
   /** Waits for the work under way, and gives up the lock. */
   close(): Promise<void> {
-    this.#closing ??= this.#inTurnToCompact(() => this.#inTurn(async () => this.#lock?.release()));
+    this.#closing ??= this.#compactionQueue(() => this.#logQueue(async () => this.#lock?.release()));
     return this.#closing;
   }
 
-  async #compact(lock: WriterLock, old: LogWriter, image: GraphImage): Promise<void> {
+  async #compact(lock: WriterLock, old: LogWriter, image: GraphDiskImage): Promise<void> {
     const base = await old.find(image.version);
     const tables = await this.#files.write(image.tables, filesOf(this.#position.manifest));
     const log = await LogWriter.create(this.path, base.version, base.sum, old.entry.salt);
@@ -121,7 +121,7 @@ export class GraphFolder {
       // Appends wait only for the last round, which copies what arrived during a round that was itself short.
       await log.catchUp(old, base);
       await log.catchUp(old, base);
-      await this.#inTurn(async () => {
+      await this.#logQueue(async () => {
         await log.catchUp(old, base);
         lock.check();
         await publishDraft(this.path, DRAFT);
@@ -129,7 +129,7 @@ export class GraphFolder {
         this.#position = { manifest, last: log.last };
       });
       this.#files.remember(image.tables, tables);
-      await writing(this.path, () => log.syncListing());
+      await withWriteErrors(this.path, () => log.syncListing());
     } finally {
       await (this.#log === log ? old : log).close();
     }

@@ -12,7 +12,7 @@ export function hashOfId(bytes: Uint8Array, start = 0, end = bytes.length): numb
 }
 
 /** A hash table of vertices by id, half full. A vertex is at its id's hash, or in the next free slot round the table. */
-export function* idSlotsOf(ids: Column): Work<Int32Array> {
+export function* buildIdHashTable(ids: Column): Work<Int32Array> {
   const count = rowCount(ids);
   const slots = SHARED.make(Int32Array, 2 * count + 1).fill(MASKED);
   yield* inRanges(count, 1024, (from, to) => {

@@ -1,7 +1,7 @@
 import type { Column } from "../columns/column.ts";
 
 /** One Arrow file of a stored graph. */
-export interface TableImage {
+export interface TableDiskImage {
   /** What it holds, such as `["nodes", "user"]` or `["adjacency", "buy", "in"]`. Type names are users' text. */
   readonly name: readonly string[];
   readonly count: number;
@@ -12,11 +12,11 @@ export interface TableImage {
 }
 
 /** A graph at one version, as its folder holds it. */
-export interface GraphImage {
+export interface GraphDiskImage {
   readonly version: number;
   /** JSON: what the tables do not say of themselves. */
   readonly description: unknown;
-  readonly tables: readonly TableImage[];
+  readonly tables: readonly TableDiskImage[];
 }
 
 /** One update in the log. */

@@ -8,7 +8,7 @@ import { codeOf } from "./failures.ts";
 
 // Locks that the kernel drops when their process dies, so that none is ever stale. Node has no call for one.
 
-export type Release = () => Promise<void>;
+export type ReleaseLock = () => Promise<void>;
 
 /** Bare descriptors, since Node closes a `FileHandle` that is collected. */
 export const openDescriptor = promisify(open);
@@ -21,7 +21,7 @@ const EXCLUSIVE = process.platform === "win32" ? 0x1000_0000 : 0x20 | O_NONBLOCK
 
 export interface LockedFile {
   readonly descriptor: number;
-  readonly release: Release;
+  readonly release: ReleaseLock;
 }
 
 /** Makes the file if need be and locks it. Gives nothing if it is locked already. On Linux, call `claimName` first. */
@@ -77,7 +77,7 @@ function openDatabase(duckdb: typeof Bindings): Promise<Bindings.Database> {
  * exclude its own process, and ends when any thread of it closes the file; a name is not seen from another container.
  * So a writer holds both.
  */
-export function claimName(name: string): Promise<Release | undefined> {
+export function claimName(name: string): Promise<ReleaseLock | undefined> {
   return new Promise((resolve, reject) => {
     const server = createServer((socket) => socket.destroy()).unref();
     server.on("error", (error) => (codeOf(error) === "EADDRINUSE" ? resolve(undefined) : reject(error)));

@@ -6,7 +6,7 @@ export const HEADER_BYTES = 24;
 
 export const MAGIC = Buffer.from("HGLF");
 
-export interface Header {
+export interface LogFrameHeader {
   /** Of the packed change, in bytes. */
   readonly length: number;
   readonly version: number;
@@ -15,7 +15,7 @@ export interface Header {
 }
 
 /** `salt` is random for each saved graph, so that neither a user's data nor another log's bytes pass for a header. */
-export function encodeHeader({ length, version, sum }: Header, salt: number): Uint8Array {
+export function encodeHeader({ length, version, sum }: LogFrameHeader, salt: number): Uint8Array {
   const bytes = Buffer.alloc(HEADER_BYTES);
   bytes.set(MAGIC);
   bytes.writeUInt32LE(length, 4);
@@ -26,7 +26,7 @@ export function encodeHeader({ length, version, sum }: Header, salt: number): Ui
 }
 
 /** The header that `bytes` start with, if they hold a sound one. */
-export function decodeHeader(bytes: Uint8Array, salt: number): Header | undefined {
+export function decodeHeader(bytes: Uint8Array, salt: number): LogFrameHeader | undefined {
   if (bytes.length < HEADER_BYTES) return undefined;
   const view = Buffer.from(bytes.buffer, bytes.byteOffset, HEADER_BYTES);
   if (MAGIC.compare(view, 0, 4) !== 0 || view.readUInt32LE(20) !== checksum(view.subarray(0, 20), salt))
@@ -35,7 +35,7 @@ export function decodeHeader(bytes: Uint8Array, salt: number): Header | undefine
 }
 
 /** A place in a graph's history, and where the log has it. */
-export interface Mark {
+export interface LogPosition {
   readonly version: number;
   readonly sum: number;
   /** The bytes of its frame. */
@@ -43,8 +43,13 @@ export interface Mark {
   readonly end: number;
 }
 
-export const firstMark = (version: number, sum: number): Mark => ({ version, sum, start: 0, end: HEADER_BYTES });
+export const firstPosition = (version: number, sum: number): LogPosition => ({
+  version,
+  sum,
+  start: 0,
+  end: HEADER_BYTES,
+});
 
-export function markOf({ version, sum, length }: Header, start: number): Mark {
+export function positionOf({ version, sum, length }: LogFrameHeader, start: number): LogPosition {
   return { version, sum, start, end: start + HEADER_BYTES + length };
 }

@@ -3,9 +3,9 @@ import { Pace } from "../async/pace.ts";
 import { checksumInSteps } from "../columns/checksum.ts";
 import { unpack } from "../columns/pack.ts";
 import { readAt } from "./disk.ts";
-import { damaged } from "./failures.ts";
+import { damagedFile } from "./failures.ts";
 import type { LogRecord } from "./image.ts";
-import { decodeHeader, HEADER_BYTES, MAGIC, type Mark, markOf } from "./log-frame.ts";
+import { decodeHeader, HEADER_BYTES, type LogPosition, MAGIC, positionOf } from "./log-frame.ts";
 
 const WINDOW_BYTES = 1 << 20;
 
@@ -27,57 +27,60 @@ export class LogReader {
   }
 
   /** Whether the log has this very frame. */
-  async has(mark: Mark): Promise<boolean> {
-    const header = decodeHeader(await readAt(this.handle, new Uint8Array(HEADER_BYTES), mark.start), this.salt);
-    return header?.version === mark.version && header.sum === mark.sum && mark.end <= this.size;
+  async has(position: LogPosition): Promise<boolean> {
+    const header = decodeHeader(await readAt(this.handle, new Uint8Array(HEADER_BYTES), position.start), this.salt);
+    return header?.version === position.version && header.sum === position.sum && position.end <= this.size;
   }
 
   /** The mark of a version at or after `from`, found by the headers alone. */
-  async find(version: number, from: Mark): Promise<Mark | undefined> {
-    let mark = from;
-    while (mark.version < version) {
-      const header = decodeHeader(await this.#bytes(mark.end, HEADER_BYTES), this.salt);
-      if (header?.version !== mark.version + 1) return undefined;
-      mark = markOf(header, mark.end);
+  async find(version: number, from: LogPosition): Promise<LogPosition | undefined> {
+    let position = from;
+    while (position.version < version) {
+      const header = decodeHeader(await this.#bytes(position.end, HEADER_BYTES), this.salt);
+      if (header?.version !== position.version + 1) return undefined;
+      position = positionOf(header, position.end);
       if (this.#pace.isDue) await this.#pace.rest();
     }
-    return mark.version === version && mark.end <= this.size ? mark : undefined;
+    return position.version === version && position.end <= this.size ? position : undefined;
   }
 
   /** Every whole record after `from`, and the mark of the last. What follows must be a torn tail. */
-  async recordsAfter(from: Mark, signal?: AbortSignal): Promise<{ records: LogRecord[]; last: Mark }> {
+  async recordsAfter(from: LogPosition, signal?: AbortSignal): Promise<{ records: LogRecord[]; last: LogPosition }> {
     const records: LogRecord[] = [];
     let last = from;
-    let suspect: Mark | undefined;
+    let suspect: LogPosition | undefined;
     for (;;) {
       signal?.throwIfAborted();
       const next = await this.#frameAfter(last);
       if (next) {
-        records.push({ version: next.mark.version, change: unpack(next.packed) });
-        last = next.mark;
+        records.push({ version: next.position.version, change: unpack(next.packed) });
+        last = next.position;
         continue;
       }
-      if (!(await this.#goesOnAfter(last))) return { records, last };
+      if (!(await this.#hasLaterFrame(last))) return { records, last };
       if (suspect === last)
-        throw damaged(this.path, `the update to version ${last.version + 1} is unreadable, and later ones follow it`);
+        throw damagedFile(
+          this.path,
+          `the update to version ${last.version + 1} is unreadable, and later ones follow it`,
+        );
       // A writer may have cut off a torn tail and gone on between two of these reads, so look once more.
       suspect = last;
       this.#window = new Uint8Array(0);
     }
   }
 
-  async #frameAfter(last: Mark): Promise<{ mark: Mark; packed: Uint8Array } | undefined> {
+  async #frameAfter(last: LogPosition): Promise<{ position: LogPosition; packed: Uint8Array } | undefined> {
     const header = decodeHeader(await this.#bytes(last.end, HEADER_BYTES), this.salt);
     if (header?.version !== last.version + 1) return undefined;
-    const mark = markOf(header, last.end);
-    if (mark.end > this.size) return undefined;
+    const position = positionOf(header, last.end);
+    if (position.end > this.size) return undefined;
     const packed = await this.#bytes(last.end + HEADER_BYTES, header.length);
     const sum = await this.#pace.run(checksumInSteps([packed], last.sum));
-    return sum === header.sum ? { mark, packed } : undefined;
+    return sum === header.sum ? { position, packed } : undefined;
   }
 
   /** Whether an update was begun after the unreadable one, which must then have been acknowledged. */
-  async #goesOnAfter(last: Mark): Promise<boolean> {
+  async #hasLaterFrame(last: LogPosition): Promise<boolean> {
     for (let start = last.end; start < this.size; start += WINDOW_BYTES) {
       const part = await this.#bytes(start, WINDOW_BYTES + HEADER_BYTES);
       const bytes = Buffer.from(part.buffer, part.byteOffset, part.length);

@@ -5,15 +5,15 @@ import { HopgraphError } from "@hopgraph/gsl";
 import { Pace } from "../async/pace.ts";
 import { checksumInSteps } from "../columns/checksum.ts";
 import { pack } from "../columns/pack.ts";
-import { lengthOf, readAt, syncFolder, writeAt } from "./disk.ts";
-import { damaged, ignore, reading, unwritable, writing } from "./failures.ts";
+import { byteLengthOf, readAt, syncFolder, writeAt } from "./disk.ts";
+import { damagedFile, ignore, reading, unwritable, withWriteErrors } from "./failures.ts";
 import { newFileName } from "./file-names.ts";
 import type { LogRecord } from "./image.ts";
-import { encodeHeader, firstMark, HEADER_BYTES, type Mark, markOf } from "./log-frame.ts";
+import { encodeHeader, firstPosition, HEADER_BYTES, type LogPosition, positionOf } from "./log-frame.ts";
 import { LogReader } from "./log-reader.ts";
 import type { Manifest } from "./manifest.ts";
 
-const LARGEST_CHANGE = 2 ** 32 - 8;
+const MAX_CHANGE_BYTES = 2 ** 32 - 8;
 const COPY_BYTES = 4 << 20;
 
 /** Adds to a log. Only the holder of the folder's lock may. */
@@ -28,27 +28,27 @@ export class LogWriter {
     /** What the manifest says of this log. */
     readonly entry: Manifest["log"],
     private readonly handle: FileHandle,
-    private readonly first: Mark,
-    public last: Mark,
+    private readonly first: LogPosition,
+    public last: LogPosition,
   ) {}
 
   /** A log with no records, whose tables are at `version`. */
   static async create(folder: string, version: number, sum: number, salt: number): Promise<LogWriter> {
     const file = newFileName(["updates"], "log");
     const path = join(folder, file);
-    const mark = firstMark(version, sum);
-    const handle = await writing(path, () => open(path, "wx+"));
-    return new LogWriter(path, { file, salt, checksum: sum }, handle, mark, mark).#begin(async () => {
+    const position = firstPosition(version, sum);
+    const handle = await withWriteErrors(path, () => open(path, "wx+"));
+    return new LogWriter(path, { file, salt, checksum: sum }, handle, position, position).#begin(async () => {
       await writeAt(handle, [encodeHeader({ length: 0, version, sum }, salt)], 0);
       await handle.datasync();
     });
   }
 
   /** Takes over a log that has been read up to `last`: cuts off a torn tail, and syncs what a dead writer did not. */
-  static async resume(folder: string, { version, log }: Manifest, last: Mark): Promise<LogWriter> {
+  static async resume(folder: string, { version, log }: Manifest, last: LogPosition): Promise<LogWriter> {
     const path = join(folder, log.file);
-    const handle = await writing(path, () => open(path, "r+"));
-    const writer = new LogWriter(path, log, handle, firstMark(version, log.checksum), last);
+    const handle = await withWriteErrors(path, () => open(path, "r+"));
+    const writer = new LogWriter(path, log, handle, firstPosition(version, log.checksum), last);
     return writer.#begin(async () => {
       await writer.#cutTail();
       await writer.syncListing();
@@ -58,8 +58,8 @@ export class LogWriter {
   async append({ version, change }: LogRecord): Promise<void> {
     if (version !== this.last.version + 1) throw new Error(`Version ${version} cannot follow ${this.last.version}.`);
     const packed = pack(change);
-    const length = lengthOf(packed);
-    if (length > LARGEST_CHANGE)
+    const length = byteLengthOf(packed);
+    if (length > MAX_CHANGE_BYTES)
       throw new HopgraphError("LIMIT_EXCEEDED", `An update of ${length} bytes is over the limit of 4 GiB. Split it.`);
     const header = { length, version, sum: await new Pace().run(checksumInSteps(packed, this.last.sum)) };
     try {
@@ -75,32 +75,32 @@ export class LogWriter {
       throw unwritable(this.path, cause);
     }
     this.#hasTail = false;
-    this.last = markOf(header, this.last.end);
+    this.last = positionOf(header, this.last.end);
   }
 
   /** The mark of a version that this log has. */
-  async find(version: number): Promise<Mark> {
+  async find(version: number): Promise<LogPosition> {
     if (version === this.last.version) return this.last;
     if (version < this.first.version || version > this.last.version)
       throw new Error(`Version ${version} is not among ${this.first.version} to ${this.last.version}.`);
-    const mark = await reading(this.path, async () =>
+    const position = await reading(this.path, async () =>
       (await LogReader.of(this.path, this.handle, this.entry.salt)).find(version, this.first),
     );
-    if (!mark) throw damaged(this.path, `the update to version ${version} is unreadable`);
-    return mark;
+    if (!position) throw damagedFile(this.path, `the update to version ${version} is unreadable`);
+    return position;
   }
 
   /** Copies and syncs what this log lacks of `source`, in which its own first version is at `base`. */
-  async catchUp(source: LogWriter, base: Mark): Promise<void> {
+  async catchUp(source: LogWriter, base: LogPosition): Promise<void> {
     const shift = base.end - HEADER_BYTES;
     const { last } = source;
     if (last.version === this.last.version) return;
     const buffer = Buffer.allocUnsafeSlow(Math.min(COPY_BYTES, last.end - shift - this.last.end));
-    await writing(this.path, async () => {
+    await withWriteErrors(this.path, async () => {
       for (let at = this.last.end + shift; at < last.end; at += buffer.length) {
         const part = buffer.subarray(0, last.end - at);
         const read = await reading(source.path, () => readAt(source.handle, part, at));
-        if (read.length < part.length) throw damaged(source.path, "it has been cut short");
+        if (read.length < part.length) throw damagedFile(source.path, "it has been cut short");
         await writeAt(this.handle, [part], at - shift);
       }
       await this.handle.datasync();

@@ -5,7 +5,7 @@ import { HopgraphError } from "@hopgraph/gsl";
 import { z } from "zod";
 import { checksum } from "../columns/checksum.ts";
 import { syncFolder, withFile } from "./disk.ts";
-import { codeOf, damaged, reading, writing } from "./failures.ts";
+import { codeOf, damagedFile, reading, withWriteErrors } from "./failures.ts";
 import { DATA_FILE, MANIFEST } from "./file-names.ts";
 
 const FORMAT_VERSION = 1;
@@ -45,7 +45,7 @@ function parse(path: string, text: string): Record<string, unknown> {
   try {
     return { ...JSON.parse(text) };
   } catch {
-    throw damaged(path, "it is not JSON");
+    throw damagedFile(path, "it is not JSON");
   }
 }
 
@@ -61,9 +61,9 @@ export async function readManifest(folder: string): Promise<Manifest> {
         `(${FORMAT_VERSION}). Upgrade Hopgraph.`,
     );
   }
-  if (sum !== checksumOf(content)) throw damaged(path, "its checksum does not match");
+  if (sum !== checksumOf(content)) throw damagedFile(path, "its checksum does not match");
   const checked = CONTENT.safeParse(content);
-  if (!checked.success) throw damaged(path, `${checked.error.issues[0].path.join(".")} is not valid`);
+  if (!checked.success) throw damagedFile(path, `${checked.error.issues[0].path.join(".")} is not valid`);
   return checked.data;
 }
 
@@ -71,7 +71,7 @@ export async function readManifest(folder: string): Promise<Manifest> {
 export function writeDraft(folder: string, draft: string, manifest: Manifest): Promise<void> {
   const path = join(folder, draft);
   const content = { formatVersion: FORMAT_VERSION, ...manifest };
-  return writing(path, async () => {
+  return withWriteErrors(path, async () => {
     await withFile(path, "w", async (handle) => {
       await handle.writeFile(`${JSON.stringify({ ...content, checksum: checksumOf(content) }, null, 2)}\n`);
       await handle.sync();
@@ -83,7 +83,7 @@ export function writeDraft(folder: string, draft: string, manifest: Manifest): P
 /** The one step that changes which graph a folder holds. The folder is left for the caller to sync. */
 export function publishDraft(folder: string, draft: string): Promise<void> {
   const path = join(folder, MANIFEST);
-  return writing(path, async () => {
+  return withWriteErrors(path, async () => {
     for (let tries = 1; ; tries++) {
       try {
         return await rename(join(folder, draft), path);

@@ -1,63 +1,68 @@
 import { type FileHandle, open } from "node:fs/promises";
 import { join } from "node:path";
-import { damaged, ignore, reading } from "./failures.ts";
-import type { GraphImage, LogRecord, TableImage } from "./image.ts";
-import { firstMark, type Mark } from "./log-frame.ts";
+import { damagedFile, ignore, reading } from "./failures.ts";
+import type { GraphDiskImage, LogRecord, TableDiskImage } from "./image.ts";
+import { firstPosition, type LogPosition } from "./log-frame.ts";
 import { LogReader } from "./log-reader.ts";
 import { type Manifest, readManifest } from "./manifest.ts";
 import { readTableFile } from "./table-reader.ts";
 
 /** How far a folder has been read. */
-export interface Position {
+export interface FolderPosition {
   readonly manifest: Manifest;
-  readonly last: Mark;
+  readonly last: LogPosition;
 }
 
-export interface Reading extends Position {
+export interface FolderContents extends FolderPosition {
   /** Absent if the records carry on from the position given. */
-  readonly image?: GraphImage;
+  readonly image?: GraphDiskImage;
   readonly records: readonly LogRecord[];
 }
 
 /** Where the log has what was read last, unless that has been compacted away or belongs to another history. */
-async function findAgain(log: LogReader, manifest: Manifest, first: Mark, known: Position): Promise<Mark | undefined> {
+async function resumePosition(
+  log: LogReader,
+  manifest: Manifest,
+  first: LogPosition,
+  known: FolderPosition,
+): Promise<LogPosition | undefined> {
   if (known.manifest.log.salt !== manifest.log.salt) return undefined;
   if (known.manifest.log.file === manifest.log.file) return (await log.has(known.last)) ? known.last : undefined;
-  const mark = await log.find(known.last.version, first);
-  return mark?.sum === known.last.sum ? mark : undefined;
+  const position = await log.find(known.last.version, first);
+  return position?.sum === known.last.sum ? position : undefined;
 }
 
 async function readListed(
   folder: string,
   manifest: Manifest,
-  known?: Position,
+  known?: FolderPosition,
   signal?: AbortSignal,
-): Promise<Reading> {
+): Promise<FolderContents> {
   const handles: FileHandle[] = [];
-  async function opened(file: string): Promise<{ path: string; handle: FileHandle }> {
+  async function openFile(file: string): Promise<{ path: string; handle: FileHandle }> {
     const path = join(folder, file);
     const handle = await reading(path, () => open(path, "r"));
     handles.push(handle);
     return { path, handle };
   }
 
-  async function readImage(): Promise<GraphImage> {
+  async function readImage(): Promise<GraphDiskImage> {
     // All are opened before any is read: an open file outlives its name, so a long read survives any compaction.
     const files = [];
-    for (const { file } of manifest.tables) files.push(await opened(file));
-    const tables: TableImage[] = [];
+    for (const { file } of manifest.tables) files.push(await openFile(file));
+    const tables: TableDiskImage[] = [];
     for (const [i, { path, handle }] of files.entries())
       tables.push(await reading(path, () => readTableFile(path, handle, manifest.tables[i], signal)));
     return { version: manifest.version, description: manifest.description, tables };
   }
 
   try {
-    const { path, handle } = await opened(manifest.log.file);
+    const { path, handle } = await openFile(manifest.log.file);
     return await reading(path, async () => {
       const log = await LogReader.of(path, handle, manifest.log.salt);
-      const first = firstMark(manifest.version, manifest.log.checksum);
-      if (!(await log.has(first))) throw damaged(path, "it does not start as the manifest says");
-      const from = known && (await findAgain(log, manifest, first, known));
+      const first = firstPosition(manifest.version, manifest.log.checksum);
+      if (!(await log.has(first))) throw damagedFile(path, "it does not start as the manifest says");
+      const from = known && (await resumePosition(log, manifest, first, known));
       const image = from ? undefined : await readImage();
       return { manifest, image, ...(await log.recordsAfter(from ?? first, signal)) };
     });
@@ -86,11 +91,11 @@ export async function withManifest<T>(
 }
 
 /** What a folder holds beyond `known`, as it was at one moment. Takes no lock and writes nothing. */
-export const readFolder = (folder: string, known?: Position, signal?: AbortSignal): Promise<Reading> =>
+export const readFolder = (folder: string, known?: FolderPosition, signal?: AbortSignal): Promise<FolderContents> =>
   withManifest(folder, signal, (manifest) => readListed(folder, manifest, known, signal));
 
 /** The updates that a manifest's tables lack. */
 export async function readLog(folder: string, manifest: Manifest, signal?: AbortSignal): Promise<readonly LogRecord[]> {
-  const start = { manifest, last: firstMark(manifest.version, manifest.log.checksum) };
+  const start = { manifest, last: firstPosition(manifest.version, manifest.log.checksum) };
   return (await readListed(folder, manifest, start, signal)).records;
 }

@@ -3,9 +3,9 @@ import { mkdir, readdir, realpath, writeFile } from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
 import { HopgraphError, show } from "@hopgraph/gsl";
 import { syncFolder } from "./disk.ts";
-import { codeOf, ignore, writing } from "./failures.ts";
-import { DRAFT, FIRST_DRAFT, isGraph, isOurs } from "./file-names.ts";
-import type { GraphImage } from "./image.ts";
+import { codeOf, ignore, withWriteErrors } from "./failures.ts";
+import { DRAFT, FIRST_DRAFT, isGraph, isHopgraphFile } from "./file-names.ts";
+import type { GraphDiskImage } from "./image.ts";
 import { clearLeftovers } from "./leftovers.ts";
 import { LogWriter } from "./log-writer.ts";
 import { filesOf, type Manifest, publishDraft, readManifest, type TableEntry, writeDraft } from "./manifest.ts";
@@ -13,7 +13,7 @@ import { writeTableFile } from "./table-writer.ts";
 import { WriterLock } from "./writer-lock.ts";
 
 /** What systems put in a folder that its owner thinks empty. */
-const LITTER = new Set([".DS_Store", "Thumbs.db", "desktop.ini", "lost+found"]);
+const SYSTEM_FILES = new Set([".DS_Store", "Thumbs.db", "desktop.ini", "lost+found"]);
 
 const refusal = (folder: string, reason: string): HopgraphError =>
   new HopgraphError("UNWRITABLE_FILE", `${folder}: ${reason}`);
@@ -37,13 +37,13 @@ async function checkedFiles(folder: string, replace: boolean): Promise<string[]>
     if (replace) return names;
     throw refusal(folder, 'this folder already holds a stored graph. Choose another, or use the option "replace".');
   }
-  const other = names.find((name) => !isOurs(name) && !LITTER.has(name));
+  const other = names.find((name) => !isHopgraphFile(name) && !SYSTEM_FILES.has(name));
   if (other === undefined) return names;
   const reason = `this folder holds other files, such as ${show(other)}. Store the graph in a new or empty one.`;
   throw refusal(folder, reason);
 }
 
-async function writeFiles(folder: string, image: GraphImage, signal?: AbortSignal): Promise<Manifest> {
+async function writeFiles(folder: string, image: GraphDiskImage, signal?: AbortSignal): Promise<Manifest> {
   const tables: TableEntry[] = [];
   for (const table of image.tables) tables.push(await writeTableFile(folder, table, { signal }));
   const log = await LogWriter.create(folder, image.version, 0, randomInt(2 ** 32));
@@ -51,7 +51,12 @@ async function writeFiles(folder: string, image: GraphImage, signal?: AbortSigna
   return { version: image.version, description: image.description, tables, log: log.entry };
 }
 
-async function saveLocked(lock: WriterLock, image: GraphImage, replace: boolean, signal?: AbortSignal): Promise<void> {
+async function saveLocked(
+  lock: WriterLock,
+  image: GraphDiskImage,
+  replace: boolean,
+  signal?: AbortSignal,
+): Promise<void> {
   const { folder } = lock;
   const names = await checkedFiles(folder, replace);
   const isFirst = !isGraph(names);
@@ -80,11 +85,11 @@ async function saveLocked(lock: WriterLock, image: GraphImage, replace: boolean,
 /** Stores a graph with an empty log. If this fails or is killed, the folder holds what it held, or the whole graph. */
 export function saveImage(
   dir: string,
-  image: GraphImage,
+  image: GraphDiskImage,
   options: { replace?: boolean; signal?: AbortSignal } = {},
 ): Promise<void> {
   const { replace = false, signal } = options;
-  return writing(dir, async () => {
+  return withWriteErrors(dir, async () => {
     signal?.throwIfAborted();
     const folder = await makeFolder(dir);
     // Before the lock too, so that nothing is written in a folder that is refused.

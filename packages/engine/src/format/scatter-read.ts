@@ -1,7 +1,7 @@
 import type { FileHandle } from "node:fs/promises";
 import { Pace } from "../async/pace.ts";
 import { checksumInSteps } from "../columns/checksum.ts";
-import { cut, lengthOf, readAt } from "./disk.ts";
+import { byteLengthOf, readAt, sliceBytes } from "./disk.ts";
 import { ignore } from "./failures.ts";
 
 /** Small enough to be in the cache still when its checksum is taken. */
@@ -11,14 +11,14 @@ const READ_BYTES = 2 << 20;
 const READS_AHEAD = 3;
 
 /** A stretch of a file, and the memory that it belongs in. */
-export interface Stretch {
+export interface FileReadTarget {
   readonly start: number;
   readonly target: Uint8Array;
 }
 
 /** The whole file as groups of targets, each a run of at most READ_BYTES. What lies between stretches goes to scrap. */
-function* runsOf(stretches: readonly Stretch[], size: number): Generator<Uint8Array[]> {
-  const sorted = stretches.filter(({ target }) => target.length > 0).sort((a, b) => a.start - b.start);
+function* runsOf(reads: readonly FileReadTarget[], size: number): Generator<Uint8Array[]> {
+  const sorted = reads.filter(({ target }) => target.length > 0).sort((a, b) => a.start - b.start);
   let run: Uint8Array[] = [];
   let end = 0;
   for (const { start, target } of [...sorted, { start: size, target: new Uint8Array(0) }]) {
@@ -39,7 +39,7 @@ function* runsOf(stretches: readonly Stretch[], size: number): Generator<Uint8Ar
 async function readRun(handle: FileHandle, run: Uint8Array[], position: number): Promise<Uint8Array[]> {
   let at = position + (await handle.readv(run, position)).bytesRead;
   // A system may read less than it is asked for.
-  for (const part of cut(run, at - position, Infinity)) at += (await readAt(handle, part, at)).length;
+  for (const part of sliceBytes(run, at - position, Infinity)) at += (await readAt(handle, part, at)).length;
   return run;
 }
 
@@ -47,20 +47,20 @@ async function readRun(handle: FileHandle, run: Uint8Array[], position: number):
 export async function scatterRead(
   handle: FileHandle,
   size: number,
-  stretches: readonly Stretch[],
+  reads: readonly FileReadTarget[],
   signal?: AbortSignal,
 ): Promise<number> {
   const pace = new Pace();
   const pending: Promise<Uint8Array[]>[] = [];
   let position = 0;
   let sum = 0;
-  for (const run of runsOf(stretches, size)) {
+  for (const run of runsOf(reads, size)) {
     signal?.throwIfAborted();
     const read = readRun(handle, run, position);
     // It may fail before its turn to be awaited.
     read.catch(ignore);
     pending.push(read);
-    position += lengthOf(run);
+    position += byteLengthOf(run);
     if (pending.length > READS_AHEAD) sum = await pace.run(checksumInSteps((await pending.shift()) ?? [], sum));
   }
   for (const read of pending) sum = await pace.run(checksumInSteps(await read, sum));

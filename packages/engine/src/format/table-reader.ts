@@ -6,39 +6,42 @@ import { bytesOf } from "../columns/bytes.ts";
 import type { Allocator, Column, DenseColumn, ListColumn, Numbers } from "../columns/column.ts";
 import { decodeText } from "../columns/dictionary.ts";
 import { ROOMY, VERY_ROOMY } from "../columns/room.ts";
-import { shiftOffsets } from "./batch-body.ts";
-import { damaged } from "./failures.ts";
-import type { TableImage } from "./image.ts";
+import { damagedFile } from "./failures.ts";
+import type { TableDiskImage } from "./image.ts";
 import type { TableEntry } from "./manifest.ts";
-import { type Stretch, scatterRead } from "./scatter-read.ts";
-import { type Block, readOutline } from "./table-outline.ts";
+import { shiftOffsets } from "./message-body.ts";
+import { type FileReadTarget, scatterRead } from "./scatter-read.ts";
+import { type ArrowMessage, readOutline } from "./table-outline.ts";
 import { arrayTypeOf, leafOf, noteOf } from "./table-schema.ts";
 
 /** Where one buffer of an Arrow array is in the file. */
-interface Place {
+interface FileByteRange {
   readonly start: number;
   readonly length: number;
 }
 
 /** One field in one record batch. */
-interface Chunk {
+interface ArrowFieldBuffers {
   readonly firstRow: number;
   readonly rows: number;
-  readonly bitmap: Place;
+  readonly bitmap: FileByteRange;
   /** Of a list or text. */
-  readonly offsets: Place;
-  readonly values: Place;
+  readonly offsets: FileByteRange;
+  readonly values: FileByteRange;
 }
 
-const placesOf = ({ header, start }: Block<RecordBatch | DictionaryBatch>): Place[] =>
+const bufferRanges = ({ header, start }: ArrowMessage<RecordBatch | DictionaryBatch>): FileByteRange[] =>
   header.buffers.map(({ offset, length }) => ({ start: start + offset, length }));
 
 /** The chunks of each field. A field's buffers start with its bitmap, then any offsets, and end with its values. */
-export function chunksOf(fields: readonly Field[], batches: readonly Block<RecordBatch>[]): Chunk[][] {
-  const chunks = fields.map((): Chunk[] => []);
+export function chunksOf(
+  fields: readonly Field[],
+  batches: readonly ArrowMessage<RecordBatch>[],
+): ArrowFieldBuffers[][] {
+  const chunks = fields.map((): ArrowFieldBuffers[] => []);
   let firstRow = 0;
   for (const batch of batches) {
-    const places = placesOf(batch);
+    const places = bufferRanges(batch);
     const rows = batch.header.length;
     for (const [i, { type }] of fields.entries()) {
       const count = DataType.isList(type) ? 4 : DataType.isUtf8(type) || DataType.isFixedSizeList(type) ? 3 : 2;
@@ -52,25 +55,25 @@ export function chunksOf(fields: readonly Field[], batches: readonly Block<Recor
 
 export function dictionaryOf(
   field: Field,
-  dictionaries: readonly Block<DictionaryBatch>[],
-): Block<DictionaryBatch> | undefined {
+  dictionaries: readonly ArrowMessage<DictionaryBatch>[],
+): ArrowMessage<DictionaryBatch> | undefined {
   const leaf = leafOf(field);
   return DataType.isDictionary(leaf) ? dictionaries.find(({ header }) => header.id === leaf.id) : undefined;
 }
 
-function spreadBits(bitmap: Uint8Array, flags: Uint8Array, from: number, to: number): void {
+function unpackBits(bitmap: Uint8Array, flags: Uint8Array, from: number, to: number): void {
   if (bitmap.length === 0) flags.fill(1, from, to);
   else for (let i = from; i < to; i++) flags[i] = (bitmap[i >> 3] >> (i & 7)) & 1;
 }
 
 /** Makes a table's arrays, and notes what to read into them and what is left to do once that has been checked. */
 export class ReadPlan {
-  readonly stretches: Stretch[] = [];
+  readonly stretches: FileReadTarget[] = [];
   readonly afterwards: Work<void>[] = [];
 
   constructor(readonly count: number) {}
 
-  values(field: Field, chunks: readonly Chunk[], allocator: Allocator): Numbers {
+  values(field: Field, chunks: readonly ArrowFieldBuffers[], allocator: Allocator): Numbers {
     const type = arrayTypeOf(leafOf(field));
     const counts = chunks.map((chunk) => chunk.values.length / type.BYTES_PER_ELEMENT);
     const total = counts.reduce((sum, count) => sum + count, 0);
@@ -83,7 +86,7 @@ export class ReadPlan {
     return values;
   }
 
-  dense(field: Field, chunks: readonly Chunk[]): DenseColumn {
+  dense(field: Field, chunks: readonly ArrowFieldBuffers[]): DenseColumn {
     const { blank = 0, valid: hasValid } = noteOf(field);
     const values = this.values(field, chunks, ROOMY) as DenseColumn["values"];
     const size = DataType.isFixedSizeList(field.type) ? field.type.listSize : 1;
@@ -92,12 +95,12 @@ export class ReadPlan {
     for (const { firstRow, rows, bitmap } of chunks) {
       const bits = this.#scratch(bitmap);
       const flags = valid.subarray(firstRow);
-      this.afterwards.push(inRanges(rows, 1 << 14, (from, to) => spreadBits(bits, flags, from, to)));
+      this.afterwards.push(inRanges(rows, 1 << 14, (from, to) => unpackBits(bits, flags, from, to)));
     }
     return { layout: "dense", values, size, blank, valid };
   }
 
-  list(field: Field, chunks: readonly Chunk[], allocator: Allocator): ListColumn {
+  list(field: Field, chunks: readonly ArrowFieldBuffers[], allocator: Allocator): ListColumn {
     const values = this.values(field, chunks, allocator) as ListColumn["values"];
     const offsets = ROOMY.make(Int32Array, this.count + 1);
     let before = 0;
@@ -111,8 +114,8 @@ export class ReadPlan {
     return { layout: "list", offsets, values };
   }
 
-  vocabulary(block: Block<DictionaryBatch>): string[] | number[] {
-    const [first, text] = placesOf(block)
+  vocabulary(block: ArrowMessage<DictionaryBatch>): string[] | number[] {
+    const [first, text] = bufferRanges(block)
       .slice(1)
       .map((place) => this.#scratch(place));
     const numbers = text ? new Int32Array(first.buffer) : new Float64Array(first.buffer);
@@ -125,7 +128,7 @@ export class ReadPlan {
     return entries as string[] | number[];
   }
 
-  #scratch({ start, length }: Place): Uint8Array {
+  #scratch({ start, length }: FileByteRange): Uint8Array {
     const target = new Uint8Array(length);
     this.stretches.push({ start, target });
     return target;
@@ -138,7 +141,7 @@ export async function readTableFile(
   handle: FileHandle,
   entry: TableEntry,
   signal?: AbortSignal,
-): Promise<TableImage> {
+): Promise<TableDiskImage> {
   const { schema, dictionaries, batches } = await readOutline(path, handle, entry);
   const plan = new ReadPlan(entry.rows);
   const forLists = entry.name[0] === "adjacency" ? VERY_ROOMY : ROOMY;
@@ -155,7 +158,7 @@ export async function readTableFile(
     if (dictionary) vocabularies.set(name, plan.vocabulary(dictionary));
   }
   if ((await scatterRead(handle, entry.bytes, plan.stretches, signal)) !== entry.checksum)
-    throw damaged(path, "its checksum does not match");
+    throw damagedFile(path, "its checksum does not match");
   const pace = new Pace();
   for (const work of plan.afterwards) await pace.run(work);
   return { name: entry.name, count: entry.rows, columns, vocabularies };

@@ -1,12 +1,12 @@
 import * as arrow from "apache-arrow";
 import type { Column, Numbers, NumbersType } from "../columns/column.ts";
-import type { TableImage } from "./image.ts";
+import type { TableDiskImage } from "./image.ts";
 
 /** The key of a field's metadata under which its `Note` is, as JSON. */
-const NOTE = "hopgraph";
+const METADATA_KEY = "hopgraph";
 
 /** What a field's Arrow type does not say of its column. */
-export interface Note {
+export interface ColumnMetadata {
   readonly column: string;
   /** Dense columns only. */
   readonly blank?: 0 | -1;
@@ -16,10 +16,10 @@ export interface Note {
   readonly weights?: true;
 }
 
-export const noteOf = (field: arrow.Field): Note => JSON.parse(field.metadata.get(NOTE) as string);
+export const noteOf = (field: arrow.Field): ColumnMetadata => JSON.parse(field.metadata.get(METADATA_KEY) as string);
 
-const fieldOf = (name: string, type: arrow.DataType, note: Note): arrow.Field =>
-  new arrow.Field(name, type, true, new Map([[NOTE, JSON.stringify(note)]]));
+const fieldOf = (name: string, type: arrow.DataType, metadata: ColumnMetadata): arrow.Field =>
+  new arrow.Field(name, type, true, new Map([[METADATA_KEY, JSON.stringify(metadata)]]));
 
 const item = (type: arrow.DataType): arrow.Field => new arrow.Field("item", type, true);
 
@@ -33,7 +33,7 @@ export const holdsNumbers = (vocabulary: readonly unknown[]): vocabulary is read
   typeof vocabulary[0] === "number";
 
 /** A field for each column, and a second for its weights. A dictionary's id is its column's position. */
-export function schemaOf({ columns, vocabularies }: TableImage): arrow.Schema {
+export function schemaOf({ columns, vocabularies }: TableDiskImage): arrow.Schema {
   const fields = [...columns].flatMap(([name, column], position) => {
     const vocabulary = vocabularies.get(name);
     const words = vocabulary && (holdsNumbers(vocabulary) ? new arrow.Float64() : new arrow.Utf8());

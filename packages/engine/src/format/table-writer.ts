@@ -7,12 +7,12 @@ import { Pace } from "../async/pace.ts";
 import { bytesOf, paddingAfter } from "../columns/bytes.ts";
 import { checksum, checksumInSteps } from "../columns/checksum.ts";
 import type { Column } from "../columns/column.ts";
-import { type Body, rowsBody, vocabularyBody } from "./batch-body.ts";
-import { cut, lengthOf, withFile, writeAt } from "./disk.ts";
-import { writing } from "./failures.ts";
+import { byteLengthOf, sliceBytes, withFile, writeAt } from "./disk.ts";
+import { withWriteErrors } from "./failures.ts";
 import { newFileName } from "./file-names.ts";
-import type { TableImage } from "./image.ts";
+import type { TableDiskImage } from "./image.ts";
 import type { TableEntry } from "./manifest.ts";
+import { type ArrowMessageBody, rowsBody, vocabularyBody } from "./message-body.ts";
 import { schemaOf } from "./table-schema.ts";
 
 const MAGIC = Buffer.from("ARROW1");
@@ -30,7 +30,7 @@ function bytesIn(column: Column, from: number, to: number): number {
   return column.weights ? own * 2 : own;
 }
 
-function batchEnd({ columns, count }: TableImage, from: number, limit: number): number {
+function batchEnd({ columns, count }: TableDiskImage, from: number, limit: number): number {
   const all = [...columns.values()];
   let low = Math.min(from + 1, count);
   let high = count;
@@ -43,7 +43,7 @@ function batchEnd({ columns, count }: TableImage, from: number, limit: number): 
 }
 
 /** A short column would give a file that passes its checksums and holds the wrong rows. */
-function checkLengths({ name, count, columns }: TableImage): void {
+function checkLengths({ name, count, columns }: TableDiskImage): void {
   for (const [key, column] of columns) {
     const isWhole =
       column.layout === "dense"
@@ -53,14 +53,14 @@ function checkLengths({ name, count, columns }: TableImage): void {
   }
 }
 
-function framed(message: Message): Uint8Array {
+function frameMessage(message: Message): Uint8Array {
   const encoded = Message.encode(message);
   const padding = paddingAfter(encoded.length);
   return Buffer.concat([bytesOf(Int32Array.of(-1, encoded.length + padding.length)), encoded, padding]);
 }
 
 /** Writes a file from start to end, and keeps its checksums. */
-class Output {
+class ArrowFileWriter {
   readonly pace = new Pace();
   size = 0;
   sum = 0;
@@ -73,15 +73,15 @@ class Output {
   ) {}
 
   async write(pieces: readonly Uint8Array[]): Promise<void> {
-    for (let at = 0, length = lengthOf(pieces); at < length; at += SYNC_BYTES) {
+    for (let at = 0, length = byteLengthOf(pieces); at < length; at += SYNC_BYTES) {
       this.signal?.throwIfAborted();
-      const part = cut(pieces, at, at + SYNC_BYTES);
+      const part = sliceBytes(pieces, at, at + SYNC_BYTES);
       [, this.sum] = await Promise.all([this.#store(part), this.pace.run(checksumInSteps(part, this.sum))]);
     }
   }
 
-  async block(header: Parameters<typeof Message.from>[0], body: Body): Promise<FileBlock> {
-    const message = framed(Message.from(header, body.length));
+  async block(header: Parameters<typeof Message.from>[0], body: ArrowMessageBody): Promise<FileBlock> {
+    const message = frameMessage(Message.from(header, body.length));
     const block = new FileBlock(message.length, body.length, this.size);
     this.messagesSum = checksum(message, this.messagesSum);
     await this.write([message, ...body.pieces]);
@@ -90,28 +90,32 @@ class Output {
 
   async #store(part: readonly Uint8Array[]): Promise<void> {
     await writeAt(this.handle, part, this.size);
-    this.size += lengthOf(part);
+    this.size += byteLengthOf(part);
     if (this.size - this.#synced < SYNC_BYTES) return;
     await this.handle.datasync();
     this.#synced = this.size;
   }
 }
 
-export interface WriteOptions {
+export interface TableFileWriteOptions {
   readonly signal?: AbortSignal;
   readonly batchBytes?: number;
 }
 
 /** Writes a table as a new, synced Arrow IPC file. */
-export function writeTableFile(folder: string, table: TableImage, options: WriteOptions = {}): Promise<TableEntry> {
+export function writeTableFile(
+  folder: string,
+  table: TableDiskImage,
+  options: TableFileWriteOptions = {},
+): Promise<TableEntry> {
   checkLengths(table);
   const file = newFileName(table.name, "arrow");
   const path = join(folder, file);
 
   async function fill(handle: FileHandle): Promise<TableEntry> {
-    const output = new Output(handle, options.signal);
+    const output = new ArrowFileWriter(handle, options.signal);
     const schema = schemaOf(table);
-    await output.write([MAGIC, paddingAfter(MAGIC.length), framed(Message.from(schema))]);
+    await output.write([MAGIC, paddingAfter(MAGIC.length), frameMessage(Message.from(schema))]);
     const dictionaries: FileBlock[] = [];
     for (const [id, name] of [...table.columns.keys()].entries()) {
       const vocabulary = table.vocabularies.get(name);
@@ -134,5 +138,5 @@ export function writeTableFile(folder: string, table: TableImage, options: Write
     return { name: table.name, file, rows: table.count, bytes: output.size, ...sums };
   }
 
-  return writing(path, () => withFile(path, "wx", fill));
+  return withWriteErrors(path, () => withFile(path, "wx", fill));
 }

@@ -5,7 +5,14 @@ import { join } from "node:path";
 import { HopgraphError } from "@hopgraph/gsl";
 import { ignore, unwritable } from "./failures.ts";
 import { HOLDER, LOCK } from "./file-names.ts";
-import { claimName, closeDescriptor, type LockedFile, lockFile, openDescriptor, type Release } from "./kernel-lock.ts";
+import {
+  claimName,
+  closeDescriptor,
+  type LockedFile,
+  lockFile,
+  openDescriptor,
+  type ReleaseLock,
+} from "./kernel-lock.ts";
 
 /** A lock lasts until it is released, even if its owner is collected. */
 const held = new Set<WriterLock>();
@@ -16,7 +23,7 @@ function isAt(descriptor: number, path: string): boolean {
   return open.dev === named?.dev && open.ino === named.ino;
 }
 
-async function refusal(folder: string): Promise<HopgraphError> {
+async function lockedError(folder: string): Promise<HopgraphError> {
   const holder = await readFile(join(folder, HOLDER), "utf8").catch(ignore);
   return new HopgraphError(
     "GRAPH_LOCKED",
@@ -27,7 +34,7 @@ async function refusal(folder: string): Promise<HopgraphError> {
 
 /** The right to change a folder. */
 export class WriterLock {
-  readonly #releases: Release[] = [];
+  readonly #releases: ReleaseLock[] = [];
   /** Whether the path still leads to what was locked. */
   isInPlace = (): boolean => true;
 
@@ -43,7 +50,7 @@ export class WriterLock {
       throw unwritable(folder, cause);
     }
     await lock.release();
-    throw await refusal(folder);
+    throw await lockedError(folder);
   }
 
   /** Refuses to go on in a folder that has been removed or swapped, where another writer may be at work. */
@@ -52,7 +59,7 @@ export class WriterLock {
   }
 
   /** Ties an open file to the lock, which keeps it from being collected: Node warns of that, or throws. */
-  beforeRelease(close: Release): void {
+  beforeRelease(close: ReleaseLock): void {
     this.#releases.push(close);
   }
 
@@ -82,13 +89,13 @@ export class WriterLock {
       return this.#lockFile();
     }
     if (process.platform === "darwin") this.isInPlace = () => isAt(file.descriptor, path);
-    this.#releases.push(() => this.#leave(file, path));
+    this.#releases.push(() => this.#unlockFile(file, path));
     // Not in the lock file: to read that would end an `fcntl` lock of the reader's own process.
     await writeFile(join(this.folder, HOLDER), `process ${process.pid} on ${hostname()}\n`).catch(ignore);
     return true;
   }
 
-  async #leave(file: LockedFile, path: string): Promise<void> {
+  async #unlockFile(file: LockedFile, path: string): Promise<void> {
     try {
       if (process.platform === "win32" || isAt(file.descriptor, path)) {
         await unlink(join(this.folder, HOLDER)).catch(ignore);

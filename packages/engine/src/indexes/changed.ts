@@ -5,12 +5,12 @@ import { endOf, startOf } from "../columns/csr.ts";
 import { Growable } from "../columns/growable.ts";
 import {
   edgeListOf,
+  type NodeOrEdgeTable,
   type NodeTable,
   numbersIn,
   ownerOf,
   rowOf,
   type Tables,
-  type TypeTable,
 } from "../tables/tables.ts";
 import type { Derived } from "./derived.ts";
 import { csr } from "./recipes.ts";
@@ -19,7 +19,7 @@ import { csr } from "./recipes.ts";
 // and anything older by a pass over the table.
 
 /** Visits the vertices or edges whose rows were written after a version, and are still in use. */
-function eachNewRow(table: TypeTable, since: number, settledAt: number, visit: (index: number) => void): void {
+function eachNewRow(table: NodeOrEdgeTable, since: number, settledAt: number, visit: (index: number) => void): void {
   const versions = numbersIn<Float64Array>(table, "version");
   if (!versions) return;
   const first = since < settledAt ? 0 : firstAbove(versions, table.settled, table.stored, since);
@@ -31,16 +31,16 @@ function eachNewRow(table: TypeTable, since: number, settledAt: number, visit: (
 }
 
 /** Visits the vertices of a type that lost an edge after a version, with that version; some more than once. */
-export function* eachCut(
+export function* eachEdgeLoss(
   tables: Tables,
   type: string,
   since: number,
   visit: (vertex: number, version: number) => void,
 ): Work<void> {
-  const { cuts } = tables.nodes.get(type) as NodeTable;
-  if (cuts && since < tables.settledAt) {
-    yield* inRanges(cuts.length, 1 << 14, (from, to) => {
-      for (let vertex = from; vertex < to; vertex++) if (cuts[vertex] > since) visit(vertex, cuts[vertex]);
+  const { lostEdgeAt } = tables.nodes.get(type) as NodeTable;
+  if (lostEdgeAt && since < tables.settledAt) {
+    yield* inRanges(lostEdgeAt.length, 1 << 14, (from, to) => {
+      for (let vertex = from; vertex < to; vertex++) if (lostEdgeAt[vertex] > since) visit(vertex, lostEdgeAt[vertex]);
     });
   }
   for (const table of tables.edges.values()) {
@@ -58,7 +58,7 @@ export function* eachCut(
 }
 
 /** The vertices of one type, each once, in the order in which they were reached. */
-class Reached {
+class VisitedVertices {
   readonly list = new Growable<Int32Array>(Int32Array);
   /** A set while they are few, since a flag for every vertex would cost the size of the graph. */
   #seen: Set<number> | Uint8Array = new Set();
@@ -82,12 +82,12 @@ function changedVertices(derived: Derived, type: string, { since, hops = 0, over
   const { tables } = derived;
   const routes: readonly Route[] =
     over ?? [...tables.edges.keys()].flatMap((edge) => routesAcross(tables.schema, edge, "both"));
-  const reached = new Map([...tables.nodes].map(([name, table]) => [name, new Reached(table)]));
-  const at = (name: string): Reached => reached.get(name) as Reached;
+  const reached = new Map([...tables.nodes].map(([name, table]) => [name, new VisitedVertices(table)]));
+  const at = (name: string): VisitedVertices => reached.get(name) as VisitedVertices;
   for (const [name, table] of hops > 0 ? tables.nodes : [[type, derived.nodes(type)] as const]) {
     if (changed !== "edges") eachNewRow(table, since, tables.settledAt, at(name).add);
     if (changed === "rows") continue;
-    atOnce(eachCut(tables, name, since, at(name).add));
+    atOnce(eachEdgeLoss(tables, name, since, at(name).add));
     for (const { edge, direction } of routes.filter(({ from }) => from === name)) {
       const { src, dst, visible } = edgeListOf(derived.edges(edge));
       eachNewRow(derived.edges(edge), since, tables.settledAt, (index) => {

@@ -4,7 +4,7 @@ import { HEAP } from "../columns/column.ts";
 import { buildCsr, type Csr, degreeOf, endOf, startOf } from "../columns/csr.ts";
 import { Dictionary } from "../columns/dictionary.ts";
 import { Growable } from "../columns/growable.ts";
-import { alsoIn, intersection } from "../columns/intersect.ts";
+import { intersection, intersectSorted } from "../columns/intersect.ts";
 import { positionsTo } from "../columns/offsets.ts";
 import { flagged, flagsOf, joined } from "../columns/pick.ts";
 import type { Neighbours } from "../sampling/requests.ts";
@@ -16,7 +16,7 @@ import { csr } from "./recipes.ts";
 // points to those hubs. A vertex has either all its edges to hubs through a compressor, or none.
 
 /** The compressed edges, seen from one end. */
-export interface Side {
+export interface CompressedAdjacency {
   readonly direct: Csr;
   /** From a vertex to its compressors, and from a compressor to the vertices at the other end. */
   readonly near: Csr;
@@ -24,17 +24,17 @@ export interface Side {
 }
 
 export interface Dedensified {
-  readonly forward: Side;
+  readonly forward: CompressedAdjacency;
   /** Its rows are sorted. */
-  readonly backward: Side;
+  readonly backward: CompressedAdjacency;
   readonly isHub: Uint8Array;
   readonly summary: Compression;
 }
 
-const rowOf = (rows: Csr, vertex: number): Int32Array =>
+const neighboursOf = (rows: Csr, vertex: number): Int32Array =>
   rows.targets.subarray(startOf(rows, vertex), endOf(rows, vertex));
 
-class Edges {
+class EdgeListBuilder {
   readonly #src = new Growable<Int32Array>(Int32Array);
   readonly #dst = new Growable<Int32Array>(Int32Array);
 
@@ -60,7 +60,7 @@ function dedensify(derived: Derived, route: Route, { threshold, neverAdds }: Che
   const isHub = flagsOf(positionsTo(targets), (vertex) => degreeOf(into, vertex) >= threshold);
   /** A hub stands here once for each parallel edge, so that nothing is lost. */
   const hubsOf = (vertex: number): Int32Array =>
-    rowOf(rows, vertex)
+    neighboursOf(rows, vertex)
       .filter((target) => isHub[target])
       .sort();
 
@@ -73,23 +73,28 @@ function dedensify(derived: Derived, route: Route, { threshold, neverAdds }: Che
     return set;
   });
 
-  const direct = new Edges();
-  const members = new Edges();
-  const hubs = new Edges();
+  const direct = new EdgeListBuilder();
+  const members = new EdgeListBuilder();
+  const hubs = new EdgeListBuilder();
   /** For each set: 0 until it is met, then its compressor + 1, or -1 if it gets none. */
   const made = new Int32Array(sets.size);
   let compressors = 0;
   for (const [vertex, set] of setOf.entries()) {
     if (made[set] === 0) {
       const own = hubsOf(vertex);
-      const pays = neverAdds ? sizes[set] * own.length >= sizes[set] + own.length : own.length > 0;
-      made[set] = pays ? ++compressors : -1;
-      if (pays) for (const hub of own) hubs.add(made[set] - 1, hub);
+      const isWorthwhile = neverAdds ? sizes[set] * own.length >= sizes[set] + own.length : own.length > 0;
+      made[set] = isWorthwhile ? ++compressors : -1;
+      if (isWorthwhile) for (const hub of own) hubs.add(made[set] - 1, hub);
     }
     if (made[set] > 0) members.add(vertex, made[set] - 1);
-    for (const target of rowOf(rows, vertex)) if (made[set] < 0 || !isHub[target]) direct.add(vertex, target);
+    for (const target of neighboursOf(rows, vertex)) if (made[set] < 0 || !isHub[target]) direct.add(vertex, target);
   }
-  const side = (direction: "out" | "in", vertices: number, near: Edges, far: Edges): Side => ({
+  const side = (
+    direction: "out" | "in",
+    vertices: number,
+    near: EdgeListBuilder,
+    far: EdgeListBuilder,
+  ): CompressedAdjacency => ({
     direct: direct.rows(direction, vertices),
     near: near.rows(direction, vertices),
     far: far.rows(direction, compressors),
@@ -106,7 +111,7 @@ export const dedensified = (route: Route, options?: CheckedCompressionOptions): 
   reads: (derived) => [derived.edges(route.edge), derived.nodes(route.from).extent, derived.nodes(route.to).extent],
   build: (derived) => later(() => dedensify(derived, route, options as CheckedCompressionOptions)),
   // Having this makes a compaction build it again.
-  follow: () => later(() => undefined),
+  update: () => later(() => undefined),
 });
 
 function copyRow({ offsets, targets }: Csr, vertex: number, out: Int32Array, first: number): number {
@@ -116,7 +121,11 @@ function copyRow({ offsets, targets }: Csr, vertex: number, out: Int32Array, fir
 }
 
 /** The rows as they were before compression, but for their order. `total` is the sum of their lengths. */
-export function decompressed({ direct, near, far }: Side, vertices: Int32Array, total: number): Neighbours {
+export function decompressed(
+  { direct, near, far }: CompressedAdjacency,
+  vertices: Int32Array,
+  total: number,
+): Neighbours {
   const offsets = new Int32Array(vertices.length + 1);
   const out = new Int32Array(total);
   for (let row = 0, to = 0; row < vertices.length; row++) {
@@ -134,10 +143,10 @@ export function pointingToAll({ backward, isHub }: Dedensified, anchors: Int32Ar
   const { direct, near, far } = backward;
   const hubs = [...anchors].filter((anchor) => isHub[anchor] === 1);
   const others = [...anchors].filter((anchor) => isHub[anchor] === 0);
-  const directly = intersection([...hubs, ...others].map((anchor) => rowOf(direct, anchor)));
+  const directly = intersection([...hubs, ...others].map((anchor) => neighboursOf(direct, anchor)));
   if (hubs.length === 0) return directly;
-  const compressors = intersection(hubs.map((hub) => rowOf(near, hub)));
+  const compressors = intersection(hubs.map((hub) => neighboursOf(near, hub)));
   const members = new Int32Array(compressors.reduce((sum, compressor) => sum + degreeOf(far, compressor), 0));
   compressors.reduce((to, compressor) => copyRow(far, compressor, members, to), 0);
-  return joined([others.map((anchor) => rowOf(direct, anchor)).reduce(alsoIn, members), directly]);
+  return joined([others.map((anchor) => neighboursOf(direct, anchor)).reduce(intersectSorted, members), directly]);
 }

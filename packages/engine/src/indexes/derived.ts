@@ -1,6 +1,6 @@
 import type { TableRef } from "@hopgraph/gsl";
 import { atOnce, type Work } from "../async/pace.ts";
-import type { EdgeTable, NodeTable, Tables, TypeTable } from "../tables/tables.ts";
+import type { EdgeTable, NodeOrEdgeTable, NodeTable, Tables } from "../tables/tables.ts";
 
 /** How to make one of the things that sampling needs beyond the tables. */
 export interface Recipe<T> {
@@ -10,25 +10,25 @@ export interface Recipe<T> {
   /** Built in pauses if it is `Work`. */
   build(derived: Derived): Work<T>;
   /** Brings it to the next version at the cost of the update. Without this, or given undefined, it is built anew when asked for. */
-  follow?(value: T, before: Derived, after: Derived): Work<T | undefined>;
+  update?(value: T, before: Derived, after: Derived): Work<T | undefined>;
   /** Whether it depends on a query's own values. A server may see new ones with every request, so only some are kept. */
-  readonly isPassing?: boolean;
+  readonly isTransient?: boolean;
 }
 
-interface Entry {
+interface CachedIndex {
   readonly recipe: Recipe<unknown>;
   readonly value: unknown;
 }
 
-const RECENT = 32;
+const MAX_TRANSIENT = 32;
 
 /** A table that only speeds sampling up is built once it has been asked for with a seed for every so many vertices. */
-const VERTICES_A_SEED = 64;
+const VERTICES_PER_SEED = 64;
 
 /** The tables of one version, and what has been built from them. Each part is built when first needed, in shared memory. */
 export class Derived {
-  readonly #kept = new Map<string, Entry>();
-  readonly #recent = new Map<string, Entry>();
+  readonly #kept = new Map<string, CachedIndex>();
+  readonly #transient = new Map<string, CachedIndex>();
   readonly #demand = new Map<string, number>();
 
   constructor(
@@ -39,8 +39,8 @@ export class Derived {
     private readonly isChanging = false,
   ) {}
 
-  table({ of, type }: TableRef): TypeTable {
-    return this.tables[of].get(type) as TypeTable;
+  table({ of, type }: TableRef): NodeOrEdgeTable {
+    return this.tables[of].get(type) as NodeOrEdgeTable;
   }
 
   nodes(type: string): NodeTable {
@@ -73,16 +73,16 @@ export class Derived {
   }
 
   /** For a table that sampling can do without, and that the next update would undo: a single request does not build it. */
-  ifWorthIt<T>(recipe: Recipe<T>, seeds: number, vertices: number): T | undefined {
+  getIfWorthBuilding<T>(recipe: Recipe<T>, seeds: number, vertices: number): T | undefined {
     const key = JSON.stringify(recipe.key);
     const demand = (this.#demand.get(key) ?? 0) + seeds;
     this.#demand.set(key, demand);
-    return !this.isChanging || demand * VERTICES_A_SEED >= vertices ? this.get(recipe) : this.peek(recipe);
+    return !this.isChanging || demand * VERTICES_PER_SEED >= vertices ? this.get(recipe) : this.peek(recipe);
   }
 
   set<T>(recipe: Recipe<T>, value: T): T {
-    (recipe.isPassing ? this.#recent : this.#kept).set(JSON.stringify(recipe.key), { recipe, value });
-    if (this.#recent.size > RECENT) this.#recent.delete(this.#recent.keys().next().value as string);
+    (recipe.isTransient ? this.#transient : this.#kept).set(JSON.stringify(recipe.key), { recipe, value });
+    if (this.#transient.size > MAX_TRANSIENT) this.#transient.delete(this.#transient.keys().next().value as string);
     return value;
   }
 
@@ -90,13 +90,13 @@ export class Derived {
   *next(tables: Tables): Work<Derived> {
     const next = new Derived(tables, this.modules, true);
     // Readers may add to the first map meanwhile, which its iterator sees. A part always comes after those that it needs.
-    for (const entries of [[...this.#recent.values()], this.#kept.values()]) {
+    for (const entries of [[...this.#transient.values()], this.#kept.values()]) {
       for (const { recipe, value } of entries) {
         const now = recipe.reads(next);
         if (recipe.reads(this).every((read, i) => read === now[i])) next.set(recipe, value);
-        else if (recipe.follow) {
-          const followed = yield* recipe.follow(value, this, next);
-          if (followed !== undefined) next.set(recipe, followed);
+        else if (recipe.update) {
+          const updated = yield* recipe.update(value, this, next);
+          if (updated !== undefined) next.set(recipe, updated);
         }
       }
     }
@@ -105,16 +105,16 @@ export class Derived {
 
   /** Builds what another has of the parts that follow updates, so that no reader has to wait for them. */
   *adopt(other: Derived): Work<void> {
-    for (const { recipe } of [...other.#kept.values(), ...other.#recent.values()])
-      if (recipe.follow) yield* this.prepare(recipe);
+    for (const { recipe } of [...other.#kept.values(), ...other.#transient.values()])
+      if (recipe.update) yield* this.prepare(recipe);
   }
 
-  #entry(recipe: Recipe<unknown>): Entry | undefined {
+  #entry(recipe: Recipe<unknown>): CachedIndex | undefined {
     const key = JSON.stringify(recipe.key);
-    if (!recipe.isPassing) return this.#kept.get(key);
-    const entry = this.#recent.get(key);
+    if (!recipe.isTransient) return this.#kept.get(key);
+    const entry = this.#transient.get(key);
     // Setting it anew makes it the last to be dropped.
-    if (entry && this.#recent.delete(key)) this.#recent.set(key, entry);
+    if (entry && this.#transient.delete(key)) this.#transient.set(key, entry);
     return entry;
   }
 }

@@ -1,15 +1,15 @@
 import { type Condition, type Route, reversed, routesAcross, type TableRef } from "@hopgraph/gsl";
 import { inRanges, later, type Work } from "../async/pace.ts";
-import { buildingCsr, type Csr, degreeOf, sortByTarget } from "../columns/csr.ts";
+import { buildCsrInSteps, type Csr, degreeOf, sortByTarget } from "../columns/csr.ts";
 import { passingRows } from "../sampling/conditions.ts";
 import { heaviestOrder, runningTotals, totalsAfter } from "../sampling/weights.ts";
-import { listingMembers } from "../tables/members.ts";
+import { listLiveIndices } from "../tables/live-indices.ts";
 import { edgeListOf, numbersIn } from "../tables/tables.ts";
 import type { Derived, Recipe } from "./derived.ts";
-import { csrAfter, touchedRows } from "./follow-csr.ts";
+import { changedRows, updateCsr } from "./update-csr.ts";
 
 /** The routes out of the sources and out of the destinations of a type; one if they are the same. */
-export function ownRoutes({ tables }: Derived, edge: string): Route[] {
+export function storedRoutes({ tables }: Derived, edge: string): Route[] {
   const [first, ...rest] = [...routesAcross(tables.schema, edge, "out"), ...routesAcross(tables.schema, edge, "in")];
   return [first, ...rest.filter(({ direction }) => direction !== first.direction).slice(0, 1)];
 }
@@ -18,7 +18,7 @@ const weightsOf = (derived: Derived, edge: string): Float32Array =>
   numbersIn(derived.edges(edge), "weight") as Float32Array;
 
 /** What every recipe for the rows of a route reads. */
-const rowsRead =
+const routeInputs =
   ({ edge, from }: Route) =>
   (derived: Derived): unknown[] => [derived.edges(edge), derived.nodes(from).extent];
 
@@ -26,53 +26,53 @@ const rowsRead =
 export const members = (table: TableRef): Recipe<Int32Array | undefined> => ({
   key: ["members", table.of, table.type],
   reads: (derived) => [derived.table(table)],
-  build: (derived) => listingMembers(derived.table(table)),
+  build: (derived) => listLiveIndices(derived.table(table)),
 });
 
 export const csr = (route: Route): Recipe<Csr> => ({
   key: ["csr", route.direction, route.edge],
-  reads: rowsRead(route),
+  reads: routeInputs(route),
   *build(derived) {
     const { edge, direction, from, to } = route;
-    const order = yield* listingMembers(derived.edges(edge));
+    const order = yield* listLiveIndices(derived.edges(edge));
     const plan = { direction, vertices: derived.nodes(from).extent, oneType: from === to, order };
-    return yield* buildingCsr(edgeListOf(derived.edges(edge)), plan);
+    return yield* buildCsrInSteps(edgeListOf(derived.edges(edge)), plan);
   },
-  follow: (known, before, after) =>
-    csrAfter(known, route, before.edges(route.edge), after.edges(route.edge), after.nodes(route.from).extent),
+  update: (known, before, after) =>
+    updateCsr(known, route, before.edges(route.edge), after.edges(route.edge), after.nodes(route.from).extent),
 });
 
-export const sorted = (route: Route): Recipe<Csr> => ({
+export const sortedCsrIndex = (route: Route): Recipe<Csr> => ({
   key: ["sorted", route.direction, route.edge],
-  reads: rowsRead(route),
+  reads: routeInputs(route),
   build: (derived) => later(() => sortByTarget(derived.get(csr(route)), derived.get(csr(reversed(route))))),
 });
 
-export const heaviest = (route: Route): Recipe<Int32Array> => ({
+export const heaviestFirstIndex = (route: Route): Recipe<Int32Array> => ({
   key: ["heaviest", route.direction, route.edge],
-  reads: rowsRead(route),
+  reads: routeInputs(route),
   build: (derived) => later(() => heaviestOrder(derived.get(csr(route)), weightsOf(derived, route.edge))),
 });
 
-export const weightTotals = (route: Route): Recipe<Float64Array> => ({
+export const cumulativeWeights = (route: Route): Recipe<Float64Array> => ({
   key: ["weights", route.direction, route.edge],
-  reads: rowsRead(route),
+  reads: routeInputs(route),
   *build(derived) {
     const rows = yield* derived.prepare(csr(route));
     const weights = weightsOf(derived, route.edge);
     return yield* runningTotals(rows, (at) => weights[rows.edges[at]]);
   },
-  *follow(known, before, after) {
+  *update(known, before, after) {
     const old = before.get(csr(route));
     const next = after.peek(csr(route));
-    const touched = yield* touchedRows(route, before.edges(route.edge), after.edges(route.edge));
+    const touched = yield* changedRows(route, before.edges(route.edge), after.edges(route.edge));
     return next && touched && (yield* totalsAfter(known, [old, next], touched, weightsOf(after, route.edge)));
   },
 });
 
-export const degreeTotals = (route: Route): Recipe<Float64Array> => ({
+export const cumulativeDegrees = (route: Route): Recipe<Float64Array> => ({
   key: ["degrees", route.direction, route.edge],
-  reads: rowsRead(route),
+  reads: routeInputs(route),
   build(derived) {
     const rows = derived.get(csr(route));
     const reverse = derived.get(csr(reversed(route)));
@@ -81,16 +81,16 @@ export const degreeTotals = (route: Route): Recipe<Float64Array> => ({
 });
 
 /** 1 for each row of a table that passes the conditions. */
-export const passing = (table: TableRef, conditions: readonly Condition[]): Recipe<Uint8Array> => ({
+export const conditionFlags = (table: TableRef, conditions: readonly Condition[]): Recipe<Uint8Array> => ({
   key: ["has", table.of, table.type, conditions],
-  isPassing: true,
+  isTransient: true,
   reads: (derived) => [derived.table(table).columns],
   build: (derived) => passingRows(derived.table(table), conditions),
-  follow: (known, _, after) => passingRows(after.table(table), conditions, known),
+  update: (known, _, after) => passingRows(after.table(table), conditions, known),
 });
 
 /** The rows, in use or not, whose weights cannot be drawn by, or with `anySign` cannot even be ranked by. */
-export function badWeights(table: TableRef, anySign: boolean): Recipe<readonly number[]> {
+export function badWeightRows(table: TableRef, anySign: boolean): Recipe<readonly number[]> {
   function* find(derived: Derived, first: number, known: readonly number[]): Work<readonly number[]> {
     const weights = numbersIn(derived.table(table), "weight") as Float32Array;
     const found: number[] = [];
@@ -104,6 +104,6 @@ export function badWeights(table: TableRef, anySign: boolean): Recipe<readonly n
     key: ["bad weights", table.of, table.type, anySign],
     reads: (derived) => [derived.table(table).columns],
     build: (derived) => find(derived, 0, []),
-    follow: (known, before, after) => find(after, before.table(table).stored, known),
+    update: (known, before, after) => find(after, before.table(table).stored, known),
   };
 }

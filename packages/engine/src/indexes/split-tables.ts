@@ -5,7 +5,7 @@ import { permutation } from "../random/permutation.ts";
 import { Rng } from "../random/rng.ts";
 import { type EdgeTable, edgeListOf, numbersIn, type Tables } from "../tables/tables.ts";
 import type { Derived } from "./derived.ts";
-import { members, sorted } from "./recipes.ts";
+import { members, sortedCsrIndex } from "./recipes.ts";
 
 export const STAGES = ["train", "validation", "test"] as const;
 export type Stage = (typeof STAGES)[number];
@@ -35,7 +35,9 @@ type PairFinder = (src: number, dst: number) => number;
 
 function pairFinder(derived: Derived, edge: string): PairFinder {
   const { from, to } = derived.tables.schema.edges[edge];
-  const { offsets, targets, edges } = derived.get(sorted({ edge, from, to, direction: from === to ? "both" : "out" }));
+  const { offsets, targets, edges } = derived.get(
+    sortedCsrIndex({ edge, from, to, direction: from === to ? "both" : "out" }),
+  );
   return (src, dst) => {
     const at = firstAtLeast(targets, offsets[src], offsets[src + 1], dst);
     return at < offsets[src + 1] && targets[at] === dst ? edges[at] : MASKED;

@@ -18,9 +18,18 @@ import type { Crossing } from "../sampling/requests.ts";
 import type { NegativeTables } from "../sampling/sample-negatives.ts";
 import type { Adjacency } from "../sampling/sampler.ts";
 import type { Joins } from "../sampling/window.ts";
-import { edgeListOf, numbersIn, ownerOf, rowOf, timelineOf } from "../tables/tables.ts";
+import { edgeListOf, numbersIn, ownerOf, rowOf, timestampsOf } from "../tables/tables.ts";
 import type { Derived, Recipe } from "./derived.ts";
-import { badWeights, csr, degreeTotals, heaviest, members, passing, sorted, weightTotals } from "./recipes.ts";
+import {
+  badWeightRows,
+  conditionFlags,
+  csr,
+  cumulativeDegrees,
+  cumulativeWeights,
+  heaviestFirstIndex,
+  members,
+  sortedCsrIndex,
+} from "./recipes.ts";
 
 // What each kind of step reads, for a job of so many seeds.
 
@@ -31,7 +40,7 @@ export function passingFlags(
   has: readonly Condition[] = [],
 ): Uint8Array | undefined {
   const own = has.filter(({ of }) => of === table.of);
-  return own.length === 0 ? undefined : derived.get(passing(table, own));
+  return own.length === 0 ? undefined : derived.get(conditionFlags(table, own));
 }
 
 function vertexTest(derived: Derived, type: string, has?: readonly Condition[]): VertexTest | undefined {
@@ -42,7 +51,7 @@ function vertexTest(derived: Derived, type: string, has?: readonly Condition[]):
 /** Makes sure that a table's weights can be drawn by, or with `anySign` ranked by. */
 function checkWeights(derived: Derived, ref: TableRef, anySign = false): void {
   const table = derived.table(ref);
-  const row = derived.get(badWeights(ref, anySign)).find((bad) => rowOf(table, ownerOf(table, bad)) === bad);
+  const row = derived.get(badWeightRows(ref, anySign)).find((bad) => rowOf(table, ownerOf(table, bad)) === bad);
   if (row === undefined) return;
   const id = (type: string, vertex: number): string =>
     idText(derived.nodes(type).columns.get("id") as Column, rowOf(derived.nodes(type), vertex));
@@ -63,14 +72,14 @@ const ifWorthIt = <T>(
   recipe: (route: Route) => Recipe<T>,
   route: Route,
   seeds: number,
-): T | undefined => derived.ifWorthIt(recipe(route), seeds, derived.nodes(route.from).count);
+): T | undefined => derived.getIfWorthBuilding(recipe(route), seeds, derived.nodes(route.from).count);
 
 export function adjacencyFor(derived: Derived, { route, strategy, has }: Crossing, seeds: number): Adjacency {
   const table = derived.edges(route.edge);
   const ref = { of: "edges", type: route.edge } as const;
   const plain = {
     csr: derived.get(csr(route)),
-    timeline: timelineOf(table),
+    timeline: timestampsOf(table),
     weights: numbersIn<Float32Array>(table, "weight"),
     edgePasses: passingFlags(derived, ref, has),
     vertexPasses: vertexTest(derived, route.to, has),
@@ -79,15 +88,15 @@ export function adjacencyFor(derived: Derived, { route, strategy, has }: Crossin
   switch (strategy) {
     case "topk":
       checkWeights(derived, ref, true);
-      return merged(plain, { heaviest: ifWorthIt(derived, heaviest, route, seeds) });
+      return merged(plain, { heaviest: ifWorthIt(derived, heaviestFirstIndex, route, seeds) });
     case "edge_weight":
     case "edge_weight_without_replacement":
       checkWeights(derived, ref);
-      return merged(plain, { totals: derived.get(weightTotals(route)) });
+      return merged(plain, { totals: derived.get(cumulativeWeights(route)) });
     case "in_degree":
       return merged(plain, {
         reverse: derived.get(csr(reversed(route))),
-        totals: ifWorthIt(derived, degreeTotals, route, seeds),
+        totals: ifWorthIt(derived, cumulativeDegrees, route, seeds),
       });
     default:
       return plain;
@@ -96,7 +105,7 @@ export function adjacencyFor(derived: Derived, { route, strategy, has }: Crossin
 
 export const joinsFor = (derived: Derived, route: Route, seeds: number): Joins => ({
   csr: derived.get(csr(route)),
-  sorted: ifWorthIt(derived, sorted, route, seeds),
+  sorted: ifWorthIt(derived, sortedCsrIndex, route, seeds),
 });
 
 function pool({ type, route, strategy, has }: NegativeStep, shared?: FieldRef): Recipe<Pool> {
@@ -123,7 +132,7 @@ function pool({ type, route, strategy, has }: NegativeStep, shared?: FieldRef): 
   }
   return {
     key: ["pool", type, strategy, counted, has, shared],
-    isPassing: has !== undefined,
+    isTransient: has !== undefined,
     reads(derived) {
       const table = derived.nodes(type);
       return [table.count, table.extent, readsRows && table, counted && derived.edges(counted.edge)];
@@ -139,7 +148,7 @@ export function negativesFor(derived: Derived, step: NegativeStep, isTemporal: b
   const countsPast = route && edges && isTemporal && strategy === "in_degree";
   return {
     joins: route && joinsFor(derived, route, seeds),
-    timeline: edges && timelineOf(edges),
+    timeline: edges && timestampsOf(edges),
     ends: countsPast
       ? { ...edgeListOf(edges), order: derived.get(members({ of: "edges", type: route.edge })) }
       : undefined,

@@ -38,47 +38,53 @@ export const valueIndex = (table: TableRef, field: FieldRef): Recipe<ValueIndex>
   key: ["index", table.of, table.type, columnKey(field)],
   reads: (derived) => [derived.table(table).columns],
   build: (derived) => later(() => build(derived.table(table), field)),
-  follow: (known) => later(() => known),
+  update: (known) => later(() => known),
 });
 
 /** Positions `from … to` of an index. */
-export type Span = readonly [from: number, to: number];
+export type PositionRange = readonly [from: number, to: number];
 
-export const lengthOf = (spans: readonly Span[]): number => spans.reduce((sum, [from, to]) => sum + to - from, 0);
+export const lengthOf = (ranges: readonly PositionRange[]): number =>
+  ranges.reduce((sum, [from, to]) => sum + to - from, 0);
 
-const overlaps = (some: readonly Span[], others: readonly Span[]): Span[] =>
+const overlaps = (some: readonly PositionRange[], others: readonly PositionRange[]): PositionRange[] =>
   some
-    .flatMap(([a, b]) => others.map(([c, d]): Span => [Math.max(a, c), Math.min(b, d)]))
+    .flatMap(([a, b]) => others.map(([c, d]): PositionRange => [Math.max(a, c), Math.min(b, d)]))
     .filter(([from, to]) => from < to);
 
 /**
  * Spans that hold every row that passes, and maybe others: bounds are taken as inclusive, and integers past 2^53 are
  * rounded. Undefined if the predicate does not narrow them.
  */
-export function spansOf({ keys }: ValueIndex, table: Table, field: FieldRef, predicate: Predicate): Span[] | undefined {
+export function spansOf(
+  { keys }: ValueIndex,
+  table: Table,
+  field: FieldRef,
+  predicate: Predicate,
+): PositionRange[] | undefined {
   const { stored } = fieldValues(table, field);
   const vocabulary = table.vocabularies.get(columnKey(field));
   const isList = table.columns.get(columnKey(field))?.layout === "list";
-  const between = (low: number, high: number): Span => {
+  const between = (low: number, high: number): PositionRange => {
     const from = firstAtLeast(keys, 0, keys.length, low);
     return [from, firstAbove(keys, from, keys.length, high)];
   };
-  const equal = (key: number | undefined): Span[] => (key === undefined ? [] : [between(key, key)]);
+  const equal = (key: number | undefined): PositionRange[] => (key === undefined ? [] : [between(key, key)]);
   const keyOf = (operand: Operand): number | undefined =>
     vocabulary ? vocabulary.codeOf(operand as string) : Number(stored(operand));
 
-  function both(some: Span[], others: Span[]): Span[] {
+  function intersect(some: PositionRange[], others: PositionRange[]): PositionRange[] {
     // In a list, two tests may be passed by different entries.
     if (!isList && Math.min(some.length, others.length) <= 16) return overlaps(some, others);
     return lengthOf(some) <= lengthOf(others) ? some : others;
   }
 
-  function narrow(test: Predicate): Span[] | undefined {
+  function narrow(test: Predicate): PositionRange[] | undefined {
     if (test.op === "not" || test.op === "neq") return undefined;
     if ("parts" in test) {
-      const known = test.parts.map(narrow).filter((spans) => spans !== undefined);
+      const known = test.parts.map(narrow).filter((ranges) => ranges !== undefined);
       if (test.op === "or") return known.length === test.parts.length ? known.flat() : undefined;
-      return known.length > 0 ? known.reduce(both) : undefined;
+      return known.length > 0 ? known.reduce(intersect) : undefined;
     }
     if (test.op === "eq" || test.op === "within") return test.values.map(keyOf).flatMap(equal);
     if (vocabulary) {

@@ -1,13 +1,13 @@
 import type { Work } from "../async/pace.ts";
-import { GainHeap } from "./gain-heap.ts";
-import { degreeIn, eachVertex, type Network, STRIDE } from "./network.ts";
+import { MoveGainHeap } from "./gain-heap.ts";
+import { eachVertex, STEP_SIZE, type UndirectedGraph, vertexDegree } from "./undirected-graph.ts";
 
 /** The most of the whole that one side may take. An order needs no even halves, and a loose limit finds natural borders. */
 const LARGEST_SIDE = 0.6;
 const MOST_PASSES = 4;
 
-/** A network in two sides, improved by the method of Fiduccia and Mattheyses. */
-export class Bisection {
+/** A graph in two sides, improved by the method of Fiduccia and Mattheyses. */
+export class GraphBisection {
   /** The weight of the edges between the sides. */
   cut = 0;
   /** By vertex: how far the cut would fall if it changed sides. */
@@ -15,25 +15,25 @@ export class Bisection {
   /** By vertex: the weight of all its edges. */
   readonly #totals: Int32Array;
   readonly #loads = new Float64Array(2);
-  readonly #heaps: readonly GainHeap[];
+  readonly #heaps: readonly MoveGainHeap[];
   readonly #isLocked: Uint8Array;
   /** No vertex before this is free to leave the heavier side. */
   #cursor = 0;
 
   private constructor(
-    private readonly network: Network,
+    private readonly graph: UndirectedGraph,
     readonly sides: Uint8Array,
   ) {
     this.#gains = new Int32Array(sides.length);
     this.#totals = new Int32Array(sides.length);
     this.#isLocked = new Uint8Array(sides.length);
-    this.#heaps = [new GainHeap(this.#gains), new GainHeap(this.#gains)];
+    this.#heaps = [new MoveGainHeap(this.#gains), new MoveGainHeap(this.#gains)];
   }
 
   /** Balances `sides` and lessens their cut, in place. From a single vertex, that grows a side greedily. */
-  static *refined(network: Network, sides: Uint8Array): Work<Bisection> {
-    const bisection = new Bisection(network, sides);
-    yield* eachVertex(network, undefined, (vertex) => bisection.#weigh(vertex));
+  static *refine(graph: UndirectedGraph, sides: Uint8Array): Work<GraphBisection> {
+    const bisection = new GraphBisection(graph, sides);
+    yield* eachVertex(graph, undefined, (vertex) => bisection.#weigh(vertex));
     for (let pass = 0; pass < MOST_PASSES; pass++) if (!(yield* bisection.#pass())) break;
     return bisection;
   }
@@ -44,12 +44,12 @@ export class Bisection {
     return Math.max(0, Math.max(loads[0], loads[1]) - LARGEST_SIDE * (loads[0] + loads[1]));
   }
 
-  beats(other: Pick<Bisection, "excess" | "cut">): boolean {
+  beats(other: Pick<GraphBisection, "excess" | "cut">): boolean {
     return this.excess < other.excess || (this.excess === other.excess && this.cut < other.cut);
   }
 
   #weigh(vertex: number): void {
-    const { offsets, targets, weights, sizes } = this.network;
+    const { offsets, targets, weights, sizes } = this.graph;
     const { sides } = this;
     let all = 0;
     let across = 0;
@@ -66,11 +66,11 @@ export class Bisection {
 
   /** Moves each vertex at most once, through worse cuts too, and goes back to the best. Says whether that is a new one. */
   *#pass(): Work<boolean> {
-    const { network, sides } = this;
+    const { graph, sides } = this;
     for (const heap of this.#heaps) heap.clear();
     this.#isLocked.fill(0);
     this.#cursor = 0;
-    yield* eachVertex(network, undefined, (vertex) => {
+    yield* eachVertex(graph, undefined, (vertex) => {
       if (this.#gains[vertex] > -this.#totals[vertex]) this.#heaps[sides[vertex]].update(vertex);
     });
     const patience = Math.min(4 + sides.length / 4, 50 + Math.sqrt(sides.length));
@@ -78,22 +78,22 @@ export class Bisection {
     const trial = [] as number[];
     let hasGained = false;
     // A coarse vertex may have thousands of edges, so fruitless moves are limited by those too.
-    const mostWasted = 256 + network.targets.length / 16;
+    const mostWasted = 256 + graph.targets.length / 16;
     for (let spent = 0, wasted = 0; trial.length < patience && wasted < mostWasted; ) {
       const vertex = this.#next();
       if (vertex < 0) break;
       this.#isLocked[vertex] = 1;
       this.#move(vertex, true);
       trial.push(vertex);
-      wasted += degreeIn(network, vertex);
+      wasted += vertexDegree(graph, vertex);
       if (this.beats(best)) {
         best.excess = this.excess;
         best.cut = this.cut;
         trial.length = wasted = 0;
         hasGained = true;
       }
-      spent += 1 + degreeIn(network, vertex);
-      if (spent < STRIDE) continue;
+      spent += 1 + vertexDegree(graph, vertex);
+      if (spent < STEP_SIZE) continue;
       spent = 0;
       yield;
     }
@@ -117,7 +117,7 @@ export class Bisection {
   }
 
   #move(vertex: number, keepsHeaps: boolean): void {
-    const { offsets, targets, weights, sizes } = this.network;
+    const { offsets, targets, weights, sizes } = this.graph;
     const { sides } = this;
     const gains = this.#gains;
     const left = sides[vertex];

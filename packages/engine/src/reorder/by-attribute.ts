@@ -2,9 +2,9 @@ import { inRanges, later, type Work } from "../async/pace.ts";
 import { type Column, MASKED } from "../columns/column.ts";
 import type { Term } from "../columns/vocabulary.ts";
 import { attrKey, type Tables } from "../tables/tables.ts";
-import { type LineUp, splitBy } from "./line-up.ts";
-import { numberTypes, STRIDE } from "./network.ts";
+import { type GroupedVertexOrder, splitBy } from "./grouped-order.ts";
 import { groupingFields } from "./ordering.ts";
+import { STEP_SIZE, typeOffsets } from "./undirected-graph.ts";
 
 /** The kinds of value, in the order in which they are lined up. */
 const NUMBER = 0;
@@ -18,8 +18,8 @@ function firstValue(column: Column, row: number): number | undefined {
 }
 
 /** Groups vertices by their value of an attribute or label. Equal values make one group whatever the types of their vertices. */
-export function* byAttribute(line: LineUp, tables: Tables, name: string): Work<void> {
-  const { firsts, count } = numberTypes(tables);
+export function* byAttribute(grouped: GroupedVertexOrder, tables: Tables, name: string): Work<void> {
+  const { firsts, count } = typeOffsets(tables);
   const holders = [...tables.nodes]
     .filter(([type]) => groupingFields(tables.schema.nodes[type]).includes(name))
     .map(([type, { attrs, columns, vocabularies, count: rows }]) => {
@@ -36,7 +36,7 @@ export function* byAttribute(line: LineUp, tables: Tables, name: string): Work<v
   const kinds = new Float64Array(count).fill(NO_VALUE);
   const values = new Float64Array(count);
   for (const { first, rows, column, terms } of holders) {
-    yield* inRanges(rows, STRIDE, (from, to) => {
+    yield* inRanges(rows, STEP_SIZE, (from, to) => {
       for (let row = from; row < to; row++) {
         const held = firstValue(column, row);
         const value = terms ? terms.at(held ?? MASKED) : held;
@@ -46,6 +46,6 @@ export function* byAttribute(line: LineUp, tables: Tables, name: string): Work<v
       }
     });
   }
-  yield* splitBy(line, kinds);
-  yield* splitBy(line, values);
+  yield* splitBy(grouped, kinds);
+  yield* splitBy(grouped, values);
 }

@@ -1,8 +1,8 @@
 // A simplified Nibble (Spielman and Teng, "A Local Clustering Algorithm for Massive Graphs"), whose truncated walk is
 // computed by pushes (Andersen, Chung and Lang, "Local Graph Partitioning using PageRank Vectors").
 import type { Work } from "../async/pace.ts";
-import { type LineUp, sortBy } from "./line-up.ts";
-import { degreeIn, eachVertex, type Network } from "./network.ts";
+import { type GroupedVertexOrder, sortBy } from "./grouped-order.ts";
+import { eachVertex, type UndirectedGraph, vertexDegree } from "./undirected-graph.ts";
 
 /** The sum of a cluster's degrees, unless its seed has more or its component less: about a block's worth. */
 const LEAST_VOLUME = 256;
@@ -17,8 +17,8 @@ const REACHED = 1;
 const SWEPT = 2;
 const TAKEN = 3;
 
-/** Bites one cluster after another off a network. Walks and cuts see only what is left. */
-class Nibbler {
+/** Bites one cluster after another off a graph. Walks and cuts see only what is left. */
+class LocalClusterer {
   readonly #state: Uint8Array;
   /** How many of each vertex's edges lead to vertices that are not taken. */
   readonly #open: Int32Array;
@@ -29,20 +29,20 @@ class Nibbler {
   /** Vertices next to those taken, the latest last. Seeds come from here, so that each cluster borders on a recent one. */
   readonly #border: number[] = [];
   #unseen = 0;
-  readonly line: LineUp;
+  readonly grouped: GroupedVertexOrder;
   taken = 0;
 
-  constructor(private readonly network: Network) {
-    const count = network.sizes.length;
+  constructor(private readonly graph: UndirectedGraph) {
+    const count = graph.sizes.length;
     this.#state = new Uint8Array(count);
-    this.#open = new Int32Array(count).map((_, vertex) => degreeIn(network, vertex));
+    this.#open = new Int32Array(count).map((_, vertex) => vertexDegree(graph, vertex));
     this.#ended = new Float64Array(count);
     this.#moving = new Float64Array(count);
     this.#reached = new Int32Array(count);
-    this.line = { vertices: new Int32Array(count), starts: new Uint8Array(count) };
+    this.grouped = { vertices: new Int32Array(count), starts: new Uint8Array(count) };
   }
 
-  *bite(): Work<void> {
+  *takeCluster(): Work<void> {
     const reached = this.#walk(this.#seed());
     const ended = this.#ended;
     const moving = this.#moving;
@@ -53,8 +53,8 @@ class Nibbler {
       this.#state[vertex] = FREE;
       ended[vertex] = moving[vertex] = 0;
     }
-    this.line.starts[this.taken] = 1;
-    yield* eachVertex(this.network, reached.subarray(0, size), (vertex) => this.#take(vertex));
+    this.grouped.starts[this.taken] = 1;
+    yield* eachVertex(this.graph, reached.subarray(0, size), (vertex) => this.#take(vertex));
     if (size < reached.length) this.#border.push(reached[size]);
   }
 
@@ -67,7 +67,7 @@ class Nibbler {
 
   /** The vertices that walks from the seed reach, the seed first. */
   #walk(seed: number): Int32Array {
-    const { offsets, targets } = this.network;
+    const { offsets, targets } = this.graph;
     const state = this.#state;
     const ended = this.#ended;
     const moving = this.#moving;
@@ -96,14 +96,14 @@ class Nibbler {
 
   /** How many of the ranked vertices make the cluster of least conductance. */
   #sweep(ranked: Int32Array): number {
-    const { offsets, targets } = this.network;
+    const { offsets, targets } = this.graph;
     let volume = 0;
     let cut = 0;
     let least = Number.POSITIVE_INFINITY;
     let best = ranked.length;
     for (let i = 0; i < ranked.length && volume < MOST_VOLUME; i++) {
       const vertex = ranked[i];
-      volume += degreeIn(this.network, vertex);
+      volume += vertexDegree(this.graph, vertex);
       cut += this.#open[vertex];
       for (let at = offsets[vertex]; at < offsets[vertex + 1]; at++) if (this.#state[targets[at]] === SWEPT) cut -= 2;
       this.#state[vertex] = SWEPT;
@@ -118,25 +118,25 @@ class Nibbler {
   /** Takes with a vertex those that it was the last to hold, each of which would otherwise be a cluster by itself. */
   #take(vertex: number): void {
     if (this.#state[vertex] === TAKEN) return;
-    const { offsets, targets } = this.network;
+    const { offsets, targets } = this.graph;
     this.#append(vertex);
     for (let at = offsets[vertex]; at < offsets[vertex + 1]; at++) {
       const target = targets[at];
       if (this.#state[target] === TAKEN) continue;
       if (--this.#open[target] === 0) this.#append(target);
-      else if (this.#open[target] === degreeIn(this.network, target) - 1) this.#border.push(target);
+      else if (this.#open[target] === vertexDegree(this.graph, target) - 1) this.#border.push(target);
     }
   }
 
   #append(vertex: number): void {
     this.#state[vertex] = TAKEN;
-    this.line.vertices[this.taken++] = vertex;
+    this.grouped.vertices[this.taken++] = vertex;
   }
 }
 
-/** Lines a network up in local clusters, a group each. */
-export function* byCluster(network: Network): Work<LineUp> {
-  const nibbler = new Nibbler(network);
-  while (nibbler.taken < network.sizes.length) yield* nibbler.bite();
-  return nibbler.line;
+/** Lines a graph up in local clusters, a group each. */
+export function* byCluster(graph: UndirectedGraph): Work<GroupedVertexOrder> {
+  const clusterer = new LocalClusterer(graph);
+  while (clusterer.taken < graph.sizes.length) yield* clusterer.takeCluster();
+  return clusterer.grouped;
 }

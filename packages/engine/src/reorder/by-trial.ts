@@ -4,9 +4,9 @@ import type { Tables } from "../tables/tables.ts";
 import { byCluster } from "./by-cluster.ts";
 import { byDegree, isSkewed } from "./by-degree.ts";
 import { byPartition } from "./by-partition.ts";
-import { gatherSiblings } from "./gather-siblings.ts";
-import type { LineUp } from "./line-up.ts";
-import { degreeIn, eachVertex, type Network, numberTypes } from "./network.ts";
+import { groupSiblings } from "./group-siblings.ts";
+import type { GroupedVertexOrder } from "./grouped-order.ts";
+import { eachVertex, typeOffsets, type UndirectedGraph, vertexDegree } from "./undirected-graph.ts";
 import { withinGroups } from "./within-groups.ts";
 
 /** Entries in a block: 4 KiB of 8 bytes each. */
@@ -16,17 +16,17 @@ const MOST_ROOTS = 4000;
 const MOST_ENTRIES = 1 << 24;
 
 /** Each vertex's block, when every type fills blocks of its own. No block is numbered as high as the count of vertices. */
-function* blocksAlong(vertices: Int32Array, network: Network, tables: Tables): Work<Int32Array> {
-  const firsts = [...numberTypes(tables).firsts.values()];
+function* assignBlocks(vertices: Int32Array, graph: UndirectedGraph, tables: Tables): Work<Int32Array> {
+  const firsts = [...typeOffsets(tables).firsts.values()];
   const blocks = new Int32Array(vertices.length);
   // Until it is given its block, a vertex's entry is its type.
   for (const [type, first] of firsts.entries()) blocks.fill(type, first, firsts[type + 1]);
   const current = Int32Array.from(firsts);
   const filled = new Float64Array(firsts.length);
-  yield* eachVertex(network, vertices, (vertex) => {
+  yield* eachVertex(graph, vertices, (vertex) => {
     const type = blocks[vertex];
     blocks[vertex] = current[type];
-    filled[type] += network.sizes[vertex];
+    filled[type] += graph.sizes[vertex];
     if (filled[type] >= BLOCK) current[type]++;
     filled[type] %= BLOCK;
   });
@@ -37,9 +37,9 @@ function* blocksAlong(vertices: Int32Array, network: Network, tables: Tables): W
  * For comparing orders: the blocks that one hop from some roots reads, times those that two hops read, so that a tenth off
  * either counts the same. The roots do not depend on the order.
  */
-function* readingCost(vertices: Int32Array, network: Network, tables: Tables): Work<number> {
-  const { offsets, targets } = network;
-  const blocks = yield* blocksAlong(vertices, network, tables);
+function* readingCost(vertices: Int32Array, graph: UndirectedGraph, tables: Tables): Work<number> {
+  const { offsets, targets } = graph;
+  const blocks = yield* assignBlocks(vertices, graph, tables);
   const rng = new Rng(2);
   const lastRoot = new Int32Array(vertices.length);
   let root = 0;
@@ -52,7 +52,7 @@ function* readingCost(vertices: Int32Array, network: Network, tables: Tables): W
   }
   function expand(vertex: number): void {
     for (let at = offsets[vertex]; at < offsets[vertex + 1]; at++) visit(targets[at]);
-    entries += degreeIn(network, vertex);
+    entries += vertexDegree(graph, vertex);
   }
   for (root = 1; root <= Math.min(MOST_ROOTS, vertices.length) && entries < MOST_ENTRIES; root++) {
     const vertex = rng.below(vertices.length);
@@ -62,7 +62,7 @@ function* readingCost(vertices: Int32Array, network: Network, tables: Tables): W
     nearby += read - before;
     // A set, since parallel edges would have one row read again and again.
     const neighbours = Int32Array.from(new Set(targets.subarray(offsets[vertex], offsets[vertex + 1])));
-    yield* eachVertex(network, neighbours, expand);
+    yield* eachVertex(graph, neighbours, expand);
     yield;
   }
   return nearby * read;
@@ -76,21 +76,21 @@ const MOST_TO_PARTITION = 1 << 23;
  * partitioner. It also tries without the classes, which often cut more than they save, and each result with its siblings
  * gathered. It keeps whichever reads the fewest blocks, which may be the order that it was given.
  */
-export function* byTrial(line: LineUp, network: Network, tables: Tables): Work<void> {
-  const given = line.vertices.slice();
-  let least = yield* readingCost(given, network, tables);
-  function* consider({ vertices }: LineUp): Work<void> {
-    const cost = yield* readingCost(vertices, network, tables);
+export function* byTrial(grouped: GroupedVertexOrder, graph: UndirectedGraph, tables: Tables): Work<void> {
+  const given = grouped.vertices.slice();
+  let least = yield* readingCost(given, graph, tables);
+  function* consider({ vertices }: GroupedVertexOrder): Work<void> {
+    const cost = yield* readingCost(vertices, graph, tables);
     if (cost >= least) return;
     least = cost;
-    line.vertices.set(vertices);
+    grouped.vertices.set(vertices);
   }
-  for (const hasClasses of (yield* isSkewed(network)) ? [true, false] : [false]) {
-    const trial = { vertices: given.slice(), starts: line.starts.slice() };
-    if (hasClasses) yield* byDegree(trial, network);
-    yield* withinGroups(trial, network, network.targets.length > MOST_TO_PARTITION ? byCluster : byPartition);
+  for (const hasClasses of (yield* isSkewed(graph)) ? [true, false] : [false]) {
+    const trial = { vertices: given.slice(), starts: grouped.starts.slice() };
+    if (hasClasses) yield* byDegree(trial, graph);
+    yield* withinGroups(trial, graph, graph.targets.length > MOST_TO_PARTITION ? byCluster : byPartition);
     yield* consider(trial);
-    yield* gatherSiblings({ vertices: trial.vertices, starts: line.starts }, network);
+    yield* groupSiblings({ vertices: trial.vertices, starts: grouped.starts }, graph);
     yield* consider(trial);
   }
 }

@@ -1,6 +1,6 @@
 import type { Work } from "../async/pace.ts";
 import { positionsTo } from "../columns/offsets.ts";
-import { eachVertex, type Network } from "./network.ts";
+import { eachVertex, type UndirectedGraph } from "./undirected-graph.ts";
 
 const ALONE = -1;
 /**
@@ -13,16 +13,16 @@ const MANY_ENTRIES = 1 << 19;
  * Joins each vertex to the neighbouring cluster that its edges weigh most towards, for that cluster's size, and names each
  * cluster by its first member. Pairs alone, as in METIS, would barely shrink a graph with hubs.
  */
-function* heavyEdgeClusters(network: Network, largest: number): Work<Int32Array> {
-  const { offsets, targets, weights, sizes } = network;
+function* heavyEdgeClusters(graph: UndirectedGraph, largest: number): Work<Int32Array> {
+  const { offsets, targets, weights, sizes } = graph;
   const count = sizes.length;
   const clusters = positionsTo(count);
   const loads = sizes.slice();
   const ties = new Int32Array(count);
   /** By cluster, and last for vertices without edges: where those go who find it full, so that a hub's leaves still merge. */
   const overflows = new Int32Array(count + 1).fill(ALONE);
-  const isHasty = targets.length > MANY_ENTRIES;
-  yield* eachVertex(network, undefined, (vertex) => {
+  const prefersFormed = targets.length > MANY_ENTRIES;
+  yield* eachVertex(graph, undefined, (vertex) => {
     const size = sizes[vertex];
     if (loads[vertex] > size) return;
     const first = offsets[vertex];
@@ -40,10 +40,10 @@ function* heavyEdgeClusters(network: Network, largest: number): Work<Int32Array>
         favourite = cluster;
         mostTies = tie;
       }
-      const reluctance = isHasty ? (loads[cluster] > sizes[cluster] ? 1 : 1.5) : loads[cluster];
-      if (tie > bestScore * reluctance && loads[cluster] + size <= largest) {
+      const penalty = prefersFormed ? (loads[cluster] > sizes[cluster] ? 1 : 1.5) : loads[cluster];
+      if (tie > bestScore * penalty && loads[cluster] + size <= largest) {
         best = cluster;
-        bestScore = tie / reluctance;
+        bestScore = tie / penalty;
       }
     }
     if (best === ALONE) {
@@ -59,44 +59,47 @@ function* heavyEdgeClusters(network: Network, largest: number): Work<Int32Array>
 }
 
 /** Merges vertices along heavy edges, into clusters no larger than `largest`. `parents` gives the cluster of each. */
-export function* coarsened(network: Network, largest: number): Work<{ coarse: Network; parents: Int32Array }> {
-  const clusters = yield* heavyEdgeClusters(network, largest);
+export function* coarsen(
+  graph: UndirectedGraph,
+  largest: number,
+): Work<{ coarse: UndirectedGraph; parents: Int32Array }> {
+  const clusters = yield* heavyEdgeClusters(graph, largest);
   const parents = new Int32Array(clusters.length);
   let count = 0;
-  yield* eachVertex(network, undefined, (vertex) => {
+  yield* eachVertex(graph, undefined, (vertex) => {
     if (clusters[vertex] === vertex) parents[vertex] = count++;
   });
   const next = new Int32Array(count + 1);
   const sizes = new Float64Array(count);
-  yield* eachVertex(network, undefined, (vertex) => {
+  yield* eachVertex(graph, undefined, (vertex) => {
     parents[vertex] = parents[clusters[vertex]];
     next[parents[vertex] + 1]++;
-    sizes[parents[vertex]] += network.sizes[vertex];
+    sizes[parents[vertex]] += graph.sizes[vertex];
   });
   for (let parent = 0; parent < count; parent++) next[parent + 1] += next[parent];
   const members = new Int32Array(clusters.length);
-  yield* eachVertex(network, undefined, (vertex) => {
+  yield* eachVertex(graph, undefined, (vertex) => {
     members[next[parents[vertex]]++] = vertex;
   });
 
-  const most = Math.min(network.targets.length, count * count);
+  const most = Math.min(graph.targets.length, count * count);
   const offsets = new Int32Array(count + 1);
   const targets = new Int32Array(most);
   const weights = new Int32Array(most);
   /** By coarse vertex: one more than its latest place in `targets`. */
   const seenAt = new Int32Array(count);
-  yield* eachVertex(network, members, (vertex) => {
+  yield* eachVertex(graph, members, (vertex) => {
     const parent = parents[vertex];
     const start = offsets[parent];
     let entries = Math.max(start, offsets[parent + 1]);
-    for (let at = network.offsets[vertex], end = network.offsets[vertex + 1]; at < end; at++) {
-      const target = parents[network.targets[at]];
+    for (let at = graph.offsets[vertex], end = graph.offsets[vertex + 1]; at < end; at++) {
+      const target = parents[graph.targets[at]];
       if (target === parent) continue;
       if (seenAt[target] <= start) {
         targets[entries] = target;
         seenAt[target] = ++entries;
       }
-      weights[seenAt[target] - 1] += network.weights === undefined ? 1 : network.weights[at];
+      weights[seenAt[target] - 1] += graph.weights === undefined ? 1 : graph.weights[at];
     }
     offsets[parent + 1] = entries;
   });

@@ -1,5 +1,5 @@
 /** Vertices by their entry of `gains`, the greatest first. */
-export class GainHeap {
+export class MoveGainHeap {
   readonly #vertices: Int32Array;
   /** By vertex: its position plus one, or 0. */
   readonly #slots: Int32Array;
@@ -20,17 +20,17 @@ export class GainHeap {
 
   /** Adds a vertex, or moves it after its gain has changed. */
   update(vertex: number): void {
-    this.#settle(vertex, this.#slots[vertex] === 0 ? this.size++ : this.#slots[vertex] - 1);
+    this.#sift(vertex, this.#slots[vertex] === 0 ? this.size++ : this.#slots[vertex] - 1);
   }
 
   pop(): number {
     const { top } = this;
     this.#slots[top] = 0;
-    if (--this.size > 0) this.#settle(this.#vertices[this.size], 0);
+    if (--this.size > 0) this.#sift(this.#vertices[this.size], 0);
     return top;
   }
 
-  #settle(vertex: number, from: number): void {
+  #sift(vertex: number, from: number): void {
     const { gains, size } = this;
     const vertices = this.#vertices;
     const gain = gains[vertex];

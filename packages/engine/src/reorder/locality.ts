@@ -1,24 +1,24 @@
 import { inRanges, type Work } from "../async/pace.ts";
 import { type Csr, degreeOf, endOf, startOf } from "../columns/csr.ts";
 import type { Derived } from "../indexes/derived.ts";
-import { csr, members, ownRoutes } from "../indexes/recipes.ts";
+import { csr, members, storedRoutes } from "../indexes/recipes.ts";
 import type { Locality } from "../ingest/summary.ts";
 import { Rng } from "../random/rng.ts";
 import { edgeListOf } from "../tables/tables.ts";
 
 /** A row takes `vertexBytes + entryBytes × degree`, and its vertex is in the block where it starts. */
-export interface BlockLayout {
+export interface DiskBlockLayout {
   readonly blockBytes: number;
   readonly vertexBytes: number;
   readonly entryBytes: number;
 }
 
-type BlockOf = (vertex: number) => number;
+type VertexBlockLookup = (vertex: number) => number;
 
 const SAMPLE = 1 << 14;
 
 /** Finds blocks from the offsets, with no pass over the vertices unless an update has moved rows. */
-export function* blocksOf(rows: Csr, layout: BlockLayout): Work<BlockOf> {
+export function* blocksOf(rows: Csr, layout: DiskBlockLayout): Work<VertexBlockLookup> {
   const { blockBytes, vertexBytes, entryBytes } = layout;
   const before = rows.moved ? new Int32Array(rows.offsets.length) : rows.offsets;
   yield* inRanges(rows.moved ? before.length - 1 : 0, SAMPLE, (from, to) => {
@@ -28,7 +28,7 @@ export function* blocksOf(rows: Csr, layout: BlockLayout): Work<BlockOf> {
 }
 
 /** The share of `0 … count` that pass, or of one drawn from each of SAMPLE equal runs, which errs less than free draws. */
-function* shareOf(count: number, passes: (i: number) => boolean): Work<number> {
+function* estimateShare(count: number, passes: (i: number) => boolean): Work<number> {
   const draws = Math.min(count, SAMPLE);
   const rng = new Rng(0);
   let passed = 0;
@@ -43,7 +43,7 @@ function* shareOf(count: number, passes: (i: number) => boolean): Work<number> {
  * The mean of `measure` over `0 … count`. Each is measured with its `chance`, and then counts for its inverse. Hubs must
  * have a greater one: a uniform sample with a few too many or too few of them errs by several per cent.
  */
-function* meanOf(count: number, chance: (i: number) => number, measure: (i: number) => number): Work<number> {
+function* estimateMean(count: number, chance: (i: number) => number, measure: (i: number) => number): Work<number> {
   const rng = new Rng(0);
   let sum = 0;
   let passed = 0;
@@ -59,7 +59,12 @@ function* meanOf(count: number, chance: (i: number) => number, measure: (i: numb
 }
 
 /** For a source, the block of destinations that most edges from its own block lead to. */
-function partnerFinder(rows: Csr, near: BlockOf, far: BlockOf, destinations: number): BlockOf {
+function partnerFinder(
+  rows: Csr,
+  near: VertexBlockLookup,
+  far: VertexBlockLookup,
+  destinations: number,
+): VertexBlockLookup {
   const partners = new Map<number, number>();
   const tally = new Int32Array(destinations === 0 ? 0 : far(destinations - 1) + 1);
   function find(source: number, block: number): number {
@@ -81,9 +86,9 @@ function partnerFinder(rows: Csr, near: BlockOf, far: BlockOf, destinations: num
   return (source) => partners.get(near(source)) ?? find(source, near(source));
 }
 
-function* localityAlong(derived: Derived, edge: string, layout: BlockLayout): Work<Locality> {
+function* localityAlong(derived: Derived, edge: string, layout: DiskBlockLayout): Work<Locality> {
   const table = derived.edges(edge);
-  const [out, back] = ownRoutes(derived, edge);
+  const [out, back] = storedRoutes(derived, edge);
   const isOneType = table.from === table.to;
   const rows = yield* derived.prepare(csr(out));
   const near = yield* blocksOf(rows, layout);
@@ -94,13 +99,16 @@ function* localityAlong(derived: Derived, edge: string, layout: BlockLayout): Wo
 
   const { src, dst } = edgeListOf(table);
   const edges = yield* derived.prepare(members({ of: "edges", type: edge }));
-  const edgesInBlock = yield* shareOf(table.count, (i) => home(src[edges?.[i] ?? i]) === far(dst[edges?.[i] ?? i]));
+  const edgesInBlock = yield* estimateShare(
+    table.count,
+    (i) => home(src[edges?.[i] ?? i]) === far(dst[edges?.[i] ?? i]),
+  );
 
   const vertices = yield* derived.prepare(members({ of: "nodes", type: table.from }));
   const { count } = derived.nodes(table.from);
   const rate = count <= SAMPLE ? 1 : SAMPLE / (count + table.count * (out.direction === "both" ? 2 : 1));
   const chance = (i: number): number => rate * (1 + degreeOf(rows, vertices?.[i] ?? i));
-  const blocksPerNeighbourhood = yield* meanOf(count, chance, (i) => {
+  const blocksPerNeighbourhood = yield* estimateMean(count, chance, (i) => {
     const vertex = vertices?.[i] ?? i;
     const blocks = new Set([isOneType ? near(vertex) : -1]);
     for (let at = startOf(rows, vertex), end = endOf(rows, vertex); at < end; at++) blocks.add(far(rows.targets[at]));
@@ -110,7 +118,7 @@ function* localityAlong(derived: Derived, edge: string, layout: BlockLayout): Wo
 }
 
 /** The locality of each edge type, were its adjacency lists laid out in the order of their vertices. */
-export function* localityOf(derived: Derived, layout: BlockLayout): Work<Map<string, Locality>> {
+export function* localityOf(derived: Derived, layout: DiskBlockLayout): Work<Map<string, Locality>> {
   const found = new Map<string, Locality>();
   for (const edge of derived.tables.edges.keys()) found.set(edge, yield* localityAlong(derived, edge, layout));
   return found;

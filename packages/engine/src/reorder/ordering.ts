@@ -3,8 +3,8 @@ import { type AttrType, choices, HopgraphError, type NodeSchema, type Schema, sh
 const METHODS = ["auto", "given", "random", "degree", "cluster", "partition"] as const;
 const BY_ATTRIBUTE = "attribute:";
 
-type Method = (typeof METHODS)[number];
-type OrderName = Method | `attribute:${string}`;
+type ReorderMethod = (typeof METHODS)[number];
+type VertexOrderName = ReorderMethod | `attribute:${string}`;
 
 /**
  * The order in which a stored graph keeps its vertices. Several, as a list or with commas between them, apply from the
@@ -21,12 +21,12 @@ type OrderName = Method | `attribute:${string}`;
  * @example
  * await g.save("shop.graph", { order: ["attribute:city", "degree", "partition"] });
  */
-export type Order = OrderName | `${OrderName},${string}` | readonly OrderName[];
+export type Order = VertexOrderName | `${VertexOrderName},${string}` | readonly VertexOrderName[];
 
-export type OrderStep = { readonly kind: Method } | { readonly kind: "attribute"; readonly name: string };
+export type ReorderStep = { readonly kind: ReorderMethod } | { readonly kind: "attribute"; readonly name: string };
 
 /** A checked `Order`. It has no steps if nothing is to move. */
-export type Ordering = readonly OrderStep[];
+export type ReorderPlan = readonly ReorderStep[];
 
 const SORTABLE: readonly AttrType[] = ["int", "float", "string"];
 
@@ -40,7 +40,7 @@ function refuse(message: string): never {
   throw new HopgraphError("INVALID_ARGUMENT", message);
 }
 
-function stepOf(text: string, schema: Schema, fields: readonly string[]): OrderStep {
+function stepOf(text: string, schema: Schema, fields: readonly string[]): ReorderStep {
   const method = METHODS.find((name) => name === text);
   if (method) return { kind: method };
   if (!text.startsWith(BY_ATTRIBUTE))
@@ -55,7 +55,7 @@ function stepOf(text: string, schema: Schema, fields: readonly string[]): OrderS
 }
 
 /** Checks an `Order` against a graph. Undefined is `"given"`. */
-export function orderingOf(value: unknown, schema: Schema): Ordering {
+export function orderingOf(value: unknown, schema: Schema): ReorderPlan {
   if (value === undefined) return [];
   const fields = [...new Set(Object.values(schema.nodes).flatMap(groupingFields))];
   const items: unknown[] = Array.isArray(value) && value.length > 0 ? value : [value];

@@ -1,6 +1,6 @@
 import type { Work } from "../async/pace.ts";
 import type { Column } from "../columns/column.ts";
-import { copiedRows, positionsByValue, remapInSteps } from "../columns/copied-rows.ts";
+import { gatherInSteps, positionsByValue, remapInSteps } from "../columns/gather-in-steps.ts";
 import { ROOMY } from "../columns/room.ts";
 import type { Derived } from "../indexes/derived.ts";
 import { described } from "../tables/describe.ts";
@@ -13,18 +13,19 @@ import {
   settledNodes,
   type Tables,
 } from "../tables/tables.ts";
-import { arranged } from "./arrange.ts";
-import { numberTypes } from "./network.ts";
-import type { Ordering } from "./ordering.ts";
+import { computeOrder } from "./compute-order.ts";
+import type { ReorderPlan } from "./ordering.ts";
+import { typeOffsets } from "./undirected-graph.ts";
 
-function* permutedNodes(table: NodeTable, rows: Int32Array): Work<NodeTable> {
+function* permuteNodes(table: NodeTable, rows: Int32Array): Work<NodeTable> {
   const columns = new Map<string, Column>();
-  for (const [name, column] of table.columns) columns.set(name, yield* copiedRows(column, rows));
-  const cuts = table.cuts && ((yield* copiedRows(plainColumn(table.cuts), rows)).values as Float64Array);
-  return settledNodes({ ...table, columns, cuts });
+  for (const [name, column] of table.columns) columns.set(name, yield* gatherInSteps(column, rows));
+  const lostEdgeAt =
+    table.lostEdgeAt && ((yield* gatherInSteps(plainColumn(table.lostEdgeAt), rows)).values as Float64Array);
+  return settledNodes({ ...table, columns, lostEdgeAt });
 }
 
-function* renumbered(ends: Int32Array, places: Int32Array): Work<Column> {
+function* renumberEnds(ends: Int32Array, places: Int32Array): Work<Column> {
   return plainColumn(yield* remapInSteps(ends, places, ROOMY.make(Int32Array, ends.length)));
 }
 
@@ -32,27 +33,27 @@ function* renumbered(ends: Int32Array, places: Int32Array): Work<Column> {
  * A settled graph with the vertices of each type renumbered. Edges keep their rows, so every neighbourhood keeps its order.
  * Vocabularies and the edges' other columns are shared with `derived`, so the two must not be given different updates.
  */
-export function* reordered(derived: Derived, order: Ordering): Work<Tables> {
+export function* reordered(derived: Derived, order: ReorderPlan): Work<Tables> {
   const { tables } = derived;
   if (order.length === 0) return tables;
   const nodes = new Map<string, NodeTable>();
   const edges = new Map<string, EdgeTable>();
   const places = new Map<string, Int32Array>();
-  const vertices = yield* arranged(tables, order);
+  const vertices = yield* computeOrder(tables, order);
   const overall = yield* positionsByValue(vertices);
-  for (const [type, first] of numberTypes(tables).firsts) {
+  for (const [type, first] of typeOffsets(tables).firsts) {
     // The type's own vertices, in the order that they have among all.
     const own = overall.slice(first, first + derived.nodes(type).count).sort();
     const rows = own.map((place) => vertices[place] - first);
     yield;
-    nodes.set(type, yield* permutedNodes(derived.nodes(type), rows));
+    nodes.set(type, yield* permuteNodes(derived.nodes(type), rows));
     places.set(type, yield* positionsByValue(rows));
   }
   for (const [type, table] of tables.edges) {
     const { src, dst } = edgeListOf(table);
     const columns = new Map(table.columns);
-    columns.set("src", yield* renumbered(src, places.get(table.from) as Int32Array));
-    columns.set("dst", yield* renumbered(dst, places.get(table.to) as Int32Array));
+    columns.set("src", yield* renumberEnds(src, places.get(table.from) as Int32Array));
+    columns.set("dst", yield* renumberEnds(dst, places.get(table.to) as Int32Array));
     edges.set(type, settledEdges({ ...table, columns }));
   }
   return described({ version: tables.version, settledAt: tables.settledAt, nodes, edges }, tables.schema.strategies);

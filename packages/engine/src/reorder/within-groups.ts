@@ -1,35 +1,35 @@
 import type { Work } from "../async/pace.ts";
-import { positionsByValue } from "../columns/copied-rows.ts";
-import { groupsOf, type LineUp, sortBy, splitBy } from "./line-up.ts";
-import { degreeIn, eachVertex, induced, type Network } from "./network.ts";
+import { positionsByValue } from "../columns/gather-in-steps.ts";
+import { type GroupedVertexOrder, groupsOf, sortBy, splitBy } from "./grouped-order.ts";
+import { eachVertex, inducedSubgraph, type UndirectedGraph, vertexDegree } from "./undirected-graph.ts";
 
 /** 1 for each vertex that has no neighbour in its own group. */
-function* straysOf(line: LineUp, network: Network): Work<Float64Array> {
-  const { offsets, targets } = network;
-  const groups = new Int32Array(line.vertices.length);
-  const strays = new Float64Array(line.vertices.length);
+function* findIsolated(grouped: GroupedVertexOrder, graph: UndirectedGraph): Work<Float64Array> {
+  const { offsets, targets } = graph;
+  const groups = new Int32Array(grouped.vertices.length);
+  const isolated = new Float64Array(grouped.vertices.length);
   let group = 0;
-  yield* eachVertex(network, line.vertices, (vertex, position) => {
-    group += line.starts[position];
+  yield* eachVertex(graph, grouped.vertices, (vertex, position) => {
+    group += grouped.starts[position];
     groups[vertex] = group;
   });
-  yield* eachVertex(network, undefined, (vertex) => {
+  yield* eachVertex(graph, undefined, (vertex) => {
     let at = offsets[vertex];
     while (at < offsets[vertex + 1] && groups[targets[at]] !== groups[vertex]) at++;
-    if (at === offsets[vertex + 1]) strays[vertex] = 1;
+    if (at === offsets[vertex + 1]) isolated[vertex] = 1;
   });
-  return strays;
+  return isolated;
 }
 
 /** For each stray, the position of its neighbour of highest degree, through which most searches will reach it. */
-function* anchorsOf(line: LineUp, network: Network, strays: Float64Array): Work<Float64Array> {
-  const { offsets, targets } = network;
-  const places = yield* positionsByValue(line.vertices);
-  const anchors = new Float64Array(strays.length).fill(strays.length);
-  yield* eachVertex(network, undefined, (vertex) => {
-    for (let at = offsets[vertex], most = 0; strays[vertex] === 1 && at < offsets[vertex + 1]; at++) {
-      if (degreeIn(network, targets[at]) <= most) continue;
-      most = degreeIn(network, targets[at]);
+function* anchorsOf(grouped: GroupedVertexOrder, graph: UndirectedGraph, isolated: Float64Array): Work<Float64Array> {
+  const { offsets, targets } = graph;
+  const places = yield* positionsByValue(grouped.vertices);
+  const anchors = new Float64Array(isolated.length).fill(isolated.length);
+  yield* eachVertex(graph, undefined, (vertex) => {
+    for (let at = offsets[vertex], most = 0; isolated[vertex] === 1 && at < offsets[vertex + 1]; at++) {
+      if (vertexDegree(graph, targets[at]) <= most) continue;
+      most = vertexDegree(graph, targets[at]);
       anchors[vertex] = places[targets[at]];
     }
   });
@@ -40,19 +40,23 @@ function* anchorsOf(line: LineUp, network: Network, strays: Float64Array): Work<
  * Lines up each group by the edges within it. Vertices without such an edge, as leaves are once they have been set apart,
  * come after the others, in the order of their neighbours elsewhere.
  */
-export function* withinGroups(line: LineUp, network: Network, method: (group: Network) => Work<LineUp>): Work<void> {
-  const strays = yield* straysOf(line, network);
-  yield* splitBy(line, strays);
-  const places = yield* positionsByValue(line.vertices);
-  for (const [from, to] of groupsOf(line)) {
-    if (to - from <= 2 || strays[line.vertices[from]] === 1) continue;
-    const members = line.vertices.slice(from, to);
-    const { vertices, starts } = yield* method(yield* induced(network, members, places, from));
-    for (let i = 0; i < members.length; i++) line.vertices[from + i] = members[vertices[i]];
-    line.starts.set(starts, from);
+export function* withinGroups(
+  grouped: GroupedVertexOrder,
+  graph: UndirectedGraph,
+  method: (group: UndirectedGraph) => Work<GroupedVertexOrder>,
+): Work<void> {
+  const isolated = yield* findIsolated(grouped, graph);
+  yield* splitBy(grouped, isolated);
+  const places = yield* positionsByValue(grouped.vertices);
+  for (const [from, to] of groupsOf(grouped)) {
+    if (to - from <= 2 || isolated[grouped.vertices[from]] === 1) continue;
+    const members = grouped.vertices.slice(from, to);
+    const { vertices, starts } = yield* method(yield* inducedSubgraph(graph, members, places, from));
+    for (let i = 0; i < members.length; i++) grouped.vertices[from + i] = members[vertices[i]];
+    grouped.starts.set(starts, from);
     yield;
   }
-  const anchors = yield* anchorsOf(line, network, strays);
-  for (const [from, to] of groupsOf(line))
-    if (strays[line.vertices[from]] === 1) yield* sortBy(line.vertices.subarray(from, to), anchors);
+  const anchors = yield* anchorsOf(grouped, graph, isolated);
+  for (const [from, to] of groupsOf(grouped))
+    if (isolated[grouped.vertices[from]] === 1) yield* sortBy(grouped.vertices.subarray(from, to), anchors);
 }

@@ -13,12 +13,12 @@ import type { Column, DenseColumn } from "../columns/column.ts";
 import { merged } from "../platform/merged.ts";
 import { recordIndexSpace } from "./lineage.ts";
 import { countLabelled, countSplits, longestRow, maxDegrees, momentsOf } from "./statistics.ts";
-import { attrKey, type EdgeTable, type NodeTable, type Tables, type TypeTable } from "./tables.ts";
+import { attrKey, type EdgeTable, type NodeOrEdgeTable, type NodeTable, type Tables } from "./tables.ts";
 
-type Getters<T> = { -readonly [K in keyof T]?: () => T[K] };
+type LazyGetters<T> = { -readonly [K in keyof T]?: () => T[K] };
 
 /** Adds members that are computed when first read, so that a new version takes no pass over its tables. */
-function withLazy<T extends object>(known: Partial<T>, getters: Getters<T>): T {
+function withLazy<T extends object>(known: Partial<T>, getters: LazyGetters<T>): T {
   for (const [name, compute] of Object.entries(getters) as [string, () => unknown][]) {
     let value: unknown;
     const get = (): unknown => {
@@ -30,19 +30,19 @@ function withLazy<T extends object>(known: Partial<T>, getters: Getters<T>): T {
   return Object.freeze(known) as T;
 }
 
-function describeAttr(table: TypeTable, name: string): AttrSchema {
+function describeAttr(table: NodeOrEdgeTable, name: string): AttrSchema {
   const kind = table.attrs[name];
   const key = attrKey(name);
   const column = table.columns.get(key) as Column;
   const vocabulary = table.vocabularies.get(key);
-  const getters: Getters<AttrSchema> = {};
+  const getters: LazyGetters<AttrSchema> = {};
   if (vocabulary) getters.vocabulary = () => vocabulary.values as string[];
   if (isDense(kind)) getters.moments = () => atOnce(momentsOf(table, column as DenseColumn));
   if (column.layout === "list") getters.longest = () => atOnce(longestRow(table, column));
   return withLazy({ ...kind }, getters);
 }
 
-function describeLabel(table: TypeTable): LabelSchema | undefined {
+function describeLabel(table: NodeOrEdgeTable): LabelSchema | undefined {
   const column = table.columns.get("label");
   const classes = table.vocabularies.get("label");
   if (!column || !classes) return undefined;
@@ -52,7 +52,7 @@ function describeLabel(table: TypeTable): LabelSchema | undefined {
   );
 }
 
-function common(table: TypeTable): Omit<TableSchema, "splits"> {
+function describeTable(table: NodeOrEdgeTable): Omit<TableSchema, "splits"> {
   return {
     count: table.count,
     attrs: Object.freeze(Object.fromEntries(Object.keys(table.attrs).map((name) => [name, describeAttr(table, name)]))),
@@ -64,7 +64,7 @@ function common(table: TypeTable): Omit<TableSchema, "splits"> {
 
 function describeNodes(table: NodeTable): NodeSchema {
   const schema = withLazy<NodeSchema>(
-    { idType: table.idType, ...common(table) },
+    { idType: table.idType, ...describeTable(table) },
     { splits: () => atOnce(countSplits(table)) },
   );
   recordIndexSpace(schema, { token: table.ids, extent: table.extent });
@@ -74,7 +74,7 @@ function describeNodes(table: NodeTable): NodeSchema {
 function describeEdges(table: EdgeTable): EdgeSchema {
   const { from, to, directed, timeRange } = table;
   return withLazy<EdgeSchema>(
-    { from, to, directed, ...(timeRange && { timeRange: Object.freeze(timeRange) }), ...common(table) },
+    { from, to, directed, ...(timeRange && { timeRange: Object.freeze(timeRange) }), ...describeTable(table) },
     { splits: () => atOnce(countSplits(table)), maxDegree: () => atOnce(maxDegrees(table)) },
   );
 }

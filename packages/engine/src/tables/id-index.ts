@@ -34,7 +34,7 @@ export class TextIndex extends Dictionary {
 }
 
 /** Ids below this are looked up by position, in at most 64 MB; the others are hashed. */
-const NEAR = 2 ** 24;
+const DIRECT_LIMIT = 2 ** 24;
 
 const key = new BigInt64Array(1);
 const keyWords = new Int32Array(key.buffer);
@@ -51,18 +51,19 @@ export class IntIndex {
   readonly idType = "int";
   readonly #words = new Growable<Int32Array>(Int32Array);
   /** Index + 1 by id. */
-  readonly #near = new Growable<Int32Array>(Int32Array);
-  readonly #far = new Dictionary();
-  readonly #farIndex = new Growable<Int32Array>(Int32Array);
+  readonly #direct = new Growable<Int32Array>(Int32Array);
+  readonly #hashed = new Dictionary();
+  readonly #hashedIndex = new Growable<Int32Array>(Int32Array);
 
   get size(): number {
     return this.#words.length / 2;
   }
 
   find(low: number, high: number): number {
-    if (high === 0 && low >>> 0 < NEAR) return low < this.#near.length ? this.#near.values[low] + MASKED : MASKED;
-    const code = this.#far.find(keyOf(low, high), 0, 8);
-    return code === MASKED ? MASKED : this.#farIndex.values[code];
+    if (high === 0 && low >>> 0 < DIRECT_LIMIT)
+      return low < this.#direct.length ? this.#direct.values[low] + MASKED : MASKED;
+    const code = this.#hashed.find(keyOf(low, high), 0, 8);
+    return code === MASKED ? MASKED : this.#hashedIndex.values[code];
   }
 
   intern(low: number, high: number): number {
@@ -72,20 +73,20 @@ export class IntIndex {
 
   /** `find` for ids that are not negative and fit one word; with `adds`, `intern`. */
   findSmall(ids: Int32Array, adds: boolean, out: Int32Array): void {
-    const near = this.#near.view();
-    for (let i = 0; i < ids.length; i++) out[i] = ids[i] < near.length ? ids[i] : MASKED;
-    gatherWords(near, out, 0, out);
+    const direct = this.#direct.view();
+    for (let i = 0; i < ids.length; i++) out[i] = ids[i] < direct.length ? ids[i] : MASKED;
+    gatherWords(direct, out, 0, out);
     for (let i = 0; i < ids.length; i++)
       out[i] = out[i] > 0 ? out[i] - 1 : adds ? this.intern(ids[i], 0) : this.find(ids[i], 0);
   }
 
   findAll(column: Column, from: number, out: Int32Array): void {
     const words = wordsOf((column as DenseColumn).values).subarray(2 * from);
-    const near = this.#near.view();
+    const direct = this.#direct.view();
     // In a pass of their own, so that the cache misses overlap.
     for (let i = 0; i < out.length; i++)
-      out[i] = words[2 * i + 1] === 0 && words[2 * i] >>> 0 < near.length ? words[2 * i] : MASKED;
-    gatherWords(near, out, 0, out);
+      out[i] = words[2 * i + 1] === 0 && words[2 * i] >>> 0 < direct.length ? words[2 * i] : MASKED;
+    gatherWords(direct, out, 0, out);
     for (let i = 0; i < out.length; i++) out[i] = out[i] > 0 ? out[i] - 1 : this.find(words[2 * i], words[2 * i + 1]);
   }
 
@@ -98,12 +99,12 @@ export class IntIndex {
     const index = this.size;
     this.#words.push(low);
     this.#words.push(high);
-    if (high === 0 && low >>> 0 < NEAR) {
-      if (low >= this.#near.length) this.#near.extend(low + 1 - this.#near.length);
-      this.#near.values[low] = index + 1;
+    if (high === 0 && low >>> 0 < DIRECT_LIMIT) {
+      if (low >= this.#direct.length) this.#direct.extend(low + 1 - this.#direct.length);
+      this.#direct.values[low] = index + 1;
     } else {
-      this.#far.add(keyOf(low, high), 0, 8);
-      this.#farIndex.push(index);
+      this.#hashed.add(keyOf(low, high), 0, 8);
+      this.#hashedIndex.push(index);
     }
     return index;
   }

@@ -1,22 +1,22 @@
 import type { AttrSchema, EdgeSchema } from "@hopgraph/gsl";
 import { inRanges, type Work } from "../async/pace.ts";
 import type { Column, DenseColumn, ListColumn } from "../columns/column.ts";
-import { rowsInUse } from "./members.ts";
-import { type EdgeTable, edgeListOf, numbersIn, type TypeTable } from "./tables.ts";
+import { rowsInUse } from "./live-indices.ts";
+import { type EdgeTable, edgeListOf, type NodeOrEdgeTable, numbersIn } from "./tables.ts";
 
 // Each takes a pass over the rows in use, in the order that makes it equal that of a table loaded afresh.
 
 /** Numbers that are read between two chances to rest. */
 const RANGE = 1 << 13;
 
-function eachRow(table: TypeTable, visit: (row: number) => void, width = 1): Work<void> {
+function eachRow(table: NodeOrEdgeTable, visit: (row: number) => void, width = 1): Work<void> {
   const rows = rowsInUse(table);
   return inRanges(table.count, Math.ceil(RANGE / width), (from, to) => {
     for (let i = from; i < to; i++) visit(rows ? rows[i] : i);
   });
 }
 
-export function* momentsOf(table: TypeTable, column: DenseColumn): Work<AttrSchema["moments"]> {
+export function* momentsOf(table: NodeOrEdgeTable, column: DenseColumn): Work<AttrSchema["moments"]> {
   const { size, valid, values } = column;
   // Sums are taken about one of the values, since squares of large, close numbers would cancel.
   const origin = new Float64Array(size);
@@ -41,7 +41,7 @@ export function* momentsOf(table: TypeTable, column: DenseColumn): Work<AttrSche
   };
 }
 
-export function* longestRow(table: TypeTable, { offsets }: ListColumn): Work<number> {
+export function* longestRow(table: NodeOrEdgeTable, { offsets }: ListColumn): Work<number> {
   let longest = 0;
   yield* eachRow(table, (row) => {
     longest = Math.max(longest, offsets[row + 1] - offsets[row]);
@@ -49,7 +49,7 @@ export function* longestRow(table: TypeTable, { offsets }: ListColumn): Work<num
   return longest;
 }
 
-export function* countRows(table: TypeTable, counts: (row: number) => boolean): Work<number> {
+export function* countRows(table: NodeOrEdgeTable, counts: (row: number) => boolean): Work<number> {
   let count = 0;
   yield* eachRow(table, (row) => {
     if (counts(row)) count++;
@@ -57,12 +57,12 @@ export function* countRows(table: TypeTable, counts: (row: number) => boolean): 
   return count;
 }
 
-export const countLabelled = (table: TypeTable, column: Column): Work<number> =>
+export const countLabelled = (table: NodeOrEdgeTable, column: Column): Work<number> =>
   countRows(table, (row) =>
     column.layout === "dense" ? column.values[row] >= 0 : column.offsets[row] < column.offsets[row + 1],
   );
 
-export function* countSplits(table: TypeTable): Work<Record<string, number>> {
+export function* countSplits(table: NodeOrEdgeTable): Work<Record<string, number>> {
   const codes = numbersIn<Int32Array>(table, "split");
   const names = table.vocabularies.get("split")?.values;
   if (!codes || !names) return {};
@@ -73,7 +73,7 @@ export function* countSplits(table: TypeTable): Work<Record<string, number>> {
   return Object.fromEntries(names.flatMap((name, code) => (counts[code] > 0 ? [[name, counts[code]]] : [])));
 }
 
-function* largest(values: Int32Array): Work<number> {
+function* maximum(values: Int32Array): Work<number> {
   let most = 0;
   yield* inRanges(values.length, 4 * RANGE, (from, to) => {
     for (let i = from; i < to; i++) most = Math.max(most, values[i]);
@@ -85,11 +85,11 @@ function* largest(values: Int32Array): Work<number> {
 export function* maxDegrees(table: EdgeTable): Work<EdgeSchema["maxDegree"]> {
   const { src, dst } = edgeListOf(table);
   const bothEnds = !table.directed && table.from === table.to;
-  const out = new Int32Array(Math.max(yield* largest(src), yield* largest(dst)) + 1);
+  const out = new Int32Array(Math.max(yield* maximum(src), yield* maximum(dst)) + 1);
   const into = bothEnds ? out : new Int32Array(out.length);
   yield* eachRow(table, (edge) => {
     out[src[edge]]++;
     if (!bothEnds || src[edge] !== dst[edge]) into[dst[edge]]++;
   });
-  return { out: yield* largest(out), in: yield* largest(into) };
+  return { out: yield* maximum(out), in: yield* maximum(into) };
 }

@@ -1,7 +1,7 @@
 import type { AttrSchema, IdType, Schema } from "@hopgraph/gsl";
 import { rowCount } from "../columns/append.ts";
 import type { Column, DenseColumn, Rows } from "../columns/column.ts";
-import { type EdgeList, isRemoved, type Removals, type Timeline } from "../columns/edge-list.ts";
+import { type EdgeList, isRemoved, type RemovedEdges, type Timeline } from "../columns/edge-list.ts";
 import { NONE, type Revisions, recordOf } from "../columns/revisions.ts";
 import type { Vocabulary } from "../columns/vocabulary.ts";
 import { VertexIds } from "./vertex-ids.ts";
@@ -42,7 +42,7 @@ export interface NodeTable extends Table {
   /** The vertex of each row after the settled ones. */
   readonly owners?: Int32Array;
   /** For each settled vertex, the last version before the compaction in which it lost an edge. */
-  readonly cuts?: Float64Array;
+  readonly lostEdgeAt?: Float64Array;
 }
 
 /** An edge's index is its row. An undirected edge has one. */
@@ -53,13 +53,13 @@ export interface EdgeTable extends Table {
   /** How many rows at the start are oldest first. All, if it has no times. */
   readonly ordered: number;
   readonly timeRange?: { readonly first: number; readonly last: number };
-  readonly removals?: Removals;
+  readonly removals?: RemovedEdges;
   /** In one part of a split: 1 for each edge that steps may cross, and for each that `E()` yields. */
   readonly visible?: Uint8Array;
   readonly labelled?: Uint8Array;
 }
 
-export type TypeTable = NodeTable | EdgeTable;
+export type NodeOrEdgeTable = NodeTable | EdgeTable;
 
 /** A graph at one version. */
 export interface Tables {
@@ -86,7 +86,7 @@ export function edgeListOf(table: Pick<EdgeTable, "columns" | "visible">): EdgeL
   return { src, dst, visible: table.visible };
 }
 
-export function timelineOf(table: EdgeTable): Timeline | undefined {
+export function timestampsOf(table: EdgeTable): Timeline | undefined {
   const times = numbersIn<Float64Array>(table, "time");
   return times && { times, isOrdered: table.ordered === table.stored };
 }
@@ -109,16 +109,16 @@ export function rowOfVertex(moved: Revisions | undefined, vertex: number): numbe
 }
 
 /** The row of a vertex or edge; negative if it has been removed. */
-export function rowOf(table: TypeTable, index: number): number {
+export function rowOf(table: NodeOrEdgeTable, index: number): number {
   if ("ids" in table) return rowOfVertex(table.moved, index);
   return isRemoved(table.removals, index) ? -1 : index;
 }
 
 /** The vertex or edge that a row was written for, whether or not it is still in use. */
-export const ownerOf = (table: TypeTable, row: number): number =>
+export const ownerOf = (table: NodeOrEdgeTable, row: number): number =>
   "ids" in table && row >= table.settled ? (table.owners as Int32Array)[row - table.settled] : row;
 
-export const extentOf = (table: TypeTable): number => ("ids" in table ? table.extent : table.stored);
+export const extentOf = (table: NodeOrEdgeTable): number => ("ids" in table ? table.extent : table.stored);
 
 /** An edge table in which every row is in use, and the rows are oldest first. */
 export function settledEdges(
@@ -134,13 +134,13 @@ export function settledEdges(
 
 /** A vertex table whose rows are its vertices. `ids` are those of an earlier table with the same numbering. */
 export function settledNodes(
-  parts: Pick<NodeTable, "columns" | "vocabularies" | "attrs" | "cuts">,
+  parts: Pick<NodeTable, "columns" | "vocabularies" | "attrs" | "lostEdgeAt">,
   ids?: VertexIds,
 ): NodeTable {
-  const { columns, vocabularies, attrs, cuts } = parts;
+  const { columns, vocabularies, attrs, lostEdgeAt } = parts;
   const column = columns.get("id") as Column;
   const count = rowCount(column);
   const sizes = { count, stored: count, settled: count, extent: count };
   const idType = column.layout === "dense" ? "int" : "text";
-  return { columns, vocabularies, attrs, cuts, ...sizes, idType, ids: ids ?? new VertexIds(column) };
+  return { columns, vocabularies, attrs, lostEdgeAt, ...sizes, idType, ids: ids ?? new VertexIds(column) };
 }

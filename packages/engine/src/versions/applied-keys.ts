@@ -4,13 +4,13 @@ import type { Change } from "../updates/change.ts";
 /** How many of the latest keys are remembered. */
 const KEPT = 100_000;
 
-export interface Applied {
+export interface AppliedUpdate {
   readonly version: number;
   readonly digest: string;
 }
 
 /** The version that a change's key gave before, provided that it was the same change. */
-export function repeatedVersion({ key, digest }: Change, earlier: Applied): number {
+export function repeatedVersion({ key, digest }: Change, earlier: AppliedUpdate): number {
   if (earlier.digest === digest) return earlier.version;
   throw new HopgraphError(
     "INVALID_ARGUMENT",
@@ -20,7 +20,7 @@ export function repeatedVersion({ key, digest }: Change, earlier: Applied): numb
 
 /** The keys of the updates that a graph has taken, oldest first. */
 export class AppliedKeys {
-  readonly all = new Map<string, Applied>();
+  readonly all = new Map<string, AppliedUpdate>();
   /** Kept, since a new iterator would pass over every deleted entry again. */
   readonly #oldest = this.all.keys();
 

@@ -1,11 +1,11 @@
 import { inRanges, type Work } from "../async/pace.ts";
 import { type Column, MASKED } from "../columns/column.ts";
-import { copiedRows, positionsByValue, remapInSteps } from "../columns/copied-rows.ts";
+import { gatherInSteps, positionsByValue, remapInSteps } from "../columns/gather-in-steps.ts";
 import { ROOMY } from "../columns/room.ts";
 import { type Term, Vocabulary } from "../columns/vocabulary.ts";
-import { eachCut } from "../indexes/changed.ts";
+import { eachEdgeLoss } from "../indexes/changed.ts";
 import { described } from "../tables/describe.ts";
-import { listingMembers } from "../tables/members.ts";
+import { listLiveIndices } from "../tables/live-indices.ts";
 import {
   type EdgeTable,
   edgeListOf,
@@ -20,7 +20,7 @@ import {
 /** Values that are copied between two pauses. */
 const RANGE = 1 << 13;
 
-function* counting(count: number, at: (i: number) => number): Work<Int32Array> {
+function* tabulate(count: number, at: (i: number) => number): Work<Int32Array> {
   const out = new Int32Array(count);
   yield* inRanges(count, RANGE, (from, to) => {
     for (let i = from; i < to; i++) out[i] = at(i);
@@ -29,13 +29,13 @@ function* counting(count: number, at: (i: number) => number): Work<Int32Array> {
 }
 
 /** Drops the values that no row has any more, so that what was removed does not linger. It recodes in place. */
-function* pruned(vocabulary: Vocabulary, codes: Int32Array): Work<Vocabulary> {
+function* pruneVocabulary(vocabulary: Vocabulary, codes: Int32Array): Work<Vocabulary> {
   const isUsed = new Uint8Array(vocabulary.size);
   yield* inRanges(codes.length, RANGE, (from, to) => {
     for (let i = from; i < to; i++) if (codes[i] >= 0) isUsed[codes[i]] = 1;
   });
   const terms: Term[] = [];
-  const newCodes = yield* counting(vocabulary.size, (code) =>
+  const newCodes = yield* tabulate(vocabulary.size, (code) =>
     isUsed[code] ? terms.push(vocabulary.at(code) as Term) - 1 : MASKED,
   );
   if (terms.length === vocabulary.size) return vocabulary;
@@ -43,42 +43,43 @@ function* pruned(vocabulary: Vocabulary, codes: Int32Array): Work<Vocabulary> {
   return Vocabulary.of(terms);
 }
 
-function* keepingOnly(table: Table, rows: Int32Array): Work<Pick<Table, "columns" | "vocabularies">> {
+function* keepRows(table: Table, rows: Int32Array): Work<Pick<Table, "columns" | "vocabularies">> {
   const columns = new Map<string, Column>();
   const vocabularies = new Map(table.vocabularies);
   for (const [name, column] of table.columns) {
-    const kept = yield* copiedRows(column, rows);
+    const kept = yield* gatherInSteps(column, rows);
     columns.set(name, kept.layout === "dense" && !kept.valid?.includes(0) ? { ...kept, valid: undefined } : kept);
   }
   // Classes keep their numbers, which models rely on.
   for (const [name, vocabulary] of table.vocabularies)
-    if (name !== "label") vocabularies.set(name, yield* pruned(vocabulary, columns.get(name)?.values as Int32Array));
+    if (name !== "label")
+      vocabularies.set(name, yield* pruneVocabulary(vocabulary, columns.get(name)?.values as Int32Array));
   return { columns, vocabularies };
 }
 
 /** With the new index of each vertex, if any has another. */
 function* compactNodes(tables: Tables, type: string): Work<{ table: NodeTable; renumbered?: Int32Array }> {
   const table = tables.nodes.get(type) as NodeTable;
-  const members = yield* listingMembers(table);
+  const members = yield* listLiveIndices(table);
   const renumbered = members && (yield* positionsByValue(members, new Int32Array(table.extent).fill(MASKED)));
-  let cuts: Float64Array | undefined;
-  yield* eachCut(tables, type, 0, (old, version) => {
+  let lostEdgeAt: Float64Array | undefined;
+  yield* eachEdgeLoss(tables, type, 0, (old, version) => {
     const vertex = renumbered ? renumbered[old] : old;
     if (vertex === MASKED) return;
-    cuts ??= ROOMY.make(Float64Array, table.count);
-    cuts[vertex] = Math.max(cuts[vertex], version);
+    lostEdgeAt ??= ROOMY.make(Float64Array, table.count);
+    lostEdgeAt[vertex] = Math.max(lostEdgeAt[vertex], version);
   });
-  const rows = table.moved && (yield* counting(table.count, (i) => rowOf(table, members ? members[i] : i)));
-  const kept = rows && (yield* keepingOnly(table, rows));
-  const compacted = settledNodes({ ...table, ...kept, cuts }, members ? undefined : table.ids);
-  if (members) yield* compacted.ids.prepare();
-  return { table: compacted, renumbered };
+  const rows = table.moved && (yield* tabulate(table.count, (i) => rowOf(table, members ? members[i] : i)));
+  const kept = rows && (yield* keepRows(table, rows));
+  const result = settledNodes({ ...table, ...kept, lostEdgeAt }, members ? undefined : table.ids);
+  if (members) yield* result.ids.prepare();
+  return { table: result, renumbered };
 }
 
 function* compactEdges(table: EdgeTable, renumbered: readonly (Int32Array | undefined)[]): Work<EdgeTable> {
-  const members = yield* listingMembers(table);
+  const members = yield* listLiveIndices(table);
   if (!members && !renumbered.some(Boolean)) return settledEdges(table);
-  const kept = yield* keepingOnly(table, members ?? (yield* counting(table.count, (edge) => edge)));
+  const kept = yield* keepRows(table, members ?? (yield* tabulate(table.count, (edge) => edge)));
   const { src, dst } = edgeListOf(kept);
   if (renumbered[0]) yield* remapInSteps(src, renumbered[0], src);
   if (renumbered[1]) yield* remapInSteps(dst, renumbered[1], dst);

@@ -1,8 +1,8 @@
 import type { Derived } from "../indexes/derived.ts";
-import { csr, ownRoutes } from "../indexes/recipes.ts";
+import { csr, storedRoutes } from "../indexes/recipes.ts";
 
 /** Replaying an update from the log costs about as much as this many of its rows, however few it has. */
-const ROWS_AN_UPDATE = 64;
+const ROWS_PER_UPDATE = 64;
 
 /** Less than this is not worth a compaction, however small the graph. */
 const LEAST_ROWS = 1 << 16;
@@ -15,7 +15,7 @@ export class CompactionDebt {
   #rows = 0;
 
   add(rows: number): void {
-    this.#rows += rows + ROWS_AN_UPDATE;
+    this.#rows += rows + ROWS_PER_UPDATE;
   }
 
   isDue(derived: Derived): boolean {
@@ -24,7 +24,7 @@ export class CompactionDebt {
     if (this.#rows >= Math.max(LEAST_ROWS, size / 4)) return true;
     return [...edges].some(([type, { count, from, to }]) => {
       const vertices = derived.nodes(from).count + derived.nodes(to).count;
-      return ownRoutes(derived, type).some((route) => {
+      return storedRoutes(derived, type).some((route) => {
         const entries = route.direction === "both" ? 2 * count : count;
         return (derived.peek(csr(route))?.targets.length ?? 0) > 3 * entries + 4 * vertices + 16 * LEAST_ROWS;
       });

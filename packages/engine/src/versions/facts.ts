@@ -3,7 +3,7 @@ import type { Work } from "../async/pace.ts";
 import type { Column, DenseColumn } from "../columns/column.ts";
 import type { Locality } from "../ingest/summary.ts";
 import { countLabelled, countRows, countSplits, longestRow, maxDegrees, momentsOf } from "../tables/statistics.ts";
-import { attrKey, type EdgeTable, edgeListOf, numbersIn, type TypeTable } from "../tables/tables.ts";
+import { attrKey, type EdgeTable, edgeListOf, type NodeOrEdgeTable, numbersIn } from "../tables/tables.ts";
 
 /** What takes a pass over a table to find. It is stored with a graph, so that opening need not read one. It is JSON. */
 export interface Facts extends Pick<TableSchema, "count" | "splits"> {
@@ -25,7 +25,7 @@ function* endsOf(table: EdgeTable): Work<Facts["ends"]> {
   return { from, to, directed, ...(timeRange && { timeRange }), maxDegree: yield* maxDegrees(table), hasLoops };
 }
 
-export function* factsOf(table: TypeTable): Work<Facts> {
+export function* factsOf(table: NodeOrEdgeTable): Work<Facts> {
   const attrs: [string, Facts["attrs"][string]][] = [];
   for (const [name, kind] of Object.entries(table.attrs)) {
     const column = table.columns.get(attrKey(name)) as Column;

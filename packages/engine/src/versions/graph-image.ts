@@ -4,10 +4,10 @@ import type { Csr } from "../columns/csr.ts";
 import { Growable } from "../columns/growable.ts";
 import { encodeTexts, idText } from "../columns/id-text.ts";
 import { Vocabulary } from "../columns/vocabulary.ts";
-import { idSlotsOf } from "../format/id-slots.ts";
-import type { GraphImage, TableImage } from "../format/image.ts";
+import { buildIdHashTable } from "../format/id-slots.ts";
+import type { GraphDiskImage, TableDiskImage } from "../format/image.ts";
 import { Derived } from "../indexes/derived.ts";
-import { csr, ownRoutes } from "../indexes/recipes.ts";
+import { csr, storedRoutes } from "../indexes/recipes.ts";
 import type { Reading, Readings } from "../ingest/reading.ts";
 import { localityOf } from "../reorder/locality.ts";
 import { described } from "../tables/describe.ts";
@@ -25,46 +25,46 @@ import type { GraphState } from "./chain.ts";
 import { type Facts, factsOf } from "./facts.ts";
 import { Stamps } from "./stamps.ts";
 
-type TypeDescription = Pick<Table, "attrs"> & { readonly reading: Reading; readonly facts: Facts };
+type StoredTypeDescription = Pick<Table, "attrs"> & { readonly reading: Reading; readonly facts: Facts };
 
 export interface Description {
-  readonly nodes: Readonly<Record<string, TypeDescription>>;
-  readonly edges: Readonly<Record<string, TypeDescription & Pick<EdgeTable, "from" | "to" | "directed">>>;
+  readonly nodes: Readonly<Record<string, StoredTypeDescription>>;
+  readonly edges: Readonly<Record<string, StoredTypeDescription & Pick<EdgeTable, "from" | "to" | "directed">>>;
 }
 
 /** The adjacency lists of a folder, in the pages in which it is read. */
 const LAYOUT = { blockBytes: 4096, vertexBytes: 0, entryBytes: 4 };
 
 /** By the column of ids, so that the file of a type whose vertices have not changed is not written again. */
-const idTables = new WeakMap<Column, TableImage>();
+const idTables = new WeakMap<Column, TableDiskImage>();
 
 /** A table that has no coded column. */
-function plainImage(name: string[], count: number, columns: Record<string, Column>): TableImage {
+function plainImage(name: string[], count: number, columns: Record<string, Column>): TableDiskImage {
   return { name, count, columns: new Map(Object.entries(columns)), vocabularies: new Map() };
 }
 
-function* idsImage(type: string, ids: Column): Work<TableImage> {
+function* idsImage(type: string, ids: Column): Work<TableDiskImage> {
   if (!idTables.has(ids)) {
-    const slots = yield* idSlotsOf(ids);
+    const slots = yield* buildIdHashTable(ids);
     idTables.set(ids, plainImage(["ids", type], slots.length, { vertex: plainColumn(slots) }));
   }
-  return idTables.get(ids) as TableImage;
+  return idTables.get(ids) as TableDiskImage;
 }
 
-function tableImage(name: string[], table: NodeTable | EdgeTable): TableImage {
+function tableImage(name: string[], table: NodeTable | EdgeTable): TableDiskImage {
   const columns = new Map(table.columns);
-  if ("cuts" in table && table.cuts) columns.set("cut", plainColumn(table.cuts));
+  if ("lostEdgeAt" in table && table.lostEdgeAt) columns.set("cut", plainColumn(table.lostEdgeAt));
   const vocabularies = [...table.vocabularies].map(([key, { values }]) => [key, values as string[]] as const);
   return { name, count: table.count, columns, vocabularies: new Map(vocabularies) };
 }
 
-function adjacencyImage(name: string[], { offsets, targets, edges, selfLoops }: Csr): TableImage {
+function adjacencyImage(name: string[], { offsets, targets, edges, selfLoops }: Csr): TableDiskImage {
   const list = (values: Int32Array): Column => ({ layout: "list", offsets, values });
   const loops = selfLoops && { loops: plainColumn(selfLoops) };
   return plainImage(name, offsets.length - 1, { targets: list(targets), edges: list(edges), ...loops });
 }
 
-function* keysImage({ all }: AppliedKeys, last: number): Work<TableImage> {
+function* keysImage({ all }: AppliedKeys, last: number): Work<TableDiskImage> {
   const keys: string[] = [];
   const digests: string[] = [];
   const versions = new Growable<Float64Array>(Float64Array);
@@ -80,13 +80,13 @@ function* keysImage({ all }: AppliedKeys, last: number): Work<TableImage> {
 }
 
 /** What a folder holds of a graph that has just been loaded or compacted. Its CSRs are stored too, so that opening builds none. */
-export function* imageOf({ derived, readings, keys, stamps }: GraphState): Work<GraphImage> {
+export function* imageOf({ derived, readings, keys, stamps }: GraphState): Work<GraphDiskImage> {
   const { version, nodes, edges } = derived.tables;
   const tables = [...nodes].map(([type, table]) => tableImage(["nodes", type], table));
   for (const [type, { columns }] of nodes) tables.push(yield* idsImage(type, columns.get("id") as Column));
   for (const [type, table] of edges) {
     tables.push(tableImage(["edges", type], table));
-    for (const route of ownRoutes(derived, type))
+    for (const route of storedRoutes(derived, type))
       tables.push(adjacencyImage(["adjacency", type, route.direction], yield* derived.prepare(csr(route))));
   }
   const known = copyOf(stamps.upTo(version), SHARED);
@@ -106,12 +106,12 @@ export function* imageOf({ derived, readings, keys, stamps }: GraphState): Work<
 
 /** The graph in an image. `modules` are its custom strategies, which are code and so are never stored. */
 export function stateOf(
-  { version, description, tables }: GraphImage,
+  { version, description, tables }: GraphDiskImage,
   modules: ReadonlyMap<string, string>,
 ): GraphState {
   const byName = new Map(tables.map((table) => [JSON.stringify(table.name), table]));
-  const named = (...name: string[]): TableImage => byName.get(JSON.stringify(name)) as TableImage;
-  const dataOf = ({ columns, vocabularies }: TableImage): Pick<Table, "columns" | "vocabularies"> => ({
+  const named = (...name: string[]): TableDiskImage => byName.get(JSON.stringify(name)) as TableDiskImage;
+  const dataOf = ({ columns, vocabularies }: TableDiskImage): Pick<Table, "columns" | "vocabularies"> => ({
     columns: new Map([...columns].filter(([key]) => key !== "cut")),
     vocabularies: new Map([...vocabularies].map(([key, values]) => [key, Vocabulary.of(values)])),
   });
@@ -120,13 +120,13 @@ export function stateOf(
   const edges = new Map<string, EdgeTable>();
   for (const [type, { attrs }] of Object.entries(types.nodes)) {
     const image = named("nodes", type);
-    nodes.set(type, settledNodes({ ...dataOf(image), attrs, cuts: numbersIn(image, "cut") }));
+    nodes.set(type, settledNodes({ ...dataOf(image), attrs, lostEdgeAt: numbersIn(image, "cut") }));
     idTables.set(image.columns.get("id") as Column, named("ids", type));
   }
   for (const [type, kind] of Object.entries(types.edges))
     edges.set(type, settledEdges({ ...kind, ...dataOf(named("edges", type)) }));
   const derived = new Derived(described({ version, settledAt: version, nodes, edges }, [...modules.keys()]), modules);
-  for (const route of [...edges.keys()].flatMap((type) => ownRoutes(derived, type))) {
+  for (const route of [...edges.keys()].flatMap((type) => storedRoutes(derived, type))) {
     const table = named("adjacency", route.edge, route.direction);
     const { offsets, values } = table.columns.get("targets") as ListColumn;
     const rows = numbersIn(table, "edges") as Int32Array;

@@ -6,7 +6,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { folder } from "../../../../test/support/files.ts";
 import { pack, unpack } from "../../src/columns/pack.ts";
-import { roomOf } from "../../src/columns/room.ts";
+import { capacityOf } from "../../src/columns/room.ts";
 import { saveImage } from "../../src/format/graph-folder.ts";
 import { readTableFile } from "../../src/format/table-reader.ts";
 import { writeTableFile } from "../../src/format/table-writer.ts";
@@ -147,7 +147,7 @@ test("each array that is read has a shared buffer to itself, with room to grow",
   const { offsets, values } = image.tables[1].columns.get("targets");
   const arrays = [...[...image.tables[0].columns.values()].map((column) => column.values), offsets, values];
   expect(new Set(arrays.map(({ buffer }) => buffer instanceof SharedArrayBuffer && buffer)).size).toBe(4);
-  expect(arrays.map(roomOf)).toEqual([22, 22, 22, 28]);
+  expect(arrays.map(capacityOf)).toEqual([22, 22, 22, 28]);
 });
 
 test("any type name gives a plain file name of its own", async () => {

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { randomTimedGraph, range, timedGraph } from "../../../../test/support/graphs.ts";
-import { alsoIn, intersection } from "../../src/columns/intersect.ts";
+import { intersection, intersectSorted } from "../../src/columns/intersect.ts";
 import { graph } from "../../src/index.ts";
 import { arcsOf, expectRows } from "./brute-force.ts";
 
@@ -46,7 +46,7 @@ test("intersecting sorted lists equals filtering them", () => {
   fc.assert(
     fc.property(list, list, (a, b) => {
       const common = [...new Set(a)].filter((value) => b.includes(value));
-      expect([...alsoIn(Int32Array.from(new Set(a)), b.toSorted())]).toEqual(common);
+      expect([...intersectSorted(Int32Array.from(new Set(a)), b.toSorted())]).toEqual(common);
       expect([...intersection([a.toSorted(), b.toSorted()])]).toEqual(common.sort((x, y) => x - y));
     }),
   );

@@ -102,11 +102,11 @@ test.each(Object.keys(AWKWARD))("a graph with %s survives every order", (name) =
 
 test("the version, and the version at which each vertex last lost an edge, are kept", () => {
   const plain = grid(8);
-  const cuts = Float64Array.from(idsOf(plain), (id) => id % 5);
-  const nodes = new Map([["v", { ...plain.nodes("v"), cuts }]]);
+  const lostEdgeAt = Float64Array.from(idsOf(plain), (id) => id % 5);
+  const nodes = new Map([["v", { ...plain.nodes("v"), lostEdgeAt }]]);
   const after = inOrder(new Derived({ ...plain.tables, version: 5, settledAt: 5, nodes }, new Map()), "partition");
   expect(after.tables).toMatchObject({ version: 5, settledAt: 5 });
-  expect([...after.nodes("v").cuts]).toEqual(idsOf(after).map((id) => id % 5));
+  expect([...after.nodes("v").lostEdgeAt]).toEqual(idsOf(after).map((id) => id % 5));
 });
 
 test.each(["random", "cluster", "partition", "auto"])("%s moves the vertices, and always alike", (order) => {

@@ -2,25 +2,29 @@ import type { KernelFunc, NamedAttrMap, Tensor, TensorInfo } from "@tensorflow/t
 import { tf } from "./tf.ts";
 import { WasmHeap } from "./wasm-heap.ts";
 
-type Inputs<Name extends string> = Readonly<Record<Name, Tensor>>;
+type OpInputs<Name extends string> = Readonly<Record<Name, Tensor>>;
 
 /** An op of our own, with a kernel for each kind of backend. */
 export interface OpDefinition<Name extends string, Attrs, Out> {
   readonly name: string;
-  wasm(inputs: Inputs<Name>, attrs: Attrs, heap: WasmHeap): TensorInfo | TensorInfo[];
+  wasm(inputs: OpInputs<Name>, attrs: Attrs, heap: WasmHeap): TensorInfo | TensorInfo[];
   /** The same in stock ops, where tfjs-node runs those well. Without it, that backend borrows the WASM kernel. */
-  stock?(inputs: Inputs<Name>, attrs: Attrs): Out;
+  stock?(inputs: OpInputs<Name>, attrs: Attrs): Out;
   /** The inputs that `gradient` reads. */
   readonly saves?: readonly Name[];
   /** Thunks, so that no gradient is worked out for an input that no weight depends on. */
-  gradient?(dy: Tensor, saved: Inputs<Name>, attrs: Attrs): Partial<Record<Name, () => Tensor>>;
+  gradient?(dy: Tensor, saved: OpInputs<Name>, attrs: Attrs): Partial<Record<Name, () => Tensor>>;
 }
 
 /**
  * Runs a WASM kernel on copies of another backend's tensors. Stock ops would make a row for each edge and then add
  * those up, which takes several times as long as the copies do.
  */
-function runOnWasm<Name extends string, A>(op: OpDefinition<Name, A, unknown>, inputs: Inputs<Name>, attrs: A): Tensor {
+function runOnWasm<Name extends string, A>(
+  op: OpDefinition<Name, A, unknown>,
+  inputs: OpInputs<Name>,
+  attrs: A,
+): Tensor {
   const heap = WasmHeap.of(tf.findBackend("wasm"));
   const { backend } = heap;
   const made: TensorInfo[] = [];
@@ -45,23 +49,24 @@ function runOnWasm<Name extends string, A>(op: OpDefinition<Name, A, unknown>, i
 /** Registers an op with TensorFlow.js, and returns the function that runs it. */
 export function defineOp<Name extends string, Attrs extends object = object, Out extends Tensor | Tensor[] = Tensor>(
   op: OpDefinition<Name, Attrs, Out>,
-): (inputs: Inputs<Name>, attrs: Attrs) => Out {
+): (inputs: OpInputs<Name>, attrs: Attrs) => Out {
   const kernelName = `Hopgraph${op.name}`;
   const { saves = [], gradient } = op;
   tf.registerKernel({
     kernelName,
     backendName: "wasm",
-    kernelFunc: ({ inputs, attrs, backend }) => op.wasm(inputs as Inputs<Name>, attrs as Attrs, WasmHeap.of(backend)),
+    kernelFunc: ({ inputs, attrs, backend }) => op.wasm(inputs as OpInputs<Name>, attrs as Attrs, WasmHeap.of(backend)),
   });
   const fallback = op.stock ?? ((inputs, attrs) => runOnWasm(op, inputs, attrs) as Out);
-  const kernelFunc: KernelFunc = ({ inputs, attrs }) => tf.tidy(() => fallback(inputs as Inputs<Name>, attrs as Attrs));
+  const kernelFunc: KernelFunc = ({ inputs, attrs }) =>
+    tf.tidy(() => fallback(inputs as OpInputs<Name>, attrs as Attrs));
   for (const backendName of ["tensorflow", "cpu"]) tf.registerKernel({ kernelName, backendName, kernelFunc });
   if (gradient) {
     tf.registerGradient({
       kernelName,
       inputsToSave: [...saves],
       gradFunc(dy, saved, attrs) {
-        const inputs = Object.fromEntries(saves.map((name, i) => [name, saved[i]])) as Inputs<Name>;
+        const inputs = Object.fromEntries(saves.map((name, i) => [name, saved[i]])) as OpInputs<Name>;
         return gradient(dy as Tensor, inputs, attrs as Attrs) as Record<string, () => Tensor>;
       },
     });

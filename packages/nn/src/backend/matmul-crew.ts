@@ -1,8 +1,8 @@
 import { availableParallelism } from "node:os";
 import { Worker } from "node:worker_threads";
 import { builtFile } from "@hopgraph/engine/internal";
-import { JobBoard, type Product, type ProductKernels } from "./job-board.ts";
-import type { ThreadData } from "./matmul-thread.ts";
+import { type MatMulJob, type MatMulKernels, MatMulWorkQueue } from "./matmul-queue.ts";
+import type { MatMulThreadData } from "./matmul-thread.ts";
 import { isShared } from "./shared-memory.ts";
 
 /** Multiplications in a block: enough, at about 0.3 ms, that waking a thread and packing the operands cost little. */
@@ -25,39 +25,39 @@ function blockShape(m: number, n: number, blocks: number): [height: number, widt
  * Runs matrix products on several threads, with the same result for any number. The others start at the first large
  * product and join in when they are ready, so nothing waits for them. They do not keep the process alive.
  */
-export class MatMulCrew {
+export class MatMulPool {
   #threads = DEFAULT_THREADS;
-  #helpers: Worker[] = [];
+  #workers: Worker[] = [];
   readonly #scratch: number[] = [];
-  #board = new JobBoard();
+  #queue = new MatMulWorkQueue();
 
   constructor(
-    private readonly heap: Pick<ThreadData, "module" | "memory">,
-    private readonly kernels: ProductKernels,
+    private readonly heap: Pick<MatMulThreadData, "module" | "memory">,
+    private readonly kernels: MatMulKernels,
     private readonly allocateScratch: () => number,
   ) {}
 
   /** The most threads for one product, this one included. */
   set threads(count: number) {
     if (count === this.#threads) return;
-    // They are idle, and on a board of their own they stay so until they have stopped.
-    for (const helper of this.#helpers.splice(0)) void helper.terminate();
-    this.#board = new JobBoard();
+    // They are idle, and on a queue of their own they stay so until they have stopped.
+    for (const worker of this.#workers.splice(0)) void worker.terminate();
+    this.#queue = new MatMulWorkQueue();
     this.#threads = count;
   }
 
-  multiply(product: Product): void {
+  multiply(job: MatMulJob): void {
     const { memory } = this.heap;
-    const [m, k, n] = product.args;
+    const [m, k, n] = job.args;
     const blocks = Math.min((m * k * n) / BLOCK, (m > k ? 8 : 2) * this.#threads);
     if (blocks >= 2 && this.#threads > 1 && isShared(memory)) {
-      this.#hire(Math.min(this.#threads, Math.floor(blocks)) - 1);
+      this.#startWorkers(Math.min(this.#threads, Math.floor(blocks)) - 1);
       const scratch = this.#scratchOf(0);
-      this.#board.post(product, ...blockShape(m, n, blocks), memory.buffer.byteLength);
-      this.#board.work(this.kernels, memory, scratch);
-      if (this.#board.awaitFinish()) return;
+      this.#queue.post(job, ...blockShape(m, n, blocks), memory.buffer.byteLength);
+      this.#queue.work(this.kernels, memory, scratch);
+      if (this.#queue.awaitFinish()) return;
     }
-    this.kernels[product.kernel](...product.args, 0, m, 0, n, this.#scratchOf(0));
+    this.kernels[job.kernel](...job.args, 0, m, 0, n, this.#scratchOf(0));
   }
 
   #scratchOf(thread: number): number {
@@ -65,19 +65,19 @@ export class MatMulCrew {
     return this.#scratch[thread];
   }
 
-  #hire(helpers: number): void {
+  #startWorkers(count: number): void {
     const { module, memory } = this.heap;
-    while (this.#helpers.length < helpers) {
-      const scratch = this.#scratchOf(this.#helpers.length + 1);
-      const workerData: ThreadData = { module, memory, board: this.#board.buffer, scratch };
+    while (this.#workers.length < count) {
+      const scratch = this.#scratchOf(this.#workers.length + 1);
+      const workerData: MatMulThreadData = { module, memory, queue: this.#queue.buffer, scratch };
       try {
-        const helper = new Worker(builtFile("matmul-thread.js"), { workerData, execArgv: [] });
+        const worker = new Worker(builtFile("matmul-thread.js"), { workerData, execArgv: [] });
         // One that cannot start takes no block, and the others do its share.
-        helper.on("error", () => undefined).unref();
-        this.#helpers.push(helper);
+        worker.on("error", () => undefined).unref();
+        this.#workers.push(worker);
       } catch {
         // The process may have no more threads, as under Node's permission model.
-        this.#threads = this.#helpers.length + 1;
+        this.#threads = this.#workers.length + 1;
         return;
       }
     }

@@ -25,10 +25,11 @@ function withSharedBit(binary: Buffer, at: number): Buffer {
 }
 
 /** Changes a module that declares one memory. */
-export const declaringShared = (binary: Buffer): Buffer => withSharedBit(binary, sectionStart(binary, MEMORIES) + 1);
+export const declareSharedMemory = (binary: Buffer): Buffer =>
+  withSharedBit(binary, sectionStart(binary, MEMORIES) + 1);
 
 /** Changes a module that imports one under the name `memory`. */
-export function importingShared(binary: Buffer): Buffer {
+export function importSharedMemory(binary: Buffer): Buffer {
   const entry = "memory\x02";
   return withSharedBit(binary, binary.indexOf(entry, sectionStart(binary, IMPORTS)) + entry.length);
 }

@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
 import { HopgraphError } from "@hopgraph/gsl";
 import type * as Stock from "@tensorflow/tfjs-backend-wasm";
-import { declaringShared } from "./shared-memory.ts";
+import { declareSharedMemory } from "./shared-memory.ts";
 import { require, tf } from "./tf.ts";
-import type { Module } from "./wasm-heap.ts";
+import type { EmscriptenModule } from "./wasm-heap.ts";
 
 const PACKAGE = "@tensorflow/tfjs-backend-wasm";
 
@@ -23,8 +23,8 @@ function withoutNewHandlers(load: () => void): void {
 }
 
 /** The stock SIMD module, which the stock backend can only start asynchronously. Its version is pinned for this. */
-function startModule(): Module {
-  const binary = declaringShared(readFileSync(require.resolve(`${PACKAGE}/wasm-out/tfjs-backend-wasm-simd.wasm`)));
+function startModule(): EmscriptenModule {
+  const binary = declareSharedMemory(readFileSync(require.resolve(`${PACKAGE}/wasm-out/tfjs-backend-wasm-simd.wasm`)));
   const config = {
     instantiateWasm(imports: WebAssembly.Imports, receive: (instance: WebAssembly.Instance) => void): object {
       const instance = new WebAssembly.Instance(new WebAssembly.Module(binary as BufferSource), imports);
@@ -34,7 +34,7 @@ function startModule(): Module {
   };
   // The factory turns its argument into the module.
   withoutNewHandlers(() => require(`${PACKAGE}/wasm-out/tfjs-backend-wasm.js`)(config));
-  const module = config as unknown as Module;
+  const module = config as unknown as EmscriptenModule;
   const wrap = (name: string, arity: number): ((...args: number[]) => number) =>
     module.cwrap(name, "number", Array(arity).fill("number"));
   module.tfjs = {
@@ -50,7 +50,7 @@ function startModule(): Module {
 }
 
 /** The stock backend does not notice a failed allocation, and would write the tensor over address 0. */
-function guardHeap(module: Module): void {
+function guardHeap(module: EmscriptenModule): void {
   // Each export starts as a stub that overwrites itself when first called, and would overwrite these guards too.
   module._free(module._malloc(1));
   const { _malloc: malloc, _free: free } = module;

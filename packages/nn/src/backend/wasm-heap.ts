@@ -2,12 +2,12 @@ import { readFileSync } from "node:fs";
 import { builtFile } from "@hopgraph/engine/internal";
 import type { BackendWasm } from "@tensorflow/tfjs-backend-wasm";
 import type { DataType, TensorInfo } from "@tensorflow/tfjs-core";
-import type { Product } from "./job-board.ts";
-import { MatMulCrew } from "./matmul-crew.ts";
-import { importingShared, isShared } from "./shared-memory.ts";
+import { MatMulPool } from "./matmul-crew.ts";
+import type { MatMulJob } from "./matmul-queue.ts";
+import { importSharedMemory, isShared } from "./shared-memory.ts";
 
 /** The exports of `assembly/index.ts`, where each is described. */
-type KernelName =
+type WasmKernelName =
   | "adam"
   | "addBias"
   | "columnSum"
@@ -21,14 +21,14 @@ type KernelName =
   | "segmentMax"
   | "segmentSum"
   | "sparseMatMul"
-  | "thinMatMul"
+  | "sparseGradMatMul"
   | "weightedSum";
 
 /** A tensor stands for its address, and an absent one for 0. */
-type Argument = TensorInfo | number | boolean | undefined;
+type KernelArgument = TensorInfo | number | boolean | undefined;
 
 /** The stock Emscripten module, with the members that its published types leave out. */
-export type Module = BackendWasm["wasm"] & {
+export type EmscriptenModule = BackendWasm["wasm"] & {
   readonly asm: { readonly memory: WebAssembly.Memory };
   cwrap(name: string, result: string, parameters: string[]): (...args: number[]) => number;
   _malloc(bytes: number): number;
@@ -39,18 +39,18 @@ const heaps = new WeakMap<BackendWasm, WasmHeap>();
 
 /** Our SIMD kernels, instantiated over the memory of TensorFlow.js's WASM backend so that no tensor is copied. */
 export class WasmHeap {
-  readonly #kernels: Record<KernelName, (...args: number[]) => number>;
-  readonly crew: MatMulCrew;
+  readonly #kernels: Record<WasmKernelName, (...args: number[]) => number>;
+  readonly crew: MatMulPool;
 
   private constructor(readonly backend: BackendWasm) {
-    const stock = backend.wasm as Module;
+    const stock = backend.wasm as EmscriptenModule;
     const { memory } = stock.asm;
     const binary = readFileSync(builtFile("kernels.wasm"));
     // A backend that the user started first has a memory that is not shared.
-    const module = new WebAssembly.Module((isShared(memory) ? importingShared(binary) : binary) as BufferSource);
+    const module = new WebAssembly.Module((isShared(memory) ? importSharedMemory(binary) : binary) as BufferSource);
     this.#kernels = new WebAssembly.Instance(module, { env: { memory } }).exports as never;
     const scratch = (): number => stock._malloc(this.run("matMulScratchBytes"));
-    this.crew = new MatMulCrew({ module, memory }, this.#kernels, scratch);
+    this.crew = new MatMulPool({ module, memory }, this.#kernels, scratch);
   }
 
   static of(backend: unknown): WasmHeap {
@@ -64,12 +64,17 @@ export class WasmHeap {
     return this.backend.makeOutput(shape, dtype);
   }
 
-  run(kernel: KernelName, ...args: readonly Argument[]): number {
+  run(kernel: WasmKernelName, ...args: readonly KernelArgument[]): number {
     return this.#kernels[kernel](...args.map((arg) => this.#address(arg)));
   }
 
   /** Runs a kernel whose last argument is its output. One that takes an index may report the position of a bad one. */
-  compute(kernel: KernelName, shape: number[], args: readonly Argument[], error?: (at: number) => Error): TensorInfo {
+  compute(
+    kernel: WasmKernelName,
+    shape: number[],
+    args: readonly KernelArgument[],
+    error?: (at: number) => Error,
+  ): TensorInfo {
     const out = this.allocate(shape);
     const faultAt = this.run(kernel, ...args, out);
     if (!error || faultAt < 0) return out;
@@ -86,13 +91,17 @@ export class WasmHeap {
   }
 
   /** Runs a kernel that makes an `[m, n]` product, on several threads if it is large. */
-  multiply(kernel: Product["kernel"], [m, k, n]: readonly number[], [a, b, ...rest]: readonly Argument[]): TensorInfo {
+  multiply(
+    kernel: MatMulJob["kernel"],
+    [m, k, n]: readonly number[],
+    [a, b, ...rest]: readonly KernelArgument[],
+  ): TensorInfo {
     const out = this.allocate([m, n]);
     this.crew.multiply({ kernel, args: [m, k, n, ...[a, b, out, ...rest].map((arg) => this.#address(arg))] });
     return out;
   }
 
-  #address(arg: Argument): number {
+  #address(arg: KernelArgument): number {
     return typeof arg === "object" ? this.backend.getMemoryOffset(arg.dataId) : Number(arg ?? 0);
   }
 }

@@ -3,7 +3,7 @@ import { badArgument } from "../checks.ts";
 import { expectTensor } from "../ops/expect-tensor.ts";
 import { type Matrix, SparseMatrix, toDense } from "../ops/sparse.ts";
 import { valuesOf } from "../tensors/owned.ts";
-import { softplus, withSlope } from "./with-slope.ts";
+import { softplus, withGradients } from "./with-gradients.ts";
 
 export interface ClassOptions {
   /** How much the examples of each class count. Default: 1 each. */
@@ -51,8 +51,8 @@ export function softmaxCrossEntropy(scores: Tensor2D, labels: Tensor1D, options:
     throw badArgument(`A label is ${beyond}, but there are scores for only ${classes} classes.`);
 
   const raw = scores.dataSync() as Float32Array;
-  const slope = raw.slice();
-  const logSums = softmaxRows(slope, classes);
+  const gradient = raw.slice();
+  const logSums = softmaxRows(gradient, classes);
   let total = 0;
   let count = 0;
   for (const [row, code] of codes.entries()) {
@@ -61,11 +61,11 @@ export function softmaxCrossEntropy(scores: Tensor2D, labels: Tensor1D, options:
     if (code >= 0) {
       total += weight * (logSums[row] - raw[start + code]);
       count += weight;
-      slope[start + code] -= 1;
+      gradient[start + code] -= 1;
     }
-    if (weight !== 1) for (let at = start; at < start + classes; at++) slope[at] *= weight;
+    if (weight !== 1) for (let at = start; at < start + classes; at++) gradient[at] *= weight;
   }
-  return withSlope(total, [scores], [slope], 1 / (count || 1));
+  return withGradients(total, [scores], [gradient], 1 / (count || 1));
 }
 
 /**
@@ -87,16 +87,16 @@ export function multiLabelCrossEntropy(scores: Tensor2D, labels: Matrix, options
     return dense;
   });
   const raw = scores.dataSync();
-  const slope = new Float32Array(raw.length);
+  const gradient = new Float32Array(raw.length);
   let total = 0;
   let count = 0;
   for (let row = 0; row < rows; row++) {
     if (offsets && offsets[row] === offsets[row + 1]) continue;
     count += classes;
     for (let code = 0, at = row * classes; code < classes; code++, at++) {
-      if (targets[at] > 0) total += weights[code] * softplus(-raw[at], -weights[code], slope, at);
-      else total += softplus(raw[at], 1, slope, at);
+      if (targets[at] > 0) total += weights[code] * softplus(-raw[at], -weights[code], gradient, at);
+      else total += softplus(raw[at], 1, gradient, at);
     }
   }
-  return withSlope(total, [scores], [slope], 1 / (count || 1));
+  return withGradients(total, [scores], [gradient], 1 / (count || 1));
 }

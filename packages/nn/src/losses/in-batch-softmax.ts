@@ -5,14 +5,14 @@ import { expectTensor } from "../ops/expect-tensor.ts";
 import { span } from "../ops/rows.ts";
 import { softmaxCrossEntropy } from "./cross-entropy.ts";
 
-export interface InBatchOptions {
+export interface InBatchSoftmaxOptions {
   /** Divides the scores. Default 1. */
   readonly temperature?: number;
   /** The id or index of each destination. Another row of the same vertex is then not taken for a negative. */
   readonly ids?: ArrayLike<unknown>;
 }
 
-function copiesOfOwn(ids: ArrayLike<unknown>, rows: number, columns: number): Tensor2D {
+function duplicatePenalties(ids: ArrayLike<unknown>, rows: number, columns: number): Tensor2D {
   if (ids.length !== columns) throw badArgument(`There are ${columns} destinations, but ${ids.length} ids.`);
   const penalties = new Float32Array(rows * columns);
   for (let row = 0; row < rows; row++) {
@@ -32,7 +32,7 @@ function copiesOfOwn(ids: ArrayLike<unknown>, rows: number, columns: number): Te
 export function inBatchSoftmax(
   source: Tensor2D,
   destination: Tensor2D,
-  { temperature = 1, ids }: InBatchOptions = {},
+  { temperature = 1, ids }: InBatchSoftmaxOptions = {},
 ): Scalar {
   expectTensor("The sources", source, "float32", [undefined, undefined]);
   expectTensor("The destinations", destination, "float32", [undefined, source.shape[1]]);
@@ -41,6 +41,6 @@ export function inBatchSoftmax(
   if (columns < rows) throw badArgument(`Each of ${rows} sources needs a destination, and there are ${columns}.`);
   return tf.tidy(() => {
     const scores = tf.matMul<Tensor2D>(tf.div(source, positive("temperature", temperature)), destination, false, true);
-    return softmaxCrossEntropy(ids ? tf.add(scores, copiesOfOwn(ids, rows, columns)) : scores, span(rows));
+    return softmaxCrossEntropy(ids ? tf.add(scores, duplicatePenalties(ids, rows, columns)) : scores, span(rows));
   });
 }

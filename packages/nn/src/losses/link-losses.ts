@@ -1,16 +1,16 @@
 import type { Scalar, Tensor } from "@tensorflow/tfjs-core";
 import { badArgument, notNegative } from "../checks.ts";
 import { expectTensor } from "../ops/expect-tensor.ts";
-import { softplus, withSlope } from "./with-slope.ts";
+import { softplus, withGradients } from "./with-gradients.ts";
 
 // Losses on the scores of true pairs and of false ones. Higher means likelier, so a distance is given negated.
 
-export interface NegativeOptions {
+export interface NegativeWeightOptions {
   /** How much each negative counts in their mean: 0 for a masked one. */
   readonly negativeWeights?: ArrayLike<number>;
 }
 
-export interface SigmoidOptions extends NegativeOptions {
+export interface SigmoidLossOptions extends NegativeWeightOptions {
   readonly positiveWeights?: ArrayLike<number>;
   /** How much the negatives together count against the positives. Default 1. */
   readonly negativeScale?: number;
@@ -32,13 +32,13 @@ function logLoss(what: string, scores: Tensor, weights?: ArrayLike<number>, scal
   const sign = what === "positive" ? -1 : 1;
   const share = scale / totalWeight(what, scores, weights);
   const values = scores.dataSync();
-  const slope = new Float32Array(values.length);
+  const gradient = new Float32Array(values.length);
   let total = 0;
   for (let i = 0; i < values.length; i++) {
     const weight = weights ? share * weights[i] : share;
-    if (weight !== 0) total += weight * softplus(sign * values[i], sign * weight, slope, i);
+    if (weight !== 0) total += weight * softplus(sign * values[i], sign * weight, gradient, i);
   }
-  return [total, slope];
+  return [total, gradient];
 }
 
 /**
@@ -50,23 +50,28 @@ function logLoss(what: string, scores: Tensor, weights?: ArrayLike<number>, scal
 export function sigmoidCrossEntropy(
   positive: Tensor,
   negative: Tensor,
-  { positiveWeights, negativeWeights, negativeScale = 1 }: SigmoidOptions = {},
+  { positiveWeights, negativeWeights, negativeScale = 1 }: SigmoidLossOptions = {},
 ): Scalar {
-  const [ofTrue, trueSlope] = logLoss("positive", positive, positiveWeights);
+  const [positiveLoss, positiveGrad] = logLoss("positive", positive, positiveWeights);
   notNegative("negativeScale", negativeScale);
-  const [ofFalse, falseSlope] = logLoss("negative", negative, negativeWeights, negativeScale);
-  return withSlope(ofTrue + ofFalse, [positive, negative], [trueSlope, falseSlope]);
+  const [negativeLoss, negativeGrad] = logLoss("negative", negative, negativeWeights, negativeScale);
+  return withGradients(positiveLoss + negativeLoss, [positive, negative], [positiveGrad, negativeGrad]);
 }
 
-function hinge(x: number, factor: number, slopes: Float32Array, at: number): number {
-  slopes[at] = x > 0 ? factor : 0;
+function hinge(x: number, factor: number, gradient: Float32Array, at: number): number {
+  gradient[at] = x > 0 ? factor : 0;
   return Math.max(x, 0);
 }
 
-type TripletOptions = NegativeOptions & { /** Default 1. */ readonly margin?: number };
+type TripletLossOptions = NegativeWeightOptions & { /** Default 1. */ readonly margin?: number };
 
 /** The mean of `penalty(margin + negative - positive)`, each negative against the positive of its own row. */
-function triplets(penalty: typeof softplus, positive: Tensor, negative: Tensor, options: TripletOptions): Scalar {
+function tripletLoss(
+  penalty: typeof softplus,
+  positive: Tensor,
+  negative: Tensor,
+  options: TripletLossOptions,
+): Scalar {
   const { negativeWeights: weights, margin = 1 } = options;
   notNegative("margin", margin);
   expectTensor("The positive scores", positive, "float32");
@@ -74,19 +79,19 @@ function triplets(penalty: typeof softplus, positive: Tensor, negative: Tensor, 
   const perRow = negative.size / (positive.size || 1);
   if (!Number.isInteger(perRow) || (positive.size === 0 && negative.size > 0))
     throw badArgument(`Each of ${positive.size} positives needs as many negatives, and there are ${negative.size}.`);
-  const truths = positive.dataSync();
-  const fakes = negative.dataSync();
-  const trueSlope = new Float32Array(truths.length);
-  const falseSlope = new Float32Array(fakes.length);
+  const positives = positive.dataSync();
+  const negatives = negative.dataSync();
+  const positiveGrad = new Float32Array(positives.length);
+  const negativeGrad = new Float32Array(negatives.length);
   let total = 0;
-  for (let at = 0; at < fakes.length; at++) {
+  for (let at = 0; at < negatives.length; at++) {
     const row = Math.floor(at / perRow);
     const weight = weights?.[at] ?? 1;
     if (weight === 0) continue;
-    total += weight * penalty(margin + fakes[at] - truths[row], weight, falseSlope, at);
-    trueSlope[row] -= falseSlope[at];
+    total += weight * penalty(margin + negatives[at] - positives[row], weight, negativeGrad, at);
+    positiveGrad[row] -= negativeGrad[at];
   }
-  return withSlope(total, [positive, negative], [trueSlope, falseSlope], share);
+  return withGradients(total, [positive, negative], [positiveGrad, negativeGrad], share);
 }
 
 /**
@@ -96,8 +101,8 @@ function triplets(penalty: typeof softplus, positive: Tensor, negative: Tensor, 
  * @example
  * const loss = bpr(positive, negative);
  */
-export function bpr(positive: Tensor, negative: Tensor, options?: NegativeOptions): Scalar {
-  return triplets(softplus, positive, negative, { ...options, margin: 0 });
+export function bpr(positive: Tensor, negative: Tensor, options?: NegativeWeightOptions): Scalar {
+  return tripletLoss(softplus, positive, negative, { ...options, margin: 0 });
 }
 
 /**
@@ -106,8 +111,8 @@ export function bpr(positive: Tensor, negative: Tensor, options?: NegativeOption
  * @example
  * const loss = tripletMargin(positive, negative, { margin: 0.5 });
  */
-export function tripletMargin(positive: Tensor, negative: Tensor, options: TripletOptions = {}): Scalar {
-  return triplets(hinge, positive, negative, options);
+export function tripletMargin(positive: Tensor, negative: Tensor, options: TripletLossOptions = {}): Scalar {
+  return tripletLoss(hinge, positive, negative, options);
 }
 
 /**
@@ -116,6 +121,6 @@ export function tripletMargin(positive: Tensor, negative: Tensor, options: Tripl
  * @example
  * const loss = tripletSoftplus(positive, negative);
  */
-export function tripletSoftplus(positive: Tensor, negative: Tensor, options: TripletOptions = {}): Scalar {
-  return triplets(softplus, positive, negative, options);
+export function tripletSoftplus(positive: Tensor, negative: Tensor, options: TripletLossOptions = {}): Scalar {
+  return tripletLoss(softplus, positive, negative, options);
 }

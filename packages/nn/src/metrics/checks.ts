@@ -29,7 +29,7 @@ export function expectCutoff(k: number): void {
 }
 
 /** Checks a collection that will be iterated, and returns it. */
-export function collection<T>(name: string, items: Iterable<T>): Iterable<T> {
+export function expectIterable<T>(name: string, items: Iterable<T>): Iterable<T> {
   if (typeof items === "object" && typeof items?.[Symbol.iterator] === "function") return items;
   throw badArgument(`${name} must be a list or a set, got ${show(items)}.`);
 }

@@ -9,17 +9,17 @@ import { expectSameRows } from "./checks.ts";
  * const single = Int32Array.of(2, 0, -1);
  * const several = [[0, 2], [], [1]];
  */
-export type LabelSets = ArrayLike<number> | readonly (readonly number[])[];
+export type ClassLabels = ArrayLike<number> | readonly (readonly number[])[];
 
 const UNLABELLED = -1;
 
 /** How many rows have a class in both their predicted and their actual labels, and how many in only one. */
-interface Counts {
+interface ClassCounts {
   hits: number;
   misses: number;
 }
 
-function classesAt(name: string, labels: LabelSets, row: number): Set<number> {
+function classesAt(name: string, labels: ClassLabels, row: number): Set<number> {
   const label = labels[row];
   const classes = new Set<number>(Array.isArray(label) ? label : label === UNLABELLED ? [] : [label]);
   for (const code of classes) {
@@ -29,9 +29,9 @@ function classesAt(name: string, labels: LabelSets, row: number): Set<number> {
   return classes;
 }
 
-function tally(predicted: LabelSets, actual: LabelSets): { rows: number; exact: number; classes: Counts[] } {
+function tally(predicted: ClassLabels, actual: ClassLabels): { rows: number; exact: number; classes: ClassCounts[] } {
   expectSameRows(["predicted", "actual"], predicted, actual);
-  const classes = new Map<number, Counts>();
+  const classes = new Map<number, ClassCounts>();
   let rows = 0;
   let exact = 0;
   for (let row = 0; row < actual.length; row++) {
@@ -52,7 +52,7 @@ function tally(predicted: LabelSets, actual: LabelSets): { rows: number; exact: 
   return { rows, exact, classes: [...classes.values()] };
 }
 
-const f1 = ({ hits, misses }: Counts): number => (hits === 0 ? 0 : (2 * hits) / (2 * hits + misses));
+const f1 = ({ hits, misses }: ClassCounts): number => (hits === 0 ? 0 : (2 * hits) / (2 * hits + misses));
 
 /**
  * The share of rows whose predicted class, or whole set of classes, is right. Rows whose actual is -1 are left out.
@@ -60,7 +60,7 @@ const f1 = ({ hits, misses }: Counts): number => (hits === 0 ? 0 : (2 * hits) / 
  * @example
  * accuracy([0, 1, 1], [0, 2, -1]); // 0.5
  */
-export function accuracy(predicted: LabelSets, actual: LabelSets): number {
+export function accuracy(predicted: ClassLabels, actual: ClassLabels): number {
   const { rows, exact } = tally(predicted, actual);
   return exact / rows;
 }
@@ -71,7 +71,7 @@ export function accuracy(predicted: LabelSets, actual: LabelSets): number {
  * @example
  * microF1([[0, 1], [2]], [[0], [2]]); // 0.8
  */
-export function microF1(predicted: LabelSets, actual: LabelSets): number {
+export function microF1(predicted: ClassLabels, actual: ClassLabels): number {
   const total = { hits: 0, misses: 0 };
   for (const { hits, misses } of tally(predicted, actual).classes) {
     total.hits += hits;
@@ -86,7 +86,7 @@ export function microF1(predicted: LabelSets, actual: LabelSets): number {
  * @example
  * macroF1([[0, 1], [2]], [[0], [2]]); // 0.667
  */
-export function macroF1(predicted: LabelSets, actual: LabelSets): number {
+export function macroF1(predicted: ClassLabels, actual: ClassLabels): number {
   const { classes } = tally(predicted, actual);
   return classes.reduce((sum, counts) => sum + f1(counts), 0) / Math.max(1, classes.length);
 }

@@ -1,5 +1,5 @@
 import { badArgument } from "../checks.ts";
-import { collection, expectCutoff, expectList, expectSameRows, expectScores } from "./checks.ts";
+import { expectCutoff, expectIterable, expectList, expectSameRows, expectScores } from "./checks.ts";
 
 /**
  * The rank, from 1, of each positive score among its own row of `negative`, which is flat `[rows, k]`. A tie counts
@@ -27,13 +27,13 @@ export function ranks(positive: ArrayLike<number>, negative: ArrayLike<number>):
   return result;
 }
 
-function meanOverRanks(ranks: ArrayLike<number>, worth: (rank: number) => number): number {
+function meanOverRanks(ranks: ArrayLike<number>, score: (rank: number) => number): number {
   expectScores("ranks", ranks);
   if (ranks.length === 0) throw badArgument("There is nothing to score: ranks is empty.");
   let sum = 0;
   for (let i = 0; i < ranks.length; i++) {
     if (ranks[i] < 1) throw badArgument(`ranks[${i}] is ${ranks[i]}, but ranks count from 1.`);
-    sum += worth(ranks[i]);
+    sum += score(ranks[i]);
   }
   return sum / ranks.length;
 }
@@ -67,7 +67,7 @@ function meanOverLists<T>(
   ranked: readonly ArrayLike<T>[],
   relevant: readonly Iterable<T>[],
   k: number,
-  worth: (places: readonly number[], wanted: number) => number,
+  score: (places: readonly number[], wanted: number) => number,
 ): number {
   expectSameRows(["ranked", "relevant"], ranked, relevant);
   expectCutoff(k);
@@ -75,13 +75,13 @@ function meanOverLists<T>(
   let sum = 0;
   for (let row = 0; row < ranked.length; row++) {
     expectList(`ranked[${row}]`, ranked[row]);
-    const unseen = new Set(Array.from(collection(`relevant[${row}]`, relevant[row]), keyOf));
+    const unseen = new Set(Array.from(expectIterable(`relevant[${row}]`, relevant[row]), keyOf));
     const wanted = unseen.size;
     if (wanted === 0) continue;
     const places: number[] = [];
     for (let place = 0; place < Math.min(k, ranked[row].length); place++)
       if (unseen.delete(keyOf(ranked[row][place]))) places.push(place);
-    sum += worth(places, wanted);
+    sum += score(places, wanted);
     rows++;
   }
   if (rows === 0) throw badArgument("There is nothing to score: no row of relevant has an item.");
@@ -98,7 +98,7 @@ export function recallAtK<T>(ranked: readonly ArrayLike<T>[], relevant: readonly
   return meanOverLists(ranked, relevant, k, (places, wanted) => places.length / wanted);
 }
 
-const gain = (places: readonly number[]): number => places.reduce((sum, place) => sum + 1 / Math.log2(place + 2), 0);
+const dcg = (places: readonly number[]): number => places.reduce((sum, place) => sum + 1 / Math.log2(place + 2), 0);
 
 /**
  * The normalised discounted cumulative gain of a row's first `k` items, each relevant or not, averaged over the rows
@@ -109,5 +109,5 @@ const gain = (places: readonly number[]): number => places.reduce((sum, place) =
  */
 export function ndcgAtK<T>(ranked: readonly ArrayLike<T>[], relevant: readonly Iterable<T>[], k: number): number {
   const best = (wanted: number): number[] => Array.from({ length: Math.min(k, wanted) }, (_, place) => place);
-  return meanOverLists(ranked, relevant, k, (places, wanted) => gain(places) / gain(best(wanted)));
+  return meanOverLists(ranked, relevant, k, (places, wanted) => dcg(places) / dcg(best(wanted)));
 }

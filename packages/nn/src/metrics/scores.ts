@@ -1,7 +1,7 @@
 import { badArgument } from "../checks.ts";
 import { expectScores } from "./checks.ts";
 
-function ascending(name: string, scores: ArrayLike<number>): Float64Array {
+function sortedScores(name: string, scores: ArrayLike<number>): Float64Array {
   expectScores(name, scores);
   if (scores.length === 0) throw badArgument(`${name} is empty. Give at least one positive and one negative score.`);
   return Float64Array.from(scores).sort();
@@ -14,8 +14,8 @@ function ascending(name: string, scores: ArrayLike<number>): Float64Array {
  * auc([0.9, 0.4], [0.5, 0.1]); // 0.75
  */
 export function auc(positive: ArrayLike<number>, negative: ArrayLike<number>): number {
-  const positives = ascending("positive", positive);
-  const negatives = ascending("negative", negative);
+  const positives = sortedScores("positive", positive);
+  const negatives = sortedScores("negative", negative);
   let below = 0;
   let notAbove = 0;
   let wins = 0;
@@ -34,8 +34,8 @@ export function auc(positive: ArrayLike<number>, negative: ArrayLike<number>): n
  * averagePrecision([0.9, 0.4], [0.5, 0.1]); // 0.833
  */
 export function averagePrecision(positive: ArrayLike<number>, negative: ArrayLike<number>): number {
-  const positives = ascending("positive", positive);
-  const negatives = ascending("negative", negative);
+  const positives = sortedScores("positive", positive);
+  const negatives = sortedScores("negative", negative);
   let positivesBelow = 0;
   let negativesBelow = 0;
   let sum = 0;

@@ -3,7 +3,7 @@ import { defineOp } from "../backend/define-op.ts";
 import { tf } from "../backend/tf.ts";
 
 /** `rate` and `epsilon` include the bias correction of the step. */
-interface Step {
+interface AdamStepAttrs {
   readonly rate: number;
   readonly beta1: number;
   readonly beta2: number;
@@ -12,7 +12,7 @@ interface Step {
 }
 
 /** Gives the new weights, first moments and second moments. In stock ops it takes a dozen passes over each. */
-export const adamStep = defineOp<"weights" | "gradient" | "first" | "second", Step, Tensor[]>({
+export const adamStep = defineOp<"weights" | "gradient" | "first" | "second", AdamStepAttrs, Tensor[]>({
   name: "Adam",
   wasm({ weights, gradient, first, second }, { rate, beta1, beta2, epsilon, decay }, heap) {
     const out = [0, 1, 2].map(() => heap.allocate(weights.shape));

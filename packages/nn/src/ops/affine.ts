@@ -10,20 +10,20 @@ const LEAST_INPUTS = 24;
 const MOST_DENSITY = 0.55;
 
 /** `xᵀ · dy`. */
-const weightSlope = defineOp<"x" | "dy">({
-  name: "WeightSlope",
+const weightGradient = defineOp<"x" | "dy">({
+  name: "WeightGradient",
   wasm({ x, dy }, _, heap) {
     const [rows, inputs] = x.shape as number[];
     const outputs = dy.shape[1] as number;
-    const isThin =
+    const isSparse =
       rows >= LEAST_ROWS && inputs >= LEAST_INPUTS && heap.run("sampleNonZeros", dy, dy.size) < 1024 * MOST_DENSITY;
-    return isThin ? heap.multiply("thinMatMul", [inputs, rows, outputs], [x, dy]) : heap.matMul(x, dy, true);
+    return isSparse ? heap.multiply("sparseGradMatMul", [inputs, rows, outputs], [x, dy]) : heap.matMul(x, dy, true);
   },
   stock: ({ x, dy }) => tf.matMul(x, dy, true, false),
   saves: ["x", "dy"],
-  gradient: (slope, { x, dy }) => ({
-    x: (): Tensor => tf.matMul(dy, slope, false, true),
-    dy: (): Tensor => tf.matMul(x, slope),
+  gradient: (upstream, { x, dy }) => ({
+    x: (): Tensor => tf.matMul(dy, upstream, false, true),
+    dy: (): Tensor => tf.matMul(x, upstream),
   }),
 });
 
@@ -34,7 +34,7 @@ const affineOp = defineOp<"x" | "weights" | "base", { isBias: boolean }>({
   saves: ["x", "weights"],
   gradient: (dy, { x, weights }, { isBias }) => ({
     x: (): Tensor => tf.matMul(dy, weights, false, true),
-    weights: (): Tensor => weightSlope({ x, dy }, {}),
+    weights: (): Tensor => weightGradient({ x, dy }, {}),
     base: (): Tensor => (isBias ? columnSum(dy as Tensor2D) : tf.clone(dy)),
   }),
 });

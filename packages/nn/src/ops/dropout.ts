@@ -8,27 +8,27 @@ import { expectTensor } from "./expect-tensor.ts";
 import { SparseMatrix } from "./sparse.ts";
 
 /** Element `i` is kept if `scramble(i · stride + key)` is at least `threshold`. */
-interface Mask {
+interface DropoutMask {
   readonly threshold: number;
   readonly scale: number;
   readonly key: number;
   readonly stride: number;
 }
 
-function dropped(x: Tensor, gate: Tensor | undefined, mask: Mask, heap: WasmHeap): TensorInfo {
+function runDropout(x: Tensor, gate: Tensor | undefined, mask: DropoutMask, heap: WasmHeap): TensorInfo {
   return heap.compute("dropout", x.shape, [x, gate, x.size, mask.threshold, mask.scale, mask.key, mask.stride]);
 }
 
-const dropoutOp = defineOp<"x", Mask>({
+const dropoutOp = defineOp<"x", DropoutMask>({
   name: "Dropout",
-  wasm: ({ x }, mask, heap) => dropped(x, undefined, mask, heap),
+  wasm: ({ x }, mask, heap) => runDropout(x, undefined, mask, heap),
   gradient: (dy, _, mask) => ({ x: (): Tensor => dropoutOp({ x: dy }, mask) }),
 });
 
 /** Dropout that also zeroes `x` wherever `gate` is not positive. */
-const gatedOp = defineOp<"x" | "gate", Mask>({
+const gatedOp = defineOp<"x" | "gate", DropoutMask>({
   name: "GatedDropout",
-  wasm: ({ x, gate }, mask, heap) => dropped(x, gate, mask, heap),
+  wasm: ({ x, gate }, mask, heap) => runDropout(x, gate, mask, heap),
   saves: ["gate"],
   gradient: (dy, { gate }, mask) => ({
     x: (): Tensor => gatedOp({ x: dy, gate }, mask),
@@ -36,20 +36,20 @@ const gatedOp = defineOp<"x" | "gate", Mask>({
   }),
 });
 
-const rectifyOp = defineOp<"x", Mask>({
-  name: "Rectify",
-  wasm: ({ x }, mask, heap) => dropped(x, x, mask, heap),
+const reluDropoutOp = defineOp<"x", DropoutMask>({
+  name: "ReluDropout",
+  wasm: ({ x }, mask, heap) => runDropout(x, x, mask, heap),
   saves: ["x"],
   gradient: (dy, { x }, mask) => ({ x: (): Tensor => gatedOp({ x: dy, gate: x }, mask) }),
 });
 
-function maskOf(rate: number, seed: number): Mask {
+function maskOf(rate: number, seed: number): DropoutMask {
   const rng = new Rng(seed);
   return { threshold: Math.floor(rate * 2 ** 32), scale: 1 / (1 - rate), key: rng.next(), stride: rng.next() | 1 };
 }
 
 /** `dropout(tf.relu(x), rate, seed)`, in one pass each way. */
-export const rectify = <T extends Tensor>(x: T, rate = 0, seed = 0): T => rectifyOp({ x }, maskOf(rate, seed)) as T;
+export const rectify = <T extends Tensor>(x: T, rate = 0, seed = 0): T => reluDropoutOp({ x }, maskOf(rate, seed)) as T;
 
 /**
  * Zeroes each element with probability `rate`, and scales the others up to keep the mean. The same `seed` gives the

@@ -31,7 +31,7 @@ export class SparseMatrix {
 /** What a layer takes as its input rows. */
 export type Matrix = Tensor2D | SparseMatrix;
 
-interface Product {
+interface SparseMatMulAttrs {
   readonly rows: number;
   readonly width: number;
   readonly mean: boolean;
@@ -42,7 +42,7 @@ const outOfRange = (row: number): Error =>
   badArgument(`Row ${row} of the sparse matrix has an entry outside its shape.`);
 
 // TensorFlow.js has no optional inputs, so where every entry is 1 the columns stand in for `values`.
-const product = defineOp<"offsets" | "columns" | "values" | "dense", Product>({
+const sparseMatMulOp = defineOp<"offsets" | "columns" | "values" | "dense", SparseMatMulAttrs>({
   name: "SparseMatMul",
   wasm({ offsets, columns, values, dense }, { rows, width, mean, transposed }, heap) {
     const n = dense.shape[1] as number;
@@ -52,7 +52,7 @@ const product = defineOp<"offsets" | "columns" | "values" | "dense", Product>({
   },
   saves: ["offsets", "columns", "values"],
   gradient: (dy, sparse, attrs) => ({
-    dense: (): Tensor => product({ ...sparse, dense: dy }, { ...attrs, transposed: !attrs.transposed }),
+    dense: (): Tensor => sparseMatMulOp({ ...sparse, dense: dy }, { ...attrs, transposed: !attrs.transposed }),
   }),
 });
 
@@ -73,7 +73,7 @@ export function sparseMatMul(sparse: SparseMatrix, dense: Tensor2D, reduction: "
   if (reduction !== "sum" && reduction !== "mean")
     throw badArgument(`The reduction must be "sum" or "mean", got ${reduction}.`);
   const attrs = { rows, width, mean: reduction === "mean", transposed: false };
-  return product({ offsets, columns, values: values ?? columns, dense }, attrs) as Tensor2D;
+  return sparseMatMulOp({ offsets, columns, values: values ?? columns, dense }, attrs) as Tensor2D;
 }
 
 /**

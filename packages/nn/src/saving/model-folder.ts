@@ -15,13 +15,13 @@ const DESCRIPTION = "model.json";
 const OUR_FILES = /^(?:(?:weights|training)-[0-9a-f]{16}\.safetensors|\.draft-[0-9a-f-]{36})$/;
 
 /** `weights` is what inference needs; `training` is what else a run needs to go on. */
-type Part = "weights" | "training";
+type SavedModelPart = "weights" | "training";
 
 export interface SavedModel<Description> {
   readonly folder: string;
   readonly description: Description;
-  has(part: Part): boolean;
-  read(part: Part): Promise<State>;
+  has(part: SavedModelPart): boolean;
+  read(part: SavedModelPart): Promise<State>;
 }
 
 const fileName = (part: string, sha256: string): string => `${part}-${sha256.slice(0, 16)}.safetensors`;
@@ -60,7 +60,7 @@ async function syncFolder(folder: string): Promise<void> {
 export async function saveModel(
   folder: string,
   description: object,
-  parts: Partial<Record<Part, State>>,
+  parts: Partial<Record<SavedModelPart, State>>,
 ): Promise<void> {
   await prepareFolder(folder);
   const draft = join(folder, `.draft-${randomUUID()}`);

@@ -4,17 +4,19 @@ import type { State, StoredTensor } from "../state.ts";
 
 // The safetensors format: the length of a JSON header in eight bytes, the header, then the arrays end to end.
 
-interface Entry {
+interface SafetensorsEntry {
   readonly dtype: string;
   readonly shape: readonly number[];
   readonly data_offsets: readonly [number, number];
 }
 
 export const ARRAY_TYPES = { F64: Float64Array, F32: Float32Array, I32: Int32Array, U8: Uint8Array };
-type Dtype = keyof typeof ARRAY_TYPES;
+type SafetensorsDtype = keyof typeof ARRAY_TYPES;
 
-export const dtypeOf = (values: StoredTensor["values"]): Dtype =>
-  (Object.keys(ARRAY_TYPES) as Dtype[]).find((dtype) => values instanceof ARRAY_TYPES[dtype]) as Dtype;
+export const dtypeOf = (values: StoredTensor["values"]): SafetensorsDtype =>
+  (Object.keys(ARRAY_TYPES) as SafetensorsDtype[]).find(
+    (dtype) => values instanceof ARRAY_TYPES[dtype],
+  ) as SafetensorsDtype;
 
 function halfToFloat(bits: number): number {
   const exponent = (bits >> 10) & 31;
@@ -45,7 +47,7 @@ export async function writeTensors(path: string, state: State, metadata?: Record
   // Widest first, so that every array is aligned for readers that map the file.
   const tensors = [...state].sort(([, a], [, b]) => b.values.BYTES_PER_ELEMENT - a.values.BYTES_PER_ELEMENT);
   let end = 0;
-  const entries = tensors.map(([name, { shape, values }]): [string, Entry] => {
+  const entries = tensors.map(([name, { shape, values }]): [string, SafetensorsEntry] => {
     end += values.byteLength;
     return [name, { dtype: dtypeOf(values), shape, data_offsets: [end - values.byteLength, end] }];
   });
@@ -90,7 +92,7 @@ export async function readTensors(path: string): Promise<{ state: State; sha256:
   }
 
   const header = await next(Number(new DataView(await next(8)).getBigUint64(0, true)));
-  const { __metadata__: _, ...entries }: Record<string, Entry> = JSON.parse(Buffer.from(header).toString());
+  const { __metadata__: _, ...entries }: Record<string, SafetensorsEntry> = JSON.parse(Buffer.from(header).toString());
   const inOrder = Object.entries(entries).sort(
     ([, { data_offsets: a }], [, { data_offsets: b }]) => a[0] - b[0] || a[1] - b[1],
   );

@@ -2,8 +2,8 @@ import { createRequire } from "node:module";
 import { setImmediate } from "node:timers/promises";
 import { HopgraphError, messageOf } from "@hopgraph/gsl";
 import type * as Usearch from "usearch";
-import type { Searcher, Shortlist } from "./shortlist.ts";
-import { directions, type Space } from "./space.ts";
+import type { TopKHeap, VectorSearcher } from "./top-k-heap.ts";
+import { normaliseRows, type VectorSpace } from "./vector-space.ts";
 
 export interface HnswSettings {
   readonly connectivity: number;
@@ -30,7 +30,7 @@ function loadUsearch(): typeof Usearch {
 }
 
 /** Malkov and Yashunin's hierarchical navigable small worlds (arXiv:1603.09320), as USearch builds them. */
-export async function hnswSearcher(space: Space, settings: HnswSettings): Promise<Searcher> {
+export async function hnswSearcher(space: VectorSpace, settings: HnswSettings): Promise<VectorSearcher> {
   const { Index, MetricKind, ScalarKind } = loadUsearch();
   const { metric, size, count } = space;
   const index = new Index({
@@ -44,7 +44,8 @@ export async function hnswSearcher(space: Space, settings: HnswSettings): Promis
   });
   // A cosine is the product of unit vectors, which also makes a zero vector score 0 against every other.
   const origin = new Float64Array(size);
-  const prepared = (rows: Float32Array): Float32Array => (metric === "cosine" ? directions(rows, origin).units : rows);
+  const prepared = (rows: Float32Array): Float32Array =>
+    metric === "cosine" ? normaliseRows(rows, origin).units : rows;
 
   for (let first = 0; first < count; first += STEP) {
     const keys = BigUint64Array.from({ length: Math.min(STEP, count - first) }, (_, i) => BigInt(first + i));
@@ -52,8 +53,8 @@ export async function hnswSearcher(space: Space, settings: HnswSettings): Promis
     await setImmediate();
   }
 
-  /** Enough positions to fill a shortlist even if all that it skips are among them, if the graph leads to as many. */
-  function candidates({ query, capacity, skipped }: Shortlist): number[] | undefined {
+  /** Enough positions to fill a heap even if all that it skips are among them, if the graph leads to as many. */
+  function candidates({ query, capacity, skipped }: TopKHeap): number[] | undefined {
     const wanted = capacity + skipped.size;
     const tiesWithAll = metric !== "l2" && query.every((value) => value === 0);
     if (wanted >= count || tiesWithAll) return undefined;
@@ -61,12 +62,12 @@ export async function hnswSearcher(space: Space, settings: HnswSettings): Promis
     return keys.length === wanted ? Array.from(keys, Number) : undefined;
   }
 
-  return (shortlists) => {
-    for (const shortlist of shortlists) {
-      if (shortlist.capacity === 0) continue;
-      const found = candidates(shortlist);
-      if (found) for (const position of found) shortlist.offer(position);
-      else for (let position = 0; position < count; position++) shortlist.offer(position);
+  return (heaps) => {
+    for (const heap of heaps) {
+      if (heap.capacity === 0) continue;
+      const found = candidates(heap);
+      if (found) for (const position of found) heap.offer(position);
+      else for (let position = 0; position < count; position++) heap.offer(position);
     }
   };
 }

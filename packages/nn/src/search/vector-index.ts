@@ -2,11 +2,11 @@ import type { Id } from "@hopgraph/engine";
 import { checkKeys, wholeNumber } from "@hopgraph/engine/internal";
 import { HopgraphError, show } from "@hopgraph/gsl";
 import { among, badArgument } from "../checks.ts";
-import { collection, expectCutoff, expectList, expectScores } from "../metrics/checks.ts";
+import { expectCutoff, expectIterable, expectList, expectScores } from "../metrics/checks.ts";
 import { exactSearcher } from "./exact.ts";
 import { hnswSearcher } from "./hnsw.ts";
-import { type Searcher, Shortlist } from "./shortlist.ts";
-import { Space } from "./space.ts";
+import { TopKHeap, type VectorSearcher } from "./top-k-heap.ts";
+import { VectorSpace } from "./vector-space.ts";
 import type { Vectors } from "./vectors.ts";
 
 /**
@@ -79,10 +79,15 @@ function finiteCopy(name: string, values: ArrayLike<number>): Float32Array {
 export class VectorIndex {
   readonly #ids: readonly Id[];
   readonly #positions: ReadonlyMap<string, number>;
-  readonly #space: Space;
-  readonly #searcher: Searcher;
+  readonly #space: VectorSpace;
+  readonly #searcher: VectorSearcher;
 
-  private constructor(ids: readonly Id[], positions: ReadonlyMap<string, number>, space: Space, searcher: Searcher) {
+  private constructor(
+    ids: readonly Id[],
+    positions: ReadonlyMap<string, number>,
+    space: VectorSpace,
+    searcher: VectorSearcher,
+  ) {
     this.#ids = ids;
     this.#positions = positions;
     this.#space = space;
@@ -112,7 +117,7 @@ export class VectorIndex {
     if (values.length !== needed)
       throw badArgument(`${ids.length} vectors of size ${size} take ${needed} values, got ${values.length}.`);
     const positions = positionsOf(ids);
-    const space = new Space(metric, size, values);
+    const space = new VectorSpace(metric, size, values);
     const searcher = method === "exact" ? exactSearcher(space) : await hnswSearcher(space, settings);
     return new VectorIndex(ids, positions, space, searcher);
   }
@@ -139,7 +144,7 @@ export class VectorIndex {
       throw badArgument(`queries has ${flat.length} numbers, which is not whole rows of the index's size, ${size}.`);
     return this.#nearest(flat.length / size, k, (row) => {
       const skipped = new Set<number>();
-      for (const id of collection(`The result of skip(${row})`, skip(row))) {
+      for (const id of expectIterable(`The result of skip(${row})`, skip(row))) {
         const position = this.#positions.get(keyOf(id));
         if (position !== undefined) skipped.add(position);
       }
@@ -183,10 +188,12 @@ export class VectorIndex {
     const results: Neighbour[][] = [];
     for (let first = 0; first < rows; first += QUERIES_AT_ONCE) {
       const length = Math.min(QUERIES_AT_ONCE, rows - first);
-      const shortlists = Array.from({ length }, (_, i) => new Shortlist(space, k, ...queryAt(first + i)));
-      this.#searcher(shortlists);
-      for (const best of shortlists.map((shortlist) => shortlist.bestFirst()))
-        results.push(best.map(({ position, nearness }) => ({ id: this.#ids[position], score: space.score(nearness) })));
+      const heaps = Array.from({ length }, (_, i) => new TopKHeap(space, k, ...queryAt(first + i)));
+      this.#searcher(heaps);
+      for (const best of heaps.map((heap) => heap.bestFirst()))
+        results.push(
+          best.map(({ position, similarity }) => ({ id: this.#ids[position], score: space.score(similarity) })),
+        );
     }
     return results;
   }

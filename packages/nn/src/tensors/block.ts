@@ -6,7 +6,7 @@ import { firstRows, type Matrix, SparseMatrix, toDense } from "../ops/sparse.ts"
 import { integers } from "./owned.ts";
 
 /** The edges of one relation or hop, sorted by receiver, in arrays of their own. */
-export interface Links {
+export interface BlockEdges {
   readonly offsets: Int32Array;
   readonly senders: Int32Array;
   /** Whether senders and receivers count in the same rows, so that receiver `i` is also sender `i`. */
@@ -29,7 +29,7 @@ export function relationNames(name: string, classes: Labels["classes"] = []): st
 /** Relations by label are for a few kinds of edge, not for amounts or names. */
 export const MOST_LABELS = 64;
 
-export function relationsOf(name: string, label?: Labels, rows?: Int32Array): Links["relations"] {
+export function relationsOf(name: string, label?: Labels, rows?: Int32Array): BlockEdges["relations"] {
   if (!label || label.offsets || label.classes.length > MOST_LABELS) return { names: [name] };
   const codes = rows ? rows.map((row) => label.codes[row] + 1) : label.codes.map((code) => code + 1);
   return { names: relationNames(name, label.classes), codes };
@@ -46,10 +46,10 @@ export function relationsOf(name: string, label?: Labels, rows?: Int32Array): Li
 export class Block {
   /** `[output rows, input rows]`. */
   readonly adjacency: SparseMatrix;
-  readonly #links: Links;
+  readonly #links: BlockEdges;
 
   /** @internal */
-  constructor(links: Links, inputs: number | SparseMatrix) {
+  constructor(links: BlockEdges, inputs: number | SparseMatrix) {
     const { offsets, senders } = links;
     this.#links = links;
     this.adjacency =
@@ -72,7 +72,7 @@ export class Block {
   }
 
   /** @internal */
-  get links(): Links {
+  get links(): BlockEdges {
     return this.#links;
   }
 

@@ -5,7 +5,7 @@ import { Block, relationsOf } from "./block.ts";
 import { floats } from "./owned.ts";
 import { type RowTensors, rowTensors, seedLabels, vertexTensors } from "./row-tensors.ts";
 
-export interface HopTensors extends RowTensors {
+export interface EgoHopTensors extends RowTensors {
   /** 1 for each slot that is filled, 0 for each that is masked. */
   readonly mask: Tensor1D;
   /**
@@ -34,10 +34,10 @@ function filledSlots(vertices: Vertices, rows: number): { offsets: Int32Array; s
   return { offsets, senders: senders.subarray(0, offsets[rows]) };
 }
 
-function spreadOver(vertices: Vertices, moments: Float64Array): Float64Array {
+function repeatPerSlot(vertices: Vertices, seedTimes: Float64Array): Float64Array {
   const spread = new Float64Array(vertices.length);
-  for (const [row, moment] of moments.entries())
-    spread.fill(moment, row && rowEnd(vertices, row - 1), rowEnd(vertices, row));
+  for (const [row, time] of seedTimes.entries())
+    spread.fill(time, row && rowEnd(vertices, row - 1), rowEnd(vertices, row));
   return spread;
 }
 
@@ -53,18 +53,18 @@ export class EgoTensors implements Disposable {
   /** The class number of each ego; -1 if it has no label, or may have several. */
   readonly labels: Tensor1D;
   readonly ego: RowTensors;
-  readonly hops: readonly HopTensors[];
+  readonly hops: readonly EgoHopTensors[];
 
   /** @internal */
   constructor({ ego, hops }: EgoGraph, times?: Float64Array) {
     this.labels = seedLabels(ego, ego.length);
     this.ego = vertexTensors(ego);
-    let moments = times;
+    let seedTimes = times;
     this.hops = hops.map(({ edge, vertices, edges }, hop) => {
       const rows = (hops[hop - 1]?.vertices ?? ego).length;
       const { offsets, senders } = filledSlots(vertices, rows);
-      moments &&= spreadOver(vertices, moments);
-      const now = moments;
+      seedTimes &&= repeatPerSlot(vertices, seedTimes);
+      const now = seedTimes;
       const then = edges?.time;
       const links = {
         offsets,

@@ -2,13 +2,13 @@ import { indexSpace } from "@hopgraph/engine/internal";
 import type { NodeSchema, TableSchema } from "@hopgraph/gsl";
 
 /** The set that some keys are drawn from, which may grow. Its identity lets a vocabulary remember where each code is. */
-export interface KeySpace {
+export interface EmbeddingKeySpace {
   readonly identity: object;
   readonly size: number;
 }
 
 /** The indices of a vertex type. Their identity outlives updates, but not a renumbering. */
-export function vertexSpace(table: TableSchema): KeySpace {
+export function vertexSpace(table: TableSchema): EmbeddingKeySpace {
   const { token, extent } = indexSpace(table as NodeSchema);
   return { identity: token, size: extent };
 }
@@ -20,10 +20,10 @@ export function vertexSpace(table: TableSchema): KeySpace {
 export class Keys {
   readonly #codes: Int32Array;
   readonly #textAt: (position: number) => string;
-  readonly #space?: KeySpace;
+  readonly #space?: EmbeddingKeySpace;
 
   /** A negative code is no key. Within a `space`, equal codes have equal text. */
-  constructor(codes: Int32Array, textAt: (position: number) => string, space?: KeySpace) {
+  constructor(codes: Int32Array, textAt: (position: number) => string, space?: EmbeddingKeySpace) {
     this.#codes = codes;
     this.#textAt = textAt;
     this.#space = space;
@@ -56,7 +56,7 @@ export class Keys {
     return this.#codes;
   }
 
-  get space(): KeySpace | undefined {
+  get space(): EmbeddingKeySpace | undefined {
     return this.#space;
   }
 
@@ -65,7 +65,7 @@ export class Keys {
   }
 
   /** The keys at some positions; a negative position gives none. */
-  take(positions: Int32Array, { space }: { readonly space?: KeySpace } = this): Keys {
+  take(positions: Int32Array, { space }: { readonly space?: EmbeddingKeySpace } = this): Keys {
     const codes = positions.map((position) => (position < 0 ? -1 : this.#codes[position]));
     return new Keys(codes, (i) => this.#textAt(positions[i]), space);
   }

@@ -42,18 +42,18 @@ export class LinkTensors implements Disposable {
     this.edgeOf = new Int32Array(pairs.length);
     this.seat = new Int32Array(pairs.length);
     const { edgeOf, seat } = this;
-    let seated = 0;
+    let unmasked = 0;
     for (let pair = 0; pair < pairs.length; pair++) {
       pairs[pair] = pair;
       edgeOf[pair] = pair < count ? pair : ((pair - count) * count) / mask.length;
-      seat[pair] = pair < count || mask[pair - count] ? seated++ : -1;
+      seat[pair] = pair < count || mask[pair - count] ? unmasked++ : -1;
     }
     this.count = count;
     this.mask = mask;
 
     const timesOf = (chosen: Int32Array): Float64Array | undefined =>
       isTemporal && time ? Float64Array.from(chosen, (pair) => time[this.edgeOf[pair]]) : undefined;
-    const filled = seated === pairs.length ? pairs : pairs.filter((pair) => seat[pair] >= 0);
+    const filled = unmasked === pairs.length ? pairs : pairs.filter((pair) => seat[pair] >= 0);
     const [first, second, third] = aliases.around;
     if (second === undefined) {
       const ends = (batch.get(first) as SubGraph).seedEdges as Int32Array;

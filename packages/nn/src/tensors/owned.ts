@@ -3,31 +3,31 @@ import { tf } from "../backend/tf.ts";
 import { backendName } from "../use-backend.ts";
 
 /** The WASM backend copies values into its heap; the others keep the array, which a batch will use again. */
-function owned<T extends Int32Array | Float32Array>(values: T): T {
+function copyIfRetained<T extends Int32Array | Float32Array>(values: T): T {
   return backendName() === "wasm" ? values : (values.slice() as T);
 }
 
 export function integers(values: Int32Array): Tensor1D {
-  return tf.tensor1d(owned(values), "int32");
+  return tf.tensor1d(copyIfRetained(values), "int32");
 }
 
 export function intMatrix(values: Int32Array, rows: number): Tensor2D {
-  return tf.tensor2d(owned(values), [rows, values.length / rows], "int32");
+  return tf.tensor2d(copyIfRetained(values), [rows, values.length / rows], "int32");
 }
 
 export function floats(values: Float32Array): Tensor1D {
-  return tf.tensor1d(owned(values));
+  return tf.tensor1d(copyIfRetained(values));
 }
 
 export function matrix(values: Float32Array, columns: number): Tensor2D {
-  return tf.tensor2d(owned(values), [values.length / columns, columns]);
+  return tf.tensor2d(copyIfRetained(values), [values.length / columns, columns]);
 }
 
 /** The values of a tensor that `make` computes. Returning them from `tf.tidy` would have it search each for tensors. */
 export function valuesOf(make: () => Tensor): Float32Array {
   let values: Float32Array | undefined;
   tf.tidy(() => {
-    values = owned(make().dataSync() as Float32Array);
+    values = copyIfRetained(make().dataSync() as Float32Array);
   });
   return values as Float32Array;
 }

@@ -3,13 +3,13 @@ import { show } from "@hopgraph/gsl";
 import type { Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
 import { badArgument } from "../checks.ts";
-import { Block, type Links, relationsOf } from "./block.ts";
+import { Block, type BlockEdges, relationsOf } from "./block.ts";
 import type { Keys } from "./keys.ts";
-import { mergeLinks } from "./merge-links.ts";
+import { mergeBlockEdges } from "./merge-block-edges.ts";
 import { integers, intMatrix } from "./owned.ts";
 import { type RowTensors, rowTensors, seedLabels, vertexTensors } from "./row-tensors.ts";
 
-export interface MemberTensors extends RowTensors {
+export interface SubGraphNodeTensors extends RowTensors {
   /** When disjoint: the subgraph that each vertex is in, to `pool` by. */
   readonly graphIndex?: Tensor1D;
   /** If asked for: `[ends, count]`, int32. */
@@ -27,9 +27,15 @@ export interface MessageTensors extends RowTensors {
   readonly means?: { readonly rows: RowTensors; readonly block: Block };
 }
 
-type Counts = Readonly<Record<string, number>>;
+type RowsByType = Readonly<Record<string, number>>;
 
-function linksOf(name: string, messages: SubGraphEdges, graph: SubGraph, receivers: Keys, times?: Float64Array): Links {
+function blockEdgesOf(
+  name: string,
+  messages: SubGraphEdges,
+  graph: SubGraph,
+  receivers: Keys,
+  times?: Float64Array,
+): BlockEdges {
   const { edgeIndex, numEdges, from, to, time } = messages;
   const { length, graphIndex } = graph.nodes[to];
   const offsets = new Int32Array(length + 1);
@@ -54,7 +60,7 @@ function meansOf(name: string, attrs: SubGraphEdges["attrs"], count: number): Me
 }
 
 /** How many leading rows of each type are within 0, 1, 2 … hops of the seeds, until that stops growing. */
-function reachOf(relations: readonly MessageTensors[], seeds: Counts): Counts[] {
+function rowsWithinHops(relations: readonly MessageTensors[], seeds: RowsByType): RowsByType[] {
   const reach = [seeds];
   for (;;) {
     const before = reach.at(-2);
@@ -85,7 +91,7 @@ export class SubGraphTensors implements Disposable {
   readonly seeds: number;
   /** The class number of each seed vertex; -1 if it has no label, or may have several. */
   readonly labels: Tensor1D;
-  readonly nodes: Readonly<Record<string, MemberTensors>>;
+  readonly nodes: Readonly<Record<string, SubGraphNodeTensors>>;
   readonly edges: Readonly<Record<string, MessageTensors>>;
   /** From edges: `[2, pairs]`, int32, the rows of each pair's two ends. */
   readonly seedEdges?: Tensor2D;
@@ -93,7 +99,7 @@ export class SubGraphTensors implements Disposable {
   readonly numGraphs?: number;
   /** Not a `#` field, so that `tf.tidy` and `tf.dispose` find its tensors. */
   private readonly merged?: Block;
-  readonly #reach: readonly Counts[];
+  readonly #withinHops: readonly RowsByType[];
 
   /** @internal */
   constructor(graph: SubGraph, times?: Float64Array) {
@@ -113,26 +119,26 @@ export class SubGraphTensors implements Disposable {
     this.edges = Object.fromEntries(
       Object.entries(edges).map(([name, held]) => {
         const { from, to, numEdges, edgeIndex } = held;
-        const block = new Block(linksOf(name, held, graph, this.nodes[to].ids as Keys, times), nodes[from].length);
+        const block = new Block(blockEdgesOf(name, held, graph, this.nodes[to].ids as Keys, times), nodes[from].length);
         const means = held.means && meansOf(name, held.means, nodes[to].length);
         return [name, { from, to, edgeIndex: intMatrix(edgeIndex, 2), block, means, ...rowTensors(held, numEdges) }];
       }),
     );
     const relations = Object.values(this.edges);
-    this.#reach = reachOf(relations, Object.fromEntries(seedsByType));
+    this.#withinHops = rowsWithinHops(relations, Object.fromEntries(seedsByType));
     if (Object.keys(nodes).length > 1) return;
     const links = relations.map(({ block }) => block.links);
-    this.merged = links.length === 1 ? relations[0].block : new Block(mergeLinks(links, numNodes), numNodes);
+    this.merged = links.length === 1 ? relations[0].block : new Block(mergeBlockEdges(links, numNodes), numNodes);
   }
 
   /** The vertices, seeds first. */
-  get vertices(): MemberTensors {
+  get vertices(): SubGraphNodeTensors {
     return this.nodes[this.#oneType()];
   }
 
   /** How many leading vertices of a type are within some hops of the seeds. */
   within(hops: number, type: string = this.#oneType()): number {
-    return this.#reach[Math.min(hops, this.#reach.length - 1)][type];
+    return this.#withinHops[Math.min(hops, this.#withinHops.length - 1)][type];
   }
 
   /**

@@ -5,12 +5,12 @@ import { SubGraphTensors } from "./sub-graph-tensors.ts";
 
 export type GraphTensors = EgoTensors | SubGraphTensors;
 
-export interface TensorOptions {
+export interface ToTensorsOptions {
   /** The moment of each seed, or one for all, from which the `ages` of edges are counted. Default: the egos' own times. */
   readonly times?: number | ArrayLike<number>;
 }
 
-function momentsOf(times: TensorOptions["times"], count: number): Float64Array | undefined {
+function seedTimesOf(times: ToTensorsOptions["times"], count: number): Float64Array | undefined {
   if (typeof times === "number") return new Float64Array(count).fill(times);
   if (times === undefined || times.length === count) return times && Float64Array.from(times);
   throw badArgument(`"times" needs ${count} moments, one for each ego or disjoint subgraph, got ${times.length}.`);
@@ -24,11 +24,11 @@ function momentsOf(times: TensorOptions["times"], count: number): Float64Array |
  * using input = toTensors(batch.egoGraph("u"));
  * batch.release();
  */
-export function toTensors(graph: EgoGraph, options?: TensorOptions): EgoTensors;
-export function toTensors(graph: SubGraph, options?: TensorOptions): SubGraphTensors;
-export function toTensors(graph: EgoGraph | SubGraph, options?: TensorOptions): GraphTensors;
-export function toTensors(graph: EgoGraph | SubGraph, { times }: TensorOptions = {}): GraphTensors {
-  if (graph?.kind === "ego") return new EgoTensors(graph, momentsOf(times ?? graph.ego.time, graph.ego.length));
-  if (graph?.kind === "subgraph") return new SubGraphTensors(graph, momentsOf(times, graph.numGraphs ?? 1));
+export function toTensors(graph: EgoGraph, options?: ToTensorsOptions): EgoTensors;
+export function toTensors(graph: SubGraph, options?: ToTensorsOptions): SubGraphTensors;
+export function toTensors(graph: EgoGraph | SubGraph, options?: ToTensorsOptions): GraphTensors;
+export function toTensors(graph: EgoGraph | SubGraph, { times }: ToTensorsOptions = {}): GraphTensors {
+  if (graph?.kind === "ego") return new EgoTensors(graph, seedTimesOf(times ?? graph.ego.time, graph.ego.length));
+  if (graph?.kind === "subgraph") return new SubGraphTensors(graph, seedTimesOf(times, graph.numGraphs ?? 1));
   throw badArgument("toTensors() takes batch.egoGraph(alias) or batch.subGraph(alias).");
 }

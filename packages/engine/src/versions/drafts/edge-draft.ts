@@ -9,18 +9,18 @@ import { extended } from "../../columns/room.ts";
 import type { Derived } from "../../indexes/derived.ts";
 import { type EdgeTable, edgeListOf, numbersIn, plainColumn } from "../../tables/tables.ts";
 import { BadRow, type Change, type Part } from "../../updates/change.ts";
+import { DuplicateEdgeFilter } from "./duplicate-edges.ts";
 import { EdgeFinder } from "./edge-finder.ts";
 import { edgesAfter } from "./edges-after.ts";
-import type { NodeDraft } from "./node-draft.ts";
-import { Repeats } from "./repeats.ts";
-import { PIECE, TableDraft } from "./table-draft.ts";
+import type { NodeUpdateDraft } from "./node-draft.ts";
+import { PIECE_ROWS, TableUpdateDraft } from "./table-draft.ts";
 
-export type UnknownNodes = NonNullable<Change["unknownNodes"]>;
+export type UnknownNodePolicy = NonNullable<Change["unknownNodes"]>;
 
 const ENDS = ["src", "dst"] as const;
 
 /** What an update does to one edge type. An edge that is set is removed, and added again with its new values. */
-export class EdgeDraft extends TableDraft<EdgeTable> {
+export class EdgeUpdateDraft extends TableUpdateDraft<EdgeTable> {
   readonly #replaced = new Set<number>();
   /** How many pieces hold edges that are set; they come first. */
   #setPieces = 0;
@@ -28,7 +28,7 @@ export class EdgeDraft extends TableDraft<EdgeTable> {
   constructor(
     type: string,
     private readonly derived: Derived,
-    private readonly ends: readonly NodeDraft[],
+    private readonly ends: readonly NodeUpdateDraft[],
   ) {
     super(type, derived.edges(type));
   }
@@ -46,7 +46,7 @@ export class EdgeDraft extends TableDraft<EdgeTable> {
       const finder = yield* EdgeFinder.of(this.derived, this.type);
       for (const vertex of removed) {
         const edges = finder.at(vertex, ENDS[side]);
-        yield* inRanges(edges.length, PIECE, (from, to) => {
+        yield* inRanges(edges.length, PIECE_ROWS, (from, to) => {
           for (let i = from; i < to; i++) this.#drop(edges[i]);
         });
       }
@@ -68,7 +68,7 @@ export class EdgeDraft extends TableDraft<EdgeTable> {
     for (const edge of bases) this.#drop(edge, "set");
     const given = this.conform(part);
     const { src, dst } = edgeListOf(this.table);
-    yield* inRanges(picks.length, PIECE, (from, to) => {
+    yield* inRanges(picks.length, PIECE_ROWS, (from, to) => {
       const edges = Int32Array.from(bases.slice(from, to));
       const piece = this.compose(given, part.absent, Int32Array.from(picks.slice(from, to)), edges);
       this.#push(piece, pick(src, edges), pick(dst, edges));
@@ -77,13 +77,13 @@ export class EdgeDraft extends TableDraft<EdgeTable> {
   }
 
   /** `unknown` says what to do with an unknown vertex at each end. */
-  *add(part: Part, unknown: readonly UnknownNodes[]): Work<void> {
+  *add(part: Part, unknown: readonly UnknownNodePolicy[]): Work<void> {
     const ends = [yield* this.#locate(part, 0, unknown[0]), yield* this.#locate(part, 1, unknown[1])];
     const times = part.columns.time?.values as Float64Array | undefined;
     const given = this.conform(part);
     const order = times && stableOrder(times);
-    const none = new Int32Array(PIECE).fill(MASKED);
-    yield* inRanges(part.count, PIECE, (from, to) => {
+    const none = new Int32Array(PIECE_ROWS).fill(MASKED);
+    yield* inRanges(part.count, PIECE_ROWS, (from, to) => {
       const picks = new Int32Array(to - from);
       const src = new Int32Array(to - from);
       const dst = new Int32Array(to - from);
@@ -105,11 +105,16 @@ export class EdgeDraft extends TableDraft<EdgeTable> {
   *merge(): Work<void> {
     const { pieces, rows } = this;
     if (this.table.directed || rows === 0) return;
-    const repeats = new Repeats(this.table, yield* EdgeFinder.of(this.derived, this.type), this.removed, rows);
-    yield* inRanges(pieces.length, 1, (piece) => repeats.expect(pieces[piece]));
+    const duplicates = new DuplicateEdgeFilter(
+      this.table,
+      yield* EdgeFinder.of(this.derived, this.type),
+      this.removed,
+      rows,
+    );
+    yield* inRanges(pieces.length, 1, (piece) => duplicates.countPairs(pieces[piece]));
     yield* inRanges(pieces.length, 1, (piece) => {
       const count = edgeListOf({ columns: pieces[piece] }).src.length;
-      const kept = repeats.distinct(pieces[piece]);
+      const kept = duplicates.distinct(pieces[piece]);
       if (kept.length === count) return;
       pieces[piece] = new Map([...pieces[piece]].map(([name, column]) => [name, gather(column, kept, HEAP)]));
       this.rows -= count - kept.length;
@@ -132,17 +137,17 @@ export class EdgeDraft extends TableDraft<EdgeTable> {
     return yield* edgesAfter(this.table, written, this.removed, version);
   }
 
-  *#locate(part: Part, side: number, unknown: UnknownNodes): Work<Int32Array> {
+  *#locate(part: Part, side: number, unknown: UnknownNodePolicy): Work<Int32Array> {
     const nodes = this.ends[side];
     const ids = part.columns[ENDS[side]];
     const vertices = new Int32Array(part.count);
-    yield* inRanges(part.count, PIECE, (from, to) => {
+    yield* inRanges(part.count, PIECE_ROWS, (from, to) => {
       const found = vertices.subarray(from, to);
       if (unknown === "add") return nodes.findOrAdd(ids, from, found);
       const at = nodes.find(ids, from, found).indexOf(MASKED);
       if (at < 0 || unknown === "skip") return;
       const remedy = 'Add it in this update or an earlier one, or set unknownNodes to "add" or "skip".';
-      throw new BadRow(part, from + at, ENDS[side], `${nodes.lacks(ids, from + at)} ${remedy}`);
+      throw new BadRow(part, from + at, ENDS[side], `${nodes.unknownIdMessage(ids, from + at)} ${remedy}`);
     });
     return vertices;
   }
@@ -151,7 +156,7 @@ export class EdgeDraft extends TableDraft<EdgeTable> {
   *#eachNamed(
     part: Part,
     skipsMissing: boolean,
-    isLeft: boolean,
+    skipsRemoved: boolean,
     visit: (row: number, edges: number[]) => void,
   ): Work<void> {
     const finder = yield* EdgeFinder.of(this.derived, this.type);
@@ -162,7 +167,9 @@ export class EdgeDraft extends TableDraft<EdgeTable> {
       const between = finder.between(src, dst);
       for (let row = from; row < to; row++) {
         const found = between.get(row - from) ?? [];
-        const edges = isLeft ? found.filter((edge) => !this.removed.has(edge) || this.#replaced.has(edge)) : found;
+        const edges = skipsRemoved
+          ? found.filter((edge) => !this.removed.has(edge) || this.#replaced.has(edge))
+          : found;
         if (edges.length > 0) visit(row, edges);
         else if (skipsMissing) this.counts.skipped++;
         else {

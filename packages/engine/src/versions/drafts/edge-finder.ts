@@ -4,7 +4,7 @@ import { type Allocator, MASKED } from "../../columns/column.ts";
 import { type Csr, endOf, startOf } from "../../columns/csr.ts";
 import { touchRuns } from "../../columns/gather.ts";
 import type { Derived } from "../../indexes/derived.ts";
-import { csr, ownRoutes } from "../../indexes/recipes.ts";
+import { csr, storedRoutes } from "../../indexes/recipes.ts";
 import { findRows } from "../../sampling/find-rows.ts";
 
 function rowsAt(rows: Csr, vertices: Int32Array, scratch: Allocator): ReturnType<typeof findRows> {
@@ -49,7 +49,7 @@ export class EdgeFinder {
   ) {}
 
   static *of(derived: Derived, edge: string): Work<EdgeFinder> {
-    const [out, back = out] = ownRoutes(derived, edge);
+    const [out, back = out] = storedRoutes(derived, edge);
     return new EdgeFinder(yield* derived.prepare(csr(out)), yield* derived.prepare(csr(back)));
   }
 

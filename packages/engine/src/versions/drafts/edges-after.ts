@@ -1,15 +1,15 @@
 import type { Work } from "../../async/pace.ts";
 import { firstAbove, firstAtLeast } from "../../columns/binary-search.ts";
-import { isRemoved, type Removals } from "../../columns/edge-list.ts";
+import { isRemoved, type RemovedEdges } from "../../columns/edge-list.ts";
 import { extended } from "../../columns/room.ts";
 import { type EdgeTable, numbersIn, type Table } from "../../tables/tables.ts";
 
 function* removalsAfter(
-  before: Removals | undefined,
+  before: RemovedEdges | undefined,
   stored: number,
   removed: ReadonlySet<number>,
   version: number,
-): Work<Removals | undefined> {
+): Work<RemovedEdges | undefined> {
   if (!before && removed.size === 0) return undefined;
   const known = before?.edges.length ?? 0;
   const edges = extended(before?.edges ?? new Int32Array(), known + removed.size);

@@ -6,15 +6,15 @@ import { described } from "../../tables/describe.ts";
 import type { Change, Part } from "../../updates/change.ts";
 import type { TypeChanges, UpdateResult } from "../../updates/options.ts";
 import { isRemoval } from "../../updates/slots.ts";
-import { EdgeDraft } from "./edge-draft.ts";
-import { NodeDraft } from "./node-draft.ts";
+import { EdgeUpdateDraft } from "./edge-draft.ts";
+import { NodeUpdateDraft } from "./node-draft.ts";
 
 const sizeOf = ({ added, set, removed }: TypeChanges): number => added + set + removed;
 
 /** The version that a change would give. `check` finds every fault and changes nothing; `merge` and `write` then cannot refuse. */
 export class GraphDraft {
-  readonly #nodes = new Map<string, NodeDraft>();
-  readonly #edges = new Map<string, EdgeDraft>();
+  readonly #nodes = new Map<string, NodeUpdateDraft>();
+  readonly #edges = new Map<string, EdgeUpdateDraft>();
 
   private constructor(
     private readonly derived: Derived,
@@ -25,10 +25,10 @@ export class GraphDraft {
   /** Throws a `BadRow` if the change does not fit the graph. */
   static *check(derived: Derived, readings: Readings, change: Change): Work<GraphDraft> {
     const draft = new GraphDraft(derived, readings, change);
-    for (const part of change.parts) if (isRemoval(part.action)) yield* draft.#take(part);
+    for (const part of change.parts) if (isRemoval(part.action)) yield* draft.#stage(part);
     for (const [type, { from, to }] of derived.tables.edges)
       if ([from, to].some((end) => draft.#nodes.get(end)?.removed.size)) yield* (yield* draft.#edgesOf(type)).detach();
-    for (const part of change.parts) if (!isRemoval(part.action)) yield* draft.#take(part);
+    for (const part of change.parts) if (!isRemoval(part.action)) yield* draft.#stage(part);
     for (const table of [...draft.#nodes.values(), ...draft.#edges.values()]) table.checkSize();
     return draft;
   }
@@ -40,7 +40,7 @@ export class GraphDraft {
   }
 
   get counts(): Pick<UpdateResult, "nodes" | "edges"> {
-    const countsOf = (drafts: ReadonlyMap<string, NodeDraft | EdgeDraft>): UpdateResult["nodes"] =>
+    const countsOf = (drafts: ReadonlyMap<string, NodeUpdateDraft | EdgeUpdateDraft>): UpdateResult["nodes"] =>
       Object.fromEntries(
         [...drafts].flatMap(([type, { counts }]) => (Object.values(counts).some(Boolean) ? [[type, counts]] : [])),
       );
@@ -64,7 +64,7 @@ export class GraphDraft {
     return yield* this.derived.next(described(tables, before.schema.strategies, before));
   }
 
-  *#take(part: Part): Work<void> {
+  *#stage(part: Part): Work<void> {
     const { type } = part;
     const skipsMissing = this.change.missing === "skip";
     switch (part.action) {
@@ -73,7 +73,7 @@ export class GraphDraft {
       case "removeNodes":
         return yield* (yield* this.#nodesOf(type)).remove(part, skipsMissing);
       case "nodes":
-        return yield* (yield* this.#nodesOf(type)).put(part);
+        return yield* (yield* this.#nodesOf(type)).upsert(part);
       case "setEdges":
         return yield* (yield* this.#edgesOf(type)).set(part, skipsMissing);
       case "edges": {
@@ -86,17 +86,17 @@ export class GraphDraft {
     }
   }
 
-  *#nodesOf(type: string): Work<NodeDraft> {
+  *#nodesOf(type: string): Work<NodeUpdateDraft> {
     const table = this.derived.nodes(type);
     yield* table.ids.prepare();
-    if (!this.#nodes.has(type)) this.#nodes.set(type, new NodeDraft(type, table));
-    return this.#nodes.get(type) as NodeDraft;
+    if (!this.#nodes.has(type)) this.#nodes.set(type, new NodeUpdateDraft(type, table));
+    return this.#nodes.get(type) as NodeUpdateDraft;
   }
 
-  *#edgesOf(type: string): Work<EdgeDraft> {
+  *#edgesOf(type: string): Work<EdgeUpdateDraft> {
     const { from, to } = this.derived.edges(type);
     const ends = [yield* this.#nodesOf(from), yield* this.#nodesOf(to)];
-    if (!this.#edges.has(type)) this.#edges.set(type, new EdgeDraft(type, this.derived, ends));
-    return this.#edges.get(type) as EdgeDraft;
+    if (!this.#edges.has(type)) this.#edges.set(type, new EdgeUpdateDraft(type, this.derived, ends));
+    return this.#edges.get(type) as EdgeUpdateDraft;
   }
 }

@@ -1,15 +1,15 @@
 import { show } from "@hopgraph/gsl";
 import { inRanges, type Work } from "../../async/pace.ts";
-import { appended } from "../../columns/append.ts";
+import { appendValues } from "../../columns/append.ts";
 import { type Column, MASKED } from "../../columns/column.ts";
 import { idText } from "../../columns/id-text.ts";
-import { Reviser } from "../../columns/revisions.ts";
+import { VersionedMapWriter } from "../../columns/revisions.ts";
 import { type Columns, type NodeTable, rowOf } from "../../tables/tables.ts";
 import { BadRow, type Part } from "../../updates/change.ts";
-import { PIECE, TableDraft } from "./table-draft.ts";
+import { PIECE_ROWS, TableUpdateDraft } from "./table-draft.ts";
 
 /** What an update does to one vertex type. The table's ids must have been prepared. */
-export class NodeDraft extends TableDraft<NodeTable> {
+export class NodeUpdateDraft extends TableUpdateDraft<NodeTable> {
   /** The ids of each piece of new rows, and the vertices that they are for. */
   readonly #pieceVertices: { readonly ids: Column; readonly vertices: Int32Array }[] = [];
   readonly #added = new Map<string, number>();
@@ -34,26 +34,32 @@ export class NodeDraft extends TableDraft<NodeTable> {
 
   *remove(part: Part, skipsMissing: boolean): Work<void> {
     const ids = part.columns.id;
-    yield* inRanges(part.count, PIECE, (from, to) => {
+    yield* inRanges(part.count, PIECE_ROWS, (from, to) => {
       const vertices = this.findBefore(ids, from, new Int32Array(to - from));
       for (let row = from; row < to; row++) {
         const vertex = vertices[row - from];
         if (vertex !== MASKED) this.removed.add(vertex);
         else if (skipsMissing) this.counts.skipped++;
-        else throw new BadRow(part, row, "id", `${this.lacks(ids, row)} Remove the row, or set missing to "skip".`);
+        else
+          throw new BadRow(
+            part,
+            row,
+            "id",
+            `${this.unknownIdMessage(ids, row)} Remove the row, or set missing to "skip".`,
+          );
       }
     });
     this.counts.removed = this.removed.size;
   }
 
-  *put(part: Part): Work<void> {
+  *upsert(part: Part): Work<void> {
     const given = this.conform(part);
     const ids = part.columns.id;
-    yield* inRanges(part.count, PIECE / 2, (from, to) => {
+    yield* inRanges(part.count, PIECE_ROWS / 2, (from, to) => {
       const picks = new Int32Array(to - from).map((_, i) => from + i);
       const vertices = this.find(ids, from, new Int32Array(to - from)).map((known, i) => {
         const row = from + i;
-        const vertex = known === MASKED ? this.#numbered(ids, row) : known;
+        const vertex = known === MASKED ? this.#assignIndex(ids, row) : known;
         if (this.#written.has(vertex)) {
           const problem = `an earlier row already has the ${this.type} id ${show(idText(ids, row))}.`;
           throw new BadRow(part, row, "id", `${problem} Remove or rename one of them.`);
@@ -71,7 +77,7 @@ export class NodeDraft extends TableDraft<NodeTable> {
     const picks: number[] = [];
     for (let i = this.find(ids, from, out).indexOf(MASKED); i >= 0; i = out.indexOf(MASKED, i + 1)) {
       const known = this.#added.size;
-      out[i] = this.#numbered(ids, from + i);
+      out[i] = this.#assignIndex(ids, from + i);
       if (this.#added.size > known) picks.push(from + i);
     }
     if (picks.length === 0) return;
@@ -79,7 +85,7 @@ export class NodeDraft extends TableDraft<NodeTable> {
     this.#push(new Map([["id", ids]]), {}, Int32Array.from(picks), vertices);
   }
 
-  lacks(ids: Column, row: number): string {
+  unknownIdMessage(ids: Column, row: number): string {
     return `no ${this.type} has id ${show(idText(ids, row))}.`;
   }
 
@@ -89,9 +95,9 @@ export class NodeDraft extends TableDraft<NodeTable> {
     if (this.rows + this.removed.size === 0) return table;
     const extent = table.extent + this.#added.size;
     const written = yield* this.writeRows(version);
-    let moves = table.moved && new Reviser(table.moved, extent, 1, 0);
+    let moves = table.moved && new VersionedMapWriter(table.moved, extent, 1, 0);
     const move = (vertex: number, row: number): void => {
-      moves ??= new Reviser(undefined, extent, 1, extent);
+      moves ??= new VersionedMapWriter(undefined, extent, 1, extent);
       const record = moves.add(vertex);
       moves.records[record] = row;
     };
@@ -102,7 +108,7 @@ export class NodeDraft extends TableDraft<NodeTable> {
     let { owners = new Int32Array(), stored: row } = table;
     for (const { ids, vertices } of this.#pieceVertices) {
       table.ids.add(ids, vertices);
-      owners = appended(owners, vertices);
+      owners = appendValues(owners, vertices);
       for (let i = 0; i < vertices.length; i++, row++) if (vertices[i] !== row) move(vertices[i], row);
       yield;
     }
@@ -111,7 +117,7 @@ export class NodeDraft extends TableDraft<NodeTable> {
   }
 
   /** The index of a new id, which it is given the first time that it is met. */
-  #numbered(ids: Column, row: number): number {
+  #assignIndex(ids: Column, row: number): number {
     const id = idText(ids, row);
     if (!this.#added.has(id)) this.#added.set(id, this.table.extent + this.counts.added++);
     return this.#added.get(id) as number;

@@ -6,15 +6,15 @@ import { gather } from "../../columns/gather.ts";
 import { extended } from "../../columns/room.ts";
 import type { Term, Vocabulary } from "../../columns/vocabulary.ts";
 import { isOwnCode } from "../../ingest/fields/labels.ts";
-import { type Columns, plainColumn, type Table, type TypeTable } from "../../tables/tables.ts";
+import { type Columns, type NodeOrEdgeTable, plainColumn, type Table } from "../../tables/tables.ts";
 import { BadRow, type Part } from "../../updates/change.ts";
 import type { TypeChanges } from "../../updates/options.ts";
 
 /** Rows that are put together at a time. */
-export const PIECE = 256;
+export const PIECE_ROWS = 256;
 
 /** The columns that a draft's owner fills in. */
-export const NOT_DATA = ["src", "dst", "version", "set"];
+export const STRUCTURAL_COLUMNS = ["src", "dst", "version", "set"];
 
 /** The rows of a column, with a blank and invalid one where `rows` is masked. */
 function keptRows(column: Column, rows: Int32Array): Column {
@@ -31,7 +31,7 @@ function asLists({ values }: DenseColumn): ListColumn {
 }
 
 /** The rows that an update will add to one table. Making them changes nothing, so the update can still be refused. */
-export abstract class TableDraft<T extends TypeTable> {
+export abstract class TableUpdateDraft<T extends NodeOrEdgeTable> {
   readonly counts = { added: 0, set: 0, removed: 0, merged: 0, skipped: 0 } satisfies TypeChanges;
   /** The vertices or edges that the update removes. */
   readonly removed = new Set<number>();
@@ -47,7 +47,7 @@ export abstract class TableDraft<T extends TypeTable> {
 
   /** A part's columns in the table's own codes and layouts. */
   protected conform(part: Part): Columns {
-    const given = Object.entries(part.columns).filter(([key]) => !NOT_DATA.includes(key));
+    const given = Object.entries(part.columns).filter(([key]) => !STRUCTURAL_COLUMNS.includes(key));
     return new Map(given.map(([key, column]) => [key, this.#conform(part, key, column)]));
   }
 
@@ -55,7 +55,7 @@ export abstract class TableDraft<T extends TypeTable> {
   protected compose(given: Columns, absent: Part["absent"], picks: Int32Array, bases: Int32Array): Map<string, Column> {
     const composed = new Map<string, Column>();
     for (const [key, column] of this.table.columns) {
-      if (NOT_DATA.includes(key)) continue;
+      if (STRUCTURAL_COLUMNS.includes(key)) continue;
       const own = given.get(key);
       const lacking = absent[key];
       const fresh = own && gather(own, picks, HEAP);
@@ -102,7 +102,7 @@ export abstract class TableDraft<T extends TypeTable> {
     columns.set("version", plainColumn(values));
     const vocabularies = new Map(table.vocabularies);
     for (const [key, added] of this.#newTerms)
-      vocabularies.set(key, (vocabularies.get(key) as Vocabulary).plus([...added.keys()]));
+      vocabularies.set(key, (vocabularies.get(key) as Vocabulary).withTerms([...added.keys()]));
     return { columns, vocabularies, stored };
   }
 

@@ -36,9 +36,9 @@ const shown = (value: unknown): string =>
   value === undefined ? "not set" : typeof value === "string" ? JSON.stringify(value) : show(value);
 
 /** Refuses, on every rank and in the same words, facts that are not the same on all. Alone, it does not ask for them. */
-export async function agree(team: Team | undefined, facts: () => object | Promise<object>): Promise<void> {
-  if (!team) return;
-  const all = await team.exchange("agreement", JSON.stringify(await facts()));
+export async function agree(group: Team | undefined, fingerprint: () => object | Promise<object>): Promise<void> {
+  if (!group) return;
+  const all = await group.allGather("agreement", JSON.stringify(await fingerprint()));
   for (const [rank, text] of all.entries()) {
     const found = [...differences(JSON.parse(all[0]), JSON.parse(text))];
     if (found.length === 0) continue;

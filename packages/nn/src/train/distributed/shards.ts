@@ -3,14 +3,14 @@ import { permutation, Rng } from "@hopgraph/engine/internal";
 import type { Team } from "./team.ts";
 
 /** The options with which a dataset gives this rank's share. */
-export const shardOf = (team?: Team): Pick<DatasetOptions, "rank" | "worldSize"> => ({
-  rank: team?.rank,
-  worldSize: team?.worldSize,
+export const shardOf = (group?: Team): Pick<DatasetOptions, "rank" | "worldSize"> => ({
+  rank: group?.rank,
+  worldSize: group?.worldSize,
 });
 
 /** For a dataset that is not told its rank: a seed that no other rank draws with. */
-export const seedOf = (team: Team | undefined, seed: number): number =>
-  team ? new Rng(seed, team.rank).next() >>> 0 : seed;
+export const seedOf = (group: Team | undefined, seed: number): number =>
+  group ? new Rng(seed, group.rank).next() >>> 0 : seed;
 
 /**
  * This rank's share of some ids, in the order of a shuffled dataset, so that the ranks' batches of one step are together

@@ -6,15 +6,15 @@ import { onRankZero, type Team } from "./team.ts";
 /** The values in one round, so that Redis never holds much of a large table. */
 const SLICE = 1 << 22;
 
-async function sharedState(team: Team, own: State | undefined): Promise<State> {
-  const contents = await onRankZero(team, "checkpoint", async () =>
+async function broadcastState(group: Team, own: State | undefined): Promise<State> {
+  const contents = await onRankZero(group, "checkpoint", async () =>
     [...(own ?? [])].map(([name, { shape, values }]) => ({ name, shape, dtype: dtypeOf(values), size: values.length })),
   );
   const state = new Map<string, StoredTensor>();
   for (const { name, shape, dtype, size } of contents) {
     const values = own?.get(name)?.values ?? new ARRAY_TYPES[dtype](size);
     for (let at = 0; at < size; at += SLICE)
-      values.set(await onRankZero(team, "checkpoint", async () => values.subarray(at, at + SLICE)), at);
+      values.set(await onRankZero(group, "checkpoint", async () => values.subarray(at, at + SLICE)), at);
     state.set(name, { shape, values });
   }
   return state;
@@ -22,11 +22,11 @@ async function sharedState(team: Team, own: State | undefined): Promise<State> {
 
 /** What `open` finds on rank 0, for every rank: the others need no file system. All must `read` it in the same order. */
 export async function sharedCheckpoint<Description>(
-  team: Team,
+  group: Team,
   open: () => Promise<SavedModel<Description> | undefined>,
 ): Promise<SavedModel<Description> | undefined> {
-  const own = team.rank === 0 ? await open() : undefined;
-  const found = await onRankZero(team, "checkpoint", async () => {
+  const own = group.rank === 0 ? await open() : undefined;
+  const found = await onRankZero(group, "checkpoint", async () => {
     if (!own) return undefined;
     const has = { weights: own.has("weights"), training: own.has("training") };
     return { folder: own.folder, description: own.description, has };
@@ -35,7 +35,7 @@ export async function sharedCheckpoint<Description>(
     found && {
       ...found,
       has: (part) => found.has[part],
-      read: async (part) => sharedState(team, await own?.read(part)),
+      read: async (part) => broadcastState(group, await own?.read(part)),
     }
   );
 }

@@ -8,7 +8,7 @@ import type { Gradient, Optimizer } from "../optimizer.ts";
 import type { Team } from "./team.ts";
 
 /** What one rank brings to a step. */
-interface Contribution extends Gradient<Float32Array> {
+interface RankGradient extends Gradient<Float32Array> {
   readonly examples: number;
   readonly weight: number;
   /** For each table, the keys that this batch was the first to meet. In `rows`, they follow the table's own. */
@@ -16,14 +16,19 @@ interface Contribution extends Gradient<Float32Array> {
 }
 
 /** An embedding table, and what gives its keys their rows if it has any. */
-interface Table {
+interface SyncedEmbedding {
   readonly table: Embedding;
   readonly keyed?: KeyedEmbedding;
 }
 
-type Share = Contribution & { readonly share: number };
+type WeightedRankGradient = RankGradient & { readonly share: number };
 
-function contribution(optimizer: Optimizer, tables: readonly Table[], lesson: Lesson, noise: number): Contribution {
+function rankGradient(
+  optimizer: Optimizer,
+  tables: readonly SyncedEmbedding[],
+  lesson: Lesson,
+  noise: number,
+): RankGradient {
   const { examples = 1, weight = examples } = lesson;
   const release = (): string[][] => tables.map(({ keyed }) => keyed?.releaseNewKeys() ?? []);
   for (const { keyed } of tables) keyed?.holdNewKeys();
@@ -42,7 +47,7 @@ function addScaled(sums: Float32Array, values: Float32Array, scale: number): voi
 }
 
 /** A weight that no batch depends on has no gradient, and so is not decayed either, as in one process. */
-function meanOfDense(parts: readonly Share[], at: number): Float32Array | undefined {
+function meanOfDense(parts: readonly WeightedRankGradient[], at: number): Float32Array | undefined {
   let sums: Float32Array | undefined;
   for (const { dense, share } of parts) {
     const values = dense[at];
@@ -54,7 +59,11 @@ function meanOfDense(parts: readonly Share[], at: number): Float32Array | undefi
 }
 
 /** It also gives new keys their lasting rows: rank 0's first, then those of rank 1 that are left, and so on. */
-function meanOfRows(parts: readonly Share[], at: number, { table, keyed }: Table): RowGradient {
+function meanOfRows(
+  parts: readonly WeightedRankGradient[],
+  at: number,
+  { table, keyed }: SyncedEmbedding,
+): RowGradient {
   const known = table.rows;
   return table.sumOf(
     parts.flatMap(({ rows: gradients, newKeys, share }) => {
@@ -67,7 +76,7 @@ function meanOfRows(parts: readonly Share[], at: number, { table, keyed }: Table
 }
 
 /** Every rank adds the same numbers in the same order, so all get the same bits. */
-function meanOf(all: readonly Contribution[], tables: readonly Table[]): Gradient<Float32Array> {
+function meanOf(all: readonly RankGradient[], tables: readonly SyncedEmbedding[]): Gradient<Float32Array> {
   const total = all.reduce((sum, { weight }) => sum + weight, 0);
   const parts = all.map((own) => ({ ...own, share: own.weight / (total || 1) }));
   return {
@@ -79,7 +88,7 @@ function meanOf(all: readonly Contribution[], tables: readonly Table[]): Gradien
 
 /** Takes steps down the ranks' mean gradient, until none has a batch left. One that runs out early only follows. */
 export async function* sharedSteps(
-  team: Team,
+  group: Team,
   model: Layer,
   optimizer: Optimizer,
   lessons: AsyncIterable<Lesson>,
@@ -87,8 +96,8 @@ export async function* sharedSteps(
   const vocabularies = [...model.layers().keys()].filter((layer) => layer instanceof KeyedEmbedding);
   const tables = optimizer.tables.map((table) => ({ table, keyed: vocabularies.find((own) => own.table === table) }));
   async function step(lesson?: Lesson): Promise<StepTaken | undefined> {
-    const own = lesson && contribution(optimizer, tables, lesson, optimizer.steps * team.worldSize + team.rank);
-    const all = (await team.exchange("step", own)).filter((part) => part !== undefined);
+    const own = lesson && rankGradient(optimizer, tables, lesson, optimizer.steps * group.worldSize + group.rank);
+    const all = (await group.allGather("step", own)).filter((part) => part !== undefined);
     if (all.length === 0) return undefined;
     const loss = optimizer.follow(meanOf(all, tables));
     return { loss, examples: all.reduce((sum, { examples }) => sum + examples, 0) };
@@ -98,8 +107,8 @@ export async function* sharedSteps(
 }
 
 /** Ends an epoch: checks that the ranks still hold the same weights, and gives whether any of them wants to stop. */
-export async function isStopped(team: Team, model: Layer, wantsStop: boolean): Promise<boolean> {
-  const all = await team.exchange("epoch", { wantsStop, hash: weightsHash(model) });
+export async function isStopped(group: Team, model: Layer, wantsStop: boolean): Promise<boolean> {
+  const all = await group.allGather("epoch", { wantsStop, hash: weightsHash(model) });
   const odd = all.findIndex(({ hash }) => hash !== all[0].hash);
   if (odd < 0) return all.some((own) => own.wantsStop);
   throw mismatch(

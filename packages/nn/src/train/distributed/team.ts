@@ -4,17 +4,17 @@ import { checkOption, RedisConnection } from "@hopgraph/engine/internal";
 import { HopgraphError, show } from "@hopgraph/gsl";
 import { mismatch } from "../../checks.ts";
 import type { FitOptions } from "../course.ts";
-import { Lobby } from "./lobby.ts";
-import { Mailbox } from "./mailbox.ts";
+import { Heartbeat } from "./heartbeat.ts";
+import { LivenessMonitor, type Membership, type SerializedError } from "./membership.ts";
+import { RedisMessageChannel } from "./message-channel.ts";
 import { type DistributedOptions, type Settings, settingsOf } from "./options.ts";
-import { Pulse } from "./pulse.ts";
-import { type Complaint, type Roll, Watch } from "./roll.ts";
+import { Rendezvous } from "./rendezvous.ts";
 
 /**
  * What a round is for, and whether a rank that is interrupted sees it through. It must where the others might finish the
  * round without it and so be a step ahead, and may where nothing is left to save by stopping.
  */
-const IS_BINDING = {
+const IGNORES_INTERRUPT = {
   agreement: false,
   checkpoint: false,
   trial: false,
@@ -25,7 +25,7 @@ const IS_BINDING = {
   test: true,
 };
 
-type Topic = keyof typeof IS_BINDING;
+type CollectiveTopic = keyof typeof IGNORES_INTERRUPT;
 
 /** One process's membership of a run. All ranks must call `exchange` in the same order. */
 export class Team implements DistributedOptions {
@@ -34,12 +34,12 @@ export class Team implements DistributedOptions {
   /** Aborts when the caller's signal does, and when the run cannot go on. */
   readonly signal: AbortSignal;
   readonly #token = randomBytes(8).toString("hex");
-  readonly #trouble = new AbortController();
-  readonly #lobby: Lobby;
-  readonly #mailbox: Mailbox;
-  readonly #pulse: Pulse;
-  #watch?: Watch;
-  #onSeated?: () => void;
+  readonly #failure = new AbortController();
+  readonly #rendezvous: Rendezvous;
+  readonly #channel: RedisMessageChannel;
+  readonly #heartbeat: Heartbeat;
+  #monitor?: LivenessMonitor;
+  #onJoined?: () => void;
   #round = 0;
 
   constructor(
@@ -51,37 +51,37 @@ export class Team implements DistributedOptions {
     const token = this.#token;
     this.rank = rank;
     this.worldSize = worldSize;
-    this.signal = AbortSignal.any([this.#trouble.signal, ...(interrupt ? [interrupt] : [])]);
-    this.#lobby = new Lobby(settings, token);
-    this.#mailbox = new Mailbox(connection, settings, token);
-    this.#pulse = new Pulse(
+    this.signal = AbortSignal.any([this.#failure.signal, ...(interrupt ? [interrupt] : [])]);
+    this.#rendezvous = new Rendezvous(settings, token);
+    this.#channel = new RedisMessageChannel(connection, settings, token);
+    this.#heartbeat = new Heartbeat(
       { address: connection.wholeAddress, key: `${prefix}:roll`, token, card: { rank, worldSize }, lifetime },
-      (roll) => this.#read(roll),
-      (error) => this.#trouble.abort(error),
+      (membership) => this.#read(membership),
+      (error) => this.#failure.abort(error),
     );
   }
 
   /** Waits until every rank has come. */
-  async seated(): Promise<void> {
+  async waitForAllRanks(): Promise<void> {
     this.signal.throwIfAborted();
     await new Promise<void>((resolve, reject) => {
-      this.#onSeated = resolve;
+      this.#onJoined = resolve;
       this.signal.addEventListener("abort", () => reject(this.signal.reason));
     });
   }
 
   /** Gives each rank what all have given, in order of rank. */
-  async exchange<T>(topic: Topic, value: T): Promise<T[]> {
+  async allGather<T>(topic: CollectiveTopic, value: T): Promise<T[]> {
     const round = this.#round++;
-    const stopper = IS_BINDING[topic] ? this.#trouble.signal : this.signal;
+    const stopper = IGNORES_INTERRUPT[topic] ? this.#failure.signal : this.signal;
     const reasonToStop = (): { error: unknown } | undefined =>
       stopper.aborted ? { error: this.signal.reason } : undefined;
     const values: T[] = [];
     try {
-      await this.#mailbox.send(round, serialize([topic, value]));
-      for (const [rank, token] of (this.#watch as Watch).tokens.entries()) {
-        const [theirs, given]: [Topic, T] =
-          rank === this.rank ? [topic, value] : deserialize(await this.#mailbox.receive(token, round, reasonToStop));
+      await this.#channel.send(round, serialize([topic, value]));
+      for (const [rank, token] of (this.#monitor as LivenessMonitor).tokens.entries()) {
+        const [theirs, given]: [CollectiveTopic, T] =
+          rank === this.rank ? [topic, value] : deserialize(await this.#channel.receive(token, round, reasonToStop));
         if (theirs !== topic) {
           throw mismatch(
             `Rank ${this.rank} is at ${show(topic)} while rank ${rank} is at ${show(theirs)}. Run the same program on every rank.`,
@@ -90,7 +90,7 @@ export class Team implements DistributedOptions {
         values.push(given);
       }
     } catch (error) {
-      if (error !== this.interrupt?.reason) this.#trouble.abort(error);
+      if (error !== this.interrupt?.reason) this.#failure.abort(error);
       throw error;
     }
     return values;
@@ -98,34 +98,34 @@ export class Team implements DistributedOptions {
 
   /** Tells the others why, so that they need not wait to find this rank lost. */
   async leave(failure?: { readonly error: unknown }): Promise<void> {
-    await this.#pulse.stop(this.#farewell(failure), this.#watch?.tokens ?? this.#lobby.waiting);
+    await this.#heartbeat.stop(this.#farewell(failure), this.#monitor?.tokens ?? this.#rendezvous.waiting);
     await this.connection.close();
   }
 
-  #read(roll: Roll): void {
-    if (this.#trouble.signal.aborted) return;
+  #read(membership: Membership): void {
+    if (this.#failure.signal.aborted) return;
     try {
-      this.#watch?.read(roll);
-      const tokens = this.#watch ? undefined : this.#lobby.read(roll);
+      this.#monitor?.read(membership);
+      const tokens = this.#monitor ? undefined : this.#rendezvous.read(membership);
       if (!tokens) return;
-      this.#watch = new Watch(this.settings, tokens);
-      this.#pulse.sign({ isSeated: true, peers: this.rank === 0 ? tokens : undefined });
-      this.#onSeated?.();
+      this.#monitor = new LivenessMonitor(this.settings, tokens);
+      this.#heartbeat.publish({ isSeated: true, peers: this.rank === 0 ? tokens : undefined });
+      this.#onJoined?.();
     } catch (error) {
-      this.#trouble.abort(error);
+      this.#failure.abort(error);
     }
   }
 
-  #farewell(failure?: { readonly error: unknown }): Complaint {
+  #farewell(failure?: { readonly error: unknown }): SerializedError {
     const who = `Rank ${this.rank} of the job ${show(this.settings.job)}`;
-    const lost = (what: string): Complaint => ({ code: "RANK_LOST", message: `${who} ${what}` });
+    const lost = (what: string): SerializedError => ({ code: "RANK_LOST", message: `${who} ${what}` });
     if (!failure) return lost("has finished before this one. Run the same program on every rank.");
     const { error } = failure;
     if (this.interrupt?.aborted && error === this.interrupt.reason)
       return lost("was interrupted. Start all ranks again, and resume from the checkpoint.");
     // Any other error may hold a secret.
     if (!(error instanceof HopgraphError)) return lost("failed. Its own output says why.");
-    const isEveryones = error === this.#trouble.signal.reason && !error.code.startsWith("STORE_");
+    const isEveryones = error === this.#failure.signal.reason && !error.code.startsWith("STORE_");
     return { code: error.code, message: isEveryones ? error.message : `${who} failed: ${error.message}` };
   }
 }
@@ -141,23 +141,27 @@ export async function inTeam<O extends FitOptions, T>(options: O, work: (options
   if (!settings) return work(options);
   checkOption("signal", signal, "an AbortSignal", signal instanceof AbortSignal);
   signal?.throwIfAborted();
-  const team = new Team(settings, await new RedisConnection(settings.address).check(), signal);
-  const files = team.rank > 0 && { checkpoint: undefined, resume: undefined };
+  const group = new Team(settings, await new RedisConnection(settings.address).check(), signal);
+  const files = group.rank > 0 && { checkpoint: undefined, resume: undefined };
   let failure: { error: unknown } | undefined;
   try {
-    await team.seated();
-    return await work({ ...options, ...files, distributed: team, signal: team.signal });
+    await group.waitForAllRanks();
+    return await work({ ...options, ...files, distributed: group, signal: group.signal });
   } catch (error) {
     failure = { error };
     throw error;
   } finally {
-    await team.leave(failure);
+    await group.leave(failure);
   }
 }
 
 /** Does `work` on rank 0, or alone, and gives its result to every rank. */
-export async function onRankZero<T>(team: Team | undefined, topic: Topic, work: () => Promise<T>): Promise<T> {
-  if (!team) return work();
-  const [result] = await team.exchange(topic, team.rank === 0 ? await work() : undefined);
+export async function onRankZero<T>(
+  group: Team | undefined,
+  topic: CollectiveTopic,
+  work: () => Promise<T>,
+): Promise<T> {
+  if (!group) return work();
+  const [result] = await group.allGather(topic, group.rank === 0 ? await work() : undefined);
   return result as T;
 }

@@ -1,6 +1,6 @@
 import type { RedisConnection } from "@hopgraph/engine/internal";
+import { BEAT_MS } from "./membership.ts";
 import type { Settings } from "./options.ts";
-import { BEAT_MS } from "./roll.ts";
 
 /** Small enough that one command neither stalls Redis nor nears its time-out on a slow network. */
 const PIECE_BYTES = 1 << 20;
@@ -15,13 +15,13 @@ end
 redis.call('PEXPIRE', KEYS[1], ARGV[1])
 return length`;
 
-type Entries = [key: Buffer, entries: [id: Buffer, fields: [pieces: Buffer, piece: Buffer]][]][] | null;
+type RedisStreamReply = [key: Buffer, entries: [id: Buffer, fields: [pieces: Buffer, piece: Buffer]][]][] | null;
 
 /**
  * Carries one message from each rank in each round. A message is a Redis stream, since many can wait on one and reading
  * takes nothing from it. Every command has one key, so a cluster spreads the messages over its shards.
  */
-export class Mailbox {
+export class RedisMessageChannel {
   /** This rank's last two messages. Whoever has sent in one round has read all of the round before. */
   readonly #sent = new Map<number, Buffer>();
 
@@ -47,7 +47,7 @@ export class Mailbox {
       const reason = reasonToStop();
       const found = (await this.connection.run((client) =>
         client.xreadBuffer("COUNT", 1, "BLOCK", reason ? 1 : wait, "STREAMS", key, `0-${pieces.length}`),
-      )) as Entries;
+      )) as RedisStreamReply;
       if (found) {
         const [[, [[, [count, piece]]]]] = found;
         if (pieces.push(piece) === Number(String(count))) return Buffer.concat(pieces);

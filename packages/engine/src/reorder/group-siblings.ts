@@ -1,36 +1,36 @@
 // The cost is that of Dhulipala and others, "Compressing Graphs and Indexes with Recursive Graph Bisection".
 import type { Work } from "../async/pace.ts";
-import { bySide, groupsOf, type LineUp } from "./line-up.ts";
-import { degreeIn, eachVertex, type Network } from "./network.ts";
+import { type GroupedVertexOrder, groupsOf, partitionBySide } from "./grouped-order.ts";
+import { eachVertex, type UndirectedGraph, vertexDegree } from "./undirected-graph.ts";
 
 /** Vertices and the neighbourhoods that they are in. `targets` are neighbourhoods, which have a numbering of their own. */
-interface Memberships extends Network {
+interface NeighbourhoodMemberships extends UndirectedGraph {
   /** By neighbourhood: how much it matters. */
-  readonly worth: Float32Array;
-  /** By vertex: the worth of all the neighbourhoods that it is in, listed or not. */
-  readonly stakes: Float64Array;
+  readonly importance: Float32Array;
+  /** By vertex: the importance of all the neighbourhoods that it is in, listed or not. */
+  readonly totals: Float64Array;
 }
 
 /** Each vertex is in its own neighbourhood and in those of its neighbours. */
-function* membershipsOf(network: Network): Work<Memberships> {
-  const count = network.sizes.length;
+function* membershipsOf(graph: UndirectedGraph): Work<NeighbourhoodMemberships> {
+  const count = graph.sizes.length;
   const offsets = new Int32Array(count + 1);
-  const targets = new Int32Array(network.targets.length + count);
-  const worth = new Float32Array(count);
-  const stakes = new Float64Array(count);
-  yield* eachVertex(network, undefined, (vertex) => {
+  const targets = new Int32Array(graph.targets.length + count);
+  const importance = new Float32Array(count);
+  const totals = new Float64Array(count);
+  yield* eachVertex(graph, undefined, (vertex) => {
     // A hub's neighbourhood is reached as often as its degree says, but a sampler then reads only part of it.
-    worth[vertex] = Math.sqrt(1 + degreeIn(network, vertex));
+    importance[vertex] = Math.sqrt(1 + vertexDegree(graph, vertex));
   });
-  yield* eachVertex(network, undefined, (vertex) => {
-    const end = network.offsets[vertex + 1] + vertex;
+  yield* eachVertex(graph, undefined, (vertex) => {
+    const end = graph.offsets[vertex + 1] + vertex;
     for (let at = offsets[vertex]; at <= end; at++) {
-      targets[at] = at === end ? vertex : network.targets[at - vertex];
-      stakes[vertex] += worth[targets[at]];
+      targets[at] = at === end ? vertex : graph.targets[at - vertex];
+      totals[vertex] += importance[targets[at]];
     }
     offsets[vertex + 1] = end + 1;
   });
-  return { offsets, targets, weights: undefined, sizes: network.sizes, worth, stakes };
+  return { offsets, targets, weights: undefined, sizes: graph.sizes, importance, totals };
 }
 
 /**
@@ -38,10 +38,14 @@ function* membershipsOf(network: Network): Work<Memberships> {
  * costs the same wherever that goes; most are so after a few halvings, and the rest then fit in the cache.
  * `tally` has a zero for each neighbourhood, before and after.
  */
-function* narrowed(whole: Memberships, members: Int32Array, tally: Int32Array): Work<Memberships> {
+function* restrictTo(
+  whole: NeighbourhoodMemberships,
+  members: Int32Array,
+  tally: Int32Array,
+): Work<NeighbourhoodMemberships> {
   let most = 0;
-  for (let i = 0; i < members.length; i++) most += degreeIn(whole, members[i]);
-  const met = new Int32Array(Math.min(most, whole.worth.length) + 1);
+  for (let i = 0; i < members.length; i++) most += vertexDegree(whole, members[i]);
+  const met = new Int32Array(Math.min(most, whole.importance.length) + 1);
   let distinct = 0;
   yield* eachVertex(whole, members, (vertex) => {
     let count = distinct;
@@ -53,16 +57,16 @@ function* narrowed(whole: Memberships, members: Int32Array, tally: Int32Array): 
   });
 
   // From here on, the tally is a neighbourhood's new number, or -1.
-  const worth = new Float32Array(distinct);
+  const importance = new Float32Array(distinct);
   let kept = 0;
   for (let i = 0; i < distinct; i++) {
-    worth[kept] = whole.worth[met[i]];
+    importance[kept] = whole.importance[met[i]];
     tally[met[i]] = tally[met[i]] > 1 ? kept++ : -1;
   }
   const offsets = new Int32Array(members.length + 1);
   const targets = new Int32Array(most);
   const sizes = new Float64Array(members.length);
-  const stakes = new Float64Array(members.length);
+  const totals = new Float64Array(members.length);
   yield* eachVertex(whole, members, (vertex, i) => {
     let entries = offsets[i];
     for (let at = whole.offsets[vertex], end = whole.offsets[vertex + 1]; at < end; at++) {
@@ -71,11 +75,18 @@ function* narrowed(whole: Memberships, members: Int32Array, tally: Int32Array): 
     }
     offsets[i + 1] = entries;
     sizes[i] = whole.sizes[vertex];
-    stakes[i] = whole.stakes[vertex];
+    totals[i] = whole.totals[vertex];
   });
   for (let i = 0; i < distinct; i++) tally[met[i]] = 0;
   const listed = targets.subarray(0, offsets[members.length]);
-  return { offsets, targets: listed, weights: undefined, sizes, stakes, worth: worth.subarray(0, kept) };
+  return {
+    offsets,
+    targets: listed,
+    weights: undefined,
+    sizes,
+    totals,
+    importance: importance.subarray(0, kept),
+  };
 }
 
 /** A run that takes less room than this, in entries, is left as it is. */
@@ -91,21 +102,21 @@ const savingAt = (n: number): number => (n < SAVINGS.length ? SAVINGS[n] : Math.
  * A run of vertices in two halves, such that few neighbourhoods have members in both. One with `n` members in a half of
  * size `s` costs `n log(s / (n + 1))` there: the logarithms of the gaps between them, were they evenly spread.
  */
-class Halves {
+class SiblingBisection {
   readonly sides: Uint8Array;
   /** At `2 × neighbourhood + side`: its members on that side. */
   readonly #counts: Int32Array;
-  /** By side: the sum of its vertices' sizes, and of their stakes. */
+  /** By side: the sum of its vertices' sizes, and of their totals. */
   readonly #loads = new Float64Array(2);
-  readonly #staked = new Float64Array(2);
+  readonly #sideImportance = new Float64Array(2);
 
-  constructor(private readonly run: Memberships) {
+  constructor(private readonly run: NeighbourhoodMemberships) {
     this.sides = new Uint8Array(run.sizes.length);
-    this.#counts = new Int32Array(2 * run.worth.length);
+    this.#counts = new Int32Array(2 * run.importance.length);
   }
 
   /** Starts from the halves that the run has, and moves each vertex that gains by it. Neither side is left empty. */
-  *settle(): Work<void> {
+  *refine(): Work<void> {
     const { run, sides } = this;
     const loads = this.#loads;
     const total = run.sizes.reduce((sum, size) => sum + size);
@@ -127,34 +138,36 @@ class Halves {
 
   /** Adds a vertex to a side, or with a `sign` of -1 takes it out. */
   #enter(vertex: number, side: number, sign: number): void {
-    const { offsets, targets, sizes, stakes } = this.run;
+    const { offsets, targets, sizes, totals } = this.run;
     const counts = this.#counts;
     this.sides[vertex] = side;
     this.#loads[side] += sign * sizes[vertex];
-    this.#staked[side] += sign * stakes[vertex];
+    this.#sideImportance[side] += sign * totals[vertex];
     for (let at = offsets[vertex], end = offsets[vertex + 1]; at < end; at++) counts[2 * targets[at] + side] += sign;
   }
 
   /** How far the cost would fall if the vertex changed sides. */
   #gain(vertex: number): number {
-    const { offsets, targets, sizes, stakes, worth } = this.run;
+    const { offsets, targets, sizes, totals, importance } = this.run;
     const counts = this.#counts;
     const here = this.sides[vertex];
     const there = 1 - here;
     let gain = 0;
     for (let at = offsets[vertex], end = offsets[vertex + 1]; at < end; at++) {
       const shared = targets[at];
-      gain += worth[shared] * (savingAt(counts[2 * shared + there] + 1) - savingAt(counts[2 * shared + here]));
+      gain += importance[shared] * (savingAt(counts[2 * shared + there] + 1) - savingAt(counts[2 * shared + here]));
     }
     return (
-      gain - this.#growth(here, -sizes[vertex], -stakes[vertex]) - this.#growth(there, sizes[vertex], stakes[vertex])
+      gain - this.#growth(here, -sizes[vertex], -totals[vertex]) - this.#growth(there, sizes[vertex], totals[vertex])
     );
   }
 
   /** What a change in a side's size adds to the cost. It is what keeps the sides even. */
-  #growth(side: number, size: number, stake: number): number {
+  #growth(side: number, size: number, importance: number): number {
     const load = this.#loads[side];
-    return (this.#staked[side] + stake) * Math.log(load + size) - this.#staked[side] * Math.log(load);
+    return (
+      (this.#sideImportance[side] + importance) * Math.log(load + size) - this.#sideImportance[side] * Math.log(load)
+    );
   }
 }
 
@@ -162,22 +175,22 @@ class Halves {
  * Brings vertices that share a neighbour together, within their groups. A partitioner cannot: once it has cut a hub off
  * from its neighbours, nothing is left to hold them.
  */
-export function* gatherSiblings(line: LineUp, network: Network): Work<void> {
-  const all = yield* membershipsOf(network);
-  const tally = new Int32Array(line.vertices.length);
+export function* groupSiblings(grouped: GroupedVertexOrder, graph: UndirectedGraph): Work<void> {
+  const all = yield* membershipsOf(graph);
+  const tally = new Int32Array(grouped.vertices.length);
   /** `members` are the numbers that `vertices` have in `parent`. */
-  function* gather(vertices: Int32Array, parent: Memberships, members: Int32Array): Work<void> {
+  function* gather(vertices: Int32Array, parent: NeighbourhoodMemberships, members: Int32Array): Work<void> {
     if (vertices.length <= 2 || members.reduce((sum, member) => sum + parent.sizes[member], 0) < SMALLEST) return;
-    const run = yield* narrowed(parent, members, tally);
-    const halves = new Halves(run);
-    yield* halves.settle();
-    const { order, middle } = bySide(vertices, halves.sides, 1);
+    const run = yield* restrictTo(parent, members, tally);
+    const halves = new SiblingBisection(run);
+    yield* halves.refine();
+    const { order, middle } = partitionBySide(vertices, halves.sides, 1);
     yield;
     yield* gather(vertices.subarray(0, middle), run, order.subarray(0, middle));
     yield* gather(vertices.subarray(middle), run, order.subarray(middle));
   }
-  for (const [from, to] of groupsOf(line)) {
-    const vertices = line.vertices.subarray(from, to);
+  for (const [from, to] of groupsOf(grouped)) {
+    const vertices = grouped.vertices.subarray(from, to);
     yield* gather(vertices, all, vertices);
   }
 }

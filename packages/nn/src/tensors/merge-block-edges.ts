@@ -1,8 +1,8 @@
-import type { Links } from "./block.ts";
+import type { BlockEdges } from "./block.ts";
 
 /** Several relations among the same `count` vertices as one, in which each edge remembers its own. */
-export function mergeLinks(parts: readonly Links[], count: number): Links {
-  function total(pick: (part: Links) => Int32Array | undefined, rows = count): Int32Array {
+export function mergeBlockEdges(parts: readonly BlockEdges[], count: number): BlockEdges {
+  function total(pick: (part: BlockEdges) => Int32Array | undefined, rows = count): Int32Array {
     const sums = new Int32Array(rows);
     for (const column of parts.map(pick)) if (column) for (let row = 0; row < rows; row++) sums[row] += column[row];
     return sums;
@@ -24,7 +24,7 @@ export function mergeLinks(parts: readonly Links[], count: number): Links {
     }
     names.push(...part.relations.names);
   }
-  const totals: Links["totals"] = () => ({
+  const totals: BlockEdges["totals"] = () => ({
     degrees: total((part) => part.totals?.().degrees),
     selfLoops: total((part) => part.totals?.().selfLoops),
   });

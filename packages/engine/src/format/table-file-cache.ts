@@ -3,13 +3,13 @@ import { join } from "node:path";
 import { Pace, type Work } from "../async/pace.ts";
 import type { Numbers } from "../columns/column.ts";
 import { ignore } from "./failures.ts";
-import type { TableImage } from "./image.ts";
+import type { TableDiskImage } from "./image.ts";
 import type { TableEntry } from "./manifest.ts";
 import { writeTableFile } from "./table-writer.ts";
 
-type Vocabulary = readonly (string | number)[];
+type VocabularyValues = readonly (string | number)[];
 
-function* startsAlike(a: Vocabulary, b: Vocabulary): Work<boolean> {
+function* isPrefix(a: VocabularyValues, b: VocabularyValues): Work<boolean> {
   if (a === b) return true;
   for (let i = 0; i < a.length; i++) {
     if (!Object.is(a[i], b[i])) return false;
@@ -19,39 +19,39 @@ function* startsAlike(a: Vocabulary, b: Vocabulary): Work<boolean> {
 }
 
 /** Remembers which arrays each file holds, without keeping them alive, so that an unchanged table is not written again. */
-export class TableFiles {
+export class TableFileCache {
   readonly #buffers = new WeakMap<ArrayBufferLike, number>();
   #bufferCount = 0;
-  #known = new Map<string, { entry: TableEntry; vocabularies: TableImage["vocabularies"] }>();
+  #known = new Map<string, { entry: TableEntry; vocabularies: TableDiskImage["vocabularies"] }>();
 
   constructor(readonly folder: string) {}
 
   /** `entries[i]` holds `tables[i]`. Earlier files are forgotten. */
-  remember(tables: readonly TableImage[], entries: readonly TableEntry[]): void {
+  remember(tables: readonly TableDiskImage[], entries: readonly TableEntry[]): void {
     this.#known = new Map(
       tables.map((table, i) => [this.#signature(table), { entry: entries[i], vocabularies: table.vocabularies }]),
     );
   }
 
   /** A file for each table: one of `listed` if that holds it, or else a new one. */
-  async write(tables: readonly TableImage[], listed: readonly string[]): Promise<TableEntry[]> {
+  async write(tables: readonly TableDiskImage[], listed: readonly string[]): Promise<TableEntry[]> {
     const entries: TableEntry[] = [];
     for (const table of tables)
       entries.push((await this.#find(table, listed)) ?? (await writeTableFile(this.folder, table)));
     return entries;
   }
 
-  async #find(table: TableImage, listed: readonly string[]): Promise<TableEntry | undefined> {
+  async #find(table: TableDiskImage, listed: readonly string[]): Promise<TableEntry | undefined> {
     const known = this.#known.get(this.#signature(table));
     if (!known || !listed.includes(known.entry.file)) return undefined;
     const pace = new Pace();
     for (const [name, vocabulary] of table.vocabularies)
-      if (!(await pace.run(startsAlike(vocabulary, known.vocabularies.get(name) ?? [])))) return undefined;
+      if (!(await pace.run(isPrefix(vocabulary, known.vocabularies.get(name) ?? [])))) return undefined;
     const stats = await stat(join(this.folder, known.entry.file)).catch(ignore);
     return stats?.size === known.entry.bytes ? known.entry : undefined;
   }
 
-  #signature({ name, count, columns, vocabularies }: TableImage): string {
+  #signature({ name, count, columns, vocabularies }: TableDiskImage): string {
     const parts = [...columns].map(([key, column]) => [
       key,
       vocabularies.get(key)?.length,

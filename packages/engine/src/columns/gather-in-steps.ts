@@ -7,7 +7,7 @@ import { gather, gatherWords } from "./gather.ts";
 const RANGE = 1 << 13;
 
 /** As `gather`, a little at a time, and into shared arrays with room to grow. */
-export function* copiedRows(column: Column, rows: Int32Array): Work<Column> {
+export function* gatherInSteps(column: Column, rows: Int32Array): Work<Column> {
   const width = column.layout === "dense" ? column.size : column.values.length / column.offsets.length + 1;
   let out = emptyLike(column);
   yield* inRanges(rows.length, Math.ceil(RANGE / width), (from, to) => {

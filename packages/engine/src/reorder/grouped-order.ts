@@ -2,22 +2,22 @@ import { inRanges, later, type Work } from "../async/pace.ts";
 import { positionsTo } from "../columns/offsets.ts";
 import { stableOrder } from "../columns/order.ts";
 import type { Rng } from "../random/rng.ts";
-import { STRIDE } from "./network.ts";
+import { STEP_SIZE } from "./undirected-graph.ts";
 
 /** Vertices in a row, cut into groups. A step of an order moves vertices within their groups, and may cut those further. */
-export interface LineUp {
+export interface GroupedVertexOrder {
   readonly vertices: Int32Array;
   /** By position: 1 where a group starts. */
   readonly starts: Uint8Array;
 }
 
-export const oneGroup = (count: number): LineUp => ({
+export const oneGroup = (count: number): GroupedVertexOrder => ({
   vertices: positionsTo(count),
   starts: new Uint8Array(count).fill(1, 0, 1),
 });
 
 /** The first position of each group, and the one after its last. A group may be cut further while it is visited. */
-export function* groupsOf({ starts }: LineUp): Generator<[number, number]> {
+export function* groupsOf({ starts }: GroupedVertexOrder): Generator<[number, number]> {
   for (let from = 0, to = 1; from < starts.length; from = to++) {
     while (to < starts.length && starts[to] === 0) to++;
     yield [from, to];
@@ -25,7 +25,7 @@ export function* groupsOf({ starts }: LineUp): Generator<[number, number]> {
 }
 
 export function* shuffle(vertices: Int32Array, rng: Rng): Work<void> {
-  yield* inRanges(vertices.length, STRIDE, (from, to) => {
+  yield* inRanges(vertices.length, STEP_SIZE, (from, to) => {
     for (let i = from; i < to; i++) {
       const other = rng.below(i + 1);
       const vertex = vertices[i];
@@ -52,16 +52,20 @@ export function* sortBy(vertices: Int32Array, keys: Float64Array): Work<void> {
 }
 
 /** Cuts each group into one for each value of `keys[vertex]`, the least first. */
-export function* splitBy(line: LineUp, keys: Float64Array): Work<void> {
-  const { vertices, starts } = line;
-  for (const [from, to] of groupsOf(line)) {
+export function* splitBy(grouped: GroupedVertexOrder, keys: Float64Array): Work<void> {
+  const { vertices, starts } = grouped;
+  for (const [from, to] of groupsOf(grouped)) {
     yield* sortBy(vertices.subarray(from, to), keys);
     for (let i = from + 1; i < to; i++) if (keys[vertices[i]] !== keys[vertices[i - 1]]) starts[i] = 1;
   }
 }
 
 /** Moves the vertices whose side is `second` after the others. Gives the position that each came from, and where the two meet. */
-export function bySide(vertices: Int32Array, sides: Uint8Array, second: number): { order: Int32Array; middle: number } {
+export function partitionBySide(
+  vertices: Int32Array,
+  sides: Uint8Array,
+  second: number,
+): { order: Int32Array; middle: number } {
   const before = vertices.slice();
   const order = new Int32Array(vertices.length);
   let middle = 0;

@@ -1,22 +1,23 @@
-import type { Space } from "./space.ts";
+import type { VectorSpace } from "./vector-space.ts";
 
-export interface Entry {
+export interface SearchCandidate {
   readonly position: number;
-  readonly nearness: number;
+  readonly similarity: number;
 }
 
 /** Negative if `a` is the better. */
-const order = (a: Entry, b: Entry): number => b.nearness - a.nearness || a.position - b.position;
+const order = (a: SearchCandidate, b: SearchCandidate): number =>
+  b.similarity - a.similarity || a.position - b.position;
 
 /** The best vectors offered so far for one query. */
-export class Shortlist {
+export class TopKHeap {
   /** How many it holds when full. */
   readonly capacity: number;
   /** The worst is at the root. */
-  readonly #heap: Entry[] = [];
+  readonly #heap: SearchCandidate[] = [];
 
   constructor(
-    readonly space: Space,
+    readonly space: VectorSpace,
     k: number,
     readonly query: Float32Array,
     readonly skipped: ReadonlySet<number>,
@@ -24,31 +25,31 @@ export class Shortlist {
     this.capacity = Math.min(k, space.count - skipped.size);
   }
 
-  /** The nearness to beat. */
+  /** The similarity to beat. */
   get threshold(): number {
     if (this.#heap.length < this.capacity) return Number.NEGATIVE_INFINITY;
-    return this.#heap[0]?.nearness ?? Number.POSITIVE_INFINITY;
+    return this.#heap[0]?.similarity ?? Number.POSITIVE_INFINITY;
   }
 
   offer(position: number): void {
     if (this.skipped.has(position)) return;
-    const entry = { position, nearness: this.space.nearness(this.query, position) };
+    const entry = { position, similarity: this.space.similarity(this.query, position) };
     if (this.#heap.length < this.capacity) this.#add(entry);
     else if (order(entry, this.#heap[0]) < 0) this.#replaceWorst(entry);
   }
 
-  bestFirst(): Entry[] {
+  bestFirst(): SearchCandidate[] {
     return this.#heap.toSorted(order);
   }
 
-  #add(entry: Entry): void {
+  #add(entry: SearchCandidate): void {
     const heap = this.#heap;
     let at = heap.length;
     for (; at > 0 && order(heap[(at - 1) >> 1], entry) < 0; at = (at - 1) >> 1) heap[at] = heap[(at - 1) >> 1];
     heap[at] = entry;
   }
 
-  #replaceWorst(entry: Entry): void {
+  #replaceWorst(entry: SearchCandidate): void {
     const heap = this.#heap;
     let at = 0;
     for (let child = 1; child < heap.length; at = child, child = 2 * at + 1) {
@@ -60,5 +61,5 @@ export class Shortlist {
   }
 }
 
-/** A way to search: it offers each shortlist the vectors that may belong on it. */
-export type Searcher = (shortlists: readonly Shortlist[]) => void;
+/** A way to search: it offers each heap the vectors that may belong on it. */
+export type VectorSearcher = (heaps: readonly TopKHeap[]) => void;

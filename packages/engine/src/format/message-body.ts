@@ -3,7 +3,7 @@ import { inRanges, type Work } from "../async/pace.ts";
 import { bytesOf, paddingAfter } from "../columns/bytes.ts";
 import { type DenseColumn, type ListColumn, MASKED, type Numbers } from "../columns/column.ts";
 import { encodeTexts } from "../columns/id-text.ts";
-import type { TableImage } from "./image.ts";
+import type { TableDiskImage } from "./image.ts";
 import { holdsNumbers } from "./table-schema.ts";
 
 // Arrow's own writer copies every buffer and cannot be interrupted, so only its metadata encoders are used.
@@ -12,7 +12,7 @@ import { holdsNumbers } from "./table-schema.ts";
 const STEP = 1 << 13;
 
 /** The body of one Arrow message, mostly views of the columns themselves. */
-export class Body {
+export class ArrowMessageBody {
   readonly pieces: Uint8Array[] = [];
   length = 0;
   readonly #nodes: FieldNode[] = [];
@@ -25,7 +25,7 @@ export class Body {
   }
 
   /** Starts an Arrow array. */
-  array(length: number, nulls?: Nulls): void {
+  array(length: number, nulls?: ValidityBitmap): void {
     this.#nodes.push(new FieldNode(length, nulls?.count ?? 0));
     this.buffer(nulls?.bitmap ?? new Uint8Array(0));
   }
@@ -39,7 +39,7 @@ export class Body {
 }
 
 /** A validity bitmap, made only once there is a null. */
-class Nulls {
+class ValidityBitmap {
   bitmap?: Uint8Array;
   count = 0;
 
@@ -64,18 +64,29 @@ class Nulls {
   }
 }
 
-function* addNumbers(body: Body, values: Numbers, hasMasks: boolean, nulls = new Nulls(values.length)): Work<void> {
+function* addNumbers(
+  body: ArrowMessageBody,
+  values: Numbers,
+  hasMasks: boolean,
+  nulls = new ValidityBitmap(values.length),
+): Work<void> {
   // Only in 32-bit integers does MASKED stand for none: an id or a float may really be -1.
   if (hasMasks && values instanceof Int32Array) yield* nulls.add(values, MASKED);
   body.array(values.length, nulls);
   body.buffer(values);
 }
 
-function* addDense(body: Body, column: DenseColumn, isCoded: boolean, from: number, to: number): Work<void> {
+function* addDense(
+  body: ArrowMessageBody,
+  column: DenseColumn,
+  isCoded: boolean,
+  from: number,
+  to: number,
+): Work<void> {
   const { size, valid } = column;
   const values = column.values.subarray(from * size, to * size);
   const hasMasks = isCoded || (column.blank === MASKED && !valid);
-  const nulls = new Nulls(to - from);
+  const nulls = new ValidityBitmap(to - from);
   if (valid) yield* nulls.add(valid.subarray(from, to), 0);
   if (size === 1) return yield* addNumbers(body, values, hasMasks, nulls);
   body.array(to - from, nulls);
@@ -91,7 +102,7 @@ function shiftRange(source: Int32Array, by: number, target: Int32Array, from: nu
   for (let i = from; i < to; i++) target[i] = source[i] + by;
 }
 
-function* addList(body: Body, column: ListColumn, isCoded: boolean, from: number, to: number): Work<void> {
+function* addList(body: ArrowMessageBody, column: ListColumn, isCoded: boolean, from: number, to: number): Work<void> {
   const start = column.offsets[from];
   const end = column.offsets[to];
   const own = column.offsets.subarray(from, to + 1);
@@ -105,8 +116,8 @@ function* addList(body: Body, column: ListColumn, isCoded: boolean, from: number
   }
 }
 
-export function* rowsBody({ columns, vocabularies }: TableImage, from: number, to: number): Work<Body> {
-  const body = new Body(to - from);
+export function* rowsBody({ columns, vocabularies }: TableDiskImage, from: number, to: number): Work<ArrowMessageBody> {
+  const body = new ArrowMessageBody(to - from);
   for (const [name, column] of columns) {
     if (column.layout === "dense") yield* addDense(body, column, vocabularies.has(name), from, to);
     else yield* addList(body, column, vocabularies.has(name), from, to);
@@ -115,9 +126,9 @@ export function* rowsBody({ columns, vocabularies }: TableImage, from: number, t
   return body;
 }
 
-export function* vocabularyBody(vocabulary: readonly string[] | readonly number[]): Work<Body> {
+export function* vocabularyBody(vocabulary: readonly string[] | readonly number[]): Work<ArrowMessageBody> {
   const count = vocabulary.length;
-  const body = new Body(count);
+  const body = new ArrowMessageBody(count);
   body.array(count);
   if (holdsNumbers(vocabulary)) {
     const numbers = new Float64Array(count);

@@ -1,11 +1,11 @@
 import { HopgraphError } from "@hopgraph/gsl";
 import { inRanges, type Work } from "../async/pace.ts";
 import { HEAP } from "../columns/column.ts";
-import { buildingCsr } from "../columns/csr.ts";
+import { buildCsrInSteps } from "../columns/csr.ts";
 import { edgeListOf, type Tables } from "../tables/tables.ts";
 
 /** An undirected graph without self loops, each edge listed at both ends. A neighbour may be listed more than once. */
-export interface Network {
+export interface UndirectedGraph {
   readonly offsets: Int32Array;
   readonly targets: Int32Array;
   /** How many edges each entry stands for. Undefined if one. */
@@ -15,28 +15,29 @@ export interface Network {
 }
 
 /** Vertices, or entries of their rows, that are handled between two pauses. */
-export const STRIDE = 1 << 13;
+export const STEP_SIZE = 1 << 13;
 
 /** What a row is taken to need beside its entries. */
 const ROW_OVERHEAD = 2;
 
 const MOST_EDGES = 2 ** 30 - 1;
 
-export const degreeIn = ({ offsets }: Network, vertex: number): number => offsets[vertex + 1] - offsets[vertex];
+export const vertexDegree = ({ offsets }: UndirectedGraph, vertex: number): number =>
+  offsets[vertex + 1] - offsets[vertex];
 
 /** Calls `each` on every vertex, or on those of a list, with pauses that are as frequent among hubs as among leaves. */
 export function* eachVertex(
-  network: Network,
+  graph: UndirectedGraph,
   list: Int32Array | undefined,
   each: (vertex: number, position: number) => void,
 ): Work<void> {
-  const count = (list ?? network.sizes).length;
+  const count = (list ?? graph.sizes).length;
   const some = (from: number): number => {
     let i = from;
-    for (let spent = 0; i < count && spent < STRIDE; i++) {
+    for (let spent = 0; i < count && spent < STEP_SIZE; i++) {
       const vertex = list === undefined ? i : list[i];
       each(vertex, i);
-      spent += 1 + degreeIn(network, vertex);
+      spent += 1 + vertexDegree(graph, vertex);
     }
     return i;
   };
@@ -44,7 +45,7 @@ export function* eachVertex(
 }
 
 /** The number of each type's first vertex when the types are numbered one after another, and the count of all. */
-export function numberTypes({ nodes }: Tables): { firsts: Map<string, number>; count: number } {
+export function typeOffsets({ nodes }: Tables): { firsts: Map<string, number>; count: number } {
   const firsts = new Map<string, number>();
   let count = 0;
   for (const [type, table] of nodes) {
@@ -54,9 +55,9 @@ export function numberTypes({ nodes }: Tables): { firsts: Map<string, number>; c
   return { firsts, count };
 }
 
-/** All the types of a settled graph as one network. */
-export function* networkOf(tables: Tables): Work<Network> {
-  const { firsts, count } = numberTypes(tables);
+/** All the types of a settled graph as one graph. */
+export function* toUndirected(tables: Tables): Work<UndirectedGraph> {
+  const { firsts, count } = typeOffsets(tables);
   const most = [...tables.edges.values()].reduce((sum, table) => sum + table.count, 0);
   if (most > MOST_EDGES) {
     throw new HopgraphError(
@@ -71,7 +72,7 @@ export function* networkOf(tables: Tables): Work<Network> {
     const { src, dst } = edgeListOf(table);
     const firstSrc = firsts.get(table.from) as number;
     const firstDst = firsts.get(table.to) as number;
-    yield* inRanges(table.count, STRIDE, (from, to) => {
+    yield* inRanges(table.count, STEP_SIZE, (from, to) => {
       for (let edge = from; edge < to; edge++) {
         near[edges] = firstSrc + src[edge];
         far[edges] = firstDst + dst[edge];
@@ -80,32 +81,41 @@ export function* networkOf(tables: Tables): Work<Network> {
     });
   }
   const list = { src: near.subarray(0, edges), dst: far.subarray(0, edges) };
-  const { offsets, targets } = yield* buildingCsr(list, { direction: "both", vertices: count, oneType: true }, HEAP);
-  const network = { offsets, targets, weights: undefined, sizes: new Float64Array(count) };
-  yield* eachVertex(network, undefined, (vertex) => {
-    network.sizes[vertex] = ROW_OVERHEAD + degreeIn(network, vertex);
+  const { offsets, targets } = yield* buildCsrInSteps(
+    list,
+    { direction: "both", vertices: count, oneType: true },
+    HEAP,
+  );
+  const graph = { offsets, targets, weights: undefined, sizes: new Float64Array(count) };
+  yield* eachVertex(graph, undefined, (vertex) => {
+    graph.sizes[vertex] = ROW_OVERHEAD + vertexDegree(graph, vertex);
   });
-  return network;
+  return graph;
 }
 
 /** The edges among `members`, numbered as listed. `places` is `first + i` for the member `i`, and outside that range for others. */
-export function* induced(network: Network, members: Int32Array, places: Int32Array, first: number): Work<Network> {
+export function* inducedSubgraph(
+  graph: UndirectedGraph,
+  members: Int32Array,
+  places: Int32Array,
+  first: number,
+): Work<UndirectedGraph> {
   const count = members.length;
   let most = 0;
-  for (let i = 0; i < count; i++) most += degreeIn(network, members[i]);
+  for (let i = 0; i < count; i++) most += vertexDegree(graph, members[i]);
   const offsets = new Int32Array(count + 1);
   const targets = new Int32Array(most);
   const sizes = new Float64Array(count);
-  yield* eachVertex(network, members, (vertex, i) => {
+  yield* eachVertex(graph, members, (vertex, i) => {
     let entries = offsets[i];
-    for (let at = network.offsets[vertex], end = network.offsets[vertex + 1]; at < end; at++) {
-      const target = places[network.targets[at]] - first;
+    for (let at = graph.offsets[vertex], end = graph.offsets[vertex + 1]; at < end; at++) {
+      const target = places[graph.targets[at]] - first;
       // Written either way and kept by arithmetic, because no predictor can learn which neighbours are members.
       targets[entries] = target;
       entries += ((target - count) & ~target) >>> 31;
     }
     offsets[i + 1] = entries;
-    sizes[i] = network.sizes[vertex];
+    sizes[i] = graph.sizes[vertex];
   });
   return { offsets, targets: targets.subarray(0, offsets[count]), weights: undefined, sizes };
 }

@@ -11,7 +11,7 @@ const COLUMNS: i32 = 256;
 /** An entry is the offset of its row in the strip, and its value. One spare line keeps the lists off the same cache sets. */
 const LIST_BYTES: usize = 8 * DEPTH + 64;
 
-export const THIN_SCRATCH: i32 = COLUMNS * (<i32>LIST_BYTES + 4 + 4 * ROWS) + DEPTH * <i32>STRIP_BYTES;
+export const SPARSE_GRAD_SCRATCH: i32 = COLUMNS * (<i32>LIST_BYTES + 4 + 4 * ROWS) + DEPTH * <i32>STRIP_BYTES;
 
 /** How many of 1,024 of the `count` numbers, spread evenly, are not zero. */
 export function sampleNonZeros(x: usize, count: i32): i32 {
@@ -119,7 +119,7 @@ function block(a: usize, b: usize, c: usize, m: i32, k: i32, n: i32, rows: i32, 
 }
 
 /** `c[m, n] = a[k, m]ᵀ · b[k, n]`, for the rows `top … bottom` and the columns `left … right` of `c`, as in `matMul`. */
-export function thinMatMul(
+export function sparseGradMatMul(
   m: i32,
   k: i32,
   n: i32,

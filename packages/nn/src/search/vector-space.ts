@@ -1,11 +1,11 @@
-export type Metric = "l2" | "ip" | "cosine";
+export type DistanceMetric = "l2" | "ip" | "cosine";
 
-/** Vectors, and how near each is to a query. Nearness is worked out in 64 bits, and has the last word on order. */
-export class Space {
+/** Vectors, and how near each is to a query. Similarity is worked out in 64 bits, and has the last word on order. */
+export class VectorSpace {
   readonly count: number;
 
   constructor(
-    readonly metric: Metric,
+    readonly metric: DistanceMetric,
     readonly size: number,
     readonly values: Float32Array,
   ) {
@@ -17,7 +17,7 @@ export class Space {
   }
 
   /** Higher is nearer: the similarity, or minus the squared distance. */
-  nearness(query: Float32Array, position: number): number {
+  similarity(query: Float32Array, position: number): number {
     const { metric, size, values } = this;
     const at = position * size;
     let sum = 0;
@@ -37,14 +37,17 @@ export class Space {
     return Math.fround(sum / Math.sqrt(querySquare * square));
   }
 
-  /** What callers see of a nearness. */
-  score(nearness: number): number {
-    return this.metric === "l2" ? Math.sqrt(Math.abs(nearness)) : nearness;
+  /** What callers see of a similarity. */
+  score(similarity: number): number {
+    return this.metric === "l2" ? Math.sqrt(Math.abs(similarity)) : similarity;
   }
 }
 
 /** Each row as seen from `origin`: a vector of length 1, or of zeros, and the length that it had. */
-export function directions(values: Float32Array, origin: Float64Array): { units: Float32Array; lengths: Float64Array } {
+export function normaliseRows(
+  values: Float32Array,
+  origin: Float64Array,
+): { units: Float32Array; lengths: Float64Array } {
   const size = origin.length;
   const units = new Float32Array(values.length);
   const lengths = new Float64Array(values.length / size);

@@ -1,10 +1,10 @@
-const PRODUCT_KERNELS = ["matMul", "thinMatMul"] as const;
+const MATMUL_KERNELS = ["matMul", "sparseGradMatMul"] as const;
 
 /** Each takes a product's arguments, the bounds of a block of the result, and the address of its working memory. */
-export type ProductKernels = Record<(typeof PRODUCT_KERNELS)[number], (...args: number[]) => unknown>;
+export type MatMulKernels = Record<(typeof MATMUL_KERNELS)[number], (...args: number[]) => unknown>;
 
-export interface Product {
-  readonly kernel: keyof ProductKernels;
+export interface MatMulJob {
+  readonly kernel: keyof MatMulKernels;
   readonly args: readonly [m: number, k: number, n: number, ...operands: number[]];
 }
 
@@ -17,7 +17,7 @@ const FAILED = 2;
  * One matrix product at a time, in shared memory, cut into blocks that any thread may take. A thread reads the product only
  * while it holds a block, and the next is not posted until all are finished, so no lock is needed.
  */
-export class JobBoard {
+export class MatMulWorkQueue {
   readonly #counters: Int32Array;
   /** The height and width of a block, the size of the heap, the kernel, and its arguments after their count. */
   readonly #job: Float64Array;
@@ -27,9 +27,9 @@ export class JobBoard {
     this.#job = new Float64Array(buffer, 64, 16);
   }
 
-  post({ kernel, args }: Product, height: number, width: number, heapBytes: number): void {
+  post({ kernel, args }: MatMulJob, height: number, width: number, heapBytes: number): void {
     const blocks = Math.ceil(args[0] / height) * Math.ceil(args[2] / width);
-    this.#job.set([height, width, heapBytes, PRODUCT_KERNELS.indexOf(kernel), args.length, ...args]);
+    this.#job.set([height, width, heapBytes, MATMUL_KERNELS.indexOf(kernel), args.length, ...args]);
     Atomics.store(this.#counters, FAILED, 0);
     Atomics.store(this.#counters, UNFINISHED, blocks);
     Atomics.store(this.#counters, UNCLAIMED, blocks);
@@ -37,7 +37,7 @@ export class JobBoard {
   }
 
   /** Takes blocks until none is left. */
-  work(kernels: ProductKernels, memory: WebAssembly.Memory, scratch: number): void {
+  work(kernels: MatMulKernels, memory: WebAssembly.Memory, scratch: number): void {
     const counters = this.#counters;
     for (let left = Atomics.load(counters, UNCLAIMED); left > 0; left = Atomics.load(counters, UNCLAIMED)) {
       if (Atomics.compareExchange(counters, UNCLAIMED, left, left - 1) !== left) continue;
@@ -50,7 +50,7 @@ export class JobBoard {
         const top = Math.floor((left - 1) / across) * height;
         const first = ((left - 1) % across) * width;
         const bounds = [top, Math.min(m, top + height), first, Math.min(n, first + width)];
-        kernels[PRODUCT_KERNELS[kernel]](...args.slice(0, count), ...bounds, scratch);
+        kernels[MATMUL_KERNELS[kernel]](...args.slice(0, count), ...bounds, scratch);
       } catch {
         Atomics.store(counters, FAILED, 1);
       }
@@ -58,7 +58,7 @@ export class JobBoard {
     }
   }
 
-  awaitPosting(): void {
+  awaitJob(): void {
     Atomics.wait(this.#counters, UNCLAIMED, 0);
   }
 

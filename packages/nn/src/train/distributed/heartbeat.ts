@@ -1,24 +1,28 @@
 import { Worker } from "node:worker_threads";
 import { builtFile } from "@hopgraph/engine/internal";
 import { HopgraphError } from "@hopgraph/gsl";
-import type { PulseData, PulseReport } from "./pulse-thread.ts";
-import type { Card, Complaint, Roll } from "./roll.ts";
+import type { HeartbeatReport, HeartbeatThreadData } from "./heartbeat-thread.ts";
+import type { MemberRecord, Membership, SerializedError } from "./membership.ts";
 
 /** A farewell only spares the others their time-out, so it is not worth a long wait for Redis. */
 const FAREWELL_MS = 3000;
 
 /** Keeps a process's card on the roll from a thread of its own, and reports the roll at every beat. */
-export class Pulse {
+export class Heartbeat {
   readonly #thread: Worker;
   readonly #ended: Promise<unknown>;
-  #card: Card;
+  #card: MemberRecord;
 
-  constructor(workerData: PulseData, onRoll: (roll: Roll) => void, onFailure: (error: HopgraphError) => void) {
+  constructor(
+    workerData: HeartbeatThreadData,
+    onMembership: (roll: Membership) => void,
+    onFailure: (error: HopgraphError) => void,
+  ) {
     this.#card = workerData.card;
-    this.#thread = new Worker(builtFile("pulse-thread.js"), { workerData, execArgv: [] });
+    this.#thread = new Worker(builtFile("heartbeat-thread.js"), { workerData, execArgv: [] });
     this.#ended = new Promise((resolve) => this.#thread.once("exit", resolve));
-    this.#thread.on("message", (report: PulseReport) => {
-      if ("roll" in report) onRoll(report.roll);
+    this.#thread.on("message", (report: HeartbeatReport) => {
+      if ("roll" in report) onMembership(report.roll);
       else onFailure(new HopgraphError(report.failure.code, report.failure.message));
     });
     this.#thread.on("error", ({ message }) =>
@@ -26,13 +30,13 @@ export class Pulse {
     );
   }
 
-  sign(changes: Partial<Card>): void {
+  publish(changes: Partial<MemberRecord>): void {
     this.#card = { ...this.#card, ...changes };
     this.#thread.postMessage(this.#card);
   }
 
-  async stop(farewell: Complaint, peers: readonly string[]): Promise<void> {
-    this.sign({ farewell, peers });
+  async stop(farewell: SerializedError, peers: readonly string[]): Promise<void> {
+    this.publish({ farewell, peers });
     const timer = setTimeout(() => this.#thread.terminate(), FAREWELL_MS);
     await this.#ended;
     clearTimeout(timer);

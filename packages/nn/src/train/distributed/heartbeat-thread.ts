@@ -2,20 +2,20 @@
 import { type MessagePort, parentPort, workerData } from "node:worker_threads";
 import { type Address, RedisConnection } from "@hopgraph/engine/internal";
 import { HopgraphError } from "@hopgraph/gsl";
-import { BEAT_MS, type Card, type Complaint, type Roll } from "./roll.ts";
+import { BEAT_MS, type MemberRecord, type Membership, type SerializedError } from "./membership.ts";
 
-export interface PulseData {
+export interface HeartbeatThreadData {
   readonly address: Address;
   readonly key: string;
   readonly token: string;
-  readonly card: Card;
+  readonly card: MemberRecord;
   readonly lifetime: number;
 }
 
-export type PulseReport = { readonly roll: Roll } | { readonly failure: Complaint };
+export type HeartbeatReport = { readonly roll: Membership } | { readonly failure: SerializedError };
 
 // Fields cannot expire by themselves before Redis 7.4, so each carries the server's time, and old ones are swept here.
-const SIGN = `
+const PUBLISH = `
 local now, lifetime = tonumber(redis.call('TIME')[1]), tonumber(ARGV[3])
 redis.call('HSET', KEYS[1], ARGV[1], now .. ' ' .. ARGV[2])
 redis.call('PEXPIRE', KEYS[1], lifetime)
@@ -30,21 +30,25 @@ for i = 1, #fields, 2 do
 end
 return cards`;
 
-async function beatUntilFarewell(port: MessagePort, data: PulseData, connection: RedisConnection): Promise<void> {
+async function beatUntilStopped(
+  port: MessagePort,
+  data: HeartbeatThreadData,
+  connection: RedisConnection,
+): Promise<void> {
   let { card } = data;
   let wake = (): void => undefined;
-  port.on("message", (next: Card) => {
+  port.on("message", (next: MemberRecord) => {
     card = next;
     wake();
   });
   for (let beat = 0; ; beat++) {
-    const signed = card;
-    const text = JSON.stringify({ ...signed, beat });
-    const cards = await connection.run((client) => client.eval(SIGN, 1, data.key, data.token, text, data.lifetime));
-    if (signed.farewell) return;
-    const roll: Roll = new Map((cards as [string, string][]).map(([token, own]) => [token, JSON.parse(own)]));
-    port.postMessage({ roll } satisfies PulseReport);
-    if (card !== signed) continue;
+    const published = card;
+    const text = JSON.stringify({ ...published, beat });
+    const cards = await connection.run((client) => client.eval(PUBLISH, 1, data.key, data.token, text, data.lifetime));
+    if (published.farewell) return;
+    const roll: Membership = new Map((cards as [string, string][]).map(([token, own]) => [token, JSON.parse(own)]));
+    port.postMessage({ roll } satisfies HeartbeatReport);
+    if (card !== published) continue;
     await new Promise<void>((resolve) => {
       wake = resolve;
       setTimeout(resolve, BEAT_MS);
@@ -53,12 +57,12 @@ async function beatUntilFarewell(port: MessagePort, data: PulseData, connection:
 }
 
 const port = parentPort as MessagePort;
-const data = workerData as PulseData;
+const data = workerData as HeartbeatThreadData;
 try {
-  await beatUntilFarewell(port, data, new RedisConnection(data.address));
+  await beatUntilStopped(port, data, new RedisConnection(data.address));
 } catch (error) {
   if (!(error instanceof HopgraphError)) throw error;
-  port.postMessage({ failure: { code: error.code, message: error.message } } satisfies PulseReport);
+  port.postMessage({ failure: { code: error.code, message: error.message } } satisfies HeartbeatReport);
 }
 // In a worker this ends only the thread, and with it the connection.
 process.exit();

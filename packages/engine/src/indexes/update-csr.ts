@@ -1,12 +1,12 @@
 import type { Route } from "@hopgraph/gsl";
 import { inRanges, type Work } from "../async/pace.ts";
 import type { Csr } from "../columns/csr.ts";
-import { CsrEditor, OutOfPositions } from "../columns/csr-editor.ts";
+import { CsrEditor, CsrOverflowError } from "../columns/csr-editor.ts";
 import { isRemoved } from "../columns/edge-list.ts";
 import { type EdgeTable, edgeListOf, numbersIn } from "../tables/tables.ts";
 
 /** Entries of a CSR: the row that each is in, its target and its edge. */
-type Visit = (vertices: Int32Array, targets: Int32Array, edges: Int32Array) => void;
+type CsrEntryVisitor = (vertices: Int32Array, targets: Int32Array, edges: Int32Array) => void;
 
 /** Edges that are put in order together, and entries between two pauses. A removal copies its row, and so do many additions. */
 const BLOCK = 1 << 14;
@@ -16,11 +16,11 @@ const RANGE = 128;
  * Visits the entries that some edges have in a route's CSR, roughly by vertex and otherwise in order. Rows of nearby
  * vertices share their page tables, and walking those is most of the cost of a cache miss in a large graph.
  */
-function* eachEntry({ direction }: Route, table: EdgeTable, list: Int32Array, visit: Visit): Work<void> {
+function* eachEntry({ direction }: Route, table: EdgeTable, list: Int32Array, visit: CsrEntryVisitor): Work<void> {
   const { src, dst } = edgeListOf(table);
   const [near, far] = direction === "in" ? [dst, src] : [src, dst];
   for (let first = 0; first < list.length; first += BLOCK) {
-    const entries = byVertex(near, far, list.subarray(first, first + BLOCK), direction === "both");
+    const entries = bucketByVertex(near, far, list.subarray(first, first + BLOCK), direction === "both");
     yield;
     yield* inRanges(entries[0].length, RANGE, (from, to) =>
       visit(entries[0].subarray(from, to), entries[1].subarray(from, to), entries[2].subarray(from, to)),
@@ -28,7 +28,7 @@ function* eachEntry({ direction }: Route, table: EdgeTable, list: Int32Array, vi
   }
 }
 
-function byVertex(near: Int32Array, far: Int32Array, list: Int32Array, both: boolean): Int32Array[] {
+function bucketByVertex(near: Int32Array, far: Int32Array, list: Int32Array, both: boolean): Int32Array[] {
   let bits = 0;
   for (let i = 0; i < list.length; i++) bits |= near[list[i]] | (both ? far[list[i]] : 0);
   const shift = Math.max(0, Math.clz32(list.length >> 2) - Math.clz32(bits));
@@ -57,20 +57,26 @@ function byVertex(near: Int32Array, far: Int32Array, list: Int32Array, both: boo
 }
 
 /** Visits the entries that one update removes, and then those that it adds. */
-function* eachChange(route: Route, before: EdgeTable, after: EdgeTable, gone: Visit, added: Visit): Work<void> {
+function* eachChange(
+  route: Route,
+  before: EdgeTable,
+  after: EdgeTable,
+  removed: CsrEntryVisitor,
+  added: CsrEntryVisitor,
+): Work<void> {
   if (after.removals)
-    yield* eachEntry(route, after, after.removals.edges.subarray(before.removals?.edges.length), gone);
+    yield* eachEntry(route, after, after.removals.edges.subarray(before.removals?.edges.length), removed);
   const fresh = new Int32Array(after.stored - before.stored);
   for (let i = 0; i < fresh.length; i++) fresh[i] = before.stored + i;
   yield* eachEntry(route, after, fresh, added);
 }
 
 /** The vertices whose rows an update changes; undefined if they may be more than a set can hold. */
-export function* touchedRows(route: Route, before: EdgeTable, after: EdgeTable): Work<Iterable<number> | undefined> {
+export function* changedRows(route: Route, before: EdgeTable, after: EdgeTable): Work<Iterable<number> | undefined> {
   const added = after.stored - before.stored;
   if (added + (before.count + added - after.count) >= 2 ** 23) return undefined;
   const touched = new Set<number>();
-  const add: Visit = (vertices) => {
+  const add: CsrEntryVisitor = (vertices) => {
     for (const vertex of vertices) touched.add(vertex);
   };
   yield* eachChange(route, before, after, add, add);
@@ -78,7 +84,7 @@ export function* touchedRows(route: Route, before: EdgeTable, after: EdgeTable):
 }
 
 /** A route's CSR after one update; undefined if it has to be built afresh. */
-export function* csrAfter(
+export function* updateCsr(
   csr: Csr,
   route: Route,
   before: EdgeTable,
@@ -86,14 +92,14 @@ export function* csrAfter(
   vertices: number,
 ): Work<Csr | undefined> {
   const editor = new CsrEditor(csr, vertices, route.from === route.to, numbersIn(after, "time"));
-  const isGone = (edge: number): boolean => isRemoved(after.removals, edge);
-  const prune: Visit = (rows) => {
-    for (const vertex of rows) editor.prune(vertex, isGone);
+  const isDeleted = (edge: number): boolean => isRemoved(after.removals, edge);
+  const prune: CsrEntryVisitor = (rows) => {
+    for (const vertex of rows) editor.prune(vertex, isDeleted);
   };
   try {
     yield* eachChange(route, before, after, prune, (rows, targets, edges) => editor.add(rows, targets, edges));
   } catch (error) {
-    if (error instanceof OutOfPositions) return undefined;
+    if (error instanceof CsrOverflowError) return undefined;
     throw error;
   }
   return editor.finish();

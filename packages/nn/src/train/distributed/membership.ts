@@ -9,13 +9,13 @@ export const BEAT_MS = 200;
 export const beatsIn = (ms: number): number => Math.ceil(ms / BEAT_MS);
 
 /** An error, as it crosses to another thread or rank. */
-export interface Complaint {
+export interface SerializedError {
   readonly code: ErrorCode;
   readonly message: string;
 }
 
 /** What a process says of itself. */
-export interface Card {
+export interface MemberRecord {
   readonly rank: number;
   readonly worldSize: number;
   /** Whether it has found its fellows. */
@@ -23,17 +23,17 @@ export interface Card {
   /** The tokens of those fellows, by rank. Only rank 0 lists them, and any process that leaves. */
   readonly peers?: readonly string[];
   /** Once it has left: the error of any peer that still needs it. */
-  readonly farewell?: Complaint;
+  readonly farewell?: SerializedError;
 }
 
-export type Roll = ReadonlyMap<string, Card & { readonly beat: number }>;
+export type Membership = ReadonlyMap<string, MemberRecord & { readonly beat: number }>;
 
 /** Such as "Rank 1" or "Ranks 1, 3". */
-export const ranksNamed = (ranks: readonly number[]): string =>
+export const formatRanks = (ranks: readonly number[]): string =>
   `Rank${ranks.length > 1 ? "s" : ""} ${ranks.slice(0, 16).join(", ")}${ranks.length > 16 ? ", …" : ""}`;
 
 /** Follows the ranks of a run on the roll. */
-export class Watch {
+export class LivenessMonitor {
   /** For each rank: its latest beat, and how many of this process's own have passed since. */
   readonly #ranks: { beat?: number; silence: number }[];
 
@@ -45,10 +45,10 @@ export class Watch {
   }
 
   /** Throws if a rank has left or is lost. */
-  read(roll: Roll): void {
+  read(membership: Membership): void {
     const { job, rankTimeout } = this.settings;
     for (const [rank, known] of this.#ranks.entries()) {
-      const { beat = known.beat, farewell } = roll.get(this.tokens[rank]) ?? {};
+      const { beat = known.beat, farewell } = membership.get(this.tokens[rank]) ?? {};
       if (farewell) throw new HopgraphError(farewell.code, farewell.message);
       known.silence = beat === known.beat ? known.silence + 1 : 0;
       known.beat = beat;
@@ -57,7 +57,7 @@ export class Watch {
     if (lost.length === 0) return;
     throw new HopgraphError(
       "RANK_LOST",
-      `${ranksNamed(lost)} of the job ${show(job)} gave no sign of life for ${rankTimeout / 1000} s, and ${lost.length > 1 ? "are" : "is"} lost. Start all ranks again, and resume from the checkpoint.`,
+      `${formatRanks(lost)} of the job ${show(job)} gave no sign of life for ${rankTimeout / 1000} s, and ${lost.length > 1 ? "are" : "is"} lost. Start all ranks again, and resume from the checkpoint.`,
     );
   }
 }

@@ -4,15 +4,15 @@ import { Growable } from "../../columns/growable.ts";
 import { scramble } from "../../random/rng.ts";
 import { type Columns, type EdgeTable, edgeListOf, numbersIn } from "../../tables/tables.ts";
 import type { EdgeFinder } from "./edge-finder.ts";
-import { NOT_DATA } from "./table-draft.ts";
+import { STRUCTURAL_COLUMNS } from "./table-draft.ts";
 
-const pairHash = (a: number, b: number): number => scramble(a + 1) + scramble(b + 1);
+const hashPair = (a: number, b: number): number => scramble(a + 1) + scramble(b + 1);
 
-type Key = Growable<Int32Array>;
+type RowKey = Growable<Int32Array>;
 
 /** Adds one row of a column to a key, so that keys are equal only for equal values. */
-function writerOf(column: Column): (row: number, key: Key) => void {
-  const copy = (words: Int32Array, from: number, to: number, key: Key): void => {
+function writerOf(column: Column): (row: number, key: RowKey) => void {
+  const copy = (words: Int32Array, from: number, to: number, key: RowKey): void => {
     for (let at = from; at < to; at++) key.push(words[at]);
   };
   const words = wordsOf(column.values as Int32Array);
@@ -33,14 +33,14 @@ function writerOf(column: Column): (row: number, key: Key) => void {
 }
 
 /** Tells which new rows of an undirected type equal an edge, or an earlier row, apart from direction. */
-export class Repeats {
+export class DuplicateEdgeFilter {
   readonly #seen = new Dictionary();
-  readonly #key: Key = new Growable<Int32Array>(Int32Array);
+  readonly #key: RowKey = new Growable<Int32Array>(Int32Array);
   #bytes = new Uint8Array(this.#key.values.buffer);
   readonly #names: readonly string[];
-  readonly #meetOld: (edge: number) => boolean;
+  readonly #recordOld: (edge: number) => boolean;
   /** How many new rows have each hash of their ends, up to 2. Most are alone, and need not be compared with another. */
-  readonly #crowds: Uint8Array;
+  readonly #pairCounts: Uint8Array;
 
   /** `rows` is how many new rows there are. */
   constructor(
@@ -49,42 +49,42 @@ export class Repeats {
     private readonly removed: ReadonlySet<number>,
     rows: number,
   ) {
-    this.#names = [...table.columns.keys()].filter((name) => !NOT_DATA.includes(name));
-    this.#meetOld = this.#meeting(table.columns);
-    this.#crowds = new Uint8Array(2 ** Math.ceil(Math.log2(8 * rows + 1)));
+    this.#names = [...table.columns.keys()].filter((name) => !STRUCTURAL_COLUMNS.includes(name));
+    this.#recordOld = this.#recorder(table.columns);
+    this.#pairCounts = new Uint8Array(2 ** Math.ceil(Math.log2(8 * rows + 1)));
   }
 
   /** Every piece is shown here before any is asked about. */
-  expect(columns: Columns): void {
+  countPairs(columns: Columns): void {
     const { src, dst } = edgeListOf({ columns });
-    const crowds = this.#crowds;
+    const pairCounts = this.#pairCounts;
     for (let row = 0; row < src.length; row++) {
-      const slot = pairHash(src[row], dst[row]) & (crowds.length - 1);
-      crowds[slot] = Math.min(2, crowds[slot] + 1);
+      const slot = hashPair(src[row], dst[row]) & (pairCounts.length - 1);
+      pairCounts[slot] = Math.min(2, pairCounts[slot] + 1);
     }
   }
 
   /** The rows of a piece that repeat nothing. */
   distinct(columns: Columns): Int32Array {
     const { src, dst } = edgeListOf({ columns });
-    const meet = this.#meeting(columns);
-    const crowds = this.#crowds;
+    const record = this.#recorder(columns);
+    const pairCounts = this.#pairCounts;
     const times = numbersIn<Float64Array>({ columns }, "time");
     const oldTimes = numbersIn<Float64Array>(this.table, "time");
     for (const [row, parallel] of this.finder.between(src, dst)) {
-      crowds[pairHash(src[row], dst[row]) & (crowds.length - 1)] = 2;
+      pairCounts[hashPair(src[row], dst[row]) & (pairCounts.length - 1)] = 2;
       for (const edge of parallel)
-        if (oldTimes?.[edge] === times?.[row] && !this.removed.has(edge)) this.#meetOld(edge);
+        if (oldTimes?.[edge] === times?.[row] && !this.removed.has(edge)) this.#recordOld(edge);
     }
     const kept = new Int32Array(src.length);
     let count = 0;
     for (let row = 0; row < src.length; row++)
-      if (crowds[pairHash(src[row], dst[row]) & (crowds.length - 1)] < 2 || meet(row)) kept[count++] = row;
+      if (pairCounts[hashPair(src[row], dst[row]) & (pairCounts.length - 1)] < 2 || record(row)) kept[count++] = row;
     return kept.subarray(0, count);
   }
 
   /** Remembers a row, and says whether it is the first of its kind. */
-  #meeting(columns: Columns): (row: number) => boolean {
+  #recorder(columns: Columns): (row: number) => boolean {
     const { src, dst } = edgeListOf({ columns });
     const writers = this.#names.map((name) => writerOf(columns.get(name) as Column));
     const key = this.#key;

@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
-import { Lobby } from "../../../src/train/distributed/lobby.ts";
+import { Rendezvous } from "../../../src/train/distributed/rendezvous.ts";
 
 const lobbyOf = (rank, worldSize) =>
-  new Lobby({ rank, worldSize, job: "j", joinTimeout: 2000, address: { shown: "redis://r" } }, "me");
+  new Rendezvous({ rank, worldSize, job: "j", joinTimeout: 2000, address: { shown: "redis://r" } }, "me");
 
 const rollOf = (worldSize, cards) =>
   new Map(Object.entries(cards).map(([token, [rank, beat, more]]) => [token, { rank, beat, worldSize, ...more }]));

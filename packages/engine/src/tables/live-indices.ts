@@ -1,7 +1,7 @@
 import { atOnce, inRanges, type Work } from "../async/pace.ts";
 import { SHARED } from "../columns/column.ts";
 import { stableOrder } from "../columns/order.ts";
-import { extentOf, numbersIn, rowOf, type TypeTable } from "./tables.ts";
+import { extentOf, type NodeOrEdgeTable, numbersIn, rowOf } from "./tables.ts";
 
 const RANGE = 8192;
 
@@ -23,7 +23,7 @@ function* mergeLate(edges: Int32Array, ordered: number, times: Float64Array): Wo
 }
 
 /** The indices in use, in the order that a table loaded afresh would have. Undefined if that is 0, 1, 2 and so on. */
-export function* listingMembers(table: TypeTable): Work<Int32Array | undefined> {
+export function* listLiveIndices(table: NodeOrEdgeTable): Work<Int32Array | undefined> {
   const extent = extentOf(table);
   const ordered = "ordered" in table ? table.ordered : extent;
   if (table.count === extent && ordered === extent) return undefined;
@@ -42,8 +42,8 @@ export function* listingMembers(table: TypeTable): Work<Int32Array | undefined> 
 }
 
 /** The rows in use, in the order of their vertices or edges. Undefined if that is all of them, as stored. */
-export function rowsInUse(table: TypeTable): Int32Array | undefined {
-  const members = atOnce(listingMembers(table));
+export function rowsInUse(table: NodeOrEdgeTable): Int32Array | undefined {
+  const members = atOnce(listLiveIndices(table));
   if (!("ids" in table) || !table.moved) return members;
   return new Int32Array(table.count).map((_, i) => rowOf(table, members ? members[i] : i));
 }
