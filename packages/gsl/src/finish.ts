@@ -10,6 +10,7 @@ import { planCard } from "./query-cards.ts";
 import { checkNegativePairs, checkReferences } from "./references.ts";
 import { isDense, type Schema, tableSchema } from "./schema.ts";
 import { checkSupport } from "./stores.ts";
+import { traitsOf } from "./strategies.ts";
 
 /** Makes the checks that depend on several calls, which may come in any order, and freezes the plan. */
 export function finish(draft: Draft): Plan {
@@ -68,8 +69,10 @@ function withFanout(step: HopStep, calls: readonly string[]): HopStep {
   if (isRagged(step) && step.pad !== "mask")
     refuse(`${hop} has rows of different lengths, so there is nothing to pad.`);
   if (step.fanout !== 0 && step.fanout !== "all") return step;
-  if (step.strategy === "topk" || step.strategy === "latest") return step;
-  if (calls.includes("by") && step.strategy !== "full" && step.strategy !== "random_without_replacement") {
+  const traits = typeof step.strategy === "string" && step.strategy !== "ppr" ? traitsOf(step.strategy) : undefined;
+  if (traits?.choice === "ranked") return step;
+  const takesEveryEdge = traits?.choice === "stored" || (traits?.choice === "uniform" && !traits.withReplacement);
+  if (calls.includes("by") && !takesEveryEdge) {
     refuse(`${hop} needs a number as its fan-out to draw that way. For every neighbour, use by("full").`);
   }
   return { ...step, fanout: "all", strategy: "full" };

@@ -23,6 +23,7 @@ export { type EdgeChoice, edgeChoice, edgeType, reversed, routesAcross, vertexTy
 export * from "./schema.ts";
 export { checkSeedTimes, givenSeeds, idsOf, splitOf } from "./steps/sources.ts";
 export { unsupported } from "./stores.ts";
+export { type StrategyName, type StrategyTraits, strategyNeeds, traitsOf } from "./strategies.ts";
 export { isExactText, parse, parseExact } from "./text/parse.ts";
 export { printPlan } from "./text/print.ts";
 export { Traversal } from "./traversal.ts";

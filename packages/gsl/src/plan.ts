@@ -1,19 +1,9 @@
 import type { Predicate } from "./predicates.ts";
 import type { TableRef } from "./schema.ts";
+import type { StrategyFor } from "./strategies.ts";
 
-export const STRATEGIES = [
-  "random",
-  "random_without_replacement",
-  "edge_weight",
-  "in_degree",
-  "topk",
-  "latest",
-  "full",
-] as const;
-export type BuiltInStrategy = (typeof STRATEGIES)[number];
-
-/** One of ours, or one that the graph was given when it was loaded. */
-export type Strategy = BuiltInStrategy | { readonly custom: string };
+/** A built-in strategy, or a custom one that the graph was given when it was loaded. */
+export type Strategy = StrategyFor<"hop"> | { readonly custom: string };
 
 export const NEGATIVE_STRATEGIES = ["random", "in_degree", "node_weight"] as const;
 export type NegativeStrategy = (typeof NEGATIVE_STRATEGIES)[number];
@@ -156,7 +146,7 @@ export interface WalkStep extends Returned {
   /** node2vec's return and in-out parameters. */
   readonly p: number;
   readonly q: number;
-  readonly strategy: "random" | "edge_weight";
+  readonly strategy: StrategyFor<"walk">;
 }
 
 export interface EndpointStep extends Returned {
@@ -182,7 +172,7 @@ export interface SubgraphStep extends Returned {
   readonly types: readonly string[];
   readonly relations: readonly Relation[];
   /** Always without replacement. */
-  readonly strategy: "random_without_replacement" | "edge_weight" | "topk" | "latest" | "full";
+  readonly strategy: StrategyFor<"subgraph">;
   /** Whether it holds every edge among its vertices, not only those drawn. */
   readonly induced: boolean;
   /** Whether each seed has a subgraph of its own. */
@@ -264,9 +254,22 @@ export function lineage(steps: readonly Step[], position: number): number[] {
 
 /** How many slots a step makes for each slot of its input, if that is fixed. */
 export function widthOf(step: Step): number | undefined {
-  if (step.kind === "walk") return step.length;
-  if (step.kind === "negative" || (step.kind === "hop" && !isRagged(step))) return Number(step.fanout);
-  return step.kind === "endpoint" ? 1 : undefined;
+  switch (step.kind) {
+    case "walk":
+      return step.length;
+    case "negative":
+      return step.fanout;
+    case "hop":
+      return isRagged(step) ? undefined : Number(step.fanout);
+    case "endpoint":
+      return 1;
+    case "V":
+    case "E":
+    case "subgraph":
+      return undefined;
+    default:
+      return step satisfies never;
+  }
 }
 
 /** Whether a step takes vertices from any distance, so that any edge may change it. */

@@ -5,7 +5,9 @@ import {
   type NegativeStep,
   type Route,
   reversed,
+  strategyNeeds,
   type TableRef,
+  traitsOf,
 } from "@hopgraph/gsl";
 import { later } from "../async/pace.ts";
 import type { Column } from "../columns/column.ts";
@@ -85,22 +87,15 @@ export function adjacencyFor(derived: Derived, { route, strategy, has }: Crossin
     vertexPasses: vertexTest(derived, route.to, has),
   };
   if (typeof strategy === "object") return merged(plain, { module: derived.modules.get(strategy.custom) });
-  switch (strategy) {
-    case "topk":
-      checkWeights(derived, ref, true);
-      return merged(plain, { heaviest: ifWorthIt(derived, heaviestFirstIndex, route, seeds) });
-    case "edge_weight":
-    case "edge_weight_without_replacement":
-      checkWeights(derived, ref);
-      return merged(plain, { totals: derived.get(cumulativeWeights(route)) });
-    case "in_degree":
-      return merged(plain, {
-        reverse: derived.get(csr(reversed(route))),
-        totals: ifWorthIt(derived, cumulativeDegrees, route, seeds),
-      });
-    default:
-      return plain;
-  }
+  const traits = traitsOf(strategy);
+  if (strategyNeeds(strategy, "weight")) checkWeights(derived, ref, traits.choice === "ranked");
+  const reverse = strategyNeeds(strategy, "degree") ? derived.get(csr(reversed(route))) : undefined;
+  const tables = {
+    weightTotals: () => ({ totals: derived.get(cumulativeWeights(route)) }),
+    degreeTotals: () => ({ totals: ifWorthIt(derived, cumulativeDegrees, route, seeds) }),
+    heaviestFirst: () => ({ heaviest: ifWorthIt(derived, heaviestFirstIndex, route, seeds) }),
+  };
+  return merged(plain, { reverse, ...(traits.table && tables[traits.table]()) });
 }
 
 export const joinsFor = (derived: Derived, route: Route, seeds: number): Joins => ({
@@ -115,11 +110,13 @@ function pool({ type, route, strategy, has }: NegativeStep, shared?: FieldRef): 
     const table = derived.nodes(type);
     const byVertex = (weightOf: (vertex: number) => number): Float64Array =>
       new Float64Array(table.extent).map((_, vertex) => (rowOf(table, vertex) < 0 ? 0 : weightOf(vertex)));
-    const own = strategy === "node_weight" ? numbersIn<Float32Array>(table, "weight") : undefined;
+    const own = numbersIn(table, "weight") as Float32Array;
     const reverse = counted && derived.get(csr(reversed(counted)));
-    const weights = own
-      ? byVertex((vertex) => own[rowOf(table, vertex)])
-      : reverse && byVertex((vertex) => degreeOf(reverse, vertex));
+    const weights = {
+      random: () => undefined,
+      node_weight: () => byVertex((vertex) => own[rowOf(table, vertex)]),
+      in_degree: () => reverse && byVertex((vertex) => degreeOf(reverse, vertex)),
+    }[strategy]();
     const test = vertexTest(derived, type, has);
     const isMember = (vertex: number): boolean => rowOf(table, vertex) >= 0 && passes(test, vertex);
     const field = shared && fieldValues(table, shared);

@@ -22,16 +22,16 @@ export async function chainedHop(step: HopStep, context: Context): Promise<Neigh
   if (drawnAhead.has(step) || context.past) return drawnAhead.get(step);
   const from = (slots[step.input] as VertexSlots).index;
   const line = new Map<Step, Leg>();
-  for (let [at, rows] = [slots.length, from.length]; at >= 0 && rows <= MOST_ROWS; ) {
+  for (let at = slots.length, rows = from.length; at >= 0 && rows <= MOST_ROWS; ) {
     const position = at;
     const leg = legOf(steps[at], context.rngOf(at));
-    if (!leg) break;
+    if (!leg || !reader.chain?.runs(leg.strategy)) break;
     line.set(steps[position], leg);
     if (leg.fill === "circular") break;
     rows *= leg.fanout;
     at = steps.findIndex((next) => next.kind === "hop" && next.input === position);
   }
-  const drawn = line.size > 1 ? await reader.chain?.(from, [...line.values()], context.scratch) : undefined;
+  const drawn = line.size > 1 ? await reader.chain?.draw(from, [...line.values()], context.scratch) : undefined;
   if (drawn) for (const [i, own] of [...line.keys()].entries()) drawnAhead.set(own, drawn[i]);
   return drawn?.[0];
 }
@@ -46,5 +46,5 @@ export async function chainedWalk(
   if (past || p !== 1 || q !== 1 || length < 2 || from.length * length > MOST_ROWS) return undefined;
   const leg = { strategy, rng, fanout: 1, fill: "mask", withEdges: false } as const;
   const legs = Array.from({ length }, (_, taken) => ({ ...leg, route: routes[taken % routes.length] }));
-  return reader.chain?.(from, legs, HEAP);
+  return reader.chain?.runs(strategy) ? reader.chain.draw(from, legs, HEAP) : undefined;
 }

@@ -1,4 +1,4 @@
-import type { Route, WalkStep } from "@hopgraph/gsl";
+import { type Route, traitsOf, type WalkStep } from "@hopgraph/gsl";
 import type { Arena } from "../columns/arena.ts";
 import { type Allocator, HEAP, MASKED } from "../columns/column.ts";
 import { gatherWords } from "../columns/gather.ts";
@@ -99,7 +99,7 @@ async function chooseExactly(step: WalkStep, state: Walkers, walkers: Int32Array
     past: pastOf(past, walkers),
     rng,
   };
-  const withEdges = step.strategy === "edge_weight";
+  const withEdges = traitsOf(step.strategy).choice === "weighted";
   const {
     offsets,
     vertices: moves,

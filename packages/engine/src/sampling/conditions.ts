@@ -87,12 +87,17 @@ function rangeTest(table: Cells, condition: Condition, field: FieldValues): ((ro
   if (!bounds.every((bound) => typeof bound === "number" && Math.abs(bound) <= Number.MAX_SAFE_INTEGER))
     return undefined;
 
-  const { op } = predicate;
   const [a, b] = bounds as number[];
+  const [low, high, excluded = Number.NaN] = {
+    eq: [a, a],
+    within: [a, a],
+    gt: [a, Infinity, a],
+    gte: [a, Infinity],
+    lt: [-Infinity, a, a],
+    lte: [-Infinity, a],
+    between: [a, b, b],
+  }[predicate.op];
   const { values, valid } = column;
-  const low = op === "lt" || op === "lte" ? -Infinity : a;
-  const high = op === "gt" || op === "gte" ? Infinity : (b ?? a);
-  const excluded = op === "gt" || op === "lt" || op === "between" ? (b ?? a) : Number.NaN;
   const isInside = (value: number): boolean => value >= low && value <= high && value !== excluded;
   if (!(values instanceof BigInt64Array)) return (row) => isInside(values[row]) && valid?.[row] !== 0;
   const words = wordsOf(values);

@@ -1,4 +1,4 @@
-import { type NegativeStep, type Route, reversed, type Step, type SubgraphStep } from "@hopgraph/gsl";
+import { type NegativeStep, type Route, reversed, type Step, type SubgraphStep, traitsOf } from "@hopgraph/gsl";
 import type { Crossing } from "./requests.ts";
 
 // The keys under which a snapshot holds what each step reads.
@@ -8,11 +8,11 @@ export const crossingKey = ({ route, strategy, has }: Crossing): string =>
 export const negativesKey = (step: NegativeStep): string => JSON.stringify(step);
 
 /** Every edge of a route, as `Reader.degrees` and exact listings need. */
-export const wholeRoute = (route: Route): Crossing => ({ route, strategy: "full" });
+export const wholeRoute = (route: Route) => ({ route, strategy: "full" }) as const;
 
 /** A subgraph never draws with replacement. */
 export function subgraphCrossing({ strategy }: SubgraphStep, route: Route): Crossing {
-  return { route, strategy: strategy === "edge_weight" ? "edge_weight_without_replacement" : strategy };
+  return { route, strategy: traitsOf(strategy).inSubgraph ?? strategy };
 }
 
 /** Between two vertex types, a walker has to come back to go on. */
@@ -28,7 +28,10 @@ export function crossingsOf(step: Step): Crossing[] {
       return step.routes.flatMap((route) => [{ route, strategy: step.strategy }, wholeRoute(route)]);
     case "subgraph":
       return step.relations.flatMap(({ route }) => [subgraphCrossing(step, route), wholeRoute(route)]);
-    default:
+    case "negative":
+    case "endpoint":
+    case "V":
+    case "E":
       return [];
   }
 }

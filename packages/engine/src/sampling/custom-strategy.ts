@@ -1,4 +1,6 @@
 import { HopgraphError, messageOf, show } from "@hopgraph/gsl";
+import type { NeighbourRequest } from "./requests.ts";
+import type { Adjacency, Sampler } from "./sampler.ts";
 
 /** The edges that one row may take, after `has`, `filter` and `temporal`; in stored order, so oldest first if timed. */
 export interface Candidates {
@@ -48,5 +50,24 @@ export async function loadStrategy(name: string, url: string): Promise<CustomStr
         fail(`returned ${show(chosen[i])}, which is not a position from 0 to ${count - 1}.`);
     }
     return chosen;
+  };
+}
+
+export function customSampler(choose: CustomStrategy, adjacency: Adjacency, { past }: NeighbourRequest): Sampler {
+  const { csr, weights, timeline } = adjacency;
+  return {
+    among(positions, k, rng, out, at, row) {
+      const chosen = choose({
+        count: positions.length,
+        k,
+        neighbours: positions.map((position) => csr.targets[position]),
+        weights: weights && Float32Array.from(positions, (position) => weights[csr.edges[position]]),
+        times: timeline && Float64Array.from(positions, (position) => timeline.times[csr.edges[position]]),
+        time: past?.times[row],
+        random: () => rng.fraction(),
+      });
+      for (let i = 0; i < chosen.length; i++) out[at + i] = positions[chosen[i]];
+      return chosen.length;
+    },
   };
 }

@@ -1,6 +1,7 @@
+import type { StrategyTraits } from "@hopgraph/gsl";
 import { passes } from "./conditions.ts";
 import type { NeighbourRequest, RowLists } from "./requests.ts";
-import type { Adjacency, Sampler } from "./sampler.ts";
+import { type Adjacency, byListing, type Draw, type Sampler } from "./sampler.ts";
 
 /** Rounds of drawing again before a row is listed instead. */
 const ROUNDS = 4;
@@ -14,16 +15,25 @@ export function excludedIn(lists: readonly RowLists[], row: number): Set<number>
 }
 
 /** The sampler's draw, over only the candidates that pass the request's conditions and exclusions. */
-export function narrowedDraw(adjacency: Adjacency, sampler: Sampler, request: NeighbourRequest): Sampler["draw"] {
+export function narrowedDraw(
+  adjacency: Adjacency,
+  sampler: Sampler,
+  request: NeighbourRequest,
+  traits?: StrategyTraits,
+): Draw {
   const { csr, edgePasses, vertexPasses, timeline } = adjacency;
   const { exclude = [], past } = request;
   const hasConditions = Boolean(edgePasses ?? vertexPasses);
-  if (!hasConditions && exclude.length === 0) return sampler.draw;
+  const draw = sampler.draw ?? byListing(sampler.among);
+  if (!hasConditions && exclude.length === 0) return draw;
+  const { choice, withReplacement } = (sampler.draw && traits) ?? {};
+  // Whether a row in which every draw passes is as likely as it would be with the other candidates dropped first.
+  const keepsCleanRows = !withReplacement && (choice === "uniform" || choice === "ranked" || choice === "stored");
   const present = request.excludesPresentOnly && past ? timeline?.times : undefined;
 
   return (start, count, k, rng, out, at, row) => {
     if (!hasConditions && exclude.every(({ starts, ends }) => starts[row] === ends[row]))
-      return sampler.draw(start, count, k, rng, out, at, row);
+      return draw(start, count, k, rng, out, at, row);
     const excluded = excludedIn(exclude, row);
     const isAllowed = (position: number): boolean =>
       (!edgePasses || edgePasses[csr.edges[position]] === 1) &&
@@ -31,14 +41,14 @@ export function narrowedDraw(adjacency: Adjacency, sampler: Sampler, request: Ne
       (!excluded.has(csr.targets[position]) ||
         (present !== undefined && present[csr.edges[position]] !== past?.times[row]));
 
-    if (sampler.keepsCleanRows && count > k) {
-      const drawn = sampler.draw(start, count, k, rng, out, at, row);
+    if (keepsCleanRows && count > k) {
+      const drawn = draw(start, count, k, rng, out, at, row);
       if (out.subarray(at, at + drawn).every(isAllowed)) return drawn;
     }
     // A draw that passes has the right distribution, so a hub need not be listed unless most of its edges fail.
     let kept = 0;
-    for (let round = 0; sampler.replaces && round < ROUNDS && count > k - kept && kept < k; round++) {
-      const end = at + kept + sampler.draw(start, count, k - kept, rng, out, at + kept, row);
+    for (let round = 0; withReplacement && round < ROUNDS && count > k - kept && kept < k; round++) {
+      const end = at + kept + draw(start, count, k - kept, rng, out, at + kept, row);
       for (let i = at + kept; i < end; i++) if (isAllowed(out[i])) out[at + kept++] = out[i];
     }
     if (kept === k) return k;

@@ -1,13 +1,4 @@
-import type {
-  BuiltInStrategy,
-  Condition,
-  Fanout,
-  NegativeStep,
-  Padding,
-  Route,
-  Strategy,
-  Temporal,
-} from "@hopgraph/gsl";
+import type { Condition, Fanout, NegativeStep, Padding, Route, Strategy, StrategyName, Temporal } from "@hopgraph/gsl";
 import type { Rng } from "../random/rng.ts";
 
 export interface Neighbours {
@@ -28,12 +19,10 @@ export interface Past extends Temporal {
   readonly times: Float64Array;
 }
 
-export type StoreStrategy = BuiltInStrategy | "edge_weight_without_replacement";
-
 /** The part of a request for neighbours that is the same in every batch. */
 export interface Crossing {
   readonly route: Route;
-  readonly strategy: Strategy | StoreStrategy;
+  readonly strategy: Strategy | StrategyName;
   readonly has?: readonly Condition[];
 }
 
@@ -59,7 +48,7 @@ export interface NeighbourRequest extends Crossing, RowRequest {
 
 /** A hop that has no tests and no past. */
 export interface Leg extends Pick<NeighbourRequest, "route" | "fill" | "withEdges" | "rng"> {
-  readonly strategy: BuiltInStrategy;
+  readonly strategy: StrategyName;
   readonly fanout: number;
 }
 

@@ -1,9 +1,12 @@
+import { type StrategyName, traitsOf } from "@hopgraph/gsl";
 import { type Allocator, MASKED } from "../columns/column.ts";
 import { gatherWords } from "../columns/gather.ts";
+import { type CustomStrategy, customSampler } from "./custom-strategy.ts";
 import { findRows } from "./find-rows.ts";
 import { narrowedDraw } from "./narrowed-draw.ts";
 import type { NeighbourRequest, Neighbours } from "./requests.ts";
-import type { Adjacency, Sampler } from "./sampler.ts";
+import type { Adjacency, Draw } from "./sampler.ts";
+import { SAMPLERS } from "./strategies/registry.ts";
 
 /**
  * One hop, in three passes: find each row, draw positions in it, read what stands at them. Sampling waits on memory,
@@ -11,18 +14,22 @@ import type { Adjacency, Sampler } from "./sampler.ts";
  */
 export function sampleNeighbours(
   adjacency: Adjacency,
-  sampler: Sampler,
   request: NeighbourRequest,
   into: Allocator,
+  custom?: CustomStrategy,
 ): Neighbours {
+  const name = request.strategy as StrategyName;
+  const sampler = custom ? customSampler(custom, adjacency, request) : SAMPLERS[name](adjacency, request);
+  const traits = custom ? undefined : traitsOf(name);
   const { csr } = adjacency;
   const rows = request.vertices.length;
   const k = request.fanout === "all" ? 2 ** 31 - 1 : request.fanout;
   const { starts, counts } = findRows(adjacency, request.vertices, request.past, into);
 
   const offsets = into.make(Int32Array, rows + 1);
-  const room = into.make(Int32Array, request.fill === "ragged" ? cappedSum(counts, k) : rows * k);
-  drawRows(narrowedDraw(adjacency, sampler, request), request, k, starts, counts, offsets, room);
+  const isCapped = request.fill === "ragged" && traits && !traits.withReplacement;
+  const room = into.make(Int32Array, isCapped ? cappedSum(counts, k) : rows * k);
+  drawRows(narrowedDraw(adjacency, sampler, request, traits), request, k, starts, counts, offsets, room);
   const positions = room.subarray(0, offsets[rows]);
 
   const edges = request.withEdges
@@ -38,7 +45,7 @@ function cappedSum(counts: Int32Array, cap: number): number {
 }
 
 function drawRows(
-  draw: Sampler["draw"],
+  draw: Draw,
   { fill, rng }: NeighbourRequest,
   k: number,
   starts: Int32Array,

@@ -1,9 +1,15 @@
-import type { Csr } from "../columns/csr.ts";
+import { type Csr, startOf } from "../columns/csr.ts";
 import type { Timeline } from "../columns/edge-list.ts";
 import type { Rng } from "../random/rng.ts";
 import type { VertexTest } from "./conditions.ts";
+import type { NeighbourRequest } from "./requests.ts";
+import { drawByTotals, drawManyByTotals } from "./weights.ts";
+import { Window } from "./window.ts";
 
-/** One route's edges, with what one strategy and one set of conditions need of them. */
+// What a neighbour strategy is given and returns, and the parts that strategies are built from. A position is an index
+// into the CSR's `targets` and `edges`.
+
+/** One route's adjacency lists, with what one strategy and one set of conditions need of them. */
 export interface Adjacency {
   readonly csr: Csr;
   /** By edge. */
@@ -12,66 +18,101 @@ export interface Adjacency {
   readonly edgePasses?: Uint8Array;
   /** By neighbour. */
   readonly vertexPasses?: VertexTest;
-  /** By position: each row's running totals of weight, and its positions from the heaviest down. Without them,
-   * rows are listed. */
+  /** By position: each row's running totals of weight, and its positions heaviest first. Without them, rows are listed. */
   readonly totals?: Float64Array;
   readonly heaviest?: Int32Array;
+  /** For `inDegreeReader`: the reversed CSR or, for lists fetched from a store, the in-degree at each position. */
   readonly reverse?: Csr;
+  readonly inDegrees?: Int32Array;
   /** The URL of a custom strategy. */
   readonly module?: string;
 }
 
-/**
- * Chooses up to `k` of the positions `start … start + count`, where `count` is at least 1. It writes them to `out`
- * from `at` on, and returns how many there are.
- */
-export type Draw = (
-  start: number,
-  count: number,
-  k: number,
-  rng: Rng,
-  out: Int32Array,
-  at: number,
-  row: number,
-) => number;
+/** After the candidates: up to `k` positions are written to `out` from `at` on, for this `row` of the request. */
+type DrawArguments = [k: number, rng: Rng, out: Int32Array, at: number, row: number];
 
-/** As `Draw`, among the positions that are left when some have been dropped. It may reorder them. */
-export type DrawAmong = (
-  positions: Int32Array,
-  k: number,
-  rng: Rng,
-  out: Int32Array,
-  at: number,
-  row: number,
-) => number;
+/** Chooses among the positions `start … start + count`, of which there is at least one, and returns how many it chose. */
+export type Draw = (start: number, count: number, ...rest: DrawArguments) => number;
+
+/** The same among the positions that filters have left, which are ascending. It may reorder them. */
+export type DrawAmong = (positions: Int32Array, ...rest: DrawArguments) => number;
 
 /** A strategy, bound to one request. */
 export interface Sampler {
-  readonly draw: Draw;
   readonly among: DrawAmong;
-  /** Whether its draws are independent, so that one which fails a test can simply be made again. */
-  readonly replaces?: boolean;
-  /** Whether a row in which every draw passes is as likely as it would be with the others dropped first. */
-  readonly keepsCleanRows?: boolean;
+  /** An optional fast path. Filtered rows try it first too, which is sound if the strategy's traits are true of it. */
+  readonly draw?: Draw;
 }
+
+export type SamplerFactory = (adjacency: Adjacency, request: NeighbourRequest) => Sampler;
+
+/** A number for the edge at a position, as one row of the request sees it. */
+type EdgeScore = (position: number, row: number) => number;
+
+export function weightReader({ csr, weights }: Adjacency): (position: number) => number {
+  return (position) => (weights as Float32Array)[csr.edges[position]];
+}
+
+/** The in-degree of each neighbour, within the row's time window. */
+export function inDegreeReader(adjacency: Adjacency, { past }: NeighbourRequest): EdgeScore {
+  const { csr, reverse, inDegrees, timeline } = adjacency;
+  if (inDegrees) return (position) => inDegrees[position];
+  const window = new Window(timeline, past);
+  return (position, row) => window.at(row).degreeIn(reverse as Csr, csr.targets[position]);
+}
+
+export const positionRange = (start: number, count: number): Int32Array =>
+  new Int32Array(count).map((_, i) => start + i);
 
 /** Lists the row, for a strategy that has no table for it. */
 export function byListing(among: DrawAmong): Draw {
-  return (start, count, k, rng, out, at, row) =>
-    among(
-      new Int32Array(count).map((_, i) => start + i),
-      k,
-      rng,
-      out,
-      at,
-      row,
-    );
+  return (start, count, k, rng, out, at, row) => among(positionRange(start, count), k, rng, out, at, row);
 }
 
 export function takeFirst(positions: ArrayLike<number>, k: number, out: Int32Array, at: number): number {
   const taken = Math.min(k, positions.length);
   for (let i = 0; i < taken; i++) out[at + i] = positions[i];
   return taken;
+}
+
+/** With replacement, in proportion to a score. A draw is O(log degree) if the adjacency has that score's `totals`. */
+export function proportionalSampler(score: EdgeScore, { csr, totals }: Adjacency, { vertices }: NeighbourRequest) {
+  const among: DrawAmong = (positions, k, rng, out, at, row) => {
+    const own = new Float64Array(positions.length);
+    for (let i = 0; i < own.length; i++) own[i] = (i > 0 ? own[i - 1] : 0) + score(positions[i], row);
+    if (own[own.length - 1] === 0) return 0;
+    for (let i = 0; i < k; i++) out[at + i] = positions[drawByTotals(own, 0, own.length, 0, rng)];
+    return k;
+  };
+  const listed = byListing(among);
+  if (!totals) return { draw: listed, among };
+  const draw: Draw = (start, count, k, rng, out, at, row) => {
+    const before = start === startOf(csr, vertices[row]) ? 0 : totals[start - 1];
+    const mass = totals[start + count - 1] - before;
+    // Much heavier edges before a time window leave too few digits in the totals for those inside it.
+    if (mass < before * 1e-7) return listed(start, count, k, rng, out, at, row);
+    if (mass === 0) return 0;
+    drawManyByTotals(totals, start, start + count, before, rng, out, at, k);
+    return k;
+  };
+  return { draw, among };
+}
+
+/** The first `k` positions by `compare`, which must have no ties. A long row takes one pass that keeps the best sorted. */
+export function rankedSampler(compare: (a: number, b: number) => number): Sampler {
+  const among: DrawAmong = (positions, k, _rng, out, at) => takeFirst(positions.sort(compare), k, out, at);
+  const draw: Draw = (start, count, k, rng, out, at, row) => {
+    if (count <= k || k > 256) return among(positionRange(start, count), k, rng, out, at, row);
+    for (let position = start, end = at; position < start + count; position++) {
+      if (end < at + k) end++;
+      else if (compare(position, out[end - 1]) > 0) continue;
+      let slot = end - 1;
+      for (; slot > at && compare(position, out[slot - 1]) < 0; slot--) out[slot] = out[slot - 1];
+      out[slot] = position;
+    }
+    return k;
+  };
+  return { draw, among };
 }
 
 let marks = new Uint8Array(1024);

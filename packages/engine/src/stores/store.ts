@@ -1,4 +1,4 @@
-import type { Id, Plan, Reduction, Route, Schema, SourceStep, StoreName, TableRef } from "@hopgraph/gsl";
+import type { Id, Plan, Reduction, Route, Schema, SourceStep, StoreName, StrategyName, TableRef } from "@hopgraph/gsl";
 import type { Awaitable } from "../async/awaitable.ts";
 import type { Allocator, Column, Rows } from "../columns/column.ts";
 import type { SplitRequest, Stage } from "../indexes/split-tables.ts";
@@ -61,11 +61,12 @@ export interface Reader {
   extent(type: string): number;
   /** Samples inside the store, so that a hub's list is never moved. */
   neighbours(request: NeighbourRequest, into: Allocator): Awaitable<Neighbours>;
-  /**
-   * What `neighbours` would give for each leg, from the slots of the one before. Only a store that can do so in fewer round
-   * trips has it. No leg but the last is padded with repeats.
-   */
-  readonly chain?: (vertices: Int32Array, legs: readonly Leg[], into: Allocator) => Promise<Neighbours[]>;
+  /** Present only if the store can draw several hops in fewer round trips than one by one. */
+  readonly chain?: {
+    runs(strategy: StrategyName): boolean;
+    /** What `neighbours` would give for each hop, from the slots of the one before. Only the last may be padded with repeats. */
+    draw(vertices: Int32Array, legs: readonly Leg[], into: Allocator): Promise<Neighbours[]>;
+  };
   /** `step.fanout` vertices for each row, MASKED where there is none to draw. */
   negatives(request: NegativeRequest, into: Allocator): Awaitable<Int32Array>;
   /** 1 for each row in which an edge leads from `from` to `to`. */

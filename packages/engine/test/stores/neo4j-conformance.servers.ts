@@ -1,4 +1,6 @@
 import { beforeAll } from "vitest";
+import { Neo4jLink } from "../../src/stores/neo4j/neo4j-link.ts";
+import { conformsOnLists } from "./conformance/on-lists.ts";
 import { conforms } from "./conformance/suite.ts";
 import { neo4jDatabase } from "./neo4j-database.ts";
 
@@ -6,3 +8,4 @@ const { url, clear } = neo4jDatabase();
 
 beforeAll(clear);
 conforms("Neo4j", () => url);
+conformsOnLists("Neo4j", Neo4jLink.prototype, () => url);

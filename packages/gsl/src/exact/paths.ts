@@ -6,14 +6,18 @@ import { checkReferences } from "../references.ts";
 import type { Link, Output, Pattern, Variable } from "./exact-plan.ts";
 
 const SAMPLING_CALLS = ["batch", "shuffle", "temporal", "sample", "by", "pad", "aggregate"];
-const SAMPLING_STEPS = { negative: "Negatives", walk: "A random walk", subgraph: "A subgraph" } as const;
+type ExactStep = Extract<Step, { kind: "V" | "E" | "hop" | "endpoint" }>;
+const SAMPLING_STEPS: Partial<Record<Step["kind"], string>> = {
+  negative: "Negatives",
+  walk: "A random walk",
+  subgraph: "A subgraph",
+} satisfies Record<Exclude<Step, ExactStep>["kind"], string>;
 
 /** Refuses whatever only sampling can do. */
 export function checkExact({ steps, adjusted }: Draft): void {
   const remedy = "Remove it, or end the chain with values() and sample it.";
   for (const [position, step] of steps.entries()) {
-    if (step.kind === "negative" || step.kind === "walk" || step.kind === "subgraph")
-      refuse(`${SAMPLING_STEPS[step.kind]} cannot be part of an exact query. ${remedy}`);
+    if (step.kind in SAMPLING_STEPS) refuse(`${SAMPLING_STEPS[step.kind]} cannot be part of an exact query. ${remedy}`);
     const call = SAMPLING_CALLS.find((name) => adjusted[position].includes(name));
     if (call) refuse(`An exact query takes no ${call}(). ${remedy}`);
   }
@@ -39,7 +43,7 @@ class PatternDraft {
   readonly places: Place[] = [];
   readonly #aliases = new Map<number, string>();
 
-  add(step: Step): void {
+  add(step: ExactStep): void {
     const place = this.#place(step);
     this.places.push(place);
     if (place.of === "nodes" && step.alias) this.#aliases.set(place.at, step.alias);
@@ -60,7 +64,7 @@ class PatternDraft {
     return of === "nodes" ? at : this.links[at].to;
   }
 
-  #place(step: Step): Place {
+  #place(step: ExactStep): Place {
     if (step.kind === "V") return { of: "nodes", at: this.variables.push(sourceVariable(step)) - 1 };
     if (step.kind === "E") {
       this.links.push({ ...this.#link(this.#variable(step.route.from, []), step.route, []), among: step });
@@ -71,7 +75,6 @@ class PatternDraft {
       const at = this.links.push(link) - 1;
       return step.yields === "edges" ? { of: "edges", at } : { of: "nodes", at: link.to };
     }
-    if (step.kind !== "endpoint") throw new Error(`${step.kind} is not exact.`);
     const at = this.links[this.places[step.input].at][step.end === "src" ? "from" : "to"];
     this.variables[at] = { ...this.variables[at], has: [...this.variables[at].has, ...(step.has ?? [])] };
     return { of: "nodes", at };
@@ -102,7 +105,7 @@ export function pathsOf(draft: Draft): Pattern {
   const { steps } = draft;
   checkColumns(steps);
   const pattern = new PatternDraft();
-  for (const step of steps) pattern.add(step);
+  for (const step of steps) pattern.add(step as ExactStep);
 
   const apart = steps.flatMap((step, position) => {
     if (step.kind !== "hop" || !step.filter) return [];

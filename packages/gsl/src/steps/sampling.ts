@@ -1,16 +1,9 @@
 import { fanoutOf, isRecord, oneOf, optionsOf, positiveCount, refuse } from "../arguments.ts";
 import { adjust, type CallRule, stepOfKind } from "../draft.ts";
 import { show } from "../errors.ts";
-import {
-  type BuiltInStrategy,
-  NEGATIVE_STRATEGIES,
-  type NegativeStep,
-  PADDINGS,
-  type Route,
-  STRATEGIES,
-  type Step,
-} from "../plan.ts";
+import { NEGATIVE_STRATEGIES, type NegativeStep, PADDINGS, type Route, type Step } from "../plan.ts";
 import type { Schema } from "../schema.ts";
+import { type StrategyName, strategiesFor, strategyNeeds, traitsOf } from "../strategies.ts";
 
 export const sample: CallRule = {
   arity: 1,
@@ -39,18 +32,17 @@ export const pad: CallRule = {
 };
 
 /** One of `valid`, if the edges have the column that it draws by. */
-function strategyOver<S extends BuiltInStrategy | "ppr">(
+function strategyOver<S extends StrategyName | "ppr">(
   schema: Schema,
   routes: readonly Route[],
   name: unknown,
   valid: readonly S[],
 ): S {
   const strategy = oneOf("strategy", name, valid);
+  if (strategy === "ppr") return strategy;
   for (const { edge } of routes) {
-    const { weighted, timed } = schema.edges[edge];
-    const lacks =
-      (strategy === "latest" && !timed && "time") ||
-      ((strategy === "edge_weight" || strategy === "topk") && !weighted && "weight");
+    const has = { time: schema.edges[edge].timed, weight: schema.edges[edge].weighted };
+    const lacks = (["time", "weight"] as const).find((column) => strategyNeeds(strategy, column) && !has[column]);
     if (lacks)
       refuse(
         `by("${strategy}") needs ${lacks}s, and ${show(edge)} has none. Name its "${lacks}" column when you load it.`,
@@ -74,29 +66,25 @@ function negativesBy(schema: Schema, step: NegativeStep, name: unknown): Negativ
 function withStrategy(schema: Schema, step: Extract<Step, { strategy: unknown }>, name: unknown): Step {
   switch (step.kind) {
     case "hop": {
-      if (!isRecord(name))
-        return { ...step, strategy: strategyOver(schema, [step.route], name, [...STRATEGIES, "ppr"]) };
-      return {
-        ...step,
-        strategy: { custom: oneOf("custom strategy", optionsOf(name, ["custom"]).custom, schema.strategies) },
-      };
+      const builtIn = [...strategiesFor("hop"), "ppr" as const];
+      if (!isRecord(name)) return { ...step, strategy: strategyOver(schema, [step.route], name, builtIn) };
+      const custom = oneOf("custom strategy", optionsOf(name, ["custom"]).custom, schema.strategies);
+      return { ...step, strategy: { custom } };
     }
     case "negative":
       return negativesBy(schema, step, name);
-    case "walk":
-      return { ...step, strategy: strategyOver(schema, step.routes, name, ["random", "edge_weight"]) };
+    case "walk": {
+      const strategy = strategyOver(schema, step.routes, name, strategiesFor("walk"));
+      // node2vec draws by rejection, and where that is slow computes each edge's probability from its weight alone.
+      const { choice, withReplacement } = traitsOf(strategy);
+      if ((step.p !== 1 || step.q !== 1) && !(withReplacement && (choice === "uniform" || choice === "weighted")))
+        refuse(`"p" and "q" cannot bias a walk by("${strategy}"). Remove them, or use "random" or "edge_weight".`);
+      return { ...step, strategy };
+    }
     case "subgraph": {
       const routes = step.relations.map(({ route }) => route);
-      return {
-        ...step,
-        strategy: strategyOver(schema, routes, name === "random" ? "random_without_replacement" : name, [
-          "random_without_replacement",
-          "edge_weight",
-          "topk",
-          "latest",
-          "full",
-        ]),
-      };
+      const given = name === "random" ? "random_without_replacement" : name;
+      return { ...step, strategy: strategyOver(schema, routes, given, strategiesFor("subgraph")) };
     }
   }
 }

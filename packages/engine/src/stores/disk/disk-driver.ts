@@ -1,13 +1,13 @@
-import type { Route } from "@hopgraph/gsl";
+import { type Route, traitsOf } from "@hopgraph/gsl";
 import { membership } from "../../columns/membership.ts";
 import { indexOrder } from "../../columns/order.ts";
 import { unpack } from "../../columns/pack.ts";
 import { withLength } from "../../columns/pick.ts";
 import type { Degrees, Neighbours, Past } from "../../sampling/requests.ts";
-import { POSITIONAL } from "../../sampling/strategies.ts";
+import { drawDistinct, drawFirst, drawLast, drawUniform } from "../../sampling/strategies/positional.ts";
 import type { Catalog, TableEntry } from "../external/catalog.ts";
 import type { ColumnKind } from "../external/cells.ts";
-import { type CellSink, type Draw, type Driver, type Link, spansOf } from "../external/driver.ts";
+import { type CellSink, type Draw, type Driver, type Link, type StrategyTable, spansOf } from "../external/driver.ts";
 import { drawFromLists } from "../external/from-lists.ts";
 import type { Patch } from "../external/patch.ts";
 import { type CacheMemory, RingCache } from "../external/ring-cache.ts";
@@ -22,16 +22,28 @@ type Visit = (rows: Int32Array, list: List, from: number, to: number) => void;
 /** A list is read whole if at least this many entries are drawn from it, and it has no more than so many for each. */
 const READ_WHOLE = 32;
 
+/** Each draws positions without reading the list, or else reads the list and its weights. */
+const STRATEGIES = {
+  full: drawFirst,
+  latest: drawLast,
+  random: drawUniform,
+  random_without_replacement: drawDistinct,
+  edge_weight: "weights",
+  edge_weight_without_replacement: "weights",
+  topk: "weights",
+} as const satisfies StrategyTable<typeof drawFirst | "weights">;
+
 /** Samples a folder's files in place. */
-class DiskDriver implements Driver {
-  readonly weighsByDegree = false;
+class DiskDriver implements Driver<typeof STRATEGIES> {
+  readonly strategies = STRATEGIES;
   readonly keeps = (column: ColumnKind): boolean => !isWide(column);
 
   constructor(private readonly tables: PagedTables) {}
 
-  draw(draw: Draw): Neighbours {
+  draw(draw: Draw<keyof typeof STRATEGIES>): Neighbours {
     const found = new RowCollector(draw.vertices.length, draw.k);
-    const visit = draw.strategy in POSITIONAL ? this.#byPosition(draw, found) : this.#byWeight(draw, found);
+    const how = STRATEGIES[draw.strategy];
+    const visit = how === "weights" ? this.#byWeight(draw, found) : this.#byPosition(draw, how, found);
     this.#each(new PagedLists(this.tables, draw.route), draw.vertices, draw.past, visit);
     return found.finish();
   }
@@ -81,15 +93,19 @@ class DiskDriver implements Driver {
     }
   }
 
-  #byPosition({ route, strategy, k, rng, withEdges, among }: Draw, found: RowCollector): Visit {
-    const choose = POSITIONAL[strategy as keyof typeof POSITIONAL];
+  #byPosition(
+    { route, strategy, k, rng, withEdges, among }: Draw,
+    choose: typeof drawFirst,
+    found: RowCollector,
+  ): Visit {
+    const { withReplacement } = traitsOf(strategy);
     const isWanted = among && membership(among, this.tables.catalog.table({ of: "nodes", type: route.to }).extent);
     let positions = new Int32Array();
     return (rows, list, from, to) => {
       const drawn = Math.min(k, to - from) * rows.length;
       const isWhole = drawn >= READ_WHOLE && to - from <= READ_WHOLE * drawn;
       const [targets, edges] = isWhole ? [list.targets.slice(from, to), withEdges && list.edges.slice(from, to)] : [];
-      positions = withLength(positions, strategy === "random" ? k : Math.min(k, to - from));
+      positions = withLength(positions, withReplacement ? k : Math.min(k, to - from));
       for (const row of rows) {
         for (let i = 0, count = choose(0, to - from, k, rng, positions, 0, row); i < count; i++) {
           const at = positions[i];

@@ -1,7 +1,7 @@
-import type { Route } from "@hopgraph/gsl";
+import type { Route, StrategyName } from "@hopgraph/gsl";
 import type { Awaitable } from "../../async/awaitable.ts";
 import type { Rng } from "../../random/rng.ts";
-import type { Degrees, Neighbours, Past, StoreStrategy } from "../../sampling/requests.ts";
+import type { Degrees, Neighbours, Past } from "../../sampling/requests.ts";
 import type { Lookups } from "../lookups.ts";
 import type { Catalog, TableEntry } from "./catalog.ts";
 import type { ColumnKind } from "./cells.ts";
@@ -10,17 +10,20 @@ import type { Site } from "./site.ts";
 // What a store outside this process must do itself. The rest of `Store` and `Reader` is built on it once, in this folder.
 // Each call is one round trip, changes nothing, and is given at least one row and no masked one.
 
-export interface Driver {
-  /** Whether `draw` takes `in_degree`. If not, such rows are listed. */
-  readonly weighsByDegree: boolean;
+/** How a store runs each strategy that it can. Every store lists rows, which is `full`. */
+export type StrategyTable<How> = { readonly [Name in StrategyName]?: How } & { readonly full: How };
+
+export interface Driver<Strategies extends StrategyTable<unknown> = StrategyTable<unknown>> {
+  /** The table by which it dispatches. It is never given another strategy: that is drawn here, from whole lists. */
+  readonly strategies: Strategies;
   /** Whether it keeps a column's bytes at hand itself, so that caching its cells would gain nothing. */
   keeps?(column: ColumnKind): boolean;
-  draw(draw: Draw): Awaitable<Neighbours>;
+  draw(draw: Draw<keyof Strategies>): Awaitable<Neighbours>;
   /**
    * What `draw` would give for each in turn, the rows of one being all that the one before drew, in fewer round trips. Those
    * that share an `rng` come together. It may take more chance than it uses.
    */
-  chain?(vertices: Int32Array, draws: readonly ChainDraw[]): Promise<Neighbours[]>;
+  chain?(vertices: Int32Array, draws: readonly ChainDraw<keyof Strategies>[]): Promise<Neighbours[]>;
   /** Without `past`, `vertices` are ascending and distinct. `selfLoops` counts those in the window. It may be absent where there are none. */
   degrees(route: Route, vertices: Int32Array, past: Past | undefined): Awaitable<Degrees>;
   /** `index` is ascending and distinct. Cells may come in any order, and twice. A row that has gone gives none. */
@@ -46,9 +49,9 @@ export const ALL = 2 ** 31 - 1;
  * `full` takes from its start, `latest` from its end, and `topk` the heaviest, the earlier among equals. Edges of weight 0
  * are never drawn by weight; those drawn by weight without replacement come in the order drawn.
  */
-export interface Draw {
+export interface Draw<Name = StrategyName> {
   readonly route: Route;
-  readonly strategy: StoreStrategy;
+  readonly strategy: Name;
   readonly k: number;
   readonly vertices: Int32Array;
   /** Only on a type with times. */
@@ -62,7 +65,7 @@ export interface Draw {
   readonly limits?: { readonly edges: readonly Limit[]; readonly nodes: readonly Limit[] };
 }
 
-export type ChainDraw = Pick<Draw, "route" | "strategy" | "k" | "rng" | "withEdges">;
+export type ChainDraw<Name = StrategyName> = Pick<Draw<Name>, "route" | "strategy" | "k" | "rng" | "withEdges">;
 
 /** A row is within it if a column of one number has one of `among`, or else lies in `low … high`, ends included. */
 export interface Limit {

@@ -16,7 +16,7 @@ export interface HeldCrossing {
 /** A driver that crosses some edge types in memory, where a split can hide edges. `held` gives nothing for the others. */
 export function withHeldEdges(driver: Driver, held: (crossing: Crossing) => HeldCrossing | undefined): Driver {
   return {
-    weighsByDegree: driver.weighsByDegree,
+    strategies: driver.strategies,
     read: (...given) => driver.read(...given),
     locate: (...given) => driver.locate(...given),
     keeps: driver.keeps,

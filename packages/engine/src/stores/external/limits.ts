@@ -26,8 +26,9 @@ function boundsOf(predicate: Predicate, stored: (operand: number) => number): Bo
   if (predicate.op === "neq" || !predicate.values.every(isExact)) return OPEN;
   const values = (predicate.values as readonly number[]).map(stored);
   if (predicate.op === "eq" || predicate.op === "within") return { ...OPEN, among: values };
-  if (predicate.op === "between") return { low: values[0], high: values[1] };
-  return predicate.op === "gt" || predicate.op === "gte" ? { ...OPEN, low: values[0] } : { ...OPEN, high: values[0] };
+  const [a, b] = values;
+  const bounds = { between: { low: a, high: b }, gt: { low: a }, gte: { low: a }, lt: { high: a }, lte: { high: a } };
+  return { ...OPEN, ...bounds[predicate.op] };
 }
 
 export function limitsOf(table: TableEntry, has: readonly Condition[] = []): Limit[] {

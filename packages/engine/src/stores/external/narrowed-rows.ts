@@ -1,4 +1,4 @@
-import { reversed } from "@hopgraph/gsl";
+import { reversed, type StrategyName, strategyNeeds, traitsOf } from "@hopgraph/gsl";
 import { distinctOf, unmasked } from "../../columns/distinct.ts";
 import { positionsTo, spread } from "../../columns/offsets.ts";
 import { flagged, flagsOf, passingOf, pick } from "../../columns/pick.ts";
@@ -7,9 +7,9 @@ import { Rng } from "../../random/rng.ts";
 import type { CustomStrategy } from "../../sampling/custom-strategy.ts";
 import { excludedIn } from "../../sampling/narrowed-draw.ts";
 import { pastOf } from "../../sampling/past.ts";
-import type { NeighbourRequest, Neighbours, StoreStrategy } from "../../sampling/requests.ts";
+import type { NeighbourRequest, Neighbours } from "../../sampling/requests.ts";
 import { ALL, type Draw } from "./driver.ts";
-import { BY_WEIGHT, drawFromLists, only, REPLACING } from "./from-lists.ts";
+import { drawFromLists, type Lists, only } from "./from-lists.ts";
 import { limitsOf } from "./limits.ts";
 import type { Remote } from "./remote.ts";
 import { RowCollector } from "./row-collector.ts";
@@ -32,7 +32,7 @@ export class NarrowedRows {
   constructor(
     private readonly remote: Remote,
     private readonly request: NeighbourRequest,
-    private readonly strategy: StoreStrategy,
+    private readonly strategy: StrategyName,
   ) {
     this.#found = new RowCollector(request.vertices.length);
     this.#k = request.fanout === "all" ? ALL : request.fanout;
@@ -40,7 +40,7 @@ export class NarrowedRows {
 
   async drawn(): Promise<Neighbours> {
     const { remote, request, strategy } = this;
-    const replaces = REPLACING.includes(strategy);
+    const { withReplacement } = traitsOf(strategy);
     const toList: number[] = [];
     let rows = unmasked(request.vertices).firsts;
     for (let k = Math.min(2 * this.#k, ALL); rows.length > 0; ) {
@@ -50,7 +50,7 @@ export class NarrowedRows {
         await this.#round(rows.subarray(from, from + step), k, short);
       rows = Int32Array.from(short);
       k = Math.min(GROWTH * k, ALL);
-      if (!replaces || rows.length === 0) continue;
+      if (!withReplacement || rows.length === 0) continue;
       // No number of draws with replacement shows that nothing passes.
       const { degrees } = await remote.degrees(request.route, pick(request.vertices, rows), pastOf(request.past, rows));
       for (const [i, row] of rows.entries()) if (degrees[i] <= k) toList.push(row);
@@ -71,12 +71,8 @@ export class NarrowedRows {
     for (const [from, to] of piecesOf(degrees, AT_ONCE)) {
       const lists = await this.#lists(owners.subarray(from, to), custom !== undefined);
       const own = flagged(flagsOf(places, (place) => place >= from && place < to));
-      const strategy = this.strategy === "in_degree" ? "edge_weight" : this.strategy;
-      const draw = {
-        ...this.#draw(pick(rows, own), this.#k),
-        strategy,
-        vertices: pick(places, own).map((place) => place - from),
-      };
+      const listOfRow = pick(places, own).map((place) => place - from);
+      const draw = { ...this.#draw(pick(rows, own), this.#k), vertices: listOfRow };
       this.#take(pick(rows, own), drawFromLists(lists, draw, custom));
     }
     return this.#found.finish();
@@ -99,7 +95,7 @@ export class NarrowedRows {
       // A row that gave fewer than were asked for has no more.
       if (this.#found.counts[row] === this.#k || drawn.offsets[i + 1] - drawn.offsets[i] < k) continue;
       short.push(row);
-      if (REPLACING.includes(this.strategy)) continue;
+      if (traitsOf(this.strategy).withReplacement) continue;
       const edges = passed.edges?.subarray(passed.offsets[i], passed.offsets[i + 1]) ?? [];
       this.#taken.set(row, new Set([...(this.#taken.get(row) ?? []), ...edges]));
     }
@@ -109,11 +105,12 @@ export class NarrowedRows {
     const found = this.#found;
     const { rng } = this.request;
     const order = positionsTo(vertices.length);
+    const { choice, withReplacement } = traitsOf(this.strategy);
     for (const [i, row] of rows.entries()) {
       const taken = this.#taken.get(row);
       // A store's subset is uniform, but its order need not be.
       const mixes =
-        this.strategy === "random_without_replacement" && offsets[i + 1] - offsets[i] > this.#k - found.counts[row];
+        choice === "uniform" && !withReplacement && offsets[i + 1] - offsets[i] > this.#k - found.counts[row];
       for (let at = offsets[i], end = offsets[i + 1]; at < end && found.counts[row] < this.#k; at++) {
         const swap = mixes ? at + rng.below(end - at) : at;
         const entry = order[swap];
@@ -155,25 +152,20 @@ export class NarrowedRows {
     );
   }
 
-  async #lists(rows: Int32Array, isCustom: boolean): Promise<Parameters<typeof drawFromLists>[0]> {
+  /** The whole lists of some rows, after the filters, with what the strategy reads of each edge. */
+  async #lists(rows: Int32Array, isCustom: boolean): Promise<Lists> {
     const { remote, strategy } = this;
     const { route, past } = this.request;
-    const lists = await this.#passing(
-      rows,
-      await remote.draw({ ...this.#draw(rows, ALL), strategy: "full", rng: new Rng(0) }),
-    );
-    if (strategy === "in_degree") {
-      const { degrees } = await remote.degrees(
-        reversed(route),
-        lists.vertices,
-        pastOf(past, spread(rows, lists.offsets)),
-      );
-      return { ...lists, weights: Float32Array.from(degrees) };
-    }
-    const keys = isCustom ? ["weight", "time"] : BY_WEIGHT.includes(strategy) ? ["weight"] : [];
+    const whole = await remote.draw({ ...this.#draw(rows, ALL), strategy: "full", rng: new Rng(0) });
+    const lists = await this.#passing(rows, whole);
+    const keys = (["weight", "time"] as const).filter((key) => isCustom || strategyNeeds(strategy, key));
     const columns = await remote.columns({ of: "edges", type: route.edge }, lists.edges as Int32Array, keys);
+    const counted = strategyNeeds(strategy, "degree")
+      ? await remote.degrees(reversed(route), lists.vertices, pastOf(past, spread(rows, lists.offsets)))
+      : undefined;
     return {
       ...lists,
+      inDegrees: counted?.degrees,
       weights: columns.get("weight")?.values as Float32Array,
       times: columns.get("time")?.values as Float64Array,
     };

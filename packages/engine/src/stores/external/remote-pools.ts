@@ -1,4 +1,4 @@
-import { type Condition, type FieldRef, type NegativeStep, reversed } from "@hopgraph/gsl";
+import { type FieldRef, type NegativeStep, type Route, reversed } from "@hopgraph/gsl";
 import { columnKey, type FieldValues, fieldValues } from "../../sampling/conditions.ts";
 import { buildPool, type Pool } from "../../sampling/pool.ts";
 import { inPieces, type Members } from "./members.ts";
@@ -8,12 +8,7 @@ import type { Remote } from "./remote.ts";
 export async function remotePool(
   remote: Remote,
   members: Members,
-  {
-    type,
-    route,
-    strategy,
-    has,
-  }: Pick<NegativeStep, "type" | "route" | "strategy"> & { readonly has?: readonly Condition[] },
+  { type, route, strategy, has }: NegativeStep,
   shared?: FieldRef,
 ): Promise<Pool> {
   const table = remote.catalog.table({ of: "nodes", type });
@@ -22,13 +17,15 @@ export async function remotePool(
   const isMember = allowed && new Uint8Array(table.extent);
   if (isMember) for (const vertex of allowed) isMember[vertex] = 1;
 
-  const weights = strategy === "random" ? undefined : new Float64Array(table.extent);
-  if (weights)
+  const weightsOf = {
+    random: undefined,
+    node_weight: (piece: Int32Array) => remote.uncached.numbers(table, piece, "weight") as Promise<Float32Array>,
+    in_degree: async (piece: Int32Array) => (await remote.degrees(reversed(route as Route), piece)).degrees,
+  }[strategy];
+  const weights = weightsOf && new Float64Array(table.extent);
+  if (weightsOf && weights)
     await inPieces(allowed ?? table.extent, async (piece) => {
-      const own =
-        strategy === "in_degree" && route
-          ? (await remote.degrees(reversed(route), piece)).degrees
-          : ((await remote.uncached.numbers(table, piece, "weight")) as Float32Array);
+      const own = await weightsOf(piece);
       for (let i = 0; i < piece.length; i++) weights[piece[i]] = own[i];
     });
 

@@ -79,7 +79,7 @@ export class RemoteReader implements Reader {
   ) {
     const { driver } = remote;
     const chain = driver.chain?.bind(driver);
-    this.chain = chain && ((vertices, legs, into) => chained(chain, vertices, legs, into));
+    this.chain = chain && { runs: (strategy) => remote.runs(strategy), draw: (...given) => chained(chain, ...given) };
   }
 
   static async open(snapshot: RemoteSnapshot, connect: () => Promise<Link>): Promise<RemoteReader> {
@@ -134,8 +134,7 @@ export class RemoteReader implements Reader {
       const custom = await loadStrategy(strategy.custom, this.snapshot.modules.get(strategy.custom) as string);
       return new NarrowedRows(remote, request, "full").listed(undefined, custom);
     }
-    if (strategy === "in_degree" && !remote.driver.weighsByDegree)
-      return new NarrowedRows(remote, request, strategy).listed();
+    if (!remote.runs(strategy)) return new NarrowedRows(remote, request, strategy).listed();
     if (has?.length || exclude.length > 0) return new NarrowedRows(remote, request, strategy).drawn();
     return remote.draw({ ...request, strategy, k: fanout === "all" ? ALL : fanout });
   }

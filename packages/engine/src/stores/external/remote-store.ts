@@ -9,19 +9,20 @@ import {
   type Schema,
   type SourceStep,
   type Step,
+  type StrategyName,
   show,
+  strategyNeeds,
   type TableRef,
   tablesOf,
+  traitsOf,
   unsupported,
 } from "@hopgraph/gsl";
 import { copyOf, SHARED } from "../../columns/column.ts";
 import { flagsOf, passingOf } from "../../columns/pick.ts";
 import { crossingKey, crossingsOf, negativesKey, wholeRoute } from "../../sampling/crossings.ts";
 import type { Pool } from "../../sampling/pool.ts";
-import type { Crossing } from "../../sampling/requests.ts";
 import type { Seeds, SplitRequest, Stage, Store, StorePart } from "../store.ts";
 import type { Reached } from "./driver.ts";
-import { BY_WEIGHT } from "./from-lists.ts";
 import { withHeldEdges } from "./held-driver.ts";
 import { HeldEdges } from "./held-edges.ts";
 import { keptOf, Members } from "./members.ts";
@@ -101,7 +102,8 @@ export class RemoteStore implements Store {
   async snapshot({ steps }: Plan, seeds: number): Promise<RemoteSnapshot> {
     const crossings = steps.flatMap(askedOfStore);
     for (const { route, strategy } of crossings)
-      if (BY_WEIGHT.includes(strategy)) this.#checkWeights({ of: "edges", type: route.edge }, strategy === "topk");
+      if (strategyNeeds(strategy, "weight"))
+        this.#checkWeights({ of: "edges", type: route.edge }, traitsOf(strategy).choice === "ranked");
     const pools = new Map<string, Pool[]>();
     for (const step of steps) if (step.kind === "negative") pools.set(negativesKey(step), await this.#pools(step));
     const held = crossings.flatMap((crossing) => {
@@ -154,11 +156,11 @@ export class RemoteStore implements Store {
 }
 
 /** The ways in which a reader will ask its driver, which is told of no conditions and no custom strategy. */
-function askedOfStore(step: Step): Crossing[] {
+function askedOfStore(step: Step): { route: Route; strategy: StrategyName }[] {
   if (step.kind === "negative") return step.route ? [wholeRoute(step.route)] : [];
-  return crossingsOf(step).flatMap(({ route, strategy }) => [
-    wholeRoute(route),
-    ...(typeof strategy === "string" ? [{ route, strategy }] : []),
-    ...(strategy === "in_degree" ? [wholeRoute(reversed(route))] : []),
-  ]);
+  return crossingsOf(step).flatMap(({ route, strategy }) => {
+    if (typeof strategy === "object") return wholeRoute(route);
+    const listed = strategyNeeds(strategy, "degree") ? [route, reversed(route)] : [route];
+    return [{ route, strategy }, ...listed.map(wholeRoute)];
+  });
 }

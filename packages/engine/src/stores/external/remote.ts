@@ -1,4 +1,4 @@
-import type { Condition, Id, Route, TableRef } from "@hopgraph/gsl";
+import type { Condition, Id, Route, StrategyName, TableRef } from "@hopgraph/gsl";
 import { firstAbove, firstAtLeast } from "../../columns/binary-search.ts";
 import { type Allocator, type Column, HEAP, MASKED, type Rows } from "../../columns/column.ts";
 import { distinctOf, unmasked } from "../../columns/distinct.ts";
@@ -175,7 +175,13 @@ export class Remote {
     };
   }
 
+  /** Whether the store itself can draw by a strategy. */
+  runs(strategy: StrategyName): boolean {
+    return Object.hasOwn(this.driver.strategies, strategy);
+  }
+
   async draw(draw: Draw): Promise<Neighbours> {
+    if (!this.runs(draw.strategy)) throw new Error(`The driver does not run the strategy ${draw.strategy}.`);
     const { values, firsts, places } = unmasked(draw.vertices);
     const offsets = new Int32Array(places.length + 1);
     if (values.length === 0 || draw.k === 0 || draw.among?.length === 0)

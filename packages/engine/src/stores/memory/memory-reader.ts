@@ -19,7 +19,6 @@ import type {
 import { type NegativeTables, sampleNegatives } from "../../sampling/sample-negatives.ts";
 import { sampleNeighbours } from "../../sampling/sample-neighbours.ts";
 import type { Adjacency } from "../../sampling/sampler.ts";
-import { customSampler, SAMPLERS } from "../../sampling/strategies.ts";
 import { type Joins, Window } from "../../sampling/window.ts";
 import type { Reader, ReduceRequest, Snapshot } from "../store.ts";
 
@@ -56,11 +55,9 @@ export class MemoryReader implements Reader {
   neighbours(request: NeighbourRequest, into: Allocator): Awaitable<Neighbours> {
     const adjacency = this.#adjacency(request);
     const { strategy } = request;
-    if (typeof strategy === "string")
-      return sampleNeighbours(adjacency, SAMPLERS[strategy](adjacency, request), request, into);
-    return loadStrategy(strategy.custom, adjacency.module as string).then((choose) =>
-      sampleNeighbours(adjacency, customSampler(choose, adjacency, request), request, into),
-    );
+    if (typeof strategy === "string") return sampleNeighbours(adjacency, request, into);
+    const loading = loadStrategy(strategy.custom, adjacency.module as string);
+    return loading.then((custom) => sampleNeighbours(adjacency, request, into, custom));
   }
 
   negatives(request: NegativeRequest, into: Allocator): Int32Array {

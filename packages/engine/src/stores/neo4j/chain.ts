@@ -5,22 +5,24 @@ import { RowCollector } from "../external/row-collector.ts";
 import type { Statement } from "./cypher.ts";
 import { picked, takenFrom } from "./hop-statements.ts";
 import type { Neo4jCatalog } from "./layout.ts";
-import { PICKERS } from "./picks.ts";
+import { type Neo4jStrategy, pickerOf } from "./picks.ts";
 
 /** Hops in one statement. Neo4j's time to plan it grows faster than their number. */
 const MOST_LEGS = 4;
 
-/** What one row of one leg drew. */
+type Neo4jHops = readonly ChainDraw<Neo4jStrategy>[];
+
+/** What one row of one hop drew. */
 type Entry = [leg: number, row: number, targets: number[], edges: number[] | null];
 
 /** The words of one `rng` that have yet to be used. */
 type Streams = Map<Rng, Int32Array>;
 
 /** As many words as the legs could need. Each row takes the next, as in a draw by itself. */
-function streamsOf(rows: number, legs: readonly ChainDraw[], words: (rng: Rng, count: number) => Int32Array): Streams {
+function streamsOf(rows: number, legs: Neo4jHops, words: (rng: Rng, count: number) => Int32Array): Streams {
   const counts = new Map<Rng, number>();
-  for (let [at, most] = [0, rows]; at < legs.length; most *= legs[at++].k)
-    counts.set(legs[at].rng, (counts.get(legs[at].rng) ?? 0) + (PICKERS[legs[at].strategy].isRandom ? most : 0));
+  for (let at = 0, most = rows; at < legs.length; most *= legs[at++].k)
+    counts.set(legs[at].rng, (counts.get(legs[at].rng) ?? 0) + (pickerOf(legs[at].strategy).isRandom ? most : 0));
   return new Map(Array.from(counts, ([rng, count]) => [rng, words(rng, count)]));
 }
 
@@ -28,12 +30,7 @@ function streamsOf(rows: number, legs: readonly ChainDraw[], words: (rng: Rng, c
  * Each leg gathers the entries so far, numbers its rows by the targets of the last leg's, and groups them by vertex. The
  * earlier entries pass through in a group of their own, since Neo4j charges each row that it sorts for all that is in scope.
  */
-function chainStatement(
-  catalog: Neo4jCatalog,
-  vertices: Int32Array,
-  legs: readonly ChainDraw[],
-  streams: Streams,
-): Statement {
+function chainStatement(catalog: Neo4jCatalog, vertices: Int32Array, legs: Neo4jHops, streams: Streams): Statement {
   const values: Record<string, unknown> = { vertices: Array.from(vertices) };
   const stages = legs.map((leg, at) => {
     const own = picked(catalog, leg, at);
@@ -43,7 +40,7 @@ function chainStatement(
       `COLLECT { UNWIND entries AS entry WITH entry WHERE ${test} UNWIND entry[2] AS target RETURN target }`;
     // The rows of the earlier legs on this stream, for which the vertices given stand as a leg before the first.
     const used = at === first ? "0" : `size(${targetsOf(`${first - 1} <= entry[0] < ${at - 1}`)})`;
-    const positions = `picks[${PICKERS[leg.strategy].isRandom ? "place" : 0}]`;
+    const positions = `picks[${pickerOf(leg.strategy).isRandom ? "place" : 0}]`;
     return `WITH entries, ${targetsOf(`entry[0] = ${at - 1}`)} AS frontier, ${used} AS used
 UNWIND range(-1, size(frontier) - 1) AS row
 WITH CASE WHEN row >= 0 THEN frontier[row] END AS vertex,
@@ -71,7 +68,7 @@ CALL {
 export async function drawChain(
   catalog: Neo4jCatalog,
   vertices: Int32Array,
-  legs: readonly ChainDraw[],
+  legs: Neo4jHops,
   ask: (statement: Statement) => Promise<Entry[]>,
 ): Promise<Neighbours[]> {
   const streams = streamsOf(vertices.length, legs, (rng, count) => seedsFor({ rng, vertices: new Int32Array(count) }));
@@ -85,7 +82,7 @@ export async function drawChain(
       const found = new RowCollector(rows.length);
       for (const [leg, row, targets, edges] of entries)
         for (let i = 0; leg === at && i < targets.length; i++) found.add(row, targets[i], edges?.[i] ?? 0);
-      if (PICKERS[strategy].isRandom) streams.set(rng, unused(rng).subarray(rows.length));
+      if (pickerOf(strategy).isRandom) streams.set(rng, unused(rng).subarray(rows.length));
       rows = drawn[drawn.push(found.finish()) - 1].vertices;
     }
   }

@@ -4,7 +4,7 @@ import type { Draw } from "../external/driver.ts";
 import { afterwards, arrivalOf, arrow, hasLabel, type Statement, valueIn } from "./cypher.ts";
 import { type Neo4jCatalog, sourceOf } from "./layout.ts";
 import { limitTests } from "./limit-tests.ts";
-import { countUpTo, PICKERS, stepsFor, totalsOf } from "./picks.ts";
+import { countUpTo, type Neo4jStrategy, pickerOf, stepsFor, totalsOf } from "./picks.ts";
 import type { RowGroups } from "./row-groups.ts";
 
 // The driver sends JavaScript's numbers as floats, which is also its quickest way, so the statements make integers of them.
@@ -73,12 +73,12 @@ WITH *, ${lo} AS lo, ${hi} AS hi WHERE lo < hi`;
 /** Goes on from `listed` to `picks`. */
 export function picked(
   catalog: Neo4jCatalog,
-  draw: Omit<Draw, "vertices">,
+  draw: Omit<Draw<Neo4jStrategy>, "vertices">,
   leg: number | "" = "",
 ): Required<Statement> {
   const { route, strategy, k, withEdges, among, limits } = draw;
   const { edges, targets, along, to } = partsOf(catalog, route);
-  const { isRandom, isWeighted, isRanked, isByTotals, picks } = PICKERS[strategy];
+  const { isRandom, isWeighted, isRanked, isByTotals, isByDegree, picks } = pickerOf(strategy);
   const isWindowed = draw.past !== undefined;
   const own: Record<string, unknown> = { [`k${leg}`]: BigInt(k), ...(among && { among: Array.from(among) }) };
   const weight = isWeighted || isRanked ? `toFloat(${valueIn("r", along.fields.weight)})` : "";
@@ -91,14 +91,13 @@ export function picked(
   const lists = {
     ...(withEdges && { edges: "id(r)" }),
     ...(isWeighted && { weights: weight }),
-    ...(strategy === "in_degree" && { ends: "b" }),
+    ...(isByDegree && { ends: "b" }),
   };
   const listing = { isWindowed, isAnyOrder: isRandom, rank: isRanked && weight, tests, lists };
   const { text, values } = listed(catalog, route, listing, leg);
-  const weights =
-    strategy === "in_degree"
-      ? `[near IN ends[lo..hi] | ${degreeOf(catalog, reversed(route), "near", isWindowed)}]`
-      : "weights[lo..hi]";
+  const weights = isByDegree
+    ? `[near IN ends[lo..hi] | ${degreeOf(catalog, reversed(route), "near", isWindowed)}]`
+    : "weights[lo..hi]";
   const lines = [
     text,
     isByTotals && !isWindowed && `WITH *, ${stepsFor("targets")} AS steps`,
@@ -114,9 +113,9 @@ export const takenFrom = (list: string, positions: string): string => `[i IN ${p
 /** For each span that has edges: its number, and the targets, edges and keys of each list of `picks`. */
 export type Drawn = [span: number, targets: number[][], edges: number[][] | null, keys: number[][] | null];
 
-export function drawStatement(catalog: Neo4jCatalog, draw: Draw, { groups }: RowGroups): Statement {
+export function drawStatement(catalog: Neo4jCatalog, draw: Draw<Neo4jStrategy>, { groups }: RowGroups): Statement {
   const { text, values } = picked(catalog, draw);
-  const { key } = PICKERS[draw.strategy];
+  const { key } = pickerOf(draw.strategy);
   const [targets, edges] = ["targets", "edges"].map((list) => `[row IN picks | ${takenFrom(list, "row")}]`);
   const keys = `[place IN range(0, size(picks) - 1) | [seed IN [toInteger(span[1][place])] | [i IN picks[place] | ${key}]][0]]`;
   const found = `[span[0], ${targets}, ${draw.withEdges ? edges : "null"}, ${key ? keys : "null"}]`;

@@ -17,7 +17,7 @@ import { afterwards, arrivalOf, everyRow, hasLabel, propertyOf, quoted, type Sta
 import { type Counted, type Drawn, degreeStatement, drawStatement } from "./hop-statements.ts";
 import { type Neo4jCatalog, type Source, sourceOf } from "./layout.ts";
 import { limitTests } from "./limit-tests.ts";
-import { PICKERS } from "./picks.ts";
+import { type Neo4jStrategy, PICKERS, pickerOf } from "./picks.ts";
 import { rowGroups } from "./row-groups.ts";
 
 /** Members in one record. The driver is slow both on many short records and on very long ones. */
@@ -35,16 +35,16 @@ interface Sender {
   scan<T>(statement: Statement): Promise<T[]>;
 }
 
-export class Neo4jDriver implements Driver {
-  readonly weighsByDegree = true;
+export class Neo4jDriver implements Driver<typeof PICKERS> {
+  readonly strategies = PICKERS;
 
   constructor(
     private readonly link: Sender,
     private readonly catalog: Neo4jCatalog,
   ) {}
 
-  async draw(draw: Draw): Promise<Neighbours> {
-    const { isRandom } = PICKERS[draw.strategy];
+  async draw(draw: Draw<Neo4jStrategy>): Promise<Neighbours> {
+    const { isRandom } = pickerOf(draw.strategy);
     const grouped = rowGroups(draw.vertices, draw.past, isRandom && seedsFor(draw));
     const found = new RowCollector(draw.vertices.length);
     for (const [span, targets, edges, keys] of await this.#ask<Drawn>(drawStatement(this.catalog, draw, grouped))) {
@@ -57,7 +57,7 @@ export class Neo4jDriver implements Driver {
     return found.finish();
   }
 
-  chain(vertices: Int32Array, legs: readonly ChainDraw[]): Promise<Neighbours[]> {
+  chain(vertices: Int32Array, legs: readonly ChainDraw<Neo4jStrategy>[]): Promise<Neighbours[]> {
     return drawChain(this.catalog, vertices, legs, (statement) => this.#ask(statement));
   }
 

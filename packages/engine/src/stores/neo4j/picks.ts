@@ -1,4 +1,4 @@
-import type { StoreStrategy } from "../../sampling/requests.ts";
+import type { StrategyTable } from "../external/driver.ts";
 
 // Each strategy as a Cypher clause that gives `picks`: the positions taken, of those from `lo` up to `hi` in a vertex's lists. It
 // has a list for each seed of the span, or one for all its rows if nothing is left to chance.
@@ -66,6 +66,8 @@ interface Picker {
   readonly isRandom?: true;
   readonly isWeighted?: true;
   readonly isByTotals?: true;
+  /** Whether those totals are of the neighbours' in-degrees instead. */
+  readonly isByDegree?: true;
   /** Whether its lists are heaviest first. A window is then no range of them, and is left for it to test. */
   readonly isRanked?: true;
   /** What a row's picks are still to be sorted by. */
@@ -73,7 +75,7 @@ interface Picker {
   picks(wanted: Wanted): string;
 }
 
-export const PICKERS: Record<StoreStrategy, Picker> = {
+export const PICKERS = {
   full: { picks: ({ k }) => forAll(`range(lo, hi - 1)[..${k}]`) },
   latest: { picks: ({ k }) => forAll(`range(hi - 1, lo, -1)[..${k}]`) },
   topk: {
@@ -92,6 +94,10 @@ export const PICKERS: Record<StoreStrategy, Picker> = {
     picks: ({ count, k }) => (count <= MOST_BY_FLOYD ? floyd(k) : leastBy(chance("i"), k)),
   },
   edge_weight: { isRandom: true, isWeighted: true, isByTotals: true, picks: byTotals },
-  in_degree: { isRandom: true, isByTotals: true, picks: byTotals },
+  in_degree: { isRandom: true, isByDegree: true, isByTotals: true, picks: byTotals },
   edge_weight_without_replacement: { isRandom: true, isWeighted: true, key: WAIT, picks: ({ k }) => leastBy(WAIT, k) },
-};
+} satisfies StrategyTable<Picker>;
+
+export type Neo4jStrategy = keyof typeof PICKERS;
+
+export const pickerOf = (strategy: Neo4jStrategy): Picker => PICKERS[strategy];

@@ -1,3 +1,5 @@
+import type { StrategyTable } from "../external/driver.ts";
+
 // The functions that an import installs. They are SQL and PL/pgSQL, so they need no superuser and no extension. Those in dollar quotes
 // hold no user's text: each finds the graph's schema through its own `search_path`.
 
@@ -7,14 +9,68 @@ const settings = (schema: string): string =>
 /** The `i`th number of a row's stream, uniform in [0, 1). */
 const CHANCE = "select (hashint8extended(i, seed) & 9007199254740991)::float8 / 9007199254740992";
 
+/** Appends `count` edges to the result. `pick` is the position of the `i`th in the row's window, counted from 1. */
+const take = (count: string, pick: string): string => `taken := ${count};
+      for i in 1 .. taken loop
+        pick := ${pick};
+        targets[used + i] := ends[lo + pick];
+        if with_edges then edges[used + i] := numbers[lo + pick]; end if;
+      end loop;`;
+
+const TAKE_PICKS = take("cardinality(picks)", "picks[i]");
+const TAKE_BY_TOTALS = `continue when totals[size] = 0;
+      ${take("k", "least(size, 1 + width_bucket(chance(seed, i) * totals[size], totals))")}`;
+const WEIGHTS = "unnest(list.weights[lo + 1:hi]) with ordinality as u (w, n)";
+
+/**
+ * The branch of `draw` for each strategy. These are exactly the strategies of format 1, and no other may be added without a
+ * new format version: a database keeps the function that its import installed, its readers may not be allowed to replace it,
+ * and the first release's takes the first k edges for any strategy that it does not know.
+ */
+export const SQL_DRAWS = {
+  random: take("k", "1 + floor(chance(seed, i) * size)"),
+  // Floyd's algorithm, unless k is large.
+  random_without_replacement: `if size <= k then ${take("size", "i")} else
+      if k > 64 then
+        picks := array(select n from generate_series(1, size) as n order by chance(seed, n) limit k);
+      else
+        picks := '{}';
+        for top in size - k + 1 .. size loop
+          pick := 1 + floor(chance(seed, top) * top);
+          picks := picks || case when pick = any(picks) then top else pick end;
+        end loop;
+      end if;
+      ${TAKE_PICKS} end if;`,
+  full: take("least(k, size)", "i"),
+  latest: take("least(k, size)", "size + 1 - i"),
+  topk: `if is_new then picks := array(select n from ${WEIGHTS} order by w desc, n limit k); end if;
+      ${TAKE_PICKS}`,
+  edge_weight: `if is_new then totals := array(select sum(w::float8) over (rows unbounded preceding) from ${WEIGHTS}); end if;
+      ${TAKE_BY_TOTALS}`,
+  edge_weight_without_replacement: `picks := array(select n from ${WEIGHTS} where w > 0 order by ln(1 - chance(seed, n)) / w desc limit k);
+      ${TAKE_PICKS}`,
+  in_degree: `if is_new or untils is not null then
+        execute format('select array(select sum(case when $2 is null then b.degree
+            else width_bucket($3, b.times) - width_bucket($2, b.times) end) over (order by t.n)::float8
+          from unnest($1) with ordinality as t (vertex, n),
+            lateral (select degree, times from %s where vertex = t.vertex offset 0) as b order by t.n)', reverse_lists)
+          into totals using ends[lo + 1:hi], afters[list.n], untils[list.n];
+      end if;
+      ${TAKE_BY_TOTALS}`,
+} satisfies StrategyTable<string>;
+
+const BRANCHES = Object.entries(SQL_DRAWS).map(([name, body]) => `when '${name}' then\n      ${body}`);
+
 const DRAW = `
 declare
   list record;
-  lo int; hi int; size int; seed bigint; pick int; used int := 0; kept int := 0;
+  lo int; hi int; size int; seed bigint; pick int; taken int; used int := 0; kept int := 0;
   picks int[]; ends int[]; numbers int[]; totals float8[]; moments float8[];
-  last int := -1; last_lo int; last_hi int;
-  is_weighted boolean := strategy in ('edge_weight', 'in_degree');
+  last int := -1; last_lo int; last_hi int; is_new boolean;
 begin
+  if strategy is null or strategy <> all('{${Object.keys(SQL_DRAWS)}}'::text[]) then
+    raise exception 'unknown strategy %', strategy using errcode = 'invalid_parameter_value';
+  end if;
   rows := '{}'; offsets := '{}'; targets := '{}'; edges := '{}';
   for list in execute format('select u.n::int, l.* from unnest($1) with ordinality as u (vertex, n),
       lateral (select * from %s where vertex = u.vertex offset 0) as l', lists) using vertices loop
@@ -41,57 +97,12 @@ begin
     size := hi - lo;
     continue when size <= 0;
     seed := seeds[list.n];
-    if lo <> last_lo or hi <> last_hi then
-      last_lo := lo; last_hi := hi;
-      if strategy = 'edge_weight' then
-        totals := array(select sum(w::float8) over (rows unbounded preceding) from unnest(list.weights[lo + 1:hi]) as w);
-      elsif strategy = 'in_degree' then
-        execute format('select array(select sum(case when $2 is null then b.degree
-            else width_bucket($3, b.times) - width_bucket($2, b.times) end) over (order by t.n)::float8
-          from unnest($1) with ordinality as t (vertex, n),
-            lateral (select degree, times from %s where vertex = t.vertex offset 0) as b order by t.n)', reverse_lists)
-          into totals using ends[lo + 1:hi], afters[list.n], untils[list.n];
-        if untils is not null then last_lo := -1; end if;
-      elsif strategy = 'topk' then
-        picks := array(select n from unnest(list.weights[lo + 1:hi]) with ordinality as u (w, n) order by w desc, n limit k);
-      end if;
-    end if;
-
-    if strategy = 'random' or is_weighted then
-      continue when is_weighted and totals[size] = 0;
-      for i in 1 .. k loop
-        if is_weighted then
-          pick := least(size, 1 + width_bucket(chance(seed, i) * totals[size], totals));
-        else
-          pick := 1 + floor(chance(seed, i) * size);
-        end if;
-        targets[used + i] := ends[lo + pick];
-        if with_edges then edges[used + i] := numbers[lo + pick]; end if;
-      end loop;
-      used := used + k;
-    else
-      if strategy = 'edge_weight_without_replacement' then
-        picks := array(select n from unnest(list.weights[lo + 1:hi]) with ordinality as u (w, n) where w > 0
-          order by ln(1 - chance(seed, n)) / w desc limit k);
-      elsif strategy = 'random_without_replacement' and size > k and k > 64 then
-        picks := array(select n from generate_series(1, size) as n order by chance(seed, n) limit k);
-      elsif strategy = 'random_without_replacement' and size > k then
-        -- Floyd's algorithm.
-        picks := '{}';
-        for top in size - k + 1 .. size loop
-          pick := 1 + floor(chance(seed, top) * top);
-          picks := picks || case when pick = any(picks) then top else pick end;
-        end loop;
-      elsif strategy <> 'topk' then
-        picks := null;
-      end if;
-      for i in 1 .. coalesce(cardinality(picks), least(k, size)) loop
-        pick := coalesce(picks[i], case when strategy = 'latest' then size + 1 - i else i end);
-        used := used + 1;
-        targets[used] := ends[lo + pick];
-        if with_edges then edges[used] := numbers[lo + pick]; end if;
-      end loop;
-    end if;
+    is_new := lo <> last_lo or hi <> last_hi;
+    if is_new then last_lo := lo; last_hi := hi; end if;
+    case strategy
+    ${BRANCHES.join("\n    ")}
+    end case;
+    used := used + taken;
     kept := kept + 1;
     rows[kept] := list.n - 1;
     offsets[kept] := used;

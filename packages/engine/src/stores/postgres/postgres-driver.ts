@@ -13,6 +13,7 @@ import type { ColumnKind } from "../external/cells.ts";
 import { type CellSink, type Draw, type Driver, type Limit, seedsFor, spansOf } from "../external/driver.ts";
 import { RowCollector } from "../external/row-collector.ts";
 import type { Scan } from "../lookups.ts";
+import { SQL_DRAWS } from "./functions.ts";
 import { arrayText, intsOf } from "./int-arrays.ts";
 import { columnName, keyName, listsName, type PostgresLayout, sqlType, tableName } from "./names.ts";
 
@@ -69,15 +70,15 @@ interface Sender {
   rows(text: string, values: unknown[]): Promise<TextRow[]>;
 }
 
-export class PostgresDriver implements Driver {
-  readonly weighsByDegree = true;
+export class PostgresDriver implements Driver<typeof SQL_DRAWS> {
+  readonly strategies = SQL_DRAWS;
 
   constructor(
     private readonly link: Sender,
     private readonly catalog: Catalog<PostgresLayout>,
   ) {}
 
-  async draw(draw: Draw): Promise<Neighbours> {
+  async draw(draw: Draw<keyof typeof SQL_DRAWS>): Promise<Neighbours> {
     const { route, strategy, k, withEdges, among } = draw;
     if (among) return this.#among(draw, among);
     const order = indexOrder(draw.vertices);

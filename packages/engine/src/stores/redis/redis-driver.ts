@@ -10,7 +10,7 @@ import type { ColumnKind } from "../external/cells.ts";
 import { type CellSink, type Draw, type Driver, seedsFor, spansOf } from "../external/driver.ts";
 import { RowCollector } from "../external/row-collector.ts";
 import { entryOf, idPlace, listPrefix, pagePrefix, partitionKey, type RedisLayout } from "./layout.ts";
-import { DEGREES, DRAW, LOCATE, READ } from "./scripts.ts";
+import { DEGREES, DRAW, LOCATE, LUA_DRAWS, READ } from "./scripts.ts";
 
 /** The most rows for one run of a script, which holds up its shard. The runs of a call are sent together. */
 const AT_ONCE = 1 << 14;
@@ -24,8 +24,8 @@ interface Sender {
   script<T>(lua: string, key: string, values: readonly Argument[]): Promise<T>;
 }
 
-export class RedisDriver implements Driver {
-  readonly weighsByDegree = false;
+export class RedisDriver implements Driver<typeof LUA_DRAWS> {
+  readonly strategies = LUA_DRAWS;
   readonly #layout: RedisLayout;
 
   constructor(
@@ -35,7 +35,7 @@ export class RedisDriver implements Driver {
     this.#layout = catalog.own;
   }
 
-  async draw(draw: Draw): Promise<Neighbours> {
+  async draw(draw: Draw<keyof typeof LUA_DRAWS>): Promise<Neighbours> {
     const { route, vertices, past, strategy, k, among = new Int32Array() } = draw;
     const seeds = seedsFor(draw);
     const listed = this.#listArguments(route, vertices, past);

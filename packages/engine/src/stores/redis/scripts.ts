@@ -1,3 +1,5 @@
+import type { StrategyTable } from "../external/driver.ts";
+
 // The Lua that runs in a shard. Each script is given its partition's key, and builds the names of the others from it, since
 // listing a hundred thousand would cost more than reading them. They share its slot.
 //
@@ -81,6 +83,37 @@ for row = 0, #vertices / 4 - 1 do
 end
 return table.concat(out)`;
 
+/** For each strategy, the body of a function that calls `take` with each position that it draws from `0 … count`. */
+export const LUA_DRAWS = {
+  full: `if k > 8 then readWhole() end
+    for i = 0, math.min(k, count) - 1 do
+      if not wanted or wanted[unpack('<i4', head, 9 + (from + i) * width)] then take(i) end
+    end`,
+  latest: "for i = 1, math.min(k, count) do take(count - i) end",
+  random: "for i = 1, k do take(floor(chance(i) * count)) end",
+  // Floyd's algorithm.
+  random_without_replacement: `if count <= k then return draws.full(count) end
+    local taken = {}
+    for top = count - k, count - 1 do
+      local i = floor(chance(top) * (top + 1))
+      if taken[i] then i = top end
+      taken[i] = true
+      take(i)
+    end`,
+  topk: "for _, i in ipairs(shared(heaviest, count)) do take(i) end",
+  edge_weight_without_replacement: `local function key(i) return weight(i) > 0 and math.log(1 - chance(i)) / weight(i) end
+    for _, i in ipairs(best(count, key)) do take(i) end`,
+  edge_weight: `local totals = shared(totalsOf, count)
+    for i = 1, totals[count] > 0 and k or 0 do
+      local mark, low, high = chance(i) * totals[count], 1, count
+      while low < high do
+        local middle = floor((low + high) / 2)
+        if totals[middle] <= mark then low = middle + 1 else high = middle end
+      end
+      take(low - 1)
+    end`,
+} satisfies StrategyTable<string>;
+
 /** For each row: a count, and that many targets with their edges. */
 export const DRAW = `${LISTS}
 local strategy, k, weightAt, seeds, among = ARGV[8], tonumber(ARGV[9]), tonumber(ARGV[10]), ARGV[11], ARGV[12]
@@ -151,46 +184,10 @@ local wanted = among ~= '' and {}
 for at = 1, #among, 4 do wanted[unpack('<i4', among, at)] = true end
 local draws = {}
 
-function draws.full(count)
-  if k > 8 then readWhole() end
-  for i = 0, math.min(k, count) - 1 do
-    if not wanted or wanted[unpack('<i4', head, 9 + (from + i) * width)] then take(i) end
-  end
-end
-function draws.latest(count)
-  for i = 1, math.min(k, count) do take(count - i) end
-end
-function draws.random(count)
-  for i = 1, k do take(floor(chance(i) * count)) end
-end
-function draws.random_without_replacement(count)
-  if count <= k then return draws.full(count) end
-  -- Floyd's algorithm.
-  local taken = {}
-  for top = count - k, count - 1 do
-    local i = floor(chance(top) * (top + 1))
-    if taken[i] then i = top end
-    taken[i] = true
-    take(i)
-  end
-end
-function draws.topk(count)
-  for _, i in ipairs(shared(heaviest, count)) do take(i) end
-end
-function draws.edge_weight_without_replacement(count)
-  for _, i in ipairs(best(count, function(i) return weight(i) > 0 and math.log(1 - chance(i)) / weight(i) end)) do take(i) end
-end
-function draws.edge_weight(count)
-  local totals = shared(totalsOf, count)
-  for i = 1, totals[count] > 0 and k or 0 do
-    local mark, low, high = chance(i) * totals[count], 1, count
-    while low < high do
-      local middle = floor((low + high) / 2)
-      if totals[middle] <= mark then low = middle + 1 else high = middle end
-    end
-    take(low - 1)
-  end
-end
+${Object.entries(LUA_DRAWS)
+  .map(([name, body]) => `function draws.${name}(count)\n${body}\nend`)
+  .join("\n")}
+local draw = draws[strategy] or error({err = 'ERR unknown strategy ' .. strategy})
 
 for row = 0, #vertices / 4 - 1 do
   from, to = window(row)
@@ -198,7 +195,7 @@ for row = 0, #vertices / 4 - 1 do
   n = n + 1
   local first = n
   out[first] = ''
-  if from < to then draws[strategy](to - from) end
+  if from < to then draw(to - from) end
   out[first] = pack('<i4', n - first)
 end
 return table.concat(out)`;
