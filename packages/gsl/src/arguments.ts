@@ -35,7 +35,7 @@ export function fanoutOf(value: unknown): Fanout {
   return value === 0 ? 0 : positiveCount('fan-out (or "all")', value);
 }
 
-export function flag(name: string, value: unknown, otherwise = false): boolean {
+export function booleanOption(name: string, value: unknown, otherwise = false): boolean {
   if (value === undefined) return otherwise;
   return typeof value === "boolean" ? value : refuse(`${show(name)} must be true or false, got ${show(value)}.`);
 }

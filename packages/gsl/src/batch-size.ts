@@ -103,12 +103,12 @@ export function stepSizes({ steps }: Plan, schema: Schema, fixedOnly = false): S
       continue;
     }
     if (step.kind === "subgraph") {
-      const held = yieldOf(steps[step.input]);
+      const yielded = yieldOf(steps[step.input]);
       const { vertices, edges } = subgraphCounts(
         step,
         input.slots +
           (step.negatives === undefined ? 0 : sizes[steps.findIndex(({ alias }) => alias === step.negatives)].slots),
-        held.kind === "edges" ? [held.route.from, held.route.to] : [step.types[0]],
+        yielded.kind === "edges" ? [yielded.route.from, yielded.route.to] : [step.types[0]],
         schema,
       );
       const bytes =

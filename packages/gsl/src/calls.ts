@@ -1,8 +1,8 @@
 import { checkArity, oneOf, refuse } from "./arguments.ts";
-import { Branches, type Call, type CallRule, type Draft } from "./draft.ts";
+import { BranchCalls, type CallRule, type GslCall, type PlanDraft } from "./draft.ts";
 import { EXACT_CALLS } from "./exact/endings.ts";
+import { filter, has } from "./steps/filters.ts";
 import { inE, inV, otherV, outE, outV } from "./steps/hops.ts";
-import { filter, has } from "./steps/narrowing.ts";
 import { inNeg, neg, outNeg, where } from "./steps/negatives.ts";
 import { aggregate, alias, select } from "./steps/results.ts";
 import { by, pad, sample } from "./steps/sampling.ts";
@@ -22,15 +22,15 @@ export type CallName = keyof typeof RULES | "each";
 
 const NAMES = [...Object.keys(RULES), "each"] as CallName[];
 /** An unknown name may also be a misspelt ending of an exact query. */
-const SUGGESTED = [...NAMES, ...EXACT_CALLS];
+const SUGGESTED_NAMES = [...NAMES, ...EXACT_CALLS];
 
 /** Lets GSL text add the line and column of a call to the error that it caused. */
-export type Locate = (error: unknown, call: Call) => unknown;
+export type ErrorLocator = (error: unknown, call: GslCall) => unknown;
 
 /** Checks a call against the schema and applies it. */
-export function applyCall(draft: Draft, call: Call, locate: Locate = (error) => error): Draft {
+export function applyCall(draft: PlanDraft, call: GslCall, locate: ErrorLocator = (error) => error): PlanDraft {
   const [branches] = call.args;
-  if (call.name === "each" && branches instanceof Branches && call.args.length === 1 && draft.at >= 0) {
+  if (call.name === "each" && branches instanceof BranchCalls && call.args.length === 1 && draft.at >= 0) {
     return branches.chains.reduce(
       (fork, chain) => ({ ...chain.reduce((next, inner) => applyCall(next, inner, locate), fork), at: draft.at }),
       draft,
@@ -43,10 +43,10 @@ export function applyCall(draft: Draft, call: Call, locate: Locate = (error) => 
   }
 }
 
-function applyRule(draft: Draft, { name: given, args }: Call): Draft {
+function applyRule(draft: PlanDraft, { name: given, args }: GslCall): PlanDraft {
   if (given === "values")
     refuse("values() only ends the whole chain, and takes nothing. Map batches as you read them.");
-  const name = oneOf("step", given, EXACT_CALLS.includes(given) ? NAMES : SUGGESTED) as CallName;
+  const name = oneOf("step", given, EXACT_CALLS.includes(given) ? NAMES : SUGGESTED_NAMES) as CallName;
   if (draft.at < 0 && name !== "V" && name !== "E") refuse(`A query starts with V() or E(), not ${name}().`);
   if (name === "each") refuse('each() takes a function that returns branches: each(e => [e.outV().alias("a"), …]).');
   const { arity, apply } = RULES[name];

@@ -5,7 +5,7 @@ import { type Plan, type Step, tablesOf, widthOf, yieldOf } from "./plan.ts";
 import { type Schema, tableSchema } from "./schema.ts";
 import { printStep } from "./text/print.ts";
 
-function readable(bytes: number): string {
+function formatBytes(bytes: number): string {
   const power = Math.min(4, Math.floor(Math.log2(Math.max(bytes, 1)) / 10));
   return `${withCommas(Number((bytes / 1024 ** power).toFixed(1)))} ${["B", "KiB", "MiB", "GiB", "TiB"][power]}`;
 }
@@ -19,7 +19,7 @@ function shapeOf(step: Step, position: number, steps: readonly Step[], sizes: re
   return width === undefined ? `[${upTo}${slots}]` : `[${upTo}${slots / width}, ${width}]`;
 }
 
-function fetched(step: Step, schema: Schema): string {
+function fetchSummary(step: Step, schema: Schema): string {
   if (step.alias === undefined) return "not returned";
   const all =
     yieldOf(step).kind === "metapath"
@@ -31,7 +31,8 @@ function fetched(step: Step, schema: Schema): string {
 }
 
 /** Mermaid's own escapes, so that users' names stay text. */
-const escaped = (text: string): string => text.replace(/[^\p{L}\p{N} .,:_-]/gu, (char) => `#${char.codePointAt(0)};`);
+const escapeMermaid = (text: string): string =>
+  text.replace(/[^\p{L}\p{N} .,:_-]/gu, (char) => `#${char.codePointAt(0)};`);
 
 /** One step of a plan, in words. */
 export interface StepSummary {
@@ -48,19 +49,23 @@ export interface StepSummary {
 export function summarisePlan(plan: Plan, schema: Schema): { steps: StepSummary[]; total: string } {
   const sizes = stepSizes(plan, schema);
   const steps = plan.steps.map((step, position) => {
-    const held = yieldOf(step);
+    const yielded = yieldOf(step);
     const types =
-      held.kind === "edges" ? `${held.route.edge} edges` : held.kind === "vertices" ? held.type : held.types.join(", ");
+      yielded.kind === "edges"
+        ? `${yielded.route.edge} edges`
+        : yielded.kind === "vertices"
+          ? yielded.type
+          : yielded.types.join(", ");
     const calls = printStep(step).slice(1);
     return {
       input: "input" in step ? step.input : undefined,
       calls: calls.length > 200 ? `${calls.slice(0, 120)} … ${calls.slice(-70)}` : calls,
       holds: `${types} ${shapeOf(step, position, plan.steps, sizes)}`,
-      fetches: fetched(step, schema),
-      size: readable(sizes[position].bytes),
+      fetches: fetchSummary(step, schema),
+      size: formatBytes(sizes[position].bytes),
     };
   });
-  const total = `Worst-case batch: ${readable(sizes.reduce((sum, { bytes }) => sum + bytes, 0))} (the limit is ${readable(LIMITS.batchBytes)})`;
+  const total = `Worst-case batch: ${formatBytes(sizes.reduce((sum, { bytes }) => sum + bytes, 0))} (the limit is ${formatBytes(LIMITS.batchBytes)})`;
   return { steps, total };
 }
 
@@ -80,8 +85,8 @@ export function explain(plan: Plan, schema: Schema, format: unknown = "text"): s
     return [...lines, total].join("\n");
   }
   const lines = nodes.flatMap(({ input, calls, result }, i) => [
-    `s${i}["${escaped(calls)}<br>${escaped(result)}"]`,
+    `s${i}["${escapeMermaid(calls)}<br>${escapeMermaid(result)}"]`,
     ...(input === undefined ? [] : [`s${input} --> s${i}`]),
   ]);
-  return ["flowchart TD", ...lines, `total["${escaped(total)}"]`].join("\n  ");
+  return ["flowchart TD", ...lines, `total["${escapeMermaid(total)}"]`].join("\n  ");
 }

@@ -2,13 +2,13 @@ import type { Direction } from "./plan.ts";
 import type { Operand, Predicate } from "./predicates.ts";
 
 /** How many edges of a type a vertex has, as a field for `has`. */
-export interface Degree<E extends string = string> {
+export interface DegreeField<E extends string = string> {
   readonly degreeOf: { readonly edge: E; readonly direction: Direction };
 }
 
 /** A test that is not part of a chain. */
 export interface FieldTest {
-  readonly field: string | Degree;
+  readonly field: string | DegreeField;
   readonly predicate: Predicate | Operand;
 }
 
@@ -18,7 +18,7 @@ export interface FieldTest {
  * @example
  * g.V("user").has(degree("follows", "in"), gte(1000)).count();
  */
-export const degree = <E extends string>(edge: E, direction: Direction = "out"): Degree<E> => ({
+export const degree = <E extends string>(edge: E, direction: Direction = "out"): DegreeField<E> => ({
   degreeOf: { edge, direction },
 });
 
@@ -28,4 +28,4 @@ export const degree = <E extends string>(edge: E, direction: Direction = "out"):
  * @example
  * g.V("user", { ids: [7] }).reach("follows", 4, has("id", 9));
  */
-export const has = (field: string | Degree, predicate: Predicate | Operand): FieldTest => ({ field, predicate });
+export const has = (field: string | DegreeField, predicate: Predicate | Operand): FieldTest => ({ field, predicate });

@@ -7,10 +7,10 @@ import { edgeChoice, routeFrom } from "./routes.ts";
 import { type Schema, type TableRef, tableSchema } from "./schema.ts";
 
 /** What a field's values are compared as. */
-type ValueKind = "integer" | "number" | "time" | "text" | "vector";
+type FieldValueKind = "integer" | "number" | "time" | "text" | "vector";
 
-export interface Field extends FieldRef {
-  readonly kind: ValueKind;
+export interface ComparableField extends FieldRef {
+  readonly kind: FieldValueKind;
   /** Whether a row has any number of values. */
   readonly isList: boolean;
 }
@@ -25,9 +25,14 @@ const KINDS = {
 } as const;
 
 /** The attributes of a table, then the built-in fields that it has. */
-export function fieldsOf(schema: Schema, ref: TableRef): Field[] {
+export function fieldsOf(schema: Schema, ref: TableRef): ComparableField[] {
   const { attrs, label, weighted, timed } = tableSchema(schema, ref);
-  const builtIn = (name: string, kind: ValueKind, isList = false): Field => ({ name, isAttr: false, kind, isList });
+  const builtIn = (name: string, kind: FieldValueKind, isList = false): ComparableField => ({
+    name,
+    isAttr: false,
+    kind,
+    isList,
+  });
   return [
     ...Object.entries(attrs).map(([name, { type }]) => ({
       name,
@@ -43,7 +48,7 @@ export function fieldsOf(schema: Schema, ref: TableRef): Field[] {
 }
 
 /** An operand in the one form that a plan keeps. An integer past 2^53 is decimal text. */
-function operandOf(value: unknown, { name, kind }: Field): Operand {
+function operandOf(value: unknown, { name, kind }: ComparableField): Operand {
   if (kind === "time") return timeOf(value);
   const isInteger = typeof value === "bigint" || (typeof value === "string" && /^-?\d{16,19}$/.test(value));
   if (kind === "text") {
@@ -59,7 +64,7 @@ function operandOf(value: unknown, { name, kind }: Field): Operand {
 }
 
 /** Checks a predicate, or a bare value, against the field that it tests. */
-function predicateOn(field: Field, given: unknown, depth = 0): Predicate {
+function predicateOn(field: ComparableField, given: unknown, depth = 0): Predicate {
   if (field.kind === "vector") refuse(`${show(field.name)} is a vector, which has() cannot test.`);
   if (depth > LIMITS.textDepth / 2) {
     throw new HopgraphError("LIMIT_EXCEEDED", `The predicate nests deeper than the limit of ${LIMITS.textDepth / 2}.`);
@@ -77,7 +82,7 @@ function predicateOn(field: Field, given: unknown, depth = 0): Predicate {
   return { op, values: operands.map((value) => operandOf(value, field)) };
 }
 
-const DEGREE: Field = { name: "degree", isAttr: false, kind: "number", isList: false };
+const DEGREE: ComparableField = { name: "degree", isAttr: false, kind: "number", isList: false };
 
 /** A test on the first of some tables that has the field. */
 export function conditionOn(schema: Schema, tables: readonly TableRef[], name: unknown, given: unknown): Condition {

@@ -2,7 +2,7 @@ import { refuse } from "./arguments.ts";
 import { checkBatchSize } from "./batch-size.ts";
 import { deepFreeze } from "./deep-freeze.ts";
 import { printsAs } from "./display/card.ts";
-import type { Draft } from "./draft.ts";
+import type { PlanDraft } from "./draft.ts";
 import { show } from "./errors.ts";
 import { withoutUnusedSteps } from "./optimise.ts";
 import { type HopStep, isPprHop, isRagged, type NegativeStep, type Plan, type Step, tablesOf } from "./plan.ts";
@@ -13,7 +13,7 @@ import { checkSupport } from "./stores.ts";
 import { traitsOf } from "./strategies.ts";
 
 /** Makes the checks that depend on several calls, which may come in any order, and freezes the plan. */
-export function finish(draft: Draft): Plan {
+export function finishPlan(draft: PlanDraft): Plan {
   const [given] = draft.steps as Plan["steps"];
   // Seeds that come with times are "as of" those times, so they must not see the future even without temporal().
   const source =
@@ -28,7 +28,7 @@ export function finish(draft: Draft): Plan {
   return plan;
 }
 
-function finishStep({ schema, steps, adjusted }: Draft, position: number, isTemporal: boolean): Step {
+function finishStep({ schema, steps, adjusted }: PlanDraft, position: number, isTemporal: boolean): Step {
   const step = steps[position];
   const calls = adjusted[position];
   for (const call of ["select", "aggregate"]) {
@@ -36,7 +36,7 @@ function finishStep({ schema, steps, adjusted }: Draft, position: number, isTemp
       refuse(`${call}() shapes what a step returns, but this step is not returned. Give it an alias("name").`);
     }
   }
-  checkTests(step);
+  checkSamplingHas(step);
   if (step.kind === "hop" || step.kind === "negative") checkReferences(steps, position);
   if (step.kind === "hop" && isPprHop(step)) checkPpr(schema, step, isTemporal);
   if (step.kind === "hop") return withReducedAttrs(schema, withFanout(step, calls));
@@ -47,7 +47,7 @@ function finishStep({ schema, steps, adjusted }: Draft, position: number, isTemp
 }
 
 /** Refuses the uses of `has` that only an exact query allows. */
-function checkTests(step: Step): void {
+function checkSamplingHas(step: Step): void {
   if (!("has" in step) || !step.has) return;
   if (step.kind === "endpoint")
     refuse(

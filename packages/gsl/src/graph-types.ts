@@ -28,41 +28,44 @@ export interface AtSubgraph {
 }
 
 /** The edges that crossing `E` from `At` takes, pointing the way of travel. */
-export type Along<G extends GraphTypes, At, E extends EdgeName<G>, D> =
-  At extends AtVertices<infer T> ? AtEdges<E, T, Across<G, At, E, D>> : never;
+export type EdgesAlong<G extends GraphTypes, At, E extends EdgeName<G>, D> =
+  At extends AtVertices<infer T> ? AtEdges<E, T, NeighbourType<G, At, E, D>> : never;
 
 /** The vertex types that a walk over these edge types may hold. */
-export type EndsOf<G extends GraphTypes, E extends EdgeName<G>> = G["edges"][E]["from" | "to"];
+export type EndpointTypes<G extends GraphTypes, E extends EdgeName<G>> = G["edges"][E]["from" | "to"];
 
 /** What `has` can test: an attribute of any type, since it may be the vertex's or the edge's, or a built-in field. */
 export type FieldName<G extends GraphTypes> = AttrName<G, AtSubgraph> | "id" | "label" | "weight" | "time";
 
 /** Where a chain stands. */
-export type Position = AtVertices | AtEdges | AtSubgraph;
+export type ChainPosition = AtVertices | AtEdges | AtSubgraph;
 
 /** What each alias of a query holds. */
-export type Aliases = Record<string, Position>;
+export type Aliases = Record<string, ChainPosition>;
 
 export type NodeName<G extends GraphTypes> = keyof G["nodes"] & string;
 export type EdgeName<G extends GraphTypes> = keyof G["edges"] & string;
 
-type Overlaps<A, B> = [A & B] extends [never] ? false : true;
-type Near<D> = D extends "out" ? "from" : "to";
-type Far<D> = D extends "out" ? "to" : "from";
+type TypesOverlap<A, B> = [A & B] extends [never] ? false : true;
+type NearEndKey<D> = D extends "out" ? "from" : "to";
+type FarEndKey<D> = D extends "out" ? "to" : "from";
 
 /** The vertex type that crossing `E` from `At` reaches, or never if it cannot be crossed that way. */
-export type Across<G extends GraphTypes, At, E extends EdgeName<G>, D> =
+export type NeighbourType<G extends GraphTypes, At, E extends EdgeName<G>, D> =
   At extends AtVertices<infer T>
-    ? Overlaps<G["edges"][E][Near<D>], T> extends true
-      ? G["edges"][E][Far<D>]
-      : [Overlaps<G["edges"][E][Far<D>], T>, Overlaps<G["edges"][E]["directed"], false>] extends [true, true]
-        ? G["edges"][E][Near<D>]
+    ? TypesOverlap<G["edges"][E][NearEndKey<D>], T> extends true
+      ? G["edges"][E][FarEndKey<D>]
+      : [TypesOverlap<G["edges"][E][FarEndKey<D>], T>, TypesOverlap<G["edges"][E]["directed"], false>] extends [
+            true,
+            true,
+          ]
+        ? G["edges"][E][NearEndKey<D>]
         : never
     : never;
 
 /** The edge types that can be crossed from `At` in direction `D`. */
 export type EdgesFrom<G extends GraphTypes, At, D> = {
-  [E in EdgeName<G>]: [Across<G, At, E, D>] extends [never] ? never : E;
+  [E in EdgeName<G>]: [NeighbourType<G, At, E, D>] extends [never] ? never : E;
 }[EdgeName<G>];
 
 /** The attributes of what `At` holds. */
@@ -76,6 +79,6 @@ export type AttrName<G extends GraphTypes, At> =
           | { [E in EdgeName<G>]: keyof G["edges"][E]["attrs"] & string }[EdgeName<G>];
 
 /** An argument list that is empty on edges and cannot be supplied anywhere else. */
-export type OnEdges<At> = At extends AtEdges ? [] : [edge: never];
+export type NoArgsOnEdges<At> = At extends AtEdges ? [] : [edge: never];
 
-export type EndOf<At, End extends "src" | "dst"> = At extends AtEdges ? AtVertices<At[End]> : never;
+export type AtEdgeEnd<At, End extends "src" | "dst"> = At extends AtEdges ? AtVertices<At[End]> : never;

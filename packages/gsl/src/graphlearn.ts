@@ -1,12 +1,12 @@
 import { isRecord, listOf, optionsOf, refuse } from "./arguments.ts";
-import type { Call } from "./draft.ts";
+import type { GslCall } from "./draft.ts";
 import { show } from "./errors.ts";
 import { edgeType } from "./routes.ts";
 import type { Schema, TableSchema } from "./schema.ts";
 
 // GraphLearn's Python spelling of the same steps.
 
-type Named = Readonly<Record<string, unknown>>;
+type KeywordArgs = Readonly<Record<string, unknown>>;
 
 /** The last part of `gl.Mask.TRAIN`, `gl.EDGE_SRC` and the like. */
 export const ENUMERATIONS = new Map<string, unknown>([
@@ -15,22 +15,22 @@ export const ENUMERATIONS = new Map<string, unknown>([
   ["NODE", undefined],
 ]);
 
-interface Signature {
+interface PythonSignature {
   /** The parameters, in order. */
   readonly parameters: readonly string[];
   /** Our call for them. Keywords that GraphLearn lacks are in `rest`, and are taken as our options. */
-  translate?(args: Named, rest: Named, schema: Schema): Call;
+  translate?(args: KeywordArgs, rest: KeywordArgs, schema: Schema): GslCall;
 }
 
-const call = (name: string, ...args: unknown[]): Call => ({ name, args });
+const call = (name: string, ...args: unknown[]): GslCall => ({ name, args });
 
 /** Our options may stand where GraphLearn has its second parameter. */
-const optionsOr = (second: unknown, options: Named): Named =>
+const optionsOr = (second: unknown, options: KeywordArgs): KeywordArgs =>
   isRecord(second) ? { ...second, ...defined(options) } : options;
-const defined = (options: Named): Named =>
+const defined = (options: KeywordArgs): KeywordArgs =>
   Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
 
-function vertexSource({ t, feed, node_from: end, mask }: Named, rest: Named, schema: Schema): Call {
+function vertexSource({ t, feed, node_from: end, mask }: KeywordArgs, rest: KeywordArgs, schema: Schema): GslCall {
   const options = optionsOr(feed, { ids: isRecord(feed) ? undefined : feed, split: mask, ...rest });
   if (end === undefined) return call("V", t, options);
   const edge = edgeType(schema, t);
@@ -39,18 +39,18 @@ function vertexSource({ t, feed, node_from: end, mask }: Named, rest: Named, sch
   return refuse(`node_from is gl.EDGE_SRC or gl.EDGE_DST, got ${show(end)}.`);
 }
 
-function edgeSource({ edge_type: edge, feed, reverse, mask }: Named, rest: Named): Call {
+function edgeSource({ edge_type: edge, feed, reverse, mask }: KeywordArgs, rest: KeywordArgs): GslCall {
   if (feed !== undefined && !isRecord(feed)) refuse(`E() takes options such as { split: … }, got ${show(feed)}.`);
   return call("E", edge, optionsOr(feed, { reverse, split: mask, ...rest }));
 }
 
-const walk: Signature = {
+const walk: PythonSignature = {
   parameters: ["edge_type", "walk_len", "p", "q"],
   translate: ({ edge_type: edge, walk_len: length = 1, p, q }, rest) =>
     call("randomWalk", edge, optionsOr(length, { length: isRecord(length) ? undefined : length, p, q, ...rest })),
 };
 
-const SIGNATURES = new Map<string, Signature>(
+const SIGNATURES = new Map<string, PythonSignature>(
   Object.entries({
     V: { parameters: ["t", "feed", "node_from", "mask"], translate: vertexSource },
     E: { parameters: ["edge_type", "feed", "reverse", "mask"], translate: edgeSource },
@@ -85,11 +85,11 @@ const SIGNATURES = new Map<string, Signature>(
         each: "func",
       }).map(([name, parameter]) => [name, { parameters: [parameter] }]),
     ),
-  } satisfies Record<string, Signature>),
+  } satisfies Record<string, PythonSignature>),
 );
 
 /** A call with keyword arguments, or under GraphLearn's name, as ours. Keywords left over become the last argument. */
-export function fromPython(name: string, positional: readonly unknown[], named: Named, schema: Schema): Call {
+export function fromPython(name: string, positional: readonly unknown[], named: KeywordArgs, schema: Schema): GslCall {
   const { parameters = [], translate } = SIGNATURES.get(name) ?? {};
   const rest = Object.fromEntries(Object.entries(named).filter(([key]) => !parameters.includes(key)));
   const args = [...positional];

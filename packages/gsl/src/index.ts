@@ -3,7 +3,7 @@ export { checkBatchSize, withCommas } from "./batch-size.ts";
 export { deepFreeze } from "./deep-freeze.ts";
 export * from "./display/card.ts";
 export { counted } from "./display/counted.ts";
-export * from "./display/users-text.ts";
+export * from "./display/escape-text.ts";
 export * from "./errors.ts";
 export type * from "./exact/exact-plan.ts";
 export { ExactQuery } from "./exact/exact-query.ts";

@@ -3,7 +3,7 @@ import type { TableRef } from "./schema.ts";
 import type { StrategyFor } from "./strategies.ts";
 
 /** A built-in strategy, or a custom one that the graph was given when it was loaded. */
-export type Strategy = StrategyFor<"hop"> | { readonly custom: string };
+export type HopStrategy = StrategyFor<"hop"> | { readonly custom: string };
 
 export const NEGATIVE_STRATEGIES = ["random", "in_degree", "node_weight"] as const;
 export type NegativeStrategy = (typeof NEGATIVE_STRATEGIES)[number];
@@ -28,8 +28,8 @@ export interface Route {
   readonly to: string;
 }
 
-/** What a step returns to the caller. A step without an alias returns nothing. */
-interface Returned {
+/** What a step returns in a batch. A step without an alias returns nothing. */
+interface StepOutput {
   readonly alias?: string;
   /** The attributes to fetch; all when absent. */
   readonly select?: readonly string[];
@@ -50,14 +50,14 @@ export interface Condition extends FieldRef {
 }
 
 /** What is dropped from a row's candidates before any is drawn. */
-interface Narrowed {
+interface CandidateFilters {
   readonly has?: readonly Condition[];
   /** Aliases of earlier steps, whose vertices for that row are dropped. */
   readonly filter?: readonly string[];
 }
 
 /** Every step sees only the edges in `[t - window, t)`, where `t` is the time of its row's seed. */
-export interface Temporal {
+export interface TemporalOptions {
   readonly window?: number;
   /** Whether edges at exactly `t` are seen too. */
   readonly inclusive: boolean;
@@ -77,17 +77,17 @@ export interface Changes {
   readonly replay?: number;
 }
 
-interface Source extends Returned {
+interface SourceStepBase extends StepOutput {
   readonly split?: string;
   readonly changes?: Changes;
   readonly has?: readonly Condition[];
   readonly batch: number;
   /** `shuffled` permutes the seeds each epoch; `endless` draws them with replacement. */
   readonly order: "stored" | "shuffled" | "endless";
-  readonly temporal?: Temporal;
+  readonly temporal?: TemporalOptions;
 }
 
-export interface VertexSourceStep extends Source {
+export interface VertexSourceStep extends SourceStepBase {
   readonly kind: "V";
   readonly type: string;
   /** Integers past 2^53 are decimal text, which JSON keeps exact. */
@@ -98,26 +98,26 @@ export interface VertexSourceStep extends Source {
   readonly leaving?: Route;
 }
 
-export interface EdgeSourceStep extends Source {
+export interface EdgeSourceStep extends SourceStepBase {
   readonly kind: "E";
   /** Its direction is `in` when the edges are reversed. */
   readonly route: Route;
 }
 
-export interface HopStep extends Returned, Narrowed {
+export interface HopStep extends StepOutput, CandidateFilters {
   readonly kind: "hop";
   readonly input: number;
   readonly route: Route;
   readonly yields: "vertices" | "edges";
   readonly fanout: Fanout;
   /** `ppr` is not a way to choose among a row's edges, so no store is asked for it. */
-  readonly strategy: Strategy | "ppr";
+  readonly strategy: HopStrategy | "ppr";
   readonly pad: Padding;
   readonly aggregate?: Reduction;
 }
 
 /** Ties negatives to the positive at `alias`, which is never drawn. */
-export interface Where {
+export interface NegativeConstraint {
   readonly alias: string;
   /** For each field, the share of a row's negatives that have the positive's value in it. */
   readonly share: readonly (FieldRef & { readonly fraction: number })[];
@@ -125,7 +125,7 @@ export interface Where {
   readonly unique: boolean;
 }
 
-export interface NegativeStep extends Returned, Narrowed {
+export interface NegativeStep extends StepOutput, CandidateFilters {
   readonly kind: "negative";
   readonly input: number;
   readonly type: string;
@@ -133,10 +133,10 @@ export interface NegativeStep extends Returned, Narrowed {
   readonly route?: Route;
   readonly fanout: number;
   readonly strategy: NegativeStrategy;
-  readonly where?: Where;
+  readonly where?: NegativeConstraint;
 }
 
-export interface WalkStep extends Returned {
+export interface WalkStep extends StepOutput {
   readonly kind: "walk";
   readonly input: number;
   /** Taken in turn, and from the first again after the last. */
@@ -149,7 +149,7 @@ export interface WalkStep extends Returned {
   readonly strategy: StrategyFor<"walk">;
 }
 
-export interface EndpointStep extends Returned {
+export interface EndpointStep extends StepOutput {
   readonly kind: "endpoint";
   readonly input: number;
   readonly end: "src" | "dst";
@@ -165,7 +165,7 @@ export interface Relation {
   readonly fanouts: readonly Fanout[];
 }
 
-export interface SubgraphStep extends Returned {
+export interface SubgraphStep extends StepOutput {
   readonly kind: "subgraph";
   readonly input: number;
   /** The vertex types that it can hold, those of the seeds first. */
@@ -202,14 +202,14 @@ export interface Plan {
 }
 
 /** What the slots of a step hold. */
-export type Yield =
+export type StepYield =
   | { readonly kind: "vertices"; readonly type: string }
   | { readonly kind: "edges"; readonly route: Route }
   /** A walk through several vertex types, which its columns take in turn. */
   | { readonly kind: "metapath"; readonly types: readonly string[] }
   | { readonly kind: "subgraph"; readonly types: readonly string[] };
 
-export function yieldOf(step: Step): Yield {
+export function yieldOf(step: Step): StepYield {
   switch (step.kind) {
     case "V":
     case "endpoint":
@@ -230,9 +230,9 @@ export function yieldOf(step: Step): Yield {
 
 /** The tables whose attributes a step returns. */
 export function tablesOf(step: Step): TableRef[] {
-  const held = yieldOf(step);
-  if (held.kind === "edges") return [{ of: "edges", type: held.route.edge }];
-  const types = held.kind === "vertices" ? [held.type] : held.types;
+  const yielded = yieldOf(step);
+  if (yielded.kind === "edges") return [{ of: "edges", type: yielded.route.edge }];
+  const types = yielded.kind === "vertices" ? [yielded.type] : yielded.types;
   const edges = new Set(step.kind === "subgraph" ? step.relations.map(({ route }) => route.edge) : []);
   return [
     ...types.map((type): TableRef => ({ of: "nodes", type })),

@@ -1,7 +1,7 @@
 const COMPARISONS = ["eq", "neq", "gt", "gte", "lt", "lte", "within", "between"] as const;
 const CONNECTIVES = ["and", "or", "not"] as const;
 export const OPERATORS = [...COMPARISONS, ...CONNECTIVES];
-export type Operator = (typeof OPERATORS)[number];
+export type PredicateOp = (typeof OPERATORS)[number];
 
 /** What a field is compared with. */
 export type Operand = number | bigint | string | boolean | Date;
@@ -18,7 +18,7 @@ export type Predicate =
   | { readonly op: (typeof CONNECTIVES)[number]; readonly parts: readonly Predicate[] };
 
 /** Builds a predicate without checking it, which `has` does once it knows the field. */
-export function predicate(op: Operator, args: readonly unknown[]): Predicate {
+export function predicate(op: PredicateOp, args: readonly unknown[]): Predicate {
   if (op === "and" || op === "or" || op === "not") return { op, parts: args as Predicate[] };
   const [first] = args;
   const isList = op === "within" && args.length === 1 && (Array.isArray(first) || ArrayBuffer.isView(first));

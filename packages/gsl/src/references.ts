@@ -19,10 +19,14 @@ export function checkReferences(steps: readonly Step[], position: number): void 
   const resolve = (call: string, alias: string): number => {
     oneOf(`alias of an earlier step in ${call}(),`, alias, earlier);
     const at = steps.findIndex((other) => other.alias === alias);
-    const held = yieldOf(steps[at]);
-    if (held.kind === "vertices" && held.type === type) return at;
+    const yielded = yieldOf(steps[at]);
+    if (yielded.kind === "vertices" && yielded.type === type) return at;
     const holds =
-      held.kind === "vertices" ? `${show(held.type)} vertices` : held.kind === "edges" ? "edges" : `a ${held.kind}`;
+      yielded.kind === "vertices"
+        ? `${show(yielded.type)} vertices`
+        : yielded.kind === "edges"
+          ? "edges"
+          : `a ${yielded.kind}`;
     return refuse(
       `${call}(${show(alias)}) needs ${show(type)} vertices, like those being drawn, but that step holds ${holds}.`,
     );

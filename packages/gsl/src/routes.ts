@@ -21,7 +21,7 @@ export function edgeChoice(schema: Schema, value: unknown): { edge: string; dire
 }
 
 /** The route that takes every edge of a type once, as stored or reversed. */
-export function oneWay(schema: Schema, edge: string, direction: "out" | "in"): Route {
+export function directedRoute(schema: Schema, edge: string, direction: "out" | "in"): Route {
   const { from, to } = schema.edges[edge];
   return direction === "out" ? { edge, direction, from, to } : { edge, direction, from: to, to: from };
 }
@@ -29,9 +29,9 @@ export function oneWay(schema: Schema, edge: string, direction: "out" | "in"): R
 /** The routes that `direction` opens across an edge type. An undirected type is open both ways whatever is asked. */
 export function routesAcross(schema: Schema, edge: string, direction: Direction): Route[] {
   const { from, to, directed } = schema.edges[edge];
-  if (directed && direction !== "both") return [oneWay(schema, edge, direction)];
+  if (directed && direction !== "both") return [directedRoute(schema, edge, direction)];
   if (from === to) return [{ edge, direction: "both", from, to }];
-  return [oneWay(schema, edge, "out"), oneWay(schema, edge, "in")];
+  return [directedRoute(schema, edge, "out"), directedRoute(schema, edge, "in")];
 }
 
 /** The route across an edge type that starts at vertices of `type`. */

@@ -1,53 +1,53 @@
 import { refuse } from "./arguments.ts";
 import { applyCall, type CallName } from "./calls.ts";
 import { printsAs } from "./display/card.ts";
-import { Branches, type Call, type Draft, emptyDraft } from "./draft.ts";
-import { applyEnding, type EndingName } from "./exact/endings.ts";
+import { BranchCalls, emptyDraft, type GslCall, type PlanDraft } from "./draft.ts";
+import { applyEnding, type ExactEndingName } from "./exact/endings.ts";
 import type { ExactQuery } from "./exact/exact-query.ts";
-import type { Degree, FieldTest } from "./field-tests.ts";
-import { finish } from "./finish.ts";
+import type { DegreeField, FieldTest } from "./field-tests.ts";
+import { finishPlan } from "./finish.ts";
 import type {
-  Across,
   Aliases,
-  Along,
+  AtEdgeEnd,
   AtSubgraph,
   AttrName,
   AtVertices,
+  ChainPosition,
   EdgeName,
+  EdgesAlong,
   EdgesFrom,
-  EndOf,
-  EndsOf,
+  EndpointTypes,
   FieldName,
   GraphTypes,
+  NeighbourType,
+  NoArgsOnEdges,
   NodeName,
-  OnEdges,
-  Position,
 } from "./graph-types.ts";
-import type { Fanout, NegativeStrategy, Padding, Reduction, Strategy } from "./plan.ts";
+import type { Fanout, HopStrategy, NegativeStrategy, Padding, Reduction } from "./plan.ts";
 import type { Operand, Predicate } from "./predicates.ts";
 import { Query } from "./query.ts";
 import { chainCard } from "./query-cards.ts";
 import type { EdgeChoice } from "./routes.ts";
 import type { Schema } from "./schema.ts";
 
-type Crossed<G extends GraphTypes> = EdgeChoice<EdgeName<G>> | readonly EdgeChoice<EdgeName<G>>[];
+type EdgeChoices<G extends GraphTypes> = EdgeChoice<EdgeName<G>> | readonly EdgeChoice<EdgeName<G>>[];
 
-interface DiffusionOptions {
+interface PageRankOptions {
   readonly top?: number;
   /** The chance, at each step, of going back to the root. */
   readonly restart?: number;
-  /** A vertex is not expanded while the mass that waits at it is below this for each of its edges. */
+  /** A vertex is not expanded while its residual mass is below this times its degree. */
   readonly epsilon?: number;
 }
 
-interface Branch {
+interface TraversalBranch {
   readonly aliases?: object;
 }
 
 /** The aliases of all the branches in a tuple. */
-type Joined<B extends readonly Branch[]> = (
+type MergedAliases<B extends readonly TraversalBranch[]> = (
   B[number] extends infer One
-    ? One extends Branch
+    ? One extends TraversalBranch
       ? (aliases: NonNullable<One["aliases"]>) => void
       : never
     : never
@@ -62,21 +62,25 @@ type Joined<B extends readonly Branch[]> = (
  * @example
  * g.V("user").batch(512).shuffle().alias("u").outV("buy").sample(10).alias("items").values();
  */
-export class Traversal<G extends GraphTypes = GraphTypes, At extends Position = Position, A = Record<never, never>> {
+export class Traversal<
+  G extends GraphTypes = GraphTypes,
+  At extends ChainPosition = ChainPosition,
+  A = Record<never, never>,
+> {
   /** Carries `A` for the compiler; never set. */
   declare readonly aliases?: A;
 
-  readonly #draft: Draft;
+  readonly #draft: PlanDraft;
   /** The chain from which this one grew, and the call that extended it. */
-  readonly #origin?: { readonly chain: Traversal<G, Position, unknown>; readonly call: Call };
+  readonly #origin?: { readonly chain: Traversal<G, ChainPosition, unknown>; readonly call: GslCall };
 
-  private constructor(draft: Draft, origin?: { chain: Traversal<G, Position, unknown>; call: Call }) {
+  private constructor(draft: PlanDraft, origin?: { chain: Traversal<G, ChainPosition, unknown>; call: GslCall }) {
     this.#draft = draft;
     this.#origin = origin;
   }
 
   /** @internal */
-  static start<G extends GraphTypes, At extends Position>(
+  static start<G extends GraphTypes, At extends ChainPosition>(
     schema: Schema,
     name: "V" | "E",
     args: readonly unknown[],
@@ -84,9 +88,9 @@ export class Traversal<G extends GraphTypes = GraphTypes, At extends Position = 
     return new Traversal(applyCall(emptyDraft(schema), { name, args }));
   }
 
-  #call<Next extends Position = At, B = A>(name: CallName, ...args: readonly unknown[]): Traversal<G, Next, B> {
+  #call<Next extends ChainPosition = At, B = A>(name: CallName, ...args: readonly unknown[]): Traversal<G, Next, B> {
     const call = { name, args };
-    return new Traversal(applyCall(this.#draft, call), { chain: this as Traversal<G, Position, unknown>, call });
+    return new Traversal(applyCall(this.#draft, call), { chain: this as Traversal<G, ChainPosition, unknown>, call });
   }
 
   /** Takes `size` seeds at a time, 512 if not given. The last batch may be short. */
@@ -105,41 +109,41 @@ export class Traversal<G extends GraphTypes = GraphTypes, At extends Position = 
   }
 
   /** Hops along an edge type; on edges, with no argument, goes to their sources. */
-  outV<E extends EdgesFrom<G, At, "out">>(edge: E): Traversal<G, AtVertices<Across<G, At, E, "out">>, A>;
-  outV(...none: OnEdges<At>): Traversal<G, EndOf<At, "src">, A>;
+  outV<E extends EdgesFrom<G, At, "out">>(edge: E): Traversal<G, AtVertices<NeighbourType<G, At, E, "out">>, A>;
+  outV(...none: NoArgsOnEdges<At>): Traversal<G, AtEdgeEnd<At, "src">, A>;
   outV(edge?: string): unknown {
     return this.#call("outV", edge);
   }
 
   /** Hops against an edge type; on edges, with no argument, goes to their destinations. */
-  inV<E extends EdgesFrom<G, At, "in">>(edge: E): Traversal<G, AtVertices<Across<G, At, E, "in">>, A>;
-  inV(...none: OnEdges<At>): Traversal<G, EndOf<At, "dst">, A>;
+  inV<E extends EdgesFrom<G, At, "in">>(edge: E): Traversal<G, AtVertices<NeighbourType<G, At, E, "in">>, A>;
+  inV(...none: NoArgsOnEdges<At>): Traversal<G, AtEdgeEnd<At, "dst">, A>;
   inV(edge?: string): unknown {
     return this.#call("inV", edge);
   }
 
   /** Hops along an edge type, and holds the edges taken. */
-  outE<E extends EdgesFrom<G, At, "out">>(edge: E): Traversal<G, Along<G, At, E, "out">, A> {
+  outE<E extends EdgesFrom<G, At, "out">>(edge: E): Traversal<G, EdgesAlong<G, At, E, "out">, A> {
     return this.#call("outE", edge);
   }
 
   /** Hops against an edge type, and holds the edges taken. They point the way of travel. */
-  inE<E extends EdgesFrom<G, At, "in">>(edge: E): Traversal<G, Along<G, At, E, "in">, A> {
+  inE<E extends EdgesFrom<G, At, "in">>(edge: E): Traversal<G, EdgesAlong<G, At, E, "in">, A> {
     return this.#call("inE", edge);
   }
 
   /** Goes to the vertices that the edges lead to: the neighbours, after `outE` and `inE` alike. */
-  otherV(..._none: OnEdges<At>): Traversal<G, EndOf<At, "dst">, A> {
+  otherV(..._none: NoArgsOnEdges<At>): Traversal<G, AtEdgeEnd<At, "dst">, A> {
     return this.#call("otherV");
   }
 
   /** Draws vertices that `outV(edge)` could not reach, and never the row's own. */
-  outNeg<E extends EdgesFrom<G, At, "out">>(edge: E): Traversal<G, AtVertices<Across<G, At, E, "out">>, A> {
+  outNeg<E extends EdgesFrom<G, At, "out">>(edge: E): Traversal<G, AtVertices<NeighbourType<G, At, E, "out">>, A> {
     return this.#call("outNeg", edge);
   }
 
   /** Draws vertices that `inV(edge)` could not reach, and never the row's own. */
-  inNeg<E extends EdgesFrom<G, At, "in">>(edge: E): Traversal<G, AtVertices<Across<G, At, E, "in">>, A> {
+  inNeg<E extends EdgesFrom<G, At, "in">>(edge: E): Traversal<G, AtVertices<NeighbourType<G, At, E, "in">>, A> {
     return this.#call("inNeg", edge);
   }
 
@@ -173,7 +177,7 @@ export class Traversal<G extends GraphTypes = GraphTypes, At extends Position = 
   randomWalk<E extends EdgeName<G>>(
     edges: EdgeChoice<E> | readonly EdgeChoice<E>[],
     options: { readonly length: number; readonly p?: number; readonly q?: number },
-  ): Traversal<G, AtVertices<EndsOf<G, E>>, A> {
+  ): Traversal<G, AtVertices<EndpointTypes<G, E>>, A> {
     return this.#call("randomWalk", edges, options);
   }
 
@@ -183,7 +187,7 @@ export class Traversal<G extends GraphTypes = GraphTypes, At extends Position = 
   }
 
   /** Sets how they are chosen: `random`, with replacement, if not given. */
-  by(strategy: Strategy | "ppr" | NegativeStrategy): Traversal<G, At, A> {
+  by(strategy: HopStrategy | "ppr" | NegativeStrategy): Traversal<G, At, A> {
     return this.#call("by", strategy);
   }
 
@@ -203,7 +207,7 @@ export class Traversal<G extends GraphTypes = GraphTypes, At extends Position = 
    * @example
    * g.V("user").outV("buy").has("price", between(10, 50)).sample(5);
    */
-  has(field: FieldName<G> | Degree<EdgeName<G>>, predicate: Predicate | Operand): Traversal<G, At, A> {
+  has(field: FieldName<G> | DegreeField<EdgeName<G>>, predicate: Predicate | Operand): Traversal<G, At, A> {
     return this.#call("has", field, predicate);
   }
 
@@ -214,7 +218,7 @@ export class Traversal<G extends GraphTypes = GraphTypes, At extends Position = 
    * g.V("paper").batch(1024).subgraph("cites", [15, 10]).alias("around").values();
    */
   subgraph(
-    edges: Crossed<G>,
+    edges: EdgeChoices<G>,
     fanouts: readonly Fanout[] | { readonly [K in EdgeName<G> | `rev_${EdgeName<G>}`]?: readonly Fanout[] },
     options?: {
       readonly induced?: boolean;
@@ -248,14 +252,16 @@ export class Traversal<G extends GraphTypes = GraphTypes, At extends Position = 
    * @example
    * g.E("buy").each((e) => [e.outV().alias("buyer"), e.inV().alias("item")]).values();
    */
-  each<const B extends readonly Branch[]>(branches: (fork: Traversal<G, At, A>) => B): Traversal<G, At, A & Joined<B>> {
+  each<const B extends readonly TraversalBranch[]>(
+    branches: (fork: Traversal<G, At, A>) => B,
+  ): Traversal<G, At, A & MergedAliases<B>> {
     if (typeof branches !== "function") return this.#call("each", branches);
     const ends: unknown[] = [branches(this)].flat();
-    return this.#call("each", new Branches(ends.map((end) => this.#callsUpTo(end))));
+    return this.#call("each", new BranchCalls(ends.map((end) => this.#callsUpTo(end))));
   }
 
-  #callsUpTo(end: unknown): Call[] {
-    const calls: Call[] = [];
+  #callsUpTo(end: unknown): GslCall[] {
+    const calls: GslCall[] = [];
     for (let chain = end; chain !== this; ) {
       const origin = chain instanceof Traversal ? chain.#origin : undefined;
       if (!origin)
@@ -266,7 +272,7 @@ export class Traversal<G extends GraphTypes = GraphTypes, At extends Position = 
     return calls;
   }
 
-  #end(name: EndingName, ...args: readonly unknown[]): ExactQuery {
+  #end(name: ExactEndingName, ...args: readonly unknown[]): ExactQuery {
     return applyEnding(this.#draft, { name, args });
   }
 
@@ -291,7 +297,7 @@ export class Traversal<G extends GraphTypes = GraphTypes, At extends Position = 
   }
 
   /** Asks for a breadth-first tree from each vertex, as rows of `root`, `id`, `depth` and `parent`. */
-  bfs(edges: Crossed<G>, depth: number): ExactQuery {
+  bfs(edges: EdgeChoices<G>, depth: number): ExactQuery {
     return this.#end("bfs", edges, depth);
   }
 
@@ -302,7 +308,7 @@ export class Traversal<G extends GraphTypes = GraphTypes, At extends Position = 
    * g.V("user", { ids: [7] }).reach("follows", 4, has("id", 9));
    */
   reach(
-    edges: Crossed<G>,
+    edges: EdgeChoices<G>,
     depth: number,
     targets: FieldTest | readonly FieldTest[],
     options?: { readonly type?: NodeName<G> },
@@ -311,18 +317,18 @@ export class Traversal<G extends GraphTypes = GraphTypes, At extends Position = 
   }
 
   /** Asks for the `top` vertices by personalised PageRank from each vertex, as rows of `root`, `id` and `score`. */
-  ppr(edges: Crossed<G>, options?: DiffusionOptions): ExactQuery {
+  ppr(edges: EdgeChoices<G>, options?: PageRankOptions): ExactQuery {
     return this.#end("ppr", edges, options);
   }
 
   /** Asks for a well-separated set of at most `top` vertices around each vertex, as rows of `root`, `id` and `conductance`. */
-  cluster(edges: Crossed<G>, options?: DiffusionOptions): ExactQuery {
+  cluster(edges: EdgeChoices<G>, options?: PageRankOptions): ExactQuery {
     return this.#end("cluster", edges, options);
   }
 
   /** Finishes the chain for sampling. */
   values(): Query<{ [K in keyof A]: A[K] } & Record<never, never> extends infer R extends Aliases ? R : never> {
-    return new Query(finish(this.#draft), this.#draft.schema);
+    return new Query(finishPlan(this.#draft), this.#draft.schema);
   }
 
   static {

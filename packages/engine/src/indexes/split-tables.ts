@@ -31,9 +31,9 @@ const VALIDATION = 1;
 const TEST = 2;
 const NO_STAGE = 3;
 
-type PairFinder = (src: number, dst: number) => number;
+type VertexPairFinder = (src: number, dst: number) => number;
 
-function pairFinder(derived: Derived, edge: string): PairFinder {
+function pairFinder(derived: Derived, edge: string): VertexPairFinder {
   const { from, to } = derived.tables.schema.edges[edge];
   const { offsets, targets, edges } = derived.get(
     sortedCsrIndex({ edge, from, to, direction: from === to ? "both" : "out" }),
@@ -44,7 +44,7 @@ function pairFinder(derived: Derived, edge: string): PairFinder {
   };
 }
 
-/** Deals whole pairs to the test and validation stages until each has its share of the rows. */
+/** Assigns whole pairs to the test and validation stages until each has its share of the rows. */
 function randomStages(
   rows: Int32Array,
   all: Int32Array,
@@ -90,7 +90,11 @@ const edgesOf = (derived: Derived, type: string): Int32Array =>
   derived.get(members({ of: "edges", type })) ?? new Int32Array(derived.edges(type).stored).map((_, row) => row);
 
 /** For each other type that mirrors the split one, the pair that each of its edges reverses, or MASKED. */
-function mirrors(derived: Derived, { edge, reverse }: SplitRequest, pairOf: PairFinder): Map<string, Int32Array> {
+function mirroredTypes(
+  derived: Derived,
+  { edge, reverse }: SplitRequest,
+  pairOf: VertexPairFinder,
+): Map<string, Int32Array> {
   const types = derived.tables.schema.edges;
   const { from, to } = types[edge];
   const names = Object.keys(types).filter(
@@ -107,7 +111,7 @@ function mirrors(derived: Derived, { edge, reverse }: SplitRequest, pairOf: Pair
   return new Map(found.filter((mirror) => reverse || isMostlyReversed(mirror)));
 }
 
-function flags({ stored, removals }: EdgeTable, isSet: (row: number) => boolean): Uint8Array {
+function edgeFlags({ stored, removals }: EdgeTable, isSet: (row: number) => boolean): Uint8Array {
   const out = SHARED.make(Uint8Array, stored);
   for (let row = 0; row < stored; row++) out[row] = Number(!isRemoved(removals, row) && isSet(row));
   return out;
@@ -131,7 +135,7 @@ export function splitTables(
     return (row) => request.since === undefined || ((versions?.[row] ?? 0) > request.since && wereSet?.[row] !== 1);
   };
   const all = edgesOf(derived, edge);
-  // A part of an earlier split can be split again; only its label edges are dealt.
+  // A part of an earlier split can be split again; only its label edges are assigned.
   const rows = all.filter(isNew(table)).filter((row) => table.labelled?.[row] !== 0);
   const pairOf = pairFinder(derived, edge);
   const pairs = src.map((vertex, row) => {
@@ -146,11 +150,11 @@ export function splitTables(
   }[by]();
   const mayBeHeld = isNew(table);
   if (request.since !== undefined) for (const row of all) if (!mayBeHeld(row)) stages[row] = TRAIN;
-  const reversed = mirrors(derived, request, pairOf);
+  const reversed = mirroredTypes(derived, request, pairOf);
   const pairsByType = new Map([[edge, pairs], ...reversed]);
 
-  /** Hides the edges of the stages from `first` on, and any other that gives one away. Earlier ones are history. */
-  function hiding(first: number): Map<string, EdgeTable> {
+  /** Hides the edges of the stages from `first` on, and any other that would leak one. Earlier ones are history. */
+  function hideFrom(first: number): Map<string, EdgeTable> {
     const since = new Float64Array(pairs.length).fill(Number.POSITIVE_INFINITY);
     for (const row of rows) {
       if (stages[row] < first || stages[row] === NO_STAGE) continue;
@@ -168,16 +172,16 @@ export function splitTables(
         name,
         {
           ...other,
-          visible: flags(other, (row) => other.visible?.[row] !== 0 && !(mayBeHidden(row) && isHidden(row))),
+          visible: edgeFlags(other, (row) => other.visible?.[row] !== 0 && !(mayBeHidden(row) && isHidden(row))),
         },
       ];
     });
     return new Map(tables);
   }
 
-  const whileTraining = hiding(VALIDATION);
-  return [whileTraining, whileTraining, hiding(TEST)].map((edges, stage) => {
-    const labelled = flags(table, (row) => stages[row] === stage && table.labelled?.[row] !== 0);
+  const whileTraining = hideFrom(VALIDATION);
+  return [whileTraining, whileTraining, hideFrom(TEST)].map((edges, stage) => {
+    const labelled = edgeFlags(table, (row) => stages[row] === stage && table.labelled?.[row] !== 0);
     const own = { ...(edges.get(edge) as EdgeTable), labelled };
     return {
       tables: {

@@ -14,12 +14,12 @@ import type { Column } from "../columns/column.ts";
 import { degreeOf } from "../columns/csr.ts";
 import { idText } from "../columns/id-text.ts";
 import { merged } from "../platform/merged.ts";
-import { fieldValues, passes, type VertexTest } from "../sampling/conditions.ts";
-import { buildPool, type Pool } from "../sampling/pool.ts";
-import type { Crossing } from "../sampling/requests.ts";
+import { fieldValues, isInMask, type VertexMask } from "../sampling/conditions.ts";
+import { buildNegativePool, type NegativePool } from "../sampling/negative-pool.ts";
+import type { HopSpec } from "../sampling/requests.ts";
 import type { NegativeTables } from "../sampling/sample-negatives.ts";
 import type { Adjacency } from "../sampling/sampler.ts";
-import type { Joins } from "../sampling/window.ts";
+import type { EdgeLookup } from "../sampling/window-cursor.ts";
 import { edgeListOf, numbersIn, ownerOf, rowOf, timestampsOf } from "../tables/tables.ts";
 import type { Derived, Recipe } from "./derived.ts";
 import {
@@ -33,7 +33,7 @@ import {
   sortedCsrIndex,
 } from "./recipes.ts";
 
-// What each kind of step reads, for a job of so many seeds.
+// The derived tables that each kind of step reads. The number of seeds decides whether optional ones are worth building.
 
 /** By row. Undefined if none of the conditions is on this table. */
 export function passingFlags(
@@ -45,7 +45,7 @@ export function passingFlags(
   return own.length === 0 ? undefined : derived.get(conditionFlags(table, own));
 }
 
-function vertexTest(derived: Derived, type: string, has?: readonly Condition[]): VertexTest | undefined {
+function vertexMask(derived: Derived, type: string, has?: readonly Condition[]): VertexMask | undefined {
   const flags = passingFlags(derived, { of: "nodes", type }, has);
   return flags && { flags, moved: derived.nodes(type).moved };
 }
@@ -76,7 +76,7 @@ const ifWorthIt = <T>(
   seeds: number,
 ): T | undefined => derived.getIfWorthBuilding(recipe(route), seeds, derived.nodes(route.from).count);
 
-export function adjacencyFor(derived: Derived, { route, strategy, has }: Crossing, seeds: number): Adjacency {
+export function adjacencyFor(derived: Derived, { route, strategy, has }: HopSpec, seeds: number): Adjacency {
   const table = derived.edges(route.edge);
   const ref = { of: "edges", type: route.edge } as const;
   const plain = {
@@ -84,7 +84,7 @@ export function adjacencyFor(derived: Derived, { route, strategy, has }: Crossin
     timeline: timestampsOf(table),
     weights: numbersIn<Float32Array>(table, "weight"),
     edgePasses: passingFlags(derived, ref, has),
-    vertexPasses: vertexTest(derived, route.to, has),
+    vertexPasses: vertexMask(derived, route.to, has),
   };
   if (typeof strategy === "object") return merged(plain, { module: derived.modules.get(strategy.custom) });
   const traits = traitsOf(strategy);
@@ -98,15 +98,15 @@ export function adjacencyFor(derived: Derived, { route, strategy, has }: Crossin
   return merged(plain, { reverse, ...(traits.table && tables[traits.table]()) });
 }
 
-export const joinsFor = (derived: Derived, route: Route, seeds: number): Joins => ({
+export const edgeLookupFor = (derived: Derived, route: Route, seeds: number): EdgeLookup => ({
   csr: derived.get(csr(route)),
   sorted: ifWorthIt(derived, sortedCsrIndex, route, seeds),
 });
 
-function pool({ type, route, strategy, has }: NegativeStep, shared?: FieldRef): Recipe<Pool> {
+function negativePoolIndex({ type, route, strategy, has }: NegativeStep, shared?: FieldRef): Recipe<NegativePool> {
   const counted = strategy === "in_degree" ? route : undefined;
   const readsRows = strategy === "node_weight" || has !== undefined || shared !== undefined;
-  function build(derived: Derived): Pool {
+  function build(derived: Derived): NegativePool {
     const table = derived.nodes(type);
     const byVertex = (weightOf: (vertex: number) => number): Float64Array =>
       new Float64Array(table.extent).map((_, vertex) => (rowOf(table, vertex) < 0 ? 0 : weightOf(vertex)));
@@ -117,10 +117,10 @@ function pool({ type, route, strategy, has }: NegativeStep, shared?: FieldRef): 
       node_weight: () => byVertex((vertex) => own[rowOf(table, vertex)]),
       in_degree: () => reverse && byVertex((vertex) => degreeOf(reverse, vertex)),
     }[strategy]();
-    const test = vertexTest(derived, type, has);
-    const isMember = (vertex: number): boolean => rowOf(table, vertex) >= 0 && passes(test, vertex);
+    const test = vertexMask(derived, type, has);
+    const isMember = (vertex: number): boolean => rowOf(table, vertex) >= 0 && isInMask(test, vertex);
     const field = shared && fieldValues(table, shared);
-    return buildPool(
+    return buildNegativePool(
       table.extent,
       weights,
       test || table.count < table.extent ? isMember : undefined,
@@ -144,14 +144,14 @@ export function negativesFor(derived: Derived, step: NegativeStep, isTemporal: b
   const edges = route && derived.edges(route.edge);
   const countsPast = route && edges && isTemporal && strategy === "in_degree";
   return {
-    joins: route && joinsFor(derived, route, seeds),
+    joins: route && edgeLookupFor(derived, route, seeds),
     timeline: edges && timestampsOf(edges),
     ends: countsPast
       ? { ...edgeListOf(edges), order: derived.get(members({ of: "edges", type: route.edge })) }
       : undefined,
-    passes: vertexTest(derived, type, has),
+    passes: vertexMask(derived, type, has),
     pools: [...(where?.share ?? []), undefined].map((shared) =>
-      derived.get(pool(step, shared && { name: shared.name, isAttr: shared.isAttr })),
+      derived.get(negativePoolIndex(step, shared && { name: shared.name, isAttr: shared.isAttr })),
     ),
   };
 }

@@ -1,34 +1,34 @@
 import { type HopStep, isRagged, type Step, type WalkStep } from "@hopgraph/gsl";
 import { HEAP } from "../columns/column.ts";
 import type { Rng } from "../random/rng.ts";
-import type { Leg, Neighbours } from "../sampling/requests.ts";
-import type { Context, VertexSlots } from "./operator.ts";
+import type { ChainedHop, Neighbours } from "../sampling/requests.ts";
+import type { OperatorContext, VertexSlots } from "./operator.ts";
 
-// A store that can draw several hops in one go is asked for them together. The draws are those that it would give one by one.
+// A store that can draw several hops in one round trip is asked for them together. It gives the same draws as hop by hop.
 
-/** The most rows that a chain may come to, since chance is taken beforehand for every row that there could be. */
-const MOST_ROWS = 1 << 20;
+/** The most rows that a chain may reach, since random numbers are drawn in advance for every possible row. */
+const MAX_CHAIN_ROWS = 1 << 20;
 
-function legOf(step: Step, rng: Rng): Leg | undefined {
+function asChainedHop(step: Step, rng: Rng): ChainedHop | undefined {
   if (step.kind !== "hop" || step.has?.length || step.filter?.length) return undefined;
   const { route, strategy, fanout, pad, yields } = step;
   if (typeof strategy !== "string" || strategy === "ppr" || fanout === "all") return undefined;
   return { route, strategy, fanout, rng, fill: isRagged(step) ? "ragged" : pad, withEdges: yields === "edges" };
 }
 
-/** A hop's neighbours, if it is in a line of plain hops. The first of them draws for all. */
-export async function chainedHop(step: HopStep, context: Context): Promise<Neighbours | undefined> {
+/** A hop's neighbours, if it is in a line of hops without filters or a time window. The first hop draws for all. */
+export async function drawChainedHops(step: HopStep, context: OperatorContext): Promise<Neighbours | undefined> {
   const { reader, steps, slots, drawnAhead } = context;
   if (drawnAhead.has(step) || context.past) return drawnAhead.get(step);
   const from = (slots[step.input] as VertexSlots).index;
-  const line = new Map<Step, Leg>();
-  for (let at = slots.length, rows = from.length; at >= 0 && rows <= MOST_ROWS; ) {
+  const line = new Map<Step, ChainedHop>();
+  for (let at = slots.length, rows = from.length; at >= 0 && rows <= MAX_CHAIN_ROWS; ) {
     const position = at;
-    const leg = legOf(steps[at], context.rngOf(at));
-    if (!leg || !reader.chain?.runs(leg.strategy)) break;
-    line.set(steps[position], leg);
-    if (leg.fill === "circular") break;
-    rows *= leg.fanout;
+    const hop = asChainedHop(steps[at], context.rngOf(at));
+    if (!hop || !reader.chain?.runs(hop.strategy)) break;
+    line.set(steps[position], hop);
+    if (hop.fill === "circular") break;
+    rows *= hop.fanout;
     at = steps.findIndex((next) => next.kind === "hop" && next.input === position);
   }
   const drawn = line.size > 1 ? await reader.chain?.draw(from, [...line.values()], context.scratch) : undefined;
@@ -36,15 +36,15 @@ export async function chainedHop(step: HopStep, context: Context): Promise<Neigh
   return drawn?.[0];
 }
 
-/** Every step of a walk in which none depends on the one before the last. */
-export async function chainedWalk(
+/** Every step of a first-order walk, which does not depend on the previous vertex. */
+export async function drawChainedWalk(
   step: WalkStep,
-  { reader, slots, rng, past }: Context,
+  { reader, slots, rng, past }: OperatorContext,
 ): Promise<Neighbours[] | undefined> {
   const { routes, length, strategy, p, q } = step;
   const from = (slots[step.input] as VertexSlots).index;
-  if (past || p !== 1 || q !== 1 || length < 2 || from.length * length > MOST_ROWS) return undefined;
-  const leg = { strategy, rng, fanout: 1, fill: "mask", withEdges: false } as const;
-  const legs = Array.from({ length }, (_, taken) => ({ ...leg, route: routes[taken % routes.length] }));
-  return reader.chain?.runs(strategy) ? reader.chain.draw(from, legs, HEAP) : undefined;
+  if (past || p !== 1 || q !== 1 || length < 2 || from.length * length > MAX_CHAIN_ROWS) return undefined;
+  const hop = { strategy, rng, fanout: 1, fill: "mask", withEdges: false } as const;
+  const hops = Array.from({ length }, (_, taken) => ({ ...hop, route: routes[taken % routes.length] }));
+  return reader.chain?.runs(strategy) ? reader.chain.draw(from, hops, HEAP) : undefined;
 }

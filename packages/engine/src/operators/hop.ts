@@ -1,17 +1,17 @@
 import { type HopStep, isRagged } from "@hopgraph/gsl";
 import { MASKED } from "../columns/column.ts";
 import { spread } from "../columns/offsets.ts";
-import { chainedHop } from "./chained.ts";
-import type { Operator, VertexSlots } from "./operator.ts";
+import { drawChainedHops } from "./chained.ts";
+import type { StepOperator, VertexSlots } from "./operator.ts";
 import { pprHop } from "./ppr-hop.ts";
-import { pastAt, relatedVertices } from "./rows.ts";
+import { relatedVertices, windowsAt } from "./slot-lineage.ts";
 
-export const hop: Operator<HopStep> = async (step, context) => {
+export const hop: StepOperator<HopStep> = async (step, context) => {
   const { reader, slots, rng, scratch } = context;
   const { input, route, fanout, strategy, has } = step;
   if (strategy === "ppr") return pprHop(step, context);
   const from = (slots[input] as VertexSlots).index;
-  const ahead = reader.chain && (await chainedHop(step, context));
+  const ahead = reader.chain && (await drawChainedHops(step, context));
   const { vertices, edges, offsets } =
     ahead ??
     (await reader.neighbours(
@@ -24,7 +24,7 @@ export const hop: Operator<HopStep> = async (step, context) => {
         vertices: from,
         fill: isRagged(step) ? "ragged" : step.pad,
         exclude: step.filter?.map((alias) => relatedVertices(context, input, alias)),
-        past: pastAt(context, input),
+        past: windowsAt(context, input),
         withEdges: step.yields === "edges",
       },
       scratch,

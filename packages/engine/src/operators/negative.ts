@@ -1,14 +1,14 @@
 import { type NegativeStep, yieldOf } from "@hopgraph/gsl";
 import { evenOffsets, positionsTo } from "../columns/offsets.ts";
-import type { RowLists } from "../sampling/requests.ts";
-import type { Operator, VertexSlots } from "./operator.ts";
-import { pastAt, relatedVertices } from "./rows.ts";
+import type { VerticesByRow } from "../sampling/requests.ts";
+import type { StepOperator, VertexSlots } from "./operator.ts";
+import { relatedVertices, windowsAt } from "./slot-lineage.ts";
 
-export const negative: Operator<NegativeStep> = async (step, context) => {
+export const negative: StepOperator<NegativeStep> = async (step, context) => {
   const { reader, steps, slots, rng, scratch } = context;
   const { input, where, fanout } = step;
   const vertices = (slots[input] as VertexSlots).index;
-  const exclude: RowLists[] = (step.filter ?? []).map((alias) => relatedVertices(context, input, alias));
+  const exclude: VerticesByRow[] = (step.filter ?? []).map((alias) => relatedVertices(context, input, alias));
 
   const held = yieldOf(steps[input]);
   if (held.kind === "vertices" && held.type === step.type) {
@@ -20,7 +20,7 @@ export const negative: Operator<NegativeStep> = async (step, context) => {
   const positives = related?.starts.map((slot) => related.vertices[slot]);
 
   const index = await reader.negatives(
-    { step, vertices, exclude, positives, past: pastAt(context, input), rng },
+    { step, vertices, exclude, positives, past: windowsAt(context, input), rng },
     scratch,
   );
   return { kind: "vertices", index, shape: [vertices.length, fanout], offsets: evenOffsets(vertices.length, fanout) };

@@ -4,7 +4,7 @@ import { type Allocator, HEAP, MASKED } from "../columns/column.ts";
 import { gatherWords } from "../columns/gather.ts";
 import { positionsTo, spread } from "../columns/offsets.ts";
 import type { Rng } from "../random/rng.ts";
-import { wholeRoute } from "../sampling/crossings.ts";
+import { allEdgesOf } from "../sampling/hop-specs.ts";
 import { pastOf } from "../sampling/past.ts";
 import type { Past } from "../sampling/requests.ts";
 import type { Reader } from "../stores/store.ts";
@@ -12,34 +12,34 @@ import type { Reader } from "../stores/store.ts";
 // One step of node2vec (Grover and Leskovec, 2016). An edge's weight is multiplied by 1/p if it leads back to the
 // previous vertex, by 1 if it leads to a neighbour of that vertex, and otherwise by 1/q.
 
-interface Walkers {
+interface Node2vecState {
   readonly route: Route;
   readonly reader: Reader;
   readonly rng: Rng;
   readonly past?: Past;
   readonly previous: Int32Array;
   readonly current: Int32Array;
-  /** Memory that is used again by each round of proposals. */
-  readonly room: Arena;
+  /** Reused by each round of proposals. */
+  readonly arena: Arena;
 }
 
 /** The most moves that are weighed at once, which bounds the memory when many walkers stand on hubs. */
-const AT_ONCE = 1 << 20;
+const MAX_MOVES = 1 << 20;
 
 /** `values[i]` for each `i` of `index`. */
 const pick = (values: Int32Array, index: Int32Array, into: Allocator): Int32Array =>
   gatherWords(values, index, MASKED, into.make(Int32Array, index.length));
 
-/** The factor for each move, where `walkers` says who would make it. With `bars`, it is right only as to which side of its bar it lies. */
-async function biases(
+/** The bias of each move, made by the walker in `walkers`. With `thresholds`, only its side of the threshold is exact. */
+async function biasFactors(
   step: WalkStep,
-  { route, reader, past, previous, room }: Walkers,
+  { route, reader, past, previous, arena }: Node2vecState,
   walkers: Int32Array,
   moves: Int32Array,
-  bars?: Float64Array,
+  thresholds?: Float64Array,
 ): Promise<Float64Array> {
-  const factors = room.make(Float64Array, moves.length);
-  const doubts = room.make(Int32Array, moves.length);
+  const factors = arena.make(Float64Array, moves.length);
+  const uncertain = arena.make(Int32Array, moves.length);
   const back = 1 / step.p;
   const far = 1 / step.q;
   // Between two vertex types, no move leads to a neighbour of the previous vertex.
@@ -48,14 +48,14 @@ async function biases(
   for (let i = 0; i < moves.length; i++) {
     const isBack = moves[i] === previous[walkers[i]];
     factors[i] = isBack ? back : far;
-    if (mayBeNear && !isBack && (!bars || bars[i] < 1 !== bars[i] < far)) doubts[count++] = i;
+    if (mayBeNear && !isBack && (!thresholds || thresholds[i] < 1 !== thresholds[i] < far)) uncertain[count++] = i;
   }
   if (count === 0) return factors;
-  const asked = doubts.subarray(0, count);
-  const askers = pick(walkers, asked, room);
-  const from = pick(previous, askers, room);
-  const to = pick(moves, asked, room);
-  const isNear = await reader.adjacent(route, from, to, pastOf(past, askers), room);
+  const asked = uncertain.subarray(0, count);
+  const askers = pick(walkers, asked, arena);
+  const from = pick(previous, askers, arena);
+  const to = pick(moves, asked, arena);
+  const isNear = await reader.adjacent(route, from, to, pastOf(past, askers), arena);
   for (let i = 0; i < count; i++) if (isNear[i]) factors[asked[i]] = 1;
   return factors;
 }
@@ -63,38 +63,43 @@ async function biases(
 /** Proposes `tries` first-order steps for each walker, and takes the first that its bias accepts. Returns the others. */
 async function propose(
   step: WalkStep,
-  state: Walkers,
+  state: Node2vecState,
   walkers: Int32Array,
   tries: number,
   next: Int32Array,
 ): Promise<Int32Array> {
-  const { route, reader, rng, past, current, room } = state;
+  const { route, reader, rng, past, current, arena } = state;
   const { strategy } = step;
-  const vertices = pick(current, walkers, room);
+  const vertices = pick(current, walkers, arena);
   const { vertices: moves, offsets } = await reader.neighbours(
     { route, strategy, vertices, past: pastOf(past, walkers), rng, fanout: tries, fill: "mask", withEdges: false },
-    room,
+    arena,
   );
-  // Drawn first, since most of them settle a move wherever it leads.
-  const bars = room.make(Float64Array, moves.length);
+  // Drawn first, since most thresholds accept or reject a move without an adjacency lookup.
+  const thresholds = arena.make(Float64Array, moves.length);
   const largest = Math.max(1 / step.p, 1, 1 / step.q);
-  for (let i = 0; i < bars.length; i++) bars[i] = rng.fraction() * largest;
-  const factors = await biases(step, state, spread(walkers, offsets, room), moves, bars);
+  for (let i = 0; i < thresholds.length; i++) thresholds[i] = rng.fraction() * largest;
+  const factors = await biasFactors(step, state, spread(walkers, offsets, arena), moves, thresholds);
   const refused = new Int32Array(walkers.length);
   let count = 0;
   for (let row = 0; row < walkers.length; row++) {
     let i = offsets[row];
-    while (i < offsets[row + 1] && moves[i] !== MASKED && bars[i] >= factors[i]) i++;
+    while (i < offsets[row + 1] && moves[i] !== MASKED && thresholds[i] >= factors[i]) i++;
     if (i < offsets[row + 1]) next[walkers[row]] = moves[i];
     else refused[count++] = walkers[row];
   }
   return refused.subarray(0, count);
 }
 
-async function chooseExactly(step: WalkStep, state: Walkers, walkers: Int32Array, next: Int32Array): Promise<void> {
+async function chooseExactly(
+  step: WalkStep,
+  state: Node2vecState,
+  walkers: Int32Array,
+  next: Int32Array,
+): Promise<void> {
   const { route, reader, rng, past, current } = state;
   const request = {
-    ...wholeRoute(route),
+    ...allEdgesOf(route),
     vertices: walkers.map((walker) => current[walker]),
     past: pastOf(past, walkers),
     rng,
@@ -106,7 +111,7 @@ async function chooseExactly(step: WalkStep, state: Walkers, walkers: Int32Array
     edges,
   } = await reader.neighbours({ ...request, fanout: "all", fill: "ragged", withEdges }, HEAP);
   const weights = edges && (await reader.rows({ of: "edges", type: route.edge }, edges, [], HEAP)).weight?.values;
-  const chances = (await biases(step, state, spread(walkers, offsets), moves)).map(
+  const chances = (await biasFactors(step, state, spread(walkers, offsets), moves)).map(
     (factor, i) => factor * Number(weights?.[i] ?? 1),
   );
   for (const [row, walker] of walkers.entries()) {
@@ -122,24 +127,24 @@ async function chooseExactly(step: WalkStep, state: Walkers, walkers: Int32Array
  * Doubles the tries until a walker is accepted or has had as many as its vertex has edges, which are then listed. So a
  * step costs the lesser of the spread of the biases and the degree, whatever p and q are.
  */
-export async function secondOrderStep(step: WalkStep, state: Walkers): Promise<Int32Array> {
+export async function secondOrderStep(step: WalkStep, state: Node2vecState): Promise<Int32Array> {
   const next = new Int32Array(state.current.length).fill(MASKED);
   const { degrees } = await state.reader.degrees(state.route, state.current, state.past, HEAP);
-  async function settle(walkers: Int32Array, tries: number): Promise<void> {
-    if (walkers.length > 1 && walkers.length * tries > AT_ONCE) {
-      await settle(walkers.subarray(0, walkers.length >> 1), tries);
-      return settle(walkers.subarray(walkers.length >> 1), tries);
+  async function advance(walkers: Int32Array, tries: number): Promise<void> {
+    if (walkers.length > 1 && walkers.length * tries > MAX_MOVES) {
+      await advance(walkers.subarray(0, walkers.length >> 1), tries);
+      return advance(walkers.subarray(walkers.length >> 1), tries);
     }
-    // Those to be listed fill it from the front, and the others from the back.
+    // Walkers whose rows will be listed fill it from the front, and the others from the back.
     const parted = new Int32Array(walkers.length);
     let listed = 0;
     for (let i = 0; i < walkers.length; i++)
       parted[degrees[walkers[i]] <= tries ? listed++ : walkers.length - 1 - (i - listed)] = walkers[i];
-    state.room.clear();
+    state.arena.clear();
     if (listed > 0) await chooseExactly(step, state, parted.subarray(0, listed), next);
     if (listed < walkers.length)
-      await settle(await propose(step, state, parted.subarray(listed), tries, next), 2 * tries);
+      await advance(await propose(step, state, parted.subarray(listed), tries, next), 2 * tries);
   }
-  await settle(positionsTo(next.length), 1);
+  await advance(positionsTo(next.length), 1);
   return next;
 }

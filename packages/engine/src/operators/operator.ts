@@ -54,7 +54,7 @@ export interface SubgraphSlots {
   readonly drawn?: readonly Neighbours[];
   /** From edges: `[2, seeds]`, the positions of each seed edge's ends. */
   readonly seedEdges?: Int32Array;
-  /** When disjoint: how many subgraphs there are, and under `temporal` the past of each. */
+  /** When disjoint: how many subgraphs there are, and under `temporal` the time window of each. */
   readonly numGraphs?: number;
   readonly past?: Past;
 }
@@ -62,7 +62,7 @@ export interface SubgraphSlots {
 /** What an operator makes: indices only. Attributes are fetched afterwards, for the steps that are returned. */
 export type Slots = VertexSlots | EdgeSlots | SubgraphSlots;
 
-export interface Context {
+export interface OperatorContext {
   readonly reader: Reader;
   readonly steps: readonly Step[];
   /** The results of the steps so far. */
@@ -71,11 +71,11 @@ export interface Context {
   readonly seeds: Int32Array;
   /** The caller's pairs, in which `seeds` are then positions. */
   readonly pairs?: Seeds["pairs"];
-  /** Under `temporal`: the past of each seed. */
+  /** Under `temporal`: the time window of each seed. */
   readonly past?: Past;
-  /** This step's own stream. */
+  /** This step's random stream. */
   readonly rng: Rng;
-  /** That of any step, from its start. */
+  /** The random stream of any step, from its start. */
   rngOf(position: number): Rng;
   /** Hops that the store drew together with an earlier one. */
   readonly drawnAhead: Map<Step, Neighbours>;
@@ -88,4 +88,4 @@ export interface Context {
   numbering(type: string): DenseNumbering;
 }
 
-export type Operator<S extends Step> = (step: S, context: Context) => Awaitable<Slots>;
+export type StepOperator<S extends Step> = (step: S, context: OperatorContext) => Awaitable<Slots>;

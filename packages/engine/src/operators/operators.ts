@@ -2,12 +2,12 @@ import type { Step } from "@hopgraph/gsl";
 import { endpoint } from "./endpoint.ts";
 import { hop } from "./hop.ts";
 import { negative } from "./negative.ts";
-import type { Operator } from "./operator.ts";
+import type { StepOperator } from "./operator.ts";
 import { edgeSource, vertexSource } from "./sources.ts";
 import { subgraph } from "./subgraph/subgraph.ts";
 import { walk } from "./walk.ts";
 
-const OPERATORS: { readonly [K in Step["kind"]]: Operator<Extract<Step, { kind: K }>> } = {
+const OPERATORS: { readonly [K in Step["kind"]]: StepOperator<Extract<Step, { kind: K }>> } = {
   V: vertexSource,
   E: edgeSource,
   hop,
@@ -17,4 +17,5 @@ const OPERATORS: { readonly [K in Step["kind"]]: Operator<Extract<Step, { kind: 
   subgraph,
 };
 
-export const runStep: Operator<Step> = (step, context) => (OPERATORS[step.kind] as Operator<Step>)(step, context);
+export const runStep: StepOperator<Step> = (step, context) =>
+  (OPERATORS[step.kind] as StepOperator<Step>)(step, context);

@@ -5,22 +5,22 @@ import { Space, type Terrain } from "../algorithms/space.ts";
 import { HEAP, MASKED } from "../columns/column.ts";
 import { evenOffsets } from "../columns/offsets.ts";
 import { pick } from "../columns/pick.ts";
-import { pprRoutes, wholeRoute } from "../sampling/crossings.ts";
-import type { Context, VertexSlots } from "./operator.ts";
-import { relatedVertices } from "./rows.ts";
+import { allEdgesOf, pprRoutes } from "../sampling/hop-specs.ts";
+import type { OperatorContext, VertexSlots } from "./operator.ts";
+import { relatedVertices } from "./slot-lineage.ts";
 
-/** Coarser than a query's, since it runs for every row of every batch and only the order matters. */
-const PUSHING = { restart: 0.15, epsilon: 1e-4 };
+/** Less precise than an exact query's PageRank, since it runs for every row of every batch and only the order matters. */
+const PUSH_OPTIONS = { restart: 0.15, epsilon: 1e-4 };
 
-const terrainOf = ({ reader, rng }: Context): Terrain => ({
+const terrainOf = ({ reader, rng }: OperatorContext): Terrain => ({
   extent: (type) => reader.extent(type),
   degrees: async (route, vertices) => (await reader.degrees(route, vertices, undefined, HEAP)).degrees,
   neighbours: (route, vertices) =>
-    reader.neighbours({ vertices, rng, fanout: "all", fill: "ragged", withEdges: false, ...wholeRoute(route) }, HEAP),
+    reader.neighbours({ vertices, rng, fanout: "all", fill: "ragged", withEdges: false, ...allEdgesOf(route) }, HEAP),
 });
 
 /** For each row, the vertices other than its own that rank highest by PageRank from it, neighbours or not. */
-export async function pprHop(step: HopStep, context: Context): Promise<VertexSlots> {
+export async function pprHop(step: HopStep, context: OperatorContext): Promise<VertexSlots> {
   const { input, route, pad } = step;
   const roots = (context.slots[input] as VertexSlots).index;
   const k = Number(step.fanout);
@@ -30,7 +30,7 @@ export async function pprHop(step: HopStep, context: Context): Promise<VertexSlo
   const index = context.scratch.make(Int32Array, roots.length * k).fill(MASKED);
   for (const [row, root] of roots.entries()) {
     if (root === MASKED) continue;
-    const rank = new PageRank(scan, PUSHING);
+    const rank = new PageRank(scan, PUSH_OPTIONS);
     await scan.run(root, rank);
     const found = space.indexIn(route.to, scan.vertices);
     const isDropped = (vertex: number): boolean =>

@@ -1,13 +1,13 @@
 import type { EdgeSourceStep, VertexSourceStep } from "@hopgraph/gsl";
-import type { Operator } from "./operator.ts";
+import type { StepOperator } from "./operator.ts";
 
-export const vertexSource: Operator<VertexSourceStep> = (_step, { seeds }) => ({
+export const vertexSource: StepOperator<VertexSourceStep> = (_step, { seeds }) => ({
   kind: "vertices",
   index: seeds,
   shape: [seeds.length],
 });
 
-export const edgeSource: Operator<EdgeSourceStep> = async ({ route }, { reader, seeds, pairs, scratch }) => {
+export const edgeSource: StepOperator<EdgeSourceStep> = async ({ route }, { reader, seeds, pairs, scratch }) => {
   if (pairs) {
     const [src, dst] = [pairs.src, pairs.dst].map((ends) => seeds.map((position) => ends[position]));
     return { kind: "edges", index: seeds, shape: [seeds.length], src, dst };

@@ -2,27 +2,27 @@ import type { WalkStep } from "@hopgraph/gsl";
 import { Arena } from "../columns/arena.ts";
 import { HEAP, MASKED } from "../columns/column.ts";
 import { evenOffsets } from "../columns/offsets.ts";
-import { chainedWalk } from "./chained.ts";
+import { drawChainedWalk } from "./chained.ts";
 import { secondOrderStep } from "./node2vec.ts";
-import type { Operator, VertexSlots } from "./operator.ts";
-import { pastAt } from "./rows.ts";
+import type { StepOperator, VertexSlots } from "./operator.ts";
+import { windowsAt } from "./slot-lineage.ts";
 
 /** All the walkers take each step together, so a store is asked once a step, however many there are. */
-export const walk: Operator<WalkStep> = async (step, context) => {
+export const walk: StepOperator<WalkStep> = async (step, context) => {
   const { reader, slots, rng, scratch } = context;
   const { routes, length, strategy } = step;
-  const past = pastAt(context, step.input);
+  const past = windowsAt(context, step.input);
   let current = (slots[step.input] as VertexSlots).index;
   let previous: Int32Array | undefined;
   const index = scratch.make(Int32Array, current.length * length).fill(MASKED);
-  const room = new Arena(new ArrayBuffer(0));
-  const ahead = reader.chain && (await chainedWalk(step, context));
+  const arena = new Arena(new ArrayBuffer(0));
+  const ahead = reader.chain && (await drawChainedWalk(step, context));
 
   for (let taken = 0; taken < length && current.some((vertex) => vertex !== MASKED); taken++) {
     const route = routes[taken % routes.length];
     const next: Int32Array =
       previous && (step.p !== 1 || step.q !== 1)
-        ? await secondOrderStep(step, { route, reader, rng, past, previous, current, room })
+        ? await secondOrderStep(step, { route, reader, rng, past, previous, current, arena })
         : (
             ahead?.[taken] ??
             (await reader.neighbours(

@@ -6,28 +6,28 @@ import type { Revisions } from "../columns/revisions.ts";
 import { extended } from "../columns/room.ts";
 import { attrKey, rowOfVertex, type Table } from "../tables/tables.ts";
 
-type Value = number | bigint | string;
-type Cells = Pick<Table, "columns" | "vocabularies">;
+type FieldValue = number | bigint | string;
+type TestedColumns = Pick<Table, "columns" | "vocabularies">;
 
 /** A field of a table, read as values to compare. It runs once for a query, not for each batch. */
-export interface FieldValues {
+export interface FieldReader {
   /** Undefined if the row has no value. A list, even an empty one, is a value. */
-  at(row: number): readonly Value[] | undefined;
+  at(row: number): readonly FieldValue[] | undefined;
   /** An operand as the column would have stored it, so that `eq(0.1)` finds a 32-bit 0.1. */
-  stored(operand: Operand): Value;
+  stored(operand: Operand): FieldValue;
 }
 
 export const columnKey = ({ name, isAttr }: FieldRef): string => (isAttr ? attrKey(name) : name);
 
-export function fieldValues(table: Cells, field: FieldRef): FieldValues {
+export function fieldValues(table: TestedColumns, field: FieldRef): FieldReader {
   const key = columnKey(field);
   const column = table.columns.get(key) as Column;
   const names = table.vocabularies.get(key);
   const { values } = column;
-  const decoded = (at: number): Value => (names ? (names.at(values[at] as number) as Value) : values[at]);
-  const stored = (operand: Operand): Value => {
+  const decoded = (at: number): FieldValue => (names ? (names.at(values[at] as number) as FieldValue) : values[at]);
+  const stored = (operand: Operand): FieldValue => {
     if (values instanceof Float32Array) return Math.fround(operand as number);
-    return values instanceof BigInt64Array && typeof operand === "string" ? BigInt(operand) : (operand as Value);
+    return values instanceof BigInt64Array && typeof operand === "string" ? BigInt(operand) : (operand as FieldValue);
   };
   if (column.layout === "dense") {
     const isMissing = (row: number): boolean =>
@@ -44,10 +44,13 @@ export function fieldValues(table: Cells, field: FieldRef): FieldValues {
 }
 
 /** Equal numbers are one key, whether or not they are bigints. */
-export const keyOf = (value: Value): Value =>
+export const equalityKey = (value: FieldValue): FieldValue =>
   typeof value === "bigint" && Number.isSafeInteger(Number(value)) ? Number(value) : value;
 
-export function compile(predicate: Predicate, stored: FieldValues["stored"]): (values: readonly Value[]) => boolean {
+export function compile(
+  predicate: Predicate,
+  stored: FieldReader["stored"],
+): (values: readonly FieldValue[]) => boolean {
   if ("parts" in predicate) {
     const parts = predicate.parts.map((part) => compile(part, stored));
     if (predicate.op === "not") return (values) => !parts[0](values);
@@ -57,10 +60,10 @@ export function compile(predicate: Predicate, stored: FieldValues["stored"]): (v
   }
   const operands = predicate.values.map(stored);
   const [a, b] = operands;
-  const set = new Set(operands.map(keyOf));
-  const isAmong = (value: Value): boolean => set.has(keyOf(value));
+  const set = new Set(operands.map(equalityKey));
+  const isAmong = (value: FieldValue): boolean => set.has(equalityKey(value));
   if (predicate.op === "neq") return (values) => !values.some(isAmong);
-  const tests: Record<typeof predicate.op, (value: Value) => boolean> = {
+  const tests: Record<typeof predicate.op, (value: FieldValue) => boolean> = {
     eq: isAmong,
     within: isAmong,
     gt: (value) => value > a,
@@ -73,8 +76,12 @@ export function compile(predicate: Predicate, stored: FieldValues["stored"]): (v
   return (values) => values.some(test);
 }
 
-/** The usual test, one comparison on one number or code a row, without an array or a bigint for each row. */
-function rangeTest(table: Cells, condition: Condition, field: FieldValues): ((row: number) => boolean) | undefined {
+/** The fast path for one comparison on a column of single numbers or codes. It makes no array or bigint for each row. */
+function rangeTest(
+  table: TestedColumns,
+  condition: Condition,
+  field: FieldReader,
+): ((row: number) => boolean) | undefined {
   const key = columnKey(condition);
   const { predicate } = condition;
   const column = table.columns.get(key) as Column;
@@ -105,7 +112,7 @@ function rangeTest(table: Cells, condition: Condition, field: FieldValues): ((ro
 }
 
 /** Whether a row passes every condition. None may be on a degree. */
-export function rowTest(table: Cells, conditions: readonly Condition[]): (row: number) => boolean {
+export function rowTest(table: TestedColumns, conditions: readonly Condition[]): (row: number) => boolean {
   const tests = conditions.map((condition) => {
     const field = fieldValues(table, condition);
     const quick = rangeTest(table, condition, field);
@@ -119,7 +126,7 @@ export function rowTest(table: Cells, conditions: readonly Condition[]): (row: n
   return tests.length === 1 ? tests[0] : (row) => tests.every((test) => test(row));
 }
 
-/** 1 for each row of a table that passes every condition. It goes on from `known`, the flags of an earlier version. */
+/** 1 for each row of a table that passes every condition. It extends `known`, the flags of an earlier version. */
 export function* passingRows(
   table: Table,
   conditions: readonly Condition[],
@@ -134,11 +141,11 @@ export function* passingRows(
 }
 
 /** The vertices that pass some conditions. */
-export interface VertexTest {
+export interface VertexMask {
   /** By row. */
   readonly flags: Uint8Array;
   readonly moved?: Revisions;
 }
 
-export const passes = (test: VertexTest | undefined, vertex: number): boolean =>
+export const isInMask = (test: VertexMask | undefined, vertex: number): boolean =>
   test === undefined || test.flags[rowOfVertex(test.moved, vertex)] === 1;

@@ -1,9 +1,9 @@
 import { HopgraphError, messageOf, show } from "@hopgraph/gsl";
 import type { NeighbourRequest } from "./requests.ts";
-import type { Adjacency, Sampler } from "./sampler.ts";
+import type { Adjacency, NeighbourSampler } from "./sampler.ts";
 
 /** The edges that one row may take, after `has`, `filter` and `temporal`; in stored order, so oldest first if timed. */
-export interface Candidates {
+export interface NeighbourCandidates {
   /** At least 1. */
   readonly count: number;
   /** The fan-out. */
@@ -14,7 +14,7 @@ export interface Candidates {
   readonly times?: Float64Array;
   /** Under `temporal`, the time of the row's seed. */
   readonly time?: number;
-  /** Uniform in [0, 1), from the batch's own stream. Any other source of chance would break repeatability. */
+  /** Uniform in [0, 1), from the batch's own stream. Any other source of randomness would break repeatability. */
   random(): number;
 }
 
@@ -26,7 +26,7 @@ export interface Candidates {
  * // oldest.mjs
  * export default (({ count, k }) => Array.from({ length: Math.min(count, k) }, (_, i) => i)) satisfies CustomStrategy;
  */
-export type CustomStrategy = (candidates: Candidates) => ArrayLike<number>;
+export type CustomStrategy = (candidates: NeighbourCandidates) => ArrayLike<number>;
 
 /** Imports a strategy on this thread, and wraps it so that its faults are reported as its own. */
 export async function loadStrategy(name: string, url: string): Promise<CustomStrategy> {
@@ -53,7 +53,11 @@ export async function loadStrategy(name: string, url: string): Promise<CustomStr
   };
 }
 
-export function customSampler(choose: CustomStrategy, adjacency: Adjacency, { past }: NeighbourRequest): Sampler {
+export function customSampler(
+  choose: CustomStrategy,
+  adjacency: Adjacency,
+  { past }: NeighbourRequest,
+): NeighbourSampler {
   const { csr, weights, timeline } = adjacency;
   return {
     among(positions, k, rng, out, at, row) {

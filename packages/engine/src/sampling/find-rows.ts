@@ -4,12 +4,12 @@ import { gatherWords } from "../columns/gather.ts";
 import { NONE, type Revisions, recordsOf } from "../columns/revisions.ts";
 import type { Degrees, Past } from "./requests.ts";
 import type { Adjacency } from "./sampler.ts";
-import { Window } from "./window.ts";
+import { WindowCursor } from "./window-cursor.ts";
 
 /** Vertices at a time: few enough that what is read ahead for them stays in the cache. */
 const BLOCK = 256;
 
-interface Bounds {
+interface RowBounds {
   readonly starts: Int32Array;
   readonly ends: Int32Array;
   readonly loops?: Int32Array;
@@ -20,7 +20,7 @@ function readMoved(
   { offsets, selfLoops }: Csr,
   moved: Revisions,
   vertices: Int32Array,
-  { starts, ends, loops }: Bounds,
+  { starts, ends, loops }: RowBounds,
 ): void {
   const { records } = moved;
   for (let from = 0; from < vertices.length; from += BLOCK) {
@@ -56,7 +56,7 @@ export function findRows(
     gatherWords(csr.offsets.subarray(1), vertices, 0, ends);
     if (loops && csr.selfLoops) gatherWords(csr.selfLoops, vertices, 0, loops);
   }
-  new Window(timeline, past).narrow(csr.edges, starts, ends, into);
+  new WindowCursor(timeline, past).narrow(csr.edges, starts, ends, into);
   for (let row = 0; row < vertices.length; row++) ends[row] -= starts[row];
   return { starts, counts: ends };
 }

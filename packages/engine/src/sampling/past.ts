@@ -1,7 +1,7 @@
 import { merged } from "../platform/merged.ts";
 import type { Past } from "./requests.ts";
 
-/** The past of each of some rows, given by their numbers. */
+/** The time windows of the given rows. */
 export function pastOf(past: Past | undefined, rows: Int32Array): Past | undefined {
   if (!past) return undefined;
   const times = new Float64Array(rows.length);

@@ -1,4 +1,13 @@
-import type { Condition, Fanout, NegativeStep, Padding, Route, Strategy, StrategyName, Temporal } from "@hopgraph/gsl";
+import type {
+  Condition,
+  Fanout,
+  HopStrategy,
+  NegativeStep,
+  Padding,
+  Route,
+  StrategyName,
+  TemporalOptions,
+} from "@hopgraph/gsl";
 import type { Rng } from "../random/rng.ts";
 
 export interface Neighbours {
@@ -8,37 +17,37 @@ export interface Neighbours {
 }
 
 /** The vertices of row `r` are at `starts[r] … ends[r]`; rows may overlap. */
-export interface RowLists {
+export interface VerticesByRow {
   readonly starts: Int32Array;
   readonly ends: Int32Array;
   readonly vertices: Int32Array;
 }
 
 /** Each row sees only the edges of its own window. An edge type without times is seen whole. */
-export interface Past extends Temporal {
+export interface Past extends TemporalOptions {
   readonly times: Float64Array;
 }
 
 /** The part of a request for neighbours that is the same in every batch. */
-export interface Crossing {
+export interface HopSpec {
   readonly route: Route;
-  readonly strategy: Strategy | StrategyName;
+  readonly strategy: HopStrategy | StrategyName;
   readonly has?: readonly Condition[];
 }
 
-interface RowRequest {
+interface FrontierRequest {
   readonly vertices: Int32Array;
   /** Vertices that each row must not draw. They are removed first, so that the fan-out is still met. */
-  readonly exclude?: readonly RowLists[];
+  readonly exclude?: readonly VerticesByRow[];
   readonly past?: Past;
   readonly rng: Rng;
 }
 
-export interface NeighbourRequest extends Crossing, RowRequest {
+export interface NeighbourRequest extends HopSpec, FrontierRequest {
   readonly fanout: Fanout;
   /** `ragged` rows hold only what was drawn; otherwise each has `fanout` slots. */
   readonly fill: "ragged" | Padding;
-  /** Whether `exclude` bars only the edges at exactly the row's time, and not earlier ones to the same vertices. */
+  /** Whether `exclude` drops only the edges at exactly the row's time, and not earlier ones to the same vertices. */
   readonly excludesPresentOnly?: boolean;
   /** When whole rows are listed: edges to other vertices than these, which are ascending, may be left out. */
   readonly among?: Int32Array;
@@ -46,13 +55,13 @@ export interface NeighbourRequest extends Crossing, RowRequest {
   readonly withEdges: boolean;
 }
 
-/** A hop that has no tests and no past. */
-export interface Leg extends Pick<NeighbourRequest, "route" | "fill" | "withEdges" | "rng"> {
+/** A hop without filters or a time window. */
+export interface ChainedHop extends Pick<NeighbourRequest, "route" | "fill" | "withEdges" | "rng"> {
   readonly strategy: StrategyName;
   readonly fanout: number;
 }
 
-export interface NegativeRequest extends RowRequest {
+export interface NegativeRequest extends FrontierRequest {
   readonly step: NegativeStep;
   /** Each row's positive, under `where`. */
   readonly positives?: Int32Array;

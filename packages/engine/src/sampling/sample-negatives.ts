@@ -2,34 +2,34 @@ import type { NegativeStep } from "@hopgraph/gsl";
 import { type Allocator, MASKED } from "../columns/column.ts";
 import type { Timeline } from "../columns/edge-list.ts";
 import { touchRuns } from "../columns/gather.ts";
-import type { VertexTest } from "./conditions.ts";
+import { BloomFilter } from "./bloom-filter.ts";
+import type { VertexMask } from "./conditions.ts";
+import { excludedIn } from "./filtered-draw.ts";
 import { findRows } from "./find-rows.ts";
-import { excludedIn } from "./narrowed-draw.ts";
-import type { Pool } from "./pool.ts";
+import type { NegativePool } from "./negative-pool.ts";
+import { type EdgesByTime, edgeEndSampler, type NegativeSampler, poolSampler } from "./negative-samplers.ts";
 import type { NegativeRequest } from "./requests.ts";
-import { Suspects } from "./suspects.ts";
-import { edgeUrn, type OrderedEdges, poolUrn, type Urn } from "./urns.ts";
-import { type Joins, Window } from "./window.ts";
+import { type EdgeLookup, WindowCursor } from "./window-cursor.ts";
 
 export interface NegativeTables {
   /** When the step has an edge type. */
-  readonly joins?: Joins;
+  readonly joins?: EdgeLookup;
   readonly timeline?: Timeline;
   /** When it draws by in-degree under `temporal`. */
-  readonly ends?: OrderedEdges;
-  readonly passes?: VertexTest;
+  readonly ends?: EdgesByTime;
+  readonly passes?: VertexMask;
   /** One for each field that `where` shares, then one for the remaining slots. */
-  readonly pools: readonly Pool[];
+  readonly pools: readonly NegativePool[];
 }
 
 /** Failed tries for one slot before the row's banned vertices are listed, which bounds the time and keeps it exact. */
 const TRIES = 16;
 /** Neighbours that can be marked in the time that one search of a row takes. */
-const MARKS_A_SEARCH = 32;
+const MARKS_PER_SEARCH = 32;
 /** Rows whose neighbours are read ahead together. */
 const BLOCK = 64;
 
-const suspects = new Suspects();
+const maybeBanned = new BloomFilter();
 
 /** Where each pool's slots end. Rounding the running total keeps every share within one slot of its fraction. */
 export function slotEnds({ where, fanout }: NegativeStep): number[] {
@@ -45,16 +45,18 @@ export function sampleNegatives(tables: NegativeTables, request: NegativeRequest
   const { joins, ends, passes, pools } = tables;
   const { step, vertices, positives, exclude = [], rng } = request;
   const out = into.make(Int32Array, vertices.length * step.fanout).fill(MASKED);
-  const window = new Window(tables.timeline, request.past);
+  const window = new WindowCursor(tables.timeline, request.past);
   const bounds = slotEnds(step);
   const isUnique = step.where?.unique ?? false;
-  const anyVertex = poolUrn(pools[pools.length - 1], 0);
+  const anyVertex = poolSampler(pools[pools.length - 1], 0);
 
-  function urnOf(pool: Pool, row: number): Urn {
+  function samplerFor(pool: NegativePool, row: number): NegativeSampler {
     if (pool.groupOf && positives)
-      return poolUrn(pool, positives[row] === MASKED ? MASKED : pool.groupOf[positives[row]]);
+      return poolSampler(pool, positives[row] === MASKED ? MASKED : pool.groupOf[positives[row]]);
     // The pool's weights count every edge, so under `temporal` they would leak the future.
-    return step.route && ends && !window.isOpen ? edgeUrn(ends, step.route.direction, window, passes) : anyVertex;
+    return step.route && ends && !window.isOpen
+      ? edgeEndSampler(ends, step.route.direction, window, passes)
+      : anyVertex;
   }
 
   const rows = joins && findRows({ csr: joins.csr, timeline: tables.timeline }, vertices, request.past, into);
@@ -70,13 +72,13 @@ export function sampleNegatives(tables: NegativeTables, request: NegativeRequest
   function begin(row: number): void {
     window.at(row);
     banned = undefined;
-    suspects.clear();
-    for (const list of exclude) suspects.addRun(list.vertices, list.starts[row], list.ends[row]);
+    maybeBanned.clear();
+    for (const list of exclude) maybeBanned.addRun(list.vertices, list.starts[row], list.ends[row]);
     if (!rows) return;
     const { starts, counts } = rows;
     const { targets } = joins.csr;
     if (row % BLOCK === 0) touchRuns(targets, starts.subarray(row, row + BLOCK), counts.subarray(row, row + BLOCK));
-    suspects.addRun(targets, starts[row], starts[row] + counts[row], MARKS_A_SEARCH * step.fanout);
+    maybeBanned.addRun(targets, starts[row], starts[row] + counts[row], MARKS_PER_SEARCH * step.fanout);
   }
 
   function isBanned(row: number, drawn: number): boolean {
@@ -89,23 +91,23 @@ export function sampleNegatives(tables: NegativeTables, request: NegativeRequest
     return all;
   }
 
-  function fill(urn: Urn, row: number, from: number, to: number): void {
-    let exactly: ReturnType<Urn["without"]> | undefined;
+  function fill(sampler: NegativeSampler, row: number, from: number, to: number): void {
+    let exactly: ReturnType<NegativeSampler["without"]> | undefined;
     for (let slot = from; slot < to; slot++) {
       let drawn = MASKED;
       for (let tries = 0; !exactly && drawn === MASKED && tries < TRIES; tries++) {
-        drawn = urn.draw(rng);
-        if (drawn !== MASKED && suspects.has(drawn) && isBanned(row, drawn)) drawn = MASKED;
+        drawn = sampler.draw(rng);
+        if (drawn !== MASKED && maybeBanned.has(drawn) && isBanned(row, drawn)) drawn = MASKED;
       }
       if (drawn === MASKED) {
-        exactly ??= urn.without(withNeighbours(row));
+        exactly ??= sampler.without(withNeighbours(row));
         drawn = exactly(rng);
         if (drawn === MASKED) return;
       }
       out[slot] = drawn;
       if (!isUnique) continue;
       bannedIn(row).add(drawn);
-      suspects.add(drawn);
+      maybeBanned.add(drawn);
       exactly = undefined;
     }
   }
@@ -114,7 +116,7 @@ export function sampleNegatives(tables: NegativeTables, request: NegativeRequest
     if (vertices[row] === MASKED) continue;
     begin(row);
     for (let i = 0, first = row * step.fanout; i < pools.length; i++)
-      fill(urnOf(pools[i], row), row, first + (i > 0 ? bounds[i - 1] : 0), first + bounds[i]);
+      fill(samplerFor(pools[i], row), row, first + (i > 0 ? bounds[i - 1] : 0), first + bounds[i]);
   }
   return out;
 }

@@ -2,14 +2,14 @@ import { type StrategyName, traitsOf } from "@hopgraph/gsl";
 import { type Allocator, MASKED } from "../columns/column.ts";
 import { gatherWords } from "../columns/gather.ts";
 import { type CustomStrategy, customSampler } from "./custom-strategy.ts";
+import { filteredDraw } from "./filtered-draw.ts";
 import { findRows } from "./find-rows.ts";
-import { narrowedDraw } from "./narrowed-draw.ts";
 import type { NeighbourRequest, Neighbours } from "./requests.ts";
-import type { Adjacency, Draw } from "./sampler.ts";
+import type { Adjacency, DrawFromRange } from "./sampler.ts";
 import { SAMPLERS } from "./strategies/registry.ts";
 
 /**
- * One hop, in three passes: find each row, draw positions in it, read what stands at them. Sampling waits on memory,
+ * One hop, in three passes: find each row, draw positions in it, gather their targets. Sampling waits on memory,
  * and within a pass no read depends on another, so the cache misses overlap.
  */
 export function sampleNeighbours(
@@ -29,7 +29,7 @@ export function sampleNeighbours(
   const offsets = into.make(Int32Array, rows + 1);
   const isCapped = request.fill === "ragged" && traits && !traits.withReplacement;
   const room = into.make(Int32Array, isCapped ? cappedSum(counts, k) : rows * k);
-  drawRows(narrowedDraw(adjacency, sampler, request, traits), request, k, starts, counts, offsets, room);
+  drawRows(filteredDraw(adjacency, sampler, request, traits), request, k, starts, counts, offsets, room);
   const positions = room.subarray(0, offsets[rows]);
 
   const edges = request.withEdges
@@ -45,7 +45,7 @@ function cappedSum(counts: Int32Array, cap: number): number {
 }
 
 function drawRows(
-  draw: Draw,
+  draw: DrawFromRange,
   { fill, rng }: NeighbourRequest,
   k: number,
   starts: Int32Array,

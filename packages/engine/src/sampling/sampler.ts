@@ -1,10 +1,10 @@
 import { type Csr, startOf } from "../columns/csr.ts";
 import type { Timeline } from "../columns/edge-list.ts";
 import type { Rng } from "../random/rng.ts";
-import type { VertexTest } from "./conditions.ts";
+import type { VertexMask } from "./conditions.ts";
 import type { NeighbourRequest } from "./requests.ts";
 import { drawByTotals, drawManyByTotals } from "./weights.ts";
-import { Window } from "./window.ts";
+import { WindowCursor } from "./window-cursor.ts";
 
 // What a neighbour strategy is given and returns, and the parts that strategies are built from. A position is an index
 // into the CSR's `targets` and `edges`.
@@ -17,7 +17,7 @@ export interface Adjacency {
   readonly weights?: Float32Array;
   readonly edgePasses?: Uint8Array;
   /** By neighbour. */
-  readonly vertexPasses?: VertexTest;
+  readonly vertexPasses?: VertexMask;
   /** By position: each row's running totals of weight, and its positions heaviest first. Without them, rows are listed. */
   readonly totals?: Float64Array;
   readonly heaviest?: Int32Array;
@@ -32,19 +32,19 @@ export interface Adjacency {
 type DrawArguments = [k: number, rng: Rng, out: Int32Array, at: number, row: number];
 
 /** Chooses among the positions `start … start + count`, of which there is at least one, and returns how many it chose. */
-export type Draw = (start: number, count: number, ...rest: DrawArguments) => number;
+export type DrawFromRange = (start: number, count: number, ...rest: DrawArguments) => number;
 
 /** The same among the positions that filters have left, which are ascending. It may reorder them. */
-export type DrawAmong = (positions: Int32Array, ...rest: DrawArguments) => number;
+export type DrawFromList = (positions: Int32Array, ...rest: DrawArguments) => number;
 
 /** A strategy, bound to one request. */
-export interface Sampler {
-  readonly among: DrawAmong;
+export interface NeighbourSampler {
+  readonly among: DrawFromList;
   /** An optional fast path. Filtered rows try it first too, which is sound if the strategy's traits are true of it. */
-  readonly draw?: Draw;
+  readonly draw?: DrawFromRange;
 }
 
-export type SamplerFactory = (adjacency: Adjacency, request: NeighbourRequest) => Sampler;
+export type SamplerFactory = (adjacency: Adjacency, request: NeighbourRequest) => NeighbourSampler;
 
 /** A number for the edge at a position, as one row of the request sees it. */
 type EdgeScore = (position: number, row: number) => number;
@@ -57,7 +57,7 @@ export function weightReader({ csr, weights }: Adjacency): (position: number) =>
 export function inDegreeReader(adjacency: Adjacency, { past }: NeighbourRequest): EdgeScore {
   const { csr, reverse, inDegrees, timeline } = adjacency;
   if (inDegrees) return (position) => inDegrees[position];
-  const window = new Window(timeline, past);
+  const window = new WindowCursor(timeline, past);
   return (position, row) => window.at(row).degreeIn(reverse as Csr, csr.targets[position]);
 }
 
@@ -65,7 +65,7 @@ export const positionRange = (start: number, count: number): Int32Array =>
   new Int32Array(count).map((_, i) => start + i);
 
 /** Lists the row, for a strategy that has no table for it. */
-export function byListing(among: DrawAmong): Draw {
+export function byListing(among: DrawFromList): DrawFromRange {
   return (start, count, k, rng, out, at, row) => among(positionRange(start, count), k, rng, out, at, row);
 }
 
@@ -77,7 +77,7 @@ export function takeFirst(positions: ArrayLike<number>, k: number, out: Int32Arr
 
 /** With replacement, in proportion to a score. A draw is O(log degree) if the adjacency has that score's `totals`. */
 export function proportionalSampler(score: EdgeScore, { csr, totals }: Adjacency, { vertices }: NeighbourRequest) {
-  const among: DrawAmong = (positions, k, rng, out, at, row) => {
+  const among: DrawFromList = (positions, k, rng, out, at, row) => {
     const own = new Float64Array(positions.length);
     for (let i = 0; i < own.length; i++) own[i] = (i > 0 ? own[i - 1] : 0) + score(positions[i], row);
     if (own[own.length - 1] === 0) return 0;
@@ -86,7 +86,7 @@ export function proportionalSampler(score: EdgeScore, { csr, totals }: Adjacency
   };
   const listed = byListing(among);
   if (!totals) return { draw: listed, among };
-  const draw: Draw = (start, count, k, rng, out, at, row) => {
+  const draw: DrawFromRange = (start, count, k, rng, out, at, row) => {
     const before = start === startOf(csr, vertices[row]) ? 0 : totals[start - 1];
     const mass = totals[start + count - 1] - before;
     // Much heavier edges before a time window leave too few digits in the totals for those inside it.
@@ -99,9 +99,9 @@ export function proportionalSampler(score: EdgeScore, { csr, totals }: Adjacency
 }
 
 /** The first `k` positions by `compare`, which must have no ties. A long row takes one pass that keeps the best sorted. */
-export function rankedSampler(compare: (a: number, b: number) => number): Sampler {
-  const among: DrawAmong = (positions, k, _rng, out, at) => takeFirst(positions.sort(compare), k, out, at);
-  const draw: Draw = (start, count, k, rng, out, at, row) => {
+export function rankedSampler(compare: (a: number, b: number) => number): NeighbourSampler {
+  const among: DrawFromList = (positions, k, _rng, out, at) => takeFirst(positions.sort(compare), k, out, at);
+  const draw: DrawFromRange = (start, count, k, rng, out, at, row) => {
     if (count <= k || k > 256) return among(positionRange(start, count), k, rng, out, at, row);
     for (let position = start, end = at; position < start + count; position++) {
       if (end < at + k) end++;

@@ -5,9 +5,15 @@ import { type Csr, endOf, startOf } from "../columns/csr.ts";
 import { extended, VERY_ROOMY } from "../columns/room.ts";
 import type { Rng } from "../random/rng.ts";
 
-type WeightAt = (position: number) => number;
+type WeightAtPosition = (position: number) => number;
 
-export function addUp(totals: Float64Array, from: number, to: number, weightAt: WeightAt, before = 0): void {
+export function writeTotals(
+  totals: Float64Array,
+  from: number,
+  to: number,
+  weightAt: WeightAtPosition,
+  before = 0,
+): void {
   for (let position = from, total = before; position < to; position++) {
     total += weightAt(position);
     totals[position] = total;
@@ -15,10 +21,10 @@ export function addUp(totals: Float64Array, from: number, to: number, weightAt: 
 }
 
 /** Running totals of `weightAt` that start again in each row. Unlike an alias table, any range can be drawn from. */
-export function* runningTotals(csr: Csr, weightAt: WeightAt): Work<Float64Array> {
+export function* runningTotals(csr: Csr, weightAt: WeightAtPosition): Work<Float64Array> {
   const totals = VERY_ROOMY.make(Float64Array, csr.edges.length);
   for (let vertex = 0; vertex < csr.offsets.length - 1; vertex++) {
-    addUp(totals, startOf(csr, vertex), endOf(csr, vertex), weightAt);
+    writeTotals(totals, startOf(csr, vertex), endOf(csr, vertex), weightAt);
     if (vertex % 64 === 0) yield;
   }
   return totals;
@@ -46,7 +52,7 @@ export function* totalsAfter(
       kept++
     )
       totals[start + kept] = totals[oldStart + kept];
-    addUp(totals, start + kept, end, weightAt, kept > 0 ? totals[start + kept - 1] : 0);
+    writeTotals(totals, start + kept, end, weightAt, kept > 0 ? totals[start + kept - 1] : 0);
     yield;
   }
   return totals;
@@ -63,8 +69,8 @@ export function drawByTotals(totals: Float64Array, from: number, to: number, bef
 }
 
 /** Draws that are searched for together. */
-const ABREAST = 32;
-const wanted = new Float64Array(ABREAST);
+const SEARCH_BATCH = 32;
+const wanted = new Float64Array(SEARCH_BATCH);
 
 /**
  * `drawByTotals` for each of `out[at … at + k]`. The searches go in step and without branches, so that their cache misses
@@ -81,8 +87,8 @@ export function drawManyByTotals(
   k: number,
 ): void {
   const mass = totals[to - 1] - before;
-  for (let first = at; first < at + k; first += ABREAST) {
-    const count = Math.min(ABREAST, at + k - first);
+  for (let first = at; first < at + k; first += SEARCH_BATCH) {
+    const count = Math.min(SEARCH_BATCH, at + k - first);
     for (let i = 0; i < count; i++) {
       do wanted[i] = before + rng.fraction() * mass;
       while (wanted[i] >= totals[to - 1]);

@@ -5,7 +5,7 @@ import type { Compression, CompressionOptions } from "../indexes/compression.ts"
 import type { Neighbours } from "../sampling/requests.ts";
 
 /** The part of the `Store` contract that exact queries use. They run on the owner's thread. Costs are in edges read. */
-export interface Lookups {
+export interface QueryLookups {
   /** The cost of one call. */
   readonly roundTrip: number;
   /** One more than the greatest index of a vertex type. */
@@ -19,7 +19,7 @@ export interface Lookups {
   /** 1 for each of `index` that passes. */
   passing(table: TableRef, index: Int32Array, has: readonly Condition[]): Awaitable<Uint8Array>;
   /** Whole rows. */
-  listed(route: Route, vertices: Int32Array, wanted: Listing): Awaitable<Neighbours>;
+  listed(route: Route, vertices: Int32Array, wanted: ListingDetail): Awaitable<Neighbours>;
   /** The distinct vertices to which an edge leads from every one of `anchors`. */
   common(route: Route, anchors: Int32Array): Awaitable<Int32Array>;
   /** 1 for each pair between which an edge leads. */
@@ -29,21 +29,21 @@ export interface Lookups {
   /** The attributes in `select`, with the ids of vertices, or the labels, weights and times of edges. */
   rows(table: TableRef, index: Int32Array, select: readonly string[]): Awaitable<Rows>;
   /** A breadth-first search from each root, where the store can make it in one call. Each stops once it has read `most` edges. */
-  scan?(route: Route, roots: Int32Array, depth: number, most: number): Promise<Scan[]>;
+  scan?(route: Route, roots: Int32Array, depth: number, most: number): Promise<BfsTree[]>;
   createIndex(table: TableRef, field: FieldRef): Awaitable<void>;
   compress(route: Route, options: Required<CompressionOptions>): Awaitable<Compression>;
 }
 
-/** Neighbours with their edges; alone; or alone and in any order, so that a compressed form can give them. */
-export type Listing = "edges" | "neighbours" | "matches";
+/** What a listing must give: edges and neighbours; neighbours only; or those in any order, as a compressed index can. */
+export type ListingDetail = "edges" | "neighbours" | "matches";
 
 /** The vertices that a search found, nearest first, from its root on. */
-export interface Scan {
+export interface BfsTree {
   readonly vertices: Int32Array;
   readonly depths: Int32Array;
   /** MASKED for the root. */
   readonly parents: Int32Array;
-  /** How many it read. */
+  /** How many edges the search read. */
   readonly edges: number;
 }
 

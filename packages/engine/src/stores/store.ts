@@ -3,12 +3,12 @@ import type { Awaitable } from "../async/awaitable.ts";
 import type { Allocator, Column, Rows } from "../columns/column.ts";
 import type { SplitRequest, Stage } from "../indexes/split-tables.ts";
 import type { Rng } from "../random/rng.ts";
-import type { Degrees, Leg, NegativeRequest, NeighbourRequest, Neighbours, Past } from "../sampling/requests.ts";
-import type { Lookups } from "./lookups.ts";
+import type { ChainedHop, Degrees, NegativeRequest, NeighbourRequest, Neighbours, Past } from "../sampling/requests.ts";
+import type { QueryLookups } from "./lookups.ts";
 
 export { type SplitRequest, STAGES, type Stage } from "../indexes/split-tables.ts";
 
-// The contract between the runtime and wherever a graph lives. Every call covers a whole frontier, so that a remote
+// The contract between the runtime and wherever a graph lives. Every call covers a whole frontier, so that an external
 // store makes one round trip for it, and may answer at once, so that the memory store never waits. Vertices and edges
 // are named by a 32-bit index; MASKED may stand in any index array, and has no neighbours and blank attributes.
 
@@ -16,19 +16,19 @@ export { type SplitRequest, STAGES, type Stage } from "../indexes/split-tables.t
 export interface Store {
   readonly version: number;
   readonly schema: Schema;
-  readonly lookups: Lookups;
+  readonly lookups: QueryLookups;
   /** The index of each id, MASKED where there is none. */
   locate(type: string, ids: readonly Id[]): Awaitable<Int32Array>;
   /** The rows that a source without `ids` chooses, in stored order. `rng` draws those that it replays. */
   seeds(source: SourceStep, rng: Rng): Awaitable<Seeds>;
   degrees(route: Route, vertices: Int32Array): Awaitable<Int32Array>;
-  /** Builds what the plan needs for so many seeds, and describes the graph for a `Reader` on any thread. */
+  /** Builds what the plan needs for this many seeds, and describes the graph for a `Reader` on any thread. */
   snapshot(plan: Plan, seeds: number): Awaitable<Snapshot>;
   /** The graph as training, validation and testing may each see it. They share this store's data. */
-  splitEdges(request: SplitRequest): Awaitable<Record<Stage, StorePart>>;
+  splitEdges(request: SplitRequest): Awaitable<Record<Stage, SplitStageStore>>;
 }
 
-export interface StorePart {
+export interface SplitStageStore {
   readonly store: Store;
   readonly labelEdges: number;
   readonly messageEdges: number;
@@ -47,7 +47,7 @@ export interface Seeds {
 /** Small, and survives `postMessage`: it travels with every task. */
 export interface Snapshot {
   readonly store: StoreName;
-  /** Whether its readers answer at once, for as long as it is held. */
+  /** Whether its readers never return a promise, and work for as long as it is held. */
   readonly isAtHand: boolean;
   /** For an edge type that has been split: the others that hold its edges reversed. */
   readonly mirrors: ReadonlyMap<string, readonly string[]>;
@@ -55,7 +55,7 @@ export interface Snapshot {
 
 /** A graph as operators see it. Results are allocated from `into`. */
 export interface Reader {
-  /** Whether it answers at once. */
+  /** Whether it never returns a promise. */
   readonly isAtHand: boolean;
   /** One more than the greatest index of a vertex type. */
   extent(type: string): number;
@@ -65,7 +65,7 @@ export interface Reader {
   readonly chain?: {
     runs(strategy: StrategyName): boolean;
     /** What `neighbours` would give for each hop, from the slots of the one before. Only the last may be padded with repeats. */
-    draw(vertices: Int32Array, legs: readonly Leg[], into: Allocator): Promise<Neighbours[]>;
+    draw(vertices: Int32Array, hops: readonly ChainedHop[], into: Allocator): Promise<Neighbours[]>;
   };
   /** `step.fanout` vertices for each row, MASKED where there is none to draw. */
   negatives(request: NegativeRequest, into: Allocator): Awaitable<Int32Array>;

@@ -3,17 +3,17 @@ import type { Update, UpdateResult } from "../updates/options.ts";
 import type { GraphState } from "../versions/chain.ts";
 import type { Store } from "./store.ts";
 
-/** An open graph through time. */
+/** The successive versions of an open graph. */
 export interface Versions {
   readonly newest: Store;
-  /** Absent in a view, which stays as it is. */
+  /** Absent in a view, which is pinned to one version. */
   readonly history?: History;
-  /** What tells this graph's version from another graph's of the same number. Undefined if that is not known. */
+  /** A checksum that tells this version from another graph's of the same number. Undefined if it is not known. */
   stampAt(version: number): number | undefined;
   close(): Awaitable<void>;
 }
 
-/** What makes new versions, and keeps them. Calls take effect in the order in which they are made. */
+/** Makes new versions and persists them. Calls take effect in the order in which they are made. */
 export interface History {
   update(update: Update): Promise<UpdateResult>;
   /** Runs work on the newest version while no update does, so that the next version inherits what it builds. */
@@ -36,7 +36,7 @@ export function fixedAt(store: Store, of: Versions): Versions {
   return view;
 }
 
-/** An open graph, as far as storing it elsewhere goes. */
+/** What `save` needs of an open graph. */
 export interface Storable {
   /** The real path of the folder that it came from. */
   readonly folder?: string;

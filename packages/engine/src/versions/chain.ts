@@ -23,11 +23,11 @@ export class Chain {
   debt = new CompactionDebt();
   /** While a compaction runs: the changes that its tables have yet to be given. */
   backlog?: Change[];
-  /** Why it takes no more changes. */
+  /** Set once a failure has made further changes impossible. */
   broken?: HopgraphError;
 
   private constructor(
-    private readonly lasting: Omit<GraphState, "derived">,
+    private readonly shared: Omit<GraphState, "derived">,
     public newest: Derived,
   ) {}
 
@@ -36,34 +36,34 @@ export class Chain {
   }
 
   get state(): GraphState {
-    return merged(this.lasting, { derived: this.newest });
+    return merged(this.shared, { derived: this.newest });
   }
 
   check(change: Change, derived = this.newest): Work<GraphDraft> {
-    return GraphDraft.check(derived, this.lasting.readings, change);
+    return GraphDraft.check(derived, this.shared.readings, change);
   }
 
-  /** For the work on a change that may be in the log already. */
-  *guarded<T>(work: Work<T>): Work<T> {
+  /** Runs work on a change that may already be in the log, so that a failure cannot be undone. */
+  *breakOnFailure<T>(work: Work<T>): Work<T> {
     try {
       return yield* work;
     } catch (cause) {
-      // What is left of it lies where the next version would be written.
+      // Its partial writes lie where the next version would be written.
       const message = `An update failed part-way (${messageOf(cause)}), so this graph takes no more. Open it again or, if it is not stored, save it.`;
       this.broken = new HopgraphError("LIMIT_EXCEEDED", message, { cause });
       throw this.broken;
     }
   }
 
-  /** The draft of a change that is known to fit. */
+  /** The draft of a change that is known to be valid. */
   *draft(change: Change, derived = this.newest): Work<GraphDraft> {
     return yield* (yield* this.check(change, derived)).merge();
   }
 
   *publish(draft: GraphDraft, change: Change): Work<void> {
-    this.newest = yield* this.guarded(draft.write());
-    this.lasting.keys.add(change, this.newest.tables.version);
-    this.lasting.stamps.add(change.checksum);
+    this.newest = yield* this.breakOnFailure(draft.write());
+    this.shared.keys.add(change, this.newest.tables.version);
+    this.shared.stamps.add(change.checksum);
     this.debt.add(draft.size);
     this.backlog?.push(change);
   }

@@ -7,13 +7,13 @@ import { compacted } from "./compact.ts";
 import { CompactionDebt } from "./compaction-debt.ts";
 
 /**
- * Compacts a chain's newest version while updates go on, gives the result those updates, and puts it in the chain's place.
- * `inTurn` is the queue of the updates. `settled` is called with the compacted version, before it is given any.
+ * Compacts the newest version while updates go on, replays those updates on the result, and makes it the newest version.
+ * `inTurn` is the queue of the updates. `onCompacted` is called with the compacted version, before the replay.
  */
-export async function compactChain<T>(
+export async function compactOnline<T>(
   chain: Chain,
   inTurn: ReturnType<typeof queue>,
-  settled: (state: GraphState) => Promise<T>,
+  onCompacted: (state: GraphState) => Promise<T>,
 ): Promise<T> {
   const pace = new Pace();
   const { state } = chain;
@@ -23,7 +23,7 @@ export async function compactChain<T>(
   try {
     let derived = new Derived(await pace.run(compacted(state.derived.tables)), state.derived.modules, true);
     await pace.run(derived.adopt(chain.newest));
-    const result = await settled({ ...state, derived });
+    const result = await onCompacted({ ...state, derived });
     const catchUp = async (): Promise<void> => {
       for (const change of backlog.splice(0))
         derived = await pace.run((await pace.run(chain.draft(change, derived))).write());

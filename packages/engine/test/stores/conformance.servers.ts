@@ -1,6 +1,6 @@
 import { inject } from "vitest";
-import { PostgresLink } from "../../src/stores/postgres/postgres-link.ts";
-import { RedisLink } from "../../src/stores/redis/redis-link.ts";
+import { PostgresSession } from "../../src/stores/postgres/postgres-session.ts";
+import { RedisSession } from "../../src/stores/redis/redis-session.ts";
 import { conformsOnLists } from "./conformance/on-lists.ts";
 import { conforms } from "./conformance/suite.ts";
 
@@ -10,5 +10,5 @@ const NAMED = `?graph=${encodeURIComponent("con\"form'ance $$ {a}*")}`;
 conforms("PostgreSQL", () => postgres.url + NAMED);
 conforms("Redis", () => redis.url + NAMED, { memory: "16KiB" });
 conforms("Redis Cluster", () => redisCluster.url + NAMED);
-conformsOnLists("PostgreSQL", PostgresLink.prototype, () => postgres.url + NAMED);
-conformsOnLists("Redis", RedisLink.prototype, () => redis.url + NAMED);
+conformsOnLists("PostgreSQL", PostgresSession.prototype, () => postgres.url + NAMED);
+conformsOnLists("Redis", RedisSession.prototype, () => redis.url + NAMED);

@@ -2,7 +2,7 @@ import { openGraph } from "@hopgraph/engine";
 import { afterEach, beforeAll, describe, expect, it, vi } from "vitest";
 import { sample } from "../../../../test/support/graphs.ts";
 import { Neo4jDriver } from "../../src/stores/neo4j/neo4j-driver.ts";
-import { Neo4jLink } from "../../src/stores/neo4j/neo4j-link.ts";
+import { Neo4jSession } from "../../src/stores/neo4j/neo4j-session.ts";
 import { BUY, sampleGraph } from "./conformance/sample-graph.ts";
 import { neo4jDatabase } from "./neo4j-database.ts";
 
@@ -87,7 +87,7 @@ describe("a chain of hops in Neo4j", () => {
       const query = chain(graphs.g).values();
       // This also brings every attribute into the cache.
       const expected = await hopByHop(query);
-      const read = vi.spyOn(Neo4jLink.prototype, "read");
+      const read = vi.spyOn(Neo4jSession.prototype, "read");
       expect(await sample(graphs.g, query, { seed: 3 })).toEqual(expected);
       expect(read).toHaveBeenCalledTimes(statements);
     },

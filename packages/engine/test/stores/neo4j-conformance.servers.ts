@@ -1,5 +1,5 @@
 import { beforeAll } from "vitest";
-import { Neo4jLink } from "../../src/stores/neo4j/neo4j-link.ts";
+import { Neo4jSession } from "../../src/stores/neo4j/neo4j-session.ts";
 import { conformsOnLists } from "./conformance/on-lists.ts";
 import { conforms } from "./conformance/suite.ts";
 import { neo4jDatabase } from "./neo4j-database.ts";
@@ -8,4 +8,4 @@ const { url, clear } = neo4jDatabase();
 
 beforeAll(clear);
 conforms("Neo4j", () => url);
-conformsOnLists("Neo4j", Neo4jLink.prototype, () => url);
+conformsOnLists("Neo4j", Neo4jSession.prototype, () => url);

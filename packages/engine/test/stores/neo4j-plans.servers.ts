@@ -3,11 +3,11 @@ import { expectDistribution, uniform } from "../../../../test/support/frequencie
 import { range } from "../../../../test/support/graphs.ts";
 import { addressOf } from "../../src/connections/address.ts";
 import { Rng } from "../../src/random/rng.ts";
-import { Catalog, columnOf } from "../../src/stores/external/catalog.ts";
+import { columnOf, StoreCatalog } from "../../src/stores/external/catalog.ts";
 import { idCell } from "../../src/stores/external/cells.ts";
+import { CYPHER_DRAWS } from "../../src/stores/neo4j/cypher-draws.ts";
 import { Neo4jDriver } from "../../src/stores/neo4j/neo4j-driver.ts";
-import { Neo4jLink } from "../../src/stores/neo4j/neo4j-link.ts";
-import { PICKERS } from "../../src/stores/neo4j/picks.ts";
+import { Neo4jSession } from "../../src/stores/neo4j/neo4j-session.ts";
 import { readCatalog } from "../../src/stores/neo4j/read-catalog.ts";
 import { neo4jDatabase } from "./neo4j-database.ts";
 
@@ -21,7 +21,7 @@ const [OUT, IN] = [
 const stepsOf = (plan) => [plan, ...plan.children.flatMap(stepsOf)];
 
 describe("the plans that Neo4j makes", () => {
-  const link = new Neo4jLink(addressOf(url));
+  const link = new Neo4jSession(addressOf(url));
   const own = {};
   beforeAll(async () => {
     await clear();
@@ -31,7 +31,7 @@ describe("the plans that Neo4j makes", () => {
     await cypher("CREATE INDEX FOR (f:Film) ON (f.year)");
     await cypher("CREATE INDEX FOR ()-[r:RATES]-() ON (r.time)");
     await cypher("CALL db.awaitIndexes()");
-    own.catalog = new Catalog(await readCatalog(link, []));
+    own.catalog = new StoreCatalog(await readCatalog(link, []));
     [own.films, own.users, own.ratings] = own.catalog.data.tables;
     own.driver = link.driver(own.catalog);
     [own.hub, own.some] = [
@@ -65,7 +65,7 @@ describe("the plans that Neo4j makes", () => {
   });
   const pastOf = ({ length }) => ({ times: Float64Array.from(range(length), (i) => 2000 + i) });
 
-  it.each(Object.keys(PICKERS))("seek each vertex by its id for %s", async (strategy) => {
+  it.each(Object.keys(CYPHER_DRAWS))("seek each vertex by its id for %s", async (strategy) => {
     const limits = {
       nodes: [{ column: columnOf(own.films, "attrs.year"), among: [1999] }],
       edges: [{ column: columnOf(own.ratings, "time"), low: 0, high: Infinity }],

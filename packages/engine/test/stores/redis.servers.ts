@@ -5,7 +5,7 @@ import { startRedisCluster } from "../../../../test/servers/redis.ts";
 import { csv, file, folder } from "../../../../test/support/files.ts";
 import { range, sample, shop } from "../../../../test/support/graphs.ts";
 import { hopgraph } from "../../../../test/support/processes.ts";
-import { RedisLink } from "../../src/stores/redis/redis-link.ts";
+import { RedisSession } from "../../src/stores/redis/redis-session.ts";
 import { WRITE_VERSION } from "../../src/stores/redis/scripts.ts";
 import { changingModel, expectSameGraph } from "./follows-updates.ts";
 import { importsSafely } from "./named-graphs.ts";
@@ -96,9 +96,9 @@ describe("Redis Cluster", () => {
   it("hides an update whose writer died between shards, until the next writer finishes it", async () => {
     await using g = await imported(shop());
     await using other = await openGraph(url);
-    const { script } = RedisLink.prototype;
+    const { script } = RedisSession.prototype;
     let written = 0;
-    const dying = vi.spyOn(RedisLink.prototype, "script").mockImplementation(function (lua, ...rest) {
+    const dying = vi.spyOn(RedisSession.prototype, "script").mockImplementation(function (lua, ...rest) {
       return lua === WRITE_VERSION && written++ % 2 === 1
         ? Promise.reject(new HopgraphError("STORE_FAILED", "Died."))
         : script.call(this, lua, ...rest);

@@ -5,7 +5,7 @@ import { afterAll, beforeAll, describe, expect, inject, it, onTestFinished, vi }
 import { expectDistribution } from "../../../../test/support/frequencies.ts";
 import { range, sample } from "../../../../test/support/graphs.ts";
 import { SQL_DRAWS } from "../../src/stores/postgres/functions.ts";
-import { PostgresLink } from "../../src/stores/postgres/postgres-link.ts";
+import { PostgresSession } from "../../src/stores/postgres/postgres-session.ts";
 import { RedisDriver } from "../../src/stores/redis/redis-driver.ts";
 import { declareOnlyFull } from "./conformance/on-lists.ts";
 import { HUB, N, sampleGraph } from "./conformance/sample-graph.ts";
@@ -45,7 +45,7 @@ describe("strategies in PostgreSQL", () => {
   });
 
   it("a format 1 graph is sampled from its lists by a strategy that the driver does not declare", async () => {
-    const spy = declareOnlyFull(PostgresLink.prototype);
+    const spy = declareOnlyFull(PostgresSession.prototype);
     onTestFinished(() => spy.mockRestore());
     await using g = await openGraph(`${postgres.url}?graph=released&options=-c%20default_transaction_read_only%3Don`);
     const buyers = async (strategy, k) => {

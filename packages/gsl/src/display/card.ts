@@ -1,27 +1,26 @@
-import { htmlText, printable, shortened } from "./users-text.ts";
+import { htmlText, printable, shortened } from "./escape-text.ts";
 
 export interface CardTable {
   readonly head: readonly string[];
   readonly rows: readonly (readonly string[])[];
 }
 
-/** What an object shows of itself: a line, and then sentences and tables. Any of it may be users' text. */
+/** How an object is displayed: a title, and then sentences and tables. Any of it may be untrusted text. */
 export interface Card {
   readonly title: string;
   readonly parts?: readonly (string | CardTable)[];
 }
 
-const MOST_ROWS = 40;
-const WIDEST_CELL = 200;
+const MAX_ROWS = 40;
+const MAX_CELL_WIDTH = 200;
 
-/** The head and the rows, of a size to read and without the columns in which no row has anything. */
+/** The head and the rows, truncated, and without empty columns. */
 function cellsOf({ head, rows }: CardTable): string[][] {
-  const shown = rows.slice(0, MOST_ROWS);
+  const shown = rows.slice(0, MAX_ROWS);
   if (shown.length === 0) return [];
-  const rest =
-    rows.length > MOST_ROWS ? [head.map((_, i) => (i === 0 ? `… ${rows.length - MOST_ROWS} more` : ""))] : [];
+  const rest = rows.length > MAX_ROWS ? [head.map((_, i) => (i === 0 ? `… ${rows.length - MAX_ROWS} more` : ""))] : [];
   const columns = [...head.keys()].filter((i) => i === 0 || shown.some((row) => row[i]));
-  return [head, ...shown, ...rest].map((row) => columns.map((i) => shortened(row[i], WIDEST_CELL)));
+  return [head, ...shown, ...rest].map((row) => columns.map((i) => shortened(row[i], MAX_CELL_WIDTH)));
 }
 
 function tableLines(table: CardTable): string[] {
@@ -43,7 +42,7 @@ function cardText({ title, parts = [] }: Card): string {
   return [printable(title), ...lines].join("\n");
 }
 
-/** A table that takes its looks from the page. Only the alignment is set, since notebooks push text to the right. */
+/** An HTML table styled by the page. Only the alignment is set, since notebooks align text to the right. */
 export function tableHtml(table: CardTable): string {
   const [head, ...rows] = cellsOf(table);
   const row = (tag: string, cells: readonly string[]): string =>

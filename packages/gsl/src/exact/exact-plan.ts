@@ -1,6 +1,6 @@
 import type { Condition, EdgeSourceStep, Route, VertexSourceStep } from "../plan.ts";
 
-/** The vertices that may stand at one place of a query. */
+/** A vertex variable of a pattern, with the constraints on what it matches. */
 export interface Variable {
   /** What `explain` calls it. */
   readonly name: string;
@@ -13,7 +13,7 @@ export interface Variable {
 }
 
 /** An edge between two variables, which are named by position. */
-export interface Link {
+export interface PatternEdge {
   readonly from: number;
   readonly to: number;
   readonly route: Route;
@@ -30,11 +30,11 @@ export interface Output {
   readonly select: readonly string[];
 }
 
-/** A row for each way to place the variables. A chain makes a tree, and `match` any shape. */
+/** A row for each assignment of vertices to the variables. A chain makes a tree, and `match` any shape. */
 export interface Pattern {
   readonly kind: "pattern";
   readonly variables: readonly Variable[];
-  readonly links: readonly Link[];
+  readonly links: readonly PatternEdge[];
   /** Pairs of variables that must differ. */
   readonly apart: readonly (readonly [number, number])[];
   /** Whether parallel edges make one row, and not one each. */

@@ -5,11 +5,11 @@ import type { Route } from "../plan.ts";
 import { edgeType, reversed, routesAcross } from "../routes.ts";
 import type { Id, Schema } from "../schema.ts";
 import { idsOf } from "../steps/sources.ts";
-import type { Link, Pattern, Variable } from "./exact-plan.ts";
+import type { Pattern, PatternEdge, Variable } from "./exact-plan.ts";
 
 /** A variable, as in `"?s"`, or an id. An id that itself starts with a question mark is given as `{ id }`. */
-export type Term = Id | { readonly id: Id };
-export type Triple<E extends string = string> = readonly [source: Term, edge: E, destination: Term];
+export type TripleTerm = Id | { readonly id: Id };
+export type Triple<E extends string = string> = readonly [source: TripleTerm, edge: E, destination: TripleTerm];
 
 const isVariable = (term: unknown): term is string => typeof term === "string" && term.startsWith("?");
 
@@ -21,12 +21,12 @@ function tripleOf(triple: unknown): Triple {
 }
 
 /**
- * The route of each triple. An undirected edge between two types can be read either way, so the triples that leave no
- * choice give their variables types first, and what stays open is read as declared.
+ * The route of each triple. An undirected edge between two types can be read either way, so unambiguous triples fix the
+ * types of their variables first, and any that is still ambiguous is read as declared.
  */
 function routesOf(schema: Schema, triples: readonly Triple[]): Route[] {
-  const types = new Map<Term, string>();
-  const fits = (term: Term, type: string): boolean =>
+  const types = new Map<TripleTerm, string>();
+  const fits = (term: TripleTerm, type: string): boolean =>
     isVariable(term)
       ? (types.get(term) ?? type) === type
       : schema.nodes[type].idType === "text" || isInteger(isRecord(term) ? term.id : term);
@@ -59,7 +59,7 @@ export function matchOf(schema: Schema, given: unknown): Pattern {
   const variables: Variable[] = [];
   const named = new Map<string, number>();
 
-  function place(term: string, type: string): number {
+  function variableIndex(term: string, type: string): number {
     if (term === "?" || term === "?__proto__") refuse(`A variable needs a name, as in "?s", got ${show(term)}.`);
     if (!named.has(term)) named.set(term, variables.push({ name: term.slice(1), type, has: [] }) - 1);
     const at = named.get(term) as number;
@@ -68,18 +68,18 @@ export function matchOf(schema: Schema, given: unknown): Pattern {
     return refuse(`${show(term)} would have to be of two types, ${both}. Use two variables.`);
   }
 
-  function anchor(constant: unknown, route: Route, term: string): Link[] {
-    const at = place(term, route.to);
+  function anchor(constant: unknown, route: Route, term: string): PatternEdge[] {
+    const at = variableIndex(term, route.to);
     const { anchors = [] } = variables[at];
     variables[at] = { ...variables[at], anchors: [...anchors, { route, id: idOf(schema, route.from, constant) }] };
     return [];
   }
 
   const routes = routesOf(schema, triples);
-  const links = triples.flatMap(([source, , destination], at): Link[] => {
+  const links = triples.flatMap(([source, , destination], at): PatternEdge[] => {
     const route = routes[at];
     if (isVariable(source) && isVariable(destination))
-      return [{ from: place(source, route.from), to: place(destination, route.to), route, has: [] }];
+      return [{ from: variableIndex(source, route.from), to: variableIndex(destination, route.to), route, has: [] }];
     if (isVariable(source)) return anchor(destination, reversed(route), source);
     if (isVariable(destination)) return anchor(source, route, destination);
     return refuse(`Each triple needs a variable, such as "?s", and one has ${show(source)} and ${show(destination)}.`);

@@ -1,9 +1,9 @@
 import { refuse } from "../arguments.ts";
-import type { Draft } from "../draft.ts";
+import type { PlanDraft } from "../draft.ts";
 import { show } from "../errors.ts";
 import type { Condition, Route, SourceStep, Step, VertexSourceStep } from "../plan.ts";
 import { checkReferences } from "../references.ts";
-import type { Link, Output, Pattern, Variable } from "./exact-plan.ts";
+import type { Output, Pattern, PatternEdge, Variable } from "./exact-plan.ts";
 
 const SAMPLING_CALLS = ["batch", "shuffle", "temporal", "sample", "by", "pad", "aggregate"];
 type ExactStep = Extract<Step, { kind: "V" | "E" | "hop" | "endpoint" }>;
@@ -14,7 +14,7 @@ const SAMPLING_STEPS: Partial<Record<Step["kind"], string>> = {
 } satisfies Record<Exclude<Step, ExactStep>["kind"], string>;
 
 /** Refuses whatever only sampling can do. */
-export function checkExact({ steps, adjusted }: Draft): void {
+export function checkExact({ steps, adjusted }: PlanDraft): void {
   const remedy = "Remove it, or end the chain with values() and sample it.";
   for (const [position, step] of steps.entries()) {
     if (step.kind in SAMPLING_STEPS) refuse(`${SAMPLING_STEPS[step.kind]} cannot be part of an exact query. ${remedy}`);
@@ -32,21 +32,21 @@ export function sourceVariable({ has = [], ...source }: VertexSourceStep): Varia
 }
 
 /** The variable or link that a step holds. */
-type Place = Pick<Output, "of" | "at">;
+type PatternElement = Pick<Output, "of" | "at">;
 
 const ordinal = (n: number): string =>
   `${n}${(Math.floor(n / 10) % 10 !== 1 && ["", "st", "nd", "rd"][n % 10]) || "th"}`;
 
-class PatternDraft {
+class PatternBuilder {
   readonly variables: Variable[] = [];
-  readonly links: Link[] = [];
-  readonly places: Place[] = [];
+  readonly links: PatternEdge[] = [];
+  readonly elements: PatternElement[] = [];
   readonly #aliases = new Map<number, string>();
 
   add(step: ExactStep): void {
-    const place = this.#place(step);
-    this.places.push(place);
-    if (place.of === "nodes" && step.alias) this.#aliases.set(place.at, step.alias);
+    const element = this.#element(step);
+    this.elements.push(element);
+    if (element.of === "nodes" && step.alias) this.#aliases.set(element.at, step.alias);
   }
 
   /** A variable without an alias goes by its type, and by its place in the chain if that type comes more than once. */
@@ -60,11 +60,11 @@ class PatternDraft {
 
   /** The vertex that a step holds, or that its edge leads to. */
   vertexAt(position: number): number {
-    const { of, at } = this.places[position];
+    const { of, at } = this.elements[position];
     return of === "nodes" ? at : this.links[at].to;
   }
 
-  #place(step: ExactStep): Place {
+  #element(step: ExactStep): PatternElement {
     if (step.kind === "V") return { of: "nodes", at: this.variables.push(sourceVariable(step)) - 1 };
     if (step.kind === "E") {
       this.links.push({ ...this.#link(this.#variable(step.route.from, []), step.route, []), among: step });
@@ -75,7 +75,7 @@ class PatternDraft {
       const at = this.links.push(link) - 1;
       return step.yields === "edges" ? { of: "edges", at } : { of: "nodes", at: link.to };
     }
-    const at = this.links[this.places[step.input].at][step.end === "src" ? "from" : "to"];
+    const at = this.links[this.elements[step.input].at][step.end === "src" ? "from" : "to"];
     this.variables[at] = { ...this.variables[at], has: [...this.variables[at].has, ...(step.has ?? [])] };
     return { of: "nodes", at };
   }
@@ -84,7 +84,7 @@ class PatternDraft {
     return this.variables.push({ name: type, type, has }) - 1;
   }
 
-  #link(from: number, route: Route, has: readonly Condition[]): Link {
+  #link(from: number, route: Route, has: readonly Condition[]): PatternEdge {
     const [onVertex, onEdge] = ["nodes", "edges"].map((table) => has.filter(({ of }) => of === table));
     return { from, to: this.#variable(route.to, onVertex), route, has: onEdge };
   }
@@ -100,11 +100,11 @@ function checkColumns(steps: readonly Step[]): void {
 }
 
 /** Every path that a chain allows. Rows show its aliased steps or, if it has none, the one at which it stands. */
-export function pathsOf(draft: Draft): Pattern {
+export function pathsOf(draft: PlanDraft): Pattern {
   checkExact(draft);
   const { steps } = draft;
   checkColumns(steps);
-  const pattern = new PatternDraft();
+  const pattern = new PatternBuilder();
   for (const step of steps) pattern.add(step as ExactStep);
 
   const apart = steps.flatMap((step, position) => {
@@ -116,7 +116,7 @@ export function pathsOf(draft: Draft): Pattern {
   const hasAliases = steps.some(({ alias }) => alias !== undefined);
   const outputs = steps.flatMap(({ alias, select }, position): Output[] => {
     if (hasAliases ? alias !== undefined : position === draft.at)
-      return [{ alias, ...pattern.places[position], select: select ?? [] }];
+      return [{ alias, ...pattern.elements[position], select: select ?? [] }];
     if (select) refuse('select() shapes what a step returns, but this step is not returned. Give it an alias("name").');
     return [];
   });

@@ -1,5 +1,5 @@
 import { isRecord, oneOf, optionsOf, positiveCount, positiveNumber, refuse } from "../arguments.ts";
-import type { Draft } from "../draft.ts";
+import type { PlanDraft } from "../draft.ts";
 import { show } from "../errors.ts";
 import { conditionOn } from "../fields.ts";
 import { LIMITS } from "../limits.ts";
@@ -7,7 +7,7 @@ import { edgeChoice, routeFrom, routesAcross } from "../routes.ts";
 import type { Bfs, Cluster, Diffusion, Local, Ppr, Reach } from "./exact-plan.ts";
 import { checkExact, sourceVariable } from "./paths.ts";
 
-function around(draft: Draft, call: string, edges: unknown): Local {
+function localSearch(draft: PlanDraft, call: string, edges: unknown): Local {
   checkExact(draft);
   const { schema, steps } = draft;
   const [source] = steps;
@@ -30,17 +30,17 @@ function around(draft: Draft, call: string, edges: unknown): Local {
 
 const depthOf = (value: unknown): number => (value === 0 ? 0 : positiveCount("depth", value, LIMITS.vertices));
 
-export const bfsOf = (draft: Draft, edges: unknown, depth: unknown): Bfs => ({
+export const bfsOf = (draft: PlanDraft, edges: unknown, depth: unknown): Bfs => ({
   kind: "bfs",
-  ...around(draft, "bfs", edges),
+  ...localSearch(draft, "bfs", edges),
   depth: depthOf(depth),
 });
 
-export function reachOf(draft: Draft, edges: unknown, depth: unknown, tests: unknown, options: unknown): Reach {
-  const local = around(draft, "reach", edges);
+export function reachOf(draft: PlanDraft, edges: unknown, depth: unknown, tests: unknown, options: unknown): Reach {
+  const local = localSearch(draft, "reach", edges);
   const reached = new Set(local.routes.map(({ to }) => to));
-  const usual = reached.size === 1 ? local.routes[0].to : local.roots.type;
-  const type = oneOf("type of target", optionsOf(options, ["type"]).type ?? usual, local.types);
+  const defaults = reached.size === 1 ? local.routes[0].to : local.roots.type;
+  const type = oneOf("type of target", optionsOf(options, ["type"]).type ?? defaults, local.types);
   const has = [tests].flat().map((test) => {
     if (!isRecord(test) || !("field" in test))
       refuse(`reach() takes tests of the target, such as has("id", 9), got ${show(test)}.`);
@@ -49,11 +49,11 @@ export function reachOf(draft: Draft, edges: unknown, depth: unknown, tests: unk
   return { kind: "reach", ...local, depth: depthOf(depth), targets: { name: "target", type, has } };
 }
 
-function diffusion(options: unknown, usual: Pick<Diffusion, "top" | "epsilon">): Omit<Diffusion, keyof Local> {
+function pageRankOptions(options: unknown, defaults: Pick<Diffusion, "top" | "epsilon">): Omit<Diffusion, keyof Local> {
   const {
-    top = usual.top,
+    top = defaults.top,
     restart = 0.15,
-    epsilon = usual.epsilon,
+    epsilon = defaults.epsilon,
   } = optionsOf(options, ["top", "restart", "epsilon"]);
   const chance = positiveNumber("restart", restart);
   if (chance > 1) refuse(`"restart" is a probability, and cannot be ${chance}.`);
@@ -64,18 +64,18 @@ function diffusion(options: unknown, usual: Pick<Diffusion, "top" | "epsilon">):
   };
 }
 
-export const pprOf = (draft: Draft, edges: unknown, options: unknown): Ppr => ({
+export const pprOf = (draft: PlanDraft, edges: unknown, options: unknown): Ppr => ({
   kind: "ppr",
-  ...around(draft, "ppr", edges),
-  ...diffusion(options, { top: 20, epsilon: 1e-6 }),
+  ...localSearch(draft, "ppr", edges),
+  ...pageRankOptions(options, { top: 20, epsilon: 1e-6 }),
 });
 
 /** Conductance is defined on an undirected graph, so edges are crossed both ways whatever is asked. */
-export function clusterOf(draft: Draft, edges: unknown, options: unknown): Cluster {
+export function clusterOf(draft: PlanDraft, edges: unknown, options: unknown): Cluster {
   const bothWays = [edges].flat().map((choice) => ({ ...edgeChoice(draft.schema, choice), direction: "both" }));
   return {
     kind: "cluster",
-    ...around(draft, "cluster", bothWays),
-    ...diffusion(options, { top: 1000, epsilon: 1e-5 }),
+    ...localSearch(draft, "cluster", bothWays),
+    ...pageRankOptions(options, { top: 1000, epsilon: 1e-5 }),
   };
 }

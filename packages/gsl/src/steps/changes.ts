@@ -8,9 +8,9 @@ import { checkSupport } from "../stores.ts";
 
 export const VERTEX_CHANGE_KEYS = ["since", "hops", "over", "changed", "replay"] as const;
 
-type Given = { readonly [K in (typeof VERTEX_CHANGE_KEYS)[number]]?: unknown };
+type ChangeOptions = { readonly [K in (typeof VERTEX_CHANGE_KEYS)[number]]?: unknown };
 
-function count(name: string, value: unknown, most = Number.MAX_SAFE_INTEGER): number {
+function wholeNumber(name: string, value: unknown, most = Number.MAX_SAFE_INTEGER): number {
   if (Number.isInteger(value) && (value as number) >= 0 && (value as number) <= most) return value as number;
   const range = most === Number.MAX_SAFE_INTEGER ? "of 0 or more" : `from 0 to ${most}`;
   return refuse(`${show(name)} must be a whole number ${range}, got ${show(value)}.`);
@@ -25,7 +25,7 @@ function routesOver(schema: Schema, over: unknown): Route[] {
 }
 
 /** The part of a source that its options about changes make, if it has any. */
-export function changesOf(schema: Schema, given: Given): { changes?: Changes } {
+export function changesOf(schema: Schema, given: ChangeOptions): { changes?: Changes } {
   const { since, hops, over, changed, replay } = given;
   if (since === undefined) {
     const stray = VERTEX_CHANGE_KEYS.find((key) => given[key] !== undefined);
@@ -36,8 +36,8 @@ export function changesOf(schema: Schema, given: Given): { changes?: Changes } {
     refuse(`"replay" must be a number of 0 or more, got ${show(replay)}.`);
   return {
     changes: {
-      since: count("since", since),
-      ...(hops !== undefined && { hops: count("hops", hops, LIMITS.steps) }),
+      since: wholeNumber("since", since),
+      ...(hops !== undefined && { hops: wholeNumber("hops", hops, LIMITS.steps) }),
       ...(over !== undefined && { over: routesOver(schema, over) }),
       ...(changed !== undefined && { changed: oneOf("kind of change", changed, ["rows", "edges"] as const) }),
       ...(replay !== undefined && { replay }),

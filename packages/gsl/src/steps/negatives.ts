@@ -1,16 +1,16 @@
-import { flag, isRecord, oneOf, optionsOf, refuse } from "../arguments.ts";
-import { adjust, append, type CallRule, type Draft, stepOfKind, vertexTypeAt } from "../draft.ts";
+import { booleanOption, isRecord, oneOf, optionsOf, refuse } from "../arguments.ts";
+import { appendStep, type CallRule, type PlanDraft, setOnce, stepOfKind, vertexTypeAt } from "../draft.ts";
 import { show } from "../errors.ts";
 import { fieldsOf } from "../fields.ts";
 import { whereOptions } from "../graphlearn.ts";
-import type { NegativeStep, Where } from "../plan.ts";
+import type { NegativeConstraint, NegativeStep } from "../plan.ts";
 import { edgeType, routeFrom } from "../routes.ts";
 
-function negatives(draft: Draft, among: Pick<NegativeStep, "type" | "route">): Draft {
-  return append(draft, { kind: "negative", input: draft.at, ...among, fanout: 0, strategy: "random" });
+function appendNegatives(draft: PlanDraft, among: Pick<NegativeStep, "type" | "route">): PlanDraft {
+  return appendStep(draft, { kind: "negative", input: draft.at, ...among, fanout: 0, strategy: "random" });
 }
 
-function across(direction: "out" | "in"): CallRule {
+function negativesAcross(direction: "out" | "in"): CallRule {
   return {
     arity: 1,
     apply(draft, [edge]) {
@@ -20,23 +20,23 @@ function across(direction: "out" | "in"): CallRule {
         edgeType(draft.schema, edge),
         direction,
       );
-      return negatives(draft, { type: route.to, route });
+      return appendNegatives(draft, { type: route.to, route });
     },
   };
 }
 
-export const outNeg = across("out");
-export const inNeg = across("in");
+export const outNeg = negativesAcross("out");
+export const inNeg = negativesAcross("in");
 
 export const neg: CallRule = {
   arity: 1,
   apply(draft, [type]) {
     vertexTypeAt(draft, "neg()");
-    return negatives(draft, { type: oneOf("vertex type", type, Object.keys(draft.schema.nodes)) });
+    return appendNegatives(draft, { type: oneOf("vertex type", type, Object.keys(draft.schema.nodes)) });
   },
 };
 
-function sharesOf(draft: Draft, type: string, given: unknown): Where["share"] {
+function sharesOf(draft: PlanDraft, type: string, given: unknown): NegativeConstraint["share"] {
   if (!isRecord(given))
     refuse(`"share" gives a fraction for each attribute, such as { brand: 0.5 }; got ${show(given)}.`);
   const fields = fieldsOf(draft.schema, { of: "nodes", type }).filter(
@@ -65,9 +65,9 @@ export const where: CallRule = {
     );
     if (typeof alias !== "string") refuse(`where() takes the alias of the positives, got ${show(alias)}.`);
     const { share = {}, unique } = optionsOf(whereOptions(options, draft.schema.nodes[step.type]), ["share", "unique"]);
-    return adjust(draft, "where", {
+    return setOnce(draft, "where", {
       ...step,
-      where: { alias, share: sharesOf(draft, step.type, share), unique: flag("unique", unique) },
+      where: { alias, share: sharesOf(draft, step.type, share), unique: booleanOption("unique", unique) },
     });
   },
 };

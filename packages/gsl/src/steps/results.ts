@@ -1,5 +1,5 @@
 import { oneOf, refuse } from "../arguments.ts";
-import { adjust, type CallRule, current, stepOfKind } from "../draft.ts";
+import { type CallRule, currentStep, setOnce, stepOfKind } from "../draft.ts";
 import { show } from "../errors.ts";
 import { REDUCTIONS, tablesOf, yieldOf } from "../plan.ts";
 import { tableSchema } from "../schema.ts";
@@ -10,20 +10,20 @@ export const alias: CallRule = {
     if (typeof name !== "string" || name === "" || name === "__proto__")
       refuse(`An alias is a name, got ${show(name)}.`);
     if (draft.steps.some((step) => step.alias === name)) refuse(`The alias ${show(name)} is used twice. Rename one.`);
-    return adjust(draft, "alias", { ...current(draft), alias: name });
+    return setOnce(draft, "alias", { ...currentStep(draft), alias: name });
   },
 };
 
 export const select: CallRule = {
   arity: Number.POSITIVE_INFINITY,
   apply(draft, names) {
-    const step = current(draft);
+    const step = currentStep(draft);
     const tables = tablesOf(step);
     if (yieldOf(step).kind === "metapath" && names.flat().length > 0)
       refuse("A walk through several types returns ids only.");
     const valid = [...new Set(tables.flatMap((table) => Object.keys(tableSchema(draft.schema, table).attrs)))];
     const what = `attribute of ${tables.map(({ type }) => show(type)).join(" or ")},`;
-    return adjust(draft, "select", {
+    return setOnce(draft, "select", {
       ...step,
       select: [...new Set(names.flat().map((name) => oneOf(what, name, valid)))],
     });
@@ -34,6 +34,6 @@ export const aggregate: CallRule = {
   arity: 1,
   apply(draft, [op]) {
     const step = stepOfKind(draft, ["hop"], "aggregate() reduces a hop. Put it after a step such as outV(edge).");
-    return adjust(draft, "aggregate", { ...step, aggregate: oneOf("reduction", op, REDUCTIONS) });
+    return setOnce(draft, "aggregate", { ...step, aggregate: oneOf("reduction", op, REDUCTIONS) });
   },
 };

@@ -1,5 +1,5 @@
 import { fanoutOf, isRecord, oneOf, optionsOf, positiveCount, refuse } from "../arguments.ts";
-import { adjust, type CallRule, stepOfKind } from "../draft.ts";
+import { type CallRule, setOnce, stepOfKind } from "../draft.ts";
 import { show } from "../errors.ts";
 import { NEGATIVE_STRATEGIES, type NegativeStep, PADDINGS, type Route, type Step } from "../plan.ts";
 import type { Schema } from "../schema.ts";
@@ -13,7 +13,7 @@ export const sample: CallRule = {
       ["hop", "negative"],
       "sample() applies to a hop or to negatives. Put it after a step such as outV(edge).",
     );
-    return adjust(
+    return setOnce(
       draft,
       "sample",
       step.kind === "hop"
@@ -27,7 +27,7 @@ export const pad: CallRule = {
   arity: 1,
   apply(draft, [padding]) {
     const step = stepOfKind(draft, ["hop"], "pad() applies to a hop. Put it after a step such as outV(edge).");
-    return adjust(draft, "pad", { ...step, pad: oneOf("padding", padding, PADDINGS) });
+    return setOnce(draft, "pad", { ...step, pad: oneOf("padding", padding, PADDINGS) });
   },
 };
 
@@ -93,7 +93,7 @@ export const by: CallRule = {
   arity: 1,
   apply(draft, [name]) {
     const rule = "by() applies to a hop, negatives, a walk or a subgraph. Put it after a step such as outV(edge).";
-    return adjust(
+    return setOnce(
       draft,
       "by",
       withStrategy(draft.schema, stepOfKind(draft, ["hop", "negative", "walk", "subgraph"], rule), name),

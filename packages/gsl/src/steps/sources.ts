@@ -1,8 +1,17 @@
-import { flag, listOf, oneOf, optionsOf, positiveCount, positiveNumber, refuse, timeOf } from "../arguments.ts";
-import { adjust, append, type CallRule, type Draft, stepOfKind } from "../draft.ts";
+import {
+  booleanOption,
+  listOf,
+  oneOf,
+  optionsOf,
+  positiveCount,
+  positiveNumber,
+  refuse,
+  timeOf,
+} from "../arguments.ts";
+import { appendStep, type CallRule, type PlanDraft, setOnce, stepOfKind } from "../draft.ts";
 import { show } from "../errors.ts";
 import { type SourceStep, tablesOf, type VertexSourceStep } from "../plan.ts";
-import { edgeType, oneWay, routeFrom, vertexType } from "../routes.ts";
+import { directedRoute, edgeType, routeFrom, vertexType } from "../routes.ts";
 import { type IdType, type Schema, type TableSchema, tableSchema } from "../schema.ts";
 import { changesOf, VERTEX_CHANGE_KEYS } from "./changes.ts";
 
@@ -30,12 +39,12 @@ export function idsOf(idType: IdType, value: unknown): (number | string)[] {
   });
 }
 
-function start(draft: Draft, step: SourceStep): Draft {
+function appendSource(draft: PlanDraft, step: SourceStep): PlanDraft {
   if (draft.steps.length > 0) refuse(`${step.kind}() only starts a query, and a query has one source.`);
-  return append(draft, step);
+  return appendStep(draft, step);
 }
 
-function sourceAt(draft: Draft, call: string): SourceStep {
+function sourceAt(draft: PlanDraft, call: string): SourceStep {
   return stepOfKind(draft, ["V", "E"], `${call}() applies to the source. Put it straight after V() or E().`);
 }
 
@@ -62,7 +71,7 @@ export const V: CallRule = {
     if (ids !== undefined || times !== undefined) {
       if ((split ?? sourcesOf ?? destinationsOf ?? given.since) !== undefined)
         refuse('V() takes "ids" or a way to choose its seeds, not both.');
-      return start(draft, { kind: "V", type, ...givenSeeds(table.idType, ids, times), ...DEFAULTS });
+      return appendSource(draft, { kind: "V", type, ...givenSeeds(table.idType, ids, times), ...DEFAULTS });
     }
     if (sourcesOf !== undefined && destinationsOf !== undefined)
       refuse('V() takes "sourcesOf" or "destinationsOf", not both.');
@@ -71,7 +80,7 @@ export const V: CallRule = {
       edge === undefined
         ? {}
         : { leaving: routeFrom(schema, type, edgeType(schema, edge), sourcesOf === undefined ? "in" : "out") };
-    return start(draft, { kind: "V", type, ...splitOf(type, table, split), ...ends, ...changes, ...DEFAULTS });
+    return appendSource(draft, { kind: "V", type, ...splitOf(type, table, split), ...ends, ...changes, ...DEFAULTS });
   },
 };
 
@@ -80,23 +89,23 @@ export const E: CallRule = {
   apply(draft, [name, options]) {
     const edge = edgeType(draft.schema, name);
     const { split, reverse, ...rest } = optionsOf(options, ["split", "reverse", "since", "replay"]);
-    const route = oneWay(draft.schema, edge, flag("reverse", reverse) ? "in" : "out");
+    const route = directedRoute(draft.schema, edge, booleanOption("reverse", reverse) ? "in" : "out");
     const chosen = { ...splitOf(edge, draft.schema.edges[edge], split), ...changesOf(draft.schema, rest) };
-    return start(draft, { kind: "E", route, ...chosen, ...DEFAULTS });
+    return appendSource(draft, { kind: "E", route, ...chosen, ...DEFAULTS });
   },
 };
 
 export const batch: CallRule = {
   arity: 1,
   apply: (draft, [size]) =>
-    adjust(draft, "batch", { ...sourceAt(draft, "batch"), batch: positiveCount("batch size", size) }),
+    setOnce(draft, "batch", { ...sourceAt(draft, "batch"), batch: positiveCount("batch size", size) }),
 };
 
 export const shuffle: CallRule = {
   arity: 1,
   apply(draft, [options]) {
-    const traverse = flag("traverse", optionsOf(options, ["traverse"]).traverse, true);
-    return adjust(draft, "shuffle", { ...sourceAt(draft, "shuffle"), order: traverse ? "shuffled" : "endless" });
+    const traverse = booleanOption("traverse", optionsOf(options, ["traverse"]).traverse, true);
+    return setOnce(draft, "shuffle", { ...sourceAt(draft, "shuffle"), order: traverse ? "shuffled" : "endless" });
   },
 };
 
@@ -115,6 +124,9 @@ export const temporal: CallRule = {
     const { window, inclusive } = optionsOf(options, ["window", "inclusive"]);
     const span =
       window === undefined || window === Number.POSITIVE_INFINITY ? {} : { window: positiveNumber("window", window) };
-    return adjust(draft, "temporal", { ...source, temporal: { ...span, inclusive: flag("inclusive", inclusive) } });
+    return setOnce(draft, "temporal", {
+      ...source,
+      temporal: { ...span, inclusive: booleanOption("inclusive", inclusive) },
+    });
   },
 };

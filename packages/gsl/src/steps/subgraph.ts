@@ -1,9 +1,9 @@
-import { fanoutOf, flag, isRecord, listOf, oneOf, optionsOf, positiveCount, refuse } from "../arguments.ts";
-import { append, type CallRule, heldAt } from "../draft.ts";
+import { booleanOption, fanoutOf, isRecord, listOf, oneOf, optionsOf, positiveCount, refuse } from "../arguments.ts";
+import { appendStep, type CallRule, yieldAt } from "../draft.ts";
 import { show } from "../errors.ts";
 import { LIMITS } from "../limits.ts";
 import type { Direction, Fanout, Relation, Route } from "../plan.ts";
-import { edgeChoice, oneWay, routeFrom, routesAcross } from "../routes.ts";
+import { directedRoute, edgeChoice, routeFrom, routesAcross } from "../routes.ts";
 import type { Schema } from "../schema.ts";
 
 function fanoutList(value: unknown): Fanout[] {
@@ -32,7 +32,7 @@ function withFanouts(routes: readonly Route[], given: unknown): Relation[] {
 /** Among several edge types, the two directions of a directed one are separate relations, as in PyG's HeteroData. */
 function routesOf(schema: Schema, edge: string, direction: Direction, alone: boolean): Route[] {
   if (alone || direction !== "both" || !schema.edges[edge].directed) return routesAcross(schema, edge, direction);
-  return [oneWay(schema, edge, "out"), oneWay(schema, edge, "in")];
+  return [directedRoute(schema, edge, "out"), directedRoute(schema, edge, "in")];
 }
 
 /** Messages flow from the neighbour back to the vertex that sampled it, so against an edge followed outwards. */
@@ -53,7 +53,7 @@ export const subgraph: CallRule = {
   arity: 3,
   apply(draft, [edges, fanouts, options]) {
     const { schema } = draft;
-    const held = heldAt(draft, "subgraph()");
+    const yielded = yieldAt(draft, "subgraph()");
     const chosen = choicesOf(schema, edges);
     if (chosen.length === 0) refuse("subgraph() needs at least one edge type.");
     const routes = chosen.flatMap(({ edge, direction }) => routesOf(schema, edge, direction, chosen.length === 1));
@@ -61,7 +61,7 @@ export const subgraph: CallRule = {
     const twice = relations.find(({ name }, i) => relations.findIndex((other) => other.name === name) < i);
     if (twice) refuse(`subgraph() would hold two relations named ${show(twice.name)}. Rename one of the edge types.`);
 
-    const types = new Set(held.kind === "vertices" ? [held.type] : [held.route.from, held.route.to]);
+    const types = new Set(yielded.kind === "vertices" ? [yielded.type] : [yielded.route.from, yielded.route.to]);
     for (const type of types) for (const { route } of relations) if (route.from === type) types.add(route.to);
     for (const { edge, direction } of chosen) {
       const isReached = routesAcross(schema, edge, direction).some(({ from }) => types.has(from));
@@ -70,18 +70,18 @@ export const subgraph: CallRule = {
     }
     const given = optionsOf(options, ["induced", "disjoint", "distances", "negatives"]);
     const { negatives } = given;
-    if (negatives !== undefined && (typeof negatives !== "string" || held.kind !== "edges"))
+    if (negatives !== undefined && (typeof negatives !== "string" || yielded.kind !== "edges"))
       refuse(`"negatives" is for a subgraph of edges, and takes the alias of a step of negatives.`);
-    const distances = flag("distances", given.distances);
+    const distances = booleanOption("distances", given.distances);
     if (distances && given.disjoint === false)
       refuse("Distances are to each seed's own ends, so they need a disjoint subgraph.");
     const shape = {
-      induced: flag("induced", given.induced),
-      disjoint: flag("disjoint", given.disjoint, distances),
+      induced: booleanOption("induced", given.induced),
+      disjoint: booleanOption("disjoint", given.disjoint, distances),
       distances,
       ...(negatives !== undefined && { negatives }),
     };
-    return append(draft, {
+    return appendStep(draft, {
       kind: "subgraph",
       input: draft.at,
       types: [...types],

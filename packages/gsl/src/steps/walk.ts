@@ -1,5 +1,5 @@
 import { optionsOf, positiveCount, positiveNumber, refuse } from "../arguments.ts";
-import { append, type CallRule, vertexTypeAt } from "../draft.ts";
+import { appendStep, type CallRule, vertexTypeAt } from "../draft.ts";
 import { show } from "../errors.ts";
 import { LIMITS } from "../limits.ts";
 import type { Route } from "../plan.ts";
@@ -37,6 +37,6 @@ export const randomWalk: CallRule = {
     }
     if ((p !== 1 || q !== 1) && routes.length > 1 && !isToAndFro)
       refuse('"p" and "q" are for a walk over one edge type, not a metapath.');
-    return append(draft, { kind: "walk", input: draft.at, routes, length, p, q, strategy: "random" });
+    return appendStep(draft, { kind: "walk", input: draft.at, routes, length, p, q, strategy: "random" });
   },
 };

@@ -2,24 +2,24 @@ import { EmbeddedActionsParser, EOF, type IParserErrorMessageProvider, type ITok
 import * as t from "./tokens.ts";
 
 /** One name in a dotted chain, with its arguments if it is called. */
-export interface Link {
+export interface CallSyntax {
   readonly name: string;
   readonly offset: number;
-  readonly args?: readonly Entry[];
+  readonly args?: readonly ArgumentSyntax[];
 }
 
 /** An argument or an object's member. `key` is absent for a positional argument. */
-export interface Entry {
+export interface ArgumentSyntax {
   readonly key?: string;
-  readonly value: Expression;
+  readonly value: ExpressionSyntax;
 }
 
-export type Expression = { readonly offset: number } & (
+export type ExpressionSyntax = { readonly offset: number } & (
   | { readonly kind: "literal"; readonly value: string | number | bigint }
-  | { readonly kind: "list"; readonly items: readonly Expression[] }
-  | { readonly kind: "object"; readonly entries: readonly Entry[] }
-  | { readonly kind: "chain"; readonly links: readonly Link[] }
-  | { readonly kind: "function"; readonly parameter: string; readonly body: Expression }
+  | { readonly kind: "list"; readonly items: readonly ExpressionSyntax[] }
+  | { readonly kind: "object"; readonly entries: readonly ArgumentSyntax[] }
+  | { readonly kind: "chain"; readonly links: readonly CallSyntax[] }
+  | { readonly kind: "function"; readonly parameter: string; readonly body: ExpressionSyntax }
 );
 
 const found = (token: IToken): string =>
@@ -34,13 +34,13 @@ const MESSAGES: IParserErrorMessageProvider = {
 };
 
 /** The expressions that JavaScript and Python need to write a chain, and no others. It knows no step by name. */
-export class Grammar extends EmbeddedActionsParser {
+export class GslGrammar extends EmbeddedActionsParser {
   constructor() {
     super(t.TOKENS, { errorMessageProvider: MESSAGES, maxLookahead: 4 });
     this.performSelfAnalysis();
   }
 
-  readonly query = this.RULE("query", (): Link[] => {
+  readonly query = this.RULE("query", (): CallSyntax[] => {
     const links = this.OR([
       { ALT: () => this.SUBRULE(this.chain) },
       {
@@ -57,8 +57,8 @@ export class Grammar extends EmbeddedActionsParser {
     return links;
   });
 
-  private readonly chain = this.RULE("chain", (): Link[] => {
-    const links: Link[] = [];
+  private readonly chain = this.RULE("chain", (): CallSyntax[] => {
+    const links: CallSyntax[] = [];
     this.AT_LEAST_ONE_SEP({
       SEP: t.Dot,
       DEF: () => {
@@ -75,7 +75,7 @@ export class Grammar extends EmbeddedActionsParser {
     return links;
   });
 
-  private readonly argument = this.RULE("argument", (): Entry => {
+  private readonly argument = this.RULE("argument", (): ArgumentSyntax => {
     const key = this.OPTION(() => {
       const { image } = this.CONSUME(t.Name);
       this.CONSUME(t.Equals);
@@ -84,7 +84,7 @@ export class Grammar extends EmbeddedActionsParser {
     return { key, value: this.SUBRULE(this.expression) };
   });
 
-  private readonly member = this.RULE("member", (): Entry => {
+  private readonly member = this.RULE("member", (): ArgumentSyntax => {
     const key = this.OR([
       { ALT: () => this.CONSUME(t.Name).image },
       { ALT: () => t.textValue(this.CONSUME(t.Text).image) },
@@ -93,9 +93,9 @@ export class Grammar extends EmbeddedActionsParser {
     return { key, value: this.SUBRULE(this.expression) };
   });
 
-  private readonly expression = this.RULE("expression", (): Expression => {
+  private readonly expression = this.RULE("expression", (): ExpressionSyntax => {
     const offset = this.RECORDING_PHASE ? 0 : this.LA(1).startOffset;
-    return this.OR<Expression>([
+    return this.OR<ExpressionSyntax>([
       { ALT: () => this.SUBRULE(this.function) },
       { ALT: () => this.SUBRULE(this.list) },
       { ALT: () => this.SUBRULE(this.tuple) },
@@ -106,7 +106,7 @@ export class Grammar extends EmbeddedActionsParser {
     ]);
   });
 
-  private readonly function = this.RULE("function", (): Expression => {
+  private readonly function = this.RULE("function", (): ExpressionSyntax => {
     const { image: parameter, startOffset: offset } = this.OR([
       {
         ALT: () => {
@@ -136,21 +136,21 @@ export class Grammar extends EmbeddedActionsParser {
     return { kind: "function", offset, parameter, body: this.SUBRULE(this.expression) };
   });
 
-  private readonly list = this.RULE("list", (): Expression => {
+  private readonly list = this.RULE("list", (): ExpressionSyntax => {
     const offset = this.CONSUME(t.OpenSquare).startOffset;
     const items = this.separated(() => this.SUBRULE(this.expression));
     this.CONSUME(t.CloseSquare);
     return { kind: "list", offset, items };
   });
 
-  private readonly tuple = this.RULE("tuple", (): Expression => {
+  private readonly tuple = this.RULE("tuple", (): ExpressionSyntax => {
     const offset = this.CONSUME(t.OpenRound).startOffset;
     const items = this.separated(() => this.SUBRULE(this.expression));
     this.CONSUME(t.CloseRound);
     return { kind: "list", offset, items };
   });
 
-  private readonly object = this.RULE("object", (): Expression => {
+  private readonly object = this.RULE("object", (): ExpressionSyntax => {
     const offset = this.CONSUME(t.OpenCurly).startOffset;
     const entries = this.separated(() => this.SUBRULE(this.member));
     this.CONSUME(t.CloseCurly);

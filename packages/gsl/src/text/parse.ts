@@ -1,22 +1,22 @@
 import { type IToken, Lexer } from "chevrotain";
-import { applyCall, type Locate } from "../calls.ts";
-import { type Call, type Draft, emptyDraft } from "../draft.ts";
+import { applyCall, type ErrorLocator } from "../calls.ts";
+import { emptyDraft, type GslCall, type PlanDraft } from "../draft.ts";
 import { HopgraphError, show } from "../errors.ts";
 import { applyEnding, applyModifier, EXACT_CALLS } from "../exact/endings.ts";
 import type { ExactQuery } from "../exact/exact-query.ts";
-import { finish } from "../finish.ts";
+import { finishPlan } from "../finish.ts";
 import { LIMITS } from "../limits.ts";
 import { Query } from "../query.ts";
 import type { Schema } from "../schema.ts";
-import { Grammar, type Link } from "./grammar.ts";
+import { type CallSyntax, GslGrammar } from "./grammar.ts";
 import { errorAt } from "./position.ts";
-import { type Fail, toCalls } from "./to-calls.ts";
+import { type SyntaxErrorThrower, toCalls } from "./to-calls.ts";
 import { Arrow, CLOSERS, Comma, Lambda, OPENERS, TOKENS } from "./tokens.ts";
 
-let tools: { lexer: Lexer; grammar: Grammar } | undefined;
+let tools: { lexer: Lexer; grammar: GslGrammar } | undefined;
 
-const isExactCall = ({ name }: Call): boolean => EXACT_CALLS.includes(name);
-const isValues = ({ name }: Call): boolean => name === "values";
+const isExactCall = ({ name }: GslCall): boolean => EXACT_CALLS.includes(name);
+const isValues = ({ name }: GslCall): boolean => name === "values";
 
 /** Compiles GSL text, which is parsed and never evaluated. The closing `values()` may be left out. */
 export function parse(text: string, schema: Schema): Query {
@@ -26,7 +26,7 @@ export function parse(text: string, schema: Schema): Query {
     const message = `${ending.name}() makes an exact query, which has rows and no batches. Run it with g.query() or hopgraph query.`;
     throw errorAt("INVALID_QUERY", text, ending.offset ?? 0, message);
   }
-  return new Query(finish(draftOf(calls, schema, locator(text))), schema);
+  return new Query(finishPlan(draftOf(calls, schema, locator(text))), schema);
 }
 
 /** As `parse`, for an exact query. A chain that does not end as one gives its paths. */
@@ -51,10 +51,10 @@ export function parseExact(text: string, schema: Schema): ExactQuery {
 export function isExactText(text: string, schema: Schema): boolean {
   const calls = writtenCalls(text, schema);
   if (calls.some(isExactCall)) return true;
-  return !calls.some(isValues) && !isTakenBy(parse, text, schema) && isTakenBy(parseExact, text, schema);
+  return !calls.some(isValues) && !parsesWith(parse, text, schema) && parsesWith(parseExact, text, schema);
 }
 
-function isTakenBy(parser: typeof parse | typeof parseExact, text: string, schema: Schema): boolean {
+function parsesWith(parser: typeof parse | typeof parseExact, text: string, schema: Schema): boolean {
   try {
     return Boolean(parser(text, schema));
   } catch (error) {
@@ -64,21 +64,21 @@ function isTakenBy(parser: typeof parse | typeof parseExact, text: string, schem
 }
 
 const locator =
-  (text: string): Locate =>
+  (text: string): ErrorLocator =>
   (error, { offset = 0 }) =>
     error instanceof HopgraphError ? errorAt(error.code, text, offset, error.message) : error;
 
-const draftOf = (calls: readonly Call[], schema: Schema, locate: Locate): Draft =>
+const draftOf = (calls: readonly GslCall[], schema: Schema, locate: ErrorLocator): PlanDraft =>
   calls.reduce((next, call) => applyCall(next, call, locate), emptyDraft(schema));
 
 /** The calls before the closing `values()`. */
-function callsIn(text: string, schema: Schema): Call[] {
+function callsIn(text: string, schema: Schema): GslCall[] {
   const calls = writtenCalls(text, schema);
   const last = calls[calls.length - 1];
   return calls.length > 1 && isValues(last) && last.args.length === 0 ? calls.slice(0, -1) : calls;
 }
 
-function writtenCalls(text: string, schema: Schema): Call[] {
+function writtenCalls(text: string, schema: Schema): GslCall[] {
   if (typeof text !== "string") throw new HopgraphError("QUERY_SYNTAX", `Expected GSL text, got ${show(text)}.`);
   if (text.length > LIMITS.textLength) {
     throw new HopgraphError(
@@ -86,17 +86,17 @@ function writtenCalls(text: string, schema: Schema): Call[] {
       `The query has ${text.length} characters; the limit is ${LIMITS.textLength}.`,
     );
   }
-  const fail: Fail = (offset, message) => {
+  const fail: SyntaxErrorThrower = (offset, message) => {
     throw errorAt("QUERY_SYNTAX", text, offset, message);
   };
   return toCalls(syntaxTree(text, fail), schema, fail);
 }
 
-function syntaxTree(text: string, fail: Fail): Link[] {
+function syntaxTree(text: string, fail: SyntaxErrorThrower): CallSyntax[] {
   // Building the parser takes milliseconds that a program without GSL text should not pay.
   tools ??= {
     lexer: new Lexer(TOKENS, { positionTracking: "onlyOffset", recoveryEnabled: false }),
-    grammar: new Grammar(),
+    grammar: new GslGrammar(),
   };
   const { tokens, errors } = tools.lexer.tokenize(text);
   if (errors.length > 0) {
@@ -112,7 +112,7 @@ function syntaxTree(text: string, fail: Fail): Link[] {
 }
 
 /** The parser recurses at each bracket and each function, so their depth is bounded before it starts. */
-function checkDepth(tokens: readonly IToken[], fail: Fail): void {
+function checkDepth(tokens: readonly IToken[], fail: SyntaxErrorThrower): void {
   const outer: number[] = [];
   let depth = 0;
   for (const { tokenType, startOffset } of tokens) {

@@ -18,14 +18,14 @@ function call(name: string, ...args: readonly unknown[]): string {
 /** The call, if its argument is defined. */
 const callIf = (name: string, arg: unknown): string => (arg === undefined ? "" : call(name, arg));
 
-const unless = <T>(usual: T, value: T): T | undefined => (value === usual ? undefined : value);
+const unlessDefault = <T>(usual: T, value: T): T | undefined => (value === usual ? undefined : value);
 
 function predicateText(predicate: Predicate): string {
   const operands = "parts" in predicate ? predicate.parts.map(predicateText) : predicate.values.map(literal);
   return `${predicate.op}(${predicate.op === "within" ? `[${operands.join(", ")}]` : operands.join(", ")})`;
 }
 
-function narrowing({ has = [], filter = [] }: Pick<HopStep, "has" | "filter">): string {
+function filterCalls({ has = [], filter = [] }: Pick<HopStep, "has" | "filter">): string {
   const tests = has.map(({ name, predicate }) => `.has(${literal(name)}, ${predicateText(predicate)})`);
   return [...tests, ...filter.map((alias) => call("filter", alias))].join("");
 }
@@ -33,10 +33,10 @@ function narrowing({ has = [], filter = [] }: Pick<HopStep, "has" | "filter">): 
 function sourceCalls(step: SourceStep): string {
   const shuffle = { stored: "", shuffled: call("shuffle"), endless: call("shuffle", { traverse: false }) };
   const temporal = step.temporal && { window: step.temporal.window, inclusive: step.temporal.inclusive || undefined };
-  return narrowing(step) + call("batch", step.batch) + shuffle[step.order] + callIf("temporal", temporal);
+  return filterCalls(step) + call("batch", step.batch) + shuffle[step.order] + callIf("temporal", temporal);
 }
 
-const way = ({ direction }: Route): string => (direction === "in" ? "in" : "out");
+const directionPrefix = ({ direction }: Route): string => (direction === "in" ? "in" : "out");
 
 function edgeChoice(edge: string, direction: Direction): unknown {
   return direction === "out" ? edge : { edge, direction };
@@ -65,7 +65,8 @@ function subgraphCalls({ relations, strategy, induced, disjoint, distances, nega
     negatives,
   };
   return (
-    call("subgraph", oneOrList(edges), fanouts, options) + callIf("by", unless("random_without_replacement", strategy))
+    call("subgraph", oneOrList(edges), fanouts, options) +
+    callIf("by", unlessDefault("random_without_replacement", strategy))
   );
 }
 
@@ -73,8 +74,8 @@ function negativeCalls(step: NegativeStep): string {
   const { route, where } = step;
   const share = where && Object.fromEntries(where.share.map(({ name, fraction }) => [name, fraction]));
   return (
-    (route ? call(`${way(route)}Neg`, route.edge) : call("neg", step.type)) +
-    (call("sample", step.fanout) + call("by", step.strategy) + narrowing(step)) +
+    (route ? call(`${directionPrefix(route)}Neg`, route.edge) : call("neg", step.type)) +
+    (call("sample", step.fanout) + call("by", step.strategy) + filterCalls(step)) +
     (where ? call("where", where.alias, { share, unique: where.unique }) : "")
   );
 }
@@ -96,9 +97,9 @@ function calls(step: Step): string {
       );
     case "hop":
       return (
-        call(`${way(step.route)}${step.yields === "edges" ? "E" : "V"}`, step.route.edge) +
-        (call("sample", step.fanout) + call("by", step.strategy) + callIf("pad", unless("mask", step.pad))) +
-        (narrowing(step) + callIf("aggregate", step.aggregate))
+        call(`${directionPrefix(step.route)}${step.yields === "edges" ? "E" : "V"}`, step.route.edge) +
+        (call("sample", step.fanout) + call("by", step.strategy) + callIf("pad", unlessDefault("mask", step.pad))) +
+        (filterCalls(step) + callIf("aggregate", step.aggregate))
       );
     case "endpoint":
       return call(step.end === "src" ? "outV" : "inV");
@@ -106,8 +107,8 @@ function calls(step: Step): string {
       return negativeCalls(step);
     case "walk": {
       const edges = oneOrList(step.routes.map(({ edge, direction }) => edgeChoice(edge, direction)));
-      const options = { length: step.length, p: unless(1, step.p), q: unless(1, step.q) };
-      return call("randomWalk", edges, options) + callIf("by", unless("random", step.strategy));
+      const options = { length: step.length, p: unlessDefault(1, step.p), q: unlessDefault(1, step.q) };
+      return call("randomWalk", edges, options) + callIf("by", unlessDefault("random", step.strategy));
     }
     case "subgraph":
       return subgraphCalls(step);

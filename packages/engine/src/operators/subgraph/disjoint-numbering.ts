@@ -5,7 +5,7 @@ import { scramble } from "../../random/rng.ts";
 
 const hashOf = (vertex: number, owner: number): number => scramble(vertex ^ scramble(owner));
 
-/** For a subgraph for each seed. A vertex may be in many, so positions are hashed by vertex and owner together. */
+/** Numbers the vertices of one subgraph per seed. A vertex may be in many, so the key is vertex and owner together. */
 export class DisjointNumbering implements Numbering {
   readonly #members = new Growable<Int32Array>(Int32Array);
   readonly #owners = new Growable<Int32Array>(Int32Array);

@@ -2,17 +2,21 @@ import type { SubgraphStep } from "@hopgraph/gsl";
 import { HEAP, MASKED } from "../../columns/column.ts";
 import { buildCsr } from "../../columns/csr.ts";
 import type { SubgraphEdges } from "../operator.ts";
-import { concatenate } from "./edge-runs.ts";
-import type { Neighbourhood } from "./neighbourhood.ts";
+import { concatInto } from "./edge-chunks.ts";
+import type { SubgraphBuilder } from "./subgraph-builder.ts";
 
 /**
  * For each vertex type, `[ends, vertices]`: each vertex's distance from each end of its own seed, over the subgraph's
  * edges taken as undirected. As in SEAL (Zhang and Chen, 2018), no path passes through the seed's other end.
  */
-export function seedDistances(step: SubgraphStep, held: Neighbourhood, edges: readonly SubgraphEdges[]): Int32Array[] {
+export function seedDistances(
+  step: SubgraphStep,
+  builder: SubgraphBuilder,
+  edges: readonly SubgraphEdges[],
+): Int32Array[] {
   // Number the vertices of all types in one sequence. The subgraphs are disjoint, so one search serves them all.
   const bases = [0];
-  for (const { count } of held.numberings) bases.push(bases[bases.length - 1] + count);
+  for (const { count } of builder.numberings) bases.push(bases[bases.length - 1] + count);
   const total = bases[bases.length - 1];
   const baseOf = (type: string): number => bases[step.types.indexOf(type)];
 
@@ -30,7 +34,7 @@ export function seedDistances(step: SubgraphStep, held: Neighbourhood, edges: re
   }
   const { offsets, targets } = buildCsr({ src, dst }, { direction: "both", vertices: total, oneType: true }, HEAP);
 
-  const ends = held.ends.map(({ type, positions }) => positions.map((position) => baseOf(type) + position));
+  const ends = builder.ends.map(({ type, positions }) => positions.map((position) => baseOf(type) + position));
   const isEnd = new Uint8Array(total);
   for (const vertices of ends) for (const vertex of vertices) isEnd[vertex] = 1;
   const searches = ends.map((starts) => {
@@ -50,7 +54,7 @@ export function seedDistances(step: SubgraphStep, held: Neighbourhood, edges: re
     return distance;
   });
   return step.types.map((_, t) =>
-    concatenate(
+    concatInto(
       searches.map((distance) => distance.subarray(bases[t], bases[t + 1])),
       HEAP,
     ),

@@ -1,30 +1,36 @@
 import type { Route } from "@hopgraph/gsl";
 import { type Allocator, copyOf, HEAP } from "../../columns/column.ts";
 import { distinctOf } from "../../columns/distinct.ts";
-import { wholeRoute } from "../../sampling/crossings.ts";
-import type { EdgeRun } from "./edge-runs.ts";
-import type { Neighbourhood } from "./neighbourhood.ts";
+import { allEdgesOf } from "../../sampling/hop-specs.ts";
+import type { SubgraphEdgeChunk } from "./edge-chunks.ts";
+import type { SubgraphBuilder } from "./subgraph-builder.ts";
 
 /** Vertices whose edges are listed at once. Most of those edges lead outside, and are dropped straight away. */
-const AT_ONCE = 256;
+const VERTICES_PER_CALL = 256;
 
 /** Every edge of a route among the vertices held. `bounds` are where each hop's receivers begin. */
-export async function inducedRuns(
-  held: Neighbourhood,
+export async function inducedEdges(
+  builder: SubgraphBuilder,
   route: Route,
   bounds: readonly number[],
   into: Allocator,
-): Promise<EdgeRun[]> {
-  const targets = held.numberingOf(route.to);
-  const runs: EdgeRun[] = [];
-  // A store that is far away is asked once, and drops those edges itself.
-  const among = held.isAtHand ? undefined : distinctOf(targets.members()).values;
-  const atOnce = among ? Number.POSITIVE_INFINITY : AT_ONCE;
+): Promise<SubgraphEdgeChunk[]> {
+  const targets = builder.numberingOf(route.to);
+  const runs: SubgraphEdgeChunk[] = [];
+  // An external store is asked once, and drops those edges itself.
+  const among = builder.isSynchronous ? undefined : distinctOf(targets.members()).values;
+  const atOnce = among ? Number.POSITIVE_INFINITY : VERTICES_PER_CALL;
   for (let level = 0; level < bounds.length - 1; level++) {
     for (let first = bounds[level]; first < bounds[level + 1]; first += atOnce) {
       const end = Math.min(first + atOnce, bounds[level + 1]);
-      const { offsets, vertices, edges } = await held.expand({ among, ...wholeRoute(route) }, "all", first, end, HEAP);
-      const owners = held.numberingOf(route.from).owners?.(first, end);
+      const { offsets, vertices, edges } = await builder.expand(
+        { among, ...allEdgesOf(route) },
+        "all",
+        first,
+        end,
+        HEAP,
+      );
+      const owners = builder.numberingOf(route.from).owners?.(first, end);
       let kept = 0;
       for (let row = 0, at = 0; row < end - first; row++) {
         for (; at < offsets[row + 1]; at++) {

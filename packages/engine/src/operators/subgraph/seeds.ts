@@ -4,9 +4,9 @@ import { positionsTo, spread } from "../../columns/offsets.ts";
 import { merged } from "../../platform/merged.ts";
 import { pastOf } from "../../sampling/past.ts";
 import type { Past } from "../../sampling/requests.ts";
-import type { Context, EdgeSlots, VertexSlots } from "../operator.ts";
-import { pastAt } from "../rows.ts";
-import { concatenate } from "./edge-runs.ts";
+import type { EdgeSlots, OperatorContext, VertexSlots } from "../operator.ts";
+import { windowsAt } from "../slot-lineage.ts";
+import { concatInto } from "./edge-chunks.ts";
 
 export interface SubgraphSeeds {
   /** The vertices at each end of the seeds: one list for vertices, two for pairs. */
@@ -14,30 +14,33 @@ export interface SubgraphSeeds {
   readonly past?: Past;
 }
 
-function unmasked(context: Context, position: number, ends: readonly Int32Array[]): SubgraphSeeds {
+function filledSeeds(context: OperatorContext, position: number, ends: readonly Int32Array[]): SubgraphSeeds {
   const { index } = context.slots[position] as VertexSlots | EdgeSlots;
   const filled = positionsTo(index.length).filter((slot) => index[slot] >= 0);
   return {
     ends: ends.map((vertices) => filled.map((slot) => vertices[slot])),
-    past: pastOf(pastAt(context, position), filled),
+    past: pastOf(windowsAt(context, position), filled),
   };
 }
 
 /** The filled slots of a subgraph's input, of which there are `edges`, and then the pairs that its negatives make. */
-export function subgraphSeeds(step: SubgraphStep, context: Context): SubgraphSeeds & { readonly edges: number } {
+export function subgraphSeeds(
+  step: SubgraphStep,
+  context: OperatorContext,
+): SubgraphSeeds & { readonly edges: number } {
   const { steps, slots } = context;
   const input = slots[step.input] as VertexSlots | EdgeSlots;
-  const own = unmasked(context, step.input, input.kind === "edges" ? [input.src, input.dst] : [input.index]);
+  const own = filledSeeds(context, step.input, input.kind === "edges" ? [input.src, input.dst] : [input.index]);
   const edges = own.ends[0].length;
   if (step.negatives === undefined) return merged(own, { edges });
 
   const position = steps.findIndex(({ alias }) => alias === step.negatives);
   const { index, offsets } = slots[position] as VertexSlots;
   const drawnFor = (slots[(steps[position] as NegativeStep).input] as VertexSlots).index;
-  const more = unmasked(context, position, [spread(drawnFor, offsets as Int32Array), index]);
+  const more = filledSeeds(context, position, [spread(drawnFor, offsets as Int32Array), index]);
   return {
     edges,
-    ends: own.ends.map((vertices, side) => concatenate([vertices, more.ends[side]], HEAP)),
+    ends: own.ends.map((vertices, side) => concatInto([vertices, more.ends[side]], HEAP)),
     past: own.past && more.past && { ...own.past, times: Float64Array.from([...own.past.times, ...more.past.times]) },
   };
 }

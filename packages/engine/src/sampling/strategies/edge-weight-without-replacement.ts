@@ -1,6 +1,6 @@
 import {
-  type Draw,
-  type DrawAmong,
+  type DrawFromList,
+  type DrawFromRange,
   positionRange,
   proportionalSampler,
   rowMarks,
@@ -12,7 +12,7 @@ import {
 /** Successive draws by weight, in one pass: the k largest of log(u) / weight (Efraimidis and Spirakis, 2006). */
 export const byWeightWithoutReplacement: SamplerFactory = (adjacency, request) => {
   const weightAt = weightReader(adjacency);
-  const among: DrawAmong = (positions, k, rng, out, at) => {
+  const among: DrawFromList = (positions, k, rng, out, at) => {
     const drawn = Array.from(positions)
       .filter((position) => weightAt(position) > 0)
       .map((position) => ({ position, key: Math.log(1 - rng.fraction()) / weightAt(position) }))
@@ -25,7 +25,7 @@ export const byWeightWithoutReplacement: SamplerFactory = (adjacency, request) =
   // A rise in the totals shows a weight above zero without looking it up.
   const isPositive = (position: number, start: number): boolean =>
     (totals !== undefined && position > start && totals[position] > totals[position - 1]) || weightAt(position) > 0;
-  const draw: Draw = (start, count, k, rng, out, at, row) => {
+  const draw: DrawFromRange = (start, count, k, rng, out, at, row) => {
     let end = at;
     if (count <= k) {
       for (let position = start; position < start + count; position++)

@@ -1,20 +1,20 @@
-import { type Draw, type DrawAmong, rowMarks, type SamplerFactory } from "../sampler.ts";
+import { type DrawFromList, type DrawFromRange, rowMarks, type SamplerFactory } from "../sampler.ts";
 
 // The strategies that need no more of a row than its length.
 
-export const drawUniform: Draw = (start, count, k, rng, out, at) => {
+export const drawUniform: DrawFromRange = (start, count, k, rng, out, at) => {
   for (let i = 0; i < k; i++) out[at + i] = start + rng.below(count);
   return k;
 };
 
-export const drawFirst: Draw = (start, count, k, _rng, out, at) => {
+export const drawFirst: DrawFromRange = (start, count, k, _rng, out, at) => {
   const taken = Math.min(k, count);
   for (let i = 0; i < taken; i++) out[at + i] = start + i;
   return taken;
 };
 
 /** Floyd's algorithm: every subset is equally likely, and a hub costs k draws like any other row. */
-export const drawDistinct: Draw = (start, count, k, rng, out, at) => {
+export const drawDistinct: DrawFromRange = (start, count, k, rng, out, at) => {
   if (count <= k) return drawFirst(start, count, k, rng, out, at, 0);
   const marks = rowMarks(count);
   for (let i = 0, last = count - k; i < k; i++, last++) {
@@ -28,14 +28,14 @@ export const drawDistinct: Draw = (start, count, k, rng, out, at) => {
   return k;
 };
 
-export const drawLast: Draw = (start, count, k, _rng, out, at) => {
+export const drawLast: DrawFromRange = (start, count, k, _rng, out, at) => {
   const taken = Math.min(k, count);
   for (let i = 0; i < taken; i++) out[at + i] = start + count - 1 - i;
   return taken;
 };
 
-export function byPosition(draw: Draw): SamplerFactory {
-  const among: DrawAmong = (positions, k, rng, out, at, row) => {
+export function byPosition(draw: DrawFromRange): SamplerFactory {
+  const among: DrawFromList = (positions, k, rng, out, at, row) => {
     const drawn = draw(0, positions.length, k, rng, out, at, row);
     for (let i = at; i < at + drawn; i++) out[i] = positions[out[i]];
     return drawn;

@@ -9,7 +9,7 @@ const FORMAT_VERSION = 1;
 export const catalogText = (catalog: CatalogData): string =>
   JSON.stringify({ formatVersion: FORMAT_VERSION, ...catalog });
 
-export function catalogFrom<Own>(address: Address, text: string | null | undefined): CatalogData<Own> {
+export function parseCatalog<Own>(address: Address, text: string | null | undefined): CatalogData<Own> {
   if (!text) {
     const remedy =
       "Store one with hopgraph import, or name another with ?graph=. An import that was interrupted leaves none.";
@@ -21,12 +21,12 @@ export function catalogFrom<Own>(address: Address, text: string | null | undefin
   throw serverError("STORE_FAILED", address, `${problem} Upgrade Hopgraph.`);
 }
 
-export const alreadyThere = (address: Address): HopgraphError =>
+export const graphExistsError = (address: Address): HopgraphError =>
   serverError(
     "STORE_FAILED",
     address,
     `a graph named ${show(graphName(address))} is already stored here. Name another with ?graph=, or use the option "replace".`,
   );
 
-export const replacedMeanwhile = (address: Address): HopgraphError =>
+export const graphReplacedError = (address: Address): HopgraphError =>
   serverError("STORE_FAILED", address, "the graph has been replaced or removed since it was opened. Open it again.");

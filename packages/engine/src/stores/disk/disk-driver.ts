@@ -5,19 +5,26 @@ import { unpack } from "../../columns/pack.ts";
 import { withLength } from "../../columns/pick.ts";
 import type { Degrees, Neighbours, Past } from "../../sampling/requests.ts";
 import { drawDistinct, drawFirst, drawLast, drawUniform } from "../../sampling/strategies/positional.ts";
-import type { Catalog, TableEntry } from "../external/catalog.ts";
-import type { ColumnKind } from "../external/cells.ts";
-import { type CellSink, type Draw, type Driver, type Link, type StrategyTable, spansOf } from "../external/driver.ts";
+import type { CatalogTable, StoreCatalog } from "../external/catalog.ts";
+import type { ColumnLayout } from "../external/cells.ts";
+import {
+  type CellSink,
+  type DrawRequest,
+  type StoreDriver,
+  type StoreSession,
+  type StrategyTable,
+  windowBounds,
+} from "../external/driver.ts";
 import { drawFromLists } from "../external/from-lists.ts";
-import type { Patch } from "../external/patch.ts";
-import { type CacheMemory, RingCache } from "../external/ring-cache.ts";
-import { RowCollector } from "../external/row-collector.ts";
+import { NeighbourCollector } from "../external/neighbour-collector.ts";
+import type { StorePatch } from "../external/patch.ts";
+import { RingCache, type RingCacheMemory } from "../external/ring-cache.ts";
 import { isWide } from "./paged-column.ts";
-import { type List, PagedLists } from "./paged-lists.ts";
-import { PagedTables, type PlacedTable } from "./paged-tables.ts";
+import { type LazyAdjacencyList, PagedLists } from "./paged-lists.ts";
+import { PagedTables, type TableLocation } from "./paged-tables.ts";
 
 /** The rows of a request that have the same vertex and window, and so the same positions `from … to` of its list. */
-type Visit = (rows: Int32Array, list: List, from: number, to: number) => void;
+type ListVisitor = (rows: Int32Array, list: LazyAdjacencyList, from: number, to: number) => void;
 
 /** A list is read whole if at least this many entries are drawn from it, and it has no more than so many for each. */
 const READ_WHOLE = 32;
@@ -34,14 +41,14 @@ const STRATEGIES = {
 } as const satisfies StrategyTable<typeof drawFirst | "weights">;
 
 /** Samples a folder's files in place. */
-class DiskDriver implements Driver<typeof STRATEGIES> {
+class DiskDriver implements StoreDriver<typeof STRATEGIES> {
   readonly strategies = STRATEGIES;
-  readonly keeps = (column: ColumnKind): boolean => !isWide(column);
+  readonly cachesItself = (column: ColumnLayout): boolean => !isWide(column);
 
   constructor(private readonly tables: PagedTables) {}
 
-  draw(draw: Draw<keyof typeof STRATEGIES>): Neighbours {
-    const found = new RowCollector(draw.vertices.length, draw.k);
+  draw(draw: DrawRequest<keyof typeof STRATEGIES>): Neighbours {
+    const found = new NeighbourCollector(draw.vertices.length, draw.k);
     const how = STRATEGIES[draw.strategy];
     const visit = how === "weights" ? this.#byWeight(draw, found) : this.#byPosition(draw, how, found);
     this.#each(new PagedLists(this.tables, draw.route), draw.vertices, draw.past, visit);
@@ -52,7 +59,7 @@ class DiskDriver implements Driver<typeof STRATEGIES> {
     const lists = new PagedLists(this.tables, route);
     const degrees = new Int32Array(vertices.length);
     const selfLoops = new Int32Array(vertices.length);
-    const spans = past && spansOf(past);
+    const spans = past && windowBounds(past);
     for (let row = 0; row < vertices.length; row++) {
       const vertex = vertices[row];
       const counts = lists.countsOf(vertices[row]);
@@ -70,19 +77,19 @@ class DiskDriver implements Driver<typeof STRATEGIES> {
     return { degrees, selfLoops };
   }
 
-  read(table: TableEntry, index: Int32Array, columns: readonly ColumnKind[], sink: CellSink): void {
+  read(table: CatalogTable, index: Int32Array, columns: readonly ColumnLayout[], sink: CellSink): void {
     this.tables.read(table, index, columns, sink);
   }
 
-  locate(table: TableEntry, ids: readonly Buffer[]): Int32Array {
+  locate(table: CatalogTable, ids: readonly Buffer[]): Int32Array {
     return this.tables.locate(table, ids);
   }
 
   /** In the order of the file, so that a page is read once however small the cache is. */
-  #each(lists: PagedLists, vertices: Int32Array, past: Past | undefined, visit: Visit): void {
+  #each(lists: PagedLists, vertices: Int32Array, past: Past | undefined, visit: ListVisitor): void {
     const order = indexOrder(vertices);
-    const spans = past && spansOf(past);
-    let list: List | undefined;
+    const spans = past && windowBounds(past);
+    let list: LazyAdjacencyList | undefined;
     for (let first = 0, end = 1; first < order.length; first = end++) {
       const row = order[first];
       while (vertices[order[end]] === vertices[row] && past?.times[order[end]] === past?.times[row]) end++;
@@ -94,10 +101,10 @@ class DiskDriver implements Driver<typeof STRATEGIES> {
   }
 
   #byPosition(
-    { route, strategy, k, rng, withEdges, among }: Draw,
+    { route, strategy, k, rng, withEdges, among }: DrawRequest,
     choose: typeof drawFirst,
-    found: RowCollector,
-  ): Visit {
+    found: NeighbourCollector,
+  ): ListVisitor {
     const { withReplacement } = traitsOf(strategy);
     const isWanted = among && membership(among, this.tables.catalog.table({ of: "nodes", type: route.to }).extent);
     let positions = new Int32Array();
@@ -117,7 +124,7 @@ class DiskDriver implements Driver<typeof STRATEGIES> {
     };
   }
 
-  #byWeight(draw: Draw, found: RowCollector): Visit {
+  #byWeight(draw: DrawRequest, found: NeighbourCollector): ListVisitor {
     const weightOf = this.tables.numbers(this.tables.catalog.edges(draw.route), "weight");
     return (rows, list, from, to) => {
       const vertices = list.targets.slice(from, to);
@@ -134,11 +141,11 @@ class DiskDriver implements Driver<typeof STRATEGIES> {
 }
 
 /** The thread that opened the files closes them. */
-export const DISK_LINK: Link = {
+export const DISK_SESSION: StoreSession = {
   driver(catalog, { pages, patch, closed }) {
-    const cache = new RingCache(pages as CacheMemory, 0);
+    const cache = new RingCache(pages as RingCacheMemory, 0);
     return new DiskDriver(
-      new PagedTables(catalog as Catalog<PlacedTable[]>, cache, closed, patch && (unpack(patch) as Patch)),
+      new PagedTables(catalog as StoreCatalog<TableLocation[]>, cache, closed, patch && (unpack(patch) as StorePatch)),
     );
   },
   close: () => undefined,

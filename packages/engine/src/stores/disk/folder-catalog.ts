@@ -8,22 +8,30 @@ import { readOutline } from "../../format/table-outline.ts";
 import { chunksOf, dictionaryOf, ReadPlan } from "../../format/table-reader.ts";
 import { arrayTypeOf, leafOf, noteOf } from "../../format/table-schema.ts";
 import type { Description } from "../../versions/graph-image.ts";
-import { Catalog, type CatalogData, type TableEntry } from "../external/catalog.ts";
-import { HISTORY, STAMPS_KEPT } from "../external/catalog-of.ts";
+import { HISTORY_COLUMNS, STAMPS_KEPT } from "../external/build-catalog.ts";
+import { type CatalogData, type CatalogTable, StoreCatalog } from "../external/catalog.ts";
 import { typeNameOf } from "../external/cells.ts";
 import type { RingCache } from "../external/ring-cache.ts";
-import type { PlacedColumn } from "./paged-column.ts";
-import { PagedTables, type PlacedTable } from "./paged-tables.ts";
+import type { ColumnLocation } from "./paged-column.ts";
+import { PagedTables, type TableLocation } from "./paged-tables.ts";
 
-export type Placed = { readonly table: PlacedTable; readonly vocabularies: Record<string, readonly Term[]> };
+export type TableFileMetadata = {
+  readonly table: TableLocation;
+  readonly vocabularies: Record<string, readonly Term[]>;
+};
 
 /** Reads a table's metadata and dictionaries. */
-export async function placed(path: string, handle: FileHandle, entry: FileEntry, serial: number): Promise<Placed> {
+export async function readMetadata(
+  path: string,
+  handle: FileHandle,
+  entry: FileEntry,
+  serial: number,
+): Promise<TableFileMetadata> {
   const { schema, dictionaries, batches } = await readOutline(path, handle, entry);
   const plan = new ReadPlan(entry.rows);
   const all = chunksOf(schema.fields, batches);
-  const vocabularies: Placed["vocabularies"] = {};
-  const columns = schema.fields.flatMap((field, i): PlacedColumn | [] => {
+  const vocabularies: TableFileMetadata["vocabularies"] = {};
+  const columns = schema.fields.flatMap((field, i): ColumnLocation | [] => {
     const { column: key, blank, valid, weights: isWeights } = noteOf(field);
     if (isWeights) return [];
     const dictionary = dictionaryOf(field, dictionaries);
@@ -52,18 +60,18 @@ export async function placed(path: string, handle: FileHandle, entry: FileEntry,
 
 export function folderCatalog(
   { version, description }: Manifest,
-  files: readonly Placed[],
+  files: readonly TableFileMetadata[],
   cache: RingCache,
-): CatalogData<PlacedTable[]> {
-  const tables = files.flatMap(({ table: { name, rows, columns }, vocabularies }): TableEntry | [] => {
+): CatalogData<TableLocation[]> {
+  const tables = files.flatMap(({ table: { name, rows, columns }, vocabularies }): CatalogTable | [] => {
     const [of, type] = name;
     if (of !== "nodes" && of !== "edges") return [];
     const { facts, reading } = (description as Description)[of][type];
-    const kinds = columns.flatMap(({ kind }) => (HISTORY.includes(kind.key) ? [] : kind));
+    const kinds = columns.flatMap(({ kind }) => (HISTORY_COLUMNS.includes(kind.key) ? [] : kind));
     return { of, type, extent: rows, facts, reading, columns: kinds, vocabularies };
   });
   const data = { version, stamps: [], tables, own: files.map(({ table }) => table) };
-  const { rows, columns } = new PagedTables(new Catalog(data), cache).file("stamps");
+  const { rows, columns } = new PagedTables(new StoreCatalog(data), cache).file("stamps");
   const kept = Math.min(rows, STAMPS_KEPT);
   return {
     ...data,

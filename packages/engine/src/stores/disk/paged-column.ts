@@ -1,6 +1,6 @@
 import { NUMBER_TYPES } from "../../columns/column.ts";
 import { withLength } from "../../columns/pick.ts";
-import { type ColumnKind, widthOf } from "../external/cells.ts";
+import { type ColumnLayout, cellBytes } from "../external/cells.ts";
 import { PAGE, type PagedFile } from "./paged-file.ts";
 
 /** Where one record batch has a column's buffers. */
@@ -15,29 +15,29 @@ export interface ColumnChunk {
   readonly weights?: number;
 }
 
-export interface PlacedColumn {
-  readonly kind: ColumnKind;
+export interface ColumnLocation {
+  readonly kind: ColumnLayout;
   readonly chunks: readonly ColumnChunk[];
 }
 
 /** Wide rows are read by themselves, and cached as cells: a page would bring little else of use. */
-export const isWide = (kind: ColumnKind): boolean => kind.size !== undefined && widthOf(kind) >= 128;
+export const isWide = (kind: ColumnLayout): boolean => kind.size !== undefined && cellBytes(kind) >= 128;
 /** The most that one read of wide rows spans. */
-const RUN = 1 << 18;
+const MAX_RUN_BYTES = 1 << 18;
 
 const holds = ({ firstRow, rows }: ColumnChunk, row: number): boolean => row >= firstRow && row < firstRow + rows;
 
-let scratch = new Uint8Array(RUN);
+let scratch = new Uint8Array(MAX_RUN_BYTES);
 
 /** One column of an Arrow file, read a row at a time. */
 export class PagedColumn {
-  readonly #kind: ColumnKind;
+  readonly #kind: ColumnLayout;
   readonly #chunks: readonly ColumnChunk[];
   #last: ColumnChunk;
 
   constructor(
     readonly file: PagedFile,
-    { kind, chunks }: PlacedColumn,
+    { kind, chunks }: ColumnLocation,
   ) {
     this.#kind = kind;
     this.#chunks = chunks;
@@ -48,7 +48,7 @@ export class PagedColumn {
   placeOf(row: number): [start: number, length: number] {
     const chunk = this.#chunkOf(row);
     const at = row - chunk.firstRow;
-    const width = widthOf(this.#kind);
+    const width = cellBytes(this.#kind);
     if (this.#kind.size) return [chunk.values + at * width, width];
     const from = this.file.int32(chunk.offsets + 4 * at);
     const to = this.file.int32(chunk.offsets + 4 * at + 4);
@@ -71,7 +71,7 @@ export class PagedColumn {
       }
       return;
     }
-    const width = widthOf(this.#kind);
+    const width = cellBytes(this.#kind);
     const isDirect = isWide(this.#kind);
     let from = 0;
     let to = 0;
@@ -80,7 +80,7 @@ export class PagedColumn {
       const start = chunk.values + (rows[i] - chunk.firstRow) * width;
       if (start < from || start + width > to) {
         from = start;
-        to = start + width * this.#runFrom(rows, i, width, isDirect ? RUN : PAGE);
+        to = start + width * this.#runFrom(rows, i, width, isDirect ? MAX_RUN_BYTES : PAGE);
         scratch = withLength(scratch, to - from);
         if (isDirect) this.file.readDirectly(from, to - from, scratch);
         else this.file.read(from, to - from, scratch);

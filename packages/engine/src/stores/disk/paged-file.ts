@@ -10,12 +10,12 @@ export const PAGE = 4096;
 export interface OpenFile {
   readonly path: string;
   readonly descriptor: number;
-  /** Names its pages, since the number of a descriptor is used again. */
+  /** The cache's key for its pages, since descriptor numbers are reused. */
   readonly serial: number;
   readonly bytes: number;
 }
 
-/** Reads of this many bytes or more go past the cache, which they would only fill with what nobody reads twice. */
+/** Reads of this many bytes or more bypass the cache, since they are seldom repeated. */
 const DIRECT = 4 * PAGE;
 
 const page = new Uint8Array(PAGE);
@@ -63,7 +63,7 @@ export class PagedFile {
   readDirectly(position: number, length: number, target: Uint8Array): void {
     if (this.closed?.[0]) throw graphClosed();
     for (let done = 0; done < length; ) {
-      const count = this.#some(target, done, length - done, position + done);
+      const count = this.#readSome(target, done, length - done, position + done);
       if (count === 0) this.damaged("it ends too soon");
       done += count;
     }
@@ -74,7 +74,7 @@ export class PagedFile {
     throw new HopgraphError("UNREADABLE_FILE", `${this.file.path}: the file is damaged (${reason}). ${remedy}`);
   }
 
-  #some(target: Uint8Array, at: number, length: number, position: number): number {
+  #readSome(target: Uint8Array, at: number, length: number, position: number): number {
     try {
       return readSync(this.file.descriptor, target, at, length, position);
     } catch (cause) {

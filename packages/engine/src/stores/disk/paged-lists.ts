@@ -5,35 +5,35 @@ import { joined, passingOf, pick } from "../../columns/pick.ts";
 import { columnOf, endsOf } from "../external/catalog.ts";
 import type { TablePatch } from "../external/patch.ts";
 import type { PagedColumn } from "./paged-column.ts";
-import type { FileTable, PagedTables } from "./paged-tables.ts";
+import type { PagedTable, PagedTables } from "./paged-tables.ts";
 
-/** One side of a vertex's list: its neighbours, or the edges to them. */
-export interface Side {
+/** The neighbours or the edges of a vertex's list, read from the file on demand. */
+export interface LazyIntArray {
   at(position: number): number;
   slice(from: number, to: number): Int32Array;
 }
 
 /** A vertex's edges, oldest first. Nothing of them is read until it is asked for. */
-export interface List {
+export interface LazyAdjacencyList {
   readonly count: number;
-  readonly targets: Side;
-  readonly edges: Side;
+  readonly targets: LazyIntArray;
+  readonly edges: LazyIntArray;
 }
 
-const sideOf = (values: Int32Array): Side => ({
+const inMemoryArray = (values: Int32Array): LazyIntArray => ({
   at: (position) => values[position],
   slice: (from, to) => values.subarray(from, to),
 });
 
-const listOf = (targets: Int32Array, edges: Int32Array): List => ({
+const listOf = (targets: Int32Array, edges: Int32Array): LazyAdjacencyList => ({
   count: targets.length,
-  targets: sideOf(targets),
-  edges: sideOf(edges),
+  targets: inMemoryArray(targets),
+  edges: inMemoryArray(edges),
 });
 
 const EMPTY = listOf(new Int32Array(), new Int32Array());
 
-function storedSide(column: PagedColumn, startOf: () => number): Side {
+function storedArray(column: PagedColumn, startOf: () => number): LazyIntArray {
   return {
     at: (position) => column.file.int32(startOf() + 4 * position),
     slice(from, to) {
@@ -44,7 +44,7 @@ function storedSide(column: PagedColumn, startOf: () => number): Side {
   };
 }
 
-function storedList({ rows, columns }: FileTable, vertex: number): List {
+function storedList({ rows, columns }: PagedTable, vertex: number): LazyAdjacencyList {
   if (vertex >= rows) return EMPTY;
   const [targets, edges] = [columns.get("targets"), columns.get("edges")] as PagedColumn[];
   const [start, bytes] = targets.placeOf(vertex);
@@ -53,15 +53,15 @@ function storedList({ rows, columns }: FileTable, vertex: number): List {
     edgesAt ??= edges.placeOf(vertex)[0];
     return edgesAt;
   };
-  return { count: bytes / 4, targets: storedSide(targets, () => start), edges: storedSide(edges, edgesStart) };
+  return { count: bytes / 4, targets: storedArray(targets, () => start), edges: storedArray(edges, edgesStart) };
 }
 
-/** The lists of one route. Those that a folder has as they are stay on the disk; the others are put together in memory. */
+/** The lists of one route. Those that one file has unchanged stay on the disk; the others are merged in memory. */
 export class PagedLists {
   /** Undefined if the edges have no times. */
   readonly timeOf?: (edge: number) => number;
   /** Two, for both ways along a directed type. */
-  readonly #files: FileTable[];
+  readonly #files: PagedTable[];
   readonly #patch?: TablePatch;
 
   constructor(
@@ -83,7 +83,7 @@ export class PagedLists {
     return [storedList(first, vertex).count + (second ? storedList(second, vertex).count - loops : 0), loops];
   }
 
-  of(vertex: number): List {
+  of(vertex: number): LazyAdjacencyList {
     const stored = this.#files.map((file) => storedList(file, vertex));
     const row = this.#touched(vertex);
     if (stored.length === 1 && row < 0) return stored[0];
@@ -103,7 +103,7 @@ export class PagedLists {
   }
 
   /** The first position whose edge is later than `time`. */
-  firstAfter({ count, edges }: List, time: number): number {
+  firstAfter({ count, edges }: LazyAdjacencyList, time: number): number {
     let low = 0;
     let high = count;
     while (low < high) {

@@ -1,38 +1,38 @@
 import { placeIn } from "../../columns/binary-search.ts";
 import { MASKED } from "../../columns/column.ts";
 import { hashOfId } from "../../format/id-slots.ts";
-import type { Catalog, TableEntry } from "../external/catalog.ts";
-import { type ColumnKind, cellOf } from "../external/cells.ts";
+import type { CatalogTable, StoreCatalog } from "../external/catalog.ts";
+import { type ColumnLayout, cellOf } from "../external/cells.ts";
 import type { CellSink } from "../external/driver.ts";
-import type { Patch, TablePatch } from "../external/patch.ts";
+import type { StorePatch, TablePatch } from "../external/patch.ts";
 import type { RingCache } from "../external/ring-cache.ts";
-import { PagedColumn, type PlacedColumn } from "./paged-column.ts";
+import { type ColumnLocation, PagedColumn } from "./paged-column.ts";
 import { type OpenFile, PagedFile } from "./paged-file.ts";
 
 /** A table of a folder, by the name that its manifest gives it. */
-export interface PlacedTable extends OpenFile {
+export interface TableLocation extends OpenFile {
   readonly name: readonly string[];
   readonly rows: number;
-  readonly columns: readonly PlacedColumn[];
+  readonly columns: readonly ColumnLocation[];
 }
 
-export interface FileTable {
+export interface PagedTable {
   readonly rows: number;
   readonly columns: ReadonlyMap<string, PagedColumn>;
 }
 
 /** The rows of a folder's files, under a patch of the updates in its log. */
 export class PagedTables {
-  readonly #files: ReadonlyMap<string, FileTable>;
-  readonly #patchedIds = new Map<TableEntry, Map<string, number>>();
+  readonly #files: ReadonlyMap<string, PagedTable>;
+  readonly #patchedIds = new Map<CatalogTable, Map<string, number>>();
 
   constructor(
-    readonly catalog: Catalog<PlacedTable[]>,
+    readonly catalog: StoreCatalog<TableLocation[]>,
     cache: RingCache,
     closed?: Uint8Array,
-    private readonly patch?: Pick<Patch, "tables">,
+    private readonly patch?: Pick<StorePatch, "tables">,
   ) {
-    const tables = catalog.own.map((table): [string, FileTable] => {
+    const tables = catalog.own.map((table): [string, PagedTable] => {
       const file = new PagedFile(table, cache, closed);
       const columns = table.columns.map((column) => [column.kind.key, new PagedColumn(file, column)] as const);
       return [JSON.stringify(table.name), { rows: table.rows, columns: new Map(columns) }];
@@ -40,16 +40,16 @@ export class PagedTables {
     this.#files = new Map(tables);
   }
 
-  file(...name: string[]): FileTable {
-    return this.#files.get(JSON.stringify(name)) as FileTable;
+  file(...name: string[]): PagedTable {
+    return this.#files.get(JSON.stringify(name)) as PagedTable;
   }
 
-  patchOf(table: TableEntry): TablePatch | undefined {
+  patchOf(table: CatalogTable): TablePatch | undefined {
     return this.patch?.tables[this.catalog.numberOf(table)];
   }
 
   /** Reads a column that has one number a row. */
-  numbers(table: TableEntry, key: string): (row: number) => number {
+  numbers(table: CatalogTable, key: string): (row: number) => number {
     const patch = this.patchOf(table);
     const column = this.file(table.of, table.type).columns.get(key) as PagedColumn;
     return (row) => {
@@ -58,7 +58,7 @@ export class PagedTables {
     };
   }
 
-  read(table: TableEntry, index: Int32Array, kinds: readonly ColumnKind[], sink: CellSink): void {
+  read(table: CatalogTable, index: Int32Array, kinds: readonly ColumnLayout[], sink: CellSink): void {
     const patch = this.patchOf(table);
     const { rows, columns } = this.file(table.of, table.type);
     const stored: number[] = [];
@@ -80,7 +80,7 @@ export class PagedTables {
       columns.get(key)?.cells(own, (at, bytes, start, end) => sink(patch ? stored[at] : at, c, bytes, start, end));
   }
 
-  locate(table: TableEntry, ids: readonly Buffer[]): Int32Array {
+  locate(table: CatalogTable, ids: readonly Buffer[]): Int32Array {
     const { rows, columns } = this.file("ids", table.type);
     const [slots, stored] = [columns.get("vertex"), this.file("nodes", table.type).columns.get("id")] as PagedColumn[];
     const patched = this.#idsOf(table);
@@ -103,7 +103,7 @@ export class PagedTables {
     });
   }
 
-  #idsOf(table: TableEntry): Map<string, number> {
+  #idsOf(table: CatalogTable): Map<string, number> {
     const patch = this.patchOf(table);
     const ids =
       this.#patchedIds.get(table) ??

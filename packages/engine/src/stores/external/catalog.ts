@@ -13,33 +13,33 @@ import type { Reading } from "../../ingest/reading.ts";
 import { recordIndexSpace } from "../../tables/lineage.ts";
 import { attrKey } from "../../tables/tables.ts";
 import type { Facts } from "../../versions/facts.ts";
-import type { ColumnKind } from "./cells.ts";
+import type { ColumnLayout } from "./cells.ts";
 
 /** All that is known of a vertex or edge type without reading a row. */
-export interface TableEntry extends TableRef {
+export interface CatalogTable extends TableRef {
   readonly facts: Facts;
   /** One more than the greatest index. */
   readonly extent: number;
   /** Whether its members, in stored order, are other than 0 … extent - 1. */
   readonly isScattered?: boolean;
-  readonly columns: readonly ColumnKind[];
+  readonly columns: readonly ColumnLayout[];
   /** By the key of each column of codes. */
   readonly vocabularies: Readonly<Record<string, readonly Term[]>>;
   readonly reading?: Reading;
 }
 
-/** What opening a store reads. It is JSON. `Own` says where that kind of store keeps things. */
+/** What opening a store reads. It is JSON. `Own` is the layout that is particular to that kind of store. */
 export interface CatalogData<Own = unknown> {
   readonly version: number;
-  /** Those of the latest versions, up to this one. */
+  /** The stamps of the latest versions, up to this one. */
   readonly stamps: readonly number[];
-  readonly tables: readonly TableEntry[];
+  readonly tables: readonly CatalogTable[];
   readonly own: Own;
 }
 
-/** A catalog, with what is looked up in it. */
-export class Catalog<Own = unknown> {
-  readonly #vocabularies = new Map<TableEntry, Map<string, Vocabulary>>();
+/** A catalog's data, with lookups by type and the schema that it implies. */
+export class StoreCatalog<Own = unknown> {
+  readonly #vocabularies = new Map<CatalogTable, Map<string, Vocabulary>>();
 
   constructor(readonly data: CatalogData<Own>) {}
 
@@ -52,15 +52,15 @@ export class Catalog<Own = unknown> {
     return this.data.tables.findIndex((table) => table.of === of && table.type === type);
   }
 
-  table(ref: TableRef): TableEntry {
+  table(ref: TableRef): CatalogTable {
     return this.data.tables[this.numberOf(ref)];
   }
 
-  edges({ edge }: Pick<Route, "edge">): TableEntry {
+  edges({ edge }: Pick<Route, "edge">): CatalogTable {
     return this.table({ of: "edges", type: edge });
   }
 
-  vocabularies(table: TableEntry): ReadonlyMap<string, Vocabulary> {
+  vocabularies(table: CatalogTable): ReadonlyMap<string, Vocabulary> {
     const made =
       this.#vocabularies.get(table) ??
       new Map(Object.entries(table.vocabularies).map(([key, terms]) => [key, Vocabulary.of(terms)]));
@@ -72,28 +72,28 @@ export class Catalog<Own = unknown> {
     return this.data.stamps[this.data.stamps.length - 1 - (this.data.version - version)];
   }
 
-  /** `token` stands for the numbering of its vertices. */
+  /** `token` gives an object that identifies a vertex type's numbering. */
   schema(store: StoreName, strategies: readonly string[], token: (type: string) => object): Schema {
-    const typesOf = (of: TableRef["of"]): TableEntry[] => this.data.tables.filter((table) => table.of === of);
+    const typesOf = (of: TableRef["of"]): CatalogTable[] => this.data.tables.filter((table) => table.of === of);
     const nodes = typesOf("nodes").map((table) => {
-      const schema: NodeSchema = { idType: columnOf(table, "id")?.size ? "int" : "text", ...common(table) };
+      const schema: NodeSchema = { idType: columnOf(table, "id")?.size ? "int" : "text", ...tableSchemaOf(table) };
       recordIndexSpace(schema, { token: token(table.type), extent: table.extent });
       return [table.type, schema];
     });
     const edges = typesOf("edges").map((table) => {
       const { hasLoops: _, ...ends } = endsOf(table);
-      return [table.type, { ...ends, ...common(table) } satisfies EdgeSchema];
+      return [table.type, { ...ends, ...tableSchemaOf(table) } satisfies EdgeSchema];
     });
     return deepFreeze({ nodes: Object.fromEntries(nodes), edges: Object.fromEntries(edges), strategies, store });
   }
 }
 
-export const columnOf = ({ columns }: TableEntry, key: string): ColumnKind | undefined =>
+export const columnOf = ({ columns }: CatalogTable, key: string): ColumnLayout | undefined =>
   columns.find((column) => column.key === key);
 
-export const endsOf = ({ facts }: TableEntry): NonNullable<Facts["ends"]> => facts.ends as NonNullable<Facts["ends"]>;
+export const endsOf = ({ facts }: CatalogTable): NonNullable<Facts["ends"]> => facts.ends as NonNullable<Facts["ends"]>;
 
-function common(table: TableEntry): TableSchema {
+function tableSchemaOf(table: CatalogTable): TableSchema {
   const { facts, vocabularies } = table;
   const attrs = Object.entries(facts.attrs).map(([name, attr]) => {
     const vocabulary = vocabularies[attrKey(name)];
@@ -111,7 +111,7 @@ function common(table: TableEntry): TableSchema {
 }
 
 /** Every way to cross an edge type: from its sources, from its destinations, and both at once. */
-export function routesOf(table: TableEntry): Route[] {
+export function routesOf(table: CatalogTable): Route[] {
   const edge = table.type;
   const { from, to, directed } = endsOf(table);
   const both: Route[] = from === to ? [{ edge, direction: "both", from, to }] : [];

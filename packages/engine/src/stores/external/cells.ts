@@ -13,8 +13,8 @@ import { withLength } from "../../columns/pick.ts";
 // A cell is one row of one column, as little-endian bytes: its values, then their weights if it has any. An empty cell is
 // a row without a value. Stores hand over cells and the cache keeps them, whatever they stand for.
 
-/** A column without its rows. */
-export interface ColumnKind {
+/** A column's type and shape, without its rows. */
+export interface ColumnLayout {
   /** As `Columns` names them. */
   readonly key: string;
   readonly type: keyof typeof NUMBER_TYPES;
@@ -26,17 +26,17 @@ export interface ColumnKind {
   readonly hasWeights?: boolean;
 }
 
-export const typeNameOf = (type: NumbersType<Numbers>): ColumnKind["type"] =>
-  (Object.keys(NUMBER_TYPES) as ColumnKind["type"][]).find((name) => NUMBER_TYPES[name] === type) ?? "uint8";
+export const typeNameOf = (type: NumbersType<Numbers>): ColumnLayout["type"] =>
+  (Object.keys(NUMBER_TYPES) as ColumnLayout["type"][]).find((name) => NUMBER_TYPES[name] === type) ?? "uint8";
 
-export function kindOf(key: string, column: Column): ColumnKind {
+export function layoutOf(key: string, column: Column): ColumnLayout {
   const type = typeNameOf(column.values.constructor as NumbersType<Numbers>);
   if (column.layout === "list") return { key, type, hasWeights: column.weights && true };
   return { key, type, size: column.size, blank: column.blank, hasGaps: column.valid && true };
 }
 
 /** The bytes of a full cell of a dense column. */
-export const widthOf = ({ type, size = 1 }: ColumnKind): number => size * NUMBER_TYPES[type].BYTES_PER_ELEMENT;
+export const cellBytes = ({ type, size = 1 }: ColumnLayout): number => size * NUMBER_TYPES[type].BYTES_PER_ELEMENT;
 
 export function cellOf(column: Column, row: number): Buffer {
   if (column.layout === "dense")
@@ -48,30 +48,30 @@ export function cellOf(column: Column, row: number): Buffer {
 }
 
 /** The cell that an id would have, or none if it cannot be one of that column. */
-export function idCell(id: number | bigint | string, { size }: ColumnKind): Buffer | undefined {
+export function idCell(id: number | bigint | string, { size }: ColumnLayout): Buffer | undefined {
   if (!size) return Buffer.from(String(id));
   const value = /^-?\d+$/.test(String(id)) ? BigInt(id) : undefined;
   return value !== undefined && value === BigInt.asIntN(64, value) ? bytesOf(BigInt64Array.of(value)) : undefined;
 }
 
-/** A view costs more than a short loop does. */
+/** Short runs are copied in a loop, which costs less than making a view. */
 export function copyBytes(source: Uint8Array, start: number, end: number, target: Uint8Array, at: number): void {
   if (end - start > 48) target.set(new Uint8Array(source.buffer, source.byteOffset + start, end - start), at);
   else for (let i = start, to = at; i < end; ) target[to++] = source[i++];
 }
 
 /** A column that is filled with cells in any order. A slot that is given none is blank. */
-export interface CellColumn {
+export interface CellAssembler {
   put(slot: number, bytes: Uint8Array, start: number, end: number): void;
   repeat(slot: number, earlier: number): void;
   finish(): Column;
 }
 
-function denseCells(kind: ColumnKind, slots: number, into: Allocator): CellColumn {
+function denseCells(kind: ColumnLayout, slots: number, into: Allocator): CellAssembler {
   const { size = 1, blank = 0 } = kind;
   const values = into.make(NUMBER_TYPES[kind.type] as NumbersType<DenseColumn["values"]>, slots * size);
   const target = bytesOf(values);
-  const width = widthOf(kind);
+  const width = cellBytes(kind);
   const valid = kind.hasGaps ? into.make(Uint8Array, slots).fill(0) : new Uint8Array(slots);
   return {
     put(slot, bytes, start, end) {
@@ -90,7 +90,7 @@ function denseCells(kind: ColumnKind, slots: number, into: Allocator): CellColum
   };
 }
 
-function listCells(kind: ColumnKind, slots: number, into: Allocator): CellColumn {
+function listCells(kind: ColumnLayout, slots: number, into: Allocator): CellAssembler {
   const type = NUMBER_TYPES[kind.type] as NumbersType<ListColumn["values"]>;
   const starts = new Float64Array(slots);
   const lengths = new Int32Array(slots);
@@ -127,5 +127,5 @@ function listCells(kind: ColumnKind, slots: number, into: Allocator): CellColumn
   };
 }
 
-export const cellColumn = (kind: ColumnKind, slots: number, into: Allocator): CellColumn =>
+export const cellAssembler = (kind: ColumnLayout, slots: number, into: Allocator): CellAssembler =>
   (kind.size ? denseCells : listCells)(kind, slots, into);

@@ -2,10 +2,10 @@ import type { Route, StrategyName } from "@hopgraph/gsl";
 import type { Awaitable } from "../../async/awaitable.ts";
 import type { Rng } from "../../random/rng.ts";
 import type { Degrees, Neighbours, Past } from "../../sampling/requests.ts";
-import type { Lookups } from "../lookups.ts";
-import type { Catalog, TableEntry } from "./catalog.ts";
-import type { ColumnKind } from "./cells.ts";
-import type { Site } from "./site.ts";
+import type { QueryLookups } from "../lookups.ts";
+import type { CatalogTable, StoreCatalog } from "./catalog.ts";
+import type { ColumnLayout } from "./cells.ts";
+import type { StoreLocator } from "./locator.ts";
 
 // What a store outside this process must do itself. The rest of `Store` and `Reader` is built on it once, in this folder.
 // Each call is one round trip, changes nothing, and is given at least one row and no masked one.
@@ -13,29 +13,29 @@ import type { Site } from "./site.ts";
 /** How a store runs each strategy that it can. Every store lists rows, which is `full`. */
 export type StrategyTable<How> = { readonly [Name in StrategyName]?: How } & { readonly full: How };
 
-export interface Driver<Strategies extends StrategyTable<unknown> = StrategyTable<unknown>> {
+export interface StoreDriver<Strategies extends StrategyTable<unknown> = StrategyTable<unknown>> {
   /** The table by which it dispatches. It is never given another strategy: that is drawn here, from whole lists. */
   readonly strategies: Strategies;
-  /** Whether it keeps a column's bytes at hand itself, so that caching its cells would gain nothing. */
-  keeps?(column: ColumnKind): boolean;
-  draw(draw: Draw<keyof Strategies>): Awaitable<Neighbours>;
+  /** Whether the driver caches a column's bytes itself, so that caching its cells would gain nothing. */
+  cachesItself?(column: ColumnLayout): boolean;
+  draw(draw: DrawRequest<keyof Strategies>): Awaitable<Neighbours>;
   /**
    * What `draw` would give for each in turn, the rows of one being all that the one before drew, in fewer round trips. Those
-   * that share an `rng` come together. It may take more chance than it uses.
+   * that share an `rng` come together. It may draw more random numbers than it uses.
    */
-  chain?(vertices: Int32Array, draws: readonly ChainDraw<keyof Strategies>[]): Promise<Neighbours[]>;
+  chain?(vertices: Int32Array, draws: readonly ChainedDraw<keyof Strategies>[]): Promise<Neighbours[]>;
   /** Without `past`, `vertices` are ascending and distinct. `selfLoops` counts those in the window. It may be absent where there are none. */
   degrees(route: Route, vertices: Int32Array, past: Past | undefined): Awaitable<Degrees>;
   /** `index` is ascending and distinct. Cells may come in any order, and twice. A row that has gone gives none. */
-  read(table: TableEntry, index: Int32Array, columns: readonly ColumnKind[], sink: CellSink): Awaitable<void>;
+  read(table: CatalogTable, index: Int32Array, columns: readonly ColumnLayout[], sink: CellSink): Awaitable<void>;
   /** The vertex with each of these cells as its id, or MASKED. It may have been removed. */
-  locate(table: TableEntry, ids: readonly Buffer[]): Awaitable<Int32Array>;
+  locate(table: CatalogTable, ids: readonly Buffer[]): Awaitable<Int32Array>;
   /**
    * The rows that lie within all the limits, and maybe more, in stored order. With no limits, exactly those in use.
    * Without this, the table is scanned.
    */
-  members?(table: TableEntry, limits: readonly Limit[]): Awaitable<Int32Array>;
-  scan?: Lookups["scan"];
+  members?(table: CatalogTable, limits: readonly PushdownFilter[]): Awaitable<Int32Array>;
+  scan?: QueryLookups["scan"];
 }
 
 /** `row` and `column` are positions in the request. The bytes are valid only during the call. */
@@ -49,40 +49,43 @@ export const ALL = 2 ** 31 - 1;
  * `full` takes from its start, `latest` from its end, and `topk` the heaviest, the earlier among equals. Edges of weight 0
  * are never drawn by weight; those drawn by weight without replacement come in the order drawn.
  */
-export interface Draw<Name = StrategyName> {
+export interface DrawRequest<Name = StrategyName> {
   readonly route: Route;
   readonly strategy: Name;
   readonly k: number;
   readonly vertices: Int32Array;
   /** Only on a type with times. */
   readonly past?: Past;
-  /** All chance must come from it, and be taken before the first `await`. */
+  /** All random numbers must come from it, and be drawn before the first `await`. */
   readonly rng: Rng;
   readonly withEdges: boolean;
   /** Only with `full` and ALL: edges to other vertices are not wanted. Ascending and distinct. */
   readonly among?: Int32Array;
   /** Candidates outside these will be dropped afterwards, so a store may drop them first. */
-  readonly limits?: { readonly edges: readonly Limit[]; readonly nodes: readonly Limit[] };
+  readonly limits?: { readonly edges: readonly PushdownFilter[]; readonly nodes: readonly PushdownFilter[] };
 }
 
-export type ChainDraw<Name = StrategyName> = Pick<Draw<Name>, "route" | "strategy" | "k" | "rng" | "withEdges">;
+export type ChainedDraw<Name = StrategyName> = Pick<
+  DrawRequest<Name>,
+  "route" | "strategy" | "k" | "rng" | "withEdges"
+>;
 
-/** A row is within it if a column of one number has one of `among`, or else lies in `low … high`, ends included. */
-export interface Limit {
-  readonly column: ColumnKind;
+/** A row passes if its number in `column` is one of `among` or, without that, lies in `low … high`, ends included. */
+export interface PushdownFilter {
+  readonly column: ColumnLayout;
   readonly among?: readonly number[];
   readonly low: number;
   readonly high: number;
 }
 
 /** One thread's connection to a store. */
-export interface Link {
-  driver(catalog: Catalog, site: Site): Driver;
+export interface StoreSession {
+  driver(catalog: StoreCatalog, locator: StoreLocator): StoreDriver;
   close(): Awaitable<void>;
 }
 
-/** A word for each row, from which a server hashes that row's draws. */
-export const seedsFor = ({ vertices, rng }: Pick<Draw, "vertices" | "rng">): Int32Array =>
+/** A random seed for each row, from which a server hashes that row's draws. */
+export const seedsFor = ({ vertices, rng }: Pick<DrawRequest, "vertices" | "rng">): Int32Array =>
   vertices.map(() => rng.next() >>> 1);
 
 const float = new Float64Array(1);
@@ -96,14 +99,14 @@ function justBelow(time: number): number {
 }
 
 /** Each row's window in one form: the times above `after`, up to and with `until`. */
-export function spansOf({ times, window, inclusive }: Past): { after: Float64Array; until: Float64Array } {
+export function windowBounds({ times, window, inclusive }: Past): { after: Float64Array; until: Float64Array } {
   return {
     after: times.map((time) => (window === undefined ? -Infinity : justBelow(time - window))),
     until: inclusive ? times : times.map(justBelow),
   };
 }
 
-export interface Reached {
-  readonly catalog: Catalog;
-  readonly driver: Driver;
+export interface BoundDriver {
+  readonly catalog: StoreCatalog;
+  readonly driver: StoreDriver;
 }

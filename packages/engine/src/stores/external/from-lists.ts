@@ -8,26 +8,26 @@ import type { CustomStrategy } from "../../sampling/custom-strategy.ts";
 import type { Neighbours } from "../../sampling/requests.ts";
 import { sampleNeighbours } from "../../sampling/sample-neighbours.ts";
 import type { Adjacency } from "../../sampling/sampler.ts";
-import { addUp } from "../../sampling/weights.ts";
-import type { Draw } from "./driver.ts";
+import { writeTotals } from "../../sampling/weights.ts";
+import type { DrawRequest } from "./driver.ts";
 
 /** Adjacency lists that have been read whole, with what a strategy needs of each entry. */
-export interface Lists extends Neighbours, Pick<Adjacency, "weights" | "inDegrees"> {
+export interface FetchedLists extends Neighbours, Pick<Adjacency, "weights" | "inDegrees"> {
   readonly times?: Float64Array;
 }
 
 /** A driver's request, answered by the samplers that the memory store uses. */
-export const drawInMemory = (adjacency: Adjacency, draw: Draw, custom?: CustomStrategy): Neighbours =>
+export const drawInMemory = (adjacency: Adjacency, draw: DrawRequest, custom?: CustomStrategy): Neighbours =>
   sampleNeighbours(adjacency, { ...draw, fanout: draw.k, fill: "ragged" }, HEAP, custom);
 
 /** Draws for each row from the list that `draw.vertices` numbers. */
-export function drawFromLists(lists: Lists, draw: Draw, custom?: CustomStrategy): Neighbours {
+export function drawFromLists(lists: FetchedLists, draw: DrawRequest, custom?: CustomStrategy): Neighbours {
   const { offsets, vertices, weights, inDegrees, times } = lists;
   const { table } = traitsOf(draw.strategy);
   const summed = table && { weightTotals: weights, degreeTotals: inDegrees, heaviestFirst: undefined }[table];
   const totals = summed && new Float64Array(vertices.length);
   for (let list = 0; summed && totals && list < offsets.length - 1; list++)
-    addUp(totals, offsets[list], offsets[list + 1], (at) => summed[at]);
+    writeTotals(totals, offsets[list], offsets[list + 1], (at) => summed[at]);
   const csr = { offsets, targets: vertices, edges: positionsTo(vertices.length) };
   const timeline = times && { times, isOrdered: false };
   const drawn = drawInMemory({ csr, weights, inDegrees, totals, timeline }, { ...draw, withEdges: true }, custom);
@@ -35,7 +35,7 @@ export function drawFromLists(lists: Lists, draw: Draw, custom?: CustomStrategy)
 }
 
 /** The same rows with only the flagged entries. */
-export function only({ offsets, vertices, edges }: Neighbours, flags: Uint8Array): Neighbours {
+export function filterEntries({ offsets, vertices, edges }: Neighbours, flags: Uint8Array): Neighbours {
   const kept = flagged(flags);
   return {
     offsets: offsets.map((offset) => firstAtLeast(kept, 0, kept.length, offset)),
@@ -44,10 +44,10 @@ export function only({ offsets, vertices, edges }: Neighbours, flags: Uint8Array
   };
 }
 
-export function onlyAmong(rows: Neighbours, among: Int32Array | undefined): Neighbours {
+export function filterToTargets(rows: Neighbours, among: Int32Array | undefined): Neighbours {
   if (!among) return rows;
   const isWanted = membership(among, among[among.length - 1] + 1);
-  return only(
+  return filterEntries(
     rows,
     flagsOf(rows.vertices, (vertex) => vertex <= among[among.length - 1] && isWanted(vertex)),
   );

@@ -16,12 +16,12 @@ import {
 import { AppliedKeys } from "../../versions/applied-keys.ts";
 import type { GraphState } from "../../versions/chain.ts";
 import { Stamps } from "../../versions/stamps.ts";
-import { type Catalog, endsOf, type TableEntry } from "./catalog.ts";
+import { type CatalogTable, endsOf, type StoreCatalog } from "./catalog.ts";
 import { loadRows } from "./load-table.ts";
-import type { Remote } from "./remote.ts";
+import type { StoreClient } from "./store-client.ts";
 
 /** How the rows of an update are read, for a table that was not loaded from files. */
-function readingOf({ reading, of, facts, columns }: TableEntry): Reading {
+function readingOf({ reading, of, facts, columns }: CatalogTable): Reading {
   if (reading) return reading;
   const roles = columns.flatMap(({ key }) => (["label", "weight", "time", "split"].includes(key) ? [[key, key]] : []));
   const attrs = Object.entries(facts.attrs).map(([name, { type, size }]) => [name, { type, size }]);
@@ -30,8 +30,8 @@ function readingOf({ reading, of, facts, columns }: TableEntry): Reading {
   return { spec: { ...Object.fromEntries(roles), attrs: Object.fromEntries(attrs), ...ends } };
 }
 
-export function readingsOf({ data }: Catalog): Readings {
-  const typesOf = (of: TableEntry["of"]): Record<string, Reading> =>
+export function readingsOf({ data }: StoreCatalog): Readings {
+  const typesOf = (of: CatalogTable["of"]): Record<string, Reading> =>
     Object.fromEntries(data.tables.filter((table) => table.of === of).map((table) => [table.type, readingOf(table)]));
   return { nodes: typesOf("nodes"), edges: typesOf("edges") };
 }
@@ -41,17 +41,17 @@ export function readingsOf({ data }: Catalog): Readings {
  * first, and their ends among the vertices.
  */
 export async function loadGraphPart(
-  remote: Remote,
-  membersOf: (table: TableEntry) => Promise<Int32Array | undefined>,
+  client: StoreClient,
+  membersOf: (table: CatalogTable) => Promise<Int32Array | undefined>,
   signal?: AbortSignal,
 ): Promise<GraphState> {
-  const { version, tables, stamps } = remote.catalog.data;
+  const { version, tables, stamps } = client.catalog.data;
   const nodes = new Map<string, NodeTable>();
   const edges = new Map<string, EdgeTable>();
   const numberings = new Map<string, Distinct | undefined>();
   for (const table of tables.toSorted((a, b) => Number(a.of === "edges") - Number(b.of === "edges"))) {
     const index = await membersOf(table);
-    const rows = await loadRows(remote, table, index ?? table.extent, undefined, signal);
+    const rows = await loadRows(client, table, index ?? table.extent, undefined, signal);
     // A store does not keep when each row was written, so all count as changed by the last update.
     if (version > 0)
       rows.columns.set("version", plainColumn(SHARED.make(Float64Array, index?.length ?? table.extent).fill(version)));
@@ -82,7 +82,7 @@ export async function loadGraphPart(
   const loaded = described({ version, settledAt: version, nodes, edges }, []);
   return {
     derived: new Derived(loaded, new Map()),
-    readings: readingsOf(remote.catalog),
+    readings: readingsOf(client.catalog),
     keys: new AppliedKeys(),
     stamps: stamps.length > 0 ? new Stamps(version - stamps.length + 1, stamps) : Stamps.ofLoaded(loaded),
   };

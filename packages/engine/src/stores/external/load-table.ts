@@ -3,29 +3,29 @@ import { type Column, HEAP } from "../../columns/column.ts";
 import { Vocabulary } from "../../columns/vocabulary.ts";
 import type { AttrKind, Table } from "../../tables/tables.ts";
 import { attrKey } from "../../tables/tables.ts";
-import { columnOf, type TableEntry } from "./catalog.ts";
-import { widthOf } from "./cells.ts";
-import { inPieces } from "./members.ts";
-import type { Remote } from "./remote.ts";
+import { type CatalogTable, columnOf } from "./catalog.ts";
+import { cellBytes } from "./cells.ts";
+import { mapChunks } from "./members.ts";
+import type { StoreClient } from "./store-client.ts";
 
 const PIECE_BYTES = 1 << 24;
 
 /** Some rows of a store's table, or all below a count, as those of a table in memory. Without `keys`, every column. */
 export async function loadRows(
-  remote: Remote,
-  table: TableEntry,
+  client: StoreClient,
+  table: CatalogTable,
   index: Int32Array | number,
   keys = table.columns.map(({ key }) => key),
   signal?: AbortSignal,
 ): Promise<Pick<Table, "vocabularies" | "attrs"> & { readonly columns: Map<string, Column> }> {
   const columns = new Map<string, Column>();
-  const rowBytes = keys.flatMap((key) => columnOf(table, key) ?? []).reduce((sum, kind) => sum + widthOf(kind), 128);
+  const rowBytes = keys.flatMap((key) => columnOf(table, key) ?? []).reduce((sum, kind) => sum + cellBytes(kind), 128);
   const add = async (piece: Int32Array): Promise<void> => {
     signal?.throwIfAborted();
-    for (const [key, more] of await remote.uncached.columns(table, piece, keys, HEAP))
+    for (const [key, more] of await client.uncached.columns(table, piece, keys, HEAP))
       columns.set(key, appendColumn(columns.get(key) ?? emptyLike(more), more));
   };
-  await inPieces(index, add, Math.ceil(PIECE_BYTES / rowBytes));
+  await mapChunks(index, add, Math.ceil(PIECE_BYTES / rowBytes));
   const attrs = Object.entries(table.facts.attrs)
     .filter(([name]) => columns.has(attrKey(name)))
     .map(([name, { moments: _, longest: __, ...kind }]): [string, AttrKind] => [name, kind]);

@@ -4,18 +4,18 @@ import { positionsTo } from "../../columns/offsets.ts";
 import { stableOrder } from "../../columns/order.ts";
 import { flagged, joined, pick } from "../../columns/pick.ts";
 import { columnKey } from "../../sampling/conditions.ts";
-import { columnOf, type TableEntry } from "./catalog.ts";
-import { limitsOf } from "./limits.ts";
-import type { Remote } from "./remote.ts";
+import { type CatalogTable, columnOf } from "./catalog.ts";
+import { pushdownFilters } from "./pushdown-filters.ts";
+import type { StoreClient } from "./store-client.ts";
 
 /** Rows that a pass over a table reads at once. */
-const PIECE = 1 << 16;
+const CHUNK_ROWS = 1 << 16;
 
 /** The results of `read` on `index`, or on all below `count`, a piece at a time. */
-export async function inPieces<T>(
+export async function mapChunks<T>(
   index: Int32Array | number,
   read: (piece: Int32Array) => Promise<T>,
-  size = PIECE,
+  size = CHUNK_ROWS,
 ): Promise<T[]> {
   const count = typeof index === "number" ? index : index.length;
   const results = [] as T[];
@@ -28,10 +28,10 @@ export async function inPieces<T>(
   return results;
 }
 
-export const keptOf = async (
+export const filterChunks = async (
   index: Int32Array | number,
   test: (piece: Int32Array) => Promise<Uint8Array>,
-): Promise<Int32Array> => joined(await inPieces(index, async (piece) => pick(piece, flagged(await test(piece)))));
+): Promise<Int32Array> => joined(await mapChunks(index, async (piece) => pick(piece, flagged(await test(piece)))));
 
 /** The ids of which a vertex must have one, if a condition says so. */
 export function idsNamed(has: readonly Condition[]): Id[] | undefined {
@@ -42,14 +42,14 @@ export function idsNamed(has: readonly Condition[]): Id[] | undefined {
 }
 
 /** Finds the vertices or edges of a type, in stored order. */
-export class Members {
-  readonly #all = new Map<TableEntry, Promise<Int32Array | undefined>>();
+export class TableMembers {
+  readonly #all = new Map<CatalogTable, Promise<Int32Array | undefined>>();
 
-  constructor(private readonly remote: Remote) {}
+  constructor(private readonly client: StoreClient) {}
 
   /** Undefined if they are 0, 1, 2 and so on. */
   all(ref: TableRef): Promise<Int32Array | undefined> {
-    const table = this.remote.catalog.table(ref);
+    const table = this.client.catalog.table(ref);
     const listed = this.#all.get(table) ?? this.#list(table);
     this.#all.set(table, listed);
     listed.catch(() => this.#all.delete(table));
@@ -57,25 +57,25 @@ export class Members {
   }
 
   async passing(ref: TableRef, has: readonly Condition[]): Promise<Int32Array> {
-    const { remote } = this;
-    const table = remote.catalog.table(ref);
+    const { client } = this;
+    const table = client.catalog.table(ref);
     const ids = ref.of === "nodes" ? idsNamed(has) : undefined;
-    const limits = limitsOf(table, has);
+    const limits = pushdownFilters(table, has);
     const shortlist = ids
-      ? distinctOf(await remote.locate(ref.type, ids)).values
-      : limits.length > 0 && (await remote.driver.members?.(table, limits));
-    return keptOf(shortlist || ((await this.all(ref)) ?? table.extent), (piece) =>
-      remote.uncached.passing(ref, piece, has),
+      ? distinctOf(await client.locate(ref.type, ids)).values
+      : limits.length > 0 && (await client.driver.members?.(table, limits));
+    return filterChunks(shortlist || ((await this.all(ref)) ?? table.extent), (piece) =>
+      client.uncached.passing(ref, piece, has),
     );
   }
 
-  async #list(table: TableEntry): Promise<Int32Array | undefined> {
-    const remote = this.remote.uncached;
+  async #list(table: CatalogTable): Promise<Int32Array | undefined> {
+    const client = this.client.uncached;
     if (!table.isScattered) return undefined;
-    if (remote.driver.members) return remote.driver.members(table, []);
-    const members = await keptOf(table.extent, (piece) => remote.inUse(table, piece));
+    if (client.driver.members) return client.driver.members(table, []);
+    const members = await filterChunks(table.extent, (piece) => client.inUse(table, piece));
     if (table.of === "nodes" || !columnOf(table, "time")) return members;
-    const times = await inPieces(members, (piece) => remote.numbers<Float64Array>(table, piece, "time"));
+    const times = await mapChunks(members, (piece) => client.numbers<Float64Array>(table, piece, "time"));
     return pick(members, stableOrder(joined(times as Float64Array[])));
   }
 }

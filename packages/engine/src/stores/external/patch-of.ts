@@ -11,7 +11,7 @@ import {
   type EdgeTable,
   edgeListOf,
   extentOf,
-  type NodeTable,
+  type NodeOrEdgeTable,
   numbersIn,
   rowOf,
   type Tables,
@@ -20,30 +20,29 @@ import type { Change } from "../../updates/change.ts";
 import type { UpdateResult } from "../../updates/options.ts";
 import { Chain } from "../../versions/chain.ts";
 import { factsOf } from "../../versions/facts.ts";
-import { routesOf, type TableEntry } from "./catalog.ts";
-import { STAMPS_KEPT } from "./catalog-of.ts";
-import { kindOf } from "./cells.ts";
-import { factsAfter } from "./facts-after.ts";
+import { affectedRows } from "./affected-rows.ts";
+import { STAMPS_KEPT } from "./build-catalog.ts";
+import { type CatalogTable, routesOf } from "./catalog.ts";
+import { layoutOf } from "./cells.ts";
 import { loadGraphPart } from "./load-graph-part.ts";
-import type { Patch, TablePatch, TouchedLists } from "./patch.ts";
-import { regionOf } from "./region.ts";
-import type { Remote } from "./remote.ts";
-import { RowCollector } from "./row-collector.ts";
+import { NeighbourCollector } from "./neighbour-collector.ts";
+import type { AdjacencyPatch, StorePatch, TablePatch } from "./patch.ts";
+import { statisticsAfter } from "./statistics-after.ts";
+import type { StoreClient } from "./store-client.ts";
 
-// An update means what it does in memory, because it is made there: the vertices and edges that it could touch are loaded as
-// a small graph, which takes it, and the difference is a patch.
+// An update runs on the memory store's code, so it means the same everywhere: the vertices and edges that it could touch are
+// loaded as a small graph, the update is applied to that, and the difference is a patch.
 
-type Table = NodeTable | EdgeTable;
-type Renumber = (type: string, vertices: Int32Array) => Int32Array;
+type VertexRenumbering = (type: string, vertices: Int32Array) => Int32Array;
 
-function touchedLists(
+function adjacencyPatch(
   table: EdgeTable,
   route: Route,
   added: Int32Array,
   removed: Int32Array,
-  renumber: Renumber,
+  renumber: VertexRenumbering,
   edgeIndex: (rows: Int32Array) => Int32Array,
-): TouchedLists {
+): AdjacencyPatch {
   const { src, dst } = edgeListOf(table);
   const times = numbersIn<Float64Array>(table, "time");
   const order = times ? pick(added, stableOrder(Float64Array.from(added, (edge) => times[edge]))) : added;
@@ -56,7 +55,7 @@ function touchedLists(
     order,
   };
   const { offsets, targets, edges } = buildCsr({ src, dst }, plan, HEAP);
-  const rows = new RowCollector(touched.length);
+  const rows = new NeighbourCollector(touched.length);
   for (const [row, vertex] of touched.entries())
     for (let at = offsets[vertex]; at < offsets[vertex + 1]; at++) rows.add(row, targets[at], edges[at]);
   const found = rows.finish();
@@ -71,15 +70,15 @@ function touchedLists(
 }
 
 function tablePatch(
-  entry: TableEntry,
+  entry: CatalogTable,
   after: Tables,
-  indexOf: (table: Pick<TableEntry, "of" | "type">, rows: Int32Array) => Int32Array,
+  indexOf: (table: Pick<CatalogTable, "of" | "type">, rows: Int32Array) => Int32Array,
 ): TablePatch {
-  const table = after[entry.of].get(entry.type) as Table;
+  const table = after[entry.of].get(entry.type) as NodeOrEdgeTable;
   const all = positionsTo(extentOf(table));
   const written = passingOf(all, (index) => rowOf(table, index) >= table.settled);
   const removed = passingOf(all, (index) => index < table.settled && rowOf(table, index) < 0);
-  const renumber: Renumber = (type, vertices) => indexOf({ of: "nodes", type }, vertices);
+  const renumber: VertexRenumbering = (type, vertices) => indexOf({ of: "nodes", type }, vertices);
   const places = written.map((index) => rowOf(table, index));
   const columns = entry.columns.map(({ key }) => {
     const column = gather(table.columns.get(key) as Column, places, HEAP);
@@ -91,7 +90,7 @@ function tablePatch(
       ? []
       : routesOf(entry).map((route) => [
           route.direction,
-          touchedLists(table, route, written, removed, renumber, (rows) => indexOf(entry, rows)),
+          adjacencyPatch(table, route, written, removed, renumber, (rows) => indexOf(entry, rows)),
         ]);
   return {
     rows: indexOf(entry, written),
@@ -101,15 +100,15 @@ function tablePatch(
   };
 }
 
-/** Throws a `BadRow` if a change does not fit. The counts are those of the last. */
+/** Throws a `BadRow` if a change is invalid. The counts are those of the last change. */
 export async function patchOf(
-  remote: Remote,
+  client: StoreClient,
   changes: readonly Change[],
-): Promise<{ patch: Patch; counts: Pick<UpdateResult, "nodes" | "edges"> }> {
-  const { catalog } = remote;
+): Promise<{ patch: StorePatch; counts: Pick<UpdateResult, "nodes" | "edges"> }> {
+  const { catalog } = client;
   const pace = new Pace();
-  const region = await regionOf(remote, changes);
-  const chain = Chain.of(await loadGraphPart(remote, async (table) => region.get(table)));
+  const region = await affectedRows(client, changes);
+  const chain = Chain.of(await loadGraphPart(client, async (table) => region.get(table)));
   const before = chain.state.derived.tables;
   let counts = { nodes: {}, edges: {} };
   for (const change of changes) {
@@ -125,11 +124,11 @@ export async function patchOf(
   };
   const tables = catalog.data.tables.map((entry) => tablePatch(entry, after, indexOf));
 
-  const entries: TableEntry[] = [];
+  const entries: CatalogTable[] = [];
   for (const [i, entry] of catalog.data.tables.entries()) {
-    const [old, table] = [before, after].map((version) => version[entry.of].get(entry.type) as Table);
-    const facts = await factsAfter(
-      remote,
+    const [old, table] = [before, after].map((version) => version[entry.of].get(entry.type) as NodeOrEdgeTable);
+    const facts = await statisticsAfter(
+      client,
       entry,
       await pace.run(factsOf(old)),
       await pace.run(factsOf(table)),
@@ -144,7 +143,7 @@ export async function patchOf(
       facts,
       extent,
       isScattered: entry.isScattered || facts.count < extent || isLate,
-      columns: entry.columns.map(({ key }) => kindOf(key, table.columns.get(key) as Column)),
+      columns: entry.columns.map(({ key }) => layoutOf(key, table.columns.get(key) as Column)),
       vocabularies: Object.fromEntries([...table.vocabularies].map(([key, { values }]) => [key, values])),
     });
   }

@@ -4,7 +4,7 @@ import type { Neighbours } from "../../sampling/requests.ts";
 import type { CatalogData } from "./catalog.ts";
 
 /** The rows of one route that gain or lose an edge, with the entries that each gains, oldest first. */
-export interface TouchedLists extends Required<Neighbours> {
+export interface AdjacencyPatch extends Required<Neighbours> {
   /** Ascending. */
   readonly owners: Int32Array;
   readonly hasLost: Uint8Array;
@@ -16,11 +16,11 @@ export interface TablePatch {
   readonly columns: Readonly<Record<string, Column>>;
   /** Ascending. */
   readonly removed: Int32Array;
-  readonly lists: Partial<Record<Direction, TouchedLists>>;
+  readonly lists: Partial<Record<Direction, AdjacencyPatch>>;
 }
 
 /** What some updates do to a store. It can be packed. */
-export interface Patch {
+export interface StorePatch {
   readonly catalog: CatalogData;
   /** In the order of the catalog's. */
   readonly tables: readonly TablePatch[];

@@ -5,42 +5,42 @@ import { type CheckedUpdate, checkUpdate } from "../../updates/check-update.ts";
 import type { Update, UpdateResult } from "../../updates/options.ts";
 import type { History, Storable, Versions } from "../versions.ts";
 import type { CatalogData } from "./catalog.ts";
-import type { Link } from "./driver.ts";
-import { leave, reach } from "./links.ts";
+import type { StoreSession } from "./driver.ts";
+import { ExternalStore } from "./external-store.ts";
 import { loadGraphPart } from "./load-graph-part.ts";
-import { RemoteStore } from "./remote-store.ts";
-import { atVersion, type Site } from "./site.ts";
+import { atVersion, type StoreLocator } from "./locator.ts";
+import { bindDriver, closeSession } from "./sessions.ts";
 
 /** What the owner's thread can do with a store, beyond reading it. */
 export interface Keeper {
   /** The first version. */
-  readonly site: Site;
-  readonly link: Link;
+  readonly locator: StoreLocator;
+  readonly session: StoreSession;
   readonly folder?: string;
-  /** Sentences on what opening assumed or passed over. */
+  /** Notes for the user on what opening assumed or left out. */
   readonly notes?: readonly string[];
   /** A later version, if there is one. */
-  news?(store: RemoteStore): Promise<Site | undefined>;
-  /** `newest` takes in the news, and gives the version to build on. */
-  update?(update: CheckedUpdate, newest: () => Promise<RemoteStore>): Promise<UpdateResult>;
+  newerVersion?(store: ExternalStore): Promise<StoreLocator | undefined>;
+  /** `newest` catches up with other writers, and gives the version to build on. */
+  update?(update: CheckedUpdate, newest: () => Promise<ExternalStore>): Promise<UpdateResult>;
   close?(): Awaitable<void>;
 }
 
-/** A graph on disk or in a server, through time. */
+/** The successive versions of a graph on disk or in a database. */
 export class RemoteVersions implements Versions, History {
   readonly history = this;
   readonly #queue = queue();
   readonly #numberings = new Map<string, object>();
-  newest!: RemoteStore;
+  newest!: ExternalStore;
 
   private constructor(
-    private readonly keeper: Keeper,
+    private readonly opened: Keeper,
     private readonly modules: ReadonlyMap<string, string>,
   ) {}
 
-  static async of(keeper: Keeper, modules: ReadonlyMap<string, string>): Promise<RemoteVersions> {
-    const versions = new RemoteVersions(keeper, modules);
-    await versions.#moveTo(keeper.site);
+  static async of(opened: Keeper, modules: ReadonlyMap<string, string>): Promise<RemoteVersions> {
+    const versions = new RemoteVersions(opened, modules);
+    await versions.#moveTo(opened.locator);
     return versions;
   }
 
@@ -49,62 +49,63 @@ export class RemoteVersions implements Versions, History {
   }
 
   async update(update: Update): Promise<UpdateResult> {
-    const { keeper } = this;
-    const apply = keeper.update?.bind(keeper);
-    if (!apply) throw unsupported(keeper.site.store, "update");
+    const { opened } = this;
+    const apply = opened.update?.bind(opened);
+    if (!apply) throw unsupported(opened.locator.store, "update");
     const checked = checkUpdate(update, this.newest.schema);
     return this.#queue(async () => {
-      const result = await apply(checked, () => this.#readNews());
-      await this.#readNews();
+      const result = await apply(checked, () => this.#catchUp());
+      await this.#catchUp();
       return result;
     });
   }
 
-  betweenUpdates<T>(work: (newest: RemoteStore) => Awaitable<T>): Promise<T> {
+  betweenUpdates<T>(work: (newest: ExternalStore) => Awaitable<T>): Promise<T> {
     return this.#queue(async () => work(this.newest));
   }
 
   /** A server has no log to fold in. */
   async compact(): Promise<void> {
-    if (this.keeper.site.store === "disk") throw unsupported("disk", "update");
+    if (this.opened.locator.store === "disk") throw unsupported("disk", "update");
   }
 
   async refresh(): Promise<void> {
-    await this.#queue(() => this.#readNews());
+    await this.#queue(() => this.#catchUp());
   }
 
   save(work: (graph: Storable) => Promise<void>): Promise<void> {
-    return this.betweenUpdates(({ remote, members }) =>
+    return this.betweenUpdates(({ client, members }) =>
       work({
-        folder: this.keeper.folder,
-        settled: (signal) => loadGraphPart(remote, (table) => members.all(table), signal),
+        folder: this.opened.folder,
+        settled: (signal) => loadGraphPart(client, (table) => members.all(table), signal),
       }),
     );
   }
 
   async close(): Promise<void> {
     await this.#queue(async () => undefined);
-    await leave(this.keeper.site);
-    await this.keeper.close?.();
+    await closeSession(this.opened.locator);
+    await this.opened.close?.();
   }
 
-  async #readNews(): Promise<RemoteStore> {
-    const site = await this.keeper.news?.(this.newest);
-    if (site) await this.#moveTo(site);
+  async #catchUp(): Promise<ExternalStore> {
+    const locator = await this.opened.newerVersion?.(this.newest);
+    if (locator) await this.#moveTo(locator);
     return this.newest;
   }
 
-  async #moveTo(site: Site): Promise<void> {
-    const reached = await reach(site, async () => this.keeper.link);
+  async #moveTo(locator: StoreLocator): Promise<void> {
+    const reached = await bindDriver(locator, async () => this.opened.session);
     const modules = this.modules;
-    const schema = reached.catalog.schema(site.store, [...modules.keys()], (type) => {
-      const key = JSON.stringify([type, site.numbering]);
+    const schema = reached.catalog.schema(locator.store, [...modules.keys()], (type) => {
+      const key = JSON.stringify([type, locator.numbering]);
       if (!this.#numberings.has(key)) this.#numberings.set(key, {});
       return this.#numberings.get(key) as object;
     });
-    this.newest = new RemoteStore({ ...reached, site, schema, modules });
+    this.newest = new ExternalStore({ ...reached, locator, schema, modules });
   }
 }
 
-/** The site of another version of an open graph. */
-export const laterSite = ({ parts }: RemoteStore, catalog: CatalogData): Site => atVersion(parts.site, catalog);
+/** The locator of another version of an open graph. */
+export const laterLocator = ({ parts }: ExternalStore, catalog: CatalogData): StoreLocator =>
+  atVersion(parts.locator, catalog);

@@ -17,7 +17,7 @@ const LARGEST = 2 ** 32 - 64;
 const nameOf = (space: number, key: number): number => space * 2 ** 31 + key;
 
 /** The memory of a cache, which every thread can open. */
-export interface CacheMemory {
+export interface RingCacheMemory {
   readonly lock: Int32Array;
   /** How many words have ever been written. */
   readonly head: Float64Array;
@@ -27,7 +27,7 @@ export interface CacheMemory {
 }
 
 /** At most `bytes` in all, for entries of about `entryBytes`. Untouched pages take no memory. */
-export function cacheMemory(bytes: number, entryBytes: number): CacheMemory {
+export function cacheMemory(bytes: number, entryBytes: number): RingCacheMemory {
   const total = Math.min(bytes, LARGEST);
   const places = WAYS * Math.max(1, Math.floor((1.5 * total) / (entryBytes + 48) / WAYS));
   const words = Math.max(0, Math.floor((total - 16 * places) / 4));
@@ -44,7 +44,7 @@ export class RingCache {
   readonly #bytes: Uint8Array;
 
   constructor(
-    private readonly memory: CacheMemory,
+    private readonly memory: RingCacheMemory,
     private readonly version: number,
   ) {
     this.#bytes = new Uint8Array(memory.ring.buffer);

@@ -9,9 +9,9 @@ import { passingFlags } from "../../indexes/step-tables.ts";
 import type { Rng } from "../../random/rng.ts";
 import { extentOf, numbersIn, rowOf } from "../../tables/tables.ts";
 import type { Seeds } from "../store.ts";
-import { foundDirectly } from "./selection.ts";
+import { findWithoutScan } from "./selection.ts";
 
-/** Whether a vertex or edge is among a source's seeds, changes apart. Undefined if all are. */
+/** Whether a vertex or edge is among a source's seeds, ignoring `since`. Undefined if all are. */
 function seedTest(derived: Derived, source: SourceStep): ((index: number) => boolean) | undefined {
   const [ref] = tablesOf(source);
   const table = derived.table(ref);
@@ -46,7 +46,7 @@ export function chooseSeeds(derived: Derived, source: SourceStep, rng: Rng): See
   const [ref] = tablesOf(source);
   const table = derived.table(ref);
   const { changes } = source;
-  const found = source.has && !changes ? foundDirectly(derived, ref, source.has) : undefined;
+  const found = source.has && !changes ? findWithoutScan(derived, ref, source.has) : undefined;
   const test = seedTest(derived, found ? { ...source, has: undefined } : source);
   const passed = (index: Int32Array): Int32Array => (test ? index.filter(test) : index);
   const all = (): Int32Array => passed(derived.get(members(ref)) ?? new Int32Array(table.count).map((_, i) => i));

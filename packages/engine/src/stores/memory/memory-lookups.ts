@@ -9,15 +9,15 @@ import type { Compression, CompressionOptions } from "../../indexes/compression.
 import { type Dedensified, decompressed, dedensified, pointingToAll } from "../../indexes/dedensify.ts";
 import type { Derived, Recipe } from "../../indexes/derived.ts";
 import { csr } from "../../indexes/recipes.ts";
-import { joinsFor } from "../../indexes/step-tables.ts";
+import { edgeLookupFor } from "../../indexes/step-tables.ts";
 import { valueIndex } from "../../indexes/value-index.ts";
 import { findRows } from "../../sampling/find-rows.ts";
 import type { Neighbours } from "../../sampling/requests.ts";
-import { sampleOf } from "../../sampling/selectivity.ts";
-import { Window } from "../../sampling/window.ts";
+import { samplePositions } from "../../sampling/selectivity.ts";
+import { WindowCursor } from "../../sampling/window-cursor.ts";
 import { attrKey, edgeListOf, rowOf, rowsOf } from "../../tables/tables.ts";
-import type { Estimate, Listing, Lookups } from "../lookups.ts";
-import { estimate, matching, memberTest } from "./selection.ts";
+import type { Estimate, ListingDetail, QueryLookups } from "../lookups.ts";
+import { estimateFilter, matchingRows, memberTest } from "./selection.ts";
 
 function copyRuns(source: Int32Array, starts: Int32Array, offsets: Int32Array): Int32Array {
   const out = new Int32Array(offsets[starts.length]);
@@ -40,14 +40,14 @@ const degreeAfter = (arrival: Route, route: Route): Recipe<number> => ({
     later(() => {
       const { src, dst } = edgeListOf(derived.edges(arrival.edge));
       const rows = derived.get(csr(route));
-      const sample = sampleOf(src.length);
+      const sample = samplePositions(src.length);
       const endOfEdge = (edge: number, i: number): number =>
         (arrival.direction === "in" || (arrival.direction === "both" && i % 2 === 1) ? src : dst)[edge];
       return sample.reduce((sum, edge, i) => sum + degreeOf(rows, endOfEdge(edge, i)), 0) / Math.max(sample.length, 1);
     }),
 });
 
-export class MemoryLookups implements Lookups {
+export class MemoryLookups implements QueryLookups {
   readonly roundTrip = 300;
 
   readonly #rows = { out: new Map<string, Csr>(), in: new Map<string, Csr>(), both: new Map<string, Csr>() };
@@ -66,7 +66,7 @@ export class MemoryLookups implements Lookups {
   }
 
   estimate(table: TableRef, has: readonly Condition[]): Estimate {
-    return estimate(this.derived, table, has);
+    return estimateFilter(this.derived, table, has);
   }
 
   degreeAfter(arrival: Route, route: Route): number {
@@ -74,14 +74,14 @@ export class MemoryLookups implements Lookups {
   }
 
   matching(type: string, has: readonly Condition[]): Int32Array {
-    return matching(this.derived, { of: "nodes", type }, has);
+    return matchingRows(this.derived, { of: "nodes", type }, has);
   }
 
   passing(table: TableRef, index: Int32Array, has: readonly Condition[]): Uint8Array {
     return flagsOf(index, memberTest(this.derived, table, has));
   }
 
-  listed(route: Route, vertices: Int32Array, wanted: Listing): Neighbours {
+  listed(route: Route, vertices: Int32Array, wanted: ListingDetail): Neighbours {
     const rows = this.rowsOn(route);
     const { starts, counts } = findRows({ csr: rows }, vertices, undefined, HEAP);
     const offsets = new Int32Array(vertices.length + 1);
@@ -101,7 +101,7 @@ export class MemoryLookups implements Lookups {
   common(route: Route, anchors: Int32Array): Int32Array {
     const compressed = route.direction !== "out" && this.#compressed(route);
     if (compressed) return pointingToAll(compressed, anchors);
-    const { csr: rows, sorted } = joinsFor(this.derived, route, anchors.length);
+    const { csr: rows, sorted } = edgeLookupFor(this.derived, route, anchors.length);
     const rowIn = (from: Csr, anchor: number): Int32Array =>
       from.targets.subarray(startOf(from, anchor), endOf(from, anchor));
     return intersection(
@@ -110,8 +110,8 @@ export class MemoryLookups implements Lookups {
   }
 
   adjacent(route: Route, from: Int32Array, to: Int32Array): Uint8Array {
-    const joins = joinsFor(this.derived, route, from.length);
-    if (joins.sorted) return new Window().joinsEach(joins, from, to, HEAP);
+    const joins = edgeLookupFor(this.derived, route, from.length);
+    if (joins.sorted) return new WindowCursor().hasEdges(joins, from, to, HEAP);
     const along = joins.csr;
     const against = this.rowsOn(reversed(route));
     return flagsOf(from, (vertex, i) =>

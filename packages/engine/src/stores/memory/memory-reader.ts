@@ -5,21 +5,14 @@ import type { EdgeList } from "../../columns/edge-list.ts";
 import { gather, gatherWords } from "../../columns/gather.ts";
 import { reduce } from "../../columns/reduce.ts";
 import { NONE, type Revisions, recordsOf } from "../../columns/revisions.ts";
-import { crossingKey, negativesKey, routeKey, wholeRoute } from "../../sampling/crossings.ts";
 import { loadStrategy } from "../../sampling/custom-strategy.ts";
 import { degreesOf } from "../../sampling/find-rows.ts";
-import type {
-  Crossing,
-  Degrees,
-  NegativeRequest,
-  NeighbourRequest,
-  Neighbours,
-  Past,
-} from "../../sampling/requests.ts";
+import { allEdgesOf, hopSpecKey, negativesKey, routeKey } from "../../sampling/hop-specs.ts";
+import type { Degrees, HopSpec, NegativeRequest, NeighbourRequest, Neighbours, Past } from "../../sampling/requests.ts";
 import { type NegativeTables, sampleNegatives } from "../../sampling/sample-negatives.ts";
 import { sampleNeighbours } from "../../sampling/sample-neighbours.ts";
 import type { Adjacency } from "../../sampling/sampler.ts";
-import { type Joins, Window } from "../../sampling/window.ts";
+import { type EdgeLookup, WindowCursor } from "../../sampling/window-cursor.ts";
 import type { Reader, ReduceRequest, Snapshot } from "../store.ts";
 
 /** The parts of a graph that one plan reads. Its arrays are shared, so sending it to a thread copies none of them. */
@@ -28,13 +21,13 @@ export interface MemorySnapshot extends Snapshot {
   readonly tables: ReadonlyMap<string, { readonly rows: Rows; readonly moved?: Revisions }>;
   readonly lists: ReadonlyMap<string, EdgeList>;
   readonly adjacencies: ReadonlyMap<string, Adjacency>;
-  readonly joins: ReadonlyMap<string, Joins>;
+  readonly joins: ReadonlyMap<string, EdgeLookup>;
   readonly negatives: ReadonlyMap<string, NegativeTables>;
 }
 
 export const tableKey = ({ of, type }: TableRef): string => `${of} ${type}`;
 
-function part<T>(parts: ReadonlyMap<string, T>, key: string): T {
+function snapshotPart<T>(parts: ReadonlyMap<string, T>, key: string): T {
   const found = parts.get(key);
   if (found === undefined) throw new Error(`The snapshot was taken without ${key}.`);
   return found;
@@ -49,7 +42,7 @@ export class MemoryReader implements Reader {
   ) {}
 
   extent(type: string): number {
-    return part(this.snapshot.extents, type);
+    return snapshotPart(this.snapshot.extents, type);
   }
 
   neighbours(request: NeighbourRequest, into: Allocator): Awaitable<Neighbours> {
@@ -61,21 +54,21 @@ export class MemoryReader implements Reader {
   }
 
   negatives(request: NegativeRequest, into: Allocator): Int32Array {
-    return sampleNegatives(part(this.snapshot.negatives, negativesKey(request.step)), request, into);
+    return sampleNegatives(snapshotPart(this.snapshot.negatives, negativesKey(request.step)), request, into);
   }
 
   adjacent(route: Route, from: Int32Array, to: Int32Array, past: Past | undefined, into: Allocator): Uint8Array {
-    const joins = part(this.snapshot.joins, routeKey(route));
-    const window = new Window(this.#adjacency(wholeRoute(route)).timeline, past);
-    return window.joinsEach(joins, from, to, into);
+    const joins = snapshotPart(this.snapshot.joins, routeKey(route));
+    const window = new WindowCursor(this.#adjacency(allEdgesOf(route)).timeline, past);
+    return window.hasEdges(joins, from, to, into);
   }
 
   degrees(route: Route, vertices: Int32Array, past: Past | undefined, into: Allocator): Degrees {
-    return degreesOf(this.#adjacency(wholeRoute(route)), vertices, past, into, this.scratch);
+    return degreesOf(this.#adjacency(allEdgesOf(route)), vertices, past, into, this.scratch);
   }
 
   ends(edge: string, index: Int32Array, into: Allocator): EdgeList {
-    const { src, dst } = part(this.snapshot.lists, edge);
+    const { src, dst } = snapshotPart(this.snapshot.lists, edge);
     return {
       src: gatherWords(src, index, MASKED, into.make(Int32Array, index.length)),
       dst: gatherWords(dst, index, MASKED, into.make(Int32Array, index.length)),
@@ -100,14 +93,14 @@ export class MemoryReader implements Reader {
 
   /** A table's columns, and where in them the given vertices or edges are. */
   #find(table: TableRef, index: Int32Array): { rows: Rows; places: Int32Array } {
-    const { rows, moved } = part(this.snapshot.tables, tableKey(table));
+    const { rows, moved } = snapshotPart(this.snapshot.tables, tableKey(table));
     if (!moved) return { rows, places: index };
     const places = recordsOf(moved, index, this.scratch.make(Int32Array, index.length));
     for (let i = 0; i < index.length; i++) places[i] = places[i] === NONE ? index[i] : moved.records[places[i]];
     return { rows, places };
   }
 
-  #adjacency(crossing: Crossing): Adjacency {
-    return part(this.snapshot.adjacencies, crossingKey(crossing));
+  #adjacency(spec: HopSpec): Adjacency {
+    return snapshotPart(this.snapshot.adjacencies, hopSpecKey(spec));
   }
 }

@@ -11,12 +11,12 @@ import {
 import { HEAP, MASKED, SHARED } from "../../columns/column.ts";
 import { Derived } from "../../indexes/derived.ts";
 import { splitTables } from "../../indexes/split-tables.ts";
-import { adjacencyFor, joinsFor, negativesFor } from "../../indexes/step-tables.ts";
+import { adjacencyFor, edgeLookupFor, negativesFor } from "../../indexes/step-tables.ts";
 import type { Rng } from "../../random/rng.ts";
-import { crossingKey, crossingsOf, negativesKey, routeKey } from "../../sampling/crossings.ts";
 import { findRows } from "../../sampling/find-rows.ts";
+import { hopSpecKey, hopSpecsOf, negativesKey, routeKey } from "../../sampling/hop-specs.ts";
 import { edgeListOf, rowOf, rowsOf } from "../../tables/tables.ts";
-import type { Seeds, SplitRequest, Stage, Store, StorePart } from "../store.ts";
+import type { Seeds, SplitRequest, SplitStageStore, Stage, Store } from "../store.ts";
 import { chooseSeeds } from "./choose-seeds.ts";
 import { MemoryLookups } from "./memory-lookups.ts";
 import { type MemorySnapshot, tableKey } from "./memory-reader.ts";
@@ -54,15 +54,13 @@ export class MemoryStore implements Store {
 
   snapshot({ steps }: Plan, seeds: number): MemorySnapshot {
     const { derived } = this;
-    const crossings = steps.flatMap(crossingsOf);
+    const specs = steps.flatMap(hopSpecsOf);
     const edgeSources = steps.flatMap((step) => (step.kind === "E" ? [step.route] : []));
-    const touched = [...edgeSources, ...crossings.map(({ route }) => route)].flatMap(
-      ({ edge, from, to }): TableRef[] => [
-        { of: "edges", type: edge },
-        { of: "nodes", type: from },
-        { of: "nodes", type: to },
-      ],
-    );
+    const touched = [...edgeSources, ...specs.map(({ route }) => route)].flatMap(({ edge, from, to }): TableRef[] => [
+      { of: "edges", type: edge },
+      { of: "nodes", type: from },
+      { of: "nodes", type: to },
+    ]);
     const read = new Map([...steps.flatMap(tablesOf), ...touched].map((ref) => [tableKey(ref), derived.table(ref)]));
     const tested = (step: Step): Route[] => (step.kind === "walk" && step.q !== 1 ? [step.routes[0]] : []);
     const isTemporal = steps[0].temporal !== undefined;
@@ -78,10 +76,8 @@ export class MemoryStore implements Store {
         ]),
       ),
       lists: new Map(edgeSources.map(({ edge }) => [edge, edgeListOf(derived.edges(edge))])),
-      adjacencies: new Map(
-        crossings.map((crossing) => [crossingKey(crossing), adjacencyFor(derived, crossing, seeds)]),
-      ),
-      joins: new Map(steps.flatMap(tested).map((route) => [routeKey(route), joinsFor(derived, route, seeds)])),
+      adjacencies: new Map(specs.map((spec) => [hopSpecKey(spec), adjacencyFor(derived, spec, seeds)])),
+      joins: new Map(steps.flatMap(tested).map((route) => [routeKey(route), edgeLookupFor(derived, route, seeds)])),
       negatives: new Map(
         steps.flatMap((step) =>
           step.kind === "negative"
@@ -92,7 +88,7 @@ export class MemoryStore implements Store {
     };
   }
 
-  splitEdges(request: SplitRequest): Record<Stage, StorePart> {
+  splitEdges(request: SplitRequest): Record<Stage, SplitStageStore> {
     const [train, validation, test] = splitTables(this.derived, request).map(({ tables, ...counts }) => ({
       store: new MemoryStore(new Derived(tables, this.derived.modules)),
       ...counts,

@@ -10,7 +10,7 @@ import type { Update, UpdateResult } from "../../updates/options.ts";
 import { readUpdate } from "../../updates/read-update.ts";
 import { Chain, type GraphState } from "../../versions/chain.ts";
 import { compacted } from "../../versions/compact.ts";
-import { compactChain } from "../../versions/compaction.ts";
+import { compactOnline } from "../../versions/compaction.ts";
 import { imageOf, stateOf } from "../../versions/graph-image.ts";
 import type { History, Storable, Versions } from "../versions.ts";
 import { MemoryStore } from "./memory-store.ts";
@@ -31,7 +31,7 @@ export class MemoryVersions implements Versions, History {
   #isWriter = false;
   /** The version of the tables in the folder. */
   #storedAt: number;
-  #trouble?: string;
+  #compactionFailure?: string;
 
   constructor(
     chain: Chain,
@@ -53,7 +53,7 @@ export class MemoryVersions implements Versions, History {
 
   async update(update: Update): Promise<UpdateResult> {
     const checked = checkUpdate(update, this.newest.schema);
-    return this.#inTurn(async () => {
+    return this.#enqueue(async () => {
       await this.#becomeWriter();
       const chain = this.#chain;
       const pace = new Pace();
@@ -64,24 +64,24 @@ export class MemoryVersions implements Versions, History {
         throw error instanceof BadRow ? await locate(error) : error;
       });
       const version = this.newest.version + 1;
-      const steps = [this.folder?.append({ version, change }), pace.run(chain.guarded(draft.merge()))];
+      const steps = [this.folder?.append({ version, change }), pace.run(chain.breakOnFailure(draft.merge()))];
       await Promise.allSettled(steps);
       await Promise.all(steps);
       await pace.run(chain.publish(draft, change));
-      if (this.#trouble) notes.add(this.#trouble);
-      this.#trouble = undefined;
+      if (this.#compactionFailure) notes.add(this.#compactionFailure);
+      this.#compactionFailure = undefined;
       this.#compactIfDue();
       return { version, applied: true, ...draft.counts, notes: [...notes] };
     });
   }
 
   betweenUpdates<T>(work: (newest: MemoryStore) => Awaitable<T>): Promise<T> {
-    return this.#inTurn(async () => work(this.newest));
+    return this.#enqueue(async () => work(this.newest));
   }
 
   compact(): Promise<void> {
-    return this.#beside(async () => {
-      await this.#inTurn(() => this.#becomeWriter());
+    return this.#inBackground(async () => {
+      await this.#enqueue(() => this.#becomeWriter());
       while (this.#compaction) await this.#compaction.catch(() => undefined);
       const { version, settledAt } = this.newest.derived.tables;
       if (settledAt < version || (this.folder && this.#storedAt < version)) await this.#startCompaction();
@@ -89,8 +89,8 @@ export class MemoryVersions implements Versions, History {
   }
 
   refresh(): Promise<void> {
-    return this.#inTurn(async () => {
-      await this.#readNews();
+    return this.#enqueue(async () => {
+      await this.#followFolder();
       this.#compactIfDue();
     });
   }
@@ -103,7 +103,7 @@ export class MemoryVersions implements Versions, History {
       if (tables.settledAt === tables.version) return state;
       return { ...state, derived: new Derived(await new Pace(signal).run(compacted(tables)), modules) };
     }
-    return this.#beside(() => work({ folder: this.folder?.path, settled }));
+    return this.#inBackground(() => work({ folder: this.folder?.path, settled }));
   }
 
   /** Waits for all that has been asked for, and for a compaction. */
@@ -114,11 +114,11 @@ export class MemoryVersions implements Versions, History {
     this.#chain = undefined as never;
   }
 
-  #inTurn<T>(work: () => Promise<T>): Promise<T> {
+  #enqueue<T>(work: () => Promise<T>): Promise<T> {
     return this.#queue(() => (this.#chain.broken ? Promise.reject(this.#chain.broken) : work()));
   }
 
-  #beside(work: () => Promise<void>): Promise<void> {
+  #inBackground(work: () => Promise<void>): Promise<void> {
     const running = work().finally(() => this.#running.delete(running));
     this.#running.add(running);
     return running;
@@ -127,16 +127,16 @@ export class MemoryVersions implements Versions, History {
   async #becomeWriter(): Promise<void> {
     if (!this.folder || this.#isWriter) return;
     await this.folder.lock();
-    await this.#readNews();
+    await this.#followFolder();
     this.#isWriter = true;
   }
 
-  async #readNews(): Promise<void> {
+  async #followFolder(): Promise<void> {
     const news = await this.folder?.news();
     try {
-      if (news) await this.#takeIn(news);
+      if (news) await this.#applyFolderChanges(news);
     } catch (cause) {
-      // The folder tells its news only once, and whoever can still write it should.
+      // The folder reports each change only once, so this graph cannot catch up. Closing frees the lock for another writer.
       const message = `${this.folder?.path}: this graph can no longer follow its folder. ${messageOf(cause)} Open it again.`;
       this.#chain.broken = new HopgraphError("UNREADABLE_FILE", message, { cause });
       await this.folder?.close();
@@ -144,7 +144,7 @@ export class MemoryVersions implements Versions, History {
     }
   }
 
-  async #takeIn({ image, records }: News): Promise<void> {
+  async #applyFolderChanges({ image, records }: News): Promise<void> {
     const pace = new Pace();
     const { version, derived } = this.newest;
     const chain = await pace.run((image ? Chain.of(stateOf(image, derived.modules)) : this.#chain).replay(records));
@@ -158,17 +158,17 @@ export class MemoryVersions implements Versions, History {
   #compactIfDue(): void {
     if (this.#compaction || !this.#chain.debt.isDue(this.newest.derived)) return;
     this.#startCompaction().catch((error) => {
-      this.#trouble = `A compaction failed, and will be tried again; nothing is lost. ${messageOf(error)}`;
+      this.#compactionFailure = `A compaction failed, and will be tried again; nothing is lost. ${messageOf(error)}`;
     });
   }
 
   #startCompaction(): Promise<void> {
-    // Once it is the writer, its chain is never replaced and is the folder's own.
+    // Once it is the writer, its versions are never replaced and are the folder's own.
     const isStored = this.#isWriter;
-    this.#compaction = this.#beside(async () => {
-      const image = await compactChain(
+    this.#compaction = this.#inBackground(async () => {
+      const image = await compactOnline(
         this.#chain,
-        (work) => this.#inTurn(work),
+        (work) => this.#enqueue(work),
         async (state) => (isStored ? new Pace().run(imageOf(state)) : undefined),
       );
       if (!image) return;

@@ -6,7 +6,7 @@ import type { Derived } from "../../indexes/derived.ts";
 import { csr } from "../../indexes/recipes.ts";
 import { lengthOf, spansOf, valueIndex } from "../../indexes/value-index.ts";
 import { columnKey, compile, rowTest } from "../../sampling/conditions.ts";
-import { estimateCount, SAMPLE } from "../../sampling/selectivity.ts";
+import { estimateCount, SAMPLE_SIZE } from "../../sampling/selectivity.ts";
 import { extentOf, type NodeTable, ownerOf, rowOf } from "../../tables/tables.ts";
 import type { Estimate } from "../lookups.ts";
 
@@ -32,20 +32,20 @@ export function memberTest(derived: Derived, ref: TableRef, has: readonly Condit
   };
 }
 
-/** All that can pass, and maybe more, in any order and with repeats. */
-interface Shortlist {
+/** A superset of the rows that pass, in any order and with repeats. */
+interface CandidateRows {
   readonly by: Estimate["by"];
   readonly length: number;
   list(): Int32Array;
 }
 
-function byId(table: NodeTable, { predicate }: Condition): Shortlist | undefined {
+function byId(table: NodeTable, { predicate }: Condition): CandidateRows | undefined {
   if (predicate.op !== "eq" && predicate.op !== "within") return undefined;
   const ids = predicate.values.filter((id) => typeof id === "string" || Number.isSafeInteger(id)) as Id[];
   return { by: "id", length: ids.length, list: () => Int32Array.from(ids, (id) => table.ids.locate(id, table.extent)) };
 }
 
-function byIndex(derived: Derived, ref: TableRef, field: Condition, predicate: Predicate): Shortlist | undefined {
+function byIndex(derived: Derived, ref: TableRef, field: Condition, predicate: Predicate): CandidateRows | undefined {
   const table = derived.table(ref);
   const recipe = valueIndex(ref, field);
   const index = field.isAttr && table.attrs[field.name].index ? derived.get(recipe) : derived.peek(recipe);
@@ -64,7 +64,7 @@ function byIndex(derived: Derived, ref: TableRef, field: Condition, predicate: P
 }
 
 /** The shortest, if it costs less than a scan. */
-function shortlist(derived: Derived, ref: TableRef, has: readonly Condition[]): Shortlist | undefined {
+function candidateRows(derived: Derived, ref: TableRef, has: readonly Condition[]): CandidateRows | undefined {
   const table = derived.table(ref);
   const fields = has.filter(({ degree }) => !degree);
   const lists = fields.flatMap((field) => {
@@ -73,29 +73,30 @@ function shortlist(derived: Derived, ref: TableRef, has: readonly Condition[]): 
     return byIndex(derived, ref, field, { op: "and", parts }) ?? [];
   });
   const [shortest] = lists.sort((a, b) => a.length - b.length);
-  return shortest && FOUND_COST * shortest.length <= SCAN_COST * table.stored + SAMPLE ? shortest : undefined;
+  return shortest && FOUND_COST * shortest.length <= SCAN_COST * table.stored + SAMPLE_SIZE ? shortest : undefined;
 }
 
 /** The vertices or edges that pass, in the order of their indices, if ids or an index find them without a scan. */
-export function foundDirectly(derived: Derived, ref: TableRef, has: readonly Condition[]): Int32Array | undefined {
-  const found = shortlist(derived, ref, has)?.list().sort();
+export function findWithoutScan(derived: Derived, ref: TableRef, has: readonly Condition[]): Int32Array | undefined {
+  const found = candidateRows(derived, ref, has)?.list().sort();
   if (!found) return undefined;
   const test = memberTest(derived, ref, has);
   return passingOf(found, (index, at) => index >= 0 && (at === 0 || index !== found[at - 1]) && test(index));
 }
 
-export function matching(derived: Derived, ref: TableRef, has: readonly Condition[]): Int32Array {
+export function matchingRows(derived: Derived, ref: TableRef, has: readonly Condition[]): Int32Array {
   const table = derived.table(ref);
   if (has.length === 0 && table.count === extentOf(table)) return positionsTo(table.count);
-  return foundDirectly(derived, ref, has) ?? passingOf(positionsTo(extentOf(table)), memberTest(derived, ref, has));
+  return findWithoutScan(derived, ref, has) ?? passingOf(positionsTo(extentOf(table)), memberTest(derived, ref, has));
 }
 
-/** Selectivity comes from a sample of the version at hand, so it holds for conditions that depend on each other. */
-export function estimate(derived: Derived, ref: TableRef, has: readonly Condition[]): Estimate {
+/** Selectivity comes from a sample of the current version, so it holds for conditions that depend on each other. */
+export function estimateFilter(derived: Derived, ref: TableRef, has: readonly Condition[]): Estimate {
   const table = derived.table(ref);
   if (has.length === 0) return { count: table.count, cost: table.count / 4, by: "scan" };
-  const found = shortlist(derived, ref, has);
-  if (found && found.length <= SAMPLE) return { count: found.length, cost: FOUND_COST * found.length, by: found.by };
+  const found = candidateRows(derived, ref, has);
+  if (found && found.length <= SAMPLE_SIZE)
+    return { count: found.length, cost: FOUND_COST * found.length, by: found.by };
   const count = estimateCount(extentOf(table), memberTest(derived, ref, has));
   if (!found) return { count, cost: SCAN_COST * table.stored, by: "scan" };
   return { count: Math.min(count, found.length), cost: FOUND_COST * found.length, by: found.by };

@@ -12,22 +12,22 @@ const codeOf = (error: unknown): string => String((error as NodeJS.ErrnoExceptio
 /** The driver reports a certificate that it will not trust as it does a server that is away. */
 const UNTRUSTED = /certificate is not trusted/;
 /** A lost connection, a database that is starting or stopping, and a row that was deleted while it was being read. */
-const PASSING_CODES =
+const TRANSIENT_CODES =
   /^(ServiceUnavailable|SessionExpired|Neo\.TransientError\.(?!.*Memory).*|Neo\.ClientError\.Statement\.EntityNotFound)$/;
-const PASSING_MESSAGES = /^(Connection acquisition timed out|Pool is closed)/;
+const TRANSIENT_MESSAGES = /^(Connection acquisition timed out|Pool is closed)/;
 
-export const isPassing = (error: unknown): boolean =>
+export const isTransient = (error: unknown): boolean =>
   !UNTRUSTED.test(messageOf(error)) &&
-  (isNetworkError(error) || PASSING_CODES.test(codeOf(error)) || PASSING_MESSAGES.test(messageOf(error)));
+  (isNetworkError(error) || TRANSIENT_CODES.test(codeOf(error)) || TRANSIENT_MESSAGES.test(messageOf(error)));
 
 /** The first release with `valueType`. Those after 5.26 are named by their year. */
 export const OLDEST_RELEASE = [5, 13];
 
-export const tooOld = (address: Address, release: string): Error =>
+export const tooOldError = (address: Address, release: string): Error =>
   serverError("UNSUPPORTED", address, `this Neo4j is ${release}. Upgrade it to ${OLDEST_RELEASE.join(".")} or later.`);
 
 /** The driver's error, or one of ours where there is a remedy to name. */
-export function explained(address: Address, error: unknown): unknown {
+export function withRemedy(address: Address, error: unknown): unknown {
   const failed = (problem: string): Error => serverError("STORE_FAILED", address, problem);
   const code = codeOf(error);
   const message = messageOf(error);
@@ -35,14 +35,14 @@ export function explained(address: Address, error: unknown): unknown {
     return failed(`the user name or password was refused. Give them as ${address.scheme}://user:password@host:port.`);
   if (code === "Neo.ClientError.Database.DatabaseNotFound")
     return failed(`there is no database named ${show(address.path)}. Correct the URL's path, or leave it out.`);
-  if (message.includes("does not support user notification filters")) return tooOld(address, "older than 5.7");
+  if (message.includes("does not support user notification filters")) return tooOldError(address, "older than 5.7");
   if (UNTRUSTED.test(message))
     return failed(
       "the server's certificate is not trusted. Name its authority's with ?ca=FILE, or use +ssc to accept any.",
     );
   // The rest of the message is advice on the driver's own settings.
   const cause = /Caused by: (.*)$/s.exec(message)?.[1];
-  return cause && isPassing(error) ? Object.assign(new Error(cause), { code }) : error;
+  return cause && isTransient(error) ? Object.assign(new Error(cause), { code }) : error;
 }
 
 function trustOf(address: Address): Config | undefined {

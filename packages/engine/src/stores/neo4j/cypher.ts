@@ -1,8 +1,8 @@
 import type { Direction } from "@hopgraph/gsl";
-import type { Field, Form, Source } from "./layout.ts";
+import type { PropertyEncoding, PropertyMapping, TableMapping } from "./layout.ts";
 
 /** Values travel apart from the text. Every statement that a driver makes returns one column, a list. */
-export interface Statement {
+export interface CypherStatement {
   readonly text: string;
   readonly values?: Readonly<Record<string, unknown>>;
 }
@@ -15,18 +15,18 @@ export const quoted = (name: string): string => `\`${name.replaceAll("`", "``").
 
 export const propertyOf = (variable: string, property: string): string => `${variable}.${quoted(property)}`;
 
-export const hasLabel = (variable: string, { name }: Pick<Source, "name">): string =>
+export const hasLabel = (variable: string, { name }: Pick<TableMapping, "name">): string =>
   name === undefined ? `size(labels(${variable})) = 0` : `${variable}:${quoted(name)}`;
 
-/** Tests that the planner cannot see into. It would else start from a small label or an index, once for each row. */
-export const afterwards = (tests: readonly string[]): string => `coalesce(${tests.join(" AND ")}, false)`;
+/** Hides tests from the planner, which would otherwise start from a small label or an index, once for each row. */
+export const postFilter = (tests: readonly string[]): string => `coalesce(${tests.join(" AND ")}, false)`;
 
-export function arrow(variable: string, { name = "" }: Pick<Source, "name">, direction: Direction): string {
+export function arrow(variable: string, { name = "" }: Pick<TableMapping, "name">, direction: Direction): string {
   return `${direction === "in" ? "<" : ""}-[${variable}:${quoted(name)}]-${direction === "out" ? ">" : ""}`;
 }
 
 /** Matches each row of a type as `x`, and an edge's ends as `a` and `b`. It ends in a WHERE, which may be added to. */
-export function everyRow(source: Pick<Source, "name">, ends?: readonly Pick<Source, "name">[]): string {
+export function everyRow(source: Pick<TableMapping, "name">, ends?: readonly Pick<TableMapping, "name">[]): string {
   if (!ends) return `MATCH (x) WHERE ${hasLabel("x", source)}`;
   return `MATCH (a)${arrow("x", source, "out")}(b) WHERE ${hasLabel("a", ends[0])} AND ${hasLabel("b", ends[1])}`;
 }
@@ -34,7 +34,7 @@ export function everyRow(source: Pick<Source, "name">, ends?: readonly Pick<Sour
 const typed = (type: string) => (value: string) => `CASE WHEN ${value} IS :: ${type} THEN ${value} END`;
 
 /** Each gives null for a value of another kind. */
-export const VALUES: Record<Exclude<Form, "own">, (value: string) => string> = {
+export const VALUES: Record<Exclude<PropertyEncoding, "own">, (value: string) => string> = {
   integer: typed("INTEGER"),
   number: typed("INTEGER | FLOAT"),
   boolean: (value) => `CASE ${value} WHEN true THEN 1 WHEN false THEN 0 END`,
@@ -51,9 +51,9 @@ export const VALUES: Record<Exclude<Form, "own">, (value: string) => string> = {
 };
 
 /** A field's value, or null if the property has since been given one of another kind. */
-export const valueIn = (variable: string, { form, property }: Field): string =>
+export const valueIn = (variable: string, { form, property }: PropertyMapping): string =>
   form === "own" ? `id(${variable})` : VALUES[form](propertyOf(variable, property));
 
-/** What orders edges of one time, before their own ids do. */
-export const arrivalOf = (variable: string, { order, isInOrder }: Source): string | undefined =>
+/** The sort key for edges of equal time, ahead of their ids. */
+export const tieBreaker = (variable: string, { order, isInOrder }: TableMapping): string | undefined =>
   order === undefined || isInOrder ? undefined : valueIn(variable, { property: order, form: "number" });

@@ -1,11 +1,11 @@
 import { type Route, reversed } from "@hopgraph/gsl";
 import { endsOf } from "../external/catalog.ts";
-import type { Draw } from "../external/driver.ts";
-import { afterwards, arrivalOf, arrow, hasLabel, type Statement, valueIn } from "./cypher.ts";
+import type { DrawRequest } from "../external/driver.ts";
+import { arrow, type CypherStatement, hasLabel, postFilter, tieBreaker, valueIn } from "./cypher.ts";
+import { countUpTo, cypherStrategy, type Neo4jStrategy, stepsFor, totalsOf } from "./cypher-draws.ts";
+import { filterTests } from "./filter-tests.ts";
 import { type Neo4jCatalog, sourceOf } from "./layout.ts";
-import { limitTests } from "./limit-tests.ts";
-import { countUpTo, type Neo4jStrategy, pickerOf, stepsFor, totalsOf } from "./picks.ts";
-import type { RowGroups } from "./row-groups.ts";
+import type { RowsByVertex } from "./row-groups.ts";
 
 // The driver sends JavaScript's numbers as floats, which is also its quickest way, so the statements make integers of them.
 
@@ -27,10 +27,10 @@ function degreeOf(catalog: Neo4jCatalog, route: Route, node: string, isWindowed:
     hasLabel("far", to),
     ...(isWindowed ? [`span[2] < ${valueIn("q", along.fields.time)} <= span[3]`] : []),
   ];
-  return `COUNT { (${node})${arrow("q", along, route.direction)}(far) WHERE ${afterwards(tests)} }`;
+  return `COUNT { (${node})${arrow("q", along, route.direction)}(far) WHERE ${postFilter(tests)} }`;
 }
 
-interface Listing {
+interface ExpandOptions {
   readonly isWindowed: boolean;
   /** Whether the lists need not be oldest first, but only in some order that never changes. */
   readonly isAnyOrder?: boolean;
@@ -45,56 +45,61 @@ interface Listing {
 /**
  * Expands the vertex `a` of a `group` once into lists, oldest first, and gives a row for each `span` that has edges: those
  * from `lo` up to `hi`. What has been added past the extents since the graph was opened is not seen. The names of its
- * parameters end in `leg`.
+ * parameters end in `hop`.
  */
-function listed(catalog: Neo4jCatalog, route: Route, listing: Listing, leg: number | "" = ""): Required<Statement> {
+function expandClauses(
+  catalog: Neo4jCatalog,
+  route: Route,
+  options: ExpandOptions,
+  hop: number | "" = "",
+): Required<CypherStatement> {
   const { edges, targets, along, from, to } = partsOf(catalog, route);
-  const { isWindowed, isAnyOrder, rank } = listing;
+  const { isWindowed, isAnyOrder, rank } = options;
   const time = along.fields.time && valueIn("r", along.fields.time);
-  const order = [rank && `${rank} DESC`, (isWindowed || !isAnyOrder) && time, arrivalOf("r", along), "id(r)"];
-  const tests = [`id(r) < $edges${leg}`, `id(b) < $nodes${leg}`, hasLabel("b", to), ...listing.tests];
+  const order = [rank && `${rank} DESC`, (isWindowed || !isAnyOrder) && time, tieBreaker("r", along), "id(r)"];
+  const tests = [`id(r) < $edges${hop}`, `id(b) < $nodes${hop}`, hasLabel("b", to), ...options.tests];
   // NaN is not equal to itself.
   if (isWindowed) tests.push(`${time} = ${time}`);
-  const collected = Object.entries({ targets: "id(b)", ...listing.lists, ...(isWindowed && { times: time }) });
+  const collected = Object.entries({ targets: "id(b)", ...options.lists, ...(isWindowed && { times: time }) });
   const [lo, hi] =
     isWindowed && !rank ? ["span[2]", "span[3]"].map((end) => countUpTo("times", end)) : ["0", "size(targets)"];
-  const text = `MATCH (a) WHERE id(a) = toInteger(group[0]) AND ${afterwards([hasLabel("a", from)])}
+  const text = `MATCH (a) WHERE id(a) = toInteger(group[0]) AND ${postFilter([hasLabel("a", from)])}
 CALL {
   WITH a
-  MATCH (a)${arrow("r", along, route.direction)}(b) WHERE ${afterwards(tests)}
+  MATCH (a)${arrow("r", along, route.direction)}(b) WHERE ${postFilter(tests)}
   WITH r, b ORDER BY ${order.filter(Boolean).join(", ")}
   RETURN ${collected.map(([name, item]) => `collect(${item}) AS ${name}`).join(", ")}
 }${isWindowed ? `\nWITH *, ${stepsFor("targets")} AS steps` : ""}
 UNWIND group[1] AS span
 WITH *, ${lo} AS lo, ${hi} AS hi WHERE lo < hi`;
-  return { text, values: { [`edges${leg}`]: BigInt(edges.extent), [`nodes${leg}`]: BigInt(targets.extent) } };
+  return { text, values: { [`edges${hop}`]: BigInt(edges.extent), [`nodes${hop}`]: BigInt(targets.extent) } };
 }
 
-/** Goes on from `listed` to `picks`. */
-export function picked(
+/** `expandClauses`, followed by the strategy's clause, which gives `picks`. */
+export function pickClauses(
   catalog: Neo4jCatalog,
-  draw: Omit<Draw<Neo4jStrategy>, "vertices">,
-  leg: number | "" = "",
-): Required<Statement> {
+  draw: Omit<DrawRequest<Neo4jStrategy>, "vertices">,
+  hop: number | "" = "",
+): Required<CypherStatement> {
   const { route, strategy, k, withEdges, among, limits } = draw;
   const { edges, targets, along, to } = partsOf(catalog, route);
-  const { isRandom, isWeighted, isRanked, isByTotals, isByDegree, picks } = pickerOf(strategy);
+  const { isRandom, isWeighted, isRanked, isByTotals, isByDegree, picks } = cypherStrategy(strategy);
   const isWindowed = draw.past !== undefined;
-  const own: Record<string, unknown> = { [`k${leg}`]: BigInt(k), ...(among && { among: Array.from(among) }) };
+  const own: Record<string, unknown> = { [`k${hop}`]: BigInt(k), ...(among && { among: Array.from(among) }) };
   const weight = isWeighted || isRanked ? `toFloat(${valueIn("r", along.fields.weight)})` : "";
   const tests = [
     ...(among ? ["id(b) IN $among"] : []),
     ...(weight ? [isRanked ? `${weight} >= -Infinity` : `0 < ${weight} < Infinity`] : []),
-    ...limitTests("r", edges, along, limits?.edges ?? [], own),
-    ...limitTests("b", targets, to, limits?.nodes ?? [], own),
+    ...filterTests("r", edges, along, limits?.edges ?? [], own),
+    ...filterTests("b", targets, to, limits?.nodes ?? [], own),
   ];
   const lists = {
     ...(withEdges && { edges: "id(r)" }),
     ...(isWeighted && { weights: weight }),
     ...(isByDegree && { ends: "b" }),
   };
-  const listing = { isWindowed, isAnyOrder: isRandom, rank: isRanked && weight, tests, lists };
-  const { text, values } = listed(catalog, route, listing, leg);
+  const options = { isWindowed, isAnyOrder: isRandom, rank: isRanked && weight, tests, lists };
+  const { text, values } = expandClauses(catalog, route, options, hop);
   const weights = isByDegree
     ? `[near IN ends[lo..hi] | ${degreeOf(catalog, reversed(route), "near", isWindowed)}]`
     : "weights[lo..hi]";
@@ -102,7 +107,7 @@ export function picked(
     text,
     isByTotals && !isWindowed && `WITH *, ${stepsFor("targets")} AS steps`,
     isByTotals && `WITH *, ${totalsOf(weights)} AS totals`,
-    picks({ count: k, k: `$k${leg}`, isWindowed }),
+    picks({ count: k, k: `$k${hop}`, isWindowed }),
   ];
   return { text: lines.filter(Boolean).join("\n"), values: { ...values, ...own } };
 }
@@ -111,29 +116,33 @@ export function picked(
 export const takenFrom = (list: string, positions: string): string => `[i IN ${positions} WHERE i < hi | ${list}[i]]`;
 
 /** For each span that has edges: its number, and the targets, edges and keys of each list of `picks`. */
-export type Drawn = [span: number, targets: number[][], edges: number[][] | null, keys: number[][] | null];
+export type DrawResultRow = [span: number, targets: number[][], edges: number[][] | null, keys: number[][] | null];
 
-export function drawStatement(catalog: Neo4jCatalog, draw: Draw<Neo4jStrategy>, { groups }: RowGroups): Statement {
-  const { text, values } = picked(catalog, draw);
-  const { key } = pickerOf(draw.strategy);
+export function drawStatement(
+  catalog: Neo4jCatalog,
+  draw: DrawRequest<Neo4jStrategy>,
+  { groups }: RowsByVertex,
+): CypherStatement {
+  const { text, values } = pickClauses(catalog, draw);
+  const { key } = cypherStrategy(draw.strategy);
   const [targets, edges] = ["targets", "edges"].map((list) => `[row IN picks | ${takenFrom(list, "row")}]`);
   const keys = `[place IN range(0, size(picks) - 1) | [seed IN [toInteger(span[1][place])] | [i IN picks[place] | ${key}]][0]]`;
   const found = `[span[0], ${targets}, ${draw.withEdges ? edges : "null"}, ${key ? keys : "null"}]`;
   return { text: `${EACH_GROUP}\n${text}\nRETURN ${found} AS found`, values: { ...values, groups } };
 }
 
-export type Counted = [span: number, degree: number, loops: number];
+export type DegreeResultRow = [span: number, degree: number, loops: number];
 
 export function degreeStatement(
   catalog: Neo4jCatalog,
   route: Route,
-  { groups }: RowGroups,
+  { groups }: RowsByVertex,
   isWindowed: boolean,
-): Statement {
+): CypherStatement {
   const { edges, along, from } = partsOf(catalog, route);
   const loops = (count: string): string => (endsOf(edges).hasLoops ? count : "0");
   if (isWindowed) {
-    const { text, values } = listed(catalog, route, { isWindowed, tests: [], lists: {} });
+    const { text, values } = expandClauses(catalog, route, { isWindowed, tests: [], lists: {} });
     const own = loops("size([target IN targets[lo..hi] WHERE target = id(a)])");
     return {
       text: `${EACH_GROUP}\n${text}\nRETURN [span[0], hi - lo, ${own}] AS found`,
@@ -142,7 +151,7 @@ export function degreeStatement(
   }
   const own = loops(`COUNT { (a)${arrow("", along, "out")}(a) }`);
   const text = `${EACH_GROUP}
-MATCH (a) WHERE id(a) = toInteger(group[0]) AND ${afterwards([hasLabel("a", from)])}
+MATCH (a) WHERE id(a) = toInteger(group[0]) AND ${postFilter([hasLabel("a", from)])}
 RETURN [group[1][0][0], ${degreeOf(catalog, route, "a", false)}, ${own}] AS found`;
   return { text, values: { groups } };
 }

@@ -1,8 +1,8 @@
 import type { TableRef } from "@hopgraph/gsl";
-import type { Catalog } from "../external/catalog.ts";
+import type { StoreCatalog } from "../external/catalog.ts";
 
 /** How a property's values become a column's. */
-export type Form =
+export type PropertyEncoding =
   /** The id that Neo4j gave the node, and no property. */
   | "own"
   | "integer"
@@ -22,19 +22,19 @@ export type Form =
   /** Of a `multihot`. */
   | "indices";
 
-export interface Field {
+export interface PropertyMapping {
   readonly property: string;
-  readonly form: Form;
+  readonly form: PropertyEncoding;
   /** With `indices`: the property that has a number for each. */
   readonly weights?: string;
 }
 
 /** Where the rows of a vertex or edge type are. */
-export interface Source {
+export interface TableMapping {
   /** A label or a relationship type. Absent for the nodes that have no label. */
   readonly name?: string;
   /** By the key of each column but `src` and `dst`. */
-  readonly fields: Readonly<Record<string, Field>>;
+  readonly fields: Readonly<Record<string, PropertyMapping>>;
   /** Whether some relationships of that name join other labels, and so are not of this edge type. */
   readonly isShared?: boolean;
   /** The property in which an import put each edge's place. Without one, the relationships' own ids give their order. */
@@ -44,7 +44,7 @@ export interface Source {
 }
 
 /** An import's marker node, and the tag that it has until that import is replaced. */
-export interface Seal {
+export interface ImportToken {
   readonly node: number;
   readonly tag: string;
 }
@@ -52,13 +52,14 @@ export interface Seal {
 /** A vertex's index is `id(n)` and an edge's `id(r)`, so no index of the database's is needed to find either. */
 export interface Neo4jLayout {
   /** One for each table. */
-  readonly sources: readonly Source[];
-  readonly seal?: Seal;
+  readonly sources: readonly TableMapping[];
+  readonly seal?: ImportToken;
 }
 
-export type Neo4jCatalog = Catalog<Neo4jLayout>;
+export type Neo4jCatalog = StoreCatalog<Neo4jLayout>;
 
-export const sourceOf = (catalog: Neo4jCatalog, ref: TableRef): Source => catalog.own.sources[catalog.numberOf(ref)];
+export const sourceOf = (catalog: Neo4jCatalog, ref: TableRef): TableMapping =>
+  catalog.own.sources[catalog.numberOf(ref)];
 
 /** `name`, with underscores after it until it is not among `taken`, to which it is added. */
 export function freeName(name: string, taken: Set<string>): string {

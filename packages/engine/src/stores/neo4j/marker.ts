@@ -1,7 +1,7 @@
 import { show } from "@hopgraph/gsl";
 import type { Address } from "../../connections/address.ts";
 import { serverError } from "../../connections/failures.ts";
-import { quoted, type Statement } from "./cypher.ts";
+import { type CypherStatement, quoted } from "./cypher.ts";
 
 /** The label of the one node that each import adds to the graph's own. */
 export const MARKER = "HopgraphImport";
@@ -10,13 +10,13 @@ export const MARKER = "HopgraphImport";
 export const WHOLE_DATABASE = "*";
 
 /** Labels and relationship types. */
-export interface Names {
+export interface LabelsAndTypes {
   readonly labels: readonly string[];
   readonly types: readonly string[];
 }
 
 /** It is written before anything else and names what may hold the import's rows, so an interrupted import can be removed. */
-export interface Marker extends Names {
+export interface ImportMarker extends LabelsAndTypes {
   readonly node: number;
   readonly graph: string;
   readonly tag: string;
@@ -27,19 +27,19 @@ export interface Marker extends Names {
   readonly catalog: string | null;
 }
 
-export const markersStatement = (graph?: string): Statement => ({
+export const markersStatement = (graph?: string): CypherStatement => ({
   text: `MATCH (m:${MARKER}) RETURN m { .graph, .tag, .labels, .types, .indexes, node: id(m), isWhole: m.catalog IS NOT NULL,
   catalog: CASE WHEN $graph IS NULL OR m.graph = $graph THEN m.catalog END } AS marker`,
   values: { graph: graph ?? null },
 });
 
 /** One list, of the rows of each label and then of each type. Neo4j keeps these counts, so no row is read. */
-export function countsStatement({ labels, types }: Names): Statement {
+export function countsStatement({ labels, types }: LabelsAndTypes): CypherStatement {
   const patterns = [...labels.map((name) => `(:${quoted(name)})`), ...types.map((name) => `()-[:${quoted(name)}]->()`)];
   return { text: `RETURN [${patterns.map((pattern) => `COUNT { ${pattern} }`).join(", ")}]` };
 }
 
-export const unfinished = (address: Address, { graph }: Marker): Error =>
+export const unfinishedError = (address: Address, { graph }: ImportMarker): Error =>
   serverError(
     "STORE_FAILED",
     address,

@@ -6,48 +6,66 @@ import { pick } from "../../columns/pick.ts";
 import type { Address } from "../../connections/address.ts";
 import { serverError } from "../../connections/failures.ts";
 import type { Degrees, Neighbours, Past } from "../../sampling/requests.ts";
-import { replacedMeanwhile } from "../databases/stored-catalog.ts";
-import { endsOf, type TableEntry } from "../external/catalog.ts";
-import type { ColumnKind } from "../external/cells.ts";
-import { type CellSink, type ChainDraw, type Draw, type Driver, type Limit, seedsFor } from "../external/driver.ts";
-import { RowCollector } from "../external/row-collector.ts";
-import { cellReader } from "./cell-readers.ts";
+import { graphReplacedError } from "../databases/stored-catalog.ts";
+import { type CatalogTable, endsOf } from "../external/catalog.ts";
+import type { ColumnLayout } from "../external/cells.ts";
+import {
+  type CellSink,
+  type ChainedDraw,
+  type DrawRequest,
+  type PushdownFilter,
+  type StoreDriver,
+  seedsFor,
+} from "../external/driver.ts";
+import { NeighbourCollector } from "../external/neighbour-collector.ts";
 import { drawChain } from "./chain.ts";
-import { afterwards, arrivalOf, everyRow, hasLabel, propertyOf, quoted, type Statement, valueIn } from "./cypher.ts";
-import { type Counted, type Drawn, degreeStatement, drawStatement } from "./hop-statements.ts";
-import { type Neo4jCatalog, type Source, sourceOf } from "./layout.ts";
-import { limitTests } from "./limit-tests.ts";
-import { type Neo4jStrategy, PICKERS, pickerOf } from "./picks.ts";
+import {
+  type CypherStatement,
+  everyRow,
+  hasLabel,
+  postFilter,
+  propertyOf,
+  quoted,
+  tieBreaker,
+  valueIn,
+} from "./cypher.ts";
+import { CYPHER_DRAWS, cypherStrategy, type Neo4jStrategy } from "./cypher-draws.ts";
+import { filterTests } from "./filter-tests.ts";
+import { type DegreeResultRow, type DrawResultRow, degreeStatement, drawStatement } from "./hop-statements.ts";
+import { type Neo4jCatalog, sourceOf, type TableMapping } from "./layout.ts";
+import { propertyDecoder } from "./property-decoders.ts";
 import { rowGroups } from "./row-groups.ts";
 
 /** Members in one record. The driver is slow both on many short records and on very long ones. */
 const PIECE = 4096;
 
 /** Adds a null if the import has been replaced, since its ids may by then be other nodes'. It is asked last, so none slips by. */
-const UNLESS_SEALED = `UNION ALL
+const CHECK_IMPORT_TOKEN = `UNION ALL
 OPTIONAL MATCH (marker) WHERE id(marker) = $seal.node AND marker.tag = $seal.tag
 WITH marker WHERE marker IS NULL RETURN null AS found`;
 
-/** What it needs of its link. */
-interface Sender {
+/** What it needs of its session. */
+interface CypherRunner {
   readonly address: Address;
-  read<T>(statement: Statement): Promise<T[]>;
-  scan<T>(statement: Statement): Promise<T[]>;
+  read<T>(statement: CypherStatement): Promise<T[]>;
+  scan<T>(statement: CypherStatement): Promise<T[]>;
 }
 
-export class Neo4jDriver implements Driver<typeof PICKERS> {
-  readonly strategies = PICKERS;
+export class Neo4jDriver implements StoreDriver<typeof CYPHER_DRAWS> {
+  readonly strategies = CYPHER_DRAWS;
 
   constructor(
-    private readonly link: Sender,
+    private readonly session: CypherRunner,
     private readonly catalog: Neo4jCatalog,
   ) {}
 
-  async draw(draw: Draw<Neo4jStrategy>): Promise<Neighbours> {
-    const { isRandom } = pickerOf(draw.strategy);
+  async draw(draw: DrawRequest<Neo4jStrategy>): Promise<Neighbours> {
+    const { isRandom } = cypherStrategy(draw.strategy);
     const grouped = rowGroups(draw.vertices, draw.past, isRandom && seedsFor(draw));
-    const found = new RowCollector(draw.vertices.length);
-    for (const [span, targets, edges, keys] of await this.#ask<Drawn>(drawStatement(this.catalog, draw, grouped))) {
+    const found = new NeighbourCollector(draw.vertices.length);
+    for (const [span, targets, edges, keys] of await this.#ask<DrawResultRow>(
+      drawStatement(this.catalog, draw, grouped),
+    )) {
       for (const [place, row] of grouped.rows[span].entries()) {
         const own = isRandom ? place : 0;
         const order = keys ? [...keys[own].keys()].sort((a, b) => keys[own][a] - keys[own][b]) : targets[own].keys();
@@ -57,8 +75,8 @@ export class Neo4jDriver implements Driver<typeof PICKERS> {
     return found.finish();
   }
 
-  chain(vertices: Int32Array, legs: readonly ChainDraw<Neo4jStrategy>[]): Promise<Neighbours[]> {
-    return drawChain(this.catalog, vertices, legs, (statement) => this.#ask(statement));
+  chain(vertices: Int32Array, hops: readonly ChainedDraw<Neo4jStrategy>[]): Promise<Neighbours[]> {
+    return drawChain(this.catalog, vertices, hops, (statement) => this.#ask(statement));
   }
 
   async degrees(route: Route, vertices: Int32Array, past: Past | undefined): Promise<Degrees> {
@@ -66,7 +84,7 @@ export class Neo4jDriver implements Driver<typeof PICKERS> {
     const degrees = new Int32Array(vertices.length);
     const selfLoops = new Int32Array(vertices.length);
     const statement = degreeStatement(this.catalog, route, grouped, past !== undefined);
-    for (const [span, degree, loops] of await this.#ask<Counted>(statement)) {
+    for (const [span, degree, loops] of await this.#ask<DegreeResultRow>(statement)) {
       for (const row of grouped.rows[span]) {
         degrees[row] = degree;
         selfLoops[row] = loops;
@@ -75,13 +93,13 @@ export class Neo4jDriver implements Driver<typeof PICKERS> {
     return { degrees, selfLoops };
   }
 
-  async read(table: TableEntry, index: Int32Array, columns: readonly ColumnKind[], sink: CellSink): Promise<void> {
+  async read(table: CatalogTable, index: Int32Array, columns: readonly ColumnLayout[], sink: CellSink): Promise<void> {
     const source = sourceOf(this.catalog, table);
     const ends = this.#ends(table);
-    const readers = columns.map((kind) => cellReader(this.catalog, table, kind));
+    const readers = columns.map((kind) => propertyDecoder(this.catalog, table, kind));
     const tests = ends ? [`x:${quoted(source.name as string)}`, ...ends.tests] : [hasLabel("x", source)];
     const text = `UNWIND $index AS at
-MATCH ${ends ? "(a)-[x]->(b)" : "(x)"} WHERE id(x) = toInteger(at) AND ${afterwards(tests)}
+MATCH ${ends ? "(a)-[x]->(b)" : "(x)"} WHERE id(x) = toInteger(at) AND ${postFilter(tests)}
 RETURN [id(x), ${readers.map(({ expression }) => expression).join(", ")}] AS found`;
     const rows = await this.#ask<unknown[]>({ text, values: { index: Array.from(index), ...ends?.values } });
     // Other columns can say that a value is missing. A blank id or end would pass for another vertex.
@@ -89,7 +107,7 @@ RETURN [id(x), ${readers.map(({ expression }) => expression).join(", ")}] AS fou
     if (vital >= 0 && (rows.length < index.length || rows.some((found) => found[vital + 1] === null))) {
       const what = ends ? "a relationship" : "a node, or the id of one,";
       const problem = `${what} of ${show(table.type)} has been removed since the graph was opened. Open it again.`;
-      throw serverError("STORE_FAILED", this.link.address, problem);
+      throw serverError("STORE_FAILED", this.session.address, problem);
     }
     for (const found of rows) {
       const row = firstAtLeast(index, 0, index.length, found[0] as number);
@@ -101,13 +119,13 @@ RETURN [id(x), ${readers.map(({ expression }) => expression).join(", ")}] AS fou
   }
 
   /** With no index, IN is one pass over the label that looks each node up in a hash of the ids. */
-  async locate(table: TableEntry, cells: readonly Buffer[]): Promise<Int32Array> {
+  async locate(table: CatalogTable, cells: readonly Buffer[]): Promise<Int32Array> {
     const source = sourceOf(this.catalog, table);
     const { form, property } = source.fields.id;
     const ids = cells.map((cell) => (form === "text" ? cell.toString() : cell.readBigInt64LE()));
     const id = form === "own" ? "id(x)" : propertyOf("x", property);
     const isOfType = hasLabel("x", source);
-    const text = `MATCH (x) WHERE ${id} IN $ids AND ${form === "own" ? afterwards([isOfType]) : isOfType} AND id(x) < $extent
+    const text = `MATCH (x) WHERE ${id} IN $ids AND ${form === "own" ? postFilter([isOfType]) : isOfType} AND id(x) < $extent
 RETURN [toString(${id}), id(x)] AS found`;
     const values = { ids: [...new Set(ids)], extent: table.extent };
     const found = new Map(await this.#ask<[string, number]>({ text, values }, "scan"));
@@ -115,15 +133,15 @@ RETURN [toString(${id}), id(x)] AS found`;
   }
 
   /** They are sorted here, where a row takes a few bytes. */
-  async members(table: TableEntry, limits: readonly Limit[]): Promise<Int32Array> {
+  async members(table: CatalogTable, limits: readonly PushdownFilter[]): Promise<Int32Array> {
     const source = sourceOf(this.catalog, table);
     const ends = this.#ends(table);
     const values = { extent: table.extent, ...ends?.values };
-    const tests = ["id(x) < $extent", ...(ends?.tests ?? []), ...limitTests("x", table, source, limits, values)];
+    const tests = ["id(x) < $extent", ...(ends?.tests ?? []), ...filterTests("x", table, source, limits, values)];
     const time = ends && source.fields.time && valueIn("x", source.fields.time);
     const keys = [
       "id(x)",
-      ...[arrivalOf("x", source), time].flatMap((key) => (key ? `coalesce(${key}, Infinity)` : [])),
+      ...[tieBreaker("x", source), time].flatMap((key) => (key ? `coalesce(${key}, Infinity)` : [])),
     ];
     const text = `${everyRow(source, ends?.sources)} AND ${tests.join(" AND ")}
 WITH id(x) / ${PIECE} AS piece, [${keys.map((key) => `collect(${key})`).join(", ")}] AS found RETURN found`;
@@ -136,7 +154,7 @@ WITH id(x) / ${PIECE} AS piece, [${keys.map((key) => `collect(${key})`).join(", 
   }
 
   /** For an edge type: its ends, and the tests that `a` and `b` are vertices of theirs. */
-  #ends(table: TableEntry): { sources: Source[]; tests: string[]; values: Record<string, number> } | undefined {
+  #ends(table: CatalogTable): { sources: TableMapping[]; tests: string[]; values: Record<string, number> } | undefined {
     if (table.of === "nodes") return undefined;
     const [from, to] = [endsOf(table).from, endsOf(table).to].map((type) => this.catalog.table({ of: "nodes", type }));
     const sources = [from, to].map((end) => sourceOf(this.catalog, end));
@@ -144,12 +162,12 @@ WITH id(x) / ${PIECE} AS piece, [${keys.map((key) => `collect(${key})`).join(", 
     return { sources, tests, values: { from: from.extent, to: to.extent } };
   }
 
-  async #ask<T>(statement: Statement, how: "read" | "scan" = "read"): Promise<T[]> {
+  async #ask<T>(statement: CypherStatement, how: "read" | "scan" = "read"): Promise<T[]> {
     const { seal } = this.catalog.own;
-    if (!seal) return this.link[how](statement);
+    if (!seal) return this.session[how](statement);
     const values = { ...statement.values, seal: { node: BigInt(seal.node), tag: seal.tag } };
-    const found = await this.link[how]<T | null>({ text: `${statement.text}\n${UNLESS_SEALED}`, values });
-    if (found.includes(null)) throw replacedMeanwhile(this.link.address);
+    const found = await this.session[how]<T | null>({ text: `${statement.text}\n${CHECK_IMPORT_TOKEN}`, values });
+    if (found.includes(null)) throw graphReplacedError(this.session.address);
     return found as T[];
   }
 }

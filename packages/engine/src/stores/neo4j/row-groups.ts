@@ -1,22 +1,22 @@
 import type { Past } from "../../sampling/requests.ts";
-import { spansOf } from "../external/driver.ts";
+import { windowBounds } from "../external/driver.ts";
 
 /** A span's number, the seeds of its rows, and the times above `after`, up to and with `until`. */
-type Span = [number: number, seeds: number[], after?: number, until?: number];
+type WindowGroup = [number: number, seeds: number[], after?: number, until?: number];
 
 /** Rows by their vertex, which is then expanded once, and within that by their window. */
-export interface RowGroups {
-  readonly groups: [vertex: number, spans: Span[]][];
+export interface RowsByVertex {
+  readonly groups: [vertex: number, spans: WindowGroup[]][];
   /** The rows of each span. */
   readonly rows: number[][];
 }
 
-export function rowGroups(vertices: Int32Array, past: Past | undefined, seeds?: Int32Array): RowGroups {
-  const windows = past && spansOf(past);
-  const byVertex = new Map<number, Map<number | undefined, Span>>();
+export function rowGroups(vertices: Int32Array, past: Past | undefined, seeds?: Int32Array): RowsByVertex {
+  const windows = past && windowBounds(past);
+  const byVertex = new Map<number, Map<number | undefined, WindowGroup>>();
   const rows = [] as number[][];
   for (const [row, vertex] of vertices.entries()) {
-    const spans = byVertex.get(vertex) ?? new Map<number | undefined, Span>();
+    const spans = byVertex.get(vertex) ?? new Map<number | undefined, WindowGroup>();
     byVertex.set(vertex, spans);
     let span = spans.get(past?.times[row]);
     if (!span) {

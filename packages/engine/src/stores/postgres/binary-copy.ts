@@ -14,13 +14,13 @@ const ELEMENTS = {
 } as const;
 
 /** Rows in the binary format of COPY, which is big-endian. */
-class CopyRows {
+class BinaryCopyBuffer {
   #bytes = new Uint8Array(2 * CHUNK);
   #view = new DataView(this.#bytes.buffer);
   length = 0;
 
   begin(fields: number): void {
-    const at = this.#room(2);
+    const at = this.#reserve(2);
     this.#view.setInt16(at, fields);
   }
 
@@ -35,7 +35,7 @@ class CopyRows {
 
   bytes(value: Uint8Array, isNumber = false): void {
     this.#int32(value.length);
-    const at = this.#room(value.length);
+    const at = this.#reserve(value.length);
     if (isNumber) for (let i = 0; i < value.length; i++) this.#bytes[at + i] = value[value.length - 1 - i];
     else this.#bytes.set(value, at);
   }
@@ -43,7 +43,7 @@ class CopyRows {
   array(type: keyof typeof ELEMENTS, from: number, to: number, valueAt: (position: number) => number): void {
     const { oid, bytes, write } = ELEMENTS[type];
     for (const word of [20 + (4 + bytes) * (to - from), 1, 0, oid, to - from, 1]) this.#int32(word);
-    for (let i = from, at = this.#room((4 + bytes) * (to - from)); i < to; i++, at += 4 + bytes) {
+    for (let i = from, at = this.#reserve((4 + bytes) * (to - from)); i < to; i++, at += 4 + bytes) {
       this.#view.setInt32(at, bytes);
       this.#view[write](at + 4, valueAt(i));
     }
@@ -56,11 +56,11 @@ class CopyRows {
   }
 
   #int32(value: number): void {
-    const at = this.#room(4);
+    const at = this.#reserve(4);
     this.#view.setInt32(at, value);
   }
 
-  #room(bytes: number): number {
+  #reserve(bytes: number): number {
     const grown = withLength(this.#bytes, this.length + bytes);
     if (grown !== this.#bytes) [this.#bytes, this.#view] = [grown, new DataView(grown.buffer)];
     this.length += bytes;
@@ -73,11 +73,11 @@ export function copyInto(
   client: pg.Client,
   table: string,
   count: number,
-  write: (out: CopyRows, row: number) => void,
+  write: (out: BinaryCopyBuffer, row: number) => void,
   signal?: AbortSignal,
 ): Promise<void> {
   function* chunks(): Generator<Buffer> {
-    const out = new CopyRows();
+    const out = new BinaryCopyBuffer();
     yield SIGNATURE;
     for (let row = 0; row < count; row++) {
       write(out, row);

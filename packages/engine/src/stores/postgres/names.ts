@@ -1,8 +1,8 @@
 import type { Route } from "@hopgraph/gsl";
 import { type Address, checkParameters, graphName } from "../../connections/address.ts";
 import { serverError } from "../../connections/failures.ts";
-import type { Catalog, TableEntry } from "../external/catalog.ts";
-import type { ColumnKind } from "../external/cells.ts";
+import type { CatalogTable, StoreCatalog } from "../external/catalog.ts";
+import type { ColumnLayout } from "../external/cells.ts";
 
 /** The tables of each import end in a tag of their own, so the reader of a graph that was replaced fails, and is not misled. */
 export interface PostgresLayout {
@@ -27,22 +27,22 @@ export function schemaOf(address: Address): string {
   return `"${name.replaceAll('"', '""')}"`;
 }
 
-/** A hint for whoever reads the tables. */
+/** Makes table names recognisable to a person who reads the schema. */
 const slug = (text: string): string =>
   text
     .toLowerCase()
     .replace(/[^a-z\d]+/g, "_")
     .slice(0, 24);
 
-export const tableName = (catalog: Catalog<PostgresLayout>, table: TableEntry): string =>
+export const tableName = (catalog: StoreCatalog<PostgresLayout>, table: CatalogTable): string =>
   `${table.of}_${catalog.numberOf(table)}_${slug(table.type)}_${catalog.own.tag}`;
 
-export const listsName = (catalog: Catalog<PostgresLayout>, route: Route): string =>
+export const listsName = (catalog: StoreCatalog<PostgresLayout>, route: Route): string =>
   `${route.direction}_${catalog.numberOf(catalog.edges(route))}_${slug(route.edge)}_${catalog.own.tag}`;
 
-export const keyName = ({ of }: TableEntry): string => (of === "nodes" ? "vertex" : "edge");
+export const keyName = ({ of }: CatalogTable): string => (of === "nodes" ? "vertex" : "edge");
 
-export function columnName({ columns }: TableEntry, { key }: ColumnKind): string {
+export function columnName({ columns }: CatalogTable, { key }: ColumnLayout): string {
   return key.startsWith("attrs.") ? `a${columns.findIndex((column) => column.key === key)}_${slug(key.slice(6))}` : key;
 }
 
@@ -55,5 +55,5 @@ const SCALARS = {
 } as const;
 
 /** One number, or an id's text, is of its own type. Any other cell is kept as its bytes, which need no parsing. */
-export const sqlType = ({ type, size }: ColumnKind): (typeof SCALARS)[keyof typeof SCALARS] | "bytea" =>
+export const sqlType = ({ type, size }: ColumnLayout): (typeof SCALARS)[keyof typeof SCALARS] | "bytea" =>
   size === 1 || type === "uint8" ? SCALARS[type] : "bytea";

@@ -8,11 +8,18 @@ import { joined, pick, withLength } from "../../columns/pick.ts";
 import type { TextRow } from "../../connections/postgres-client.ts";
 import { pastOf } from "../../sampling/past.ts";
 import type { Degrees, Neighbours, Past } from "../../sampling/requests.ts";
-import { type Catalog, columnOf, type TableEntry } from "../external/catalog.ts";
-import type { ColumnKind } from "../external/cells.ts";
-import { type CellSink, type Draw, type Driver, type Limit, seedsFor, spansOf } from "../external/driver.ts";
-import { RowCollector } from "../external/row-collector.ts";
-import type { Scan } from "../lookups.ts";
+import { type CatalogTable, columnOf, type StoreCatalog } from "../external/catalog.ts";
+import type { ColumnLayout } from "../external/cells.ts";
+import {
+  type CellSink,
+  type DrawRequest,
+  type PushdownFilter,
+  type StoreDriver,
+  seedsFor,
+  windowBounds,
+} from "../external/driver.ts";
+import { NeighbourCollector } from "../external/neighbour-collector.ts";
+import type { BfsTree } from "../lookups.ts";
 import { SQL_DRAWS } from "./functions.ts";
 import { arrayText, intsOf } from "./int-arrays.ts";
 import { columnName, keyName, listsName, type PostgresLayout, sqlType, tableName } from "./names.ts";
@@ -32,17 +39,17 @@ const DECODERS: Record<ReturnType<typeof sqlType>, (text: string) => number> = {
   bigint: (text) => cell.writeBigInt64LE(BigInt(text)),
   real: (text) => cell.writeUInt32LE(Number.parseInt(text, 16)),
   "double precision": (text) => cell.writeBigUInt64LE(BigInt(`0x${text}`)),
-  text: (text) => roomFor(3 * text.length).write(text),
-  bytea: (text) => roomFor(text.length).write(text, "hex"),
+  text: (text) => cellBuffer(3 * text.length).write(text),
+  bytea: (text) => cellBuffer(text.length).write(text, "hex"),
 };
 
-function roomFor(bytes: number): Buffer {
+function cellBuffer(bytes: number): Buffer {
   if (cell.length < bytes) cell = bytesOf(withLength(new Uint8Array(), bytes));
   return cell;
 }
 
-const spanValues = (past: Past | undefined): (string | null)[] =>
-  past ? Object.values(spansOf(past)).map(arrayText) : [null, null];
+const windowValues = (past: Past | undefined): (string | null)[] =>
+  past ? Object.values(windowBounds(past)).map(arrayText) : [null, null];
 
 /** Each row of `$1` with its list, and the positions `lo + 1 … hi` of it that are in the window `$2`, `$3`. */
 const windowed = (lists: string): string => `
@@ -50,7 +57,7 @@ const windowed = (lists: string): string => `
   lateral (select *, coalesce(width_bucket(after, times), 0) as lo, coalesce(width_bucket(until, times), degree) as hi
     from ${lists} where vertex = u.vertex offset 0) as l`;
 
-function within({ column, among, low, high }: Limit, name: string, values: unknown[]): string {
+function filterSql({ column, among, low, high }: PushdownFilter, name: string, values: unknown[]): string {
   const isWhole = column.type.startsWith("int");
   const given = (value: unknown, suffix = ""): string =>
     `$${values.push(value)}::${isWhole ? "bigint" : "float8"}${suffix}`;
@@ -63,22 +70,22 @@ function within({ column, among, low, high }: Limit, name: string, values: unkno
   return bounds.filter(Boolean).join(" and ");
 }
 
-/** What it needs of its link. */
-interface Sender {
+/** What it needs of its session. */
+interface SqlRunner {
   readonly schema: string;
   each(text: string, values: unknown[], onRow: (row: TextRow) => void): Promise<void>;
   rows(text: string, values: unknown[]): Promise<TextRow[]>;
 }
 
-export class PostgresDriver implements Driver<typeof SQL_DRAWS> {
+export class PostgresDriver implements StoreDriver<typeof SQL_DRAWS> {
   readonly strategies = SQL_DRAWS;
 
   constructor(
-    private readonly link: Sender,
-    private readonly catalog: Catalog<PostgresLayout>,
+    private readonly session: SqlRunner,
+    private readonly catalog: StoreCatalog<PostgresLayout>,
   ) {}
 
-  async draw(draw: Draw<keyof typeof SQL_DRAWS>): Promise<Neighbours> {
+  async draw(draw: DrawRequest<keyof typeof SQL_DRAWS>): Promise<Neighbours> {
     const { route, strategy, k, withEdges, among } = draw;
     if (among) return this.#among(draw, among);
     const order = indexOrder(draw.vertices);
@@ -91,13 +98,13 @@ export class PostgresDriver implements Driver<typeof SQL_DRAWS> {
       vertices,
       arrayText(seedsFor(draw)),
       withEdges,
-      ...spanValues(pastOf(draw.past, order)),
+      ...windowValues(pastOf(draw.past, order)),
     ];
-    const text = `select * from ${this.link.schema}.draw($1, $2, $3, $4, $5, $6, $7, $8, $9)`;
-    const [rows, ends, targets, edges] = (await this.link.rows(text, [...values, this.#lists(reversed(route))]))[0].map(
-      intsOf,
-    );
-    const found = new RowCollector(order.length, k);
+    const text = `select * from ${this.session.schema}.draw($1, $2, $3, $4, $5, $6, $7, $8, $9)`;
+    const [rows, ends, targets, edges] = (
+      await this.session.rows(text, [...values, this.#lists(reversed(route))])
+    )[0].map(intsOf);
+    const found = new NeighbourCollector(order.length, k);
     found.addAll(pick(order, rows), {
       offsets: joined([new Int32Array(1), ends]),
       vertices: targets,
@@ -113,7 +120,7 @@ export class PostgresDriver implements Driver<typeof SQL_DRAWS> {
       ? `select array_agg(n::int - 1), array_agg(hi - lo), array_agg(${loops}) from ${windowed(this.#lists(route))}`
       : `select array_agg(vertex), array_agg(degree), array_agg(loops) from ${this.#lists(route)} where vertex = any($1::int[])`;
     const [keys, ...counts] = (
-      await this.link.rows(text, [arrayText(vertices), ...(past ? spanValues(past) : [])])
+      await this.session.rows(text, [arrayText(vertices), ...(past ? windowValues(past) : [])])
     )[0].map(intsOf);
     const rows = past ? keys : keys.map((vertex) => firstAtLeast(vertices, 0, vertices.length, vertex));
     const [degrees, selfLoops] = counts.map((own) => {
@@ -124,11 +131,11 @@ export class PostgresDriver implements Driver<typeof SQL_DRAWS> {
     return { degrees, selfLoops };
   }
 
-  read(table: TableEntry, index: Int32Array, columns: readonly ColumnKind[], sink: CellSink): Promise<void> {
+  read(table: CatalogTable, index: Int32Array, columns: readonly ColumnLayout[], sink: CellSink): Promise<void> {
     const names = columns.map((kind) => SELECTED[sqlType(kind)]?.(columnName(table, kind)) ?? columnName(table, kind));
     const decoders = columns.map((kind) => DECODERS[sqlType(kind)]);
     const text = `select ${keyName(table)}, ${names.join(", ")} from ${this.#table(table)} where ${keyName(table)} = any($1::int[])`;
-    return this.link.each(text, [arrayText(index)], (values) => {
+    return this.session.each(text, [arrayText(index)], (values) => {
       const row = firstAtLeast(index, 0, index.length, Number(values[0]));
       for (let c = 0; c < decoders.length; c++) {
         const value = values[c + 1];
@@ -138,31 +145,34 @@ export class PostgresDriver implements Driver<typeof SQL_DRAWS> {
     });
   }
 
-  async locate(table: TableEntry, ids: readonly Buffer[]): Promise<Int32Array> {
-    const type = sqlType(columnOf(table, "id") as ColumnKind);
+  async locate(table: CatalogTable, ids: readonly Buffer[]): Promise<Int32Array> {
+    const type = sqlType(columnOf(table, "id") as ColumnLayout);
     const given = ids.map((id) =>
       type !== "text" ? String(id.readBigInt64LE()) : id.includes(0) ? null : id.toString(),
     );
     const text = `select array_agg(n::int - 1), array_agg(vertex) from unnest($1::${type}[]) with ordinality as u (id, n) join ${this.#table(table)} using (id)`;
-    const [rows, vertices] = (await this.link.rows(text, [given]))[0].map(intsOf);
+    const [rows, vertices] = (await this.session.rows(text, [given]))[0].map(intsOf);
     const found = new Int32Array(ids.length).fill(MASKED);
     for (let i = 0; i < rows.length; i++) found[rows[i]] = vertices[i];
     return found;
   }
 
-  async members(table: TableEntry, limits: readonly Limit[]): Promise<Int32Array> {
+  async members(table: CatalogTable, limits: readonly PushdownFilter[]): Promise<Int32Array> {
     const key = keyName(table);
     const values: unknown[] = [];
-    const tests = limits.map((limit) => within(limit, columnName(table, limit.column), values));
+    const tests = limits.map((limit) => filterSql(limit, columnName(table, limit.column), values));
     // In pieces, since one value holds at most 1 GB.
     const text = `select array_agg(${key}) from ${this.#table(table)} where ${["true", ...tests].join(" and ")} group by ${key} >> 22`;
-    return joined([new Int32Array(), ...(await this.link.rows(text, values)).map(([piece]) => intsOf(piece))]).sort();
+    return joined([
+      new Int32Array(),
+      ...(await this.session.rows(text, values)).map(([piece]) => intsOf(piece)),
+    ]).sort();
   }
 
-  async scan(route: Route, roots: Int32Array, depth: number, most: number): Promise<Scan[]> {
-    const scan = `${this.link.schema}.scan_${listsName(this.catalog, route)}`;
+  async scan(route: Route, roots: Int32Array, depth: number, most: number): Promise<BfsTree[]> {
+    const scan = `${this.session.schema}.scan_${listsName(this.catalog, route)}`;
     const text = `select n - 1, level, vertices, parents, edges from unnest($1::int[]) with ordinality as u (root, n), ${scan}(root, $2, $3) order by 1, 2`;
-    const rows = await this.link.rows(text, [
+    const rows = await this.session.rows(text, [
       arrayText(roots),
       Math.min(depth, 2 ** 31 - 1),
       Math.floor(Math.min(most, 2 ** 53)),
@@ -181,13 +191,13 @@ export class PostgresDriver implements Driver<typeof SQL_DRAWS> {
   }
 
   /** A join, and not the function, so that the wanted vertices are hashed once. */
-  async #among({ route, vertices, past }: Draw, among: Int32Array): Promise<Neighbours> {
+  async #among({ route, vertices, past }: DrawRequest, among: Int32Array): Promise<Neighbours> {
     const text = `select n - 1, array_agg(target order by at), array_agg(edge order by at) from ${windowed(this.#lists(route))},
       unnest(targets[lo + 1:hi], edges[lo + 1:hi]) with ordinality as e (target, edge, at) where target = any($4::int[]) group by n`;
-    const found = new RowCollector(vertices.length);
-    for (const [row, ...lists] of await this.link.rows(text, [
+    const found = new NeighbourCollector(vertices.length);
+    for (const [row, ...lists] of await this.session.rows(text, [
       arrayText(vertices),
-      ...spanValues(past),
+      ...windowValues(past),
       arrayText(among),
     ])) {
       const [targets, edges] = lists.map(intsOf);
@@ -196,11 +206,11 @@ export class PostgresDriver implements Driver<typeof SQL_DRAWS> {
     return found.finish();
   }
 
-  #table(table: TableEntry): string {
-    return `${this.link.schema}.${tableName(this.catalog, table)}`;
+  #table(table: CatalogTable): string {
+    return `${this.session.schema}.${tableName(this.catalog, table)}`;
   }
 
   #lists(route: Route): string {
-    return `${this.link.schema}.${listsName(this.catalog, route)}`;
+    return `${this.session.schema}.${listsName(this.catalog, route)}`;
   }
 }

@@ -5,22 +5,22 @@ import type { Column } from "../../columns/column.ts";
 import type { Derived } from "../../indexes/derived.ts";
 import { csr } from "../../indexes/recipes.ts";
 import { attrKey, numbersIn } from "../../tables/tables.ts";
-import { type Catalog, routesOf, type TableEntry } from "../external/catalog.ts";
+import { type CatalogTable, routesOf, type StoreCatalog } from "../external/catalog.ts";
 import { cellOf } from "../external/cells.ts";
 import { copyInto } from "./binary-copy.ts";
 import { scanFunction } from "./functions.ts";
 import { columnName, keyName, listsName, type PostgresLayout, sqlType, tableName } from "./names.ts";
 
-export interface Writing {
+export interface PostgresImport {
   readonly client: pg.Client;
   readonly schema: string;
-  readonly catalog: Catalog<PostgresLayout>;
+  readonly catalog: StoreCatalog<PostgresLayout>;
   readonly derived: Derived;
   readonly signal?: AbortSignal;
 }
 
 /** Values that are too long for their row lie beside it uncompressed, so that reading them is a copy. */
-function created(table: string, columns: readonly (readonly [name: string, type: string])[]): string {
+function createTableSql(table: string, columns: readonly (readonly [name: string, type: string])[]): string {
   const long = columns.filter(([, type]) => type === "bytea" || type.endsWith("[]"));
   return [
     `create table ${table} (${columns.map((column) => column.join(" ")).join(", ")})`,
@@ -28,15 +28,20 @@ function created(table: string, columns: readonly (readonly [name: string, type:
   ].join(";");
 }
 
-async function register({ client, schema }: Writing, table: TableEntry, name: string, route?: Route): Promise<void> {
+async function register(
+  { client, schema }: PostgresImport,
+  table: CatalogTable,
+  name: string,
+  route?: Route,
+): Promise<void> {
   const scan = route && route.from === route.to ? `scan_${name}` : null;
   const values = [route ? "lists" : table.of, table.type.replaceAll("\0", "\uFFFD"), route?.direction, name, scan];
   await client.query(`insert into ${schema}.hopgraph_tables values ($1, $2, $3, $4, $5)`, values);
   await client.query(`analyze ${schema}.${name}`);
 }
 
-async function writeRows(writing: Writing, table: TableEntry): Promise<void> {
-  const { client, schema, catalog, derived, signal } = writing;
+async function writeRows(context: PostgresImport, table: CatalogTable): Promise<void> {
+  const { client, schema, catalog, derived, signal } = context;
   const name = `${schema}.${tableName(catalog, table)}`;
   const types = table.columns.map(sqlType);
   const columns = table.columns.map(({ key }) => derived.table(table).columns.get(key) as Column);
@@ -46,7 +51,7 @@ async function writeRows(writing: Writing, table: TableEntry): Promise<void> {
       `An id of ${show(table.type)} has a NUL character, which PostgreSQL cannot hold. Remove it, or use another store.`,
     );
   await client.query(
-    created(name, [
+    createTableSql(name, [
       [keyName(table), "integer"],
       ...table.columns.map((kind, c) => [columnName(table, kind), types[c]] as const),
     ]),
@@ -79,7 +84,7 @@ async function writeRows(writing: Writing, table: TableEntry): Promise<void> {
         `create index on ${name} using ${types[c] === "text" ? "hash" : "btree"} (${columnName(table, kind)})`,
       );
   }
-  await register(writing, table, tableName(catalog, table));
+  await register(context, table, tableName(catalog, table));
 }
 
 const LIST_COLUMNS = Object.entries({
@@ -92,14 +97,14 @@ const LIST_COLUMNS = Object.entries({
   weights: "real[]",
 });
 
-async function writeLists(writing: Writing, table: TableEntry, route: Route): Promise<void> {
-  const { client, schema, catalog, derived, signal } = writing;
+async function writeLists(context: PostgresImport, table: CatalogTable, route: Route): Promise<void> {
+  const { client, schema, catalog, derived, signal } = context;
   const own = listsName(catalog, route);
   const { offsets, targets, edges, selfLoops } = await new Pace(signal).run(derived.prepare(csr(route)));
   const [times, weights] = ["time", "weight"].map((key) =>
     numbersIn<Float64Array | Float32Array>(derived.table(table), key),
   );
-  await client.query(created(`${schema}.${own}`, LIST_COLUMNS));
+  await client.query(createTableSql(`${schema}.${own}`, LIST_COLUMNS));
   await copyInto(
     client,
     `${schema}.${own}`,
@@ -121,17 +126,17 @@ async function writeLists(writing: Writing, table: TableEntry, route: Route): Pr
   );
   await client.query(`alter table ${schema}.${own} add primary key (vertex) include (degree, loops)`);
   if (route.from === route.to) await client.query(scanFunction(schema, own, route.direction === "both"));
-  await register(writing, table, own, route);
+  await register(context, table, own, route);
 }
 
 /** A table for each type, and one of adjacency lists for each way to cross an edge type. Gives those that can be scanned. */
-export async function writeTables(writing: Writing): Promise<string[]> {
+export async function writeTables(context: PostgresImport): Promise<string[]> {
   const scanned: string[] = [];
-  for (const table of writing.catalog.data.tables) {
-    await writeRows(writing, table);
+  for (const table of context.catalog.data.tables) {
+    await writeRows(context, table);
     for (const route of table.of === "edges" ? routesOf(table) : []) {
-      await writeLists(writing, table, route);
-      if (route.from === route.to) scanned.push(listsName(writing.catalog, route));
+      await writeLists(context, table, route);
+      if (route.from === route.to) scanned.push(listsName(context.catalog, route));
     }
   }
   return scanned;

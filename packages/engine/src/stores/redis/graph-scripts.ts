@@ -45,12 +45,12 @@ export const REMEMBER_KEYS = `${REMEMBER}
 for i = 2, #ARGV, 2 do remember(ARGV[i], ARGV[i + 1]) end`;
 
 /** Gives what a writer must know: the import's tag, an update that is under way, and what its own key gave before. */
-export const LOOK = `
+export const WRITER_STATE = `
 local tag, pending = unpack(redis.call('HMGET', KEYS[1], 'tag', 'pending'))
 return {tag, pending, tag and redis.call('HGET', KEYS[1] .. ':keys:' .. tag, ARGV[1])}`;
 
 /** Gives the catalog, unless it is of this tag and version. */
-export const NEWS = `
+export const NEWER_CATALOG = `
 local tag, version = unpack(redis.call('HMGET', KEYS[1], 'tag', 'version'))
 if tag ~= ARGV[1] then error({err = 'HOPGRAPH gone'}) end
 return tonumber(version) > tonumber(ARGV[2]) and redis.call('HGET', KEYS[1], 'catalog')`;

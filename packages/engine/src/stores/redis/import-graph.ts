@@ -8,34 +8,34 @@ import type { Derived } from "../../indexes/derived.ts";
 import { csr } from "../../indexes/recipes.ts";
 import { numbersIn } from "../../tables/tables.ts";
 import type { GraphState } from "../../versions/chain.ts";
-import type { Server } from "../databases/server.ts";
-import { alreadyThere, catalogText } from "../databases/stored-catalog.ts";
-import { Catalog, routesOf, type TableEntry } from "../external/catalog.ts";
-import { catalogOf } from "../external/catalog-of.ts";
+import type { DatabaseBackend } from "../databases/backend.ts";
+import { catalogText, graphExistsError } from "../databases/stored-catalog.ts";
+import { buildCatalog } from "../external/build-catalog.ts";
+import { type CatalogTable, routesOf, StoreCatalog } from "../external/catalog.ts";
 import { cellOf } from "../external/cells.ts";
 import { BEGIN_IMPORT, END_IMPORT, REMEMBER_KEYS } from "./graph-scripts.ts";
 import { graphKey, idPlace, listPrefix, pagePrefix, partitionKey, type RedisLayout } from "./layout.ts";
-import { primariesOf, type RedisLink } from "./redis-link.ts";
+import { primariesOf, type RedisSession } from "./redis-session.ts";
 import { SEAL, WRITE_PART } from "./scripts.ts";
-import { entryBytes, idWrite, listOf, type PageCell, pageOf, type Write } from "./values.ts";
+import { entryBytes, idWrite, type KeyWrite, listOf, type PageCell, pageOf } from "./values.ts";
 
 const SLOTS = 16384;
 /** So that a cluster can grow some way before it is imported again. */
-const PARTITIONS_A_SHARD = 4;
+const PARTITIONS_PER_SHARD = 4;
 /** Narrow cells share a key, whose own cost is some 70 bytes. With its header, a page fits the allocator's 1 KiB. */
 const PAGE_BYTES = 1000;
-const IDS_A_HASH = 4096;
-/** What is sent to all the partitions together. */
+const IDS_PER_HASH = 4096;
+/** The bytes that are sent to all the partitions in one round. */
 const ROUND_BYTES = 1 << 23;
 
 /** Hash tags whose slots are evenly spread, so that the shards have equal shares however many they are. */
-async function partitionsOf({ address, connection }: RedisLink): Promise<string[]> {
+async function partitionsOf({ address, connection }: RedisSession): Promise<string[]> {
   const given = parameterOf(address, "partitions");
   if (given !== undefined && !(/^\d+$/.test(given) && Number(given) >= 1 && Number(given) <= 1024))
     throw serverError("INVALID_ARGUMENT", address, `"partitions" must be from 1 to 1024, got ${show(given)}.`);
   return connection.run(async (client) => {
     if (!("nodes" in client)) return Array.from({ length: Number(given ?? 1) }, (_, i) => String(i));
-    const count = Number(given ?? PARTITIONS_A_SHARD * primariesOf(client).length);
+    const count = Number(given ?? PARTITIONS_PER_SHARD * primariesOf(client).length);
     const slots = await Promise.all(Array.from({ length: 32 * count }, (_, i) => client.cluster("KEYSLOT", String(i))));
     return Array.from({ length: count }, (_, partition) => {
       const away = (i: number): number => Math.abs(slots[i] - ((partition + 0.5) * SLOTS) / count);
@@ -45,10 +45,10 @@ async function partitionsOf({ address, connection }: RedisLink): Promise<string[
 }
 
 function* tableWrites(
-  catalog: Catalog<RedisLayout>,
+  catalog: StoreCatalog<RedisLayout>,
   derived: Derived,
-  table: TableEntry,
-): Generator<[partition: number, Write]> {
+  table: CatalogTable,
+): Generator<[partition: number, KeyWrite]> {
   const { own, data } = catalog;
   const number = catalog.numberOf(table);
   const count = own.partitions.length;
@@ -90,19 +90,21 @@ function* tableWrites(
 }
 
 async function writeKeys(
-  link: RedisLink,
-  catalog: Catalog<RedisLayout>,
+  session: RedisSession,
+  catalog: StoreCatalog<RedisLayout>,
   derived: Derived,
   signal?: AbortSignal,
 ): Promise<void> {
   const { own, data } = catalog;
   const keys = catalog.own.partitions.map((_, partition) => partitionKey(catalog.own, partition));
-  let shares = keys.map((): Write[] => []);
+  let shares = keys.map((): KeyWrite[] => []);
   let bytes = 0;
   let rounds = 0;
   async function send(): Promise<void> {
     signal?.throwIfAborted();
-    await Promise.all(keys.map((key, p) => link.script(WRITE_PART, key, [data.version, rounds, ...shares[p].flat()])));
+    await Promise.all(
+      keys.map((key, p) => session.script(WRITE_PART, key, [data.version, rounds, ...shares[p].flat()])),
+    );
     [shares, bytes, rounds] = [own.partitions.map(() => []), 0, rounds + 1];
   }
   for (const table of data.tables) {
@@ -113,17 +115,17 @@ async function writeKeys(
     }
   }
   await send();
-  if ((await Promise.all(keys.map((key) => link.script<number>(SEAL, key, [data.version, rounds])))).includes(0))
+  if ((await Promise.all(keys.map((key) => session.script<number>(SEAL, key, [data.version, rounds])))).includes(0))
     throw serverError(
       "STORE_FAILED",
-      link.address,
+      session.address,
       "a failover or another import took away a part of this one. Import the graph again.",
     );
-  await link.replicated();
+  await session.awaitReplicas();
 }
 
 /** Removes the keys of imports that were interrupted or have been replaced. */
-async function sweep({ address, connection }: RedisLink, tags: readonly Buffer[]): Promise<void> {
+async function removeStaleKeys({ address, connection }: RedisSession, tags: readonly Buffer[]): Promise<void> {
   for (const tag of tags.map(String)) {
     for (
       let shard = 0, cursor = "0";
@@ -148,38 +150,42 @@ async function sweep({ address, connection }: RedisLink, tags: readonly Buffer[]
 
 /** Writes every key under a new tag, and only then the catalog that names it. */
 export async function importGraph(
-  link: RedisLink,
+  session: RedisSession,
   state: GraphState,
-  { replace, signal }: Parameters<Server["save"]>[2],
+  { replace, signal }: Parameters<DatabaseBackend["save"]>[2],
 ): Promise<void> {
-  const { address } = link;
+  const { address } = session;
   const { derived } = state;
   const key = graphKey(address);
   const tag = randomBytes(4).toString("hex");
-  const partitions = await partitionsOf(link);
-  const stale = await link.script<Buffer[] | null>(BEGIN_IMPORT, key, [tag, Number(replace === true)]);
-  if (!stale) throw alreadyThere(address);
-  await sweep(link, stale);
+  const partitions = await partitionsOf(session);
+  const stale = await session.script<Buffer[] | null>(BEGIN_IMPORT, key, [tag, Number(replace === true)]);
+  if (!stale) throw graphExistsError(address);
+  await removeStaleKeys(session, stale);
 
-  const data = await new Pace(signal).run(catalogOf(state, undefined));
+  const data = await new Pace(signal).run(buildCatalog(state, undefined));
   const tables = data.tables.map((table) => {
     const pageRows = table.columns.map(({ key }) => {
       const { byteLength } = (derived.table(table).columns.get(key) as Column).values;
       return Math.max(1, Math.floor(PAGE_BYTES / (8 + Math.max(4, byteLength / Math.max(table.extent, 1)))));
     });
-    return { pageRows, idHashes: Math.ceil((table.extent + 1) / IDS_A_HASH / partitions.length) };
+    return { pageRows, idHashes: Math.ceil((table.extent + 1) / IDS_PER_HASH / partitions.length) };
   });
-  const catalog = new Catalog({ ...data, own: { tag, partitions, tables } });
-  await writeKeys(link, catalog, derived, signal);
+  const catalog = new StoreCatalog({ ...data, own: { tag, partitions, tables } });
+  await writeKeys(session, catalog, derived, signal);
   const applied = [...state.keys.all].filter(([, { version }]) => version <= data.version);
-  await link.script(REMEMBER_KEYS, key, [
+  await session.script(REMEMBER_KEYS, key, [
     tag,
     ...applied.flatMap(([name, { version, digest }]) => [name, `${version} ${digest}`]),
   ]);
   signal?.throwIfAborted();
-  const replaced = await link.script<Buffer[] | null>(END_IMPORT, key, [tag, data.version, catalogText(catalog.data)]);
+  const replaced = await session.script<Buffer[] | null>(END_IMPORT, key, [
+    tag,
+    data.version,
+    catalogText(catalog.data),
+  ]);
   if (!replaced)
     throw serverError("STORE_FAILED", address, "another import of this graph began meanwhile, and this one gave way.");
-  await link.replicated();
-  await sweep(link, replaced);
+  await session.awaitReplicas();
+  await removeStaleKeys(session, replaced);
 }

@@ -1,7 +1,7 @@
 import type { Route } from "@hopgraph/gsl";
 import { type Address, graphName } from "../../connections/address.ts";
 import { hashOfId } from "../../format/id-slots.ts";
-import { type Catalog, columnOf, type TableEntry } from "../external/catalog.ts";
+import { type CatalogTable, columnOf, type StoreCatalog } from "../external/catalog.ts";
 
 // Vertex or edge `i` is in partition `i mod P`, and all the keys of a partition share a hash tag, and so a shard. A key's name
 // is that of its partition followed by one of the suffixes below. None holds a user's text.
@@ -24,7 +24,7 @@ export const partitionKey = ({ partitions, tag }: RedisLayout, partition: number
 
 export const pagePrefix = (table: number, column: number): string => `:${table}c${column}p`;
 
-export const listPrefix = (catalog: Catalog, route: Route): string =>
+export const listPrefix = (catalog: StoreCatalog, route: Route): string =>
   `:${catalog.numberOf(catalog.edges(route))}${route.direction[0]}`;
 
 export function idPlace(
@@ -40,7 +40,11 @@ export function idPlace(
 export const LIST_HEADER = 8;
 
 /** An entry is a target and an edge, then the edge's time and weight if it has them. An offset of 0 is for none. */
-export function entryOf(table: TableEntry): { readonly bytes: number; readonly time: number; readonly weight: number } {
+export function entryLayout(table: CatalogTable): {
+  readonly bytes: number;
+  readonly time: number;
+  readonly weight: number;
+} {
   const time = columnOf(table, "time") ? 8 : 0;
   const weight = columnOf(table, "weight") ? 4 : 0;
   return { bytes: 8 + time + weight, time, weight: weight && 8 + time };

@@ -1,29 +1,29 @@
 import type { Route } from "@hopgraph/gsl";
 import { placeIn } from "../../columns/binary-search.ts";
-import { type Catalog, endsOf, routesOf, type TableEntry } from "../external/catalog.ts";
+import { type CatalogTable, endsOf, routesOf, type StoreCatalog } from "../external/catalog.ts";
 import { cellOf } from "../external/cells.ts";
-import type { Patch, TablePatch, TouchedLists } from "../external/patch.ts";
-import { entryOf, idPlace, LIST_HEADER, listPrefix, pagePrefix, partitionKey, type RedisLayout } from "./layout.ts";
-import type { RedisLink } from "./redis-link.ts";
+import type { AdjacencyPatch, StorePatch, TablePatch } from "../external/patch.ts";
+import { entryLayout, idPlace, LIST_HEADER, listPrefix, pagePrefix, partitionKey, type RedisLayout } from "./layout.ts";
+import type { RedisSession } from "./redis-session.ts";
 import { VALUES } from "./scripts.ts";
-import { cellInPage, entryBytes, idWrite, listOf, pageOf, type Write } from "./values.ts";
+import { cellInPage, entryBytes, idWrite, type KeyWrite, listOf, pageOf } from "./values.ts";
 
 /** A value that is made from the one that it replaces. */
-interface Rewrite {
+interface KeyRewrite {
   readonly suffix: string;
   value(old: Buffer): Buffer;
 }
 
 /** What each partition must write to go from a catalog's version to a patch's. */
-export class PatchWrites {
-  readonly #writes: Write[][];
-  readonly #rewrites: Rewrite[][];
+export class RedisPatchWrites {
+  readonly #writes: KeyWrite[][];
+  readonly #rewrites: KeyRewrite[][];
   readonly #count: number;
   readonly #version: number;
 
   constructor(
-    private readonly catalog: Catalog<RedisLayout>,
-    private readonly patch: Patch,
+    private readonly catalog: StoreCatalog<RedisLayout>,
+    private readonly patch: StorePatch,
   ) {
     this.#count = catalog.own.partitions.length;
     this.#version = patch.catalog.version;
@@ -37,17 +37,17 @@ export class PatchWrites {
   }
 
   /** Reads the values that are to be replaced. */
-  byPartition(link: RedisLink): Promise<Write[][]> {
+  byPartition(session: RedisSession): Promise<KeyWrite[][]> {
     const { own, data } = this.catalog;
     const shares = this.#rewrites.map(async (rewrites, partition) => {
       const suffixes = rewrites.map(({ suffix }) => suffix);
       const old =
         suffixes.length > 0
-          ? await link.script<Buffer[]>(VALUES, partitionKey(own, partition), [data.version, ...suffixes])
+          ? await session.script<Buffer[]>(VALUES, partitionKey(own, partition), [data.version, ...suffixes])
           : [];
       return [
         ...this.#writes[partition],
-        ...rewrites.map(({ suffix, value }, i): Write => ["replace", suffix, "", value(old[i])]),
+        ...rewrites.map(({ suffix, value }, i): KeyWrite => ["replace", suffix, "", value(old[i])]),
       ];
     });
     return Promise.all(shares);
@@ -83,8 +83,8 @@ export class PatchWrites {
     }
   }
 
-  #lists(table: TableEntry, own: TablePatch, route: Route): void {
-    const { owners, offsets, vertices: targets, edges, hasLost } = own.lists[route.direction] as TouchedLists;
+  #lists(table: CatalogTable, own: TablePatch, route: Route): void {
+    const { owners, offsets, vertices: targets, edges, hasLost } = own.lists[route.direction] as AdjacencyPatch;
     const reader =
       (key: string) =>
       (edge: number): number =>
@@ -113,8 +113,8 @@ export class PatchWrites {
     }
   }
 
-  #merged(table: TableEntry, { removed }: TablePatch, old: Buffer, added: Buffer): Buffer[] {
-    const { bytes, time } = entryOf(table);
+  #merged(table: CatalogTable, { removed }: TablePatch, old: Buffer, added: Buffer): Buffer[] {
+    const { bytes, time } = entryLayout(table);
     const split = (list: Buffer): Buffer[] =>
       Array.from({ length: list.length / bytes }, (_, i) => list.subarray(i * bytes, (i + 1) * bytes));
     const kept = split(old).filter((entry) => placeIn(removed, entry.readInt32LE(4)) < 0);

@@ -5,42 +5,42 @@ import { indexOrder } from "../../columns/order.ts";
 import { pick } from "../../columns/pick.ts";
 import type { Argument } from "../../connections/redis-connection.ts";
 import type { Degrees, Neighbours, Past } from "../../sampling/requests.ts";
-import type { Catalog, TableEntry } from "../external/catalog.ts";
-import type { ColumnKind } from "../external/cells.ts";
-import { type CellSink, type Draw, type Driver, seedsFor, spansOf } from "../external/driver.ts";
-import { RowCollector } from "../external/row-collector.ts";
-import { entryOf, idPlace, listPrefix, pagePrefix, partitionKey, type RedisLayout } from "./layout.ts";
+import type { CatalogTable, StoreCatalog } from "../external/catalog.ts";
+import type { ColumnLayout } from "../external/cells.ts";
+import { type CellSink, type DrawRequest, type StoreDriver, seedsFor, windowBounds } from "../external/driver.ts";
+import { NeighbourCollector } from "../external/neighbour-collector.ts";
+import { entryLayout, idPlace, listPrefix, pagePrefix, partitionKey, type RedisLayout } from "./layout.ts";
 import { DEGREES, DRAW, LOCATE, LUA_DRAWS, READ } from "./scripts.ts";
 
 /** The most rows for one run of a script, which holds up its shard. The runs of a call are sent together. */
-const AT_ONCE = 1 << 14;
+const ROWS_PER_SCRIPT = 1 << 14;
 
 /** Fails only once all have ended, so that none writes into a batch's memory afterwards. */
-const allEnded = (runs: readonly Promise<void>[]): Promise<unknown> =>
+const allAfterSettling = (runs: readonly Promise<void>[]): Promise<unknown> =>
   Promise.allSettled(runs).then(() => Promise.all(runs));
 
-/** What it needs of its link. */
-interface Sender {
+/** What it needs of its session. */
+interface LuaRunner {
   script<T>(lua: string, key: string, values: readonly Argument[]): Promise<T>;
 }
 
-export class RedisDriver implements Driver<typeof LUA_DRAWS> {
+export class RedisDriver implements StoreDriver<typeof LUA_DRAWS> {
   readonly strategies = LUA_DRAWS;
   readonly #layout: RedisLayout;
 
   constructor(
-    private readonly link: Sender,
-    private readonly catalog: Catalog<RedisLayout>,
+    private readonly session: LuaRunner,
+    private readonly catalog: StoreCatalog<RedisLayout>,
   ) {
     this.#layout = catalog.own;
   }
 
-  async draw(draw: Draw<keyof typeof LUA_DRAWS>): Promise<Neighbours> {
+  async draw(draw: DrawRequest<keyof typeof LUA_DRAWS>): Promise<Neighbours> {
     const { route, vertices, past, strategy, k, among = new Int32Array() } = draw;
     const seeds = seedsFor(draw);
     const listed = this.#listArguments(route, vertices, past);
-    const found = new RowCollector(vertices.length, k);
-    const { weight } = entryOf(this.catalog.edges(route));
+    const found = new NeighbourCollector(vertices.length, k);
+    const { weight } = entryLayout(this.catalog.edges(route));
     await this.#ask<Buffer>(
       DRAW,
       vertices,
@@ -67,7 +67,7 @@ export class RedisDriver implements Driver<typeof LUA_DRAWS> {
     return { degrees, selfLoops };
   }
 
-  async read(table: TableEntry, index: Int32Array, columns: readonly ColumnKind[], sink: CellSink): Promise<void> {
+  async read(table: CatalogTable, index: Int32Array, columns: readonly ColumnLayout[], sink: CellSink): Promise<void> {
     const number = this.catalog.numberOf(table);
     const { partitions, tables } = this.#layout;
     const places = (rows: Int32Array): Buffer => bytesOf(rows.map((row) => index[row] / partitions.length));
@@ -86,10 +86,10 @@ export class RedisDriver implements Driver<typeof LUA_DRAWS> {
         },
       );
     });
-    await allEnded(reads);
+    await allAfterSettling(reads);
   }
 
-  async locate(table: TableEntry, ids: readonly Buffer[]): Promise<Int32Array> {
+  async locate(table: CatalogTable, ids: readonly Buffer[]): Promise<Int32Array> {
     const places = ids.map((id) => idPlace(this.#layout, this.catalog.numberOf(table), id));
     const found = new Int32Array(ids.length).fill(MASKED);
     await this.#ask<Buffer[]>(
@@ -107,8 +107,8 @@ export class RedisDriver implements Driver<typeof LUA_DRAWS> {
 
   #listArguments(route: Route, vertices: Int32Array, past: Past | undefined): (rows: Int32Array) => Argument[] {
     const table = this.catalog.edges(route);
-    const spans = past && spansOf(past);
-    const { bytes, time } = entryOf(table);
+    const spans = past && windowBounds(past);
+    const { bytes, time } = entryLayout(table);
     return (rows) => {
       const own = spans
         ? Float64Array.from([...rows].flatMap((row) => [spans.after[row], spans.until[row]]))
@@ -127,12 +127,12 @@ export class RedisDriver implements Driver<typeof LUA_DRAWS> {
     const shares = this.#layout.partitions.map((): number[] => []);
     for (const row of indexOrder(index)) shares[index[row] % shares.length].push(row);
     const runs = shares.flatMap((share, partition) =>
-      Array.from({ length: Math.ceil(share.length / AT_ONCE) }, async (_, i) => {
-        const rows = Int32Array.from(share.slice(i * AT_ONCE, (i + 1) * AT_ONCE));
+      Array.from({ length: Math.ceil(share.length / ROWS_PER_SCRIPT) }, async (_, i) => {
+        const rows = Int32Array.from(share.slice(i * ROWS_PER_SCRIPT, (i + 1) * ROWS_PER_SCRIPT));
         const key = partitionKey(this.#layout, partition);
-        take(rows, await this.link.script<Reply>(lua, key, [this.catalog.data.version, ...given(rows)]));
+        take(rows, await this.session.script<Reply>(lua, key, [this.catalog.data.version, ...given(rows)]));
       }),
     );
-    await allEnded(runs);
+    await allAfterSettling(runs);
   }
 }

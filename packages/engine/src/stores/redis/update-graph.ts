@@ -9,53 +9,57 @@ import type { UpdateResult } from "../../updates/options.ts";
 import { readUpdate } from "../../updates/read-update.ts";
 import { repeatedVersion } from "../../versions/applied-keys.ts";
 import { catalogText } from "../databases/stored-catalog.ts";
-import type { Catalog } from "../external/catalog.ts";
+import type { StoreCatalog } from "../external/catalog.ts";
+import type { ExternalStore } from "../external/external-store.ts";
 import { readingsOf } from "../external/load-graph-part.ts";
 import { patchOf } from "../external/patch-of.ts";
-import type { RemoteStore } from "../external/remote-store.ts";
-import { DECIDE, LOOK, PUBLISH } from "./graph-scripts.ts";
+import { DECIDE, PUBLISH, WRITER_STATE } from "./graph-scripts.ts";
 import { graphKey, partitionKey, type RedisLayout } from "./layout.ts";
-import { PatchWrites } from "./patch-writes.ts";
-import type { RedisLink } from "./redis-link.ts";
+import { RedisPatchWrites } from "./patch-writes.ts";
+import type { RedisSession } from "./redis-session.ts";
 import { WRITE_VERSION } from "./scripts.ts";
 
 // No script spans shards, so an update is decided in one place, written to each partition, and then published. Writers take no
 // lock: one that loses the race builds on the winner's version, and one that finds an update half written finishes it.
 
-/** All that it takes to finish an update. */
-interface Pending {
+/** What any writer needs to finish an update. It is stored in Redis. */
+interface PendingUpdate {
   readonly version: number;
   readonly catalog: string;
   readonly writes: readonly (readonly (string | Uint8Array)[])[];
 }
 
-async function finish(link: RedisLink, layout: RedisLayout, { version, catalog, writes }: Pending): Promise<void> {
+async function finishUpdate(
+  session: RedisSession,
+  layout: RedisLayout,
+  { version, catalog, writes }: PendingUpdate,
+): Promise<void> {
   const given = (value: string | Uint8Array): Argument =>
     typeof value === "string" ? value : Buffer.from(value.buffer, value.byteOffset, value.length);
-  await link.replicated();
+  await session.awaitReplicas();
   await Promise.all(
     writes.map((own, partition) =>
-      link.script(WRITE_VERSION, partitionKey(layout, partition), [version, ...own.map(given)]),
+      session.script(WRITE_VERSION, partitionKey(layout, partition), [version, ...own.map(given)]),
     ),
   );
-  await link.replicated();
-  await link.script(PUBLISH, graphKey(link.address), [layout.tag, version, catalog]);
-  await link.replicated();
+  await session.awaitReplicas();
+  await session.script(PUBLISH, graphKey(session.address), [layout.tag, version, catalog]);
+  await session.awaitReplicas();
 }
 
 export async function updateGraph(
-  link: RedisLink,
+  session: RedisSession,
   update: CheckedUpdate,
-  newest: () => Promise<RemoteStore>,
+  newest: () => Promise<ExternalStore>,
 ): Promise<UpdateResult> {
-  const key = graphKey(link.address);
+  const key = graphKey(session.address);
   const first = await newest();
   const { change, notes, locate } = await readUpdate(update, first.schema, readingsOf(first.parts.catalog), new Pace());
   for (let store = first; ; store = await newest()) {
-    const catalog = store.parts.catalog as Catalog<RedisLayout>;
-    const [, unfinished, applied] = await link.script<(Buffer | null)[]>(LOOK, key, [change.key ?? ""]);
+    const catalog = store.parts.catalog as StoreCatalog<RedisLayout>;
+    const [, unfinished, applied] = await session.script<(Buffer | null)[]>(WRITER_STATE, key, [change.key ?? ""]);
     if (unfinished) {
-      await finish(link, catalog.own, unpack(unfinished) as Pending);
+      await finishUpdate(session, catalog.own, unpack(unfinished) as PendingUpdate);
       continue;
     }
     if (applied && change.key !== undefined) {
@@ -68,11 +72,11 @@ export async function updateGraph(
         notes: [...notes],
       };
     }
-    const { patch, counts } = await patchOf(store.remote, [change]).catch(async (error) => {
+    const { patch, counts } = await patchOf(store.client, [change]).catch(async (error) => {
       throw error instanceof BadRow ? await locate(error) : error;
     });
     const { version } = patch.catalog;
-    const writes = (await new PatchWrites(catalog, patch).byPartition(link)).map((own) => own.flat());
+    const writes = (await new RedisPatchWrites(catalog, patch).byPartition(session)).map((own) => own.flat());
     const pending = { version, catalog: catalogText(patch.catalog), writes };
     const remembered = change.key === undefined ? [] : [change.key, `${version} ${change.digest}`];
     const decision = [
@@ -80,11 +84,11 @@ export async function updateGraph(
       store.version,
       randomUUID(),
       Buffer.concat(pack(pending)),
-      Math.ceil(2 * link.address.timeout),
+      Math.ceil(2 * session.address.timeout),
       ...remembered,
     ];
-    if ((await link.script<number>(DECIDE, key, decision)) === 0) continue;
-    await finish(link, catalog.own, pending).catch((error) => {
+    if ((await session.script<number>(DECIDE, key, decision)) === 0) continue;
+    await finishUpdate(session, catalog.own, pending).catch((error) => {
       const fate = `The update has been decided as version ${version} all the same, and the next update will finish it.`;
       const advice = change.key === undefined ? "Do not send it again." : "Send it again under its key.";
       throw error instanceof HopgraphError

@@ -1,5 +1,5 @@
-import type { TableEntry } from "../external/catalog.ts";
-import { entryOf, LIST_HEADER } from "./layout.ts";
+import type { CatalogTable } from "../external/catalog.ts";
+import { entryLayout, LIST_HEADER } from "./layout.ts";
 
 /** Undefined for a row that has been removed, or is yet to come. */
 export type PageCell = Buffer | undefined;
@@ -25,7 +25,7 @@ export function cellInPage(page: Buffer, slot: number): PageCell {
 }
 
 /** Some entries of a CSR, and what gives the time and weight of an edge. */
-export interface Entries {
+export interface AdjacencyEntries {
   readonly targets: Int32Array;
   readonly edges: Int32Array;
   timeOf(edge: number): number;
@@ -33,12 +33,12 @@ export interface Entries {
 }
 
 export function entryBytes(
-  table: TableEntry,
-  { targets, edges, timeOf, weightOf }: Entries,
+  table: CatalogTable,
+  { targets, edges, timeOf, weightOf }: AdjacencyEntries,
   from: number,
   to: number,
 ): Buffer {
-  const { bytes, time, weight } = entryOf(table);
+  const { bytes, time, weight } = entryLayout(table);
   const out = Buffer.allocUnsafe((to - from) * bytes);
   for (let i = from, at = 0; i < to; i++, at += bytes) {
     out.writeInt32LE(targets[i], at);
@@ -56,14 +56,14 @@ export function listOf(version: number, hasLoop: boolean, entries: readonly Buff
 }
 
 /** An action, a suffix, a field and a value, as the scripts that write take them. */
-export type Write = readonly [
+export type KeyWrite = readonly [
   action: "set" | "replace" | "append" | "id",
   suffix: string,
   field: Buffer | string,
   value: Buffer,
 ];
 
-export function idWrite(suffix: string, id: Buffer, vertex: number): Write {
+export function idWrite(suffix: string, id: Buffer, vertex: number): KeyWrite {
   const value = Buffer.allocUnsafe(4);
   value.writeInt32LE(vertex);
   return ["id", suffix, id, value];

@@ -2,27 +2,28 @@ import { createHash } from "node:crypto";
 import { show } from "@hopgraph/gsl";
 import { serverError } from "../../../connections/failures.ts";
 import { attrKey } from "../../../tables/tables.ts";
-import type { CatalogData, TableEntry } from "../../external/catalog.ts";
-import type { Neo4jLayout, Source } from "../layout.ts";
-import type { Neo4jLink } from "../neo4j-link.ts";
-import { census, type Found, type Scope } from "./census.ts";
-import { Measures } from "./measures.ts";
-import { absent, type Property, survey } from "./survey.ts";
-import { TableDraft } from "./table-draft.ts";
-import { ROLES, type Wishes, wishesOf } from "./wishes.ts";
+import type { CatalogData, CatalogTable } from "../../external/catalog.ts";
+import type { Neo4jLayout, TableMapping } from "../layout.ts";
+import type { Neo4jSession } from "../neo4j-session.ts";
+import { type DiscoveredType, type DiscoveryScope, discoverTypes } from "./discover-types.ts";
+import { type MappingOptions, mappingOptionsOf, ROLES } from "./mapping-options.ts";
+import { PropertyStatistics } from "./property-statistics.ts";
+import { absentProperty, type PropertySummary, summariseProperties } from "./property-summary.ts";
+import { Neo4jTableBuilder } from "./table-builder.ts";
 
 /** Gives properties their roles, by the URL, else by an import's mapping, else by name, and makes attributes of the rest. */
 async function describe(
-  link: Neo4jLink,
-  found: Found,
-  properties: readonly Property[],
-  { roles, isUndirected }: Wishes,
+  session: Neo4jSession,
+  found: DiscoveredType,
+  properties: readonly PropertySummary[],
+  { roles, isUndirected }: MappingOptions,
   notes: string[],
-): Promise<[TableEntry, Source]> {
+): Promise<[CatalogTable, TableMapping]> {
   const { of, type, name, count, extent, isShared, saved } = found;
-  const measures = new Measures(link, found);
-  const draft = new TableDraft(found, measures);
-  const named = (property: string): Property => properties.find((own) => own.name === property) ?? absent(property);
+  const statistics = new PropertyStatistics(session, found);
+  const draft = new Neo4jTableBuilder(found, statistics);
+  const named = (property: string): PropertySummary =>
+    properties.find((own) => own.name === property) ?? absentProperty(property);
   const shown = (property: string): string => `${show(property)} of ${show(type)}`;
 
   for (const role of ROLES.filter((own) => own !== "id" || of === "nodes")) {
@@ -31,7 +32,7 @@ async function describe(
     const problem = property ? await draft.addRole(role, named(property)) : undefined;
     const refusal = property && problem && `${shown(property)} cannot be its ${role}, since ${problem}.`;
     if (refusal && roles[role])
-      throw serverError("INVALID_ARGUMENT", link.address, `The property ${refusal} Correct that, or name another.`);
+      throw serverError("INVALID_ARGUMENT", session.address, `The property ${refusal} Correct that, or name another.`);
     const lacksId = role === "id" && !draft.fields.id;
     if (lacksId) draft.addOwnId();
     if (refusal) notes.push(`The property ${refusal}${lacksId ? " Neo4j's own ids serve." : ""}`);
@@ -55,7 +56,7 @@ async function describe(
 
   const { columns, fields, vocabularies, timeRange } = draft;
   const directed = !isUndirected && (saved?.entry.facts.ends?.directed ?? true);
-  const ends = found.ends && { ...(await measures.ends(directed)), timeRange };
+  const ends = found.ends && { ...(await statistics.ends(directed)), timeRange };
   const facts = { count, ...draft.facts, attrs: Object.fromEntries(draft.attrs), ends };
   return [
     { of, type, extent, isScattered: true, facts, columns, vocabularies },
@@ -64,17 +65,21 @@ async function describe(
 }
 
 /** The catalog of a database as it is. All passes over its rows are made in the server, and nothing is written. */
-export async function discover(link: Neo4jLink, scope: Scope, notes: string[]): Promise<CatalogData<Neo4jLayout>> {
-  const types = new Map<Found, Property[]>();
-  for (const found of await census(link, scope)) types.set(found, await survey(link, found));
+export async function discover(
+  session: Neo4jSession,
+  scope: DiscoveryScope,
+  notes: string[],
+): Promise<CatalogData<Neo4jLayout>> {
+  const types = new Map<DiscoveredType, PropertySummary[]>();
+  for (const found of await discoverTypes(session, scope)) types.set(found, await summariseProperties(session, found));
   if (types.size === 0) {
     const remedy = "Store a graph with hopgraph import, or name another database in the URL's path.";
-    throw serverError("STORE_FAILED", link.address, `the database has no nodes. ${remedy}`);
+    throw serverError("STORE_FAILED", session.address, `the database has no nodes. ${remedy}`);
   }
-  const tables = [] as TableEntry[];
-  const sources = [] as Source[];
-  for (const [found, wishes] of wishesOf(link.address, types)) {
-    const [table, source] = await describe(link, found, types.get(found) ?? [], wishes, notes);
+  const tables = [] as CatalogTable[];
+  const sources = [] as TableMapping[];
+  for (const [found, mapping] of mappingOptionsOf(session.address, types)) {
+    const [table, source] = await describe(session, found, types.get(found) ?? [], mapping, notes);
     tables.push(table);
     sources.push(source);
   }

@@ -4,16 +4,16 @@ import { Pace } from "../../../async/pace.ts";
 import { serverError } from "../../../connections/failures.ts";
 import { attrKey, edgeListOf, type Table } from "../../../tables/tables.ts";
 import type { GraphState } from "../../../versions/chain.ts";
-import type { Server } from "../../databases/server.ts";
+import type { DatabaseBackend } from "../../databases/backend.ts";
 import { catalogText } from "../../databases/stored-catalog.ts";
-import { endsOf, type TableEntry } from "../../external/catalog.ts";
-import { catalogOf } from "../../external/catalog-of.ts";
+import { buildCatalog } from "../../external/build-catalog.ts";
+import { type CatalogTable, endsOf } from "../../external/catalog.ts";
 import { propertyOf, quoted } from "../cypher.ts";
-import type { Source } from "../layout.ts";
+import type { TableMapping } from "../layout.ts";
 import { extentAfter, MARKER } from "../marker.ts";
-import type { Neo4jLink } from "../neo4j-link.ts";
+import type { Neo4jSession } from "../neo4j-session.ts";
+import { beginImport } from "./begin-import.ts";
 import type { ImportWriter } from "./import-writer.ts";
-import { makeRoom } from "./make-room.ts";
 import { propertiesOf, sourceFor } from "./properties.ts";
 
 /** The most rows in one transaction, and about the most numbers or bytes of text. */
@@ -32,9 +32,9 @@ function* batchesOf({ count, columns }: Table): Generator<number[]> {
 /** Neo4j hands out the ids of deleted nodes again, in any order. So the nodes are made first, and get their rows by id. */
 async function writeNodes(
   writer: ImportWriter,
-  { type }: TableEntry,
+  { type }: CatalogTable,
   table: Table,
-  source: Source,
+  source: TableMapping,
 ): Promise<Float64Array> {
   const ids = new Float64Array(table.count);
   const properties = propertiesOf(table, source);
@@ -50,9 +50,9 @@ async function writeNodes(
 
 async function writeEdges(
   writer: ImportWriter,
-  { type }: TableEntry,
+  { type }: CatalogTable,
   table: Table,
-  source: Source,
+  source: TableMapping,
   [from, to]: readonly Float64Array[],
 ): Promise<Float64Array> {
   const ids = new Float64Array(table.count);
@@ -70,9 +70,9 @@ CREATE (a)-[x:${quoted(type)}]->(b) SET x = row[2] RETURN collect(id(x))`;
 
 /** The statement that makes each index of a vertex type, by its name: on the id, and on attributes that ask for one. */
 function indexesOf(
-  { of, type, facts, vocabularies }: TableEntry,
+  { of, type, facts, vocabularies }: CatalogTable,
   { columns }: Table,
-  { fields }: Source,
+  { fields }: TableMapping,
 ): [string, string][] {
   const fits = (key: string): boolean => {
     const column = columns.get(key);
@@ -89,14 +89,14 @@ function indexesOf(
 }
 
 export async function importGraph(
-  link: Neo4jLink,
+  session: Neo4jSession,
   state: GraphState,
-  options: Parameters<Server["save"]>[2],
+  options: Parameters<DatabaseBackend["save"]>[2],
 ): Promise<void> {
   const { derived } = state;
-  const catalog = await new Pace(options.signal).run(catalogOf(state, undefined));
+  const catalog = await new Pace(options.signal).run(buildCatalog(state, undefined));
   const sources = catalog.tables.map(sourceFor);
-  const namesOf = (kind: TableEntry["of"]): string[] =>
+  const namesOf = (kind: CatalogTable["of"]): string[] =>
     catalog.tables.flatMap(({ of, type }) => (of === kind ? type : []));
   const labels = namesOf("nodes");
   const types = namesOf("edges");
@@ -105,15 +105,15 @@ export async function importGraph(
     labels.find((name) => name === MARKER) ??
     [...labels, ...types, ...properties].find((name) => name === "" || name.includes("\0"));
   if (unfit !== undefined)
-    throw serverError("INVALID_DATA", link.address, `nothing can be named ${show(unfit)} in Neo4j. Rename it.`);
+    throw serverError("INVALID_DATA", session.address, `nothing can be named ${show(unfit)} in Neo4j. Rename it.`);
   const indexes = new Map(catalog.tables.flatMap((entry, at) => indexesOf(entry, derived.table(entry), sources[at])));
-  const claim = { labels, types, indexes: [...indexes.keys()] };
+  const reserved = { labels, types, indexes: [...indexes.keys()] };
 
-  const writer = await makeRoom(link, claim, options);
+  const writer = await beginImport(session, reserved, options);
   // Before the rows, so that they are ready when the import ends.
-  for (const text of indexes.values()) await link.once({ text }, "WRITE");
+  for (const text of indexes.values()) await session.once({ text }, "WRITE");
   const nodeIds = new Map<string, Float64Array>();
-  const tables = [] as TableEntry[];
+  const tables = [] as CatalogTable[];
   for (const [at, entry] of catalog.tables.entries()) {
     const table = derived.table(entry);
     const source = sources[at];
@@ -129,8 +129,8 @@ export async function importGraph(
     const columns = entry.columns.map((kind) =>
       kind.key.startsWith(attrKey("")) && kind.blank === 0 ? { ...kind, hasGaps: true } : kind,
     );
-    tables.push({ ...entry, columns, extent: extentAfter(link.address, greatest, entry.type), isScattered: true });
+    tables.push({ ...entry, columns, extent: extentAfter(session.address, greatest, entry.type), isScattered: true });
   }
   const text = catalogText({ ...catalog, tables, own: { sources, seal: writer.seal } });
-  await writer.write("SET marker += $own RETURN 0", { own: { ...claim, catalog: text } });
+  await writer.write("SET marker += $own RETURN 0", { own: { ...reserved, catalog: text } });
 }

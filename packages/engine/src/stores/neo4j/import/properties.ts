@@ -4,12 +4,12 @@ import { floatText } from "../../../columns/float-text.ts";
 import { idText } from "../../../columns/id-text.ts";
 import type { Term } from "../../../columns/vocabulary.ts";
 import { attrKey, type Table } from "../../../tables/tables.ts";
-import { columnOf, type TableEntry } from "../../external/catalog.ts";
-import { type Field, type Form, freeName, type Source } from "../layout.ts";
+import { type CatalogTable, columnOf } from "../../external/catalog.ts";
+import { freeName, type PropertyEncoding, type PropertyMapping, type TableMapping } from "../layout.ts";
 
 // How an import lays a table out: each column is a property of the same name, with values that read well in Cypher.
 
-const ATTR_FORMS: Record<AttrType, Form> = {
+const ATTR_FORMS: Record<AttrType, PropertyEncoding> = {
   int: "integer",
   float: "number",
   string: "term",
@@ -18,8 +18,8 @@ const ATTR_FORMS: Record<AttrType, Form> = {
   tokens: "terms",
 };
 
-export function sourceFor(table: TableEntry): Source {
-  const fields = {} as Record<string, Field>;
+export function sourceFor(table: CatalogTable): TableMapping {
+  const fields = {} as Record<string, PropertyMapping>;
   const taken = new Set<string>();
   const roles = {
     id: ["integer", "text"],
@@ -40,9 +40,9 @@ export function sourceFor(table: TableEntry): Source {
 }
 
 /** A row's value as the driver takes it, in which only a bigint is an integer; undefined if it has none. */
-type Getter = (row: number) => unknown;
+type PropertyGetter = (row: number) => unknown;
 
-function getterOf(column: Column, { form }: Field, vocabulary: readonly Term[] = []): Getter {
+function getterOf(column: Column, { form }: PropertyMapping, vocabulary: readonly Term[] = []): PropertyGetter {
   const terms = vocabulary.every(Number.isSafeInteger) ? vocabulary.map(BigInt) : vocabulary;
   if (form === "text") return (row) => idText(column, row);
   if (column.layout === "list") {
@@ -64,10 +64,13 @@ function getterOf(column: Column, { form }: Field, vocabulary: readonly Term[] =
 }
 
 /** The properties of each row. */
-export function propertiesOf(table: Table, { fields, order }: Source): (row: number) => Record<string, unknown> {
-  const getters = Object.entries(fields).flatMap(([key, field]): [string, Getter][] => {
+export function propertiesOf(table: Table, { fields, order }: TableMapping): (row: number) => Record<string, unknown> {
+  const getters = Object.entries(fields).flatMap(([key, field]): [string, PropertyGetter][] => {
     const column = table.columns.get(key) as Column;
-    const own: [string, Getter] = [field.property, getterOf(column, field, table.vocabularies.get(key)?.values)];
+    const own: [string, PropertyGetter] = [
+      field.property,
+      getterOf(column, field, table.vocabularies.get(key)?.values),
+    ];
     if (column.layout === "dense" || field.weights === undefined) return [own];
     const { offsets, weights = new Float32Array() } = column;
     return [own, [field.weights, (row) => Array.from(weights.subarray(offsets[row], offsets[row + 1]))]];

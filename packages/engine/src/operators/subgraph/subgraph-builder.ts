@@ -1,0 +1,105 @@
+import { type Fanout, type Route, type SubgraphStep, yieldOf } from "@hopgraph/gsl";
+import type { Allocator } from "../../columns/column.ts";
+import type { Numbering } from "../../columns/numbering.ts";
+import { positionsTo } from "../../columns/offsets.ts";
+import { pastOf } from "../../sampling/past.ts";
+import type { HopSpec, NeighbourRequest, Neighbours, Past, VerticesByRow } from "../../sampling/requests.ts";
+import type { OperatorContext } from "../operator.ts";
+import { DisjointNumbering } from "./disjoint-numbering.ts";
+import { subgraphSeeds } from "./seeds.ts";
+
+/** One end of every seed: a seed vertex has one, and a seed edge two. */
+export interface SeedEndpoints {
+  readonly type: string;
+  readonly vertices: Int32Array;
+  readonly positions: Int32Array;
+}
+
+/** The vertices of a subgraph as it grows from its seeds, and what each of them may see. */
+export class SubgraphBuilder {
+  readonly numberings: readonly Numbering[];
+  readonly ends: readonly SeedEndpoints[];
+  /** The time window of each seed that is not masked. */
+  readonly past?: Past;
+  /** The edge types that hold the seed edges, and how many seeds are edges. Pairs with negatives come after them. */
+  readonly #seedEdges?: { readonly types: readonly string[]; readonly count: number };
+
+  constructor(
+    private readonly step: SubgraphStep,
+    private readonly context: OperatorContext,
+  ) {
+    this.numberings = step.types.map((type) => (step.disjoint ? new DisjointNumbering() : context.numbering(type)));
+    const { ends, past, edges } = subgraphSeeds(step, context);
+    const owners = positionsTo(ends[0].length);
+    this.past = past;
+    const seeds = yieldOf(context.steps[step.input]);
+    if (seeds.kind !== "edges") {
+      this.ends = [{ type: step.types[0], vertices: ends[0], positions: owners }];
+      this.numberings[0].addSeeds(ends[0], owners);
+      return;
+    }
+    // Hiding a caller's pairs from a subgraph that they share would make each one's neighbourhood depend on the others.
+    const areShared = context.pairs !== undefined && step.input === 0 && !step.disjoint;
+    this.#seedEdges = {
+      types: [seeds.route.edge, ...(context.mirrors.get(seeds.route.edge) ?? [])],
+      count: areShared ? 0 : edges,
+    };
+    this.ends = [seeds.route.from, seeds.route.to].map((type, side) => ({
+      type,
+      vertices: ends[side],
+      positions: this.numberingOf(type).add(ends[side], new Int32Array(owners.length), owners),
+    }));
+  }
+
+  get isSynchronous(): boolean {
+    return this.context.reader.isAtHand;
+  }
+
+  numberingOf(type: string): Numbering {
+    return this.numberings[this.step.types.indexOf(type)];
+  }
+
+  /** Draws neighbours for the vertices at positions `first … end` of the route's own type. */
+  async expand(
+    spec: HopSpec & Pick<NeighbourRequest, "among">,
+    fanout: Fanout,
+    first: number,
+    end: number,
+    into: Allocator,
+  ): Promise<Neighbours> {
+    const { reader, rng, edgesWithData } = this.context;
+    const { route } = spec;
+    const numbering = this.numberingOf(route.from);
+    const exclude = this.#seedPartners(route, first, end);
+    return reader.neighbours(
+      {
+        fanout,
+        rng,
+        ...spec,
+        vertices: numbering.members(first, end),
+        fill: "ragged",
+        exclude: exclude && [exclude],
+        // Earlier edges between a seed's ends are history, which a temporal model may see.
+        excludesPresentOnly: true,
+        past: numbering.owners && pastOf(this.past, numbering.owners(first, end)),
+        withEdges: edgesWithData.has(route.edge),
+      },
+      into,
+    );
+  }
+
+  /** For each position, the vertices that a seed edge joins it to in either direction: a model must not see its target. */
+  #seedPartners(route: Route, first: number, end: number): VerticesByRow | undefined {
+    // Seeds come first, so later positions have no partners.
+    if (!this.#seedEdges?.types.includes(route.edge) || first >= 2 * this.ends[0].positions.length) return undefined;
+    const lists = Array.from({ length: end - first }, (): number[] => []);
+    for (const [side, { type, positions }] of this.ends.entries()) {
+      if (type !== route.from) continue;
+      for (const [seed, position] of positions.subarray(0, this.#seedEdges.count).entries())
+        lists[position - first]?.push(this.ends[1 - side].vertices[seed]);
+    }
+    const offsets = new Int32Array(lists.length + 1);
+    for (const [row, list] of lists.entries()) offsets[row + 1] = offsets[row] + list.length;
+    return { starts: offsets.subarray(0, -1), ends: offsets.subarray(1), vertices: Int32Array.from(lists.flat()) };
+  }
+}

@@ -1,0 +1,82 @@
+import { HEAP, MASKED } from "../../columns/column.ts";
+import { unmasked } from "../../columns/distinct.ts";
+import { evenOffsets, spread } from "../../columns/offsets.ts";
+import { joined, passingOf, pick } from "../../columns/pick.ts";
+import type { NegativePool } from "../../sampling/negative-pool.ts";
+import { pastOf } from "../../sampling/past.ts";
+import type { NegativeRequest, VerticesByRow } from "../../sampling/requests.ts";
+import { sampleNegatives, slotEnds } from "../../sampling/sample-negatives.ts";
+import type { StoreClient } from "./store-client.ts";
+
+/** How many candidates are drawn for each slot, in each round before a row's neighbours are listed. */
+const CANDIDATES = [1.5, 6, 48];
+
+/** A run of `length` candidates from one pool for each of some rows. It ends in MASKED if the pool has no more. */
+function drawCandidates(
+  request: NegativeRequest,
+  pool: NegativePool,
+  rows: Int32Array,
+  length: number,
+  more: VerticesByRow[],
+): Int32Array {
+  const { step, vertices, positives, exclude = [], rng } = request;
+  const own = exclude.map((lists) => ({ ...lists, starts: pick(lists.starts, rows), ends: pick(lists.ends, rows) }));
+  const one = { ...step, fanout: length, where: step.where && { ...step.where, share: [] } };
+  const asked = { step: one, rng, vertices: pick(vertices, rows), positives: positives && pick(positives, rows) };
+  return sampleNegatives({ pools: [pool] }, { ...asked, exclude: [...own, ...more] }, HEAP);
+}
+
+/**
+ * Candidates are drawn here, from pools that hold a few numbers for each vertex, and the store says which are neighbours. Each
+ * slot takes the next that is not, which is as likely as if they had been removed first. A row's neighbours are listed only
+ * if nearly every candidate is one.
+ */
+export async function externalNegatives(
+  client: StoreClient,
+  pools: readonly NegativePool[],
+  request: NegativeRequest,
+): Promise<Int32Array> {
+  const { route, fanout, where } = request.step;
+  if (!route) return sampleNegatives({ pools }, request, HEAP);
+  const ends = slotEnds(request.step);
+  const out = new Int32Array(request.vertices.length * fanout).fill(MASKED);
+  const filled = new Int32Array(request.vertices.length);
+
+  /** Fills a row's slots up to `end`, unless the run is too short. */
+  function fill(row: number, end: number, run: Int32Array, isNeighbour?: Uint8Array): void {
+    const taken = where?.unique ? new Set(out.subarray(row * fanout, row * fanout + filled[row])) : undefined;
+    for (let i = 0; i < run.length && filled[row] < end; i++) {
+      if (run[i] === MASKED) filled[row] = end;
+      else if (!isNeighbour?.[i] && !taken?.has(run[i])) out[row * fanout + filled[row]++] = run[i];
+    }
+  }
+
+  let rows = unmasked(request.vertices).firsts;
+  for (const each of [...CANDIDATES, undefined]) {
+    const vertices = pick(request.vertices, rows);
+    const listed = each
+      ? undefined
+      : await client.listed(route, vertices, { withEdges: false, past: pastOf(request.past, rows) });
+    const banned = listed
+      ? [{ starts: listed.offsets.subarray(0, -1), ends: listed.offsets.subarray(1), vertices: listed.vertices }]
+      : [];
+    // Once neighbours are excluded, `fanout` candidates always include enough that the row has not taken yet.
+    const lengths = ends.map((end, p) =>
+      end === (ends[p - 1] ?? 0) ? 0 : each ? Math.ceil(each * (end - (ends[p - 1] ?? 0))) + 1 : fanout,
+    );
+    const runs = pools.map((pool, p) => drawCandidates(request, pool, rows, lengths[p], banned));
+    const askers = joined(lengths.map((length) => spread(rows, evenOffsets(rows.length, length))));
+    const flags = listed
+      ? undefined
+      : await client.adjacent(route, pick(request.vertices, askers), joined(runs), pastOf(request.past, askers));
+    for (let p = 0, at = 0; p < pools.length; p++) {
+      for (let i = 0; i < rows.length; i++, at += lengths[p]) {
+        if (filled[rows[i]] < (ends[p - 1] ?? 0)) continue;
+        fill(rows[i], ends[p], runs[p].subarray(i * lengths[p], (i + 1) * lengths[p]), flags?.subarray(at));
+      }
+    }
+    rows = passingOf(rows, (row) => filled[row] < fanout);
+    if (rows.length === 0) break;
+  }
+  return out;
+}

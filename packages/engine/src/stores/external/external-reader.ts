@@ -1,0 +1,152 @@
+import type { Route, TableRef } from "@hopgraph/gsl";
+import { type Allocator, type Column, MASKED, type Rows } from "../../columns/column.ts";
+import { unmasked } from "../../columns/distinct.ts";
+import { evenOffsets } from "../../columns/offsets.ts";
+import { loadStrategy } from "../../sampling/custom-strategy.ts";
+import { hopSpecKey, negativesKey } from "../../sampling/hop-specs.ts";
+import type { NegativePool } from "../../sampling/negative-pool.ts";
+import type {
+  ChainedHop,
+  Degrees,
+  NegativeRequest,
+  NeighbourRequest,
+  Neighbours,
+  Past,
+} from "../../sampling/requests.ts";
+import type { Reader, ReduceRequest, Snapshot } from "../store.ts";
+import { ALL, type StoreDriver, type StoreSession } from "./driver.ts";
+import { externalNegatives } from "./external-negatives.ts";
+import { externalReduce } from "./external-reduce.ts";
+import { FilteredHop } from "./filtered-hop.ts";
+import { type LocalAdjacency, withLocalEdges } from "./local-edges-driver.ts";
+import type { StoreLocator } from "./locator.ts";
+import { RingCache } from "./ring-cache.ts";
+import { bindDriver } from "./sessions.ts";
+import { StoreClient } from "./store-client.ts";
+
+export interface ExternalSnapshot extends Snapshot {
+  readonly locator: StoreLocator;
+  readonly modules: ReadonlyMap<string, string>;
+  readonly pools: ReadonlyMap<string, readonly NegativePool[]>;
+  /** The adjacency of the edge types that a split holds in memory, by hop. */
+  readonly local: ReadonlyMap<string, LocalAdjacency>;
+}
+
+/** Rows with `fanout` slots each. */
+function padRows(
+  found: Neighbours,
+  { fanout, fill }: Pick<NeighbourRequest, "fanout" | "fill">,
+  into: Allocator,
+): Neighbours {
+  const { offsets } = found;
+  const k = Number(fanout);
+  const filled = (values: Int32Array): Int32Array => {
+    const out = into.make(Int32Array, (offsets.length - 1) * k);
+    for (let row = 0, at = 0; row < offsets.length - 1; row++) {
+      const count = offsets[row + 1] - offsets[row];
+      for (let i = 0; i < k; i++)
+        out[at++] = i < count || (count > 0 && fill === "circular") ? values[offsets[row] + (i % count)] : MASKED;
+    }
+    return out;
+  };
+  return {
+    offsets: evenOffsets(offsets.length - 1, k),
+    vertices: filled(found.vertices),
+    edges: found.edges && filled(found.edges),
+  };
+}
+
+/** A driver sees no masked slot, so each hop's rows are spread back over the slots of the hop before. */
+async function drawChain(
+  chain: NonNullable<StoreDriver["chain"]>,
+  vertices: Int32Array,
+  hops: readonly ChainedHop[],
+  into: Allocator,
+): Promise<Neighbours[]> {
+  const draws = hops.map((hop) => ({ ...hop, k: hop.fanout }));
+  let slots = vertices;
+  return (await chain(unmasked(vertices).values, draws)).map((drawn, at) => {
+    const offsets = new Int32Array(slots.length + 1);
+    for (let slot = 0, row = 0; slot < slots.length; slot++)
+      offsets[slot + 1] = drawn.offsets[slots[slot] < 0 ? row : ++row];
+    const found = { offsets, vertices: drawn.vertices, edges: hops[at].withEdges ? drawn.edges : undefined };
+    const filled = hops[at].fill === "ragged" ? found : padRows(found, hops[at], into);
+    slots = filled.vertices;
+    return filled;
+  });
+}
+
+export class ExternalReader implements Reader {
+  readonly isAtHand = false;
+  readonly chain: Reader["chain"];
+
+  private constructor(
+    private readonly snapshot: ExternalSnapshot,
+    private readonly client: StoreClient,
+  ) {
+    const { driver } = client;
+    const chain = driver.chain?.bind(driver);
+    this.chain = chain && { runs: (strategy) => client.runs(strategy), draw: (...given) => drawChain(chain, ...given) };
+  }
+
+  static async open(snapshot: ExternalSnapshot, connect: () => Promise<StoreSession>): Promise<ExternalReader> {
+    const { locator, local } = snapshot;
+    const { catalog, driver } = await bindDriver(locator, connect);
+    const own = local.size > 0 ? withLocalEdges(driver, (spec) => local.get(hopSpecKey(spec))) : driver;
+    return new ExternalReader(snapshot, new StoreClient(catalog, own, new RingCache(locator.cells, locator.version)));
+  }
+
+  extent(type: string): number {
+    return this.client.catalog.table({ of: "nodes", type }).extent;
+  }
+
+  async neighbours(request: NeighbourRequest, into: Allocator): Promise<Neighbours> {
+    const { offsets, vertices, edges } = await this.#drawn(request);
+    const found = { offsets, vertices, edges: request.withEdges ? edges : undefined };
+    return request.fill === "ragged" ? found : padRows(found, request, into);
+  }
+
+  negatives(request: NegativeRequest): Promise<Int32Array> {
+    return externalNegatives(
+      this.client,
+      this.snapshot.pools.get(negativesKey(request.step)) as NegativePool[],
+      request,
+    );
+  }
+
+  adjacent(route: Route, from: Int32Array, to: Int32Array, past: Past | undefined): Promise<Uint8Array> {
+    return this.client.adjacent(route, from, to, past);
+  }
+
+  degrees(route: Route, vertices: Int32Array, past: Past | undefined, into: Allocator): Promise<Degrees> {
+    return this.client.degrees(route, vertices, past, into);
+  }
+
+  ends(edge: string, index: Int32Array, into: Allocator): Promise<{ src: Int32Array; dst: Int32Array }> {
+    return this.client.ends(edge, index, into);
+  }
+
+  async ids(type: string, index: Int32Array, into: Allocator): Promise<Column> {
+    return (await this.client.columns({ of: "nodes", type }, index, ["id"], into)).get("id") as Column;
+  }
+
+  rows(table: TableRef, index: Int32Array, select: readonly string[] | undefined, into: Allocator): Promise<Rows> {
+    return this.client.rows(table, index, ["label", "weight", "time"], select, into);
+  }
+
+  reduce(request: ReduceRequest, into: Allocator): Promise<Rows["attrs"]> {
+    return externalReduce(this.client, request, into);
+  }
+
+  async #drawn(request: NeighbourRequest): Promise<Neighbours> {
+    const { client } = this;
+    const { strategy, fanout, has, exclude = [] } = request;
+    if (typeof strategy === "object") {
+      const custom = await loadStrategy(strategy.custom, this.snapshot.modules.get(strategy.custom) as string);
+      return new FilteredHop(client, request, "full").listed(undefined, custom);
+    }
+    if (!client.runs(strategy)) return new FilteredHop(client, request, strategy).listed();
+    if (has?.length || exclude.length > 0) return new FilteredHop(client, request, strategy).drawn();
+    return client.draw({ ...request, strategy, k: fanout === "all" ? ALL : fanout });
+  }
+}

@@ -1,0 +1,168 @@
+import {
+  type Condition,
+  HopgraphError,
+  type Id,
+  type NegativeStep,
+  type Plan,
+  type Route,
+  reversed,
+  type Schema,
+  type SourceStep,
+  type Step,
+  type StrategyName,
+  show,
+  strategyNeeds,
+  type TableRef,
+  tablesOf,
+  traitsOf,
+  unsupported,
+} from "@hopgraph/gsl";
+import { copyOf, SHARED } from "../../columns/column.ts";
+import { flagsOf, passingOf } from "../../columns/pick.ts";
+import { allEdgesOf, hopSpecKey, hopSpecsOf, negativesKey } from "../../sampling/hop-specs.ts";
+import type { NegativePool } from "../../sampling/negative-pool.ts";
+import type { Seeds, SplitRequest, SplitStageStore, Stage, Store } from "../store.ts";
+import type { BoundDriver } from "./driver.ts";
+import { ExternalLookups } from "./external-lookups.ts";
+import type { ExternalSnapshot } from "./external-reader.ts";
+import { loadNegativePool } from "./load-negative-pool.ts";
+import { withLocalEdges } from "./local-edges-driver.ts";
+import { LocalSplitEdges } from "./local-split-edges.ts";
+import type { StoreLocator } from "./locator.ts";
+import { filterChunks, TableMembers } from "./members.ts";
+import { RingCache } from "./ring-cache.ts";
+import { StoreClient } from "./store-client.ts";
+
+/** Sets of seeds and pools of negatives that are kept, since each took a pass over a table. */
+const CACHE_ENTRIES = 16;
+
+export interface ExternalStoreParts extends BoundDriver {
+  readonly locator: StoreLocator;
+  readonly schema: Schema;
+  /** The module of each custom strategy. */
+  readonly modules: ReadonlyMap<string, string>;
+}
+
+/** One version of a graph that is not in this process's memory. */
+export class ExternalStore implements Store {
+  readonly version: number;
+  readonly schema: Schema;
+  readonly lookups: ExternalLookups;
+  readonly client: StoreClient;
+  readonly members: TableMembers;
+  readonly #cache = new Map<string, unknown>();
+
+  constructor(
+    readonly parts: ExternalStoreParts,
+    private readonly local?: LocalSplitEdges,
+  ) {
+    const { locator, catalog, driver } = parts;
+    this.version = locator.version;
+    this.schema = parts.schema;
+    const own = local ? withLocalEdges(driver, (spec) => local.adjacency(spec, 0)) : driver;
+    this.client = new StoreClient(catalog, own, new RingCache(locator.cells, locator.version));
+    this.members = new TableMembers(this.client);
+    this.lookups = new ExternalLookups(locator.store, this.client, this.members);
+  }
+
+  async locate(type: string, ids: readonly Id[]): Promise<Int32Array> {
+    const index = await this.client.locate(type, ids);
+    return index.length > 256 ? copyOf(index, SHARED) : index;
+  }
+
+  seeds(source: SourceStep): Promise<Seeds> {
+    const [ref] = tablesOf(source);
+    const leaving = source.kind === "V" ? source.leaving : undefined;
+    const { split, has = [] } = source;
+    return this.#cached(["seeds", ref, split, has, leaving], async () => {
+      const { extent } = this.client.catalog.table(ref);
+      const inSplit = (name: string): Condition => ({
+        of: ref.of,
+        name: "split",
+        isAttr: false,
+        predicate: { op: "eq", values: [name] },
+      });
+      const conditions = split === undefined ? has : [...has, inSplit(split)];
+      let index = await (conditions.length > 0 ? this.members.passing(ref, conditions) : this.members.all(ref));
+      if (leaving)
+        index = await filterChunks(index ?? extent, async (piece) =>
+          flagsOf(await this.degrees(leaving, piece), (degree) => degree > 0),
+        );
+      const isLabel = ref.of === "edges" && this.local?.labelTest(ref.type, extent);
+      if (isLabel)
+        index = index
+          ? passingOf(index, isLabel)
+          : await filterChunks(extent, async (piece) => flagsOf(piece, isLabel));
+      return { count: index?.length ?? extent, index: index && copyOf(index, SHARED) };
+    });
+  }
+
+  async degrees(route: Route, vertices: Int32Array): Promise<Int32Array> {
+    return (await this.client.degrees(route, vertices)).degrees;
+  }
+
+  async snapshot({ steps }: Plan, seeds: number): Promise<ExternalSnapshot> {
+    const specs = steps.flatMap(driverRequests);
+    for (const { route, strategy } of specs)
+      if (strategyNeeds(strategy, "weight"))
+        this.#checkWeights({ of: "edges", type: route.edge }, traitsOf(strategy).choice === "ranked");
+    const pools = new Map<string, NegativePool[]>();
+    for (const step of steps) if (step.kind === "negative") pools.set(negativesKey(step), await this.#pools(step));
+    const local = specs.flatMap((spec) => {
+      const own = this.local?.adjacency(spec, seeds);
+      return own ? [[hopSpecKey(spec), own] as const] : [];
+    });
+    const { locator, modules } = this.parts;
+    const mirrors = this.local?.derived.tables.mirrors ?? new Map();
+    return { store: locator.store, isAtHand: false, mirrors, locator, modules, pools, local: new Map(local) };
+  }
+
+  async splitEdges(request: SplitRequest): Promise<Record<Stage, SplitStageStore>> {
+    if (request.since !== undefined) throw unsupported(this.parts.locator.store, "since");
+    const parts = await LocalSplitEdges.split(this, request, this.local);
+    const [train, validation, test] = parts.map(({ local, ...counts }) => ({
+      store: new ExternalStore(this.parts, local),
+      ...counts,
+    }));
+    return { train, validation, test };
+  }
+
+  async #pools(step: NegativeStep): Promise<NegativePool[]> {
+    const { type, route, strategy, has, where } = step;
+    if (strategy === "node_weight") this.#checkWeights({ of: "nodes", type }, false);
+    const pools: NegativePool[] = [];
+    for (const field of [...(where?.share ?? []), undefined]) {
+      const shared = field && { name: field.name, isAttr: field.isAttr };
+      const key = ["pool", type, strategy, strategy === "in_degree" && route, has, shared];
+      pools.push(await this.#cached(key, () => loadNegativePool(this.client, this.members, step, shared)));
+    }
+    return pools;
+  }
+
+  #checkWeights(ref: TableRef, isRanking: boolean): void {
+    const bad = this.client.catalog.table(ref).facts.badWeights?.[isRanking ? "rank" : "draw"];
+    if (!bad) return;
+    const rule = isRanking ? "Ranking by weight needs numbers" : "Sampling by weight needs weights of 0 or more";
+    const problem = `${bad} of the weights of ${show(ref.type)} ${bad === 1 ? "is" : "are"} ${isRanking ? "missing" : "missing or negative"}`;
+    throw new HopgraphError("INVALID_DATA", `${problem}. ${rule}: correct them, or use another strategy.`);
+  }
+
+  async #cached<T>(parts: readonly unknown[], make: () => Promise<T>): Promise<T> {
+    const key = JSON.stringify(parts);
+    const value = (this.#cache.get(key) as T | undefined) ?? (await make());
+    this.#cache.delete(key);
+    this.#cache.set(key, value);
+    if (this.#cache.size > CACHE_ENTRIES) this.#cache.delete(this.#cache.keys().next().value as string);
+    return value;
+  }
+}
+
+/** The requests that a step will make of the driver, which sees no conditions and no custom strategy. */
+function driverRequests(step: Step): { route: Route; strategy: StrategyName }[] {
+  if (step.kind === "negative") return step.route ? [allEdgesOf(step.route)] : [];
+  return hopSpecsOf(step).flatMap(({ route, strategy }) => {
+    if (typeof strategy === "object") return allEdgesOf(route);
+    const listed = strategyNeeds(strategy, "degree") ? [route, reversed(route)] : [route];
+    return [{ route, strategy }, ...listed.map(allEdgesOf)];
+  });
+}

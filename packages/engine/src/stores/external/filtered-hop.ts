@@ -1,0 +1,173 @@
+import { reversed, type StrategyName, strategyNeeds, traitsOf } from "@hopgraph/gsl";
+import { distinctOf, unmasked } from "../../columns/distinct.ts";
+import { positionsTo, spread } from "../../columns/offsets.ts";
+import { flagged, flagsOf, passingOf, pick } from "../../columns/pick.ts";
+import { piecesOf } from "../../columns/pieces.ts";
+import { Rng } from "../../random/rng.ts";
+import type { CustomStrategy } from "../../sampling/custom-strategy.ts";
+import { excludedIn } from "../../sampling/filtered-draw.ts";
+import { pastOf } from "../../sampling/past.ts";
+import type { NeighbourRequest, Neighbours } from "../../sampling/requests.ts";
+import { ALL, type DrawRequest } from "./driver.ts";
+import { drawFromLists, type FetchedLists, filterEntries } from "./from-lists.ts";
+import { NeighbourCollector } from "./neighbour-collector.ts";
+import { pushdownFilters } from "./pushdown-filters.ts";
+import type { StoreClient } from "./store-client.ts";
+
+/** How many times more is drawn in each round than in the one before. */
+const GROWTH = 8;
+/** The most entries that one call asks for, unless they are of one row. */
+const MAX_ENTRIES = 1 << 22;
+
+/**
+ * One hop with filters or a strategy that the store does not apply. `drawn` oversamples in the store, keeps what passes, which
+ * has the right distribution, and repeats for rows that are short; `listed` fetches whole lists and draws here.
+ */
+export class FilteredHop {
+  readonly #found: NeighbourCollector;
+  readonly #k: number;
+  /** Without replacement: the edges that a row which is still short has taken. */
+  readonly #taken = new Map<number, Set<number>>();
+
+  constructor(
+    private readonly client: StoreClient,
+    private readonly request: NeighbourRequest,
+    private readonly strategy: StrategyName,
+  ) {
+    this.#found = new NeighbourCollector(request.vertices.length);
+    this.#k = request.fanout === "all" ? ALL : request.fanout;
+  }
+
+  async drawn(): Promise<Neighbours> {
+    const { client, request, strategy } = this;
+    const { withReplacement } = traitsOf(strategy);
+    const toList: number[] = [];
+    let rows = unmasked(request.vertices).firsts;
+    for (let k = Math.min(2 * this.#k, ALL); rows.length > 0; ) {
+      const short: number[] = [];
+      const step = k === ALL ? rows.length : Math.ceil(MAX_ENTRIES / k);
+      for (let from = 0; from < rows.length; from += step)
+        await this.#round(rows.subarray(from, from + step), k, short);
+      rows = Int32Array.from(short);
+      k = Math.min(GROWTH * k, ALL);
+      if (!withReplacement || rows.length === 0) continue;
+      // No number of draws with replacement shows that nothing passes.
+      const { degrees } = await client.degrees(request.route, pick(request.vertices, rows), pastOf(request.past, rows));
+      for (const [i, row] of rows.entries()) if (degrees[i] <= k) toList.push(row);
+      rows = passingOf(rows, (_, i) => degrees[i] > k);
+    }
+    return this.listed(Int32Array.from(toList));
+  }
+
+  /** Completes some rows, or all, from their whole lists. */
+  async listed(rows = positionsTo(this.request.vertices.length), custom?: CustomStrategy): Promise<Neighbours> {
+    const { client, request } = this;
+    const { route, exclude = [] } = request;
+    const vertices = pick(request.vertices, rows);
+    const areAlike = !client.windowOn(route, request.past) && exclude.length === 0;
+    const { values, firsts, places } = areAlike ? distinctOf(vertices) : unmasked(vertices);
+    const owners = pick(rows, firsts);
+    const { degrees } = await client.degrees(route, values, pastOf(request.past, owners));
+    for (const [from, to] of piecesOf(degrees, MAX_ENTRIES)) {
+      const lists = await this.#lists(owners.subarray(from, to), custom !== undefined);
+      const own = flagged(flagsOf(places, (place) => place >= from && place < to));
+      const listOfRow = pick(places, own).map((place) => place - from);
+      const draw = { ...this.#draw(pick(rows, own), this.#k), vertices: listOfRow };
+      this.#take(pick(rows, own), drawFromLists(lists, draw, custom));
+    }
+    return this.#found.finish();
+  }
+
+  #draw(rows: Int32Array, k: number): DrawRequest {
+    const { route, vertices, past, rng, has, among } = this.request;
+    const edges = this.client.catalog.edges(route);
+    const nodes = this.client.catalog.table({ of: "nodes", type: route.to });
+    const limits = { edges: pushdownFilters(edges, has), nodes: pushdownFilters(nodes, has) };
+    const rest = { route, rng, k, limits, among, strategy: this.strategy, withEdges: true };
+    return { vertices: pick(vertices, rows), past: pastOf(past, rows), ...rest };
+  }
+
+  async #round(rows: Int32Array, k: number, short: number[]): Promise<void> {
+    const drawn = await this.client.draw(this.#draw(rows, k));
+    const passed = await this.#passing(rows, drawn);
+    this.#take(rows, passed);
+    for (const [i, row] of rows.entries()) {
+      // A row that gave fewer than were asked for has no more.
+      if (this.#found.counts[row] === this.#k || drawn.offsets[i + 1] - drawn.offsets[i] < k) continue;
+      short.push(row);
+      if (traitsOf(this.strategy).withReplacement) continue;
+      const edges = passed.edges?.subarray(passed.offsets[i], passed.offsets[i + 1]) ?? [];
+      this.#taken.set(row, new Set([...(this.#taken.get(row) ?? []), ...edges]));
+    }
+  }
+
+  #take(rows: Int32Array, { offsets, vertices, edges = vertices }: Neighbours): void {
+    const found = this.#found;
+    const { rng } = this.request;
+    const order = positionsTo(vertices.length);
+    const { choice, withReplacement } = traitsOf(this.strategy);
+    for (const [i, row] of rows.entries()) {
+      const taken = this.#taken.get(row);
+      // A store's subset is uniform, but its order need not be.
+      const mixes =
+        choice === "uniform" && !withReplacement && offsets[i + 1] - offsets[i] > this.#k - found.counts[row];
+      for (let at = offsets[i], end = offsets[i + 1]; at < end && found.counts[row] < this.#k; at++) {
+        const swap = mixes ? at + rng.below(end - at) : at;
+        const entry = order[swap];
+        order[swap] = order[at];
+        if (!taken?.has(edges[entry])) found.add(row, vertices[entry], edges[entry]);
+      }
+    }
+  }
+
+  async #passing(rows: Int32Array, drawn: Neighbours): Promise<Neighbours> {
+    const { client } = this;
+    const { route, has = [], exclude = [], past, excludesPresentOnly } = this.request;
+    const { offsets, vertices, edges = vertices } = drawn;
+    const isExcluded = new Uint8Array(vertices.length);
+    for (let i = 0; exclude.length > 0 && i < rows.length; i++) {
+      const excluded = excludedIn(exclude, rows[i]);
+      for (let at = offsets[i]; at < offsets[i + 1]; at++) isExcluded[at] = Number(excluded.has(vertices[at]));
+    }
+    const [ofEdges, ofNodes] = [
+      { of: "edges", type: route.edge },
+      { of: "nodes", type: route.to },
+    ] as const;
+    const doubtful = excludesPresentOnly && past ? flagged(isExcluded) : new Int32Array();
+    const [times, ...flags] = await Promise.all([
+      client.numbers<Float64Array>(ofEdges, pick(edges, doubtful), "time"),
+      ...[ofEdges, ofNodes].map((ref) =>
+        client.passing(
+          ref,
+          ref === ofEdges ? edges : vertices,
+          has.filter(({ of }) => of === ref.of),
+        ),
+      ),
+    ]);
+    const owners = spread(rows, offsets);
+    if (times) for (const [i, at] of doubtful.entries()) isExcluded[at] = Number(times[i] === past?.times[owners[at]]);
+    return filterEntries(
+      drawn,
+      flagsOf(vertices, (_, at) => !isExcluded[at] && flags[0][at] === 1 && flags[1][at] === 1),
+    );
+  }
+
+  /** The whole lists of some rows, after the filters, with what the strategy reads of each edge. */
+  async #lists(rows: Int32Array, isCustom: boolean): Promise<FetchedLists> {
+    const { client, strategy } = this;
+    const { route, past } = this.request;
+    const whole = await client.draw({ ...this.#draw(rows, ALL), strategy: "full", rng: new Rng(0) });
+    const lists = await this.#passing(rows, whole);
+    const keys = (["weight", "time"] as const).filter((key) => isCustom || strategyNeeds(strategy, key));
+    const columns = await client.columns({ of: "edges", type: route.edge }, lists.edges as Int32Array, keys);
+    const counted = strategyNeeds(strategy, "degree")
+      ? await client.degrees(reversed(route), lists.vertices, pastOf(past, spread(rows, lists.offsets)))
+      : undefined;
+    return {
+      ...lists,
+      inDegrees: counted?.degrees,
+      weights: columns.get("weight")?.values as Float32Array,
+      times: columns.get("time")?.values as Float64Array,
+    };
+  }
+}

@@ -1,0 +1,45 @@
+import { type FieldRef, type NegativeStep, type Route, reversed } from "@hopgraph/gsl";
+import { columnKey, type FieldReader, fieldValues } from "../../sampling/conditions.ts";
+import { buildNegativePool, type NegativePool } from "../../sampling/negative-pool.ts";
+import { mapChunks, type TableMembers } from "./members.ts";
+import type { StoreClient } from "./store-client.ts";
+
+/** What negatives are drawn from. Anything but a uniform draw takes a pass over one column of the vertices. */
+export async function loadNegativePool(
+  client: StoreClient,
+  members: TableMembers,
+  { type, route, strategy, has }: NegativeStep,
+  shared?: FieldRef,
+): Promise<NegativePool> {
+  const table = client.catalog.table({ of: "nodes", type });
+  const all = await members.all(table);
+  const allowed = has ? await members.passing(table, has) : all;
+  const isMember = allowed && new Uint8Array(table.extent);
+  if (isMember) for (const vertex of allowed) isMember[vertex] = 1;
+
+  const weightsOf = {
+    random: undefined,
+    node_weight: (piece: Int32Array) => client.uncached.numbers(table, piece, "weight") as Promise<Float32Array>,
+    in_degree: async (piece: Int32Array) => (await client.degrees(reversed(route as Route), piece)).degrees,
+  }[strategy];
+  const weights = weightsOf && new Float64Array(table.extent);
+  if (weightsOf && weights)
+    await mapChunks(allowed ?? table.extent, async (piece) => {
+      const own = await weightsOf(piece);
+      for (let i = 0; i < piece.length; i++) weights[piece[i]] = own[i];
+    });
+
+  const values: ReturnType<FieldReader["at"]>[] = [];
+  if (shared)
+    await mapChunks(all ?? table.extent, async (piece) => {
+      const columns = await client.uncached.columns(table, piece, [columnKey(shared)]);
+      const field = fieldValues({ columns, vocabularies: client.catalog.vocabularies(table) }, shared);
+      for (let i = 0; i < piece.length; i++) values[piece[i]] = field.at(i);
+    });
+  return buildNegativePool(
+    table.extent,
+    weights,
+    isMember && ((vertex) => isMember[vertex] === 1),
+    shared && ((vertex) => values[vertex]),
+  );
+}

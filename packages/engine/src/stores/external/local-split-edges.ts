@@ -1,0 +1,82 @@
+import type { Schema } from "@hopgraph/gsl";
+import { copyOf, SHARED } from "../../columns/column.ts";
+import { Derived } from "../../indexes/derived.ts";
+import { splitTables } from "../../indexes/split-tables.ts";
+import { adjacencyFor } from "../../indexes/step-tables.ts";
+import type { HopSpec } from "../../sampling/requests.ts";
+import { type NodeTable, settledEdges } from "../../tables/tables.ts";
+import type { SplitRequest, SplitStageStore } from "../store.ts";
+import { endsOf } from "./catalog.ts";
+import { loadRows } from "./load-table.ts";
+import type { LocalAdjacency } from "./local-edges-driver.ts";
+import type { TableMembers } from "./members.ts";
+import type { StoreClient } from "./store-client.ts";
+
+const STRUCTURE = ["src", "dst", "weight", "time", "split"];
+
+/**
+ * The edge types that a split touches, in memory, without their attributes or any of their vertices'. Hiding an edge is a
+ * matter of this process alone, and the store is not told.
+ */
+export class LocalSplitEdges {
+  private constructor(
+    readonly derived: Derived,
+    private readonly members: ReadonlyMap<string, Int32Array | undefined>,
+  ) {}
+
+  /** The parts of a split, of the whole graph or of an `earlier` part. */
+  static async split(
+    { client, members, schema }: { client: StoreClient; members: TableMembers; schema: Schema },
+    request: SplitRequest,
+    earlier?: LocalSplitEdges,
+  ): Promise<(Omit<SplitStageStore, "store"> & { local: LocalSplitEdges })[]> {
+    const { version, tables } = client.catalog.data;
+    const edges = new Map(earlier?.derived.tables.edges);
+    const indices = new Map(earlier?.members);
+    const own = schema.edges[request.edge];
+    for (const [type, { from, to, timed }] of Object.entries(schema.edges)) {
+      const isTouched =
+        type === request.edge || (from === own.to && to === own.from) || (timed && request.by === "time");
+      if (!isTouched || edges.has(type)) continue;
+      const table = client.catalog.table({ of: "edges", type });
+      const index = await members.all(table);
+      edges.set(
+        type,
+        settledEdges({ ...endsOf(table), ...(await loadRows(client, table, index ?? table.extent, STRUCTURE)) }),
+      );
+      indices.set(type, index && copyOf(index, SHARED));
+    }
+    // Of vertices, a CSR needs only their number.
+    const sizes = tables.flatMap(({ of, type, extent, facts }) =>
+      of === "nodes" ? [[type, { extent, count: facts.count } as NodeTable] as const] : [],
+    );
+    const whole = {
+      version,
+      settledAt: version,
+      schema,
+      nodes: new Map(sizes),
+      edges,
+      mirrors: earlier?.derived.tables.mirrors,
+    };
+    return splitTables(new Derived(whole, new Map()), request).map(({ tables: part, ...counts }) => {
+      const hiding = new Map([...part.edges].filter(([, { visible }]) => visible));
+      return { local: new LocalSplitEdges(new Derived({ ...part, edges: hiding }, new Map()), indices), ...counts };
+    });
+  }
+
+  adjacency(spec: HopSpec, seeds: number): LocalAdjacency | undefined {
+    const { edge } = spec.route;
+    if (!this.derived.tables.edges.has(edge)) return undefined;
+    return { adjacency: adjacencyFor(this.derived, spec, seeds), members: this.members.get(edge) };
+  }
+
+  /** Whether `E()` yields an edge, by the store's index. Undefined if it yields all. */
+  labelTest(edge: string, extent: number): ((index: number) => boolean) | undefined {
+    const labelled = this.derived.tables.edges.get(edge)?.labelled;
+    const members = this.members.get(edge);
+    if (!labelled) return undefined;
+    const flags = members ? new Uint8Array(extent) : labelled;
+    for (const [row, index] of members?.entries() ?? []) flags[index] = labelled[row];
+    return (index) => flags[index] === 1;
+  }
+}

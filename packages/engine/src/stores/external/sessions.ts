@@ -1,0 +1,36 @@
+import { graphClosed } from "../../connections/graph-closed.ts";
+import type { BoundDriver, StoreSession } from "./driver.ts";
+import { catalogAt, type StoreLocator } from "./locator.ts";
+
+/** Versions whose catalogs a thread keeps parsed. */
+const KEPT_VERSIONS = 4;
+
+/** This thread's sessions. Those of a worker end with it, and it ends with its graph. */
+const sessions = new Map<
+  string,
+  { readonly session: Promise<StoreSession>; readonly versions: Map<number, Promise<BoundDriver>> }
+>();
+
+/** The catalog and driver of one version on this thread. `connect` is called if the thread has no session with that graph. */
+export async function bindDriver(locator: StoreLocator, connect: () => Promise<StoreSession>): Promise<BoundDriver> {
+  if (locator.closed[0]) throw graphClosed();
+  const own = sessions.get(locator.token) ?? { session: connect(), versions: new Map() };
+  sessions.set(locator.token, own);
+  const reached =
+    own.versions.get(locator.version) ??
+    own.session.then((session) => {
+      const catalog = catalogAt(locator);
+      return { catalog, driver: session.driver(catalog, locator) };
+    });
+  own.versions.set(locator.version, reached);
+  if (own.versions.size > KEPT_VERSIONS) own.versions.delete(own.versions.keys().next().value as number);
+  return reached;
+}
+
+/** Closes this thread's session. */
+export async function closeSession({ token, closed }: StoreLocator): Promise<void> {
+  closed[0] = 1;
+  const session = sessions.get(token)?.session;
+  sessions.delete(token);
+  await (await session)?.close();
+}

@@ -1,0 +1,89 @@
+import type { AttrSchema } from "@hopgraph/gsl";
+import { MASKED } from "../../columns/column.ts";
+import type { Facts } from "../../versions/facts.ts";
+import { type CatalogTable, endsOf, routesOf } from "./catalog.ts";
+import type { TablePatch } from "./patch.ts";
+import type { StoreClient } from "./store-client.ts";
+
+type AttrMoments = NonNullable<AttrSchema["moments"]>;
+
+/** The moments of `whole`, with the rows of `before` removed and those of `after` added. */
+function momentsAfter(whole: AttrMoments, before: AttrMoments, after: AttrMoments): AttrMoments {
+  const parts = [whole, before, after].map((part, i) => ({ ...part, count: (i === 1 ? -1 : 1) * (part.count ?? 0) }));
+  const count = parts.reduce((sum, part) => sum + part.count, 0);
+  const average = (term: (part: AttrMoments) => number): number =>
+    count === 0 ? 0 : parts.reduce((sum, part) => sum + part.count * term(part), 0) / count;
+  const mean = whole.mean.map((origin, j) => (count === 0 ? 0 : origin + average((part) => part.mean[j] - origin)));
+  const variances = mean.map((centre, j) => average((part) => part.deviation[j] ** 2 + (part.mean[j] - centre) ** 2));
+  return { count, mean, deviation: variances.map((variance) => Math.sqrt(Math.max(0, variance))) };
+}
+
+async function endsAfter(
+  client: StoreClient,
+  entry: CatalogTable,
+  after: NonNullable<Facts["ends"]>,
+  { lists }: TablePatch,
+): Promise<Facts["ends"]> {
+  const ends = endsOf(entry);
+  const most = routesOf(entry)
+    .slice(0, 2)
+    .map(async (route) => {
+      const { owners, offsets } = lists[route.direction] as NonNullable<TablePatch["lists"]["out"]>;
+      const { extent } = client.catalog.table({ of: "nodes", type: route.from });
+      const { degrees } = await client.degrees(
+        route,
+        owners.map((vertex) => (vertex < extent ? vertex : MASKED)),
+      );
+      return degrees.reduce((largest, degree, row) => Math.max(largest, degree + offsets[row + 1] - offsets[row]), 0);
+    });
+  const [out, into = out] = await Promise.all(most);
+  const ranges = [ends.timeRange, after.timeRange].flatMap((range) => range ?? []);
+  const timeRange = {
+    first: Math.min(...ranges.map(({ first }) => first)),
+    last: Math.max(...ranges.map(({ last }) => last)),
+  };
+  return {
+    ...ends,
+    ...(ranges.length > 0 && { timeRange }),
+    maxDegree: { out: Math.max(ends.maxDegree.out, out), in: Math.max(ends.maxDegree.in, into) },
+    hasLoops: ends.hasLoops || after.hasLoops,
+  };
+}
+
+/**
+ * A table's statistics after a patch, from those of the touched rows `before` and `after` it. The greatest degree, the longest
+ * row and the range of times only grow, since it would take a pass over the table to see them shrink.
+ */
+export async function statisticsAfter(
+  client: StoreClient,
+  entry: CatalogTable,
+  before: Facts,
+  after: Facts,
+  patch: TablePatch,
+): Promise<Facts> {
+  const { facts } = entry;
+  if (patch.rows.length + patch.removed.length === 0) return facts;
+  const moved = (count: (facts: Facts) => number | undefined): number =>
+    (count(facts) ?? 0) - (count(before) ?? 0) + (count(after) ?? 0);
+  const splits = [...new Set([facts, after].flatMap((own) => Object.keys(own.splits)))].map(
+    (name) => [name, moved((own) => (Object.hasOwn(own.splits, name) ? own.splits[name] : 0))] as const,
+  );
+  const attrs = Object.entries(facts.attrs).map(([name, attr]) => {
+    const { moments: lost } = before.attrs[name];
+    const { moments: gained, longest } = after.attrs[name];
+    const moments = attr.moments && lost && gained && { moments: momentsAfter(attr.moments, lost, gained) };
+    return [name, { ...attr, ...moments, ...(longest && { longest: Math.max(attr.longest ?? 0, longest) }) }];
+  });
+  return {
+    ...facts,
+    count: moved(({ count }) => count),
+    splits: Object.fromEntries(splits.filter(([, count]) => count > 0)),
+    attrs: Object.fromEntries(attrs),
+    labelled: moved(({ labelled }) => labelled),
+    badWeights: {
+      draw: moved(({ badWeights }) => badWeights?.draw),
+      rank: moved(({ badWeights }) => badWeights?.rank),
+    },
+    ends: after.ends && (await endsAfter(client, entry, after.ends, patch)),
+  };
+}

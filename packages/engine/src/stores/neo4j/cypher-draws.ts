@@ -1,0 +1,103 @@
+import type { StrategyTable } from "../external/driver.ts";
+
+// Each strategy as a Cypher clause that gives `picks`: the positions taken, of those from `lo` up to `hi` in a vertex's lists. It
+// has a list for each seed of the span, or one for all its rows if the strategy is deterministic.
+
+const PRIME = 2 ** 31 - 1;
+
+/**
+ * The `i`th number of the stream of `seed`, uniform in (0, 1). No product passes 2^62. Since 5 does not divide PRIME - 1, each
+ * round permutes the numbers below PRIME, so no two positions of a hub tie.
+ */
+const chance = (i: string): string =>
+  `((reduce(h = (seed + ${i}) % ${PRIME}, c IN [seed, 1013904223] |
+    (h * h % ${PRIME} * h % ${PRIME} * h % ${PRIME} * h + c) % ${PRIME}) + 0.5) / ${PRIME})`;
+
+/** The powers of two up to the length of a list, the greatest first. */
+export const stepsFor = (list: string): string =>
+  `[power IN range(toInteger(log(size(${list}) + 0.5) / log(2)), 0, -1) | toInteger(2 ^ power)]`;
+
+/** How many of an ascending list are at most `value`, by bisection. A position past its end gives null, and so no step. */
+export const countUpTo = (list: string, value: string): string =>
+  `reduce(at = 0, step IN steps | CASE WHEN ${list}[at + step - 1] <= ${value} THEN at + step ELSE at END)`;
+
+/** Running totals by doubling, since adding to a list an item at a time takes quadratic time in Cypher. */
+export const totalsOf = (weights: string): string =>
+  `reduce(sums = ${weights}, step IN steps |
+    [i IN range(0, hi - lo - 1) | CASE WHEN i < step THEN sums[i] ELSE sums[i] + sums[i - step] END])`;
+
+/**
+ * The `k` positions with the least keys, in no order. ORDER BY would charge each row that it holds for the vertex's whole
+ * lists, and so pass the server's limit on memory at a hub.
+ */
+const leastBy = (key: string, k: string): string => `CALL {
+  WITH *
+  UNWIND toIntegerList(span[1]) AS seed
+  WITH *, [i IN range(lo, hi - 1) | ${key}] AS keys, CASE WHEN hi - lo <= ${k} THEN 1.0 ELSE (${k} - 0.5) / (hi - lo) END AS share
+  CALL { WITH keys, share UNWIND keys AS key RETURN percentileDisc(key, share) AS cut }
+  RETURN collect([i IN range(lo, hi - 1) WHERE keys[i - lo] <= cut][..${k}]) AS picks
+}`;
+
+const forAll = (positions: string): string => `WITH *, [${positions}] AS picks`;
+const forEach = (positions: string): string => `WITH *, [seed IN toIntegerList(span[1]) | ${positions}] AS picks`;
+
+const byTotals = ({ k }: PickOptions): string =>
+  forEach(`[point IN [i IN range(1, ${k}) | ${chance("i")} * totals[-1]] | lo + ${countUpTo("totals", "point")}]`);
+
+/** Floyd's algorithm, whose cost does not grow with the degree, but does with the square of `k`. */
+const floyd = (k: string): string =>
+  forEach(`CASE WHEN hi - lo <= ${k} THEN range(lo, hi - 1) ELSE
+  reduce(taken = [], top IN range(hi - ${k}, hi - 1) | taken +
+    [i IN [lo + toInteger(${chance("top")} * (top - lo + 1))] | CASE WHEN i IN taken THEN top ELSE i END]) END`);
+const MAX_FLOYD_K = 32;
+
+/** Each edge waits an exponential time at the rate of its weight, and the first to come are taken. */
+const WAIT = `-log(${chance("i")}) / weights[i]`;
+
+interface PickOptions {
+  /** The fan-out, and the parameter that holds it. */
+  readonly count: number;
+  readonly k: string;
+  readonly isWindowed: boolean;
+}
+
+interface CypherStrategy {
+  /** Whether it needs `seed`, `weights`, and `totals` of the weights from `lo` on. */
+  readonly isRandom?: true;
+  readonly isWeighted?: true;
+  readonly isByTotals?: true;
+  /** Whether those totals are of the neighbours' in-degrees instead. */
+  readonly isByDegree?: true;
+  /** Whether its lists are heaviest first. A window is then no range of them, and is left for it to test. */
+  readonly isRanked?: true;
+  /** What a row's picks are still to be sorted by. */
+  readonly key?: string;
+  picks(wanted: PickOptions): string;
+}
+
+export const CYPHER_DRAWS = {
+  full: { picks: ({ k }) => forAll(`range(lo, hi - 1)[..${k}]`) },
+  latest: { picks: ({ k }) => forAll(`range(hi - 1, lo, -1)[..${k}]`) },
+  topk: {
+    isRanked: true,
+    picks: ({ k, isWindowed }) =>
+      forAll(
+        `${isWindowed ? "[i IN range(lo, hi - 1) WHERE span[2] < times[i] <= span[3]]" : "range(lo, hi - 1)"}[..${k}]`,
+      ),
+  },
+  random: {
+    isRandom: true,
+    picks: ({ k }) => forEach(`[i IN range(1, ${k}) | lo + toInteger(${chance("i")} * (hi - lo))]`),
+  },
+  random_without_replacement: {
+    isRandom: true,
+    picks: ({ count, k }) => (count <= MAX_FLOYD_K ? floyd(k) : leastBy(chance("i"), k)),
+  },
+  edge_weight: { isRandom: true, isWeighted: true, isByTotals: true, picks: byTotals },
+  in_degree: { isRandom: true, isByDegree: true, isByTotals: true, picks: byTotals },
+  edge_weight_without_replacement: { isRandom: true, isWeighted: true, key: WAIT, picks: ({ k }) => leastBy(WAIT, k) },
+} satisfies StrategyTable<CypherStrategy>;
+
+export type Neo4jStrategy = keyof typeof CYPHER_DRAWS;
+
+export const cypherStrategy = (strategy: Neo4jStrategy): CypherStrategy => CYPHER_DRAWS[strategy];

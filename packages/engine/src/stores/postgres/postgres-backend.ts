@@ -1,0 +1,97 @@
+import { randomBytes } from "node:crypto";
+import { messageOf } from "@hopgraph/gsl";
+import type pg from "pg";
+import { Pace } from "../../async/pace.ts";
+import { type Address, graphName } from "../../connections/address.ts";
+import { failureOf, serverError } from "../../connections/failures.ts";
+import { isPassing } from "../../connections/postgres-client.ts";
+import { connected, hangUp, patiently } from "../../connections/postgres-patience.ts";
+import { localityOf } from "../../reorder/locality.ts";
+import type { GraphState } from "../../versions/chain.ts";
+import type { DatabaseBackend } from "../databases/backend.ts";
+import { catalogText, graphExistsError, parseCatalog } from "../databases/stored-catalog.ts";
+import { buildCatalog } from "../external/build-catalog.ts";
+import { StoreCatalog } from "../external/catalog.ts";
+import { newLocator } from "../external/locator.ts";
+import { sharedFunctions } from "./functions.ts";
+import { schemaOf } from "./names.ts";
+import { PostgresSession } from "./postgres-session.ts";
+import { dropTables, grantAsCatalog } from "./replace-tables.ts";
+import { writeTables } from "./write-tables.ts";
+
+/** A heap page, a row's header with those of its two arrays, and a target with its edge. */
+const LAYOUT = { blockBytes: 8192, vertexBytes: 88, entryBytes: 8 };
+
+const BEGIN = "begin; set local statement_timeout = 0; set local idle_in_transaction_session_timeout = 0";
+/** A row that is too large, or too many columns. */
+const TOO_WIDE = /^540(00|11)$/;
+
+/** One transaction, so whatever interrupts it leaves the database as it was. Readers of an old graph wait only at its end. */
+async function write(
+  client: pg.Client,
+  address: Address,
+  state: GraphState,
+  { replace, signal }: Parameters<DatabaseBackend["save"]>[2],
+): Promise<void> {
+  const schema = schemaOf(address);
+  const pace = new Pace(signal);
+  await client.query("select pg_advisory_xact_lock(hashtext('hopgraph'), hashtext($1))", [graphName(address)]);
+  // Even "if not exists" needs the right to create one.
+  if ((await client.query("select from pg_namespace where nspname = $1", [graphName(address)])).rowCount === 0)
+    await client.query(`create schema ${schema}`);
+  const isThere = (await client.query("select to_regclass($1) as found", [`${schema}.hopgraph_catalog`])).rows[0].found;
+  if (isThere && !replace) throw graphExistsError(address);
+  if (!isThere) {
+    await client.query(`create table ${schema}.hopgraph_catalog (catalog text not null);
+      create table ${schema}.hopgraph_tables (holds text, type text, direction text, name text, scan text)`);
+  }
+  const old = await client.query(
+    `delete from ${schema}.hopgraph_tables returning quote_ident(name) as name, quote_ident(scan) as scan`,
+  );
+
+  const locality = await pace.run(localityOf(state.derived, LAYOUT));
+  const catalog = new StoreCatalog(
+    await pace.run(buildCatalog(state, { tag: randomBytes(4).toString("hex") }, locality)),
+  );
+  const scanned = await writeTables({ client, schema, catalog, derived: state.derived, signal });
+  await client.query(`${sharedFunctions(schema, scanned)}; delete from ${schema}.hopgraph_catalog`);
+  await client.query(`insert into ${schema}.hopgraph_catalog values ($1)`, [catalogText(catalog.data)]);
+  await grantAsCatalog(client, schema);
+  await dropTables(client, address, old.rows);
+  signal?.throwIfAborted();
+  await client.query("commit");
+}
+
+export const POSTGRES: DatabaseBackend = {
+  async open(address, cacheBytes) {
+    const session = new PostgresSession(address);
+    try {
+      const catalog = parseCatalog(
+        address,
+        await session.first(`select catalog from ${session.schema}.hopgraph_catalog`),
+      );
+      return { session, locator: newLocator({ store: "postgres", address }, catalog, cacheBytes) };
+    } catch (error) {
+      await session.close();
+      throw error;
+    }
+  },
+
+  async save(address, state, options) {
+    schemaOf(address);
+    const { signal } = options;
+    let client: pg.Client | undefined;
+    try {
+      client = await connected(address, BEGIN, address.timeout, signal);
+      await patiently(address, write(client, address, state, options), signal);
+    } catch (error) {
+      signal?.throwIfAborted();
+      const remedy = 'Each attribute is a column here: put many numbers into one "vector".';
+      if (TOO_WIDE.test(String((error as pg.DatabaseError).code)))
+        throw serverError("LIMIT_EXCEEDED", address, `${messageOf(error)}. ${remedy}`);
+      throw failureOf(address, error, isPassing);
+    } finally {
+      if (client) hangUp(client);
+    }
+  },
+};
