@@ -18,7 +18,7 @@ export interface LocalAlgorithm {
 }
 
 /** The last scan's table, which has a word for every vertex and so costs more to make than a small search does. */
-let spare: WeakRef<DenseNumbering> | undefined;
+let cachedNumbering: WeakRef<DenseNumbering> | undefined;
 
 /** Runs local algorithms from one root after another. Each run touches only what it explores, whatever the graph's size. */
 export class LocalScan implements Disposable {
@@ -32,13 +32,13 @@ export class LocalScan implements Disposable {
     private readonly routes: readonly Route[],
     private readonly spend: (edges: number) => Awaitable<void>,
   ) {
-    const kept = spare?.deref();
-    spare = undefined;
+    const kept = cachedNumbering?.deref();
+    cachedNumbering = undefined;
     this.#numbering = kept && kept.extent >= space.extent ? kept : new DenseNumbering(space.extent);
   }
 
   [Symbol.dispose](): void {
-    spare = new WeakRef(this.#numbering);
+    cachedNumbering = new WeakRef(this.#numbering);
   }
 
   /** The vertex at each position, until the next run. */

@@ -9,28 +9,28 @@ import type { LocalAlgorithm, LocalScan } from "./local-scan.ts";
  * most 1 / (restart × epsilon) edges.
  */
 export class PageRank implements LocalAlgorithm {
-  #kept = new Float64Array(1);
-  #waiting = Float64Array.of(1);
+  #estimates = new Float64Array(1);
+  #residuals = Float64Array.of(1);
 
   constructor(
-    private readonly scan: LocalScan,
+    private readonly search: LocalScan,
     private readonly options: Pick<Diffusion, "restart" | "epsilon">,
   ) {}
 
   expand(active: Int32Array, offsets: Int32Array, reached: Int32Array): void {
-    this.#kept = withLength(this.#kept, this.scan.vertices.length);
-    this.#waiting = withLength(this.#waiting, this.scan.vertices.length);
-    const kept = this.#kept;
-    const waiting = this.#waiting;
+    this.#estimates = withLength(this.#estimates, this.search.vertices.length);
+    this.#residuals = withLength(this.#residuals, this.search.vertices.length);
+    const estimates = this.#estimates;
+    const residuals = this.#residuals;
     const { restart } = this.options;
     for (let row = 0; row < active.length; row++) {
-      const mass = waiting[active[row]];
+      const mass = residuals[active[row]];
       const degree = offsets[row + 1] - offsets[row];
-      waiting[active[row]] = 0;
-      kept[active[row]] += restart * mass;
-      if (degree === 0) waiting[0] += (1 - restart) * mass;
+      residuals[active[row]] = 0;
+      estimates[active[row]] += restart * mass;
+      if (degree === 0) residuals[0] += (1 - restart) * mass;
       const share = ((1 - restart) * mass) / degree;
-      for (let at = offsets[row]; at < offsets[row + 1]; at++) waiting[reached[at]] += share;
+      for (let at = offsets[row]; at < offsets[row + 1]; at++) residuals[reached[at]] += share;
     }
   }
 
@@ -40,11 +40,11 @@ export class PageRank implements LocalAlgorithm {
   }
 
   async truncate(reached: Int32Array): Promise<Int32Array> {
-    const waiting = this.#waiting;
+    const residuals = this.#residuals;
     const { epsilon } = this.options;
-    const hopeful = passingOf(joined([Int32Array.of(0), reached]), (at) => waiting[at] >= epsilon);
-    const degrees = await this.scan.degrees(hopeful);
-    return passingOf(hopeful, (at, i) => waiting[at] >= epsilon * degrees[i]);
+    const candidates = passingOf(joined([Int32Array.of(0), reached]), (at) => residuals[at] >= epsilon);
+    const degrees = await this.search.degrees(candidates);
+    return passingOf(candidates, (at, i) => residuals[at] >= epsilon * degrees[i]);
   }
 
   stop(): boolean {
@@ -53,8 +53,8 @@ export class PageRank implements LocalAlgorithm {
 
   /** By position. What still waits at a vertex would leave at least its share there. */
   scores(): Float64Array {
-    const kept = this.#kept.subarray(0, this.scan.vertices.length);
-    return kept.map((mass, at) => mass + this.options.restart * this.#waiting[at]);
+    const estimates = this.#estimates.subarray(0, this.search.vertices.length);
+    return estimates.map((mass, at) => mass + this.options.restart * this.#residuals[at]);
   }
 }
 

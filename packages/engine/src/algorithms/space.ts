@@ -12,7 +12,7 @@ export interface Terrain {
   neighbours(route: Route, vertices: Int32Array): Awaitable<Neighbours>;
 }
 
-export const terrainOf = (store: Store): Terrain => ({
+export const adjacencyOfStore = (store: Store): Terrain => ({
   extent: (type) => store.lookups.extent(type),
   degrees: (route, vertices) => store.degrees(route, vertices),
   neighbours: (route, vertices) => store.lookups.listed(route, vertices, "neighbours"),
@@ -24,10 +24,10 @@ export class Space {
   readonly #bases = [0];
 
   constructor(
-    private readonly terrain: Terrain,
+    private readonly adjacency: Terrain,
     readonly types: readonly string[],
   ) {
-    for (const type of types) this.#bases.push(this.extent + terrain.extent(type));
+    for (const type of types) this.#bases.push(this.extent + adjacency.extent(type));
     if (this.extent >= 2 ** 31)
       throw limitExceeded("A search can span at most 2,147,483,647 vertices. Cross fewer types.");
   }
@@ -42,14 +42,14 @@ export class Space {
   }
 
   async degrees(routes: readonly Route[], vertices: Int32Array): Promise<Int32Array> {
-    const each = routes.map((route) => this.terrain.degrees(route, this.indexIn(route.from, vertices)));
+    const each = routes.map((route) => this.adjacency.degrees(route, this.indexIn(route.from, vertices)));
     return (await Promise.all(each)).reduce((sums, degrees) => sums.map((sum, row) => sum + degrees[row]));
   }
 
   async neighbours(routes: readonly Route[], vertices: Int32Array): Promise<Neighbours> {
     const each = await Promise.all(
       routes.map(async (route) => {
-        const found = await this.terrain.neighbours(route, this.indexIn(route.from, vertices));
+        const found = await this.adjacency.neighbours(route, this.indexIn(route.from, vertices));
         return { offsets: found.offsets, vertices: this.numbersOf(route.to, found.vertices) };
       }),
     );

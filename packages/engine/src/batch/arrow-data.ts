@@ -4,14 +4,14 @@ import type { Numbers } from "../columns/column.ts";
 // Arrow arrays over typed arrays that are already in Arrow's layout. Only validity bitmaps are made anew.
 
 /** Which rows are null. */
-export interface Validity {
+export interface ArrowValidity {
   readonly nullBitmap?: Uint8Array;
   readonly nullCount: number;
 }
 
-export const ALL_VALID: Validity = { nullCount: 0 };
+export const ALL_VALID: ArrowValidity = { nullCount: 0 };
 
-export function validity(length: number, isValid: (row: number) => boolean): Validity {
+export function validityOf(length: number, isValid: (row: number) => boolean): ArrowValidity {
   const nullBitmap = new Uint8Array(Math.ceil(length / 64) * 8);
   let nullCount = 0;
   for (let row = 0; row < length; row++) {
@@ -21,7 +21,7 @@ export function validity(length: number, isValid: (row: number) => boolean): Val
   return nullCount === 0 ? ALL_VALID : { nullBitmap, nullCount };
 }
 
-export function numbers(data: Exclude<Numbers, Uint8Array>, valid = ALL_VALID): arrow.Data {
+export function numberData(data: Exclude<Numbers, Uint8Array>, valid = ALL_VALID): arrow.Data {
   const common = { length: data.length, ...valid };
   if (data instanceof Int32Array) return arrow.makeData({ type: new arrow.Int32(), data, ...common });
   if (data instanceof Float32Array) return arrow.makeData({ type: new arrow.Float32(), data, ...common });
@@ -29,7 +29,7 @@ export function numbers(data: Exclude<Numbers, Uint8Array>, valid = ALL_VALID): 
   return arrow.makeData({ type: new arrow.Int64(), data, ...common });
 }
 
-export function texts(valueOffsets: Int32Array, data: Uint8Array, valid: Validity): arrow.Data {
+export function textData(valueOffsets: Int32Array, data: Uint8Array, valid: ArrowValidity): arrow.Data {
   return arrow.makeData({ type: new arrow.Utf8(), length: valueOffsets.length - 1, valueOffsets, data, ...valid });
 }
 
@@ -41,34 +41,34 @@ export function offsetsOf(items: readonly { readonly length: number }[]): Int32A
 
 export function encodeTexts(values: readonly string[], valid = ALL_VALID): arrow.Data {
   const encoded = values.map((text) => Buffer.from(text));
-  return texts(offsetsOf(encoded), Buffer.concat(encoded), valid);
+  return textData(offsetsOf(encoded), Buffer.concat(encoded), valid);
 }
 
 const itemField = (child: arrow.Data): arrow.Field => new arrow.Field("item", child.type, true);
 
-export function lists(valueOffsets: Int32Array, child: arrow.Data, valid = ALL_VALID): arrow.Data {
+export function listData(valueOffsets: Int32Array, child: arrow.Data, valid = ALL_VALID): arrow.Data {
   const type = new arrow.List(itemField(child));
   return arrow.makeData({ type, length: valueOffsets.length - 1, valueOffsets, child, ...valid });
 }
 
-export function fixedLists(size: number, child: arrow.Data, valid = ALL_VALID): arrow.Data {
+export function fixedListData(size: number, child: arrow.Data, valid = ALL_VALID): arrow.Data {
   const type = new arrow.FixedSizeList(size, itemField(child));
   return arrow.makeData({ type, length: child.length / size, child, ...valid });
 }
 
-export type Named = readonly (readonly [name: string, data: arrow.Data])[];
+export type NamedArrowData = readonly (readonly [name: string, data: arrow.Data])[];
 
-export function structs(length: number, members: Named, valid = ALL_VALID): arrow.Data<arrow.Struct> {
+export function structData(length: number, members: NamedArrowData, valid = ALL_VALID): arrow.Data<arrow.Struct> {
   const type = new arrow.Struct(members.map(([name, data]) => new arrow.Field(name, data.type, true)));
   return arrow.makeData({ type, length, children: members.map(([, data]) => data), ...valid });
 }
 
-type Vocabulary = readonly (number | string)[];
+type DictionaryValues = readonly (number | string)[];
 
 /** One Arrow dictionary for each vocabulary, so that a stream sends it once and not with every batch. */
-const dictionaries = new WeakMap<Vocabulary, { type: arrow.Dictionary; dictionary: arrow.Vector }>();
+const dictionaries = new WeakMap<DictionaryValues, { type: arrow.Dictionary; dictionary: arrow.Vector }>();
 
-export function coded(codes: Int32Array, vocabulary: Vocabulary, valid = ALL_VALID): arrow.Data {
+export function dictionaryData(codes: Int32Array, vocabulary: DictionaryValues, valid = ALL_VALID): arrow.Data {
   let known = dictionaries.get(vocabulary);
   if (!known) {
     const dictionary =
@@ -81,7 +81,7 @@ export function coded(codes: Int32Array, vocabulary: Vocabulary, valid = ALL_VAL
   return arrow.makeData({ ...known, length: codes.length, data: codes, ...valid });
 }
 
-export function table(length: number, columns: Named, metadata?: Map<string, string>): arrow.Table {
-  const data = structs(length, columns);
+export function arrowTable(length: number, columns: NamedArrowData, metadata?: Map<string, string>): arrow.Table {
+  const data = structData(length, columns);
   return new arrow.Table(new arrow.RecordBatch(new arrow.Schema(data.type.children, metadata), data));
 }

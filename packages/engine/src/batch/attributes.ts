@@ -91,9 +91,9 @@ export function labelsOf(column: Column, { classes }: LabelSchema): Labels {
 }
 
 /** Integer ids are -1 where a slot is masked, and text ids null. */
-export type Ids<T = "int" | "text"> = T extends "int" ? BigInt64Array : readonly (string | null)[];
+export type IdArray<T = "int" | "text"> = T extends "int" ? BigInt64Array : readonly (string | null)[];
 
-export function idsOf(column: Column, index: Int32Array): Ids {
+export function decodeIds(column: Column, index: Int32Array): IdArray {
   if (column.layout === "dense") return column.values as BigInt64Array;
   const { offsets, values } = column;
   return Array.from(index, (row, i) => (row < 0 ? null : decodeText(values as Uint8Array, offsets[i], offsets[i + 1])));

@@ -17,21 +17,21 @@ import {
 import type { Table } from "apache-arrow";
 import { invalidArgument } from "../checks/errors.ts";
 import { batchTable } from "./batch-to-arrow.ts";
-import { batchCard, egoCard, whileHeld } from "./cards.ts";
+import { batchCard, cardUnlessReleased, egoCard } from "./cards.ts";
 import { type EgoGraph, egoPath } from "./ego-graph.ts";
-import { Lease } from "./lease.ts";
-import { copyResult, type Result, type Results } from "./results.ts";
+import { BatchLease } from "./lease.ts";
+import { type BatchResults, copyResult, type StepResult } from "./results.ts";
 import { Edges, Vertices } from "./slot-view.ts";
 import { type BatchGraph, SubGraph } from "./sub-graph.ts";
 import { subGraphJson } from "./sub-graph-json.ts";
-import type { Json } from "./to-json.ts";
+import type { JsonValue } from "./to-json.ts";
 
-type View = Vertices | Edges | SubGraph;
+type ResultView = Vertices | Edges | SubGraph;
 
 type BatchOrigin = { plan: Plan; schema: Schema } & Pick<Batch, "version" | "epoch" | "number">;
 
 /** The view of what a chain held at `At`. */
-type ViewOf<G extends GraphTypes, At> =
+type ResultViewOf<G extends GraphTypes, At> =
   At extends AtVertices<infer T>
     ? Vertices<G["nodes"][T]["idType"], G["nodes"][T]["attrs"]>
     : At extends AtEdges<infer E, infer Src, infer Dst>
@@ -39,7 +39,7 @@ type ViewOf<G extends GraphTypes, At> =
       : SubGraph;
 
 /** The aliases that may hold a `Kind`. */
-type AliasOf<A extends Aliases, Kind> = {
+type AliasHolding<A extends Aliases, Kind> = {
   [K in keyof A & string]: [Extract<A[K], Kind>] extends [never] ? never : K;
 }[keyof A & string];
 
@@ -58,19 +58,19 @@ export class Batch<G extends GraphTypes = GraphTypes, A extends Aliases = Aliase
   readonly number: number;
   readonly #plan: Plan;
   readonly #schema: Schema;
-  readonly #results: Results;
-  readonly #lease: Lease;
-  readonly #views = new Map<string, View>();
+  readonly #results: BatchResults;
+  readonly #lease: BatchLease;
+  readonly #views = new Map<string, ResultView>();
 
   /** @internal */
-  constructor({ plan, schema, version, epoch, number }: BatchOrigin, results: Results, giveBack: () => void) {
+  constructor({ plan, schema, version, epoch, number }: BatchOrigin, results: BatchResults, onRelease: () => void) {
     this.version = version;
     this.epoch = epoch;
     this.number = number;
     this.#plan = plan;
     this.#schema = schema;
     this.#results = results;
-    this.#lease = new Lease(giveBack);
+    this.#lease = new BatchLease(onRelease);
   }
 
   /** The aliases, in the order of the query. */
@@ -78,12 +78,12 @@ export class Batch<G extends GraphTypes = GraphTypes, A extends Aliases = Aliase
     return [...this.#results.keys()];
   }
 
-  get<K extends keyof A & string>(alias: K): ViewOf<G, A[K]> {
-    return this.#view(alias) as ViewOf<G, A[K]>;
+  get<K extends keyof A & string>(alias: K): ResultViewOf<G, A[K]> {
+    return this.#view(alias) as ResultViewOf<G, A[K]>;
   }
 
   /** The vertices at `alias` and the hops under them. Where the query branches, `hops` names those to follow. */
-  egoGraph(alias: AliasOf<A, AtVertices>, hops?: readonly AliasOf<A, AtVertices>[]): EgoGraph {
+  egoGraph(alias: AliasHolding<A, AtVertices>, hops?: readonly AliasHolding<A, AtVertices>[]): EgoGraph {
     const path = egoPath(this.#plan, this.#positionOf(alias), hops);
     const graph: EgoGraph = {
       kind: "ego",
@@ -94,18 +94,18 @@ export class Batch<G extends GraphTypes = GraphTypes, A extends Aliases = Aliase
         edges: hop.edgesAlias === undefined ? undefined : (this.#view(hop.edgesAlias) as Edges),
       })),
     };
-    return printsAs(graph, () => whileHeld("EgoGraph", () => egoCard(graph)));
+    return printsAs(graph, () => cardUnlessReleased("EgoGraph", () => egoCard(graph)));
   }
 
   /** The result of a `subgraph` step. */
-  subGraph(alias: AliasOf<A, AtSubgraph>): SubGraph {
+  subGraph(alias: AliasHolding<A, AtSubgraph>): SubGraph {
     const view = this.#view(alias);
     if (view.kind === "subgraph") return view;
     throw invalidArgument(`${show(alias)} holds ${view.kind}. Only a subgraph() step gives a SubGraph.`);
   }
 
   /** The result of a disjoint `subgraph` step: a subgraph for each seed, side by side. */
-  batchGraph(alias: AliasOf<A, AtSubgraph>): BatchGraph {
+  batchGraph(alias: AliasHolding<A, AtSubgraph>): BatchGraph {
     const graph = this.subGraph(alias);
     if (graph.numGraphs !== undefined) return graph as BatchGraph;
     throw invalidArgument(`The seeds of ${show(alias)} share one subgraph. Sample it with { disjoint: true }.`);
@@ -117,8 +117,8 @@ export class Batch<G extends GraphTypes = GraphTypes, A extends Aliases = Aliase
   }
 
   /** What `JSON.stringify` and `hopgraph sample --format json` print. */
-  toJSON(): Record<string, Json> {
-    const jsonOf = (view: View): Json => (view.kind === "subgraph" ? subGraphJson(view) : view.toJSON());
+  toJSON(): Record<string, JsonValue> {
+    const jsonOf = (view: ResultView): JsonValue => (view.kind === "subgraph" ? subGraphJson(view) : view.toJSON());
     return Object.fromEntries(this.aliases.map((alias) => [alias, jsonOf(this.#view(alias))]));
   }
 
@@ -143,20 +143,20 @@ export class Batch<G extends GraphTypes = GraphTypes, A extends Aliases = Aliase
     throw invalidArgument(`Unknown alias ${show(alias)}. ${choices(alias, this.aliases)}`);
   }
 
-  #view(alias: string): View {
+  #view(alias: string): ResultView {
     const view = this.#lease.read(this.#views).get(alias) ?? this.#makeView(alias);
     this.#views.set(alias, view);
     return view;
   }
 
-  #makeView(alias: string): View {
+  #makeView(alias: string): ResultView {
     const step = this.#plan.steps[this.#positionOf(alias)];
-    const result = this.#results.get(alias) as Result;
+    const result = this.#results.get(alias) as StepResult;
     if (result.kind === "subgraph") return new SubGraph(result, step as SubgraphStep, this.#schema, this.#lease);
     const [ref] = tablesOf(step);
     const aggregate = step.kind === "hop" ? step.aggregate : undefined;
-    const held = yieldOf(step);
-    const types = held.kind === "metapath" ? held.types : undefined;
+    const yielded = yieldOf(step);
+    const types = yielded.kind === "metapath" ? yielded.types : undefined;
     const columns = types?.map((type) => ({ type, idType: this.#schema.nodes[type].idType }));
     const origin = { lease: this.#lease, type: ref.type, table: tableSchema(this.#schema, ref), aggregate, columns };
     return result.kind === "vertices" ? new Vertices(result, origin) : new Edges(result, origin);
@@ -166,7 +166,7 @@ export class Batch<G extends GraphTypes = GraphTypes, A extends Aliases = Aliase
     printsAs(Batch.prototype, (batch) => {
       const title = `Batch ${batch.number} of epoch ${batch.epoch}`;
       const views = () => batch.aliases.map((alias) => [alias, batch.#view(alias)] as const);
-      return whileHeld(title, () => batchCard(title, views()));
+      return cardUnlessReleased(title, () => batchCard(title, views()));
     });
   }
 }

@@ -7,13 +7,13 @@ import { SubGraph, type SubGraphEdges } from "./sub-graph.ts";
 
 // How a batch and its views print. Each reads a few slots, and counts the masked ones.
 
-type Slots = Vertices | Edges;
+type VerticesOrEdges = Vertices | Edges;
 
-const FIRST = 5;
-const MOST_ATTRS = 6;
+const SHOWN_SLOTS = 5;
+const SHOWN_ATTRS = 6;
 
 /** The card, or all that can be said once the batch is released. */
-export function whileHeld(name: string, card: () => Card): Card {
+export function cardUnlessReleased(name: string, card: () => Card): Card {
   try {
     return card();
   } catch (error) {
@@ -22,22 +22,22 @@ export function whileHeld(name: string, card: () => Card): Card {
   }
 }
 
-const typeOf = ({ type, columns }: Slots): string => columns?.map((column) => column.type).join(", ") ?? type;
-const shapeOf = ({ shape, offsets }: Slots): string =>
+const typeOf = ({ type, columns }: VerticesOrEdges): string => columns?.map((column) => column.type).join(", ") ?? type;
+const shapeOf = ({ shape, offsets }: VerticesOrEdges): string =>
   `[${shape.join(", ")}]${offsets ? ` in ${counted(offsets.length - 1, "row")}` : ""}`;
 
-function maskedIn({ index }: Slots): string {
+function maskedIn({ index }: VerticesOrEdges): string {
   const masked = index.reduce((count, at) => count + (at >>> 31), 0);
   return masked > 0 ? withCommas(masked) : "";
 }
 
-function firstIds(view: Slots): string {
+function firstIds(view: VerticesOrEdges): string {
   const idAt = (slot: number): string =>
     (view.kind === "edges" ? [view.src, view.dst] : [view.ids])
       .map((ids) => shortened(String(ids[slot]), 16))
       .join("→");
-  const first = Array.from(view.index.subarray(0, FIRST), (at, slot) => (at < 0 ? "–" : idAt(slot)));
-  return [...first, ...(view.length > FIRST ? ["…"] : [])].join(", ");
+  const first = Array.from(view.index.subarray(0, SHOWN_SLOTS), (at, slot) => (at < 0 ? "–" : idAt(slot)));
+  return [...first, ...(view.length > SHOWN_SLOTS ? ["…"] : [])].join(", ");
 }
 
 function dataOf({ label, weight, time, attrs }: Pick<SubGraphEdges, "label" | "weight" | "time" | "attrs">): string {
@@ -46,12 +46,18 @@ function dataOf({ label, weight, time, attrs }: Pick<SubGraphEdges, "label" | "w
 }
 
 const SLOTS_HEAD = ["type", "shape", "masked", "data", "ids"];
-const slotsRow = (view: Slots): string[] => [typeOf(view), shapeOf(view), maskedIn(view), dataOf(view), firstIds(view)];
+const slotsRow = (view: VerticesOrEdges): string[] => [
+  typeOf(view),
+  shapeOf(view),
+  maskedIn(view),
+  dataOf(view),
+  firstIds(view),
+];
 
-function slotsCard(view: Slots): Card {
+function slotsCard(view: VerticesOrEdges): Card {
   const { index, label, weight, time, aggregate } = view;
   const names = Object.keys(view.attrs);
-  const attrs = Object.entries<Attr>(aggregate ? {} : view.attrs).slice(0, MOST_ATTRS);
+  const attrs = Object.entries<Attr>(aggregate ? {} : view.attrs).slice(0, SHOWN_ATTRS);
   const ids = view.kind === "edges" ? { src: view.src, dst: view.dst } : { id: view.ids };
   const columns: (readonly [string, (slot: number) => unknown])[] = [
     ...Object.entries(ids).map(([name, values]) => [name, (slot: number) => values[slot]] as const),
@@ -60,7 +66,7 @@ function slotsCard(view: Slots): Card {
     ["time", (slot) => time?.[slot]],
     ...attrs.map(([name, attr]) => [name, (slot: number) => textAt(attr, slot)] as const),
   ];
-  const rows = Array.from(index.subarray(0, FIRST), (at, slot) => [
+  const rows = Array.from(index.subarray(0, SHOWN_SLOTS), (at, slot) => [
     String(slot),
     ...columns.map(([, cell], i) => (at >= 0 ? shortened(String(cell(slot) ?? ""), 32) : i === 0 ? "masked" : "")),
   ]);
@@ -70,7 +76,7 @@ function slotsCard(view: Slots): Card {
     title: `${view.kind === "edges" ? "Edges" : "Vertices"} of ${typeOf(view)} ${shapeOf(view)}${masked && `, ${masked} masked`}`,
     parts: [
       { head: ["slot", ...columns.map(([name]) => name)], rows },
-      ...(view.length > FIRST ? [`… ${withCommas(view.length - FIRST)} more`] : []),
+      ...(view.length > SHOWN_SLOTS ? [`… ${withCommas(view.length - SHOWN_SLOTS)} more`] : []),
       ...(others ? [`${aggregate ? `For each row, the ${aggregate} of` : "Also"}: ${shortened(others, 200)}`] : []),
     ],
   };
@@ -96,22 +102,22 @@ function subGraphCard(graph: SubGraph): Card {
     parts: [
       {
         head: ["vertices", "count", "seeds", "data", "ids"],
-        rows: Object.entries(nodes).map(([type, held]) => [
+        rows: Object.entries(nodes).map(([type, part]) => [
           type,
-          withCommas(held.length),
+          withCommas(part.length),
           withCommas(seedsByType.get(type) ?? 0),
-          dataOf(held),
-          firstIds(held),
+          dataOf(part),
+          firstIds(part),
         ]),
       },
       {
         head: ["edges", "count", "by hop", "messages", "data"],
-        rows: Object.entries(edges).map(([name, held]) => [
+        rows: Object.entries(edges).map(([name, part]) => [
           name,
-          withCommas(held.numEdges),
-          perHop(held.edgesPerHop),
-          `${held.from} → ${held.to}`,
-          dataOf(held),
+          withCommas(part.numEdges),
+          perHop(part.edgesPerHop),
+          `${part.from} → ${part.to}`,
+          dataOf(part),
         ]),
       },
       `Vertices by hop: ${perHop(nodesPerHop)}`,
@@ -119,7 +125,10 @@ function subGraphCard(graph: SubGraph): Card {
   };
 }
 
-export function batchCard(title: string, views: readonly (readonly [alias: string, view: Slots | SubGraph])[]): Card {
+export function batchCard(
+  title: string,
+  views: readonly (readonly [alias: string, view: VerticesOrEdges | SubGraph])[],
+): Card {
   const rows = views.map(([alias, view]) => {
     if (view.kind !== "subgraph") return [alias, view.kind, ...slotsRow(view)];
     const [first] = Object.values(view.nodes);
@@ -128,6 +137,6 @@ export function batchCard(title: string, views: readonly (readonly [alias: strin
   return { title, parts: [{ head: ["alias", "holds", ...SLOTS_HEAD], rows }] };
 }
 
-printsAs(Vertices.prototype, (view) => whileHeld(`Vertices of ${view.type}`, () => slotsCard(view)));
-printsAs(Edges.prototype, (view) => whileHeld(`Edges of ${view.type}`, () => slotsCard(view)));
-printsAs(SubGraph.prototype, (graph) => whileHeld("SubGraph", () => subGraphCard(graph)));
+printsAs(Vertices.prototype, (view) => cardUnlessReleased(`Vertices of ${view.type}`, () => slotsCard(view)));
+printsAs(Edges.prototype, (view) => cardUnlessReleased(`Edges of ${view.type}`, () => slotsCard(view)));
+printsAs(SubGraph.prototype, (graph) => cardUnlessReleased("SubGraph", () => subGraphCard(graph)));

@@ -3,9 +3,9 @@ import { type Plan, type Schema, type Step, type SubgraphStep, type TableSchema,
 // What a reader in another language needs and Arrow's types do not say: class counts, multihot widths, and the types
 // that each result holds. Vocabularies are left out, since they travel as dictionaries.
 
-type Description = Readonly<Record<string, unknown>>;
+type ResultDescription = Readonly<Record<string, unknown>>;
 
-function describeTable(type: string, { count, label, attrs }: TableSchema): Description {
+function describeTable(type: string, { count, label, attrs }: TableSchema): ResultDescription {
   return {
     type,
     count,
@@ -16,13 +16,17 @@ function describeTable(type: string, { count, label, attrs }: TableSchema): Desc
 
 /** A vertex type, or seed edges as `[source type, relation, destination type]`. */
 function describeSeeds(input: Step): unknown {
-  const held = yieldOf(input);
-  if (held.kind !== "edges") return held.kind === "vertices" ? held.type : undefined;
-  const { from, edge, direction, to } = held.route;
+  const yielded = yieldOf(input);
+  if (yielded.kind !== "edges") return yielded.kind === "vertices" ? yielded.type : undefined;
+  const { from, edge, direction, to } = yielded.route;
   return [from, direction === "in" ? `rev_${edge}` : edge, to];
 }
 
-function describeSubgraph({ types, relations, input, induced }: SubgraphStep, plan: Plan, schema: Schema): Description {
+function describeSubgraph(
+  { types, relations, input, induced }: SubgraphStep,
+  plan: Plan,
+  schema: Schema,
+): ResultDescription {
   // Messages flow from the neighbour back to the vertex that sampled it, so against the route.
   const edges = relations.map(({ name, route }) => [
     name,
@@ -37,22 +41,22 @@ function describeSubgraph({ types, relations, input, induced }: SubgraphStep, pl
   };
 }
 
-function describeStep(step: Step, plan: Plan, schema: Schema): Description {
-  const held = yieldOf(step);
-  switch (held.kind) {
+function describeStep(step: Step, plan: Plan, schema: Schema): ResultDescription {
+  const yielded = yieldOf(step);
+  switch (yielded.kind) {
     case "vertices":
-      return { kind: "vertices", ...describeTable(held.type, schema.nodes[held.type]) };
+      return { kind: "vertices", ...describeTable(yielded.type, schema.nodes[yielded.type]) };
     case "edges":
-      return { kind: "edges", ...describeTable(held.route.edge, schema.edges[held.route.edge]) };
+      return { kind: "edges", ...describeTable(yielded.route.edge, schema.edges[yielded.route.edge]) };
     case "metapath":
-      return { kind: "metapath", types: held.types };
+      return { kind: "metapath", types: yielded.types };
     case "subgraph":
       return describeSubgraph(step as SubgraphStep, plan, schema);
   }
 }
 
 /** What each alias of a plan holds. */
-export function describeResults(plan: Plan, schema: Schema): Record<string, Description> {
+export function describeResults(plan: Plan, schema: Schema): Record<string, ResultDescription> {
   return Object.fromEntries(
     plan.steps.flatMap((step) => (step.alias === undefined ? [] : [[step.alias, describeStep(step, plan, schema)]])),
   );

@@ -25,17 +25,17 @@ export interface EgoGraph {
   readonly hops: readonly EgoHop[];
 }
 
-interface Link {
+interface PlannedHop {
   readonly step: HopStep;
   /** The step that holds the neighbours: the hop itself or, if that holds edges, their far end. */
   readonly position: number;
 }
 
-function linksFrom({ steps }: Plan, input: number): Link[] {
-  return steps.flatMap((step, position): Link[] => {
+function hopsFromStep({ steps }: Plan, input: number): PlannedHop[] {
+  return steps.flatMap((step, position): PlannedHop[] => {
     const hop = step.kind === "endpoint" && step.end === "dst" ? steps[step.input] : step;
-    const isLink = hop.kind === "hop" && hop.input === input && (hop.yields === "vertices") === (hop === step);
-    return isLink ? [{ step: hop, position }] : [];
+    const isNextHop = hop.kind === "hop" && hop.input === input && (hop.yields === "vertices") === (hop === step);
+    return isNextHop ? [{ step: hop, position }] : [];
   });
 }
 
@@ -49,17 +49,17 @@ export function egoPath(
   const ego = show(aliasAt(position));
   if (yieldOf(plan.steps[position]).kind !== "vertices")
     throw invalidArgument(`An EgoGraph starts at vertices, and ${ego} holds none.`);
-  const hopsFrom = (input: number): Link[] =>
-    linksFrom(plan, input).filter((link) => aliasAt(link.position) !== undefined || hopsFrom(link.position).length > 0);
+  const hopsFrom = (input: number): PlannedHop[] =>
+    hopsFromStep(plan, input).filter((hop) => aliasAt(hop.position) !== undefined || hopsFrom(hop.position).length > 0);
 
   const path: ReturnType<typeof egoPath> = [];
   for (let at = position; path.length !== chosen?.length; ) {
-    const next = hopsFrom(at).filter((link) => !chosen || aliasAt(link.position) === chosen[path.length]);
+    const next = hopsFrom(at).filter((hop) => !chosen || aliasAt(hop.position) === chosen[path.length]);
     if (chosen && next.length === 0)
       throw invalidArgument(`${show(chosen[path.length])} is not a hop from ${show(aliasAt(at))}.`);
     if (next.length === 0) break;
     if (next.length > 1) {
-      const names = next.map((link) => show(aliasAt(link.position))).join(" and ");
+      const names = next.map((hop) => show(aliasAt(hop.position))).join(" and ");
       throw invalidArgument(`The query branches into ${names}. Name the hops to follow: egoGraph(${ego}, […]).`);
     }
     const [{ step, position: reached }] = next;

@@ -1,16 +1,16 @@
 import { HopgraphError } from "@hopgraph/gsl";
 
 /** The right to read a batch's buffers, which the batch and all its views share. */
-export class Lease {
-  #giveBack?: () => void;
+export class BatchLease {
+  #onRelease?: () => void;
 
-  constructor(giveBack: () => void) {
-    this.#giveBack = giveBack;
+  constructor(onRelease: () => void) {
+    this.#onRelease = onRelease;
   }
 
   /** Returns `value` if the batch is still held. */
   read<T>(value: T): T {
-    if (this.#giveBack) return value;
+    if (this.#onRelease) return value;
     throw new HopgraphError(
       "BATCH_RELEASED",
       "This batch was released, and its memory may now hold another. Read it before release(), or keep a clone().",
@@ -18,7 +18,7 @@ export class Lease {
   }
 
   end(): void {
-    this.#giveBack?.();
-    this.#giveBack = undefined;
+    this.#onRelease?.();
+    this.#onRelease = undefined;
   }
 }

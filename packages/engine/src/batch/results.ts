@@ -41,8 +41,8 @@ export interface SubgraphResult {
   readonly past?: Past;
 }
 
-export type Result = VerticesResult | EdgesResult | SubgraphResult;
-export type Results = ReadonlyMap<string, Result>;
+export type StepResult = VerticesResult | EdgesResult | SubgraphResult;
+export type BatchResults = ReadonlyMap<string, StepResult>;
 
 /** A copy that shares no memory. `structuredClone` would also copy the unused part of each buffer. */
 export function copyResult<T>(value: T): T {

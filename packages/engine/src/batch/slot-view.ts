@@ -2,17 +2,17 @@ import type { AttrType, IdType, Reduction, TableSchema } from "@hopgraph/gsl";
 import type { Table } from "apache-arrow";
 import type { Column } from "../columns/column.ts";
 import { idText } from "../columns/id-text.ts";
-import { type Attr, attrsOf, type Ids, idsOf, type Labels, labelsOf } from "./attributes.ts";
-import type { Lease } from "./lease.ts";
+import { type Attr, attrsOf, decodeIds, type IdArray, type Labels, labelsOf } from "./attributes.ts";
+import type { BatchLease } from "./lease.ts";
 import { copyResult, type EdgesResult, type VerticesResult } from "./results.ts";
 import { slotTable } from "./to-arrow.ts";
-import { type Json, slotsJson } from "./to-json.ts";
+import { type JsonValue, slotsJson } from "./to-json.ts";
 
-export type AttrTypes = Record<string, AttrType>;
+export type AttrTypesByName = Record<string, AttrType>;
 
 /** Where a view's data came from. */
-export interface Origin {
-  readonly lease: Lease;
+export interface SlotViewOrigin {
+  readonly lease: BatchLease;
   readonly type: string;
   readonly table: TableSchema;
   readonly aggregate?: Reduction;
@@ -20,13 +20,13 @@ export interface Origin {
 }
 
 /** What vertices and edges in a batch have in common: a slot each, flat, in row order. */
-abstract class SlotView<R extends VerticesResult | EdgesResult, T extends AttrTypes> {
+abstract class SlotView<R extends VerticesResult | EdgesResult, T extends AttrTypesByName> {
   readonly #result: R;
-  readonly #origin: Origin;
-  readonly #ids = new Map<Column, Ids>();
+  readonly #origin: SlotViewOrigin;
+  readonly #ids = new Map<Column, IdArray>();
 
   /** @internal */
-  constructor(result: R, origin: Origin) {
+  constructor(result: R, origin: SlotViewOrigin) {
     this.#result = result;
     this.#origin = origin;
   }
@@ -37,7 +37,7 @@ abstract class SlotView<R extends VerticesResult | EdgesResult, T extends AttrTy
   }
 
   /** After a walk through several vertex types: the types that its columns take in turn. */
-  get columns(): Origin["columns"] {
+  get columns(): SlotViewOrigin["columns"] {
     return this.#origin.columns;
   }
 
@@ -109,8 +109,8 @@ abstract class SlotView<R extends VerticesResult | EdgesResult, T extends AttrTy
   }
 
   /** @internal Text is decoded once, when first asked for. */
-  protected decoded(column: Column): Ids {
-    const ids = this.#ids.get(column) ?? idsOf(column, this.index);
+  protected decoded(column: Column): IdArray {
+    const ids = this.#ids.get(column) ?? decodeIds(column, this.index);
     this.#ids.set(column, ids);
     return ids;
   }
@@ -124,17 +124,20 @@ abstract class SlotView<R extends VerticesResult | EdgesResult, T extends AttrTy
  * items.shape; // [512, 10]
  * items.ids[0];
  */
-export class Vertices<I = "int" | "text", T extends AttrTypes = AttrTypes> extends SlotView<VerticesResult, T> {
+export class Vertices<I = "int" | "text", T extends AttrTypesByName = AttrTypesByName> extends SlotView<
+  VerticesResult,
+  T
+> {
   readonly kind = "vertices";
 
   /** The ids as they were loaded: -1 or null where a slot is masked. */
-  get ids(): Ids<I> {
-    return this.decoded(this.result.rows.ids as Column) as Ids<I>;
+  get ids(): IdArray<I> {
+    return this.decoded(this.result.rows.ids as Column) as IdArray<I>;
   }
 
   /** As under its alias in the batch's JSON. */
-  toJSON(): Json {
-    return slotsJson(this, { ids: this.ids as Ids });
+  toJSON(): JsonValue {
+    return slotsJson(this, { ids: this.ids as IdArray });
   }
 
   /** @internal Reads the id of a slot as text, from a copy that outlives the batch. */
@@ -154,24 +157,25 @@ export class Vertices<I = "int" | "text", T extends AttrTypes = AttrTypes> exten
  * @example
  * const { src, dst, weight } = batch.get("purchases");
  */
-export class Edges<Src = "int" | "text", Dst = "int" | "text", T extends AttrTypes = AttrTypes> extends SlotView<
-  EdgesResult,
-  T
-> {
+export class Edges<
+  Src = "int" | "text",
+  Dst = "int" | "text",
+  T extends AttrTypesByName = AttrTypesByName,
+> extends SlotView<EdgesResult, T> {
   readonly kind = "edges";
 
   /** The ids of the vertices that the edges leave. */
-  get src(): Ids<Src> {
-    return this.decoded(this.result.src) as Ids<Src>;
+  get src(): IdArray<Src> {
+    return this.decoded(this.result.src) as IdArray<Src>;
   }
 
   /** The ids of the vertices that the edges reach. */
-  get dst(): Ids<Dst> {
-    return this.decoded(this.result.dst) as Ids<Dst>;
+  get dst(): IdArray<Dst> {
+    return this.decoded(this.result.dst) as IdArray<Dst>;
   }
 
   /** As under its alias in the batch's JSON. */
-  toJSON(): Json {
-    return slotsJson(this, { src: this.src as Ids, dst: this.dst as Ids });
+  toJSON(): JsonValue {
+    return slotsJson(this, { src: this.src as IdArray, dst: this.dst as IdArray });
   }
 }

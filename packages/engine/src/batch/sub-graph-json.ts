@@ -1,18 +1,18 @@
 import type { SubGraph } from "./sub-graph.ts";
-import { idsJson, type Json, type JsonObject, rowsJson } from "./to-json.ts";
+import { idsJson, type JsonObject, type JsonValue, rowsJson } from "./to-json.ts";
 
 export function subGraphJson(graph: SubGraph): JsonObject {
   const all = (): boolean => true;
-  const twoRows = (flat: Int32Array): Json =>
+  const twoRows = (flat: Int32Array): JsonValue =>
     [0, 1].map((row) => [...flat.subarray((row * flat.length) / 2, ((row + 1) * flat.length) / 2)]);
-  const nodes = Object.entries(graph.nodes).map(([type, held]) => {
-    const graphIndex = held.graphIndex && [...held.graphIndex];
-    const distances = held.distances && (graph.seedEdges ? twoRows(held.distances) : [[...held.distances]]);
-    return [type, { ids: idsJson(held.ids, all), ...rowsJson(held, all), graphIndex, distances }] as const;
+  const nodes = Object.entries(graph.nodes).map(([type, part]) => {
+    const graphIndex = part.graphIndex && [...part.graphIndex];
+    const distances = part.distances && (graph.seedEdges ? twoRows(part.distances) : [[...part.distances]]);
+    return [type, { ids: idsJson(part.ids, all), ...rowsJson(part, all), graphIndex, distances }] as const;
   });
   const edges = Object.entries(graph.edges).map(
-    ([name, held]) =>
-      [name, { from: held.from, to: held.to, edgeIndex: twoRows(held.edgeIndex), ...rowsJson(held, all) }] as const,
+    ([name, part]) =>
+      [name, { from: part.from, to: part.to, edgeIndex: twoRows(part.edgeIndex), ...rowsJson(part, all) }] as const,
   );
   const seeds = { seeds: graph.seeds, seedEdges: graph.seedEdges && twoRows(graph.seedEdges) };
   if (nodes.length > 1 || edges.length > 1)

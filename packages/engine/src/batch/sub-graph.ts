@@ -2,8 +2,8 @@ import { type Relation, type Schema, type SubgraphStep, show } from "@hopgraph/g
 import type { Table } from "apache-arrow";
 import { invalidArgument } from "../checks/errors.ts";
 import type { Degrees } from "../sampling/requests.ts";
-import { type Attr, attrsOf, type Ids, type Labels, labelsOf } from "./attributes.ts";
-import type { Lease } from "./lease.ts";
+import { type Attr, attrsOf, type IdArray, type Labels, labelsOf } from "./attributes.ts";
+import type { BatchLease } from "./lease.ts";
 import { copyResult, type RelationResult, type SubgraphResult } from "./results.ts";
 import { Vertices } from "./slot-view.ts";
 
@@ -31,7 +31,12 @@ export interface SubGraphEdges {
   readonly means?: Readonly<Record<string, Attr>>;
 }
 
-function messagesOf(result: RelationResult, { route }: Relation, schema: Schema, lease: Lease): SubGraphEdges {
+function subGraphEdgesOf(
+  result: RelationResult,
+  { route }: Relation,
+  schema: Schema,
+  lease: BatchLease,
+): SubGraphEdges {
   const { rows, perHop } = result;
   const table = schema.edges[route.edge];
   return {
@@ -87,14 +92,14 @@ const sumPerHop = (parts: readonly { perHop: readonly number[] }[]): number[] =>
 export class SubGraph {
   readonly kind = "subgraph";
   readonly #result: SubgraphResult;
-  readonly #lease: Lease;
+  readonly #lease: BatchLease;
   readonly #types: readonly string[];
   readonly #relations: readonly Relation[];
   readonly #nodes: Readonly<Record<string, SubGraphNodes>>;
   readonly #edges: Readonly<Record<string, SubGraphEdges>>;
 
   /** @internal */
-  constructor(result: SubgraphResult, step: SubgraphStep, schema: Schema, lease: Lease) {
+  constructor(result: SubgraphResult, step: SubgraphStep, schema: Schema, lease: BatchLease) {
     this.#result = result;
     this.#lease = lease;
     this.#types = step.types;
@@ -108,7 +113,7 @@ export class SubGraph {
       }),
     );
     this.#edges = Object.fromEntries(
-      step.relations.map((relation, r) => [relation.name, messagesOf(result.edges[r], relation, schema, lease)]),
+      step.relations.map((relation, r) => [relation.name, subGraphEdgesOf(result.edges[r], relation, schema, lease)]),
     );
   }
 
@@ -161,37 +166,37 @@ export class SubGraph {
   }
 
   get graphIndex(): Int32Array | undefined {
-    return only(this.nodes, "nodes", "graphIndex").graphIndex;
+    return singleType(this.nodes, "nodes", "graphIndex").graphIndex;
   }
 
   get distances(): Int32Array | undefined {
-    return only(this.nodes, "nodes", "distances").distances;
+    return singleType(this.nodes, "nodes", "distances").distances;
   }
 
-  get ids(): Ids {
-    return only(this.nodes, "nodes", "ids").ids;
+  get ids(): IdArray {
+    return singleType(this.nodes, "nodes", "ids").ids;
   }
 
   get index(): Int32Array {
-    return only(this.nodes, "nodes", "index").index;
+    return singleType(this.nodes, "nodes", "index").index;
   }
 
   get label(): Labels | undefined {
-    return only(this.nodes, "nodes", "label").label;
+    return singleType(this.nodes, "nodes", "label").label;
   }
 
   get attrs(): Readonly<Record<string, Attr>> {
-    return only(this.nodes, "nodes", "attrs").attrs;
+    return singleType(this.nodes, "nodes", "attrs").attrs;
   }
 
   /** `[2, numEdges]`, flat: row 0 is the neighbour, row 1 the vertex that sampled it. */
   get edgeIndex(): Int32Array {
-    return only(this.edges, "edges", "edgeIndex").edgeIndex;
+    return singleType(this.edges, "edges", "edgeIndex").edgeIndex;
   }
 
   /** Each vertex's degree in the whole graph, however few of its edges were sampled. */
   get degrees(): Int32Array {
-    return only(this.edges, "edges", "degrees").degrees;
+    return singleType(this.edges, "edges", "degrees").degrees;
   }
 
   /** @internal Reads the degrees of a relation's receivers, even after the release. `index` is a copy of theirs. */
@@ -207,11 +212,11 @@ export class SubGraph {
 
   /** A table with a row for each vertex. */
   toArrow(): Table {
-    return only(this.nodes, "nodes", "toArrow()").toArrow();
+    return singleType(this.nodes, "nodes", "toArrow()").toArrow();
   }
 }
 
-function only<T>(parts: Readonly<Record<string, T>>, group: string, member: string): T {
+function singleType<T>(parts: Readonly<Record<string, T>>, group: string, member: string): T {
   const names = Object.keys(parts);
   if (names.length === 1) return parts[names[0]];
   const remedy = `Name one: ${group}[${show(names[0])}].${member}.`;

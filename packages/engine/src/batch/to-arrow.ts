@@ -3,61 +3,68 @@ import type { Data, Table } from "apache-arrow";
 import type { Column, DenseColumn, Rows } from "../columns/column.ts";
 import {
   ALL_VALID,
-  coded,
-  fixedLists,
-  lists,
-  type Named,
-  numbers,
-  structs,
-  table,
-  texts,
-  type Validity,
-  validity,
+  type ArrowValidity,
+  arrowTable,
+  dictionaryData,
+  fixedListData,
+  listData,
+  type NamedArrowData,
+  numberData,
+  structData,
+  textData,
+  validityOf,
 } from "./arrow-data.ts";
 import { attrOf } from "./attributes.ts";
 import type { EdgesResult, VerticesResult } from "./results.ts";
 
-interface Described {
+interface SlotTableSchema {
   readonly table: TableSchema;
   readonly aggregate?: Reduction;
 }
 
-export function idData(column: Column, filled: Validity): Data {
+export function idData(column: Column, filled: ArrowValidity): Data {
   return column.layout === "dense"
-    ? numbers(column.values, filled)
-    : texts(column.offsets, column.values as Uint8Array, filled);
+    ? numberData(column.values, filled)
+    : textData(column.offsets, column.values as Uint8Array, filled);
 }
 
-const hasCode = (codes: Int32Array): Validity => validity(codes.length, (row) => codes[row] >= 0);
+const hasCode = (codes: Int32Array): ArrowValidity => validityOf(codes.length, (row) => codes[row] >= 0);
 
-function labelData(column: Column, { classes }: LabelSchema, filled: Validity): Data {
+function labelData(column: Column, { classes }: LabelSchema, filled: ArrowValidity): Data {
   const codes = column.values as Int32Array;
   const areOwnCodes = classes.every((value, code) => value === code);
-  const values = (valid: Validity): Data => (areOwnCodes ? numbers(codes, valid) : coded(codes, classes, valid));
-  return column.layout === "dense" ? values(hasCode(codes)) : lists(column.offsets, values(ALL_VALID), filled);
+  const values = (valid: ArrowValidity): Data =>
+    areOwnCodes ? numberData(codes, valid) : dictionaryData(codes, classes, valid);
+  return column.layout === "dense" ? values(hasCode(codes)) : listData(column.offsets, values(ALL_VALID), filled);
 }
 
-function attrData(column: Column, schema: AttrSchema, filled: Validity | undefined): Data {
+function attrData(column: Column, schema: AttrSchema, filled: ArrowValidity | undefined): Data {
   const attr = attrOf(column, schema);
-  if (attr.type === "string") return coded(attr.codes, attr.vocabulary, hasCode(attr.codes));
-  if (attr.type === "tokens") return lists(attr.offsets, coded(attr.codes, attr.vocabulary), filled);
+  if (attr.type === "string") return dictionaryData(attr.codes, attr.vocabulary, hasCode(attr.codes));
+  if (attr.type === "tokens") return listData(attr.offsets, dictionaryData(attr.codes, attr.vocabulary), filled);
   if (attr.type === "multihot") {
-    if (!attr.values) return lists(attr.offsets, numbers(attr.indices), filled);
-    const entries = structs(attr.indices.length, [
-      ["index", numbers(attr.indices)],
-      ["value", numbers(attr.values)],
+    if (!attr.values) return listData(attr.offsets, numberData(attr.indices), filled);
+    const entries = structData(attr.indices.length, [
+      ["index", numberData(attr.indices)],
+      ["value", numberData(attr.values)],
     ]);
-    return lists(attr.offsets, entries, filled);
+    return listData(attr.offsets, entries, filled);
   }
   // A reduction of nothing is zeros, not null.
   const { valid: flags } = attr;
-  const valid = filled && flags ? validity(flags.length, (row) => flags[row] === 1) : filled;
-  return attr.type === "vector" ? fixedLists(attr.size, numbers(attr.values), valid) : numbers(attr.values, valid);
+  const valid = filled && flags ? validityOf(flags.length, (row) => flags[row] === 1) : filled;
+  return attr.type === "vector"
+    ? fixedListData(attr.size, numberData(attr.values), valid)
+    : numberData(attr.values, valid);
 }
 
 /** Ids, labels, weights and times, apart from attributes, whose names are the user's. */
-export function rowData(rows: Rows, { table, aggregate }: Described, filled = ALL_VALID): { own: Named; attrs: Named } {
-  const dense = (column?: DenseColumn): Data | undefined => column && numbers(column.values, filled);
+export function rowData(
+  rows: Rows,
+  { table, aggregate }: SlotTableSchema,
+  filled = ALL_VALID,
+): { own: NamedArrowData; attrs: NamedArrowData } {
+  const dense = (column?: DenseColumn): Data | undefined => column && numberData(column.values, filled);
   const own = Object.entries({
     ids: rows.ids && idData(rows.ids, filled),
     label: rows.label && table.label && labelData(rows.label, table.label, filled),
@@ -73,25 +80,31 @@ export function rowData(rows: Rows, { table, aggregate }: Described, filled = AL
   };
 }
 
-export function slotData(result: VerticesResult | EdgesResult, described: Described): { own: Named; attrs: Named } {
+export function slotData(
+  result: VerticesResult | EdgesResult,
+  schema: SlotTableSchema,
+): { own: NamedArrowData; attrs: NamedArrowData } {
   const { index } = result;
   const filled = hasCode(index);
-  const { own, attrs } = rowData(result.rows, described, filled);
-  const ends: Named =
+  const { own, attrs } = rowData(result.rows, schema, filled);
+  const ends: NamedArrowData =
     result.kind === "edges" ? (["src", "dst"] as const).map((end) => [end, idData(result[end], filled)]) : [];
-  return { own: [...ends, ...own, ["index", numbers(index, filled)]], attrs };
+  return { own: [...ends, ...own, ["index", numberData(index, filled)]], attrs };
 }
 
 /** Prefixes `attrs.` to each attribute that has the name of one of the `builtIn` columns. */
-export const renameClashes = (attrs: Named, builtIn: Named): Named =>
+export const renameClashes = (attrs: NamedArrowData, builtIn: NamedArrowData): NamedArrowData =>
   attrs.map(([name, data]) => [builtIn.some(([taken]) => taken === name) ? `attrs.${name}` : name, data]);
 
 /** A row for each slot; or, when attributes are aggregated, for each row of the hop, with its slots in lists. */
-export function slotTable(result: VerticesResult | EdgesResult, described: Described): Table {
-  const { own, attrs } = slotData(result, described);
+export function slotTable(result: VerticesResult | EdgesResult, schema: SlotTableSchema): Table {
+  const { own, attrs } = slotData(result, schema);
   const { shape, offsets } = result;
   const named = renameClashes(attrs, own);
-  if (!described.aggregate) return table(result.index.length, [...own, ...named]);
-  const grouped: Named = own.map(([name, data]) => [name, offsets ? lists(offsets, data) : fixedLists(shape[1], data)]);
-  return table(offsets ? offsets.length - 1 : shape[0], [...grouped, ...named]);
+  if (!schema.aggregate) return arrowTable(result.index.length, [...own, ...named]);
+  const grouped: NamedArrowData = own.map(([name, data]) => [
+    name,
+    offsets ? listData(offsets, data) : fixedListData(shape[1], data),
+  ]);
+  return arrowTable(offsets ? offsets.length - 1 : shape[0], [...grouped, ...named]);
 }

@@ -51,18 +51,18 @@ export function addressOf(location: string | URL, timeout?: number): Address {
   if (scheme === "")
     throw invalidArgument("A database's URL must have the form postgres://user:password@host:port/name.");
   if (!Object.hasOwn(SCHEMES, scheme)) throw error(`is not that of a store. ${choices(scheme, Object.keys(SCHEMES))}`);
-  const escaped = "Percent-encode any of / ? # @ % in a password or parameter, as encodeURIComponent does.";
+  const escapeAdvice = "Percent-encode any of / ? # @ % in a password or parameter, as encodeURIComponent does.";
   const at = authority.lastIndexOf("@");
   const hosts = authority.slice(at + 1);
   const isHost = (host: string): boolean => /^(\[[\da-f:.]+\]|[^:[\]\s]*)(:\d{1,5})?$/i.test(host);
-  if (rest !== "" || (path + query).includes("@")) throw error(`cannot be read. ${escaped}`);
+  if (rest !== "" || (path + query).includes("@")) throw error(`cannot be read. ${escapeAdvice}`);
   if (!hosts.split(",").every(isHost))
-    throw error(`must have the form ${scheme}://user:password@host:port. ${escaped}`);
+    throw error(`must have the form ${scheme}://user:password@host:port. ${escapeAdvice}`);
   const decoded = (text = ""): string | undefined => {
     try {
       return decodeURIComponent(text) || undefined;
     } catch {
-      throw error(`has a % that starts no escape. ${escaped}`);
+      throw error(`has a % that starts no escape. ${escapeAdvice}`);
     }
   };
   const [, user, password] = /^([^:]*):?(.*)$/s.exec(authority.slice(0, Math.max(at, 0))) ?? [];

@@ -3,11 +3,13 @@ import { type ErrorCode, HopgraphError, messageOf } from "@hopgraph/gsl";
 import type { Address } from "./address.ts";
 
 /** Whether a client's error may go away by itself, as while a server restarts. */
-export type IsPassing = (error: unknown) => boolean;
+export type TransientErrorTest = (error: unknown) => boolean;
 
-const NETWORK = /^(ECONN(REFUSED|RESET|ABORTED)|EPIPE|ETIMEDOUT|E(HOST|NET)(UNREACH|DOWN)|ENOTFOUND|ENOENT|EAI_AGAIN)$/;
+const NETWORK_CODES =
+  /^(ECONN(REFUSED|RESET|ABORTED)|EPIPE|ETIMEDOUT|E(HOST|NET)(UNREACH|DOWN)|ENOTFOUND|ENOENT|EAI_AGAIN)$/;
 
-export const isNetworkError: IsPassing = (error) => NETWORK.test(String((error as NodeJS.ErrnoException)?.code));
+export const isNetworkError: TransientErrorTest = (error) =>
+  NETWORK_CODES.test(String((error as NodeJS.ErrnoException)?.code));
 
 /** An error about a server. It has no `cause`, since a client's errors may hold the password. */
 export function serverError(code: ErrorCode, { shown, password }: Address, problem: string): HopgraphError {
@@ -24,9 +26,9 @@ const reasonOf = (error: unknown): string =>
   messageOf((error instanceof AggregateError && error.errors[0]) || error).replace(/\.?\s*$/, "");
 
 /** What a user is told of a client's error. */
-export function failureOf(address: Address, error: unknown, isPassing: IsPassing): unknown {
+export function failureOf(address: Address, error: unknown, isTransient: TransientErrorTest): unknown {
   if (error instanceof HopgraphError || (error as Error)?.name === "AbortError") return error;
-  if (!isPassing(error)) return serverError("STORE_FAILED", address, `${reasonOf(error)}.`);
+  if (!isTransient(error)) return serverError("STORE_FAILED", address, `${reasonOf(error)}.`);
   const remedy = 'Check the address and that it is running, or raise "timeout".';
   return serverError("STORE_UNREACHABLE", address, `the server cannot be reached (${reasonOf(error)}). ${remedy}`);
 }
@@ -47,7 +49,7 @@ export function within<T>(ms: number, work: Promise<T>): Promise<T> {
  */
 export async function persistently<T>(
   address: Address,
-  isPassing: IsPassing,
+  isTransient: TransientErrorTest,
   attempt: (ms: number) => Promise<T>,
 ): Promise<T> {
   const end = performance.now() + address.timeout;
@@ -55,8 +57,8 @@ export async function persistently<T>(
     try {
       return await attempt(Math.max(end - performance.now(), 1));
     } catch (error) {
-      if (error instanceof HopgraphError || !isPassing(error) || performance.now() + 2 * pause >= end)
-        throw failureOf(address, error, isPassing);
+      if (error instanceof HopgraphError || !isTransient(error) || performance.now() + 2 * pause >= end)
+        throw failureOf(address, error, isTransient);
       await sleep(pause);
     }
   }

@@ -6,13 +6,13 @@ import { isNetworkError, peer } from "./failures.ts";
 export const loadPg = (): Promise<typeof pg> => peer("pg", "PostgreSQL", async () => (await import("pg")).default);
 
 /** Connection faults, a server that is stopping or starting, and too many connections. */
-const PASSING_STATES = /^(08...|57P0[1235]|53300)$/;
-const PASSING_MESSAGES = /^(Connection terminated|timeout e|Client has encountered a connection error)/;
+const TRANSIENT_STATES = /^(08...|57P0[1235]|53300)$/;
+const TRANSIENT_MESSAGES = /^(Connection terminated|timeout e|Client has encountered a connection error)/;
 
 export const isPassing = (error: unknown): boolean =>
   isNetworkError(error) ||
-  PASSING_STATES.test(String((error as pg.DatabaseError)?.code)) ||
-  PASSING_MESSAGES.test(messageOf(error));
+  TRANSIENT_STATES.test(String((error as pg.DatabaseError)?.code)) ||
+  TRANSIENT_MESSAGES.test(messageOf(error));
 
 /** What the address leaves out comes from `PGPASSWORD` and the like, and `sslmode` means what it does to psql. */
 export function clientConfig({ user, password, hosts, path, parameters, timeout }: Address): pg.ClientConfig {

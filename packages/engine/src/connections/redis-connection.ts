@@ -8,13 +8,13 @@ import { failureOf, isNetworkError, peer, persistently, serverError, within } fr
 
 export type RedisClient = Redis | Cluster;
 
-const PASSING =
+const TRANSIENT_MESSAGES =
   /^(LOADING|BUSY|CLUSTERDOWN|TRYAGAIN|MASTERDOWN|READONLY|UNBLOCKED|Connection is closed|Too many Cluster redirections|None of startup nodes|Failed to refresh slots|Cluster is|Stream isn't)/;
 
 const PORT = 6379;
 const NAME_A_GRAPH = "Name a graph by ?graph=.";
 
-const isPassing = (error: unknown): boolean => isNetworkError(error) || PASSING.test(messageOf(error));
+const isTransient = (error: unknown): boolean => isNetworkError(error) || TRANSIENT_MESSAGES.test(messageOf(error));
 
 async function optionsOf(address: Address): Promise<RedisOptions> {
   checkParameters(address, ["graph", "partitions", "ca"]);
@@ -34,14 +34,14 @@ async function optionsOf(address: Address): Promise<RedisOptions> {
 }
 
 /** A call under way keeps the process alive by its timer, so an open graph need not. */
-const letProcessEnd = (node: Redis): unknown => node.on("connect", () => node.stream.unref());
+const unrefOnConnect = (node: Redis): unknown => node.on("connect", () => node.stream.unref());
 
 /** A single server or a cluster, whichever the address leads to. */
 export class RedisConnection {
   #client?: Promise<RedisClient>;
   /** Those of the address, and then every node that the cluster has named. */
   readonly #hosts: Set<string>;
-  readonly #closing = new Closing();
+  readonly #closeSignal = new Closing();
 
   constructor(readonly address: Address) {
     this.#hosts = new Set(address.hosts.split(","));
@@ -56,27 +56,30 @@ export class RedisConnection {
   async check(): Promise<this> {
     await within(this.address.timeout, this.#connected()).catch(async (error) => {
       await this.close();
-      throw failureOf(this.address, error, isPassing);
+      throw failureOf(this.address, error, isTransient);
     });
     return this;
   }
 
   /** `work` is run again after a restart or failover, so doing it twice must do no harm. */
   run<T>(work: (client: RedisClient) => Promise<T>): Promise<T> {
-    return persistently(this.address, isPassing, async (ms) => {
+    return persistently(this.address, isTransient, async (ms) => {
       const connected = this.#connected();
       try {
         // A primary that hangs is replaced only for those who ask the cluster again.
-        return await within(Math.min(ms, this.address.timeout / 2), this.#closing.unlessClosed(connected.then(work)));
+        return await within(
+          Math.min(ms, this.address.timeout / 2),
+          this.#closeSignal.unlessClosed(connected.then(work)),
+        );
       } catch (error) {
-        if (isPassing(error)) this.#drop(connected);
+        if (isTransient(error)) this.#drop(connected);
         throw error;
       }
     });
   }
 
   async close(): Promise<void> {
-    this.#closing.close();
+    this.#closeSignal.close();
     this.#drop(this.#client);
   }
 
@@ -86,7 +89,7 @@ export class RedisConnection {
   }
 
   #connected(): Promise<RedisClient> {
-    this.#closing.check();
+    this.#closeSignal.check();
     this.#client ??= this.#connect();
     return this.#client;
   }
@@ -96,7 +99,7 @@ export class RedisConnection {
     const options = await optionsOf(this.address);
     const tried = [...this.#hosts].map(async (host) => {
       const node = new Redis({ ...options, ...endpointOf(host, PORT), lazyConnect: true, retryStrategy: null });
-      const isCluster = await started(node, letProcessEnd).then(() => node.info("cluster"));
+      const isCluster = await startClient(node, unrefOnConnect).then(() => node.info("cluster"));
       return { node, host, isCluster: isCluster.includes("cluster_enabled:1") };
     });
     const first = await Promise.any(tried).catch((error: AggregateError) => Promise.reject(error.errors[0]));
@@ -118,7 +121,7 @@ export class RedisConnection {
       dnsLookup: (name, done) => done(null, name),
       redisOptions: options,
     });
-    await started(cluster, () => cluster.on("+node", letProcessEnd));
+    await startClient(cluster, () => cluster.on("+node", unrefOnConnect));
     for (const { host = "", port } of cluster.nodes().map((node) => node.options))
       this.#hosts.add(`${host.includes(":") ? `[${host}]` : host}:${port}`);
     return cluster;
@@ -126,7 +129,7 @@ export class RedisConnection {
 }
 
 /** `connect` says only that the connection closed; the reason comes as an event. */
-async function started<C extends RedisClient>(client: C, prepare: (client: C) => unknown): Promise<void> {
+async function startClient<C extends RedisClient>(client: C, prepare: (client: C) => unknown): Promise<void> {
   let reason: unknown;
   client.on("error", (error: unknown) => {
     reason ??= error;

@@ -1,10 +1,10 @@
 import { writeFile } from "node:fs/promises";
 import { AsyncByteQueue, type Data, type RecordBatch, RecordBatchFileWriter } from "apache-arrow";
-import { encodeTexts, fixedLists, lists, numbers, offsetsOf, table } from "../batch/arrow-data.ts";
-import { emptyPiece, type Piece, type TableWriter, type Values } from "./columns.ts";
+import { arrowTable, encodeTexts, fixedListData, listData, numberData, offsetsOf } from "../batch/arrow-data.ts";
+import { emptyBlock, type OutputBlock, type OutputValues, type TableWriter } from "./columns.ts";
 
 /** Arrow's own queue never makes its writer wait for the disk. This one is emptied after each batch. */
-class Outbox extends AsyncByteQueue {
+class BufferedArrowSink extends AsyncByteQueue {
   readonly #parts: Uint8Array[] = [];
 
   override write(bytes: Uint8Array): void {
@@ -16,34 +16,34 @@ class Outbox extends AsyncByteQueue {
   }
 }
 
-function dataOf(column: Values): Data {
+function dataOf(column: OutputValues): Data {
   switch (column.type) {
     case "int":
     case "float":
-      return numbers(column.values);
+      return numberData(column.values);
     case "text":
       return encodeTexts(column.values);
     case "vector":
-      return fixedLists(column.size, numbers(column.values));
+      return fixedListData(column.size, numberData(column.values));
     case "texts":
-      return lists(offsetsOf(column.values), encodeTexts(column.values.flat()));
+      return listData(offsetsOf(column.values), encodeTexts(column.values.flat()));
   }
 }
 
-export const writeArrow: TableWriter = async (path, columns, pieces) => {
-  const batchOf = (piece: Piece): RecordBatch => {
-    const named = columns.map(({ name }, c) => [name, dataOf(piece.columns[c])] as const);
-    return table(piece.rows, named).batches[0];
+export const writeArrow: TableWriter = async (path, columns, rowBlocks) => {
+  const batchOf = (block: OutputBlock): RecordBatch => {
+    const named = columns.map(({ name }, c) => [name, dataOf(block.columns[c])] as const);
+    return arrowTable(block.rows, named).batches[0];
   };
-  async function* blocks(): AsyncGenerator<Buffer> {
-    const outbox = new Outbox();
-    const writer = new RecordBatchFileWriter().reset(outbox, batchOf(emptyPiece(columns)).schema);
-    for await (const piece of pieces) {
-      writer.write(batchOf(piece));
-      yield outbox.take();
+  async function* bytes(): AsyncGenerator<Buffer> {
+    const sink = new BufferedArrowSink();
+    const writer = new RecordBatchFileWriter().reset(sink, batchOf(emptyBlock(columns)).schema);
+    for await (const block of rowBlocks) {
+      writer.write(batchOf(block));
+      yield sink.take();
     }
     writer.finish();
-    yield outbox.take();
+    yield sink.take();
   }
-  await writeFile(path, blocks());
+  await writeFile(path, bytes());
 };

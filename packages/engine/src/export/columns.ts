@@ -23,7 +23,7 @@ export interface OutputColumn {
 export type OutputChunk = readonly ArrayLike<unknown>[];
 
 /** One column's checked values. */
-export type Values =
+export type OutputValues =
   | { readonly type: "int"; readonly values: BigInt64Array }
   | { readonly type: "text"; readonly values: readonly string[] }
   | { readonly type: "float"; readonly values: Float32Array }
@@ -31,18 +31,22 @@ export type Values =
   | { readonly type: "texts"; readonly values: readonly (readonly string[])[] };
 
 /** A few checked rows, in arrays of their own. Writers see only these, however large the caller's chunks are. */
-export interface Piece {
+export interface OutputBlock {
   readonly rows: number;
-  readonly columns: readonly Values[];
+  readonly columns: readonly OutputValues[];
 }
 
-export type TableWriter = (path: string, columns: readonly OutputColumn[], rows: AsyncIterable<Piece>) => Promise<void>;
+export type TableWriter = (
+  path: string,
+  columns: readonly OutputColumn[],
+  rows: AsyncIterable<OutputBlock>,
+) => Promise<void>;
 
 const TYPES: readonly OutputColumn["type"][] = ["int", "text", "float", "vector", "texts"];
 
 /** As many as DuckDB takes at once. */
-const PIECE_ROWS = 2048;
-const PIECE_VALUES = 2 ** 18;
+const BLOCK_ROWS = 2048;
+const BLOCK_VALUES = 2 ** 18;
 
 const widthOf = ({ type, size }: OutputColumn): number => (type === "vector" ? (size as number) : 1);
 
@@ -73,7 +77,7 @@ export function checkColumns(columns: readonly OutputColumn[]): void {
 }
 
 /** How many rows a chunk has. */
-function rowsOf(columns: readonly OutputColumn[], chunk: OutputChunk): number {
+function countRows(columns: readonly OutputColumn[], chunk: OutputChunk): number {
   if (!Array.isArray(chunk) || chunk.length !== columns.length) {
     const got = Array.isArray(chunk) ? chunk.length : show(chunk);
     throw invalidArgument(`A chunk needs an entry for each of the ${columns.length} columns, got ${got}.`);
@@ -99,7 +103,13 @@ const isInt = (value: unknown): value is bigint | number =>
   typeof value === "bigint" ? BigInt.asIntN(64, value) === value : Number.isSafeInteger(value);
 
 /** Rows `from … to` of one entry of a chunk, which `before` rows of the table precede. */
-function valuesOf(column: OutputColumn, entry: ArrayLike<unknown>, from: number, to: number, before: number): Values {
+function valuesOf(
+  column: OutputColumn,
+  entry: ArrayLike<unknown>,
+  from: number,
+  to: number,
+  before: number,
+): OutputValues {
   const { name, type } = column;
   const size = widthOf(column);
   function checked<T>(isRight: (value: unknown) => value is T, expected: string): T[] {
@@ -128,16 +138,20 @@ function valuesOf(column: OutputColumn, entry: ArrayLike<unknown>, from: number,
 }
 
 /** Checks a chunk that `before` rows precede, and cuts it up. */
-export function* piecesOf(columns: readonly OutputColumn[], chunk: OutputChunk, before: number): Generator<Piece> {
-  const rows = rowsOf(columns, chunk);
+export function* splitIntoBlocks(
+  columns: readonly OutputColumn[],
+  chunk: OutputChunk,
+  before: number,
+): Generator<OutputBlock> {
+  const rows = countRows(columns, chunk);
   const width = columns.reduce((sum, column) => sum + widthOf(column), 0);
-  const step = Math.min(PIECE_ROWS, Math.ceil(PIECE_VALUES / width));
+  const step = Math.min(BLOCK_ROWS, Math.ceil(BLOCK_VALUES / width));
   for (let from = 0; from < rows; from += step) {
     const to = Math.min(rows, from + step);
     yield { rows: to - from, columns: columns.map((column, c) => valuesOf(column, chunk[c], from, to, before)) };
   }
 }
 
-export function emptyPiece(columns: readonly OutputColumn[]): Piece {
+export function emptyBlock(columns: readonly OutputColumn[]): OutputBlock {
   return { rows: 0, columns: columns.map((column) => valuesOf(column, [], 0, 0, 0)) };
 }

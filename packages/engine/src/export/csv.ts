@@ -1,6 +1,6 @@
 import { writeFile } from "node:fs/promises";
 import { floatText } from "../columns/float-text.ts";
-import { checkDistinct, type TableWriter, type Values } from "./columns.ts";
+import { checkDistinct, type OutputValues, type TableWriter } from "./columns.ts";
 
 /** How a cell starts if a spreadsheet would run it as a formula. */
 const FORMULA = /^[=+\-@\t\r]/;
@@ -9,11 +9,11 @@ const FORMULA = /^[=+\-@\t\r]/;
 const NEEDS_QUOTES = /[",\r\n;\t]|^[#%\s]|\s$|^$/;
 
 export function textCell(text: string): string {
-  const inert = FORMULA.test(text) ? `'${text}` : text;
-  return NEEDS_QUOTES.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
+  const escaped = FORMULA.test(text) ? `'${text}` : text;
+  return NEEDS_QUOTES.test(escaped) ? `"${escaped.replaceAll('"', '""')}"` : escaped;
 }
 
-function cellsAt(column: Values, row: number): string {
+function cellsAt(column: OutputValues, row: number): string {
   switch (column.type) {
     case "int":
       return String(column.values[row]);
@@ -31,14 +31,14 @@ function cellsAt(column: Values, row: number): string {
   }
 }
 
-export const writeCsv: TableWriter = async (path, columns, pieces) => {
+export const writeCsv: TableWriter = async (path, columns, rowBlocks) => {
   const header = columns.flatMap(({ name, type, size = 0 }) =>
     type === "vector" ? Array.from({ length: size }, (_, i) => `${name}_${i}`) : name,
   );
   checkDistinct(header);
   async function* blocks(): AsyncGenerator<string> {
     yield `${header.map(textCell).join(",")}\n`;
-    for await (const { rows, columns } of pieces) {
+    for await (const { rows, columns } of rowBlocks) {
       const line = (row: number): string => `${columns.map((column) => cellsAt(column, row)).join(",")}\n`;
       yield Array.from({ length: rows }, (_, row) => line(row)).join("");
     }

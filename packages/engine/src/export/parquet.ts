@@ -4,25 +4,25 @@ import { dirname } from "node:path";
 import { deserialize, serialize } from "node:v8";
 import type * as Api from "@duckdb/node-api";
 import type { Vector } from "@duckdb/node-bindings";
-import { bindings, duckDbApi, Session } from "../ingest/sources/session.ts";
-import type { OutputColumn, Piece, TableWriter, Values } from "./columns.ts";
+import { duckDbApi, duckDbBindings, LoadSession } from "../ingest/sources/load-session.ts";
+import type { OutputBlock, OutputColumn, OutputValues, TableWriter } from "./columns.ts";
 
 /** DuckDB holds a row group in memory, so wide rows get shorter groups than its default. */
 const GROUP_ROWS = 122_880;
 const GROUP_BYTES = 2 ** 24;
 
 function setNumbers(vector: Vector, { buffer, byteOffset, byteLength }: ArrayBufferView): void {
-  bindings().copy_data_to_vector(vector, 0, buffer as ArrayBuffer, byteOffset, byteLength);
+  duckDbBindings().copy_data_to_vector(vector, 0, buffer as ArrayBuffer, byteOffset, byteLength);
 }
 
 function setTexts(vector: Vector, texts: readonly string[]): void {
-  const duckdb = bindings();
+  const duckdb = duckDbBindings();
   for (const [i, text] of texts.entries()) duckdb.vector_assign_string_element_len(vector, i, Buffer.from(text));
 }
 
 /** Lays out lists of these lengths, and returns the vector that their items go in. */
 function setLists(vector: Vector, lengths: readonly number[]): Vector {
-  const duckdb = bindings();
+  const duckdb = duckDbBindings();
   // Each entry is a 64-bit offset and a 64-bit length.
   const entries = new Uint32Array(4 * lengths.length);
   let total = 0;
@@ -37,7 +37,7 @@ function setLists(vector: Vector, lengths: readonly number[]): Vector {
   return duckdb.list_vector_get_child(vector);
 }
 
-function fill(vector: Vector, column: Values, rows: number): void {
+function fill(vector: Vector, column: OutputValues, rows: number): void {
   if (column.type === "text") setTexts(vector, column.values);
   else if (column.type === "texts") {
     const lengths = column.values.map(({ length }) => length);
@@ -47,7 +47,7 @@ function fill(vector: Vector, column: Values, rows: number): void {
 }
 
 /** The table function `pieces()`. It declares the columns' names itself, so none enters the SQL. */
-function tableFunction(columns: readonly OutputColumn[], next: () => Piece | undefined): Api.DuckDBTableFunction {
+function tableFunction(columns: readonly OutputColumn[], next: () => OutputBlock | undefined): Api.DuckDBTableFunction {
   const { BIGINT, DuckDBTableFunction, FLOAT, LIST, VARCHAR } = duckDbApi();
   const types = { int: BIGINT, text: VARCHAR, float: FLOAT, vector: LIST(FLOAT), texts: LIST(VARCHAR) };
   return DuckDBTableFunction.create({
@@ -60,13 +60,13 @@ function tableFunction(columns: readonly OutputColumn[], next: () => Piece | und
       const { rows, columns } = next() ?? { rows: 0, columns: [] };
       output.rowCount = rows;
       for (const [c, column] of columns.entries())
-        fill(bindings().data_chunk_get_vector(output.chunk, c), column, rows);
+        fill(duckDbBindings().data_chunk_get_vector(output.chunk, c), column, rows);
     },
   });
 }
 
 /** DuckDB pulls rows through a callback that cannot wait for them, so they are first spooled to disk. */
-export const writeParquet: TableWriter = async (path, columns, pieces) => {
+export const writeParquet: TableWriter = async (path, columns, rowBlocks) => {
   const spoolPath = `${path}.rows`;
   await using spool = await open(spoolPath, "wx+", 0o600);
   // Without a name, it is gone as soon as it is closed, even by the death of the process.
@@ -74,16 +74,16 @@ export const writeParquet: TableWriter = async (path, columns, pieces) => {
   const starts = [0];
   let rows = 0;
   let bytes = 0;
-  for await (const piece of pieces) {
-    const block = serialize(piece);
+  for await (const rowBlock of rowBlocks) {
+    const block = serialize(rowBlock);
     await spool.appendFile(block);
-    rows += piece.rows;
+    rows += rowBlock.rows;
     bytes += block.length;
     starts.push(bytes);
   }
 
   let taken = 0;
-  function next(): Piece | undefined {
+  function next(): OutputBlock | undefined {
     if (taken === starts.length - 1) return undefined;
     const start = starts[taken++];
     const block = Buffer.allocUnsafeSlow(starts[taken] - start);
@@ -93,7 +93,7 @@ export const writeParquet: TableWriter = async (path, columns, pieces) => {
   }
 
   const groupRows = rows === 0 ? GROUP_ROWS : Math.min(GROUP_ROWS, Math.ceil((GROUP_BYTES * rows) / bytes));
-  using session = new Session(dirname(path), {});
+  using session = new LoadSession(dirname(path), {});
   const connection = await session.connect();
   const source = tableFunction(columns, next);
   try {

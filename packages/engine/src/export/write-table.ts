@@ -6,10 +6,10 @@ import { invalidArgument } from "../checks/errors.ts";
 import { writeArrow } from "./arrow.ts";
 import {
   checkColumns,
+  type OutputBlock,
   type OutputChunk,
   type OutputColumn,
-  type Piece,
-  piecesOf,
+  splitIntoBlocks,
   type TableWriter,
 } from "./columns.ts";
 import { writeCsv } from "./csv.ts";
@@ -64,21 +64,21 @@ async function targetOf(path: string): Promise<{ target: string; mode?: number }
 }
 
 /** Has `write` fill a new file, which takes the place of `path` only once it is whole and on the disk. */
-async function replaceFile(path: string, write: (draft: string) => Promise<void>): Promise<void> {
+async function replaceFile(path: string, write: (temporary: string) => Promise<void>): Promise<void> {
   const { target, mode } = await targetOf(path);
-  const draft = join(dirname(target), `.hopgraph-${randomUUID()}`);
-  const handle = await open(draft, "wx", mode).catch((error: NodeJS.ErrnoException) => {
+  const temporary = join(dirname(target), `.hopgraph-${randomUUID()}`);
+  const handle = await open(temporary, "wx", mode).catch((error: NodeJS.ErrnoException) => {
     throw error.code === "ENOENT" ? new Error("its folder does not exist", { cause: error }) : error;
   });
   try {
-    await write(draft);
+    await write(temporary);
     if (mode !== undefined) await handle.chmod(mode);
     await handle.sync();
     await handle.close();
-    await rename(draft, target);
+    await rename(temporary, target);
   } catch (error) {
     await handle.close().catch(() => undefined);
-    await rm(draft).catch(() => undefined);
+    await rm(temporary).catch(() => undefined);
     throw error;
   }
 }
@@ -103,12 +103,12 @@ export async function writeTable(
     throw invalidArgument(`Expected a list or a stream of chunks, got ${show(chunks)}.`);
   let rows = 0;
   let isCallersFailure = false;
-  async function* pieces(): AsyncGenerator<Piece> {
+  async function* blocks(): AsyncGenerator<OutputBlock> {
     try {
       for await (const chunk of chunks) {
-        for (const piece of piecesOf(columns, chunk, rows)) {
-          rows += piece.rows;
-          yield piece;
+        for (const block of splitIntoBlocks(columns, chunk, rows)) {
+          rows += block.rows;
+          yield block;
         }
       }
     } catch (error) {
@@ -117,7 +117,7 @@ export async function writeTable(
     }
   }
   try {
-    await replaceFile(path, (draft) => write(draft, columns, pieces()));
+    await replaceFile(path, (temporary) => write(temporary, columns, blocks()));
     return rows;
   } catch (cause) {
     if (isCallersFailure || cause instanceof HopgraphError) throw cause;

@@ -1,31 +1,31 @@
 import { type AttrType, type GraphTypes, HopgraphError, type IdType, show } from "@hopgraph/gsl";
 import { checkManifest } from "../ingest/check-manifest.ts";
-import type { EdgeOptions, LoadOptions, Manifest, NodeOptions, TableOptions } from "../ingest/options.ts";
+import type { EdgeOptions, GraphManifest, LoadOptions, NodeOptions, TableOptions } from "../ingest/options.ts";
 import type { Graph } from "./graph.ts";
 import { loadIntoMemory } from "./open-graph.ts";
 
-type None = Record<never, never>;
+type EmptyObject = Record<never, never>;
 
-type AttrsOf<O extends TableOptions> = {
+type DeclaredAttrs<O extends TableOptions> = {
   -readonly [K in keyof O["attrs"] & string]: O["attrs"][K] extends { type: infer T extends AttrType }
     ? T
     : O["attrs"][K] & AttrType;
 };
 
-type Joined<Tables> = Tables extends readonly [infer First extends TableOptions, ...infer Rest]
-  ? AttrsOf<First> & Joined<Rest>
-  : None;
+type JoinedAttrs<Tables> = Tables extends readonly [infer First extends TableOptions, ...infer Rest]
+  ? DeclaredAttrs<First> & JoinedAttrs<Rest>
+  : EmptyObject;
 
-type Nodes = GraphTypes["nodes"];
-type EdgeTypes = GraphTypes["edges"];
+type NodeTypeMap = GraphTypes["nodes"];
+type EdgeTypeMap = GraphTypes["edges"];
 
 /** The declared vertex types, and those that only the edges name. */
-type AllNodes<N extends Nodes, E extends EdgeTypes> = N & {
-  [T in Exclude<E[keyof E]["from" | "to"], keyof N>]: { idType: IdType; attrs: None };
+type AllNodeTypes<N extends NodeTypeMap, E extends EdgeTypeMap> = N & {
+  [T in Exclude<E[keyof E]["from" | "to"], keyof N>]: { idType: IdType; attrs: EmptyObject };
 };
 
 /** Makes a key that `Known` lacks fail to compile, as it would if the options were not generic. */
-type Exact<O, Known> = O & { readonly [K in Exclude<keyof O, keyof Known>]: never };
+type NoExtraKeys<O, Known> = O & { readonly [K in Exclude<keyof O, keyof Known>]: never };
 
 /**
  * Describes a graph type by type. The names given here type the queries and batches of the graph that it loads.
@@ -36,21 +36,24 @@ type Exact<O, Known> = O & { readonly [K in Exclude<keyof O, keyof Known>]: neve
  *   .edge("follows", { source: "follows.csv", from: "user", to: "user" })
  *   .load();
  */
-export class GraphBuilder<N extends Nodes = None, E extends EdgeTypes = None> {
-  readonly #manifest: Manifest;
+export class GraphBuilder<N extends NodeTypeMap = EmptyObject, E extends EdgeTypeMap = EmptyObject> {
+  readonly #manifest: GraphManifest;
 
   /** @internal */
-  constructor(manifest: Manifest) {
+  constructor(manifest: GraphManifest) {
     this.#manifest = manifest;
   }
 
   /** Adds a vertex type. */
-  node<T extends string, const O extends NodeOptions = None>(
+  node<T extends string, const O extends NodeOptions = EmptyObject>(
     type: T,
-    options?: Exact<O, NodeOptions>,
+    options?: NoExtraKeys<O, NodeOptions>,
   ): GraphBuilder<
     N & {
-      [K in T]: { idType: O["idType"] extends IdType ? O["idType"] : IdType; attrs: AttrsOf<O> & Joined<O["join"]> };
+      [K in T]: {
+        idType: O["idType"] extends IdType ? O["idType"] : IdType;
+        attrs: DeclaredAttrs<O> & JoinedAttrs<O["join"]>;
+      };
     },
     E
   > {
@@ -60,7 +63,7 @@ export class GraphBuilder<N extends Nodes = None, E extends EdgeTypes = None> {
   /** Adds an edge type. */
   edge<T extends string, const O extends EdgeOptions>(
     type: T,
-    options: Exact<O, EdgeOptions>,
+    options: NoExtraKeys<O, EdgeOptions>,
   ): GraphBuilder<
     N,
     E & {
@@ -68,7 +71,7 @@ export class GraphBuilder<N extends Nodes = None, E extends EdgeTypes = None> {
         from: O["from"];
         to: O["to"];
         directed: O["directed"] extends boolean ? O["directed"] : true;
-        attrs: AttrsOf<O>;
+        attrs: DeclaredAttrs<O>;
       };
     }
   > {
@@ -76,11 +79,11 @@ export class GraphBuilder<N extends Nodes = None, E extends EdgeTypes = None> {
   }
 
   /** Reads the tables into memory. Relative paths start from the working directory. */
-  async load(options: LoadOptions = {}): Promise<Graph<{ nodes: AllNodes<N, E>; edges: E }>> {
+  async load(options: LoadOptions = {}): Promise<Graph<{ nodes: AllNodeTypes<N, E>; edges: E }>> {
     return loadIntoMemory(checkManifest(this.#manifest, "graph()"), process.cwd(), options);
   }
 
-  #with(group: keyof Manifest, type: string, options: TableOptions): Manifest {
+  #with(group: keyof GraphManifest, type: string, options: TableOptions): GraphManifest {
     const types = this.#manifest[group];
     if (!Object.hasOwn(types, type)) return { ...this.#manifest, [group]: { ...types, [type]: options } };
     const message = `${show(type)} is declared twice. For several files, give "source" a list.`;

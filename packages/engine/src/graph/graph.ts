@@ -41,8 +41,8 @@ import { merged } from "../platform/merged.ts";
 import { type QueryOptions, QueryResult } from "../query/query-result.ts";
 import { Dataset } from "../runtime/dataset.ts";
 import type { DatasetOptions } from "../runtime/dataset-options.ts";
-import { locateAll } from "../runtime/prepare.ts";
-import { Runtime } from "../runtime/runtime.ts";
+import { locateAll } from "../runtime/prepare-job.ts";
+import { GraphRuntime } from "../runtime/runtime.ts";
 import type { SaveOptions } from "../stores/save-options.ts";
 import type { Stage, Store } from "../stores/store.ts";
 import { fixedAt, type History, type Versions } from "../stores/versions.ts";
@@ -50,9 +50,9 @@ import { following, recordOrigin, sameGraph } from "../tables/lineage.ts";
 import type { Update, UpdateResult } from "../updates/options.ts";
 import { type EdgeSplitOptions, splitRequest } from "./edge-split.ts";
 import { graphCard } from "./graph-card.ts";
-import { saving } from "./save-graph.ts";
+import { prepareSave } from "./save-graph.ts";
 
-type Seen<G extends GraphTypes, E extends EdgeName<G>, Reversed> = Reversed extends true
+type AtOrientedEdges<G extends GraphTypes, E extends EdgeName<G>, Reversed> = Reversed extends true
   ? AtEdges<E, G["edges"][E]["to"], G["edges"][E]["from"]>
   : AtEdges<E, G["edges"][E]["from"], G["edges"][E]["to"]>;
 
@@ -70,9 +70,9 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
    * names of its own passes for a plain `Graph`.
    */
   declare readonly types?: Required<G>;
-  readonly #runtime: Runtime;
+  readonly #runtime: GraphRuntime;
   /** What its queries are built on. */
-  readonly #following = following(() => this.schema);
+  readonly #liveSchema = following(() => this.schema);
   /** That of the graph which this is a view of, or its own. */
   readonly #origin: Schema;
   #last: Pick<Store, "schema" | "version">;
@@ -84,10 +84,10 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
     readonly summary: LoadSummary,
     owner?: Graph<G>,
   ) {
-    this.#runtime = new Runtime(versions, owner ? owner.#runtime : undefined);
-    this.#origin = owner ? owner.#origin : this.#following;
+    this.#runtime = new GraphRuntime(versions, owner ? owner.#runtime : undefined);
+    this.#origin = owner ? owner.#origin : this.#liveSchema;
     this.#last = { schema: versions.newest.schema, version: versions.newest.version };
-    for (const schema of [this.#following, this.#last.schema]) recordOrigin(schema, this.#origin);
+    for (const schema of [this.#liveSchema, this.#last.schema]) recordOrigin(schema, this.#origin);
   }
 
   /** The types and sizes of the newest version. */
@@ -128,7 +128,7 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
       readonly replay?: number;
     },
   ): Traversal<G, AtVertices<T>> {
-    return Traversal.start(this.#following, "V", [type, options]);
+    return Traversal.start(this.#liveSchema, "V", [type, options]);
   }
 
   /** Starts a chain at the edges of a type. An undirected edge comes once; `reverse` swaps the ends of each. */
@@ -142,8 +142,8 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
       /** With `since`: adds this many other edges for each of those, drawn afresh in each epoch. */
       readonly replay?: number;
     },
-  ): Traversal<G, Seen<G, E, Reversed>> {
-    return Traversal.start(this.#following, "E", [type, options]);
+  ): Traversal<G, AtOrientedEdges<G, E, Reversed>> {
+    return Traversal.start(this.#liveSchema, "E", [type, options]);
   }
 
   /**
@@ -153,7 +153,7 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
    * g.match([["?s", "follows", 12], ["?s", "follows", "?v"]]);
    */
   match(triples: readonly Triple<EdgeName<G>>[]): ExactQuery {
-    return new ExactQuery({ question: matchOf(this.#following, triples) }, this.#following);
+    return new ExactQuery({ question: matchOf(this.#liveSchema, triples) }, this.#liveSchema);
   }
 
   /**
@@ -163,10 +163,10 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
    * const [{ count }] = await g.query('g.V("user").has("age", gt(30)).count()').rows();
    */
   query(query: ExactQuery | string, options: QueryOptions = {}): QueryResult {
-    const exact = typeof query === "string" ? parseExact(query, this.#following) : query;
+    const exact = typeof query === "string" ? parseExact(query, this.#liveSchema) : query;
     if (!(exact instanceof ExactQuery))
       throw invalidArgument("Expected an exact query: end the chain with paths(), or give its text.");
-    return new QueryResult(this.#runtime, this.#own(exact).plan, options);
+    return new QueryResult(this.#runtime, this.#checkOwnQuery(exact).plan, options);
   }
 
   /**
@@ -195,7 +195,7 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
 
   /** Turns GSL text into a query to sample. The text is parsed, never evaluated. */
   parse(text: string): Query {
-    return parse(text, this.#following);
+    return parse(text, this.#liveSchema);
   }
 
   /** The batches of a query. Nothing is sampled until it is iterated. */
@@ -238,7 +238,7 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
     ids: ArrayLike<Id>,
     attrs?: readonly AttrName<G, AtVertices<T>>[],
   ): Promise<Vertices<G["nodes"][T]["idType"], G["nodes"][T]["attrs"]>> {
-    const source = Traversal.start<GraphTypes, AtVertices>(this.#following, "V", [type]);
+    const source = Traversal.start<GraphTypes, AtVertices>(this.#liveSchema, "V", [type]);
     const batch = await this.sample((attrs ? source.select(attrs as never) : source).alias("v").values(), { ids });
     return batch.get("v") as never;
   }
@@ -336,7 +336,7 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
    * await g.save("postgres://localhost/shop", { order: "auto" });
    */
   async save(location: string | URL, options: SaveOptions = {}): Promise<void> {
-    const work = saving(location, options, this.schema);
+    const work = prepareSave(location, options, this.schema);
     return this.#history("saved").save(work);
   }
 
@@ -385,7 +385,7 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
   }
 
   #planOf(query: Query): Plan {
-    if (query instanceof Query) return this.#own(query).plan;
+    if (query instanceof Query) return this.#checkOwnQuery(query).plan;
     throw invalidArgument(
       (query as unknown) instanceof ExactQuery
         ? "An exact query has rows and no batches. Run it with query(), and explain it with query(…).explain()."
@@ -393,7 +393,7 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
     );
   }
 
-  #own<Q extends Query | ExactQuery>(query: Q): Q {
+  #checkOwnQuery<Q extends Query | ExactQuery>(query: Q): Q {
     if (sameGraph(query.schema, this.#origin)) return query;
     throw invalidArgument("This query was built on another graph. Build it again on this one.");
   }

@@ -30,15 +30,15 @@ import { Stamps } from "../versions/stamps.ts";
 import { Graph } from "./graph.ts";
 
 /** Larger than any manifest, and small enough that a table given by mistake is refused at once. */
-const LARGEST_MANIFEST = 16 << 20;
+const MAX_MANIFEST_BYTES = 16 << 20;
 
 /** For the attributes of a database, unless `memory` says otherwise. */
 const CACHE_BYTES = 256e6;
 /** Less is likelier to be a number of megabytes than of bytes. */
-const LEAST_MEMORY = 2 ** 14;
+const MIN_MEMORY_BYTES = 2 ** 14;
 
 /** Checks the options, and gives the module of each custom strategy. */
-async function strategiesIn(options: LoadOptions): Promise<Map<string, string>> {
+async function loadCustomStrategies(options: LoadOptions): Promise<Map<string, string>> {
   checkKeys(options, ["signal", "onProgress", "strategies"]);
   checkOption("signal", options.signal, "an AbortSignal", options.signal instanceof AbortSignal);
   checkOption("onProgress", options.onProgress, "a function", typeof options.onProgress === "function");
@@ -53,7 +53,7 @@ export async function loadIntoMemory<G extends GraphTypes>(
   folder: string,
   options: LoadOptions,
 ): Promise<Graph<G>> {
-  const strategies = await strategiesIn(options);
+  const strategies = await loadCustomStrategies(options);
   const { tables, readings, summary } = await loadGraph(spec, folder, options);
   const derived = new Derived(tables, strategies);
   const state = { derived, readings, keys: new AppliedKeys(), stamps: Stamps.ofLoaded(tables) };
@@ -66,7 +66,7 @@ function summaryOf(types: readonly { type: string; facts: Facts }[], notes: read
 }
 
 async function openStored(path: string, options: LoadOptions): Promise<Graph> {
-  const strategies = await strategiesIn(options);
+  const strategies = await loadCustomStrategies(options);
   const { folder, image, records } = await GraphFolder.open(path, { signal: options.signal });
   const chain = atOnce(Chain.of(stateOf(image, strategies)).replay(records));
   const types = Object.entries((image.description as Description).edges);
@@ -74,7 +74,7 @@ async function openStored(path: string, options: LoadOptions): Promise<Graph> {
 }
 
 async function openRemote(open: () => Promise<Keeper>, options: LoadOptions): Promise<Graph> {
-  const strategies = await strategiesIn(options);
+  const strategies = await loadCustomStrategies(options);
   const { signal } = options;
   signal?.throwIfAborted();
   const opening = open().then(async (keeper) => ({ keeper, versions: await RemoteVersions.of(keeper, strategies) }));
@@ -104,7 +104,7 @@ export async function openGraph(location: string | URL, options: OpenOptions = {
   checkOption("location", location ?? null, "a path or a URL", typeof location === "string" || location instanceof URL);
   checkKeys(options, ["signal", "onProgress", "strategies", "memory", "timeout"]);
   const { memory, timeout, ...loading } = options;
-  const bytes = memory === undefined ? undefined : byteCount("memory", memory, LEAST_MEMORY);
+  const bytes = memory === undefined ? undefined : byteCount("memory", memory, MIN_MEMORY_BYTES);
   checkOption("timeout", timeout, "milliseconds above 0", typeof timeout === "number" && timeout > 0);
   if (isUrl(location)) {
     const address = addressOf(location, timeout);
@@ -118,7 +118,7 @@ export async function openGraph(location: string | URL, options: OpenOptions = {
     const { PagedFolder } = await import("../stores/disk/paged-folder.ts");
     return openRemote(async () => PagedFolder.open(await realpath(path), bytes, loading.signal), loading);
   }
-  if (!stats?.isFile() || stats.size > LARGEST_MANIFEST) {
+  if (!stats?.isFile() || stats.size > MAX_MANIFEST_BYTES) {
     const problem = stats
       ? `this ${stats.isDirectory() ? "folder holds no stored graph" : "is not a manifest"}`
       : "no such file";

@@ -15,7 +15,7 @@ import type { Storable } from "../stores/versions.ts";
 import { imageOf } from "../versions/graph-image.ts";
 
 /** Checks what `Graph.save` was given, and gives the work. */
-export function saving(
+export function prepareSave(
   location: string | URL,
   options: SaveOptions,
   schema: Schema,

@@ -2,11 +2,11 @@ import { ATTR_TYPES, type AttrType, isRecord, show } from "@hopgraph/gsl";
 import iconv from "iconv-lite";
 import { z } from "zod";
 import { checked, only } from "../checks/check-shape.ts";
-import type { ColumnRef, Source } from "./options.ts";
+import type { ColumnRef, TableSource } from "./options.ts";
 import { isArrowTable, isPaths, isPostgresSource } from "./sources/open-source.ts";
-import { postgresProblem } from "./sources/postgres/check-source.ts";
+import { postgresSourceProblem } from "./sources/postgres/check-source.ts";
 
-function named<Value extends z.ZodType>(value: Value): z.ZodType<Record<string, z.output<Value>>> {
+function recordOf<Value extends z.ZodType>(value: Value): z.ZodType<Record<string, z.output<Value>>> {
   const isUsable = (names: unknown): boolean =>
     !isRecord(names) || !["", "__proto__"].some((name) => Object.hasOwn(names, name));
   return z.unknown().refine(isUsable, 'A name cannot be empty or "__proto__".').pipe(z.record(z.string(), value));
@@ -26,10 +26,12 @@ const isSource = (given: unknown): boolean =>
 const NOT_A_SOURCE =
   "Expected a path, a glob or a list of them, or { url, table }; in code, also an Arrow table or an array of rows.";
 
-export const source = z
-  .custom<Source>(isSource, { error: ({ input }) => (input === undefined ? "This key is required." : NOT_A_SOURCE) })
+export const sourceSchema = z
+  .custom<TableSource>(isSource, {
+    error: ({ input }) => (input === undefined ? "This key is required." : NOT_A_SOURCE),
+  })
   .superRefine((given, context) => {
-    const message = postgresProblem(given);
+    const message = postgresSourceProblem(given);
     if (message) context.addIssue({ code: "custom", message });
   });
 
@@ -48,7 +50,7 @@ const range = only({ from: position, to: position });
 const expandRange = (given: ColumnRef[] | z.output<typeof range>): ColumnRef[] =>
   Array.isArray(given) ? given : Array.from({ length: given.to - given.from + 1 }, (_, i) => given.from + i);
 
-const attrObject = only({
+const attrSchema = only({
   type: z.enum(ATTR_TYPES),
   column: column.optional(),
   columns: z
@@ -76,7 +78,7 @@ const attrObject = only({
   }
 });
 
-export const format = only({
+export const formatSchema = only({
   header: z.boolean().optional(),
   delimiter: z
     .string()
@@ -90,7 +92,7 @@ export const format = only({
 });
 
 const table = {
-  format: format.default({}),
+  format: formatSchema.default({}),
   label: z
     .preprocess(
       (given) => (isRecord(given) ? given : { column: given }),
@@ -108,17 +110,19 @@ const table = {
   split: z
     .union([column, z.array(z.string())], "Expected a column's name, its position from 0, or a name for each path.")
     .optional(),
-  attrs: named(z.preprocess((given) => (typeof given === "string" ? { type: given } : given), attrObject)).default({}),
+  attrs: recordOf(z.preprocess((given) => (typeof given === "string" ? { type: given } : given), attrSchema)).default(
+    {},
+  ),
 };
 
 const takesNoColumns = ({ packed, attrs }: { packed?: unknown; attrs: Record<string, AttrSpec> }): boolean =>
   !packed || Object.values(attrs).every((attr) => (attr.column ?? attr.columns ?? attr.values) === undefined);
-const PACKED =
+const PACKED_MESSAGE =
   'With "packed", the attributes are the fields of one column in order, and cannot name columns of their own.';
 
-const hasSplitForEach = ({ source, split }: { source?: Source; split?: unknown }): boolean =>
+const hasSplitForEach = ({ source, split }: { source?: TableSource; split?: unknown }): boolean =>
   !Array.isArray(split) || (isPaths(source) && [source].flat().length === split.length);
-const SPLITS = 'A list as "split" names the split of each path in "source", so the two must be equally long.';
+const SPLITS_MESSAGE = 'A list as "split" names the split of each path in "source", so the two must be equally long.';
 
 /** Splits that go by path are kept apart. To an update, which has other files, they are a column called "split". */
 function withPathSplits<T extends { split?: ColumnRef | string[] }>(
@@ -128,20 +132,23 @@ function withPathSplits<T extends { split?: ColumnRef | string[] }>(
   return Array.isArray(split) ? { ...rest, split: "split", pathSplits: split } : { ...rest, split };
 }
 
-export type IdKey = "id" | "src" | "dst";
+export type IdColumnKey = "id" | "src" | "dst";
 
 /** The id columns that were left to their defaults. */
-const unsaid = (spec: Partial<Record<IdKey, ColumnRef>>, keys: readonly IdKey[]): { unsaid?: readonly IdKey[] } => ({
-  unsaid: keys.filter((key) => spec[key] === undefined),
+const defaultedIds = (
+  spec: Partial<Record<IdColumnKey, ColumnRef>>,
+  keys: readonly IdColumnKey[],
+): { defaultedIds?: readonly IdColumnKey[] } => ({
+  defaultedIds: keys.filter((key) => spec[key] === undefined),
 });
 
 const { label, split, attrs } = table;
-const join = only({ source, id: column.optional(), format: table.format, label, split, attrs })
-  .refine(hasSplitForEach, SPLITS)
+const join = only({ source: sourceSchema, id: column.optional(), format: table.format, label, split, attrs })
+  .refine(hasSplitForEach, SPLITS_MESSAGE)
   .transform(withPathSplits);
 
 /** What two tables of one vertex type both give, if anything. */
-function givenTwice(tables: readonly { label?: unknown; split?: unknown; attrs: object }[]): string | undefined {
+function firstDuplicate(tables: readonly { label?: unknown; split?: unknown; attrs: object }[]): string | undefined {
   const given = tables.flatMap(({ label, split, attrs }) => [
     ...(label === undefined ? [] : ["a label"]),
     ...(split === undefined ? [] : ["a split"]),
@@ -151,7 +158,7 @@ function givenTwice(tables: readonly { label?: unknown; split?: unknown; attrs: 
 }
 
 const node = only({
-  source: source.optional(),
+  source: sourceSchema.optional(),
   id: column.optional(),
   idType: z.enum(["int", "text"]).optional(),
   join: z.array(join).optional(),
@@ -162,21 +169,21 @@ const node = only({
       source !== undefined || (Object.keys(attrs).length === 0 && (label ?? weight ?? time ?? split) === undefined),
     'It names columns, so it needs a "source".',
   )
-  .refine(takesNoColumns, PACKED)
-  .refine(hasSplitForEach, SPLITS)
+  .refine(takesNoColumns, PACKED_MESSAGE)
+  .refine(hasSplitForEach, SPLITS_MESSAGE)
   .superRefine((spec, context) => {
     if (!spec.join?.length) return;
     const problem = (message: string): void => context.addIssue({ code: "custom", message });
-    const twice = givenTwice([spec, ...spec.join]);
+    const twice = firstDuplicate([spec, ...spec.join]);
     if (twice) problem(`Two of its tables give it ${twice}. Keep one.`);
     if (spec.source === undefined) problem('It has "join", so it needs a "source" to join to.');
     if (spec.packed && spec.join.some(({ attrs }) => Object.keys(attrs).length > 0))
       problem('With "packed", all the attributes are in one column, so "join" can give only a label and a split.');
   })
-  .transform((spec) => ({ ...withPathSplits(spec), id: spec.id ?? 0, ...unsaid(spec, ["id"]) }));
+  .transform((spec) => ({ ...withPathSplits(spec), id: spec.id ?? 0, ...defaultedIds(spec, ["id"]) }));
 
 const edge = only({
-  source,
+  source: sourceSchema,
   from: z.string().min(1),
   to: z.string().min(1),
   src: column.optional(),
@@ -185,22 +192,22 @@ const edge = only({
   unknownNodes: z.enum(["error", "add", "skip"]).default("error"),
   ...table,
 })
-  .refine(takesNoColumns, PACKED)
-  .refine(hasSplitForEach, SPLITS)
+  .refine(takesNoColumns, PACKED_MESSAGE)
+  .refine(hasSplitForEach, SPLITS_MESSAGE)
   .transform((spec) => ({
     ...withPathSplits(spec),
     src: spec.src ?? 0,
     dst: spec.dst ?? 1,
-    ...unsaid(spec, ["src", "dst"]),
+    ...defaultedIds(spec, ["src", "dst"]),
   }));
 
-const manifest = only({ nodes: named(node).default({}), edges: named(edge).default({}) }).refine(
+const manifest = only({ nodes: recordOf(node).default({}), edges: recordOf(edge).default({}) }).refine(
   ({ nodes, edges }) => Object.keys(nodes).length + Object.keys(edges).length > 0,
   'A graph needs at least one type under "nodes" or "edges".',
 );
 
 /** Options that have been checked, with their defaults filled in. */
-export type AttrSpec = z.output<typeof attrObject>;
+export type AttrSpec = z.output<typeof attrSchema>;
 export type JoinSpec = z.output<typeof join>;
 export type NodeSpec = z.output<typeof node>;
 export type EdgeSpec = z.output<typeof edge>;

@@ -3,25 +3,28 @@ import { MASKED } from "../columns/column.ts";
 import { gather } from "../columns/gather.ts";
 import { ROOMY } from "../columns/room.ts";
 import type { AttrSpec, JoinSpec, NodeSpec } from "./check-manifest.ts";
-import { dataFields, type TableData } from "./fields/data-fields.ts";
-import type { Field } from "./fields/field.ts";
-import type { IdReader } from "./fields/ids.ts";
+import { dataFieldParsers, type ParsedColumns } from "./fields/data-fields.ts";
+import type { FieldParser } from "./fields/field-parser.ts";
+import type { VertexIdResolver } from "./fields/ids.ts";
 import type { ColumnRef } from "./options.ts";
 import { readTable } from "./read-table.ts";
-import { type Reading, readingOf } from "./reading.ts";
-import type { Session } from "./sources/session.ts";
+import { type Reading, readSettingsOf } from "./reading.ts";
+import type { LoadSession } from "./sources/load-session.ts";
 
 /** What a joined table adds to its vertex type. */
-export interface Joined {
-  readonly data: TableData;
+export interface JoinedTable {
+  readonly data: ParsedColumns;
   /** How an update names the same columns. */
   readonly spec: Pick<NodeSpec, "label" | "split" | "attrs">;
   /** How the table itself was read. */
-  readonly reading: Reading;
+  readonly readSettings: Reading;
 }
 
 /** Positions in a joined table mean nothing in an update, which has the type's own layout, so columns go by name. */
-function byName({ label, split, attrs }: Joined["spec"], header: readonly string[] | undefined): Joined["spec"] {
+function withColumnNames(
+  { label, split, attrs }: JoinedTable["spec"],
+  header: readonly string[] | undefined,
+): JoinedTable["spec"] {
   const nameOf = (ref: ColumnRef, otherwise: string): string =>
     typeof ref === "string" ? ref : header?.[ref]?.trim() || otherwise;
   const named = Object.entries(attrs).map(([name, attr]): [string, AttrSpec] => [
@@ -41,11 +44,15 @@ function byName({ label, split, attrs }: Joined["spec"], header: readonly string
 }
 
 /** Reads more columns for a vertex type. They are finished by the function returned, once all its vertices are known. */
-export async function joinTable(join: JoinSpec, ids: IdReader, session: Session): Promise<() => Joined> {
-  const spec: NodeSpec = { ...join, id: join.id ?? 0, unsaid: join.id === undefined ? ["id"] : [] };
+export async function joinTable(
+  join: JoinSpec,
+  ids: VertexIdResolver,
+  session: LoadSession,
+): Promise<() => JoinedTable> {
+  const spec: NodeSpec = { ...join, id: join.id ?? 0, defaultedIds: join.id === undefined ? ["id"] : [] };
   const rowOf: number[] = [];
   let rows = 0;
-  const idField: Field = {
+  const idField: FieldParser = {
     columns: [spec.id],
     read([cells]) {
       const indices = new Int32Array(cells.count);
@@ -54,13 +61,13 @@ export async function joinTable(join: JoinSpec, ids: IdReader, session: Session)
       for (const [i, index] of indices.entries()) {
         if (rowOf[index] !== MASKED) {
           const id = show(cells.text(i));
-          throw cells.bad(i, `an earlier row already has the ${ids.type} id ${id}. Remove one of them.`);
+          throw cells.errorAt(i, `an earlier row already has the ${ids.type} id ${id}. Remove one of them.`);
         }
         rowOf[index] = rows++;
       }
     },
   };
-  const fields = dataFields(ids.type, spec, session.notes);
+  const fields = dataFieldParsers(ids.type, spec, session.notes);
   const before = ids.index.size;
   const header = await readTable(ids.type, spec, [idField, ...fields.fields], session);
   const added = `${ids.index.size - before} of the ${rows} ids of a joined table`;
@@ -70,6 +77,10 @@ export async function joinTable(join: JoinSpec, ids: IdReader, session: Session)
     const { data, spec: learned } = fields.finish(rows + 1);
     const order = Int32Array.from({ length: ids.index.size }, (_, index) => (rowOf[index] >= 0 ? rowOf[index] : rows));
     const columns = new Map([...data.columns].map(([name, column]) => [name, gather(column, order, ROOMY)]));
-    return { data: { ...data, columns }, spec: byName(learned, header), reading: readingOf({ spec: learned }, header) };
+    return {
+      data: { ...data, columns },
+      spec: withColumnNames(learned, header),
+      readSettings: readSettingsOf({ spec: learned }, header),
+    };
   };
 }

@@ -5,29 +5,29 @@ import { Growable } from "../columns/growable.ts";
 import { stableOrder } from "../columns/order.ts";
 import { ROOMY } from "../columns/room.ts";
 import { type Columns, type EdgeTable, numbersIn, plainColumn, settledEdges } from "../tables/tables.ts";
-import { BadCell, type Cells } from "./cells/cells.ts";
+import { type CellChunk, InvalidCellError } from "./cells/cells.ts";
 import type { EdgeSpec } from "./check-manifest.ts";
-import { dropRepeats } from "./distinct-edges.ts";
-import { dataFields } from "./fields/data-fields.ts";
-import type { Field } from "./fields/field.ts";
-import type { IdReader } from "./fields/ids.ts";
+import { dropDuplicateEdges } from "./duplicate-edges.ts";
+import { dataFieldParsers } from "./fields/data-fields.ts";
+import type { FieldParser } from "./fields/field-parser.ts";
+import type { VertexIdResolver } from "./fields/ids.ts";
 import { readTable } from "./read-table.ts";
-import { type Reading, readingOf } from "./reading.ts";
-import type { Session } from "./sources/session.ts";
-import type { EdgeSummary } from "./summary.ts";
+import { type Reading, readSettingsOf } from "./reading.ts";
+import type { LoadSession } from "./sources/load-session.ts";
+import type { EdgeLoadSummary } from "./summary.ts";
 
 /** The vertex type at one end of an edge type. */
-export interface End {
-  readonly ids: IdReader;
+export interface EndpointVertices {
+  readonly ids: VertexIdResolver;
   /** Names its table; absent when it has none and is made from the edges. */
   readonly table?: string;
 }
 
 /** An end that its vertex table lacks. */
-export class UnknownEnd extends BadCell {}
+export class UnknownEndpointError extends InvalidCellError {}
 
 /** As `ids.read`, but an empty cell is MASKED and no error: a foreign key is empty where there is no edge. */
-function readAroundGaps(ids: IdReader, cells: Cells, unknown: "add" | "skip", out: Int32Array): void {
+function readNullableIds(ids: VertexIdResolver, cells: CellChunk, unknown: "add" | "skip", out: Int32Array): void {
   const gaps: number[] = [];
   let filled = -1;
   for (let i = 0; i < cells.count; i++) {
@@ -47,7 +47,11 @@ function readAroundGaps(ids: IdReader, cells: Cells, unknown: "add" | "skip", ou
   }
 }
 
-function endsField(spec: EdgeSpec, ends: readonly End[], indices: readonly Growable<Int32Array>[]): Field {
+function endpointsField(
+  spec: EdgeSpec,
+  ends: readonly EndpointVertices[],
+  indices: readonly Growable<Int32Array>[],
+): FieldParser {
   return {
     columns: [spec.src, spec.dst],
     read(chunk) {
@@ -56,7 +60,7 @@ function endsField(spec: EdgeSpec, ends: readonly End[], indices: readonly Growa
         const at = indices[side].extend(cells.count);
         const out = indices[side].values.subarray(at, at + cells.count);
         const unknown = table === undefined ? "add" : spec.unknownNodes;
-        if (spec.unknownNodes === "skip" && unknown !== "error") readAroundGaps(ids, cells, unknown, out);
+        if (spec.unknownNodes === "skip" && unknown !== "error") readNullableIds(ids, cells, unknown, out);
         else ids.read(cells, unknown, out);
         const row = unknown === "error" ? out.indexOf(MASKED) : -1;
         return row < 0 ? [] : [{ row, cells, type: ids.type, table }];
@@ -64,7 +68,7 @@ function endsField(spec: EdgeSpec, ends: readonly End[], indices: readonly Growa
       if (faults.length === 0) return;
       const [{ row, cells, type, table }] = faults.sort((a, b) => a.row - b.row);
       const remedy = `Add it to ${table} or set unknownNodes to "add" or "skip".`;
-      throw new UnknownEnd(cells, row, `no ${type} has id ${show(cells.text(row))}. ${remedy}`);
+      throw new UnknownEndpointError(cells, row, `no ${type} has id ${show(cells.text(row))}. ${remedy}`);
     },
   };
 }
@@ -72,13 +76,13 @@ function endsField(spec: EdgeSpec, ends: readonly End[], indices: readonly Growa
 export async function loadEdges(
   type: string,
   spec: EdgeSpec,
-  [from, to]: readonly End[],
-  session: Session,
-): Promise<{ table: EdgeTable; reading: Reading; summary: EdgeSummary }> {
+  [from, to]: readonly EndpointVertices[],
+  session: LoadSession,
+): Promise<{ table: EdgeTable; readSettings: Reading; summary: EdgeLoadSummary }> {
   const src = new Growable<Int32Array>(Int32Array, LIMITS.edges);
   const dst = new Growable<Int32Array>(Int32Array, LIMITS.edges);
-  const fields = dataFields(type, spec, session.notes);
-  const header = await readTable(type, spec, [endsField(spec, [from, to], [src, dst]), ...fields.fields], session);
+  const fields = dataFieldParsers(type, spec, session.notes);
+  const header = await readTable(type, spec, [endpointsField(spec, [from, to], [src, dst]), ...fields.fields], session);
 
   const rows = src.length;
   const { data, ...learned } = fields.finish(rows);
@@ -91,7 +95,7 @@ export async function loadEdges(
     else skipped++;
   }
   const vertices = Math.max(from.ids.index.size, to.ids.index.size);
-  const merged = spec.directed ? 0 : dropRepeats(ends, data.columns, vertices, spec.from === spec.to, keep);
+  const merged = spec.directed ? 0 : dropDuplicateEdges(ends, data.columns, vertices, spec.from === spec.to, keep);
 
   // Stored oldest first, so that a span of time is a range of edge indices.
   const times = numbersIn<Float64Array>(data, "time");
@@ -105,7 +109,7 @@ export async function loadEdges(
   const columns = order ? new Map([...read].map(([name, column]) => [name, gather(column, order, ROOMY)])) : read;
   return {
     table: settledEdges({ ...data, columns, from: spec.from, to: spec.to, directed: spec.directed }),
-    reading: readingOf(learned, header),
+    readSettings: readSettingsOf(learned, header),
     summary: { rows, merged, skipped },
   };
 }

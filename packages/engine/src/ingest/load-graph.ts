@@ -1,65 +1,69 @@
 import { described } from "../tables/describe.ts";
 import type { Tables } from "../tables/tables.ts";
-import { BadCell } from "./cells/cells.ts";
+import { InvalidCellError } from "./cells/cells.ts";
 import type { GraphSpec, NodeSpec } from "./check-manifest.ts";
-import { IdReader, TextIdsFound } from "./fields/ids.ts";
-import { type End, loadEdges } from "./load-edges.ts";
+import { TextIdsFoundError, VertexIdResolver } from "./fields/ids.ts";
+import { type EndpointVertices, loadEdges } from "./load-edges.ts";
 import { loadNodes } from "./load-nodes.ts";
 import type { LoadOptions } from "./options.ts";
 import type { Readings } from "./reading.ts";
+import { LoadSession } from "./sources/load-session.ts";
 import { describeSource } from "./sources/open-source.ts";
-import { Session } from "./sources/session.ts";
 import type { LoadSummary } from "./summary.ts";
 
 const FROM_EDGES: NodeSpec = { id: 0, format: {}, attrs: {} };
 
-interface Loaded {
+interface LoadedGraph {
   readonly tables: Tables;
   readonly readings: Readings;
   readonly summary: LoadSummary;
 }
 
 /** Reads every table of a graph. Relative paths start from `folder`. */
-export async function loadGraph(spec: GraphSpec, folder: string, options: LoadOptions): Promise<Loaded> {
-  using session = new Session(folder, options);
+export async function loadGraph(spec: GraphSpec, folder: string, options: LoadOptions): Promise<LoadedGraph> {
+  using session = new LoadSession(folder, options);
   try {
     return await loadInSession(spec, session);
   } catch (error) {
-    throw error instanceof BadCell ? await error.located() : error;
+    throw error instanceof InvalidCellError ? await error.withLocation() : error;
   }
 }
 
 /** As `loadGraph`, but a bad cell is thrown as it is, for a caller that can do something about it. */
-export async function loadInSession(spec: GraphSpec, session: Session): Promise<Loaded> {
+export async function loadInSession(spec: GraphSpec, session: LoadSession): Promise<LoadedGraph> {
   // Ids are read as integers until one is not. That is nearly always the first, so starting again costs little.
   const textTypes = new Set<string>();
   for (;;) {
     try {
       return await loadTables(spec, textTypes, session);
     } catch (error) {
-      if (!(error instanceof TextIdsFound)) throw error;
+      if (!(error instanceof TextIdsFoundError)) throw error;
       textTypes.add(error.type);
-      if (error.surprise) session.notes.add((await error.surprise.located()).message);
+      if (error.suspectCell) session.notes.add((await error.suspectCell.withLocation()).message);
     }
   }
 }
 
-async function loadTables(spec: GraphSpec, textTypes: ReadonlySet<string>, session: Session): Promise<Loaded> {
+async function loadTables(spec: GraphSpec, textTypes: ReadonlySet<string>, session: LoadSession): Promise<LoadedGraph> {
   const nodeSpecs = new Map(Object.entries(spec.nodes));
   for (const type of Object.values(spec.edges).flatMap(({ from, to }) => [from, to])) {
     if (!nodeSpecs.has(type)) nodeSpecs.set(type, FROM_EDGES);
   }
 
-  const ends = new Map<string, End>();
+  const ends = new Map<string, EndpointVertices>();
   const pending = [];
   for (const [type, node] of nodeSpecs) {
-    const ids = new IdReader(type, node.idType ?? (textTypes.has(type) ? "text" : "int"), node.idType !== undefined);
+    const ids = new VertexIdResolver(
+      type,
+      node.idType ?? (textTypes.has(type) ? "text" : "int"),
+      node.idType !== undefined,
+    );
     ends.set(type, { ids, table: node.source && describeSource(node.source, type) });
     pending.push({ type, finish: await loadNodes(node, ids, session) });
   }
   const edges = [];
   for (const [type, edge] of Object.entries(spec.edges)) {
-    const vertexTypes = [edge.from, edge.to].map((name) => ends.get(name) as End);
+    const vertexTypes = [edge.from, edge.to].map((name) => ends.get(name) as EndpointVertices);
     edges.push({ type, ...(await loadEdges(type, edge, vertexTypes, session)) });
   }
   const nodes = pending.map(({ type, finish }) => ({ type, ...finish() }));
@@ -74,7 +78,7 @@ async function loadTables(spec: GraphSpec, textTypes: ReadonlySet<string>, sessi
     tables: described(tables, Object.keys(session.options.strategies ?? {})),
     readings: {
       nodes: Object.fromEntries(nodes.map(({ type, reading }) => [type, reading])),
-      edges: Object.fromEntries(edges.map(({ type, reading }) => [type, reading])),
+      edges: Object.fromEntries(edges.map(({ type, readSettings }) => [type, readSettings])),
     },
     summary: {
       edges: Object.fromEntries(edges.map(({ type, summary }) => [type, summary])),

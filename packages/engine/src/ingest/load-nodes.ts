@@ -2,15 +2,15 @@ import { show } from "@hopgraph/gsl";
 import { type NodeTable, settledNodes } from "../tables/tables.ts";
 import { VertexIds } from "../tables/vertex-ids.ts";
 import type { NodeSpec } from "./check-manifest.ts";
-import { dataFields } from "./fields/data-fields.ts";
-import type { Field } from "./fields/field.ts";
-import type { IdReader } from "./fields/ids.ts";
-import { type Joined, joinTable } from "./join-table.ts";
+import { dataFieldParsers } from "./fields/data-fields.ts";
+import type { FieldParser } from "./fields/field-parser.ts";
+import type { VertexIdResolver } from "./fields/ids.ts";
+import { type JoinedTable, joinTable } from "./join-table.ts";
 import { readTable } from "./read-table.ts";
-import { type Reading, readingOf } from "./reading.ts";
-import type { Session } from "./sources/session.ts";
+import { type Reading, readSettingsOf } from "./reading.ts";
+import type { LoadSession } from "./sources/load-session.ts";
 
-function idField(spec: NodeSpec, ids: IdReader): Field {
+function uniqueIdField(spec: NodeSpec, ids: VertexIdResolver): FieldParser {
   return {
     columns: [spec.id],
     read([cells]) {
@@ -20,7 +20,7 @@ function idField(spec: NodeSpec, ids: IdReader): Field {
       const repeat = indices.findIndex((index, i) => index !== first + i);
       if (repeat < 0) return;
       const id = show(cells.text(repeat));
-      throw cells.bad(repeat, `an earlier row already has the ${ids.type} id ${id}. Remove or rename one of them.`);
+      throw cells.errorAt(repeat, `an earlier row already has the ${ids.type} id ${id}. Remove or rename one of them.`);
     },
   };
 }
@@ -28,13 +28,13 @@ function idField(spec: NodeSpec, ids: IdReader): Field {
 /** Reads a vertex table. It is finished by the function returned, after the edges, which may add vertices to it. */
 export async function loadNodes(
   spec: NodeSpec,
-  ids: IdReader,
-  session: Session,
+  ids: VertexIdResolver,
+  session: LoadSession,
 ): Promise<() => { table: NodeTable; reading: Reading }> {
-  const fields = dataFields(ids.type, spec, session.notes);
-  const header = await readTable(ids.type, spec, [idField(spec, ids), ...fields.fields], session);
+  const fields = dataFieldParsers(ids.type, spec, session.notes);
+  const header = await readTable(ids.type, spec, [uniqueIdField(spec, ids), ...fields.fields], session);
 
-  const joins: (() => Joined)[] = [];
+  const joins: (() => JoinedTable)[] = [];
   for (const join of spec.join ?? []) joins.push(await joinTable(join, ids, session));
   return () => {
     const { index } = ids;
@@ -51,8 +51,8 @@ export async function loadNodes(
     return {
       table: settledNodes(data, new VertexIds(index)),
       reading: {
-        ...readingOf({ spec: learned, times: own.times }, header),
-        ...(joined.length > 0 && { joined: joined.map(({ reading }) => reading) }),
+        ...readSettingsOf({ spec: learned, times: own.times }, header),
+        ...(joined.length > 0 && { joined: joined.map(({ readSettings }) => readSettings) }),
       },
     };
   };

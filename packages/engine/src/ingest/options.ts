@@ -5,7 +5,7 @@ import type { Table } from "apache-arrow";
 export type ColumnRef = string | number;
 
 /** A path, a glob or a folder; or a list of them, read in order as one table. */
-export type Paths = string | URL | readonly (string | URL)[];
+export type FilePaths = string | URL | readonly (string | URL)[];
 
 /**
  * A table, view or SELECT in PostgreSQL. `urlFrom` names an environment variable that holds the URL.
@@ -20,7 +20,7 @@ export type PostgresSource = (
   ({ readonly table: string; readonly query?: undefined } | { readonly query: string; readonly table?: undefined });
 
 /** Files, an Arrow table, rows that are objects or arrays, or rows in PostgreSQL. */
-export type Source = Paths | Table | readonly object[] | PostgresSource;
+export type TableSource = FilePaths | Table | readonly object[] | PostgresSource;
 
 /**
  * Overrides for what is otherwise detected from a file.
@@ -71,7 +71,7 @@ export interface AttrOptions {
 }
 
 export interface TableOptions {
-  readonly source?: Source;
+  readonly source?: TableSource;
   readonly format?: FormatOptions;
   /** Numbers or text; may be empty. With a `delimiter`, or as several integers in a cell, a row has several. */
   readonly label?: ColumnRef | { readonly column: ColumnRef; readonly delimiter: string };
@@ -98,7 +98,7 @@ export interface NodeOptions extends TableOptions {
   readonly idType?: IdType;
   /** Other tables with a row for each of some vertices, such as a file of labels. An id that is new adds a vertex. */
   readonly join?: readonly (Pick<NodeOptions, "id" | "format" | "label" | "split" | "attrs"> & {
-    readonly source: Source;
+    readonly source: TableSource;
   })[];
 }
 
@@ -109,7 +109,7 @@ export interface NodeOptions extends TableOptions {
  * graph().edge("buy", { source: "buys.csv", from: "user", to: "item", src: "user_id", dst: "sku" });
  */
 export interface EdgeOptions extends TableOptions {
-  readonly source: Source;
+  readonly source: TableSource;
   readonly from: string;
   readonly to: string;
   /** Default: the first column. */
@@ -123,7 +123,7 @@ export interface EdgeOptions extends TableOptions {
 }
 
 /** A whole graph, as a manifest file holds it. */
-export interface Manifest {
+export interface GraphManifest {
   readonly nodes: Readonly<Record<string, NodeOptions>>;
   readonly edges: Readonly<Record<string, EdgeOptions>>;
 }

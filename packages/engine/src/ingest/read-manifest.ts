@@ -1,16 +1,16 @@
 import { HopgraphError, messageOf } from "@hopgraph/gsl";
 import { checkManifest, type GraphSpec } from "./check-manifest.ts";
-import { checkUnfenced } from "./sources/fence.ts";
+import { checkNoCodeFence } from "./sources/code-fence.ts";
 import type { SourceFile } from "./sources/find-files.ts";
-import { linesOf, openText } from "./sources/text-file.ts";
+import { openText, readLines } from "./sources/text-file.ts";
 
 /** Reads a JSON or YAML manifest. YAML includes JSON, so one parser serves, and gives both the line of a mistake. */
 export async function readManifest(file: SourceFile): Promise<GraphSpec> {
   const error = (problem: string, options?: ErrorOptions): Error =>
     new HopgraphError("INVALID_MANIFEST", `${file.name} is not ${problem}`, options);
   const blocks: string[] = [];
-  for await (const lines of linesOf(await openText(file, undefined, new Set()))) blocks.push(...lines);
-  checkUnfenced(file.name, blocks, "INVALID_MANIFEST");
+  for await (const lines of readLines(await openText(file, undefined, new Set()))) blocks.push(...lines);
+  checkNoCodeFence(file.name, blocks, "INVALID_MANIFEST");
   const text = blocks.join("\n");
   const { parse, YAMLError } = await import("yaml");
   let content: unknown;

@@ -1,5 +1,5 @@
 import type { NodeSpec, TableSpec } from "./check-manifest.ts";
-import type { TimeStyle } from "./fields/times.ts";
+import type { TimeNotation } from "./fields/times.ts";
 
 /** How a table was read, so that the rows of an update can be read the same way. It is JSON, and is stored with a graph. */
 export interface Reading {
@@ -7,7 +7,7 @@ export interface Reading {
   readonly spec: TableSpec;
   /** The names of the columns of its first file, if that had a header and rows. */
   readonly header?: readonly string[];
-  readonly times?: TimeStyle;
+  readonly times?: TimeNotation;
   /** Whether it is a vertex type without a table, whose vertices are those that edges name. */
   readonly isFromEdges?: boolean;
   /** Those of the tables that were joined to it. */
@@ -16,7 +16,7 @@ export interface Reading {
 
 export type Readings = Readonly<Record<"nodes" | "edges", Readonly<Record<string, Reading>>>>;
 
-export function readingOf(learned: Pick<Reading, "spec" | "times">, header: Reading["header"]): Reading {
-  const { source, join: _join, pathSplits: _splits, unsaid: _unsaid, ...spec } = learned.spec as NodeSpec;
+export function readSettingsOf(learned: Pick<Reading, "spec" | "times">, header: Reading["header"]): Reading {
+  const { source, join: _join, pathSplits: _splits, defaultedIds: _defaulted, ...spec } = learned.spec as NodeSpec;
   return { spec: spec as TableSpec, header, times: learned.times, isFromEdges: source === undefined || undefined };
 }

@@ -5,14 +5,14 @@
  * g.summary.edges.cites; // { rows: 5429, merged: 151, skipped: 0 }
  */
 export interface LoadSummary {
-  readonly edges: Readonly<Record<string, EdgeSummary>>;
+  readonly edges: Readonly<Record<string, EdgeLoadSummary>>;
   /** Sentences on what was assumed or passed over, such as an encoding or a title above a header. */
   readonly notes: readonly string[];
   /** For each edge type of a folder or of PostgreSQL, as it was last written whole. */
   readonly locality?: Readonly<Record<string, Locality>>;
 }
 
-export interface EdgeSummary {
+export interface EdgeLoadSummary {
   readonly rows: number;
   /** Rows of an undirected type that repeated an earlier one. */
   readonly merged: number;

@@ -12,18 +12,18 @@ export interface DegreeSample {
 }
 
 const HEIGHT = 250;
-const MOST_BINS = 24;
-const brief = (value: number): string =>
+const MAX_BINS = 24;
+const compactNumber = (value: number): string =>
   value.toLocaleString("en", { notation: "compact", maximumSignificantDigits: 3 });
 
-const tick = (value: number): string => (value < 10_000 ? String(value) : brief(value));
+const tick = (value: number): string => (value < 10_000 ? String(value) : compactNumber(value));
 
 /** Where each bin starts, and where the last ends: of one width, or doubling if a long tail would leave most empty. */
 function binStarts(samples: readonly DegreeSample[]): { starts: number[]; doubles: boolean } {
   const least = Math.min(...samples.map(({ degrees }) => degrees[0]));
   const most = Math.max(...samples.map(({ degrees }) => degrees.at(-1) as number));
   const median = Math.min(...samples.map(({ degrees }) => degrees[degrees.length >> 1]));
-  const width = Math.ceil((most - least + 1) / MOST_BINS);
+  const width = Math.ceil((most - least + 1) / MAX_BINS);
   const doubles = width > 1 && most > 4 * median;
   const starts = [doubles && least > 0 ? 2 ** Math.floor(Math.log2(least)) : least];
   for (let last = starts[0]; last <= most; starts.push(last)) last = doubles ? Math.max(1, 2 * last) : last + width;
@@ -77,7 +77,8 @@ export function degreeFigure(edge: string, edges: number, all: readonly DegreeSa
         distance: 3,
         color: MUTED,
         fontSize: 9,
-        formatter: ({ dataIndex }: { dataIndex: number }) => (counts[dataIndex] > 0 ? brief(counts[dataIndex]) : ""),
+        formatter: ({ dataIndex }: { dataIndex: number }) =>
+          counts[dataIndex] > 0 ? compactNumber(counts[dataIndex]) : "",
       },
     };
   });

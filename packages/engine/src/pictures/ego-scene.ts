@@ -1,21 +1,26 @@
 import { counted, shortened, withCommas } from "@hopgraph/gsl";
 import type { EgoGraph } from "../batch/ego-graph.ts";
 import type { Vertices } from "../batch/slot-view.ts";
-import { type Dot, dotAt, type Line, type Scene } from "./scene.ts";
+import { type SampleScene, type SceneEdge, type SceneVertex, sceneVertexAt } from "./scene.ts";
 
 /** The slots of each level of one tree, each with the position of its parent in the level above. */
-type Tree = { slot: number; parent: number }[][];
+type EgoTreeLevels = { slot: number; parent: number }[][];
 
-const USUAL_TREES = 6;
+const DEFAULT_TREES = 6;
 
 function slotsOf({ offsets, shape }: Vertices, row: number): [start: number, end: number] {
   return offsets ? [offsets[row], offsets[row + 1]] : [row * shape[1], (row + 1) * shape[1]];
 }
 
 /** The tree under a seed with at most `widest` children for each vertex, stopping at `room` slots. */
-function treeOf({ ego, hops }: EgoGraph, seed: number, widest: number, room: number): { tree: Tree; isWhole: boolean } {
-  const tree: Tree = [[{ slot: seed, parent: -1 }]];
-  let left = room - 1;
+function treeOf(
+  { ego, hops }: EgoGraph,
+  seed: number,
+  maxChildren: number,
+  maxSlots: number,
+): { tree: EgoTreeLevels; isWhole: boolean } {
+  const tree: EgoTreeLevels = [[{ slot: seed, parent: -1 }]];
+  let left = maxSlots - 1;
   let isWhole = true;
   hops.forEach(({ vertices }, hop) => {
     const above = (hops[hop - 1]?.vertices ?? ego).index;
@@ -23,7 +28,7 @@ function treeOf({ ego, hops }: EgoGraph, seed: number, widest: number, room: num
       tree[hop].flatMap(({ slot: row }, parent) => {
         if (above[row] < 0) return [];
         const [start, end] = slotsOf(vertices, row);
-        const length = Math.min(end - start, widest, left);
+        const length = Math.min(end - start, maxChildren, left);
         left -= length;
         isWhole &&= length === end - start;
         return Array.from({ length }, (_, i) => ({ slot: start + i, parent }));
@@ -33,34 +38,35 @@ function treeOf({ ego, hops }: EgoGraph, seed: number, widest: number, room: num
   return { tree, isWhole };
 }
 
-const sizeOf = (tree: Tree): number => tree.flat().length;
+const sizeOf = (tree: EgoTreeLevels): number => tree.flat().length;
 
 /** A tree that fits, thinned evenly so that every hop still shows. */
-function thinned(graph: EgoGraph, seed: number, room: number): ReturnType<typeof treeOf> {
-  let widest = 1;
-  while (widest < room && sizeOf(treeOf(graph, seed, widest + 1, room + 1).tree) <= room) widest++;
-  return treeOf(graph, seed, widest, room);
+function prunedTree(graph: EgoGraph, seed: number, maxSlots: number): ReturnType<typeof treeOf> {
+  let maxChildren = 1;
+  while (maxChildren < maxSlots && sizeOf(treeOf(graph, seed, maxChildren + 1, maxSlots + 1).tree) <= maxSlots)
+    maxChildren++;
+  return treeOf(graph, seed, maxChildren, maxSlots);
 }
 
 /** The trees of the first `seeds`; without that, of as many as are small enough to stand side by side. */
-export function egoScene(graph: EgoGraph, limit: number, seeds?: number, nameBy?: string): Scene {
+export function egoScene(graph: EgoGraph, limit: number, seeds?: number, nameBy?: string): SampleScene {
   const { ego, hops } = graph;
   const filled = [...ego.index.keys()].filter((slot) => ego.index[slot] >= 0);
   const fits = (count: number): boolean =>
     filled.slice(0, count).every((seed) => treeOf(graph, seed, limit, Math.min(24, limit / count)).isWhole);
-  const wanted = seeds ?? [USUAL_TREES, 3, 2].find(fits) ?? 1;
+  const wanted = seeds ?? [DEFAULT_TREES, 3, 2].find(fits) ?? 1;
   const chosen = filled.slice(0, Math.min(wanted, limit));
-  const trees = chosen.map((seed) => thinned(graph, seed, Math.floor(limit / chosen.length)));
+  const trees = chosen.map((seed) => prunedTree(graph, seed, Math.floor(limit / chosen.length)));
 
-  const dots: Dot[] = [];
-  const lines: Line[] = [];
+  const dots: SceneVertex[] = [];
+  const lines: SceneEdge[] = [];
   for (const { tree } of trees) {
     let above = 0;
     tree.forEach((level, hop) => {
       const first = dots.length;
       for (const { slot, parent } of level) {
         if (hop > 0) lines.push({ from: dots.length, to: above + parent, relation: hops[hop - 1].edge });
-        dots.push(dotAt(hops[hop - 1]?.vertices ?? ego, slot, hop, nameBy));
+        dots.push(sceneVertexAt(hops[hop - 1]?.vertices ?? ego, slot, hop, nameBy));
       }
       above = first;
     });

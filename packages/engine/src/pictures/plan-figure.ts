@@ -2,9 +2,9 @@ import { Graph, layout } from "@dagrejs/dagre";
 import { counted, printable, type Query, type Step, type StepSummary, shortened, summarisePlan } from "@hopgraph/gsl";
 import { type Figure, FONT, GREY, INK, type Key, MARGIN, MUTED, PAPER, WIDTH } from "./figure.ts";
 import { PALETTE } from "./palette.ts";
-import { textWidth, words, wrapped } from "./text-width.ts";
+import { splitAfterSpaces, textWidth, wrapLines } from "./text-width.ts";
 
-const MOST_STEPS = 40;
+const MAX_STEPS = 40;
 const LINE = 16;
 const PADDING = 10;
 
@@ -20,27 +20,27 @@ const KINDS: Record<Step["kind"], Key> = {
   subgraph: { text: "subgraph", colour: PALETTE[4] },
 };
 
-interface Box {
+interface StepBox {
   readonly lines: readonly { readonly text: string; readonly fontSize: number; readonly fill: string }[];
   readonly width: number;
   readonly height: number;
 }
 
-function boxOf({ calls, holds, fetches, size }: StepSummary, room: number): Box {
-  const lines = (pieces: string[], fontSize: number, fill: string): Box["lines"] =>
-    wrapped(pieces, fontSize, room).map((text) => ({ text, fontSize, fill }));
+function boxOf({ calls, holds, fetches, size }: StepSummary, room: number): StepBox {
+  const lines = (pieces: string[], fontSize: number, fill: string): StepBox["lines"] =>
+    wrapLines(pieces, fontSize, room).map((text) => ({ text, fontSize, fill }));
   const chain = printable(calls).split(/(?<=\))(?=\.)/);
-  const pieces = chain.flatMap((call) => (textWidth(call, 12) > room ? words(call) : call));
+  const pieces = chain.flatMap((call) => (textWidth(call, 12) > room ? splitAfterSpaces(call) : call));
   const all = [
     ...lines(pieces, 12, INK),
-    ...lines(words(shortened(holds, 120)), 11, MUTED),
-    ...lines(words(`${shortened(fetches, 90)}; ${size}`), 11, MUTED),
+    ...lines(splitAfterSpaces(shortened(holds, 120)), 11, MUTED),
+    ...lines(splitAfterSpaces(`${shortened(fetches, 90)}; ${size}`), 11, MUTED),
   ];
   const width = Math.max(...all.map(({ text, fontSize }) => textWidth(text, fontSize))) + 2 * PADDING + 4;
   return { lines: all, width: Math.ceil(width), height: all.length * LINE + 2 * PADDING - 4 };
 }
 
-function arranged(steps: readonly StepSummary[], room: number, rankdir: "TB" | "LR") {
+function layOutSteps(steps: readonly StepSummary[], room: number, rankdir: "TB" | "LR") {
   const dag = new Graph().setGraph({ rankdir, nodesep: 14, ranksep: 34 });
   const boxes = steps.map((step) => boxOf(step, room));
   for (const [i, { width, height }] of boxes.entries()) dag.setNode(String(i), { width, height });
@@ -55,9 +55,9 @@ function arranged(steps: readonly StepSummary[], room: number, rankdir: "TB" | "
   return { boxes: placed, width, height, isDown: rankdir === "TB" };
 }
 
-type Placed = ReturnType<typeof arranged>["boxes"][number];
+type PlacedStepBox = ReturnType<typeof layOutSteps>["boxes"][number];
 
-function arrow(from: Placed, to: Placed, isDown: boolean): object[] {
+function arrowGraphics(from: PlacedStepBox, to: PlacedStepBox, isDown: boolean): object[] {
   const dy = Number(isDown);
   const dx = 1 - dy;
   const x1 = from.x + (dx * from.width) / 2;
@@ -78,7 +78,7 @@ function arrow(from: Placed, to: Placed, isDown: boolean): object[] {
   ];
 }
 
-function card({ x, y, width, height, lines }: Placed, step: Step): object[] {
+function boxGraphics({ x, y, width, height, lines }: PlacedStepBox, step: Step): object[] {
   const { colour } = KINDS[step.kind];
   const shape = { x: x - width / 2, y: y - height / 2, width, height, r: 6 };
   const look = step.alias === undefined ? { fill: PAPER, lineDash: [4, 3] } : { fill: colour, fillOpacity: 0.07 };
@@ -96,16 +96,16 @@ function card({ x, y, width, height, lines }: Placed, step: Step): object[] {
 export function planFigure({ plan, schema }: Query): Figure {
   const { steps: all, total } = summarisePlan(plan, schema);
   // A step comes after its input, so the first steps are a plan too.
-  const steps = all.slice(0, MOST_STEPS);
-  const tries = [...[420, 300, 190].map((room) => arranged(steps, room, "TB")), arranged(steps, 190, "LR")];
+  const steps = all.slice(0, MAX_STEPS);
+  const tries = [...[420, 300, 190].map((room) => layOutSteps(steps, room, "TB")), layOutSteps(steps, 190, "LR")];
   const { boxes, isDown, ...size } =
     tries.find(({ width }) => width <= WIDTH - 2 * MARGIN) ?? tries.reduce((a, b) => (b.width < a.width ? b : a));
   const width = Math.max(WIDTH, Math.ceil(size.width) + 2 * MARGIN);
   const children = steps.flatMap(({ input }, i) => [
-    ...(input === undefined ? [] : arrow(boxes[input], boxes[i], isDown)),
-    ...card(boxes[i], plan.steps[i]),
+    ...(input === undefined ? [] : arrowGraphics(boxes[input], boxes[i], isDown)),
+    ...boxGraphics(boxes[i], plan.steps[i]),
   ]);
-  const cut = steps.length < all.length ? ` Only the first ${MOST_STEPS} steps are drawn.` : "";
+  const cut = steps.length < all.length ? ` Only the first ${MAX_STEPS} steps are drawn.` : "";
   return {
     title: `Plan of ${counted(all.length, "step")}`,
     caption: `${total}.${cut}`,

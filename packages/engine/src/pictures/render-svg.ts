@@ -6,8 +6,8 @@ import { init, use } from "echarts/core";
 import { LabelLayout } from "echarts/features";
 import { SVGRenderer } from "echarts/renderers";
 import { type Figure, FONT, INK, type Key, MARGIN, MUTED, PAPER, RULE, WIDTH } from "./figure.ts";
-import { unmarked, withInertText } from "./inert-text.ts";
-import { textWidth, words, wrapped } from "./text-width.ts";
+import { removeGuards, withGuardedText } from "./guard-text.ts";
+import { splitAfterSpaces, textWidth, wrapLines } from "./text-width.ts";
 
 // ECharts escapes the text of an element but no attribute, and expands `{a}` in a formatter that is a string. So users'
 // text reaches it only as a graphic's `text` or as what a formatter function returns, and never under a `rich` style.
@@ -41,8 +41,8 @@ function heading(title: string, { caption, legend = [] }: Figure, width: number)
     parts.push(...lines.map((line, i) => text(MARGIN, y + (i + 1) * LINE, line, style)));
     y += lines.length * LINE + 4;
   };
-  paragraph(wrapped(words(title), 16, room), { fontSize: 15, fontWeight: "bold", fill: INK });
-  paragraph(wrapped(words(shortened(caption, 600)), 12, room), { fill: MUTED });
+  paragraph(wrapLines(splitAfterSpaces(title), 16, room), { fontSize: 15, fontWeight: "bold", fill: INK });
+  paragraph(wrapLines(splitAfterSpaces(shortened(caption, 600)), 12, room), { fill: MUTED });
   let x = Infinity;
   for (const key of legend) {
     const name = shortened(key.text, 56);
@@ -58,8 +58,8 @@ function heading(title: string, { caption, legend = [] }: Figure, width: number)
 }
 
 /** Drops what serves only a live chart, and names ids for the content: ECharts numbers them by the charts before. */
-function settled(svg: string): string {
-  const unstyled = unmarked(svg)
+function normalizeSvg(svg: string): string {
+  const unstyled = removeGuards(svg)
     .replace(/<style[^>]*>.*?<\/style>\n?/s, "")
     .replace(/ (?:class|ecmeta_\w+|pointer-events)="[^"]*"/g, "");
   const withIds = (prefix: string): string => unstyled.replace(/(?<=id="|="url\(#)zr\d+/g, prefix);
@@ -78,9 +78,9 @@ export function renderSvg(figure: Figure): { svg: string; title: string } {
   const canvas = init(null, null, { renderer: "svg", ssr: true, width, height });
   try {
     const graphic = [card, ...parts, ...(options?.graphic ?? [])];
-    canvas.setOption(withInertText({ animation: false, textStyle: { fontFamily: FONT }, ...options, graphic }));
+    canvas.setOption(withGuardedText({ animation: false, textStyle: { fontFamily: FONT }, ...options, graphic }));
     const described = `<title>${htmlText(title)}</title><desc>${htmlText(shortened(figure.caption, 600))}</desc>`;
-    const svg = settled(canvas.renderToSVGString());
+    const svg = normalizeSvg(canvas.renderToSVGString());
     return { svg: svg.replace(/^<svg([^>]*)>/, (_, own) => `<svg${own} role="img">${described}`), title };
   } finally {
     canvas.dispose();

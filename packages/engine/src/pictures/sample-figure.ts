@@ -1,23 +1,23 @@
 import { counted, shortened } from "@hopgraph/gsl";
 import { type Figure, GREY, INK, type Key, MUTED, PAPER, pixelAxes, RULE } from "./figure.ts";
 import { colouring } from "./palette.ts";
-import { byForces, inRings, type Layout } from "./sample-layout.ts";
-import type { Dot, Line, Scene } from "./scene.ts";
+import { forceLayout, radialLayout, type SampleLayout } from "./sample-layout.ts";
+import type { SampleScene, SceneEdge, SceneVertex } from "./scene.ts";
 import { textWidth } from "./text-width.ts";
 
-export type ColourBy = "type" | "label" | "hop";
+export type ColourGrouping = "type" | "label" | "hop";
 
 const LINE_COLOURS = ["#9aa3b0", "#d9a066", "#6fb7a8", "#b79be0", "#e39aa8", "#7fa8e8"];
 const SEED_EDGE = "#d6405c";
 const NAME_SIZE = 10;
 
-const GROUPS: Record<ColourBy, (dot: Dot) => string | undefined> = {
+const GROUPS: Record<ColourGrouping, (dot: SceneVertex) => string | undefined> = {
   type: ({ type }) => type,
   label: ({ label }) => label,
   hop: ({ hop }) => (hop === 0 ? "seed" : `hop ${hop}`),
 };
 
-function usualColour(dots: readonly Dot[]): ColourBy {
+function defaultGrouping(dots: readonly SceneVertex[]): ColourGrouping {
   if (dots.some(({ type }) => type !== dots[0].type)) return "type";
   return dots.some(({ label }) => label !== undefined) ? "label" : "hop";
 }
@@ -30,7 +30,7 @@ function cutToFit(name: string, room: number): string {
 }
 
 /** Names on the outer ring point away from the seed, the right way up; the others sit under their vertex. */
-function namePlace(bearing: NonNullable<Layout["bearings"]>[number] | undefined, size: number): object {
+function namePlace(bearing: NonNullable<SampleLayout["bearings"]>[number] | undefined, size: number): object {
   if (!bearing?.isOuter) return { position: "bottom", distance: 2, textBorderColor: PAPER, textBorderWidth: 3 };
   const cos = Math.cos(bearing.angle);
   const sin = Math.sin(bearing.angle);
@@ -43,11 +43,11 @@ function namePlace(bearing: NonNullable<Layout["bearings"]>[number] | undefined,
 }
 
 /** ECharts' links, and their legend. Parallel edges are one link, and those that join one pair otherwise bend apart. */
-function linksOf({ kind, lines }: Scene): { links: object[]; legend: Key[] } {
+function linksOf({ kind, lines }: SampleScene): { links: object[]; legend: Key[] } {
   const relations = [...new Set(lines.flatMap(({ relation }) => relation ?? []))];
   const named = relations.length > LINE_COLOURS.length ? relations.slice(0, LINE_COLOURS.length - 1) : relations;
   const rest = LINE_COLOURS.at(-1) as string;
-  const colourOf = ({ relation }: Line): string =>
+  const colourOf = ({ relation }: SceneEdge): string =>
     relation === undefined ? SEED_EDGE : (LINE_COLOURS[named.indexOf(relation)] ?? rest);
   const distinct = new Map(lines.map((line) => [`${line.from} ${line.to} ${line.relation}`, line]));
   const bends = new Map<string, number>();
@@ -78,18 +78,18 @@ function linksOf({ kind, lines }: Scene): { links: object[]; legend: Key[] } {
   return { links, legend };
 }
 
-export function sampleFigure(scene: Scene, colourBy?: ColourBy): Figure {
+export function sampleFigure(scene: SampleScene, colourBy?: ColourGrouping): Figure {
   const { dots, caption } = scene;
   const title = scene.kind === "ego" ? "EgoGraph" : "SubGraph";
   if (dots.length === 0) return { title, caption };
   const filled = dots.filter(({ name }) => name !== undefined);
-  const by = colourBy ?? usualColour(filled);
+  const by = colourBy ?? defaultGrouping(filled);
   const { colours, legend } = colouring(filled.map(GROUPS[by]), by === "label" ? filled[0].classes : undefined);
   const colourOf = new Map(filled.map((dot, i) => [dot, colours[i]]));
-  const isNamed = ({ hop }: Dot): boolean => scene.kind === "ego" || dots.length <= 70 || hop === 0;
+  const isNamed = ({ hop }: SceneVertex): boolean => scene.kind === "ego" || dots.length <= 70 || hop === 0;
   const whole = dots.map((dot) => (isNamed(dot) ? shortened(dot.name ?? "", dot.hop === 0 ? 28 : 18) : ""));
   const widths = whole.map((name, i) => (scene.kind === "ego" && dots[i].hop === 0 ? 0 : textWidth(name, NAME_SIZE)));
-  const layOut = scene.kind === "ego" ? inRings : byForces;
+  const layOut = scene.kind === "ego" ? radialLayout : forceLayout;
   const { height, points, nameRoom, rings, bearings } = layOut(scene, Math.max(...widths));
   const names = whole.map((name, i) => (bearings?.[i].isOuter ? cutToFit(name, nameRoom - 8) : name));
   const usual = dots.length > 200 ? 6 : dots.length > 60 ? 9 : 12;

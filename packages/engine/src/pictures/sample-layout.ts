@@ -1,9 +1,9 @@
 import { forceCollide, forceLink, forceManyBody, forceSimulation, forceX, forceY } from "d3-force";
 import { MARGIN, WIDTH } from "./figure.ts";
 import { fitInto, type Point } from "./fit-into.ts";
-import type { Scene } from "./scene.ts";
+import type { SampleScene } from "./scene.ts";
 
-export interface Layout {
+export interface SampleLayout {
   readonly height: number;
   readonly points: readonly Point[];
   /** How wide a name on the rim may be and stay in the picture. */
@@ -15,7 +15,7 @@ export interface Layout {
 }
 
 /** Each seed in a cell of its own, with a ring for each hop and an equal angle for each leaf. */
-export function inRings({ dots, lines }: Scene, nameWidth: number): Layout {
+export function radialLayout({ dots, lines }: SampleScene, nameWidth: number): SampleLayout {
   const roots = [...dots.keys()].filter((dot) => dots[dot].hop === 0);
   const columns = roots.length <= 3 ? roots.length : Math.ceil(Math.sqrt(roots.length * 1.4));
   const hops = Math.max(...dots.map(({ hop }) => hop));
@@ -55,7 +55,7 @@ export function inRings({ dots, lines }: Scene, nameWidth: number): Layout {
 }
 
 /** Springs and repulsion. d3 starts from a spiral and has a fixed seed, so the result repeats. */
-export function byForces({ dots, lines }: Scene, nameWidth: number): Layout {
+export function forceLayout({ dots, lines }: SampleScene, nameWidth: number): SampleLayout {
   const nodes = dots.map((): { x?: number; y?: number } => ({}));
   const links = lines.filter(({ from, to }) => from !== to).map(({ from, to }) => ({ source: from, target: to }));
   forceSimulation(nodes)

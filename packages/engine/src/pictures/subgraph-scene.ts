@@ -1,10 +1,10 @@
 import { counted, withCommas } from "@hopgraph/gsl";
 import type { SubGraph, SubGraphEdges } from "../batch/sub-graph.ts";
 import { firstAtLeast } from "../columns/binary-search.ts";
-import { dotAt, type Line, type Scene } from "./scene.ts";
+import { type SampleScene, type SceneEdge, sceneVertexAt } from "./scene.ts";
 
 /** A position among the vertices of a type, and the fewest hops to it from a seed that is drawn. */
-interface Member {
+interface ReachedVertex {
   readonly type: string;
   readonly at: number;
   readonly hop: number;
@@ -20,7 +20,7 @@ function sendersTo({ edgeIndex, numEdges }: SubGraphEdges, receiver: number): In
 }
 
 /** Each seed vertex alone, or the two ends of each seed edge. */
-function seedsOf({ seedEdges, seedsByType }: SubGraph): { count: number; at(i: number): Member[] } {
+function seedsOf({ seedEdges, seedsByType }: SubGraph): { count: number; at(i: number): ReachedVertex[] } {
   const types = [...seedsByType].filter(([, seeds]) => seeds > 0).map(([type]) => type);
   if (!seedEdges) return { count: seedsByType.get(types[0]) ?? 0, at: (at) => [{ type: types[0], at, hop: 0 }] };
   const count = seedEdges.length / 2;
@@ -31,17 +31,22 @@ function seedsOf({ seedEdges, seedsByType }: SubGraph): { count: number; at(i: n
 }
 
 /** What is within reach of some seeds through at most `widest` senders for each vertex. It gives up past `room`. */
-function reach(graph: SubGraph, seeds: readonly Member[], widest: number, room: number): Member[] {
+function reachableVertices(
+  graph: SubGraph,
+  seeds: readonly ReachedVertex[],
+  maxSenders: number,
+  maxVertices: number,
+): ReachedVertex[] {
   const found = new Map(seeds.map((seed) => [keyOf(seed.type, seed.at), seed]));
   const hops = graph.nodesPerHop.length - 1;
   for (const { type, at, hop } of found.values()) {
-    if (hop === hops || found.size > room) break;
+    if (hop === hops || found.size > maxVertices) break;
     for (const messages of Object.values(graph.edges).filter(({ to }) => to === type)) {
       let taken = 0;
       for (const sender of sendersTo(messages, at)) {
         const key = keyOf(messages.from, sender);
         if (found.has(key)) continue;
-        if (taken++ === widest) break;
+        if (taken++ === maxSenders) break;
         found.set(key, { type: messages.from, at: sender, hop: hop + 1 });
       }
     }
@@ -50,26 +55,26 @@ function reach(graph: SubGraph, seeds: readonly Member[], widest: number, room: 
 }
 
 /** The greatest number from 1 to `most` that passes, or 1. */
-function greatest(most: number, passes: (value: number) => boolean): number {
+function largestPassing(most: number, passes: (value: number) => boolean): number {
   let value = 1;
   while (value < most && passes(value + 1)) value++;
   return value;
 }
 
 /** The surroundings of the first `wanted` seeds; without that, of as many as fit whole. */
-export function subgraphScene(graph: SubGraph, limit: number, wanted?: number, nameBy?: string): Scene {
+export function subgraphScene(graph: SubGraph, limit: number, wanted?: number, nameBy?: string): SampleScene {
   const seeds = seedsOf(graph);
-  const first = (count: number): Member[][] => Array.from({ length: count }, (_, i) => seeds.at(i));
-  const fits = (count: number, widest: number): boolean =>
-    reach(graph, first(count).flat(), widest, limit).length <= limit;
+  const first = (count: number): ReachedVertex[][] => Array.from({ length: count }, (_, i) => seeds.at(i));
+  const fits = (count: number, maxSenders: number): boolean =>
+    reachableVertices(graph, first(count).flat(), maxSenders, limit).length <= limit;
   const most = Math.min(seeds.count, limit);
-  const count = Math.min(most, wanted ?? greatest(most, (some) => fits(some, limit)));
+  const count = Math.min(most, wanted ?? largestPassing(most, (some) => fits(some, limit)));
   const isWhole = fits(count, limit);
-  const widest = isWhole ? limit : greatest(limit, (some) => fits(count, some));
-  const members = reach(graph, first(count).flat(), widest, limit).slice(0, limit);
+  const maxSenders = isWhole ? limit : largestPassing(limit, (some) => fits(count, some));
+  const members = reachableVertices(graph, first(count).flat(), maxSenders, limit).slice(0, limit);
   const positions = new Map(members.map(({ type, at }, i) => [keyOf(type, at), i]));
 
-  const edges: Line[] = members.flatMap(({ type, at }, to) =>
+  const edges: SceneEdge[] = members.flatMap(({ type, at }, to) =>
     Object.entries(graph.edges).flatMap(([relation, messages]) =>
       [...(messages.to === type ? sendersTo(messages, at) : [])].flatMap((sender) => {
         const from = positions.get(keyOf(messages.from, sender));
@@ -77,12 +82,12 @@ export function subgraphScene(graph: SubGraph, limit: number, wanted?: number, n
       }),
     ),
   );
-  const pairs = first(count).flatMap((ends): Line[] => {
+  const pairs = first(count).flatMap((ends): SceneEdge[] => {
     const [from, to] = ends.map(({ type, at }) => positions.get(keyOf(type, at)));
     return from === undefined || to === undefined ? [] : [{ from, to }];
   });
   // When some must go, those stay that tie each vertex to the hop before it.
-  const isInward = ({ from, to }: Line): number => Number(members[from].hop > members[to].hop);
+  const isInward = ({ from, to }: SceneEdge): number => Number(members[from].hop > members[to].hop);
   const lines = edges.sort((a, b) => isInward(b) - isInward(a)).slice(0, EDGES_PER_VERTEX * limit);
 
   const noun = graph.seedEdges ? "seed edge" : "seed";
@@ -90,6 +95,6 @@ export function subgraphScene(graph: SubGraph, limit: number, wanted?: number, n
   const isAll = members.length === graph.numNodes && lines.length === graph.numEdges;
   const part = `Drawn: ${counted(members.length, "vertex")} and ${counted(lines.length, "edge")} around the first${count === 1 ? "" : ` ${withCommas(count)}`}${isWhole ? "" : ", with only some neighbours of each vertex"}.`;
   const caption = [whole, isAll ? "" : part, lines.length > 0 ? "Arrows follow the messages." : ""].filter(Boolean);
-  const dots = members.map(({ type, at, hop }) => dotAt(graph.nodes[type], at, hop, nameBy));
+  const dots = members.map(({ type, at, hop }) => sceneVertexAt(graph.nodes[type], at, hop, nameBy));
   return { kind: "subgraph", caption: caption.join(" "), dots, lines: [...lines, ...pairs] };
 }

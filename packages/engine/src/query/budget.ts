@@ -5,32 +5,32 @@ import { limitExceeded } from "../checks/errors.ts";
 /** How long a query holds the thread. */
 const SLICE_MS = 5;
 
-export interface Bounds {
+export interface QueryLimits {
   readonly maxEdges: number;
   readonly timeout: number;
   readonly signal?: AbortSignal;
 }
 
 /** What one run of a query may still spend. It also lets the event loop turn, or no abort could arrive. */
-export class Budget {
+export class QueryBudget {
   #edges = 0;
   readonly #started = performance.now();
-  #rested = this.#started;
+  #lastYield = this.#started;
 
   constructor(
-    private readonly bounds: Bounds,
+    private readonly limits: QueryLimits,
     private readonly checkOpen: () => void,
   ) {}
 
   get edgesLeft(): number {
-    return this.bounds.maxEdges - this.#edges;
+    return this.limits.maxEdges - this.#edges;
   }
 
   async spend(edges: number): Promise<void> {
-    const { maxEdges, timeout, signal } = this.bounds;
-    if (performance.now() - this.#rested > SLICE_MS) {
+    const { maxEdges, timeout, signal } = this.limits;
+    if (performance.now() - this.#lastYield > SLICE_MS) {
       await setImmediate();
-      this.#rested = performance.now();
+      this.#lastYield = performance.now();
     }
     signal?.throwIfAborted();
     this.checkOpen();

@@ -3,28 +3,28 @@ import { positionsTo, spread } from "../columns/offsets.ts";
 import { flagged, flagsOf, pick, sum } from "../columns/pick.ts";
 import { PIECE, piecesOf } from "../columns/pieces.ts";
 import type { Neighbours } from "../sampling/requests.ts";
-import { type Move, orient } from "./join-order.ts";
-import type { QueryContext } from "./strategy.ts";
+import type { QueryContext } from "./candidate-plan.ts";
+import { type JoinStep, orient } from "./join-planner.ts";
 import { sourceRows, type VertexSet } from "./vertex-set.ts";
 
 /** Rows under way. There is a place for each variable's vertex, and then for each link's edge. */
-export interface Bindings {
+export interface VariableBindings {
   readonly count: number;
   readonly columns: readonly (Int32Array | undefined)[];
 }
 
-const rowsAt = ({ columns }: Bindings, rows: Int32Array): Bindings => ({
+const rowsAt = ({ columns }: VariableBindings, rows: Int32Array): VariableBindings => ({
   count: rows.length,
   columns: columns.map((column) => column && pick(column, rows)),
 });
 
-const keeping = (rows: Bindings, flags: Uint8Array | undefined): Bindings =>
+const filterRows = (rows: VariableBindings, flags: Uint8Array | undefined): VariableBindings =>
   flags?.includes(0) ? rowsAt(rows, flagged(flags)) : rows;
 
-const columnOf = ({ columns }: Bindings, place: number): Int32Array => columns[place] as Int32Array;
+const columnOf = ({ columns }: VariableBindings, place: number): Int32Array => columns[place] as Int32Array;
 
 /** Keeps each row's first edge to each neighbour. `marks` are zeros, and are left so. */
-function withoutRepeats({ offsets, vertices }: Neighbours, marks: Uint8Array): Neighbours {
+function distinctNeighbours({ offsets, vertices }: Neighbours, marks: Uint8Array): Neighbours {
   const kept = new Int32Array(offsets.length);
   for (let row = 0, to = 0; row < offsets.length - 1; row++) {
     for (let at = offsets[row]; at < offsets[row + 1]; at++) {
@@ -40,23 +40,23 @@ function withoutRepeats({ offsets, vertices }: Neighbours, marks: Uint8Array): N
 }
 
 /** Runs a pattern's moves depth first and a piece at a time, so that each holds no more than one piece. */
-export class Join {
+export class PatternJoin {
   readonly #marks = new Map<string, Uint8Array>();
 
   constructor(
     private readonly context: QueryContext,
     private readonly pattern: Pattern,
     private readonly sets: readonly VertexSet[],
-    private readonly moves: readonly Move[],
+    private readonly steps: readonly JoinStep[],
     private readonly actual: number[],
   ) {}
 
-  async *run(at = 0, input: Bindings = this.#start()): AsyncGenerator<Bindings> {
-    const move = this.moves[at];
-    const isLast = at === this.moves.length - 1;
-    const pieces = isLast && this.#isOnlyCounted(move) ? this.#count(move, input) : this.#apply(move, input);
-    for await (const piece of pieces) {
-      const rows = this.pattern.apart.reduce((left, pair) => this.#apart(left, input, pair), piece);
+  async *run(at = 0, input: VariableBindings = this.#start()): AsyncGenerator<VariableBindings> {
+    const step = this.steps[at];
+    const isLast = at === this.steps.length - 1;
+    const chunks = isLast && this.#isOnlyCounted(step) ? this.#count(step, input) : this.#apply(step, input);
+    for await (const chunk of chunks) {
+      const rows = this.pattern.apart.reduce((left, pair) => this.#apart(left, input, pair), chunk);
       this.actual[at] += rows.count;
       if (rows.count === 0) continue;
       if (isLast) yield rows;
@@ -64,33 +64,33 @@ export class Join {
     }
   }
 
-  #start(): Bindings {
+  #start(): VariableBindings {
     const { variables, links } = this.pattern;
     return { count: 1, columns: [...variables, ...links].map(() => undefined) };
   }
 
-  #apply(move: Move, input: Bindings): AsyncGenerator<Bindings> {
-    switch (move.kind) {
+  #apply(step: JoinStep, input: VariableBindings): AsyncGenerator<VariableBindings> {
+    switch (step.kind) {
       case "scan":
-        return this.#scan(move.variable, input);
+        return this.#scan(step.variable, input);
       case "edges":
-        return this.#edges(move.link, input);
+        return this.#edges(step.link, input);
       case "cross":
-        return this.#cross(move.link, move.isReversed, input);
+        return this.#cross(step.link, step.isReversed, input);
       case "check":
-        return this.#check(move.link, input);
+        return this.#check(step.link, input);
     }
   }
 
   /** Tests two variables that must differ, in the move that places the second. */
-  #apart(rows: Bindings, before: Bindings, pair: readonly number[]): Bindings {
+  #apart(rows: VariableBindings, before: VariableBindings, pair: readonly number[]): VariableBindings {
     const [a, b] = pair.map((place) => rows.columns[place]);
     if (!a || !b || pair.every((place) => before.columns[place])) return rows;
     const differ = flagsOf(a, (vertex, row) => vertex !== b[row]);
-    return keeping(rows, differ);
+    return filterRows(rows, differ);
   }
 
-  async *#scan(variable: number, input: Bindings): AsyncGenerator<Bindings> {
+  async *#scan(variable: number, input: VariableBindings): AsyncGenerator<VariableBindings> {
     const all = await this.sets[variable].list();
     for (let first = 0; first < input.count * all.length; first += PIECE) {
       const positions = positionsTo(Math.min(PIECE, input.count * all.length - first));
@@ -106,7 +106,7 @@ export class Join {
     }
   }
 
-  async *#edges(at: number, input: Bindings): AsyncGenerator<Bindings> {
+  async *#edges(at: number, input: VariableBindings): AsyncGenerator<VariableBindings> {
     const { store, budget } = this.context;
     const { from, to, route, among } = this.pattern.links[at];
     const all = await sourceRows(store, among as EdgeSourceStep);
@@ -117,13 +117,13 @@ export class Join {
       const isReversed = route.direction === "in";
       const withEnds = input.columns.with(from, isReversed ? dst : src).with(to, isReversed ? src : dst);
       const columns = withEnds.with(this.#placeOf(at), edges);
-      let rows: Bindings = { count: edges.length, columns };
-      for (const end of [from, to]) rows = keeping(rows, await this.sets[end].test(columnOf(rows, end)));
+      let rows: VariableBindings = { count: edges.length, columns };
+      for (const end of [from, to]) rows = filterRows(rows, await this.sets[end].test(columnOf(rows, end)));
       yield rows;
     }
   }
 
-  async *#cross(at: number, isReversed: boolean, input: Bindings): AsyncGenerator<Bindings> {
+  async *#cross(at: number, isReversed: boolean, input: VariableBindings): AsyncGenerator<VariableBindings> {
     const { store, budget } = this.context;
     const { distinct, outputs, links } = this.pattern;
     const link = links[at];
@@ -136,16 +136,16 @@ export class Join {
     for (const [from, to, total] of piecesOf(await store.degrees(route, vertices))) {
       await budget.spend(total + to - from);
       const listed = await store.lookups.listed(route, vertices.subarray(from, to), wanted);
-      const kept = distinct ? withoutRepeats(listed, this.#marksFor(route.to)) : listed;
+      const kept = distinct ? distinctNeighbours(listed, this.#marksFor(route.to)) : listed;
       const { offsets, vertices: reached, edges } = kept;
       const parents = spread(positions.subarray(from, to), offsets);
       for (let first = 0; first < reached.length; first += PIECE) {
         // The tests come before the earlier columns are copied, so only what passes is.
         const columns = [parents, reached, edges].map((column) => column?.subarray(first, first + PIECE));
-        let found: Bindings = { count: Math.min(PIECE, reached.length - first), columns };
+        let found: VariableBindings = { count: Math.min(PIECE, reached.length - first), columns };
         if (link.has.length > 0)
-          found = keeping(found, await store.lookups.passing(table, columnOf(found, 2), link.has));
-        found = keeping(found, await this.sets[far].test(columnOf(found, 1)));
+          found = filterRows(found, await store.lookups.passing(table, columnOf(found, 2), link.has));
+        found = filterRows(found, await this.sets[far].test(columnOf(found, 1)));
         const { count, columns: earlier } = rowsAt(input, columnOf(found, 0));
         const edge = isShown ? found.columns[2] : undefined;
         yield { count, columns: earlier.with(far, found.columns[1]).with(this.#placeOf(at), edge) };
@@ -153,21 +153,27 @@ export class Join {
     }
   }
 
-  async *#check(at: number, input: Bindings): AsyncGenerator<Bindings> {
+  async *#check(at: number, input: VariableBindings): AsyncGenerator<VariableBindings> {
     const { from, to, route } = this.pattern.links[at];
     await this.context.budget.spend(input.count);
-    yield keeping(input, await this.context.store.lookups.adjacent(route, columnOf(input, from), columnOf(input, to)));
+    yield filterRows(
+      input,
+      await this.context.store.lookups.adjacent(route, columnOf(input, from), columnOf(input, to)),
+    );
   }
 
   /** Whether a last move keeps every edge, so that degrees count its rows. */
-  #isOnlyCounted(move: Move): move is Extract<Move, { kind: "cross" }> {
-    if (!this.context.counts || move.kind !== "cross" || this.pattern.distinct) return false;
-    const link = this.pattern.links[move.link];
-    const { far } = orient(link, move.isReversed);
+  #isOnlyCounted(step: JoinStep): step is Extract<JoinStep, { kind: "cross" }> {
+    if (!this.context.counts || step.kind !== "cross" || this.pattern.distinct) return false;
+    const link = this.pattern.links[step.link];
+    const { far } = orient(link, step.isReversed);
     return link.has.length === 0 && this.sets[far].isWhole && !this.pattern.apart.flat().includes(far);
   }
 
-  async *#count({ link: at, isReversed }: Extract<Move, { kind: "cross" }>, input: Bindings): AsyncGenerator<Bindings> {
+  async *#count(
+    { link: at, isReversed }: Extract<JoinStep, { kind: "cross" }>,
+    input: VariableBindings,
+  ): AsyncGenerator<VariableBindings> {
     const { route, near } = orient(this.pattern.links[at], isReversed);
     await this.context.budget.spend(input.count);
     const degrees = await this.context.store.degrees(route, columnOf(input, near));

@@ -1,16 +1,16 @@
 import { type ExactPlan, printsAs, type Question, questionText } from "@hopgraph/gsl";
 import type { Table } from "apache-arrow";
-import { numbers, table } from "../batch/arrow-data.ts";
+import { arrowTable, numberData } from "../batch/arrow-data.ts";
 import { checkKeys, checkOption, wholeNumber } from "../checks/check-options.ts";
 import { limitExceeded } from "../checks/errors.ts";
-import type { Runtime } from "../runtime/runtime.ts";
-import { bfsStrategies, diffusionStrategies } from "./around-roots.ts";
-import { Budget } from "./budget.ts";
+import type { GraphRuntime } from "../runtime/runtime.ts";
+import { QueryBudget } from "./budget.ts";
+import type { CandidatePlan, QueryContext, QueryResultChunk } from "./candidate-plan.ts";
 import { explainChoice } from "./explain.ts";
 import { jsonRows, noteIdTypes, type Row } from "./json-rows.ts";
-import { patternStrategies } from "./pattern.ts";
-import { reachStrategies } from "./reach.ts";
-import type { Piece, QueryContext, Strategy } from "./strategy.ts";
+import { patternPlans } from "./pattern-plans.ts";
+import { reachPlans } from "./reach-plans.ts";
+import { bfsPlans, diffusionPlans } from "./search-plans.ts";
 
 /**
  * How an exact query is run. A query that passes a bound rejects; it never ends short in silence.
@@ -31,18 +31,18 @@ export interface QueryOptions {
   readonly plan?: number;
 }
 
-const STREAMED_ROWS = 2e7;
-const COLLECTED_ROWS = 1e6;
-const EDGES = 1e9;
+const MAX_STREAMED_ROWS = 2e7;
+const MAX_COLLECTED_ROWS = 1e6;
+const DEFAULT_MAX_EDGES = 1e9;
 
-type Planner<K> = (question: Extract<Question, { kind: K }>, context: QueryContext) => Promise<Strategy[]>;
+type QueryPlanner<K> = (question: Extract<Question, { kind: K }>, context: QueryContext) => Promise<CandidatePlan[]>;
 
-const PLANNERS: { readonly [K in Question["kind"]]: Planner<K> } = {
-  pattern: patternStrategies,
-  bfs: bfsStrategies,
-  reach: reachStrategies,
-  ppr: diffusionStrategies,
-  cluster: diffusionStrategies,
+const PLANNERS: { readonly [K in Question["kind"]]: QueryPlanner<K> } = {
+  pattern: patternPlans,
+  bfs: bfsPlans,
+  reach: reachPlans,
+  ppr: diffusionPlans,
+  cluster: diffusionPlans,
 };
 
 /**
@@ -53,12 +53,12 @@ const PLANNERS: { readonly [K in Question["kind"]]: Planner<K> } = {
  * for await (const table of g.query(g.V("user").alias("a").outV("buy").alias("b").paths())) console.log(table.numRows);
  */
 export class QueryResult implements AsyncIterable<Table> {
-  readonly #runtime: Runtime;
+  readonly #runtime: GraphRuntime;
   readonly #plan: ExactPlan;
   readonly #options: QueryOptions;
 
   /** @internal */
-  constructor(runtime: Runtime, plan: ExactPlan, options: QueryOptions) {
+  constructor(runtime: GraphRuntime, plan: ExactPlan, options: QueryOptions) {
     checkKeys(options, ["signal", "timeout", "maxRows", "maxEdges", "plan"]);
     checkOption("signal", options.signal, "an AbortSignal", options.signal instanceof AbortSignal);
     for (const name of ["timeout", "maxRows", "maxEdges"] as const) {
@@ -72,13 +72,13 @@ export class QueryResult implements AsyncIterable<Table> {
 
   /** Arrow tables with the same columns, each made when it is asked for. There is at least one, though it may be empty. */
   [Symbol.asyncIterator](): AsyncGenerator<Table> {
-    return this.#tables(this.#options.maxRows ?? STREAMED_ROWS);
+    return this.#tables(this.#options.maxRows ?? MAX_STREAMED_ROWS);
   }
 
   /** All the rows, as JSON data. */
   async rows(): Promise<Row[]> {
     const parts: Row[][] = [];
-    for await (const part of this.#tables(this.#options.maxRows ?? COLLECTED_ROWS)) parts.push(jsonRows(part));
+    for await (const part of this.#tables(this.#options.maxRows ?? MAX_COLLECTED_ROWS)) parts.push(jsonRows(part));
     return parts.flat();
   }
 
@@ -86,43 +86,43 @@ export class QueryResult implements AsyncIterable<Table> {
   async explain(options: { readonly analyze?: boolean } = {}): Promise<string> {
     checkKeys(options, ["analyze"]);
     const started = performance.now();
-    const { strategies, chosen, actual, pieces } = await this.#start(false);
-    if (!options.analyze) return explainChoice(strategies, chosen);
+    const { plans, chosen, actual, chunks } = await this.#start(false);
+    if (!options.analyze) return explainChoice(plans, chosen);
     let rows = 0;
-    for await (const { count } of pieces) {
+    for await (const { count } of chunks) {
       rows += count;
       this.#checkRows(rows, this.#options.maxRows ?? Number.POSITIVE_INFINITY);
     }
-    return explainChoice(strategies, chosen, { actual, ms: performance.now() - started });
+    return explainChoice(plans, chosen, { actual, ms: performance.now() - started });
   }
 
   async #start(onlyBest: boolean) {
     const { question, limit = Number.POSITIVE_INFINITY, counts = false } = this.#plan;
-    const { signal, timeout = Number.POSITIVE_INFINITY, maxEdges = EDGES, plan } = this.#options;
+    const { signal, timeout = Number.POSITIVE_INFINITY, maxEdges = DEFAULT_MAX_EDGES, plan } = this.#options;
     signal?.throwIfAborted();
-    const budget = new Budget({ signal, timeout, maxEdges }, () => this.#runtime.checkOpen());
+    const budget = new QueryBudget({ signal, timeout, maxEdges }, () => this.#runtime.checkOpen());
     const context = { store: this.#runtime.store, budget, limit, counts, onlyBest: onlyBest && plan === undefined };
-    const strategies = await PLANNERS[question.kind](question as never, context);
+    const plans = await PLANNERS[question.kind](question as never, context);
     const chosen =
       plan === undefined
-        ? strategies.reduce((best, other) => (other.cost < best.cost ? other : best))
-        : strategies[wholeNumber("plan", plan, 0, strategies.length - 1)];
+        ? plans.reduce((best, other) => (other.cost < best.cost ? other : best))
+        : plans[wholeNumber("plan", plan, 0, plans.length - 1)];
     const actual = chosen.steps.map(() => 0);
-    return { strategies, chosen, actual, pieces: upTo(limit, chosen.run(actual), budget) };
+    return { plans, chosen, actual, chunks: limitRows(limit, chosen.run(actual), budget) };
   }
 
   async *#tables(maxRows: number): AsyncGenerator<Table> {
-    const { pieces } = await this.#start(true);
+    const { chunks } = await this.#start(true);
     const { schema } = this.#runtime.store;
     const { question, counts } = this.#plan;
     let rows = 0;
-    for await (const { count, columns } of pieces) {
+    for await (const { count, columns } of chunks) {
       rows += count;
       if (counts || (count === 0 && rows > 0)) continue;
       this.#checkRows(rows, maxRows);
-      yield noteIdTypes(table(count, await columns(count)), question, schema);
+      yield noteIdTypes(arrowTable(count, await columns(count)), question, schema);
     }
-    if (counts) yield table(1, [["count", numbers(BigInt64Array.of(BigInt(rows)))]]);
+    if (counts) yield arrowTable(1, [["count", numberData(BigInt64Array.of(BigInt(rows)))]]);
   }
 
   #checkRows(rows: number, maxRows: number): void {
@@ -140,9 +140,13 @@ export class QueryResult implements AsyncIterable<Table> {
   }
 }
 
-async function* upTo(limit: number, pieces: AsyncGenerator<Piece>, budget: Budget): AsyncGenerator<Piece> {
+async function* limitRows(
+  limit: number,
+  chunks: AsyncGenerator<QueryResultChunk>,
+  budget: QueryBudget,
+): AsyncGenerator<QueryResultChunk> {
   let left = limit;
-  for await (const { count, columns } of pieces) {
+  for await (const { count, columns } of chunks) {
     yield { count: Math.min(count, left), columns };
     left -= count;
     if (left <= 0) return;

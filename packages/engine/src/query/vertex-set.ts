@@ -5,21 +5,21 @@ import { positionsTo } from "../columns/offsets.ts";
 import { flagged, flagsOf, passingOf, pick, sum } from "../columns/pick.ts";
 import { groupBy } from "../platform/group-by.ts";
 import { Rng } from "../random/rng.ts";
-import { seedsOf } from "../runtime/prepare.ts";
+import { resolveSeeds } from "../runtime/prepare-job.ts";
 import type { Estimate } from "../stores/lookups.ts";
 import type { Store } from "../stores/store.ts";
 
 /** A set that costs less than this to list is listed for the planner, which then knows its size and degrees. */
-const CHEAP = 4096;
-const SAMPLE = 128;
+const CHEAP_LISTING_COST = 4096;
+const DEGREE_SAMPLE_SIZE = 128;
 
 export async function sourceRows(store: Store, source: SourceStep): Promise<Int32Array> {
-  const { count, index } = await seedsOf(store, source, new Rng(0));
+  const { count, index } = await resolveSeeds(store, source, new Rng(0));
   return index ?? positionsTo(count);
 }
 
 /** The vertices that a variable's source or anchors name, before its conditions. */
-async function named(store: Store, { type, among, anchors }: Variable): Promise<Int32Array | undefined> {
+async function explicitVertices(store: Store, { type, among, anchors }: Variable): Promise<Int32Array | undefined> {
   if (among) {
     const listed = await sourceRows(store, among);
     return among.ids ? Int32Array.from(new Set(listed)) : listed;
@@ -51,12 +51,12 @@ export class VertexSet {
   static async of(store: Store, variable: Variable): Promise<VertexSet> {
     const { type, has } = variable;
     const table: TableRef = { of: "nodes", type };
-    const given = await named(store, variable);
+    const given = await explicitVertices(store, variable);
     const estimate: Estimate = given ? { count: 0, cost: 0, by: "id" } : await store.lookups.estimate(table, has);
     const set = new VertexSet(store, variable, estimate);
     if (given)
       set.#listed = has.length > 0 ? pick(given, flagged(await store.lookups.passing(table, given, has))) : given;
-    else if (has.length > 0 && estimate.cost < CHEAP) await set.list();
+    else if (has.length > 0 && estimate.cost < CHEAP_LISTING_COST) await set.list();
     return set;
   }
 
@@ -97,8 +97,8 @@ export class VertexSet {
   async meanDegree(route: Route): Promise<number | undefined> {
     const listed = this.#listed;
     if (!listed) return undefined;
-    const step = Math.max(1, listed.length / SAMPLE);
-    const sample = step === 1 ? listed : positionsTo(SAMPLE).map((i) => listed[Math.floor(i * step)]);
+    const step = Math.max(1, listed.length / DEGREE_SAMPLE_SIZE);
+    const sample = step === 1 ? listed : positionsTo(DEGREE_SAMPLE_SIZE).map((i) => listed[Math.floor(i * step)]);
     return sum(await this.store.degrees(route, sample)) / Math.max(sample.length, 1);
   }
 

@@ -5,25 +5,25 @@ import { permutation } from "../random/permutation.ts";
 import { Rng } from "../random/rng.ts";
 import type { Past } from "../sampling/requests.ts";
 import type { Reader } from "../stores/store.ts";
-import type { Job } from "./job.ts";
+import type { EpochJob } from "./epoch-job.ts";
 
 /** How many seeds this rank has. Shares differ by one at most. */
-function shareOf({ seeds, rank, worldSize }: Job): number {
+function seedsOfRank({ seeds, rank, worldSize }: EpochJob): number {
   return Math.max(0, Math.ceil((seeds.count - rank) / worldSize));
 }
 
 /** Every rank has as many batches as the first, as training in step needs, unless it has fewer seeds than that. */
-export function batchCount(job: Job): number {
+export function batchCount(job: EpochJob): number {
   const [{ batch, order }] = job.plan.steps;
-  if (order === "endless" && shareOf(job) > 0) return Number.POSITIVE_INFINITY;
-  return Math.min(shareOf(job), Math.ceil(shareOf({ ...job, rank: 0 }) / batch));
+  if (order === "endless" && seedsOfRank(job) > 0) return Number.POSITIVE_INFINITY;
+  return Math.min(seedsOfRank(job), Math.ceil(seedsOfRank({ ...job, rank: 0 }) / batch));
 }
 
 /** The positions, among all the job's seeds, of those in one batch. */
-function seedPositions(job: Job, batch: number, into: Allocator): Int32Array {
+function seedPositions(job: EpochJob, batch: number, into: Allocator): Int32Array {
   const { seeds, seed, epoch, rank, worldSize } = job;
   const [{ batch: size, order }] = job.plan.steps;
-  const share = shareOf(job);
+  const share = seedsOfRank(job);
   if (order === "endless") {
     const rng = new Rng(seed, epoch, batch * worldSize + rank);
     return into.make(Int32Array, size).map(() => rng.below(share) * worldSize + rank);
@@ -40,7 +40,7 @@ function seedPositions(job: Job, batch: number, into: Allocator): Int32Array {
 
 /** The indices of the seeds of one batch and, under `temporal`, the past of each. */
 export async function batchSeeds(
-  job: Job,
+  job: EpochJob,
   batch: number,
   reader: Reader,
   into: Allocator,

@@ -2,7 +2,7 @@ import { MessageChannel } from "node:worker_threads";
 import { withHeadroom } from "../columns/arena.ts";
 
 /** From this size on, moving buffers between threads makes V8 run a full collection every few batches. */
-const LARGE = 4 << 20;
+const LARGE_BYTES = 4 << 20;
 
 /** Returns a buffer's memory at once, which a collection might not do for minutes: a closed port drops what it is given. */
 function free(buffer: ArrayBuffer): void {
@@ -22,7 +22,7 @@ export class BufferPool {
   #free: ArrayBufferLike[] = [];
   #capacity = 0;
   #shared = 0;
-  #comeBack = false;
+  #hasSeenRelease = false;
   readonly #collected = new FinalizationRegistry(() => this.#shared--);
 
   /** Makes room for the buffers of a dataset that has this many batches at once. */
@@ -44,7 +44,7 @@ export class BufferPool {
 
   /** The buffers of a released batch. Those after the first held what outgrew it, and would suit no other batch. */
   give(buffers: readonly ArrayBufferLike[], crossesThreads: boolean): void {
-    this.#comeBack = true;
+    this.#hasSeenRelease = true;
     for (const [i, buffer] of buffers.entries()) {
       if (buffer instanceof ArrayBuffer && this.#wouldShare(buffer.byteLength, crossesThreads)) free(buffer);
       // One that is freed, or that the consumer moved to another thread, has no length.
@@ -54,7 +54,7 @@ export class BufferPool {
   }
 
   #wouldShare(bytes: number, crossesThreads: boolean): boolean {
-    return this.#comeBack && crossesThreads && bytes >= LARGE && this.#shared < 2 * this.#capacity;
+    return this.#hasSeenRelease && crossesThreads && bytes >= LARGE_BYTES && this.#shared < 2 * this.#capacity;
   }
 
   clear(): void {

@@ -35,7 +35,7 @@ export interface DatasetOptions {
   readonly resume?: { readonly epoch?: number; readonly batch?: number };
 }
 
-export interface Settings {
+export interface DatasetSettings {
   readonly seed: number;
   readonly workers: number;
   readonly window: number;
@@ -59,7 +59,7 @@ const KEYS: readonly (keyof DatasetOptions)[] = [
   "resume",
 ];
 
-export function settingsOf(options: DatasetOptions): Settings {
+export function datasetSettings(options: DatasetOptions): DatasetSettings {
   checkKeys(options, KEYS);
   checkOption("signal", options.signal, "an AbortSignal", options.signal instanceof AbortSignal);
   checkOption("shuffle", options.shuffle, "true or false", typeof options.shuffle === "boolean");

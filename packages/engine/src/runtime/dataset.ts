@@ -1,13 +1,13 @@
 import { type Aliases, counted, type GraphTypes, type Plan, planCard, printsAs } from "@hopgraph/gsl";
 import { Batch } from "../batch/batch.ts";
 import { batchCount } from "./batch-seeds.ts";
-import { type DatasetOptions, type Settings, settingsOf } from "./dataset-options.ts";
-import { type GivenPairs, givenPairs } from "./given-pairs.ts";
-import { onDemand } from "./on-demand.ts";
+import { type DatasetOptions, type DatasetSettings, datasetSettings } from "./dataset-options.ts";
+import { withLazyFields } from "./lazy-fields.ts";
 import { prefetch } from "./prefetch.ts";
-import { prepareJob, withSource } from "./prepare.ts";
-import type { Runtime } from "./runtime.ts";
-import { suitsWorkers } from "./worker-pool.ts";
+import { prepareJob, withSeedOptions } from "./prepare-job.ts";
+import type { GraphRuntime } from "./runtime.ts";
+import { checkSeedPairs, type SeedPairs } from "./seed-pairs.ts";
+import { canUseWorkers } from "./worker-pool.ts";
 
 /**
  * The batches of a query, in order. Each `for await` over it is the next epoch, and reads the version of the graph at
@@ -20,20 +20,20 @@ import { suitsWorkers } from "./worker-pool.ts";
 export class Dataset<G extends GraphTypes = GraphTypes, A extends Aliases = Aliases>
   implements AsyncIterable<Batch<G, A>>
 {
-  readonly #runtime: Runtime;
+  readonly #runtime: GraphRuntime;
   readonly #plan: Plan;
-  readonly #settings: Settings;
+  readonly #settings: DatasetSettings;
   readonly #signal?: AbortSignal;
-  readonly #pairs?: GivenPairs;
+  readonly #pairs?: SeedPairs;
   #largestBatch = 0;
   #epoch: number;
 
   /** @internal */
-  constructor(runtime: Runtime, plan: Plan, options: DatasetOptions) {
+  constructor(runtime: GraphRuntime, plan: Plan, options: DatasetOptions) {
     this.#runtime = runtime;
-    this.#settings = settingsOf(options);
-    this.#pairs = givenPairs(plan, runtime.store.schema, options);
-    this.#plan = withSource(plan, runtime.store.schema, options);
+    this.#settings = datasetSettings(options);
+    this.#pairs = checkSeedPairs(plan, runtime.store.schema, options);
+    this.#plan = withSeedOptions(plan, runtime.store.schema, options);
     this.#signal = options.signal;
     this.#epoch = this.#settings.resume.epoch;
     runtime.buffers.reserve(this.#settings.window + 2);
@@ -48,7 +48,7 @@ export class Dataset<G extends GraphTypes = GraphTypes, A extends Aliases = Alia
     const { store, buffers: pool } = this.#runtime;
     this.#signal?.throwIfAborted();
     const job = await prepareJob(store, this.#plan, this.#settings, epoch, this.#pairs);
-    const { workers, window } = suitsWorkers(job.snapshot) ? this.#settings : { workers: 0, window: 0 };
+    const { workers, window } = canUseWorkers(job.snapshot) ? this.#settings : { workers: 0, window: 0 };
     const skipped = epoch === resume.epoch ? resume.batch : 0;
     const run = this.#runtime.runner(workers);
     const make = async (position: number): Promise<Batch<G, A>> => {
@@ -60,7 +60,7 @@ export class Dataset<G extends GraphTypes = GraphTypes, A extends Aliases = Alia
       const first = memory instanceof SharedArrayBuffer ? memory : buffers[0];
       return new Batch(
         { plan: this.#plan, schema: store.schema, version: store.version, epoch, number: batch },
-        onDemand(results, job),
+        withLazyFields(results, job),
         () => pool.give(buffers.with(0, first), workers > 0),
       );
     };

@@ -1,5 +1,5 @@
 import { queue } from "../async/queue.ts";
-import type { Result } from "../batch/results.ts";
+import type { StepResult } from "../batch/results.ts";
 import { Arena } from "../columns/arena.ts";
 import { DenseNumbering } from "../columns/numbering.ts";
 import type { Slots } from "../operators/operator.ts";
@@ -8,17 +8,17 @@ import { merged } from "../platform/merged.ts";
 import { Rng } from "../random/rng.ts";
 import { openReader } from "../stores/open-reader.ts";
 import { batchSeeds } from "./batch-seeds.ts";
-import { asOf, fetchResult } from "./fetch-result.ts";
-import type { Made, Task } from "./job.ts";
+import type { BatchOutput, BatchTask } from "./epoch-job.ts";
+import { fetchResult, withSeedTimes } from "./fetch-result.ts";
 
 /** Batches that one thread has under way while it waits for a server. */
 const LANES = 2;
 
 /** Makes batches on the current thread. */
-export class Executor {
-  readonly #lanes = Array.from({ length: LANES }, () => new Lane());
+export class BatchExecutor {
+  readonly #lanes = Array.from({ length: LANES }, () => new ExecutorLane());
 
-  run(task: Task): Promise<Made> {
+  run(task: BatchTask): Promise<BatchOutput> {
     const { store } = task.job.snapshot;
     const lanes = store === "memory" || store === "disk" ? this.#lanes.slice(0, 1) : this.#lanes;
     return lanes.reduce((best, lane) => (lane.tasks < best.tasks ? lane : best)).run(task);
@@ -26,15 +26,15 @@ export class Executor {
 }
 
 /** Working memory that is kept from one batch to the next, and that tasks therefore take turns to use. */
-class Lane {
+class ExecutorLane {
   tasks = 0;
   #scratch = new Arena(new ArrayBuffer(0));
   readonly #numberings = new Map<string, DenseNumbering>();
-  readonly #inTurn = queue();
+  readonly #enqueue = queue();
 
-  run(task: Task): Promise<Made> {
+  run(task: BatchTask): Promise<BatchOutput> {
     this.tasks++;
-    return this.#inTurn(async () => {
+    return this.#enqueue(async () => {
       try {
         return await this.#make(task);
       } catch (error) {
@@ -47,7 +47,7 @@ class Lane {
     });
   }
 
-  async #make({ job, batch, memory }: Task): Promise<Made> {
+  async #make({ job, batch, memory }: BatchTask): Promise<BatchOutput> {
     const { steps } = job.plan;
     const scratch = this.#scratch;
     scratch.clear();
@@ -67,13 +67,13 @@ class Lane {
       numbering: (type: string) => this.#numbering(type, reader.extent(type)),
     };
     const out = new Arena(typeof memory === "number" ? new ArrayBuffer(memory) : memory);
-    const results = new Map<string, Result>();
+    const results = new Map<string, StepResult>();
     for (const [i, step] of steps.entries()) {
       slots.push(await runStep(step, merged(context, { rng: context.rngOf(i) })));
       if (step.alias === undefined) continue;
       const result = await fetchResult(reader, step, slots[i], out, i > 0 || !job.seeds.pairs);
       const times = i === 0 && job.seeds.times && context.past?.times;
-      results.set(step.alias, times ? asOf(result, times, out) : result);
+      results.set(step.alias, times ? withSeedTimes(result, times, out) : result);
     }
     return { results, buffers: out.buffers, bytesUsed: out.used };
   }

@@ -1,5 +1,5 @@
 import { type Route, type Step, type SubgraphStep, type TableRef, tablesOf, yieldOf } from "@hopgraph/gsl";
-import type { Result, SubgraphResult } from "../batch/results.ts";
+import type { StepResult, SubgraphResult } from "../batch/results.ts";
 import { type Allocator, copyOf, type Rows } from "../columns/column.ts";
 import type { EdgeSlots, Layout, Slots, SubgraphSlots, VertexSlots } from "../operators/operator.ts";
 import { merged } from "../platform/merged.ts";
@@ -14,11 +14,11 @@ export async function fetchResult(
   slots: Slots,
   out: Allocator,
   isStored: boolean,
-): Promise<Result> {
-  const held = yieldOf(step);
+): Promise<StepResult> {
+  const yielded = yieldOf(step);
   if (slots.kind === "subgraph") return fetchSubgraph(reader, step as SubgraphStep, slots, out);
-  if (held.kind === "metapath") {
-    const ids = await metapathIds(reader, held.types, slots.index, slots.shape[1], out);
+  if (yielded.kind === "metapath") {
+    const ids = await metapathIds(reader, yielded.types, slots.index, slots.shape[1], out);
     return { kind: "vertices", shape: slots.shape, index: copyOf(slots.index, out), rows: { ids, attrs: {} } };
   }
   const { shape, offsets } = layoutOf(slots, out);
@@ -28,7 +28,7 @@ export async function fetchResult(
     const ids = await reader.ids(tablesOf(step)[0].type, slots.index, out);
     return { kind: "vertices", shape, offsets, index, rows: { ids, ...rows } };
   }
-  const { from, to } = (held as { route: Route }).route;
+  const { from, to } = (yielded as { route: Route }).route;
   const src = await reader.ids(from, slots.src, out);
   const dst = await reader.ids(to, slots.dst, out);
   return { kind: "edges", shape, offsets, index, rows, src, dst };
@@ -94,7 +94,7 @@ async function fetchSubgraph(
 }
 
 /** Seeds that were given times report those, not their table's. */
-export function asOf(seeds: Result, times: Float64Array, out: Allocator): Result {
+export function withSeedTimes(seeds: StepResult, times: Float64Array, out: Allocator): StepResult {
   if (seeds.kind === "subgraph") return seeds;
   const time = { layout: "dense", values: copyOf(times, out), size: 1, blank: 0 } as const;
   return { ...seeds, rows: { ...seeds.rows, time } };

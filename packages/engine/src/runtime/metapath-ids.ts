@@ -1,4 +1,4 @@
-import { idsOf } from "../batch/attributes.ts";
+import { decodeIds } from "../batch/attributes.ts";
 import { type Allocator, type Column, copyOf, HEAP, MASKED } from "../columns/column.ts";
 import type { Reader } from "../stores/store.ts";
 
@@ -11,10 +11,10 @@ export async function metapathIds(
   out: Allocator,
 ): Promise<Column> {
   const typeAt = (slot: number): string => types[(slot % length) % types.length];
-  const byType = new Map<string, ReturnType<typeof idsOf>>();
+  const byType = new Map<string, ReturnType<typeof decodeIds>>();
   for (const type of new Set(types)) {
     const own = index.map((vertex, slot) => (typeAt(slot) === type ? vertex : MASKED));
-    byType.set(type, idsOf(await reader.ids(type, own, HEAP), own));
+    byType.set(type, decodeIds(await reader.ids(type, own, HEAP), own));
   }
   const idAt = (slot: number): bigint | string | null | undefined => byType.get(typeAt(slot))?.[slot];
 

@@ -3,16 +3,16 @@ import { HopgraphError } from "@hopgraph/gsl";
 import type { Store } from "../stores/store.ts";
 import type { Versions } from "../stores/versions.ts";
 import { BufferPool } from "./buffer-pool.ts";
-import { Executor } from "./executor.ts";
-import type { Runner } from "./job.ts";
+import type { BatchRunner } from "./epoch-job.ts";
+import { BatchExecutor } from "./executor.ts";
 import { WorkerPool } from "./worker-pool.ts";
 
 /** An open graph, and the threads that its datasets share. */
-export class Runtime {
+export class GraphRuntime {
   readonly buffers: BufferPool;
   readonly #versions: Versions;
   readonly #pools = new Map<number, WorkerPool>();
-  #executor?: Executor;
+  #executor?: BatchExecutor;
   #closed = false;
   /** The next turn of the event loop, if a batch has been made on this thread since the last. */
   #turn?: Promise<void>;
@@ -20,7 +20,7 @@ export class Runtime {
   /** A view of a graph runs on the threads of its `owner`, and closes with it. */
   constructor(
     versions: Versions,
-    private readonly owner?: Runtime,
+    private readonly owner?: GraphRuntime,
   ) {
     this.#versions = versions;
     this.buffers = owner?.buffers ?? new BufferPool();
@@ -44,13 +44,13 @@ export class Runtime {
     if (!this.isOpen) throw new HopgraphError("GRAPH_CLOSED", "The graph is closed. Close it after its last use.");
   }
 
-  runner(workers: number): Runner {
+  runner(workers: number): BatchRunner {
     if (this.owner) return this.owner.runner(workers);
     return async (task) => {
       if (workers === 0) await this.#letLoopTurn();
       this.checkOpen();
       if (workers === 0) {
-        this.#executor ??= new Executor();
+        this.#executor ??= new BatchExecutor();
         return this.#executor.run(task);
       }
       const pool = this.#pools.get(workers) ?? new WorkerPool(workers);

@@ -1,8 +1,8 @@
 import { HopgraphError, messageOf } from "@hopgraph/gsl";
 import { Piscina } from "piscina";
 import { builtFile } from "../platform/built-file.ts";
-import type { Job, Made, Task } from "./job.ts";
-import type { Reply } from "./worker.ts";
+import type { BatchOutput, BatchTask, EpochJob } from "./epoch-job.ts";
+import type { WorkerReply } from "./worker.ts";
 
 /** Threads stop after this long without work, so that a graph that is never closed can still be collected. */
 const IDLE_MS = 30_000;
@@ -16,14 +16,14 @@ const WORKER_FLAGS = ["--no-experimental-require-module"].filter((flag) =>
 );
 
 /** What a store sends is garbage at once. Left to itself, V8 lets several times this pile up in each thread. */
-const YOUNG_MB = 6;
+const YOUNG_GENERATION_MB = 6;
 
 /** Deno's threads do not share file descriptors, and are very slow to talk to a server. */
-export const suitsWorkers = ({ isAtHand }: Job["snapshot"]): boolean => isAtHand || !("deno" in process.versions);
+export const canUseWorkers = ({ isAtHand }: EpochJob["snapshot"]): boolean => isAtHand || !("deno" in process.versions);
 
 /** A fixed number of worker threads, started on first use. Idle ones do not keep the process alive. */
 export class WorkerPool {
-  #threads?: Piscina<Task, Reply>;
+  #threads?: Piscina<BatchTask, WorkerReply>;
   #idleTimer?: NodeJS.Timeout;
   #running = 0;
   #closed = false;
@@ -31,13 +31,13 @@ export class WorkerPool {
   constructor(private readonly size: number) {}
 
   /** Tasks are repeatable, so one that is lost with its thread is made once more before the consumer is told. */
-  async run(task: Task): Promise<Made> {
+  async run(task: BatchTask): Promise<BatchOutput> {
     const bytes = typeof task.memory === "number" ? task.memory : task.memory.byteLength;
     this.#running++;
     clearTimeout(this.#idleTimer);
     try {
       const reply = await this.#attempt(task).catch(() => this.#attempt({ ...task, memory: bytes }));
-      if ("refusal" in reply) throw new HopgraphError(reply.refusal, reply.message);
+      if ("errorCode" in reply) throw new HopgraphError(reply.errorCode, reply.message);
       return reply;
     } catch (cause) {
       if (cause instanceof HopgraphError) throw cause;
@@ -54,7 +54,7 @@ export class WorkerPool {
     await this.#stop();
   }
 
-  async #attempt(task: Task): Promise<Reply> {
+  async #attempt(task: BatchTask): Promise<WorkerReply> {
     if (this.#closed) throw new HopgraphError("GRAPH_CLOSED", "The graph was closed while a batch was being made.");
     this.#threads ??= this.#start(task.job.snapshot.isAtHand);
     const threads = this.#threads;
@@ -67,8 +67,8 @@ export class WorkerPool {
     }
   }
 
-  #start(isAtHand: boolean): Piscina<Task, Reply> {
-    const threads = new Piscina<Task, Reply>({
+  #start(isAtHand: boolean): Piscina<BatchTask, WorkerReply> {
+    const threads = new Piscina<BatchTask, WorkerReply>({
       filename: builtFile("worker.js").href,
       minThreads: this.size,
       maxThreads: this.size,
@@ -77,7 +77,7 @@ export class WorkerPool {
       // The parent's flags, such as --input-type or a loader, would stop or slow a worker.
       execArgv: WORKER_FLAGS,
       recordTiming: false,
-      resourceLimits: isAtHand ? undefined : { maxYoungGenerationSizeMb: YOUNG_MB },
+      resourceLimits: isAtHand ? undefined : { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB },
     });
     threads.on("error", () => {
       if (this.#threads === threads) void this.#stop();

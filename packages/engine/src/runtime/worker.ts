@@ -1,22 +1,22 @@
 import { type ErrorCode, HopgraphError } from "@hopgraph/gsl";
 import { Piscina } from "piscina";
-import { Executor } from "./executor.ts";
-import type { Made, Task } from "./job.ts";
+import type { BatchOutput, BatchTask } from "./epoch-job.ts";
+import { BatchExecutor } from "./executor.ts";
 
 /** A refusal is returned, since a thrown error would lose its class and code on the way. */
-export type Reply = Made | { readonly refusal: ErrorCode; readonly message: string };
+export type WorkerReply = BatchOutput | { readonly errorCode: ErrorCode; readonly message: string };
 
-const executor = new Executor();
+const executor = new BatchExecutor();
 
 /** The entry point of a worker thread. The batch's buffers are moved to the consumer, not copied. */
-export default async function work(task: Task): Promise<unknown> {
+export default async function runTask(task: BatchTask): Promise<unknown> {
   try {
-    const made = await executor.run(task);
-    const moved = made.buffers.filter((buffer) => buffer instanceof ArrayBuffer);
-    const movable = { [Piscina.transferableSymbol]: moved, [Piscina.valueSymbol]: made };
+    const output = await executor.run(task);
+    const moved = output.buffers.filter((buffer) => buffer instanceof ArrayBuffer);
+    const movable = { [Piscina.transferableSymbol]: moved, [Piscina.valueSymbol]: output };
     return Piscina.move(movable as unknown as ArrayBuffer);
   } catch (error) {
-    if (error instanceof HopgraphError) return { refusal: error.code, message: error.message } satisfies Reply;
+    if (error instanceof HopgraphError) return { errorCode: error.code, message: error.message } satisfies WorkerReply;
     throw error;
   }
 }

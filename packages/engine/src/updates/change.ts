@@ -11,11 +11,11 @@ export const ACTIONS = {
   edges: "edges",
 } as const satisfies Record<string, TableRef["of"]>;
 
-export type Action = keyof typeof ACTIONS;
+export type UpdateAction = keyof typeof ACTIONS;
 
 /** The rows of one file or list. */
 export interface Part {
-  readonly action: Action;
+  readonly action: UpdateAction;
   readonly type: string;
   readonly count: number;
   /** Named as a table's are. `id`, `src` and `dst` hold ids, not indices. */

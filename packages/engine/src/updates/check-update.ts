@@ -2,13 +2,13 @@ import { choices, isRecord, type Schema, show } from "@hopgraph/gsl";
 import { z } from "zod";
 import { checked, only } from "../checks/check-shape.ts";
 import { invalidArgument } from "../checks/errors.ts";
-import { format, source } from "../ingest/check-manifest.ts";
-import type { FormatOptions, Source } from "../ingest/options.ts";
+import { formatSchema, sourceSchema } from "../ingest/check-manifest.ts";
+import type { FormatOptions, TableSource } from "../ingest/options.ts";
 import { findFiles } from "../ingest/sources/find-files.ts";
 import { isPaths, isPostgresSource } from "../ingest/sources/open-source.ts";
-import { ACTIONS, type Action, type Change } from "./change.ts";
+import { ACTIONS, type Change, type UpdateAction } from "./change.ts";
 
-const MOST_KEY_CHARACTERS = 256;
+const MAX_KEY_LENGTH = 256;
 
 /** A list of ids is a table of one column. A single path is still a file. */
 const asRows = (given: unknown): unknown =>
@@ -20,17 +20,17 @@ const withFormat = (given: unknown): unknown =>
   (isRecord(given) && "source" in given) || given === undefined ? given : { source: given };
 
 /** They are read later, in their turn, and by then the caller may have emptied the list or filled the same row again. */
-function copied(rows: Source): Source {
+function copyRows(rows: TableSource): TableSource {
   if (!Array.isArray(rows)) return isPostgresSource(rows) ? { ...rows } : rows;
   return rows.map((row) => (Array.isArray(row) ? [...row] : isRecord(row) ? { ...row } : row));
 }
 
-const table = only({ source, format: format.optional() });
+const table = only({ source: sourceSchema, format: formatSchema.optional() });
 const tables = z.record(z.string(), z.preprocess(withFormat, table.optional())).optional();
 
 const tableOrIds = z.preprocess((given) => withFormat(asRows(given)), table.optional());
 
-const update = only({
+const updateSchema = only({
   removeEdges: tables,
   removeNodes: z.record(z.string(), tableOrIds).optional(),
   nodes: tables,
@@ -39,32 +39,32 @@ const update = only({
   key: z
     .string()
     .min(1)
-    .max(MOST_KEY_CHARACTERS)
+    .max(MAX_KEY_LENGTH)
     .regex(/^\P{Cs}*$/u, "Expected well-formed text.")
     .optional(),
   missing: z.enum(["error", "skip"]).optional(),
   unknownNodes: z.enum(["error", "add", "skip"]).optional(),
 });
 
-export interface GivenTable {
-  readonly action: Action;
+export interface UpdateTable {
+  readonly action: UpdateAction;
   readonly type: string;
-  readonly source: Source;
+  readonly source: TableSource;
   readonly format?: FormatOptions;
 }
 
 export interface CheckedUpdate extends Pick<Change, "key" | "missing" | "unknownNodes"> {
   /** In the order in which they take effect. */
-  readonly tables: readonly GivenTable[];
+  readonly tables: readonly UpdateTable[];
 }
 
 export function checkUpdate(given: unknown, schema: Schema): CheckedUpdate {
-  const { key, missing, unknownNodes, ...actions } = checked(update, given, "update()", "INVALID_ARGUMENT");
-  const tables = (Object.keys(ACTIONS) as Action[]).flatMap((action) =>
+  const { key, missing, unknownNodes, ...actions } = checked(updateSchema, given, "update()", "INVALID_ARGUMENT");
+  const tables = (Object.keys(ACTIONS) as UpdateAction[]).flatMap((action) =>
     Object.entries(actions[action] ?? {}).flatMap(([type, rows]) => {
       const types = schema[ACTIONS[action]];
       if (Object.hasOwn(types, type))
-        return rows ? [{ action, type, format: rows.format, source: copied(rows.source) }] : [];
+        return rows ? [{ action, type, format: rows.format, source: copyRows(rows.source) }] : [];
       const kind = ACTIONS[action] === "nodes" ? "vertex" : "edge";
       throw invalidArgument(`Unknown ${kind} type ${show(type)}. ${choices(type, Object.keys(types))}`);
     }),

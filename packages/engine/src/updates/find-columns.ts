@@ -1,17 +1,17 @@
 import type { ColumnRef } from "../ingest/options.ts";
 import { nameFinder } from "../ingest/sources/header.ts";
-import type { Slot } from "./slots.ts";
+import type { ExpectedField } from "./slots.ts";
 
 /** The columns of each slot that a table has, by the slot's key. */
-export type Found = Map<string, readonly ColumnRef[]>;
+export type MatchedColumns = Map<string, readonly ColumnRef[]>;
 
 /** By the names that the columns had when the type was loaded, and then by their aliases. */
-export function byName(slots: readonly Slot[], header: readonly string[]): Found {
+export function matchByName(fields: readonly ExpectedField[], header: readonly string[]): MatchedColumns {
   const find = nameFinder(header);
-  const found: Found = new Map();
+  const found: MatchedColumns = new Map();
   // If only some of a vector's columns are there, reading it says which is not.
-  for (const { key, names } of slots) if (names?.some((name) => find(name).length > 0)) found.set(key, names);
-  for (const { key, aliases } of slots) {
+  for (const { key, names } of fields) if (names?.some((name) => find(name).length > 0)) found.set(key, names);
+  for (const { key, aliases } of fields) {
     const alias =
       !found.has(key) && aliases.find((name) => find(name).some((at) => !positionsIn(found, header).has(at)));
     if (alias) found.set(key, [alias]);
@@ -19,7 +19,7 @@ export function byName(slots: readonly Slot[], header: readonly string[]): Found
   return found;
 }
 
-export function positionsIn(found: Found, header: readonly string[] = []): Set<number> {
+export function positionsIn(found: MatchedColumns, header: readonly string[] = []): Set<number> {
   const find = nameFinder(header);
   return new Set([...found.values()].flat().flatMap((ref) => (typeof ref === "number" ? ref : find(ref))));
 }
@@ -28,20 +28,20 @@ export function positionsIn(found: Found, header: readonly string[] = []): Set<n
  * For a table `width` columns wide whose names say nothing: where the slots were when the type was loaded. One that is only
  * as wide as its `ids` holds just those.
  */
-export function byPosition(
-  slots: readonly Slot[],
+export function matchByPosition(
+  fields: readonly ExpectedField[],
   ids: number,
   width: number,
   loadedHeader: readonly string[] = [],
-): Found {
+): MatchedColumns {
   const find = nameFinder(loadedHeader);
-  const placed = slots.map(
+  const placed = fields.map(
     ({ key, refs }) => [key, refs.map((ref) => (typeof ref === "number" ? ref : (find(ref)[0] ?? width)))] as const,
   );
   const fits = ([, positions]: (typeof placed)[number]): boolean =>
     positions.length > 0 && positions.every((at) => at < width);
   if (width === ids && !placed.slice(0, ids).every(fits))
-    return new Map(slots.slice(0, ids).map(({ key }, at) => [key, [at]]));
+    return new Map(fields.slice(0, ids).map(({ key }, at) => [key, [at]]));
   return new Map(placed.filter(fits));
 }
 
@@ -49,14 +49,21 @@ export function byPosition(
  * Adds to `named` the ids that a header calls by names of its own, if they were loaded by position and leave no column of
  * the table unexplained. If it has no known name at all, the data columns may be placed too.
  */
-export function withGuesses(named: Found, slots: readonly Slot[], ids: number, header: readonly string[]): Found {
+export function withPositionalGuesses(
+  named: MatchedColumns,
+  fields: readonly ExpectedField[],
+  ids: number,
+  header: readonly string[],
+): MatchedColumns {
   const taken = positionsIn(named, header);
-  const open = slots.filter(
+  const open = fields.filter(
     ({ key, refs }, i) =>
       !named.has(key) && (i < ids || (named.size === 0 && refs.every((ref) => typeof ref === "number"))),
   );
   const isFree = (refs: readonly ColumnRef[]): boolean => refs.every((ref) => !taken.has(ref as number));
-  const guesses = [...byPosition(open, named.size === 0 ? ids : 0, header.length)].filter(([, refs]) => isFree(refs));
+  const guesses = [...matchByPosition(open, named.size === 0 ? ids : 0, header.length)].filter(([, refs]) =>
+    isFree(refs),
+  );
   const guessed = new Map([...named, ...guesses]);
   return positionsIn(guessed, header).size === header.length ? guessed : named;
 }

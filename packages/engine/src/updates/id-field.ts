@@ -2,15 +2,15 @@ import { type IdType, show } from "@hopgraph/gsl";
 import { type Column, MASKED, wordsOf } from "../columns/column.ts";
 import { Growable, listOffsets, listValues } from "../columns/growable.ts";
 import { readInteger } from "../ingest/cells/integers.ts";
-import type { Field } from "../ingest/fields/field.ts";
+import type { FieldParser } from "../ingest/fields/field-parser.ts";
 import { checkIdCells } from "../ingest/fields/ids.ts";
 import type { ColumnRef } from "../ingest/options.ts";
 
-export interface IdField extends Field {
+export interface IdFieldParser extends FieldParser {
   finish(): Column;
 }
 
-function integerIds(column: ColumnRef, type: string): IdField {
+function integerIds(column: ColumnRef, type: string): IdFieldParser {
   const words = new Growable<Int32Array>(Int32Array);
   return {
     columns: [column],
@@ -22,7 +22,7 @@ function integerIds(column: ColumnRef, type: string): IdField {
       for (let i = 0; i < cells.count; i++) {
         if (readInteger(cells.bytes, cells.starts[i], cells.ends[i], words.values, at + 2 * i)) continue;
         const problem = `is not a 64-bit integer without leading zeros, as the ids of ${show(type)} are.`;
-        throw cells.badValue(i, `${problem} For text ids, load it with idType "text".`);
+        throw cells.valueErrorAt(i, `${problem} For text ids, load it with idType "text".`);
       }
     },
     finish() {
@@ -32,7 +32,7 @@ function integerIds(column: ColumnRef, type: string): IdField {
   };
 }
 
-function textIds(column: ColumnRef): IdField {
+function textIds(column: ColumnRef): IdFieldParser {
   const offsets = listOffsets();
   const bytes = listValues<Uint8Array>(Uint8Array);
   return {
@@ -52,5 +52,5 @@ function textIds(column: ColumnRef): IdField {
 }
 
 /** Keeps the ids of a vertex type as they are, since reading an update must not touch the graph. */
-export const idField = (column: ColumnRef, type: string, idType: IdType): IdField =>
+export const idField = (column: ColumnRef, type: string, idType: IdType): IdFieldParser =>
   idType === "int" ? integerIds(column, type) : textIds(column);

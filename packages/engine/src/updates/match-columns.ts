@@ -3,15 +3,21 @@ import { invalidData } from "../checks/errors.ts";
 import type { AttrSpec, TableSpec } from "../ingest/check-manifest.ts";
 import type { ColumnRef } from "../ingest/options.ts";
 import type { Reading } from "../ingest/reading.ts";
-import { nameFinder, type Shape } from "../ingest/sources/header.ts";
+import { nameFinder, type TableShape } from "../ingest/sources/header.ts";
 import { merged } from "../platform/merged.ts";
 import { attrKey } from "../tables/tables.ts";
-import type { Action } from "./change.ts";
-import { byName, byPosition, type Found, positionsIn, withGuesses } from "./find-columns.ts";
-import { idKeys, isRemoval, PARTS, type Slot, slotsOf } from "./slots.ts";
+import type { UpdateAction } from "./change.ts";
+import {
+  type MatchedColumns,
+  matchByName,
+  matchByPosition,
+  positionsIn,
+  withPositionalGuesses,
+} from "./find-columns.ts";
+import { type ExpectedField, expectedFields, idKeys, isRemoval, SCALAR_FIELDS } from "./slots.ts";
 
 /** Where the columns of a table are, and how to read them. */
-export interface Match {
+export interface ColumnMatch {
   /** By the name of the column in the store. A multi-column one has its first. */
   readonly refs: ReadonlyMap<string, ColumnRef>;
   readonly spec: TableSpec;
@@ -20,7 +26,7 @@ export interface Match {
 }
 
 /** How to read the slots that were found, and no others. */
-function specFor(spec: TableSpec, found: Found): Pick<Match, "refs" | "spec"> {
+function specFor(spec: TableSpec, found: MatchedColumns): Pick<ColumnMatch, "refs" | "spec"> {
   const first = (key: string): ColumnRef => found.get(key)?.[0] as ColumnRef;
   const packed = spec.packed && found.has("packed") ? { ...spec.packed, column: first("packed") } : undefined;
   const attrs = Object.entries(spec.attrs).flatMap(([name, attr]): [string, AttrSpec][] => {
@@ -35,42 +41,46 @@ function specFor(spec: TableSpec, found: Found): Pick<Match, "refs" | "spec"> {
   );
   for (const [name] of packed ? attrs : []) refs.set(attrKey(name), first("packed"));
   const label = spec.label && found.has("label") ? { ...spec.label, column: first("label") } : undefined;
-  const parts = Object.fromEntries(PARTS.map((key) => [key, first(key)]));
+  const parts = Object.fromEntries(SCALAR_FIELDS.map((key) => [key, first(key)]));
   return { refs, spec: merged(spec, { label, packed, attrs: Object.fromEntries(attrs), ...parts }) };
 }
 
-function lacking(slots: readonly Slot[], found: Found, action: Action): Slot | undefined {
+function firstMissingField(
+  fields: readonly ExpectedField[],
+  found: MatchedColumns,
+  action: UpdateAction,
+): ExpectedField | undefined {
   const needed = [...idKeys(action), ...(action === "edges" ? ["weight", "time"] : [])];
   const hasValues = (key: string): boolean => !isRemoval(action) && found.has(key.replace(/^attrs\./, "values."));
-  return slots.find(({ key }) => !found.has(key) && (needed.includes(key) || hasValues(key)));
+  return fields.find(({ key }) => !found.has(key) && (needed.includes(key) || hasValues(key)));
 }
 
 /** Finds a type's columns in the table of an update, or refuses it. Nothing is taken by position that could be something else. */
-export function matchColumns(reading: Reading, action: Action, shape: Shape, where: string): Match {
+export function matchColumns(settings: Reading, action: UpdateAction, shape: TableShape, where: string): ColumnMatch {
   const { header, width, isUnordered } = shape;
-  const slots = slotsOf(reading, action);
+  const fields = expectedFields(settings, action);
   const ids = idKeys(action).length;
   const error = (problem: string): Error => invalidData(`${where}: ${problem}`);
-  const named = header && byName(slots, header);
-  let found = named ?? byPosition(slots, ids, width, reading.header);
-  if (header && !isUnordered) found = withGuesses(found, slots, ids, header);
-  const slot = lacking(slots, found, action);
-  if (slot) {
-    const name = slot.names?.[0] ?? slot.aliases[0];
+  const named = header && matchByName(fields, header);
+  let found = named ?? matchByPosition(fields, ids, width, settings.header);
+  if (header && !isUnordered) found = withPositionalGuesses(found, fields, ids, header);
+  const field = firstMissingField(fields, found, action);
+  if (field) {
+    const name = field.names?.[0] ?? field.aliases[0];
     const remedy = header ? choices(name, header) : "Give it a header with the names of its columns.";
-    throw error(`there is no column ${show(name)} for the ${slot.key.replace("attrs.", "attribute ")}. ${remedy}`);
+    throw error(`there is no column ${show(name)} for the ${field.key.replace("attrs.", "attribute ")}. ${remedy}`);
   }
 
   const taken = positionsIn(found, header);
-  const loaded = nameFinder(reading.header ?? []);
+  const loaded = nameFinder(settings.header ?? []);
   const unread = header?.filter((name, at) => !taken.has(at) && name.trim() !== "" && loaded(name).length === 0) ?? [];
   const findUnread = nameFinder(unread);
-  const twice = slots.find(({ aliases }) => aliases.length === 1 && findUnread(aliases[0]).length > 0);
+  const twice = fields.find(({ aliases }) => aliases.length === 1 && findUnread(aliases[0]).length > 0);
   if (twice) {
     const names = `${show(found.get(twice.key)?.[0])} and ${show(twice.aliases[0])}`;
     throw error(`both ${names} name the same column. Use one of them.`);
   }
-  const loadedWidth = reading.header?.length ?? width;
+  const loadedWidth = settings.header?.length ?? width;
   if (!header && taken.size < width && width !== loadedWidth)
     throw error(
       `it has ${width} columns and no header, but the type was loaded from ${loadedWidth}. Give it a header.`,
@@ -85,5 +95,5 @@ export function matchColumns(reading: Reading, action: Action, shape: Shape, whe
       `${where}: ${unread.slice(0, 10).map(show).join(", ")} ${unread.length > 1 ? "were" : "was"} not read, as the type has no such column.`,
     );
   const idsOnly = new Map(idKeys(action).map((key) => [key, found.get(key) ?? []]));
-  return merged(specFor(reading.spec, isRemoval(action) ? idsOnly : found), { notes });
+  return merged(specFor(settings.spec, isRemoval(action) ? idsOnly : found), { notes });
 }

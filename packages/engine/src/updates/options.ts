@@ -1,5 +1,5 @@
 import type { EdgeName, GraphTypes, Id, NodeName } from "@hopgraph/gsl";
-import type { FormatOptions, Source } from "../ingest/options.ts";
+import type { FormatOptions, TableSource } from "../ingest/options.ts";
 
 /**
  * Rows for one type: files, an Arrow table, an array, or a table or query in PostgreSQL. Columns go by the names that they
@@ -9,9 +9,9 @@ import type { FormatOptions, Source } from "../ingest/options.ts";
  * @example
  * const source: UpdateSource = { source: "new-buys.csv", format: { dateOrder: "dmy" } };
  */
-export type UpdateSource = Source | { readonly source: Source; readonly format?: FormatOptions };
+export type UpdateSource = TableSource | { readonly source: TableSource; readonly format?: FormatOptions };
 
-type ByType<Name extends string, Value> = { readonly [Type in Name]?: Value };
+type PartialByTypeName<Name extends string, Value> = { readonly [Type in Name]?: Value };
 
 /**
  * Changes that are made together or not at all, in the order in which they are listed here.
@@ -21,15 +21,15 @@ type ByType<Name extends string, Value> = { readonly [Type in Name]?: Value };
  */
 export interface Update<G extends GraphTypes = GraphTypes> {
   /** By their ends. Every edge of the type between the two goes. */
-  readonly removeEdges?: ByType<EdgeName<G>, UpdateSource>;
+  readonly removeEdges?: PartialByTypeName<EdgeName<G>, UpdateSource>;
   /** A list of ids, or a source with a column of them. Their edges go with them. */
-  readonly removeNodes?: ByType<NodeName<G>, UpdateSource | readonly Id[]>;
+  readonly removeNodes?: PartialByTypeName<NodeName<G>, UpdateSource | readonly Id[]>;
   /** Adds vertices. For one that exists, it sets the columns that are given and keeps the others. */
-  readonly nodes?: ByType<NodeName<G>, UpdateSource>;
+  readonly nodes?: PartialByTypeName<NodeName<G>, UpdateSource>;
   /** Sets the columns that are given on every edge of the type between two ends. */
-  readonly setEdges?: ByType<EdgeName<G>, UpdateSource>;
+  readonly setEdges?: PartialByTypeName<EdgeName<G>, UpdateSource>;
   /** Adds edges. An unknown end is treated as the type's `unknownNodes` says. */
-  readonly edges?: ByType<EdgeName<G>, UpdateSource>;
+  readonly edges?: PartialByTypeName<EdgeName<G>, UpdateSource>;
   /** An update whose key has been applied is not applied again, so it is safe to retry. */
   readonly key?: string;
   /** What to do with a row that removes, or sets an edge, that is not there. Default `error`. */

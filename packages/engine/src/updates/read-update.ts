@@ -5,38 +5,41 @@ import { invalidData, limitExceeded } from "../checks/errors.ts";
 import { checksumInSteps } from "../columns/checksum.ts";
 import { Growable } from "../columns/growable.ts";
 import { pack } from "../columns/pack.ts";
-import { BadCell, type Cells } from "../ingest/cells/cells.ts";
-import { dataFields } from "../ingest/fields/data-fields.ts";
-import type { Field } from "../ingest/fields/field.ts";
+import { type CellChunk, InvalidCellError } from "../ingest/cells/cells.ts";
+import { dataFieldParsers } from "../ingest/fields/data-fields.ts";
+import type { FieldParser } from "../ingest/fields/field-parser.ts";
 import type { FormatOptions } from "../ingest/options.ts";
-import { feed, wantedBy } from "../ingest/read-table.ts";
+import { columnRequestOf, feedFields } from "../ingest/read-table.ts";
 import type { Reading, Readings } from "../ingest/reading.ts";
-import { describeSource, partsOf, type SourcePart } from "../ingest/sources/open-source.ts";
-import { Session } from "../ingest/sources/session.ts";
+import { LoadSession } from "../ingest/sources/load-session.ts";
+import { describeSource, openSourceParts, type SourcePart } from "../ingest/sources/open-source.ts";
 import { merged } from "../platform/merged.ts";
 import { ACTIONS, type BadRow, type Change, type Part } from "./change.ts";
-import type { CheckedUpdate, GivenTable } from "./check-update.ts";
-import { shapeOf } from "./first-row.ts";
+import type { CheckedUpdate, UpdateTable } from "./check-update.ts";
+import { detectShape } from "./detect-shape.ts";
 import { idField } from "./id-field.ts";
-import { type Match, matchColumns } from "./match-columns.ts";
+import { type ColumnMatch, matchColumns } from "./match-columns.ts";
 import { idKeys } from "./slots.ts";
 
 /** Rows at a time: few enough that reading them holds up no request. */
-const CHUNK = 512;
+const ROWS_PER_CHUNK = 512;
 
-export interface ReadUpdate {
+export interface UpdateReadResult {
   readonly change: Change;
   readonly notes: Set<string>;
   /** The error for a row that does not fit, with its file, row and column. */
   locate(bad: BadRow): Promise<HopgraphError>;
 }
 
-type AbsenceField = Field & { readonly firsts: Map<string, Cells>; absent(count: number): Part["absent"] };
+type AbsentKeyTracker = FieldParser & {
+  readonly firsts: Map<string, CellChunk>;
+  absent(count: number): Part["absent"];
+};
 
 /** Notes which rows lack each column, and keeps the first cells of each, which know where they are from. */
-function watcher({ refs }: Match): AbsenceField {
+function trackAbsentKeys({ refs }: ColumnMatch): AbsentKeyTracker {
   const keys = [...refs.keys()];
-  const firsts = new Map<string, Cells>();
+  const firsts = new Map<string, CellChunk>();
   const marks = new Map<string, Growable<Uint8Array>>();
   return {
     firsts,
@@ -59,42 +62,42 @@ function watcher({ refs }: Match): AbsenceField {
 }
 
 /** The vertex type of each column of ids. */
-const vertexTypes = ({ edges }: Schema, { action, type }: Pick<GivenTable, "action" | "type">): string[] =>
+const vertexTypes = ({ edges }: Schema, { action, type }: Pick<UpdateTable, "action" | "type">): string[] =>
   ACTIONS[action] === "nodes" ? [type] : [edges[type].from, edges[type].to];
 
 /** A table with the header of one that was joined to the type is read as that one was. */
-function readingFor(reading: Reading, header: readonly string[] | undefined): Reading {
+function readSettingsFor(settings: Reading, header: readonly string[] | undefined): Reading {
   const key = (names: readonly string[] = []): string =>
     JSON.stringify(names.map((name) => name.trim().toLowerCase()).sort());
   const isJoined = (own: Reading): boolean => header !== undefined && key(own.header) === key(header);
-  return [reading, ...(reading.joined ?? [])].find(isJoined) ?? reading;
+  return [settings, ...(settings.joined ?? [])].find(isJoined) ?? settings;
 }
 
 class UpdateReader {
-  readonly parts = new Map<Part, Map<string, Cells>>();
+  readonly parts = new Map<Part, Map<string, CellChunk>>();
   #rows = 0;
 
   constructor(
     private readonly schema: Schema,
-    private readonly session: Session,
+    private readonly session: LoadSession,
     private readonly pace: Pace,
   ) {}
 
   /** With `needsRows`, files that have nothing in them are refused. */
-  async read(given: GivenTable, reading: Reading, needsRows: boolean): Promise<void> {
+  async read(given: UpdateTable, settings: Reading, needsRows: boolean): Promise<void> {
     const { schema, session } = this;
-    const format: FormatOptions = Object.assign({}, reading.spec.format, given.format);
+    const format: FormatOptions = Object.assign({}, settings.spec.format, given.format);
     const areText = vertexTypes(schema, given).every((type) => schema.nodes[type].idType === "text");
     let parts = 0;
     let empty = 0;
-    for await (const source of partsOf(given.source, given.type, format, session)) {
-      const shape = await shapeOf(source, given, reading, areText);
+    for await (const source of openSourceParts(given.source, given.type, format, session)) {
+      const shape = await detectShape(source, given, settings, areText);
       parts++;
       if (shape.width > 0) {
-        const own = readingFor(reading, shape.header);
+        const own = readSettingsFor(settings, shape.header);
         const match = matchColumns(own, given.action, shape, source.name);
         for (const note of match.notes) session.notes.add(note);
-        await this.#readPart(given, source, match, Object.assign({}, own.spec.format, given.format), reading);
+        await this.#readPart(given, source, match, Object.assign({}, own.spec.format, given.format), settings);
       } else if (source.isText) {
         session.notes.add(`${source.name} is empty.`);
         empty++;
@@ -108,9 +111,9 @@ class UpdateReader {
   }
 
   async #readPart(
-    { action, type }: GivenTable,
+    { action, type }: UpdateTable,
     source: SourcePart,
-    match: Match,
+    match: ColumnMatch,
     format: FormatOptions,
     { times }: Reading,
   ): Promise<void> {
@@ -120,16 +123,16 @@ class UpdateReader {
     const keys = idKeys(action);
     const ids = keys.map((key, i) => idField(match.refs.get(key) ?? i, types[i], schema.nodes[types[i]].idType));
     const labels = { areText: match.spec.label !== undefined && typeof table.label?.classes[0] === "string" };
-    const data = dataFields(type, { ...match.spec, format }, this.session.notes, { times, ...labels });
+    const data = dataFieldParsers(type, { ...match.spec, format }, this.session.notes, { times, ...labels });
     const fields = [...ids, ...data.fields];
-    const wanted = merged(wantedBy(fields, format), { chunk: CHUNK, marksAbsent: action !== "edges" });
-    const watch = watcher(match);
-    const watched = watch.columns.map((ref) => wanted.columns.indexOf(ref));
+    const wanted = merged(columnRequestOf(fields, format), { chunk: ROWS_PER_CHUNK, marksAbsent: action !== "edges" });
+    const tracker = trackAbsentKeys(match);
+    const tracked = tracker.columns.map((ref) => wanted.columns.indexOf(ref));
 
     let count = 0;
     for await (const chunk of source.read(wanted)) {
-      feed(fields, chunk, format);
-      watch.read(watched.map((at) => chunk[at]));
+      feedFields(fields, chunk, format);
+      tracker.read(tracked.map((at) => chunk[at]));
       count += chunk[0].count;
       this.#rows += chunk[0].count;
       if (this.#rows > LIMITS.updateRows)
@@ -144,9 +147,9 @@ class UpdateReader {
       count,
       columns: Object.fromEntries([...keys.map((key, i) => [key, ids[i].finish()] as const), ...columns]),
       vocabularies: Object.fromEntries([...vocabularies].map(([key, { values }]) => [key, values])),
-      absent: watch.absent(count),
+      absent: tracker.absent(count),
     };
-    this.parts.set(part, watch.firsts);
+    this.parts.set(part, tracker.firsts);
   }
 }
 
@@ -163,14 +166,14 @@ export async function readUpdate(
   schema: Schema,
   readings: Readings,
   pace: Pace,
-): Promise<ReadUpdate> {
-  using session = new Session(process.cwd(), {});
+): Promise<UpdateReadResult> {
+  using session = new LoadSession(process.cwd(), {});
   const reader = new UpdateReader(schema, session, pace);
   try {
     for (const given of tables)
       await reader.read(given, readings[ACTIONS[given.action]][given.type], rest.key !== undefined);
   } catch (error) {
-    throw error instanceof BadCell ? await error.located() : error;
+    throw error instanceof InvalidCellError ? await error.withLocation() : error;
   }
   const parts = [...reader.parts.keys()];
   const pieces = pack(parts);
@@ -179,8 +182,8 @@ export async function readUpdate(
     change: { parts, ...rest, digest, checksum: await pace.run(checksumInSteps(pieces, 0)) },
     notes: session.notes,
     locate({ part, column, row, message }) {
-      const cells = reader.parts.get(part)?.get(column) as Cells;
-      return cells.bad(row, message).located();
+      const cells = reader.parts.get(part)?.get(column) as CellChunk;
+      return cells.errorAt(row, message).withLocation();
     },
   };
 }

@@ -2,10 +2,10 @@ import type { EdgeSpec, NodeSpec, TableSpec } from "../ingest/check-manifest.ts"
 import type { ColumnRef } from "../ingest/options.ts";
 import type { Reading } from "../ingest/reading.ts";
 import { attrKey } from "../tables/tables.ts";
-import { ACTIONS, type Action } from "./change.ts";
+import { ACTIONS, type UpdateAction } from "./change.ts";
 
 /** Something that a type was loaded with, and how to know its columns in an update. */
-export interface Slot {
+export interface ExpectedField {
   /** The name of its column in the store; or `packed`, or `values.` and the name of a multihot. */
   readonly key: string;
   /** The columns that it was loaded from, and what the header called them if there was one. */
@@ -15,39 +15,39 @@ export interface Slot {
   readonly aliases: readonly string[];
 }
 
-export const PARTS = ["weight", "time", "split"] as const;
+export const SCALAR_FIELDS = ["weight", "time", "split"] as const;
 
-export const idKeys = (action: Action): string[] => (ACTIONS[action] === "nodes" ? ["id"] : ["src", "dst"]);
+export const idKeys = (action: UpdateAction): string[] => (ACTIONS[action] === "nodes" ? ["id"] : ["src", "dst"]);
 
-export const isRemoval = (action: Action): boolean => action === "removeEdges" || action === "removeNodes";
+export const isRemoval = (action: UpdateAction): boolean => action === "removeEdges" || action === "removeNodes";
 
 /** The slots of a type, its id or ends first. */
-export function slotsOf({ spec, header }: Reading, action: Action): Slot[] {
-  const slot = (key: string, refs: readonly ColumnRef[], aliases: readonly string[] = []): Slot => {
+export function expectedFields({ spec, header }: Reading, action: UpdateAction): ExpectedField[] {
+  const field = (key: string, refs: readonly ColumnRef[], aliases: readonly string[] = []): ExpectedField => {
     const names = refs.map((ref) => (typeof ref === "string" ? ref : header?.[ref]?.trim()));
     return { key, refs, aliases, names: names.length > 0 && names.every(Boolean) ? (names as string[]) : undefined };
   };
-  const own = (key: string, ref?: ColumnRef): Slot[] => (ref === undefined ? [] : [slot(key, [ref], [key])]);
+  const own = (key: string, ref?: ColumnRef): ExpectedField[] => (ref === undefined ? [] : [field(key, [ref], [key])]);
   const { id, src, dst, from, to } = spec as NodeSpec & EdgeSpec;
   const ids =
     ACTIONS[action] === "nodes"
       ? own("id", id)
       : [
-          slot("src", [src], ["src", "source", "from", ...(from === to ? [] : [from])]),
-          slot("dst", [dst], ["dst", "target", "to", ...(from === to ? [] : [to])]),
+          field("src", [src], ["src", "source", "from", ...(from === to ? [] : [from])]),
+          field("dst", [dst], ["dst", "target", "to", ...(from === to ? [] : [to])]),
         ];
   const attrs = Object.entries((spec as TableSpec).attrs).flatMap(([name, { column = name, columns, values }]) => [
-    slot(attrKey(name), spec.packed ? [] : (columns ?? [column]), [name]),
-    ...(values === undefined ? [] : [slot(`values.${name}`, [values])]),
+    field(attrKey(name), spec.packed ? [] : (columns ?? [column]), [name]),
+    ...(values === undefined ? [] : [field(`values.${name}`, [values])]),
   ]);
-  const packed = spec.packed ? [slot("packed", [spec.packed.column])] : [];
-  const special = [...own("label", spec.label?.column), ...PARTS.flatMap((key) => own(key, spec[key]))];
+  const packed = spec.packed ? [field("packed", [spec.packed.column])] : [];
+  const special = [...own("label", spec.label?.column), ...SCALAR_FIELDS.flatMap((key) => own(key, spec[key]))];
   return [...ids, ...special, ...packed, ...attrs];
 }
 
 /** The lists of columns that a file for this action may have, the likeliest first. */
-export function expectedColumns(slots: readonly Slot[], action: Action): ColumnRef[][] {
-  const ids = slots.slice(0, idKeys(action).length);
-  const named = (some: readonly Slot[]): ColumnRef[] => some.flatMap(({ refs, names }) => names ?? refs);
-  return [named(slots), named(ids), idKeys(action), ids.map((_, position) => position)];
+export function expectedColumns(fields: readonly ExpectedField[], action: UpdateAction): ColumnRef[][] {
+  const ids = fields.slice(0, idKeys(action).length);
+  const named = (some: readonly ExpectedField[]): ColumnRef[] => some.flatMap(({ refs, names }) => names ?? refs);
+  return [named(fields), named(ids), idKeys(action), ids.map((_, position) => position)];
 }

@@ -4,7 +4,7 @@ import fc from "fast-check";
 import { expect, test, vi } from "vitest";
 import { folder } from "../../../../test/support/files.ts";
 import { graph, openGraph } from "../../src/index.ts";
-import { copiedChunks } from "../../src/ingest/sources/postgres/binary-copy.ts";
+import { decodeBinaryCopy } from "../../src/ingest/sources/postgres/binary-copy.ts";
 
 // Every one of these is refused before a connection is made. The tests that need a server are beside this file.
 const url = "postgres://me:s3cret@db.invalid/shop";
@@ -57,7 +57,7 @@ async function chunksOf(bytes, step) {
     for (let at = 0; at < bytes.length; at += step) yield bytes.subarray(at, at + step);
   }
   const chunks = [];
-  for await (const columns of copiedChunks(pieces(), 2, 3)) chunks.push(columns);
+  for await (const columns of decodeBinaryCopy(pieces(), 2, 3)) chunks.push(columns);
   const text = ({ bytes, starts, ends }, i) => Buffer.from(bytes.subarray(starts[i], ends[i])).toString();
   return chunks.map((columns) => Array.from(columns[0].starts, (_, i) => columns.map((spans) => text(spans, i))));
 }

@@ -1,13 +1,13 @@
 import { type HopgraphError, show } from "@hopgraph/gsl";
 import { invalidData } from "../../checks/errors.ts";
 import { decodeText } from "../../columns/dictionary.ts";
-import type { NumberReader } from "./number-reader.ts";
-import type { Spans } from "./spans.ts";
+import type { NumberParser } from "./number-parser.ts";
+import type { CellSpans } from "./spans.ts";
 
 /** The file that cells come from. */
 export interface CellOrigin {
   readonly name: string;
-  readonly numbers: NumberReader;
+  readonly numbers: NumberParser;
   /** The names of all its columns, if it has any. */
   header?: readonly string[];
   /** Whether its values have types, in which case text is taken with any spaces around it. */
@@ -17,16 +17,16 @@ export interface CellOrigin {
 }
 
 /** Thrown from the loops that read cells, which cannot wait for the row to be looked up. */
-export class BadCell extends Error {
+export class InvalidCellError extends Error {
   constructor(
-    readonly cells: Cells,
+    readonly cells: CellChunk,
     readonly at: number,
     message: string,
   ) {
     super(message);
   }
 
-  async located(): Promise<HopgraphError> {
+  async withLocation(): Promise<HopgraphError> {
     const { origin, column, first } = this.cells;
     const place = `${origin.name}, row ${await origin.rowOf(first + this.at)}, column ${show(column)}`;
     return invalidData(`${place}: ${this.message}`);
@@ -34,12 +34,12 @@ export class BadCell extends Error {
 }
 
 /** Stands before each item of a list that came from a source with types, so that an item may hold any other character. */
-export const ITEM = "\u001f";
+export const LIST_ITEM_MARK = "\u001f";
 
 export const isSpace = (byte: number): boolean => byte === 32 || (byte >= 9 && byte <= 13);
 
 /** Narrows each span past the white space around it, no-break spaces included. */
-function trim({ bytes, starts, ends }: Spans): void {
+function trim({ bytes, starts, ends }: CellSpans): void {
   for (let i = 0; i < starts.length; i++) {
     let start = starts[i];
     let end = ends[i];
@@ -56,7 +56,7 @@ function trim({ bytes, starts, ends }: Spans): void {
   }
 }
 
-export function spansOf(texts: readonly string[]): Spans {
+export function encodeSpans(texts: readonly string[]): CellSpans {
   const joined = texts.join("");
   const bytes = new TextEncoder().encode(joined);
   const starts = new Int32Array(texts.length);
@@ -73,7 +73,7 @@ export function spansOf(texts: readonly string[]): Spans {
  * Some consecutive cells of one column, trimmed. Every source is brought to this form, so what a cell means is decided
  * in one place; it stays bytes, because a string for each cell would cost more than all the rest of loading.
  */
-export class Cells implements Spans {
+export class CellChunk implements CellSpans {
   readonly bytes: Uint8Array;
   readonly starts: Int32Array;
   readonly ends: Int32Array;
@@ -83,7 +83,7 @@ export class Cells implements Spans {
   absent?: Uint8Array;
 
   constructor(
-    spans: Spans,
+    spans: CellSpans,
     readonly origin: CellOrigin,
     readonly column: string | number,
     /** The ordinal of the first cell's record. */
@@ -106,7 +106,7 @@ export class Cells implements Spans {
   }
 
   isList(i: number): boolean {
-    return !this.isEmpty(i) && this.bytes[this.starts[i]] === ITEM.charCodeAt(0);
+    return !this.isEmpty(i) && this.bytes[this.starts[i]] === LIST_ITEM_MARK.charCodeAt(0);
   }
 
   text(i: number): string {
@@ -114,7 +114,7 @@ export class Cells implements Spans {
   }
 
   /** Empties the cells that hold one of `markers`. */
-  blank(markers: readonly string[]): void {
+  clearMissing(markers: readonly string[]): void {
     if (this.floats ?? this.integers) return;
     const lengths = markers.map((marker) => Buffer.byteLength(marker));
     for (let i = 0; i < this.count; i++) {
@@ -123,12 +123,12 @@ export class Cells implements Spans {
     }
   }
 
-  bad(i: number, message: string): BadCell {
-    return new BadCell(this, i, message);
+  errorAt(i: number, message: string): InvalidCellError {
+    return new InvalidCellError(this, i, message);
   }
 
   /** As `bad`, with a message that starts by quoting the cell. */
-  badValue(i: number, problem: string): BadCell {
-    return this.bad(i, `${show(this.text(i))} ${problem}`);
+  valueErrorAt(i: number, problem: string): InvalidCellError {
+    return this.errorAt(i, `${show(this.text(i))} ${problem}`);
   }
 }

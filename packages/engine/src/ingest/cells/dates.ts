@@ -1,7 +1,7 @@
 export type DateOrder = "dmy" | "mdy" | "ymd";
 
 /** A date in epoch milliseconds. One written in numbers alone may have a reading for each order of day and month. */
-export interface DateReadings {
+export interface DateCandidates {
   readonly dmy?: number;
   readonly mdy?: number;
   /** Dates with dots are day first, unless the column shows otherwise. */
@@ -37,12 +37,12 @@ function sinceMidnight(clock: RegExpExecArray): number {
   return 60_000 * (60 * hours + Number(minute) - zone) + Math.round(seconds * 1e6) / 1000;
 }
 
-function readDay(text: string, order?: DateOrder): DateReadings {
-  const certain = (time?: number): DateReadings => ({ dmy: time, mdy: time });
+function readDay(text: string, order?: DateOrder): DateCandidates {
+  const unambiguous = (time?: number): DateCandidates => ({ dmy: time, mdy: time });
   const numeric = NUMERIC.exec(text);
   if (numeric) {
     const [, a, separator, b, c] = numeric;
-    if (a.length === 4 || (order === "ymd" && c.length < 4)) return certain(midnight(a, Number(b), Number(c)));
+    if (a.length === 4 || (order === "ymd" && c.length < 4)) return unambiguous(midnight(a, Number(b), Number(c)));
     if (c.length === 1) return {};
     if (!order && separator === "-" && a.length === 2 && c.length === 2) return { mayBeYearFirst: true };
     return {
@@ -54,11 +54,11 @@ function readDay(text: string, order?: DateOrder): DateReadings {
   const named = (DAY_FIRST.exec(text) ?? MONTH_FIRST.exec(text))?.groups;
   if (!named) return {};
   const month = MONTHS.findIndex((name) => name.startsWith(named.month)) + 1;
-  return certain(midnight(named.year, month, Number(named.day)));
+  return unambiguous(midnight(named.year, month, Number(named.day)));
 }
 
 /** Reads the usual spellings of a date, with or without a time of day, which is UTC unless it names an offset. */
-export function readDate(raw: string, order?: DateOrder): DateReadings {
+export function readDate(raw: string, order?: DateOrder): DateCandidates {
   const text = raw.toLowerCase().replace(WEEKDAY, "");
   const clock = CLOCK.exec(text);
   const offset = clock ? sinceMidnight(clock) : 0;

@@ -1,5 +1,5 @@
 import { decodeText } from "../../columns/dictionary.ts";
-import type { Spans } from "./spans.ts";
+import type { CellSpans } from "./spans.ts";
 
 export const MINUS = 45;
 export const ZERO = 48;
@@ -45,7 +45,7 @@ export function readInteger(bytes: Uint8Array, start: number, end: number, out: 
 }
 
 /** Reads cells that all hold a number from 0 to 999,999,999 without leading zeros, as most ids do. False if any does not. */
-export function readSmallIntegers({ bytes, starts, ends }: Spans, out: Int32Array): boolean {
+export function readSmallIntegers({ bytes, starts, ends }: CellSpans, out: Int32Array): boolean {
   // Faults are gathered in a sign bit, so that the end of a cell is the only branch.
   let faults = 0;
   for (let i = 0; i < starts.length; i++) {

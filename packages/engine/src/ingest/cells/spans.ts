@@ -1,5 +1,5 @@
 /** Byte ranges of UTF-8 text. */
-export interface Spans {
+export interface CellSpans {
   readonly bytes: Uint8Array;
   readonly starts: Int32Array;
   readonly ends: Int32Array;
@@ -9,6 +9,6 @@ export interface Spans {
   readonly integers?: BigInt64Array;
 }
 
-export function sliceSpans({ bytes, starts, ends }: Spans, from: number, to?: number): Spans {
+export function sliceSpans({ bytes, starts, ends }: CellSpans, from: number, to?: number): CellSpans {
   return { bytes, starts: starts.subarray(from, to), ends: ends.subarray(from, to) };
 }

@@ -5,14 +5,14 @@ import { attrKey, type Table } from "../../tables/tables.ts";
 import type { AttrSpec, TableSpec } from "../check-manifest.ts";
 import type { ColumnRef } from "../options.ts";
 import { floatField, intField, listVectorField, weightField, wideVectorField } from "./dense.ts";
-import type { AttrField, Field } from "./field.ts";
-import { type KnownLabels, toLabels } from "./labels.ts";
+import type { AttrParser, FieldParser } from "./field-parser.ts";
+import { type ExistingLabelKind, encodeLabels } from "./labels.ts";
 import { multihotField, tokensField } from "./lists.ts";
 import { packedField } from "./packed.ts";
 import { stringField } from "./strings.ts";
-import { type TimeStyle, timeField } from "./times.ts";
+import { type TimeNotation, timeField } from "./times.ts";
 
-const ATTR_FIELDS: Record<AttrType, (column: ColumnRef, spec: AttrSpec) => AttrField> = {
+const ATTR_PARSERS: Record<AttrType, (column: ColumnRef, spec: AttrSpec) => AttrParser> = {
   int: intField,
   float: floatField,
   string: (column) => stringField(column),
@@ -23,21 +23,21 @@ const ATTR_FIELDS: Record<AttrType, (column: ColumnRef, spec: AttrSpec) => AttrF
 
 type FinishedColumn = { readonly column: Column; readonly vocabulary?: readonly Term[] };
 
-export type TableData = Pick<Table, "columns" | "vocabularies" | "attrs">;
+export type ParsedColumns = Pick<Table, "columns" | "vocabularies" | "attrs">;
 
 /** The fields of a table apart from its ids. */
-export interface DataFields {
-  readonly fields: readonly Field[];
+export interface DataFieldParsers {
+  readonly fields: readonly FieldParser[];
   /** `spec` is the one given, with what the cells showed of how they are written. */
-  finish(count: number): { readonly data: TableData; readonly spec: TableSpec; readonly times?: TimeStyle };
+  finish(count: number): { readonly data: ParsedColumns; readonly spec: TableSpec; readonly times?: TimeNotation };
 }
 
-export function dataFields(
+export function dataFieldParsers(
   name: string,
   spec: TableSpec,
   notes: Set<string>,
-  known?: KnownLabels & { readonly times?: TimeStyle },
-): DataFields {
+  known?: ExistingLabelKind & { readonly times?: TimeNotation },
+): DataFieldParsers {
   const label = spec.label && stringField(spec.label.column, true);
   const time = spec.time === undefined ? undefined : timeField(spec.time, spec.format.dateOrder, known?.times);
   const weight = spec.weight === undefined ? undefined : weightField(spec.weight);
@@ -46,7 +46,7 @@ export function dataFields(
   const attrs = Object.entries(spec.attrs).map(([name, attr]) => ({
     name,
     attr,
-    field: ATTR_FIELDS[attr.type](attr.column ?? name, attr),
+    field: ATTR_PARSERS[attr.type](attr.column ?? name, attr),
   }));
   const parts = attrs.map(({ field, attr }) => ({ field, size: (attr.type === "vector" && attr.size) || 1 }));
   const attrFields =
@@ -64,12 +64,12 @@ export function dataFields(
         if (finished?.vocabulary) vocabularies.set(key, Vocabulary.of(finished.vocabulary));
         return finished;
       }
-      keep("label", label && toLabels(label.finish(count), spec.label?.delimiter, note, known));
+      keep("label", label && encodeLabels(label.finish(count), spec.label?.delimiter, note, known));
       keep("weight", weight?.finish(count));
       const { dateOrder = spec.format.dateOrder, style } = keep("time", time?.finish(count)) ?? {};
       keep("split", split?.finish(count));
       const learned = { ...spec.attrs };
-      const stored: Record<string, TableData["attrs"][string]> = {};
+      const stored: Record<string, ParsedColumns["attrs"][string]> = {};
       for (const { name, attr, field } of attrs) {
         const { type, size = attr.columns?.length, buckets, dim, index } = attr;
         learned[name] = { ...attr, delimiter: keep(attrKey(name), field.finish(count))?.delimiter };

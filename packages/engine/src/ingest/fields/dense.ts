@@ -2,16 +2,16 @@ import { show } from "@hopgraph/gsl";
 import { type DenseColumn, type NumbersType, wordsOf } from "../../columns/column.ts";
 import { decodeText } from "../../columns/dictionary.ts";
 import { Growable } from "../../columns/growable.ts";
-import type { Cells } from "../cells/cells.ts";
+import { CellSplitter } from "../cells/cell-splitter.ts";
+import type { CellChunk } from "../cells/cells.ts";
 import { readInteger } from "../cells/integers.ts";
-import { Items } from "../cells/items.ts";
 import type { ColumnRef } from "../options.ts";
-import type { AttrField, Field } from "./field.ts";
+import type { AttrParser, FieldParser } from "./field-parser.ts";
 
 /** Reads row `i` of a chunk into `out` from `at` on. Returns false, leaving zeros, if the row has no value. */
-type ReadRow<T> = (chunk: readonly Cells[], i: number, out: T, at: number) => boolean;
+type RowParser<T> = (chunk: readonly CellChunk[], i: number, out: T, at: number) => boolean;
 
-export interface DenseField extends Field {
+export interface DenseFieldParser extends FieldParser {
   finish(rows: number): { readonly column: DenseColumn };
 }
 
@@ -19,10 +19,10 @@ export function denseField<T extends DenseColumn["values"]>(
   columns: readonly ColumnRef[],
   type: NumbersType<T>,
   size: number,
-  readRow: ReadRow<T>,
+  readRow: RowParser<T>,
   /** A quicker way to read a whole chunk in which every row has a value. Where it returns false, rows are read one by one. */
-  readAll?: (chunk: readonly Cells[], out: T, at: number) => boolean,
-): DenseField {
+  readAll?: (chunk: readonly CellChunk[], out: T, at: number) => boolean,
+): DenseFieldParser {
   const values = new Growable(type);
   const valid = new Growable<Uint8Array>(Uint8Array);
   return {
@@ -49,21 +49,21 @@ export function denseField<T extends DenseColumn["values"]>(
 }
 
 /** The number at `start … end` of a cell, which must fit a 32-bit float. */
-function readFloat(cells: Cells, i: number, start = cells.starts[i], end = cells.ends[i]): number {
+function readFloat(cells: CellChunk, i: number, start = cells.starts[i], end = cells.ends[i]): number {
   const value = cells.origin.numbers.read(cells, i, start, end);
   if (Math.abs(Math.fround(value)) !== Number.POSITIVE_INFINITY) return value;
   const text = decodeText(cells.bytes, start, end);
-  throw cells.bad(i, `${show(text)} is too large for a 32-bit float. Scale the column down.`);
+  throw cells.errorAt(i, `${show(text)} is too large for a 32-bit float. Scale the column down.`);
 }
 
 /** A field with one float in each of its columns. */
-function floatsField(columns: readonly ColumnRef[], readRow: ReadRow<Float32Array>): DenseField {
+function floatsField(columns: readonly ColumnRef[], readRow: RowParser<Float32Array>): DenseFieldParser {
   return denseField<Float32Array>(columns, Float32Array, columns.length, readRow, (chunk, out, at) =>
     chunk.every((cells, j) => cells.origin.numbers.readPlain(cells, out, at + j, chunk.length)),
   );
 }
 
-export function floatField(column: ColumnRef): AttrField {
+export function floatField(column: ColumnRef): AttrParser {
   return floatsField([column], ([cells], i, out, at) => {
     const value = cells.isEmpty(i) ? Number.NaN : readFloat(cells, i);
     if (Number.isNaN(value)) return false;
@@ -73,16 +73,16 @@ export function floatField(column: ColumnRef): AttrField {
 }
 
 /** Negative and NaN weights load, since they harm nothing until something is sampled by them. */
-export function weightField(column: ColumnRef): DenseField {
+export function weightField(column: ColumnRef): DenseFieldParser {
   return floatsField([column], ([cells], i, out, at) => {
     if (cells.absent?.[i]) return false;
-    if (cells.isEmpty(i)) throw cells.bad(i, "the weight is empty. Give it a number, such as 0 or 1.");
+    if (cells.isEmpty(i)) throw cells.errorAt(i, "the weight is empty. Give it a number, such as 0 or 1.");
     out[at] = readFloat(cells, i);
     return true;
   });
 }
 
-export function intField(column: ColumnRef): AttrField {
+export function intField(column: ColumnRef): AttrParser {
   const exact = new BigInt64Array(1);
   const words = wordsOf(exact);
   return denseField<BigInt64Array>([column], BigInt64Array, 1, ([cells], i, out, at) => {
@@ -94,31 +94,31 @@ export function intField(column: ColumnRef): AttrField {
     const value = cells.origin.numbers.read(cells, i, cells.starts[i], cells.ends[i]);
     if (Number.isNaN(value)) return false;
     if (!Number.isSafeInteger(value))
-      throw cells.badValue(i, "is not a 64-bit integer. Correct it, or make the attribute a float.");
+      throw cells.valueErrorAt(i, "is not a 64-bit integer. Correct it, or make the attribute a float.");
     out[at] = BigInt(value);
     return true;
   });
 }
 
-export function readComponent(cells: Cells, i: number, start: number, end: number): number {
+export function readComponent(cells: CellChunk, i: number, start: number, end: number): number {
   const value = start === end ? Number.NaN : readFloat(cells, i, start, end);
   if (!Number.isNaN(value)) return value;
-  throw cells.bad(i, "one of the numbers is missing. Fill it in, or leave the whole attribute empty.");
+  throw cells.errorAt(i, "one of the numbers is missing. Fill it in, or leave the whole attribute empty.");
 }
 
 /** A vector whose components are all in one cell. */
-export function listVectorField(column: ColumnRef, size: number): AttrField {
-  const items = new Items();
+export function listVectorField(column: ColumnRef, size: number): AttrParser {
+  const items = new CellSplitter();
   const field = denseField<Float32Array>([column], Float32Array, size, ([cells], i, out, at) => {
     if (cells.isEmpty(i)) return false;
     const { floats, starts, ends } = cells;
-    const count = floats ? ends[i] - starts[i] : items.numbers(cells, i, size).count;
+    const count = floats ? ends[i] - starts[i] : items.splitNumbers(cells, i, size).count;
     if (count !== size)
-      throw cells.bad(i, `the vector has ${count} numbers, but its "size" is ${size}. Correct one or the other.`);
+      throw cells.errorAt(i, `the vector has ${count} numbers, but its "size" is ${size}. Correct one or the other.`);
     for (let j = 0; j < size; j++) {
       const value = floats ? floats[starts[i] + j] : readComponent(cells, i, items.start(j), items.end(j));
       if (!Number.isFinite(value))
-        throw cells.bad(i, `number ${j} of the vector is missing, or too large for a 32-bit float.`);
+        throw cells.errorAt(i, `number ${j} of the vector is missing, or too large for a 32-bit float.`);
       out[at + j] = value;
     }
     return true;
@@ -127,7 +127,7 @@ export function listVectorField(column: ColumnRef, size: number): AttrField {
 }
 
 /** A vector with a column for each component. */
-export function wideVectorField(columns: readonly ColumnRef[]): AttrField {
+export function wideVectorField(columns: readonly ColumnRef[]): AttrParser {
   return floatsField(columns, (chunk, i, out, at) => {
     if (chunk.every((cells) => cells.isEmpty(i))) return false;
     for (let j = 0; j < chunk.length; j++)

@@ -2,29 +2,29 @@ import { type IdType, LIMITS, show } from "@hopgraph/gsl";
 import { limitExceeded } from "../../checks/errors.ts";
 import { MASKED } from "../../columns/column.ts";
 import { emptyIndex, type IdIndex, type IntIndex, type TextIndex } from "../../tables/id-index.ts";
-import type { BadCell, Cells } from "../cells/cells.ts";
+import type { CellChunk, InvalidCellError } from "../cells/cells.ts";
 import { readInteger, readSmallIntegers } from "../cells/integers.ts";
 
 /** Thrown at the first id that is not an integer, so that loading starts again with that type's ids as text. */
-export class TextIdsFound extends Error {
+export class TextIdsFoundError extends Error {
   constructor(
     readonly type: string,
     /** The cell, if it may be a slip: integers came before it, or a spreadsheet seems to have rewritten it. */
-    readonly surprise?: BadCell,
+    readonly suspectCell?: InvalidCellError,
   ) {
     super(`The ids of ${type} are text.`);
   }
 }
 
-export function checkIdCells(cells: Cells): void {
+export function checkIdCells(cells: CellChunk): void {
   for (let i = 0; i < cells.count; i++) {
-    if (cells.isEmpty(i)) throw cells.bad(i, "the id is empty. Fill it in, or remove the row.");
-    if (cells.isList(i)) throw cells.bad(i, "this is a list, where one id is expected.");
+    if (cells.isEmpty(i)) throw cells.errorAt(i, "the id is empty. Fill it in, or remove the row.");
+    if (cells.isList(i)) throw cells.errorAt(i, "this is a list, where one id is expected.");
   }
 }
 
 /** Turns the id cells of one vertex type, from whichever table, into indices. */
-export class IdReader {
+export class VertexIdResolver {
   readonly index: IdIndex;
   #words = new Int32Array(0);
 
@@ -37,7 +37,7 @@ export class IdReader {
   }
 
   /** Writes the index of each cell to `out`. An id that is new is added, or is MASKED. */
-  read(cells: Cells, unknown: "add" | "skip" | "error", out: Int32Array): void {
+  read(cells: CellChunk, unknown: "add" | "skip" | "error", out: Int32Array): void {
     if (this.#words.length < 2 * cells.count) this.#words = new Int32Array(2 * cells.count);
     if (this.index.idType === "int" && readSmallIntegers(cells, this.#words))
       this.index.findSmall(this.#words.subarray(0, cells.count), unknown === "add", out);
@@ -50,14 +50,14 @@ export class IdReader {
       throw limitExceeded(`${show(this.type)} has more than ${LIMITS.vertices} vertices, which is the limit.`);
   }
 
-  #readIntegers(index: IntIndex, cells: Cells, unknown: "add" | "skip" | "error", out: Int32Array): void {
+  #readIntegers(index: IntIndex, cells: CellChunk, unknown: "add" | "skip" | "error", out: Int32Array): void {
     const { bytes, starts, ends, count } = cells;
     const words = this.#words;
     let parsed = 0;
     while (parsed < count && readInteger(bytes, starts[parsed], ends[parsed], words, 2 * parsed)) parsed++;
     if (parsed < count && this.isDeclared) {
       const rule = `is not a 64-bit integer without leading zeros, as the idType of ${show(this.type)} demands`;
-      throw cells.badValue(parsed, `${rule}. Correct it, or set idType to "text".`);
+      throw cells.valueErrorAt(parsed, `${rule}. Correct it, or set idType to "text".`);
     }
     if (parsed < count && unknown !== "error") throw this.#notAnInteger(cells, parsed);
     // Looking up apart from parsing lets the cache misses overlap.
@@ -67,18 +67,21 @@ export class IdReader {
       for (let i = 0; i < count; i++) if (out[i] < 0) out[i] = index.intern(words[2 * i], words[2 * i + 1]);
   }
 
-  #notAnInteger(cells: Cells, i: number): Error {
+  #notAnInteger(cells: CellChunk, i: number): Error {
     const text = cells.text(i);
-    if (this.index.size + i === 0 && !/^\d[.,][\d.,]*(?:e\+\d+)?$/i.test(text)) return new TextIdsFound(this.type);
+    if (this.index.size + i === 0 && !/^\d[.,][\d.,]*(?:e\+\d+)?$/i.test(text)) return new TextIdsFoundError(this.type);
     if (/^(?:(?:grand |sub)?totals?|sum|[#%]+(?: .*)?):?$/i.test(text) || text === cells.column) {
       const problem = "among integer ids looks like a total, a comment or a second header.";
-      return cells.badValue(i, `${problem} Remove the row, or set idType to "text".`);
+      return cells.valueErrorAt(i, `${problem} Remove the row, or set idType to "text".`);
     }
-    return new TextIdsFound(this.type, cells.badValue(i, `is not an integer, so all ${this.type} ids are text.`));
+    return new TextIdsFoundError(
+      this.type,
+      cells.valueErrorAt(i, `is not an integer, so all ${this.type} ids are text.`),
+    );
   }
 }
 
-function readTexts(index: TextIndex, { bytes, starts, ends, count }: Cells, add: boolean, out: Int32Array): void {
+function readTexts(index: TextIndex, { bytes, starts, ends, count }: CellChunk, add: boolean, out: Int32Array): void {
   for (let i = 0; i < count; i++)
     out[i] = add ? index.intern(bytes, starts[i], ends[i]) : index.find(bytes, starts[i], ends[i]);
 }

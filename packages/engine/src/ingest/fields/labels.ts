@@ -1,12 +1,12 @@
 import { show } from "@hopgraph/gsl";
 import { type Column, MASKED } from "../../columns/column.ts";
 import { listOffsets, listValues } from "../../columns/growable.ts";
-import { ITEM } from "../cells/cells.ts";
+import { LIST_ITEM_MARK } from "../cells/cells.ts";
 import { finishList } from "./lists.ts";
-import type { StringField } from "./strings.ts";
+import type { StringFieldParser } from "./strings.ts";
 
 /** Whole numbers below this are their own class numbers, as users of numbered classes expect. */
-const OWN_CODES = 1000;
+const IDENTITY_CODE_LIMIT = 1000;
 
 const NUMBER = /^-?(?:0|[1-9]\d{0,14})(?:\.\d+|,0)?(?:[eE][+-]\d\d)?$/;
 const INTEGERS = /^-?\d+(?:\s+-?\d+)*$/;
@@ -17,13 +17,13 @@ function splitCells(cells: readonly string[], declared: string | undefined, areT
   const delimiter = declared ?? (cells.some((cell) => cell.includes("|")) ? "|" : undefined);
   const areIntegers = !areText && cells.every((cell) => INTEGERS.test(cell) || NO_VALUE.test(cell));
   return cells.map((cell) => {
-    const between = cell.startsWith(ITEM) ? ITEM : (delimiter ?? (areIntegers ? /\s+/ : undefined));
+    const between = cell.startsWith(LIST_ITEM_MARK) ? LIST_ITEM_MARK : (delimiter ?? (areIntegers ? /\s+/ : undefined));
     return (between ? cell.split(between) : [cell]).map((label) => label.trim()).filter(Boolean);
   });
 }
 
 /** Labels as numbers, if all are and no two become one, as section 1.1 and section 1.10 would. */
-function typed(texts: readonly string[][], note: (text: string) => void): (number | string)[][] {
+function toNumbersIfNumeric(texts: readonly string[][], note: (text: string) => void): (number | string)[][] {
   const distinct = [...new Set(texts.flat())];
   const given = distinct.filter((label) => !NO_VALUE.test(label));
   const toNumber = (label: string): number => Number(label.replace(",", "."));
@@ -37,7 +37,7 @@ function typed(texts: readonly string[][], note: (text: string) => void): (numbe
 }
 
 export const isOwnCode = (label: number | string): boolean =>
-  Number.isInteger(label) && Number(label) >= 0 && Number(label) < OWN_CODES;
+  Number.isInteger(label) && Number(label) >= 0 && Number(label) < IDENTITY_CODE_LIMIT;
 
 /** Sorted, so that the order of the rows does not change what a class number means. */
 function classesOf(labels: readonly (number | string)[], fillsGaps: boolean): (number | string)[] {
@@ -47,19 +47,19 @@ function classesOf(labels: readonly (number | string)[], fillsGaps: boolean): (n
 }
 
 /** For the rows of an update: what the table that they join has. */
-export interface KnownLabels {
+export interface ExistingLabelKind {
   readonly areText: boolean;
 }
 
 /** Turns a column that was read as text into class numbers: a list of them if a row may have several. */
-export function toLabels(
-  { column, vocabulary }: ReturnType<StringField["finish"]>,
+export function encodeLabels(
+  { column, vocabulary }: ReturnType<StringFieldParser["finish"]>,
   delimiter: string | undefined,
   note: (text: string) => void,
-  known?: KnownLabels,
+  known?: ExistingLabelKind,
 ): { column: Column; vocabulary: (number | string)[] } {
   const texts = splitCells(vocabulary, delimiter, known?.areText ?? false);
-  const values = known?.areText ? texts : typed(texts, note);
+  const values = known?.areText ? texts : toNumbersIfNumeric(texts, note);
   const classes = classesOf(values.flat(), !known);
   const codeOf = new Map(classes.map((label, code) => [label, code]));
   const codesOfCell = values.map((labels) => [...new Set(labels)].map((label) => codeOf.get(label) as number));

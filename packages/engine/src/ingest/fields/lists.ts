@@ -2,12 +2,12 @@ import { show } from "@hopgraph/gsl";
 import type { ListColumn } from "../../columns/column.ts";
 import { Dictionary, decodeText } from "../../columns/dictionary.ts";
 import { type Growable, listOffsets, listValues } from "../../columns/growable.ts";
-import { type Cells, ITEM } from "../cells/cells.ts";
+import { CellSplitter, SEPARATORS } from "../cells/cell-splitter.ts";
+import { type CellChunk, LIST_ITEM_MARK } from "../cells/cells.ts";
 import { readInteger } from "../cells/integers.ts";
-import { BETWEEN, Items } from "../cells/items.ts";
 import type { ColumnRef } from "../options.ts";
 import { readComponent } from "./dense.ts";
-import type { AttrField } from "./field.ts";
+import type { AttrParser } from "./field-parser.ts";
 
 /** A shared list column of `rows` rows, those past the last that was read being empty. */
 export function finishList(offsets: Growable<Int32Array>, values: Growable<Int32Array>, rows: number): ListColumn {
@@ -15,20 +15,20 @@ export function finishList(offsets: Growable<Int32Array>, values: Growable<Int32
   return { layout: "list", offsets: offsets.share(), values: values.share() };
 }
 
-export function multihotField(column: ColumnRef, size: number, valuesColumn?: ColumnRef): AttrField {
+export function multihotField(column: ColumnRef, size: number, valuesColumn?: ColumnRef): AttrParser {
   const offsets = listOffsets();
   const indices = listValues<Int32Array>(Int32Array);
   const weights = listValues<Float32Array>(Float32Array);
-  const items = new Items();
+  const items = new CellSplitter();
   const words = new Int32Array(2);
 
-  function readIndices(cells: Cells, i: number): number {
-    for (let item = 0, { count } = items.runs(cells, i, BETWEEN.numbers); item < count; item++) {
+  function readIndices(cells: CellChunk, i: number): number {
+    for (let item = 0, { count } = items.splitOnAny(cells, i, SEPARATORS.numbers); item < count; item++) {
       const isInteger = readInteger(cells.bytes, items.start(item), items.end(item), words, 0);
       if (!isInteger || words[1] !== 0 || words[0] >>> 0 >= size) {
         const text = show(decodeText(cells.bytes, items.start(item), items.end(item)));
         const remedy = `Correct it, or raise the attribute's "size".`;
-        throw cells.bad(i, `${text} is not an index from 0 to ${size - 1}. ${remedy}`);
+        throw cells.errorAt(i, `${text} is not an index from 0 to ${size - 1}. ${remedy}`);
       }
       indices.push(words[0]);
     }
@@ -36,9 +36,9 @@ export function multihotField(column: ColumnRef, size: number, valuesColumn?: Co
     return items.count;
   }
 
-  function readWeights(cells: Cells, i: number, count: number): void {
-    if (items.numbers(cells, i, count).count !== count) {
-      throw cells.bad(i, `there are ${items.count} values for ${count} indices. Give one for each.`);
+  function readWeights(cells: CellChunk, i: number, count: number): void {
+    if (items.splitNumbers(cells, i, count).count !== count) {
+      throw cells.errorAt(i, `there are ${items.count} values for ${count} indices. Give one for each.`);
     }
     for (let item = 0; item < count; item++) weights.push(readComponent(cells, i, items.start(item), items.end(item)));
   }
@@ -59,7 +59,7 @@ export function multihotField(column: ColumnRef, size: number, valuesColumn?: Co
 }
 
 /** Whichever the most of these cells are split by; undefined if none has several tokens. */
-function likelyDelimiter(cells: Cells): string | undefined {
+function likelyDelimiter(cells: CellChunk): string | undefined {
   const votes = new Map([" ", "|", ",", ";"].map((delimiter) => [delimiter, 0]));
   for (let i = 0; i < cells.count; i++) {
     const text = cells.isList(i) ? "" : cells.text(i);
@@ -71,13 +71,13 @@ function likelyDelimiter(cells: Cells): string | undefined {
   return count > 0 ? delimiter : undefined;
 }
 
-const BETWEEN_ITEMS = Buffer.from(ITEM);
+const BETWEEN_ITEMS = Buffer.from(LIST_ITEM_MARK);
 
-export function tokensField(column: ColumnRef, declared?: string): AttrField {
+export function tokensField(column: ColumnRef, declared?: string): AttrParser {
   const offsets = listOffsets();
   const codes = listValues<Int32Array>(Int32Array);
   const vocabulary = new Dictionary();
-  const items = new Items();
+  const items = new CellSplitter();
   let delimiter = declared;
   return {
     columns: [column],
@@ -86,7 +86,7 @@ export function tokensField(column: ColumnRef, declared?: string): AttrField {
       const usual = delimiter === undefined || delimiter === " " ? undefined : Buffer.from(delimiter);
       for (let i = 0; i < cells.count; i++) {
         const between = cells.isList(i) ? BETWEEN_ITEMS : usual;
-        const { count } = between ? items.delimited(cells, i, between) : items.runs(cells, i, BETWEEN.words);
+        const { count } = between ? items.splitOn(cells, i, between) : items.splitOnAny(cells, i, SEPARATORS.words);
         for (let item = 0; item < count; item++) {
           if (items.start(item) < items.end(item))
             codes.push(vocabulary.intern(cells.bytes, items.start(item), items.end(item)));

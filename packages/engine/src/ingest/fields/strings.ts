@@ -2,14 +2,14 @@ import { type DenseColumn, MASKED } from "../../columns/column.ts";
 import { Dictionary } from "../../columns/dictionary.ts";
 import { Growable } from "../../columns/growable.ts";
 import type { ColumnRef } from "../options.ts";
-import type { Field } from "./field.ts";
+import type { FieldParser } from "./field-parser.ts";
 
-export interface StringField extends Field {
+export interface StringFieldParser extends FieldParser {
   finish(rows: number): { readonly column: DenseColumn; readonly vocabulary: readonly string[] };
 }
 
 /** Text, stored as a code for each row and a list of the distinct values. */
-export function stringField(column: ColumnRef, takesLists = false): StringField {
+export function stringField(column: ColumnRef, takesLists = false): StringFieldParser {
   const codes = new Growable<Int32Array>(Int32Array);
   const vocabulary = new Dictionary();
   return {
@@ -17,7 +17,10 @@ export function stringField(column: ColumnRef, takesLists = false): StringField 
     read([cells]) {
       for (let i = 0; i < cells.count; i++) {
         if (!takesLists && cells.isList(i))
-          throw cells.bad(i, 'this is a list, where one value is expected. An attribute of type "tokens" takes lists.');
+          throw cells.errorAt(
+            i,
+            'this is a list, where one value is expected. An attribute of type "tokens" takes lists.',
+          );
         codes.push(cells.isEmpty(i) ? MASKED : vocabulary.intern(cells.bytes, cells.starts[i], cells.ends[i]));
       }
     },

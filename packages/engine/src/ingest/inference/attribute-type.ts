@@ -1,25 +1,25 @@
-import { ITEM } from "../cells/cells.ts";
+import { LIST_ITEM_MARK } from "../cells/cells.ts";
 import type { AttrOptions } from "../options.ts";
-import { type Column, type Kind, numbersIn } from "./column.ts";
-import type { Table } from "./find-tables.ts";
-import { saysCode, saysId } from "./names.ts";
+import { type ColumnProfile, type ColumnValueKind, splitNumberList } from "./column-profile.ts";
+import type { SampledTable } from "./find-tables.ts";
+import { hasCodeWord, hasIdWord } from "./name-hints.ts";
 import { holdsEpochs } from "./special-columns.ts";
 
 /** How to read a column, or why it is left out. */
-export type Verdict = AttrOptions | string;
+export type AttrTypeGuess = AttrOptions | string;
 
 const PERSONAL =
   /(?:^| )(?:name|firstname|lastname|surname|username|login|e ?mail|phone|mobile|tel|address|url|password|hash|ssn|iban)$/;
 const SPLIT_MARK = /^(?:(?:is )?(?:train|val|valid|test)(?: mask)?|split|fold)$/;
 const WIDEST_MULTIHOT = 1 << 20;
-const UNIQUE = "nearly every row has its own value";
+const MOSTLY_UNIQUE = "nearly every row has its own value";
 
 /** Whether values come again often enough for a model to learn what they mean. In a few rows, any repeat will do. */
-const repeats = ({ distinct, filled }: Column): boolean =>
+const hasRepeatedValues = ({ distinct, filled }: ColumnProfile): boolean =>
   distinct.size <= filled / 2 || (filled <= 20 && distinct.size < filled);
 
-function ofNumbers({ distinct }: Column, { isWhole }: Table): Verdict {
-  const lists = [...distinct].map(numbersIn).filter((items) => items.length > 0);
+function inferNumberListType({ distinct }: ColumnProfile, { isWhole }: SampledTable): AttrTypeGuess {
+  const lists = [...distinct].map(splitNumberList).filter((items) => items.length > 0);
   if (lists.length === 0) return "its lists are empty";
   const size = lists[0].length;
   const isEven = lists.length === distinct.size && lists.every(({ length }) => length === size);
@@ -38,10 +38,10 @@ function ofNumbers({ distinct }: Column, { isWhole }: Table): Verdict {
   return { type: "multihot", size: isWhole ? width : 2 ** Math.ceil(Math.log2(width)) };
 }
 
-function ofText(column: Column): Verdict {
+function inferTextType(column: ColumnProfile): AttrTypeGuess {
   const values = [...column.distinct].slice(0, 5000);
-  if (values.some((value) => value.startsWith(ITEM))) return { type: "tokens" };
-  if (!repeats(column) && values.every((value) => /^\S+@\S+$|^https?:\/\//.test(value))) return UNIQUE;
+  if (values.some((value) => value.startsWith(LIST_ITEM_MARK))) return { type: "tokens" };
+  if (!hasRepeatedValues(column) && values.every((value) => /^\S+@\S+$|^https?:\/\//.test(value))) return MOSTLY_UNIQUE;
   if (values.every((value) => /^[$€£¥]\s?-?[\d.,]+$|^-?[\d.,]+\s?[%$€£¥]$/.test(value)) && values.length > 20)
     return "its numbers have a unit in the cell; remove that to use them";
   const numerals = values.filter((value) => /^-?(?:0|[1-9]\d*)(?:\.\d+)?$/.test(value));
@@ -61,36 +61,37 @@ function ofText(column: Column): Verdict {
       return { type: "tokens", delimiter };
   }
   const isPhrases = words.each >= 2.5 ? words.reuse >= 1.5 : words.each >= 1.5 && words.reuse >= 5;
-  if (isPhrases && (!repeats(column) || values.length > 50)) return { type: "tokens", delimiter: " " };
-  return repeats(column) ? { type: "string" } : UNIQUE;
+  if (isPhrases && (!hasRepeatedValues(column) || values.length > 50)) return { type: "tokens", delimiter: " " };
+  return hasRepeatedValues(column) ? { type: "string" } : MOSTLY_UNIQUE;
 }
 
-const BY_KIND: Record<Kind, (column: Column, table: Table) => Verdict> = {
+const BY_KIND: Record<ColumnValueKind, (column: ColumnProfile, table: SampledTable) => AttrTypeGuess> = {
   empty: () => "it is empty",
   integer: () => ({ type: "int" }),
   number: () => ({ type: "float" }),
   boolean: () => ({ type: "int" }),
-  date: ({ gaps }) =>
-    gaps > 0 ? "it has dates with gaps, and a time cannot be empty" : "a date cannot be an attribute",
-  numbers: ofNumbers,
-  text: ofText,
+  date: ({ missing }) =>
+    missing > 0 ? "it has dates with gaps, and a time cannot be empty" : "a date cannot be an attribute",
+  numbers: inferNumberListType,
+  text: inferTextType,
 };
 
 /** What a column is as an attribute. */
-export function attributeType(column: Column, table: Table): Verdict {
-  const { kind, words, distinct, refusal } = column;
+export function inferAttrType(column: ColumnProfile, table: SampledTable): AttrTypeGuess {
+  const { kind, words, distinct, loadError } = column;
   const name = words.join(" ");
-  if (refusal) return refusal;
+  if (loadError) return loadError;
   if (column.isRowNumber) return "it numbers the rows";
   if (SPLIT_MARK.test(name) && distinct.size <= 10) return "it marks a split, but not by the names train, val and test";
-  if (table.isWhole && table.rows > 3 && distinct.size === 1 && column.gaps === 0) return "it has one value";
-  if (PERSONAL.test(name) && (!repeats(column) || /^(?:first|last|sur|given|family) ?name$/.test(name)))
+  if (table.isWhole && table.rows > 3 && distinct.size === 1 && column.missing === 0) return "it has one value";
+  if (PERSONAL.test(name) && (!hasRepeatedValues(column) || /^(?:first|last|sur|given|family) ?name$/.test(name)))
     return "it identifies a row, and does not describe it";
   // A card's number is no amount, though a floor's or a page's may be.
-  const isSerial = saysCode(words) && (column.isUnique || [...distinct].every(({ length }) => length >= 5));
-  const isCode = saysId(words) || /(?:^| )(?:zip|zipcode|postcode|code)$/.test(name) || isSerial;
-  if (isCode && column.holdsIds && kind === "integer") return repeats(column) ? { type: "string" } : UNIQUE;
+  const isSerial = hasCodeWord(words) && (column.isUnique || [...distinct].every(({ length }) => length >= 5));
+  const isCode = hasIdWord(words) || /(?:^| )(?:zip|zipcode|postcode|code)$/.test(name) || isSerial;
+  if (isCode && column.holdsIds && kind === "integer")
+    return hasRepeatedValues(column) ? { type: "string" } : MOSTLY_UNIQUE;
   if (column.name === undefined && kind === "integer" && column.isUnique && table.rows > 100 && !holdsEpochs(column))
-    return UNIQUE;
+    return MOSTLY_UNIQUE;
   return BY_KIND[kind](column, table);
 }

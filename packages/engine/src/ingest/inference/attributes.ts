@@ -1,24 +1,28 @@
 import type { AttrType } from "@hopgraph/gsl";
 import type { AttrOptions, TableOptions } from "../options.ts";
-import { attributeType } from "./attribute-type.ts";
-import { Column, numbersIn } from "./column.ts";
-import type { Table } from "./find-tables.ts";
-import { freeName } from "./names.ts";
+import { inferAttrType } from "./attribute-type.ts";
+import { ColumnProfile, splitNumberList } from "./column-profile.ts";
+import type { SampledTable } from "./find-tables.ts";
+import { claimUniqueName } from "./name-hints.ts";
 
-export interface Attributes extends Pick<TableOptions, "packed"> {
+export interface InferredAttributes extends Pick<TableOptions, "packed"> {
   readonly attrs: Record<string, AttrType | AttrOptions>;
   /** The columns that they read. */
-  readonly used: readonly Column[];
-  readonly leftOut: ReadonlyMap<Column, string>;
+  readonly used: readonly ColumnProfile[];
+  readonly leftOut: ReadonlyMap<ColumnProfile, string>;
 }
 
 /** Side by side, this many columns of numbers are a vector: numbered ones such as x0, x1…, or ones of any names. */
-const FEWEST = { numbered: 8, any: 32 };
+const MIN_VECTOR_COLUMNS = { numbered: 8, any: 32 };
 
-const stemOf = ({ name = "" }: Column): string => name.replace(/[\W_]*\d+\W*$/, "");
+const stemOf = ({ name = "" }: ColumnProfile): string => name.replace(/[\W_]*\d+\W*$/, "");
 
-function runsOf(columns: readonly Column[], keyOf: (column: Column) => string, fewest: number): Column[][] {
-  const runs: Column[][] = [];
+function runsOf(
+  columns: readonly ColumnProfile[],
+  keyOf: (column: ColumnProfile) => string,
+  fewest: number,
+): ColumnProfile[][] {
+  const runs: ColumnProfile[][] = [];
   for (const [i, column] of columns.entries()) {
     const last = columns[i - 1];
     if (last?.position === column.position - 1 && keyOf(last) === keyOf(column)) runs[runs.length - 1].push(column);
@@ -27,38 +31,38 @@ function runsOf(columns: readonly Column[], keyOf: (column: Column) => string, f
   return runs.filter(({ length }) => length >= fewest);
 }
 
-function vectorsIn(columns: readonly Column[]): Column[][] {
+function findVectorColumns(columns: readonly ColumnProfile[]): ColumnProfile[][] {
   // A vector cannot have gaps. Once loading has met one, other columns are likely to have them too.
-  if (columns.some((column) => column.isNumeric && column.laterCount > 0 && column.gaps > 0)) return [];
+  if (columns.some((column) => column.isNumeric && column.extraCellCount > 0 && column.missing > 0)) return [];
   const full = columns.filter(
-    (column) => column.isNumeric && column.gaps === 0 && !column.refusal && !column.isRowNumber,
+    (column) => column.isNumeric && column.missing === 0 && !column.loadError && !column.isRowNumber,
   );
-  const numbered = runsOf(full, stemOf, FEWEST.numbered);
+  const numbered = runsOf(full, stemOf, MIN_VECTOR_COLUMNS.numbered);
   const taken = new Set(numbered.flat());
   const others = full.filter((column) => !taken.has(column));
-  return [...numbered, ...runsOf(others, () => "", FEWEST.any)];
+  return [...numbered, ...runsOf(others, () => "", MIN_VECTOR_COLUMNS.any)];
 }
 
 /** The column with a number for each index of a multihot. */
-function valuesFor(indices: Column, columns: readonly Column[]): Column | undefined {
-  const counts = indices.cells.slice(0, 2000).map((cell) => numbersIn(cell).length);
-  const isMatch = (column: Column): boolean =>
-    counts.every((count, row) => numbersIn(column.cells[row]).length === count);
-  const isTelling = (column: Column): boolean =>
+function findMultihotValues(indices: ColumnProfile, columns: readonly ColumnProfile[]): ColumnProfile | undefined {
+  const counts = indices.cells.slice(0, 2000).map((cell) => splitNumberList(cell).length);
+  const isMatch = (column: ColumnProfile): boolean =>
+    counts.every((count, row) => splitNumberList(column.cells[row]).length === count);
+  const isDistinctive = (column: ColumnProfile): boolean =>
     new Set(counts).size > 1 || /value|weight|count/.test(column.words.join());
-  const lists = columns.filter((column) => column !== indices && column.kind === "numbers" && !column.refusal);
-  return lists.find((column) => isTelling(column) && isMatch(column));
+  const lists = columns.filter((column) => column !== indices && column.kind === "numbers" && !column.loadError);
+  return lists.find((column) => isDistinctive(column) && isMatch(column));
 }
 
 /** GraphLearn's form: all the attributes in one column, between colons. */
-export function packedIn(column: Column): Attributes | undefined {
-  if (column.words.join() !== "attributes" || column.refusal) return undefined;
+export function inferPackedAttributes(column: ColumnProfile): InferredAttributes | undefined {
+  if (column.words.join() !== "attributes" || column.loadError) return undefined;
   const rows = [...column.distinct].map((cell) => cell.split(":"));
   if (!rows.every(({ length }) => length > 1 && length === rows[0].length) || rows.length === 0) return undefined;
   const cellsAt = (field: number): string[] => rows.map((row) => row[field]);
-  const kinds = rows[0].map((_, field) => Column.unnamed(field, cellsAt(field)).kind);
+  const kinds = rows[0].map((_, field) => ColumnProfile.unnamed(field, cellsAt(field)).kind);
   const types = kinds.map((kind): AttrType => (kind === "integer" ? "int" : kind === "number" ? "float" : "string"));
-  const isVector = types.length >= FEWEST.numbered && !types.includes("string");
+  const isVector = types.length >= MIN_VECTOR_COLUMNS.numbered && !types.includes("string");
   const attrs = isVector
     ? { features: { type: "vector", size: types.length } as const }
     : Object.fromEntries(types.map((type, field) => [`field_${field}`, type]));
@@ -66,12 +70,16 @@ export function packedIn(column: Column): Attributes | undefined {
 }
 
 /** The attributes that some columns of a table make, under names that are not `taken`. */
-export function attributesOf(columns: readonly Column[], table: Table, taken: readonly string[]): Attributes {
-  const attrs: Attributes["attrs"] = {};
-  const used = new Set<Column>();
-  const leftOut = new Map<Column, string>();
+export function inferAttributes(
+  columns: readonly ColumnProfile[],
+  table: SampledTable,
+  taken: readonly string[],
+): InferredAttributes {
+  const attrs: InferredAttributes["attrs"] = {};
+  const used = new Set<ColumnProfile>();
+  const leftOut = new Map<ColumnProfile, string>();
   const names = new Set(["__proto__", ...taken]);
-  const vectors = new Map(vectorsIn(columns).map((run) => [run[0], run]));
+  const vectors = new Map(findVectorColumns(columns).map((run) => [run[0], run]));
   for (const column of columns) {
     if (used.has(column)) continue;
     const run = vectors.get(column);
@@ -79,24 +87,24 @@ export function attributesOf(columns: readonly Column[], table: Table, taken: re
       const stem = stemOf(column) === stemOf(run[1]) ? stemOf(column) : "";
       const range = { from: column.position, to: column.position + run.length - 1 };
       const refs = table.isInOrder ? range : run.map(({ ref }) => ref);
-      attrs[freeName(stem || "features", names)] = { type: "vector", columns: refs };
+      attrs[claimUniqueName(stem || "features", names)] = { type: "vector", columns: refs };
       for (const part of run) used.add(part);
       continue;
     }
-    const verdict = attributeType(column, table);
-    if (typeof verdict === "string") {
-      leftOut.set(column, verdict);
+    const guess = inferAttrType(column, table);
+    if (typeof guess === "string") {
+      leftOut.set(column, guess);
       continue;
     }
-    const unused = (): Column[] => columns.filter((other) => !used.has(other));
-    const values = verdict.type === "multihot" ? valuesFor(column, unused()) : undefined;
-    const name = freeName(column.name || `column_${column.position}`, names);
+    const unused = (): ColumnProfile[] => columns.filter((other) => !used.has(other));
+    const values = guess.type === "multihot" ? findMultihotValues(column, unused()) : undefined;
+    const name = claimUniqueName(column.name || `column_${column.position}`, names);
     const options = {
-      ...verdict,
+      ...guess,
       ...(name !== column.ref && { column: column.ref }),
       ...(values && { values: values.ref }),
     };
-    attrs[name] = Object.keys(options).length === 1 ? verdict.type : options;
+    attrs[name] = Object.keys(options).length === 1 ? guess.type : options;
     for (const own of values ? [column, values] : [column]) {
       used.add(own);
       leftOut.delete(own);

@@ -4,18 +4,18 @@ import { withCommas } from "@hopgraph/gsl";
 import { checkKeys, checkOption } from "../../checks/check-options.ts";
 import { checked } from "../../checks/check-shape.ts";
 import { invalidArgument, invalidData } from "../../checks/errors.ts";
-import { format } from "../check-manifest.ts";
-import type { FormatOptions, LoadOptions, Manifest, Paths } from "../options.ts";
+import { formatSchema } from "../check-manifest.ts";
+import type { FilePaths, FormatOptions, GraphManifest, LoadOptions } from "../options.ts";
 import { findFiles, pathOf, type SourceFile } from "../sources/find-files.ts";
+import { LoadSession } from "../sources/load-session.ts";
 import { isPaths } from "../sources/open-source.ts";
-import { Session } from "../sources/session.ts";
 import { adviceOn } from "./advice.ts";
-import { manifestOf } from "./entries.ts";
-import { findTables, type Table } from "./find-tables.ts";
-import { outlineOf } from "./outline.ts";
-import { refuseSecondHeader, refuseSnapshots } from "./refusals.ts";
-import { longerColumn } from "./sample-file.ts";
-import { keysOf, MOST_KEYS, type Role, roleOf } from "./table-roles.ts";
+import { buildManifest } from "./build-manifest.ts";
+import { checkNoSecondHeader, checkNotSnapshots } from "./check-tables.ts";
+import { findTables, type SampledTable } from "./find-tables.ts";
+import { inferGraph } from "./infer-graph.ts";
+import { sampleColumn } from "./sample-file.ts";
+import { inferRole, keyCandidates, MAX_KEYS, type TableRole } from "./table-roles.ts";
 import { trialLoad } from "./trial-load.ts";
 import { withWiderSplits } from "./uneven-splits.ts";
 
@@ -35,9 +35,9 @@ export interface DraftOptions extends Pick<LoadOptions, "signal" | "onProgress">
   /** How all the files are written, where that cannot be detected. */
   readonly format?: FormatOptions;
   /** Files that hold vertices, whatever they look like. */
-  readonly nodes?: Paths;
+  readonly nodes?: FilePaths;
   /** Files that hold edges. */
-  readonly edges?: Paths;
+  readonly edges?: FilePaths;
 }
 
 /**
@@ -47,15 +47,15 @@ export interface DraftOptions extends Pick<LoadOptions, "signal" | "onProgress">
  * const { manifest, notes } = await draftManifest(["users.csv", "follows.csv"]);
  */
 export interface ManifestDraft {
-  readonly manifest: Manifest;
+  readonly manifest: GraphManifest;
   /** Sentences on what was guessed, and what was left out and why. */
   readonly notes: readonly string[];
 }
 
 /** Files larger than this together are checked by their first rows alone. */
-const CHECKED = { bytes: 500e6, rows: 1_000_000 };
+const TRIAL_LIMITS = { bytes: 500e6, rows: 1_000_000 };
 
-function checkOptions(files: Paths, options: DraftOptions): void {
+function checkOptions(files: FilePaths, options: DraftOptions): void {
   checkKeys(options, ["folder", "label", "directed", "format", "nodes", "edges", "signal", "onProgress"]);
   const { folder, label, directed, nodes, edges, signal, onProgress } = options;
   const paths = "a path, a glob or a list of them";
@@ -71,15 +71,15 @@ function checkOptions(files: Paths, options: DraftOptions): void {
 }
 
 /** Other tables may name any of a long table's ids, and a column that is unique at the top may not stay so. */
-async function readKeyFurther(table: Table, session: Session): Promise<void> {
-  const [key] = table.isWhole ? [] : keysOf(table);
+async function readMoreKeys(table: SampledTable, session: LoadSession): Promise<void> {
+  const [key] = table.isWhole ? [] : keyCandidates(table);
   if (!key) return;
   let later: string[] = [];
   for (const part of table.parts) {
     const known = part.columns.find(Boolean)?.length ?? 0;
-    const room = MOST_KEYS - table.rows - later.length;
+    const room = MAX_KEYS - table.rows - later.length;
     if (part.isWhole || room <= 0) continue;
-    const { columns } = await longerColumn(part, key.ref, known + room, session);
+    const { columns } = await sampleColumn(part, key.ref, known + room, session);
     later = later.concat(columns[0]?.slice(known) ?? []);
   }
   key.add(later);
@@ -88,21 +88,21 @@ async function readKeyFurther(table: Table, session: Session): Promise<void> {
 const NO_ENDS = "has no two columns of ids to be the ends of edges. Ids are whole numbers or text.";
 const NO_ROLE = "it has neither a column of unique ids, as vertices have, nor two columns of ids, as edges have.";
 
-function rolesOf(
-  tables: readonly Table[],
-  told: Readonly<Record<"nodes" | "edges", readonly SourceFile[]>>,
+function inferRoles(
+  tables: readonly SampledTable[],
+  declared: Readonly<Record<"nodes" | "edges", readonly SourceFile[]>>,
   label: string | false | undefined,
   notes: string[],
-): Map<Table, Role> {
-  const roles = new Map<Table, Role>();
+): Map<SampledTable, TableRole> {
+  const roles = new Map<SampledTable, TableRole>();
   for (const table of tables) {
     const [kind, other] = (["nodes", "edges"] as const).filter((own) =>
-      told[own].some(({ path }) => table.parts.some(({ file }) => file.path === path)),
+      declared[own].some(({ path }) => table.parts.some(({ file }) => file.path === path)),
     );
     if (other) throw invalidArgument(`${table.title} is given both as "nodes" and as "edges". Choose one.`);
-    refuseSecondHeader(table);
-    const role = roleOf(table, tables, label, kind);
-    if (!kind) refuseSnapshots(table, role);
+    checkNoSecondHeader(table);
+    const role = inferRole(table, tables, label, kind);
+    if (!kind) checkNotSnapshots(table, role);
     if (role) for (const [own, its] of withWiderSplits(table, role, notes)) roles.set(own, its);
     else if (kind) throw invalidData(`${table.title} ${NO_ENDS}`);
     else notes.push(`Left out ${table.title}: ${NO_ROLE}`);
@@ -119,7 +119,7 @@ function rolesOf(
  * const { manifest, notes } = await draftManifest("data/*.csv", { folder: "data" });
  * await writeFile("data/graph.json", JSON.stringify(manifest, null, 2));
  */
-export async function draftManifest(files: Paths, options: DraftOptions = {}): Promise<ManifestDraft> {
+export async function draftManifest(files: FilePaths, options: DraftOptions = {}): Promise<ManifestDraft> {
   checkOptions(files, options);
   const { directed, signal, onProgress } = options;
   const label = typeof options.label === "number" ? String(options.label) : options.label;
@@ -132,26 +132,26 @@ export async function draftManifest(files: Paths, options: DraftOptions = {}): P
   const edges = await findFiles(options.edges ?? [], here);
   const found = [...new Map([...plain, ...nodes, ...edges].map((file) => [file.path, file])).values()];
 
-  const passedOver: string[] = [];
-  using sampling = new Session(here, { signal });
-  const givenFormat = checked(format, options.format ?? {}, 'The option "format"', "INVALID_ARGUMENT");
-  const tables = await findTables(found, [...nodes, ...edges], givenFormat, sampling, passedOver);
-  for (const table of tables) await readKeyFurther(table, sampling);
-  const outline = outlineOf(rolesOf(tables, { nodes, edges }, label, passedOver), label, passedOver);
+  const skipNotes: string[] = [];
+  using sampling = new LoadSession(here, { signal });
+  const givenFormat = checked(formatSchema, options.format ?? {}, 'The option "format"', "INVALID_ARGUMENT");
+  const tables = await findTables(found, [...nodes, ...edges], givenFormat, sampling, skipNotes);
+  for (const table of tables) await readMoreKeys(table, sampling);
+  const graph = inferGraph(inferRoles(tables, { nodes, edges }, label, skipNotes), label, skipNotes);
 
   const sizes = await Promise.all(
     tables.flatMap(({ parts }) => parts.map(async ({ file }) => (await stat(file.path)).size)),
   );
-  const isPartlyChecked = sizes.reduce((sum, size) => sum + size, 0) > CHECKED.bytes;
-  const rows = withCommas(CHECKED.rows);
+  const isPartlyChecked = sizes.reduce((sum, size) => sum + size, 0) > TRIAL_LIMITS.bytes;
+  const rows = withCommas(TRIAL_LIMITS.rows);
   if (isPartlyChecked)
-    passedOver.push(`The files are large, so only the first ${rows} rows of each table were checked.`);
+    skipNotes.push(`The files are large, so only the first ${rows} rows of each table were checked.`);
   // Each failure teaches a column something, and a column can learn only so much, so this ends.
   for (;;) {
     const guesses: string[] = [];
-    const manifest = manifestOf(outline, { folder, directed, isPartlyChecked }, guesses);
-    using session = new Session(folder, { signal, onProgress }, isPartlyChecked ? CHECKED.rows : undefined);
-    const loaded = await trialLoad(manifest, outline, session);
-    if (loaded) return { manifest, notes: [...guesses, ...passedOver, ...loaded, ...adviceOn(outline, options.label)] };
+    const manifest = buildManifest(graph, { folder, directed, isPartlyChecked }, guesses);
+    using session = new LoadSession(folder, { signal, onProgress }, isPartlyChecked ? TRIAL_LIMITS.rows : undefined);
+    const loaded = await trialLoad(manifest, graph, session);
+    if (loaded) return { manifest, notes: [...guesses, ...skipNotes, ...loaded, ...adviceOn(graph, options.label)] };
   }
 }

@@ -4,14 +4,14 @@ import { groupBy } from "../../platform/group-by.ts";
 import type { FormatOptions } from "../options.ts";
 import type { SourceFile } from "../sources/find-files.ts";
 import { nameFinder } from "../sources/header.ts";
-import type { Session } from "../sources/session.ts";
-import { Column } from "./column.ts";
-import { MONTHS, SPLITS, wordsOf } from "./names.ts";
-import { originalOf, sampleIfTable } from "./pass-over.ts";
+import type { LoadSession } from "../sources/load-session.ts";
+import { ColumnProfile } from "./column-profile.ts";
+import { MONTHS, SPLITS, splitWords } from "./name-hints.ts";
 import type { FileSample } from "./sample-file.ts";
+import { originalOf, sampleIfTable } from "./skip-files.ts";
 
 /** One file, or several that are parts of one table. */
-export interface Table {
+export interface SampledTable {
   /** What notes call it. */
   readonly title: string;
   /** Its files' name, without extensions and without what tells its parts apart. */
@@ -19,7 +19,7 @@ export interface Table {
   readonly parts: readonly FileSample[];
   /** The split that each part's name gives, if each gives one. */
   readonly splits?: readonly string[];
-  readonly columns: readonly Column[];
+  readonly columns: readonly ColumnProfile[];
   readonly hasHeader: boolean;
   /** Whether every part has its columns at the same positions. */
   readonly isInOrder: boolean;
@@ -27,11 +27,11 @@ export interface Table {
   /** Whether `rows` is all of them. */
   readonly isWhole: boolean;
   /** The parts that have more columns than the others, and those columns. */
-  readonly wider?: { readonly table: Table; readonly more: readonly Column[] };
+  readonly wider?: { readonly table: SampledTable; readonly more: readonly ColumnProfile[] };
 }
 
 /** A column's cells in each of its table's files. */
-export function cellsByPart({ cells }: Column, { parts }: Table): (readonly string[])[] {
+export function cellsByPart({ cells }: ColumnProfile, { parts }: SampledTable): (readonly string[])[] {
   let end = 0;
   return parts.map(({ columns }) => {
     const start = end;
@@ -54,7 +54,7 @@ function commonFolder(files: readonly SourceFile[]): string {
 
 const bareName = (name: string): string => name.replace(EXTENSIONS, "").replace(/^.*=.*$/, "");
 const pathWords = (path: string): string[] =>
-  path.split(sep).flatMap((step) => wordsOf(bareName(step).replace(NUMBERING, " ")));
+  path.split(sep).flatMap((step) => splitWords(bareName(step).replace(NUMBERING, " ")));
 
 const namesOf = ({ header }: FileSample): string[] | undefined => header?.map((name) => name.trim());
 
@@ -70,7 +70,7 @@ function columnsKey(sample: FileSample): string {
 /** A file's sample, and the split that its path names. */
 type SplitFileSample = { readonly sample: FileSample; readonly split?: string };
 
-function tableOf(files: readonly SplitFileSample[], words: readonly string[], notes: string[]): Table {
+function mergeSamples(files: readonly SplitFileSample[], words: readonly string[], notes: string[]): SampledTable {
   const parts = files.map(({ sample }) => sample);
   const splits = files.map(({ split }) => split);
   const [first] = parts;
@@ -87,7 +87,7 @@ function tableOf(files: readonly SplitFileSample[], words: readonly string[], no
     isInOrder &&= positions.every((own) => own === position);
     const cells = parts.map(({ columns }, part) => columns[positions[part]]);
     if (!cells.includes(undefined))
-      return [new Column(position, name, isNamed ? name : position, cells.flat() as string[])];
+      return [new ColumnProfile(position, name, isNamed ? name : position, cells.flat() as string[])];
     notes.push(`${title}: left out ${show(name ?? position)}, which is nested.`);
     return [];
   });
@@ -106,13 +106,17 @@ function tableOf(files: readonly SplitFileSample[], words: readonly string[], no
 }
 
 /** Splits of one table of which some lack columns, as a competition's test file lacks the label. */
-function unevenTable(kinds: SplitFileSample[][], words: readonly string[], notes: string[]): Table | undefined {
+function mergeUnevenSplits(
+  kinds: SplitFileSample[][],
+  words: readonly string[],
+  notes: string[],
+): SampledTable | undefined {
   const [narrow, wide] = kinds.toSorted(([a], [b]) => a.sample.width - b.sample.width);
   const few = narrow[0].sample.header ?? [];
   const many = wide[0].sample.header ?? [];
   if (few.length === 0 || !few.every((name) => nameFinder(many)(name).length === 1)) return undefined;
-  const all = tableOf([...narrow, ...wide], words, notes);
-  const longer = tableOf(wide, words, notes);
+  const all = mergeSamples([...narrow, ...wide], words, notes);
+  const longer = mergeSamples(wide, words, notes);
   const more = longer.columns.filter(({ name = "" }) => nameFinder(few)(name).length === 0);
   return { ...all, wider: { table: longer, more } };
 }
@@ -120,33 +124,34 @@ function unevenTable(kinds: SplitFileSample[][], words: readonly string[], notes
 /** Files with the same columns are one table if their names differ only by a number, a month or a split. */
 export async function findTables(
   files: readonly SourceFile[],
-  told: readonly SourceFile[],
+  declared: readonly SourceFile[],
   format: FormatOptions,
-  session: Session,
+  session: LoadSession,
   notes: string[],
-): Promise<Table[]> {
+): Promise<SampledTable[]> {
   const root = commonFolder(files);
   const named = files.map((file) => {
     const words = pathWords(relative(root, file.path));
     const stem = words.filter((word) => !SPLITS.has(word) && !MONTHS.has(word));
     return { file, stem, split: words.findLast((word) => SPLITS.has(word)) };
   });
-  const tables: Table[] = [];
+  const tables: SampledTable[] = [];
   for (const group of groupBy(named, ({ stem }) => stem.join(" ")).values()) {
     const read = [];
     for (const { file, split } of group) {
-      const isMeant = files.length === 1 || told.some(({ path }) => path === file.path);
-      const original = isMeant ? undefined : await originalOf(file, files);
+      const isExplicit = files.length === 1 || declared.some(({ path }) => path === file.path);
+      const original = isExplicit ? undefined : await originalOf(file, files);
       const sample = original
         ? `it is a copy of ${original.name}.`
-        : await sampleIfTable(file, format, 1 / group.length, isMeant, session);
+        : await sampleIfTable(file, format, 1 / group.length, isExplicit, session);
       if (typeof sample === "string") notes.push(`Left out ${file.name}: ${sample}`);
       else read.push({ sample, split });
     }
     const kinds = [...groupBy(read, ({ sample }) => columnsKey(sample)).values()];
-    const uneven = kinds.length === 2 && read.every(({ split }) => split) && unevenTable(kinds, group[0].stem, notes);
+    const uneven =
+      kinds.length === 2 && read.every(({ split }) => split) && mergeUnevenSplits(kinds, group[0].stem, notes);
     if (uneven) tables.push(uneven);
-    else tables.push(...kinds.map((parts) => tableOf(parts, group[0].stem, notes)));
+    else tables.push(...kinds.map((parts) => mergeSamples(parts, group[0].stem, notes)));
   }
   return tables.filter(({ columns }) => columns.length > 0);
 }

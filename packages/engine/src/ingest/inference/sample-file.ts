@@ -1,16 +1,16 @@
 import { HopgraphError } from "@hopgraph/gsl";
-import { BadCell } from "../cells/cells.ts";
+import { InvalidCellError } from "../cells/cells.ts";
 import type { ColumnRef, FormatOptions } from "../options.ts";
 import type { SourceFile } from "../sources/find-files.ts";
-import type { Shape } from "../sources/header.ts";
+import type { TableShape } from "../sources/header.ts";
+import type { LoadSession } from "../sources/load-session.ts";
 import { openFile, type SourcePart } from "../sources/open-source.ts";
-import type { Session } from "../sources/session.ts";
 
 /** The most that is read of one table to guess at it. */
-const MOST = { rows: 100_000, cells: 2_000_000, characters: 40_000_000 };
+const SAMPLE_LIMITS = { rows: 100_000, cells: 2_000_000, characters: 40_000_000 };
 
 /** The first rows of a file. */
-export interface FileSample extends Shape {
+export interface FileSample extends TableShape {
   readonly file: SourceFile;
   readonly format: FormatOptions;
   /** The cells of each column; none for one that cannot be read, such as a nested one. */
@@ -18,24 +18,24 @@ export interface FileSample extends Shape {
   readonly isWhole: boolean;
 }
 
-type Cells = Pick<FileSample, "columns" | "isWhole">;
+type SampledCells = Pick<FileSample, "columns" | "isWhole">;
 
-const refsOf = ({ header, width, isUnordered }: Shape): readonly ColumnRef[] =>
+const refsOf = ({ header, width, isUnordered }: TableShape): readonly ColumnRef[] =>
   isUnordered && header ? header : Array.from({ length: width }, (_, position) => position);
 
 async function firstCells(
   part: SourcePart,
   refs: readonly ColumnRef[],
   rows: number,
-  session: Session,
-): Promise<Cells> {
+  session: LoadSession,
+): Promise<SampledCells> {
   const columns = refs.map((): string[] => []);
   let characters = 0;
   try {
     for await (const chunk of part.read({ columns: refs, takesFloats: [], format: {} })) {
       session.options.signal?.throwIfAborted();
       for (let i = 0; i < chunk[0].count; i++) {
-        if (columns[0].length >= rows || characters > MOST.characters) return { columns, isWhole: false };
+        if (columns[0].length >= rows || characters > SAMPLE_LIMITS.characters) return { columns, isWhole: false };
         for (let c = 0; c < chunk.length; c++) {
           const text = chunk[c].text(i);
           characters += text.length;
@@ -44,21 +44,26 @@ async function firstCells(
       }
     }
   } catch (error) {
-    throw error instanceof BadCell ? await error.located() : error;
+    throw error instanceof InvalidCellError ? await error.withLocation() : error;
   }
   return { columns, isWhole: true };
 }
 
 /** One nested column stops a reader of all of them, so then each is read alone. */
-async function readableCells(part: SourcePart, shape: Shape, share: number, session: Session): Promise<Cells> {
+async function readableCells(
+  part: SourcePart,
+  shape: TableShape,
+  share: number,
+  session: LoadSession,
+): Promise<SampledCells> {
   const refs = refsOf(shape);
   if (refs.length === 0 && !part.isText) return { columns: [], isWhole: true };
-  const rows = Math.max(200, share * Math.min(MOST.rows, MOST.cells / Math.max(refs.length, 1)));
+  const rows = Math.max(200, share * Math.min(SAMPLE_LIMITS.rows, SAMPLE_LIMITS.cells / Math.max(refs.length, 1)));
   try {
     return await firstCells(part, refs, rows, session);
   } catch (error) {
     if (part.isText || !(error instanceof HopgraphError)) throw error;
-    const each: (Cells | undefined)[] = [];
+    const each: (SampledCells | undefined)[] = [];
     for (const ref of refs) each.push(await firstCells(part, [ref], rows, session).catch(() => undefined));
     if (!each.some(Boolean)) throw error;
     const least = Math.min(...each.map((own) => own?.columns[0]?.length ?? rows));
@@ -69,7 +74,7 @@ async function readableCells(part: SourcePart, shape: Shape, share: number, sess
   }
 }
 
-const blanked = ({ columns, isWhole }: Cells, { missing }: FormatOptions): Cells => ({
+const withMissingCleared = ({ columns, isWhole }: SampledCells, { missing }: FormatOptions): SampledCells => ({
   columns: missing ? columns.map((cells) => cells?.map((cell) => (missing.includes(cell) ? "" : cell))) : columns,
   isWhole,
 });
@@ -91,14 +96,14 @@ export async function sampleFile(
   file: SourceFile,
   given: FormatOptions,
   share: number,
-  session: Session,
+  session: LoadSession,
 ): Promise<FileSample> {
   const part = await openFile(file, given, session);
   async function sample(expected: readonly number[], format: FormatOptions): Promise<FileSample> {
     const shape = await part.shape([expected], format.header);
     const { header, width, isUnordered, isHeaderDoubtful } = shape;
     const cells = await readableCells(part, shape, share, session);
-    return { file, format, header, width, isUnordered, isHeaderDoubtful, ...blanked(cells, format) };
+    return { file, format, header, width, isUnordered, isHeaderDoubtful, ...withMissingCleared(cells, format) };
   }
   let expected = [0];
   let found = await sample(expected, given);
@@ -112,13 +117,13 @@ export async function sampleFile(
 }
 
 /** Up to `rows` cells of one column. */
-export async function longerColumn(
+export async function sampleColumn(
   sample: FileSample,
   column: ColumnRef,
   rows: number,
-  session: Session,
-): Promise<Cells> {
+  session: LoadSession,
+): Promise<SampledCells> {
   const part = await openFile(sample.file, sample.format, session);
   if (part.isText) await part.shape([sample.width > 1 ? [0, 1] : [0]], sample.format.header);
-  return blanked(await firstCells(part, [column], rows, session), sample.format);
+  return withMissingCleared(await firstCells(part, [column], rows, session), sample.format);
 }

@@ -1,15 +1,15 @@
-import { shown } from "./contents.ts";
-import type { Table } from "./find-tables.ts";
-import type { Role } from "./table-roles.ts";
+import type { SampledTable } from "./find-tables.ts";
+import { showColumn } from "./infer-columns.ts";
+import type { TableRole } from "./table-roles.ts";
 
 /** A table and its role. Columns that only some of its splits have are a second table, if there are ids to join it by. */
-export function withWiderSplits(table: Table, role: Role, notes: string[]): [Table, Role][] {
+export function withWiderSplits(table: SampledTable, role: TableRole, notes: string[]): [SampledTable, TableRole][] {
   if (!table.wider) return [[table, role]];
   const { table: longer, more } = table.wider;
   const name = role.key?.name?.toLowerCase();
   const key = longer.columns.find((column) => name !== undefined && column.name?.toLowerCase() === name);
   if (!key) {
-    notes.push(`${longer.title}: left out ${more.map(shown).join(", ")}, which the other splits lack.`);
+    notes.push(`${longer.title}: left out ${more.map(showColumn).join(", ")}, which the other splits lack.`);
     return [[table, role]];
   }
   // The one column that a test file withholds is the label, whatever it is called.

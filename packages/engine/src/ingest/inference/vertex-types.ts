@@ -1,66 +1,67 @@
-import type { Column } from "./column.ts";
-import type { Table } from "./find-tables.ts";
-import { entityOf, freeName, hasWord, isSameEntity, kindOfEntity, PEER, singular } from "./names.ts";
-import { type Ids, isNamedAfter, referenceTo, shareIn } from "./references.ts";
-import { type Keyed, sameVertices } from "./same-vertices.ts";
-import { type Ends, idsOf } from "./table-roles.ts";
+import type { ColumnProfile } from "./column-profile.ts";
+import type { SampledTable } from "./find-tables.ts";
+import { foreignKeyScore, fractionIn, isNamedAfter, type VertexIdSample } from "./foreign-keys.ts";
+import { groupVertexTables, type KeyedTable } from "./group-vertex-tables.ts";
+import { claimUniqueName, entityOf, hasWord, isSameEntity, kindOfEntity, PEER_WORDS, singular } from "./name-hints.ts";
+import { type EndpointColumns, idSampleOf } from "./table-roles.ts";
 
-export interface VertexType {
+export interface InferredVertexType {
   readonly name: string;
-  readonly ids: Ids;
+  readonly ids: VertexIdSample;
   /** Its own table and those joined to it; none if it is made from the edges. */
-  readonly tables: readonly Keyed[];
+  readonly tables: readonly KeyedTable[];
 }
 
-function best<T>(types: readonly T[], scoreOf: (type: T) => number): T | undefined {
+function bestScoring<T>(types: readonly T[], scoreOf: (type: T) => number): T | undefined {
   const scored = types.map((type) => ({ type, score: scoreOf(type) })).filter(({ score }) => score > 0);
   return scored.sort((a, b) => b.score - a.score)[0]?.type;
 }
 
 /** Whether unnamed ends each count something of their own, as the users and items of a table of ratings do. */
-function areTwoCounts({ hasHeader, isWhole, columns }: Table, ends: Ends): boolean {
+function areSeparateIdRanges({ hasHeader, isWhole, columns }: SampledTable, ends: EndpointColumns): boolean {
   if (hasHeader || !isWhole || columns.length < 3 || ends.some(({ kind }) => kind !== "integer")) return false;
   const [few, many] = ends.map(({ distinct }) => distinct.size).sort((a, b) => a - b);
-  const isDense = ({ distinct }: Column): boolean => [...distinct].every((id) => Number(id) <= 1.1 * distinct.size);
+  const isDense = ({ distinct }: ColumnProfile): boolean =>
+    [...distinct].every((id) => Number(id) <= 1.1 * distinct.size);
   return few >= 20 && many >= 1.5 * few && ends.every(isDense);
 }
 
 /** The vertex types found so far, and which of them a column's ids belong to. */
-export class VertexTypes {
-  readonly all: VertexType[] = [];
+export class VertexTypeMatcher {
+  readonly all: InferredVertexType[] = [];
 
   constructor(private readonly names: Set<string>) {}
 
-  addTables(tables: readonly Keyed[]): void {
-    for (const group of sameVertices(tables)) {
-      const each = group.map(({ table, key }) => idsOf(table, key));
+  addTables(tables: readonly KeyedTable[]): void {
+    for (const group of groupVertexTables(tables)) {
+      const each = group.map(({ table, key }) => idSampleOf(table, key));
       const entities = each.flatMap((ids) => ids.entities);
       const values = each.length === 1 ? each[0].values : new Set(each.flatMap((ids) => [...ids.values]));
-      const name = freeName(entities[0] ?? "node", this.names);
+      const name = claimUniqueName(entities[0] ?? "node", this.names);
       this.all.push({ name, ids: { ...each[0], entities, values }, tables: group });
     }
   }
 
   /** A type without a table, for the ids in some columns. */
-  addFrom(columns: readonly Column[], fallback: string): VertexType {
+  addFrom(columns: readonly ColumnProfile[], fallback: string): InferredVertexType {
     const entity = columns
-      .map(({ words }) => (hasWord(words, PEER) && columns.length > 1 ? "" : entityOf(words)))
+      .map(({ words }) => (hasWord(words, PEER_WORDS) && columns.length > 1 ? "" : entityOf(words)))
       .find(Boolean);
     const values = new Set(columns.flatMap(({ distinct }) => [...distinct]));
     const areIntegers = columns[0].kind === "integer";
     const ids = { entities: entity ? [entity] : [], values, areIntegers, isPartial: true };
-    const type = { name: freeName(entity ?? fallback, this.names), ids, tables: [] };
+    const type = { name: claimUniqueName(entity ?? fallback, this.names), ids, tables: [] };
     this.all.push(type);
     return type;
   }
 
   /** The type that a column of a vertex table refers to, if any. */
-  referredToBy(column: Column, key: Column, owner: VertexType): VertexType | undefined {
-    const isPeer = hasWord(column.words, PEER);
+  referredToBy(column: ColumnProfile, key: ColumnProfile, owner: InferredVertexType): InferredVertexType | undefined {
+    const isPeer = hasWord(column.words, PEER_WORDS);
     const entity = entityOf(column.words);
     const isGeneric = entity === "" || kindOfEntity(entity) >= 0;
-    return best(this.all, (type) => {
-      const score = referenceTo(column, type.ids, false);
+    return bestScoring(this.all, (type) => {
+      const score = foreignKeyScore(column, type.ids, false);
       if (type !== owner) return score;
       // Any small numbers are among a table's own ids.
       const isSelf = column.kind === "text" || isPeer || isNamedAfter(column, type.ids) || isGeneric;
@@ -70,26 +71,30 @@ export class VertexTypes {
   }
 
   /** The types at the ends of an edge table, which are added if they are new. Neither is `except`. */
-  atEnds(table: Table, ends: Ends, except?: VertexType): [VertexType, VertexType] {
+  endpointTypes(
+    table: SampledTable,
+    ends: EndpointColumns,
+    except?: InferredVertexType,
+  ): [InferredVertexType, InferredVertexType] {
     // In movie_actor.csv, the first end is likely a movie and the second an actor.
     const mentioned = table.words
       .map(singular)
       .flatMap((word) => this.all.filter(({ ids }) => ids.entities.some((entity) => isSameEntity(word, entity))));
-    const scoreOf = (side: number, type: VertexType): number => {
-      const score = type === except ? 0 : referenceTo(ends[side], type.ids, true);
+    const scoreOf = (side: number, type: InferredVertexType): number => {
+      const score = type === except ? 0 : foreignKeyScore(ends[side], type.ids, true);
       const bonus = mentioned.length === 2 && mentioned[side] === type ? 0.9 : mentioned.includes(type) ? 0.3 : 0;
       return score && score + bonus;
     };
     const [src, dst] = ends;
-    const areAlike = this.#areAlike(ends) && !(this.all.length === 0 && areTwoCounts(table, ends));
-    let from = best(this.all, (type) => scoreOf(0, type));
-    let to = best(this.all, (type) => scoreOf(1, type));
+    const areAlike = this.#areAlike(ends) && !(this.all.length === 0 && areSeparateIdRanges(table, ends));
+    let from = bestScoring(this.all, (type) => scoreOf(0, type));
+    let to = bestScoring(this.all, (type) => scoreOf(1, type));
     const entities = ends.map(({ words }) => entityOf(words));
     if (from && from === to && !areAlike && src.kind === "integer" && !entities.includes("")) {
       // Two kinds of thing cannot both be this type. People can be, under two names, such as buyer and seller.
       const [a, b] = entities.map(kindOfEntity);
       const { values } = from.ids;
-      const isOneKind = a === b && (a >= 0 || ends.every((end) => shareIn(end.distinct, values) === 1));
+      const isOneKind = a === b && (a >= 0 || ends.every((end) => fractionIn(end.distinct, values) === 1));
       if (!isOneKind && scoreOf(0, from) >= scoreOf(1, from)) to = undefined;
       else if (!isOneKind) from = undefined;
     }
@@ -101,14 +106,14 @@ export class VertexTypes {
   }
 
   /** Whether two ends seem to be of one type, whatever the other tables hold. */
-  #areAlike([src, dst]: Ends): boolean {
+  #areAlike([src, dst]: EndpointColumns): boolean {
     const a = entityOf(src.words);
     const b = entityOf(dst.words);
-    const overlap = Math.max(shareIn(src.distinct, dst.distinct), shareIn(dst.distinct, src.distinct));
+    const overlap = Math.max(fractionIn(src.distinct, dst.distinct), fractionIn(dst.distinct, src.distinct));
     if (src.kind === "text" || dst.kind === "text") {
       const isFew = Math.min(src.distinct.size, dst.distinct.size) < 10;
       return a === b ? overlap > 0 || isFew : overlap >= 0.2;
     }
-    return a === b || a === "" || b === "" || isSameEntity(a, b) || hasWord([...src.words, ...dst.words], PEER);
+    return a === b || a === "" || b === "" || isSameEntity(a, b) || hasWord([...src.words, ...dst.words], PEER_WORDS);
   }
 }

@@ -10,16 +10,16 @@ import {
   type Vector,
 } from "apache-arrow";
 import { unreadableFile } from "../../checks/errors.ts";
-import { Cells } from "../cells/cells.ts";
+import { CellChunk } from "../cells/cells.ts";
+import type { ColumnRequest } from "./column-request.ts";
 import type { SourceFile } from "./find-files.ts";
-import { positionsOf } from "./header.ts";
-import { CHUNK, cellsOf, integerSpans, typedOrigin } from "./values.ts";
-import type { Wanted } from "./wanted.ts";
+import { columnPositions } from "./header.ts";
+import { cellsFromValues, integerSpans, ROWS_PER_CHUNK, typedOrigin } from "./typed-values.ts";
 
 type RecordBatches = AsyncIterable<RecordBatch> | Iterable<RecordBatch>;
 
 /** A value as rows in code would hold it. */
-function plain(value: unknown, type: DataType): unknown {
+function toPlainValue(value: unknown, type: DataType): unknown {
   if (value === null) return null;
   if (DataType.isDecimal(type)) return type.scale === 0 ? String(value) : Number(`${String(value)}e${-type.scale}`);
   if (DataType.isBinary(type) || DataType.isFixedSizeBinary(type)) return {};
@@ -33,11 +33,11 @@ export async function* readArrow(
   name: string,
   { fields }: Schema,
   batches: RecordBatches,
-  wanted: Wanted,
-): AsyncGenerator<Cells[]> {
-  const { columns, takesIntegers, format, chunk = CHUNK } = wanted;
+  wanted: ColumnRequest,
+): AsyncGenerator<CellChunk[]> {
+  const { columns, takesIntegers, format, chunk = ROWS_PER_CHUNK } = wanted;
   const header = fields.map((field) => field.name);
-  const positions = positionsOf(columns, { name, header, width: fields.length });
+  const positions = columnPositions(columns, { name, header, width: fields.length });
   const origin = { ...typedOrigin(name, format), header };
   let first = 0;
   for await (const batch of batches) {
@@ -47,9 +47,12 @@ export async function* readArrow(
         const vector = batch.getChildAt(position) as Vector;
         const isWhole = takesIntegers?.[c] && DataType.isInt(vector.type) && vector.nullCount === 0;
         const whole = isWhole ? vector.slice(from, from + length).toArray() : undefined;
-        if (whole instanceof BigInt64Array) return new Cells(integerSpans(whole), origin, fields[position].name, first);
-        const values = whole ? [...whole] : Array.from({ length }, (_, i) => plain(vector.get(from + i), vector.type));
-        return cellsOf(values, wanted, c, origin, fields[position].name, first);
+        if (whole instanceof BigInt64Array)
+          return new CellChunk(integerSpans(whole), origin, fields[position].name, first);
+        const values = whole
+          ? [...whole]
+          : Array.from({ length }, (_, i) => toPlainValue(vector.get(from + i), vector.type));
+        return cellsFromValues(values, wanted, c, origin, fields[position].name, first);
       });
       first += length;
     }
@@ -69,7 +72,7 @@ async function addCodecs(): Promise<void> {
   register(CompressionType.ZSTD, zstd.decompress);
 }
 
-function damaged({ name }: SourceFile, cause: unknown): never {
+function throwDamaged({ name }: SourceFile, cause: unknown): never {
   throw unreadableFile(`${name}: this Arrow file cannot be read (${messageOf(cause)}).`, { cause });
 }
 
@@ -77,15 +80,15 @@ async function openArrow(file: SourceFile, handle: FileHandle): Promise<{ schema
   await addCodecs();
   const reader = await RecordBatchReader.from(handle)
     .then((found) => found.open())
-    .catch((cause) => damaged(file, cause));
+    .catch((cause) => throwDamaged(file, cause));
   async function* batches(): AsyncGenerator<RecordBatch> {
     try {
       yield* reader;
     } catch (cause) {
-      damaged(file, cause);
+      throwDamaged(file, cause);
     }
   }
-  return { schema: reader.schema ?? damaged(file, "it has no schema"), batches: batches() };
+  return { schema: reader.schema ?? throwDamaged(file, "it has no schema"), batches: batches() };
 }
 
 export async function arrowHeader(file: SourceFile): Promise<string[]> {
@@ -94,7 +97,7 @@ export async function arrowHeader(file: SourceFile): Promise<string[]> {
 }
 
 /** An Arrow IPC file or stream, which is also what Feather is. */
-export async function* readArrowFile(file: SourceFile, wanted: Wanted): AsyncGenerator<Cells[]> {
+export async function* readArrowFile(file: SourceFile, wanted: ColumnRequest): AsyncGenerator<CellChunk[]> {
   await using handle = await open(file.path);
   const { schema, batches } = await openArrow(file, handle);
   yield* readArrow(file.name, schema, batches, wanted);

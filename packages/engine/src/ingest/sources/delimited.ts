@@ -1,21 +1,21 @@
 import { show } from "@hopgraph/gsl";
 import { unreadableFile } from "../../checks/errors.ts";
-import { type CellOrigin, Cells, spansOf } from "../cells/cells.ts";
-import { NumberReader } from "../cells/number-reader.ts";
-import { type Spans, sliceSpans } from "../cells/spans.ts";
-import { DuckDbFailure } from "./duckdb-chunks.ts";
-import { positionsOf } from "./header.ts";
-import type { Layout } from "./layout.ts";
-import { looseRows } from "./loose-rows.ts";
-import { NotPlain, plainRows } from "./plain-rows.ts";
-import type { Session } from "./session.ts";
+import { CellChunk, type CellOrigin, encodeSpans } from "../cells/cells.ts";
+import { NumberParser } from "../cells/number-parser.ts";
+import { type CellSpans, sliceSpans } from "../cells/spans.ts";
+import type { ColumnRequest } from "./column-request.ts";
+import { DuckDbError } from "./duckdb-chunks.ts";
+import { duckDbRows } from "./duckdb-rows.ts";
+import { columnPositions } from "./header.ts";
+import type { DelimitedLayout } from "./layout.ts";
+import { lenientRows } from "./lenient-rows.ts";
+import type { LoadSession } from "./load-session.ts";
 import type { TextFile } from "./text-file.ts";
-import { tidyRows } from "./tidy-rows.ts";
-import type { Wanted } from "./wanted.ts";
+import { NeedsFullParserError, unquotedRows } from "./unquoted-rows.ts";
 
-async function rowOf(file: TextFile, layout: Layout, ordinal: number): Promise<number> {
+async function lineOfRecord(file: TextFile, layout: DelimitedLayout, ordinal: number): Promise<number> {
   let before = 0;
-  for await (const records of looseRows(file, layout)) {
+  for await (const records of lenientRows(file, layout)) {
     if (ordinal < before + records.length) return records[ordinal - before].line;
     before += records.length;
   }
@@ -23,19 +23,21 @@ async function rowOf(file: TextFile, layout: Layout, ordinal: number): Promise<n
 }
 
 /** Directly for as long as the file is plain, then through DuckDB while it is tidy, and from there on line by line. */
-async function* spansIn(
+async function* readSpans(
   file: TextFile,
-  layout: Layout,
+  layout: DelimitedLayout,
   head: readonly string[],
   positions: readonly number[],
-  session: Session,
-): AsyncGenerator<Spans[]> {
+  session: LoadSession,
+): AsyncGenerator<CellSpans[]> {
   let done = 0;
   // DuckDB does not count the lines to skip as we do if one is blank or leaves a quote open.
-  const isPlainTop = head.slice(0, layout.skip).every((line) => line.trim() !== "" && line.split('"').length % 2 === 1);
-  const isLinedUp = layout.delimiter === " " && head.slice(layout.skip).some((line) => /^ |\t| {2}/.test(line));
-  const isFast = file.encoding === "utf-8" && isPlainTop && !isLinedUp;
-  for (const read of isFast ? [plainRows, tidyRows] : []) {
+  const hasSimplePreamble = head
+    .slice(0, layout.skip)
+    .every((line) => line.trim() !== "" && line.split('"').length % 2 === 1);
+  const isSpaceAligned = layout.delimiter === " " && head.slice(layout.skip).some((line) => /^ |\t| {2}/.test(line));
+  const isFast = file.encoding === "utf-8" && hasSimplePreamble && !isSpaceAligned;
+  for (const read of isFast ? [unquotedRows, duckDbRows] : []) {
     let passed = 0;
     try {
       for await (const columns of read(file, layout, positions, session)) {
@@ -47,13 +49,13 @@ async function* spansIn(
       }
       return;
     } catch (error) {
-      if (!(error instanceof NotPlain || error instanceof DuckDbFailure)) throw error;
+      if (!(error instanceof NeedsFullParserError || error instanceof DuckDbError)) throw error;
     }
   }
-  for await (const records of looseRows(file, layout)) {
+  for await (const records of lenientRows(file, layout)) {
     const fresh = records.slice(done);
     done -= records.length - fresh.length;
-    if (fresh.length > 0) yield positions.map((position) => spansOf(fresh.map(({ cells }) => cells[position])));
+    if (fresh.length > 0) yield positions.map((position) => encodeSpans(fresh.map(({ cells }) => cells[position])));
   }
 }
 
@@ -61,19 +63,19 @@ async function* spansIn(
 export async function* readDelimited(
   file: TextFile,
   head: readonly string[],
-  layout: Layout,
-  { columns: wanted, format }: Wanted,
-  session: Session,
-): AsyncGenerator<Cells[]> {
+  layout: DelimitedLayout,
+  { columns: wanted, format }: ColumnRequest,
+  session: LoadSession,
+): AsyncGenerator<CellChunk[]> {
   const note = (text: string): void => void session.notes.add(file.name + text);
   for (const { cells, line } of layout.titles)
     note(`, row ${line}: ${show(cells.join(" ").trim())} was taken as a title, not as part of the table.`);
   if (layout.width === 0) {
     // With no row at all there is nothing to yield, unless an open quote has swallowed them, which this reports.
-    for await (const _ of looseRows(file, layout));
+    for await (const _ of lenientRows(file, layout));
     return note(" is empty.");
   }
-  const positions = positionsOf(wanted, { ...layout, name: file.name });
+  const positions = columnPositions(wanted, { ...layout, name: file.name });
   if (layout.isHeaderDoubtful) {
     const row = show(layout.header?.join(" "));
     note(`: the first row, ${row}, was taken as a header. If it is data, set format.header to false.`);
@@ -83,13 +85,13 @@ export async function* readDelimited(
   const origin: CellOrigin = {
     header: layout.header,
     name: file.name,
-    numbers: new NumberReader(format.decimal, layout.delimiter === ";"),
-    rowOf: (ordinal) => rowOf(file, layout, ordinal),
+    numbers: new NumberParser(format.decimal, layout.delimiter === ";"),
+    rowOf: (ordinal) => lineOfRecord(file, layout, ordinal),
   };
   const names = positions.map((position) => layout.header?.[position].trim() || position);
   let first = 0;
-  for await (const columns of spansIn(file, layout, head, positions, session)) {
-    yield columns.map((spans, i) => new Cells(spans, origin, names[i], first));
+  for await (const columns of readSpans(file, layout, head, positions, session)) {
+    yield columns.map((spans, i) => new CellChunk(spans, origin, names[i], first));
     first += columns[0].starts.length;
   }
   origin.numbers.finish();

@@ -1,16 +1,16 @@
 import type { Vector } from "@duckdb/node-bindings";
-import type { Spans } from "../cells/spans.ts";
-import { bindings, type Session } from "./session.ts";
+import type { CellSpans } from "../cells/spans.ts";
+import { duckDbBindings, type LoadSession } from "./load-session.ts";
 
 /** DuckDB's `string_t`: a length, then the text itself if it has at most 12 bytes, else a pointer in the last 8. */
 const ENTRY = 16;
 const INLINE = 12;
 /** Texts this close together are fetched in one call. It is less than a page, so the gap is always readable. */
-const GAP = 64;
+const MAX_GAP = 64;
 
 /** The cells of a VARCHAR vector, read from DuckDB's own layout so that none becomes a string. Null is empty. */
-export function varcharSpans(vector: Vector, count: number): Spans {
-  const duckdb = bindings();
+export function varcharSpans(vector: Vector, count: number): CellSpans {
+  const duckdb = duckDbBindings();
   const entries = new Uint8Array(duckdb.vector_get_data(vector, count * ENTRY));
   const validity: Uint8Array | null = duckdb.vector_get_validity(vector, Math.ceil(count / 64) * 8);
   const words = new Uint32Array(entries.buffer);
@@ -24,7 +24,7 @@ export function varcharSpans(vector: Vector, count: number): Spans {
     if (length > INLINE) {
       const address = words[4 * i + 3] * 2 ** 32 + words[4 * i + 2];
       let run = runs.at(-1);
-      if (!run || address < run.address || address > run.address + run.length + GAP) {
+      if (!run || address < run.address || address > run.address + run.length + MAX_GAP) {
         run = { entry: i, address, at: run ? run.at + run.length : entries.length, length: 0 };
         runs.push(run);
       }
@@ -43,37 +43,36 @@ export function varcharSpans(vector: Vector, count: number): Spans {
 }
 
 /** DuckDB could not run a query to its end. */
-export class DuckDbFailure extends Error {}
+export class DuckDbError extends Error {}
 
 /** Streams a query's vectors, which are valid until the next are asked for. Users' text goes in `parameters` only. */
-export async function* vectorsOf(
-  session: Session,
+export async function* streamVectors(
+  session: LoadSession,
   sql: string,
   parameters: readonly string[],
 ): AsyncGenerator<{ count: number; vectors: Vector[] }> {
-  const duckdb = bindings();
+  const duckdb = duckDbBindings();
   const connection = await session.connect();
   const failure = (cause: Error): never => {
-    throw new DuckDbFailure(cause.message, { cause });
+    throw new DuckDbError(cause.message, { cause });
   };
   let next: Promise<unknown> = Promise.resolve();
   try {
     const result = await connection.stream(sql, [...parameters]).catch(failure);
     // The next chunk is fetched while this one is read.
-    let coming = result.fetchChunk();
+    let nextChunk = result.fetchChunk();
     for (;;) {
-      const chunk = await coming.catch(failure);
+      const chunk = await nextChunk.catch(failure);
       if (!chunk || chunk.rowCount === 0) break;
-      coming = result.fetchChunk();
-      next = coming.catch(() => undefined);
+      nextChunk = result.fetchChunk();
+      next = nextChunk.catch(() => undefined);
       const vectors = Array.from({ length: chunk.columnCount }, (_, i) => duckdb.data_chunk_get_vector(chunk.chunk, i));
       yield { count: chunk.rowCount, vectors };
       // Frees its text now; the garbage collector does not know how large it is.
       chunk.reset();
     }
     // A stream that fails midway ends as a whole one does, and only this tells them apart.
-    if (result.returnType === duckdb.ResultType.INVALID)
-      throw new DuckDbFailure("it is damaged part of the way through");
+    if (result.returnType === duckdb.ResultType.INVALID) throw new DuckDbError("it is damaged part of the way through");
   } finally {
     await next;
     connection.closeSync();

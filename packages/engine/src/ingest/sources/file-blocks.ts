@@ -6,15 +6,15 @@ import { messageOf } from "@hopgraph/gsl";
 import { unreadableFile } from "../../checks/errors.ts";
 import type { SourceFile } from "./find-files.ts";
 
-const BLOCK = 1 << 18;
+const BLOCK_BYTES = 1 << 18;
 
 /** Two buffers take turns: one is filled while the other is in use, and no page is touched for the first time again. */
-async function* storedBlocks(path: string): AsyncGenerator<Buffer> {
+async function* uncompressedBlocks(path: string): AsyncGenerator<Buffer> {
   const handle = await open(path);
-  const buffers = [Buffer.allocUnsafe(BLOCK), Buffer.allocUnsafe(BLOCK)];
+  const buffers = [Buffer.allocUnsafe(BLOCK_BYTES), Buffer.allocUnsafe(BLOCK_BYTES)];
   const read = (turn: number): Promise<Buffer> => {
     const block = handle
-      .read(buffers[turn % 2], 0, BLOCK)
+      .read(buffers[turn % 2], 0, BLOCK_BYTES)
       .then(({ buffer, bytesRead }) => buffer.subarray(0, bytesRead));
     // A failure is reported in its turn.
     block.catch(() => undefined);
@@ -34,12 +34,16 @@ async function* storedBlocks(path: string): AsyncGenerator<Buffer> {
 
 /** The callback is empty because an error also reaches the loop over the last stream. */
 const inflatedBlocks = (path: string): AsyncIterable<Buffer> =>
-  pipeline(createReadStream(path, { highWaterMark: BLOCK }), createGunzip({ chunkSize: BLOCK }), () => undefined);
+  pipeline(
+    createReadStream(path, { highWaterMark: BLOCK_BYTES }),
+    createGunzip({ chunkSize: BLOCK_BYTES }),
+    () => undefined,
+  );
 
 /** A file's bytes. Each block is valid only until the next is asked for. */
-export async function* blocksOf({ path, name }: SourceFile, gzip: boolean): AsyncGenerator<Buffer> {
+export async function* readBlocks({ path, name }: SourceFile, gzip: boolean): AsyncGenerator<Buffer> {
   try {
-    yield* gzip ? inflatedBlocks(path) : storedBlocks(path);
+    yield* gzip ? inflatedBlocks(path) : uncompressedBlocks(path);
   } catch (cause) {
     const problem = gzip ? "its gzip data is damaged or cut short" : "it cannot be read";
     throw unreadableFile(`${name}: ${problem} (${messageOf(cause)}).`, { cause });
@@ -47,6 +51,6 @@ export async function* blocksOf({ path, name }: SourceFile, gzip: boolean): Asyn
 }
 
 export async function firstBlock(file: SourceFile, gzip = false): Promise<Buffer> {
-  for await (const block of blocksOf(file, gzip)) return block;
+  for await (const block of readBlocks(file, gzip)) return block;
   return Buffer.alloc(0);
 }

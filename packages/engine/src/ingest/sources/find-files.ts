@@ -4,7 +4,7 @@ import { fileURLToPath } from "node:url";
 import { messageOf } from "@hopgraph/gsl";
 import { glob, isDynamicPattern } from "tinyglobby";
 import { unreadableFile } from "../../checks/errors.ts";
-import type { Paths } from "../options.ts";
+import type { FilePaths } from "../options.ts";
 
 export interface SourceFile {
   readonly path: string;
@@ -26,7 +26,7 @@ export function pathOf(given: string | URL): string {
 /** Numbers in names count as numbers, so that part-2 comes before part-10. */
 const byName = (a: string, b: string): number => a.localeCompare(b, "en", { numeric: true });
 
-async function expand(name: string, folder: string): Promise<SourceFile[]> {
+async function expandPath(name: string, folder: string): Promise<SourceFile[]> {
   const path = resolve(folder, name);
   const stats = await stat(path).catch(() => undefined);
   if (stats?.isFile()) return [{ path, name }];
@@ -45,6 +45,6 @@ async function expand(name: string, folder: string): Promise<SourceFile[]> {
 }
 
 /** The files that a source names. A file whose own name looks like a pattern is taken as it is. */
-export async function findFiles(source: Paths, folder: string): Promise<SourceFile[]> {
-  return (await Promise.all([source].flat().map((given) => expand(pathOf(given), folder)))).flat();
+export async function findFiles(source: FilePaths, folder: string): Promise<SourceFile[]> {
+  return (await Promise.all([source].flat().map((given) => expandPath(pathOf(given), folder)))).flat();
 }

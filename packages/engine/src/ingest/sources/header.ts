@@ -4,7 +4,7 @@ import { groupBy } from "../../platform/group-by.ts";
 import type { ColumnRef } from "../options.ts";
 
 /** The columns that a table has. */
-export interface Shape {
+export interface TableShape {
   readonly header?: readonly string[];
   readonly width: number;
   /** Whether the names are the keys of objects, whose order means nothing. */
@@ -13,7 +13,7 @@ export interface Shape {
 }
 
 /** A name without what tools add to it: letter case, spaces around it, a comment mark, GraphLearn's `:int64`. */
-export function essence(name: string): string {
+export function normalizeName(name: string): string {
   return name
     .replace(/^\s*[#%]|:(?:int|int32|int64|float|double|string)\s*$/gi, "")
     .trim()
@@ -24,12 +24,12 @@ export function essence(name: string): string {
 /** Finds the positions that a name could mean in a header: those that match exactly, or else loosely. */
 export function nameFinder(header: readonly string[]): (name: string) => readonly number[] {
   const exact = groupBy(header.keys(), (position) => header[position].trim());
-  const loose = groupBy(header.keys(), (position) => essence(header[position]));
-  return (name) => exact.get(name) ?? loose.get(essence(name)) ?? [];
+  const loose = groupBy(header.keys(), (position) => normalizeName(header[position]));
+  return (name) => exact.get(name) ?? loose.get(normalizeName(name)) ?? [];
 }
 
 /** The position of each wanted column in a table that is `width` columns wide. */
-export function positionsOf(wanted: readonly ColumnRef[], table: Shape & { readonly name: string }): number[] {
+export function columnPositions(wanted: readonly ColumnRef[], table: TableShape & { readonly name: string }): number[] {
   const { header, width } = table;
   const find = nameFinder(header ?? []);
   const error = (problem: string): Error => invalidData(`${table.name}: ${problem}`);

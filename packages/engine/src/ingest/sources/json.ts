@@ -1,7 +1,7 @@
 import { messageOf } from "@hopgraph/gsl";
 import { invalidData, limitExceeded } from "../../checks/errors.ts";
-import { FENCED, isFence } from "./fence.ts";
-import { linesOf, type TextFile } from "./text-file.ts";
+import { CODE_FENCE_PROBLEM, isCodeFence } from "./code-fence.ts";
+import { readLines, type TextFile } from "./text-file.ts";
 
 /** A string, which is passed over, a number or NaN. */
 const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*|NaN/g;
@@ -9,7 +9,7 @@ const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*|NaN/g;
 const COMMENT = /^\s*(?:#|\/\/|\/\*)/;
 
 /** `JSON.parse` would round a 64-bit id, and refuse Python's NaN, so both are put in quotes first. */
-function parse(text: string, place: () => string): unknown {
+function parseJson(text: string, place: () => string): unknown {
   const exact = /\d{16}|NaN/.test(text)
     ? text.replace(TOKEN, (token) => (/^(?:-?\d{16,}|NaN)$/.test(token) ? `"${token}"` : token))
     : text;
@@ -18,9 +18,11 @@ function parse(text: string, place: () => string): unknown {
   } catch (cause) {
     // No line of valid JSON starts so, since a string cannot hold a line end.
     const lines = text.split("\n");
-    const at = lines.findIndex((line) => COMMENT.test(line) || isFence(line));
+    const at = lines.findIndex((line) => COMMENT.test(line) || isCodeFence(line));
     if (at < 0) throw invalidData(`${place()}: this is not valid JSON (${messageOf(cause)}).`, { cause });
-    const problem = isFence(lines[at]) ? FENCED : "this line is a comment, which JSON cannot have. Remove it.";
+    const problem = isCodeFence(lines[at])
+      ? CODE_FENCE_PROBLEM
+      : "this line is a comment, which JSON cannot have. Remove it.";
     throw invalidData(`${place()}${lines.length > 1 ? `, row ${at + 1}` : ""}: ${problem}`, { cause });
   }
 }
@@ -38,22 +40,22 @@ export function jsonKind({ name }: TextFile, head: readonly string[]): "lines" |
 }
 
 /** The rows of a JSON file, some at a time, and the row in the file of each. */
-export interface JsonRows {
+export interface JsonRowStream {
   readonly blocks: AsyncIterable<readonly unknown[]>;
   readonly rowOf?: (ordinal: number) => number;
 }
 
 /** JSON Lines: an object or an array on each line. */
-function linesIn(file: TextFile): JsonRows {
+function readJsonLines(file: TextFile): JsonRowStream {
   /** For each blank line, how many rows came before it. */
   const blanks: number[] = [];
   async function* blocks(): AsyncGenerator<unknown[]> {
     let count = 0;
-    for await (const lines of linesOf(file)) {
+    for await (const lines of readLines(file)) {
       const rows: unknown[] = [];
       for (const line of lines) {
         if (line.trim() === "") blanks.push(count + rows.length);
-        else rows.push(parse(line, () => `${file.name}, row ${count + rows.length + blanks.length + 1}`));
+        else rows.push(parseJson(line, () => `${file.name}, row ${count + rows.length + blanks.length + 1}`));
       }
       count += rows.length;
       yield rows;
@@ -64,16 +66,16 @@ function linesIn(file: TextFile): JsonRows {
 }
 
 /** One JSON array of rows, which has to be read whole. */
-async function* arrayIn(file: TextFile): AsyncGenerator<unknown[]> {
+async function* readJsonArray(file: TextFile): AsyncGenerator<unknown[]> {
   const blocks: string[] = [];
   let length = 0;
-  for await (const lines of linesOf(file)) {
+  for await (const lines of readLines(file)) {
     length += lines.reduce((sum, line) => sum + line.length + 1, 0);
     if (length > 500e6) throw limitExceeded(`${file.name}: a JSON array is limited to 500 MB. Save it as JSON Lines.`);
     blocks.push(lines.join("\n"));
   }
-  yield parse(blocks.join("\n"), () => file.name) as unknown[];
+  yield parseJson(blocks.join("\n"), () => file.name) as unknown[];
 }
 
-export const jsonRows = (file: TextFile, kind: "lines" | "array"): JsonRows =>
-  kind === "lines" ? linesIn(file) : { blocks: arrayIn(file) };
+export const readJsonRows = (file: TextFile, kind: "lines" | "array"): JsonRowStream =>
+  kind === "lines" ? readJsonLines(file) : { blocks: readJsonArray(file) };

@@ -1,18 +1,18 @@
 import { countBy } from "../../platform/group-by.ts";
-import { isNumeral } from "../cells/number-reader.ts";
+import { isNumeral } from "../cells/number-parser.ts";
 import type { ColumnRef, FormatOptions } from "../options.ts";
 import { nameFinder } from "./header.ts";
-import { isBlank, RecordSplitter, type TextRecord, UnclosedQuote } from "./records.ts";
+import { type DelimitedRecord, isBlank, RecordSplitter, UnclosedQuoteError } from "./record-splitter.ts";
 
 /** How a delimited file is laid out, as its first lines show. */
-export interface Layout {
+export interface DelimitedLayout {
   readonly delimiter: string;
   readonly width: number;
   readonly header?: readonly string[];
   /** How many lines come before the first row of data. */
   readonly skip: number;
   /** Rows above the table that are not comments. */
-  readonly titles: readonly TextRecord[];
+  readonly titles: readonly DelimitedRecord[];
   /** Whether the file opens with comments, so that later ones are comments even if they are as wide as a row. */
   readonly commented: boolean;
   readonly quotes: boolean;
@@ -26,18 +26,18 @@ const DELIMITERS = ["\t", ";", ",", "|", " ", "\u001e"];
 /** `#tag` may be an id, and so may `#` before a tab, so a comment needs a space after its marks. */
 export const isComment = (text: string): boolean => /^[#%]+(?: |$|MatrixMarket)/.test(text);
 
-interface Reading {
+interface DelimiterCandidate {
   readonly delimiter: string;
-  readonly records: readonly TextRecord[];
+  readonly records: readonly DelimitedRecord[];
   /** The most common number of cells. */
   readonly width: number;
   /** The share of the records that have that many. */
   readonly agreement: number;
 }
 
-function readWith(lines: readonly string[], delimiter: string, skip: number, quotes: boolean): Reading {
+function tryDelimiter(lines: readonly string[], delimiter: string, skip: number, quotes: boolean): DelimiterCandidate {
   const splitter = new RecordSplitter(delimiter, quotes);
-  const records: TextRecord[] = [];
+  const records: DelimitedRecord[] = [];
   try {
     for (const [i, line] of lines.entries()) {
       const record = splitter.push(i < skip ? "" : line);
@@ -45,14 +45,14 @@ function readWith(lines: readonly string[], delimiter: string, skip: number, quo
     }
   } catch (error) {
     // The delimiter may be the wrong one; if not, reading the file reports this.
-    if (!(error instanceof UnclosedQuote)) throw error;
+    if (!(error instanceof UnclosedQuoteError)) throw error;
   }
   const counts = countBy(records, ({ cells }) => cells.length);
   const [width, count] = [...counts].sort((a, b) => b[1] - a[1] || b[0] - a[0])[0] ?? [0, 0];
   return { delimiter, records, width, agreement: count / Math.max(records.length, 1) };
 }
 
-const filledCells = ({ cells }: TextRecord): string[] => cells.filter((cell) => cell.trim() !== "");
+const filledCells = ({ cells }: DelimitedRecord): string[] => cells.filter((cell) => cell.trim() !== "");
 
 /** What the columns that hold ids tend to be called. */
 export const isIdName = (cell: string): boolean =>
@@ -60,7 +60,7 @@ export const isIdName = (cell: string): boolean =>
   /^(?:id|name|key|index|node|vertex|src|dst|source|target|from|to|head|tail|user|item)(?::\w+)?$/i.test(cell.trim());
 
 /** The first record near the top that has all the names. */
-function namedHeader(records: readonly TextRecord[], names: readonly string[]): TextRecord | undefined {
+function findHeaderByNames(records: readonly DelimitedRecord[], names: readonly string[]): DelimitedRecord | undefined {
   if (names.length === 0) return undefined;
   const at = records.slice(0, 20).findIndex(({ cells }) => {
     const find = nameFinder(cells);
@@ -78,21 +78,25 @@ function namedHeader(records: readonly TextRecord[], names: readonly string[]): 
 /** Numbers, dates and lists of numbers: what a column's name hardly ever is. */
 const isValue = (cell: string): boolean => isNumeral(cell.trim()) || /^[[\s]*-?\d[\d\s.,:/|\]TZ+e-]*$/.test(cell);
 
-function bestReading(readings: readonly Reading[], wanted: readonly ColumnRef[], names: readonly string[]): Reading {
-  const named = readings.filter(({ records }) => namedHeader(records, names));
-  const pool = named.length > 0 ? named : readings;
+function bestCandidate(
+  candidates: readonly DelimiterCandidate[],
+  wanted: readonly ColumnRef[],
+  names: readonly string[],
+): DelimiterCandidate {
+  const named = candidates.filter(({ records }) => findHeaderByNames(records, names));
+  const pool = named.length > 0 ? named : candidates;
   const ranked = pool.filter(({ width }) => width > 1).sort((a, b) => b.agreement - a.agreement);
   const marked = ranked.find(({ delimiter, agreement }) => delimiter !== " " && agreement >= 0.5);
   if (marked) return marked;
   // Spaces also stand inside names, so they divide cells only if one column would not do, or all are numbers.
   const needsColumns = new Set(wanted).size > 1 || wanted.some((ref) => typeof ref === "number" && ref > 0);
-  const isUsable = ({ records }: Reading): boolean =>
+  const isUsable = ({ records }: DelimiterCandidate): boolean =>
     needsColumns || records.slice(1).every(({ cells }) => cells.every(isValue));
   return ranked.find(isUsable) ?? pool[pool.length - 1];
 }
 
 /** A first row is a header unless it looks like the data under it; among rows of text it is one. */
-function isHeader({ cells }: TextRecord, below: readonly TextRecord[]): boolean {
+function isHeader({ cells }: DelimitedRecord, below: readonly DelimitedRecord[]): boolean {
   if (!cells.some(isValue)) return true;
   if (isIdName(cells[0]) && below.length > 0 && below.every((record) => isValue(record.cells[0]))) return true;
   const names = cells.filter((cell, column) => {
@@ -108,7 +112,7 @@ function isHeader({ cells }: TextRecord, below: readonly TextRecord[]): boolean 
 }
 
 /** A title has no number of its own, and fills one cell of a wider table, or stands apart from a header below it. */
-function isTitle(record: TextRecord, next: TextRecord | undefined, width: number): boolean {
+function isTitle(record: DelimitedRecord, next: DelimitedRecord | undefined, width: number): boolean {
   const filled = filledCells(record);
   if (!next || width === 1 || isValue(filled[0]) || isIdName(filled[0])) return false;
   if (/^[#%]/.test(filled[0]) && record.cells.length !== width) return true;
@@ -119,7 +123,11 @@ function isTitle(record: TextRecord, next: TextRecord | undefined, width: number
 }
 
 /** Works out the delimiter, comments, titles and header from a file's first lines and the columns wanted of it. */
-export function detectLayout(lines: readonly string[], wanted: readonly ColumnRef[], format: FormatOptions): Layout {
+export function detectLayout(
+  lines: readonly string[],
+  wanted: readonly ColumnRef[],
+  format: FormatOptions,
+): DelimitedLayout {
   const hinted = /^sep=(.)\s*$/i.exec(lines[0] ?? "")?.[1];
   let preamble = hinted ? 1 : 0;
   while (preamble < lines.length && (isComment(lines[preamble]) || lines[preamble].trim() === "")) preamble++;
@@ -130,16 +138,20 @@ export function detectLayout(lines: readonly string[], wanted: readonly ColumnRe
 
   const names = format.header === false ? [] : wanted.filter((ref) => typeof ref === "string");
   const given = format.delimiter ?? hinted;
-  const readings = (given ? [given] : DELIMITERS).map((delimiter) => readWith(lines, delimiter, preamble, quotes));
-  const { delimiter, records, width } = bestReading(readings, wanted, names);
+  const candidates = (given ? [given] : DELIMITERS).map((delimiter) =>
+    tryDelimiter(lines, delimiter, preamble, quotes),
+  );
+  const { delimiter, records, width } = bestCandidate(candidates, wanted, names);
   const common = { delimiter, commented: lastComment !== undefined, quotes };
 
   // SNAP and NumPy put the header in the last comment.
-  const inComment = lastComment ? readWith([lastComment.replace(/^[#%\s]+/, "")], delimiter, 0, quotes).records : [];
-  let first = namedHeader(records, names);
+  const inComment = lastComment
+    ? tryDelimiter([lastComment.replace(/^[#%\s]+/, "")], delimiter, 0, quotes).records
+    : [];
+  let first = findHeaderByNames(records, names);
   const isInComment =
     names.length > 0
-      ? namedHeader(inComment, names)
+      ? findHeaderByNames(inComment, names)
       : delimiter !== " " && width > 1 && inComment[0]?.cells.length === width && !records[0].cells.some(isIdName);
   if (!first && isInComment && format.header !== true) {
     return { ...common, header: inComment[0].cells, width: inComment[0].cells.length, skip: preamble, titles: [] };
@@ -166,9 +178,9 @@ export function likelyLayout(
   lines: readonly string[],
   expected: readonly (readonly ColumnRef[])[],
   format: FormatOptions,
-): Layout {
+): DelimitedLayout {
   const layouts = expected.map((wanted) => detectLayout(lines, wanted, format));
-  const fits = ({ header = [], width }: Layout, i: number): boolean =>
+  const fits = ({ header = [], width }: DelimitedLayout, i: number): boolean =>
     expected[i].every((ref) => (typeof ref === "number" ? ref < width : nameFinder(header)(ref).length > 0));
   return layouts.find(fits) ?? layouts[layouts.length - 1];
 }

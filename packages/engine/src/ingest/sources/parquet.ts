@@ -1,20 +1,20 @@
 import type { Vector } from "@duckdb/node-bindings";
 import { show } from "@hopgraph/gsl";
 import { invalidData, unreadableFile } from "../../checks/errors.ts";
-import { Cells, ITEM } from "../cells/cells.ts";
-import type { Spans } from "../cells/spans.ts";
-import { DuckDbFailure, literalPath, varcharSpans, vectorsOf } from "./duckdb-chunks.ts";
+import { CellChunk, LIST_ITEM_MARK } from "../cells/cells.ts";
+import type { CellSpans } from "../cells/spans.ts";
+import type { ColumnRequest } from "./column-request.ts";
+import { DuckDbError, literalPath, streamVectors, varcharSpans } from "./duckdb-chunks.ts";
 import type { SourceFile } from "./find-files.ts";
-import { positionsOf } from "./header.ts";
-import { bindings, type Session } from "./session.ts";
-import { typedOrigin } from "./values.ts";
-import type { Wanted } from "./wanted.ts";
+import { columnPositions } from "./header.ts";
+import { duckDbBindings, type LoadSession } from "./load-session.ts";
+import { typedOrigin } from "./typed-values.ts";
 
 const FROM = "FROM read_parquet($1, hive_partitioning = false)";
 
 /** The cells of a FLOAT[] vector that has no nulls. */
-function floatSpans(vector: Vector, count: number): Spans {
-  const duckdb = bindings();
+function floatSpans(vector: Vector, count: number): CellSpans {
+  const duckdb = duckDbBindings();
   const copy = (of: Vector, bytes: number): ArrayBuffer =>
     bytes === 0 ? new ArrayBuffer(0) : new Uint8Array(duckdb.vector_get_data(of, bytes)).buffer;
   // Each entry is a 64-bit offset and a 64-bit length.
@@ -27,7 +27,7 @@ function floatSpans(vector: Vector, count: number): Spans {
 type SelectedParquetColumn = { readonly sql: string; readonly spans: typeof varcharSpans };
 
 /** How to select a column. It is named by position, so no name from the file enters the SQL. */
-function selection(position: number, type: string, takesFloats: boolean): SelectedParquetColumn | undefined {
+function selectColumn(position: number, type: string, takesFloats: boolean): SelectedParquetColumn | undefined {
   const column = `#${position + 1}`;
   const [, item, brackets] = /^(.*?)((?:\[\d*\])*)$/s.exec(type) as RegExpExecArray;
   if (/^(?:STRUCT|MAP|UNION)/.test(item) || brackets.lastIndexOf("[") > 0) return undefined;
@@ -36,44 +36,44 @@ function selection(position: number, type: string, takesFloats: boolean): Select
     const sql = `coalesce(list_transform(${column}, lambda x: coalesce(TRY_CAST(x AS FLOAT), 'NaN'::FLOAT)), [])`;
     return { sql, spans: floatSpans };
   }
-  const items = `list_transform(${column}, lambda x: chr(${ITEM.charCodeAt(0)}) || coalesce(CAST(x AS VARCHAR), ''))`;
+  const items = `list_transform(${column}, lambda x: chr(${LIST_ITEM_MARK.charCodeAt(0)}) || coalesce(CAST(x AS VARCHAR), ''))`;
   return { sql: `array_to_string(${items}, '')`, spans: varcharSpans };
 }
 
-async function describe(path: string, session: Session): Promise<{ names: string[]; types: string[] }> {
+async function describeColumns(path: string, session: LoadSession): Promise<{ names: string[]; types: string[] }> {
   const names: string[] = [];
   const types: string[] = [];
   const origin = typedOrigin(path, {});
-  for await (const { count, vectors } of vectorsOf(session, `DESCRIBE SELECT * ${FROM}`, [path])) {
+  for await (const { count, vectors } of streamVectors(session, `DESCRIBE SELECT * ${FROM}`, [path])) {
     for (const [i, list] of [names, types].entries()) {
-      const cells = new Cells(varcharSpans(vectors[i], count), origin, i, 0);
+      const cells = new CellChunk(varcharSpans(vectors[i], count), origin, i, 0);
       list.push(...Array.from({ length: count }, (_, row) => cells.text(row)));
     }
   }
   return { names, types };
 }
 
-function unreadable({ name }: SourceFile, cause: unknown): never {
-  if (!(cause instanceof DuckDbFailure)) throw cause;
+function throwUnreadable({ name }: SourceFile, cause: unknown): never {
+  if (!(cause instanceof DuckDbError)) throw cause;
   const reason = cause.message.split("\n")[0];
   throw unreadableFile(`${name}: this Parquet file cannot be read (${reason}).`, { cause });
 }
 
-export async function parquetHeader(file: SourceFile, session: Session): Promise<string[]> {
-  return (await describe(literalPath(file.path), session).catch((cause) => unreadable(file, cause))).names;
+export async function parquetHeader(file: SourceFile, session: LoadSession): Promise<string[]> {
+  return (await describeColumns(literalPath(file.path), session).catch((cause) => throwUnreadable(file, cause))).names;
 }
 
 export async function* readParquet(
   file: SourceFile,
-  { columns, takesFloats, format }: Wanted,
-  session: Session,
-): AsyncGenerator<Cells[]> {
+  { columns, takesFloats, format }: ColumnRequest,
+  session: LoadSession,
+): AsyncGenerator<CellChunk[]> {
   const path = literalPath(file.path);
   try {
-    const { names, types } = await describe(path, session);
-    const positions = positionsOf(columns, { name: file.name, header: names, width: names.length });
+    const { names, types } = await describeColumns(path, session);
+    const positions = columnPositions(columns, { name: file.name, header: names, width: names.length });
     const selections = positions.map((position, c) => {
-      const selected = selection(position, types[position], takesFloats[c]);
+      const selected = selectColumn(position, types[position], takesFloats[c]);
       if (selected) return selected;
       const remedy = "Flatten it to a value or a list of values.";
       throw invalidData(`${file.name}: column ${show(names[position])} is nested. ${remedy}`);
@@ -85,12 +85,12 @@ export async function* readParquet(
     }));
     const select = `SELECT ${selections.map(({ sql }) => sql).join(", ")} ${FROM}`;
     let first = 0;
-    for await (const { count, vectors } of vectorsOf(session, select, [path])) {
+    for await (const { count, vectors } of streamVectors(session, select, [path])) {
       const decoded = selections.map(({ spans }, c) => spans(vectors[c], count));
-      yield decoded.map((spans, c) => new Cells(spans, origins[c], names[positions[c]], first));
+      yield decoded.map((spans, c) => new CellChunk(spans, origins[c], names[positions[c]], first));
       first += count;
     }
   } catch (cause) {
-    unreadable(file, cause);
+    throwUnreadable(file, cause);
   }
 }

@@ -1,15 +1,15 @@
 import { isRecord, show } from "@hopgraph/gsl";
 import { inRanges, Pace } from "../../async/pace.ts";
 import { invalidData } from "../../checks/errors.ts";
-import type { CellOrigin, Cells } from "../cells/cells.ts";
-import { nameFinder, positionsOf, type Shape } from "./header.ts";
-import { CHUNK, cellsOf } from "./values.ts";
-import type { Wanted } from "./wanted.ts";
+import type { CellChunk, CellOrigin } from "../cells/cells.ts";
+import type { ColumnRequest } from "./column-request.ts";
+import { columnPositions, nameFinder, type TableShape } from "./header.ts";
+import { cellsFromValues, ROWS_PER_CHUNK } from "./typed-values.ts";
 
 type RowBlocks = AsyncIterable<readonly unknown[]> | Iterable<readonly unknown[]>;
 
 /** The keys of rows, in the order in which they first appear. */
-class Keys {
+class RowKeyCollector {
   readonly all = new Set<string>();
   /** Those of the last row, which the next nearly always has too. */
   readonly #last: string[] = [];
@@ -30,9 +30,13 @@ class Keys {
  * The wanted columns of rows that are objects or arrays. Objects may leave keys out, so a column is only missing if no
  * row has it; positions count the keys in the order in which they first appear.
  */
-export async function* readRows(blocks: RowBlocks, wanted: Wanted, origin: CellOrigin): AsyncGenerator<Cells[]> {
-  const { columns, marksAbsent, chunk = CHUNK } = wanted;
-  const keys = new Keys();
+export async function* readRows(
+  blocks: RowBlocks,
+  wanted: ColumnRequest,
+  origin: CellOrigin,
+): AsyncGenerator<CellChunk[]> {
+  const { columns, marksAbsent, chunk = ROWS_PER_CHUNK } = wanted;
+  const keys = new RowKeyCollector();
   let header = [] as string[];
   let find = nameFinder([]);
   let chosen = [] as string[];
@@ -60,10 +64,10 @@ export async function* readRows(blocks: RowBlocks, wanted: Wanted, origin: CellO
       }
       yield columns.map((ref, c) => {
         const mayComeLater = (): boolean => typeof ref === "string" && !areArrays && c > 0 && find(ref).length === 0;
-        chosen[c] ??= mayComeLater() ? String(ref) : header[positionsOf([ref], table())[0]];
+        chosen[c] ??= mayComeLater() ? String(ref) : header[columnPositions([ref], table())[0]];
         const key = chosen[c];
         const values = rows.map((row) => (Object.hasOwn(row, key) ? row[key] : undefined));
-        const cells = cellsOf(values, wanted, c, origin, areArrays ? ref : key, first);
+        const cells = cellsFromValues(values, wanted, c, origin, areArrays ? ref : key, first);
         if (marksAbsent && values.includes(undefined))
           cells.absent = Uint8Array.from(values, (value) => Number(value === undefined));
         return cells;
@@ -71,12 +75,12 @@ export async function* readRows(blocks: RowBlocks, wanted: Wanted, origin: CellO
       first += rows.length;
     }
   }
-  if (first > 0) positionsOf(columns, table());
+  if (first > 0) columnPositions(columns, table());
 }
 
 /** The keys that any row has; or, for arrays, the greatest length. */
-export async function shapeOfRows(blocks: RowBlocks): Promise<Shape> {
-  const keys = new Keys();
+export async function shapeOfRows(blocks: RowBlocks): Promise<TableShape> {
+  const keys = new RowKeyCollector();
   const pace = new Pace();
   let longest = 0;
   for await (const block of blocks) {

@@ -1,7 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import iconv from "iconv-lite";
 import { unreadableFile } from "../../checks/errors.ts";
-import { blocksOf, firstBlock } from "./file-blocks.ts";
+import { firstBlock, readBlocks } from "./file-blocks.ts";
 import type { SourceFile } from "./find-files.ts";
 
 export interface TextFile extends SourceFile {
@@ -10,7 +10,7 @@ export interface TextFile extends SourceFile {
 }
 
 /** UTF-16 shows by its byte-order mark, or by the zero half of its Latin letters and digits. */
-function wideEncoding(head: Buffer): string | undefined {
+function detectWideEncoding(head: Buffer): string | undefined {
   if (head[0] === 0xff && head[1] === 0xfe) return head[2] === 0 && head[3] === 0 ? "utf-32le" : "utf-16le";
   if (head[0] === 0xfe && head[1] === 0xff) return "utf-16be";
   const sample = head.subarray(0, 1024);
@@ -24,7 +24,7 @@ function wideEncoding(head: Buffer): string | undefined {
 /** Reads the file to its end, which also proves its gzip checksum: DuckDB takes a file that is cut short as whole. */
 async function isWholeUtf8(file: SourceFile, gzip: boolean): Promise<boolean> {
   let carried: Buffer = Buffer.alloc(0);
-  for await (const next of blocksOf(file, gzip)) {
+  for await (const next of readBlocks(file, gzip)) {
     const block = carried.length > 0 ? Buffer.concat([carried, next]) : next;
     // The last character may go on in the next block.
     let end = block.length - 1;
@@ -37,12 +37,13 @@ async function isWholeUtf8(file: SourceFile, gzip: boolean): Promise<boolean> {
 }
 
 /** What Western text in Windows-1252 hardly ever has: a UTF-8 sequence, a long run of accents, or an unassigned byte. */
-const UNWESTERN = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\x80-\xff]{4}|(?:\x83.){2}|[\x81\x8d\x8f\x90\x9d]/;
+const NOT_WINDOWS_1252 =
+  /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\x80-\xff]{4}|(?:\x83.){2}|[\x81\x8d\x8f\x90\x9d]/;
 
-async function firstUnwesternLine(file: TextFile): Promise<number | undefined> {
+async function firstNonWindows1252Line(file: TextFile): Promise<number | undefined> {
   let before = 0;
-  for await (const lines of linesOf(file)) {
-    const at = lines.findIndex((line) => UNWESTERN.test(line));
+  for await (const lines of readLines(file)) {
+    const at = lines.findIndex((line) => NOT_WINDOWS_1252.test(line));
     if (at >= 0) return before + at + 1;
     before += lines.length;
   }
@@ -55,13 +56,13 @@ export async function openText(file: SourceFile, declared: string | undefined, n
   const gzip = raw[0] === 0x1f && raw[1] === 0x8b;
   const head = gzip ? await firstBlock(file, true) : raw;
   const isDeclaredUtf8 = /^utf-?8$/i.test(declared ?? "");
-  const encoding = isDeclaredUtf8 ? undefined : (declared ?? wideEncoding(head));
+  const encoding = isDeclaredUtf8 ? undefined : (declared ?? detectWideEncoding(head));
   if (encoding !== undefined) return { ...file, gzip, encoding };
   const error = (problem: string): Error => unreadableFile(`${file.name}: ${problem}`);
   if (head.subarray(0, 4096).includes(0)) throw error("this is not a text file. Save the table as CSV.");
   if (await isWholeUtf8(file, gzip)) return { ...file, gzip, encoding: "utf-8" };
   if (isDeclaredUtf8) throw error("this is not valid UTF-8. Correct format.encoding, or remove it.");
-  const doubtful = await firstUnwesternLine({ ...file, gzip, encoding: "latin1" });
+  const doubtful = await firstNonWindows1252Line({ ...file, gzip, encoding: "latin1" });
   const remedy = "Save it as UTF-8, or set format.encoding.";
   if (doubtful) throw error(`this is not valid UTF-8, and row ${doubtful} does not look like Windows-1252. ${remedy}`);
   notes.add(`${file.name} is not UTF-8, and was read as Windows-1252. If it is something else, set format.encoding.`);
@@ -69,11 +70,11 @@ export async function openText(file: SourceFile, declared: string | undefined, n
 }
 
 /** The lines of a file, many at a time, without a byte-order mark or line ends of any kind. */
-export async function* linesOf(file: TextFile): AsyncGenerator<string[]> {
+export async function* readLines(file: TextFile): AsyncGenerator<string[]> {
   const decoder = iconv.getDecoder(file.encoding as iconv.Encoding);
   let rest = "";
   let endedInReturn = false;
-  for await (const block of blocksOf(file, file.gzip)) {
+  for await (const block of readBlocks(file, file.gzip)) {
     const text = decoder.write(Buffer.from(block));
     const lines = text.slice(endedInReturn && text[0] === "\n" ? 1 : 0).split(/\r*\n|\r/);
     endedInReturn = text.endsWith("\r");
@@ -86,16 +87,16 @@ export async function* linesOf(file: TextFile): AsyncGenerator<string[]> {
 }
 
 /** How many lines that are neither blank nor comments a file's layout is judged by. */
-const SAMPLE = 100;
+const SAMPLE_LINES = 100;
 
 export async function firstLines(file: TextFile): Promise<string[]> {
   const head: string[] = [];
   let useful = 0;
-  for await (const lines of linesOf(file)) {
+  for await (const lines of readLines(file)) {
     for (const line of lines) {
       head.push(line);
-      if (/^\s*[^\s#%]/.test(line) && ++useful === SAMPLE) return head;
-      if (head.length === 100 * SAMPLE) return head;
+      if (/^\s*[^\s#%]/.test(line) && ++useful === SAMPLE_LINES) return head;
+      if (head.length === 100 * SAMPLE_LINES) return head;
     }
   }
   return head;

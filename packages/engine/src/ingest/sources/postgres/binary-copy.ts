@@ -1,17 +1,17 @@
-import { type Spans, sliceSpans } from "../../cells/spans.ts";
+import { type CellSpans, sliceSpans } from "../../cells/spans.ts";
 
 // PostgreSQL's binary COPY format gives each value a length and no escapes, so text is a cell where it lies.
 
 /** A signature, flags, and the length of an extension that follows. */
 const HEADER = 19;
 /** A chunk of wide rows ends early, at about this many bytes. */
-const MOST_BYTES = 1 << 24;
+const MAX_CHUNK_BYTES = 1 << 24;
 
 const int32At = (bytes: Uint8Array, at: number): number =>
   (bytes[at] << 24) | (bytes[at + 1] << 16) | (bytes[at + 2] << 8) | bytes[at + 3];
 
 /** Gathers rows into chunks whose bounds depend on the rows alone, and not on how the network cut them. */
-class Chunker {
+class BinaryCopyDecoder {
   #bytes = new Uint8Array();
   /** Where the open chunk starts, where its last whole row ends, and where the bytes end. */
   #from = 0;
@@ -19,7 +19,7 @@ class Chunker {
   #end = 0;
   #count = 0;
   #hasHeader = false;
-  #columns: Omit<Spans, "bytes">[];
+  #columns: Omit<CellSpans, "bytes">[];
 
   constructor(
     private readonly width: number,
@@ -28,7 +28,7 @@ class Chunker {
     this.#columns = this.#newColumns();
   }
 
-  *add(piece: Uint8Array): Generator<Spans[]> {
+  *add(piece: Uint8Array): Generator<CellSpans[]> {
     if (this.#end + piece.length > this.#bytes.length) this.#makeRoom(piece.length);
     this.#bytes.set(piece, this.#end);
     this.#end += piece.length;
@@ -38,10 +38,11 @@ class Chunker {
       this.#at = length;
       this.#hasHeader = true;
     }
-    while (this.#readRow()) if (this.#count === this.rows || this.#at - this.#from >= MOST_BYTES) yield this.#take();
+    while (this.#readRow())
+      if (this.#count === this.rows || this.#at - this.#from >= MAX_CHUNK_BYTES) yield this.#take();
   }
 
-  *finish(): Generator<Spans[]> {
+  *finish(): Generator<CellSpans[]> {
     if (this.#end - this.#at !== 2 || this.#bytes[this.#at] !== 0xff) throw new Error("the rows ended early");
     if (this.#count > 0) yield this.#take();
   }
@@ -63,7 +64,7 @@ class Chunker {
     return true;
   }
 
-  #take(): Spans[] {
+  #take(): CellSpans[] {
     const bytes = this.#bytes.subarray(this.#from, this.#at);
     const chunk = this.#columns.map((column) => sliceSpans({ bytes, ...column }, 0, this.#count));
     this.#from = this.#at;
@@ -82,25 +83,25 @@ class Chunker {
     this.#end = open.length;
   }
 
-  #newColumns(): Omit<Spans, "bytes">[] {
+  #newColumns(): Omit<CellSpans, "bytes">[] {
     const column = () => ({ starts: new Int32Array(this.rows), ends: new Int32Array(this.rows) });
     return Array.from({ length: this.width }, column);
   }
 }
 
 /** The values in each of `width` columns, at most `rows` at a time. */
-export async function* copiedChunks(
+export async function* decodeBinaryCopy(
   pieces: AsyncIterable<Uint8Array>,
   width: number,
   rows: number,
-): AsyncGenerator<Spans[]> {
-  const chunker = new Chunker(width, rows);
+): AsyncGenerator<CellSpans[]> {
+  const chunker = new BinaryCopyDecoder(width, rows);
   for await (const piece of pieces) yield* chunker.add(piece);
   yield* chunker.finish();
 }
 
 /** The numbers in values of type `real[]` or `double precision[]`, of any dimensions. A null among them is NaN. */
-export function floatArrays({ bytes, starts, ends }: Spans): Spans {
+export function floatArrays({ bytes, starts, ends }: CellSpans): CellSpans {
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   // Each number takes at least the four bytes of its length.
   const floats = new Float32Array(ends.reduce((sum, end, i) => sum + ((end - starts[i]) >> 2), 0));

@@ -8,14 +8,14 @@ const KEYS = ["url", "urlFrom", "table", "query"];
 const isSql = (value: unknown): boolean => typeof value === "string" && value.trim() !== "" && !value.includes("\0");
 
 /** In a list it would be taken for a row, and its URL for an id. */
-const isListed = (row: unknown): boolean =>
+const looksLikePostgresSource = (row: unknown): boolean =>
   isRecord(row) && ("table" in row || "query" in row) && ("urlFrom" in row || isPostgresUrl(row.url));
 
 /** What is wrong with a source that is in PostgreSQL, or seems meant to be. No value is quoted: it may hold a password. */
-export function postgresProblem(given: unknown): string | undefined {
+export function postgresSourceProblem(given: unknown): string | undefined {
   if (isPaths(given) && [given].flat().some(isUrl))
     return "A path cannot be a URL. For PostgreSQL give { url, table } or { url, query }; download anything else first.";
-  if (Array.isArray(given) && isListed(given[0]))
+  if (Array.isArray(given) && looksLikePostgresSource(given[0]))
     return "A table or query cannot be in a list. Give one query, with UNION ALL if there are several tables.";
   if (!isPostgresSource(given)) return undefined;
   const { url, urlFrom, table, query } = given;

@@ -2,17 +2,17 @@ import type { DatabaseError } from "pg";
 import type { Address } from "../../../connections/address.ts";
 import { failureOf, serverError } from "../../../connections/failures.ts";
 import { isPassing } from "../../../connections/postgres-client.ts";
-import { Cells, ITEM } from "../../cells/cells.ts";
-import type { Spans } from "../../cells/spans.ts";
+import { CellChunk, LIST_ITEM_MARK } from "../../cells/cells.ts";
+import type { CellSpans } from "../../cells/spans.ts";
 import type { PostgresSource } from "../../options.ts";
-import { positionsOf } from "../header.ts";
-import type { Session } from "../session.ts";
-import { CHUNK, typedOrigin } from "../values.ts";
-import type { Wanted } from "../wanted.ts";
-import { copiedChunks, floatArrays } from "./binary-copy.ts";
-import { type Relation, relationOf, type SqlColumn } from "./relation.ts";
+import type { ColumnRequest } from "../column-request.ts";
+import { columnPositions } from "../header.ts";
+import type { LoadSession } from "../load-session.ts";
+import { ROWS_PER_CHUNK, typedOrigin } from "../typed-values.ts";
+import { decodeBinaryCopy, floatArrays } from "./binary-copy.ts";
+import { describeRelation, type SqlColumn, type SqlRelation } from "./relation.ts";
 import { sourceAddress } from "./source-address.ts";
-import type { Transaction } from "./transaction.ts";
+import type { ReadOnlyTransaction } from "./transaction.ts";
 
 const MONEY = 790;
 const BOOLEANS = 1000;
@@ -20,14 +20,14 @@ const REALS = 1021;
 const DOUBLES = 1022;
 const TIMESTAMPTZ = 1184;
 
-type SelectedSqlColumn = { readonly sql: string; readonly decode?: (spans: Spans) => Spans };
+type SelectedSqlColumn = { readonly sql: string; readonly decode?: (spans: CellSpans) => CellSpans };
 
 /** How to select a column. It is named by position, so no name from the manifest enters the SQL. */
-function selection(position: number, { type, category }: SqlColumn, takesFloats: boolean): SelectedSqlColumn {
+function selectColumn(position: number, { type, category }: SqlColumn, takesFloats: boolean): SelectedSqlColumn {
   const column = `c${position}`;
   if (takesFloats && (type === REALS || type === DOUBLES)) return { sql: column, decode: floatArrays };
   if (category === "A") {
-    const item = `chr(${ITEM.charCodeAt(0)})`;
+    const item = `chr(${LIST_ITEM_MARK.charCodeAt(0)})`;
     // A cast writes true and false, which cells know, in place of t and f.
     const list = type === BOOLEANS ? `${column}::text[]` : column;
     return { sql: `CASE WHEN cardinality(${column}) > 0 THEN ${item} || array_to_string(${list}, ${item}, '') END` };
@@ -39,23 +39,23 @@ function selection(position: number, { type, category }: SqlColumn, takesFloats:
 }
 
 async function* readRelation(
-  transaction: Transaction,
-  { from, columns }: Relation,
+  transaction: ReadOnlyTransaction,
+  { from, columns }: SqlRelation,
   name: string,
-  { takesFloats, format, chunk = CHUNK, ...wanted }: Wanted,
-): AsyncGenerator<Cells[]> {
+  { takesFloats, format, chunk = ROWS_PER_CHUNK, ...wanted }: ColumnRequest,
+): AsyncGenerator<CellChunk[]> {
   const header = columns.map((column) => column.name);
-  const positions = positionsOf(wanted.columns, { name, header, width: header.length });
-  const selections = positions.map((position, c) => selection(position, columns[position], takesFloats[c]));
+  const positions = columnPositions(wanted.columns, { name, header, width: header.length });
+  const selections = positions.map((position, c) => selectColumn(position, columns[position], takesFloats[c]));
   // A decimal comma, which an update takes over from the files that were loaded, can only be in text.
   const origins = positions.map((at) => ({ ...typedOrigin(name, columns[at].category === "S" ? format : {}), header }));
   const aliases = columns.map((_, position) => `c${position}`).join(", ");
   const select = `SELECT ${selections.map(({ sql }) => sql).join(", ")} FROM ${from} AS source (${aliases})`;
   const pieces = transaction.copy(`COPY (${select}) TO STDOUT (FORMAT binary)`);
   let first = 0;
-  for await (const spans of copiedChunks(pieces, positions.length, chunk)) {
+  for await (const spans of decodeBinaryCopy(pieces, positions.length, chunk)) {
     const decoded = selections.map(({ decode }, c) => decode?.(spans[c]) ?? spans[c]);
-    yield decoded.map((column, c) => new Cells(column, origins[c], header[positions[c]], first));
+    yield decoded.map((column, c) => new CellChunk(column, origins[c], header[positions[c]], first));
     first += spans[0].starts.length;
   }
 }
@@ -68,7 +68,7 @@ function remedyFor(code: string | undefined, { query }: PostgresSource): string 
     : 'Correct "query", which must be one SELECT that changes nothing.';
 }
 
-function failure(error: unknown, address: Address, source: PostgresSource, name: string): unknown {
+function toSourceError(error: unknown, address: Address, source: PostgresSource, name: string): unknown {
   const { severity, code, message, hint } = error as DatabaseError;
   if (severity === undefined || isPassing(error)) return failureOf(address, error, isPassing);
   return serverError("INVALID_DATA", address, `${name} cannot be read: ${message}. ${hint ?? remedyFor(code, source)}`);
@@ -78,15 +78,15 @@ function failure(error: unknown, address: Address, source: PostgresSource, name:
 export async function openPostgres(
   source: PostgresSource,
   name: string,
-  session: Session,
-): Promise<{ header: string[]; read(wanted: Wanted): AsyncGenerator<Cells[]> }> {
+  session: LoadSession,
+): Promise<{ header: string[]; read(wanted: ColumnRequest): AsyncGenerator<CellChunk[]> }> {
   const address = sourceAddress(source, name);
   const transaction = session.transaction(address);
   const fail = (error: unknown): never => {
     session.options.signal?.throwIfAborted();
-    throw failure(error, address, source, name);
+    throw toSourceError(error, address, source, name);
   };
-  const relation = await relationOf(transaction, source, name).catch(fail);
+  const relation = await describeRelation(transaction, source, name).catch(fail);
   return {
     header: relation.columns.map((column) => column.name),
     async *read(wanted) {

@@ -1,7 +1,7 @@
 import { choices } from "@hopgraph/gsl";
 import { invalidData } from "../../../checks/errors.ts";
 import type { PostgresSource } from "../../options.ts";
-import type { Transaction } from "./transaction.ts";
+import type { ReadOnlyTransaction } from "./transaction.ts";
 
 export interface SqlColumn {
   readonly name: string;
@@ -12,7 +12,7 @@ export interface SqlColumn {
 }
 
 /** A table or a query, as the server sees it. */
-export interface Relation {
+export interface SqlRelation {
   /** What may follow FROM. */
   readonly from: string;
   readonly columns: readonly SqlColumn[];
@@ -22,10 +22,10 @@ const TABLES = "pg_class c JOIN pg_namespace n ON n.oid = relnamespace WHERE rel
 const QUOTED = `SELECT format('%I.%I', nspname, relname) FROM ${TABLES}`;
 
 /** Semicolons at the end, and comments after them. One with a quote in it may be the end of a string instead. */
-const ENDING = /;(?:[\s;]|--[^\n'"$]*(?:\n|$))*$/;
+const TRAILING_SEMICOLONS = /;(?:[\s;]|--[^\n'"$]*(?:\n|$))*$/;
 
 /** The name, quoted by the server. It is tried letter for letter, and then as SQL would read it. */
-async function findTable(transaction: Transaction, table: string, name: string): Promise<string> {
+async function findTable(transaction: ReadOnlyTransaction, table: string, name: string): Promise<string> {
   const exact = "(relname = $1::text AND pg_table_is_visible(c.oid) OR nspname || '.' || relname = $1::text)";
   for (const test of [exact, "c.oid = to_regclass($1)"]) {
     const { rows } = await transaction.query(`${QUOTED} AND ${test}`, [table]);
@@ -38,7 +38,7 @@ async function findTable(transaction: Transaction, table: string, name: string):
 }
 
 /** A cursor is planned without being run, and takes nothing but one whole SELECT, which is then safe in brackets. */
-async function columnsOf(transaction: Transaction, select: string): Promise<SqlColumn[]> {
+async function columnsOf(transaction: ReadOnlyTransaction, select: string): Promise<SqlColumn[]> {
   await transaction.query(`DECLARE described NO SCROLL CURSOR FOR ${select}`);
   const { fields } = await transaction.query("FETCH 0 FROM described");
   await transaction.query("CLOSE described");
@@ -48,9 +48,13 @@ async function columnsOf(transaction: Transaction, select: string): Promise<SqlC
   return fields.map(({ name }, i) => ({ name, type: types[i], category: categories.get(types[i]) ?? "" }));
 }
 
-export async function relationOf(transaction: Transaction, source: PostgresSource, name: string): Promise<Relation> {
+export async function describeRelation(
+  transaction: ReadOnlyTransaction,
+  source: PostgresSource,
+  name: string,
+): Promise<SqlRelation> {
   if (source.query !== undefined) {
-    const select = source.query.replace(ENDING, "");
+    const select = source.query.replace(TRAILING_SEMICOLONS, "");
     return { from: `(${select}\n)`, columns: await columnsOf(transaction, select) };
   }
   const from = await findTable(transaction, source.table, name);

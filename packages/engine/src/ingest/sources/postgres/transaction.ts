@@ -18,7 +18,7 @@ const BEGIN = `
 const AS_TEXT = { getTypeParser: () => (text: string) => text };
 
 /** A read-only connection, through which every table is seen as of one moment. */
-export class Transaction {
+export class ReadOnlyTransaction {
   #client?: Client;
 
   constructor(

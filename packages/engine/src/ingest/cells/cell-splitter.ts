@@ -1,0 +1,77 @@
+import { Growable } from "../../columns/growable.ts";
+import { type CellChunk, isSpace, LIST_ITEM_MARK } from "./cells.ts";
+
+function byteSet(chars: string): Uint8Array {
+  const set = Uint8Array.from({ length: 256 }, (_, byte) => Number(isSpace(byte)));
+  for (const char of chars) set[char.charCodeAt(0)] = 1;
+  return set;
+}
+
+/** What may stand between the items of a cell. White space always may. */
+export const SEPARATORS = {
+  words: byteSet(""),
+  numbers: byteSet(`,;|[](){}${LIST_ITEM_MARK}`),
+  numbersWithDecimalCommas: byteSet(`;|[](){}${LIST_ITEM_MARK}`),
+};
+
+/** Splits cells into items. One instance is used again for every cell, so that none allocates. */
+export class CellSplitter {
+  readonly #bounds = new Growable<Int32Array>(Int32Array);
+
+  get count(): number {
+    return this.#bounds.length / 2;
+  }
+
+  start(item: number): number {
+    return this.#bounds.values[2 * item];
+  }
+
+  end(item: number): number {
+    return this.#bounds.values[2 * item + 1];
+  }
+
+  /** Items are the runs of bytes that are not in `between`. */
+  splitOnAny({ bytes, starts, ends }: CellChunk, i: number, separators: Uint8Array): this {
+    this.#bounds.length = 0;
+    for (let at = starts[i], end = ends[i]; at < end; at++) {
+      const start = at;
+      while (at < end && separators[bytes[at]] === 0) at++;
+      if (at > start) this.#add(start, at);
+    }
+    return this;
+  }
+
+  /** Items are what stands between copies of `delimiter`, trimmed. They may be empty. */
+  splitOn({ bytes, starts, ends }: CellChunk, i: number, delimiter: Uint8Array): this {
+    this.#bounds.length = 0;
+    const end = ends[i];
+    for (let from = starts[i]; from <= end; ) {
+      let next = from;
+      while (next < end && !startsWith(bytes, next, end, delimiter)) next++;
+      let to = next;
+      while (from < to && isSpace(bytes[from])) from++;
+      while (from < to && isSpace(bytes[to - 1])) to--;
+      this.#add(from, to);
+      from = next + delimiter.length;
+    }
+    return this;
+  }
+
+  /** `count` numbers, if the cell can be read as that many: its commas may be between them or inside them. */
+  splitNumbers(cells: CellChunk, i: number, count: number): this {
+    if (this.splitOnAny(cells, i, SEPARATORS.numbers).count === count) return this;
+    if (this.splitOnAny(cells, i, SEPARATORS.numbersWithDecimalCommas).count === count) return this;
+    return this.splitOnAny(cells, i, SEPARATORS.numbers);
+  }
+
+  #add(start: number, end: number): void {
+    const at = this.#bounds.extend(2);
+    this.#bounds.values[at] = start;
+    this.#bounds.values[at + 1] = end;
+  }
+}
+
+function startsWith(bytes: Uint8Array, at: number, end: number, prefix: Uint8Array): boolean {
+  for (let i = 0; i < prefix.length; i++) if (at + i >= end || bytes[at + i] !== prefix[i]) return false;
+  return true;
+}

@@ -1,0 +1,152 @@
+import { show } from "@hopgraph/gsl";
+import { decodeText } from "../../columns/dictionary.ts";
+import { COMMA, MINUS, POINT, ZERO } from "./integers.ts";
+import type { CellSpans } from "./spans.ts";
+
+type DecimalMark = "." | ",";
+
+/** The part of `Cells` that a number is read from. */
+interface NumericCells {
+  readonly bytes: Uint8Array;
+  errorAt(i: number, message: string): Error;
+}
+
+const POWERS = Float64Array.from({ length: 23 }, (_, exponent) => Number(`1e${exponent}`));
+
+const PLAIN = /^[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?$/i;
+/** With thousands separators, for each decimal mark. */
+const GROUPED: Record<DecimalMark, RegExp> = {
+  ".": /^[+-]?[1-9]\d{0,2}(?:[,'’\s]\d{3})+(?:\.\d+)?$/,
+  ",": /^[+-]?[1-9]\d{0,2}(?:[.'’\s]\d{3})+(?:,\d+)?$/,
+};
+
+/** The value of `text` if its decimal mark is `mark`. */
+function parseWithMark(text: string, mark: DecimalMark): number | undefined {
+  if (GROUPED[mark].test(text))
+    return Number(text.replace(mark === "." ? /[^\d.-]/g : /[^\d,-]/g, "").replace(",", "."));
+  if (text.includes(mark === "." ? "," : ".")) return undefined;
+  const plain = text.replace(",", ".");
+  return PLAIN.test(plain) ? Number(plain) : undefined;
+}
+
+export function isNumeral(text: string): boolean {
+  return (parseWithMark(text, ".") ?? parseWithMark(text, ",")) !== undefined;
+}
+
+const NUMERIC_WORDS = new Map([
+  ["nan", Number.NaN],
+  ["true", 1],
+  ["false", 0],
+]);
+
+/**
+ * Reads the numbers of one file, and learns its decimal mark from them. `1,5` proves a comma and `1.5` a point, while
+ * `1,234` proves nothing: it is read with the likelier mark, and refused if the rest of the file does not bear that out.
+ */
+export class NumberParser {
+  #mark?: DecimalMark;
+  /** The first cell that was read before the mark was known, and would differ under the other. */
+  #ambiguous?: { readonly assumed: DecimalMark; readonly error: Error; readonly needsProof: boolean };
+
+  constructor(
+    declared: DecimalMark | undefined,
+    /** Semicolons between cells go with decimal commas. */
+    private readonly semicolons = false,
+  ) {
+    this.#mark = declared;
+  }
+
+  /** The number at `start … end` in cell `i`. */
+  read(cells: NumericCells, i: number, start: number, end: number): number {
+    // Digits with at most one mark, which is nearly every cell, need no string. Fifteen digits are exact in a double,
+    // as is the power of ten, so the quotient is rounded once, as `Number` would round it.
+    const { bytes } = cells;
+    const mark = this.#mark === "." ? POINT : this.#mark === "," ? COMMA : -1;
+    const first = bytes[start] === MINUS ? start + 1 : start;
+    let digits = 0;
+    let markAt = -1;
+    let at = first;
+    for (; at < end; at++) {
+      const digit = bytes[at] - ZERO;
+      if (digit >>> 0 < 10) digits = digits * 10 + digit;
+      else if (bytes[at] === mark && markAt < 0) markAt = at;
+      else break;
+    }
+    const decimals = markAt < 0 ? 0 : end - markAt - 1;
+    if (at < end || end - first <= (markAt < 0 ? 0 : 1) || digits > 2 ** 53 || decimals > 22) {
+      return this.#readText(cells, i, decodeText(bytes, start, end));
+    }
+    return (first > start ? -digits : digits) / POWERS[decimals];
+  }
+
+  /**
+   * `read` for a whole column, into every `stride`th number of `out` from `first` on. It is for cells that are all up to
+   * 15 digits with at most one known mark and a minus, and returns false at any other.
+   */
+  readPlain({ bytes, starts, ends }: CellSpans, out: Float32Array, first: number, stride: number): boolean {
+    const mark = this.#mark === "." ? POINT : this.#mark === "," ? COMMA : -1;
+    for (let i = 0, to = first; i < starts.length; i++, to += stride) {
+      const end = ends[i];
+      // Arithmetic, because no predictor can learn the signs.
+      const minus = ((bytes[starts[i]] ^ MINUS) - 1) >>> 31;
+      const start = starts[i] + minus;
+      let digits = 0;
+      let markAt = -1;
+      for (let at = start; at < end; at++) {
+        const digit = bytes[at] - ZERO;
+        if (digit >>> 0 < 10) digits = digits * 10 + digit;
+        else if (digit === mark - ZERO && markAt < 0) markAt = at;
+        else return false;
+      }
+      const count = end - start - (markAt < 0 ? 0 : 1);
+      if (count < 1 || count > 15) return false;
+      out[to] = ((1 - 2 * minus) * digits) / POWERS[markAt < 0 ? 0 : end - markAt - 1];
+    }
+    return true;
+  }
+
+  /** Call after the last cell. */
+  finish(): void {
+    if (this.#ambiguous?.needsProof) throw this.#ambiguous.error;
+  }
+
+  #readText(cells: NumericCells, i: number, raw: string): number {
+    if (this.#mark === "." && PLAIN.test(raw)) return Number(raw);
+    const text = raw.trim().replace("−", "-");
+    const candidates = { ".": parseWithMark(text, "."), ",": parseWithMark(text, ",") };
+    const possible = ([".", ","] as const).filter((mark) => candidates[mark] !== undefined);
+    if (possible.length === 0) {
+      const spelled = NUMERIC_WORDS.get(text.toLowerCase());
+      if (spelled !== undefined) return spelled;
+      const remedy = 'Correct it or, if it means "no value", list it in format.missing.';
+      throw cells.errorAt(i, `${show(raw)} is not a number. ${remedy}`);
+    }
+    if (this.#mark === undefined && candidates["."] !== candidates[","]) {
+      if (possible.length === 1) this.#learn(possible[0]);
+      else return candidates[this.#assume(cells, i, text)] as number;
+    }
+    const value = candidates[this.#mark ?? "."];
+    if (value !== undefined) return value;
+    const problem = `${show(raw)} is not a number with "${this.#mark}" as its decimal mark, which this file uses.`;
+    throw cells.errorAt(i, `${problem} Correct it, or set format.decimal.`);
+  }
+
+  #learn(mark: DecimalMark): void {
+    if (this.#ambiguous && this.#ambiguous.assumed !== mark) throw this.#ambiguous.error;
+    this.#ambiguous = undefined;
+    this.#mark = mark;
+  }
+
+  #assume(cells: NumericCells, i: number, text: string): DecimalMark {
+    const written: DecimalMark = text.includes(",") ? "," : ".";
+    const assumed = this.semicolons ? written : ".";
+    const problem = `"${written}" may mark the decimals or the thousands. Set format.decimal to "." or ",".`;
+    const error = (): Error => cells.errorAt(i, `in ${show(text)}, ${problem}`);
+    if (this.#ambiguous && this.#ambiguous.assumed !== assumed) throw error();
+    // Only the mark that is usual with this delimiter is believed without proof.
+    const needsProof = written !== (this.semicolons ? "," : ".");
+    if (!this.#ambiguous || (needsProof && !this.#ambiguous.needsProof))
+      this.#ambiguous = { assumed, error: error(), needsProof };
+    return assumed;
+  }
+}

@@ -1,0 +1,22 @@
+import type { AttrSchema } from "@hopgraph/gsl";
+import type { Column } from "../../columns/column.ts";
+import type { CellChunk } from "../cells/cells.ts";
+import type { ColumnRef } from "../options.ts";
+
+/** Consumes some columns of a table, a chunk at a time. */
+export interface FieldParser {
+  readonly columns: readonly ColumnRef[];
+  /** Whether it can read cells that have `floats`. */
+  readonly takesFloats?: boolean;
+  /** Whether it can read cells that have `integers`. */
+  readonly takesIntegers?: boolean;
+  /** Whether it reads, in place of its one column, the split that the manifest gives the file. */
+  readonly readsPathSplit?: boolean;
+  /** `chunk` has the cells of each of `columns`. */
+  read(chunk: readonly CellChunk[]): void;
+}
+
+/** A field that becomes a stored column. `rows` may exceed the rows read, for vertices that only the edges name. */
+export interface AttrParser extends FieldParser {
+  finish(rows: number): { readonly column: Column; readonly delimiter?: string } & Pick<AttrSchema, "vocabulary">;
+}

@@ -1,0 +1,82 @@
+import { show } from "@hopgraph/gsl";
+import type { ColumnProfile } from "./column-profile.ts";
+import { foreignKeyScore, fractionIn, hasIdOrCodeName, isNamedAfter } from "./foreign-keys.ts";
+import { showColumn } from "./infer-columns.ts";
+import type { InferredEdgeType, InferredGraph } from "./infer-graph.ts";
+import { isSameEntity, singular } from "./name-hints.ts";
+import { hasManyValues, namedEnds } from "./table-roles.ts";
+import type { InferredVertexType } from "./vertex-types.ts";
+
+// Where an edge table could have been read another way, which no later step would notice.
+
+/** Scores of `referenceTo` that are this close decide nothing. */
+const TIE_MARGIN = 0.2;
+
+/** The other columns that could be ends. */
+function alternativeEndNotes({ table, ends, from, to }: InferredEdgeType): string[] {
+  if (!table.hasHeader || namedEnds(table)) return [];
+  const areKnown = [from, to].every(({ tables }, side) => tables.length > 0 || hasIdOrCodeName(ends[side]));
+  const others = table.columns.filter(
+    (column) =>
+      !ends.includes(column) &&
+      column.holdsIds &&
+      !column.isUnique &&
+      hasManyValues(column, table) &&
+      (hasIdOrCodeName(column) || (!areKnown && ends.some(({ kind }) => kind === column.kind))),
+  );
+  if (others.length === 0) return [];
+  const names = others.slice(0, 5).map(showColumn).join(" or ");
+  return [`${table.title}: an end could also be ${names}. If so, change its src or dst in the manifest.`];
+}
+
+/** The other types whose ids an end holds as well as those of the type that it was given. */
+function alternativeTypeNotes(
+  { table }: InferredEdgeType,
+  end: ColumnProfile,
+  type: InferredVertexType,
+  all: readonly InferredVertexType[],
+): string[] {
+  const isMentioned = table.words.some((word) => type.ids.entities.some((own) => isSameEntity(singular(word), own)));
+  if (type.tables.length === 0 || isMentioned || isNamedAfter(end, type.ids)) return [];
+  const least = Math.max(0, foreignKeyScore(end, type.ids, true) - TIE_MARGIN);
+  const others = all.filter((other) => other !== type && foreignKeyScore(end, other.ids, true) > least);
+  if (others.length === 0) return [];
+  const files = others.map(({ tables }) => tables[0].table.title).join(" or ");
+  const remedy = "To choose, name the column after its table.";
+  return [
+    `${table.title}: ${showColumn(end)} was taken for ids of ${show(type.name)}, but fits ${files} as well. ${remedy}`,
+  ];
+}
+
+const withoutCaseOrZeros = (ids: ReadonlySet<string>): Set<string> =>
+  new Set([...ids].map((id) => id.toLowerCase().replace(/^0+(?=.)/, "")));
+
+/** The table whose ids an end would name, had a spreadsheet not dropped their zeros or changed their case. */
+function nearMissNotes({ table }: InferredEdgeType, end: ColumnProfile, all: readonly InferredVertexType[]): string[] {
+  const near = all.find(({ ids }) => {
+    if (ids.areIntegers && end.kind === "integer") return false;
+    const exact = fractionIn(end.distinct, ids.values);
+    return (
+      exact < 0.95 &&
+      fractionIn(withoutCaseOrZeros(end.distinct), withoutCaseOrZeros(ids.values)) >= Math.max(0.95, exact + 0.05)
+    );
+  });
+  if (!near) return [];
+  return [
+    `${table.title}: the ids in ${showColumn(end)} differ from those of ${near.tables[0].table.title} by leading zeros or letter case, so they are other vertices. If they mean the same, spell them alike.`,
+  ];
+}
+
+export function ambiguousEndpointNotes({ nodes, edges, leftOut }: InferredGraph): string[] {
+  const all = [...nodes, ...leftOut].filter(({ tables }) => tables.length > 0);
+  return edges
+    .filter(({ isForeignKey }) => !isForeignKey)
+    .flatMap((edge) => [
+      ...alternativeEndNotes(edge),
+      ...[edge.from, edge.to].flatMap((type, side) => {
+        const end = edge.ends[side];
+        const isFound = type.tables.length > 0 && fractionIn(end.distinct, type.ids.values) >= 0.95;
+        return isFound ? alternativeTypeNotes(edge, end, type, all) : nearMissNotes(edge, end, all);
+      }),
+    ]);
+}

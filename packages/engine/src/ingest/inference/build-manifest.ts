@@ -1,0 +1,119 @@
+import { relative, sep } from "node:path";
+import { show } from "@hopgraph/gsl";
+import type { EdgeOptions, GraphManifest, NodeOptions, TableOptions } from "../options.ts";
+import type { ColumnProfile } from "./column-profile.ts";
+import { undirectedReason } from "./direction.ts";
+import type { SampledTable } from "./find-tables.ts";
+import { fractionIn } from "./foreign-keys.ts";
+import { inferColumns, showColumn } from "./infer-columns.ts";
+import type { InferredEdgeType, InferredGraph } from "./infer-graph.ts";
+import type { InferredVertexType } from "./vertex-types.ts";
+
+export interface ManifestEntryOptions {
+  /** Where the manifest's paths start. */
+  readonly folder: string;
+  readonly directed?: boolean;
+  /** Whether only the first rows will be loaded to check it. */
+  readonly isPartlyChecked: boolean;
+}
+
+/** Where a table is, and what its `used` columns need to be read. */
+function sourceOf(
+  { parts }: SampledTable,
+  used: readonly ColumnProfile[],
+  folder: string,
+): Pick<EdgeOptions, "source" | "format"> {
+  const paths = parts.map(({ file }) => relative(folder, file.path).split(sep).join("/"));
+  const missing = [...new Set([...(parts[0].format.missing ?? []), ...used.flatMap(({ markers }) => markers)])];
+  const format = { ...parts[0].format, ...(missing.length > 0 && { missing }) };
+  return { source: paths.length === 1 ? paths[0] : paths, ...(Object.keys(format).length > 0 && { format }) };
+}
+
+function nodeEntry(
+  { name, tables }: InferredVertexType,
+  graph: InferredGraph,
+  folder: string,
+  notes: string[],
+): NodeOptions {
+  const { edges, label } = graph;
+  if (tables.length === 0) notes.push(`Vertices ${show(name)} have no table, and are made from the edges.`);
+  const earlier: TableOptions[] = [];
+  const [own, ...join] = tables.map(({ table, key }, i) => {
+    const free = table.columns.filter((column) => column !== key && !edges.some(({ ends }) => ends.includes(column)));
+    const ownLabel = free.find((column) => column === label);
+    const kind = i === 0 ? "nodes" : "join";
+    const { options, used, phrases, leftOut } = inferColumns(table, free, { kind, label: ownLabel, earlier });
+    earlier.push(options);
+    const start = i === 0 ? `Vertices ${show(name)} from` : `Joined to ${show(name)},`;
+    notes.push(`${start} ${table.title}: ${[`id ${showColumn(key)}`, ...phrases].join("; ")}.`, ...leftOut);
+    return { ...sourceOf(table, used, folder), id: key.ref, ...options };
+  });
+  return { ...own, ...(join.length > 0 && { join: join as NodeOptions["join"] }) };
+}
+
+/** What to do with ends that name no vertex, and why. */
+function unknownNodesRule(
+  { ends, from, to, isForeignKey }: InferredEdgeType,
+  { isPartlyChecked }: ManifestEntryOptions,
+): { rule: "add" | "skip"; why: string } | undefined {
+  const incomplete = ends.find(({ missing }) => missing > 0);
+  const skip = (why: string) => ({ rule: "skip", why }) as const;
+  const add = (why: string) => ({ rule: "add", why }) as const;
+  if (incomplete)
+    return skip(
+      `${showColumn(incomplete)} is empty in some rows, which are skipped, as are any that name an unknown vertex`,
+    );
+  for (const [side, { tables, ids }] of [from, to].entries()) {
+    if (tables.length === 0) continue;
+    const end = ends[side];
+    const [unknownId, more] =
+      isForeignKey && !ids.isPartial ? [...end.distinct].filter((id) => !ids.values.has(id)) : [];
+    if (more === undefined && (unknownId === "0" || unknownId === "-1"))
+      return skip(
+        `${unknownId} in ${showColumn(end)} names no vertex and seems to mean none, so those rows make no edge`,
+      );
+    const { title } = tables[0].table;
+    if (end.hasUnknownIds || (!ids.isPartial && fractionIn(end.distinct, ids.values) < 1))
+      return add(`${showColumn(end)} has ids that ${title} lacks, which are added as vertices without attributes`);
+  }
+  const hasTables = from.tables.length + to.tables.length > 0;
+  return isPartlyChecked && hasTables ? add("any id that a vertex table lacks is added") : undefined;
+}
+
+function edgeEntry(edge: InferredEdgeType, options: ManifestEntryOptions, notes: string[]): EdgeOptions {
+  const { name, table, ends, from, to, isForeignKey } = edge;
+  const free = table.columns.filter((column) => !ends.includes(column));
+  const contents = isForeignKey ? undefined : inferColumns(table, free, { kind: "edges" });
+  const mayBeUndirected = from === to && !isForeignKey;
+  const isOrdered = contents?.options.time !== undefined || contents?.options.label !== undefined;
+  const guessed =
+    mayBeUndirected && !isOrdered && options.directed === undefined ? undirectedReason(table, ends) : undefined;
+  const isUndirected = mayBeUndirected && (options.directed === false || guessed !== undefined);
+  const phrases = [
+    `${show(from.name)} (${showColumn(ends[0])}) to ${show(to.name)} (${showColumn(ends[1])})`,
+    ...(mayBeUndirected ? [isUndirected ? `undirected${guessed ? `, as ${guessed}` : ""}` : "directed"] : []),
+    ...(contents?.phrases ?? []),
+  ];
+  notes.push(`Edges ${show(name)} from ${table.title}: ${phrases.join("; ")}.`, ...(contents?.leftOut ?? []));
+  const unknown = unknownNodesRule(edge, options);
+  if (unknown) notes.push(`${table.title}: ${unknown.why}.`);
+  return {
+    ...sourceOf(table, [...ends, ...(contents?.used ?? [])], options.folder),
+    from: from.name,
+    to: to.name,
+    src: ends[0].ref,
+    dst: ends[1].ref,
+    ...(isUndirected && { directed: false }),
+    ...(unknown && { unknownNodes: unknown.rule }),
+    ...contents?.options,
+  };
+}
+
+/** The manifest of an outline. What it guesses and leaves out is added to `notes`. */
+export function buildManifest(graph: InferredGraph, options: ManifestEntryOptions, notes: string[]): GraphManifest {
+  const { folder } = options;
+  return {
+    nodes: Object.fromEntries(graph.nodes.map((type) => [type.name, nodeEntry(type, graph, folder, notes)])),
+    edges: Object.fromEntries(graph.edges.map((edge) => [edge.name, edgeEntry(edge, options, notes)])),
+  };
+}

@@ -1,0 +1,44 @@
+import { show } from "@hopgraph/gsl";
+import { invalidData } from "../../checks/errors.ts";
+import { ColumnProfile } from "./column-profile.ts";
+import { cellsByPart, type SampledTable } from "./find-tables.ts";
+import { hasIdOrCodeName } from "./foreign-keys.ts";
+import { showColumn } from "./infer-columns.ts";
+import { namedEnds, type TableRole } from "./table-roles.ts";
+
+// Faults of a table that would load without complaint, as a graph that nobody meant.
+
+/** Fewer rows than this show no pattern. */
+const MIN_ROWS = 10;
+
+/** A row of units makes text of every column of numbers, and a vertex of itself. */
+export function checkNoSecondHeader({ parts }: SampledTable): void {
+  for (const { file, header, columns } of parts) {
+    const tops = columns.flatMap((cells = [], at) =>
+      cells.length > MIN_ROWS && ColumnProfile.unnamed(at, cells.slice(1, 50)).isNumeric
+        ? ColumnProfile.unnamed(at, [cells[0]])
+        : [],
+    );
+    const word = tops.find(({ kind }) => kind === "text");
+    const hasNoNumber = tops.every(({ kind, cells }) => kind === "empty" || (kind === "text" && !/^\d/.test(cells[0])));
+    if (header && word && tops.length > 1 && hasNoNumber)
+      throw invalidData(
+        `${file.name}: the row under the header has ${show(word.cells[0])} above the numbers of ${show(header[word.position])}, and looks like units or a second header. Remove that row.`,
+      );
+  }
+}
+
+const isUniqueInEachPart = (column: ColumnProfile, table: SampledTable): boolean =>
+  cellsByPart(column, table).every((cells) => cells.length >= MIN_ROWS && new Set(cells).size === cells.length);
+
+/** Read as one table, two exports of the same vertices have no unique ids, and would pass for edges from id to age. */
+export function checkNotSnapshots(table: SampledTable, role: TableRole | undefined): void {
+  if (table.parts.length < 2 || table.splits || namedEnds(table) || role?.ends?.every(hasIdOrCodeName)) return;
+  const id = (role?.key ? [role.key] : (role?.ends ?? table.columns)).find(
+    (column) => hasIdOrCodeName(column) && !column.isUnique && isUniqueInEachPart(column, table),
+  );
+  if (id)
+    throw invalidData(
+      `${table.title} have the same ids in ${showColumn(id)}, and look like versions of one table. Keep one of them. If they hold edges, give "edges" the name of one.`,
+    );
+}

@@ -1,0 +1,125 @@
+import { LIST_ITEM_MARK } from "../cells/cells.ts";
+import { readDate } from "../cells/dates.ts";
+import { isNumeral } from "../cells/number-parser.ts";
+import type { ColumnRef } from "../options.ts";
+import { splitWords } from "./name-hints.ts";
+
+export type ColumnValueKind = "empty" | "integer" | "number" | "boolean" | "date" | "numbers" | "text";
+
+const INTEGER = /^-?(?:0|[1-9]\d{0,18})(?:[.,]00?)?$/;
+/** Among numbers or dates, these mean no value. */
+const MISSING_MARKER = /^(?:#?n\/?a|nan|null|none|nil|nat|unknown|missing|\\N|[?.–-]|-?inf(?:inity)?|#[a-z/0]+[!?])$/i;
+/** These do among text too. */
+const TEXT_MISSING_MARKER = /^(?:NULL|null|\\N|#N\/A|NaN|nan)$/;
+
+/** A cell as ids are compared: a spreadsheet's 7.0 is 7. */
+export const normalizeId = (cell: string): string => (INTEGER.test(cell) ? cell.replace(/[.,]0+$/, "") : cell);
+
+export const splitNumberList = (cell: string): string[] =>
+  cell
+    .replaceAll(LIST_ITEM_MARK, " ")
+    .split(/[\s,;|[\](){}]+/)
+    .filter(Boolean);
+
+function isDate(cell: string): boolean {
+  if (cell.length > 60) return false;
+  const { dmy, mdy, mayBeYearFirst } = readDate(cell);
+  return (dmy ?? mdy ?? mayBeYearFirst) !== undefined;
+}
+
+/** In order of preference. A leading zero or plus marks a postal code or a telephone number, and not a quantity. */
+const KIND_TESTS: readonly (readonly [ColumnValueKind, (cell: string) => boolean])[] = [
+  ["integer", (cell) => INTEGER.test(cell)],
+  ["number", (cell) => !/^0\d/.test(cell) && !/^\d{20}|^\+\d{5,}$/.test(cell) && isNumeral(cell.replace("−", "-"))],
+  ["boolean", (cell) => /^(?:true|false)$/i.test(cell)],
+  ["date", isDate],
+  [
+    "numbers",
+    (cell) => !/^(?:0\d+|\d{20,}|\+\d{5,})$/.test(cell) && splitNumberList(cell).every((item) => isNumeral(item)),
+  ],
+];
+
+/** A column of a table, as its first rows show it. */
+export class ColumnProfile {
+  readonly words: readonly string[];
+  kind: ColumnValueKind = "empty";
+  /** The cells that stand for no value. */
+  markers: readonly string[] = [];
+  /** The different values, without gaps. */
+  distinct = new Set<string>();
+  /** How many cells have a value, and how many have none. */
+  filled = 0;
+  missing = 0;
+  /** Why loading refused it, if it did. */
+  loadError?: string;
+  /** Whether loading met an id in it that the vertex table lacks. */
+  hasUnknownIds = false;
+  /** Cells from further down. */
+  #extraCells: readonly string[] = [];
+
+  constructor(
+    readonly position: number,
+    /** Absent without a header. */
+    readonly name: string | undefined,
+    /** How a manifest names it. */
+    readonly ref: ColumnRef,
+    /** In step with the table's other columns. */
+    readonly cells: readonly string[],
+  ) {
+    this.words = splitWords(name ?? "");
+    this.#profile();
+  }
+
+  /** A column without a header, for classifying some cells. */
+  static unnamed(position: number, cells: readonly string[]): ColumnProfile {
+    return new ColumnProfile(position, undefined, position, cells);
+  }
+
+  get isUnique(): boolean {
+    return this.missing === 0 && this.distinct.size === this.filled;
+  }
+
+  get isNumeric(): boolean {
+    return this.kind === "integer" || this.kind === "number";
+  }
+
+  /** Whether its values could be ids. */
+  get holdsIds(): boolean {
+    if (this.kind !== "text") return this.kind === "integer";
+    return this.cells.slice(0, 200).every((cell) => cell.length <= 300 && !cell.startsWith(LIST_ITEM_MARK));
+  }
+
+  /** Whether it only numbers the rows, as the index that pandas and R write does. */
+  get isRowNumber(): boolean {
+    const isUnnamed = this.name !== undefined && /^(?:|unnamed: ?0|__index_level_0__)$/i.test(this.name);
+    return isUnnamed && this.kind === "integer" && (this.position === 0 || this.isUnique);
+  }
+
+  /** How many of the cells from further down it has been given. */
+  get extraCellCount(): number {
+    return this.#extraCells.length;
+  }
+
+  /** Takes in cells from further down the table. */
+  add(cells: readonly string[]): void {
+    this.#extraCells = this.#extraCells.concat(cells);
+    this.#profile();
+  }
+
+  #profile(): void {
+    const cells = this.#extraCells.length > 0 ? this.cells.concat(this.#extraCells) : this.cells;
+    const seen = new Set(cells);
+    seen.delete("");
+    const values = [...seen].filter((cell) => !MISSING_MARKER.test(cell));
+    this.kind = values.length === 0 ? "empty" : (KIND_TESTS.find(([, test]) => values.every(test))?.[0] ?? "text");
+    this.markers =
+      values.length === seen.size
+        ? []
+        : [...seen].filter((cell) => (this.kind === "text" ? TEXT_MISSING_MARKER : MISSING_MARKER).test(cell));
+    for (const marker of this.markers) seen.delete(marker);
+    this.filled = cells.reduce((count, cell) => count + Number(cell !== "" && !this.markers.includes(cell)), 0);
+    this.missing = cells.length - this.filled;
+    this.distinct =
+      this.kind === "integer" && values.some((cell) => /[.,]/.test(cell)) ? new Set(values.map(normalizeId)) : seen;
+  }
+}

@@ -1,0 +1,90 @@
+import type { ColumnProfile } from "./column-profile.ts";
+import {
+  DESTINATION_WORDS,
+  entityOf,
+  hasCodeWord,
+  hasIdWord,
+  hasWord,
+  isSameEntity,
+  kindOfEntity,
+  PEER_WORDS,
+  SOURCE_WORDS,
+} from "./name-hints.ts";
+
+/** The ids of a vertex type, as far as they have been read. */
+export interface VertexIdSample {
+  /** What its vertices are called, by its file and by its id column. */
+  readonly entities: readonly string[];
+  readonly values: ReadonlySet<string>;
+  readonly areIntegers: boolean;
+  /** Whether there are more than `values`. */
+  readonly isPartial: boolean;
+}
+
+/** The most values of a column that are looked up. */
+const MAX_PROBES = 20_000;
+
+/** The share of some values that are among others. */
+export function fractionIn(values: ReadonlySet<string>, among: ReadonlySet<string>): number {
+  const step = Math.ceil(values.size / MAX_PROBES);
+  let at = 0;
+  let asked = 0;
+  let found = 0;
+  for (const value of values) {
+    if (at++ % step !== 0) continue;
+    asked++;
+    if (among.has(value)) found++;
+  }
+  return asked === 0 ? 0 : found / asked;
+}
+
+/** Whether a column's name says that it holds ids of something. */
+export const hasIdName = ({ words }: ColumnProfile): boolean =>
+  hasIdWord(words) ||
+  (words.length === 1 &&
+    (kindOfEntity(words[0]) >= 0 || [SOURCE_WORDS, DESTINATION_WORDS, PEER_WORDS].some((set) => hasWord(words, set))));
+
+export const hasIdOrCodeName = (column: ColumnProfile): boolean => hasIdName(column) || hasCodeWord(column.words);
+
+export const isNamedAfter = (column: ColumnProfile, { entities }: VertexIdSample): boolean =>
+  entities.some((entity) => isSameEntity(entityOf(column.words), entity));
+
+/** Whether integers reach as far up the ids as a draw from them would: 600 users' ids are all ids of 9,000 films too. */
+function coversIdRange(column: ColumnProfile, { values }: VertexIdSample): boolean {
+  let largest = Number.NEGATIVE_INFINITY;
+  let below = 0;
+  for (const value of column.distinct) largest = Math.max(largest, Number(value));
+  for (const value of values) if (Number(value) <= largest) below++;
+  const reach = below / values.size;
+  return reach >= 0.9 || reach ** column.distinct.size > 1e-3;
+}
+
+/**
+ * How strongly a column seems to hold these ids; 0 if it does not. Text that matches is proof. Integers match by chance,
+ * so they need a name that fits, or to be an end of an edge (`isEnd`) whose name says nothing.
+ */
+export function foreignKeyScore(column: ColumnProfile, ids: VertexIdSample, isEnd: boolean): number {
+  if (!column.holdsIds) return 0;
+  const isInteger = column.kind === "integer";
+  const share = fractionIn(column.distinct, ids.values);
+  const cover = Math.min(1, (share * column.distinct.size) / ids.values.size);
+  const isPossible = share > 0 || (ids.isPartial && isInteger === ids.areIntegers);
+  if (!isPossible) return 0;
+  const score = 0.01 + 2 * share + cover;
+  if (isNamedAfter(column, ids)) return 4 + score;
+  const entity = entityOf(column.words);
+  const isOpen = isEnd && entity === "";
+  if (!isInteger) {
+    const isDistinctive = column.distinct.size > 2 || isEnd || hasIdName(column);
+    return isOpen || (isDistinctive && (share >= 0.8 || (isEnd && Math.max(share, cover) >= 0.3))) ? 2 + score : 0;
+  }
+  if (isOpen) return score;
+  if (!isEnd && !hasIdOrCodeName(column)) return 0;
+  if (hasWord(column.words, PEER_WORDS)) return share >= 0.8 ? score : 0;
+  const own = kindOfEntity(entity);
+  const theirs = Math.max(-1, ...ids.entities.map(kindOfEntity));
+  if (own >= 0 && theirs >= 0) return own === theirs && share >= 0.8 ? 1 + score : 0;
+  // A table such as labels.csv does not say what its vertices are, and may hold only some of them.
+  if (isEnd && ids.entities.length === 0) return Math.max(share, cover) >= 0.8 ? score : 0;
+  return share >= 0.98 && (isEnd || cover >= 0.5) && coversIdRange(column, ids) ? score : 0;
+}

@@ -1,0 +1,123 @@
+import { choices, show } from "@hopgraph/gsl";
+import { invalidArgument } from "../../checks/errors.ts";
+import type { ColumnProfile } from "./column-profile.ts";
+import type { SampledTable } from "./find-tables.ts";
+import { hasIdOrCodeName } from "./foreign-keys.ts";
+import type { KeyedTable } from "./group-vertex-tables.ts";
+import { labelScore, matchesColumnRef } from "./label-column.ts";
+import { claimUniqueName, entityOf, hasIdWord, SHARED_ENTITY_WORDS } from "./name-hints.ts";
+import { type EndpointColumns, namedEnds, type TableRole } from "./table-roles.ts";
+import { type InferredVertexType, VertexTypeMatcher } from "./vertex-types.ts";
+
+export interface InferredEdgeType {
+  readonly name: string;
+  readonly table: SampledTable;
+  readonly ends: EndpointColumns;
+  readonly from: InferredVertexType;
+  readonly to: InferredVertexType;
+  /** Whether it comes from a column of a vertex table, whose other columns describe the vertices. */
+  readonly isForeignKey: boolean;
+}
+
+/** The types of a graph, before their attributes are chosen. */
+export interface InferredGraph {
+  readonly nodes: readonly InferredVertexType[];
+  readonly edges: readonly InferredEdgeType[];
+  readonly label?: ColumnProfile;
+  /** The types that no edge reaches. */
+  readonly leftOut: readonly InferredVertexType[];
+}
+
+/** With fewer values than this, a column of ids that has no table is a category. */
+const MIN_VERTICES = 10;
+
+/** One label for the whole graph, since a model classifies one type. */
+function chooseLabel(
+  roles: ReadonlyMap<SampledTable, TableRole>,
+  given: string | false | undefined,
+): { table: SampledTable; column: ColumnProfile; score: number } | undefined {
+  const tables = [...roles].filter(([, { key }]) => key);
+  const candidates = tables.flatMap(([table, { key }]) =>
+    table.columns.filter((column) => column !== key).map((column) => ({ table, column })),
+  );
+  const [found] = candidates
+    .map((own) => ({ ...own, score: labelScore(own.column, own.table, given) }))
+    .filter(({ score }) => score > 0)
+    .sort((a, b) => b.score - a.score || b.table.rows - a.table.rows);
+  if (found || typeof given !== "string") return found;
+  const [owner] = [...roles].find(([{ columns }]) => columns.some((column) => matchesColumnRef(column, given))) ?? [];
+  const remedy = "Choose another, or give each row an id of its own.";
+  const problem = "holds ids or describes edges, and only vertices are classified.";
+  if (owner) throw invalidArgument(`The column ${show(given)} of ${owner.title} ${problem} ${remedy}`);
+  const names = candidates.map(({ column }) => column.name ?? String(column.position));
+  throw invalidArgument(`No vertex table has a column ${show(given)} to take as the label. ${choices(given, names)}`);
+}
+
+/** The edges that the columns of a vertex table make. */
+function foreignKeyEdges(
+  from: InferredVertexType,
+  { table, key }: KeyedTable,
+  types: VertexTypeMatcher,
+  label: ColumnProfile | undefined,
+  hasNoEdgeTables: boolean,
+): Omit<InferredEdgeType, "name">[] {
+  const named = namedEnds(table);
+  const isFree = named?.every((end) => end !== key && end !== label);
+  const pair =
+    isFree && (hasNoEdgeTables || named?.every((end) => types.referredToBy(end, key, from))) ? named : undefined;
+  // Payers' numbers are among the payments' own by chance.
+  const paired = pair && types.endpointTypes(table, pair, hasNoEdgeTables && key.kind === "integer" ? from : undefined);
+  return table.columns.flatMap((column) => {
+    if (column === key || column === label || column.isRowNumber || !column.holdsIds) return [];
+    const { distinct, filled, words } = column;
+    const isMany = distinct.size >= MIN_VERTICES;
+    // Where nothing else links the rows, the cards and merchants that they share do.
+    const isLink = hasIdWord(words)
+      ? hasNoEdgeTables || isMany
+      : hasNoEdgeTables && isMany && (hasIdOrCodeName(column) || SHARED_ENTITY_WORDS.has(words.at(-1) ?? ""));
+    const isShared = isLink && entityOf(words) !== "" && distinct.size < 0.9 * filled;
+    const to =
+      paired?.[pair?.indexOf(column) ?? -1] ??
+      types.referredToBy(column, key, from) ??
+      (isShared ? types.addFrom([column], "node") : undefined);
+    return to ? [{ table, ends: [key, column] as const, from, to, isForeignKey: true }] : [];
+  });
+}
+
+/** Joins tables into types of vertices and edges. */
+export function inferGraph(
+  roles: ReadonlyMap<SampledTable, TableRole>,
+  given: string | false | undefined,
+  notes: string[],
+): InferredGraph {
+  const names = new Set<string>();
+  const types = new VertexTypeMatcher(names);
+  const labelled = chooseLabel(roles, given);
+  types.addTables([...roles].flatMap(([table, { key }]) => (key ? [{ table, key }] : [])));
+
+  const edges: InferredEdgeType[] = [];
+  for (const [table, { ends }] of roles) {
+    if (!ends) continue;
+    const [from, to] = types.endpointTypes(table, ends);
+    edges.push({ name: table.words.join("_") || "edge", table, ends, from, to, isForeignKey: false });
+  }
+  // A category is only taken for the label where the graph has one kind of vertex. Among several, links are the usual task.
+  const isOneKind = types.all.length === 1;
+  const label = labelled && (labelled.score > 1 || isOneKind) ? labelled.column : undefined;
+  const hasNoEdgeTables = edges.length === 0;
+  for (const type of [...types.all]) {
+    for (const edge of type.tables.flatMap((own) => foreignKeyEdges(type, own, types, label, hasNoEdgeTables))) {
+      const role = edge.ends[1].words.filter((word) => !hasIdWord([word])).join("_");
+      edges.push({ ...edge, name: `${edge.from.name}_${role || edge.to.name}` });
+    }
+  }
+  const isKept = (type: InferredVertexType): boolean =>
+    edges.length === 0 ||
+    edges.some(({ from, to }) => from === type || to === type) ||
+    type.tables.some(({ table }) => label && table.columns.includes(label));
+  const nodes = types.all.filter(isKept);
+  const leftOut = types.all.filter((type) => !isKept(type));
+  for (const { table } of leftOut.flatMap(({ tables }) => tables))
+    notes.push(`Left out ${table.title}: no edge leads to its rows.`);
+  return { nodes, edges: edges.map((edge) => ({ ...edge, name: claimUniqueName(edge.name, names) })), label, leftOut };
+}

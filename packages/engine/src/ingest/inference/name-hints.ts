@@ -1,0 +1,101 @@
+// What the names of files and columns suggest. Values decide wherever they can; names break the ties.
+
+const wordSet = (words: string): ReadonlySet<string> => new Set(words.split(/\s+/));
+
+const ID_WORDS = wordSet("id ids uuid guid key pk fk idx index");
+/** Ids that say what they are the id of, or are only sometimes ids. */
+const CODE_WORDS = wordSet("sku asin isbn doi uid code no nr num number nummer numero número numéro");
+/** Says nothing of what a vertex is. */
+const GENERIC_WORDS = wordSet(`node vertex vertice entity name data table label feature feat attribute attr class target
+  content info meta metadata embedding split v`);
+
+export const SOURCE_WORDS = wordSet(`src source from head subject sender follower citing parent origin orig payer caller
+  referrer start`);
+export const DESTINATION_WORDS =
+  wordSet(`dst dest destination target tgt to tail object receiver recipient followee followed
+  following cited child payee callee end friend neighbor neighbour`);
+/** Pairs that tell two ends apart without ordering them. */
+export const UNORDERED_PAIRS = [
+  ["1", "2"],
+  ["0", "1"],
+  ["a", "b"],
+  ["u", "v"],
+  ["i", "j"],
+  ["left", "right"],
+] as const;
+/** Another of the row's own kind, of which it has one at most. */
+export const PARENT_WORDS = wordSet("manager boss supervisor mentor parent spouse referrer reply");
+/** Another of the same kind. */
+export const PEER_WORDS = new Set([
+  ...PARENT_WORDS,
+  ...wordSet("friend partner related similar follower followee neighbor neighbour"),
+]);
+
+/** What payments and visits have in common. */
+export const SHARED_ENTITY_WORDS = wordSet("merchant vendor shop store card device terminal ip");
+
+const ENTITY_KINDS = [
+  wordSet(`user customer person people member account client buyer seller author owner employee player student reviewer
+    visitor patient creator`),
+  wordSet("item product movie film book song track article video game post business sku asin isbn"),
+];
+
+export const EDGE_TABLE_WORDS = wordSet("edge edgelist link relation relationship triple interaction");
+export const MONTHS =
+  wordSet(`jan feb mar apr may jun jul aug sep sept oct nov dec january february march april june july
+  august september october november december`);
+export const SPLITS = wordSet("train training val valid validation dev eval test testing");
+
+/** `userId`, `USER_ID` and `user id:int64` are all "user" and "id". */
+export function splitWords(name: string): string[] {
+  const spaced = name
+    .normalize()
+    .replace(/:(?:int|int32|int64|float|double|string)\s*$/i, "")
+    .replace(/(\p{Ll})(\p{Lu})/gu, "$1 $2")
+    .toLowerCase()
+    .replace(/(?<![a-z])(user|item|movie|node|product|customer|order|account|author|paper|tx)id(?![a-z])/g, "$1 id")
+    .replace(/(?<=\p{L})nummer(?!\p{L})/gu, " nummer");
+  return spaced.match(/[\p{L}\p{M}]+|\d+/gu) ?? [];
+}
+
+export function singular(word: string): string {
+  if (word === "people") return "person";
+  if (word === "vertices") return "vertex";
+  if (/^(?:movie|cookie)s$/.test(word)) return word.slice(0, -1);
+  if (/^(?:.{0,2}|.*(?:ss|us|is)|series|species|news)$/.test(word)) return word;
+  return word.replace(/ies$/, "y").replace(/(?<=ss|x|ch|sh)es$|s$/, "");
+}
+
+export const hasWord = (words: readonly string[], among: ReadonlySet<string>): boolean =>
+  words.some((word) => among.has(word) || among.has(singular(word)));
+
+export const hasIdWord = (words: readonly string[]): boolean => hasWord(words, ID_WORDS);
+export const hasCodeWord = (words: readonly string[]): boolean => CODE_WORDS.has(words.at(-1) ?? "");
+
+const isSide = (word: string): boolean => /^(?:\d+|[abuvij]|left|right)$/.test(word);
+
+/** What a name says that its vertices are: "user" for `src_user_id` and `users.csv`, and "" for `dst` and `nodes.csv`. */
+export const entityOf = (words: readonly string[]): string =>
+  words
+    .map(singular)
+    .filter(
+      (word) =>
+        ![ID_WORDS, GENERIC_WORDS, SOURCE_WORDS, DESTINATION_WORDS].some((set) => set.has(word)) && !isSide(word),
+    )
+    .join("_");
+
+/** Whether two entities are one, as "user" and "shop_user" are. */
+export const isSameEntity = (a: string, b: string): boolean =>
+  a !== "" && b !== "" && (`_${a}`.endsWith(`_${b}`) || `_${b}`.endsWith(`_${a}`));
+
+/** 0 for people, 1 for things that they buy or rate, and -1 for anything else. */
+export const kindOfEntity = (entity: string): number =>
+  ENTITY_KINDS.findIndex((kind) => hasWord(entity.split("_"), kind));
+
+/** `name`, or if that is taken the first of `name_2`, `name_3`… that is not. */
+export function claimUniqueName(name: string, taken: Set<string>): string {
+  let free = name;
+  for (let n = 2; taken.has(free); n++) free = `${name}_${n}`;
+  taken.add(free);
+  return free;
+}

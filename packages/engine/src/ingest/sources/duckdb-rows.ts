@@ -1,0 +1,63 @@
+import type { CellSpans } from "../cells/spans.ts";
+import { DuckDbError, literalPath, streamVectors, varcharSpans } from "./duckdb-chunks.ts";
+import type { DelimitedLayout } from "./layout.ts";
+import { duckDbBindings, type LoadSession } from "./load-session.ts";
+import type { TextFile } from "./text-file.ts";
+
+const SPACE = 32;
+const QUOTE = 34;
+
+function csvQuery(
+  { width, skip, commented, quotes, delimiter }: DelimitedLayout,
+  gzip: boolean,
+  positions: readonly number[],
+): string {
+  const names = Array.from({ length: width }, (_, position) => `c${position}`);
+  const quote = quotes ? '"' : "";
+  // A line break in a TSV cell is for the other reader to judge.
+  const check =
+    delimiter === "\t" && quotes
+      ? names.map((name) => `WHEN contains(${name}, chr(10)) THEN error('line break')`).join(" ")
+      : "";
+  // Only a first cell that is empty or starts with white space can be in a blank row, so few rows are joined up.
+  const isBlank = `CASE ${check} WHEN c0 >= '!' THEN false ELSE regexp_full_match(concat(${names.join(", ")}), '[\\s\\pZ]*') END`;
+  const isComment = commented
+    ? " OR coalesce(regexp_matches(c0, '^[#%]+ ') OR (regexp_full_match(c0, '[#%]+') AND $2 = ' '), false)"
+    : "";
+  return `SELECT ${positions.map((position) => names[position]).join(", ")}, ${isBlank}${isComment}
+    FROM read_csv($1, delim = $2, quote = '${quote}', escape = '${quote}', header = false, skip = ${skip}, auto_detect = false,
+      strict_mode = true, hive_partitioning = false, compression = '${gzip ? "gzip" : "none"}',
+      columns = {${names.map((name) => `${name}: 'VARCHAR'`).join(", ")}})`;
+}
+
+/** DuckDB leaves the quotes on a cell that has several spaces before them. */
+function hasIndentedQuote({ bytes, starts, ends }: CellSpans): boolean {
+  for (let i = 0; i < starts.length; i++) {
+    let at = starts[i];
+    while (at < ends[i] && bytes[at] === SPACE) at++;
+    if (at > starts[i] && at < ends[i] && bytes[at] === QUOTE) return true;
+  }
+  return false;
+}
+
+/**
+ * The fast way to read a delimited file: DuckDB, in strict mode. It throws `DuckDbFailure` at the first thing that is
+ * not plain RFC 4180, having yielded only rows that come before it.
+ */
+export async function* duckDbRows(
+  file: TextFile,
+  layout: DelimitedLayout,
+  positions: readonly number[],
+  session: LoadSession,
+): AsyncGenerator<CellSpans[]> {
+  const sql = csvQuery(layout, file.gzip, positions);
+  for await (const { count, vectors } of streamVectors(session, sql, [literalPath(file.path), layout.delimiter])) {
+    const columns = positions.map((_, i) => varcharSpans(vectors[i], count));
+    if (layout.quotes && columns.some(hasIndentedQuote)) throw new DuckDbError("a quoted cell is indented");
+    const skipped = duckDbBindings().vector_get_data(vectors[positions.length], count);
+    const kept = (bounds: Int32Array): Int32Array => bounds.filter((_, i) => skipped[i] === 0);
+    yield skipped.includes(1)
+      ? columns.map(({ bytes, starts, ends }) => ({ bytes, starts: kept(starts), ends: kept(ends) }))
+      : columns;
+  }
+}

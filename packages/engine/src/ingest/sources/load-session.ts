@@ -1,0 +1,49 @@
+import { createRequire } from "node:module";
+import type * as Api from "@duckdb/node-api";
+import type * as Bindings from "@duckdb/node-bindings";
+import type { Address } from "../../connections/address.ts";
+import type { LoadOptions } from "../options.ts";
+import { ReadOnlyTransaction } from "./postgres/transaction.ts";
+
+// `require`, because importing a large CommonJS package makes Node scan all of it for its exports first.
+const require = createRequire(import.meta.url);
+
+export const duckDbApi = (): typeof Api => require("@duckdb/node-api");
+export const duckDbBindings = (): typeof Bindings => require("@duckdb/node-bindings");
+
+/** What the tables of one load share. */
+export class LoadSession implements Disposable {
+  readonly notes = new Set<string>();
+  readonly #transactions = new Map<string, ReadOnlyTransaction>();
+  #database?: Api.DuckDBInstance;
+
+  constructor(
+    readonly folder: string,
+    readonly options: LoadOptions,
+    /** For a trial: about how many rows of each table are read. */
+    readonly maxRows = Number.POSITIVE_INFINITY,
+  ) {}
+
+  /** A connection to an in-memory DuckDB that downloads nothing and writes nothing. */
+  async connect(): Promise<Api.DuckDBConnection> {
+    this.#database ??= await duckDbApi().DuckDBInstance.create(":memory:", {
+      autoinstall_known_extensions: "false",
+      autoload_known_extensions: "false",
+      temp_directory: "",
+    });
+    return this.#database.connect();
+  }
+
+  /** One for each PostgreSQL address, so that its tables agree with each other. */
+  transaction(address: Address): ReadOnlyTransaction {
+    const key = JSON.stringify(address);
+    const transaction = this.#transactions.get(key) ?? new ReadOnlyTransaction(address, this.options.signal);
+    this.#transactions.set(key, transaction);
+    return transaction;
+  }
+
+  [Symbol.dispose](): void {
+    for (const transaction of this.#transactions.values()) transaction.close();
+    this.#database?.closeSync();
+  }
+}

@@ -1,0 +1,32 @@
+import type { NamedArrowData } from "../batch/arrow-data.ts";
+import type { Store } from "../stores/store.ts";
+import type { QueryBudget } from "./budget.ts";
+
+export interface QueryContext {
+  readonly store: Store;
+  readonly budget: QueryBudget;
+  /** The most rows that will be read. */
+  readonly limit: number;
+  /** Whether they will only be counted. */
+  readonly counts: boolean;
+  /** Whether strategies that are sure to cost more than another may be left out. */
+  readonly onlyBest: boolean;
+}
+
+/** Some rows of a result. Nothing is fetched for those that are only counted. */
+export interface QueryResultChunk {
+  readonly count: number;
+  /** The columns of the first `count`. */
+  columns(count: number): Promise<NamedArrowData>;
+}
+
+/** One way to answer a query. */
+export interface CandidatePlan {
+  readonly name: string;
+  /** An estimate, in edges read. */
+  readonly cost: number;
+  /** What it does, with the rows that each step is expected to give. */
+  readonly steps: readonly { readonly text: string; readonly rows: number }[];
+  /** Adds the rows that each step does give to `actual`. It yields at least one piece, so that the columns are known. */
+  run(actual: number[]): AsyncGenerator<QueryResultChunk>;
+}

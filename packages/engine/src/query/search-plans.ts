@@ -1,0 +1,197 @@
+import type { Bfs, Cluster, Local, Ppr, Route } from "@hopgraph/gsl";
+import type { Data } from "apache-arrow";
+import { LocalScan } from "../algorithms/local-scan.ts";
+import { highest, PageRank } from "../algorithms/page-rank.ts";
+import { adjacencyOfStore, Space } from "../algorithms/space.ts";
+import { type NamedArrowData, numberData } from "../batch/arrow-data.ts";
+import { joined, pick } from "../columns/pick.ts";
+import { PIECE } from "../columns/pieces.ts";
+import type { Store } from "../stores/store.ts";
+import { BreadthFirstSearch } from "./breadth-first-search.ts";
+import type { CandidatePlan, QueryContext, QueryResultChunk } from "./candidate-plan.ts";
+import { adjacencySize, meanDegree } from "./degrees.ts";
+import { sweepCut } from "./sweep-cut.ts";
+import { vertexIdData, vertexTypeData } from "./vertex-columns.ts";
+import { VertexSet } from "./vertex-set.ts";
+
+/** About how many vertices a breadth-first search from one of a set finds, and what that costs. */
+export async function estimateSearch(
+  { schema, lookups }: Store,
+  roots: VertexSet,
+  routes: readonly Route[],
+  depth: number,
+): Promise<{ vertices: number; cost: number }> {
+  const unseen = new Map(routes.map(({ to }) => [to, schema.nodes[to].count]));
+  let frontier: { arrival?: Route; count: number }[] = [{ count: 1 }];
+  let vertices = 1;
+  let cost = 0;
+  for (let level = 0; level < Math.min(depth, 32) && frontier.length > 0; level++) {
+    const next = [];
+    for (const route of routes) {
+      let edges = 0;
+      for (const { arrival, count } of frontier) {
+        if ((arrival?.to ?? roots.variable.type) !== route.from) continue;
+        const degree = arrival ? lookups.degreeAfter(arrival, route) : roots.meanDegree(route);
+        edges += count * ((await degree) ?? meanDegree(schema, route));
+      }
+      edges = Math.min(edges, adjacencySize(schema, route));
+      const left = unseen.get(route.to) as number;
+      const count = left * (1 - Math.exp(-edges / Math.max(1, schema.nodes[route.to].count)));
+      unseen.set(route.to, left - count);
+      vertices += count;
+      cost += 2 * edges + 2 * lookups.roundTrip;
+      if (count >= 0.01) next.push({ arrival: route, count });
+    }
+    frontier = next;
+  }
+  return { vertices, cost };
+}
+
+/** A root's rows, by column. Those named `id` and `parent` hold vertices. */
+type SearchRows = { readonly id: Int32Array } & Readonly<Record<string, Int32Array | Float64Array>>;
+
+interface RootSearch {
+  readonly text: string;
+  /** For each root. */
+  readonly rows: number;
+  readonly cost: number;
+  /** No rows, in the right columns. */
+  readonly none: SearchRows;
+  from(root: number, scan: LocalScan): Promise<SearchRows>;
+}
+
+function chunkOf(store: Store, space: Space, parts: readonly (SearchRows & { root: Int32Array })[]): QueryResultChunk {
+  return {
+    count: parts.reduce((sum, { id }) => sum + id.length, 0),
+    async columns(count) {
+      const columns: [string, Data | undefined][] = [];
+      for (const name of Object.keys(parts[0])) {
+        const values = joined(parts.map((part) => part[name] as Int32Array)).subarray(0, count);
+        if (name === "root")
+          columns.push([
+            name,
+            await vertexIdData(store, new Space(adjacencyOfStore(store), space.types.slice(0, 1)), values),
+          ]);
+        else if (name !== "id" && name !== "parent") columns.push([name, numberData(values)]);
+        else {
+          columns.push([name, await vertexIdData(store, space, values)]);
+          columns.push([name === "id" ? "type" : "parentType", vertexTypeData(space, values)]);
+        }
+      }
+      return columns.filter(([, data]) => data) as NamedArrowData;
+    },
+  };
+}
+
+function perRootPlan(
+  local: Local,
+  roots: VertexSet,
+  search: RootSearch,
+  { store, budget, limit }: QueryContext,
+): CandidatePlan {
+  // The roots' type comes first, so their numbers are their indices.
+  const space = new Space(adjacencyOfStore(store), local.types);
+  return {
+    name: "search from each root",
+    cost: roots.listingCost + roots.size * search.cost,
+    steps: [
+      { text: `list ${roots}`, rows: roots.size },
+      { text: search.text, rows: roots.size * search.rows },
+    ],
+    async *run(actual) {
+      using scan = new LocalScan(space, local.routes, (edges) => budget.spend(edges));
+      const parts = [{ root: new Int32Array(), ...search.none }];
+      let sent = 0;
+      for (const root of await roots.list()) {
+        const found = await search.from(root, scan);
+        parts.push({ root: new Int32Array(found.id.length).fill(root), ...found });
+        actual[0]++;
+        actual[1] += found.id.length;
+        if (actual[1] < Math.min(sent + PIECE, limit)) continue;
+        sent = actual[1];
+        yield chunkOf(store, space, parts.splice(1));
+      }
+      yield chunkOf(store, space, parts);
+    },
+  };
+}
+
+const NO_VERTICES = new Int32Array();
+
+export async function bfsPlans(bfs: Bfs, context: QueryContext): Promise<CandidatePlan[]> {
+  const roots = await VertexSet.of(context.store, bfs.roots);
+  const { vertices: rows, cost } = await estimateSearch(context.store, roots, bfs.routes, bfs.depth);
+  async function from(root: number, scan: LocalScan): Promise<SearchRows> {
+    const levels = new BreadthFirstSearch((rounds) => rounds === bfs.depth);
+    await scan.run(root, levels);
+    const { count, depths, parents } = levels;
+    const id = scan.vertices.slice();
+    return { id, depth: depths.slice(0, count), parent: pick(id, parents.subarray(0, count)) };
+  }
+  const none = { id: NO_VERTICES, depth: NO_VERTICES, parent: NO_VERTICES };
+  const search = { text: `search to depth ${bfs.depth}`, rows, cost, none, from };
+  const canScan = context.store.lookups.scan && bfs.routes.length === 1 && bfs.types.length === 1;
+  return [...(canScan ? [storeScanPlan(bfs, roots, search, context)] : []), perRootPlan(bfs, roots, search, context)];
+}
+
+/** The store makes the searches itself, from as many roots in one call as are expected to fill a piece. */
+function storeScanPlan(
+  bfs: Bfs,
+  roots: VertexSet,
+  search: RootSearch,
+  { store, budget, limit }: QueryContext,
+): CandidatePlan {
+  const space = new Space(adjacencyOfStore(store), bfs.types);
+  const rootsPerCall = Math.ceil(Math.min(PIECE, limit) / search.rows);
+  return {
+    name: "graph scan in the store",
+    cost: roots.listingCost + roots.size * search.rows + Math.ceil(roots.size / rootsPerCall) * store.lookups.roundTrip,
+    steps: [
+      { text: `list ${roots}`, rows: roots.size },
+      { text: `scan to depth ${bfs.depth}`, rows: roots.size * search.rows },
+    ],
+    async *run(actual) {
+      const all = await roots.list();
+      if (all.length === 0) yield chunkOf(store, space, [{ root: NO_VERTICES, ...search.none }]);
+      for (let from = 0; from < all.length; from += rootsPerCall) {
+        const own = all.subarray(from, from + rootsPerCall);
+        const scans = (await store.lookups.scan?.(bfs.routes[0], own, bfs.depth, budget.edgesLeft)) ?? [];
+        await budget.spend(scans.reduce((sum, { edges }) => sum + edges + 1, 0));
+        const parts = scans.map(({ vertices, depths, parents }, i) => ({
+          root: vertices.map(() => own[i]),
+          id: vertices,
+          depth: depths,
+          parent: parents,
+        }));
+        const chunk = chunkOf(store, space, parts);
+        actual[0] += own.length;
+        actual[1] += chunk.count;
+        yield chunk;
+      }
+    },
+  };
+}
+
+export async function diffusionPlans(question: Ppr | Cluster, context: QueryContext): Promise<CandidatePlan[]> {
+  const { kind, routes, top, restart, epsilon } = question;
+  const volume = routes.reduce((sum, route) => sum + adjacencySize(context.store.schema, route), 0);
+  async function from(root: number, scan: LocalScan): Promise<SearchRows> {
+    const rank = new PageRank(scan, question);
+    await scan.run(root, rank);
+    const scores = rank.scores();
+    if (kind === "ppr") {
+      const best = highest(scores, top);
+      return { id: pick(scan.vertices, best), score: Float64Array.from(best, (at) => scores[at]) };
+    }
+    const { members, conductance } = await sweepCut(scan, scores, top, volume);
+    return { id: pick(scan.vertices, members), conductance: new Float64Array(members.length).fill(conductance) };
+  }
+  const search = {
+    text: kind === "ppr" ? "push PageRank" : "push PageRank, and sweep",
+    rows: top,
+    cost: Math.min(1 / epsilon, volume * -Math.log(Math.min(epsilon, 0.5))) / restart,
+    none: { id: NO_VERTICES, [kind === "ppr" ? "score" : "conductance"]: new Float64Array() },
+    from,
+  };
+  return [perRootPlan(question, await VertexSet.of(context.store, question.roots), search, context)];
+}

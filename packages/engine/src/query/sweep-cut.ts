@@ -1,0 +1,41 @@
+import type { LocalScan } from "../algorithms/local-scan.ts";
+import { highest } from "../algorithms/page-rank.ts";
+import { positionsTo } from "../columns/offsets.ts";
+
+/**
+ * A sweep cut: the root, then the others by score over degree, as far as gives the lowest conductance. That is the edges
+ * that leave a set, over the sum of its degrees or of those of all the rest, whichever is less. `volume` is the two together.
+ */
+export async function sweepCut(
+  search: LocalScan,
+  scores: Float64Array,
+  most: number,
+  volume: number,
+): Promise<{ members: Int32Array; conductance: number }> {
+  const degrees = await search.degrees(positionsTo(scores.length));
+  const order = highest(
+    scores.map((score, at) => (at === 0 ? Number.POSITIVE_INFINITY : score / degrees[at])),
+    most,
+  );
+  const isInside = new Uint8Array(scores.length);
+  let size = 0;
+  let inside = 0;
+  let cut = 0;
+  let best = { members: order.subarray(0, 1), conductance: Number.POSITIVE_INFINITY };
+  for await (const { owners, offsets, vertices } of search.rows(order)) {
+    for (const [row, owner] of owners.entries()) {
+      for (let at = offsets[row]; at < offsets[row + 1]; at++) {
+        const other = search.positionOf(vertices[at]);
+        if (other !== owner) cut += other >= 0 && isInside[other] ? -1 : 1;
+      }
+      isInside[owner] = 1;
+      size++;
+      inside += degrees[owner];
+      // The whole graph is no cluster, but a root without edges is one by itself.
+      const smaller = Math.min(inside, volume - inside);
+      const conductance = smaller > 0 ? cut / smaller : size === 1 ? 0 : Number.POSITIVE_INFINITY;
+      if (conductance < best.conductance) best = { members: order.subarray(0, size), conductance };
+    }
+  }
+  return best;
+}

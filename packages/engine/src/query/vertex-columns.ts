@@ -1,0 +1,29 @@
+import type { Data } from "apache-arrow";
+import type { Space } from "../algorithms/space.ts";
+import { dictionaryData, encodeTexts, numberData, validityOf } from "../batch/arrow-data.ts";
+import { idData } from "../batch/to-arrow.ts";
+import type { Column } from "../columns/column.ts";
+import { idText } from "../columns/id-text.ts";
+import type { Store } from "../stores/store.ts";
+
+/** Null where masked. If some of a space's types have integer ids and some text, all are text. */
+export async function vertexIdData({ lookups }: Store, space: Space, vertices: Int32Array): Promise<Data> {
+  const read = async (type: string): Promise<Column> =>
+    (await lookups.rows({ of: "nodes", type }, space.indexIn(type, vertices), [])).ids as Column;
+  const columns = await Promise.all(space.types.map(read));
+  const valid = validityOf(vertices.length, (row) => vertices[row] >= 0);
+  if (columns.length === 1) return idData(columns[0], valid);
+  const owners = [...space.typesOf(vertices)].map((type) => columns[Math.max(type, 0)]);
+  if (columns.every(({ layout }) => layout === "dense")) {
+    const ids = BigInt64Array.from(owners, ({ values }, row) => values[row] as bigint);
+    return numberData(ids, valid);
+  }
+  return encodeTexts(owners.map(idText), valid);
+}
+
+/** Undefined if the space has only one type. */
+export function vertexTypeData(space: Space, vertices: Int32Array): Data | undefined {
+  if (space.types.length === 1) return undefined;
+  const valid = validityOf(vertices.length, (row) => vertices[row] >= 0);
+  return dictionaryData(space.typesOf(vertices), space.types, valid);
+}

@@ -1,0 +1,68 @@
+import type { Route, SubgraphStep } from "@hopgraph/gsl";
+import { type BatchResults, copyResult, type RelationResult, type SubgraphResult } from "../batch/results.ts";
+import { type Column, HEAP } from "../columns/column.ts";
+import { merged } from "../platform/merged.ts";
+import { pastOf } from "../sampling/past.ts";
+import type { Degrees, Past } from "../sampling/requests.ts";
+import { openReader } from "../stores/open-reader.ts";
+import type { Reader } from "../stores/store.ts";
+import type { EpochJob } from "./epoch-job.ts";
+
+// A subgraph's ids and degrees each cost a cache miss a vertex, which together is as much as sampling it, and most models
+// read neither. Where the store answers at once, workers leave them out and they are read when first asked for.
+
+type SubgraphVerticesResult = SubgraphResult["vertices"][number];
+
+function withLazyIds(result: SubgraphVerticesResult, type: string, reader: Reader): SubgraphVerticesResult {
+  const idsAt = (index: Int32Array): Column => reader.ids(type, index, HEAP) as Column;
+  let ids: Column | undefined;
+  const rows = {
+    get ids(): Column {
+      ids ??= idsAt(result.index);
+      return ids;
+    },
+    ...result.rows,
+  };
+  return merged(result, { rows, idsAt });
+}
+
+function withLazyDegrees(
+  result: RelationResult,
+  route: Route,
+  receivers: SubgraphVerticesResult,
+  reader: Reader,
+  past?: Past,
+): RelationResult {
+  // Copies, since they may be read after the release.
+  const own = copyResult(past);
+  const owners = past && receivers.graphIndex?.slice();
+  const totalsAt = (index: Int32Array): Degrees =>
+    reader.degrees(route, index, owners && pastOf(own, owners), HEAP) as Degrees;
+  let totals: Degrees | undefined;
+  return {
+    get totals(): Degrees {
+      totals ??= totalsAt(receivers.index);
+      return totals;
+    },
+    totalsAt,
+    ...result,
+  };
+}
+
+/** The results of a batch, able to read what its worker left out. */
+export function withLazyFields(results: BatchResults, { plan, snapshot }: EpochJob): BatchResults {
+  if (!snapshot.isAtHand) return results;
+  const completed = new Map(results);
+  for (const step of plan.steps) {
+    const result = results.get(step.alias as string);
+    if (result?.kind !== "subgraph") continue;
+    const reader = openReader(snapshot, HEAP) as Reader;
+    const { types, relations } = step as SubgraphStep;
+    const vertices = result.vertices.map((part, t) => withLazyIds(part, types[t], reader));
+    const edges = relations.map(({ route }, r) =>
+      withLazyDegrees(result.edges[r], route, result.vertices[types.indexOf(route.from)], reader, result.past),
+    );
+    completed.set(step.alias as string, merged(result, { vertices, edges }));
+  }
+  return completed;
+}

@@ -1,0 +1,36 @@
+import { show } from "@hopgraph/gsl";
+import { invalidData } from "../checks/errors.ts";
+import type { Reading } from "../ingest/reading.ts";
+import type { TableShape } from "../ingest/sources/header.ts";
+import { isIdName } from "../ingest/sources/layout.ts";
+import type { SourcePart } from "../ingest/sources/open-source.ts";
+import type { UpdateTable } from "./check-update.ts";
+import { matchByName } from "./find-columns.ts";
+import { expectedColumns, expectedFields, idKeys } from "./slots.ts";
+
+/**
+ * The shape of a part of an update. Where ids are text, a file's first row may be names or data whatever it looks like, so
+ * it is a header only if its names are known.
+ */
+export async function detectShape(
+  source: SourcePart,
+  { action, format }: UpdateTable,
+  settings: Reading,
+  areText: boolean,
+): Promise<TableShape> {
+  const fields = expectedFields(settings, action);
+  const keys = idKeys(action);
+  const expected = expectedColumns(fields, action);
+  const shape = await source.shape(expected, format?.header);
+  const { header, width, isHeaderDoubtful } = shape;
+  if (!source.isText || !header || !areText || format?.header) return shape;
+  const named = matchByName(fields, header);
+  const isKnown = keys.every((key) => named.has(key)) || [...named.keys()].some((key) => !keys.includes(key));
+  if (isKnown || header.slice(0, keys.length).every(isIdName) || (width > keys.length && !isHeaderDoubtful))
+    return shape;
+  // A header that is read as a row to remove or set names nothing, and is refused for that. One that is added would stay.
+  if (!settings.header || (action !== "nodes" && action !== "edges")) return source.shape(expected, false);
+  throw invalidData(
+    `${source.name}: the first row, ${show(header.join(" "))}, may be a header or data. Head the file ${show(keys.join(","))}, or set format.header.`,
+  );
+}
