@@ -6,18 +6,18 @@ import { piecesOf } from "../columns/pieces.ts";
 import type { Neighbours } from "../sampling/requests.ts";
 import type { Space } from "./space.ts";
 
-/** What makes one search differ from another. Vertices are named by position, in the order found; the root's is 0. */
+/** The steps that define a local search. Vertices are identified by position in discovery order; the root's is 0. */
 export interface LocalAlgorithm {
   /** Takes in the edges of some active vertices. Those of `active[i]` lead to `reached[offsets[i] … offsets[i + 1]]`. */
   expand(active: Int32Array, offsets: Int32Array, reached: Int32Array): void;
   /** A frozen vertex is not active again, however often it is reached. */
   isFrozen(position: number, rounds: number): boolean;
-  /** Those of the other vertices that a round reached which are worth going on from. */
+  /** Chooses which of the unfrozen vertices that a round reached become active in the next. */
   truncate(reached: Int32Array): Awaitable<Int32Array>;
   stop(rounds: number): boolean;
 }
 
-/** The last scan's table, which has a word for every vertex and so costs more to make than a small search does. */
+/** The last search's numbering, kept because it has a word for every vertex and costs more than a small search. */
 let cachedNumbering: WeakRef<DenseNumbering> | undefined;
 
 /** Runs local algorithms from one root after another. Each run touches only what it explores, whatever the graph's size. */
@@ -55,7 +55,7 @@ export class LocalScan implements Disposable {
     return this.space.degrees(this.routes, pick(this.vertices, positions));
   }
 
-  /** The rows of some vertices that have been found, a piece at a time. */
+  /** The adjacency lists of some discovered vertices, in chunks. */
   async *rows(positions: Int32Array): AsyncGenerator<Neighbours & { readonly owners: Int32Array }> {
     for (const [from, to, edges] of piecesOf(await this.degrees(positions))) {
       await this.spend(edges + to - from);

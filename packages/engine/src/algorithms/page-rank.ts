@@ -4,9 +4,9 @@ import { joined, passingOf, withLength } from "../columns/pick.ts";
 import type { LocalAlgorithm, LocalScan } from "./local-scan.ts";
 
 /**
- * Personalised PageRank by pushing (Andersen, Chung and Lang, 2006). An active vertex keeps the share `restart` of the mass
- * that waits at it, and deals the rest out along its edges, or without any back to the root. All the pushes together read at
- * most 1 / (restart × epsilon) edges.
+ * Personalised PageRank by pushing (Andersen, Chung and Lang, 2006). An active vertex adds the share `restart` of its
+ * residual to its estimate, and spreads the rest over its edges, or back to the root if it has none. All the pushes
+ * together read at most 1 / (restart × epsilon) edges.
  */
 export class PageRank implements LocalAlgorithm {
   #estimates = new Float64Array(1);
@@ -34,7 +34,7 @@ export class PageRank implements LocalAlgorithm {
     }
   }
 
-  /** The root, because `truncate` always looks at it. */
+  /** Only the root is frozen, because `truncate` always adds it back. */
   isFrozen(position: number): boolean {
     return position === 0;
   }
@@ -51,7 +51,7 @@ export class PageRank implements LocalAlgorithm {
     return false;
   }
 
-  /** By position. What still waits at a vertex would leave at least its share there. */
+  /** The score at each position: its estimate, plus the share of its residual that a push would leave there. */
   scores(): Float64Array {
     const estimates = this.#estimates.subarray(0, this.search.vertices.length);
     return estimates.map((mass, at) => mass + this.options.restart * this.#residuals[at]);

@@ -18,7 +18,7 @@ export const adjacencyOfStore = (store: Store): Terrain => ({
   neighbours: (route, vertices) => store.lookups.listed(route, vertices, "neighbours"),
 });
 
-/** The vertices of several types under one numbering, so that a search need not know of types. */
+/** Numbers the vertices of several types in one range, like PyG's `to_homogeneous`, so that a search ignores types. */
 export class Space {
   /** Where each type's numbers start, and where the last one's end. */
   readonly #bases = [0];
@@ -64,12 +64,12 @@ export class Space {
     return { offsets, vertices: all };
   }
 
-  /** Each vertex's position in `types`; masked where it is. */
+  /** Each vertex's position in `types`; masked for a masked vertex. */
   typesOf(vertices: Int32Array): Int32Array {
     return vertices.map((vertex) => this.#bases.findLastIndex((base) => base <= vertex));
   }
 
-  /** Masked where the vertex is of another type. */
+  /** Each vertex's index within `type`; masked if it is of another type. */
   indexIn(type: string, vertices: Int32Array): Int32Array {
     if (this.types.length === 1) return vertices;
     const [base, end] = this.#bases.slice(this.types.indexOf(type));

@@ -1,12 +1,12 @@
 import { setImmediate } from "node:timers/promises";
 
-/** Long work that yields wherever it may be interrupted. */
+/** Long-running work, as a generator that yields wherever it may be paused. */
 export type Work<T> = Generator<void, T, void>;
 
 /** How long background work holds the thread, and so the most that it adds to a request. */
 const SLICE_MS = 0.2;
 
-/** Lets the event loop turn once the current slice is spent. */
+/** Runs work in time slices, and yields to the event loop between them. */
 export class Pace {
   #since = performance.now();
 
@@ -31,7 +31,7 @@ export class Pace {
   }
 }
 
-/** Does the work without a break. */
+/** Runs the work to its end without pausing. */
 export function atOnce<T>(work: Work<T>): T {
   for (;;) {
     const step = work.next();
@@ -47,7 +47,7 @@ export function* inRanges(count: number, size: number, each: (from: number, to: 
   }
 }
 
-/** Work that has no place to pause. */
+/** Wraps a computation that cannot be paused. */
 export function* later<T>(compute: () => T): Work<T> {
   yield;
   return compute();

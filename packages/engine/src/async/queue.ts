@@ -1,6 +1,6 @@
 import { ignore } from "./ignore.ts";
 
-/** Runs each piece of work after the one before has ended. */
+/** Returns a function that runs asynchronous tasks one at a time, in order. */
 export function queue(): <T>(work: () => Promise<T>) => Promise<T> {
   let tail: Promise<unknown> = Promise.resolve();
   return (work) => {

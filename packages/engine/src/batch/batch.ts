@@ -30,7 +30,7 @@ type ResultView = Vertices | Edges | SubGraph;
 
 type BatchOrigin = { plan: Plan; schema: Schema } & Pick<Batch, "version" | "epoch" | "number">;
 
-/** The view of what a chain held at `At`. */
+/** The view type of a step's result. */
 type ResultViewOf<G extends GraphTypes, At> =
   At extends AtVertices<infer T>
     ? Vertices<G["nodes"][T]["idType"], G["nodes"][T]["attrs"]>
@@ -38,7 +38,7 @@ type ResultViewOf<G extends GraphTypes, At> =
       ? Edges<G["nodes"][Src]["idType"], G["nodes"][Dst]["idType"], G["edges"][E]["attrs"]>
       : SubGraph;
 
-/** The aliases that may hold a `Kind`. */
+/** The aliases whose result may be of this `Kind`. */
 type AliasHolding<A extends Aliases, Kind> = {
   [K in keyof A & string]: [Extract<A[K], Kind>] extends [never] ? never : K;
 }[keyof A & string];
@@ -129,7 +129,7 @@ export class Batch<G extends GraphTypes = GraphTypes, A extends Aliases = Aliase
     return new Batch({ plan: this.#plan, schema: this.#schema, version, epoch, number }, new Map(copies), () => {});
   }
 
-  /** Hands the buffers back for a later batch, which is much faster than allocating new ones. */
+  /** Returns the buffers for reuse by a later batch, which is much faster than allocating new ones. */
   release(): void {
     this.#lease.end();
   }

@@ -12,7 +12,7 @@ type VerticesOrEdges = Vertices | Edges;
 const SHOWN_SLOTS = 5;
 const SHOWN_ATTRS = 6;
 
-/** The card, or all that can be said once the batch is released. */
+/** The card, or only a title if the batch has been released. */
 export function cardUnlessReleased(name: string, card: () => Card): Card {
   try {
     return card();

@@ -1,6 +1,6 @@
 import { HopgraphError } from "@hopgraph/gsl";
 
-/** The right to read a batch's buffers, which the batch and all its views share. */
+/** Guards a batch's buffers against reads after its release. The batch and all its views share one. */
 export class BatchLease {
   #onRelease?: () => void;
 

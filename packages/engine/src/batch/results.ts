@@ -8,7 +8,7 @@ export interface VerticesResult extends Layout {
   readonly kind: "vertices";
   readonly index: Int32Array;
   readonly rows: Rows;
-  /** Where ids are read on demand: reads them for a copy of `index`, even after the batch is released. */
+  /** If ids are read lazily: reads them for a copy of `index`, even after the batch is released. */
   readonly idsAt?: (index: Int32Array) => Column;
 }
 
@@ -25,7 +25,7 @@ export interface RelationResult extends SubgraphEdges {
   readonly rows: Rows;
   /** Under the step's `means`: the senders' attributes, a row for each receiver. */
   readonly means?: Rows["attrs"];
-  /** The receivers' degrees in the whole graph. Absent only until `onDemand` has seen the batch. */
+  /** The receivers' degrees in the whole graph. Absent only until `withLazyFields` has wrapped the batch. */
   readonly totals?: Degrees;
   /** As `idsAt`. */
   readonly totalsAt?: (index: Int32Array) => Degrees;
@@ -37,7 +37,7 @@ export interface SubgraphResult {
   readonly edges: readonly RelationResult[];
   readonly seedEdges?: Int32Array;
   readonly numGraphs?: number;
-  /** Under `temporal`: that of each subgraph. */
+  /** Under `temporal`: the time window of each subgraph. */
   readonly past?: Past;
 }
 
@@ -48,7 +48,7 @@ export type BatchResults = ReadonlyMap<string, StepResult>;
 export function copyResult<T>(value: T): T {
   if (ArrayBuffer.isView(value)) return (value as unknown as Uint8Array).slice() as T;
   if (Array.isArray(value)) return value.map(copyResult) as T;
-  // A copy has read all that was left for later, and must not hold on to the graph.
+  // Copying has evaluated every lazy field, and a copy must not keep the graph alive through a closure.
   if (typeof value === "function") return undefined as T;
   if (typeof value !== "object" || value === null) return value;
   return Object.fromEntries(Object.entries(value).map(([key, inner]) => [key, copyResult(inner)])) as T;

@@ -10,7 +10,7 @@ import { type JsonValue, slotsJson } from "./to-json.ts";
 
 export type AttrTypesByName = Record<string, AttrType>;
 
-/** Where a view's data came from. */
+/** The batch and the table that a view's data comes from. */
 export interface SlotViewOrigin {
   readonly lease: BatchLease;
   readonly type: string;

@@ -18,7 +18,7 @@ const SCHEMES: Readonly<Record<string, ServerKind>> = {
 
 const TIMEOUT_MS = 30_000;
 
-/** A database URL, taken apart. Only `shown` may be printed or stored. */
+/** A parsed database URL. Only `shown`, which has no credentials, may be printed or stored. */
 export interface Address {
   readonly kind: ServerKind;
   readonly scheme: string;

@@ -2,7 +2,7 @@ import { setMaxListeners } from "node:events";
 import { unlessAborted } from "../async/unless-aborted.ts";
 import { graphClosed } from "./graph-closed.ts";
 
-/** Ends a link's calls when it closes. Each of the clients can leave one unsettled if it is closed at the wrong moment. */
+/** Rejects a connection's pending calls when it closes. Each client library can leave a call unsettled otherwise. */
 export class Closing {
   readonly #controller = new AbortController();
 

@@ -17,7 +17,7 @@ export function serverError(code: ErrorCode, { shown, password }: Address, probl
   return new HopgraphError(code, `${shown}: ${problem.split(new RegExp(wholeWord(password), "u")).join("***")}`);
 }
 
-/** So that a password such as "a" does not blot out the message. */
+/** Matches whole words only, so that a password such as "a" does not redact the whole message. */
 const wholeWord = (text: string): string =>
   `(?<![\\p{L}\\d])${text.replace(/[$()*+./?[\\\]^{|}]/g, "\\$&")}(?![\\p{L}\\d])`;
 
@@ -25,7 +25,7 @@ const wholeWord = (text: string): string =>
 const reasonOf = (error: unknown): string =>
   messageOf((error instanceof AggregateError && error.errors[0]) || error).replace(/\.?\s*$/, "");
 
-/** What a user is told of a client's error. */
+/** Converts a client library's error to the one that users see. */
 export function failureOf(address: Address, error: unknown, isTransient: TransientErrorTest): unknown {
   if (error instanceof HopgraphError || (error as Error)?.name === "AbortError") return error;
   if (!isTransient(error)) return serverError("STORE_FAILED", address, `${reasonOf(error)}.`);
@@ -33,19 +33,19 @@ export function failureOf(address: Address, error: unknown, isTransient: Transie
   return serverError("STORE_UNREACHABLE", address, `the server cannot be reached (${reasonOf(error)}). ${remedy}`);
 }
 
-/** Settles as `work` does, or rejects as a network does once `ms` have passed. */
+/** Settles as `work` does, or rejects with ETIMEDOUT once `ms` have passed. */
 export function within<T>(ms: number, work: Promise<T>): Promise<T> {
   return new Promise((resolve, reject) => {
     const late = Object.assign(new Error(`no answer in ${Math.round(ms)} ms`), { code: "ETIMEDOUT" });
-    // An answer that came while this thread was busy is read before the immediate.
+    // The immediate lets an answer that arrived while this thread was busy be read first.
     const timer = setTimeout(() => setImmediate(() => reject(late)), ms);
     work.then(resolve, reject).finally(() => clearTimeout(timer));
   });
 }
 
 /**
- * Runs work that may safely be done twice, again and again for as long as the address allows. Each attempt is told how
- * many milliseconds it has.
+ * Retries idempotent work after transient errors, with backoff, until the address's time-out. Each attempt is given the
+ * milliseconds that remain.
  */
 export async function persistently<T>(
   address: Address,
@@ -64,7 +64,7 @@ export async function persistently<T>(
   }
 }
 
-/** Imports an optional peer. */
+/** Imports an optional peer dependency. */
 export async function peer<T>(name: string, store: string, load: () => Promise<T>): Promise<T> {
   try {
     return await load();

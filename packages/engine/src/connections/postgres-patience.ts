@@ -5,15 +5,15 @@ import type { Address } from "./address.ts";
 import { within } from "./failures.ts";
 import { clientConfig, loadPg } from "./postgres-client.ts";
 
-// For work that may rightly take far longer than the time-out: reading a user's table, or an import.
+// For work that may legitimately take far longer than the time-out: reading a user's table, or an import.
 
-/** Says goodbye without waiting for an answer, which a lost server would keep the process alive for. */
+/** Ends the connection without waiting for a reply, since waiting on a lost server would keep the process alive. */
 export function hangUp(client: Client): void {
   client.end().catch(ignore);
   setImmediate(() => client.connection.stream.destroy());
 }
 
-/** A connection of its own, on which `first` has been run. */
+/** Opens a dedicated connection, and runs the statement `first` on it. */
 export async function connected(address: Address, first: string, ms: number, signal?: AbortSignal): Promise<Client> {
   signal?.throwIfAborted();
   const client = new (await loadPg()).Client(clientConfig(address)).on("error", ignore);
@@ -27,13 +27,13 @@ export async function connected(address: Address, first: string, ms: number, sig
   }
 }
 
-/** Slow work is as silent as a lost server, so after half the time-out a second connection tells them apart. */
+/** Awaits `work`. A slow query looks like a lost server, so a second connection probes every half time-out. */
 export async function patiently<T>(address: Address, work: Promise<T>, signal?: AbortSignal): Promise<T> {
   const half = address.timeout / 2;
   const settled = work.then(ignore, ignore).then(() => true);
   const probe = (): Promise<void> =>
     connected(address, "SELECT", half, signal).then(hangUp, async (error) => {
-      // A refusal, such as of one connection too many, is an answer too.
+      // An error from the server, such as too many connections, also shows that it is alive.
       if (!(error instanceof (await loadPg()).DatabaseError)) throw error;
     });
   for (;;) {

@@ -33,7 +33,7 @@ async function optionsOf(address: Address): Promise<RedisOptions> {
   };
 }
 
-/** A call under way keeps the process alive by its timer, so an open graph need not. */
+/** A pending call keeps the process alive through its timer, so an idle connection need not. */
 const unrefOnConnect = (node: Redis): unknown => node.on("connect", () => node.stream.unref());
 
 /** A single server or a cluster, whichever the address leads to. */
@@ -66,7 +66,7 @@ export class RedisConnection {
     return persistently(this.address, isTransient, async (ms) => {
       const connected = this.#connected();
       try {
-        // A primary that hangs is replaced only for those who ask the cluster again.
+        // After a hung primary is replaced, only clients that ask the cluster again find the new one.
         return await within(
           Math.min(ms, this.address.timeout / 2),
           this.#closeSignal.unlessClosed(connected.then(work)),

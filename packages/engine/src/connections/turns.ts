@@ -1,6 +1,6 @@
 import type { HopgraphError } from "@hopgraph/gsl";
 
-/** Lets so many calls run at once. The others wait without a clock, since it is not the server that keeps them. */
+/** Limits how many calls run at once. The others wait with no time-out, since the server is not what delays them. */
 export class Turns {
   readonly #waiting: { resolve(): void; reject(error: unknown): void }[] = [];
   #first = 0;
@@ -13,7 +13,7 @@ export class Turns {
     try {
       return await work();
     } catch (error) {
-      // Those that wait would otherwise each find out in turn.
+      // Fails the waiting calls now, or each would time out in turn.
       if ((error as HopgraphError)?.code === "STORE_UNREACHABLE")
         for (const { reject } of this.#waiting.splice(this.#first)) reject(error);
       throw error;

@@ -3,7 +3,7 @@ import { AsyncByteQueue, type Data, type RecordBatch, RecordBatchFileWriter } fr
 import { arrowTable, encodeTexts, fixedListData, listData, numberData, offsetsOf } from "../batch/arrow-data.ts";
 import { emptyBlock, type OutputBlock, type OutputValues, type TableWriter } from "./columns.ts";
 
-/** Arrow's own queue never makes its writer wait for the disk. This one is emptied after each batch. */
+/** Arrow's own queue has no backpressure. This one is drained after each batch. */
 class BufferedArrowSink extends AsyncByteQueue {
   readonly #parts: Uint8Array[] = [];
 

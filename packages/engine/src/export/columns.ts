@@ -30,7 +30,7 @@ export type OutputValues =
   | { readonly type: "vector"; readonly values: Float32Array; readonly size: number }
   | { readonly type: "texts"; readonly values: readonly (readonly string[])[] };
 
-/** A few checked rows, in arrays of their own. Writers see only these, however large the caller's chunks are. */
+/** A bounded block of checked rows, in its own arrays. Writers see only these, however large the chunks are. */
 export interface OutputBlock {
   readonly rows: number;
   readonly columns: readonly OutputValues[];
@@ -50,7 +50,7 @@ const BLOCK_VALUES = 2 ** 18;
 
 const widthOf = ({ type, size }: OutputColumn): number => (type === "vector" ? (size as number) : 1);
 
-/** Letter case does not tell names apart, because DuckDB would rename one of them in silence. */
+/** Names are compared without case, because DuckDB would silently rename one of two that differ only in case. */
 export function checkDistinct(names: readonly string[]): void {
   const seen = new Set<string>();
   for (const name of names) {
@@ -137,7 +137,7 @@ function valuesOf(
   }
 }
 
-/** Checks a chunk that `before` rows precede, and cuts it up. */
+/** Checks a chunk and cuts it into blocks. `before` is the number of rows already written. */
 export function* splitIntoBlocks(
   columns: readonly OutputColumn[],
   chunk: OutputChunk,

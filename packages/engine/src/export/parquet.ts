@@ -69,7 +69,7 @@ function tableFunction(columns: readonly OutputColumn[], next: () => OutputBlock
 export const writeParquet: TableWriter = async (path, columns, rowBlocks) => {
   const spoolPath = `${path}.rows`;
   await using spool = await open(spoolPath, "wx+", 0o600);
-  // Without a name, it is gone as soon as it is closed, even by the death of the process.
+  // Once unlinked, the file disappears when it is closed, even if the process dies.
   await rm(spoolPath);
   const starts = [0];
   let rows = 0;

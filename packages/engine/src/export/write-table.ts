@@ -51,7 +51,7 @@ export function tableFormat(path: string, format?: string): TableFormat {
   throw invalidArgument(`Unknown format ${show(format)}. ${choices(format, Object.keys(WRITERS))}`);
 }
 
-/** The file to make or replace, past any link, and the permissions to keep. A rename would replace anything at all. */
+/** The file to write, after symbolic links, and its permissions. Checked, since `rename` would replace anything. */
 async function targetOf(path: string): Promise<{ target: string; mode?: number }> {
   if (path.endsWith("/") || path.endsWith(sep)) throw new Error("it names a folder");
   const stats = await stat(path).catch((error: NodeJS.ErrnoException) => {
@@ -63,7 +63,7 @@ async function targetOf(path: string): Promise<{ target: string; mode?: number }
   return { target: await realpath(path), mode: stats.mode & 0o777 };
 }
 
-/** Has `write` fill a new file, which takes the place of `path` only once it is whole and on the disk. */
+/** Writes atomically: `write` fills a temporary file, which replaces `path` once it is complete and synced. */
 async function replaceFile(path: string, write: (temporary: string) => Promise<void>): Promise<void> {
   const { target, mode } = await targetOf(path);
   const temporary = join(dirname(target), `.hopgraph-${randomUUID()}`);

@@ -71,9 +71,9 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
    */
   declare readonly types?: Required<G>;
   readonly #runtime: GraphRuntime;
-  /** What its queries are built on. */
+  /** A schema that always reflects the newest version. Queries are built on it. */
   readonly #liveSchema = following(() => this.schema);
-  /** That of the graph which this is a view of, or its own. */
+  /** Identifies the graph: the live schema of the graph that this is a view of, or its own. */
   readonly #origin: Schema;
   #last: Pick<Store, "schema" | "version">;
 
@@ -360,7 +360,7 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
     return this.close();
   }
 
-  /** Once it is closed, the last that it had. */
+  /** The newest schema and version; after closing, the last that it had. */
   #newest(): Pick<Store, "schema" | "version"> {
     const { schema, version } = this.#runtime.isOpen ? this.#runtime.store : this.#last;
     if (schema === this.#last.schema) return this.#last;

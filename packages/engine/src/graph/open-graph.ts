@@ -34,7 +34,7 @@ const MAX_MANIFEST_BYTES = 16 << 20;
 
 /** For the attributes of a database, unless `memory` says otherwise. */
 const CACHE_BYTES = 256e6;
-/** Less is likelier to be a number of megabytes than of bytes. */
+/** A smaller value was probably meant as megabytes. */
 const MIN_MEMORY_BYTES = 2 ** 14;
 
 /** Checks the options, and gives the module of each custom strategy. */

@@ -14,7 +14,7 @@ import type { SaveOptions } from "../stores/save-options.ts";
 import type { Storable } from "../stores/versions.ts";
 import { imageOf } from "../versions/graph-image.ts";
 
-/** Checks what `Graph.save` was given, and gives the work. */
+/** Checks the arguments of `Graph.save`, and returns the function that does the saving. */
 export function prepareSave(
   location: string | URL,
   options: SaveOptions,

@@ -124,7 +124,7 @@ const hasSplitForEach = ({ source, split }: { source?: TableSource; split?: unkn
   !Array.isArray(split) || (isPaths(source) && [source].flat().length === split.length);
 const SPLITS_MESSAGE = 'A list as "split" names the split of each path in "source", so the two must be equally long.';
 
-/** Splits that go by path are kept apart. To an update, which has other files, they are a column called "split". */
+/** Moves a list of splits, one for each path, to `pathSplits`. Updates give the split in a column called "split". */
 function withPathSplits<T extends { split?: ColumnRef | string[] }>(
   spec: T,
 ): Omit<T, "split"> & { split?: ColumnRef; pathSplits?: readonly string[] } {
@@ -147,7 +147,7 @@ const join = only({ source: sourceSchema, id: column.optional(), format: table.f
   .refine(hasSplitForEach, SPLITS_MESSAGE)
   .transform(withPathSplits);
 
-/** What two tables of one vertex type both give, if anything. */
+/** The first label, split or attribute that two tables of one vertex type both define. */
 function firstDuplicate(tables: readonly { label?: unknown; split?: unknown; attrs: object }[]): string | undefined {
   const given = tables.flatMap(({ label, split, attrs }) => [
     ...(label === undefined ? [] : ["a label"]),

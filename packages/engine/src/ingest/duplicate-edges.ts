@@ -15,8 +15,8 @@ function rowKeyReader(column: Column): (row: number) => string {
 
 /**
  * Clears `keep` for each row of an undirected type that equals an earlier one apart from direction, and returns how
- * many there were. Rows are grouped by their lower end, so a repeated pair is found with one mark for each vertex; only
- * those are compared in full.
+ * many there were. Rows are grouped by their lower endpoint, so a repeated pair is found with one array entry for each
+ * vertex; only repeated pairs are compared in full.
  */
 export function dropDuplicateEdges(
   { src, dst }: EdgeList,

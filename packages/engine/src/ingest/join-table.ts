@@ -20,7 +20,7 @@ export interface JoinedTable {
   readonly readSettings: Reading;
 }
 
-/** Positions in a joined table mean nothing in an update, which has the type's own layout, so columns go by name. */
+/** Replaces positions by names: an update has the layout of the type's main table, not that of the joined one. */
 function withColumnNames(
   { label, split, attrs }: JoinedTable["spec"],
   header: readonly string[] | undefined,

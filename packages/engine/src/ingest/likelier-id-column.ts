@@ -8,7 +8,7 @@ const DEFAULTS: Record<IdColumnKey, { readonly position: number; readonly name: 
   dst: { position: 1, name: /^(?:dst|dest|destination|target|to|tail)(?:[_ ]?id)?$/ },
 };
 
-/** Notes it if ids were taken from their default position, though the header suggests another column. */
+/** For ids that were read from their default position: adds a note if the header suggests another column. */
 export function noteLikelierIdColumn(
   type: string,
   key: IdColumnKey,

@@ -19,11 +19,11 @@ import type { EdgeLoadSummary } from "./summary.ts";
 /** The vertex type at one end of an edge type. */
 export interface EndpointVertices {
   readonly ids: VertexIdResolver;
-  /** Names its table; absent when it has none and is made from the edges. */
+  /** The name of its table; absent if its vertices come only from edges. */
   readonly table?: string;
 }
 
-/** An end that its vertex table lacks. */
+/** An edge's endpoint is not in its vertex table. */
 export class UnknownEndpointError extends InvalidCellError {}
 
 /** As `ids.read`, but an empty cell is MASKED and no error: a foreign key is empty where there is no edge. */
@@ -34,7 +34,7 @@ function readNullableIds(ids: VertexIdResolver, cells: CellChunk, unknown: "add"
     if (cells.isEmpty(i)) gaps.push(i);
     else if (filled < 0) filled = i;
   }
-  // Each gap stands in for the id above it, which keeps the rows' numbers and the order in which ids are added.
+  // Each empty cell borrows a neighbouring id, which keeps the row numbers and the order in which ids are added.
   for (const gap of filled < 0 ? [] : gaps) {
     const from = gap < filled ? filled : gap - 1;
     cells.starts[gap] = cells.starts[from];

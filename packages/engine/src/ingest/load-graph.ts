@@ -29,7 +29,7 @@ export async function loadGraph(spec: GraphSpec, folder: string, options: LoadOp
   }
 }
 
-/** As `loadGraph`, but a bad cell is thrown as it is, for a caller that can do something about it. */
+/** As `loadGraph`, but throws `InvalidCellError` unconverted, for a caller that can recover from it. */
 export async function loadInSession(spec: GraphSpec, session: LoadSession): Promise<LoadedGraph> {
   // Ids are read as integers until one is not. That is nearly always the first, so starting again costs little.
   const textTypes = new Set<string>();

@@ -27,7 +27,7 @@ export const columnRequestOf = (fields: readonly FieldParser[], format: ColumnRe
   format,
 });
 
-/** Hands each field its cells. */
+/** Passes each parser its columns of the chunk. */
 export function feedFields(
   fields: readonly FieldParser[],
   chunk: readonly CellChunk[],
@@ -41,7 +41,7 @@ export function feedFields(
   }
 }
 
-/** Feeds every row of a table's source to its fields, in order. Returns the header of its first part. */
+/** Feeds every row of a table's source to its parsers, in order. Returns the header of its first part. */
 export async function readTable(
   type: string,
   { source, format, pathSplits, defaultedIds = [] }: TableSpec,

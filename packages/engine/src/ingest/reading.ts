@@ -10,7 +10,7 @@ export interface Reading {
   readonly times?: TimeNotation;
   /** Whether it is a vertex type without a table, whose vertices are those that edges name. */
   readonly isFromEdges?: boolean;
-  /** Those of the tables that were joined to it. */
+  /** The settings of the tables that were joined to it. */
   readonly joined?: readonly Reading[];
 }
 

@@ -1,12 +1,12 @@
 /**
- * Everything that loading did beyond taking each row as it stood.
+ * What loading merged, skipped or assumed.
  *
  * @example
  * g.summary.edges.cites; // { rows: 5429, merged: 151, skipped: 0 }
  */
 export interface LoadSummary {
   readonly edges: Readonly<Record<string, EdgeLoadSummary>>;
-  /** Sentences on what was assumed or passed over, such as an encoding or a title above a header. */
+  /** Notes on what was assumed or skipped, such as an encoding or a title above a header. */
   readonly notes: readonly string[];
   /** For each edge type of a folder or of PostgreSQL, as it was last written whole. */
   readonly locality?: Readonly<Record<string, Locality>>;

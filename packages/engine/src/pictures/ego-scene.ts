@@ -12,7 +12,7 @@ function slotsOf({ offsets, shape }: Vertices, row: number): [start: number, end
   return offsets ? [offsets[row], offsets[row + 1]] : [row * shape[1], (row + 1) * shape[1]];
 }
 
-/** The tree under a seed with at most `widest` children for each vertex, stopping at `room` slots. */
+/** The tree under a seed, with at most `maxChildren` children for each vertex and `maxSlots` slots in all. */
 function treeOf(
   { ego, hops }: EgoGraph,
   seed: number,

@@ -1,6 +1,6 @@
 export type Point = readonly [x: number, y: number];
 
-/** Points scaled alike in both directions to fill a box, but by no more than `most`, and how much of its height they need. */
+/** Scales points uniformly to fill a box, by a factor of at most `most`, and returns the height that they need. */
 export function fitInto(
   points: readonly Point[],
   box: { width: number; height: number; padding: number; side: number },

@@ -1,5 +1,5 @@
-// ECharts caches the widths of texts in a plain object, so measuring "__proto__" or "constructor" would write to the
-// prototypes of the whole process. Such a text carries a mark while ECharts has it. `printable` lets no other through.
+// ECharts caches text widths in a plain object, so measuring "__proto__" or "constructor" would pollute the prototypes
+// of the whole process. Such text gets a guard character while ECharts has it. `printable` removes any other.
 
 const GUARD = "\u2069";
 
@@ -7,7 +7,7 @@ export const guardText = (text: string): string => (text in Object.prototype ? t
 
 export const removeGuards = (svg: string): string => svg.replaceAll(GUARD, "");
 
-/** A copy of a chart's options in which every text, and whatever a formatter returns, is inert. */
+/** A copy of a chart's options in which every string, and whatever a formatter returns, is guarded. */
 export function withGuardedText<T>(value: T): T {
   if (typeof value === "string") return guardText(value) as T;
   if (typeof value === "function") return ((...args: unknown[]) => withGuardedText(value(...args))) as T;

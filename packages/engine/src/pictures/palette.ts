@@ -21,8 +21,8 @@ const UNLABELLED = "#d9dde3";
 const byName = new Intl.Collator("en", { numeric: true }).compare;
 
 /**
- * A colour for each of the commonest groups, grey for the rest and for what is in none, and the legend that says so. If
- * all that there are, `known`, can have a colour, each keeps its own from one picture to the next.
+ * Gives each of the commonest groups a colour, and grey to the rest and to the unlabelled, with a legend. If the
+ * palette has room for all the `known` groups, each keeps its colour from one picture to the next.
  */
 export function colouring(
   groups: readonly (string | undefined)[],

@@ -57,7 +57,7 @@ function heading(title: string, { caption, legend = [] }: Figure, width: number)
   return { parts, bottom: y + 14 };
 }
 
-/** Drops what serves only a live chart, and names ids for the content: ECharts numbers them by the charts before. */
+/** Drops interactive markup, and derives ids from the content: ECharts numbers them by how many charts came before. */
 function normalizeSvg(svg: string): string {
   const unstyled = removeGuards(svg)
     .replace(/<style[^>]*>.*?<\/style>\n?/s, "")

@@ -10,7 +10,7 @@ export interface SampleLayout {
   readonly nameRoom: number;
   /** The circles that the hops of an EgoGraph lie on. */
   readonly rings: readonly { readonly centre: Point; readonly radius: number }[];
-  /** In an EgoGraph: the way from its seed to each vertex, in radians, and whether that is on the outer ring. */
+  /** In an EgoGraph: the direction from its seed to each vertex, in radians, and whether that is on the outer ring. */
   readonly bearings?: readonly { readonly angle: number; readonly isOuter: boolean }[];
 }
 

@@ -7,7 +7,7 @@ export interface SceneVertex {
   /** Absent for a masked slot. */
   readonly name?: string;
   readonly label?: string;
-  /** All that its type has. */
+  /** All the classes of its type. */
   readonly classes?: readonly (string | number)[];
   /** 0 for a seed. */
   readonly hop: number;

@@ -30,7 +30,7 @@ function seedsOf({ seedEdges, seedsByType }: SubGraph): { count: number; at(i: n
   };
 }
 
-/** What is within reach of some seeds through at most `widest` senders for each vertex. It gives up past `room`. */
+/** The vertices reachable from some seeds through at most `maxSenders` each. It stops past `maxVertices`. */
 function reachableVertices(
   graph: SubGraph,
   seeds: readonly ReachedVertex[],
@@ -86,7 +86,7 @@ export function subgraphScene(graph: SubGraph, limit: number, wanted?: number, n
     const [from, to] = ends.map(({ type, at }) => positions.get(keyOf(type, at)));
     return from === undefined || to === undefined ? [] : [{ from, to }];
   });
-  // When some must go, those stay that tie each vertex to the hop before it.
+  // If some edges must be dropped, keep those that link each vertex to the previous hop.
   const isInward = ({ from, to }: SceneEdge): number => Number(members[from].hop > members[to].hop);
   const lines = edges.sort((a, b) => isInward(b) - isInward(a)).slice(0, EDGES_PER_VERTEX * limit);
 

@@ -32,7 +32,7 @@ export class BreadthFirstSearch implements LocalAlgorithm {
   }
 }
 
-/** Breadth-first search that keeps every vertex one level up from which an edge leads to each. */
+/** Breadth-first search that records every shortest-path predecessor of each vertex. */
 export class ShortestPathSearch extends BreadthFirstSearch {
   /** Linked lists: each position's first entry, and each entry's predecessor and next entry. Entry 0 ends a list. */
   #heads = new Int32Array(1);

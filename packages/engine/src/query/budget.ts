@@ -11,7 +11,7 @@ export interface QueryLimits {
   readonly signal?: AbortSignal;
 }
 
-/** What one run of a query may still spend. It also lets the event loop turn, or no abort could arrive. */
+/** Enforces the limits of one run of a query. It also yields to the event loop, so that an abort can arrive. */
 export class QueryBudget {
   #edges = 0;
   readonly #started = performance.now();

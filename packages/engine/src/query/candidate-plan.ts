@@ -9,7 +9,7 @@ export interface QueryContext {
   readonly limit: number;
   /** Whether they will only be counted. */
   readonly counts: boolean;
-  /** Whether strategies that are sure to cost more than another may be left out. */
+  /** Whether plans that are sure to cost more than another may be left out. */
   readonly onlyBest: boolean;
 }
 
@@ -27,6 +27,6 @@ export interface CandidatePlan {
   readonly cost: number;
   /** What it does, with the rows that each step is expected to give. */
   readonly steps: readonly { readonly text: string; readonly rows: number }[];
-  /** Adds the rows that each step does give to `actual`. It yields at least one piece, so that the columns are known. */
+  /** Adds each step's actual rows to `actual`. It yields at least one chunk, so that the columns are known. */
   run(actual: number[]): AsyncGenerator<QueryResultChunk>;
 }

@@ -1,6 +1,6 @@
 import type { CandidatePlan } from "./candidate-plan.ts";
 
-/** What running the chosen strategy showed. */
+/** The actual rows of each step of the chosen plan, and its running time. */
 export interface QueryRunStats {
   readonly actual: readonly number[];
   readonly ms: number;
@@ -9,7 +9,7 @@ export interface QueryRunStats {
 const formatNumber = (value: number): string =>
   value >= 1e15 ? value.toExponential(1) : value.toLocaleString("en-US", { maximumFractionDigits: value < 10 ? 1 : 0 });
 
-/** The first column to the left, and the others to the right. */
+/** Aligns the first column to the left, and the others to the right. */
 function alignColumns(rows: readonly (readonly string[])[]): string[] {
   const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
   return rows.map((row) =>

@@ -7,7 +7,7 @@ import type { VertexSet } from "./vertex-set.ts";
 // The cost model follows GoDB (Jamadagni and Simmhan, 2016): the rows after a step are those before it, times the degree,
 // times the share that passes the tests, and a plan costs the sum of what its steps read.
 
-/** One step of a pattern's plan. Each takes the rows so far, and places one more variable or tests a link. */
+/** One step of a pattern's plan. It takes the rows so far, and binds one more variable or tests a link. */
 export type JoinStep =
   | { readonly kind: "scan"; readonly variable: number }
   | { readonly kind: "edges"; readonly link: number }
@@ -24,13 +24,13 @@ export interface CostedJoinStep {
 export const orient = ({ route, from, to }: Pattern["links"][number], isReversed: boolean) =>
   isReversed ? { route: reversed(route), near: to, far: from } : { route, near: from, far: to };
 
-/** In edges read: finding a vertex's row, and looking for one edge. */
+/** Costs in units of one edge read: finding a vertex's adjacency list, and testing for one edge. */
 const ROW_COST = 6;
 const CHECK_COST = 12;
 
-/** Orders a pattern's moves, and estimates what each gives and costs. */
+/** Orders a pattern's join steps, and estimates the rows and cost of each. */
 export class JoinPlanner {
-  /** `shares` are those of each link's edges that pass its tests. */
+  /** `selectivities` has, for each link, the fraction of its edges that pass its filters. */
   constructor(
     private readonly store: Store,
     private readonly pattern: Pattern,
@@ -41,7 +41,7 @@ export class JoinPlanner {
   /** The plan that begins with `first`. Checks come as soon as they can, and then the link that gives the fewest rows. */
   async from(first: JoinStep): Promise<CostedJoinStep[]> {
     const { links, variables } = this.pattern;
-    /** For each variable that is placed: the route that led to it, if one did. */
+    /** For each bound variable: the route that led to it, if any. */
     const placed = new Map<number, Route | undefined>();
     const open = new Set(links.keys());
     const plan: CostedJoinStep[] = [];

@@ -7,7 +7,7 @@ import type { QueryContext } from "./candidate-plan.ts";
 import { type JoinStep, orient } from "./join-planner.ts";
 import { sourceRows, type VertexSet } from "./vertex-set.ts";
 
-/** Rows under way. There is a place for each variable's vertex, and then for each link's edge. */
+/** Partial matches: a column of vertices for each variable, then a column of edges for each link. */
 export interface VariableBindings {
   readonly count: number;
   readonly columns: readonly (Int32Array | undefined)[];
@@ -39,7 +39,7 @@ function distinctNeighbours({ offsets, vertices }: Neighbours, marks: Uint8Array
   return { offsets: kept, vertices: vertices.subarray(0, kept[offsets.length - 1]) };
 }
 
-/** Runs a pattern's moves depth first and a piece at a time, so that each holds no more than one piece. */
+/** Runs a pattern's join steps depth first and in chunks, so that each step holds at most one chunk. */
 export class PatternJoin {
   readonly #marks = new Map<string, Uint8Array>();
 
@@ -82,7 +82,7 @@ export class PatternJoin {
     }
   }
 
-  /** Tests two variables that must differ, in the move that places the second. */
+  /** Filters on two variables that must differ, in the step that binds the second. */
   #apart(rows: VariableBindings, before: VariableBindings, pair: readonly number[]): VariableBindings {
     const [a, b] = pair.map((place) => rows.columns[place]);
     if (!a || !b || pair.every((place) => before.columns[place])) return rows;
@@ -162,7 +162,7 @@ export class PatternJoin {
     );
   }
 
-  /** Whether a last move keeps every edge, so that degrees count its rows. */
+  /** Whether the last step keeps every edge, so that summing degrees counts its rows. */
   #isOnlyCounted(step: JoinStep): step is Extract<JoinStep, { kind: "cross" }> {
     if (!this.context.counts || step.kind !== "cross" || this.pattern.distinct) return false;
     const link = this.pattern.links[step.link];

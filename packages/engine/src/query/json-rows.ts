@@ -46,7 +46,7 @@ export function jsonRows(table: Table): Row[] {
     if (integers && ids >= 0)
       columns[ids] = columns[ids].map((id, at) => restoreIntegerIds(id, columns[types][at], integers));
   }
-  // Copying a model keeps a name such as "__proto__" an ordinary key.
+  // Copying a template keeps a name such as "__proto__" an ordinary key.
   const template = Object.fromEntries(names.map((name): [string, JsonValue] => [name, null]));
   return Array.from({ length: table.numRows }, (_, at) => {
     const row = { ...template };

@@ -39,7 +39,7 @@ function describeStep({ variables, links }: Pattern, sets: readonly VertexSet[],
   return `${step.kind} ${route.edge} from ${ends.map((at) => variables[at].name).join(" to ")}`;
 }
 
-/** A strategy for each variable at which a pattern can start. From the middle, its two sides are joined on that variable. */
+/** A candidate plan for each variable at which a pattern can start. From the middle, its two sides join there. */
 export async function patternPlans(pattern: Pattern, context: QueryContext): Promise<CandidatePlan[]> {
   const { store } = context;
   const sets = await Promise.all(pattern.variables.map((variable) => VertexSet.of(store, variable)));

@@ -11,7 +11,7 @@ import { estimateSearch } from "./search-plans.ts";
 import { vertexIdData, vertexTypeData } from "./vertex-columns.ts";
 import { VertexSet } from "./vertex-set.ts";
 
-/** Paths that have not been handed on yet. */
+/** Collects paths until they are yielded as a chunk. */
 class PathBuffer {
   #vertices: number[] = [];
   #offsets = [0];

@@ -47,15 +47,15 @@ export async function estimateSearch(
   return { vertices, cost };
 }
 
-/** A root's rows, by column. Those named `id` and `parent` hold vertices. */
+/** The result rows of one root, by column. The columns `id` and `parent` hold vertices. */
 type SearchRows = { readonly id: Int32Array } & Readonly<Record<string, Int32Array | Float64Array>>;
 
 interface RootSearch {
   readonly text: string;
-  /** For each root. */
+  /** The estimated rows and cost for each root. */
   readonly rows: number;
   readonly cost: number;
-  /** No rows, in the right columns. */
+  /** An empty result with the right columns. */
   readonly none: SearchRows;
   from(root: number, scan: LocalScan): Promise<SearchRows>;
 }
@@ -134,7 +134,7 @@ export async function bfsPlans(bfs: Bfs, context: QueryContext): Promise<Candida
   return [...(canScan ? [storeScanPlan(bfs, roots, search, context)] : []), perRootPlan(bfs, roots, search, context)];
 }
 
-/** The store makes the searches itself, from as many roots in one call as are expected to fill a piece. */
+/** The store runs the searches itself, with as many roots in one call as are expected to fill a chunk. */
 function storeScanPlan(
   bfs: Bfs,
   roots: VertexSet,

@@ -3,8 +3,8 @@ import { highest } from "../algorithms/page-rank.ts";
 import { positionsTo } from "../columns/offsets.ts";
 
 /**
- * A sweep cut: the root, then the others by score over degree, as far as gives the lowest conductance. That is the edges
- * that leave a set, over the sum of its degrees or of those of all the rest, whichever is less. `volume` is the two together.
+ * A sweep cut: orders the root first and the others by score over degree, and takes the prefix of lowest conductance.
+ * That is the edges leaving a set, over the smaller of its volume and the rest's. `volume` is the graph's total.
  */
 export async function sweepCut(
   search: LocalScan,

@@ -6,7 +6,7 @@ import type { Column } from "../columns/column.ts";
 import { idText } from "../columns/id-text.ts";
 import type { Store } from "../stores/store.ts";
 
-/** Null where masked. If some of a space's types have integer ids and some text, all are text. */
+/** The ids of some vertices, null where masked. If the view mixes integer and text ids, all are text. */
 export async function vertexIdData({ lookups }: Store, space: Space, vertices: Int32Array): Promise<Data> {
   const read = async (type: string): Promise<Column> =>
     (await lookups.rows({ of: "nodes", type }, space.indexIn(type, vertices), [])).ids as Column;
@@ -21,7 +21,7 @@ export async function vertexIdData({ lookups }: Store, space: Space, vertices: I
   return encodeTexts(owners.map(idText), valid);
 }
 
-/** Undefined if the space has only one type. */
+/** The type of each vertex; undefined if the view has only one type. */
 export function vertexTypeData(space: Space, vertices: Int32Array): Data | undefined {
   if (space.types.length === 1) return undefined;
   const valid = validityOf(vertices.length, (row) => vertices[row] >= 0);

@@ -9,7 +9,7 @@ import { resolveSeeds } from "../runtime/prepare-job.ts";
 import type { Estimate } from "../stores/lookups.ts";
 import type { Store } from "../stores/store.ts";
 
-/** A set that costs less than this to list is listed for the planner, which then knows its size and degrees. */
+/** A set that costs less than this to list is listed during planning, to get its exact size and degrees. */
 const CHEAP_LISTING_COST = 4096;
 const DEGREE_SAMPLE_SIZE = 128;
 
@@ -36,7 +36,7 @@ async function explicitVertices(store: Store, { type, among, anchors }: Variable
   return common;
 }
 
-/** The vertices that may stand for a variable. A query either lists them, or tests those that it comes upon. */
+/** The vertices that a variable may be bound to. A query either lists them, or tests those that it reaches. */
 export class VertexSet {
   #listed?: Int32Array;
   #isMember?: (vertex: number) => boolean;
@@ -78,7 +78,7 @@ export class VertexSet {
     return this.#listed ? this.size : this.estimate.cost + this.store.lookups.roundTrip;
   }
 
-  /** For each vertex. */
+  /** The cost of testing one vertex. */
   get testCost(): number {
     return this.isWhole ? 0 : this.#listed ? 0.5 : 2 * this.variable.has.length;
   }
@@ -106,7 +106,7 @@ export class VertexSet {
   async test(vertices: Int32Array): Promise<Uint8Array | undefined> {
     if (this.isWhole) return undefined;
     const { type, has } = this.variable;
-    // Once testing has cost as much as listing would, the list is the better buy.
+    // Once testing has cost as much as listing would, listing is the cheaper way to go on.
     this.#tested += this.testCost * vertices.length;
     if (!this.#listed && this.#tested < this.listingCost)
       return this.store.lookups.passing({ of: "nodes", type }, vertices, has);

@@ -12,7 +12,7 @@ function seedsOfRank({ seeds, rank, worldSize }: EpochJob): number {
   return Math.max(0, Math.ceil((seeds.count - rank) / worldSize));
 }
 
-/** Every rank has as many batches as the first, as training in step needs, unless it has fewer seeds than that. */
+/** Every rank has as many batches as rank 0, as synchronous training needs, unless it has fewer seeds than that. */
 export function batchCount(job: EpochJob): number {
   const [{ batch, order }] = job.plan.steps;
   if (order === "endless" && seedsOfRank(job) > 0) return Number.POSITIVE_INFINITY;
@@ -28,7 +28,7 @@ function seedPositions(job: EpochJob, batch: number, into: Allocator): Int32Arra
     const rng = new Rng(seed, epoch, batch * worldSize + rank);
     return into.make(Int32Array, size).map(() => rng.below(share) * worldSize + rank);
   }
-  // A rank that is a seed short of filling its last batch leaves one over from the batch before.
+  // A rank with one seed too few to start its last batch takes one from the batch before.
   const startOf = (number: number): number => Math.min(number * size, share - (batchCount(job) - number));
   const first = startOf(batch);
   const out = into.make(Int32Array, startOf(batch + 1) - first);
@@ -38,7 +38,7 @@ function seedPositions(job: EpochJob, batch: number, into: Allocator): Int32Arra
   return out;
 }
 
-/** The indices of the seeds of one batch and, under `temporal`, the past of each. */
+/** The indices of the seeds of one batch and, under `temporal`, the time window of each. */
 export async function batchSeeds(
   job: EpochJob,
   batch: number,

@@ -4,7 +4,7 @@ import { withHeadroom } from "../columns/arena.ts";
 /** From this size on, moving buffers between threads makes V8 run a full collection every few batches. */
 const LARGE_BYTES = 4 << 20;
 
-/** Returns a buffer's memory at once, which a collection might not do for minutes: a closed port drops what it is given. */
+/** Frees a buffer now, which garbage collection might not do for minutes: a closed port drops what is sent to it. */
 function free(buffer: ArrayBuffer): void {
   const { port1 } = new MessageChannel();
   port1.close();
@@ -30,7 +30,7 @@ export class BufferPool {
     this.#capacity = Math.max(this.#capacity, batches);
   }
 
-  /** A buffer that suits a batch of about `bytes`, or else the size of a new one. With 0, for unknown, any suits. */
+  /** A pooled buffer for a batch of about `bytes` (0 if unknown), or else the size of a new one to allocate. */
   take(bytes: number, crossesThreads: boolean): ArrayBufferLike | number {
     const size = withHeadroom(bytes);
     const at = this.#free.findLastIndex(({ byteLength }) => byteLength >= bytes && (!bytes || byteLength <= 4 * size));
@@ -42,7 +42,7 @@ export class BufferPool {
     return buffer;
   }
 
-  /** The buffers of a released batch. Those after the first held what outgrew it, and would suit no other batch. */
+  /** Takes back a released batch's buffers. Only the first is reused; the others held its overflow. */
   give(buffers: readonly ArrayBufferLike[], crossesThreads: boolean): void {
     this.#hasSeenRelease = true;
     for (const [i, buffer] of buffers.entries()) {

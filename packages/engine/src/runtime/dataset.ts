@@ -56,7 +56,7 @@ export class Dataset<G extends GraphTypes = GraphTypes, A extends Aliases = Alia
       const memory = pool.take(this.#largestBatch, workers > 0);
       const { results, buffers, bytesUsed } = await run({ job, batch, memory });
       this.#largestBatch = Math.max(this.#largestBatch, bytesUsed);
-      // A shared buffer comes back from a worker as another object, and the pool follows the life of its own.
+      // A shared buffer returns from a worker as a new object, but the pool tracks the lifetime of the original.
       const first = memory instanceof SharedArrayBuffer ? memory : buffers[0];
       return new Batch(
         { plan: this.#plan, schema: store.schema, version: store.version, epoch, number: batch },

@@ -11,7 +11,7 @@ import { batchSeeds } from "./batch-seeds.ts";
 import type { BatchOutput, BatchTask } from "./epoch-job.ts";
 import { fetchResult, withSeedTimes } from "./fetch-result.ts";
 
-/** Batches that one thread has under way while it waits for a server. */
+/** How many batches one thread has in flight while it waits for a database. */
 const LANES = 2;
 
 /** Makes batches on the current thread. */
@@ -25,7 +25,7 @@ export class BatchExecutor {
   }
 }
 
-/** Working memory that is kept from one batch to the next, and that tasks therefore take turns to use. */
+/** Scratch memory that is reused from batch to batch, so tasks on one lane run one at a time. */
 class ExecutorLane {
   tasks = 0;
   #scratch = new Arena(new ArrayBuffer(0));
@@ -38,7 +38,7 @@ class ExecutorLane {
       try {
         return await this.#make(task);
       } catch (error) {
-        // Other calls of the batch may still be waiting, and will write where they were told to.
+        // Other calls of this batch may still be pending, and will write into the old arena.
         this.#scratch = new Arena(new ArrayBuffer(0));
         throw error;
       } finally {

@@ -7,7 +7,7 @@ import { pastOf } from "../sampling/past.ts";
 import type { Reader } from "../stores/store.ts";
 import { metapathIds } from "./metapath-ids.ts";
 
-/** Turns the indices of a returned step into its part of a batch, with everything in `out`. Given pairs are not stored. */
+/** Fetches the ids and attributes of an aliased step into `out`. `isStored` is false for caller-given pairs. */
 export async function fetchResult(
   reader: Reader,
   step: Step,
@@ -34,7 +34,7 @@ export async function fetchResult(
   return { kind: "edges", shape, offsets, index, rows, src, dst };
 }
 
-/** A shape of `[rows, k]` says all that its offsets would. */
+/** Offsets are dropped when the shape is `[rows, k]`, which implies them. */
 function layoutOf({ shape, offsets }: Layout, out: Allocator): Layout {
   return { shape, offsets: offsets && shape.length === 1 ? copyOf(offsets, out) : undefined };
 }
@@ -58,7 +58,7 @@ async function fetchSubgraph(
   slots: SubgraphSlots,
   out: Allocator,
 ): Promise<SubgraphResult> {
-  // What `onDemand` can read later is left out.
+  // What `withLazyFields` can read later is left out.
   const { isAtHand } = reader;
   const fetch = async (table: TableRef, index: Int32Array): Promise<{ index: Int32Array; rows: Rows }> => {
     const rows = await reader.rows(table, index, step.select, out);

@@ -8,8 +8,8 @@ import { openReader } from "../stores/open-reader.ts";
 import type { Reader } from "../stores/store.ts";
 import type { EpochJob } from "./epoch-job.ts";
 
-// A subgraph's ids and degrees each cost a cache miss a vertex, which together is as much as sampling it, and most models
-// read neither. Where the store answers at once, workers leave them out and they are read when first asked for.
+// A subgraph's ids and degrees each cost a cache miss a vertex, together as much as sampling it, and most models read
+// neither. If the store is synchronous, workers leave them out and they are read on first access.
 
 type SubgraphVerticesResult = SubgraphResult["vertices"][number];
 
@@ -49,7 +49,7 @@ function withLazyDegrees(
   };
 }
 
-/** The results of a batch, able to read what its worker left out. */
+/** Adds getters for the ids and degrees that the worker left out. */
 export function withLazyFields(results: BatchResults, { plan, snapshot }: EpochJob): BatchResults {
   if (!snapshot.isAtHand) return results;
   const completed = new Map(results);

@@ -17,7 +17,7 @@ export async function* prefetch<T extends Disposable>(
   const fill = (target: number): void => {
     while (pending.length < target && next < count) {
       const promise = make(next++);
-      // A failure is reported in its turn, and not at all if the consumer has left by then.
+      // A failure is reported when its batch is due, and not at all if the consumer has stopped by then.
       promise.catch(ignore);
       pending.push(promise);
     }

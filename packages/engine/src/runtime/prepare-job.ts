@@ -78,7 +78,7 @@ async function pairSeeds(store: Store, { route, src, dst, times }: SeedPairs): P
   };
 }
 
-/** Fixes what an epoch reads, at the moment that it begins. */
+/** Resolves the seeds and the snapshot that an epoch reads, at the moment that it begins. */
 export async function prepareJob(
   store: Store,
   plan: Plan,

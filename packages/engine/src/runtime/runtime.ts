@@ -59,7 +59,7 @@ export class GraphRuntime {
     };
   }
 
-  /** Batch after batch on this thread would starve its timers and signals. The first of a turn need not wait. */
+  /** Consecutive batches on this thread would starve timers and signals. The first in a loop turn need not wait. */
   async #letLoopTurn(): Promise<void> {
     await this.#turn;
     this.#turn ??= setImmediate().then(() => {

@@ -15,7 +15,7 @@ const WORKER_FLAGS = ["--no-experimental-require-module"].filter((flag) =>
   process.allowedNodeEnvironmentFlags.has(flag),
 );
 
-/** What a store sends is garbage at once. Left to itself, V8 lets several times this pile up in each thread. */
+/** A store's replies become garbage at once. By default V8 lets several times this pile up in each thread. */
 const YOUNG_GENERATION_MB = 6;
 
 /** Deno's threads do not share file descriptors, and are very slow to talk to a server. */
@@ -72,7 +72,7 @@ export class WorkerPool {
       filename: builtFile("worker.js").href,
       minThreads: this.size,
       maxThreads: this.size,
-      // Tasks wait at the workers: a queue on this thread would stand still while it trains.
+      // Tasks queue in the workers: a queue on this thread would stall while it trains.
       concurrentTasksPerWorker: 2 ** 20,
       // The parent's flags, such as --input-type or a loader, would stop or slow a worker.
       execArgv: WORKER_FLAGS,

@@ -3,7 +3,7 @@ import { Piscina } from "piscina";
 import type { BatchOutput, BatchTask } from "./epoch-job.ts";
 import { BatchExecutor } from "./executor.ts";
 
-/** A refusal is returned, since a thrown error would lose its class and code on the way. */
+/** A `HopgraphError` is returned as data, since a thrown one would lose its class and code between threads. */
 export type WorkerReply = BatchOutput | { readonly errorCode: ErrorCode; readonly message: string };
 
 const executor = new BatchExecutor();

@@ -13,7 +13,7 @@ export const ACTIONS = {
 
 export type UpdateAction = keyof typeof ACTIONS;
 
-/** The rows of one file or list. */
+/** The rows of one file or list in an update. */
 export interface Part {
   readonly action: UpdateAction;
   readonly type: string;
@@ -27,7 +27,7 @@ export interface Part {
 }
 
 /**
- * An update that has been read, as the log keeps it. It names vertices by id and values by themselves, so it means the
+ * A parsed update, as the log stores it. It holds vertex ids and raw values, not indices and codes, so it means the
  * same to every copy of a version, however that copy numbers them.
  */
 export interface Change {
@@ -42,7 +42,7 @@ export interface Change {
   readonly digest?: string;
 }
 
-/** A row that does not fit the graph. Whoever knows where the part came from says so. */
+/** A row that is invalid for the graph. The reader of the update adds the file and line: see `UpdateReadResult`. */
 export class BadRow extends Error {
   constructor(
     readonly part: Part,

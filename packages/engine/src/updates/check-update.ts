@@ -19,7 +19,7 @@ const asRows = (given: unknown): unknown =>
 const withFormat = (given: unknown): unknown =>
   (isRecord(given) && "source" in given) || given === undefined ? given : { source: given };
 
-/** They are read later, in their turn, and by then the caller may have emptied the list or filled the same row again. */
+/** Rows are read after earlier updates finish, and by then the caller may have changed the list or its rows. */
 function copyRows(rows: TableSource): TableSource {
   if (!Array.isArray(rows)) return isPostgresSource(rows) ? { ...rows } : rows;
   return rows.map((row) => (Array.isArray(row) ? [...row] : isRecord(row) ? { ...row } : row));

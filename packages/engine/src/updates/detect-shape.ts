@@ -9,8 +9,8 @@ import { matchByName } from "./find-columns.ts";
 import { expectedColumns, expectedFields, idKeys } from "./slots.ts";
 
 /**
- * The shape of a part of an update. Where ids are text, a file's first row may be names or data whatever it looks like, so
- * it is a header only if its names are known.
+ * The shape of one source of an update. With text ids, a file's first row could be a header or data, so it counts as a
+ * header only if its names are known.
  */
 export async function detectShape(
   source: SourcePart,
@@ -28,7 +28,7 @@ export async function detectShape(
   const isKnown = keys.every((key) => named.has(key)) || [...named.keys()].some((key) => !keys.includes(key));
   if (isKnown || header.slice(0, keys.length).every(isIdName) || (width > keys.length && !isHeaderDoubtful))
     return shape;
-  // A header that is read as a row to remove or set names nothing, and is refused for that. One that is added would stay.
+  // A header misread as a row to remove or set matches nothing and is refused. Misread as a row to add, it would stay.
   if (!settings.header || (action !== "nodes" && action !== "edges")) return source.shape(expected, false);
   throw invalidData(
     `${source.name}: the first row, ${show(header.join(" "))}, may be a header or data. Head the file ${show(keys.join(","))}, or set format.header.`,

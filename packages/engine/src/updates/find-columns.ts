@@ -2,14 +2,14 @@ import type { ColumnRef } from "../ingest/options.ts";
 import { nameFinder } from "../ingest/sources/header.ts";
 import type { ExpectedField } from "./slots.ts";
 
-/** The columns of each slot that a table has, by the slot's key. */
+/** The table's columns for each expected field that it has, by the field's key. */
 export type MatchedColumns = Map<string, readonly ColumnRef[]>;
 
-/** By the names that the columns had when the type was loaded, and then by their aliases. */
+/** Matches by the names that the columns had when the type was loaded, and then by their aliases. */
 export function matchByName(fields: readonly ExpectedField[], header: readonly string[]): MatchedColumns {
   const find = nameFinder(header);
   const found: MatchedColumns = new Map();
-  // If only some of a vector's columns are there, reading it says which is not.
+  // If only some of a vector's columns are there, reading it reports the missing one.
   for (const { key, names } of fields) if (names?.some((name) => find(name).length > 0)) found.set(key, names);
   for (const { key, aliases } of fields) {
     const alias =
@@ -25,8 +25,8 @@ export function positionsIn(found: MatchedColumns, header: readonly string[] = [
 }
 
 /**
- * For a table `width` columns wide whose names say nothing: where the slots were when the type was loaded. One that is only
- * as wide as its `ids` holds just those.
+ * For a table without usable names: matches fields to the positions that they had when the type was loaded. A table
+ * with only `ids` columns holds just the ids.
  */
 export function matchByPosition(
   fields: readonly ExpectedField[],
@@ -46,8 +46,8 @@ export function matchByPosition(
 }
 
 /**
- * Adds to `named` the ids that a header calls by names of its own, if they were loaded by position and leave no column of
- * the table unexplained. If it has no known name at all, the data columns may be placed too.
+ * Adds the id columns that the header gives unknown names, by the positions that they were loaded from, provided that
+ * every column is then matched. If no name is known at all, data columns may be matched by position too.
  */
 export function withPositionalGuesses(
   named: MatchedColumns,

@@ -51,6 +51,6 @@ function textIds(column: ColumnRef): IdFieldParser {
   };
 }
 
-/** Keeps the ids of a vertex type as they are, since reading an update must not touch the graph. */
+/** Parses ids without resolving them to indices, since reading an update must not touch the graph. */
 export const idField = (column: ColumnRef, type: string, idType: IdType): IdFieldParser =>
   idType === "int" ? integerIds(column, type) : textIds(column);

@@ -21,11 +21,11 @@ export interface ColumnMatch {
   /** By the name of the column in the store. A multi-column one has its first. */
   readonly refs: ReadonlyMap<string, ColumnRef>;
   readonly spec: TableSpec;
-  /** Sentences on what was guessed, or not read. */
+  /** Notes on what was guessed, or not read. */
   readonly notes: readonly string[];
 }
 
-/** How to read the slots that were found, and no others. */
+/** The spec that reads the matched fields and no others. */
 function specFor(spec: TableSpec, found: MatchedColumns): Pick<ColumnMatch, "refs" | "spec"> {
   const first = (key: string): ColumnRef => found.get(key)?.[0] as ColumnRef;
   const packed = spec.packed && found.has("packed") ? { ...spec.packed, column: first("packed") } : undefined;
@@ -55,7 +55,7 @@ function firstMissingField(
   return fields.find(({ key }) => !found.has(key) && (needed.includes(key) || hasValues(key)));
 }
 
-/** Finds a type's columns in the table of an update, or refuses it. Nothing is taken by position that could be something else. */
+/** Finds a type's columns in an update's table, or refuses it. An ambiguous column is never matched by position. */
 export function matchColumns(settings: Reading, action: UpdateAction, shape: TableShape, where: string): ColumnMatch {
   const { header, width, isUnordered } = shape;
   const fields = expectedFields(settings, action);

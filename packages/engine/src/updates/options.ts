@@ -63,6 +63,6 @@ export interface UpdateResult {
   /** For the types that it touched. */
   readonly nodes: Readonly<Record<string, TypeChanges>>;
   readonly edges: Readonly<Record<string, TypeChanges>>;
-  /** Sentences on what was assumed or passed over, such as a column that the graph does not have. */
+  /** Notes on what was assumed or skipped, such as a column that the graph does not have. */
   readonly notes: readonly string[];
 }

@@ -21,7 +21,7 @@ import { idField } from "./id-field.ts";
 import { type ColumnMatch, matchColumns } from "./match-columns.ts";
 import { idKeys } from "./slots.ts";
 
-/** Rows at a time: few enough that reading them holds up no request. */
+/** Few enough that parsing one chunk delays no request. */
 const ROWS_PER_CHUNK = 512;
 
 export interface UpdateReadResult {
@@ -36,7 +36,7 @@ type AbsentKeyTracker = FieldParser & {
   absent(count: number): Part["absent"];
 };
 
-/** Notes which rows lack each column, and keeps the first cells of each, which know where they are from. */
+/** Records which rows lack each column, and keeps each column's first chunk, to locate later errors. */
 function trackAbsentKeys({ refs }: ColumnMatch): AbsentKeyTracker {
   const keys = [...refs.keys()];
   const firsts = new Map<string, CellChunk>();

@@ -4,7 +4,7 @@ import type { Reading } from "../ingest/reading.ts";
 import { attrKey } from "../tables/tables.ts";
 import { ACTIONS, type UpdateAction } from "./change.ts";
 
-/** Something that a type was loaded with, and how to know its columns in an update. */
+/** A field that a type was loaded with, and how to recognise its columns in an update. */
 export interface ExpectedField {
   /** The name of its column in the store; or `packed`, or `values.` and the name of a multihot. */
   readonly key: string;
@@ -21,7 +21,7 @@ export const idKeys = (action: UpdateAction): string[] => (ACTIONS[action] === "
 
 export const isRemoval = (action: UpdateAction): boolean => action === "removeEdges" || action === "removeNodes";
 
-/** The slots of a type, its id or ends first. */
+/** The fields of a type, its id or endpoints first. */
 export function expectedFields({ spec, header }: Reading, action: UpdateAction): ExpectedField[] {
   const field = (key: string, refs: readonly ColumnRef[], aliases: readonly string[] = []): ExpectedField => {
     const names = refs.map((ref) => (typeof ref === "string" ? ref : header?.[ref]?.trim()));

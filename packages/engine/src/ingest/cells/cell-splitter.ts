@@ -7,14 +7,14 @@ function byteSet(chars: string): Uint8Array {
   return set;
 }
 
-/** What may stand between the items of a cell. White space always may. */
+/** The bytes that may separate the items of a cell. White space always may. */
 export const SEPARATORS = {
   words: byteSet(""),
   numbers: byteSet(`,;|[](){}${LIST_ITEM_MARK}`),
   numbersWithDecimalCommas: byteSet(`;|[](){}${LIST_ITEM_MARK}`),
 };
 
-/** Splits cells into items. One instance is used again for every cell, so that none allocates. */
+/** Splits cells into items. One instance is reused for every cell, to avoid allocation. */
 export class CellSplitter {
   readonly #bounds = new Growable<Int32Array>(Int32Array);
 
@@ -30,7 +30,7 @@ export class CellSplitter {
     return this.#bounds.values[2 * item + 1];
   }
 
-  /** Items are the runs of bytes that are not in `between`. */
+  /** Items are the runs of bytes that are not in `separators`. */
   splitOnAny({ bytes, starts, ends }: CellChunk, i: number, separators: Uint8Array): this {
     this.#bounds.length = 0;
     for (let at = starts[i], end = ends[i]; at < end; at++) {
@@ -41,7 +41,7 @@ export class CellSplitter {
     return this;
   }
 
-  /** Items are what stands between copies of `delimiter`, trimmed. They may be empty. */
+  /** Items are the trimmed pieces between occurrences of `delimiter`. They may be empty. */
   splitOn({ bytes, starts, ends }: CellChunk, i: number, delimiter: Uint8Array): this {
     this.#bounds.length = 0;
     const end = ends[i];
@@ -57,7 +57,7 @@ export class CellSplitter {
     return this;
   }
 
-  /** `count` numbers, if the cell can be read as that many: its commas may be between them or inside them. */
+  /** Splits into `count` numbers if possible, trying commas as separators and then as decimal marks. */
   splitNumbers(cells: CellChunk, i: number, count: number): this {
     if (this.splitOnAny(cells, i, SEPARATORS.numbers).count === count) return this;
     if (this.splitOnAny(cells, i, SEPARATORS.numbersWithDecimalCommas).count === count) return this;

@@ -10,13 +10,13 @@ export interface CellOrigin {
   readonly numbers: NumberParser;
   /** The names of all its columns, if it has any. */
   header?: readonly string[];
-  /** Whether its values have types, in which case text is taken with any spaces around it. */
+  /** Whether its values are typed, in which case text is not trimmed. */
   readonly isTyped?: boolean;
-  /** The row, as an editor numbers it, of the record with this ordinal. It may read the file again. */
+  /** The line number, from 1, of the record with this ordinal. It may read the file again. */
   rowOf(ordinal: number): Promise<number>;
 }
 
-/** Thrown from the loops that read cells, which cannot wait for the row to be looked up. */
+/** Thrown by the synchronous loops that parse cells. Its line number is looked up later, by `withLocation`. */
 export class InvalidCellError extends Error {
   constructor(
     readonly cells: CellChunk,
@@ -33,7 +33,7 @@ export class InvalidCellError extends Error {
   }
 }
 
-/** Stands before each item of a list that came from a source with types, so that an item may hold any other character. */
+/** Precedes each item of a list from a typed source, so that an item may hold any other character. */
 export const LIST_ITEM_MARK = "\u001f";
 
 export const isSpace = (byte: number): boolean => byte === 32 || (byte >= 9 && byte <= 13);
@@ -70,8 +70,8 @@ export function encodeSpans(texts: readonly string[]): CellSpans {
 }
 
 /**
- * Some consecutive cells of one column, trimmed. Every source is brought to this form, so what a cell means is decided
- * in one place; it stays bytes, because a string for each cell would cost more than all the rest of loading.
+ * Consecutive cells of one column, trimmed. Every source is converted to this form, so cells are interpreted in one
+ * place. They stay bytes, because a string for each cell would cost more than all the rest of loading.
  */
 export class CellChunk implements CellSpans {
   readonly bytes: Uint8Array;
@@ -79,7 +79,7 @@ export class CellChunk implements CellSpans {
   readonly ends: Int32Array;
   readonly floats?: Float32Array;
   readonly integers?: BigInt64Array;
-  /** If they were asked for and there are any: 1 for each row that is an object without this key. */
+  /** Under `marksAbsent`: 1 for each row that is an object without this key. Unset if there are none. */
   absent?: Uint8Array;
 
   constructor(
@@ -127,7 +127,7 @@ export class CellChunk implements CellSpans {
     return new InvalidCellError(this, i, message);
   }
 
-  /** As `bad`, with a message that starts by quoting the cell. */
+  /** As `errorAt`, with a message that starts by quoting the cell. */
   valueErrorAt(i: number, problem: string): InvalidCellError {
     return this.errorAt(i, `${show(this.text(i))} ${problem}`);
   }

@@ -1,12 +1,12 @@
 export type DateOrder = "dmy" | "mdy" | "ymd";
 
-/** A date in epoch milliseconds. One written in numbers alone may have a reading for each order of day and month. */
+/** A date in epoch milliseconds. An all-numeric date has one candidate for each order of day and month. */
 export interface DateCandidates {
   readonly dmy?: number;
   readonly mdy?: number;
   /** Dates with dots are day first, unless the column shows otherwise. */
   readonly hasDots?: boolean;
-  /** Such as 24-05-13, which no other date can settle. */
+  /** Such as 24-05-13, which the column's other dates cannot disambiguate. */
   readonly mayBeYearFirst?: boolean;
 }
 
@@ -19,14 +19,14 @@ const NUMERIC = /^(\d{4}|\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d?)$/;
 const DAY_FIRST = /^(?<day>\d\d?)(?:st|nd|rd|th|\.)?[-\s]+(?<month>[a-z]{3,})\.?,?[-\s]+(?<year>\d{4}|\d\d)$/;
 const MONTH_FIRST = /^(?<month>[a-z]{3,})\.?[-\s]+(?<day>\d\d?)(?:st|nd|rd|th)?,?[-\s]+(?<year>\d{4}|\d\d)$/;
 
-/** Undefined for a day that the calendar lacks. As in POSIX, the years 69 to 99 are in the 1900s. */
+/** Undefined for an invalid date. As in POSIX, the years 69 to 99 are in the 1900s. */
 function midnight(year: string, month: number, day: number): number | undefined {
   const date = new Date(0);
   date.setUTCFullYear(Number(year) + (year.length > 2 ? 0 : Number(year) < 69 ? 2000 : 1900), month - 1, day);
   return date.getUTCMonth() === month - 1 && date.getUTCDate() === day ? date.getTime() : undefined;
 }
 
-/** Milliseconds from midnight UTC; NaN for a time that no clock shows. */
+/** Milliseconds from midnight UTC; NaN for an invalid time of day. */
 function sinceMidnight(clock: RegExpExecArray): number {
   const [, hour, minute, second = "0", half, sign, zoneHours = "0", zoneMinutes = "0"] = clock;
   const seconds = Number(second.replace(",", "."));

@@ -46,7 +46,7 @@ export function readInteger(bytes: Uint8Array, start: number, end: number, out: 
 
 /** Reads cells that all hold a number from 0 to 999,999,999 without leading zeros, as most ids do. False if any does not. */
 export function readSmallIntegers({ bytes, starts, ends }: CellSpans, out: Int32Array): boolean {
-  // Faults are gathered in a sign bit, so that the end of a cell is the only branch.
+  // Invalid digits accumulate in a sign bit, so that the end of a cell is the only branch.
   let faults = 0;
   for (let i = 0; i < starts.length; i++) {
     const start = starts[i];

@@ -5,7 +5,7 @@ import type { CellSpans } from "./spans.ts";
 
 type DecimalMark = "." | ",";
 
-/** The part of `Cells` that a number is read from. */
+/** The part of `CellChunk` that a number is parsed from. */
 interface NumericCells {
   readonly bytes: Uint8Array;
   errorAt(i: number, message: string): Error;
@@ -40,8 +40,8 @@ const NUMERIC_WORDS = new Map([
 ]);
 
 /**
- * Reads the numbers of one file, and learns its decimal mark from them. `1,5` proves a comma and `1.5` a point, while
- * `1,234` proves nothing: it is read with the likelier mark, and refused if the rest of the file does not bear that out.
+ * Parses the numbers of one file, and infers its decimal mark from them. `1,5` proves a comma and `1.5` a point, while
+ * `1,234` is ambiguous: it is parsed with the likelier mark, and refused if the rest of the file does not confirm that.
  */
 export class NumberParser {
   #mark?: DecimalMark;
@@ -87,7 +87,7 @@ export class NumberParser {
     const mark = this.#mark === "." ? POINT : this.#mark === "," ? COMMA : -1;
     for (let i = 0, to = first; i < starts.length; i++, to += stride) {
       const end = ends[i];
-      // Arithmetic, because no predictor can learn the signs.
+      // Branch-free, because the CPU cannot predict the signs.
       const minus = ((bytes[starts[i]] ^ MINUS) - 1) >>> 31;
       const start = starts[i] + minus;
       let digits = 0;
@@ -143,7 +143,7 @@ export class NumberParser {
     const problem = `"${written}" may mark the decimals or the thousands. Set format.decimal to "." or ",".`;
     const error = (): Error => cells.errorAt(i, `in ${show(text)}, ${problem}`);
     if (this.#ambiguous && this.#ambiguous.assumed !== assumed) throw error();
-    // Only the mark that is usual with this delimiter is believed without proof.
+    // Only the mark that is usual with this delimiter is accepted without proof.
     const needsProof = written !== (this.semicolons ? "," : ".");
     if (!this.#ambiguous || (needsProof && !this.#ambiguous.needsProof))
       this.#ambiguous = { assumed, error: error(), needsProof };

@@ -3,9 +3,9 @@ export interface CellSpans {
   readonly bytes: Uint8Array;
   readonly starts: Int32Array;
   readonly ends: Int32Array;
-  /** If present, the ranges are in this and not in `bytes`. Only a field that `takesFloats` is given such cells. */
+  /** If present, the ranges index this and not `bytes`. Only a parser that `takesFloats` is given such cells. */
   readonly floats?: Float32Array;
-  /** If present, the value of each cell, and the ranges are empty. Only a field that `takesIntegers` is given such cells. */
+  /** If present, the value of each cell, and the ranges are empty. Only for a parser that `takesIntegers`. */
   readonly integers?: BigInt64Array;
 }
 

@@ -25,10 +25,10 @@ type FinishedColumn = { readonly column: Column; readonly vocabulary?: readonly 
 
 export type ParsedColumns = Pick<Table, "columns" | "vocabularies" | "attrs">;
 
-/** The fields of a table apart from its ids. */
+/** The parsers of a table's columns other than its ids. */
 export interface DataFieldParsers {
   readonly fields: readonly FieldParser[];
-  /** `spec` is the one given, with what the cells showed of how they are written. */
+  /** The returned `spec` is the given one plus the detected date order and token delimiters. */
   finish(count: number): { readonly data: ParsedColumns; readonly spec: TableSpec; readonly times?: TimeNotation };
 }
 

@@ -20,7 +20,7 @@ export function denseField<T extends DenseColumn["values"]>(
   type: NumbersType<T>,
   size: number,
   readRow: RowParser<T>,
-  /** A quicker way to read a whole chunk in which every row has a value. Where it returns false, rows are read one by one. */
+  /** A fast path for a chunk in which every row has a value. If it returns false, rows are read one by one. */
   readAll?: (chunk: readonly CellChunk[], out: T, at: number) => boolean,
 ): DenseFieldParser {
   const values = new Growable(type);
@@ -72,7 +72,7 @@ export function floatField(column: ColumnRef): AttrParser {
   });
 }
 
-/** Negative and NaN weights load, since they harm nothing until something is sampled by them. */
+/** Negative and NaN weights are accepted, since they matter only when sampling by weight. */
 export function weightField(column: ColumnRef): DenseFieldParser {
   return floatsField([column], ([cells], i, out, at) => {
     if (cells.absent?.[i]) return false;

@@ -3,7 +3,7 @@ import type { Column } from "../../columns/column.ts";
 import type { CellChunk } from "../cells/cells.ts";
 import type { ColumnRef } from "../options.ts";
 
-/** Consumes some columns of a table, a chunk at a time. */
+/** Parses some columns of a table into one field (ids, a label, an attribute), a chunk at a time. */
 export interface FieldParser {
   readonly columns: readonly ColumnRef[];
   /** Whether it can read cells that have `floats`. */
@@ -16,7 +16,7 @@ export interface FieldParser {
   read(chunk: readonly CellChunk[]): void;
 }
 
-/** A field that becomes a stored column. `rows` may exceed the rows read, for vertices that only the edges name. */
+/** Parses an attribute. `rows` may exceed the rows read, for vertices that appear only in edge tables. */
 export interface AttrParser extends FieldParser {
   finish(rows: number): { readonly column: Column; readonly delimiter?: string } & Pick<AttrSchema, "vocabulary">;
 }

@@ -9,7 +9,7 @@ import { readInteger, readSmallIntegers } from "../cells/integers.ts";
 export class TextIdsFoundError extends Error {
   constructor(
     readonly type: string,
-    /** The cell, if it may be a slip: integers came before it, or a spreadsheet seems to have rewritten it. */
+    /** The cell, if it may be a mistake: integers came before it, or a spreadsheet seems to have rewritten it. */
     readonly suspectCell?: InvalidCellError,
   ) {
     super(`The ids of ${type} are text.`);
@@ -36,7 +36,7 @@ export class VertexIdResolver {
     this.index = emptyIndex(idType);
   }
 
-  /** Writes the index of each cell to `out`. An id that is new is added, or is MASKED. */
+  /** Writes the index of each cell to `out`. An unknown id is added under "add", and is otherwise MASKED. */
   read(cells: CellChunk, unknown: "add" | "skip" | "error", out: Int32Array): void {
     if (this.#words.length < 2 * cells.count) this.#words = new Int32Array(2 * cells.count);
     if (this.index.idType === "int" && readSmallIntegers(cells, this.#words))
@@ -60,7 +60,7 @@ export class VertexIdResolver {
       throw cells.valueErrorAt(parsed, `${rule}. Correct it, or set idType to "text".`);
     }
     if (parsed < count && unknown !== "error") throw this.#notAnInteger(cells, parsed);
-    // Looking up apart from parsing lets the cache misses overlap.
+    // Looking up in a separate pass from parsing lets the cache misses overlap.
     for (let i = 0; i < parsed; i++) out[i] = index.find(words[2 * i], words[2 * i + 1]);
     out.fill(MASKED, parsed, count);
     if (unknown === "add")

@@ -46,7 +46,7 @@ function classesOf(labels: readonly (number | string)[], fillsGaps: boolean): (n
   return Array.from({ length: Number(distinct.at(-1) ?? -1) + 1 }, (_, code) => code);
 }
 
-/** For the rows of an update: what the table that they join has. */
+/** For an update: whether the existing table's labels are text. */
 export interface ExistingLabelKind {
   readonly areText: boolean;
 }

@@ -58,7 +58,7 @@ export function multihotField(column: ColumnRef, size: number, valuesColumn?: Co
   };
 }
 
-/** Whichever the most of these cells are split by; undefined if none has several tokens. */
+/** The delimiter that most of these cells use; undefined if no cell has several tokens. */
 function likelyDelimiter(cells: CellChunk): string | undefined {
   const votes = new Map([" ", "|", ",", ";"].map((delimiter) => [delimiter, 0]));
   for (let i = 0; i < cells.count; i++) {

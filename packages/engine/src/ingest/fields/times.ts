@@ -7,7 +7,7 @@ import type { ColumnRef } from "../options.ts";
 import { denseField } from "./dense.ts";
 import type { FieldParser } from "./field-parser.ts";
 
-/** How a table's times were written. Numbers that are large enough to be epoch milliseconds go with both, and are neither. */
+/** How a table's times were written. Unset for numbers large enough to be epoch milliseconds, which suit both. */
 export type TimeNotation = "dates" | "numbers";
 
 /** Epoch milliseconds are below this only in early 1970; epoch seconds and a spreadsheet's dates always are. */
@@ -26,15 +26,15 @@ function isPlainNumber({ bytes, starts, ends }: CellChunk, i: number): boolean {
 }
 
 /**
- * Numbers as they are, or dates as epoch milliseconds. Whether 01/02 is in January or February is learned from any date
- * in the column that can only be read one way; until then it is stored day first, with the other reading kept aside.
+ * Parses numbers as they are, and dates as epoch milliseconds. Whether 01/02 is in January or February is inferred from
+ * any unambiguous date in the column; until then it is stored day first, and the month-first value is kept aside.
  */
 export function timeField(column: ColumnRef, declared?: DateOrder, earlier?: TimeNotation): TimeFieldParser {
   let order = declared === "ymd" ? undefined : declared;
   let notation: TimeNotation | undefined;
   let largest = 0;
   let ambiguousCell: InvalidCellError | undefined;
-  /** Pairs of row and month-first reading. */
+  /** Pairs of row and month-first value. */
   const undecided = new Growable<Float64Array>(Float64Array);
 
   function parseDateCell(cells: CellChunk, i: number, row: number): number {

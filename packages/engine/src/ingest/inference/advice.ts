@@ -7,7 +7,7 @@ import type { InferredGraph } from "./infer-graph.ts";
 import { labelScore } from "./label-column.ts";
 import { labelLeakNotes } from "./label-leaks.ts";
 
-// What a draft cannot decide, and its user should look at.
+// Notes on what schema inference cannot decide, for the user to check.
 
 function labelAdvice({ nodes, edges }: InferredGraph, label: ColumnProfile, isGiven: boolean): string[] {
   const holds = ({ table }: KeyedTable): boolean => table.columns.includes(label);

@@ -7,9 +7,9 @@ import { isSameEntity, singular } from "./name-hints.ts";
 import { hasManyValues, namedEnds } from "./table-roles.ts";
 import type { InferredVertexType } from "./vertex-types.ts";
 
-// Where an edge table could have been read another way, which no later step would notice.
+// Notes on edge tables that could have been read another way, which no later step would notice.
 
-/** Scores of `referenceTo` that are this close decide nothing. */
+/** Foreign key scores that are this close count as a tie. */
 const TIE_MARGIN = 0.2;
 
 /** The other columns that could be ends. */
@@ -29,7 +29,7 @@ function alternativeEndNotes({ table, ends, from, to }: InferredEdgeType): strin
   return [`${table.title}: an end could also be ${names}. If so, change its src or dst in the manifest.`];
 }
 
-/** The other types whose ids an end holds as well as those of the type that it was given. */
+/** The other vertex types whose ids match an endpoint column as well as those of the chosen type do. */
 function alternativeTypeNotes(
   { table }: InferredEdgeType,
   end: ColumnProfile,
@@ -51,7 +51,7 @@ function alternativeTypeNotes(
 const withoutCaseOrZeros = (ids: ReadonlySet<string>): Set<string> =>
   new Set([...ids].map((id) => id.toLowerCase().replace(/^0+(?=.)/, "")));
 
-/** The table whose ids an end would name, had a spreadsheet not dropped their zeros or changed their case. */
+/** The table whose ids an endpoint would match, had a spreadsheet not dropped leading zeros or changed case. */
 function nearMissNotes({ table }: InferredEdgeType, end: ColumnProfile, all: readonly InferredVertexType[]): string[] {
   const near = all.find(({ ids }) => {
     if (ids.areIntegers && end.kind === "integer") return false;

@@ -14,7 +14,7 @@ const SPLIT_MARK = /^(?:(?:is )?(?:train|val|valid|test)(?: mask)?|split|fold)$/
 const WIDEST_MULTIHOT = 1 << 20;
 const MOSTLY_UNIQUE = "nearly every row has its own value";
 
-/** Whether values come again often enough for a model to learn what they mean. In a few rows, any repeat will do. */
+/** Whether values repeat often enough for a model to learn from them. In a tiny table, any repeat will do. */
 const hasRepeatedValues = ({ distinct, filled }: ColumnProfile): boolean =>
   distinct.size <= filled / 2 || (filled <= 20 && distinct.size < filled);
 
@@ -76,7 +76,7 @@ const BY_KIND: Record<ColumnValueKind, (column: ColumnProfile, table: SampledTab
   text: inferTextType,
 };
 
-/** What a column is as an attribute. */
+/** Infers a column's attribute type, or the reason to leave it out. */
 export function inferAttrType(column: ColumnProfile, table: SampledTable): AttrTypeGuess {
   const { kind, words, distinct, loadError } = column;
   const name = words.join(" ");
@@ -86,7 +86,7 @@ export function inferAttrType(column: ColumnProfile, table: SampledTable): AttrT
   if (table.isWhole && table.rows > 3 && distinct.size === 1 && column.missing === 0) return "it has one value";
   if (PERSONAL.test(name) && (!hasRepeatedValues(column) || /^(?:first|last|sur|given|family) ?name$/.test(name)))
     return "it identifies a row, and does not describe it";
-  // A card's number is no amount, though a floor's or a page's may be.
+  // A card number is an identifier and not a quantity, though a floor or page number may be a quantity.
   const isSerial = hasCodeWord(words) && (column.isUnique || [...distinct].every(({ length }) => length >= 5));
   const isCode = hasIdWord(words) || /(?:^| )(?:zip|zipcode|postcode|code)$/.test(name) || isSerial;
   if (isCode && column.holdsIds && kind === "integer")

@@ -12,7 +12,7 @@ export interface InferredAttributes extends Pick<TableOptions, "packed"> {
   readonly leftOut: ReadonlyMap<ColumnProfile, string>;
 }
 
-/** Side by side, this many columns of numbers are a vector: numbered ones such as x0, x1…, or ones of any names. */
+/** How many adjacent numeric columns make a vector: if they are numbered (x0, x1…), or whatever their names. */
 const MIN_VECTOR_COLUMNS = { numbered: 8, any: 32 };
 
 const stemOf = ({ name = "" }: ColumnProfile): string => name.replace(/[\W_]*\d+\W*$/, "");
@@ -32,7 +32,7 @@ function runsOf(
 }
 
 function findVectorColumns(columns: readonly ColumnProfile[]): ColumnProfile[][] {
-  // A vector cannot have gaps. Once loading has met one, other columns are likely to have them too.
+  // A vector cannot have missing values. If the trial load found one, other columns probably have some too.
   if (columns.some((column) => column.isNumeric && column.extraCellCount > 0 && column.missing > 0)) return [];
   const full = columns.filter(
     (column) => column.isNumeric && column.missing === 0 && !column.loadError && !column.isRowNumber,
@@ -43,7 +43,7 @@ function findVectorColumns(columns: readonly ColumnProfile[]): ColumnProfile[][]
   return [...numbered, ...runsOf(others, () => "", MIN_VECTOR_COLUMNS.any)];
 }
 
-/** The column with a number for each index of a multihot. */
+/** The column that holds a value for each index of a multihot. */
 function findMultihotValues(indices: ColumnProfile, columns: readonly ColumnProfile[]): ColumnProfile | undefined {
   const counts = indices.cells.slice(0, 2000).map((cell) => splitNumberList(cell).length);
   const isMatch = (column: ColumnProfile): boolean =>
@@ -69,7 +69,7 @@ export function inferPackedAttributes(column: ColumnProfile): InferredAttributes
   return { packed: column.ref, attrs, used: [column], leftOut: new Map() };
 }
 
-/** The attributes that some columns of a table make, under names that are not `taken`. */
+/** Infers attributes from some columns of a table, with names that are not in `taken`. */
 export function inferAttributes(
   columns: readonly ColumnProfile[],
   table: SampledTable,

@@ -51,7 +51,7 @@ function nodeEntry(
   return { ...own, ...(join.length > 0 && { join: join as NodeOptions["join"] }) };
 }
 
-/** What to do with ends that name no vertex, and why. */
+/** The `unknownNodes` rule of an edge type, and the reason for it. */
 function unknownNodesRule(
   { ends, from, to, isForeignKey }: InferredEdgeType,
   { isPartlyChecked }: ManifestEntryOptions,
@@ -109,7 +109,7 @@ function edgeEntry(edge: InferredEdgeType, options: ManifestEntryOptions, notes:
   };
 }
 
-/** The manifest of an outline. What it guesses and leaves out is added to `notes`. */
+/** Builds the manifest of an inferred graph. What it guesses and leaves out is added to `notes`. */
 export function buildManifest(graph: InferredGraph, options: ManifestEntryOptions, notes: string[]): GraphManifest {
   const { folder } = options;
   return {

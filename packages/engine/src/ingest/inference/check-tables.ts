@@ -6,12 +6,12 @@ import { hasIdOrCodeName } from "./foreign-keys.ts";
 import { showColumn } from "./infer-columns.ts";
 import { namedEnds, type TableRole } from "./table-roles.ts";
 
-// Faults of a table that would load without complaint, as a graph that nobody meant.
+// Checks for tables that would load without error, but as the wrong graph.
 
 /** Fewer rows than this show no pattern. */
 const MIN_ROWS = 10;
 
-/** A row of units makes text of every column of numbers, and a vertex of itself. */
+/** A row of units would turn every numeric column into text, and would become a vertex. */
 export function checkNoSecondHeader({ parts }: SampledTable): void {
   for (const { file, header, columns } of parts) {
     const tops = columns.flatMap((cells = [], at) =>
@@ -31,7 +31,7 @@ export function checkNoSecondHeader({ parts }: SampledTable): void {
 const isUniqueInEachPart = (column: ColumnProfile, table: SampledTable): boolean =>
   cellsByPart(column, table).every((cells) => cells.length >= MIN_ROWS && new Set(cells).size === cells.length);
 
-/** Read as one table, two exports of the same vertices have no unique ids, and would pass for edges from id to age. */
+/** Concatenated, two exports of the same vertices have no unique ids, and would be mistaken for an edge table. */
 export function checkNotSnapshots(table: SampledTable, role: TableRole | undefined): void {
   if (table.parts.length < 2 || table.splits || namedEnds(table) || role?.ends?.every(hasIdOrCodeName)) return;
   const id = (role?.key ? [role.key] : (role?.ends ?? table.columns)).find(

@@ -9,10 +9,10 @@ export type ColumnValueKind = "empty" | "integer" | "number" | "boolean" | "date
 const INTEGER = /^-?(?:0|[1-9]\d{0,18})(?:[.,]00?)?$/;
 /** Among numbers or dates, these mean no value. */
 const MISSING_MARKER = /^(?:#?n\/?a|nan|null|none|nil|nat|unknown|missing|\\N|[?.–-]|-?inf(?:inity)?|#[a-z/0]+[!?])$/i;
-/** These do among text too. */
+/** These mean no value in a text column too. */
 const TEXT_MISSING_MARKER = /^(?:NULL|null|\\N|#N\/A|NaN|nan)$/;
 
-/** A cell as ids are compared: a spreadsheet's 7.0 is 7. */
+/** Normalises an id for comparison: a spreadsheet's 7.0 is 7. */
 export const normalizeId = (cell: string): string => (INTEGER.test(cell) ? cell.replace(/[.,]0+$/, "") : cell);
 
 export const splitNumberList = (cell: string): string[] =>
@@ -39,22 +39,22 @@ const KIND_TESTS: readonly (readonly [ColumnValueKind, (cell: string) => boolean
   ],
 ];
 
-/** A column of a table, as its first rows show it. */
+/** The kind and statistics of a column, from a sample of its first rows. */
 export class ColumnProfile {
   readonly words: readonly string[];
   kind: ColumnValueKind = "empty";
   /** The cells that stand for no value. */
   markers: readonly string[] = [];
-  /** The different values, without gaps. */
+  /** The distinct values, without missing ones. */
   distinct = new Set<string>();
   /** How many cells have a value, and how many have none. */
   filled = 0;
   missing = 0;
-  /** Why loading refused it, if it did. */
+  /** The error with which the trial load refused it, if it did. */
   loadError?: string;
-  /** Whether loading met an id in it that the vertex table lacks. */
+  /** Whether the trial load found an id in it that the vertex table lacks. */
   hasUnknownIds = false;
-  /** Cells from further down. */
+  /** Cells from beyond the sample. */
   #extraCells: readonly string[] = [];
 
   constructor(
@@ -63,7 +63,7 @@ export class ColumnProfile {
     readonly name: string | undefined,
     /** How a manifest names it. */
     readonly ref: ColumnRef,
-    /** In step with the table's other columns. */
+    /** Aligned by row with the table's other columns. */
     readonly cells: readonly string[],
   ) {
     this.words = splitWords(name ?? "");
@@ -95,12 +95,12 @@ export class ColumnProfile {
     return isUnnamed && this.kind === "integer" && (this.position === 0 || this.isUnique);
   }
 
-  /** How many of the cells from further down it has been given. */
+  /** How many cells from beyond the sample have been added. */
   get extraCellCount(): number {
     return this.#extraCells.length;
   }
 
-  /** Takes in cells from further down the table. */
+  /** Adds cells from beyond the sample, and profiles the column again. */
   add(cells: readonly string[]): void {
     this.#extraCells = this.#extraCells.concat(cells);
     this.#profile();

@@ -20,7 +20,7 @@ import { trialLoad } from "./trial-load.ts";
 import { withWiderSplits } from "./uneven-splits.ts";
 
 /**
- * What to settle in place of a guess.
+ * Overrides for what `draftManifest` would otherwise guess.
  *
  * @example
  * await draftManifest("data/*.csv", { folder: "data", label: "churned", edges: "data/calls.csv" });
@@ -48,7 +48,7 @@ export interface DraftOptions extends Pick<LoadOptions, "signal" | "onProgress">
  */
 export interface ManifestDraft {
   readonly manifest: GraphManifest;
-  /** Sentences on what was guessed, and what was left out and why. */
+  /** Notes on what was guessed, and what was left out and why. */
   readonly notes: readonly string[];
 }
 
@@ -70,7 +70,7 @@ function checkOptions(files: FilePaths, options: DraftOptions): void {
   checkOption("onProgress", onProgress, "a function", typeof onProgress === "function");
 }
 
-/** Other tables may name any of a long table's ids, and a column that is unique at the top may not stay so. */
+/** Other tables may refer to any id of a long table, and a column that is unique in the sample may not stay so. */
 async function readMoreKeys(table: SampledTable, session: LoadSession): Promise<void> {
   const [key] = table.isWhole ? [] : keyCandidates(table);
   if (!key) return;
@@ -146,7 +146,7 @@ export async function draftManifest(files: FilePaths, options: DraftOptions = {}
   const rows = withCommas(TRIAL_LIMITS.rows);
   if (isPartlyChecked)
     skipNotes.push(`The files are large, so only the first ${rows} rows of each table were checked.`);
-  // Each failure teaches a column something, and a column can learn only so much, so this ends.
+  // Each failure revises one column's profile, and a column is revised only a few times, so this terminates.
   for (;;) {
     const guesses: string[] = [];
     const manifest = buildManifest(graph, { folder, directed, isPartlyChecked }, guesses);

@@ -10,11 +10,11 @@ import { MONTHS, SPLITS, splitWords } from "./name-hints.ts";
 import type { FileSample } from "./sample-file.ts";
 import { originalOf, sampleIfTable } from "./skip-files.ts";
 
-/** One file, or several that are parts of one table. */
+/** A table with its sampled rows: one file, or several that are parts of one table. */
 export interface SampledTable {
-  /** What notes call it. */
+  /** Its name in notes. */
   readonly title: string;
-  /** Its files' name, without extensions and without what tells its parts apart. */
+  /** The words of its file name, without extensions, part numbers, months or splits. */
   readonly words: readonly string[];
   readonly parts: readonly FileSample[];
   /** The split that each part's name gives, if each gives one. */
@@ -26,7 +26,7 @@ export interface SampledTable {
   readonly rows: number;
   /** Whether `rows` is all of them. */
   readonly isWhole: boolean;
-  /** The parts that have more columns than the others, and those columns. */
+  /** If some parts have more columns than the others: those parts as a table, and the extra columns. */
   readonly wider?: { readonly table: SampledTable; readonly more: readonly ColumnProfile[] };
 }
 

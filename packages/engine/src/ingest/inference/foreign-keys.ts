@@ -13,7 +13,7 @@ import {
 
 /** The ids of a vertex type, as far as they have been read. */
 export interface VertexIdSample {
-  /** What its vertices are called, by its file and by its id column. */
+  /** The entity names that its file name and its id column suggest. */
   readonly entities: readonly string[];
   readonly values: ReadonlySet<string>;
   readonly areIntegers: boolean;
@@ -24,7 +24,7 @@ export interface VertexIdSample {
 /** The most values of a column that are looked up. */
 const MAX_PROBES = 20_000;
 
-/** The share of some values that are among others. */
+/** The fraction of `values` that are in `among`, estimated from at most `MAX_PROBES` of them. */
 export function fractionIn(values: ReadonlySet<string>, among: ReadonlySet<string>): number {
   const step = Math.ceil(values.size / MAX_PROBES);
   let at = 0;
@@ -49,7 +49,10 @@ export const hasIdOrCodeName = (column: ColumnProfile): boolean => hasIdName(col
 export const isNamedAfter = (column: ColumnProfile, { entities }: VertexIdSample): boolean =>
   entities.some((entity) => isSameEntity(entityOf(column.words), entity));
 
-/** Whether integers reach as far up the ids as a draw from them would: 600 users' ids are all ids of 9,000 films too. */
+/**
+ * Whether a column's integers cover the range of the ids as a random sample would. Containment alone is weak evidence:
+ * the ids of 600 users are all ids of 9,000 films too.
+ */
 function coversIdRange(column: ColumnProfile, { values }: VertexIdSample): boolean {
   let largest = Number.NEGATIVE_INFINITY;
   let below = 0;
@@ -60,8 +63,8 @@ function coversIdRange(column: ColumnProfile, { values }: VertexIdSample): boole
 }
 
 /**
- * How strongly a column seems to hold these ids; 0 if it does not. Text that matches is proof. Integers match by chance,
- * so they need a name that fits, or to be an end of an edge (`isEnd`) whose name says nothing.
+ * Scores a column as a foreign key to these ids; 0 if it is not one. Matching text is proof. Integers match by chance,
+ * so they also need a matching name, or to be an edge's endpoint (`isEnd`) with an uninformative name.
  */
 export function foreignKeyScore(column: ColumnProfile, ids: VertexIdSample, isEnd: boolean): number {
   if (!column.holdsIds) return 0;

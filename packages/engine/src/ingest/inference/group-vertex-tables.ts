@@ -12,7 +12,7 @@ export interface KeyedTable {
 
 const entitiesOf = ({ table, key }: KeyedTable): readonly string[] => idSampleOf(table, key).entities;
 
-/** Whether its name says that it describes vertices, as labels.csv does, and not what they are. */
+/** Whether its name describes its contents, as labels.csv does, and names no entity. */
 const isSideTable = (own: KeyedTable): boolean =>
   entitiesOf(own).length === 0 && !own.table.words.some((word) => /^(?:node|vertex|entity)$/.test(singular(word)));
 
@@ -21,7 +21,7 @@ const refersTo = ({ table, key }: KeyedTable, other: KeyedTable): boolean =>
   other.key.words.length > 1 &&
   table.columns.some((column) => column !== key && column.words.join() === other.key.words.join());
 
-/** How surely two tables have rows for the same vertices; 0 if they seem not to. */
+/** Scores two tables as describing the same vertices; 0 if they seem not to. */
 function sameVerticesScore(a: KeyedTable, b: KeyedTable): number {
   if (a.table.parts.some((part) => b.table.parts.includes(part))) return Number.POSITIVE_INFINITY;
   if (refersTo(a, b) || refersTo(b, a)) return 0;
@@ -40,11 +40,11 @@ function sameVerticesScore(a: KeyedTable, b: KeyedTable): number {
   return isSame ? inA + inB + Number(isNamedAlike) : 0;
 }
 
-/** Tables in groups that have the same vertices, as features.csv and labels.csv do. The longest leads its group. */
+/** Groups tables that describe the same vertices, as features.csv and labels.csv do. The longest comes first. */
 export function groupVertexTables(tables: readonly KeyedTable[]): KeyedTable[][] {
   const groups: KeyedTable[][] = [];
   const isUnnamed = (own: KeyedTable): number => Number(entitiesOf(own).length === 0);
-  // Those that do not say what their vertices are choose among those that do, and one of those leads the comparison.
+  // Tables that name an entity go first, so that they start the groups which the unnamed ones are compared with.
   for (const own of tables.toSorted((a, b) => isUnnamed(a) - isUnnamed(b) || b.table.rows - a.table.rows)) {
     const scores = groups.map(([first]) => sameVerticesScore(own, first));
     const best = Math.max(0, ...scores);

@@ -6,11 +6,11 @@ import { cellsByPart, type SampledTable } from "./find-tables.ts";
 import { duplicatesLabel, labelOption } from "./label-column.ts";
 import { relationColumn, splitColumn, timeColumn, weightColumn } from "./special-columns.ts";
 
-/** What a table is for. */
+/** How a table is used in the graph. */
 interface TableUsage {
   readonly kind: "nodes" | "join" | "edges";
   readonly label?: ColumnProfile;
-  /** What other tables give the same vertex type. */
+  /** The options already inferred from the vertex type's other tables. */
   readonly earlier?: readonly TableOptions[];
 }
 
@@ -18,9 +18,9 @@ interface InferredColumns {
   readonly options: TableOptions;
   /** The columns that they read. */
   readonly used: readonly ColumnProfile[];
-  /** The same in phrases. */
+  /** The options described in phrases, for the notes. */
   readonly phrases: readonly string[];
-  /** Sentences on the other columns. */
+  /** Notes on the columns that were left out. */
   readonly leftOut: readonly string[];
 }
 
@@ -37,14 +37,14 @@ function leftOutNotes({ title }: SampledTable, reasons: ReadonlyMap<ColumnProfil
   });
 }
 
-/** If so, the files' splits would leave a model nothing to be scored on. */
+/** Whether only training files have labels. Splitting by file would then leave nothing to evaluate on. */
 const isOnlyInTraining = (label: ColumnProfile, table: SampledTable): boolean =>
   cellsByPart(label, table).every(
     (cells, part) =>
       table.splits?.[part].startsWith("train") || cells.every((cell) => cell === "" || label.markers.includes(cell)),
   );
 
-/** What the columns other than ids become. */
+/** Infers the label, split, time, weight and attributes from the columns that are not ids. */
 export function inferColumns(
   table: SampledTable,
   free: readonly ColumnProfile[],

@@ -15,7 +15,7 @@ export interface InferredEdgeType {
   readonly ends: EndpointColumns;
   readonly from: InferredVertexType;
   readonly to: InferredVertexType;
-  /** Whether it comes from a column of a vertex table, whose other columns describe the vertices. */
+  /** Whether it comes from a foreign key in a vertex table, whose other columns describe the vertices. */
   readonly isForeignKey: boolean;
 }
 
@@ -53,7 +53,7 @@ function chooseLabel(
   throw invalidArgument(`No vertex table has a column ${show(given)} to take as the label. ${choices(given, names)}`);
 }
 
-/** The edges that the columns of a vertex table make. */
+/** The edge types that the foreign keys of a vertex table define. */
 function foreignKeyEdges(
   from: InferredVertexType,
   { table, key }: KeyedTable,
@@ -65,13 +65,13 @@ function foreignKeyEdges(
   const isFree = named?.every((end) => end !== key && end !== label);
   const pair =
     isFree && (hasNoEdgeTables || named?.every((end) => types.referredToBy(end, key, from))) ? named : undefined;
-  // Payers' numbers are among the payments' own by chance.
+  // Integer payer ids overlap the payments' own ids only by chance, so the table's own type is excluded.
   const paired = pair && types.endpointTypes(table, pair, hasNoEdgeTables && key.kind === "integer" ? from : undefined);
   return table.columns.flatMap((column) => {
     if (column === key || column === label || column.isRowNumber || !column.holdsIds) return [];
     const { distinct, filled, words } = column;
     const isMany = distinct.size >= MIN_VERTICES;
-    // Where nothing else links the rows, the cards and merchants that they share do.
+    // Without edge tables, shared entities such as cards and merchants link the rows.
     const isLink = hasIdWord(words)
       ? hasNoEdgeTables || isMany
       : hasNoEdgeTables && isMany && (hasIdOrCodeName(column) || SHARED_ENTITY_WORDS.has(words.at(-1) ?? ""));
@@ -84,7 +84,7 @@ function foreignKeyEdges(
   });
 }
 
-/** Joins tables into types of vertices and edges. */
+/** Infers the vertex and edge types from tables whose roles are known. */
 export function inferGraph(
   roles: ReadonlyMap<SampledTable, TableRole>,
   given: string | false | undefined,
@@ -101,7 +101,7 @@ export function inferGraph(
     const [from, to] = types.endpointTypes(table, ends);
     edges.push({ name: table.words.join("_") || "edge", table, ends, from, to, isForeignKey: false });
   }
-  // A category is only taken for the label where the graph has one kind of vertex. Among several, links are the usual task.
+  // A mere category is the label only if the graph has one vertex type. With several, link prediction is likelier.
   const isOneKind = types.all.length === 1;
   const label = labelled && (labelled.score > 1 || isOneKind) ? labelled.column : undefined;
   const hasNoEdgeTables = edges.length === 0;

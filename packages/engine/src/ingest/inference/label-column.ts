@@ -17,7 +17,7 @@ const MAX_CLASSES = 1000;
 export const matchesColumnRef = (column: ColumnProfile, given: string): boolean =>
   column.name === undefined ? String(column.position) === given : nameFinder([column.name])(given).length > 0;
 
-/** What stands between a row's labels, where loading would not see it. */
+/** The delimiter between a row's labels, if loading would not detect it. */
 function delimiterOf({ distinct, kind }: ColumnProfile): string | undefined {
   const values = [...distinct];
   if (values.some((value) => value.includes("|") || value.startsWith(LIST_ITEM_MARK))) return undefined;
@@ -58,7 +58,7 @@ export function labelOption(column: ColumnProfile): TableOptions["label"] {
   return delimiter ? { column: column.ref, delimiter } : column.ref;
 }
 
-/** Whether a column is the label under another name, as `class_name` is beside `class`, and so would give it away. */
+/** Whether a column maps one to one to the label, as `class_name` does to `class`, and so would leak it. */
 export function duplicatesLabel(column: ColumnProfile, label: ColumnProfile): boolean {
   const { size } = label.distinct;
   if (column.distinct.size !== size || label.filled < Math.max(20, 3 * size)) return false;

@@ -7,14 +7,14 @@ import { duplicatesLabel } from "./label-column.ts";
 
 /** With fewer rows than this in a group, a match with a class may be chance. */
 const MIN_GROUP_ROWS = 5;
-/** A column tells the label if it leaves at most this share of the mistakes of always guessing the largest class. */
+/** A column leaks the label if it makes at most this share of the errors of the majority-class baseline. */
 const MAX_ERROR_RATIO = 0.1;
 const MAX_BINS = 100;
 
 const largest = (counts: ReadonlyMap<string, number>): number =>
   [...counts.values()].reduce((most, count) => Math.max(most, count), 0);
 
-/** Whether some value is had by all the rows of one class and by no other, or the values tell nearly every row's class. */
+/** Whether one value marks exactly the rows of one class, or the values predict nearly every row's class. */
 function predictsLabel(values: readonly string[], labels: readonly string[]): boolean {
   const classCounts = (rows: Iterable<number>): Map<string, number> => countBy(rows, (row) => labels[row]);
   const sizes = classCounts(labels.keys());
@@ -25,7 +25,7 @@ function predictsLabel(values: readonly string[], labels: readonly string[]): bo
   return sizes.size > 1 && (isWholeClass || mistakes <= MAX_ERROR_RATIO * (labels.length - largest(sizes)));
 }
 
-/** Each number's range among the others, so that a score on either side of a threshold shows. Equal numbers share one. */
+/** The quantile bin of each number, so that a thresholded score is detected. Equal numbers share a bin. */
 function quantileBins(cells: readonly string[]): string[] {
   const numbers = cells.map((cell) => Number.parseFloat(cell.replace(",", ".")));
   const size = Math.max(2 * MIN_GROUP_ROWS, Math.ceil(cells.length / MAX_BINS));

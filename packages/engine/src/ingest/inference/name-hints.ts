@@ -3,9 +3,9 @@
 const wordSet = (words: string): ReadonlySet<string> => new Set(words.split(/\s+/));
 
 const ID_WORDS = wordSet("id ids uuid guid key pk fk idx index");
-/** Ids that say what they are the id of, or are only sometimes ids. */
+/** Words for domain-specific ids, and for numbers that are only sometimes ids. */
 const CODE_WORDS = wordSet("sku asin isbn doi uid code no nr num number nummer numero número numéro");
-/** Says nothing of what a vertex is. */
+/** Words that say nothing about a vertex's type. */
 const GENERIC_WORDS = wordSet(`node vertex vertice entity name data table label feature feat attribute attr class target
   content info meta metadata embedding split v`);
 
@@ -23,15 +23,15 @@ export const UNORDERED_PAIRS = [
   ["i", "j"],
   ["left", "right"],
 ] as const;
-/** Another of the row's own kind, of which it has one at most. */
+/** Words for a reference to at most one other row of the same table. */
 export const PARENT_WORDS = wordSet("manager boss supervisor mentor parent spouse referrer reply");
-/** Another of the same kind. */
+/** Words for a reference to another vertex of the same type. */
 export const PEER_WORDS = new Set([
   ...PARENT_WORDS,
   ...wordSet("friend partner related similar follower followee neighbor neighbour"),
 ]);
 
-/** What payments and visits have in common. */
+/** Entities that many payments or visits share. */
 export const SHARED_ENTITY_WORDS = wordSet("merchant vendor shop store card device terminal ip");
 
 const ENTITY_KINDS = [
@@ -74,7 +74,7 @@ export const hasCodeWord = (words: readonly string[]): boolean => CODE_WORDS.has
 
 const isSide = (word: string): boolean => /^(?:\d+|[abuvij]|left|right)$/.test(word);
 
-/** What a name says that its vertices are: "user" for `src_user_id` and `users.csv`, and "" for `dst` and `nodes.csv`. */
+/** The entity that a name refers to: "user" for `src_user_id` and `users.csv`, and "" for `dst` and `nodes.csv`. */
 export const entityOf = (words: readonly string[]): string =>
   words
     .map(singular)

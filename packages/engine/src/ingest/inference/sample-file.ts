@@ -6,7 +6,7 @@ import type { TableShape } from "../sources/header.ts";
 import type { LoadSession } from "../sources/load-session.ts";
 import { openFile, type SourcePart } from "../sources/open-source.ts";
 
-/** The most that is read of one table to guess at it. */
+/** The most that is sampled from one table. */
 const SAMPLE_LIMITS = { rows: 100_000, cells: 2_000_000, characters: 40_000_000 };
 
 /** The first rows of a file. */
@@ -49,7 +49,7 @@ async function firstCells(
   return { columns, isWhole: true };
 }
 
-/** One nested column stops a reader of all of them, so then each is read alone. */
+/** One nested column makes reading all columns together fail, so then each is read alone. */
 async function readableCells(
   part: SourcePart,
   shape: TableShape,
@@ -81,7 +81,7 @@ const withMissingCleared = ({ columns, isWhole }: SampledCells, { missing }: For
 
 const patternOf = (cell: string): string => cell.replace(/\d+/g, "0");
 
-/** A row of text above text is a header to a loader. It is data if its cells come again below, or are numbered like those. */
+/** The loader takes a first row of text for a header. It is data if its cells recur below, or are numbered alike. */
 function isFirstRowData({ header = [], isHeaderDoubtful, columns }: FileSample): boolean {
   if (!isHeaderDoubtful) return false;
   const below = new Set(columns.flatMap((cells) => cells ?? []));
@@ -107,7 +107,7 @@ export async function sampleFile(
   }
   let expected = [0];
   let found = await sample(expected, given);
-  // Spaces divide the cells of text only when a reader asks for several.
+  // Spaces count as the delimiter only when several columns are requested.
   const hasSpaces = (cells: readonly string[] = []): boolean => cells.every((cell) => /\s/.test(cell));
   if (part.isText && found.width === 1 && hasSpaces(found.header) && hasSpaces(found.columns[0])) {
     expected = [0, 1];

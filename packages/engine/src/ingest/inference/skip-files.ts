@@ -13,7 +13,7 @@ const TABLE_EXTENSION = /\.(?:csv|tsv|jsonl|ndjson|parquet|arrow|feather)(?:\.gz
 const NON_TABLE_NAME =
   /^(?:readme|licen[cs]e|changelog|notice|copying)(?:\.\w+)?$|\.(?:md|rst|html?|py|ipynb|[cm]?[jt]s|sh|sql|log)$/i;
 
-/** The headers that `hopgraph predict` writes. A later draft of the same folder must not learn from those. */
+/** The headers that `hopgraph predict` writes. Inference on the same folder must not take predictions for data. */
 const PREDICTIONS = /^id,label,probability(?:,|$)|^src,dst,score,rank$/;
 
 async function isManifest(file: SourceFile): Promise<boolean> {
@@ -36,14 +36,14 @@ async function isHopgraphOutput({ path }: SourceFile): Promise<boolean> {
 /** What browsers and file managers add to the name of a copy. */
 const COPY = /(?: ?\(\d+\)|(?: -)? copy(?: \d+)?)(?=\.|$)/i;
 
-/** The file that this one is a copy of, by name and size. Its edges would be trained on and held out at once. */
+/** The file that this one is a copy of, by name and size. Duplicated edges would leak from training into testing. */
 export async function originalOf({ path }: SourceFile, files: readonly SourceFile[]): Promise<SourceFile | undefined> {
   const plain = join(dirname(path), basename(path).replace(COPY, ""));
   const original = plain === path ? undefined : files.find((file) => file.path === plain);
   return original && (await stat(plain)).size === (await stat(path)).size ? original : undefined;
 }
 
-/** A file's first rows, or why it is passed over. One that is clearly meant as a table must be readable. */
+/** A file's first rows, or the reason to skip it. A file that is clearly meant as a table must be readable. */
 export async function sampleIfTable(
   file: SourceFile,
   format: FormatOptions,

@@ -28,7 +28,7 @@ export function splitColumn(columns: readonly ColumnProfile[]): ColumnProfile | 
   });
 }
 
-/** When each row came to be. A vertex's other dates, such as a birthday, are not that. */
+/** The column of each row's creation time. A vertex's other dates, such as a birthday, do not qualify. */
 export function timeColumn(columns: readonly ColumnProfile[], isEdge: boolean): ColumnProfile | undefined {
   const full = columns.filter(isComplete);
   const isNamed = (column: ColumnProfile): boolean =>
@@ -51,7 +51,7 @@ export function weightColumn(columns: readonly ColumnProfile[]): ColumnProfile |
   return named ?? usable.find(({ name, position }) => name === undefined && position === 2 && columns.length === 1);
 }
 
-/** An edge's kind, which the models of knowledge graphs read. */
+/** An edge's relation type, which knowledge graph models read. */
 export function relationColumn(columns: readonly ColumnProfile[], table: SampledTable): ColumnProfile | undefined {
   const isRelation = (column: ColumnProfile): boolean =>
     column.name === undefined ? column.position === 1 : RELATION.test(nameOf(column));

@@ -18,7 +18,7 @@ import {
 
 export type EndpointColumns = readonly [ColumnProfile, ColumnProfile];
 
-/** What a table's rows are. */
+/** Whether a table holds vertices, with a key column, or edges, with two endpoint columns. */
 export type TableRole =
   | { readonly key: ColumnProfile; readonly ends?: undefined }
   | { readonly ends: EndpointColumns; readonly key?: undefined };
@@ -49,7 +49,7 @@ export function keyCandidates(table: SampledTable): ColumnProfile[] {
     if (isOwnId(table, column)) return 4;
     return hasIdOrCodeName(column) ? 3 : Number(column.position === 0) + Number(column.kind === "text") / 4;
   };
-  // A few repeats or gaps in a column called id are mistakes, which loading reports by row. In users.csv, any are.
+  // A few duplicates or blanks in an id column are data errors, which loading reports. In users.csv, any number are.
   const isEntityTable =
     kindOfEntity(entityOf(table.words)) >= 0 &&
     table.words.length === 1 &&
@@ -82,7 +82,7 @@ export function namedEnds(table: SampledTable): EndpointColumns | undefined {
     hasIdName(a) || a.kind === "text" || fractionIn(b.distinct, a.distinct) > 0;
   const directed = pairs(SOURCE_WORDS, DESTINATION_WORDS)
     .filter((ends) => isIds(ends) && !/time|date|year/.test(ends[0].words.join()))
-    // A visit's source and a model's target are a few values each, and share none.
+    // Excludes pairs such as a visit's "source" and a model's "target": few values each, and none in common.
     .filter(
       ([a, b]) =>
         table.rows < 20 || Math.max(a.distinct.size, b.distinct.size) > 8 || fractionIn(b.distinct, a.distinct) > 0,
@@ -104,7 +104,7 @@ export function namedEnds(table: SampledTable): EndpointColumns | undefined {
 export const hasManyValues = ({ distinct }: ColumnProfile, { rows }: SampledTable): boolean =>
   distinct.size > Math.min(12, rows / 10);
 
-/** Under a header the order of columns says little, so those that hold other tables' ids, or many values, are preferred. */
+/** With a header, column order says little, so foreign keys and columns with many values are preferred. */
 function endpointCandidates(
   table: SampledTable,
   links: readonly ColumnProfile[],
@@ -148,7 +148,7 @@ function lookLikeEnds(table: SampledTable, [a, b]: EndpointColumns, isAlone: boo
   return isVaried && a.kind === b.kind && table.columns.length <= 4 && fractionIn(b.distinct, a.distinct) >= 0.5;
 }
 
-/** Whether rows with ids of their own and two foreign keys are things, as products are, and not events, as orders are. */
+/** Whether rows with their own ids and two foreign keys are entities, like products, and not events, like orders. */
 function holdsEntities({ words, columns }: SampledTable, ends: EndpointColumns): boolean {
   const isNamed = columns.some(
     (column) => column.kind === "text" && /^(?:name|title)$/.test(column.words.at(-1) ?? ""),
@@ -158,7 +158,7 @@ function holdsEntities({ words, columns }: SampledTable, ends: EndpointColumns):
   return isNamed || isKnown || ends.some((end) => hasWord(end.words, PARENT_WORDS));
 }
 
-/** Whether a table holds vertices or edges, and by which columns. `told` is what the user said of it. */
+/** Infers whether a table holds vertices or edges, and in which columns. `declared` is the user's override. */
 export function inferRole(
   table: SampledTable,
   tables: readonly SampledTable[],
@@ -189,7 +189,7 @@ export function inferRole(
       !(column === keys[0] && isOwn) &&
       (hasIdName(column) || otherIds.some((ids) => foreignKeyScore(column, ids, false) > 0)),
   );
-  // A serial number such as order_id is no end, if two other columns can be.
+  // A serial number such as order_id is not an endpoint, if two other columns can be.
   const repeated = links.filter((column) => !column.isUnique);
   const named = namedEnds(table);
   const ends = named ?? likelyEnds(table, repeated.length >= 2 ? repeated : links, otherIds);

@@ -7,10 +7,13 @@ import type { GraphManifest } from "../options.ts";
 import type { LoadSession } from "../sources/load-session.ts";
 import type { InferredGraph } from "./infer-graph.ts";
 
-/** How many cells a column may be guessed again for, before it is left out. */
+/** How many times a column's type may be guessed again before the column is left out. */
 const MAX_RETRIES_PER_COLUMN = 3;
 
-/** Tells a column of the cell that loading refused, so that the next guess differs. Throws if no guess can mend it. */
+/**
+ * Updates a column's profile with the cell that loading refused, so that the next guess differs. Throws if no guess can
+ * help.
+ */
 async function reviseColumn(
   bad: InvalidCellError,
   { nodes, edges, label }: InferredGraph,
@@ -36,7 +39,7 @@ async function reviseColumn(
   else column.loadError = error.message;
 }
 
-/** Loads a draft, and returns what loading noted; or, if a cell stopped it, nothing, having corrected the columns. */
+/** Loads a manifest and returns the load's notes. If a cell stops it, revises that column and returns undefined. */
 export async function trialLoad(
   manifest: GraphManifest,
   graph: InferredGraph,

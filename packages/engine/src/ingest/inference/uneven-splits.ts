@@ -2,7 +2,7 @@ import type { SampledTable } from "./find-tables.ts";
 import { showColumn } from "./infer-columns.ts";
 import type { TableRole } from "./table-roles.ts";
 
-/** A table and its role. Columns that only some of its splits have are a second table, if there are ids to join it by. */
+/** A table and its role. Columns that only some splits have become a second table, if there is a key to join on. */
 export function withWiderSplits(table: SampledTable, role: TableRole, notes: string[]): [SampledTable, TableRole][] {
   if (!table.wider) return [[table, role]];
   const { table: longer, more } = table.wider;

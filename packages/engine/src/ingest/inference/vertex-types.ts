@@ -17,7 +17,7 @@ function bestScoring<T>(types: readonly T[], scoreOf: (type: T) => number): T | 
   return scored.sort((a, b) => b.score - a.score)[0]?.type;
 }
 
-/** Whether unnamed ends each count something of their own, as the users and items of a table of ratings do. */
+/** Whether two unnamed endpoint columns each number their own entities, like the users and items of ratings. */
 function areSeparateIdRanges({ hasHeader, isWhole, columns }: SampledTable, ends: EndpointColumns): boolean {
   if (hasHeader || !isWhole || columns.length < 3 || ends.some(({ kind }) => kind !== "integer")) return false;
   const [few, many] = ends.map(({ distinct }) => distinct.size).sort((a, b) => a - b);
@@ -63,7 +63,7 @@ export class VertexTypeMatcher {
     return bestScoring(this.all, (type) => {
       const score = foreignKeyScore(column, type.ids, false);
       if (type !== owner) return score;
-      // Any small numbers are among a table's own ids.
+      // Any small integers match a table's own ids, so a self-reference needs more evidence.
       const isSelf = column.kind === "text" || isPeer || isNamedAfter(column, type.ids) || isGeneric;
       if (score === 0 || !isSelf) return 0;
       return column.cells.some((cell, row) => cell !== key.cells[row]) ? score + Number(isPeer) : 0;
@@ -91,7 +91,7 @@ export class VertexTypeMatcher {
     let to = bestScoring(this.all, (type) => scoreOf(1, type));
     const entities = ends.map(({ words }) => entityOf(words));
     if (from && from === to && !areAlike && src.kind === "integer" && !entities.includes("")) {
-      // Two kinds of thing cannot both be this type. People can be, under two names, such as buyer and seller.
+      // Two different entities cannot both be this type, unless they are roles of one kind, such as buyer and seller.
       const [a, b] = entities.map(kindOfEntity);
       const { values } = from.ids;
       const isOneKind = a === b && (a >= 0 || ends.every((end) => fractionIn(end.distinct, values) === 1));

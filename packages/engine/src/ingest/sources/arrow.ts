@@ -18,7 +18,7 @@ import { cellsFromValues, integerSpans, ROWS_PER_CHUNK, typedOrigin } from "./ty
 
 type RecordBatches = AsyncIterable<RecordBatch> | Iterable<RecordBatch>;
 
-/** A value as rows in code would hold it. */
+/** Converts an Arrow value to the JavaScript value that a row object would hold. */
 function toPlainValue(value: unknown, type: DataType): unknown {
   if (value === null) return null;
   if (DataType.isDecimal(type)) return type.scale === 0 ? String(value) : Number(`${String(value)}e${-type.scale}`);

@@ -22,7 +22,10 @@ async function lineOfRecord(file: TextFile, layout: DelimitedLayout, ordinal: nu
   throw unreadableFile(`${file.name} changed while it was being read.`);
 }
 
-/** Directly for as long as the file is plain, then through DuckDB while it is tidy, and from there on line by line. */
+/**
+ * Uses the fastest reader that can handle the file: `unquotedRows`, then DuckDB, then `lenientRows`. Each resumes where
+ * the one before gave up.
+ */
 async function* readSpans(
   file: TextFile,
   layout: DelimitedLayout,
@@ -71,7 +74,7 @@ export async function* readDelimited(
   for (const { cells, line } of layout.titles)
     note(`, row ${line}: ${show(cells.join(" ").trim())} was taken as a title, not as part of the table.`);
   if (layout.width === 0) {
-    // With no row at all there is nothing to yield, unless an open quote has swallowed them, which this reports.
+    // There are no rows to yield, but an unclosed quote may have consumed them, which this reports.
     for await (const _ of lenientRows(file, layout));
     return note(" is empty.");
   }

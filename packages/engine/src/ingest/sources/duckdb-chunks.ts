@@ -71,7 +71,7 @@ export async function* streamVectors(
       // Frees its text now; the garbage collector does not know how large it is.
       chunk.reset();
     }
-    // A stream that fails midway ends as a whole one does, and only this tells them apart.
+    // A stream that fails midway ends like a complete one, and only the return type tells them apart.
     if (result.returnType === duckdb.ResultType.INVALID) throw new DuckDbError("it is damaged part of the way through");
   } finally {
     await next;
@@ -79,5 +79,5 @@ export async function* streamVectors(
   }
 }
 
-/** A path that DuckDB takes as it stands, not as a pattern. */
+/** Escapes a path so that DuckDB does not treat it as a glob. */
 export const literalPath = (path: string): string => path.replace(/[*?[]/g, "[$&]");

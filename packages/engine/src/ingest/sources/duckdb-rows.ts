@@ -14,12 +14,12 @@ function csvQuery(
 ): string {
   const names = Array.from({ length: width }, (_, position) => `c${position}`);
   const quote = quotes ? '"' : "";
-  // A line break in a TSV cell is for the other reader to judge.
+  // A line break in a TSV cell is left for `lenientRows` to judge.
   const check =
     delimiter === "\t" && quotes
       ? names.map((name) => `WHEN contains(${name}, chr(10)) THEN error('line break')`).join(" ")
       : "";
-  // Only a first cell that is empty or starts with white space can be in a blank row, so few rows are joined up.
+  // A blank row's first cell is empty or starts with white space, so few rows need to be concatenated.
   const isBlank = `CASE ${check} WHEN c0 >= '!' THEN false ELSE regexp_full_match(concat(${names.join(", ")}), '[\\s\\pZ]*') END`;
   const isComment = commented
     ? " OR coalesce(regexp_matches(c0, '^[#%]+ ') OR (regexp_full_match(c0, '[#%]+') AND $2 = ' '), false)"
@@ -41,8 +41,8 @@ function hasIndentedQuote({ bytes, starts, ends }: CellSpans): boolean {
 }
 
 /**
- * The fast way to read a delimited file: DuckDB, in strict mode. It throws `DuckDbFailure` at the first thing that is
- * not plain RFC 4180, having yielded only rows that come before it.
+ * Reads a delimited file through DuckDB in strict mode. It throws `DuckDbError` at the first departure from RFC 4180,
+ * having yielded only rows that come before it.
  */
 export async function* duckDbRows(
   file: TextFile,

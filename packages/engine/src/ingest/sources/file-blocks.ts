@@ -8,7 +8,7 @@ import type { SourceFile } from "./find-files.ts";
 
 const BLOCK_BYTES = 1 << 18;
 
-/** Two buffers take turns: one is filled while the other is in use, and no page is touched for the first time again. */
+/** Double-buffered: one buffer is filled while the other is in use, and reusing them avoids page faults. */
 async function* uncompressedBlocks(path: string): AsyncGenerator<Buffer> {
   const handle = await open(path);
   const buffers = [Buffer.allocUnsafe(BLOCK_BYTES), Buffer.allocUnsafe(BLOCK_BYTES)];
@@ -16,7 +16,7 @@ async function* uncompressedBlocks(path: string): AsyncGenerator<Buffer> {
     const block = handle
       .read(buffers[turn % 2], 0, BLOCK_BYTES)
       .then(({ buffer, bytesRead }) => buffer.subarray(0, bytesRead));
-    // A failure is reported in its turn.
+    // A failure is reported when this block is awaited.
     block.catch(() => undefined);
     return block;
   };

@@ -8,7 +8,7 @@ import type { FilePaths } from "../options.ts";
 
 export interface SourceFile {
   readonly path: string;
-  /** What messages call it. */
+  /** Its name in messages. */
   readonly name: string;
 }
 
@@ -23,7 +23,7 @@ export function pathOf(given: string | URL): string {
   }
 }
 
-/** Numbers in names count as numbers, so that part-2 comes before part-10. */
+/** Natural order, so that part-2 comes before part-10. */
 const byName = (a: string, b: string): number => a.localeCompare(b, "en", { numeric: true });
 
 async function expandPath(name: string, folder: string): Promise<SourceFile[]> {

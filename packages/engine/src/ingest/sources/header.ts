@@ -12,7 +12,7 @@ export interface TableShape {
   readonly isHeaderDoubtful?: boolean;
 }
 
-/** A name without what tools add to it: letter case, spaces around it, a comment mark, GraphLearn's `:int64`. */
+/** Strips what tools add to a name: letter case, spaces around it, a comment mark, GraphLearn's `:int64`. */
 export function normalizeName(name: string): string {
   return name
     .replace(/^\s*[#%]|:(?:int|int32|int64|float|double|string)\s*$/gi, "")

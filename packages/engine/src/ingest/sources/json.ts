@@ -3,7 +3,7 @@ import { invalidData, limitExceeded } from "../../checks/errors.ts";
 import { CODE_FENCE_PROBLEM, isCodeFence } from "./code-fence.ts";
 import { readLines, type TextFile } from "./text-file.ts";
 
-/** A string, which is passed over, a number or NaN. */
+/** Matches a string (so that its contents are skipped), a number or NaN. */
 const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*|NaN/g;
 
 const COMMENT = /^\s*(?:#|\/\/|\/\*)/;
@@ -16,7 +16,7 @@ function parseJson(text: string, place: () => string): unknown {
   try {
     return JSON.parse(exact);
   } catch (cause) {
-    // No line of valid JSON starts so, since a string cannot hold a line end.
+    // No line of valid JSON starts like a comment or a fence, since a string cannot hold a line break.
     const lines = text.split("\n");
     const at = lines.findIndex((line) => COMMENT.test(line) || isCodeFence(line));
     if (at < 0) throw invalidData(`${place()}: this is not valid JSON (${messageOf(cause)}).`, { cause });
@@ -39,7 +39,7 @@ export function jsonKind({ name }: TextFile, head: readonly string[]): "lines" |
   return /^\{\s*"/.test(start) || (isNamed && /^[[{]/.test(start)) ? "lines" : undefined;
 }
 
-/** The rows of a JSON file, some at a time, and the row in the file of each. */
+/** The rows of a JSON file in blocks, and the line number of each. */
 export interface JsonRowStream {
   readonly blocks: AsyncIterable<readonly unknown[]>;
   readonly rowOf?: (ordinal: number) => number;

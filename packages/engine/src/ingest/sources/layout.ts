@@ -66,7 +66,7 @@ function findHeaderByNames(records: readonly DelimitedRecord[], names: readonly 
     const find = nameFinder(cells);
     return names.every((name) => find(name).length > 0);
   });
-  // Under another header, or with numbers under a row as full, this is data that happens to hold the names.
+  // Below another header, or with numbers below an equally full row, it is data that happens to hold the names.
   const above = records[at - 1];
   const isUnderRows =
     at > 0 &&
@@ -75,7 +75,7 @@ function findHeaderByNames(records: readonly DelimitedRecord[], names: readonly 
   return isUnderRows ? undefined : records[at];
 }
 
-/** Numbers, dates and lists of numbers: what a column's name hardly ever is. */
+/** Numbers, dates and lists of numbers, which are hardly ever column names. */
 const isValue = (cell: string): boolean => isNumeral(cell.trim()) || /^[[\s]*-?\d[\d\s.,:/|\]TZ+e-]*$/.test(cell);
 
 function bestCandidate(
@@ -88,14 +88,14 @@ function bestCandidate(
   const ranked = pool.filter(({ width }) => width > 1).sort((a, b) => b.agreement - a.agreement);
   const marked = ranked.find(({ delimiter, agreement }) => delimiter !== " " && agreement >= 0.5);
   if (marked) return marked;
-  // Spaces also stand inside names, so they divide cells only if one column would not do, or all are numbers.
+  // Names may contain spaces, so spaces are the delimiter only if several columns are needed or all cells are numbers.
   const needsColumns = new Set(wanted).size > 1 || wanted.some((ref) => typeof ref === "number" && ref > 0);
   const isUsable = ({ records }: DelimiterCandidate): boolean =>
     needsColumns || records.slice(1).every(({ cells }) => cells.every(isValue));
   return ranked.find(isUsable) ?? pool[pool.length - 1];
 }
 
-/** A first row is a header unless it looks like the data under it; among rows of text it is one. */
+/** A first row is a header unless it looks like the data under it. If it is all text, it is a header. */
 function isHeader({ cells }: DelimitedRecord, below: readonly DelimitedRecord[]): boolean {
   if (!cells.some(isValue)) return true;
   if (isIdName(cells[0]) && below.length > 0 && below.every((record) => isValue(record.cells[0]))) return true;
@@ -105,7 +105,7 @@ function isHeader({ cells }: DelimitedRecord, below: readonly DelimitedRecord[])
       cell.trim() === "" ? column === 0 : !isValue(cell) && !/^(?:nan?|n\/a|null|none)$/i.test(cell.trim());
     return isName && ((under.length > 0 && under.every(isValue)) || (column === 0 && isIdName(cell)));
   });
-  // A header has numbers only as a few among its names, or as pandas numbers columns: 0, 1, 2.
+  // A header may have a few numbers among its names, or count its columns as pandas does: 0, 1, 2.
   const numbers = cells.filter(isValue).map(Number);
   const isCounting = (numbers.length > 1 || numbers[0] === 0) && numbers.every((value, i) => value === numbers[0] + i);
   return names.length > (isCounting ? 0 : numbers.length);
@@ -173,7 +173,7 @@ export function detectLayout(
   return { ...common, header: first.cells, width: first.cells.length, skip: lastLine, titles, isHeaderDoubtful };
 }
 
-/** The layout under the first of some lists of columns that the file has. The last is taken if it has none of them. */
+/** Detects the layout for the first of the `expected` column lists that the file has, or else for the last. */
 export function likelyLayout(
   lines: readonly string[],
   expected: readonly (readonly ColumnRef[])[],

@@ -12,7 +12,7 @@ function checkWidth({ cells, line }: DelimitedRecord, file: TextFile, { width, h
   throw invalidData(`${file.name}, row ${line}: it has ${size}, but ${expected}. ${remedy}`);
 }
 
-/** Much TSV has no quoting, and there a cell that starts with a quote would swallow the rows up to the next one. */
+/** Many TSV files have no quoting, and there a cell that starts with a quote would absorb rows up to the next quote. */
 function checkNoRunawayQuote({ cells, line }: DelimitedRecord, file: TextFile, { width }: DelimitedLayout): void {
   if (!cells.some((cell) => cell.includes("\n") && cell.split("\t").length >= width)) return;
   const problem =
@@ -21,8 +21,8 @@ function checkNoRunawayQuote({ cells, line }: DelimitedRecord, file: TextFile, {
 }
 
 /**
- * The patient way to read a delimited file, for any encoding and for rows that DuckDB refuses. It yields the same
- * records as `tidyRows` does for a file that both accept, so it can take over where that stops.
+ * The slow, tolerant reader of delimited files, for any encoding and for rows that DuckDB refuses. It yields the same
+ * records as `duckDbRows` for a file that both accept, so it can take over where that stops.
  */
 export async function* lenientRows(file: TextFile, layout: DelimitedLayout): AsyncGenerator<DelimitedRecord[]> {
   const splitter = new RecordSplitter(layout.delimiter, layout.quotes);

@@ -11,7 +11,7 @@ const require = createRequire(import.meta.url);
 export const duckDbApi = (): typeof Api => require("@duckdb/node-api");
 export const duckDbBindings = (): typeof Bindings => require("@duckdb/node-bindings");
 
-/** What the tables of one load share. */
+/** The state that the tables of one load share: notes, DuckDB and PostgreSQL transactions. */
 export class LoadSession implements Disposable {
   readonly notes = new Set<string>();
   readonly #transactions = new Map<string, ReadOnlyTransaction>();
@@ -20,7 +20,7 @@ export class LoadSession implements Disposable {
   constructor(
     readonly folder: string,
     readonly options: LoadOptions,
-    /** For a trial: about how many rows of each table are read. */
+    /** For a trial load: roughly how many rows of each table are read. */
     readonly maxRows = Number.POSITIVE_INFINITY,
   ) {}
 
@@ -34,7 +34,7 @@ export class LoadSession implements Disposable {
     return this.#database.connect();
   }
 
-  /** One for each PostgreSQL address, so that its tables agree with each other. */
+  /** One for each PostgreSQL address, so that all its tables are read from the same snapshot. */
   transaction(address: Address): ReadOnlyTransaction {
     const key = JSON.stringify(address);
     const transaction = this.#transactions.get(key) ?? new ReadOnlyTransaction(address, this.options.signal);

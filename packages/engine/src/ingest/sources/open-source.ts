@@ -23,13 +23,13 @@ const isPath = (value: unknown): boolean => (typeof value === "string" && value 
 export const isPaths = (value: unknown): value is FilePaths =>
   isPath(value) || (Array.isArray(value) && value.length > 0 && value.every(isPath));
 
-/** By shape, since the caller's table may come from another copy of the library. */
+/** Duck-typed, since the caller's table may come from another copy of the library. */
 export const isArrowTable = (value: unknown): value is Table => Array.isArray((value as Table | undefined)?.batches);
 
 export const isPostgresSource = (value: unknown): value is PostgresSource =>
   isRecord(value) && ["url", "urlFrom", "table", "query"].some((key) => key in value);
 
-/** What messages call a source. */
+/** The name of a source in messages. */
 export function describeSource(source: TableSource, type: string): string {
   if (isPaths(source)) return [source].flat().map(pathOf).join(" or ");
   if (isPostgresSource(source))
@@ -42,15 +42,14 @@ export interface SourcePart {
   readonly name: string;
   /** Whether it is delimited text, in which a header has to be told from the data. */
   readonly isText?: boolean;
-  /** `expected` are lists of columns that it may have, the likeliest first; they help to find a text file's header,
-   * unless `header` says whether there is one. */
+  /** Its columns. `expected` are likely column lists, best first, which help to find a text file's header. */
   shape(expected: readonly (readonly ColumnRef[])[], header?: boolean): Promise<TableShape>;
   read(wanted: ColumnRequest): AsyncGenerator<CellChunk[]>;
 }
 
 const shapeOfHeader = (header: readonly string[]): TableShape => ({ header, width: header.length });
 
-/** The format is told from the file's bytes, whatever its name says. */
+/** The format is detected from the file's bytes, not from its name. */
 export async function openFile(file: SourceFile, format: FormatOptions, session: LoadSession): Promise<SourcePart> {
   const { name } = file;
   const magic = (await firstBlock(file)).toString("latin1", 0, 8);
@@ -71,7 +70,7 @@ export async function openFile(file: SourceFile, format: FormatOptions, session:
     };
     return { name, shape: () => shapeOfRows(readJsonRows(text, kind).blocks), read };
   }
-  // Once its shape has been told, it must be read in that shape.
+  // Once `shape` has reported a layout, `read` must use the same one.
   let layout: DelimitedLayout | undefined;
   return {
     name,

@@ -15,7 +15,7 @@ export class RecordSplitter {
   #line = 0;
   #startLine = 0;
   #cells: string[] = [];
-  /** The text so far of a quoted cell that runs over a line end. */
+  /** The text so far of a quoted cell that spans lines. */
   #open?: string;
   readonly #boundary: RegExp;
   readonly #opening: RegExp;
@@ -80,7 +80,7 @@ export class RecordSplitter {
         this.#open = `${text}\n`;
         return undefined;
       }
-      // A quote that closes in mid-cell, as in `"Hi" she said`, was part of the text, unless it has swallowed rows.
+      // A quote that closes in mid-cell, as in `"Hi" she said`, is ordinary text, unless the cell already spans lines.
       if (carried !== undefined) throw new UnclosedQuoteError(this.#startLine);
     }
     const { at } = this.#nextBoundary(line, start);

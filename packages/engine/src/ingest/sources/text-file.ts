@@ -9,7 +9,7 @@ export interface TextFile extends SourceFile {
   readonly encoding: string;
 }
 
-/** UTF-16 shows by its byte-order mark, or by the zero half of its Latin letters and digits. */
+/** Detects UTF-16 by its byte-order mark, or by the zero bytes in its Latin letters and digits. */
 function detectWideEncoding(head: Buffer): string | undefined {
   if (head[0] === 0xff && head[1] === 0xfe) return head[2] === 0 && head[3] === 0 ? "utf-32le" : "utf-16le";
   if (head[0] === 0xfe && head[1] === 0xff) return "utf-16be";
@@ -21,7 +21,7 @@ function detectWideEncoding(head: Buffer): string | undefined {
   return odd > even ? "utf-16le" : "utf-16be";
 }
 
-/** Reads the file to its end, which also proves its gzip checksum: DuckDB takes a file that is cut short as whole. */
+/** Reads the whole file, which also verifies its gzip checksum: DuckDB accepts a truncated file in silence. */
 async function isWholeUtf8(file: SourceFile, gzip: boolean): Promise<boolean> {
   let carried: Buffer = Buffer.alloc(0);
   for await (const next of readBlocks(file, gzip)) {

@@ -4,9 +4,9 @@ import type { CellSpans } from "../cells/spans.ts";
 import type { FormatOptions } from "../options.ts";
 import type { ColumnRequest } from "./column-request.ts";
 
-// Sources whose values have types (rows, JSON, Arrow) are brought to the same cells as text files are.
+// Converts typed sources (rows, JSON, Arrow) to the same cells as text files give.
 
-/** Rows at a time. */
+/** The default size of a chunk. */
 export const ROWS_PER_CHUNK = 4096;
 
 /** An origin whose rows count from 1, unless `rowOf` says otherwise. */
@@ -64,7 +64,7 @@ export function integerSpans(integers: BigInt64Array): CellSpans {
   return { bytes: new Uint8Array(), starts: empty, ends: empty, integers };
 }
 
-/** Written as words, because a bigint for each would cost as much as its text. */
+/** Written as 32-bit words, because making a bigint for each would cost as much as making its text. */
 function wholeNumbers(values: readonly unknown[]): CellSpans | undefined {
   const words = new Int32Array(2 * values.length);
   for (let i = 0; i < values.length; i++) {
@@ -76,7 +76,7 @@ function wholeNumbers(values: readonly unknown[]): CellSpans | undefined {
   return integerSpans(new BigInt64Array(words.buffer));
 }
 
-/** The cells of wanted column number `c`. */
+/** The cells of requested column number `c`. */
 export function cellsFromValues(
   values: readonly unknown[],
   { takesFloats, takesIntegers }: ColumnRequest,

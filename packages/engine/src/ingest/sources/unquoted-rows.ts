@@ -9,15 +9,15 @@ const LINE_FEED = 10;
 const RETURN = 13;
 const QUOTE = 34;
 const PERCENT = 37;
-/** A longer line is left to the other readers, so that none is copied over and over. */
+/** A longer line is left to the other readers, to avoid copying it repeatedly. */
 const LONGEST_LINE = 1 << 22;
-/** Rows at a time: few enough to stay in the cache while their fields read them. */
+/** Few enough to stay in the CPU cache while the field parsers read them. */
 const ROWS_PER_CHUNK = 2048;
 
-/** The file goes on in a way that `plainRows` does not read. */
+/** The rest of the file has something that `unquotedRows` cannot read, such as a quote. */
 export class NeedsFullParserError extends Error {}
 
-/** Writes the position of each byte that `isMark`, and returns their count. No branch depends on the text. */
+/** Writes the position of each separator byte, and returns their count. No branch depends on the text. */
 function findSeparators(bytes: Uint8Array, isSeparator: Uint8Array, out: Int32Array): number {
   let count = 0;
   let at = 0;
@@ -72,7 +72,7 @@ class UnquotedLineSplitter {
 
   *split(bytes: Uint8Array): Generator<CellSpans[]> {
     this.#separators = withRoomFor(bytes.length + 2, this.#separators);
-    // A cell lies between two marks, so one stands before the first.
+    // A cell lies between two separators, so a sentinel precedes the first.
     const separators = this.#separators.fill(-1, 0, 1);
     const all = this.#findRows(bytes, separators, findSeparators(bytes, this.#isSeparator, separators.subarray(1)));
     for (let first = 0; first < all.length; first += ROWS_PER_CHUNK) {
@@ -88,7 +88,7 @@ class UnquotedLineSplitter {
     }
   }
 
-  /** For each row of data, the number of the mark before it. */
+  /** For each data row, the index of the separator before it. */
   #findRows(bytes: Uint8Array, separators: Int32Array, count: number): Int32Array {
     const { width } = this.layout;
     const delimiter = this.#delimiter;
@@ -137,9 +137,9 @@ async function* wholeLines(file: TextFile): AsyncGenerator<Buffer> {
 }
 
 /**
- * The fastest way to read a UTF-8 file: one that has no quotes, and as many delimiters in each row as the layout says. Cells
- * are ranges of the bytes as they were read, and are valid until the next chunk. At anything else it throws `NotPlain`,
- * having yielded only earlier rows.
+ * The fastest reader, for UTF-8 files with no quotes and exactly the layout's number of delimiters in each row. Cells
+ * are ranges of the read buffer, valid until the next chunk. At anything else it throws `NeedsFullParserError`, having
+ * yielded only earlier rows.
  */
 export async function* unquotedRows(
   file: TextFile,

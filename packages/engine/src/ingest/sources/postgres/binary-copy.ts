@@ -1,6 +1,6 @@
 import { type CellSpans, sliceSpans } from "../../cells/spans.ts";
 
-// PostgreSQL's binary COPY format gives each value a length and no escapes, so text is a cell where it lies.
+// PostgreSQL's binary COPY format gives each value a length and no escapes, so text is used in place.
 
 /** A signature, flags, and the length of an extension that follows. */
 const HEADER = 19;
@@ -10,7 +10,7 @@ const MAX_CHUNK_BYTES = 1 << 24;
 const int32At = (bytes: Uint8Array, at: number): number =>
   (bytes[at] << 24) | (bytes[at + 1] << 16) | (bytes[at + 2] << 8) | bytes[at + 3];
 
-/** Gathers rows into chunks whose bounds depend on the rows alone, and not on how the network cut them. */
+/** Gathers rows into chunks whose bounds depend on the rows alone, and not on the network's packets. */
 class BinaryCopyDecoder {
   #bytes = new Uint8Array();
   /** Where the open chunk starts, where its last whole row ends, and where the bytes end. */
@@ -47,7 +47,7 @@ class BinaryCopyDecoder {
     if (this.#count > 0) yield this.#take();
   }
 
-  /** False if the row has not all arrived, as is so of the two bytes that end the stream. Null is empty. */
+  /** False if the row is incomplete, as the stream's two-byte trailer always is. NULL becomes an empty cell. */
   #readRow(): boolean {
     const bytes = this.#bytes;
     let at = this.#at + 2;
@@ -73,7 +73,7 @@ class BinaryCopyDecoder {
     return chunk;
   }
 
-  /** In a new buffer, since the chunks given out still point into the old. */
+  /** Allocates a new buffer, since the chunks already yielded still point into the old one. */
   #makeRoom(more: number): void {
     const open = this.#bytes.subarray(this.#from, this.#end);
     this.#bytes = new Uint8Array(Math.max(2 * (open.length + more), 1 << 20));

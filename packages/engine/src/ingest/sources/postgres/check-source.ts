@@ -7,7 +7,7 @@ const KEYS = ["url", "urlFrom", "table", "query"];
 
 const isSql = (value: unknown): boolean => typeof value === "string" && value.trim() !== "" && !value.includes("\0");
 
-/** In a list it would be taken for a row, and its URL for an id. */
+/** Inside a list, a PostgreSQL source would be mistaken for a row, and its URL for an id. */
 const looksLikePostgresSource = (row: unknown): boolean =>
   isRecord(row) && ("table" in row || "query" in row) && ("urlFrom" in row || isPostgresUrl(row.url));
 

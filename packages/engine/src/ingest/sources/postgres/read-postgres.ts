@@ -28,7 +28,7 @@ function selectColumn(position: number, { type, category }: SqlColumn, takesFloa
   if (takesFloats && (type === REALS || type === DOUBLES)) return { sql: column, decode: floatArrays };
   if (category === "A") {
     const item = `chr(${LIST_ITEM_MARK.charCodeAt(0)})`;
-    // A cast writes true and false, which cells know, in place of t and f.
+    // The cast writes true and false, which the cell parsers accept, in place of t and f.
     const list = type === BOOLEANS ? `${column}::text[]` : column;
     return { sql: `CASE WHEN cardinality(${column}) > 0 THEN ${item} || array_to_string(${list}, ${item}, '') END` };
   }
@@ -47,7 +47,7 @@ async function* readRelation(
   const header = columns.map((column) => column.name);
   const positions = columnPositions(wanted.columns, { name, header, width: header.length });
   const selections = positions.map((position, c) => selectColumn(position, columns[position], takesFloats[c]));
-  // A decimal comma, which an update takes over from the files that were loaded, can only be in text.
+  // A decimal comma, which an update inherits from the files that were loaded, applies only to text columns.
   const origins = positions.map((at) => ({ ...typedOrigin(name, columns[at].category === "S" ? format : {}), header }));
   const aliases = columns.map((_, position) => `c${position}`).join(", ");
   const select = `SELECT ${selections.map(({ sql }) => sql).join(", ")} FROM ${from} AS source (${aliases})`;

@@ -24,7 +24,7 @@ const QUOTED = `SELECT format('%I.%I', nspname, relname) FROM ${TABLES}`;
 /** Semicolons at the end, and comments after them. One with a quote in it may be the end of a string instead. */
 const TRAILING_SEMICOLONS = /;(?:[\s;]|--[^\n'"$]*(?:\n|$))*$/;
 
-/** The name, quoted by the server. It is tried letter for letter, and then as SQL would read it. */
+/** The table's name, quoted by the server. It is looked up verbatim, and then by SQL's rules for identifiers. */
 async function findTable(transaction: ReadOnlyTransaction, table: string, name: string): Promise<string> {
   const exact = "(relname = $1::text AND pg_table_is_visible(c.oid) OR nspname || '.' || relname = $1::text)";
   for (const test of [exact, "c.oid = to_regclass($1)"]) {
@@ -37,7 +37,7 @@ async function findTable(transaction: ReadOnlyTransaction, table: string, name: 
   throw invalidData(`${name}: ${problem}. ${choices(table, rows.flat())}`);
 }
 
-/** A cursor is planned without being run, and takes nothing but one whole SELECT, which is then safe in brackets. */
+/** A cursor is planned without being run, and accepts only one complete SELECT, which is then safe as a subquery. */
 async function columnsOf(transaction: ReadOnlyTransaction, select: string): Promise<SqlColumn[]> {
   await transaction.query(`DECLARE described NO SCROLL CURSOR FOR ${select}`);
   const { fields } = await transaction.query("FETCH 0 FROM described");
@@ -58,6 +58,6 @@ export async function describeRelation(
     return { from: `(${select}\n)`, columns: await columnsOf(transaction, select) };
   }
   const from = await findTable(transaction, source.table, name);
-  // Unlike `*`, this needs no right to the columns that will not be read.
+  // Unlike `*`, this needs no privilege on the columns that will not be read.
   return { from, columns: await columnsOf(transaction, `SELECT (NULL::${from}).* FROM ${from}`) };
 }

@@ -5,7 +5,7 @@ import type { PostgresSource } from "../../options.ts";
 export const isPostgresUrl = (value: unknown): boolean =>
   (typeof value === "string" || value instanceof URL) && /^\s*postgres(?:ql)?:\/\//i.test(String(value));
 
-/** `name` is what messages call the source. */
+/** `name` is the source's name in messages. */
 export function sourceAddress({ url, urlFrom = "" }: PostgresSource, name: string): Address {
   const location = url ?? process.env[urlFrom] ?? "";
   if (isPostgresUrl(location)) return addressOf(location);

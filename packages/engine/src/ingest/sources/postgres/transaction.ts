@@ -14,7 +14,7 @@ const BEGIN = `
   SET LOCAL synchronize_seqscans = off;
   DO $$ BEGIN SET LOCAL client_connection_check_interval = 1000; EXCEPTION WHEN OTHERS THEN NULL; END $$`;
 
-/** A client's own parsers are the application's to change, so values are taken as text. */
+/** The application may have changed pg's global type parsers, so values are read as text. */
 const AS_TEXT = { getTypeParser: () => (text: string) => text };
 
 /** A read-only connection, through which every table is seen as of one moment. */
