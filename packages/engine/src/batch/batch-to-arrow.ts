@@ -3,7 +3,7 @@ import type { Data, Table } from "apache-arrow";
 import { arrowTable, listData, type NamedArrowData, numberData, structData } from "./arrow-data.ts";
 import { describeResults } from "./describe-results.ts";
 import type { BatchResults, StepResult, SubgraphResult } from "./results.ts";
-import { rowData, slotData } from "./to-arrow.ts";
+import { type ArrowRowData, rowData, slotData } from "./to-arrow.ts";
 
 /** Raised when a reader of the old layout would misread the new. */
 const FORMAT_VERSION = "1";
@@ -20,19 +20,16 @@ function intColumns(members: Record<string, ArrayLike<number> | undefined>): Nam
   );
 }
 
-function rowStruct({ own, attrs }: { own: NamedArrowData; attrs: NamedArrowData }, more: NamedArrowData): Data {
+function rowStruct({ own, attrs }: ArrowRowData, more: NamedArrowData): Data {
   const nested: NamedArrowData = attrs.length > 0 ? [["attrs", structData(1, asLists(attrs))]] : [];
   return structData(1, [...asLists([...own, ...more]), ...nested]);
 }
 
 function subgraphData(result: SubgraphResult, step: SubgraphStep, schema: Schema): Data {
-  const nodes: NamedArrowData = result.vertices.map(({ rows, index, perHop, graphIndex, distances }, t) => [
-    step.types[t],
-    rowStruct(
-      rowData(rows, { table: schema.nodes[step.types[t]] }),
-      intColumns({ index, perHop, graphIndex, distances }),
-    ),
-  ]);
+  const nodes: NamedArrowData = result.vertices.map(({ rows, index, perHop, graphIndex, distances }, t) => {
+    const data = rowData(rows, { table: schema.nodes[step.types[t]] });
+    return [step.types[t], rowStruct(data, intColumns({ index, perHop, graphIndex, distances }))];
+  });
   const edges: NamedArrowData = result.edges.map(({ rows, edgeIndex, index, perHop, totals }, r) => {
     const { name, route } = step.relations[r];
     const data = rowData(rows, { table: schema.edges[route.edge] });

@@ -8,6 +8,7 @@ import { SubGraph, type SubGraphEdges } from "./sub-graph.ts";
 // How a batch and its views print. Each reads a few slots, and counts the masked ones.
 
 type VerticesOrEdges = Vertices | Edges;
+type AliasedView = readonly [alias: string, view: VerticesOrEdges | SubGraph];
 
 const SHOWN_SLOTS = 5;
 const SHOWN_ATTRS = 6;
@@ -46,13 +47,9 @@ function dataOf({ label, weight, time, attrs }: Pick<SubGraphEdges, "label" | "w
 }
 
 const SLOTS_HEAD = ["type", "shape", "masked", "data", "ids"];
-const slotsRow = (view: VerticesOrEdges): string[] => [
-  typeOf(view),
-  shapeOf(view),
-  maskedIn(view),
-  dataOf(view),
-  firstIds(view),
-];
+function slotsRow(view: VerticesOrEdges): string[] {
+  return [typeOf(view), shapeOf(view), maskedIn(view), dataOf(view), firstIds(view)];
+}
 
 function slotsCard(view: VerticesOrEdges): Card {
   const { index, label, weight, time, aggregate } = view;
@@ -125,10 +122,7 @@ function subGraphCard(graph: SubGraph): Card {
   };
 }
 
-export function batchCard(
-  title: string,
-  views: readonly (readonly [alias: string, view: VerticesOrEdges | SubGraph])[],
-): Card {
+export function batchCard(title: string, views: readonly AliasedView[]): Card {
   const rows = views.map(([alias, view]) => {
     if (view.kind !== "subgraph") return [alias, view.kind, ...slotsRow(view)];
     const [first] = Object.values(view.nodes);

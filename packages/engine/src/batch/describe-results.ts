@@ -22,11 +22,8 @@ function describeSeeds(input: Step): unknown {
   return [from, direction === "in" ? `rev_${edge}` : edge, to];
 }
 
-function describeSubgraph(
-  { types, relations, input, induced }: SubgraphStep,
-  plan: Plan,
-  schema: Schema,
-): ResultDescription {
+function describeSubgraph(step: SubgraphStep, plan: Plan, schema: Schema): ResultDescription {
+  const { types, relations, input, induced } = step;
   // Messages flow from the neighbour back to the vertex that sampled it, so against the route.
   const edges = relations.map(({ name, route }) => [
     name,

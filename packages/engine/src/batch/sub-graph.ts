@@ -1,4 +1,4 @@
-import { type Relation, type Schema, type SubgraphStep, show } from "@hopgraph/gsl";
+import { type Relation, type Route, type Schema, type SubgraphStep, show } from "@hopgraph/gsl";
 import type { Table } from "apache-arrow";
 import { invalidArgument } from "../checks/errors.ts";
 import type { Degrees } from "../sampling/requests.ts";
@@ -31,12 +31,7 @@ export interface SubGraphEdges {
   readonly means?: Readonly<Record<string, Attr>>;
 }
 
-function subGraphEdgesOf(
-  result: RelationResult,
-  { route }: Relation,
-  schema: Schema,
-  lease: BatchLease,
-): SubGraphEdges {
+function subGraphEdgesOf(result: RelationResult, route: Route, schema: Schema, lease: BatchLease): SubGraphEdges {
   const { rows, perHop } = result;
   const table = schema.edges[route.edge];
   return {
@@ -113,7 +108,7 @@ export class SubGraph {
       }),
     );
     this.#edges = Object.fromEntries(
-      step.relations.map((relation, r) => [relation.name, subGraphEdgesOf(result.edges[r], relation, schema, lease)]),
+      step.relations.map(({ name, route }, r) => [name, subGraphEdgesOf(result.edges[r], route, schema, lease)]),
     );
   }
 

@@ -22,6 +22,9 @@ interface SlotTableSchema {
   readonly aggregate?: Reduction;
 }
 
+/** Ids, labels, weights and times are kept apart from attributes, whose names are the user's. */
+export type ArrowRowData = { readonly own: NamedArrowData; readonly attrs: NamedArrowData };
+
 export function idData(column: Column, filled: ArrowValidity): Data {
   return column.layout === "dense"
     ? numberData(column.values, filled)
@@ -53,17 +56,11 @@ function attrData(column: Column, schema: AttrSchema, filled: ArrowValidity | un
   // A reduction of nothing is zeros, not null.
   const { valid: flags } = attr;
   const valid = filled && flags ? validityOf(flags.length, (row) => flags[row] === 1) : filled;
-  return attr.type === "vector"
-    ? fixedListData(attr.size, numberData(attr.values), valid)
-    : numberData(attr.values, valid);
+  if (attr.type === "vector") return fixedListData(attr.size, numberData(attr.values), valid);
+  return numberData(attr.values, valid);
 }
 
-/** Ids, labels, weights and times, apart from attributes, whose names are the user's. */
-export function rowData(
-  rows: Rows,
-  { table, aggregate }: SlotTableSchema,
-  filled = ALL_VALID,
-): { own: NamedArrowData; attrs: NamedArrowData } {
+export function rowData(rows: Rows, { table, aggregate }: SlotTableSchema, filled = ALL_VALID): ArrowRowData {
   const dense = (column?: DenseColumn): Data | undefined => column && numberData(column.values, filled);
   const own = Object.entries({
     ids: rows.ids && idData(rows.ids, filled),
@@ -80,10 +77,7 @@ export function rowData(
   };
 }
 
-export function slotData(
-  result: VerticesResult | EdgesResult,
-  schema: SlotTableSchema,
-): { own: NamedArrowData; attrs: NamedArrowData } {
+export function slotData(result: VerticesResult | EdgesResult, schema: SlotTableSchema): ArrowRowData {
   const { index } = result;
   const filled = hasCode(index);
   const { own, attrs } = rowData(result.rows, schema, filled);
@@ -102,9 +96,7 @@ export function slotTable(result: VerticesResult | EdgesResult, schema: SlotTabl
   const { shape, offsets } = result;
   const named = renameClashes(attrs, own);
   if (!schema.aggregate) return arrowTable(result.index.length, [...own, ...named]);
-  const grouped: NamedArrowData = own.map(([name, data]) => [
-    name,
-    offsets ? listData(offsets, data) : fixedListData(shape[1], data),
-  ]);
+  const group = (data: Data): Data => (offsets ? listData(offsets, data) : fixedListData(shape[1], data));
+  const grouped: NamedArrowData = own.map(([name, data]) => [name, group(data)]);
   return arrowTable(offsets ? offsets.length - 1 : shape[0], [...grouped, ...named]);
 }

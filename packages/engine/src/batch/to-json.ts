@@ -83,11 +83,8 @@ function attrJson(attr: Attr, filled?: SlotPredicate): JsonValue[] {
   );
 }
 
-export function rowsJson(
-  { label, weight, time, attrs }: JsonRowSource,
-  filled: SlotPredicate,
-  reduced = false,
-): JsonObject {
+export function rowsJson(rows: JsonRowSource, filled: SlotPredicate, reduced = false): JsonObject {
+  const { label, weight, time, attrs } = rows;
   const named = Object.entries(attrs).map(([name, attr]) => [name, attrJson(attr, reduced ? undefined : filled)]);
   return {
     label: label && labelsJson(label, filled),

@@ -67,10 +67,8 @@ export class RedisConnection {
       const connected = this.#connected();
       try {
         // After a hung primary is replaced, only clients that ask the cluster again find the new one.
-        return await within(
-          Math.min(ms, this.address.timeout / 2),
-          this.#closeSignal.unlessClosed(connected.then(work)),
-        );
+        const limit = Math.min(ms, this.address.timeout / 2);
+        return await within(limit, this.#closeSignal.unlessClosed(connected.then(work)));
       } catch (error) {
         if (isTransient(error)) this.#drop(connected);
         throw error;

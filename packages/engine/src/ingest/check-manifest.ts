@@ -91,6 +91,8 @@ export const formatSchema = only({
   missing: z.array(z.string()).readonly().optional(),
 });
 
+const attrOrTypeName = z.preprocess((given) => (typeof given === "string" ? { type: given } : given), attrSchema);
+
 const table = {
   format: formatSchema.default({}),
   label: z
@@ -110,9 +112,7 @@ const table = {
   split: z
     .union([column, z.array(z.string())], "Expected a column's name, its position from 0, or a name for each path.")
     .optional(),
-  attrs: recordOf(z.preprocess((given) => (typeof given === "string" ? { type: given } : given), attrSchema)).default(
-    {},
-  ),
+  attrs: recordOf(attrOrTypeName).default({}),
 };
 
 const takesNoColumns = ({ packed, attrs }: { packed?: unknown; attrs: Record<string, AttrSpec> }): boolean =>
@@ -135,12 +135,11 @@ function withPathSplits<T extends { split?: ColumnRef | string[] }>(
 export type IdColumnKey = "id" | "src" | "dst";
 
 /** The id columns that were left to their defaults. */
-const defaultedIds = (
-  spec: Partial<Record<IdColumnKey, ColumnRef>>,
-  keys: readonly IdColumnKey[],
-): { defaultedIds?: readonly IdColumnKey[] } => ({
-  defaultedIds: keys.filter((key) => spec[key] === undefined),
-});
+type DefaultedIdColumns = { defaultedIds?: readonly IdColumnKey[] };
+
+function defaultedIds(spec: Partial<Record<IdColumnKey, ColumnRef>>, keys: IdColumnKey[]): DefaultedIdColumns {
+  return { defaultedIds: keys.filter((key) => spec[key] === undefined) };
+}
 
 const { label, split, attrs } = table;
 const join = only({ source: sourceSchema, id: column.optional(), format: table.format, label, split, attrs })

@@ -77,10 +77,7 @@ export async function joinTable(
     const { data, spec: learned } = fields.finish(rows + 1);
     const order = Int32Array.from({ length: ids.index.size }, (_, index) => (rowOf[index] >= 0 ? rowOf[index] : rows));
     const columns = new Map([...data.columns].map(([name, column]) => [name, gather(column, order, ROOMY)]));
-    return {
-      data: { ...data, columns },
-      spec: withColumnNames(learned, header),
-      readSettings: readSettingsOf({ spec: learned }, header),
-    };
+    const readSettings = readSettingsOf({ spec: learned }, header);
+    return { data: { ...data, columns }, spec: withColumnNames(learned, header), readSettings };
   };
 }

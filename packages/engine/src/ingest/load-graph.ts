@@ -53,11 +53,8 @@ async function loadTables(spec: GraphSpec, textTypes: ReadonlySet<string>, sessi
   const ends = new Map<string, EndpointVertices>();
   const pending = [];
   for (const [type, node] of nodeSpecs) {
-    const ids = new VertexIdResolver(
-      type,
-      node.idType ?? (textTypes.has(type) ? "text" : "int"),
-      node.idType !== undefined,
-    );
+    const idType = node.idType ?? (textTypes.has(type) ? "text" : "int");
+    const ids = new VertexIdResolver(type, idType, node.idType !== undefined);
     ends.set(type, { ids, table: node.source && describeSource(node.source, type) });
     pending.push({ type, finish: await loadNodes(node, ids, session) });
   }

@@ -1,10 +1,11 @@
 import { show } from "@hopgraph/gsl";
 import { invalidData } from "../checks/errors.ts";
 import { CellChunk, encodeSpans } from "./cells/cells.ts";
-import type { TableSpec } from "./check-manifest.ts";
+import type { IdColumnKey, TableSpec } from "./check-manifest.ts";
 import type { FieldParser } from "./fields/field-parser.ts";
-import { noteLikelierIdColumn } from "./likelier-id-column.ts";
+import type { FormatOptions } from "./options.ts";
 import type { ColumnRequest } from "./sources/column-request.ts";
+import { normalizeName } from "./sources/header.ts";
 import type { LoadSession } from "./sources/load-session.ts";
 import { isPaths, openSourceParts } from "./sources/open-source.ts";
 
@@ -20,7 +21,23 @@ function checkColumnOrder(earlier: readonly ColumnOrigin[], chunk: readonly Cell
   throw invalidData(`${moved.origin.name}: ${problem}. Give the columns by name, not by position.`);
 }
 
-export const columnRequestOf = (fields: readonly FieldParser[], format: ColumnRequest["format"]): ColumnRequest => ({
+const DEFAULTS: Record<IdColumnKey, { readonly position: number; readonly name: RegExp }> = {
+  id: { position: 0, name: /^(?:(?:node|vertex)[_ ]?)?id$/ },
+  src: { position: 0, name: /^(?:src|source|from|head)(?:[_ ]?id)?$/ },
+  dst: { position: 1, name: /^(?:dst|dest|destination|target|to|tail)(?:[_ ]?id)?$/ },
+};
+
+/** For ids that were read from their default position: adds a note if the header suggests another column. */
+function noteLikelierIdColumn(type: string, key: IdColumnKey, header: readonly string[], notes: Set<string>): void {
+  const { position, name } = DEFAULTS[key];
+  const fits = header.map((own) => name.test(normalizeName(own)));
+  if (fits[position] || !fits.includes(true)) return;
+  const taken = `the ${position === 0 ? "first" : "second"} column, ${show(header[position]?.trim())}`;
+  const other = show(header[fits.indexOf(true)].trim());
+  notes.add(`${type}: ${key} is ${taken}, though another is named ${other}. To use that one, set ${key} to ${other}.`);
+}
+
+export const columnRequestOf = (fields: readonly FieldParser[], format: FormatOptions): ColumnRequest => ({
   columns: fields.flatMap((field) => field.columns),
   takesFloats: fields.flatMap((field) => field.columns.map(() => field.takesFloats ?? false)),
   takesIntegers: fields.flatMap((field) => field.columns.map(() => field.takesIntegers ?? false)),
@@ -31,7 +48,7 @@ export const columnRequestOf = (fields: readonly FieldParser[], format: ColumnRe
 export function feedFields(
   fields: readonly FieldParser[],
   chunk: readonly CellChunk[],
-  { missing }: ColumnRequest["format"],
+  { missing }: FormatOptions,
 ): void {
   if (missing) for (const cells of chunk) cells.clearMissing(missing);
   let at = 0;

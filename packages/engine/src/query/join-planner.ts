@@ -81,11 +81,7 @@ export class JoinPlanner {
     const { schema, lookups } = this.store;
     const trips = (work: number): number => lookups.roundTrip * Math.ceil(work / PIECE);
     /** Every column so far is copied for each row that goes on. */
-    const done = (out: number, cost: number): CostedJoinStep => ({
-      step,
-      rows: out,
-      cost: cost + (out * placed.size) / 4,
-    });
+    const done = (out: number, cost: number) => ({ step, rows: out, cost: cost + (out * placed.size) / 4 });
     if (step.kind === "scan") return done(rows * this.sets[step.variable].size, this.sets[step.variable].listingCost);
 
     const link = this.pattern.links[step.link];
@@ -93,10 +89,8 @@ export class JoinPlanner {
     const to = this.sets[link.to];
     if (step.kind === "edges") {
       const { count } = schema.edges[link.route.edge];
-      return done(
-        count * this.selectivities[step.link] * from.share * to.share,
-        count * (2 + from.testCost + to.testCost),
-      );
+      const passing = count * this.selectivities[step.link] * from.share * to.share;
+      return done(passing, count * (2 + from.testCost + to.testCost));
     }
     if (step.kind === "check") {
       const density = meanDegree(schema, link.route) / Math.max(1, schema.nodes[link.route.to].count);
@@ -106,8 +100,8 @@ export class JoinPlanner {
     const far = step.isReversed ? from : to;
     const edges = rows * (await this.#degree(near, placed.get(near), route));
     const passed = edges * this.selectivities[step.link];
-    const reading = ROW_COST * rows + edges * (1 + 2 * link.has.length) + passed * far.testCost;
-    return done(passed * far.share, reading + 2 * trips(edges + rows));
+    const readCost = ROW_COST * rows + edges * (1 + 2 * link.has.length) + passed * far.testCost;
+    return done(passed * far.share, readCost + 2 * trips(edges + rows));
   }
 
   /** Edges lead to hubs more often than to other vertices, so how a vertex was reached says much about its degree. */

@@ -13,6 +13,8 @@ export interface VariableBindings {
   readonly columns: readonly (Int32Array | undefined)[];
 }
 
+type CrossJoinStep = Extract<JoinStep, { kind: "cross" }>;
+
 const rowsAt = ({ columns }: VariableBindings, rows: Int32Array): VariableBindings => ({
   count: rows.length,
   columns: columns.map((column) => column && pick(column, rows)),
@@ -155,25 +157,20 @@ export class PatternJoin {
 
   async *#check(at: number, input: VariableBindings): AsyncGenerator<VariableBindings> {
     const { from, to, route } = this.pattern.links[at];
-    await this.context.budget.spend(input.count);
-    yield filterRows(
-      input,
-      await this.context.store.lookups.adjacent(route, columnOf(input, from), columnOf(input, to)),
-    );
+    const { store, budget } = this.context;
+    await budget.spend(input.count);
+    yield filterRows(input, await store.lookups.adjacent(route, columnOf(input, from), columnOf(input, to)));
   }
 
   /** Whether the last step keeps every edge, so that summing degrees counts its rows. */
-  #isOnlyCounted(step: JoinStep): step is Extract<JoinStep, { kind: "cross" }> {
+  #isOnlyCounted(step: JoinStep): step is CrossJoinStep {
     if (!this.context.counts || step.kind !== "cross" || this.pattern.distinct) return false;
     const link = this.pattern.links[step.link];
     const { far } = orient(link, step.isReversed);
     return link.has.length === 0 && this.sets[far].isWhole && !this.pattern.apart.flat().includes(far);
   }
 
-  async *#count(
-    { link: at, isReversed }: Extract<JoinStep, { kind: "cross" }>,
-    input: VariableBindings,
-  ): AsyncGenerator<VariableBindings> {
+  async *#count({ link: at, isReversed }: CrossJoinStep, input: VariableBindings): AsyncGenerator<VariableBindings> {
     const { route, near } = orient(this.pattern.links[at], isReversed);
     await this.context.budget.spend(input.count);
     const degrees = await this.context.store.degrees(route, columnOf(input, near));

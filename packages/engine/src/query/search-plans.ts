@@ -64,14 +64,11 @@ function chunkOf(store: Store, space: Space, parts: readonly (SearchRows & { roo
   return {
     count: parts.reduce((sum, { id }) => sum + id.length, 0),
     async columns(count) {
+      const rootType = new Space(adjacencyOfStore(store), space.types.slice(0, 1));
       const columns: [string, Data | undefined][] = [];
       for (const name of Object.keys(parts[0])) {
         const values = joined(parts.map((part) => part[name] as Int32Array)).subarray(0, count);
-        if (name === "root")
-          columns.push([
-            name,
-            await vertexIdData(store, new Space(adjacencyOfStore(store), space.types.slice(0, 1)), values),
-          ]);
+        if (name === "root") columns.push([name, await vertexIdData(store, rootType, values)]);
         else if (name !== "id" && name !== "parent") columns.push([name, numberData(values)]);
         else {
           columns.push([name, await vertexIdData(store, space, values)]);
@@ -83,12 +80,8 @@ function chunkOf(store: Store, space: Space, parts: readonly (SearchRows & { roo
   };
 }
 
-function perRootPlan(
-  local: Local,
-  roots: VertexSet,
-  search: RootSearch,
-  { store, budget, limit }: QueryContext,
-): CandidatePlan {
+function perRootPlan(local: Local, roots: VertexSet, search: RootSearch, context: QueryContext): CandidatePlan {
+  const { store, budget, limit } = context;
   // The roots' type comes first, so their numbers are their indices.
   const space = new Space(adjacencyOfStore(store), local.types);
   return {
@@ -135,12 +128,8 @@ export async function bfsPlans(bfs: Bfs, context: QueryContext): Promise<Candida
 }
 
 /** The store runs the searches itself, with as many roots in one call as are expected to fill a chunk. */
-function storeScanPlan(
-  bfs: Bfs,
-  roots: VertexSet,
-  search: RootSearch,
-  { store, budget, limit }: QueryContext,
-): CandidatePlan {
+function storeScanPlan(bfs: Bfs, roots: VertexSet, search: RootSearch, context: QueryContext): CandidatePlan {
+  const { store, budget, limit } = context;
   const space = new Space(adjacencyOfStore(store), bfs.types);
   const rootsPerCall = Math.ceil(Math.min(PIECE, limit) / search.rows);
   return {

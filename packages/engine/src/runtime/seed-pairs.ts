@@ -11,11 +11,8 @@ export interface SeedPairs {
   readonly times?: readonly number[];
 }
 
-export function checkSeedPairs(
-  { steps: [source] }: Plan,
-  schema: Schema,
-  options: DatasetOptions,
-): SeedPairs | undefined {
+export function checkSeedPairs(plan: Plan, schema: Schema, options: DatasetOptions): SeedPairs | undefined {
+  const [source] = plan.steps;
   const { pairs, split, ids, times } = options;
   if (pairs === undefined) return undefined;
   if (source.kind !== "E" || (split ?? ids) !== undefined)

@@ -61,9 +61,8 @@ export function withPositionalGuesses(
       !named.has(key) && (i < ids || (named.size === 0 && refs.every((ref) => typeof ref === "number"))),
   );
   const isFree = (refs: readonly ColumnRef[]): boolean => refs.every((ref) => !taken.has(ref as number));
-  const guesses = [...matchByPosition(open, named.size === 0 ? ids : 0, header.length)].filter(([, refs]) =>
-    isFree(refs),
-  );
+  const placed = matchByPosition(open, named.size === 0 ? ids : 0, header.length);
+  const guesses = [...placed].filter(([, refs]) => isFree(refs));
   const guessed = new Map([...named, ...guesses]);
   return positionsIn(guessed, header).size === header.length ? guessed : named;
 }

@@ -74,10 +74,8 @@ export class VertexIdResolver {
       const problem = "among integer ids looks like a total, a comment or a second header.";
       return cells.valueErrorAt(i, `${problem} Remove the row, or set idType to "text".`);
     }
-    return new TextIdsFoundError(
-      this.type,
-      cells.valueErrorAt(i, `is not an integer, so all ${this.type} ids are text.`),
-    );
+    const suspect = cells.valueErrorAt(i, `is not an integer, so all ${this.type} ids are text.`);
+    return new TextIdsFoundError(this.type, suspect);
   }
 }
 

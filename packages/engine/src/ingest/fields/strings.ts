@@ -4,6 +4,8 @@ import { Growable } from "../../columns/growable.ts";
 import type { ColumnRef } from "../options.ts";
 import type { FieldParser } from "./field-parser.ts";
 
+const UNEXPECTED_LIST = 'this is a list, where one value is expected. An attribute of type "tokens" takes lists.';
+
 export interface StringFieldParser extends FieldParser {
   finish(rows: number): { readonly column: DenseColumn; readonly vocabulary: readonly string[] };
 }
@@ -16,11 +18,7 @@ export function stringField(column: ColumnRef, takesLists = false): StringFieldP
     columns: [column],
     read([cells]) {
       for (let i = 0; i < cells.count; i++) {
-        if (!takesLists && cells.isList(i))
-          throw cells.errorAt(
-            i,
-            'this is a list, where one value is expected. An attribute of type "tokens" takes lists.',
-          );
+        if (!takesLists && cells.isList(i)) throw cells.errorAt(i, UNEXPECTED_LIST);
         codes.push(cells.isEmpty(i) ? MASKED : vocabulary.intern(cells.bytes, cells.starts[i], cells.ends[i]));
       }
     },

@@ -86,11 +86,8 @@ export function timeField(column: ColumnRef, declared?: DateOrder, earlier?: Tim
       const finished = field.finish(rows);
       const pairs = order === "mdy" ? undecided.view() : [];
       for (let at = 0; at < pairs.length; at += 2) finished.column.values[pairs[at]] = pairs[at + 1];
-      return {
-        ...finished,
-        dateOrder: order,
-        style: notation === "numbers" && largest >= MIN_EPOCH_MS ? undefined : notation,
-      };
+      const style = notation === "numbers" && largest >= MIN_EPOCH_MS ? undefined : notation;
+      return { ...finished, dateOrder: order, style };
     },
   };
 }

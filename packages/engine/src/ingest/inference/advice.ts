@@ -22,10 +22,8 @@ function labelAdvice({ nodes, edges }: InferredGraph, label: ColumnProfile, isGi
     .flatMap(({ table, key }) =>
       table.columns.filter((own) => own !== label && own !== key && labelScore(own, table, undefined) >= 2),
     );
-  if (!isGiven && alternatives.length > 0)
-    advice.push(
-      `The label could also be ${alternatives.slice(0, 5).map(showColumn).join(" or ")}. To choose, give "label".`,
-    );
+  const others = alternatives.slice(0, 5).map(showColumn).join(" or ");
+  if (!isGiven && others) advice.push(`The label could also be ${others}. To choose, give "label".`);
   const spellings = new Map([...label.distinct].map((name) => [name.toLowerCase(), name]));
   const odd = [...label.distinct].find((name) => spellings.get(name.toLowerCase()) !== name);
   const usual = show(spellings.get(odd?.toLowerCase() ?? ""));

@@ -62,9 +62,9 @@ function nearMissNotes({ table }: InferredEdgeType, end: ColumnProfile, all: rea
     );
   });
   if (!near) return [];
-  return [
-    `${table.title}: the ids in ${showColumn(end)} differ from those of ${near.tables[0].table.title} by leading zeros or letter case, so they are other vertices. If they mean the same, spell them alike.`,
-  ];
+  const problem = `differ from those of ${near.tables[0].table.title} by leading zeros or letter case`;
+  const remedy = "If they mean the same, spell them alike.";
+  return [`${table.title}: the ids in ${showColumn(end)} ${problem}, so they are other vertices. ${remedy}`];
 }
 
 export function ambiguousEndpointNotes({ nodes, edges, leftOut }: InferredGraph): string[] {

@@ -66,15 +66,13 @@ function unknownNodesRule(
   for (const [side, { tables, ids }] of [from, to].entries()) {
     if (tables.length === 0) continue;
     const end = ends[side];
-    const [unknownId, more] =
-      isForeignKey && !ids.isPartial ? [...end.distinct].filter((id) => !ids.values.has(id)) : [];
-    if (more === undefined && (unknownId === "0" || unknownId === "-1"))
-      return skip(
-        `${unknownId} in ${showColumn(end)} names no vertex and seems to mean none, so those rows make no edge`,
-      );
+    const name = showColumn(end);
+    const unknown = isForeignKey && !ids.isPartial ? [...end.distinct].filter((id) => !ids.values.has(id)) : [];
+    if (unknown.length === 1 && ["0", "-1"].includes(unknown[0]))
+      return skip(`${unknown[0]} in ${name} names no vertex and seems to mean none, so those rows make no edge`);
     const { title } = tables[0].table;
     if (end.hasUnknownIds || (!ids.isPartial && fractionIn(end.distinct, ids.values) < 1))
-      return add(`${showColumn(end)} has ids that ${title} lacks, which are added as vertices without attributes`);
+      return add(`${name} has ids that ${title} lacks, which are added as vertices without attributes`);
   }
   const hasTables = from.tables.length + to.tables.length > 0;
   return isPartlyChecked && hasTables ? add("any id that a vertex table lacks is added") : undefined;

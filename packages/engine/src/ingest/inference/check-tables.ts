@@ -14,11 +14,10 @@ const MIN_ROWS = 10;
 /** A row of units would turn every numeric column into text, and would become a vertex. */
 export function checkNoSecondHeader({ parts }: SampledTable): void {
   for (const { file, header, columns } of parts) {
-    const tops = columns.flatMap((cells = [], at) =>
-      cells.length > MIN_ROWS && ColumnProfile.unnamed(at, cells.slice(1, 50)).isNumeric
-        ? ColumnProfile.unnamed(at, [cells[0]])
-        : [],
-    );
+    const tops = columns.flatMap((cells = [], at) => {
+      const isNumeric = cells.length > MIN_ROWS && ColumnProfile.unnamed(at, cells.slice(1, 50)).isNumeric;
+      return isNumeric ? ColumnProfile.unnamed(at, [cells[0]]) : [];
+    });
     const word = tops.find(({ kind }) => kind === "text");
     const hasNoNumber = tops.every(({ kind, cells }) => kind === "empty" || (kind === "text" && !/^\d/.test(cells[0])));
     if (header && word && tops.length > 1 && hasNoNumber)

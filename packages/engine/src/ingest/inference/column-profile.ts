@@ -33,10 +33,7 @@ const KIND_TESTS: readonly (readonly [ColumnValueKind, (cell: string) => boolean
   ["number", (cell) => !/^0\d/.test(cell) && !/^\d{20}|^\+\d{5,}$/.test(cell) && isNumeral(cell.replace("−", "-"))],
   ["boolean", (cell) => /^(?:true|false)$/i.test(cell)],
   ["date", isDate],
-  [
-    "numbers",
-    (cell) => !/^(?:0\d+|\d{20,}|\+\d{5,})$/.test(cell) && splitNumberList(cell).every((item) => isNumeral(item)),
-  ],
+  ["numbers", (cell) => !/^(?:0\d+|\d{20,}|\+\d{5,})$/.test(cell) && splitNumberList(cell).every(isNumeral)],
 ];
 
 /** The kind and statistics of a column, from a sample of its first rows. */
@@ -112,11 +109,9 @@ export class ColumnProfile {
     seen.delete("");
     const values = [...seen].filter((cell) => !MISSING_MARKER.test(cell));
     this.kind = values.length === 0 ? "empty" : (KIND_TESTS.find(([, test]) => values.every(test))?.[0] ?? "text");
-    this.markers =
-      values.length === seen.size
-        ? []
-        : [...seen].filter((cell) => (this.kind === "text" ? TEXT_MISSING_MARKER : MISSING_MARKER).test(cell));
-    for (const marker of this.markers) seen.delete(marker);
+    const marker = this.kind === "text" ? TEXT_MISSING_MARKER : MISSING_MARKER;
+    this.markers = values.length === seen.size ? [] : [...seen].filter((cell) => marker.test(cell));
+    for (const cell of this.markers) seen.delete(cell);
     this.filled = cells.reduce((count, cell) => count + Number(cell !== "" && !this.markers.includes(cell)), 0);
     this.missing = cells.length - this.filled;
     this.distinct =

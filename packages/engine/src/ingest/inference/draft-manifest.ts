@@ -13,11 +13,11 @@ import { adviceOn } from "./advice.ts";
 import { buildManifest } from "./build-manifest.ts";
 import { checkNoSecondHeader, checkNotSnapshots } from "./check-tables.ts";
 import { findTables, type SampledTable } from "./find-tables.ts";
+import { showColumn } from "./infer-columns.ts";
 import { inferGraph } from "./infer-graph.ts";
 import { sampleColumn } from "./sample-file.ts";
 import { inferRole, keyCandidates, MAX_KEYS, type TableRole } from "./table-roles.ts";
 import { trialLoad } from "./trial-load.ts";
-import { withWiderSplits } from "./uneven-splits.ts";
 
 /**
  * Overrides for what `draftManifest` would otherwise guess.
@@ -83,6 +83,25 @@ async function readMoreKeys(table: SampledTable, session: LoadSession): Promise<
     later = later.concat(columns[0]?.slice(known) ?? []);
   }
   key.add(later);
+}
+
+/** A table and its role. Columns that only some splits have become a second table, if there is a key to join on. */
+function withWiderSplits(table: SampledTable, role: TableRole, notes: string[]): [SampledTable, TableRole][] {
+  if (!table.wider) return [[table, role]];
+  const { table: longer, more } = table.wider;
+  const name = role.key?.name?.toLowerCase();
+  const key = longer.columns.find((column) => name !== undefined && column.name?.toLowerCase() === name);
+  if (!key) {
+    notes.push(`${longer.title}: left out ${more.map(showColumn).join(", ")}, which the other splits lack.`);
+    return [[table, role]];
+  }
+  // The one column that a test file withholds is the label, whatever it is called.
+  const words = more.length === 1 ? [...longer.words, "label"] : longer.words;
+  // A split without labels cannot be scored, so vertices get none.
+  return [
+    [{ ...table, splits: undefined }, role],
+    [{ ...longer, words, splits: undefined, columns: [key, ...more] }, { key }],
+  ];
 }
 
 const NO_ENDS = "has no two columns of ids to be the ends of edges. Ids are whole numbers or text.";

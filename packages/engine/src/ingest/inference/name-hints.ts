@@ -72,16 +72,14 @@ export const hasWord = (words: readonly string[], among: ReadonlySet<string>): b
 export const hasIdWord = (words: readonly string[]): boolean => hasWord(words, ID_WORDS);
 export const hasCodeWord = (words: readonly string[]): boolean => CODE_WORDS.has(words.at(-1) ?? "");
 
+const NON_ENTITY_WORDS = new Set([...ID_WORDS, ...GENERIC_WORDS, ...SOURCE_WORDS, ...DESTINATION_WORDS]);
 const isSide = (word: string): boolean => /^(?:\d+|[abuvij]|left|right)$/.test(word);
 
 /** The entity that a name refers to: "user" for `src_user_id` and `users.csv`, and "" for `dst` and `nodes.csv`. */
 export const entityOf = (words: readonly string[]): string =>
   words
     .map(singular)
-    .filter(
-      (word) =>
-        ![ID_WORDS, GENERIC_WORDS, SOURCE_WORDS, DESTINATION_WORDS].some((set) => set.has(word)) && !isSide(word),
-    )
+    .filter((word) => !NON_ENTITY_WORDS.has(word) && !isSide(word))
     .join("_");
 
 /** Whether two entities are one, as "user" and "shop_user" are. */

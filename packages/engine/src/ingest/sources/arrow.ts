@@ -47,12 +47,10 @@ export async function* readArrow(
         const vector = batch.getChildAt(position) as Vector;
         const isWhole = takesIntegers?.[c] && DataType.isInt(vector.type) && vector.nullCount === 0;
         const whole = isWhole ? vector.slice(from, from + length).toArray() : undefined;
-        if (whole instanceof BigInt64Array)
-          return new CellChunk(integerSpans(whole), origin, fields[position].name, first);
-        const values = whole
-          ? [...whole]
-          : Array.from({ length }, (_, i) => toPlainValue(vector.get(from + i), vector.type));
-        return cellsFromValues(values, wanted, c, origin, fields[position].name, first);
+        const column = header[position];
+        if (whole instanceof BigInt64Array) return new CellChunk(integerSpans(whole), origin, column, first);
+        const valueAt = (_: unknown, i: number): unknown => toPlainValue(vector.get(from + i), vector.type);
+        return cellsFromValues(whole ? [...whole] : Array.from({ length }, valueAt), wanted, c, origin, column, first);
       });
       first += length;
     }

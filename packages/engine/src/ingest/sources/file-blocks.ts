@@ -3,6 +3,7 @@ import { open } from "node:fs/promises";
 import { pipeline } from "node:stream";
 import { createGunzip } from "node:zlib";
 import { messageOf } from "@hopgraph/gsl";
+import { ignore } from "../../async/ignore.ts";
 import { unreadableFile } from "../../checks/errors.ts";
 import type { SourceFile } from "./find-files.ts";
 
@@ -17,7 +18,7 @@ async function* uncompressedBlocks(path: string): AsyncGenerator<Buffer> {
       .read(buffers[turn % 2], 0, BLOCK_BYTES)
       .then(({ buffer, bytesRead }) => buffer.subarray(0, bytesRead));
     // A failure is reported when this block is awaited.
-    block.catch(() => undefined);
+    block.catch(ignore);
     return block;
   };
   try {
@@ -34,11 +35,7 @@ async function* uncompressedBlocks(path: string): AsyncGenerator<Buffer> {
 
 /** The callback is empty because an error also reaches the loop over the last stream. */
 const inflatedBlocks = (path: string): AsyncIterable<Buffer> =>
-  pipeline(
-    createReadStream(path, { highWaterMark: BLOCK_BYTES }),
-    createGunzip({ chunkSize: BLOCK_BYTES }),
-    () => undefined,
-  );
+  pipeline(createReadStream(path, { highWaterMark: BLOCK_BYTES }), createGunzip({ chunkSize: BLOCK_BYTES }), ignore);
 
 /** A file's bytes. Each block is valid only until the next is asked for. */
 export async function* readBlocks({ path, name }: SourceFile, gzip: boolean): AsyncGenerator<Buffer> {
