@@ -1,4 +1,5 @@
-import { HopgraphError, LIMITS } from "@hopgraph/gsl";
+import { LIMITS } from "@hopgraph/gsl";
+import { limitExceeded } from "../checks/errors.ts";
 import type { Allocator, Numbers, NumbersType } from "./column.ts";
 
 /** Arrow's preferred alignment, and a cache line. */
@@ -28,8 +29,7 @@ export class Arena implements Allocator {
     const bytes = Math.ceil((length * type.BYTES_PER_ELEMENT) / ALIGNMENT) * ALIGNMENT;
     this.used += bytes;
     if (this.used > LIMITS.batchBytes) {
-      throw new HopgraphError(
-        "LIMIT_EXCEEDED",
+      throw limitExceeded(
         `A batch needs more than ${LIMITS.batchBytes.toLocaleString("en-US")} bytes, which is the limit. Lower the batch size, cap the fan-outs, or select() fewer attributes.`,
       );
     }

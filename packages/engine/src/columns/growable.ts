@@ -1,4 +1,4 @@
-import { HopgraphError } from "@hopgraph/gsl";
+import { limitExceeded } from "../checks/errors.ts";
 import { copyOf, HEAP, type Numbers, type NumbersType, SHARED } from "./column.ts";
 import { ROOMY } from "./room.ts";
 
@@ -51,7 +51,7 @@ export class Growable<T extends Numbers> {
 
   #grow(): void {
     if (this.length > this.limit) {
-      throw new HopgraphError("LIMIT_EXCEEDED", `A column has more than ${this.limit} values, which is the limit.`);
+      throw limitExceeded(`A column has more than ${this.limit} values, which is the limit.`);
     }
     // Pages cost nothing until they are written, so a large array leaps ahead and is seldom copied.
     const { length, BYTES_PER_ELEMENT: bytes } = this.values;

@@ -1,19 +1,21 @@
 import { HopgraphError, messageOf } from "@hopgraph/gsl";
+import { unreadableFile } from "../checks/errors.ts";
 
+const THIS_FILE = "this file of the stored graph";
 const RESTORE = "Restore the folder from a backup, or import the graph again.";
 
 export const codeOf = (error: unknown): string | undefined => (error as NodeJS.ErrnoException | undefined)?.code;
 
-const unreadableFile = (path: string, problem: string, options?: ErrorOptions): HopgraphError =>
-  new HopgraphError("UNREADABLE_FILE", `${path}: this file of the stored graph ${problem}`, options);
-
 export function damagedFile(path: string, reason: string): HopgraphError {
-  return unreadableFile(path, `is damaged (${reason}). ${RESTORE}`);
+  return unreadableFile(`${path}: ${THIS_FILE} is damaged (${reason}). ${RESTORE}`);
 }
 
 function unreadable(path: string, cause: unknown): HopgraphError {
-  if (codeOf(cause) === "ENOENT") return unreadableFile(path, `is missing. ${RESTORE}`, { cause });
-  return unreadableFile(path, `cannot be read (${messageOf(cause)}). Check its permissions and its disk.`, { cause });
+  if (codeOf(cause) === "ENOENT") return unreadableFile(`${path}: ${THIS_FILE} is missing. ${RESTORE}`, { cause });
+  return unreadableFile(
+    `${path}: ${THIS_FILE} cannot be read (${messageOf(cause)}). Check its permissions and its disk.`,
+    { cause },
+  );
 }
 
 export function unwritable(path: string, cause: unknown): HopgraphError {

@@ -1,6 +1,7 @@
 import { realpath } from "node:fs/promises";
 import { HopgraphError, messageOf } from "@hopgraph/gsl";
 import { queue } from "../async/queue.ts";
+import { unreadableFile } from "../checks/errors.ts";
 import { withWriteErrors } from "./failures.ts";
 import { DRAFT } from "./file-names.ts";
 import type { GraphDiskImage, LogRecord } from "./image.ts";
@@ -48,7 +49,7 @@ export class GraphFolder {
   ): Promise<Required<News> & { folder: GraphFolder }> {
     const path = await realpath(dir).catch((cause: unknown) => {
       const message = `${dir}: no stored graph can be opened here (${messageOf(cause)}). Check the path.`;
-      throw new HopgraphError("UNREADABLE_FILE", message, { cause });
+      throw unreadableFile(message, { cause });
     });
     const { manifest, last, records, ...rest } = await readFolder(path, undefined, options.signal);
     const image = rest.image as GraphDiskImage;

@@ -43,12 +43,7 @@ export interface LogPosition {
   readonly end: number;
 }
 
-export const firstPosition = (version: number, sum: number): LogPosition => ({
-  version,
-  sum,
-  start: 0,
-  end: HEADER_BYTES,
-});
+export const firstPosition = (version: number, sum: number): LogPosition => positionOf({ version, sum, length: 0 }, 0);
 
 export function positionOf({ version, sum, length }: LogFrameHeader, start: number): LogPosition {
   return { version, sum, start, end: start + HEADER_BYTES + length };

@@ -58,11 +58,8 @@ export class LogReader {
         continue;
       }
       if (!(await this.#hasLaterFrame(last))) return { records, last };
-      if (suspect === last)
-        throw damagedFile(
-          this.path,
-          `the update to version ${last.version + 1} is unreadable, and later ones follow it`,
-        );
+      const reason = `the update to version ${last.version + 1} is unreadable, and later ones follow it`;
+      if (suspect === last) throw damagedFile(this.path, reason);
       // A writer may have cut off a torn tail and gone on between two of these reads, so look once more.
       suspect = last;
       this.#window = new Uint8Array(0);

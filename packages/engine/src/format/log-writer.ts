@@ -1,8 +1,8 @@
 import { fstatSync } from "node:fs";
 import { type FileHandle, open } from "node:fs/promises";
 import { dirname, join } from "node:path";
-import { HopgraphError } from "@hopgraph/gsl";
 import { Pace } from "../async/pace.ts";
+import { limitExceeded } from "../checks/errors.ts";
 import { checksumInSteps } from "../columns/checksum.ts";
 import { pack } from "../columns/pack.ts";
 import { byteLengthOf, readAt, syncFolder, writeAt } from "./disk.ts";
@@ -60,7 +60,7 @@ export class LogWriter {
     const packed = pack(change);
     const length = byteLengthOf(packed);
     if (length > MAX_CHANGE_BYTES)
-      throw new HopgraphError("LIMIT_EXCEEDED", `An update of ${length} bytes is over the limit of 4 GiB. Split it.`);
+      throw limitExceeded(`An update of ${length} bytes is over the limit of 4 GiB. Split it.`);
     const header = { length, version, sum: await new Pace().run(checksumInSteps(packed, this.last.sum)) };
     try {
       if (!this.#isListed) await this.syncListing();

@@ -1,8 +1,8 @@
 import { readFile, rename } from "node:fs/promises";
 import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
-import { HopgraphError } from "@hopgraph/gsl";
 import { z } from "zod";
+import { unreadableFile } from "../checks/errors.ts";
 import { checksum } from "../columns/checksum.ts";
 import { syncFolder, withFile } from "./disk.ts";
 import { codeOf, damagedFile, reading, withWriteErrors } from "./failures.ts";
@@ -55,8 +55,7 @@ export async function readManifest(folder: string): Promise<Manifest> {
   const { formatVersion } = content;
   // First, since a later format may check itself in another way.
   if (typeof formatVersion === "number" && formatVersion > FORMAT_VERSION) {
-    throw new HopgraphError(
-      "UNREADABLE_FILE",
+    throw unreadableFile(
       `${path}: the graph is stored in format version ${formatVersion}, which is newer than this Hopgraph reads ` +
         `(${FORMAT_VERSION}). Upgrade Hopgraph.`,
     );

@@ -12,7 +12,7 @@ import { holdsNumbers } from "./table-schema.ts";
 const STEP = 1 << 13;
 
 /** The body of one Arrow message, mostly views of the columns themselves. */
-export class ArrowMessageBody {
+export class ArrowBody {
   readonly pieces: Uint8Array[] = [];
   length = 0;
   readonly #nodes: FieldNode[] = [];
@@ -65,7 +65,7 @@ class ValidityBitmap {
 }
 
 function* addNumbers(
-  body: ArrowMessageBody,
+  body: ArrowBody,
   values: Numbers,
   hasMasks: boolean,
   nulls = new ValidityBitmap(values.length),
@@ -76,13 +76,7 @@ function* addNumbers(
   body.buffer(values);
 }
 
-function* addDense(
-  body: ArrowMessageBody,
-  column: DenseColumn,
-  isCoded: boolean,
-  from: number,
-  to: number,
-): Work<void> {
+function* addDense(body: ArrowBody, column: DenseColumn, isCoded: boolean, from: number, to: number): Work<void> {
   const { size, valid } = column;
   const values = column.values.subarray(from * size, to * size);
   const hasMasks = isCoded || (column.blank === MASKED && !valid);
@@ -102,7 +96,7 @@ function shiftRange(source: Int32Array, by: number, target: Int32Array, from: nu
   for (let i = from; i < to; i++) target[i] = source[i] + by;
 }
 
-function* addList(body: ArrowMessageBody, column: ListColumn, isCoded: boolean, from: number, to: number): Work<void> {
+function* addList(body: ArrowBody, column: ListColumn, isCoded: boolean, from: number, to: number): Work<void> {
   const start = column.offsets[from];
   const end = column.offsets[to];
   const own = column.offsets.subarray(from, to + 1);
@@ -116,8 +110,8 @@ function* addList(body: ArrowMessageBody, column: ListColumn, isCoded: boolean, 
   }
 }
 
-export function* rowsBody({ columns, vocabularies }: TableDiskImage, from: number, to: number): Work<ArrowMessageBody> {
-  const body = new ArrowMessageBody(to - from);
+export function* rowsBody({ columns, vocabularies }: TableDiskImage, from: number, to: number): Work<ArrowBody> {
+  const body = new ArrowBody(to - from);
   for (const [name, column] of columns) {
     if (column.layout === "dense") yield* addDense(body, column, vocabularies.has(name), from, to);
     else yield* addList(body, column, vocabularies.has(name), from, to);
@@ -126,9 +120,9 @@ export function* rowsBody({ columns, vocabularies }: TableDiskImage, from: numbe
   return body;
 }
 
-export function* vocabularyBody(vocabulary: readonly string[] | readonly number[]): Work<ArrowMessageBody> {
+export function* vocabularyBody(vocabulary: readonly string[] | readonly number[]): Work<ArrowBody> {
   const count = vocabulary.length;
-  const body = new ArrowMessageBody(count);
+  const body = new ArrowBody(count);
   body.array(count);
   if (holdsNumbers(vocabulary)) {
     const numbers = new Float64Array(count);

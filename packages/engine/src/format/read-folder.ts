@@ -19,16 +19,13 @@ export interface FolderContents extends FolderPosition {
   readonly records: readonly LogRecord[];
 }
 
+const startOf = ({ version, log }: Manifest): LogPosition => firstPosition(version, log.checksum);
+
 /** Where the log has what was read last, unless that has been compacted away or belongs to another history. */
-async function resumePosition(
-  log: LogReader,
-  manifest: Manifest,
-  first: LogPosition,
-  known: FolderPosition,
-): Promise<LogPosition | undefined> {
+async function resumeAt(log: LogReader, manifest: Manifest, known: FolderPosition): Promise<LogPosition | undefined> {
   if (known.manifest.log.salt !== manifest.log.salt) return undefined;
   if (known.manifest.log.file === manifest.log.file) return (await log.has(known.last)) ? known.last : undefined;
-  const position = await log.find(known.last.version, first);
+  const position = await log.find(known.last.version, startOf(manifest));
   return position?.sum === known.last.sum ? position : undefined;
 }
 
@@ -60,9 +57,9 @@ async function readListed(
     const { path, handle } = await openFile(manifest.log.file);
     return await reading(path, async () => {
       const log = await LogReader.of(path, handle, manifest.log.salt);
-      const first = firstPosition(manifest.version, manifest.log.checksum);
+      const first = startOf(manifest);
       if (!(await log.has(first))) throw damagedFile(path, "it does not start as the manifest says");
-      const from = known && (await resumePosition(log, manifest, first, known));
+      const from = known && (await resumeAt(log, manifest, known));
       const image = from ? undefined : await readImage();
       return { manifest, image, ...(await log.recordsAfter(from ?? first, signal)) };
     });
@@ -96,6 +93,5 @@ export const readFolder = (folder: string, known?: FolderPosition, signal?: Abor
 
 /** The updates that a manifest's tables lack. */
 export async function readLog(folder: string, manifest: Manifest, signal?: AbortSignal): Promise<readonly LogRecord[]> {
-  const start = { manifest, last: firstPosition(manifest.version, manifest.log.checksum) };
-  return (await readListed(folder, manifest, start, signal)).records;
+  return (await readListed(folder, manifest, { manifest, last: startOf(manifest) }, signal)).records;
 }

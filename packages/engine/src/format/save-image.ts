@@ -8,9 +8,12 @@ import { DRAFT, FIRST_DRAFT, isGraph, isHopgraphFile } from "./file-names.ts";
 import type { GraphDiskImage } from "./image.ts";
 import { clearLeftovers } from "./leftovers.ts";
 import { LogWriter } from "./log-writer.ts";
-import { filesOf, type Manifest, publishDraft, readManifest, type TableEntry, writeDraft } from "./manifest.ts";
+import type { Manifest, TableEntry } from "./manifest.ts";
+import { filesOf, publishDraft, readManifest, writeDraft } from "./manifest.ts";
 import { writeTableFile } from "./table-writer.ts";
 import { WriterLock } from "./writer-lock.ts";
+
+type FolderSaveOptions = { readonly replace?: boolean; readonly signal?: AbortSignal };
 
 /** What systems put in a folder that its owner thinks empty. */
 const SYSTEM_FILES = new Set([".DS_Store", "Thumbs.db", "desktop.ini", "lost+found"]);
@@ -51,12 +54,8 @@ async function writeFiles(folder: string, image: GraphDiskImage, signal?: AbortS
   return { version: image.version, description: image.description, tables, log: log.entry };
 }
 
-async function saveLocked(
-  lock: WriterLock,
-  image: GraphDiskImage,
-  replace: boolean,
-  signal?: AbortSignal,
-): Promise<void> {
+async function saveLocked(lock: WriterLock, image: GraphDiskImage, options: FolderSaveOptions): Promise<void> {
+  const { replace = false, signal } = options;
   const { folder } = lock;
   const names = await checkedFiles(folder, replace);
   const isFirst = !isGraph(names);
@@ -83,18 +82,13 @@ async function saveLocked(
 }
 
 /** Stores a graph with an empty log. If this fails or is killed, the folder holds what it held, or the whole graph. */
-export function saveImage(
-  dir: string,
-  image: GraphDiskImage,
-  options: { replace?: boolean; signal?: AbortSignal } = {},
-): Promise<void> {
-  const { replace = false, signal } = options;
+export function saveImage(dir: string, image: GraphDiskImage, options: FolderSaveOptions = {}): Promise<void> {
   return withWriteErrors(dir, async () => {
-    signal?.throwIfAborted();
+    options.signal?.throwIfAborted();
     const folder = await makeFolder(dir);
     // Before the lock too, so that nothing is written in a folder that is refused.
-    await checkedFiles(folder, replace);
+    await checkedFiles(folder, options.replace ?? false);
     const lock = await WriterLock.take(folder);
-    await saveLocked(lock, image, replace, signal).finally(() => lock.release());
+    await saveLocked(lock, image, options).finally(() => lock.release());
   });
 }

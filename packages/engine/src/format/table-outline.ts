@@ -19,10 +19,12 @@ export interface ArrowMessage<Header> {
   readonly start: number;
 }
 
+export type DictionaryMessage = ArrowMessage<DictionaryBatch>;
+
 /** Where everything is in an Arrow file. */
 export interface ArrowFileLayout {
   readonly schema: Schema;
-  readonly dictionaries: readonly ArrowMessage<DictionaryBatch>[];
+  readonly dictionaries: readonly DictionaryMessage[];
   readonly batches: readonly ArrowMessage<RecordBatch>[];
 }
 
@@ -51,6 +53,6 @@ export async function readOutline(path: string, handle: FileHandle, entry: Table
   const batches = blocks.slice(footer.numDictionaries) as ArrowMessage<RecordBatch>[];
   const rows = batches.reduce((sum, { header }) => sum + header.length, 0);
   if (rows !== entry.rows) throw damagedFile(path, `it has ${rows} rows and should have ${entry.rows}`);
-  const dictionaries = blocks.slice(0, footer.numDictionaries) as ArrowMessage<DictionaryBatch>[];
+  const dictionaries = blocks.slice(0, footer.numDictionaries) as DictionaryMessage[];
   return { schema: footer.schema, dictionaries, batches };
 }

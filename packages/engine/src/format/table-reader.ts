@@ -11,7 +11,7 @@ import type { TableDiskImage } from "./image.ts";
 import type { TableEntry } from "./manifest.ts";
 import { shiftOffsets } from "./message-body.ts";
 import { type FileReadTarget, scatterRead } from "./scatter-read.ts";
-import { type ArrowMessage, readOutline } from "./table-outline.ts";
+import { type ArrowFileLayout, type ArrowMessage, type DictionaryMessage, readOutline } from "./table-outline.ts";
 import { arrayTypeOf, leafOf, noteOf } from "./table-schema.ts";
 
 /** Where one buffer of an Arrow array is in the file. */
@@ -34,10 +34,7 @@ const bufferRanges = ({ header, start }: ArrowMessage<RecordBatch | DictionaryBa
   header.buffers.map(({ offset, length }) => ({ start: start + offset, length }));
 
 /** The chunks of each field. A field's buffers start with its bitmap, then any offsets, and end with its values. */
-export function chunksOf(
-  fields: readonly Field[],
-  batches: readonly ArrowMessage<RecordBatch>[],
-): ArrowFieldBuffers[][] {
+export function chunksOf(fields: readonly Field[], batches: ArrowFileLayout["batches"]): ArrowFieldBuffers[][] {
   const chunks = fields.map((): ArrowFieldBuffers[] => []);
   let firstRow = 0;
   for (const batch of batches) {
@@ -53,10 +50,7 @@ export function chunksOf(
   return chunks;
 }
 
-export function dictionaryOf(
-  field: Field,
-  dictionaries: readonly ArrowMessage<DictionaryBatch>[],
-): ArrowMessage<DictionaryBatch> | undefined {
+export function dictionaryOf(field: Field, dictionaries: readonly DictionaryMessage[]): DictionaryMessage | undefined {
   const leaf = leafOf(field);
   return DataType.isDictionary(leaf) ? dictionaries.find(({ header }) => header.id === leaf.id) : undefined;
 }
@@ -114,7 +108,7 @@ export class ReadPlan {
     return { layout: "list", offsets, values };
   }
 
-  vocabulary(block: ArrowMessage<DictionaryBatch>): string[] | number[] {
+  vocabulary(block: DictionaryMessage): string[] | number[] {
     const [first, text] = bufferRanges(block)
       .slice(1)
       .map((place) => this.#scratch(place));

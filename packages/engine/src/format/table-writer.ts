@@ -12,7 +12,7 @@ import { withWriteErrors } from "./failures.ts";
 import { newFileName } from "./file-names.ts";
 import type { TableDiskImage } from "./image.ts";
 import type { TableEntry } from "./manifest.ts";
-import { type ArrowMessageBody, rowsBody, vocabularyBody } from "./message-body.ts";
+import { type ArrowBody, rowsBody, vocabularyBody } from "./message-body.ts";
 import { schemaOf } from "./table-schema.ts";
 
 const MAGIC = Buffer.from("ARROW1");
@@ -80,7 +80,7 @@ class ArrowFileWriter {
     }
   }
 
-  async block(header: Parameters<typeof Message.from>[0], body: ArrowMessageBody): Promise<FileBlock> {
+  async block(header: Parameters<typeof Message.from>[0], body: ArrowBody): Promise<FileBlock> {
     const message = frameMessage(Message.from(header, body.length));
     const block = new FileBlock(message.length, body.length, this.size);
     this.messagesSum = checksum(message, this.messagesSum);

@@ -5,14 +5,8 @@ import { join } from "node:path";
 import { HopgraphError } from "@hopgraph/gsl";
 import { ignore, unwritable } from "./failures.ts";
 import { HOLDER, LOCK } from "./file-names.ts";
-import {
-  claimName,
-  closeDescriptor,
-  type LockedFile,
-  lockFile,
-  openDescriptor,
-  type ReleaseLock,
-} from "./kernel-lock.ts";
+import type { LockedFile, ReleaseLock } from "./kernel-lock.ts";
+import { claimName, closeDescriptor, lockFile, openDescriptor } from "./kernel-lock.ts";
 
 /** A lock lasts until it is released, even if its owner is collected. */
 const held = new Set<WriterLock>();

@@ -3,15 +3,8 @@ import { atOnce, inRanges, type Work } from "../async/pace.ts";
 import { firstAbove } from "../columns/binary-search.ts";
 import { endOf, startOf } from "../columns/csr.ts";
 import { Growable } from "../columns/growable.ts";
-import {
-  edgeListOf,
-  type NodeOrEdgeTable,
-  type NodeTable,
-  numbersIn,
-  ownerOf,
-  rowOf,
-  type Tables,
-} from "../tables/tables.ts";
+import type { NodeOrEdgeTable, NodeTable, Tables } from "../tables/tables.ts";
+import { edgeListOf, numbersIn, ownerOf, rowOf } from "../tables/tables.ts";
 import type { Derived } from "./derived.ts";
 import { csr } from "./recipes.ts";
 
@@ -78,7 +71,8 @@ class VisitedVertices {
   };
 }
 
-function changedVertices(derived: Derived, type: string, { since, hops = 0, over, changed }: Changes): Int32Array {
+function changedVertices(derived: Derived, type: string, changes: Changes): Int32Array {
+  const { since, hops = 0, over, changed } = changes;
   const { tables } = derived;
   const routes: readonly Route[] =
     over ?? [...tables.edges.keys()].flatMap((edge) => routesAcross(tables.schema, edge, "both"));

@@ -13,9 +13,9 @@ export interface CompressionOptions {
   readonly neverAdds?: boolean;
 }
 
-export type CheckedCompressionOptions = Required<CompressionOptions>;
+export type CompressionSettings = Required<CompressionOptions>;
 
-export function compressionSettings(options: CompressionOptions): CheckedCompressionOptions {
+export function compressionSettings(options: CompressionOptions): CompressionSettings {
   checkKeys(options, ["threshold", "neverAdds"]);
   const { threshold = 100, neverAdds = true } = options;
   checkOption("neverAdds", neverAdds, "true or false", typeof neverAdds === "boolean");

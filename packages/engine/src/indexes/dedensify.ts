@@ -8,7 +8,7 @@ import { intersection, intersectSorted } from "../columns/intersect.ts";
 import { positionsTo } from "../columns/offsets.ts";
 import { flagged, flagsOf, joined } from "../columns/pick.ts";
 import type { Neighbours } from "../sampling/requests.ts";
-import type { CheckedCompressionOptions, Compression } from "./compression.ts";
+import type { Compression, CompressionSettings } from "./compression.ts";
 import type { Derived, Recipe } from "./derived.ts";
 import { csr } from "./recipes.ts";
 
@@ -47,12 +47,13 @@ class EdgeListBuilder {
     this.#dst.push(to);
   }
 
-  rows(direction: "out" | "in", vertices: number): Csr {
+  csr(direction: "out" | "in", vertices: number): Csr {
     return buildCsr({ src: this.#src.view(), dst: this.#dst.view() }, { direction, vertices, oneType: false }, HEAP);
   }
 }
 
-function dedensify(derived: Derived, route: Route, { threshold, neverAdds }: CheckedCompressionOptions): Dedensified {
+function dedensify(derived: Derived, route: Route, settings: CompressionSettings): Dedensified {
+  const { threshold, neverAdds } = settings;
   const rows = derived.get(csr(route));
   const into = derived.get(csr(reversed(route)));
   const sources = derived.nodes(route.from).extent;
@@ -89,27 +90,25 @@ function dedensify(derived: Derived, route: Route, { threshold, neverAdds }: Che
     if (made[set] > 0) members.add(vertex, made[set] - 1);
     for (const target of neighboursOf(rows, vertex)) if (made[set] < 0 || !isHub[target]) direct.add(vertex, target);
   }
-  const side = (
-    direction: "out" | "in",
-    vertices: number,
-    near: EdgeListBuilder,
-    far: EdgeListBuilder,
-  ): CompressedAdjacency => ({
-    direct: direct.rows(direction, vertices),
-    near: near.rows(direction, vertices),
-    far: far.rows(direction, compressors),
-  });
+  function adjacency(direction: "out" | "in", count: number, [near, far]: EdgeListBuilder[]): CompressedAdjacency {
+    return {
+      direct: direct.csr(direction, count),
+      near: near.csr(direction, count),
+      far: far.csr(direction, compressors),
+    };
+  }
   const edges = setOf.reduce((sum, _, vertex) => sum + degreeOf(rows, vertex), 0);
   const compressedEdges = direct.count + members.count + hubs.count;
   const summary = { hubs: flagged(isHub).length, compressors, edges, compressedEdges };
-  return { forward: side("out", sources, members, hubs), backward: side("in", targets, hubs, members), isHub, summary };
+  const forward = adjacency("out", sources, [members, hubs]);
+  return { forward, backward: adjacency("in", targets, [hubs, members]), isHub, summary };
 }
 
 /** It lasts until an update changes the edge type or adds to its vertices. Without `options` it can only be looked for. */
-export const dedensified = (route: Route, options?: CheckedCompressionOptions): Recipe<Dedensified> => ({
+export const dedensified = (route: Route, options?: CompressionSettings): Recipe<Dedensified> => ({
   key: ["dedensified", route.edge],
   reads: (derived) => [derived.edges(route.edge), derived.nodes(route.from).extent, derived.nodes(route.to).extent],
-  build: (derived) => later(() => dedensify(derived, route, options as CheckedCompressionOptions)),
+  build: (derived) => later(() => dedensify(derived, route, options as CompressionSettings)),
   // Having this makes a compaction build it again.
   update: () => later(() => undefined),
 });
@@ -121,11 +120,8 @@ function copyRow({ offsets, targets }: Csr, vertex: number, out: Int32Array, fir
 }
 
 /** The rows as they were before compression, but for their order. `total` is the sum of their lengths. */
-export function decompressed(
-  { direct, near, far }: CompressedAdjacency,
-  vertices: Int32Array,
-  total: number,
-): Neighbours {
+export function decompressed(rows: CompressedAdjacency, vertices: Int32Array, total: number): Neighbours {
+  const { direct, near, far } = rows;
   const offsets = new Int32Array(vertices.length + 1);
   const out = new Int32Array(total);
   for (let row = 0, to = 0; row < vertices.length; row++) {

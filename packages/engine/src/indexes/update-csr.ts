@@ -6,7 +6,7 @@ import { isRemoved } from "../columns/edge-list.ts";
 import { type EdgeTable, edgeListOf, numbersIn } from "../tables/tables.ts";
 
 /** Entries of a CSR: the row that each is in, its target and its edge. */
-type CsrEntryVisitor = (vertices: Int32Array, targets: Int32Array, edges: Int32Array) => void;
+type CsrVisitor = (vertices: Int32Array, targets: Int32Array, edges: Int32Array) => void;
 
 /** Edges that are put in order together, and entries between two pauses. A removal copies its row, and so do many additions. */
 const BLOCK = 1 << 14;
@@ -16,7 +16,7 @@ const RANGE = 128;
  * Visits the entries that some edges have in a route's CSR, roughly by vertex and otherwise in order. Rows of nearby
  * vertices share their page tables, and walking those is most of the cost of a cache miss in a large graph.
  */
-function* eachEntry({ direction }: Route, table: EdgeTable, list: Int32Array, visit: CsrEntryVisitor): Work<void> {
+function* eachEntry({ direction }: Route, table: EdgeTable, list: Int32Array, visit: CsrVisitor): Work<void> {
   const { src, dst } = edgeListOf(table);
   const [near, far] = direction === "in" ? [dst, src] : [src, dst];
   for (let first = 0; first < list.length; first += BLOCK) {
@@ -57,18 +57,12 @@ function bucketByVertex(near: Int32Array, far: Int32Array, list: Int32Array, bot
 }
 
 /** Visits the entries that one update removes, and then those that it adds. */
-function* eachChange(
-  route: Route,
-  before: EdgeTable,
-  after: EdgeTable,
-  removed: CsrEntryVisitor,
-  added: CsrEntryVisitor,
-): Work<void> {
+function* eachChange(route: Route, before: EdgeTable, after: EdgeTable, drop: CsrVisitor, add: CsrVisitor): Work<void> {
   if (after.removals)
-    yield* eachEntry(route, after, after.removals.edges.subarray(before.removals?.edges.length), removed);
+    yield* eachEntry(route, after, after.removals.edges.subarray(before.removals?.edges.length), drop);
   const fresh = new Int32Array(after.stored - before.stored);
   for (let i = 0; i < fresh.length; i++) fresh[i] = before.stored + i;
-  yield* eachEntry(route, after, fresh, added);
+  yield* eachEntry(route, after, fresh, add);
 }
 
 /** The vertices whose rows an update changes; undefined if they may be more than a set can hold. */
@@ -76,7 +70,7 @@ export function* changedRows(route: Route, before: EdgeTable, after: EdgeTable):
   const added = after.stored - before.stored;
   if (added + (before.count + added - after.count) >= 2 ** 23) return undefined;
   const touched = new Set<number>();
-  const add: CsrEntryVisitor = (vertices) => {
+  const add: CsrVisitor = (vertices) => {
     for (const vertex of vertices) touched.add(vertex);
   };
   yield* eachChange(route, before, after, add, add);
@@ -93,7 +87,7 @@ export function* updateCsr(
 ): Work<Csr | undefined> {
   const editor = new CsrEditor(csr, vertices, route.from === route.to, numbersIn(after, "time"));
   const isDeleted = (edge: number): boolean => isRemoved(after.removals, edge);
-  const prune: CsrEntryVisitor = (rows) => {
+  const prune: CsrVisitor = (rows) => {
     for (const vertex of rows) editor.prune(vertex, isDeleted);
   };
   try {

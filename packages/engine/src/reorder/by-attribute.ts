@@ -2,7 +2,7 @@ import { inRanges, later, type Work } from "../async/pace.ts";
 import { type Column, MASKED } from "../columns/column.ts";
 import type { Term } from "../columns/vocabulary.ts";
 import { attrKey, type Tables } from "../tables/tables.ts";
-import { type GroupedVertexOrder, splitBy } from "./grouped-order.ts";
+import { type GroupedOrder, splitBy } from "./grouped-order.ts";
 import { groupingFields } from "./ordering.ts";
 import { STEP_SIZE, typeOffsets } from "./undirected-graph.ts";
 
@@ -18,7 +18,7 @@ function firstValue(column: Column, row: number): number | undefined {
 }
 
 /** Groups vertices by their value of an attribute or label. Equal values make one group whatever the types of their vertices. */
-export function* byAttribute(grouped: GroupedVertexOrder, tables: Tables, name: string): Work<void> {
+export function* byAttribute(grouped: GroupedOrder, tables: Tables, name: string): Work<void> {
   const { firsts, count } = typeOffsets(tables);
   const holders = [...tables.nodes]
     .filter(([type]) => groupingFields(tables.schema.nodes[type]).includes(name))

@@ -1,7 +1,7 @@
 // A simplified Nibble (Spielman and Teng, "A Local Clustering Algorithm for Massive Graphs"), whose truncated walk is
 // computed by pushes (Andersen, Chung and Lang, "Local Graph Partitioning using PageRank Vectors").
 import type { Work } from "../async/pace.ts";
-import { type GroupedVertexOrder, sortBy } from "./grouped-order.ts";
+import { type GroupedOrder, sortBy } from "./grouped-order.ts";
 import { eachVertex, type UndirectedGraph, vertexDegree } from "./undirected-graph.ts";
 
 /** The sum of a cluster's degrees, unless its seed has more or its component less: about a block's worth. */
@@ -29,7 +29,7 @@ class LocalClusterer {
   /** Vertices next to those taken, the latest last. Seeds come from here, so that each cluster borders on a recent one. */
   readonly #border: number[] = [];
   #unseen = 0;
-  readonly grouped: GroupedVertexOrder;
+  readonly grouped: GroupedOrder;
   taken = 0;
 
   constructor(private readonly graph: UndirectedGraph) {
@@ -135,7 +135,7 @@ class LocalClusterer {
 }
 
 /** Lines a graph up in local clusters, a group each. */
-export function* byCluster(graph: UndirectedGraph): Work<GroupedVertexOrder> {
+export function* byCluster(graph: UndirectedGraph): Work<GroupedOrder> {
   const clusterer = new LocalClusterer(graph);
   while (clusterer.taken < graph.sizes.length) yield* clusterer.takeCluster();
   return clusterer.grouped;

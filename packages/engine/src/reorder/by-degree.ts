@@ -1,5 +1,5 @@
 import type { Work } from "../async/pace.ts";
-import { type GroupedVertexOrder, splitBy } from "./grouped-order.ts";
+import { type GroupedOrder, splitBy } from "./grouped-order.ts";
 import { eachVertex, type UndirectedGraph, vertexDegree } from "./undirected-graph.ts";
 
 /** Hubs are at most this share of the vertices. */
@@ -34,7 +34,7 @@ export function* isSkewed(graph: UndirectedGraph): Work<boolean> {
 }
 
 /** Groups vertices into hubs, which most searches reach; the rest; leaves, which few do; and those without an edge. */
-export function* byDegree(grouped: GroupedVertexOrder, graph: UndirectedGraph): Work<void> {
+export function* byDegree(grouped: GroupedOrder, graph: UndirectedGraph): Work<void> {
   const threshold = yield* hubThreshold(graph);
   const classes = new Float64Array(graph.sizes.length);
   yield* eachVertex(graph, undefined, (vertex) => {

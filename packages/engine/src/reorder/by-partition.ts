@@ -4,7 +4,7 @@ import { positionsByValue } from "../columns/gather-in-steps.ts";
 import { Rng } from "../random/rng.ts";
 import { GraphBisection } from "./bisection.ts";
 import { coarsen } from "./coarsen.ts";
-import { type GroupedVertexOrder, oneGroup, partitionBySide, sortBy } from "./grouped-order.ts";
+import { type GroupedOrder, oneGroup, partitionBySide, sortBy } from "./grouped-order.ts";
 import { eachVertex, inducedSubgraph, type UndirectedGraph, vertexDegree } from "./undirected-graph.ts";
 
 /** A graph of so few vertices is bisected as it is. */
@@ -42,7 +42,7 @@ function* bisect(graph: UndirectedGraph, tries: number, rng: Rng): Work<Uint8Arr
 }
 
 /** Lines a graph up by bisecting it again and again, so that a run of any length has few edges out of it. */
-export function* byPartition(whole: UndirectedGraph): Work<GroupedVertexOrder> {
+export function* byPartition(whole: UndirectedGraph): Work<GroupedOrder> {
   const grouped = oneGroup(whole.sizes.length);
   const rng = new Rng(1);
   /** By vertex: its edges to later parts less those to earlier ones. Older cuts count for less, since they lead further off. */

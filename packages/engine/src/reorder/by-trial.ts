@@ -5,7 +5,7 @@ import { byCluster } from "./by-cluster.ts";
 import { byDegree, isSkewed } from "./by-degree.ts";
 import { byPartition } from "./by-partition.ts";
 import { groupSiblings } from "./group-siblings.ts";
-import type { GroupedVertexOrder } from "./grouped-order.ts";
+import type { GroupedOrder } from "./grouped-order.ts";
 import { eachVertex, typeOffsets, type UndirectedGraph, vertexDegree } from "./undirected-graph.ts";
 import { withinGroups } from "./within-groups.ts";
 
@@ -76,10 +76,10 @@ const MOST_TO_PARTITION = 1 << 23;
  * partitioner. It also tries without the classes, which often cut more than they save, and each result with its siblings
  * gathered. It keeps whichever reads the fewest blocks, which may be the order that it was given.
  */
-export function* byTrial(grouped: GroupedVertexOrder, graph: UndirectedGraph, tables: Tables): Work<void> {
+export function* byTrial(grouped: GroupedOrder, graph: UndirectedGraph, tables: Tables): Work<void> {
   const given = grouped.vertices.slice();
   let least = yield* readingCost(given, graph, tables);
-  function* consider({ vertices }: GroupedVertexOrder): Work<void> {
+  function* consider({ vertices }: GroupedOrder): Work<void> {
     const cost = yield* readingCost(vertices, graph, tables);
     if (cost >= least) return;
     least = cost;

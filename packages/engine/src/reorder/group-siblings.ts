@@ -1,10 +1,10 @@
 // The cost is that of Dhulipala and others, "Compressing Graphs and Indexes with Recursive Graph Bisection".
 import type { Work } from "../async/pace.ts";
-import { type GroupedVertexOrder, groupsOf, partitionBySide } from "./grouped-order.ts";
+import { type GroupedOrder, groupsOf, partitionBySide } from "./grouped-order.ts";
 import { eachVertex, type UndirectedGraph, vertexDegree } from "./undirected-graph.ts";
 
 /** Vertices and the neighbourhoods that they are in. `targets` are neighbourhoods, which have a numbering of their own. */
-interface NeighbourhoodMemberships extends UndirectedGraph {
+interface MembershipGraph extends UndirectedGraph {
   /** By neighbourhood: how much it matters. */
   readonly importance: Float32Array;
   /** By vertex: the importance of all the neighbourhoods that it is in, listed or not. */
@@ -12,7 +12,7 @@ interface NeighbourhoodMemberships extends UndirectedGraph {
 }
 
 /** Each vertex is in its own neighbourhood and in those of its neighbours. */
-function* membershipsOf(graph: UndirectedGraph): Work<NeighbourhoodMemberships> {
+function* membershipsOf(graph: UndirectedGraph): Work<MembershipGraph> {
   const count = graph.sizes.length;
   const offsets = new Int32Array(count + 1);
   const targets = new Int32Array(graph.targets.length + count);
@@ -38,11 +38,7 @@ function* membershipsOf(graph: UndirectedGraph): Work<NeighbourhoodMemberships> 
  * costs the same wherever that goes; most are so after a few halvings, and the rest then fit in the cache.
  * `tally` has a zero for each neighbourhood, before and after.
  */
-function* restrictTo(
-  whole: NeighbourhoodMemberships,
-  members: Int32Array,
-  tally: Int32Array,
-): Work<NeighbourhoodMemberships> {
+function* restrictTo(whole: MembershipGraph, members: Int32Array, tally: Int32Array): Work<MembershipGraph> {
   let most = 0;
   for (let i = 0; i < members.length; i++) most += vertexDegree(whole, members[i]);
   const met = new Int32Array(Math.min(most, whole.importance.length) + 1);
@@ -79,14 +75,7 @@ function* restrictTo(
   });
   for (let i = 0; i < distinct; i++) tally[met[i]] = 0;
   const listed = targets.subarray(0, offsets[members.length]);
-  return {
-    offsets,
-    targets: listed,
-    weights: undefined,
-    sizes,
-    totals,
-    importance: importance.subarray(0, kept),
-  };
+  return { offsets, targets: listed, weights: undefined, sizes, totals, importance: importance.subarray(0, kept) };
 }
 
 /** A run that takes less room than this, in entries, is left as it is. */
@@ -110,7 +99,7 @@ class SiblingBisection {
   readonly #loads = new Float64Array(2);
   readonly #sideImportance = new Float64Array(2);
 
-  constructor(private readonly run: NeighbourhoodMemberships) {
+  constructor(private readonly run: MembershipGraph) {
     this.sides = new Uint8Array(run.sizes.length);
     this.#counts = new Int32Array(2 * run.importance.length);
   }
@@ -165,9 +154,8 @@ class SiblingBisection {
   /** What a change in a side's size adds to the cost. It is what keeps the sides even. */
   #growth(side: number, size: number, importance: number): number {
     const load = this.#loads[side];
-    return (
-      (this.#sideImportance[side] + importance) * Math.log(load + size) - this.#sideImportance[side] * Math.log(load)
-    );
+    const total = this.#sideImportance[side];
+    return (total + importance) * Math.log(load + size) - total * Math.log(load);
   }
 }
 
@@ -175,11 +163,11 @@ class SiblingBisection {
  * Brings vertices that share a neighbour together, within their groups. A partitioner cannot: once it has cut a hub off
  * from its neighbours, nothing is left to hold them.
  */
-export function* groupSiblings(grouped: GroupedVertexOrder, graph: UndirectedGraph): Work<void> {
+export function* groupSiblings(grouped: GroupedOrder, graph: UndirectedGraph): Work<void> {
   const all = yield* membershipsOf(graph);
   const tally = new Int32Array(grouped.vertices.length);
   /** `members` are the numbers that `vertices` have in `parent`. */
-  function* gather(vertices: Int32Array, parent: NeighbourhoodMemberships, members: Int32Array): Work<void> {
+  function* gather(vertices: Int32Array, parent: MembershipGraph, members: Int32Array): Work<void> {
     if (vertices.length <= 2 || members.reduce((sum, member) => sum + parent.sizes[member], 0) < SMALLEST) return;
     const run = yield* restrictTo(parent, members, tally);
     const halves = new SiblingBisection(run);

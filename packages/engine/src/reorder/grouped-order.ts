@@ -5,19 +5,19 @@ import type { Rng } from "../random/rng.ts";
 import { STEP_SIZE } from "./undirected-graph.ts";
 
 /** Vertices in a row, cut into groups. A step of an order moves vertices within their groups, and may cut those further. */
-export interface GroupedVertexOrder {
+export interface GroupedOrder {
   readonly vertices: Int32Array;
   /** By position: 1 where a group starts. */
   readonly starts: Uint8Array;
 }
 
-export const oneGroup = (count: number): GroupedVertexOrder => ({
+export const oneGroup = (count: number): GroupedOrder => ({
   vertices: positionsTo(count),
   starts: new Uint8Array(count).fill(1, 0, 1),
 });
 
 /** The first position of each group, and the one after its last. A group may be cut further while it is visited. */
-export function* groupsOf({ starts }: GroupedVertexOrder): Generator<[number, number]> {
+export function* groupsOf({ starts }: GroupedOrder): Generator<[number, number]> {
   for (let from = 0, to = 1; from < starts.length; from = to++) {
     while (to < starts.length && starts[to] === 0) to++;
     yield [from, to];
@@ -52,7 +52,7 @@ export function* sortBy(vertices: Int32Array, keys: Float64Array): Work<void> {
 }
 
 /** Cuts each group into one for each value of `keys[vertex]`, the least first. */
-export function* splitBy(grouped: GroupedVertexOrder, keys: Float64Array): Work<void> {
+export function* splitBy(grouped: GroupedOrder, keys: Float64Array): Work<void> {
   const { vertices, starts } = grouped;
   for (const [from, to] of groupsOf(grouped)) {
     yield* sortBy(vertices.subarray(from, to), keys);

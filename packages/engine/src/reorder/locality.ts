@@ -13,12 +13,12 @@ export interface DiskBlockLayout {
   readonly entryBytes: number;
 }
 
-type VertexBlockLookup = (vertex: number) => number;
+type BlockOfVertex = (vertex: number) => number;
 
 const SAMPLE = 1 << 14;
 
 /** Finds blocks from the offsets, with no pass over the vertices unless an update has moved rows. */
-export function* blocksOf(rows: Csr, layout: DiskBlockLayout): Work<VertexBlockLookup> {
+export function* blocksOf(rows: Csr, layout: DiskBlockLayout): Work<BlockOfVertex> {
   const { blockBytes, vertexBytes, entryBytes } = layout;
   const before = rows.moved ? new Int32Array(rows.offsets.length) : rows.offsets;
   yield* inRanges(rows.moved ? before.length - 1 : 0, SAMPLE, (from, to) => {
@@ -59,12 +59,7 @@ function* estimateMean(count: number, chance: (i: number) => number, measure: (i
 }
 
 /** For a source, the block of destinations that most edges from its own block lead to. */
-function partnerFinder(
-  rows: Csr,
-  near: VertexBlockLookup,
-  far: VertexBlockLookup,
-  destinations: number,
-): VertexBlockLookup {
+function partnerFinder(rows: Csr, near: BlockOfVertex, far: BlockOfVertex, destinations: number): BlockOfVertex {
   const partners = new Map<number, number>();
   const tally = new Int32Array(destinations === 0 ? 0 : far(destinations - 1) + 1);
   function find(source: number, block: number): number {
@@ -99,10 +94,8 @@ function* localityAlong(derived: Derived, edge: string, layout: DiskBlockLayout)
 
   const { src, dst } = edgeListOf(table);
   const edges = yield* derived.prepare(members({ of: "edges", type: edge }));
-  const edgesInBlock = yield* estimateShare(
-    table.count,
-    (i) => home(src[edges?.[i] ?? i]) === far(dst[edges?.[i] ?? i]),
-  );
+  const isInBlock = (edge: number): boolean => home(src[edge]) === far(dst[edge]);
+  const edgesInBlock = yield* estimateShare(table.count, (i) => isInBlock(edges?.[i] ?? i));
 
   const vertices = yield* derived.prepare(members({ of: "nodes", type: table.from }));
   const { count } = derived.nodes(table.from);

@@ -1,4 +1,5 @@
-import { type AttrType, choices, HopgraphError, type NodeSchema, type Schema, show } from "@hopgraph/gsl";
+import { type AttrType, choices, type NodeSchema, type Schema, show } from "@hopgraph/gsl";
+import { invalidArgument } from "../checks/errors.ts";
 
 const METHODS = ["auto", "given", "random", "degree", "cluster", "partition"] as const;
 const BY_ATTRIBUTE = "attribute:";
@@ -36,20 +37,16 @@ export function groupingFields({ attrs, label }: NodeSchema): string[] {
   return label ? [...names, "label"] : names;
 }
 
-function refuse(message: string): never {
-  throw new HopgraphError("INVALID_ARGUMENT", message);
-}
-
 function stepOf(text: string, schema: Schema, fields: readonly string[]): ReorderStep {
   const method = METHODS.find((name) => name === text);
   if (method) return { kind: method };
   if (!text.startsWith(BY_ATTRIBUTE))
-    refuse(`There is no order ${show(text)}. ${choices(text, [...METHODS, `${BY_ATTRIBUTE}NAME`])}`);
+    throw invalidArgument(`There is no order ${show(text)}. ${choices(text, [...METHODS, `${BY_ATTRIBUTE}NAME`])}`);
   const name = text.slice(BY_ATTRIBUTE.length);
   if (fields.includes(name)) return { kind: "attribute", name };
   const owner = Object.values(schema.nodes).find(({ attrs }) => Object.hasOwn(attrs, name));
   const reason = owner ? `${show(name)} is a ${owner.attrs[name].type} attribute` : `no vertex type has ${show(name)}`;
-  return refuse(
+  throw invalidArgument(
     `The order ${show(text)} needs a label or an int, float or string attribute, but ${reason}. ${choices(name, fields)}`,
   );
 }
@@ -61,7 +58,9 @@ export function orderingOf(value: unknown, schema: Schema): ReorderPlan {
   const items: unknown[] = Array.isArray(value) && value.length > 0 ? value : [value];
   const texts = items.flatMap((item) => {
     if (typeof item !== "string")
-      refuse(`An order is text such as "auto" or "degree,partition", or a list of such texts, not ${show(item)}.`);
+      throw invalidArgument(
+        `An order is text such as "auto" or "degree,partition", or a list of such texts, not ${show(item)}.`,
+      );
     // An attribute's own name may hold a comma.
     return fields.some((name) => item === BY_ATTRIBUTE + name) ? [item] : item.split(",").map((part) => part.trim());
   });

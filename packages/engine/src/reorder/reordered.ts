@@ -4,15 +4,8 @@ import { gatherInSteps, positionsByValue, remapInSteps } from "../columns/gather
 import { ROOMY } from "../columns/room.ts";
 import type { Derived } from "../indexes/derived.ts";
 import { described } from "../tables/describe.ts";
-import {
-  type EdgeTable,
-  edgeListOf,
-  type NodeTable,
-  plainColumn,
-  settledEdges,
-  settledNodes,
-  type Tables,
-} from "../tables/tables.ts";
+import type { EdgeTable, NodeTable, Tables } from "../tables/tables.ts";
+import { edgeListOf, plainColumn, settledEdges, settledNodes } from "../tables/tables.ts";
 import { computeOrder } from "./compute-order.ts";
 import type { ReorderPlan } from "./ordering.ts";
 import { typeOffsets } from "./undirected-graph.ts";
@@ -56,5 +49,6 @@ export function* reordered(derived: Derived, order: ReorderPlan): Work<Tables> {
     columns.set("dst", yield* renumberEnds(dst, places.get(table.to) as Int32Array));
     edges.set(type, settledEdges({ ...table, columns }));
   }
-  return described({ version: tables.version, settledAt: tables.settledAt, nodes, edges }, tables.schema.strategies);
+  const { version, settledAt, schema } = tables;
+  return described({ version, settledAt, nodes, edges }, schema.strategies);
 }

@@ -1,5 +1,5 @@
-import { HopgraphError } from "@hopgraph/gsl";
 import { inRanges, type Work } from "../async/pace.ts";
+import { limitExceeded } from "../checks/errors.ts";
 import { HEAP } from "../columns/column.ts";
 import { buildCsrInSteps } from "../columns/csr.ts";
 import { edgeListOf, type Tables } from "../tables/tables.ts";
@@ -60,8 +60,7 @@ export function* toUndirected(tables: Tables): Work<UndirectedGraph> {
   const { firsts, count } = typeOffsets(tables);
   const most = [...tables.edges.values()].reduce((sum, table) => sum + table.count, 0);
   if (most > MOST_EDGES) {
-    throw new HopgraphError(
-      "LIMIT_EXCEEDED",
+    throw limitExceeded(
       `This order handles ${MOST_EDGES} edges, and the graph has ${most}. Order it by "attribute:NAME" alone.`,
     );
   }
@@ -81,11 +80,8 @@ export function* toUndirected(tables: Tables): Work<UndirectedGraph> {
     });
   }
   const list = { src: near.subarray(0, edges), dst: far.subarray(0, edges) };
-  const { offsets, targets } = yield* buildCsrInSteps(
-    list,
-    { direction: "both", vertices: count, oneType: true },
-    HEAP,
-  );
+  const options = { direction: "both", vertices: count, oneType: true } as const;
+  const { offsets, targets } = yield* buildCsrInSteps(list, options, HEAP);
   const graph = { offsets, targets, weights: undefined, sizes: new Float64Array(count) };
   yield* eachVertex(graph, undefined, (vertex) => {
     graph.sizes[vertex] = ROW_OVERHEAD + vertexDegree(graph, vertex);

@@ -128,7 +128,7 @@ export function settledEdges(
   const count = edgeListOf(parts).src.length;
   const times = numbersIn<Float64Array>(parts, "time");
   const timeRange = times && count > 0 ? { first: times[0], last: times[count - 1] } : undefined;
-  const sizes = { count, stored: count, settled: count, ordered: count };
+  const sizes = { count, stored: count, settled: count, ordered: count } satisfies Partial<EdgeTable>;
   return { columns, vocabularies, attrs, from, to, directed, timeRange, ...sizes };
 }
 
@@ -140,7 +140,7 @@ export function settledNodes(
   const { columns, vocabularies, attrs, lostEdgeAt } = parts;
   const column = columns.get("id") as Column;
   const count = rowCount(column);
-  const sizes = { count, stored: count, settled: count, extent: count };
+  const sizes = { count, stored: count, settled: count, extent: count } satisfies Partial<NodeTable>;
   const idType = column.layout === "dense" ? "int" : "text";
   return { columns, vocabularies, attrs, lostEdgeAt, ...sizes, idType, ids: ids ?? new VertexIds(column) };
 }

@@ -1,4 +1,5 @@
-import { HopgraphError, show } from "@hopgraph/gsl";
+import { show } from "@hopgraph/gsl";
+import { invalidArgument } from "../checks/errors.ts";
 import type { Change } from "../updates/change.ts";
 
 /** How many of the latest keys are remembered. */
@@ -12,8 +13,7 @@ export interface AppliedUpdate {
 /** The version that a change's key gave before, provided that it was the same change. */
 export function repeatedVersion({ key, digest }: Change, earlier: AppliedUpdate): number {
   if (earlier.digest === digest) return earlier.version;
-  throw new HopgraphError(
-    "INVALID_ARGUMENT",
+  throw invalidArgument(
     `The key ${show(key)} gave version ${earlier.version}, with other rows than these. Give this update a key of its own.`,
   );
 }

@@ -6,16 +6,8 @@ import { type Term, Vocabulary } from "../columns/vocabulary.ts";
 import { eachEdgeLoss } from "../indexes/changed.ts";
 import { described } from "../tables/describe.ts";
 import { listLiveIndices } from "../tables/live-indices.ts";
-import {
-  type EdgeTable,
-  edgeListOf,
-  type NodeTable,
-  rowOf,
-  settledEdges,
-  settledNodes,
-  type Table,
-  type Tables,
-} from "../tables/tables.ts";
+import type { EdgeTable, NodeTable, Table, Tables } from "../tables/tables.ts";
+import { edgeListOf, rowOf, settledEdges, settledNodes } from "../tables/tables.ts";
 
 /** Values that are copied between two pauses. */
 const RANGE = 1 << 13;

@@ -11,15 +11,8 @@ import { csr, storedRoutes } from "../indexes/recipes.ts";
 import type { Reading, Readings } from "../ingest/reading.ts";
 import { localityOf } from "../reorder/locality.ts";
 import { described } from "../tables/describe.ts";
-import {
-  type EdgeTable,
-  type NodeTable,
-  numbersIn,
-  plainColumn,
-  settledEdges,
-  settledNodes,
-  type Table,
-} from "../tables/tables.ts";
+import type { EdgeTable, NodeTable, Table } from "../tables/tables.ts";
+import { numbersIn, plainColumn, settledEdges, settledNodes } from "../tables/tables.ts";
 import { AppliedKeys } from "./applied-keys.ts";
 import type { GraphState } from "./chain.ts";
 import { type Facts, factsOf } from "./facts.ts";
@@ -92,15 +85,16 @@ export function* imageOf({ derived, readings, keys, stamps }: GraphState): Work<
   const known = copyOf(stamps.upTo(version), SHARED);
   tables.push(yield* keysImage(keys, version), plainImage(["stamps"], known.length, { stamp: plainColumn(known) }));
   const locality = yield* localityOf(derived, LAYOUT);
-  const types: { [Of in keyof Description]: [string, Description[Of][string]][] } = { nodes: [], edges: [] };
+  const nodeTypes = new Map<string, StoredTypeDescription>();
+  const edgeTypes = new Map<string, Description["edges"][string]>();
   for (const [type, table] of nodes)
-    types.nodes.push([type, { attrs: table.attrs, reading: readings.nodes[type], facts: yield* factsOf(table) }]);
+    nodeTypes.set(type, { attrs: table.attrs, reading: readings.nodes[type], facts: yield* factsOf(table) });
   for (const [type, table] of edges) {
     const { from, to, directed, attrs } = table;
     const facts = { ...(yield* factsOf(table)), locality: locality.get(type) };
-    types.edges.push([type, { from, to, directed, attrs, reading: readings.edges[type], facts }]);
+    edgeTypes.set(type, { from, to, directed, attrs, reading: readings.edges[type], facts });
   }
-  const description = { nodes: Object.fromEntries(types.nodes), edges: Object.fromEntries(types.edges) };
+  const description = { nodes: Object.fromEntries(nodeTypes), edges: Object.fromEntries(edgeTypes) };
   return { version, description, tables };
 }
 
@@ -125,7 +119,8 @@ export function stateOf(
   }
   for (const [type, kind] of Object.entries(types.edges))
     edges.set(type, settledEdges({ ...kind, ...dataOf(named("edges", type)) }));
-  const derived = new Derived(described({ version, settledAt: version, nodes, edges }, [...modules.keys()]), modules);
+  const loaded = described({ version, settledAt: version, nodes, edges }, [...modules.keys()]);
+  const derived = new Derived(loaded, modules);
   for (const route of [...edges.keys()].flatMap((type) => storedRoutes(derived, type))) {
     const table = named("adjacency", route.edge, route.direction);
     const { offsets, values } = table.columns.get("targets") as ListColumn;

@@ -20,11 +20,7 @@ export interface OpDefinition<Name extends string, Attrs, Out> {
  * Runs a WASM kernel on copies of another backend's tensors. Stock ops would make a row for each edge and then add
  * those up, which takes several times as long as the copies do.
  */
-function runOnWasm<Name extends string, A>(
-  op: OpDefinition<Name, A, unknown>,
-  inputs: OpInputs<Name>,
-  attrs: A,
-): Tensor {
+function runOnWasm<A>(op: OpDefinition<string, A, unknown>, inputs: OpInputs<string>, attrs: A): Tensor {
   const heap = WasmHeap.of(tf.findBackend("wasm"));
   const { backend } = heap;
   const made: TensorInfo[] = [];

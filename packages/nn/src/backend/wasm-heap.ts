@@ -69,12 +69,7 @@ export class WasmHeap {
   }
 
   /** Runs a kernel whose last argument is its output. One that takes an index may report the position of a bad one. */
-  compute(
-    kernel: WasmKernelName,
-    shape: number[],
-    args: readonly KernelArgument[],
-    error?: (at: number) => Error,
-  ): TensorInfo {
+  compute(kernel: WasmKernelName, shape: number[], args: KernelArgument[], error?: (at: number) => Error): TensorInfo {
     const out = this.allocate(shape);
     const faultAt = this.run(kernel, ...args, out);
     if (!error || faultAt < 0) return out;
@@ -91,11 +86,7 @@ export class WasmHeap {
   }
 
   /** Runs a kernel that makes an `[m, n]` product, on several threads if it is large. */
-  multiply(
-    kernel: MatMulJob["kernel"],
-    [m, k, n]: readonly number[],
-    [a, b, ...rest]: readonly KernelArgument[],
-  ): TensorInfo {
+  multiply(kernel: MatMulJob["kernel"], [m, k, n]: number[], [a, b, ...rest]: KernelArgument[]): TensorInfo {
     const out = this.allocate([m, n]);
     this.crew.multiply({ kernel, args: [m, k, n, ...[a, b, out, ...rest].map((arg) => this.#address(arg))] });
     return out;

@@ -41,6 +41,7 @@ export function inBatchSoftmax(
   if (columns < rows) throw badArgument(`Each of ${rows} sources needs a destination, and there are ${columns}.`);
   return tf.tidy(() => {
     const scores = tf.matMul<Tensor2D>(tf.div(source, positive("temperature", temperature)), destination, false, true);
-    return softmaxCrossEntropy(ids ? tf.add(scores, duplicatePenalties(ids, rows, columns)) : scores, span(rows));
+    const penalised = ids ? tf.add<Tensor2D>(scores, duplicatePenalties(ids, rows, columns)) : scores;
+    return softmaxCrossEntropy(penalised, span(rows));
   });
 }

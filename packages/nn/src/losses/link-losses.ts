@@ -66,12 +66,7 @@ function hinge(x: number, factor: number, gradient: Float32Array, at: number): n
 type TripletLossOptions = NegativeWeightOptions & { /** Default 1. */ readonly margin?: number };
 
 /** The mean of `penalty(margin + negative - positive)`, each negative against the positive of its own row. */
-function tripletLoss(
-  penalty: typeof softplus,
-  positive: Tensor,
-  negative: Tensor,
-  options: TripletLossOptions,
-): Scalar {
+function triplets(penalty: typeof softplus, positive: Tensor, negative: Tensor, options: TripletLossOptions): Scalar {
   const { negativeWeights: weights, margin = 1 } = options;
   notNegative("margin", margin);
   expectTensor("The positive scores", positive, "float32");
@@ -102,7 +97,7 @@ function tripletLoss(
  * const loss = bpr(positive, negative);
  */
 export function bpr(positive: Tensor, negative: Tensor, options?: NegativeWeightOptions): Scalar {
-  return tripletLoss(softplus, positive, negative, { ...options, margin: 0 });
+  return triplets(softplus, positive, negative, { ...options, margin: 0 });
 }
 
 /**
@@ -112,7 +107,7 @@ export function bpr(positive: Tensor, negative: Tensor, options?: NegativeWeight
  * const loss = tripletMargin(positive, negative, { margin: 0.5 });
  */
 export function tripletMargin(positive: Tensor, negative: Tensor, options: TripletLossOptions = {}): Scalar {
-  return tripletLoss(hinge, positive, negative, options);
+  return triplets(hinge, positive, negative, options);
 }
 
 /**
@@ -122,5 +117,5 @@ export function tripletMargin(positive: Tensor, negative: Tensor, options: Tripl
  * const loss = tripletSoftplus(positive, negative);
  */
 export function tripletSoftplus(positive: Tensor, negative: Tensor, options: TripletLossOptions = {}): Scalar {
-  return tripletLoss(softplus, positive, negative, options);
+  return triplets(softplus, positive, negative, options);
 }

@@ -12,11 +12,10 @@ interface SafetensorsEntry {
 
 export const ARRAY_TYPES = { F64: Float64Array, F32: Float32Array, I32: Int32Array, U8: Uint8Array };
 type SafetensorsDtype = keyof typeof ARRAY_TYPES;
+const DTYPES = Object.keys(ARRAY_TYPES) as SafetensorsDtype[];
 
 export const dtypeOf = (values: StoredTensor["values"]): SafetensorsDtype =>
-  (Object.keys(ARRAY_TYPES) as SafetensorsDtype[]).find(
-    (dtype) => values instanceof ARRAY_TYPES[dtype],
-  ) as SafetensorsDtype;
+  DTYPES.find((dtype) => values instanceof ARRAY_TYPES[dtype]) as SafetensorsDtype;
 
 function halfToFloat(bits: number): number {
   const exponent = (bits >> 10) & 31;

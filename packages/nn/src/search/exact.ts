@@ -1,7 +1,7 @@
 import { tf } from "../backend/tf.ts";
 import { backendName } from "../use-backend.ts";
 import type { TopKHeap, VectorSearcher } from "./top-k-heap.ts";
-import { normaliseRows, type VectorSpace } from "./vector-space.ts";
+import { normalise, type VectorSpace } from "./vector-space.ts";
 
 // A 32-bit matrix product gives the cosine of every pair to within a known error, and so a ceiling on its similarity.
 // Only a pair whose ceiling beats the heap is scored in full. Rounding can thus cost time, but never an answer.
@@ -23,7 +23,7 @@ interface UpperBoundTerms {
 }
 
 function termsOf({ metric }: VectorSpace, values: Float32Array, origin: Float64Array): UpperBoundTerms {
-  const { units, lengths } = normaliseRows(values, origin);
+  const { units, lengths } = normalise(values, origin);
   if (metric !== "l2")
     return { units, scales: metric === "ip" ? lengths : lengths.map(Math.sign), offsets: lengths.map(() => 0) };
   const scales = lengths.map((length) => Math.SQRT2 * length);

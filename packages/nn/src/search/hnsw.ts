@@ -3,7 +3,7 @@ import { setImmediate } from "node:timers/promises";
 import { HopgraphError, messageOf } from "@hopgraph/gsl";
 import type * as Usearch from "usearch";
 import type { TopKHeap, VectorSearcher } from "./top-k-heap.ts";
-import { normaliseRows, type VectorSpace } from "./vector-space.ts";
+import { normalise, type VectorSpace } from "./vector-space.ts";
 
 export interface HnswSettings {
   readonly connectivity: number;
@@ -44,8 +44,7 @@ export async function hnswSearcher(space: VectorSpace, settings: HnswSettings): 
   });
   // A cosine is the product of unit vectors, which also makes a zero vector score 0 against every other.
   const origin = new Float64Array(size);
-  const prepared = (rows: Float32Array): Float32Array =>
-    metric === "cosine" ? normaliseRows(rows, origin).units : rows;
+  const prepared = (rows: Float32Array): Float32Array => (metric === "cosine" ? normalise(rows, origin).units : rows);
 
   for (let first = 0; first < count; first += STEP) {
     const keys = BigUint64Array.from({ length: Math.min(STEP, count - first) }, (_, i) => BigInt(first + i));

@@ -1,20 +1,19 @@
 import type { VectorSpace } from "./vector-space.ts";
 
-export interface SearchCandidate {
+export interface ScoredVector {
   readonly position: number;
   readonly similarity: number;
 }
 
 /** Negative if `a` is the better. */
-const order = (a: SearchCandidate, b: SearchCandidate): number =>
-  b.similarity - a.similarity || a.position - b.position;
+const order = (a: ScoredVector, b: ScoredVector): number => b.similarity - a.similarity || a.position - b.position;
 
 /** The best vectors offered so far for one query. */
 export class TopKHeap {
   /** How many it holds when full. */
   readonly capacity: number;
   /** The worst is at the root. */
-  readonly #heap: SearchCandidate[] = [];
+  readonly #heap: ScoredVector[] = [];
 
   constructor(
     readonly space: VectorSpace,
@@ -38,18 +37,18 @@ export class TopKHeap {
     else if (order(entry, this.#heap[0]) < 0) this.#replaceWorst(entry);
   }
 
-  bestFirst(): SearchCandidate[] {
+  bestFirst(): ScoredVector[] {
     return this.#heap.toSorted(order);
   }
 
-  #add(entry: SearchCandidate): void {
+  #add(entry: ScoredVector): void {
     const heap = this.#heap;
     let at = heap.length;
     for (; at > 0 && order(heap[(at - 1) >> 1], entry) < 0; at = (at - 1) >> 1) heap[at] = heap[(at - 1) >> 1];
     heap[at] = entry;
   }
 
-  #replaceWorst(entry: SearchCandidate): void {
+  #replaceWorst(entry: ScoredVector): void {
     const heap = this.#heap;
     let at = 0;
     for (let child = 1; child < heap.length; at = child, child = 2 * at + 1) {

@@ -82,16 +82,11 @@ export class VectorIndex {
   readonly #space: VectorSpace;
   readonly #searcher: VectorSearcher;
 
-  private constructor(
-    ids: readonly Id[],
-    positions: ReadonlyMap<string, number>,
-    space: VectorSpace,
-    searcher: VectorSearcher,
-  ) {
+  private constructor(ids: readonly Id[], positions: Map<string, number>, space: VectorSpace, search: VectorSearcher) {
     this.#ids = ids;
     this.#positions = positions;
     this.#space = space;
-    this.#searcher = searcher;
+    this.#searcher = search;
   }
 
   /**
@@ -190,9 +185,9 @@ export class VectorIndex {
       const length = Math.min(QUERIES_AT_ONCE, rows - first);
       const heaps = Array.from({ length }, (_, i) => new TopKHeap(space, k, ...queryAt(first + i)));
       this.#searcher(heaps);
-      for (const best of heaps.map((heap) => heap.bestFirst()))
+      for (const heap of heaps)
         results.push(
-          best.map(({ position, similarity }) => ({ id: this.#ids[position], score: space.score(similarity) })),
+          heap.bestFirst().map((hit) => ({ id: this.#ids[hit.position], score: space.score(hit.similarity) })),
         );
     }
     return results;

@@ -44,10 +44,7 @@ export class VectorSpace {
 }
 
 /** Each row as seen from `origin`: a vector of length 1, or of zeros, and the length that it had. */
-export function normaliseRows(
-  values: Float32Array,
-  origin: Float64Array,
-): { units: Float32Array; lengths: Float64Array } {
+export function normalise(values: Float32Array, origin: Float64Array): { units: Float32Array; lengths: Float64Array } {
   const size = origin.length;
   const units = new Float32Array(values.length);
   const lengths = new Float64Array(values.length / size);

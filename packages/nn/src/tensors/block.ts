@@ -78,7 +78,8 @@ export class Block {
 
   /** New tensors with each edge's input row and output row. */
   ends(): { senders: Tensor1D; receivers: Tensor1D } {
-    return { senders: integers(this.#links.senders.subarray(0, this.numEdges)), receivers: integers(this.receivers()) };
+    const senders = this.#links.senders.subarray(0, this.numEdges);
+    return { senders: integers(senders), receivers: integers(this.receivers()) };
   }
 
   /** From a row for each edge of the relation, or for each slot of the hop, to one for each edge of this block. */

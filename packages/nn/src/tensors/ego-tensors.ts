@@ -1,7 +1,7 @@
 import type { EgoGraph, Vertices } from "@hopgraph/engine";
 import type { Tensor1D } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
-import { Block, relationsOf } from "./block.ts";
+import { Block, type BlockEdges, relationsOf } from "./block.ts";
 import { floats } from "./owned.ts";
 import { type RowTensors, rowTensors, seedLabels, vertexTensors } from "./row-tensors.ts";
 
@@ -66,7 +66,7 @@ export class EgoTensors implements Disposable {
       seedTimes &&= repeatPerSlot(vertices, seedTimes);
       const now = seedTimes;
       const then = edges?.time;
-      const links = {
+      const links: BlockEdges = {
         offsets,
         senders,
         isOneSet: false,

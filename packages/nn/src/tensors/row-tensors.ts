@@ -26,7 +26,8 @@ export interface RowTensors {
 }
 
 function sparse(offsets: Int32Array, columns: Int32Array, width: number, values?: Float32Array): SparseMatrix {
-  return new SparseMatrix(integers(offsets), integers(columns), values && floats(values), [offsets.length - 1, width]);
+  const rows = offsets.length - 1;
+  return new SparseMatrix(integers(offsets), integers(columns), values && floats(values), [rows, width]);
 }
 
 function attrTensor(attr: Attr): [Matrix, Keys?] {

@@ -29,33 +29,29 @@ export interface MessageTensors extends RowTensors {
 
 type RowsByType = Readonly<Record<string, number>>;
 
-function blockEdgesOf(
-  name: string,
-  messages: SubGraphEdges,
-  graph: SubGraph,
-  receivers: Keys,
-  times?: Float64Array,
-): BlockEdges {
-  const { edgeIndex, numEdges, from, to, time } = messages;
+function blockOf(name: string, graph: SubGraph, receivers: Keys, times?: Float64Array): Block {
+  const { label, edgeIndex, numEdges, from, to, time } = graph.edges[name];
   const { length, graphIndex } = graph.nodes[to];
   const offsets = new Int32Array(length + 1);
   for (let e = numEdges; e < 2 * numEdges; e++) offsets[edgeIndex[e] + 1]++;
   for (let vertex = 0; vertex < length; vertex++) offsets[vertex + 1] += offsets[vertex];
-  return {
+  const links: BlockEdges = {
     offsets,
     senders: edgeIndex.slice(0, numEdges),
     isOneSet: from === to,
-    relations: relationsOf(name, messages.label),
+    relations: relationsOf(name, label),
     ages:
       times && time && Float32Array.from(time, (then, e) => times[graphIndex?.[edgeIndex[numEdges + e]] ?? 0] - then),
     totals: graph.degreeReader(name, receivers.codes),
   };
+  return new Block(links, graph.nodes[from].length);
 }
 
 function meansOf(name: string, attrs: SubGraphEdges["attrs"], count: number): MessageTensors["means"] {
   const offsets = new Int32Array(count + 1);
   for (let row = 0; row <= count; row++) offsets[row] = row;
-  const links = { offsets, senders: offsets.subarray(0, count), isOneSet: false, relations: { names: [name] } };
+  const senders = offsets.subarray(0, count);
+  const links: BlockEdges = { offsets, senders, isOneSet: false, relations: { names: [name] } };
   return { rows: rowTensors({ attrs }, count), block: new Block(links, count) };
 }
 
@@ -119,7 +115,7 @@ export class SubGraphTensors implements Disposable {
     this.edges = Object.fromEntries(
       Object.entries(edges).map(([name, held]) => {
         const { from, to, numEdges, edgeIndex } = held;
-        const block = new Block(blockEdgesOf(name, held, graph, this.nodes[to].ids as Keys, times), nodes[from].length);
+        const block = blockOf(name, graph, this.nodes[to].ids as Keys, times);
         const means = held.means && meansOf(name, held.means, nodes[to].length);
         return [name, { from, to, edgeIndex: intMatrix(edgeIndex, 2), block, means, ...rowTensors(held, numEdges) }];
       }),

@@ -1,5 +1,6 @@
-import { HopgraphError, LIMITS, show } from "@hopgraph/gsl";
+import { LIMITS, show } from "@hopgraph/gsl";
 import { inRanges, type Work } from "../../async/pace.ts";
+import { limitExceeded } from "../../checks/errors.ts";
 import { type Column, HEAP, MASKED } from "../../columns/column.ts";
 import { gather } from "../../columns/gather.ts";
 import { idText } from "../../columns/id-text.ts";
@@ -105,12 +106,8 @@ export class EdgeUpdateDraft extends TableUpdateDraft<EdgeTable> {
   *merge(): Work<void> {
     const { pieces, rows } = this;
     if (this.table.directed || rows === 0) return;
-    const duplicates = new DuplicateEdgeFilter(
-      this.table,
-      yield* EdgeFinder.of(this.derived, this.type),
-      this.removed,
-      rows,
-    );
+    const finder = yield* EdgeFinder.of(this.derived, this.type);
+    const duplicates = new DuplicateEdgeFilter(this.table, finder, this.removed, rows);
     yield* inRanges(pieces.length, 1, (piece) => duplicates.countPairs(pieces[piece]));
     yield* inRanges(pieces.length, 1, (piece) => {
       const count = edgeListOf({ columns: pieces[piece] }).src.length;
@@ -147,7 +144,7 @@ export class EdgeUpdateDraft extends TableUpdateDraft<EdgeTable> {
       const at = nodes.find(ids, from, found).indexOf(MASKED);
       if (at < 0 || unknown === "skip") return;
       const remedy = 'Add it in this update or an earlier one, or set unknownNodes to "add" or "skip".';
-      throw new BadRow(part, from + at, ENDS[side], `${nodes.unknownIdMessage(ids, from + at)} ${remedy}`);
+      throw nodes.unknownId(part, from + at, ENDS[side], remedy);
     });
     return vertices;
   }
@@ -167,9 +164,7 @@ export class EdgeUpdateDraft extends TableUpdateDraft<EdgeTable> {
       const between = finder.between(src, dst);
       for (let row = from; row < to; row++) {
         const found = between.get(row - from) ?? [];
-        const edges = skipsRemoved
-          ? found.filter((edge) => !this.removed.has(edge) || this.#replaced.has(edge))
-          : found;
+        const edges = found.filter((edge) => !skipsRemoved || !this.removed.has(edge) || this.#replaced.has(edge));
         if (edges.length > 0) visit(row, edges);
         else if (skipsMissing) this.counts.skipped++;
         else {
@@ -185,8 +180,7 @@ export class EdgeUpdateDraft extends TableUpdateDraft<EdgeTable> {
   #drop(edge: number, as: "removed" | "set" = "removed"): void {
     if (this.removed.has(edge)) return;
     if (this.removed.size >= LIMITS.updateRows)
-      throw new HopgraphError(
-        "LIMIT_EXCEEDED",
+      throw limitExceeded(
         `An update may remove ${LIMITS.updateRows} edges of a type, and this removes more. Split it.`,
       );
     this.removed.add(edge);

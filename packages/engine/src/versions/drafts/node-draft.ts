@@ -40,13 +40,7 @@ export class NodeUpdateDraft extends TableUpdateDraft<NodeTable> {
         const vertex = vertices[row - from];
         if (vertex !== MASKED) this.removed.add(vertex);
         else if (skipsMissing) this.counts.skipped++;
-        else
-          throw new BadRow(
-            part,
-            row,
-            "id",
-            `${this.unknownIdMessage(ids, row)} Remove the row, or set missing to "skip".`,
-          );
+        else throw this.unknownId(part, row, "id", 'Remove the row, or set missing to "skip".');
       }
     });
     this.counts.removed = this.removed.size;
@@ -85,8 +79,9 @@ export class NodeUpdateDraft extends TableUpdateDraft<NodeTable> {
     this.#push(new Map([["id", ids]]), {}, Int32Array.from(picks), vertices);
   }
 
-  unknownIdMessage(ids: Column, row: number): string {
-    return `no ${this.type} has id ${show(idText(ids, row))}.`;
+  unknownId(part: Part, row: number, column: string, remedy: string): BadRow {
+    const id = show(idText(part.columns[column], row));
+    return new BadRow(part, row, column, `no ${this.type} has id ${id}. ${remedy}`);
   }
 
   /** The table of the next version. */

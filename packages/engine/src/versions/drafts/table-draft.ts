@@ -1,5 +1,6 @@
-import { HopgraphError, LIMITS, show } from "@hopgraph/gsl";
+import { LIMITS, show } from "@hopgraph/gsl";
 import type { Work } from "../../async/pace.ts";
+import { limitExceeded } from "../../checks/errors.ts";
 import { appendColumn, emptyLike } from "../../columns/append.ts";
 import { type Column, type DenseColumn, HEAP, type ListColumn, MASKED } from "../../columns/column.ts";
 import { gather } from "../../columns/gather.ts";
@@ -81,10 +82,7 @@ export abstract class TableUpdateDraft<T extends NodeOrEdgeTable> {
       this.pieces.reduce((sum, piece) => sum + (piece.get(key)?.values.length ?? 0), column.values.length) <
       2 ** (column.layout === "list" ? 31 : 32);
     if (this.table.stored + this.rows <= mostRows && [...this.table.columns].every(fits)) return;
-    throw new HopgraphError(
-      "LIMIT_EXCEEDED",
-      `With this update ${show(this.type)} would have more rows or values than a table can hold.`,
-    );
+    throw limitExceeded(`With this update ${show(this.type)} would have more rows or values than a table can hold.`);
   }
 
   /** Writes the rows after the table's own, where no version sees them yet. */

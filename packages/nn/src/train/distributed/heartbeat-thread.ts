@@ -4,7 +4,7 @@ import { type Address, RedisConnection } from "@hopgraph/engine/internal";
 import { HopgraphError } from "@hopgraph/gsl";
 import { BEAT_MS, type MemberRecord, type Membership, type SerializedError } from "./membership.ts";
 
-export interface HeartbeatThreadData {
+export interface HeartbeatData {
   readonly address: Address;
   readonly key: string;
   readonly token: string;
@@ -30,11 +30,10 @@ for i = 1, #fields, 2 do
 end
 return cards`;
 
-async function beatUntilStopped(
-  port: MessagePort,
-  data: HeartbeatThreadData,
-  connection: RedisConnection,
-): Promise<void> {
+const port = parentPort as MessagePort;
+const data = workerData as HeartbeatData;
+
+async function beatUntilStopped(connection: RedisConnection): Promise<void> {
   let { card } = data;
   let wake = (): void => undefined;
   port.on("message", (next: MemberRecord) => {
@@ -56,10 +55,8 @@ async function beatUntilStopped(
   }
 }
 
-const port = parentPort as MessagePort;
-const data = workerData as HeartbeatThreadData;
 try {
-  await beatUntilStopped(port, data, new RedisConnection(data.address));
+  await beatUntilStopped(new RedisConnection(data.address));
 } catch (error) {
   if (!(error instanceof HopgraphError)) throw error;
   port.postMessage({ failure: { code: error.code, message: error.message } } satisfies HeartbeatReport);

@@ -1,7 +1,7 @@
 import { Worker } from "node:worker_threads";
 import { builtFile } from "@hopgraph/engine/internal";
 import { HopgraphError } from "@hopgraph/gsl";
-import type { HeartbeatReport, HeartbeatThreadData } from "./heartbeat-thread.ts";
+import type { HeartbeatData, HeartbeatReport } from "./heartbeat-thread.ts";
 import type { MemberRecord, Membership, SerializedError } from "./membership.ts";
 
 /** A farewell only spares the others their time-out, so it is not worth a long wait for Redis. */
@@ -13,16 +13,12 @@ export class Heartbeat {
   readonly #ended: Promise<unknown>;
   #card: MemberRecord;
 
-  constructor(
-    workerData: HeartbeatThreadData,
-    onMembership: (roll: Membership) => void,
-    onFailure: (error: HopgraphError) => void,
-  ) {
+  constructor(workerData: HeartbeatData, onBeat: (members: Membership) => void, onFailure: (error: Error) => void) {
     this.#card = workerData.card;
     this.#thread = new Worker(builtFile("heartbeat-thread.js"), { workerData, execArgv: [] });
     this.#ended = new Promise((resolve) => this.#thread.once("exit", resolve));
     this.#thread.on("message", (report: HeartbeatReport) => {
-      if ("roll" in report) onMembership(report.roll);
+      if ("roll" in report) onBeat(report.roll);
       else onFailure(new HopgraphError(report.failure.code, report.failure.message));
     });
     this.#thread.on("error", ({ message }) =>

@@ -21,14 +21,9 @@ interface SyncedEmbedding {
   readonly keyed?: KeyedEmbedding;
 }
 
-type WeightedRankGradient = RankGradient & { readonly share: number };
+type ScaledGradient = RankGradient & { readonly share: number };
 
-function rankGradient(
-  optimizer: Optimizer,
-  tables: readonly SyncedEmbedding[],
-  lesson: Lesson,
-  noise: number,
-): RankGradient {
+function rankGradient(optimizer: Optimizer, tables: SyncedEmbedding[], lesson: Lesson, noise: number): RankGradient {
   const { examples = 1, weight = examples } = lesson;
   const release = (): string[][] => tables.map(({ keyed }) => keyed?.releaseNewKeys() ?? []);
   for (const { keyed } of tables) keyed?.holdNewKeys();
@@ -47,7 +42,7 @@ function addScaled(sums: Float32Array, values: Float32Array, scale: number): voi
 }
 
 /** A weight that no batch depends on has no gradient, and so is not decayed either, as in one process. */
-function meanOfDense(parts: readonly WeightedRankGradient[], at: number): Float32Array | undefined {
+function meanOfDense(parts: readonly ScaledGradient[], at: number): Float32Array | undefined {
   let sums: Float32Array | undefined;
   for (const { dense, share } of parts) {
     const values = dense[at];
@@ -59,11 +54,7 @@ function meanOfDense(parts: readonly WeightedRankGradient[], at: number): Float3
 }
 
 /** It also gives new keys their lasting rows: rank 0's first, then those of rank 1 that are left, and so on. */
-function meanOfRows(
-  parts: readonly WeightedRankGradient[],
-  at: number,
-  { table, keyed }: SyncedEmbedding,
-): RowGradient {
+function meanOfRows(parts: readonly ScaledGradient[], at: number, { table, keyed }: SyncedEmbedding): RowGradient {
   const known = table.rows;
   return table.sumOf(
     parts.flatMap(({ rows: gradients, newKeys, share }) => {
