@@ -32,8 +32,8 @@ export function dropout(
     v128.store(out + at, v128.and(kept, f32x4.mul(v128.load(x + at), scales)));
   }
   for (; at < bytes; at += 4, words = i32x4.add(words, i32x4.splat(stride))) {
-    const isShut = gate !== 0 && load<f32>(gate + at) <= 0;
-    const isKept = <u32>i32x4.extract_lane(scramble(words), 0) >= threshold && !isShut;
+    const isGatedOff = gate !== 0 && load<f32>(gate + at) <= 0;
+    const isKept = <u32>i32x4.extract_lane(scramble(words), 0) >= threshold && !isGatedOff;
     store<f32>(out + at, isKept ? load<f32>(x + at) * scale : 0);
   }
 }

@@ -1,5 +1,5 @@
 // `aᵀ · b` where most of `b` is zero, as the gradient that comes back through ReLU and dropout is. Each column of `b` becomes a
-// list of its other entries, and a strip of that column of the result stays in nine registers while the list is read.
+// list of its non-zeros, and a strip of that column of the result stays in nine registers while the list is read.
 
 /** Nine vectors: the usual widths of features (32, 64, 100, 128) nearly fill a whole number of strips. */
 const STRIP: i32 = 36;

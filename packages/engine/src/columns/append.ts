@@ -4,7 +4,7 @@ import { extended, ROOMY } from "./room.ts";
 export const rowCount = (column: Column): number =>
   column.layout === "dense" ? column.values.length / column.size : column.offsets.length - 1;
 
-/** A longer view of `values`, with `more` after them. See `extended`. */
+/** A longer view of `values`, with `more` after them. See `extendView`. */
 export function appendValues<T extends Numbers>(values: T, more: T): T {
   const longer = extended(values, values.length + more.length);
   longer.set(more as never, values.length);
@@ -30,13 +30,13 @@ function appendList(column: ListColumn, more: ListColumn): ListColumn {
   };
 }
 
-/** The column with the rows of another of its kind after its own. Earlier views of it are not disturbed. */
+/** `column` followed by the rows of `more`, which has the same layout. Earlier views of `column` stay valid. */
 export function appendColumn<C extends Column>(column: C, more: C): C {
   if (column.layout === "dense") return appendDense(column, more as DenseColumn) as C;
   return appendList(column, more as ListColumn) as C;
 }
 
-/** A column of the same kind without rows, and with room for as many as `like` has, and for more. */
+/** An empty column with the layout of `like`, and capacity for at least as many rows. */
 export function emptyLike<C extends Column>(like: C): C {
   const room = <T extends Numbers>(values: T, length = 0): T =>
     ROOMY.make(constructorOf(values), values.length).subarray(0, length) as T;

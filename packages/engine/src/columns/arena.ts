@@ -6,7 +6,7 @@ import type { Allocator, Numbers, NumbersType } from "./column.ts";
 const ALIGNMENT = 64;
 const MIN_BYTES = 1 << 14;
 
-/** Room for batches a little larger than one of `bytes`. */
+/** A buffer size that fits batches a little larger than `bytes`. */
 export function withHeadroom(bytes: number): number {
   return Math.max(MIN_BYTES, Math.ceil(bytes * 1.25));
 }
@@ -41,7 +41,7 @@ export class Arena implements Allocator {
     return new type(this.buffers[this.buffers.length - 1], this.#at - bytes, length);
   }
 
-  /** Gives up all that it has made, and keeps its memory, or else takes one buffer as large as all of it. */
+  /** Frees every array for reuse. If one buffer was not enough, the buffers are replaced by one that would have been. */
   clear(): void {
     if (this.buffers.length > 1) this.buffers.splice(0, this.buffers.length, new ArrayBuffer(withHeadroom(this.used)));
     this.used = 0;

@@ -26,14 +26,14 @@ export function firstAbove(sorted: SortedArray, from: number, to: number, value:
   return low;
 }
 
-/** Searches that go in step. */
+/** How many searches are interleaved. */
 const INTERLEAVED = 64;
 const remaining = new Int32Array(INTERLEAVED);
 const probes = new Int32Array(INTERLEAVED);
 
 /**
- * `firstAtLeast` for each range `from[i] … to[i]` and `values[i]`, into `out`, which may be `from` or `to`. The searches go in
- * step and without branches, so that their cache misses overlap.
+ * `firstAtLeast` for each range `from[i] … to[i]` and `values[i]`, into `out`, which may be `from` or `to`. The
+ * searches are interleaved and branch-free, so that their cache misses overlap.
  */
 export function eachFirstAtLeast(
   sorted: Int32Array,
@@ -50,7 +50,7 @@ export function eachFirstAtLeast(
       anyRemaining |= remaining[i];
     }
     for (probes.fill(0); anyRemaining !== 0; anyRemaining >>= 1) {
-      // A search that is over reads position 0, which stays in the cache.
+      // A finished search reads position 0, which stays in the cache.
       for (let i = 0; i < count; i++) probes[i] = (out[first + i] + (remaining[i] >> 1)) & (-remaining[i] >> 31);
       gatherWords(sorted, probes, 0, probes);
       for (let i = 0; i < count; i++) {

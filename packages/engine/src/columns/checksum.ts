@@ -4,7 +4,7 @@ import type { Work } from "../async/pace.ts";
 /** About 0.04 ms of work. */
 const STEP = 1 << 17;
 
-/** The CRC-32 of what gave `sum`, followed by `bytes`. zlib forgets `sum` when given an array with no memory. */
+/** Continues the CRC-32 `sum` over `bytes`. zlib resets `sum` when given an array with no memory, hence the guard. */
 export const checksum = (bytes: Uint8Array, sum = 0): number => (bytes.length === 0 ? sum : crc32(bytes, sum));
 
 export function* checksumInSteps(pieces: readonly Uint8Array[], start: number): Work<number> {

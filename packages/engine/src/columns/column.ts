@@ -27,7 +27,7 @@ export const SHARED: Allocator = {
   make: (type, length) => new type(new SharedArrayBuffer(length * type.BYTES_PER_ELEMENT), 0, length),
 };
 
-/** Allocates ordinary garbage, for what should not pile up until the end of a batch. */
+/** Allocates garbage-collected arrays, for temporaries that should not stay in an arena until the batch ends. */
 export const HEAP: Allocator = { make: (type, length) => new type(length) };
 
 export function constructorOf<T extends Numbers>(values: T): NumbersType<T> {
@@ -45,9 +45,9 @@ export interface DenseColumn {
   readonly layout: "dense";
   readonly values: Int32Array | Float32Array | Float64Array | BigInt64Array;
   readonly size: number;
-  /** What a row without a value holds. */
+  /** The fill value of a row whose value is missing. */
   readonly blank: 0 | typeof MASKED;
-  /** 0 for each row without a value. Absent when the table has a value in every row, or `blank` says enough. */
+  /** 0 for each row whose value is missing. Absent if none is, or if `blank` already marks them. */
   readonly valid?: Uint8Array;
 }
 
@@ -72,7 +72,7 @@ export interface Rows {
   readonly attrs: Readonly<Record<string, Column>>;
 }
 
-/** The same columns but the ids, each passed through `change`, with only the attributes in `select` if that is given. */
+/** Maps every column except `ids`, which is dropped. If `select` is given, only those attributes are kept. */
 export function mapRows(rows: Rows, change: <C extends Column>(column: C) => C, select?: readonly string[]): Rows {
   const names = select?.filter((name) => Object.hasOwn(rows.attrs, name)) ?? Object.keys(rows.attrs);
   return {

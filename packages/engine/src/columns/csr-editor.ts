@@ -8,8 +8,8 @@ export class CsrOverflowError extends Error {}
 
 /**
  * Makes the next version of a CSR. Nothing that an earlier version reads is overwritten: a row grows in place if it has
- * room, and otherwise, or to change in any other way, moves to the end of the arrays with a quarter to spare. Rows stay
- * whole and in order, so samplers work on them as on any other.
+ * spare capacity. Otherwise, or for any change but an append, it is copied to the end of the arrays with 25% spare. Rows
+ * stay contiguous and sorted, so samplers need not know about updates.
  */
 export class CsrEditor {
   readonly #rows: VersionedMapWriter;
@@ -39,7 +39,7 @@ export class CsrEditor {
     this.#edges = extended(edges, capacity);
   }
 
-  /** Drops the edges of a vertex that `isGone`. It comes before any `add`, and a second call for a vertex does nothing. */
+  /** Drops a vertex's removed edges. Call it before any `add`; a second call for the same vertex does nothing. */
   prune(vertex: number, isRemoved: (edge: number) => boolean): void {
     if (this.#rows.owns(this.#rows.newest(vertex))) return;
     const row = this.#writableRow(vertex);
@@ -57,7 +57,7 @@ export class CsrEditor {
     records[row + END] = end;
   }
 
-  /** Adds some entries. Each pass reads ahead what the next needs, so that the cache misses overlap. */
+  /** Adds some entries. Each pass prefetches what the next needs, so that the cache misses overlap. */
   add(vertices: Int32Array, targets: Int32Array, edges: Int32Array): void {
     const count = vertices.length;
     if (this.#scratch.length < 3 * count) this.#scratch = new Int32Array(3 * count);

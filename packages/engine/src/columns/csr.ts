@@ -7,7 +7,7 @@ import { ROOMY, VERY_ROOMY } from "./room.ts";
 
 /**
  * Compressed sparse rows: the neighbours of vertex `v` are at positions `offsets[v] … offsets[v + 1]`, unless an update
- * has moved its row past all of those. `startOf` and `endOf` know which.
+ * has moved its row past all of those. `rowStart` and `rowEnd` handle both cases.
  */
 export interface Csr {
   readonly offsets: Int32Array;
@@ -39,6 +39,7 @@ export const degreeOf = (csr: Csr, vertex: number): number => endOf(csr, vertex)
 export interface CsrBuildOptions {
   readonly direction: Direction;
   readonly vertices: number;
+  /** Whether both ends have the same vertex type, so that self loops are possible. */
   readonly oneType: boolean;
   /** The edges to take, in this order. Default: all, as stored. */
   readonly order?: Int32Array;
@@ -48,7 +49,7 @@ const RANGE = 1024;
 /** Entries in a bucket, on average: few enough to sort within the cache. */
 const BUCKET = 2 ** 15;
 
-/** Puts the entries of the vertices `first … end`, which are together but in the order of arrival, into their rows. */
+/** Sorts the bucket of the vertices `first … end`, whose entries are still in arrival order, into rows. */
 function* sortBucket(csr: Csr, owners: Uint16Array, first: number, end: number, spare: Int32Array): Work<void> {
   const { offsets, targets, edges } = csr;
   const start = offsets[first];
@@ -66,7 +67,7 @@ function* sortBucket(csr: Csr, owners: Uint16Array, first: number, end: number, 
 }
 
 /**
- * Sorts the edges by the vertex that they leave. Seen from `both` ends, a self loop appears once. `into` must give zeros.
+ * Groups the edges by source vertex. With direction `both`, a self loop appears once. `into` must allocate zeroed memory.
  * Writing each entry straight to its row would miss the cache every time, so they go first to buckets of consecutive rows.
  */
 export function* buildCsrInSteps(list: EdgeList, options: CsrBuildOptions, into?: Allocator): Work<Csr> {
@@ -125,7 +126,7 @@ export function* buildCsrInSteps(list: EdgeList, options: CsrBuildOptions, into?
 export const buildCsr = (list: EdgeList, options: CsrBuildOptions, into?: Allocator): Csr =>
   atOnce(buildCsrInSteps(list, options, into));
 
-/** The same rows, each sorted by target and then as before. Reading the reverse CSR in order deals them out that way. */
+/** The same rows, each stably sorted by target. Scanning the reverse CSR in order produces that without a sort. */
 export function sortByTarget(csr: Csr, reverse: Csr): Csr {
   const vertices = csr.offsets.length - 1;
   const offsets = SHARED.make(Int32Array, vertices + 1);

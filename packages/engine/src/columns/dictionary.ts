@@ -12,8 +12,8 @@ export function decodeText(bytes: Uint8Array, start: number, end: number): strin
 }
 
 /**
- * Numbers distinct byte strings in order of first appearance. A `Map` would need a string for every cell read, and
- * holds only 2^24 keys.
+ * Assigns consecutive codes to distinct byte strings, in order of first appearance. A `Map` would need a string for
+ * every cell read, and holds only 2^24 keys.
  */
 export class Dictionary {
   readonly #bytes = listValues<Uint8Array>(Uint8Array);
@@ -37,7 +37,7 @@ export class Dictionary {
     return this.#slots[slot] === 0 ? this.#add(slot, hash, bytes, start, end) : this.#slots[slot] - 1;
   }
 
-  /** Gives these bytes the next code, in place of any that they had. */
+  /** Gives these bytes a new code, even if they already have one. */
   add(bytes: Uint8Array, start: number, end: number): number {
     const hash = hashOf(bytes, start, end);
     return this.#add(this.#slotOf(hash, bytes, start, end), hash, bytes, start, end);

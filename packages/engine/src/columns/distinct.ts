@@ -11,7 +11,7 @@ export interface Distinct {
   readonly places: Int32Array;
 }
 
-/** The values in ascending order. */
+/** The distinct values in ascending order, as `torch.unique` with its inverse. */
 export function distinctOf(index: Int32Array): Distinct {
   const order = indexOrder(index);
   const values = new Int32Array(index.length);
@@ -30,7 +30,7 @@ export function distinctOf(index: Int32Array): Distinct {
   return { values: values.subarray(0, count), firsts: firsts.subarray(0, count), places };
 }
 
-/** As `distinctOf`, but repeats stay apart, and in their order. */
+/** As `uniqueIndices`, but only drops masked slots: repeats and order are kept. */
 export function unmasked(index: Int32Array): Distinct {
   const firsts = flagged(flagsOf(index, (value) => value >= 0));
   let place = 0;

@@ -21,6 +21,6 @@ export function isRemoved(removals: RemovedEdges | undefined, edge: number): boo
 /** The times of a type's edges. */
 export interface Timeline {
   readonly times: Float64Array;
-  /** Whether they ascend, as they do until an update brings an edge late. */
+  /** Whether they ascend, as they do until an update adds an edge that is older than the newest. */
   readonly isOrdered: boolean;
 }

@@ -13,7 +13,7 @@ function decimal(digits: number, exponent: number): number {
 export function floatText(value: number): string {
   if (value < 0 || Object.is(value, -0)) return `-${floatText(-value)}`;
   if (value === 0) return "0";
-  // Normal floats lie closer together than six-digit decimals, so a shorter answer is that one less its zeros.
+  // Normal floats lie closer together than six-digit decimals, so start at six: trailing zeros drop out anyway.
   for (let exponent = Math.floor(Math.log10(value)) - (value < LEAST_NORMAL ? 0 : 5); ; exponent--) {
     const digits = Math.round(value / decimal(1, exponent));
     const nearest = decimal(digits, exponent);

@@ -3,10 +3,10 @@ import { appendColumn, emptyLike } from "./append.ts";
 import { type Column, HEAP, MASKED } from "./column.ts";
 import { gather, gatherWords } from "./gather.ts";
 
-/** Numbers that are copied between two chances to rest. */
+/** Values copied between two yields. */
 const RANGE = 1 << 13;
 
-/** As `gather`, a little at a time, and into shared arrays with room to grow. */
+/** An interruptible `gather`, into extendable shared arrays. */
 export function* gatherInSteps(column: Column, rows: Int32Array): Work<Column> {
   const width = column.layout === "dense" ? column.size : column.values.length / column.offsets.length + 1;
   let out = emptyLike(column);
@@ -16,7 +16,7 @@ export function* gatherInSteps(column: Column, rows: Int32Array): Work<Column> {
   return out;
 }
 
-/** As `gatherWords`, a little at a time. A masked slot stays masked, and `out` may be `index` itself. */
+/** An interruptible `gatherWords`. A masked slot stays masked, and `out` may be `index` itself. */
 export function* remapInSteps(index: Int32Array, mapping: Int32Array, out: Int32Array): Work<Int32Array> {
   yield* inRanges(index.length, RANGE, (from, to) => {
     gatherWords(mapping, index.subarray(from, to), MASKED, out.subarray(from, to));

@@ -35,7 +35,7 @@ export function gatherWords(source: Int32Array, index: Int32Array, blank: number
   return out;
 }
 
-/** Rows to read ahead: enough misses in flight to hide their latency, few enough to stay in the cache. */
+/** Rows to prefetch: enough misses in flight to hide their latency, few enough to stay in the cache. */
 export const PREFETCH_ROWS = 64;
 
 /** Stored, so that the optimiser cannot drop the loads that feed it. */
@@ -59,11 +59,11 @@ export function prefetchRows(source: Int32Array, width: number, index: Int32Arra
   sink[0] = sum;
 }
 
-/** Cache lines of a run that are read ahead. The processor follows a longer one by itself. */
+/** Cache lines to prefetch for each range. The hardware prefetcher takes over on a longer one. */
 const LINES = 8;
 let places = new Int32Array();
 
-/** As `touchRows`, for runs of any length. */
+/** As `prefetchRows`, for ranges of any length. */
 export function touchRuns(source: Int32Array, starts: Int32Array, counts: Int32Array): void {
   if (places.length < (LINES + 1) * starts.length) places = new Int32Array((LINES + 1) * starts.length);
   const lines = places;
@@ -140,7 +140,7 @@ function gatherPairs(source: Int32Array, index: Int32Array, blank: number, out: 
   for (const last = index.length - 8; i <= last; i += 8) {
     // biome-ignore format: eight of a kind
     const a = index[i] << 1, b = index[i + 1] << 1, c = index[i + 2] << 1, d = index[i + 3] << 1, e = index[i + 4] << 1, f = index[i + 5] << 1, g = index[i + 6] << 1, h = index[i + 7] << 1;
-    // Masked slots, and rows so far on that doubling overflows.
+    // Masked slots, and indices so large that doubling overflows.
     if ((a | b | c | d | e | f | g | h) < 0) {
       copyRows(source, 2, index, i, i + 8, blank, out);
       continue;

@@ -53,7 +53,7 @@ export class Growable<T extends Numbers> {
     if (this.length > this.limit) {
       throw limitExceeded(`A column has more than ${this.limit} values, which is the limit.`);
     }
-    // Pages cost nothing until they are written, so a large array leaps ahead and is seldom copied.
+    // Pages cost nothing until they are written, so a large array grows up to 32-fold and is seldom copied.
     const { length, BYTES_PER_ELEMENT: bytes } = this.values;
     const isLarge = length * bytes >= LARGE;
     const growth = isLarge ? Math.min(31 * length, MAX_GROWTH_BYTES / bytes) : 0;

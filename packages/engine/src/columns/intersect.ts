@@ -1,6 +1,6 @@
 /**
- * Those of `values` that are in a sorted list, without neighbouring repeats. Each search gallops on from the last, so a short
- * list against a long one costs little, and two long ones about a merge.
+ * The `values` that are also in `sorted`, without consecutive repeats. It uses galloping search, so a short list against
+ * a long one is cheap, and two long ones cost about as much as a merge.
  */
 export function intersectSorted(values: Int32Array, sorted: Int32Array): Int32Array {
   const out = new Int32Array(values.length);

@@ -1,7 +1,7 @@
-/** Slots for each member, so that about one stranger in this many gets past them. */
+/** About one non-member in this many passes the flags, and needs the exact check. */
 const SLOTS_PER_MEMBER = 64;
 
-/** Whether a number below `extent` is one of `members`. Making it costs their count, however great the extent. */
+/** Tests whether a number below `extent` is in `members`. Building it takes time in their count, not in `extent`. */
 export function membership(members: Int32Array, extent: number): (value: number) => boolean {
   const slots = 2 ** Math.ceil(Math.log2(Math.min(SLOTS_PER_MEMBER * members.length, extent) || 1));
   const marks = new Uint8Array(slots);

@@ -1,7 +1,7 @@
 import { gatherWords } from "./gather.ts";
 import { withLength } from "./pick.ts";
 
-/** Gives the vertices of a subgraph their positions in it. `owners` are the seeds whose subgraphs they are in, if disjoint. */
+/** Relabels a subgraph's vertices to local positions. In disjoint subgraphs, `owners` gives each vertex's seed. */
 export interface Numbering {
   readonly count: number;
   /** The vertices at positions `from … to`. */
@@ -15,7 +15,7 @@ export interface Numbering {
   positionOf(vertex: number, owner: number): number;
 }
 
-/** Vertices at a time: few enough that what is read ahead for them stays in the nearest cache. */
+/** Vertices relabelled at a time: few enough that their prefetched entries stay in the L1 cache. */
 export const BLOCK = 256;
 
 /**
@@ -73,7 +73,7 @@ export class DenseNumbering implements Numbering {
     const table = this.#table;
     const members = this.#members;
     const base = this.#base;
-    // Only to bring the entries into the cache, with overlapping misses: the loop below depends on each in turn.
+    // A prefetch: the loop below has a serial dependency, so its own cache misses could not overlap.
     gatherWords(table, vertices, 0, out);
     let count = this.#count;
     for (let i = 0; i < vertices.length; i++) {

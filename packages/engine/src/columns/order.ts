@@ -1,5 +1,5 @@
 /**
- * The positions of `keys` in ascending order, equal ones staying as they stand. It is a radix sort on the bits, since a
+ * The positions of `keys` in ascending order; the sort is stable. It is a radix sort on the bits, since a
  * comparison sort with a callback takes a minute on tens of millions.
  */
 export function stableOrder(keys: Float64Array): Int32Array {
@@ -27,7 +27,7 @@ export function stableOrder(keys: Float64Array): Int32Array {
 const DIGIT = 11;
 const counts = new Int32Array((1 << DIGIT) + 1);
 
-/** As `stableOrder`, for indices, which take fewer and cheaper passes. Masked ones come first. */
+/** As `argsort`, for indices, which take fewer and cheaper passes. Masked ones come first. */
 export function indexOrder(index: Int32Array): Int32Array {
   let order = new Int32Array(index.length);
   let spare = new Int32Array(index.length);

@@ -2,8 +2,8 @@ import { bytesOf, paddingAfter } from "./bytes.ts";
 import { NUMBER_TYPES, type Numbers, type NumbersType } from "./column.ts";
 
 // A packed value is the length of a JSON text, that text, and the bytes of its typed arrays, each padded to 8 bytes.
-// The text is `[value, holes]`. What JSON cannot hold is null in `value`, and a hole gives the path to it, so no key or
-// string of a user's can be mistaken for a marker.
+// The text is `[value, placeholders]`. What JSON cannot hold is null in `value`, and a placeholder gives the path to it,
+// so no user's key or string can be mistaken for a marker.
 
 type NumericTypeName = keyof typeof NUMBER_TYPES;
 type JsonPath = (string | number)[];

@@ -5,7 +5,7 @@ import { gatherWords } from "./gather.ts";
 export const pick = (values: Int32Array, positions: Int32Array): Int32Array =>
   gatherWords(values, positions, -1, new Int32Array(positions.length));
 
-/** The positions of the ones among flags. No branch depends on them. */
+/** The positions of the flags that are 1. Branch-free. */
 export function flagged(flags: Uint8Array): Int32Array {
   const out = new Int32Array(flags.length + 1);
   let count = 0;
@@ -27,7 +27,7 @@ export function flagsOf(values: Int32Array, test: (value: number, position: numb
 export const passingOf = (values: Int32Array, test: (value: number, position: number) => boolean): Int32Array =>
   pick(values, flagged(flagsOf(values, test)));
 
-/** The same values with room for at least `length`. What is new is zero. */
+/** `values`, or a zero-padded copy if it is shorter than `length`. */
 export function withLength<T extends Uint8Array | Int32Array | Float64Array>(values: T, length: number): T {
   if (values.length >= length) return values;
   const grown = new (constructorOf(values))(2 * length);

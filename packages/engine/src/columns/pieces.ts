@@ -1,7 +1,7 @@
-/** Rows, or edges, that pass between two steps at once. This bounds a query's memory. */
+/** How many rows or edges one step of an exact query hands to the next at a time. This bounds its memory. */
 export const PIECE = 8192;
 
-/** Cuts some rows into ranges whose degrees add up to a piece. A row that is longer has a range to itself. */
+/** Splits rows into ranges of at most `piece` edges. A row with more gets a range of its own. */
 export function* piecesOf(degrees: Int32Array, piece = PIECE): Generator<[from: number, to: number, edges: number]> {
   for (let from = 0, to = 0; from < degrees.length; from = to) {
     let edges = degrees[to++];

@@ -2,12 +2,12 @@ import { SHARED } from "./column.ts";
 import { gatherWords } from "./gather.ts";
 
 /**
- * A few numbers for some keys, as of one version. Versions share the two arrays: each key has a chain of records, newest
- * first, and a version passes over those that were written after it. So a new version costs only what it changes, and
- * other threads can read an old one meanwhile.
+ * One version of a multi-version map from integer keys to fixed-width records. Versions share the two arrays: each key
+ * has a linked list of records, newest first, and a version skips those written after it. So a new version costs only
+ * what it changes, and other threads can read an old one meanwhile.
  */
 export interface Revisions {
-  /** The position of each key's newest record, or NONE. */
+  /** The position of each key's newest record, or NO_RECORD. */
   readonly heads: Int32Array;
   readonly records: Int32Array;
   /** Records from this position on belong to later versions. */
@@ -16,7 +16,7 @@ export interface Revisions {
 
 export const NONE = 0;
 
-// A record's numbers start at its position. Before them stand the record that it replaces, and one about 64 further back.
+// Two links precede each record's values: to the record that it replaces, and a skip link about 64 records back.
 const PREVIOUS = -1;
 const SKIP = -2;
 const LINKS = 2;
@@ -28,7 +28,7 @@ function olderRecord({ heads, records, used }: Revisions, key: number): number {
   return at;
 }
 
-/** The position in `records` of a key's numbers, or NONE. */
+/** The position in `records` of a key's values, or NO_RECORD. */
 export function recordOf(map: Revisions, key: number): number {
   const at = map.heads[key];
   return at < map.used ? at : olderRecord(map, key);
@@ -77,7 +77,7 @@ export class VersionedMapWriter {
     return gatherWords(this.#heads, keys, NONE, out);
   }
 
-  /** Whether a record was added by this reviser, and so may still be changed. */
+  /** Whether a record was added by this writer, and so may still be changed. */
   owns(record: number): boolean {
     return record >= this.#first;
   }

@@ -1,12 +1,12 @@
 import { type Allocator, constructorOf, type Numbers, SHARED } from "./column.ts";
 
-// A graph's arrays only grow, and a version is a view of the start of each. They are allocated with room to grow into,
+// A graph's arrays only grow, and a version is a view of the start of each. They are allocated with spare capacity,
 // which costs address space and no memory until it is written.
 
 /** The most bytes that Node 20 can view. */
 const MAX_LENGTH = 2 ** 32;
 
-/** Shared, zeroed memory with room after each array for `spare` times its length. */
+/** Allocates shared, zeroed arrays with extra capacity of `spare` times their length. */
 function withSpareCapacity(spare: number): Allocator {
   return {
     make(type, length) {
@@ -26,7 +26,7 @@ export const capacityOf = (values: Numbers): number =>
   Math.floor((values.buffer.byteLength - values.byteOffset) / values.BYTES_PER_ELEMENT);
 
 /**
- * A longer view of the same values, copied only if there is no room. What is new is zero. Only the longest view of an
+ * A longer view of the same values, copied only if capacity runs out. New values are zero. Only the longest view of an
  * array may be extended, and the array must have its buffer to itself.
  */
 export function extended<T extends Numbers>(values: T, length: number): T {

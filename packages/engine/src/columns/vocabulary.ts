@@ -1,12 +1,12 @@
 export type Term = string | number;
 
-/** What the versions of a vocabulary share. Each sees the start of the list. */
+/** Shared by all versions of a vocabulary. Each sees a prefix of the list. */
 interface SharedTermList {
   readonly list: Term[];
   codes?: Map<Term, number>;
 }
 
-/** The values that a column's codes stand for, as of one version. Adding some costs their number, not the whole list's. */
+/** The values that a column's codes stand for, as of one version. A new version does not copy the earlier terms. */
 export class Vocabulary {
   #values?: readonly Term[];
 
@@ -34,7 +34,7 @@ export class Vocabulary {
     return code !== undefined && code < this.size ? code : undefined;
   }
 
-  /** The next version. A vocabulary has only one, though it may be made twice. */
+  /** The next version. Versions cannot branch: a second call must add the same terms. */
   withTerms(added: readonly Term[]): Vocabulary {
     for (const [i, term] of added.entries()) {
       this.terms.list[this.size + i] = term;

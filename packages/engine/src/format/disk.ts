@@ -19,7 +19,7 @@ export async function readAt(handle: FileHandle, target: Uint8Array, position: n
   return target.subarray(0, done);
 }
 
-/** Writes all of `pieces`. A disk that fills takes what fits without an error, and fails only the call after. */
+/** Writes all of `pieces`. On a full disk a write is cut short without an error, and only the next call fails. */
 export async function writeAt(handle: FileHandle, pieces: readonly Uint8Array[], position: number): Promise<void> {
   for (let at = position, left = pieces; byteLengthOf(left) > 0; ) {
     const { bytesWritten } = await handle.writev(sliceBytes(left, 0, MAX_CALL_BYTES), at);
@@ -49,7 +49,7 @@ export async function withFile<T>(path: string, flags: string, use: (handle: Fil
   }
 }
 
-/** Makes the names in a folder survive a power cut. Windows and some network disks have no call for it. */
+/** Makes a folder's entries durable (fsync). Windows and some network disks have no call for it. */
 export async function syncFolder(path: string): Promise<void> {
   if (process.platform === "win32") return;
   await withFile(path, "r", (handle) => handle.sync()).catch((error: unknown) => {

@@ -25,7 +25,7 @@ export function unwritable(path: string, cause: unknown): HopgraphError {
   return new HopgraphError("UNWRITABLE_FILE", message, { cause });
 }
 
-/** Only the system's refusals are reworded: an abort, or an error that already names its file, passes unchanged. */
+/** Only system call errors are reworded: an abort, or an error that already names its file, passes unchanged. */
 const rewordingErrors =
   (reword: (path: string, cause: unknown) => HopgraphError) =>
   async <T>(path: string, work: () => Promise<T>): Promise<T> => {
@@ -40,5 +40,5 @@ export const reading = rewordingErrors(unreadable);
 
 export const withWriteErrors = rewordingErrors(unwritable);
 
-/** For tidying up, whose failure must not hide the outcome of the work itself. */
+/** For clean-up, whose failure must not hide the outcome of the work itself. */
 export const ignore = (): undefined => undefined;

@@ -6,7 +6,7 @@ export const MANIFEST = "hopgraph-folder.json";
 /** The next manifest, until it is renamed. */
 export const DRAFT = "hopgraph-next.draft";
 
-/** The draft of a folder's first manifest. It is made before any table, and tells an unfinished save from a lost manifest. */
+/** The draft of the first manifest. Made before any table, it distinguishes an unfinished save from a lost manifest. */
 export const FIRST_DRAFT = "hopgraph-first.draft";
 
 export const LOCK = "hopgraph.lock";
@@ -33,7 +33,7 @@ export function newFileName(words: readonly string[], extension: "arrow" | "log"
 export const isHopgraphFile = (name: string): boolean =>
   DATA_FILE.test(name) || [MANIFEST, DRAFT, FIRST_DRAFT, LOCK, HOLDER].includes(name);
 
-/** Whether a folder of these files is a stored graph, sound or not. */
+/** Whether a folder of these files is a stored graph, even a damaged one. */
 export const isGraph = (names: readonly string[]): boolean =>
   names.includes(MANIFEST) || (!names.includes(FIRST_DRAFT) && names.some((name) => DATA_FILE.test(name)));
 

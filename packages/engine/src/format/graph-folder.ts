@@ -15,7 +15,7 @@ import { WriterLock } from "./writer-lock.ts";
 export { holdsGraph } from "./file-names.ts";
 export { saveImage } from "./save-image.ts";
 
-/** What a folder has gained: further records or, if those are gone, a whole image and the records after it. */
+/** What was written since the last read: new log records or, after a compaction, a whole image and its records. */
 export interface News {
   readonly image?: GraphDiskImage;
   readonly records: readonly LogRecord[];
@@ -24,7 +24,7 @@ export interface News {
 /** A stored graph's folder, which any number may read and one at a time may write. */
 export class GraphFolder {
   readonly #files: TableFileCache;
-  /** For whatever reads or moves the end of the log. */
+  /** Serialises everything that reads or moves the end of the log. */
   readonly #logQueue = queue();
   readonly #compactionQueue = queue();
   #position: FolderPosition;
@@ -92,7 +92,7 @@ export class GraphFolder {
     await this.#logQueue(() => this.#writer().log.append(record));
   }
 
-  /** Puts `image` in the place of the tables and of the log up to its version. Appends go on meanwhile. */
+  /** Replaces the tables, and the log up to its version, with `image`. Appends go on meanwhile. */
   async replaceImage(image: GraphDiskImage): Promise<void> {
     this.#checkOpen();
     await this.#compactionQueue(async () => {

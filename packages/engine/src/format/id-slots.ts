@@ -11,7 +11,7 @@ export function hashOfId(bytes: Uint8Array, start = 0, end = bytes.length): numb
   return scramble(hash) >>> 0;
 }
 
-/** A hash table of vertices by id, half full. A vertex is at its id's hash, or in the next free slot round the table. */
+/** A hash table from ids to vertices, half full, with linear probing that wraps around. */
 export function* buildIdHashTable(ids: Column): Work<Int32Array> {
   const count = rowCount(ids);
   const slots = SHARED.make(Int32Array, 2 * count + 1).fill(MASKED);

@@ -14,7 +14,7 @@ export interface TableDiskImage {
 /** A graph at one version, as its folder holds it. */
 export interface GraphDiskImage {
   readonly version: number;
-  /** JSON: what the tables do not say of themselves. */
+  /** JSON metadata: the types, their statistics and how they were read. */
   readonly description: unknown;
   readonly tables: readonly TableDiskImage[];
 }

@@ -10,7 +10,7 @@ import { codeOf } from "./failures.ts";
 
 export type ReleaseLock = () => Promise<void>;
 
-/** Bare descriptors, since Node closes a `FileHandle` that is collected. */
+/** Raw descriptors, since Node closes a `FileHandle` that is garbage-collected. */
 export const openDescriptor = promisify(open);
 export const closeDescriptor = promisify(close);
 
@@ -24,7 +24,7 @@ export interface LockedFile {
   readonly release: ReleaseLock;
 }
 
-/** Makes the file if need be and locks it. Gives nothing if it is locked already. On Linux, call `claimName` first. */
+/** Makes the file if need be and locks it. Undefined if it is locked already. On Linux, call `claimName` first. */
 export function lockFile(path: string): Promise<LockedFile | undefined> {
   return process.platform === "linux" ? lockThroughDuckDb(path) : lockByOpening(path);
 }
@@ -73,7 +73,7 @@ function openDatabase(duckdb: typeof Bindings): Promise<Bindings.Database> {
 }
 
 /**
- * Linux only: takes a name in the abstract socket namespace, or gives nothing if it is taken. An `fcntl` lock does not
+ * Linux only: takes a name in the abstract socket namespace, or returns undefined if it is taken. An `fcntl` lock does not
  * exclude its own process, and ends when any thread of it closes the file; a name is not seen from another container.
  * So a writer holds both.
  */

@@ -10,7 +10,7 @@ export interface LogFrameHeader {
   /** Of the packed change, in bytes. */
   readonly length: number;
   readonly version: number;
-  /** Runs on through every change since the graph was saved, so it tells two histories of one version apart. */
+  /** A running checksum of every change since the save, which distinguishes two histories with the same version. */
   readonly sum: number;
 }
 
@@ -25,7 +25,7 @@ export function encodeHeader({ length, version, sum }: LogFrameHeader, salt: num
   return bytes;
 }
 
-/** The header that `bytes` start with, if they hold a sound one. */
+/** The header that `bytes` start with, if it is valid. */
 export function decodeHeader(bytes: Uint8Array, salt: number): LogFrameHeader | undefined {
   if (bytes.length < HEADER_BYTES) return undefined;
   const view = Buffer.from(bytes.buffer, bytes.byteOffset, HEADER_BYTES);
@@ -34,7 +34,7 @@ export function decodeHeader(bytes: Uint8Array, salt: number): LogFrameHeader | 
   return { length: view.readUInt32LE(4), version: Number(view.readBigUInt64LE(8)), sum: view.readUInt32LE(16) };
 }
 
-/** A place in a graph's history, and where the log has it. */
+/** A version in a graph's history, and where its frame is in the log. */
 export interface LogPosition {
   readonly version: number;
   readonly sum: number;

@@ -9,7 +9,7 @@ import { decodeHeader, HEADER_BYTES, type LogPosition, MAGIC, positionOf } from 
 
 const WINDOW_BYTES = 1 << 20;
 
-/** Reads a log as far as it went when the reader was made. A writer may be at work on it. */
+/** Reads a log up to the size that it had when the reader was made. A writer may be appending meanwhile. */
 export class LogReader {
   readonly #pace = new Pace();
   #window: Uint8Array = new Uint8Array(0);
@@ -26,13 +26,13 @@ export class LogReader {
     return new LogReader(path, handle, salt, (await handle.stat()).size);
   }
 
-  /** Whether the log has this very frame. */
+  /** Whether the log has exactly this frame. */
   async has(position: LogPosition): Promise<boolean> {
     const header = decodeHeader(await readAt(this.handle, new Uint8Array(HEADER_BYTES), position.start), this.salt);
     return header?.version === position.version && header.sum === position.sum && position.end <= this.size;
   }
 
-  /** The mark of a version at or after `from`, found by the headers alone. */
+  /** The position of a version at or after `from`, found by the headers alone. */
   async find(version: number, from: LogPosition): Promise<LogPosition | undefined> {
     let position = from;
     while (position.version < version) {
@@ -44,7 +44,7 @@ export class LogReader {
     return position.version === version && position.end <= this.size ? position : undefined;
   }
 
-  /** Every whole record after `from`, and the mark of the last. What follows must be a torn tail. */
+  /** Every whole record after `from`, and the position of the last. What follows must be a torn tail. */
   async recordsAfter(from: LogPosition, signal?: AbortSignal): Promise<{ records: LogRecord[]; last: LogPosition }> {
     const records: LogRecord[] = [];
     let last = from;

@@ -78,7 +78,7 @@ export class LogWriter {
     this.last = positionOf(header, this.last.end);
   }
 
-  /** The mark of a version that this log has. */
+  /** The position of a version that this log has. */
   async find(version: number): Promise<LogPosition> {
     if (version === this.last.version) return this.last;
     if (version < this.first.version || version > this.last.version)
@@ -90,7 +90,7 @@ export class LogWriter {
     return position;
   }
 
-  /** Copies and syncs what this log lacks of `source`, in which its own first version is at `base`. */
+  /** Copies and syncs the records of `source` that this log lacks. `base` is this log's first version, in `source`. */
   async catchUp(source: LogWriter, base: LogPosition): Promise<void> {
     const shift = base.end - HEADER_BYTES;
     const { last } = source;

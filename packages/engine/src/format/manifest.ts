@@ -20,7 +20,7 @@ const TABLE = z.object({
   rows: whole,
   bytes: whole,
   checksum: crc,
-  // Arrow's metadata says how much to allocate, so it is checked before it is believed.
+  // Arrow's metadata says how much to allocate, so it is checked before it is used.
   footerChecksum: crc,
   messagesChecksum: crc,
 });
@@ -66,7 +66,7 @@ export async function readManifest(folder: string): Promise<Manifest> {
   return checked.data;
 }
 
-/** Puts a manifest on the disk under the name `draft`, along with the names of the files that it lists. */
+/** Writes and syncs a manifest as `draft`, and syncs the folder so that the files that it lists are durable too. */
 export function writeDraft(folder: string, draft: string, manifest: Manifest): Promise<void> {
   const path = join(folder, draft);
   const content = { formatVersion: FORMAT_VERSION, ...manifest };

@@ -8,7 +8,7 @@ import { holdsNumbers } from "./table-schema.ts";
 
 // Arrow's own writer copies every buffer and cannot be interrupted, so only its metadata encoders are used.
 
-/** How many rows a loop handles between two chances to rest. */
+/** Rows handled between two yields. */
 const STEP = 1 << 13;
 
 /** The body of one Arrow message, mostly views of the columns themselves. */
@@ -45,7 +45,7 @@ class ValidityBitmap {
 
   constructor(readonly length: number) {}
 
-  /** Makes a null of each place at which `values` holds `mark`. */
+  /** Marks as null each position at which `values` equals `mark`. */
   *add(values: Int32Array | Uint8Array, mark: number): Work<void> {
     yield* inRanges(this.length, STEP, (from, to) => {
       const first = values.subarray(from, to).indexOf(mark);

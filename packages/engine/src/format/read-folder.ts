@@ -21,7 +21,7 @@ export interface FolderContents extends FolderPosition {
 
 const startOf = ({ version, log }: Manifest): LogPosition => firstPosition(version, log.checksum);
 
-/** Where the log has what was read last, unless that has been compacted away or belongs to another history. */
+/** Where to resume reading the log; undefined if that record was compacted away or belongs to another history. */
 async function resumeAt(log: LogReader, manifest: Manifest, known: FolderPosition): Promise<LogPosition | undefined> {
   if (known.manifest.log.salt !== manifest.log.salt) return undefined;
   if (known.manifest.log.file === manifest.log.file) return (await log.has(known.last)) ? known.last : undefined;
@@ -87,7 +87,7 @@ export async function withManifest<T>(
   }
 }
 
-/** What a folder holds beyond `known`, as it was at one moment. Takes no lock and writes nothing. */
+/** A consistent snapshot of what a folder holds after `known`. Takes no lock and writes nothing. */
 export const readFolder = (folder: string, known?: FolderPosition, signal?: AbortSignal): Promise<FolderContents> =>
   withManifest(folder, signal, (manifest) => readListed(folder, manifest, known, signal));
 

@@ -15,7 +15,7 @@ import { WriterLock } from "./writer-lock.ts";
 
 type FolderSaveOptions = { readonly replace?: boolean; readonly signal?: AbortSignal };
 
-/** What systems put in a folder that its owner thinks empty. */
+/** Files that operating systems put in folders that are otherwise empty. */
 const SYSTEM_FILES = new Set([".DS_Store", "Thumbs.db", "desktop.ini", "lost+found"]);
 
 const refusal = (folder: string, reason: string): HopgraphError =>
@@ -28,12 +28,12 @@ async function makeFolder(dir: string): Promise<string> {
     throw refusal(path, "this is a file. Store the graph in a new or empty folder.");
   });
   for (let made = path; topmost && made.length >= topmost.length; made = dirname(made)) await syncFolder(dirname(made));
-  // Whoever made it may not have synced its name, but the folder above need not be ours to read.
+  // Its creator may not have synced it. A failure is ignored, since we may lack permission to read the parent.
   if (!topmost) await syncFolder(dirname(path)).catch(ignore);
   return realpath(path);
 }
 
-/** The files of a folder that may be saved into. */
+/** Lists a folder's files, and throws unless a graph may be saved there. */
 async function checkedFiles(folder: string, replace: boolean): Promise<string[]> {
   const names = await readdir(folder);
   if (isGraph(names)) {
@@ -60,7 +60,7 @@ async function saveLocked(lock: WriterLock, image: GraphDiskImage, options: Fold
   const names = await checkedFiles(folder, replace);
   const isFirst = !isGraph(names);
   const draft = isFirst ? FIRST_DRAFT : DRAFT;
-  // Without a manifest that can be read, any of the files may be needed to mend the graph.
+  // Without a manifest that can be read, any of the files may be needed to repair the graph.
   const old = isFirst ? undefined : await readManifest(folder).catch(ignore);
   let kept = isFirst ? [] : old ? filesOf(old) : names;
   await clearLeftovers(folder, kept);

@@ -10,13 +10,13 @@ const READ_BYTES = 2 << 20;
 /** Reads run on other threads, and most of their time goes to the first touch of each page, so several overlap well. */
 const READS_AHEAD = 3;
 
-/** A stretch of a file, and the memory that it belongs in. */
+/** A position in a file, and the memory to read into from there. */
 export interface FileReadTarget {
   readonly start: number;
   readonly target: Uint8Array;
 }
 
-/** The whole file as groups of targets, each a run of at most READ_BYTES. What lies between stretches goes to scrap. */
+/** The whole file as groups of targets, each of at most READ_BYTES. Gaps between targets are read into scratch arrays. */
 function* runsOf(reads: readonly FileReadTarget[], size: number): Generator<Uint8Array[]> {
   const sorted = reads.filter(({ target }) => target.length > 0).sort((a, b) => a.start - b.start);
   let run: Uint8Array[] = [];
@@ -43,7 +43,7 @@ async function readRun(handle: FileHandle, run: Uint8Array[], position: number):
   return run;
 }
 
-/** Reads the stretches straight into their targets, and returns the checksum of the whole file. */
+/** Reads a file straight into the targets, and returns the checksum of the whole file. */
 export async function scatterRead(
   handle: FileHandle,
   size: number,

@@ -60,7 +60,7 @@ function unpackBits(bitmap: Uint8Array, flags: Uint8Array, from: number, to: num
   else for (let i = from; i < to; i++) flags[i] = (bitmap[i >> 3] >> (i & 7)) & 1;
 }
 
-/** Makes a table's arrays, and notes what to read into them and what is left to do once that has been checked. */
+/** Allocates a table's arrays, and collects the reads that fill them and the decoding that follows the checksum. */
 export class ReadPlan {
   readonly stretches: FileReadTarget[] = [];
   readonly afterwards: Work<void>[] = [];
@@ -99,7 +99,7 @@ export class ReadPlan {
     const offsets = ROOMY.make(Int32Array, this.count + 1);
     let before = 0;
     for (const chunk of chunks) {
-      // A batch's first offset is 0, and its place belongs to the last of the batch before.
+      // A batch's first offset is 0, and is skipped: the previous batch's last offset is there.
       const ends = offsets.subarray(chunk.firstRow + 1, chunk.firstRow + 1 + chunk.rows);
       this.stretches.push({ start: chunk.offsets.start + 4, target: bytesOf(ends) });
       if (before > 0) this.afterwards.push(shiftOffsets(ends, before, ends));

@@ -2,10 +2,10 @@ import * as arrow from "apache-arrow";
 import type { Column, Numbers, NumbersType } from "../columns/column.ts";
 import type { TableDiskImage } from "./image.ts";
 
-/** The key of a field's metadata under which its `Note` is, as JSON. */
+/** The key in a field's Arrow metadata that holds its `ColumnMetadata`, as JSON. */
 const METADATA_KEY = "hopgraph";
 
-/** What a field's Arrow type does not say of its column. */
+/** The properties of a column that its Arrow type cannot express. */
 export interface ColumnMetadata {
   readonly column: string;
   /** Dense columns only. */

@@ -8,7 +8,7 @@ import { HOLDER, LOCK } from "./file-names.ts";
 import type { LockedFile, ReleaseLock } from "./kernel-lock.ts";
 import { claimName, closeDescriptor, lockFile, openDescriptor } from "./kernel-lock.ts";
 
-/** A lock lasts until it is released, even if its owner is collected. */
+/** Keeps each lock alive until it is released, even if its owner is garbage-collected. */
 const held = new Set<WriterLock>();
 
 function isAt(descriptor: number, path: string): boolean {
@@ -26,7 +26,7 @@ async function lockedError(folder: string): Promise<HopgraphError> {
   );
 }
 
-/** The right to change a folder. */
+/** The exclusive lock that a folder's writer holds. */
 export class WriterLock {
   readonly #releases: ReleaseLock[] = [];
   /** Whether the path still leads to what was locked. */
@@ -52,7 +52,7 @@ export class WriterLock {
     if (!this.isInPlace()) throw unwritable(this.folder, new Error("it was moved or removed while it was open"));
   }
 
-  /** Ties an open file to the lock, which keeps it from being collected: Node warns of that, or throws. */
+  /** Closes a file on release, and until then keeps it from being garbage-collected, at which Node warns or throws. */
   beforeRelease(close: ReleaseLock): void {
     this.#releases.push(close);
   }
@@ -77,7 +77,7 @@ export class WriterLock {
     const path = join(this.folder, LOCK);
     const file = await lockFile(path);
     if (!file) return false;
-    // The writer before removes the file as it leaves, and a lock on a removed file excludes nobody.
+    // The previous writer deletes the file on release, and a lock on a deleted file excludes nobody.
     if (process.platform !== "win32" && !isAt(file.descriptor, path)) {
       await file.release();
       return this.#lockFile();

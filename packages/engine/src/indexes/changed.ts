@@ -8,8 +8,8 @@ import { edgeListOf, numbersIn, ownerOf, rowOf } from "../tables/tables.ts";
 import type { Derived } from "./derived.ts";
 import { csr } from "./recipes.ts";
 
-// Updates add rows in the order of their versions. So what is newer than the last compaction is found at its own cost,
-// and anything older by a pass over the table.
+// Updates append rows in version order. So changes since the last compaction are found by binary search, and older
+// ones by a scan of the table.
 
 /** Visits the vertices or edges whose rows were written after a version, and are still in use. */
 function eachNewRow(table: NodeOrEdgeTable, since: number, settledAt: number, visit: (index: number) => void): void {

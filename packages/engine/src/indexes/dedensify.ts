@@ -59,7 +59,7 @@ function dedensify(derived: Derived, route: Route, settings: CompressionSettings
   const sources = derived.nodes(route.from).extent;
   const targets = derived.nodes(route.to).extent;
   const isHub = flagsOf(positionsTo(targets), (vertex) => degreeOf(into, vertex) >= threshold);
-  /** A hub stands here once for each parallel edge, so that nothing is lost. */
+  /** A hub is listed once for each parallel edge, so that nothing is lost. */
   const hubsOf = (vertex: number): Int32Array =>
     neighboursOf(rows, vertex)
       .filter((target) => isHub[target])
@@ -104,12 +104,12 @@ function dedensify(derived: Derived, route: Route, settings: CompressionSettings
   return { forward, backward: adjacency("in", targets, [hubs, members]), isHub, summary };
 }
 
-/** It lasts until an update changes the edge type or adds to its vertices. Without `options` it can only be looked for. */
+/** Valid until an update changes the edge type or adds to its vertices. Without `options`, use it only to `peek`. */
 export const dedensified = (route: Route, options?: CompressionSettings): Recipe<Dedensified> => ({
   key: ["dedensified", route.edge],
   reads: (derived) => [derived.edges(route.edge), derived.nodes(route.from).extent, derived.nodes(route.to).extent],
   build: (derived) => later(() => dedensify(derived, route, options as CompressionSettings)),
-  // Having this makes a compaction build it again.
+  // Defining this makes a compaction build it again.
   update: () => later(() => undefined),
 });
 
@@ -119,7 +119,7 @@ function copyRow({ offsets, targets }: Csr, vertex: number, out: Int32Array, fir
   return to;
 }
 
-/** The rows as they were before compression, but for their order. `total` is the sum of their lengths. */
+/** The uncompressed rows of some vertices, each in another order. `total` is the sum of their lengths. */
 export function decompressed(rows: CompressedAdjacency, vertices: Int32Array, total: number): Neighbours {
   const { direct, near, far } = rows;
   const offsets = new Int32Array(vertices.length + 1);

@@ -2,14 +2,13 @@ import type { TableRef } from "@hopgraph/gsl";
 import { atOnce, type Work } from "../async/pace.ts";
 import type { EdgeTable, NodeOrEdgeTable, NodeTable, Tables } from "../tables/tables.ts";
 
-/** How to make one of the things that sampling needs beyond the tables. */
+/** How to build and update one index that is derived from the tables, such as a CSR. */
 export interface Recipe<T> {
   readonly key: readonly unknown[];
-  /** It stays right for as long as each of these stays the same. */
+  /** The index stays valid while each of these is identical. */
   reads(derived: Derived): readonly unknown[];
-  /** Built in pauses if it is `Work`. */
   build(derived: Derived): Work<T>;
-  /** Brings it to the next version at the cost of the update. Without this, or given undefined, it is built anew when asked for. */
+  /** Updates the index incrementally. If this is absent or returns undefined, the index is rebuilt when next needed. */
   update?(value: T, before: Derived, after: Derived): Work<T | undefined>;
   /** Whether it depends on a query's own values. A server may see new ones with every request, so only some are kept. */
   readonly isTransient?: boolean;
@@ -22,10 +21,10 @@ interface CachedIndex {
 
 const MAX_TRANSIENT = 32;
 
-/** A table that only speeds sampling up is built once it has been asked for with a seed for every so many vertices. */
+/** An optional index is built once the seeds that have asked for it reach one per this many vertices. */
 const VERTICES_PER_SEED = 64;
 
-/** The tables of one version, and what has been built from them. Each part is built when first needed, in shared memory. */
+/** The tables of one version, and a cache of their indexes. Each is built when first needed, in shared memory. */
 export class Derived {
   readonly #kept = new Map<string, CachedIndex>();
   readonly #transient = new Map<string, CachedIndex>();
@@ -68,11 +67,11 @@ export class Derived {
   *prepare<T>(recipe: Recipe<T>): Work<T> {
     if (this.#entry(recipe)) return this.get(recipe);
     const value = yield* recipe.build(this);
-    // A reader may have needed it in one of the pauses.
+    // A reader may have built it while this was paused.
     return this.#entry(recipe) ? this.get(recipe) : this.set(recipe, value);
   }
 
-  /** For a table that sampling can do without, and that the next update would undo: a single request does not build it. */
+  /** For an optional index that the next update would invalidate: one small request is not reason enough to build it. */
   getIfWorthBuilding<T>(recipe: Recipe<T>, seeds: number, vertices: number): T | undefined {
     const key = JSON.stringify(recipe.key);
     const demand = (this.#demand.get(key) ?? 0) + seeds;
@@ -86,10 +85,10 @@ export class Derived {
     return value;
   }
 
-  /** The next version's, with everything that is still right or can follow. Only the newest version may be followed. */
+  /** The next version's cache, with every index that is still valid or can be updated. Call it only on the newest. */
   *next(tables: Tables): Work<Derived> {
     const next = new Derived(tables, this.modules, true);
-    // Readers may add to the first map meanwhile, which its iterator sees. A part always comes after those that it needs.
+    // Readers may add to `#kept` meanwhile, which its iterator sees. An index always comes after those that it needs.
     for (const entries of [[...this.#transient.values()], this.#kept.values()]) {
       for (const { recipe, value } of entries) {
         const now = recipe.reads(next);
@@ -103,7 +102,7 @@ export class Derived {
     return next;
   }
 
-  /** Builds what another has of the parts that follow updates, so that no reader has to wait for them. */
+  /** Builds the updatable indexes that `other` has, so that no reader has to wait for them. */
   *adopt(other: Derived): Work<void> {
     for (const { recipe } of [...other.#kept.values(), ...other.#transient.values()])
       if (recipe.update) yield* this.prepare(recipe);

@@ -17,7 +17,7 @@ export function storedRoutes({ tables }: Derived, edge: string): Route[] {
 const weightsOf = (derived: Derived, edge: string): Float32Array =>
   numbersIn(derived.edges(edge), "weight") as Float32Array;
 
-/** What every recipe for the rows of a route reads. */
+/** The inputs of every index over a route's rows. */
 const routeInputs =
   ({ edge, from }: Route) =>
   (derived: Derived): unknown[] => [derived.edges(edge), derived.nodes(from).extent];
@@ -89,7 +89,7 @@ export const conditionFlags = (table: TableRef, conditions: readonly Condition[]
   update: (known, _, after) => passingRows(after.table(table), conditions, known),
 });
 
-/** The rows, in use or not, whose weights cannot be drawn by, or with `anySign` cannot even be ranked by. */
+/** The rows, live or not, whose weight is NaN or, unless `anySign`, negative. */
 export function badWeightRows(table: TableRef, anySign: boolean): Recipe<readonly number[]> {
   function* find(derived: Derived, first: number, known: readonly number[]): Work<readonly number[]> {
     const weights = numbersIn(derived.table(table), "weight") as Float32Array;

@@ -8,7 +8,7 @@ import { type EdgeTable, edgeListOf, numbersIn } from "../tables/tables.ts";
 /** Entries of a CSR: the row that each is in, its target and its edge. */
 type CsrVisitor = (vertices: Int32Array, targets: Int32Array, edges: Int32Array) => void;
 
-/** Edges that are put in order together, and entries between two pauses. A removal copies its row, and so do many additions. */
+/** Edges sorted at a time, and entries between two yields: few, since removals and many additions copy a whole row. */
 const BLOCK = 1 << 14;
 const RANGE = 128;
 

@@ -9,7 +9,7 @@ import type { Recipe } from "./derived.ts";
 
 /**
  * The rows of a table in the order of one field's numbers or codes; a row of a list once for each entry. Rows are never
- * rewritten, so it stays right under updates, and those that they add are simply not `covered` until a compaction.
+ * rewritten, so updates leave it valid. The rows that they add are not `covered` until a compaction.
  */
 export interface ValueIndex {
   readonly keys: Float64Array;
@@ -53,7 +53,7 @@ const overlaps = (some: readonly PositionRange[], others: readonly PositionRange
     .filter(([from, to]) => from < to);
 
 /**
- * Spans that hold every row that passes, and maybe others: bounds are taken as inclusive, and integers past 2^53 are
+ * Ranges that hold every row that passes, and maybe others: bounds are taken as inclusive, and integers past 2^53 are
  * rounded. Undefined if the predicate does not narrow them.
  */
 export function spansOf(

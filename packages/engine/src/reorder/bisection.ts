@@ -2,11 +2,11 @@ import type { Work } from "../async/pace.ts";
 import { MoveGainHeap } from "./gain-heap.ts";
 import { eachVertex, STEP_SIZE, type UndirectedGraph, vertexDegree } from "./undirected-graph.ts";
 
-/** The most of the whole that one side may take. An order needs no even halves, and a loose limit finds natural borders. */
+/** The largest share of one side. Ordering needs no exact balance, and a loose limit finds natural boundaries. */
 const LARGEST_SIDE = 0.6;
 const MOST_PASSES = 4;
 
-/** A graph in two sides, improved by the method of Fiduccia and Mattheyses. */
+/** A two-way partition of a graph, with Fiduccia-Mattheyses refinement. */
 export class GraphBisection {
   /** The weight of the edges between the sides. */
   cut = 0;
@@ -30,7 +30,7 @@ export class GraphBisection {
     this.#heaps = [new MoveGainHeap(this.#gains), new MoveGainHeap(this.#gains)];
   }
 
-  /** Balances `sides` and lessens their cut, in place. From a single vertex, that grows a side greedily. */
+  /** Balances `sides` and reduces the cut, in place. If one side is a single vertex, this grows it greedily. */
   static *refine(graph: UndirectedGraph, sides: Uint8Array): Work<GraphBisection> {
     const bisection = new GraphBisection(graph, sides);
     yield* eachVertex(graph, undefined, (vertex) => bisection.#weigh(vertex));
@@ -38,7 +38,7 @@ export class GraphBisection {
     return bisection;
   }
 
-  /** By how much the heavier side is too heavy. */
+  /** How far the heavier side is over the balance limit. */
   get excess(): number {
     const loads = this.#loads;
     return Math.max(0, Math.max(loads[0], loads[1]) - LARGEST_SIDE * (loads[0] + loads[1]));
@@ -64,7 +64,7 @@ export class GraphBisection {
     this.cut += across * sides[vertex];
   }
 
-  /** Moves each vertex at most once, through worse cuts too, and goes back to the best. Says whether that is a new one. */
+  /** Moves each vertex at most once, even uphill, then rolls back to the best cut seen. Returns whether it improved. */
   *#pass(): Work<boolean> {
     const { graph, sides } = this;
     for (const heap of this.#heaps) heap.clear();
@@ -110,7 +110,7 @@ export class GraphBisection {
       return light.pop();
     if (heavy.size > 0) return heavy.pop();
     if (this.excess === 0) return -1;
-    // No edge leaves the heavier side, so another component has to be started on.
+    // No edge leaves the heavier side, so continue in another connected component.
     for (; this.#cursor < this.sides.length; this.#cursor++)
       if (this.sides[this.#cursor] === heavier && !this.#isLocked[this.#cursor]) return this.#cursor;
     return -1;

@@ -6,7 +6,7 @@ import { type GroupedOrder, splitBy } from "./grouped-order.ts";
 import { groupingFields } from "./ordering.ts";
 import { STEP_SIZE, typeOffsets } from "./undirected-graph.ts";
 
-/** The kinds of value, in the order in which they are lined up. */
+/** The kinds of value, in the order in which they are placed. */
 const NUMBER = 0;
 const TEXT = 1;
 const NO_VALUE = 2;

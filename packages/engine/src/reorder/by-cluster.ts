@@ -4,12 +4,12 @@ import type { Work } from "../async/pace.ts";
 import { type GroupedOrder, sortBy } from "./grouped-order.ts";
 import { eachVertex, type UndirectedGraph, vertexDegree } from "./undirected-graph.ts";
 
-/** The sum of a cluster's degrees, unless its seed has more or its component less: about a block's worth. */
+/** Bounds on a cluster's sum of degrees, about one block. A hub seed may exceed them, and a small component fall short. */
 const LEAST_VOLUME = 256;
 const MOST_VOLUME = 1024;
 /** The chance that a walk ends at each step. */
 const STOP = 0.1;
-/** A vertex passes no walks on while it has less than this for each of its edges. That bounds the work of a cluster. */
+/** A vertex is not pushed while its residual per edge is below this, which bounds the work for one cluster. */
 const TRUNCATION = 1 / 4096;
 
 const FREE = 0;
@@ -17,12 +17,12 @@ const REACHED = 1;
 const SWEPT = 2;
 const TAKEN = 3;
 
-/** Bites one cluster after another off a graph. Walks and cuts see only what is left. */
+/** Removes one local cluster after another from a graph. Walks and cuts see only the remaining vertices. */
 class LocalClusterer {
   readonly #state: Uint8Array;
   /** How many of each vertex's edges lead to vertices that are not taken. */
   readonly #open: Int32Array;
-  /** The chance that a walk has ended at each vertex, and that it has yet to leave it. */
+  /** The chance that a walk has ended at each vertex, and the residual that is yet to be pushed from it. */
   readonly #ended: Float64Array;
   readonly #moving: Float64Array;
   readonly #reached: Int32Array;
@@ -115,7 +115,7 @@ class LocalClusterer {
     return best;
   }
 
-  /** Takes with a vertex those that it was the last to hold, each of which would otherwise be a cluster by itself. */
+  /** Also takes the neighbours that this leaves isolated, each of which would otherwise be a cluster by itself. */
   #take(vertex: number): void {
     if (this.#state[vertex] === TAKEN) return;
     const { offsets, targets } = this.graph;
@@ -134,7 +134,7 @@ class LocalClusterer {
   }
 }
 
-/** Lines a graph up in local clusters, a group each. */
+/** Orders a graph by local clusters, with a group for each. */
 export function* byCluster(graph: UndirectedGraph): Work<GroupedOrder> {
   const clusterer = new LocalClusterer(graph);
   while (clusterer.taken < graph.sizes.length) yield* clusterer.takeCluster();

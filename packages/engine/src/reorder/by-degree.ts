@@ -4,7 +4,7 @@ import { eachVertex, type UndirectedGraph, vertexDegree } from "./undirected-gra
 
 /** Hubs are at most this share of the vertices. */
 const HUB_SHARE = 0.01;
-/** A graph is highly skewed if its hubs hold this share of the ends of its edges. */
+/** A graph is highly skewed if its hubs have this share of its total degree. */
 const SKEWED = 1 / 3;
 
 const HUB = 0;

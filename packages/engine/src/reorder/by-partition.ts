@@ -7,11 +7,11 @@ import { coarsen } from "./coarsen.ts";
 import { type GroupedOrder, oneGroup, partitionBySide, sortBy } from "./grouped-order.ts";
 import { eachVertex, inducedSubgraph, type UndirectedGraph, vertexDegree } from "./undirected-graph.ts";
 
-/** A graph of so few vertices is bisected as it is. */
+/** Up to this many vertices, a graph is bisected without coarsening. */
 const COARSEST = 48;
-/** A part of so few vertices is not bisected. */
+/** Up to this many vertices, a part is not bisected. */
 const SMALLEST = 6;
-/** A part of so few vertices is one group for the next step of the order. */
+/** Up to this many vertices, a part is one group for the next step of the order. */
 const GROUP = 256;
 /** A coarse vertex may be this many times the mean size of those that it is made from. */
 const GROWTH = 8;
@@ -41,11 +41,11 @@ function* bisect(graph: UndirectedGraph, tries: number, rng: Rng): Work<Uint8Arr
   return (yield* GraphBisection.refine(graph, sides)).sides;
 }
 
-/** Lines a graph up by bisecting it again and again, so that a run of any length has few edges out of it. */
+/** Orders a graph by recursive bisection, so that few edges leave a contiguous range of any length. */
 export function* byPartition(whole: UndirectedGraph): Work<GroupedOrder> {
   const grouped = oneGroup(whole.sizes.length);
   const rng = new Rng(1);
-  /** By vertex: its edges to later parts less those to earlier ones. Older cuts count for less, since they lead further off. */
+  /** By vertex: its edges to later parts minus those to earlier ones. Older cuts are further away, and count less. */
   const pulls = new Float64Array(whole.sizes.length);
   // A stack and not recursion, so that a graph can be collected once its halves are made.
   const parts = [{ graph: whole, first: 0 }];
@@ -59,7 +59,7 @@ export function* byPartition(whole: UndirectedGraph): Work<GroupedOrder> {
     }
     const sides = yield* bisect(graph, count > 1000 ? 8 : count > COARSEST ? 2 : 1, rng);
 
-    // The side that is pulled forwards harder goes second, so that parts that border on each other tend to be adjacent in the order.
+    // The side with more edges to later parts goes second, so that neighbouring parts tend to be adjacent in the order.
     let lean = 0;
     for (let i = 0; i < count; i++) lean += (2 * sides[i] - 1) * pulls[vertices[i]];
     const { order, middle } = partitionBySide(vertices, sides, lean >= 0 ? 1 : 0);

@@ -34,8 +34,8 @@ function* assignBlocks(vertices: Int32Array, graph: UndirectedGraph, tables: Tab
 }
 
 /**
- * For comparing orders: the blocks that one hop from some roots reads, times those that two hops read, so that a tenth off
- * either counts the same. The roots do not depend on the order.
+ * The cost by which orders are compared: blocks read by one hop from some roots, times blocks read by two hops. As a
+ * product, it values a 10% saving in either equally. The roots do not depend on the order.
  */
 function* readingCost(vertices: Int32Array, graph: UndirectedGraph, tables: Tables): Work<number> {
   const { offsets, targets } = graph;
@@ -68,13 +68,13 @@ function* readingCost(vertices: Int32Array, graph: UndirectedGraph, tables: Tabl
   return nearby * read;
 }
 
-/** Beyond so many entries, clustering stands in for partitioning: once siblings are gathered it is nearly as good, and far faster. */
+/** Above this many entries, clustering replaces partitioning: after `groupSiblings` it is nearly as good, and far faster. */
 const MOST_TO_PARTITION = 1 << 23;
 
 /**
  * Tries the guideline of "Managing Massive Graphs in Relational DBMS": degree classes if the graph is highly skewed, then a
- * partitioner. It also tries without the classes, which often cut more than they save, and each result with its siblings
- * gathered. It keeps whichever reads the fewest blocks, which may be the order that it was given.
+ * partitioner. It also tries without the classes, which often cut more than they save, and each result after
+ * `groupSiblings`. It keeps whichever reads the fewest blocks, which may be the order that it was given.
  */
 export function* byTrial(grouped: GroupedOrder, graph: UndirectedGraph, tables: Tables): Work<void> {
   const given = grouped.vertices.slice();

@@ -10,8 +10,8 @@ const ALONE = -1;
 const MANY_ENTRIES = 1 << 19;
 
 /**
- * Joins each vertex to the neighbouring cluster that its edges weigh most towards, for that cluster's size, and names each
- * cluster by its first member. Pairs alone, as in METIS, would barely shrink a graph with hubs.
+ * Joins each vertex to the neighbouring cluster with the most edge weight relative to its size, and identifies each
+ * cluster by its first member. Matching pairs, as METIS does, would barely shrink a graph with hubs.
  */
 function* heavyEdgeClusters(graph: UndirectedGraph, largest: number): Work<Int32Array> {
   const { offsets, targets, weights, sizes } = graph;
@@ -19,7 +19,7 @@ function* heavyEdgeClusters(graph: UndirectedGraph, largest: number): Work<Int32
   const clusters = positionsTo(count);
   const loads = sizes.slice();
   const ties = new Int32Array(count);
-  /** By cluster, and last for vertices without edges: where those go who find it full, so that a hub's leaves still merge. */
+  /** Overflow clusters, by full cluster and last for isolated vertices, so that a hub's leaves still merge. */
   const overflows = new Int32Array(count + 1).fill(ALONE);
   const prefersFormed = targets.length > MANY_ENTRIES;
   yield* eachVertex(graph, undefined, (vertex) => {

@@ -11,7 +11,7 @@ import type { ReorderPlan, ReorderStep } from "./ordering.ts";
 import { toUndirected, typeOffsets, type UndirectedGraph } from "./undirected-graph.ts";
 import { withinGroups } from "./within-groups.ts";
 
-/** The vertices of all types, numbered as by `numberTypes`, in their new order. */
+/** The vertices of all types, numbered as by `typeOffsets`, in their new order. */
 export function* computeOrder(tables: Tables, ordering: ReorderPlan): Work<Int32Array> {
   const grouped = oneGroup(typeOffsets(tables).count);
   let built: UndirectedGraph | undefined;

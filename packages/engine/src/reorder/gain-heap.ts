@@ -1,4 +1,4 @@
-/** Vertices by their entry of `gains`, the greatest first. */
+/** An indexed max-heap of vertices, keyed by `gains`. */
 export class MoveGainHeap {
   readonly #vertices: Int32Array;
   /** By vertex: its position plus one, or 0. */
@@ -35,7 +35,7 @@ export class MoveGainHeap {
     const vertices = this.#vertices;
     const gain = gains[vertex];
     let at = from;
-    // It passes its equals, so that a run of moves stays in one place and can straighten a border there.
+    // It rises above equal gains (LIFO), so that consecutive moves stay in one region and can straighten its boundary.
     for (; at > 0 && gains[vertices[(at - 1) >> 1]] <= gain; at = (at - 1) >> 1) this.#put(vertices[(at - 1) >> 1], at);
     for (let child = 2 * at + 1; child < size; at = child, child = 2 * at + 1) {
       if (child + 1 < size && gains[vertices[child + 1]] > gains[vertices[child]]) child++;

@@ -3,7 +3,7 @@ import type { Work } from "../async/pace.ts";
 import { type GroupedOrder, groupsOf, partitionBySide } from "./grouped-order.ts";
 import { eachVertex, type UndirectedGraph, vertexDegree } from "./undirected-graph.ts";
 
-/** Vertices and the neighbourhoods that they are in. `targets` are neighbourhoods, which have a numbering of their own. */
+/** A bipartite graph from vertices to the neighbourhoods that contain them, which have a numbering of their own. */
 interface MembershipGraph extends UndirectedGraph {
   /** By neighbourhood: how much it matters. */
   readonly importance: Float32Array;
@@ -35,7 +35,7 @@ function* membershipsOf(graph: UndirectedGraph): Work<MembershipGraph> {
 
 /**
  * The memberships of some vertices, numbered as listed. A neighbourhood that has only one of them is left out, since it
- * costs the same wherever that goes; most are so after a few halvings, and the rest then fit in the cache.
+ * costs the same wherever that goes; most are like that after a few halvings, and the rest then fit in the cache.
  * `tally` has a zero for each neighbourhood, before and after.
  */
 function* restrictTo(whole: MembershipGraph, members: Int32Array, tally: Int32Array): Work<MembershipGraph> {
@@ -78,7 +78,7 @@ function* restrictTo(whole: MembershipGraph, members: Int32Array, tally: Int32Ar
   return { offsets, targets: listed, weights: undefined, sizes, totals, importance: importance.subarray(0, kept) };
 }
 
-/** A run that takes less room than this, in entries, is left as it is. */
+/** A range of vertices with fewer entries than this is not split. */
 const SMALLEST = 256;
 const LARGEST_SIDE = 0.75;
 const SWEEPS = 3;
@@ -88,14 +88,14 @@ const SAVINGS = new Float64Array(1024).map((_, n) => n * Math.log(n + 1) - (n - 
 const savingAt = (n: number): number => (n < SAVINGS.length ? SAVINGS[n] : Math.log(n) + 1);
 
 /**
- * A run of vertices in two halves, such that few neighbourhoods have members in both. One with `n` members in a half of
+ * Splits a range of vertices so that few neighbourhoods have members in both. One with `n` members in a half of
  * size `s` costs `n log(s / (n + 1))` there: the logarithms of the gaps between them, were they evenly spread.
  */
 class SiblingBisection {
   readonly sides: Uint8Array;
   /** At `2 × neighbourhood + side`: its members on that side. */
   readonly #counts: Int32Array;
-  /** By side: the sum of its vertices' sizes, and of their totals. */
+  /** By side: the sum of its vertices' sizes, and of their importance totals. */
   readonly #loads = new Float64Array(2);
   readonly #sideImportance = new Float64Array(2);
 
@@ -104,7 +104,7 @@ class SiblingBisection {
     this.#counts = new Int32Array(2 * run.importance.length);
   }
 
-  /** Starts from the halves that the run has, and moves each vertex that gains by it. Neither side is left empty. */
+  /** Starts by cutting the current order in the middle, then moves each vertex that gains. Neither side ends up empty. */
   *refine(): Work<void> {
     const { run, sides } = this;
     const loads = this.#loads;
@@ -161,7 +161,7 @@ class SiblingBisection {
 
 /**
  * Brings vertices that share a neighbour together, within their groups. A partitioner cannot: once it has cut a hub off
- * from its neighbours, nothing is left to hold them.
+ * from its neighbours, no edge connects them.
  */
 export function* groupSiblings(grouped: GroupedOrder, graph: UndirectedGraph): Work<void> {
   const all = yield* membershipsOf(graph);

@@ -4,7 +4,7 @@ import { stableOrder } from "../columns/order.ts";
 import type { Rng } from "../random/rng.ts";
 import { STEP_SIZE } from "./undirected-graph.ts";
 
-/** Vertices in a row, cut into groups. A step of an order moves vertices within their groups, and may cut those further. */
+/** An order of vertices, split into contiguous groups. Each step permutes within groups, and may split them further. */
 export interface GroupedOrder {
   readonly vertices: Int32Array;
   /** By position: 1 where a group starts. */
@@ -60,7 +60,7 @@ export function* splitBy(grouped: GroupedOrder, keys: Float64Array): Work<void> 
   }
 }
 
-/** Moves the vertices whose side is `second` after the others. Gives the position that each came from, and where the two meet. */
+/** Stably moves the side `second` to the end. Returns each vertex's old position, and where the second side starts. */
 export function partitionBySide(
   vertices: Int32Array,
   sides: Uint8Array,

@@ -27,7 +27,7 @@ export function* blocksOf(rows: Csr, layout: DiskBlockLayout): Work<BlockOfVerte
   return (vertex) => Math.floor((vertex * vertexBytes + before[vertex] * entryBytes) / blockBytes);
 }
 
-/** The share of `0 … count` that pass, or of one drawn from each of SAMPLE equal runs, which errs less than free draws. */
+/** The share of `0 … count` that pass. Above SAMPLE it uses stratified sampling, which errs less than uniform draws. */
 function* estimateShare(count: number, passes: (i: number) => boolean): Work<number> {
   const draws = Math.min(count, SAMPLE);
   const rng = new Rng(0);
@@ -40,8 +40,8 @@ function* estimateShare(count: number, passes: (i: number) => boolean): Work<num
 }
 
 /**
- * The mean of `measure` over `0 … count`. Each is measured with its `chance`, and then counts for its inverse. Hubs must
- * have a greater one: a uniform sample with a few too many or too few of them errs by several per cent.
+ * Estimates the mean of `measure` over `0 … count` by importance sampling with probability `chance`. Hubs need a higher
+ * one: a uniform sample with a few too many or too few of them errs by several per cent.
  */
 function* estimateMean(count: number, chance: (i: number) => number, measure: (i: number) => number): Work<number> {
   const rng = new Rng(0);
@@ -110,7 +110,7 @@ function* localityAlong(derived: Derived, edge: string, layout: DiskBlockLayout)
   return { blockBytes: layout.blockBytes, edgesInBlock, blocksPerNeighbourhood };
 }
 
-/** The locality of each edge type, were its adjacency lists laid out in the order of their vertices. */
+/** The locality of each edge typeif its adjacency lists were laid out in vertex order. */
 export function* localityOf(derived: Derived, layout: DiskBlockLayout): Work<Map<string, Locality>> {
   const found = new Map<string, Locality>();
   for (const edge of derived.tables.edges.keys()) found.set(edge, yield* localityAlong(derived, edge, layout));

@@ -23,7 +23,7 @@ function* renumberEnds(ends: Int32Array, places: Int32Array): Work<Column> {
 }
 
 /**
- * A settled graph with the vertices of each type renumbered. Edges keep their rows, so every neighbourhood keeps its order.
+ * Renumbers the vertices of a compacted graph. Edges keep their rows, so every neighbourhood keeps its order.
  * Vocabularies and the edges' other columns are shared with `derived`, so the two must not be given different updates.
  */
 export function* reordered(derived: Derived, order: ReorderPlan): Work<Tables> {

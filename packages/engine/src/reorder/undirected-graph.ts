@@ -10,14 +10,14 @@ export interface UndirectedGraph {
   readonly targets: Int32Array;
   /** How many edges each entry stands for. Undefined if one. */
   readonly weights: Int32Array | undefined;
-  /** The room that each vertex takes, in entries. */
+  /** The storage that each vertex takes, in entries. */
   readonly sizes: Float64Array;
 }
 
-/** Vertices, or entries of their rows, that are handled between two pauses. */
+/** Vertices, or entries of their rows, that are handled between two yields. */
 export const STEP_SIZE = 1 << 13;
 
-/** What a row is taken to need beside its entries. */
+/** The assumed storage of a row apart from its entries, in entries. */
 const ROW_OVERHEAD = 2;
 
 const MOST_EDGES = 2 ** 30 - 1;
@@ -25,7 +25,7 @@ const MOST_EDGES = 2 ** 30 - 1;
 export const vertexDegree = ({ offsets }: UndirectedGraph, vertex: number): number =>
   offsets[vertex + 1] - offsets[vertex];
 
-/** Calls `each` on every vertex, or on those of a list, with pauses that are as frequent among hubs as among leaves. */
+/** Calls `each` on every vertex, or on those of a list, and yields by edges visited so that hubs do not block for long. */
 export function* eachVertex(
   graph: UndirectedGraph,
   list: Int32Array | undefined,
@@ -55,7 +55,7 @@ export function typeOffsets({ nodes }: Tables): { firsts: Map<string, number>; c
   return { firsts, count };
 }
 
-/** All the types of a settled graph as one graph. */
+/** All the types of a compacted graph as one homogeneous, undirected graph. */
 export function* toUndirected(tables: Tables): Work<UndirectedGraph> {
   const { firsts, count } = typeOffsets(tables);
   const most = [...tables.edges.values()].reduce((sum, table) => sum + table.count, 0);

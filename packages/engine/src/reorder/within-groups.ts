@@ -23,7 +23,7 @@ function* findIsolated(grouped: GroupedOrder, graph: UndirectedGraph): Work<Floa
   return isolated;
 }
 
-/** For each stray, the position of its neighbour of highest degree, through which most searches will reach it. */
+/** For each isolated vertex, the position of its neighbour of highest degree, through which most searches reach it. */
 function* anchorsOf(grouped: GroupedOrder, graph: UndirectedGraph, isolated: Float64Array): Work<Float64Array> {
   const { offsets, targets } = graph;
   const places = yield* positionsByValue(grouped.vertices);
@@ -39,7 +39,7 @@ function* anchorsOf(grouped: GroupedOrder, graph: UndirectedGraph, isolated: Flo
 }
 
 /**
- * Lines up each group by the edges within it. Vertices without such an edge, as leaves are once they have been set apart,
+ * Orders each group by the edges within it. Vertices without such an edge, as leaves are once they have been set apart,
  * come after the others, in the order of their neighbours elsewhere.
  */
 export function* withinGroups(grouped: GroupedOrder, graph: UndirectedGraph, method: GroupReorderer): Work<void> {

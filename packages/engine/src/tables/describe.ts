@@ -79,7 +79,7 @@ function describeEdges(table: EdgeTable): EdgeSchema {
   );
 }
 
-/** The tables with their schema. A table that `before` has too keeps its part of that one. */
+/** Adds the schema. A table that is unchanged since `before` reuses its part of that schema. */
 export function described(tables: Omit<Tables, "schema">, strategies: readonly string[], before?: Tables): Tables {
   function schemas<T, S>(of: "nodes" | "edges", types: ReadonlyMap<string, T>, describe: (table: T) => S) {
     const entries = [...types].map(([type, table]) => [

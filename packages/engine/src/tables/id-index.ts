@@ -26,7 +26,7 @@ export class TextIndex extends Dictionary {
       out[i] = this.find(values as Uint8Array, offsets[from + i], offsets[from + i + 1]);
   }
 
-  /** Gives the id in a row the next index, in place of any that it had. */
+  /** Returns a function that gives a row's id a new index, even if it already has one. */
   adder(column: Column): (row: number) => number {
     const { values, offsets } = column as ListColumn;
     return (row) => this.add(values as Uint8Array, offsets[row], offsets[row + 1]);

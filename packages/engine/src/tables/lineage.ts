@@ -1,6 +1,6 @@
 import type { NodeSchema, Schema } from "@hopgraph/gsl";
 
-// What ties the schemas of one graph's versions together. It is kept beside them, so that a schema stays plain data.
+// Relates the schemas of one graph's versions. This is kept in weak maps, so that a schema stays plain data.
 
 /** How the vertices of a type are numbered. */
 export interface IndexSpace {
@@ -23,7 +23,7 @@ export const recordOrigin = (schema: Schema, origin: Schema): void => void origi
 /** Whether two schemas describe versions or views of one open graph. */
 export const sameGraph = (a: Schema, b: Schema): boolean => (origins.get(a) ?? a) === (origins.get(b) ?? b);
 
-/** A schema that is always that of the newest version. A query holds this one, and so keeps no old version in memory. */
+/** A schema that forwards to the newest version's. A query holds this one, and so keeps no old version in memory. */
 export function following(newest: () => Schema): Schema {
   return Object.freeze({
     get nodes() {

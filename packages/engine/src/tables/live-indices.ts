@@ -22,7 +22,7 @@ function* mergeLate(edges: Int32Array, ordered: number, times: Float64Array): Wo
   });
 }
 
-/** The indices in use, in the order that a table loaded afresh would have. Undefined if that is 0, 1, 2 and so on. */
+/** The indices that have not been removed, in the order of a freshly loaded table. Undefined if that is 0, 1, 2… */
 export function* listLiveIndices(table: NodeOrEdgeTable): Work<Int32Array | undefined> {
   const extent = extentOf(table);
   const ordered = "ordered" in table ? table.ordered : extent;

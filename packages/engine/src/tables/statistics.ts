@@ -4,9 +4,9 @@ import type { Column, DenseColumn, ListColumn } from "../columns/column.ts";
 import { rowsInUse } from "./live-indices.ts";
 import { type EdgeTable, edgeListOf, type NodeOrEdgeTable, numbersIn } from "./tables.ts";
 
-// Each takes a pass over the rows in use, in the order that makes it equal that of a table loaded afresh.
+// Each scans the live rows in the order of a freshly loaded table, so that rounding gives the same result.
 
-/** Numbers that are read between two chances to rest. */
+/** Values read between two yields. */
 const RANGE = 1 << 13;
 
 function eachRow(table: NodeOrEdgeTable, visit: (row: number) => void, width = 1): Work<void> {
@@ -18,7 +18,7 @@ function eachRow(table: NodeOrEdgeTable, visit: (row: number) => void, width = 1
 
 export function* momentsOf(table: NodeOrEdgeTable, column: DenseColumn): Work<AttrSchema["moments"]> {
   const { size, valid, values } = column;
-  // Sums are taken about one of the values, since squares of large, close numbers would cancel.
+  // Values are shifted by the first one, since squares of large, close numbers would cancel.
   const origin = new Float64Array(size);
   const sums = new Float64Array(size);
   const squares = new Float64Array(size);

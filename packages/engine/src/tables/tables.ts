@@ -21,10 +21,10 @@ export const attrKey = (name: string): string => `attrs.${name}`;
  * arrays; the rows that are no longer needed stay until the table is compacted.
  */
 export interface Table {
-  /** The rows stored, and those of them that are in use. */
+  /** How many rows are stored, and how many of those are live (not removed or replaced). */
   readonly stored: number;
   readonly count: number;
-  /** The rows that it had when it was loaded or last compacted. */
+  /** How many rows it had when it was loaded or last compacted. */
   readonly settled: number;
   readonly columns: Columns;
   /** For the columns that hold codes. */
@@ -39,9 +39,9 @@ export interface NodeTable extends Table {
   readonly extent: number;
   /** The row of each vertex whose row is not its index; MASKED if it has been removed. */
   readonly moved?: Revisions;
-  /** The vertex of each row after the settled ones. */
+  /** The vertex of each row after the base rows. */
   readonly owners?: Int32Array;
-  /** For each settled vertex, the last version before the compaction in which it lost an edge. */
+  /** For each base row's vertex, the last version before the compaction in which it lost an edge. */
   readonly lostEdgeAt?: Float64Array;
 }
 
@@ -120,7 +120,7 @@ export const ownerOf = (table: NodeOrEdgeTable, row: number): number =>
 
 export const extentOf = (table: NodeOrEdgeTable): number => ("ids" in table ? table.extent : table.stored);
 
-/** An edge table in which every row is in use, and the rows are oldest first. */
+/** An edge table as loading or compaction leaves it: every row is live, and the rows are oldest first. */
 export function settledEdges(
   parts: Pick<EdgeTable, "columns" | "vocabularies" | "attrs" | "from" | "to" | "directed">,
 ): EdgeTable {
@@ -132,7 +132,7 @@ export function settledEdges(
   return { columns, vocabularies, attrs, from, to, directed, timeRange, ...sizes };
 }
 
-/** A vertex table whose rows are its vertices. `ids` are those of an earlier table with the same numbering. */
+/** A vertex table in which row `i` is vertex `i`. Pass `ids` to reuse the look-up of a table with the same numbering. */
 export function settledNodes(
   parts: Pick<NodeTable, "columns" | "vocabularies" | "attrs" | "lostEdgeAt">,
   ids?: VertexIds,

@@ -5,8 +5,8 @@ import { type Column, MASKED } from "../columns/column.ts";
 import { emptyIndex, type IdIndex } from "./id-index.ts";
 
 /**
- * Finds vertices by id in every version that numbers them alike. A version passes its `extent`, and is not told of later
- * vertices. Whether a vertex has been removed is for its table to say.
+ * Maps ids to vertex indices, for all versions that share a numbering. A version passes its `extent`, which hides later
+ * vertices. It does not know about removals: ask the table.
  */
 export class VertexIds {
   readonly #index: IdIndex;

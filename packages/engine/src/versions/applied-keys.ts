@@ -10,7 +10,7 @@ export interface AppliedUpdate {
   readonly digest: string;
 }
 
-/** The version that a change's key gave before, provided that it was the same change. */
+/** The version that this key produced earlier. Throws if it was used for a different change. */
 export function repeatedVersion({ key, digest }: Change, earlier: AppliedUpdate): number {
   if (earlier.digest === digest) return earlier.version;
   throw invalidArgument(
@@ -18,7 +18,7 @@ export function repeatedVersion({ key, digest }: Change, earlier: AppliedUpdate)
   );
 }
 
-/** The keys of the updates that a graph has taken, oldest first. */
+/** The idempotency keys of the updates applied to a graph, oldest first. */
 export class AppliedKeys {
   readonly all = new Map<string, AppliedUpdate>();
   /** Kept, since a new iterator would pass over every deleted entry again. */

@@ -9,7 +9,7 @@ import { listLiveIndices } from "../tables/live-indices.ts";
 import type { EdgeTable, NodeTable, Table, Tables } from "../tables/tables.ts";
 import { edgeListOf, rowOf, settledEdges, settledNodes } from "../tables/tables.ts";
 
-/** Values that are copied between two pauses. */
+/** Values that are copied between two yields. */
 const RANGE = 1 << 13;
 
 function* tabulate(count: number, at: (i: number) => number): Work<Int32Array> {
@@ -49,7 +49,7 @@ function* keepRows(table: Table, rows: Int32Array): Work<Pick<Table, "columns" |
   return { columns, vocabularies };
 }
 
-/** With the new index of each vertex, if any has another. */
+/** Also returns the new index of each vertex, if any index changes. */
 function* compactNodes(tables: Tables, type: string): Work<{ table: NodeTable; renumbered?: Int32Array }> {
   const table = tables.nodes.get(type) as NodeTable;
   const members = yield* listLiveIndices(table);
@@ -80,7 +80,7 @@ function* compactEdges(table: EdgeTable, renumbered: readonly (Int32Array | unde
 
 /**
  * The same graph in tables as loading would make them: no unused row, vertices numbered without gaps, edges oldest first.
- * Columns that are so already are shared with `tables`. That is safe although both go on to grow, because both are given
+ * Columns that need no change are shared with `tables`. That is safe although both go on to grow, because both are given
  * the same changes, and so write the same values in the same places.
  */
 export function* compacted(tables: Tables): Work<Tables> {

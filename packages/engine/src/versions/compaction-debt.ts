@@ -8,8 +8,8 @@ const ROWS_PER_UPDATE = 64;
 const LEAST_ROWS = 1 << 16;
 
 /**
- * What has changed since the last compaction. One is due at a quarter of the graph's size, so each change pays for a fixed
- * share of it; or sooner if rows that keep moving have filled a CSR's spare room.
+ * Counts the rows changed since the last compaction. The next is due at a quarter of the graph's size, so its amortised
+ * cost per row is constant; or sooner, if moved rows have used up a CSR's spare capacity.
  */
 export class CompactionDebt {
   #rows = 0;

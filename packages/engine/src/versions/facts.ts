@@ -5,12 +5,12 @@ import type { Locality } from "../ingest/summary.ts";
 import { countLabelled, countRows, countSplits, longestRow, maxDegrees, momentsOf } from "../tables/statistics.ts";
 import { attrKey, type EdgeTable, edgeListOf, type NodeOrEdgeTable, numbersIn } from "../tables/tables.ts";
 
-/** What takes a pass over a table to find. It is stored with a graph, so that opening need not read one. It is JSON. */
+/** Statistics that need a scan of a table. They are stored with the graph as JSON, so that opening needs no scan. */
 export interface Facts extends Pick<TableSchema, "count" | "splits"> {
   readonly attrs: Readonly<Record<string, Omit<AttrSchema, "vocabulary">>>;
   /** How many rows have a label. */
   readonly labelled?: number;
-  /** How many weights cannot be drawn by, and how many cannot even be ranked. */
+  /** How many weights are unusable for sampling (negative or NaN), and how many even for ranking (NaN). */
   readonly badWeights?: { readonly draw: number; readonly rank: number };
   readonly ends?: Pick<EdgeSchema, "from" | "to" | "directed" | "maxDegree" | "timeRange"> & {
     readonly hasLoops: boolean;

@@ -25,10 +25,10 @@ export interface Description {
   readonly edges: Readonly<Record<string, StoredTypeDescription & Pick<EdgeTable, "from" | "to" | "directed">>>;
 }
 
-/** The adjacency lists of a folder, in the pages in which it is read. */
+/** How a folder's adjacency lists fall into the pages that are read from disk. */
 const LAYOUT = { blockBytes: 4096, vertexBytes: 0, entryBytes: 4 };
 
-/** By the column of ids, so that the file of a type whose vertices have not changed is not written again. */
+/** Cached by id column, so that the file of a type whose vertices have not changed is not written again. */
 const idTables = new WeakMap<Column, TableDiskImage>();
 
 /** A table that has no coded column. */

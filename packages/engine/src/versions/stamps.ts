@@ -16,7 +16,7 @@ const inPieces = (values: Numbers): Uint8Array[] =>
 
 /**
  * A checksum for each version, of the loaded tables and of every update up to it. Two graphs that have the same stamp at a
- * version were the same then, so a model can tell whether a graph is the one that it learned.
+ * version were the same then, so a model can tell whether a graph is the one that it was trained on.
  */
 export class Stamps {
   readonly #values = new Growable<Int32Array>(Int32Array);

@@ -8,7 +8,7 @@ type OpInputs<Name extends string> = Readonly<Record<Name, Tensor>>;
 export interface OpDefinition<Name extends string, Attrs, Out> {
   readonly name: string;
   wasm(inputs: OpInputs<Name>, attrs: Attrs, heap: WasmHeap): TensorInfo | TensorInfo[];
-  /** The same in stock ops, where tfjs-node runs those well. Without it, that backend borrows the WASM kernel. */
+  /** The same in stock ops, where tfjs-node runs those well. Without it, other backends use `runOnWasm`. */
   stock?(inputs: OpInputs<Name>, attrs: Attrs): Out;
   /** The inputs that `gradient` reads. */
   readonly saves?: readonly Name[];

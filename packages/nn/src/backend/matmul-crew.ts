@@ -22,8 +22,8 @@ function blockShape(m: number, n: number, blocks: number): [height: number, widt
 }
 
 /**
- * Runs matrix products on several threads, with the same result for any number. The others start at the first large
- * product and join in when they are ready, so nothing waits for them. They do not keep the process alive.
+ * Runs matrix products on several threads, with the same result for any number. Workers start at the first large
+ * product and take blocks once they are ready, so nothing waits for them. They do not keep the process alive.
  */
 export class MatMulPool {
   #threads = DEFAULT_THREADS;
@@ -40,7 +40,7 @@ export class MatMulPool {
   /** The most threads for one product, this one included. */
   set threads(count: number) {
     if (count === this.#threads) return;
-    // They are idle, and on a queue of their own they stay so until they have stopped.
+    // The old workers are idle, and stay so until they stop, because new jobs go to a new queue.
     for (const worker of this.#workers.splice(0)) void worker.terminate();
     this.#queue = new MatMulWorkQueue();
     this.#threads = count;

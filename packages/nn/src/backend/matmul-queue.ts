@@ -43,7 +43,7 @@ export class MatMulWorkQueue {
       if (Atomics.compareExchange(counters, UNCLAIMED, left, left - 1) !== left) continue;
       try {
         const [height, width, heapBytes, kernel, count, ...args] = this.#job;
-        // Another thread has grown the heap, and this one may not have heard yet.
+        // Another thread has grown the heap, and this one may not see the new size yet.
         if (memory.buffer.byteLength < heapBytes) memory.grow(0);
         const [m, , n] = args;
         const across = Math.ceil(n / width);

@@ -1,4 +1,4 @@
-// The entry point of a thread that helps with matrix products, inside the heap of the thread that started it.
+// The entry point of a worker thread for matrix products, inside the heap of the thread that started it.
 import { workerData } from "node:worker_threads";
 import { type MatMulKernels, MatMulWorkQueue } from "./matmul-queue.ts";
 

@@ -111,7 +111,7 @@ export function tripletMargin(positive: Tensor, negative: Tensor, options: Tripl
 }
 
 /**
- * The mean of `softplus(margin + negative - positive)`: a triplet margin that never quite stops pulling.
+ * The mean of `softplus(margin + negative - positive)`: a smooth triplet margin loss, whose gradient is never zero.
  *
  * @example
  * const loss = tripletSoftplus(positive, negative);

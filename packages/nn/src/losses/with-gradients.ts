@@ -3,7 +3,7 @@ import { tf } from "../backend/tf.ts";
 
 // Scores are few next to features, so one plain loop gives both a loss and its gradient, on any backend.
 
-/** A loss whose gradient for each input is `scale` times the matching slope. */
+/** A loss of `scale · value`, whose gradient for each input is `scale` times the precomputed one. */
 export function withGradients(value: number, inputs: Tensor[], gradients: Float32Array[], scale = 1): Scalar {
   const shapes = inputs.map(({ shape }) => shape);
   return tf.customGrad(() => ({
@@ -12,7 +12,7 @@ export function withGradients(value: number, inputs: Tensor[], gradients: Float3
   }))(...inputs) as Scalar;
 }
 
-/** `log(1 + eˣ)`, and in `slopes[at]` its derivative times `factor`. Neither overflows. */
+/** `log(1 + eˣ)`, and in `gradients[at]` its derivative times `factor`. Neither overflows. */
 export function softplus(x: number, factor: number, gradients: Float32Array, at: number): number {
   const small = Math.exp(-Math.abs(x));
   gradients[at] = (factor * (x > 0 ? 1 : small)) / (1 + small);

@@ -62,7 +62,7 @@ export function mrr(ranks: ArrayLike<number>): number {
 /** Batches give integer ids as bigints and callers often as numbers or text, which would otherwise never match. */
 const keyOf = (item: unknown): unknown => (typeof item === "number" || typeof item === "bigint" ? String(item) : item);
 
-/** `worth` gets the places, from 0, at which a row's relevant items first appear, and how many items are relevant. */
+/** `score` gets the positions, from 0, at which a row's relevant items first appear, and how many items are relevant. */
 function meanOverLists<T>(
   ranked: readonly ArrayLike<T>[],
   relevant: readonly Iterable<T>[],

@@ -4,7 +4,7 @@ import { tf } from "../backend/tf.ts";
 import { columnSum } from "./bias.ts";
 import { expectTensor } from "./expect-tensor.ts";
 
-/** Below these, listing the entries of a gradient costs more than its zeros save. */
+/** Outside these limits, listing a gradient's non-zeros costs more than skipping its zeros saves. */
 const LEAST_ROWS = 256;
 const LEAST_INPUTS = 24;
 const MOST_DENSITY = 0.55;

@@ -87,7 +87,7 @@ export function embeddingBag(table: Tensor2D, bags: SparseMatrix, reduction: "su
 }
 
 /**
- * The first `count` rows. A SubGraph puts the vertices that the next layer needs first, so this is how layers shed rows.
+ * The first `count` rows. A SubGraph puts the vertices that the next layer needs first, so layers trim their rows with this.
  *
  * @example
  * const seeds = firstRows(h, input.seeds);

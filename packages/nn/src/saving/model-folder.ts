@@ -14,7 +14,7 @@ const VERSION = 1;
 const DESCRIPTION = "model.json";
 const OUR_FILES = /^(?:(?:weights|training)-[0-9a-f]{16}\.safetensors|\.draft-[0-9a-f-]{36})$/;
 
-/** `weights` is what inference needs; `training` is what else a run needs to go on. */
+/** `weights` is what inference needs; `training` is the rest of what a run needs to resume. */
 type SavedModelPart = "weights" | "training";
 
 export interface SavedModel<Description> {

@@ -3,19 +3,19 @@ import { backendName } from "../use-backend.ts";
 import type { TopKHeap, VectorSearcher } from "./top-k-heap.ts";
 import { normalise, type VectorSpace } from "./vector-space.ts";
 
-// A 32-bit matrix product gives the cosine of every pair to within a known error, and so a ceiling on its similarity.
-// Only a pair whose ceiling beats the heap is scored in full. Rounding can thus cost time, but never an answer.
+// A 32-bit matrix product gives the cosine of every pair to within a known error, and so an upper bound on its similarity.
+// Only a pair whose bound beats the current top k is scored exactly. Rounding can thus cost time, but never change a result.
 
 const BLOCK_ROWS = 2048;
 const BLOCK_VALUES = 2 ** 21;
 
-/** The squares in a distance are taken as this much less, to cover their own 64-bit rounding. */
+/** The squared lengths in a distance are scaled by this, to allow for their own 64-bit rounding. */
 const SHRINK = 1 - 2 ** -36;
 
 /** Twice the worst error in the 32-bit product of two unit vectors. */
 const errorBound = (size: number): number => (size + 4) * 2 ** -23;
 
-/** One side's part in the ceiling, which is `(cosine + slack) * scale * scale′ - offset - offset′`. */
+/** The queries' or the vectors' terms in the bound, `(cosine + error) * scale * scale′ - offset - offset′`. */
 interface UpperBoundTerms {
   readonly units: Float32Array;
   readonly scales: Float64Array;
@@ -30,7 +30,7 @@ function termsOf({ metric }: VectorSpace, values: Float32Array, origin: Float64A
   return { units, scales, offsets: lengths.map((length) => SHRINK * length ** 2) };
 }
 
-/** Distances are taken about the mean, since the ceiling loosens as vectors get longer. */
+/** For distances the vectors are centred on their mean, since the bound loosens as vectors get longer. */
 function originOf({ metric, size, count, values }: VectorSpace): Float64Array {
   const sum = new Float64Array(size);
   if (metric !== "l2" || count === 0) return sum;
@@ -50,7 +50,7 @@ function scan(
   const { scales, offsets } = vectors;
   const error = errorBound(heap.space.size);
   let threshold = heap.threshold + offset;
-  // Nearly every pair fails this one comparison. An equal may fail too, since the earlier position wins a tie.
+  // Nearly every pair fails this one comparison. A tie may be skipped too, since the earlier position wins a tie.
   for (let i = 0, position = first; i < cosines.length; i++, position++) {
     if ((cosines[i] + error) * scale * scales[position] - offsets[position] > threshold) {
       heap.offer(position);

@@ -52,7 +52,7 @@ export async function hnswSearcher(space: VectorSpace, settings: HnswSettings): 
     await setImmediate();
   }
 
-  /** Enough positions to fill a heap even if all that it skips are among them, if the graph leads to as many. */
+  /** Enough positions to fill the heap even if they include all that it skips; undefined if every vector must be tried. */
   function candidates({ query, capacity, skipped }: TopKHeap): number[] | undefined {
     const wanted = capacity + skipped.size;
     const tiesWithAll = metric !== "l2" && query.every((value) => value === 0);

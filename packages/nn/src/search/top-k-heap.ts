@@ -60,5 +60,5 @@ export class TopKHeap {
   }
 }
 
-/** A way to search: it offers each heap the vectors that may belong on it. */
+/** A search method: it offers each query's heap the vectors that may be among its top k. */
 export type VectorSearcher = (heaps: readonly TopKHeap[]) => void;

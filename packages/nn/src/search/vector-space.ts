@@ -1,6 +1,6 @@
 export type DistanceMetric = "l2" | "ip" | "cosine";
 
-/** Vectors, and how near each is to a query. Similarity is worked out in 64 bits, and has the last word on order. */
+/** Vectors with a metric. Similarity is computed in 64 bits, and decides the final order for every search method. */
 export class VectorSpace {
   readonly count: number;
 
@@ -16,7 +16,7 @@ export class VectorSpace {
     return this.values.subarray(position * this.size, (position + 1) * this.size);
   }
 
-  /** Higher is nearer: the similarity, or minus the squared distance. */
+  /** Higher is nearer: the inner product, the cosine, or minus the squared distance. */
   similarity(query: Float32Array, position: number): number {
     const { metric, size, values } = this;
     const at = position * size;
@@ -37,13 +37,13 @@ export class VectorSpace {
     return Math.fround(sum / Math.sqrt(querySquare * square));
   }
 
-  /** What callers see of a similarity. */
+  /** The public score for a similarity: under `l2`, the distance. */
   score(similarity: number): number {
     return this.metric === "l2" ? Math.sqrt(Math.abs(similarity)) : similarity;
   }
 }
 
-/** Each row as seen from `origin`: a vector of length 1, or of zeros, and the length that it had. */
+/** Each row minus `origin`, as a unit vector (or zeros) and its length. */
 export function normalise(values: Float32Array, origin: Float64Array): { units: Float32Array; lengths: Float64Array } {
   const size = origin.length;
   const units = new Float32Array(values.length);

@@ -9,13 +9,13 @@ import { integers } from "./owned.ts";
 export interface BlockEdges {
   readonly offsets: Int32Array;
   readonly senders: Int32Array;
-  /** Whether senders and receivers count in the same rows, so that receiver `i` is also sender `i`. */
+  /** Whether senders and receivers index the same rows, so that receiver `i` is also sender `i`. */
   readonly isOneSet: boolean;
   /** Each edge's row among the edge features, if that is not its own position. */
   readonly edgeRows?: Int32Array;
   /** Each edge's position in `names`, if there are several. */
   readonly relations: { readonly names: readonly string[]; readonly codes?: Int32Array };
-  /** How long before its seed's moment each edge came. */
+  /** Each edge's age: its seed's time minus its own. */
   readonly ages?: Float32Array;
   /** Each receiver's degree in the whole graph, and how many of those edges are self loops. */
   readonly totals?: () => { readonly degrees: Int32Array; readonly selfLoops?: Int32Array };
@@ -26,7 +26,7 @@ export function relationNames(name: string, classes: Labels["classes"] = []): st
   return [name, ...classes.map((label) => `${name}:${label}`)];
 }
 
-/** Relations by label are for a few kinds of edge, not for amounts or names. */
+/** With more classes than this, an edge label is probably an amount or a name, and gives no relations. */
 export const MOST_LABELS = 64;
 
 export function relationsOf(name: string, label?: Labels, rows?: Int32Array): BlockEdges["relations"] {
@@ -36,7 +36,7 @@ export function relationsOf(name: string, label?: Labels, rows?: Int32Array): Bl
 }
 
 /**
- * Who sends to whom in one layer: a hop of an EgoGraph without its masked slots, or the part of a SubGraph that the
+ * The bipartite graph of one layer: a hop of an EgoGraph without its masked slots, or the part of a SubGraph that the
  * layer needs.
  *
  * @example
@@ -66,7 +66,7 @@ export class Block {
     return this.#links.offsets[this.shape[0]];
   }
 
-  /** How long before its seed's moment each edge came, if both have times. */
+  /** Each edge's age: its seed's time minus its own, if both have times. */
   get ages(): Float32Array | undefined {
     return this.#links.ages?.subarray(0, this.numEdges);
   }

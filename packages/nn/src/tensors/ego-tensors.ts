@@ -20,7 +20,7 @@ export interface EgoHopTensors extends RowTensors {
 const rowEnd = ({ shape, offsets }: Vertices, row: number): number =>
   offsets ? offsets[row + 1] : (row + 1) * shape[1];
 
-/** For each row, its filled slots; or if they were aggregated the row itself, unless it has none. */
+/** The senders of each row: its unmasked slots or, if the hop is aggregated and has any, the row's own aggregate. */
 function filledSlots(vertices: Vertices, rows: number): { offsets: Int32Array; senders: Int32Array } {
   const { index, aggregate } = vertices;
   const offsets = new Int32Array(rows + 1);

@@ -2,11 +2,11 @@ import type { Batch, Edges, SubGraph, Vertices } from "@hopgraph/engine";
 import type { Keys } from "./keys.ts";
 import { type GraphTensors, toTensors } from "./to-tensors.ts";
 
-/** Where in a batch a link model's input is. */
+/** The aliases under which a batch holds a link model's input. */
 export interface LinkAliases {
   readonly edges: string;
   readonly negatives?: string;
-  /** One subgraph of all the pairs; or what is around the sources, the destinations and any negatives. */
+  /** One subgraph of all the pairs; or the neighbourhoods of the sources, the destinations and any negatives. */
   readonly around: readonly string[];
 }
 
@@ -20,9 +20,9 @@ export class LinkTensors implements Disposable {
   readonly count: number;
   /** 1 for each negative that could be drawn. */
   readonly mask: Uint8Array;
-  /** As the aliases in `around`. */
+  /** One for each alias in `around`. */
   readonly graphs: readonly GraphTensors[];
-  /** For each pair, the edge that it is or was drawn for. */
+  /** For each pair, its positive edge. */
   readonly edgeOf: Int32Array;
   /** For each pair, its place among those that are not masked, or -1. */
   readonly seat: Int32Array;
@@ -69,7 +69,7 @@ export class LinkTensors implements Disposable {
       graphs.push(graphAt(batch, third, timesOf((skipsMasked ? filled : pairs).subarray(count))));
     this.graphs = graphs;
     this.from = this.edgeOf;
-    this.to = skipsMasked || filled === pairs ? seat : pairs.map((pair) => (this.seat[pair] < 0 ? -1 : pair));
+    this.to = skipsMasked || filled === pairs ? seat : pairs.map((pair) => (seat[pair] < 0 ? -1 : pair));
   }
 
   [Symbol.dispose](): void {

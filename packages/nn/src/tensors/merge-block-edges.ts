@@ -1,6 +1,6 @@
 import type { BlockEdges } from "./block.ts";
 
-/** Several relations among the same `count` vertices as one, in which each edge remembers its own. */
+/** Merges several relations among the same `count` vertices. Each edge keeps its relation as a code. */
 export function mergeBlockEdges(parts: readonly BlockEdges[], count: number): BlockEdges {
   function total(pick: (part: BlockEdges) => Int32Array | undefined, rows = count): Int32Array {
     const sums = new Int32Array(rows);

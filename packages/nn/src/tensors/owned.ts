@@ -2,7 +2,7 @@ import type { Tensor, Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
 import { backendName } from "../use-backend.ts";
 
-/** The WASM backend copies values into its heap; the others keep the array, which a batch will use again. */
+/** The WASM backend copies values into its heap; the others keep the array, whose memory a later batch will reuse. */
 function copyIfRetained<T extends Int32Array | Float32Array>(values: T): T {
   return backendName() === "wasm" ? values : (values.slice() as T);
 }

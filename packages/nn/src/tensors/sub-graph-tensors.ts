@@ -23,7 +23,7 @@ export interface MessageTensors extends RowTensors {
   readonly edgeIndex: Tensor2D;
   /** All its edges. */
   readonly block: Block;
-  /** @internal Where the workers took them: each receiver's mean of neighbours, and a block that hands it over. */
+  /** @internal If the workers computed them: each receiver's mean of neighbours, and an identity block over those. */
   readonly means?: { readonly rows: RowTensors; readonly block: Block };
 }
 

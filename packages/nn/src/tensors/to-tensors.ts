@@ -6,7 +6,7 @@ import { SubGraphTensors } from "./sub-graph-tensors.ts";
 export type GraphTensors = EgoTensors | SubGraphTensors;
 
 export interface ToTensorsOptions {
-  /** The moment of each seed, or one for all, from which the `ages` of edges are counted. Default: the egos' own times. */
+  /** The time of each seed, or one for all, from which the `ages` of edges are counted. Default: the egos' own times. */
   readonly times?: number | ArrayLike<number>;
 }
 

@@ -39,7 +39,7 @@ export class DuplicateEdgeFilter {
   #bytes = new Uint8Array(this.#key.values.buffer);
   readonly #names: readonly string[];
   readonly #recordOld: (edge: number) => boolean;
-  /** How many new rows have each hash of their ends, up to 2. Most are alone, and need not be compared with another. */
+  /** How many new rows have each hash of their ends, up to 2. A row with a unique hash needs no comparison. */
   readonly #pairCounts: Uint8Array;
 
   /** `rows` is how many new rows there are. */
@@ -54,7 +54,7 @@ export class DuplicateEdgeFilter {
     this.#pairCounts = new Uint8Array(2 ** Math.ceil(Math.log2(8 * rows + 1)));
   }
 
-  /** Every piece is shown here before any is asked about. */
+  /** Call this for every piece before any call of `distinct`. */
   countPairs(columns: Columns): void {
     const { src, dst } = edgeListOf({ columns });
     const pairCounts = this.#pairCounts;
@@ -64,7 +64,7 @@ export class DuplicateEdgeFilter {
     }
   }
 
-  /** The rows of a piece that repeat nothing. */
+  /** The rows of a piece that are not duplicates. */
   distinct(columns: Columns): Int32Array {
     const { src, dst } = edgeListOf({ columns });
     const record = this.#recorder(columns);
@@ -83,7 +83,7 @@ export class DuplicateEdgeFilter {
     return kept.subarray(0, count);
   }
 
-  /** Remembers a row, and says whether it is the first of its kind. */
+  /** Returns a function that records a row, and says whether it is the first with its values. */
   #recorder(columns: Columns): (row: number) => boolean {
     const { src, dst } = edgeListOf({ columns });
     const writers = this.#names.map((name) => writerOf(columns.get(name) as Column));

@@ -149,7 +149,7 @@ export class EdgeUpdateDraft extends TableUpdateDraft<EdgeTable> {
     return vertices;
   }
 
-  /** Visits the edges that each row names by their ends; with `isLeft`, only those that the update has not removed. */
+  /** Visits the edges between each row's `src` and `dst`; with `skipsRemoved`, only those that the update has kept. */
   *#eachNamed(
     part: Part,
     skipsMissing: boolean,

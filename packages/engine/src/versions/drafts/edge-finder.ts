@@ -23,7 +23,7 @@ function keepShorter(a: Int32Array, b: Int32Array): void {
   }
 }
 
-/** Lists under each row's number the edges that lead from it to its entry of `wanted`. */
+/** Adds to `found[i]` the edges from row `i` to the vertex `wanted[i]`. */
 function search(
   { targets, edges }: Csr,
   { starts, counts }: ReturnType<typeof findRows>,

@@ -24,7 +24,7 @@ function* removalsAfter(
   return { edges, versions, places };
 }
 
-/** The times of the oldest and newest edge. Only the loss of one of those makes it look beyond the update. */
+/** The times of the oldest and newest edge. Older rows are scanned only if one of those two was removed. */
 function timeRangeAfter(
   before: EdgeTable,
   after: EdgeTable,
@@ -52,7 +52,7 @@ function timeRangeAfter(
   return after.count > 0 ? { first, last } : undefined;
 }
 
-/** An edge table with the rows that have been written after its own, and without those that are removed. */
+/** The next version of an edge table: with the newly written rows, and without the removed edges. */
 export function* edgesAfter(
   before: EdgeTable,
   written: Pick<Table, "columns" | "vocabularies" | "stored">,

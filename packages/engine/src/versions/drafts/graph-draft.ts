@@ -11,7 +11,7 @@ import { NodeUpdateDraft } from "./node-draft.ts";
 
 const sizeOf = ({ added, set, removed }: TypeChanges): number => added + set + removed;
 
-/** The version that a change would give. `check` finds every fault and changes nothing; `merge` and `write` then cannot refuse. */
+/** A staged update. `check` validates it and changes nothing; after that, `merge` and `write` cannot reject it. */
 export class GraphDraft {
   readonly #nodes = new Map<string, NodeUpdateDraft>();
   readonly #edges = new Map<string, EdgeUpdateDraft>();
@@ -33,7 +33,7 @@ export class GraphDraft {
     return draft;
   }
 
-  /** The rest of the work that changes nothing. It finds no fault, so the change can be logged meanwhile. */
+  /** Drops duplicate undirected edges. It cannot reject the change, so the change can be logged meanwhile. */
   *merge(): Work<GraphDraft> {
     for (const draft of this.#edges.values()) yield* draft.merge();
     return this;
@@ -52,7 +52,7 @@ export class GraphDraft {
     return [...this.#nodes.values(), ...this.#edges.values()].reduce((sum, { counts }) => sum + sizeOf(counts), 0);
   }
 
-  /** Makes the next version. The one that it follows, and every older one, can be read meanwhile and afterwards. */
+  /** Makes the next version. Every earlier version can be read meanwhile and afterwards. */
   *write(): Work<Derived> {
     const before = this.derived.tables;
     const version = before.version + 1;

@@ -111,7 +111,7 @@ export class NodeUpdateDraft extends TableUpdateDraft<NodeTable> {
     return { ...table, ...written, extent, count, owners, moved: moves?.finish() };
   }
 
-  /** The index of a new id, which it is given the first time that it is met. */
+  /** The index of a new id, assigned when it is first seen. */
   #assignIndex(ids: Column, row: number): number {
     const id = idText(ids, row);
     if (!this.#added.has(id)) this.#added.set(id, this.table.extent + this.counts.added++);

@@ -11,10 +11,10 @@ import { type Columns, type NodeOrEdgeTable, plainColumn, type Table } from "../
 import { BadRow, type Part } from "../../updates/change.ts";
 import type { TypeChanges } from "../../updates/options.ts";
 
-/** Rows that are put together at a time. */
+/** Rows built at a time. */
 export const PIECE_ROWS = 256;
 
-/** The columns that a draft's owner fills in. */
+/** The columns that the drafts compute, and do not copy from the update. */
 export const STRUCTURAL_COLUMNS = ["src", "dst", "version", "set"];
 
 /** The rows of a column, with a blank and invalid one where `rows` is masked. */
@@ -52,7 +52,7 @@ export abstract class TableUpdateDraft<T extends NodeOrEdgeTable> {
     return new Map(given.map(([key, column]) => [key, this.#conform(part, key, column)]));
   }
 
-  /** Whole rows: what `given` has at `picks`, and for the rest what the table has at `bases`, which may be masked. */
+  /** Builds whole rows from `given` at `picks`. Values that it lacks come from the table at `bases`, which may be masked. */
   protected compose(given: Columns, absent: Part["absent"], picks: Int32Array, bases: Int32Array): Map<string, Column> {
     const composed = new Map<string, Column>();
     for (const [key, column] of this.table.columns) {

@@ -13,7 +13,7 @@ export function checksumOf(...lists: readonly Iterable<unknown>[]): string {
   return hash.digest("hex").slice(0, 12);
 }
 
-/** What tells one graph from another. The counts are for stores that have no stamp. */
+/** Identifies a graph's contents. The counts are for stores that have no stamp. */
 export function graphFacts(g: Graph): object {
   const counts = (tables: Readonly<Record<string, { count: number }>>): object =>
     Object.fromEntries(Object.entries(tables).map(([name, { count }]) => [name, count]));
@@ -35,7 +35,7 @@ function* differences(a: unknown, b: unknown, path: readonly string[] = []): Gen
 const shown = (value: unknown): string =>
   value === undefined ? "not set" : typeof value === "string" ? JSON.stringify(value) : show(value);
 
-/** Refuses, on every rank and in the same words, facts that are not the same on all. Alone, it does not ask for them. */
+/** Throws the same error on every rank unless all have the same fingerprint. Without a group it is not computed. */
 export async function agree(group: Team | undefined, fingerprint: () => object | Promise<object>): Promise<void> {
   if (!group) return;
   const all = await group.allGather("agreement", JSON.stringify(await fingerprint()));

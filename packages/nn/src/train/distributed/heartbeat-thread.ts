@@ -1,4 +1,4 @@
-// The entry point of the thread that shows a rank to be alive, however long its main thread computes.
+// The entry point of the heartbeat thread, which keeps beating however long the rank's main thread computes.
 import { type MessagePort, parentPort, workerData } from "node:worker_threads";
 import { type Address, RedisConnection } from "@hopgraph/engine/internal";
 import { HopgraphError } from "@hopgraph/gsl";
@@ -8,11 +8,11 @@ export interface HeartbeatData {
   readonly address: Address;
   readonly key: string;
   readonly token: string;
-  readonly card: MemberRecord;
+  readonly record: MemberRecord;
   readonly lifetime: number;
 }
 
-export type HeartbeatReport = { readonly roll: Membership } | { readonly failure: SerializedError };
+export type HeartbeatReport = { readonly membership: Membership } | { readonly failure: SerializedError };
 
 // Fields cannot expire by themselves before Redis 7.4, so each carries the server's time, and old ones are swept here.
 const PUBLISH = `
@@ -34,20 +34,20 @@ const port = parentPort as MessagePort;
 const data = workerData as HeartbeatData;
 
 async function beatUntilStopped(connection: RedisConnection): Promise<void> {
-  let { card } = data;
+  let { record } = data;
   let wake = (): void => undefined;
   port.on("message", (next: MemberRecord) => {
-    card = next;
+    record = next;
     wake();
   });
   for (let beat = 0; ; beat++) {
-    const published = card;
+    const published = record;
     const text = JSON.stringify({ ...published, beat });
-    const cards = await connection.run((client) => client.eval(PUBLISH, 1, data.key, data.token, text, data.lifetime));
+    const reply = await connection.run((client) => client.eval(PUBLISH, 1, data.key, data.token, text, data.lifetime));
     if (published.farewell) return;
-    const roll: Membership = new Map((cards as [string, string][]).map(([token, own]) => [token, JSON.parse(own)]));
-    port.postMessage({ roll } satisfies HeartbeatReport);
-    if (card !== published) continue;
+    const membership = new Map((reply as [string, string][]).map(([token, own]) => [token, JSON.parse(own)]));
+    port.postMessage({ membership } satisfies HeartbeatReport);
+    if (record !== published) continue;
     await new Promise<void>((resolve) => {
       wake = resolve;
       setTimeout(resolve, BEAT_MS);

@@ -4,21 +4,21 @@ import { HopgraphError } from "@hopgraph/gsl";
 import type { HeartbeatData, HeartbeatReport } from "./heartbeat-thread.ts";
 import type { MemberRecord, Membership, SerializedError } from "./membership.ts";
 
-/** A farewell only spares the others their time-out, so it is not worth a long wait for Redis. */
+/** Announcing an exit only saves the other ranks their time-out, so it is not worth a long wait for Redis. */
 const FAREWELL_MS = 3000;
 
-/** Keeps a process's card on the roll from a thread of its own, and reports the roll at every beat. */
+/** Publishes this process's member record from a thread of its own, and reports the membership at every beat. */
 export class Heartbeat {
   readonly #thread: Worker;
   readonly #ended: Promise<unknown>;
-  #card: MemberRecord;
+  #record: MemberRecord;
 
   constructor(workerData: HeartbeatData, onBeat: (members: Membership) => void, onFailure: (error: Error) => void) {
-    this.#card = workerData.card;
+    this.#record = workerData.record;
     this.#thread = new Worker(builtFile("heartbeat-thread.js"), { workerData, execArgv: [] });
     this.#ended = new Promise((resolve) => this.#thread.once("exit", resolve));
     this.#thread.on("message", (report: HeartbeatReport) => {
-      if ("roll" in report) onBeat(report.roll);
+      if ("membership" in report) onBeat(report.membership);
       else onFailure(new HopgraphError(report.failure.code, report.failure.message));
     });
     this.#thread.on("error", ({ message }) =>
@@ -27,8 +27,8 @@ export class Heartbeat {
   }
 
   publish(changes: Partial<MemberRecord>): void {
-    this.#card = { ...this.#card, ...changes };
-    this.#thread.postMessage(this.#card);
+    this.#record = { ...this.#record, ...changes };
+    this.#thread.postMessage(this.#record);
   }
 
   async stop(farewell: SerializedError, peers: readonly string[]): Promise<void> {

@@ -1,9 +1,9 @@
 import { type ErrorCode, HopgraphError, show } from "@hopgraph/gsl";
 import type { Settings } from "./options.ts";
 
-// The roll of a job is a Redis hash with a card for each process, under a token that no other process ever has.
+// A job's membership is a Redis hash with a JSON record for each process, under that process's unique token.
 
-/** The time between two beats. Waits are counted in a process's own beats, so they stand still while Redis is away. */
+/** The time between two beats. Time-outs count a process's own beats, so they pause while Redis is unreachable. */
 export const BEAT_MS = 200;
 
 export const beatsIn = (ms: number): number => Math.ceil(ms / BEAT_MS);
@@ -14,15 +14,15 @@ export interface SerializedError {
   readonly message: string;
 }
 
-/** What a process says of itself. */
+/** What a process publishes about itself. The keys are stored in Redis. */
 export interface MemberRecord {
   readonly rank: number;
   readonly worldSize: number;
-  /** Whether it has found its fellows. */
+  /** Whether it has finished the rendezvous. */
   readonly isSeated?: boolean;
-  /** The tokens of those fellows, by rank. Only rank 0 lists them, and any process that leaves. */
+  /** The tokens of its group, by rank. Only rank 0 lists them, and any process that leaves. */
   readonly peers?: readonly string[];
-  /** Once it has left: the error of any peer that still needs it. */
+  /** Set once it has left: the error to throw on any rank that still waits for it. */
   readonly farewell?: SerializedError;
 }
 
@@ -32,7 +32,7 @@ export type Membership = ReadonlyMap<string, MemberRecord & { readonly beat: num
 export const formatRanks = (ranks: readonly number[]): string =>
   `Rank${ranks.length > 1 ? "s" : ""} ${ranks.slice(0, 16).join(", ")}${ranks.length > 16 ? ", …" : ""}`;
 
-/** Follows the ranks of a run on the roll. */
+/** Watches the heartbeats of a group's ranks. */
 export class LivenessMonitor {
   /** For each rank: its latest beat, and how many of this process's own have passed since. */
   readonly #ranks: { beat?: number; silence: number }[];

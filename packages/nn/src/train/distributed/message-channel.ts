@@ -5,7 +5,7 @@ import type { Settings } from "./options.ts";
 /** Small enough that one command neither stalls Redis nor nears its time-out on a slow network. */
 const PIECE_BYTES = 1 << 20;
 
-// Adds piece number ARGV[2] only if it is the next, so a retry adds nothing, and says which is.
+// Adds piece number ARGV[2] only if it is the next, so a retry adds nothing. Returns the number of the next piece.
 const APPEND = `
 local length = redis.call('XLEN', KEYS[1])
 if ARGV[2] and length == tonumber(ARGV[2]) then
@@ -18,11 +18,11 @@ return length`;
 type RedisStreamReply = [key: Buffer, entries: [id: Buffer, fields: [pieces: Buffer, piece: Buffer]][]][] | null;
 
 /**
- * Carries one message from each rank in each round. A message is a Redis stream, since many can wait on one and reading
- * takes nothing from it. Every command has one key, so a cluster spreads the messages over its shards.
+ * Carries one message from each rank in each round. A message is a Redis stream, since many readers can block on one and
+ * reading does not consume it. Every command has one key, so a cluster spreads the messages over its shards.
  */
 export class RedisMessageChannel {
-  /** This rank's last two messages. Whoever has sent in one round has read all of the round before. */
+  /** This rank's last two messages. A rank that has sent in one round has read all of the previous round. */
   readonly #sent = new Map<number, Buffer>();
 
   constructor(

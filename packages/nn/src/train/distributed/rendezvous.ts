@@ -7,13 +7,13 @@ const ONE_EACH = 'Give each process its own rank, and each job its own "job" nam
 const GRACE_BEATS = beatsIn(1);
 
 /**
- * Finds the ranks of one run on the roll. A card counts only once it has been seen to beat, and rank 0's list only if it
- * has this process's token, so nothing that an earlier run left behind can be taken for this one's.
+ * Waits for all the ranks of a run to join. A member counts only once its heartbeat has advanced, and rank 0's list of
+ * peers only if it has this process's token, so records left by an earlier run are never mistaken for this one's.
  */
 export class Rendezvous {
   /** The tokens of those that are known to be waiting too. */
   waiting: readonly string[] = [];
-  /** The roll against which a beat shows life. */
+  /** A member is alive if its beat has changed since this snapshot. */
   #baseline: Membership = new Map();
   #beats = 0;
 
@@ -22,7 +22,7 @@ export class Rendezvous {
     private readonly token: string,
   ) {}
 
-  /** The token of each rank, once all have come. Throws if they never will. */
+  /** The token of each rank, once all have joined. Throws if they never will. */
   read(membership: Membership): readonly string[] | undefined {
     const { rank, worldSize, job, joinTimeout, address } = this.settings;
     for (const { peers, farewell } of membership.values()) {
@@ -30,7 +30,7 @@ export class Rendezvous {
       if (farewell) throw new HopgraphError(farewell.code, farewell.message);
       return peers;
     }
-    // A newcomer may be in place of one that was killed a moment ago, so everyone must show life again.
+    // A new member may replace one that was just killed, so every heartbeat must be seen to advance again.
     if ([...membership.keys()].some((token) => !this.#baseline.has(token))) this.#baseline = membership;
     const alive = [...membership].filter(
       ([token, { beat, farewell }]) => !farewell && (token === this.token || beat !== this.#baseline.get(token)?.beat),
@@ -42,7 +42,7 @@ export class Rendezvous {
     this.#check(waiting.map(([, member]) => member));
     if (rank === 0 && waiting.length === worldSize) return this.waiting;
 
-    // Some may have died while they waited, so when time is up they get a moment to show life again.
+    // Some may have died while waiting, so after the time-out a grace period checks every heartbeat again.
     const late = ++this.#beats - beatsIn(joinTimeout);
     if (late < 0 || late % GRACE_BEATS > 0) return undefined;
     this.#baseline = membership;
@@ -54,7 +54,7 @@ export class Rendezvous {
     );
   }
 
-  /** The cards are in order of rank. */
+  /** The members are in order of rank. */
   #check(members: readonly MemberRecord[]): void {
     const job = show(this.settings.job);
     const [first] = members;

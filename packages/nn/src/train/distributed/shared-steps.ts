@@ -7,7 +7,7 @@ import type { Lesson, StepTaken } from "../course.ts";
 import type { Gradient, Optimizer } from "../optimizer.ts";
 import type { Team } from "./team.ts";
 
-/** What one rank brings to a step. */
+/** One rank's gradient for a step. */
 interface RankGradient extends Gradient<Float32Array> {
   readonly examples: number;
   readonly weight: number;
@@ -15,7 +15,7 @@ interface RankGradient extends Gradient<Float32Array> {
   readonly newKeys: readonly (readonly string[])[];
 }
 
-/** An embedding table, and what gives its keys their rows if it has any. */
+/** An embedding table and, if it is keyed, the layer that maps its keys to rows. */
 interface SyncedEmbedding {
   readonly table: Embedding;
   readonly keyed?: KeyedEmbedding;
@@ -53,7 +53,7 @@ function meanOfDense(parts: readonly ScaledGradient[], at: number): Float32Array
   return sums;
 }
 
-/** It also gives new keys their lasting rows: rank 0's first, then those of rank 1 that are left, and so on. */
+/** It also gives new keys their permanent rows: rank 0's first, then those of rank 1 that are left, and so on. */
 function meanOfRows(parts: readonly ScaledGradient[], at: number, { table, keyed }: SyncedEmbedding): RowGradient {
   const known = table.rows;
   return table.sumOf(
@@ -77,7 +77,7 @@ function meanOf(all: readonly RankGradient[], tables: readonly SyncedEmbedding[]
   };
 }
 
-/** Takes steps down the ranks' mean gradient, until none has a batch left. One that runs out early only follows. */
+/** Steps on the ranks' mean gradient until none has a batch left. A rank that runs out early still applies the steps. */
 export async function* sharedSteps(
   group: Team,
   model: Layer,
@@ -97,7 +97,7 @@ export async function* sharedSteps(
   for (let taken = await step(); taken; taken = await step()) yield taken;
 }
 
-/** Ends an epoch: checks that the ranks still hold the same weights, and gives whether any of them wants to stop. */
+/** Ends an epoch: checks that the ranks still hold the same weights, and returns whether any of them wants to stop. */
 export async function isStopped(group: Team, model: Layer, wantsStop: boolean): Promise<boolean> {
   const all = await group.allGather("epoch", { wantsStop, hash: weightsHash(model) });
   const odd = all.findIndex(({ hash }) => hash !== all[0].hash);

@@ -11,8 +11,8 @@ import { type DistributedOptions, type Settings, settingsOf } from "./options.ts
 import { Rendezvous } from "./rendezvous.ts";
 
 /**
- * What a round is for, and whether a rank that is interrupted sees it through. It must where the others might finish the
- * round without it and so be a step ahead, and may where nothing is left to save by stopping.
+ * What a round is for, and whether an interrupted rank still completes it. It must if the others might finish the round
+ * without it and get a step ahead, and it may if stopping would save no work.
  */
 const IGNORES_INTERRUPT = {
   agreement: false,
@@ -27,7 +27,7 @@ const IGNORES_INTERRUPT = {
 
 type CollectiveTopic = keyof typeof IGNORES_INTERRUPT;
 
-/** One process's membership of a run. All ranks must call `exchange` in the same order. */
+/** This process's handle on the ranks of a run. All ranks must call `allGather` in the same order. */
 export class Team implements DistributedOptions {
   readonly rank: number;
   readonly worldSize: number;
@@ -55,13 +55,13 @@ export class Team implements DistributedOptions {
     this.#rendezvous = new Rendezvous(settings, token);
     this.#channel = new RedisMessageChannel(connection, settings, token);
     this.#heartbeat = new Heartbeat(
-      { address: connection.wholeAddress, key: `${prefix}:roll`, token, card: { rank, worldSize }, lifetime },
+      { address: connection.wholeAddress, key: `${prefix}:roll`, token, record: { rank, worldSize }, lifetime },
       (membership) => this.#read(membership),
       (error) => this.#failure.abort(error),
     );
   }
 
-  /** Waits until every rank has come. */
+  /** Waits until every rank has joined. */
   async waitForAllRanks(): Promise<void> {
     this.signal.throwIfAborted();
     await new Promise<void>((resolve, reject) => {
@@ -70,7 +70,7 @@ export class Team implements DistributedOptions {
     });
   }
 
-  /** Gives each rank what all have given, in order of rank. */
+  /** Returns every rank's value, in order of rank. */
   async allGather<T>(topic: CollectiveTopic, value: T): Promise<T[]> {
     const round = this.#round++;
     const stopper = IGNORES_INTERRUPT[topic] ? this.#failure.signal : this.signal;
@@ -96,7 +96,7 @@ export class Team implements DistributedOptions {
     return values;
   }
 
-  /** Tells the others why, so that they need not wait to find this rank lost. */
+  /** Publishes why this rank leaves, so that the others need not wait for their time-out. */
   async leave(failure?: { readonly error: unknown }): Promise<void> {
     await this.#heartbeat.stop(this.#farewell(failure), this.#monitor?.tokens ?? this.#rendezvous.waiting);
     await this.connection.close();
@@ -130,11 +130,11 @@ export class Team implements DistributedOptions {
   }
 }
 
-/** The team that `inTeam` has put in some options. */
+/** The group that `withProcessGroup` has put in some options. */
 export const teamOf = ({ distributed }: FitOptions): Team | undefined =>
   distributed instanceof Team ? distributed : undefined;
 
-/** Does `work` with the given options or, among several ranks, with this rank's: those hold its team and the team's signal. */
+/** Runs `work`. With several ranks it first joins the group, and passes options that hold the group and its signal. */
 export async function inTeam<O extends FitOptions, T>(options: O, work: (options: O) => Promise<T>): Promise<T> {
   const { distributed, signal } = options;
   const settings = distributed === undefined || teamOf(options) ? undefined : settingsOf(distributed);
@@ -155,7 +155,7 @@ export async function inTeam<O extends FitOptions, T>(options: O, work: (options
   }
 }
 
-/** Does `work` on rank 0, or alone, and gives its result to every rank. */
+/** Runs `work` on rank 0, or without a group, and broadcasts its result. */
 export async function onRankZero<T>(
   group: Team | undefined,
   topic: CollectiveTopic,
