@@ -19,10 +19,6 @@ export type { CatchUpResult } from "./incremental/catch-up.ts";
 export type { WindowReport } from "./incremental/stream.ts";
 export type { Embeddings } from "./infer/embeddings.ts";
 export type { InferenceOptions } from "./infer/vertex-outputs.ts";
-export type { WritePredictionsOptions } from "./jobs/prediction-tables.ts";
-export { train } from "./jobs/train-model.ts";
-export type { TrainOptions, TrainResult } from "./jobs/train-options.ts";
-export { writePredictions } from "./jobs/write-predictions.ts";
 export { Layer, type LayerOptions } from "./layer.ts";
 export { multiLabelCrossEntropy, softmaxCrossEntropy } from "./losses/cross-entropy.ts";
 export { inBatchSoftmax } from "./losses/in-batch-softmax.ts";
@@ -53,6 +49,8 @@ export { type LoadPygOptions, loadPyg } from "./pyg/load-pyg.ts";
 export { savePyg } from "./pyg/save-pyg.ts";
 export { type Neighbour, VectorIndex, type VectorIndexOptions } from "./search/vector-index.ts";
 export { attributeVectors, type Vectors } from "./search/vectors.ts";
+export type { NodeEvaluation } from "./tasks/heads/class-scores.ts";
+export { linkTask } from "./tasks/link/link-defaults.ts";
 export type {
   LinkCatchUpOptions,
   LinkFitOptions,
@@ -63,18 +61,17 @@ export type {
 export type { Pairs } from "./tasks/link/link-pairs.ts";
 export { LinkPredictor } from "./tasks/link/link-predictor.ts";
 export type { LinkEvaluation, Ranking } from "./tasks/link/link-scores.ts";
-export { linkTask } from "./tasks/link/link-task.ts";
 export { NodeClassifier } from "./tasks/node/node-classifier.ts";
+export type { WritePredictionsOptions } from "./tasks/prediction-table.ts";
+export { randomSplit } from "./tasks/splits.ts";
+export { nodeTask } from "./tasks/vertex/vertex-defaults.ts";
 export type {
   NodeCatchUpOptions,
   NodeClassifierOptions,
   NodeFitOptions,
   NodeStreamOptions,
   Prediction,
-} from "./tasks/node/node-options.ts";
-export type { NodeEvaluation } from "./tasks/node/node-scores.ts";
-export { nodeTask } from "./tasks/node/node-task.ts";
-export { randomSplit } from "./tasks/splits.ts";
+} from "./tasks/vertex/vertex-options.ts";
 export type { Block } from "./tensors/block.ts";
 export type { EgoTensors } from "./tensors/ego-tensors.ts";
 export type { RowTensors } from "./tensors/row-tensors.ts";
@@ -86,3 +83,6 @@ export type { Course, EpochReport, FitOptions, FitResult } from "./train/course.
 export type { DistributedOptions } from "./train/distributed/options.ts";
 export { fit } from "./train/fit.ts";
 export { type BackendChoice, type BackendOptions, backendName, useBackend } from "./use-backend.ts";
+export { train } from "./workflows/train.ts";
+export type { TrainOptions, TrainResult } from "./workflows/train-options.ts";
+export { writePredictions } from "./workflows/write-predictions.ts";

@@ -6,7 +6,7 @@ import { reading } from "../saving/model-folder.ts";
 import { readTensors } from "../saving/safetensors.ts";
 import type { State, StoredTensor } from "../state.ts";
 import { NodeClassifier } from "../tasks/node/node-classifier.ts";
-import type { NodeClassifierOptions } from "../tasks/node/node-options.ts";
+import type { NodeClassifierOptions } from "../tasks/vertex/vertex-options.ts";
 import { type Kind, layersOf, NAMES, transposed } from "./pyg-layers.ts";
 
 /** The kind of the layers in a `state_dict`, and their prefixes in natural order, whatever the module calls them. */

@@ -7,7 +7,7 @@ import type { Gnn } from "../models/gnn.ts";
 import { writeTensors } from "../saving/safetensors.ts";
 import type { StoredTensor } from "../state.ts";
 import type { NodeClassifier } from "../tasks/node/node-classifier.ts";
-import type { NodeClassifierOptions } from "../tasks/node/node-options.ts";
+import type { NodeClassifierOptions } from "../tasks/vertex/vertex-options.ts";
 import { layersOf, NAMES, transposed } from "./pyg-layers.ts";
 
 /** What the model does to each attribute before its first layer, which the Python side must do too. */

@@ -2,8 +2,8 @@ import type { Graph, Id } from "@hopgraph/engine";
 import { shortened } from "@hopgraph/gsl";
 import { collect } from "../infer/collect.ts";
 import { embeddingMap } from "../pictures/plot-embeddings.ts";
+import { randomIds } from "../tasks/random-ids.ts";
 import type { Block } from "./page.ts";
-import { randomIds } from "./random-ids.ts";
 import type { Subject } from "./subject.ts";
 
 const MOST_POINTS = 1000;

@@ -2,7 +2,7 @@ import { expect, test, vi } from "vitest";
 import { folder } from "../../../../test/support/files.ts";
 import { range } from "../../../../test/support/graphs.ts";
 import { train } from "../../src/index.ts";
-import { NodeRunner } from "../../src/tasks/node/node-runner.ts";
+import { NodeRunner } from "../../src/tasks/vertex/vertex-readout.ts";
 import { edgesAmong, load, person, SMALL, weightsOf } from "./growing.ts";
 
 async function outcome(g, options) {

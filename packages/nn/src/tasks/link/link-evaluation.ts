@@ -3,8 +3,8 @@ import { badArgument } from "../../checks.ts";
 import { auc, averagePrecision } from "../../metrics/scores.ts";
 import { withNegatives } from "./link-pairs.ts";
 import { ranking } from "./link-ranking.ts";
-import type { LinkRunner } from "./link-runner.ts";
 import type { LinkEvaluation, Ranking } from "./link-scores.ts";
+import type { LinkRunner } from "./pair-readout.ts";
 
 type Scorer = () => Promise<LinkEvaluation>;
 

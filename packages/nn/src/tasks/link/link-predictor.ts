@@ -15,9 +15,8 @@ import { refuseRanks } from "../../train/distributed/options.ts";
 import { teamOf } from "../../train/distributed/team.ts";
 import { type Description, Learner, openFor, queryText } from "../learner.ts";
 import { averagesNeighbours, CUSTOM, type NetworkClass } from "../networks.ts";
-import { checkedPart, linkCourse, linkLessons } from "./link-course.ts";
+import { linkGain, scoreNewEdges } from "./link-catch-up.ts";
 import { scorer } from "./link-evaluation.ts";
-import { linkGain, scoreNewEdges } from "./link-gain.ts";
 import {
   type LinkCatchUpOptions,
   type LinkFitOptions,
@@ -28,8 +27,9 @@ import {
 } from "./link-options.ts";
 import type { Pairs } from "./link-pairs.ts";
 import { ranking } from "./link-ranking.ts";
-import { LinkRunner } from "./link-runner.ts";
 import type { LinkEvaluation, Ranking, WindowScores } from "./link-scores.ts";
+import { checkedPart, linkCourse, linkLessons } from "./link-training.ts";
+import { LinkRunner } from "./pair-readout.ts";
 import { Recommender } from "./recommender.ts";
 
 /**

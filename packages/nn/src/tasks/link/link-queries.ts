@@ -15,7 +15,7 @@ import type { Side } from "../../models/link/link-model.ts";
 import { type ModelInput, modelInput, stepRead } from "../../models/model-input.ts";
 import { walkOf } from "../../models/node2vec.ts";
 import type { LinkAliases } from "../../tensors/link-tensors.ts";
-import { assemble, branchOf, copyUnder, type Node, nodesOf } from "../node/plan-nodes.ts";
+import { assemble, branchOf, copyUnder, type Node, nodesOf } from "./plan-tree.ts";
 
 /** What a model reads of a pair: what the query samples around it, or only its ids, which walks may have trained. */
 export type Reads = "graph" | "ids" | "walks";

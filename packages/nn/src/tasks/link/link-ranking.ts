@@ -3,9 +3,9 @@ import { badArgument } from "../../checks.ts";
 import { hitsAtK, mrr, ndcgAtK, recallAtK } from "../../metrics/ranking.ts";
 import type { Side } from "../../models/link/link-model.ts";
 import { type EdgeList, edgesFrom, labelEdges } from "./link-pairs.ts";
-import type { LinkRunner } from "./link-runner.ts";
 import type { Ranking } from "./link-scores.ts";
 import { candidatesFor, linkSearch, type Question } from "./link-search.ts";
+import type { LinkRunner } from "./pair-readout.ts";
 
 const CHUNK = 1024;
 

@@ -8,7 +8,7 @@ import type { Side } from "../../models/link/link-model.ts";
 import type { Neighbour } from "../../search/vector-index.ts";
 import { Keys } from "../../tensors/keys.ts";
 import { matrix, valuesOf } from "../../tensors/owned.ts";
-import type { LinkRunner } from "./link-runner.ts";
+import type { LinkRunner } from "./pair-readout.ts";
 
 /** What one vertex is to be joined to. */
 export interface Question {

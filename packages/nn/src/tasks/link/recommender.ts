@@ -8,8 +8,8 @@ import type { Neighbour } from "../../search/vector-index.ts";
 import { Keys } from "../../tensors/keys.ts";
 import type { RecommendOptions } from "./link-options.ts";
 import { questionsFor } from "./link-ranking.ts";
-import type { LinkRunner } from "./link-runner.ts";
 import { candidatesFor, linkSearch } from "./link-search.ts";
+import type { LinkRunner } from "./pair-readout.ts";
 
 /** Answers requests for recommendations, and keeps the embedded candidates between them. */
 export class Recommender {

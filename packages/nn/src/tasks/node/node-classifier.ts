@@ -11,10 +11,10 @@ import { type InferenceOptions, vertexOutputs } from "../../infer/vertex-outputs
 import type { Layer } from "../../layer.ts";
 import type { Gnn } from "../../models/gnn.ts";
 import { FIT_KEYS, type FitResult, given } from "../../train/course.ts";
+import { chosenClasses, type NodeEvaluation, toProbabilities } from "../heads/class-scores.ts";
 import { type Description, Learner, openFor, queryText } from "../learner.ts";
 import { averagesNeighbours, CUSTOM, NETWORK_KEYS, type NetworkClass } from "../networks.ts";
-import { nodeCourse } from "./node-courses.ts";
-import { nodeGain, scoreNewLabels } from "./node-gain.ts";
+import { nodeGain, scoreNewLabels } from "../vertex/vertex-catch-up.ts";
 import type {
   Known,
   NodeCatchUpOptions,
@@ -22,9 +22,9 @@ import type {
   NodeFitOptions,
   NodeStreamOptions,
   Prediction,
-} from "./node-options.ts";
-import { NodeRunner } from "./node-runner.ts";
-import { chosenClasses, type NodeEvaluation, toProbabilities } from "./node-scores.ts";
+} from "../vertex/vertex-options.ts";
+import { NodeRunner } from "../vertex/vertex-readout.ts";
+import { nodeCourse } from "../vertex/vertex-training.ts";
 
 type Network = Layer & Pick<Gnn, "forward" | "hiddenOf">;
 

@@ -4,10 +4,10 @@ import { mismatch } from "../checks.ts";
 import type { Saved } from "../incremental/experience.ts";
 import { labelledIds } from "../infer/selection.ts";
 import type { State } from "../state.ts";
-import { countNewEdges } from "../tasks/link/link-gain.ts";
-import { type LinkTaskOptions, splitWay } from "../tasks/link/link-task.ts";
-import { type NodeTaskOptions, randomShares } from "../tasks/node/node-task.ts";
-import { deal } from "../tasks/splits.ts";
+import { countNewEdges } from "./link/link-catch-up.ts";
+import { type LinkTaskOptions, splitWay } from "./link/link-defaults.ts";
+import { deal } from "./splits.ts";
+import { type NodeTaskOptions, randomShares } from "./vertex/vertex-defaults.ts";
 
 // A random split of a graph that has grown would hold out examples that the model has trained on. So `train` keeps in
 // its checkpoints what it dealt, and deals only what is new.

@@ -5,10 +5,10 @@ import type { WindowScorer } from "../../incremental/stream.ts";
 import { existing, labelledIds } from "../../infer/selection.ts";
 import { Gnn } from "../../models/gnn.ts";
 import { countSeeds, onChanges, WALK_EPOCHS } from "../epochs.ts";
-import { nodeCourse, type Portion } from "./node-courses.ts";
-import type { NodeCatchUpOptions } from "./node-options.ts";
-import type { NodeRunner } from "./node-runner.ts";
-import { labelsAt, type NodeEvaluation } from "./node-scores.ts";
+import { labelsAt, type NodeEvaluation } from "../heads/class-scores.ts";
+import type { NodeCatchUpOptions } from "./vertex-options.ts";
+import type { NodeRunner } from "./vertex-readout.ts";
+import { nodeCourse, type Portion } from "./vertex-training.ts";
 
 /** The changed vertices, and for each epoch other old ones. The engine's own replay would also draw unlabelled ones. */
 function withReplay(fresh: readonly Id[], old: readonly Id[], { replay, seed }: Changes): Portion["idsFor"] {

@@ -12,11 +12,11 @@ import { type ModelInput, modelInput } from "../../models/model-input.ts";
 import { WalkClassifier } from "../../models/walk-classifier.ts";
 import type { State } from "../../state.ts";
 import { matrix, valuesOf } from "../../tensors/owned.ts";
+import { labelsOf } from "../heads/class-labels.ts";
+import { type NodeEvaluation, Tally, withUnknownClasses } from "../heads/class-scores.ts";
 import { checkModelKeys } from "../model-keys.ts";
 import { learnsFromWalks, NETWORKS, type NetworkName } from "../networks.ts";
-import { labelsOf } from "./node-labels.ts";
-import { type Known, NODE_MODELS, type NodeClassifierOptions } from "./node-options.ts";
-import { type NodeEvaluation, Tally, withUnknownClasses } from "./node-scores.ts";
+import { type Known, NODE_MODELS, type NodeClassifierOptions } from "./vertex-options.ts";
 
 type Network = Gnn | WalkClassifier;
 

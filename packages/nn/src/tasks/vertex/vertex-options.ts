@@ -8,8 +8,8 @@ import type { GnnOptions } from "../../models/gnn.ts";
 import type { ModelInput } from "../../models/model-input.ts";
 import type { Node2vecOptions } from "../../models/node2vec.ts";
 import type { FitOptions } from "../../train/course.ts";
+import type { NodeEvaluation } from "../heads/class-scores.ts";
 import { NETWORKS, type NetworkClass, type NetworkName, WALK_MODELS } from "../networks.ts";
-import type { NodeEvaluation } from "./node-scores.ts";
 
 export const NODE_MODELS = [...(Object.keys(NETWORKS) as NetworkName[]), ...WALK_MODELS];
 

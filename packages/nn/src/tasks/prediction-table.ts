@@ -3,10 +3,10 @@ import { type OutputChunk, type OutputColumn, wholeNumber } from "@hopgraph/engi
 import { badArgument } from "../checks.ts";
 import type { Outputs } from "../infer/layer-wise.ts";
 import { type Selection, selectedIds } from "../infer/selection.ts";
-import { edgeList } from "../tasks/link/link-pairs.ts";
-import type { LinkPredictor } from "../tasks/link/link-predictor.ts";
-import type { NodeClassifier } from "../tasks/node/node-classifier.ts";
-import { pairsIn } from "./pairs-file.ts";
+import { edgeList } from "./link/link-pairs.ts";
+import type { LinkPredictor } from "./link/link-predictor.ts";
+import { pairsIn } from "./link/pairs-file.ts";
+import type { NodeClassifier } from "./node/node-classifier.ts";
 
 /**
  * What `writePredictions` writes.

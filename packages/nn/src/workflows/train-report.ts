@@ -1,6 +1,6 @@
 import type { TestSet } from "../report/subject.ts";
 import { openModel } from "../saving/model-folder.ts";
-import { heldOutIn, splitNewEdges, splitVertices } from "./held-out.ts";
+import { heldOutIn, splitNewEdges, splitVertices } from "../tasks/held-out.ts";
 import { ofSplit } from "./train-jobs.ts";
 import type { TrainOptions, TrainResult } from "./train-options.ts";
 

@@ -1,6 +1,6 @@
 import { type Graph, graph, HopgraphError, type Id } from "@hopgraph/engine";
-import { edgeList } from "../tasks/link/link-pairs.ts";
-import type { LinkPredictor } from "../tasks/link/link-predictor.ts";
+import { edgeList } from "./link-pairs.ts";
+import type { LinkPredictor } from "./link-predictor.ts";
 
 type List = Awaited<ReturnType<typeof edgeList>>;
 

@@ -9,7 +9,7 @@ import { countSteps, walkSchedule } from "../epochs.ts";
 import { scorer } from "./link-evaluation.ts";
 import type { LinkFitOptions } from "./link-options.ts";
 import { ranking } from "./link-ranking.ts";
-import type { LinkRunner } from "./link-runner.ts";
+import type { LinkRunner } from "./pair-readout.ts";
 
 export interface LinkLessons {
   /** The train part, or the pinned graph. */

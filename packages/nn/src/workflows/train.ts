@@ -8,7 +8,7 @@ import type { LinkPredictor } from "../tasks/link/link-predictor.ts";
 import { checkModelKeys } from "../tasks/model-keys.ts";
 import { NETWORKS } from "../tasks/networks.ts";
 import type { NodeClassifier } from "../tasks/node/node-classifier.ts";
-import { NODE_MODELS } from "../tasks/node/node-options.ts";
+import { NODE_MODELS } from "../tasks/vertex/vertex-options.ts";
 import { expectSameRun, isOver } from "../train/checkpoint.ts";
 import { FIT_KEYS, given, SCHEDULE_KEYS } from "../train/course.ts";
 import { agree, graphFacts } from "../train/distributed/agreement.ts";
@@ -17,8 +17,8 @@ import { inTeam, onRankZero, teamOf } from "../train/distributed/team.ts";
 import { earlierRun } from "../train/fit.ts";
 import { mayNeedIds, type Trial, tryIds } from "./id-trial.ts";
 import { BY_VALIDATION, noteIdle } from "./idle-options.ts";
+import { trainOnGain } from "./train-catch-up.ts";
 import { type Job, linkJob, type Model, nodeJob } from "./train-jobs.ts";
-import { trainOnGain } from "./train-on-gain.ts";
 import { KEYS, RECIPE_KEYS, type TrainOptions, type TrainResult } from "./train-options.ts";
 import { withReport } from "./train-report.ts";
 

@@ -15,7 +15,7 @@ import {
   scores,
   type Table,
   type WritePredictionsOptions,
-} from "./prediction-tables.ts";
+} from "../tasks/prediction-table.ts";
 
 /** The options that each kind of table reads. */
 const READS = {

@@ -2,10 +2,10 @@ import type { Graph } from "@hopgraph/engine";
 import type { GainFinder } from "../../incremental/catch-up.ts";
 import type { WindowScorer } from "../../incremental/stream.ts";
 import { countSeeds, onChanges, WALK_EPOCHS } from "../epochs.ts";
-import { type LinkLessons, linkCourse } from "./link-course.ts";
 import { scoresIfAny } from "./link-evaluation.ts";
-import type { LinkRunner } from "./link-runner.ts";
 import type { WindowScores } from "./link-scores.ts";
+import { type LinkLessons, linkCourse } from "./link-training.ts";
+import type { LinkRunner } from "./pair-readout.ts";
 
 /** A link model learns from the edges that were added or set, or walks from the vertices whose edges changed. */
 export function linkGain(runner: LinkRunner, lessons: Omit<LinkLessons, "graph">): GainFinder {

@@ -1,12 +1,12 @@
 import type { EdgePart } from "@hopgraph/engine";
 import type { ClassWeights } from "../classes.ts";
 import type { CatchUpResult } from "../incremental/catch-up.ts";
+import { LINK_TASK_KEYS, type LinkTaskOptions } from "../tasks/link/link-defaults.ts";
 import { type LinkPredictorOptions, PREDICTOR_KEYS } from "../tasks/link/link-options.ts";
 import type { LinkPredictor } from "../tasks/link/link-predictor.ts";
-import { LINK_TASK_KEYS, type LinkTaskOptions } from "../tasks/link/link-task.ts";
 import { NETWORK_KEYS } from "../tasks/networks.ts";
 import type { NodeClassifier } from "../tasks/node/node-classifier.ts";
-import { NODE_TASK_KEYS, type NodeTaskOptions } from "../tasks/node/node-task.ts";
+import { NODE_TASK_KEYS, type NodeTaskOptions } from "../tasks/vertex/vertex-defaults.ts";
 import type { FitOptions, FitResult, Scores } from "../train/course.ts";
 
 /**

@@ -1,10 +1,10 @@
 import type { EdgePart } from "@hopgraph/engine";
 import { axis, draw, type Figure, MARGIN, PALETTE } from "@hopgraph/engine/internal";
 import { counted } from "@hopgraph/gsl";
-import { withNegatives } from "../tasks/link/link-pairs.ts";
-import type { LinkPredictor } from "../tasks/link/link-predictor.ts";
-import type { Block } from "./page.ts";
-import { randomPositions } from "./random-ids.ts";
+import type { Block } from "../../report/page.ts";
+import { randomPositions } from "../random-ids.ts";
+import { withNegatives } from "./link-pairs.ts";
+import type { LinkPredictor } from "./link-predictor.ts";
 
 const MOST_PAIRS = 1500;
 const BINS = 32;

@@ -10,9 +10,9 @@ import { agree, checksumOf } from "../../train/distributed/agreement.ts";
 import { dealtTo, seedOf, shardOf } from "../../train/distributed/shards.ts";
 import { type Team, teamOf } from "../../train/distributed/team.ts";
 import { countSteps, stepSize, walkSchedule } from "../epochs.ts";
-import { weightsByClass } from "./node-labels.ts";
-import type { NodeFitOptions } from "./node-options.ts";
-import type { NodeRunner } from "./node-runner.ts";
+import { weightsByClass } from "../heads/class-labels.ts";
+import type { NodeFitOptions } from "./vertex-options.ts";
+import type { NodeRunner } from "./vertex-readout.ts";
 
 /** Weight decay times the number of labels. Kipf and Welling use 5e-4 for 140; a prior should count for less as labels grow. */
 const PRIOR = 0.07;

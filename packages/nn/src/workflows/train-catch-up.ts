@@ -3,12 +3,12 @@ import { type CatchUpOptions, type CatchUpResult, catchUp } from "../incremental
 import { learnedIn, type Saved } from "../incremental/experience.ts";
 import { checkHistory, olderGraph } from "../incremental/pupil.ts";
 import { existing } from "../infer/selection.ts";
+import { type HeldOut, heldOutIn, packed, splitNewEdges, splitVertices } from "../tasks/held-out.ts";
 import { scoresIfAny } from "../tasks/link/link-evaluation.ts";
 import { LinkPredictor } from "../tasks/link/link-predictor.ts";
 import { NodeClassifier } from "../tasks/node/node-classifier.ts";
-import { nodeGain } from "../tasks/node/node-gain.ts";
+import { nodeGain } from "../tasks/vertex/vertex-catch-up.ts";
 import { FIT_KEYS, given, type Scores } from "../train/course.ts";
-import { type HeldOut, heldOutIn, packed, splitNewEdges, splitVertices } from "./held-out.ts";
 import { BY_VALIDATION, noteIdle } from "./idle-options.ts";
 import { type Model, ofSplit } from "./train-jobs.ts";
 import type { TrainOptions, TrainResult } from "./train-options.ts";

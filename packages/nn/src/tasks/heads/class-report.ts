@@ -1,12 +1,12 @@
 import type { Labels } from "@hopgraph/engine";
 import { counted, withCommas } from "@hopgraph/gsl";
-import { labelledIds, type Selection } from "../infer/selection.ts";
-import type { NodeClassifier } from "../tasks/node/node-classifier.ts";
-import { chosenClasses, labelsAt, toProbabilities } from "../tasks/node/node-scores.ts";
-import { valuesOf } from "../tensors/owned.ts";
-import type { Block } from "./page.ts";
-import { randomIds } from "./random-ids.ts";
-import { fixed } from "./scores.ts";
+import { labelledIds, type Selection } from "../../infer/selection.ts";
+import type { Block } from "../../report/page.ts";
+import { fixed } from "../../report/scores.ts";
+import { valuesOf } from "../../tensors/owned.ts";
+import type { NodeClassifier } from "../node/node-classifier.ts";
+import { randomIds } from "../random-ids.ts";
+import { chosenClasses, labelsAt, toProbabilities } from "./class-scores.ts";
 
 const MOST_VERTICES = 5000;
 
