@@ -43,7 +43,15 @@ class Reference {
       );
     }
     this.#checker = checker;
-    this.#signatures = new Signatures(checker, new Set([...this.#exports.values()].flat()));
+    const exported = [...this.#exports.values()].flat();
+    this.#signatures = new Signatures(checker, new Set(exported));
+    // An option is declared in a schema, and is described under the smallest interface that has it.
+    const interfaces = exported.filter(({ flags }) => flags & ts.SymbolFlags.Interface);
+    const membersOf = (symbol: ts.Symbol): ts.Symbol[] => checker.getDeclaredTypeOfSymbol(symbol).getProperties();
+    for (const owner of interfaces.sort((a, b) => membersOf(b).length - membersOf(a).length)) {
+      for (const { declarations: [first] = [] } of membersOf(owner))
+        if (first && ts.isPropertyAssignment(first)) this.#homes.set(first, owner);
+    }
   }
 
   page(page: Page): string {
@@ -97,6 +105,7 @@ class Reference {
     const own = type.getProperties().filter(({ name }) => !inherited.has(name));
     if (!(symbol.flags & ts.SymbolFlags.Class)) return this.#once(symbol, own);
 
+    this.#signatures.readArgumentsOf(first as ts.ClassDeclaration);
     const statics = checker.getTypeOfSymbol(symbol);
     const isMade = !this.#typesOnly.has(symbol) && !(ts.getCombinedModifierFlags(first) & ts.ModifierFlags.Abstract);
     return [
@@ -148,6 +157,7 @@ class Reference {
     const name = `${isProtected ? "protected " : prefix}${symbol.name}${symbol.flags & ts.SymbolFlags.Optional ? "?" : ""}`;
     const calls = this.#checker.getNonNullableType(this.#checker.getTypeOfSymbol(symbol)).getCallSignatures();
     if (calls.length > 0) return this.#calls(name, calls, summary);
+    if (ts.isPropertyAssignment(first)) return [item(`${name}: ${this.#signatures.typeOfOption(symbol)}`, summary)];
     return [item(name + this.#signatures.annotation((first as ts.PropertySignature).type), summary)];
   }
 }

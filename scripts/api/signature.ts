@@ -9,6 +9,8 @@ const printer = ts.createPrinter({ removeComments: true });
 export class Signatures {
   /** The aliases that are being spelled out, since one may name itself. */
   readonly #open = new Set<ts.Symbol | undefined>();
+  /** What the class being described gives for the type parameters of its base. */
+  #arguments = new Map<ts.Type, ts.TypeNode>();
 
   constructor(
     private readonly checker: ts.TypeChecker,
@@ -18,6 +20,19 @@ export class Signatures {
   isExported(type: ts.Type): boolean {
     const symbol = type.aliasSymbol ?? type.getSymbol();
     return symbol !== undefined && this.exported.has(symbol);
+  }
+
+  readArgumentsOf({ heritageClauses }: ts.ClassDeclaration): void {
+    const base = heritageClauses?.find(({ token }) => token === ts.SyntaxKind.ExtendsKeyword)?.types[0];
+    const declared = base && (this.checker.getTypeAtLocation(base) as ts.TypeReference).target;
+    this.#arguments = new Map(base?.typeArguments?.map((node, i) => [declared?.typeParameters?.[i] as ts.Type, node]));
+  }
+
+  /** An option of a schema has no annotation, so its type is the compiler's text for it. */
+  typeOfOption(option: ts.Symbol): string {
+    const type = this.checker.getTypeOfSymbol(option);
+    const text = this.checker.typeToString(type, undefined, ts.TypeFormatFlags.NoTruncation);
+    return text.replace(/ \| undefined|readonly |<Graph<GraphTypes>>/g, "");
   }
 
   /** `name(a: A, b?: B): R` */
@@ -57,7 +72,7 @@ export class Signatures {
     const isOther = type.flags & (ts.TypeFlags.Union | ts.TypeFlags.TypeParameter);
     const members = isOther || isNamed ? [] : type.getProperties();
     const isPlain = ({ declarations: [first] = [] }: ts.Symbol): boolean =>
-      first && !first.getSourceFile().isDeclarationFile && ts.isTypeElement(first);
+      first && !first.getSourceFile().isDeclarationFile && (ts.isTypeElement(first) || ts.isPropertyAssignment(first));
     if (members.length === 0 || !members.every(isPlain)) return undefined;
     return `{ ${members.map(({ name, flags }) => (flags & ts.SymbolFlags.Optional ? `${name}?` : name)).join(", ")} }`;
   }
@@ -88,10 +103,12 @@ export class Signatures {
     const symbol = found && found.flags & ts.SymbolFlags.Alias ? this.checker.getAliasedSymbol(found) : found;
     const first = symbol?.declarations?.[0];
     if (symbol && (this.exported.has(symbol) || first?.getSourceFile().isDeclarationFile)) return symbol.name;
-    const isSimpleAlias = first && ts.isTypeAliasDeclaration(first) && !first.typeParameters;
     if (this.#open.has(symbol)) return "…";
+    const argument = this.#arguments.get(type);
+    const isSimpleAlias = first && ts.isTypeAliasDeclaration(first) && !first.typeParameters;
     this.#open.add(symbol);
-    const text = this.literalsOf(type) ?? this.#keys(type) ?? (isSimpleAlias ? this.#spelled(first.type) : "…");
+    const definition = argument ?? (isSimpleAlias ? first.type : undefined);
+    const text = this.literalsOf(type) ?? this.#keys(type) ?? (definition ? this.#spelled(definition) : "…");
     this.#open.delete(symbol);
     return text;
   }

@@ -53,9 +53,17 @@ export const PAGES: readonly Page[] = [
     entry: "packages/nn/src/index.ts",
     head: head("hopgraph/nn", "[hopgraph](api.md)"),
     topics: [
-      { title: "Classifying vertices", see: "[Training](training.md)", files: /tasks\/(node\/|splits)/ },
+      {
+        title: "Classifying vertices",
+        see: "[Training](training.md)",
+        files: /tasks\/(node\/|vertex\/|heads\/|splits|learner)|src\/classes/,
+      },
       { title: "Predicting links", see: "[Link prediction](links.md)", files: /tasks\/link\// },
-      { title: "Whole jobs", see: "[The command](command.md)", files: /src\/jobs\// },
+      {
+        title: "Whole jobs",
+        see: "[The command](command.md)",
+        files: /src\/workflows\/|tasks\/(registry|prediction-table)/,
+      },
       { title: "The trainer", see: "[Training](training.md#the-trainer)", files: /src\/(train|incremental)\// },
       { title: "Inference and search", see: "[Inference](inference.md)", files: /src\/(infer|search|pyg)\// },
       { title: "Pictures", see: "[Pictures](pictures.md)", files: /src\/pictures\// },

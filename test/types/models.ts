@@ -10,12 +10,15 @@ import {
   gather,
   Linear,
   LinkPredictor,
+  linkTask,
   type Messages,
   type ModelInput,
   NodeClassifier,
+  nodeTask,
   segmentMax,
   softmaxCrossEntropy,
   type Tensor2D,
+  type TrainOptions,
   toTensors,
   train,
   VectorIndex,
@@ -89,6 +92,27 @@ await model.fitStream([], { validation: gain.validation });
 await g.splitEdges("sell");
 // @ts-expect-error: SEAL is for links
 new NodeClassifier(g, around, { model: "seal" });
+// @ts-expect-error: no such model
+new LinkPredictor(g, pairs, { model: "sagee" });
+// @ts-expect-error: no such model
+await train(g, { model: "sagee" });
+// @ts-expect-error: no such model
+await train(g, { task: "node", model: "sagee" });
+// @ts-expect-error: no such model
+await nodeTask(g, { model: "sagee" });
+// @ts-expect-error: no such model
+await linkTask(g, { model: "sagee" });
+// @ts-expect-error: no such aggregator
+await train(g, { aggregator: "men" });
+// @ts-expect-error: no such option
+await train(g, { model: "gat", head: 4 });
+// @ts-expect-error: a loss for links is no option of a classifier
+new NodeClassifier(g, around, { loss: "bpr" });
+// A name may be spelt as papers do, or be known only at run time.
+await train(g, { model: "Unsupervised-GraphSAGE", relation: "kind", top: 5, splitBy: "time", outputHeads: 2 });
+for (const name of ["sage", "gat"]) await train(g, { task: "node", model: name, classWeights: { fraud: 2 } });
+const options: TrainOptions = { model: process.argv[2], fanouts: [5, "all"], onNote: (note) => note.length };
+await train(g, options);
 // @ts-expect-error: a classifier recommends nothing
 await (await train(g, { task: "node" })).model.recommend([40]);
 

@@ -2,7 +2,7 @@
 import { createRequire } from "node:module";
 import { Command, type OutputConfiguration } from "commander";
 import { watchPipes } from "./closed-pipes.ts";
-import { COMMANDS } from "./commands/all.ts";
+import { addModelFlags, COMMANDS } from "./commands/all.ts";
 import { complain, speakFor } from "./messages.ts";
 
 const { version, description } = createRequire(import.meta.url)("hopgraph/package.json");
@@ -42,4 +42,5 @@ const program = new Command("hopgraph")
 for (const command of COMMANDS)
   program.addCommand(command.configureOutput(withoutUrls).showHelpAfterError(`See hopgraph ${command.name()} --help.`));
 
+if (process.argv.some((argument) => argument === "train" || argument === "predict")) await addModelFlags();
 await program.parseAsync().catch(complain);

@@ -1,7 +1,8 @@
 import { expect, test } from "vitest";
-import { COMMANDS } from "../src/commands/all.ts";
+import { addModelFlags, COMMANDS } from "../src/commands/all.ts";
 import { flagNamesOf, withFlagNames } from "../src/flag-names.ts";
 
+await addModelFlags();
 const said = (name, message) => withFlagNames(message, flagNamesOf(COMMANDS.find((own) => own.name() === name)));
 
 test.each([

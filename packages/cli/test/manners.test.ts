@@ -5,9 +5,11 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { csv, folder } from "../../../test/support/files.ts";
 import { hopgraph, node, ROOT } from "../../../test/support/processes.ts";
-import { COMMANDS } from "../src/commands/all.ts";
+import { addModelFlags, COMMANDS } from "../src/commands/all.ts";
 
 // What every command owes a new user.
+
+await addModelFlags();
 
 const spokes = Array.from({ length: 3000 }, (_, i) => [i + 1, 0]);
 const root = folder({

@@ -1,7 +1,8 @@
 import { expect, test, vi } from "vitest";
-import { COMMANDS } from "../src/commands/all.ts";
+import { addModelFlags, COMMANDS } from "../src/commands/all.ts";
 import { flagNamesOf } from "../src/flag-names.ts";
 
+await addModelFlags();
 const commandOf = (name) => COMMANDS.find((own) => own.name() === name);
 
 // All are refused before a graph is opened, so they need neither files nor a process.

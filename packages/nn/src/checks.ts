@@ -19,11 +19,6 @@ export function notNegative(name: string, value: number): number {
   return value;
 }
 
-export function rate(name: string, value: number): number {
-  checkOption(name, value, "at least 0 and below 1", Number.isFinite(value) && value >= 0 && value < 1);
-  return value;
-}
-
 export function among<T extends string>(what: string, value: T, names: readonly T[]): T {
   if (names.includes(value)) return value;
   throw badArgument(`Unknown ${what} ${show(value)}. ${choices(value, names)}`);

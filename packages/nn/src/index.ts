@@ -61,7 +61,7 @@ export type {
 export type { Pairs } from "./tasks/link/link-pairs.ts";
 export { LinkPredictor } from "./tasks/link/link-predictor.ts";
 export type { LinkEvaluation, Ranking } from "./tasks/link/link-scores.ts";
-export { NodeClassifier } from "./tasks/node/node-classifier.ts";
+export { NodeClassifier, type Prediction } from "./tasks/node/node-classifier.ts";
 export type { WritePredictionsOptions } from "./tasks/prediction-table.ts";
 export { randomSplit } from "./tasks/splits.ts";
 export { nodeTask } from "./tasks/vertex/vertex-defaults.ts";
@@ -70,7 +70,6 @@ export type {
   NodeClassifierOptions,
   NodeFitOptions,
   NodeStreamOptions,
-  Prediction,
 } from "./tasks/vertex/vertex-options.ts";
 export type { Block } from "./tensors/block.ts";
 export type { EgoTensors } from "./tensors/ego-tensors.ts";

@@ -6,8 +6,32 @@ import { badArgument, mismatch } from "./checks.ts";
 import { layerCard } from "./layer-card.ts";
 import { dropout, rectify } from "./ops/dropout.ts";
 import type { SparseMatrix } from "./ops/sparse.ts";
+import {
+  boolean,
+  integer,
+  number,
+  type OptionSchema,
+  type OptionsOf,
+  parseInteger,
+  rate,
+  readOptions,
+} from "./option-schema.ts";
 import type { State, StoredTensor } from "./state.ts";
 import { backendName } from "./use-backend.ts";
+
+export const LAYER_OPTIONS = {
+  /** Fixes the initial weights. Default: 0 for a model, and for a layer the number made so far, so that no two start alike. */
+  seed: {
+    ...number("a number", () => true, ["Options", "<n>", "fixes the split, the sampling and the weights (default: 0)"]),
+    parse: parseInteger,
+  },
+};
+
+// Options that several layers and networks have, each with a default of its own.
+export const HIDDEN = integer(1, 2 ** 16, ["Model", "<n>", "the width of hidden layers and embeddings"]);
+export const HEADS = integer(1, 1024, ["Model", "<n>", "of attention"]);
+export const DROPOUT = rate(["Model", "<rate>", "the share of each layer's inputs that training drops"]);
+export const NORMALISE = boolean(["Model", "off", "feed numbers and multihots as they are, not normalised"]);
 
 /**
  * What all layers take.
@@ -15,10 +39,7 @@ import { backendName } from "./use-backend.ts";
  * @example
  * new Linear(16, 8, { seed: 1 });
  */
-export interface LayerOptions {
-  /** Fixes the initial weights. Default: the number of layers made so far, so that no two start alike. */
-  readonly seed?: number;
-}
+export interface LayerOptions extends OptionsOf<typeof LAYER_OPTIONS> {}
 
 /** Finds one of a layer's stored arrays by the name that the layer gave it. */
 export type Stored = (name: string) => StoredTensor;
@@ -35,6 +56,8 @@ let layersMade = 0;
  * }
  */
 export abstract class Layer implements Disposable {
+  /** @internal A class that declares one refuses any other option. A user's subclass may have more. */
+  static readonly optionSchema: OptionSchema = LAYER_OPTIONS;
   readonly #weights = new Map<string, Variable>();
   readonly #children = new Map<string, Layer>();
   readonly #seed: number;
@@ -43,7 +66,9 @@ export abstract class Layer implements Disposable {
   #isDisposed = false;
   #revision = 0;
 
-  constructor({ seed = layersMade++ }: LayerOptions = {}) {
+  constructor(options: LayerOptions = {}) {
+    readOptions(new.target.optionSchema, options, !Object.hasOwn(new.target, "optionSchema"));
+    const { seed = layersMade++ } = options;
     backendName();
     this.#seed = seed;
     this.#rng = new Rng(seed);

@@ -1,3 +1,4 @@
+import { addFlags } from "../schema-flags.ts";
 import { explainCommand } from "./explain.ts";
 import { importCommand } from "./import.ts";
 import { infoCommand } from "./info.ts";
@@ -20,3 +21,16 @@ export const COMMANDS = [
   importCommand,
   updateCommand,
 ];
+
+let hasModelFlags = false;
+
+/** The flags of `train` and `predict` come from `nn`, which loads TensorFlow.js. The other commands do not wait for that. */
+export async function addModelFlags(): Promise<void> {
+  const { DISTRIBUTED_OPTIONS, TRAIN_OPTIONS, WRITE_PREDICTIONS_OPTIONS } = await import("@hopgraph/nn/internal");
+  if (hasModelFlags) return;
+  hasModelFlags = true;
+  addFlags(trainCommand, { ...TRAIN_OPTIONS, ...DISTRIBUTED_OPTIONS });
+  addFlags(predictCommand, WRITE_PREDICTIONS_OPTIONS);
+  for (const option of predictCommand.options)
+    if (["exact", "layerMemory"].includes(option.attributeName())) option.conflicts("sampled");
+}

@@ -1,6 +1,6 @@
 import type { BackendChoice, WritePredictionsOptions } from "@hopgraph/nn";
 import { Command, Option } from "commander";
-import { backendOption, count, graphArgument, memoryOption, open, place, type StoreFlags } from "../arguments.ts";
+import { backendOption, graphArgument, memoryOption, open, place, type StoreFlags } from "../arguments.ts";
 import { interruption } from "../interrupt.ts";
 import { say } from "../messages.ts";
 
@@ -41,27 +41,9 @@ export const predictCommand = new Command("predict")
   .argument("<run>", "a folder that train --out wrote")
   .addArgument(graphArgument())
   .requiredOption("--out <file>", "a .csv, .parquet or .arrow file", place)
-  .addOption(new Option("--format <format>", "(default: from the extension)").choices(["csv", "parquet", "arrow"]))
   .addOption(new Option("--ids <id...>", "only these vertices").conflicts("split"))
   .option("--split <name>", "only the vertices of this split")
-  .option("--type <name>", "for links between two types: the one to embed")
-  .option("--embeddings", "embeddings in place of labels; the default for links")
-  .option("--probabilities", "add each class's probability")
-  .option("--top <k>", "for links: each source's best destinations that it does not have yet", count)
-  .option("--relation <name>", "with --top, for transe and distmult")
-  .option("--pairs <file>", "for links: score a table of source, destination, and any time or relation")
-  .addOption(
-    new Option("--exact", "run layer by layer with every neighbour (default where it suits the model)").conflicts(
-      "sampled",
-    ),
-  )
   .option("--sampled", "sample neighbours as in training")
-  .addOption(
-    new Option(
-      "--layer-memory <size>",
-      "for layers' outputs, before they go to temporary files (default: 1 GiB)",
-    ).conflicts("sampled"),
-  )
   .addOption(backendOption())
   .addOption(memoryOption())
   .addHelpText(

@@ -1,8 +1,9 @@
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
 import { badArgument } from "../checks.ts";
-import { Layer, type LayerOptions } from "../layer.ts";
+import { LAYER_OPTIONS, Layer, type LayerOptions } from "../layer.ts";
 import { firstRows, type Matrix } from "../ops/sparse.ts";
+import { atLeast, type OptionsOf } from "../option-schema.ts";
 import { Block } from "../tensors/block.ts";
 
 /** A pair gives receivers and their neighbours weights of their own, as vertices of two types need. */
@@ -10,10 +11,14 @@ export type InputSize = number | readonly [self: number, neighbours: number];
 
 export const sizesOf = (size: InputSize): readonly [number, number] => (typeof size === "number" ? [size, size] : size);
 
-export interface ConvOptions extends LayerOptions {
+export const CONV_OPTIONS = {
+  ...LAYER_OPTIONS,
   /** The width of the edge features, if the layer is to read any. */
-  readonly edgeSize?: number;
-}
+  edgeSize: atLeast(0),
+};
+
+/** What the message-passing layers that can read edge features take. */
+export interface ConvOptions extends LayerOptions, OptionsOf<typeof CONV_OPTIONS> {}
 
 /** What one layer reads: exactly the rows of its block. */
 export interface Messages {

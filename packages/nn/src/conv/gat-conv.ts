@@ -1,26 +1,30 @@
-import { wholeNumber } from "@hopgraph/engine/internal";
 import type { Rank, Tensor1D, Tensor2D, Variable } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
-import { rate } from "../checks.ts";
+import { DROPOUT, HEADS } from "../layer.ts";
 import { addBias } from "../ops/bias.ts";
 import { stacked } from "../ops/join.ts";
 import { pairDots, weightedSum } from "../ops/pairs.ts";
 import { gather, segmentMean, span } from "../ops/rows.ts";
 import { segmentSoftmax } from "../ops/segment-softmax.ts";
 import { firstRows } from "../ops/sparse.ts";
+import { boolean, type OptionSchema, type OptionsOf } from "../option-schema.ts";
 import type { Block } from "../tensors/block.ts";
 import { integers } from "../tensors/owned.ts";
-import { Conv, type ConvOptions, type InputSize, type Messages, needEdges, sizesOf } from "./conv.ts";
+import { CONV_OPTIONS, Conv, type ConvOptions, type InputSize, type Messages, needEdges, sizesOf } from "./conv.ts";
 import { Linear } from "./linear.ts";
 
-export interface GatOptions extends ConvOptions {
+const GAT_CONV_OPTIONS = {
+  ...CONV_OPTIONS,
   /** Default 1. */
-  readonly heads?: number;
+  heads: HEADS,
   /** Whether the heads are put side by side, `heads · outputSize` wide (the default), or averaged. */
-  readonly concat?: boolean;
+  concat: boolean(),
   /** The share of attention weights that is dropped while training. Default 0. */
-  readonly dropout?: number;
-}
+  dropout: DROPOUT,
+};
+
+/** What a `GatConv` takes. */
+export interface GatConvOptions extends ConvOptions, OptionsOf<typeof GAT_CONV_OPTIONS> {}
 
 /** On WASM, `tf.leakyRelu` and its gradient take several times as long. */
 const leakyRelu = (x: Tensor2D): Tensor2D => tf.add(tf.mul(x, 0.2), tf.mul(tf.relu(x), 0.8));
@@ -51,6 +55,8 @@ function withOwnEdges(block: Block, first: number): { senders: Tensor1D; receive
  * const h = new GatConv(1433, 8, { heads: 8 }).forward(x, input.block(1)); // 64 wide
  */
 export class GatConv extends Conv {
+  /** @internal */
+  static override readonly optionSchema: OptionSchema = GAT_CONV_OPTIONS;
   readonly #heads: number;
   readonly #concat: boolean;
   readonly #dropout: number;
@@ -61,12 +67,12 @@ export class GatConv extends Conv {
   readonly #edges?: { readonly linear: Linear; readonly attention: Variable<Rank.R2> };
   readonly #bias: Variable<Rank.R1>;
 
-  constructor(inputSize: InputSize, outputSize: number, options: GatOptions = {}) {
+  constructor(inputSize: InputSize, outputSize: number, options: GatConvOptions = {}) {
     super(options);
     const { heads = 1, concat = true, dropout = 0, edgeSize } = options;
-    this.#heads = wholeNumber("heads", heads, 1, 1024);
+    this.#heads = heads;
     this.#concat = concat;
-    this.#dropout = rate("dropout", dropout);
+    this.#dropout = dropout;
     const [self, neighbours] = sizesOf(inputSize);
     const linear = (name: string, size: number): Linear =>
       this.child(name, new Linear(size, heads * outputSize, { seed: this.nextSeed(), bias: false }));

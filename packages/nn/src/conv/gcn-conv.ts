@@ -1,8 +1,9 @@
 import type { Rank, Tensor2D, Variable } from "@tensorflow/tfjs-core";
 import { badArgument } from "../checks.ts";
-import type { LayerOptions } from "../layer.ts";
+import { LAYER_OPTIONS, type LayerOptions } from "../layer.ts";
 import { addBias } from "../ops/bias.ts";
 import { SparseMatrix } from "../ops/sparse.ts";
+import type { OptionSchema } from "../option-schema.ts";
 import type { Block } from "../tensors/block.ts";
 import { floats, integers } from "../tensors/owned.ts";
 import { Conv, type Messages } from "./conv.ts";
@@ -46,6 +47,8 @@ function normalisedAdjacency({ links, shape, numEdges }: Block): SparseMatrix {
  * const h = new GcnConv(1433, 64).forward(input.vertices.attrs.words, input.block(1));
  */
 export class GcnConv extends Conv {
+  /** @internal */
+  static override readonly optionSchema: OptionSchema = LAYER_OPTIONS;
   readonly #linear: Linear;
   readonly #bias: Variable<Rank.R1>;
 

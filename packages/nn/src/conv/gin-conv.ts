@@ -1,10 +1,14 @@
 import type { Rank, Tensor2D, Variable } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
+import { HIDDEN } from "../layer.ts";
 import { addBias } from "../ops/bias.ts";
 import { gather, segmentSum } from "../ops/rows.ts";
 import { toDense } from "../ops/sparse.ts";
-import { Conv, type ConvOptions, type InputSize, type Messages, needEdges, sizesOf } from "./conv.ts";
+import type { OptionSchema, OptionsOf } from "../option-schema.ts";
+import { CONV_OPTIONS, Conv, type InputSize, type Messages, needEdges, sizesOf } from "./conv.ts";
 import { Linear } from "./linear.ts";
+
+const GIN_CONV_OPTIONS = { ...CONV_OPTIONS, hidden: HIDDEN };
 
 /**
  * The graph isomorphism layer (Xu et al., 2019), with a learned ε and a two-layer perceptron, `hidden` wide inside:
@@ -17,6 +21,8 @@ import { Linear } from "./linear.ts";
  * const h = new GinConv(16, 64).forward(x, input.block(Infinity));
  */
 export class GinConv extends Conv {
+  /** @internal */
+  static override readonly optionSchema: OptionSchema = GIN_CONV_OPTIONS;
   readonly #epsilon = this.weight<Rank.R1>("epsilon", [1], 0);
   readonly #first: Linear;
   readonly #self: Linear;
@@ -24,7 +30,7 @@ export class GinConv extends Conv {
   readonly #second: Linear;
   readonly #edges?: Linear;
 
-  constructor(inputSize: InputSize, outputSize: number, options: ConvOptions & { readonly hidden?: number } = {}) {
+  constructor(inputSize: InputSize, outputSize: number, options: OptionsOf<typeof GIN_CONV_OPTIONS> = {}) {
     super(options);
     const { hidden = outputSize, edgeSize } = options;
     const [self, neighbours] = sizesOf(inputSize);

@@ -2,12 +2,15 @@ import { wholeNumber } from "@hopgraph/engine/internal";
 import type { Rank, Tensor1D, Tensor2D, Variable } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
 import { badArgument } from "../checks.ts";
-import { Layer, type LayerOptions } from "../layer.ts";
+import { LAYER_OPTIONS, Layer } from "../layer.ts";
 import { affine } from "../ops/affine.ts";
 import { addBias } from "../ops/bias.ts";
 import { type Matrix, SparseMatrix, sparseMatMul } from "../ops/sparse.ts";
+import { boolean, type OptionSchema, type OptionsOf } from "../option-schema.ts";
 
 type Base = Tensor1D | Tensor2D;
+
+const LINEAR_OPTIONS = { ...LAYER_OPTIONS, bias: boolean() };
 
 const plus = (x: Tensor2D, base?: Base): Tensor2D =>
   !base ? x : base.rank === 1 ? addBias(x, base as Tensor1D) : tf.add(x, base);
@@ -19,10 +22,12 @@ const plus = (x: Tensor2D, base?: Base): Tensor2D =>
  * const scores = new Linear(64, 7).forward(h);
  */
 export class Linear extends Layer {
+  /** @internal */
+  static override readonly optionSchema: OptionSchema = LINEAR_OPTIONS;
   readonly #kernel: Variable<Rank.R2>;
   readonly #bias?: Variable<Rank.R1>;
 
-  constructor(inputSize: number, outputSize: number, options: LayerOptions & { readonly bias?: boolean } = {}) {
+  constructor(inputSize: number, outputSize: number, options: OptionsOf<typeof LINEAR_OPTIONS> = {}) {
     super(options);
     const shape = [wholeNumber("inputSize", inputSize, 1), wholeNumber("outputSize", outputSize, 1)];
     this.#kernel = this.weight("weight", shape, Math.sqrt(6 / (inputSize + outputSize)));

@@ -1,7 +1,8 @@
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
-import type { LayerOptions } from "../layer.ts";
+import { LAYER_OPTIONS, type LayerOptions } from "../layer.ts";
 import { SparseMatrix } from "../ops/sparse.ts";
+import type { OptionSchema } from "../option-schema.ts";
 import type { Block } from "../tensors/block.ts";
 import { integers } from "../tensors/owned.ts";
 import { Conv, type InputSize, type Messages, sizesOf } from "./conv.ts";
@@ -36,6 +37,8 @@ function adjacencyOf({ links, shape, numEdges, adjacency }: Block, code: number)
  * const h = new RgcnConv(64, 64, ["cites", "rev_cites"]).forward(x, input.block(0));
  */
 export class RgcnConv extends Conv {
+  /** @internal */
+  static override readonly optionSchema: OptionSchema = LAYER_OPTIONS;
   readonly #self: Linear;
   readonly #relations: ReadonlyMap<string, Linear>;
 

@@ -1,16 +1,18 @@
 import type { Rank, Tensor2D, Variable } from "@tensorflow/tfjs-core";
-import { among } from "../checks.ts";
 import { addBias } from "../ops/bias.ts";
 import { scaleRows } from "../ops/pairs.ts";
 import { gather, segmentMean } from "../ops/rows.ts";
 import { segmentMax } from "../ops/segment-max.ts";
 import { toDense } from "../ops/sparse.ts";
+import { choice, type OptionSchema, type OptionsOf } from "../option-schema.ts";
 import { matrix } from "../tensors/owned.ts";
-import { Conv, type ConvOptions, type InputSize, type Messages, needEdges, sizesOf } from "./conv.ts";
+import { CONV_OPTIONS, Conv, type InputSize, type Messages, needEdges, sizesOf } from "./conv.ts";
 import { Linear } from "./linear.ts";
 
-export const AGGREGATORS = ["mean", "sum", "max", "gcn"] as const;
-export type Aggregator = (typeof AGGREGATORS)[number];
+/** How GraphSAGE combines the neighbours of a vertex. */
+export type Aggregator = "mean" | "sum" | "max" | "gcn";
+export const AGGREGATOR = choice<Aggregator>(["mean", "sum", "max", "gcn"], ["Model", "<name>", "of GraphSAGE"]);
+const SAGE_CONV_OPTIONS = { ...CONV_OPTIONS, aggregator: AGGREGATOR };
 
 /**
  * GraphSAGE (Hamilton, Ying and Leskovec, 2017):
@@ -24,22 +26,20 @@ export type Aggregator = (typeof AGGREGATORS)[number];
  * const h = new SageConv(100, 256, { aggregator: "max" }).forward(x, input.block(1));
  */
 export class SageConv extends Conv {
+  /** @internal */
+  static override readonly optionSchema: OptionSchema = SAGE_CONV_OPTIONS;
   readonly #aggregator: Aggregator;
   readonly #self: Linear;
   readonly #neighbours: Linear;
   readonly #edges?: Linear;
   readonly #bias: Variable<Rank.R1>;
 
-  constructor(
-    inputSize: InputSize,
-    outputSize: number,
-    options: ConvOptions & { readonly aggregator?: Aggregator } = {},
-  ) {
+  constructor(inputSize: InputSize, outputSize: number, options: OptionsOf<typeof SAGE_CONV_OPTIONS> = {}) {
     super(options);
     const [self, neighbours] = sizesOf(inputSize);
     const linear = (name: string, size: number): Linear =>
       this.child(name, new Linear(size, outputSize, { seed: this.nextSeed(), bias: false }));
-    this.#aggregator = among("aggregator", options.aggregator ?? "mean", AGGREGATORS);
+    this.#aggregator = options.aggregator ?? "mean";
     this.#neighbours = linear("neighbours", neighbours);
     this.#self = this.#aggregator === "gcn" && inputSize === self ? this.#neighbours : linear("self", self);
     if (options.edgeSize) this.#edges = linear("edges", options.edgeSize);

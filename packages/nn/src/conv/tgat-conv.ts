@@ -1,25 +1,29 @@
-import { wholeNumber } from "@hopgraph/engine/internal";
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
-import { rate } from "../checks.ts";
+import { DROPOUT, HEADS, HIDDEN } from "../layer.ts";
 import { sideBySide } from "../ops/join.ts";
 import { pairDots, weightedSum } from "../ops/pairs.ts";
 import { gather, span } from "../ops/rows.ts";
 import { segmentSoftmax } from "../ops/segment-softmax.ts";
-import { Conv, type ConvOptions, type InputSize, type Messages, needEdges, sizesOf } from "./conv.ts";
+import { type OptionSchema, type OptionsOf, positiveNumber } from "../option-schema.ts";
+import { CONV_OPTIONS, Conv, type ConvOptions, type InputSize, type Messages, needEdges, sizesOf } from "./conv.ts";
 import { Linear } from "./linear.ts";
 import { TimeEncoder } from "./time-encoder.ts";
 
-export interface TgatOptions extends ConvOptions {
+const TGAT_CONV_OPTIONS = {
+  ...CONV_OPTIONS,
   /** Default 2. */
-  readonly heads?: number;
+  heads: HEADS,
   /** The width of the attention, over all heads. Default: `outputSize`. */
-  readonly hidden?: number;
+  hidden: HIDDEN,
   /** The `unit` of its `TimeEncoder`. */
-  readonly timeUnit?: number;
+  timeUnit: positiveNumber(),
   /** The share of attention weights that is dropped while training. Default 0. */
-  readonly dropout?: number;
-}
+  dropout: DROPOUT,
+};
+
+/** What a `TgatConv` takes. */
+export interface TgatConvOptions extends ConvOptions, OptionsOf<typeof TGAT_CONV_OPTIONS> {}
 
 export const TIME_SIZE = 16;
 
@@ -35,14 +39,16 @@ export const TIME_SIZE = 16;
  * const h = new TgatConv(64, 64, { timeUnit: 60 }).forward(x, input.block(0));
  */
 export class TgatConv extends Conv {
-  readonly #options: Required<Pick<TgatOptions, "heads" | "dropout" | "edgeSize">>;
+  /** @internal */
+  static override readonly optionSchema: OptionSchema = TGAT_CONV_OPTIONS;
+  readonly #options: Required<Pick<TgatConvOptions, "heads" | "dropout" | "edgeSize">>;
   readonly #time: TimeEncoder;
   readonly #linears: Record<"query" | "key" | "value" | "edgeKey" | "edgeValue" | "self" | "attended" | "out", Linear>;
 
-  constructor(inputSize: InputSize, outputSize: number, options: TgatOptions = {}) {
+  constructor(inputSize: InputSize, outputSize: number, options: TgatConvOptions = {}) {
     super(options);
     const { heads = 2, hidden = outputSize, timeUnit: unit, dropout = 0, edgeSize = 0 } = options;
-    this.#options = { heads: wholeNumber("heads", heads, 1, 1024), dropout: rate("dropout", dropout), edgeSize };
+    this.#options = { heads, dropout, edgeSize };
     this.#time = this.child("time", new TimeEncoder(TIME_SIZE, { unit, seed: this.nextSeed() }));
     const [self, neighbours] = sizesOf(inputSize);
     const width = heads * Math.ceil(hidden / heads);

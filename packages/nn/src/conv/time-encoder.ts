@@ -1,11 +1,13 @@
 import { wholeNumber } from "@hopgraph/engine/internal";
 import type { Rank, Tensor2D, Variable } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
-import { positive } from "../checks.ts";
-import { Layer, type LayerOptions } from "../layer.ts";
+import { LAYER_OPTIONS, Layer } from "../layer.ts";
 import { addBias } from "../ops/bias.ts";
 import { cosine } from "../ops/cosine.ts";
+import { type OptionSchema, type OptionsOf, positiveNumber } from "../option-schema.ts";
 import { matrix } from "../tensors/owned.ts";
+
+const TIME_ENCODER_OPTIONS = { ...LAYER_OPTIONS, unit: positiveNumber() };
 
 /**
  * The time encoding of Xu et al. (2020), with learned frequencies and phases:
@@ -19,15 +21,17 @@ import { matrix } from "../tensors/owned.ts";
  * const encoded = new TimeEncoder(16, { unit: 60 }).forward([0, 60, 3600]); // [numEdges, 16]
  */
 export class TimeEncoder extends Layer {
+  /** @internal */
+  static override readonly optionSchema: OptionSchema = TIME_ENCODER_OPTIONS;
   readonly size: number;
   readonly #unit: number;
   readonly #frequencies: Variable<Rank.R2>;
   readonly #phases: Variable<Rank.R1>;
 
-  constructor(size: number, options: LayerOptions & { readonly unit?: number } = {}) {
+  constructor(size: number, options: OptionsOf<typeof TIME_ENCODER_OPTIONS> = {}) {
     super(options);
     this.size = wholeNumber("size", size, 1, 2 ** 16);
-    this.#unit = positive("unit", options.unit ?? 1);
+    this.#unit = options.unit ?? 1;
     const falling = Array.from({ length: size }, (_, i) => 2 * 0.05 ** (i / size));
     this.#frequencies = this.weight("frequencies", [1, size], falling);
     this.#phases = this.weight("phases", [size], Math.PI);

@@ -2,17 +2,22 @@ import { Rng, wholeNumber } from "@hopgraph/engine/internal";
 import { HopgraphError } from "@hopgraph/gsl";
 import type { Tensor, Tensor2D, Variable } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
-import { badArgument, mismatch, notNegative } from "../checks.ts";
-import { Layer, type LayerOptions, type Stored } from "../layer.ts";
+import { badArgument, mismatch } from "../checks.ts";
+import { LAYER_OPTIONS, Layer, type LayerOptions, type Stored } from "../layer.ts";
 import { gather } from "../ops/rows.ts";
+import { nonNegativeNumber, type OptionSchema, type OptionsOf } from "../option-schema.ts";
 import type { StoredTensor } from "../state.ts";
 import { integers } from "../tensors/owned.ts";
 import { readRows, withRoom } from "./table-rows.ts";
 
-export interface EmbeddingOptions extends LayerOptions {
+const EMBEDDING_OPTIONS = {
+  ...LAYER_OPTIONS,
   /** Rows start uniform in `-bound … bound`. Default 1 / √dim. */
-  readonly bound?: number;
-}
+  bound: nonNegativeNumber(),
+};
+
+/** What an `Embedding` takes. */
+export interface EmbeddingOptions extends LayerOptions, OptionsOf<typeof EMBEDDING_OPTIONS> {}
 
 /** The distinct rows that some positions name, and each position's place among them. */
 export interface Lookup {
@@ -39,6 +44,8 @@ const MOST_VALUES = 2 ** 32;
  * const h = table.forward(Int32Array.of(7, 7, 9_999_999)); // [3, 16]
  */
 export class Embedding extends Layer {
+  /** @internal */
+  static override readonly optionSchema: OptionSchema = EMBEDDING_OPTIONS;
   readonly dim: number;
   /** @internal Stands in for the table when gradients are taken, which the backward pass then collects here. */
   readonly anchor: Variable;
@@ -53,7 +60,7 @@ export class Embedding extends Layer {
   constructor(rows: number, dim: number, options: EmbeddingOptions = {}) {
     super(options);
     this.dim = wholeNumber("dim", dim, 1, 2 ** 16);
-    this.#bound = notNegative("bound", options.bound ?? 1 / Math.sqrt(dim));
+    this.#bound = options.bound ?? 1 / Math.sqrt(dim);
     this.grow(rows);
     this.anchor = tf.tidy(() => tf.variable(tf.scalar(0)));
   }

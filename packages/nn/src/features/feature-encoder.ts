@@ -2,19 +2,24 @@ import { type AttrSchema, show } from "@hopgraph/gsl";
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
 import { badArgument } from "../checks.ts";
-import { Layer, type LayerOptions } from "../layer.ts";
+import { LAYER_OPTIONS, Layer, type LayerOptions, NORMALISE } from "../layer.ts";
 import { sideBySide } from "../ops/join.ts";
 import type { Matrix } from "../ops/sparse.ts";
+import { integer, type OptionSchema, type OptionsOf } from "../option-schema.ts";
 import type { RowTensors } from "../tensors/row-tensors.ts";
 import { type Column, columnFor } from "./columns.ts";
 import { KeyedEmbedding } from "./keyed-embedding.ts";
 
-export interface EncoderOptions extends LayerOptions {
+const FEATURE_ENCODER_OPTIONS = {
+  ...LAYER_OPTIONS,
   /** The width of an embedding of each vertex's own id. Default: none. */
-  readonly idDim?: number;
+  idDim: integer(0, 2 ** 16),
   /** False feeds numbers and multihots as they are. */
-  readonly normalise?: boolean;
-}
+  normalise: NORMALISE,
+};
+
+/** What a `FeatureEncoder` takes. */
+export interface FeatureEncoderOptions extends LayerOptions, OptionsOf<typeof FEATURE_ENCODER_OPTIONS> {}
 
 /**
  * Turns the attributes of a vertex type or edge type into one row of numbers each. Numbers are standardised; text,
@@ -26,12 +31,14 @@ export interface EncoderOptions extends LayerOptions {
  * const x = encoder.forward(input.vertices); // [numNodes, encoder.size]
  */
 export class FeatureEncoder extends Layer {
+  /** @internal */
+  static override readonly optionSchema: OptionSchema = FEATURE_ENCODER_OPTIONS;
   /** The width of its output. */
   readonly size: number;
   readonly #columns: ReadonlyMap<string, Column>;
   readonly #ids?: KeyedEmbedding;
 
-  constructor(attrs: Readonly<Record<string, AttrSchema>>, options: EncoderOptions = {}) {
+  constructor(attrs: Readonly<Record<string, AttrSchema>>, options: FeatureEncoderOptions = {}) {
     super(options);
     const { idDim = 0, normalise = true } = options;
     const isAlone = Object.keys(attrs).length === 1 && idDim === 0;

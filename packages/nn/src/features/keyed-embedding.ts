@@ -36,7 +36,8 @@ export class KeyedEmbedding extends Layer {
   constructor(dim: number, options: KeyedOptions = {}) {
     super(options);
     this.#options = options;
-    this.table = this.child("rows", new Embedding(options.buckets ?? 0, dim, { ...options, seed: this.nextSeed() }));
+    const { buckets = 0, bound } = options;
+    this.table = this.child("rows", new Embedding(buckets, dim, { bound, seed: this.nextSeed() }));
   }
 
   forward(keys: Keys): Tensor2D {

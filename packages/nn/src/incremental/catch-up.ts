@@ -1,10 +1,10 @@
 import { resolve } from "node:path";
 import type { Graph } from "@hopgraph/engine";
 import { Rng } from "@hopgraph/engine/internal";
-import { notNegative } from "../checks.ts";
+import { nonNegativeNumber, type OptionsOf, pickOptions } from "../option-schema.ts";
 import { holdsModel, removeModel, type SavedModel } from "../saving/model-folder.ts";
 import type { Checkpoint } from "../train/checkpoint.ts";
-import { type Course, FIT_KEYS, type FitOptions, type FitResult, given } from "../train/course.ts";
+import { type Course, FIT_OPTIONS, type FitOptions, type FitResult } from "../train/course.ts";
 import { refuseRanks } from "../train/distributed/options.ts";
 import { earlierRun, unfinished } from "../train/fit.ts";
 import type { Habits, Saved, Span } from "./experience.ts";
@@ -13,15 +13,23 @@ import { adopt, checkHistory, olderGraph, type Pupil } from "./pupil.ts";
 const REPLAY = 1;
 const EPOCHS = 2;
 
+export const CATCH_UP_OPTIONS = {
+  ...FIT_OPTIONS,
+  /** When catching up: how many old seeds an epoch draws for each that changed, so that they are not forgotten. Default 1. */
+  replay: nonNegativeNumber([
+    "Training",
+    "<ratio>",
+    "when --resume catches up: old seeds for each new one (default: 1)",
+  ]),
+};
+
 /**
  * How a model catches up. The optimiser, its settings and `monitor` default to those of the model's last run.
  *
  * @example
  * await model.catchUp({ replay: 2, checkpoint: "runs/shop" });
  */
-export interface CatchUpOptions extends Omit<FitOptions, "distributed"> {
-  /** For each seed that changed, how many old ones an epoch also draws, lest they be forgotten. Default 1. */
-  readonly replay?: number;
+export interface CatchUpOptions extends OptionsOf<Omit<typeof CATCH_UP_OPTIONS, "distributed">> {
   /** Default 2. */
   readonly epochs?: number;
 }
@@ -77,7 +85,6 @@ export async function catchUp(
   const { experience } = pupil;
   const { checkpoint, resume, signal } = options;
   refuseRanks(options as FitOptions, "Catching up");
-  if (options.replay !== undefined) notNegative("replay", options.replay);
   signal?.throwIfAborted();
   experience.checkIdle();
   const saved: Saved | undefined = await earlierRun(options);
@@ -118,7 +125,7 @@ export async function catchUp(
     {
       ...schedule,
       ...(!isSameRule && { learningRate: undefined }),
-      ...given(options as FitOptions, FIT_KEYS),
+      ...pickOptions(FIT_OPTIONS, options),
     },
     {
       earlier: stopped as SavedModel<Checkpoint> | undefined,

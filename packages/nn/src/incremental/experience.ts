@@ -1,11 +1,12 @@
 import { badArgument } from "../checks.ts";
 import type { ClassWeights } from "../classes.ts";
 import type { Layer } from "../layer.ts";
+import { pickOptions, without } from "../option-schema.ts";
 import { type SavedModel, saveModel } from "../saving/model-folder.ts";
 import { weightsHash } from "../saving/weights-hash.ts";
 import { type State, underPrefix, withPrefix } from "../state.ts";
 import { type Checkpoint, startCursor } from "../train/checkpoint.ts";
-import { type Course, type FitOptions, type FitResult, given, type Schedule } from "../train/course.ts";
+import { type Course, type FitOptions, type FitResult, SCHEDULE_OPTIONS, type Schedule } from "../train/course.ts";
 import { runCourse, type Ties } from "../train/fit.ts";
 import type { Annex } from "../train/run.ts";
 
@@ -40,10 +41,10 @@ export interface Span {
 /** A saved model or a checkpoint. One without `learned` is of a graph that had no updates. */
 export type Saved = SavedModel<Partial<Checkpoint> & { readonly learned?: Learned; readonly catchUp?: Span }>;
 
-const LASTING_KEYS = ["optimizer", "learningRate", "weightDecay", "clipNorm", "monitor"] as const;
+const INHERITED_SCHEDULE = without(SCHEDULE_OPTIONS, "epochs", "patience");
 
 export const learnedIn = ({ description: { learned, training } }: Saved): Learned =>
-  learned ?? { version: 0, schedule: given(training?.schedule ?? {}, LASTING_KEYS) };
+  learned ?? { version: 0, schedule: pickOptions(INHERITED_SCHEDULE, training?.schedule ?? {}) };
 
 /** What a model carries from one run to the next, beside its weights. */
 export class Experience {
@@ -104,7 +105,7 @@ export class Experience {
     this.checkIdle();
     const under = (learned: Learned, schedule: Schedule): Learned => ({
       ...learned,
-      schedule: given(schedule, LASTING_KEYS),
+      schedule: pickOptions(INHERITED_SCHEDULE, schedule),
     });
     this.#isTraining = true;
     try {

@@ -1,12 +1,20 @@
 import { createHash } from "node:crypto";
 import { createReadStream } from "node:fs";
 import type { Graph, GraphTypes, Update } from "@hopgraph/engine";
-import { checkOption, filesOfUpdate } from "@hopgraph/engine/internal";
+import { filesOfUpdate } from "@hopgraph/engine/internal";
 import { isRecord, show } from "@hopgraph/gsl";
-import { badArgument, notNegative } from "../checks.ts";
+import { badArgument } from "../checks.ts";
+import { callback, without } from "../option-schema.ts";
 import { openModel } from "../saving/model-folder.ts";
 import { resumedFolder } from "../train/fit.ts";
-import { type CatchUpOptions, type CatchUpResult, catchUp, type GainFinder, settle } from "./catch-up.ts";
+import {
+  CATCH_UP_OPTIONS,
+  type CatchUpOptions,
+  type CatchUpResult,
+  catchUp,
+  type GainFinder,
+  settle,
+} from "./catch-up.ts";
 import { adopt, checkHistory, olderGraph, type Pupil } from "./pupil.ts";
 import { untilAborted } from "./until-aborted.ts";
 
@@ -34,10 +42,10 @@ export interface StreamOptions<S> extends Omit<CatchUpOptions, "checkpointSecond
   readonly onWindow?: (report: WindowReport<S>) => unknown;
 }
 
-export const STREAM_KEYS = [
-  ...["optimizer", "learningRate", "weightDecay", "clipNorm", "epochs", "replay"],
-  ...["progress", "onEpoch", "onStep", "onWindow", "signal", "checkpoint", "resume"],
-];
+export const STREAM_OPTIONS = {
+  ...without(CATCH_UP_OPTIONS, "distributed", "checkpointSeconds", "patience", "monitor"),
+  onWindow: callback<StreamOptions<unknown>["onWindow"]>(),
+};
 
 export type Updates<G extends GraphTypes = GraphTypes> = Iterable<Update<G>> | AsyncIterable<Update<G>>;
 
@@ -67,9 +75,6 @@ export async function fitStream<S>(
   const { checkpoint, resume: _, onWindow, ...each } = options;
   if (typeof updates !== "object" || !(Symbol.iterator in Object(updates) || Symbol.asyncIterator in Object(updates)))
     throw badArgument(`fitStream() takes a list or an async iterable of updates, got ${show(updates)}.`);
-  checkOption("onWindow", onWindow, "a function", typeof onWindow === "function");
-  checkOption("signal", each.signal, "an AbortSignal", each.signal instanceof AbortSignal);
-  if (each.replay !== undefined) notNegative("replay", each.replay);
   experience.checkIdle();
   const folder = await resumedFolder(options);
   if (folder !== undefined) await adopt(pupil, await openModel(folder));

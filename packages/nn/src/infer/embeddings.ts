@@ -1,10 +1,10 @@
 import type { Graph, Id } from "@hopgraph/engine";
-import { checkKeys } from "@hopgraph/engine/internal";
 import { show } from "@hopgraph/gsl";
 import { badArgument, mismatch } from "../checks.ts";
+import { readOptions } from "../option-schema.ts";
 import type { Vectors } from "../search/vectors.ts";
 import { collect, rowsFor } from "./collect.ts";
-import type { LayerWiseOptions } from "./layer-wise.ts";
+import { LAYER_WISE_OPTIONS, type LayerWiseOptions } from "./layer-wise.ts";
 import { reachedIds, readsPresent } from "./reach.ts";
 import { existing, type Selection, selectedIds } from "./selection.ts";
 import { type InferenceOptions, type VertexModel, vertexOutputs } from "./vertex-outputs.ts";
@@ -80,7 +80,7 @@ export async function refresh(
   earlier: Embeddings,
   options: LayerWiseOptions,
 ): Promise<Embeddings> {
-  checkKeys(options, ["layerMemory", "signal"]);
+  readOptions(LAYER_WISE_OPTIONS, options);
   const { type } = model;
   if (typeOf(earlier) !== type)
     throw mismatch(`These embeddings are of ${show(earlier.origin.type)}, and the model embeds ${show(type)}.`);

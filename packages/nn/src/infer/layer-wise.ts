@@ -7,6 +7,7 @@ import type { Part, View } from "../models/model-input.ts";
 import { applyUpdate, type Update } from "../models/stack.ts";
 import { type ViewTensors, viewTensors } from "../models/view-tensors.ts";
 import type { Matrix } from "../ops/sparse.ts";
+import { checkedLater, type OptionsOf, SIGNAL } from "../option-schema.ts";
 import type { Keys } from "../tensors/keys.ts";
 import { graphAt } from "../tensors/link-tensors.ts";
 import { matrix, valuesOf } from "../tensors/owned.ts";
@@ -22,11 +23,14 @@ export interface Outputs {
   readonly values: Float32Array;
 }
 
-export interface LayerWiseOptions {
+export const LAYER_WISE_OPTIONS = {
   /** How much of the layers' outputs, in bytes or as `"2GB"`, to keep in memory; more goes to temporary files. Default 1 GiB. */
-  readonly layerMemory?: number | string;
-  readonly signal?: AbortSignal;
-}
+  layerMemory: checkedLater<number | string>(),
+  signal: SIGNAL,
+};
+
+/** How a model is run layer by layer. */
+export interface LayerWiseOptions extends OptionsOf<typeof LAYER_WISE_OPTIONS> {}
 
 /** Why the steps under a seed cannot be replaced by whole neighbourhoods, if they cannot. */
 export function notExact({ steps }: Plan, mustBeUnbiased = false): string | undefined {

@@ -1,12 +1,7 @@
-import type { Batch, DatasetOptions, Graph, Id, Labels, Vertices } from "@hopgraph/engine";
+import type { Batch, DatasetOptions, Graph, Id, Vertices } from "@hopgraph/engine";
 import { type Plan, Query } from "@hopgraph/gsl";
-import type { Scalar, Tensor2D } from "@tensorflow/tfjs-core";
-import { tf } from "../backend/tf.ts";
-import { type ClassOptions, multiLabelCrossEntropy, softmaxCrossEntropy } from "../losses/cross-entropy.ts";
 import { stepRead, timeRange } from "../models/model-input.ts";
-import { SparseMatrix } from "../ops/sparse.ts";
 import { graphAt } from "../tensors/link-tensors.ts";
-import { labelTensor } from "../tensors/row-tensors.ts";
 import type { GraphTensors } from "../tensors/to-tensors.ts";
 
 /** One batch of a query on vertices. It is valid until the next is asked for. */
@@ -47,12 +42,3 @@ export async function* nodeBatches(
 }
 
 export const idList = ({ ids }: Vertices): Id[] => [...ids] as Id[];
-
-export function labelLoss(scores: Tensor2D, seeds: Vertices, options?: ClassOptions): Scalar {
-  return tf.tidy(() => {
-    const labels = labelTensor(seeds.label as Labels, seeds.length, scores.shape[1]);
-    return labels instanceof SparseMatrix
-      ? multiLabelCrossEntropy(scores, labels, options)
-      : softmaxCrossEntropy(scores, labels, options);
-  });
-}

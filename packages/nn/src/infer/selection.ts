@@ -1,17 +1,17 @@
-import type { Graph, Id, Vertices } from "@hopgraph/engine";
+import type { Graph, Id, Labels, Vertices } from "@hopgraph/engine";
 import { type Plan, Query, show } from "@hopgraph/gsl";
 import { badArgument } from "../checks.ts";
 
 /** Some vertices of a query's source type: the name of a split, or their ids. */
 export type Selection = string | ArrayLike<Id>;
 
-/** The ids of a selection, of a query's own seeds, or of the whole type. */
-async function readIds(
+/** Reads a selection, a query's own seeds, or the whole type, in order. Rows for which `read` gives nothing are left out. */
+export async function readVertices<Row>(
   g: Graph,
   type: string,
   selection: Selection | Query | undefined,
-  keep: (batch: Vertices, row: number) => boolean,
-): Promise<Id[]> {
+  read: (id: Id, batch: Vertices, row: number) => Row | undefined,
+): Promise<Row[]> {
   if (selection !== undefined && typeof selection !== "string" && typeof selection !== "object")
     throw badArgument(`Expected the name of a split or a list of ids, got ${show(selection)}.`);
   const chosen = typeof selection === "string" ? { split: selection } : { ids: selection as ArrayLike<Id> };
@@ -25,16 +25,19 @@ async function readIds(
     alias: "v",
     select: [],
   };
-  const found: Id[] = [];
+  const found: Row[] = [];
   for await (using batch of g.dataset(new Query({ steps: [step] } as unknown as Plan, g.schema), { workers: 0 })) {
     const vertices = batch.get("v") as Vertices;
-    for (const [row, id] of vertices.ids.entries()) if (keep(vertices, row)) found.push(id as Id);
+    for (const [row, id] of vertices.ids.entries()) {
+      const value = read(id as Id, vertices, row);
+      if (value !== undefined) found.push(value);
+    }
   }
   return found;
 }
 
 export function selectedIds(g: Graph, type: string, selection?: Selection | Query): Promise<Id[]> {
-  return readIds(g, type, selection, () => true);
+  return readVertices(g, type, selection, (id) => id);
 }
 
 /** Those of some ids that the graph has. */
@@ -43,9 +46,10 @@ export async function existing(g: Graph, type: string, ids: readonly Id[]): Prom
   return ids.filter((_, i) => has[i]);
 }
 
+export const hasLabel = (label: Labels | undefined, row: number): boolean =>
+  label?.offsets ? label.offsets[row] < label.offsets[row + 1] : (label?.codes[row] ?? -1) >= 0;
+
 /** Those that have a label. */
 export function labelledIds(g: Graph, type: string, selection?: Selection | Query): Promise<Id[]> {
-  return readIds(g, type, selection, ({ label }, row) =>
-    label?.offsets ? label.offsets[row] < label.offsets[row + 1] : (label?.codes[row] ?? -1) >= 0,
-  );
+  return readVertices(g, type, selection, (id, { label }, row) => (hasLabel(label, row) ? id : undefined));
 }

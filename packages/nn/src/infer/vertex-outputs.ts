@@ -1,16 +1,24 @@
 import type { Graph, Id, Query } from "@hopgraph/engine";
-import { checkKeys } from "@hopgraph/engine/internal";
 import { timeOf } from "@hopgraph/gsl";
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { badArgument, mismatch } from "../checks.ts";
 import { stepRead } from "../models/model-input.ts";
+import { boolean, checkedLater, type OptionsOf, readOptions } from "../option-schema.ts";
 import { valuesOf } from "../tensors/owned.ts";
 import type { GraphTensors } from "../tensors/to-tensors.ts";
 import { collect, rowsFor } from "./collect.ts";
-import { type LayerWiseOptions, layerWise, notExact, type Outputs } from "./layer-wise.ts";
+import { LAYER_WISE_OPTIONS, layerWise, notExact, type Outputs } from "./layer-wise.ts";
 import type { Target } from "./needed-vertices.ts";
 import { idList, nodeBatches, now } from "./node-batches.ts";
 import { type Selection, selectedIds } from "./selection.ts";
+
+export const INFERENCE_OPTIONS = {
+  ...LAYER_WISE_OPTIONS,
+  /** Runs layer by layer with every neighbour, in place of sampling. */
+  exact: boolean(),
+  /** For a temporal query: the moment of each id, or one for all. Default: their own times, or else the present. */
+  times: checkedLater<ArrayLike<number | Date | string> | number | Date | string>(),
+};
 
 /**
  * How a model is run for predictions or embeddings.
@@ -18,12 +26,7 @@ import { type Selection, selectedIds } from "./selection.ts";
  * @example
  * await model.predict("test", { exact: true, layerMemory: "2GB" });
  */
-export interface InferenceOptions extends LayerWiseOptions {
-  /** Runs layer by layer with every neighbour, in place of sampling. */
-  readonly exact?: boolean;
-  /** For a temporal query: the moment of each id, or one for all. Default: their own times, or else the present. */
-  readonly times?: ArrayLike<number | Date | string> | number | Date | string;
-}
+export interface InferenceOptions extends OptionsOf<typeof INFERENCE_OPTIONS> {}
 
 /** How a model turns vertices into rows of numbers. */
 export interface VertexModel {
@@ -53,7 +56,7 @@ export async function* vertexOutputs(
   selection: Selection | undefined,
   options: InferenceOptions,
 ): AsyncGenerator<Outputs> {
-  checkKeys(options, ["exact", "times", "layerMemory", "signal"]);
+  readOptions(INFERENCE_OPTIONS, options);
   const { query, target, seed, readsTime } = model;
   const [source] = query.plan.steps as [Extract<Query["plan"]["steps"][0], { kind: "V" }>];
   const { signal, times: given } = options;

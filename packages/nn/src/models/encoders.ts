@@ -1,20 +1,23 @@
-import { among } from "../checks.ts";
 import { FeatureEncoder } from "../features/feature-encoder.ts";
-import { Layer, type LayerOptions } from "../layer.ts";
+import { LAYER_OPTIONS, Layer, NORMALISE } from "../layer.ts";
+import { choice, type OptionsOf } from "../option-schema.ts";
 import type { Attrs, Link, ModelInput, Part } from "./model-input.ts";
 
-const ID_CHOICES = ["auto", "all", "none", "featureless"] as const;
 export const LEAST_DEGREE = 5;
 
-export interface EncodersOptions extends LayerOptions {
+export const INPUT_OPTIONS = {
+  ...LAYER_OPTIONS,
   /**
    * Which vertex types also embed their ids: `all`, `none`, or those without attributes, `featureless`. The default,
    * `auto`, leaves out those with under five edges a vertex, whose ids would only memorise labels, unless no type has attributes.
    */
-  readonly embedIds?: (typeof ID_CHOICES)[number];
+  embedIds: choice(
+    ["auto", "all", "none", "featureless"],
+    ["Model", "<which>", "the vertex types that embed their ids"],
+  ),
   /** False feeds numbers and multihots as they are, as weights from PyG usually expect. */
-  readonly normalise?: boolean;
-}
+  normalise: NORMALISE,
+};
 
 const isEmpty = (attrs: Attrs): boolean => Object.keys(attrs).length === 0;
 
@@ -22,10 +25,9 @@ const isEmpty = (attrs: Attrs): boolean => Object.keys(attrs).length === 0;
 export class Encoders extends Layer {
   readonly #encoders = new Map<Part | Link, FeatureEncoder>();
 
-  constructor({ views }: ModelInput, idDim: number, options: EncodersOptions & { readonly readsEdges: boolean }) {
+  constructor({ views }: ModelInput, idDim: number, readsEdges: boolean, options: OptionsOf<typeof INPUT_OPTIONS>) {
     super(options);
-    const { embedIds: ids = "auto", normalise, readsEdges } = options;
-    among('choice of "embedIds",', ids, ID_CHOICES);
+    const { embedIds: ids = "auto", normalise } = options;
     const isBare = views.every(({ parts }) => parts.every(({ attrs }) => isEmpty(attrs)));
     const embeds = ({ attrs, meanDegree }: Part): boolean =>
       ({

@@ -2,8 +2,18 @@ import type { Query } from "@hopgraph/engine";
 import { wholeNumber } from "@hopgraph/engine/internal";
 import { badArgument } from "../checks.ts";
 import { GatConv } from "../conv/gat-conv.ts";
-import { Gnn, type GnnOptions } from "./gnn.ts";
+import { HEADS } from "../layer.ts";
+import { integer, type OptionSchema, type OptionsOf } from "../option-schema.ts";
+import { GNN_OPTIONS, Gnn } from "./gnn.ts";
 import type { ModelInput } from "./model-input.ts";
+
+export const GAT_OPTIONS = {
+  ...GNN_OPTIONS,
+  /** Of attention. Default: for GAT 8, or as many as divide `hidden`; for TGAT and TGN 2. */
+  heads: HEADS,
+  /** The heads that GAT's last layer averages. Default 1. */
+  outputHeads: integer(1, 1024),
+};
 
 export const headsFor = (hidden: number): number => [8, 4, 2].find((count) => hidden % count === 0) ?? 1;
 
@@ -15,11 +25,10 @@ export const headsFor = (hidden: number): number => [8, 4, 2].find((count) => hi
  * const scores = new Gat(query, 7, { heads: 4 }).forward(toTensors(batch.egoGraph("u")));
  */
 export class Gat extends Gnn {
-  constructor(
-    query: Query | ModelInput,
-    outputSize: number,
-    options: GnnOptions & { readonly heads?: number; readonly outputHeads?: number } = {},
-  ) {
+  /** @internal */
+  static override readonly optionSchema: OptionSchema = GAT_OPTIONS;
+
+  constructor(query: Query | ModelInput, outputSize: number, options: OptionsOf<typeof GAT_OPTIONS> = {}) {
     const { hidden = 64, dropout = 0.5, heads = headsFor(hidden), outputHeads = 1 } = options;
     if (hidden % wholeNumber("heads", heads, 1) !== 0)
       throw badArgument(`"hidden" must be a multiple of "heads", got ${hidden} and ${heads}.`);

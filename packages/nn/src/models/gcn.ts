@@ -1,7 +1,8 @@
 import type { Query } from "@hopgraph/engine";
 import { GcnConv } from "../conv/gcn-conv.ts";
 import { SageConv } from "../conv/sage-conv.ts";
-import { Gnn, type GnnOptions } from "./gnn.ts";
+import type { OptionSchema } from "../option-schema.ts";
+import { GNN_OPTIONS, Gnn, type GnnOptions } from "./gnn.ts";
 import type { ModelInput } from "./model-input.ts";
 
 /**
@@ -12,6 +13,9 @@ import type { ModelInput } from "./model-input.ts";
  * const scores = new Gcn(query, 7).forward(toTensors(batch.subGraph("around")));
  */
 export class Gcn extends Gnn {
+  /** @internal */
+  static override readonly optionSchema: OptionSchema = GNN_OPTIONS;
+
   constructor(query: Query | ModelInput, outputSize: number, options: GnnOptions = {}) {
     super(query, outputSize, options, {
       conv: ({ inputSize, outputSize: size, isOneSet, seed }) =>

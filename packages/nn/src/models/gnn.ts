@@ -1,18 +1,33 @@
 import type { Query, Schema } from "@hopgraph/engine";
-import { wholeNumber } from "@hopgraph/engine/internal";
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
-import { among, rate } from "../checks.ts";
-import { Layer } from "../layer.ts";
+import { DROPOUT, HIDDEN, Layer, type LayerOptions } from "../layer.ts";
 import { rectify } from "../ops/dropout.ts";
 import { sideBySide } from "../ops/join.ts";
 import { firstRows, type Matrix, toDense } from "../ops/sparse.ts";
+import { boolean, choice, integer, type OptionSchema, type OptionsOf, rate } from "../option-schema.ts";
 import type { GraphTensors } from "../tensors/to-tensors.ts";
-import { Encoders, type EncodersOptions } from "./encoders.ts";
+import { Encoders, INPUT_OPTIONS } from "./encoders.ts";
 import { type Link, type ModelInput, modelInput, type Part } from "./model-input.ts";
 import { applyUpdate, type Design, type Rows, Stack, type Update } from "./stack.ts";
 import { type ViewTensors, viewTensors } from "./view-tensors.ts";
 import { hasPlainRows, withMeans } from "./worker-means.ts";
+
+export const GNN_OPTIONS = {
+  ...INPUT_OPTIONS,
+  /** The width of the hidden layers, and of embeddings. Default 64, or 128 for walks. */
+  hidden: HIDDEN,
+  /** Default: the query's number of hops. */
+  layers: integer(1, 256, ["Model", "<n>", "on a SubGraph (default: one for each hop)"]),
+  /** The share of each layer's inputs that is dropped while training. Default 0.5. */
+  dropout: DROPOUT,
+  /** The same for the first layer alone. Default: `dropout`, but 0 for features under 16 wide. */
+  inputDropout: rate(["Model", "<rate>", "the same for the first layer alone"]),
+  /** Between layers. Default `relu`. */
+  activation: choice(["relu", "elu"]),
+  /** Whether the hops of an EgoGraph that cross an edge type the same way share a layer's weights. Default true. */
+  shared: boolean(),
+};
 
 /**
  * What all networks take.
@@ -20,20 +35,7 @@ import { hasPlainRows, withMeans } from "./worker-means.ts";
  * @example
  * new GraphSage(query, 7, { hidden: 128, dropout: 0.2 });
  */
-export interface GnnOptions extends EncodersOptions {
-  /** The width of the hidden layers, and of id embeddings. Default 64. */
-  readonly hidden?: number;
-  /** Default: the query's number of hops. */
-  readonly layers?: number;
-  /** The share of each layer's inputs that is dropped while training. Default 0.5. */
-  readonly dropout?: number;
-  /** The same for the first layer alone. Default: `dropout`, but 0 for features under 16 wide. */
-  readonly inputDropout?: number;
-  /** Between layers. Default `relu`. */
-  readonly activation?: "relu" | "elu";
-  /** Whether the hops of an EgoGraph that cross an edge type the same way share a layer's weights. Default true. */
-  readonly shared?: boolean;
-}
+export interface GnnOptions extends LayerOptions, OptionsOf<typeof GNN_OPTIONS> {}
 
 /** Fewer features than this have no redundancy, so dropping one would only lose it. */
 const LEAST_DROPPED = 16;
@@ -54,6 +56,8 @@ export type Extra = (part: Part, tensors: ViewTensors) => Tensor2D;
  */
 export class Gnn extends Layer {
   /** @internal */
+  static override readonly optionSchema: OptionSchema = GNN_OPTIONS;
+  /** @internal */
   readonly input: ModelInput;
   /** @internal For each view and layer. */
   readonly updates: readonly (readonly (readonly Update[])[])[];
@@ -67,15 +71,12 @@ export class Gnn extends Layer {
     super(options);
     this.input = "views" in (query ?? {}) ? (query as ModelInput) : modelInput(query as Query);
     this.#design = design;
-    this.#dropout = rate("dropout", options.dropout ?? 0.5);
-    this.#inputDropout = options.inputDropout === undefined ? undefined : rate("inputDropout", options.inputDropout);
-    this.#activation = among("activation", options.activation ?? "relu", ["relu", "elu"]);
-    const hidden = wholeNumber("hidden", options.hidden ?? 64, 1, 2 ** 16);
-    const readsEdges = design.readsEdges ?? true;
-    this.#encoders = this.child(
-      "features",
-      new Encoders(this.input, hidden, { ...options, readsEdges, seed: this.nextSeed() }),
-    );
+    this.#dropout = options.dropout ?? 0.5;
+    this.#inputDropout = options.inputDropout;
+    this.#activation = options.activation ?? "relu";
+    const hidden = options.hidden ?? 64;
+    const encoders = new Encoders(this.input, hidden, design.readsEdges ?? true, { ...options, seed: this.nextSeed() });
+    this.#encoders = this.child("features", encoders);
     const sizes = { ...options, hidden, outputSize, seed: this.nextSeed() };
     this.updates = this.child("layers", new Stack(this.input, this.#encoders, design, sizes)).updates;
   }

@@ -1,7 +1,14 @@
 import type { Query } from "@hopgraph/engine";
-import { type Aggregator, SageConv } from "../conv/sage-conv.ts";
-import { Gnn, type GnnOptions } from "./gnn.ts";
+import { AGGREGATOR, SageConv } from "../conv/sage-conv.ts";
+import type { OptionSchema, OptionsOf } from "../option-schema.ts";
+import { GNN_OPTIONS, Gnn } from "./gnn.ts";
 import type { ModelInput } from "./model-input.ts";
+
+export const SAGE_OPTIONS = {
+  ...GNN_OPTIONS,
+  /** Of GraphSAGE and SEAL. Default `mean`. */
+  aggregator: AGGREGATOR,
+};
 
 /**
  * GraphSAGE (Hamilton, Ying and Leskovec, 2017).
@@ -10,11 +17,10 @@ import type { ModelInput } from "./model-input.ts";
  * const scores = new GraphSage(query, 7, { hidden: 128 }).forward(toTensors(batch.subGraph("around"))); // [seeds, 7]
  */
 export class GraphSage extends Gnn {
-  constructor(
-    query: Query | ModelInput,
-    outputSize: number,
-    options: GnnOptions & { readonly aggregator?: Aggregator } = {},
-  ) {
+  /** @internal */
+  static override readonly optionSchema: OptionSchema = SAGE_OPTIONS;
+
+  constructor(query: Query | ModelInput, outputSize: number, options: OptionsOf<typeof SAGE_OPTIONS> = {}) {
     const { aggregator = "mean" } = options;
     super(query, outputSize, options, {
       conv: (site) => new SageConv(site.inputSize, site.outputSize, { ...site, aggregator }),

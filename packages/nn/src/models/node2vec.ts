@@ -1,27 +1,34 @@
 import type { Batch, Query, Vertices } from "@hopgraph/engine";
-import { Rng, wholeNumber } from "@hopgraph/engine/internal";
+import { Rng } from "@hopgraph/engine/internal";
 import { type Schema, show, type WalkStep } from "@hopgraph/gsl";
 import type { Scalar, Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
 import { mismatch } from "../checks.ts";
 import type { Lookup } from "../features/embedding.ts";
 import { KeyedEmbedding } from "../features/keyed-embedding.ts";
-import { Layer, type LayerOptions } from "../layer.ts";
+import { HIDDEN, LAYER_OPTIONS, Layer, type LayerOptions } from "../layer.ts";
 import { sigmoidCrossEntropy } from "../losses/link-losses.ts";
 import { stacked } from "../ops/join.ts";
 import { pairDots } from "../ops/pairs.ts";
+import { integer, type OptionSchema, type OptionsOf } from "../option-schema.ts";
 import { Keys, vertexSpace } from "../tensors/keys.ts";
 import { integers } from "../tensors/owned.ts";
 import { idKeys, type RowTensors } from "../tensors/row-tensors.ts";
 
-export interface Node2vecOptions extends LayerOptions {
+export const NEGATIVES = integer(1, 2 ** 16, ["Sampling", "<n>", "for each edge, or each vertex of a walk"]);
+
+export const NODE2VEC_OPTIONS = {
+  ...LAYER_OPTIONS,
   /** The width of the embeddings. Default 128. */
-  readonly hidden?: number;
+  hidden: HIDDEN,
   /** How far apart in a walk two vertices may be and still be paired. Default 5. */
-  readonly window?: number;
-  /** For each vertex of a walk. Default 5. */
-  readonly negatives?: number;
-}
+  window: integer(1, 1024, ["Sampling", "<n>", "the reach of a vertex's context in a walk (default: 5)"]),
+  /** For each vertex of a walk (default 5), or for each edge where the query draws none. */
+  negatives: NEGATIVES,
+};
+
+/** What a `Node2vec` takes. */
+export interface Node2vecOptions extends LayerOptions, OptionsOf<typeof NODE2VEC_OPTIONS> {}
 
 type Pairs = [centres: Int32Array, others: Int32Array];
 
@@ -73,6 +80,8 @@ function noisePairs(rows: Int32Array, each: number, rng: Rng): Pairs {
  * for await (using batch of g.dataset(query)) adam.minimize(() => model.loss(batch));
  */
 export class Node2vec extends Layer {
+  /** @internal */
+  static override readonly optionSchema: OptionSchema = NODE2VEC_OPTIONS;
   /** The width of the embeddings. */
   readonly size: number;
   readonly #alias: string;
@@ -85,11 +94,11 @@ export class Node2vec extends Layer {
     super(options);
     const { alias, routes, length } = walkOf(query);
     if (length < 2) throw mismatch("A walk needs a length of 2 or more for its vertices to have a context.");
-    this.size = wholeNumber("hidden", options.hidden ?? 128, 1, 2 ** 16);
+    this.size = options.hidden ?? 128;
     this.#alias = alias;
     this.#seedAlias = query.plan.steps[0].alias;
-    this.#window = wholeNumber("window", options.window ?? 5, 1, 1024);
-    this.#negatives = wholeNumber("negatives", options.negatives ?? 5, 1, 1024);
+    this.#window = options.window ?? 5;
+    this.#negatives = options.negatives ?? 5;
     const table = (name: string): KeyedEmbedding =>
       this.child(name, new KeyedEmbedding(this.size, { seed: this.nextSeed(), bound: 0.5 / this.size }));
     for (const type of new Set(routes.flatMap(({ from, to }) => [from, to])))

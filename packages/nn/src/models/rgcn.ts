@@ -1,6 +1,7 @@
 import type { Query } from "@hopgraph/engine";
 import { RgcnConv } from "../conv/rgcn-conv.ts";
-import { Gnn, type GnnOptions } from "./gnn.ts";
+import type { OptionSchema } from "../option-schema.ts";
+import { GNN_OPTIONS, Gnn, type GnnOptions } from "./gnn.ts";
 import type { ModelInput } from "./model-input.ts";
 
 /**
@@ -10,6 +11,9 @@ import type { ModelInput } from "./model-input.ts";
  * const scores = new Rgcn(g.V("movie").subgraph(["director", "actor"], [20, 20]).alias("s").values(), 3).forward(input);
  */
 export class Rgcn extends Gnn {
+  /** @internal */
+  static override readonly optionSchema: OptionSchema = GNN_OPTIONS;
+
   constructor(query: Query | ModelInput, outputSize: number, options: GnnOptions = {}) {
     super(query, outputSize, options, {
       conv: (site) => new RgcnConv(site.inputSize, site.outputSize, site.relations, site),

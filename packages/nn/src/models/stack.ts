@@ -1,4 +1,3 @@
-import { wholeNumber } from "@hopgraph/engine/internal";
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
 import { mismatch } from "../checks.ts";
@@ -6,11 +5,12 @@ import type { Conv, InputSize } from "../conv/conv.ts";
 import { Linear } from "../conv/linear.ts";
 import { Layer } from "../layer.ts";
 import { firstRows, type Matrix } from "../ops/sparse.ts";
+import { passOn } from "../option-schema.ts";
 import type { Encoders } from "./encoders.ts";
 import type { Link, ModelInput, Part, View } from "./model-input.ts";
 import { checkHops, type ViewTensors } from "./view-tensors.ts";
 
-/** Where in a model a layer goes. */
+/** Where in a model a layer goes. Any of our layers takes it as its options. */
 export interface ConvSite {
   readonly inputSize: InputSize;
   readonly outputSize: number;
@@ -83,7 +83,7 @@ export class Stack extends Layer {
 
     let wanted = givesAll ? view.parts : view.seeds.map(partOf);
     const stack: Update[][] = [];
-    for (let layer = wholeNumber("layers", layers, 1, 256) - 1; layer >= 0; layer--) {
+    for (let layer = layers - 1; layer >= 0; layer--) {
       const isLast = layer === layers - 1;
       const size = isLast ? outputSize : hidden;
       const widthOf = (part: Part): number => (layer > 0 ? hidden : this.encoders.ofPart(part).size + extraSize);
@@ -103,7 +103,7 @@ export class Stack extends Layer {
         };
         return this.#once(
           [layer, link.kind, shared ? `${inputSize},${edgeSize},${size}` : `${v},${link.name}`],
-          (seed) => this.design.conv({ ...site, seed, timeUnit: this.input.timeUnit }),
+          (seed) => this.design.conv(passOn({ ...site, seed, timeUnit: this.input.timeUnit })),
         );
       };
       const updates = wanted.map((part): Update => {

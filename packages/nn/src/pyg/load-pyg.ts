@@ -1,12 +1,15 @@
 import type { Graph, GraphTypes, Query } from "@hopgraph/engine";
-import { checkKeys } from "@hopgraph/engine/internal";
 import { mismatch } from "../checks.ts";
 import type { Class } from "../classes.ts";
+import { AGGREGATOR } from "../conv/sage-conv.ts";
+import { DROPOUT, LAYER_OPTIONS, NORMALISE } from "../layer.ts";
+import { WORKERS } from "../models/choose-model.ts";
+import { GNN_OPTIONS } from "../models/gnn.ts";
+import { type OptionsOf, option, readOptions } from "../option-schema.ts";
 import { reading } from "../saving/model-folder.ts";
 import { readTensors } from "../saving/safetensors.ts";
 import type { State, StoredTensor } from "../state.ts";
 import { NodeClassifier } from "../tasks/node/node-classifier.ts";
-import type { NodeClassifierOptions } from "../tasks/vertex/vertex-options.ts";
 import { type Kind, layersOf, NAMES, transposed } from "./pyg-layers.ts";
 
 /** The kind of the layers in a `state_dict`, and their prefixes in natural order, whatever the module calls them. */
@@ -39,19 +42,25 @@ function theirLayers(state: State, path: string): { kind: Kind; prefixes: string
   );
 }
 
+const LOAD_PYG_OPTIONS = {
+  ...LAYER_OPTIONS,
+  aggregator: AGGREGATOR,
+  activation: GNN_OPTIONS.activation,
+  dropout: DROPOUT,
+  workers: WORKERS,
+  /** True if the model was trained on standardised numbers and rows that sum to 1. Default false. */
+  normalise: NORMALISE,
+  /** The name of each output. Default: the graph's classes if it has as many, and otherwise their numbers. */
+  classes: option<readonly Class[]>("a list", Array.isArray),
+};
+
 /**
  * What PyG's file cannot say of its model.
  *
  * @example
  * await loadPyg("cora.safetensors", g, query, { activation: "elu" });
  */
-export interface LoadPygOptions
-  extends Pick<NodeClassifierOptions, "aggregator" | "activation" | "dropout" | "seed" | "workers"> {
-  /** True if the model was trained on standardised numbers and rows that sum to 1. Default false. */
-  readonly normalise?: boolean;
-  /** The name of each output. Default: the graph's classes if it has as many, and otherwise their numbers. */
-  readonly classes?: readonly Class[];
-}
+export interface LoadPygOptions extends OptionsOf<typeof LOAD_PYG_OPTIONS> {}
 
 /**
  * Loads the weights of PyG's GCN, GraphSAGE or GAT, or of any module that is only such layers, from a safetensors file.
@@ -67,7 +76,7 @@ export async function loadPyg<G extends GraphTypes>(
   query: Query,
   options: LoadPygOptions = {},
 ): Promise<NodeClassifier<G>> {
-  checkKeys(options, ["aggregator", "activation", "dropout", "seed", "workers", "normalise", "classes"]);
+  const { classes: named, normalise = false, ...rest } = readOptions(LOAD_PYG_OPTIONS, options);
   const { state } = await reading(path, readTensors);
   const { kind, prefixes } = theirLayers(state, path);
   const find = (prefix: string, names: readonly string[]): StoredTensor | undefined =>
@@ -80,7 +89,6 @@ export async function loadPyg<G extends GraphTypes>(
     heads: find(first, ["att_src"])?.shape[1],
     outputHeads: find(last, ["att_src"])?.shape[1],
   };
-  const { classes: named, normalise = false, ...rest } = options;
   const [source] = query.plan.steps;
   const own = source.kind === "V" ? g.schema.nodes[source.type].label : undefined;
   const classes =

@@ -1,13 +1,7 @@
-import type { Picture } from "@hopgraph/engine";
-import { type CardTable, htmlText, tableHtml } from "@hopgraph/gsl";
+import { htmlText, tableHtml } from "@hopgraph/gsl";
+import type { Block } from "../tasks/report-blocks.ts";
 
 // A report is built from blocks of plain data, and only this file writes markup, so nothing else has to escape.
-
-export type Block =
-  | { readonly kind: "text" | "warning" | "code"; readonly text: string }
-  | { readonly kind: "table"; readonly table: CardTable }
-  | { readonly kind: "picture"; readonly picture: Picture }
-  | { readonly kind: "figures"; readonly figures: readonly (readonly [name: string, value: string])[] };
 
 export interface Section {
   readonly heading: string;

@@ -2,7 +2,7 @@ import { type Batch, plotSample } from "@hopgraph/engine";
 import { egoPath } from "@hopgraph/engine/internal";
 import { type Plan, Query, yieldOf } from "@hopgraph/gsl";
 import { bothWays } from "../tasks/default-queries.ts";
-import type { Block } from "./page.ts";
+import type { Block } from "../tasks/report-blocks.ts";
 import type { Subject } from "./subject.ts";
 
 const SEEDS = 4;
@@ -29,7 +29,7 @@ export function edgesIn({ steps }: Plan): string[] {
 /** What the model reads around a few random seeds; or, if it reads no neighbourhood, a piece of the graph. */
 export async function sampleBlocks({ model, signal }: Subject): Promise<Block[]> {
   const g = model.graph.pin();
-  const own = model.runner.written.plan;
+  const own = model.query.plan;
   const isOwn = neighbourhoodIn(own) !== undefined;
   const [edge] = edgesIn(own);
   const plan = isOwn ? own : g.E(edge).subgraph(bothWays(edge), [5, 2]).alias("around").values().plan;

@@ -1,10 +1,7 @@
 import { counted, withCommas } from "@hopgraph/gsl";
 import { parameterCount } from "../layer-card.ts";
-import type { Block } from "./page.ts";
+import { type Block, fixed } from "../tasks/report-blocks.ts";
 import type { Subject } from "./subject.ts";
-
-export const fixed = (score: number | undefined): string =>
-  score !== undefined && Number.isFinite(score) ? score.toFixed(4) : "–";
 
 /** What a reader should know before trusting the scores. */
 function warnings({ history, best, test, caughtUp }: Subject): string[] {
@@ -28,8 +25,8 @@ export function scoreBlocks(subject: Subject): Block[] {
     scores ? [{ part, scores }] : [],
   );
   const names = [...new Set(parts.flatMap(({ scores }) => Object.keys(scores)))];
-  // With one label a vertex, micro-F1 is the accuracy again.
-  const isRepeat = (name: string): boolean => name === "microF1" && "isMulti" in model && !model.isMulti;
+  // With one label an example, micro-F1 is the accuracy again. Only several labels give ranked scores.
+  const isRepeat = (name: string): boolean => name === "microF1" && !names.includes("rankedMicroF1");
   const headline = parts.slice(0, 1).flatMap(({ part, scores }) =>
     Object.keys(scores)
       .filter((name) => name !== "count" && name !== "loss" && !isRepeat(name))

@@ -4,12 +4,9 @@ import { counted } from "@hopgraph/gsl";
 import { weightTable } from "../layer-card.ts";
 import { plotTraining } from "../pictures/plot-training.ts";
 import { openModel } from "../saving/model-folder.ts";
-import { classBlocks } from "../tasks/heads/class-report.ts";
-import { linkScoreBlocks } from "../tasks/link/link-report.ts";
+import type { Block } from "../tasks/report-blocks.ts";
 import type { Checkpoint } from "../train/checkpoint.ts";
 import { backendName } from "../use-backend.ts";
-import { mapBlocks } from "./maps.ts";
-import type { Block } from "./page.ts";
 import { edgesIn, sampleBlocks } from "./sample.ts";
 import { scoreBlocks } from "./scores.ts";
 import type { Subject } from "./subject.ts";
@@ -19,27 +16,25 @@ type Part = (subject: Subject) => Block[] | Promise<Block[]>;
 const MOST_EDGE_TYPES = 4;
 const MOST_DEGREES = 20_000;
 
-const testBlocks: Part = ({ model, test, testSet: { vertices, edges }, signal }) => {
-  if (!test) return [];
-  if ("edge" in model) return edges ? linkScoreBlocks(model, edges, signal) : [];
-  return vertices === undefined ? [] : classBlocks(model, vertices, signal);
-};
+const testBlocks: Part = ({ task, model, test, testSet, signal }) =>
+  test && testSet !== undefined ? task.testBlocks(model, testSet, signal) : [];
 
 const curveBlocks: Part = async (subject) =>
   subject.history.length > 0 ? [{ kind: "picture", picture: await plotTraining(subject) }] : [];
 
-const queryBlocks: Part = async ({ model: { runner } }) => [
-  { kind: "code", text: String(runner.written) },
-  { kind: "picture", picture: await plotPlan(runner.written) },
+const queryBlocks: Part = async ({ model: { query } }) => [
+  { kind: "code", text: String(query) },
+  { kind: "picture", picture: await plotPlan(query) },
 ];
 
 const schemaBlocks: Part = ({ model }) => schemaTables(model.graph.schema).map((table) => ({ kind: "table", table }));
 
 const degreeBlocks: Part = async ({ model, signal }) => {
   const { edges } = model.graph.schema;
-  const read = edgesIn(model.runner.written.plan);
+  const read = edgesIn(model.query.plan);
   const blocks: Block[] = [];
-  const isPredicted = (edge: string): number => Number("edge" in model && model.edge === edge);
+  const [source] = model.query.plan.steps;
+  const isPredicted = (edge: string): number => Number(source.kind === "E" && source.route.edge === edge);
   read.sort((a, b) => isPredicted(b) - isPredicted(a) || edges[b].count - edges[a].count);
   for (const edge of read.slice(0, MOST_EDGE_TYPES)) {
     signal?.throwIfAborted();
@@ -84,7 +79,7 @@ export const SECTIONS: Readonly<Record<string, readonly Part[]>> = {
   Scores: [scoreBlocks],
   "Test set": [testBlocks],
   Training: [curveBlocks],
-  Embeddings: [mapBlocks],
+  Embeddings: [({ task, model, testSet, signal }) => task.embeddingBlocks(model, testSet, signal)],
   Query: [queryBlocks, sampleBlocks],
   Graph: [schemaBlocks, degreeBlocks],
   Model: [optionBlocks],

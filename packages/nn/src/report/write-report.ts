@@ -2,14 +2,15 @@ import { randomUUID } from "node:crypto";
 import { existsSync } from "node:fs";
 import { readFile, rename, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { messageOf, shortened } from "@hopgraph/gsl";
+import { messageOf } from "@hopgraph/gsl";
 import { openModel } from "../saving/model-folder.ts";
-import { type Block, pageHtml, type Section, SIGNATURE } from "./page.ts";
+import type { Block } from "../tasks/report-blocks.ts";
+import { pageHtml, type Section, SIGNATURE } from "./page.ts";
 import { SECTIONS } from "./sections.ts";
 import type { Subject } from "./subject.ts";
 
 async function reportHtml(subject: Subject, note: (text: string) => void): Promise<string> {
-  const { model, name, folder, signal } = subject;
+  const { task, model, name, folder, signal } = subject;
   const sections: Section[] = [];
   for (const [heading, parts] of Object.entries(SECTIONS)) {
     const blocks: Block[] = [];
@@ -26,13 +27,9 @@ async function reportHtml(subject: Subject, note: (text: string) => void): Promi
     }
     if (blocks.length > 0) sections.push({ heading, blocks });
   }
-  const task =
-    "edge" in model
-      ? `Predicting ${shortened(model.edge, 60)} edges`
-      : `Classifying ${shortened(model.type, 60)} vertices`;
   const moment = new Date().toISOString().slice(0, 16).replace("T", " ");
   return pageHtml(
-    `${task} with ${name}`,
+    `${task.title(model)} with ${name}`,
     `Saved in ${folder} on ${moment} UTC, for version ${model.version} of the graph.`,
     sections,
   );

@@ -1,30 +1,92 @@
 import type { Graph, Query } from "@hopgraph/engine";
-import { wholeNumber } from "@hopgraph/engine/internal";
 import { type AtVertices, type Fanout, type GraphTypes, type Schema, show, type Traversal } from "@hopgraph/gsl";
 import { mismatch } from "../checks.ts";
+import { LAYER_OPTIONS } from "../layer.ts";
+import { modelNames } from "../models/choose-model.ts";
+import type { ModelTraits } from "../models/model-spec.ts";
+import {
+  atLeast,
+  choice,
+  number,
+  type OptionSchema,
+  type OptionSpec,
+  type OptionsOf,
+  option,
+  parseInteger,
+  positiveNumber,
+  text,
+} from "../option-schema.ts";
 
 // The neighbourhoods that models get when the user writes no query.
 
-export interface SamplingOptions {
+function parseFanouts(list: string): (Fanout | undefined)[] | undefined {
+  const fanouts = list
+    .split(",")
+    .map((part) => (["all", "-1"].includes(part.trim()) ? "all" : parseInteger(part.trim())));
+  return fanouts.includes(undefined) ? undefined : fanouts;
+}
+
+const FANOUT_OPTIONS = {
   /** One for each hop, and so for each layer. */
-  readonly fanouts?: readonly Fanout[];
-  /** Seeds for each step. */
-  readonly batchSize?: number;
+  fanouts: {
+    ...option<readonly Fanout[]>('a list of whole numbers or "all"', (list) => typeof list === "object", [
+      "Sampling",
+      "<list>",
+      'neighbours for each hop, or "all"; one layer a hop',
+    ]),
+    parse: parseFanouts,
+  },
+};
+
+const NEIGHBOURHOOD_OPTIONS = {
   /** Default `subgraph`. An EgoGraph follows one edge type. */
-  readonly form?: "subgraph" | "ego";
+  form: choice(["subgraph", "ego"], ["Sampling", "<form>", "what the model reads (default: subgraph)"]),
+  ...FANOUT_OPTIONS,
+};
+
+const WALK_OPTIONS = {
   /** Of walks. Default 80; `p` and `q` default to 1 for DeepWalk, and to 1 and 0.5 for node2vec. */
-  readonly walkLength?: number;
-  readonly p?: number;
-  readonly q?: number;
-}
+  walkLength: atLeast(2, ["Sampling", "<n>", "(default: 80)"]),
+  p: positiveNumber(["Sampling", "<value>", "node2vec's return parameter"]),
+  q: positiveNumber(["Sampling", "<value>", "node2vec's in-out parameter"]),
+};
 
-export const QUERY_KEYS = ["fanouts", "batchSize", "form", "walkLength", "p", "q"] as const;
+/** The options that shape the default query of some models only, and those that apply to each kind. */
+export const QUERY_SHAPE_OPTIONS = { ...NEIGHBOURHOOD_OPTIONS, ...WALK_OPTIONS };
+export const QUERY_SHAPES: Readonly<Record<ModelTraits["reads"], OptionSchema>> = {
+  neighbourhoods: NEIGHBOURHOOD_OPTIONS,
+  "enclosing subgraphs": FANOUT_OPTIONS,
+  walks: WALK_OPTIONS,
+  ids: {},
+};
 
-/** The builder would refuse these too, but by the names of its steps. */
-export function checkSizes({ batchSize = 1, walkLength = 2 }: SamplingOptions): void {
-  wholeNumber("batchSize", batchSize, 1);
-  wholeNumber("walkLength", walkLength, 2);
-}
+const share = (help: string): OptionSpec<number> =>
+  number("at least 0 and at most 1", (x) => x >= 0 && x <= 1, ["Data", "<share>", help]);
+
+/** What every task takes to choose a query and a split. */
+export const TASK_OPTIONS = {
+  /** The name of the model. Default `sage`. */
+  model: text(["Options", "<name>", `one of ${modelNames().join(", ")} (default: sage)`]),
+  /** Fixes the split and, in `train`, the sampling and the weights. Default 0. */
+  seed: LAYER_OPTIONS.seed,
+  /**
+   * For links, the edge type to predict; by default the largest, among those with splits of their own if any has. For
+   * vertices, the only one to follow; an EgoGraph or walks take the largest that joins the type to itself, or else to another.
+   */
+  edge: text([
+    "Data",
+    "<name>",
+    "the edge type to predict (default: the largest); for vertices, the only one to follow",
+  ]),
+  /** The shares to hold out, in place of any splits of the data. Default 0.2 each of vertices; 0.05 and 0.1 of edges. */
+  validation: share("held out for validation (default: 0.2 of vertices, 0.05 of edges)"),
+  test: share("held out for testing (default: 0.2 of vertices, 0.1 of edges)"),
+  /** Seeds for each step. */
+  batchSize: atLeast(1, ["Sampling", "<n>", "seeds for each step"]),
+  ...QUERY_SHAPE_OPTIONS,
+};
+
+export type TaskOptions = OptionsOf<typeof TASK_OPTIONS>;
 
 type Chain = Traversal<GraphTypes, AtVertices>;
 
@@ -78,8 +140,8 @@ export function egoHops(
   return chain;
 }
 
-export function walkQuery(g: Graph, type: string, edge: string, model: string, options: SamplingOptions): Query {
-  const { walkLength: length = 80, p = 1, q = model === "node2vec" ? 0.5 : 1 } = options;
+export function walkQuery(g: Graph, type: string, edge: string, spec: ModelTraits, options: TaskOptions): Query {
+  const { walkLength: length = 80, p = 1, q = spec.q } = options;
   const { batchSize = Math.min(256, Math.ceil(g.schema.nodes[type].count / 16) || 1) } = options;
   const { from, to } = g.schema.edges[edge];
   // Between two types no step stays near the last, so `q` has nothing to tell apart.

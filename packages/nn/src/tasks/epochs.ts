@@ -1,4 +1,5 @@
 import type { Edges, Graph, Vertices } from "@hopgraph/engine";
+import { permutation, type Rng } from "@hopgraph/engine/internal";
 import { type Plan, Query } from "@hopgraph/gsl";
 import type { Course } from "../train/course.ts";
 import { agree, checksumOf } from "../train/distributed/agreement.ts";
@@ -36,6 +37,17 @@ async function firstSeeds(g: Graph, query: Query): Promise<string | undefined> {
 
 /** The seeds of one step, on all ranks together. */
 export const stepSize = ({ plan }: Query, team?: Team): number => plan.steps[0].batch * (team?.worldSize ?? 1);
+
+/**
+ * This rank's share of some examples, shuffled. The ranks' batches of one step are together the batch that one process
+ * would have. A dataset's own shares are not quite: it moves seeds into the last batch so that no rank is left without one.
+ */
+export function shuffledShare<T>(examples: readonly T[], rng: Rng, team?: Team): T[] {
+  const { rank = 0, worldSize = 1 } = team ?? {};
+  const place = permutation(examples.length, rng);
+  const length = Math.ceil((examples.length - rank) / worldSize);
+  return Array.from({ length }, (_, i) => examples[place(i * worldSize + rank)]);
+}
 
 /** The steps of an epoch. Ranks also check that they share out the same seeds. */
 export async function countSteps(g: Graph, query: Query, team?: Team): Promise<number> {

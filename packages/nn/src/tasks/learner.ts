@@ -1,21 +1,24 @@
 import type { Graph, GraphTypes, Query } from "@hopgraph/engine";
-import { checkKeys } from "@hopgraph/engine/internal";
 import { counted, HopgraphError, type Plan, printPlan, printsAs, show } from "@hopgraph/gsl";
 import { badArgument, mismatch } from "../checks.ts";
 import { Experience, type Habits, type Learned, learnedIn, type Saved } from "../incremental/experience.ts";
+import { notExact } from "../infer/layer-wise.ts";
+import type { VertexModel } from "../infer/vertex-outputs.ts";
 import type { Layer } from "../layer.ts";
 import { layerCard } from "../layer-card.ts";
+import { type ChosenModel, CUSTOM, WORKERS } from "../models/choose-model.ts";
 import { checkInput, type ModelInput } from "../models/model-input.ts";
+import type { NetworkClass } from "../models/model-spec.ts";
+import { checkedLater, type OptionsOf, readOptions } from "../option-schema.ts";
 import { openModel, type SavedModel, saveModel } from "../saving/model-folder.ts";
 import type { Course, FitOptions, FitResult } from "../train/course.ts";
 import { agree, graphFacts } from "../train/distributed/agreement.ts";
 import { inTeam, teamOf } from "../train/distributed/team.ts";
 import { earlierRun } from "../train/fit.ts";
-import { CUSTOM } from "./networks.ts";
 
 /** What `model.json` says of a model. */
 export type Description = {
-  readonly task: "node" | "link";
+  readonly task: string;
   /** As GSL text. */
   readonly query: string;
   readonly options: { readonly model: string };
@@ -28,19 +31,29 @@ export type Description = {
 };
 
 /** Seeds belong to one graph, and a model should load on another. */
-export function queryText({ steps: [source, ...rest] }: Plan): string {
+function queryText({ steps: [source, ...rest] }: Plan): string {
   const seeds = source.kind === "V" && { ids: source.times && [], times: source.times && [] };
   return printPlan({ steps: [{ ...source, split: undefined, changes: undefined, ...seeds }, ...rest] });
 }
 
-/** A saved model of one task, and its query on a graph that has what it reads. */
+const LOAD_OPTIONS = {
+  /** Needed if, and only if, the model is a class of your own. */
+  model: checkedLater<NetworkClass>(),
+  /** Sampling threads. The results are the same for any number. */
+  workers: WORKERS,
+};
+
+/** How a saved model is loaded. */
+export interface LoadModelOptions extends OptionsOf<typeof LOAD_OPTIONS> {}
+
+/** A saved model of one task, with its options and its query on a graph that has what it reads. */
 export async function openFor(
-  task: Description["task"],
+  task: string,
   folder: string,
   g: Graph,
-  options: { readonly model?: unknown },
-): Promise<SavedModel<Description> & { query: Query }> {
-  checkKeys(options, ["model", "workers"]);
+  given: LoadModelOptions,
+): Promise<SavedModel<Description> & { query: Query; options: object }> {
+  const options = readOptions(LOAD_OPTIONS, given);
   const saved = await openModel<Description>(folder);
   const { description } = saved;
   if (description.task !== task)
@@ -51,7 +64,7 @@ export async function openFor(
     );
   checkInput(description.input, g.schema);
   try {
-    return { ...saved, query: g.parse(description.query) };
+    return { ...saved, query: g.parse(description.query), options: { ...description.options, ...options } };
   } catch (error) {
     throw error instanceof HopgraphError
       ? mismatch(`The model's query does not fit this graph. ${error.message}`)
@@ -60,21 +73,27 @@ export async function openFor(
 }
 
 /** A network together with the graph and the query that feed it. */
-export abstract class Learner<G extends GraphTypes> implements Disposable {
+export abstract class Learner<G extends GraphTypes = GraphTypes> implements Disposable {
   abstract readonly network: Layer;
   /** @internal */
   recipe?: object;
+  /** @internal The one that the user wrote. */
+  readonly query: Query;
+  /** @internal */
+  readonly chosen: ChosenModel;
   /** @internal */
   readonly graph: Graph;
   /** @internal */
   readonly experience: Experience;
 
   /** @internal */
-  constructor(g: Graph<G>, query: Query, sampling: { readonly seed?: number; readonly workers?: number }) {
+  constructor(g: Graph<G>, query: Query, chosen: ChosenModel) {
     if (typeof g?.dataset !== "function") throw badArgument("A model takes a graph, then a query.");
     this.graph = g;
-    // Refuses a wrong query or worker count now, not at the first batch.
-    this.graph.dataset(query, { seed: sampling.seed, workers: sampling.workers });
+    this.query = query;
+    this.chosen = chosen;
+    // Refuses a wrong query or seed now, not at the first batch.
+    this.graph.dataset(query, { seed: chosen.options.seed, workers: chosen.workers });
     this.experience = new Experience({ version: g.version, history: g.stampAt(g.version) });
   }
 
@@ -99,7 +118,22 @@ export abstract class Learner<G extends GraphTypes> implements Disposable {
   }
 
   /** @internal */
-  abstract description(): Description;
+  description(): Description {
+    const { query, chosen, recipe } = this;
+    return { ...this.taskDescription(), query: queryText(query.plan), options: chosen.options, recipe };
+  }
+
+  /** @internal Whether `exact` gives what training estimated. */
+  get suitsExact(): boolean {
+    const { spec, options } = this.chosen;
+    return spec.averagesNeighbours?.(options) === true && notExact(this.query.plan, true) === undefined;
+  }
+
+  /** @internal How it embeds the vertices of a type. */
+  abstract embedder(type: string): VertexModel;
+
+  /** @internal */
+  protected abstract taskDescription(): Omit<Description, "query" | "options" | "recipe">;
 
   /** @internal */
   async takeWeights(saved: Saved): Promise<void> {
@@ -145,7 +179,7 @@ export abstract class Learner<G extends GraphTypes> implements Disposable {
   }
 
   static {
-    printsAs(Learner.prototype, (model: Learner<GraphTypes>) => {
+    printsAs(Learner.prototype, (model: Learner) => {
       const { options, query, classes } = model.description();
       const title = `${model.constructor.name} (${options.model})${classes ? ` of ${counted(classes.length, "class", "classes")}` : ""}`;
       return layerCard(title, model.network.shapes(), [query]);

@@ -22,6 +22,6 @@ const ADAGRAD: Rule = {
  */
 export class Adagrad extends Optimizer {
   constructor(model: Layer, options: OptimizerOptions = {}) {
-    super(model, ADAGRAD, options);
+    super(model, ADAGRAD, options, new.target !== Adagrad);
   }
 }

@@ -33,6 +33,6 @@ const ADAM: Rule = {
  */
 export class Adam extends Optimizer {
   constructor(model: Layer, options: OptimizerOptions = {}) {
-    super(model, ADAM, options);
+    super(model, ADAM, options, new.target !== Adam);
   }
 }

@@ -1,5 +1,5 @@
 import { wholeNumber } from "@hopgraph/engine/internal";
-import { show } from "@hopgraph/gsl";
+import { isRecord, show } from "@hopgraph/gsl";
 import { mismatch } from "../checks.ts";
 import type { EpochReport, Schedule } from "./course.ts";
 
@@ -38,8 +38,8 @@ export function limitsOf(schedule: Schedule, stepsPerEpoch: number, validates: b
   const steps = wholeNumber("stepsPerEpoch", stepsPerEpoch, 1);
   const forSteps = (wanted: number, least: number): number => Math.max(least, Math.ceil(wanted / steps));
   return {
-    epochs: wholeNumber("epochs", schedule.epochs ?? (validates ? 300 : forSteps(200, 10)), 1),
-    patience: wholeNumber("patience", schedule.patience ?? forSteps(100, 3), 1),
+    epochs: schedule.epochs ?? (validates ? 300 : forSteps(200, 10)),
+    patience: schedule.patience ?? forSteps(100, 3),
   };
 }
 
@@ -54,10 +54,16 @@ export function isOver({ isFinished, training: { schedule, stepsPerEpoch, cursor
   );
 }
 
+/** The order of options means nothing. Further in, as among the attributes of an input, it does. */
+const canonicalJson = (value: unknown): string =>
+  JSON.stringify(
+    isRecord(value) ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1))) : value,
+  );
+
 /** Refuses a checkpoint that differs in any entry of `expected`. */
 export function expectSameRun(saved: Readonly<Record<string, unknown>>, expected: object): void {
   for (const [key, now] of Object.entries(expected)) {
-    if (JSON.stringify(now) === JSON.stringify(saved[key])) continue;
+    if (canonicalJson(now) === canonicalJson(saved[key])) continue;
     throw mismatch(
       `The checkpoint is of another run: its ${show(key)} differs. Resume with the same data and options, or start afresh.`,
     );

@@ -1,7 +1,19 @@
 import type { Scalar } from "@tensorflow/tfjs-core";
 import type { Layer } from "../layer.ts";
+import {
+  atLeast,
+  boolean,
+  callback,
+  checkedLater,
+  choice,
+  nonNegativeNumber,
+  type OptionsOf,
+  option,
+  SIGNAL,
+  text,
+} from "../option-schema.ts";
 import type { DistributedOptions } from "./distributed/options.ts";
-import type { OptimizerOptions } from "./optimizer.ts";
+import { OPTIMIZER_OPTIONS } from "./optimizer.ts";
 
 export type Scores = Readonly<Record<string, number>>;
 
@@ -27,17 +39,43 @@ export interface StepTaken {
   readonly examples: number;
 }
 
-/** The options that decide which weights a run ends with. A checkpoint keeps them. */
-export interface Schedule extends OptimizerOptions {
+export const SCHEDULE_OPTIONS = {
   /** Default `adam`. */
-  readonly optimizer?: "adam" | "adagrad";
+  optimizer: choice(["adam", "adagrad"], ["Training", "<name>", "(default: adam)"]),
+  ...OPTIMIZER_OPTIONS,
   /** The most passes over the training set. Default 300; without validation, enough for 200 steps and at least 10. */
-  readonly epochs?: number;
+  epochs: atLeast(1, [
+    "Training",
+    "<n>",
+    "the most passes over the data (default: 300; for walks about 20; to catch up 2)",
+  ]),
   /** Stops after this many epochs without a better validation score. Default: enough for 100 steps, and at least 3. */
-  readonly patience?: number;
+  patience: atLeast(1, ["Training", "<n>", "epochs without gain before stopping (default: about 100 steps)"]),
   /** The validation score that picks the best epoch: the highest, or for `loss` the lowest. Default: the first. */
-  readonly monitor?: string;
-}
+  monitor: text(["Training", "<score>", "the validation score that picks the epoch to keep"]),
+};
+
+/** The options that decide which weights a run ends with. A checkpoint keeps them. */
+export interface Schedule extends OptionsOf<typeof SCHEDULE_OPTIONS> {}
+
+export const FIT_OPTIONS = {
+  ...SCHEDULE_OPTIONS,
+  /** Shows progress on standard error. */
+  progress: boolean(),
+  /** Both are awaited. `onEpoch` may return `"stop"`. */
+  onEpoch: callback<(report: EpochReport) => unknown>(),
+  onStep: callback<(report: StepReport) => unknown>(),
+  /** Aborting it writes a checkpoint, if there is a folder for one, and rejects with its reason. */
+  signal: SIGNAL,
+  /** A folder to keep the run in. It also loads as a model, with the weights of the best epoch so far. */
+  checkpoint: option<string>("the path of a folder", (path) => typeof path === "string"),
+  /** The seconds between checkpoints. Default 60. One is also written at the end. */
+  checkpointSeconds: nonNegativeNumber(["Training", "<n>", "the time between checkpoints (default: 60)"]),
+  /** Goes on with the run in this folder, with its options where these give none. True means `checkpoint`, if it holds one. */
+  resume: option<boolean | string>("true, false or a folder", (value) => ["boolean", "string"].includes(typeof value)),
+  /** Trains as one of several processes. Only rank 0 reads `checkpoint` and `resume`. */
+  distributed: checkedLater<DistributedOptions>(),
+};
 
 /**
  * How any model is trained.
@@ -45,44 +83,7 @@ export interface Schedule extends OptimizerOptions {
  * @example
  * await model.fit({ epochs: 50, learningRate: 0.005, progress: true });
  */
-export interface FitOptions extends Schedule {
-  /** Shows progress on standard error. */
-  readonly progress?: boolean;
-  /** Both are awaited. `onEpoch` may return `"stop"`. */
-  readonly onEpoch?: (report: EpochReport) => unknown;
-  readonly onStep?: (report: StepReport) => unknown;
-  /** Aborting it writes a checkpoint, if there is a folder for one, and rejects with its reason. */
-  readonly signal?: AbortSignal;
-  /** A folder to keep the run in. It also loads as a model, with the weights of the best epoch so far. */
-  readonly checkpoint?: string;
-  /** The seconds between checkpoints. Default 60. One is also written at the end. */
-  readonly checkpointSeconds?: number;
-  /** Goes on with the run in this folder, with its options where these give none. True means `checkpoint`, if it holds one. */
-  readonly resume?: boolean | string;
-  /** Trains as one of several processes. Only rank 0 reads `checkpoint` and `resume`. */
-  readonly distributed?: DistributedOptions;
-}
-
-export const SCHEDULE_KEYS = [
-  "optimizer",
-  "learningRate",
-  "weightDecay",
-  "clipNorm",
-  "epochs",
-  "patience",
-  "monitor",
-] as const;
-export const FIT_KEYS = [
-  ...SCHEDULE_KEYS,
-  "progress",
-  "onEpoch",
-  "onStep",
-  "signal",
-  "checkpoint",
-  "checkpointSeconds",
-  "resume",
-  "distributed",
-] as const;
+export interface FitOptions extends OptionsOf<typeof FIT_OPTIONS> {}
 
 /** One batch's part in training. */
 export interface Lesson {
@@ -130,12 +131,4 @@ export interface FitResult {
   readonly history: readonly EpochReport[];
   /** The epoch whose weights were kept: the best on the validation set, or without one the last. */
   readonly best: EpochReport;
-}
-
-/** The entries of `options` that are among `keys` and are defined, so that spreading them hides no default. */
-export function given<T extends object, K extends keyof T>(options: T, keys: readonly K[]): Pick<T, K> {
-  return Object.fromEntries(keys.flatMap((key) => (options[key] === undefined ? [] : [[key, options[key]]]))) as Pick<
-    T,
-    K
-  >;
 }

@@ -1,6 +1,6 @@
 import { join, resolve } from "node:path";
-import { checkKeys, checkOption } from "@hopgraph/engine/internal";
-import { badArgument, mismatch, notNegative } from "../checks.ts";
+import { badArgument, mismatch } from "../checks.ts";
+import { pickOptions, readOptions } from "../option-schema.ts";
 import { holdsModel, openModel, prepareFolder, removeModel, type SavedModel } from "../saving/model-folder.ts";
 import { weightsHash } from "../saving/weights-hash.ts";
 import type { State } from "../state.ts";
@@ -8,11 +8,10 @@ import { backendName } from "../use-backend.ts";
 import type { Checkpoint } from "./checkpoint.ts";
 import {
   type Course,
-  FIT_KEYS,
+  FIT_OPTIONS,
   type FitOptions,
   type FitResult,
-  given,
-  SCHEDULE_KEYS,
+  SCHEDULE_OPTIONS,
   type Schedule,
 } from "./course.ts";
 import { agree } from "./distributed/agreement.ts";
@@ -27,8 +26,6 @@ export const unfinished = (folder: string): string => join(folder, "unfinished")
 
 /** The folder to go on from, if any. It also finds out now, not at the end, that the checkpoint cannot be written. */
 export async function resumedFolder({ checkpoint, resume }: FitOptions): Promise<string | undefined> {
-  checkOption("checkpoint", checkpoint, "the path of a folder", typeof checkpoint === "string");
-  checkOption("resume", resume, "true, false or a folder", typeof resume === "boolean" || typeof resume === "string");
   if (resume === true && checkpoint === undefined)
     throw badArgument('"resume" needs the "checkpoint" folder to go on from.');
   if (checkpoint !== undefined) await prepareFolder(checkpoint);
@@ -57,8 +54,9 @@ async function openRun(options: FitOptions): Promise<SavedModel<Checkpoint> | un
  * const { history } = await fit(course, { epochs: 20, clipNorm: 1, checkpoint: "runs/a", resume: true });
  */
 export async function fit(course: Course, options: FitOptions = {}): Promise<FitResult> {
-  checkKeys(options, FIT_KEYS);
-  return inTeam(options, async (own) => runCourse(course, own, { earlier: await earlierRun(own) }));
+  return inTeam(readOptions(FIT_OPTIONS, options), async (own) =>
+    runCourse(course, own, { earlier: await earlierRun(own) }),
+  );
 }
 
 /** What ties a run to those before and after it. */
@@ -74,10 +72,11 @@ export interface Ties {
 export async function runCourse(course: Course, options: FitOptions, ties: Ties): Promise<FitResult> {
   const { earlier, moments } = ties;
   const { signal, checkpoint, checkpointSeconds = 60 } = options;
-  const interval = 1000 * notNegative("checkpointSeconds", checkpointSeconds);
-  const own = given(options, SCHEDULE_KEYS);
+  const interval = 1000 * checkpointSeconds;
+  const own = pickOptions(SCHEDULE_OPTIONS, options);
+  const suggested = readOptions(SCHEDULE_OPTIONS, course.defaults ?? {}, true);
   // A model's default rate is for Adam.
-  const defaults = own.optimizer === "adagrad" ? { ...course.defaults, learningRate: undefined } : course.defaults;
+  const defaults = own.optimizer === "adagrad" ? { ...suggested, learningRate: undefined } : suggested;
   const schedule = { ...(earlier?.description.training.schedule ?? defaults), ...own };
   const team = teamOf(options);
   using run = new Run(course, schedule, team);

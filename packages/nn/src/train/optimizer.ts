@@ -1,20 +1,24 @@
 import type { Scalar, Tensor, Tensor2D, Variable } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
-import { badArgument, mismatch, notNegative, positive } from "../checks.ts";
+import { badArgument, mismatch } from "../checks.ts";
 import { Embedding, type RowGradient } from "../features/embedding.ts";
 import { readRows, withRoom, writeRows } from "../features/table-rows.ts";
 import { Layer } from "../layer.ts";
 import { squaredNorms } from "../ops/pairs.ts";
+import { nonNegativeNumber, type OptionsOf, positiveNumber, readOptions } from "../option-schema.ts";
 import type { State, StoredTensor } from "../state.ts";
 
-export interface OptimizerOptions {
+export const OPTIMIZER_OPTIONS = {
   /** Default 0.01 for Adam, and 0.1 for Adagrad. */
-  readonly learningRate?: number;
+  learningRate: positiveNumber(["Training", "<rate>", "(default: by model)"]),
   /** Adds this multiple of each weight to its gradient, as PyTorch does. Default 0. */
-  readonly weightDecay?: number;
+  weightDecay: nonNegativeNumber(["Training", "<rate>", "(default: by model)"]),
   /** Scales a step's gradients down so that together they are no longer than this. */
-  readonly clipNorm?: number;
-}
+  clipNorm: positiveNumber(["Training", "<length>", "the most that a step's gradient may be"]),
+};
+
+/** What `Adam` and `Adagrad` take. */
+export interface OptimizerOptions extends OptionsOf<typeof OPTIMIZER_OPTIONS> {}
 
 /** How an optimiser moves weights: from them, their gradient and its own moments, to new weights and moments. */
 export interface Rule {
@@ -54,18 +58,19 @@ export abstract class Optimizer implements Disposable {
   readonly #tables: readonly { name: string; table: Embedding; moments: Float32Array[] }[];
   #steps = 0;
 
-  /** @internal */
-  constructor(
-    model: Layer,
-    rule: Rule,
-    { learningRate = rule.defaultRate, weightDecay = 0, clipNorm }: OptimizerOptions,
-  ) {
+  /** @internal A user's subclass may have options of its own. */
+  constructor(model: Layer, rule: Rule, options: OptimizerOptions, isSubclass: boolean) {
+    const {
+      learningRate = rule.defaultRate,
+      weightDecay = 0,
+      clipNorm,
+    } = readOptions(OPTIMIZER_OPTIONS, options, isSubclass);
     if (!(model instanceof Layer)) throw badArgument("An optimiser takes the layer or model to train.");
     this.#model = model;
     this.#rule = rule;
-    this.learningRate = positive("learningRate", learningRate);
-    this.#decay = notNegative("weightDecay", weightDecay);
-    this.#clipNorm = clipNorm === undefined ? undefined : positive("clipNorm", clipNorm);
+    this.learningRate = learningRate;
+    this.#decay = weightDecay;
+    this.#clipNorm = clipNorm;
     const each = <T>(make: () => T): T[] => Array.from({ length: rule.moments }, make);
     this.#dense = Object.entries(model.weights()).map(([name, weights]) => ({
       name,

@@ -1,5 +1,6 @@
 import { HopgraphError } from "@hopgraph/gsl";
 import { among, mismatch } from "../checks.ts";
+import { pickOptions } from "../option-schema.ts";
 import { type SavedModel, saveModel } from "../saving/model-folder.ts";
 import { type State, underPrefix, withPrefix } from "../state.ts";
 import { Adagrad } from "./adagrad.ts";
@@ -8,7 +9,7 @@ import { type Checkpoint, expectSameRun, hasReached, type Limits, limitsOf, star
 import type { Course, EpochReport, FitResult, Lesson, Schedule, Scores, StepTaken } from "./course.ts";
 import { sharedSteps } from "./distributed/shared-steps.ts";
 import type { Team } from "./distributed/team.ts";
-import type { Optimizer } from "./optimizer.ts";
+import { OPTIMIZER_OPTIONS, type Optimizer } from "./optimizer.ts";
 
 const OPTIMIZERS = { adam: Adam, adagrad: Adagrad };
 
@@ -35,8 +36,10 @@ export class Run implements Disposable {
     private readonly team?: Team,
   ) {
     this.#limits = limitsOf(schedule, course.stepsPerEpoch, course.validate !== undefined);
-    const name = among("optimizer", schedule.optimizer ?? "adam", ["adam", "adagrad"]);
-    this.optimizer = new OPTIMIZERS[name](course.model, schedule);
+    this.optimizer = new OPTIMIZERS[schedule.optimizer ?? "adam"](
+      course.model,
+      pickOptions(OPTIMIZER_OPTIONS, schedule),
+    );
   }
 
   /** As a dataset's `resume` counts. */

@@ -1,7 +1,13 @@
 import { type Query, tablesOf } from "@hopgraph/gsl";
 import { LEAST_DEGREE } from "../models/encoders.ts";
 import { meanDegree } from "../models/model-input.ts";
-import type { FitOptions } from "../train/course.ts";
+import type { ModelTraits } from "../models/model-spec.ts";
+import { pickOptions } from "../option-schema.ts";
+import type { Learner } from "../tasks/learner.ts";
+import type { Experiment, Recipe } from "../tasks/task.ts";
+import { type FitOptions, SCHEDULE_OPTIONS } from "../train/course.ts";
+import { onRankZero, teamOf } from "../train/distributed/team.ts";
+import type { TrainOptions } from "./train-options.ts";
 
 // Attributes may say little, and then only embedded ids can learn the structure of the graph; or they may say much, and
 // then ids only memorise. Nothing but validation can tell which, so `train` tries both briefly.
@@ -12,14 +18,11 @@ const MOST_VERTICES = 50_000;
 /** Ids do not carry over to new vertices, so they must earn their place. */
 const LEAST_GAIN = 0.02;
 
-/** One short run. `fit` takes what stops it, and `score` gives the validation score of the weights as they are. */
-export interface Trial extends Disposable {
-  fit(options: FitOptions): Promise<unknown>;
-  score(): Promise<number>;
-}
-
 /** Whether some type that has attributes is also small and well connected enough for ids to be learned. */
-export function mayNeedIds({ plan, schema }: Query): boolean {
+function mayNeedIds({ plan, schema }: Query): boolean {
+  const [source] = plan.steps;
+  // A model of links between two types embeds all ids already.
+  if (source.kind === "E" && source.route.from !== source.route.to) return false;
   const types = plan.steps.flatMap(tablesOf).flatMap(({ of, type }) => (of === "nodes" ? [type] : []));
   return types.some((type) => {
     const { attrs, count } = schema.nodes[type];
@@ -27,7 +30,7 @@ export function mayNeedIds({ plan, schema }: Query): boolean {
   });
 }
 
-async function scoreOf(trial: Trial, options: FitOptions): Promise<number> {
+async function fitBriefly(experiment: Experiment, model: Learner, options: FitOptions): Promise<void> {
   const enough = new AbortController();
   const stop = (): void => enough.abort(options.signal?.reason);
   let steps = 0;
@@ -36,29 +39,42 @@ async function scoreOf(trial: Trial, options: FitOptions): Promise<number> {
   options.signal?.throwIfAborted();
   options.signal?.addEventListener("abort", stop);
   try {
-    await trial.fit({ ...options, signal: enough.signal, onStep, onEpoch: () => steps >= TRIAL_STEPS && "stop" });
+    await experiment.fit(model, {
+      ...options,
+      signal: enough.signal,
+      onStep,
+      onEpoch: () => steps >= TRIAL_STEPS && "stop",
+    });
   } catch (error) {
     if (steps < 2 * TRIAL_STEPS) throw error;
   } finally {
     options.signal?.removeEventListener("abort", stop);
   }
-  return trial.score();
 }
 
-/** The scores without and with every type's ids, and whether they are worth it. */
-export async function tryIds(
-  make: (embedIds?: "all") => Trial,
-  options: FitOptions,
-): Promise<{ helps: boolean; note: string }> {
-  const scores: number[] = [];
-  for (const ids of [undefined, "all"] as const) {
-    using trial = make(ids);
-    scores.push(await scoreOf(trial, options));
-  }
+/** Whether to embed the ids of every type, where the options leave that open and a trial can tell. */
+export async function idsHelp(
+  experiment: Experiment,
+  spec: ModelTraits,
+  modelOptions: Recipe,
+  options: TrainOptions,
+): Promise<boolean> {
+  const { validate, query } = experiment;
+  if (!validate || modelOptions.embedIds !== undefined || spec.reads !== "neighbourhoods" || !mayNeedIds(query))
+    return false;
+  const scores = await onRankZero(teamOf(options), "trial", async () => {
+    const found: number[] = [];
+    for (const embedIds of [undefined, "all"]) {
+      using model = experiment.make({ ...modelOptions, embedIds });
+      await fitBriefly(experiment, model, { ...pickOptions(SCHEDULE_OPTIONS, options), signal: options.signal });
+      found.push(await validate(model));
+    }
+    return found;
+  });
   const helps = scores[1] >= scores[0] + LEAST_GAIN;
-  const [without, withIds] = scores.map((score) => score.toFixed(3));
-  return {
-    helps,
-    note: `A short trial validated at ${withIds} with embedded ids and ${without} without, so they are ${helps ? "" : "not "}used. Set "embedIds" to skip it.`,
-  };
+  const [withoutIds, withIds] = scores.map((score) => score.toFixed(3));
+  options.onNote?.(
+    `A short trial validated at ${withIds} with embedded ids and ${withoutIds} without, so they are ${helps ? "" : "not "}used. Set "embedIds" to skip it.`,
+  );
+  return helps;
 }

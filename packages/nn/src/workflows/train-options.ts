@@ -1,13 +1,30 @@
 import type { EdgePart } from "@hopgraph/engine";
-import type { ClassWeights } from "../classes.ts";
-import type { CatchUpResult } from "../incremental/catch-up.ts";
-import { LINK_TASK_KEYS, type LinkTaskOptions } from "../tasks/link/link-defaults.ts";
-import { type LinkPredictorOptions, PREDICTOR_KEYS } from "../tasks/link/link-options.ts";
+import { CATCH_UP_OPTIONS, type CatchUpResult } from "../incremental/catch-up.ts";
+import { type ModelOptionsFor, modelSchema, WORKERS } from "../models/choose-model.ts";
+import { boolean, callback, choice, type IntersectionOf, type OptionSchema, type OptionsOf } from "../option-schema.ts";
+import type { Learner } from "../tasks/learner.ts";
 import type { LinkPredictor } from "../tasks/link/link-predictor.ts";
-import { NETWORK_KEYS } from "../tasks/networks.ts";
 import type { NodeClassifier } from "../tasks/node/node-classifier.ts";
-import { NODE_TASK_KEYS, type NodeTaskOptions } from "../tasks/vertex/vertex-defaults.ts";
+import { TASK_NAMES, TASKS, type TaskName } from "../tasks/registry.ts";
 import type { FitOptions, FitResult, Scores } from "../train/course.ts";
+
+/** The options that decide what is trained. A checkpoint keeps them as its `recipe`. */
+export const RECIPE_OPTIONS: OptionSchema = Object.assign(
+  { task: choice(TASK_NAMES, ["Options", "<task>", "what to predict (default: node, if a vertex has a label)"]) },
+  ...Object.values(TASKS).flatMap(({ options, readout }) => [options, modelSchema(readout)]),
+);
+
+const RUN_OPTIONS = {
+  ...CATCH_UP_OPTIONS,
+  /** Sampling threads. The results are the same for any number. */
+  workers: WORKERS,
+  /** Writes `report.html` in the `checkpoint` folder: one page with the scores, the curves and pictures of the data. */
+  report: boolean(),
+  /** Told what was chosen, before training starts, and of any trouble with the report. */
+  onNote: callback<(note: string) => void>(),
+};
+
+export const TRAIN_OPTIONS: OptionSchema = { ...RECIPE_OPTIONS, ...RUN_OPTIONS };
 
 /**
  * The flags of `hopgraph train`, as options. Its `--out` is `checkpoint` with `report`.
@@ -16,21 +33,13 @@ import type { FitOptions, FitResult, Scores } from "../train/course.ts";
  * await train(g, { task: "node", model: "gcn", fanouts: [10, 10], checkpoint: "runs/cora" });
  */
 export interface TrainOptions
-  extends NodeTaskOptions,
-    LinkTaskOptions,
-    Omit<LinkPredictorOptions, "model">,
-    FitOptions {
+  extends FitOptions,
+    OptionsOf<typeof RUN_OPTIONS>,
+    OptionsOf<IntersectionOf<(typeof TASKS)[TaskName]["options"]>>,
+    ModelOptionsFor<"vertex">,
+    ModelOptionsFor<"pair"> {
   /** Default: `link` if the model is only for links or no vertex has a label, and otherwise `node`. */
-  readonly task?: "node" | "link";
-  readonly classWeights?: ClassWeights;
-  /** For links: also ranks held-out edges, with lists of this length. */
-  readonly top?: number;
-  /** With `resume`, when it catches up: the old seeds to replay for each new one. */
-  readonly replay?: number;
-  /** Writes `report.html` in the `checkpoint` folder: one page with the scores, the curves and pictures of the data. */
-  readonly report?: boolean;
-  /** Told what was chosen, before training starts, and of any trouble with the report. */
-  readonly onNote?: (note: string) => void;
+  readonly task?: TaskName;
 }
 
 /**
@@ -40,7 +49,7 @@ export interface TrainOptions
  * const { model, test } = await train(g, { task: "link", model: "seal" });
  */
 export interface TrainResult<M = NodeClassifier | LinkPredictor> extends FitResult {
-  readonly task: "node" | "link";
+  readonly task: TaskName;
   readonly name: string;
   readonly model: M;
   /** Absent if nothing was held out. */
@@ -53,8 +62,5 @@ export interface TrainResult<M = NodeClassifier | LinkPredictor> extends FitResu
   readonly report?: string;
 }
 
-export const KEYS = {
-  node: [...new Set([...NODE_TASK_KEYS, ...NETWORK_KEYS, "classWeights"] as const)],
-  link: [...new Set([...LINK_TASK_KEYS, ...PREDICTOR_KEYS, "top"] as const)],
-};
-export const RECIPE_KEYS = [...new Set(["task", ...KEYS.node, ...KEYS.link] as const)];
+/** What a run of `train` gave, apart from the names of its task and model. */
+export type RunOutcome = Omit<TrainResult<Learner>, "task" | "name">;

@@ -3,10 +3,10 @@ import { show } from "@hopgraph/gsl";
 import type { Scalar, Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../../backend/tf.ts";
 import { badArgument } from "../../checks.ts";
-import type { Aggregator } from "../../conv/sage-conv.ts";
 import { Layer } from "../../layer.ts";
 import { bpr, sigmoidCrossEntropy, tripletMargin, tripletSoftplus } from "../../losses/link-losses.ts";
 import { gather, span } from "../../ops/rows.ts";
+import { choice, nonNegativeNumber, type OptionsOf, positiveNumber } from "../../option-schema.ts";
 import type { Keys } from "../../tensors/keys.ts";
 import type { LinkTensors } from "../../tensors/link-tensors.ts";
 import type { GraphTensors } from "../../tensors/to-tensors.ts";
@@ -14,22 +14,22 @@ import type { Gnn, GnnOptions } from "../gnn.ts";
 import type { ModelInput } from "../model-input.ts";
 
 export const PAIR_LOSSES = { sigmoid: sigmoidCrossEntropy, bpr, margin: tripletMargin, softplus: tripletSoftplus };
-export const LINK_LOSSES = ["sigmoid", "softmax", "bpr", "margin", "softplus"] as const;
 
-export interface LinkModelOptions extends GnnOptions {
-  readonly aggregator?: Aggregator;
-  readonly heads?: number;
+export const PAIR_LOSS_OPTIONS = {
   /** Cross entropy on positives and negatives, in-batch softmax, BPR, triplet margin or triplet softplus. */
-  readonly loss?: (typeof LINK_LOSSES)[number];
-  /** How two embeddings give a score. Default: `mlp` if temporal, `cosine` within a type that has attributes, else `dot`. */
-  readonly decoder?: "dot" | "cosine" | "mlp";
-  /** Divides dot products and cosines. Default 1, and 0.25 for `cosine`. */
-  readonly temperature?: number;
+  loss: choice(["sigmoid", "softmax", "bpr", "margin", "softplus"], ["Training", "<name>", "for links"]),
   /** Of the triplet losses. */
-  readonly margin?: number;
-  /** Of walks, as in `Node2vec`. */
-  readonly window?: number;
-}
+  margin: nonNegativeNumber(["Training", "<value>", "of the triplet losses"]),
+};
+
+export const DECODER_OPTIONS = {
+  /** How two embeddings give a score. Default: `mlp` if temporal, `cosine` within a type that has attributes, else `dot`. */
+  decoder: choice(["dot", "cosine", "mlp"], ["Model", "<name>", "how two embeddings give a score"]),
+  /** Divides dot products and cosines. Default 1, and 0.25 for `cosine`. */
+  temperature: positiveNumber(["Training", "<value>", "divides dot products and cosines"]),
+};
+
+export type LinkModelOptions = GnnOptions & OptionsOf<typeof PAIR_LOSS_OPTIONS & typeof DECODER_OPTIONS>;
 
 /** What a link model is made for. */
 export interface LinkSite {

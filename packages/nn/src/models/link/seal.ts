@@ -7,10 +7,12 @@ import { SageConv } from "../../conv/sage-conv.ts";
 import { Embedding } from "../../features/embedding.ts";
 import { sideBySide } from "../../ops/join.ts";
 import { gather } from "../../ops/rows.ts";
+import type { OptionsOf } from "../../option-schema.ts";
 import type { LinkTensors } from "../../tensors/link-tensors.ts";
 import { integers } from "../../tensors/owned.ts";
 import type { SubGraphTensors } from "../../tensors/sub-graph-tensors.ts";
 import { Gnn } from "../gnn.ts";
+import type { SAGE_OPTIONS } from "../graph-sage.ts";
 import {
   checkMargin,
   flat,
@@ -46,7 +48,7 @@ export class Seal extends LinkModel {
   readonly #network: Gnn;
   readonly #readout: Mlp;
 
-  constructor(site: LinkSite, options: LinkModelOptions) {
+  constructor(site: LinkSite, options: LinkModelOptions & OptionsOf<typeof SAGE_OPTIONS>) {
     super(options);
     const { hidden = 32, layers = 2, dropout = 0, embedIds = "none", loss = "sigmoid", aggregator } = options;
     among("loss for SEAL,", loss, Object.keys(PAIR_LOSSES));

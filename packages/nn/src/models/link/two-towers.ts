@@ -1,6 +1,6 @@
 import type { Scalar, Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../../backend/tf.ts";
-import { among, badArgument, positive } from "../../checks.ts";
+import { badArgument } from "../../checks.ts";
 import { Mlp } from "../../conv/mlp.ts";
 import { inBatchSoftmax } from "../../losses/in-batch-softmax.ts";
 import { sideBySide, stacked } from "../../ops/join.ts";
@@ -13,7 +13,6 @@ import type { Extra, Gnn } from "../gnn.ts";
 import {
   checkMargin,
   flat,
-  LINK_LOSSES,
   LinkModel,
   type LinkModelOptions,
   type LinkSite,
@@ -30,7 +29,7 @@ export class TwoTowers extends LinkModel {
   declare readonly metric?: "ip" | "cosine";
   protected readonly extra?: Extra;
   readonly #site: LinkSite;
-  readonly #loss: (typeof LINK_LOSSES)[number];
+  readonly #loss: Required<LinkModelOptions>["loss"];
   readonly #margin?: number;
   readonly #temperature: number;
   readonly #decoder?: Mlp;
@@ -39,13 +38,12 @@ export class TwoTowers extends LinkModel {
     super(options);
     const { hidden = 64, loss = "sigmoid", decoder = "dot", temperature = decoder === "cosine" ? 0.25 : 1 } = options;
     this.#site = site;
-    this.#loss = among("loss", loss, LINK_LOSSES);
+    this.#loss = loss;
     checkMargin(loss, options.margin);
     this.#margin = options.margin;
-    this.#temperature = positive("temperature", temperature);
+    this.#temperature = temperature;
     this.gnn = this.child("network", network(hidden, this.nextSeed()));
-    if (among("decoder", decoder, ["dot", "cosine", "mlp"]) !== "mlp")
-      this.metric = decoder === "dot" ? "ip" : "cosine";
+    if (decoder !== "mlp") this.metric = decoder === "dot" ? "ip" : "cosine";
     else if (loss === "softmax") throw badArgument('The in-batch softmax needs the decoder "dot" or "cosine".');
     else if (options.temperature !== undefined) throw badArgument('"temperature" needs the decoder "dot" or "cosine".');
     else this.#decoder = this.child("decoder", new Mlp(3 * hidden, hidden, 1, { seed: this.nextSeed() }));

@@ -1,4 +1,3 @@
-import type { Labels } from "@hopgraph/engine";
 import { softmaxRows } from "../../losses/cross-entropy.ts";
 import { accuracy, macroF1, microF1 } from "../../metrics/classification.ts";
 import { auc, averagePrecision } from "../../metrics/scores.ts";
@@ -56,12 +55,12 @@ export function chosenClasses(row: Float32Array, isMulti: boolean): number[] {
   return [row.reduce((best, probability, code) => (probability > row[best] ? code : best), 0)];
 }
 
-export const labelsAt = ({ codes, offsets }: Labels, row: number): number[] =>
-  offsets ? [...codes.subarray(offsets[row], offsets[row + 1])] : [codes[row]];
+/** The codes of an example's classes: one, unless it may have several labels. */
+export type ClassCodes = readonly number[];
 
 /** Collects batches of scores and labels. */
 export class Tally {
-  readonly #actual: number[][] = [];
+  readonly #actual: ClassCodes[] = [];
   readonly #predicted: number[][] = [];
   readonly #ranked: number[][] = [];
   /** For each of two classes, how much its vertices' scores favour the second. */
@@ -73,12 +72,12 @@ export class Tally {
     private readonly isMulti: boolean,
   ) {}
 
-  add(scores: Float32Array, labels: Labels, loss: number): void {
+  add(scores: Float32Array, targets: readonly ClassCodes[], loss: number): void {
     const { classes, isMulti } = this;
     const probabilities = toProbabilities(scores.slice(), classes, isMulti);
     for (let row = 0; row < scores.length / classes; row++) {
       const own = probabilities.subarray(row * classes, (row + 1) * classes);
-      const actual = labelsAt(labels, row);
+      const actual = targets[row];
       this.#actual.push(actual);
       this.#predicted.push(chosenClasses(own, isMulti));
       if (isMulti) this.#ranked.push(byProbability(own).slice(0, actual.length));

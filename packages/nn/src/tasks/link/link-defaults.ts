@@ -1,33 +1,29 @@
 import type { EdgePart, EdgeSplit, Graph, Query } from "@hopgraph/engine";
-import { checkKeys } from "@hopgraph/engine/internal";
 import { type GraphTypes, type Schema, show } from "@hopgraph/gsl";
 import { among, badArgument, mismatch } from "../../checks.ts";
+import { findModel, type SpeltModelName } from "../../models/choose-model.ts";
+import type { ModelTraits } from "../../models/model-spec.ts";
+import { choice, type OptionsOf, readOptions } from "../../option-schema.ts";
 import {
   bothWays,
-  checkSizes,
   edgesNear,
   egoHops,
-  QUERY_KEYS,
-  type SamplingOptions,
   sharedFanouts,
+  TASK_OPTIONS,
+  type TaskOptions,
   walkQuery,
 } from "../default-queries.ts";
-import { LINK_KINDS, LINK_MODELS, type LinkKind, type LinkModelName } from "./link-models.ts";
 
-export interface LinkTaskOptions extends SamplingOptions {
-  /** The edge type to predict. Default: the largest, among those with splits of their own if any has. */
-  readonly edge?: string;
-  /** The name of the model that the query is for. Default `sage`. */
-  readonly model?: string;
-  /** As in `splitEdges`. Temporal models default to `time`. */
-  readonly splitBy?: "random" | "time" | "column";
-  readonly validation?: number;
-  readonly test?: number;
-  readonly seed?: number;
-}
+export const LINK_TASK_OPTIONS = {
+  ...TASK_OPTIONS,
+  /** As `by` of `splitEdges`. Temporal models default to `time`. */
+  splitBy: choice(["random", "time", "column"], ["Data", "<way>", "how edges are held out"]),
+};
 
-export const LINK_TASK_KEYS = ["edge", "model", "splitBy", "validation", "test", "seed", ...QUERY_KEYS] as const;
+/** What `linkTask` takes. */
+export interface LinkTaskOptions extends OptionsOf<typeof LINK_TASK_OPTIONS> {}
 
+/** A query for links, and the parts of a split. */
 export interface LinkTask<G extends GraphTypes = GraphTypes> extends EdgeSplit<Graph<G>> {
   readonly query: Query;
   /** Sentences on what it chose. */
@@ -54,41 +50,33 @@ function targetEdge({ edges }: Schema, needsTimes: boolean, given: string | unde
 
 /** How the edges are held out. */
 export function splitWay({ edges }: Schema, edge: string, options: LinkTaskOptions): EdgePart["by"] {
-  const { model = "sage", validation, test, splitBy } = options;
-  const kind: LinkKind = LINK_KINDS[model as LinkModelName];
+  const { model, validation, test, splitBy } = options;
+  const { spec } = findModel(model);
   const followsColumn =
-    model !== "tgn" && Object.keys(edges[edge].splits).length > 0 && (validation ?? test) === undefined;
-  return splitBy ?? (followsColumn ? "column" : kind.isTemporal ? "time" : "random");
+    !spec.hasMemory && Object.keys(edges[edge].splits).length > 0 && (validation ?? test) === undefined;
+  return splitBy ?? (followsColumn ? "column" : spec.readsTime ? "time" : "random");
 }
 
-function defaultQuery(
-  g: Graph,
-  edge: string,
-  count: number,
-  model: string,
-  kind: LinkKind,
-  options: SamplingOptions,
-): Query {
+function defaultQuery(g: Graph, edge: string, count: number, spec: ModelTraits, options: TaskOptions): Query {
   const { schema } = g;
   const { from, to } = schema.edges[edge];
-  if (kind.reads === "walks") return walkQuery(g, from, edge, model, options);
+  if (spec.reads === "walks") return walkQuery(g, from, edge, spec, options);
+  const isEnclosing = spec.reads === "enclosing subgraphs";
   // A batch's own edges are hidden from its subgraph, so it must be a small share of the graph.
-  const usual = model === "seal" ? 64 : kind.isTemporal ? 200 : 1024;
+  const usual = isEnclosing ? 64 : spec.readsTime ? 200 : 1024;
   const edges = g.E(edge).batch(options.batchSize ?? Math.max(1, Math.min(usual, Math.ceil(count / 10))));
-  if (kind.reads === "ids") return edges.alias("edges").values();
+  if (spec.reads === "ids") return edges.alias("edges").values();
 
   const isSparse = count < 2.5 * (schema.nodes[from].count + schema.nodes[to].count);
-  const hops =
-    model === "seal" ? (isSparse ? [20, 10] : [100]) : kind.isTemporal ? [20] : from === to ? [15, 10] : [15];
+  const hops = isEnclosing ? (isSparse ? [20, 10] : [100]) : spec.readsTime ? [20] : from === to ? [15, 10] : [15];
   const near = edgesNear(schema, [from, to], (options.fanouts ?? hops).length);
   const around = near.map(bothWays);
   const fanouts = options.fanouts ?? sharedFanouts(schema, near, hops);
-  if (model === "seal")
-    return edges.subgraph(around, fanouts, { induced: true, distances: true }).alias("around").values();
+  if (isEnclosing) return edges.subgraph(around, fanouts, { induced: true, distances: true }).alias("around").values();
 
-  const seeds = kind.isTemporal ? edges.temporal() : edges;
-  const by = kind.isTemporal ? "latest" : undefined;
-  if (among("form", options.form ?? "subgraph", ["subgraph", "ego"]) === "ego") {
+  const seeds = spec.readsTime ? edges.temporal() : edges;
+  const by = spec.readsTime ? "latest" : undefined;
+  if (options.form === "ego") {
     return seeds
       .each((e) => [
         egoHops(g, e.outV().alias("src"), from, edge, fanouts, "src_", by),
@@ -96,7 +84,7 @@ function defaultQuery(
       ])
       .values();
   }
-  if (!kind.isTemporal) return edges.subgraph(around, fanouts).alias("around").values();
+  if (!spec.readsTime) return edges.subgraph(around, fanouts).alias("around").values();
   const timed = around.filter((choice) => schema.edges[choice.edge].timed);
   const reachable = timed.filter(
     (choice) => edgesNear(schema, [from], 1).includes(choice.edge) && edgesNear(schema, [to], 1).includes(choice.edge),
@@ -116,28 +104,27 @@ function defaultQuery(
  * const { query, train, validation } = await linkTask(g, { model: "seal" });
  * await new LinkPredictor(g, query, { model: "seal" }).fit({ train, validation });
  */
-export async function linkTask<G extends GraphTypes>(
+export async function linkTask<G extends GraphTypes, Name extends string = string>(
   graph: Graph<G>,
-  options: LinkTaskOptions = {},
+  options: LinkTaskOptions & { readonly model?: SpeltModelName<Name> } = {},
 ): Promise<LinkTask<G>> {
-  checkKeys(options, LINK_TASK_KEYS);
-  checkSizes(options);
+  const checked = readOptions(LINK_TASK_OPTIONS, options);
+  const { model, validation, test, seed } = checked;
+  const { name, spec } = findModel(model);
   const g: Graph = graph;
-  const { model = "sage", validation, test, seed } = options;
-  const kind: LinkKind = LINK_KINDS[among("model for links,", model as never, LINK_MODELS)];
   const notes: string[] = [];
-  const edge = targetEdge(g.schema, kind.isTemporal ?? false, options.edge, notes);
-  const by = splitWay(g.schema, edge, options);
-  if (model === "tgn" && by !== "time")
-    throw badArgument('"splitBy" must be "time" for the model tgn, whose memory reads every earlier edge.');
-  if (by !== "column" && options.splitBy === undefined && Object.keys(g.schema.edges[edge].splits).length > 0)
+  const edge = targetEdge(g.schema, spec.readsTime ?? false, checked.edge, notes);
+  const by = splitWay(g.schema, edge, checked);
+  if (spec.hasMemory && by !== "time")
+    throw badArgument(`"splitBy" must be "time" for the model ${name}, whose memory reads every earlier edge.`);
+  if (by !== "column" && checked.splitBy === undefined && Object.keys(g.schema.edges[edge].splits).length > 0)
     notes.push(`The data's own splits are not used: edges are held out ${by === "time" ? "by time" : "at random"}.`);
   const split = await g.splitEdges(edge, { by, validation, test, seed });
-  const query = defaultQuery(g, edge, split.train.labelEdges, model, kind, options);
+  const query = defaultQuery(g, edge, split.train.labelEdges, spec, checked);
   const read = query.plan.steps.flatMap((step) =>
     step.kind === "subgraph" ? step.relations.map(({ route }) => route.edge) : [],
   );
-  const unread = Object.keys(g.schema.edges).filter((name) => name !== edge && !read.includes(name));
+  const unread = Object.keys(g.schema.edges).filter((other) => other !== edge && !read.includes(other));
   if (unread.length > 0) notes.push(`The model does not read the edges ${unread.map(show).join(", ")}.`);
   return { ...(split as unknown as EdgeSplit<Graph<G>>), query, notes };
 }

@@ -4,32 +4,32 @@ import { auc, averagePrecision } from "../../metrics/scores.ts";
 import { withNegatives } from "./link-pairs.ts";
 import { ranking } from "./link-ranking.ts";
 import type { LinkEvaluation, Ranking } from "./link-scores.ts";
-import type { LinkRunner } from "./pair-readout.ts";
+import type { PairReadout } from "./pair-readout.ts";
 
 type Scorer = () => Promise<LinkEvaluation>;
 
-export async function scorer(runner: LinkRunner, part: EdgePart, signal?: AbortSignal): Promise<Scorer> {
-  const found = await scorerOrReason(runner, part, signal);
+export async function scorer(readout: PairReadout, part: EdgePart, signal?: AbortSignal): Promise<Scorer> {
+  const found = await scorerOrReason(readout, part, signal);
   if (typeof found === "string") throw badArgument(found);
   return found;
 }
 
 /** The scores of a part and, with `top`, its ranking; or nothing if it is too small to have any. */
 export async function scoresIfAny(
-  runner: LinkRunner,
+  readout: PairReadout,
   part: EdgePart,
   top?: number,
   signal?: AbortSignal,
 ): Promise<(LinkEvaluation & Partial<Ranking>) | undefined> {
-  const found = await scorerOrReason(runner, part, signal);
+  const found = await scorerOrReason(readout, part, signal);
   if (typeof found === "string") return undefined;
-  return { ...(await found()), ...(top !== undefined && (await ranking(runner, part, top, signal))) };
+  return { ...(await found()), ...(top !== undefined && (await ranking(readout, part, top, signal))) };
 }
 
 /** The negatives are drawn once, so that every epoch meets the same. */
-async function scorerOrReason(runner: LinkRunner, part: EdgePart, signal?: AbortSignal): Promise<Scorer | string> {
-  const { isTemporal, relation, sampling } = runner;
-  const whole = runner.whole.pin();
+async function scorerOrReason(readout: PairReadout, part: EdgePart, signal?: AbortSignal): Promise<Scorer | string> {
+  const { isTemporal, relation, sampling } = readout;
+  const whole = readout.whole.pin();
   const seed = sampling.seed + 1 + ["train", "validation", "test"].indexOf(part.name);
   const { isEdge, times, ...pairs } = await withNegatives(whole, part, { relation, isTemporal, seed });
   if (!isEdge.includes(true)) return `The ${part.name} part has no edges to score.`;
@@ -38,9 +38,9 @@ async function scorerOrReason(runner: LinkRunner, part: EdgePart, signal?: Abort
   // Under a split by time, all that came before an edge is history, held out or not.
   const g = isTemporal && part.by === "time" ? whole : part.graph;
   return async () => {
-    runner.model.forget?.();
-    const scores = await runner.scores(g, { ...pairs, times: isTemporal ? times : undefined }, signal, true);
-    runner.model.forget?.();
+    readout.model.forget?.();
+    const scores = await readout.scores(g, { ...pairs, times: isTemporal ? times : undefined }, signal, true);
+    readout.model.forget?.();
     const [positive, negative] = [true, false].map((wanted) => scores.filter((_, i) => isEdge[i] === wanted));
     return {
       auc: auc(positive, negative),

@@ -1,13 +1,37 @@
 import type { EdgePart } from "@hopgraph/engine";
 import type { CatchUpOptions } from "../../incremental/catch-up.ts";
 import type { StreamOptions } from "../../incremental/stream.ts";
-import type { LinkModelOptions } from "../../models/link/link-model.ts";
+import type { ModelNameFor, ModelOptionsFor } from "../../models/choose-model.ts";
+import type { NetworkClass } from "../../models/model-spec.ts";
+import { atLeast, boolean, checkedLater, choice, type OptionsOf } from "../../option-schema.ts";
 import type { FitOptions } from "../../train/course.ts";
-import { NETWORK_KEYS, type NetworkClass } from "../networks.ts";
-import type { LinkModelName } from "./link-models.ts";
 import type { WindowScores } from "./link-scores.ts";
 
-export const PREDICTOR_KEYS = [...NETWORK_KEYS, "loss", "decoder", "temperature", "margin", "relation"] as const;
+export const RANKING_OPTIONS = {
+  /**
+   * Also ranks held-out edges among all candidates, with lists of this length. `fit` then keeps the epoch with the best
+   * `recall`, or with relations `hits`.
+   */
+  top: atLeast(1, ["Data", "<k>", "also rank held-out edges among all candidates, and choose the epoch by that"]),
+};
+
+export const LINK_FIT_OPTIONS = {
+  /** Default: the whole graph. */
+  train: checkedLater<EdgePart>(),
+  validation: checkedLater<EdgePart>(),
+  ...RANKING_OPTIONS,
+};
+
+export const RECOMMEND_OPTIONS = {
+  /** Default 10. */
+  top: RANKING_OPTIONS.top,
+  /** Leaves out what each vertex is joined to already. Default true. */
+  skipKnown: boolean(),
+  /** For TransE and DistMult. */
+  relation: checkedLater<string | number>(),
+  /** `hnsw` is approximate, and needs `usearch`. Default `exact`. */
+  method: choice(["exact", "hnsw"]),
+};
 
 /**
  * What a `LinkPredictor` is made of.
@@ -15,14 +39,9 @@ export const PREDICTOR_KEYS = [...NETWORK_KEYS, "loss", "decoder", "temperature"
  * @example
  * new LinkPredictor(g, query, { model: "sage", loss: "bpr", negatives: 10 });
  */
-export interface LinkPredictorOptions extends LinkModelOptions {
+export interface LinkPredictorOptions extends ModelOptionsFor<"pair"> {
   /** A name, or a subclass of `Gnn`. Default `sage`. */
-  readonly model?: LinkModelName | NetworkClass;
-  readonly outputHeads?: number;
-  /** For each edge, where the query draws none. */
-  readonly negatives?: number;
-  /** The attribute that holds an edge's relation. Default: its label, or else its only `string` attribute. */
-  readonly relation?: string;
+  readonly model?: ModelNameFor<"pair"> | NetworkClass;
   /** Sampling threads. The results are the same for any number. */
   readonly workers?: number;
 }
@@ -33,13 +52,7 @@ export interface LinkPredictorOptions extends LinkModelOptions {
  * @example
  * await model.fit({ train: split.train, validation: split.validation, top: 20 });
  */
-export interface LinkFitOptions extends FitOptions {
-  /** Default: the whole graph. */
-  readonly train?: EdgePart;
-  readonly validation?: EdgePart;
-  /** Also ranks the validation edges, and keeps the epoch with the best `recall` at this `top`, or with relations `hits`. */
-  readonly top?: number;
-}
+export interface LinkFitOptions extends FitOptions, OptionsOf<typeof LINK_FIT_OPTIONS> {}
 
 /**
  * How a link model catches up. `top` defaults to that of its last run.
@@ -56,10 +69,7 @@ export interface LinkCatchUpOptions extends CatchUpOptions, LinkFitOptions {}
  * @example
  * await model.fitStream(days, { top: 20, onWindow: console.log });
  */
-export interface LinkStreamOptions extends StreamOptions<WindowScores> {
-  /** Also ranks each window's edges, with lists of this length. */
-  readonly top?: number;
-}
+export interface LinkStreamOptions extends StreamOptions<WindowScores>, OptionsOf<typeof RANKING_OPTIONS> {}
 
 /**
  * How a `LinkPredictor` recommends.
@@ -67,13 +77,4 @@ export interface LinkStreamOptions extends StreamOptions<WindowScores> {
  * @example
  * await model.recommend([40], { top: 20, method: "hnsw" });
  */
-export interface RecommendOptions {
-  /** Default 10. */
-  readonly top?: number;
-  /** Leaves out what each vertex is joined to already. Default true. */
-  readonly skipKnown?: boolean;
-  /** For TransE and DistMult. */
-  readonly relation?: string | number;
-  /** `hnsw` is approximate, and needs `usearch`. Default `exact`. */
-  readonly method?: "exact" | "hnsw";
-}
+export interface RecommendOptions extends OptionsOf<typeof RECOMMEND_OPTIONS> {}

@@ -1,35 +1,36 @@
 import type { EdgePart, Graph, GraphTypes, Id, Query } from "@hopgraph/engine";
-import { checkKeys, wholeNumber } from "@hopgraph/engine/internal";
 import { among } from "../../checks.ts";
-import { type CatchUpResult, catchUp } from "../../incremental/catch-up.ts";
-import { fitStream, STREAM_KEYS, type Updates, type WindowReport } from "../../incremental/stream.ts";
+import { CATCH_UP_OPTIONS, type CatchUpResult, catchUp } from "../../incremental/catch-up.ts";
+import { fitStream, STREAM_OPTIONS, type Updates, type WindowReport } from "../../incremental/stream.ts";
 import { type Embeddings, embed, refresh, typeOf } from "../../infer/embeddings.ts";
-import { type LayerWiseOptions, notExact, type Outputs } from "../../infer/layer-wise.ts";
+import type { LayerWiseOptions } from "../../infer/layer-wise.ts";
 import type { Selection } from "../../infer/selection.ts";
-import { type InferenceOptions, type VertexModel, vertexOutputs } from "../../infer/vertex-outputs.ts";
+import type { InferenceOptions, VertexModel } from "../../infer/vertex-outputs.ts";
 import type { Layer } from "../../layer.ts";
+import { chooseModel } from "../../models/choose-model.ts";
 import type { ModelInput } from "../../models/model-input.ts";
+import { pickOptions, readOptions } from "../../option-schema.ts";
 import type { Neighbour } from "../../search/vector-index.ts";
-import { FIT_KEYS, type FitResult, given } from "../../train/course.ts";
+import { FIT_OPTIONS, type FitResult } from "../../train/course.ts";
 import { refuseRanks } from "../../train/distributed/options.ts";
 import { teamOf } from "../../train/distributed/team.ts";
-import { type Description, Learner, openFor, queryText } from "../learner.ts";
-import { averagesNeighbours, CUSTOM, type NetworkClass } from "../networks.ts";
+import { type Description, Learner, type LoadModelOptions, openFor } from "../learner.ts";
 import { linkGain, scoreNewEdges } from "./link-catch-up.ts";
 import { scorer } from "./link-evaluation.ts";
 import {
+  LINK_FIT_OPTIONS,
   type LinkCatchUpOptions,
   type LinkFitOptions,
   type LinkPredictorOptions,
   type LinkStreamOptions,
-  PREDICTOR_KEYS,
+  RANKING_OPTIONS,
   type RecommendOptions,
 } from "./link-options.ts";
 import type { Pairs } from "./link-pairs.ts";
 import { ranking } from "./link-ranking.ts";
 import type { LinkEvaluation, Ranking, WindowScores } from "./link-scores.ts";
 import { checkedPart, linkCourse, linkLessons } from "./link-training.ts";
-import { LinkRunner } from "./pair-readout.ts";
+import { PairReadout } from "./pair-readout.ts";
 import { Recommender } from "./recommender.ts";
 
 /**
@@ -47,40 +48,39 @@ export class LinkPredictor<G extends GraphTypes = GraphTypes> extends Learner<G>
   /** The edge type that it predicts. */
   readonly edge: string;
   /** @internal */
-  readonly runner: LinkRunner;
+  readonly readout: PairReadout;
   readonly #recommender: Recommender;
 
   constructor(g: Graph<G>, query: Query, options?: LinkPredictorOptions);
   /** @internal */
   constructor(g: Graph<G>, query: Query, options: LinkPredictorOptions, input: ModelInput);
   constructor(g: Graph<G>, query: Query, options: LinkPredictorOptions = {}, input?: ModelInput) {
-    checkKeys(options, [...PREDICTOR_KEYS, "workers"]);
-    super(g, query, options);
-    this.runner = new LinkRunner(this.graph, query, options, input, this.experience);
-    this.#recommender = new Recommender(this.runner);
-    this.network = this.runner.model;
-    this.edge = this.runner.queries.route.edge;
+    const chosen = chooseModel("pair", options);
+    super(g, query, chosen);
+    this.readout = new PairReadout(this.graph, query, chosen, input, this.experience);
+    this.#recommender = new Recommender(this.readout);
+    this.network = this.readout.model;
+    this.edge = this.readout.queries.route.edge;
   }
 
   /** Loads a saved model or a checkpoint, to run on any graph with the same attributes. One of your own needs its `model`. */
   static async load<G extends GraphTypes>(
     folder: string,
     g: Graph<G>,
-    options: { readonly model?: NetworkClass; readonly workers?: number } = {},
+    options: LoadModelOptions = {},
   ): Promise<LinkPredictor<G>> {
-    const { query, ...saved } = await openFor("link", folder, g, options);
-    const own = { ...saved.description.options, ...options } as LinkPredictorOptions;
-    return new LinkPredictor(g, query, own, saved.description.input).loaded(saved);
+    const saved = await openFor("link", folder, g, options);
+    return new LinkPredictor(g, saved.query, saved.options, saved.description.input).loaded(saved);
   }
 
   /** Trains on a part of a split, or on the graph as it is now. */
   async fit(options: LinkFitOptions = {}): Promise<FitResult> {
-    checkKeys(options, ["train", "validation", "top", ...FIT_KEYS]);
-    if (this.runner.model.recall) refuseRanks(options, "A model with a memory of each vertex");
-    const lessons = linkLessons(this.runner, options);
-    return this.together(this.graph.pin(), options, async (own) => {
-      const course = await linkCourse(this.runner, { ...lessons, signal: own.signal, team: teamOf(own) });
-      return this.learn(lessons.graph.version, course, given(own, FIT_KEYS), { top: own.top });
+    const checked = readOptions({ ...LINK_FIT_OPTIONS, ...FIT_OPTIONS }, options);
+    if (this.readout.spec.hasMemory) refuseRanks(checked, "A model with a memory of each vertex");
+    const lessons = linkLessons(this.readout, checked);
+    return this.together(this.graph.pin(), checked, async (own) => {
+      const course = await linkCourse(this.readout, { ...lessons, signal: own.signal, team: teamOf(own) });
+      return this.learn(lessons.graph.version, course, pickOptions(FIT_OPTIONS, own), { top: own.top });
     });
   }
 
@@ -92,9 +92,9 @@ export class LinkPredictor<G extends GraphTypes = GraphTypes> extends Learner<G>
    * const { seeds } = await model.catchUp({ checkpoint: "runs/shop" });
    */
   async catchUp(options: LinkCatchUpOptions = {}): Promise<CatchUpResult> {
-    checkKeys(options, ["train", "validation", "top", "replay", ...FIT_KEYS]);
-    const lessons = linkLessons(this.runner, options);
-    return catchUp(this, lessons.graph, options, linkGain(this.runner, lessons));
+    const checked = readOptions({ ...LINK_FIT_OPTIONS, ...CATCH_UP_OPTIONS }, options);
+    const lessons = linkLessons(this.readout, checked);
+    return catchUp(this, lessons.graph, checked, linkGain(this.readout, lessons));
   }
 
   /**
@@ -104,34 +104,31 @@ export class LinkPredictor<G extends GraphTypes = GraphTypes> extends Learner<G>
    * const windows = await model.fitStream([{ edges: { buy: "monday.csv" } }, { edges: { buy: "tuesday.csv" } }]);
    */
   async fitStream(updates: Updates<G>, options: LinkStreamOptions = {}): Promise<WindowReport<WindowScores>[]> {
-    checkKeys(options, ["top", ...STREAM_KEYS]);
-    const runner = this.runner;
-    const { top, signal } = options;
-    return fitStream(this, updates as Updates, options, {
-      score: scoreNewEdges(runner, top === undefined ? top : wholeNumber("top", top, 1), signal),
-      gainOf: linkGain(runner, { signal }),
-    });
+    const checked = readOptions({ ...RANKING_OPTIONS, ...STREAM_OPTIONS }, options);
+    const { top, signal } = checked;
+    const score = scoreNewEdges(this.readout, top, signal);
+    return fitStream(this, updates as Updates, checked, { score, gainOf: linkGain(this.readout, { signal }) });
   }
 
   /** Scores each label edge of a part against one uniform negative. */
   async evaluate(part: EdgePart): Promise<LinkEvaluation> {
-    return (await scorer(this.runner, checkedPart(this.runner, part)))();
+    return (await scorer(this.readout, checkedPart(this.readout, part)))();
   }
 
   /** Ranks the label edges of a part among all candidates, and cuts each list at `top` (default 20). */
   async rank(part: EdgePart, options: { readonly top?: number } = {}): Promise<Ranking> {
-    checkKeys(options, ["top"]);
-    return ranking(this.runner, checkedPart(this.runner, part), wholeNumber("top", options.top ?? 20, 1));
+    const { top = 20 } = readOptions(RANKING_OPTIONS, options);
+    return ranking(this.readout, checkedPart(this.readout, part), top);
   }
 
   /** A score for each pair: the higher, the likelier an edge. Under the `sigmoid` loss it is a logit. */
   async predict(pairs: Pairs): Promise<Float32Array> {
-    return this.runner.scores(this.graph.pin(), pairs);
+    return this.readout.scores(this.graph.pin(), pairs);
   }
 
   /** The embeddings of the given ids of one of its two vertex types, of a split, or of all. */
   async embed(type: string, selection?: Selection, options: InferenceOptions = {}): Promise<Embeddings> {
-    return embed(this.#modelOf(type), this.graph.pin(), selection, options);
+    return embed(this.embedder(type), this.graph.pin(), selection, options);
   }
 
   /**
@@ -142,7 +139,7 @@ export class LinkPredictor<G extends GraphTypes = GraphTypes> extends Learner<G>
    * embeddings = await model.refresh(embeddings);
    */
   async refresh(earlier: Embeddings, options: LayerWiseOptions = {}): Promise<Embeddings> {
-    return refresh(this.#modelOf(typeOf(earlier)), this.graph.pin(), earlier, options);
+    return refresh(this.embedder(typeOf(earlier)), this.graph.pin(), earlier, options);
   }
 
   /**
@@ -153,39 +150,14 @@ export class LinkPredictor<G extends GraphTypes = GraphTypes> extends Learner<G>
     return this.#recommender.recommend(this.graph.pin(), ids, options);
   }
 
-  /** @internal Whether `exact` gives what training estimated. */
-  get suitsExact(): boolean {
-    const { options, written } = this.runner;
-    return averagesNeighbours(options) && notExact(written.plan, true) === undefined;
-  }
-
-  /** @internal What a pair needs beside its ends. `relation` lists the attribute that holds it, if one does. */
-  get pairFields(): { isTemporal: boolean; relation?: readonly string[] } {
-    const { isTemporal, relation, kind } = this.runner;
-    const { label } = this.graph.schema.edges[this.edge];
-    const hasRelations = kind.hasRelations && (relation.length > 0 || label?.multi === false);
-    return { isTemporal, relation: hasRelations ? relation : undefined };
+  /** @internal */
+  protected taskDescription(): Pick<Description, "task" | "input"> {
+    return { task: "link", input: this.readout.queries.input };
   }
 
   /** @internal */
-  get hasVectors(): boolean {
-    return this.runner.model.vectors !== undefined;
-  }
-
-  /** @internal */
-  outputs(type: string, selection: Selection | undefined, options: InferenceOptions): AsyncGenerator<Outputs> {
-    return vertexOutputs(this.#modelOf(type), this.graph.pin(), selection, options);
-  }
-
-  /** @internal */
-  description(): Description {
-    const { options: own, written, queries } = this.runner;
-    const options = { ...own, model: typeof own.model === "string" ? own.model : CUSTOM };
-    return { task: "link", query: queryText(written.plan), options, input: queries.input, recipe: this.recipe };
-  }
-
-  #modelOf(type: string): VertexModel {
-    const { from, to } = this.runner.queries.route;
-    return this.runner.vertexModel(among("vertex type", type, [...new Set([from, to])]) === from ? 0 : 1);
+  embedder(type: string): VertexModel {
+    const { from, to } = this.readout.queries.route;
+    return this.readout.vertexModel(among("vertex type", type, [...new Set([from, to])]) === from ? 0 : 1);
   }
 }

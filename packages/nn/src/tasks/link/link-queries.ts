@@ -1,4 +1,3 @@
-import { wholeNumber } from "@hopgraph/engine/internal";
 import {
   type EdgeSourceStep,
   type Plan,
@@ -13,12 +12,10 @@ import {
 import { mismatch } from "../../checks.ts";
 import type { Side } from "../../models/link/link-model.ts";
 import { type ModelInput, modelInput, stepRead } from "../../models/model-input.ts";
+import type { ModelTraits } from "../../models/model-spec.ts";
 import { walkOf } from "../../models/node2vec.ts";
 import type { LinkAliases } from "../../tensors/link-tensors.ts";
 import { assemble, branchOf, copyUnder, type Node, nodesOf } from "./plan-tree.ts";
-
-/** What a model reads of a pair: what the query samples around it, or only its ids, which walks may have trained. */
-export type Reads = "graph" | "ids" | "walks";
 
 export interface AliasedQuery extends LinkAliases {
   readonly query: Query;
@@ -39,7 +36,7 @@ const EDGES = "link:edges";
 const NEGATIVES = "link:negatives";
 const ENDS = ["src", "dst"] as const;
 
-function edgeSource(query: Query, reads: Reads, relation: readonly string[]): EdgeSourceStep {
+function edgeSource(query: Query, reads: ModelTraits["reads"], relation: readonly string[]): EdgeSourceStep {
   const [source] = query.plan.steps;
   if (reads === "walks") {
     const { edge } = walkOf(query).routes[0];
@@ -109,7 +106,7 @@ function towerOf(nodes: readonly Node[], side: Side): Node {
 
 export function linkQueries(
   given: Query,
-  reads: Reads,
+  reads: ModelTraits["reads"],
   relation: readonly string[],
   negatives?: number,
   known?: ModelInput,
@@ -121,20 +118,18 @@ export function linkQueries(
     reads === "walks" ? { steps: [source] } : ({ steps: given.plan.steps.with(0, source) } as unknown as Plan),
   );
   const [root] = nodes;
-  const joint =
-    reads === "graph" ? nodes.find(({ step, parent }) => parent === root && step.kind === "subgraph") : undefined;
+  const readsGraph = reads !== "walks" && reads !== "ids";
+  const joint = readsGraph ? nodes.find(({ step, parent }) => parent === root && step.kind === "subgraph") : undefined;
   const sides = [0, 1] as const;
   const towers = joint
     ? []
     : sides.map((side) =>
-        reads === "graph" ? branchOf(nodes, towerOf(nodes, side)) : [endOf(root, side, `link:${ENDS[side]}`)],
+        readsGraph ? branchOf(nodes, towerOf(nodes, side)) : [endOf(root, side, `link:${ENDS[side]}`)],
       );
 
   const own = nodes.findLast(({ step }) => step.kind === "negative" && step.alias !== undefined);
   const arePairs = joint !== undefined && route.from === route.to && !temporal;
-  const drawing = own
-    ? ancestry(own)
-    : defaultNegatives(root, schema, wholeNumber("negatives", negatives ?? (arePairs ? 1 : 5), 1, 2 ** 16), arePairs);
+  const drawing = own ? ancestry(own) : defaultNegatives(root, schema, negatives ?? (arePairs ? 1 : 5), arePairs);
   const last = drawing[drawing.length - 1];
   const drawnFor = (last.parent as Node).step;
   const isForSources = drawnFor.kind === "endpoint" && drawnFor.end === "src" && last.parent?.parent === root;

@@ -5,26 +5,26 @@ import type { Side } from "../../models/link/link-model.ts";
 import { type EdgeList, edgesFrom, labelEdges } from "./link-pairs.ts";
 import type { Ranking } from "./link-scores.ts";
 import { candidatesFor, linkSearch, type Question } from "./link-search.ts";
-import type { LinkRunner } from "./pair-readout.ts";
+import type { PairReadout } from "./pair-readout.ts";
 
 const CHUNK = 1024;
 
 /** The questions for some vertices, skipping what each is joined to already, by that relation if there are any. */
 export async function questionsFor(
-  runner: LinkRunner,
+  readout: PairReadout,
   g: Graph,
   side: Side,
   asked: readonly Omit<Question, "skip">[],
 ): Promise<Question[]> {
-  const { edge, from, to } = runner.queries.route;
+  const { edge, from, to } = readout.queries.route;
   const { dst, relations, offsets } = await edgesFrom(
     g,
     edge,
     asked.map(({ id }) => id),
     side,
-    runner.relation,
+    readout.relation,
   );
-  const hasRelations = runner.model.wanted !== undefined;
+  const hasRelations = readout.model.wanted !== undefined;
   return asked.map(({ id, relation }, row) => {
     const known = dst
       .slice(offsets[row], offsets[row + 1])
@@ -55,28 +55,28 @@ function grouped(
  * asked for tails and for heads, and skips every other true triple: the filtered setting of Bordes et al. (2013).
  */
 export async function ranking(
-  runner: LinkRunner,
+  readout: PairReadout,
   part: EdgePart,
   k: number,
   signal?: AbortSignal,
-  whole = runner.whole.pin(),
+  whole = readout.whole.pin(),
 ): Promise<Ranking> {
-  const hasRelations = runner.model.wanted !== undefined;
+  const hasRelations = readout.model.wanted !== undefined;
   const { directed, from, to } = whole.schema.edges[part.edge];
-  const edges = await labelEdges(whole, part, runner.relation);
+  const edges = await labelEdges(whole, part, readout.relation);
   // As of the moment that the part begins, or a memory would take in the very edges to be ranked.
-  const time = runner.isTemporal && part.by === "time" ? edges.times[0] : undefined;
+  const time = readout.isTemporal && part.by === "time" ? edges.times[0] : undefined;
   // A memory reads the past from E(), which on a part yields only its label edges.
-  const g = runner.model.recall ? whole : part.graph;
-  runner.model.forget?.();
+  const g = readout.model.recall ? whole : part.graph;
+  readout.model.forget?.();
   const [lists, relevant, ranks]: [Id[][], Set<Id>[], number[]] = [[], [], []];
   for (const side of (hasRelations || (!directed && from === to) ? [0, 1] : [0]) as Side[]) {
-    const search = await linkSearch(runner, g, side, await candidatesFor(runner, g, side, { time }), time);
+    const search = await linkSearch(readout, g, side, await candidatesFor(readout, g, side, { time }), time);
     const groups = grouped(edges, side, hasRelations);
     for (let start = 0; start < groups.length; start += CHUNK) {
       signal?.throwIfAborted();
       const chunk = groups.slice(start, start + CHUNK);
-      const questions = await questionsFor(runner, hasRelations ? whole : part.graph, side, chunk);
+      const questions = await questionsFor(readout, hasRelations ? whole : part.graph, side, chunk);
       const open = questions.map((question, i) => ({
         ...question,
         skip: question.skip.filter((id) => !chunk[i].answers.has(id)),
@@ -93,7 +93,7 @@ export async function ranking(
       }
     }
   }
-  runner.model.forget?.();
+  readout.model.forget?.();
   if (ranks.length === 0) throw badArgument(`The ${part.name} part has no edges to rank.`);
   return {
     recall: recallAtK(lists, relevant, k),

@@ -1,8 +1,10 @@
-import type { EdgePart } from "@hopgraph/engine";
+import type { EdgePart, Graph, Id } from "@hopgraph/engine";
 import { axis, draw, type Figure, MARGIN, PALETTE } from "@hopgraph/engine/internal";
-import { counted } from "@hopgraph/gsl";
-import type { Block } from "../../report/page.ts";
-import { randomPositions } from "../random-ids.ts";
+import { counted, type Route, shortened } from "@hopgraph/gsl";
+import { collect } from "../../infer/collect.ts";
+import { vertexOutputs } from "../../infer/vertex-outputs.ts";
+import { embeddingMap } from "../../pictures/plot-embeddings.ts";
+import { type Block, MOST_POINTS, randomIds, randomPositions } from "../report-blocks.ts";
 import { withNegatives } from "./link-pairs.ts";
 import type { LinkPredictor } from "./link-predictor.ts";
 
@@ -51,13 +53,13 @@ function histograms(edges: Float32Array, others: Float32Array): Figure {
 }
 
 /** How far apart a link model's scores put its test edges and their negatives. */
-export async function linkScoreBlocks(
-  { runner }: LinkPredictor,
+export async function linkTestBlocks(
+  { readout }: LinkPredictor,
   part: EdgePart,
   signal?: AbortSignal,
 ): Promise<Block[]> {
-  const { isTemporal, relation, sampling } = runner;
-  const whole = runner.whole.pin();
+  const { isTemporal, relation, sampling } = readout;
+  const whole = readout.whole.pin();
   const all = await withNegatives(whole, part, { relation, isTemporal, seed: sampling.seed });
   const rows = randomPositions(all.isEdge.length, MOST_PAIRS);
   const some = <T>(column: readonly T[]): T[] => rows.map((row) => column[row]);
@@ -68,12 +70,45 @@ export async function linkScoreBlocks(
     times: isTemporal ? some(all.times) : undefined,
   };
   // As in testing: under a split by time, all that came before an edge is history.
-  runner.model.forget?.();
-  const scores = await runner
+  readout.model.forget?.();
+  const scores = await readout
     .scores(isTemporal && part.by === "time" ? whole : part.graph, pairs, signal, true)
-    .finally(() => runner.model.forget?.());
+    .finally(() => readout.model.forget?.());
   const [edges, others] = [true, false].map((wanted) => scores.filter((_, i) => all.isEdge[rows[i]] === wanted));
   return edges.length > 0 && others.length > 0
     ? [{ kind: "picture", picture: await draw(histograms(edges, others)) }]
     : [];
+}
+
+/** Ranges of degree that grow fourfold. */
+async function degreeBands(
+  g: Graph,
+  edge: string,
+  ids: readonly Id[],
+  direction: Route["direction"],
+): Promise<string[]> {
+  return Array.from(await g.degrees(edge, ids, direction), (degree) => {
+    const least = 4 ** ((31 - Math.clz32(degree)) >> 1);
+    return degree === 0 ? "0" : `${least}–${4 * least - 1}`;
+  });
+}
+
+/** A map for each vertex type that the model embeds, coloured by label or else by degree. */
+export async function linkEmbeddingBlocks(model: LinkPredictor, signal?: AbortSignal): Promise<Block[]> {
+  if (!model.readout.model.vectors)
+    return [{ kind: "text", text: "This model scores pairs, and has no embedding for a vertex by itself." }];
+  const g = model.graph.pin();
+  const { from, to } = g.schema.edges[model.edge];
+  const types = [...new Set([from, to])];
+  const blocks: Block[] = [];
+  for (const type of types) {
+    const { ids, of } = await randomIds(g, type, undefined, MOST_POINTS / types.length);
+    const vectors = await collect(vertexOutputs(model.embedder(type), g, ids, { signal }));
+    const { label } = await g.lookup(type, ids, []);
+    const labels =
+      label ?? (await degreeBands(g, model.edge, ids, from === to ? "both" : type === from ? "out" : "in"));
+    const title = `Vertices of ${shortened(type, 24)}, coloured by ${label ? "label" : "degree"}`;
+    blocks.push({ kind: "picture", picture: await embeddingMap(vectors, { labels }, title, of) });
+  }
+  return blocks;
 }

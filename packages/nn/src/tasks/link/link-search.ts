@@ -8,7 +8,7 @@ import type { Side } from "../../models/link/link-model.ts";
 import type { Neighbour } from "../../search/vector-index.ts";
 import { Keys } from "../../tensors/keys.ts";
 import { matrix, valuesOf } from "../../tensors/owned.ts";
-import type { LinkRunner } from "./pair-readout.ts";
+import type { PairReadout } from "./pair-readout.ts";
 
 /** What one vertex is to be joined to. */
 export interface Question {
@@ -21,8 +21,8 @@ export interface Question {
 export type Search = (questions: readonly Question[], k: number) => Promise<Neighbour[][]>;
 
 /** Where embeddings cannot be searched, every candidate is scored. */
-async function byScoring(runner: LinkRunner, g: Graph, side: Side, time?: number): Promise<Search> {
-  const { from, to } = runner.queries.route;
+async function byScoring(readout: PairReadout, g: Graph, side: Side, time?: number): Promise<Search> {
+  const { from, to } = readout.queries.route;
   const all = await selectedIds(g, side === 0 ? to : from);
   return async (questions, k) => {
     const answers: Neighbour[][] = [];
@@ -31,7 +31,7 @@ async function byScoring(runner: LinkRunner, g: Graph, side: Side, time?: number
       const others = all.filter((other) => !skipped.has(String(other)));
       const own = others.map(() => id);
       const [src, dst] = side === 0 ? [own, others] : [others, own];
-      const scores = await runner.scores(g, { src, dst, times: time === undefined ? undefined : own.map(() => time) });
+      const scores = await readout.scores(g, { src, dst, times: time === undefined ? undefined : own.map(() => time) });
       answers.push(
         others
           .map((other, i) => ({ id: other, score: scores[i] }))
@@ -45,28 +45,28 @@ async function byScoring(runner: LinkRunner, g: Graph, side: Side, time?: number
 
 /** The embedded vertices that those of `side` may be joined to, unless the model's scores cannot be searched. */
 export function candidatesFor(
-  runner: LinkRunner,
+  readout: PairReadout,
   g: Graph,
   side: Side,
   options: Omit<CandidateOptions, "metric">,
 ): Promise<Candidates> | undefined {
-  const { metric } = runner.model;
-  return metric && Candidates.of(runner.vertexModel(side === 0 ? 1 : 0), g, { ...options, metric });
+  const { metric } = readout.model;
+  return metric && Candidates.of(readout.vertexModel(side === 0 ? 1 : 0), g, { ...options, metric });
 }
 
 /** Searches the other side of a pinned graph for vertices of `side`, as of `time` or the present. */
 export async function linkSearch(
-  runner: LinkRunner,
+  readout: PairReadout,
   g: Graph,
   side: Side,
   candidates: Candidates | undefined,
   time?: number,
 ): Promise<Search> {
-  const { model } = runner;
-  if (!candidates) return byScoring(runner, g, side, time);
+  const { model } = readout;
+  if (!candidates) return byScoring(readout, g, side, time);
   return async (questions, k) => {
     const ids = questions.map(({ id }) => id);
-    const { values, size } = await collect(vertexOutputs(runner.vertexModel(side), g, ids, { times: time }));
+    const { values, size } = await collect(vertexOutputs(readout.vertexModel(side), g, ids, { times: time }));
     const relations = model.wanted && Keys.ofTexts(questions.map(({ relation }) => relation));
     const wanted = relations
       ? valuesOf(() => model.wanted?.(matrix(values, size), relations, side) as Tensor2D)

@@ -1,32 +1,31 @@
 import type { Batch, DatasetOptions, Edges, Graph, Query } from "@hopgraph/engine";
 import { checkKeys } from "@hopgraph/engine/internal";
 import { timeOf } from "@hopgraph/gsl";
-import { among, badArgument, checkScores, mismatch } from "../../checks.ts";
+import { badArgument, checkScores, mismatch } from "../../checks.ts";
 import type { Experience } from "../../incremental/experience.ts";
 import { now, withSeeds } from "../../infer/node-batches.ts";
 import type { InferenceOptions, VertexModel } from "../../infer/vertex-outputs.ts";
+import type { ChosenModel } from "../../models/choose-model.ts";
 import type { LinkModel, Side } from "../../models/link/link-model.ts";
 import { WalkLink } from "../../models/link/walk-link.ts";
 import type { ModelInput } from "../../models/model-input.ts";
+import type { ModelSpec } from "../../models/model-spec.ts";
 import { Keys } from "../../tensors/keys.ts";
 import { LinkTensors } from "../../tensors/link-tensors.ts";
 import { valuesOf } from "../../tensors/owned.ts";
-import { type Course, given } from "../../train/course.ts";
-import { checkModelKeys } from "../model-keys.ts";
-import { LINK_KINDS, LINK_MODELS, type LinkKind, towers } from "./link-models.ts";
-import { type LinkPredictorOptions, PREDICTOR_KEYS } from "./link-options.ts";
+import type { Course } from "../../train/course.ts";
+import type { LinkPredictorOptions } from "./link-options.ts";
 import { type Pairs, relationAttr, relationKeys } from "./link-pairs.ts";
 import { type LinkQueries, linkQueries } from "./link-queries.ts";
 
 /** Fewer pairs are sampled on the calling thread. */
 const FEW = 2048;
 
-/** Makes a link model, and runs it on a pinned graph or on one part of a split. */
-export class LinkRunner {
+/** Gives a score for each pair of vertices. It makes the link model, and runs it on a pinned graph or on a part of a split. */
+export class PairReadout {
   readonly model: LinkModel;
-  readonly kind: LinkKind;
+  readonly spec: ModelSpec<"pair">;
   readonly queries: LinkQueries;
-  readonly options: LinkPredictorOptions;
   /** The attribute that holds relations, if one does. */
   readonly relation: readonly string[];
   readonly sampling: { readonly seed: number; readonly workers?: number };
@@ -36,36 +35,37 @@ export class LinkRunner {
 
   constructor(
     readonly whole: Graph,
-    /** The user's query. */
-    readonly written: Query,
-    options: LinkPredictorOptions,
+    written: Query,
+    { spec, options, workers }: ChosenModel<"pair">,
     known: ModelInput | undefined,
     readonly experience: Experience,
   ) {
-    const { model = "sage", seed = 0, workers } = options;
-    const kind: LinkKind =
-      typeof model === "function" ? towers(model) : LINK_KINDS[among("model for links,", model, LINK_MODELS)];
-    checkModelKeys("link", model, options);
+    const { model, seed, relation, negatives = spec.pair.negatives } = options as LinkPredictorOptions & typeof options;
     const { steps } = written.plan;
     const [source] = steps;
-    if (kind.isTemporal && !source.temporal)
+    if (spec.readsTime && !source.temporal)
       throw mismatch(`The model ${model} needs a temporal() query on timed edges.`);
     this.relation =
-      kind.hasRelations && source.kind === "E"
-        ? relationAttr(whole.schema.edges[source.route.edge], options.relation)
-        : [];
-    this.queries = linkQueries(written, kind.reads, this.relation, options.negatives ?? kind.negatives, known);
+      spec.hasRelations && source.kind === "E" ? relationAttr(whole.schema.edges[source.route.edge], relation) : [];
+    this.queries = linkQueries(written, spec.reads, this.relation, negatives, known);
     const { route, input, scoring } = this.queries;
     const hasDistances = steps.some((step) => step.kind === "subgraph" && step.input === 0 && step.distances);
-    this.kind = kind;
-    this.options = given({ ...options, model, seed }, PREDICTOR_KEYS);
-    this.model = kind.make(
+    this.spec = spec;
+    this.model = spec.pair.make(
       { edge: route.edge, types: [route.from, route.to], input, hasDistances },
-      this.options,
+      options,
       written,
     );
     this.sampling = { seed, workers };
     this.isTemporal = scoring.query.plan.steps[0].temporal !== undefined;
+  }
+
+  /** What a pair needs beside its ends. `relation` lists the attribute that holds it, if one does. */
+  get pairFields(): { isTemporal: boolean; relation?: readonly string[] } {
+    const { isTemporal, relation, spec } = this;
+    const { label } = this.whole.schema.edges[this.queries.route.edge];
+    const hasRelations = spec.hasRelations && (relation.length > 0 || label?.multi === false);
+    return { isTemporal, relation: hasRelations ? relation : undefined };
   }
 
   /** `query` is the training query, on any seeds. */

@@ -1,17 +1,22 @@
-import type { Graph, Id, Labels } from "@hopgraph/engine";
-import { permutation, Rng, wholeNumber } from "@hopgraph/engine/internal";
+import { isDeepStrictEqual } from "node:util";
+import { permutation, Rng } from "@hopgraph/engine/internal";
 import type { Changes, GainFinder } from "../../incremental/catch-up.ts";
 import type { WindowScorer } from "../../incremental/stream.ts";
 import { existing, labelledIds } from "../../infer/selection.ts";
-import { Gnn } from "../../models/gnn.ts";
+import { pickOptions } from "../../option-schema.ts";
+import type { Scores } from "../../train/course.ts";
 import { countSeeds, onChanges, WALK_EPOCHS } from "../epochs.ts";
-import { labelsAt, type NodeEvaluation } from "../heads/class-scores.ts";
+import type { Example } from "../examples.ts";
 import type { NodeCatchUpOptions } from "./vertex-options.ts";
-import type { NodeRunner } from "./vertex-readout.ts";
-import { nodeCourse, type Portion } from "./vertex-training.ts";
+import type { VertexReadout } from "./vertex-readout.ts";
+import { type EpochSubset, vertexTraining } from "./vertex-training.ts";
 
-/** The changed vertices, and for each epoch other old ones. The engine's own replay would also draw unlabelled ones. */
-function withReplay(fresh: readonly Id[], old: readonly Id[], { replay, seed }: Changes): Portion["idsFor"] {
+/** The changed examples, and for each epoch other old ones. The engine's own replay would also draw unlabelled vertices. */
+function withReplay(
+  fresh: readonly Example[],
+  old: readonly Example[],
+  { replay, seed }: Changes,
+): EpochSubset["examplesFor"] {
   const length = Math.min(old.length, Math.round(replay * fresh.length));
   return (epoch) => {
     const shuffled = permutation(old.length, new Rng(seed, epoch));
@@ -19,62 +24,47 @@ function withReplay(fresh: readonly Id[], old: readonly Id[], { replay, seed }: 
   };
 }
 
-/** A classifier learns from the labelled vertices that changed, or walks from any that did. */
-export function nodeGain(runner: NodeRunner, options: NodeCatchUpOptions): GainFinder {
-  const { type, experience } = runner;
-  const hops = wholeNumber("hops", options.hops ?? 0, 0);
+/** A model for vertices learns from the examples whose vertices changed, or walks from any vertex that did. */
+export function vertexGain(readout: VertexReadout, options: NodeCatchUpOptions): GainFinder {
+  const { type, experience, head } = readout;
+  const { hops = 0, validation } = options;
   return async (g, changes) => {
     const { since, replay, seed } = changes;
-    const { train = experience.learned.split, classWeights = experience.learned.classWeights } = options;
-    const habits = { split: typeof train === "string" ? train : experience.learned.split, classWeights };
+    const { learned } = experience;
+    const { train = learned.split } = options;
+    const headOptions = { ...pickOptions(head.options, learned), ...pickOptions(head.options, options) };
+    const habits = { split: typeof train === "string" ? train : learned.split, ...headOptions };
     const near = new Set(await labelledIds(g, type, g.V(type, { since, hops }).alias("v").values()));
-    const isWalks = !(runner.network instanceof Gnn);
+    const isWalks = readout.chosen.spec.reads === "walks";
     if (near.size === 0 && !isWalks) return { seeds: 0, habits };
 
-    const { validation } = options;
     const held = new Set(train === undefined && validation !== undefined ? await labelledIds(g, type, validation) : []);
-    const ids = (await labelledIds(g, type, train ?? runner.query)).filter((id) => !held.has(id));
-    const fresh = ids.filter((id) => near.has(id));
-    const seeds = isWalks ? await countSeeds(g, onChanges(runner.written, { since, hops })) : fresh.length;
-    if (seeds === 0 || ids.length === 0) return { seeds: 0, habits };
-    const portion = isWalks
-      ? { seed, walks: onChanges(runner.written, { since, hops, replay }) }
-      : {
-          seed,
-          idsFor: withReplay(
-            fresh,
-            ids.filter((id) => !near.has(id)),
-            changes,
-          ),
-        };
-    const course = await nodeCourse(runner, g, ids, { ...options, classWeights }, portion);
+    const examples = (await readout.examples(g, train ?? readout.query, "train")).filter(
+      ({ entity }) => !held.has(entity),
+    );
+    const fresh = examples.filter(({ entity }) => near.has(entity));
+    const seeds = isWalks ? await countSeeds(g, onChanges(readout.written, { since, hops })) : fresh.length;
+    if (seeds === 0 || examples.length === 0) return { seeds: 0, habits };
+    const old = examples.filter(({ entity }) => !near.has(entity));
+    const subset = isWalks
+      ? { seed, walks: onChanges(readout.written, { since, hops, replay }) }
+      : { seed, examplesFor: withReplay(fresh, old, changes) };
+    const heldOut = validation === undefined ? [] : await readout.requiredExamples(g, validation, "validation");
+    const course = await vertexTraining(readout, g, examples.concat(heldOut), { ...options, ...headOptions }, subset);
     return { seeds, course, epochs: isWalks ? WALK_EPOCHS : undefined, habits };
   };
 }
 
-async function labelsById(g: Graph, type: string, ids: readonly Id[]): Promise<Map<Id, string>> {
-  const { label } = ids.length > 0 ? await g.lookup(type, ids, []) : {};
-  return new Map(
-    label
-      ? ids.map((id, row) => [
-          id,
-          labelsAt(label as Labels, row)
-            .sort()
-            .join(),
-        ])
-      : [],
-  );
-}
-
-/** Scores the labels that a window brings. A vertex that was only set may have one that the model has learned. */
-export function scoreNewLabels(runner: NodeRunner, signal?: AbortSignal): WindowScorer<NodeEvaluation> {
-  const { type } = runner;
+/** Scores the targets that a window brings. A vertex that was only set may have one that the model has learned. */
+export function scoreNewTargets(readout: VertexReadout, signal?: AbortSignal): WindowScorer<Scores> {
+  const { type } = readout;
   return async (g, since, before) => {
     if (!before) return undefined;
     const ids = await labelledIds(g, type, g.V(type, { since, changed: "rows" }).alias("v").values());
-    const now = await labelsById(g, type, ids);
-    const then = await labelsById(before, type, await existing(before, type, ids));
-    const fresh = ids.filter((id) => now.get(id) !== then.get(id));
-    return fresh.length > 0 ? runner.score(g, fresh, signal) : undefined;
+    const earlier = await readout.examples(before, await existing(before, type, ids), "test");
+    const known = new Map(earlier.map(({ entity, target }) => [entity, target]));
+    const examples = await readout.examples(g, ids, "test");
+    const fresh = examples.filter(({ entity, target }) => !isDeepStrictEqual(target, known.get(entity)));
+    return fresh.length > 0 ? readout.evaluate(g, fresh, signal) : undefined;
   };
 }

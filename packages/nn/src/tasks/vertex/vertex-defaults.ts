@@ -1,36 +1,25 @@
 import type { Graph, Query } from "@hopgraph/engine";
-import { checkKeys, splitNames } from "@hopgraph/engine/internal";
+import { splitNames } from "@hopgraph/engine/internal";
 import { choices, type GraphTypes, type Schema, show } from "@hopgraph/gsl";
-import { among, badArgument, mismatch, rate } from "../../checks.ts";
+import { among, badArgument, mismatch } from "../../checks.ts";
 import { labelledIds, type Selection } from "../../infer/selection.ts";
-import {
-  bothWays,
-  checkSizes,
-  edgesNear,
-  egoHops,
-  QUERY_KEYS,
-  type SamplingOptions,
-  sharedFanouts,
-  walkQuery,
-} from "../default-queries.ts";
-import { learnsFromWalks } from "../networks.ts";
+import { findModel, type SpeltModelName } from "../../models/choose-model.ts";
+import type { ModelTraits } from "../../models/model-spec.ts";
+import { type OptionsOf, readOptions, text } from "../../option-schema.ts";
+import { bothWays, edgesNear, egoHops, sharedFanouts, TASK_OPTIONS, walkQuery } from "../default-queries.ts";
+import type { SplitName } from "../examples.ts";
 import { randomSplit } from "../splits.ts";
 
-export interface NodeTaskOptions extends SamplingOptions {
+export const NODE_TASK_OPTIONS = {
   /** The vertex type to classify. Default: the only one with labels. */
-  readonly type?: string;
-  /** The name of the model that the query is for. Default `sage`. */
-  readonly model?: string;
-  /** For an EgoGraph or walks: the edge type to follow. Default: the largest that joins the type to itself, or else to another. */
-  readonly edge?: string;
-  /** Where the data has no split: the shares to hold out (default 0.2 each), and the seed that deals them. */
-  readonly validation?: number;
-  readonly test?: number;
-  readonly seed?: number;
-}
+  type: text(["Data", "<name>", "the vertex type to classify (default: the one with labels)"]),
+  ...TASK_OPTIONS,
+};
 
-export const NODE_TASK_KEYS = ["type", "model", "edge", "validation", "test", "seed", ...QUERY_KEYS] as const;
+/** What `nodeTask` takes. */
+export interface NodeTaskOptions extends OptionsOf<typeof NODE_TASK_OPTIONS> {}
 
+/** A query for vertices, and the selection of each split. */
 export interface NodeTask {
   readonly query: Query;
   readonly train: Selection;
@@ -53,12 +42,12 @@ function labelledType({ nodes }: Schema, given?: string): string {
 }
 
 /** A SubGraph over every edge type in reach, both ways; or an EgoGraph or walks over one. */
-function defaultQuery(g: Graph, type: string, options: NodeTaskOptions, notes: string[]): Query {
-  const { model = "sage", form = "subgraph", fanouts, batchSize = 512 } = options;
+function defaultQuery(g: Graph, type: string, spec: ModelTraits, options: NodeTaskOptions, notes: string[]): Query {
+  const { form = "subgraph", fanouts, batchSize = 512 } = options;
   const { edges, nodes } = g.schema;
   const start = g.V(type).batch(batchSize);
-  const seeds = model === "tgat" && nodes[type].timed ? start.temporal() : start;
-  if (among("form", form, ["subgraph", "ego"]) === "subgraph" && !learnsFromWalks(model)) {
+  const seeds = spec.readsTime && nodes[type].timed ? start.temporal() : start;
+  if (form === "subgraph" && spec.reads !== "walks") {
     const near = edgesNear(g.schema, [type], fanouts?.length ?? 2);
     const used = options.edge === undefined ? near : [among("edge type", options.edge, near)];
     return seeds
@@ -74,7 +63,7 @@ function defaultQuery(g: Graph, type: string, options: NodeTaskOptions, notes: s
   );
   const unused = touching.filter((name) => name !== edge).map(show);
   if (unused.length > 0) notes.push(`The model does not read the edges ${unused.join(", ")}.`);
-  if (learnsFromWalks(model)) return walkQuery(g, type, edge, model, options);
+  if (spec.reads === "walks") return walkQuery(g, type, edge, spec, options);
   return egoHops(g, seeds.alias("seeds"), type, edge, fanouts ?? [25, 10], "").values();
 }
 
@@ -83,11 +72,11 @@ export function randomShares(
   { nodes }: Schema,
   type: string,
   options: NodeTaskOptions,
-): Record<"train" | "validation" | "test", number> | undefined {
+): Record<SplitName, number> | undefined {
   if (Object.keys(nodes[type].splits).length > 0 && (options.validation ?? options.test) === undefined)
     return undefined;
   const { validation = 0.2, test = 0.2 } = options;
-  if (rate("validation", validation) + rate("test", test) >= 1)
+  if (validation + test >= 1)
     throw badArgument(
       `Shares of ${validation} and ${test} leave nothing to train on. Lower the option "validation" or the option "test".`,
     );
@@ -127,16 +116,16 @@ async function splitsOf(
  * const { query, train, validation } = await nodeTask(g);
  * await new NodeClassifier(g, query).fit({ train, validation });
  */
-export async function nodeTask<G extends GraphTypes>(
+export async function nodeTask<G extends GraphTypes, Name extends string = string>(
   graph: Graph<G>,
-  options: NodeTaskOptions = {},
+  options: NodeTaskOptions & { readonly model?: SpeltModelName<Name> } = {},
 ): Promise<NodeTask> {
-  checkKeys(options, NODE_TASK_KEYS);
-  checkSizes(options);
+  const checked = readOptions(NODE_TASK_OPTIONS, options);
+  const { name, spec } = findModel(checked.model);
   const g: Graph = graph;
-  const type = labelledType(g.schema, options.type);
+  const type = labelledType(g.schema, checked.type);
   const notes: string[] = [];
-  if (options.model === "tgat" && !Object.values(g.schema.edges).some(({ timed }) => timed))
-    notes.push("No edge has a time, so the model tgat has no ages to read.");
-  return { query: defaultQuery(g, type, options, notes), ...(await splitsOf(g, type, notes, options)), notes };
+  if (spec.readsTime && !Object.values(g.schema.edges).some(({ timed }) => timed))
+    notes.push(`No edge has a time, so the model ${name} has no ages to read.`);
+  return { query: defaultQuery(g, type, spec, checked, notes), ...(await splitsOf(g, type, notes, checked)), notes };
 }

@@ -1,17 +1,32 @@
-import type { Id } from "@hopgraph/engine";
-import type { Class, ClassWeights } from "../../classes.ts";
-import type { Aggregator } from "../../conv/sage-conv.ts";
 import type { CatchUpOptions } from "../../incremental/catch-up.ts";
 import type { StreamOptions } from "../../incremental/stream.ts";
 import type { Selection } from "../../infer/selection.ts";
-import type { GnnOptions } from "../../models/gnn.ts";
-import type { ModelInput } from "../../models/model-input.ts";
-import type { Node2vecOptions } from "../../models/node2vec.ts";
+import type { ModelNameFor, ModelOptionsFor } from "../../models/choose-model.ts";
+import type { NetworkClass } from "../../models/model-spec.ts";
+import { atLeast, checkedLater, type OptionsOf } from "../../option-schema.ts";
 import type { FitOptions } from "../../train/course.ts";
+import type { CLASS_OPTIONS } from "../heads/class-head.ts";
 import type { NodeEvaluation } from "../heads/class-scores.ts";
-import { NETWORKS, type NetworkClass, type NetworkName, WALK_MODELS } from "../networks.ts";
 
-export const NODE_MODELS = [...(Object.keys(NETWORKS) as NetworkName[]), ...WALK_MODELS];
+const TRAIN_SET_OPTIONS = {
+  /**
+   * The vertices to learn from; those without a label are skipped. Default: the query's own seeds. When catching up, the
+   * default is the split that it was fitted on, or else those seeds less `validation`.
+   */
+  train: checkedLater<Selection>(),
+};
+
+export const VERTEX_FIT_OPTIONS = {
+  ...TRAIN_SET_OPTIONS,
+  /** The vertices that decide when to stop, and which epoch's weights to keep. */
+  validation: checkedLater<Selection>(),
+};
+
+export const VERTEX_CHANGE_OPTIONS = {
+  ...TRAIN_SET_OPTIONS,
+  /** Also learns from the vertices within this many hops of a change. Default 0. */
+  hops: atLeast(0),
+};
 
 /**
  * What a `NodeClassifier` is made of.
@@ -19,12 +34,9 @@ export const NODE_MODELS = [...(Object.keys(NETWORKS) as NetworkName[]), ...WALK
  * @example
  * new NodeClassifier(g, query, { model: "gat", hidden: 64, heads: 8 });
  */
-export interface NodeClassifierOptions extends GnnOptions, Node2vecOptions {
+export interface NodeClassifierOptions extends ModelOptionsFor<"vertex"> {
   /** A name, or a subclass of `Gnn`. Default `sage`. */
-  readonly model?: (typeof NODE_MODELS)[number] | NetworkClass;
-  readonly aggregator?: Aggregator;
-  readonly heads?: number;
-  readonly outputHeads?: number;
+  readonly model?: ModelNameFor<"vertex"> | NetworkClass;
   /** Sampling threads. The results are the same for any number. */
   readonly workers?: number;
 }
@@ -35,23 +47,9 @@ export interface NodeClassifierOptions extends GnnOptions, Node2vecOptions {
  * @example
  * await model.fit({ train: "train", validation: "val", classWeights: "balanced" });
  */
-export interface NodeFitOptions extends FitOptions {
-  /** The vertices to learn from. Default: the query's own seeds. Those without a label are passed over. */
-  readonly train?: Selection;
-  /** The vertices that decide when to stop, and which epoch's weights to keep. */
-  readonly validation?: Selection;
-  readonly classWeights?: ClassWeights;
-}
+export interface NodeFitOptions extends FitOptions, OptionsOf<typeof VERTEX_FIT_OPTIONS & typeof CLASS_OPTIONS> {}
 
-/** Which changes a classifier learns from. */
-interface Reach {
-  /** The vertices that it may learn from. Default: the split that it was fitted on, or else the query's own seeds less `validation`. */
-  readonly train?: Selection;
-  /** Also learns from the vertices within this many hops of a change. Default 0. */
-  readonly hops?: number;
-  /** Default: as in its last run. */
-  readonly classWeights?: ClassWeights;
-}
+type NodeChangeOptions = OptionsOf<typeof VERTEX_CHANGE_OPTIONS & typeof CLASS_OPTIONS>;
 
 /**
  * How a classifier catches up.
@@ -59,7 +57,7 @@ interface Reach {
  * @example
  * await model.catchUp({ train: "train", validation: "val", hops: 1 });
  */
-export interface NodeCatchUpOptions extends CatchUpOptions, Reach, Pick<NodeFitOptions, "validation"> {}
+export interface NodeCatchUpOptions extends CatchUpOptions, NodeChangeOptions, OptionsOf<typeof VERTEX_FIT_OPTIONS> {}
 
 /**
  * How a classifier learns a stream.
@@ -67,29 +65,4 @@ export interface NodeCatchUpOptions extends CatchUpOptions, Reach, Pick<NodeFitO
  * @example
  * await model.fitStream(days, { onWindow: ({ scores }) => console.log(scores?.accuracy) });
  */
-export interface NodeStreamOptions extends StreamOptions<NodeEvaluation>, Reach {}
-
-/**
- * What a `NodeClassifier` says of one vertex.
- *
- * @example
- * const [{ label, probability }] = await model.predict([35]);
- */
-export interface Prediction {
-  /** A bigint, or text. */
-  readonly id: Id;
-  /** The likeliest class, and its probability. */
-  readonly label: Class;
-  readonly probability: number;
-  /** Where a vertex may have several labels: `label`, and all others that are likelier than not. */
-  readonly labels?: readonly Class[];
-  /** For each of the model's `classes`. */
-  readonly probabilities: Float32Array;
-}
-
-/** What a model was made for, where that is not read from the graph. */
-export interface Known {
-  readonly input?: ModelInput;
-  readonly classes?: readonly Class[];
-  readonly isMulti?: boolean;
-}
+export interface NodeStreamOptions<Evaluation = NodeEvaluation> extends StreamOptions<Evaluation>, NodeChangeOptions {}

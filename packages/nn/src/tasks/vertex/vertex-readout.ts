@@ -1,146 +1,151 @@
-import type { DatasetOptions, Graph, Id, Labels, Query, Schema } from "@hopgraph/engine";
-import { show } from "@hopgraph/gsl";
-import { among, badArgument, checkScores, mismatch } from "../../checks.ts";
-import type { Class } from "../../classes.ts";
+import type { DatasetOptions, Graph } from "@hopgraph/engine";
+import { type Query, type Schema, show, type VertexSourceStep } from "@hopgraph/gsl";
+import { badArgument, checkScores, mismatch } from "../../checks.ts";
 import type { Experience } from "../../incremental/experience.ts";
 import { widen } from "../../incremental/widen.ts";
-import { labelLoss, type NodeBatch, nodeBatches, now, withSeeds } from "../../infer/node-batches.ts";
-import { labelledIds, type Selection } from "../../infer/selection.ts";
+import { nodeBatches, now, withSeeds } from "../../infer/node-batches.ts";
+import { readVertices, type Selection } from "../../infer/selection.ts";
 import type { VertexModel } from "../../infer/vertex-outputs.ts";
+import type { ChosenModel } from "../../models/choose-model.ts";
 import { Gnn } from "../../models/gnn.ts";
 import { type ModelInput, modelInput } from "../../models/model-input.ts";
-import { WalkClassifier } from "../../models/walk-classifier.ts";
+import type { VertexNetwork } from "../../models/model-spec.ts";
 import type { State } from "../../state.ts";
-import { matrix, valuesOf } from "../../tensors/owned.ts";
-import { labelsOf } from "../heads/class-labels.ts";
-import { type NodeEvaluation, Tally, withUnknownClasses } from "../heads/class-scores.ts";
-import { checkModelKeys } from "../model-keys.ts";
-import { learnsFromWalks, NETWORKS, type NetworkName } from "../networks.ts";
-import { type Known, NODE_MODELS, type NodeClassifierOptions } from "./vertex-options.ts";
+import { valuesOf } from "../../tensors/owned.ts";
+import type { GraphTensors } from "../../tensors/to-tensors.ts";
+import type { Scores } from "../../train/course.ts";
+import { atListedTimes, type Example, type SplitName, targetsOf } from "../examples.ts";
+import type { Head, HeadFactory, ScoredBatch } from "../heads/head.ts";
+import type { Description } from "../learner.ts";
 
-type Network = Gnn | WalkClassifier;
-
-/** Makes a classifier's network, and runs it on a pinned graph. */
-export class NodeRunner {
-  network: Network;
-  classes: readonly Class[];
-  readonly isMulti: boolean;
+/** Gives a row of outputs for each example whose entity is a vertex. It makes the network, and runs it on a pinned graph. */
+export class VertexReadout<H extends Head = Head> {
+  /** When the head needs more outputs, both are replaced. */
+  network: VertexNetwork;
+  head: H;
   readonly type: string;
   /** The one that the network reads. */
   readonly query: Query;
   readonly input: ModelInput;
-  readonly options: NodeClassifierOptions & { readonly seed: number };
 
   constructor(
     schema: Schema,
-    /** The user's query. */
     readonly written: Query,
-    options: NodeClassifierOptions,
-    known: Known,
+    readonly chosen: ChosenModel<"vertex">,
     readonly experience: Experience,
+    private readonly makeHead: HeadFactory<H>,
+    saved?: Partial<Description>,
   ) {
-    const { model = "sage", seed = 0 } = options;
     const [source] = written.plan.steps;
-    if (typeof model !== "function") among("model for vertices,", model, NODE_MODELS);
-    checkModelKeys("node", model, options);
-    if (source.kind !== "V") throw mismatch("A classifier needs a query that starts with V().");
+    if (source.kind !== "V") throw mismatch("A model for vertices needs a query that starts with V().");
     this.type = source.type;
-    this.query = withSeeds(written, learnsFromWalks(model));
-    this.options = { ...options, model, seed };
-    this.input = known.input ?? modelInput(this.query);
-    this.classes = known.classes ?? labelsOf(schema, this.type).classes;
-    this.isMulti = known.isMulti ?? labelsOf(schema, this.type).multi;
-    this.network = this.#make(this.classes.length);
+    this.query = withSeeds(written, chosen.spec.reads === "walks");
+    this.input = saved?.input ?? modelInput(this.query);
+    this.head = makeHead(schema.nodes[this.type], this.type, saved);
+    this.network = this.#makeNetwork(this.head);
   }
 
-  /** Gives the network an output for each class that the graph has gained. */
-  async grow(g: Graph): Promise<void> {
-    const classes = this.#classesOf(g);
-    if (classes.length === this.classes.length) return;
+  /** The head for a graph's labels, which is wider than the model's if the graph has gained classes. */
+  headFor({ schema }: Graph): H {
+    return this.head.extendedTo(schema.nodes[this.type], this.type);
+  }
+
+  /** Gives the network the outputs that a wider head adds. */
+  async widenTo(head: H): Promise<void> {
+    if (head === this.head) return;
     this.experience.checkIdle();
     const moments = await this.experience.moments();
-    const sizes = [this.classes.length, classes.length] as const;
-    this.#replace(classes, (wide) => this.experience.keepMoments(widen(this.network, wide, sizes, moments)));
+    const sizes = [this.head.size, head.size] as const;
+    this.#replace(head, (wide) => this.experience.keepMoments(widen(this.network, wide, sizes, moments)));
   }
 
-  restore(classes: readonly Class[], weights: State): void {
-    if (classes.length !== this.classes.length) this.#replace(classes, (network) => network.restore(weights));
+  restore({ schema }: Graph, saved: Partial<Description>, weights: State): void {
+    const head = this.makeHead(schema.nodes[this.type], this.type, saved);
+    if (head.size !== this.head.size) this.#replace(head, (network) => network.restore(weights));
     else this.network.restore(weights);
-    this.classes = classes;
+    this.head = head;
   }
 
-  /** The labelled vertices of a selection, of which there must be some. */
-  async labelled(g: Graph, selection: Selection | Query, purpose: string): Promise<Id[]> {
-    this.#classesOf(g);
-    const ids = await labelledIds(g, this.type, selection);
-    if (ids.length > 0) return ids;
-    throw badArgument(
-      `The ${purpose} set${typeof selection === "string" ? ` ${show(selection)}` : ""} has no labelled ${this.type}.`,
-    );
+  /** The examples of a selection, or of a query's own seeds. A vertex without a target gives none. */
+  async examples(g: Graph, selection: Selection | Query, split: SplitName): Promise<Example[]> {
+    const examples = await readVertices(g, this.type, selection, (entity, vertices, row): Example | undefined => {
+      const target = this.head.targetAt(vertices, row);
+      return target === undefined ? undefined : { entity, target, split };
+    });
+    const { ids = [], times } = this.written.plan.steps[0] as VertexSourceStep;
+    return times ? atListedTimes(examples, { ids, times }, now(g)) : examples;
   }
 
-  batches(g: Graph, query: Query, ids: readonly Id[], options: DatasetOptions): AsyncGenerator<NodeBatch> {
-    const { seed, workers, model } = this.options;
-    const [source] = this.written.plan.steps;
-    // Seeds that the query gave times keep them; any others are as of the present.
-    const moments =
-      source.kind === "V" && source.times && new Map(source.ids?.map((id, i) => [String(id), source.times?.[i]]));
-    const times = moments ? ids.map((id) => moments.get(String(id)) ?? now(g)) : undefined;
-    const { network } = this;
-    const lean = network instanceof Gnn ? network.leanQuery(query, g.schema) : query;
-    return nodeBatches(g, lean, { seed, workers, ids, times, ...options }, model === "tgat" ? now(g) : undefined);
+  /** As `examples`, where there must be some. */
+  async requiredExamples(g: Graph, selection: Selection | Query, split: SplitName): Promise<Example[]> {
+    this.headFor(g);
+    const examples = await this.examples(g, selection, split);
+    if (examples.length > 0) return examples;
+    const purpose = { train: "training", validation: "validation", test: "evaluation" }[split];
+    const name = typeof selection === "string" ? ` ${show(selection)}` : "";
+    throw badArgument(`The ${purpose} set${name} has no labelled ${this.type}.`);
   }
 
-  async score(g: Graph, ids: readonly Id[], signal?: AbortSignal): Promise<NodeEvaluation> {
-    const width = this.#classesOf(g).length;
-    const tally = new Tally(width, this.isMulti);
-    for await (const { input, seeds } of this.batches(g, this.query, ids, { shuffle: false, signal })) {
-      const scores = withUnknownClasses(checkScores(valuesOf(() => this.network.forward(input))), seeds.length, width);
-      const [loss] = valuesOf(() => labelLoss(matrix(scores, width), seeds));
-      tally.add(scores, seeds.label as Labels, loss);
+  /** The network's input for some examples, in their order. Each batch is valid until the next is asked for. */
+  async *batches(
+    g: Graph,
+    examples: readonly Example[],
+    options: Pick<DatasetOptions, "seed" | "workers" | "signal" | "resume">,
+  ): AsyncGenerator<{ input: GraphTensors; targets: unknown[] }> {
+    const { network, chosen } = this;
+    const query = network instanceof Gnn ? network.leanQuery(this.query, g.schema) : this.query;
+    const ids = examples.map(({ entity }) => entity);
+    const times = examples[0].time === undefined ? undefined : examples.map(({ time }) => time as number);
+    const sampling = { seed: chosen.options.seed, workers: chosen.workers, ids, times, shuffle: false, ...options };
+    let start = (options.resume?.batch ?? 0) * query.plan.steps[0].batch;
+    for await (const { input, seeds } of nodeBatches(g, query, sampling, chosen.spec.readsTime ? now(g) : undefined)) {
+      yield { input, targets: targetsOf(examples.slice(start, start + seeds.length)) };
+      start += seeds.length;
     }
-    return tally.result;
   }
 
-  /** How it gives each vertex its scores, or what the last layer reads. */
+  async *scoredBatches(
+    g: Graph,
+    examples: readonly Example[],
+    signal?: AbortSignal,
+  ): AsyncGenerator<ScoredBatch<unknown>> {
+    for await (const { input, targets } of this.batches(g, examples, { signal }))
+      yield { outputs: checkScores(valuesOf(() => this.network.forward(input))), targets };
+  }
+
+  evaluate(g: Graph, examples: readonly Example[], signal?: AbortSignal): Promise<Scores> {
+    return this.headFor(g).evaluate(this.scoredBatches(g, examples, signal));
+  }
+
+  /** How it gives each vertex its outputs, or what the last layer reads. */
   vertexModel(isHidden: boolean): VertexModel {
-    const { network, type, query, experience } = this;
-    const { seed, workers, model } = this.options;
+    const { network, type, query, experience, chosen } = this;
     const part = this.input.views[0].seeds[0];
     return {
       type,
       query,
-      seed,
-      workers,
-      readsTime: model === "tgat",
+      seed: chosen.options.seed,
+      workers: chosen.workers,
+      readsTime: chosen.spec.readsTime ?? false,
       target: network instanceof Gnn ? { gnn: network, view: 0, part, isHidden } : undefined,
       forward: (input) => (isHidden ? this.network.hiddenOf(input) : this.network.forward(input)),
       stamp: () => experience.stampOf(this.network),
     };
   }
 
-  /** The model's classes, and any that the graph has after them. */
-  #classesOf({ schema }: Graph): readonly Class[] {
-    const { classes, multi } = labelsOf(schema, this.type);
-    if (multi !== this.isMulti || classes.some((name, code) => name !== (this.classes[code] ?? name)))
-      throw mismatch(`The labels of ${show(this.type)} are not the classes that this model was trained on.`);
-    return classes.length > this.classes.length ? classes : this.classes;
+  #makeNetwork({ size: outputSize }: H): VertexNetwork {
+    const { written: query, type, input, chosen } = this;
+    return chosen.spec.vertex.make({ query, type, input, outputSize }, chosen.options);
   }
 
-  #make(classes: number): Network {
-    const { options } = this;
-    const { model } = options;
-    if (learnsFromWalks(model)) return new WalkClassifier(this.written, this.type, classes, options);
-    return new (typeof model === "function" ? model : NETWORKS[model as NetworkName])(this.input, classes, options);
-  }
-
-  #replace(classes: readonly Class[], fill: (network: Network) => void): void {
-    let spare = this.#make(classes.length);
+  #replace(head: H, fill: (network: VertexNetwork) => void): void {
+    let unused = this.#makeNetwork(head);
     try {
-      fill(spare);
-      [this.network, this.classes, spare] = [spare, classes, this.network];
+      fill(unused);
+      [this.network, unused] = [unused, this.network];
+      this.head = head;
     } finally {
-      spare.dispose();
+      unused.dispose();
     }
   }
 }

@@ -1,122 +1,113 @@
-import type { Graph, Id, Labels, Vertices } from "@hopgraph/engine";
-import { Query } from "@hopgraph/gsl";
+import type { Graph } from "@hopgraph/engine";
+import { Rng } from "@hopgraph/engine/internal";
+import type { Query } from "@hopgraph/gsl";
 import type { Scalar } from "@tensorflow/tfjs-core";
 import { tf } from "../../backend/tf.ts";
-import { labelLoss, type NodeBatch } from "../../infer/node-batches.ts";
 import { Gnn } from "../../models/gnn.ts";
 import type { WalkClassifier } from "../../models/walk-classifier.ts";
-import type { Course } from "../../train/course.ts";
+import type { Course, FitOptions, Scores } from "../../train/course.ts";
 import { agree, checksumOf } from "../../train/distributed/agreement.ts";
-import { dealtTo, seedOf, shardOf } from "../../train/distributed/shards.ts";
+import { seedOf, shardOf } from "../../train/distributed/shards.ts";
 import { type Team, teamOf } from "../../train/distributed/team.ts";
-import { countSteps, stepSize, walkSchedule } from "../epochs.ts";
-import { weightsByClass } from "../heads/class-labels.ts";
-import type { NodeFitOptions } from "./vertex-options.ts";
-import type { NodeRunner } from "./vertex-readout.ts";
+import { countSteps, shuffledShare, stepSize, walkSchedule } from "../epochs.ts";
+import { type Example, targetsOf } from "../examples.ts";
+import type { Objective } from "../heads/head.ts";
+import type { VertexReadout } from "./vertex-readout.ts";
 
 /** Weight decay times the number of labels. Kipf and Welling use 5e-4 for 140; a prior should count for less as labels grow. */
 const PRIOR = 0.07;
 
 /** What an epoch covers, where that is not everything. */
-export interface Portion {
+export interface EpochSubset {
   readonly seed: number;
-  /** The labelled vertices of each epoch, which are always as many. */
-  idsFor?(epoch: number): readonly Id[];
+  /** The examples of each epoch, which are always as many. */
+  examplesFor?(epoch: number): readonly Example[];
   readonly walks?: Query;
 }
 
-interface Lessons extends Portion {
-  readonly runner: NodeRunner;
+interface VertexTrainingInput extends EpochSubset {
+  readonly readout: VertexReadout;
   readonly g: Graph;
-  /** All the labelled vertices to learn from. */
-  readonly ids: readonly Id[];
-  readonly classWeights?: readonly number[];
+  /** All the examples to learn from. */
+  readonly examples: readonly Example[];
+  readonly objective: Objective<unknown>;
   readonly signal?: AbortSignal;
   readonly team?: Team;
 }
 
-/** What the loss of a batch is divided by. With one label each, that is the sum of the seeds' class weights. */
-function weightOf({ label, length }: Vertices, classWeights?: readonly number[]): number {
-  const { codes, offsets } = label as Labels;
-  return classWeights && !offsets ? codes.reduce((sum, code) => sum + (classWeights[code] ?? 0), 0) : length;
-}
-
-/** An epoch is a pass over the labelled vertices. */
-function labelCourse(
-  network: Gnn,
-  { runner, g, ids, idsFor = () => ids, classWeights, seed, signal, team }: Lessons,
-): Course {
-  const { query, isMulti } = runner;
+/** An epoch is a pass over the examples. */
+function supervisedTraining(network: Gnn, training: VertexTrainingInput): Course {
+  const { readout, g, examples, examplesFor = () => examples, objective, seed, signal, team } = training;
   return {
     model: network,
-    stepsPerEpoch: Math.ceil(idsFor(0).length / stepSize(query, team)),
-    defaults: { weightDecay: PRIOR / ids.length, monitor: isMulti ? "microF1" : "accuracy" },
+    stepsPerEpoch: Math.ceil(examplesFor(0).length / stepSize(readout.query, team)),
+    defaults: { weightDecay: PRIOR / examples.length, monitor: objective.monitor.network },
     async *losses(resume) {
-      const own = team ? dealtTo(team, idsFor(resume.epoch), seed, resume.epoch) : idsFor(resume.epoch);
-      if (own.length === 0) return;
-      const sampling = { seed: seedOf(team, seed), signal, resume, shuffle: !team };
-      for await (const { input, seeds } of runner.batches(g, query, own, sampling)) {
-        const loss = (): Scalar => labelLoss(network.forward(input), seeds, { classWeights });
-        yield { loss, examples: seeds.length, weight: weightOf(seeds, classWeights) };
+      const shuffled = shuffledShare(examplesFor(resume.epoch), new Rng(seed, resume.epoch), team);
+      if (shuffled.length === 0) return;
+      for await (const { input, targets } of readout.batches(g, shuffled, {
+        seed: seedOf(team, seed),
+        signal,
+        resume,
+      })) {
+        const loss = (): Scalar => objective.loss(network.forward(input), targets);
+        yield { loss, examples: targets.length, weight: objective.weightOf(targets) };
       }
     },
   };
 }
 
-/** An epoch is a walk from each seed. Every step also draws some labelled vertices for the classifier on top. */
-async function walkCourse(network: WalkClassifier, lessons: Lessons): Promise<Course> {
-  const { runner, g, ids, classWeights, seed, signal, team, walks = runner.written } = lessons;
-  const { query, isMulti, options } = runner;
-  const endless = new Query({ steps: [{ ...query.plan.steps[0], order: "endless" }] }, query.schema);
+/** An epoch is a walk from each seed. Every step also draws a batch of examples for the linear probe on top. */
+async function walkTraining(network: WalkClassifier, training: VertexTrainingInput): Promise<Course> {
+  const { readout, g, examples, objective, seed, signal, team, walks = readout.written } = training;
   const stepsPerEpoch = await countSteps(g, walks, team);
   return {
     model: network,
     stepsPerEpoch,
-    defaults: { ...walkSchedule(stepsPerEpoch, walks, team), monitor: isMulti ? "rankedMicroF1" : "accuracy" },
+    defaults: { ...walkSchedule(stepsPerEpoch, walks, team), monitor: objective.monitor.probe },
     async *losses(resume) {
-      const sampling = { seed, signal, resume };
-      const labelled = runner.batches(g, endless, ids, { ...sampling, seed: seedOf(team, seed), workers: 0 });
-      const walking = { ...sampling, ...shardOf(team), workers: options.workers, shuffle: true };
-      try {
-        for await (using batch of g.dataset(walks, walking)) {
-          const { input, seeds } = (await labelled.next()).value as NodeBatch;
-          yield {
-            weight: network.walks.countIn(batch),
-            loss: (): Scalar => {
-              const scores = network.forward(input);
-              const prior = network.penalty(ids.length * (isMulti ? scores.shape[1] : 1));
-              return tf.addN([network.walks.loss(batch, g.schema), labelLoss(scores, seeds, { classWeights }), prior]);
-            },
+      const walking = { seed, signal, resume, ...shardOf(team), workers: readout.chosen.workers, shuffle: true };
+      for await (using batch of g.dataset(walks, walking)) {
+        const rng = new Rng(seedOf(team, seed), resume.epoch, batch.number);
+        const drawn = Array.from({ length: stepSize(readout.query) }, () => examples[rng.below(examples.length)]);
+        for await (const { input, targets } of readout.batches(g, drawn, { workers: 0, signal })) {
+          const loss = (): Scalar => {
+            const outputs = network.forward(input);
+            const prior = network.penalty(examples.length * objective.termsPerExample);
+            return tf.addN([network.walks.loss(batch, g.schema), objective.loss(outputs, targets), prior]);
           };
+          yield { loss, weight: network.walks.countIn(batch) };
         }
-      } finally {
-        await labelled.return(undefined);
       }
     },
   };
 }
 
-/** Training on some labelled vertices of a pinned graph, with an output for each of its classes. */
-export async function nodeCourse(
-  runner: NodeRunner,
+/** Training on the examples of a pinned graph whose split is `train`, validated on those whose split is `validation`. */
+export async function vertexTraining(
+  readout: VertexReadout,
   g: Graph,
-  ids: readonly Id[],
-  options: NodeFitOptions,
-  portion: Portion = { seed: runner.options.seed },
+  all: readonly Example[],
+  options: FitOptions,
+  subset: EpochSubset = { seed: readout.chosen.options.seed },
 ): Promise<Course> {
-  const { validation, classWeights: asked, signal } = options;
+  const { signal } = options;
   const team = teamOf(options);
-  await agree(team, () => ({ "training labels": { count: ids.length, checksum: checksumOf(ids) } }));
-  const held = validation === undefined ? undefined : await runner.labelled(g, validation, "validation");
-  const weights = asked === undefined ? undefined : await weightsByClass(g, runner.type, ids, asked);
-  await runner.grow(g);
-  const { network, classes } = runner;
-  const classWeights = weights && classes.map((_, code) => weights[code] ?? 1);
-  const lessons = { ...portion, runner, g, ids, classWeights, signal, team };
-  const validate = async (): Promise<Record<string, number>> => {
-    const { count: _, ...scores } = await runner.score(g, held as Id[], signal);
+  const examples = all.filter(({ split }) => split === "train");
+  const heldOut = all.filter(({ split }) => split === "validation");
+  await agree(team, () => {
+    const checksum = checksumOf(examples.map(({ entity, time }) => `${entity} ${time}`));
+    return { "training labels": { count: examples.length, checksum } };
+  });
+  const head = readout.headFor(g);
+  const objective = head.objective(targetsOf(examples), options);
+  await readout.widenTo(head);
+  const { network } = readout;
+  const training = { ...subset, readout, g, examples, objective, signal, team };
+  const spec = network instanceof Gnn ? supervisedTraining(network, training) : await walkTraining(network, training);
+  const validate = async (): Promise<Scores> => {
+    const { count: _, ...scores } = await readout.evaluate(g, heldOut, signal);
     return scores;
   };
-  const course = network instanceof Gnn ? labelCourse(network, lessons) : await walkCourse(network, lessons);
-  return { ...course, description: { classWeights }, validate: held && validate };
+  return { ...spec, description: objective.description, validate: heldOut.length > 0 ? validate : undefined };
 }

@@ -1,6 +1,38 @@
-import { type Address, addressOf, checkKeys, checkOption, isUrl, wholeNumber } from "@hopgraph/engine/internal";
+import { type Address, addressOf, isUrl, wholeNumber } from "@hopgraph/engine/internal";
 import { HopgraphError, isRecord } from "@hopgraph/gsl";
 import { badArgument } from "../../checks.ts";
+import {
+  atLeast,
+  checkedLater,
+  number,
+  type OptionSpec,
+  type OptionsOf,
+  option,
+  readOptions,
+} from "../../option-schema.ts";
+
+const DAY_MS = 86_400_000;
+const GROUP = "Several processes";
+
+const timeout = (help: string): OptionSpec<number> =>
+  number(`from 1000 to ${DAY_MS} milliseconds`, (ms) => ms >= 1000 && ms <= DAY_MS, [GROUP, "<ms>", help]);
+
+export const DISTRIBUTED_OPTIONS = {
+  rank: atLeast(0, [GROUP, "<n>", "this process's number, from 0 (default: RANK, or Slurm's or Kubernetes's)"]),
+  worldSize: atLeast(1, [GROUP, "<n>", "how many train together (default: WORLD_SIZE, or Slurm's)"]),
+  /** The URL of a Redis server, or of a node of a cluster. */
+  redis: checkedLater<string | URL>([GROUP, "<url>", "where they meet (default: HOPGRAPH_REDIS, or a graph in Redis)"]),
+  /** Jobs that run on one Redis at the same time need different names. Default `default`. */
+  job: option<string>(
+    "a name of 1 to 200 characters",
+    (job) => typeof job === "string" && /^\P{C}{1,200}$/u.test(job),
+    [GROUP, "<name>", "tells this job from others on that Redis (default: the launcher's id for it)"],
+  ),
+  /** The milliseconds of silence after which a rank is lost. One that is only busy is not silent. Default 20,000. */
+  rankTimeout: timeout("the silence after which a rank is lost (default: 20000)"),
+  /** The milliseconds to wait for every rank to start. Default 120,000. */
+  joinTimeout: timeout("the wait for all ranks to start (default: 120000)"),
+};
 
 /**
  * One process's place among several that train one model. Each takes its own share of the seeds, and they average their
@@ -9,19 +41,11 @@ import { badArgument } from "../../checks.ts";
  * @example
  * await model.fit({ train: "train", distributed: { rank: 1, worldSize: 4, redis: "redis://cache:6379", job: "fraud" } });
  */
-export interface DistributedOptions {
+export interface DistributedOptions extends OptionsOf<typeof DISTRIBUTED_OPTIONS> {
   /** From 0. Rank 0 validates, and keeps the checkpoint. */
   readonly rank: number;
   /** How many processes there are. One trains alone, and needs no Redis. */
   readonly worldSize: number;
-  /** The URL of a Redis server, or of a node of a cluster. */
-  readonly redis?: string | URL;
-  /** Jobs that run on one Redis at the same time need different names. Default `default`. */
-  readonly job?: string;
-  /** The milliseconds of silence after which a rank is lost. One that is only busy is not silent. Default 20,000. */
-  readonly rankTimeout?: number;
-  /** The milliseconds to wait for every rank to start. Default 120,000. */
-  readonly joinTimeout?: number;
 }
 
 export interface Settings extends Required<Omit<DistributedOptions, "redis">> {
@@ -33,18 +57,18 @@ export interface Settings extends Required<Omit<DistributedOptions, "redis">> {
 }
 
 const MOST_RANKS = 1024;
-const DAY_MS = 86_400_000;
 
 /** The checked options, or nothing for a process that trains alone. No message quotes the URL. */
 export function settingsOf(options: DistributedOptions): Settings | undefined {
   if (!isRecord(options)) throw badArgument('"distributed" must be an object such as { rank, worldSize, redis }.');
-  checkKeys(options, ["rank", "worldSize", "redis", "job", "rankTimeout", "joinTimeout"]);
-  const { redis, job = "default", rankTimeout = 20_000, joinTimeout = 120_000 } = options;
+  const {
+    redis,
+    job = "default",
+    rankTimeout = 20_000,
+    joinTimeout = 120_000,
+  } = readOptions(DISTRIBUTED_OPTIONS, options);
   const worldSize = wholeNumber("worldSize", options.worldSize, 1, MOST_RANKS);
   const rank = wholeNumber("rank", options.rank, 0, worldSize - 1);
-  checkOption("job", job, "a name of 1 to 200 characters", typeof job === "string" && /^\P{C}{1,200}$/u.test(job));
-  for (const [name, ms] of Object.entries({ rankTimeout, joinTimeout }))
-    checkOption(name, ms, `from 1000 to ${DAY_MS} milliseconds`, typeof ms === "number" && ms >= 1000 && ms <= DAY_MS);
   if (worldSize === 1) return undefined;
   const address = redis !== undefined && isUrl(redis) ? addressOf(redis) : undefined;
   if (address?.kind !== "redis")

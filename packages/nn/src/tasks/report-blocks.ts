@@ -1,6 +1,17 @@
-import type { Graph, Id, Vertices } from "@hopgraph/engine";
+import type { Graph, Id, Picture, Vertices } from "@hopgraph/engine";
 import { permutation, Rng } from "@hopgraph/engine/internal";
+import type { CardTable } from "@hopgraph/gsl";
 import type { Selection } from "../infer/selection.ts";
+
+/** A piece of the report, as plain data. */
+export type Block =
+  | { readonly kind: "text" | "warning" | "code"; readonly text: string }
+  | { readonly kind: "table"; readonly table: CardTable }
+  | { readonly kind: "picture"; readonly picture: Picture }
+  | { readonly kind: "figures"; readonly figures: readonly (readonly [name: string, value: string])[] };
+
+export const fixed = (score: number | undefined): string =>
+  score !== undefined && Number.isFinite(score) ? score.toFixed(4) : "–";
 
 /** The positions of a random `most` of `count` things, ascending. */
 export function randomPositions(count: number, most: number): number[] {
@@ -24,3 +35,6 @@ export async function randomIds(
     return { ids: [...(batch.get("v") as Vertices).ids] as Id[], of };
   return { ids: [], of };
 }
+
+/** The most vertices in the maps of embeddings. */
+export const MOST_POINTS = 1000;

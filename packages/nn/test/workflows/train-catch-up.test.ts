@@ -2,8 +2,8 @@ import { expect, test, vi } from "vitest";
 import { folder } from "../../../../test/support/files.ts";
 import { range } from "../../../../test/support/graphs.ts";
 import { train } from "../../src/index.ts";
-import { NodeRunner } from "../../src/tasks/vertex/vertex-readout.ts";
-import { edgesAmong, load, person, SMALL, weightsOf } from "./growing.ts";
+import { VertexReadout } from "../../src/tasks/vertex/vertex-readout.ts";
+import { edgesAmong, load, person, SMALL, weightsOf } from "../incremental/growing.ts";
 
 async function outcome(g, options) {
   const { model, history, best: _, ...rest } = await train(g, { workers: 0, ...options });
@@ -20,15 +20,20 @@ test.each([
   const people = (first, n) =>
     range(n).map((i) => person(first + i, options.split && { part: i % 2 ? "test" : "train" }));
   await using g = await load(people(0, 20), undefined, options);
-  const batches = vi.spyOn(NodeRunner.prototype, "batches");
+  const batches = vi.spyOn(VertexReadout.prototype, "batches");
   const checkpoint = folder();
   let result = await outcome(g, { ...FIRST, checkpoint });
   for (const first of [20, 30]) {
     await g.update({ nodes: { v: [...people(first, 10), person(2, options.split && { part: "test" })] } });
     result = await outcome(g, { checkpoint, resume: true, replay: 100 });
   }
-  const idsWhere = (isShuffled) =>
-    new Set(batches.mock.calls.flatMap(([, , ids, { shuffle }]) => (shuffle === isShuffled ? ids.map(Number) : [])));
+  // Only training says where in an epoch it is.
+  const idsWhere = (isTraining) =>
+    new Set(
+      batches.mock.calls.flatMap(([, examples, { resume }]) =>
+        (resume !== undefined) === isTraining ? examples.map(({ entity }) => Number(entity)) : [],
+      ),
+    );
   const [trained, scored] = [idsWhere(true), idsWhere(false)];
   batches.mockRestore();
   expect([...scored].filter((id) => trained.has(id))).toEqual([]);

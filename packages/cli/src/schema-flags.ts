@@ -1,0 +1,28 @@
+import type { OptionSchema, OptionSpec } from "@hopgraph/nn/internal";
+import { type Command, InvalidArgumentError, Option } from "commander";
+
+function flagFor(name: string, { flag, choices, parse, expected }: OptionSpec): Option | undefined {
+  if (!flag) return undefined;
+  const [group, value, help] = flag;
+  const long = name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+  const syntax = value === "on" ? `--${long}` : value === "off" ? `--no-${long}` : `--${long} ${value}`;
+  const option = new Option(syntax, help).helpGroup(`${group}:`);
+  if (choices) return option.choices(choices);
+  if (!parse) return option;
+  return option.argParser((text) => {
+    const parsed = parse(text);
+    if (parsed === undefined) throw new InvalidArgumentError(`Expected ${expected}.`);
+    return parsed;
+  });
+}
+
+/** Gives a command a flag for each option of a schema that has one. */
+export function addFlags(command: Command, schema: OptionSchema): void {
+  for (const [name, spec] of Object.entries(schema)) {
+    const option = flagFor(name, spec);
+    if (!option) continue;
+    command.addOption(option);
+    // Commander sets it to true when `--no-NAME` is not given, which would overrule a resumed run.
+    if (option.negate) command.setOptionValueWithSource(name, undefined, "default");
+  }
+}

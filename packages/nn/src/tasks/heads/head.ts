@@ -1,0 +1,59 @@
+import type { Vertices } from "@hopgraph/engine";
+import type { OutputColumn } from "@hopgraph/engine/internal";
+import type { TableSchema } from "@hopgraph/gsl";
+import type { Scalar, Tensor2D } from "@tensorflow/tfjs-core";
+import type { OptionSchema } from "../../option-schema.ts";
+import type { Scores } from "../../train/course.ts";
+import type { Description } from "../learner.ts";
+import type { WritePredictionsOptions } from "../prediction-table.ts";
+import type { Block } from "../report-blocks.ts";
+
+/** A network's outputs for some examples, a row for each. */
+export interface ScoredBatch<Target> {
+  readonly outputs: Float32Array;
+  readonly targets: readonly Target[];
+}
+
+/** What one run of training minimises. */
+export interface Objective<Target> {
+  loss(outputs: Tensor2D, targets: readonly Target[]): Scalar;
+  /** What that loss is divided by, and so how much the batch counts against those of other ranks. */
+  weightOf(targets: readonly Target[]): number;
+  /** How many terms each example adds to the mean. */
+  readonly termsPerExample: number;
+  /** The validation score that picks the best epoch: of a network, and of a linear probe on embeddings of walks. */
+  readonly monitor: Readonly<Record<"network" | "probe", string>>;
+  /** JSON that a resumed run must have the same. */
+  readonly description: Readonly<Record<string, unknown>>;
+}
+
+export interface PredictionColumn<Prediction> extends OutputColumn {
+  cell(prediction: Prediction): unknown;
+}
+
+/** Makes a loss, metrics and predictions of a network's rows. It does not know what entities the rows stand for. */
+export interface Head<Target = unknown, Evaluation extends Scores = Scores, Prediction extends object = object> {
+  /** How many outputs a row has. */
+  readonly size: number;
+  /** JSON that is saved with the model, from which its `HeadFactory` makes it again. */
+  readonly description: object;
+  /** The options of `fit` that `objective` reads. A catch-up inherits them. */
+  readonly options: OptionSchema;
+  /** This head, or a wider one if a table's labels need more outputs. Refuses labels that it cannot learn. */
+  extendedTo(table: TableSchema, type: string): this;
+  /** The target that the graph stores in a row, if any. */
+  targetAt(rows: Pick<Vertices, "label">, row: number): Target | undefined;
+  objective(targets: readonly Target[], options: object): Objective<Target>;
+  evaluate(batches: AsyncIterable<ScoredBatch<Target>>): Promise<Evaluation>;
+  /** One number of an evaluation, of which more is better. */
+  merit(evaluation: Evaluation): number;
+  /** It may overwrite `outputs`. */
+  predict(outputs: Float32Array, rows: number): Prediction[];
+  /** The columns of a file of predictions, after those that name the entity. */
+  columns(options: WritePredictionsOptions): PredictionColumn<Prediction>[];
+  /** The report's section on a test set, which `scope` describes. */
+  reportBlocks(batches: AsyncIterable<ScoredBatch<Target>>, scope: string): Promise<Block[]>;
+}
+
+/** Makes the head for a table's labels, or the one that a saved model describes. */
+export type HeadFactory<H extends Head> = (table: TableSchema, type: string, saved?: Partial<Description>) => H;

@@ -1,0 +1,86 @@
+import type { Graph } from "@hopgraph/engine";
+import type { OutputChunk, OutputColumn } from "@hopgraph/engine/internal";
+import { selectedIds } from "../../infer/selection.ts";
+import {
+  checkTableOptions,
+  embeddingTable,
+  idColumn,
+  type PredictionTable,
+  type WritePredictionsOptions,
+} from "../prediction-table.ts";
+import { edgeList } from "./link-pairs.ts";
+import type { LinkPredictor } from "./link-predictor.ts";
+import { pairsIn } from "./pairs-file.ts";
+
+const CHUNK = 4096;
+
+function pairColumns(model: LinkPredictor, g: Graph, ...more: OutputColumn[]): OutputColumn[] {
+  const { from, to } = g.schema.edges[model.edge];
+  return [idColumn(g, "src", from), idColumn(g, "dst", to), { name: "score", type: "float" }, ...more];
+}
+
+function recommendationTable(
+  model: LinkPredictor,
+  g: Graph,
+  { vertices, top, relation, signal }: WritePredictionsOptions,
+): PredictionTable {
+  async function* chunks(): AsyncGenerator<OutputChunk> {
+    const all = await selectedIds(g, g.schema.edges[model.edge].from, vertices);
+    for (let start = 0; start < all.length; start += CHUNK) {
+      signal?.throwIfAborted();
+      const ids = all.slice(start, start + CHUNK);
+      const lists = await model.recommend(ids, { top, relation });
+      const rows = lists.flatMap((list, i) => list.map(({ id, score }, place) => [ids[i], id, score, place + 1]));
+      yield [0, 1, 2, 3].map((column) => rows.map((row) => row[column]));
+    }
+  }
+  return { columns: pairColumns(model, g, { name: "rank", type: "int" }), chunks: chunks() };
+}
+
+/** Scores the pairs of a file, or without one the graph's own edges. */
+async function pairScoreTable(
+  model: LinkPredictor,
+  g: Graph,
+  { pairs, signal }: WritePredictionsOptions,
+): Promise<PredictionTable> {
+  const { edge } = model;
+  const { isTemporal, relation } = model.readout.pairFields;
+  const list = await (pairs === undefined ? edgeList(g, edge, relation ?? []) : pairsIn(pairs, model, g, signal));
+  const more: OutputColumn[] = isTemporal
+    ? [{ name: "time", type: "text" }]
+    : relation
+      ? [{ name: "relation", type: "text" }]
+      : [];
+  async function* chunks(): AsyncGenerator<OutputChunk> {
+    for (let start = 0; start < list.src.length; start += 16 * CHUNK) {
+      signal?.throwIfAborted();
+      const cut = <T>(values: T[]): T[] => values.slice(start, start + 16 * CHUNK);
+      const src = cut(list.src);
+      const dst = cut(list.dst);
+      const values = await model.predict({
+        src,
+        dst,
+        times: isTemporal ? cut(list.times) : undefined,
+        relations: relation && cut(list.relations),
+      });
+      yield [src, dst, values, ...more.map(() => (isTemporal ? cut(list.times).map(String) : cut(list.relations)))];
+    }
+  }
+  return { columns: pairColumns(model, g, ...more), chunks: chunks() };
+}
+
+/** Recommendations or pair scores if they are asked for, and otherwise embeddings where the model has any. */
+export async function linkTable(model: LinkPredictor, options: WritePredictionsOptions): Promise<PredictionTable> {
+  const { top, pairs, embeddings, vertices, type } = options;
+  const embeds = pairs === undefined && (embeddings || model.readout.model.vectors !== undefined);
+  checkTableOptions(top !== undefined ? "recommendations" : embeds ? "embeddings" : "pair scores", options);
+  const g = model.graph.pin();
+  if (top !== undefined) return recommendationTable(model, g, options);
+  if (!embeds) return pairScoreTable(model, g, options);
+  const { from, to } = g.schema.edges[model.edge];
+  return embeddingTable(
+    model,
+    type === undefined ? [...new Set(vertices === undefined ? [from, to] : [from])] : [type],
+    options,
+  );
+}

@@ -1,0 +1,88 @@
+import type { EdgePart, EdgeSplit, Graph } from "@hopgraph/engine";
+import { shortened } from "@hopgraph/gsl";
+import { pickOptions } from "../../option-schema.ts";
+import { type HeldOutRecord, keepHeldOut } from "../held-out.ts";
+import type { CatchUpExperiment, Experiment, Recipe, SplitData, Task } from "../task.ts";
+import { countNewEdges } from "./link-catch-up.ts";
+import { LINK_TASK_OPTIONS, type LinkTaskOptions, linkTask, splitWay } from "./link-defaults.ts";
+import { scoresIfAny } from "./link-evaluation.ts";
+import { RANKING_OPTIONS } from "./link-options.ts";
+import { LinkPredictor } from "./link-predictor.ts";
+import { linkEmbeddingBlocks, linkTestBlocks } from "./link-report.ts";
+import { linkTable } from "./link-tables.ts";
+
+/** Fewer edges would choose an epoch by chance, and are better trained on. */
+const LEAST_VALIDATION = 20;
+
+const unlessEmpty = (part: EdgePart): EdgePart | undefined => (part.labelEdges > 0 ? part : undefined);
+
+function splitData(split: EdgeSplit, notes: readonly string[] = []): SplitData<EdgePart> {
+  const parts = Object.values(split);
+  const counts = parts.map(({ name, labelEdges, messageEdges }) => `${name} ${labelEdges} and ${messageEdges}`);
+  return {
+    notes: [...notes, `Label edges and message edges: ${counts.join(", ")}.`],
+    edges: Object.fromEntries(parts.map(({ name, labelEdges, messageEdges }) => [name, { labelEdges, messageEdges }])),
+    testSet: unlessEmpty(split.test),
+    async close() {
+      for (const { graph } of parts) await graph.close();
+    },
+  };
+}
+
+async function prepare(g: Graph, recipe: Recipe): Promise<Experiment<LinkPredictor, EdgePart>> {
+  const { query, notes, ...split } = await linkTask(g, pickOptions(LINK_TASK_OPTIONS, recipe));
+  const { top } = pickOptions(RANKING_OPTIONS, recipe);
+  const validation = unlessEmpty(split.validation);
+  const test = unlessEmpty(split.test);
+  return {
+    ...splitData(split, notes),
+    query,
+    make: (options) => new LinkPredictor(g, query, options),
+    fit: (model, options) => model.fit({ ...options, train: split.train, validation, top }),
+    validate: validation && (async (model) => (await model.evaluate(validation)).auc),
+    test:
+      test && (async (model) => ({ ...(await model.evaluate(test)), ...(top && (await model.rank(test, { top }))) })),
+  };
+}
+
+/** Holds out edges that came after `since`, or those of the data's own splits. */
+async function splitNewEdges(g: Graph, edge: string, options: LinkTaskOptions, since: number): Promise<EdgeSplit> {
+  const by = splitWay(g.schema, edge, options);
+  if (by === "column") return g.splitEdges(edge, { by });
+  const { validation = 0.05, test, seed } = options;
+  const isEnough = validation * (await countNewEdges(g, edge, since)) >= LEAST_VALIDATION;
+  return g.splitEdges(edge, { since, by, validation: isEnough ? validation : 0, test, seed });
+}
+
+async function prepareCatchUp(
+  model: LinkPredictor,
+  recipe: Recipe,
+  heldOut: HeldOutRecord,
+): Promise<CatchUpExperiment<EdgePart>> {
+  const { version, begun = version } = model.experience.learned;
+  const { top } = pickOptions(RANKING_OPTIONS, recipe);
+  const g = model.graph.pin();
+  // The edges that a stopped run held out stay so only while the graph is the same.
+  const since = begun === g.version ? (heldOut.since ?? begun) : begun;
+  const split = await splitNewEdges(g, model.edge, recipe, since);
+  keepHeldOut(model, { since });
+  return {
+    ...splitData(split),
+    catchUp: (options) => model.catchUp({ ...options, train: split.train, validation: unlessEmpty(split.validation) }),
+    score: (name, signal) => scoresIfAny(model.readout, split[name], top, signal),
+  };
+}
+
+/** The pair readout with the head for links, which tells edges from negatives and ranks them. */
+export const LINK_PREDICTION: Task<LinkPredictor, EdgePart, typeof LINK_TASK_OPTIONS & typeof RANKING_OPTIONS> = {
+  readout: "pair",
+  options: { ...LINK_TASK_OPTIONS, ...RANKING_OPTIONS },
+  suits: () => true,
+  load: LinkPredictor.load,
+  prepare,
+  prepareCatchUp,
+  predictionTable: linkTable,
+  title: ({ edge }) => `Predicting ${shortened(edge, 60)} edges`,
+  testBlocks: linkTestBlocks,
+  embeddingBlocks: (model, _testSet, signal) => linkEmbeddingBlocks(model, signal),
+};
