@@ -1,8 +1,11 @@
 import { type Card, type CardTable, counted, type Schema, type TableSchema, withCommas } from "@hopgraph/gsl";
 
-function dataCells({ attrs, label, splits, weighted, timed }: TableSchema): string[] {
+function rowOf(name: string, { count, attrs, label, splits, weighted, timed }: TableSchema, detail: string): string[] {
   const typed = Object.entries(attrs).map(([name, { type, size }]) => `${name}: ${type}${size ? `(${size})` : ""}`);
   return [
+    name,
+    withCommas(count),
+    detail,
     label ? `${counted(label.classes.length, "class", "classes")}${label.multi ? ", several each" : ""}` : "",
     Object.entries(splits)
       .map(([name, count]) => `${name} ${withCommas(count)}`)
@@ -15,15 +18,10 @@ const DATA = ["label", "splits", "data"];
 
 /** A table of the vertex types, and one of the edge types. */
 export function schemaTables({ nodes, edges }: Schema): CardTable[] {
-  const row = (type: string, table: TableSchema, detail: string): string[] => [
-    type,
-    withCommas(table.count),
-    detail,
-    ...dataCells(table),
-  ];
-  const endsOf = ({ from, to, directed }: Schema["edges"][string]): string => `${from} ${directed ? "→" : "↔"} ${to}`;
-  const nodeRows = Object.entries(nodes).map(([type, table]) => row(type, table, table.idType));
-  const edgeRows = Object.entries(edges).map(([type, table]) => row(type, table, endsOf(table)));
+  const nodeRows = Object.entries(nodes).map(([type, table]) => rowOf(type, table, table.idType));
+  const edgeRows = Object.entries(edges).map(([type, table]) =>
+    rowOf(type, table, `${table.from} ${table.directed ? "→" : "↔"} ${table.to}`),
+  );
   return [
     { head: ["vertices", "count", "ids", ...DATA], rows: nodeRows },
     { head: ["edges", "count", "ends", ...DATA], rows: edgeRows },

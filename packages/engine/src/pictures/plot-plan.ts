@@ -10,10 +10,9 @@ import type { Picture } from "./picture.ts";
  * await (await plotPlan(query)).save("plan.svg");
  */
 export async function plotPlan(query: Query): Promise<Picture> {
+  const remedy = "End the chain with values(), or parse() the text.";
   if (!(query instanceof Query))
-    throw invalidArgument(
-      `plotPlan() takes a query to sample, got ${show(query)}. End the chain with values(), or parse() the text.`,
-    );
+    throw invalidArgument(`plotPlan() takes a query to sample, got ${show(query)}. ${remedy}`);
   const { planFigure } = await import("./plan-figure.ts");
   return draw(planFigure(query));
 }

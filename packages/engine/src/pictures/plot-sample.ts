@@ -31,9 +31,8 @@ function checkName(sample: EgoGraph | SubGraph, nameBy: string): void {
   const attrs = parts.flatMap((part) => Object.entries(part.attrs));
   const names = [...new Set(attrs.filter(([, attr]) => "vocabulary" in attr).map(([name]) => name))];
   if (names.includes(nameBy)) return;
-  throw invalidArgument(
-    `"nameBy" must be a string or tokens attribute that the sample holds, got ${show(nameBy)}. ${choices(nameBy, names)}`,
-  );
+  const expected = "a string or tokens attribute that the sample holds";
+  throw invalidArgument(`"nameBy" must be ${expected}, got ${show(nameBy)}. ${choices(nameBy, names)}`);
 }
 
 /**

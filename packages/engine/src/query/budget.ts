@@ -1,5 +1,5 @@
 import { setImmediate } from "node:timers/promises";
-import { HopgraphError } from "@hopgraph/gsl";
+import { HopgraphError, withCommas } from "@hopgraph/gsl";
 import { limitExceeded } from "../checks/errors.ts";
 
 /** How long a query holds the thread. */
@@ -38,8 +38,7 @@ export class QueryBudget {
       throw new HopgraphError("TIMED_OUT", `The query took more than ${timeout} ms. Narrow it, or raise "timeout".`);
     this.#edges += edges;
     if (this.#edges <= maxEdges) return;
-    throw limitExceeded(
-      `The query would read more than ${maxEdges.toLocaleString("en-US")} edges, as one that passes through hubs may. Narrow it, add limit(n), or raise "maxEdges".`,
-    );
+    const problem = `The query would read more than ${withCommas(maxEdges)} edges, as one that passes through hubs may.`;
+    throw limitExceeded(`${problem} Narrow it, add limit(n), or raise "maxEdges".`);
   }
 }

@@ -1,4 +1,4 @@
-import { type ExactPlan, printsAs, type Question, questionText } from "@hopgraph/gsl";
+import { type ExactPlan, printsAs, type Question, questionText, withCommas } from "@hopgraph/gsl";
 import type { Table } from "apache-arrow";
 import { arrowTable, numberData } from "../batch/arrow-data.ts";
 import { checkKeys, checkOption, wholeNumber } from "../checks/check-options.ts";
@@ -127,9 +127,8 @@ export class QueryResult implements AsyncIterable<Table> {
 
   #checkRows(rows: number, maxRows: number): void {
     if (rows <= maxRows || this.#plan.counts || this.#plan.limit !== undefined) return;
-    throw limitExceeded(
-      `The query has more than ${maxRows.toLocaleString("en-US")} rows, as one that passes through hubs may. Narrow it, add limit(n) or count(), or raise "maxRows".`,
-    );
+    const problem = `The query has more than ${withCommas(maxRows)} rows, as one that passes through hubs may.`;
+    throw limitExceeded(`${problem} Narrow it, add limit(n) or count(), or raise "maxRows".`);
   }
 
   static {

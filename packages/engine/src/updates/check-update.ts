@@ -74,8 +74,7 @@ export function checkUpdate(given: unknown, schema: Schema): CheckedUpdate {
 
 /** The paths of the files that an update would read. */
 export async function filesOfUpdate(given: unknown, schema: Schema): Promise<string[]> {
-  const found = checkUpdate(given, schema).tables.map(({ source }) =>
-    isPaths(source) ? findFiles(source, process.cwd()) : [],
-  );
+  const sources = checkUpdate(given, schema).tables.map(({ source }) => source);
+  const found = sources.filter(isPaths).map((paths) => findFiles(paths, process.cwd()));
   return (await Promise.all(found)).flat().map(({ path }) => path);
 }

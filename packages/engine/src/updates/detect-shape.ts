@@ -30,7 +30,6 @@ export async function detectShape(
     return shape;
   // A header misread as a row to remove or set matches nothing and is refused. Misread as a row to add, it would stay.
   if (!settings.header || (action !== "nodes" && action !== "edges")) return source.shape(expected, false);
-  throw invalidData(
-    `${source.name}: the first row, ${show(header.join(" "))}, may be a header or data. Head the file ${show(keys.join(","))}, or set format.header.`,
-  );
+  const remedy = `Head the file ${show(keys.join(","))}, or set format.header.`;
+  throw invalidData(`${source.name}: the first row, ${show(header.join(" "))}, may be a header or data. ${remedy}`);
 }
