@@ -18,7 +18,7 @@ export async function manifestText(manifest: Manifest, path: string): Promise<st
 const taken = (path: string): HopgraphError =>
   new HopgraphError("UNWRITABLE_FILE", `${path} exists. Give --force to replace it, or another name by --out.`);
 
-/** Refuses a place for a manifest before any time is spent on the tables. */
+/** Refuses a bad path for the manifest before any time is spent on the tables. */
 export async function checkPlace(path: string, mayReplace: boolean): Promise<void> {
   if (!isYaml(path) && !/\.json$/i.test(path)) {
     const remedy = "End it with .json or .yaml, or give - for standard output.";

@@ -18,7 +18,7 @@ export function say(text: string): void {
 /** Says what was assumed or left out. */
 export const note = (text: string): void => say(`note: ${withFlagNames(text, flags)}`);
 
-/** Reports a user's mistake. Anything else is our own fault, and is thrown on with its stack trace. */
+/** Reports a user's mistake. Any other error is a bug, and is rethrown with its stack trace. */
 export function complain(error: unknown): void {
   if (!(error instanceof HopgraphError)) throw error;
   // A database's time-out is set in its URL, and is not a query's.

@@ -34,7 +34,7 @@ const asJson: Format = async (parts) => {
   }
 };
 
-/** Integers past 2^53 arrive as text, but are no formula. A list is JSON, which no item can break out of. */
+/** Negative integers past 2^53 arrive as text, but need no formula escaping. A list is written as JSON. */
 function csvCell(value: Row[string]): string {
   if (value === null || typeof value === "number" || /^-\d{16,19}$/.test(String(value))) return String(value ?? "");
   return textCell(typeof value === "string" ? value : JSON.stringify(value));

@@ -24,7 +24,7 @@ export function among<T extends string>(what: string, value: T, names: readonly 
   throw badArgument(`Unknown ${what} ${show(value)}. ${choices(value, names)}`);
 }
 
-/** Weights can be finite and still give scores that are not. */
+/** Finite weights can still overflow to non-finite scores. */
 export function checkScores(scores: Float32Array): Float32Array {
   if (scores.every(Number.isFinite)) return scores;
   throw new HopgraphError(

@@ -148,7 +148,7 @@ export abstract class Layer implements Disposable {
     return this.#revision;
   }
 
-  /** @internal For a change of weights that does not come straight after `whileTraining`. */
+  /** @internal Records a change of weights that does not directly follow `whileTraining`. */
   revise(): void {
     this.#revision++;
   }

@@ -20,7 +20,7 @@ interface Flags extends Omit<TrainOptions, "resume">, RankFlags, StoreFlags {
   readonly json?: boolean;
 }
 
-/** What ends a job through no fault of its options, so that it is worth resuming. */
+/** Failures that are not caused by the job's options, so that it is worth resuming. */
 const PASSING = ["RANK_LOST", "STORE_UNREACHABLE"];
 
 function gained({ since, version, seeds }: NonNullable<TrainResult["caughtUp"]>): string {
@@ -52,7 +52,7 @@ async function run(location: string, flags: Flags): Promise<void> {
   const { backend: choice, out, resume, json, memory, ...rest } = flags;
   const { rank, worldSize, redis, job, rankTimeout, joinTimeout, ...options } = rest;
   const distributed = launchedAs(flags, location, process.env);
-  // The other ranks have no files, and leave the talking to the first.
+  // Only rank 0 writes files and prints notes.
   const isFirst = !distributed?.rank;
   if (isFirst && resume !== undefined && !existsSync(join(resume, "model.json")))
     throw new HopgraphError("UNREADABLE_FILE", `${resume} holds no run to resume. Start one with --out.`);

@@ -43,7 +43,7 @@ export class GinConv extends Conv {
     if (edgeSize) this.#edges = linear("edges", edgeSize, neighbours, true);
   }
 
-  // The perceptron's first product is taken of each term apart, which lets rows be sparse or of two widths.
+  // The perceptron's first linear layer is applied to each term separately, so rows can be sparse or of two widths.
   protected pass(messages: Messages): Tensor2D {
     const own = tf.mul(this.#self.forward(messages.self), tf.add(this.#epsilon, 1));
     return this.#second.forward(tf.relu(addBias(tf.add(own, this.#summed(messages)), this.#bias)));

@@ -75,7 +75,7 @@ export class TgatConv extends Conv {
     const each = span(block.numEdges);
     const time = this.#time.forward(block.ages ?? new Float32Array(block.numEdges));
     const ofEdges = edgeSize > 0 ? sideBySide([time, needEdges(messages)]) : time;
-    // A neighbour's share of the product is taken once, however many edges it sends along.
+    // Each neighbour is projected once, however many edges it has.
     const project = (ofVertex: Linear, ofEdge: Linear): Tensor2D =>
       tf.add(gather(ofVertex.forward(neighbours), senders), ofEdge.forward(ofEdges));
 

@@ -34,7 +34,7 @@ export interface ColumnOptions {
 const MOST_SPARSE = 2 ** 16;
 const BINS = 16;
 
-/** A few values need few dimensions. */
+/** An embedding's width grows with the square root of the number of distinct values. */
 const defaultDim = (values: number): number => Math.min(64, 8 * Math.ceil(Math.sqrt(values + 1) / 4));
 
 /** The mean and scale that standardise an attribute, unless that would change too little to be worth a pass. */

@@ -47,7 +47,7 @@ export class Embedding extends Layer {
   /** @internal */
   static override readonly optionSchema: OptionSchema = EMBEDDING_OPTIONS;
   readonly dim: number;
-  /** @internal Stands in for the table when gradients are taken, which the backward pass then collects here. */
+  /** @internal A dummy variable, so that TensorFlow.js runs the backward pass that collects the table's row gradients. */
   readonly anchor: Variable;
   readonly #bound: number;
   readonly #seed = this.nextSeed();

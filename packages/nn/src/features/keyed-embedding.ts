@@ -83,12 +83,12 @@ export class KeyedEmbedding extends Layer {
     return rows;
   }
 
-  /** From now on, new keys only borrow their rows: ranks meet different keys, and must all number them alike. */
+  /** From now on, new keys get temporary rows: ranks see different keys, and must all end with the same numbering. */
   holdNewKeys(): void {
     if (!this.#options.buckets) this.#held = new Map();
   }
 
-  /** Takes back the borrowed rows, which followed the table's own, and gives their keys in order. */
+  /** Drops the temporary rows from the end of the table, and returns their keys in order. */
   releaseNewKeys(): string[] {
     const keys = [...(this.#held?.keys() ?? [])];
     if (this.#held) this.table.truncate(this.#vocabulary.size);

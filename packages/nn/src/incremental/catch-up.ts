@@ -52,11 +52,11 @@ export interface CatchUpResult extends FitResult {
 export interface Changes {
   readonly since: number;
   readonly replay: number;
-  /** For sampling, in place of the model's own, which would draw the same for every version. */
+  /** Replaces the model's own seed, which would give the same samples at every version. */
   readonly seed: number;
 }
 
-/** What a task makes of some changes. It has no course if they hold nothing to learn from. */
+/** What a graph has gained, as training data. There is no `spec` if the changes hold nothing to learn from. */
 export interface Gain {
   readonly seeds: number;
   readonly course?: Course;
@@ -99,7 +99,7 @@ export async function catchUp(
     return { ...UNTRAINED, since, version, seeds: 0 };
   }
 
-  // If the graph has moved on since a catch-up was stopped, its batches are gone, and only its weights are of use.
+  // A stopped catch-up can be resumed only at the same graph version. Otherwise only its weights are kept.
   const stopped = saved?.description.catchUp?.until === version ? saved : undefined;
   const replay = options.replay ?? stopped?.description.catchUp?.replay ?? REPLAY;
   const { seed: own } = pupil.description().options as { seed: number };

@@ -10,7 +10,7 @@ import { type Course, type FitOptions, type FitResult, SCHEDULE_OPTIONS, type Sc
 import { runCourse, type Ties } from "../train/fit.ts";
 import type { Annex } from "../train/run.ts";
 
-/** The options of a run that the next catch-up takes over. */
+/** The options of a run that the next catch-up inherits. */
 export interface Habits {
   /** The split that a classifier learned from, if it was given one by name. */
   readonly split?: string;
@@ -24,10 +24,10 @@ export interface Learned extends Habits {
   readonly version: number;
   /** A checksum of the graph's history up to that version. */
   readonly history?: number;
-  /** A later version, of which it has learned a part. */
+  /** A later version on which a catch-up began but did not finish. */
   readonly begun?: number;
   readonly schedule?: Schedule;
-  /** Its version when the last stream began, which tells that stream's updates from another's. */
+  /** Its version when the last stream began. It is part of the keys of that stream's updates. */
   readonly stream?: number;
 }
 
@@ -49,10 +49,10 @@ export const learnedIn = ({ description: { learned, training } }: Saved): Learne
 /** What a model carries from one run to the next, beside its weights. */
 export class Experience {
   learned: Learned;
-  /** Tensors of its trainer's, to keep in its checkpoints. */
+  /** What `train` adds to the model's checkpoints. */
   kept: State = new Map();
   #isTraining = false;
-  /** A loaded model reads them when it first trains, since one that only serves never needs them. */
+  /** The optimiser's moments are read from disk on first use, since a model that only serves never needs them. */
   #moments: () => Promise<State | undefined> = async () => undefined;
   #stamp?: { readonly network: Layer; readonly revision: number; readonly hash: string };
 
@@ -96,7 +96,7 @@ export class Experience {
     if (this.#isTraining) throw badArgument("This model is being trained already. Await that run first.");
   }
 
-  /** Runs a course. What it has learned is `meanwhile` until the end, and then `after`. */
+  /** Trains. Its training record is `during` from the first step, and `after` once the run has finished. */
   async run(
     course: Course,
     options: FitOptions,

@@ -5,7 +5,7 @@ import type { Layer } from "../layer.ts";
 import { expectSameRun } from "../train/checkpoint.ts";
 import type { Experience, Learned, Saved } from "./experience.ts";
 
-/** A model of either task, as incremental training sees it. */
+/** What incremental training needs of a model of any task. */
 export interface Pupil {
   readonly graph: Graph;
   readonly network: Layer;
@@ -15,7 +15,7 @@ export interface Pupil {
   takeWeights(saved: Saved): Promise<void>;
 }
 
-/** Makes a model what a checkpoint of it holds. */
+/** Restores a model from a checkpoint of the same task, query and options. */
 export async function adopt(pupil: Pupil, saved: Saved): Promise<void> {
   const { task, query, options, input } = pupil.description();
   expectSameRun(saved.description, { task, query, options });
@@ -34,7 +34,7 @@ export function olderGraph(version: number, learned: number): HopgraphError {
   );
 }
 
-/** Refuses a graph that has reached the model's version by another way: what is new in it cannot be told. */
+/** Refuses a graph whose history differs from the one that the model learned, since its new rows cannot be identified. */
 export function checkHistory(g: Graph, { version, history }: Learned): void {
   const own = version <= g.version ? g.stampAt(version) : undefined;
   if (history === undefined || own === undefined || own === history) return;

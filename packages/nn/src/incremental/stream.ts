@@ -49,10 +49,10 @@ export const STREAM_OPTIONS = {
 
 export type Updates<G extends GraphTypes = GraphTypes> = Iterable<Update<G>> | AsyncIterable<Update<G>>;
 
-/** Scores what a pinned graph gained after `since`. `before` is the graph at that version, if it is still at hand. */
+/** Scores what a pinned graph gained after `since`. `before` is the graph at that version, if it is still open. */
 export type WindowScorer<S> = (g: Graph, since: number, before?: Graph) => Promise<S | undefined>;
 
-/** It covers the contents too, so that a stream which goes on where it stopped is not taken for one that starts over. */
+/** An idempotency key for a window. It hashes the contents, so another update at the same position is still applied. */
 async function keyOf(g: Graph, update: Update, began: number, window: number): Promise<string> {
   const text = JSON.stringify(update, (_, value) => {
     if (typeof value === "bigint") return String(value);
@@ -99,7 +99,7 @@ export async function fitStream<S>(
       const scores =
         g.version > begun ? await task.score(g, begun, before.version === begun ? before : undefined) : undefined;
       const report = { window, scores, ...(await catchUp(pupil, g, each, task.gainOf)) };
-      // Only between windows, so that a restart scores a window with weights that have not met it.
+      // Only between windows, so that after a restart a window is scored by weights that were not trained on it.
       if (checkpoint !== undefined) await settle(pupil, checkpoint);
       reports.push(report);
       if ((await onWindow?.(report)) === "stop") break;

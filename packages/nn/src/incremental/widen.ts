@@ -4,7 +4,7 @@ import type { State, StoredTensor } from "../state.ts";
 
 // More classes mean a wider last layer. What is added starts at zero, so the old classes' scores stay as they were.
 
-/** An axis that grows holds one run of classes, or under attention one for each head. */
+/** Pads with zeros. An axis that grows has one entry for each class, repeated for each attention head. */
 function padded({ shape, values }: StoredTensor, wide: readonly number[], from: number, to: number): StoredTensor {
   if (
     shape.length !== wide.length ||
@@ -27,7 +27,7 @@ function padded({ shape, values }: StoredTensor, wide: readonly number[], from: 
   return { shape: wide, values: out };
 }
 
-/** Gives `wide`, a network for `to` classes, what its twin for `from` has learned. Returns the optimiser's state for it. */
+/** Copies the weights of a network with `from` outputs into one with `to`. Returns the optimiser's state, widened alike. */
 export function widen(
   narrow: Layer,
   wide: Layer,

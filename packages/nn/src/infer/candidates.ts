@@ -6,7 +6,7 @@ import { reachedIds, readsPresent } from "./reach.ts";
 import { existing } from "./selection.ts";
 import { type VertexModel, vertexOutputs } from "./vertex-outputs.ts";
 
-/** Newer vectors are searched apart until they are this share of all, and then everything is indexed again. */
+/** Newer vectors have an index of their own until they are this share of all. Then one index is built again. */
 const MOST_NEWER = 1 / 16;
 
 export interface CandidateOptions extends Pick<VectorIndexOptions, "metric" | "method"> {

@@ -3,7 +3,7 @@ import { type Plan, Query, type Route, type SubgraphStep } from "@hopgraph/gsl";
 import type { Gnn } from "../models/gnn.ts";
 import type { Update } from "../models/stack.ts";
 
-// Which vertices each layer must run for, and in what portions.
+// Which vertices each layer must run for, and in what batches.
 
 /** Which output of which network. */
 export interface Target {

@@ -29,7 +29,7 @@ function sourcesOf({ target, query }: VertexModel, since: number): Changes[] {
   ];
 }
 
-/** Whether the present is part of a model's input, so that any new edge may change every output. */
+/** Whether the current time is an input of the model, so that any new edge may change every output. */
 export const readsPresent = ({ query, readsTime }: VertexModel): boolean =>
   readsTime || query.plan.steps[0].temporal !== undefined;
 

@@ -37,7 +37,7 @@ export interface VertexModel {
   readonly workers?: number;
   /** Whether it needs the ages of edges. */
   readonly readsTime: boolean;
-  /** Absent if it has no layers, so that its samples are exact. */
+  /** For layer-wise inference. Absent if the model reads no neighbours, so that sampling is exact already. */
   readonly target?: Omit<Target, "step">;
   forward(input: GraphTensors): Tensor2D;
   /** Brings a model with a memory to the moment that is asked for. */

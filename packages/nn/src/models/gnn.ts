@@ -155,7 +155,7 @@ export class Gnn extends Layer {
     return new Map(encoded);
   }
 
-  /** @internal What a layer makes of the output of the one before. */
+  /** @internal Applies the activation to the previous layer's output. */
   activate(rows: Matrix, layer: number): Matrix {
     if (layer === 0) return rows;
     return this.#activation === "relu" ? rectify(rows as Tensor2D) : tf.elu(rows as Tensor2D);

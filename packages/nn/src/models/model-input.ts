@@ -15,11 +15,11 @@ import { modelAttr } from "../features/columns.ts";
 import { MOST_LABELS, relationNames } from "../tensors/block.ts";
 
 // What a query's batches give a model, as plain data that is saved with the weights. An EgoGraph and a SubGraph are
-// both parts joined by links, so one stack of layers runs on either.
+// both groups of vertices (`parts`) joined by relations (`links`), so one stack of layers runs on either.
 
 export type Attrs = Readonly<Record<string, AttrSchema>>;
 
-/** Vertices with rows of their own: a type of a SubGraph, or a level of an EgoGraph, which is named by its number. */
+/** Vertices that share a feature matrix: a type of a SubGraph, or a level of an EgoGraph, which is named by its number. */
 export interface Part {
   readonly name: string;
   readonly type: string;
@@ -29,7 +29,7 @@ export interface Part {
   readonly isAggregated?: boolean;
 }
 
-/** Messages between two parts: a relation of a SubGraph, or a hop, which is named as the level that it leads to. */
+/** Messages between two groups: a relation of a SubGraph, or a hop, which is named after the level that it leads to. */
 export interface Link {
   readonly name: string;
   readonly from: string;

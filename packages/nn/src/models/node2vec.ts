@@ -38,7 +38,7 @@ export function walkOf({ plan }: Query): WalkStep & { readonly alias: string } {
   throw mismatch('This model learns from walks, such as V("v").randomWalk("e", { length: 40 }).alias("walks").');
 }
 
-/** Each slot with those around it in its walk. Its window is drawn anew, so that near ones count for more. */
+/** Pairs each vertex of a walk with its context. The window is drawn for each, so that near vertices count for more. */
 function contextPairs(rows: Int32Array, length: number, window: number, rng: Rng): Pairs {
   const most = 2 * Math.min(window, length) * rows.length;
   const centres = new Int32Array(most);

@@ -25,20 +25,20 @@ export interface ConvSite {
   readonly seed: number;
 }
 
-/** What makes a `Gnn` one model and not another. */
+/** Which layer a `Gnn` stacks, and what that layer can read. */
 export interface Design {
   conv(site: ConvSite): Conv;
   /** False if its layers take no edge features. */
   readonly readsEdges?: boolean;
   /** Whether a layer needs only the mean of the neighbours, so that the last hop may be aggregated. */
   readonly takesMeans?: boolean;
-  /** @internal The width of what its owner puts beside each vertex's features. */
+  /** @internal The width of the extra features that the enclosing model appends to each vertex's own. */
   readonly extraSize?: number;
-  /** @internal Whether its owner reads every vertex, and not only the seeds. */
+  /** @internal Whether the enclosing model reads every vertex's output, and not only the seeds'. */
   readonly givesAll?: boolean;
 }
 
-/** One layer's work for one part: the sum of a conv for each link into it, or with none its own rows, transformed. */
+/** One layer for one vertex group: the sum of a conv for each incoming relation, or without any a linear layer. */
 export interface Update {
   readonly part: Part;
   readonly size: number;
@@ -134,7 +134,7 @@ export function applyUpdate(
   edges: Rows,
   tensors: ViewTensors,
   layersAfter: number,
-  /** By link: the encoded means that stand for its senders. */
+  /** By relation: the encoded means of its senders, where workers have averaged them. */
   means?: Rows,
 ): Tensor2D {
   const self = x.get(part.name) as Matrix;

@@ -8,7 +8,7 @@ import type { EgoTensors } from "../tensors/ego-tensors.ts";
 import type { GraphTensors } from "../tensors/to-tensors.ts";
 import { Node2vec, type Node2vecOptions } from "./node2vec.ts";
 
-/** The regression shares the embeddings' small learning rate, and this lets it keep up with them. */
+/** Scales the regression's outputs, since it has to train at the embeddings' small learning rate. */
 const GAIN = 10;
 const PRIOR_VARIANCE = 10;
 

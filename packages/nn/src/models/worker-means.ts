@@ -6,7 +6,7 @@ import { MERGED, type Part, stepRead, type View } from "./model-input.ts";
 // Nine in ten vertices of a batch are in its last hop, and a layer that averages them needs only their means. Workers
 // take those straight from the graph, so the rows are never copied to the batch or to a tensor.
 
-/** Whether encoding and averaging a part's rows commute: it has only numbers, and no vertex lacks one. */
+/** Encoding and averaging commute when every attribute is numeric and has no missing values. */
 export function hasPlainRows({ type, attrs }: Part, { nodes }: Schema): boolean {
   const { count, attrs: stored } = nodes[type];
   const entries = Object.entries(attrs);

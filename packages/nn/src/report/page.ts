@@ -8,7 +8,7 @@ export interface Section {
   readonly blocks: readonly Block[];
 }
 
-/** Near the start of every report, and so how one is told from a user's file of the same name. */
+/** Near the start of every report. It distinguishes one from a user's file of the same name. */
 export const SIGNATURE = '<meta name="generator" content="Hopgraph">';
 
 const STYLE = `

@@ -50,12 +50,12 @@ export async function writeReport(subject: Subject, note: (text: string) => void
   const draft = join(folder, `.draft-${randomUUID()}`);
   try {
     const earlier = await earlierReport(path);
-    // A catch-up that found nothing new has no curves to draw, so the report of these same weights says more.
+    // A catch-up that found nothing new has no curves to draw, so the existing report of the same weights is kept.
     if (earlier && caughtUp && caughtUp.since === caughtUp.version) {
       const { files } = (await openModel<{ files: { weights: string } }>(folder)).description;
       if (earlier.includes(files.weights)) return path;
     }
-    // Better none than one about the model before.
+    // If writing fails, no report is better than one about the previous model.
     await rm(path, { force: true });
     await writeFile(draft, await reportHtml(subject, note));
     await rename(draft, path);

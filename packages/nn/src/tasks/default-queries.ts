@@ -105,7 +105,7 @@ export function edgesNear({ edges }: Schema, types: readonly string[], hops: num
   return near.sort((a, b) => edges[b].count - edges[a].count);
 }
 
-/** Each relation has a fan-out of its own, so where many leave one vertex type they share about twice the usual. */
+/** A fan-out applies to each relation, so many relations from one vertex type divide about twice the usual among them. */
 export function sharedFanouts({ edges }: Schema, names: readonly string[], usual: readonly number[]): number[] {
   const ends = names.flatMap((name) => {
     const { from, to, directed } = edges[name];
@@ -115,7 +115,7 @@ export function sharedFanouts({ edges }: Schema, names: readonly string[], usual
   return usual.map((fanout) => Math.max(2, Math.min(fanout, Math.ceil((2 * fanout) / most))));
 }
 
-/** Hops to and fro over one edge type, with their edges if those hold anything. */
+/** Hops back and forth over one edge type. They return their edges too if those have attributes, labels or times. */
 export function egoHops(
   g: Graph,
   start: Chain,
@@ -144,7 +144,7 @@ export function walkQuery(g: Graph, type: string, edge: string, spec: ModelTrait
   const { walkLength: length = 80, p = 1, q = spec.q } = options;
   const { batchSize = Math.min(256, Math.ceil(g.schema.nodes[type].count / 16) || 1) } = options;
   const { from, to } = g.schema.edges[edge];
-  // Between two types no step stays near the last, so `q` has nothing to tell apart.
+  // In a bipartite graph no candidate is adjacent to the previous vertex, so a default `q` would have no effect.
   const bias = from === to ? { p, q } : { p: options.p, q: options.q };
   return g
     .V(type)

@@ -28,7 +28,7 @@ export async function countSeeds(g: Graph, query: Query): Promise<number> {
   return count;
 }
 
-/** The first seeds are enough to tell another split, or a store that keeps another order. */
+/** A checksum of the first seeds, which is enough to detect another split or another stored order. */
 async function firstSeeds(g: Graph, query: Query): Promise<string | undefined> {
   for await (const seeds of storedSeeds(g, query))
     return "src" in seeds ? checksumOf(seeds.src, seeds.dst) : checksumOf(seeds.ids);
@@ -49,7 +49,7 @@ export function shuffledShare<T>(examples: readonly T[], rng: Rng, team?: Team):
   return Array.from({ length }, (_, i) => examples[place(i * worldSize + rank)]);
 }
 
-/** The steps of an epoch. Ranks also check that they share out the same seeds. */
+/** The steps of an epoch. Ranks also check that they all have the same seeds. */
 export async function countSteps(g: Graph, query: Query, team?: Team): Promise<number> {
   const count = await countSeeds(g, query);
   await agree(team, async () => ({ "training seeds": { count, checksum: await firstSeeds(g, query) } }));
@@ -63,12 +63,12 @@ export function onChanges({ plan, schema }: Query, changes: Plan["steps"][0]["ch
   return new Query({ steps: [{ ...source, ...unlisted, changes }, ...rest] }, schema);
 }
 
-/** A vertex that is new needs as many walks as the others had. */
+/** Also when catching up, since a new vertex needs as many walks as the others had. */
 export const WALK_EPOCHS = 20;
 
 /** Skip-gram needs several walks from each vertex, and gains little after that. */
 export function walkSchedule(steps: number, query: Query, team?: Team): Course["defaults"] {
-  // A vertex's share of the loss falls with the number of vertices, and so must the decay that it is weighed against.
+  // Each vertex's share of the loss shrinks as the graph grows, so the weight decay must shrink with it.
   const weightDecay = 0.01 / (steps * stepSize(query, team));
   return {
     weightDecay,

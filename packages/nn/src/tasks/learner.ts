@@ -30,7 +30,7 @@ export type Description = {
   readonly learned?: Learned;
 };
 
-/** Seeds belong to one graph, and a model should load on another. */
+/** Leaves out the query's seeds, which belong to one graph, so that the model can load on another. */
 function queryText({ steps: [source, ...rest] }: Plan): string {
   const seeds = source.kind === "V" && { ids: source.times && [], times: source.times && [] };
   return printPlan({ steps: [{ ...source, split: undefined, changes: undefined, ...seeds }, ...rest] });
@@ -72,12 +72,12 @@ export async function openFor(
   }
 }
 
-/** A network together with the graph and the query that feed it. */
+/** A network with the graph and the query that feed it. The base class of every task's model. */
 export abstract class Learner<G extends GraphTypes = GraphTypes> implements Disposable {
   abstract readonly network: Layer;
   /** @internal */
   recipe?: object;
-  /** @internal The one that the user wrote. */
+  /** @internal The query as the user wrote it. */
   readonly query: Query;
   /** @internal */
   readonly chosen: ChosenModel;
@@ -140,7 +140,7 @@ export abstract class Learner<G extends GraphTypes = GraphTypes> implements Disp
     this.network.restore(await saved.read("weights"));
   }
 
-  /** @internal Makes a new model the one that was saved, or disposes of it. */
+  /** @internal Loads saved weights and training state into a new model. On failure it disposes of the model. */
   protected async loaded(saved: Saved): Promise<this> {
     await this.takeWeights(saved).catch((error) => {
       this.dispose();
@@ -151,7 +151,7 @@ export abstract class Learner<G extends GraphTypes = GraphTypes> implements Disp
     return this;
   }
 
-  /** @internal Does `work` alone, or with ranks that are found to have the same pinned graph and the same model. */
+  /** @internal Runs `work`. In distributed training, first checks that all ranks have the same graph and model. */
   protected together<O extends FitOptions>(
     g: Graph,
     options: O,

@@ -5,7 +5,7 @@ import { badArgument } from "../checks.ts";
 import { labelledIds } from "../infer/selection.ts";
 
 /**
- * Deals the labelled vertices of a type at random into parts of the given shares, and returns each part's ids.
+ * Splits the labelled vertices of a type at random into parts of the given shares, and returns each part's ids.
  *
  * @example
  * const { train, validation, test } = await randomSplit(g, "paper", { train: 0.6, validation: 0.2, test: 0.2 });

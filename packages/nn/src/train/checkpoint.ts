@@ -5,7 +5,7 @@ import type { EpochReport, Schedule } from "./course.ts";
 
 // What `model.json` says of a run.
 
-/** Where a run is, as plain data. Randomness is a function of these counts, so they stand for all generators. */
+/** Where a run is, as plain data. All randomness is a function of these counts, so no generator's state is saved. */
 export interface Cursor {
   /** The steps taken in the epoch under way, with the sum of their losses and of their examples. */
   batch: number;

@@ -85,10 +85,10 @@ export const FIT_OPTIONS = {
  */
 export interface FitOptions extends OptionsOf<typeof FIT_OPTIONS> {}
 
-/** One batch's part in training. */
+/** The loss of one training step. */
 export interface Lesson {
   readonly loss: () => Scalar;
-  /** How many the loss is the mean of. Default 1. */
+  /** The number of examples that the loss averages over. Default 1. */
   readonly examples?: number;
   /** How much it counts against the batches of other ranks. Default: `examples`. */
   readonly weight?: number;

@@ -59,7 +59,7 @@ export async function fit(course: Course, options: FitOptions = {}): Promise<Fit
   );
 }
 
-/** What ties a run to those before and after it. */
+/** What a run takes over from an earlier one, and hands on to the next. */
 export interface Ties {
   /** The checkpoint of this same run. */
   readonly earlier?: SavedModel<Checkpoint>;

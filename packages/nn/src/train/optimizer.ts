@@ -100,7 +100,7 @@ export abstract class Optimizer implements Disposable {
     return this.#tables.map(({ table }) => table);
   }
 
-  /** @internal The first half of `minimize`. `noise` takes the place of the step's number in dropout. */
+  /** @internal The first half of `minimize`. `dropoutStep` seeds dropout in place of the step's number. */
   gradientOf(loss: () => Scalar, noise: number): Gradient<Float32Array> {
     let gradient: Gradient<Float32Array> | undefined;
     tf.tidy(() => {
@@ -145,7 +145,7 @@ export abstract class Optimizer implements Disposable {
       for (const [slot, moment] of moments.entries())
         tf.tidy(() => moment.assign(tf.tensor(new Float32Array(stored(`${slot}.${name}`)), moment.shape)));
     }
-    // A run keeps its best epoch's table, which may lack rows that later epochs met. Other keys will get those.
+    // The best epoch's table may lack rows that later epochs added. New keys will reuse them, so their moments are dropped.
     for (const { name, table, moments } of this.#tables) {
       for (const slot of moments.keys())
         moments[slot] = new Float32Array(stored(`${slot}.${name}`).subarray(0, table.values.length));

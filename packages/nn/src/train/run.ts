@@ -13,7 +13,7 @@ import { OPTIMIZER_OPTIONS, type Optimizer } from "./optimizer.ts";
 
 const OPTIMIZERS = { adam: Adam, adagrad: Adagrad };
 
-/** What a checkpoint holds beside the run. Unlike a course's description, it may differ when the run is resumed. */
+/** Extra contents of a checkpoint. Unlike the spec's description, they may differ when the run is resumed. */
 export interface Annex {
   readonly description: object;
   readonly training: State;

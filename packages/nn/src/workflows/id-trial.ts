@@ -9,13 +9,13 @@ import { type FitOptions, SCHEDULE_OPTIONS } from "../train/course.ts";
 import { onRankZero, teamOf } from "../train/distributed/team.ts";
 import type { TrainOptions } from "./train-options.ts";
 
-// Attributes may say little, and then only embedded ids can learn the structure of the graph; or they may say much, and
-// then ids only memorise. Nothing but validation can tell which, so `train` tries both briefly.
+// If attributes are weak, only id embeddings can learn the structure of the graph. If they are strong, id embeddings
+// only memorise labels. Only validation can tell which holds, so `train` tries both briefly.
 
 const TRIAL_STEPS = 120;
-/** In so few steps, the ids of more vertices would hardly be met. */
+/** With more vertices, the trial would be too short to see most ids. */
 const MOST_VERTICES = 50_000;
-/** Ids do not carry over to new vertices, so they must earn their place. */
+/** Id embeddings do not generalise to new vertices, so they are used only if they gain at least this much. */
 const LEAST_GAIN = 0.02;
 
 /** Whether some type that has attributes is also small and well connected enough for ids to be learned. */

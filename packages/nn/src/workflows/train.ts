@@ -81,7 +81,7 @@ async function trainByName(g: Graph, given: TrainOptions, interrupt?: AbortSigna
     } else {
       const experiment = await task.prepare(g, recipe);
       data = experiment;
-      // At another version the run is refused for that, which says more.
+      // At another version, `fit` refuses the run with a more useful message.
       if (isSameVersion) experiment.checkResumed?.(await readHeldOut(saved));
       model = await makeModel(experiment, checked, options, saved !== undefined);
       outcome = await runExperiment(model, experiment, options);

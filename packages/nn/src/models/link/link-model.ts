@@ -59,16 +59,16 @@ export abstract class LinkModel extends Layer {
   /** The embeddings of the seeds, in a model that has any. */
   vectors?(input: GraphTensors, side: Side): Tensor2D;
 
-  /** In a model with relations: what to search for, given one end of an edge and its relation. */
+  /** In a model with relations: the vectors to search with, given one end of each edge and its relation. */
   wanted?(vectors: Tensor2D, relations: Keys, side: Side): Tensor2D;
 
   /** Refuses a relation that it was not trained on. */
   checkRelations?(relations: Keys): void;
 
-  /** Reads what training needs of the whole training graph. */
+  /** Computes any statistics of the training graph that the loss needs. */
   prepare?(graph: Graph): Promise<void>;
 
-  /** In a model with a memory: brings it up to the moment before `time`, and wipes it. */
+  /** In a model with a memory: adds the edges before `time` to it, and clears it. */
   recall?(graph: Graph, time: number): Promise<void>;
   forget?(): void;
 }

@@ -13,7 +13,7 @@ import { flat, type LinkModelOptions, type LinkSite } from "./link-model.ts";
 import { readInteractions, type SimilarItems, similarItems } from "./similar-items.ts";
 
 const SIMILAR_ITEMS = 10;
-/** Against the positives. */
+/** The weights of the negative and item-item losses, relative to that of the positives. */
 const NEGATIVE_SCALE = 10;
 const SIMILAR_SCALE = 0.5;
 

@@ -35,7 +35,7 @@ export class VertexMemory extends Layer {
   readonly #cell: GruCell;
   /** A message is the other end's state, which end this was, and the edge's features. */
   readonly #messageSize: number;
-  /** Sources and destinations of two types take turns, so that either can grow. */
+  /** With two vertex types their slots are interleaved, so that either type can grow. */
   readonly #stride: number;
   #states: Float32Array = new Float32Array();
   #messages: Float32Array = new Float32Array();
@@ -46,7 +46,7 @@ export class VertexMemory extends Layer {
   #isForgotten = false;
   #restores = 0;
   #tokens?: readonly object[];
-  /** Recalls that overlap take turns, and each caller reads the memory before the next begins. */
+  /** Concurrent calls of `advanceTo` run in turn, and each caller reads the memory before the next call begins. */
   #turn: Promise<void> = Promise.resolve();
 
   constructor(site: LinkSite, size: number, options?: LayerOptions) {
@@ -69,12 +69,12 @@ export class VertexMemory extends Layer {
     return this.#read(index.map((vertex) => (vertex < 0 || side < 0 ? -1 : this.#slotOf(vertex, side))));
   }
 
-  /** It takes effect at the next recall, since one may be under way. */
+  /** It takes effect at the next `advanceTo`, since one may be running. */
   forget(): void {
     this.#isForgotten = true;
   }
 
-  /** Takes in the edges of a pinned graph before `time` that it lacks. If it holds any others, it starts again. */
+  /** Adds the edges of a pinned graph before `time` that it lacks. If it holds any other edge, it starts from empty. */
   recall(graph: Graph, time: number): Promise<void> {
     const done = this.#turn.then(() => this.#recall(graph, time));
     this.#turn = done.catch(() => undefined).then(() => setImmediate());

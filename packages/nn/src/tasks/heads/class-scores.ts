@@ -31,7 +31,7 @@ export function toProbabilities(scores: Float32Array, classes: number, isMulti: 
   return scores;
 }
 
-/** How far below a vertex's lowest score, or 0, a class is put that the model has never met. */
+/** A class that the model has never seen scores this far below the row's lowest score, or below 0. */
 const UNKNOWN = 20;
 
 /** Scores of `width` classes for each row. Those past the model's own are never chosen, and have a finite loss. */

@@ -26,7 +26,7 @@ export async function scoresIfAny(
   return { ...(await found()), ...(top !== undefined && (await ranking(readout, part, top, signal))) };
 }
 
-/** The negatives are drawn once, so that every epoch meets the same. */
+/** The negatives are drawn once, so that every epoch is scored on the same pairs. */
 async function scorerOrReason(readout: PairReadout, part: EdgePart, signal?: AbortSignal): Promise<Scorer | string> {
   const { isTemporal, relation, sampling } = readout;
   const whole = readout.whole.pin();
@@ -35,7 +35,7 @@ async function scorerOrReason(readout: PairReadout, part: EdgePart, signal?: Abo
   if (!isEdge.includes(true)) return `The ${part.name} part has no edges to score.`;
   if (!isEdge.includes(false))
     return `No negative could be drawn for the ${part.name} edges: nearly every pair is joined.`;
-  // Under a split by time, all that came before an edge is history, held out or not.
+  // Under a split by time, every earlier edge is visible, even a held-out one.
   const g = isTemporal && part.by === "time" ? whole : part.graph;
   return async () => {
     readout.model.forget?.();

@@ -26,7 +26,7 @@ export interface EdgeList {
   readonly relations: string[];
 }
 
-/** Where an edge type has its relations: in no attribute if its labels are, or if there is only one. */
+/** The attribute that holds an edge type's relations. Empty if its label holds them, or if it has no relations. */
 export function relationAttr({ label, attrs }: EdgeSchema, given?: string): string[] {
   const strings = Object.keys(attrs).filter((name) => attrs[name].type === "string" || attrs[name].type === "int");
   if (given !== undefined) return [among("attribute for relations,", given, strings)];

@@ -91,7 +91,7 @@ function ancestry(node: Node): Node[] {
   return node.parent ? [...ancestry(node.parent), node] : [];
 }
 
-/** The end whose neighbourhood the query returns. */
+/** The step for one end of the edges, under which the query samples that end's neighbourhood. */
 function towerOf(nodes: readonly Node[], side: Side): Node {
   const isRead = (end: Node): boolean =>
     nodes.some(({ step, parent }) => parent === end && (step.kind === "subgraph" || step.kind === "hop"));

@@ -9,7 +9,7 @@ import type { PairReadout } from "./pair-readout.ts";
 
 const CHUNK = 1024;
 
-/** The questions for some vertices, skipping what each is joined to already, by that relation if there are any. */
+/** A request for each vertex, which skips its known neighbours: under that relation only, if the model has relations. */
 export async function questionsFor(
   readout: PairReadout,
   g: Graph,
@@ -46,7 +46,7 @@ function grouped(
     groups.set(key, group);
     group.answers.add((side === 0 ? dst : src)[row]);
   }
-  // Groups of like size go together, since a search returns as many answers for each.
+  // Sorted by size, since a search returns the same number of results for every request in a chunk.
   return [...groups.values()].sort((a, b) => a.answers.size - b.answers.size);
 }
 
@@ -64,9 +64,9 @@ export async function ranking(
   const hasRelations = readout.model.wanted !== undefined;
   const { directed, from, to } = whole.schema.edges[part.edge];
   const edges = await labelEdges(whole, part, readout.relation);
-  // As of the moment that the part begins, or a memory would take in the very edges to be ranked.
+  // As of the start of the part. Otherwise TGN's memory would already hold the edges to be ranked.
   const time = readout.isTemporal && part.by === "time" ? edges.times[0] : undefined;
-  // A memory reads the past from E(), which on a part yields only its label edges.
+  // TGN's memory reads past edges from E(), which on a part yields only its label edges.
   const g = readout.model.recall ? whole : part.graph;
   readout.model.forget?.();
   const [lists, relevant, ranks]: [Id[][], Set<Id>[], number[]] = [[], [], []];

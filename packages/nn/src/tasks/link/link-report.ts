@@ -69,7 +69,7 @@ export async function linkTestBlocks(
     relations: some(all.relations),
     times: isTemporal ? some(all.times) : undefined,
   };
-  // As in testing: under a split by time, all that came before an edge is history.
+  // As in testing: under a split by time, every earlier edge is visible.
   readout.model.forget?.();
   const scores = await readout
     .scores(isTemporal && part.by === "time" ? whole : part.graph, pairs, signal, true)

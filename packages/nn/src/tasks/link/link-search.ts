@@ -10,14 +10,14 @@ import { Keys } from "../../tensors/keys.ts";
 import { matrix, valuesOf } from "../../tensors/owned.ts";
 import type { PairReadout } from "./pair-readout.ts";
 
-/** What one vertex is to be joined to. */
+/** Asks for the best candidates to link one vertex to. */
 export interface Question {
   readonly id: Id;
   readonly relation: string;
   readonly skip: readonly Id[];
 }
 
-/** The best `k` answers to each of some questions, best first. */
+/** The best `k` candidates for each request, best first. */
 export type Search = (questions: readonly Question[], k: number) => Promise<Neighbour[][]>;
 
 /** Where embeddings cannot be searched, every candidate is scored. */
@@ -43,7 +43,7 @@ async function byScoring(readout: PairReadout, g: Graph, side: Side, time?: numb
   };
 }
 
-/** The embedded vertices that those of `side` may be joined to, unless the model's scores cannot be searched. */
+/** An index of the vertices at the other end from `side`, if the model's scores can be found by a vector search. */
 export function candidatesFor(
   readout: PairReadout,
   g: Graph,

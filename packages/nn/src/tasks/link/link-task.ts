@@ -11,7 +11,7 @@ import { LinkPredictor } from "./link-predictor.ts";
 import { linkEmbeddingBlocks, linkTestBlocks } from "./link-report.ts";
 import { linkTable } from "./link-tables.ts";
 
-/** Fewer edges would choose an epoch by chance, and are better trained on. */
+/** With fewer validation edges the choice of epoch would be noise, so they are trained on instead. */
 const LEAST_VALIDATION = 20;
 
 const unlessEmpty = (part: EdgePart): EdgePart | undefined => (part.labelEdges > 0 ? part : undefined);
@@ -62,7 +62,7 @@ async function prepareCatchUp(
   const { version, begun = version } = model.experience.learned;
   const { top } = pickOptions(RANKING_OPTIONS, recipe);
   const g = model.graph.pin();
-  // The edges that a stopped run held out stay so only while the graph is the same.
+  // A stopped run's held-out edges can be reused only if the graph has not changed since.
   const since = begun === g.version ? (heldOut.since ?? begun) : begun;
   const split = await splitNewEdges(g, model.edge, recipe, since);
   keepHeldOut(model, { since });

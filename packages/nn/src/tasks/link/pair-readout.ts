@@ -92,7 +92,7 @@ export class PairReadout {
     };
   }
 
-  /** Stored edges may have a relation that training never met; a caller's pairs may not. */
+  /** A relation that training never saw is refused in a caller's pairs, but allowed on stored edges. */
   async scores(g: Graph, pairs: Pairs, signal?: AbortSignal, areStored = false): Promise<Float32Array> {
     checkKeys(pairs, ["src", "dst", "times", "relations"]);
     const { model, isTemporal } = this;
@@ -107,7 +107,7 @@ export class PairReadout {
     const relations = model.wanted && Keys.ofTexts(Array.from(pairs.relations ?? Array(count).fill(""), String));
     if (relations && !areStored) model.checkRelations?.(relations);
     const times = !isTemporal ? undefined : pairs.times ? Array.from(pairs.times, timeOf) : Array(count).fill(now(g));
-    // A memory only goes forwards.
+    // In time order, since TGN's memory cannot be rewound.
     const order = Array.from({ length: count }, (_, i) => i).sort((a, b) => (times ? times[a] - times[b] : 0));
     const [src, dst] = [pairs.src, pairs.dst].map((ids) => order.map((i) => ids[i]));
     this.#wake();
@@ -162,7 +162,7 @@ export class PairReadout {
     };
   }
 
-  /** A memory that other weights made is of no use for answering. */
+  /** A memory that was computed with older weights must not be used for predictions. */
   #wake(): void {
     const { model } = this;
     if (model.revision !== this.#revision) model.forget?.();

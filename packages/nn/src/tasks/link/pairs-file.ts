@@ -22,7 +22,7 @@ export async function pairsIn(source: string, model: LinkPredictor, g: Graph, si
   });
   if ([from, to].some((type) => g.schema.nodes[type].idType === "int")) return list;
 
-  // Among rows of text the first passes for a header. The graph can tell: a header does not name two of its vertices.
+  // With text ids, the first row is taken for a header. It is a pair after all if the graph has both of its ids.
   const whole = await read({ header: false }).catch(() => signal?.throwIfAborted());
   if (!whole || whole.src.length === list.src.length) return list;
   const hasAll = async (type: string, ids: Id[]): Promise<boolean> => (await g.exists(type, ids)).every(Boolean);

@@ -23,7 +23,7 @@ export function branchOf(nodes: readonly Node[], top: Node): Node[] {
   return branch;
 }
 
-/** What is under the top of a branch, again under `parent`, with `suffix` on its aliases. */
+/** Copies a branch, apart from its root, under `parent`, and adds `suffix` to its aliases. */
 export function copyUnder([top, ...rest]: readonly Node[], parent: Node, suffix = ":negative"): Node[] {
   const copies = new Map([[top, parent]]);
   const aliases = new Map([[top.step.alias, parent.step.alias]]);

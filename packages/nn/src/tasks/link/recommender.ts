@@ -27,7 +27,7 @@ export class Recommender {
     if (relation !== undefined && !readout.spec.hasRelations)
       throw badArgument('"relation" is for TransE and DistMult.');
     readout.model.checkRelations?.(Keys.ofTexts([String(relation ?? "")]));
-    // Before any wait, so that requests reach the candidates in the order of their versions.
+    // Before any await, so that requests update the candidate index in the order of their graph versions.
     const [candidates, sources] = await Promise.all([
       this.#candidates(g, method),
       selectedIds(g, readout.queries.route.from, ids),
@@ -40,7 +40,7 @@ export class Recommender {
   #candidates(g: Graph, method: "exact" | "hnsw"): Promise<Candidates | undefined> {
     const { readout } = this;
     const { revision } = readout.model;
-    // While a run goes on, embedding everything again for each of its steps would stall both.
+    // During training, embedding every candidate again after each step would stall both training and requests.
     if (revision !== this.#revision && !readout.experience.isTraining) {
       this.#latest.clear();
       this.#revision = revision;
