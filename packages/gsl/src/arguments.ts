@@ -8,6 +8,10 @@ export function refuse(message: string): never {
   throw new HopgraphError("INVALID_QUERY", message);
 }
 
+export function exceed(message: string): never {
+  throw new HopgraphError("LIMIT_EXCEEDED", message);
+}
+
 export function oneOf<T extends string>(what: string, value: unknown, valid: readonly T[]): T {
   if (valid.includes(value as T)) return value as T;
   const problem =
@@ -25,7 +29,7 @@ export function positiveCount(what: string, value: unknown, limit: number = LIMI
   if (typeof value !== "number" || !Number.isInteger(value) || value < 1) {
     refuse(`The ${what} must be a whole number of 1 or more, got ${show(value)}.`);
   }
-  if (value > limit) throw new HopgraphError("LIMIT_EXCEEDED", `The ${what} is ${value}; the limit is ${limit}.`);
+  if (value > limit) exceed(`The ${what} is ${value}; the limit is ${limit}.`);
   return value;
 }
 

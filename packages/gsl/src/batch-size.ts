@@ -1,4 +1,4 @@
-import { HopgraphError } from "./errors.ts";
+import { exceed } from "./arguments.ts";
 import { LIMITS } from "./limits.ts";
 import {
   type Fanout,
@@ -39,15 +39,10 @@ function mostNeighbours(schema: Schema, { edge, direction }: Route, fanout: Fano
 /** `longest` is how many entries to allow for in a list. */
 function rowBytes(schema: Schema, table: TableRef, { select }: Step, longest: (attr: AttrSchema) => number): number {
   const attrs = Object.entries(tableSchema(schema, table).attrs).filter(([name]) => select?.includes(name) ?? true);
-  const bytes = (attr: AttrSchema): number =>
-    ({
-      int: 8,
-      float: 4,
-      string: 4,
-      vector: 4 * (attr.size ?? 1),
-      tokens: 4 + 4 * longest(attr),
-      multihot: 4 + 8 * longest(attr),
-    })[attr.type];
+  const bytes = (attr: AttrSchema): number => {
+    const lists = { tokens: 4 + 4 * longest(attr), multihot: 4 + 8 * longest(attr) };
+    return { int: 8, float: 4, string: 4, vector: 4 * (attr.size ?? 1), ...lists }[attr.type];
+  };
   return attrs.reduce((sum, [, attr]) => sum + bytes(attr), 0);
 }
 
@@ -70,11 +65,10 @@ function subgraphCounts(
       reached[step.types.indexOf(route.to)] += drawn;
     }
     frontier = reached.map((count, t) => Math.min(count, copies * schema.nodes[step.types[t]].count));
-    for (const [t, type] of step.types.entries())
-      vertices[t] = Math.max(
-        vertices[t],
-        Math.min(vertices[t] + frontier[t], seeds + copies * schema.nodes[type].count),
-      );
+    for (const [t, type] of step.types.entries()) {
+      const most = seeds + copies * schema.nodes[type].count;
+      vertices[t] = Math.max(vertices[t], Math.min(vertices[t] + frontier[t], most));
+    }
   }
   const capped = step.relations.map(({ route }, r) => {
     const most = step.induced
@@ -104,13 +98,10 @@ export function stepSizes({ steps }: Plan, schema: Schema, fixedOnly = false): S
     }
     if (step.kind === "subgraph") {
       const yielded = yieldOf(steps[step.input]);
-      const { vertices, edges } = subgraphCounts(
-        step,
-        input.slots +
-          (step.negatives === undefined ? 0 : sizes[steps.findIndex(({ alias }) => alias === step.negatives)].slots),
-        yielded.kind === "edges" ? [yielded.route.from, yielded.route.to] : [step.types[0]],
-        schema,
-      );
+      const pairs =
+        step.negatives === undefined ? 0 : sizes[steps.findIndex(({ alias }) => alias === step.negatives)].slots;
+      const ends = yielded.kind === "edges" ? [yielded.route.from, yielded.route.to] : [step.types[0]];
+      const { vertices, edges } = subgraphCounts(step, input.slots + pairs, ends, schema);
       const bytes =
         sum(step.types.map((type, t) => vertices[t] * (16 + perRow({ of: "nodes", type })))) +
         sum(step.relations.map(({ route }, r) => edges[r] * (8 + perRow({ of: "edges", type: route.edge }))));
@@ -133,8 +124,7 @@ export function checkBatchSize(plan: Plan, schema: Schema): void {
   const fixed = stepSizes(plan, schema, true).filter(({ isFixed }) => isFixed);
   const bytes = sum(fixed.map((size) => size.bytes));
   if (bytes <= LIMITS.batchBytes) return;
-  throw new HopgraphError(
-    "LIMIT_EXCEEDED",
+  exceed(
     `In the worst case a batch of ${withCommas(fixed[0].slots)} seeds has ${withCommas(Math.max(...fixed.map(({ slots }) => slots)))} slots in one step and takes ${withCommas(bytes)} bytes; the limit is ${withCommas(LIMITS.batchBytes)} bytes. Lower the batch size or the fan-outs, or use subgraph(), which holds each vertex once.`,
   );
 }

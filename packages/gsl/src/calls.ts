@@ -49,7 +49,7 @@ function applyRule(draft: PlanDraft, { name: given, args }: GslCall): PlanDraft 
   const name = oneOf("step", given, EXACT_CALLS.includes(given) ? NAMES : SUGGESTED_NAMES) as CallName;
   if (draft.at < 0 && name !== "V" && name !== "E") refuse(`A query starts with V() or E(), not ${name}().`);
   if (name === "each") refuse('each() takes a function that returns branches: each(e => [e.outV().alias("a"), …]).');
-  const { arity, apply } = RULES[name];
-  checkArity(name, args, arity);
-  return apply(draft, args);
+  const rule: CallRule = RULES[name];
+  if (name !== "select") checkArity(name, args, rule.length - 1);
+  return rule(draft, ...args);
 }

@@ -1,5 +1,5 @@
-import { refuse } from "./arguments.ts";
-import { HopgraphError, show } from "./errors.ts";
+import { exceed, refuse } from "./arguments.ts";
+import { show } from "./errors.ts";
 import { LIMITS } from "./limits.ts";
 import { type Step, type StepYield, yieldOf } from "./plan.ts";
 import type { Schema } from "./schema.ts";
@@ -27,12 +27,8 @@ export interface PlanDraft {
   readonly adjusted: readonly (readonly string[])[];
 }
 
-/** What a call does to a draft. */
-export interface CallRule {
-  /** The most arguments that it takes. */
-  readonly arity: number;
-  apply(draft: PlanDraft, args: readonly unknown[]): PlanDraft;
-}
+/** What a call does to a draft. A call may have no more arguments than its rule has parameters for. */
+export type CallRule = (draft: PlanDraft, ...args: readonly unknown[]) => PlanDraft;
 
 export function emptyDraft(schema: Schema): PlanDraft {
   return { schema, steps: [], at: -1, adjusted: [] };
@@ -44,9 +40,7 @@ export function currentStep(draft: PlanDraft): Step {
 
 /** Adds a step and moves to it. */
 export function appendStep(draft: PlanDraft, step: Step): PlanDraft {
-  if (draft.steps.length === LIMITS.steps) {
-    throw new HopgraphError("LIMIT_EXCEEDED", `The query has more than ${LIMITS.steps} steps, which is the limit.`);
-  }
+  if (draft.steps.length === LIMITS.steps) exceed(`The query has more than ${LIMITS.steps} steps, which is the limit.`);
   return { ...draft, steps: [...draft.steps, step], at: draft.steps.length, adjusted: [...draft.adjusted, []] };
 }
 
@@ -72,13 +66,18 @@ export function stepOfKind<K extends Step["kind"]>(
   return kinds.includes(step.kind as K) ? (step as Extract<Step, { kind: K }>) : refuse(rule);
 }
 
+/** The current step, if it is one that draws a fan-out. */
+export function drawingStep(draft: PlanDraft, call: string): Extract<Step, { kind: "hop" | "negative" }> {
+  const rule = `${call}() applies to a hop or to negatives. Put it after a step such as outV(edge).`;
+  return stepOfKind(draft, ["hop", "negative"], rule);
+}
+
 /** What the current step yields, if `call` can start from it. */
 export function yieldAt(draft: PlanDraft, call: string): Extract<StepYield, { kind: "vertices" | "edges" }> {
   const yielded = yieldOf(currentStep(draft));
   if (yielded.kind === "vertices" || yielded.kind === "edges") return yielded;
-  return refuse(
-    `${call} cannot follow ${yielded.kind === "subgraph" ? "subgraph()" : "a walk through several types"}, which ends its branch.`,
-  );
+  const last = yielded.kind === "subgraph" ? "subgraph()" : "a walk through several types";
+  return refuse(`${call} cannot follow ${last}, which ends its branch.`);
 }
 
 /** The vertex type at which the chain stands, which `call` needs. */

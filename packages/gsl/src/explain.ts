@@ -21,10 +21,8 @@ function shapeOf(step: Step, position: number, steps: readonly Step[], sizes: re
 
 function fetchSummary(step: Step, schema: Schema): string {
   if (step.alias === undefined) return "not returned";
-  const all =
-    yieldOf(step).kind === "metapath"
-      ? []
-      : tablesOf(step).flatMap((table) => Object.keys(tableSchema(schema, table).attrs));
+  const tables = yieldOf(step).kind === "metapath" ? [] : tablesOf(step);
+  const all = tables.flatMap((table) => Object.keys(tableSchema(schema, table).attrs));
   const names = (step.select ?? [...new Set(all)]).join(", ");
   if (step.kind === "hop" && step.aggregate) return `${step.aggregate} of ${names}, fused into the gather`;
   return names ? `fetches ${names}` : "fetches no attribute";
@@ -72,11 +70,7 @@ export function summarisePlan(plan: Plan, schema: Schema): { steps: StepSummary[
 /** The steps of a plan with their shapes, and the worst-case size of a batch, as text or as a Mermaid flowchart. */
 export function explain(plan: Plan, schema: Schema, format: unknown = "text"): string {
   const { steps, total } = summarisePlan(plan, schema);
-  const nodes = steps.map(({ input, calls, holds, fetches, size }) => ({
-    input,
-    calls,
-    result: `${holds}; ${fetches}; ${size}`,
-  }));
+  const nodes = steps.map((step) => ({ ...step, result: `${step.holds}; ${step.fetches}; ${step.size}` }));
 
   if (oneOf("format", format, ["text", "mermaid"]) === "text") {
     const lines = nodes.map(

@@ -1,5 +1,5 @@
-import { isRecord, oneOf, refuse, timeOf } from "./arguments.ts";
-import { HopgraphError, show } from "./errors.ts";
+import { exceed, isRecord, oneOf, refuse, timeOf } from "./arguments.ts";
+import { show } from "./errors.ts";
 import { LIMITS } from "./limits.ts";
 import type { Condition, FieldRef } from "./plan.ts";
 import { OPERATORS, type Operand, type Predicate } from "./predicates.ts";
@@ -27,12 +27,7 @@ const KINDS = {
 /** The attributes of a table, then the built-in fields that it has. */
 export function fieldsOf(schema: Schema, ref: TableRef): ComparableField[] {
   const { attrs, label, weighted, timed } = tableSchema(schema, ref);
-  const builtIn = (name: string, kind: FieldValueKind, isList = false): ComparableField => ({
-    name,
-    isAttr: false,
-    kind,
-    isList,
-  });
+  const builtIn = (name: string, kind: FieldValueKind, isList = false) => ({ name, isAttr: false, kind, isList });
   return [
     ...Object.entries(attrs).map(([name, { type }]) => ({
       name,
@@ -66,9 +61,7 @@ function operandOf(value: unknown, { name, kind }: ComparableField): Operand {
 /** Checks a predicate, or a bare value, against the field that it tests. */
 function predicateOn(field: ComparableField, given: unknown, depth = 0): Predicate {
   if (field.kind === "vector") refuse(`${show(field.name)} is a vector, which has() cannot test.`);
-  if (depth > LIMITS.textDepth / 2) {
-    throw new HopgraphError("LIMIT_EXCEEDED", `The predicate nests deeper than the limit of ${LIMITS.textDepth / 2}.`);
-  }
+  if (depth > LIMITS.textDepth / 2) exceed(`The predicate nests deeper than the limit of ${LIMITS.textDepth / 2}.`);
   if (!isRecord(given) || !("op" in given)) return { op: "eq", values: [operandOf(given, field)] };
   const op = oneOf("predicate", given.op, OPERATORS);
   const isConnective = op === "and" || op === "or" || op === "not";

@@ -84,12 +84,8 @@ function checkPpr(schema: Schema, { yields, has }: HopStep, isTemporal: boolean)
   if (has || isTemporal) refuse(`by("ppr") ranks over the whole graph, and takes no ${has ? "has()" : "temporal()"}.`);
 }
 
-function checkNegatives(
-  schema: Schema,
-  { type, route, strategy, where }: NegativeStep,
-  calls: readonly string[],
-  isTemporal: boolean,
-): void {
+function checkNegatives(schema: Schema, step: NegativeStep, calls: readonly string[], isTemporal: boolean): void {
+  const { type, route, strategy, where } = step;
   if (isTemporal && strategy === "in_degree" && route && schema.edges[route.edge].timed)
     checkSupport(schema, "pastDegrees");
   if (!calls.includes("sample")) refuse(`The negatives of type ${show(type)} have no count. Add sample(k).`);

@@ -50,6 +50,11 @@ const walk: PythonSignature = {
     call("randomWalk", edge, optionsOr(length, { length: isRecord(length) ? undefined : length, p, q, ...rest })),
 };
 
+function subgraph({ nbr_type: edge, num_nbrs: fanouts = [0], need_dist: second }: KeywordArgs, rest: KeywordArgs) {
+  const options = optionsOr(second, { distances: isRecord(second) ? undefined : second, ...rest });
+  return call("subgraph", edge, fanouts, options);
+}
+
 const SIGNATURES = new Map<string, PythonSignature>(
   Object.entries({
     V: { parameters: ["t", "feed", "node_from", "mask"], translate: vertexSource },
@@ -60,31 +65,18 @@ const SIGNATURES = new Map<string, PythonSignature>(
     },
     random_walk: walk,
     Neg: { parameters: ["node_type"], translate: ({ node_type: type }) => call("neg", type) },
-    SubGraph: {
-      parameters: ["nbr_type", "num_nbrs", "need_dist"],
-      translate: ({ nbr_type: edge, num_nbrs: fanouts = [0], need_dist: distances }, rest) =>
-        call(
-          "subgraph",
-          edge,
-          fanouts,
-          optionsOr(distances, { distances: isRecord(distances) ? undefined : distances, ...rest }),
-        ),
-    },
+    SubGraph: { parameters: ["nbr_type", "num_nbrs", "need_dist"], translate: subgraph },
     remove_property: { parameters: [], translate: () => call("select") },
     where: { parameters: ["target", "condition"] },
     ...Object.fromEntries(
       ["outV", "inV", "outE", "inE", "outNeg", "inNeg"].map((name) => [name, { parameters: ["edge_type"] }]),
     ),
-    ...Object.fromEntries(
-      Object.entries({
-        batch: "batch_size",
-        sample: "count",
-        by: "strategy",
-        filter: "target",
-        alias: "alias",
-        each: "func",
-      }).map(([name, parameter]) => [name, { parameters: [parameter] }]),
-    ),
+    batch: { parameters: ["batch_size"] },
+    sample: { parameters: ["count"] },
+    by: { parameters: ["strategy"] },
+    filter: { parameters: ["target"] },
+    alias: { parameters: ["alias"] },
+    each: { parameters: ["func"] },
   } satisfies Record<string, PythonSignature>),
 );
 

@@ -50,6 +50,24 @@ export function routeFrom(schema: Schema, type: string, edge: string, direction:
   );
 }
 
+/** The distinct routes that some choices of edge type open. */
+export function routesOver(schema: Schema, choices: readonly { edge: string; direction: Direction }[]): Route[] {
+  const routes = choices.flatMap(({ edge, direction }) => routesAcross(schema, edge, direction));
+  return [...new Map(routes.map((route) => [`${route.direction} ${route.edge}`, route])).values()];
+}
+
+/** The vertex types that can be reached from `starts`, those first. It refuses, with the remedy, a choice that none can cross. */
+export function reachableTypes(schema: Schema, starts: string[], choices: Parameters<typeof routesOver>[1]): string[] {
+  const types = new Set(starts);
+  const routes = routesOver(schema, choices);
+  for (const type of types) for (const { from, to } of routes) if (from === type) types.add(to);
+  for (const { edge, direction } of choices) {
+    if (!routesAcross(schema, edge, direction).some(({ from }) => types.has(from)))
+      routeFrom(schema, starts[0], edge, direction);
+  }
+  return [...types];
+}
+
 /** The same edges, crossed the other way. */
 export function reversed({ edge, direction, from, to }: Route): Route {
   return { edge, direction: ({ out: "in", in: "out", both: "both" } as const)[direction], from: to, to: from };

@@ -24,10 +24,8 @@ const UNSUPPORTED_FEATURES = {
 
 export function unsupported(store: StoreName, feature: keyof typeof UNSUPPORTED_FEATURES): HopgraphError {
   const remedy = store === "disk" ? 'Open it without "memory".' : "Import the graph into a folder, and open that.";
-  return new HopgraphError(
-    "UNSUPPORTED",
-    `${UNSUPPORTED_FEATURES[feature].what} does not work on ${NAMES[store]}. ${remedy}`,
-  );
+  const { what } = UNSUPPORTED_FEATURES[feature];
+  return new HopgraphError("UNSUPPORTED", `${what} does not work on ${NAMES[store]}. ${remedy}`);
 }
 
 export function checkSupport({ store }: Schema, feature: keyof typeof UNSUPPORTED_FEATURES): void {

@@ -45,12 +45,8 @@ function pairFinder(derived: Derived, edge: string): VertexPairFinder {
 }
 
 /** Assigns whole pairs to the test and validation stages until each has its share of the rows. */
-function randomStages(
-  rows: Int32Array,
-  all: Int32Array,
-  pairs: Int32Array,
-  { validation, test, seed }: SplitRequest,
-): Uint8Array {
+function randomStages(rows: Int32Array, all: Int32Array, pairs: Int32Array, request: SplitRequest): Uint8Array {
+  const { validation, test, seed } = request;
   const sizes = new Int32Array(pairs.length);
   for (const row of rows) sizes[pairs[row]]++;
   const wanted = [Number.POSITIVE_INFINITY, Math.round(validation * rows.length), Math.round(test * rows.length)];
@@ -168,13 +164,8 @@ export function splitTables(
       if (!pair && !(own && cuts)) return [name, other];
       const isHidden = (row: number): boolean =>
         own && cut !== undefined ? own[row] >= cut : (own?.[row] ?? Number.MAX_VALUE) >= since[pair?.[row] as number];
-      return [
-        name,
-        {
-          ...other,
-          visible: edgeFlags(other, (row) => other.visible?.[row] !== 0 && !(mayBeHidden(row) && isHidden(row))),
-        },
-      ];
+      const visible = edgeFlags(other, (row) => other.visible?.[row] !== 0 && !(mayBeHidden(row) && isHidden(row)));
+      return [name, { ...other, visible }];
     });
     return new Map(tables);
   }
@@ -183,14 +174,8 @@ export function splitTables(
   return [whileTraining, whileTraining, hideFrom(TEST)].map((edges, stage) => {
     const labelled = edgeFlags(table, (row) => stages[row] === stage && table.labelled?.[row] !== 0);
     const own = { ...(edges.get(edge) as EdgeTable), labelled };
-    return {
-      tables: {
-        ...derived.tables,
-        edges: new Map(edges).set(edge, own),
-        mirrors: new Map(derived.tables.mirrors).set(edge, [...reversed.keys()]),
-      },
-      labelEdges: countOf(labelled),
-      messageEdges: countOf(own.visible as Uint8Array),
-    };
+    const mirrors = new Map(derived.tables.mirrors).set(edge, [...reversed.keys()]);
+    const tables = { ...derived.tables, edges: new Map(edges).set(edge, own), mirrors };
+    return { tables, labelEdges: countOf(labelled), messageEdges: countOf(own.visible as Uint8Array) };
   });
 }

@@ -1,7 +1,6 @@
 import {
   type Condition,
   type FieldRef,
-  HopgraphError,
   type NegativeStep,
   type Route,
   reversed,
@@ -10,6 +9,7 @@ import {
   traitsOf,
 } from "@hopgraph/gsl";
 import { later } from "../async/pace.ts";
+import { invalidData } from "../checks/errors.ts";
 import type { Column } from "../columns/column.ts";
 import { degreeOf } from "../columns/csr.ts";
 import { idText } from "../columns/id-text.ts";
@@ -36,12 +36,8 @@ import {
 // The derived tables that each kind of step reads. The number of seeds decides whether optional ones are worth building.
 
 /** By row. Undefined if none of the conditions is on this table. */
-export function passingFlags(
-  derived: Derived,
-  table: TableRef,
-  has: readonly Condition[] = [],
-): Uint8Array | undefined {
-  const own = has.filter(({ of }) => of === table.of);
+export function passingFlags(derived: Derived, table: TableRef, has?: readonly Condition[]): Uint8Array | undefined {
+  const own = has?.filter(({ of }) => of === table.of) ?? [];
   return own.length === 0 ? undefined : derived.get(conditionFlags(table, own));
 }
 
@@ -63,18 +59,15 @@ function checkWeights(derived: Derived, ref: TableRef, anySign = false): void {
       ? id(ref.type, ownerOf(table, row))
       : `edge from ${id(table.from, src[row])} to ${id(table.to, dst[row])}`;
   const rule = anySign ? "Ranking by weight needs numbers" : "Sampling by weight needs weights of 0 or more";
-  throw new HopgraphError(
-    "INVALID_DATA",
-    `The ${ref.type} ${subject} has the weight ${numbersIn(table, "weight")?.[row]}. ${rule}: correct it, or use another strategy.`,
+  const weight = numbersIn(table, "weight")?.[row];
+  throw invalidData(
+    `The ${ref.type} ${subject} has the weight ${weight}. ${rule}: correct it, or use another strategy.`,
   );
 }
 
-const ifWorthIt = <T>(
-  derived: Derived,
-  recipe: (route: Route) => Recipe<T>,
-  route: Route,
-  seeds: number,
-): T | undefined => derived.getIfWorthBuilding(recipe(route), seeds, derived.nodes(route.from).count);
+function ifWorthIt<T>(derived: Derived, recipe: (route: Route) => Recipe<T>, route: Route, seeds: number) {
+  return derived.getIfWorthBuilding(recipe(route), seeds, derived.nodes(route.from).count);
+}
 
 export function adjacencyFor(derived: Derived, { route, strategy, has }: HopSpec, seeds: number): Adjacency {
   const table = derived.edges(route.edge);
@@ -120,12 +113,9 @@ function negativePoolIndex({ type, route, strategy, has }: NegativeStep, shared?
     const test = vertexMask(derived, type, has);
     const isMember = (vertex: number): boolean => rowOf(table, vertex) >= 0 && isInMask(test, vertex);
     const field = shared && fieldValues(table, shared);
-    return buildNegativePool(
-      table.extent,
-      weights,
-      test || table.count < table.extent ? isMember : undefined,
-      field && ((vertex) => (rowOf(table, vertex) < 0 ? undefined : field.at(rowOf(table, vertex)))),
-    );
+    const valuesOf = (vertex: number) => (rowOf(table, vertex) < 0 ? undefined : field?.at(rowOf(table, vertex)));
+    const isFiltered = test || table.count < table.extent;
+    return buildNegativePool(table.extent, weights, isFiltered ? isMember : undefined, field && valuesOf);
   }
   return {
     key: ["pool", type, strategy, counted, has, shared],

@@ -11,24 +11,13 @@ export const hop: StepOperator<HopStep> = async (step, context) => {
   const { input, route, fanout, strategy, has } = step;
   if (strategy === "ppr") return pprHop(step, context);
   const from = (slots[input] as VertexSlots).index;
+  const fill = isRagged(step) ? "ragged" : step.pad;
+  const exclude = step.filter?.map((alias) => relatedVertices(context, input, alias));
+  const past = windowsAt(context, input);
+  const withEdges = step.yields === "edges";
+  const request = { route, strategy, has, fanout, rng, vertices: from, fill, exclude, past, withEdges } as const;
   const ahead = reader.chain && (await drawChainedHops(step, context));
-  const { vertices, edges, offsets } =
-    ahead ??
-    (await reader.neighbours(
-      {
-        route,
-        strategy,
-        has,
-        fanout,
-        rng,
-        vertices: from,
-        fill: isRagged(step) ? "ragged" : step.pad,
-        exclude: step.filter?.map((alias) => relatedVertices(context, input, alias)),
-        past: windowsAt(context, input),
-        withEdges: step.yields === "edges",
-      },
-      scratch,
-    ));
+  const { vertices, edges, offsets } = ahead ?? (await reader.neighbours(request, scratch));
   const shape = isRagged(step) ? [vertices.length] : [from.length, Number(fanout)];
   if (!edges) return { kind: "vertices", index: vertices, offsets, shape };
   const src = spread(from, offsets, scratch);

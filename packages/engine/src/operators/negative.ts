@@ -19,9 +19,7 @@ export const negative: StepOperator<NegativeStep> = async (step, context) => {
   if (related) exclude.push(related);
   const positives = related?.starts.map((slot) => related.vertices[slot]);
 
-  const index = await reader.negatives(
-    { step, vertices, exclude, positives, past: windowsAt(context, input), rng },
-    scratch,
-  );
+  const past = windowsAt(context, input);
+  const index = await reader.negatives({ step, vertices, exclude, positives, past, rng }, scratch);
   return { kind: "vertices", index, shape: [vertices.length, fanout], offsets: evenOffsets(vertices.length, fanout) };
 };

@@ -13,6 +13,7 @@ import type { Reader } from "../stores/store.ts";
 // previous vertex, by 1 if it leads to a neighbour of that vertex, and otherwise by 1/q.
 
 interface Node2vecState {
+  readonly step: WalkStep;
   readonly route: Route;
   readonly reader: Reader;
   readonly rng: Rng;
@@ -32,8 +33,7 @@ const pick = (values: Int32Array, index: Int32Array, into: Allocator): Int32Arra
 
 /** The bias of each move, made by the walker in `walkers`. With `thresholds`, only its side of the threshold is exact. */
 async function biasFactors(
-  step: WalkStep,
-  { route, reader, past, previous, arena }: Node2vecState,
+  { step, route, reader, past, previous, arena }: Node2vecState,
   walkers: Int32Array,
   moves: Int32Array,
   thresholds?: Float64Array,
@@ -62,13 +62,12 @@ async function biasFactors(
 
 /** Proposes `tries` first-order steps for each walker, and takes the first that its bias accepts. Returns the others. */
 async function propose(
-  step: WalkStep,
   state: Node2vecState,
   walkers: Int32Array,
   tries: number,
   next: Int32Array,
 ): Promise<Int32Array> {
-  const { route, reader, rng, past, current, arena } = state;
+  const { step, route, reader, rng, past, current, arena } = state;
   const { strategy } = step;
   const vertices = pick(current, walkers, arena);
   const { vertices: moves, offsets } = await reader.neighbours(
@@ -79,7 +78,7 @@ async function propose(
   const thresholds = arena.make(Float64Array, moves.length);
   const largest = Math.max(1 / step.p, 1, 1 / step.q);
   for (let i = 0; i < thresholds.length; i++) thresholds[i] = rng.fraction() * largest;
-  const factors = await biasFactors(step, state, spread(walkers, offsets, arena), moves, thresholds);
+  const factors = await biasFactors(state, spread(walkers, offsets, arena), moves, thresholds);
   const refused = new Int32Array(walkers.length);
   let count = 0;
   for (let row = 0; row < walkers.length; row++) {
@@ -91,29 +90,15 @@ async function propose(
   return refused.subarray(0, count);
 }
 
-async function chooseExactly(
-  step: WalkStep,
-  state: Node2vecState,
-  walkers: Int32Array,
-  next: Int32Array,
-): Promise<void> {
-  const { route, reader, rng, past, current } = state;
-  const request = {
-    ...allEdgesOf(route),
-    vertices: walkers.map((walker) => current[walker]),
-    past: pastOf(past, walkers),
-    rng,
-  };
+async function chooseExactly(state: Node2vecState, walkers: Int32Array, next: Int32Array): Promise<void> {
+  const { step, route, reader, rng, past, current } = state;
+  const rows = { vertices: pick(current, walkers, HEAP), past: pastOf(past, walkers), rng };
   const withEdges = traitsOf(step.strategy).choice === "weighted";
-  const {
-    offsets,
-    vertices: moves,
-    edges,
-  } = await reader.neighbours({ ...request, fanout: "all", fill: "ragged", withEdges }, HEAP);
+  const request = { fanout: "all", fill: "ragged", withEdges, ...rows, ...allEdgesOf(route) } as const;
+  const { offsets, vertices: moves, edges } = await reader.neighbours(request, HEAP);
   const weights = edges && (await reader.rows({ of: "edges", type: route.edge }, edges, [], HEAP)).weight?.values;
-  const chances = (await biasFactors(step, state, spread(walkers, offsets), moves)).map(
-    (factor, i) => factor * Number(weights?.[i] ?? 1),
-  );
+  const factors = await biasFactors(state, spread(walkers, offsets), moves);
+  const chances = factors.map((factor, i) => factor * Number(weights?.[i] ?? 1));
   for (const [row, walker] of walkers.entries()) {
     // Each move replaces the choice so far with probability its share of the total so far.
     for (let i = offsets[row], total = 0; i < offsets[row + 1]; i++) {
@@ -127,7 +112,7 @@ async function chooseExactly(
  * Doubles the tries until a walker is accepted or has had as many as its vertex has edges, which are then listed. So a
  * step costs the lesser of the spread of the biases and the degree, whatever p and q are.
  */
-export async function secondOrderStep(step: WalkStep, state: Node2vecState): Promise<Int32Array> {
+export async function secondOrderStep(state: Node2vecState): Promise<Int32Array> {
   const next = new Int32Array(state.current.length).fill(MASKED);
   const { degrees } = await state.reader.degrees(state.route, state.current, state.past, HEAP);
   async function advance(walkers: Int32Array, tries: number): Promise<void> {
@@ -141,9 +126,8 @@ export async function secondOrderStep(step: WalkStep, state: Node2vecState): Pro
     for (let i = 0; i < walkers.length; i++)
       parted[degrees[walkers[i]] <= tries ? listed++ : walkers.length - 1 - (i - listed)] = walkers[i];
     state.arena.clear();
-    if (listed > 0) await chooseExactly(step, state, parted.subarray(0, listed), next);
-    if (listed < walkers.length)
-      await advance(await propose(step, state, parted.subarray(listed), tries, next), 2 * tries);
+    if (listed > 0) await chooseExactly(state, parted.subarray(0, listed), next);
+    if (listed < walkers.length) await advance(await propose(state, parted.subarray(listed), tries, next), 2 * tries);
   }
   await advance(positionsTo(next.length), 1);
   return next;

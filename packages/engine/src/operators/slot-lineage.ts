@@ -18,10 +18,8 @@ function offsetsBetween({ steps, slots }: OperatorContext, ancestor: number, pos
 /** For each slot of a step, the slot of `ancestor` that it descends from. */
 function ancestorSlots(context: OperatorContext, ancestor: number, position: number): Int32Array {
   const count = (context.slots[ancestor] as VertexSlots).index.length;
-  return offsetsBetween(context, ancestor, position).reduce(
-    (above, offsets) => spread(above, offsets),
-    positionsTo(count),
-  );
+  const levels = offsetsBetween(context, ancestor, position);
+  return levels.reduce((above, offsets) => spread(above, offsets), positionsTo(count));
 }
 
 /** The time window of each slot of a step: that of its own seed, however many hops away. */

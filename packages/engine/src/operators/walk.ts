@@ -20,16 +20,20 @@ export const walk: StepOperator<WalkStep> = async (step, context) => {
 
   for (let taken = 0; taken < length && current.some((vertex) => vertex !== MASKED); taken++) {
     const route = routes[taken % routes.length];
+    const request = {
+      route,
+      strategy,
+      vertices: current,
+      fanout: 1,
+      past,
+      withEdges: false,
+      rng,
+      fill: "mask",
+    } as const;
     const next: Int32Array =
       previous && (step.p !== 1 || step.q !== 1)
-        ? await secondOrderStep(step, { route, reader, rng, past, previous, current, arena })
-        : (
-            ahead?.[taken] ??
-            (await reader.neighbours(
-              { route, strategy, vertices: current, fanout: 1, fill: "mask", past, withEdges: false, rng },
-              HEAP,
-            ))
-          ).vertices;
+        ? await secondOrderStep({ step, route, reader, rng, past, previous, current, arena })
+        : (ahead?.[taken] ?? (await reader.neighbours(request, HEAP))).vertices;
     for (let walker = 0; walker < next.length; walker++) index[walker * length + taken] = next[walker];
     [previous, current] = [current, next];
   }

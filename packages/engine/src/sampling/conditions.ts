@@ -9,6 +9,8 @@ import { attrKey, rowOfVertex, type Table } from "../tables/tables.ts";
 type FieldValue = number | bigint | string;
 type TestedColumns = Pick<Table, "columns" | "vocabularies">;
 
+type RangeOp = Exclude<Predicate["op"], "neq" | "and" | "or" | "not">;
+
 /** A field of a table, read as values to compare. It runs once for a query, not for each batch. */
 export interface FieldReader {
   /** Undefined if the row has no value. A list, even an empty one, is a value. */
@@ -76,6 +78,13 @@ export function compile(
   return (values) => values.some(test);
 }
 
+/** The numbers that pass a comparison with `a`, or with `a` and `b`: `low … high`, ends included, but for `excluded`. */
+export function comparisonRange(op: RangeOp, a: number, b: number): { low?: number; high?: number; excluded?: number } {
+  const above = { gt: { low: a, excluded: a }, gte: { low: a }, between: { low: a, high: b, excluded: b } };
+  const below = { lt: { high: a, excluded: a }, lte: { high: a } };
+  return { eq: { low: a, high: a }, within: { low: a, high: a }, ...above, ...below }[op];
+}
+
 /** The fast path for one comparison on a column of single numbers or codes. It makes no array or bigint for each row. */
 function rangeTest(
   table: TestedColumns,
@@ -95,15 +104,7 @@ function rangeTest(
     return undefined;
 
   const [a, b] = bounds as number[];
-  const [low, high, excluded = Number.NaN] = {
-    eq: [a, a],
-    within: [a, a],
-    gt: [a, Infinity, a],
-    gte: [a, Infinity],
-    lt: [-Infinity, a, a],
-    lte: [-Infinity, a],
-    between: [a, b, b],
-  }[predicate.op];
+  const { low = -Infinity, high = Infinity, excluded = Number.NaN } = comparisonRange(predicate.op, a, b);
   const { values, valid } = column;
   const isInside = (value: number): boolean => value >= low && value <= high && value !== excluded;
   if (!(values instanceof BigInt64Array)) return (row) => isInside(values[row]) && valid?.[row] !== 0;

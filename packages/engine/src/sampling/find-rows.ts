@@ -16,12 +16,8 @@ interface RowBounds {
 }
 
 /** Fills in the bounds of rows that may have moved. Each block is read ahead, so that its cache misses overlap. */
-function readMoved(
-  { offsets, selfLoops }: Csr,
-  moved: Revisions,
-  vertices: Int32Array,
-  { starts, ends, loops }: RowBounds,
-): void {
+function readMoved(csr: Csr, moved: Revisions, vertices: Int32Array, { starts, ends, loops }: RowBounds): void {
+  const { offsets, selfLoops } = csr;
   const { records } = moved;
   for (let from = 0; from < vertices.length; from += BLOCK) {
     const own = vertices.subarray(from, from + BLOCK);

@@ -19,7 +19,7 @@ export function sampleNeighbours(
   custom?: CustomStrategy,
 ): Neighbours {
   const name = request.strategy as StrategyName;
-  const sampler = custom ? customSampler(custom, adjacency, request) : SAMPLERS[name](adjacency, request);
+  const sampler = custom ? customSampler(custom, adjacency, request.past) : SAMPLERS[name](adjacency, request);
   const traits = custom ? undefined : traitsOf(name);
   const { csr } = adjacency;
   const rows = request.vertices.length;

@@ -5,15 +5,9 @@ import { type Csr, endOf, startOf } from "../columns/csr.ts";
 import { extended, VERY_ROOMY } from "../columns/room.ts";
 import type { Rng } from "../random/rng.ts";
 
-type WeightAtPosition = (position: number) => number;
+type WeightReader = (position: number) => number;
 
-export function writeTotals(
-  totals: Float64Array,
-  from: number,
-  to: number,
-  weightAt: WeightAtPosition,
-  before = 0,
-): void {
+export function writeTotals(totals: Float64Array, from: number, to: number, weightAt: WeightReader, before = 0): void {
   for (let position = from, total = before; position < to; position++) {
     total += weightAt(position);
     totals[position] = total;
@@ -21,7 +15,7 @@ export function writeTotals(
 }
 
 /** Running totals of `weightAt` that start again in each row. Unlike an alias table, any range can be drawn from. */
-export function* runningTotals(csr: Csr, weightAt: WeightAtPosition): Work<Float64Array> {
+export function* runningTotals(csr: Csr, weightAt: WeightReader): Work<Float64Array> {
   const totals = VERY_ROOMY.make(Float64Array, csr.edges.length);
   for (let vertex = 0; vertex < csr.offsets.length - 1; vertex++) {
     writeTotals(totals, startOf(csr, vertex), endOf(csr, vertex), weightAt);
@@ -46,11 +40,8 @@ export function* totalsAfter(
     const end = endOf(after, vertex);
     let kept = start === oldStart ? oldEnd - oldStart : 0;
     // A row that has moved mostly starts as it did, and copying its totals is cheaper than finding its weights.
-    for (
-      ;
-      kept < Math.min(oldEnd - oldStart, end - start) && before.edges[oldStart + kept] === after.edges[start + kept];
-      kept++
-    )
+    const common = Math.min(oldEnd - oldStart, end - start);
+    for (; kept < common && before.edges[oldStart + kept] === after.edges[start + kept]; kept++)
       totals[start + kept] = totals[oldStart + kept];
     writeTotals(totals, start + kept, end, weightAt, kept > 0 ? totals[start + kept - 1] : 0);
     yield;

@@ -11,26 +11,6 @@ export interface EdgeLookup {
   readonly sorted?: Csr;
 }
 
-/** The first position in `from … to` whose edge is later than `time`, or with `orAt` not earlier. */
-function firstFrom(
-  times: Float64Array,
-  edges: Int32Array,
-  from: number,
-  to: number,
-  time: number,
-  orAt: boolean,
-): number {
-  let low = from;
-  let high = to;
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    const own = times[edges[middle]];
-    if (own < time || (own === time && !orAt)) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
-
 /** The edges that a row may see. A row is oldest first, so they are a range of its positions. */
 export class WindowCursor {
   /** While the edges are stored oldest first, the window is also this range of their indices. */
@@ -66,7 +46,7 @@ export class WindowCursor {
     const { timeline, past } = this;
     if (!timeline || past?.window === undefined) return from;
     if (timeline.isOrdered) return firstAtLeast(edges, from, to, this.#first);
-    return firstFrom(timeline.times, edges, from, to, this.#time - past.window, true);
+    return this.#firstFrom(edges, from, to, this.#time - past.window, true);
   }
 
   /** The first of them whose edge is too new. */
@@ -74,7 +54,21 @@ export class WindowCursor {
     const { timeline, past } = this;
     if (!timeline || !past) return to;
     if (timeline.isOrdered) return firstAtLeast(edges, from, to, this.#end);
-    return firstFrom(timeline.times, edges, from, to, this.#time, !past.inclusive);
+    return this.#firstFrom(edges, from, to, this.#time, !past.inclusive);
+  }
+
+  /** The first position in `from … to` whose edge is later than `time`, or with `orAt` not earlier. */
+  #firstFrom(edges: Int32Array, from: number, to: number, time: number, orAt: boolean): number {
+    const { times } = this.timeline as Timeline;
+    let low = from;
+    let high = to;
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      const own = times[edges[middle]];
+      if (own < time || (own === time && !orAt)) low = middle + 1;
+      else high = middle;
+    }
+    return low;
   }
 
   /** Narrows each row's positions `starts[row] … ends[row]` to its own window. */

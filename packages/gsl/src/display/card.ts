@@ -26,12 +26,8 @@ function cellsOf({ head, rows }: CardTable): string[][] {
 function tableLines(table: CardTable): string[] {
   const cells = cellsOf(table);
   const widths = cells[0]?.map((_, i) => Math.max(...cells.map((row) => row[i].length)));
-  return cells.map((row) =>
-    row
-      .map((cell, i) => cell.padEnd(widths[i]))
-      .join("  ")
-      .trimEnd(),
-  );
+  const padded = cells.map((row) => row.map((cell, i) => cell.padEnd(widths[i])));
+  return padded.map((row) => row.join("  ").trimEnd());
 }
 
 function cardText({ title, parts = [] }: Card): string {

@@ -6,24 +6,14 @@ import { matchOf } from "./match.ts";
 import { pathsOf } from "./paths.ts";
 import { bfsOf, clusterOf, pprOf, reachOf } from "./searches.ts";
 
-interface ExactEndingRule {
-  readonly arity: number;
-  ask(draft: PlanDraft, ...args: readonly unknown[]): Question;
-}
+/** As with a `CallRule`, its parameters set the most arguments that the call takes. */
+type ExactEndingRule = (draft: PlanDraft, ...args: readonly unknown[]) => Question;
+
+const match: ExactEndingRule = (draft, triples) =>
+  draft.at < 0 ? matchOf(draft.schema, triples) : refuse("match() starts a query, as in g.match([…]).");
 
 /** The calls that make a chain an exact query. */
-const ENDINGS = {
-  paths: { arity: 0, ask: pathsOf },
-  bfs: { arity: 2, ask: bfsOf },
-  reach: { arity: 4, ask: reachOf },
-  ppr: { arity: 2, ask: pprOf },
-  cluster: { arity: 2, ask: clusterOf },
-  match: {
-    arity: 1,
-    ask: (draft, triples) =>
-      draft.at < 0 ? matchOf(draft.schema, triples) : refuse("match() starts a query, as in g.match([…])."),
-  },
-} satisfies Record<string, ExactEndingRule>;
+const ENDINGS = { paths: pathsOf, bfs: bfsOf, reach: reachOf, ppr: pprOf, cluster: clusterOf, match };
 
 export type ExactEndingName = keyof typeof ENDINGS;
 
@@ -34,8 +24,8 @@ export const EXACT_CALLS: readonly string[] = [...Object.keys(ENDINGS), ...MODIF
 export function applyEnding(draft: PlanDraft, call: GslCall): ExactQuery {
   if (draft.at < 0 && call.name !== "match") refuse(`A query starts with V(), E() or match(), not ${call.name}().`);
   if (!Object.hasOwn(ENDINGS, call.name)) return applyModifier(applyEnding(draft, { name: "paths", args: [] }), call);
-  const { arity, ask }: ExactEndingRule = ENDINGS[call.name as ExactEndingName];
-  checkArity(call.name, call.args, arity);
+  const ask: ExactEndingRule = ENDINGS[call.name as ExactEndingName];
+  checkArity(call.name, call.args, ask.length - 1);
   return new ExactQuery({ question: ask(draft, ...call.args) }, draft.schema);
 }
 

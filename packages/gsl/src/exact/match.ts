@@ -1,5 +1,5 @@
-import { isRecord, listOf, optionsOf, refuse } from "../arguments.ts";
-import { HopgraphError, show } from "../errors.ts";
+import { exceed, isRecord, listOf, optionsOf, refuse } from "../arguments.ts";
+import { show } from "../errors.ts";
 import { LIMITS } from "../limits.ts";
 import type { Route } from "../plan.ts";
 import { edgeType, reversed, routesAcross } from "../routes.ts";
@@ -54,8 +54,7 @@ function idOf(schema: Schema, type: string, term: unknown): number | string {
 /** Every way to give the variables of some triples vertices so that all their edges exist. */
 export function matchOf(schema: Schema, given: unknown): Pattern {
   const triples = listOf("triples of match()", given).map(tripleOf);
-  if (triples.length > LIMITS.steps)
-    throw new HopgraphError("LIMIT_EXCEEDED", `match() has more than ${LIMITS.steps} triples, which is the limit.`);
+  if (triples.length > LIMITS.steps) exceed(`match() has more than ${LIMITS.steps} triples, which is the limit.`);
   const variables: Variable[] = [];
   const named = new Map<string, number>();
 

@@ -3,7 +3,7 @@ import type { PlanDraft } from "../draft.ts";
 import { show } from "../errors.ts";
 import { conditionOn } from "../fields.ts";
 import { LIMITS } from "../limits.ts";
-import { edgeChoice, routeFrom, routesAcross } from "../routes.ts";
+import { edgeChoice, reachableTypes, routesOver } from "../routes.ts";
 import type { Bfs, Cluster, Diffusion, Local, Ppr, Reach } from "./exact-plan.ts";
 import { checkExact, sourceVariable } from "./paths.ts";
 
@@ -15,26 +15,16 @@ function localSearch(draft: PlanDraft, call: string, edges: unknown): Local {
   if (source.select) refuse(`${call}() gives ids alone. Remove select().`);
   const choices = [edges].flat().map((edge) => edgeChoice(schema, edge));
   if (choices.length === 0) refuse(`${call}() needs at least one edge type.`);
-  const all = choices.flatMap(({ edge, direction }) => routesAcross(schema, edge, direction));
-
-  const types = new Set([source.type]);
-  for (const type of types) for (const { from, to } of all) if (from === type) types.add(to);
-  // This refuses, with the remedy, an edge type that no search could cross.
-  for (const { edge, direction } of choices) {
-    if (!routesAcross(schema, edge, direction).some(({ from }) => types.has(from)))
-      routeFrom(schema, source.type, edge, direction);
-  }
-  const routes = new Map(all.filter(({ from }) => types.has(from)).map((route) => [JSON.stringify(route), route]));
-  return { roots: sourceVariable(source), routes: [...routes.values()], types: [...types] };
+  const types = reachableTypes(schema, [source.type], choices);
+  const routes = routesOver(schema, choices).filter(({ from }) => types.includes(from));
+  return { roots: sourceVariable(source), routes, types };
 }
 
 const depthOf = (value: unknown): number => (value === 0 ? 0 : positiveCount("depth", value, LIMITS.vertices));
 
-export const bfsOf = (draft: PlanDraft, edges: unknown, depth: unknown): Bfs => ({
-  kind: "bfs",
-  ...localSearch(draft, "bfs", edges),
-  depth: depthOf(depth),
-});
+export function bfsOf(draft: PlanDraft, edges: unknown, depth: unknown): Bfs {
+  return { kind: "bfs", ...localSearch(draft, "bfs", edges), depth: depthOf(depth) };
+}
 
 export function reachOf(draft: PlanDraft, edges: unknown, depth: unknown, tests: unknown, options: unknown): Reach {
   const local = localSearch(draft, "reach", edges);
@@ -50,32 +40,21 @@ export function reachOf(draft: PlanDraft, edges: unknown, depth: unknown, tests:
 }
 
 function pageRankOptions(options: unknown, defaults: Pick<Diffusion, "top" | "epsilon">): Omit<Diffusion, keyof Local> {
-  const {
-    top = defaults.top,
-    restart = 0.15,
-    epsilon = defaults.epsilon,
-  } = optionsOf(options, ["top", "restart", "epsilon"]);
+  const given = optionsOf(options, ["top", "restart", "epsilon"]);
+  const { top = defaults.top, restart = 0.15, epsilon = defaults.epsilon } = given;
   const chance = positiveNumber("restart", restart);
   if (chance > 1) refuse(`"restart" is a probability, and cannot be ${chance}.`);
-  return {
-    top: positiveCount('"top"', top, LIMITS.vertices),
-    restart: chance,
-    epsilon: positiveNumber("epsilon", epsilon),
-  };
+  const count = positiveCount('"top"', top, LIMITS.vertices);
+  return { top: count, restart: chance, epsilon: positiveNumber("epsilon", epsilon) };
 }
 
-export const pprOf = (draft: PlanDraft, edges: unknown, options: unknown): Ppr => ({
-  kind: "ppr",
-  ...localSearch(draft, "ppr", edges),
-  ...pageRankOptions(options, { top: 20, epsilon: 1e-6 }),
-});
+export function pprOf(draft: PlanDraft, edges: unknown, options: unknown): Ppr {
+  return { kind: "ppr", ...localSearch(draft, "ppr", edges), ...pageRankOptions(options, { top: 20, epsilon: 1e-6 }) };
+}
 
 /** Conductance is defined on an undirected graph, so edges are crossed both ways whatever is asked. */
 export function clusterOf(draft: PlanDraft, edges: unknown, options: unknown): Cluster {
   const bothWays = [edges].flat().map((choice) => ({ ...edgeChoice(draft.schema, choice), direction: "both" }));
-  return {
-    kind: "cluster",
-    ...localSearch(draft, "cluster", bothWays),
-    ...pageRankOptions(options, { top: 1000, epsilon: 1e-5 }),
-  };
+  const search = localSearch(draft, "cluster", bothWays);
+  return { kind: "cluster", ...search, ...pageRankOptions(options, { top: 1000, epsilon: 1e-5 }) };
 }

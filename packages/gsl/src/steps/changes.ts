@@ -1,8 +1,8 @@
 import { oneOf, refuse } from "../arguments.ts";
 import { show } from "../errors.ts";
 import { LIMITS } from "../limits.ts";
-import type { Changes, Route } from "../plan.ts";
-import { edgeChoice, routesAcross } from "../routes.ts";
+import type { Changes } from "../plan.ts";
+import { edgeChoice, routesOver } from "../routes.ts";
 import type { Schema } from "../schema.ts";
 import { checkSupport } from "../stores.ts";
 
@@ -16,14 +16,6 @@ function wholeNumber(name: string, value: unknown, most = Number.MAX_SAFE_INTEGE
   return refuse(`${show(name)} must be a whole number ${range}, got ${show(value)}.`);
 }
 
-function routesOver(schema: Schema, over: unknown): Route[] {
-  const routes = [over].flat().flatMap((choice) => {
-    const { edge, direction } = edgeChoice(schema, choice);
-    return routesAcross(schema, edge, direction);
-  });
-  return [...new Map(routes.map((route) => [`${route.direction} ${route.edge}`, route])).values()];
-}
-
 /** The part of a source that its options about changes make, if it has any. */
 export function changesOf(schema: Schema, given: ChangeOptions): { changes?: Changes } {
   const { since, hops, over, changed, replay } = given;
@@ -34,11 +26,12 @@ export function changesOf(schema: Schema, given: ChangeOptions): { changes?: Cha
   checkSupport(schema, "since");
   if (replay !== undefined && !(typeof replay === "number" && replay >= 0 && Number.isFinite(replay)))
     refuse(`"replay" must be a number of 0 or more, got ${show(replay)}.`);
+  const choices = () => [over].flat().map((choice) => edgeChoice(schema, choice));
   return {
     changes: {
       since: wholeNumber("since", since),
       ...(hops !== undefined && { hops: wholeNumber("hops", hops, LIMITS.steps) }),
-      ...(over !== undefined && { over: routesOver(schema, over) }),
+      ...(over !== undefined && { over: routesOver(schema, choices()) }),
       ...(changed !== undefined && { changed: oneOf("kind of change", changed, ["rows", "edges"] as const) }),
       ...(replay !== undefined && { replay }),
     },

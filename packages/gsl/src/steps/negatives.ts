@@ -4,36 +4,26 @@ import { show } from "../errors.ts";
 import { fieldsOf } from "../fields.ts";
 import { whereOptions } from "../graphlearn.ts";
 import type { NegativeConstraint, NegativeStep } from "../plan.ts";
-import { edgeType, routeFrom } from "../routes.ts";
+import { edgeType, routeFrom, vertexType } from "../routes.ts";
 
 function appendNegatives(draft: PlanDraft, among: Pick<NegativeStep, "type" | "route">): PlanDraft {
   return appendStep(draft, { kind: "negative", input: draft.at, ...among, fanout: 0, strategy: "random" });
 }
 
 function negativesAcross(direction: "out" | "in"): CallRule {
-  return {
-    arity: 1,
-    apply(draft, [edge]) {
-      const route = routeFrom(
-        draft.schema,
-        vertexTypeAt(draft, `${direction}Neg()`),
-        edgeType(draft.schema, edge),
-        direction,
-      );
-      return appendNegatives(draft, { type: route.to, route });
-    },
+  return (draft, edge) => {
+    const type = vertexTypeAt(draft, `${direction}Neg()`);
+    const route = routeFrom(draft.schema, type, edgeType(draft.schema, edge), direction);
+    return appendNegatives(draft, { type: route.to, route });
   };
 }
 
 export const outNeg = negativesAcross("out");
 export const inNeg = negativesAcross("in");
 
-export const neg: CallRule = {
-  arity: 1,
-  apply(draft, [type]) {
-    vertexTypeAt(draft, "neg()");
-    return appendNegatives(draft, { type: oneOf("vertex type", type, Object.keys(draft.schema.nodes)) });
-  },
+export const neg: CallRule = (draft, type) => {
+  vertexTypeAt(draft, "neg()");
+  return appendNegatives(draft, { type: vertexType(draft.schema, type) });
 };
 
 function sharesOf(draft: PlanDraft, type: string, given: unknown): NegativeConstraint["share"] {
@@ -55,19 +45,14 @@ function sharesOf(draft: PlanDraft, type: string, given: unknown): NegativeConst
   return shares;
 }
 
-export const where: CallRule = {
-  arity: 2,
-  apply(draft, [alias, options]) {
-    const step = stepOfKind(
-      draft,
-      ["negative"],
-      "where() applies to negatives. Put it after outNeg(), inNeg() or neg().",
-    );
-    if (typeof alias !== "string") refuse(`where() takes the alias of the positives, got ${show(alias)}.`);
-    const { share = {}, unique } = optionsOf(whereOptions(options, draft.schema.nodes[step.type]), ["share", "unique"]);
-    return setOnce(draft, "where", {
-      ...step,
-      where: { alias, share: sharesOf(draft, step.type, share), unique: booleanOption("unique", unique) },
-    });
-  },
+export const where: CallRule = (draft, alias, options) => {
+  const step = stepOfKind(
+    draft,
+    ["negative"],
+    "where() applies to negatives. Put it after outNeg(), inNeg() or neg().",
+  );
+  if (typeof alias !== "string") refuse(`where() takes the alias of the positives, got ${show(alias)}.`);
+  const { share = {}, unique } = optionsOf(whereOptions(options, draft.schema.nodes[step.type]), ["share", "unique"]);
+  const constraint = { alias, share: sharesOf(draft, step.type, share), unique: booleanOption("unique", unique) };
+  return setOnce(draft, "where", { ...step, where: constraint });
 };

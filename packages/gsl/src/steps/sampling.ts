@@ -1,35 +1,23 @@
 import { fanoutOf, isRecord, oneOf, optionsOf, positiveCount, refuse } from "../arguments.ts";
-import { type CallRule, setOnce, stepOfKind } from "../draft.ts";
+import { type CallRule, drawingStep, setOnce, stepOfKind } from "../draft.ts";
 import { show } from "../errors.ts";
 import { NEGATIVE_STRATEGIES, type NegativeStep, PADDINGS, type Route, type Step } from "../plan.ts";
 import type { Schema } from "../schema.ts";
 import { type StrategyName, strategiesFor, strategyNeeds, traitsOf } from "../strategies.ts";
 
-export const sample: CallRule = {
-  arity: 1,
-  apply(draft, [k]) {
-    const step = stepOfKind(
-      draft,
-      ["hop", "negative"],
-      "sample() applies to a hop or to negatives. Put it after a step such as outV(edge).",
-    );
-    return setOnce(
-      draft,
-      "sample",
-      step.kind === "hop"
-        ? { ...step, fanout: fanoutOf(k) }
-        : { ...step, fanout: positiveCount("number of negatives", k) },
-    );
-  },
+export const sample: CallRule = (draft, k) => {
+  const step = drawingStep(draft, "sample");
+  if (step.kind === "hop") return setOnce(draft, "sample", { ...step, fanout: fanoutOf(k) });
+  return setOnce(draft, "sample", { ...step, fanout: positiveCount("number of negatives", k) });
 };
 
-export const pad: CallRule = {
-  arity: 1,
-  apply(draft, [padding]) {
-    const step = stepOfKind(draft, ["hop"], "pad() applies to a hop. Put it after a step such as outV(edge).");
-    return setOnce(draft, "pad", { ...step, pad: oneOf("padding", padding, PADDINGS) });
-  },
+export const pad: CallRule = (draft, padding) => {
+  const step = stepOfKind(draft, ["hop"], "pad() applies to a hop. Put it after a step such as outV(edge).");
+  return setOnce(draft, "pad", { ...step, pad: oneOf("padding", padding, PADDINGS) });
 };
+
+const noColumn = (by: string, type: string, column: string): never =>
+  refuse(`by("${by}") needs ${column}s, and ${show(type)} has none. Name its "${column}" column when you load it.`);
 
 /** One of `valid`, if the edges have the column that it draws by. */
 function strategyOver<S extends StrategyName | "ppr">(
@@ -43,10 +31,7 @@ function strategyOver<S extends StrategyName | "ppr">(
   for (const { edge } of routes) {
     const has = { time: schema.edges[edge].timed, weight: schema.edges[edge].weighted };
     const lacks = (["time", "weight"] as const).find((column) => strategyNeeds(strategy, column) && !has[column]);
-    if (lacks)
-      refuse(
-        `by("${strategy}") needs ${lacks}s, and ${show(edge)} has none. Name its "${lacks}" column when you load it.`,
-      );
+    if (lacks) noColumn(strategy, edge, lacks);
   }
   return strategy;
 }
@@ -55,11 +40,7 @@ function negativesBy(schema: Schema, step: NegativeStep, name: unknown): Negativ
   const strategy = oneOf("strategy for negatives,", name, NEGATIVE_STRATEGIES);
   if (strategy === "in_degree" && !step.route)
     refuse('by("in_degree") needs an edge type to count. Use outNeg(edge) or inNeg(edge).');
-  if (strategy === "node_weight" && !schema.nodes[step.type].weighted) {
-    refuse(
-      `by("node_weight") needs weights, and ${show(step.type)} has none. Name its "weight" column when you load it.`,
-    );
-  }
+  if (strategy === "node_weight" && !schema.nodes[step.type].weighted) noColumn(strategy, step.type, "weight");
   return { ...step, strategy };
 }
 
@@ -89,14 +70,8 @@ function withStrategy(schema: Schema, step: Extract<Step, { strategy: unknown }>
   }
 }
 
-export const by: CallRule = {
-  arity: 1,
-  apply(draft, [name]) {
-    const rule = "by() applies to a hop, negatives, a walk or a subgraph. Put it after a step such as outV(edge).";
-    return setOnce(
-      draft,
-      "by",
-      withStrategy(draft.schema, stepOfKind(draft, ["hop", "negative", "walk", "subgraph"], rule), name),
-    );
-  },
+export const by: CallRule = (draft, name) => {
+  const rule = "by() applies to a hop, negatives, a walk or a subgraph. Put it after a step such as outV(edge).";
+  const step = stepOfKind(draft, ["hop", "negative", "walk", "subgraph"], rule);
+  return setOnce(draft, "by", withStrategy(draft.schema, step, name));
 };

@@ -59,54 +59,40 @@ export function givenSeeds(idType: IdType, ids: unknown, times: unknown): Pick<V
   return { ...seeds, times: moments };
 }
 
-export const V: CallRule = {
-  arity: 2,
-  apply(draft, [name, options]) {
-    const { schema } = draft;
-    const type = vertexType(schema, name);
-    const table = schema.nodes[type];
-    const given = optionsOf(options, ["split", "ids", "times", "sourcesOf", "destinationsOf", ...VERTEX_CHANGE_KEYS]);
-    const { split, ids, times, sourcesOf, destinationsOf } = given;
-    const changes = changesOf(schema, given);
-    if (ids !== undefined || times !== undefined) {
-      if ((split ?? sourcesOf ?? destinationsOf ?? given.since) !== undefined)
-        refuse('V() takes "ids" or a way to choose its seeds, not both.');
-      return appendSource(draft, { kind: "V", type, ...givenSeeds(table.idType, ids, times), ...DEFAULTS });
-    }
-    if (sourcesOf !== undefined && destinationsOf !== undefined)
-      refuse('V() takes "sourcesOf" or "destinationsOf", not both.');
-    const edge = sourcesOf ?? destinationsOf;
-    const ends =
-      edge === undefined
-        ? {}
-        : { leaving: routeFrom(schema, type, edgeType(schema, edge), sourcesOf === undefined ? "in" : "out") };
-    return appendSource(draft, { kind: "V", type, ...splitOf(type, table, split), ...ends, ...changes, ...DEFAULTS });
-  },
+export const V: CallRule = (draft, name, options) => {
+  const { schema } = draft;
+  const type = vertexType(schema, name);
+  const table = schema.nodes[type];
+  const given = optionsOf(options, ["split", "ids", "times", "sourcesOf", "destinationsOf", ...VERTEX_CHANGE_KEYS]);
+  const { split, ids, times, sourcesOf, destinationsOf } = given;
+  const changes = changesOf(schema, given);
+  if (ids !== undefined || times !== undefined) {
+    if ((split ?? sourcesOf ?? destinationsOf ?? given.since) !== undefined)
+      refuse('V() takes "ids" or a way to choose its seeds, not both.');
+    return appendSource(draft, { kind: "V", type, ...givenSeeds(table.idType, ids, times), ...DEFAULTS });
+  }
+  if (sourcesOf !== undefined && destinationsOf !== undefined)
+    refuse('V() takes "sourcesOf" or "destinationsOf", not both.');
+  const edge = sourcesOf ?? destinationsOf;
+  const direction = sourcesOf === undefined ? "in" : "out";
+  const ends = edge === undefined ? {} : { leaving: routeFrom(schema, type, edgeType(schema, edge), direction) };
+  return appendSource(draft, { kind: "V", type, ...splitOf(type, table, split), ...ends, ...changes, ...DEFAULTS });
 };
 
-export const E: CallRule = {
-  arity: 2,
-  apply(draft, [name, options]) {
-    const edge = edgeType(draft.schema, name);
-    const { split, reverse, ...rest } = optionsOf(options, ["split", "reverse", "since", "replay"]);
-    const route = directedRoute(draft.schema, edge, booleanOption("reverse", reverse) ? "in" : "out");
-    const chosen = { ...splitOf(edge, draft.schema.edges[edge], split), ...changesOf(draft.schema, rest) };
-    return appendSource(draft, { kind: "E", route, ...chosen, ...DEFAULTS });
-  },
+export const E: CallRule = (draft, name, options) => {
+  const edge = edgeType(draft.schema, name);
+  const { split, reverse, ...rest } = optionsOf(options, ["split", "reverse", "since", "replay"]);
+  const route = directedRoute(draft.schema, edge, booleanOption("reverse", reverse) ? "in" : "out");
+  const chosen = { ...splitOf(edge, draft.schema.edges[edge], split), ...changesOf(draft.schema, rest) };
+  return appendSource(draft, { kind: "E", route, ...chosen, ...DEFAULTS });
 };
 
-export const batch: CallRule = {
-  arity: 1,
-  apply: (draft, [size]) =>
-    setOnce(draft, "batch", { ...sourceAt(draft, "batch"), batch: positiveCount("batch size", size) }),
-};
+export const batch: CallRule = (draft, size) =>
+  setOnce(draft, "batch", { ...sourceAt(draft, "batch"), batch: positiveCount("batch size", size) });
 
-export const shuffle: CallRule = {
-  arity: 1,
-  apply(draft, [options]) {
-    const traverse = booleanOption("traverse", optionsOf(options, ["traverse"]).traverse, true);
-    return setOnce(draft, "shuffle", { ...sourceAt(draft, "shuffle"), order: traverse ? "shuffled" : "endless" });
-  },
+export const shuffle: CallRule = (draft, options) => {
+  const traverse = booleanOption("traverse", optionsOf(options, ["traverse"]).traverse, true);
+  return setOnce(draft, "shuffle", { ...sourceAt(draft, "shuffle"), order: traverse ? "shuffled" : "endless" });
 };
 
 export function checkSeedTimes(source: SourceStep, schema: Schema): void {
@@ -116,17 +102,11 @@ export function checkSeedTimes(source: SourceStep, schema: Schema): void {
   refuse(`temporal() needs a time for each seed, and ${show(table.type)} has none. ${remedy}`);
 }
 
-export const temporal: CallRule = {
-  arity: 1,
-  apply(draft, [options]) {
-    const source = sourceAt(draft, "temporal");
-    checkSeedTimes(source, draft.schema);
-    const { window, inclusive } = optionsOf(options, ["window", "inclusive"]);
-    const span =
-      window === undefined || window === Number.POSITIVE_INFINITY ? {} : { window: positiveNumber("window", window) };
-    return setOnce(draft, "temporal", {
-      ...source,
-      temporal: { ...span, inclusive: booleanOption("inclusive", inclusive) },
-    });
-  },
+export const temporal: CallRule = (draft, options) => {
+  const source = sourceAt(draft, "temporal");
+  checkSeedTimes(source, draft.schema);
+  const { window, inclusive } = optionsOf(options, ["window", "inclusive"]);
+  const span = window === undefined || window === Infinity ? {} : { window: positiveNumber("window", window) };
+  const temporal = { ...span, inclusive: booleanOption("inclusive", inclusive) };
+  return setOnce(draft, "temporal", { ...source, temporal });
 };

@@ -3,7 +3,7 @@ import { appendStep, type CallRule, yieldAt } from "../draft.ts";
 import { show } from "../errors.ts";
 import { LIMITS } from "../limits.ts";
 import type { Direction, Fanout, Relation, Route } from "../plan.ts";
-import { directedRoute, edgeChoice, routeFrom, routesAcross } from "../routes.ts";
+import { directedRoute, edgeChoice, reachableTypes, routesAcross } from "../routes.ts";
 import type { Schema } from "../schema.ts";
 
 function fanoutList(value: unknown): Fanout[] {
@@ -49,45 +49,34 @@ function choicesOf(schema: Schema, edges: unknown): { edge: string; direction: D
   return [...directions].map(([edge, direction]) => ({ edge, direction }));
 }
 
-export const subgraph: CallRule = {
-  arity: 3,
-  apply(draft, [edges, fanouts, options]) {
-    const { schema } = draft;
-    const yielded = yieldAt(draft, "subgraph()");
-    const chosen = choicesOf(schema, edges);
-    if (chosen.length === 0) refuse("subgraph() needs at least one edge type.");
-    const routes = chosen.flatMap(({ edge, direction }) => routesOf(schema, edge, direction, chosen.length === 1));
-    const relations = withFanouts(routes, fanouts);
-    const twice = relations.find(({ name }, i) => relations.findIndex((other) => other.name === name) < i);
-    if (twice) refuse(`subgraph() would hold two relations named ${show(twice.name)}. Rename one of the edge types.`);
+export const subgraph: CallRule = (draft, edges, fanouts, options) => {
+  const { schema } = draft;
+  const yielded = yieldAt(draft, "subgraph()");
+  const chosen = choicesOf(schema, edges);
+  if (chosen.length === 0) refuse("subgraph() needs at least one edge type.");
+  const routes = chosen.flatMap(({ edge, direction }) => routesOf(schema, edge, direction, chosen.length === 1));
+  const relations = withFanouts(routes, fanouts);
+  const twice = relations.find(({ name }, i) => relations.findIndex((other) => other.name === name) < i);
+  if (twice) refuse(`subgraph() would hold two relations named ${show(twice.name)}. Rename one of the edge types.`);
 
-    const types = new Set(yielded.kind === "vertices" ? [yielded.type] : [yielded.route.from, yielded.route.to]);
-    for (const type of types) for (const { route } of relations) if (route.from === type) types.add(route.to);
-    for (const { edge, direction } of chosen) {
-      const isReached = routesAcross(schema, edge, direction).some(({ from }) => types.has(from));
-      // Throws, saying why the edge type cannot be followed from the seeds.
-      if (!isReached) routeFrom(schema, [...types][0], edge, direction);
-    }
-    const given = optionsOf(options, ["induced", "disjoint", "distances", "negatives"]);
-    const { negatives } = given;
-    if (negatives !== undefined && (typeof negatives !== "string" || yielded.kind !== "edges"))
-      refuse(`"negatives" is for a subgraph of edges, and takes the alias of a step of negatives.`);
-    const distances = booleanOption("distances", given.distances);
-    if (distances && given.disjoint === false)
-      refuse("Distances are to each seed's own ends, so they need a disjoint subgraph.");
-    const shape = {
-      induced: booleanOption("induced", given.induced),
-      disjoint: booleanOption("disjoint", given.disjoint, distances),
-      distances,
-      ...(negatives !== undefined && { negatives }),
-    };
-    return appendStep(draft, {
-      kind: "subgraph",
-      input: draft.at,
-      types: [...types],
-      relations,
-      strategy: "random_without_replacement",
-      ...shape,
-    });
-  },
+  const starts = yielded.kind === "vertices" ? [yielded.type] : [yielded.route.from, yielded.route.to];
+  const types = reachableTypes(schema, starts, chosen);
+  const given = optionsOf(options, ["induced", "disjoint", "distances", "negatives"]);
+  const { negatives } = given;
+  if (negatives !== undefined && (typeof negatives !== "string" || yielded.kind !== "edges"))
+    refuse(`"negatives" is for a subgraph of edges, and takes the alias of a step of negatives.`);
+  const distances = booleanOption("distances", given.distances);
+  if (distances && given.disjoint === false)
+    refuse("Distances are to each seed's own ends, so they need a disjoint subgraph.");
+  return appendStep(draft, {
+    kind: "subgraph",
+    input: draft.at,
+    types,
+    relations,
+    strategy: "random_without_replacement",
+    induced: booleanOption("induced", given.induced),
+    disjoint: booleanOption("disjoint", given.disjoint, distances),
+    distances,
+    ...(negatives !== undefined && { negatives }),
+  });
 };

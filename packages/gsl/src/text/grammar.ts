@@ -136,19 +136,8 @@ export class GslGrammar extends EmbeddedActionsParser {
     return { kind: "function", offset, parameter, body: this.SUBRULE(this.expression) };
   });
 
-  private readonly list = this.RULE("list", (): ExpressionSyntax => {
-    const offset = this.CONSUME(t.OpenSquare).startOffset;
-    const items = this.separated(() => this.SUBRULE(this.expression));
-    this.CONSUME(t.CloseSquare);
-    return { kind: "list", offset, items };
-  });
-
-  private readonly tuple = this.RULE("tuple", (): ExpressionSyntax => {
-    const offset = this.CONSUME(t.OpenRound).startOffset;
-    const items = this.separated(() => this.SUBRULE(this.expression));
-    this.CONSUME(t.CloseRound);
-    return { kind: "list", offset, items };
-  });
+  private readonly list = this.RULE("list", () => this.bracketed(t.OpenSquare, t.CloseSquare));
+  private readonly tuple = this.RULE("tuple", () => this.bracketed(t.OpenRound, t.CloseRound));
 
   private readonly object = this.RULE("object", (): ExpressionSyntax => {
     const offset = this.CONSUME(t.OpenCurly).startOffset;
@@ -156,6 +145,13 @@ export class GslGrammar extends EmbeddedActionsParser {
     this.CONSUME(t.CloseCurly);
     return { kind: "object", offset, entries };
   });
+
+  private bracketed(open: typeof EOF, close: typeof EOF): ExpressionSyntax {
+    const offset = this.CONSUME(open).startOffset;
+    const items = this.separated(() => this.SUBRULE(this.expression));
+    this.CONSUME(close);
+    return { kind: "list", offset, items };
+  }
 
   /** Items with commas between them, and perhaps one after the last. */
   private separated<T>(item: () => T): T[] {

@@ -1,4 +1,5 @@
 import { type IToken, Lexer } from "chevrotain";
+import { exceed } from "../arguments.ts";
 import { applyCall, type ErrorLocator } from "../calls.ts";
 import { emptyDraft, type GslCall, type PlanDraft } from "../draft.ts";
 import { HopgraphError, show } from "../errors.ts";
@@ -80,12 +81,8 @@ function callsIn(text: string, schema: Schema): GslCall[] {
 
 function writtenCalls(text: string, schema: Schema): GslCall[] {
   if (typeof text !== "string") throw new HopgraphError("QUERY_SYNTAX", `Expected GSL text, got ${show(text)}.`);
-  if (text.length > LIMITS.textLength) {
-    throw new HopgraphError(
-      "LIMIT_EXCEEDED",
-      `The query has ${text.length} characters; the limit is ${LIMITS.textLength}.`,
-    );
-  }
+  if (text.length > LIMITS.textLength)
+    exceed(`The query has ${text.length} characters; the limit is ${LIMITS.textLength}.`);
   const fail: SyntaxErrorThrower = (offset, message) => {
     throw errorAt("QUERY_SYNTAX", text, offset, message);
   };

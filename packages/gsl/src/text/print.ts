@@ -64,10 +64,8 @@ function subgraphCalls({ relations, strategy, induced, disjoint, distances, nega
     distances: distances || undefined,
     negatives,
   };
-  return (
-    call("subgraph", oneOrList(edges), fanouts, options) +
-    callIf("by", unlessDefault("random_without_replacement", strategy))
-  );
+  const by = callIf("by", unlessDefault("random_without_replacement", strategy));
+  return call("subgraph", oneOrList(edges), fanouts, options) + by;
 }
 
 function negativeCalls(step: NegativeStep): string {
@@ -87,14 +85,10 @@ function calls(step: Step): string {
       const ends = leaving && { [leaving.direction === "in" ? "destinationsOf" : "sourcesOf"]: leaving.edge };
       return call("V", step.type, { split, ids, times, ...ends, ...changeOptions(step) }) + sourceCalls(step);
     }
-    case "E":
-      return (
-        call("E", step.route.edge, {
-          split: step.split,
-          reverse: step.route.direction === "in" || undefined,
-          ...step.changes,
-        }) + sourceCalls(step)
-      );
+    case "E": {
+      const reverse = step.route.direction === "in" || undefined;
+      return call("E", step.route.edge, { split: step.split, reverse, ...step.changes }) + sourceCalls(step);
+    }
     case "hop":
       return (
         call(`${directionPrefix(step.route)}${step.yields === "edges" ? "E" : "V"}`, step.route.edge) +
@@ -124,10 +118,8 @@ export function printStep(step: Step): string {
 export function printPlan({ steps }: Plan): string {
   const chain = (at: number): string => {
     const next = steps.flatMap((other, i) => ("input" in other && other.input === at ? [chain(i)] : []));
-    return (
-      printStep(steps[at]) +
-      (next.length > 1 ? `.each(x => [${next.map((branch) => `x${branch}`).join(", ")}])` : next.join(""))
-    );
+    if (next.length < 2) return printStep(steps[at]) + next.join("");
+    return `${printStep(steps[at])}.each(x => [${next.map((branch) => `x${branch}`).join(", ")}])`;
   };
   return `g${chain(0)}.values()`;
 }

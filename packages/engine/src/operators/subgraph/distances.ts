@@ -53,10 +53,6 @@ export function seedDistances(
     }
     return distance;
   });
-  return step.types.map((_, t) =>
-    concatInto(
-      searches.map((distance) => distance.subarray(bases[t], bases[t + 1])),
-      HEAP,
-    ),
-  );
+  const ofType = (t: number): Int32Array[] => searches.map((distance) => distance.subarray(bases[t], bases[t + 1]));
+  return step.types.map((_, t) => concatInto(ofType(t), HEAP));
 }

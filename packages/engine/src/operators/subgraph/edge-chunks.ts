@@ -15,10 +15,8 @@ export interface SubgraphEdgeChunk {
 }
 
 export function concatInto(parts: readonly Int32Array[], into: Allocator, spare = 0): Int32Array {
-  const out = into.make(
-    Int32Array,
-    parts.reduce((sum, part) => sum + part.length, spare),
-  );
+  const length = parts.reduce((sum, part) => sum + part.length, spare);
+  const out = into.make(Int32Array, length);
   let at = 0;
   for (const part of parts) {
     out.set(part, at);
@@ -56,23 +54,12 @@ export function concatEdgeChunks(
   const perHop = Array<number>(hops).fill(0);
   for (const { hop, senders } of runs) perHop[hop] += senders.length;
   let at = perHop.reduce((sum, count) => sum + count);
-  const edgeIndex = concatInto(
-    runs.map(({ senders }) => senders),
-    into,
-    at,
-  );
+  const allSenders = runs.map(({ senders }) => senders);
+  const edgeIndex = concatInto(allSenders, into, at);
   for (const { first, offsets, senders } of runs) {
     writeReceivers(offsets, first, edgeIndex, at);
     at += senders.length;
   }
-  return {
-    edgeIndex,
-    perHop,
-    index: withEdges
-      ? concatInto(
-          runs.flatMap(({ edges }) => edges ?? []),
-          into,
-        )
-      : undefined,
-  };
+  const allEdges = runs.flatMap(({ edges }) => edges ?? []);
+  return { edgeIndex, perHop, index: withEdges ? concatInto(allEdges, into) : undefined };
 }

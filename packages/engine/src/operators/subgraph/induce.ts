@@ -19,17 +19,12 @@ export async function inducedEdges(
   const runs: SubgraphEdgeChunk[] = [];
   // An external store is asked once, and drops those edges itself.
   const among = builder.isSynchronous ? undefined : distinctOf(targets.members()).values;
+  const spec = { among, ...allEdgesOf(route) };
   const atOnce = among ? Number.POSITIVE_INFINITY : VERTICES_PER_CALL;
   for (let level = 0; level < bounds.length - 1; level++) {
     for (let first = bounds[level]; first < bounds[level + 1]; first += atOnce) {
       const end = Math.min(first + atOnce, bounds[level + 1]);
-      const { offsets, vertices, edges } = await builder.expand(
-        { among, ...allEdgesOf(route) },
-        "all",
-        first,
-        end,
-        HEAP,
-      );
+      const { offsets, vertices, edges } = await builder.expand(spec, "all", first, end, HEAP);
       const owners = builder.numberingOf(route.from).owners?.(first, end);
       let kept = 0;
       for (let row = 0, at = 0; row < end - first; row++) {
@@ -43,13 +38,8 @@ export async function inducedEdges(
       }
       // The last hop's vertices were never expanded, so the edges into them count under that hop.
       const hop = Math.min(level, bounds.length - 3);
-      runs.push({
-        hop,
-        first,
-        offsets,
-        senders: copyOf(vertices.subarray(0, kept), into),
-        edges: edges && copyOf(edges.subarray(0, kept), into),
-      });
+      const senders = copyOf(vertices.subarray(0, kept), into);
+      runs.push({ hop, first, offsets, senders, edges: edges && copyOf(edges.subarray(0, kept), into) });
     }
   }
   return runs;

@@ -71,21 +71,19 @@ export class SubgraphBuilder {
     const { route } = spec;
     const numbering = this.numberingOf(route.from);
     const exclude = this.#seedPartners(route, first, end);
-    return reader.neighbours(
-      {
-        fanout,
-        rng,
-        ...spec,
-        vertices: numbering.members(first, end),
-        fill: "ragged",
-        exclude: exclude && [exclude],
-        // Earlier edges between a seed's ends are history, which a temporal model may see.
-        excludesPresentOnly: true,
-        past: numbering.owners && pastOf(this.past, numbering.owners(first, end)),
-        withEdges: edgesWithData.has(route.edge),
-      },
-      into,
-    );
+    const request: NeighbourRequest = {
+      fanout,
+      rng,
+      ...spec,
+      vertices: numbering.members(first, end),
+      fill: "ragged",
+      exclude: exclude && [exclude],
+      // Earlier edges between a seed's ends are history, which a temporal model may see.
+      excludesPresentOnly: true,
+      past: numbering.owners && pastOf(this.past, numbering.owners(first, end)),
+      withEdges: edgesWithData.has(route.edge),
+    };
+    return reader.neighbours(request, into);
   }
 
   /** For each position, the vertices that a seed edge joins it to in either direction: a model must not see its target. */

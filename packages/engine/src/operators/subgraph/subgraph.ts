@@ -41,6 +41,7 @@ export const subgraph: StepOperator<SubgraphStep> = async (step, context) => {
     const runs = step.induced ? await inducedEdges(builder, route, boundsOf(route.from), scratch) : drawn[r];
     edges.push(concatEdgeChunks(runs, hops, context.edgesWithData.has(route.edge), scratch));
   }
+  const endPositions = builder.ends.map(({ positions }) => positions);
   const distances = step.distances ? seedDistances(step, builder, edges) : undefined;
   return {
     kind: "subgraph",
@@ -52,14 +53,8 @@ export const subgraph: StepOperator<SubgraphStep> = async (step, context) => {
     })),
     edges,
     drawn: step.means && found.map((parts) => concatNeighbours(parts, scratch)),
-    seedEdges:
-      builder.ends.length === 2
-        ? concatInto(
-            builder.ends.map(({ positions }) => positions),
-            scratch,
-          )
-        : undefined,
-    numGraphs: step.disjoint ? builder.ends[0].positions.length : undefined,
+    seedEdges: endPositions.length === 2 ? concatInto(endPositions, scratch) : undefined,
+    numGraphs: step.disjoint ? endPositions[0].length : undefined,
     past: builder.past,
   };
 };

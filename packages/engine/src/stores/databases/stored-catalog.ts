@@ -6,6 +6,9 @@ import type { CatalogData } from "../external/catalog.ts";
 /** Of the catalog, and of all that it describes in any server. */
 const FORMAT_VERSION = 1;
 
+export const storeFailed = (address: Address, problem: string): HopgraphError =>
+  serverError("STORE_FAILED", address, problem);
+
 export const catalogText = (catalog: CatalogData): string =>
   JSON.stringify({ formatVersion: FORMAT_VERSION, ...catalog });
 
@@ -13,20 +16,18 @@ export function parseCatalog<Own>(address: Address, text: string | null | undefi
   if (!text) {
     const remedy =
       "Store one with hopgraph import, or name another with ?graph=. An import that was interrupted leaves none.";
-    throw serverError("STORE_FAILED", address, `there is no graph named ${show(graphName(address))} here. ${remedy}`);
+    throw storeFailed(address, `there is no graph named ${show(graphName(address))} here. ${remedy}`);
   }
   const { formatVersion, ...catalog } = JSON.parse(text);
   if (formatVersion <= FORMAT_VERSION) return catalog;
   const problem = `the graph is stored in format version ${formatVersion}, which is newer than this Hopgraph reads (${FORMAT_VERSION}).`;
-  throw serverError("STORE_FAILED", address, `${problem} Upgrade Hopgraph.`);
+  throw storeFailed(address, `${problem} Upgrade Hopgraph.`);
 }
 
-export const graphExistsError = (address: Address): HopgraphError =>
-  serverError(
-    "STORE_FAILED",
-    address,
-    `a graph named ${show(graphName(address))} is already stored here. Name another with ?graph=, or use the option "replace".`,
-  );
+export function graphExistsError(address: Address): HopgraphError {
+  const remedy = 'Name another with ?graph=, or use the option "replace".';
+  return storeFailed(address, `a graph named ${show(graphName(address))} is already stored here. ${remedy}`);
+}
 
 export const graphReplacedError = (address: Address): HopgraphError =>
-  serverError("STORE_FAILED", address, "the graph has been replaced or removed since it was opened. Open it again.");
+  storeFailed(address, "the graph has been replaced or removed since it was opened. Open it again.");

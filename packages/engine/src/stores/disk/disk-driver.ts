@@ -100,11 +100,8 @@ class DiskDriver implements StoreDriver<typeof STRATEGIES> {
     }
   }
 
-  #byPosition(
-    { route, strategy, k, rng, withEdges, among }: DrawRequest,
-    choose: typeof drawFirst,
-    found: NeighbourCollector,
-  ): ListVisitor {
+  #byPosition(draw: DrawRequest, choose: typeof drawFirst, found: NeighbourCollector): ListVisitor {
+    const { route, strategy, k, rng, withEdges, among } = draw;
     const { withReplacement } = traitsOf(strategy);
     const isWanted = among && membership(among, this.tables.catalog.table({ of: "nodes", type: route.to }).extent);
     let positions = new Int32Array();
@@ -129,12 +126,8 @@ class DiskDriver implements StoreDriver<typeof STRATEGIES> {
     return (rows, list, from, to) => {
       const vertices = list.targets.slice(from, to);
       const edges = list.edges.slice(from, to);
-      const lists = {
-        offsets: Int32Array.of(0, to - from),
-        vertices,
-        edges,
-        weights: Float32Array.from(edges, weightOf),
-      };
+      const weights = Float32Array.from(edges, weightOf);
+      const lists = { offsets: Int32Array.of(0, to - from), vertices, edges, weights };
       found.addAll(rows, drawFromLists(lists, { ...draw, past: undefined, vertices: new Int32Array(rows.length) }));
     };
   }
@@ -144,9 +137,8 @@ class DiskDriver implements StoreDriver<typeof STRATEGIES> {
 export const DISK_SESSION: StoreSession = {
   driver(catalog, { pages, patch, closed }) {
     const cache = new RingCache(pages as RingCacheMemory, 0);
-    return new DiskDriver(
-      new PagedTables(catalog as StoreCatalog<TableLocation[]>, cache, closed, patch && (unpack(patch) as StorePatch)),
-    );
+    const unpacked = patch && (unpack(patch) as StorePatch);
+    return new DiskDriver(new PagedTables(catalog as StoreCatalog<TableLocation[]>, cache, closed, unpacked));
   },
   close: () => undefined,
 };

@@ -15,22 +15,14 @@ import type { RingCache } from "../external/ring-cache.ts";
 import type { ColumnLocation } from "./paged-column.ts";
 import { PagedTables, type TableLocation } from "./paged-tables.ts";
 
-export type TableFileMetadata = {
-  readonly table: TableLocation;
-  readonly vocabularies: Record<string, readonly Term[]>;
-};
+export type TableFileMetadata = Awaited<ReturnType<typeof readMetadata>>;
 
 /** Reads a table's metadata and dictionaries. */
-export async function readMetadata(
-  path: string,
-  handle: FileHandle,
-  entry: FileEntry,
-  serial: number,
-): Promise<TableFileMetadata> {
+export async function readMetadata(path: string, handle: FileHandle, entry: FileEntry, serial: number) {
   const { schema, dictionaries, batches } = await readOutline(path, handle, entry);
   const plan = new ReadPlan(entry.rows);
   const all = chunksOf(schema.fields, batches);
-  const vocabularies: TableFileMetadata["vocabularies"] = {};
+  const vocabularies: Record<string, readonly Term[]> = {};
   const columns = schema.fields.flatMap((field, i): ColumnLocation | [] => {
     const { column: key, blank, valid, weights: isWeights } = noteOf(field);
     if (isWeights) return [];
@@ -52,10 +44,9 @@ export async function readMetadata(
   });
   for (const { start, target } of plan.stretches) await readAt(handle, target, start);
   for (const work of plan.afterwards) atOnce(work);
-  return {
-    table: { name: entry.name, rows: entry.rows, bytes: entry.bytes, path, descriptor: handle.fd, serial, columns },
-    vocabularies,
-  };
+  const { name, rows, bytes } = entry;
+  const table: TableLocation = { name, rows, bytes, path, descriptor: handle.fd, serial, columns };
+  return { table, vocabularies };
 }
 
 export function folderCatalog(
@@ -73,8 +64,6 @@ export function folderCatalog(
   const data = { version, stamps: [], tables, own: files.map(({ table }) => table) };
   const { rows, columns } = new PagedTables(new StoreCatalog(data), cache).file("stamps");
   const kept = Math.min(rows, STAMPS_KEPT);
-  return {
-    ...data,
-    stamps: Array.from({ length: kept }, (_, i) => columns.get("stamp")?.number(rows - kept + i) as number),
-  };
+  const stamps = Array.from({ length: kept }, (_, i) => columns.get("stamp")?.number(rows - kept + i) as number);
+  return { ...data, stamps };
 }

@@ -1,5 +1,6 @@
 import { readSync } from "node:fs";
-import { HopgraphError, messageOf } from "@hopgraph/gsl";
+import { messageOf } from "@hopgraph/gsl";
+import { unreadableFile } from "../../checks/errors.ts";
 import { graphClosed } from "../../connections/graph-closed.ts";
 import { copyBytes } from "../external/cells.ts";
 import type { RingCache } from "../external/ring-cache.ts";
@@ -71,16 +72,14 @@ export class PagedFile {
 
   damaged(reason: string): never {
     const remedy = 'Open the graph without "memory" to check every file, and restore it from a copy.';
-    throw new HopgraphError("UNREADABLE_FILE", `${this.file.path}: the file is damaged (${reason}). ${remedy}`);
+    throw unreadableFile(`${this.file.path}: the file is damaged (${reason}). ${remedy}`);
   }
 
   #readSome(target: Uint8Array, at: number, length: number, position: number): number {
     try {
       return readSync(this.file.descriptor, target, at, length, position);
     } catch (cause) {
-      throw new HopgraphError("UNREADABLE_FILE", `${this.file.path}: the file cannot be read (${messageOf(cause)}).`, {
-        cause,
-      });
+      throw unreadableFile(`${this.file.path}: the file cannot be read (${messageOf(cause)}).`, { cause });
     }
   }
 }

@@ -1,6 +1,6 @@
 import { type FileHandle, open } from "node:fs/promises";
 import { join } from "node:path";
-import { HopgraphError } from "@hopgraph/gsl";
+import { unreadableFile } from "../../checks/errors.ts";
 import { copyOf, SHARED } from "../../columns/column.ts";
 import { pack } from "../../columns/pack.ts";
 import { ignore, reading } from "../../format/failures.ts";
@@ -13,6 +13,7 @@ import { atVersion, catalogAt, newLocator, type StoreLocator } from "../external
 import { patchOf } from "../external/patch-of.ts";
 import type { Keeper } from "../external/remote-versions.ts";
 import { cacheMemory, RingCache } from "../external/ring-cache.ts";
+import { closingOnError } from "../external/sessions.ts";
 import { StoreClient } from "../external/store-client.ts";
 import { DISK_SESSION } from "./disk-driver.ts";
 import { folderCatalog, readMetadata, type TableFileMetadata } from "./folder-catalog.ts";
@@ -46,23 +47,15 @@ export class PagedFolder implements Keeper {
   /** Half of `bytes` is for pages, and half for attributes. */
   static async open(folder: string, bytes: number, signal?: AbortSignal): Promise<PagedFolder> {
     const paged = new PagedFolder(folder, bytes);
-    try {
-      paged.locator = await paged.#read(signal);
-      return paged;
-    } catch (error) {
-      await paged.close();
-      throw error;
-    }
+    paged.locator = await closingOnError(paged, () => paged.#read(signal));
+    return paged;
   }
 
   async newerVersion({ version, parts }: ExternalStore): Promise<StoreLocator | undefined> {
     const locator = await this.#read();
     const stamps = [catalogAt(locator), parts.catalog].map((own) => own.stampAt(version));
     if (locator.version < version || (stamps[0] !== undefined && stamps[0] !== stamps[1]))
-      throw new HopgraphError(
-        "UNREADABLE_FILE",
-        `${this.folder}: another graph has taken this one's place. Open it again.`,
-      );
+      throw unreadableFile(`${this.folder}: another graph has taken this one's place. Open it again.`);
     if (locator.version === version) return undefined;
     this.locator = locator;
     return locator;
@@ -76,7 +69,8 @@ export class PagedFolder implements Keeper {
 
   #read(signal?: AbortSignal): Promise<StoreLocator> {
     return withManifest(this.folder, signal, async (manifest) => {
-      const [files, names]: [TableFileMetadata[], string[]] = [[], []];
+      const files: TableFileMetadata[] = [];
+      const names: string[] = [];
       try {
         for (const entry of manifest.tables) {
           files.push(await this.#use(entry));
@@ -92,11 +86,7 @@ export class PagedFolder implements Keeper {
     });
   }
 
-  async #locatorOf(
-    manifest: Manifest,
-    files: readonly TableFileMetadata[],
-    signal?: AbortSignal,
-  ): Promise<StoreLocator> {
+  async #locatorOf(manifest: Manifest, files: TableFileMetadata[], signal?: AbortSignal): Promise<StoreLocator> {
     const changes = (await readLog(this.folder, manifest, signal)).map(({ change }) => change as Change);
     const pages = this.locator?.pages ?? cacheMemory(this.bytes / 2, PAGE);
     const stored = folderCatalog(manifest, files, new RingCache(pages, 0));
@@ -115,12 +105,8 @@ export class PagedFolder implements Keeper {
       this.#files.get(entry.file) ??
       (await reading(path, async () => {
         const handle = await open(path, "r");
-        try {
-          return { handle, metadata: await readMetadata(path, handle, entry, this.#opened++), users: 0 };
-        } catch (error) {
-          await handle.close();
-          throw error;
-        }
+        const metadata = await closingOnError(handle, () => readMetadata(path, handle, entry, this.#opened++));
+        return { handle, metadata, users: 0 };
       }));
     this.#files.set(entry.file, file);
     file.users++;

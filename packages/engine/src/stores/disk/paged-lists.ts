@@ -95,10 +95,8 @@ export class PagedLists {
     // The edges in a file are numbered oldest first, so only those of the log need their times.
     const times = this.timeOf && row >= 0 ? Float64Array.from(edges, this.timeOf) : undefined;
     const order = positionsTo(edges.length).sort((a, b) => (times ? times[a] - times[b] : 0) || edges[a] - edges[b]);
-    const kept = passingOf(
-      order,
-      (at, i) => edges[at] !== edges[order[i - 1]] && placeIn(this.#patch?.removed, edges[at]) < 0,
-    );
+    const removed = this.#patch?.removed;
+    const kept = passingOf(order, (at, i) => edges[at] !== edges[order[i - 1]] && placeIn(removed, edges[at]) < 0);
     return listOf(pick(targets, kept), pick(edges, kept));
   }
 

@@ -64,12 +64,9 @@ export class PagedTables {
     const stored: number[] = [];
     for (let row = 0; patch && row < index.length; row++) {
       const at = placeIn(patch.rows, index[row]);
-      if (
-        at < 0 &&
-        index[row] < (index[row] < table.extent ? rows : Infinity) &&
-        placeIn(patch.removed, index[row]) < 0
-      )
-        stored.push(row);
+      // An index past the extent goes to the file too, which reports it as damage.
+      const isInFile = index[row] < rows || index[row] >= table.extent;
+      if (at < 0 && isInFile && placeIn(patch.removed, index[row]) < 0) stored.push(row);
       for (let c = 0; at >= 0 && c < kinds.length; c++) {
         const cell = cellOf(patch.columns[kinds[c].key], at);
         sink(row, c, cell, 0, cell.length);
@@ -90,12 +87,9 @@ export class PagedTables {
       const compare = (_: number, bytes: Uint8Array, start: number, end: number): void => {
         if (id.compare(bytes, start, end) === 0) [found] = one;
       };
-      for (
-        let slot = hashOfId(id) % rows, tries = 0;
-        found === MASKED && tries < rows;
-        slot = (slot + 1) % rows, tries++
-      ) {
-        one[0] = slots.file.int32(slots.placeOf(slot)[0]);
+      const first = hashOfId(id);
+      for (let tries = 0; found === MASKED && tries < rows; tries++) {
+        one[0] = slots.file.int32(slots.placeOf((first + tries) % rows)[0]);
         if (one[0] === MASKED) break;
         stored.cells(one, compare);
       }
@@ -105,14 +99,8 @@ export class PagedTables {
 
   #idsOf(table: CatalogTable): Map<string, number> {
     const patch = this.patchOf(table);
-    const ids =
-      this.#patchedIds.get(table) ??
-      new Map(
-        Array.from(patch?.rows ?? [], (vertex, at) => [
-          cellOf((patch as TablePatch).columns.id, at).toString("latin1"),
-          vertex,
-        ]),
-      );
+    const idAt = (at: number): string => cellOf((patch as TablePatch).columns.id, at).toString("latin1");
+    const ids = this.#patchedIds.get(table) ?? new Map(Array.from(patch?.rows ?? [], (row, at) => [idAt(at), row]));
     this.#patchedIds.set(table, ids);
     return ids;
   }

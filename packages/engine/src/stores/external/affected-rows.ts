@@ -42,16 +42,9 @@ export async function affectedRows(
   const work = catalog.data.tables.map(async (table) => {
     const own = parts.filter(({ action, type }) => ACTIONS[action] === table.of && type === table.type);
     if (table.of === "nodes") {
-      await named(
-        table.type,
-        "id",
-        own.filter(({ action }) => action === "nodes"),
-      );
-      const removed = await named(
-        table.type,
-        "id",
-        own.filter(({ action }) => action === "removeNodes"),
-      );
+      const partsOf = (name: Part["action"]): Part[] => own.filter(({ action }) => action === name);
+      await named(table.type, "id", partsOf("nodes"));
+      const removed = await named(table.type, "id", partsOf("removeNodes"));
       for (const route of routes) if (route.from === table.type) await addEdges(route, removed);
       return;
     }

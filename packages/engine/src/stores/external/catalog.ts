@@ -91,7 +91,9 @@ export class StoreCatalog<Own = unknown> {
 export const columnOf = ({ columns }: CatalogTable, key: string): ColumnLayout | undefined =>
   columns.find((column) => column.key === key);
 
-export const endsOf = ({ facts }: CatalogTable): NonNullable<Facts["ends"]> => facts.ends as NonNullable<Facts["ends"]>;
+export type EdgeEndStatistics = NonNullable<Facts["ends"]>;
+
+export const endsOf = ({ facts }: CatalogTable) => facts.ends as EdgeEndStatistics;
 
 function tableSchemaOf(table: CatalogTable): TableSchema {
   const { facts, vocabularies } = table;

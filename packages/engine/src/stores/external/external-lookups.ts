@@ -52,10 +52,8 @@ export class ExternalLookups implements QueryLookups {
       const { src, dst } = await this.ends(arrival.edge, await this.#sample({ of: "edges", type: arrival.edge }));
       const isBack = (i: number): boolean =>
         arrival.direction === "in" || (arrival.direction === "both" && i % 2 === 1);
-      const { degrees } = await this.client.degrees(
-        route,
-        dst.map((end, i) => (isBack(i) ? src[i] : end)),
-      );
+      const reached = dst.map((end, i) => (isBack(i) ? src[i] : end));
+      const { degrees } = await this.client.degrees(route, reached);
       this.#degreesAfter.set(key, sum(degrees) / Math.max(degrees.length, 1));
     }
     return this.#degreesAfter.get(key) as number;

@@ -33,11 +33,7 @@ export interface ExternalSnapshot extends Snapshot {
 }
 
 /** Rows with `fanout` slots each. */
-function padRows(
-  found: Neighbours,
-  { fanout, fill }: Pick<NeighbourRequest, "fanout" | "fill">,
-  into: Allocator,
-): Neighbours {
+function padRows(found: Neighbours, { fanout, fill }: NeighbourRequest | ChainedHop, into: Allocator): Neighbours {
   const { offsets } = found;
   const k = Number(fanout);
   const filled = (values: Int32Array): Int32Array => {
@@ -49,11 +45,8 @@ function padRows(
     }
     return out;
   };
-  return {
-    offsets: evenOffsets(offsets.length - 1, k),
-    vertices: filled(found.vertices),
-    edges: found.edges && filled(found.edges),
-  };
+  const { vertices, edges } = found;
+  return { offsets: evenOffsets(offsets.length - 1, k), vertices: filled(vertices), edges: edges && filled(edges) };
 }
 
 /** A driver sees no masked slot, so each hop's rows are spread back over the slots of the hop before. */
@@ -107,11 +100,8 @@ export class ExternalReader implements Reader {
   }
 
   negatives(request: NegativeRequest): Promise<Int32Array> {
-    return externalNegatives(
-      this.client,
-      this.snapshot.pools.get(negativesKey(request.step)) as NegativePool[],
-      request,
-    );
+    const pools = this.snapshot.pools.get(negativesKey(request.step)) as NegativePool[];
+    return externalNegatives(this.client, pools, request);
   }
 
   adjacent(route: Route, from: Int32Array, to: Int32Array, past: Past | undefined): Promise<Uint8Array> {

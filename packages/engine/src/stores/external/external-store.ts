@@ -1,6 +1,4 @@
 import {
-  type Condition,
-  HopgraphError,
   type Id,
   type NegativeStep,
   type Plan,
@@ -17,6 +15,7 @@ import {
   traitsOf,
   unsupported,
 } from "@hopgraph/gsl";
+import { invalidData } from "../../checks/errors.ts";
 import { copyOf, SHARED } from "../../columns/column.ts";
 import { flagsOf, passingOf } from "../../columns/pick.ts";
 import { allEdgesOf, hopSpecKey, hopSpecsOf, negativesKey } from "../../sampling/hop-specs.ts";
@@ -76,13 +75,8 @@ export class ExternalStore implements Store {
     const { split, has = [] } = source;
     return this.#cached(["seeds", ref, split, has, leaving], async () => {
       const { extent } = this.client.catalog.table(ref);
-      const inSplit = (name: string): Condition => ({
-        of: ref.of,
-        name: "split",
-        isAttr: false,
-        predicate: { op: "eq", values: [name] },
-      });
-      const conditions = split === undefined ? has : [...has, inSplit(split)];
+      const predicate = { op: "eq", values: [split as string] } as const;
+      const conditions = split === undefined ? has : [...has, { of: ref.of, name: "split", isAttr: false, predicate }];
       let index = await (conditions.length > 0 ? this.members.passing(ref, conditions) : this.members.all(ref));
       if (leaving)
         index = await filterChunks(index ?? extent, async (piece) =>
@@ -144,7 +138,7 @@ export class ExternalStore implements Store {
     if (!bad) return;
     const rule = isRanking ? "Ranking by weight needs numbers" : "Sampling by weight needs weights of 0 or more";
     const problem = `${bad} of the weights of ${show(ref.type)} ${bad === 1 ? "is" : "are"} ${isRanking ? "missing" : "missing or negative"}`;
-    throw new HopgraphError("INVALID_DATA", `${problem}. ${rule}: correct them, or use another strategy.`);
+    throw invalidData(`${problem}. ${rule}: correct them, or use another strategy.`);
   }
 
   async #cached<T>(parts: readonly unknown[], make: () => Promise<T>): Promise<T> {

@@ -1,4 +1,4 @@
-import { reversed, type StrategyName, strategyNeeds, traitsOf } from "@hopgraph/gsl";
+import { reversed, type StrategyName, strategyNeeds, type TableRef, traitsOf } from "@hopgraph/gsl";
 import { distinctOf, unmasked } from "../../columns/distinct.ts";
 import { positionsTo, spread } from "../../columns/offsets.ts";
 import { flagged, flagsOf, passingOf, pick } from "../../columns/pick.ts";
@@ -129,27 +129,20 @@ export class FilteredHop {
       const excluded = excludedIn(exclude, rows[i]);
       for (let at = offsets[i]; at < offsets[i + 1]; at++) isExcluded[at] = Number(excluded.has(vertices[at]));
     }
-    const [ofEdges, ofNodes] = [
-      { of: "edges", type: route.edge },
-      { of: "nodes", type: route.to },
-    ] as const;
+    const ofEdges = { of: "edges", type: route.edge } as const;
+    const passing = (ref: TableRef, index: Int32Array): Promise<Uint8Array> => {
+      const own = has.filter(({ of }) => of === ref.of);
+      return client.passing(ref, index, own);
+    };
     const doubtful = excludesPresentOnly && past ? flagged(isExcluded) : new Int32Array();
-    const [times, ...flags] = await Promise.all([
+    const [times, edgePasses, vertexPasses] = await Promise.all([
       client.numbers<Float64Array>(ofEdges, pick(edges, doubtful), "time"),
-      ...[ofEdges, ofNodes].map((ref) =>
-        client.passing(
-          ref,
-          ref === ofEdges ? edges : vertices,
-          has.filter(({ of }) => of === ref.of),
-        ),
-      ),
+      passing(ofEdges, edges),
+      passing({ of: "nodes", type: route.to }, vertices),
     ]);
     const owners = spread(rows, offsets);
     if (times) for (const [i, at] of doubtful.entries()) isExcluded[at] = Number(times[i] === past?.times[owners[at]]);
-    return filterEntries(
-      drawn,
-      flagsOf(vertices, (_, at) => !isExcluded[at] && flags[0][at] === 1 && flags[1][at] === 1),
-    );
+    return filterEntries(drawn, (_, at) => !isExcluded[at] && edgePasses[at] === 1 && vertexPasses[at] === 1);
   }
 
   /** The whole lists of some rows, after the filters, with what the strategy reads of each edge. */

@@ -34,21 +34,15 @@ export function drawFromLists(lists: FetchedLists, draw: DrawRequest, custom?: C
   return { ...drawn, edges: lists.edges && pick(lists.edges, drawn.edges as Int32Array) };
 }
 
-/** The same rows with only the flagged entries. */
-export function filterEntries({ offsets, vertices, edges }: Neighbours, flags: Uint8Array): Neighbours {
-  const kept = flagged(flags);
-  return {
-    offsets: offsets.map((offset) => firstAtLeast(kept, 0, kept.length, offset)),
-    vertices: pick(vertices, kept),
-    edges: edges && pick(edges, kept),
-  };
+/** The same rows with only the entries that pass. */
+export function filterEntries(rows: Neighbours, test: (vertex: number, position: number) => boolean): Neighbours {
+  const kept = flagged(flagsOf(rows.vertices, test));
+  const offsets = rows.offsets.map((offset) => firstAtLeast(kept, 0, kept.length, offset));
+  return { offsets, vertices: pick(rows.vertices, kept), edges: rows.edges && pick(rows.edges, kept) };
 }
 
 export function filterToTargets(rows: Neighbours, among: Int32Array | undefined): Neighbours {
   if (!among) return rows;
   const isWanted = membership(among, among[among.length - 1] + 1);
-  return filterEntries(
-    rows,
-    flagsOf(rows.vertices, (vertex) => vertex <= among[among.length - 1] && isWanted(vertex)),
-  );
+  return filterEntries(rows, (vertex) => vertex <= among[among.length - 1] && isWanted(vertex));
 }

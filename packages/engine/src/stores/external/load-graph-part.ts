@@ -61,19 +61,13 @@ export async function loadGraphPart(
       continue;
     }
     const { from, to } = endsOf(table);
-    for (const [end, type] of [
-      ["src", from],
-      ["dst", to],
-    ]) {
+    const changed = `The edges of ${show(table.type)} changed while they were being read. Try again.`;
+    for (const [end, type] of Object.entries({ src: from, dst: to })) {
       const ends = numbersIn<Int32Array>(rows, end) as Int32Array;
       const own = numberings.get(type);
       for (let edge = 0; own && edge < ends.length; edge++) {
         const at = firstAtLeast(own.values, 0, own.values.length, ends[edge]);
-        if (own.values[at] !== ends[edge])
-          throw new HopgraphError(
-            "STORE_FAILED",
-            `The edges of ${show(table.type)} changed while they were being read. Try again.`,
-          );
+        if (own.values[at] !== ends[edge]) throw new HopgraphError("STORE_FAILED", changed);
         ends[edge] = own.firsts[at];
       }
     }

@@ -36,10 +36,6 @@ export async function loadNegativePool(
       const field = fieldValues({ columns, vocabularies: client.catalog.vocabularies(table) }, shared);
       for (let i = 0; i < piece.length; i++) values[piece[i]] = field.at(i);
     });
-  return buildNegativePool(
-    table.extent,
-    weights,
-    isMember && ((vertex) => isMember[vertex] === 1),
-    shared && ((vertex) => values[vertex]),
-  );
+  const test = isMember && ((vertex: number) => isMember[vertex] === 1);
+  return buildNegativePool(table.extent, weights, test, shared && ((vertex) => values[vertex]));
 }

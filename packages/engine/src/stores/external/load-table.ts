@@ -1,8 +1,7 @@
 import { appendColumn, emptyLike } from "../../columns/append.ts";
 import { type Column, HEAP } from "../../columns/column.ts";
 import { Vocabulary } from "../../columns/vocabulary.ts";
-import type { AttrKind, Table } from "../../tables/tables.ts";
-import { attrKey } from "../../tables/tables.ts";
+import { type AttrKind, attrKey, type Table } from "../../tables/tables.ts";
 import { type CatalogTable, columnOf } from "./catalog.ts";
 import { cellBytes } from "./cells.ts";
 import { mapChunks } from "./members.ts";

@@ -40,24 +40,16 @@ export class LocalSplitEdges {
       if (!isTouched || edges.has(type)) continue;
       const table = client.catalog.table({ of: "edges", type });
       const index = await members.all(table);
-      edges.set(
-        type,
-        settledEdges({ ...endsOf(table), ...(await loadRows(client, table, index ?? table.extent, STRUCTURE)) }),
-      );
+      const rows = await loadRows(client, table, index ?? table.extent, STRUCTURE);
+      edges.set(type, settledEdges({ ...endsOf(table), ...rows }));
       indices.set(type, index && copyOf(index, SHARED));
     }
     // Of vertices, a CSR needs only their number.
     const sizes = tables.flatMap(({ of, type, extent, facts }) =>
       of === "nodes" ? [[type, { extent, count: facts.count } as NodeTable] as const] : [],
     );
-    const whole = {
-      version,
-      settledAt: version,
-      schema,
-      nodes: new Map(sizes),
-      edges,
-      mirrors: earlier?.derived.tables.mirrors,
-    };
+    const mirrors = earlier?.derived.tables.mirrors;
+    const whole = { version, settledAt: version, schema, nodes: new Map(sizes), edges, mirrors };
     return splitTables(new Derived(whole, new Map()), request).map(({ tables: part, ...counts }) => {
       const hiding = new Map([...part.edges].filter(([, { visible }]) => visible));
       return { local: new LocalSplitEdges(new Derived({ ...part, edges: hiding }, new Map()), indices), ...counts };

@@ -1,4 +1,4 @@
-import type { Route } from "@hopgraph/gsl";
+import type { Route, TableRef } from "@hopgraph/gsl";
 import { Pace } from "../../async/pace.ts";
 import { type Column, HEAP } from "../../columns/column.ts";
 import { buildCsr } from "../../columns/csr.ts";
@@ -21,9 +21,8 @@ import type { UpdateResult } from "../../updates/options.ts";
 import { Chain } from "../../versions/chain.ts";
 import { factsOf } from "../../versions/facts.ts";
 import { affectedRows } from "./affected-rows.ts";
-import { STAMPS_KEPT } from "./build-catalog.ts";
+import { describeColumns, STAMPS_KEPT } from "./build-catalog.ts";
 import { type CatalogTable, routesOf } from "./catalog.ts";
-import { layoutOf } from "./cells.ts";
 import { loadGraphPart } from "./load-graph-part.ts";
 import { NeighbourCollector } from "./neighbour-collector.ts";
 import type { AdjacencyPatch, StorePatch, TablePatch } from "./patch.ts";
@@ -33,27 +32,22 @@ import type { StoreClient } from "./store-client.ts";
 // An update runs on the memory store's code, so it means the same everywhere: the vertices and edges that it could touch are
 // loaded as a small graph, the update is applied to that, and the difference is a patch.
 
-type VertexRenumbering = (type: string, vertices: Int32Array) => Int32Array;
+/** The store's index of each of some rows of the loaded part. */
+type StoreIndexOf = (table: TableRef, rows: Int32Array) => Int32Array;
 
 function adjacencyPatch(
   table: EdgeTable,
-  route: Route,
+  { edge: type, direction, from, to }: Route,
   added: Int32Array,
   removed: Int32Array,
-  renumber: VertexRenumbering,
-  edgeIndex: (rows: Int32Array) => Int32Array,
+  indexOf: StoreIndexOf,
 ): AdjacencyPatch {
   const { src, dst } = edgeListOf(table);
   const times = numbersIn<Float64Array>(table, "time");
   const order = times ? pick(added, stableOrder(Float64Array.from(added, (edge) => times[edge]))) : added;
-  const near = { out: [src], in: [dst], both: [src, dst] }[route.direction];
+  const near = { out: [src], in: [dst], both: [src, dst] }[direction];
   const touched = distinctOf(joined(near.flatMap((ends) => [pick(ends, added), pick(ends, removed)]))).values;
-  const plan = {
-    direction: route.direction,
-    vertices: (touched.at(-1) ?? 0) + 1,
-    oneType: route.from === route.to,
-    order,
-  };
+  const plan = { direction, vertices: (touched.at(-1) ?? 0) + 1, oneType: from === to, order };
   const { offsets, targets, edges } = buildCsr({ src, dst }, plan, HEAP);
   const rows = new NeighbourCollector(touched.length);
   for (const [row, vertex] of touched.entries())
@@ -61,43 +55,32 @@ function adjacencyPatch(
   const found = rows.finish();
   const losers = new Set(near.flatMap((ends) => [...pick(ends, removed)]));
   return {
-    owners: renumber(route.from, touched),
+    owners: indexOf({ of: "nodes", type: from }, touched),
     hasLost: flagsOf(touched, (vertex) => losers.has(vertex)),
     offsets: found.offsets,
-    vertices: renumber(route.to, found.vertices),
-    edges: edgeIndex(found.edges),
+    vertices: indexOf({ of: "nodes", type: to }, found.vertices),
+    edges: indexOf({ of: "edges", type }, found.edges),
   };
 }
 
-function tablePatch(
-  entry: CatalogTable,
-  after: Tables,
-  indexOf: (table: Pick<CatalogTable, "of" | "type">, rows: Int32Array) => Int32Array,
-): TablePatch {
+function tablePatch(entry: CatalogTable, after: Tables, indexOf: StoreIndexOf): TablePatch {
   const table = after[entry.of].get(entry.type) as NodeOrEdgeTable;
   const all = positionsTo(extentOf(table));
   const written = passingOf(all, (index) => rowOf(table, index) >= table.settled);
   const removed = passingOf(all, (index) => index < table.settled && rowOf(table, index) < 0);
-  const renumber: VertexRenumbering = (type, vertices) => indexOf({ of: "nodes", type }, vertices);
   const places = written.map((index) => rowOf(table, index));
   const columns = entry.columns.map(({ key }) => {
     const column = gather(table.columns.get(key) as Column, places, HEAP);
     if ("ids" in table || (key !== "src" && key !== "dst")) return [key, column];
-    return [key, { ...column, values: renumber(key === "src" ? table.from : table.to, column.values as Int32Array) }];
+    const type = key === "src" ? table.from : table.to;
+    return [key, { ...column, values: indexOf({ of: "nodes", type }, column.values as Int32Array) }];
   });
-  const lists =
-    "ids" in table
-      ? []
-      : routesOf(entry).map((route) => [
-          route.direction,
-          adjacencyPatch(table, route, written, removed, renumber, (rows) => indexOf(entry, rows)),
-        ]);
-  return {
-    rows: indexOf(entry, written),
-    columns: Object.fromEntries(columns),
-    removed: indexOf(entry, removed).sort(),
-    lists: Object.fromEntries(lists),
-  };
+  const lists: TablePatch["lists"] = {};
+  if (!("ids" in table))
+    for (const route of routesOf(entry))
+      lists[route.direction] = adjacencyPatch(table, route, written, removed, indexOf);
+  const rows = indexOf(entry, written);
+  return { rows, columns: Object.fromEntries(columns), removed: indexOf(entry, removed).sort(), lists };
 }
 
 /** Throws a `BadRow` if a change is invalid. The counts are those of the last change. */
@@ -117,7 +100,7 @@ export async function patchOf(
     ({ counts } = draft);
   }
   const after = chain.state.derived.tables;
-  const indexOf: Parameters<typeof tablePatch>[2] = (ref, rows) => {
+  const indexOf: StoreIndexOf = (ref, rows) => {
     const entry = catalog.table(ref);
     const known = region.get(entry) as Int32Array;
     return rows.map((row) => (row < known.length ? known[row] : entry.extent + row - known.length));
@@ -127,25 +110,15 @@ export async function patchOf(
   const entries: CatalogTable[] = [];
   for (const [i, entry] of catalog.data.tables.entries()) {
     const [old, table] = [before, after].map((version) => version[entry.of].get(entry.type) as NodeOrEdgeTable);
-    const facts = await statisticsAfter(
-      client,
-      entry,
-      await pace.run(factsOf(old)),
-      await pace.run(factsOf(table)),
-      tables[i],
-    );
+    const lost = await pace.run(factsOf(old));
+    const facts = await statisticsAfter(client, entry, [lost, await pace.run(factsOf(table))], tables[i]);
     const extent = entry.extent + extentOf(table) - extentOf(old);
     const times = (tables[i].columns.time?.values ?? []) as Float64Array;
     const isLate =
       entry.of === "edges" && times.some((time, at) => time < (times[at - 1] ?? entry.facts.ends?.timeRange?.last));
-    entries.push({
-      ...entry,
-      facts,
-      extent,
-      isScattered: entry.isScattered || facts.count < extent || isLate,
-      columns: entry.columns.map(({ key }) => layoutOf(key, table.columns.get(key) as Column)),
-      vocabularies: Object.fromEntries([...table.vocabularies].map(([key, { values }]) => [key, values])),
-    });
+    const isScattered = entry.isScattered || facts.count < extent || isLate;
+    const keys = entry.columns.map(({ key }) => key);
+    entries.push({ ...entry, facts, extent, isScattered, ...describeColumns(table, keys) });
   }
   const stamps = [...chain.state.stamps.upTo(after.version).slice(-STAMPS_KEPT)];
   return { patch: { catalog: { ...catalog.data, version: after.version, stamps, tables: entries }, tables }, counts };

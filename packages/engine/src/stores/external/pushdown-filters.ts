@@ -1,5 +1,5 @@
 import type { Condition, Predicate } from "@hopgraph/gsl";
-import { columnKey, compile } from "../../sampling/conditions.ts";
+import { columnKey, comparisonRange, compile } from "../../sampling/conditions.ts";
 import { type CatalogTable, columnOf } from "./catalog.ts";
 import type { PushdownFilter } from "./driver.ts";
 
@@ -26,9 +26,8 @@ function boundsOf(predicate: Predicate, stored: (operand: number) => number): Va
   if (predicate.op === "neq" || !predicate.values.every(isExact)) return UNBOUNDED;
   const values = (predicate.values as readonly number[]).map(stored);
   if (predicate.op === "eq" || predicate.op === "within") return { ...UNBOUNDED, among: values };
-  const [a, b] = values;
-  const bounds = { between: { low: a, high: b }, gt: { low: a }, gte: { low: a }, lt: { high: a }, lte: { high: a } };
-  return { ...UNBOUNDED, ...bounds[predicate.op] };
+  const { low = -Infinity, high = Infinity } = comparisonRange(predicate.op, values[0], values[1]);
+  return { low, high };
 }
 
 export function pushdownFilters(table: CatalogTable, has: readonly Condition[] = []): PushdownFilter[] {

@@ -74,12 +74,10 @@ export class RemoteVersions implements Versions, History {
   }
 
   save(work: (graph: Storable) => Promise<void>): Promise<void> {
-    return this.betweenUpdates(({ client, members }) =>
-      work({
-        folder: this.opened.folder,
-        settled: (signal) => loadGraphPart(client, (table) => members.all(table), signal),
-      }),
-    );
+    return this.betweenUpdates(({ client, members }) => {
+      const settled = (signal?: AbortSignal) => loadGraphPart(client, (table) => members.all(table), signal);
+      return work({ folder: this.opened.folder, settled });
+    });
   }
 
   async close(): Promise<void> {

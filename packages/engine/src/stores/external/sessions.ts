@@ -27,6 +27,14 @@ export async function bindDriver(locator: StoreLocator, connect: () => Promise<S
   return reached;
 }
 
+/** Runs the work that opens a graph, and closes what it needed if that fails. */
+export function closingOnError<T>(resource: Pick<StoreSession, "close">, work: () => Promise<T>): Promise<T> {
+  return work().catch(async (error) => {
+    await resource.close();
+    throw error;
+  });
+}
+
 /** Closes this thread's session. */
 export async function closeSession({ token, closed }: StoreLocator): Promise<void> {
   closed[0] = 1;

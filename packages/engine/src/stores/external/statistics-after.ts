@@ -1,7 +1,7 @@
 import type { AttrSchema } from "@hopgraph/gsl";
 import { MASKED } from "../../columns/column.ts";
 import type { Facts } from "../../versions/facts.ts";
-import { type CatalogTable, endsOf, routesOf } from "./catalog.ts";
+import { type CatalogTable, type EdgeEndStatistics, endsOf, routesOf } from "./catalog.ts";
 import type { TablePatch } from "./patch.ts";
 import type { StoreClient } from "./store-client.ts";
 
@@ -21,19 +21,17 @@ function momentsAfter(whole: AttrMoments, before: AttrMoments, after: AttrMoment
 async function endsAfter(
   client: StoreClient,
   entry: CatalogTable,
-  after: NonNullable<Facts["ends"]>,
+  after: EdgeEndStatistics,
   { lists }: TablePatch,
-): Promise<Facts["ends"]> {
+): Promise<EdgeEndStatistics> {
   const ends = endsOf(entry);
   const most = routesOf(entry)
     .slice(0, 2)
     .map(async (route) => {
       const { owners, offsets } = lists[route.direction] as NonNullable<TablePatch["lists"]["out"]>;
       const { extent } = client.catalog.table({ of: "nodes", type: route.from });
-      const { degrees } = await client.degrees(
-        route,
-        owners.map((vertex) => (vertex < extent ? vertex : MASKED)),
-      );
+      const known = owners.map((vertex) => (vertex < extent ? vertex : MASKED));
+      const { degrees } = await client.degrees(route, known);
       return degrees.reduce((largest, degree, row) => Math.max(largest, degree + offsets[row + 1] - offsets[row]), 0);
     });
   const [out, into = out] = await Promise.all(most);
@@ -57,8 +55,7 @@ async function endsAfter(
 export async function statisticsAfter(
   client: StoreClient,
   entry: CatalogTable,
-  before: Facts,
-  after: Facts,
+  [before, after]: readonly Facts[],
   patch: TablePatch,
 ): Promise<Facts> {
   const { facts } = entry;
@@ -80,10 +77,7 @@ export async function statisticsAfter(
     splits: Object.fromEntries(splits.filter(([, count]) => count > 0)),
     attrs: Object.fromEntries(attrs),
     labelled: moved(({ labelled }) => labelled),
-    badWeights: {
-      draw: moved(({ badWeights }) => badWeights?.draw),
-      rank: moved(({ badWeights }) => badWeights?.rank),
-    },
+    badWeights: { draw: moved((own) => own.badWeights?.draw), rank: moved((own) => own.badWeights?.rank) },
     ends: after.ends && (await endsAfter(client, entry, after.ends, patch)),
   };
 }

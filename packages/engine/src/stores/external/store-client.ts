@@ -32,12 +32,7 @@ export class StoreClient {
   }
 
   /** Those of `keys` that the table has, with a row for each slot. Each distinct row is fetched once. */
-  async columns(
-    ref: TableRef,
-    index: Int32Array,
-    keys: readonly string[],
-    into: Allocator = HEAP,
-  ): Promise<Map<string, Column>> {
+  async columns(ref: TableRef, index: Int32Array, keys: readonly string[], into = HEAP): Promise<Map<string, Column>> {
     const table = this.catalog.table(ref);
     const kinds = [...new Set(keys)].flatMap((key) => columnOf(table, key) ?? []);
     if (kinds.length === 0) return new Map();
@@ -66,15 +61,11 @@ export class StoreClient {
     if (missing.length > 0) {
       const rows = pick(values, missing);
       const slots = pick(firsts, missing);
-      await this.driver.read(
-        table,
-        rows,
-        wanted.map((c) => kinds[c]),
-        (row, at, bytes, start, end) => {
-          columns[wanted[at]].put(slots[row], bytes, start, end);
-          caches[wanted[at]]?.set(spaces[wanted[at]], rows[row], bytes, start, end);
-        },
-      );
+      const asked = wanted.map((c) => kinds[c]);
+      await this.driver.read(table, rows, asked, (row, at, bytes, start, end) => {
+        columns[wanted[at]].put(slots[row], bytes, start, end);
+        caches[wanted[at]]?.set(spaces[wanted[at]], rows[row], bytes, start, end);
+      });
     }
     for (const column of columns)
       for (let slot = 0; slot < index.length; slot++)
@@ -150,10 +141,8 @@ export class StoreClient {
 
   locate(type: string, ids: readonly Id[]): Promise<Int32Array> {
     const kind = columnOf(this.catalog.table({ of: "nodes", type }), "id") as ColumnLayout;
-    return this.locateCells(
-      type,
-      ids.map((id) => idCell(id, kind)),
-    );
+    const cells = ids.map((id) => idCell(id, kind));
+    return this.locateCells(type, cells);
   }
 
   /** A type without times is seen whole. */

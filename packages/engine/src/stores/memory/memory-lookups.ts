@@ -87,12 +87,8 @@ export class MemoryLookups implements QueryLookups {
     const offsets = new Int32Array(vertices.length + 1);
     for (let row = 0; row < counts.length; row++) offsets[row + 1] = offsets[row] + counts[row];
     const compressed = wanted === "matches" && this.#compressed(route);
-    if (compressed)
-      return decompressed(
-        compressed[route.direction === "in" ? "backward" : "forward"],
-        vertices,
-        offsets[counts.length],
-      );
+    const side = route.direction === "in" ? "backward" : "forward";
+    if (compressed) return decompressed(compressed[side], vertices, offsets[counts.length]);
     touchRuns(rows.targets, starts, counts);
     const edges = wanted === "edges" ? copyRuns(rows.edges, starts, offsets) : undefined;
     return { offsets, vertices: copyRuns(rows.targets, starts, offsets), edges };

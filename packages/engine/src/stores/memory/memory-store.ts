@@ -15,11 +15,16 @@ import { adjacencyFor, edgeLookupFor, negativesFor } from "../../indexes/step-ta
 import type { Rng } from "../../random/rng.ts";
 import { findRows } from "../../sampling/find-rows.ts";
 import { hopSpecKey, hopSpecsOf, negativesKey, routeKey } from "../../sampling/hop-specs.ts";
-import { edgeListOf, rowOf, rowsOf } from "../../tables/tables.ts";
+import { edgeListOf, type NodeOrEdgeTable, rowOf, rowsOf } from "../../tables/tables.ts";
 import type { Seeds, SplitRequest, SplitStageStore, Stage, Store } from "../store.ts";
 import { chooseSeeds } from "./choose-seeds.ts";
 import { MemoryLookups } from "./memory-lookups.ts";
 import { type MemorySnapshot, tableKey } from "./memory-reader.ts";
+
+const rowsAndMoves = (table: NodeOrEdgeTable) => ({
+  rows: rowsOf(table),
+  moved: "ids" in table ? table.moved : undefined,
+});
 
 /** One version of a graph in shared memory: one copy, however many threads read it. */
 export class MemoryStore implements Store {
@@ -61,7 +66,8 @@ export class MemoryStore implements Store {
       { of: "nodes", type: from },
       { of: "nodes", type: to },
     ]);
-    const read = new Map([...steps.flatMap(tablesOf), ...touched].map((ref) => [tableKey(ref), derived.table(ref)]));
+    const refs = new Map([...steps.flatMap(tablesOf), ...touched].map((ref) => [tableKey(ref), ref]));
+    const negatives = steps.filter((step) => step.kind === "negative");
     const tested = (step: Step): Route[] => (step.kind === "walk" && step.q !== 1 ? [step.routes[0]] : []);
     const isTemporal = steps[0].temporal !== undefined;
     return {
@@ -69,22 +75,11 @@ export class MemoryStore implements Store {
       isAtHand: true,
       mirrors: derived.tables.mirrors ?? new Map(),
       extents: new Map([...derived.tables.nodes].map(([type, { extent }]) => [type, extent])),
-      tables: new Map(
-        [...read].map(([key, table]) => [
-          key,
-          { rows: rowsOf(table), moved: "ids" in table ? table.moved : undefined },
-        ]),
-      ),
+      tables: new Map([...refs].map(([key, ref]) => [key, rowsAndMoves(derived.table(ref))])),
       lists: new Map(edgeSources.map(({ edge }) => [edge, edgeListOf(derived.edges(edge))])),
       adjacencies: new Map(specs.map((spec) => [hopSpecKey(spec), adjacencyFor(derived, spec, seeds)])),
       joins: new Map(steps.flatMap(tested).map((route) => [routeKey(route), edgeLookupFor(derived, route, seeds)])),
-      negatives: new Map(
-        steps.flatMap((step) =>
-          step.kind === "negative"
-            ? [[negativesKey(step), negativesFor(derived, step, isTemporal, seeds)] as const]
-            : [],
-        ),
-      ),
+      negatives: new Map(negatives.map((step) => [negativesKey(step), negativesFor(derived, step, isTemporal, seeds)])),
     };
   }
 

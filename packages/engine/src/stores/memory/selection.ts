@@ -17,10 +17,8 @@ const FOUND_COST = 10;
 /** Whether a vertex or edge is in use and passes every condition. */
 export function memberTest(derived: Derived, ref: TableRef, has: readonly Condition[]): (index: number) => boolean {
   const table = derived.table(ref);
-  const fieldsPass = rowTest(
-    table,
-    has.filter(({ degree }) => !degree),
-  );
+  const fields = has.filter(({ degree }) => !degree);
+  const fieldsPass = rowTest(table, fields);
   const degrees = has.flatMap(({ degree, predicate }) =>
     degree ? [{ rows: derived.get(csr(degree)), test: compile(predicate, Number) }] : [],
   );

@@ -63,10 +63,8 @@ CALL {
   // Grouping starts rows afresh, so those that are sorted hold no lists of a vertex.
   const between =
     "\nWITH found[0] AS hop, found[1] AS row, collect(found)[0] AS entry ORDER BY hop, row WITH collect(entry) AS entries\n";
-  return {
-    text: `WITH [[-1, 0, $vertices]] AS entries\n${stages.join(between)}\nWITH found WHERE found[0] >= 0 RETURN found`,
-    values,
-  };
+  const text = `WITH [[-1, 0, $vertices]] AS entries\n${stages.join(between)}\nWITH found WHERE found[0] >= 0 RETURN found`;
+  return { text, values };
 }
 
 /** Implements `StoreDriver.chain`; `ask` runs a statement. */

@@ -65,20 +65,17 @@ export async function newClient(address: Address): Promise<Client> {
   if (hosts.includes(","))
     throw serverError("INVALID_ARGUMENT", address, "name one host. With neo4j://, it tells of the cluster's others.");
   const trust = trustOf(address);
-  return neo4j.driver(
-    `${trust ? scheme.replace("+s", "") : scheme}://${hosts || "localhost"}`,
-    password === undefined ? undefined : neo4j.auth.basic(user, password),
-    {
-      ...trust,
-      userAgent: "hopgraph",
-      // A whole answer in one trip. Integers that may pass 2^53 are asked for as text.
-      fetchSize: -1,
-      disableLosslessIntegers: true,
-      maxConnectionPoolSize: CONNECTIONS,
-      connectionTimeout: timeout,
-      connectionAcquisitionTimeout: timeout,
-      telemetryDisabled: true,
-      notificationFilter: { minimumSeverityLevel: "OFF" },
-    },
-  );
+  const url = `${trust ? scheme.replace("+s", "") : scheme}://${hosts || "localhost"}`;
+  return neo4j.driver(url, password === undefined ? undefined : neo4j.auth.basic(user, password), {
+    ...trust,
+    userAgent: "hopgraph",
+    // A whole answer in one trip. Integers that may pass 2^53 are asked for as text.
+    fetchSize: -1,
+    disableLosslessIntegers: true,
+    maxConnectionPoolSize: CONNECTIONS,
+    connectionTimeout: timeout,
+    connectionAcquisitionTimeout: timeout,
+    telemetryDisabled: true,
+    notificationFilter: { minimumSeverityLevel: "OFF" },
+  });
 }

@@ -54,6 +54,8 @@ const MAX_FLOYD_K = 32;
 /** Each edge waits an exponential time at the rate of its weight, and the first to come are taken. */
 const WAIT = `-log(${chance("i")}) / weights[i]`;
 
+const IN_WINDOW = "[i IN range(lo, hi - 1) WHERE span[2] < times[i] <= span[3]]";
+
 interface PickOptions {
   /** The fan-out, and the parameter that holds it. */
   readonly count: number;
@@ -80,10 +82,7 @@ export const CYPHER_DRAWS = {
   latest: { picks: ({ k }) => forAll(`range(hi - 1, lo, -1)[..${k}]`) },
   topk: {
     isRanked: true,
-    picks: ({ k, isWindowed }) =>
-      forAll(
-        `${isWindowed ? "[i IN range(lo, hi - 1) WHERE span[2] < times[i] <= span[3]]" : "range(lo, hi - 1)"}[..${k}]`,
-      ),
+    picks: ({ k, isWindowed }) => forAll(`${isWindowed ? IN_WINDOW : "range(lo, hi - 1)"}[..${k}]`),
   },
   random: {
     isRandom: true,

@@ -9,6 +9,8 @@ import type { RowsByVertex } from "./row-groups.ts";
 
 // The driver sends JavaScript's numbers as floats, which is also its quickest way, so the statements make integers of them.
 
+type Neo4jDraw = DrawRequest<Neo4jStrategy>;
+
 const EACH_GROUP = "UNWIND $groups AS group";
 
 function partsOf(catalog: Neo4jCatalog, route: Route) {
@@ -78,7 +80,7 @@ WITH *, ${lo} AS lo, ${hi} AS hi WHERE lo < hi`;
 /** `expandClauses`, followed by the strategy's clause, which gives `picks`. */
 export function pickClauses(
   catalog: Neo4jCatalog,
-  draw: Omit<DrawRequest<Neo4jStrategy>, "vertices">,
+  draw: Omit<Neo4jDraw, "vertices">,
   hop: number | "" = "",
 ): Required<CypherStatement> {
   const { route, strategy, k, withEdges, among, limits } = draw;
@@ -118,11 +120,7 @@ export const takenFrom = (list: string, positions: string): string => `[i IN ${p
 /** For each span that has edges: its number, and the targets, edges and keys of each list of `picks`. */
 export type DrawResultRow = [span: number, targets: number[][], edges: number[][] | null, keys: number[][] | null];
 
-export function drawStatement(
-  catalog: Neo4jCatalog,
-  draw: DrawRequest<Neo4jStrategy>,
-  { groups }: RowsByVertex,
-): CypherStatement {
+export function drawStatement(catalog: Neo4jCatalog, draw: Neo4jDraw, { groups }: RowsByVertex): CypherStatement {
   const { text, values } = pickClauses(catalog, draw);
   const { key } = cypherStrategy(draw.strategy);
   const [targets, edges] = ["targets", "edges"].map((list) => `[row IN picks | ${takenFrom(list, "row")}]`);
@@ -144,10 +142,8 @@ export function degreeStatement(
   if (isWindowed) {
     const { text, values } = expandClauses(catalog, route, { isWindowed, tests: [], lists: {} });
     const own = loops("size([target IN targets[lo..hi] WHERE target = id(a)])");
-    return {
-      text: `${EACH_GROUP}\n${text}\nRETURN [span[0], hi - lo, ${own}] AS found`,
-      values: { ...values, groups },
-    };
+    const found = `[span[0], hi - lo, ${own}]`;
+    return { text: `${EACH_GROUP}\n${text}\nRETURN ${found} AS found`, values: { ...values, groups } };
   }
   const own = loops(`COUNT { (a)${arrow("", along, "out")}(a) }`);
   const text = `${EACH_GROUP}

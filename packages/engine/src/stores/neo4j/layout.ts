@@ -1,5 +1,5 @@
 import type { TableRef } from "@hopgraph/gsl";
-import type { StoreCatalog } from "../external/catalog.ts";
+import type { CatalogData, StoreCatalog } from "../external/catalog.ts";
 
 /** How a property's values become a column's. */
 export type PropertyEncoding =
@@ -56,6 +56,7 @@ export interface Neo4jLayout {
   readonly seal?: ImportToken;
 }
 
+export type Neo4jCatalogData = CatalogData<Neo4jLayout>;
 export type Neo4jCatalog = StoreCatalog<Neo4jLayout>;
 
 export const sourceOf = (catalog: Neo4jCatalog, ref: TableRef): TableMapping =>

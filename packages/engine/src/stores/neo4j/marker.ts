@@ -1,6 +1,7 @@
 import { show } from "@hopgraph/gsl";
 import type { Address } from "../../connections/address.ts";
 import { serverError } from "../../connections/failures.ts";
+import { storeFailed } from "../databases/stored-catalog.ts";
 import { type CypherStatement, quoted } from "./cypher.ts";
 
 /** The label of the one node that each import adds to the graph's own. */
@@ -39,12 +40,10 @@ export function countsStatement({ labels, types }: LabelsAndTypes): CypherStatem
   return { text: `RETURN [${patterns.map((pattern) => `COUNT { ${pattern} }`).join(", ")}]` };
 }
 
-export const unfinishedError = (address: Address, { graph }: ImportMarker): Error =>
-  serverError(
-    "STORE_FAILED",
-    address,
-    `the import of the graph ${show(graph)} was interrupted, or is still running. Wait for it, or import again with the option "replace".`,
-  );
+export function unfinishedError(address: Address, { graph }: ImportMarker): Error {
+  const problem = `the import of the graph ${show(graph)} was interrupted, or is still running.`;
+  return storeFailed(address, `${problem} Wait for it, or import again with the option "replace".`);
+}
 
 /** An index is 32 bits wide, and so is the extent that follows the greatest. */
 export function extentAfter(address: Address, greatest: number, name: string): number {

@@ -2,6 +2,7 @@ import { checkParameters, graphName } from "../../connections/address.ts";
 import { serverError } from "../../connections/failures.ts";
 import type { DatabaseBackend } from "../databases/backend.ts";
 import { newLocator } from "../external/locator.ts";
+import { closingOnError } from "../external/sessions.ts";
 import { MAPPING_PARAMETERS } from "./discovery/mapping-options.ts";
 import { importGraph } from "./import/import-graph.ts";
 import { WHOLE_DATABASE } from "./marker.ts";
@@ -15,13 +16,10 @@ export const NEO4J: DatabaseBackend = {
     checkParameters(address, [...MAPPING_PARAMETERS, ...PARAMETERS]);
     const session = new Neo4jSession(address);
     const notes = [] as string[];
-    try {
+    return closingOnError(session, async () => {
       const catalog = await readCatalog(session, notes);
       return { session, locator: newLocator({ store: "neo4j", address }, catalog, cacheBytes), notes };
-    } catch (error) {
-      await session.close();
-      throw error;
-    }
+    });
   },
 
   async save(address, state, options) {
@@ -29,10 +27,6 @@ export const NEO4J: DatabaseBackend = {
     if (graphName(address) === WHOLE_DATABASE)
       throw serverError("INVALID_ARGUMENT", address, "?graph=* stands for the whole database. Give the graph a name.");
     const session = new Neo4jSession(address);
-    try {
-      await importGraph(session, state, options);
-    } finally {
-      await session.close();
-    }
+    await importGraph(session, state, options).finally(() => session.close());
   },
 };

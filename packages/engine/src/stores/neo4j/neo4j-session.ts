@@ -103,7 +103,10 @@ export class Neo4jSession implements StoreSession {
       return rows;
     } catch (error) {
       // Its other connections are likely to be as dead, and one that is silent can be closed only with its pool.
-      if (isTransient(error) && this.#pool === pool) [this.#pool, this.#isAnswering] = [undefined, false];
+      if (isTransient(error) && this.#pool === pool) {
+        this.#pool = undefined;
+        this.#isAnswering = false;
+      }
       throw withRemedy(this.address, error);
     } finally {
       if (--pool.running === 0 && this.#pool === pool)
@@ -120,9 +123,7 @@ export class Neo4jSession implements StoreSession {
   }
 
   #end({ client }: Neo4jConnectionPool): Promise<void> {
-    return within(
-      this.address.timeout,
-      client.then((own) => own.close()),
-    ).catch(ignore);
+    const closing = client.then((own) => own.close());
+    return within(this.address.timeout, closing).catch(ignore);
   }
 }

@@ -1,12 +1,11 @@
 import { show } from "@hopgraph/gsl";
 import { graphName, parameterOf } from "../../connections/address.ts";
 import { parseCatalog } from "../databases/stored-catalog.ts";
-import type { CatalogData } from "../external/catalog.ts";
 import { OLDEST_RELEASE, tooOldError } from "./client.ts";
 import { discover } from "./discovery/discover.ts";
 import type { DiscoveryScope } from "./discovery/discover-types.ts";
 import { MAPPING_PARAMETERS } from "./discovery/mapping-options.ts";
-import type { Neo4jLayout } from "./layout.ts";
+import type { Neo4jCatalogData, Neo4jLayout } from "./layout.ts";
 import { countsStatement, type ImportMarker, markersStatement, unfinishedError, WHOLE_DATABASE } from "./marker.ts";
 import type { Neo4jSession } from "./neo4j-session.ts";
 
@@ -31,7 +30,7 @@ async function importedCatalog(
   marker: ImportMarker,
   markers: number,
   notes: string[],
-): Promise<CatalogData<Neo4jLayout>> {
+): Promise<Neo4jCatalogData> {
   const { address } = session;
   if (!marker.isWhole) throw unfinishedError(address, marker);
   const saved = parseCatalog<Neo4jLayout>(address, marker.catalog);
@@ -54,7 +53,7 @@ async function wholeDatabase(
   session: Neo4jSession,
   markers: readonly ImportMarker[],
   notes: string[],
-): Promise<CatalogData<Neo4jLayout>> {
+): Promise<Neo4jCatalogData> {
   const partial = markers.filter(({ isWhole }) => !isWhole);
   for (const { graph } of partial) notes.push(`The graph ${show(graph)} was left out, since its import has not ended.`);
   const imports = markers.flatMap(({ catalog }) =>
@@ -64,7 +63,7 @@ async function wholeDatabase(
 }
 
 /** The imported graph that the address names, or else all that the database holds. */
-export async function readCatalog(session: Neo4jSession, notes: string[]): Promise<CatalogData<Neo4jLayout>> {
+export async function readCatalog(session: Neo4jSession, notes: string[]): Promise<Neo4jCatalogData> {
   const { address } = session;
   const name = graphName(address);
   const markers = await session.once<ImportMarker>(markersStatement(name), "READ");

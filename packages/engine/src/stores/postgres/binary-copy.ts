@@ -61,8 +61,8 @@ class BinaryCopyBuffer {
   }
 
   #reserve(bytes: number): number {
-    const grown = withLength(this.#bytes, this.length + bytes);
-    if (grown !== this.#bytes) [this.#bytes, this.#view] = [grown, new DataView(grown.buffer)];
+    this.#bytes = withLength(this.#bytes, this.length + bytes);
+    if (this.#view.byteLength < this.length + bytes) this.#view = new DataView(this.#bytes.buffer);
     this.length += bytes;
     return this.length - bytes;
   }
@@ -70,11 +70,10 @@ class BinaryCopyBuffer {
 
 /** Fills a table that this transaction has made. Frozen rows need no vacuum, and lie in the order written. */
 export function copyInto(
-  client: pg.Client,
+  { client, signal }: { readonly client: pg.Client; readonly signal?: AbortSignal },
   table: string,
   count: number,
   write: (out: BinaryCopyBuffer, row: number) => void,
-  signal?: AbortSignal,
 ): Promise<void> {
   function* chunks(): Generator<Buffer> {
     const out = new BinaryCopyBuffer();
@@ -86,7 +85,6 @@ export function copyInto(
     out.begin(-1);
     yield out.take();
   }
-  return pipeline(chunks(), client.query(copyStreams.from(`copy ${table} from stdin (format binary, freeze)`)), {
-    signal,
-  });
+  const copy = client.query(copyStreams.from(`copy ${table} from stdin (format binary, freeze)`));
+  return pipeline(chunks(), copy, { signal });
 }

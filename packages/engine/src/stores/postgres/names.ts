@@ -18,12 +18,8 @@ const PARAMETERS =
 export function schemaOf(address: Address): string {
   checkParameters(address, PARAMETERS);
   const name = graphName(address);
-  if (Buffer.byteLength(name) > 63 || name.includes("\0"))
-    throw serverError(
-      "INVALID_ARGUMENT",
-      address,
-      "the name of a graph is that of a schema: at most 63 bytes, and no NUL.",
-    );
+  const rule = "the name of a graph is that of a schema: at most 63 bytes, and no NUL.";
+  if (Buffer.byteLength(name) > 63 || name.includes("\0")) throw serverError("INVALID_ARGUMENT", address, rule);
   return `"${name.replaceAll('"', '""')}"`;
 }
 

@@ -8,11 +8,12 @@ import { isPassing } from "../../connections/postgres-client.ts";
 import { connected, hangUp, patiently } from "../../connections/postgres-patience.ts";
 import { localityOf } from "../../reorder/locality.ts";
 import type { GraphState } from "../../versions/chain.ts";
-import type { DatabaseBackend } from "../databases/backend.ts";
+import type { DatabaseBackend, ImportOptions } from "../databases/backend.ts";
 import { catalogText, graphExistsError, parseCatalog } from "../databases/stored-catalog.ts";
 import { buildCatalog } from "../external/build-catalog.ts";
 import { StoreCatalog } from "../external/catalog.ts";
 import { newLocator } from "../external/locator.ts";
+import { closingOnError } from "../external/sessions.ts";
 import { sharedFunctions } from "./functions.ts";
 import { schemaOf } from "./names.ts";
 import { PostgresSession } from "./postgres-session.ts";
@@ -27,12 +28,7 @@ const BEGIN = "begin; set local statement_timeout = 0; set local idle_in_transac
 const TOO_WIDE = /^540(00|11)$/;
 
 /** One transaction, so whatever interrupts it leaves the database as it was. Readers of an old graph wait only at its end. */
-async function write(
-  client: pg.Client,
-  address: Address,
-  state: GraphState,
-  { replace, signal }: Parameters<DatabaseBackend["save"]>[2],
-): Promise<void> {
+async function write(client: pg.Client, address: Address, state: GraphState, { replace, signal }: ImportOptions) {
   const schema = schemaOf(address);
   const pace = new Pace(signal);
   await client.query("select pg_advisory_xact_lock(hashtext('hopgraph'), hashtext($1))", [graphName(address)]);
@@ -65,16 +61,10 @@ async function write(
 export const POSTGRES: DatabaseBackend = {
   async open(address, cacheBytes) {
     const session = new PostgresSession(address);
-    try {
-      const catalog = parseCatalog(
-        address,
-        await session.first(`select catalog from ${session.schema}.hopgraph_catalog`),
-      );
-      return { session, locator: newLocator({ store: "postgres", address }, catalog, cacheBytes) };
-    } catch (error) {
-      await session.close();
-      throw error;
-    }
+    return closingOnError(session, async () => {
+      const text = await session.first(`select catalog from ${session.schema}.hopgraph_catalog`);
+      return { session, locator: newLocator({ store: "postgres", address }, parseCatalog(address, text), cacheBytes) };
+    });
   },
 
   async save(address, state, options) {

@@ -91,25 +91,13 @@ export class PostgresDriver implements StoreDriver<typeof SQL_DRAWS> {
     const order = indexOrder(draw.vertices);
     const lists = this.#lists(route);
     const vertices = arrayText(pick(draw.vertices, order));
-    const values = [
-      lists,
-      strategy,
-      k,
-      vertices,
-      arrayText(seedsFor(draw)),
-      withEdges,
-      ...windowValues(pastOf(draw.past, order)),
-    ];
+    const seeds = arrayText(seedsFor(draw));
+    const values = [lists, strategy, k, vertices, seeds, withEdges, ...windowValues(pastOf(draw.past, order))];
     const text = `select * from ${this.session.schema}.draw($1, $2, $3, $4, $5, $6, $7, $8, $9)`;
-    const [rows, ends, targets, edges] = (
-      await this.session.rows(text, [...values, this.#lists(reversed(route))])
-    )[0].map(intsOf);
+    const [rows, ends, targets, edges] = await this.#arrays(text, [...values, this.#lists(reversed(route))]);
     const found = new NeighbourCollector(order.length, k);
-    found.addAll(pick(order, rows), {
-      offsets: joined([new Int32Array(1), ends]),
-      vertices: targets,
-      edges: withEdges ? edges : undefined,
-    });
+    const offsets = joined([new Int32Array(1), ends]);
+    found.addAll(pick(order, rows), { offsets, vertices: targets, edges: withEdges ? edges : undefined });
     return found.finish();
   }
 
@@ -119,9 +107,7 @@ export class PostgresDriver implements StoreDriver<typeof SQL_DRAWS> {
     const text = past
       ? `select array_agg(n::int - 1), array_agg(hi - lo), array_agg(${loops}) from ${windowed(this.#lists(route))}`
       : `select array_agg(vertex), array_agg(degree), array_agg(loops) from ${this.#lists(route)} where vertex = any($1::int[])`;
-    const [keys, ...counts] = (
-      await this.session.rows(text, [arrayText(vertices), ...(past ? windowValues(past) : [])])
-    )[0].map(intsOf);
+    const [keys, ...counts] = await this.#arrays(text, [arrayText(vertices), ...(past ? windowValues(past) : [])]);
     const rows = past ? keys : keys.map((vertex) => firstAtLeast(vertices, 0, vertices.length, vertex));
     const [degrees, selfLoops] = counts.map((own) => {
       const byRow = new Int32Array(vertices.length);
@@ -151,7 +137,7 @@ export class PostgresDriver implements StoreDriver<typeof SQL_DRAWS> {
       type !== "text" ? String(id.readBigInt64LE()) : id.includes(0) ? null : id.toString(),
     );
     const text = `select array_agg(n::int - 1), array_agg(vertex) from unnest($1::${type}[]) with ordinality as u (id, n) join ${this.#table(table)} using (id)`;
-    const [rows, vertices] = (await this.session.rows(text, [given]))[0].map(intsOf);
+    const [rows, vertices] = await this.#arrays(text, [given]);
     const found = new Int32Array(ids.length).fill(MASKED);
     for (let i = 0; i < rows.length; i++) found[rows[i]] = vertices[i];
     return found;
@@ -172,11 +158,8 @@ export class PostgresDriver implements StoreDriver<typeof SQL_DRAWS> {
   async scan(route: Route, roots: Int32Array, depth: number, most: number): Promise<BfsTree[]> {
     const scan = `${this.session.schema}.scan_${listsName(this.catalog, route)}`;
     const text = `select n - 1, level, vertices, parents, edges from unnest($1::int[]) with ordinality as u (root, n), ${scan}(root, $2, $3) order by 1, 2`;
-    const rows = await this.session.rows(text, [
-      arrayText(roots),
-      Math.min(depth, 2 ** 31 - 1),
-      Math.floor(Math.min(most, 2 ** 53)),
-    ]);
+    const limits = [Math.min(depth, 2 ** 31 - 1), Math.floor(Math.min(most, 2 ** 53))];
+    const rows = await this.session.rows(text, [arrayText(roots), ...limits]);
     const levels = Array.from(positionsTo(roots.length), (): typeof rows => []);
     for (const row of rows) levels[Number(row[0])].push(row);
     return levels.map((own) => {
@@ -195,15 +178,17 @@ export class PostgresDriver implements StoreDriver<typeof SQL_DRAWS> {
     const text = `select n - 1, array_agg(target order by at), array_agg(edge order by at) from ${windowed(this.#lists(route))},
       unnest(targets[lo + 1:hi], edges[lo + 1:hi]) with ordinality as e (target, edge, at) where target = any($4::int[]) group by n`;
     const found = new NeighbourCollector(vertices.length);
-    for (const [row, ...lists] of await this.session.rows(text, [
-      arrayText(vertices),
-      ...windowValues(past),
-      arrayText(among),
-    ])) {
+    const values = [arrayText(vertices), ...windowValues(past), arrayText(among)];
+    for (const [row, ...lists] of await this.session.rows(text, values)) {
       const [targets, edges] = lists.map(intsOf);
       found.addAll([Number(row)], { offsets: Int32Array.of(0, targets.length), vertices: targets, edges });
     }
     return found.finish();
+  }
+
+  /** The one row of a query whose columns are arrays of integers. */
+  async #arrays(text: string, values: unknown[]): Promise<Int32Array[]> {
+    return (await this.session.rows(text, values))[0].map(intsOf);
   }
 
   #table(table: CatalogTable): string {

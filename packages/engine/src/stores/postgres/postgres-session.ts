@@ -2,8 +2,7 @@ import type pg from "pg";
 import type { Address } from "../../connections/address.ts";
 import { Closing } from "../../connections/closing.ts";
 import { failureOf, persistently, within } from "../../connections/failures.ts";
-import type { TextRow } from "../../connections/postgres-client.ts";
-import { clientConfig, isPassing, loadPg } from "../../connections/postgres-client.ts";
+import { clientConfig, isPassing, loadPg, type TextRow } from "../../connections/postgres-client.ts";
 import { Turns } from "../../connections/turns.ts";
 import { graphReplacedError } from "../databases/stored-catalog.ts";
 import type { StoreCatalog } from "../external/catalog.ts";
@@ -16,6 +15,8 @@ const CONNECTIONS = 3;
 const AS_TEXT = { getTypeParser: () => (text: string) => text };
 /** An unknown table, function or schema. */
 const MISSING_OBJECT = /^(42P01|42883|3F000)$/;
+
+const ignore = (): void => undefined;
 
 export class PostgresSession implements StoreSession {
   readonly schema: string;
@@ -46,12 +47,8 @@ export class PostgresSession implements StoreSession {
 
   async rows(text: string, values: unknown[]): Promise<TextRow[]> {
     const rows: TextRow[] = [];
-    await this.each(
-      text,
-      values,
-      (row) => rows.push(row),
-      () => rows.splice(0),
-    );
+    const restart = (): unknown => rows.splice(0);
+    await this.each(text, values, (row) => rows.push(row), restart);
     return rows;
   }
 
@@ -75,10 +72,7 @@ export class PostgresSession implements StoreSession {
     const end = performance.now() + ms;
     const connecting = (await this.#connections()).connect();
     const client = await within(ms, this.#closing.unlessClosed(connecting)).catch((error) => {
-      connecting.then(
-        (late) => late.release(),
-        () => undefined,
-      );
+      connecting.then((late) => late.release(), ignore);
       throw error;
     });
     let isWanted = true;
@@ -102,7 +96,6 @@ export class PostgresSession implements StoreSession {
 
   #connections(): Promise<pg.Pool> {
     // A connection that breaks fails its query, if it has one, and the pool drops it.
-    const ignore = (): void => undefined;
     this.#pool ??= loadPg().then(({ Pool }) =>
       new Pool({ ...clientConfig(this.address), max: CONNECTIONS, allowExitOnIdle: true })
         .on("error", ignore)

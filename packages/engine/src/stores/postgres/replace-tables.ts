@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type pg from "pg";
 import type { Address } from "../../connections/address.ts";
-import { serverError } from "../../connections/failures.ts";
+import { storeFailed } from "../databases/stored-catalog.ts";
 import { schemaOf } from "./names.ts";
 
 /** Readers queue behind a drop that waits for its lock, so at first it waits only this long. */
@@ -41,11 +41,7 @@ export async function dropTables(
       if ((error as pg.DatabaseError).code !== LOCK_NOT_AVAILABLE) throw error;
     }
     if (performance.now() > end)
-      throw serverError(
-        "STORE_FAILED",
-        address,
-        "another transaction holds the old graph's tables. End it, and import again.",
-      );
+      throw storeFailed(address, "another transaction holds the old graph's tables. End it, and import again.");
     await client.query("rollback to before_drops");
     await sleep(WAIT_MS);
   }

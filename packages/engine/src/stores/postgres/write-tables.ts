@@ -1,6 +1,7 @@
-import { HopgraphError, type Route, show } from "@hopgraph/gsl";
+import { type Route, show } from "@hopgraph/gsl";
 import type pg from "pg";
 import { Pace } from "../../async/pace.ts";
+import { invalidData } from "../../checks/errors.ts";
 import type { Column } from "../../columns/column.ts";
 import type { Derived } from "../../indexes/derived.ts";
 import { csr } from "../../indexes/recipes.ts";
@@ -28,12 +29,7 @@ function createTableSql(table: string, columns: readonly (readonly [name: string
   ].join(";");
 }
 
-async function register(
-  { client, schema }: PostgresImport,
-  table: CatalogTable,
-  name: string,
-  route?: Route,
-): Promise<void> {
+async function register({ client, schema }: PostgresImport, table: CatalogTable, name: string, route?: Route) {
   const scan = route && route.from === route.to ? `scan_${name}` : null;
   const values = [route ? "lists" : table.of, table.type.replaceAll("\0", "\uFFFD"), route?.direction, name, scan];
   await client.query(`insert into ${schema}.hopgraph_tables values ($1, $2, $3, $4, $5)`, values);
@@ -41,37 +37,26 @@ async function register(
 }
 
 async function writeRows(context: PostgresImport, table: CatalogTable): Promise<void> {
-  const { client, schema, catalog, derived, signal } = context;
+  const { client, schema, catalog, derived } = context;
   const name = `${schema}.${tableName(catalog, table)}`;
   const types = table.columns.map(sqlType);
   const columns = table.columns.map(({ key }) => derived.table(table).columns.get(key) as Column);
   if (columns.some(({ values }) => values instanceof Uint8Array && values.includes(0)))
-    throw new HopgraphError(
-      "INVALID_DATA",
+    throw invalidData(
       `An id of ${show(table.type)} has a NUL character, which PostgreSQL cannot hold. Remove it, or use another store.`,
     );
-  await client.query(
-    createTableSql(name, [
-      [keyName(table), "integer"],
-      ...table.columns.map((kind, c) => [columnName(table, kind), types[c]] as const),
-    ]),
-  );
-  await copyInto(
-    client,
-    name,
-    table.extent,
-    (out, row) => {
-      out.begin(1 + columns.length);
-      out.integer(row);
-      for (let c = 0; c < columns.length; c++) {
-        const cell = cellOf(columns[c], row);
-        const isNumber = types[c] !== "bytea" && types[c] !== "text";
-        if (isNumber && cell.length === 0) out.null();
-        else out.bytes(cell, isNumber);
-      }
-    },
-    signal,
-  );
+  const declared = table.columns.map((kind, c) => [columnName(table, kind), types[c]] as const);
+  await client.query(createTableSql(name, [[keyName(table), "integer"], ...declared]));
+  await copyInto(context, name, table.extent, (out, row) => {
+    out.begin(1 + columns.length);
+    out.integer(row);
+    for (let c = 0; c < columns.length; c++) {
+      const cell = cellOf(columns[c], row);
+      const isNumber = types[c] !== "bytea" && types[c] !== "text";
+      if (isNumber && cell.length === 0) out.null();
+      else out.bytes(cell, isNumber);
+    }
+  });
   await client.query(`alter table ${name} add primary key (${keyName(table)})`);
   const indexed = [
     "id",
@@ -105,25 +90,19 @@ async function writeLists(context: PostgresImport, table: CatalogTable, route: R
     numbersIn<Float64Array | Float32Array>(derived.table(table), key),
   );
   await client.query(createTableSql(`${schema}.${own}`, LIST_COLUMNS));
-  await copyInto(
-    client,
-    `${schema}.${own}`,
-    offsets.length - 1,
-    (out, vertex) => {
-      const from = offsets[vertex];
-      const to = offsets[vertex + 1];
-      if (from === to) return;
-      out.begin(LIST_COLUMNS.length);
-      for (const count of [vertex, to - from, selfLoops?.[vertex] ?? 0]) out.integer(count);
-      out.array("integer", from, to, (at) => targets[at]);
-      out.array("integer", from, to, (at) => edges[at]);
-      if (times) out.array("double precision", from, to, (at) => times[edges[at]]);
-      else out.null();
-      if (weights) out.array("real", from, to, (at) => weights[edges[at]]);
-      else out.null();
-    },
-    signal,
-  );
+  await copyInto(context, `${schema}.${own}`, offsets.length - 1, (out, vertex) => {
+    const from = offsets[vertex];
+    const to = offsets[vertex + 1];
+    if (from === to) return;
+    out.begin(LIST_COLUMNS.length);
+    for (const count of [vertex, to - from, selfLoops?.[vertex] ?? 0]) out.integer(count);
+    out.array("integer", from, to, (at) => targets[at]);
+    out.array("integer", from, to, (at) => edges[at]);
+    if (times) out.array("double precision", from, to, (at) => times[edges[at]]);
+    else out.null();
+    if (weights) out.array("real", from, to, (at) => weights[edges[at]]);
+    else out.null();
+  });
   await client.query(`alter table ${schema}.${own} add primary key (vertex) include (degree, loops)`);
   if (route.from === route.to) await client.query(scanFunction(schema, own, route.direction === "both"));
   await register(context, table, own, route);

@@ -8,13 +8,13 @@ import type { Derived } from "../../indexes/derived.ts";
 import { csr } from "../../indexes/recipes.ts";
 import { numbersIn } from "../../tables/tables.ts";
 import type { GraphState } from "../../versions/chain.ts";
-import type { DatabaseBackend } from "../databases/backend.ts";
-import { catalogText, graphExistsError } from "../databases/stored-catalog.ts";
+import type { ImportOptions } from "../databases/backend.ts";
+import { catalogText, graphExistsError, storeFailed } from "../databases/stored-catalog.ts";
 import { buildCatalog } from "../external/build-catalog.ts";
 import { type CatalogTable, routesOf, StoreCatalog } from "../external/catalog.ts";
 import { cellOf } from "../external/cells.ts";
 import { BEGIN_IMPORT, END_IMPORT, REMEMBER_KEYS } from "./graph-scripts.ts";
-import { graphKey, idPlace, listPrefix, pagePrefix, partitionKey, type RedisLayout } from "./layout.ts";
+import { graphKey, idPlace, listPrefix, pagePrefix, partitionKey, type RedisCatalog } from "./layout.ts";
 import { primariesOf, type RedisSession } from "./redis-session.ts";
 import { SEAL, WRITE_PART } from "./scripts.ts";
 import { entryBytes, idWrite, type KeyWrite, listOf, type PageCell, pageOf } from "./values.ts";
@@ -44,11 +44,8 @@ async function partitionsOf({ address, connection }: RedisSession): Promise<stri
   });
 }
 
-function* tableWrites(
-  catalog: StoreCatalog<RedisLayout>,
-  derived: Derived,
-  table: CatalogTable,
-): Generator<[partition: number, KeyWrite]> {
+/** Each write, after the number of its partition. */
+function* tableWrites(catalog: RedisCatalog, derived: Derived, table: CatalogTable): Generator<[number, KeyWrite]> {
   const { own, data } = catalog;
   const number = catalog.numberOf(table);
   const count = own.partitions.length;
@@ -56,13 +53,10 @@ function* tableWrites(
     const column = derived.table(table).columns.get(key) as Column;
     const pageRows = own.tables[number].pageRows[c];
     for (let page = 0; page * pageRows * count < table.extent; page++) {
-      for (
-        let partition = 0, first = page * pageRows * count;
-        partition < count && first < table.extent;
-        partition++, first++
-      ) {
+      const start = page * pageRows * count;
+      for (let partition = 0; partition < count && start + partition < table.extent; partition++) {
         const cells: PageCell[] = [];
-        for (let row = first; cells.length < pageRows; row += count)
+        for (let row = start + partition; cells.length < pageRows; row += count)
           cells.push(row < table.extent ? cellOf(column, row) : undefined);
         yield [partition, ["set", pagePrefix(number, c) + page, "", pageOf(data.version, cells)]];
       }
@@ -81,22 +75,15 @@ function* tableWrites(
     // Empty lists too, so that a missing key is known to be lost.
     for (let vertex = 0; vertex < rows.offsets.length - 1; vertex++) {
       const bytes = entryBytes(table, entries, rows.offsets[vertex], rows.offsets[vertex + 1]);
-      yield [
-        vertex % count,
-        ["set", prefix + vertex, "", listOf(data.version, Boolean(rows.selfLoops?.[vertex]), [bytes])],
-      ];
+      const list = listOf(data.version, Boolean(rows.selfLoops?.[vertex]), [bytes]);
+      yield [vertex % count, ["set", prefix + vertex, "", list]];
     }
   }
 }
 
-async function writeKeys(
-  session: RedisSession,
-  catalog: StoreCatalog<RedisLayout>,
-  derived: Derived,
-  signal?: AbortSignal,
-): Promise<void> {
+async function writeKeys(session: RedisSession, catalog: RedisCatalog, derived: Derived, signal?: AbortSignal) {
   const { own, data } = catalog;
-  const keys = catalog.own.partitions.map((_, partition) => partitionKey(catalog.own, partition));
+  const keys = own.partitions.map((_, partition) => partitionKey(own, partition));
   let shares = keys.map((): KeyWrite[] => []);
   let bytes = 0;
   let rounds = 0;
@@ -105,7 +92,9 @@ async function writeKeys(
     await Promise.all(
       keys.map((key, p) => session.script(WRITE_PART, key, [data.version, rounds, ...shares[p].flat()])),
     );
-    [shares, bytes, rounds] = [own.partitions.map(() => []), 0, rounds + 1];
+    shares = keys.map(() => []);
+    bytes = 0;
+    rounds++;
   }
   for (const table of data.tables) {
     for (const [partition, write] of tableWrites(catalog, derived, table)) {
@@ -115,31 +104,20 @@ async function writeKeys(
     }
   }
   await send();
-  if ((await Promise.all(keys.map((key) => session.script<number>(SEAL, key, [data.version, rounds])))).includes(0))
-    throw serverError(
-      "STORE_FAILED",
-      session.address,
-      "a failover or another import took away a part of this one. Import the graph again.",
-    );
+  const sealed = await Promise.all(keys.map((key) => session.script<number>(SEAL, key, [data.version, rounds])));
+  const problem = "a failover or another import took away a part of this one. Import the graph again.";
+  if (sealed.includes(0)) throw storeFailed(session.address, problem);
   await session.awaitReplicas();
 }
 
 /** Removes the keys of imports that were interrupted or have been replaced. */
 async function removeStaleKeys({ address, connection }: RedisSession, tags: readonly Buffer[]): Promise<void> {
   for (const tag of tags.map(String)) {
-    for (
-      let shard = 0, cursor = "0";
-      shard < (await connection.run(async (client) => primariesOf(client).length));
-      shard += Number(cursor === "0")
-    ) {
+    const shards = () => connection.run(async (client) => primariesOf(client).length);
+    const pattern = `hopgraph:{*}:${tag}*`;
+    for (let shard = 0, cursor = "0"; shard < (await shards()); shard += Number(cursor === "0")) {
       cursor = await connection.run(async (client) => {
-        const [next, keys] = await primariesOf(client)[shard].scan(
-          cursor,
-          "MATCH",
-          `hopgraph:{*}:${tag}*`,
-          "COUNT",
-          8192,
-        );
+        const [next, keys] = await primariesOf(client)[shard].scan(cursor, "MATCH", pattern, "COUNT", 8192);
         await Promise.all(keys.map((key) => client.unlink(key)));
         return next;
       });
@@ -149,11 +127,7 @@ async function removeStaleKeys({ address, connection }: RedisSession, tags: read
 }
 
 /** Writes every key under a new tag, and only then the catalog that names it. */
-export async function importGraph(
-  session: RedisSession,
-  state: GraphState,
-  { replace, signal }: Parameters<DatabaseBackend["save"]>[2],
-): Promise<void> {
+export async function importGraph(session: RedisSession, state: GraphState, { replace, signal }: ImportOptions) {
   const { address } = session;
   const { derived } = state;
   const key = graphKey(address);
@@ -184,8 +158,7 @@ export async function importGraph(
     data.version,
     catalogText(catalog.data),
   ]);
-  if (!replaced)
-    throw serverError("STORE_FAILED", address, "another import of this graph began meanwhile, and this one gave way.");
+  if (!replaced) throw storeFailed(address, "another import of this graph began meanwhile, and this one gave way.");
   await session.awaitReplicas();
   await removeStaleKeys(session, replaced);
 }

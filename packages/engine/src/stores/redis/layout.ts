@@ -15,6 +15,8 @@ export interface RedisLayout {
   readonly tables: readonly { readonly pageRows: readonly number[]; readonly idHashes: number }[];
 }
 
+export type RedisCatalog = StoreCatalog<RedisLayout>;
+
 /** A hash of the catalog, its version, and an update that is under way. Other keys of the graph as a whole start with it. */
 export const graphKey = (address: Address): string => `hopgraph:{graph:${encodeURIComponent(graphName(address))}}`;
 
@@ -27,11 +29,8 @@ export const pagePrefix = (table: number, column: number): string => `:${table}c
 export const listPrefix = (catalog: StoreCatalog, route: Route): string =>
   `:${catalog.numberOf(catalog.edges(route))}${route.direction[0]}`;
 
-export function idPlace(
-  { partitions, tables }: RedisLayout,
-  table: number,
-  id: Buffer,
-): [partition: number, suffix: string] {
+export function idPlace(layout: RedisLayout, table: number, id: Buffer): [partition: number, suffix: string] {
+  const { partitions, tables } = layout;
   const hash = hashOfId(id);
   return [hash % partitions.length, `:${table}d${Math.floor(hash / partitions.length) % tables[table].idHashes}`];
 }

@@ -2,6 +2,7 @@ import type { DatabaseBackend } from "../databases/backend.ts";
 import { parseCatalog } from "../databases/stored-catalog.ts";
 import { newLocator } from "../external/locator.ts";
 import { laterLocator } from "../external/remote-versions.ts";
+import { closingOnError } from "../external/sessions.ts";
 import { NEWER_CATALOG } from "./graph-scripts.ts";
 import { importGraph } from "./import-graph.ts";
 import { graphKey, type RedisLayout } from "./layout.ts";
@@ -12,7 +13,7 @@ export const REDIS: DatabaseBackend = {
   async open(address, cacheBytes) {
     const session = new RedisSession(address);
     const key = graphKey(address);
-    try {
+    return closingOnError(session, async () => {
       const connection = await session.connection.check();
       const catalog = parseCatalog<RedisLayout>(address, await connection.run((client) => client.hget(key, "catalog")));
       return {
@@ -24,10 +25,7 @@ export const REDIS: DatabaseBackend = {
         },
         update: (update, newest) => updateGraph(session, update, newest),
       };
-    } catch (error) {
-      await session.close();
-      throw error;
-    }
+    });
   },
 
   async save(address, state, options) {

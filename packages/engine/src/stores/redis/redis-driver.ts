@@ -41,17 +41,20 @@ export class RedisDriver implements StoreDriver<typeof LUA_DRAWS> {
     const listed = this.#listArguments(route, vertices, past);
     const found = new NeighbourCollector(vertices.length, k);
     const { weight } = entryLayout(this.catalog.edges(route));
-    await this.#ask<Buffer>(
-      DRAW,
-      vertices,
-      (rows) => [...listed(rows), strategy, k, weight, bytesOf(pick(seeds, rows)), bytesOf(among)],
-      (rows, reply) => {
-        for (let i = 0, at = 0; i < rows.length; i++) {
-          const end = at + 4 + 8 * reply.readInt32LE(at);
-          for (at += 4; at < end; at += 8) found.add(rows[i], reply.readInt32LE(at), reply.readInt32LE(at + 4));
-        }
-      },
-    );
+    const given = (rows: Int32Array) => [
+      ...listed(rows),
+      strategy,
+      k,
+      weight,
+      bytesOf(pick(seeds, rows)),
+      bytesOf(among),
+    ];
+    await this.#ask<Buffer>(DRAW, vertices, given, (rows, reply) => {
+      for (let i = 0, at = 0; i < rows.length; i++) {
+        const end = at + 4 + 8 * reply.readInt32LE(at);
+        for (at += 4; at < end; at += 8) found.add(rows[i], reply.readInt32LE(at), reply.readInt32LE(at + 4));
+      }
+    });
     return found.finish();
   }
 
@@ -73,18 +76,14 @@ export class RedisDriver implements StoreDriver<typeof LUA_DRAWS> {
     const places = (rows: Int32Array): Buffer => bytesOf(rows.map((row) => index[row] / partitions.length));
     const reads = columns.map(({ key }, c) => {
       const column = table.columns.findIndex((own) => own.key === key);
-      return this.#ask<Buffer>(
-        READ,
-        index,
-        (rows) => [pagePrefix(number, column), tables[number].pageRows[column], places(rows)],
-        (rows, reply) => {
-          for (let i = 0, at = 0; i < rows.length; i++) {
-            const length = reply.readInt32LE(at);
-            if (length >= 0) sink(rows[i], c, reply, at + 4, at + 4 + length);
-            at += 4 + Math.max(length, 0);
-          }
-        },
-      );
+      const given = (rows: Int32Array) => [pagePrefix(number, column), tables[number].pageRows[column], places(rows)];
+      return this.#ask<Buffer>(READ, index, given, (rows, reply) => {
+        for (let i = 0, at = 0; i < rows.length; i++) {
+          const length = reply.readInt32LE(at);
+          if (length >= 0) sink(rows[i], c, reply, at + 4, at + 4 + length);
+          at += 4 + Math.max(length, 0);
+        }
+      });
     });
     await allAfterSettling(reads);
   }
@@ -92,16 +91,13 @@ export class RedisDriver implements StoreDriver<typeof LUA_DRAWS> {
   async locate(table: CatalogTable, ids: readonly Buffer[]): Promise<Int32Array> {
     const places = ids.map((id) => idPlace(this.#layout, this.catalog.numberOf(table), id));
     const found = new Int32Array(ids.length).fill(MASKED);
-    await this.#ask<Buffer[]>(
-      LOCATE,
-      Int32Array.from(places, ([partition]) => partition),
-      (rows) => [...rows].flatMap((row) => [places[row][1], ids[row]]),
-      (rows, reply) => {
-        for (const [i, vertices] of reply.entries())
-          for (let at = 0; at < vertices.length && vertices.readInt32LE(at) < table.extent; at += 4)
-            found[rows[i]] = vertices.readInt32LE(at);
-      },
-    );
+    const partitions = Int32Array.from(places, ([partition]) => partition);
+    const given = (rows: Int32Array) => [...rows].flatMap((row) => [places[row][1], ids[row]]);
+    await this.#ask<Buffer[]>(LOCATE, partitions, given, (rows, reply) => {
+      for (const [i, vertices] of reply.entries())
+        for (let at = 0; at < vertices.length && vertices.readInt32LE(at) < table.extent; at += 4)
+          found[rows[i]] = vertices.readInt32LE(at);
+    });
     return found;
   }
 

@@ -2,10 +2,8 @@ import { createHash } from "node:crypto";
 import { messageOf } from "@hopgraph/gsl";
 import type { Redis } from "ioredis";
 import type { Address } from "../../connections/address.ts";
-import { serverError } from "../../connections/failures.ts";
-import type { Argument } from "../../connections/redis-connection.ts";
-import { type RedisClient, RedisConnection } from "../../connections/redis-connection.ts";
-import { graphReplacedError } from "../databases/stored-catalog.ts";
+import { type Argument, type RedisClient, RedisConnection } from "../../connections/redis-connection.ts";
+import { graphReplacedError, storeFailed } from "../databases/stored-catalog.ts";
 import type { StoreCatalog } from "../external/catalog.ts";
 import type { StoreDriver, StoreSession } from "../external/driver.ts";
 import type { RedisLayout } from "./layout.ts";
@@ -49,9 +47,7 @@ export class RedisSession implements StoreSession {
       } catch (error) {
         const [, fault] = /HOPGRAPH (\w+)/.exec(messageOf(error)) ?? [];
         if (!fault) throw error;
-        throw fault === "gone"
-          ? graphReplacedError(this.address)
-          : serverError("STORE_FAILED", this.address, FAULTS[fault]);
+        throw fault === "gone" ? graphReplacedError(this.address) : storeFailed(this.address, FAULTS[fault]);
       }
     });
   }

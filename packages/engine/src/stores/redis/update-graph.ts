@@ -29,19 +29,13 @@ interface PendingUpdate {
   readonly writes: readonly (readonly (string | Uint8Array)[])[];
 }
 
-async function finishUpdate(
-  session: RedisSession,
-  layout: RedisLayout,
-  { version, catalog, writes }: PendingUpdate,
-): Promise<void> {
+async function finishUpdate(session: RedisSession, layout: RedisLayout, { version, catalog, writes }: PendingUpdate) {
   const given = (value: string | Uint8Array): Argument =>
     typeof value === "string" ? value : Buffer.from(value.buffer, value.byteOffset, value.length);
   await session.awaitReplicas();
-  await Promise.all(
-    writes.map((own, partition) =>
-      session.script(WRITE_VERSION, partitionKey(layout, partition), [version, ...own.map(given)]),
-    ),
-  );
+  const write = (own: PendingUpdate["writes"][number], partition: number) =>
+    session.script(WRITE_VERSION, partitionKey(layout, partition), [version, ...own.map(given)]);
+  await Promise.all(writes.map(write));
   await session.awaitReplicas();
   await session.script(PUBLISH, graphKey(session.address), [layout.tag, version, catalog]);
   await session.awaitReplicas();
@@ -64,13 +58,8 @@ export async function updateGraph(
     }
     if (applied && change.key !== undefined) {
       const [version, digest] = String(applied).split(" ");
-      return {
-        version: repeatedVersion(change, { version: Number(version), digest }),
-        applied: false,
-        nodes: {},
-        edges: {},
-        notes: [...notes],
-      };
+      const earlier = repeatedVersion(change, { version: Number(version), digest });
+      return { version: earlier, applied: false, nodes: {}, edges: {}, notes: [...notes] };
     }
     const { patch, counts } = await patchOf(store.client, [change]).catch(async (error) => {
       throw error instanceof BadRow ? await locate(error) : error;
@@ -79,15 +68,9 @@ export async function updateGraph(
     const writes = (await new RedisPatchWrites(catalog, patch).byPartition(session)).map((own) => own.flat());
     const pending = { version, catalog: catalogText(patch.catalog), writes };
     const remembered = change.key === undefined ? [] : [change.key, `${version} ${change.digest}`];
-    const decision = [
-      catalog.own.tag,
-      store.version,
-      randomUUID(),
-      Buffer.concat(pack(pending)),
-      Math.ceil(2 * session.address.timeout),
-      ...remembered,
-    ];
-    if ((await session.script<number>(DECIDE, key, decision)) === 0) continue;
+    const packed = Buffer.concat(pack(pending));
+    const decision = [catalog.own.tag, store.version, randomUUID(), packed, Math.ceil(2 * session.address.timeout)];
+    if ((await session.script<number>(DECIDE, key, [...decision, ...remembered])) === 0) continue;
     await finishUpdate(session, catalog.own, pending).catch((error) => {
       const fate = `The update has been decided as version ${version} all the same, and the next update will finish it.`;
       const advice = change.key === undefined ? "Do not send it again." : "Send it again under its key.";

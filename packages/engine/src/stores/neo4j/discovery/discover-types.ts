@@ -49,11 +49,13 @@ class CountsByKey<Key> {
 
 const labelsOrNone = (labels: readonly string[]): readonly NodeLabel[] => (labels.length > 0 ? labels : [undefined]);
 
-async function vertexTypes(
-  session: Neo4jSession,
-  scope: DiscoveryScope,
-  saved: readonly ImportedType[],
-): Promise<DiscoveredType[]> {
+const importedTypes = ({ imports }: DiscoveryScope, of: TableRef["of"]): ImportedType[] =>
+  imports.flatMap(({ tables, own }) =>
+    tables.flatMap((entry, at) => (entry.of === of ? { entry, source: own.sources[at] } : [])),
+  );
+
+async function vertexTypes(session: Neo4jSession, scope: DiscoveryScope): Promise<DiscoveredType[]> {
+  const saved = importedTypes(scope, "nodes");
   const tally = new CountsByKey<[NodeLabel]>();
   for (const { source } of saved) tally.add([source.name]);
   const text = `MATCH (x) WHERE NOT x:${MARKER}
@@ -71,9 +73,9 @@ WITH labels(x) AS labels, count(*) AS count, max(id(x)) AS greatest RETURN [labe
 async function edgeTypes(
   session: Neo4jSession,
   scope: DiscoveryScope,
-  saved: readonly ImportedType[],
   nodes: readonly DiscoveredType[],
 ): Promise<DiscoveredType[]> {
+  const saved = importedTypes(scope, "edges");
   const byLabel = new Map(nodes.map((found) => [found.name, found]));
   const tally = new CountsByKey<[string, NodeLabel, NodeLabel]>();
   const totals = new Map<string, number>();
@@ -81,9 +83,8 @@ async function edgeTypes(
   const text = `MATCH (a)-[x]->(b)
 WITH type(x) AS type, labels(a) AS from, labels(b) AS to, count(*) AS count, max(id(x)) AS greatest
 RETURN [type, from, to, count, greatest]`;
-  for (const [name, from, to, count, greatest] of await session.scan<[string, string[], string[], number, number]>({
-    text,
-  })) {
+  const rows = await session.scan<[string, string[], string[], number, number]>({ text });
+  for (const [name, from, to, count, greatest] of rows) {
     if (!scope.has("edges", name)) continue;
     totals.set(name, (totals.get(name) ?? 0) + count);
     for (const a of labelsOrNone(from))
@@ -91,7 +92,7 @@ RETURN [type, from, to, count, greatest]`;
   }
   const pairs = tally.sorted;
   const taken = new Set(pairs.map(({ key: [name] }) => name));
-  return pairs.map(({ key: [name, a, b], count, greatest }) => {
+  return pairs.map(({ key: [name, a, b], count, greatest }): DiscoveredType => {
     const ends = [byLabel.get(a), byLabel.get(b)] as [DiscoveredType, DiscoveredType];
     const own = saved.find(({ entry }) => entry.type === name && endsOf(entry).from === a && endsOf(entry).to === b);
     const isPlain = own || pairs.filter(({ key }) => key[0] === name).length === 1;
@@ -104,10 +105,6 @@ RETURN [type, from, to, count, greatest]`;
 
 /** A vertex type for each label, and an edge type for each relationship type and pair of labels that it joins. */
 export async function discoverTypes(session: Neo4jSession, scope: DiscoveryScope): Promise<DiscoveredType[]> {
-  const saved = scope.imports.flatMap(({ tables, own }) =>
-    tables.map((entry, at) => ({ entry, source: own.sources[at] })),
-  );
-  const savedOf = (kind: TableRef["of"]): ImportedType[] => saved.filter(({ entry }) => entry.of === kind);
-  const nodes = await vertexTypes(session, scope, savedOf("nodes"));
-  return [...nodes, ...(await edgeTypes(session, scope, savedOf("edges"), nodes))];
+  const nodes = await vertexTypes(session, scope);
+  return [...nodes, ...(await edgeTypes(session, scope, nodes))];
 }

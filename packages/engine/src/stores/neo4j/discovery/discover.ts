@@ -2,8 +2,8 @@ import { createHash } from "node:crypto";
 import { show } from "@hopgraph/gsl";
 import { serverError } from "../../../connections/failures.ts";
 import { attrKey } from "../../../tables/tables.ts";
-import type { CatalogData, CatalogTable } from "../../external/catalog.ts";
-import type { Neo4jLayout, TableMapping } from "../layout.ts";
+import type { CatalogTable } from "../../external/catalog.ts";
+import type { Neo4jCatalogData, TableMapping } from "../layout.ts";
 import type { Neo4jSession } from "../neo4j-session.ts";
 import { type DiscoveredType, type DiscoveryScope, discoverTypes } from "./discover-types.ts";
 import { type MappingOptions, mappingOptionsOf, ROLES } from "./mapping-options.ts";
@@ -69,7 +69,7 @@ export async function discover(
   session: Neo4jSession,
   scope: DiscoveryScope,
   notes: string[],
-): Promise<CatalogData<Neo4jLayout>> {
+): Promise<Neo4jCatalogData> {
   const types = new Map<DiscoveredType, PropertySummary[]>();
   for (const found of await discoverTypes(session, scope)) types.set(found, await summariseProperties(session, found));
   if (types.size === 0) {

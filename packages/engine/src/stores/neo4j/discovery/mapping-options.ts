@@ -59,13 +59,8 @@ export function mappingOptionsOf(
   const edges = [...mappings].filter(([{ of }]) => of === "edges");
   for (const value of given("undirected")) {
     const named = edges.filter(([found]) => namesOf(found).includes(value));
-    if (named.length === 0)
-      refuse(
-        "undirected",
-        value,
-        "relationship type",
-        edges.flatMap(([found]) => namesOf(found)),
-      );
+    const known = edges.flatMap(([found]) => namesOf(found));
+    if (named.length === 0) refuse("undirected", value, "relationship type", known);
     for (const [, own] of named) own.isUndirected = true;
   }
   return mappings;

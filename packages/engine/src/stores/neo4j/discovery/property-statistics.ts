@@ -95,9 +95,7 @@ RETURN [count, start + mean, square - mean * mean]`;
   }
 
   #ask<T>(text: string, field?: PropertyMapping, more = {}): Promise<T[]> {
-    return this.session.scan({
-      text,
-      values: { extent: this.found.extent, property: field?.property ?? null, ...more },
-    });
+    const values = { extent: this.found.extent, property: field?.property ?? null, ...more };
+    return this.session.scan({ text, values });
   }
 }

@@ -33,13 +33,9 @@ export const fits = ({ kinds }: PropertySummary, form: PropertyEncoding): boolea
   kinds.every((kind) => KINDS[form].includes(kind)) &&
   (kinds.length < 2 || !kinds.some((kind) => kind.includes("STRING")));
 
-export const absentProperty = (name: string): PropertySummary => ({
-  name,
-  count: 0,
-  kinds: [],
-  shortest: Infinity,
-  longest: 0,
-});
+export function absentProperty(name: string): PropertySummary {
+  return { name, count: 0, kinds: [], shortest: Infinity, longest: 0 };
+}
 
 /** For a message: "its values are …". */
 export const valuesOf = ({ kinds }: PropertySummary): string =>
@@ -54,11 +50,8 @@ WITH key, valueType(value) AS kind, CASE WHEN value IS :: LIST<ANY> THEN size(va
 WITH key, kind, count(*) AS count, min(length) AS shortest, max(length) AS longest ORDER BY key, kind
 RETURN [key, kind, count, shortest, longest]`;
   const properties = new Map<string, PropertySummary>();
-  type Row = [name: string, kind: string, count: number, shortest: number, longest: number];
-  for (const [name, kind, count, shortest, longest] of await session.scan<Row>({
-    text,
-    values: { extent: found.extent },
-  })) {
+  const rows = await session.scan<[string, string, number, number, number]>({ text, values: { extent: found.extent } });
+  for (const [name, kind, count, shortest, longest] of rows) {
     const known = properties.get(name) ?? absentProperty(name);
     const own = longest > 0 && {
       kinds: [...known.kinds, kind.replaceAll(" NOT NULL", "")],

@@ -92,7 +92,7 @@ export class Neo4jTableBuilder {
   async addSavedAttr({ entry, source }: ImportedType, name: string, property: PropertySummary): Promise<boolean> {
     const { moments: _, longest: __, ...kind } = entry.facts.attrs[name];
     const field = source.fields[attrKey(name)];
-    return fits(property, field.form) && !(await this.#addAttr(name, kind, field, property));
+    return fits(property, field.form) && !(await this.#addAttr(name, kind, field, property.longest));
   }
 
   async addAttr(property: PropertySummary): Promise<string | undefined> {
@@ -101,15 +101,10 @@ export class Neo4jTableBuilder {
     const { name, shortest, longest } = property;
     if (form === "vector" && shortest < longest) return `its lists have from ${shortest} to ${longest} numbers`;
     const kind = { type, ...(form === "vector" && { size: longest }) };
-    return this.#addAttr(freeName(name, new Set(this.attrs.keys())), kind, { property: name, form }, property);
+    return this.#addAttr(freeName(name, new Set(this.attrs.keys())), kind, { property: name, form }, longest);
   }
 
-  async #addAttr(
-    name: string,
-    kind: AttrKind,
-    field: PropertyMapping,
-    { longest }: PropertySummary,
-  ): Promise<string | undefined> {
+  async #addAttr(name: string, kind: AttrKind, field: PropertyMapping, longest: number): Promise<string | undefined> {
     const key = attrKey(name);
     if (isDense(kind)) {
       const size = kind.size ?? 1;

@@ -1,8 +1,8 @@
 import { randomUUID } from "node:crypto";
 import { show } from "@hopgraph/gsl";
 import { graphName } from "../../../connections/address.ts";
-import { serverError } from "../../../connections/failures.ts";
-import { graphExistsError } from "../../databases/stored-catalog.ts";
+import type { ImportOptions } from "../../databases/backend.ts";
+import { graphExistsError, storeFailed } from "../../databases/stored-catalog.ts";
 import { quoted } from "../cypher.ts";
 import {
   countsStatement,
@@ -51,10 +51,8 @@ async function checkUnattached(session: Neo4jSession, { labels, types }: LabelsA
       RETURN ['ends', type(r)] AS found LIMIT 1`,
   ].filter(Boolean);
   if (searches.length === 0) return;
-  const [found] = await session.once<string[]>(
-    { text: searches.join(" UNION ALL "), values: { labels, types } },
-    "WRITE",
-  );
+  const text = searches.join(" UNION ALL ");
+  const [found] = await session.once<string[]>({ text, values: { labels, types } }, "WRITE");
   if (!found) return;
   const problem = {
     label: `some of the nodes to be replaced also have the label ${show(found[1])}`,
@@ -62,7 +60,7 @@ async function checkUnattached(session: Neo4jSession, { labels, types }: LabelsA
     ends: `some relationships of type ${show(found[1])} join nodes that are not the graph's`,
   }[found[0]];
   const remedy = "Nothing was changed. Remove those yourself, or import into another database.";
-  throw serverError("STORE_FAILED", session.address, `${problem}, and would be lost. ${remedy}`);
+  throw storeFailed(session.address, `${problem}, and would be lost. ${remedy}`);
 }
 
 /** Takes over the earlier import's marker, which no longer opens from then on, or else makes one. */
@@ -91,7 +89,7 @@ async function writeMarker(
 export async function beginImport(
   session: Neo4jSession,
   reserved: ReservedNames,
-  { replace, signal }: { readonly replace?: boolean; readonly signal?: AbortSignal },
+  { replace, signal }: ImportOptions,
 ): Promise<ImportWriter> {
   const { address } = session;
   const markers = await session.once<ImportMarker>(markersStatement(""), "WRITE");
@@ -100,7 +98,7 @@ export async function beginImport(
   const rival = markers.find((other) => other !== earlier && sharedName(other, reserved) !== undefined);
   if (rival) {
     const problem = `${show(sharedName(rival, reserved))} belongs to the graph ${show(rival.graph)}.`;
-    throw serverError("STORE_FAILED", address, `${problem} Rename the type, or replace that graph with ?graph=.`);
+    throw storeFailed(address, `${problem} Rename the type, or replace that graph with ?graph=.`);
   }
   const both = {
     labels: union(reserved.labels, earlier?.labels),
@@ -111,11 +109,7 @@ export async function beginImport(
   const [taken] = [...old.labels, ...old.types];
   if (taken !== undefined && !replace) {
     const problem = `the database already has ${old.labels.length > 0 ? "nodes labelled" : "relationships of type"} ${show(taken)}.`;
-    throw serverError(
-      "STORE_FAILED",
-      address,
-      `${problem} Rename the type, or use the option "replace" to delete them.`,
-    );
+    throw storeFailed(address, `${problem} Rename the type, or use the option "replace" to delete them.`);
   }
   await checkUnattached(session, old);
   signal?.throwIfAborted();

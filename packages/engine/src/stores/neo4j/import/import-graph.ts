@@ -4,7 +4,7 @@ import { Pace } from "../../../async/pace.ts";
 import { serverError } from "../../../connections/failures.ts";
 import { attrKey, edgeListOf, type Table } from "../../../tables/tables.ts";
 import type { GraphState } from "../../../versions/chain.ts";
-import type { DatabaseBackend } from "../../databases/backend.ts";
+import type { ImportOptions } from "../../databases/backend.ts";
 import { catalogText } from "../../databases/stored-catalog.ts";
 import { buildCatalog } from "../../external/build-catalog.ts";
 import { type CatalogTable, endsOf } from "../../external/catalog.ts";
@@ -32,7 +32,7 @@ function* batchesOf({ count, columns }: Table): Generator<number[]> {
 /** Neo4j hands out the ids of deleted nodes again, in any order. So the nodes are made first, and get their rows by id. */
 async function writeNodes(
   writer: ImportWriter,
-  { type }: CatalogTable,
+  type: string,
   table: Table,
   source: TableMapping,
 ): Promise<Float64Array> {
@@ -50,10 +50,10 @@ async function writeNodes(
 
 async function writeEdges(
   writer: ImportWriter,
-  { type }: CatalogTable,
+  type: string,
   table: Table,
   source: TableMapping,
-  [from, to]: readonly Float64Array[],
+  ends: Float64Array[],
 ): Promise<Float64Array> {
   const ids = new Float64Array(table.count);
   const properties = propertiesOf(table, source);
@@ -62,18 +62,15 @@ async function writeEdges(
 MATCH (a) WHERE id(a) = toInteger(row[0]) MATCH (b) WHERE id(b) = toInteger(row[1])
 CREATE (a)-[x:${quoted(type)}]->(b) SET x = row[2] RETURN collect(id(x))`;
   for (const batch of batchesOf(table)) {
-    const rows = batch.map((row) => [from[src[row]], to[dst[row]], properties(row)]);
+    const rows = batch.map((row) => [ends[0][src[row]], ends[1][dst[row]], properties(row)]);
     ids.set(await writer.write<number[]>(create, { rows }), batch[0]);
   }
   return ids;
 }
 
 /** The statement that makes each index of a vertex type, by its name: on the id, and on attributes that ask for one. */
-function indexesOf(
-  { of, type, facts, vocabularies }: CatalogTable,
-  { columns }: Table,
-  { fields }: TableMapping,
-): [string, string][] {
+function indexesOf(entry: CatalogTable, { columns }: Table, { fields }: TableMapping): [string, string][] {
+  const { of, type, facts, vocabularies } = entry;
   const fits = (key: string): boolean => {
     const column = columns.get(key);
     if (column?.layout === "list")
@@ -88,11 +85,7 @@ function indexesOf(
   });
 }
 
-export async function importGraph(
-  session: Neo4jSession,
-  state: GraphState,
-  options: Parameters<DatabaseBackend["save"]>[2],
-): Promise<void> {
+export async function importGraph(session: Neo4jSession, state: GraphState, options: ImportOptions): Promise<void> {
   const { derived } = state;
   const catalog = await new Pace(options.signal).run(buildCatalog(state, undefined));
   const sources = catalog.tables.map(sourceFor);
@@ -120,8 +113,8 @@ export async function importGraph(
     const ends = (): Float64Array[] =>
       [endsOf(entry).from, endsOf(entry).to].map((type) => nodeIds.get(type) as Float64Array);
     const ids = await (entry.of === "nodes"
-      ? writeNodes(writer, entry, table, source)
-      : writeEdges(writer, entry, table, source, ends()));
+      ? writeNodes(writer, entry.type, table, source)
+      : writeEdges(writer, entry.type, table, source, ends()));
     if (entry.of === "nodes") nodeIds.set(entry.type, ids);
     sources[at] = { ...source, isInOrder: ids.every((id, row) => row === 0 || ids[row - 1] < id) };
     const greatest = ids.reduce((most, id) => Math.max(most, id), -1);
