@@ -11,32 +11,32 @@ import { CompactionDebt } from "./compaction-debt.ts";
  * `inTurn` is the queue of the updates. `onCompacted` is called with the compacted version, before the replay.
  */
 export async function compactOnline<T>(
-  chain: Chain,
+  graph: Chain,
   inTurn: ReturnType<typeof queue>,
   onCompacted: (state: GraphState) => Promise<T>,
 ): Promise<T> {
   const pace = new Pace();
-  const { state } = chain;
+  const { state } = graph;
   const backlog: Change[] = [];
-  chain.backlog = backlog;
-  chain.debt = new CompactionDebt();
+  graph.backlog = backlog;
+  graph.debt = new CompactionDebt();
   try {
     let derived = new Derived(await pace.run(compacted(state.derived.tables)), state.derived.modules, true);
-    await pace.run(derived.adopt(chain.newest));
+    await pace.run(derived.adopt(graph.newest));
     const result = await onCompacted({ ...state, derived });
     const catchUp = async (): Promise<void> => {
       for (const change of backlog.splice(0))
-        derived = await pace.run((await pace.run(chain.draft(change, derived))).write());
+        derived = await pace.run((await pace.run(graph.draft(change, derived))).write());
     };
     // Updates go on during the first round. They wait for the second, or it might never end; readers wait for neither.
     await catchUp();
     await inTurn(async () => {
       await catchUp();
-      await pace.run(derived.adopt(chain.newest));
-      chain.newest = derived;
+      await pace.run(derived.adopt(graph.newest));
+      graph.newest = derived;
     });
     return result;
   } finally {
-    chain.backlog = undefined;
+    graph.backlog = undefined;
   }
 }

@@ -3,7 +3,7 @@ import { DataType } from "apache-arrow";
 import { atOnce } from "../../async/pace.ts";
 import type { Term } from "../../columns/vocabulary.ts";
 import { readAt } from "../../format/disk.ts";
-import type { TableEntry as FileEntry, Manifest } from "../../format/manifest.ts";
+import type { Manifest, TableEntry } from "../../format/manifest.ts";
 import { readOutline } from "../../format/table-outline.ts";
 import { chunksOf, dictionaryOf, ReadPlan } from "../../format/table-reader.ts";
 import { arrayTypeOf, leafOf, noteOf } from "../../format/table-schema.ts";
@@ -18,7 +18,7 @@ import { PagedTables, type TableLocation } from "./paged-tables.ts";
 export type TableFileMetadata = Awaited<ReturnType<typeof readMetadata>>;
 
 /** Reads a table's metadata and dictionaries. */
-export async function readMetadata(path: string, handle: FileHandle, entry: FileEntry, serial: number) {
+export async function readMetadata(path: string, handle: FileHandle, entry: TableEntry, serial: number) {
   const { schema, dictionaries, batches } = await readOutline(path, handle, entry);
   const plan = new ReadPlan(entry.rows);
   const all = chunksOf(schema.fields, batches);

@@ -4,7 +4,7 @@ import { unreadableFile } from "../../checks/errors.ts";
 import { copyOf, SHARED } from "../../columns/column.ts";
 import { pack } from "../../columns/pack.ts";
 import { ignore, reading } from "../../format/failures.ts";
-import type { TableEntry as FileEntry, Manifest } from "../../format/manifest.ts";
+import type { Manifest, TableEntry } from "../../format/manifest.ts";
 import { readLog, withManifest } from "../../format/read-folder.ts";
 import type { Change } from "../../updates/change.ts";
 import { StoreCatalog } from "../external/catalog.ts";
@@ -99,7 +99,7 @@ export class PagedFolder implements Keeper {
     return atVersion({ ...locator, patch: packed }, patch.catalog);
   }
 
-  async #use(entry: FileEntry): Promise<TableFileMetadata> {
+  async #use(entry: TableEntry): Promise<TableFileMetadata> {
     const path = join(this.folder, entry.file);
     const file =
       this.#files.get(entry.file) ??

@@ -91,15 +91,15 @@ export async function patchOf(
   const { catalog } = client;
   const pace = new Pace();
   const region = await affectedRows(client, changes);
-  const chain = Chain.of(await loadGraphPart(client, async (table) => region.get(table)));
-  const before = chain.state.derived.tables;
+  const graph = Chain.of(await loadGraphPart(client, async (table) => region.get(table)));
+  const before = graph.state.derived.tables;
   let counts = { nodes: {}, edges: {} };
   for (const change of changes) {
-    const draft = await pace.run(chain.draft(change));
-    await pace.run(chain.publish(draft, change));
+    const draft = await pace.run(graph.draft(change));
+    await pace.run(graph.publish(draft, change));
     ({ counts } = draft);
   }
-  const after = chain.state.derived.tables;
+  const after = graph.state.derived.tables;
   const indexOf: StoreIndexOf = (ref, rows) => {
     const entry = catalog.table(ref);
     const known = region.get(entry) as Int32Array;
@@ -120,6 +120,6 @@ export async function patchOf(
     const keys = entry.columns.map(({ key }) => key);
     entries.push({ ...entry, facts, extent, isScattered, ...describeColumns(table, keys) });
   }
-  const stamps = [...chain.state.stamps.upTo(after.version).slice(-STAMPS_KEPT)];
+  const stamps = [...graph.state.stamps.upTo(after.version).slice(-STAMPS_KEPT)];
   return { patch: { catalog: { ...catalog.data, version: after.version, stamps, tables: entries }, tables }, counts };
 }

@@ -21,7 +21,7 @@ import { MemoryStore } from "./memory-store.ts";
  */
 export class MemoryVersions implements Versions, History {
   readonly history = this;
-  #chain: Chain;
+  #graph: Chain;
   /** Weak, so that a version is freed as soon as the next replaces it. */
   readonly #stores = new WeakMap<Derived, MemoryStore>();
   readonly #queue = queue();
@@ -34,40 +34,40 @@ export class MemoryVersions implements Versions, History {
   #compactionFailure?: string;
 
   constructor(
-    chain: Chain,
+    graph: Chain,
     private readonly folder?: GraphFolder,
   ) {
-    this.#chain = chain;
-    this.#storedAt = chain.state.derived.tables.settledAt;
+    this.#graph = graph;
+    this.#storedAt = graph.state.derived.tables.settledAt;
   }
 
   get newest(): MemoryStore {
-    const derived = this.#chain.newest;
+    const derived = this.#graph.newest;
     if (!this.#stores.has(derived)) this.#stores.set(derived, new MemoryStore(derived));
     return this.#stores.get(derived) as MemoryStore;
   }
 
   stampAt(version: number): number | undefined {
-    return this.#chain.state.stamps.at(version);
+    return this.#graph.state.stamps.at(version);
   }
 
   async update(update: Update): Promise<UpdateResult> {
     const checked = checkUpdate(update, this.newest.schema);
     return this.#enqueue(async () => {
       await this.#becomeWriter();
-      const chain = this.#chain;
+      const graph = this.#graph;
       const pace = new Pace();
-      const { change, notes, locate } = await readUpdate(checked, this.newest.schema, chain.state.readings, pace);
-      const earlier = chain.state.keys.versionOf(change);
+      const { change, notes, locate } = await readUpdate(checked, this.newest.schema, graph.state.readings, pace);
+      const earlier = graph.state.keys.versionOf(change);
       if (earlier !== undefined) return { version: earlier, applied: false, nodes: {}, edges: {}, notes: [...notes] };
-      const draft = await pace.run(chain.check(change)).catch(async (error) => {
+      const draft = await pace.run(graph.check(change)).catch(async (error) => {
         throw error instanceof BadRow ? await locate(error) : error;
       });
       const version = this.newest.version + 1;
-      const steps = [this.folder?.append({ version, change }), pace.run(chain.breakOnFailure(draft.merge()))];
+      const steps = [this.folder?.append({ version, change }), pace.run(graph.breakOnFailure(draft.merge()))];
       await Promise.allSettled(steps);
       await Promise.all(steps);
-      await pace.run(chain.publish(draft, change));
+      await pace.run(graph.publish(draft, change));
       if (this.#compactionFailure) notes.add(this.#compactionFailure);
       this.#compactionFailure = undefined;
       this.#compactIfDue();
@@ -96,7 +96,7 @@ export class MemoryVersions implements Versions, History {
   }
 
   save(work: (graph: Storable) => Promise<void>): Promise<void> {
-    const taken = this.#queue(async () => this.#chain.state);
+    const taken = this.#queue(async () => this.#graph.state);
     async function settled(signal?: AbortSignal): Promise<GraphState> {
       const state = await taken;
       const { tables, modules } = state.derived;
@@ -111,11 +111,11 @@ export class MemoryVersions implements Versions, History {
     await this.#queue(async () => undefined);
     while (this.#running.size > 0) await Promise.allSettled(this.#running);
     await this.folder?.close();
-    this.#chain = undefined as never;
+    this.#graph = undefined as never;
   }
 
   #enqueue<T>(work: () => Promise<T>): Promise<T> {
-    return this.#queue(() => (this.#chain.broken ? Promise.reject(this.#chain.broken) : work()));
+    return this.#queue(() => (this.#graph.broken ? Promise.reject(this.#graph.broken) : work()));
   }
 
   #inBackground(work: () => Promise<void>): Promise<void> {
@@ -138,25 +138,25 @@ export class MemoryVersions implements Versions, History {
     } catch (cause) {
       // The folder reports each change only once, so this graph cannot catch up. Closing frees the lock for another writer.
       const message = `${this.folder?.path}: this graph can no longer follow its folder. ${messageOf(cause)} Open it again.`;
-      this.#chain.broken = new HopgraphError("UNREADABLE_FILE", message, { cause });
+      this.#graph.broken = new HopgraphError("UNREADABLE_FILE", message, { cause });
       await this.folder?.close();
-      throw this.#chain.broken;
+      throw this.#graph.broken;
     }
   }
 
   async #applyFolderChanges({ image, records }: News): Promise<void> {
     const pace = new Pace();
     const { version, derived } = this.newest;
-    const chain = await pace.run((image ? Chain.of(stateOf(image, derived.modules)) : this.#chain).replay(records));
+    const graph = await pace.run((image ? Chain.of(stateOf(image, derived.modules)) : this.#graph).replay(records));
     if (!image) return;
-    if (chain.state.stamps.at(version) !== this.stampAt(version)) throw new Error("Another graph has taken its place.");
-    await pace.run(chain.newest.adopt(derived));
-    this.#chain = chain;
+    if (graph.state.stamps.at(version) !== this.stampAt(version)) throw new Error("Another graph has taken its place.");
+    await pace.run(graph.newest.adopt(derived));
+    this.#graph = graph;
     this.#storedAt = image.version;
   }
 
   #compactIfDue(): void {
-    if (this.#compaction || !this.#chain.debt.isDue(this.newest.derived)) return;
+    if (this.#compaction || !this.#graph.debt.isDue(this.newest.derived)) return;
     this.#startCompaction().catch((error) => {
       this.#compactionFailure = `A compaction failed, and will be tried again; nothing is lost. ${messageOf(error)}`;
     });
@@ -167,7 +167,7 @@ export class MemoryVersions implements Versions, History {
     const isStored = this.#isWriter;
     this.#compaction = this.#inBackground(async () => {
       const image = await compactOnline(
-        this.#chain,
+        this.#graph,
         (work) => this.#enqueue(work),
         async (state) => (isStored ? new Pace().run(imageOf(state)) : undefined),
       );
