@@ -1,9 +1,9 @@
 import type { Predicate } from "./predicates.ts";
 import type { TableRef } from "./schema.ts";
-import type { StrategyFor } from "./strategies.ts";
+import type { StrategyForStep } from "./strategies.ts";
 
 /** A built-in strategy, or a custom one that the graph was given when it was loaded. */
-export type HopStrategy = StrategyFor<"hop"> | { readonly custom: string };
+export type HopStrategy = StrategyForStep<"hop"> | { readonly custom: string };
 
 export const NEGATIVE_STRATEGIES = ["random", "in_degree", "node_weight"] as const;
 export type NegativeStrategy = (typeof NEGATIVE_STRATEGIES)[number];
@@ -146,7 +146,7 @@ export interface WalkStep extends StepOutput {
   /** node2vec's return and in-out parameters. */
   readonly p: number;
   readonly q: number;
-  readonly strategy: StrategyFor<"walk">;
+  readonly strategy: StrategyForStep<"walk">;
 }
 
 export interface EndpointStep extends StepOutput {
@@ -172,7 +172,7 @@ export interface SubgraphStep extends StepOutput {
   readonly types: readonly string[];
   readonly relations: readonly Relation[];
   /** Always without replacement. */
-  readonly strategy: StrategyFor<"subgraph">;
+  readonly strategy: StrategyForStep<"subgraph">;
   /** Whether it holds every edge among its vertices, not only those drawn. */
   readonly induced: boolean;
   /** Whether each seed has a subgraph of its own. */

@@ -40,7 +40,7 @@ const TRAITS = {
 export type StrategyName = keyof typeof TRAITS;
 
 /** The built-in strategies that one kind of step takes. */
-export type StrategyFor<Kind extends StepWithStrategy> = {
+export type StrategyForStep<Kind extends StepWithStrategy> = {
   [Name in StrategyName]: Kind extends (typeof TRAITS)[Name]["steps"][number] ? Name : never;
 }[StrategyName];
 
@@ -50,5 +50,5 @@ export const traitsOf = (strategy: StrategyName): StrategyTraits => TRAITS[strat
 export const strategyNeeds = (strategy: StrategyName, input: "weight" | "time" | "degree"): boolean =>
   traitsOf(strategy).needs?.includes(input) ?? false;
 
-export const strategiesFor = <Kind extends StepWithStrategy>(kind: Kind): StrategyFor<Kind>[] =>
-  (Object.keys(TRAITS) as StrategyFor<Kind>[]).filter((name) => traitsOf(name).steps.includes(kind));
+export const strategiesFor = <Kind extends StepWithStrategy>(kind: Kind): StrategyForStep<Kind>[] =>
+  (Object.keys(TRAITS) as StrategyForStep<Kind>[]).filter((name) => traitsOf(name).steps.includes(kind));

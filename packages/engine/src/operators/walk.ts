@@ -35,7 +35,8 @@ export const walk: StepOperator<WalkStep> = async (step, context) => {
         ? await secondOrderStep({ step, route, reader, rng, past, previous, current, arena })
         : (ahead?.[taken] ?? (await reader.neighbours(request, HEAP))).vertices;
     for (let walker = 0; walker < next.length; walker++) index[walker * length + taken] = next[walker];
-    [previous, current] = [current, next];
+    previous = current;
+    current = next;
   }
   return { kind: "vertices", index, shape: [current.length, length], offsets: evenOffsets(current.length, length) };
 };

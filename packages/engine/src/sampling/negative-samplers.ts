@@ -17,7 +17,8 @@ export interface NegativeSampler {
 
 /** One group of a pool. */
 export function poolSampler({ offsets, members, placeOf, totals }: NegativePool, group: number): NegativeSampler {
-  const [first, end] = group === MASKED ? [0, 0] : [offsets[group], offsets[group + 1]];
+  const first = group === MASKED ? 0 : offsets[group];
+  const end = group === MASKED ? 0 : offsets[group + 1];
   const before = (place: number): number => (!totals ? place - first : place === first ? 0 : totals[place - 1]);
   const drawIn = (from: number, to: number, rng: Rng): number => {
     const place = totals ? drawByTotals(totals, from, to, before(from), rng) : from + rng.below(to - from);

@@ -35,7 +35,8 @@ export function* totalsAfter(
   const weightAt = (position: number): number => weights[after.edges[position]];
   for (const vertex of touched) {
     const isNew = vertex >= before.offsets.length - 1;
-    const [oldStart, oldEnd] = isNew ? [0, 0] : [startOf(before, vertex), endOf(before, vertex)];
+    const oldStart = isNew ? 0 : startOf(before, vertex);
+    const oldEnd = isNew ? 0 : endOf(before, vertex);
     const start = startOf(after, vertex);
     const end = endOf(after, vertex);
     let kept = start === oldStart ? oldEnd - oldStart : 0;

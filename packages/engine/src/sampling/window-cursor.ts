@@ -82,7 +82,8 @@ export class WindowCursor {
       }
       return;
     }
-    const [oldest, tooNew] = [0, 1].map(() => into.make(Int32Array, starts.length));
+    const oldest = into.make(Int32Array, starts.length);
+    const tooNew = into.make(Int32Array, starts.length);
     for (let row = 0; row < starts.length; row++) {
       // An empty row may be a masked one, whose time means nothing.
       if (starts[row] < ends[row]) this.at(row);
@@ -120,9 +121,8 @@ export class WindowCursor {
       return out;
     }
     const { offsets, targets } = joins.sorted;
-    const [starts, ends] = [offsets, offsets.subarray(1)].map((bounds) =>
-      gatherWords(bounds, from, 0, into.make(Int32Array, from.length)),
-    );
+    const starts = gatherWords(offsets, from, 0, into.make(Int32Array, from.length));
+    const ends = gatherWords(offsets.subarray(1), from, 0, into.make(Int32Array, from.length));
     eachFirstAtLeast(targets, [starts, ends], to, starts);
     for (let row = 0; row < from.length; row++) {
       const isEver = starts[row] < ends[row] && targets[starts[row]] === to[row];

@@ -108,7 +108,8 @@ class DiskDriver implements StoreDriver<typeof STRATEGIES> {
     return (rows, list, from, to) => {
       const drawn = Math.min(k, to - from) * rows.length;
       const isWhole = drawn >= READ_WHOLE && to - from <= READ_WHOLE * drawn;
-      const [targets, edges] = isWhole ? [list.targets.slice(from, to), withEdges && list.edges.slice(from, to)] : [];
+      const targets = isWhole && list.targets.slice(from, to);
+      const edges = isWhole && withEdges && list.edges.slice(from, to);
       positions = withLength(positions, withReplacement ? k : Math.min(k, to - from));
       for (const row of rows) {
         for (let i = 0, count = choose(0, to - from, k, rng, positions, 0, row); i < count; i++) {

@@ -46,7 +46,8 @@ function storedArray(column: PagedColumn, startOf: () => number): LazyIntArray {
 
 function storedList({ rows, columns }: PagedTable, vertex: number): LazyAdjacencyList {
   if (vertex >= rows) return EMPTY;
-  const [targets, edges] = [columns.get("targets"), columns.get("edges")] as PagedColumn[];
+  const targets = columns.get("targets") as PagedColumn;
+  const edges = columns.get("edges") as PagedColumn;
   const [start, bytes] = targets.placeOf(vertex);
   let edgesAt: number | undefined;
   const edgesStart = (): number => {

@@ -79,7 +79,8 @@ export class PagedTables {
 
   locate(table: CatalogTable, ids: readonly Buffer[]): Int32Array {
     const { rows, columns } = this.file("ids", table.type);
-    const [slots, stored] = [columns.get("vertex"), this.file("nodes", table.type).columns.get("id")] as PagedColumn[];
+    const slots = columns.get("vertex") as PagedColumn;
+    const stored = this.file("nodes", table.type).columns.get("id") as PagedColumn;
     const patched = this.#idsOf(table);
     const one = new Int32Array(1);
     return Int32Array.from(ids, (id) => {

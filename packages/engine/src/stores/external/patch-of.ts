@@ -33,14 +33,14 @@ import type { StoreClient } from "./store-client.ts";
 // loaded as a small graph, the update is applied to that, and the difference is a patch.
 
 /** The store's index of each of some rows of the loaded part. */
-type StoreIndexOf = (table: TableRef, rows: Int32Array) => Int32Array;
+type StoreIndexMapper = (table: TableRef, rows: Int32Array) => Int32Array;
 
 function adjacencyPatch(
   table: EdgeTable,
   { edge: type, direction, from, to }: Route,
   added: Int32Array,
   removed: Int32Array,
-  indexOf: StoreIndexOf,
+  indexOf: StoreIndexMapper,
 ): AdjacencyPatch {
   const { src, dst } = edgeListOf(table);
   const times = numbersIn<Float64Array>(table, "time");
@@ -63,7 +63,7 @@ function adjacencyPatch(
   };
 }
 
-function tablePatch(entry: CatalogTable, after: Tables, indexOf: StoreIndexOf): TablePatch {
+function tablePatch(entry: CatalogTable, after: Tables, indexOf: StoreIndexMapper): TablePatch {
   const table = after[entry.of].get(entry.type) as NodeOrEdgeTable;
   const all = positionsTo(extentOf(table));
   const written = passingOf(all, (index) => rowOf(table, index) >= table.settled);
@@ -100,7 +100,7 @@ export async function patchOf(
     ({ counts } = draft);
   }
   const after = graph.state.derived.tables;
-  const indexOf: StoreIndexOf = (ref, rows) => {
+  const indexOf: StoreIndexMapper = (ref, rows) => {
     const entry = catalog.table(ref);
     const known = region.get(entry) as Int32Array;
     return rows.map((row) => (row < known.length ? known[row] : entry.extent + row - known.length));
