@@ -37,8 +37,10 @@ function mostNeighbours(schema: Schema, { edge, direction }: Route, fanout: Fano
 }
 
 /** `longest` is how many entries to allow for in a list. */
-function rowBytes(schema: Schema, table: TableRef, { select }: Step, longest: (attr: AttrSchema) => number): number {
-  const attrs = Object.entries(tableSchema(schema, table).attrs).filter(([name]) => select?.includes(name) ?? true);
+function rowBytes(schema: Schema, table: TableRef, step: Step, longest: (attr: AttrSchema) => number): number {
+  const attrs = Object.entries(tableSchema(schema, table).attrs).filter(
+    ([name]) => step.select?.includes(name) ?? true,
+  );
   const bytes = (attr: AttrSchema): number => {
     const lists = { tokens: 4 + 4 * longest(attr), multihot: 4 + 8 * longest(attr) };
     return { int: 8, float: 4, string: 4, vector: 4 * (attr.size ?? 1), ...lists }[attr.type];

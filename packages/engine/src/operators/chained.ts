@@ -37,10 +37,8 @@ export async function drawChainedHops(step: HopStep, context: OperatorContext): 
 }
 
 /** Every step of a first-order walk, which does not depend on the previous vertex. */
-export async function drawChainedWalk(
-  step: WalkStep,
-  { reader, slots, rng, past }: OperatorContext,
-): Promise<Neighbours[] | undefined> {
+export async function drawChainedWalk(step: WalkStep, context: OperatorContext): Promise<Neighbours[] | undefined> {
+  const { reader, slots, rng, past } = context;
   const { routes, length, strategy, p, q } = step;
   const from = (slots[step.input] as VertexSlots).index;
   if (past || p !== 1 || q !== 1 || length < 2 || from.length * length > MAX_CHAIN_ROWS) return undefined;

@@ -70,10 +70,9 @@ async function propose(
   const { step, route, reader, rng, past, current, arena } = state;
   const { strategy } = step;
   const vertices = pick(current, walkers, arena);
-  const { vertices: moves, offsets } = await reader.neighbours(
-    { route, strategy, vertices, past: pastOf(past, walkers), rng, fanout: tries, fill: "mask", withEdges: false },
-    arena,
-  );
+  const rows = { vertices, past: pastOf(past, walkers), rng };
+  const request = { route, strategy, fanout: tries, fill: "mask", withEdges: false, ...rows } as const;
+  const { vertices: moves, offsets } = await reader.neighbours(request, arena);
   // Drawn first, since most thresholds accept or reject a move without an adjacency lookup.
   const thresholds = arena.make(Float64Array, moves.length);
   const largest = Math.max(1 / step.p, 1, 1 / step.q);

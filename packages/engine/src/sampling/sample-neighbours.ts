@@ -24,12 +24,12 @@ export function sampleNeighbours(
   const { csr } = adjacency;
   const rows = request.vertices.length;
   const k = request.fanout === "all" ? 2 ** 31 - 1 : request.fanout;
-  const { starts, counts } = findRows(adjacency, request.vertices, request.past, into);
+  const found = findRows(adjacency, request.vertices, request.past, into);
 
   const offsets = into.make(Int32Array, rows + 1);
   const isCapped = request.fill === "ragged" && traits && !traits.withReplacement;
-  const room = into.make(Int32Array, isCapped ? cappedSum(counts, k) : rows * k);
-  drawRows(filteredDraw(adjacency, sampler, request, traits), request, k, starts, counts, offsets, room);
+  const room = into.make(Int32Array, isCapped ? cappedSum(found.counts, k) : rows * k);
+  drawRows(filteredDraw(adjacency, sampler, request, traits), request, k, found, offsets, room);
   const positions = room.subarray(0, offsets[rows]);
 
   const edges = request.withEdges
@@ -48,8 +48,7 @@ function drawRows(
   draw: DrawFromRange,
   { fill, rng }: NeighbourRequest,
   k: number,
-  starts: Int32Array,
-  counts: Int32Array,
+  { starts, counts }: ReturnType<typeof findRows>,
   offsets: Int32Array,
   out: Int32Array,
 ): void {

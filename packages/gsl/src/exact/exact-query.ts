@@ -1,10 +1,25 @@
 import { refuse } from "../arguments.ts";
 import { deepFreeze } from "../deep-freeze.ts";
 import { printsAs } from "../display/card.ts";
+import { counted } from "../display/counted.ts";
 import { show } from "../errors.ts";
 import type { Schema } from "../schema.ts";
 import type { ExactPlan } from "./exact-plan.ts";
-import { questionText } from "./question-text.ts";
+
+/** What an exact query asks, in a phrase. */
+export function questionText({ question, limit, counts }: ExactPlan): string {
+  const asked =
+    question.kind === "pattern"
+      ? `a pattern of ${question.variables.map(({ type }) => type).join(", ")}`
+      : `${question.kind} from ${question.roots.type}`;
+  const routes = question.kind === "pattern" ? question.links.map(({ route }) => route) : question.routes;
+  const edges = [...new Set(routes.map(({ edge }) => edge))];
+  return [
+    edges.length > 0 ? `${asked} over ${edges.join(", ")}` : asked,
+    ...(limit === undefined ? [] : [`at most ${counted(limit, "row")}`]),
+    ...(counts ? ["counted"] : []),
+  ].join("; ");
+}
 
 /**
  * A question whose answer is rows, checked against one graph's schema. `Graph.query` runs it.

@@ -26,11 +26,11 @@ export function bfsOf(draft: PlanDraft, edges: unknown, depth: unknown): Bfs {
   return { kind: "bfs", ...localSearch(draft, "bfs", edges), depth: depthOf(depth) };
 }
 
-export function reachOf(draft: PlanDraft, edges: unknown, depth: unknown, tests: unknown, options: unknown): Reach {
+export function reachOf(draft: PlanDraft, edges: unknown, depth: unknown, tests: unknown, given: unknown): Reach {
   const local = localSearch(draft, "reach", edges);
   const reached = new Set(local.routes.map(({ to }) => to));
   const defaults = reached.size === 1 ? local.routes[0].to : local.roots.type;
-  const type = oneOf("type of target", optionsOf(options, ["type"]).type ?? defaults, local.types);
+  const type = oneOf("type of target", optionsOf(given, ["type"]).type ?? defaults, local.types);
   const has = [tests].flat().map((test) => {
     if (!isRecord(test) || !("field" in test))
       refuse(`reach() takes tests of the target, such as has("id", 9), got ${show(test)}.`);

@@ -2,7 +2,7 @@ import { type IToken, Lexer } from "chevrotain";
 import { exceed } from "../arguments.ts";
 import { applyCall, type ErrorLocator } from "../calls.ts";
 import { emptyDraft, type GslCall, type PlanDraft } from "../draft.ts";
-import { HopgraphError, show } from "../errors.ts";
+import { type ErrorCode, HopgraphError, show } from "../errors.ts";
 import { applyEnding, applyModifier, EXACT_CALLS } from "../exact/endings.ts";
 import type { ExactQuery } from "../exact/exact-query.ts";
 import { finishPlan } from "../finish.ts";
@@ -10,7 +10,6 @@ import { LIMITS } from "../limits.ts";
 import { Query } from "../query.ts";
 import type { Schema } from "../schema.ts";
 import { type CallSyntax, GslGrammar } from "./grammar.ts";
-import { errorAt } from "./position.ts";
 import { type SyntaxErrorThrower, toCalls } from "./to-calls.ts";
 import { Arrow, CLOSERS, Comma, Lambda, OPENERS, TOKENS } from "./tokens.ts";
 
@@ -62,6 +61,19 @@ function parsesWith(parser: typeof parse | typeof parseExact, text: string, sche
     if (error instanceof HopgraphError) return false;
     throw error;
   }
+}
+
+/** Characters of the line that are shown on each side of a mistake. */
+const CONTEXT = 60;
+
+/** An error that gives its line and column, and shows that line with a caret under the place. */
+function errorAt(code: ErrorCode, text: string, offset: number, message: string): HopgraphError {
+  const lines = text.slice(0, offset).split("\n");
+  const before = lines[lines.length - 1];
+  const lead = (before.length > CONTEXT ? `…${before.slice(-CONTEXT)}` : before).replace(/\s/g, " ");
+  const [rest] = text.slice(offset, offset + CONTEXT).split(/[\r\n]/);
+  const place = `GSL line ${lines.length}, column ${before.length + 1}`;
+  return new HopgraphError(code, `${place}: ${message}\n  ${lead}${rest}\n  ${" ".repeat(lead.length)}^`);
 }
 
 const locator =

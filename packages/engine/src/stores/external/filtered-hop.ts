@@ -52,7 +52,8 @@ export class FilteredHop {
       k = Math.min(GROWTH * k, ALL);
       if (!withReplacement || rows.length === 0) continue;
       // No number of draws with replacement shows that nothing passes.
-      const { degrees } = await client.degrees(request.route, pick(request.vertices, rows), pastOf(request.past, rows));
+      const vertices = pick(request.vertices, rows);
+      const { degrees } = await client.degrees(request.route, vertices, pastOf(request.past, rows));
       for (const [i, row] of rows.entries()) if (degrees[i] <= k) toList.push(row);
       rows = passingOf(rows, (_, i) => degrees[i] > k);
     }

@@ -35,7 +35,7 @@ export function drawFromLists(lists: FetchedLists, draw: DrawRequest, custom?: C
 }
 
 /** The same rows with only the entries that pass. */
-export function filterEntries(rows: Neighbours, test: (vertex: number, position: number) => boolean): Neighbours {
+export function filterEntries(rows: Neighbours, test: (vertex: number, at: number) => boolean): Neighbours {
   const kept = flagged(flagsOf(rows.vertices, test));
   const offsets = rows.offsets.map((offset) => firstAtLeast(kept, 0, kept.length, offset));
   return { offsets, vertices: pick(rows.vertices, kept), edges: rows.edges && pick(rows.edges, kept) };

@@ -150,7 +150,7 @@ export class StoreClient {
     return columnOf(this.catalog.edges(route), "time") && past;
   }
 
-  async degrees(route: Route, vertices: Int32Array, given?: Past, into: Allocator = HEAP): Promise<Degrees> {
+  async degrees(route: Route, vertices: Int32Array, given?: Past, into = HEAP): Promise<Degrees> {
     const past = this.windowOn(route, given);
     const { values, firsts, places } = past ? unmasked(vertices) : distinctOf(vertices);
     const found: Degrees =

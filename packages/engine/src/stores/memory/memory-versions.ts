@@ -147,7 +147,8 @@ export class MemoryVersions implements Versions, History {
   async #applyFolderChanges({ image, records }: News): Promise<void> {
     const pace = new Pace();
     const { version, derived } = this.newest;
-    const graph = await pace.run((image ? Chain.of(stateOf(image, derived.modules)) : this.#graph).replay(records));
+    const base = image ? Chain.of(stateOf(image, derived.modules)) : this.#graph;
+    const graph = await pace.run(base.replay(records));
     if (!image) return;
     if (graph.state.stamps.at(version) !== this.stampAt(version)) throw new Error("Another graph has taken its place.");
     await pace.run(graph.newest.adopt(derived));

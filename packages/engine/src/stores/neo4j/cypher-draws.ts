@@ -1,3 +1,4 @@
+import { strategyNeeds, traitsOf } from "@hopgraph/gsl";
 import type { StrategyTable } from "../external/driver.ts";
 
 // Each strategy as a Cypher clause that gives `picks`: the positions taken, of those from `lo` up to `hi` in a vertex's lists. It
@@ -63,40 +64,32 @@ interface PickOptions {
   readonly isWindowed: boolean;
 }
 
-interface CypherStrategy {
-  /** Whether it needs `seed`, `weights`, and `totals` of the weights from `lo` on. */
-  readonly isRandom?: true;
-  readonly isWeighted?: true;
-  readonly isByTotals?: true;
-  /** Whether those totals are of the neighbours' in-degrees instead. */
-  readonly isByDegree?: true;
-  /** Whether its lists are heaviest first. A window is then no range of them, and is left for it to test. */
-  readonly isRanked?: true;
-  /** What a row's picks are still to be sorted by. */
-  readonly key?: string;
-  picks(wanted: PickOptions): string;
-}
-
 export const CYPHER_DRAWS = {
-  full: { picks: ({ k }) => forAll(`range(lo, hi - 1)[..${k}]`) },
-  latest: { picks: ({ k }) => forAll(`range(hi - 1, lo, -1)[..${k}]`) },
-  topk: {
-    isRanked: true,
-    picks: ({ k, isWindowed }) => forAll(`${isWindowed ? IN_WINDOW : "range(lo, hi - 1)"}[..${k}]`),
-  },
-  random: {
-    isRandom: true,
-    picks: ({ k }) => forEach(`[i IN range(1, ${k}) | lo + toInteger(${chance("i")} * (hi - lo))]`),
-  },
-  random_without_replacement: {
-    isRandom: true,
-    picks: ({ count, k }) => (count <= MAX_FLOYD_K ? floyd(k) : leastBy(chance("i"), k)),
-  },
-  edge_weight: { isRandom: true, isWeighted: true, isByTotals: true, picks: byTotals },
-  in_degree: { isRandom: true, isByDegree: true, isByTotals: true, picks: byTotals },
-  edge_weight_without_replacement: { isRandom: true, isWeighted: true, key: WAIT, picks: ({ k }) => leastBy(WAIT, k) },
-} satisfies StrategyTable<CypherStrategy>;
+  full: ({ k }) => forAll(`range(lo, hi - 1)[..${k}]`),
+  latest: ({ k }) => forAll(`range(hi - 1, lo, -1)[..${k}]`),
+  topk: ({ k, isWindowed }) => forAll(`${isWindowed ? IN_WINDOW : "range(lo, hi - 1)"}[..${k}]`),
+  random: ({ k }) => forEach(`[i IN range(1, ${k}) | lo + toInteger(${chance("i")} * (hi - lo))]`),
+  random_without_replacement: ({ count, k }) => (count <= MAX_FLOYD_K ? floyd(k) : leastBy(chance("i"), k)),
+  edge_weight: byTotals,
+  in_degree: byTotals,
+  edge_weight_without_replacement: ({ k }) => leastBy(WAIT, k),
+} satisfies StrategyTable<(options: PickOptions) => string>;
 
 export type Neo4jStrategy = keyof typeof CYPHER_DRAWS;
 
-export const cypherStrategy = (strategy: Neo4jStrategy): CypherStrategy => CYPHER_DRAWS[strategy];
+/** A strategy's clause, and what its traits ask of the statement around it. */
+export function cypherStrategy(strategy: Neo4jStrategy) {
+  const { choice, table, withReplacement } = traitsOf(strategy);
+  return {
+    picks: CYPHER_DRAWS[strategy],
+    /** Whether it needs `seed`, `weights`, and `totals` from `lo` on, which are of the weights or else of in-degrees. */
+    isRandom: choice !== "ranked" && choice !== "stored",
+    isWeighted: choice === "weighted",
+    isByTotals: withReplacement && choice !== "uniform",
+    isByDegree: strategyNeeds(strategy, "degree"),
+    /** Whether its lists are heaviest first. A window is then no range of them, and is left for it to test. */
+    isRanked: table === "heaviestFirst",
+    /** What a row's picks are still to be sorted by. */
+    key: choice === "weighted" && !withReplacement ? WAIT : undefined,
+  };
+}

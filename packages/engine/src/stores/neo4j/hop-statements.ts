@@ -100,7 +100,7 @@ export function pickClauses(
     ...(isWeighted && { weights: weight }),
     ...(isByDegree && { ends: "b" }),
   };
-  const options = { isWindowed, isAnyOrder: isRandom, rank: isRanked && weight, tests, lists };
+  const options = { isWindowed, isAnyOrder: isRandom, rank: isRanked ? weight : undefined, tests, lists };
   const { text, values } = expandClauses(catalog, route, options, hop);
   const weights = isByDegree
     ? `[near IN ends[lo..hi] | ${degreeOf(catalog, reversed(route), "near", isWindowed)}]`

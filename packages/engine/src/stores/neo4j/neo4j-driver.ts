@@ -61,7 +61,7 @@ export class Neo4jDriver implements StoreDriver<typeof CYPHER_DRAWS> {
 
   async draw(draw: DrawRequest<Neo4jStrategy>): Promise<Neighbours> {
     const { isRandom } = cypherStrategy(draw.strategy);
-    const grouped = rowGroups(draw.vertices, draw.past, isRandom && seedsFor(draw));
+    const grouped = rowGroups(draw.vertices, draw.past, isRandom ? seedsFor(draw) : undefined);
     const found = new NeighbourCollector(draw.vertices.length);
     for (const [span, targets, edges, keys] of await this.#ask<DrawResultRow>(
       drawStatement(this.catalog, draw, grouped),

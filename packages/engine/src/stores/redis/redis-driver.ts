@@ -101,7 +101,7 @@ export class RedisDriver implements StoreDriver<typeof LUA_DRAWS> {
     return found;
   }
 
-  #listArguments(route: Route, vertices: Int32Array, past: Past | undefined): (rows: Int32Array) => Argument[] {
+  #listArguments(route: Route, vertices: Int32Array, past?: Past): (rows: Int32Array) => Argument[] {
     const table = this.catalog.edges(route);
     const spans = past && windowBounds(past);
     const { bytes, time } = entryLayout(table);
