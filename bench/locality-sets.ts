@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { permutation, Rng } from "@hopgraph/engine/internal";
 import { tableFromArrays } from "apache-arrow";
-import { Derived } from "../packages/engine/src/indexes/derived.ts";
+import { DerivedIndexes } from "../packages/engine/src/indexes/derived-indexes.ts";
 import { checkManifest } from "../packages/engine/src/ingest/check-manifest.ts";
 import { loadGraph } from "../packages/engine/src/ingest/load-graph.ts";
 import { benchmarkGraph } from "./benchmark-graph.ts";
@@ -38,11 +38,11 @@ const SETS: Record<string, Tables> = {
 };
 
 /** A set as an undirected graph with the types `v` and `e`. */
-export async function loadSet(name: string, at: (file: string) => string): Promise<Derived> {
+export async function loadSet(name: string, at: (file: string) => string): Promise<DerivedIndexes> {
   if (!Object.hasOwn(SETS, name))
     throw new Error(`There is no set ${name}. Choose from ${Object.keys(SETS).join(", ")}.`);
   const [v, e] = SETS[name](at);
   const manifest = { nodes: { v }, edges: { e: { ...e, from: "v", to: "v", directed: false } } };
   const { tables } = await loadGraph(checkManifest(manifest, name), process.cwd(), {});
-  return new Derived(tables, new Map());
+  return new DerivedIndexes(tables, new Map());
 }

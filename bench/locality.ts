@@ -2,16 +2,16 @@
 // Sets have commas between them. `benchmark`, the generated graph of a million vertices, runs only when it is named.
 import { join } from "node:path";
 import { Rng } from "@hopgraph/engine/internal";
-import { atOnce } from "../packages/engine/src/async/pace.ts";
+import { runToEnd } from "../packages/engine/src/async/time-slicer.ts";
 import type { Column } from "../packages/engine/src/columns/column.ts";
 import type { Csr } from "../packages/engine/src/columns/csr.ts";
-import { idText } from "../packages/engine/src/columns/id-text.ts";
-import { Derived } from "../packages/engine/src/indexes/derived.ts";
-import { csr } from "../packages/engine/src/indexes/recipes.ts";
+import { idText } from "../packages/engine/src/columns/text-column.ts";
+import { DerivedIndexes } from "../packages/engine/src/indexes/derived-indexes.ts";
+import { csrIndex } from "../packages/engine/src/indexes/recipes.ts";
 import type { Locality } from "../packages/engine/src/ingest/summary.ts";
 import { blocksOf, localityOf } from "../packages/engine/src/reorder/locality.ts";
-import { orderingOf } from "../packages/engine/src/reorder/ordering.ts";
-import { reordered } from "../packages/engine/src/reorder/reordered.ts";
+import { parseOrder } from "../packages/engine/src/reorder/ordering.ts";
+import { reorderTables } from "../packages/engine/src/reorder/reorder-tables.ts";
 import { LOCALITY_SETS, loadSet } from "./locality-sets.ts";
 
 const LAYOUT = { blockBytes: 4096, vertexBytes: 4, entryBytes: 8 };
@@ -31,9 +31,9 @@ function within(rows: Csr, root: number, depth: number): Set<number> {
 }
 
 /** The mean number of blocks that hold the vertices within `depth` hops of a root. */
-function blocksRead(derived: Derived, roots: readonly string[], depth: number): number {
-  const rows = derived.get(csr({ edge: "e", direction: "both", from: "v", to: "v" }));
-  const [blockOf, { ids, extent }] = [atOnce(blocksOf(rows, LAYOUT)), derived.nodes("v")];
+function blocksRead(derived: DerivedIndexes, roots: readonly string[], depth: number): number {
+  const rows = derived.get(csrIndex({ edge: "e", direction: "both", from: "v", to: "v" }));
+  const [blockOf, { ids, extent }] = [runToEnd(blocksOf(rows, LAYOUT)), derived.nodes("v")];
   const counts = roots.map((id) => new Set([...within(rows, ids.locate(id, extent), depth)].map(blockOf)).size);
   return counts.reduce((sum, count) => sum + count) / counts.length;
 }
@@ -53,9 +53,9 @@ for (const name of named?.split(",") ?? LOCALITY_SETS) {
   for (const order of ["random", ...(chosen.length > 0 ? chosen : ORDERS)]) {
     if (order === "attribute:label" && !schema.nodes.v.label) continue;
     const start = performance.now();
-    const derived = new Derived(atOnce(reordered(given, orderingOf(order, schema))), new Map());
+    const derived = new DerivedIndexes(runToEnd(reorderTables(given, parseOrder(order, schema))), new Map());
     const seconds = (performance.now() - start) / 1000;
-    const { edgesInBlock, blocksPerNeighbourhood } = atOnce(localityOf(derived, LAYOUT)).get("e") as Locality;
+    const { edgesInBlock, blocksPerNeighbourhood } = runToEnd(localityOf(derived, LAYOUT)).get("e") as Locality;
     const blocks = blocksRead(derived, roots, name === "grid" ? 10 : 2);
     const cells = [
       baseline === undefined ? name : "",

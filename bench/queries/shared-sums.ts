@@ -1,8 +1,8 @@
 import { type DenseColumn, HEAP } from "../../packages/engine/src/columns/column.ts";
-import { reduce } from "../../packages/engine/src/columns/reduce.ts";
-import { type CompressedAdjacency, dedensified } from "../../packages/engine/src/indexes/dedensify.ts";
-import { Derived } from "../../packages/engine/src/indexes/derived.ts";
-import { csr } from "../../packages/engine/src/indexes/recipes.ts";
+import { segmentReduce } from "../../packages/engine/src/columns/reduce.ts";
+import { type CompressedAdjacency, dedensifiedIndex } from "../../packages/engine/src/indexes/dedensify.ts";
+import { DerivedIndexes } from "../../packages/engine/src/indexes/derived-indexes.ts";
+import { csrIndex } from "../../packages/engine/src/indexes/recipes.ts";
 import { checkManifest } from "../../packages/engine/src/ingest/check-manifest.ts";
 import { loadGraph } from "../../packages/engine/src/ingest/load-graph.ts";
 import { median } from "../median.ts";
@@ -30,11 +30,11 @@ function withCompressors(
 export async function sharedSums(set: Loaded): Promise<Record<string, string | number>> {
   const [[edge, { from, to, rows }]] = Object.entries(set.edges);
   const spec = checkManifest({ nodes: {}, edges: { [edge]: { source: rows, from, to } } }, "the benchmark");
-  const derived = new Derived((await loadGraph(spec, ".", {})).tables, new Map());
+  const derived = new DerivedIndexes((await loadGraph(spec, ".", {})).tables, new Map());
   const route = { edge, from, to, direction: "out" as const };
   const [{ threshold, forward, summary }] = THRESHOLDS.map((threshold) => ({
     threshold,
-    ...derived.renew(dedensified(route, { threshold, neverAdds: true })),
+    ...derived.rebuild(dedensifiedIndex(route, { threshold, neverAdds: true })),
   })).sort((a, b) => a.summary.compressedEdges - b.summary.compressedEdges);
 
   const { extent } = derived.nodes(to);
@@ -42,8 +42,8 @@ export async function sharedSums(set: Loaded): Promise<Record<string, string | n
   const values = Float32Array.from({ length: (extent + summary.compressors) * WIDTH }, (_, i) => i % 7);
   const features: DenseColumn = { layout: "dense", values, size: WIDTH, blank: 0 };
   const sums = ({ offsets, targets }: { offsets: Int32Array; targets: Int32Array }): Float32Array =>
-    reduce(features, targets, offsets, "sum", HEAP).values as Float32Array;
-  const [plain, shared] = [derived.get(csr(route)), withCompressors(forward, extent)];
+    segmentReduce(features, targets, offsets, "sum", HEAP).values as Float32Array;
+  const [plain, shared] = [derived.get(csrIndex(route)), withCompressors(forward, extent)];
   const ways = [
     (): Float32Array => sums(plain),
     (): Float32Array => {

@@ -24,18 +24,18 @@ export const backendOption = (): Option =>
     .choices(["auto", "wasm", "tensorflow"])
     .default("auto");
 
-export function count(text: string): number {
+export function parseCount(text: string): number {
   if (!/^\d+$/.test(text)) throw new InvalidArgumentError("Expected a whole number.");
   return Number(text);
 }
 
-export function decimal(text: string): number {
+export function parseDecimal(text: string): number {
   if (text.trim() === "" || !Number.isFinite(Number(text))) throw new InvalidArgumentError("Expected a number.");
   return Number(text);
 }
 
 /** Many commands take "-" for standard output, so nobody who gives it wants a file of that name. */
-export function place(text: string): string {
+export function parseOutputPath(text: string): string {
   if (text === "-" || text === "")
     throw new InvalidArgumentError("Expected a path; this cannot go to standard output.");
   return text;
@@ -54,7 +54,7 @@ export const fileFormatOption = (): Option =>
   new Option("--file-format <json>", "a manifest's format, for these files").argParser(formatOf);
 
 /** Why a graph did not open, in the words of the command. */
-function explained(error: unknown, location: string): unknown {
+function withCommandHints(error: unknown, location: string): unknown {
   if (!(error instanceof HopgraphError)) return error;
   const isTables =
     /\.(?:csv|tsv|txt|jsonl|ndjson|parquet|arrow|feather)(?:\.gz)?$/i.test(location) ||
@@ -71,7 +71,7 @@ function explained(error: unknown, location: string): unknown {
 export async function open(location: string, { memory }: StoreFlags = {}): Promise<Graph> {
   using progress = loadProgress();
   const g = await openGraph(location, { memory, onProgress: progress.show }).catch((error) => {
-    throw explained(error, location);
+    throw withCommandHints(error, location);
   });
   progress[Symbol.dispose]();
   for (const text of g.summary.notes) note(text);

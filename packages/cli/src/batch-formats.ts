@@ -1,10 +1,10 @@
 import type { Batch } from "@hopgraph/engine";
 import { RecordBatch, Schema } from "apache-arrow";
 import { table, write } from "./output.ts";
-import { StreamEncoder } from "./stream-encoder.ts";
+import { ArrowStreamEncoder } from "./stream-encoder.ts";
 
 /** Prints batches. Each is valid only until the next is asked for. */
-type Format = (batches: AsyncIterable<Batch>) => Promise<void>;
+type BatchPrinter = (batches: AsyncIterable<Batch>) => Promise<void>;
 
 const PREVIEW = 64;
 
@@ -21,12 +21,12 @@ function previews(path: string, value: unknown): [string, string][] {
   return [[path, isCut ? `${text.slice(0, PREVIEW)}… (${value.length})` : text]];
 }
 
-const asTable: Format = async (batches) => {
+const asTable: BatchPrinter = async (batches) => {
   for await (const batch of batches)
     await write(table([`batch ${batch.number}`, `epoch ${batch.epoch}`], previews("", batch.toJSON())));
 };
 
-const asJson: Format = async (batches) => {
+const asJson: BatchPrinter = async (batches) => {
   for await (const batch of batches) await write(`${JSON.stringify(batch)}\n`);
 };
 
@@ -37,8 +37,8 @@ function recordOf(batch: Batch): RecordBatch {
   return new RecordBatch(schema, data, new Map(Object.entries(place)));
 }
 
-const asArrow: Format = async (batches) => {
-  const encoder = new StreamEncoder();
+const asArrow: BatchPrinter = async (batches) => {
+  const encoder = new ArrowStreamEncoder();
   let isEmpty = true;
   for await (const batch of batches) {
     isEmpty = false;
@@ -50,4 +50,4 @@ const asArrow: Format = async (batches) => {
   await write(encoder.finish().take());
 };
 
-export const FORMATS = { table: asTable, json: asJson, arrow: asArrow };
+export const BATCH_FORMATS = { table: asTable, json: asJson, arrow: asArrow };

@@ -3,16 +3,16 @@ import type { DistributedOptions } from "@hopgraph/nn";
 
 export type RankFlags = Partial<DistributedOptions>;
 
-type Environment = Readonly<Record<string, string | undefined>>;
+type EnvironmentVariables = Readonly<Record<string, string | undefined>>;
 
 /** Slurm numbers its own steps, such as the batch script and the shell of `salloc`, from here up. */
-const SLURMS_OWN = 0xfffffff0;
+const FIRST_INTERNAL_SLURM_STEP = 0xfffffff0;
 
 const HOW_MANY = "Say how many, by --world-size or WORLD_SIZE.";
 
 const refusal = (message: string): HopgraphError => new HopgraphError("INVALID_ARGUMENT", message);
 
-function numberIn(env: Environment, name: string): number | undefined {
+function numberIn(env: EnvironmentVariables, name: string): number | undefined {
   const text = env[name]?.trim();
   if (!text) return undefined;
   if (/^\d+$/.test(text)) return Number(text);
@@ -20,11 +20,12 @@ function numberIn(env: Environment, name: string): number | undefined {
 }
 
 /** Whether `srun` started every task. A batch script or a shell has the same variables, but runs only once. */
-const isSlurmStep = (env: Environment): boolean => Number(env.SLURM_STEP_ID) < SLURMS_OWN && !env.SLURM_PTY_PORT;
+const isSlurmStep = (env: EnvironmentVariables): boolean =>
+  Number(env.SLURM_STEP_ID) < FIRST_INTERNAL_SLURM_STEP && !env.SLURM_PTY_PORT;
 
 /** The same on all ranks of one launch, and on no others. */
 function launchId(
-  { TORCHELASTIC_RUN_ID: run, SLURM_JOB_ID: job, SLURM_STEP_ID: step }: Environment,
+  { TORCHELASTIC_RUN_ID: run, SLURM_JOB_ID: job, SLURM_STEP_ID: step }: EnvironmentVariables,
   isSlurms: boolean,
 ) {
   if (isSlurms && job) return `slurm-${job}.${step ?? 0}`;
@@ -33,7 +34,11 @@ function launchId(
 }
 
 /** This process's place among several, by its flags and then by its launcher's variables. Nothing if it is alone. */
-export function launchedAs(flags: RankFlags, graph: string, env: Environment): DistributedOptions | undefined {
+export function distributedOptionsOf(
+  flags: RankFlags,
+  graph: string,
+  env: EnvironmentVariables,
+): DistributedOptions | undefined {
   const redis = flags.redis ?? (env.HOPGRAPH_REDIS || (/^\s*rediss?:\/\//i.test(graph) ? graph : undefined));
   const isAsked = (flags.rank ?? flags.redis ?? flags.job) !== undefined;
   const given = flags.worldSize ?? numberIn(env, "WORLD_SIZE");

@@ -3,7 +3,7 @@ import { createRequire } from "node:module";
 import { Command, type OutputConfiguration } from "commander";
 import { watchPipes } from "./closed-pipes.ts";
 import { addModelFlags, COMMANDS } from "./commands/all.ts";
-import { complain, speakFor } from "./messages.ts";
+import { reportError, useFlagNamesOf } from "./messages.ts";
 
 const { version, description } = createRequire(import.meta.url)("hopgraph/package.json");
 
@@ -37,10 +37,10 @@ const program = new Command("hopgraph")
   .addHelpText("after", EXAMPLE)
   .hook("preAction", (_, command) => {
     running = command;
-    speakFor(command);
+    useFlagNamesOf(command);
   });
 for (const command of COMMANDS)
   program.addCommand(command.configureOutput(withoutUrls).showHelpAfterError(`See hopgraph ${command.name()} --help.`));
 
 if (process.argv.some((argument) => argument === "train" || argument === "predict")) await addModelFlags();
-await program.parseAsync().catch(complain);
+await program.parseAsync().catch(reportError);

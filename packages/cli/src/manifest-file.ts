@@ -5,29 +5,29 @@ import type { ManifestDraft } from "@hopgraph/engine";
 import { HopgraphError } from "@hopgraph/engine";
 import { messageOf } from "@hopgraph/gsl";
 
-type Manifest = ManifestDraft["manifest"];
+type DraftedManifest = ManifestDraft["manifest"];
 
 const isYaml = (path: string): boolean => /\.ya?ml$/i.test(path);
 
 /** JSON, unless `path` is a YAML file's. */
-export async function manifestText(manifest: Manifest, path: string): Promise<string> {
+export async function manifestText(manifest: DraftedManifest, path: string): Promise<string> {
   if (!isYaml(path)) return `${JSON.stringify(manifest, null, 2)}\n`;
   return (await import("yaml")).stringify(manifest, { aliasDuplicateObjects: false });
 }
 
-const taken = (path: string): HopgraphError =>
+const alreadyExistsError = (path: string): HopgraphError =>
   new HopgraphError("UNWRITABLE_FILE", `${path} exists. Give --force to replace it, or another name by --out.`);
 
 /** Refuses a bad path for the manifest before any time is spent on the tables. */
-export async function checkPlace(path: string, mayReplace: boolean): Promise<void> {
+export async function checkManifestPath(path: string, mayReplace: boolean): Promise<void> {
   if (!isYaml(path) && !/\.json$/i.test(path)) {
     const remedy = "End it with .json or .yaml, or give - for standard output.";
     throw new HopgraphError("INVALID_ARGUMENT", `--out ${path} is not the name of a manifest. ${remedy}`);
   }
-  if (!mayReplace && (await lstat(path).catch(() => undefined))) throw taken(path);
+  if (!mayReplace && (await lstat(path).catch(() => undefined))) throw alreadyExistsError(path);
 }
 
-async function isSource(path: string, { nodes, edges }: Manifest): Promise<boolean> {
+async function isSource(path: string, { nodes, edges }: DraftedManifest): Promise<boolean> {
   const own = await stat(path).catch(() => undefined);
   const sources = [...Object.values(nodes), ...Object.values(edges)].flatMap(
     ({ source }) => (source ?? []) as string | string[],
@@ -37,7 +37,7 @@ async function isSource(path: string, { nodes, edges }: Manifest): Promise<boole
 }
 
 /** An earlier file is replaced only by a whole new one, and never if it is one of the tables. */
-export async function writeManifest(manifest: Manifest, path: string, mayReplace: boolean): Promise<void> {
+export async function writeManifest(manifest: DraftedManifest, path: string, mayReplace: boolean): Promise<void> {
   if (await isSource(path, manifest))
     throw new HopgraphError("INVALID_ARGUMENT", `--out ${path} is one of the tables. Give the manifest another name.`);
   const text = await manifestText(manifest, path);
@@ -48,7 +48,7 @@ export async function writeManifest(manifest: Manifest, path: string, mayReplace
     if (mayReplace) await rename(draft, path);
   } catch (cause) {
     const { code, syscall } = cause as NodeJS.ErrnoException;
-    if (code === "EEXIST" && syscall === "open") throw taken(path);
+    if (code === "EEXIST" && syscall === "open") throw alreadyExistsError(path);
     await rm(draft, { force: true }).catch(() => undefined);
     throw new HopgraphError("UNWRITABLE_FILE", `${path} cannot be written (${messageOf(cause)}). Give another --out.`, {
       cause,

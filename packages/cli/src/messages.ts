@@ -6,7 +6,7 @@ import { type FlagNames, flagNamesOf, withFlagNames } from "./flag-names.ts";
 let flags: FlagNames = new Map();
 
 /** From now on, messages name this command's flags. */
-export function speakFor(command: Command): void {
+export function useFlagNamesOf(command: Command): void {
   flags = flagNamesOf(command);
 }
 
@@ -19,7 +19,7 @@ export function say(text: string): void {
 export const note = (text: string): void => say(`note: ${withFlagNames(text, flags)}`);
 
 /** Reports a user's mistake. Any other error is a bug, and is rethrown with its stack trace. */
-export function complain(error: unknown): void {
+export function reportError(error: unknown): void {
   if (!(error instanceof HopgraphError)) throw error;
   // A database's time-out is set in its URL, and is not a query's.
   const own = error.code === "STORE_UNREACHABLE" ? new Map([["timeout", "?timeout= in the URL"]]) : flags;

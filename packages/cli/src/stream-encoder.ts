@@ -1,7 +1,7 @@
 import { RecordBatchStreamWriter } from "apache-arrow";
 
 /** An IPC stream whose bytes are taken as they are made, so that an endless one needs no more memory than a batch. */
-export class StreamEncoder extends RecordBatchStreamWriter {
+export class ArrowStreamEncoder extends RecordBatchStreamWriter {
   #chunks: Uint8Array[] = [];
 
   protected override _write(chunk: ArrayBufferView): this {

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { launchedAs } from "../src/launcher.ts";
+import { distributedOptionsOf } from "../src/launcher.ts";
 
 const HOPGRAPH_REDIS = "redis://a";
 const BATCH = { SLURM_JOB_ID: "7", SLURM_PROCID: "0", SLURM_NTASKS: "4" };
@@ -14,12 +14,12 @@ test.each([
   [{ redis: "redis://b" }, { SLURM_PROCID: "1", SLURM_NTASKS: "2" }, [1, 2, "redis://b", undefined]],
   [{ worldSize: 4 }, { JOB_COMPLETION_INDEX: "3", HOPGRAPH_REDIS }, [3, 4, "redis://a", undefined]],
 ])("flags %j and variables %j place a rank", (flags, env, [rank, worldSize, redis, job]) => {
-  expect(launchedAs(flags, "g.json", env)).toEqual({ rank, worldSize, redis, job });
+  expect(distributedOptionsOf(flags, "g.json", env)).toEqual({ rank, worldSize, redis, job });
 });
 
 test("ranks meet in the graph's own Redis unless another is named", () => {
-  expect(launchedAs({ rank: 0, worldSize: 2 }, "rediss://g?graph=x", {}).redis).toBe("rediss://g?graph=x");
-  expect(launchedAs({}, "redis://g", TORCHRUN).redis).toBe(HOPGRAPH_REDIS);
+  expect(distributedOptionsOf({ rank: 0, worldSize: 2 }, "rediss://g?graph=x", {}).redis).toBe("rediss://g?graph=x");
+  expect(distributedOptionsOf({}, "redis://g", TORCHRUN).redis).toBe(HOPGRAPH_REDIS);
 });
 
 test.each([
@@ -31,7 +31,7 @@ test.each([
   ["in an indexed job with no world size", {}, { JOB_COMPLETION_INDEX: "3", HOPGRAPH_REDIS }],
   ["when told to", { worldSize: 1 }, TORCHRUN],
 ])("a process trains alone %s", (_, flags, env) => {
-  expect(launchedAs(flags, "g.json", env)).toBeUndefined();
+  expect(distributedOptionsOf(flags, "g.json", env)).toBeUndefined();
 });
 
 test.each([
@@ -40,5 +40,5 @@ test.each([
   [{}, { RANK: "0", WORLD_SIZE: "2" }, /Give --redis or HOPGRAPH_REDIS/],
   [{}, { WORLD_SIZE: "two" }, /WORLD_SIZE must be a whole number, got "two"/],
 ])("flags %j and variables %j are refused", (flags, env, message) => {
-  expect(() => launchedAs(flags, "g.json", env)).toThrow(message);
+  expect(() => distributedOptionsOf(flags, "g.json", env)).toThrow(message);
 });

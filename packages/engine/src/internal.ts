@@ -2,15 +2,15 @@
 
 export { egoPath } from "./batch/ego-graph.ts";
 export { labelAt } from "./batch/slot-text.ts";
-export { byteCount } from "./checks/byte-count.ts";
+export { parseByteCount } from "./checks/byte-count.ts";
 export { checkKeys, checkOption, wholeNumber } from "./checks/check-options.ts";
 export { HEAP } from "./columns/column.ts";
-export { Dictionary } from "./columns/dictionary.ts";
+export { BytesDictionary } from "./columns/dictionary.ts";
 export { gather as gatherColumn } from "./columns/gather.ts";
-export { type Address, addressOf, isUrl } from "./connections/address.ts";
+export { type DatabaseAddress, isUrl, parseAddress } from "./connections/address.ts";
 export { type RedisClient, RedisConnection } from "./connections/redis-connection.ts";
 export type { OutputChunk, OutputColumn } from "./export/columns.ts";
-export { textCell } from "./export/csv.ts";
+export { csvTextCell } from "./export/csv.ts";
 export { type TableFormat, tableFormat, writeTable } from "./export/write-table.ts";
 export { holdsGraph } from "./format/graph-folder.ts";
 export { splitNames } from "./graph/edge-split.ts";
@@ -18,21 +18,21 @@ export { schemaTables } from "./graph/graph-card.ts";
 export { draw } from "./pictures/draw.ts";
 export {
   axis,
-  type Figure,
+  type FigureSpec,
   GREY,
   INK,
-  type Key,
+  type LegendEntry,
   MARGIN,
   MUTED,
   PAPER,
   pixelAxes,
   WIDTH,
 } from "./pictures/figure.ts";
-export { fitInto, type Point } from "./pictures/fit-into.ts";
-export { colouring, PALETTE } from "./pictures/palette.ts";
+export { fitInto, type Point2D } from "./pictures/fit-into.ts";
+export { assignColours, PALETTE } from "./pictures/palette.ts";
 export { builtFile } from "./platform/built-file.ts";
-export { jsonRows, type Row } from "./query/json-rows.ts";
+export { jsonRows, type QueryRow } from "./query/json-rows.ts";
 export { permutation } from "./random/permutation.ts";
-export { Rng, scramble } from "./random/rng.ts";
-export { type IndexSpace, indexSpace, sameGraph } from "./tables/lineage.ts";
+export { mix32, Rng } from "./random/rng.ts";
+export { indexSpace, sameGraph, type VertexIndexSpace } from "./tables/lineage.ts";
 export { filesOfUpdate } from "./updates/check-update.ts";

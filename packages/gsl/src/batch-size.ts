@@ -1,11 +1,11 @@
 import { exceed } from "./arguments.ts";
 import { LIMITS } from "./limits.ts";
 import {
+  type EdgeRoute,
   type Fanout,
   type Plan,
-  type Route,
+  type PlanStep,
   type SourceStep,
-  type Step,
   type SubgraphStep,
   tablesOf,
   widthOf,
@@ -30,14 +30,14 @@ function seedCount(step: SourceStep, schema: Schema): number {
   return Math.min(step.batch, given ?? (step.split === undefined ? table.count : (table.splits[step.split] ?? 0)));
 }
 
-function mostNeighbours(schema: Schema, { edge, direction }: Route, fanout: Fanout): number {
+function mostNeighbours(schema: Schema, { edge, direction }: EdgeRoute, fanout: Fanout): number {
   const { maxDegree, directed } = schema.edges[edge];
   const degree = direction === "both" ? maxDegree.out + (directed ? maxDegree.in : 0) : maxDegree[direction];
   return fanout === "all" ? degree : Math.min(degree, fanout);
 }
 
 /** `longest` is how many entries to allow for in a list. */
-function rowBytes(schema: Schema, table: TableRef, step: Step, longest: (attr: AttrSchema) => number): number {
+function rowBytes(schema: Schema, table: TableRef, step: PlanStep, longest: (attr: AttrSchema) => number): number {
   const attrs = Object.entries(tableSchema(schema, table).attrs).filter(
     ([name]) => step.select?.includes(name) ?? true,
   );

@@ -1,7 +1,7 @@
 import { exceed, refuse } from "./arguments.ts";
 import { show } from "./errors.ts";
 import { LIMITS } from "./limits.ts";
-import { type Step, type StepYield, yieldOf } from "./plan.ts";
+import { type PlanStep, type StepYield, yieldOf } from "./plan.ts";
 import type { Schema } from "./schema.ts";
 
 /** One call of a chain. The builder and the text parser both produce these, which is why their plans are equal. */
@@ -20,7 +20,7 @@ export class BranchCalls {
 /** A plan under construction. */
 export interface PlanDraft {
   readonly schema: Schema;
-  readonly steps: readonly Step[];
+  readonly steps: readonly PlanStep[];
   /** The step at which the chain stands. */
   readonly at: number;
   /** For each step, the calls that have adjusted it. */
@@ -34,40 +34,40 @@ export function emptyDraft(schema: Schema): PlanDraft {
   return { schema, steps: [], at: -1, adjusted: [] };
 }
 
-export function currentStep(draft: PlanDraft): Step {
+export function currentStep(draft: PlanDraft): PlanStep {
   return draft.steps[draft.at];
 }
 
 /** Adds a step and moves to it. */
-export function appendStep(draft: PlanDraft, step: Step): PlanDraft {
+export function appendStep(draft: PlanDraft, step: PlanStep): PlanDraft {
   if (draft.steps.length === LIMITS.steps) exceed(`The query has more than ${LIMITS.steps} steps, which is the limit.`);
   return { ...draft, steps: [...draft.steps, step], at: draft.steps.length, adjusted: [...draft.adjusted, []] };
 }
 
 /** Replaces the current step on behalf of `call`, which may do so only once: a second would hide the first. */
-export function setOnce(draft: PlanDraft, call: string, step: Step): PlanDraft {
+export function setOnce(draft: PlanDraft, call: string, step: PlanStep): PlanDraft {
   const earlier = draft.adjusted[draft.at];
   if (earlier.includes(call)) refuse(`${call}() is given twice for one step. Remove one.`);
   return { ...replaceStep(draft, step), adjusted: draft.adjusted.with(draft.at, [...earlier, call]) };
 }
 
 /** Replaces the current step on behalf of a call that adds to it, and so may be repeated. */
-export function replaceStep(draft: PlanDraft, step: Step): PlanDraft {
+export function replaceStep(draft: PlanDraft, step: PlanStep): PlanDraft {
   return { ...draft, steps: draft.steps.with(draft.at, step) };
 }
 
 /** The current step, if `call` may follow a step of its kind. */
-export function stepOfKind<K extends Step["kind"]>(
+export function stepOfKind<K extends PlanStep["kind"]>(
   draft: PlanDraft,
   kinds: readonly K[],
   rule: string,
-): Extract<Step, { kind: K }> {
+): Extract<PlanStep, { kind: K }> {
   const step = currentStep(draft);
-  return kinds.includes(step.kind as K) ? (step as Extract<Step, { kind: K }>) : refuse(rule);
+  return kinds.includes(step.kind as K) ? (step as Extract<PlanStep, { kind: K }>) : refuse(rule);
 }
 
 /** The current step, if it is one that draws a fan-out. */
-export function drawingStep(draft: PlanDraft, call: string): Extract<Step, { kind: "hop" | "negative" }> {
+export function drawingStep(draft: PlanDraft, call: string): Extract<PlanStep, { kind: "hop" | "negative" }> {
   const rule = `${call}() applies to a hop or to negatives. Put it after a step such as outV(edge).`;
   return stepOfKind(draft, ["hop", "negative"], rule);
 }

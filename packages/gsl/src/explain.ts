@@ -1,7 +1,7 @@
 import { oneOf } from "./arguments.ts";
 import { type StepSize, stepSizes, withCommas } from "./batch-size.ts";
 import { LIMITS } from "./limits.ts";
-import { type Plan, type Step, tablesOf, widthOf, yieldOf } from "./plan.ts";
+import { type Plan, type PlanStep, tablesOf, widthOf, yieldOf } from "./plan.ts";
 import { type Schema, tableSchema } from "./schema.ts";
 import { printStep } from "./text/print.ts";
 
@@ -10,7 +10,7 @@ function formatBytes(bytes: number): string {
   return `${withCommas(Number((bytes / 1024 ** power).toFixed(1)))} ${["B", "KiB", "MiB", "GiB", "TiB"][power]}`;
 }
 
-function shapeOf(step: Step, position: number, steps: readonly Step[], sizes: readonly StepSize[]): string {
+function shapeOf(step: PlanStep, position: number, steps: readonly PlanStep[], sizes: readonly StepSize[]): string {
   const { slots, edges, isFixed } = sizes[position];
   if (step.kind === "endpoint") return shapeOf(steps[step.input], step.input, steps, sizes);
   if (edges !== undefined) return `up to ${withCommas(slots)} vertices and ${withCommas(edges)} edges`;
@@ -19,7 +19,7 @@ function shapeOf(step: Step, position: number, steps: readonly Step[], sizes: re
   return width === undefined ? `[${upTo}${slots}]` : `[${upTo}${slots / width}, ${width}]`;
 }
 
-function fetchSummary(step: Step, schema: Schema): string {
+function fetchSummary(step: PlanStep, schema: Schema): string {
   if (step.alias === undefined) return "not returned";
   const tables = yieldOf(step).kind === "metapath" ? [] : tablesOf(step);
   const all = tables.flatMap((table) => Object.keys(tableSchema(schema, table).attrs));

@@ -1,5 +1,5 @@
 import type { Direction } from "./plan.ts";
-import type { Operand, Predicate } from "./predicates.ts";
+import type { Predicate, PredicateOperand } from "./predicates.ts";
 
 /** How many edges of a type a vertex has, as a field for `has`. */
 export interface DegreeField<E extends string = string> {
@@ -9,7 +9,7 @@ export interface DegreeField<E extends string = string> {
 /** A test that is not part of a chain. */
 export interface FieldTest {
   readonly field: string | DegreeField;
-  readonly predicate: Predicate | Operand;
+  readonly predicate: Predicate | PredicateOperand;
 }
 
 /**
@@ -28,4 +28,7 @@ export const degree = <E extends string>(edge: E, direction: Direction = "out"):
  * @example
  * g.V("user", { ids: [7] }).reach("follows", 4, has("id", 9));
  */
-export const has = (field: string | DegreeField, predicate: Predicate | Operand): FieldTest => ({ field, predicate });
+export const has = (field: string | DegreeField, predicate: Predicate | PredicateOperand): FieldTest => ({
+  field,
+  predicate,
+});

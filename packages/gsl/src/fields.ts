@@ -1,8 +1,8 @@
 import { exceed, isRecord, oneOf, refuse, timeOf } from "./arguments.ts";
 import { show } from "./errors.ts";
 import { LIMITS } from "./limits.ts";
-import type { Condition, FieldRef } from "./plan.ts";
-import { OPERATORS, type Operand, type Predicate } from "./predicates.ts";
+import type { FieldRef, HasCondition } from "./plan.ts";
+import { OPERATORS, type Predicate, type PredicateOperand } from "./predicates.ts";
 import { edgeChoice, routeFrom } from "./routes.ts";
 import { type Schema, type TableRef, tableSchema } from "./schema.ts";
 
@@ -43,7 +43,7 @@ export function fieldsOf(schema: Schema, ref: TableRef): ComparableField[] {
 }
 
 /** An operand in the one form that a plan keeps. An integer past 2^53 is decimal text. */
-function operandOf(value: unknown, { name, kind }: ComparableField): Operand {
+function operandOf(value: unknown, { name, kind }: ComparableField): PredicateOperand {
   if (kind === "time") return timeOf(value);
   const isInteger = typeof value === "bigint" || (typeof value === "string" && /^-?\d{16,19}$/.test(value));
   if (kind === "text") {
@@ -78,7 +78,7 @@ function predicateOn(field: ComparableField, given: unknown, depth = 0): Predica
 const DEGREE: ComparableField = { name: "degree", isAttr: false, kind: "number", isList: false };
 
 /** A test on the first of some tables that has the field. */
-export function conditionOn(schema: Schema, tables: readonly TableRef[], name: unknown, given: unknown): Condition {
+export function conditionOn(schema: Schema, tables: readonly TableRef[], name: unknown, given: unknown): HasCondition {
   if (isRecord(name) && "degreeOf" in name) {
     const { type } = tables.find(({ of }) => of === "nodes") ?? refuse("degree() tests vertices, not edges.");
     const { edge, direction } = edgeChoice(schema, name.degreeOf);

@@ -1,11 +1,11 @@
 import { refuse } from "./arguments.ts";
 import { checkBatchSize } from "./batch-size.ts";
 import { deepFreeze } from "./deep-freeze.ts";
-import { printsAs } from "./display/card.ts";
+import { defineDisplay } from "./display/card.ts";
 import type { PlanDraft } from "./draft.ts";
 import { show } from "./errors.ts";
 import { withoutUnusedSteps } from "./optimise.ts";
-import { type HopStep, isPprHop, isRagged, type NegativeStep, type Plan, type Step, tablesOf } from "./plan.ts";
+import { type HopStep, isPprHop, isRagged, type NegativeStep, type Plan, type PlanStep, tablesOf } from "./plan.ts";
 import { planCard } from "./query-cards.ts";
 import { checkNegativePairs, checkReferences } from "./references.ts";
 import { isDense, type Schema, tableSchema } from "./schema.ts";
@@ -23,12 +23,12 @@ export function finishPlan(draft: PlanDraft): Plan {
   if (steps.every((step) => step.alias === undefined)) {
     refuse('The query returns nothing, since only aliased steps are returned. Add alias("name") to a step.');
   }
-  const plan = deepFreeze(printsAs({ steps: withoutUnusedSteps(steps) } as unknown as Plan, planCard));
+  const plan = deepFreeze(defineDisplay({ steps: withoutUnusedSteps(steps) } as unknown as Plan, planCard));
   checkBatchSize(plan, draft.schema);
   return plan;
 }
 
-function finishStep({ schema, steps, adjusted }: PlanDraft, position: number, isTemporal: boolean): Step {
+function finishStep({ schema, steps, adjusted }: PlanDraft, position: number, isTemporal: boolean): PlanStep {
   const step = steps[position];
   const calls = adjusted[position];
   for (const call of ["select", "aggregate"]) {
@@ -47,7 +47,7 @@ function finishStep({ schema, steps, adjusted }: PlanDraft, position: number, is
 }
 
 /** Refuses the uses of `has` that only an exact query allows. */
-function checkSamplingHas(step: Step): void {
+function checkSamplingHas(step: PlanStep): void {
   if (!("has" in step) || !step.has) return;
   if (step.kind === "endpoint")
     refuse(

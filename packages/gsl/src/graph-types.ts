@@ -41,7 +41,7 @@ export type FieldName<G extends GraphTypes> = AttrName<G, AtSubgraph> | "id" | "
 export type ChainPosition = AtVertices | AtEdges | AtSubgraph;
 
 /** What each alias of a query holds. */
-export type Aliases = Record<string, ChainPosition>;
+export type AliasPositions = Record<string, ChainPosition>;
 
 export type NodeName<G extends GraphTypes> = keyof G["nodes"] & string;
 export type EdgeName<G extends GraphTypes> = keyof G["edges"] & string;
@@ -64,7 +64,7 @@ export type NeighbourType<G extends GraphTypes, At, E extends EdgeName<G>, D> =
     : never;
 
 /** The edge types that can be crossed from `At` in direction `D`. */
-export type EdgesFrom<G extends GraphTypes, At, D> = {
+export type EdgeTypesFrom<G extends GraphTypes, At, D> = {
   [E in EdgeName<G>]: [NeighbourType<G, At, E, D>] extends [never] ? never : E;
 }[EdgeName<G>];
 

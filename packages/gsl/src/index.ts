@@ -7,7 +7,7 @@ export * from "./display/escape-text.ts";
 export * from "./errors.ts";
 export type * from "./exact/exact-plan.ts";
 export { ExactQuery, questionText } from "./exact/exact-query.ts";
-export { matchOf, type Triple } from "./exact/match.ts";
+export { type MatchTriple, matchOf } from "./exact/match.ts";
 export { explain, type StepSummary, summarisePlan } from "./explain.ts";
 export * from "./field-tests.ts";
 export { indexedField } from "./fields.ts";

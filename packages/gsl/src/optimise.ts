@@ -1,10 +1,10 @@
-import type { Step } from "./plan.ts";
+import type { PlanStep } from "./plan.ts";
 
 /**
  * Drops the steps that no alias needs. The other two savings need no pass: a step fetches attributes only if it is
  * returned, and only those selected; and an aggregated hop is reduced straight from the store.
  */
-export function withoutUnusedSteps(steps: readonly Step[]): Step[] {
+export function withoutUnusedSteps(steps: readonly PlanStep[]): PlanStep[] {
   const isNeeded = steps.map((step) => step.alias !== undefined);
   for (let position = steps.length - 1; position > 0; position--) {
     const step = steps[position];

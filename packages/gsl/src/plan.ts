@@ -20,7 +20,7 @@ export type Direction = (typeof DIRECTIONS)[number];
 export type Fanout = number | "all";
 
 /** One way to cross an edge type: from vertices of type `from` to their neighbours of type `to`. */
-export interface Route {
+export interface EdgeRoute {
   readonly edge: string;
   /** `both` only joins a vertex type to itself, and is how an undirected type of that kind is always crossed. */
   readonly direction: Direction;
@@ -42,16 +42,16 @@ export interface FieldRef {
 }
 
 /** A test that a vertex, or the edge that leads to it, must pass. */
-export interface Condition extends FieldRef {
+export interface HasCondition extends FieldRef {
   readonly of: TableRef["of"];
   readonly predicate: Predicate;
   /** If present, the field is the vertex's degree on this route. */
-  readonly degree?: Route;
+  readonly degree?: EdgeRoute;
 }
 
 /** What is dropped from a row's candidates before any is drawn. */
 interface CandidateFilters {
-  readonly has?: readonly Condition[];
+  readonly has?: readonly HasCondition[];
   /** Aliases of earlier steps, whose vertices for that row are dropped. */
   readonly filter?: readonly string[];
 }
@@ -64,13 +64,13 @@ export interface TemporalOptions {
 }
 
 /** Keeps only the seeds that updates have touched. */
-export interface Changes {
+export interface ChangeFilter {
   /** Updates after this version count. */
   readonly since: number;
   /** Vertices only: those from which a changed one is within this many hops count too. */
   readonly hops?: number;
   /** Vertices only: the routes that those hops take, and on which a new edge counts. All when absent. */
-  readonly over?: readonly Route[];
+  readonly over?: readonly EdgeRoute[];
   /** Vertices only: whether only a vertex's own row counts, or only its edges. */
   readonly changed?: "rows" | "edges";
   /** How many unchanged seeds are drawn for each changed one, afresh in each epoch. */
@@ -79,8 +79,8 @@ export interface Changes {
 
 interface SourceStepBase extends StepOutput {
   readonly split?: string;
-  readonly changes?: Changes;
-  readonly has?: readonly Condition[];
+  readonly changes?: ChangeFilter;
+  readonly has?: readonly HasCondition[];
   readonly batch: number;
   /** `shuffled` permutes the seeds each epoch; `endless` draws them with replacement. */
   readonly order: "stored" | "shuffled" | "endless";
@@ -95,19 +95,19 @@ export interface VertexSourceStep extends SourceStepBase {
   /** The moment of each of `ids`. */
   readonly times?: readonly number[];
   /** Keeps only the vertices that have an edge on this route. */
-  readonly leaving?: Route;
+  readonly leaving?: EdgeRoute;
 }
 
 export interface EdgeSourceStep extends SourceStepBase {
   readonly kind: "E";
   /** Its direction is `in` when the edges are reversed. */
-  readonly route: Route;
+  readonly route: EdgeRoute;
 }
 
 export interface HopStep extends StepOutput, CandidateFilters {
   readonly kind: "hop";
   readonly input: number;
-  readonly route: Route;
+  readonly route: EdgeRoute;
   readonly yields: "vertices" | "edges";
   readonly fanout: Fanout;
   /** `ppr` is not a way to choose among a row's edges, so no store is asked for it. */
@@ -130,7 +130,7 @@ export interface NegativeStep extends StepOutput, CandidateFilters {
   readonly input: number;
   readonly type: string;
   /** Neighbours on this route are never drawn. */
-  readonly route?: Route;
+  readonly route?: EdgeRoute;
   readonly fanout: number;
   readonly strategy: NegativeStrategy;
   readonly where?: NegativeConstraint;
@@ -140,7 +140,7 @@ export interface WalkStep extends StepOutput {
   readonly kind: "walk";
   readonly input: number;
   /** Taken in turn, and from the first again after the last. */
-  readonly routes: readonly Route[];
+  readonly routes: readonly EdgeRoute[];
   /** How many vertices follow the start, which is not returned. */
   readonly length: number;
   /** node2vec's return and in-out parameters. */
@@ -154,14 +154,14 @@ export interface EndpointStep extends StepOutput {
   readonly input: number;
   readonly end: "src" | "dst";
   /** Only in a chain that will end as an exact query. */
-  readonly has?: readonly Condition[];
+  readonly has?: readonly HasCondition[];
   readonly type: string;
 }
 
 /** A route of a subgraph, under the name that its messages carry. */
-export interface Relation {
+export interface SubgraphRelation {
   readonly name: string;
-  readonly route: Route;
+  readonly route: EdgeRoute;
   readonly fanouts: readonly Fanout[];
 }
 
@@ -170,7 +170,7 @@ export interface SubgraphStep extends StepOutput {
   readonly input: number;
   /** The vertex types that it can hold, those of the seeds first. */
   readonly types: readonly string[];
-  readonly relations: readonly Relation[];
+  readonly relations: readonly SubgraphRelation[];
   /** Always without replacement. */
   readonly strategy: StrategyForStep<"subgraph">;
   /** Whether it holds every edge among its vertices, not only those drawn. */
@@ -188,7 +188,7 @@ export interface SubgraphStep extends StepOutput {
 }
 
 export type SourceStep = VertexSourceStep | EdgeSourceStep;
-export type Step = SourceStep | HopStep | EndpointStep | NegativeStep | WalkStep | SubgraphStep;
+export type PlanStep = SourceStep | HopStep | EndpointStep | NegativeStep | WalkStep | SubgraphStep;
 
 /**
  * A sampling DAG as frozen, JSON-serialisable data. The first step is the source; every other names its `input` by
@@ -198,18 +198,18 @@ export type Step = SourceStep | HopStep | EndpointStep | NegativeStep | WalkStep
  * JSON.stringify(g.V("user").alias("u").values().plan);
  */
 export interface Plan {
-  readonly steps: readonly [SourceStep, ...Step[]];
+  readonly steps: readonly [SourceStep, ...PlanStep[]];
 }
 
 /** What the slots of a step hold. */
 export type StepYield =
   | { readonly kind: "vertices"; readonly type: string }
-  | { readonly kind: "edges"; readonly route: Route }
+  | { readonly kind: "edges"; readonly route: EdgeRoute }
   /** A walk through several vertex types, which its columns take in turn. */
   | { readonly kind: "metapath"; readonly types: readonly string[] }
   | { readonly kind: "subgraph"; readonly types: readonly string[] };
 
-export function yieldOf(step: Step): StepYield {
+export function yieldOf(step: PlanStep): StepYield {
   switch (step.kind) {
     case "V":
     case "endpoint":
@@ -229,7 +229,7 @@ export function yieldOf(step: Step): StepYield {
 }
 
 /** The tables whose attributes a step returns. */
-export function tablesOf(step: Step): TableRef[] {
+export function tablesOf(step: PlanStep): TableRef[] {
   const yielded = yieldOf(step);
   if (yielded.kind === "edges") return [{ of: "edges", type: yielded.route.edge }];
   const types = yielded.kind === "vertices" ? [yielded.type] : yielded.types;
@@ -246,14 +246,14 @@ export function isRagged(step: Pick<HopStep, "fanout" | "strategy">): boolean {
 }
 
 /** The steps whose slots a step's slots descend from, from itself up to the source. An edge's ends share its slots. */
-export function lineage(steps: readonly Step[], position: number): number[] {
+export function lineage(steps: readonly PlanStep[], position: number): number[] {
   const step = steps[position];
   const above = "input" in step ? lineage(steps, step.input) : [];
   return step.kind === "endpoint" ? above : [position, ...above];
 }
 
 /** How many slots a step makes for each slot of its input, if that is fixed. */
-export function widthOf(step: Step): number | undefined {
+export function widthOf(step: PlanStep): number | undefined {
   switch (step.kind) {
     case "walk":
       return step.length;
@@ -273,4 +273,4 @@ export function widthOf(step: Step): number | undefined {
 }
 
 /** Whether a step takes vertices from any distance, so that any edge may change it. */
-export const isPprHop = (step: Step): boolean => step.kind === "hop" && step.strategy === "ppr";
+export const isPprHop = (step: PlanStep): boolean => step.kind === "hop" && step.strategy === "ppr";

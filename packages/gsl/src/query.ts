@@ -1,5 +1,5 @@
-import { printsAs } from "./display/card.ts";
-import type { Aliases } from "./graph-types.ts";
+import { defineDisplay } from "./display/card.ts";
+import type { AliasPositions } from "./graph-types.ts";
 import type { Plan } from "./plan.ts";
 import { queryCard } from "./query-cards.ts";
 import type { Schema } from "./schema.ts";
@@ -12,7 +12,7 @@ import { printPlan } from "./text/print.ts";
  * const query = g.V("user").batch(512).alias("u").values();
  * for await (const batch of g.dataset(query)) console.log(batch.get("u").ids);
  */
-export class Query<A extends Aliases = Aliases> {
+export class Query<A extends AliasPositions = AliasPositions> {
   /** Carries `A` for the compiler; never set. */
   declare readonly aliases?: A;
 
@@ -27,6 +27,6 @@ export class Query<A extends Aliases = Aliases> {
   }
 
   static {
-    printsAs(Query.prototype, ({ plan, schema }) => queryCard(plan, schema));
+    defineDisplay(Query.prototype, ({ plan, schema }) => queryCard(plan, schema));
   }
 }

@@ -1,18 +1,18 @@
 import { oneOf, refuse } from "./arguments.ts";
 import { show } from "./errors.ts";
 import {
+  type EdgeRoute,
   type HopStep,
   lineage,
   type NegativeStep,
-  type Route,
-  type Step,
+  type PlanStep,
   type SubgraphStep,
   widthOf,
   yieldOf,
 } from "./plan.ts";
 
 /** Checks the aliases in a step's `filter` and `where`. It waits for the whole chain, since one may be in another branch. */
-export function checkReferences(steps: readonly Step[], position: number): void {
+export function checkReferences(steps: readonly PlanStep[], position: number): void {
   const step = steps[position] as HopStep | NegativeStep;
   const type = step.kind === "hop" ? step.route.to : step.type;
   const earlier = steps.slice(0, position).flatMap(({ alias }) => alias ?? []);
@@ -44,14 +44,14 @@ export function checkReferences(steps: readonly Step[], position: number): void 
 }
 
 /** Checks that a subgraph's `negatives` make pairs of the same two types as its seed edges. */
-export function checkNegativePairs(steps: readonly Step[], position: number): void {
+export function checkNegativePairs(steps: readonly PlanStep[], position: number): void {
   const { negatives, input } = steps[position] as SubgraphStep;
   if (negatives === undefined) return;
   const earlier = steps.slice(0, position).filter((step) => step.kind === "negative");
   const aliases = earlier.flatMap(({ alias }) => alias ?? []);
   oneOf("alias of earlier negatives,", negatives, aliases);
   const step = earlier.find(({ alias }) => alias === negatives) as NegativeStep;
-  const { route } = yieldOf(steps[input]) as { route: Route };
+  const { route } = yieldOf(steps[input]) as { route: EdgeRoute };
   const drawnFor = yieldOf(steps[step.input]) as { type: string };
   if (drawnFor.type === route.from && step.type === route.to) return;
   refuse(

@@ -1,6 +1,6 @@
 import { oneOf, optionsOf, refuse } from "./arguments.ts";
 import { show } from "./errors.ts";
-import { DIRECTIONS, type Direction, type Route } from "./plan.ts";
+import { DIRECTIONS, type Direction, type EdgeRoute } from "./plan.ts";
 import type { Schema } from "./schema.ts";
 
 /** An edge type, followed outwards unless a direction is given. */
@@ -21,13 +21,13 @@ export function edgeChoice(schema: Schema, value: unknown): { edge: string; dire
 }
 
 /** The route that takes every edge of a type once, as stored or reversed. */
-export function directedRoute(schema: Schema, edge: string, direction: "out" | "in"): Route {
+export function directedRoute(schema: Schema, edge: string, direction: "out" | "in"): EdgeRoute {
   const { from, to } = schema.edges[edge];
   return direction === "out" ? { edge, direction, from, to } : { edge, direction, from: to, to: from };
 }
 
 /** The routes that `direction` opens across an edge type. An undirected type is open both ways whatever is asked. */
-export function routesAcross(schema: Schema, edge: string, direction: Direction): Route[] {
+export function routesAcross(schema: Schema, edge: string, direction: Direction): EdgeRoute[] {
   const { from, to, directed } = schema.edges[edge];
   if (directed && direction !== "both") return [directedRoute(schema, edge, direction)];
   if (from === to) return [{ edge, direction: "both", from, to }];
@@ -35,7 +35,7 @@ export function routesAcross(schema: Schema, edge: string, direction: Direction)
 }
 
 /** The route across an edge type that starts at vertices of `type`. */
-export function routeFrom(schema: Schema, type: string, edge: string, direction: Direction): Route {
+export function routeFrom(schema: Schema, type: string, edge: string, direction: Direction): EdgeRoute {
   const route = routesAcross(schema, edge, direction).find(({ from }) => from === type);
   if (route) return route;
   const { from, to } = schema.edges[edge];
@@ -51,7 +51,7 @@ export function routeFrom(schema: Schema, type: string, edge: string, direction:
 }
 
 /** The distinct routes that some choices of edge type open. */
-export function routesOver(schema: Schema, choices: readonly { edge: string; direction: Direction }[]): Route[] {
+export function routesOver(schema: Schema, choices: readonly { edge: string; direction: Direction }[]): EdgeRoute[] {
   const routes = choices.flatMap(({ edge, direction }) => routesAcross(schema, edge, direction));
   return [...new Map(routes.map((route) => [`${route.direction} ${route.edge}`, route])).values()];
 }
@@ -69,6 +69,6 @@ export function reachableTypes(schema: Schema, starts: string[], choices: Parame
 }
 
 /** The same edges, crossed the other way. */
-export function reversed({ edge, direction, from, to }: Route): Route {
+export function reversed({ edge, direction, from, to }: EdgeRoute): EdgeRoute {
   return { edge, direction: ({ out: "in", in: "out", both: "both" } as const)[direction], from: to, to: from };
 }

@@ -1,13 +1,13 @@
 import { refuse } from "./arguments.ts";
 import { applyCall, type CallName } from "./calls.ts";
-import { printsAs } from "./display/card.ts";
+import { defineDisplay } from "./display/card.ts";
 import { BranchCalls, emptyDraft, type GslCall, type PlanDraft } from "./draft.ts";
 import { applyEnding, type ExactEndingName } from "./exact/endings.ts";
 import type { ExactQuery } from "./exact/exact-query.ts";
 import type { DegreeField, FieldTest } from "./field-tests.ts";
 import { finishPlan } from "./finish.ts";
 import type {
-  Aliases,
+  AliasPositions,
   AtEdgeEnd,
   AtSubgraph,
   AttrName,
@@ -15,7 +15,7 @@ import type {
   ChainPosition,
   EdgeName,
   EdgesAlong,
-  EdgesFrom,
+  EdgeTypesFrom,
   EndpointTypes,
   FieldName,
   GraphTypes,
@@ -24,7 +24,7 @@ import type {
   NodeName,
 } from "./graph-types.ts";
 import type { Fanout, HopStrategy, NegativeStrategy, Padding, Reduction } from "./plan.ts";
-import type { Operand, Predicate } from "./predicates.ts";
+import type { Predicate, PredicateOperand } from "./predicates.ts";
 import { Query } from "./query.ts";
 import { chainCard } from "./query-cards.ts";
 import type { EdgeChoice } from "./routes.ts";
@@ -109,26 +109,26 @@ export class Traversal<
   }
 
   /** Hops along an edge type; on edges, with no argument, goes to their sources. */
-  outV<E extends EdgesFrom<G, At, "out">>(edge: E): Traversal<G, AtVertices<NeighbourType<G, At, E, "out">>, A>;
+  outV<E extends EdgeTypesFrom<G, At, "out">>(edge: E): Traversal<G, AtVertices<NeighbourType<G, At, E, "out">>, A>;
   outV(...none: NoArgsOnEdges<At>): Traversal<G, AtEdgeEnd<At, "src">, A>;
   outV(edge?: string): unknown {
     return this.#call("outV", edge);
   }
 
   /** Hops against an edge type; on edges, with no argument, goes to their destinations. */
-  inV<E extends EdgesFrom<G, At, "in">>(edge: E): Traversal<G, AtVertices<NeighbourType<G, At, E, "in">>, A>;
+  inV<E extends EdgeTypesFrom<G, At, "in">>(edge: E): Traversal<G, AtVertices<NeighbourType<G, At, E, "in">>, A>;
   inV(...none: NoArgsOnEdges<At>): Traversal<G, AtEdgeEnd<At, "dst">, A>;
   inV(edge?: string): unknown {
     return this.#call("inV", edge);
   }
 
   /** Hops along an edge type, and holds the edges taken. */
-  outE<E extends EdgesFrom<G, At, "out">>(edge: E): Traversal<G, EdgesAlong<G, At, E, "out">, A> {
+  outE<E extends EdgeTypesFrom<G, At, "out">>(edge: E): Traversal<G, EdgesAlong<G, At, E, "out">, A> {
     return this.#call("outE", edge);
   }
 
   /** Hops against an edge type, and holds the edges taken. They point the way of travel. */
-  inE<E extends EdgesFrom<G, At, "in">>(edge: E): Traversal<G, EdgesAlong<G, At, E, "in">, A> {
+  inE<E extends EdgeTypesFrom<G, At, "in">>(edge: E): Traversal<G, EdgesAlong<G, At, E, "in">, A> {
     return this.#call("inE", edge);
   }
 
@@ -138,12 +138,12 @@ export class Traversal<
   }
 
   /** Draws vertices that `outV(edge)` could not reach, and never the row's own. */
-  outNeg<E extends EdgesFrom<G, At, "out">>(edge: E): Traversal<G, AtVertices<NeighbourType<G, At, E, "out">>, A> {
+  outNeg<E extends EdgeTypesFrom<G, At, "out">>(edge: E): Traversal<G, AtVertices<NeighbourType<G, At, E, "out">>, A> {
     return this.#call("outNeg", edge);
   }
 
   /** Draws vertices that `inV(edge)` could not reach, and never the row's own. */
-  inNeg<E extends EdgesFrom<G, At, "in">>(edge: E): Traversal<G, AtVertices<NeighbourType<G, At, E, "in">>, A> {
+  inNeg<E extends EdgeTypesFrom<G, At, "in">>(edge: E): Traversal<G, AtVertices<NeighbourType<G, At, E, "in">>, A> {
     return this.#call("inNeg", edge);
   }
 
@@ -207,7 +207,7 @@ export class Traversal<
    * @example
    * g.V("user").outV("buy").has("price", between(10, 50)).sample(5);
    */
-  has(field: FieldName<G> | DegreeField<EdgeName<G>>, predicate: Predicate | Operand): Traversal<G, At, A> {
+  has(field: FieldName<G> | DegreeField<EdgeName<G>>, predicate: Predicate | PredicateOperand): Traversal<G, At, A> {
     return this.#call("has", field, predicate);
   }
 
@@ -327,11 +327,11 @@ export class Traversal<
   }
 
   /** Finishes the chain for sampling. */
-  values(): Query<{ [K in keyof A]: A[K] } & Record<never, never> extends infer R extends Aliases ? R : never> {
+  values(): Query<{ [K in keyof A]: A[K] } & Record<never, never> extends infer R extends AliasPositions ? R : never> {
     return new Query(finishPlan(this.#draft), this.#draft.schema);
   }
 
   static {
-    printsAs(Traversal.prototype, (chain) => chainCard(chain.#draft.steps));
+    defineDisplay(Traversal.prototype, (chain) => chainCard(chain.#draft.steps));
   }
 }

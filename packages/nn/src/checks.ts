@@ -5,7 +5,7 @@ export function badArgument(message: string): HopgraphError {
   return new HopgraphError("INVALID_ARGUMENT", message);
 }
 
-export function mismatch(message: string): HopgraphError {
+export function modelMismatch(message: string): HopgraphError {
   return new HopgraphError("MODEL_MISMATCH", message);
 }
 
@@ -19,7 +19,7 @@ export function notNegative(name: string, value: number): number {
   return value;
 }
 
-export function among<T extends string>(what: string, value: T, names: readonly T[]): T {
+export function checkChoice<T extends string>(what: string, value: T, names: readonly T[]): T {
   if (names.includes(value)) return value;
   throw badArgument(`Unknown ${what} ${show(value)}. ${choices(value, names)}`);
 }

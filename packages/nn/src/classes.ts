@@ -1,4 +1,4 @@
-export type Class = number | string;
+export type ClassName = number | string;
 
 /** `balanced` makes every class count alike in all; a record gives the weights of some, and the others weigh 1. */
-export type ClassWeights = "balanced" | Readonly<Record<Class, number>>;
+export type ClassWeights = "balanced" | Readonly<Record<ClassName, number>>;

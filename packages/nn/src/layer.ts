@@ -1,10 +1,10 @@
 import { Rng } from "@hopgraph/engine/internal";
-import { printsAs, show } from "@hopgraph/gsl";
+import { defineDisplay, show } from "@hopgraph/gsl";
 import type { Rank, Tensor, Variable } from "@tensorflow/tfjs-core";
 import { tf } from "./backend/tf.ts";
-import { badArgument, mismatch } from "./checks.ts";
+import { badArgument, modelMismatch } from "./checks.ts";
 import { layerCard } from "./layer-card.ts";
-import { dropout, rectify } from "./ops/dropout.ts";
+import { dropout, reluDropout } from "./ops/dropout.ts";
 import type { SparseMatrix } from "./ops/sparse.ts";
 import {
   boolean,
@@ -16,7 +16,7 @@ import {
   rate,
   readOptions,
 } from "./option-schema.ts";
-import type { State, StoredTensor } from "./state.ts";
+import type { StateDict, StoredTensor } from "./state.ts";
 import { backendName } from "./use-backend.ts";
 
 export const LAYER_OPTIONS = {
@@ -42,7 +42,7 @@ export const NORMALISE = boolean(["Model", "off", "feed numbers and multihots as
 export interface LayerOptions extends OptionsOf<typeof LAYER_OPTIONS> {}
 
 /** Finds one of a layer's stored arrays by the name that the layer gave it. */
-export type Stored = (name: string) => StoredTensor;
+export type StoredTensorReader = (name: string) => StoredTensor;
 
 let layersMade = 0;
 
@@ -96,7 +96,7 @@ export abstract class Layer implements Disposable {
   }
 
   /** A copy of all that it has learned: weights, embedding tables and vocabularies. */
-  state(): State {
+  state(): StateDict {
     this.checkAlive();
     const state = new Map<string, StoredTensor>();
     for (const [name, weight] of Object.entries(this.weights()))
@@ -107,16 +107,18 @@ export abstract class Layer implements Disposable {
   }
 
   /** Goes back to what `state()` gave, on this layer or on one of the same shape. */
-  restore(state: State): void {
-    const stored: Stored = (name) => {
+  restore(state: StateDict): void {
+    const stored: StoredTensorReader = (name) => {
       const found = state.get(name);
       if (found) return found;
-      throw mismatch(`The saved model has no ${show(name)}, so it is another kind of model.`);
+      throw modelMismatch(`The saved model has no ${show(name)}, so it is another kind of model.`);
     };
     const weights = Object.entries(this.weights());
     for (const [name, { shape }] of weights) {
       if (stored(name).shape.join() !== shape.join())
-        throw mismatch(`The weight ${show(name)} has the shape [${shape}], but was saved as [${stored(name).shape}].`);
+        throw modelMismatch(
+          `The weight ${show(name)} has the shape [${shape}], but was saved as [${stored(name).shape}].`,
+        );
     }
     this.#revision++;
     for (const [name, weight] of weights)
@@ -198,8 +200,8 @@ export abstract class Layer implements Disposable {
   }
 
   /** @internal ReLU, and then `dropout`. */
-  protected rectify<T extends Tensor>(x: T, rate: number): T {
-    return this.#noise ? rectify(x, rate, this.#noise.next()) : rectify(x);
+  protected reluDropout<T extends Tensor>(x: T, rate: number): T {
+    return this.#noise ? reluDropout(x, rate, this.#noise.next()) : reluDropout(x);
   }
 
   /** @internal */
@@ -213,7 +215,7 @@ export abstract class Layer implements Disposable {
   }
 
   /** @internal */
-  protected restoreArrays(_stored: Stored): void {}
+  protected restoreArrays(_stored: StoredTensorReader): void {}
 
   /** @internal */
   protected release(): void {
@@ -231,6 +233,6 @@ export abstract class Layer implements Disposable {
   }
 
   static {
-    printsAs(Layer.prototype, (layer) => layerCard(layer.constructor.name, layer.shapes()));
+    defineDisplay(Layer.prototype, (layer) => layerCard(layer.constructor.name, layer.shapes()));
   }
 }

@@ -1,5 +1,5 @@
 import { checkKeys, checkOption } from "@hopgraph/engine/internal";
-import { among } from "./checks.ts";
+import { checkChoice } from "./checks.ts";
 
 // An option is declared once, in a schema. Its TypeScript type, its check, its flag and its place in a saved model all
 // come from there.
@@ -106,7 +106,7 @@ export function readOptions<Schema extends OptionSchema>(
   const picked = pickOptions(schema, options);
   for (const [name, value] of Object.entries(picked)) {
     const { expected, accepts, choices } = schema[name];
-    if (choices) among(name, value, choices);
+    if (choices) checkChoice(name, value, choices);
     else checkOption(name, value, expected, accepts(value));
   }
   return picked;

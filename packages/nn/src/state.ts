@@ -4,13 +4,13 @@ export interface StoredTensor {
 }
 
 /** Arrays by dotted name. */
-export type State = ReadonlyMap<string, StoredTensor>;
+export type StateDict = ReadonlyMap<string, StoredTensor>;
 
-export function withPrefix(prefix: string, state: State): [string, StoredTensor][] {
+export function withPrefix(prefix: string, state: StateDict): [string, StoredTensor][] {
   return [...state].map(([name, tensor]) => [prefix + name, tensor]);
 }
 
-export function underPrefix(prefix: string, state: State): State {
+export function underPrefix(prefix: string, state: StateDict): StateDict {
   return new Map(
     [...state].flatMap(([name, tensor]) => (name.startsWith(prefix) ? [[name.slice(prefix.length), tensor]] : [])),
   );

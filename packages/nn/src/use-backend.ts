@@ -1,7 +1,7 @@
 import util from "node:util";
 import { checkKeys, wholeNumber } from "@hopgraph/engine/internal";
 import { choices, HopgraphError, messageOf, show } from "@hopgraph/gsl";
-import { DEFAULT_THREADS } from "./backend/matmul-crew.ts";
+import { DEFAULT_THREADS } from "./backend/matmul-pool.ts";
 import { replaceSlowKernels } from "./backend/stock-kernels.ts";
 import { require, tf } from "./backend/tf.ts";
 import { registerWasmBackend } from "./backend/wasm-backend.ts";
@@ -101,7 +101,7 @@ export function useBackend(choice: BackendChoice = "auto", options: BackendOptio
       "The WASM backend did not start. It needs WebAssembly with SIMD, which --jitless turns off.",
     );
   }
-  WasmHeap.of(tf.backend()).crew.threads = threads;
+  WasmHeap.of(tf.backend()).pool.threads = threads;
   return "wasm";
 }
 

@@ -4,7 +4,7 @@ import { graphArgument, memoryOption, open, type StoreFlags } from "../arguments
 import { write } from "../output.ts";
 import { type QueryFlags, queryOf, withQueryFlags } from "../query-flags.ts";
 
-interface Flags extends QueryFlags, StoreFlags {
+interface ExplainFlags extends QueryFlags, StoreFlags {
   readonly format: "text" | "mermaid";
   readonly analyze?: boolean;
 }
@@ -22,7 +22,7 @@ export const explainCommand = withQueryFlags(new Command("explain"))
     "after",
     `\nExample:\n  hopgraph explain cora.json 'g.V("paper").subgraph("cites", [15, 10]).alias("s")'`,
   )
-  .action(async (location: string, text: string, flags: Flags) => {
+  .action(async (location: string, text: string, flags: ExplainFlags) => {
     const { format, analyze, memory: _, ...bounds } = flags;
     await using g = await open(location, flags);
     const isExact = isExactText(text, g.schema);

@@ -1,13 +1,13 @@
 import type { SaveOptions } from "@hopgraph/engine";
-import { addressOf, isUrl } from "@hopgraph/engine/internal";
+import { isUrl, parseAddress } from "@hopgraph/engine/internal";
 import { Command } from "commander";
-import { graphArgument, open, place } from "../arguments.ts";
+import { graphArgument, open, parseOutputPath } from "../arguments.ts";
 import { say } from "../messages.ts";
 
 export const importCommand = new Command("import")
   .description("store a graph in a folder or a database, or copy it between them")
   .addArgument(graphArgument())
-  .requiredOption("--to <place>", "a new or empty folder, or a postgres://, neo4j:// or redis:// URL", place)
+  .requiredOption("--to <place>", "a new or empty folder, or a postgres://, neo4j:// or redis:// URL", parseOutputPath)
   .option("--replace", "replace the graph that is stored there")
   .option(
     "--order <list>",
@@ -18,7 +18,7 @@ export const importCommand = new Command("import")
     "\nExamples:\n  hopgraph import shop.json --to graphs/shop --order auto\n  hopgraph import graphs/shop --to postgres://localhost/shop",
   )
   .action(async (location: string, { to, ...options }: SaveOptions & { to: string }) => {
-    const shown = isUrl(to) ? addressOf(to).shown : to;
+    const shown = isUrl(to) ? parseAddress(to).shown : to;
     await using g = await open(location);
     await g.save(to, options);
     const [vertices, edges] = [g.schema.nodes, g.schema.edges].map((types) =>

@@ -3,7 +3,7 @@ import { Command } from "commander";
 import { graphArgument, memoryOption, open, type StoreFlags } from "../arguments.ts";
 import { table, write } from "../output.ts";
 
-type Type = Schema["nodes"][string] | Schema["edges"][string];
+type NodeOrEdgeSchema = Schema["nodes"][string] | Schema["edges"][string];
 
 const localityOf = ({ locality = {} }: Graph["summary"], type: string): Locality | undefined =>
   Object.hasOwn(locality, type) ? locality[type] : undefined;
@@ -14,7 +14,7 @@ function asJson({ schema, summary, version }: Graph): string {
     type,
     { ...edge, ...summary.edges[type], locality: localityOf(summary, type) },
   ]);
-  const brief = ([type, held]: [string, Type]): [string, object] => {
+  const brief = ([type, held]: [string, NodeOrEdgeSchema]): [string, object] => {
     const attrs = Object.entries(held.attrs).map(([name, { vocabulary, moments: _, ...attr }]) => [
       name,
       { ...attr, distinct: vocabulary?.length },
@@ -23,14 +23,14 @@ function asJson({ schema, summary, version }: Graph): string {
   };
   return JSON.stringify({
     nodes: Object.fromEntries(Object.entries(schema.nodes).map(brief)),
-    edges: Object.fromEntries((edges as [string, Type][]).map(brief)),
+    edges: Object.fromEntries((edges as [string, NodeOrEdgeSchema][]).map(brief)),
     version,
     store: schema.store,
     notes: summary.notes,
   });
 }
 
-function contents({ attrs, label, weighted, timed, splits }: Type): string {
+function contents({ attrs, label, weighted, timed, splits }: NodeOrEdgeSchema): string {
   const parts = Object.entries(attrs).map(([name, { type, size, vocabulary }]) => {
     const width = size ?? vocabulary?.length;
     return `${name}: ${type}${width === undefined ? "" : `(${width})`}`;

@@ -3,12 +3,12 @@ import { type DraftOptions, draftManifest, HopgraphError } from "@hopgraph/engin
 import { Command, Option } from "commander";
 import { fileFormatOption } from "../arguments.ts";
 import { loadProgress } from "../load-progress.ts";
-import { checkPlace, manifestText, writeManifest } from "../manifest-file.ts";
+import { checkManifestPath, manifestText, writeManifest } from "../manifest-file.ts";
 import { note, say } from "../messages.ts";
 import { write } from "../output.ts";
 import { shellPath } from "../shell-path.ts";
 
-interface Flags extends Pick<DraftOptions, "label" | "directed" | "nodes" | "edges"> {
+interface InitFlags extends Pick<DraftOptions, "label" | "directed" | "nodes" | "edges"> {
   readonly out: string;
   readonly force?: boolean;
   readonly undirected?: boolean;
@@ -17,10 +17,13 @@ interface Flags extends Pick<DraftOptions, "label" | "directed" | "nodes" | "edg
 
 const collect = (path: string, earlier: readonly string[] = []): string[] => [...earlier, path];
 
-async function run(files: string[], { out, force = false, undirected, fileFormat, ...options }: Flags): Promise<void> {
+async function run(
+  files: string[],
+  { out, force = false, undirected, fileFormat, ...options }: InitFlags,
+): Promise<void> {
   if (files.length === 0 && !options.nodes && !options.edges)
     throw new HopgraphError("INVALID_ARGUMENT", "Give the tables to look at, as in: hopgraph init *.csv");
-  if (out !== "-") await checkPlace(out, force);
+  if (out !== "-") await checkManifestPath(out, force);
   using progress = loadProgress();
   const { manifest, notes } = await draftManifest(files, {
     ...options,

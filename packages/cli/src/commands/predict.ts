@@ -1,10 +1,10 @@
 import type { BackendChoice, WritePredictionsOptions } from "@hopgraph/nn";
 import { Command, Option } from "commander";
-import { backendOption, graphArgument, memoryOption, open, place, type StoreFlags } from "../arguments.ts";
+import { backendOption, graphArgument, memoryOption, open, parseOutputPath, type StoreFlags } from "../arguments.ts";
 import { interruption } from "../interrupt.ts";
 import { say } from "../messages.ts";
 
-interface Flags extends WritePredictionsOptions, StoreFlags {
+interface PredictFlags extends WritePredictionsOptions, StoreFlags {
   readonly out: string;
   readonly ids?: string[];
   readonly split?: string;
@@ -15,7 +15,7 @@ interface Flags extends WritePredictionsOptions, StoreFlags {
 async function run(
   folder: string,
   location: string,
-  { out, ids, split, sampled, backend, memory, ...options }: Flags,
+  { out, ids, split, sampled, backend, memory, ...options }: PredictFlags,
 ): Promise<void> {
   const { useBackend, writePredictions } = await import("@hopgraph/nn");
   useBackend(backend);
@@ -40,7 +40,7 @@ export const predictCommand = new Command("predict")
   .description("write a model's labels, embeddings, recommendations or pair scores to a file")
   .argument("<run>", "a folder that train --out wrote")
   .addArgument(graphArgument())
-  .requiredOption("--out <file>", "a .csv, .parquet or .arrow file", place)
+  .requiredOption("--out <file>", "a .csv, .parquet or .arrow file", parseOutputPath)
   .addOption(new Option("--ids <id...>", "only these vertices").conflicts("split"))
   .option("--split <name>", "only the vertices of this split")
   .option("--sampled", "sample neighbours as in training")

@@ -1,9 +1,9 @@
 import type { Batch } from "@hopgraph/engine";
 import { Command, Option } from "commander";
-import { count, graphArgument, memoryOption, open, type StoreFlags } from "../arguments.ts";
-import { FORMATS } from "../batch-formats.ts";
+import { graphArgument, memoryOption, open, parseCount, type StoreFlags } from "../arguments.ts";
+import { BATCH_FORMATS } from "../batch-formats.ts";
 
-interface Flags extends StoreFlags {
+interface SampleFlags extends StoreFlags {
   readonly seed?: number;
   readonly workers?: number;
   readonly batches?: number;
@@ -12,7 +12,7 @@ interface Flags extends StoreFlags {
   readonly epoch?: number;
   readonly epochs?: number;
   readonly fromBatch?: number;
-  readonly format: keyof typeof FORMATS;
+  readonly format: keyof typeof BATCH_FORMATS;
 }
 
 /** The first `limit` batches of each epoch, each released when the next is asked for. */
@@ -33,17 +33,17 @@ export const sampleCommand = new Command("sample")
   .description("run a GSL query and stream its batches")
   .addArgument(graphArgument())
   .argument("<gsl>", "the query")
-  .option("--seed <n>", "fixes every random choice (default: 0)", count)
-  .option("--workers <n>", "sampling threads; 0 for none (default: the cores, up to 4)", count)
-  .option("--rank <n>", "take this share of the seeds, from 0", count)
-  .option("--world-size <n>", "the number of shares (default: 1)", count)
-  .option("--epoch <n>", "the first epoch to make, from 0 (default: 0)", count)
-  .option("--epochs <n>", "how many epochs to make, one after another (default: 1)", count)
-  .option("--from-batch <n>", "the first batch to make, from 0 (default: 0)", count)
-  .option("--batches <n>", "end each epoch after this many (default: all)", count)
+  .option("--seed <n>", "fixes every random choice (default: 0)", parseCount)
+  .option("--workers <n>", "sampling threads; 0 for none (default: the cores, up to 4)", parseCount)
+  .option("--rank <n>", "take this share of the seeds, from 0", parseCount)
+  .option("--world-size <n>", "the number of shares (default: 1)", parseCount)
+  .option("--epoch <n>", "the first epoch to make, from 0 (default: 0)", parseCount)
+  .option("--epochs <n>", "how many epochs to make, one after another (default: 1)", parseCount)
+  .option("--from-batch <n>", "the first batch to make, from 0 (default: 0)", parseCount)
+  .option("--batches <n>", "end each epoch after this many (default: all)", parseCount)
   .addOption(
     new Option("--format <format>", "a preview, a line of JSON a batch, or an Arrow IPC stream")
-      .choices(Object.keys(FORMATS))
+      .choices(Object.keys(BATCH_FORMATS))
       .default("table"),
   )
   .addOption(memoryOption())
@@ -51,9 +51,9 @@ export const sampleCommand = new Command("sample")
     "after",
     `\nExample:\n  hopgraph sample cora.json 'g.V("paper").batch(4).alias("p").outV("cites").sample(2).alias("n")' --batches 1`,
   )
-  .action(async (location: string, text: string, flags: Flags) => {
+  .action(async (location: string, text: string, flags: SampleFlags) => {
     const { batches = Number.POSITIVE_INFINITY, epochs = 1, format, epoch, fromBatch, memory, ...options } = flags;
     await using g = await open(location, { memory });
     const dataset = g.dataset(g.parse(text), { ...options, resume: { epoch, batch: fromBatch } });
-    await FORMATS[format](batchesOf(dataset, epochs, batches));
+    await BATCH_FORMATS[format](batchesOf(dataset, epochs, batches));
   });

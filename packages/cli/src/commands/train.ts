@@ -7,13 +7,13 @@ import { HopgraphError } from "@hopgraph/engine";
 import { printable } from "@hopgraph/gsl";
 import type { BackendChoice, TrainOptions, TrainResult } from "@hopgraph/nn";
 import { Command } from "commander";
-import { backendOption, graphArgument, memoryOption, open, place, type StoreFlags } from "../arguments.ts";
+import { backendOption, graphArgument, memoryOption, open, parseOutputPath, type StoreFlags } from "../arguments.ts";
 import { interruption } from "../interrupt.ts";
-import { launchedAs, type RankFlags } from "../launcher.ts";
+import { distributedOptionsOf, type RankFlags } from "../launcher.ts";
 import { note, say } from "../messages.ts";
 import { write } from "../output.ts";
 
-interface Flags extends Omit<TrainOptions, "resume">, RankFlags, StoreFlags {
+interface TrainFlags extends Omit<TrainOptions, "resume">, RankFlags, StoreFlags {
   readonly backend: BackendChoice;
   readonly out?: string;
   readonly resume?: string;
@@ -21,9 +21,9 @@ interface Flags extends Omit<TrainOptions, "resume">, RankFlags, StoreFlags {
 }
 
 /** Failures that are not caused by the job's options, so that it is worth resuming. */
-const PASSING = ["RANK_LOST", "STORE_UNREACHABLE"];
+const RESUMABLE_ERRORS = ["RANK_LOST", "STORE_UNREACHABLE"];
 
-function gained({ since, version, seeds }: NonNullable<TrainResult["caughtUp"]>): string {
+function catchUpSummary({ since, version, seeds }: NonNullable<TrainResult["caughtUp"]>): string {
   if (since === version) return `Nothing is new: the model has learned version ${version} already.`;
   const versions = `from version ${since} to ${version}`;
   return seeds === 0
@@ -38,9 +38,9 @@ async function printResult(
 ): Promise<void> {
   const scores = { validation: best.validation, test };
   const facts = { task, model: name, backend, epochs: history.length, bestEpoch: best.epoch, edges, caughtUp };
-  if (asJson && caughtUp) say(gained(caughtUp));
+  if (asJson && caughtUp) say(catchUpSummary(caughtUp));
   if (asJson) return write(`${JSON.stringify({ ...facts, ...scores })}\n`);
-  if (caughtUp) await write(`${gained(caughtUp)}\n`);
+  if (caughtUp) await write(`${catchUpSummary(caughtUp)}\n`);
   if (history.length > 0) await write(`Kept epoch ${best.epoch} of ${history.length}.\n`);
   for (const [part, own] of Object.entries(scores)) {
     const shown = Object.entries(own ?? {}).filter(([score]) => score !== "count" && score !== "loss");
@@ -48,10 +48,10 @@ async function printResult(
   }
 }
 
-async function run(location: string, flags: Flags): Promise<void> {
+async function run(location: string, flags: TrainFlags): Promise<void> {
   const { backend: choice, out, resume, json, memory, ...rest } = flags;
   const { rank, worldSize, redis, job, rankTimeout, joinTimeout, ...options } = rest;
-  const distributed = launchedAs(flags, location, process.env);
+  const distributed = distributedOptionsOf(flags, location, process.env);
   // Only rank 0 writes files and prints notes.
   const isFirst = !distributed?.rank;
   if (isFirst && resume !== undefined && !existsSync(join(resume, "model.json")))
@@ -91,7 +91,8 @@ async function run(location: string, flags: Flags): Promise<void> {
   } catch (error) {
     const isInterrupted = error === signal.reason;
     isCutShort =
-      isInterrupted || (distributed !== undefined && error instanceof HopgraphError && PASSING.includes(error.code));
+      isInterrupted ||
+      (distributed !== undefined && error instanceof HopgraphError && RESUMABLE_ERRORS.includes(error.code));
     const left = isFirst
       ? `with a checkpoint in ${checkpoint}. To go on, train again with --resume and that folder`
       : "and rank 0 keeps the checkpoint";
@@ -105,7 +106,7 @@ async function run(location: string, flags: Flags): Promise<void> {
 export const trainCommand = new Command("train")
   .description("train a model, with defaults that suit most graphs")
   .addArgument(graphArgument())
-  .option("--out <dir>", "keep the run, and so the model, in this folder, with a report.html", place)
+  .option("--out <dir>", "keep the run, and so the model, in this folder, with a report.html", parseOutputPath)
   .option("--no-report", "write no report.html")
   .option("--resume <dir>", "go on with the run in this folder, or if it is over learn what the graph has gained since")
   .option("--json", "print the result as one line of JSON")

@@ -13,9 +13,11 @@ const ACTIONS = {
   removeEdges: "remove every edge between two ends",
 } as const;
 
-type Action = keyof typeof ACTIONS;
+type UpdateAction = keyof typeof ACTIONS;
 
-interface Flags extends Partial<Record<Action, readonly string[]>>, Pick<Update, "key" | "missing" | "unknownNodes"> {
+interface UpdateFlags
+  extends Partial<Record<UpdateAction, readonly string[]>>,
+    Pick<Update, "key" | "missing" | "unknownNodes"> {
   readonly fileFormat?: object;
   readonly compact?: boolean;
   readonly json?: boolean;
@@ -66,9 +68,9 @@ updateCommand
     "after",
     "\nExample:\n  hopgraph update graphs/shop --nodes user=new-users.csv --edges buy=today.csv --key 2026-03-01",
   )
-  .action(async (location: string, flags: Flags) => {
+  .action(async (location: string, flags: UpdateFlags) => {
     const { key, missing, unknownNodes, fileFormat, compact, json } = flags;
-    const actions = (Object.keys(ACTIONS) as Action[]).filter((action) => flags[action]);
+    const actions = (Object.keys(ACTIONS) as UpdateAction[]).filter((action) => flags[action]);
     const fail = (message: string): never => {
       throw new HopgraphError("INVALID_ARGUMENT", message);
     };

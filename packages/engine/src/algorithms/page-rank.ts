@@ -1,7 +1,7 @@
-import type { Diffusion } from "@hopgraph/gsl";
-import { positionsTo } from "../columns/offsets.ts";
-import { joined, passingOf, withLength } from "../columns/pick.ts";
-import type { LocalAlgorithm, LocalScan } from "./local-scan.ts";
+import type { PageRankSearch } from "@hopgraph/gsl";
+import { concatenate, filterIndices, withCapacity } from "../columns/array-ops.ts";
+import { arange } from "../columns/offsets.ts";
+import type { LocalAlgorithm, LocalSearch } from "./local-search.ts";
 
 /**
  * Personalised PageRank by pushing (Andersen, Chung and Lang, 2006). An active vertex adds the share `restart` of its
@@ -13,13 +13,13 @@ export class PageRank implements LocalAlgorithm {
   #residuals = Float64Array.of(1);
 
   constructor(
-    private readonly search: LocalScan,
-    private readonly options: Pick<Diffusion, "restart" | "epsilon">,
+    private readonly search: LocalSearch,
+    private readonly options: Pick<PageRankSearch, "restart" | "epsilon">,
   ) {}
 
   expand(active: Int32Array, offsets: Int32Array, reached: Int32Array): void {
-    this.#estimates = withLength(this.#estimates, this.search.vertices.length);
-    this.#residuals = withLength(this.#residuals, this.search.vertices.length);
+    this.#estimates = withCapacity(this.#estimates, this.search.vertices.length);
+    this.#residuals = withCapacity(this.#residuals, this.search.vertices.length);
     const estimates = this.#estimates;
     const residuals = this.#residuals;
     const { restart } = this.options;
@@ -42,9 +42,9 @@ export class PageRank implements LocalAlgorithm {
   async truncate(reached: Int32Array): Promise<Int32Array> {
     const residuals = this.#residuals;
     const { epsilon } = this.options;
-    const candidates = passingOf(joined([Int32Array.of(0), reached]), (at) => residuals[at] >= epsilon);
+    const candidates = filterIndices(concatenate([Int32Array.of(0), reached]), (at) => residuals[at] >= epsilon);
     const degrees = await this.search.degrees(candidates);
-    return passingOf(candidates, (at, i) => residuals[at] >= epsilon * degrees[i]);
+    return filterIndices(candidates, (at, i) => residuals[at] >= epsilon * degrees[i]);
   }
 
   stop(): boolean {
@@ -59,8 +59,8 @@ export class PageRank implements LocalAlgorithm {
 }
 
 /** The positions of the `count` highest scores above zero, highest first, and the earlier first among equals. */
-export function highest(scores: Float64Array, count: number): Int32Array {
+export function topPositions(scores: Float64Array, count: number): Int32Array {
   const least = scores.length > count ? scores.toSorted()[scores.length - count] : 0;
-  const contenders = passingOf(positionsTo(scores.length), (at) => scores[at] >= least && scores[at] > 0);
+  const contenders = filterIndices(arange(scores.length), (at) => scores[at] >= least && scores[at] > 0);
   return contenders.sort((a, b) => scores[b] - scores[a] || a - b).subarray(0, count);
 }

@@ -1,5 +1,5 @@
 import * as arrow from "apache-arrow";
-import type { Numbers } from "../columns/column.ts";
+import type { NumericArray } from "../columns/column.ts";
 
 // Arrow arrays over typed arrays that are already in Arrow's layout. Only validity bitmaps are made anew.
 
@@ -21,7 +21,7 @@ export function validityOf(length: number, isValid: (row: number) => boolean): A
   return nullCount === 0 ? ALL_VALID : { nullBitmap, nullCount };
 }
 
-export function numberData(data: Exclude<Numbers, Uint8Array>, valid = ALL_VALID): arrow.Data {
+export function numberData(data: Exclude<NumericArray, Uint8Array>, valid = ALL_VALID): arrow.Data {
   const common = { length: data.length, ...valid };
   if (data instanceof Int32Array) return arrow.makeData({ type: new arrow.Int32(), data, ...common });
   if (data instanceof Float32Array) return arrow.makeData({ type: new arrow.Float32(), data, ...common });

@@ -1,4 +1,4 @@
-import { type Plan, type Schema, type Step, type SubgraphStep, tableSchema, tablesOf } from "@hopgraph/gsl";
+import { type Plan, type PlanStep, type Schema, type SubgraphStep, tableSchema, tablesOf } from "@hopgraph/gsl";
 import type { Data, Table } from "apache-arrow";
 import { arrowTable, listData, type NamedArrowData, numberData, structData } from "./arrow-data.ts";
 import { describeResults } from "./describe-results.ts";
@@ -39,7 +39,7 @@ function subgraphData(result: SubgraphResult, step: SubgraphStep, schema: Schema
   return structData(1, [["nodes", structData(1, nodes)], ["edges", structData(1, edges)], ...seedEdges]);
 }
 
-function resultData(result: StepResult, step: Step, schema: Schema): Data {
+function resultData(result: StepResult, step: PlanStep, schema: Schema): Data {
   if (result.kind === "subgraph") return subgraphData(result, step as SubgraphStep, schema);
   const aggregate = step.kind === "hop" ? step.aggregate : undefined;
   const { shape, offsets } = result;
@@ -51,7 +51,7 @@ function resultData(result: StepResult, step: Step, schema: Schema): Data {
 export function batchTable(plan: Plan, schema: Schema, results: BatchResults): Table {
   const columns: NamedArrowData = [...results].map(([alias, result]) => [
     alias,
-    resultData(result, plan.steps.find((step) => step.alias === alias) as Step, schema),
+    resultData(result, plan.steps.find((step) => step.alias === alias) as PlanStep, schema),
   ]);
   const metadata = {
     "hopgraph.format": FORMAT_VERSION,

@@ -1,12 +1,12 @@
 import {
-  type Aliases,
+  type AliasPositions,
   type AtEdges,
   type AtSubgraph,
   type AtVertices,
   choices,
+  defineDisplay,
   type GraphTypes,
   type Plan,
-  printsAs,
   type Schema,
   type SubgraphStep,
   show,
@@ -39,7 +39,7 @@ type ResultViewOf<G extends GraphTypes, At> =
       : SubGraph;
 
 /** The aliases whose result may be of this `Kind`. */
-type AliasHolding<A extends Aliases, Kind> = {
+type AliasHolding<A extends AliasPositions, Kind> = {
   [K in keyof A & string]: [Extract<A[K], Kind>] extends [never] ? never : K;
 }[keyof A & string];
 
@@ -50,7 +50,7 @@ type AliasHolding<A extends Aliases, Kind> = {
  * @example
  * for await (using batch of g.dataset(query)) console.log(batch.get("items").ids);
  */
-export class Batch<G extends GraphTypes = GraphTypes, A extends Aliases = Aliases> implements Disposable {
+export class Batch<G extends GraphTypes = GraphTypes, A extends AliasPositions = AliasPositions> implements Disposable {
   /** The version of the graph that it was sampled from. */
   readonly version: number;
   /** The epoch and, within it, the number of this batch; both count from 0. */
@@ -94,7 +94,7 @@ export class Batch<G extends GraphTypes = GraphTypes, A extends Aliases = Aliase
         edges: hop.edgesAlias === undefined ? undefined : (this.#view(hop.edgesAlias) as Edges),
       })),
     };
-    return printsAs(graph, () => cardUnlessReleased("EgoGraph", () => egoCard(graph)));
+    return defineDisplay(graph, () => cardUnlessReleased("EgoGraph", () => egoCard(graph)));
   }
 
   /** The result of a `subgraph` step. */
@@ -163,7 +163,7 @@ export class Batch<G extends GraphTypes = GraphTypes, A extends Aliases = Aliase
   }
 
   static {
-    printsAs(Batch.prototype, (batch) => {
+    defineDisplay(Batch.prototype, (batch) => {
       const title = `Batch ${batch.number} of epoch ${batch.epoch}`;
       const views = () => batch.aliases.map((alias) => [alias, batch.#view(alias)] as const);
       return cardUnlessReleased(title, () => batchCard(title, views()));

@@ -1,4 +1,4 @@
-import { type Card, counted, HopgraphError, printsAs, shortened, withCommas } from "@hopgraph/gsl";
+import { counted, type DisplayCard, defineDisplay, HopgraphError, shortened, withCommas } from "@hopgraph/gsl";
 import type { Attr } from "./attributes.ts";
 import type { EgoGraph } from "./ego-graph.ts";
 import { labelAt, textAt } from "./slot-text.ts";
@@ -14,7 +14,7 @@ const SHOWN_SLOTS = 5;
 const SHOWN_ATTRS = 6;
 
 /** The card, or only a title if the batch has been released. */
-export function cardUnlessReleased(name: string, card: () => Card): Card {
+export function cardUnlessReleased(name: string, card: () => DisplayCard): DisplayCard {
   try {
     return card();
   } catch (error) {
@@ -51,7 +51,7 @@ function slotsRow(view: VerticesOrEdges): string[] {
   return [typeOf(view), shapeOf(view), maskedIn(view), dataOf(view), firstIds(view)];
 }
 
-function slotsCard(view: VerticesOrEdges): Card {
+function slotsCard(view: VerticesOrEdges): DisplayCard {
   const { index, label, weight, time, aggregate } = view;
   const names = Object.keys(view.attrs);
   const attrs = Object.entries<Attr>(aggregate ? {} : view.attrs).slice(0, SHOWN_ATTRS);
@@ -79,7 +79,7 @@ function slotsCard(view: VerticesOrEdges): Card {
   };
 }
 
-export function egoCard({ ego, hops }: EgoGraph): Card {
+export function egoCard({ ego, hops }: EgoGraph): DisplayCard {
   const rows = hops.map(({ edge, vertices }, hop) => [String(hop + 1), edge, ...slotsRow(vertices)]);
   return {
     title: `EgoGraph of ${counted(ego.length, "seed")} and ${counted(hops.length, "hop")}`,
@@ -90,7 +90,7 @@ export function egoCard({ ego, hops }: EgoGraph): Card {
 const sizeOf = ({ numNodes, numEdges }: SubGraph): string =>
   `${counted(numNodes, "vertex")}, ${counted(numEdges, "edge")}`;
 
-function subGraphCard(graph: SubGraph): Card {
+function subGraphCard(graph: SubGraph): DisplayCard {
   const { nodes, edges, seedsByType, seedEdges, numGraphs, nodesPerHop } = graph;
   const seeds = seedEdges ? counted(seedEdges.length / 2, "seed edge") : counted(graph.seeds, "seed");
   const perHop = (counts: readonly number[]): string => counts.map(withCommas).join(" + ");
@@ -122,7 +122,7 @@ function subGraphCard(graph: SubGraph): Card {
   };
 }
 
-export function batchCard(title: string, views: readonly AliasedView[]): Card {
+export function batchCard(title: string, views: readonly AliasedView[]): DisplayCard {
   const rows = views.map(([alias, view]) => {
     if (view.kind !== "subgraph") return [alias, view.kind, ...slotsRow(view)];
     const [first] = Object.values(view.nodes);
@@ -131,6 +131,6 @@ export function batchCard(title: string, views: readonly AliasedView[]): Card {
   return { title, parts: [{ head: ["alias", "holds", ...SLOTS_HEAD], rows }] };
 }
 
-printsAs(Vertices.prototype, (view) => cardUnlessReleased(`Vertices of ${view.type}`, () => slotsCard(view)));
-printsAs(Edges.prototype, (view) => cardUnlessReleased(`Edges of ${view.type}`, () => slotsCard(view)));
-printsAs(SubGraph.prototype, (graph) => cardUnlessReleased("SubGraph", () => subGraphCard(graph)));
+defineDisplay(Vertices.prototype, (view) => cardUnlessReleased(`Vertices of ${view.type}`, () => slotsCard(view)));
+defineDisplay(Edges.prototype, (view) => cardUnlessReleased(`Edges of ${view.type}`, () => slotsCard(view)));
+defineDisplay(SubGraph.prototype, (graph) => cardUnlessReleased("SubGraph", () => subGraphCard(graph)));

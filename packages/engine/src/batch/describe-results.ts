@@ -1,4 +1,4 @@
-import { type Plan, type Schema, type Step, type SubgraphStep, type TableSchema, yieldOf } from "@hopgraph/gsl";
+import { type Plan, type PlanStep, type Schema, type SubgraphStep, type TableSchema, yieldOf } from "@hopgraph/gsl";
 
 // What a reader in another language needs and Arrow's types do not say: class counts, multihot widths, and the types
 // that each result holds. Vocabularies are left out, since they travel as dictionaries.
@@ -15,7 +15,7 @@ function describeTable(type: string, { count, label, attrs }: TableSchema): Resu
 }
 
 /** A vertex type, or seed edges as `[source type, relation, destination type]`. */
-function describeSeeds(input: Step): unknown {
+function describeSeeds(input: PlanStep): unknown {
   const yielded = yieldOf(input);
   if (yielded.kind !== "edges") return yielded.kind === "vertices" ? yielded.type : undefined;
   const { from, edge, direction, to } = yielded.route;
@@ -38,7 +38,7 @@ function describeSubgraph(step: SubgraphStep, plan: Plan, schema: Schema): Resul
   };
 }
 
-function describeStep(step: Step, plan: Plan, schema: Schema): ResultDescription {
+function describeStep(step: PlanStep, plan: Plan, schema: Schema): ResultDescription {
   const yielded = yieldOf(step);
   switch (yielded.kind) {
     case "vertices":

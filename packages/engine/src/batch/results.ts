@@ -1,34 +1,34 @@
-import type { Column, Rows } from "../columns/column.ts";
-import type { Layout, SubgraphEdges, SubgraphVertices } from "../operators/operator.ts";
-import type { Degrees, Past } from "../sampling/requests.ts";
+import type { Column, RowColumns } from "../columns/column.ts";
+import type { SlotLayout, SubgraphEdges, SubgraphVertices } from "../operators/operator.ts";
+import type { TimeWindow, VertexDegrees } from "../sampling/requests.ts";
 
 // A batch as it crosses between threads: plain objects around typed arrays in Arrow layout.
 
-export interface VerticesResult extends Layout {
+export interface VerticesResult extends SlotLayout {
   readonly kind: "vertices";
   readonly index: Int32Array;
-  readonly rows: Rows;
+  readonly rows: RowColumns;
   /** If ids are read lazily: reads them for a copy of `index`, even after the batch is released. */
   readonly idsAt?: (index: Int32Array) => Column;
 }
 
-export interface EdgesResult extends Layout {
+export interface EdgesResult extends SlotLayout {
   readonly kind: "edges";
   readonly index: Int32Array;
-  readonly rows: Rows;
+  readonly rows: RowColumns;
   /** The ids of the ends. */
   readonly src: Column;
   readonly dst: Column;
 }
 
 export interface RelationResult extends SubgraphEdges {
-  readonly rows: Rows;
+  readonly rows: RowColumns;
   /** Under the step's `means`: the senders' attributes, a row for each receiver. */
-  readonly means?: Rows["attrs"];
+  readonly means?: RowColumns["attrs"];
   /** The receivers' degrees in the whole graph. Absent only until `withLazyFields` has wrapped the batch. */
-  readonly totals?: Degrees;
+  readonly totals?: VertexDegrees;
   /** As `idsAt`. */
-  readonly totalsAt?: (index: Int32Array) => Degrees;
+  readonly totalsAt?: (index: Int32Array) => VertexDegrees;
 }
 
 export interface SubgraphResult {
@@ -38,7 +38,7 @@ export interface SubgraphResult {
   readonly seedEdges?: Int32Array;
   readonly numGraphs?: number;
   /** Under `temporal`: the time window of each subgraph. */
-  readonly past?: Past;
+  readonly past?: TimeWindow;
 }
 
 export type StepResult = VerticesResult | EdgesResult | SubgraphResult;

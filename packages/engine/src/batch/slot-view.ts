@@ -1,7 +1,7 @@
 import type { AttrType, IdType, Reduction, TableSchema } from "@hopgraph/gsl";
 import type { Table } from "apache-arrow";
 import type { Column } from "../columns/column.ts";
-import { idText } from "../columns/id-text.ts";
+import { idText } from "../columns/text-column.ts";
 import { type Attr, attrsOf, decodeIds, type IdArray, type Labels, labelsOf } from "./attributes.ts";
 import type { BatchLease } from "./lease.ts";
 import { copyResult, type EdgesResult, type VerticesResult } from "./results.ts";

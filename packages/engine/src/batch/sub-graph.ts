@@ -1,7 +1,7 @@
-import { type Relation, type Route, type Schema, type SubgraphStep, show } from "@hopgraph/gsl";
+import { type EdgeRoute, type Schema, type SubgraphRelation, type SubgraphStep, show } from "@hopgraph/gsl";
 import type { Table } from "apache-arrow";
 import { invalidArgument } from "../checks/errors.ts";
-import type { Degrees } from "../sampling/requests.ts";
+import type { VertexDegrees } from "../sampling/requests.ts";
 import { type Attr, attrsOf, type IdArray, type Labels, labelsOf } from "./attributes.ts";
 import type { BatchLease } from "./lease.ts";
 import { copyResult, type RelationResult, type SubgraphResult } from "./results.ts";
@@ -31,7 +31,7 @@ export interface SubGraphEdges {
   readonly means?: Readonly<Record<string, Attr>>;
 }
 
-function subGraphEdgesOf(result: RelationResult, route: Route, schema: Schema, lease: BatchLease): SubGraphEdges {
+function subGraphEdgesOf(result: RelationResult, route: EdgeRoute, schema: Schema, lease: BatchLease): SubGraphEdges {
   const { rows, perHop } = result;
   const table = schema.edges[route.edge];
   return {
@@ -42,7 +42,7 @@ function subGraphEdgesOf(result: RelationResult, route: Route, schema: Schema, l
     numEdges: result.edgeIndex.length / 2,
     edgesPerHop: perHop,
     get degrees(): Int32Array {
-      return (lease.read(result).totals as Degrees).degrees;
+      return (lease.read(result).totals as VertexDegrees).degrees;
     },
     get selfLoops(): Int32Array | undefined {
       return lease.read(result).totals?.selfLoops;
@@ -89,7 +89,7 @@ export class SubGraph {
   readonly #result: SubgraphResult;
   readonly #lease: BatchLease;
   readonly #types: readonly string[];
-  readonly #relations: readonly Relation[];
+  readonly #relations: readonly SubgraphRelation[];
   readonly #nodes: Readonly<Record<string, SubGraphNodes>>;
   readonly #edges: Readonly<Record<string, SubGraphEdges>>;
 
@@ -195,13 +195,13 @@ export class SubGraph {
   }
 
   /** @internal Reads the degrees of a relation's receivers, even after the release. `index` is a copy of theirs. */
-  degreeReader(name: string, index: Int32Array): () => Degrees {
+  degreeReader(name: string, index: Int32Array): () => VertexDegrees {
     const result = this.#lease.read(this.#result).edges[this.#relations.findIndex((each) => each.name === name)];
     const { totalsAt } = result;
     let totals = totalsAt ? undefined : copyResult(result.totals);
     return () => {
       totals ??= totalsAt?.(index);
-      return totals as Degrees;
+      return totals as VertexDegrees;
     };
   }
 

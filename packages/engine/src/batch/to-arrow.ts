@@ -1,6 +1,6 @@
 import type { AttrSchema, LabelSchema, Reduction, TableSchema } from "@hopgraph/gsl";
 import type { Data, Table } from "apache-arrow";
-import type { Column, DenseColumn, Rows } from "../columns/column.ts";
+import type { Column, DenseColumn, RowColumns } from "../columns/column.ts";
 import {
   ALL_VALID,
   type ArrowValidity,
@@ -60,7 +60,7 @@ function attrData(column: Column, schema: AttrSchema, filled: ArrowValidity | un
   return numberData(attr.values, valid);
 }
 
-export function rowData(rows: Rows, { table, aggregate }: SlotTableSchema, filled = ALL_VALID): ArrowRowData {
+export function rowData(rows: RowColumns, { table, aggregate }: SlotTableSchema, filled = ALL_VALID): ArrowRowData {
   const dense = (column?: DenseColumn): Data | undefined => column && numberData(column.values, filled);
   const own = Object.entries({
     ids: rows.ids && idData(rows.ids, filled),

@@ -1,7 +1,7 @@
 import { HopgraphError, show } from "@hopgraph/gsl";
 
 /** A number of bytes, or text such as `512MB`, `1.5 GiB` or `64m`. A unit without its B is binary, as in Docker and Java. */
-export function byteCount(name: string, value: unknown, least: number): number {
+export function parseByteCount(name: string, value: unknown, least: number): number {
   const [, digits, prefix = "", binary, b] =
     /^\s*(\d+(?:\.\d+)?)\s*(?:([kmgt])(i)?)?(b)?\s*$/i.exec(String(value)) ?? [];
   const scale = (b && !binary ? 1000 : 1024) ** (prefix ? "kmgt".indexOf(prefix.toLowerCase()) + 1 : 0);

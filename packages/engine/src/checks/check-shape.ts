@@ -2,7 +2,7 @@ import { choices, type ErrorCode, HopgraphError, show } from "@hopgraph/gsl";
 import { z } from "zod";
 
 /** An object that refuses other keys, and says which it has. */
-export function only<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape, z.core.$strict> {
+export function strictObject<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape, z.core.$strict> {
   return z.strictObject(shape, {
     error: (issue) =>
       issue.code === "unrecognized_keys"
@@ -19,7 +19,7 @@ function describe(issue: z.core.$ZodRawIssue): string | undefined {
 }
 
 /** `where` names what is checked in an error. */
-export function checked<T>(shape: z.ZodType<T>, given: unknown, where: string, code: ErrorCode): T {
+export function checkShape<T>(shape: z.ZodType<T>, given: unknown, where: string, code: ErrorCode): T {
   const result = shape.safeParse(given, { error: describe });
   if (result.success) return result.data;
   // A misspelt key also makes the right one missing, and is the more useful of the two to hear about.

@@ -1,6 +1,6 @@
 import { LIMITS } from "@hopgraph/gsl";
 import { limitExceeded } from "../checks/errors.ts";
-import type { Allocator, Numbers, NumbersType } from "./column.ts";
+import type { Allocator, NumericArray, NumericArrayType } from "./column.ts";
 
 /** Arrow's preferred alignment, and a cache line. */
 const ALIGNMENT = 64;
@@ -15,7 +15,7 @@ export function withHeadroom(bytes: number): number {
  * Hands out the arrays of one batch from a single buffer, adding more buffers only if that one runs out. Most of the
  * cost of filling a fresh buffer is the page faults, so the buffer is used again for a later batch.
  */
-export class Arena implements Allocator {
+export class ArenaAllocator implements Allocator {
   readonly buffers: ArrayBufferLike[];
   /** The size of a buffer that would have held everything. */
   used = 0;
@@ -25,7 +25,7 @@ export class Arena implements Allocator {
     this.buffers = [first];
   }
 
-  make<T extends Numbers>(type: NumbersType<T>, length: number): T {
+  make<T extends NumericArray>(type: NumericArrayType<T>, length: number): T {
     const bytes = Math.ceil((length * type.BYTES_PER_ELEMENT) / ALIGNMENT) * ALIGNMENT;
     this.used += bytes;
     if (this.used > LIMITS.batchBytes) {

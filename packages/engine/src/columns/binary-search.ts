@@ -67,7 +67,7 @@ export function eachFirstAtLeast(
 }
 
 /** The position of a value in an ascending list, or -1. */
-export function placeIn(sorted: Int32Array | undefined, value: number): number {
+export function indexInSorted(sorted: Int32Array | undefined, value: number): number {
   const at = sorted ? firstAtLeast(sorted, 0, sorted.length, value) : 0;
   return sorted?.[at] === value ? at : -1;
 }

@@ -1,7 +1,7 @@
-import type { Numbers } from "./column.ts";
+import type { NumericArray } from "./column.ts";
 
 /** A view, not a copy. */
-export function bytesOf(values: Numbers, from = 0, to = values.length): Buffer {
+export function bytesOf(values: NumericArray, from = 0, to = values.length): Buffer {
   const width = values.BYTES_PER_ELEMENT;
   return Buffer.from(values.buffer, values.byteOffset + from * width, (to - from) * width);
 }

@@ -1,7 +1,7 @@
 /** The index of a slot that could not be filled, and the code of a missing label or string. */
 export const MASKED = -1;
 
-export type Numbers = Uint8Array | Int32Array | Float32Array | Float64Array | BigInt64Array;
+export type NumericArray = Uint8Array | Int32Array | Float32Array | Float64Array | BigInt64Array;
 
 export const NUMBER_TYPES = {
   uint8: Uint8Array,
@@ -11,7 +11,7 @@ export const NUMBER_TYPES = {
   float64: Float64Array,
 } as const;
 
-export interface NumbersType<T extends Numbers> {
+export interface NumericArrayType<T extends NumericArray> {
   readonly BYTES_PER_ELEMENT: number;
   new (length: number): T;
   new (buffer: ArrayBufferLike, byteOffset: number, length: number): T;
@@ -19,7 +19,7 @@ export interface NumbersType<T extends Numbers> {
 
 /** A source of typed arrays, whose contents are arbitrary until written. */
 export interface Allocator {
-  make<T extends Numbers>(type: NumbersType<T>, length: number): T;
+  make<T extends NumericArray>(type: NumericArrayType<T>, length: number): T;
 }
 
 /** Allocates zeroed memory that every thread sees. */
@@ -30,11 +30,11 @@ export const SHARED: Allocator = {
 /** Allocates garbage-collected arrays, for temporaries that should not stay in an arena until the batch ends. */
 export const HEAP: Allocator = { make: (type, length) => new type(length) };
 
-export function constructorOf<T extends Numbers>(values: T): NumbersType<T> {
-  return values.constructor as NumbersType<T>;
+export function constructorOf<T extends NumericArray>(values: T): NumericArrayType<T> {
+  return values.constructor as NumericArrayType<T>;
 }
 
-export function copyOf<T extends Numbers>(values: T, allocator: Allocator): T {
+export function copyOf<T extends NumericArray>(values: T, allocator: Allocator): T {
   const copy = allocator.make(constructorOf(values), values.length);
   copy.set(values as never);
   return copy;
@@ -63,7 +63,7 @@ export interface ListColumn {
 export type Column = DenseColumn | ListColumn;
 
 /** The columns of some vertices or edges of one type: a whole table in a store, a row for each slot in a batch. */
-export interface Rows {
+export interface RowColumns {
   /** Vertices only. */
   readonly ids?: Column;
   readonly label?: Column;
@@ -73,7 +73,11 @@ export interface Rows {
 }
 
 /** Maps every column except `ids`, which is dropped. If `select` is given, only those attributes are kept. */
-export function mapRows(rows: Rows, change: <C extends Column>(column: C) => C, select?: readonly string[]): Rows {
+export function mapColumns(
+  rows: RowColumns,
+  change: <C extends Column>(column: C) => C,
+  select?: readonly string[],
+): RowColumns {
   const names = select?.filter((name) => Object.hasOwn(rows.attrs, name)) ?? Object.keys(rows.attrs);
   return {
     label: rows.label && change(rows.label),
@@ -84,6 +88,6 @@ export function mapRows(rows: Rows, change: <C extends Column>(column: C) => C, 
 }
 
 /** The bits of 4- or 8-byte numbers as 32-bit words, so that one loop serves every type. */
-export function wordsOf(values: Exclude<Numbers, Uint8Array>): Int32Array {
+export function wordsOf(values: Exclude<NumericArray, Uint8Array>): Int32Array {
   return new Int32Array(values.buffer, values.byteOffset, values.byteLength / 4);
 }

@@ -1,7 +1,7 @@
 import { type Csr, END, LIMIT, LOOPS, START } from "./csr.ts";
-import { gatherWords, touchRuns } from "./gather.ts";
-import { NONE, VersionedMapWriter } from "./revisions.ts";
-import { capacityOf, extended, ROOMY } from "./room.ts";
+import { capacityOf, EXTENDABLE, extendView } from "./extendable.ts";
+import { gatherWords, prefetchRanges } from "./gather.ts";
+import { NO_RECORD, VersionedMapWriter } from "./versioned-map.ts";
 
 /** Thrown when 32-bit positions run out, so that the CSR has to be built afresh. */
 export class CsrOverflowError extends Error {}
@@ -30,13 +30,13 @@ export class CsrEditor {
   ) {
     const { offsets, targets, edges, selfLoops } = csr;
     this.#rows = new VersionedMapWriter(csr.moved, vertices, 4, vertices + (targets.length >>> 1));
-    this.#offsets = extended(offsets, vertices + 1).fill(offsets[offsets.length - 1], offsets.length);
-    this.#selfLoops = selfLoops && extended(selfLoops, vertices);
+    this.#offsets = extendView(offsets, vertices + 1).fill(offsets[offsets.length - 1], offsets.length);
+    this.#selfLoops = selfLoops && extendView(selfLoops, vertices);
     this.#used = targets.length;
     this.#firstUnpublished = targets.length;
     const capacity = Math.min(capacityOf(targets), capacityOf(edges), 2 ** 31 - 1);
-    this.#targets = extended(targets, capacity);
-    this.#edges = extended(edges, capacity);
+    this.#targets = extendView(targets, capacity);
+    this.#edges = extendView(edges, capacity);
   }
 
   /** Drops a vertex's removed edges. Call it before any `add`; a second call for the same vertex does nothing. */
@@ -65,7 +65,7 @@ export class CsrEditor {
     const read = this.#scratch.subarray(count, 2 * count);
     const counts = this.#scratch.subarray(2 * count, 3 * count);
     gatherWords(this.#rows.records, this.#rows.newestOf(vertices, rows), 0, read);
-    for (let i = 0; i < count; i++) read[i] = rows[i] === NONE ? vertices[i] : 0;
+    for (let i = 0; i < count; i++) read[i] = rows[i] === NO_RECORD ? vertices[i] : 0;
     gatherWords(this.#offsets, read, 0, read);
     for (let i = 0; i < count; i++) rows[i] = this.#writableRow(vertices[i]);
     const { records } = this.#rows;
@@ -75,8 +75,8 @@ export class CsrEditor {
       read[i] = isFull ? records[rows[i] + START] : end;
       counts[i] = isFull ? end - read[i] : 1;
     }
-    touchRuns(this.#targets, read, counts);
-    touchRuns(this.#edges, read, counts);
+    prefetchRanges(this.#targets, read, counts);
+    prefetchRanges(this.#edges, read, counts);
     for (let i = 0; i < count; i++) this.#add(rows[i], vertices[i], targets[i], edges[i]);
   }
 
@@ -107,7 +107,7 @@ export class CsrEditor {
     targets[at] = target;
     edges[at] = edge;
     if (!this.oneType || vertex !== target) return;
-    this.#selfLoops ??= ROOMY.make(Int32Array, this.vertices);
+    this.#selfLoops ??= EXTENDABLE.make(Int32Array, this.vertices);
     records[row + LOOPS]++;
   }
 
@@ -115,7 +115,7 @@ export class CsrEditor {
     const newest = this.#rows.newest(vertex);
     if (this.#rows.owns(newest)) return newest;
     const row = this.#rows.add(vertex);
-    if (newest !== NONE) return row;
+    if (newest !== NO_RECORD) return row;
     const { records } = this.#rows;
     records[row + START] = this.#offsets[vertex];
     records[row + END] = this.#offsets[vertex + 1];
@@ -133,8 +133,8 @@ export class CsrEditor {
     if (this.#used > this.#targets.length) {
       if (this.#used >= 2 ** 31) throw new CsrOverflowError();
       const capacity = Math.min(2 * this.#used, 2 ** 31 - 1);
-      this.#targets = extended(this.#targets, capacity);
-      this.#edges = extended(this.#edges, capacity);
+      this.#targets = extendView(this.#targets, capacity);
+      this.#edges = extendView(this.#edges, capacity);
     }
     const targets = this.#targets;
     const edges = this.#edges;

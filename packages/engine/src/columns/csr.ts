@@ -1,9 +1,9 @@
 import type { Direction } from "@hopgraph/gsl";
-import { atOnce, inRanges, type Work } from "../async/pace.ts";
+import { inRanges, type PausableWork, runToEnd } from "../async/time-slicer.ts";
 import { type Allocator, SHARED } from "./column.ts";
 import type { EdgeList } from "./edge-list.ts";
-import { NONE, type Revisions, recordOf } from "./revisions.ts";
-import { ROOMY, VERY_ROOMY } from "./room.ts";
+import { EXTENDABLE, EXTENDABLE_CSR } from "./extendable.ts";
+import { NO_RECORD, recordOf, type VersionedMap } from "./versioned-map.ts";
 
 /**
  * Compressed sparse rows: the neighbours of vertex `v` are at positions `offsets[v] … offsets[v + 1]`, unless an update
@@ -17,7 +17,7 @@ export interface Csr {
   /** How many self loops each vertex has. Absent when none has any. */
   readonly selfLoops?: Int32Array;
   /** By vertex: START, END, LOOPS and LIMIT of each row that has moved. */
-  readonly moved?: Revisions;
+  readonly moved?: VersionedMap;
 }
 
 /** A row may grow in place up to its LIMIT, since older versions stop at their own END. */
@@ -27,13 +27,13 @@ export const LOOPS = 2;
 export const LIMIT = 3;
 
 function bound({ offsets, moved }: Csr, vertex: number, side: number): number {
-  const at = moved ? recordOf(moved, vertex) : NONE;
-  return moved && at !== NONE ? moved.records[at + side] : offsets[vertex + side];
+  const at = moved ? recordOf(moved, vertex) : NO_RECORD;
+  return moved && at !== NO_RECORD ? moved.records[at + side] : offsets[vertex + side];
 }
 
-export const startOf = (csr: Csr, vertex: number): number => bound(csr, vertex, START);
-export const endOf = (csr: Csr, vertex: number): number => bound(csr, vertex, END);
-export const degreeOf = (csr: Csr, vertex: number): number => endOf(csr, vertex) - startOf(csr, vertex);
+export const rowStart = (csr: Csr, vertex: number): number => bound(csr, vertex, START);
+export const rowEnd = (csr: Csr, vertex: number): number => bound(csr, vertex, END);
+export const degreeOf = (csr: Csr, vertex: number): number => rowEnd(csr, vertex) - rowStart(csr, vertex);
 
 /** Which edges go into a CSR, and how. */
 export interface CsrBuildOptions {
@@ -50,7 +50,7 @@ const RANGE = 1024;
 const BUCKET = 2 ** 15;
 
 /** Sorts the bucket of the vertices `first … end`, whose entries are still in arrival order, into rows. */
-function* sortBucket(csr: Csr, owners: Uint16Array, first: number, end: number, spare: Int32Array): Work<void> {
+function* sortBucket(csr: Csr, owners: Uint16Array, first: number, end: number, spare: Int32Array): PausableWork<void> {
   const { offsets, targets, edges } = csr;
   const start = offsets[first];
   const count = offsets[end] - offsets[first];
@@ -70,12 +70,12 @@ function* sortBucket(csr: Csr, owners: Uint16Array, first: number, end: number, 
  * Groups the edges by source vertex. With direction `both`, a self loop appears once. `into` must allocate zeroed memory.
  * Writing each entry straight to its row would miss the cache every time, so they go first to buckets of consecutive rows.
  */
-export function* buildCsrInSteps(list: EdgeList, options: CsrBuildOptions, into?: Allocator): Work<Csr> {
+export function* buildCsrInSteps(list: EdgeList, options: CsrBuildOptions, into?: Allocator): PausableWork<Csr> {
   const { direction, vertices, oneType, order } = options;
   const [near, far] = direction === "in" ? [list.dst, list.src] : [list.src, list.dst];
   const both = direction === "both";
   const { visible } = list;
-  const offsets = (into ?? ROOMY).make(Int32Array, vertices + 1);
+  const offsets = (into ?? EXTENDABLE).make(Int32Array, vertices + 1);
   let selfLoops: Int32Array | undefined;
   yield* inRanges((order ?? near).length, RANGE, (from, to) => {
     for (let i = from; i < to; i++) {
@@ -83,7 +83,7 @@ export function* buildCsrInSteps(list: EdgeList, options: CsrBuildOptions, into?
       if (visible !== undefined && visible[edge] === 0) continue;
       offsets[near[edge] + 1]++;
       if (oneType && near[edge] === far[edge]) {
-        selfLoops ??= (into ?? ROOMY).make(Int32Array, vertices);
+        selfLoops ??= (into ?? EXTENDABLE).make(Int32Array, vertices);
         selfLoops[near[edge]]++;
       } else if (both) offsets[far[edge] + 1]++;
     }
@@ -98,8 +98,8 @@ export function* buildCsrInSteps(list: EdgeList, options: CsrBuildOptions, into?
   const firsts = Array.from({ length: buckets + 1 }, (_, i) => Math.min(i * 2 ** shift, vertices));
   const bounds = Int32Array.from(firsts, (vertex) => offsets[vertex]);
   const next = bounds.slice();
-  const targets = (into ?? VERY_ROOMY).make(Int32Array, entries);
-  const edges = (into ?? VERY_ROOMY).make(Int32Array, entries);
+  const targets = (into ?? EXTENDABLE_CSR).make(Int32Array, entries);
+  const edges = (into ?? EXTENDABLE_CSR).make(Int32Array, entries);
   /** Each entry's vertex, counted from the first of its bucket. */
   const owners = new Uint16Array(entries);
   const put = (vertex: number, target: number, edge: number): void => {
@@ -124,7 +124,7 @@ export function* buildCsrInSteps(list: EdgeList, options: CsrBuildOptions, into?
 }
 
 export const buildCsr = (list: EdgeList, options: CsrBuildOptions, into?: Allocator): Csr =>
-  atOnce(buildCsrInSteps(list, options, into));
+  runToEnd(buildCsrInSteps(list, options, into));
 
 /** The same rows, each stably sorted by target. Scanning the reverse CSR in order produces that without a sort. */
 export function sortByTarget(csr: Csr, reverse: Csr): Csr {
@@ -135,7 +135,7 @@ export function sortByTarget(csr: Csr, reverse: Csr): Csr {
   const edges = SHARED.make(Int32Array, offsets[vertices]);
   const next = offsets.slice();
   for (let target = 0; target < reverse.offsets.length - 1; target++) {
-    for (let at = startOf(reverse, target), end = endOf(reverse, target); at < end; at++) {
+    for (let at = rowStart(reverse, target), end = rowEnd(reverse, target); at < end; at++) {
       const position = next[reverse.targets[at]]++;
       targets[position] = target;
       edges[position] = reverse.edges[at];

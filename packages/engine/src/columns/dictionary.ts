@@ -15,7 +15,7 @@ export function decodeText(bytes: Uint8Array, start: number, end: number): strin
  * Assigns consecutive codes to distinct byte strings, in order of first appearance. A `Map` would need a string for
  * every cell read, and holds only 2^24 keys.
  */
-export class Dictionary {
+export class BytesDictionary {
   readonly #bytes = listValues<Uint8Array>(Uint8Array);
   readonly #offsets = listOffsets();
   /** Open addressing. Each slot is a pair, code + 1 and hash, so that a miss seldom reads the bytes. */

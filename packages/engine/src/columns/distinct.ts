@@ -1,8 +1,8 @@
+import { argsortIndices } from "./argsort.ts";
+import { flagsOf, nonzero, pick } from "./array-ops.ts";
 import { MASKED } from "./column.ts";
-import { indexOrder } from "./order.ts";
-import { flagged, flagsOf, pick } from "./pick.ts";
 
-export interface Distinct {
+export interface UniqueIndices {
   /** Without MASKED. */
   readonly values: Int32Array;
   /** The first slot that holds each. */
@@ -12,8 +12,8 @@ export interface Distinct {
 }
 
 /** The distinct values in ascending order, as `torch.unique` with its inverse. */
-export function distinctOf(index: Int32Array): Distinct {
-  const order = indexOrder(index);
+export function uniqueIndices(index: Int32Array): UniqueIndices {
+  const order = argsortIndices(index);
   const values = new Int32Array(index.length);
   const firsts = new Int32Array(index.length);
   const places = new Int32Array(index.length).fill(MASKED);
@@ -31,8 +31,8 @@ export function distinctOf(index: Int32Array): Distinct {
 }
 
 /** As `uniqueIndices`, but only drops masked slots: repeats and order are kept. */
-export function unmasked(index: Int32Array): Distinct {
-  const firsts = flagged(flagsOf(index, (value) => value >= 0));
+export function withoutMasked(index: Int32Array): UniqueIndices {
+  const firsts = nonzero(flagsOf(index, (value) => value >= 0));
   let place = 0;
   return { values: pick(index, firsts), firsts, places: index.map((value) => (value < 0 ? MASKED : place++)) };
 }

@@ -19,7 +19,7 @@ export function isRemoved(removals: RemovedEdges | undefined, edge: number): boo
 }
 
 /** The times of a type's edges. */
-export interface Timeline {
+export interface EdgeTimestamps {
   readonly times: Float64Array;
   /** Whether they ascend, as they do until an update adds an edge that is older than the newest. */
   readonly isOrdered: boolean;

@@ -64,7 +64,7 @@ const LINES = 8;
 let places = new Int32Array();
 
 /** As `prefetchRows`, for ranges of any length. */
-export function touchRuns(source: Int32Array, starts: Int32Array, counts: Int32Array): void {
+export function prefetchRanges(source: Int32Array, starts: Int32Array, counts: Int32Array): void {
   if (places.length < (LINES + 1) * starts.length) places = new Int32Array((LINES + 1) * starts.length);
   const lines = places;
   let used = 0;

@@ -1,6 +1,6 @@
 import { limitExceeded } from "../checks/errors.ts";
-import { copyOf, HEAP, type Numbers, type NumbersType, SHARED } from "./column.ts";
-import { ROOMY } from "./room.ts";
+import { copyOf, HEAP, type NumericArray, type NumericArrayType, SHARED } from "./column.ts";
+import { EXTENDABLE } from "./extendable.ts";
 
 /** The longest typed array of Node 20. */
 const MAX_LENGTH = 2 ** 32;
@@ -9,13 +9,13 @@ const LARGE = 2 ** 20;
 const MAX_GROWTH_BYTES = 2 ** 30;
 
 /** A typed array that is appended to while a table loads. */
-export class Growable<T extends Numbers> {
+export class GrowableArray<T extends NumericArray> {
   /** Replaced when it grows, so read it again after `extend`. What has not been written is zero. */
   values: T;
   length = 0;
 
   constructor(
-    private readonly type: NumbersType<T>,
+    private readonly type: NumericArrayType<T>,
     private readonly limit = MAX_LENGTH,
   ) {
     this.values = new type(64);
@@ -29,7 +29,7 @@ export class Growable<T extends Numbers> {
     return at;
   }
 
-  push(this: Growable<Exclude<Numbers, BigInt64Array>>, value: number): void {
+  push(this: GrowableArray<Exclude<NumericArray, BigInt64Array>>, value: number): void {
     const at = this.extend(1);
     this.values[at] = value;
   }
@@ -40,11 +40,11 @@ export class Growable<T extends Numbers> {
 
   /** A copy that every thread sees, with room for updates. */
   share(): T {
-    return copyOf(this.view(), ROOMY);
+    return copyOf(this.view(), EXTENDABLE);
   }
 
   /** As `share`, for the last use: a large array is not copied. */
-  handOver(): T {
+  moveToShared(): T {
     const hasRoom = this.values.buffer instanceof SharedArrayBuffer && this.values.length >= 1.25 * this.length;
     return hasRoom ? this.view() : this.share();
   }
@@ -65,13 +65,13 @@ export class Growable<T extends Numbers> {
 }
 
 /** The values of a list column, whose offsets are 32-bit. */
-export function listValues<T extends Numbers>(type: NumbersType<T>): Growable<T> {
-  return new Growable(type, 2 ** 31 - 1);
+export function listValues<T extends NumericArray>(type: NumericArrayType<T>): GrowableArray<T> {
+  return new GrowableArray(type, 2 ** 31 - 1);
 }
 
 /** The offsets of a list column with no rows yet. */
-export function listOffsets(): Growable<Int32Array> {
-  const offsets = new Growable<Int32Array>(Int32Array);
+export function listOffsets(): GrowableArray<Int32Array> {
+  const offsets = new GrowableArray<Int32Array>(Int32Array);
   offsets.push(0);
   return offsets;
 }

@@ -2,7 +2,7 @@
 const SLOTS_PER_MEMBER = 64;
 
 /** Tests whether a number below `extent` is in `members`. Building it takes time in their count, not in `extent`. */
-export function membership(members: Int32Array, extent: number): (value: number) => boolean {
+export function membershipTest(members: Int32Array, extent: number): (value: number) => boolean {
   const slots = 2 ** Math.ceil(Math.log2(Math.min(SLOTS_PER_MEMBER * members.length, extent) || 1));
   const marks = new Uint8Array(slots);
   const mask = slots - 1;

@@ -1,8 +1,8 @@
+import { withCapacity } from "./array-ops.ts";
 import { gatherWords } from "./gather.ts";
-import { withLength } from "./pick.ts";
 
 /** Relabels a subgraph's vertices to local positions. In disjoint subgraphs, `owners` gives each vertex's seed. */
-export interface Numbering {
+export interface VertexNumbering {
   readonly count: number;
   /** The vertices at positions `from … to`. */
   members(from?: number, to?: number): Int32Array;
@@ -16,13 +16,13 @@ export interface Numbering {
 }
 
 /** Vertices relabelled at a time: few enough that their prefetched entries stay in the L1 cache. */
-export const BLOCK = 256;
+export const NUMBERING_BLOCK = 256;
 
 /**
  * For a subgraph that all the seeds share. A dense table stands in for a hash map, and is never wiped: each use stores
  * `base + position` under a higher base, so whatever is below the base is stale.
  */
-export class DenseNumbering implements Numbering {
+export class DenseVertexNumbering implements VertexNumbering {
   readonly #table: Int32Array;
   #base = 1;
   #members = new Int32Array(1024);
@@ -55,7 +55,7 @@ export class DenseNumbering implements Numbering {
   }
 
   addSeeds(vertices: Int32Array): void {
-    this.#members = withLength(this.#members, this.#count + vertices.length);
+    this.#members = withCapacity(this.#members, this.#count + vertices.length);
     for (const vertex of vertices) {
       if (this.positionOf(vertex) < 0) this.#table[vertex] = this.#base + this.#count;
       this.#members[this.#count++] = vertex;
@@ -63,9 +63,9 @@ export class DenseNumbering implements Numbering {
   }
 
   add(vertices: Int32Array, out: Int32Array): Int32Array {
-    this.#members = withLength(this.#members, this.#count + vertices.length);
-    for (let from = 0; from < vertices.length; from += BLOCK)
-      this.#addBlock(vertices.subarray(from, from + BLOCK), out.subarray(from, from + BLOCK));
+    this.#members = withCapacity(this.#members, this.#count + vertices.length);
+    for (let from = 0; from < vertices.length; from += NUMBERING_BLOCK)
+      this.#addBlock(vertices.subarray(from, from + NUMBERING_BLOCK), out.subarray(from, from + NUMBERING_BLOCK));
     return out;
   }
 

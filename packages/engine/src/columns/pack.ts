@@ -1,5 +1,5 @@
 import { bytesOf, paddingAfter } from "./bytes.ts";
-import { NUMBER_TYPES, type Numbers, type NumbersType } from "./column.ts";
+import { NUMBER_TYPES, type NumericArray, type NumericArrayType } from "./column.ts";
 
 // A packed value is the length of a JSON text, that text, and the bytes of its typed arrays, each padded to 8 bytes.
 // The text is `[value, placeholders]`. What JSON cannot hold is null in `value`, and a placeholder gives the path to it,
@@ -39,7 +39,7 @@ export function pack(value: unknown): Uint8Array[] {
     }
     if (typeof item !== "object" || item === null) return item;
     if (ArrayBuffer.isView(item)) {
-      const array = item as Numbers;
+      const array = item as NumericArray;
       placeholders.push([[...path], typeName(array), array.length]);
       arrays.push(bytesOf(array), paddingAfter(array.byteLength));
       return null;
@@ -61,7 +61,7 @@ export function unpack(packed: Uint8Array | readonly Uint8Array[]): unknown {
   const root = JSON.parse(Buffer.from(buffer, byteOffset + 4, textLength).toString()) as [unknown, JsonPlaceholder[]];
   let end = byteOffset + 4 + textLength;
 
-  function nextArray(type: NumbersType<Numbers>, length: number): Numbers {
+  function nextArray(type: NumericArrayType<NumericArray>, length: number): NumericArray {
     const array = new type(buffer, Math.ceil(end / 8) * 8, length);
     end = array.byteOffset + array.byteLength;
     return array;

@@ -2,7 +2,10 @@
 export const PIECE = 8192;
 
 /** Splits rows into ranges of at most `piece` edges. A row with more gets a range of its own. */
-export function* piecesOf(degrees: Int32Array, piece = PIECE): Generator<[from: number, to: number, edges: number]> {
+export function* rangesByDegree(
+  degrees: Int32Array,
+  piece = PIECE,
+): Generator<[from: number, to: number, edges: number]> {
   for (let from = 0, to = 0; from < degrees.length; from = to) {
     let edges = degrees[to++];
     while (to < degrees.length && edges + degrees[to] <= piece) edges += degrees[to++];

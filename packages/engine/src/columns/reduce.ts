@@ -52,7 +52,7 @@ const RULES: Record<Reduction, { readonly initial: number; readonly combine: Row
  * Reduces the rows at `index[offsets[g] … offsets[g + 1]]` to one for each group `g`, without copying them first.
  * Masked slots and missing values take no part; a group with nothing else gives zeros and is not `valid`.
  */
-export function reduce(
+export function segmentReduce(
   column: DenseColumn,
   index: Int32Array,
   offsets: Int32Array,

@@ -1,41 +1,41 @@
-export type Term = string | number;
+export type VocabularyTerm = string | number;
 
 /** Shared by all versions of a vocabulary. Each sees a prefix of the list. */
 interface SharedTermList {
-  readonly list: Term[];
-  codes?: Map<Term, number>;
+  readonly list: VocabularyTerm[];
+  codes?: Map<VocabularyTerm, number>;
 }
 
 /** The values that a column's codes stand for, as of one version. A new version does not copy the earlier terms. */
 export class Vocabulary {
-  #values?: readonly Term[];
+  #values?: readonly VocabularyTerm[];
 
   private constructor(
     private readonly terms: SharedTermList,
     readonly size: number,
   ) {}
 
-  static of(values: readonly Term[]): Vocabulary {
+  static of(values: readonly VocabularyTerm[]): Vocabulary {
     return new Vocabulary({ list: [...values] }, values.length);
   }
 
-  get values(): readonly Term[] {
+  get values(): readonly VocabularyTerm[] {
     this.#values ??= Object.freeze(this.terms.list.slice(0, this.size));
     return this.#values;
   }
 
-  at(code: number): Term | undefined {
+  at(code: number): VocabularyTerm | undefined {
     return this.terms.list[code];
   }
 
-  codeOf(term: Term): number | undefined {
+  codeOf(term: VocabularyTerm): number | undefined {
     this.terms.codes ??= new Map(this.terms.list.map((known, code) => [known, code]));
     const code = this.terms.codes.get(term);
     return code !== undefined && code < this.size ? code : undefined;
   }
 
   /** The next version. Versions cannot branch: a second call must add the same terms. */
-  withTerms(added: readonly Term[]): Vocabulary {
+  withTerms(added: readonly VocabularyTerm[]): Vocabulary {
     for (const [i, term] of added.entries()) {
       this.terms.list[this.size + i] = term;
       this.terms.codes?.set(term, this.size + i);

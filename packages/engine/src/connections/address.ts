@@ -1,9 +1,9 @@
 import { choices, show } from "@hopgraph/gsl";
 import { invalidArgument } from "../checks/errors.ts";
 
-export type ServerKind = "postgres" | "neo4j" | "redis";
+export type DatabaseKind = "postgres" | "neo4j" | "redis";
 
-const SCHEMES: Readonly<Record<string, ServerKind>> = {
+const SCHEMES: Readonly<Record<string, DatabaseKind>> = {
   postgres: "postgres",
   postgresql: "postgres",
   neo4j: "neo4j",
@@ -19,8 +19,8 @@ const SCHEMES: Readonly<Record<string, ServerKind>> = {
 const TIMEOUT_MS = 30_000;
 
 /** A parsed database URL. Only `shown`, which has no credentials, may be printed or stored. */
-export interface Address {
-  readonly kind: ServerKind;
+export interface DatabaseAddress {
+  readonly kind: DatabaseKind;
   readonly scheme: string;
   readonly user?: string;
   readonly password?: string;
@@ -43,7 +43,7 @@ export function isUrl(location: string | URL): boolean {
 }
 
 /** No message quotes the URL, since in one that is malformed any part may be the password. */
-export function addressOf(location: string | URL, timeout?: number): Address {
+export function parseAddress(location: string | URL, timeout?: number): DatabaseAddress {
   const [, given = "", authority = "", path = "", query = "", rest = ""] =
     /^([^:]*):\/\/([^/?#]*)\/?([^?#]*)\??([^#]*)(.*)$/s.exec(String(location).trim()) ?? [];
   const scheme = given.toLowerCase();
@@ -82,11 +82,11 @@ export function addressOf(location: string | URL, timeout?: number): Address {
   };
 }
 
-export const parameterOf = ({ parameters }: Address, name: string): string | undefined =>
+export const parameterOf = ({ parameters }: DatabaseAddress, name: string): string | undefined =>
   parameters.findLast(([own]) => own === name)?.[1];
 
 /** Refuses a parameter that is not among `known`: a misspelt one would otherwise be ignored in silence. */
-export function checkParameters({ parameters, shown }: Address, known: readonly string[]): void {
+export function checkParameters({ parameters, shown }: DatabaseAddress, known: readonly string[]): void {
   const unknown = parameters.find(([name]) => !known.includes(name));
   if (!unknown) return;
   const message = `${shown}: unknown parameter ${show(unknown[0])}. ${choices(unknown[0], [...known, "timeout"])}`;
@@ -94,7 +94,7 @@ export function checkParameters({ parameters, shown }: Address, known: readonly 
 }
 
 /** The name under which a server holds the graph, so that it can hold several. */
-export const graphName = (address: Address): string => parameterOf(address, "graph") || "hopgraph";
+export const graphName = (address: DatabaseAddress): string => parameterOf(address, "graph") || "hopgraph";
 
 /** The parts of one of an address's hosts, such as `[::1]:7000`. */
 export function endpointOf(text: string, defaultPort: number): { host: string; port: number } {

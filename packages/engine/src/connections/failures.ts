@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { type ErrorCode, HopgraphError, messageOf } from "@hopgraph/gsl";
-import type { Address } from "./address.ts";
+import type { DatabaseAddress } from "./address.ts";
 
 /** Whether a client's error may go away by itself, as while a server restarts. */
 export type TransientErrorTest = (error: unknown) => boolean;
@@ -12,7 +12,7 @@ export const isNetworkError: TransientErrorTest = (error) =>
   NETWORK_CODES.test(String((error as NodeJS.ErrnoException)?.code));
 
 /** An error about a server. It has no `cause`, since a client's errors may hold the password. */
-export function serverError(code: ErrorCode, { shown, password }: Address, problem: string): HopgraphError {
+export function serverError(code: ErrorCode, { shown, password }: DatabaseAddress, problem: string): HopgraphError {
   if (!password) return new HopgraphError(code, `${shown}: ${problem}`);
   return new HopgraphError(code, `${shown}: ${problem.split(new RegExp(wholeWord(password), "u")).join("***")}`);
 }
@@ -26,7 +26,7 @@ const reasonOf = (error: unknown): string =>
   messageOf((error instanceof AggregateError && error.errors[0]) || error).replace(/\.?\s*$/, "");
 
 /** Converts a client library's error to the one that users see. */
-export function failureOf(address: Address, error: unknown, isTransient: TransientErrorTest): unknown {
+export function toStoreError(address: DatabaseAddress, error: unknown, isTransient: TransientErrorTest): unknown {
   if (error instanceof HopgraphError || (error as Error)?.name === "AbortError") return error;
   if (!isTransient(error)) return serverError("STORE_FAILED", address, `${reasonOf(error)}.`);
   const remedy = 'Check the address and that it is running, or raise "timeout".';
@@ -34,7 +34,7 @@ export function failureOf(address: Address, error: unknown, isTransient: Transie
 }
 
 /** Settles as `work` does, or rejects with ETIMEDOUT once `ms` have passed. */
-export function within<T>(ms: number, work: Promise<T>): Promise<T> {
+export function withTimeout<T>(ms: number, work: Promise<T>): Promise<T> {
   return new Promise((resolve, reject) => {
     const late = Object.assign(new Error(`no answer in ${Math.round(ms)} ms`), { code: "ETIMEDOUT" });
     // The immediate lets an answer that arrived while this thread was busy be read first.
@@ -47,8 +47,8 @@ export function within<T>(ms: number, work: Promise<T>): Promise<T> {
  * Retries idempotent work after transient errors, with backoff, until the address's time-out. Each attempt is given the
  * milliseconds that remain.
  */
-export async function persistently<T>(
-  address: Address,
+export async function withRetries<T>(
+  address: DatabaseAddress,
   isTransient: TransientErrorTest,
   attempt: (ms: number) => Promise<T>,
 ): Promise<T> {
@@ -58,14 +58,14 @@ export async function persistently<T>(
       return await attempt(Math.max(end - performance.now(), 1));
     } catch (error) {
       if (error instanceof HopgraphError || !isTransient(error) || performance.now() + 2 * pause >= end)
-        throw failureOf(address, error, isTransient);
+        throw toStoreError(address, error, isTransient);
       await sleep(pause);
     }
   }
 }
 
 /** Imports an optional peer dependency. */
-export async function peer<T>(name: string, store: string, load: () => Promise<T>): Promise<T> {
+export async function importPeer<T>(name: string, store: string, load: () => Promise<T>): Promise<T> {
   try {
     return await load();
   } catch (cause) {

@@ -2,9 +2,9 @@ import { readFile } from "node:fs/promises";
 import { messageOf, show } from "@hopgraph/gsl";
 import type { Cluster, Redis, RedisOptions } from "ioredis";
 import { ignore } from "../async/ignore.ts";
-import { type Address, checkParameters, endpointOf, parameterOf } from "./address.ts";
-import { Closing } from "./closing.ts";
-import { failureOf, isNetworkError, peer, persistently, serverError, within } from "./failures.ts";
+import { checkParameters, type DatabaseAddress, endpointOf, parameterOf } from "./address.ts";
+import { CloseSignal } from "./close-signal.ts";
+import { importPeer, isNetworkError, serverError, toStoreError, withRetries, withTimeout } from "./failures.ts";
 
 export type RedisClient = Redis | Cluster;
 
@@ -16,7 +16,7 @@ const NAME_A_GRAPH = "Name a graph by ?graph=.";
 
 const isTransient = (error: unknown): boolean => isNetworkError(error) || TRANSIENT_MESSAGES.test(messageOf(error));
 
-async function optionsOf(address: Address): Promise<RedisOptions> {
+async function optionsOf(address: DatabaseAddress): Promise<RedisOptions> {
   checkParameters(address, ["graph", "partitions", "ca"]);
   if (!/^\d*$/.test(address.path))
     throw serverError("INVALID_ARGUMENT", address, `the path must be the number of a database. ${NAME_A_GRAPH}`);
@@ -41,34 +41,34 @@ export class RedisConnection {
   #client?: Promise<RedisClient>;
   /** Those of the address, and then every node that the cluster has named. */
   readonly #hosts: Set<string>;
-  readonly #closeSignal = new Closing();
+  readonly #closeSignal = new CloseSignal();
 
-  constructor(readonly address: Address) {
+  constructor(readonly address: DatabaseAddress) {
     this.#hosts = new Set(address.hosts.split(","));
   }
 
   /** An address that still leads to the cluster when the node that was given has gone. */
-  get wholeAddress(): Address {
+  get wholeAddress(): DatabaseAddress {
     return { ...this.address, hosts: [...this.#hosts].join(",") };
   }
 
   /** Connects now, and fails at once if it is refused: a wrong address is likelier than a restart. */
   async check(): Promise<this> {
-    await within(this.address.timeout, this.#connected()).catch(async (error) => {
+    await withTimeout(this.address.timeout, this.#connected()).catch(async (error) => {
       await this.close();
-      throw failureOf(this.address, error, isTransient);
+      throw toStoreError(this.address, error, isTransient);
     });
     return this;
   }
 
   /** `work` is run again after a restart or failover, so doing it twice must do no harm. */
   run<T>(work: (client: RedisClient) => Promise<T>): Promise<T> {
-    return persistently(this.address, isTransient, async (ms) => {
+    return withRetries(this.address, isTransient, async (ms) => {
       const connected = this.#connected();
       try {
         // After a hung primary is replaced, only clients that ask the cluster again find the new one.
         const limit = Math.min(ms, this.address.timeout / 2);
-        return await within(limit, this.#closeSignal.unlessClosed(connected.then(work)));
+        return await withTimeout(limit, this.#closeSignal.unlessClosed(connected.then(work)));
       } catch (error) {
         if (isTransient(error)) this.#drop(connected);
         throw error;
@@ -93,7 +93,7 @@ export class RedisConnection {
   }
 
   async #connect(): Promise<RedisClient> {
-    const { Cluster, Redis } = await peer("ioredis", "Redis", () => import("ioredis"));
+    const { Cluster, Redis } = await importPeer("ioredis", "Redis", () => import("ioredis"));
     const options = await optionsOf(this.address);
     const tried = [...this.#hosts].map(async (host) => {
       const node = new Redis({ ...options, ...endpointOf(host, PORT), lazyConnect: true, retryStrategy: null });
@@ -141,4 +141,4 @@ async function startClient<C extends RedisClient>(client: C, prepare: (client: C
   });
 }
 
-export type Argument = string | number | Buffer;
+export type RedisArgument = string | number | Buffer;

@@ -8,7 +8,7 @@ const FORMULA = /^[=+\-@\t\r]/;
 /** Beyond what RFC 4180 asks: other readers' delimiters and comment marks, and what they would trim or skip. */
 const NEEDS_QUOTES = /[",\r\n;\t]|^[#%\s]|\s$|^$/;
 
-export function textCell(text: string): string {
+export function csvTextCell(text: string): string {
   const escaped = FORMULA.test(text) ? `'${text}` : text;
   return NEEDS_QUOTES.test(escaped) ? `"${escaped.replaceAll('"', '""')}"` : escaped;
 }
@@ -18,11 +18,11 @@ function cellsAt(column: OutputValues, row: number): string {
     case "int":
       return String(column.values[row]);
     case "text":
-      return textCell(column.values[row]);
+      return csvTextCell(column.values[row]);
     case "float":
       return floatText(column.values[row]);
     case "texts":
-      return textCell(column.values[row].join("|"));
+      return csvTextCell(column.values[row].join("|"));
     case "vector": {
       const cells: string[] = [];
       for (let i = 0; i < column.size; i++) cells.push(floatText(column.values[row * column.size + i]));
@@ -37,7 +37,7 @@ export const writeCsv: TableWriter = async (path, columns, rowBlocks) => {
   );
   checkDistinct(header);
   async function* blocks(): AsyncGenerator<string> {
-    yield `${header.map(textCell).join(",")}\n`;
+    yield `${header.map(csvTextCell).join(",")}\n`;
     for await (const { rows, columns } of rowBlocks) {
       const line = (row: number): string => `${columns.map((column) => cellsAt(column, row)).join(",")}\n`;
       yield Array.from({ length: rows }, (_, row) => line(row)).join("");

@@ -1,5 +1,5 @@
 import { type FileHandle, open } from "node:fs/promises";
-import { codeOf } from "./failures.ts";
+import { codeOf } from "./file-errors.ts";
 
 /** Node refuses to move 2 GiB in one call. */
 const MAX_CALL_BYTES = 1 << 30;

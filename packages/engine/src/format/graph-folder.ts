@@ -1,10 +1,10 @@
 import { realpath } from "node:fs/promises";
 import { HopgraphError, messageOf } from "@hopgraph/gsl";
-import { queue } from "../async/queue.ts";
+import { serialQueue } from "../async/serial-queue.ts";
 import { unreadableFile } from "../checks/errors.ts";
-import { withWriteErrors } from "./failures.ts";
+import type { GraphDiskImage, LogRecord } from "./disk-image.ts";
+import { withWriteErrors } from "./file-errors.ts";
 import { DRAFT } from "./file-names.ts";
-import type { GraphDiskImage, LogRecord } from "./image.ts";
 import { clearLeftovers } from "./leftovers.ts";
 import { LogWriter } from "./log-writer.ts";
 import { filesOf, publishDraft, writeDraft } from "./manifest.ts";
@@ -16,7 +16,7 @@ export { holdsGraph } from "./file-names.ts";
 export { saveImage } from "./save-image.ts";
 
 /** What was written since the last read: new log records or, after a compaction, a whole image and its records. */
-export interface News {
+export interface FolderChanges {
   readonly image?: GraphDiskImage;
   readonly records: readonly LogRecord[];
 }
@@ -25,8 +25,8 @@ export interface News {
 export class GraphFolder {
   readonly #files: TableFileCache;
   /** Serialises everything that reads or moves the end of the log. */
-  readonly #logQueue = queue();
-  readonly #compactionQueue = queue();
+  readonly #logQueue = serialQueue();
+  readonly #compactionQueue = serialQueue();
   #position: FolderPosition;
   #lock?: WriterLock;
   /** Present once the log has been read to its end under the lock. */
@@ -46,7 +46,7 @@ export class GraphFolder {
   static async open(
     dir: string,
     options: { signal?: AbortSignal } = {},
-  ): Promise<Required<News> & { folder: GraphFolder }> {
+  ): Promise<Required<FolderChanges> & { folder: GraphFolder }> {
     const path = await realpath(dir).catch((cause: unknown) => {
       const message = `${dir}: no stored graph can be opened here (${messageOf(cause)}). Check the path.`;
       throw unreadableFile(message, { cause });
@@ -59,7 +59,7 @@ export class GraphFolder {
   }
 
   /** What others wrote since this object last read or wrote. */
-  async news(): Promise<News> {
+  async news(): Promise<FolderChanges> {
     this.#checkOpen();
     return this.#logQueue(async () => {
       if (this.#log) return { records: [] };

@@ -4,7 +4,7 @@ import { createServer } from "node:net";
 import { promisify } from "node:util";
 import type * as Bindings from "@duckdb/node-bindings";
 import { messageOf } from "@hopgraph/gsl";
-import { codeOf } from "./failures.ts";
+import { codeOf } from "./file-errors.ts";
 
 // Locks that the kernel drops when their process dies, so that none is ever stale. Node has no call for one.
 

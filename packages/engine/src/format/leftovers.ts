@@ -1,7 +1,7 @@
 import { readdir, unlink } from "node:fs/promises";
 import { join } from "node:path";
 import { syncFolder } from "./disk.ts";
-import { ignore } from "./failures.ts";
+import { ignore } from "./file-errors.ts";
 import { DATA_FILE, DRAFT, FIRST_DRAFT } from "./file-names.ts";
 
 /**

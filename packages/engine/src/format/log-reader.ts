@@ -1,17 +1,17 @@
 import type { FileHandle } from "node:fs/promises";
-import { Pace } from "../async/pace.ts";
+import { TimeSlicer } from "../async/time-slicer.ts";
 import { checksumInSteps } from "../columns/checksum.ts";
 import { unpack } from "../columns/pack.ts";
 import { readAt } from "./disk.ts";
-import { damagedFile } from "./failures.ts";
-import type { LogRecord } from "./image.ts";
+import type { LogRecord } from "./disk-image.ts";
+import { damagedFile } from "./file-errors.ts";
 import { decodeHeader, HEADER_BYTES, type LogPosition, MAGIC, positionOf } from "./log-frame.ts";
 
 const WINDOW_BYTES = 1 << 20;
 
 /** Reads a log up to the size that it had when the reader was made. A writer may be appending meanwhile. */
 export class LogReader {
-  readonly #pace = new Pace();
+  readonly #pace = new TimeSlicer();
   #window: Uint8Array = new Uint8Array(0);
   #windowStart = 0;
 
@@ -39,7 +39,7 @@ export class LogReader {
       const header = decodeHeader(await this.#bytes(position.end, HEADER_BYTES), this.salt);
       if (header?.version !== position.version + 1) return undefined;
       position = positionOf(header, position.end);
-      if (this.#pace.isDue) await this.#pace.rest();
+      if (this.#pace.shouldYield) await this.#pace.yieldNow();
     }
     return position.version === version && position.end <= this.size ? position : undefined;
   }

@@ -1,17 +1,17 @@
 import { fstatSync } from "node:fs";
 import { type FileHandle, open } from "node:fs/promises";
 import { dirname, join } from "node:path";
-import { Pace } from "../async/pace.ts";
+import { TimeSlicer } from "../async/time-slicer.ts";
 import { limitExceeded } from "../checks/errors.ts";
 import { checksumInSteps } from "../columns/checksum.ts";
 import { pack } from "../columns/pack.ts";
 import { byteLengthOf, readAt, syncFolder, writeAt } from "./disk.ts";
-import { damagedFile, ignore, reading, unwritable, withWriteErrors } from "./failures.ts";
+import type { LogRecord } from "./disk-image.ts";
+import { damagedFile, ignore, unwritable, withReadErrors, withWriteErrors } from "./file-errors.ts";
 import { newFileName } from "./file-names.ts";
-import type { LogRecord } from "./image.ts";
 import { encodeHeader, firstPosition, HEADER_BYTES, type LogPosition, positionOf } from "./log-frame.ts";
 import { LogReader } from "./log-reader.ts";
-import type { Manifest } from "./manifest.ts";
+import type { FolderManifest } from "./manifest.ts";
 
 const MAX_CHANGE_BYTES = 2 ** 32 - 8;
 const COPY_BYTES = 4 << 20;
@@ -26,7 +26,7 @@ export class LogWriter {
   private constructor(
     readonly path: string,
     /** What the manifest says of this log. */
-    readonly entry: Manifest["log"],
+    readonly entry: FolderManifest["log"],
     private readonly handle: FileHandle,
     private readonly first: LogPosition,
     public last: LogPosition,
@@ -45,7 +45,7 @@ export class LogWriter {
   }
 
   /** Takes over a log that has been read up to `last`: cuts off a torn tail, and syncs what a dead writer did not. */
-  static async resume(folder: string, { version, log }: Manifest, last: LogPosition): Promise<LogWriter> {
+  static async resume(folder: string, { version, log }: FolderManifest, last: LogPosition): Promise<LogWriter> {
     const path = join(folder, log.file);
     const handle = await withWriteErrors(path, () => open(path, "r+"));
     const writer = new LogWriter(path, log, handle, firstPosition(version, log.checksum), last);
@@ -61,7 +61,7 @@ export class LogWriter {
     const length = byteLengthOf(packed);
     if (length > MAX_CHANGE_BYTES)
       throw limitExceeded(`An update of ${length} bytes is over the limit of 4 GiB. Split it.`);
-    const header = { length, version, sum: await new Pace().run(checksumInSteps(packed, this.last.sum)) };
+    const header = { length, version, sum: await new TimeSlicer().run(checksumInSteps(packed, this.last.sum)) };
     try {
       if (!this.#isListed) await this.syncListing();
       if (this.#hasTail) await this.#cutTail();
@@ -83,7 +83,7 @@ export class LogWriter {
     if (version === this.last.version) return this.last;
     if (version < this.first.version || version > this.last.version)
       throw new Error(`Version ${version} is not among ${this.first.version} to ${this.last.version}.`);
-    const position = await reading(this.path, async () =>
+    const position = await withReadErrors(this.path, async () =>
       (await LogReader.of(this.path, this.handle, this.entry.salt)).find(version, this.first),
     );
     if (!position) throw damagedFile(this.path, `the update to version ${version} is unreadable`);
@@ -99,7 +99,7 @@ export class LogWriter {
     await withWriteErrors(this.path, async () => {
       for (let at = this.last.end + shift; at < last.end; at += buffer.length) {
         const part = buffer.subarray(0, last.end - at);
-        const read = await reading(source.path, () => readAt(source.handle, part, at));
+        const read = await withReadErrors(source.path, () => readAt(source.handle, part, at));
         if (read.length < part.length) throw damagedFile(source.path, "it has been cut short");
         await writeAt(this.handle, [part], at - shift);
       }

@@ -5,7 +5,7 @@ import { z } from "zod";
 import { unreadableFile } from "../checks/errors.ts";
 import { checksum } from "../columns/checksum.ts";
 import { syncFolder, withFile } from "./disk.ts";
-import { codeOf, damagedFile, reading, withWriteErrors } from "./failures.ts";
+import { codeOf, damagedFile, withReadErrors, withWriteErrors } from "./file-errors.ts";
 import { DATA_FILE, MANIFEST } from "./file-names.ts";
 
 const FORMAT_VERSION = 1;
@@ -33,11 +33,11 @@ const CONTENT = z.object({
   log: z.object({ file, salt: crc, checksum: crc }),
 });
 
-export type TableEntry = z.infer<typeof TABLE>;
+export type TableFileEntry = z.infer<typeof TABLE>;
 
-export type Manifest = Omit<z.infer<typeof CONTENT>, "formatVersion">;
+export type FolderManifest = Omit<z.infer<typeof CONTENT>, "formatVersion">;
 
-export const filesOf = ({ tables, log }: Manifest): string[] => [...tables.map((table) => table.file), log.file];
+export const filesOf = ({ tables, log }: FolderManifest): string[] => [...tables.map((table) => table.file), log.file];
 
 const checksumOf = (content: unknown): number => checksum(Buffer.from(JSON.stringify(content)));
 
@@ -49,9 +49,9 @@ function parse(path: string, text: string): Record<string, unknown> {
   }
 }
 
-export async function readManifest(folder: string): Promise<Manifest> {
+export async function readManifest(folder: string): Promise<FolderManifest> {
   const path = join(folder, MANIFEST);
-  const { checksum: sum, ...content } = parse(path, await reading(path, () => readFile(path, "utf8")));
+  const { checksum: sum, ...content } = parse(path, await withReadErrors(path, () => readFile(path, "utf8")));
   const { formatVersion } = content;
   // First, since a later format may check itself in another way.
   if (typeof formatVersion === "number" && formatVersion > FORMAT_VERSION) {
@@ -67,7 +67,7 @@ export async function readManifest(folder: string): Promise<Manifest> {
 }
 
 /** Writes and syncs a manifest as `draft`, and syncs the folder so that the files that it lists are durable too. */
-export function writeDraft(folder: string, draft: string, manifest: Manifest): Promise<void> {
+export function writeDraft(folder: string, draft: string, manifest: FolderManifest): Promise<void> {
   const path = join(folder, draft);
   const content = { formatVersion: FORMAT_VERSION, ...manifest };
   return withWriteErrors(path, async () => {

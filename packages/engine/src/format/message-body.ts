@@ -1,9 +1,9 @@
 import { BufferRegion, FieldNode, RecordBatch } from "apache-arrow/ipc/metadata/message";
-import { inRanges, type Work } from "../async/pace.ts";
+import { inRanges, type PausableWork } from "../async/time-slicer.ts";
 import { bytesOf, paddingAfter } from "../columns/bytes.ts";
-import { type DenseColumn, type ListColumn, MASKED, type Numbers } from "../columns/column.ts";
-import { encodeTexts } from "../columns/id-text.ts";
-import type { TableDiskImage } from "./image.ts";
+import { type DenseColumn, type ListColumn, MASKED, type NumericArray } from "../columns/column.ts";
+import { encodeTexts } from "../columns/text-column.ts";
+import type { TableDiskImage } from "./disk-image.ts";
 import { holdsNumbers } from "./table-schema.ts";
 
 // Arrow's own writer copies every buffer and cannot be interrupted, so only its metadata encoders are used.
@@ -30,7 +30,7 @@ export class ArrowBody {
     this.buffer(nulls?.bitmap ?? new Uint8Array(0));
   }
 
-  buffer(values: Numbers): void {
+  buffer(values: NumericArray): void {
     const padding = paddingAfter(values.byteLength);
     this.#regions.push(new BufferRegion(this.length, values.byteLength));
     this.pieces.push(bytesOf(values), padding);
@@ -46,7 +46,7 @@ class ValidityBitmap {
   constructor(readonly length: number) {}
 
   /** Marks as null each position at which `values` equals `mark`. */
-  *add(values: Int32Array | Uint8Array, mark: number): Work<void> {
+  *add(values: Int32Array | Uint8Array, mark: number): PausableWork<void> {
     yield* inRanges(this.length, STEP, (from, to) => {
       const first = values.subarray(from, to).indexOf(mark);
       if (first >= 0) this.#addRange(values, mark, from + first, to);
@@ -66,17 +66,23 @@ class ValidityBitmap {
 
 function* addNumbers(
   body: ArrowBody,
-  values: Numbers,
+  values: NumericArray,
   hasMasks: boolean,
   nulls = new ValidityBitmap(values.length),
-): Work<void> {
+): PausableWork<void> {
   // Only in 32-bit integers does MASKED stand for none: an id or a float may really be -1.
   if (hasMasks && values instanceof Int32Array) yield* nulls.add(values, MASKED);
   body.array(values.length, nulls);
   body.buffer(values);
 }
 
-function* addDense(body: ArrowBody, column: DenseColumn, isCoded: boolean, from: number, to: number): Work<void> {
+function* addDense(
+  body: ArrowBody,
+  column: DenseColumn,
+  isCoded: boolean,
+  from: number,
+  to: number,
+): PausableWork<void> {
   const { size, valid } = column;
   const values = column.values.subarray(from * size, to * size);
   const hasMasks = isCoded || (column.blank === MASKED && !valid);
@@ -88,7 +94,7 @@ function* addDense(body: ArrowBody, column: DenseColumn, isCoded: boolean, from:
 }
 
 /** Adds `by` to each offset. A batch counts its offsets from its own first value, and a column from the table's. */
-export function shiftOffsets(source: Int32Array, by: number, target: Int32Array): Work<void> {
+export function shiftOffsets(source: Int32Array, by: number, target: Int32Array): PausableWork<void> {
   return inRanges(source.length, STEP, (from, to) => shiftRange(source, by, target, from, to));
 }
 
@@ -96,7 +102,7 @@ function shiftRange(source: Int32Array, by: number, target: Int32Array, from: nu
   for (let i = from; i < to; i++) target[i] = source[i] + by;
 }
 
-function* addList(body: ArrowBody, column: ListColumn, isCoded: boolean, from: number, to: number): Work<void> {
+function* addList(body: ArrowBody, column: ListColumn, isCoded: boolean, from: number, to: number): PausableWork<void> {
   const start = column.offsets[from];
   const end = column.offsets[to];
   const own = column.offsets.subarray(from, to + 1);
@@ -110,7 +116,11 @@ function* addList(body: ArrowBody, column: ListColumn, isCoded: boolean, from: n
   }
 }
 
-export function* rowsBody({ columns, vocabularies }: TableDiskImage, from: number, to: number): Work<ArrowBody> {
+export function* rowsBody(
+  { columns, vocabularies }: TableDiskImage,
+  from: number,
+  to: number,
+): PausableWork<ArrowBody> {
   const body = new ArrowBody(to - from);
   for (const [name, column] of columns) {
     if (column.layout === "dense") yield* addDense(body, column, vocabularies.has(name), from, to);
@@ -120,7 +130,7 @@ export function* rowsBody({ columns, vocabularies }: TableDiskImage, from: numbe
   return body;
 }
 
-export function* vocabularyBody(vocabulary: readonly string[] | readonly number[]): Work<ArrowBody> {
+export function* vocabularyBody(vocabulary: readonly string[] | readonly number[]): PausableWork<ArrowBody> {
   const count = vocabulary.length;
   const body = new ArrowBody(count);
   body.array(count);

@@ -1,15 +1,15 @@
 import { type FileHandle, open } from "node:fs/promises";
 import { join } from "node:path";
-import { damagedFile, ignore, reading } from "./failures.ts";
-import type { GraphDiskImage, LogRecord, TableDiskImage } from "./image.ts";
+import type { GraphDiskImage, LogRecord, TableDiskImage } from "./disk-image.ts";
+import { damagedFile, ignore, withReadErrors } from "./file-errors.ts";
 import { firstPosition, type LogPosition } from "./log-frame.ts";
 import { LogReader } from "./log-reader.ts";
-import { type Manifest, readManifest } from "./manifest.ts";
+import { type FolderManifest, readManifest } from "./manifest.ts";
 import { readTableFile } from "./table-reader.ts";
 
 /** How far a folder has been read. */
 export interface FolderPosition {
-  readonly manifest: Manifest;
+  readonly manifest: FolderManifest;
   readonly last: LogPosition;
 }
 
@@ -19,10 +19,14 @@ export interface FolderContents extends FolderPosition {
   readonly records: readonly LogRecord[];
 }
 
-const startOf = ({ version, log }: Manifest): LogPosition => firstPosition(version, log.checksum);
+const startOf = ({ version, log }: FolderManifest): LogPosition => firstPosition(version, log.checksum);
 
 /** Where to resume reading the log; undefined if that record was compacted away or belongs to another history. */
-async function resumeAt(log: LogReader, manifest: Manifest, known: FolderPosition): Promise<LogPosition | undefined> {
+async function resumeAt(
+  log: LogReader,
+  manifest: FolderManifest,
+  known: FolderPosition,
+): Promise<LogPosition | undefined> {
   if (known.manifest.log.salt !== manifest.log.salt) return undefined;
   if (known.manifest.log.file === manifest.log.file) return (await log.has(known.last)) ? known.last : undefined;
   const position = await log.find(known.last.version, startOf(manifest));
@@ -31,14 +35,14 @@ async function resumeAt(log: LogReader, manifest: Manifest, known: FolderPositio
 
 async function readListed(
   folder: string,
-  manifest: Manifest,
+  manifest: FolderManifest,
   known?: FolderPosition,
   signal?: AbortSignal,
 ): Promise<FolderContents> {
   const handles: FileHandle[] = [];
   async function openFile(file: string): Promise<{ path: string; handle: FileHandle }> {
     const path = join(folder, file);
-    const handle = await reading(path, () => open(path, "r"));
+    const handle = await withReadErrors(path, () => open(path, "r"));
     handles.push(handle);
     return { path, handle };
   }
@@ -49,13 +53,13 @@ async function readListed(
     for (const { file } of manifest.tables) files.push(await openFile(file));
     const tables: TableDiskImage[] = [];
     for (const [i, { path, handle }] of files.entries())
-      tables.push(await reading(path, () => readTableFile(path, handle, manifest.tables[i], signal)));
+      tables.push(await withReadErrors(path, () => readTableFile(path, handle, manifest.tables[i], signal)));
     return { version: manifest.version, description: manifest.description, tables };
   }
 
   try {
     const { path, handle } = await openFile(manifest.log.file);
-    return await reading(path, async () => {
+    return await withReadErrors(path, async () => {
       const log = await LogReader.of(path, handle, manifest.log.salt);
       const first = startOf(manifest);
       if (!(await log.has(first))) throw damagedFile(path, "it does not start as the manifest says");
@@ -72,7 +76,7 @@ async function readListed(
 export async function withManifest<T>(
   folder: string,
   signal: AbortSignal | undefined,
-  read: (manifest: Manifest) => Promise<T>,
+  read: (manifest: FolderManifest) => Promise<T>,
 ): Promise<T> {
   for (let manifest = await readManifest(folder); ; ) {
     signal?.throwIfAborted();
@@ -92,6 +96,10 @@ export const readFolder = (folder: string, known?: FolderPosition, signal?: Abor
   withManifest(folder, signal, (manifest) => readListed(folder, manifest, known, signal));
 
 /** The updates that a manifest's tables lack. */
-export async function readLog(folder: string, manifest: Manifest, signal?: AbortSignal): Promise<readonly LogRecord[]> {
+export async function readLog(
+  folder: string,
+  manifest: FolderManifest,
+  signal?: AbortSignal,
+): Promise<readonly LogRecord[]> {
   return (await readListed(folder, manifest, { manifest, last: startOf(manifest) }, signal)).records;
 }

@@ -3,12 +3,12 @@ import { mkdir, readdir, realpath, writeFile } from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
 import { HopgraphError, show } from "@hopgraph/gsl";
 import { syncFolder } from "./disk.ts";
-import { codeOf, ignore, withWriteErrors } from "./failures.ts";
+import type { GraphDiskImage } from "./disk-image.ts";
+import { codeOf, ignore, withWriteErrors } from "./file-errors.ts";
 import { DRAFT, FIRST_DRAFT, isGraph, isHopgraphFile } from "./file-names.ts";
-import type { GraphDiskImage } from "./image.ts";
 import { clearLeftovers } from "./leftovers.ts";
 import { LogWriter } from "./log-writer.ts";
-import type { Manifest, TableEntry } from "./manifest.ts";
+import type { FolderManifest, TableFileEntry } from "./manifest.ts";
 import { filesOf, publishDraft, readManifest, writeDraft } from "./manifest.ts";
 import { writeTableFile } from "./table-writer.ts";
 import { WriterLock } from "./writer-lock.ts";
@@ -46,8 +46,8 @@ async function checkedFiles(folder: string, replace: boolean): Promise<string[]>
   throw refusal(folder, reason);
 }
 
-async function writeFiles(folder: string, image: GraphDiskImage, signal?: AbortSignal): Promise<Manifest> {
-  const tables: TableEntry[] = [];
+async function writeFiles(folder: string, image: GraphDiskImage, signal?: AbortSignal): Promise<FolderManifest> {
+  const tables: TableFileEntry[] = [];
   for (const table of image.tables) tables.push(await writeTableFile(folder, table, { signal }));
   const log = await LogWriter.create(folder, image.version, 0, randomInt(2 ** 32));
   await log.close();

@@ -1,8 +1,8 @@
 import type { FileHandle } from "node:fs/promises";
-import { Pace } from "../async/pace.ts";
+import { TimeSlicer } from "../async/time-slicer.ts";
 import { checksumInSteps } from "../columns/checksum.ts";
 import { byteLengthOf, readAt, sliceBytes } from "./disk.ts";
-import { ignore } from "./failures.ts";
+import { ignore } from "./file-errors.ts";
 
 /** Small enough to be in the cache still when its checksum is taken. */
 const READ_BYTES = 2 << 20;
@@ -50,7 +50,7 @@ export async function scatterRead(
   reads: readonly FileReadTarget[],
   signal?: AbortSignal,
 ): Promise<number> {
-  const pace = new Pace();
+  const pace = new TimeSlicer();
   const pending: Promise<Uint8Array[]>[] = [];
   let position = 0;
   let sum = 0;

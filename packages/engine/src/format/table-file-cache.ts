@@ -1,15 +1,15 @@
 import { stat } from "node:fs/promises";
 import { join } from "node:path";
-import { Pace, type Work } from "../async/pace.ts";
-import type { Numbers } from "../columns/column.ts";
-import { ignore } from "./failures.ts";
-import type { TableDiskImage } from "./image.ts";
-import type { TableEntry } from "./manifest.ts";
+import { type PausableWork, TimeSlicer } from "../async/time-slicer.ts";
+import type { NumericArray } from "../columns/column.ts";
+import type { TableDiskImage } from "./disk-image.ts";
+import { ignore } from "./file-errors.ts";
+import type { TableFileEntry } from "./manifest.ts";
 import { writeTableFile } from "./table-writer.ts";
 
 type VocabularyValues = readonly (string | number)[];
 
-function* isPrefix(a: VocabularyValues, b: VocabularyValues): Work<boolean> {
+function* isPrefix(a: VocabularyValues, b: VocabularyValues): PausableWork<boolean> {
   if (a === b) return true;
   for (let i = 0; i < a.length; i++) {
     if (!Object.is(a[i], b[i])) return false;
@@ -22,29 +22,29 @@ function* isPrefix(a: VocabularyValues, b: VocabularyValues): Work<boolean> {
 export class TableFileCache {
   readonly #buffers = new WeakMap<ArrayBufferLike, number>();
   #bufferCount = 0;
-  #known = new Map<string, { entry: TableEntry; vocabularies: TableDiskImage["vocabularies"] }>();
+  #known = new Map<string, { entry: TableFileEntry; vocabularies: TableDiskImage["vocabularies"] }>();
 
   constructor(readonly folder: string) {}
 
   /** `entries[i]` holds `tables[i]`. Earlier files are forgotten. */
-  remember(tables: readonly TableDiskImage[], entries: readonly TableEntry[]): void {
+  remember(tables: readonly TableDiskImage[], entries: readonly TableFileEntry[]): void {
     this.#known = new Map(
       tables.map((table, i) => [this.#signature(table), { entry: entries[i], vocabularies: table.vocabularies }]),
     );
   }
 
   /** A file for each table: one of `listed` if that holds it, or else a new one. */
-  async write(tables: readonly TableDiskImage[], listed: readonly string[]): Promise<TableEntry[]> {
-    const entries: TableEntry[] = [];
+  async write(tables: readonly TableDiskImage[], listed: readonly string[]): Promise<TableFileEntry[]> {
+    const entries: TableFileEntry[] = [];
     for (const table of tables)
       entries.push((await this.#find(table, listed)) ?? (await writeTableFile(this.folder, table)));
     return entries;
   }
 
-  async #find(table: TableDiskImage, listed: readonly string[]): Promise<TableEntry | undefined> {
+  async #find(table: TableDiskImage, listed: readonly string[]): Promise<TableFileEntry | undefined> {
     const known = this.#known.get(this.#signature(table));
     if (!known || !listed.includes(known.entry.file)) return undefined;
-    const pace = new Pace();
+    const pace = new TimeSlicer();
     for (const [name, vocabulary] of table.vocabularies)
       if (!(await pace.run(isPrefix(vocabulary, known.vocabularies.get(name) ?? [])))) return undefined;
     const stats = await stat(join(this.folder, known.entry.file)).catch(ignore);
@@ -63,7 +63,7 @@ export class TableFileCache {
     return JSON.stringify([name, count, parts]);
   }
 
-  #identity(array: Numbers | undefined): unknown {
+  #identity(array: NumericArray | undefined): unknown {
     if (!array) return null;
     if (!this.#buffers.has(array.buffer)) this.#buffers.set(array.buffer, this.#bufferCount++);
     return [this.#buffers.get(array.buffer), array.constructor.name, array.byteOffset, array.length];

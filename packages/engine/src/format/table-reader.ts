@@ -1,18 +1,18 @@
 import type { FileHandle } from "node:fs/promises";
 import { DataType, type Field } from "apache-arrow";
 import type { DictionaryBatch, RecordBatch } from "apache-arrow/ipc/metadata/message";
-import { inRanges, Pace, type Work } from "../async/pace.ts";
+import { inRanges, type PausableWork, TimeSlicer } from "../async/time-slicer.ts";
 import { bytesOf } from "../columns/bytes.ts";
-import type { Allocator, Column, DenseColumn, ListColumn, Numbers } from "../columns/column.ts";
+import type { Allocator, Column, DenseColumn, ListColumn, NumericArray } from "../columns/column.ts";
 import { decodeText } from "../columns/dictionary.ts";
-import { ROOMY, VERY_ROOMY } from "../columns/room.ts";
-import { damagedFile } from "./failures.ts";
-import type { TableDiskImage } from "./image.ts";
-import type { TableEntry } from "./manifest.ts";
+import { EXTENDABLE, EXTENDABLE_CSR } from "../columns/extendable.ts";
+import { type ArrowFileLayout, type ArrowMessage, type DictionaryMessage, readArrowLayout } from "./arrow-layout.ts";
+import type { TableDiskImage } from "./disk-image.ts";
+import { damagedFile } from "./file-errors.ts";
+import type { TableFileEntry } from "./manifest.ts";
 import { shiftOffsets } from "./message-body.ts";
 import { type FileReadTarget, scatterRead } from "./scatter-read.ts";
-import { type ArrowFileLayout, type ArrowMessage, type DictionaryMessage, readOutline } from "./table-outline.ts";
-import { arrayTypeOf, leafOf, noteOf } from "./table-schema.ts";
+import { arrayTypeOf, leafOf, metadataOf } from "./table-schema.ts";
 
 /** Where one buffer of an Arrow array is in the file. */
 interface FileByteRange {
@@ -34,7 +34,7 @@ const bufferRanges = ({ header, start }: ArrowMessage<RecordBatch | DictionaryBa
   header.buffers.map(({ offset, length }) => ({ start: start + offset, length }));
 
 /** The chunks of each field. A field's buffers start with its bitmap, then any offsets, and end with its values. */
-export function chunksOf(fields: readonly Field[], batches: ArrowFileLayout["batches"]): ArrowFieldBuffers[][] {
+export function fieldBuffers(fields: readonly Field[], batches: ArrowFileLayout["batches"]): ArrowFieldBuffers[][] {
   const chunks = fields.map((): ArrowFieldBuffers[] => []);
   let firstRow = 0;
   for (const batch of batches) {
@@ -61,31 +61,31 @@ function unpackBits(bitmap: Uint8Array, flags: Uint8Array, from: number, to: num
 }
 
 /** Allocates a table's arrays, and collects the reads that fill them and the decoding that follows the checksum. */
-export class ReadPlan {
-  readonly stretches: FileReadTarget[] = [];
-  readonly afterwards: Work<void>[] = [];
+export class TableReadPlan {
+  readonly reads: FileReadTarget[] = [];
+  readonly afterwards: PausableWork<void>[] = [];
 
   constructor(readonly count: number) {}
 
-  values(field: Field, chunks: readonly ArrowFieldBuffers[], allocator: Allocator): Numbers {
+  values(field: Field, chunks: readonly ArrowFieldBuffers[], allocator: Allocator): NumericArray {
     const type = arrayTypeOf(leafOf(field));
     const counts = chunks.map((chunk) => chunk.values.length / type.BYTES_PER_ELEMENT);
     const total = counts.reduce((sum, count) => sum + count, 0);
     const values = allocator.make(type, total);
     let at = 0;
     for (const [i, chunk] of chunks.entries()) {
-      this.stretches.push({ start: chunk.values.start, target: bytesOf(values.subarray(at, at + counts[i])) });
+      this.reads.push({ start: chunk.values.start, target: bytesOf(values.subarray(at, at + counts[i])) });
       at += counts[i];
     }
     return values;
   }
 
   dense(field: Field, chunks: readonly ArrowFieldBuffers[]): DenseColumn {
-    const { blank = 0, valid: hasValid } = noteOf(field);
-    const values = this.values(field, chunks, ROOMY) as DenseColumn["values"];
+    const { blank = 0, valid: hasValid } = metadataOf(field);
+    const values = this.values(field, chunks, EXTENDABLE) as DenseColumn["values"];
     const size = DataType.isFixedSizeList(field.type) ? field.type.listSize : 1;
     if (!hasValid) return { layout: "dense", values, size, blank };
-    const valid = ROOMY.make(Uint8Array, this.count);
+    const valid = EXTENDABLE.make(Uint8Array, this.count);
     for (const { firstRow, rows, bitmap } of chunks) {
       const bits = this.#scratch(bitmap);
       const flags = valid.subarray(firstRow);
@@ -96,12 +96,12 @@ export class ReadPlan {
 
   list(field: Field, chunks: readonly ArrowFieldBuffers[], allocator: Allocator): ListColumn {
     const values = this.values(field, chunks, allocator) as ListColumn["values"];
-    const offsets = ROOMY.make(Int32Array, this.count + 1);
+    const offsets = EXTENDABLE.make(Int32Array, this.count + 1);
     let before = 0;
     for (const chunk of chunks) {
       // A batch's first offset is 0, and is skipped: the previous batch's last offset is there.
       const ends = offsets.subarray(chunk.firstRow + 1, chunk.firstRow + 1 + chunk.rows);
-      this.stretches.push({ start: chunk.offsets.start + 4, target: bytesOf(ends) });
+      this.reads.push({ start: chunk.offsets.start + 4, target: bytesOf(ends) });
       if (before > 0) this.afterwards.push(shiftOffsets(ends, before, ends));
       before += chunk.values.length / values.BYTES_PER_ELEMENT;
     }
@@ -124,7 +124,7 @@ export class ReadPlan {
 
   #scratch({ start, length }: FileByteRange): Uint8Array {
     const target = new Uint8Array(length);
-    this.stretches.push({ start, target });
+    this.reads.push({ start, target });
     return target;
   }
 }
@@ -133,27 +133,27 @@ export class ReadPlan {
 export async function readTableFile(
   path: string,
   handle: FileHandle,
-  entry: TableEntry,
+  entry: TableFileEntry,
   signal?: AbortSignal,
 ): Promise<TableDiskImage> {
-  const { schema, dictionaries, batches } = await readOutline(path, handle, entry);
-  const plan = new ReadPlan(entry.rows);
-  const forLists = entry.name[0] === "adjacency" ? VERY_ROOMY : ROOMY;
+  const { schema, dictionaries, batches } = await readArrowLayout(path, handle, entry);
+  const plan = new TableReadPlan(entry.rows);
+  const forLists = entry.name[0] === "adjacency" ? EXTENDABLE_CSR : EXTENDABLE;
   const columns = new Map<string, Column>();
   const vocabularies = new Map<string, string[] | number[]>();
-  for (const [i, chunks] of chunksOf(schema.fields, batches).entries()) {
+  for (const [i, chunks] of fieldBuffers(schema.fields, batches).entries()) {
     const field = schema.fields[i];
-    const { column: name, blank, weights: isWeights } = noteOf(field);
+    const { column: name, blank, weights: isWeights } = metadataOf(field);
     if (isWeights) {
-      const weights = plan.values(field, chunks, ROOMY) as Float32Array;
+      const weights = plan.values(field, chunks, EXTENDABLE) as Float32Array;
       columns.set(name, { ...(columns.get(name) as ListColumn), weights });
     } else columns.set(name, blank === undefined ? plan.list(field, chunks, forLists) : plan.dense(field, chunks));
     const dictionary = dictionaryOf(field, dictionaries);
     if (dictionary) vocabularies.set(name, plan.vocabulary(dictionary));
   }
-  if ((await scatterRead(handle, entry.bytes, plan.stretches, signal)) !== entry.checksum)
+  if ((await scatterRead(handle, entry.bytes, plan.reads, signal)) !== entry.checksum)
     throw damagedFile(path, "its checksum does not match");
-  const pace = new Pace();
+  const pace = new TimeSlicer();
   for (const work of plan.afterwards) await pace.run(work);
   return { name: entry.name, count: entry.rows, columns, vocabularies };
 }

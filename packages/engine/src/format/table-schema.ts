@@ -1,6 +1,6 @@
 import * as arrow from "apache-arrow";
-import type { Column, Numbers, NumbersType } from "../columns/column.ts";
-import type { TableDiskImage } from "./image.ts";
+import type { Column, NumericArray, NumericArrayType } from "../columns/column.ts";
+import type { TableDiskImage } from "./disk-image.ts";
 
 /** The key in a field's Arrow metadata that holds its `ColumnMetadata`, as JSON. */
 const METADATA_KEY = "hopgraph";
@@ -16,7 +16,8 @@ export interface ColumnMetadata {
   readonly weights?: true;
 }
 
-export const noteOf = (field: arrow.Field): ColumnMetadata => JSON.parse(field.metadata.get(METADATA_KEY) as string);
+export const metadataOf = (field: arrow.Field): ColumnMetadata =>
+  JSON.parse(field.metadata.get(METADATA_KEY) as string);
 
 const fieldOf = (name: string, type: arrow.DataType, metadata: ColumnMetadata): arrow.Field =>
   new arrow.Field(name, type, true, new Map([[METADATA_KEY, JSON.stringify(metadata)]]));
@@ -55,7 +56,7 @@ export function schemaOf({ columns, vocabularies }: TableDiskImage): arrow.Schem
 export const leafOf = ({ type }: arrow.Field): arrow.DataType =>
   arrow.DataType.isList(type) || arrow.DataType.isFixedSizeList(type) ? type.valueType : type;
 
-export function arrayTypeOf(leaf: arrow.DataType): NumbersType<Numbers> {
+export function arrayTypeOf(leaf: arrow.DataType): NumericArrayType<NumericArray> {
   if (arrow.DataType.isUtf8(leaf)) return Uint8Array;
   if (arrow.DataType.isFloat(leaf)) return leaf.precision === arrow.Precision.DOUBLE ? Float64Array : Float32Array;
   return arrow.DataType.isInt(leaf) && leaf.bitWidth === 64 ? BigInt64Array : Int32Array;

@@ -3,15 +3,15 @@ import { join } from "node:path";
 import { MetadataVersion } from "apache-arrow";
 import { FileBlock, Footer } from "apache-arrow/ipc/metadata/file";
 import { DictionaryBatch, Message } from "apache-arrow/ipc/metadata/message";
-import { Pace } from "../async/pace.ts";
+import { TimeSlicer } from "../async/time-slicer.ts";
 import { bytesOf, paddingAfter } from "../columns/bytes.ts";
 import { checksum, checksumInSteps } from "../columns/checksum.ts";
 import type { Column } from "../columns/column.ts";
 import { byteLengthOf, sliceBytes, withFile, writeAt } from "./disk.ts";
-import { withWriteErrors } from "./failures.ts";
+import type { TableDiskImage } from "./disk-image.ts";
+import { withWriteErrors } from "./file-errors.ts";
 import { newFileName } from "./file-names.ts";
-import type { TableDiskImage } from "./image.ts";
-import type { TableEntry } from "./manifest.ts";
+import type { TableFileEntry } from "./manifest.ts";
 import { type ArrowBody, rowsBody, vocabularyBody } from "./message-body.ts";
 import { schemaOf } from "./table-schema.ts";
 
@@ -61,7 +61,7 @@ function frameMessage(message: Message): Uint8Array {
 
 /** Writes a file from start to end, and keeps its checksums. */
 class ArrowFileWriter {
-  readonly pace = new Pace();
+  readonly pace = new TimeSlicer();
   size = 0;
   sum = 0;
   messagesSum = 0;
@@ -107,12 +107,12 @@ export function writeTableFile(
   folder: string,
   table: TableDiskImage,
   options: TableFileWriteOptions = {},
-): Promise<TableEntry> {
+): Promise<TableFileEntry> {
   checkLengths(table);
   const file = newFileName(table.name, "arrow");
   const path = join(folder, file);
 
-  async function fill(handle: FileHandle): Promise<TableEntry> {
+  async function fill(handle: FileHandle): Promise<TableFileEntry> {
     const output = new ArrowFileWriter(handle, options.signal);
     const schema = schemaOf(table);
     await output.write([MAGIC, paddingAfter(MAGIC.length), frameMessage(Message.from(schema))]);

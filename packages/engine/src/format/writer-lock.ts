@@ -3,7 +3,7 @@ import { readFile, unlink, writeFile } from "node:fs/promises";
 import { hostname } from "node:os";
 import { join } from "node:path";
 import { HopgraphError } from "@hopgraph/gsl";
-import { ignore, unwritable } from "./failures.ts";
+import { ignore, unwritable } from "./file-errors.ts";
 import { HOLDER, LOCK } from "./file-names.ts";
 import type { LockedFile, ReleaseLock } from "./kernel-lock.ts";
 import { claimName, closeDescriptor, lockFile, openDescriptor } from "./kernel-lock.ts";

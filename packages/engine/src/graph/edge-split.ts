@@ -1,7 +1,7 @@
 import { choices, edgeChoice, type Schema, show, type TableSchema } from "@hopgraph/gsl";
 import { checkKeys, checkOption, wholeNumber } from "../checks/check-options.ts";
 import { invalidArgument } from "../checks/errors.ts";
-import { type SplitRequest, STAGES, type Stage } from "../stores/store.ts";
+import { type EdgeSplitRequest, type SplitStage, STAGES } from "../stores/store.ts";
 
 /**
  * How edges are held out.
@@ -28,16 +28,19 @@ export interface EdgeSplitOptions {
   readonly reverse?: string | readonly string[];
 }
 
-const SPLIT_NAMES: Record<Stage, RegExp> = {
+const SPLIT_NAMES: Record<SplitStage, RegExp> = {
   train: /^train(?:ing)?$/i,
   validation: /^(?:val|valid|validation|dev|eval)$/i,
   test: /^test(?:ing)?$/i,
 };
 
 /** Which of a table's own splits is for each stage. */
-export function splitNames(type: string, { splits }: TableSchema): { train: string } & Partial<Record<Stage, string>> {
+export function splitNames(
+  type: string,
+  { splits }: TableSchema,
+): { train: string } & Partial<Record<SplitStage, string>> {
   const names = Object.keys(splits);
-  const nameOf = (stage: Stage): string | undefined => {
+  const nameOf = (stage: SplitStage): string | undefined => {
     const found = names.filter((name) => SPLIT_NAMES[stage].test(name));
     if (found.length <= 1) return found[0];
     throw invalidArgument(`${show(type)} has both the splits ${found.map(show).join(" and ")}. Give them one name.`);
@@ -60,7 +63,7 @@ function reverseTypes(schema: Schema, edge: string, given: string | readonly str
   });
 }
 
-export function splitRequest(schema: Schema, edge: string, options: EdgeSplitOptions): SplitRequest {
+export function splitRequest(schema: Schema, edge: string, options: EdgeSplitOptions): EdgeSplitRequest {
   checkKeys(options, ["by", "train", "validation", "test", "seed", "reverse", "since"]);
   const table = schema.edges[edgeChoice(schema, edge).edge];
   const hasShares = STAGES.some((stage) => options[stage] !== undefined);

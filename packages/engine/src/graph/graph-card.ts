@@ -1,4 +1,4 @@
-import { type Card, type CardTable, counted, type Schema, type TableSchema, withCommas } from "@hopgraph/gsl";
+import { type CardTable, counted, type DisplayCard, type Schema, type TableSchema, withCommas } from "@hopgraph/gsl";
 
 function rowOf(name: string, { count, attrs, label, splits, weighted, timed }: TableSchema, detail: string): string[] {
   const typed = Object.entries(attrs).map(([name, { type, size }]) => `${name}: ${type}${size ? `(${size})` : ""}`);
@@ -28,7 +28,7 @@ export function schemaTables({ nodes, edges }: Schema): CardTable[] {
   ];
 }
 
-export function graphCard(schema: Schema, version: number, isOpen: boolean): Card {
+export function graphCard(schema: Schema, version: number, isOpen: boolean): DisplayCard {
   const total = (tables: Readonly<Record<string, TableSchema>>): number =>
     Object.values(tables).reduce((sum, { count }) => sum + count, 0);
   const size = `${counted(total(schema.nodes), "vertex")} and ${counted(total(schema.edges), "edge")}`;

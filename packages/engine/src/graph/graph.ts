@@ -1,12 +1,13 @@
 import {
-  type Aliases,
+  type AliasPositions,
   type AtEdges,
   type AttrName,
   type AtVertices,
   type Direction,
+  defineDisplay,
   type EdgeChoice,
   type EdgeName,
-  type EdgesFrom,
+  type EdgeTypesFrom,
   ExactQuery,
   edgeChoice,
   edgeType,
@@ -16,18 +17,17 @@ import {
   type Id,
   idsOf,
   indexedField,
+  type MatchTriple,
   matchOf,
   type NodeName,
   type Plan,
   parse,
   parseExact,
-  printsAs,
   Query,
   routesAcross,
   type Schema,
   show,
   Traversal,
-  type Triple,
   vertexType,
 } from "@hopgraph/gsl";
 import type { Awaitable } from "../async/awaitable.ts";
@@ -44,9 +44,9 @@ import type { DatasetOptions } from "../runtime/dataset-options.ts";
 import { locateAll } from "../runtime/prepare-job.ts";
 import { GraphRuntime } from "../runtime/runtime.ts";
 import type { SaveOptions } from "../stores/save-options.ts";
-import type { Stage, Store } from "../stores/store.ts";
-import { fixedAt, type History, type Versions } from "../stores/versions.ts";
-import { following, recordOrigin, sameGraph } from "../tables/lineage.ts";
+import type { GraphStore, SplitStage } from "../stores/store.ts";
+import { type GraphVersions, type GraphWriter, pinnedVersion } from "../stores/versions.ts";
+import { liveSchema, recordOrigin, sameGraph } from "../tables/lineage.ts";
 import type { Update, UpdateResult } from "../updates/options.ts";
 import { type EdgeSplitOptions, splitRequest } from "./edge-split.ts";
 import { graphCard } from "./graph-card.ts";
@@ -72,14 +72,14 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
   declare readonly types?: Required<G>;
   readonly #runtime: GraphRuntime;
   /** A schema that always reflects the newest version. Queries are built on it. */
-  readonly #liveSchema = following(() => this.schema);
+  readonly #liveSchema = liveSchema(() => this.schema);
   /** Identifies the graph: the live schema of the graph that this is a view of, or its own. */
   readonly #origin: Schema;
-  #last: Pick<Store, "schema" | "version">;
+  #last: Pick<GraphStore, "schema" | "version">;
 
   /** @internal */
   constructor(
-    versions: Versions,
+    versions: GraphVersions,
     /** What loading merged, skipped or assumed. */
     readonly summary: LoadSummary,
     owner?: Graph<G>,
@@ -114,8 +114,8 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
       /** The moment of each of `ids`. Later steps see only what came before it. */
       readonly times?: ArrayLike<number | Date | string>;
       /** Only the vertices that edges of this type leave, or reach. */
-      readonly sourcesOf?: EdgesFrom<G, AtVertices<T>, "out">;
-      readonly destinationsOf?: EdgesFrom<G, AtVertices<T>, "in">;
+      readonly sourcesOf?: EdgeTypesFrom<G, AtVertices<T>, "out">;
+      readonly destinationsOf?: EdgeTypesFrom<G, AtVertices<T>, "in">;
       /** Only the vertices that were added or set, or gained or lost an edge, after this version. */
       readonly since?: number;
       /** With `since`: whether only the first two of those count, or only the last two. */
@@ -152,7 +152,7 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
    * @example
    * g.match([["?s", "follows", 12], ["?s", "follows", "?v"]]);
    */
-  match(triples: readonly Triple<EdgeName<G>>[]): ExactQuery {
+  match(triples: readonly MatchTriple<EdgeName<G>>[]): ExactQuery {
     return new ExactQuery({ question: matchOf(this.#liveSchema, triples) }, this.#liveSchema);
   }
 
@@ -199,7 +199,7 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
   }
 
   /** The batches of a query. Nothing is sampled until it is iterated. */
-  dataset<A extends Aliases>(query: Query<A>, options: DatasetOptions = {}): Dataset<G, A> {
+  dataset<A extends AliasPositions>(query: Query<A>, options: DatasetOptions = {}): Dataset<G, A> {
     return new Dataset(this.#runtime, this.#planOf(query), options);
   }
 
@@ -210,7 +210,7 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
    * @example
    * using batch = await g.sample(query, { ids: [request.userId] });
    */
-  async sample<A extends Aliases>(
+  async sample<A extends AliasPositions>(
     query: Query<A>,
     options: (Required<Pick<DatasetOptions, "ids">> | Required<Pick<DatasetOptions, "pairs">>) &
       Pick<DatasetOptions, "times" | "seed" | "workers" | "signal">,
@@ -286,7 +286,7 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
   async splitEdges(edge: EdgeName<G>, options: EdgeSplitOptions = {}): Promise<EdgeSplit<Graph<G>>> {
     const request = splitRequest(this.schema, edge, options);
     const parts = await this.#runtime.store.splitEdges(request);
-    const part = (name: Stage): EdgePart<Graph<G>> => {
+    const part = (name: SplitStage): EdgePart<Graph<G>> => {
       const { store, ...counts } = parts[name];
       return { name, edge, by: request.by, graph: this.#viewOf(store), ...counts };
     };
@@ -361,7 +361,7 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
   }
 
   /** The newest schema and version; after closing, the last that it had. */
-  #newest(): Pick<Store, "schema" | "version"> {
+  #newest(): Pick<GraphStore, "schema" | "version"> {
     const { schema, version } = this.#runtime.isOpen ? this.#runtime.store : this.#last;
     if (schema === this.#last.schema) return this.#last;
     recordOrigin(schema, this.#origin);
@@ -369,16 +369,16 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
     return this.#last;
   }
 
-  #viewOf(store: Store): Graph<G> {
-    return new Graph(fixedAt(store, this.#runtime.versions), this.summary, this);
+  #viewOf(store: GraphStore): Graph<G> {
+    return new Graph(pinnedVersion(store, this.#runtime.versions), this.summary, this);
   }
 
-  #onNewest<T>(work: (store: Store) => Awaitable<T>): Awaitable<T> {
+  #onNewest<T>(work: (store: GraphStore) => Awaitable<T>): Awaitable<T> {
     const { history, newest } = this.#runtime.versions;
     return history ? history.betweenUpdates(work) : work(newest);
   }
 
-  #history(done: string): History {
+  #history(done: string): GraphWriter {
     const { history } = this.#runtime.versions;
     if (history) return history;
     throw invalidArgument(`A view cannot be ${done}. Use the graph that it was made from.`);
@@ -399,7 +399,7 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
   }
 
   static {
-    printsAs(Graph.prototype, (g) => graphCard(g.schema, g.version, g.#runtime.isOpen));
+    defineDisplay(Graph.prototype, (g) => graphCard(g.schema, g.version, g.#runtime.isOpen));
   }
 }
 

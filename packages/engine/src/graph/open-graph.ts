@@ -3,15 +3,15 @@ import { dirname, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { GraphTypes } from "@hopgraph/gsl";
 import { ignore } from "../async/ignore.ts";
-import { atOnce } from "../async/pace.ts";
+import { runToEnd } from "../async/time-slicer.ts";
 import { unlessAborted } from "../async/unless-aborted.ts";
-import { byteCount } from "../checks/byte-count.ts";
+import { parseByteCount } from "../checks/byte-count.ts";
 import { checkKeys, checkOption } from "../checks/check-options.ts";
 import { invalidArgument, unreadableFile } from "../checks/errors.ts";
-import { addressOf, isUrl } from "../connections/address.ts";
+import { isUrl, parseAddress } from "../connections/address.ts";
 
 import { GraphFolder, holdsGraph } from "../format/graph-folder.ts";
-import { Derived } from "../indexes/derived.ts";
+import { DerivedIndexes } from "../indexes/derived-indexes.ts";
 import type { GraphSpec } from "../ingest/check-manifest.ts";
 import { loadGraph } from "../ingest/load-graph.ts";
 import type { LoadOptions, OpenOptions } from "../ingest/options.ts";
@@ -19,14 +19,14 @@ import { readManifest } from "../ingest/read-manifest.ts";
 import { pathOf } from "../ingest/sources/find-files.ts";
 import type { LoadSummary } from "../ingest/summary.ts";
 import { loadStrategy } from "../sampling/custom-strategy.ts";
-import { SERVERS } from "../stores/databases/servers.ts";
-import { type Keeper, RemoteVersions } from "../stores/external/remote-versions.ts";
+import { ExternalVersions, type OpenedStore } from "../stores/external/external-versions.ts";
 import { MemoryVersions } from "../stores/memory/memory-versions.ts";
-import { AppliedKeys } from "../versions/applied-keys.ts";
-import { Chain } from "../versions/chain.ts";
-import type { Facts } from "../versions/facts.ts";
-import { type Description, stateOf } from "../versions/graph-image.ts";
-import { Stamps } from "../versions/stamps.ts";
+import { DATABASES } from "../stores/registry.ts";
+import { fromDiskImage, type StoredGraphDescription } from "../versions/graph-image.ts";
+import { IdempotencyKeys } from "../versions/idempotency-keys.ts";
+import { VersionStamps } from "../versions/stamps.ts";
+import type { TableStatistics } from "../versions/table-statistics.ts";
+import { VersionedGraph } from "../versions/versioned-graph.ts";
 import { Graph } from "./graph.ts";
 
 /** Larger than any manifest, and small enough that a table given by mistake is refused at once. */
@@ -55,12 +55,15 @@ export async function loadIntoMemory<G extends GraphTypes>(
 ): Promise<Graph<G>> {
   const strategies = await loadCustomStrategies(options);
   const { tables, readings, summary } = await loadGraph(spec, folder, options);
-  const derived = new Derived(tables, strategies);
-  const state = { derived, readings, keys: new AppliedKeys(), stamps: Stamps.ofLoaded(tables) };
-  return new Graph(new MemoryVersions(Chain.of(state)), summary);
+  const derived = new DerivedIndexes(tables, strategies);
+  const state = { derived, readings, keys: new IdempotencyKeys(), stamps: VersionStamps.ofLoaded(tables) };
+  return new Graph(new MemoryVersions(VersionedGraph.of(state)), summary);
 }
 
-function summaryOf(types: readonly { type: string; facts: Facts }[], notes: readonly string[] = []): LoadSummary {
+function summaryOf(
+  types: readonly { type: string; facts: TableStatistics }[],
+  notes: readonly string[] = [],
+): LoadSummary {
   const locality = types.flatMap(({ type, facts }) => (facts.locality ? [[type, facts.locality]] : []));
   return { edges: {}, notes, ...(locality.length > 0 && { locality: Object.fromEntries(locality) }) };
 }
@@ -68,16 +71,16 @@ function summaryOf(types: readonly { type: string; facts: Facts }[], notes: read
 async function openStored(path: string, options: LoadOptions): Promise<Graph> {
   const strategies = await loadCustomStrategies(options);
   const { folder, image, records } = await GraphFolder.open(path, { signal: options.signal });
-  const chain = atOnce(Chain.of(stateOf(image, strategies)).replay(records));
-  const types = Object.entries((image.description as Description).edges);
+  const chain = runToEnd(VersionedGraph.of(fromDiskImage(image, strategies)).replay(records));
+  const types = Object.entries((image.description as StoredGraphDescription).edges);
   return new Graph(new MemoryVersions(chain, folder), summaryOf(types.map(([type, { facts }]) => ({ type, facts }))));
 }
 
-async function openRemote(open: () => Promise<Keeper>, options: LoadOptions): Promise<Graph> {
+async function openRemote(open: () => Promise<OpenedStore>, options: LoadOptions): Promise<Graph> {
   const strategies = await loadCustomStrategies(options);
   const { signal } = options;
   signal?.throwIfAborted();
-  const opening = open().then(async (keeper) => ({ keeper, versions: await RemoteVersions.of(keeper, strategies) }));
+  const opening = open().then(async (keeper) => ({ keeper, versions: await ExternalVersions.of(keeper, strategies) }));
   const { keeper, versions } = await unlessAborted(opening, signal).catch((error) => {
     opening.then((late) => late.versions.close(), ignore);
     throw error;
@@ -104,11 +107,11 @@ export async function openGraph(location: string | URL, options: OpenOptions = {
   checkOption("location", location ?? null, "a path or a URL", typeof location === "string" || location instanceof URL);
   checkKeys(options, ["signal", "onProgress", "strategies", "memory", "timeout"]);
   const { memory, timeout, ...loading } = options;
-  const bytes = memory === undefined ? undefined : byteCount("memory", memory, MIN_MEMORY_BYTES);
+  const bytes = memory === undefined ? undefined : parseByteCount("memory", memory, MIN_MEMORY_BYTES);
   checkOption("timeout", timeout, "milliseconds above 0", typeof timeout === "number" && timeout > 0);
   if (isUrl(location)) {
-    const address = addressOf(location, timeout);
-    return openRemote(async () => (await SERVERS[address.kind]()).open(address, bytes ?? CACHE_BYTES), loading);
+    const address = parseAddress(location, timeout);
+    return openRemote(async () => (await DATABASES[address.kind]()).open(address, bytes ?? CACHE_BYTES), loading);
   }
   const name = pathOf(location);
   const path = resolve(name);

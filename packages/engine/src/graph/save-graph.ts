@@ -1,25 +1,25 @@
 import { realpath } from "node:fs/promises";
 import type { Schema } from "@hopgraph/gsl";
-import { Pace } from "../async/pace.ts";
+import { TimeSlicer } from "../async/time-slicer.ts";
 import { checkKeys, checkOption } from "../checks/check-options.ts";
 import { invalidArgument } from "../checks/errors.ts";
-import { addressOf, isUrl } from "../connections/address.ts";
+import { isUrl, parseAddress } from "../connections/address.ts";
 import { saveImage } from "../format/save-image.ts";
-import { Derived } from "../indexes/derived.ts";
+import { DerivedIndexes } from "../indexes/derived-indexes.ts";
 import { pathOf } from "../ingest/sources/find-files.ts";
-import { orderingOf } from "../reorder/ordering.ts";
-import { reordered } from "../reorder/reordered.ts";
-import { SERVERS } from "../stores/databases/servers.ts";
+import { parseOrder } from "../reorder/ordering.ts";
+import { reorderTables } from "../reorder/reorder-tables.ts";
+import { DATABASES } from "../stores/registry.ts";
 import type { SaveOptions } from "../stores/save-options.ts";
-import type { Storable } from "../stores/versions.ts";
-import { imageOf } from "../versions/graph-image.ts";
+import type { StorableGraph } from "../stores/versions.ts";
+import { toDiskImage } from "../versions/graph-image.ts";
 
 /** Checks the arguments of `Graph.save`, and returns the function that does the saving. */
 export function prepareSave(
   location: string | URL,
   options: SaveOptions,
   schema: Schema,
-): (graph: Storable) => Promise<void> {
+): (graph: StorableGraph) => Promise<void> {
   const isNamed = (typeof location === "string" && location !== "") || location instanceof URL;
   checkOption("location", location ?? null, "a path or a database URL", isNamed);
   checkKeys(options, ["replace", "order", "timeout", "signal"]);
@@ -27,10 +27,10 @@ export function prepareSave(
   checkOption("replace", replace, "true or false", typeof replace === "boolean");
   checkOption("signal", signal, "an AbortSignal", signal instanceof AbortSignal);
   checkOption("timeout", timeout, "milliseconds above 0", typeof timeout === "number" && timeout > 0);
-  const ordering = orderingOf(options.order, schema);
-  const target = isUrl(location) ? addressOf(location, timeout) : pathOf(location);
+  const ordering = parseOrder(options.order, schema);
+  const target = isUrl(location) ? parseAddress(location, timeout) : pathOf(location);
 
-  return async ({ folder, settled }) => {
+  return async ({ folder, loadCompacted: settled }) => {
     signal?.throwIfAborted();
     if (typeof target === "string" && folder && folder === (await realpath(target).catch(() => undefined))) {
       // Its own folder has every version already.
@@ -38,10 +38,10 @@ export function prepareSave(
       throw invalidArgument(`${target}: a graph cannot be reordered in its own folder. Store it in another.`);
     }
     const given = await settled(signal);
-    const pace = new Pace(signal);
-    const tables = ordering.length > 0 && (await pace.run(reordered(given.derived, ordering)));
-    const state = tables ? { ...given, derived: new Derived(tables, given.derived.modules) } : given;
-    if (typeof target === "string") return saveImage(target, await pace.run(imageOf(state)), { replace, signal });
-    return (await SERVERS[target.kind]()).save(target, state, { replace, signal });
+    const pace = new TimeSlicer(signal);
+    const tables = ordering.length > 0 && (await pace.run(reorderTables(given.derived, ordering)));
+    const state = tables ? { ...given, derived: new DerivedIndexes(tables, given.derived.modules) } : given;
+    if (typeof target === "string") return saveImage(target, await pace.run(toDiskImage(state)), { replace, signal });
+    return (await DATABASES[target.kind]()).save(target, state, { replace, signal });
   };
 }

@@ -1,37 +1,37 @@
-import { type Changes, type Route, reversed, routesAcross, type TableRef } from "@hopgraph/gsl";
-import { atOnce, inRanges, type Work } from "../async/pace.ts";
+import { type ChangeFilter, type EdgeRoute, reversed, routesAcross, type TableRef } from "@hopgraph/gsl";
+import { inRanges, type PausableWork, runToEnd } from "../async/time-slicer.ts";
 import { firstAbove } from "../columns/binary-search.ts";
-import { endOf, startOf } from "../columns/csr.ts";
-import { Growable } from "../columns/growable.ts";
-import type { NodeOrEdgeTable, NodeTable, Tables } from "../tables/tables.ts";
-import { edgeListOf, numbersIn, ownerOf, rowOf } from "../tables/tables.ts";
-import type { Derived } from "./derived.ts";
-import { csr } from "./recipes.ts";
+import { rowEnd, rowStart } from "../columns/csr.ts";
+import { GrowableArray } from "../columns/growable.ts";
+import type { GraphTables, NodeOrEdgeTable, NodeTable } from "../tables/tables.ts";
+import { columnValues, edgeListOf, indexOfRow, rowOf } from "../tables/tables.ts";
+import type { DerivedIndexes } from "./derived-indexes.ts";
+import { csrIndex } from "./recipes.ts";
 
 // Updates append rows in version order. So changes since the last compaction are found by binary search, and older
 // ones by a scan of the table.
 
 /** Visits the vertices or edges whose rows were written after a version, and are still in use. */
-function eachNewRow(table: NodeOrEdgeTable, since: number, settledAt: number, visit: (index: number) => void): void {
-  const versions = numbersIn<Float64Array>(table, "version");
+function eachNewRow(table: NodeOrEdgeTable, since: number, compactedAt: number, visit: (index: number) => void): void {
+  const versions = columnValues<Float64Array>(table, "version");
   if (!versions) return;
-  const first = since < settledAt ? 0 : firstAbove(versions, table.settled, table.stored, since);
+  const first = since < compactedAt ? 0 : firstAbove(versions, table.baseRows, table.stored, since);
   for (let row = first; row < table.stored; row++) {
     if (versions[row] <= since) continue;
-    const index = ownerOf(table, row);
+    const index = indexOfRow(table, row);
     if (rowOf(table, index) === row) visit(index);
   }
 }
 
 /** Visits the vertices of a type that lost an edge after a version, with that version; some more than once. */
 export function* eachEdgeLoss(
-  tables: Tables,
+  tables: GraphTables,
   type: string,
   since: number,
   visit: (vertex: number, version: number) => void,
-): Work<void> {
+): PausableWork<void> {
   const { lostEdgeAt } = tables.nodes.get(type) as NodeTable;
-  if (lostEdgeAt && since < tables.settledAt) {
+  if (lostEdgeAt && since < tables.compactedAt) {
     yield* inRanges(lostEdgeAt.length, 1 << 14, (from, to) => {
       for (let vertex = from; vertex < to; vertex++) if (lostEdgeAt[vertex] > since) visit(vertex, lostEdgeAt[vertex]);
     });
@@ -52,7 +52,7 @@ export function* eachEdgeLoss(
 
 /** The vertices of one type, each once, in the order in which they were reached. */
 class VisitedVertices {
-  readonly list = new Growable<Int32Array>(Int32Array);
+  readonly list = new GrowableArray<Int32Array>(Int32Array);
   /** A set while they are few, since a flag for every vertex would cost the size of the graph. */
   #seen: Set<number> | Uint8Array = new Set();
 
@@ -71,20 +71,20 @@ class VisitedVertices {
   };
 }
 
-function changedVertices(derived: Derived, type: string, changes: Changes): Int32Array {
+function changedVertices(derived: DerivedIndexes, type: string, changes: ChangeFilter): Int32Array {
   const { since, hops = 0, over, changed } = changes;
   const { tables } = derived;
-  const routes: readonly Route[] =
+  const routes: readonly EdgeRoute[] =
     over ?? [...tables.edges.keys()].flatMap((edge) => routesAcross(tables.schema, edge, "both"));
   const reached = new Map([...tables.nodes].map(([name, table]) => [name, new VisitedVertices(table)]));
   const at = (name: string): VisitedVertices => reached.get(name) as VisitedVertices;
   for (const [name, table] of hops > 0 ? tables.nodes : [[type, derived.nodes(type)] as const]) {
-    if (changed !== "edges") eachNewRow(table, since, tables.settledAt, at(name).add);
+    if (changed !== "edges") eachNewRow(table, since, tables.compactedAt, at(name).add);
     if (changed === "rows") continue;
-    atOnce(eachEdgeLoss(tables, name, since, at(name).add));
+    runToEnd(eachEdgeLoss(tables, name, since, at(name).add));
     for (const { edge, direction } of routes.filter(({ from }) => from === name)) {
       const { src, dst, visible } = edgeListOf(derived.edges(edge));
-      eachNewRow(derived.edges(edge), since, tables.settledAt, (index) => {
+      eachNewRow(derived.edges(edge), since, tables.compactedAt, (index) => {
         if (visible?.[index] === 0) return;
         if (direction !== "in") at(name).add(src[index]);
         if (direction !== "out") at(name).add(dst[index]);
@@ -99,19 +99,19 @@ function changedVertices(derived: Derived, type: string, changes: Changes): Int3
     for (const route of routes) {
       const frontier = frontiers.get(route.to) as Int32Array;
       if (frontier.length === 0 || (hop === hops - 1 && route.from !== type)) continue;
-      const back = derived.get(csr(reversed(route)));
+      const back = derived.get(csrIndex(reversed(route)));
       const { add } = at(route.from);
       for (const vertex of frontier)
-        for (let i = startOf(back, vertex), end = endOf(back, vertex); i < end; i++) add(back.targets[i]);
+        for (let i = rowStart(back, vertex), end = rowEnd(back, vertex); i < end; i++) add(back.targets[i]);
     }
   }
   return at(type).list.view().sort();
 }
 
 /** The vertices or edges of a type that count as changed, by ascending index. */
-export function changedIn(derived: Derived, table: TableRef, changes: Changes): Int32Array {
+export function changedIndices(derived: DerivedIndexes, table: TableRef, changes: ChangeFilter): Int32Array {
   if (table.of === "nodes") return changedVertices(derived, table.type, changes);
-  const found = new Growable<Int32Array>(Int32Array);
-  eachNewRow(derived.table(table), changes.since, derived.tables.settledAt, (edge) => found.push(edge));
+  const found = new GrowableArray<Int32Array>(Int32Array);
+  eachNewRow(derived.table(table), changes.since, derived.tables.compactedAt, (edge) => found.push(edge));
   return found.view();
 }

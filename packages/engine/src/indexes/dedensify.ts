@@ -1,16 +1,16 @@
-import { type Route, reversed } from "@hopgraph/gsl";
-import { later } from "../async/pace.ts";
+import { type EdgeRoute, reversed } from "@hopgraph/gsl";
+import { asPausable } from "../async/time-slicer.ts";
+import { concatenate, flagsOf, nonzero } from "../columns/array-ops.ts";
 import { HEAP } from "../columns/column.ts";
-import { buildCsr, type Csr, degreeOf, endOf, startOf } from "../columns/csr.ts";
-import { Dictionary } from "../columns/dictionary.ts";
-import { Growable } from "../columns/growable.ts";
+import { buildCsr, type Csr, degreeOf, rowEnd, rowStart } from "../columns/csr.ts";
+import { BytesDictionary } from "../columns/dictionary.ts";
+import { GrowableArray } from "../columns/growable.ts";
 import { intersection, intersectSorted } from "../columns/intersect.ts";
-import { positionsTo } from "../columns/offsets.ts";
-import { flagged, flagsOf, joined } from "../columns/pick.ts";
-import type { Neighbours } from "../sampling/requests.ts";
+import { arange } from "../columns/offsets.ts";
+import type { NeighbourLists } from "../sampling/requests.ts";
 import type { Compression, CompressionSettings } from "./compression.ts";
-import type { Derived, Recipe } from "./derived.ts";
-import { csr } from "./recipes.ts";
+import type { DerivedIndexes, IndexRecipe } from "./derived-indexes.ts";
+import { csrIndex } from "./recipes.ts";
 
 // Dedensification (Maccioni and Abadi, 2016). Vertices that point to the same hubs point to one compressor instead, which
 // points to those hubs. A vertex has either all its edges to hubs through a compressor, or none.
@@ -23,7 +23,7 @@ export interface CompressedAdjacency {
   readonly far: Csr;
 }
 
-export interface Dedensified {
+export interface DedensifiedEdges {
   readonly forward: CompressedAdjacency;
   /** Its rows are sorted. */
   readonly backward: CompressedAdjacency;
@@ -32,11 +32,11 @@ export interface Dedensified {
 }
 
 const neighboursOf = (rows: Csr, vertex: number): Int32Array =>
-  rows.targets.subarray(startOf(rows, vertex), endOf(rows, vertex));
+  rows.targets.subarray(rowStart(rows, vertex), rowEnd(rows, vertex));
 
 class EdgeListBuilder {
-  readonly #src = new Growable<Int32Array>(Int32Array);
-  readonly #dst = new Growable<Int32Array>(Int32Array);
+  readonly #src = new GrowableArray<Int32Array>(Int32Array);
+  readonly #dst = new GrowableArray<Int32Array>(Int32Array);
 
   get count(): number {
     return this.#src.length;
@@ -52,22 +52,22 @@ class EdgeListBuilder {
   }
 }
 
-function dedensify(derived: Derived, route: Route, settings: CompressionSettings): Dedensified {
+function dedensify(derived: DerivedIndexes, route: EdgeRoute, settings: CompressionSettings): DedensifiedEdges {
   const { threshold, neverAdds } = settings;
-  const rows = derived.get(csr(route));
-  const into = derived.get(csr(reversed(route)));
+  const rows = derived.get(csrIndex(route));
+  const into = derived.get(csrIndex(reversed(route)));
   const sources = derived.nodes(route.from).extent;
   const targets = derived.nodes(route.to).extent;
-  const isHub = flagsOf(positionsTo(targets), (vertex) => degreeOf(into, vertex) >= threshold);
+  const isHub = flagsOf(arange(targets), (vertex) => degreeOf(into, vertex) >= threshold);
   /** A hub is listed once for each parallel edge, so that nothing is lost. */
   const hubsOf = (vertex: number): Int32Array =>
     neighboursOf(rows, vertex)
       .filter((target) => isHub[target])
       .sort();
 
-  const sets = new Dictionary();
+  const sets = new BytesDictionary();
   const sizes = new Int32Array(sources);
-  const setOf = positionsTo(sources).map((vertex) => {
+  const setOf = arange(sources).map((vertex) => {
     const hubs = hubsOf(vertex);
     const set = sets.intern(new Uint8Array(hubs.buffer), 0, hubs.byteLength);
     sizes[set]++;
@@ -99,18 +99,18 @@ function dedensify(derived: Derived, route: Route, settings: CompressionSettings
   }
   const edges = setOf.reduce((sum, _, vertex) => sum + degreeOf(rows, vertex), 0);
   const compressedEdges = direct.count + members.count + hubs.count;
-  const summary = { hubs: flagged(isHub).length, compressors, edges, compressedEdges };
+  const summary = { hubs: nonzero(isHub).length, compressors, edges, compressedEdges };
   const forward = adjacency("out", sources, [members, hubs]);
   return { forward, backward: adjacency("in", targets, [hubs, members]), isHub, summary };
 }
 
 /** Valid until an update changes the edge type or adds to its vertices. Without `options`, use it only to `peek`. */
-export const dedensified = (route: Route, options?: CompressionSettings): Recipe<Dedensified> => ({
+export const dedensifiedIndex = (route: EdgeRoute, options?: CompressionSettings): IndexRecipe<DedensifiedEdges> => ({
   key: ["dedensified", route.edge],
-  reads: (derived) => [derived.edges(route.edge), derived.nodes(route.from).extent, derived.nodes(route.to).extent],
-  build: (derived) => later(() => dedensify(derived, route, options as CompressionSettings)),
+  inputs: (derived) => [derived.edges(route.edge), derived.nodes(route.from).extent, derived.nodes(route.to).extent],
+  build: (derived) => asPausable(() => dedensify(derived, route, options as CompressionSettings)),
   // Defining this makes a compaction build it again.
-  update: () => later(() => undefined),
+  update: () => asPausable(() => undefined),
 });
 
 function copyRow({ offsets, targets }: Csr, vertex: number, out: Int32Array, first: number): number {
@@ -120,7 +120,7 @@ function copyRow({ offsets, targets }: Csr, vertex: number, out: Int32Array, fir
 }
 
 /** The uncompressed rows of some vertices, each in another order. `total` is the sum of their lengths. */
-export function decompressed(rows: CompressedAdjacency, vertices: Int32Array, total: number): Neighbours {
+export function decompressRows(rows: CompressedAdjacency, vertices: Int32Array, total: number): NeighbourLists {
   const { direct, near, far } = rows;
   const offsets = new Int32Array(vertices.length + 1);
   const out = new Int32Array(total);
@@ -135,7 +135,7 @@ export function decompressed(rows: CompressedAdjacency, vertices: Int32Array, to
 }
 
 /** The vertices that point to all of `anchors`. Hubs come first, since their lists of compressors are short. */
-export function pointingToAll({ backward, isHub }: Dedensified, anchors: Int32Array): Int32Array {
+export function commonInNeighbours({ backward, isHub }: DedensifiedEdges, anchors: Int32Array): Int32Array {
   const { direct, near, far } = backward;
   const hubs = [...anchors].filter((anchor) => isHub[anchor] === 1);
   const others = [...anchors].filter((anchor) => isHub[anchor] === 0);
@@ -144,5 +144,5 @@ export function pointingToAll({ backward, isHub }: Dedensified, anchors: Int32Ar
   const compressors = intersection(hubs.map((hub) => neighboursOf(near, hub)));
   const members = new Int32Array(compressors.reduce((sum, compressor) => sum + degreeOf(far, compressor), 0));
   compressors.reduce((to, compressor) => copyRow(far, compressor, members, to), 0);
-  return joined([others.map((anchor) => neighboursOf(direct, anchor)).reduce(intersectSorted, members), directly]);
+  return concatenate([others.map((anchor) => neighboursOf(direct, anchor)).reduce(intersectSorted, members), directly]);
 }

@@ -3,21 +3,21 @@ import { MASKED, SHARED } from "../columns/column.ts";
 import { isRemoved } from "../columns/edge-list.ts";
 import { permutation } from "../random/permutation.ts";
 import { Rng } from "../random/rng.ts";
-import { type EdgeTable, edgeListOf, numbersIn, type Tables } from "../tables/tables.ts";
-import type { Derived } from "./derived.ts";
-import { members, sortedCsrIndex } from "./recipes.ts";
+import { columnValues, type EdgeTable, edgeListOf, type GraphTables } from "../tables/tables.ts";
+import type { DerivedIndexes } from "./derived-indexes.ts";
+import { liveIndices, sortedCsrIndex } from "./recipes.ts";
 
 export const STAGES = ["train", "validation", "test"] as const;
-export type Stage = (typeof STAGES)[number];
+export type SplitStage = (typeof STAGES)[number];
 
-export interface SplitRequest {
+export interface EdgeSplitRequest {
   readonly edge: string;
   readonly by: "random" | "time" | "column";
   /** Unless by column: the shares that are held out. */
   readonly validation: number;
   readonly test: number;
   /** By column: the name of each stage's split. */
-  readonly names: Partial<Record<Stage, string>>;
+  readonly names: Partial<Record<SplitStage, string>>;
   readonly seed: number;
   /** Only edges added after this version are held out. */
   readonly since?: number;
@@ -33,7 +33,7 @@ const NO_STAGE = 3;
 
 type VertexPairFinder = (src: number, dst: number) => number;
 
-function pairFinder(derived: Derived, edge: string): VertexPairFinder {
+function pairFinder(derived: DerivedIndexes, edge: string): VertexPairFinder {
   const { from, to } = derived.tables.schema.edges[edge];
   const { offsets, targets, edges } = derived.get(
     sortedCsrIndex({ edge, from, to, direction: from === to ? "both" : "out" }),
@@ -45,7 +45,7 @@ function pairFinder(derived: Derived, edge: string): VertexPairFinder {
 }
 
 /** Assigns whole pairs to the test and validation stages until each has its share of the rows. */
-function randomStages(rows: Int32Array, all: Int32Array, pairs: Int32Array, request: SplitRequest): Uint8Array {
+function randomStages(rows: Int32Array, all: Int32Array, pairs: Int32Array, request: EdgeSplitRequest): Uint8Array {
   const { validation, test, seed } = request;
   const sizes = new Int32Array(pairs.length);
   for (const row of rows) sizes[pairs[row]]++;
@@ -61,7 +61,7 @@ function randomStages(rows: Int32Array, all: Int32Array, pairs: Int32Array, requ
 }
 
 /** The moments at which validation and testing begin. Edges of one moment stay together, and ties leave training some. */
-function cutOffs(rows: Int32Array, all: Float64Array, { validation, test, since }: SplitRequest): number[] {
+function cutOffs(rows: Int32Array, all: Float64Array, { validation, test, since }: EdgeSplitRequest): number[] {
   const times = Float64Array.from(rows, (row) => all[row]);
   const at = (position: number): number => times[position] ?? Number.POSITIVE_INFINITY;
   const second = since === undefined ? at(firstAbove(times, 0, times.length, times[0])) : at(0);
@@ -73,8 +73,8 @@ function cutOffs(rows: Int32Array, all: Float64Array, { validation, test, since 
   return [isSwallowed ? lastBefore : early, late];
 }
 
-function columnStages(table: EdgeTable, { names }: SplitRequest): Uint8Array {
-  const codes = numbersIn<Int32Array>(table, "split") as Int32Array;
+function columnStages(table: EdgeTable, { names }: EdgeSplitRequest): Uint8Array {
+  const codes = columnValues<Int32Array>(table, "split") as Int32Array;
   const stageOf = table.vocabularies
     .get("split")
     ?.values.map((name) => STAGES.findIndex((stage) => names[stage] === name) & NO_STAGE);
@@ -82,13 +82,13 @@ function columnStages(table: EdgeTable, { names }: SplitRequest): Uint8Array {
 }
 
 /** The edges of a type that have not been removed, oldest first. */
-const edgesOf = (derived: Derived, type: string): Int32Array =>
-  derived.get(members({ of: "edges", type })) ?? new Int32Array(derived.edges(type).stored).map((_, row) => row);
+const edgesOf = (derived: DerivedIndexes, type: string): Int32Array =>
+  derived.get(liveIndices({ of: "edges", type })) ?? new Int32Array(derived.edges(type).stored).map((_, row) => row);
 
 /** For each other type that mirrors the split one, the pair that each of its edges reverses, or MASKED. */
 function mirroredTypes(
-  derived: Derived,
-  { edge, reverse }: SplitRequest,
+  derived: DerivedIndexes,
+  { edge, reverse }: EdgeSplitRequest,
   pairOf: VertexPairFinder,
 ): Map<string, Int32Array> {
   const types = derived.tables.schema.edges;
@@ -117,17 +117,17 @@ const countOf = (set: Uint8Array): number => set.reduce((sum, flag) => sum + fla
 
 /** The tables that each stage sees. They share every array with the whole graph's, and add a byte or two an edge. */
 export function splitTables(
-  derived: Derived,
-  request: SplitRequest,
-): { tables: Tables; labelEdges: number; messageEdges: number }[] {
+  derived: DerivedIndexes,
+  request: EdgeSplitRequest,
+): { tables: GraphTables; labelEdges: number; messageEdges: number }[] {
   const { edge, by } = request;
   const table = derived.edges(edge);
-  const times = numbersIn<Float64Array>(table, "time");
+  const times = columnValues<Float64Array>(table, "time");
   const { src, dst } = edgeListOf(table);
   const isNew = (of: EdgeTable): ((row: number) => boolean) => {
-    const versions = numbersIn<Float64Array>(of, "version");
+    const versions = columnValues<Float64Array>(of, "version");
     // An edge that was set may have been learned under its old values.
-    const wereSet = numbersIn<Int32Array>(of, "set");
+    const wereSet = columnValues<Int32Array>(of, "set");
     return (row) => request.since === undefined || ((versions?.[row] ?? 0) > request.since && wereSet?.[row] !== 1);
   };
   const all = edgesOf(derived, edge);
@@ -158,7 +158,7 @@ export function splitTables(
     }
     const cut = cuts?.[first - VALIDATION];
     const tables = [...derived.tables.edges].map(([name, other]): [string, EdgeTable] => {
-      const own = numbersIn<Float64Array>(other, "time");
+      const own = columnValues<Float64Array>(other, "time");
       const pair = pairsByType.get(name);
       const mayBeHidden = isNew(other);
       if (!pair && !(own && cuts)) return [name, other];

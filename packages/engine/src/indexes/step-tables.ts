@@ -1,88 +1,97 @@
 import {
-  type Condition,
+  type EdgeRoute,
   type FieldRef,
+  type HasCondition,
   type NegativeStep,
-  type Route,
   reversed,
   strategyNeeds,
   type TableRef,
   traitsOf,
 } from "@hopgraph/gsl";
-import { later } from "../async/pace.ts";
+import { asPausable } from "../async/time-slicer.ts";
 import { invalidData } from "../checks/errors.ts";
 import type { Column } from "../columns/column.ts";
 import { degreeOf } from "../columns/csr.ts";
-import { idText } from "../columns/id-text.ts";
+import { idText } from "../columns/text-column.ts";
 import { merged } from "../platform/merged.ts";
-import { fieldValues, isInMask, type VertexMask } from "../sampling/conditions.ts";
+import { fieldReader, isInMask, type VertexMask } from "../sampling/conditions.ts";
 import { buildNegativePool, type NegativePool } from "../sampling/negative-pool.ts";
 import type { HopSpec } from "../sampling/requests.ts";
 import type { NegativeTables } from "../sampling/sample-negatives.ts";
 import type { Adjacency } from "../sampling/sampler.ts";
 import type { EdgeLookup } from "../sampling/window-cursor.ts";
-import { edgeListOf, numbersIn, ownerOf, rowOf, timestampsOf } from "../tables/tables.ts";
-import type { Derived, Recipe } from "./derived.ts";
+import { columnValues, edgeListOf, indexOfRow, rowOf, timestampsOf } from "../tables/tables.ts";
+import type { DerivedIndexes, IndexRecipe } from "./derived-indexes.ts";
 import {
   badWeightRows,
   conditionFlags,
-  csr,
+  csrIndex,
   cumulativeDegrees,
   cumulativeWeights,
   heaviestFirstIndex,
-  members,
+  liveIndices,
   sortedCsrIndex,
 } from "./recipes.ts";
 
 // The derived tables that each kind of step reads. The number of seeds decides whether optional ones are worth building.
 
 /** By row. Undefined if none of the conditions is on this table. */
-export function passingFlags(derived: Derived, table: TableRef, has?: readonly Condition[]): Uint8Array | undefined {
+export function passingFlags(
+  derived: DerivedIndexes,
+  table: TableRef,
+  has?: readonly HasCondition[],
+): Uint8Array | undefined {
   const own = has?.filter(({ of }) => of === table.of) ?? [];
   return own.length === 0 ? undefined : derived.get(conditionFlags(table, own));
 }
 
-function vertexMask(derived: Derived, type: string, has?: readonly Condition[]): VertexMask | undefined {
+function vertexMask(derived: DerivedIndexes, type: string, has?: readonly HasCondition[]): VertexMask | undefined {
   const flags = passingFlags(derived, { of: "nodes", type }, has);
   return flags && { flags, moved: derived.nodes(type).moved };
 }
 
 /** Makes sure that a table's weights can be drawn by, or with `anySign` ranked by. */
-function checkWeights(derived: Derived, ref: TableRef, anySign = false): void {
+function checkWeights(derived: DerivedIndexes, ref: TableRef, anySign = false): void {
   const table = derived.table(ref);
-  const row = derived.get(badWeightRows(ref, anySign)).find((bad) => rowOf(table, ownerOf(table, bad)) === bad);
+  const row = derived.get(badWeightRows(ref, anySign)).find((bad) => rowOf(table, indexOfRow(table, bad)) === bad);
   if (row === undefined) return;
   const id = (type: string, vertex: number): string =>
     idText(derived.nodes(type).columns.get("id") as Column, rowOf(derived.nodes(type), vertex));
   const { src, dst } = edgeListOf(table);
   const subject =
     "ids" in table
-      ? id(ref.type, ownerOf(table, row))
+      ? id(ref.type, indexOfRow(table, row))
       : `edge from ${id(table.from, src[row])} to ${id(table.to, dst[row])}`;
   const rule = anySign ? "Ranking by weight needs numbers" : "Sampling by weight needs weights of 0 or more";
-  const weight = numbersIn(table, "weight")?.[row];
+  const weight = columnValues(table, "weight")?.[row];
   throw invalidData(
     `The ${ref.type} ${subject} has the weight ${weight}. ${rule}: correct it, or use another strategy.`,
   );
 }
 
-function ifWorthIt<T>(derived: Derived, recipe: (route: Route) => Recipe<T>, route: Route, seeds: number) {
+function ifWorthIt<T>(
+  derived: DerivedIndexes,
+  recipe: (route: EdgeRoute) => IndexRecipe<T>,
+  route: EdgeRoute,
+  seeds: number,
+) {
   return derived.getIfWorthBuilding(recipe(route), seeds, derived.nodes(route.from).count);
 }
 
-export function adjacencyFor(derived: Derived, { route, strategy, has }: HopSpec, seeds: number): Adjacency {
+export function adjacencyFor(derived: DerivedIndexes, { route, strategy, has }: HopSpec, seeds: number): Adjacency {
   const table = derived.edges(route.edge);
   const ref = { of: "edges", type: route.edge } as const;
   const plain = {
-    csr: derived.get(csr(route)),
+    csr: derived.get(csrIndex(route)),
     timeline: timestampsOf(table),
-    weights: numbersIn<Float32Array>(table, "weight"),
+    weights: columnValues<Float32Array>(table, "weight"),
     edgePasses: passingFlags(derived, ref, has),
     vertexPasses: vertexMask(derived, route.to, has),
   };
   if (typeof strategy === "object") return merged(plain, { module: derived.modules.get(strategy.custom) });
   const traits = traitsOf(strategy);
   if (strategyNeeds(strategy, "weight")) checkWeights(derived, ref, traits.choice === "ranked");
-  const reverse = strategyNeeds(strategy, "degree") ? derived.get(csr(reversed(route))) : undefined;
+  const reverse = strategyNeeds(strategy, "degree") ? derived.get(csrIndex(reversed(route))) : undefined;
   const tables = {
     weightTotals: () => ({ totals: derived.get(cumulativeWeights(route)) }),
     degreeTotals: () => ({ totals: ifWorthIt(derived, cumulativeDegrees, route, seeds) }),
@@ -91,20 +100,20 @@ export function adjacencyFor(derived: Derived, { route, strategy, has }: HopSpec
   return merged(plain, { reverse, ...(traits.table && tables[traits.table]()) });
 }
 
-export const edgeLookupFor = (derived: Derived, route: Route, seeds: number): EdgeLookup => ({
-  csr: derived.get(csr(route)),
+export const edgeLookupFor = (derived: DerivedIndexes, route: EdgeRoute, seeds: number): EdgeLookup => ({
+  csr: derived.get(csrIndex(route)),
   sorted: ifWorthIt(derived, sortedCsrIndex, route, seeds),
 });
 
-function negativePoolIndex({ type, route, strategy, has }: NegativeStep, shared?: FieldRef): Recipe<NegativePool> {
+function negativePoolIndex({ type, route, strategy, has }: NegativeStep, shared?: FieldRef): IndexRecipe<NegativePool> {
   const counted = strategy === "in_degree" ? route : undefined;
   const readsRows = strategy === "node_weight" || has !== undefined || shared !== undefined;
-  function build(derived: Derived): NegativePool {
+  function build(derived: DerivedIndexes): NegativePool {
     const table = derived.nodes(type);
     const byVertex = (weightOf: (vertex: number) => number): Float64Array =>
       new Float64Array(table.extent).map((_, vertex) => (rowOf(table, vertex) < 0 ? 0 : weightOf(vertex)));
-    const own = numbersIn(table, "weight") as Float32Array;
-    const reverse = counted && derived.get(csr(reversed(counted)));
+    const own = columnValues(table, "weight") as Float32Array;
+    const reverse = counted && derived.get(csrIndex(reversed(counted)));
     const weights = {
       random: () => undefined,
       node_weight: () => byVertex((vertex) => own[rowOf(table, vertex)]),
@@ -112,7 +121,7 @@ function negativePoolIndex({ type, route, strategy, has }: NegativeStep, shared?
     }[strategy]();
     const test = vertexMask(derived, type, has);
     const isMember = (vertex: number): boolean => rowOf(table, vertex) >= 0 && isInMask(test, vertex);
-    const field = shared && fieldValues(table, shared);
+    const field = shared && fieldReader(table, shared);
     const valuesOf = (vertex: number) => (rowOf(table, vertex) < 0 ? undefined : field?.at(rowOf(table, vertex)));
     const isFiltered = test || table.count < table.extent;
     return buildNegativePool(table.extent, weights, isFiltered ? isMember : undefined, field && valuesOf);
@@ -120,15 +129,20 @@ function negativePoolIndex({ type, route, strategy, has }: NegativeStep, shared?
   return {
     key: ["pool", type, strategy, counted, has, shared],
     isTransient: has !== undefined,
-    reads(derived) {
+    inputs(derived) {
       const table = derived.nodes(type);
       return [table.count, table.extent, readsRows && table, counted && derived.edges(counted.edge)];
     },
-    build: (derived) => later(() => build(derived)),
+    build: (derived) => asPausable(() => build(derived)),
   };
 }
 
-export function negativesFor(derived: Derived, step: NegativeStep, isTemporal: boolean, seeds: number): NegativeTables {
+export function negativesFor(
+  derived: DerivedIndexes,
+  step: NegativeStep,
+  isTemporal: boolean,
+  seeds: number,
+): NegativeTables {
   const { route, type, where, has, strategy } = step;
   if (strategy === "node_weight") checkWeights(derived, { of: "nodes", type });
   const edges = route && derived.edges(route.edge);
@@ -137,7 +151,7 @@ export function negativesFor(derived: Derived, step: NegativeStep, isTemporal: b
     joins: route && edgeLookupFor(derived, route, seeds),
     timeline: edges && timestampsOf(edges),
     ends: countsPast
-      ? { ...edgeListOf(edges), order: derived.get(members({ of: "edges", type: route.edge })) }
+      ? { ...edgeListOf(edges), order: derived.get(liveIndices({ of: "edges", type: route.edge })) }
       : undefined,
     passes: vertexMask(derived, type, has),
     pools: [...(where?.share ?? []), undefined].map((shared) =>

@@ -1,9 +1,9 @@
-import type { Route } from "@hopgraph/gsl";
-import { inRanges, type Work } from "../async/pace.ts";
+import type { EdgeRoute } from "@hopgraph/gsl";
+import { inRanges, type PausableWork } from "../async/time-slicer.ts";
 import type { Csr } from "../columns/csr.ts";
 import { CsrEditor, CsrOverflowError } from "../columns/csr-editor.ts";
 import { isRemoved } from "../columns/edge-list.ts";
-import { type EdgeTable, edgeListOf, numbersIn } from "../tables/tables.ts";
+import { columnValues, type EdgeTable, edgeListOf } from "../tables/tables.ts";
 
 /** Entries of a CSR: the row that each is in, its target and its edge. */
 type CsrVisitor = (vertices: Int32Array, targets: Int32Array, edges: Int32Array) => void;
@@ -16,7 +16,12 @@ const RANGE = 128;
  * Visits the entries that some edges have in a route's CSR, roughly by vertex and otherwise in order. Rows of nearby
  * vertices share their page tables, and walking those is most of the cost of a cache miss in a large graph.
  */
-function* eachEntry({ direction }: Route, table: EdgeTable, list: Int32Array, visit: CsrVisitor): Work<void> {
+function* eachEntry(
+  { direction }: EdgeRoute,
+  table: EdgeTable,
+  list: Int32Array,
+  visit: CsrVisitor,
+): PausableWork<void> {
   const { src, dst } = edgeListOf(table);
   const [near, far] = direction === "in" ? [dst, src] : [src, dst];
   for (let first = 0; first < list.length; first += BLOCK) {
@@ -57,7 +62,13 @@ function bucketByVertex(near: Int32Array, far: Int32Array, list: Int32Array, bot
 }
 
 /** Visits the entries that one update removes, and then those that it adds. */
-function* eachChange(route: Route, before: EdgeTable, after: EdgeTable, drop: CsrVisitor, add: CsrVisitor): Work<void> {
+function* eachChange(
+  route: EdgeRoute,
+  before: EdgeTable,
+  after: EdgeTable,
+  drop: CsrVisitor,
+  add: CsrVisitor,
+): PausableWork<void> {
   if (after.removals)
     yield* eachEntry(route, after, after.removals.edges.subarray(before.removals?.edges.length), drop);
   const fresh = new Int32Array(after.stored - before.stored);
@@ -66,7 +77,11 @@ function* eachChange(route: Route, before: EdgeTable, after: EdgeTable, drop: Cs
 }
 
 /** The vertices whose rows an update changes; undefined if they may be more than a set can hold. */
-export function* changedRows(route: Route, before: EdgeTable, after: EdgeTable): Work<Iterable<number> | undefined> {
+export function* changedRows(
+  route: EdgeRoute,
+  before: EdgeTable,
+  after: EdgeTable,
+): PausableWork<Iterable<number> | undefined> {
   const added = after.stored - before.stored;
   if (added + (before.count + added - after.count) >= 2 ** 23) return undefined;
   const touched = new Set<number>();
@@ -80,12 +95,12 @@ export function* changedRows(route: Route, before: EdgeTable, after: EdgeTable):
 /** A route's CSR after one update; undefined if it has to be built afresh. */
 export function* updateCsr(
   csr: Csr,
-  route: Route,
+  route: EdgeRoute,
   before: EdgeTable,
   after: EdgeTable,
   vertices: number,
-): Work<Csr | undefined> {
-  const editor = new CsrEditor(csr, vertices, route.from === route.to, numbersIn(after, "time"));
+): PausableWork<Csr | undefined> {
+  const editor = new CsrEditor(csr, vertices, route.from === route.to, columnValues(after, "time"));
   const isDeleted = (edge: number): boolean => isRemoved(after.removals, edge);
   const prune: CsrVisitor = (rows) => {
     for (const vertex of rows) editor.prune(vertex, isDeleted);

@@ -1,11 +1,11 @@
-import type { FieldRef, Operand, Predicate, TableRef } from "@hopgraph/gsl";
-import { later } from "../async/pace.ts";
+import type { FieldRef, Predicate, PredicateOperand, TableRef } from "@hopgraph/gsl";
+import { asPausable } from "../async/time-slicer.ts";
+import { argsort } from "../columns/argsort.ts";
 import { firstAbove, firstAtLeast } from "../columns/binary-search.ts";
 import type { Column } from "../columns/column.ts";
-import { stableOrder } from "../columns/order.ts";
-import { columnKey, compile, fieldValues } from "../sampling/conditions.ts";
-import type { Table } from "../tables/tables.ts";
-import type { Recipe } from "./derived.ts";
+import { columnKey, compilePredicate, fieldReader } from "../sampling/conditions.ts";
+import type { ColumnarTable } from "../tables/tables.ts";
+import type { IndexRecipe } from "./derived-indexes.ts";
 
 /**
  * The rows of a table in the order of one field's numbers or codes; a row of a list once for each entry. Rows are never
@@ -17,7 +17,7 @@ export interface ValueIndex {
   readonly covered: number;
 }
 
-function build(table: Table, field: FieldRef): ValueIndex {
+function build(table: ColumnarTable, field: FieldRef): ValueIndex {
   const column = table.columns.get(columnKey(field)) as Column;
   const startOf = (row: number): number => (column.layout === "list" ? column.offsets[row] : row);
   const keys = new Float64Array(startOf(table.stored));
@@ -30,21 +30,21 @@ function build(table: Table, field: FieldRef): ValueIndex {
       if (!Number.isNaN(keys[count]) && (column.layout === "list" || column.valid?.[row] !== 0)) count++;
     }
   }
-  const order = stableOrder(keys.subarray(0, count));
+  const order = argsort(keys.subarray(0, count));
   return { keys: Float64Array.from(order, (at) => keys[at]), rows: order.map((at) => rows[at]), covered: table.stored };
 }
 
-export const valueIndex = (table: TableRef, field: FieldRef): Recipe<ValueIndex> => ({
+export const valueIndex = (table: TableRef, field: FieldRef): IndexRecipe<ValueIndex> => ({
   key: ["index", table.of, table.type, columnKey(field)],
-  reads: (derived) => [derived.table(table).columns],
-  build: (derived) => later(() => build(derived.table(table), field)),
-  update: (known) => later(() => known),
+  inputs: (derived) => [derived.table(table).columns],
+  build: (derived) => asPausable(() => build(derived.table(table), field)),
+  update: (known) => asPausable(() => known),
 });
 
 /** Positions `from … to` of an index. */
 export type PositionRange = readonly [from: number, to: number];
 
-export const lengthOf = (ranges: readonly PositionRange[]): number =>
+export const totalLength = (ranges: readonly PositionRange[]): number =>
   ranges.reduce((sum, [from, to]) => sum + to - from, 0);
 
 const overlaps = (some: readonly PositionRange[], others: readonly PositionRange[]): PositionRange[] =>
@@ -56,13 +56,13 @@ const overlaps = (some: readonly PositionRange[], others: readonly PositionRange
  * Ranges that hold every row that passes, and maybe others: bounds are taken as inclusive, and integers past 2^53 are
  * rounded. Undefined if the predicate does not narrow them.
  */
-export function spansOf(
+export function matchingRanges(
   { keys }: ValueIndex,
-  table: Table,
+  table: ColumnarTable,
   field: FieldRef,
   predicate: Predicate,
 ): PositionRange[] | undefined {
-  const { stored } = fieldValues(table, field);
+  const { stored } = fieldReader(table, field);
   const vocabulary = table.vocabularies.get(columnKey(field));
   const isList = table.columns.get(columnKey(field))?.layout === "list";
   const between = (low: number, high: number): PositionRange => {
@@ -70,13 +70,13 @@ export function spansOf(
     return [from, firstAbove(keys, from, keys.length, high)];
   };
   const equal = (key: number | undefined): PositionRange[] => (key === undefined ? [] : [between(key, key)]);
-  const keyOf = (operand: Operand): number | undefined =>
+  const keyOf = (operand: PredicateOperand): number | undefined =>
     vocabulary ? vocabulary.codeOf(operand as string) : Number(stored(operand));
 
   function intersect(some: PositionRange[], others: PositionRange[]): PositionRange[] {
     // In a list, two tests may be passed by different entries.
     if (!isList && Math.min(some.length, others.length) <= 16) return overlaps(some, others);
-    return lengthOf(some) <= lengthOf(others) ? some : others;
+    return totalLength(some) <= totalLength(others) ? some : others;
   }
 
   function narrow(test: Predicate): PositionRange[] | undefined {
@@ -88,7 +88,7 @@ export function spansOf(
     }
     if (test.op === "eq" || test.op === "within") return test.values.map(keyOf).flatMap(equal);
     if (vocabulary) {
-      const passes = compile(test, stored);
+      const passes = compilePredicate(test, stored);
       return vocabulary.values.flatMap((term, code) => (passes([term]) ? equal(code) : []));
     }
     const [a, b] = test.values.map(keyOf) as number[];

@@ -1,7 +1,7 @@
 import { ATTR_TYPES, type AttrType, isRecord, show } from "@hopgraph/gsl";
 import iconv from "iconv-lite";
 import { z } from "zod";
-import { checked, only } from "../checks/check-shape.ts";
+import { checkShape, strictObject } from "../checks/check-shape.ts";
 import type { ColumnRef, TableSource } from "./options.ts";
 import { isArrowTable, isPaths, isPostgresSource } from "./sources/open-source.ts";
 import { postgresSourceProblem } from "./sources/postgres/check-source.ts";
@@ -46,11 +46,11 @@ const KEYS_OF_TYPES: Record<string, readonly AttrType[]> = {
   index: ["int", "float", "string", "tokens", "multihot"],
 };
 
-const range = only({ from: position, to: position });
+const range = strictObject({ from: position, to: position });
 const expandRange = (given: ColumnRef[] | z.output<typeof range>): ColumnRef[] =>
   Array.isArray(given) ? given : Array.from({ length: given.to - given.from + 1 }, (_, i) => given.from + i);
 
-const attrSchema = only({
+const attrSchema = strictObject({
   type: z.enum(ATTR_TYPES),
   column: column.optional(),
   columns: z
@@ -78,7 +78,7 @@ const attrSchema = only({
   }
 });
 
-export const formatSchema = only({
+export const formatSchema = strictObject({
   header: z.boolean().optional(),
   delimiter: z
     .string()
@@ -98,7 +98,7 @@ const table = {
   label: z
     .preprocess(
       (given) => (isRecord(given) ? given : { column: given }),
-      only({ column, delimiter: z.string().min(1).optional() }),
+      strictObject({ column, delimiter: z.string().min(1).optional() }),
     )
     .optional(),
   weight: column.optional(),
@@ -106,7 +106,7 @@ const table = {
   packed: z
     .preprocess(
       (given) => (given === true ? {} : isRecord(given) ? given : { column: given }),
-      only({ column: column.default("attributes"), delimiter: z.string().min(1).default(":") }),
+      strictObject({ column: column.default("attributes"), delimiter: z.string().min(1).default(":") }),
     )
     .optional(),
   split: z
@@ -142,7 +142,7 @@ function defaultedIds(spec: Partial<Record<IdColumnKey, ColumnRef>>, keys: IdCol
 }
 
 const { label, split, attrs } = table;
-const join = only({ source: sourceSchema, id: column.optional(), format: table.format, label, split, attrs })
+const join = strictObject({ source: sourceSchema, id: column.optional(), format: table.format, label, split, attrs })
   .refine(hasSplitForEach, SPLITS_MESSAGE)
   .transform(withPathSplits);
 
@@ -156,7 +156,7 @@ function firstDuplicate(tables: readonly { label?: unknown; split?: unknown; att
   return given.find((own, i) => given.indexOf(own) < i);
 }
 
-const node = only({
+const node = strictObject({
   source: sourceSchema.optional(),
   id: column.optional(),
   idType: z.enum(["int", "text"]).optional(),
@@ -181,7 +181,7 @@ const node = only({
   })
   .transform((spec) => ({ ...withPathSplits(spec), id: spec.id ?? 0, ...defaultedIds(spec, ["id"]) }));
 
-const edge = only({
+const edge = strictObject({
   source: sourceSchema,
   from: z.string().min(1),
   to: z.string().min(1),
@@ -200,7 +200,7 @@ const edge = only({
     ...defaultedIds(spec, ["src", "dst"]),
   }));
 
-const manifest = only({ nodes: recordOf(node).default({}), edges: recordOf(edge).default({}) }).refine(
+const manifest = strictObject({ nodes: recordOf(node).default({}), edges: recordOf(edge).default({}) }).refine(
   ({ nodes, edges }) => Object.keys(nodes).length + Object.keys(edges).length > 0,
   'A graph needs at least one type under "nodes" or "edges".',
 );
@@ -214,4 +214,4 @@ export type TableSpec = NodeSpec | EdgeSpec;
 export type GraphSpec = z.output<typeof manifest>;
 
 export const checkManifest = (given: unknown, where: string): GraphSpec =>
-  checked(manifest, given, where, "INVALID_MANIFEST");
+  checkShape(manifest, given, where, "INVALID_MANIFEST");

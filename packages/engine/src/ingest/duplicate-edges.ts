@@ -1,6 +1,6 @@
 import { type Column, wordsOf } from "../columns/column.ts";
 import type { EdgeList } from "../columns/edge-list.ts";
-import type { Columns } from "../tables/tables.ts";
+import type { ColumnMap } from "../tables/tables.ts";
 
 /** What a column holds in each row, as a key that is equal only for equal values. */
 function rowKeyReader(column: Column): (row: number) => string {
@@ -20,7 +20,7 @@ function rowKeyReader(column: Column): (row: number) => string {
  */
 export function dropDuplicateEdges(
   { src, dst }: EdgeList,
-  data: Columns,
+  data: ColumnMap,
   vertices: number,
   oneType: boolean,
   keep: Uint8Array,

@@ -1,14 +1,14 @@
 import { show } from "@hopgraph/gsl";
 import { MASKED } from "../columns/column.ts";
+import { EXTENDABLE } from "../columns/extendable.ts";
 import { gather } from "../columns/gather.ts";
-import { ROOMY } from "../columns/room.ts";
 import type { AttrSpec, JoinSpec, NodeSpec } from "./check-manifest.ts";
 import { dataFieldParsers, type ParsedColumns } from "./fields/data-fields.ts";
 import type { FieldParser } from "./fields/field-parser.ts";
 import type { VertexIdResolver } from "./fields/ids.ts";
 import type { ColumnRef } from "./options.ts";
+import { readSettingsOf, type TableReadSettings } from "./read-settings.ts";
 import { readTable } from "./read-table.ts";
-import { type Reading, readSettingsOf } from "./reading.ts";
 import type { LoadSession } from "./sources/load-session.ts";
 
 /** What a joined table adds to its vertex type. */
@@ -17,7 +17,7 @@ export interface JoinedTable {
   /** How an update names the same columns. */
   readonly spec: Pick<NodeSpec, "label" | "split" | "attrs">;
   /** How the table itself was read. */
-  readonly readSettings: Reading;
+  readonly readSettings: TableReadSettings;
 }
 
 /** Replaces positions by names: an update has the layout of the type's main table, not that of the joined one. */
@@ -76,7 +76,7 @@ export async function joinTable(
     // A vertex that the table lacks gets a last row, which has no values.
     const { data, spec: learned } = fields.finish(rows + 1);
     const order = Int32Array.from({ length: ids.index.size }, (_, index) => (rowOf[index] >= 0 ? rowOf[index] : rows));
-    const columns = new Map([...data.columns].map(([name, column]) => [name, gather(column, order, ROOMY)]));
+    const columns = new Map([...data.columns].map(([name, column]) => [name, gather(column, order, EXTENDABLE)]));
     const readSettings = readSettingsOf({ spec: learned }, header);
     return { data: { ...data, columns }, spec: withColumnNames(learned, header), readSettings };
   };

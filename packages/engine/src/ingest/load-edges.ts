@@ -1,18 +1,18 @@
 import { LIMITS, show } from "@hopgraph/gsl";
+import { argsort } from "../columns/argsort.ts";
 import { MASKED } from "../columns/column.ts";
+import { EXTENDABLE } from "../columns/extendable.ts";
 import { gather } from "../columns/gather.ts";
-import { Growable } from "../columns/growable.ts";
-import { stableOrder } from "../columns/order.ts";
-import { ROOMY } from "../columns/room.ts";
-import { type Columns, type EdgeTable, numbersIn, plainColumn, settledEdges } from "../tables/tables.ts";
+import { GrowableArray } from "../columns/growable.ts";
+import { type ColumnMap, columnValues, type EdgeTable, newEdgeTable, plainColumn } from "../tables/tables.ts";
 import { type CellChunk, InvalidCellError } from "./cells/cells.ts";
 import type { EdgeSpec } from "./check-manifest.ts";
 import { dropDuplicateEdges } from "./duplicate-edges.ts";
 import { dataFieldParsers } from "./fields/data-fields.ts";
 import type { FieldParser } from "./fields/field-parser.ts";
 import type { VertexIdResolver } from "./fields/ids.ts";
+import { readSettingsOf, type TableReadSettings } from "./read-settings.ts";
 import { readTable } from "./read-table.ts";
-import { type Reading, readSettingsOf } from "./reading.ts";
 import type { LoadSession } from "./sources/load-session.ts";
 import type { EdgeLoadSummary } from "./summary.ts";
 
@@ -50,7 +50,7 @@ function readNullableIds(ids: VertexIdResolver, cells: CellChunk, unknown: "add"
 function endpointsField(
   spec: EdgeSpec,
   ends: readonly EndpointVertices[],
-  indices: readonly Growable<Int32Array>[],
+  indices: readonly GrowableArray<Int32Array>[],
 ): FieldParser {
   return {
     columns: [spec.src, spec.dst],
@@ -78,9 +78,9 @@ export async function loadEdges(
   spec: EdgeSpec,
   [from, to]: readonly EndpointVertices[],
   session: LoadSession,
-): Promise<{ table: EdgeTable; readSettings: Reading; summary: EdgeLoadSummary }> {
-  const src = new Growable<Int32Array>(Int32Array, LIMITS.edges);
-  const dst = new Growable<Int32Array>(Int32Array, LIMITS.edges);
+): Promise<{ table: EdgeTable; readSettings: TableReadSettings; summary: EdgeLoadSummary }> {
+  const src = new GrowableArray<Int32Array>(Int32Array, LIMITS.edges);
+  const dst = new GrowableArray<Int32Array>(Int32Array, LIMITS.edges);
   const fields = dataFieldParsers(type, spec, session.notes);
   const header = await readTable(type, spec, [endpointsField(spec, [from, to], [src, dst]), ...fields.fields], session);
 
@@ -98,17 +98,17 @@ export async function loadEdges(
   const merged = spec.directed ? 0 : dropDuplicateEdges(ends, data.columns, vertices, spec.from === spec.to, keep);
 
   // Stored oldest first, so that a span of time is a range of edge indices.
-  const times = numbersIn<Float64Array>(data, "time");
+  const times = columnValues<Float64Array>(data, "time");
   const order =
-    times || skipped + merged > 0 ? keptRows(keep, rows - skipped - merged, times && stableOrder(times)) : undefined;
-  const read: Columns = new Map([
-    ["src", plainColumn(order ? ends.src : src.handOver())],
-    ["dst", plainColumn(order ? ends.dst : dst.handOver())],
+    times || skipped + merged > 0 ? keptRows(keep, rows - skipped - merged, times && argsort(times)) : undefined;
+  const read: ColumnMap = new Map([
+    ["src", plainColumn(order ? ends.src : src.moveToShared())],
+    ["dst", plainColumn(order ? ends.dst : dst.moveToShared())],
     ...data.columns,
   ]);
-  const columns = order ? new Map([...read].map(([name, column]) => [name, gather(column, order, ROOMY)])) : read;
+  const columns = order ? new Map([...read].map(([name, column]) => [name, gather(column, order, EXTENDABLE)])) : read;
   return {
-    table: settledEdges({ ...data, columns, from: spec.from, to: spec.to, directed: spec.directed }),
+    table: newEdgeTable({ ...data, columns, from: spec.from, to: spec.to, directed: spec.directed }),
     readSettings: readSettingsOf(learned, header),
     summary: { rows, merged, skipped },
   };

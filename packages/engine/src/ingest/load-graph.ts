@@ -1,12 +1,12 @@
-import { described } from "../tables/describe.ts";
-import type { Tables } from "../tables/tables.ts";
+import { withSchema } from "../tables/describe.ts";
+import type { GraphTables } from "../tables/tables.ts";
 import { InvalidCellError } from "./cells/cells.ts";
 import type { GraphSpec, NodeSpec } from "./check-manifest.ts";
 import { TextIdsFoundError, VertexIdResolver } from "./fields/ids.ts";
 import { type EndpointVertices, loadEdges } from "./load-edges.ts";
 import { loadNodes } from "./load-nodes.ts";
 import type { LoadOptions } from "./options.ts";
-import type { Readings } from "./reading.ts";
+import type { GraphReadSettings } from "./read-settings.ts";
 import { LoadSession } from "./sources/load-session.ts";
 import { describeSource } from "./sources/open-source.ts";
 import type { LoadSummary } from "./summary.ts";
@@ -14,8 +14,8 @@ import type { LoadSummary } from "./summary.ts";
 const FROM_EDGES: NodeSpec = { id: 0, format: {}, attrs: {} };
 
 interface LoadedGraph {
-  readonly tables: Tables;
-  readonly readings: Readings;
+  readonly tables: GraphTables;
+  readonly readings: GraphReadSettings;
   readonly summary: LoadSummary;
 }
 
@@ -67,12 +67,12 @@ async function loadTables(spec: GraphSpec, textTypes: ReadonlySet<string>, sessi
 
   const tables = {
     version: 0,
-    settledAt: 0,
+    compactedAt: 0,
     nodes: new Map(nodes.map(({ type, table }) => [type, table])),
     edges: new Map(edges.map(({ type, table }) => [type, table])),
   };
   return {
-    tables: described(tables, Object.keys(session.options.strategies ?? {})),
+    tables: withSchema(tables, Object.keys(session.options.strategies ?? {})),
     readings: {
       nodes: Object.fromEntries(nodes.map(({ type, reading }) => [type, reading])),
       edges: Object.fromEntries(edges.map(({ type, readSettings }) => [type, readSettings])),

@@ -1,13 +1,13 @@
 import { show } from "@hopgraph/gsl";
-import { type NodeTable, settledNodes } from "../tables/tables.ts";
-import { VertexIds } from "../tables/vertex-ids.ts";
+import { type NodeTable, newNodeTable } from "../tables/tables.ts";
+import { VertexIdLookup } from "../tables/vertex-ids.ts";
 import type { NodeSpec } from "./check-manifest.ts";
 import { dataFieldParsers } from "./fields/data-fields.ts";
 import type { FieldParser } from "./fields/field-parser.ts";
 import type { VertexIdResolver } from "./fields/ids.ts";
 import { type JoinedTable, joinTable } from "./join-table.ts";
+import { readSettingsOf, type TableReadSettings } from "./read-settings.ts";
 import { readTable } from "./read-table.ts";
-import { type Reading, readSettingsOf } from "./reading.ts";
 import type { LoadSession } from "./sources/load-session.ts";
 
 function uniqueIdField(spec: NodeSpec, ids: VertexIdResolver): FieldParser {
@@ -30,7 +30,7 @@ export async function loadNodes(
   spec: NodeSpec,
   ids: VertexIdResolver,
   session: LoadSession,
-): Promise<() => { table: NodeTable; reading: Reading }> {
+): Promise<() => { table: NodeTable; reading: TableReadSettings }> {
   const fields = dataFieldParsers(ids.type, spec, session.notes);
   const header = await readTable(ids.type, spec, [uniqueIdField(spec, ids), ...fields.fields], session);
 
@@ -49,7 +49,7 @@ export async function loadNodes(
     const specs = parts.map((part) => part.spec);
     const learned = Object.assign({}, ...specs, { attrs: Object.assign({}, ...specs.map(({ attrs }) => attrs)) });
     return {
-      table: settledNodes(data, new VertexIds(index)),
+      table: newNodeTable(data, new VertexIdLookup(index)),
       reading: {
         ...readSettingsOf({ spec: learned, times: own.times }, header),
         ...(joined.length > 0 && { joined: joined.map(({ readSettings }) => readSettings) }),

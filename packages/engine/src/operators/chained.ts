@@ -1,7 +1,7 @@
-import { type HopStep, isRagged, type Step, type WalkStep } from "@hopgraph/gsl";
+import { type HopStep, isRagged, type PlanStep, type WalkStep } from "@hopgraph/gsl";
 import { HEAP } from "../columns/column.ts";
 import type { Rng } from "../random/rng.ts";
-import type { ChainedHop, Neighbours } from "../sampling/requests.ts";
+import type { ChainedHop, NeighbourLists } from "../sampling/requests.ts";
 import type { OperatorContext, VertexSlots } from "./operator.ts";
 
 // A store that can draw several hops in one round trip is asked for them together. It gives the same draws as hop by hop.
@@ -9,7 +9,7 @@ import type { OperatorContext, VertexSlots } from "./operator.ts";
 /** The most rows that a chain may reach, since random numbers are drawn in advance for every possible row. */
 const MAX_CHAIN_ROWS = 1 << 20;
 
-function asChainedHop(step: Step, rng: Rng): ChainedHop | undefined {
+function asChainedHop(step: PlanStep, rng: Rng): ChainedHop | undefined {
   if (step.kind !== "hop" || step.has?.length || step.filter?.length) return undefined;
   const { route, strategy, fanout, pad, yields } = step;
   if (typeof strategy !== "string" || strategy === "ppr" || fanout === "all") return undefined;
@@ -17,11 +17,11 @@ function asChainedHop(step: Step, rng: Rng): ChainedHop | undefined {
 }
 
 /** A hop's neighbours, if it is in a line of hops without filters or a time window. The first hop draws for all. */
-export async function drawChainedHops(step: HopStep, context: OperatorContext): Promise<Neighbours | undefined> {
+export async function drawChainedHops(step: HopStep, context: OperatorContext): Promise<NeighbourLists | undefined> {
   const { reader, steps, slots, drawnAhead } = context;
   if (drawnAhead.has(step) || context.past) return drawnAhead.get(step);
   const from = (slots[step.input] as VertexSlots).index;
-  const line = new Map<Step, ChainedHop>();
+  const line = new Map<PlanStep, ChainedHop>();
   for (let at = slots.length, rows = from.length; at >= 0 && rows <= MAX_CHAIN_ROWS; ) {
     const position = at;
     const hop = asChainedHop(steps[at], context.rngOf(at));
@@ -37,7 +37,7 @@ export async function drawChainedHops(step: HopStep, context: OperatorContext): 
 }
 
 /** Every step of a first-order walk, which does not depend on the previous vertex. */
-export async function drawChainedWalk(step: WalkStep, context: OperatorContext): Promise<Neighbours[] | undefined> {
+export async function drawChainedWalk(step: WalkStep, context: OperatorContext): Promise<NeighbourLists[] | undefined> {
   const { reader, slots, rng, past } = context;
   const { routes, length, strategy, p, q } = step;
   const from = (slots[step.input] as VertexSlots).index;

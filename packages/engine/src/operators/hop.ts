@@ -1,6 +1,6 @@
 import { type HopStep, isRagged } from "@hopgraph/gsl";
 import { MASKED } from "../columns/column.ts";
-import { spread } from "../columns/offsets.ts";
+import { repeatByOffsets } from "../columns/offsets.ts";
 import { drawChainedHops } from "./chained.ts";
 import type { StepOperator, VertexSlots } from "./operator.ts";
 import { pprHop } from "./ppr-hop.ts";
@@ -20,7 +20,7 @@ export const hop: StepOperator<HopStep> = async (step, context) => {
   const { vertices, edges, offsets } = ahead ?? (await reader.neighbours(request, scratch));
   const shape = isRagged(step) ? [vertices.length] : [from.length, Number(fanout)];
   if (!edges) return { kind: "vertices", index: vertices, offsets, shape };
-  const src = spread(from, offsets, scratch);
+  const src = repeatByOffsets(from, offsets, scratch);
   for (let slot = 0; slot < src.length; slot++) if (edges[slot] === MASKED) src[slot] = MASKED;
   return { kind: "edges", index: edges, src, dst: vertices, offsets, shape };
 };

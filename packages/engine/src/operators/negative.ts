@@ -1,5 +1,5 @@
 import { type NegativeStep, yieldOf } from "@hopgraph/gsl";
-import { evenOffsets, positionsTo } from "../columns/offsets.ts";
+import { arange, uniformOffsets } from "../columns/offsets.ts";
 import type { VerticesByRow } from "../sampling/requests.ts";
 import type { StepOperator, VertexSlots } from "./operator.ts";
 import { relatedVertices, windowsAt } from "./slot-lineage.ts";
@@ -12,7 +12,7 @@ export const negative: StepOperator<NegativeStep> = async (step, context) => {
 
   const held = yieldOf(steps[input]);
   if (held.kind === "vertices" && held.type === step.type) {
-    const bounds = positionsTo(vertices.length + 1);
+    const bounds = arange(vertices.length + 1);
     exclude.push({ starts: bounds.subarray(0, -1), ends: bounds.subarray(1), vertices });
   }
   const related = where && relatedVertices(context, input, where.alias);
@@ -21,5 +21,10 @@ export const negative: StepOperator<NegativeStep> = async (step, context) => {
 
   const past = windowsAt(context, input);
   const index = await reader.negatives({ step, vertices, exclude, positives, past, rng }, scratch);
-  return { kind: "vertices", index, shape: [vertices.length, fanout], offsets: evenOffsets(vertices.length, fanout) };
+  return {
+    kind: "vertices",
+    index,
+    shape: [vertices.length, fanout],
+    offsets: uniformOffsets(vertices.length, fanout),
+  };
 };

@@ -1,27 +1,27 @@
-import { type Route, traitsOf, type WalkStep } from "@hopgraph/gsl";
-import type { Arena } from "../columns/arena.ts";
+import { type EdgeRoute, traitsOf, type WalkStep } from "@hopgraph/gsl";
+import type { ArenaAllocator } from "../columns/arena.ts";
 import { type Allocator, HEAP, MASKED } from "../columns/column.ts";
 import { gatherWords } from "../columns/gather.ts";
-import { positionsTo, spread } from "../columns/offsets.ts";
+import { arange, repeatByOffsets } from "../columns/offsets.ts";
 import type { Rng } from "../random/rng.ts";
 import { allEdgesOf } from "../sampling/hop-specs.ts";
-import { pastOf } from "../sampling/past.ts";
-import type { Past } from "../sampling/requests.ts";
-import type { Reader } from "../stores/store.ts";
+import type { TimeWindow } from "../sampling/requests.ts";
+import { selectWindows } from "../sampling/select-windows.ts";
+import type { GraphReader } from "../stores/store.ts";
 
 // One step of node2vec (Grover and Leskovec, 2016). An edge's weight is multiplied by 1/p if it leads back to the
 // previous vertex, by 1 if it leads to a neighbour of that vertex, and otherwise by 1/q.
 
 interface Node2vecState {
   readonly step: WalkStep;
-  readonly route: Route;
-  readonly reader: Reader;
+  readonly route: EdgeRoute;
+  readonly reader: GraphReader;
   readonly rng: Rng;
-  readonly past?: Past;
+  readonly past?: TimeWindow;
   readonly previous: Int32Array;
   readonly current: Int32Array;
   /** Reused by each round of proposals. */
-  readonly arena: Arena;
+  readonly arena: ArenaAllocator;
 }
 
 /** The most moves that are weighed at once, which bounds the memory when many walkers stand on hubs. */
@@ -55,7 +55,7 @@ async function biasFactors(
   const askers = pick(walkers, asked, arena);
   const from = pick(previous, askers, arena);
   const to = pick(moves, asked, arena);
-  const isNear = await reader.adjacent(route, from, to, pastOf(past, askers), arena);
+  const isNear = await reader.adjacent(route, from, to, selectWindows(past, askers), arena);
   for (let i = 0; i < count; i++) if (isNear[i]) factors[asked[i]] = 1;
   return factors;
 }
@@ -70,14 +70,14 @@ async function propose(
   const { step, route, reader, rng, past, current, arena } = state;
   const { strategy } = step;
   const vertices = pick(current, walkers, arena);
-  const rows = { vertices, past: pastOf(past, walkers), rng };
+  const rows = { vertices, past: selectWindows(past, walkers), rng };
   const request = { route, strategy, fanout: tries, fill: "mask", withEdges: false, ...rows } as const;
   const { vertices: moves, offsets } = await reader.neighbours(request, arena);
   // Drawn first, since most thresholds accept or reject a move without an adjacency lookup.
   const thresholds = arena.make(Float64Array, moves.length);
   const largest = Math.max(1 / step.p, 1, 1 / step.q);
   for (let i = 0; i < thresholds.length; i++) thresholds[i] = rng.fraction() * largest;
-  const factors = await biasFactors(state, spread(walkers, offsets, arena), moves, thresholds);
+  const factors = await biasFactors(state, repeatByOffsets(walkers, offsets, arena), moves, thresholds);
   const refused = new Int32Array(walkers.length);
   let count = 0;
   for (let row = 0; row < walkers.length; row++) {
@@ -91,12 +91,12 @@ async function propose(
 
 async function chooseExactly(state: Node2vecState, walkers: Int32Array, next: Int32Array): Promise<void> {
   const { step, route, reader, rng, past, current } = state;
-  const rows = { vertices: pick(current, walkers, HEAP), past: pastOf(past, walkers), rng };
+  const rows = { vertices: pick(current, walkers, HEAP), past: selectWindows(past, walkers), rng };
   const withEdges = traitsOf(step.strategy).choice === "weighted";
   const request = { fanout: "all", fill: "ragged", withEdges, ...rows, ...allEdgesOf(route) } as const;
   const { offsets, vertices: moves, edges } = await reader.neighbours(request, HEAP);
   const weights = edges && (await reader.rows({ of: "edges", type: route.edge }, edges, [], HEAP)).weight?.values;
-  const factors = await biasFactors(state, spread(walkers, offsets), moves);
+  const factors = await biasFactors(state, repeatByOffsets(walkers, offsets), moves);
   const chances = factors.map((factor, i) => factor * Number(weights?.[i] ?? 1));
   for (const [row, walker] of walkers.entries()) {
     // Each move replaces the choice so far with probability its share of the total so far.
@@ -128,6 +128,6 @@ export async function secondOrderStep(state: Node2vecState): Promise<Int32Array>
     if (listed > 0) await chooseExactly(state, parted.subarray(0, listed), next);
     if (listed < walkers.length) await advance(await propose(state, parted.subarray(listed), tries, next), 2 * tries);
   }
-  await advance(positionsTo(next.length), 1);
+  await advance(arange(next.length), 1);
   return next;
 }

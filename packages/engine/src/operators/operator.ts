@@ -1,25 +1,25 @@
-import type { Step } from "@hopgraph/gsl";
+import type { PlanStep } from "@hopgraph/gsl";
 import type { Awaitable } from "../async/awaitable.ts";
 import type { Allocator } from "../columns/column.ts";
-import type { DenseNumbering } from "../columns/numbering.ts";
+import type { DenseVertexNumbering } from "../columns/numbering.ts";
 import type { Rng } from "../random/rng.ts";
-import type { Neighbours, Past } from "../sampling/requests.ts";
-import type { Reader, Seeds, Snapshot } from "../stores/store.ts";
+import type { NeighbourLists, TimeWindow } from "../sampling/requests.ts";
+import type { GraphReader, SeedSet, StoreSnapshot } from "../stores/store.ts";
 
 /** How a step's slots are arranged. */
-export interface Layout {
+export interface SlotLayout {
   /** `[rows, k]` for a hop with a fixed fan-out, otherwise `[slots]`. */
   readonly shape: readonly number[];
   /** Absent on the source. The slots of row `r` are `offsets[r] … offsets[r + 1]`. */
   readonly offsets?: Int32Array;
 }
 
-export interface VertexSlots extends Layout {
+export interface VertexSlots extends SlotLayout {
   readonly kind: "vertices";
   readonly index: Int32Array;
 }
 
-export interface EdgeSlots extends Layout {
+export interface EdgeSlots extends SlotLayout {
   readonly kind: "edges";
   readonly index: Int32Array;
   /** The ends of each edge, in the direction of travel. */
@@ -51,41 +51,41 @@ export interface SubgraphSlots {
   readonly vertices: readonly SubgraphVertices[];
   readonly edges: readonly SubgraphEdges[];
   /** Under `means`, for each relation: the neighbours that each receiver drew, as the graph indexes them. */
-  readonly drawn?: readonly Neighbours[];
+  readonly drawn?: readonly NeighbourLists[];
   /** From edges: `[2, seeds]`, the positions of each seed edge's ends. */
   readonly seedEdges?: Int32Array;
   /** When disjoint: how many subgraphs there are, and under `temporal` the time window of each. */
   readonly numGraphs?: number;
-  readonly past?: Past;
+  readonly past?: TimeWindow;
 }
 
 /** What an operator makes: indices only. Attributes are fetched afterwards, for the steps that are returned. */
-export type Slots = VertexSlots | EdgeSlots | SubgraphSlots;
+export type StepSlots = VertexSlots | EdgeSlots | SubgraphSlots;
 
 export interface OperatorContext {
-  readonly reader: Reader;
-  readonly steps: readonly Step[];
+  readonly reader: GraphReader;
+  readonly steps: readonly PlanStep[];
   /** The results of the steps so far. */
-  readonly slots: readonly Slots[];
+  readonly slots: readonly StepSlots[];
   /** The indices of this batch's seeds. */
   readonly seeds: Int32Array;
   /** The caller's pairs, in which `seeds` are then positions. */
-  readonly pairs?: Seeds["pairs"];
+  readonly pairs?: SeedSet["pairs"];
   /** Under `temporal`: the time window of each seed. */
-  readonly past?: Past;
+  readonly past?: TimeWindow;
   /** This step's random stream. */
   readonly rng: Rng;
   /** The random stream of any step, from its start. */
   rngOf(position: number): Rng;
   /** Hops that the store drew together with an earlier one. */
-  readonly drawnAhead: Map<Step, Neighbours>;
+  readonly drawnAhead: Map<PlanStep, NeighbourLists>;
   /** Memory that lasts until the batch is made. */
   readonly scratch: Allocator;
   /** The edge types that have a label, weight, time or attribute. */
   readonly edgesWithData: ReadonlySet<string>;
-  readonly mirrors: Snapshot["mirrors"];
+  readonly mirrors: StoreSnapshot["mirrors"];
   /** An empty numbering of a vertex type, valid until this step ends. */
-  numbering(type: string): DenseNumbering;
+  numbering(type: string): DenseVertexNumbering;
 }
 
-export type StepOperator<S extends Step> = (step: S, context: OperatorContext) => Awaitable<Slots>;
+export type StepOperator<S extends PlanStep> = (step: S, context: OperatorContext) => Awaitable<StepSlots>;

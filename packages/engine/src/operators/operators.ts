@@ -1,4 +1,4 @@
-import type { Step } from "@hopgraph/gsl";
+import type { PlanStep } from "@hopgraph/gsl";
 import { endpoint } from "./endpoint.ts";
 import { hop } from "./hop.ts";
 import { negative } from "./negative.ts";
@@ -7,7 +7,7 @@ import { edgeSource, vertexSource } from "./sources.ts";
 import { subgraph } from "./subgraph/subgraph.ts";
 import { walk } from "./walk.ts";
 
-const OPERATORS: { readonly [K in Step["kind"]]: StepOperator<Extract<Step, { kind: K }>> } = {
+const OPERATORS: { readonly [K in PlanStep["kind"]]: StepOperator<Extract<PlanStep, { kind: K }>> } = {
   V: vertexSource,
   E: edgeSource,
   hop,
@@ -17,5 +17,5 @@ const OPERATORS: { readonly [K in Step["kind"]]: StepOperator<Extract<Step, { ki
   subgraph,
 };
 
-export const runStep: StepOperator<Step> = (step, context) =>
-  (OPERATORS[step.kind] as StepOperator<Step>)(step, context);
+export const runStep: StepOperator<PlanStep> = (step, context) =>
+  (OPERATORS[step.kind] as StepOperator<PlanStep>)(step, context);

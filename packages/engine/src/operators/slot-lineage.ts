@@ -1,7 +1,7 @@
 import { lineage } from "@hopgraph/gsl";
-import { positionsTo, spread } from "../columns/offsets.ts";
-import { pastOf } from "../sampling/past.ts";
-import type { Past, VerticesByRow } from "../sampling/requests.ts";
+import { arange, repeatByOffsets } from "../columns/offsets.ts";
+import type { TimeWindow, VerticesByRow } from "../sampling/requests.ts";
+import { selectWindows } from "../sampling/select-windows.ts";
 import type { OperatorContext, VertexSlots } from "./operator.ts";
 
 // How the slots of one step line up with those of another.
@@ -19,12 +19,12 @@ function offsetsBetween({ steps, slots }: OperatorContext, ancestor: number, pos
 function ancestorSlots(context: OperatorContext, ancestor: number, position: number): Int32Array {
   const count = (context.slots[ancestor] as VertexSlots).index.length;
   const levels = offsetsBetween(context, ancestor, position);
-  return levels.reduce((above, offsets) => spread(above, offsets), positionsTo(count));
+  return levels.reduce((above, offsets) => repeatByOffsets(above, offsets), arange(count));
 }
 
 /** The time window of each slot of a step: that of its own seed, however many hops away. */
-export function windowsAt(context: OperatorContext, position: number): Past | undefined {
-  return context.past && pastOf(context.past, ancestorSlots(context, 0, position));
+export function windowsAt(context: OperatorContext, position: number): TimeWindow | undefined {
+  return context.past && selectWindows(context.past, ancestorSlots(context, 0, position));
 }
 
 /** For each slot of a step, the vertices of `alias` that descend from the same slot of their nearest common ancestor. */

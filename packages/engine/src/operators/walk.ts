@@ -1,7 +1,7 @@
 import type { WalkStep } from "@hopgraph/gsl";
-import { Arena } from "../columns/arena.ts";
+import { ArenaAllocator } from "../columns/arena.ts";
 import { HEAP, MASKED } from "../columns/column.ts";
-import { evenOffsets } from "../columns/offsets.ts";
+import { uniformOffsets } from "../columns/offsets.ts";
 import { drawChainedWalk } from "./chained.ts";
 import { secondOrderStep } from "./node2vec.ts";
 import type { StepOperator, VertexSlots } from "./operator.ts";
@@ -15,7 +15,7 @@ export const walk: StepOperator<WalkStep> = async (step, context) => {
   let current = (slots[step.input] as VertexSlots).index;
   let previous: Int32Array | undefined;
   const index = scratch.make(Int32Array, current.length * length).fill(MASKED);
-  const arena = new Arena(new ArrayBuffer(0));
+  const arena = new ArenaAllocator(new ArrayBuffer(0));
   const ahead = reader.chain && (await drawChainedWalk(step, context));
 
   for (let taken = 0; taken < length && current.some((vertex) => vertex !== MASKED); taken++) {
@@ -38,5 +38,5 @@ export const walk: StepOperator<WalkStep> = async (step, context) => {
     previous = current;
     current = next;
   }
-  return { kind: "vertices", index, shape: [current.length, length], offsets: evenOffsets(current.length, length) };
+  return { kind: "vertices", index, shape: [current.length, length], offsets: uniformOffsets(current.length, length) };
 };

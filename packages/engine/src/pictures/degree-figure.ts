@@ -1,5 +1,5 @@
 import { counted, shortened, withCommas } from "@hopgraph/gsl";
-import { axis, type Figure, MARGIN, MUTED } from "./figure.ts";
+import { axis, type FigureSpec, MARGIN, MUTED } from "./figure.ts";
 import { PALETTE } from "./palette.ts";
 
 /** The degrees of some vertices of a type, ascending. */
@@ -45,7 +45,7 @@ function summary({ type, name, degrees }: DegreeSample): string {
   return `${shortened(type, 16)}${name}: median ${withCommas(median)}, most ${withCommas(degrees.at(-1) as number)}`;
 }
 
-export function degreeFigure(edge: string, edges: number, all: readonly DegreeSample[]): Figure {
+export function degreeFigure(edge: string, edges: number, all: readonly DegreeSample[]): FigureSpec {
   const title = `Degrees of ${shortened(edge, 40)}`;
   const samples = all.filter(({ degrees }) => degrees.length > 0);
   if (samples.length === 0) return { title, caption: "There are no vertices." };

@@ -11,7 +11,7 @@ export const PAPER = "#ffffff";
 export const FONT = "Helvetica, Arial, sans-serif";
 
 /** One entry of a legend. */
-export interface Key {
+export interface LegendEntry {
   readonly text: string;
   readonly colour: string;
   /** Default `dot`. */
@@ -19,10 +19,10 @@ export interface Key {
 }
 
 /** What a picture holds, from top to bottom. Its own text may be users'; that in `chart` must be printable already. */
-export interface Figure {
+export interface FigureSpec {
   readonly title: string;
   readonly caption: string;
-  readonly legend?: readonly Key[];
+  readonly legend?: readonly LegendEntry[];
   /** Default `WIDTH`. */
   readonly width?: number;
   /** Absent when there is nothing to draw. */

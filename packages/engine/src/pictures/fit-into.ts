@@ -1,11 +1,11 @@
-export type Point = readonly [x: number, y: number];
+export type Point2D = readonly [x: number, y: number];
 
 /** Scales points uniformly to fill a box, by a factor of at most `most`, and returns the height that they need. */
 export function fitInto(
-  points: readonly Point[],
+  points: readonly Point2D[],
   box: { width: number; height: number; padding: number; side: number },
   most = Infinity,
-): { points: Point[]; height: number } {
+): { points: Point2D[]; height: number } {
   const extentAlong = (side: number): { middle: number; span: number } => {
     const values = points.map((point) => point[side]);
     const least = values.reduce((a, b) => Math.min(a, b));
@@ -19,7 +19,10 @@ export function fitInto(
   const tenths = (value: number): number => Math.round(value * 10) / 10;
   const height = Math.ceil(ys.span * scale + 2 * box.padding);
   const moved = points.map(
-    ([x, y]): Point => [tenths(box.width / 2 + (x - xs.middle) * scale), tenths(height / 2 + (y - ys.middle) * scale)],
+    ([x, y]): Point2D => [
+      tenths(box.width / 2 + (x - xs.middle) * scale),
+      tenths(height / 2 + (y - ys.middle) * scale),
+    ],
   );
   return { points: moved, height };
 }

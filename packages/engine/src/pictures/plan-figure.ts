@@ -1,6 +1,14 @@
 import { Graph, layout } from "@dagrejs/dagre";
-import { counted, printable, type Query, type Step, type StepSummary, shortened, summarisePlan } from "@hopgraph/gsl";
-import { type Figure, FONT, GREY, INK, type Key, MARGIN, MUTED, PAPER, WIDTH } from "./figure.ts";
+import {
+  counted,
+  type PlanStep,
+  printable,
+  type Query,
+  type StepSummary,
+  shortened,
+  summarisePlan,
+} from "@hopgraph/gsl";
+import { type FigureSpec, FONT, GREY, INK, type LegendEntry, MARGIN, MUTED, PAPER, WIDTH } from "./figure.ts";
 import { PALETTE } from "./palette.ts";
 import { splitAfterSpaces, textWidth, wrapLines } from "./text-width.ts";
 
@@ -10,7 +18,7 @@ const PADDING = 10;
 
 const SOURCE = { text: "source", colour: PALETTE[0] };
 const HOP = { text: "hop", colour: PALETTE[2] };
-const KINDS: Record<Step["kind"], Key> = {
+const KINDS: Record<PlanStep["kind"], LegendEntry> = {
   V: SOURCE,
   E: SOURCE,
   hop: HOP,
@@ -78,7 +86,7 @@ function arrowGraphics(from: PlacedStepBox, to: PlacedStepBox, isDown: boolean):
   ];
 }
 
-function boxGraphics({ x, y, width, height, lines }: PlacedStepBox, step: Step): object[] {
+function boxGraphics({ x, y, width, height, lines }: PlacedStepBox, step: PlanStep): object[] {
   const { colour } = KINDS[step.kind];
   const shape = { x: x - width / 2, y: y - height / 2, width, height, r: 6 };
   const look = step.alias === undefined ? { fill: PAPER, lineDash: [4, 3] } : { fill: colour, fillOpacity: 0.07 };
@@ -93,7 +101,7 @@ function boxGraphics({ x, y, width, height, lines }: PlacedStepBox, step: Step):
   ];
 }
 
-export function planFigure({ plan, schema }: Query): Figure {
+export function planFigure({ plan, schema }: Query): FigureSpec {
   const { steps: all, total } = summarisePlan(plan, schema);
   // A step comes after its input, so the first steps are a plan too.
   const steps = all.slice(0, MAX_STEPS);

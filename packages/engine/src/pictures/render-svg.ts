@@ -5,7 +5,7 @@ import { GraphicComponent, GridComponent } from "echarts/components";
 import { init, use } from "echarts/core";
 import { LabelLayout } from "echarts/features";
 import { SVGRenderer } from "echarts/renderers";
-import { type Figure, FONT, INK, type Key, MARGIN, MUTED, PAPER, RULE, WIDTH } from "./figure.ts";
+import { type FigureSpec, FONT, INK, type LegendEntry, MARGIN, MUTED, PAPER, RULE, WIDTH } from "./figure.ts";
 import { removeGuards, withGuardedText } from "./guard-text.ts";
 import { splitAfterSpaces, textWidth, wrapLines } from "./text-width.ts";
 
@@ -23,7 +23,7 @@ const text = (x: number, y: number, content: string, style: object): object => (
   style: { text: content, fontFamily: FONT, fontSize: 12, verticalAlign: "middle", ...style },
 });
 
-function mark(x: number, y: number, { colour, mark = "dot" }: Key): object {
+function mark(x: number, y: number, { colour, mark = "dot" }: LegendEntry): object {
   if (mark === "dot" || mark === "ring") {
     const style = mark === "dot" ? { fill: colour } : { fill: PAPER, stroke: colour, lineWidth: 1.5 };
     return { type: "circle", shape: { cx: x + 8, cy: y, r: 4.5 }, style };
@@ -33,7 +33,11 @@ function mark(x: number, y: number, { colour, mark = "dot" }: Key): object {
 }
 
 /** The title, caption and legend, and where they end. */
-function heading(title: string, { caption, legend = [] }: Figure, width: number): { parts: object[]; bottom: number } {
+function heading(
+  title: string,
+  { caption, legend = [] }: FigureSpec,
+  width: number,
+): { parts: object[]; bottom: number } {
   const room = width - 2 * MARGIN;
   const parts: object[] = [];
   let y = MARGIN - 10;
@@ -67,7 +71,7 @@ function normalizeSvg(svg: string): string {
 }
 
 /** A figure on a card of its own, which reads the same on a light page and a dark one. */
-export function renderSvg(figure: Figure): { svg: string; title: string } {
+export function renderSvg(figure: FigureSpec): { svg: string; title: string } {
   const { width = WIDTH, chart } = figure;
   const title = shortened(figure.title, 70);
   const { parts, bottom } = heading(title, figure, width);

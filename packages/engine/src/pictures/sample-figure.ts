@@ -1,6 +1,6 @@
 import { counted, shortened } from "@hopgraph/gsl";
-import { type Figure, GREY, INK, type Key, MUTED, PAPER, pixelAxes, RULE } from "./figure.ts";
-import { colouring } from "./palette.ts";
+import { type FigureSpec, GREY, INK, type LegendEntry, MUTED, PAPER, pixelAxes, RULE } from "./figure.ts";
+import { assignColours } from "./palette.ts";
 import { forceLayout, radialLayout, type SampleLayout } from "./sample-layout.ts";
 import type { SampleScene, SceneEdge, SceneVertex } from "./scene.ts";
 import { textWidth } from "./text-width.ts";
@@ -43,7 +43,7 @@ function namePlace(bearing: NonNullable<SampleLayout["bearings"]>[number] | unde
 }
 
 /** ECharts' links, and their legend. Parallel edges are one link, and those that join one pair otherwise bend apart. */
-function linksOf({ kind, lines }: SampleScene): { links: object[]; legend: Key[] } {
+function linksOf({ kind, lines }: SampleScene): { links: object[]; legend: LegendEntry[] } {
   const relations = [...new Set(lines.flatMap(({ relation }) => relation ?? []))];
   const named = relations.length > LINE_COLOURS.length ? relations.slice(0, LINE_COLOURS.length - 1) : relations;
   const rest = LINE_COLOURS.at(-1) as string;
@@ -70,7 +70,9 @@ function linksOf({ kind, lines }: SampleScene): { links: object[]; legend: Key[]
       },
     };
   });
-  const legend = named.map((name, i): Key => ({ text: shortened(name, 32), colour: LINE_COLOURS[i], mark: "line" }));
+  const legend = named.map(
+    (name, i): LegendEntry => ({ text: shortened(name, 32), colour: LINE_COLOURS[i], mark: "line" }),
+  );
   if (named !== relations)
     legend.push({ text: counted(relations.length - named.length, "other"), colour: rest, mark: "line" });
   if (lines.some(({ relation }) => relation === undefined))
@@ -78,13 +80,13 @@ function linksOf({ kind, lines }: SampleScene): { links: object[]; legend: Key[]
   return { links, legend };
 }
 
-export function sampleFigure(scene: SampleScene, colourBy?: ColourGrouping): Figure {
+export function sampleFigure(scene: SampleScene, colourBy?: ColourGrouping): FigureSpec {
   const { dots, caption } = scene;
   const title = scene.kind === "ego" ? "EgoGraph" : "SubGraph";
   if (dots.length === 0) return { title, caption };
   const filled = dots.filter(({ name }) => name !== undefined);
   const by = colourBy ?? defaultGrouping(filled);
-  const { colours, legend } = colouring(filled.map(GROUPS[by]), by === "label" ? filled[0].classes : undefined);
+  const { colours, legend } = assignColours(filled.map(GROUPS[by]), by === "label" ? filled[0].classes : undefined);
   const colourOf = new Map(filled.map((dot, i) => [dot, colours[i]]));
   const isNamed = ({ hop }: SceneVertex): boolean => scene.kind === "ego" || dots.length <= 70 || hop === 0;
   const whole = dots.map((dot) => (isNamed(dot) ? shortened(dot.name ?? "", dot.hop === 0 ? 28 : 18) : ""));

@@ -1,15 +1,15 @@
 import { forceCollide, forceLink, forceManyBody, forceSimulation, forceX, forceY } from "d3-force";
 import { MARGIN, WIDTH } from "./figure.ts";
-import { fitInto, type Point } from "./fit-into.ts";
+import { fitInto, type Point2D } from "./fit-into.ts";
 import type { SampleScene } from "./scene.ts";
 
 export interface SampleLayout {
   readonly height: number;
-  readonly points: readonly Point[];
+  readonly points: readonly Point2D[];
   /** How wide a name on the rim may be and stay in the picture. */
   readonly nameRoom: number;
   /** The circles that the hops of an EgoGraph lie on. */
-  readonly rings: readonly { readonly centre: Point; readonly radius: number }[];
+  readonly rings: readonly { readonly centre: Point2D; readonly radius: number }[];
   /** In an EgoGraph: the direction from its seed to each vertex, in radians, and whether that is on the outer ring. */
   readonly bearings?: readonly { readonly angle: number; readonly isOuter: boolean }[];
 }
@@ -31,9 +31,9 @@ export function radialLayout({ dots, lines }: SampleScene, nameWidth: number): S
     leaves[dot] = leavesUnder(dot, gap) || 1;
   }
 
-  const points: Point[] = [];
+  const points: Point2D[] = [];
   const bearings: { angle: number; isOuter: boolean }[] = [];
-  const place = (dot: number, [x, y]: Point, start: number, span: number): void => {
+  const place = (dot: number, [x, y]: Point2D, start: number, span: number): void => {
     const angle = start + span / 2;
     const { hop } = dots[dot];
     points[dot] = [x + hop * step * Math.cos(angle), y + hop * step * Math.sin(angle)];
@@ -46,7 +46,7 @@ export function radialLayout({ dots, lines }: SampleScene, nameWidth: number): S
     }
   };
   const rings = roots.flatMap((root, i) => {
-    const centre: Point = [MARGIN + ((i % columns) + 0.5) * cellWidth, (Math.floor(i / columns) + 0.5) * cell];
+    const centre: Point2D = [MARGIN + ((i % columns) + 0.5) * cellWidth, (Math.floor(i / columns) + 0.5) * cell];
     place(root, centre, -Math.PI / 2, 2 * Math.PI);
     return Array.from({ length: hops }, (_, hop) => ({ centre, radius: (hop + 1) * step }));
   });
@@ -66,7 +66,7 @@ export function forceLayout({ dots, lines }: SampleScene, nameWidth: number): Sa
     .force("x", forceX().strength(0.07))
     .force("y", forceY().strength(0.11))
     .tick(300);
-  const settled = nodes.map(({ x = 0, y = 0 }): Point => [x, y]);
+  const settled = nodes.map(({ x = 0, y = 0 }): Point2D => [x, y]);
   const box = { width: WIDTH, height: 560, padding: 32, side: 32 + nameWidth / 2 };
   return { ...fitInto(settled, box, 1.8), nameRoom: Infinity, rings: [] };
 }

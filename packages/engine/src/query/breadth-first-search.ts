@@ -1,6 +1,6 @@
-import type { LocalAlgorithm } from "../algorithms/local-scan.ts";
+import type { LocalAlgorithm } from "../algorithms/local-search.ts";
+import { withCapacity } from "../columns/array-ops.ts";
 import { MASKED } from "../columns/column.ts";
-import { withLength } from "../columns/pick.ts";
 
 /** Breadth-first search. */
 export class BreadthFirstSearch implements LocalAlgorithm {
@@ -11,8 +11,8 @@ export class BreadthFirstSearch implements LocalAlgorithm {
   constructor(readonly stop: (rounds: number) => boolean) {}
 
   expand(active: Int32Array, offsets: Int32Array, reached: Int32Array): void {
-    this.depths = withLength(this.depths, this.count + reached.length);
-    this.parents = withLength(this.parents, this.count + reached.length);
+    this.depths = withCapacity(this.depths, this.count + reached.length);
+    this.parents = withCapacity(this.parents, this.count + reached.length);
     const { depths, parents } = this;
     for (let row = 0; row < active.length; row++) {
       for (let at = offsets[row]; at < offsets[row + 1]; at++) {
@@ -42,9 +42,9 @@ export class ShortestPathSearch extends BreadthFirstSearch {
 
   override expand(active: Int32Array, offsets: Int32Array, reached: Int32Array): void {
     super.expand(active, offsets, reached);
-    this.#heads = withLength(this.#heads, this.count);
-    this.#predecessors = withLength(this.#predecessors, this.#entries + reached.length);
-    this.#next = withLength(this.#next, this.#entries + reached.length);
+    this.#heads = withCapacity(this.#heads, this.count);
+    this.#predecessors = withCapacity(this.#predecessors, this.#entries + reached.length);
+    this.#next = withCapacity(this.#next, this.#entries + reached.length);
     const { depths } = this;
     const heads = this.#heads;
     const predecessors = this.#predecessors;

@@ -1,9 +1,9 @@
 import type { NamedArrowData } from "../batch/arrow-data.ts";
-import type { Store } from "../stores/store.ts";
+import type { GraphStore } from "../stores/store.ts";
 import type { QueryBudget } from "./budget.ts";
 
 export interface QueryContext {
-  readonly store: Store;
+  readonly store: GraphStore;
   readonly budget: QueryBudget;
   /** The most rows that will be read. */
   readonly limit: number;

@@ -1,6 +1,6 @@
-import { type Pattern, type Route, reversed } from "@hopgraph/gsl";
+import { type EdgeRoute, type GraphPattern, reversed } from "@hopgraph/gsl";
 import { PIECE } from "../columns/pieces.ts";
-import type { Store } from "../stores/store.ts";
+import type { GraphStore } from "../stores/store.ts";
 import { meanDegree } from "./degrees.ts";
 import type { VertexSet } from "./vertex-set.ts";
 
@@ -21,7 +21,7 @@ export interface CostedJoinStep {
 }
 
 /** A link as it is traversed: its route, the variable that it leaves, and the one that it reaches. */
-export const orient = ({ route, from, to }: Pattern["links"][number], isReversed: boolean) =>
+export const orient = ({ route, from, to }: GraphPattern["links"][number], isReversed: boolean) =>
   isReversed ? { route: reversed(route), near: to, far: from } : { route, near: from, far: to };
 
 /** Costs in units of one edge read: finding a vertex's adjacency list, and testing for one edge. */
@@ -32,8 +32,8 @@ const CHECK_COST = 12;
 export class JoinPlanner {
   /** `selectivities` has, for each link, the fraction of its edges that pass its filters. */
   constructor(
-    private readonly store: Store,
-    private readonly pattern: Pattern,
+    private readonly store: GraphStore,
+    private readonly pattern: GraphPattern,
     private readonly sets: readonly VertexSet[],
     private readonly selectivities: readonly number[],
   ) {}
@@ -42,7 +42,7 @@ export class JoinPlanner {
   async from(first: JoinStep): Promise<CostedJoinStep[]> {
     const { links, variables } = this.pattern;
     /** For each bound variable: the route that led to it, if any. */
-    const placed = new Map<number, Route | undefined>();
+    const placed = new Map<number, EdgeRoute | undefined>();
     const open = new Set(links.keys());
     const plan: CostedJoinStep[] = [];
     for (let steps = [first]; steps.length > 0; ) {
@@ -63,7 +63,7 @@ export class JoinPlanner {
     return plan;
   }
 
-  #place(step: JoinStep, placed: Map<number, Route | undefined>, open: Set<number>): void {
+  #place(step: JoinStep, placed: Map<number, EdgeRoute | undefined>, open: Set<number>): void {
     if (step.kind === "scan") return void placed.set(step.variable, undefined);
     const link = this.pattern.links[step.link];
     open.delete(step.link);
@@ -76,7 +76,7 @@ export class JoinPlanner {
   async #estimate(
     step: JoinStep,
     rows: number,
-    placed: ReadonlyMap<number, Route | undefined>,
+    placed: ReadonlyMap<number, EdgeRoute | undefined>,
   ): Promise<CostedJoinStep> {
     const { schema, lookups } = this.store;
     const trips = (work: number): number => lookups.roundTrip * Math.ceil(work / PIECE);
@@ -105,7 +105,7 @@ export class JoinPlanner {
   }
 
   /** Edges lead to hubs more often than to other vertices, so how a vertex was reached says much about its degree. */
-  async #degree(variable: number, arrival: Route | undefined, route: Route): Promise<number> {
+  async #degree(variable: number, arrival: EdgeRoute | undefined, route: EdgeRoute): Promise<number> {
     const known = await (arrival
       ? this.store.lookups.degreeAfter(arrival, route)
       : this.sets[variable].meanDegree(route));

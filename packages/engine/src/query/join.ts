@@ -1,8 +1,8 @@
-import type { EdgeSourceStep, Pattern } from "@hopgraph/gsl";
-import { positionsTo, spread } from "../columns/offsets.ts";
-import { flagged, flagsOf, pick, sum } from "../columns/pick.ts";
-import { PIECE, piecesOf } from "../columns/pieces.ts";
-import type { Neighbours } from "../sampling/requests.ts";
+import type { EdgeSourceStep, GraphPattern } from "@hopgraph/gsl";
+import { flagsOf, nonzero, pick, sum } from "../columns/array-ops.ts";
+import { arange, repeatByOffsets } from "../columns/offsets.ts";
+import { PIECE, rangesByDegree } from "../columns/pieces.ts";
+import type { NeighbourLists } from "../sampling/requests.ts";
 import type { QueryContext } from "./candidate-plan.ts";
 import { type JoinStep, orient } from "./join-planner.ts";
 import { sourceRows, type VertexSet } from "./vertex-set.ts";
@@ -21,12 +21,12 @@ const rowsAt = ({ columns }: VariableBindings, rows: Int32Array): VariableBindin
 });
 
 const filterRows = (rows: VariableBindings, flags: Uint8Array | undefined): VariableBindings =>
-  flags?.includes(0) ? rowsAt(rows, flagged(flags)) : rows;
+  flags?.includes(0) ? rowsAt(rows, nonzero(flags)) : rows;
 
 const columnOf = ({ columns }: VariableBindings, place: number): Int32Array => columns[place] as Int32Array;
 
 /** Keeps each row's first edge to each neighbour. `marks` are zeros, and are left so. */
-function distinctNeighbours({ offsets, vertices }: Neighbours, marks: Uint8Array): Neighbours {
+function distinctNeighbours({ offsets, vertices }: NeighbourLists, marks: Uint8Array): NeighbourLists {
   const kept = new Int32Array(offsets.length);
   for (let row = 0, to = 0; row < offsets.length - 1; row++) {
     for (let at = offsets[row]; at < offsets[row + 1]; at++) {
@@ -47,7 +47,7 @@ export class PatternJoin {
 
   constructor(
     private readonly context: QueryContext,
-    private readonly pattern: Pattern,
+    private readonly pattern: GraphPattern,
     private readonly sets: readonly VertexSet[],
     private readonly steps: readonly JoinStep[],
     private readonly actual: number[],
@@ -95,7 +95,7 @@ export class PatternJoin {
   async *#scan(variable: number, input: VariableBindings): AsyncGenerator<VariableBindings> {
     const all = await this.sets[variable].list();
     for (let first = 0; first < input.count * all.length; first += PIECE) {
-      const positions = positionsTo(Math.min(PIECE, input.count * all.length - first));
+      const positions = arange(Math.min(PIECE, input.count * all.length - first));
       await this.context.budget.spend(positions.length);
       if (!input.columns.some(Boolean)) {
         yield { count: positions.length, columns: input.columns.with(variable, all.subarray(first, first + PIECE)) };
@@ -134,13 +134,13 @@ export class PatternJoin {
     const wanted = isShown || link.has.length > 0 ? "edges" : distinct ? "matches" : "neighbours";
     const table = { of: "edges", type: route.edge } as const;
     const vertices = columnOf(input, near);
-    const positions = positionsTo(input.count);
-    for (const [from, to, total] of piecesOf(await store.degrees(route, vertices))) {
+    const positions = arange(input.count);
+    for (const [from, to, total] of rangesByDegree(await store.degrees(route, vertices))) {
       await budget.spend(total + to - from);
       const listed = await store.lookups.listed(route, vertices.subarray(from, to), wanted);
       const kept = distinct ? distinctNeighbours(listed, this.#marksFor(route.to)) : listed;
       const { offsets, vertices: reached, edges } = kept;
-      const parents = spread(positions.subarray(from, to), offsets);
+      const parents = repeatByOffsets(positions.subarray(from, to), offsets);
       for (let first = 0; first < reached.length; first += PIECE) {
         // The tests come before the earlier columns are copied, so only what passes is.
         const columns = [parents, reached, edges].map((column) => column?.subarray(first, first + PIECE));

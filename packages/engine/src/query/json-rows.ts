@@ -1,9 +1,9 @@
-import type { Question, Schema } from "@hopgraph/gsl";
+import type { ExactQuestion, Schema } from "@hopgraph/gsl";
 import { DataType, Precision, type Table, type Vector } from "apache-arrow";
 import { float32Json, integerJson, type JsonValue } from "../batch/to-json.ts";
 
 /** A row of an exact query. Integers past 2^53 are text. */
-export type Row = Readonly<Record<string, JsonValue>>;
+export type QueryRow = Readonly<Record<string, JsonValue>>;
 
 function valuesOf(vector: Vector): JsonValue[] {
   const read = readerOf(vector.type);
@@ -24,7 +24,7 @@ const TYPE_COLUMNS = { id: "type", parent: "parentType", path: "types" };
 const integerTypes = new WeakMap<Table, ReadonlySet<JsonValue>>();
 
 /** An Arrow column is all text if some of its ids are. This lets `jsonRows` give the others back as integers. */
-export function noteIdTypes(table: Table, question: Question, { nodes }: Schema): Table {
+export function noteIdTypes(table: Table, question: ExactQuestion, { nodes }: Schema): Table {
   const types = question.kind === "pattern" ? [] : question.types;
   const integers = types.filter((type) => nodes[type].idType === "int");
   if (integers.length > 0 && integers.length < types.length) integerTypes.set(table, new Set(integers));
@@ -36,7 +36,7 @@ function restoreIntegerIds(ids: JsonValue, types: JsonValue, integers: ReadonlyS
   return integers.has(types) ? integerJson(BigInt(ids as string)) : ids;
 }
 
-export function jsonRows(table: Table): Row[] {
+export function jsonRows(table: Table): QueryRow[] {
   const names = table.schema.fields.map(({ name }) => name);
   const columns = names.map((_, i) => valuesOf(table.getChildAt(i) as Vector));
   const integers = integerTypes.get(table);

@@ -1,16 +1,16 @@
-import { type Output, type Pattern, type TableRef, tableSchema } from "@hopgraph/gsl";
+import { type GraphPattern, type PatternOutput, type TableRef, tableSchema } from "@hopgraph/gsl";
 import type { NamedArrowData } from "../batch/arrow-data.ts";
 import { renameClashes, rowData } from "../batch/to-arrow.ts";
-import type { Store } from "../stores/store.ts";
+import type { GraphStore } from "../stores/store.ts";
 import type { CandidatePlan, QueryContext, QueryResultChunk } from "./candidate-plan.ts";
 import { PatternJoin } from "./join.ts";
 import { JoinPlanner, type JoinStep } from "./join-planner.ts";
 import { VertexSet } from "./vertex-set.ts";
 
 async function outputColumns(
-  { lookups, schema }: Store,
-  { variables, links }: Pattern,
-  { alias, of, at, select }: Output,
+  { lookups, schema }: GraphStore,
+  { variables, links }: GraphPattern,
+  { alias, of, at, select }: PatternOutput,
   column: (place: number) => Int32Array,
 ): Promise<NamedArrowData> {
   const read = async (table: TableRef, place: number, attrs: readonly string[]): Promise<ReturnType<typeof rowData>> =>
@@ -31,7 +31,7 @@ async function outputColumns(
   return all.map(([name, data], i) => [of === "nodes" && i === 0 ? alias : `${alias}.${name}`, data]);
 }
 
-function describeStep({ variables, links }: Pattern, sets: readonly VertexSet[], step: JoinStep): string {
+function describeStep({ variables, links }: GraphPattern, sets: readonly VertexSet[], step: JoinStep): string {
   if (step.kind === "scan") return `list ${sets[step.variable]}`;
   const { from, to, route } = links[step.link];
   if (step.kind === "edges") return `list ${route.edge}`;
@@ -40,7 +40,7 @@ function describeStep({ variables, links }: Pattern, sets: readonly VertexSet[],
 }
 
 /** A candidate plan for each variable at which a pattern can start. From the middle, its two sides join there. */
-export async function patternPlans(pattern: Pattern, context: QueryContext): Promise<CandidatePlan[]> {
+export async function patternPlans(pattern: GraphPattern, context: QueryContext): Promise<CandidatePlan[]> {
   const { store } = context;
   const sets = await Promise.all(pattern.variables.map((variable) => VertexSet.of(store, variable)));
   const selectivities = await Promise.all(

@@ -1,4 +1,4 @@
-import { type ExactPlan, printsAs, type Question, questionText, withCommas } from "@hopgraph/gsl";
+import { defineDisplay, type ExactPlan, type ExactQuestion, questionText, withCommas } from "@hopgraph/gsl";
 import type { Table } from "apache-arrow";
 import { arrowTable, numberData } from "../batch/arrow-data.ts";
 import { checkKeys, checkOption, wholeNumber } from "../checks/check-options.ts";
@@ -7,7 +7,7 @@ import type { GraphRuntime } from "../runtime/runtime.ts";
 import { QueryBudget } from "./budget.ts";
 import type { CandidatePlan, QueryContext, QueryResultChunk } from "./candidate-plan.ts";
 import { explainChoice } from "./explain.ts";
-import { jsonRows, noteIdTypes, type Row } from "./json-rows.ts";
+import { jsonRows, noteIdTypes, type QueryRow } from "./json-rows.ts";
 import { patternPlans } from "./pattern-plans.ts";
 import { reachPlans } from "./reach-plans.ts";
 import { bfsPlans, diffusionPlans } from "./search-plans.ts";
@@ -35,9 +35,12 @@ const MAX_STREAMED_ROWS = 2e7;
 const MAX_COLLECTED_ROWS = 1e6;
 const DEFAULT_MAX_EDGES = 1e9;
 
-type QueryPlanner<K> = (question: Extract<Question, { kind: K }>, context: QueryContext) => Promise<CandidatePlan[]>;
+type QueryPlanner<K> = (
+  question: Extract<ExactQuestion, { kind: K }>,
+  context: QueryContext,
+) => Promise<CandidatePlan[]>;
 
-const PLANNERS: { readonly [K in Question["kind"]]: QueryPlanner<K> } = {
+const PLANNERS: { readonly [K in ExactQuestion["kind"]]: QueryPlanner<K> } = {
   pattern: patternPlans,
   bfs: bfsPlans,
   reach: reachPlans,
@@ -76,8 +79,8 @@ export class QueryResult implements AsyncIterable<Table> {
   }
 
   /** All the rows, as JSON data. */
-  async rows(): Promise<Row[]> {
-    const parts: Row[][] = [];
+  async rows(): Promise<QueryRow[]> {
+    const parts: QueryRow[][] = [];
     for await (const part of this.#tables(this.#options.maxRows ?? MAX_COLLECTED_ROWS)) parts.push(jsonRows(part));
     return parts.flat();
   }
@@ -132,7 +135,7 @@ export class QueryResult implements AsyncIterable<Table> {
   }
 
   static {
-    printsAs(QueryResult.prototype, (result) => ({
+    defineDisplay(QueryResult.prototype, (result) => ({
       title: `QueryResult: ${questionText(result.#plan)}`,
       parts: ["Nothing is read until you await rows() or iterate it."],
     }));

@@ -1,10 +1,10 @@
-import { type Reach, reversed } from "@hopgraph/gsl";
-import { LocalScan } from "../algorithms/local-scan.ts";
-import { adjacencyOfStore, Space } from "../algorithms/space.ts";
+import { type ReachSearch, reversed } from "@hopgraph/gsl";
+import { adjacencyOfStore, HomogeneousView } from "../algorithms/homogeneous-view.ts";
+import { LocalSearch } from "../algorithms/local-search.ts";
 import { listData, type NamedArrowData } from "../batch/arrow-data.ts";
-import { membership } from "../columns/membership.ts";
+import { membershipTest } from "../columns/membership.ts";
 import { PIECE } from "../columns/pieces.ts";
-import type { Store } from "../stores/store.ts";
+import type { GraphStore } from "../stores/store.ts";
 import { ShortestPathSearch } from "./breadth-first-search.ts";
 import type { CandidatePlan, QueryContext, QueryResultChunk } from "./candidate-plan.ts";
 import { estimateSearch } from "./search-plans.ts";
@@ -17,8 +17,8 @@ class PathBuffer {
   #offsets = [0];
 
   constructor(
-    private readonly store: Store,
-    private readonly space: Space,
+    private readonly store: GraphStore,
+    private readonly space: HomogeneousView,
   ) {}
 
   get count(): number {
@@ -54,7 +54,7 @@ class PathBuffer {
 }
 
 async function reachPlan(
-  reach: Reach,
+  reach: ReachSearch,
   sets: readonly VertexSet[],
   isBackward: boolean,
   context: QueryContext,
@@ -64,7 +64,7 @@ async function reachPlan(
   const ends = sets[isBackward ? 0 : 1];
   const routes = isBackward ? reach.routes.map(reversed) : reach.routes;
   const size = await estimateSearch(store, starts, routes, reach.depth);
-  const space = new Space(adjacencyOfStore(store), reach.types);
+  const space = new HomogeneousView(adjacencyOfStore(store), reach.types);
   const listed = async (set: VertexSet): Promise<Int32Array> => space.numbersOf(set.variable.type, await set.list());
   return {
     name: isBackward ? "search backward from each target" : "search forward from each source",
@@ -75,10 +75,10 @@ async function reachPlan(
       { text: `trace the paths to ${ends}`, rows: starts.size * Math.min(ends.size, size.vertices * ends.share) },
     ],
     async *run(actual) {
-      using search = new LocalScan(space, routes, (edges) => budget.spend(edges));
+      using search = new LocalSearch(space, routes, (edges) => budget.spend(edges));
       const rows = new PathBuffer(store, space);
       const wanted = await listed(ends);
-      const isWanted = membership(wanted, space.extent);
+      const isWanted = membershipTest(wanted, space.extent);
       for (const root of wanted.length > 0 ? await listed(starts) : []) {
         const found: number[] = [];
         let seen = 0;
@@ -107,7 +107,7 @@ async function reachPlan(
   };
 }
 
-export async function reachPlans(reach: Reach, context: QueryContext): Promise<CandidatePlan[]> {
+export async function reachPlans(reach: ReachSearch, context: QueryContext): Promise<CandidatePlan[]> {
   const sets = await Promise.all([reach.roots, reach.targets].map((variable) => VertexSet.of(context.store, variable)));
   return Promise.all([false, true].map((isBackward) => reachPlan(reach, sets, isBackward, context)));
 }

@@ -1,12 +1,12 @@
-import type { Bfs, Cluster, Local, Ppr, Route } from "@hopgraph/gsl";
+import type { BfsSearch, ClusterSearch, EdgeRoute, PprSearch, RootedSearch } from "@hopgraph/gsl";
 import type { Data } from "apache-arrow";
-import { LocalScan } from "../algorithms/local-scan.ts";
-import { highest, PageRank } from "../algorithms/page-rank.ts";
-import { adjacencyOfStore, Space } from "../algorithms/space.ts";
+import { adjacencyOfStore, HomogeneousView } from "../algorithms/homogeneous-view.ts";
+import { LocalSearch } from "../algorithms/local-search.ts";
+import { PageRank, topPositions } from "../algorithms/page-rank.ts";
 import { type NamedArrowData, numberData } from "../batch/arrow-data.ts";
-import { joined, pick } from "../columns/pick.ts";
+import { concatenate, pick } from "../columns/array-ops.ts";
 import { PIECE } from "../columns/pieces.ts";
-import type { Store } from "../stores/store.ts";
+import type { GraphStore } from "../stores/store.ts";
 import { BreadthFirstSearch } from "./breadth-first-search.ts";
 import type { CandidatePlan, QueryContext, QueryResultChunk } from "./candidate-plan.ts";
 import { adjacencySize, meanDegree } from "./degrees.ts";
@@ -16,13 +16,13 @@ import { VertexSet } from "./vertex-set.ts";
 
 /** About how many vertices a breadth-first search from one of a set finds, and what that costs. */
 export async function estimateSearch(
-  { schema, lookups }: Store,
+  { schema, lookups }: GraphStore,
   roots: VertexSet,
-  routes: readonly Route[],
+  routes: readonly EdgeRoute[],
   depth: number,
 ): Promise<{ vertices: number; cost: number }> {
   const unseen = new Map(routes.map(({ to }) => [to, schema.nodes[to].count]));
-  let frontier: { arrival?: Route; count: number }[] = [{ count: 1 }];
+  let frontier: { arrival?: EdgeRoute; count: number }[] = [{ count: 1 }];
   let vertices = 1;
   let cost = 0;
   for (let level = 0; level < Math.min(depth, 32) && frontier.length > 0; level++) {
@@ -57,17 +57,21 @@ interface RootSearch {
   readonly cost: number;
   /** An empty result with the right columns. */
   readonly none: SearchRows;
-  from(root: number, scan: LocalScan): Promise<SearchRows>;
+  from(root: number, scan: LocalSearch): Promise<SearchRows>;
 }
 
-function chunkOf(store: Store, space: Space, parts: readonly (SearchRows & { root: Int32Array })[]): QueryResultChunk {
+function chunkOf(
+  store: GraphStore,
+  space: HomogeneousView,
+  parts: readonly (SearchRows & { root: Int32Array })[],
+): QueryResultChunk {
   return {
     count: parts.reduce((sum, { id }) => sum + id.length, 0),
     async columns(count) {
-      const rootType = new Space(adjacencyOfStore(store), space.types.slice(0, 1));
+      const rootType = new HomogeneousView(adjacencyOfStore(store), space.types.slice(0, 1));
       const columns: [string, Data | undefined][] = [];
       for (const name of Object.keys(parts[0])) {
-        const values = joined(parts.map((part) => part[name] as Int32Array)).subarray(0, count);
+        const values = concatenate(parts.map((part) => part[name] as Int32Array)).subarray(0, count);
         if (name === "root") columns.push([name, await vertexIdData(store, rootType, values)]);
         else if (name !== "id" && name !== "parent") columns.push([name, numberData(values)]);
         else {
@@ -80,10 +84,10 @@ function chunkOf(store: Store, space: Space, parts: readonly (SearchRows & { roo
   };
 }
 
-function perRootPlan(local: Local, roots: VertexSet, search: RootSearch, context: QueryContext): CandidatePlan {
+function perRootPlan(local: RootedSearch, roots: VertexSet, search: RootSearch, context: QueryContext): CandidatePlan {
   const { store, budget, limit } = context;
   // The roots' type comes first, so their numbers are their indices.
-  const space = new Space(adjacencyOfStore(store), local.types);
+  const space = new HomogeneousView(adjacencyOfStore(store), local.types);
   return {
     name: "search from each root",
     cost: roots.listingCost + roots.size * search.cost,
@@ -92,7 +96,7 @@ function perRootPlan(local: Local, roots: VertexSet, search: RootSearch, context
       { text: search.text, rows: roots.size * search.rows },
     ],
     async *run(actual) {
-      using scan = new LocalScan(space, local.routes, (edges) => budget.spend(edges));
+      using scan = new LocalSearch(space, local.routes, (edges) => budget.spend(edges));
       const parts = [{ root: new Int32Array(), ...search.none }];
       let sent = 0;
       for (const root of await roots.list()) {
@@ -111,10 +115,10 @@ function perRootPlan(local: Local, roots: VertexSet, search: RootSearch, context
 
 const NO_VERTICES = new Int32Array();
 
-export async function bfsPlans(bfs: Bfs, context: QueryContext): Promise<CandidatePlan[]> {
+export async function bfsPlans(bfs: BfsSearch, context: QueryContext): Promise<CandidatePlan[]> {
   const roots = await VertexSet.of(context.store, bfs.roots);
   const { vertices: rows, cost } = await estimateSearch(context.store, roots, bfs.routes, bfs.depth);
-  async function from(root: number, scan: LocalScan): Promise<SearchRows> {
+  async function from(root: number, scan: LocalSearch): Promise<SearchRows> {
     const levels = new BreadthFirstSearch((rounds) => rounds === bfs.depth);
     await scan.run(root, levels);
     const { count, depths, parents } = levels;
@@ -128,9 +132,9 @@ export async function bfsPlans(bfs: Bfs, context: QueryContext): Promise<Candida
 }
 
 /** The store runs the searches itself, with as many roots in one call as are expected to fill a chunk. */
-function storeScanPlan(bfs: Bfs, roots: VertexSet, search: RootSearch, context: QueryContext): CandidatePlan {
+function storeScanPlan(bfs: BfsSearch, roots: VertexSet, search: RootSearch, context: QueryContext): CandidatePlan {
   const { store, budget, limit } = context;
-  const space = new Space(adjacencyOfStore(store), bfs.types);
+  const space = new HomogeneousView(adjacencyOfStore(store), bfs.types);
   const rootsPerCall = Math.ceil(Math.min(PIECE, limit) / search.rows);
   return {
     name: "graph scan in the store",
@@ -161,15 +165,18 @@ function storeScanPlan(bfs: Bfs, roots: VertexSet, search: RootSearch, context: 
   };
 }
 
-export async function diffusionPlans(question: Ppr | Cluster, context: QueryContext): Promise<CandidatePlan[]> {
+export async function diffusionPlans(
+  question: PprSearch | ClusterSearch,
+  context: QueryContext,
+): Promise<CandidatePlan[]> {
   const { kind, routes, top, restart, epsilon } = question;
   const volume = routes.reduce((sum, route) => sum + adjacencySize(context.store.schema, route), 0);
-  async function from(root: number, scan: LocalScan): Promise<SearchRows> {
+  async function from(root: number, scan: LocalSearch): Promise<SearchRows> {
     const rank = new PageRank(scan, question);
     await scan.run(root, rank);
     const scores = rank.scores();
     if (kind === "ppr") {
-      const best = highest(scores, top);
+      const best = topPositions(scores, top);
       return { id: pick(scan.vertices, best), score: Float64Array.from(best, (at) => scores[at]) };
     }
     const { members, conductance } = await sweepCut(scan, scores, top, volume);

@@ -1,19 +1,19 @@
-import type { LocalScan } from "../algorithms/local-scan.ts";
-import { highest } from "../algorithms/page-rank.ts";
-import { positionsTo } from "../columns/offsets.ts";
+import type { LocalSearch } from "../algorithms/local-search.ts";
+import { topPositions } from "../algorithms/page-rank.ts";
+import { arange } from "../columns/offsets.ts";
 
 /**
  * A sweep cut: orders the root first and the others by score over degree, and takes the prefix of lowest conductance.
  * That is the edges leaving a set, over the smaller of its volume and the rest's. `volume` is the graph's total.
  */
 export async function sweepCut(
-  search: LocalScan,
+  search: LocalSearch,
   scores: Float64Array,
   most: number,
   volume: number,
 ): Promise<{ members: Int32Array; conductance: number }> {
-  const degrees = await search.degrees(positionsTo(scores.length));
-  const order = highest(
+  const degrees = await search.degrees(arange(scores.length));
+  const order = topPositions(
     scores.map((score, at) => (at === 0 ? Number.POSITIVE_INFINITY : score / degrees[at])),
     most,
   );

@@ -1,13 +1,17 @@
 import type { Data } from "apache-arrow";
-import type { Space } from "../algorithms/space.ts";
+import type { HomogeneousView } from "../algorithms/homogeneous-view.ts";
 import { dictionaryData, encodeTexts, numberData, validityOf } from "../batch/arrow-data.ts";
 import { idData } from "../batch/to-arrow.ts";
 import type { Column } from "../columns/column.ts";
-import { idText } from "../columns/id-text.ts";
-import type { Store } from "../stores/store.ts";
+import { idText } from "../columns/text-column.ts";
+import type { GraphStore } from "../stores/store.ts";
 
 /** The ids of some vertices, null where masked. If the view mixes integer and text ids, all are text. */
-export async function vertexIdData({ lookups }: Store, space: Space, vertices: Int32Array): Promise<Data> {
+export async function vertexIdData(
+  { lookups }: GraphStore,
+  space: HomogeneousView,
+  vertices: Int32Array,
+): Promise<Data> {
   const read = async (type: string): Promise<Column> =>
     (await lookups.rows({ of: "nodes", type }, space.indexIn(type, vertices), [])).ids as Column;
   const columns = await Promise.all(space.types.map(read));
@@ -22,7 +26,7 @@ export async function vertexIdData({ lookups }: Store, space: Space, vertices: I
 }
 
 /** The type of each vertex; undefined if the view has only one type. */
-export function vertexTypeData(space: Space, vertices: Int32Array): Data | undefined {
+export function vertexTypeData(space: HomogeneousView, vertices: Int32Array): Data | undefined {
   if (space.types.length === 1) return undefined;
   const valid = validityOf(vertices.length, (row) => vertices[row] >= 0);
   return dictionaryData(space.typesOf(vertices), space.types, valid);

@@ -1,25 +1,28 @@
-import type { Route, SourceStep, TableRef, Variable } from "@hopgraph/gsl";
+import type { EdgeRoute, PatternVariable, SourceStep, TableRef } from "@hopgraph/gsl";
+import { filterIndices, flagsOf, nonzero, pick, sum } from "../columns/array-ops.ts";
 import { MASKED } from "../columns/column.ts";
-import { membership } from "../columns/membership.ts";
-import { positionsTo } from "../columns/offsets.ts";
-import { flagged, flagsOf, passingOf, pick, sum } from "../columns/pick.ts";
+import { membershipTest } from "../columns/membership.ts";
+import { arange } from "../columns/offsets.ts";
 import { groupBy } from "../platform/group-by.ts";
 import { Rng } from "../random/rng.ts";
 import { resolveSeeds } from "../runtime/prepare-job.ts";
-import type { Estimate } from "../stores/lookups.ts";
-import type { Store } from "../stores/store.ts";
+import type { FilterEstimate } from "../stores/lookups.ts";
+import type { GraphStore } from "../stores/store.ts";
 
 /** A set that costs less than this to list is listed during planning, to get its exact size and degrees. */
 const CHEAP_LISTING_COST = 4096;
 const DEGREE_SAMPLE_SIZE = 128;
 
-export async function sourceRows(store: Store, source: SourceStep): Promise<Int32Array> {
+export async function sourceRows(store: GraphStore, source: SourceStep): Promise<Int32Array> {
   const { count, index } = await resolveSeeds(store, source, new Rng(0));
-  return index ?? positionsTo(count);
+  return index ?? arange(count);
 }
 
 /** The vertices that a variable's source or anchors name, before its conditions. */
-async function explicitVertices(store: Store, { type, among, anchors }: Variable): Promise<Int32Array | undefined> {
+async function explicitVertices(
+  store: GraphStore,
+  { type, among, anchors }: PatternVariable,
+): Promise<Int32Array | undefined> {
   if (among) {
     const listed = await sourceRows(store, among);
     return among.ids ? Int32Array.from(new Set(listed)) : listed;
@@ -31,7 +34,7 @@ async function explicitVertices(store: Store, { type, among, anchors }: Variable
     const ids = group.map(({ id }) => id);
     const index = await store.locate(route.from, ids);
     const own = index.includes(MASKED) ? new Int32Array() : await store.lookups.common(route, index);
-    common = common ? passingOf(own, membership(common, store.lookups.extent(type))) : own;
+    common = common ? filterIndices(own, membershipTest(common, store.lookups.extent(type))) : own;
   }
   return common;
 }
@@ -43,19 +46,19 @@ export class VertexSet {
   #tested = 0;
 
   private constructor(
-    private readonly store: Store,
-    readonly variable: Variable,
-    private readonly estimate: Estimate,
+    private readonly store: GraphStore,
+    readonly variable: PatternVariable,
+    private readonly estimate: FilterEstimate,
   ) {}
 
-  static async of(store: Store, variable: Variable): Promise<VertexSet> {
+  static async of(store: GraphStore, variable: PatternVariable): Promise<VertexSet> {
     const { type, has } = variable;
     const table: TableRef = { of: "nodes", type };
     const given = await explicitVertices(store, variable);
-    const estimate: Estimate = given ? { count: 0, cost: 0, by: "id" } : await store.lookups.estimate(table, has);
+    const estimate: FilterEstimate = given ? { count: 0, cost: 0, by: "id" } : await store.lookups.estimate(table, has);
     const set = new VertexSet(store, variable, estimate);
     if (given)
-      set.#listed = has.length > 0 ? pick(given, flagged(await store.lookups.passing(table, given, has))) : given;
+      set.#listed = has.length > 0 ? pick(given, nonzero(await store.lookups.passing(table, given, has))) : given;
     else if (has.length > 0 && estimate.cost < CHEAP_LISTING_COST) await set.list();
     return set;
   }
@@ -94,11 +97,11 @@ export class VertexSet {
   }
 
   /** Undefined unless it has been listed. */
-  async meanDegree(route: Route): Promise<number | undefined> {
+  async meanDegree(route: EdgeRoute): Promise<number | undefined> {
     const listed = this.#listed;
     if (!listed) return undefined;
     const step = Math.max(1, listed.length / DEGREE_SAMPLE_SIZE);
-    const sample = step === 1 ? listed : positionsTo(DEGREE_SAMPLE_SIZE).map((i) => listed[Math.floor(i * step)]);
+    const sample = step === 1 ? listed : arange(DEGREE_SAMPLE_SIZE).map((i) => listed[Math.floor(i * step)]);
     return sum(await this.store.degrees(route, sample)) / Math.max(sample.length, 1);
   }
 
@@ -110,7 +113,7 @@ export class VertexSet {
     this.#tested += this.testCost * vertices.length;
     if (!this.#listed && this.#tested < this.listingCost)
       return this.store.lookups.passing({ of: "nodes", type }, vertices, has);
-    this.#isMember ??= membership(await this.list(), this.store.lookups.extent(type));
+    this.#isMember ??= membershipTest(await this.list(), this.store.lookups.extent(type));
     return flagsOf(vertices, this.#isMember);
   }
 }

@@ -1,4 +1,4 @@
-import { type Rng, scramble } from "./rng.ts";
+import { mix32, type Rng } from "./rng.ts";
 
 const ROUNDS = 8;
 
@@ -17,7 +17,7 @@ export function permutation(count: number, rng: Rng): (position: number) => numb
       let left = value >>> bits;
       let right = value & half;
       for (let round = 0; round < ROUNDS; round++) {
-        const mixed = left ^ (scramble(right ^ keys[round]) & half);
+        const mixed = left ^ (mix32(right ^ keys[round]) & half);
         left = right;
         right = mixed;
       }

@@ -1,5 +1,5 @@
 /** A bijection on 32-bit words in which every input bit moves every output bit (MurmurHash3's finaliser). */
-export function scramble(word: number): number {
+export function mix32(word: number): number {
   let x = Math.imul(word ^ (word >>> 16), 0x85ebca6b);
   x = Math.imul(x ^ (x >>> 13), 0xc2b2ae35);
   return x ^ (x >>> 16);
@@ -16,7 +16,7 @@ export class Rng {
   constructor(...key: readonly number[]) {
     for (let lane = 0; lane < 4; lane++) {
       let word = Math.imul(lane + 1, GOLDEN);
-      for (const part of key) word = scramble(scramble(word ^ part) + Math.floor(part / 2 ** 32) + GOLDEN);
+      for (const part of key) word = mix32(mix32(word ^ part) + Math.floor(part / 2 ** 32) + GOLDEN);
       this.#state[lane] = word;
     }
   }

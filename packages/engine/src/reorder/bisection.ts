@@ -1,4 +1,4 @@
-import type { Work } from "../async/pace.ts";
+import type { PausableWork } from "../async/time-slicer.ts";
 import { MoveGainHeap } from "./gain-heap.ts";
 import { eachVertex, STEP_SIZE, type UndirectedGraph, vertexDegree } from "./undirected-graph.ts";
 
@@ -31,7 +31,7 @@ export class GraphBisection {
   }
 
   /** Balances `sides` and reduces the cut, in place. If one side is a single vertex, this grows it greedily. */
-  static *refine(graph: UndirectedGraph, sides: Uint8Array): Work<GraphBisection> {
+  static *refine(graph: UndirectedGraph, sides: Uint8Array): PausableWork<GraphBisection> {
     const bisection = new GraphBisection(graph, sides);
     yield* eachVertex(graph, undefined, (vertex) => bisection.#weigh(vertex));
     for (let pass = 0; pass < MOST_PASSES; pass++) if (!(yield* bisection.#pass())) break;
@@ -65,7 +65,7 @@ export class GraphBisection {
   }
 
   /** Moves each vertex at most once, even uphill, then rolls back to the best cut seen. Returns whether it improved. */
-  *#pass(): Work<boolean> {
+  *#pass(): PausableWork<boolean> {
     const { graph, sides } = this;
     for (const heap of this.#heaps) heap.clear();
     this.#isLocked.fill(0);

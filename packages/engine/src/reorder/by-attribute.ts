@@ -1,7 +1,7 @@
-import { inRanges, later, type Work } from "../async/pace.ts";
+import { asPausable, inRanges, type PausableWork } from "../async/time-slicer.ts";
 import { type Column, MASKED } from "../columns/column.ts";
-import type { Term } from "../columns/vocabulary.ts";
-import { attrKey, type Tables } from "../tables/tables.ts";
+import type { VocabularyTerm } from "../columns/vocabulary.ts";
+import { attrKey, type GraphTables } from "../tables/tables.ts";
 import { type GroupedOrder, splitBy } from "./grouped-order.ts";
 import { groupingFields } from "./ordering.ts";
 import { STEP_SIZE, typeOffsets } from "./undirected-graph.ts";
@@ -18,7 +18,7 @@ function firstValue(column: Column, row: number): number | undefined {
 }
 
 /** Groups vertices by their value of an attribute or label. Equal values make one group whatever the types of their vertices. */
-export function* byAttribute(grouped: GroupedOrder, tables: Tables, name: string): Work<void> {
+export function* byAttribute(grouped: GroupedOrder, tables: GraphTables, name: string): PausableWork<void> {
   const { firsts, count } = typeOffsets(tables);
   const holders = [...tables.nodes]
     .filter(([type]) => groupingFields(tables.schema.nodes[type]).includes(name))
@@ -28,9 +28,9 @@ export function* byAttribute(grouped: GroupedOrder, tables: Tables, name: string
       return { first: firsts.get(type) as number, rows, column, terms: vocabularies.get(key) };
     });
   // Sorted, so that texts with a common prefix, such as postcodes or paths, lie together.
-  const ranks = yield* later(() => {
+  const ranks = yield* asPausable(() => {
     const texts = holders.flatMap(({ terms }) => terms?.values ?? []).filter((term) => typeof term === "string");
-    return new Map<Term, number>(texts.sort().map((text, rank) => [text, rank]));
+    return new Map<VocabularyTerm, number>(texts.sort().map((text, rank) => [text, rank]));
   });
 
   const kinds = new Float64Array(count).fill(NO_VALUE);

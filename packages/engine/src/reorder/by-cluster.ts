@@ -1,6 +1,6 @@
 // A simplified Nibble (Spielman and Teng, "A Local Clustering Algorithm for Massive Graphs"), whose truncated walk is
 // computed by pushes (Andersen, Chung and Lang, "Local Graph Partitioning using PageRank Vectors").
-import type { Work } from "../async/pace.ts";
+import type { PausableWork } from "../async/time-slicer.ts";
 import { type GroupedOrder, sortBy } from "./grouped-order.ts";
 import { eachVertex, type UndirectedGraph, vertexDegree } from "./undirected-graph.ts";
 
@@ -42,7 +42,7 @@ class LocalClusterer {
     this.grouped = { vertices: new Int32Array(count), starts: new Uint8Array(count) };
   }
 
-  *takeCluster(): Work<void> {
+  *takeCluster(): PausableWork<void> {
     const reached = this.#walk(this.#seed());
     const ended = this.#ended;
     const moving = this.#moving;
@@ -135,7 +135,7 @@ class LocalClusterer {
 }
 
 /** Orders a graph by local clusters, with a group for each. */
-export function* byCluster(graph: UndirectedGraph): Work<GroupedOrder> {
+export function* byCluster(graph: UndirectedGraph): PausableWork<GroupedOrder> {
   const clusterer = new LocalClusterer(graph);
   while (clusterer.taken < graph.sizes.length) yield* clusterer.takeCluster();
   return clusterer.grouped;

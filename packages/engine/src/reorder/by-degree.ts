@@ -1,4 +1,4 @@
-import type { Work } from "../async/pace.ts";
+import type { PausableWork } from "../async/time-slicer.ts";
 import { type GroupedOrder, splitBy } from "./grouped-order.ts";
 import { eachVertex, type UndirectedGraph, vertexDegree } from "./undirected-graph.ts";
 
@@ -13,7 +13,7 @@ const LEAF = 2;
 const ISOLATED = 3;
 
 /** The degree that hubs exceed. Vertices of equal degree share a class, so a regular graph has none. */
-function* hubThreshold(graph: UndirectedGraph): Work<number> {
+function* hubThreshold(graph: UndirectedGraph): PausableWork<number> {
   const count = graph.sizes.length;
   const tally = new Int32Array(count + 1);
   yield* eachVertex(graph, undefined, (vertex) => {
@@ -24,7 +24,7 @@ function* hubThreshold(graph: UndirectedGraph): Work<number> {
   return degree;
 }
 
-export function* isSkewed(graph: UndirectedGraph): Work<boolean> {
+export function* isSkewed(graph: UndirectedGraph): PausableWork<boolean> {
   const threshold = yield* hubThreshold(graph);
   let held = 0;
   yield* eachVertex(graph, undefined, (vertex) => {
@@ -34,7 +34,7 @@ export function* isSkewed(graph: UndirectedGraph): Work<boolean> {
 }
 
 /** Groups vertices into hubs, which most searches reach; the rest; leaves, which few do; and those without an edge. */
-export function* byDegree(grouped: GroupedOrder, graph: UndirectedGraph): Work<void> {
+export function* byDegree(grouped: GroupedOrder, graph: UndirectedGraph): PausableWork<void> {
   const threshold = yield* hubThreshold(graph);
   const classes = new Float64Array(graph.sizes.length);
   yield* eachVertex(graph, undefined, (vertex) => {

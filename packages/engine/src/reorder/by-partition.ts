@@ -1,5 +1,5 @@
 // Karypis and Kumar, "A Fast and High Quality Multilevel Scheme for Partitioning Irregular Graphs" (METIS).
-import type { Work } from "../async/pace.ts";
+import type { PausableWork } from "../async/time-slicer.ts";
 import { positionsByValue } from "../columns/gather-in-steps.ts";
 import { Rng } from "../random/rng.ts";
 import { GraphBisection } from "./bisection.ts";
@@ -17,7 +17,7 @@ const GROUP = 256;
 const GROWTH = 8;
 
 /** The best of several bisections, each grown from a random vertex. */
-function* growBisection(graph: UndirectedGraph, tries: number, rng: Rng): Work<Uint8Array> {
+function* growBisection(graph: UndirectedGraph, tries: number, rng: Rng): PausableWork<Uint8Array> {
   let best: GraphBisection | undefined;
   for (let i = 0; i < tries; i++) {
     const sides = new Uint8Array(graph.sizes.length);
@@ -29,7 +29,7 @@ function* growBisection(graph: UndirectedGraph, tries: number, rng: Rng): Work<U
 }
 
 /** The side of each vertex: that of a coarser graph's bisection, refined. */
-function* bisect(graph: UndirectedGraph, tries: number, rng: Rng): Work<Uint8Array> {
+function* bisect(graph: UndirectedGraph, tries: number, rng: Rng): PausableWork<Uint8Array> {
   const count = graph.sizes.length;
   if (count <= COARSEST) return yield* growBisection(graph, tries, rng);
   const total = graph.sizes.reduce((sum, size) => sum + size);
@@ -42,7 +42,7 @@ function* bisect(graph: UndirectedGraph, tries: number, rng: Rng): Work<Uint8Arr
 }
 
 /** Orders a graph by recursive bisection, so that few edges leave a contiguous range of any length. */
-export function* byPartition(whole: UndirectedGraph): Work<GroupedOrder> {
+export function* byPartition(whole: UndirectedGraph): PausableWork<GroupedOrder> {
   const grouped = oneGroup(whole.sizes.length);
   const rng = new Rng(1);
   /** By vertex: its edges to later parts minus those to earlier ones. Older cuts are further away, and count less. */

@@ -1,6 +1,6 @@
-import type { Work } from "../async/pace.ts";
+import type { PausableWork } from "../async/time-slicer.ts";
 import { Rng } from "../random/rng.ts";
-import type { Tables } from "../tables/tables.ts";
+import type { GraphTables } from "../tables/tables.ts";
 import { byCluster } from "./by-cluster.ts";
 import { byDegree, isSkewed } from "./by-degree.ts";
 import { byPartition } from "./by-partition.ts";
@@ -16,7 +16,7 @@ const MOST_ROOTS = 4000;
 const MOST_ENTRIES = 1 << 24;
 
 /** Each vertex's block, when every type fills blocks of its own. No block is numbered as high as the count of vertices. */
-function* assignBlocks(vertices: Int32Array, graph: UndirectedGraph, tables: Tables): Work<Int32Array> {
+function* assignBlocks(vertices: Int32Array, graph: UndirectedGraph, tables: GraphTables): PausableWork<Int32Array> {
   const firsts = [...typeOffsets(tables).firsts.values()];
   const blocks = new Int32Array(vertices.length);
   // Until it is given its block, a vertex's entry is its type.
@@ -37,7 +37,7 @@ function* assignBlocks(vertices: Int32Array, graph: UndirectedGraph, tables: Tab
  * The cost by which orders are compared: blocks read by one hop from some roots, times blocks read by two hops. As a
  * product, it values a 10% saving in either equally. The roots do not depend on the order.
  */
-function* readingCost(vertices: Int32Array, graph: UndirectedGraph, tables: Tables): Work<number> {
+function* readingCost(vertices: Int32Array, graph: UndirectedGraph, tables: GraphTables): PausableWork<number> {
   const { offsets, targets } = graph;
   const blocks = yield* assignBlocks(vertices, graph, tables);
   const rng = new Rng(2);
@@ -76,10 +76,10 @@ const MOST_TO_PARTITION = 1 << 23;
  * partitioner. It also tries without the classes, which often cut more than they save, and each result after
  * `groupSiblings`. It keeps whichever reads the fewest blocks, which may be the order that it was given.
  */
-export function* byTrial(grouped: GroupedOrder, graph: UndirectedGraph, tables: Tables): Work<void> {
+export function* byTrial(grouped: GroupedOrder, graph: UndirectedGraph, tables: GraphTables): PausableWork<void> {
   const given = grouped.vertices.slice();
   let least = yield* readingCost(given, graph, tables);
-  function* consider({ vertices }: GroupedOrder): Work<void> {
+  function* consider({ vertices }: GroupedOrder): PausableWork<void> {
     const cost = yield* readingCost(vertices, graph, tables);
     if (cost >= least) return;
     least = cost;

@@ -1,5 +1,5 @@
-import type { Work } from "../async/pace.ts";
-import { positionsTo } from "../columns/offsets.ts";
+import type { PausableWork } from "../async/time-slicer.ts";
+import { arange } from "../columns/offsets.ts";
 import { eachVertex, type UndirectedGraph } from "./undirected-graph.ts";
 
 const ALONE = -1;
@@ -13,10 +13,10 @@ const MANY_ENTRIES = 1 << 19;
  * Joins each vertex to the neighbouring cluster with the most edge weight relative to its size, and identifies each
  * cluster by its first member. Matching pairs, as METIS does, would barely shrink a graph with hubs.
  */
-function* heavyEdgeClusters(graph: UndirectedGraph, largest: number): Work<Int32Array> {
+function* heavyEdgeClusters(graph: UndirectedGraph, largest: number): PausableWork<Int32Array> {
   const { offsets, targets, weights, sizes } = graph;
   const count = sizes.length;
-  const clusters = positionsTo(count);
+  const clusters = arange(count);
   const loads = sizes.slice();
   const ties = new Int32Array(count);
   /** Overflow clusters, by full cluster and last for isolated vertices, so that a hub's leaves still merge. */
@@ -62,7 +62,7 @@ function* heavyEdgeClusters(graph: UndirectedGraph, largest: number): Work<Int32
 export function* coarsen(
   graph: UndirectedGraph,
   largest: number,
-): Work<{ coarse: UndirectedGraph; parents: Int32Array }> {
+): PausableWork<{ coarse: UndirectedGraph; parents: Int32Array }> {
   const clusters = yield* heavyEdgeClusters(graph, largest);
   const parents = new Int32Array(clusters.length);
   let count = 0;

@@ -1,6 +1,6 @@
-import type { Work } from "../async/pace.ts";
+import type { PausableWork } from "../async/time-slicer.ts";
 import { Rng } from "../random/rng.ts";
-import type { Tables } from "../tables/tables.ts";
+import type { GraphTables } from "../tables/tables.ts";
 import { byAttribute } from "./by-attribute.ts";
 import { byCluster } from "./by-cluster.ts";
 import { byDegree } from "./by-degree.ts";
@@ -12,14 +12,14 @@ import { toUndirected, typeOffsets, type UndirectedGraph } from "./undirected-gr
 import { withinGroups } from "./within-groups.ts";
 
 /** The vertices of all types, numbered as by `typeOffsets`, in their new order. */
-export function* computeOrder(tables: Tables, ordering: ReorderPlan): Work<Int32Array> {
+export function* computeOrder(tables: GraphTables, ordering: ReorderPlan): PausableWork<Int32Array> {
   const grouped = oneGroup(typeOffsets(tables).count);
   let built: UndirectedGraph | undefined;
-  function* graph(): Work<UndirectedGraph> {
+  function* graph(): PausableWork<UndirectedGraph> {
     built ??= yield* toUndirected(tables);
     return built;
   }
-  function* apply(step: ReorderStep): Work<void> {
+  function* apply(step: ReorderStep): PausableWork<void> {
     switch (step.kind) {
       case "given":
         return;

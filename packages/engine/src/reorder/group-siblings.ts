@@ -1,5 +1,5 @@
 // The cost is that of Dhulipala and others, "Compressing Graphs and Indexes with Recursive Graph Bisection".
-import type { Work } from "../async/pace.ts";
+import type { PausableWork } from "../async/time-slicer.ts";
 import { type GroupedOrder, groupsOf, partitionBySide } from "./grouped-order.ts";
 import { eachVertex, type UndirectedGraph, vertexDegree } from "./undirected-graph.ts";
 
@@ -12,7 +12,7 @@ interface MembershipGraph extends UndirectedGraph {
 }
 
 /** Each vertex is in its own neighbourhood and in those of its neighbours. */
-function* membershipsOf(graph: UndirectedGraph): Work<MembershipGraph> {
+function* membershipsOf(graph: UndirectedGraph): PausableWork<MembershipGraph> {
   const count = graph.sizes.length;
   const offsets = new Int32Array(count + 1);
   const targets = new Int32Array(graph.targets.length + count);
@@ -38,7 +38,7 @@ function* membershipsOf(graph: UndirectedGraph): Work<MembershipGraph> {
  * costs the same wherever that goes; most are like that after a few halvings, and the rest then fit in the cache.
  * `tally` has a zero for each neighbourhood, before and after.
  */
-function* restrictTo(whole: MembershipGraph, members: Int32Array, tally: Int32Array): Work<MembershipGraph> {
+function* restrictTo(whole: MembershipGraph, members: Int32Array, tally: Int32Array): PausableWork<MembershipGraph> {
   let most = 0;
   for (let i = 0; i < members.length; i++) most += vertexDegree(whole, members[i]);
   const met = new Int32Array(Math.min(most, whole.importance.length) + 1);
@@ -105,7 +105,7 @@ class SiblingBisection {
   }
 
   /** Starts by cutting the current order in the middle, then moves each vertex that gains. Neither side ends up empty. */
-  *refine(): Work<void> {
+  *refine(): PausableWork<void> {
     const { run, sides } = this;
     const loads = this.#loads;
     const total = run.sizes.reduce((sum, size) => sum + size);
@@ -163,11 +163,11 @@ class SiblingBisection {
  * Brings vertices that share a neighbour together, within their groups. A partitioner cannot: once it has cut a hub off
  * from its neighbours, no edge connects them.
  */
-export function* groupSiblings(grouped: GroupedOrder, graph: UndirectedGraph): Work<void> {
+export function* groupSiblings(grouped: GroupedOrder, graph: UndirectedGraph): PausableWork<void> {
   const all = yield* membershipsOf(graph);
   const tally = new Int32Array(grouped.vertices.length);
   /** `members` are the numbers that `vertices` have in `parent`. */
-  function* gather(vertices: Int32Array, parent: MembershipGraph, members: Int32Array): Work<void> {
+  function* gather(vertices: Int32Array, parent: MembershipGraph, members: Int32Array): PausableWork<void> {
     if (vertices.length <= 2 || members.reduce((sum, member) => sum + parent.sizes[member], 0) < SMALLEST) return;
     const run = yield* restrictTo(parent, members, tally);
     const halves = new SiblingBisection(run);

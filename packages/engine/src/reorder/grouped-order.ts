@@ -1,6 +1,6 @@
-import { inRanges, later, type Work } from "../async/pace.ts";
-import { positionsTo } from "../columns/offsets.ts";
-import { stableOrder } from "../columns/order.ts";
+import { asPausable, inRanges, type PausableWork } from "../async/time-slicer.ts";
+import { argsort } from "../columns/argsort.ts";
+import { arange } from "../columns/offsets.ts";
 import type { Rng } from "../random/rng.ts";
 import { STEP_SIZE } from "./undirected-graph.ts";
 
@@ -12,7 +12,7 @@ export interface GroupedOrder {
 }
 
 export const oneGroup = (count: number): GroupedOrder => ({
-  vertices: positionsTo(count),
+  vertices: arange(count),
   starts: new Uint8Array(count).fill(1, 0, 1),
 });
 
@@ -24,7 +24,7 @@ export function* groupsOf({ starts }: GroupedOrder): Generator<[number, number]>
   }
 }
 
-export function* shuffle(vertices: Int32Array, rng: Rng): Work<void> {
+export function* shuffle(vertices: Int32Array, rng: Rng): PausableWork<void> {
   yield* inRanges(vertices.length, STEP_SIZE, (from, to) => {
     for (let i = from; i < to; i++) {
       const other = rng.below(i + 1);
@@ -39,20 +39,20 @@ export function* shuffle(vertices: Int32Array, rng: Rng): Work<void> {
 const FEW = 1 << 12;
 
 /** Sorts some vertices by `keys[vertex]`, in place. Equal ones keep their order. */
-export function* sortBy(vertices: Int32Array, keys: Float64Array): Work<void> {
+export function* sortBy(vertices: Int32Array, keys: Float64Array): PausableWork<void> {
   if (vertices.length < FEW) vertices.sort((a, b) => keys[a] - keys[b]);
   else {
     const before = vertices.slice();
     const own = new Float64Array(vertices.length);
     for (let i = 0; i < own.length; i++) own[i] = keys[before[i]];
-    const order = yield* later(() => stableOrder(own));
+    const order = yield* asPausable(() => argsort(own));
     for (let i = 0; i < own.length; i++) vertices[i] = before[order[i]];
   }
   yield;
 }
 
 /** Cuts each group into one for each value of `keys[vertex]`, the least first. */
-export function* splitBy(grouped: GroupedOrder, keys: Float64Array): Work<void> {
+export function* splitBy(grouped: GroupedOrder, keys: Float64Array): PausableWork<void> {
   const { vertices, starts } = grouped;
   for (const [from, to] of groupsOf(grouped)) {
     yield* sortBy(vertices.subarray(from, to), keys);

@@ -52,7 +52,7 @@ function stepOf(text: string, schema: Schema, fields: readonly string[]): Reorde
 }
 
 /** Checks an `Order` against a graph. Undefined is `"given"`. */
-export function orderingOf(value: unknown, schema: Schema): ReorderPlan {
+export function parseOrder(value: unknown, schema: Schema): ReorderPlan {
   if (value === undefined) return [];
   const fields = [...new Set(Object.values(schema.nodes).flatMap(groupingFields))];
   const items: unknown[] = Array.isArray(value) && value.length > 0 ? value : [value];

@@ -1,8 +1,8 @@
-import { inRanges, type Work } from "../async/pace.ts";
+import { inRanges, type PausableWork } from "../async/time-slicer.ts";
 import { limitExceeded } from "../checks/errors.ts";
 import { HEAP } from "../columns/column.ts";
 import { buildCsrInSteps } from "../columns/csr.ts";
-import { edgeListOf, type Tables } from "../tables/tables.ts";
+import { edgeListOf, type GraphTables } from "../tables/tables.ts";
 
 /** An undirected graph without self loops, each edge listed at both ends. A neighbour may be listed more than once. */
 export interface UndirectedGraph {
@@ -30,7 +30,7 @@ export function* eachVertex(
   graph: UndirectedGraph,
   list: Int32Array | undefined,
   each: (vertex: number, position: number) => void,
-): Work<void> {
+): PausableWork<void> {
   const count = (list ?? graph.sizes).length;
   const some = (from: number): number => {
     let i = from;
@@ -45,7 +45,7 @@ export function* eachVertex(
 }
 
 /** The number of each type's first vertex when the types are numbered one after another, and the count of all. */
-export function typeOffsets({ nodes }: Tables): { firsts: Map<string, number>; count: number } {
+export function typeOffsets({ nodes }: GraphTables): { firsts: Map<string, number>; count: number } {
   const firsts = new Map<string, number>();
   let count = 0;
   for (const [type, table] of nodes) {
@@ -56,7 +56,7 @@ export function typeOffsets({ nodes }: Tables): { firsts: Map<string, number>; c
 }
 
 /** All the types of a compacted graph as one homogeneous, undirected graph. */
-export function* toUndirected(tables: Tables): Work<UndirectedGraph> {
+export function* toUndirected(tables: GraphTables): PausableWork<UndirectedGraph> {
   const { firsts, count } = typeOffsets(tables);
   const most = [...tables.edges.values()].reduce((sum, table) => sum + table.count, 0);
   if (most > MOST_EDGES) {
@@ -95,7 +95,7 @@ export function* inducedSubgraph(
   members: Int32Array,
   places: Int32Array,
   first: number,
-): Work<UndirectedGraph> {
+): PausableWork<UndirectedGraph> {
   const count = members.length;
   let most = 0;
   for (let i = 0; i < count; i++) most += vertexDegree(graph, members[i]);

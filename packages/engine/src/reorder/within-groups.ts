@@ -1,12 +1,12 @@
-import type { Work } from "../async/pace.ts";
+import type { PausableWork } from "../async/time-slicer.ts";
 import { positionsByValue } from "../columns/gather-in-steps.ts";
 import { type GroupedOrder, groupsOf, sortBy, splitBy } from "./grouped-order.ts";
 import { eachVertex, inducedSubgraph, type UndirectedGraph, vertexDegree } from "./undirected-graph.ts";
 
-type GroupReorderer = (group: UndirectedGraph) => Work<GroupedOrder>;
+type GroupReorderer = (group: UndirectedGraph) => PausableWork<GroupedOrder>;
 
 /** 1 for each vertex that has no neighbour in its own group. */
-function* findIsolated(grouped: GroupedOrder, graph: UndirectedGraph): Work<Float64Array> {
+function* findIsolated(grouped: GroupedOrder, graph: UndirectedGraph): PausableWork<Float64Array> {
   const { offsets, targets } = graph;
   const groups = new Int32Array(grouped.vertices.length);
   const isolated = new Float64Array(grouped.vertices.length);
@@ -24,7 +24,7 @@ function* findIsolated(grouped: GroupedOrder, graph: UndirectedGraph): Work<Floa
 }
 
 /** For each isolated vertex, the position of its neighbour of highest degree, through which most searches reach it. */
-function* anchorsOf(grouped: GroupedOrder, graph: UndirectedGraph, isolated: Float64Array): Work<Float64Array> {
+function* anchorsOf(grouped: GroupedOrder, graph: UndirectedGraph, isolated: Float64Array): PausableWork<Float64Array> {
   const { offsets, targets } = graph;
   const places = yield* positionsByValue(grouped.vertices);
   const anchors = new Float64Array(isolated.length).fill(isolated.length);
@@ -42,7 +42,11 @@ function* anchorsOf(grouped: GroupedOrder, graph: UndirectedGraph, isolated: Flo
  * Orders each group by the edges within it. Vertices without such an edge, as leaves are once they have been set apart,
  * come after the others, in the order of their neighbours elsewhere.
  */
-export function* withinGroups(grouped: GroupedOrder, graph: UndirectedGraph, method: GroupReorderer): Work<void> {
+export function* withinGroups(
+  grouped: GroupedOrder,
+  graph: UndirectedGraph,
+  method: GroupReorderer,
+): PausableWork<void> {
   const isolated = yield* findIsolated(grouped, graph);
   yield* splitBy(grouped, isolated);
   const places = yield* positionsByValue(grouped.vertices);

@@ -3,8 +3,8 @@ import type { Allocator } from "../columns/column.ts";
 import { merged } from "../platform/merged.ts";
 import { permutation } from "../random/permutation.ts";
 import { Rng } from "../random/rng.ts";
-import type { Past } from "../sampling/requests.ts";
-import type { Reader } from "../stores/store.ts";
+import type { TimeWindow } from "../sampling/requests.ts";
+import type { GraphReader } from "../stores/store.ts";
 import type { EpochJob } from "./epoch-job.ts";
 
 /** How many seeds this rank has. Shares differ by one at most. */
@@ -42,9 +42,9 @@ function seedPositions(job: EpochJob, batch: number, into: Allocator): Int32Arra
 export async function batchSeeds(
   job: EpochJob,
   batch: number,
-  reader: Reader,
+  reader: GraphReader,
   into: Allocator,
-): Promise<{ seeds: Int32Array; past?: Past }> {
+): Promise<{ seeds: Int32Array; past?: TimeWindow }> {
   const [source] = job.plan.steps;
   const { index, times: given } = job.seeds;
   const positions = seedPositions(job, batch, into);

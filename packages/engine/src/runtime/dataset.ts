@@ -1,4 +1,4 @@
-import { type Aliases, counted, type GraphTypes, type Plan, planCard, printsAs } from "@hopgraph/gsl";
+import { type AliasPositions, counted, defineDisplay, type GraphTypes, type Plan, planCard } from "@hopgraph/gsl";
 import { Batch } from "../batch/batch.ts";
 import { batchCount } from "./batch-seeds.ts";
 import { type DatasetOptions, type DatasetSettings, datasetSettings } from "./dataset-options.ts";
@@ -17,7 +17,7 @@ import { canUseWorkers } from "./worker-pool.ts";
  * const data = g.dataset(query, { seed: 1 });
  * for (let epoch = 0; epoch < 10; epoch++) for await (using batch of data) console.log(batch);
  */
-export class Dataset<G extends GraphTypes = GraphTypes, A extends Aliases = Aliases>
+export class Dataset<G extends GraphTypes = GraphTypes, A extends AliasPositions = AliasPositions>
   implements AsyncIterable<Batch<G, A>>
 {
   readonly #runtime: GraphRuntime;
@@ -71,7 +71,7 @@ export class Dataset<G extends GraphTypes = GraphTypes, A extends Aliases = Alia
   }
 
   static {
-    printsAs(Dataset.prototype, (dataset) => {
+    defineDisplay(Dataset.prototype, (dataset) => {
       const { seed, workers } = dataset.#settings;
       const title = `Dataset with seed ${seed} and ${counted(workers, "worker")}, before epoch ${dataset.#epoch}`;
       return { ...planCard(dataset.#plan), title };

@@ -1,12 +1,12 @@
 import type { Plan } from "@hopgraph/gsl";
 import type { BatchResults } from "../batch/results.ts";
-import type { Seeds, Snapshot } from "../stores/store.ts";
+import type { SeedSet, StoreSnapshot } from "../stores/store.ts";
 
 /** One epoch of one query. */
 export interface EpochJob {
   readonly plan: Plan;
-  readonly snapshot: Snapshot;
-  readonly seeds: Seeds;
+  readonly snapshot: StoreSnapshot;
+  readonly seeds: SeedSet;
   readonly edgesWithData: ReadonlySet<string>;
   readonly seed: number;
   readonly epoch: number;

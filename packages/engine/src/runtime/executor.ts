@@ -1,8 +1,8 @@
-import { queue } from "../async/queue.ts";
+import { serialQueue } from "../async/serial-queue.ts";
 import type { StepResult } from "../batch/results.ts";
-import { Arena } from "../columns/arena.ts";
-import { DenseNumbering } from "../columns/numbering.ts";
-import type { Slots } from "../operators/operator.ts";
+import { ArenaAllocator } from "../columns/arena.ts";
+import { DenseVertexNumbering } from "../columns/numbering.ts";
+import type { StepSlots } from "../operators/operator.ts";
 import { runStep } from "../operators/operators.ts";
 import { merged } from "../platform/merged.ts";
 import { Rng } from "../random/rng.ts";
@@ -28,9 +28,9 @@ export class BatchExecutor {
 /** Scratch memory that is reused from batch to batch, so tasks on one lane run one at a time. */
 class ExecutorLane {
   tasks = 0;
-  #scratch = new Arena(new ArrayBuffer(0));
-  readonly #numberings = new Map<string, DenseNumbering>();
-  readonly #enqueue = queue();
+  #scratch = new ArenaAllocator(new ArrayBuffer(0));
+  readonly #numberings = new Map<string, DenseVertexNumbering>();
+  readonly #enqueue = serialQueue();
 
   run(task: BatchTask): Promise<BatchOutput> {
     this.tasks++;
@@ -39,7 +39,7 @@ class ExecutorLane {
         return await this.#make(task);
       } catch (error) {
         // Other calls of this batch may still be pending, and will write into the old arena.
-        this.#scratch = new Arena(new ArrayBuffer(0));
+        this.#scratch = new ArenaAllocator(new ArrayBuffer(0));
         throw error;
       } finally {
         this.tasks--;
@@ -52,7 +52,7 @@ class ExecutorLane {
     const scratch = this.#scratch;
     scratch.clear();
     const reader = await openReader(job.snapshot, scratch);
-    const slots: Slots[] = [];
+    const slots: StepSlots[] = [];
     const context = {
       reader,
       steps,
@@ -66,7 +66,7 @@ class ExecutorLane {
       drawnAhead: new Map(),
       numbering: (type: string) => this.#numbering(type, reader.extent(type)),
     };
-    const out = new Arena(typeof memory === "number" ? new ArrayBuffer(memory) : memory);
+    const out = new ArenaAllocator(typeof memory === "number" ? new ArrayBuffer(memory) : memory);
     const results = new Map<string, StepResult>();
     for (const [i, step] of steps.entries()) {
       slots.push(await runStep(step, merged(context, { rng: context.rngOf(i) })));
@@ -78,10 +78,10 @@ class ExecutorLane {
     return { results, buffers: out.buffers, bytesUsed: out.used };
   }
 
-  #numbering(type: string, extent: number): DenseNumbering {
+  #numbering(type: string, extent: number): DenseVertexNumbering {
     const kept = this.#numberings.get(type);
     const numbering =
-      kept && kept.extent >= extent ? kept : new DenseNumbering(kept ? Math.ceil(1.25 * extent) : extent);
+      kept && kept.extent >= extent ? kept : new DenseVertexNumbering(kept ? Math.ceil(1.25 * extent) : extent);
     this.#numberings.set(type, numbering);
     return numbering.clear();
   }

@@ -1,17 +1,17 @@
-import { type Route, type Step, type SubgraphStep, type TableRef, tablesOf, yieldOf } from "@hopgraph/gsl";
+import { type EdgeRoute, type PlanStep, type SubgraphStep, type TableRef, tablesOf, yieldOf } from "@hopgraph/gsl";
 import type { StepResult, SubgraphResult } from "../batch/results.ts";
-import { type Allocator, copyOf, type Rows } from "../columns/column.ts";
-import type { EdgeSlots, Layout, Slots, SubgraphSlots, VertexSlots } from "../operators/operator.ts";
+import { type Allocator, copyOf, type RowColumns } from "../columns/column.ts";
+import type { EdgeSlots, SlotLayout, StepSlots, SubgraphSlots, VertexSlots } from "../operators/operator.ts";
 import { merged } from "../platform/merged.ts";
-import { pastOf } from "../sampling/past.ts";
-import type { Reader } from "../stores/store.ts";
+import { selectWindows } from "../sampling/select-windows.ts";
+import type { GraphReader } from "../stores/store.ts";
 import { metapathIds } from "./metapath-ids.ts";
 
 /** Fetches the ids and attributes of an aliased step into `out`. `isStored` is false for caller-given pairs. */
 export async function fetchResult(
-  reader: Reader,
-  step: Step,
-  slots: Slots,
+  reader: GraphReader,
+  step: PlanStep,
+  slots: StepSlots,
   out: Allocator,
   isStored: boolean,
 ): Promise<StepResult> {
@@ -28,23 +28,23 @@ export async function fetchResult(
     const ids = await reader.ids(tablesOf(step)[0].type, slots.index, out);
     return { kind: "vertices", shape, offsets, index, rows: { ids, ...rows } };
   }
-  const { from, to } = (yielded as { route: Route }).route;
+  const { from, to } = (yielded as { route: EdgeRoute }).route;
   const src = await reader.ids(from, slots.src, out);
   const dst = await reader.ids(to, slots.dst, out);
   return { kind: "edges", shape, offsets, index, rows, src, dst };
 }
 
 /** Offsets are dropped when the shape is `[rows, k]`, which implies them. */
-function layoutOf({ shape, offsets }: Layout, out: Allocator): Layout {
+function layoutOf({ shape, offsets }: SlotLayout, out: Allocator): SlotLayout {
   return { shape, offsets: offsets && shape.length === 1 ? copyOf(offsets, out) : undefined };
 }
 
 async function fetchRows(
-  reader: Reader,
-  step: Step,
+  reader: GraphReader,
+  step: PlanStep,
   { index, offsets }: VertexSlots | EdgeSlots,
   out: Allocator,
-): Promise<Rows> {
+): Promise<RowColumns> {
   const [table] = tablesOf(step);
   const op = step.kind === "hop" ? step.aggregate : undefined;
   if (!op || !offsets) return reader.rows(table, index, step.select, out);
@@ -53,16 +53,16 @@ async function fetchRows(
 }
 
 async function fetchSubgraph(
-  reader: Reader,
+  reader: GraphReader,
   step: SubgraphStep,
   slots: SubgraphSlots,
   out: Allocator,
 ): Promise<SubgraphResult> {
   // What `withLazyFields` can read later is left out.
-  const { isAtHand } = reader;
-  const fetch = async (table: TableRef, index: Int32Array): Promise<{ index: Int32Array; rows: Rows }> => {
+  const { isSynchronous } = reader;
+  const fetch = async (table: TableRef, index: Int32Array): Promise<{ index: Int32Array; rows: RowColumns }> => {
     const rows = await reader.rows(table, index, step.select, out);
-    const ids = table.of === "nodes" && !isAtHand && (await reader.ids(table.type, index, out));
+    const ids = table.of === "nodes" && !isSynchronous && (await reader.ids(table.type, index, out));
     return { index: copyOf(index, out), rows: ids ? { ids, ...rows } : rows };
   };
   const vertices = slots.vertices.map(async ({ index, perHop, graphIndex, distances }, t) => ({
@@ -74,7 +74,7 @@ async function fetchSubgraph(
   const edges = slots.edges.map(async ({ edgeIndex, index, perHop }, r) => {
     const { route } = step.relations[r];
     const receivers = slots.vertices[step.types.indexOf(route.from)];
-    const past = isAtHand ? undefined : receivers.graphIndex && pastOf(slots.past, receivers.graphIndex);
+    const past = isSynchronous ? undefined : receivers.graphIndex && selectWindows(slots.past, receivers.graphIndex);
     const drawn = slots.drawn?.[r];
     const table = { of: "nodes", type: route.to } as const;
     const means = drawn && { table, index: drawn.vertices, offsets: drawn.offsets, select: step.select };
@@ -82,7 +82,7 @@ async function fetchSubgraph(
       perHop,
       means: means && (await reader.reduce({ op: "mean", ...means }, out)),
       edgeIndex: copyOf(edgeIndex, out),
-      ...(!isAtHand && { totals: await reader.degrees(route, receivers.index, past, out) }),
+      ...(!isSynchronous && { totals: await reader.degrees(route, receivers.index, past, out) }),
       ...(index ? await fetch({ of: "edges", type: route.edge }, index) : { rows: { attrs: {} } }),
     };
   });

@@ -1,10 +1,10 @@
 import { decodeIds } from "../batch/attributes.ts";
 import { type Allocator, type Column, copyOf, HEAP, MASKED } from "../columns/column.ts";
-import type { Reader } from "../stores/store.ts";
+import type { GraphReader } from "../stores/store.ts";
 
 /** The ids of walks of `length` steps whose columns take `types` in turn: integers if all are, and otherwise text. */
 export async function metapathIds(
-  reader: Reader,
+  reader: GraphReader,
   types: readonly string[],
   index: Int32Array,
   length: number,

@@ -16,7 +16,7 @@ import { invalidArgument } from "../checks/errors.ts";
 import { copyOf, MASKED, SHARED } from "../columns/column.ts";
 import { merged } from "../platform/merged.ts";
 import { Rng } from "../random/rng.ts";
-import type { Seeds, Store } from "../stores/store.ts";
+import type { GraphStore, SeedSet } from "../stores/store.ts";
 import type { DatasetOptions, DatasetSettings } from "./dataset-options.ts";
 import type { EpochJob } from "./epoch-job.ts";
 import type { SeedPairs } from "./seed-pairs.ts";
@@ -54,14 +54,18 @@ function withoutIds(source: SourceStep): SourceStep {
   return source.kind === "V" ? merged(source, { ids: undefined, times: undefined }) : source;
 }
 
-export async function locateAll(store: Store, type: string, ids: readonly (number | string)[]): Promise<Int32Array> {
+export async function locateAll(
+  store: GraphStore,
+  type: string,
+  ids: readonly (number | string)[],
+): Promise<Int32Array> {
   const index = await store.locate(type, ids);
   const missing = index.indexOf(MASKED);
   if (missing >= 0) throw new HopgraphError("UNKNOWN_ID", `No ${type} has id ${show(ids[missing])}.`);
   return index;
 }
 
-export async function resolveSeeds(store: Store, source: SourceStep, rng: Rng): Promise<Seeds> {
+export async function resolveSeeds(store: GraphStore, source: SourceStep, rng: Rng): Promise<SeedSet> {
   const since = source.changes?.since ?? 0;
   if (since > store.version)
     throw invalidArgument(`"since" is ${since}, but the graph is only at version ${store.version}.`);
@@ -70,7 +74,7 @@ export async function resolveSeeds(store: Store, source: SourceStep, rng: Rng): 
   return { count: index.length, index, times: source.times && copyOf(Float64Array.from(source.times), SHARED) };
 }
 
-async function pairSeeds(store: Store, { route, src, dst, times }: SeedPairs): Promise<Seeds> {
+async function pairSeeds(store: GraphStore, { route, src, dst, times }: SeedPairs): Promise<SeedSet> {
   return {
     count: src.length,
     pairs: { src: await locateAll(store, route.from, src), dst: await locateAll(store, route.to, dst) },
@@ -80,7 +84,7 @@ async function pairSeeds(store: Store, { route, src, dst, times }: SeedPairs): P
 
 /** Resolves the seeds and the snapshot that an epoch reads, at the moment that it begins. */
 export async function prepareJob(
-  store: Store,
+  store: GraphStore,
   plan: Plan,
   { seed, rank, worldSize }: DatasetSettings,
   epoch: number,

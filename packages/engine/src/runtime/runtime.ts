@@ -1,7 +1,7 @@
 import { setImmediate } from "node:timers/promises";
 import { HopgraphError } from "@hopgraph/gsl";
-import type { Store } from "../stores/store.ts";
-import type { Versions } from "../stores/versions.ts";
+import type { GraphStore } from "../stores/store.ts";
+import type { GraphVersions } from "../stores/versions.ts";
 import { BufferPool } from "./buffer-pool.ts";
 import type { BatchRunner } from "./epoch-job.ts";
 import { BatchExecutor } from "./executor.ts";
@@ -10,7 +10,7 @@ import { WorkerPool } from "./worker-pool.ts";
 /** An open graph, and the threads that its datasets share. */
 export class GraphRuntime {
   readonly buffers: BufferPool;
-  readonly #versions: Versions;
+  readonly #versions: GraphVersions;
   readonly #pools = new Map<number, WorkerPool>();
   #executor?: BatchExecutor;
   #closed = false;
@@ -19,20 +19,20 @@ export class GraphRuntime {
 
   /** A view of a graph runs on the threads of its `owner`, and closes with it. */
   constructor(
-    versions: Versions,
+    versions: GraphVersions,
     private readonly owner?: GraphRuntime,
   ) {
     this.#versions = versions;
     this.buffers = owner?.buffers ?? new BufferPool();
   }
 
-  get versions(): Versions {
+  get versions(): GraphVersions {
     this.checkOpen();
     return this.#versions;
   }
 
   /** The newest version. */
-  get store(): Store {
+  get store(): GraphStore {
     return this.versions.newest;
   }
 

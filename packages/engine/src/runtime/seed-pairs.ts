@@ -1,11 +1,11 @@
-import { givenSeeds, idsOf, type Plan, type Route, type Schema } from "@hopgraph/gsl";
+import { type EdgeRoute, givenSeeds, idsOf, type Plan, type Schema } from "@hopgraph/gsl";
 import { checkKeys } from "../checks/check-options.ts";
 import { invalidArgument } from "../checks/errors.ts";
 import type { DatasetOptions } from "./dataset-options.ts";
 
 /** The pairs that a caller gave as seeds, checked. */
 export interface SeedPairs {
-  readonly route: Route;
+  readonly route: EdgeRoute;
   readonly src: readonly (number | string)[];
   readonly dst: readonly (number | string)[];
   readonly times?: readonly number[];

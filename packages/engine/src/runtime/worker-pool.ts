@@ -19,7 +19,8 @@ const WORKER_FLAGS = ["--no-experimental-require-module"].filter((flag) =>
 const YOUNG_GENERATION_MB = 6;
 
 /** Deno's threads do not share file descriptors, and are very slow to talk to a server. */
-export const canUseWorkers = ({ isAtHand }: EpochJob["snapshot"]): boolean => isAtHand || !("deno" in process.versions);
+export const canUseWorkers = ({ isSynchronous }: EpochJob["snapshot"]): boolean =>
+  isSynchronous || !("deno" in process.versions);
 
 /** A fixed number of worker threads, started on first use. Idle ones do not keep the process alive. */
 export class WorkerPool {
@@ -56,7 +57,7 @@ export class WorkerPool {
 
   async #attempt(task: BatchTask): Promise<WorkerReply> {
     if (this.#closed) throw new HopgraphError("GRAPH_CLOSED", "The graph was closed while a batch was being made.");
-    this.#threads ??= this.#start(task.job.snapshot.isAtHand);
+    this.#threads ??= this.#start(task.job.snapshot.isSynchronous);
     const threads = this.#threads;
     try {
       return await threads.run(task, { transferList: task.memory instanceof ArrayBuffer ? [task.memory] : [] });
@@ -67,7 +68,7 @@ export class WorkerPool {
     }
   }
 
-  #start(isAtHand: boolean): Piscina<BatchTask, WorkerReply> {
+  #start(isSynchronous: boolean): Piscina<BatchTask, WorkerReply> {
     const threads = new Piscina<BatchTask, WorkerReply>({
       filename: builtFile("worker.js").href,
       minThreads: this.size,
@@ -77,7 +78,7 @@ export class WorkerPool {
       // The parent's flags, such as --input-type or a loader, would stop or slow a worker.
       execArgv: WORKER_FLAGS,
       recordTiming: false,
-      resourceLimits: isAtHand ? undefined : { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB },
+      resourceLimits: isSynchronous ? undefined : { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB },
     });
     threads.on("error", () => {
       if (this.#threads === threads) void this.#stop();

@@ -1,13 +1,13 @@
-import type { Condition, FieldRef, Operand, Predicate } from "@hopgraph/gsl";
-import { inRanges, type Work } from "../async/pace.ts";
+import type { FieldRef, HasCondition, Predicate, PredicateOperand } from "@hopgraph/gsl";
+import { inRanges, type PausableWork } from "../async/time-slicer.ts";
 import { type Column, wordsOf } from "../columns/column.ts";
 import { decodeText } from "../columns/dictionary.ts";
-import type { Revisions } from "../columns/revisions.ts";
-import { extended } from "../columns/room.ts";
-import { attrKey, rowOfVertex, type Table } from "../tables/tables.ts";
+import { extendView } from "../columns/extendable.ts";
+import type { VersionedMap } from "../columns/versioned-map.ts";
+import { attrKey, type ColumnarTable, rowOfVertex } from "../tables/tables.ts";
 
 type FieldValue = number | bigint | string;
-type TestedColumns = Pick<Table, "columns" | "vocabularies">;
+type TestedColumns = Pick<ColumnarTable, "columns" | "vocabularies">;
 
 type RangeOp = Exclude<Predicate["op"], "neq" | "and" | "or" | "not">;
 
@@ -16,18 +16,18 @@ export interface FieldReader {
   /** Undefined if the row has no value. A list, even an empty one, is a value. */
   at(row: number): readonly FieldValue[] | undefined;
   /** An operand as the column would have stored it, so that `eq(0.1)` finds a 32-bit 0.1. */
-  stored(operand: Operand): FieldValue;
+  stored(operand: PredicateOperand): FieldValue;
 }
 
 export const columnKey = ({ name, isAttr }: FieldRef): string => (isAttr ? attrKey(name) : name);
 
-export function fieldValues(table: TestedColumns, field: FieldRef): FieldReader {
+export function fieldReader(table: TestedColumns, field: FieldRef): FieldReader {
   const key = columnKey(field);
   const column = table.columns.get(key) as Column;
   const names = table.vocabularies.get(key);
   const { values } = column;
   const decoded = (at: number): FieldValue => (names ? (names.at(values[at] as number) as FieldValue) : values[at]);
-  const stored = (operand: Operand): FieldValue => {
+  const stored = (operand: PredicateOperand): FieldValue => {
     if (values instanceof Float32Array) return Math.fround(operand as number);
     return values instanceof BigInt64Array && typeof operand === "string" ? BigInt(operand) : (operand as FieldValue);
   };
@@ -49,12 +49,12 @@ export function fieldValues(table: TestedColumns, field: FieldRef): FieldReader 
 export const equalityKey = (value: FieldValue): FieldValue =>
   typeof value === "bigint" && Number.isSafeInteger(Number(value)) ? Number(value) : value;
 
-export function compile(
+export function compilePredicate(
   predicate: Predicate,
   stored: FieldReader["stored"],
 ): (values: readonly FieldValue[]) => boolean {
   if ("parts" in predicate) {
-    const parts = predicate.parts.map((part) => compile(part, stored));
+    const parts = predicate.parts.map((part) => compilePredicate(part, stored));
     if (predicate.op === "not") return (values) => !parts[0](values);
     return predicate.op === "and"
       ? (values) => parts.every((part) => part(values))
@@ -88,7 +88,7 @@ export function comparisonRange(op: RangeOp, a: number, b: number): { low?: numb
 /** The fast path for one comparison on a column of single numbers or codes. It makes no array or bigint for each row. */
 function rangeTest(
   table: TestedColumns,
-  condition: Condition,
+  condition: HasCondition,
   field: FieldReader,
 ): ((row: number) => boolean) | undefined {
   const key = columnKey(condition);
@@ -113,12 +113,12 @@ function rangeTest(
 }
 
 /** Whether a row passes every condition. None may be on a degree. */
-export function rowTest(table: TestedColumns, conditions: readonly Condition[]): (row: number) => boolean {
+export function rowTest(table: TestedColumns, conditions: readonly HasCondition[]): (row: number) => boolean {
   const tests = conditions.map((condition) => {
-    const field = fieldValues(table, condition);
+    const field = fieldReader(table, condition);
     const quick = rangeTest(table, condition, field);
     if (quick) return quick;
-    const test = compile(condition.predicate, field.stored);
+    const test = compilePredicate(condition.predicate, field.stored);
     return (row: number): boolean => {
       const values = field.at(row);
       return values !== undefined && test(values);
@@ -129,11 +129,11 @@ export function rowTest(table: TestedColumns, conditions: readonly Condition[]):
 
 /** 1 for each row of a table that passes every condition. It extends `known`, the flags of an earlier version. */
 export function* passingRows(
-  table: Table,
-  conditions: readonly Condition[],
+  table: ColumnarTable,
+  conditions: readonly HasCondition[],
   known: Uint8Array = new Uint8Array(),
-): Work<Uint8Array> {
-  const flags = extended(known, table.stored);
+): PausableWork<Uint8Array> {
+  const flags = extendView(known, table.stored);
   const test = rowTest(table, conditions);
   yield* inRanges(table.stored - known.length, 1024, (from, to) => {
     for (let row = known.length + from; row < known.length + to; row++) flags[row] = Number(test(row));
@@ -145,7 +145,7 @@ export function* passingRows(
 export interface VertexMask {
   /** By row. */
   readonly flags: Uint8Array;
-  readonly moved?: Revisions;
+  readonly moved?: VersionedMap;
 }
 
 export const isInMask = (test: VertexMask | undefined, vertex: number): boolean =>

@@ -1,5 +1,5 @@
 import { HopgraphError, messageOf, show } from "@hopgraph/gsl";
-import type { Past } from "./requests.ts";
+import type { TimeWindow } from "./requests.ts";
 import type { Adjacency, NeighbourSampler } from "./sampler.ts";
 
 /** The edges that one row may take, after `has`, `filter` and `temporal`; in stored order, so oldest first if timed. */
@@ -53,7 +53,7 @@ export async function loadStrategy(name: string, url: string): Promise<CustomStr
   };
 }
 
-export function customSampler(choose: CustomStrategy, adjacency: Adjacency, past?: Past): NeighbourSampler {
+export function customSampler(choose: CustomStrategy, adjacency: Adjacency, past?: TimeWindow): NeighbourSampler {
   const { csr, weights, timeline } = adjacency;
   return {
     among(positions, k, rng, out, at, row) {

@@ -1,8 +1,8 @@
 import { type Allocator, copyOf } from "../columns/column.ts";
 import { type Csr, END, LOOPS, START } from "../columns/csr.ts";
 import { gatherWords } from "../columns/gather.ts";
-import { NONE, type Revisions, recordsOf } from "../columns/revisions.ts";
-import type { Degrees, Past } from "./requests.ts";
+import { NO_RECORD, recordsOf, type VersionedMap } from "../columns/versioned-map.ts";
+import type { TimeWindow, VertexDegrees } from "./requests.ts";
 import type { Adjacency } from "./sampler.ts";
 import { WindowCursor } from "./window-cursor.ts";
 
@@ -16,7 +16,7 @@ interface RowBounds {
 }
 
 /** Fills in the bounds of rows that may have moved. Each block is read ahead, so that its cache misses overlap. */
-function readMoved(csr: Csr, moved: Revisions, vertices: Int32Array, { starts, ends, loops }: RowBounds): void {
+function readMoved(csr: Csr, moved: VersionedMap, vertices: Int32Array, { starts, ends, loops }: RowBounds): void {
   const { offsets, selfLoops } = csr;
   const { records } = moved;
   for (let from = 0; from < vertices.length; from += BLOCK) {
@@ -24,14 +24,14 @@ function readMoved(csr: Csr, moved: Revisions, vertices: Int32Array, { starts, e
     const found = recordsOf(moved, own, starts.subarray(from, from + BLOCK));
     const ahead = ends.subarray(from, from + BLOCK);
     gatherWords(records, found, 0, ahead);
-    for (let i = 0; i < own.length; i++) ahead[i] = found[i] === NONE ? own[i] : 0;
+    for (let i = 0; i < own.length; i++) ahead[i] = found[i] === NO_RECORD ? own[i] : 0;
     gatherWords(offsets, ahead, 0, ahead);
     for (let row = from; row < from + own.length; row++) {
       const at = starts[row];
       const vertex = vertices[row];
-      starts[row] = at !== NONE ? records[at + START] : vertex < 0 ? 0 : offsets[vertex];
-      ends[row] = at !== NONE ? records[at + END] : offsets[vertex + 1];
-      if (loops) loops[row] = at !== NONE ? records[at + LOOPS] : (selfLoops?.[vertex] ?? 0);
+      starts[row] = at !== NO_RECORD ? records[at + START] : vertex < 0 ? 0 : offsets[vertex];
+      ends[row] = at !== NO_RECORD ? records[at + END] : offsets[vertex + 1];
+      if (loops) loops[row] = at !== NO_RECORD ? records[at + LOOPS] : (selfLoops?.[vertex] ?? 0);
     }
   }
 }
@@ -40,7 +40,7 @@ function readMoved(csr: Csr, moved: Revisions, vertices: Int32Array, { starts, e
 export function findRows(
   { csr, timeline }: Adjacency,
   vertices: Int32Array,
-  past: Past | undefined,
+  past: TimeWindow | undefined,
   into: Allocator,
   loops?: Int32Array,
 ): { starts: Int32Array; counts: Int32Array } {
@@ -61,10 +61,10 @@ export function findRows(
 export function degreesOf(
   adjacency: Adjacency,
   vertices: Int32Array,
-  past: Past | undefined,
+  past: TimeWindow | undefined,
   into: Allocator,
   scratch: Allocator,
-): Degrees {
+): VertexDegrees {
   const { csr } = adjacency;
   const selfLoops = csr.selfLoops && into.make(Int32Array, vertices.length);
   const { starts, counts } = findRows(adjacency, vertices, past, scratch, selfLoops);

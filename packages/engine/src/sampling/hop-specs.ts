@@ -1,25 +1,26 @@
-import { type NegativeStep, type Route, reversed, type Step, type SubgraphStep, traitsOf } from "@hopgraph/gsl";
+import { type EdgeRoute, type NegativeStep, type PlanStep, reversed, type SubgraphStep, traitsOf } from "@hopgraph/gsl";
 import type { HopSpec } from "./requests.ts";
 
 // The keys under which a snapshot holds what each step reads.
-export const routeKey = ({ direction, edge }: Route): string => `${direction} ${edge}`;
+export const routeKey = ({ direction, edge }: EdgeRoute): string => `${direction} ${edge}`;
 export const hopSpecKey = ({ route, strategy, has }: HopSpec): string =>
   JSON.stringify([routeKey(route), strategy, has]);
 export const negativesKey = (step: NegativeStep): string => JSON.stringify(step);
 
 /** Every edge of a route, as `Reader.degrees` and exact listings need. */
-export const allEdgesOf = (route: Route) => ({ route, strategy: "full" }) as const;
+export const allEdgesOf = (route: EdgeRoute) => ({ route, strategy: "full" }) as const;
 
 /** A subgraph never draws with replacement. */
-export function subgraphHopSpec({ strategy }: SubgraphStep, route: Route): HopSpec {
+export function subgraphHopSpec({ strategy }: SubgraphStep, route: EdgeRoute): HopSpec {
   return { route, strategy: traitsOf(strategy).inSubgraph ?? strategy };
 }
 
 /** Between two vertex types, a walker has to come back to go on. */
-export const pprRoutes = (route: Route): Route[] => (route.from === route.to ? [route] : [route, reversed(route)]);
+export const pprRoutes = (route: EdgeRoute): EdgeRoute[] =>
+  route.from === route.to ? [route] : [route, reversed(route)];
 
 /** The ways in which a step's operator will ask for neighbours, so that a store can be ready for them. */
-export function hopSpecsOf(step: Step): HopSpec[] {
+export function hopSpecsOf(step: PlanStep): HopSpec[] {
   switch (step.kind) {
     case "hop":
       if (step.strategy === "ppr") return pprRoutes(step.route).map(allEdgesOf);

@@ -1,5 +1,5 @@
+import { argsort } from "../columns/argsort.ts";
 import { copyOf, MASKED, SHARED } from "../columns/column.ts";
-import { stableOrder } from "../columns/order.ts";
 import { equalityKey, type FieldReader } from "./conditions.ts";
 import { writeTotals } from "./weights.ts";
 
@@ -36,7 +36,7 @@ export function buildNegativePool(
 ): NegativePool {
   if (!weights && !isMember && !shared) return { offsets: Int32Array.of(0, count) };
   const { groupOf, groups } = shared ? groupsBy(shared, count) : { groupOf: undefined, groups: 1 };
-  const order = stableOrder(weights ? Float64Array.from(weights) : new Float64Array(count)).filter(
+  const order = argsort(weights ? Float64Array.from(weights) : new Float64Array(count)).filter(
     (vertex) => weights?.[vertex] !== 0 && isMember?.(vertex) !== false && groupOf?.[vertex] !== MASKED,
   );
   const offsets = new Int32Array(groups + 1);

@@ -1,16 +1,16 @@
 import type {
-  Condition,
+  EdgeRoute,
   Fanout,
+  HasCondition,
   HopStrategy,
   NegativeStep,
   Padding,
-  Route,
   StrategyName,
   TemporalOptions,
 } from "@hopgraph/gsl";
 import type { Rng } from "../random/rng.ts";
 
-export interface Neighbours {
+export interface NeighbourLists {
   readonly offsets: Int32Array;
   readonly vertices: Int32Array;
   readonly edges?: Int32Array;
@@ -24,22 +24,22 @@ export interface VerticesByRow {
 }
 
 /** Each row sees only the edges of its own window. An edge type without times is seen whole. */
-export interface Past extends TemporalOptions {
+export interface TimeWindow extends TemporalOptions {
   readonly times: Float64Array;
 }
 
 /** The part of a request for neighbours that is the same in every batch. */
 export interface HopSpec {
-  readonly route: Route;
+  readonly route: EdgeRoute;
   readonly strategy: HopStrategy | StrategyName;
-  readonly has?: readonly Condition[];
+  readonly has?: readonly HasCondition[];
 }
 
 interface FrontierRequest {
   readonly vertices: Int32Array;
   /** Vertices that each row must not draw. They are removed first, so that the fan-out is still met. */
   readonly exclude?: readonly VerticesByRow[];
-  readonly past?: Past;
+  readonly past?: TimeWindow;
   readonly rng: Rng;
 }
 
@@ -67,7 +67,7 @@ export interface NegativeRequest extends FrontierRequest {
   readonly positives?: Int32Array;
 }
 
-export interface Degrees {
+export interface VertexDegrees {
   readonly degrees: Int32Array;
   /** How many of each vertex's edges lead back to it. Absent when the edge type has no self loop. */
   readonly selfLoops?: Int32Array;

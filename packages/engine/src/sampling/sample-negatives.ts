@@ -1,7 +1,7 @@
 import type { NegativeStep } from "@hopgraph/gsl";
 import { type Allocator, MASKED } from "../columns/column.ts";
-import type { Timeline } from "../columns/edge-list.ts";
-import { touchRuns } from "../columns/gather.ts";
+import type { EdgeTimestamps } from "../columns/edge-list.ts";
+import { prefetchRanges } from "../columns/gather.ts";
 import { BloomFilter } from "./bloom-filter.ts";
 import type { VertexMask } from "./conditions.ts";
 import { excludedIn } from "./filtered-draw.ts";
@@ -14,7 +14,7 @@ import { type EdgeLookup, WindowCursor } from "./window-cursor.ts";
 export interface NegativeTables {
   /** When the step has an edge type. */
   readonly joins?: EdgeLookup;
-  readonly timeline?: Timeline;
+  readonly timeline?: EdgeTimestamps;
   /** When it draws by in-degree under `temporal`. */
   readonly ends?: EdgesByTime;
   readonly passes?: VertexMask;
@@ -77,7 +77,8 @@ export function sampleNegatives(tables: NegativeTables, request: NegativeRequest
     if (!rows) return;
     const { starts, counts } = rows;
     const { targets } = joins.csr;
-    if (row % BLOCK === 0) touchRuns(targets, starts.subarray(row, row + BLOCK), counts.subarray(row, row + BLOCK));
+    if (row % BLOCK === 0)
+      prefetchRanges(targets, starts.subarray(row, row + BLOCK), counts.subarray(row, row + BLOCK));
     maybeBanned.addRun(targets, starts[row], starts[row] + counts[row], MARKS_PER_SEARCH * step.fanout);
   }
 

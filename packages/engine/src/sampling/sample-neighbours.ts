@@ -4,7 +4,7 @@ import { gatherWords } from "../columns/gather.ts";
 import { type CustomStrategy, customSampler } from "./custom-strategy.ts";
 import { filteredDraw } from "./filtered-draw.ts";
 import { findRows } from "./find-rows.ts";
-import type { NeighbourRequest, Neighbours } from "./requests.ts";
+import type { NeighbourLists, NeighbourRequest } from "./requests.ts";
 import type { Adjacency, DrawFromRange } from "./sampler.ts";
 import { SAMPLERS } from "./strategies/registry.ts";
 
@@ -17,7 +17,7 @@ export function sampleNeighbours(
   request: NeighbourRequest,
   into: Allocator,
   custom?: CustomStrategy,
-): Neighbours {
+): NeighbourLists {
   const name = request.strategy as StrategyName;
   const sampler = custom ? customSampler(custom, adjacency, request.past) : SAMPLERS[name](adjacency, request);
   const traits = custom ? undefined : traitsOf(name);

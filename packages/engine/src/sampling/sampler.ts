@@ -1,5 +1,5 @@
-import { type Csr, startOf } from "../columns/csr.ts";
-import type { Timeline } from "../columns/edge-list.ts";
+import { type Csr, rowStart } from "../columns/csr.ts";
+import type { EdgeTimestamps } from "../columns/edge-list.ts";
 import type { Rng } from "../random/rng.ts";
 import type { VertexMask } from "./conditions.ts";
 import type { NeighbourRequest } from "./requests.ts";
@@ -13,7 +13,7 @@ import { WindowCursor } from "./window-cursor.ts";
 export interface Adjacency {
   readonly csr: Csr;
   /** By edge. */
-  readonly timeline?: Timeline;
+  readonly timeline?: EdgeTimestamps;
   readonly weights?: Float32Array;
   readonly edgePasses?: Uint8Array;
   /** By neighbour. */
@@ -87,7 +87,7 @@ export function proportionalSampler(score: EdgeScore, { csr, totals }: Adjacency
   const listed = byListing(among);
   if (!totals) return { draw: listed, among };
   const draw: DrawFromRange = (start, count, k, rng, out, at, row) => {
-    const before = start === startOf(csr, vertices[row]) ? 0 : totals[start - 1];
+    const before = start === rowStart(csr, vertices[row]) ? 0 : totals[start - 1];
     const mass = totals[start + count - 1] - before;
     // Much heavier edges before a time window leave too few digits in the totals for those inside it.
     if (mass < before * 1e-7) return listed(start, count, k, rng, out, at, row);

@@ -1,8 +1,8 @@
-import type { Work } from "../async/pace.ts";
+import type { PausableWork } from "../async/time-slicer.ts";
 import { firstAbove } from "../columns/binary-search.ts";
 import { SHARED } from "../columns/column.ts";
-import { type Csr, endOf, startOf } from "../columns/csr.ts";
-import { extended, VERY_ROOMY } from "../columns/room.ts";
+import { type Csr, rowEnd, rowStart } from "../columns/csr.ts";
+import { EXTENDABLE_CSR, extendView } from "../columns/extendable.ts";
 import type { Rng } from "../random/rng.ts";
 
 type WeightReader = (position: number) => number;
@@ -15,10 +15,10 @@ export function writeTotals(totals: Float64Array, from: number, to: number, weig
 }
 
 /** Running totals of `weightAt` that start again in each row. Unlike an alias table, any range can be drawn from. */
-export function* runningTotals(csr: Csr, weightAt: WeightReader): Work<Float64Array> {
-  const totals = VERY_ROOMY.make(Float64Array, csr.edges.length);
+export function* runningTotals(csr: Csr, weightAt: WeightReader): PausableWork<Float64Array> {
+  const totals = EXTENDABLE_CSR.make(Float64Array, csr.edges.length);
   for (let vertex = 0; vertex < csr.offsets.length - 1; vertex++) {
-    writeTotals(totals, startOf(csr, vertex), endOf(csr, vertex), weightAt);
+    writeTotals(totals, rowStart(csr, vertex), rowEnd(csr, vertex), weightAt);
     if (vertex % 64 === 0) yield;
   }
   return totals;
@@ -30,15 +30,15 @@ export function* totalsAfter(
   [before, after]: readonly Csr[],
   touched: Iterable<number>,
   weights: Float32Array,
-): Work<Float64Array> {
-  const totals = extended(known, after.edges.length);
+): PausableWork<Float64Array> {
+  const totals = extendView(known, after.edges.length);
   const weightAt = (position: number): number => weights[after.edges[position]];
   for (const vertex of touched) {
     const isNew = vertex >= before.offsets.length - 1;
-    const oldStart = isNew ? 0 : startOf(before, vertex);
-    const oldEnd = isNew ? 0 : endOf(before, vertex);
-    const start = startOf(after, vertex);
-    const end = endOf(after, vertex);
+    const oldStart = isNew ? 0 : rowStart(before, vertex);
+    const oldEnd = isNew ? 0 : rowEnd(before, vertex);
+    const start = rowStart(after, vertex);
+    const end = rowEnd(after, vertex);
     let kept = start === oldStart ? oldEnd - oldStart : 0;
     // A row that has moved mostly starts as it did, and copying its totals is cheaper than finding its weights.
     const common = Math.min(oldEnd - oldStart, end - start);
@@ -103,8 +103,8 @@ export function heaviestOrder(csr: Csr, weights: Float32Array): Int32Array {
   const order = SHARED.make(Int32Array, csr.edges.length);
   const compare = heavierFirst(csr, weights);
   for (let vertex = 0; vertex < csr.offsets.length - 1; vertex++) {
-    const start = startOf(csr, vertex);
-    const end = endOf(csr, vertex);
+    const start = rowStart(csr, vertex);
+    const end = rowEnd(csr, vertex);
     for (let position = start; position < end; position++) order[position] = position;
     order.subarray(start, end).sort(compare);
   }

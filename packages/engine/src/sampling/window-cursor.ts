@@ -1,9 +1,9 @@
 import { eachFirstAtLeast, firstAbove, firstAtLeast } from "../columns/binary-search.ts";
 import type { Allocator } from "../columns/column.ts";
-import { type Csr, endOf, startOf } from "../columns/csr.ts";
-import type { Timeline } from "../columns/edge-list.ts";
+import { type Csr, rowEnd, rowStart } from "../columns/csr.ts";
+import type { EdgeTimestamps } from "../columns/edge-list.ts";
 import { gatherWords } from "../columns/gather.ts";
-import type { Past } from "./requests.ts";
+import type { TimeWindow } from "./requests.ts";
 
 /** The rows for testing whether an edge joins two vertices: sorted by target if that index exists, or else as stored. */
 export interface EdgeLookup {
@@ -20,8 +20,8 @@ export class WindowCursor {
 
   /** Without `timeline` or `past`, every row sees every edge. */
   constructor(
-    private readonly timeline?: Timeline,
-    private readonly past?: Past,
+    private readonly timeline?: EdgeTimestamps,
+    private readonly past?: TimeWindow,
   ) {}
 
   get isOpen(): boolean {
@@ -59,7 +59,7 @@ export class WindowCursor {
 
   /** The first position in `from … to` whose edge is later than `time`, or with `orAt` not earlier. */
   #firstFrom(edges: Int32Array, from: number, to: number, time: number, orAt: boolean): number {
-    const { times } = this.timeline as Timeline;
+    const { times } = this.timeline as EdgeTimestamps;
     let low = from;
     let high = to;
     while (low < high) {
@@ -102,13 +102,13 @@ export class WindowCursor {
 
   /** The positions of a vertex's row that are in the window. */
   rowIn(csr: Csr, vertex: number): [start: number, end: number] {
-    const end = this.endIn(csr.edges, startOf(csr, vertex), endOf(csr, vertex));
-    return [this.startIn(csr.edges, startOf(csr, vertex), end), end];
+    const end = this.endIn(csr.edges, rowStart(csr, vertex), rowEnd(csr, vertex));
+    return [this.startIn(csr.edges, rowStart(csr, vertex), end), end];
   }
 
   degreeIn(csr: Csr, vertex: number): number {
-    const start = startOf(csr, vertex);
-    const end = this.endIn(csr.edges, start, endOf(csr, vertex));
+    const start = rowStart(csr, vertex);
+    const end = this.endIn(csr.edges, start, rowEnd(csr, vertex));
     return end - this.startIn(csr.edges, start, end);
   }
 

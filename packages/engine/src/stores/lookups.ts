@@ -1,8 +1,8 @@
-import type { Condition, FieldRef, Route, TableRef } from "@hopgraph/gsl";
+import type { EdgeRoute, FieldRef, HasCondition, TableRef } from "@hopgraph/gsl";
 import type { Awaitable } from "../async/awaitable.ts";
-import type { Rows } from "../columns/column.ts";
+import type { RowColumns } from "../columns/column.ts";
 import type { Compression, CompressionOptions } from "../indexes/compression.ts";
-import type { Neighbours } from "../sampling/requests.ts";
+import type { NeighbourLists } from "../sampling/requests.ts";
 
 /** The part of the `Store` contract that exact queries use. They run on the owner's thread. Costs are in edges read. */
 export interface QueryLookups {
@@ -11,27 +11,27 @@ export interface QueryLookups {
   /** One more than the greatest index of a vertex type. */
   extent(type: string): number;
   /** About how many rows pass, and what `matching` would cost. */
-  estimate(table: TableRef, has: readonly Condition[]): Awaitable<Estimate>;
+  estimate(table: TableRef, has: readonly HasCondition[]): Awaitable<FilterEstimate>;
   /** About how many edges a vertex has on a route, if it was reached by a random edge of `arrival`. */
-  degreeAfter(arrival: Route, route: Route): Awaitable<number>;
+  degreeAfter(arrival: EdgeRoute, route: EdgeRoute): Awaitable<number>;
   /** The vertices of a type that pass. */
-  matching(type: string, has: readonly Condition[]): Awaitable<Int32Array>;
+  matching(type: string, has: readonly HasCondition[]): Awaitable<Int32Array>;
   /** 1 for each of `index` that passes. */
-  passing(table: TableRef, index: Int32Array, has: readonly Condition[]): Awaitable<Uint8Array>;
+  passing(table: TableRef, index: Int32Array, has: readonly HasCondition[]): Awaitable<Uint8Array>;
   /** Whole rows. */
-  listed(route: Route, vertices: Int32Array, wanted: ListingDetail): Awaitable<Neighbours>;
+  listed(route: EdgeRoute, vertices: Int32Array, wanted: ListingDetail): Awaitable<NeighbourLists>;
   /** The distinct vertices to which an edge leads from every one of `anchors`. */
-  common(route: Route, anchors: Int32Array): Awaitable<Int32Array>;
+  common(route: EdgeRoute, anchors: Int32Array): Awaitable<Int32Array>;
   /** 1 for each pair between which an edge leads. */
-  adjacent(route: Route, from: Int32Array, to: Int32Array): Awaitable<Uint8Array>;
+  adjacent(route: EdgeRoute, from: Int32Array, to: Int32Array): Awaitable<Uint8Array>;
   /** The vertices that edges join, as stored. */
   ends(edge: string, index: Int32Array): Awaitable<{ src: Int32Array; dst: Int32Array }>;
   /** The attributes in `select`, with the ids of vertices, or the labels, weights and times of edges. */
-  rows(table: TableRef, index: Int32Array, select: readonly string[]): Awaitable<Rows>;
+  rows(table: TableRef, index: Int32Array, select: readonly string[]): Awaitable<RowColumns>;
   /** A breadth-first search from each root, where the store can make it in one call. Each stops once it has read `most` edges. */
-  scan?(route: Route, roots: Int32Array, depth: number, most: number): Promise<BfsTree[]>;
+  scan?(route: EdgeRoute, roots: Int32Array, depth: number, most: number): Promise<BfsTree[]>;
   createIndex(table: TableRef, field: FieldRef): Awaitable<void>;
-  compress(route: Route, options: Required<CompressionOptions>): Awaitable<Compression>;
+  compress(route: EdgeRoute, options: Required<CompressionOptions>): Awaitable<Compression>;
 }
 
 /** What a listing must give: edges and neighbours; neighbours only; or those in any order, as a compressed index can. */
@@ -47,7 +47,7 @@ export interface BfsTree {
   readonly edges: number;
 }
 
-export interface Estimate {
+export interface FilterEstimate {
   readonly count: number;
   readonly cost: number;
   readonly by: "id" | "index" | "scan";

@@ -1,31 +1,31 @@
 import type { Awaitable } from "../async/awaitable.ts";
 import type { Update, UpdateResult } from "../updates/options.ts";
-import type { GraphState } from "../versions/chain.ts";
-import type { Store } from "./store.ts";
+import type { GraphState } from "../versions/versioned-graph.ts";
+import type { GraphStore } from "./store.ts";
 
 /** The successive versions of an open graph. */
-export interface Versions {
-  readonly newest: Store;
+export interface GraphVersions {
+  readonly newest: GraphStore;
   /** Absent in a view, which is pinned to one version. */
-  readonly history?: History;
+  readonly history?: GraphWriter;
   /** A checksum that tells this version from another graph's of the same number. Undefined if it is not known. */
   stampAt(version: number): number | undefined;
   close(): Awaitable<void>;
 }
 
 /** Makes new versions and persists them. Calls take effect in the order in which they are made. */
-export interface History {
+export interface GraphWriter {
   update(update: Update): Promise<UpdateResult>;
   /** Runs work on the newest version while no update does, so that the next version inherits what it builds. */
-  betweenUpdates<T>(work: (newest: Store) => Awaitable<T>): Promise<T>;
+  betweenUpdates<T>(work: (newest: GraphStore) => Awaitable<T>): Promise<T>;
   compact(): Promise<void>;
   refresh(): Promise<void>;
   /** Runs work that stores the newest version elsewhere. */
-  save(work: (graph: Storable) => Promise<void>): Promise<void>;
+  save(work: (graph: StorableGraph) => Promise<void>): Promise<void>;
 }
 
 /** A view that has one version for as long as it is open. */
-export function fixedAt(store: Store, of: Versions): Versions {
+export function pinnedVersion(store: GraphStore, of: GraphVersions): GraphVersions {
   const view = {
     newest: store,
     stampAt: (version: number) => of.stampAt(version),
@@ -37,9 +37,9 @@ export function fixedAt(store: Store, of: Versions): Versions {
 }
 
 /** What `save` needs of an open graph. */
-export interface Storable {
+export interface StorableGraph {
   /** The real path of the folder that it came from. */
   readonly folder?: string;
   /** The newest version in memory, as if it had just been compacted. */
-  settled(signal?: AbortSignal): Promise<GraphState>;
+  loadCompacted(signal?: AbortSignal): Promise<GraphState>;
 }

@@ -8,12 +8,12 @@ import {
   type Schema,
   type TableSchema,
 } from "@hopgraph/gsl";
-import { atOnce } from "../async/pace.ts";
+import { runToEnd } from "../async/time-slicer.ts";
 import type { Column, DenseColumn } from "../columns/column.ts";
 import { merged } from "../platform/merged.ts";
 import { recordIndexSpace } from "./lineage.ts";
 import { countLabelled, countSplits, longestRow, maxDegrees, momentsOf } from "./statistics.ts";
-import { attrKey, type EdgeTable, type NodeOrEdgeTable, type NodeTable, type Tables } from "./tables.ts";
+import { attrKey, type EdgeTable, type GraphTables, type NodeOrEdgeTable, type NodeTable } from "./tables.ts";
 
 type LazyGetters<T> = { -readonly [K in keyof T]?: () => T[K] };
 
@@ -37,8 +37,8 @@ function describeAttr(table: NodeOrEdgeTable, name: string): AttrSchema {
   const vocabulary = table.vocabularies.get(key);
   const getters: LazyGetters<AttrSchema> = {};
   if (vocabulary) getters.vocabulary = () => vocabulary.values as string[];
-  if (isDense(kind)) getters.moments = () => atOnce(momentsOf(table, column as DenseColumn));
-  if (column.layout === "list") getters.longest = () => atOnce(longestRow(table, column));
+  if (isDense(kind)) getters.moments = () => runToEnd(momentsOf(table, column as DenseColumn));
+  if (column.layout === "list") getters.longest = () => runToEnd(longestRow(table, column));
   return withLazy({ ...kind }, getters);
 }
 
@@ -48,7 +48,7 @@ function describeLabel(table: NodeOrEdgeTable): LabelSchema | undefined {
   if (!column || !classes) return undefined;
   return withLazy<LabelSchema>(
     { multi: column.layout === "list" },
-    { classes: () => classes.values, count: () => atOnce(countLabelled(table, column)) },
+    { classes: () => classes.values, count: () => runToEnd(countLabelled(table, column)) },
   );
 }
 
@@ -65,7 +65,7 @@ function describeTable(table: NodeOrEdgeTable): Omit<TableSchema, "splits"> {
 function describeNodes(table: NodeTable): NodeSchema {
   const schema = withLazy<NodeSchema>(
     { idType: table.idType, ...describeTable(table) },
-    { splits: () => atOnce(countSplits(table)) },
+    { splits: () => runToEnd(countSplits(table)) },
   );
   recordIndexSpace(schema, { token: table.ids, extent: table.extent });
   return schema;
@@ -75,12 +75,16 @@ function describeEdges(table: EdgeTable): EdgeSchema {
   const { from, to, directed, timeRange } = table;
   return withLazy<EdgeSchema>(
     { from, to, directed, ...(timeRange && { timeRange: Object.freeze(timeRange) }), ...describeTable(table) },
-    { splits: () => atOnce(countSplits(table)), maxDegree: () => atOnce(maxDegrees(table)) },
+    { splits: () => runToEnd(countSplits(table)), maxDegree: () => runToEnd(maxDegrees(table)) },
   );
 }
 
 /** Adds the schema. A table that is unchanged since `before` reuses its part of that schema. */
-export function described(tables: Omit<Tables, "schema">, strategies: readonly string[], before?: Tables): Tables {
+export function withSchema(
+  tables: Omit<GraphTables, "schema">,
+  strategies: readonly string[],
+  before?: GraphTables,
+): GraphTables {
   function schemas<T, S>(of: "nodes" | "edges", types: ReadonlyMap<string, T>, describe: (table: T) => S) {
     const entries = [...types].map(([type, table]) => [
       type,

@@ -1,17 +1,17 @@
 import type { Id, IdType } from "@hopgraph/gsl";
 import { type Column, type DenseColumn, type ListColumn, MASKED, wordsOf } from "../columns/column.ts";
-import { Dictionary } from "../columns/dictionary.ts";
+import { BytesDictionary } from "../columns/dictionary.ts";
 import { gatherWords } from "../columns/gather.ts";
-import { Growable } from "../columns/growable.ts";
+import { GrowableArray } from "../columns/growable.ts";
 
 /** Gives the ids of one vertex type dense indices, in order of first appearance. */
-export type IdIndex = IntIndex | TextIndex;
+export type VertexIdIndex = IntIdIndex | TextIdIndex;
 
-export function emptyIndex(idType: IdType): IdIndex {
-  return idType === "int" ? new IntIndex() : new TextIndex();
+export function emptyIdIndex(idType: IdType): VertexIdIndex {
+  return idType === "int" ? new IntIdIndex() : new TextIdIndex();
 }
 
-export class TextIndex extends Dictionary {
+export class TextIdIndex extends BytesDictionary {
   readonly idType = "text";
 
   locate(id: Id): number {
@@ -47,13 +47,13 @@ function keyOf(low: number, high: number): Uint8Array {
 }
 
 /** Takes 64-bit ids as two words, because a bigint for each cell would be most of the cost of loading. */
-export class IntIndex {
+export class IntIdIndex {
   readonly idType = "int";
-  readonly #words = new Growable<Int32Array>(Int32Array);
+  readonly #words = new GrowableArray<Int32Array>(Int32Array);
   /** Index + 1 by id. */
-  readonly #direct = new Growable<Int32Array>(Int32Array);
-  readonly #hashed = new Dictionary();
-  readonly #hashedIndex = new Growable<Int32Array>(Int32Array);
+  readonly #direct = new GrowableArray<Int32Array>(Int32Array);
+  readonly #hashed = new BytesDictionary();
+  readonly #hashedIndex = new GrowableArray<Int32Array>(Int32Array);
 
   get size(): number {
     return this.#words.length / 2;

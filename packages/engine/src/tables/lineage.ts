@@ -3,19 +3,19 @@ import type { NodeSchema, Schema } from "@hopgraph/gsl";
 // Relates the schemas of one graph's versions. This is kept in weak maps, so that a schema stays plain data.
 
 /** How the vertices of a type are numbered. */
-export interface IndexSpace {
+export interface VertexIndexSpace {
   /** The same for as long as indices keep their meaning; a compaction that follows a removal changes it. */
   readonly token: object;
   /** One more than the greatest index. */
   readonly extent: number;
 }
 
-const spaces = new WeakMap<NodeSchema, IndexSpace>();
+const spaces = new WeakMap<NodeSchema, VertexIndexSpace>();
 const origins = new WeakMap<Schema, Schema>();
 
-export const recordIndexSpace = (schema: NodeSchema, space: IndexSpace): void => void spaces.set(schema, space);
+export const recordIndexSpace = (schema: NodeSchema, space: VertexIndexSpace): void => void spaces.set(schema, space);
 
-export const indexSpace = (schema: NodeSchema): IndexSpace =>
+export const indexSpace = (schema: NodeSchema): VertexIndexSpace =>
   spaces.get(schema) ?? { token: schema, extent: schema.count };
 
 export const recordOrigin = (schema: Schema, origin: Schema): void => void origins.set(schema, origin);
@@ -24,7 +24,7 @@ export const recordOrigin = (schema: Schema, origin: Schema): void => void origi
 export const sameGraph = (a: Schema, b: Schema): boolean => (origins.get(a) ?? a) === (origins.get(b) ?? b);
 
 /** A schema that forwards to the newest version's. A query holds this one, and so keeps no old version in memory. */
-export function following(newest: () => Schema): Schema {
+export function liveSchema(newest: () => Schema): Schema {
   return Object.freeze({
     get nodes() {
       return newest().nodes;

@@ -1,22 +1,22 @@
 import type { AttrSchema, EdgeSchema } from "@hopgraph/gsl";
-import { inRanges, type Work } from "../async/pace.ts";
+import { inRanges, type PausableWork } from "../async/time-slicer.ts";
 import type { Column, DenseColumn, ListColumn } from "../columns/column.ts";
 import { rowsInUse } from "./live-indices.ts";
-import { type EdgeTable, edgeListOf, type NodeOrEdgeTable, numbersIn } from "./tables.ts";
+import { columnValues, type EdgeTable, edgeListOf, type NodeOrEdgeTable } from "./tables.ts";
 
 // Each scans the live rows in the order of a freshly loaded table, so that rounding gives the same result.
 
 /** Values read between two yields. */
 const RANGE = 1 << 13;
 
-function eachRow(table: NodeOrEdgeTable, visit: (row: number) => void, width = 1): Work<void> {
+function eachRow(table: NodeOrEdgeTable, visit: (row: number) => void, width = 1): PausableWork<void> {
   const rows = rowsInUse(table);
   return inRanges(table.count, Math.ceil(RANGE / width), (from, to) => {
     for (let i = from; i < to; i++) visit(rows ? rows[i] : i);
   });
 }
 
-export function* momentsOf(table: NodeOrEdgeTable, column: DenseColumn): Work<AttrSchema["moments"]> {
+export function* momentsOf(table: NodeOrEdgeTable, column: DenseColumn): PausableWork<AttrSchema["moments"]> {
   const { size, valid, values } = column;
   // Values are shifted by the first one, since squares of large, close numbers would cancel.
   const origin = new Float64Array(size);
@@ -41,7 +41,7 @@ export function* momentsOf(table: NodeOrEdgeTable, column: DenseColumn): Work<At
   };
 }
 
-export function* longestRow(table: NodeOrEdgeTable, { offsets }: ListColumn): Work<number> {
+export function* longestRow(table: NodeOrEdgeTable, { offsets }: ListColumn): PausableWork<number> {
   let longest = 0;
   yield* eachRow(table, (row) => {
     longest = Math.max(longest, offsets[row + 1] - offsets[row]);
@@ -49,7 +49,7 @@ export function* longestRow(table: NodeOrEdgeTable, { offsets }: ListColumn): Wo
   return longest;
 }
 
-export function* countRows(table: NodeOrEdgeTable, counts: (row: number) => boolean): Work<number> {
+export function* countRows(table: NodeOrEdgeTable, counts: (row: number) => boolean): PausableWork<number> {
   let count = 0;
   yield* eachRow(table, (row) => {
     if (counts(row)) count++;
@@ -57,13 +57,13 @@ export function* countRows(table: NodeOrEdgeTable, counts: (row: number) => bool
   return count;
 }
 
-export const countLabelled = (table: NodeOrEdgeTable, column: Column): Work<number> =>
+export const countLabelled = (table: NodeOrEdgeTable, column: Column): PausableWork<number> =>
   countRows(table, (row) =>
     column.layout === "dense" ? column.values[row] >= 0 : column.offsets[row] < column.offsets[row + 1],
   );
 
-export function* countSplits(table: NodeOrEdgeTable): Work<Record<string, number>> {
-  const codes = numbersIn<Int32Array>(table, "split");
+export function* countSplits(table: NodeOrEdgeTable): PausableWork<Record<string, number>> {
+  const codes = columnValues<Int32Array>(table, "split");
   const names = table.vocabularies.get("split")?.values;
   if (!codes || !names) return {};
   const counts = names.map(() => 0);
@@ -73,7 +73,7 @@ export function* countSplits(table: NodeOrEdgeTable): Work<Record<string, number
   return Object.fromEntries(names.flatMap((name, code) => (counts[code] > 0 ? [[name, counts[code]]] : [])));
 }
 
-function* maximum(values: Int32Array): Work<number> {
+function* maximum(values: Int32Array): PausableWork<number> {
   let most = 0;
   yield* inRanges(values.length, 4 * RANGE, (from, to) => {
     for (let i = from; i < to; i++) most = Math.max(most, values[i]);
@@ -82,7 +82,7 @@ function* maximum(values: Int32Array): Work<number> {
 }
 
 /** An undirected type that joins a type to itself is seen from both ends, and a self loop once. */
-export function* maxDegrees(table: EdgeTable): Work<EdgeSchema["maxDegree"]> {
+export function* maxDegrees(table: EdgeTable): PausableWork<EdgeSchema["maxDegree"]> {
   const { src, dst } = edgeListOf(table);
   const bothEnds = !table.directed && table.from === table.to;
   const out = new Int32Array(Math.max(yield* maximum(src), yield* maximum(dst)) + 1);

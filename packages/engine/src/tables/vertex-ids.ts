@@ -1,26 +1,26 @@
 import type { Id } from "@hopgraph/gsl";
-import { atOnce, type Work } from "../async/pace.ts";
+import { type PausableWork, runToEnd } from "../async/time-slicer.ts";
 import { rowCount } from "../columns/append.ts";
 import { type Column, MASKED } from "../columns/column.ts";
-import { emptyIndex, type IdIndex } from "./id-index.ts";
+import { emptyIdIndex, type VertexIdIndex } from "./id-index.ts";
 
 /**
  * Maps ids to vertex indices, for all versions that share a numbering. A version passes its `extent`, which hides later
  * vertices. It does not know about removals: ask the table.
  */
-export class VertexIds {
-  readonly #index: IdIndex;
+export class VertexIdLookup {
+  readonly #index: VertexIdIndex;
   /** The ids that have yet to be indexed. That waits for the first look-up, which many queries never make. */
   #pending?: Column;
   /** For an id that was removed and added again: from its new index to its old one. */
   readonly #former = new Map<number, number>();
 
-  constructor(source: IdIndex | Column) {
+  constructor(source: VertexIdIndex | Column) {
     this.#pending = "layout" in source ? source : undefined;
-    this.#index = "layout" in source ? emptyIndex(source.layout === "dense" ? "int" : "text") : source;
+    this.#index = "layout" in source ? emptyIdIndex(source.layout === "dense" ? "int" : "text") : source;
   }
 
-  *prepare(): Work<void> {
+  *prepare(): PausableWork<void> {
     while (this.#pending) {
       const add = this.#index.adder(this.#pending);
       const rows = rowCount(this.#pending);
@@ -31,7 +31,7 @@ export class VertexIds {
   }
 
   locate(id: Id, extent: number): number {
-    if (this.#pending) atOnce(this.prepare());
+    if (this.#pending) runToEnd(this.prepare());
     return this.#asOf(this.#index.locate(id), extent);
   }
 

@@ -1,12 +1,12 @@
 import { choices, isRecord, type Schema, show } from "@hopgraph/gsl";
 import { z } from "zod";
-import { checked, only } from "../checks/check-shape.ts";
+import { checkShape, strictObject } from "../checks/check-shape.ts";
 import { invalidArgument } from "../checks/errors.ts";
 import { formatSchema, sourceSchema } from "../ingest/check-manifest.ts";
 import type { FormatOptions, TableSource } from "../ingest/options.ts";
 import { findFiles } from "../ingest/sources/find-files.ts";
 import { isPaths, isPostgresSource } from "../ingest/sources/open-source.ts";
-import { ACTIONS, type Change, type UpdateAction } from "./change.ts";
+import { ACTIONS, type ParsedUpdate, type UpdateAction } from "./parsed-update.ts";
 
 const MAX_KEY_LENGTH = 256;
 
@@ -25,12 +25,12 @@ function copyRows(rows: TableSource): TableSource {
   return rows.map((row) => (Array.isArray(row) ? [...row] : isRecord(row) ? { ...row } : row));
 }
 
-const table = only({ source: sourceSchema, format: formatSchema.optional() });
+const table = strictObject({ source: sourceSchema, format: formatSchema.optional() });
 const tables = z.record(z.string(), z.preprocess(withFormat, table.optional())).optional();
 
 const tableOrIds = z.preprocess((given) => withFormat(asRows(given)), table.optional());
 
-const updateSchema = only({
+const updateSchema = strictObject({
   removeEdges: tables,
   removeNodes: z.record(z.string(), tableOrIds).optional(),
   nodes: tables,
@@ -53,13 +53,13 @@ export interface UpdateTable {
   readonly format?: FormatOptions;
 }
 
-export interface CheckedUpdate extends Pick<Change, "key" | "missing" | "unknownNodes"> {
+export interface CheckedUpdate extends Pick<ParsedUpdate, "key" | "missing" | "unknownNodes"> {
   /** In the order in which they take effect. */
   readonly tables: readonly UpdateTable[];
 }
 
 export function checkUpdate(given: unknown, schema: Schema): CheckedUpdate {
-  const { key, missing, unknownNodes, ...actions } = checked(updateSchema, given, "update()", "INVALID_ARGUMENT");
+  const { key, missing, unknownNodes, ...actions } = checkShape(updateSchema, given, "update()", "INVALID_ARGUMENT");
   const tables = (Object.keys(ACTIONS) as UpdateAction[]).flatMap((action) =>
     Object.entries(actions[action] ?? {}).flatMap(([type, rows]) => {
       const types = schema[ACTIONS[action]];

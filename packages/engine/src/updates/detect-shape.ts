@@ -1,12 +1,12 @@
 import { show } from "@hopgraph/gsl";
 import { invalidData } from "../checks/errors.ts";
-import type { Reading } from "../ingest/reading.ts";
+import type { TableReadSettings } from "../ingest/read-settings.ts";
 import type { TableShape } from "../ingest/sources/header.ts";
 import { isIdName } from "../ingest/sources/layout.ts";
 import type { SourcePart } from "../ingest/sources/open-source.ts";
 import type { UpdateTable } from "./check-update.ts";
+import { expectedColumns, expectedFields, idKeys } from "./expected-fields.ts";
 import { matchByName } from "./find-columns.ts";
-import { expectedColumns, expectedFields, idKeys } from "./slots.ts";
 
 /**
  * The shape of one source of an update. With text ids, a file's first row could be a header or data, so it counts as a
@@ -15,7 +15,7 @@ import { expectedColumns, expectedFields, idKeys } from "./slots.ts";
 export async function detectShape(
   source: SourcePart,
   { action, format }: UpdateTable,
-  settings: Reading,
+  settings: TableReadSettings,
   areText: boolean,
 ): Promise<TableShape> {
   const fields = expectedFields(settings, action);

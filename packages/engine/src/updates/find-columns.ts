@@ -1,6 +1,6 @@
 import type { ColumnRef } from "../ingest/options.ts";
 import { nameFinder } from "../ingest/sources/header.ts";
-import type { ExpectedField } from "./slots.ts";
+import type { ExpectedField } from "./expected-fields.ts";
 
 /** The table's columns for each expected field that it has, by the field's key. */
 export type MatchedColumns = Map<string, readonly ColumnRef[]>;

@@ -1,6 +1,6 @@
 import { type IdType, show } from "@hopgraph/gsl";
 import { type Column, MASKED, wordsOf } from "../columns/column.ts";
-import { Growable, listOffsets, listValues } from "../columns/growable.ts";
+import { GrowableArray, listOffsets, listValues } from "../columns/growable.ts";
 import { readInteger } from "../ingest/cells/integers.ts";
 import type { FieldParser } from "../ingest/fields/field-parser.ts";
 import { checkIdCells } from "../ingest/fields/ids.ts";
@@ -11,7 +11,7 @@ export interface IdFieldParser extends FieldParser {
 }
 
 function integerIds(column: ColumnRef, type: string): IdFieldParser {
-  const words = new Growable<Int32Array>(Int32Array);
+  const words = new GrowableArray<Int32Array>(Int32Array);
   return {
     columns: [column],
     takesIntegers: true,

@@ -2,11 +2,11 @@ import { choices, show } from "@hopgraph/gsl";
 import { invalidData } from "../checks/errors.ts";
 import type { AttrSpec, TableSpec } from "../ingest/check-manifest.ts";
 import type { ColumnRef } from "../ingest/options.ts";
-import type { Reading } from "../ingest/reading.ts";
+import type { TableReadSettings } from "../ingest/read-settings.ts";
 import { nameFinder, type TableShape } from "../ingest/sources/header.ts";
 import { merged } from "../platform/merged.ts";
 import { attrKey } from "../tables/tables.ts";
-import type { UpdateAction } from "./change.ts";
+import { type ExpectedField, expectedFields, idKeys, isRemoval, SCALAR_FIELDS } from "./expected-fields.ts";
 import {
   type MatchedColumns,
   matchByName,
@@ -14,7 +14,7 @@ import {
   positionsIn,
   withPositionalGuesses,
 } from "./find-columns.ts";
-import { type ExpectedField, expectedFields, idKeys, isRemoval, SCALAR_FIELDS } from "./slots.ts";
+import type { UpdateAction } from "./parsed-update.ts";
 
 /** Where the columns of a table are, and how to read them. */
 export interface ColumnMatch {
@@ -56,7 +56,12 @@ function firstMissingField(
 }
 
 /** Finds a type's columns in an update's table, or refuses it. An ambiguous column is never matched by position. */
-export function matchColumns(settings: Reading, action: UpdateAction, shape: TableShape, where: string): ColumnMatch {
+export function matchColumns(
+  settings: TableReadSettings,
+  action: UpdateAction,
+  shape: TableShape,
+  where: string,
+): ColumnMatch {
   const { header, width, isUnordered } = shape;
   const fields = expectedFields(settings, action);
   const ids = idKeys(action).length;

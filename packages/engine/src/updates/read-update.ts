@@ -1,46 +1,46 @@
 import { createHash } from "node:crypto";
 import { type HopgraphError, LIMITS, type Schema, tableSchema } from "@hopgraph/gsl";
-import { inRanges, type Pace, type Work } from "../async/pace.ts";
+import { inRanges, type PausableWork, type TimeSlicer } from "../async/time-slicer.ts";
 import { invalidData, limitExceeded } from "../checks/errors.ts";
 import { checksumInSteps } from "../columns/checksum.ts";
-import { Growable } from "../columns/growable.ts";
+import { GrowableArray } from "../columns/growable.ts";
 import { pack } from "../columns/pack.ts";
 import { type CellChunk, InvalidCellError } from "../ingest/cells/cells.ts";
 import { dataFieldParsers } from "../ingest/fields/data-fields.ts";
 import type { FieldParser } from "../ingest/fields/field-parser.ts";
 import type { FormatOptions } from "../ingest/options.ts";
+import type { GraphReadSettings, TableReadSettings } from "../ingest/read-settings.ts";
 import { columnRequestOf, feedFields } from "../ingest/read-table.ts";
-import type { Reading, Readings } from "../ingest/reading.ts";
 import { LoadSession } from "../ingest/sources/load-session.ts";
 import { describeSource, openSourceParts, type SourcePart } from "../ingest/sources/open-source.ts";
 import { merged } from "../platform/merged.ts";
-import { ACTIONS, type BadRow, type Change, type Part } from "./change.ts";
 import type { CheckedUpdate, UpdateTable } from "./check-update.ts";
 import { detectShape } from "./detect-shape.ts";
+import { idKeys } from "./expected-fields.ts";
 import { idField } from "./id-field.ts";
 import { type ColumnMatch, matchColumns } from "./match-columns.ts";
-import { idKeys } from "./slots.ts";
+import { ACTIONS, type InvalidUpdateRowError, type ParsedUpdate, type UpdatePart } from "./parsed-update.ts";
 
 /** Few enough that parsing one chunk delays no request. */
 const ROWS_PER_CHUNK = 512;
 
 export interface UpdateReadResult {
-  readonly change: Change;
+  readonly change: ParsedUpdate;
   readonly notes: Set<string>;
   /** The error for a row that does not fit, with its file, row and column. */
-  locate(bad: BadRow): Promise<HopgraphError>;
+  locate(bad: InvalidUpdateRowError): Promise<HopgraphError>;
 }
 
 type AbsentKeyTracker = FieldParser & {
   readonly firsts: Map<string, CellChunk>;
-  absent(count: number): Part["absent"];
+  absent(count: number): UpdatePart["absent"];
 };
 
 /** Records which rows lack each column, and keeps each column's first chunk, to locate later errors. */
 function trackAbsentKeys({ refs }: ColumnMatch): AbsentKeyTracker {
   const keys = [...refs.keys()];
   const firsts = new Map<string, CellChunk>();
-  const marks = new Map<string, Growable<Uint8Array>>();
+  const marks = new Map<string, GrowableArray<Uint8Array>>();
   return {
     firsts,
     columns: [...refs.values()],
@@ -48,7 +48,7 @@ function trackAbsentKeys({ refs }: ColumnMatch): AbsentKeyTracker {
       for (const [i, cells] of chunk.entries()) {
         if (cells.first === 0) firsts.set(keys[i], cells);
         if (!cells.absent) continue;
-        const flags = marks.get(keys[i]) ?? new Growable<Uint8Array>(Uint8Array);
+        const flags = marks.get(keys[i]) ?? new GrowableArray<Uint8Array>(Uint8Array);
         marks.set(keys[i], flags);
         flags.extend(cells.first + cells.count - flags.length);
         flags.values.set(cells.absent, cells.first);
@@ -66,25 +66,25 @@ const vertexTypes = ({ edges }: Schema, { action, type }: Pick<UpdateTable, "act
   ACTIONS[action] === "nodes" ? [type] : [edges[type].from, edges[type].to];
 
 /** A table with the header of one that was joined to the type is read as that one was. */
-function readSettingsFor(settings: Reading, header: readonly string[] | undefined): Reading {
+function readSettingsFor(settings: TableReadSettings, header: readonly string[] | undefined): TableReadSettings {
   const key = (names: readonly string[] = []): string =>
     JSON.stringify(names.map((name) => name.trim().toLowerCase()).sort());
-  const isJoined = (own: Reading): boolean => header !== undefined && key(own.header) === key(header);
+  const isJoined = (own: TableReadSettings): boolean => header !== undefined && key(own.header) === key(header);
   return [settings, ...(settings.joined ?? [])].find(isJoined) ?? settings;
 }
 
 class UpdateReader {
-  readonly parts = new Map<Part, Map<string, CellChunk>>();
+  readonly parts = new Map<UpdatePart, Map<string, CellChunk>>();
   #rows = 0;
 
   constructor(
     private readonly schema: Schema,
     private readonly session: LoadSession,
-    private readonly pace: Pace,
+    private readonly pace: TimeSlicer,
   ) {}
 
   /** With `needsRows`, files that have nothing in them are refused. */
-  async read(given: UpdateTable, settings: Reading, needsRows: boolean): Promise<void> {
+  async read(given: UpdateTable, settings: TableReadSettings, needsRows: boolean): Promise<void> {
     const { schema, session } = this;
     const format: FormatOptions = Object.assign({}, settings.spec.format, given.format);
     const areText = vertexTypes(schema, given).every((type) => schema.nodes[type].idType === "text");
@@ -115,7 +115,7 @@ class UpdateReader {
     source: SourcePart,
     match: ColumnMatch,
     format: FormatOptions,
-    { times }: Reading,
+    { times }: TableReadSettings,
   ): Promise<void> {
     const { schema, pace } = this;
     const table = tableSchema(schema, { of: ACTIONS[action], type });
@@ -137,11 +137,11 @@ class UpdateReader {
       this.#rows += chunk[0].count;
       if (this.#rows > LIMITS.updateRows)
         throw limitExceeded(`An update may have ${LIMITS.updateRows} rows, and this has more. Split it.`);
-      if (pace.isDue) await pace.rest();
+      if (pace.shouldYield) await pace.yieldNow();
     }
     if (count === 0) return;
     const { columns, vocabularies } = data.finish(count).data;
-    const part: Part = {
+    const part: UpdatePart = {
       action,
       type,
       count,
@@ -153,7 +153,7 @@ class UpdateReader {
   }
 }
 
-function* digestOf(pieces: readonly Uint8Array[]): Work<string> {
+function* digestOf(pieces: readonly Uint8Array[]): PausableWork<string> {
   const hash = createHash("sha256");
   for (const bytes of pieces)
     yield* inRanges(bytes.length, 1 << 16, (from, to) => hash.update(bytes.subarray(from, to)));
@@ -164,8 +164,8 @@ function* digestOf(pieces: readonly Uint8Array[]): Work<string> {
 export async function readUpdate(
   { tables, ...rest }: CheckedUpdate,
   schema: Schema,
-  readings: Readings,
-  pace: Pace,
+  readings: GraphReadSettings,
+  pace: TimeSlicer,
 ): Promise<UpdateReadResult> {
   using session = new LoadSession(process.cwd(), {});
   const reader = new UpdateReader(schema, session, pace);

@@ -1,28 +1,28 @@
-import { Pace } from "../async/pace.ts";
-import type { queue } from "../async/queue.ts";
-import { Derived } from "../indexes/derived.ts";
-import type { Change } from "../updates/change.ts";
-import type { Chain, GraphState } from "./chain.ts";
-import { compacted } from "./compact.ts";
-import { CompactionDebt } from "./compaction-debt.ts";
+import type { serialQueue } from "../async/serial-queue.ts";
+import { TimeSlicer } from "../async/time-slicer.ts";
+import { DerivedIndexes } from "../indexes/derived-indexes.ts";
+import type { ParsedUpdate } from "../updates/parsed-update.ts";
+import { compactTables } from "./compact.ts";
+import { CompactionTrigger } from "./compaction-trigger.ts";
+import type { GraphState, VersionedGraph } from "./versioned-graph.ts";
 
 /**
  * Compacts the newest version while updates go on, replays those updates on the result, and makes it the newest version.
  * `inTurn` is the queue of the updates. `onCompacted` is called with the compacted version, before the replay.
  */
 export async function compactOnline<T>(
-  graph: Chain,
-  inTurn: ReturnType<typeof queue>,
+  graph: VersionedGraph,
+  inTurn: ReturnType<typeof serialQueue>,
   onCompacted: (state: GraphState) => Promise<T>,
 ): Promise<T> {
-  const pace = new Pace();
+  const pace = new TimeSlicer();
   const { state } = graph;
-  const backlog: Change[] = [];
+  const backlog: ParsedUpdate[] = [];
   graph.backlog = backlog;
-  graph.debt = new CompactionDebt();
+  graph.debt = new CompactionTrigger();
   try {
-    let derived = new Derived(await pace.run(compacted(state.derived.tables)), state.derived.modules, true);
-    await pace.run(derived.adopt(graph.newest));
+    let derived = new DerivedIndexes(await pace.run(compactTables(state.derived.tables)), state.derived.modules, true);
+    await pace.run(derived.buildSameAs(graph.newest));
     const result = await onCompacted({ ...state, derived });
     const catchUp = async (): Promise<void> => {
       for (const change of backlog.splice(0))
@@ -32,7 +32,7 @@ export async function compactOnline<T>(
     await catchUp();
     await inTurn(async () => {
       await catchUp();
-      await pace.run(derived.adopt(graph.newest));
+      await pace.run(derived.buildSameAs(graph.newest));
       graph.newest = derived;
     });
     return result;

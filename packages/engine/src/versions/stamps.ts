@@ -1,15 +1,15 @@
-import { atOnce } from "../async/pace.ts";
+import { runToEnd } from "../async/time-slicer.ts";
 import { bytesOf } from "../columns/bytes.ts";
 import { checksumInSteps } from "../columns/checksum.ts";
-import type { Numbers } from "../columns/column.ts";
-import { Growable } from "../columns/growable.ts";
-import type { Tables } from "../tables/tables.ts";
+import type { NumericArray } from "../columns/column.ts";
+import { GrowableArray } from "../columns/growable.ts";
+import type { GraphTables } from "../tables/tables.ts";
 
 /** How many of the latest versions keep their stamps, at least. */
 const KEPT = 1 << 20;
 
 /** The bytes of a large column are more than one array can view. */
-const inPieces = (values: Numbers): Uint8Array[] =>
+const inPieces = (values: NumericArray): Uint8Array[] =>
   Array.from({ length: Math.ceil(values.length / 2 ** 26) }, (_, i) =>
     bytesOf(values.subarray(i * 2 ** 26, (i + 1) * 2 ** 26)),
   );
@@ -18,8 +18,8 @@ const inPieces = (values: Numbers): Uint8Array[] =>
  * A checksum for each version, of the loaded tables and of every update up to it. Two graphs that have the same stamp at a
  * version were the same then, so a model can tell whether a graph is the one that it was trained on.
  */
-export class Stamps {
-  readonly #values = new Growable<Int32Array>(Int32Array);
+export class VersionStamps {
+  readonly #values = new GrowableArray<Int32Array>(Int32Array);
 
   /** `values` are those of the versions from `first` on. */
   constructor(
@@ -30,13 +30,13 @@ export class Stamps {
     this.#values.values.set(values);
   }
 
-  static ofLoaded({ nodes, edges }: Tables): Stamps {
+  static ofLoaded({ nodes, edges }: GraphTables): VersionStamps {
     const pieces = [...nodes, ...edges].flatMap(([type, { columns, vocabularies }]) => {
       const terms = [...vocabularies.values()].flatMap(({ values }) => Buffer.from(values.join("\0")));
       const arrays = [...columns.values()].flatMap((column) => Object.values(column).filter(ArrayBuffer.isView));
-      return [Buffer.from(type), ...terms, ...(arrays as Numbers[]).flatMap(inPieces)];
+      return [Buffer.from(type), ...terms, ...(arrays as NumericArray[]).flatMap(inPieces)];
     });
-    return new Stamps(0, [atOnce(checksumInSteps(pieces, 0))]);
+    return new VersionStamps(0, [runToEnd(checksumInSteps(pieces, 0))]);
   }
 
   /** Undefined for a version that is too old, or has not come. */

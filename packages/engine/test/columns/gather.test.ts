@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { range } from "../../../../test/support/graphs.ts";
-import { Dictionary } from "../../src/columns/dictionary.ts";
+import { BytesDictionary } from "../../src/columns/dictionary.ts";
 import { gather } from "../../src/columns/gather.ts";
-import { reduce } from "../../src/columns/reduce.ts";
+import { segmentReduce } from "../../src/columns/reduce.ts";
 
 /** Recycled memory holds anything. */
 const dirty = { make: (type, length) => new type(new Uint8Array(length * type.BYTES_PER_ELEMENT).fill(0xab).buffer) };
@@ -49,7 +49,7 @@ test.each([
     fc.property(indices, fc.constantFrom(3, 11, 150), (index, run) => {
       const offsets = [...range(Math.ceil(index.length / run)).map((group) => run * group), index.length];
       const column = { layout: "dense", values, size, blank: 0, valid };
-      const got = reduce(column, Int32Array.from(index), Int32Array.from(offsets), op, dirty).values;
+      const got = segmentReduce(column, Int32Array.from(index), Int32Array.from(offsets), op, dirty).values;
       for (const [group, end] of offsets.slice(1).entries()) {
         const rows = index.slice(offsets[group], end).filter((row) => valid[row]);
         for (const j of range(size))
@@ -63,7 +63,7 @@ test.each([
 });
 
 test("a dictionary numbers texts as a Map does", () => {
-  const [dictionary, map] = [new Dictionary(), new Map()];
+  const [dictionary, map] = [new BytesDictionary(), new Map()];
   for (const text of fc.sample(fc.string({ unit: "grapheme", maxLength: 2 }), 5000)) {
     if (!map.has(text)) map.set(text, map.size);
     const bytes = Buffer.from(text);

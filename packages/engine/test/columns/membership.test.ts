@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { range } from "../../../../test/support/graphs.ts";
-import { membership } from "../../src/columns/membership.ts";
+import { membershipTest } from "../../src/columns/membership.ts";
 
 test("membership is exact, whether or not members share slots with strangers", () => {
   const cases = fc
@@ -10,7 +10,7 @@ test("membership is exact, whether or not members share slots with strangers", (
   fc.assert(
     fc.property(cases, ([extent, members]) => {
       const expected = [...new Set(members)].sort((a, b) => a - b);
-      expect(range(extent).filter(membership(Int32Array.from(members), extent))).toEqual(expected);
+      expect(range(extent).filter(membershipTest(Int32Array.from(members), extent))).toEqual(expected);
     }),
   );
 });

@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
-import { atOnce } from "../../src/async/pace.ts";
+import { runToEnd } from "../../src/async/time-slicer.ts";
 import { Rng } from "../../src/random/rng.ts";
 import { localityOf } from "../../src/reorder/locality.ts";
-import { orderingOf } from "../../src/reorder/ordering.ts";
-import { reordered } from "../../src/reorder/reordered.ts";
+import { parseOrder } from "../../src/reorder/ordering.ts";
+import { reorderTables } from "../../src/reorder/reorder-tables.ts";
 import { bare, grid, idsOf, inOrder, oneType, range } from "./graphs.ts";
 
 const [COMMUNITIES, SIZE] = [24, 50];
@@ -32,7 +32,7 @@ test.each(["cluster", "partition", "auto"])("%s recovers them on both sides of a
 });
 
 const figures = (derived, blockBytes) =>
-  atOnce(localityOf(derived, { blockBytes, vertexBytes: 4, entryBytes: 8 })).get("e");
+  runToEnd(localityOf(derived, { blockBytes, vertexBytes: 4, entryBytes: 8 })).get("e");
 
 test("one partition of a grid suits every block size", () => {
   const after = inOrder(grid(64), "partition");
@@ -57,5 +57,5 @@ test("auto keeps an order that it cannot better", () => {
 
 test.each(["cluster", "partition", "auto"])("%s pauses as it goes", (order) => {
   const derived = grid(50);
-  expect([...reordered(derived, orderingOf(order, derived.tables.schema))].length).toBeGreaterThan(30);
+  expect([...reorderTables(derived, parseOrder(order, derived.tables.schema))].length).toBeGreaterThan(30);
 });

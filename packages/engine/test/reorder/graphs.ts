@@ -1,23 +1,23 @@
-import { atOnce } from "../../src/async/pace.ts";
-import { Derived } from "../../src/indexes/derived.ts";
+import { runToEnd } from "../../src/async/time-slicer.ts";
+import { DerivedIndexes } from "../../src/indexes/derived-indexes.ts";
 import { checkManifest } from "../../src/ingest/check-manifest.ts";
 import { loadGraph } from "../../src/ingest/load-graph.ts";
 import { permutation } from "../../src/random/permutation.ts";
 import { Rng } from "../../src/random/rng.ts";
-import { orderingOf } from "../../src/reorder/ordering.ts";
-import { reordered } from "../../src/reorder/reordered.ts";
-import { described } from "../../src/tables/describe.ts";
-import { plainColumn, settledEdges, settledNodes } from "../../src/tables/tables.ts";
+import { parseOrder } from "../../src/reorder/ordering.ts";
+import { reorderTables } from "../../src/reorder/reorder-tables.ts";
+import { withSchema } from "../../src/tables/describe.ts";
+import { newEdgeTable, newNodeTable, plainColumn } from "../../src/tables/tables.ts";
 
 export const range = (count) => Array.from({ length: count }, (_, i) => i);
 
 export async function loaded(manifest) {
   const { tables } = await loadGraph(checkManifest(manifest, "test"), ".", {});
-  return new Derived(tables, new Map());
+  return new DerivedIndexes(tables, new Map());
 }
 
 export const inOrder = (derived, order) =>
-  new Derived(atOnce(reordered(derived, orderingOf(order, derived.tables.schema))), new Map());
+  new DerivedIndexes(runToEnd(reorderTables(derived, parseOrder(order, derived.tables.schema))), new Map());
 
 /** A graph without attributes. Each type has the ids 0 … count - 1, shuffled; an edge type is `[from, to, pairs, directed]`. */
 export function bare(counts, edgeTypes) {
@@ -27,14 +27,14 @@ export function bare(counts, edgeTypes) {
     places[type] = range(count).map(permutation(count, new Rng(7)));
     const values = new BigInt64Array(count);
     for (const [id, place] of places[type].entries()) values[place] = BigInt(id);
-    return [type, settledNodes({ ...empty, columns: new Map([["id", plainColumn(values)]]) })];
+    return [type, newNodeTable({ ...empty, columns: new Map([["id", plainColumn(values)]]) })];
   });
   const edges = Object.entries(edgeTypes).map(([type, [from, to, pairs, directed = false]]) => {
     const [src, dst] = [from, to].map((end, i) => plainColumn(Int32Array.from(pairs, (pair) => places[end][pair[i]])));
-    return [type, settledEdges({ ...empty, from, to, directed, columns: new Map(Object.entries({ src, dst })) })];
+    return [type, newEdgeTable({ ...empty, from, to, directed, columns: new Map(Object.entries({ src, dst })) })];
   });
-  return new Derived(
-    described({ version: 0, settledAt: 0, nodes: new Map(nodes), edges: new Map(edges) }, []),
+  return new DerivedIndexes(
+    withSchema({ version: 0, compactedAt: 0, nodes: new Map(nodes), edges: new Map(edges) }, []),
     new Map(),
   );
 }

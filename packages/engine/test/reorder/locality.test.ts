@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { atOnce } from "../../src/async/pace.ts";
-import { csr } from "../../src/indexes/recipes.ts";
+import { runToEnd } from "../../src/async/time-slicer.ts";
+import { csrIndex } from "../../src/indexes/recipes.ts";
 import { localityOf } from "../../src/reorder/locality.ts";
 import { edgeListOf } from "../../src/tables/tables.ts";
 import { bare, grid, inOrder, range } from "./graphs.ts";
@@ -54,7 +54,7 @@ test("a small graph's figures are those of a plain count", () => {
     layouts,
     (list, to, directed, layout) => {
       const derived = bare({ v: 30, w: 20 }, { e: ["v", to, list, directed] });
-      expect(atOnce(localityOf(derived, layout)).get("e")).toEqual(counted(derived, layout));
+      expect(runToEnd(localityOf(derived, layout)).get("e")).toEqual(counted(derived, layout));
     },
   );
   fc.assert(property, { seed: 1, numRuns: 200 });
@@ -64,30 +64,30 @@ const LAYOUT = { blockBytes: 512, vertexBytes: 4, entryBytes: 8 };
 
 test("a large graph's figures are close to the count, and the same each time", () => {
   const derived = inOrder(grid(150), "cluster");
-  const [found, truth] = [atOnce(localityOf(derived, LAYOUT)).get("e"), counted(derived, LAYOUT)];
+  const [found, truth] = [runToEnd(localityOf(derived, LAYOUT)).get("e"), counted(derived, LAYOUT)];
   expect(Math.abs(found.edgesInBlock - truth.edgesInBlock)).toBeLessThan(0.015);
   expect(found.blocksPerNeighbourhood / truth.blocksPerNeighbourhood).toBeCloseTo(1, 1);
-  expect(atOnce(localityOf(derived, LAYOUT)).get("e")).toEqual(found);
+  expect(runToEnd(localityOf(derived, LAYOUT)).get("e")).toEqual(found);
 });
 
 test("an empty graph has figures that JSON can hold", () => {
-  const found = atOnce(localityOf(bare({ v: 0, w: 0 }, { e: ["v", "w", []] }), LAYOUT));
+  const found = runToEnd(localityOf(bare({ v: 0, w: 0 }, { e: ["v", "w", []] }), LAYOUT));
   expect([...found]).toEqual([["e", { blockBytes: 512, edgesInBlock: 0, blocksPerNeighbourhood: 0 }]]);
 });
 
 test("rows that an update has moved are counted where a save would put them", () => {
   const pairs = range(300).map((i) => [i % 40, (7 * i) % 37]);
   const [before, after] = [200, 300].map((count) => bare({ v: 40 }, { e: ["v", "v", pairs.slice(0, count)] }));
-  const rows = csr({ edge: "e", direction: "both", from: "v", to: "v" });
+  const rows = csrIndex({ edge: "e", direction: "both", from: "v", to: "v" });
   before.get(rows);
-  const updated = atOnce(before.next(after.tables));
+  const updated = runToEnd(before.next(after.tables));
   expect(updated.get(rows).moved).toBeDefined();
-  expect(atOnce(localityOf(updated, LAYOUT)).get("e")).toEqual(counted(after, LAYOUT));
+  expect(runToEnd(localityOf(updated, LAYOUT)).get("e")).toEqual(counted(after, LAYOUT));
 });
 
 test("an estimate does not depend on whether its sample has met the hubs", () => {
   const count = 40_000;
   const derived = bare({ v: count }, { e: ["v", "v", range(count).map((i) => [i % 25, i]), true] });
-  const [found, truth] = [atOnce(localityOf(derived, LAYOUT)).get("e"), counted(derived, LAYOUT)];
+  const [found, truth] = [runToEnd(localityOf(derived, LAYOUT)).get("e"), counted(derived, LAYOUT)];
   expect(Math.abs(found.blocksPerNeighbourhood / truth.blocksPerNeighbourhood - 1)).toBeLessThan(0.02);
 });

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { orderingOf } from "../../src/reorder/ordering.ts";
+import { parseOrder } from "../../src/reorder/ordering.ts";
 
 const schema = {
   nodes: {
@@ -10,15 +10,15 @@ const schema = {
 
 test("text with commas is the list", () => {
   const steps = [{ kind: "attribute", name: "city" }, { kind: "degree" }, { kind: "partition" }];
-  expect(orderingOf("attribute:city, degree,partition", schema)).toEqual(steps);
-  expect(orderingOf(["attribute:city", "given", "degree,partition"], schema)).toEqual(steps);
+  expect(parseOrder("attribute:city, degree,partition", schema)).toEqual(steps);
+  expect(parseOrder(["attribute:city", "given", "degree,partition"], schema)).toEqual(steps);
 });
 
 test("an attribute may be the label, or have a comma in its name", () => {
-  expect(orderingOf(["attribute:label", "attribute:a,b"], schema).map(({ name }) => name)).toEqual(["label", "a,b"]);
+  expect(parseOrder(["attribute:label", "attribute:a,b"], schema).map(({ name }) => name)).toEqual(["label", "a,b"]);
 });
 
-test.each([undefined, "given"])("%s has no steps", (value) => expect(orderingOf(value, schema)).toEqual([]));
+test.each([undefined, "given"])("%s has no steps", (value) => expect(parseOrder(value, schema)).toEqual([]));
 
 test.each([
   ["partiton", 'There is no order "partiton". Did you mean "partition"?'],
@@ -31,7 +31,7 @@ test.each([
   [["degree", 3], "not 3"],
   [null, "not null"],
 ])("%j is refused", (value, message) => {
-  expect(() => orderingOf(value, schema)).toThrow(
+  expect(() => parseOrder(value, schema)).toThrow(
     expect.objectContaining({ code: "INVALID_ARGUMENT", message: expect.stringContaining(message) }),
   );
 });

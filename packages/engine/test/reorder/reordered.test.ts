@@ -1,9 +1,9 @@
 import { isDeepStrictEqual } from "node:util";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { idText } from "../../src/columns/id-text.ts";
-import { Derived } from "../../src/indexes/derived.ts";
-import { csr } from "../../src/indexes/recipes.ts";
+import { idText } from "../../src/columns/text-column.ts";
+import { DerivedIndexes } from "../../src/indexes/derived-indexes.ts";
+import { csrIndex } from "../../src/indexes/recipes.ts";
 import { bare, grid, idsOf, inOrder, loaded, range } from "./graphs.ts";
 
 const STEPS = ["given", "random", "attribute:city", "attribute:age", "degree", "cluster", "partition", "auto"];
@@ -32,7 +32,7 @@ function contents(derived) {
       { edge, direction: "out", from, to },
       { edge, direction: "in", from: to, to: from },
     ].map((route) => {
-      const { offsets, targets, edges } = derived.get(csr(route));
+      const { offsets, targets, edges } = derived.get(csrIndex(route));
       return byId(route.from, (vertex) =>
         range(offsets[vertex + 1] - offsets[vertex])
           .map((i) => offsets[vertex] + i)
@@ -78,7 +78,7 @@ test("every order keeps each vertex's attributes and each neighbourhood, and lea
     });
     const expected = contents(before);
     expect(contents(inOrder(before, order))).toEqual(expected);
-    expect(contents(new Derived(before.tables, new Map()))).toEqual(expected);
+    expect(contents(new DerivedIndexes(before.tables, new Map()))).toEqual(expected);
   });
   await fc.assert(property, { seed: 1, numRuns: 40 });
 });
@@ -104,8 +104,11 @@ test("the version, and the version at which each vertex last lost an edge, are k
   const plain = grid(8);
   const lostEdgeAt = Float64Array.from(idsOf(plain), (id) => id % 5);
   const nodes = new Map([["v", { ...plain.nodes("v"), lostEdgeAt }]]);
-  const after = inOrder(new Derived({ ...plain.tables, version: 5, settledAt: 5, nodes }, new Map()), "partition");
-  expect(after.tables).toMatchObject({ version: 5, settledAt: 5 });
+  const after = inOrder(
+    new DerivedIndexes({ ...plain.tables, version: 5, compactedAt: 5, nodes }, new Map()),
+    "partition",
+  );
+  expect(after.tables).toMatchObject({ version: 5, compactedAt: 5 });
   expect([...after.nodes("v").lostEdgeAt]).toEqual(idsOf(after).map((id) => id % 5));
 });
 

@@ -1,10 +1,10 @@
 import { openGraph } from "@hopgraph/engine";
 import { expect, it } from "vitest";
 import { hopgraph } from "../../../../test/support/processes.ts";
-import { addressOf } from "../../src/connections/address.ts";
+import { parseAddress } from "../../src/connections/address.ts";
 
 it("takes a URL apart, and shows neither password nor parameters", () => {
-  expect(addressOf("PostgreSQL://me:p%40ss:w@rd@[::1]:5433/my%20db?graph=a%26b&timeout=500")).toEqual({
+  expect(parseAddress("PostgreSQL://me:p%40ss:w@rd@[::1]:5433/my%20db?graph=a%26b&timeout=500")).toEqual({
     kind: "postgres",
     scheme: "postgresql",
     user: "me",
@@ -15,7 +15,7 @@ it("takes a URL apart, and shows neither password nor parameters", () => {
     timeout: 500,
     shown: "postgresql://[::1]:5433/my%20db",
   });
-  expect(addressOf("redis://a:1,b:2?password=x")).toMatchObject({
+  expect(parseAddress("redis://a:1,b:2?password=x")).toMatchObject({
     password: "x",
     parameters: [],
     shown: "redis://a:1,b:2",

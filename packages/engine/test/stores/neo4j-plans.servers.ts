@@ -1,7 +1,7 @@
 import { beforeAll, describe, expect, it } from "vitest";
 import { expectDistribution, uniform } from "../../../../test/support/frequencies.ts";
 import { range } from "../../../../test/support/graphs.ts";
-import { addressOf } from "../../src/connections/address.ts";
+import { parseAddress } from "../../src/connections/address.ts";
 import { Rng } from "../../src/random/rng.ts";
 import { columnOf, StoreCatalog } from "../../src/stores/external/catalog.ts";
 import { idCell } from "../../src/stores/external/cells.ts";
@@ -21,7 +21,7 @@ const [OUT, IN] = [
 const stepsOf = (plan) => [plan, ...plan.children.flatMap(stepsOf)];
 
 describe("the plans that Neo4j makes", () => {
-  const link = new Neo4jSession(addressOf(url));
+  const link = new Neo4jSession(parseAddress(url));
   const own = {};
   beforeAll(async () => {
     await clear();

@@ -6,7 +6,7 @@ export interface CardTable {
 }
 
 /** How an object is displayed: a title, and then sentences and tables. Any of it may be untrusted text. */
-export interface Card {
+export interface DisplayCard {
   readonly title: string;
   readonly parts?: readonly (string | CardTable)[];
 }
@@ -30,7 +30,7 @@ function tableLines(table: CardTable): string[] {
   return padded.map((row) => row.join("  ").trimEnd());
 }
 
-function cardText({ title, parts = [] }: Card): string {
+function cardText({ title, parts = [] }: DisplayCard): string {
   const blocks = parts.map((part) => (typeof part === "string" ? [printable(part)] : tableLines(part)));
   const lines = blocks
     .filter((block) => block.length > 0)
@@ -48,14 +48,14 @@ export function tableHtml(table: CardTable): string {
     : "";
 }
 
-function cardHtml({ title, parts = [] }: Card): string {
+function cardHtml({ title, parts = [] }: DisplayCard): string {
   const body = parts.map((part) => (typeof part === "string" ? `<p>${htmlText(part)}</p>` : tableHtml(part)));
   // The classes keep a notebook from reading what lies between two dollar signs as a formula.
   return `<div class="tex2jax_ignore mathjax_ignore"><p><strong>${htmlText(title)}</strong></p>${body.join("")}</div>`;
 }
 
 /** Makes an object, or all those of a prototype, print as a card in a terminal and in a notebook. */
-export function printsAs<T extends object>(target: T, cardOf: (self: T) => Card): T {
+export function defineDisplay<T extends object>(target: T, cardOf: (self: T) => DisplayCard): T {
   function inspect(this: T, depth: number | null): string {
     const card = cardOf(this);
     return depth !== null && depth < 0 ? `[${printable(card.title)}]` : cardText(card);

@@ -1,13 +1,13 @@
 import { checkArity, oneOf, refuse } from "../arguments.ts";
 import type { GslCall, PlanDraft } from "../draft.ts";
-import type { Question } from "./exact-plan.ts";
+import type { ExactQuestion } from "./exact-plan.ts";
 import { ExactQuery } from "./exact-query.ts";
 import { matchOf } from "./match.ts";
 import { pathsOf } from "./paths.ts";
 import { bfsOf, clusterOf, pprOf, reachOf } from "./searches.ts";
 
 /** As with a `CallRule`, its parameters set the most arguments that the call takes. */
-type ExactEndingRule = (draft: PlanDraft, ...args: readonly unknown[]) => Question;
+type ExactEndingRule = (draft: PlanDraft, ...args: readonly unknown[]) => ExactQuestion;
 
 const match: ExactEndingRule = (draft, triples) =>
   draft.at < 0 ? matchOf(draft.schema, triples) : refuse("match() starts a query, as in g.match([…]).");

@@ -1,29 +1,29 @@
-import type { Condition, EdgeSourceStep, Route, VertexSourceStep } from "../plan.ts";
+import type { EdgeRoute, EdgeSourceStep, HasCondition, VertexSourceStep } from "../plan.ts";
 
 /** A vertex variable of a pattern, with the constraints on what it matches. */
-export interface Variable {
+export interface PatternVariable {
   /** What `explain` calls it. */
   readonly name: string;
   readonly type: string;
-  readonly has: readonly Condition[];
+  readonly has: readonly HasCondition[];
   /** A source that chooses its vertices other than by `has`. */
   readonly among?: VertexSourceStep;
   /** Vertices, by id, from each of which an edge must lead to it. */
-  readonly anchors?: readonly { readonly route: Route; readonly id: number | string }[];
+  readonly anchors?: readonly { readonly route: EdgeRoute; readonly id: number | string }[];
 }
 
 /** An edge between two variables, which are named by position. */
 export interface PatternEdge {
   readonly from: number;
   readonly to: number;
-  readonly route: Route;
-  readonly has: readonly Condition[];
+  readonly route: EdgeRoute;
+  readonly has: readonly HasCondition[];
   /** The source of a chain that starts at edges. */
   readonly among?: EdgeSourceStep;
 }
 
 /** A variable or link that rows show. Without an alias, its columns have their own names alone. */
-export interface Output {
+export interface PatternOutput {
   readonly alias?: string;
   readonly of: "nodes" | "edges";
   readonly at: number;
@@ -31,57 +31,57 @@ export interface Output {
 }
 
 /** A row for each assignment of vertices to the variables. A chain makes a tree, and `match` any shape. */
-export interface Pattern {
+export interface GraphPattern {
   readonly kind: "pattern";
-  readonly variables: readonly Variable[];
+  readonly variables: readonly PatternVariable[];
   readonly links: readonly PatternEdge[];
   /** Pairs of variables that must differ. */
   readonly apart: readonly (readonly [number, number])[];
   /** Whether parallel edges make one row, and not one each. */
   readonly distinct: boolean;
-  readonly outputs: readonly Output[];
+  readonly outputs: readonly PatternOutput[];
 }
 
 /** A search around each of some roots. */
-export interface Local {
-  readonly roots: Variable;
-  readonly routes: readonly Route[];
+export interface RootedSearch {
+  readonly roots: PatternVariable;
+  readonly routes: readonly EdgeRoute[];
   /** The vertex types that it can reach, that of the roots first. */
   readonly types: readonly string[];
 }
 
-export interface Bfs extends Local {
+export interface BfsSearch extends RootedSearch {
   readonly kind: "bfs";
   readonly depth: number;
 }
 
-export interface Reach extends Local {
+export interface ReachSearch extends RootedSearch {
   readonly kind: "reach";
   readonly depth: number;
-  readonly targets: Variable;
+  readonly targets: PatternVariable;
 }
 
 /** A search by personalised PageRank. */
-export interface Diffusion extends Local {
+export interface PageRankSearch extends RootedSearch {
   /** The most vertices for each root. */
   readonly top: number;
   readonly restart: number;
   readonly epsilon: number;
 }
 
-export interface Ppr extends Diffusion {
+export interface PprSearch extends PageRankSearch {
   readonly kind: "ppr";
 }
 
-export interface Cluster extends Diffusion {
+export interface ClusterSearch extends PageRankSearch {
   readonly kind: "cluster";
 }
 
-export type Question = Pattern | Bfs | Reach | Ppr | Cluster;
+export type ExactQuestion = GraphPattern | BfsSearch | ReachSearch | PprSearch | ClusterSearch;
 
 /** What an exact query asks, as frozen, JSON-serialisable data. How to answer it is left to the engine. */
 export interface ExactPlan {
-  readonly question: Question;
+  readonly question: ExactQuestion;
   readonly limit?: number;
   /** Whether its one row is the number of rows. */
   readonly counts?: true;

@@ -1,6 +1,6 @@
 import { refuse } from "../arguments.ts";
 import { deepFreeze } from "../deep-freeze.ts";
-import { printsAs } from "../display/card.ts";
+import { defineDisplay } from "../display/card.ts";
 import { counted } from "../display/counted.ts";
 import { show } from "../errors.ts";
 import type { Schema } from "../schema.ts";
@@ -52,7 +52,7 @@ export class ExactQuery {
   }
 
   static {
-    printsAs(ExactQuery.prototype, ({ plan }) => ({
+    defineDisplay(ExactQuery.prototype, ({ plan }) => ({
       title: `ExactQuery: ${questionText(plan)}`,
       parts: ["Run it with g.query()."],
     }));

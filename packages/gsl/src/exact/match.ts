@@ -1,22 +1,22 @@
 import { exceed, isRecord, listOf, optionsOf, refuse } from "../arguments.ts";
 import { show } from "../errors.ts";
 import { LIMITS } from "../limits.ts";
-import type { Route } from "../plan.ts";
+import type { EdgeRoute } from "../plan.ts";
 import { edgeType, reversed, routesAcross } from "../routes.ts";
 import type { Id, Schema } from "../schema.ts";
 import { idsOf } from "../steps/sources.ts";
-import type { Pattern, PatternEdge, Variable } from "./exact-plan.ts";
+import type { GraphPattern, PatternEdge, PatternVariable } from "./exact-plan.ts";
 
 /** A variable, as in `"?s"`, or an id. An id that itself starts with a question mark is given as `{ id }`. */
 export type TripleTerm = Id | { readonly id: Id };
-export type Triple<E extends string = string> = readonly [source: TripleTerm, edge: E, destination: TripleTerm];
+export type MatchTriple<E extends string = string> = readonly [source: TripleTerm, edge: E, destination: TripleTerm];
 
 const isVariable = (term: unknown): term is string => typeof term === "string" && term.startsWith("?");
 
 const isInteger = (id: unknown): boolean => /^-?\d+$/.test(String(id));
 
-function tripleOf(triple: unknown): Triple {
-  if (Array.isArray(triple) && triple.length === 3) return triple as unknown as Triple;
+function tripleOf(triple: unknown): MatchTriple {
+  if (Array.isArray(triple) && triple.length === 3) return triple as unknown as MatchTriple;
   return refuse(`match() takes a list of triples, as in [["?s", "follows", 12]], and one is ${show(triple)}.`);
 }
 
@@ -24,17 +24,17 @@ function tripleOf(triple: unknown): Triple {
  * The route of each triple. An undirected edge between two types can be read either way, so unambiguous triples fix the
  * types of their variables first, and any that is still ambiguous is read as declared.
  */
-function routesOf(schema: Schema, triples: readonly Triple[]): Route[] {
+function routesOf(schema: Schema, triples: readonly MatchTriple[]): EdgeRoute[] {
   const types = new Map<TripleTerm, string>();
   const fits = (term: TripleTerm, type: string): boolean =>
     isVariable(term)
       ? (types.get(term) ?? type) === type
       : schema.nodes[type].idType === "text" || isInteger(isRecord(term) ? term.id : term);
   const ways = triples.map(([, edge]) => routesAcross(schema, edgeType(schema, edge), "out"));
-  const fitting = (at: number): Route[] =>
+  const fitting = (at: number): EdgeRoute[] =>
     ways[at].filter(({ from, to }) => fits(triples[at][0], from) && fits(triples[at][2], to));
 
-  const routes: Route[] = [];
+  const routes: EdgeRoute[] = [];
   for (let open = [...triples.keys()]; open.length > 0; ) {
     const next = open.find((at) => fitting(at).length < 2) ?? open[0];
     routes[next] = fitting(next)[0] ?? ways[next][0];
@@ -52,10 +52,10 @@ function idOf(schema: Schema, type: string, term: unknown): number | string {
 }
 
 /** Every way to give the variables of some triples vertices so that all their edges exist. */
-export function matchOf(schema: Schema, given: unknown): Pattern {
+export function matchOf(schema: Schema, given: unknown): GraphPattern {
   const triples = listOf("triples of match()", given).map(tripleOf);
   if (triples.length > LIMITS.steps) exceed(`match() has more than ${LIMITS.steps} triples, which is the limit.`);
-  const variables: Variable[] = [];
+  const variables: PatternVariable[] = [];
   const named = new Map<string, number>();
 
   function variableIndex(term: string, type: string): number {
@@ -67,7 +67,7 @@ export function matchOf(schema: Schema, given: unknown): Pattern {
     return refuse(`${show(term)} would have to be of two types, ${both}. Use two variables.`);
   }
 
-  function anchor(constant: unknown, route: Route, term: string): PatternEdge[] {
+  function anchor(constant: unknown, route: EdgeRoute, term: string): PatternEdge[] {
     const at = variableIndex(term, route.to);
     const { anchors = [] } = variables[at];
     variables[at] = { ...variables[at], anchors: [...anchors, { route, id: idOf(schema, route.from, constant) }] };

@@ -1,17 +1,17 @@
 import { refuse } from "../arguments.ts";
 import type { PlanDraft } from "../draft.ts";
 import { show } from "../errors.ts";
-import type { Condition, Route, SourceStep, Step, VertexSourceStep } from "../plan.ts";
+import type { EdgeRoute, HasCondition, PlanStep, SourceStep, VertexSourceStep } from "../plan.ts";
 import { checkReferences } from "../references.ts";
-import type { Output, Pattern, PatternEdge, Variable } from "./exact-plan.ts";
+import type { GraphPattern, PatternEdge, PatternOutput, PatternVariable } from "./exact-plan.ts";
 
 const SAMPLING_CALLS = ["batch", "shuffle", "temporal", "sample", "by", "pad", "aggregate"];
-type ExactStep = Extract<Step, { kind: "V" | "E" | "hop" | "endpoint" }>;
-const SAMPLING_STEPS: Partial<Record<Step["kind"], string>> = {
+type ExactStep = Extract<PlanStep, { kind: "V" | "E" | "hop" | "endpoint" }>;
+const SAMPLING_STEPS: Partial<Record<PlanStep["kind"], string>> = {
   negative: "Negatives",
   walk: "A random walk",
   subgraph: "A subgraph",
-} satisfies Record<Exclude<Step, ExactStep>["kind"], string>;
+} satisfies Record<Exclude<PlanStep, ExactStep>["kind"], string>;
 
 /** Refuses whatever only sampling can do. */
 export function checkExact({ steps, adjusted }: PlanDraft): void {
@@ -26,19 +26,19 @@ export function checkExact({ steps, adjusted }: PlanDraft): void {
   if (source.changes?.replay) refuse(`An exact query takes no "replay". ${remedy}`);
 }
 
-export function sourceVariable({ has = [], ...source }: VertexSourceStep): Variable {
+export function sourceVariable({ has = [], ...source }: VertexSourceStep): PatternVariable {
   const chooses = (source.ids ?? source.split ?? source.leaving ?? source.changes) !== undefined;
   return { name: source.alias ?? source.type, type: source.type, has, ...(chooses && { among: source }) };
 }
 
 /** The variable or link that a step holds. */
-type PatternElement = Pick<Output, "of" | "at">;
+type PatternElement = Pick<PatternOutput, "of" | "at">;
 
 const ordinal = (n: number): string =>
   `${n}${(Math.floor(n / 10) % 10 !== 1 && ["", "st", "nd", "rd"][n % 10]) || "th"}`;
 
 class PatternBuilder {
-  readonly variables: Variable[] = [];
+  readonly variables: PatternVariable[] = [];
   readonly links: PatternEdge[] = [];
   readonly elements: PatternElement[] = [];
   readonly #aliases = new Map<number, string>();
@@ -50,7 +50,7 @@ class PatternBuilder {
   }
 
   /** A variable without an alias goes by its type, and by its place in the chain if that type comes more than once. */
-  named(): Variable[] {
+  named(): PatternVariable[] {
     return this.variables.map((variable, at) => {
       const alike = this.variables.filter(({ type }) => type === variable.type);
       const name = alike.length > 1 ? `${ordinal(alike.indexOf(variable) + 1)} ${variable.type}` : variable.type;
@@ -80,18 +80,18 @@ class PatternBuilder {
     return { of: "nodes", at };
   }
 
-  #variable(type: string, has: readonly Condition[]): number {
+  #variable(type: string, has: readonly HasCondition[]): number {
     return this.variables.push({ name: type, type, has }) - 1;
   }
 
-  #link(from: number, route: Route, has: readonly Condition[]): PatternEdge {
+  #link(from: number, route: EdgeRoute, has: readonly HasCondition[]): PatternEdge {
     const [onVertex, onEdge] = ["nodes", "edges"].map((table) => has.filter(({ of }) => of === table));
     return { from, to: this.#variable(route.to, onVertex), route, has: onEdge };
   }
 }
 
 /** Columns are named `alias.field`, so an alias of that form could hide one. */
-function checkColumns(steps: readonly Step[]): void {
+function checkColumns(steps: readonly PlanStep[]): void {
   const aliases = steps.flatMap(({ alias }) => alias ?? []);
   for (const alias of aliases) {
     const owner = aliases.find((other) => alias.startsWith(`${other}.`));
@@ -100,7 +100,7 @@ function checkColumns(steps: readonly Step[]): void {
 }
 
 /** Every path that a chain allows. Rows show its aliased steps or, if it has none, the one at which it stands. */
-export function pathsOf(draft: PlanDraft): Pattern {
+export function pathsOf(draft: PlanDraft): GraphPattern {
   checkExact(draft);
   const { steps } = draft;
   checkColumns(steps);
@@ -114,7 +114,7 @@ export function pathsOf(draft: PlanDraft): Pattern {
     return others.map((other) => [pattern.vertexAt(position), pattern.vertexAt(other)] as const);
   });
   const hasAliases = steps.some(({ alias }) => alias !== undefined);
-  const outputs = steps.flatMap(({ alias, select }, position): Output[] => {
+  const outputs = steps.flatMap(({ alias, select }, position): PatternOutput[] => {
     if (hasAliases ? alias !== undefined : position === draft.at)
       return [{ alias, ...pattern.elements[position], select: select ?? [] }];
     if (select) refuse('select() shapes what a step returns, but this step is not returned. Give it an alias("name").');

@@ -4,10 +4,10 @@ import { show } from "../errors.ts";
 import { conditionOn } from "../fields.ts";
 import { LIMITS } from "../limits.ts";
 import { edgeChoice, reachableTypes, routesOver } from "../routes.ts";
-import type { Bfs, Cluster, Diffusion, Local, Ppr, Reach } from "./exact-plan.ts";
+import type { BfsSearch, ClusterSearch, PageRankSearch, PprSearch, ReachSearch, RootedSearch } from "./exact-plan.ts";
 import { checkExact, sourceVariable } from "./paths.ts";
 
-function localSearch(draft: PlanDraft, call: string, edges: unknown): Local {
+function localSearch(draft: PlanDraft, call: string, edges: unknown): RootedSearch {
   checkExact(draft);
   const { schema, steps } = draft;
   const [source] = steps;
@@ -22,11 +22,11 @@ function localSearch(draft: PlanDraft, call: string, edges: unknown): Local {
 
 const depthOf = (value: unknown): number => (value === 0 ? 0 : positiveCount("depth", value, LIMITS.vertices));
 
-export function bfsOf(draft: PlanDraft, edges: unknown, depth: unknown): Bfs {
+export function bfsOf(draft: PlanDraft, edges: unknown, depth: unknown): BfsSearch {
   return { kind: "bfs", ...localSearch(draft, "bfs", edges), depth: depthOf(depth) };
 }
 
-export function reachOf(draft: PlanDraft, edges: unknown, depth: unknown, tests: unknown, given: unknown): Reach {
+export function reachOf(draft: PlanDraft, edges: unknown, depth: unknown, tests: unknown, given: unknown): ReachSearch {
   const local = localSearch(draft, "reach", edges);
   const reached = new Set(local.routes.map(({ to }) => to));
   const defaults = reached.size === 1 ? local.routes[0].to : local.roots.type;
@@ -39,7 +39,10 @@ export function reachOf(draft: PlanDraft, edges: unknown, depth: unknown, tests:
   return { kind: "reach", ...local, depth: depthOf(depth), targets: { name: "target", type, has } };
 }
 
-function pageRankOptions(options: unknown, defaults: Pick<Diffusion, "top" | "epsilon">): Omit<Diffusion, keyof Local> {
+function pageRankOptions(
+  options: unknown,
+  defaults: Pick<PageRankSearch, "top" | "epsilon">,
+): Omit<PageRankSearch, keyof RootedSearch> {
   const given = optionsOf(options, ["top", "restart", "epsilon"]);
   const { top = defaults.top, restart = 0.15, epsilon = defaults.epsilon } = given;
   const chance = positiveNumber("restart", restart);
@@ -48,12 +51,12 @@ function pageRankOptions(options: unknown, defaults: Pick<Diffusion, "top" | "ep
   return { top: count, restart: chance, epsilon: positiveNumber("epsilon", epsilon) };
 }
 
-export function pprOf(draft: PlanDraft, edges: unknown, options: unknown): Ppr {
+export function pprOf(draft: PlanDraft, edges: unknown, options: unknown): PprSearch {
   return { kind: "ppr", ...localSearch(draft, "ppr", edges), ...pageRankOptions(options, { top: 20, epsilon: 1e-6 }) };
 }
 
 /** Conductance is defined on an undirected graph, so edges are crossed both ways whatever is asked. */
-export function clusterOf(draft: PlanDraft, edges: unknown, options: unknown): Cluster {
+export function clusterOf(draft: PlanDraft, edges: unknown, options: unknown): ClusterSearch {
   const bothWays = [edges].flat().map((choice) => ({ ...edgeChoice(draft.schema, choice), direction: "both" }));
   const search = localSearch(draft, "cluster", bothWays);
   return { kind: "cluster", ...search, ...pageRankOptions(options, { top: 1000, epsilon: 1e-5 }) };

@@ -1,7 +1,7 @@
 import { oneOf, refuse } from "../arguments.ts";
 import { show } from "../errors.ts";
 import { LIMITS } from "../limits.ts";
-import type { Changes } from "../plan.ts";
+import type { ChangeFilter } from "../plan.ts";
 import { edgeChoice, routesOver } from "../routes.ts";
 import type { Schema } from "../schema.ts";
 import { checkSupport } from "../stores.ts";
@@ -17,7 +17,7 @@ function wholeNumber(name: string, value: unknown, most = Number.MAX_SAFE_INTEGE
 }
 
 /** The part of a source that its options about changes make, if it has any. */
-export function changesOf(schema: Schema, given: ChangeOptions): { changes?: Changes } {
+export function changesOf(schema: Schema, given: ChangeOptions): { changes?: ChangeFilter } {
   const { since, hops, over, changed, replay } = given;
   if (since === undefined) {
     const stray = VERTEX_CHANGE_KEYS.find((key) => given[key] !== undefined);

@@ -1,9 +1,9 @@
 import { refuse } from "../arguments.ts";
 import { appendStep, type CallRule, type PlanDraft, vertexTypeAt, yieldAt } from "../draft.ts";
-import type { HopStep, Route } from "../plan.ts";
+import type { EdgeRoute, HopStep } from "../plan.ts";
 import { edgeType, routeFrom } from "../routes.ts";
 
-function endpoint(draft: PlanDraft, route: Route, end: "src" | "dst"): PlanDraft {
+function endpoint(draft: PlanDraft, route: EdgeRoute, end: "src" | "dst"): PlanDraft {
   return appendStep(draft, { kind: "endpoint", input: draft.at, end, type: end === "src" ? route.from : route.to });
 }
 

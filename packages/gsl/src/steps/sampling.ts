@@ -1,7 +1,7 @@
 import { fanoutOf, isRecord, oneOf, optionsOf, positiveCount, refuse } from "../arguments.ts";
 import { type CallRule, drawingStep, setOnce, stepOfKind } from "../draft.ts";
 import { show } from "../errors.ts";
-import { NEGATIVE_STRATEGIES, type NegativeStep, PADDINGS, type Route, type Step } from "../plan.ts";
+import { type EdgeRoute, NEGATIVE_STRATEGIES, type NegativeStep, PADDINGS, type PlanStep } from "../plan.ts";
 import type { Schema } from "../schema.ts";
 import { type StrategyName, strategiesFor, strategyNeeds, traitsOf } from "../strategies.ts";
 
@@ -22,7 +22,7 @@ const noColumn = (by: string, type: string, column: string): never =>
 /** One of `valid`, if the edges have the column that it draws by. */
 function strategyOver<S extends StrategyName | "ppr">(
   schema: Schema,
-  routes: readonly Route[],
+  routes: readonly EdgeRoute[],
   name: unknown,
   valid: readonly S[],
 ): S {
@@ -44,7 +44,7 @@ function negativesBy(schema: Schema, step: NegativeStep, name: unknown): Negativ
   return { ...step, strategy };
 }
 
-function withStrategy(schema: Schema, step: Extract<Step, { strategy: unknown }>, name: unknown): Step {
+function withStrategy(schema: Schema, step: Extract<PlanStep, { strategy: unknown }>, name: unknown): PlanStep {
   switch (step.kind) {
     case "hop": {
       const builtIn = [...strategiesFor("hop"), "ppr" as const];

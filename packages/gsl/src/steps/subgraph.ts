@@ -2,7 +2,7 @@ import { booleanOption, fanoutOf, isRecord, listOf, oneOf, optionsOf, positiveCo
 import { appendStep, type CallRule, yieldAt } from "../draft.ts";
 import { show } from "../errors.ts";
 import { LIMITS } from "../limits.ts";
-import type { Direction, Fanout, Relation, Route } from "../plan.ts";
+import type { Direction, EdgeRoute, Fanout, SubgraphRelation } from "../plan.ts";
 import { directedRoute, edgeChoice, reachableTypes, routesAcross } from "../routes.ts";
 import type { Schema } from "../schema.ts";
 
@@ -13,7 +13,7 @@ function fanoutList(value: unknown): Fanout[] {
 }
 
 /** One list for all, or a list for each edge type or relation by name. */
-function withFanouts(routes: readonly Route[], given: unknown): Relation[] {
+function withFanouts(routes: readonly EdgeRoute[], given: unknown): SubgraphRelation[] {
   const named = isRecord(given) ? new Map(Object.entries(given)) : undefined;
   const names = [...new Set(routes.flatMap((route) => [route.edge, nameOf(route)]))];
   for (const key of named?.keys() ?? []) oneOf("edge type of the subgraph,", key, names);
@@ -30,13 +30,13 @@ function withFanouts(routes: readonly Route[], given: unknown): Relation[] {
 }
 
 /** Among several edge types, the two directions of a directed one are separate relations, as in PyG's HeteroData. */
-function routesOf(schema: Schema, edge: string, direction: Direction, alone: boolean): Route[] {
+function routesOf(schema: Schema, edge: string, direction: Direction, alone: boolean): EdgeRoute[] {
   if (alone || direction !== "both" || !schema.edges[edge].directed) return routesAcross(schema, edge, direction);
   return [directedRoute(schema, edge, "out"), directedRoute(schema, edge, "in")];
 }
 
 /** Messages flow from the neighbour back to the vertex that sampled it, so against an edge followed outwards. */
-function nameOf(route: Route): string {
+function nameOf(route: EdgeRoute): string {
   return route.direction === "out" ? `rev_${route.edge}` : route.edge;
 }
 

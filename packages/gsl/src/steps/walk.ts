@@ -2,7 +2,7 @@ import { optionsOf, positiveCount, positiveNumber, refuse } from "../arguments.t
 import { appendStep, type CallRule, vertexTypeAt } from "../draft.ts";
 import { show } from "../errors.ts";
 import { LIMITS } from "../limits.ts";
-import type { Route } from "../plan.ts";
+import type { EdgeRoute } from "../plan.ts";
 import { edgeChoice, routeFrom, routesAcross } from "../routes.ts";
 
 export const randomWalk: CallRule = (draft, edges, options) => {
@@ -13,7 +13,7 @@ export const randomWalk: CallRule = (draft, edges, options) => {
   const q = positiveNumber("q", given.q ?? 1);
 
   let type = start;
-  const follow = (choice: unknown): Route => {
+  const follow = (choice: unknown): EdgeRoute => {
     const { edge, direction } = edgeChoice(draft.schema, choice);
     const route = routeFrom(draft.schema, type, edge, direction);
     type = route.to;

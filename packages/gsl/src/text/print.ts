@@ -1,4 +1,4 @@
-import type { Direction, HopStep, NegativeStep, Plan, Route, SourceStep, Step, SubgraphStep } from "../plan.ts";
+import type { Direction, EdgeRoute, HopStep, NegativeStep, Plan, PlanStep, SourceStep, SubgraphStep } from "../plan.ts";
 import type { Predicate } from "../predicates.ts";
 
 /** A value as GSL text. Options that are undefined are left out. */
@@ -36,7 +36,7 @@ function sourceCalls(step: SourceStep): string {
   return filterCalls(step) + call("batch", step.batch) + shuffle[step.order] + callIf("temporal", temporal);
 }
 
-const directionPrefix = ({ direction }: Route): string => (direction === "in" ? "in" : "out");
+const directionPrefix = ({ direction }: EdgeRoute): string => (direction === "in" ? "in" : "out");
 
 function edgeChoice(edge: string, direction: Direction): unknown {
   return direction === "out" ? edge : { edge, direction };
@@ -78,7 +78,7 @@ function negativeCalls(step: NegativeStep): string {
   );
 }
 
-function calls(step: Step): string {
+function calls(step: PlanStep): string {
   switch (step.kind) {
     case "V": {
       const { split, ids, times, leaving } = step;
@@ -110,7 +110,7 @@ function calls(step: Step): string {
 }
 
 /** The calls that make one step, each with its leading dot. */
-export function printStep(step: Step): string {
+export function printStep(step: PlanStep): string {
   return calls(step) + (step.select ? call("select", ...step.select) : "") + callIf("alias", step.alias);
 }
 

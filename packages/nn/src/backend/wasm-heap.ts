@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { builtFile } from "@hopgraph/engine/internal";
 import type { BackendWasm } from "@tensorflow/tfjs-backend-wasm";
 import type { DataType, TensorInfo } from "@tensorflow/tfjs-core";
-import { MatMulPool } from "./matmul-crew.ts";
+import { MatMulPool } from "./matmul-pool.ts";
 import type { MatMulJob } from "./matmul-queue.ts";
 import { importSharedMemory, isShared } from "./shared-memory.ts";
 
@@ -40,7 +40,7 @@ const heaps = new WeakMap<BackendWasm, WasmHeap>();
 /** Our SIMD kernels, instantiated over the memory of TensorFlow.js's WASM backend so that no tensor is copied. */
 export class WasmHeap {
   readonly #kernels: Record<WasmKernelName, (...args: number[]) => number>;
-  readonly crew: MatMulPool;
+  readonly pool: MatMulPool;
 
   private constructor(readonly backend: BackendWasm) {
     const stock = backend.wasm as EmscriptenModule;
@@ -50,7 +50,7 @@ export class WasmHeap {
     const module = new WebAssembly.Module((isShared(memory) ? importSharedMemory(binary) : binary) as BufferSource);
     this.#kernels = new WebAssembly.Instance(module, { env: { memory } }).exports as never;
     const scratch = (): number => stock._malloc(this.run("matMulScratchBytes"));
-    this.crew = new MatMulPool({ module, memory }, this.#kernels, scratch);
+    this.pool = new MatMulPool({ module, memory }, this.#kernels, scratch);
   }
 
   static of(backend: unknown): WasmHeap {
@@ -88,7 +88,7 @@ export class WasmHeap {
   /** Runs a kernel that makes an `[m, n]` product, on several threads if it is large. */
   multiply(kernel: MatMulJob["kernel"], [m, k, n]: number[], [a, b, ...rest]: KernelArgument[]): TensorInfo {
     const out = this.allocate([m, n]);
-    this.crew.multiply({ kernel, args: [m, k, n, ...[a, b, out, ...rest].map((arg) => this.#address(arg))] });
+    this.pool.multiply({ kernel, args: [m, k, n, ...[a, b, out, ...rest].map((arg) => this.#address(arg))] });
     return out;
   }
 

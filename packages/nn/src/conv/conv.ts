@@ -41,7 +41,7 @@ export abstract class Conv extends Layer {
   /** To a row for each of the block's outputs. `x` is a pair when receivers and senders are different rows. */
   forward(x: Matrix | readonly [self: Matrix, neighbours: Matrix], block: Block, edges?: Matrix): Tensor2D {
     if (!(block instanceof Block)) throw badArgument("A layer takes a block, such as input.block(0) or hop.block.");
-    if ("shape" in x && !block.links.isOneSet)
+    if ("shape" in x && !block.links.sharesRows)
       throw badArgument("This block joins two sets of rows, so the layer takes a pair: [self, neighbours].");
     const [self, neighbours] = "shape" in x ? [x, x] : x;
     const [outputs, inputs] = block.shape;

@@ -2,14 +2,14 @@ import type { Rank, Tensor1D, Tensor2D, Variable } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
 import { DROPOUT, HEADS } from "../layer.ts";
 import { addBias } from "../ops/bias.ts";
-import { stacked } from "../ops/join.ts";
+import { concatRows } from "../ops/concat.ts";
 import { pairDots, weightedSum } from "../ops/pairs.ts";
-import { gather, segmentMean, span } from "../ops/rows.ts";
+import { gather, rangeTensor, segmentMean } from "../ops/rows.ts";
 import { segmentSoftmax } from "../ops/segment-softmax.ts";
 import { firstRows } from "../ops/sparse.ts";
 import { boolean, type OptionSchema, type OptionsOf } from "../option-schema.ts";
 import type { Block } from "../tensors/block.ts";
-import { integers } from "../tensors/owned.ts";
+import { intVector } from "../tensors/from-arrays.ts";
 import { CONV_OPTIONS, Conv, type ConvOptions, type InputSize, type Messages, needEdges, sizesOf } from "./conv.ts";
 import { Linear } from "./linear.ts";
 
@@ -36,12 +36,12 @@ function withOwnEdges(block: Block, first: number): { senders: Tensor1D; receive
   const receivers = new Int32Array(numEdges + shape[0]);
   senders.set(links.senders.subarray(0, numEdges));
   receivers.set(block.receivers());
-  if (links.isOneSet) for (let e = 0; e < numEdges; e++) if (senders[e] === receivers[e]) receivers[e] = -1;
+  if (links.sharesRows) for (let e = 0; e < numEdges; e++) if (senders[e] === receivers[e]) receivers[e] = -1;
   for (let row = 0; row < shape[0]; row++) {
     senders[numEdges + row] = first + row;
     receivers[numEdges + row] = row;
   }
-  return { senders: integers(senders), receivers: integers(receivers) };
+  return { senders: intVector(senders), receivers: intVector(receivers) };
 }
 
 /**
@@ -90,9 +90,9 @@ export class GatConv extends Conv {
     const { self, neighbours, block } = messages;
     const [outputs, inputs] = block.shape;
     const others = this.#linear.forward(neighbours);
-    const isAmongOthers = block.links.isOneSet && this.#self === this.#linear;
+    const isAmongOthers = block.links.sharesRows && this.#self === this.#linear;
     const own = isAmongOthers ? firstRows(others, outputs) : this.#self.forward(self);
-    const values = isAmongOthers ? others : stacked([others, own]);
+    const values = isAmongOthers ? others : concatRows([others, own]);
     const { senders, receivers } = withOwnEdges(block, isAmongOthers ? 0 : inputs);
 
     let scores = tf.add<Tensor2D>(
@@ -101,8 +101,8 @@ export class GatConv extends Conv {
     );
     if (this.#edges) {
       const ofEdges = this.#perHead(this.#edges.linear.forward(needEdges(messages)), this.#edges.attention);
-      const ofEdgesTo = integers((receivers.dataSync() as Int32Array).subarray(0, block.numEdges));
-      scores = tf.add(scores, stacked([ofEdges, segmentMean(ofEdges, ofEdgesTo, outputs)]));
+      const ofEdgesTo = intVector((receivers.dataSync() as Int32Array).subarray(0, block.numEdges));
+      scores = tf.add(scores, concatRows([ofEdges, segmentMean(ofEdges, ofEdgesTo, outputs)]));
     }
     const attention = segmentSoftmax(leakyRelu(scores), receivers, outputs);
     const out = weightedSum(values, this.dropout(attention, this.#dropout), senders, receivers, outputs);
@@ -111,13 +111,13 @@ export class GatConv extends Conv {
 
   /** `[rows, heads]`: each head's part of a row times its part of `attention`. */
   #perHead(x: Tensor2D, attention: Tensor2D): Tensor2D {
-    return pairDots(x, attention, span(x.shape[0]), tf.zeros([x.shape[0]], "int32"), this.#heads);
+    return pairDots(x, attention, rangeTensor(x.shape[0]), tf.zeros([x.shape[0]], "int32"), this.#heads);
   }
 
   #meanOfHeads(x: Tensor2D): Tensor2D {
     const rows = x.shape[0];
     const heads = this.#heads;
     const rowOfHead = new Int32Array(rows * heads).map((_, at) => at / heads);
-    return segmentMean(tf.reshape(x, [rows * heads, x.shape[1] / heads]), integers(rowOfHead), rows);
+    return segmentMean(tf.reshape(x, [rows * heads, x.shape[1] / heads]), intVector(rowOfHead), rows);
   }
 }

@@ -5,13 +5,13 @@ import { addBias } from "../ops/bias.ts";
 import { SparseMatrix } from "../ops/sparse.ts";
 import type { OptionSchema } from "../option-schema.ts";
 import type { Block } from "../tensors/block.ts";
-import { floats, integers } from "../tensors/owned.ts";
+import { floatVector, intVector } from "../tensors/from-arrays.ts";
 import { Conv, type Messages } from "./conv.ts";
 import { Linear } from "./linear.ts";
 
 /** `D̂^-½ Â D̂^-½` for the block's rows. Each row ends with the entry that brings its self loops to exactly one. */
 function normalisedAdjacency({ links, shape, numEdges }: Block): SparseMatrix {
-  const { offsets, senders, totals, isOneSet } = links;
+  const { offsets, senders, totals, sharesRows: isOneSet } = links;
   if (!totals || !isOneSet)
     throw badArgument(
       'GcnConv needs a SubGraph of one vertex type. Elsewhere, use SageConv with the aggregator "gcn".',
@@ -32,7 +32,7 @@ function normalisedAdjacency({ links, shape, numEdges }: Block): SparseMatrix {
     values[at++] = added(row) * norms[row] ** 2;
   }
   const bounds = offsets.subarray(0, outputs + 1).map((start, row) => start + row);
-  return new SparseMatrix(integers(bounds), integers(columns), floats(values), shape);
+  return new SparseMatrix(intVector(bounds), intVector(columns), floatVector(values), shape);
 }
 
 /**
@@ -59,6 +59,6 @@ export class GcnConv extends Conv {
   }
 
   protected pass({ neighbours, block }: Messages): Tensor2D {
-    return addBias(this.#linear.ofNeighbours(normalisedAdjacency(block), neighbours, "sum"), this.#bias);
+    return addBias(this.#linear.aggregateAndProject(normalisedAdjacency(block), neighbours, "sum"), this.#bias);
   }
 }

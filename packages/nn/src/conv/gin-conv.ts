@@ -51,7 +51,7 @@ export class GinConv extends Conv {
 
   #summed(messages: Messages): Tensor2D {
     const { neighbours, block } = messages;
-    if (!this.#edges) return this.#first.ofNeighbours(block.adjacency, neighbours, "sum");
+    if (!this.#edges) return this.#first.aggregateAndProject(block.adjacency, neighbours, "sum");
     const { senders, receivers } = block.ends();
     const terms = tf.relu(tf.add(gather(toDense(neighbours), senders), this.#edges.forward(needEdges(messages))));
     return this.#first.forward(segmentSum<Tensor2D>(terms, receivers, block.shape[0]));

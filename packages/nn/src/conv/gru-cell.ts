@@ -1,7 +1,7 @@
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
 import { Layer, type LayerOptions } from "../layer.ts";
-import { sideBySide } from "../ops/join.ts";
+import { concatColumns } from "../ops/concat.ts";
 import { Linear } from "./linear.ts";
 
 /** On WASM, `tf.tanh` takes ten times as long. */
@@ -25,8 +25,8 @@ export class GruCell extends Layer {
   forward(x: Tensor2D, h: Tensor2D): Tensor2D {
     const { reset, keep, candidate } = this.#gates;
     return tf.tidy(() => {
-      const both = sideBySide([x, h]);
-      const fresh = tanh(candidate.forward(sideBySide([x, tf.mul(tf.sigmoid(reset.forward(both)), h)])));
+      const both = concatColumns([x, h]);
+      const fresh = tanh(candidate.forward(concatColumns([x, tf.mul(tf.sigmoid(reset.forward(both)), h)])));
       return tf.add(fresh, tf.mul(tf.sigmoid(keep.forward(both)), tf.sub(h, fresh)));
     });
   }

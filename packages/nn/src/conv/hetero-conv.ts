@@ -7,7 +7,7 @@ import type { Matrix } from "../ops/sparse.ts";
 import type { Block } from "../tensors/block.ts";
 import type { Conv } from "./conv.ts";
 
-type ByName<T> = Readonly<Record<string, T>>;
+type ReadonlyByName<T> = Readonly<Record<string, T>>;
 
 /** The layer for one relation, and the vertex types that send and receive along it. */
 export interface RelationConv {
@@ -28,13 +28,17 @@ export interface RelationConv {
  * const { user, item } = conv.forward({ user: users, item: items }, input.blocks(0));
  */
 export class HeteroConv extends Layer {
-  constructor(readonly relations: ByName<RelationConv>) {
+  constructor(readonly relations: ReadonlyByName<RelationConv>) {
     super({ seed: 0 });
     for (const [name, { conv }] of Object.entries(relations)) this.child(name, conv);
   }
 
   /** Runs the relations that `blocks` has. `edges` holds the features of those that read any. */
-  forward(x: ByName<Matrix>, blocks: ByName<Block>, edges: ByName<Matrix | undefined> = {}): Record<string, Tensor2D> {
+  forward(
+    x: ReadonlyByName<Matrix>,
+    blocks: ReadonlyByName<Block>,
+    edges: ReadonlyByName<Matrix | undefined> = {},
+  ): Record<string, Tensor2D> {
     const rowsOf = (type: string): Matrix => {
       if (Object.hasOwn(x, type)) return x[type];
       throw badArgument(`The layer reads the vertex type ${show(type)}, and was given no rows for it.`);

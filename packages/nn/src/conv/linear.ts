@@ -8,11 +8,11 @@ import { addBias } from "../ops/bias.ts";
 import { type Matrix, SparseMatrix, sparseMatMul } from "../ops/sparse.ts";
 import { boolean, type OptionSchema, type OptionsOf } from "../option-schema.ts";
 
-type Base = Tensor1D | Tensor2D;
+type BiasOrMatrix = Tensor1D | Tensor2D;
 
 const LINEAR_OPTIONS = { ...LAYER_OPTIONS, bias: boolean() };
 
-const plus = (x: Tensor2D, base?: Base): Tensor2D =>
+const plus = (x: Tensor2D, base?: BiasOrMatrix): Tensor2D =>
   !base ? x : base.rank === 1 ? addBias(x, base as Tensor1D) : tf.add(x, base);
 
 /**
@@ -35,11 +35,11 @@ export class Linear extends Layer {
   }
 
   forward(x: Matrix): Tensor2D {
-    return this.onto(this.#bias, x);
+    return this.addTo(this.#bias, x);
   }
 
   /** @internal `base + x · W`, where `base` is a matrix or takes the place of the bias. */
-  onto(base: Base | undefined, x: Matrix): Tensor2D {
+  addTo(base: BiasOrMatrix | undefined, x: Matrix): Tensor2D {
     this.checkAlive();
     const kernel = this.#kernel;
     if (x.shape[1] !== kernel.shape[0])
@@ -49,9 +49,9 @@ export class Linear extends Layer {
   }
 
   /** @internal `onto` for each row's sum or mean of neighbours. */
-  ofNeighbours(adjacency: SparseMatrix, x: Matrix, reduction: "sum" | "mean", base?: Base): Tensor2D {
+  aggregateAndProject(adjacency: SparseMatrix, x: Matrix, reduction: "sum" | "mean", base?: BiasOrMatrix): Tensor2D {
     // The two commute. Reducing first leaves fewer rows to multiply, but would make sparse rows dense.
-    if (x instanceof SparseMatrix) return plus(sparseMatMul(adjacency, this.onto(undefined, x), reduction), base);
-    return this.onto(base, sparseMatMul(adjacency, x, reduction));
+    if (x instanceof SparseMatrix) return plus(sparseMatMul(adjacency, this.addTo(undefined, x), reduction), base);
+    return this.addTo(base, sparseMatMul(adjacency, x, reduction));
   }
 }

@@ -1,6 +1,6 @@
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
-import { among, badArgument } from "../checks.ts";
+import { badArgument, checkChoice } from "../checks.ts";
 import { segmentMean, segmentSum } from "../ops/rows.ts";
 import { segmentMax } from "../ops/segment-max.ts";
 import type { SubGraphTensors } from "../tensors/sub-graph-tensors.ts";
@@ -19,9 +19,9 @@ export function pool(
   reduction: "sum" | "mean" | "max" = "mean",
   type?: string,
 ): Tensor2D {
-  const reduce = REDUCTIONS[among("reduction", reduction, ["sum", "mean", "max"])];
+  const reduce = REDUCTIONS[checkChoice("reduction", reduction, ["sum", "mean", "max"])];
   const { count, graphIndex } =
-    type === undefined ? input.vertices : input.nodes[among("vertex type", type, Object.keys(input.nodes))];
+    type === undefined ? input.vertices : input.nodes[checkChoice("vertex type", type, Object.keys(input.nodes))];
   if (h.shape[0] !== count)
     throw badArgument(`Pooling needs all ${count} vertices, got ${h.shape[0]}. Run the layers on block(Infinity).`);
   return tf.tidy(() => reduce<Tensor2D>(h, graphIndex ?? tf.zeros([count], "int32"), input.numGraphs ?? 1));

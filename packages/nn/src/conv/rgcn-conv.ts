@@ -4,7 +4,7 @@ import { LAYER_OPTIONS, type LayerOptions } from "../layer.ts";
 import { SparseMatrix } from "../ops/sparse.ts";
 import type { OptionSchema } from "../option-schema.ts";
 import type { Block } from "../tensors/block.ts";
-import { integers } from "../tensors/owned.ts";
+import { intVector } from "../tensors/from-arrays.ts";
 import { Conv, type InputSize, type Messages, sizesOf } from "./conv.ts";
 import { Linear } from "./linear.ts";
 
@@ -22,7 +22,7 @@ function adjacencyOf({ links, shape, numEdges, adjacency }: Block, code: number)
   }
   return count === 0
     ? undefined
-    : new SparseMatrix(integers(bounds), integers(kept.subarray(0, count)), undefined, shape);
+    : new SparseMatrix(intVector(bounds), intVector(kept.subarray(0, count)), undefined, shape);
 }
 
 /**
@@ -55,7 +55,7 @@ export class RgcnConv extends Conv {
     return block.links.relations.names.reduce((sum, name, code) => {
       const linear = this.#relations.get(name);
       const adjacency = linear && adjacencyOf(block, code);
-      return adjacency ? tf.add(sum, linear.ofNeighbours(adjacency, neighbours, "mean")) : sum;
+      return adjacency ? tf.add(sum, linear.aggregateAndProject(adjacency, neighbours, "mean")) : sum;
     }, this.#self.forward(self));
   }
 }

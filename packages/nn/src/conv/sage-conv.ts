@@ -5,7 +5,7 @@ import { gather, segmentMean } from "../ops/rows.ts";
 import { segmentMax } from "../ops/segment-max.ts";
 import { toDense } from "../ops/sparse.ts";
 import { choice, type OptionSchema, type OptionsOf } from "../option-schema.ts";
-import { matrix } from "../tensors/owned.ts";
+import { floatMatrix } from "../tensors/from-arrays.ts";
 import { CONV_OPTIONS, Conv, type InputSize, type Messages, needEdges, sizesOf } from "./conv.ts";
 import { Linear } from "./linear.ts";
 
@@ -50,20 +50,21 @@ export class SageConv extends Conv {
     const { self, block } = messages;
     const [rows] = block.shape;
     const isGcn = this.#aggregator === "gcn";
-    let out = this.#addNeighbours(this.#self.onto(isGcn ? undefined : this.#bias, self), messages);
+    let out = this.#addNeighbours(this.#self.addTo(isGcn ? undefined : this.#bias, self), messages);
     if (isGcn) {
       const { offsets } = block.links;
       const shares = new Float32Array(rows).map((_, row) => 1 / (offsets[row + 1] - offsets[row] + 1));
-      out = addBias(scaleRows(out, matrix(shares, 1)), this.#bias);
+      out = addBias(scaleRows(out, floatMatrix(shares, 1)), this.#bias);
     }
-    return this.#edges?.onto(out, segmentMean<Tensor2D>(needEdges(messages), block.ends().receivers, rows)) ?? out;
+    return this.#edges?.addTo(out, segmentMean<Tensor2D>(needEdges(messages), block.ends().receivers, rows)) ?? out;
   }
 
   #addNeighbours(base: Tensor2D, { neighbours, block }: Messages): Tensor2D {
     const reduction = this.#aggregator === "mean" ? "mean" : "sum";
-    if (this.#aggregator !== "max") return this.#neighbours.ofNeighbours(block.adjacency, neighbours, reduction, base);
+    if (this.#aggregator !== "max")
+      return this.#neighbours.aggregateAndProject(block.adjacency, neighbours, reduction, base);
     const { senders, receivers } = block.ends();
     const strongest = segmentMax<Tensor2D>(gather(toDense(neighbours), senders), receivers, block.shape[0]);
-    return this.#neighbours.onto(base, strongest);
+    return this.#neighbours.addTo(base, strongest);
   }
 }

@@ -1,9 +1,9 @@
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
 import { DROPOUT, HEADS, HIDDEN } from "../layer.ts";
-import { sideBySide } from "../ops/join.ts";
+import { concatColumns } from "../ops/concat.ts";
 import { pairDots, weightedSum } from "../ops/pairs.ts";
-import { gather, span } from "../ops/rows.ts";
+import { gather, rangeTensor } from "../ops/rows.ts";
 import { segmentSoftmax } from "../ops/segment-softmax.ts";
 import { type OptionSchema, type OptionsOf, positiveNumber } from "../option-schema.ts";
 import { CONV_OPTIONS, Conv, type ConvOptions, type InputSize, type Messages, needEdges, sizesOf } from "./conv.ts";
@@ -72,9 +72,9 @@ export class TgatConv extends Conv {
     const { query, key, value, edgeKey, edgeValue, attended, out } = this.#linears;
     const { senders, receivers } = block.ends();
     const rows = block.shape[0];
-    const each = span(block.numEdges);
+    const each = rangeTensor(block.numEdges);
     const time = this.#time.forward(block.ages ?? new Float32Array(block.numEdges));
-    const ofEdges = edgeSize > 0 ? sideBySide([time, needEdges(messages)]) : time;
+    const ofEdges = edgeSize > 0 ? concatColumns([time, needEdges(messages)]) : time;
     // Each neighbour is projected once, however many edges it has.
     const project = (ofVertex: Linear, ofEdge: Linear): Tensor2D =>
       tf.add(gather(ofVertex.forward(neighbours), senders), ofEdge.forward(ofEdges));

@@ -2,13 +2,13 @@ import { Rng, wholeNumber } from "@hopgraph/engine/internal";
 import { HopgraphError } from "@hopgraph/gsl";
 import type { Tensor, Tensor2D, Variable } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
-import { badArgument, mismatch } from "../checks.ts";
-import { LAYER_OPTIONS, Layer, type LayerOptions, type Stored } from "../layer.ts";
+import { badArgument, modelMismatch } from "../checks.ts";
+import { LAYER_OPTIONS, Layer, type LayerOptions, type StoredTensorReader } from "../layer.ts";
 import { gather } from "../ops/rows.ts";
 import { nonNegativeNumber, type OptionSchema, type OptionsOf } from "../option-schema.ts";
 import type { StoredTensor } from "../state.ts";
-import { integers } from "../tensors/owned.ts";
-import { readRows, withRoom } from "./table-rows.ts";
+import { intVector } from "../tensors/from-arrays.ts";
+import { growTo, readRows } from "./table-rows.ts";
 
 const EMBEDDING_OPTIONS = {
   ...LAYER_OPTIONS,
@@ -20,7 +20,7 @@ const EMBEDDING_OPTIONS = {
 export interface EmbeddingOptions extends LayerOptions, OptionsOf<typeof EMBEDDING_OPTIONS> {}
 
 /** The distinct rows that some positions name, and each position's place among them. */
-export interface Lookup {
+export interface EmbeddingLookup {
   readonly table: Tensor2D;
   readonly index: Int32Array;
 }
@@ -88,7 +88,7 @@ export class Embedding extends Layer {
         `An embedding table of ${rows} rows of ${this.dim} has more than ${MOST_VALUES} numbers. Lower "buckets" or "dim".`,
       );
     }
-    const values = withRoom(this.#values, to);
+    const values = growTo(this.#values, to);
     const rng = new Rng(this.#seed, key);
     const scale = this.#bound / 2 ** 31;
     for (let at = from; at < to; at++) values[at] = rng.next() * scale;
@@ -110,12 +110,12 @@ export class Embedding extends Layer {
   forward(index: Int32Array | Tensor): Tensor2D {
     return tf.tidy(() => {
       const found = this.lookup(index instanceof tf.Tensor ? (index.dataSync() as Int32Array) : index);
-      return gather(found.table, integers(found.index));
+      return gather(found.table, intVector(found.index));
     });
   }
 
   /** @internal */
-  lookup(positions: Int32Array): Lookup {
+  lookup(positions: Int32Array): EmbeddingLookup {
     this.checkAlive();
     const { rows, index } = this.#distinct(positions);
     const weights = readRows(this.#values, rows, this.dim);
@@ -160,9 +160,9 @@ export class Embedding extends Layer {
   }
 
   /** @internal */
-  protected override restoreArrays(stored: Stored): void {
+  protected override restoreArrays(stored: StoredTensorReader): void {
     const { shape, values } = stored("table");
-    if (shape[1] !== this.dim) throw mismatch(`An embedding is ${this.dim} wide, but was saved ${shape[1]} wide.`);
+    if (shape[1] !== this.dim) throw modelMismatch(`An embedding is ${this.dim} wide, but was saved ${shape[1]} wide.`);
     this.#rows = shape[0];
     this.#values = new Float32Array(values);
   }
@@ -176,7 +176,7 @@ export class Embedding extends Layer {
   #distinct(positions: Int32Array): { rows: Int32Array; index: Int32Array } {
     for (const row of positions)
       if (!(row < this.#rows)) throw badArgument(`The embedding has ${this.#rows} rows, so it has no row ${row}.`);
-    this.#places = withRoom(this.#places, this.#rows);
+    this.#places = growTo(this.#places, this.#rows);
     const places = this.#places;
     const rows = new Int32Array(positions.length);
     const index = new Int32Array(positions.length).fill(-1);

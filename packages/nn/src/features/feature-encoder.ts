@@ -3,11 +3,11 @@ import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
 import { badArgument } from "../checks.ts";
 import { LAYER_OPTIONS, Layer, type LayerOptions, NORMALISE } from "../layer.ts";
-import { sideBySide } from "../ops/join.ts";
+import { concatColumns } from "../ops/concat.ts";
 import type { Matrix } from "../ops/sparse.ts";
 import { integer, type OptionSchema, type OptionsOf } from "../option-schema.ts";
 import type { RowTensors } from "../tensors/row-tensors.ts";
-import { type Column, columnFor } from "./columns.ts";
+import { type AttributeEncoder, encoderFor } from "./attribute-encoders.ts";
 import { KeyedEmbedding } from "./keyed-embedding.ts";
 
 const FEATURE_ENCODER_OPTIONS = {
@@ -35,7 +35,7 @@ export class FeatureEncoder extends Layer {
   static override readonly optionSchema: OptionSchema = FEATURE_ENCODER_OPTIONS;
   /** The width of its output. */
   readonly size: number;
-  readonly #columns: ReadonlyMap<string, Column>;
+  readonly #columns: ReadonlyMap<string, AttributeEncoder>;
   readonly #ids?: KeyedEmbedding;
 
   constructor(attrs: Readonly<Record<string, AttrSchema>>, options: FeatureEncoderOptions = {}) {
@@ -45,7 +45,7 @@ export class FeatureEncoder extends Layer {
     this.#columns = new Map(
       Object.entries(attrs).map(([name, attr]) => [
         name,
-        columnFor(attr, { seed: this.nextSeed(), normalise, isAlone }),
+        encoderFor(attr, { seed: this.nextSeed(), normalise, isAlone }),
       ]),
     );
     for (const [name, { layer }] of this.#columns) if (layer) this.child(`attrs.${name}`, layer);
@@ -75,7 +75,7 @@ export class FeatureEncoder extends Layer {
         parts.push(this.#ids.forward(ids));
       }
       if (parts.length === 0) return tf.ones([count, 1]) as Tensor2D;
-      return parts.length === 1 ? parts[0] : sideBySide(parts as Tensor2D[]);
+      return parts.length === 1 ? parts[0] : concatColumns(parts as Tensor2D[]);
     };
     return tf.tidy(encode as () => Tensor2D);
   }

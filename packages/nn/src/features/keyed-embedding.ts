@@ -1,12 +1,12 @@
-import { Dictionary, scramble } from "@hopgraph/engine/internal";
+import { BytesDictionary, mix32 } from "@hopgraph/engine/internal";
 import type { Tensor2D } from "@tensorflow/tfjs-core";
-import { Layer, type Stored } from "../layer.ts";
+import { Layer, type StoredTensorReader } from "../layer.ts";
 import type { StoredTensor } from "../state.ts";
-import type { Keys } from "../tensors/keys.ts";
-import { Embedding, type EmbeddingOptions, type Lookup } from "./embedding.ts";
-import { withRoom } from "./table-rows.ts";
+import type { EmbeddingKeys } from "../tensors/embedding-keys.ts";
+import { Embedding, type EmbeddingLookup, type EmbeddingOptions } from "./embedding.ts";
+import { growTo } from "./table-rows.ts";
 
-export interface KeyedOptions extends EmbeddingOptions {
+export interface KeyedEmbeddingOptions extends EmbeddingOptions {
   /** A fixed number of rows that the keys share. Without it, each key gets a row when training first meets it. */
   readonly buckets?: number;
   /** Whether the keys are integers, which are taken modulo `buckets`, so that small ones never collide. */
@@ -17,7 +17,7 @@ export interface KeyedOptions extends EmbeddingOptions {
 function hashOf(bytes: Uint8Array): number {
   let hash = 0x811c9dc5 | 0;
   for (const byte of bytes) hash = Math.imul(hash ^ byte, 0x01000193);
-  return scramble(hash) >>> 0;
+  return mix32(hash) >>> 0;
 }
 
 /**
@@ -26,25 +26,25 @@ function hashOf(bytes: Uint8Array): number {
  */
 export class KeyedEmbedding extends Layer {
   readonly table: Embedding;
-  readonly #options: KeyedOptions;
-  #vocabulary = new Dictionary();
+  readonly #options: KeyedEmbeddingOptions;
+  #vocabulary = new BytesDictionary();
   /** For each space of keys, the row + 1 of each code that has been found, which spares reading its text again. */
   #found = new WeakMap<object, Int32Array>();
   /** The row of each key that is new since `holdNewKeys`. */
   #held?: Map<string, number>;
 
-  constructor(dim: number, options: KeyedOptions = {}) {
+  constructor(dim: number, options: KeyedEmbeddingOptions = {}) {
     super(options);
     this.#options = options;
     const { buckets = 0, bound } = options;
     this.table = this.child("rows", new Embedding(buckets, dim, { bound, seed: this.nextSeed() }));
   }
 
-  forward(keys: Keys): Tensor2D {
+  forward(keys: EmbeddingKeys): Tensor2D {
     return this.table.forward(this.rowsOf(keys));
   }
 
-  lookup(keys: Keys): Lookup {
+  lookup(keys: EmbeddingKeys): EmbeddingLookup {
     return this.table.lookup(this.rowsOf(keys));
   }
 
@@ -54,11 +54,11 @@ export class KeyedEmbedding extends Layer {
     return { keyOffsets: { shape: [offsets.length], values: offsets }, keyBytes: { shape: [values.length], values } };
   }
 
-  protected override restoreArrays(stored: Stored): void {
+  protected override restoreArrays(stored: StoredTensorReader): void {
     if (this.#options.buckets) return;
     const offsets = stored("keyOffsets").values;
     const bytes = stored("keyBytes").values as Uint8Array;
-    this.#vocabulary = new Dictionary();
+    this.#vocabulary = new BytesDictionary();
     this.#found = new WeakMap();
     for (let key = 1; key < offsets.length; key++) this.#vocabulary.intern(bytes, offsets[key - 1], offsets[key]);
   }
@@ -68,9 +68,9 @@ export class KeyedEmbedding extends Layer {
     return this.#vocabulary.texts();
   }
 
-  rowsOf(keys: Keys): Int32Array {
+  rowsOf(keys: EmbeddingKeys): Int32Array {
     const { codes, space } = keys;
-    const found = space && withRoom(this.#found.get(space.identity) ?? new Int32Array(), space.size);
+    const found = space && growTo(this.#found.get(space.identity) ?? new Int32Array(), space.size);
     if (space && found) this.#found.set(space.identity, found);
     const rows = new Int32Array(codes.length);
     for (let i = 0; i < codes.length; i++) {
@@ -97,7 +97,7 @@ export class KeyedEmbedding extends Layer {
   }
 
   /** The row of a key, which is added if need be. */
-  admit(text: string): number {
+  addKey(text: string): number {
     const bytes = Buffer.from(text);
     const row = this.#vocabulary.intern(bytes, 0, bytes.length);
     if (row === this.table.rows) this.table.grow(row + 1, hashOf(bytes));
@@ -109,7 +109,7 @@ export class KeyedEmbedding extends Layer {
     if (buckets && areIntegers) return (Number(BigInt(text) % BigInt(buckets)) + buckets) % buckets;
     if (buckets) return hashOf(Buffer.from(text)) % buckets;
     const held = this.#held;
-    if (this.isTraining && !held) return this.admit(text);
+    if (this.isTraining && !held) return this.addKey(text);
     const bytes = Buffer.from(text);
     const row = held?.get(text) ?? this.#vocabulary.find(bytes, 0, bytes.length);
     if (row >= 0 || !held) return row;

@@ -3,7 +3,7 @@ import { gatherColumn, HEAP } from "@hopgraph/engine/internal";
 // Rows of tables that live in plain arrays.
 
 /** The same array if it holds `length` values, and otherwise a copy with zeros after it and room to spare. */
-export function withRoom<T extends Float32Array | Float64Array | Int32Array>(values: T, length: number): T {
+export function growTo<T extends Float32Array | Float64Array | Int32Array>(values: T, length: number): T {
   if (values.length >= length) return values;
   const type = values.constructor as new (length: number) => T;
   const grown = new type(Math.max(length, Math.min(2 ** 32, Math.floor(1.5 * values.length))));

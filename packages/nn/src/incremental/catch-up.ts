@@ -3,12 +3,12 @@ import type { Graph } from "@hopgraph/engine";
 import { Rng } from "@hopgraph/engine/internal";
 import { nonNegativeNumber, type OptionsOf, pickOptions } from "../option-schema.ts";
 import { holdsModel, removeModel, type SavedModel } from "../saving/model-folder.ts";
-import type { Checkpoint } from "../train/checkpoint.ts";
-import { type Course, FIT_OPTIONS, type FitOptions, type FitResult } from "../train/course.ts";
+import type { CheckpointDescription } from "../train/checkpoint.ts";
 import { refuseRanks } from "../train/distributed/options.ts";
-import { earlierRun, unfinished } from "../train/fit.ts";
-import type { Habits, Saved, Span } from "./experience.ts";
-import { adopt, checkHistory, olderGraph, type Pupil } from "./pupil.ts";
+import { earlierRun, unfinishedFolder } from "../train/fit.ts";
+import { FIT_OPTIONS, type FitOptions, type FitResult, type TrainingSpec } from "../train/training-spec.ts";
+import { checkHistory, olderGraphError, restoreCheckpoint, type Trainable } from "./trainable.ts";
+import type { CatchUpVersions, InheritedOptions, SavedRun } from "./training-state.ts";
 
 const REPLAY = 1;
 const EPOCHS = 2;
@@ -49,7 +49,7 @@ export interface CatchUpResult extends FitResult {
 }
 
 /** Which seeds a catch-up trains on. */
-export interface Changes {
+export interface CatchUpSampling {
   readonly since: number;
   readonly replay: number;
   /** Replaces the model's own seed, which would give the same samples at every version. */
@@ -57,70 +57,70 @@ export interface Changes {
 }
 
 /** What a graph has gained, as training data. There is no `spec` if the changes hold nothing to learn from. */
-export interface Gain {
+export interface GraphDelta {
   readonly seeds: number;
-  readonly course?: Course;
+  readonly spec?: TrainingSpec;
   /** Where the usual number does not suit the model. */
   readonly epochs?: number;
-  readonly habits?: Habits;
+  readonly inherited?: InheritedOptions;
 }
 
-export type GainFinder = (g: Graph, changes: Changes) => Promise<Gain>;
+export type GraphDeltaFinder = (g: Graph, changes: CatchUpSampling) => Promise<GraphDelta>;
 
 const UNTRAINED: FitResult = { history: [], best: { epoch: 0, loss: Number.NaN, seconds: 0 } };
 
 /** Writes a model that is between runs over whatever a folder holds. */
-export async function settle(pupil: Pupil, folder: string): Promise<void> {
-  await pupil.experience.checkpoint(folder, pupil.description(), pupil.network);
-  await removeModel(unfinished(folder));
+export async function saveBetweenRuns(trainable: Trainable, folder: string): Promise<void> {
+  await trainable.trainingState.checkpoint(folder, trainable.description(), trainable.network);
+  await removeModel(unfinishedFolder(folder));
 }
 
 /** Trains a model on what a pinned graph has gained since the version that the model learned. */
 export async function catchUp(
-  pupil: Pupil,
+  trainable: Trainable,
   g: Graph,
   options: CatchUpOptions,
-  gainOf: GainFinder,
+  findDelta: GraphDeltaFinder,
 ): Promise<CatchUpResult> {
-  const { experience } = pupil;
+  const { trainingState } = trainable;
   const { checkpoint, resume, signal } = options;
   refuseRanks(options as FitOptions, "Catching up");
   signal?.throwIfAborted();
-  experience.checkIdle();
-  const saved: Saved | undefined = await earlierRun(options);
-  if (saved) await adopt(pupil, saved);
-  const { version: since, begun = since, schedule = {} } = experience.learned;
+  trainingState.checkIdle();
+  const saved: SavedRun | undefined = await earlierRun(options);
+  if (saved) await restoreCheckpoint(trainable, saved);
+  const { version: since, begun = since, schedule = {} } = trainingState.learned;
   const { version } = g;
-  if (version < begun) throw olderGraph(version, begun);
-  checkHistory(g, experience.learned);
+  if (version < begun) throw olderGraphError(version, begun);
+  checkHistory(g, trainingState.learned);
   if (version === since) {
     const isCopy = typeof resume === "string" && resolve(resume) !== resolve(checkpoint ?? resume);
-    if (checkpoint !== undefined && (isCopy || !holdsModel(checkpoint))) await settle(pupil, checkpoint);
+    if (checkpoint !== undefined && (isCopy || !holdsModel(checkpoint))) await saveBetweenRuns(trainable, checkpoint);
     return { ...UNTRAINED, since, version, seeds: 0 };
   }
 
   // A stopped catch-up can be resumed only at the same graph version. Otherwise only its weights are kept.
   const stopped = saved?.description.catchUp?.until === version ? saved : undefined;
   const replay = options.replay ?? stopped?.description.catchUp?.replay ?? REPLAY;
-  const { seed: own } = pupil.description().options as { seed: number };
+  const { seed: own } = trainable.description().options as { seed: number };
   const seed = new Rng(own, version).next() >>> 0;
-  const { seeds, course, epochs = EPOCHS, habits } = await gainOf(g, { since, replay, seed });
-  const known = { ...experience.learned, ...habits };
+  const { seeds, spec, epochs = EPOCHS, inherited } = await findDelta(g, { since, replay, seed });
+  const known = { ...trainingState.learned, ...inherited };
   const after = { ...known, version, history: g.stampAt(version), begun: undefined };
-  if (!course) {
-    experience.learned = after;
-    if (checkpoint !== undefined) await settle(pupil, checkpoint);
+  if (!spec) {
+    trainingState.learned = after;
+    if (checkpoint !== undefined) await saveBetweenRuns(trainable, checkpoint);
     return { ...UNTRAINED, since, version, seeds };
   }
 
   const last = schedule.optimizer ?? "adam";
   const isSameRule = (options.optimizer ?? last) === last;
-  const span: Span = { since, until: version, replay };
-  const result = await experience.run(
+  const span: CatchUpVersions = { since, until: version, replay };
+  const result = await trainingState.run(
     {
-      ...course,
-      defaults: { ...course.defaults, epochs },
-      description: { ...pupil.description(), ...course.description, catchUp: span },
+      ...spec,
+      defaults: { ...spec.defaults, epochs },
+      description: { ...trainable.description(), ...spec.description, catchUp: span },
     },
     {
       ...schedule,
@@ -128,9 +128,9 @@ export async function catchUp(
       ...pickOptions(FIT_OPTIONS, options),
     },
     {
-      earlier: stopped as SavedModel<Checkpoint> | undefined,
-      moments: isSameRule && !stopped ? await experience.moments() : undefined,
-      meanwhile: { ...known, begun: version },
+      earlier: stopped as SavedModel<CheckpointDescription> | undefined,
+      moments: isSameRule && !stopped ? await trainingState.moments() : undefined,
+      during: { ...known, begun: version },
       after,
     },
   );

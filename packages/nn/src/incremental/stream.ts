@@ -12,10 +12,10 @@ import {
   type CatchUpOptions,
   type CatchUpResult,
   catchUp,
-  type GainFinder,
-  settle,
+  type GraphDeltaFinder,
+  saveBetweenRuns,
 } from "./catch-up.ts";
-import { adopt, checkHistory, olderGraph, type Pupil } from "./pupil.ts";
+import { checkHistory, olderGraphError, restoreCheckpoint, type Trainable } from "./trainable.ts";
 import { untilAborted } from "./until-aborted.ts";
 
 /**
@@ -47,7 +47,7 @@ export const STREAM_OPTIONS = {
   onWindow: callback<StreamOptions<unknown>["onWindow"]>(),
 };
 
-export type Updates<G extends GraphTypes = GraphTypes> = Iterable<Update<G>> | AsyncIterable<Update<G>>;
+export type UpdateStream<G extends GraphTypes = GraphTypes> = Iterable<Update<G>> | AsyncIterable<Update<G>>;
 
 /** Scores what a pinned graph gained after `since`. `before` is the graph at that version, if it is still open. */
 export type WindowScorer<S> = (g: Graph, since: number, before?: Graph) => Promise<S | undefined>;
@@ -66,22 +66,22 @@ async function keyOf(g: Graph, update: Update, began: number, window: number): P
 
 /** Applies each update, scores it, and then learns from it. One that the model has learned is only applied. */
 export async function fitStream<S>(
-  pupil: Pupil,
-  updates: Updates,
+  trainable: Trainable,
+  updates: UpdateStream,
   options: StreamOptions<S>,
-  task: { readonly score: WindowScorer<S>; readonly gainOf: GainFinder },
+  task: { readonly score: WindowScorer<S>; readonly findDelta: GraphDeltaFinder },
 ): Promise<WindowReport<S>[]> {
-  const { graph, experience } = pupil;
+  const { graph, trainingState } = trainable;
   const { checkpoint, resume: _, onWindow, ...each } = options;
   if (typeof updates !== "object" || !(Symbol.iterator in Object(updates) || Symbol.asyncIterator in Object(updates)))
     throw badArgument(`fitStream() takes a list or an async iterable of updates, got ${show(updates)}.`);
-  experience.checkIdle();
+  trainingState.checkIdle();
   const folder = await resumedFolder(options);
-  if (folder !== undefined) await adopt(pupil, await openModel(folder));
-  const began = (folder === undefined ? undefined : experience.learned.stream) ?? experience.learned.version;
-  if (folder === undefined && graph.version < began) throw olderGraph(graph.version, began);
-  checkHistory(graph, experience.learned);
-  experience.learned = { ...experience.learned, stream: began };
+  if (folder !== undefined) await restoreCheckpoint(trainable, await openModel(folder));
+  const began = (folder === undefined ? undefined : trainingState.learned.stream) ?? trainingState.learned.version;
+  if (folder === undefined && graph.version < began) throw olderGraphError(graph.version, began);
+  checkHistory(graph, trainingState.learned);
+  trainingState.learned = { ...trainingState.learned, stream: began };
 
   const reports: WindowReport<S>[] = [];
   let before = graph.pin();
@@ -94,18 +94,19 @@ export async function fitStream<S>(
       needsKey ? { ...update, key: await keyOf(graph, update, began, window) } : update,
     );
     const g = graph.pin();
-    const { version, begun = version } = experience.learned;
+    const { version, begun = version } = trainingState.learned;
     if (applied.version > version) {
       const scores =
         g.version > begun ? await task.score(g, begun, before.version === begun ? before : undefined) : undefined;
-      const report = { window, scores, ...(await catchUp(pupil, g, each, task.gainOf)) };
+      const report = { window, scores, ...(await catchUp(trainable, g, each, task.findDelta)) };
       // Only between windows, so that after a restart a window is scored by weights that were not trained on it.
-      if (checkpoint !== undefined) await settle(pupil, checkpoint);
+      if (checkpoint !== undefined) await saveBetweenRuns(trainable, checkpoint);
       reports.push(report);
       if ((await onWindow?.(report)) === "stop") break;
     }
-    if (g.version <= experience.learned.version) before = g;
+    if (g.version <= trainingState.learned.version) before = g;
   }
-  if (graph.version < experience.learned.version) throw olderGraph(graph.version, experience.learned.version);
+  if (graph.version < trainingState.learned.version)
+    throw olderGraphError(graph.version, trainingState.learned.version);
   return reports;
 }

@@ -1,6 +1,6 @@
-import { mismatch } from "../checks.ts";
+import { modelMismatch } from "../checks.ts";
 import type { Layer } from "../layer.ts";
-import type { State, StoredTensor } from "../state.ts";
+import type { StateDict, StoredTensor } from "../state.ts";
 
 // More classes mean a wider last layer. What is added starts at zero, so the old classes' scores stay as they were.
 
@@ -10,7 +10,9 @@ function padded({ shape, values }: StoredTensor, wide: readonly number[], from: 
     shape.length !== wide.length ||
     shape.some((size, axis) => size !== wide[axis] && size * to !== wide[axis] * from)
   )
-    throw mismatch(`A weight of this model cannot grow from [${shape}] to [${wide}] for new classes. Train a new one.`);
+    throw modelMismatch(
+      `A weight of this model cannot grow from [${shape}] to [${wide}] for new classes. Train a new one.`,
+    );
   const out = new Float32Array(wide.reduce((product, size) => product * size, 1));
   for (let at = 0; at < values.length; at++) {
     let rest = at;
@@ -28,17 +30,17 @@ function padded({ shape, values }: StoredTensor, wide: readonly number[], from: 
 }
 
 /** Copies the weights of a network with `from` outputs into one with `to`. Returns the optimiser's state, widened alike. */
-export function widen(
+export function widenOutputs(
   narrow: Layer,
   wide: Layer,
   [from, to]: readonly [number, number],
-  moments?: State,
-): State | undefined {
+  moments?: StateDict,
+): StateDict | undefined {
   const state = narrow.state();
   const weights = wide.weights();
   const names = [...wide.state().keys()];
   if (names.length !== state.size)
-    throw mismatch(
+    throw modelMismatch(
       "This model has other layers for another number of classes, so it cannot gain any. Train a new one.",
     );
   // Names hold widths, so the two networks' are paired by their order.

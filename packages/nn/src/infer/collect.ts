@@ -1,9 +1,9 @@
 import type { Id } from "@hopgraph/engine";
 import type { Vectors } from "../search/vectors.ts";
-import type { Outputs } from "./layer-wise.ts";
+import type { VertexOutputBatch } from "./layer-wise.ts";
 
-export async function collect(chunks: AsyncIterable<Outputs>): Promise<Vectors> {
-  const parts: Outputs[] = [];
+export async function collect(chunks: AsyncIterable<VertexOutputBatch>): Promise<Vectors> {
+  const parts: VertexOutputBatch[] = [];
   for await (const chunk of chunks) parts.push(chunk);
   const ids: Id[] = parts.flatMap((part) => part.ids);
   const values = new Float32Array(parts.reduce((sum, part) => sum + part.values.length, 0));

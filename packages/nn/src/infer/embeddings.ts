@@ -1,13 +1,13 @@
 import type { Graph, Id } from "@hopgraph/engine";
 import { show } from "@hopgraph/gsl";
-import { badArgument, mismatch } from "../checks.ts";
+import { badArgument, modelMismatch } from "../checks.ts";
 import { readOptions } from "../option-schema.ts";
 import type { Vectors } from "../search/vectors.ts";
+import { affectedIds, dependsOnCurrentTime } from "./affected-ids.ts";
 import { collect, rowsFor } from "./collect.ts";
 import { LAYER_WISE_OPTIONS, type LayerWiseOptions } from "./layer-wise.ts";
-import { reachedIds, readsPresent } from "./reach.ts";
-import { existing, type Selection, selectedIds } from "./selection.ts";
-import { type InferenceOptions, type VertexModel, vertexOutputs } from "./vertex-outputs.ts";
+import { existingIds, type Selection, selectedIds } from "./selection.ts";
+import { type InferenceOptions, type VertexOutputModel, vertexOutputs } from "./vertex-outputs.ts";
 
 /**
  * Vectors that know what they were made from, so that `refresh` can bring them up to date. They are plain data.
@@ -35,12 +35,12 @@ export interface Embeddings extends Vectors {
 }
 
 export async function embed(
-  model: VertexModel,
+  model: VertexOutputModel,
   g: Graph,
   selection: Selection | undefined,
   options: InferenceOptions,
 ): Promise<Embeddings> {
-  const stamp = (): string | undefined => (readsPresent(model) ? undefined : model.stamp());
+  const stamp = (): string | undefined => (dependsOnCurrentTime(model) ? undefined : model.weightsHash());
   const weights = stamp();
   const { ids, size, values } = await collect(vertexOutputs(model, g, selection, options));
   const of = typeof selection === "string" ? { split: selection } : selection === undefined ? "all" : "ids";
@@ -75,7 +75,7 @@ export function typeOf(earlier: Embeddings): string {
 
 /** What `embed` would give on a pinned graph, from `earlier` and the rows that a change can have reached. */
 export async function refresh(
-  model: VertexModel,
+  model: VertexOutputModel,
   g: Graph,
   earlier: Embeddings,
   options: LayerWiseOptions,
@@ -83,18 +83,18 @@ export async function refresh(
   readOptions(LAYER_WISE_OPTIONS, options);
   const { type } = model;
   if (typeOf(earlier) !== type)
-    throw mismatch(`These embeddings are of ${show(earlier.origin.type)}, and the model embeds ${show(type)}.`);
+    throw modelMismatch(`These embeddings are of ${show(earlier.origin.type)}, and the model embeds ${show(type)}.`);
   if (earlier.version > g.version)
-    throw mismatch(`These embeddings are of version ${earlier.version}, but the graph is only at ${g.version}.`);
+    throw modelMismatch(`These embeddings are of version ${earlier.version}, but the graph is only at ${g.version}.`);
   const { of, exact, weights } = earlier.origin;
-  const selection = of === "ids" ? await existing(g, type, earlier.ids) : of === "all" ? undefined : of.split;
+  const selection = of === "ids" ? await existingIds(g, type, earlier.ids) : of === "all" ? undefined : of.split;
   const isSameGraph = earlier.origin.graph === g.stampAt(earlier.version);
-  if (!isSameGraph || weights === undefined || weights !== model.stamp())
+  if (!isSameGraph || weights === undefined || weights !== model.weightsHash())
     return embed(model, g, selection, { ...options, exact });
 
   const ids = await selectedIds(g, type, selection);
   const kept = new Set<Id>(earlier.ids);
-  for (const id of await reachedIds(model, g, earlier.version)) kept.delete(id);
+  for (const id of await affectedIds(model, g, earlier.version)) kept.delete(id);
   const stale = ids.filter((id) => !kept.has(id));
   const fresh = await embed(model, g, stale, { ...options, exact });
   return {

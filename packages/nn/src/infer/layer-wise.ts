@@ -1,24 +1,24 @@
 import type { Graph, Id } from "@hopgraph/engine";
-import { byteCount, indexSpace } from "@hopgraph/engine/internal";
-import { isPprHop, type Plan, Query, type Step, type SubgraphStep } from "@hopgraph/gsl";
+import { indexSpace, parseByteCount } from "@hopgraph/engine/internal";
+import { isPprHop, type Plan, type PlanStep, Query, type SubgraphStep } from "@hopgraph/gsl";
 import type { Tensor2D } from "@tensorflow/tfjs-core";
-import { mismatch } from "../checks.ts";
-import type { Part, View } from "../models/model-input.ts";
-import { applyUpdate, type Update } from "../models/stack.ts";
-import { type ViewTensors, viewTensors } from "../models/view-tensors.ts";
+import { modelMismatch } from "../checks.ts";
+import { applyGroupLayer, type GroupLayer } from "../models/conv-stack.ts";
+import { type LayoutTensors, layoutTensors } from "../models/layout-tensors.ts";
+import type { GraphInputLayout, VertexGroup } from "../models/model-input.ts";
 import type { Matrix } from "../ops/sparse.ts";
 import { checkedLater, type OptionsOf, SIGNAL } from "../option-schema.ts";
-import type { Keys } from "../tensors/keys.ts";
-import { graphAt } from "../tensors/link-tensors.ts";
-import { matrix, valuesOf } from "../tensors/owned.ts";
-import { layersOf, neededVertices, runsOf, type Target } from "./needed-vertices.ts";
-import { type RowStore, rowStore } from "./row-store.ts";
+import type { EmbeddingKeys } from "../tensors/embedding-keys.ts";
+import { computeValues, floatMatrix } from "../tensors/from-arrays.ts";
+import { graphTensorsAt } from "../tensors/link-tensors.ts";
+import { type LayerOutputStore, layerOutputStore } from "./layer-output-store.ts";
+import { idBatchesOf, type LayerWiseTarget, layersOf, neededVertices } from "./needed-vertices.ts";
 
 // Exact inference: each layer runs for every vertex, with all its neighbours, before the next begins. The work is
 // linear in the edges, where sampling whole neighbourhoods would repeat it for every seed.
 
 /** Rows of one model output, with the ids that they belong to. */
-export interface Outputs {
+export interface VertexOutputBatch {
   readonly ids: readonly Id[];
   readonly values: Float32Array;
 }
@@ -33,11 +33,11 @@ export const LAYER_WISE_OPTIONS = {
 export interface LayerWiseOptions extends OptionsOf<typeof LAYER_WISE_OPTIONS> {}
 
 /** Why the steps under a seed cannot be replaced by whole neighbourhoods, if they cannot. */
-export function notExact({ steps }: Plan, mustBeUnbiased = false): string | undefined {
+export function whyNotExact({ steps }: Plan, mustBeUnbiased = false): string | undefined {
   if (steps[0].temporal) return "a temporal query gives each seed a past of its own";
   if (steps.some((step) => step.kind === "hop" && (step.has ?? step.filter))) return "its hops use has() or filter()";
   if (steps.some(isPprHop)) return "its hops go by PageRank, and not along edges";
-  const isBiased = (step: Step): boolean =>
+  const isBiased = (step: PlanStep): boolean =>
     (step.kind === "hop" || step.kind === "subgraph") &&
     !["random", "random_without_replacement", "full"].includes(step.strategy as string);
   if (mustBeUnbiased && steps.some(isBiased)) return "it prefers some neighbours to others";
@@ -47,14 +47,14 @@ export function notExact({ steps }: Plan, mustBeUnbiased = false): string | unde
 /** One whole hop from the vertices of a part, along every link into it. */
 function wholeHop(
   g: Graph,
-  { part, convs }: Update,
-  view: View,
+  { part, convs }: GroupLayer,
+  view: GraphInputLayout,
   step: SubgraphStep | undefined,
   isFirst: boolean,
 ): Query {
   const select = isFirst ? undefined : [];
-  const source: Step = { kind: "V", type: part.type, batch: 1, order: "stored" };
-  const steps: Step[] = [];
+  const source: PlanStep = { kind: "V", type: part.type, batch: 1, order: "stored" };
+  const steps: PlanStep[] = [];
   if (step) {
     const relations = step.relations.map((relation) => ({ ...relation, fanouts: ["all" as const] }));
     const ofEdges = view.links.flatMap(({ attrs }) => Object.keys(attrs));
@@ -98,7 +98,7 @@ function wholeHop(
 }
 
 /** A one-hop EgoGraph, under the names of the level that it starts at and the next. */
-function shifted(tensors: ViewTensors, level: number): ViewTensors {
+function shifted(tensors: LayoutTensors, level: number): LayoutTensors {
   const back = (name: string): string => String(Number(name) - level);
   return {
     vertices: (part) => tensors.vertices(back(part)),
@@ -110,33 +110,33 @@ function shifted(tensors: ViewTensors, level: number): ViewTensors {
 
 async function* runUpdate(
   g: Graph,
-  { gnn, view: v, step }: Target,
+  { gnn, view: v, step }: LayerWiseTarget,
   layer: number,
-  update: Update,
-  inputs: ReadonlyMap<string, RowStore>,
+  update: GroupLayer,
+  inputs: ReadonlyMap<string, LayerOutputStore>,
   chosen?: readonly Id[],
-): AsyncGenerator<Outputs & { readonly index: Int32Array }> {
+): AsyncGenerator<VertexOutputBatch & { readonly index: Int32Array }> {
   const view = gnn.input.views[v];
   const links = update.convs.map(({ link }) => link);
   const read = view.parts.filter(({ name }) => name === update.part.name || links.some(({ from }) => from === name));
   const query = wholeHop(g, update, view, step, layer === 0);
-  const widthOf = ({ name, attrs }: Part): number =>
+  const widthOf = ({ name, attrs }: VertexGroup): number =>
     inputs.get(name)?.width ?? Object.values(attrs).reduce((sum, { size = 1, dim }) => sum + (dim ?? size), 0);
   const width = Math.max(64, update.size, ...read.map(widthOf));
   const routes = links.flatMap((link) => link.routes);
-  for await (const ids of runsOf(g, update.part.type, chosen, routes, width)) {
+  for await (const ids of idBatchesOf(g, update.part.type, chosen, routes, width)) {
     using batch = await g.sample(query, { ids });
-    using input = graphAt(batch, "around");
+    using input = graphTensorsAt(batch, "around");
     const tensors = step
-      ? viewTensors(view, input)
-      : shifted(viewTensors({ ...view, hops: 1 }, input), Number(update.part.name));
-    const indexOf = ({ name }: Part): Int32Array => (tensors.vertices(name).ids as Keys).codes;
-    const rowsOf = (part: Part): Matrix => {
+      ? layoutTensors(view, input)
+      : shifted(layoutTensors({ ...view, hops: 1 }, input), Number(update.part.name));
+    const indexOf = ({ name }: VertexGroup): Int32Array => (tensors.vertices(name).ids as EmbeddingKeys).codes;
+    const rowsOf = (part: VertexGroup): Matrix => {
       const store = inputs.get(part.name);
-      return store ? matrix(store.read(indexOf(part)), store.width) : gnn.encode(part, tensors);
+      return store ? floatMatrix(store.read(indexOf(part)), store.width) : gnn.encode(part, tensors);
     };
-    const values = valuesOf(() => {
-      const out = applyUpdate(
+    const values = computeValues(() => {
+      const out = applyGroupLayer(
         update,
         new Map(read.map((part) => [part.name, rowsOf(part)])),
         gnn.encodeEdges(links, tensors),
@@ -152,24 +152,27 @@ async function* runUpdate(
 /** The target's output for some vertices of a pinned graph, in their order, or else for all of its type. */
 export async function* layerWise(
   g: Graph,
-  target: Target,
+  target: LayerWiseTarget,
   chosen: readonly Id[] | undefined,
   options: LayerWiseOptions,
-): AsyncGenerator<Outputs> {
+): AsyncGenerator<VertexOutputBatch> {
   const { gnn, view, part } = target;
   const layers = layersOf(target);
-  if (layers.at(-1)?.length === 0) throw mismatch(`The model gives no output for ${part}.`);
+  if (layers.at(-1)?.length === 0) throw modelMismatch(`The model gives no output for ${part}.`);
   const needed = chosen && (await neededVertices(g, layers, chosen));
   // Two layers are held at once.
-  const share = byteCount("layerMemory", options.layerMemory ?? 2 ** 30, 1) / (2 * gnn.input.views[view].parts.length);
-  let inputs = new Map<string, RowStore>();
-  let outputs = new Map<string, RowStore>();
+  const share =
+    parseByteCount("layerMemory", options.layerMemory ?? 2 ** 30, 1) / (2 * gnn.input.views[view].parts.length);
+  let inputs = new Map<string, LayerOutputStore>();
+  let outputs = new Map<string, LayerOutputStore>();
   try {
     for (const [layer, updates] of layers.entries()) {
       const isLast = layer === layers.length - 1;
       for (const update of updates) {
         const { name, type } = update.part;
-        const store = isLast ? undefined : rowStore(indexSpace(g.schema.nodes[type]).extent, update.size, share);
+        const store = isLast
+          ? undefined
+          : layerOutputStore(indexSpace(g.schema.nodes[type]).extent, update.size, share);
         if (store) outputs.set(name, store);
         for await (const { ids, values, index } of runUpdate(
           g,

@@ -1,12 +1,12 @@
 import type { Graph, Id, Vertices } from "@hopgraph/engine";
-import { type Plan, Query, type Route, type SubgraphStep } from "@hopgraph/gsl";
+import { type EdgeRoute, type Plan, Query, type SubgraphStep } from "@hopgraph/gsl";
+import type { GroupLayer } from "../models/conv-stack.ts";
 import type { Gnn } from "../models/gnn.ts";
-import type { Update } from "../models/stack.ts";
 
 // Which vertices each layer must run for, and in what batches.
 
 /** Which output of which network. */
-export interface Target {
+export interface LayerWiseTarget {
   readonly gnn: Gnn;
   readonly view: number;
   readonly part: string;
@@ -20,10 +20,10 @@ export interface Target {
 const BATCH_VALUES = 2 ** 23;
 
 /** For each layer, the updates that the target depends on. */
-export function layersOf({ gnn, view, part, isHidden }: Target): Update[][] {
+export function layersOf({ gnn, view, part, isHidden }: LayerWiseTarget): GroupLayer[][] {
   const all = gnn.updates[view];
   const wanted = new Set([part]);
-  const layers: Update[][] = [];
+  const layers: GroupLayer[][] = [];
   for (const updates of (isHidden && all.length > 1 ? all.slice(0, -1) : all).toReversed()) {
     layers.unshift(updates.filter((update) => wanted.has(update.part.name)));
     for (const { convs } of layers[0]) for (const { link } of convs) wanted.add(link.from);
@@ -32,11 +32,11 @@ export function layersOf({ gnn, view, part, isHidden }: Target): Update[][] {
 }
 
 /** Some vertices of a type, or all, in runs whose edges along `routes` fit a batch. */
-export async function* runsOf(
+export async function* idBatchesOf(
   g: Graph,
   type: string,
   chosen: readonly Id[] | undefined,
-  routes: readonly Route[],
+  routes: readonly EdgeRoute[],
   width: number,
 ): AsyncGenerator<Id[]> {
   const query = g
@@ -59,14 +59,14 @@ export async function* runsOf(
   }
 }
 
-async function addNeighbours(g: Graph, route: Route, ids: readonly Id[], found: Set<Id>): Promise<void> {
+async function addNeighbours(g: Graph, route: EdgeRoute, ids: readonly Id[], found: Set<Id>): Promise<void> {
   const hop = { kind: "hop", input: 0, route, yields: "vertices", fanout: "all", strategy: "full", pad: "mask" };
   const steps = [
     { kind: "V", type: route.from, batch: 1, order: "stored" },
     { ...hop, alias: "neighbours", select: [] },
   ];
   const query = new Query({ steps } as unknown as Plan, g.schema);
-  for await (const run of runsOf(g, route.from, ids, [route], 8)) {
+  for await (const run of idBatchesOf(g, route.from, ids, [route], 8)) {
     using batch = await g.sample(query, { ids: run });
     for (const id of (batch.get("neighbours") as Vertices).ids) found.add(id as Id);
   }
@@ -75,7 +75,7 @@ async function addNeighbours(g: Graph, route: Route, ids: readonly Id[], found: 
 /** For each layer and part, the vertices that the last layer's rows for `ids` depend on. */
 export async function neededVertices(
   g: Graph,
-  layers: readonly (readonly Update[])[],
+  layers: readonly (readonly GroupLayer[])[],
   ids: readonly Id[],
 ): Promise<Map<string, readonly Id[]>[]> {
   const [[{ part }]] = layers.slice(-1);

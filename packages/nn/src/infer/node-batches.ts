@@ -1,7 +1,7 @@
 import type { Batch, DatasetOptions, Graph, Id, Vertices } from "@hopgraph/engine";
 import { type Plan, Query } from "@hopgraph/gsl";
 import { stepRead, timeRange } from "../models/model-input.ts";
-import { graphAt } from "../tensors/link-tensors.ts";
+import { graphTensorsAt } from "../tensors/link-tensors.ts";
 import type { GraphTensors } from "../tensors/to-tensors.ts";
 
 /** One batch of a query on vertices. It is valid until the next is asked for. */
@@ -20,7 +20,7 @@ export function withSeeds({ plan, schema }: Query, isBare: boolean): Query {
 }
 
 /** A moment just after the newest edge. */
-export function now({ schema }: Graph): number {
+export function currentTime({ schema }: Graph): number {
   const { first, last } = timeRange(schema);
   return last + Math.max((last - first) / 1e6 || 1, Math.abs(last) * 2 ** -50);
 }
@@ -36,7 +36,7 @@ export async function* nodeBatches(
   const { alias } = stepRead(query, 0);
   for await (using batch of g.dataset(query, options) as AsyncIterable<Batch>) {
     const seeds = batch.get(seedAlias as string) as Vertices;
-    using input = graphAt(batch, alias, temporal ? seeds.time : moment);
+    using input = graphTensorsAt(batch, alias, temporal ? seeds.time : moment);
     yield { input, seeds };
   }
 }

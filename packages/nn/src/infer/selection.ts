@@ -41,7 +41,7 @@ export function selectedIds(g: Graph, type: string, selection?: Selection | Quer
 }
 
 /** Those of some ids that the graph has. */
-export async function existing(g: Graph, type: string, ids: readonly Id[]): Promise<Id[]> {
+export async function existingIds(g: Graph, type: string, ids: readonly Id[]): Promise<Id[]> {
   const has = await g.exists(type, ids);
   return ids.filter((_, i) => has[i]);
 }

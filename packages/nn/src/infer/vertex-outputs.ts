@@ -1,15 +1,15 @@
 import type { Graph, Id, Query } from "@hopgraph/engine";
 import { timeOf } from "@hopgraph/gsl";
 import type { Tensor2D } from "@tensorflow/tfjs-core";
-import { badArgument, mismatch } from "../checks.ts";
+import { badArgument, modelMismatch } from "../checks.ts";
 import { stepRead } from "../models/model-input.ts";
 import { boolean, checkedLater, type OptionsOf, readOptions } from "../option-schema.ts";
-import { valuesOf } from "../tensors/owned.ts";
+import { computeValues } from "../tensors/from-arrays.ts";
 import type { GraphTensors } from "../tensors/to-tensors.ts";
 import { collect, rowsFor } from "./collect.ts";
-import { LAYER_WISE_OPTIONS, layerWise, notExact, type Outputs } from "./layer-wise.ts";
-import type { Target } from "./needed-vertices.ts";
-import { idList, nodeBatches, now } from "./node-batches.ts";
+import { LAYER_WISE_OPTIONS, layerWise, type VertexOutputBatch, whyNotExact } from "./layer-wise.ts";
+import type { LayerWiseTarget } from "./needed-vertices.ts";
+import { currentTime, idList, nodeBatches } from "./node-batches.ts";
 import { type Selection, selectedIds } from "./selection.ts";
 
 export const INFERENCE_OPTIONS = {
@@ -29,7 +29,7 @@ export const INFERENCE_OPTIONS = {
 export interface InferenceOptions extends OptionsOf<typeof INFERENCE_OPTIONS> {}
 
 /** How a model turns vertices into rows of numbers. */
-export interface VertexModel {
+export interface VertexOutputModel {
   readonly type: string;
   /** It starts with `V()`, whose vertices it returns. */
   readonly query: Query;
@@ -38,32 +38,32 @@ export interface VertexModel {
   /** Whether it needs the ages of edges. */
   readonly readsTime: boolean;
   /** For layer-wise inference. Absent if the model reads no neighbours, so that sampling is exact already. */
-  readonly target?: Omit<Target, "step">;
+  readonly target?: Omit<LayerWiseTarget, "step">;
   forward(input: GraphTensors): Tensor2D;
   /** Brings a model with a memory to the moment that is asked for. */
   prepare?(graph: Graph, options: InferenceOptions): Promise<void>;
   /** Changes whenever its weights do, and is undefined while they are changing. */
-  stamp(): string | undefined;
+  weightsHash(): string | undefined;
 }
 
 /** Fewer seeds are sampled on the calling thread, which spares a request the trip to a worker. */
-const FEW = 2048;
+const LEAST_FOR_WORKERS = 2048;
 
 /** The model's output for the selected vertices of a pinned graph, or all of the type, in order and a batch at a time. */
 export async function* vertexOutputs(
-  model: VertexModel,
+  model: VertexOutputModel,
   graph: Graph,
   selection: Selection | undefined,
   options: InferenceOptions,
-): AsyncGenerator<Outputs> {
+): AsyncGenerator<VertexOutputBatch> {
   readOptions(INFERENCE_OPTIONS, options);
   const { query, target, seed, readsTime } = model;
   const [source] = query.plan.steps as [Extract<Query["plan"]["steps"][0], { kind: "V" }>];
   const { signal, times: given } = options;
   if (given !== undefined && !source.temporal) throw badArgument('"times" needs a model of a temporal() query.');
   if (options.exact && target) {
-    const reason = notExact(query.plan) ?? (readsTime ? "it reads the ages of edges" : undefined);
-    if (reason) throw mismatch(`This model cannot run layer by layer: ${reason}.`);
+    const reason = whyNotExact(query.plan) ?? (readsTime ? "it reads the ages of edges" : undefined);
+    if (reason) throw modelMismatch(`This model cannot run layer by layer: ${reason}.`);
     const step = stepRead(query, 0);
     const chosen = selection === undefined ? undefined : await selectedIds(graph, source.type, selection);
     const own = { ...target, step: step.kind === "subgraph" ? step : undefined };
@@ -87,19 +87,19 @@ export async function* vertexOutputs(
   const times = !needsTimes
     ? undefined
     : isOne
-      ? new Float64Array(ids?.length ?? 0).fill(given === undefined ? now(graph) : timeOf(given))
+      ? new Float64Array(ids?.length ?? 0).fill(given === undefined ? currentTime(graph) : timeOf(given))
       : given;
-  const workers = ids && ids.length < FEW ? 0 : model.workers;
+  const workers = ids && ids.length < LEAST_FOR_WORKERS ? 0 : model.workers;
   // On Node 20, keys that follow a spread make a new hidden class each time, and slow every collection of garbage.
   const seeds = ids ? { ids, times } : { split: selection as string | undefined };
   for await (const { input, seeds: own } of nodeBatches(
     graph,
     query,
     { seed, workers, signal, shuffle: false, ...seeds },
-    readsTime ? now(graph) : undefined,
+    readsTime ? currentTime(graph) : undefined,
   )) {
     // For each batch, since another request may have moved the memory meanwhile.
     if (model.prepare) await model.prepare(graph, options);
-    yield { ids: idList(own), values: valuesOf(() => model.forward(input)) };
+    yield { ids: idList(own), values: computeValues(() => model.forward(input)) };
   }
 }

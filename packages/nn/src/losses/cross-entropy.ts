@@ -2,15 +2,15 @@ import type { Scalar, Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
 import { badArgument } from "../checks.ts";
 import { expectTensor } from "../ops/expect-tensor.ts";
 import { type Matrix, SparseMatrix, toDense } from "../ops/sparse.ts";
-import { valuesOf } from "../tensors/owned.ts";
+import { computeValues } from "../tensors/from-arrays.ts";
 import { softplus, withGradients } from "./with-gradients.ts";
 
-export interface ClassOptions {
+export interface ClassWeightOptions {
   /** How much the examples of each class count. Default: 1 each. */
   readonly classWeights?: ArrayLike<number>;
 }
 
-function weightsOf({ classWeights }: ClassOptions, classes: number): ArrayLike<number> {
+function weightsOf({ classWeights }: ClassWeightOptions, classes: number): ArrayLike<number> {
   const weights = Array.from(classWeights ?? Array(classes).fill(1));
   if (weights.length === classes && weights.every((weight) => Number.isFinite(weight) && weight >= 0)) return weights;
   throw badArgument(`"classWeights" needs a weight of 0 or more for each of the ${classes} classes, got [${weights}].`);
@@ -40,7 +40,7 @@ export function softmaxRows(scores: Float32Array, classes: number): Float64Array
  * @example
  * const loss = softmaxCrossEntropy(network.forward(input), input.labels, { classWeights: [1, 20] });
  */
-export function softmaxCrossEntropy(scores: Tensor2D, labels: Tensor1D, options: ClassOptions = {}): Scalar {
+export function softmaxCrossEntropy(scores: Tensor2D, labels: Tensor1D, options: ClassWeightOptions = {}): Scalar {
   expectTensor("The scores", scores, "float32", [undefined, undefined]);
   expectTensor("The labels", labels, "int32", [scores.shape[0]]);
   const classes = scores.shape[1];
@@ -76,12 +76,12 @@ export function softmaxCrossEntropy(scores: Tensor2D, labels: Tensor1D, options:
  * @example
  * const loss = multiLabelCrossEntropy(network.forward(input), input.vertices.labels as SparseMatrix);
  */
-export function multiLabelCrossEntropy(scores: Tensor2D, labels: Matrix, options: ClassOptions = {}): Scalar {
+export function multiLabelCrossEntropy(scores: Tensor2D, labels: Matrix, options: ClassWeightOptions = {}): Scalar {
   expectTensor("The scores", scores, "float32", [undefined, undefined]);
   const [rows, classes] = scores.shape;
   const weights = weightsOf(options, classes);
   const offsets = labels instanceof SparseMatrix ? labels.offsets.dataSync() : undefined;
-  const targets = valuesOf(() => {
+  const targets = computeValues(() => {
     const dense = toDense(labels);
     expectTensor("The labels", dense, "float32", scores.shape);
     return dense;

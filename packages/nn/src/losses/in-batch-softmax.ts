@@ -2,7 +2,7 @@ import type { Scalar, Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
 import { badArgument, positive } from "../checks.ts";
 import { expectTensor } from "../ops/expect-tensor.ts";
-import { span } from "../ops/rows.ts";
+import { rangeTensor } from "../ops/rows.ts";
 import { softmaxCrossEntropy } from "./cross-entropy.ts";
 
 export interface InBatchSoftmaxOptions {
@@ -42,6 +42,6 @@ export function inBatchSoftmax(
   return tf.tidy(() => {
     const scores = tf.matMul<Tensor2D>(tf.div(source, positive("temperature", temperature)), destination, false, true);
     const penalised = ids ? tf.add<Tensor2D>(scores, duplicatePenalties(ids, rows, columns)) : scores;
-    return softmaxCrossEntropy(penalised, span(rows));
+    return softmaxCrossEntropy(penalised, rangeTensor(rows));
   });
 }

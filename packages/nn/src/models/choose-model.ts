@@ -1,5 +1,5 @@
 import { show } from "@hopgraph/gsl";
-import { among, badArgument } from "../checks.ts";
+import { badArgument, checkChoice } from "../checks.ts";
 import {
   checkedLater,
   type IntersectionOf,
@@ -11,7 +11,7 @@ import {
   readOptions,
 } from "../option-schema.ts";
 import { GNN_OPTIONS } from "./gnn.ts";
-import { gnnSpec, type ModelSpec, type NetworkClass, type Readout } from "./model-spec.ts";
+import { gnnSpec, type ModelSpec, type NetworkClass, type ReadoutName } from "./model-spec.ts";
 import { MODELS } from "./registry.ts";
 
 // From a user's options to a model of the registry, with the types that tell the compiler the same.
@@ -22,16 +22,18 @@ type ModelRegistry = typeof MODELS;
 export type ModelName = keyof ModelRegistry;
 
 /** The names of the models that have a readout. */
-export type ModelNameFor<R extends Readout> = {
+export type ModelNameFor<R extends ReadoutName> = {
   [Name in ModelName]: ModelRegistry[Name] extends Record<R, unknown> ? Name : never;
 }[ModelName];
 
-type SchemaOfSpec<Spec, R extends Readout> = Spec extends { options: infer Own } & Record<R, infer Extra>
+type SchemaOfSpec<Spec, R extends ReadoutName> = Spec extends { options: infer Own } & Record<R, infer Extra>
   ? Own & (Extra extends { options: infer More } ? More : unknown)
   : never;
 
 /** The options of all the models that have a readout. */
-export type ModelOptionsFor<R extends Readout> = OptionsOf<IntersectionOf<SchemaOfSpec<ModelRegistry[ModelName], R>>>;
+export type ModelOptionsFor<R extends ReadoutName> = OptionsOf<
+  IntersectionOf<SchemaOfSpec<ModelRegistry[ModelName], R>>
+>;
 
 type WithoutSeparators<Text extends string> = Text extends `${infer Start}${"-" | "_" | " "}${infer End}`
   ? WithoutSeparators<`${Start}${End}`>
@@ -39,7 +41,7 @@ type WithoutSeparators<Text extends string> = Text extends `${infer Start}${"-" 
 type SageAlias = `${"" | keyof typeof SAGE_READOUTS}${"" | "graph"}sage`;
 
 /** `Name` if it spells a model's name, as `"GraphSAGE"` does, or is only known to be a string. */
-export type SpeltModelName<Name extends string> = string extends Name
+export type CheckedModelName<Name extends string> = string extends Name
   ? Name
   : WithoutSeparators<Lowercase<Name>> extends ModelName | SageAlias
     ? Name
@@ -50,45 +52,45 @@ const SPECS: Readonly<Record<string, ModelSpec>> = MODELS;
 /** The words that papers put before "GraphSAGE", and the readout that each implies. */
 const SAGE_READOUTS = { supervised: "vertex", unsupervised: "pair", bipartite: "pair" } as const;
 
-export const READOUT_NOUNS: Readonly<Record<Readout, string>> = { vertex: "vertices", pair: "links" };
+export const READOUT_NOUNS: Readonly<Record<ReadoutName, string>> = { vertex: "vertices", pair: "links" };
 
-export const modelNames = (readout?: Readout): string[] =>
+export const modelNames = (readout?: ReadoutName): string[] =>
   Object.keys(SPECS).filter((name) => !readout || SPECS[name][readout]);
 
-const schemaOf = (spec: ModelSpec, readout: Readout): OptionSchema => ({
+const schemaOf = (spec: ModelSpec, readout: ReadoutName): OptionSchema => ({
   ...spec.options,
   ...(readout === "pair" && spec.pair?.options),
 });
 
 /** The options of all the models that have a readout. */
-export const modelSchema = (readout: Readout): OptionSchema =>
+export const modelSchema = (readout: ReadoutName): OptionSchema =>
   Object.assign({}, ...modelNames(readout).map((name) => schemaOf(SPECS[name], readout)));
 
 /** The model that a name spells, whatever its case and hyphens. A name such as "unsupervised-sage" leaves it one readout. */
 export function findModel(spelling = "sage"): { name: string; spec: ModelSpec } {
   const plain = spelling.toLowerCase().replace(/[-_ ]/g, "");
   const [isSage, prefix] = /^(supervised|unsupervised|bipartite)?(?:graph)?sage$/.exec(plain) ?? [];
-  const name = among("model", isSage ? "sage" : plain, modelNames());
+  const name = checkChoice("model", isSage ? "sage" : plain, modelNames());
   if (!prefix) return { name, spec: SPECS[name] };
   const readout = SAGE_READOUTS[prefix as keyof typeof SAGE_READOUTS];
   return { name, spec: { ...SPECS[name], vertex: undefined, pair: undefined, [readout]: SPECS[name][readout] } };
 }
 
 /** Refuses an option of `all` that is not among a model's `own`, which it would ignore in silence. */
-export function refuseOthers(
+export function refuseInapplicable(
   options: object,
   all: OptionSchema,
   own: OptionSchema,
   name: string,
-  readout: Readout,
+  readout: ReadoutName,
 ): void {
   const stray = Object.keys(pickOptions(all, options)).find((key) => !Object.hasOwn(own, key));
   if (stray === undefined) return;
   throw badArgument(`The option ${show(stray)} does not apply to the model ${name} for ${READOUT_NOUNS[readout]}.`);
 }
 
-export function checkModelOptions(name: string, readout: Readout, options: object): void {
-  refuseOthers(options, modelSchema(readout), schemaOf(SPECS[name], readout), name, readout);
+export function checkModelOptions(name: string, readout: ReadoutName, options: object): void {
+  refuseInapplicable(options, modelSchema(readout), schemaOf(SPECS[name], readout), name, readout);
 }
 
 /** How a class of the user's own is named in a saved model. */
@@ -97,7 +99,7 @@ export const CUSTOM = "custom";
 export const WORKERS = integer(0, 256, ["Sampling", "<n>", "sampling threads (default: the cores, up to 4)"]);
 
 /** A model with its checked options. */
-export interface ChosenModel<R extends Readout = never> {
+export interface ChosenModel<R extends ReadoutName = never> {
   readonly spec: ModelSpec<R>;
   /** As they are saved, and as the spec's constructors take them. */
   readonly options: { readonly model: string; readonly seed: number };
@@ -105,11 +107,11 @@ export interface ChosenModel<R extends Readout = never> {
 }
 
 /** Checks the options of a model's constructor. A class of the user's own may read those of any model. */
-export function chooseModel<R extends Readout>(readout: R, given: object): ChosenModel<R> {
+export function chooseModel<R extends ReadoutName>(readout: R, given: object): ChosenModel<R> {
   const schema = { model: checkedLater<string | NetworkClass>(), ...modelSchema(readout), workers: WORKERS };
   const { model = "sage", workers, ...own } = readOptions(schema, given);
   const isCustom = typeof model === "function";
-  const name = isCustom ? CUSTOM : among(`model for ${READOUT_NOUNS[readout]},`, model, modelNames(readout));
+  const name = isCustom ? CUSTOM : checkChoice(`model for ${READOUT_NOUNS[readout]},`, model, modelNames(readout));
   if (!isCustom) checkModelOptions(name, readout, own);
   const spec = isCustom ? gnnSpec((...args) => new model(...args), { options: GNN_OPTIONS }) : SPECS[name];
   return { spec, options: passOn({ model: name, seed: 0, ...own }), workers } as ChosenModel<R>;

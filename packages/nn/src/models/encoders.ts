@@ -1,7 +1,7 @@
 import { FeatureEncoder } from "../features/feature-encoder.ts";
 import { LAYER_OPTIONS, Layer, NORMALISE } from "../layer.ts";
 import { choice, type OptionsOf } from "../option-schema.ts";
-import type { Attrs, Link, ModelInput, Part } from "./model-input.ts";
+import type { AttrSchemas, MessageRelation, ModelInput, VertexGroup } from "./model-input.ts";
 
 export const LEAST_DEGREE = 5;
 
@@ -19,17 +19,17 @@ export const INPUT_OPTIONS = {
   normalise: NORMALISE,
 };
 
-const isEmpty = (attrs: Attrs): boolean => Object.keys(attrs).length === 0;
+const isEmpty = (attrs: AttrSchemas): boolean => Object.keys(attrs).length === 0;
 
 /** A feature encoder for each part and link of a model's input. Those that hold the same share one. */
-export class Encoders extends Layer {
-  readonly #encoders = new Map<Part | Link, FeatureEncoder>();
+export class InputEncoders extends Layer {
+  readonly #encoders = new Map<VertexGroup | MessageRelation, FeatureEncoder>();
 
   constructor({ views }: ModelInput, idDim: number, readsEdges: boolean, options: OptionsOf<typeof INPUT_OPTIONS>) {
     super(options);
     const { embedIds: ids = "auto", normalise } = options;
     const isBare = views.every(({ parts }) => parts.every(({ attrs }) => isEmpty(attrs)));
-    const embeds = ({ attrs, meanDegree }: Part): boolean =>
+    const embeds = ({ attrs, meanDegree }: VertexGroup): boolean =>
       ({
         all: true,
         none: false,
@@ -37,7 +37,7 @@ export class Encoders extends Layer {
         auto: isEmpty(attrs) && (isBare || meanDegree >= LEAST_DEGREE),
       })[ids];
     const shared = new Map<string, FeatureEncoder>();
-    const add = (of: Part | Link, name: string, hasIds: boolean): void => {
+    const add = (of: VertexGroup | MessageRelation, name: string, hasIds: boolean): void => {
       const key = JSON.stringify([name, Object.keys(of.attrs), hasIds]);
       const make = (): FeatureEncoder =>
         new FeatureEncoder(of.attrs, { seed: this.nextSeed(), normalise, idDim: hasIds ? idDim : 0 });
@@ -50,12 +50,12 @@ export class Encoders extends Layer {
     }
   }
 
-  ofPart(part: Part): FeatureEncoder {
+  ofGroup(part: VertexGroup): FeatureEncoder {
     return this.#encoders.get(part) as FeatureEncoder;
   }
 
   /** Undefined if the link has no features to read. */
-  ofLink(link: Link): FeatureEncoder | undefined {
+  ofRelation(link: MessageRelation): FeatureEncoder | undefined {
     return this.#encoders.get(link);
   }
 }

@@ -2,16 +2,16 @@ import type { Query, Schema } from "@hopgraph/engine";
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
 import { DROPOUT, HIDDEN, Layer, type LayerOptions } from "../layer.ts";
-import { rectify } from "../ops/dropout.ts";
-import { sideBySide } from "../ops/join.ts";
+import { concatColumns } from "../ops/concat.ts";
+import { reluDropout } from "../ops/dropout.ts";
 import { firstRows, type Matrix, toDense } from "../ops/sparse.ts";
 import { boolean, choice, integer, type OptionSchema, type OptionsOf, rate } from "../option-schema.ts";
 import type { GraphTensors } from "../tensors/to-tensors.ts";
-import { Encoders, INPUT_OPTIONS } from "./encoders.ts";
-import { type Link, type ModelInput, modelInput, type Part } from "./model-input.ts";
-import { applyUpdate, type Design, type Rows, Stack, type Update } from "./stack.ts";
-import { type ViewTensors, viewTensors } from "./view-tensors.ts";
-import { hasPlainRows, withMeans } from "./worker-means.ts";
+import { applyGroupLayer, ConvStack, type GnnDesign, type GroupLayer, type MatricesByName } from "./conv-stack.ts";
+import { INPUT_OPTIONS, InputEncoders } from "./encoders.ts";
+import { type LayoutTensors, layoutTensors } from "./layout-tensors.ts";
+import { type MessageRelation, type ModelInput, modelInput, type VertexGroup } from "./model-input.ts";
+import { hasCompleteNumericRows, withMeans } from "./worker-means.ts";
 
 export const GNN_OPTIONS = {
   ...INPUT_OPTIONS,
@@ -41,7 +41,7 @@ export interface GnnOptions extends LayerOptions, OptionsOf<typeof GNN_OPTIONS> 
 const LEAST_DROPPED = 16;
 
 /** Further input for the vertices of a part. */
-export type Extra = (part: Part, tensors: ViewTensors) => Tensor2D;
+export type ExtraVertexFeatures = (part: VertexGroup, tensors: LayoutTensors) => Tensor2D;
 
 /**
  * Feature encoders and a stack of layers, for a query that returns a SubGraph or an EgoGraph of any types. Each layer
@@ -60,14 +60,14 @@ export class Gnn extends Layer {
   /** @internal */
   readonly input: ModelInput;
   /** @internal For each view and layer. */
-  readonly updates: readonly (readonly (readonly Update[])[])[];
-  readonly #encoders: Encoders;
-  readonly #design: Design;
+  readonly updates: readonly (readonly (readonly GroupLayer[])[])[];
+  readonly #encoders: InputEncoders;
+  readonly #design: GnnDesign;
   readonly #dropout: number;
   readonly #inputDropout?: number;
   readonly #activation: "relu" | "elu";
 
-  constructor(query: Query | ModelInput, outputSize: number, options: GnnOptions = {}, design: Design) {
+  constructor(query: Query | ModelInput, outputSize: number, options: GnnOptions = {}, design: GnnDesign) {
     super(options);
     this.input = "views" in (query ?? {}) ? (query as ModelInput) : modelInput(query as Query);
     this.#design = design;
@@ -75,10 +75,13 @@ export class Gnn extends Layer {
     this.#inputDropout = options.inputDropout;
     this.#activation = options.activation ?? "relu";
     const hidden = options.hidden ?? 64;
-    const encoders = new Encoders(this.input, hidden, design.readsEdges ?? true, { ...options, seed: this.nextSeed() });
+    const encoders = new InputEncoders(this.input, hidden, design.readsEdges ?? true, {
+      ...options,
+      seed: this.nextSeed(),
+    });
     this.#encoders = this.child("features", encoders);
     const sizes = { ...options, hidden, outputSize, seed: this.nextSeed() };
-    this.updates = this.child("layers", new Stack(this.input, this.#encoders, design, sizes)).updates;
+    this.updates = this.child("layers", new ConvStack(this.input, this.#encoders, design, sizes)).updates;
   }
 
   /** A row of `outputSize` numbers for each seed. */
@@ -94,61 +97,66 @@ export class Gnn extends Layer {
     if (depth === 0) return this.forward(input);
     return tf.tidy(() => {
       const h = this.embed(input, 0, undefined, depth).get(part) as Tensor2D;
-      return this.activate(firstRows(h, viewTensors(view, input).rows(part, 0)), depth) as Tensor2D;
+      return this.activate(firstRows(h, layoutTensors(view, input).rows(part, 0)), depth) as Tensor2D;
     });
   }
 
   /** @internal The rows of each part after `depth` layers, or all. Call it inside `tf.tidy`. */
-  embed(input: GraphTensors, view: number, extra?: Extra, depth?: number): ReadonlyMap<string, Tensor2D> {
+  embed(input: GraphTensors, view: number, extra?: ExtraVertexFeatures, depth?: number): ReadonlyMap<string, Tensor2D> {
     this.checkAlive();
     const { parts, links } = this.input.views[view];
-    const tensors = viewTensors(this.input.views[view], input);
+    const tensors = layoutTensors(this.input.views[view], input);
     const layers = this.updates[view];
     const read = new Set(layers[0].flatMap(({ part, convs }) => [part.name, ...convs.map(({ link }) => link.from)]));
-    let h: Rows = new Map(
+    let h: MatricesByName = new Map(
       parts
         .filter(({ name }) => read.has(name))
         .map((part) => {
           const x = this.encode(part, tensors);
-          return [part.name, extra ? sideBySide([toDense(x), extra(part, tensors)]) : x];
+          return [part.name, extra ? concatColumns([toDense(x), extra(part, tensors)]) : x];
         }),
     );
     const edges = this.encodeEdges(links, tensors);
     const means = layers[0].flatMap(({ convs }) =>
       convs.flatMap(({ link }) => {
         const rows = tensors.means?.(link.name)?.rows;
-        const part = parts.find(({ name }) => name === link.from) as Part;
-        return rows ? [[link.name, this.#inputOf(this.#encoders.ofPart(part).forward(rows), 0)] as const] : [];
+        const part = parts.find(({ name }) => name === link.from) as VertexGroup;
+        return rows ? [[link.name, this.#inputOf(this.#encoders.ofGroup(part).forward(rows), 0)] as const] : [];
       }),
     );
     for (const [layer, updates] of layers.slice(0, depth).entries()) {
       const x = new Map([...h].map(([name, rows]) => [name, this.#inputOf(rows, layer)]));
-      const layersAfter = this.#design.givesAll ? Number.POSITIVE_INFINITY : layers.length - 1 - layer;
+      const layersAfter = this.#design.outputsAllVertices ? Number.POSITIVE_INFINITY : layers.length - 1 - layer;
       const own = new Map(layer === 0 ? means : []);
       h = new Map(
-        updates.map((update) => [update.part.name, applyUpdate(update, x, edges, tensors, layersAfter, own)]),
+        updates.map((update) => [update.part.name, applyGroupLayer(update, x, edges, tensors, layersAfter, own)]),
       );
     }
     return h as ReadonlyMap<string, Tensor2D>;
   }
 
   /** @internal Its query, changed so that workers average the last hop if that gives the same outputs on this graph. */
-  leanQuery(query: Query, schema: Schema): Query {
-    const { takesMeans, givesAll, extraSize } = this.#design;
+  queryWithMeans(query: Query, schema: Schema): Query {
+    const { takesMeans, outputsAllVertices: givesAll, extraSize } = this.#design;
     const [view] = this.input.views;
     if (!takesMeans || givesAll || extraSize || this.updates[0].length !== view.hops) return query;
-    return withMeans(query, view, schema, (part) => !this.#encoders.ofPart(part).hasIds && hasPlainRows(part, schema));
+    return withMeans(
+      query,
+      view,
+      schema,
+      (part) => !this.#encoders.ofGroup(part).hasIds && hasCompleteNumericRows(part, schema),
+    );
   }
 
   /** @internal */
-  encode(part: Part, tensors: ViewTensors): Matrix {
-    return this.#encoders.ofPart(part).forward(tensors.vertices(part.name));
+  encode(part: VertexGroup, tensors: LayoutTensors): Matrix {
+    return this.#encoders.ofGroup(part).forward(tensors.vertices(part.name));
   }
 
   /** @internal */
-  encodeEdges(links: readonly Link[], tensors: ViewTensors): Rows {
+  encodeEdges(links: readonly MessageRelation[], tensors: LayoutTensors): MatricesByName {
     const encoded = links.flatMap((link) => {
-      const encoder = this.#encoders.ofLink(link);
+      const encoder = this.#encoders.ofRelation(link);
       const rows = tensors.edges(link.name);
       return encoder && rows ? [[link.name, encoder.forward(rows)] as const] : [];
     });
@@ -158,14 +166,14 @@ export class Gnn extends Layer {
   /** @internal Applies the activation to the previous layer's output. */
   activate(rows: Matrix, layer: number): Matrix {
     if (layer === 0) return rows;
-    return this.#activation === "relu" ? rectify(rows as Tensor2D) : tf.elu(rows as Tensor2D);
+    return this.#activation === "relu" ? reluDropout(rows as Tensor2D) : tf.elu(rows as Tensor2D);
   }
 
   /** Activation and dropout, in one pass where that can be done. */
   #inputOf(rows: Matrix, layer: number): Matrix {
     if (layer === 0)
       return this.dropout(rows, this.#inputDropout ?? (rows.shape[1] < LEAST_DROPPED ? 0 : this.#dropout));
-    if (this.#activation === "relu") return this.rectify(rows as Tensor2D, this.#dropout);
+    if (this.#activation === "relu") return this.reluDropout(rows as Tensor2D, this.#dropout);
     return this.dropout(this.activate(rows, layer), this.#dropout);
   }
 }

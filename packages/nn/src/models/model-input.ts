@@ -2,54 +2,54 @@ import type { Query } from "@hopgraph/engine";
 import { egoPath } from "@hopgraph/engine/internal";
 import {
   type AttrSchema,
-  type Route,
+  type EdgeRoute,
+  type PlanStep,
   type Schema,
-  type Step,
   type SubgraphStep,
   show,
   type TableSchema,
   yieldOf,
 } from "@hopgraph/gsl";
-import { badArgument, mismatch } from "../checks.ts";
-import { modelAttr } from "../features/columns.ts";
-import { MOST_LABELS, relationNames } from "../tensors/block.ts";
+import { badArgument, modelMismatch } from "../checks.ts";
+import { modelAttr } from "../features/attribute-encoders.ts";
+import { MAX_RELATION_LABELS, relationNames } from "../tensors/block.ts";
 
 // What a query's batches give a model, as plain data that is saved with the weights. An EgoGraph and a SubGraph are
 // both groups of vertices (`parts`) joined by relations (`links`), so one stack of layers runs on either.
 
-export type Attrs = Readonly<Record<string, AttrSchema>>;
+export type AttrSchemas = Readonly<Record<string, AttrSchema>>;
 
 /** Vertices that share a feature matrix: a type of a SubGraph, or a level of an EgoGraph, which is named by its number. */
-export interface Part {
+export interface VertexGroup {
   readonly name: string;
   readonly type: string;
-  readonly attrs: Attrs;
+  readonly attrs: AttrSchemas;
   /** Over all edge types of the graph. */
   readonly meanDegree: number;
   readonly isAggregated?: boolean;
 }
 
 /** Messages between two groups: a relation of a SubGraph, or a hop, which is named after the level that it leads to. */
-export interface Link {
+export interface MessageRelation {
   readonly name: string;
   readonly from: string;
   readonly to: string;
   /** Links with the same kind can share weights. */
   readonly kind: string;
-  readonly routes: readonly Route[];
+  readonly routes: readonly EdgeRoute[];
   /** The names that its blocks give their relations. */
   readonly relations: readonly string[];
-  readonly attrs: Attrs;
+  readonly attrs: AttrSchemas;
 }
 
 /** All the relations of a SubGraph of one vertex type, as one link. */
 export const MERGED = "*";
 
-export interface View {
+export interface GraphInputLayout {
   readonly form: "ego" | "subgraph";
   readonly hops: number;
-  readonly parts: readonly Part[];
-  readonly links: readonly Link[];
+  readonly parts: readonly VertexGroup[];
+  readonly links: readonly MessageRelation[];
   /** The parts that hold seeds. */
   readonly seeds: readonly string[];
 }
@@ -57,12 +57,12 @@ export interface View {
 /** What a query's batches hold, as a task tells it to a network. A subclass of `Gnn` passes it on. */
 export interface ModelInput {
   /** One for a query on vertices. A query on edges has one subgraph, or one for its sources and one for its destinations. */
-  readonly views: readonly View[];
+  readonly views: readonly GraphInputLayout[];
   /** A millionth of the time that the graph's edges span. */
   readonly timeUnit: number;
 }
 
-function attrsOf({ attrs }: TableSchema, { select }: Step): Attrs {
+function attrsOf({ attrs }: TableSchema, { select }: PlanStep): AttrSchemas {
   const selected = Object.entries(attrs).filter(([name]) => select?.includes(name) ?? true);
   return Object.fromEntries(selected.map(([name, attr]) => [name, modelAttr(attr)]));
 }
@@ -72,17 +72,17 @@ export function meanDegree({ nodes, edges }: Schema, type: string): number {
   return ends.reduce((sum, count) => sum + count, 0) / (nodes[type].count || 1);
 }
 
-function partOf(schema: Schema, name: string, type: string, step: Step): Part {
+function vertexGroupOf(schema: Schema, name: string, type: string, step: PlanStep): VertexGroup {
   return { name, type, attrs: attrsOf(schema.nodes[type], step), meanDegree: meanDegree(schema, type) };
 }
 
 function relationsFor(name: string, { label }: TableSchema): string[] {
-  return relationNames(name, label && !label.multi && label.classes.length <= MOST_LABELS ? label.classes : []);
+  return relationNames(name, label && !label.multi && label.classes.length <= MAX_RELATION_LABELS ? label.classes : []);
 }
 
-function subgraphView({ plan, schema }: Query, step: SubgraphStep): View {
+function subgraphView({ plan, schema }: Query, step: SubgraphStep): GraphInputLayout {
   const held = yieldOf(plan.steps[step.input]);
-  const links = step.relations.map(({ name, route }): Link => {
+  const links = step.relations.map(({ name, route }): MessageRelation => {
     const table = schema.edges[route.edge];
     const relations = relationsFor(name, table);
     return {
@@ -98,7 +98,7 @@ function subgraphView({ plan, schema }: Query, step: SubgraphStep): View {
   const [type] = step.types;
   const canMerge =
     step.types.length === 1 && links.length > 1 && links.every(({ attrs }) => Object.keys(attrs).length === 0);
-  const merged: Link = {
+  const merged: MessageRelation = {
     ...{ name: MERGED, kind: MERGED, from: type, to: type, attrs: {} },
     routes: links.flatMap(({ routes }) => routes),
     relations: links.flatMap(({ relations }) => relations),
@@ -106,27 +106,27 @@ function subgraphView({ plan, schema }: Query, step: SubgraphStep): View {
   return {
     form: "subgraph",
     hops: step.relations[0].fanouts.length,
-    parts: step.types.map((name) => partOf(schema, name, name, step)),
+    parts: step.types.map((name) => vertexGroupOf(schema, name, name, step)),
     links: canMerge ? [merged] : links,
     seeds: held.kind === "edges" ? [...new Set([held.route.from, held.route.to])] : [type],
   };
 }
 
-function egoView({ plan, schema }: Query, position: number): View {
-  const stepAt = (alias: string): Step => plan.steps.find((step) => step.alias === alias) as Step;
+function egoView({ plan, schema }: Query, position: number): GraphInputLayout {
+  const stepAt = (alias: string): PlanStep => plan.steps.find((step) => step.alias === alias) as PlanStep;
   const { type } = yieldOf(plan.steps[position]) as { type: string };
   const path = egoPath(plan, position);
-  const parts: Part[] = [partOf(schema, "0", type, plan.steps[position])];
-  const links = path.map(({ step, alias, edgesAlias }, hop): Link => {
+  const parts: VertexGroup[] = [vertexGroupOf(schema, "0", type, plan.steps[position])];
+  const links = path.map(({ step, alias, edgesAlias }, hop): MessageRelation => {
     const { route, aggregate, yields } = step;
     if (aggregate && (aggregate !== "mean" || hop < path.length - 1 || yields === "edges"))
-      throw mismatch(
+      throw modelMismatch(
         `A model can only take aggregate("mean"), on the vertices of the last hop. Remove aggregate() from ${show(edgesAlias ?? alias)}.`,
       );
     const name = String(hop + 1);
     const table = schema.edges[route.edge];
     parts.push({
-      ...partOf(schema, name, route.to, stepAt(alias)),
+      ...vertexGroupOf(schema, name, route.to, stepAt(alias)),
       isAggregated: aggregate && true,
     });
     return {
@@ -140,11 +140,11 @@ function egoView({ plan, schema }: Query, position: number): View {
 }
 
 /** The step that a model reads under the one at `position`: its subgraph if it returns one, and otherwise itself. */
-export function stepRead({ plan }: Query, position: number): Step & { readonly alias: string } {
+export function stepRead({ plan }: Query, position: number): PlanStep & { readonly alias: string } {
   const subgraph = plan.steps.find((step) => step.kind === "subgraph" && step.input === position);
   const step = subgraph ?? plan.steps[position];
-  if (step.alias !== undefined) return step as Step & { alias: string };
-  throw mismatch("A model needs the seeds: give them an alias(), or return a subgraph() of them.");
+  if (step.alias !== undefined) return step as PlanStep & { alias: string };
+  throw modelMismatch("A model needs the seeds: give them an alias(), or return a subgraph() of them.");
 }
 
 /** The oldest and newest times among the edges, or zeros. */
@@ -173,11 +173,11 @@ export function checkInput({ views }: ModelInput, schema: Schema): void {
     ),
   ]);
   for (const { type, attrs, table } of tables) {
-    if (!table) throw mismatch(`The model reads the type ${show(type)}, which this graph lacks.`);
+    if (!table) throw modelMismatch(`The model reads the type ${show(type)}, which this graph lacks.`);
     for (const [name, attr] of Object.entries(attrs)) {
       const other: AttrSchema | undefined = table.attrs[name];
       if (other?.type === attr.type && other.size === attr.size) continue;
-      throw mismatch(
+      throw modelMismatch(
         `The model reads the ${attr.type} attribute ${show(name)} of ${show(type)}, which this graph lacks, or has with another type or size.`,
       );
     }

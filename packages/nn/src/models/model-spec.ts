@@ -5,23 +5,23 @@ import type { Gnn, GnnOptions } from "./gnn.ts";
 import {
   DECODER_OPTIONS,
   type LinkModel,
+  type LinkModelContext,
   type LinkModelOptions,
-  type LinkSite,
   PAIR_LOSS_OPTIONS,
 } from "./link/link-model.ts";
-import { TwoTowers } from "./link/two-towers.ts";
+import { TwoTowerModel } from "./link/two-towers.ts";
 import type { ModelInput } from "./model-input.ts";
 import { NEGATIVES } from "./node2vec.ts";
 import type { WalkClassifier } from "./walk-classifier.ts";
 
 /** Whose rows a task needs from a model: a row for each seed vertex, or a score for each pair of vertices. */
-export type Readout = keyof ReadoutSpecs;
+export type ReadoutName = keyof ReadoutConstructors;
 
 /** Gives a row of outputs for each seed vertex. */
 export type VertexNetwork = Gnn | WalkClassifier;
 
 /** What a network for vertices is made for. */
-export interface VertexNetworkSite {
+export interface VertexNetworkContext {
   readonly query: Query;
   readonly type: string;
   readonly input: ModelInput;
@@ -29,10 +29,10 @@ export interface VertexNetworkSite {
 }
 
 /** Both `make`s are given options that have been checked against the spec's. */
-export interface ReadoutSpecs<PairOptions = OptionSchema> {
-  readonly vertex: { make(site: VertexNetworkSite, options: LayerOptions): VertexNetwork };
+export interface ReadoutConstructors<PairOptions = OptionSchema> {
+  readonly vertex: { make(site: VertexNetworkContext, options: LayerOptions): VertexNetwork };
   readonly pair: {
-    make(site: LinkSite, options: LayerOptions, query: Query): LinkModel;
+    make(site: LinkModelContext, options: LayerOptions, query: Query): LinkModel;
     /** Those that it reads only when it scores pairs. */
     readonly options: PairOptions;
     /** For each edge, where the query draws none. Default: one random pair, or else five destinations. */
@@ -62,10 +62,10 @@ export interface ModelTraits<Options = OptionSchema> {
 
 /** A model. It serves every task whose readout it has a constructor for, which includes all of `Has`. */
 export type ModelSpec<
-  Has extends Readout = never,
+  Has extends ReadoutName = never,
   Options = OptionSchema,
   PairOptions = OptionSchema,
-> = ModelTraits<Options> & Partial<ReadoutSpecs<PairOptions>> & Pick<ReadoutSpecs<PairOptions>, Has>;
+> = ModelTraits<Options> & Partial<ReadoutConstructors<PairOptions>> & Pick<ReadoutConstructors<PairOptions>, Has>;
 
 /** A subclass of `Gnn`, with the constructor that ours have. */
 export type NetworkClass = new (input: ModelInput, outputSize: number, options: GnnOptions) => Gnn;
@@ -78,7 +78,7 @@ export const TWO_TOWER_OPTIONS = { ...PAIR_OPTIONS, ...DECODER_OPTIONS };
  * has attributes, cosines keep a few large values from deciding every score.
  */
 export function withTowerDefaults(
-  { types, input }: LinkSite,
+  { types, input }: LinkModelContext,
   given: LinkModelOptions,
   readsTime = false,
 ): LinkModelOptions {
@@ -92,7 +92,7 @@ export function withTowerDefaults(
 export function gnnSpec<Options>(
   network: (input: ModelInput, outputSize: number, options: OptionsOf<Options>) => Gnn,
   traits: Omit<ModelTraits<Options>, "reads">,
-): ModelSpec<Readout, Options, typeof TWO_TOWER_OPTIONS> {
+): ModelSpec<ReadoutName, Options, typeof TWO_TOWER_OPTIONS> {
   return {
     ...traits,
     reads: "neighbourhoods",
@@ -102,7 +102,7 @@ export function gnnSpec<Options>(
       ...(traits.readsTime ? { negatives: 1, learningRate: 0.002 } : { learningRate: 0.005 }),
       make(site, given) {
         const options = withTowerDefaults(site, given, traits.readsTime);
-        return new TwoTowers(site, options, (size, seed) =>
+        return new TwoTowerModel(site, options, (size, seed) =>
           network(site.input, size, { ...options, seed } as OptionsOf<Options>),
         );
       },

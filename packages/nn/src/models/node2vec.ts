@@ -3,16 +3,16 @@ import { Rng } from "@hopgraph/engine/internal";
 import { type Schema, show, type WalkStep } from "@hopgraph/gsl";
 import type { Scalar, Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
-import { mismatch } from "../checks.ts";
-import type { Lookup } from "../features/embedding.ts";
+import { modelMismatch } from "../checks.ts";
+import type { EmbeddingLookup } from "../features/embedding.ts";
 import { KeyedEmbedding } from "../features/keyed-embedding.ts";
 import { HIDDEN, LAYER_OPTIONS, Layer, type LayerOptions } from "../layer.ts";
 import { sigmoidCrossEntropy } from "../losses/link-losses.ts";
-import { stacked } from "../ops/join.ts";
+import { concatRows } from "../ops/concat.ts";
 import { pairDots } from "../ops/pairs.ts";
 import { integer, type OptionSchema, type OptionsOf } from "../option-schema.ts";
-import { Keys, vertexSpace } from "../tensors/keys.ts";
-import { integers } from "../tensors/owned.ts";
+import { EmbeddingKeys, vertexSpace } from "../tensors/embedding-keys.ts";
+import { intVector } from "../tensors/from-arrays.ts";
 import { idKeys, type RowTensors } from "../tensors/row-tensors.ts";
 
 export const NEGATIVES = integer(1, 2 ** 16, ["Sampling", "<n>", "for each edge, or each vertex of a walk"]);
@@ -30,16 +30,16 @@ export const NODE2VEC_OPTIONS = {
 /** What a `Node2vec` takes. */
 export interface Node2vecOptions extends LayerOptions, OptionsOf<typeof NODE2VEC_OPTIONS> {}
 
-type Pairs = [centres: Int32Array, others: Int32Array];
+type SkipGramPairs = [centres: Int32Array, others: Int32Array];
 
 export function walkOf({ plan }: Query): WalkStep & { readonly alias: string } {
   const walk = plan.steps.find((step) => step.kind === "walk" && step.input === 0 && step.alias !== undefined);
   if (walk && plan.steps[0].kind === "V") return walk as WalkStep & { alias: string };
-  throw mismatch('This model learns from walks, such as V("v").randomWalk("e", { length: 40 }).alias("walks").');
+  throw modelMismatch('This model learns from walks, such as V("v").randomWalk("e", { length: 40 }).alias("walks").');
 }
 
 /** Pairs each vertex of a walk with its context. The window is drawn for each, so that near vertices count for more. */
-function contextPairs(rows: Int32Array, length: number, window: number, rng: Rng): Pairs {
+function contextPairs(rows: Int32Array, length: number, window: number, rng: Rng): SkipGramPairs {
   const most = 2 * Math.min(window, length) * rows.length;
   const centres = new Int32Array(most);
   const others = new Int32Array(most);
@@ -58,7 +58,7 @@ function contextPairs(rows: Int32Array, length: number, window: number, rng: Rng
 }
 
 /** Negatives come from the batch's own walks, which visit vertices as often as their contexts do. */
-function noisePairs(rows: Int32Array, each: number, rng: Rng): Pairs {
+function noisePairs(rows: Int32Array, each: number, rng: Rng): SkipGramPairs {
   const filled = rows.filter((row) => row >= 0);
   const centres = new Int32Array(filled.length * each);
   const others = new Int32Array(filled.length * each);
@@ -93,7 +93,7 @@ export class Node2vec extends Layer {
   constructor(query: Query, options: Node2vecOptions = {}) {
     super(options);
     const { alias, routes, length } = walkOf(query);
-    if (length < 2) throw mismatch("A walk needs a length of 2 or more for its vertices to have a context.");
+    if (length < 2) throw modelMismatch("A walk needs a length of 2 or more for its vertices to have a context.");
     this.size = options.hidden ?? 128;
     this.#alias = alias;
     this.#seedAlias = query.plan.steps[0].alias;
@@ -108,8 +108,8 @@ export class Node2vec extends Layer {
   /** The embeddings of some vertices of a type. One that no walk has reached has zeros. */
   forward(rows: RowTensors, type: string): Tensor2D {
     const tables = this.#tables.get(type);
-    if (!tables) throw mismatch(`The walks never reach ${show(type)} vertices, so they have no embeddings.`);
-    return tables.own.forward(rows.ids as Keys);
+    if (!tables) throw modelMismatch(`The walks never reach ${show(type)} vertices, so they have no embeddings.`);
+    return tables.own.forward(rows.ids as EmbeddingKeys);
   }
 
   loss(batch: Batch): Scalar;
@@ -121,8 +121,8 @@ export class Node2vec extends Layer {
     return tf.tidy(() => {
       const [own, context] = (["own", "context"] as const).map((role) => this.#lookup(keys, role));
       // Both tables meet their keys in the same order, so one index serves both.
-      const scores = ([centres, others]: Pairs): Tensor2D =>
-        pairDots(own.table, context.table, integers(centres), integers(others));
+      const scores = ([centres, others]: SkipGramPairs): Tensor2D =>
+        pairDots(own.table, context.table, intVector(centres), intVector(others));
       const positive = scores(contextPairs(own.index, length, this.#window, rng));
       return sigmoidCrossEntropy(positive, scores(noisePairs(own.index, this.#negatives, rng)));
     });
@@ -134,14 +134,14 @@ export class Node2vec extends Layer {
   }
 
   /** For each type, its vertices in the slots of the walks, which begin at their seeds if the query returns those. */
-  #paths(batch: Batch, schema?: Schema): { keys: Map<string, Keys>; length: number } {
+  #paths(batch: Batch, schema?: Schema): { keys: Map<string, EmbeddingKeys>; length: number } {
     const walks = batch.get(this.#alias) as Vertices;
     const seeds = this.#seedAlias === undefined ? [] : [batch.get(this.#seedAlias) as Vertices];
     const [rows, steps] = walks.shape;
     const length = seeds.length + steps;
     const columns = walks.columns?.map(({ type }) => type) ?? [walks.type];
-    const all = Keys.join([walks, ...seeds].map(idKeys));
-    const keys = [...this.#tables.keys()].map((type): [string, Keys] => {
+    const all = EmbeddingKeys.join([walks, ...seeds].map(idKeys));
+    const keys = [...this.#tables.keys()].map((type): [string, EmbeddingKeys] => {
       const positions = new Int32Array(rows * length).fill(-1);
       for (let step = -seeds.length; step < steps; step++) {
         if (type !== (step < 0 ? seeds[0].type : columns[step % columns.length])) continue;
@@ -155,13 +155,15 @@ export class Node2vec extends Layer {
   }
 
   /** The tables of all the types, one under another. */
-  #lookup(keys: ReadonlyMap<string, Keys>, role: "own" | "context"): Lookup {
-    const [first, ...rest] = [...this.#tables].map(([type, tables]) => tables[role].lookup(keys.get(type) as Keys));
+  #lookup(keys: ReadonlyMap<string, EmbeddingKeys>, role: "own" | "context"): EmbeddingLookup {
+    const [first, ...rest] = [...this.#tables].map(([type, tables]) =>
+      tables[role].lookup(keys.get(type) as EmbeddingKeys),
+    );
     let offset = first.table.shape[0];
     for (const { index, table } of rest) {
       for (let slot = 0; slot < index.length; slot++) if (index[slot] >= 0) first.index[slot] = offset + index[slot];
       offset += table.shape[0];
     }
-    return { table: stacked([first, ...rest].map(({ table }) => table)), index: first.index };
+    return { table: concatRows([first, ...rest].map(({ table }) => table)), index: first.index };
   }
 }

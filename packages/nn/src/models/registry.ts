@@ -10,12 +10,12 @@ import { Seal } from "./link/seal.ts";
 import { Tgn } from "./link/tgn.ts";
 import { TransE } from "./link/trans-e.ts";
 import { UltraGcn } from "./link/ultra-gcn.ts";
-import { WalkLink } from "./link/walk-link.ts";
+import { WalkLinkModel } from "./link/walk-link.ts";
 import {
   gnnSpec,
   type ModelSpec,
   PAIR_OPTIONS,
-  type Readout,
+  type ReadoutName,
   TWO_TOWER_OPTIONS,
   withTowerDefaults,
 } from "./model-spec.ts";
@@ -32,12 +32,12 @@ const TRIPLE_OPTIONS = {
   relation: text(["Data", "<attr>", "the attribute that holds an edge's relation (default: its label)"]),
 };
 
-const walkSpec = (q: number): ModelSpec<Readout, typeof NODE2VEC_OPTIONS, Record<never, never>> => ({
+const walkSpec = (q: number): ModelSpec<ReadoutName, typeof NODE2VEC_OPTIONS, Record<never, never>> => ({
   options: NODE2VEC_OPTIONS,
   reads: "walks",
   q,
   vertex: { make: ({ query, type, outputSize }, options) => new WalkClassifier(query, type, outputSize, options) },
-  pair: { options: {}, negatives: 5, make: (site, options, query) => new WalkLink(site, query, options) },
+  pair: { options: {}, negatives: 5, make: (site, options, query) => new WalkLinkModel(site, query, options) },
 });
 
 const tripleSpec = (

@@ -1,13 +1,13 @@
 import { egoPath } from "@hopgraph/engine/internal";
-import { deepFreeze, isDense, type Plan, Query, type Schema, type Step } from "@hopgraph/gsl";
-import { isNumeric } from "../features/columns.ts";
-import { MERGED, type Part, stepRead, type View } from "./model-input.ts";
+import { deepFreeze, isDense, type Plan, type PlanStep, Query, type Schema } from "@hopgraph/gsl";
+import { isNumeric } from "../features/attribute-encoders.ts";
+import { type GraphInputLayout, MERGED, stepRead, type VertexGroup } from "./model-input.ts";
 
 // Nine in ten vertices of a batch are in its last hop, and a layer that averages them needs only their means. Workers
 // take those straight from the graph, so the rows are never copied to the batch or to a tensor.
 
 /** Encoding and averaging commute when every attribute is numeric and has no missing values. */
-export function hasPlainRows({ type, attrs }: Part, { nodes }: Schema): boolean {
+export function hasCompleteNumericRows({ type, attrs }: VertexGroup, { nodes }: Schema): boolean {
   const { count, attrs: stored } = nodes[type];
   const entries = Object.entries(attrs);
   return (
@@ -16,11 +16,11 @@ export function hasPlainRows({ type, attrs }: Part, { nodes }: Schema): boolean 
 }
 
 /** Workers average all that a step returns, and the graph may have gained attributes since the model was made. */
-function returnsOnlyNumbers({ select }: Step, { type }: Part, { nodes }: Schema): boolean {
+function returnsOnlyNumbers({ select }: PlanStep, { type }: VertexGroup, { nodes }: Schema): boolean {
   return Object.entries(nodes[type].attrs).every(([name, attr]) => isDense(attr) || select?.includes(name) === false);
 }
 
-function replacing({ plan, schema }: Query, old: Step, step: Step): Query {
+function replacing({ plan, schema }: Query, old: PlanStep, step: PlanStep): Query {
   const steps = plan.steps.map((each) => (each === old ? step : each));
   return new Query(deepFreeze({ steps }) as unknown as Plan, schema);
 }
@@ -28,14 +28,14 @@ function replacing({ plan, schema }: Query, old: Step, step: Step): Query {
 /** A query on vertices with means in place of its last hop, or as it is where that cannot be done. */
 export function withMeans(
   query: Query,
-  { parts, links }: View,
+  { parts, links }: GraphInputLayout,
   schema: Schema,
-  isPlain: (part: Part) => boolean,
+  isPlain: (part: VertexGroup) => boolean,
 ): Query {
   const read = stepRead(query, 0);
   const isBare = links.every(({ name, attrs }) => name !== MERGED && Object.keys(attrs).length === 0);
   if (read.kind === "subgraph") {
-    const canAverage = (part: Part): boolean => isPlain(part) && returnsOnlyNumbers(read, part, schema);
+    const canAverage = (part: VertexGroup): boolean => isPlain(part) && returnsOnlyNumbers(read, part, schema);
     const fits = isBare && !read.induced && !read.distances && parts.every(canAverage);
     return fits ? replacing(query, read, { ...read, means: true }) : query;
   }

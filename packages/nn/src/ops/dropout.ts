@@ -49,7 +49,8 @@ function maskOf(rate: number, seed: number): DropoutMask {
 }
 
 /** `dropout(tf.relu(x), rate, seed)`, in one pass each way. */
-export const rectify = <T extends Tensor>(x: T, rate = 0, seed = 0): T => reluDropoutOp({ x }, maskOf(rate, seed)) as T;
+export const reluDropout = <T extends Tensor>(x: T, rate = 0, seed = 0): T =>
+  reluDropoutOp({ x }, maskOf(rate, seed)) as T;
 
 /**
  * Zeroes each element with probability `rate`, and scales the others up to keep the mean. The same `seed` gives the

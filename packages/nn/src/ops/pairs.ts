@@ -4,7 +4,7 @@ import { defineOp } from "../backend/define-op.ts";
 import { tf } from "../backend/tf.ts";
 import { badArgument } from "../checks.ts";
 import { expectTensor } from "./expect-tensor.ts";
-import { span } from "./rows.ts";
+import { rangeTensor } from "./rows.ts";
 
 // Attention and link scores, without a row of features for each edge. The two ops are each other's gradient.
 
@@ -74,13 +74,13 @@ export function weightedSum(x: Tensor2D, weights: Tensor2D, from: Tensor1D, to: 
 
 /** `[rows, 1]`: each row's squared length. */
 export function squaredNorms(x: Tensor2D): Tensor2D {
-  const rows = span(x.shape[0]);
+  const rows = rangeTensor(x.shape[0]);
   return pairDots(x, x, rows, rows);
 }
 
 /** Each row times its own factor, of `[rows, 1]`. Broadcasting does the same, slowly on WASM. */
 export function scaleRows(x: Tensor2D, factors: Tensor2D): Tensor2D {
-  const rows = span(x.shape[0]);
+  const rows = rangeTensor(x.shape[0]);
   return weightedSum(x, factors, rows, rows, x.shape[0]);
 }
 

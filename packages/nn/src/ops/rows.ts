@@ -95,7 +95,7 @@ export function segmentMean<T extends Tensor = Tensor2D>(x: Tensor, segments: Te
 }
 
 /** The index `from … from + count - 1`. */
-export function span(count: number, from = 0): Tensor1D {
+export function rangeTensor(count: number, from = 0): Tensor1D {
   const index = new Int32Array(count);
   for (let i = 0; i < count; i++) index[i] = from + i;
   return tf.tensor1d(index, "int32");

@@ -3,7 +3,7 @@ import { defineOp } from "../backend/define-op.ts";
 import { tf } from "../backend/tf.ts";
 import { badArgument } from "../checks.ts";
 import { expectTensor } from "./expect-tensor.ts";
-import { gather, span } from "./rows.ts";
+import { gather, rangeTensor } from "./rows.ts";
 
 /**
  * A sparse matrix as CSR: the entries of row `r` are at `offsets[r] … offsets[r + 1]`. Sparse features, bags of tokens
@@ -96,7 +96,7 @@ export function firstRows<M extends Matrix>(x: M, count: number): M {
   if (count > x.shape[0]) throw badArgument(`Expected at least ${count} rows, got ${x.shape[0]}.`);
   if (count === x.shape[0]) return x;
   if (x instanceof SparseMatrix) return x.corner(count) as M;
-  return tf.tidy(() => gather(x, span(count))) as M;
+  return tf.tidy(() => gather(x, rangeTensor(count))) as M;
 }
 
 /** For the few layers that cannot work on sparse rows. */

@@ -1,14 +1,14 @@
 import type { Labels, Picture } from "@hopgraph/engine";
 import {
+  assignColours,
   checkKeys,
-  colouring,
   draw,
   fitInto,
   labelAt,
   MUTED,
   PALETTE,
   PAPER,
-  type Point,
+  type Point2D,
   permutation,
   pixelAxes,
   Rng,
@@ -80,10 +80,10 @@ export async function embeddingMap(
   if (rows.length === 0) return draw({ title, caption: caption.join(" ") });
 
   const known = (options.labels as Partial<Labels> | undefined)?.classes;
-  const { colours, legend } = labelOf ? colouring(rows.map(labelOf), known) : { colours: [], legend: [] };
+  const { colours, legend } = labelOf ? assignColours(rows.map(labelOf), known) : { colours: [], legend: [] };
   const names = rows.length > MOST_NAMED ? undefined : rows.map((row) => shortened(String(ids[row]), 16));
   const drawn = rows.map(vectorAt);
-  let plane = drawn.map(([x, y = 0]): Point => [x, -y]);
+  let plane = drawn.map(([x, y = 0]): Point2D => [x, -y]);
   if (size > 2) {
     plane = await (await import("./project.ts")).project(drawn, rng);
     caption.push("Laid out by UMAP: close points are alike, and long distances mean little.");

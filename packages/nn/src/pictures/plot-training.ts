@@ -2,20 +2,25 @@ import type { Picture } from "@hopgraph/engine";
 import { axis, draw, INK, MARGIN, MUTED, PALETTE, PAPER, WIDTH } from "@hopgraph/engine/internal";
 import { counted, show } from "@hopgraph/gsl";
 import { badArgument } from "../checks.ts";
-import type { EpochReport, FitResult } from "../train/course.ts";
+import type { EpochReport, FitResult } from "../train/training-spec.ts";
 
 const HEIGHT = 250;
 const MOST_EPOCHS = 400;
 const MOST_SCORES = 8;
 
-interface Curve {
+interface TrainingCurve {
   readonly text: string;
   /** 0 for losses, 1 for scores. */
   readonly panel: number;
   of(report: EpochReport): number | undefined;
 }
 
-function line({ panel, of }: Curve, colour: string, reports: readonly EpochReport[], best: EpochReport): object {
+function line(
+  { panel, of }: TrainingCurve,
+  colour: string,
+  reports: readonly EpochReport[],
+  best: EpochReport,
+): object {
   const data = reports.map((report) => ({
     value: [report.epoch, Number.isFinite(of(report)) ? of(report) : null],
     ...(report.epoch === best.epoch
@@ -57,12 +62,12 @@ export async function plotTraining(result: FitResult): Promise<Picture> {
     alike.set(values, [...(alike.get(values) ?? []), name]);
   }
   const scores = [...alike.values()];
-  const validated = (name: string, text: string, panel: number): Curve => ({
+  const validated = (name: string, text: string, panel: number): TrainingCurve => ({
     text,
     panel,
     of: (report) => report.validation?.[name],
   });
-  const curves: Curve[] = [
+  const curves: TrainingCurve[] = [
     { text: "training loss", panel: 0, of: ({ loss }) => loss },
     ...(names.includes("loss") ? [validated("loss", "validation loss", 0)] : []),
     ...scores.slice(0, MOST_SCORES).map((equal) => validated(equal[0], equal.join(" = "), 1)),

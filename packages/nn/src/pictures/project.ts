@@ -1,5 +1,5 @@
 import { setImmediate } from "node:timers/promises";
-import type { Point, Rng } from "@hopgraph/engine/internal";
+import type { Point2D, Rng } from "@hopgraph/engine/internal";
 import { UMAP } from "umap-js";
 
 const NEIGHBOURS = 15;
@@ -37,7 +37,7 @@ async function nearest(
 }
 
 /** Turned so that they spread most from left to right, since a picture is wider than it is tall. */
-function lyingFlat(places: readonly number[][]): Point[] {
+function alignWithXAxis(places: readonly number[][]): Point2D[] {
   const mean = (of: (place: number[]) => number): number =>
     places.reduce((sum, place) => sum + of(place), 0) / places.length;
   const cx = mean(([x]) => x);
@@ -53,7 +53,7 @@ function lyingFlat(places: readonly number[][]): Point[] {
 }
 
 /** A place in the plane for each row, by UMAP. Equal rows share one. It lets other work run as it goes. */
-export async function project(rows: readonly Float32Array[], rng: Rng): Promise<Point[]> {
+export async function project(rows: readonly Float32Array[], rng: Rng): Promise<Point2D[]> {
   const keys = rows.map((row) => Buffer.from(row.buffer, row.byteOffset, row.byteLength).toString("latin1"));
   const distinct = new Map(keys.map((key, i) => [key, rows[i]]));
   let places: number[][] = [
@@ -72,7 +72,7 @@ export async function project(rows: readonly Float32Array[], rng: Rng): Promise<
     }
     places = umap.getEmbedding();
   }
-  const turned = lyingFlat(places);
+  const turned = alignWithXAxis(places);
   const placeOf = new Map([...distinct.keys()].map((key, i) => [key, turned[i]]));
-  return keys.map((key) => placeOf.get(key) as Point);
+  return keys.map((key) => placeOf.get(key) as Point2D);
 }

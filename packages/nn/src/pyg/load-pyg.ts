@@ -1,19 +1,19 @@
 import type { Graph, GraphTypes, Query } from "@hopgraph/engine";
-import { mismatch } from "../checks.ts";
-import type { Class } from "../classes.ts";
+import { modelMismatch } from "../checks.ts";
+import type { ClassName } from "../classes.ts";
 import { AGGREGATOR } from "../conv/sage-conv.ts";
 import { DROPOUT, LAYER_OPTIONS, NORMALISE } from "../layer.ts";
 import { WORKERS } from "../models/choose-model.ts";
 import { GNN_OPTIONS } from "../models/gnn.ts";
 import { type OptionsOf, option, readOptions } from "../option-schema.ts";
-import { reading } from "../saving/model-folder.ts";
+import { withLoadErrors } from "../saving/model-folder.ts";
 import { readTensors } from "../saving/safetensors.ts";
-import type { State, StoredTensor } from "../state.ts";
+import type { StateDict, StoredTensor } from "../state.ts";
 import { NodeClassifier } from "../tasks/node/node-classifier.ts";
-import { type Kind, layersOf, NAMES, transposed } from "./pyg-layers.ts";
+import { PYG_WEIGHT_NAMES, type PygModelName, pygLayersOf, transposed } from "./pyg-layers.ts";
 
 /** The kind of the layers in a `state_dict`, and their prefixes in natural order, whatever the module calls them. */
-function theirLayers(state: State, path: string): { kind: Kind; prefixes: string[] } {
+function theirLayers(state: StateDict, path: string): { kind: PygModelName; prefixes: string[] } {
   const names = [...state.keys()];
   const ending = (end: string): string[] =>
     names.filter((name) => name.endsWith(`.${end}`)).map((name) => name.slice(0, -end.length));
@@ -25,7 +25,7 @@ function theirLayers(state: State, path: string): { kind: Kind; prefixes: string
         : (["gcn", "lin.weight"] as const);
   const prefixes = ending(mark).sort(new Intl.Collator("en", { numeric: true }).compare);
   const known = prefixes.flatMap((prefix) =>
-    Object.values(NAMES[kind])
+    Object.values(PYG_WEIGHT_NAMES[kind])
       .flat()
       .map((name) => prefix + name),
   );
@@ -37,7 +37,7 @@ function theirLayers(state: State, path: string): { kind: Kind; prefixes: string
       ?.values.every((value, at) => value === state.get(name.replace("lin_dst", "lin_src"))?.values[at]) === true;
   const stray = names.find((name) => !known.includes(name) && !isCopy(name));
   if (prefixes.length > 0 && stray === undefined) return { kind, prefixes };
-  throw mismatch(
+  throw modelMismatch(
     `${path} is not a plain stack of GCNConv, SAGEConv or GATConv layers${stray ? `: it also holds "${stray}"` : ""}.`,
   );
 }
@@ -51,7 +51,7 @@ const LOAD_PYG_OPTIONS = {
   /** True if the model was trained on standardised numbers and rows that sum to 1. Default false. */
   normalise: NORMALISE,
   /** The name of each output. Default: the graph's classes if it has as many, and otherwise their numbers. */
-  classes: option<readonly Class[]>("a list", Array.isArray),
+  classes: option<readonly ClassName[]>("a list", Array.isArray),
 };
 
 /**
@@ -77,13 +77,15 @@ export async function loadPyg<G extends GraphTypes>(
   options: LoadPygOptions = {},
 ): Promise<NodeClassifier<G>> {
   const { classes: named, normalise = false, ...rest } = readOptions(LOAD_PYG_OPTIONS, options);
-  const { state } = await reading(path, readTensors);
+  const { state } = await withLoadErrors(path, readTensors);
   const { kind, prefixes } = theirLayers(state, path);
   const find = (prefix: string, names: readonly string[]): StoredTensor | undefined =>
     names.map((name) => state.get(prefix + name)).find(Boolean);
   const first = prefixes[0];
   const last = prefixes[prefixes.length - 1];
-  const [[, weight], [, bias]] = Object.entries(NAMES[kind]).filter(([name], i) => i === 0 || name === "bias");
+  const [[, weight], [, bias]] = Object.entries(PYG_WEIGHT_NAMES[kind]).filter(
+    ([name], i) => i === 0 || name === "bias",
+  );
   const widthOf = (prefix: string): number => (find(prefix, bias) ?? (find(prefix, weight) as StoredTensor)).shape[0];
   const heads = kind === "gat" && {
     heads: find(first, ["att_src"])?.shape[1],
@@ -108,8 +110,8 @@ export async function loadPyg<G extends GraphTypes>(
   );
   try {
     const ours = new Map(classifier.network.state());
-    for (const [layer, prefix] of layersOf(classifier as unknown as NodeClassifier).prefixes.entries()) {
-      for (const [name, others] of Object.entries(NAMES[kind])) {
+    for (const [layer, prefix] of pygLayersOf(classifier as unknown as NodeClassifier).prefixes.entries()) {
+      for (const [name, others] of Object.entries(PYG_WEIGHT_NAMES[kind])) {
         const { shape, values } = ours.get(prefix + name) as StoredTensor;
         // A layer made without a bias or a root weight has zeros there.
         const stored = find(prefixes[layer], others);
@@ -119,7 +121,7 @@ export async function loadPyg<G extends GraphTypes>(
             ? transposed(stored)
             : stored;
         if (given.values.length !== values.length || (name.endsWith("weight") && given.shape[0] !== shape[0]))
-          throw mismatch(
+          throw modelMismatch(
             `"${prefixes[layer]}${others[0]}" in ${path} has the shape [${stored?.shape}], where this query and these classes need [${shape.toReversed()}].`,
           );
         ours.set(prefix + name, { shape, values: given.values });

@@ -1,4 +1,4 @@
-import { mismatch } from "../checks.ts";
+import { modelMismatch } from "../checks.ts";
 import { Gnn } from "../models/gnn.ts";
 import type { StoredTensor } from "../state.ts";
 import type { NodeClassifier } from "../tasks/node/node-classifier.ts";
@@ -6,7 +6,7 @@ import type { NodeClassifier } from "../tasks/node/node-classifier.ts";
 // Weights in the form of `torch_geometric.nn.models.GCN`, `GraphSAGE` and `GAT`.
 
 /** For each model, our name for each weight of a layer, and PyG's. Older releases of PyG use the later names. */
-export const NAMES = {
+export const PYG_WEIGHT_NAMES = {
   gcn: { "linear.weight": ["lin.weight"], bias: ["bias"] },
   sage: { "neighbours.weight": ["lin_l.weight"], bias: ["lin_l.bias"], "self.weight": ["lin_r.weight"] },
   gat: {
@@ -16,7 +16,7 @@ export const NAMES = {
     bias: ["bias"],
   },
 };
-export type Kind = keyof typeof NAMES;
+export type PygModelName = keyof typeof PYG_WEIGHT_NAMES;
 
 /** PyTorch keeps a linear layer as `[outputs, inputs]`. */
 export function transposed({ shape: [rows, columns], values }: StoredTensor): StoredTensor {
@@ -27,9 +27,9 @@ export function transposed({ shape: [rows, columns], values }: StoredTensor): St
 }
 
 /** The one conv of each layer, and its kind. Refuses a model that PyG's classes could not hold. */
-export function layersOf({ network }: NodeClassifier): { kind: Kind; prefixes: string[] } {
+export function pygLayersOf({ network }: NodeClassifier): { kind: PygModelName; prefixes: string[] } {
   const refuse = (reason: string): never => {
-    throw mismatch(`PyG's GCN, GraphSAGE and GAT cannot hold this model: ${reason}.`);
+    throw modelMismatch(`PyG's GCN, GraphSAGE and GAT cannot hold this model: ${reason}.`);
   };
   if (!(network instanceof Gnn)) return refuse("it learns from walks");
   const all = network.layers();
@@ -40,9 +40,9 @@ export function layersOf({ network }: NodeClassifier): { kind: Kind; prefixes: s
   });
   const names = [...network.state().keys()];
   if (names.some((name) => name.startsWith("features."))) refuse("it embeds ids or attributes");
-  const fits = (kind: Kind): boolean =>
-    names.length === prefixes.length * Object.keys(NAMES[kind]).length &&
-    prefixes.every((prefix) => Object.keys(NAMES[kind]).every((name) => names.includes(prefix + name)));
+  const fits = (kind: PygModelName): boolean =>
+    names.length === prefixes.length * Object.keys(PYG_WEIGHT_NAMES[kind]).length &&
+    prefixes.every((prefix) => Object.keys(PYG_WEIGHT_NAMES[kind]).every((name) => names.includes(prefix + name)));
   return {
     kind:
       (["gcn", "sage", "gat"] as const).find(fits) ?? refuse("its layers are of another kind, or read edge features"),

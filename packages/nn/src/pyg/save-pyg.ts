@@ -1,14 +1,14 @@
 import { rename, rm } from "node:fs/promises";
 import type { GraphTypes } from "@hopgraph/engine";
 import { HopgraphError, messageOf } from "@hopgraph/gsl";
-import { isNumeric, standardiser } from "../features/columns.ts";
+import { isNumeric, standardiser } from "../features/attribute-encoders.ts";
 import { headsFor } from "../models/gat.ts";
 import type { Gnn } from "../models/gnn.ts";
 import { writeTensors } from "../saving/safetensors.ts";
 import type { StoredTensor } from "../state.ts";
 import type { NodeClassifier } from "../tasks/node/node-classifier.ts";
 import type { NodeClassifierOptions } from "../tasks/vertex/vertex-options.ts";
-import { layersOf, NAMES, transposed } from "./pyg-layers.ts";
+import { PYG_WEIGHT_NAMES, pygLayersOf, transposed } from "./pyg-layers.ts";
 
 /** What the model does to each attribute before its first layer, which the Python side must do too. */
 function preparation(network: Gnn, normalise: boolean): object[] {
@@ -27,7 +27,7 @@ function preparation(network: Gnn, normalise: boolean): object[] {
  * await savePyg(model, "cora.safetensors"); // model.load_state_dict(safetensors.torch.load_file(path))
  */
 export async function savePyg<G extends GraphTypes>(classifier: NodeClassifier<G>, path: string): Promise<void> {
-  const { kind, prefixes } = layersOf(classifier as unknown as NodeClassifier);
+  const { kind, prefixes } = pygLayersOf(classifier as unknown as NodeClassifier);
   const network = classifier.network as Gnn;
   const ours = network.state();
   const { options, classes } = classifier.description();
@@ -37,7 +37,7 @@ export async function savePyg<G extends GraphTypes>(classifier: NodeClassifier<G
     // PyG's GAT has as many heads in its last layer as in the others. The mean of copies of a head is that head.
     const isLast = layer === prefixes.length - 1;
     const copies = kind === "gat" && isLast && heads % outputHeads === 0 ? heads / outputHeads : 1;
-    for (const [name, [other]] of Object.entries(NAMES[kind])) {
+    for (const [name, [other]] of Object.entries(PYG_WEIGHT_NAMES[kind])) {
       const stored = ours.get(prefix + name) as StoredTensor;
       const { shape, values } = name.endsWith("weight") ? transposed(stored) : stored;
       const times = name === "bias" ? 1 : copies;

@@ -1,11 +1,11 @@
 import { htmlText, tableHtml } from "@hopgraph/gsl";
-import type { Block } from "../tasks/report-blocks.ts";
+import type { ReportBlock } from "../tasks/report-blocks.ts";
 
 // A report is built from blocks of plain data, and only this file writes markup, so nothing else has to escape.
 
-export interface Section {
+export interface ReportSection {
   readonly heading: string;
-  readonly blocks: readonly Block[];
+  readonly blocks: readonly ReportBlock[];
 }
 
 /** Near the start of every report. It distinguishes one from a user's file of the same name. */
@@ -41,7 +41,7 @@ dl div:first-child dd { color: var(--accent) }
 .warning { padding: 9px 14px; border-left: 3px solid #f28e1c; border-radius: 4px; background: var(--warn); color: var(--ink) }
 `;
 
-function blockHtml(block: Block): string {
+function blockHtml(block: ReportBlock): string {
   switch (block.kind) {
     case "text":
       return `<p>${htmlText(block.text)}</p>`;
@@ -59,7 +59,7 @@ function blockHtml(block: Block): string {
 }
 
 /** A whole document. Its policy forbids scripts and requests, though it has none. */
-export function pageHtml(title: string, subtitle: string, sections: readonly Section[]): string {
+export function pageHtml(title: string, subtitle: string, sections: readonly ReportSection[]): string {
   const links = sections.map(({ heading }, i) => `<a href="#s${i}">${htmlText(heading)}</a>`);
   const bodies = sections.map(
     ({ heading, blocks }, i) =>

@@ -2,8 +2,8 @@ import { type Batch, plotSample } from "@hopgraph/engine";
 import { egoPath } from "@hopgraph/engine/internal";
 import { type Plan, Query, yieldOf } from "@hopgraph/gsl";
 import { bothWays } from "../tasks/default-queries.ts";
-import type { Block } from "../tasks/report-blocks.ts";
-import type { Subject } from "./subject.ts";
+import type { ReportBlock } from "../tasks/report-blocks.ts";
+import type { ReportInput } from "./report-input.ts";
 
 const SEEDS = 4;
 
@@ -27,7 +27,7 @@ export function edgesIn({ steps }: Plan): string[] {
 }
 
 /** What the model reads around a few random seeds; or, if it reads no neighbourhood, a piece of the graph. */
-export async function sampleBlocks({ model, signal }: Subject): Promise<Block[]> {
+export async function sampleBlocks({ model, signal }: ReportInput): Promise<ReportBlock[]> {
   const g = model.graph.pin();
   const own = model.query.plan;
   const isOwn = neighbourhoodIn(own) !== undefined;

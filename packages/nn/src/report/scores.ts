@@ -1,10 +1,10 @@
 import { counted, withCommas } from "@hopgraph/gsl";
 import { parameterCount } from "../layer-card.ts";
-import { type Block, fixed } from "../tasks/report-blocks.ts";
-import type { Subject } from "./subject.ts";
+import { formatScore, type ReportBlock } from "../tasks/report-blocks.ts";
+import type { ReportInput } from "./report-input.ts";
 
 /** What a reader should know before trusting the scores. */
-function warnings({ history, best, test, caughtUp }: Subject): string[] {
+function warnings({ history, best, test, caughtUp }: ReportInput): string[] {
   const found: string[] = [];
   if (!test) found.push("Nothing was held out for testing, so there is no test score.");
   else if (test.count < 100)
@@ -19,7 +19,7 @@ function warnings({ history, best, test, caughtUp }: Subject): string[] {
   return found;
 }
 
-export function scoreBlocks(subject: Subject): Block[] {
+export function scoreBlocks(subject: ReportInput): ReportBlock[] {
   const { history, best, test, model, caughtUp } = subject;
   const parts = Object.entries({ test, validation: best.validation }).flatMap(([part, scores]) =>
     scores ? [{ part, scores }] : [],
@@ -31,7 +31,7 @@ export function scoreBlocks(subject: Subject): Block[] {
     Object.keys(scores)
       .filter((name) => name !== "count" && name !== "loss" && !isRepeat(name))
       .slice(0, 3)
-      .map((name) => [`${part} ${name}`, fixed(scores[name])] as const),
+      .map((name) => [`${part} ${name}`, formatScore(scores[name])] as const),
   );
   const figures = [
     ...headline,
@@ -40,14 +40,16 @@ export function scoreBlocks(subject: Subject): Block[] {
   ];
   const rows = names.map((name) => [
     name,
-    ...parts.map(({ scores }) => (name === "count" && name in scores ? withCommas(scores[name]) : fixed(scores[name]))),
+    ...parts.map(({ scores }) =>
+      name === "count" && name in scores ? withCommas(scores[name]) : formatScore(scores[name]),
+    ),
   ]);
   const gained =
     caughtUp &&
     `This run caught up from version ${caughtUp.since} to ${caughtUp.version} of the graph, on ${counted(caughtUp.seeds, "changed seed")}. The scores are on examples that the model has never trained on.`;
   return [
     { kind: "figures", figures },
-    ...warnings(subject).map((text): Block => ({ kind: "warning", text })),
+    ...warnings(subject).map((text): ReportBlock => ({ kind: "warning", text })),
     ...(gained ? [{ kind: "text", text: gained } as const] : []),
     { kind: "table", table: { head: ["score", ...parts.map(({ part }) => part)], rows } },
   ];

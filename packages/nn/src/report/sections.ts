@@ -4,35 +4,36 @@ import { counted } from "@hopgraph/gsl";
 import { weightTable } from "../layer-card.ts";
 import { plotTraining } from "../pictures/plot-training.ts";
 import { openModel } from "../saving/model-folder.ts";
-import type { Block } from "../tasks/report-blocks.ts";
-import type { Checkpoint } from "../train/checkpoint.ts";
+import type { ReportBlock } from "../tasks/report-blocks.ts";
+import type { CheckpointDescription } from "../train/checkpoint.ts";
 import { backendName } from "../use-backend.ts";
+import type { ReportInput } from "./report-input.ts";
 import { edgesIn, sampleBlocks } from "./sample.ts";
 import { scoreBlocks } from "./scores.ts";
-import type { Subject } from "./subject.ts";
 
-type Part = (subject: Subject) => Block[] | Promise<Block[]>;
+type ReportBlockBuilder = (subject: ReportInput) => ReportBlock[] | Promise<ReportBlock[]>;
 
 const MOST_EDGE_TYPES = 4;
 const MOST_DEGREES = 20_000;
 
-const testBlocks: Part = ({ task, model, test, testSet, signal }) =>
+const testBlocks: ReportBlockBuilder = ({ task, model, test, testSet, signal }) =>
   test && testSet !== undefined ? task.testBlocks(model, testSet, signal) : [];
 
-const curveBlocks: Part = async (subject) =>
+const curveBlocks: ReportBlockBuilder = async (subject) =>
   subject.history.length > 0 ? [{ kind: "picture", picture: await plotTraining(subject) }] : [];
 
-const queryBlocks: Part = async ({ model: { query } }) => [
+const queryBlocks: ReportBlockBuilder = async ({ model: { query } }) => [
   { kind: "code", text: String(query) },
   { kind: "picture", picture: await plotPlan(query) },
 ];
 
-const schemaBlocks: Part = ({ model }) => schemaTables(model.graph.schema).map((table) => ({ kind: "table", table }));
+const schemaBlocks: ReportBlockBuilder = ({ model }) =>
+  schemaTables(model.graph.schema).map((table) => ({ kind: "table", table }));
 
-const degreeBlocks: Part = async ({ model, signal }) => {
+const degreeBlocks: ReportBlockBuilder = async ({ model, signal }) => {
   const { edges } = model.graph.schema;
   const read = edgesIn(model.query.plan);
-  const blocks: Block[] = [];
+  const blocks: ReportBlock[] = [];
   const [source] = model.query.plan.steps;
   const isPredicted = (edge: string): number => Number(source.kind === "E" && source.route.edge === edge);
   read.sort((a, b) => isPredicted(b) - isPredicted(a) || edges[b].count - edges[a].count);
@@ -48,8 +49,8 @@ const degreeBlocks: Part = async ({ model, signal }) => {
   return blocks;
 };
 
-const optionBlocks: Part = async ({ model, folder, notes }) => {
-  const { training, files } = (await openModel<Partial<Checkpoint> & { files: { weights: string } }>(folder))
+const optionBlocks: ReportBlockBuilder = async ({ model, folder, notes }) => {
+  const { training, files } = (await openModel<Partial<CheckpointDescription> & { files: { weights: string } }>(folder))
     .description;
   const options = {
     ...model.recipe,
@@ -67,7 +68,7 @@ const optionBlocks: Part = async ({ model, folder, notes }) => {
         : JSON.stringify(value);
   const rows = Object.entries(options).flatMap(([name, value]) => (value === undefined ? [] : [[name, text(value)]]));
   return [
-    ...notes.map((note): Block => ({ kind: "text", text: note })),
+    ...notes.map((note): ReportBlock => ({ kind: "text", text: note })),
     { kind: "table", table: { head: ["option", "value"], rows } },
     { kind: "text", text: "Options that are not listed had their defaults." },
     { kind: "table", table: weightTable(model.network.shapes() ?? []) },
@@ -75,7 +76,7 @@ const optionBlocks: Part = async ({ model, folder, notes }) => {
 };
 
 /** The headings of a report, in order. Each part under one fails by itself. */
-export const SECTIONS: Readonly<Record<string, readonly Part[]>> = {
+export const SECTIONS: Readonly<Record<string, readonly ReportBlockBuilder[]>> = {
   Scores: [scoreBlocks],
   "Test set": [testBlocks],
   Training: [curveBlocks],

@@ -4,16 +4,16 @@ import { readFile, rename, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { messageOf } from "@hopgraph/gsl";
 import { openModel } from "../saving/model-folder.ts";
-import type { Block } from "../tasks/report-blocks.ts";
-import { pageHtml, type Section, SIGNATURE } from "./page.ts";
+import type { ReportBlock } from "../tasks/report-blocks.ts";
+import { pageHtml, type ReportSection, SIGNATURE } from "./page.ts";
+import type { ReportInput } from "./report-input.ts";
 import { SECTIONS } from "./sections.ts";
-import type { Subject } from "./subject.ts";
 
-async function reportHtml(subject: Subject, note: (text: string) => void): Promise<string> {
+async function reportHtml(subject: ReportInput, note: (text: string) => void): Promise<string> {
   const { task, model, name, folder, signal } = subject;
-  const sections: Section[] = [];
+  const sections: ReportSection[] = [];
   for (const [heading, parts] of Object.entries(SECTIONS)) {
-    const blocks: Block[] = [];
+    const blocks: ReportBlock[] = [];
     for (const part of parts) {
       try {
         blocks.push(...(await part(subject)));
@@ -43,7 +43,7 @@ async function earlierReport(path: string): Promise<Buffer | undefined> {
 }
 
 /** Writes `report.html` beside a saved model, and gives its path. A failure is only noted, since the model is safe. */
-export async function writeReport(subject: Subject, note: (text: string) => void): Promise<string | undefined> {
+export async function writeReport(subject: ReportInput, note: (text: string) => void): Promise<string | undefined> {
   const { folder, caughtUp, signal } = subject;
   const path = join(folder, "report.html");
   // Named like the model's own drafts, so that the next save clears one that a crash leaves.

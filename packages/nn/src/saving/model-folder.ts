@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { access, constants, mkdir, open, readdir, readFile, rename, rm, rmdir, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { HopgraphError, messageOf } from "@hopgraph/gsl";
-import type { State } from "../state.ts";
+import type { StateDict } from "../state.ts";
 import { readTensors, writeTensors } from "./safetensors.ts";
 
 // A saved model is `model.json` and the tensor files that it names. Those are named for their contents and written
@@ -21,7 +21,7 @@ export interface SavedModel<Description> {
   readonly folder: string;
   readonly description: Description;
   has(part: SavedModelPart): boolean;
-  read(part: SavedModelPart): Promise<State>;
+  read(part: SavedModelPart): Promise<StateDict>;
 }
 
 const fileName = (part: string, sha256: string): string => `${part}-${sha256.slice(0, 16)}.safetensors`;
@@ -60,7 +60,7 @@ async function syncFolder(folder: string): Promise<void> {
 export async function saveModel(
   folder: string,
   description: object,
-  parts: Partial<Record<SavedModelPart, State>>,
+  parts: Partial<Record<SavedModelPart, StateDict>>,
 ): Promise<void> {
   await prepareFolder(folder);
   const draft = join(folder, `.draft-${randomUUID()}`);
@@ -96,7 +96,7 @@ export async function removeModel(folder: string): Promise<void> {
   await rmdir(folder).catch(() => undefined);
 }
 
-export async function reading<T>(path: string, read: (path: string) => Promise<T>): Promise<T> {
+export async function withLoadErrors<T>(path: string, read: (path: string) => Promise<T>): Promise<T> {
   try {
     return await read(path);
   } catch (cause) {
@@ -106,7 +106,7 @@ export async function reading<T>(path: string, read: (path: string) => Promise<T
 }
 
 export async function openModel<Description>(folder: string): Promise<SavedModel<Description>> {
-  const description = await reading(join(folder, DESCRIPTION), async (path) => {
+  const description = await withLoadErrors(join(folder, DESCRIPTION), async (path) => {
     const { sha256, ...body } = JSON.parse(await readFile(path, "utf8")) ?? {};
     if (body.format !== FORMAT) throw new Error("it does not describe a Hopgraph model");
     if (body.version !== VERSION)
@@ -120,7 +120,7 @@ export async function openModel<Description>(folder: string): Promise<SavedModel
     description,
     has: (part) => part in files,
     read: (part) =>
-      reading(join(folder, fileName(part, files[part])), async (path) => {
+      withLoadErrors(join(folder, fileName(part, files[part])), async (path) => {
         const { state, sha256 } = await readTensors(path);
         if (sha256 !== files[part]) throw new Error(`it is damaged, or was not saved with this ${DESCRIPTION}`);
         return state;

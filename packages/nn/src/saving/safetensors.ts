@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { open } from "node:fs/promises";
-import type { State, StoredTensor } from "../state.ts";
+import type { StateDict, StoredTensor } from "../state.ts";
 
 // The safetensors format: the length of a JSON header in eight bytes, the header, then the arrays end to end.
 
@@ -42,7 +42,7 @@ function* pieces(buffer: ArrayBufferLike, start: number, length: number): Genera
 }
 
 /** Writes and syncs a file, and returns its SHA-256. */
-export async function writeTensors(path: string, state: State, metadata?: Record<string, string>): Promise<string> {
+export async function writeTensors(path: string, state: StateDict, metadata?: Record<string, string>): Promise<string> {
   // Widest first, so that every array is aligned for readers that map the file.
   const tensors = [...state].sort(([, a], [, b]) => b.values.BYTES_PER_ELEMENT - a.values.BYTES_PER_ELEMENT);
   let end = 0;
@@ -71,7 +71,7 @@ export async function writeTensors(path: string, state: State, metadata?: Record
   return hash.digest("hex");
 }
 
-export async function readTensors(path: string): Promise<{ state: State; sha256: string }> {
+export async function readTensors(path: string): Promise<{ state: StateDict; sha256: string }> {
   await using file = await open(path);
   const hash = createHash("sha256");
   let left = (await file.stat()).size;

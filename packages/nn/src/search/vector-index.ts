@@ -1,7 +1,7 @@
 import type { Id } from "@hopgraph/engine";
 import { checkKeys, wholeNumber } from "@hopgraph/engine/internal";
 import { HopgraphError, show } from "@hopgraph/gsl";
-import { among, badArgument } from "../checks.ts";
+import { badArgument, checkChoice } from "../checks.ts";
 import { expectCutoff, expectIterable, expectList, expectScores } from "../metrics/checks.ts";
 import { exactSearcher } from "./exact.ts";
 import { hnswSearcher } from "./hnsw.ts";
@@ -97,8 +97,8 @@ export class VectorIndex {
    */
   static async build(vectors: Vectors, options: VectorIndexOptions = {}): Promise<VectorIndex> {
     checkKeys(options, ["metric", "method", "connectivity", "expansionAdd", "expansionSearch"]);
-    const metric = among("metric", options.metric ?? "cosine", ["l2", "ip", "cosine"]);
-    const method = among("method", options.method ?? "exact", ["exact", "hnsw"]);
+    const metric = checkChoice("metric", options.metric ?? "cosine", ["l2", "ip", "cosine"]);
+    const method = checkChoice("method", options.method ?? "exact", ["exact", "hnsw"]);
     const settings = {
       connectivity: wholeNumber("connectivity", options.connectivity ?? 16, 2, 1024),
       expansionAdd: wholeNumber("expansionAdd", options.expansionAdd ?? 128, 1, 2 ** 20),

@@ -1,6 +1,6 @@
 import type { Graph, Query } from "@hopgraph/engine";
 import { type AtVertices, type Fanout, type GraphTypes, type Schema, show, type Traversal } from "@hopgraph/gsl";
-import { mismatch } from "../checks.ts";
+import { modelMismatch } from "../checks.ts";
 import { LAYER_OPTIONS } from "../layer.ts";
 import { modelNames } from "../models/choose-model.ts";
 import type { ModelTraits } from "../models/model-spec.ts";
@@ -88,7 +88,7 @@ export const TASK_OPTIONS = {
 
 export type TaskOptions = OptionsOf<typeof TASK_OPTIONS>;
 
-type Chain = Traversal<GraphTypes, AtVertices>;
+type VertexTraversal = Traversal<GraphTypes, AtVertices>;
 
 export const bothWays = (edge: string): { edge: string; direction: "both" } => ({ edge, direction: "both" });
 
@@ -101,7 +101,7 @@ export function edgesNear({ edges }: Schema, types: readonly string[], hops: num
     for (const name of near) reached.add(edges[name].from).add(edges[name].to);
   }
   if (near.length === 0)
-    throw mismatch(`No edge type touches ${show(types[0])}, so there is no neighbourhood to learn from.`);
+    throw modelMismatch(`No edge type touches ${show(types[0])}, so there is no neighbourhood to learn from.`);
   return near.sort((a, b) => edges[b].count - edges[a].count);
 }
 
@@ -118,13 +118,13 @@ export function sharedFanouts({ edges }: Schema, names: readonly string[], usual
 /** Hops back and forth over one edge type. They return their edges too if those have attributes, labels or times. */
 export function egoHops(
   g: Graph,
-  start: Chain,
+  start: VertexTraversal,
   type: string,
   edge: string,
   fanouts: readonly Fanout[],
   prefix: string,
   by = "random_without_replacement",
-): Chain {
+): VertexTraversal {
   const { from, to, attrs, label, timed } = g.schema.edges[edge];
   const hasData = timed || label !== undefined || Object.keys(attrs).length > 0;
   let chain = start;
@@ -133,8 +133,10 @@ export function egoHops(
     const isOut = at === from;
     const hopTo = hasData ? chain[isOut ? "outE" : "inE"](edge) : chain[isOut ? "outV" : "inV"](edge);
     const drawn = hopTo.sample(fanout).by(by as "latest");
-    const reached = hasData ? (drawn as ReturnType<Chain["outE"]>).alias(`${prefix}edges${hop + 1}`).otherV() : drawn;
-    chain = reached.alias(`${prefix}hop${hop + 1}`) as Chain;
+    const reached = hasData
+      ? (drawn as ReturnType<VertexTraversal["outE"]>).alias(`${prefix}edges${hop + 1}`).otherV()
+      : drawn;
+    chain = reached.alias(`${prefix}hop${hop + 1}`) as VertexTraversal;
     at = at === from ? to : from;
   }
   return chain;

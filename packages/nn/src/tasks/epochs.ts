@@ -1,9 +1,9 @@
 import type { Edges, Graph, Vertices } from "@hopgraph/engine";
 import { permutation, type Rng } from "@hopgraph/engine/internal";
 import { type Plan, Query } from "@hopgraph/gsl";
-import type { Course } from "../train/course.ts";
-import { agree, checksumOf } from "../train/distributed/agreement.ts";
-import type { Team } from "../train/distributed/team.ts";
+import { assertRanksAgree, checksumOf } from "../train/distributed/agreement.ts";
+import type { ProcessGroup } from "../train/distributed/process-group.ts";
+import type { TrainingSpec } from "../train/training-spec.ts";
 
 /** The seeds of a query in their stored order, many at a time. */
 async function* storedSeeds(g: Graph, { plan, schema }: Query): AsyncGenerator<Vertices | Edges> {
@@ -36,24 +36,25 @@ async function firstSeeds(g: Graph, query: Query): Promise<string | undefined> {
 }
 
 /** The seeds of one step, on all ranks together. */
-export const stepSize = ({ plan }: Query, team?: Team): number => plan.steps[0].batch * (team?.worldSize ?? 1);
+export const stepSize = ({ plan }: Query, group?: ProcessGroup): number =>
+  plan.steps[0].batch * (group?.worldSize ?? 1);
 
 /**
  * This rank's share of some examples, shuffled. The ranks' batches of one step are together the batch that one process
  * would have. A dataset's own shares are not quite: it moves seeds into the last batch so that no rank is left without one.
  */
-export function shuffledShare<T>(examples: readonly T[], rng: Rng, team?: Team): T[] {
-  const { rank = 0, worldSize = 1 } = team ?? {};
+export function shuffledShare<T>(examples: readonly T[], rng: Rng, group?: ProcessGroup): T[] {
+  const { rank = 0, worldSize = 1 } = group ?? {};
   const place = permutation(examples.length, rng);
   const length = Math.ceil((examples.length - rank) / worldSize);
   return Array.from({ length }, (_, i) => examples[place(i * worldSize + rank)]);
 }
 
 /** The steps of an epoch. Ranks also check that they all have the same seeds. */
-export async function countSteps(g: Graph, query: Query, team?: Team): Promise<number> {
+export async function countSteps(g: Graph, query: Query, group?: ProcessGroup): Promise<number> {
   const count = await countSeeds(g, query);
-  await agree(team, async () => ({ "training seeds": { count, checksum: await firstSeeds(g, query) } }));
-  return Math.ceil(count / stepSize(query, team));
+  await assertRanksAgree(group, async () => ({ "training seeds": { count, checksum: await firstSeeds(g, query) } }));
+  return Math.ceil(count / stepSize(query, group));
 }
 
 /** The query on those of its seeds that changed, and on any old ones to replay. */
@@ -67,9 +68,9 @@ export function onChanges({ plan, schema }: Query, changes: Plan["steps"][0]["ch
 export const WALK_EPOCHS = 20;
 
 /** Skip-gram needs several walks from each vertex, and gains little after that. */
-export function walkSchedule(steps: number, query: Query, team?: Team): Course["defaults"] {
+export function walkSchedule(steps: number, query: Query, group?: ProcessGroup): TrainingSpec["defaults"] {
   // Each vertex's share of the loss shrinks as the graph grows, so the weight decay must shrink with it.
-  const weightDecay = 0.01 / (steps * stepSize(query, team));
+  const weightDecay = 0.01 / (steps * stepSize(query, group));
   return {
     weightDecay,
     learningRate: 0.005,

@@ -4,7 +4,7 @@ export const SPLITS = ["train", "validation", "test"] as const;
 export type SplitName = (typeof SPLITS)[number];
 
 /** One row to learn from or to score. An entity may have many, each as of another time. */
-export interface Example<Target = unknown, Entity = Id> {
+export interface TrainingExample<Target = unknown, Entity = Id> {
   readonly entity: Entity;
   /** The moment whose past the model sees. Absent unless the query gives its seeds times. */
   readonly time?: number;
@@ -12,7 +12,7 @@ export interface Example<Target = unknown, Entity = Id> {
   readonly split: SplitName;
 }
 
-export const targetsOf = <Target>(examples: readonly Example<Target>[]): Target[] =>
+export const targetsOf = <Target>(examples: readonly TrainingExample<Target>[]): Target[] =>
   examples.map(({ target }) => target);
 
 /**
@@ -20,11 +20,11 @@ export const targetsOf = <Target>(examples: readonly Example<Target>[]): Target[
  * more often than it has times goes through them again. One that is not listed is as of `present`.
  */
 export function atListedTimes<Target>(
-  examples: readonly Example<Target>[],
+  examples: readonly TrainingExample<Target>[],
   listed: { readonly ids: readonly Id[]; readonly times: readonly number[] },
   present: number,
-): Example<Target>[] {
-  const entities = new Map<string, { readonly times: number[]; used: number; last?: Example<Target> }>();
+): TrainingExample<Target>[] {
+  const entities = new Map<string, { readonly times: number[]; used: number; last?: TrainingExample<Target> }>();
   for (const [row, id] of listed.ids.entries()) {
     if (!entities.has(String(id))) entities.set(String(id), { times: [], used: 0 });
     entities.get(String(id))?.times.push(listed.times[row]);

@@ -1,6 +1,6 @@
-import type { Saved } from "../incremental/experience.ts";
+import type { SavedRun } from "../incremental/training-state.ts";
 import type { SplitName } from "./examples.ts";
-import type { Learner } from "./learner.ts";
+import type { TaskModel } from "./task-model.ts";
 
 // A random split of a graph that has grown would hold out examples that the model has trained on. So `train` records its
 // split in its checkpoints, and splits only what is new.
@@ -15,12 +15,12 @@ export interface HeldOutRecord {
 const KEY = "heldOut";
 
 /** Has a model write the record in its checkpoints, or without one stop doing so. */
-export function keepHeldOut({ experience }: Learner, record?: HeldOutRecord): void {
+export function keepHeldOut({ trainingState }: TaskModel, record?: HeldOutRecord): void {
   const values = record && new TextEncoder().encode(JSON.stringify(record));
-  experience.kept = new Map(values && [[KEY, { shape: [values.length], values }]]);
+  trainingState.extraTensors = new Map(values && [[KEY, { shape: [values.length], values }]]);
 }
 
-export async function readHeldOut(saved: Saved): Promise<HeldOutRecord> {
+export async function readHeldOut(saved: SavedRun): Promise<HeldOutRecord> {
   const found = (await saved.read("training")).get(KEY);
   return found ? JSON.parse(new TextDecoder().decode(found.values)) : {};
 }

@@ -5,7 +5,7 @@ import { badArgument } from "../checks.ts";
 import type { Selection } from "../infer/selection.ts";
 import { type InferenceOptions, vertexOutputs } from "../infer/vertex-outputs.ts";
 import { atLeast, boolean, checkedLater, choice, type OptionsOf, SIGNAL, text } from "../option-schema.ts";
-import type { Learner } from "./learner.ts";
+import type { TaskModel } from "./task-model.ts";
 
 const VERTEX_TABLE_OPTIONS = {
   /** The vertices to write a row for: a split, or ids. Default: all. */
@@ -88,7 +88,7 @@ export const idColumn = (g: Graph, name: string, type: string): OutputColumn => 
   type: g.schema.nodes[type].idType,
 });
 
-export function inferenceOptions(model: Learner, options: WritePredictionsOptions): InferenceOptions {
+export function inferenceOptions(model: TaskModel, options: WritePredictionsOptions): InferenceOptions {
   const { vertices, exact = vertices === undefined && model.suitsExact, layerMemory, signal } = options;
   if (layerMemory !== undefined && !exact)
     throw badArgument('"layerMemory" is for running layer by layer, and this samples. Give "exact", or leave it out.');
@@ -97,7 +97,7 @@ export function inferenceOptions(model: Learner, options: WritePredictionsOption
 
 /** The width of a vector column is known only from the first chunk. */
 export async function embeddingTable(
-  model: Learner,
+  model: TaskModel,
   types: readonly string[],
   options: WritePredictionsOptions,
 ): Promise<PredictionTable> {

@@ -1,9 +1,9 @@
 import { LINK_PREDICTION } from "./link/link-task.ts";
 import { NODE_CLASSIFICATION } from "./node/node-classifier.ts";
-import type { Task } from "./task.ts";
+import type { TaskSpec } from "./task-spec.ts";
 
 /** Every task, by its name in `train`, in `--task` and in a saved model. */
-export const TASKS = { node: NODE_CLASSIFICATION, link: LINK_PREDICTION } satisfies Record<string, Task>;
+export const TASKS = { node: NODE_CLASSIFICATION, link: LINK_PREDICTION } satisfies Record<string, TaskSpec>;
 
 /** The name of a task. */
 export type TaskName = keyof typeof TASKS;

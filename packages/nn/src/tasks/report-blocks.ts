@@ -4,13 +4,13 @@ import type { CardTable } from "@hopgraph/gsl";
 import type { Selection } from "../infer/selection.ts";
 
 /** A piece of the report, as plain data. */
-export type Block =
+export type ReportBlock =
   | { readonly kind: "text" | "warning" | "code"; readonly text: string }
   | { readonly kind: "table"; readonly table: CardTable }
   | { readonly kind: "picture"; readonly picture: Picture }
   | { readonly kind: "figures"; readonly figures: readonly (readonly [name: string, value: string])[] };
 
-export const fixed = (score: number | undefined): string =>
+export const formatScore = (score: number | undefined): string =>
   score !== undefined && Number.isFinite(score) ? score.toFixed(4) : "–";
 
 /** The positions of a random `most` of `count` things, ascending. */

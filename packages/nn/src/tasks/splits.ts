@@ -22,22 +22,22 @@ export async function randomSplit<G extends GraphTypes, Part extends string>(
       `The shares of a split must be 0 or more and add up to 1 at most, got ${JSON.stringify(shares)}.`,
     );
   }
-  return deal(await labelledIds(g, type), shares, new Rng(seed));
+  return splitAtRandom(await labelledIds(g, type), shares, new Rng(seed));
 }
 
-export function deal<Part extends string>(
+export function splitAtRandom<Part extends string>(
   ids: readonly Id[],
   shares: Readonly<Record<Part, number>>,
   rng: Rng,
 ): Record<Part, Id[]> {
   const parts = Object.entries<number>(shares);
   const shuffled = permutation(ids.length, rng);
-  let dealt = 0;
+  let assigned = 0;
   let covered = 0;
-  const dealOut = (share: number): Id[] => {
+  const take = (share: number): Id[] => {
     covered += share;
-    const length = Math.min(ids.length, Math.round(covered * ids.length)) - dealt;
-    return Array.from({ length }, () => ids[shuffled(dealt++)]);
+    const length = Math.min(ids.length, Math.round(covered * ids.length)) - assigned;
+    return Array.from({ length }, () => ids[shuffled(assigned++)]);
   };
-  return Object.fromEntries(parts.map(([name, share]) => [name, dealOut(share)])) as Record<Part, Id[]>;
+  return Object.fromEntries(parts.map(([name, share]) => [name, take(share)])) as Record<Part, Id[]>;
 }

@@ -3,14 +3,14 @@ import type { Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
 import { gather } from "../ops/rows.ts";
 import { firstRows, type Matrix, SparseMatrix, toDense } from "../ops/sparse.ts";
-import { integers } from "./owned.ts";
+import { intVector } from "./from-arrays.ts";
 
 /** The edges of one relation or hop, sorted by receiver, in arrays of their own. */
 export interface BlockEdges {
   readonly offsets: Int32Array;
   readonly senders: Int32Array;
   /** Whether senders and receivers index the same rows, so that receiver `i` is also sender `i`. */
-  readonly isOneSet: boolean;
+  readonly sharesRows: boolean;
   /** Each edge's row among the edge features, if that is not its own position. */
   readonly edgeRows?: Int32Array;
   /** Each edge's position in `names`, if there are several. */
@@ -27,10 +27,10 @@ export function relationNames(name: string, classes: Labels["classes"] = []): st
 }
 
 /** With more classes than this, an edge label is probably an amount or a name, and gives no relations. */
-export const MOST_LABELS = 64;
+export const MAX_RELATION_LABELS = 64;
 
 export function relationsOf(name: string, label?: Labels, rows?: Int32Array): BlockEdges["relations"] {
-  if (!label || label.offsets || label.classes.length > MOST_LABELS) return { names: [name] };
+  if (!label || label.offsets || label.classes.length > MAX_RELATION_LABELS) return { names: [name] };
   const codes = rows ? rows.map((row) => label.codes[row] + 1) : label.codes.map((code) => code + 1);
   return { names: relationNames(name, label.classes), codes };
 }
@@ -54,7 +54,7 @@ export class Block {
     this.#links = links;
     this.adjacency =
       typeof inputs === "number"
-        ? new SparseMatrix(integers(offsets), integers(senders), undefined, [offsets.length - 1, inputs])
+        ? new SparseMatrix(intVector(offsets), intVector(senders), undefined, [offsets.length - 1, inputs])
         : inputs;
   }
 
@@ -79,14 +79,14 @@ export class Block {
   /** New tensors with each edge's input row and output row. */
   ends(): { senders: Tensor1D; receivers: Tensor1D } {
     const senders = this.#links.senders.subarray(0, this.numEdges);
-    return { senders: integers(senders), receivers: integers(this.receivers()) };
+    return { senders: intVector(senders), receivers: intVector(this.receivers()) };
   }
 
   /** From a row for each edge of the relation, or for each slot of the hop, to one for each edge of this block. */
   perEdge(features: Matrix): Tensor2D {
     const rows = this.#links.edgeRows?.subarray(0, this.numEdges);
     return tf.tidy(() =>
-      rows ? gather(toDense(features), integers(rows)) : toDense(firstRows(features, this.numEdges)),
+      rows ? gather(toDense(features), intVector(rows)) : toDense(firstRows(features, this.numEdges)),
     );
   }
 

@@ -2,7 +2,7 @@ import type { EgoGraph, Vertices } from "@hopgraph/engine";
 import type { Tensor1D } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
 import { Block, type BlockEdges, relationsOf } from "./block.ts";
-import { floats } from "./owned.ts";
+import { floatVector } from "./from-arrays.ts";
 import { type RowTensors, rowTensors, seedLabels, vertexTensors } from "./row-tensors.ts";
 
 export interface EgoHopTensors extends RowTensors {
@@ -69,14 +69,14 @@ export class EgoTensors implements Disposable {
       const links: BlockEdges = {
         offsets,
         senders,
-        isOneSet: false,
+        sharesRows: false,
         edgeRows: senders,
         relations: relationsOf(edge, edges?.label, senders),
         ages: now && then && Float32Array.from(senders, (slot) => now[slot] - then[slot]),
       };
       const own = vertices.aggregate ? rowTensors({ attrs: vertices.attrs }, rows) : vertexTensors(vertices);
       return {
-        mask: floats(new Float32Array(vertices.mask)),
+        mask: floatVector(new Float32Array(vertices.mask)),
         block: new Block(links, own.count),
         edges: edges && (edges.aggregate ? rowTensors({ attrs: edges.attrs }, rows) : rowTensors(edges, edges.length)),
         ...own,

@@ -28,5 +28,5 @@ export function mergeBlockEdges(parts: readonly BlockEdges[], count: number): Bl
     degrees: total((part) => part.totals?.().degrees),
     selfLoops: total((part) => part.totals?.().selfLoops),
   });
-  return { offsets, senders, isOneSet: true, relations: { names, codes }, ages, totals };
+  return { offsets, senders, sharesRows: true, relations: { names, codes }, ages, totals };
 }

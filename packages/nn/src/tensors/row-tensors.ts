@@ -1,8 +1,8 @@
 import type { Attr, Labels, Vertices } from "@hopgraph/engine";
 import type { Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
 import { type Matrix, SparseMatrix } from "../ops/sparse.ts";
-import { Keys, vertexSpace } from "./keys.ts";
-import { floats, integers, matrix } from "./owned.ts";
+import { EmbeddingKeys, vertexSpace } from "./embedding-keys.ts";
+import { floatMatrix, floatVector, intVector } from "./from-arrays.ts";
 
 /**
  * The attributes of some vertices or edges as tensors, a row each.
@@ -20,32 +20,35 @@ export interface RowTensors {
   readonly labels?: Tensor1D | SparseMatrix;
   readonly weights?: Tensor1D;
   /** @internal The exact value in each row of an `int`, and in each entry of a `string` or `tokens`. */
-  readonly keys: Readonly<Record<string, Keys | undefined>>;
+  readonly keys: Readonly<Record<string, EmbeddingKeys | undefined>>;
   /** @internal */
-  readonly ids?: Keys;
+  readonly ids?: EmbeddingKeys;
 }
 
 function sparse(offsets: Int32Array, columns: Int32Array, width: number, values?: Float32Array): SparseMatrix {
   const rows = offsets.length - 1;
-  return new SparseMatrix(integers(offsets), integers(columns), values && floats(values), [rows, width]);
+  return new SparseMatrix(intVector(offsets), intVector(columns), values && floatVector(values), [rows, width]);
 }
 
-function attrTensor(attr: Attr): [Matrix, Keys?] {
+function attrTensor(attr: Attr): [Matrix, EmbeddingKeys?] {
   switch (attr.type) {
     case "multihot":
       return [sparse(attr.offsets, attr.indices, attr.size, attr.values)];
     case "tokens":
-      return [sparse(attr.offsets, attr.codes, attr.vocabulary.length), Keys.ofCodes(attr.codes, attr.vocabulary)];
+      return [
+        sparse(attr.offsets, attr.codes, attr.vocabulary.length),
+        EmbeddingKeys.ofCodes(attr.codes, attr.vocabulary),
+      ];
     case "string": {
       const offsets = new Int32Array(attr.codes.length + 1);
       for (let row = 0; row < attr.codes.length; row++) offsets[row + 1] = offsets[row] + Number(attr.codes[row] >= 0);
       return attrTensor({ ...attr, type: "tokens", offsets, codes: attr.codes.filter((code) => code >= 0) });
     }
     default: {
-      if (attr.values instanceof Float32Array) return [matrix(attr.values, attr.size)];
+      if (attr.values instanceof Float32Array) return [floatMatrix(attr.values, attr.size)];
       const exact = attr.values.slice();
       const codes = new Int32Array(exact.length).map((_, row) => (attr.valid?.[row] ?? 1) - 1);
-      return [matrix(Float32Array.from(exact, Number), 1), new Keys(codes, (row) => String(exact[row]))];
+      return [floatMatrix(Float32Array.from(exact, Number), 1), new EmbeddingKeys(codes, (row) => String(exact[row]))];
     }
   }
 }
@@ -56,24 +59,24 @@ export function labelTensor(
   count: number,
   width = classes.length,
 ): Tensor1D | SparseMatrix {
-  if (!offsets) return integers(codes.subarray(0, count));
+  if (!offsets) return intVector(codes.subarray(0, count));
   return sparse(offsets.subarray(0, count + 1), codes.subarray(0, offsets[count]), width);
 }
 
-export function idKeys(vertices: Vertices): Keys {
+export function idKeys(vertices: Vertices): EmbeddingKeys {
   const index = vertices.index.slice();
-  return new Keys(index, vertices.idReader(index), vertexSpace(vertices.table));
+  return new EmbeddingKeys(index, vertices.idReader(index), vertexSpace(vertices.table));
 }
 
 export function rowTensors(
   { attrs, label, weight }: Pick<Vertices, "attrs"> & Partial<Pick<Vertices, "label" | "weight">>,
   count: number,
-  ids?: Keys,
+  ids?: EmbeddingKeys,
 ): RowTensors {
   const entries = Object.entries(attrs);
   const tensors = entries.map(([name, attr]) => [name, attrTensor(attr)] as const);
   const valid = entries.flatMap(([name, attr]) =>
-    "valid" in attr && attr.valid ? [[name, matrix(new Float32Array(attr.valid), 1)]] : [],
+    "valid" in attr && attr.valid ? [[name, floatMatrix(new Float32Array(attr.valid), 1)]] : [],
   );
   return {
     count,
@@ -81,7 +84,7 @@ export function rowTensors(
     keys: Object.fromEntries(tensors.map(([name, [, keys]]) => [name, keys])),
     valid: Object.fromEntries(valid),
     labels: label && labelTensor(label, count),
-    weights: weight && floats(weight),
+    weights: weight && floatVector(weight),
     ids,
   };
 }
@@ -91,5 +94,5 @@ export function vertexTensors(vertices: Vertices): RowTensors {
 }
 
 export function seedLabels({ label }: Vertices, seeds: number): Tensor1D {
-  return integers(label && !label.offsets ? label.codes.subarray(0, seeds) : new Int32Array(seeds).fill(-1));
+  return intVector(label && !label.offsets ? label.codes.subarray(0, seeds) : new Int32Array(seeds).fill(-1));
 }

@@ -4,9 +4,9 @@ import type { Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
 import { badArgument } from "../checks.ts";
 import { Block, type BlockEdges, relationsOf } from "./block.ts";
-import type { Keys } from "./keys.ts";
+import type { EmbeddingKeys } from "./embedding-keys.ts";
+import { intMatrix, intVector } from "./from-arrays.ts";
 import { mergeBlockEdges } from "./merge-block-edges.ts";
-import { integers, intMatrix } from "./owned.ts";
 import { type RowTensors, rowTensors, seedLabels, vertexTensors } from "./row-tensors.ts";
 
 export interface SubGraphNodeTensors extends RowTensors {
@@ -16,7 +16,7 @@ export interface SubGraphNodeTensors extends RowTensors {
   readonly distances?: Tensor2D;
 }
 
-export interface MessageTensors extends RowTensors {
+export interface SubGraphEdgeTensors extends RowTensors {
   readonly from: string;
   readonly to: string;
   /** `[2, numEdges]`, int32: senders, then receivers. */
@@ -29,7 +29,7 @@ export interface MessageTensors extends RowTensors {
 
 type RowsByType = Readonly<Record<string, number>>;
 
-function blockOf(name: string, graph: SubGraph, receivers: Keys, times?: Float64Array): Block {
+function blockOf(name: string, graph: SubGraph, receivers: EmbeddingKeys, times?: Float64Array): Block {
   const { label, edgeIndex, numEdges, from, to, time } = graph.edges[name];
   const { length, graphIndex } = graph.nodes[to];
   const offsets = new Int32Array(length + 1);
@@ -38,7 +38,7 @@ function blockOf(name: string, graph: SubGraph, receivers: Keys, times?: Float64
   const links: BlockEdges = {
     offsets,
     senders: edgeIndex.slice(0, numEdges),
-    isOneSet: from === to,
+    sharesRows: from === to,
     relations: relationsOf(name, label),
     ages:
       times && time && Float32Array.from(time, (then, e) => times[graphIndex?.[edgeIndex[numEdges + e]] ?? 0] - then),
@@ -47,16 +47,16 @@ function blockOf(name: string, graph: SubGraph, receivers: Keys, times?: Float64
   return new Block(links, graph.nodes[from].length);
 }
 
-function meansOf(name: string, attrs: SubGraphEdges["attrs"], count: number): MessageTensors["means"] {
+function meansOf(name: string, attrs: SubGraphEdges["attrs"], count: number): SubGraphEdgeTensors["means"] {
   const offsets = new Int32Array(count + 1);
   for (let row = 0; row <= count; row++) offsets[row] = row;
   const senders = offsets.subarray(0, count);
-  const links: BlockEdges = { offsets, senders, isOneSet: false, relations: { names: [name] } };
+  const links: BlockEdges = { offsets, senders, sharesRows: false, relations: { names: [name] } };
   return { rows: rowTensors({ attrs }, count), block: new Block(links, count) };
 }
 
 /** How many leading rows of each type are within 0, 1, 2 … hops of the seeds, until that stops growing. */
-function rowsWithinHops(relations: readonly MessageTensors[], seeds: RowsByType): RowsByType[] {
+function rowsWithinHops(relations: readonly SubGraphEdgeTensors[], seeds: RowsByType): RowsByType[] {
   const reach = [seeds];
   for (;;) {
     const before = reach.at(-2);
@@ -88,7 +88,7 @@ export class SubGraphTensors implements Disposable {
   /** The class number of each seed vertex; -1 if it has no label, or may have several. */
   readonly labels: Tensor1D;
   readonly nodes: Readonly<Record<string, SubGraphNodeTensors>>;
-  readonly edges: Readonly<Record<string, MessageTensors>>;
+  readonly edges: Readonly<Record<string, SubGraphEdgeTensors>>;
   /** From edges: `[2, pairs]`, int32, the rows of each pair's two ends. */
   readonly seedEdges?: Tensor2D;
   /** When disjoint: how many subgraphs there are. */
@@ -107,7 +107,7 @@ export class SubGraphTensors implements Disposable {
     this.labels = seedLabels(nodes[seedType], count);
     this.nodes = Object.fromEntries(
       Object.entries(nodes).map(([type, held]) => {
-        const graphIndex = held.graphIndex && integers(held.graphIndex);
+        const graphIndex = held.graphIndex && intVector(held.graphIndex);
         const distances = held.distances && intMatrix(held.distances, seedEdges ? 2 : 1);
         return [type, { graphIndex, distances, ...vertexTensors(held) }];
       }),
@@ -115,7 +115,7 @@ export class SubGraphTensors implements Disposable {
     this.edges = Object.fromEntries(
       Object.entries(edges).map(([name, held]) => {
         const { from, to, numEdges, edgeIndex } = held;
-        const block = blockOf(name, graph, this.nodes[to].ids as Keys, times);
+        const block = blockOf(name, graph, this.nodes[to].ids as EmbeddingKeys, times);
         const means = held.means && meansOf(name, held.means, nodes[to].length);
         return [name, { from, to, edgeIndex: intMatrix(edgeIndex, 2), block, means, ...rowTensors(held, numEdges) }];
       }),
@@ -149,7 +149,7 @@ export class SubGraphTensors implements Disposable {
 
   /** As `block`, for each relation apart. */
   blocks(layersAfter: number): Record<string, Block> {
-    const corner = ({ from, to, block }: MessageTensors): Block =>
+    const corner = ({ from, to, block }: SubGraphEdgeTensors): Block =>
       block.corner(this.within(layersAfter, to), this.within(layersAfter + 1, from));
     return Object.fromEntries(Object.entries(this.edges).map(([name, relation]) => [name, corner(relation)]));
   }

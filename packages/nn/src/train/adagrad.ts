@@ -1,10 +1,10 @@
 import { tf } from "../backend/tf.ts";
 import type { Layer } from "../layer.ts";
-import { Optimizer, type OptimizerOptions, type Rule } from "./optimizer.ts";
+import { Optimizer, type OptimizerOptions, type OptimizerRule } from "./optimizer.ts";
 
 const EPSILON = 1e-10;
 
-const ADAGRAD: Rule = {
+const ADAGRAD: OptimizerRule = {
   moments: 1,
   defaultRate: 0.1,
   apply(weights, gradient, [squares], { rate, decay }) {

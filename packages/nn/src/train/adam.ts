@@ -1,12 +1,12 @@
 import type { Layer } from "../layer.ts";
 import { adamStep } from "../ops/adam-step.ts";
-import { Optimizer, type OptimizerOptions, type Rule } from "./optimizer.ts";
+import { Optimizer, type OptimizerOptions, type OptimizerRule } from "./optimizer.ts";
 
 const BETA1 = 0.9;
 const BETA2 = 0.999;
 const EPSILON = 1e-8;
 
-const ADAM: Rule = {
+const ADAM: OptimizerRule = {
   moments: 2,
   defaultRate: 0.01,
   apply(weights, gradient, [first, second], { number, rate, decay }) {

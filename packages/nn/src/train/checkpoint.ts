@@ -1,12 +1,12 @@
 import { wholeNumber } from "@hopgraph/engine/internal";
 import { isRecord, show } from "@hopgraph/gsl";
-import { mismatch } from "../checks.ts";
-import type { EpochReport, Schedule } from "./course.ts";
+import { modelMismatch } from "../checks.ts";
+import type { EpochReport, TrainingSchedule } from "./training-spec.ts";
 
 // What `model.json` says of a run.
 
 /** Where a run is, as plain data. All randomness is a function of these counts, so no generator's state is saved. */
-export interface Cursor {
+export interface TrainingPosition {
   /** The steps taken in the epoch under way, with the sum of their losses and of their examples. */
   batch: number;
   total: number;
@@ -17,24 +17,31 @@ export interface Cursor {
   gainedAt: number;
 }
 
-export const startCursor = (): Cursor => ({ batch: 0, total: 0, examples: 0, history: [], bestAt: 0, gainedAt: 0 });
+export const initialPosition = (): TrainingPosition => ({
+  batch: 0,
+  total: 0,
+  examples: 0,
+  history: [],
+  bestAt: 0,
+  gainedAt: 0,
+});
 
-export interface Checkpoint extends Readonly<Record<string, unknown>> {
+export interface CheckpointDescription extends Readonly<Record<string, unknown>> {
   readonly training: {
-    readonly schedule: Schedule;
+    readonly schedule: TrainingSchedule;
     readonly stepsPerEpoch: number;
-    readonly cursor: Cursor;
+    readonly cursor: TrainingPosition;
     /** Absent for one process. */
     readonly worldSize?: number;
   };
 }
 
-export interface Limits {
+export interface StoppingLimits {
   readonly epochs: number;
   readonly patience: number;
 }
 
-export function limitsOf(schedule: Schedule, stepsPerEpoch: number, validates: boolean): Limits {
+export function limitsOf(schedule: TrainingSchedule, stepsPerEpoch: number, validates: boolean): StoppingLimits {
   const steps = wholeNumber("stepsPerEpoch", stepsPerEpoch, 1);
   const forSteps = (wanted: number, least: number): number => Math.max(least, Math.ceil(wanted / steps));
   return {
@@ -43,14 +50,16 @@ export function limitsOf(schedule: Schedule, stepsPerEpoch: number, validates: b
   };
 }
 
-export const hasReached = ({ history, gainedAt }: Cursor, { epochs, patience }: Limits): boolean =>
-  history.length >= epochs || history.length - gainedAt >= patience;
+export const hasReachedLimit = (
+  { history, gainedAt }: TrainingPosition,
+  { epochs, patience }: StoppingLimits,
+): boolean => history.length >= epochs || history.length - gainedAt >= patience;
 
 /** Whether a saved run came to its end, or has no epoch left. */
-export function isOver({ isFinished, training: { schedule, stepsPerEpoch, cursor } }: Checkpoint): boolean {
+export function isOver({ isFinished, training: { schedule, stepsPerEpoch, cursor } }: CheckpointDescription): boolean {
   return (
     isFinished === true ||
-    hasReached(cursor, limitsOf(schedule, stepsPerEpoch, cursor.history[0]?.validation !== undefined))
+    hasReachedLimit(cursor, limitsOf(schedule, stepsPerEpoch, cursor.history[0]?.validation !== undefined))
   );
 }
 
@@ -64,7 +73,7 @@ const canonicalJson = (value: unknown): string =>
 export function expectSameRun(saved: Readonly<Record<string, unknown>>, expected: object): void {
   for (const [key, now] of Object.entries(expected)) {
     if (canonicalJson(now) === canonicalJson(saved[key])) continue;
-    throw mismatch(
+    throw modelMismatch(
       `The checkpoint is of another run: its ${show(key)} differs. Resume with the same data and options, or start afresh.`,
     );
   }

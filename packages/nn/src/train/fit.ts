@@ -1,28 +1,28 @@
 import { join, resolve } from "node:path";
-import { badArgument, mismatch } from "../checks.ts";
+import { badArgument, modelMismatch } from "../checks.ts";
 import { pickOptions, readOptions } from "../option-schema.ts";
 import { holdsModel, openModel, prepareFolder, removeModel, type SavedModel } from "../saving/model-folder.ts";
 import { weightsHash } from "../saving/weights-hash.ts";
-import type { State } from "../state.ts";
+import type { StateDict } from "../state.ts";
 import { backendName } from "../use-backend.ts";
-import type { Checkpoint } from "./checkpoint.ts";
+import type { CheckpointDescription } from "./checkpoint.ts";
+import { assertRanksAgree } from "./distributed/agreement.ts";
+import { broadcastCheckpoint } from "./distributed/broadcast-checkpoint.ts";
+import { syncEpochEnd } from "./distributed/distributed-steps.ts";
+import { onRankZero, processGroupOf, withProcessGroup } from "./distributed/process-group.ts";
+import { TrainingProgressBar } from "./progress.ts";
+import { type CheckpointExtras, TrainingRun } from "./run.ts";
 import {
-  type Course,
   FIT_OPTIONS,
   type FitOptions,
   type FitResult,
   SCHEDULE_OPTIONS,
-  type Schedule,
-} from "./course.ts";
-import { agree } from "./distributed/agreement.ts";
-import { sharedCheckpoint } from "./distributed/shared-checkpoint.ts";
-import { isStopped } from "./distributed/shared-steps.ts";
-import { inTeam, onRankZero, teamOf } from "./distributed/team.ts";
-import { Progress } from "./progress.ts";
-import { type Annex, Run } from "./run.ts";
+  type TrainingSchedule,
+  type TrainingSpec,
+} from "./training-spec.ts";
 
 /** Where a new run keeps its checkpoints while an older model is in the folder, which it replaces only when it is over. */
-export const unfinished = (folder: string): string => join(folder, "unfinished");
+export const unfinishedFolder = (folder: string): string => join(folder, "unfinished");
 
 /** The folder to go on from, if any. It also finds out now, not at the end, that the checkpoint cannot be written. */
 export async function resumedFolder({ checkpoint, resume }: FitOptions): Promise<string | undefined> {
@@ -33,17 +33,19 @@ export async function resumedFolder({ checkpoint, resume }: FitOptions): Promise
 }
 
 /** The run to go on with, if any. Among ranks, it is that of rank 0. */
-export function earlierRun(options: FitOptions): Promise<SavedModel<Checkpoint> | undefined> {
-  const team = teamOf(options);
-  return team ? sharedCheckpoint(team, () => openRun(options)) : openRun(options);
+export function earlierRun(options: FitOptions): Promise<SavedModel<CheckpointDescription> | undefined> {
+  const group = processGroupOf(options);
+  return group ? broadcastCheckpoint(group, () => openRun(options)) : openRun(options);
 }
 
-async function openRun(options: FitOptions): Promise<SavedModel<Checkpoint> | undefined> {
+async function openRun(options: FitOptions): Promise<SavedModel<CheckpointDescription> | undefined> {
   const folder = await resumedFolder(options);
   if (folder === undefined) return undefined;
-  const saved = await openModel<Checkpoint>(holdsModel(unfinished(folder)) ? unfinished(folder) : folder);
+  const saved = await openModel<CheckpointDescription>(
+    holdsModel(unfinishedFolder(folder)) ? unfinishedFolder(folder) : folder,
+  );
   if (saved.has("training")) return saved;
-  throw mismatch(`${folder} holds a model but no run to resume. Load the model and fit it, without "resume".`);
+  throw modelMismatch(`${folder} holds a model but no run to resume. Load the model and fit it, without "resume".`);
 }
 
 /**
@@ -51,50 +53,54 @@ async function openRun(options: FitOptions): Promise<SavedModel<Checkpoint> | un
  * resumed from a checkpoint ends with the same weights as an unbroken one.
  *
  * @example
- * const { history } = await fit(course, { epochs: 20, clipNorm: 1, checkpoint: "runs/a", resume: true });
+ * const { history } = await fit(spec, { epochs: 20, clipNorm: 1, checkpoint: "runs/a", resume: true });
  */
-export async function fit(course: Course, options: FitOptions = {}): Promise<FitResult> {
-  return inTeam(readOptions(FIT_OPTIONS, options), async (own) =>
-    runCourse(course, own, { earlier: await earlierRun(own) }),
+export async function fit(spec: TrainingSpec, options: FitOptions = {}): Promise<FitResult> {
+  return withProcessGroup(readOptions(FIT_OPTIONS, options), async (own) =>
+    runTraining(spec, own, { earlier: await earlierRun(own) }),
   );
 }
 
 /** What a run takes over from an earlier one, and hands on to the next. */
-export interface Ties {
+export interface RunContinuation {
   /** The checkpoint of this same run. */
-  readonly earlier?: SavedModel<Checkpoint>;
+  readonly earlier?: SavedModel<CheckpointDescription>;
   /** Without one: the state in which another run left the optimiser. */
-  readonly moments?: State;
-  annex?(schedule: Schedule, isFinished: boolean): Annex;
-  onFinish?(schedule: Schedule, moments: State): void;
+  readonly moments?: StateDict;
+  extras?(schedule: TrainingSchedule, isFinished: boolean): CheckpointExtras;
+  onFinish?(schedule: TrainingSchedule, moments: StateDict): void;
 }
 
-export async function runCourse(course: Course, options: FitOptions, ties: Ties): Promise<FitResult> {
-  const { earlier, moments } = ties;
+export async function runTraining(
+  spec: TrainingSpec,
+  options: FitOptions,
+  continuation: RunContinuation,
+): Promise<FitResult> {
+  const { earlier, moments } = continuation;
   const { signal, checkpoint, checkpointSeconds = 60 } = options;
   const interval = 1000 * checkpointSeconds;
   const own = pickOptions(SCHEDULE_OPTIONS, options);
-  const suggested = readOptions(SCHEDULE_OPTIONS, course.defaults ?? {}, true);
+  const suggested = readOptions(SCHEDULE_OPTIONS, spec.defaults ?? {}, true);
   // A model's default rate is for Adam.
   const defaults = own.optimizer === "adagrad" ? { ...suggested, learningRate: undefined } : suggested;
   const schedule = { ...(earlier?.description.training.schedule ?? defaults), ...own };
-  const team = teamOf(options);
-  using run = new Run(course, schedule, team);
-  await agree(team, () => {
-    const { description, stepsPerEpoch, validate } = course;
+  const group = processGroupOf(options);
+  using run = new TrainingRun(spec, schedule, group);
+  await assertRanksAgree(group, () => {
+    const { description, stepsPerEpoch, validate } = spec;
     return { ...description, ...schedule, stepsPerEpoch, validates: validate !== undefined, backend: backendName() };
   });
   if (earlier) await run.restore(earlier);
   else if (moments) run.optimizer.restore(moments);
-  await agree(team, () => ({ "checksum of the first weights": weightsHash(course.model) }));
-  using progress = options.progress ? new Progress(course.stepsPerEpoch, schedule.monitor) : undefined;
+  await assertRanksAgree(group, () => ({ "checksum of the first weights": weightsHash(spec.model) }));
+  using progress = options.progress ? new TrainingProgressBar(spec.stepsPerEpoch, schedule.monitor) : undefined;
 
   let savedAt = performance.now();
   const isAnother =
     checkpoint !== undefined && holdsModel(checkpoint) && resolve(checkpoint) !== (earlier && resolve(earlier.folder));
   async function save(isFinished = false): Promise<void> {
-    const folder = isAnother && !isFinished ? unfinished(checkpoint) : checkpoint;
-    if (folder !== undefined) await run.save(folder, ties.annex?.(schedule, isFinished));
+    const folder = isAnother && !isFinished ? unfinishedFolder(checkpoint) : checkpoint;
+    if (folder !== undefined) await run.save(folder, continuation.extras?.(schedule, isFinished));
     savedAt = performance.now();
   }
 
@@ -109,14 +115,14 @@ export async function runCourse(course: Course, options: FitOptions, ties: Ties)
       signal?.throwIfAborted();
       if (performance.now() - savedAt >= interval) await save();
     }
-    const { scores, seconds } = await onRankZero(team, "validation", async () => ({
-      scores: await course.validate?.(),
+    const { scores, seconds } = await onRankZero(group, "validation", async () => ({
+      scores: await spec.validate?.(),
       seconds: (performance.now() - started) / 1000,
     }));
     const report = run.endEpoch(scores, seconds);
     progress?.epoch(report);
     const wantsStop = (await options.onEpoch?.(report)) === "stop";
-    return team ? isStopped(team, course.model, wantsStop) : wantsStop;
+    return group ? syncEpochEnd(group, spec.model, wantsStop) : wantsStop;
   }
 
   try {
@@ -125,10 +131,10 @@ export async function runCourse(course: Course, options: FitOptions, ties: Ties)
     if (signal?.aborted) await save();
     throw error;
   }
-  await onRankZero(team, "saving", async () => {
+  await onRankZero(group, "saving", async () => {
     await save(true);
-    if (isAnother) await removeModel(unfinished(checkpoint));
+    if (isAnother) await removeModel(unfinishedFolder(checkpoint));
   });
-  ties.onFinish?.(schedule, run.optimizer.state());
+  continuation.onFinish?.(schedule, run.optimizer.state());
   return run.finish();
 }

@@ -1,12 +1,12 @@
 import type { Scalar, Tensor, Tensor2D, Variable } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
-import { badArgument, mismatch } from "../checks.ts";
+import { badArgument, modelMismatch } from "../checks.ts";
 import { Embedding, type RowGradient } from "../features/embedding.ts";
-import { readRows, withRoom, writeRows } from "../features/table-rows.ts";
+import { growTo, readRows, writeRows } from "../features/table-rows.ts";
 import { Layer } from "../layer.ts";
 import { squaredNorms } from "../ops/pairs.ts";
 import { nonNegativeNumber, type OptionsOf, positiveNumber, readOptions } from "../option-schema.ts";
-import type { State, StoredTensor } from "../state.ts";
+import type { StateDict, StoredTensor } from "../state.ts";
 
 export const OPTIMIZER_OPTIONS = {
   /** Default 0.01 for Adam, and 0.1 for Adagrad. */
@@ -21,13 +21,13 @@ export const OPTIMIZER_OPTIONS = {
 export interface OptimizerOptions extends OptionsOf<typeof OPTIMIZER_OPTIONS> {}
 
 /** How an optimiser moves weights: from them, their gradient and its own moments, to new weights and moments. */
-export interface Rule {
+export interface OptimizerRule {
   readonly moments: number;
   readonly defaultRate: number;
-  apply(weights: Tensor, gradient: Tensor, moments: readonly Tensor[], step: Step): Tensor[];
+  apply(weights: Tensor, gradient: Tensor, moments: readonly Tensor[], step: OptimizerStep): Tensor[];
 }
 
-export interface Step {
+export interface OptimizerStep {
   /** From 1. */
   readonly number: number;
   readonly rate: number;
@@ -35,7 +35,7 @@ export interface Step {
 }
 
 /** A loss, and its gradient for each dense weight and each table that it depends on. */
-export interface Gradient<Dense> {
+export interface LossGradient<Dense> {
   readonly loss: number;
   readonly dense: readonly (Dense | undefined)[];
   readonly rows: readonly (RowGradient | undefined)[];
@@ -51,7 +51,7 @@ export abstract class Optimizer implements Disposable {
   /** May be changed between steps. */
   learningRate: number;
   readonly #model: Layer;
-  readonly #rule: Rule;
+  readonly #rule: OptimizerRule;
   readonly #decay: number;
   readonly #clipNorm?: number;
   readonly #dense: readonly { name: string; weights: Variable; moments: Variable[] }[];
@@ -59,7 +59,7 @@ export abstract class Optimizer implements Disposable {
   #steps = 0;
 
   /** @internal A user's subclass may have options of its own. */
-  constructor(model: Layer, rule: Rule, options: OptimizerOptions, isSubclass: boolean) {
+  constructor(model: Layer, rule: OptimizerRule, options: OptimizerOptions, isSubclass: boolean) {
     const {
       learningRate = rule.defaultRate,
       weightDecay = 0,
@@ -101,17 +101,17 @@ export abstract class Optimizer implements Disposable {
   }
 
   /** @internal The first half of `minimize`. `dropoutStep` seeds dropout in place of the step's number. */
-  gradientOf(loss: () => Scalar, noise: number): Gradient<Float32Array> {
-    let gradient: Gradient<Float32Array> | undefined;
+  gradientOf(loss: () => Scalar, dropoutStep: number): LossGradient<Float32Array> {
+    let gradient: LossGradient<Float32Array> | undefined;
     tf.tidy(() => {
-      const { dense, ...rest } = this.#backward(loss, noise);
+      const { dense, ...rest } = this.#backward(loss, dropoutStep);
       gradient = { ...rest, dense: dense.map((part) => part?.dataSync() as Float32Array | undefined) };
     });
-    return gradient as Gradient<Float32Array>;
+    return gradient as LossGradient<Float32Array>;
   }
 
   /** @internal The second half. */
-  follow({ dense, ...rest }: Gradient<Float32Array>): number {
+  applyGradient({ dense, ...rest }: LossGradient<Float32Array>): number {
     this.#model.revise();
     return tf.tidy(() =>
       this.#descend({ ...rest, dense: dense.map((part, i) => part && tf.tensor(part, this.#dense[i].weights.shape)) }),
@@ -119,7 +119,7 @@ export abstract class Optimizer implements Disposable {
   }
 
   /** A copy of its moments and its count of steps. */
-  state(): State {
+  state(): StateDict {
     const state = new Map<string, StoredTensor>([["steps", { shape: [], values: Float64Array.of(this.#steps) }]]);
     for (const { name, moments } of this.#dense) {
       for (const [slot, moment] of moments.entries())
@@ -135,11 +135,13 @@ export abstract class Optimizer implements Disposable {
   }
 
   /** Goes back to what `state()` gave. */
-  restore(state: State): void {
+  restore(state: StateDict): void {
     const stored = (name: string): StoredTensor["values"] => {
       const found = state.get(name);
       if (found) return found.values;
-      throw mismatch(`The saved optimiser has no "${name}", so it is another optimiser, or was for another model.`);
+      throw modelMismatch(
+        `The saved optimiser has no "${name}", so it is another optimiser, or was for another model.`,
+      );
     };
     for (const { name, moments } of this.#dense) {
       for (const [slot, moment] of moments.entries())
@@ -161,10 +163,10 @@ export abstract class Optimizer implements Disposable {
     this.dispose();
   }
 
-  #backward(loss: () => Scalar, noise: number): Gradient<Tensor> {
+  #backward(loss: () => Scalar, dropoutStep: number): LossGradient<Tensor> {
     for (const { table } of this.#tables) table.takeGradient();
     const variables = [...this.#dense.map(({ weights }) => weights), ...this.#tables.map(({ table }) => table.anchor)];
-    const { value, grads } = tf.variableGrads(() => this.#model.whileTraining(noise, loss), variables);
+    const { value, grads } = tf.variableGrads(() => this.#model.whileTraining(dropoutStep, loss), variables);
     return {
       loss: value.dataSync()[0],
       dense: this.#dense.map(({ weights }) => grads[weights.name]),
@@ -172,7 +174,7 @@ export abstract class Optimizer implements Disposable {
     };
   }
 
-  #descend({ loss, dense: ofDense, rows }: Gradient<Tensor>): number {
+  #descend({ loss, dense: ofDense, rows }: LossGradient<Tensor>): number {
     const ofRows = rows.map((gradient) => gradient && tf.tensor1d(gradient.values));
     const norm = Math.sqrt([...ofDense, ...ofRows].reduce((sum, part) => sum + (part ? squaredLength(part) : 0), 0));
     if (!Number.isFinite(loss)) return loss;
@@ -189,7 +191,7 @@ export abstract class Optimizer implements Disposable {
     for (const [i, { table, moments }] of this.#tables.entries()) {
       if (!ofRows[i]?.size) continue;
       const { rows: touched, weights: read } = rows[i] as RowGradient;
-      for (const [slot, values] of moments.entries()) moments[slot] = withRoom(values, table.values.length);
+      for (const [slot, values] of moments.entries()) moments[slot] = growTo(values, table.values.length);
       const arrays = [table.values, ...moments];
       const [weights, ...own] = arrays.map((values, slot) =>
         tf.tensor1d((slot === 0 && read) || readRows(values, touched, table.dim)),

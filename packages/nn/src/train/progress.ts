@@ -1,11 +1,11 @@
 import { SingleBar } from "cli-progress";
-import type { EpochReport } from "./course.ts";
+import type { EpochReport } from "./training-spec.ts";
 
 /** Off a terminal, the least time between two lines. */
 const QUIET_MS = 2000;
 
 /** Shows training on standard error: a bar on a terminal, and elsewhere a plain line now and then. */
-export class Progress implements Disposable {
+export class TrainingProgressBar implements Disposable {
   readonly #bar = process.stderr.isTTY
     ? new SingleBar({
         format: "epoch {epoch} {bar} {percentage}%{status}",

@@ -1,45 +1,57 @@
 import { HopgraphError } from "@hopgraph/gsl";
-import { among, mismatch } from "../checks.ts";
+import { checkChoice, modelMismatch } from "../checks.ts";
 import { pickOptions } from "../option-schema.ts";
 import { type SavedModel, saveModel } from "../saving/model-folder.ts";
-import { type State, underPrefix, withPrefix } from "../state.ts";
+import { type StateDict, underPrefix, withPrefix } from "../state.ts";
 import { Adagrad } from "./adagrad.ts";
 import { Adam } from "./adam.ts";
-import { type Checkpoint, expectSameRun, hasReached, type Limits, limitsOf, startCursor } from "./checkpoint.ts";
-import type { Course, EpochReport, FitResult, Lesson, Schedule, Scores, StepTaken } from "./course.ts";
-import { sharedSteps } from "./distributed/shared-steps.ts";
-import type { Team } from "./distributed/team.ts";
+import {
+  type CheckpointDescription,
+  expectSameRun,
+  hasReachedLimit,
+  initialPosition,
+  limitsOf,
+  type StoppingLimits,
+} from "./checkpoint.ts";
+import { distributedSteps } from "./distributed/distributed-steps.ts";
+import type { ProcessGroup } from "./distributed/process-group.ts";
 import { OPTIMIZER_OPTIONS, type Optimizer } from "./optimizer.ts";
+import type {
+  EpochReport,
+  FitResult,
+  MetricValues,
+  StepLoss,
+  StepResult,
+  TrainingSchedule,
+  TrainingSpec,
+} from "./training-spec.ts";
 
 const OPTIMIZERS = { adam: Adam, adagrad: Adagrad };
 
 /** Extra contents of a checkpoint. Unlike the spec's description, they may differ when the run is resumed. */
-export interface Annex {
+export interface CheckpointExtras {
   readonly description: object;
-  readonly training: State;
+  readonly training: StateDict;
 }
 
-async function* ownSteps(optimizer: Optimizer, lessons: AsyncIterable<Lesson>): AsyncGenerator<StepTaken> {
-  for await (const { loss, examples = 1 } of lessons) yield { loss: optimizer.minimize(loss), examples };
+async function* ownSteps(optimizer: Optimizer, losses: AsyncIterable<StepLoss>): AsyncGenerator<StepResult> {
+  for await (const { loss, examples = 1 } of losses) yield { loss: optimizer.minimize(loss), examples };
 }
 
 /** The state of training: weights, moments, the place in the data, and the best epoch so far. */
-export class Run implements Disposable {
+export class TrainingRun implements Disposable {
   readonly optimizer: Optimizer;
-  readonly #limits: Limits;
-  #cursor = startCursor();
-  #best?: State;
+  readonly #limits: StoppingLimits;
+  #cursor = initialPosition();
+  #best?: StateDict;
 
   constructor(
-    private readonly course: Course,
-    private readonly schedule: Schedule,
-    private readonly team?: Team,
+    private readonly spec: TrainingSpec,
+    private readonly schedule: TrainingSchedule,
+    private readonly group?: ProcessGroup,
   ) {
-    this.#limits = limitsOf(schedule, course.stepsPerEpoch, course.validate !== undefined);
-    this.optimizer = new OPTIMIZERS[schedule.optimizer ?? "adam"](
-      course.model,
-      pickOptions(OPTIMIZER_OPTIONS, schedule),
-    );
+    this.#limits = limitsOf(schedule, spec.stepsPerEpoch, spec.validate !== undefined);
+    this.optimizer = new OPTIMIZERS[schedule.optimizer ?? "adam"](spec.model, pickOptions(OPTIMIZER_OPTIONS, schedule));
   }
 
   /** As a dataset's `resume` counts. */
@@ -48,16 +60,16 @@ export class Run implements Disposable {
   }
 
   get isOver(): boolean {
-    return hasReached(this.#cursor, this.#limits);
+    return hasReachedLimit(this.#cursor, this.#limits);
   }
 
   /** Takes the steps that are left of the epoch, and gives the loss of each. */
   async *steps(): AsyncGenerator<number> {
-    const { course, optimizer, team } = this;
-    const isDone = (): boolean => this.#cursor.batch >= course.stepsPerEpoch;
+    const { spec, optimizer, group } = this;
+    const isDone = (): boolean => this.#cursor.batch >= spec.stepsPerEpoch;
     if (isDone()) return;
-    const lessons = course.losses(this.position);
-    const taken = team ? sharedSteps(team, course.model, optimizer, lessons) : ownSteps(optimizer, lessons);
+    const losses = spec.losses(this.position);
+    const taken = group ? distributedSteps(group, spec.model, optimizer, losses) : ownSteps(optimizer, losses);
     for await (const { loss, examples } of taken) {
       yield this.#count(loss, examples);
       // An endless query never ends an epoch by itself.
@@ -79,17 +91,17 @@ export class Run implements Disposable {
     return value;
   }
 
-  endEpoch(validation: Scores | undefined, seconds: number): EpochReport {
+  endEpoch(validation: MetricValues | undefined, seconds: number): EpochReport {
     const cursor = this.#cursor;
     const report = { epoch: cursor.history.length + 1, loss: cursor.total / cursor.examples, validation, seconds };
-    const best: Scores | undefined = cursor.history[cursor.bestAt - 1]?.validation;
+    const best: MetricValues | undefined = cursor.history[cursor.bestAt - 1]?.validation;
     const score = validation && this.#score(validation);
     const gain = score !== undefined && best ? score - this.#score(best) : 1;
     // A falling loss picks among epochs of equal score, but does not keep training going: it can fall for ever.
     if (gain > 0) cursor.gainedAt = report.epoch;
-    if (gain > 0 || (gain === 0 && (validation as Scores).loss < (best as Scores).loss)) {
+    if (gain > 0 || (gain === 0 && (validation as MetricValues).loss < (best as MetricValues).loss)) {
       cursor.bestAt = report.epoch;
-      this.#best = validation && this.course.model.state();
+      this.#best = validation && this.spec.model.state();
     }
     this.#cursor = { ...cursor, batch: 0, total: 0, examples: 0, history: [...cursor.history, report] };
     return report;
@@ -98,38 +110,38 @@ export class Run implements Disposable {
   /** Gives the model the weights of its best epoch. */
   finish(): FitResult {
     const { history, bestAt } = this.#cursor;
-    if (this.#best) this.course.model.restore(this.#best);
+    if (this.#best) this.spec.model.restore(this.#best);
     return { history, best: history[bestAt - 1] };
   }
 
-  async save(folder: string, annex?: Annex): Promise<void> {
-    const { model, description, stepsPerEpoch } = this.course;
+  async save(folder: string, extras?: CheckpointExtras): Promise<void> {
+    const { model, description, stepsPerEpoch } = this.spec;
     const latest = model.state();
     const training = new Map([
       ...withPrefix("optimizer.", this.optimizer.state()),
       ...(this.#best ? withPrefix("latest.", latest) : []),
-      ...(annex?.training ?? []),
+      ...(extras?.training ?? []),
     ]);
-    const checkpoint: Checkpoint = {
+    const checkpoint: CheckpointDescription = {
       ...description,
-      ...annex?.description,
-      training: { schedule: this.schedule, stepsPerEpoch, cursor: this.#cursor, worldSize: this.team?.worldSize },
+      ...extras?.description,
+      training: { schedule: this.schedule, stepsPerEpoch, cursor: this.#cursor, worldSize: this.group?.worldSize },
     };
     await saveModel(folder, checkpoint, { weights: this.#best ?? latest, training });
   }
 
-  async restore({ description, read }: SavedModel<Checkpoint>): Promise<void> {
-    const { model, stepsPerEpoch } = this.course;
+  async restore({ description, read }: SavedModel<CheckpointDescription>): Promise<void> {
+    const { model, stepsPerEpoch } = this.spec;
     const { schedule, cursor, worldSize = 1, ...saved } = description.training;
-    if (worldSize !== (this.team?.worldSize ?? 1)) {
-      throw mismatch(
-        `The checkpoint is of a run with a world size of ${worldSize}, and this one's is ${this.team?.worldSize ?? 1}. Resume with as many ranks, or load the model and fit it.`,
+    if (worldSize !== (this.group?.worldSize ?? 1)) {
+      throw modelMismatch(
+        `The checkpoint is of a run with a world size of ${worldSize}, and this one's is ${this.group?.worldSize ?? 1}. Resume with as many ranks, or load the model and fit it.`,
       );
     }
-    const fixed = ({ optimizer = "adam", monitor }: Schedule): object => ({ optimizer, monitor });
+    const fixed = ({ optimizer = "adam", monitor }: TrainingSchedule): object => ({ optimizer, monitor });
     expectSameRun(
       { ...description, ...saved, ...fixed(schedule) },
-      { ...this.course.description, stepsPerEpoch, ...fixed(this.schedule) },
+      { ...this.spec.description, stepsPerEpoch, ...fixed(this.schedule) },
     );
     const weights = await read("weights");
     const training = await read("training");
@@ -144,8 +156,8 @@ export class Run implements Disposable {
     this.optimizer.dispose();
   }
 
-  #score(scores: Scores): number {
-    const name = among("score to monitor,", this.schedule.monitor ?? Object.keys(scores)[0], Object.keys(scores));
+  #score(scores: MetricValues): number {
+    const name = checkChoice("score to monitor,", this.schedule.monitor ?? Object.keys(scores)[0], Object.keys(scores));
     // A score of NaN must lose to any other, and JSON keeps it as null.
     const value = scores[name] ?? Number.NaN;
     return Number.isNaN(value) ? -Number.MAX_VALUE : name === "loss" ? -value : value;

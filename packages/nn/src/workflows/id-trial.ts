@@ -3,10 +3,10 @@ import { LEAST_DEGREE } from "../models/encoders.ts";
 import { meanDegree } from "../models/model-input.ts";
 import type { ModelTraits } from "../models/model-spec.ts";
 import { pickOptions } from "../option-schema.ts";
-import type { Learner } from "../tasks/learner.ts";
-import type { Experiment, Recipe } from "../tasks/task.ts";
-import { type FitOptions, SCHEDULE_OPTIONS } from "../train/course.ts";
-import { onRankZero, teamOf } from "../train/distributed/team.ts";
+import type { TaskModel } from "../tasks/task-model.ts";
+import type { TrainingExperiment, TrainingRecipe } from "../tasks/task-spec.ts";
+import { onRankZero, processGroupOf } from "../train/distributed/process-group.ts";
+import { type FitOptions, SCHEDULE_OPTIONS } from "../train/training-spec.ts";
 import type { TrainOptions } from "./train-options.ts";
 
 // If attributes are weak, only id embeddings can learn the structure of the graph. If they are strong, id embeddings
@@ -30,7 +30,7 @@ function mayNeedIds({ plan, schema }: Query): boolean {
   });
 }
 
-async function fitBriefly(experiment: Experiment, model: Learner, options: FitOptions): Promise<void> {
+async function fitBriefly(experiment: TrainingExperiment, model: TaskModel, options: FitOptions): Promise<void> {
   const enough = new AbortController();
   const stop = (): void => enough.abort(options.signal?.reason);
   let steps = 0;
@@ -54,15 +54,15 @@ async function fitBriefly(experiment: Experiment, model: Learner, options: FitOp
 
 /** Whether to embed the ids of every type, where the options leave that open and a trial can tell. */
 export async function idsHelp(
-  experiment: Experiment,
+  experiment: TrainingExperiment,
   spec: ModelTraits,
-  modelOptions: Recipe,
+  modelOptions: TrainingRecipe,
   options: TrainOptions,
 ): Promise<boolean> {
   const { validate, query } = experiment;
   if (!validate || modelOptions.embedIds !== undefined || spec.reads !== "neighbourhoods" || !mayNeedIds(query))
     return false;
-  const scores = await onRankZero(teamOf(options), "trial", async () => {
+  const scores = await onRankZero(processGroupOf(options), "trial", async () => {
     const found: number[] = [];
     for (const embedIds of [undefined, "all"]) {
       using model = experiment.make({ ...modelOptions, embedIds });

@@ -1,20 +1,20 @@
 import type { Graph } from "@hopgraph/engine";
 import { show } from "@hopgraph/gsl";
 import { badArgument } from "../checks.ts";
-import { checkModelOptions, findModel, modelNames, modelSchema, refuseOthers } from "../models/choose-model.ts";
+import { checkModelOptions, findModel, modelNames, modelSchema, refuseInapplicable } from "../models/choose-model.ts";
 import type { ModelSpec } from "../models/model-spec.ts";
 import { pickOptions } from "../option-schema.ts";
 import { QUERY_SHAPE_OPTIONS, QUERY_SHAPES } from "../tasks/default-queries.ts";
 import { TASK_NAMES, TASKS, type TaskName } from "../tasks/registry.ts";
-import type { Recipe, Task } from "../tasks/task.ts";
+import type { TaskSpec, TrainingRecipe } from "../tasks/task-spec.ts";
 import { expectSameRun } from "../train/checkpoint.ts";
 import { RECIPE_OPTIONS, type TrainOptions } from "./train-options.ts";
 
 /** What a run of `train` is to do. */
 export interface CheckedRecipe {
-  readonly task: Task;
+  readonly task: TaskSpec;
   readonly spec: ModelSpec;
-  readonly recipe: Recipe & { readonly task: TaskName; readonly model: string };
+  readonly recipe: TrainingRecipe & { readonly task: TaskName; readonly model: string };
 }
 
 /** The task and the model that some options name or imply. */
@@ -32,16 +32,16 @@ export function chooseTask(
 }
 
 /** The options of a run, filled in from the run that it resumes. Refuses those that its task or model would ignore. */
-export function checkRecipe(g: Graph, options: TrainOptions, earlier: Recipe | undefined): CheckedRecipe {
+export function checkRecipe(g: Graph, options: TrainOptions, earlier: TrainingRecipe | undefined): CheckedRecipe {
   const asked = { seed: 0, ...earlier, ...pickOptions(RECIPE_OPTIONS, options) };
   const { spec, ...names } = chooseTask(g, asked);
   const recipe = { ...asked, ...names };
   if (earlier) expectSameRun(earlier, recipe);
-  const task: Task = TASKS[names.task];
+  const task: TaskSpec = TASKS[names.task];
   const own = { task: RECIPE_OPTIONS.task, ...task.options, ...modelSchema(task.readout) };
   const stray = Object.keys(recipe).find((key) => !(key in own));
   if (stray) throw badArgument(`The option ${show(stray)} does not apply to the task ${show(names.task)}.`);
   checkModelOptions(names.model, task.readout, recipe);
-  refuseOthers(recipe, QUERY_SHAPE_OPTIONS, QUERY_SHAPES[spec.reads], names.model, task.readout);
+  refuseInapplicable(recipe, QUERY_SHAPE_OPTIONS, QUERY_SHAPES[spec.reads], names.model, task.readout);
   return { task, spec, recipe: { ...names, ...recipe } };
 }

@@ -2,11 +2,11 @@ import type { EdgePart } from "@hopgraph/engine";
 import { CATCH_UP_OPTIONS, type CatchUpResult } from "../incremental/catch-up.ts";
 import { type ModelOptionsFor, modelSchema, WORKERS } from "../models/choose-model.ts";
 import { boolean, callback, choice, type IntersectionOf, type OptionSchema, type OptionsOf } from "../option-schema.ts";
-import type { Learner } from "../tasks/learner.ts";
 import type { LinkPredictor } from "../tasks/link/link-predictor.ts";
 import type { NodeClassifier } from "../tasks/node/node-classifier.ts";
 import { TASK_NAMES, TASKS, type TaskName } from "../tasks/registry.ts";
-import type { FitOptions, FitResult, Scores } from "../train/course.ts";
+import type { TaskModel } from "../tasks/task-model.ts";
+import type { FitOptions, FitResult, MetricValues } from "../train/training-spec.ts";
 
 /** The options that decide what is trained. A checkpoint keeps them as its `recipe`. */
 export const RECIPE_OPTIONS: OptionSchema = Object.assign(
@@ -53,7 +53,7 @@ export interface TrainResult<M = NodeClassifier | LinkPredictor> extends FitResu
   readonly name: string;
   readonly model: M;
   /** Absent if nothing was held out. */
-  readonly test?: Scores;
+  readonly test?: MetricValues;
   /** For links: each part's counts. */
   readonly edges?: Readonly<Record<string, Pick<EdgePart, "labelEdges" | "messageEdges">>>;
   /** If the run was resumed to learn what the graph had gained. */
@@ -63,4 +63,4 @@ export interface TrainResult<M = NodeClassifier | LinkPredictor> extends FitResu
 }
 
 /** What a run of `train` gave, apart from the names of its task and model. */
-export type RunOutcome = Omit<TrainResult<Learner>, "task" | "name">;
+export type RunOutcome = Omit<TrainResult<TaskModel>, "task" | "name">;

@@ -1,40 +1,40 @@
 import type { Graph } from "@hopgraph/engine";
 import type { GraphTypes } from "@hopgraph/gsl";
-import { badArgument, mismatch } from "../checks.ts";
-import { learnedIn } from "../incremental/experience.ts";
-import { modelSchema, type SpeltModelName } from "../models/choose-model.ts";
+import { badArgument, modelMismatch } from "../checks.ts";
+import { trainingRecordOf } from "../incremental/training-state.ts";
+import { type CheckedModelName, modelSchema } from "../models/choose-model.ts";
 import { pickOptions, readOptions } from "../option-schema.ts";
 import { writeReport } from "../report/write-report.ts";
 import { keepHeldOut, readHeldOut } from "../tasks/held-out.ts";
-import type { Learner } from "../tasks/learner.ts";
 import type { LinkPredictor } from "../tasks/link/link-predictor.ts";
 import type { NodeClassifier } from "../tasks/node/node-classifier.ts";
-import type { Experiment, Recipe, SplitData } from "../tasks/task.ts";
+import type { TaskModel } from "../tasks/task-model.ts";
+import type { DataSplits, TrainingExperiment, TrainingRecipe } from "../tasks/task-spec.ts";
 import { isOver } from "../train/checkpoint.ts";
-import { FIT_OPTIONS, SCHEDULE_OPTIONS } from "../train/course.ts";
-import { agree, graphFacts } from "../train/distributed/agreement.ts";
+import { assertRanksAgree, graphFingerprint } from "../train/distributed/agreement.ts";
 import { refuseRanks } from "../train/distributed/options.ts";
-import { inTeam, onRankZero, teamOf } from "../train/distributed/team.ts";
+import { onRankZero, processGroupOf, withProcessGroup } from "../train/distributed/process-group.ts";
 import { earlierRun } from "../train/fit.ts";
+import { FIT_OPTIONS, SCHEDULE_OPTIONS } from "../train/training-spec.ts";
 import { idsHelp } from "./id-trial.ts";
-import { BY_VALIDATION, noteIdle } from "./idle-options.ts";
 import { type CheckedRecipe, checkRecipe, chooseTask } from "./recipe.ts";
 import { loadForCatchUp, runCatchUp } from "./train-catch-up.ts";
 import { type RunOutcome, TRAIN_OPTIONS, type TrainOptions, type TrainResult } from "./train-options.ts";
+import { noteUnusedOptions, VALIDATION_OPTIONS } from "./unused-options.ts";
 
 const QUERY_NOTE = "Query: ";
 
 /** Makes the model for a run from the start, with ids for every type if a trial shows that they help. */
 async function makeModel(
-  experiment: Experiment,
+  experiment: TrainingExperiment,
   { task, spec, recipe }: CheckedRecipe,
   options: TrainOptions,
   isResumed: boolean,
-): Promise<Learner> {
+): Promise<TaskModel> {
   for (const note of [...experiment.notes, QUERY_NOTE + experiment.query]) options.onNote?.(note);
-  noteIdle(options, ["replay"], "this run is not catching up");
-  if (!experiment.validate) noteIdle(options, BY_VALIDATION, "nothing is held out for validation");
-  if (!experiment.validate && !experiment.test) noteIdle(options, ["top"], "nothing is held out");
+  noteUnusedOptions(options, ["replay"], "this run is not catching up");
+  if (!experiment.validate) noteUnusedOptions(options, VALIDATION_OPTIONS, "nothing is held out for validation");
+  if (!experiment.validate && !experiment.test) noteUnusedOptions(options, ["top"], "nothing is held out");
   const own = { ...pickOptions(modelSchema(task.readout), recipe), model: recipe.model, workers: options.workers };
   const ids = !isResumed && (await idsHelp(experiment, spec, own, options)) && { embedIds: "all" };
   const model = experiment.make({ ...own, ...ids });
@@ -42,16 +42,20 @@ async function makeModel(
   return model;
 }
 
-async function runExperiment(model: Learner, experiment: Experiment, options: TrainOptions): Promise<RunOutcome> {
+async function runExperiment(
+  model: TaskModel,
+  experiment: TrainingExperiment,
+  options: TrainOptions,
+): Promise<RunOutcome> {
   const result = await experiment.fit(model, pickOptions(FIT_OPTIONS, options));
-  const test = await onRankZero(teamOf(options), "test", async () => experiment.test?.(model));
+  const test = await onRankZero(processGroupOf(options), "test", async () => experiment.test?.(model));
   return { ...result, model, test, edges: experiment.edges };
 }
 
 /** `interrupt` is the caller's signal. A process group's is also aborted when the other ranks leave, before the report is done. */
-async function trainByName(g: Graph, given: TrainOptions, interrupt?: AbortSignal): Promise<TrainResult<Learner>> {
+async function trainByName(g: Graph, given: TrainOptions, interrupt?: AbortSignal): Promise<TrainResult<TaskModel>> {
   const { checkpoint: folder, report: wantsReport, onNote: tell = () => undefined } = given;
-  if (wantsReport && folder === undefined && !teamOf(given)?.rank)
+  if (wantsReport && folder === undefined && !processGroupOf(given)?.rank)
     throw badArgument('"report" is written beside the model, so it needs a "checkpoint" folder.');
   const notes: string[] = [];
   const onNote = (note: string): void => {
@@ -60,16 +64,20 @@ async function trainByName(g: Graph, given: TrainOptions, interrupt?: AbortSigna
   };
   const options = { ...given, onNote };
   const saved = await earlierRun(options);
-  const earlier = saved?.description.recipe as Recipe | undefined;
+  const earlier = saved?.description.recipe as TrainingRecipe | undefined;
   if (saved && !earlier)
-    throw mismatch("That run was made by a program with a query of its own. Resume it with that program.");
+    throw modelMismatch("That run was made by a program with a query of its own. Resume it with that program.");
   const checked = checkRecipe(g, options, earlier);
   const { task, recipe } = checked;
-  await agree(teamOf(options), () => ({ graph: graphFacts(g), ...recipe, ...pickOptions(SCHEDULE_OPTIONS, options) }));
-  const isSameVersion = saved && learnedIn(saved).version === g.version;
+  await assertRanksAgree(processGroupOf(options), () => ({
+    graph: graphFingerprint(g),
+    ...recipe,
+    ...pickOptions(SCHEDULE_OPTIONS, options),
+  }));
+  const isSameVersion = saved && trainingRecordOf(saved).version === g.version;
 
-  let model: Learner | undefined;
-  let data: SplitData<unknown> | undefined;
+  let model: TaskModel | undefined;
+  let data: DataSplits<unknown> | undefined;
   try {
     let outcome: RunOutcome;
     if (saved && (saved.description.catchUp || (isOver(saved.description) && !isSameVersion))) {
@@ -100,7 +108,7 @@ async function trainByName(g: Graph, given: TrainOptions, interrupt?: AbortSigna
   }
 }
 
-type TrainOptionsNaming<Name extends string> = TrainOptions & { readonly model?: SpeltModelName<Name> };
+type TrainOptionsWithModel<Name extends string> = TrainOptions & { readonly model?: CheckedModelName<Name> };
 
 /**
  * What `hopgraph train` does: chooses a query and a split, trains a model by name, and tests it. With `resume`, the
@@ -112,15 +120,15 @@ type TrainOptionsNaming<Name extends string> = TrainOptions & { readonly model?:
  */
 export function train<G extends GraphTypes, Name extends string = string>(
   g: Graph<G>,
-  options: TrainOptionsNaming<Name> & { readonly task: "node" },
+  options: TrainOptionsWithModel<Name> & { readonly task: "node" },
 ): Promise<TrainResult<NodeClassifier<G>>>;
 export function train<G extends GraphTypes, Name extends string = string>(
   g: Graph<G>,
-  options: TrainOptionsNaming<Name> & { readonly task: "link" },
+  options: TrainOptionsWithModel<Name> & { readonly task: "link" },
 ): Promise<TrainResult<LinkPredictor<G>>>;
 export function train<G extends GraphTypes, Name extends string = string>(
   g: Graph<G>,
-  options?: TrainOptionsNaming<Name>,
+  options?: TrainOptionsWithModel<Name>,
 ): Promise<TrainResult<NodeClassifier<G> | LinkPredictor<G>>>;
 export async function train<G extends GraphTypes>(
   g: Graph<G>,
@@ -131,5 +139,5 @@ export async function train<G extends GraphTypes>(
     throw badArgument('"replay" is for a run that catches up, so it needs "resume".');
   // Now, and not after the other ranks have been waited for.
   if (chooseTask(g, options).spec.hasMemory) refuseRanks(options, "A model with a memory of each vertex");
-  return inTeam(options, (own) => trainByName(g, own, options.signal));
+  return withProcessGroup(options, (own) => trainByName(g, own, options.signal));
 }

@@ -1,12 +1,12 @@
 import type { Graph, GraphTypes } from "@hopgraph/engine";
 import { tableFormat, writeTable } from "@hopgraph/engine/internal";
-import { among } from "../checks.ts";
+import { checkChoice } from "../checks.ts";
 import { readOptions } from "../option-schema.ts";
 import { openModel } from "../saving/model-folder.ts";
-import type { Description } from "../tasks/learner.ts";
 import { WRITE_PREDICTIONS_OPTIONS, type WritePredictionsOptions } from "../tasks/prediction-table.ts";
 import { TASK_NAMES, TASKS, type TaskName } from "../tasks/registry.ts";
-import type { Task } from "../tasks/task.ts";
+import type { ModelDescription } from "../tasks/task-model.ts";
+import type { TaskSpec } from "../tasks/task-spec.ts";
 
 /**
  * What `hopgraph predict` does: runs a saved model on a graph, and streams its labels, embeddings, recommendations or
@@ -24,8 +24,8 @@ export async function writePredictions<G extends GraphTypes>(
   const checked = readOptions(WRITE_PREDICTIONS_OPTIONS, options);
   const format = tableFormat(path, checked.format);
   const g = on.pin();
-  const { description } = await openModel<Description>(folder);
-  const task: Task = TASKS[among("task of the saved model,", description.task as TaskName, TASK_NAMES)];
+  const { description } = await openModel<ModelDescription>(folder);
+  const task: TaskSpec = TASKS[checkChoice("task of the saved model,", description.task as TaskName, TASK_NAMES)];
   using model = await task.load(folder, g, {});
   const { columns, chunks } = await task.predictionTable(model, checked);
   return await writeTable(path, columns, chunks, format);

@@ -2,7 +2,7 @@ import { graph } from "@hopgraph/engine";
 import { expect, test } from "vitest";
 import { range } from "../../../../test/support/graphs.ts";
 import { Gat, GraphSage, tf } from "../../src/index.ts";
-import { graphAt } from "../../src/tensors/link-tensors.ts";
+import { graphTensorsAt } from "../../src/tensors/link-tensors.ts";
 import { expectClose, randomise } from "../tensors.ts";
 
 function load(lacksOne = false) {
@@ -46,12 +46,12 @@ test.each([
   expect(isLean(model, query, g)).toBe(true);
   const run = async (own, workers) => {
     using batch = await g.sample(own, { ids: [28, 3, 3, ...range(9)], seed: 5, workers });
-    using input = graphAt(batch, "s");
+    using input = graphTensorsAt(batch, "s");
     const { grads } = tf.variableGrads(() => tf.sum(tf.sin(model.forward(input))), Object.values(model.weights()));
     return [model.forward(input), ...Object.values(grads)];
   };
   const plain = await run(query, 0);
-  for (const [i, tensor] of (await run(model.leanQuery(query, g.schema), 1)).entries())
+  for (const [i, tensor] of (await run(model.queryWithMeans(query, g.schema), 1)).entries())
     expectClose(tensor, plain[i].arraySync(), 1e-3);
 });
 
@@ -84,8 +84,8 @@ test.each(["tokens", { type: "multihot", size: 3 }])(
     const text = 'V("v").subgraph("e", [3, 2]).alias("s")';
     using model = new GraphSage(before.parse(text), 3);
     const run = async (g) => {
-      using batch = await g.sample(model.leanQuery(g.parse(text), g.schema), { ids: range(4), seed: 5 });
-      using input = graphAt(batch, "s");
+      using batch = await g.sample(model.queryWithMeans(g.parse(text), g.schema), { ids: range(4), seed: 5 });
+      using input = graphTensorsAt(batch, "s");
       return model.forward(input);
     };
     expectClose(await run(after), (await run(before)).arraySync(), 1e-3);

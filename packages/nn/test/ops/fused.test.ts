@@ -2,7 +2,7 @@ import { setTimeout } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { dropout, tf, useBackend } from "../../src/index.ts";
 import { affine } from "../../src/ops/affine.ts";
-import { rectify } from "../../src/ops/dropout.ts";
+import { reluDropout } from "../../src/ops/dropout.ts";
 import { expectClose, expectGradients, matrix, onEachBackend, plainMatMul, randomRows } from "../tensors.ts";
 
 const random = (rows, width) => matrix(randomRows(rows, width));
@@ -50,11 +50,11 @@ onEachBackend(() => {
 
   test.each([0, 0.4])("rectify at a rate of %d is ReLU and then dropout, forwards and backwards", (rate) => {
     const [x, dy] = [random(7, 9), random(7, 9)];
-    const [fused, plain] = [(h) => rectify(h, rate, 3), (h) => dropout(tf.relu(h), rate, 3)];
+    const [fused, plain] = [(h) => reluDropout(h, rate, 3), (h) => dropout(tf.relu(h), rate, 3)];
     expectClose(fused(x), plain(x).arraySync());
     expectClose(tf.grad(fused)(x, dy), tf.grad(plain)(x, dy).arraySync());
     expect(
-      rectify(tf.fill([5], Number.NaN))
+      reluDropout(tf.fill([5], Number.NaN))
         .dataSync()
         .every(Number.isNaN),
     ).toBe(true);

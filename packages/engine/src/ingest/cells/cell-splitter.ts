@@ -1,4 +1,4 @@
-import { Growable } from "../../columns/growable.ts";
+import { GrowableArray } from "../../columns/growable.ts";
 import { type CellChunk, isSpace, LIST_ITEM_MARK } from "./cells.ts";
 
 function byteSet(chars: string): Uint8Array {
@@ -16,7 +16,7 @@ export const SEPARATORS = {
 
 /** Splits cells into items. One instance is reused for every cell, to avoid allocation. */
 export class CellSplitter {
-  readonly #bounds = new Growable<Int32Array>(Int32Array);
+  readonly #bounds = new GrowableArray<Int32Array>(Int32Array);
 
   get count(): number {
     return this.#bounds.length / 2;

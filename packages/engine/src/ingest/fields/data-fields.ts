@@ -1,7 +1,7 @@
 import type { AttrType } from "@hopgraph/gsl";
 import type { Column } from "../../columns/column.ts";
-import { type Term, Vocabulary } from "../../columns/vocabulary.ts";
-import { attrKey, type Table } from "../../tables/tables.ts";
+import { Vocabulary, type VocabularyTerm } from "../../columns/vocabulary.ts";
+import { attrKey, type ColumnarTable } from "../../tables/tables.ts";
 import type { AttrSpec, TableSpec } from "../check-manifest.ts";
 import type { ColumnRef } from "../options.ts";
 import { floatField, intField, listVectorField, weightField, wideVectorField } from "./dense.ts";
@@ -21,9 +21,9 @@ const ATTR_PARSERS: Record<AttrType, (column: ColumnRef, spec: AttrSpec) => Attr
   tokens: (column, { delimiter }) => tokensField(column, delimiter),
 };
 
-type FinishedColumn = { readonly column: Column; readonly vocabulary?: readonly Term[] };
+type FinishedColumn = { readonly column: Column; readonly vocabulary?: readonly VocabularyTerm[] };
 
-export type ParsedColumns = Pick<Table, "columns" | "vocabularies" | "attrs">;
+export type ParsedColumns = Pick<ColumnarTable, "columns" | "vocabularies" | "attrs">;
 
 /** The parsers of a table's columns other than its ids. */
 export interface DataFieldParsers {

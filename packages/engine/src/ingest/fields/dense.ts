@@ -1,7 +1,7 @@
 import { show } from "@hopgraph/gsl";
-import { type DenseColumn, type NumbersType, wordsOf } from "../../columns/column.ts";
+import { type DenseColumn, type NumericArrayType, wordsOf } from "../../columns/column.ts";
 import { decodeText } from "../../columns/dictionary.ts";
-import { Growable } from "../../columns/growable.ts";
+import { GrowableArray } from "../../columns/growable.ts";
 import { CellSplitter } from "../cells/cell-splitter.ts";
 import type { CellChunk } from "../cells/cells.ts";
 import { readInteger } from "../cells/integers.ts";
@@ -17,14 +17,14 @@ export interface DenseFieldParser extends FieldParser {
 
 export function denseField<T extends DenseColumn["values"]>(
   columns: readonly ColumnRef[],
-  type: NumbersType<T>,
+  type: NumericArrayType<T>,
   size: number,
   readRow: RowParser<T>,
   /** A fast path for a chunk in which every row has a value. If it returns false, rows are read one by one. */
   readAll?: (chunk: readonly CellChunk[], out: T, at: number) => boolean,
 ): DenseFieldParser {
-  const values = new Growable(type);
-  const valid = new Growable<Uint8Array>(Uint8Array);
+  const values = new GrowableArray(type);
+  const valid = new GrowableArray<Uint8Array>(Uint8Array);
   return {
     columns,
     read(chunk) {
@@ -43,7 +43,7 @@ export function denseField<T extends DenseColumn["values"]>(
       values.extend(rows * size - values.length);
       valid.extend(rows - valid.length);
       const flags = valid.view().includes(0) ? valid.share() : undefined;
-      return { column: { layout: "dense", values: values.handOver(), size, blank: 0, valid: flags } };
+      return { column: { layout: "dense", values: values.moveToShared(), size, blank: 0, valid: flags } };
     },
   };
 }

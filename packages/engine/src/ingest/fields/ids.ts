@@ -1,7 +1,7 @@
 import { type IdType, LIMITS, show } from "@hopgraph/gsl";
 import { limitExceeded } from "../../checks/errors.ts";
 import { MASKED } from "../../columns/column.ts";
-import { emptyIndex, type IdIndex, type IntIndex, type TextIndex } from "../../tables/id-index.ts";
+import { emptyIdIndex, type IntIdIndex, type TextIdIndex, type VertexIdIndex } from "../../tables/id-index.ts";
 import type { CellChunk, InvalidCellError } from "../cells/cells.ts";
 import { readInteger, readSmallIntegers } from "../cells/integers.ts";
 
@@ -25,7 +25,7 @@ export function checkIdCells(cells: CellChunk): void {
 
 /** Turns the id cells of one vertex type, from whichever table, into indices. */
 export class VertexIdResolver {
-  readonly index: IdIndex;
+  readonly index: VertexIdIndex;
   #words = new Int32Array(0);
 
   constructor(
@@ -33,7 +33,7 @@ export class VertexIdResolver {
     idType: IdType,
     private readonly isDeclared: boolean,
   ) {
-    this.index = emptyIndex(idType);
+    this.index = emptyIdIndex(idType);
   }
 
   /** Writes the index of each cell to `out`. An unknown id is added under "add", and is otherwise MASKED. */
@@ -50,7 +50,7 @@ export class VertexIdResolver {
       throw limitExceeded(`${show(this.type)} has more than ${LIMITS.vertices} vertices, which is the limit.`);
   }
 
-  #readIntegers(index: IntIndex, cells: CellChunk, unknown: "add" | "skip" | "error", out: Int32Array): void {
+  #readIntegers(index: IntIdIndex, cells: CellChunk, unknown: "add" | "skip" | "error", out: Int32Array): void {
     const { bytes, starts, ends, count } = cells;
     const words = this.#words;
     let parsed = 0;
@@ -79,7 +79,7 @@ export class VertexIdResolver {
   }
 }
 
-function readTexts(index: TextIndex, { bytes, starts, ends, count }: CellChunk, add: boolean, out: Int32Array): void {
+function readTexts(index: TextIdIndex, { bytes, starts, ends, count }: CellChunk, add: boolean, out: Int32Array): void {
   for (let i = 0; i < count; i++)
     out[i] = add ? index.intern(bytes, starts[i], ends[i]) : index.find(bytes, starts[i], ends[i]);
 }

@@ -36,13 +36,13 @@ function toNumbersIfNumeric(texts: readonly string[][], note: (text: string) => 
   return texts.map((labels) => labels.filter((label) => !NO_VALUE.test(label)).map(toNumber));
 }
 
-export const isOwnCode = (label: number | string): boolean =>
+export const isIdentityCode = (label: number | string): boolean =>
   Number.isInteger(label) && Number(label) >= 0 && Number(label) < IDENTITY_CODE_LIMIT;
 
 /** Sorted, so that the order of the rows does not change what a class number means. */
 function classesOf(labels: readonly (number | string)[], fillsGaps: boolean): (number | string)[] {
   const distinct = [...new Set(labels)].sort((a, b) => (a < b ? -1 : 1));
-  if (!fillsGaps || !distinct.every(isOwnCode)) return distinct;
+  if (!fillsGaps || !distinct.every(isIdentityCode)) return distinct;
   return Array.from({ length: Number(distinct.at(-1) ?? -1) + 1 }, (_, code) => code);
 }
 

@@ -1,7 +1,7 @@
 import { show } from "@hopgraph/gsl";
 import type { ListColumn } from "../../columns/column.ts";
-import { Dictionary, decodeText } from "../../columns/dictionary.ts";
-import { type Growable, listOffsets, listValues } from "../../columns/growable.ts";
+import { BytesDictionary, decodeText } from "../../columns/dictionary.ts";
+import { type GrowableArray, listOffsets, listValues } from "../../columns/growable.ts";
 import { CellSplitter, SEPARATORS } from "../cells/cell-splitter.ts";
 import { type CellChunk, LIST_ITEM_MARK } from "../cells/cells.ts";
 import { readInteger } from "../cells/integers.ts";
@@ -10,7 +10,11 @@ import { readComponent } from "./dense.ts";
 import type { AttrParser } from "./field-parser.ts";
 
 /** A shared list column of `rows` rows, those past the last that was read being empty. */
-export function finishList(offsets: Growable<Int32Array>, values: Growable<Int32Array>, rows: number): ListColumn {
+export function finishList(
+  offsets: GrowableArray<Int32Array>,
+  values: GrowableArray<Int32Array>,
+  rows: number,
+): ListColumn {
   while (offsets.length <= rows) offsets.push(values.length);
   return { layout: "list", offsets: offsets.share(), values: values.share() };
 }
@@ -76,7 +80,7 @@ const BETWEEN_ITEMS = Buffer.from(LIST_ITEM_MARK);
 export function tokensField(column: ColumnRef, declared?: string): AttrParser {
   const offsets = listOffsets();
   const codes = listValues<Int32Array>(Int32Array);
-  const vocabulary = new Dictionary();
+  const vocabulary = new BytesDictionary();
   const items = new CellSplitter();
   let delimiter = declared;
   return {

@@ -1,6 +1,6 @@
 import { type DenseColumn, MASKED } from "../../columns/column.ts";
-import { Dictionary } from "../../columns/dictionary.ts";
-import { Growable } from "../../columns/growable.ts";
+import { BytesDictionary } from "../../columns/dictionary.ts";
+import { GrowableArray } from "../../columns/growable.ts";
 import type { ColumnRef } from "../options.ts";
 import type { FieldParser } from "./field-parser.ts";
 
@@ -12,8 +12,8 @@ export interface StringFieldParser extends FieldParser {
 
 /** Text, stored as a code for each row and a list of the distinct values. */
 export function stringField(column: ColumnRef, takesLists = false): StringFieldParser {
-  const codes = new Growable<Int32Array>(Int32Array);
-  const vocabulary = new Dictionary();
+  const codes = new GrowableArray<Int32Array>(Int32Array);
+  const vocabulary = new BytesDictionary();
   return {
     columns: [column],
     read([cells]) {

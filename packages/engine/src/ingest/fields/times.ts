@@ -1,5 +1,5 @@
 import type { DenseColumn } from "../../columns/column.ts";
-import { Growable } from "../../columns/growable.ts";
+import { GrowableArray } from "../../columns/growable.ts";
 import type { CellChunk, InvalidCellError } from "../cells/cells.ts";
 import { type DateOrder, readDate } from "../cells/dates.ts";
 import { isNumeral } from "../cells/number-parser.ts";
@@ -35,7 +35,7 @@ export function timeField(column: ColumnRef, declared?: DateOrder, earlier?: Tim
   let largest = 0;
   let ambiguousCell: InvalidCellError | undefined;
   /** Pairs of row and month-first value. */
-  const undecided = new Growable<Float64Array>(Float64Array);
+  const undecided = new GrowableArray<Float64Array>(Float64Array);
 
   function parseDateCell(cells: CellChunk, i: number, row: number): number {
     const candidates = readDate(cells.text(i), declared);

@@ -2,7 +2,7 @@ import { stat } from "node:fs/promises";
 import { resolve } from "node:path";
 import { withCommas } from "@hopgraph/gsl";
 import { checkKeys, checkOption } from "../../checks/check-options.ts";
-import { checked } from "../../checks/check-shape.ts";
+import { checkShape } from "../../checks/check-shape.ts";
 import { invalidArgument, invalidData } from "../../checks/errors.ts";
 import { formatSchema } from "../check-manifest.ts";
 import type { FilePaths, FormatOptions, GraphManifest, LoadOptions } from "../options.ts";
@@ -153,7 +153,7 @@ export async function draftManifest(files: FilePaths, options: DraftOptions = {}
 
   const skipNotes: string[] = [];
   using sampling = new LoadSession(here, { signal });
-  const givenFormat = checked(formatSchema, options.format ?? {}, 'The option "format"', "INVALID_ARGUMENT");
+  const givenFormat = checkShape(formatSchema, options.format ?? {}, 'The option "format"', "INVALID_ARGUMENT");
   const tables = await findTables(found, [...nodes, ...edges], givenFormat, sampling, skipNotes);
   for (const table of tables) await readMoreKeys(table, sampling);
   const graph = inferGraph(inferRoles(tables, { nodes, edges }, label, skipNotes), label, skipNotes);

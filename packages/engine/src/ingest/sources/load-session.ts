@@ -1,7 +1,7 @@
 import { createRequire } from "node:module";
 import type * as Api from "@duckdb/node-api";
 import type * as Bindings from "@duckdb/node-bindings";
-import type { Address } from "../../connections/address.ts";
+import type { DatabaseAddress } from "../../connections/address.ts";
 import type { LoadOptions } from "../options.ts";
 import { ReadOnlyTransaction } from "./postgres/transaction.ts";
 
@@ -35,7 +35,7 @@ export class LoadSession implements Disposable {
   }
 
   /** One for each PostgreSQL address, so that all its tables are read from the same snapshot. */
-  transaction(address: Address): ReadOnlyTransaction {
+  transaction(address: DatabaseAddress): ReadOnlyTransaction {
     const key = JSON.stringify(address);
     const transaction = this.#transactions.get(key) ?? new ReadOnlyTransaction(address, this.options.signal);
     this.#transactions.set(key, transaction);

@@ -1,5 +1,5 @@
 import { isRecord, show } from "@hopgraph/gsl";
-import { inRanges, Pace } from "../../async/pace.ts";
+import { inRanges, TimeSlicer } from "../../async/time-slicer.ts";
 import { invalidData } from "../../checks/errors.ts";
 import type { CellChunk, CellOrigin } from "../cells/cells.ts";
 import type { ColumnRequest } from "./column-request.ts";
@@ -81,7 +81,7 @@ export async function* readRows(
 /** The keys that any row has; or, for arrays, the greatest length. */
 export async function shapeOfRows(blocks: RowBlocks): Promise<TableShape> {
   const keys = new RowKeyCollector();
-  const pace = new Pace();
+  const pace = new TimeSlicer();
   let longest = 0;
   for await (const block of blocks) {
     const scan = inRanges(block.length, 512, (from, to) => {

@@ -1,14 +1,14 @@
 import { gatherWords } from "../../columns/gather.ts";
-import { Growable } from "../../columns/growable.ts";
-import { BLOCK, type Numbering } from "../../columns/numbering.ts";
-import { scramble } from "../../random/rng.ts";
+import { GrowableArray } from "../../columns/growable.ts";
+import { NUMBERING_BLOCK, type VertexNumbering } from "../../columns/numbering.ts";
+import { mix32 } from "../../random/rng.ts";
 
-const hashOf = (vertex: number, owner: number): number => scramble(vertex ^ scramble(owner));
+const hashOf = (vertex: number, owner: number): number => mix32(vertex ^ mix32(owner));
 
 /** Numbers the vertices of one subgraph per seed. A vertex may be in many, so the key is vertex and owner together. */
-export class DisjointNumbering implements Numbering {
-  readonly #members = new Growable<Int32Array>(Int32Array);
-  readonly #owners = new Growable<Int32Array>(Int32Array);
+export class DisjointNumbering implements VertexNumbering {
+  readonly #members = new GrowableArray<Int32Array>(Int32Array);
+  readonly #owners = new GrowableArray<Int32Array>(Int32Array);
   /** Open addressing, at most half full; each slot is a position + 1. */
   #slots = new Int32Array(1024);
 
@@ -32,9 +32,9 @@ export class DisjointNumbering implements Numbering {
     if (2 * (this.count + vertices.length) > this.#slots.length) this.#rehash(this.count + vertices.length);
     const wrap = this.#slots.length - 1;
     for (let i = 0; i < vertices.length; i++) {
-      if (i % BLOCK === 0) {
+      if (i % NUMBERING_BLOCK === 0) {
         // Only to bring the next slots into the cache, with overlapping misses.
-        const ahead = out.subarray(i, i + BLOCK);
+        const ahead = out.subarray(i, i + NUMBERING_BLOCK);
         for (let j = 0; j < ahead.length; j++) ahead[j] = hashOf(vertices[i + j], owners?.[i + j] ?? 0) & wrap;
         gatherWords(this.#slots, ahead, 0, ahead);
       }

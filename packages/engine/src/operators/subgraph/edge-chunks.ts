@@ -1,5 +1,5 @@
 import type { Allocator } from "../../columns/column.ts";
-import type { Neighbours } from "../../sampling/requests.ts";
+import type { NeighbourLists } from "../../sampling/requests.ts";
 import type { SubgraphEdges } from "../operator.ts";
 
 /** The edges into some consecutive vertices, over one relation. */
@@ -26,7 +26,7 @@ export function concatInto(parts: readonly Int32Array[], into: Allocator, spare 
 }
 
 /** The rows of each part in turn. */
-export function concatNeighbours(parts: readonly Neighbours[], into: Allocator): Neighbours {
+export function concatNeighbours(parts: readonly NeighbourLists[], into: Allocator): NeighbourLists {
   const rows = parts.reduce((sum, part) => sum + part.offsets.length - 1, 0);
   const offsets = into.make(Int32Array, rows + 1).fill(0, 0, 1);
   let first = 0;

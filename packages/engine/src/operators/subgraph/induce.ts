@@ -1,6 +1,6 @@
-import type { Route } from "@hopgraph/gsl";
+import type { EdgeRoute } from "@hopgraph/gsl";
 import { type Allocator, copyOf, HEAP } from "../../columns/column.ts";
-import { distinctOf } from "../../columns/distinct.ts";
+import { uniqueIndices } from "../../columns/distinct.ts";
 import { allEdgesOf } from "../../sampling/hop-specs.ts";
 import type { SubgraphEdgeChunk } from "./edge-chunks.ts";
 import type { SubgraphBuilder } from "./subgraph-builder.ts";
@@ -11,14 +11,14 @@ const VERTICES_PER_CALL = 256;
 /** Every edge of a route among the vertices held. `bounds` are where each hop's receivers begin. */
 export async function inducedEdges(
   builder: SubgraphBuilder,
-  route: Route,
+  route: EdgeRoute,
   bounds: readonly number[],
   into: Allocator,
 ): Promise<SubgraphEdgeChunk[]> {
   const targets = builder.numberingOf(route.to);
   const runs: SubgraphEdgeChunk[] = [];
   // An external store is asked once, and drops those edges itself.
-  const among = builder.isSynchronous ? undefined : distinctOf(targets.members()).values;
+  const among = builder.isSynchronous ? undefined : uniqueIndices(targets.members()).values;
   const spec = { among, ...allEdgesOf(route) };
   const atOnce = among ? Number.POSITIVE_INFINITY : VERTICES_PER_CALL;
   for (let level = 0; level < bounds.length - 1; level++) {

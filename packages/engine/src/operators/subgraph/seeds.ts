@@ -1,8 +1,8 @@
 import type { NegativeStep, SubgraphStep } from "@hopgraph/gsl";
 import { HEAP } from "../../columns/column.ts";
-import { positionsTo, spread } from "../../columns/offsets.ts";
-import { pastOf } from "../../sampling/past.ts";
-import type { Past } from "../../sampling/requests.ts";
+import { arange, repeatByOffsets } from "../../columns/offsets.ts";
+import type { TimeWindow } from "../../sampling/requests.ts";
+import { selectWindows } from "../../sampling/select-windows.ts";
 import type { EdgeSlots, OperatorContext, VertexSlots } from "../operator.ts";
 import { windowsAt } from "../slot-lineage.ts";
 import { concatInto } from "./edge-chunks.ts";
@@ -10,15 +10,15 @@ import { concatInto } from "./edge-chunks.ts";
 export interface SubgraphSeeds {
   /** The vertices at each end of the seeds: one list for vertices, two for pairs. */
   readonly ends: readonly Int32Array[];
-  readonly past?: Past;
+  readonly past?: TimeWindow;
   /** How many are slots of the step itself. Pairs with negatives come after them. */
   readonly edges: number;
 }
 
 function filledSeeds(context: OperatorContext, position: number, ends: readonly Int32Array[]): SubgraphSeeds {
   const { index } = context.slots[position] as VertexSlots | EdgeSlots;
-  const filled = positionsTo(index.length).filter((slot) => index[slot] >= 0);
-  const past = pastOf(windowsAt(context, position), filled);
+  const filled = arange(index.length).filter((slot) => index[slot] >= 0);
+  const past = selectWindows(windowsAt(context, position), filled);
   return { ends: ends.map((vertices) => filled.map((slot) => vertices[slot])), past, edges: filled.length };
 }
 
@@ -32,7 +32,7 @@ export function subgraphSeeds(step: SubgraphStep, context: OperatorContext): Sub
   const position = steps.findIndex(({ alias }) => alias === step.negatives);
   const { index, offsets } = slots[position] as VertexSlots;
   const drawnFor = (slots[(steps[position] as NegativeStep).input] as VertexSlots).index;
-  const more = filledSeeds(context, position, [spread(drawnFor, offsets as Int32Array), index]);
+  const more = filledSeeds(context, position, [repeatByOffsets(drawnFor, offsets as Int32Array), index]);
   return {
     edges: own.edges,
     ends: own.ends.map((vertices, side) => concatInto([vertices, more.ends[side]], HEAP)),

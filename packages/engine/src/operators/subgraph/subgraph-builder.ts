@@ -1,9 +1,9 @@
-import { type Fanout, type Route, type SubgraphStep, yieldOf } from "@hopgraph/gsl";
+import { type EdgeRoute, type Fanout, type SubgraphStep, yieldOf } from "@hopgraph/gsl";
 import type { Allocator } from "../../columns/column.ts";
-import type { Numbering } from "../../columns/numbering.ts";
-import { positionsTo } from "../../columns/offsets.ts";
-import { pastOf } from "../../sampling/past.ts";
-import type { HopSpec, NeighbourRequest, Neighbours, Past, VerticesByRow } from "../../sampling/requests.ts";
+import type { VertexNumbering } from "../../columns/numbering.ts";
+import { arange } from "../../columns/offsets.ts";
+import type { HopSpec, NeighbourLists, NeighbourRequest, TimeWindow, VerticesByRow } from "../../sampling/requests.ts";
+import { selectWindows } from "../../sampling/select-windows.ts";
 import type { OperatorContext } from "../operator.ts";
 import { DisjointNumbering } from "./disjoint-numbering.ts";
 import { subgraphSeeds } from "./seeds.ts";
@@ -17,10 +17,10 @@ export interface SeedEndpoints {
 
 /** The vertices of a subgraph as it grows from its seeds, and what each of them may see. */
 export class SubgraphBuilder {
-  readonly numberings: readonly Numbering[];
+  readonly numberings: readonly VertexNumbering[];
   readonly ends: readonly SeedEndpoints[];
   /** The time window of each seed that is not masked. */
-  readonly past?: Past;
+  readonly past?: TimeWindow;
   /** The edge types that hold the seed edges, and how many seeds are edges. Pairs with negatives come after them. */
   readonly #seedEdges?: { readonly types: readonly string[]; readonly count: number };
 
@@ -30,7 +30,7 @@ export class SubgraphBuilder {
   ) {
     this.numberings = step.types.map((type) => (step.disjoint ? new DisjointNumbering() : context.numbering(type)));
     const { ends, past, edges } = subgraphSeeds(step, context);
-    const owners = positionsTo(ends[0].length);
+    const owners = arange(ends[0].length);
     this.past = past;
     const seeds = yieldOf(context.steps[step.input]);
     if (seeds.kind !== "edges") {
@@ -52,10 +52,10 @@ export class SubgraphBuilder {
   }
 
   get isSynchronous(): boolean {
-    return this.context.reader.isAtHand;
+    return this.context.reader.isSynchronous;
   }
 
-  numberingOf(type: string): Numbering {
+  numberingOf(type: string): VertexNumbering {
     return this.numberings[this.step.types.indexOf(type)];
   }
 
@@ -66,7 +66,7 @@ export class SubgraphBuilder {
     first: number,
     end: number,
     into: Allocator,
-  ): Promise<Neighbours> {
+  ): Promise<NeighbourLists> {
     const { reader, rng, edgesWithData } = this.context;
     const { route } = spec;
     const numbering = this.numberingOf(route.from);
@@ -80,14 +80,14 @@ export class SubgraphBuilder {
       exclude: exclude && [exclude],
       // Earlier edges between a seed's ends are history, which a temporal model may see.
       excludesPresentOnly: true,
-      past: numbering.owners && pastOf(this.past, numbering.owners(first, end)),
+      past: numbering.owners && selectWindows(this.past, numbering.owners(first, end)),
       withEdges: edgesWithData.has(route.edge),
     };
     return reader.neighbours(request, into);
   }
 
   /** For each position, the vertices that a seed edge joins it to in either direction: a model must not see its target. */
-  #seedPartners(route: Route, first: number, end: number): VerticesByRow | undefined {
+  #seedPartners(route: EdgeRoute, first: number, end: number): VerticesByRow | undefined {
     // Seeds come first, so later positions have no partners.
     if (!this.#seedEdges?.types.includes(route.edge) || first >= 2 * this.ends[0].positions.length) return undefined;
     const lists = Array.from({ length: end - first }, (): number[] => []);

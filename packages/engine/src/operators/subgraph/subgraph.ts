@@ -1,8 +1,8 @@
 import type { SubgraphStep } from "@hopgraph/gsl";
 import { copyOf } from "../../columns/column.ts";
-import { spread } from "../../columns/offsets.ts";
+import { repeatByOffsets } from "../../columns/offsets.ts";
 import { subgraphHopSpec } from "../../sampling/hop-specs.ts";
-import type { Neighbours } from "../../sampling/requests.ts";
+import type { NeighbourLists } from "../../sampling/requests.ts";
 import type { StepOperator } from "../operator.ts";
 import { seedDistances } from "./distances.ts";
 import { concatEdgeChunks, concatInto, concatNeighbours, type SubgraphEdgeChunk } from "./edge-chunks.ts";
@@ -19,7 +19,7 @@ export const subgraph: StepOperator<SubgraphStep> = async (step, context) => {
   const boundsOf = (type: string): number[] => bounds[step.types.indexOf(type)];
 
   const drawn = step.relations.map((): SubgraphEdgeChunk[] => []);
-  const found = step.relations.map((): Neighbours[] => []);
+  const found = step.relations.map((): NeighbourLists[] => []);
   for (let hop = 0; hop < hops; hop++) {
     for (const [r, { route, fanouts }] of step.relations.entries()) {
       const [first, end] = boundsOf(route.from).slice(hop);
@@ -30,7 +30,7 @@ export const subgraph: StepOperator<SubgraphStep> = async (step, context) => {
       const owners = builder.numberingOf(route.from).owners?.(first, end);
       const senders = builder
         .numberingOf(route.to)
-        .add(vertices, scratch.make(Int32Array, vertices.length), owners && spread(owners, offsets));
+        .add(vertices, scratch.make(Int32Array, vertices.length), owners && repeatByOffsets(owners, offsets));
       drawn[r].push({ hop, first, offsets, senders, edges });
     }
     for (const [t, { count }] of builder.numberings.entries()) bounds[t].push(count);

@@ -1,18 +1,18 @@
 import { type HopgraphError, show } from "@hopgraph/gsl";
-import { type Address, graphName } from "../../connections/address.ts";
+import { type DatabaseAddress, graphName } from "../../connections/address.ts";
 import { serverError } from "../../connections/failures.ts";
 import type { CatalogData } from "../external/catalog.ts";
 
 /** Of the catalog, and of all that it describes in any server. */
 const FORMAT_VERSION = 1;
 
-export const storeFailed = (address: Address, problem: string): HopgraphError =>
+export const storeFailed = (address: DatabaseAddress, problem: string): HopgraphError =>
   serverError("STORE_FAILED", address, problem);
 
 export const catalogText = (catalog: CatalogData): string =>
   JSON.stringify({ formatVersion: FORMAT_VERSION, ...catalog });
 
-export function parseCatalog<Own>(address: Address, text: string | null | undefined): CatalogData<Own> {
+export function parseCatalog<Own>(address: DatabaseAddress, text: string | null | undefined): CatalogData<Own> {
   if (!text) {
     const remedy =
       "Store one with hopgraph import, or name another with ?graph=. An import that was interrupted leaves none.";
@@ -24,10 +24,10 @@ export function parseCatalog<Own>(address: Address, text: string | null | undefi
   throw storeFailed(address, `${problem} Upgrade Hopgraph.`);
 }
 
-export function graphExistsError(address: Address): HopgraphError {
+export function graphExistsError(address: DatabaseAddress): HopgraphError {
   const remedy = 'Name another with ?graph=, or use the option "replace".';
   return storeFailed(address, `a graph named ${show(graphName(address))} is already stored here. ${remedy}`);
 }
 
-export const graphReplacedError = (address: Address): HopgraphError =>
+export const graphReplacedError = (address: DatabaseAddress): HopgraphError =>
   storeFailed(address, "the graph has been replaced or removed since it was opened. Open it again.");

@@ -1,9 +1,9 @@
-import { type Route, traitsOf } from "@hopgraph/gsl";
-import { membership } from "../../columns/membership.ts";
-import { indexOrder } from "../../columns/order.ts";
+import { type EdgeRoute, traitsOf } from "@hopgraph/gsl";
+import { argsortIndices } from "../../columns/argsort.ts";
+import { withCapacity } from "../../columns/array-ops.ts";
+import { membershipTest } from "../../columns/membership.ts";
 import { unpack } from "../../columns/pack.ts";
-import { withLength } from "../../columns/pick.ts";
-import type { Degrees, Neighbours, Past } from "../../sampling/requests.ts";
+import type { NeighbourLists, TimeWindow, VertexDegrees } from "../../sampling/requests.ts";
 import { drawDistinct, drawFirst, drawLast, drawUniform } from "../../sampling/strategies/positional.ts";
 import type { CatalogTable, StoreCatalog } from "../external/catalog.ts";
 import type { ColumnLayout } from "../external/cells.ts";
@@ -47,7 +47,7 @@ class DiskDriver implements StoreDriver<typeof STRATEGIES> {
 
   constructor(private readonly tables: PagedTables) {}
 
-  draw(draw: DrawRequest<keyof typeof STRATEGIES>): Neighbours {
+  draw(draw: DrawRequest<keyof typeof STRATEGIES>): NeighbourLists {
     const found = new NeighbourCollector(draw.vertices.length, draw.k);
     const how = STRATEGIES[draw.strategy];
     const visit = how === "weights" ? this.#byWeight(draw, found) : this.#byPosition(draw, how, found);
@@ -55,7 +55,7 @@ class DiskDriver implements StoreDriver<typeof STRATEGIES> {
     return found.finish();
   }
 
-  degrees(route: Route, vertices: Int32Array, past: Past | undefined): Degrees {
+  degrees(route: EdgeRoute, vertices: Int32Array, past: TimeWindow | undefined): VertexDegrees {
     const lists = new PagedLists(this.tables, route);
     const degrees = new Int32Array(vertices.length);
     const selfLoops = new Int32Array(vertices.length);
@@ -86,8 +86,8 @@ class DiskDriver implements StoreDriver<typeof STRATEGIES> {
   }
 
   /** In the order of the file, so that a page is read once however small the cache is. */
-  #each(lists: PagedLists, vertices: Int32Array, past: Past | undefined, visit: ListVisitor): void {
-    const order = indexOrder(vertices);
+  #each(lists: PagedLists, vertices: Int32Array, past: TimeWindow | undefined, visit: ListVisitor): void {
+    const order = argsortIndices(vertices);
     const spans = past && windowBounds(past);
     let list: LazyAdjacencyList | undefined;
     for (let first = 0, end = 1; first < order.length; first = end++) {
@@ -103,14 +103,14 @@ class DiskDriver implements StoreDriver<typeof STRATEGIES> {
   #byPosition(draw: DrawRequest, choose: typeof drawFirst, found: NeighbourCollector): ListVisitor {
     const { route, strategy, k, rng, withEdges, among } = draw;
     const { withReplacement } = traitsOf(strategy);
-    const isWanted = among && membership(among, this.tables.catalog.table({ of: "nodes", type: route.to }).extent);
+    const isWanted = among && membershipTest(among, this.tables.catalog.table({ of: "nodes", type: route.to }).extent);
     let positions = new Int32Array();
     return (rows, list, from, to) => {
       const drawn = Math.min(k, to - from) * rows.length;
       const isWhole = drawn >= READ_WHOLE && to - from <= READ_WHOLE * drawn;
       const targets = isWhole && list.targets.slice(from, to);
       const edges = isWhole && withEdges && list.edges.slice(from, to);
-      positions = withLength(positions, withReplacement ? k : Math.min(k, to - from));
+      positions = withCapacity(positions, withReplacement ? k : Math.min(k, to - from));
       for (const row of rows) {
         for (let i = 0, count = choose(0, to - from, k, rng, positions, 0, row); i < count; i++) {
           const at = positions[i];

@@ -1,13 +1,13 @@
 import type { FileHandle } from "node:fs/promises";
 import { DataType } from "apache-arrow";
-import { atOnce } from "../../async/pace.ts";
-import type { Term } from "../../columns/vocabulary.ts";
+import { runToEnd } from "../../async/time-slicer.ts";
+import type { VocabularyTerm } from "../../columns/vocabulary.ts";
+import { readArrowLayout } from "../../format/arrow-layout.ts";
 import { readAt } from "../../format/disk.ts";
-import type { Manifest, TableEntry } from "../../format/manifest.ts";
-import { readOutline } from "../../format/table-outline.ts";
-import { chunksOf, dictionaryOf, ReadPlan } from "../../format/table-reader.ts";
-import { arrayTypeOf, leafOf, noteOf } from "../../format/table-schema.ts";
-import type { Description } from "../../versions/graph-image.ts";
+import type { FolderManifest, TableFileEntry } from "../../format/manifest.ts";
+import { dictionaryOf, fieldBuffers, TableReadPlan } from "../../format/table-reader.ts";
+import { arrayTypeOf, leafOf, metadataOf } from "../../format/table-schema.ts";
+import type { StoredGraphDescription } from "../../versions/graph-image.ts";
 import { HISTORY_COLUMNS, STAMPS_KEPT } from "../external/build-catalog.ts";
 import { type CatalogData, type CatalogTable, StoreCatalog } from "../external/catalog.ts";
 import { typeNameOf } from "../external/cells.ts";
@@ -18,17 +18,17 @@ import { PagedTables, type TableLocation } from "./paged-tables.ts";
 export type TableFileMetadata = Awaited<ReturnType<typeof readMetadata>>;
 
 /** Reads a table's metadata and dictionaries. */
-export async function readMetadata(path: string, handle: FileHandle, entry: TableEntry, serial: number) {
-  const { schema, dictionaries, batches } = await readOutline(path, handle, entry);
-  const plan = new ReadPlan(entry.rows);
-  const all = chunksOf(schema.fields, batches);
-  const vocabularies: Record<string, readonly Term[]> = {};
+export async function readMetadata(path: string, handle: FileHandle, entry: TableFileEntry, serial: number) {
+  const { schema, dictionaries, batches } = await readArrowLayout(path, handle, entry);
+  const plan = new TableReadPlan(entry.rows);
+  const all = fieldBuffers(schema.fields, batches);
+  const vocabularies: Record<string, readonly VocabularyTerm[]> = {};
   const columns = schema.fields.flatMap((field, i): ColumnLocation | [] => {
-    const { column: key, blank, valid, weights: isWeights } = noteOf(field);
+    const { column: key, blank, valid, weights: isWeights } = metadataOf(field);
     if (isWeights) return [];
     const dictionary = dictionaryOf(field, dictionaries);
     if (dictionary) vocabularies[key] = plan.vocabulary(dictionary);
-    const weights = schema.fields[i + 1] && noteOf(schema.fields[i + 1]).weights && all[i + 1];
+    const weights = schema.fields[i + 1] && metadataOf(schema.fields[i + 1]).weights && all[i + 1];
     const size = blank === undefined ? undefined : DataType.isFixedSizeList(field.type) ? field.type.listSize : 1;
     const chunks = all[i].map(({ firstRow, rows, bitmap, offsets, values }, c) => ({
       firstRow,
@@ -42,22 +42,22 @@ export async function readMetadata(path: string, handle: FileHandle, entry: Tabl
     const type = typeNameOf(arrayTypeOf(leafOf(field)));
     return { kind: { key, type, size, blank, hasGaps: valid, hasWeights: weights && true }, chunks };
   });
-  for (const { start, target } of plan.stretches) await readAt(handle, target, start);
-  for (const work of plan.afterwards) atOnce(work);
+  for (const { start, target } of plan.reads) await readAt(handle, target, start);
+  for (const work of plan.afterwards) runToEnd(work);
   const { name, rows, bytes } = entry;
   const table: TableLocation = { name, rows, bytes, path, descriptor: handle.fd, serial, columns };
   return { table, vocabularies };
 }
 
 export function folderCatalog(
-  { version, description }: Manifest,
+  { version, description }: FolderManifest,
   files: readonly TableFileMetadata[],
   cache: RingCache,
 ): CatalogData<TableLocation[]> {
   const tables = files.flatMap(({ table: { name, rows, columns }, vocabularies }): CatalogTable | [] => {
     const [of, type] = name;
     if (of !== "nodes" && of !== "edges") return [];
-    const { facts, reading } = (description as Description)[of][type];
+    const { facts, reading } = (description as StoredGraphDescription)[of][type];
     const kinds = columns.flatMap(({ kind }) => (HISTORY_COLUMNS.includes(kind.key) ? [] : kind));
     return { of, type, extent: rows, facts, reading, columns: kinds, vocabularies };
   });

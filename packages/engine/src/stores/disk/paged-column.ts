@@ -1,5 +1,5 @@
+import { withCapacity } from "../../columns/array-ops.ts";
 import { NUMBER_TYPES } from "../../columns/column.ts";
-import { withLength } from "../../columns/pick.ts";
 import { type ColumnLayout, cellBytes } from "../external/cells.ts";
 import { PAGE, type PagedFile } from "./paged-file.ts";
 
@@ -81,7 +81,7 @@ export class PagedColumn {
       if (start < from || start + width > to) {
         from = start;
         to = start + width * this.#runFrom(rows, i, width, isDirect ? MAX_RUN_BYTES : PAGE);
-        scratch = withLength(scratch, to - from);
+        scratch = withCapacity(scratch, to - from);
         if (isDirect) this.file.readDirectly(from, to - from, scratch);
         else this.file.read(from, to - from, scratch);
       }
@@ -101,7 +101,7 @@ export class PagedColumn {
   #readList(row: number): number {
     const [start, length] = this.placeOf(row);
     const { weights, values } = this.#chunkOf(row);
-    scratch = withLength(scratch, 2 * length);
+    scratch = withCapacity(scratch, 2 * length);
     this.file.read(start, length, scratch);
     if (weights === undefined) return length;
     this.file.read(weights + start - values, length, scratch.subarray(length));

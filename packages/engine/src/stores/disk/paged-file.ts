@@ -1,7 +1,7 @@
 import { readSync } from "node:fs";
 import { messageOf } from "@hopgraph/gsl";
 import { unreadableFile } from "../../checks/errors.ts";
-import { graphClosed } from "../../connections/graph-closed.ts";
+import { graphClosedError } from "../../connections/graph-closed.ts";
 import { copyBytes } from "../external/cells.ts";
 import type { RingCache } from "../external/ring-cache.ts";
 
@@ -62,7 +62,7 @@ export class PagedFile {
   }
 
   readDirectly(position: number, length: number, target: Uint8Array): void {
-    if (this.closed?.[0]) throw graphClosed();
+    if (this.closed?.[0]) throw graphClosedError();
     for (let done = 0; done < length; ) {
       const count = this.#readSome(target, done, length - done, position + done);
       if (count === 0) this.damaged("it ends too soon");

@@ -3,15 +3,15 @@ import { join } from "node:path";
 import { unreadableFile } from "../../checks/errors.ts";
 import { copyOf, SHARED } from "../../columns/column.ts";
 import { pack } from "../../columns/pack.ts";
-import { ignore, reading } from "../../format/failures.ts";
-import type { Manifest, TableEntry } from "../../format/manifest.ts";
+import { ignore, withReadErrors } from "../../format/file-errors.ts";
+import type { FolderManifest, TableFileEntry } from "../../format/manifest.ts";
 import { readLog, withManifest } from "../../format/read-folder.ts";
-import type { Change } from "../../updates/change.ts";
+import type { ParsedUpdate } from "../../updates/parsed-update.ts";
 import { StoreCatalog } from "../external/catalog.ts";
 import type { ExternalStore } from "../external/external-store.ts";
+import type { OpenedStore } from "../external/external-versions.ts";
 import { atVersion, catalogAt, newLocator, type StoreLocator } from "../external/locator.ts";
 import { patchOf } from "../external/patch-of.ts";
-import type { Keeper } from "../external/remote-versions.ts";
 import { cacheMemory, RingCache } from "../external/ring-cache.ts";
 import { closingOnError } from "../external/sessions.ts";
 import { StoreClient } from "../external/store-client.ts";
@@ -25,7 +25,7 @@ const DROPPED = new FinalizationRegistry<ReadonlyMap<string, { readonly handle: 
 });
 
 /** A folder that is sampled in place. It takes no lock, and its files stay readable whatever a writer does to their names. */
-export class PagedFolder implements Keeper {
+export class PagedFolder implements OpenedStore {
   locator!: StoreLocator;
   readonly session = DISK_SESSION;
   /** By name, with the number of versions that read each. */
@@ -86,8 +86,8 @@ export class PagedFolder implements Keeper {
     });
   }
 
-  async #locatorOf(manifest: Manifest, files: TableFileMetadata[], signal?: AbortSignal): Promise<StoreLocator> {
-    const changes = (await readLog(this.folder, manifest, signal)).map(({ change }) => change as Change);
+  async #locatorOf(manifest: FolderManifest, files: TableFileMetadata[], signal?: AbortSignal): Promise<StoreLocator> {
+    const changes = (await readLog(this.folder, manifest, signal)).map(({ change }) => change as ParsedUpdate);
     const pages = this.locator?.pages ?? cacheMemory(this.bytes / 2, PAGE);
     const stored = folderCatalog(manifest, files, new RingCache(pages, 0));
     const first = this.locator ?? newLocator({ store: "disk", pages }, stored, this.bytes / 2);
@@ -99,11 +99,11 @@ export class PagedFolder implements Keeper {
     return atVersion({ ...locator, patch: packed }, patch.catalog);
   }
 
-  async #use(entry: TableEntry): Promise<TableFileMetadata> {
+  async #use(entry: TableFileEntry): Promise<TableFileMetadata> {
     const path = join(this.folder, entry.file);
     const file =
       this.#files.get(entry.file) ??
-      (await reading(path, async () => {
+      (await withReadErrors(path, async () => {
         const handle = await open(path, "r");
         const metadata = await closingOnError(handle, () => readMetadata(path, handle, entry, this.#opened++));
         return { handle, metadata, users: 0 };

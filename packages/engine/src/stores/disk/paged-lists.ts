@@ -1,7 +1,7 @@
-import type { Route } from "@hopgraph/gsl";
-import { placeIn } from "../../columns/binary-search.ts";
-import { positionsTo } from "../../columns/offsets.ts";
-import { joined, passingOf, pick } from "../../columns/pick.ts";
+import type { EdgeRoute } from "@hopgraph/gsl";
+import { concatenate, filterIndices, pick } from "../../columns/array-ops.ts";
+import { indexInSorted } from "../../columns/binary-search.ts";
+import { arange } from "../../columns/offsets.ts";
 import { columnOf, endsOf } from "../external/catalog.ts";
 import type { TablePatch } from "../external/patch.ts";
 import type { PagedColumn } from "./paged-column.ts";
@@ -67,7 +67,7 @@ export class PagedLists {
 
   constructor(
     tables: PagedTables,
-    private readonly route: Route,
+    private readonly route: EdgeRoute,
   ) {
     const table = tables.catalog.edges(route);
     const directions = route.direction === "both" && endsOf(table).directed ? ["out", "in"] : [route.direction];
@@ -91,13 +91,19 @@ export class PagedLists {
     const gained = this.#patch?.lists[this.route.direction];
     const added = (values: Int32Array | undefined): Int32Array[] =>
       values && gained && row >= 0 ? [values.subarray(gained.offsets[row], gained.offsets[row + 1])] : [];
-    const targets = joined([...stored.map((list) => list.targets.slice(0, list.count)), ...added(gained?.vertices)]);
-    const edges = joined([...stored.map((list) => list.edges.slice(0, list.count)), ...added(gained?.edges)]);
+    const targets = concatenate([
+      ...stored.map((list) => list.targets.slice(0, list.count)),
+      ...added(gained?.vertices),
+    ]);
+    const edges = concatenate([...stored.map((list) => list.edges.slice(0, list.count)), ...added(gained?.edges)]);
     // The edges in a file are numbered oldest first, so only those of the log need their times.
     const times = this.timeOf && row >= 0 ? Float64Array.from(edges, this.timeOf) : undefined;
-    const order = positionsTo(edges.length).sort((a, b) => (times ? times[a] - times[b] : 0) || edges[a] - edges[b]);
+    const order = arange(edges.length).sort((a, b) => (times ? times[a] - times[b] : 0) || edges[a] - edges[b]);
     const removed = this.#patch?.removed;
-    const kept = passingOf(order, (at, i) => edges[at] !== edges[order[i - 1]] && placeIn(removed, edges[at]) < 0);
+    const kept = filterIndices(
+      order,
+      (at, i) => edges[at] !== edges[order[i - 1]] && indexInSorted(removed, edges[at]) < 0,
+    );
     return listOf(pick(targets, kept), pick(edges, kept));
   }
 
@@ -114,6 +120,6 @@ export class PagedLists {
   }
 
   #touched(vertex: number): number {
-    return placeIn(this.#patch?.lists[this.route.direction]?.owners, vertex);
+    return indexInSorted(this.#patch?.lists[this.route.direction]?.owners, vertex);
   }
 }

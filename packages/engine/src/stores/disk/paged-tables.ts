@@ -1,6 +1,6 @@
-import { placeIn } from "../../columns/binary-search.ts";
+import { indexInSorted } from "../../columns/binary-search.ts";
 import { MASKED } from "../../columns/column.ts";
-import { hashOfId } from "../../format/id-slots.ts";
+import { hashOfId } from "../../format/id-hash-table.ts";
 import type { CatalogTable, StoreCatalog } from "../external/catalog.ts";
 import { type ColumnLayout, cellOf } from "../external/cells.ts";
 import type { CellSink } from "../external/driver.ts";
@@ -53,7 +53,7 @@ export class PagedTables {
     const patch = this.patchOf(table);
     const column = this.file(table.of, table.type).columns.get(key) as PagedColumn;
     return (row) => {
-      const at = placeIn(patch?.rows, row);
+      const at = indexInSorted(patch?.rows, row);
       return patch && at >= 0 ? Number(patch.columns[key].values[at]) : column.number(row);
     };
   }
@@ -63,10 +63,10 @@ export class PagedTables {
     const { rows, columns } = this.file(table.of, table.type);
     const stored: number[] = [];
     for (let row = 0; patch && row < index.length; row++) {
-      const at = placeIn(patch.rows, index[row]);
+      const at = indexInSorted(patch.rows, index[row]);
       // An index past the extent goes to the file too, which reports it as damage.
       const isInFile = index[row] < rows || index[row] >= table.extent;
-      if (at < 0 && isInFile && placeIn(patch.removed, index[row]) < 0) stored.push(row);
+      if (at < 0 && isInFile && indexInSorted(patch.removed, index[row]) < 0) stored.push(row);
       for (let c = 0; at >= 0 && c < kinds.length; c++) {
         const cell = cellOf(patch.columns[kinds[c].key], at);
         sink(row, c, cell, 0, cell.length);

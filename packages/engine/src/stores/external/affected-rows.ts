@@ -1,13 +1,14 @@
-import type { Route } from "@hopgraph/gsl";
-import { distinctOf } from "../../columns/distinct.ts";
-import { stableOrder } from "../../columns/order.ts";
-import { joined, pick } from "../../columns/pick.ts";
-import { ACTIONS, type Change, type Part } from "../../updates/change.ts";
+import type { EdgeRoute } from "@hopgraph/gsl";
+import { argsort } from "../../columns/argsort.ts";
+import { concatenate, pick } from "../../columns/array-ops.ts";
+import { uniqueIndices } from "../../columns/distinct.ts";
+import { ACTIONS, type ParsedUpdate, type UpdatePart } from "../../updates/parsed-update.ts";
 import { type CatalogTable, endsOf, routesOf } from "./catalog.ts";
 import { cellOf } from "./cells.ts";
 import type { StoreClient } from "./store-client.ts";
 
-const setOf = (parts: readonly Int32Array[]): Int32Array => distinctOf(joined([new Int32Array(), ...parts])).values;
+const setOf = (parts: readonly Int32Array[]): Int32Array =>
+  uniqueIndices(concatenate([new Int32Array(), ...parts])).values;
 
 /**
  * For each table, the rows that some changes could read or write: the vertices that they name, the edges that they name or
@@ -15,7 +16,7 @@ const setOf = (parts: readonly Int32Array[]): Int32Array => distinctOf(joined([n
  */
 export async function affectedRows(
   client: StoreClient,
-  changes: readonly Change[],
+  changes: readonly ParsedUpdate[],
 ): Promise<Map<CatalogTable, Int32Array>> {
   const { catalog } = client;
   const parts = changes.flatMap((change) => change.parts);
@@ -23,7 +24,7 @@ export async function affectedRows(
   const addVertices = (type: string, vertices: Int32Array): unknown =>
     found.get(catalog.table({ of: "nodes", type }))?.push(vertices);
 
-  async function named(type: string, key: string, own: readonly Part[]): Promise<Int32Array> {
+  async function named(type: string, key: string, own: readonly UpdatePart[]): Promise<Int32Array> {
     const cells = own.flatMap(({ count, columns }) =>
       Array.from({ length: count }, (_, row) => cellOf(columns[key], row)),
     );
@@ -32,7 +33,7 @@ export async function affectedRows(
     return vertices;
   }
 
-  async function addEdges(route: Route, vertices: Int32Array, among?: Int32Array): Promise<void> {
+  async function addEdges(route: EdgeRoute, vertices: Int32Array, among?: Int32Array): Promise<void> {
     const listed = await client.listed(route, vertices, { withEdges: true, among });
     found.get(catalog.edges(route))?.push(listed.edges as Int32Array);
     addVertices(route.to, listed.vertices);
@@ -42,14 +43,14 @@ export async function affectedRows(
   const work = catalog.data.tables.map(async (table) => {
     const own = parts.filter(({ action, type }) => ACTIONS[action] === table.of && type === table.type);
     if (table.of === "nodes") {
-      const partsOf = (name: Part["action"]): Part[] => own.filter(({ action }) => action === name);
+      const partsOf = (name: UpdatePart["action"]): UpdatePart[] => own.filter(({ action }) => action === name);
       await named(table.type, "id", partsOf("nodes"));
       const removed = await named(table.type, "id", partsOf("removeNodes"));
       for (const route of routes) if (route.from === table.type) await addEdges(route, removed);
       return;
     }
     const { from, to, directed } = endsOf(table);
-    const onlyAdds = ({ action }: Part): boolean => directed && action === "edges";
+    const onlyAdds = ({ action }: UpdatePart): boolean => directed && action === "edges";
     const adding = own.filter(onlyAdds);
     const others = own.filter((part) => !onlyAdds(part));
     const [src, dst] = await Promise.all(
@@ -63,7 +64,7 @@ export async function affectedRows(
   for (const [table, pieces] of found) {
     const index = setOf(pieces);
     const times = table.of === "edges" && (await client.numbers<Float64Array>(table, index, "time"));
-    region.set(table, times ? pick(index, stableOrder(times)) : index);
+    region.set(table, times ? pick(index, argsort(times)) : index);
   }
   return region;
 }

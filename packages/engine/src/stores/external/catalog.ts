@@ -1,31 +1,31 @@
 import {
   deepFreeze,
+  type EdgeRoute,
   type EdgeSchema,
   type NodeSchema,
-  type Route,
   type Schema,
   type StoreName,
   type TableRef,
   type TableSchema,
 } from "@hopgraph/gsl";
-import { type Term, Vocabulary } from "../../columns/vocabulary.ts";
-import type { Reading } from "../../ingest/reading.ts";
+import { Vocabulary, type VocabularyTerm } from "../../columns/vocabulary.ts";
+import type { TableReadSettings } from "../../ingest/read-settings.ts";
 import { recordIndexSpace } from "../../tables/lineage.ts";
 import { attrKey } from "../../tables/tables.ts";
-import type { Facts } from "../../versions/facts.ts";
+import type { TableStatistics } from "../../versions/table-statistics.ts";
 import type { ColumnLayout } from "./cells.ts";
 
 /** All that is known of a vertex or edge type without reading a row. */
 export interface CatalogTable extends TableRef {
-  readonly facts: Facts;
+  readonly facts: TableStatistics;
   /** One more than the greatest index. */
   readonly extent: number;
   /** Whether its members, in stored order, are other than 0 … extent - 1. */
   readonly isScattered?: boolean;
   readonly columns: readonly ColumnLayout[];
   /** By the key of each column of codes. */
-  readonly vocabularies: Readonly<Record<string, readonly Term[]>>;
-  readonly reading?: Reading;
+  readonly vocabularies: Readonly<Record<string, readonly VocabularyTerm[]>>;
+  readonly reading?: TableReadSettings;
 }
 
 /** What opening a store reads. It is JSON. `Own` is the layout that is particular to that kind of store. */
@@ -56,7 +56,7 @@ export class StoreCatalog<Own = unknown> {
     return this.data.tables[this.numberOf(ref)];
   }
 
-  edges({ edge }: Pick<Route, "edge">): CatalogTable {
+  edges({ edge }: Pick<EdgeRoute, "edge">): CatalogTable {
     return this.table({ of: "edges", type: edge });
   }
 
@@ -91,7 +91,7 @@ export class StoreCatalog<Own = unknown> {
 export const columnOf = ({ columns }: CatalogTable, key: string): ColumnLayout | undefined =>
   columns.find((column) => column.key === key);
 
-export type EdgeEndStatistics = NonNullable<Facts["ends"]>;
+export type EdgeEndStatistics = NonNullable<TableStatistics["ends"]>;
 
 export const endsOf = ({ facts }: CatalogTable) => facts.ends as EdgeEndStatistics;
 
@@ -113,10 +113,10 @@ function tableSchemaOf(table: CatalogTable): TableSchema {
 }
 
 /** Every way to cross an edge type: from its sources, from its destinations, and both at once. */
-export function routesOf(table: CatalogTable): Route[] {
+export function routesOf(table: CatalogTable): EdgeRoute[] {
   const edge = table.type;
   const { from, to, directed } = endsOf(table);
-  const both: Route[] = from === to ? [{ edge, direction: "both", from, to }] : [];
+  const both: EdgeRoute[] = from === to ? [{ edge, direction: "both", from, to }] : [];
   if (!directed && from === to) return both;
   return [{ edge, direction: "out", from, to }, { edge, direction: "in", from: to, to: from }, ...both];
 }

@@ -1,3 +1,4 @@
+import { withCapacity } from "../../columns/array-ops.ts";
 import { bytesOf } from "../../columns/bytes.ts";
 import {
   type Allocator,
@@ -5,10 +6,9 @@ import {
   type DenseColumn,
   type ListColumn,
   NUMBER_TYPES,
-  type Numbers,
-  type NumbersType,
+  type NumericArray,
+  type NumericArrayType,
 } from "../../columns/column.ts";
-import { withLength } from "../../columns/pick.ts";
 
 // A cell is one row of one column, as little-endian bytes: its values, then their weights if it has any. An empty cell is
 // a row without a value. Stores hand over cells and the cache keeps them, whatever they stand for.
@@ -26,11 +26,11 @@ export interface ColumnLayout {
   readonly hasWeights?: boolean;
 }
 
-export const typeNameOf = (type: NumbersType<Numbers>): ColumnLayout["type"] =>
+export const typeNameOf = (type: NumericArrayType<NumericArray>): ColumnLayout["type"] =>
   (Object.keys(NUMBER_TYPES) as ColumnLayout["type"][]).find((name) => NUMBER_TYPES[name] === type) ?? "uint8";
 
 export function layoutOf(key: string, column: Column): ColumnLayout {
-  const type = typeNameOf(column.values.constructor as NumbersType<Numbers>);
+  const type = typeNameOf(column.values.constructor as NumericArrayType<NumericArray>);
   if (column.layout === "list") return { key, type, hasWeights: column.weights && true };
   return { key, type, size: column.size, blank: column.blank, hasGaps: column.valid && true };
 }
@@ -69,7 +69,7 @@ export interface CellAssembler {
 
 function denseCells(kind: ColumnLayout, slots: number, into: Allocator): CellAssembler {
   const { size = 1, blank = 0 } = kind;
-  const values = into.make(NUMBER_TYPES[kind.type] as NumbersType<DenseColumn["values"]>, slots * size);
+  const values = into.make(NUMBER_TYPES[kind.type] as NumericArrayType<DenseColumn["values"]>, slots * size);
   const target = bytesOf(values);
   const width = cellBytes(kind);
   const valid = kind.hasGaps ? into.make(Uint8Array, slots).fill(0) : new Uint8Array(slots);
@@ -91,14 +91,14 @@ function denseCells(kind: ColumnLayout, slots: number, into: Allocator): CellAss
 }
 
 function listCells(kind: ColumnLayout, slots: number, into: Allocator): CellAssembler {
-  const type = NUMBER_TYPES[kind.type] as NumbersType<ListColumn["values"]>;
+  const type = NUMBER_TYPES[kind.type] as NumericArrayType<ListColumn["values"]>;
   const starts = new Float64Array(slots);
   const lengths = new Int32Array(slots);
   let held = new Uint8Array();
   let used = 0;
   return {
     put(slot, bytes, start, end) {
-      held = withLength(held, used + end - start);
+      held = withCapacity(held, used + end - start);
       copyBytes(bytes, start, end, held, used);
       starts[slot] = used;
       lengths[slot] = (end - start) / (kind.hasWeights ? 2 : 1);
@@ -113,7 +113,7 @@ function listCells(kind: ColumnLayout, slots: number, into: Allocator): CellAsse
       const width = type.BYTES_PER_ELEMENT;
       offsets[0] = 0;
       for (let slot = 0; slot < slots; slot++) offsets[slot + 1] = offsets[slot] + lengths[slot] / width;
-      const filled = <T extends Numbers>(values: T, half: number): T => {
+      const filled = <T extends NumericArray>(values: T, half: number): T => {
         for (let slot = 0, target = bytesOf(values); slot < slots; slot++) {
           const start = starts[slot] + half * lengths[slot];
           copyBytes(held, start, start + lengths[slot], target, offsets[slot] * width);

@@ -1,7 +1,7 @@
-import type { Route, StrategyName } from "@hopgraph/gsl";
+import type { EdgeRoute, StrategyName } from "@hopgraph/gsl";
 import type { Awaitable } from "../../async/awaitable.ts";
 import type { Rng } from "../../random/rng.ts";
-import type { Degrees, Neighbours, Past } from "../../sampling/requests.ts";
+import type { NeighbourLists, TimeWindow, VertexDegrees } from "../../sampling/requests.ts";
 import type { QueryLookups } from "../lookups.ts";
 import type { CatalogTable, StoreCatalog } from "./catalog.ts";
 import type { ColumnLayout } from "./cells.ts";
@@ -18,14 +18,14 @@ export interface StoreDriver<Strategies extends StrategyTable<unknown> = Strateg
   readonly strategies: Strategies;
   /** Whether the driver caches a column's bytes itself, so that caching its cells would gain nothing. */
   cachesItself?(column: ColumnLayout): boolean;
-  draw(draw: DrawRequest<keyof Strategies>): Awaitable<Neighbours>;
+  draw(draw: DrawRequest<keyof Strategies>): Awaitable<NeighbourLists>;
   /**
    * What `draw` would give for each in turn, the rows of one being all that the one before drew, in fewer round trips. Those
    * that share an `rng` come together. It may draw more random numbers than it uses.
    */
-  chain?(vertices: Int32Array, draws: readonly ChainedDraw<keyof Strategies>[]): Promise<Neighbours[]>;
+  chain?(vertices: Int32Array, draws: readonly ChainedDraw<keyof Strategies>[]): Promise<NeighbourLists[]>;
   /** Without `past`, `vertices` are ascending and distinct. `selfLoops` counts those in the window. It may be absent where there are none. */
-  degrees(route: Route, vertices: Int32Array, past: Past | undefined): Awaitable<Degrees>;
+  degrees(route: EdgeRoute, vertices: Int32Array, past: TimeWindow | undefined): Awaitable<VertexDegrees>;
   /** `index` is ascending and distinct. Cells may come in any order, and twice. A row that has gone gives none. */
   read(table: CatalogTable, index: Int32Array, columns: readonly ColumnLayout[], sink: CellSink): Awaitable<void>;
   /** The vertex with each of these cells as its id, or MASKED. It may have been removed. */
@@ -50,12 +50,12 @@ export const ALL = 2 ** 31 - 1;
  * are never drawn by weight; those drawn by weight without replacement come in the order drawn.
  */
 export interface DrawRequest<Name = StrategyName> {
-  readonly route: Route;
+  readonly route: EdgeRoute;
   readonly strategy: Name;
   readonly k: number;
   readonly vertices: Int32Array;
   /** Only on a type with times. */
-  readonly past?: Past;
+  readonly past?: TimeWindow;
   /** All random numbers must come from it, and be drawn before the first `await`. */
   readonly rng: Rng;
   readonly withEdges: boolean;
@@ -99,7 +99,7 @@ function justBelow(time: number): number {
 }
 
 /** Each row's window in one form: the times above `after`, up to and with `until`. */
-export function windowBounds({ times, window, inclusive }: Past): { after: Float64Array; until: Float64Array } {
+export function windowBounds({ times, window, inclusive }: TimeWindow): { after: Float64Array; until: Float64Array } {
   return {
     after: times.map((time) => (window === undefined ? -Infinity : justBelow(time - window))),
     until: inclusive ? times : times.map(justBelow),

@@ -1,10 +1,10 @@
-import { type Condition, type Route, reversed, type StoreName, type TableRef, unsupported } from "@hopgraph/gsl";
-import { HEAP, type Rows } from "../../columns/column.ts";
-import { distinctOf } from "../../columns/distinct.ts";
-import { flagged, pick, sum } from "../../columns/pick.ts";
-import type { Neighbours } from "../../sampling/requests.ts";
+import { type EdgeRoute, type HasCondition, reversed, type StoreName, type TableRef, unsupported } from "@hopgraph/gsl";
+import { nonzero, pick, sum } from "../../columns/array-ops.ts";
+import { HEAP, type RowColumns } from "../../columns/column.ts";
+import { uniqueIndices } from "../../columns/distinct.ts";
+import type { NeighbourLists } from "../../sampling/requests.ts";
 import { samplePositions } from "../../sampling/selectivity.ts";
-import type { Estimate, ListingDetail, QueryLookups } from "../lookups.ts";
+import type { FilterEstimate, ListingDetail, QueryLookups } from "../lookups.ts";
 import { idsNamed, type TableMembers } from "./members.ts";
 import { pushdownFilters } from "./pushdown-filters.ts";
 import type { StoreClient } from "./store-client.ts";
@@ -33,20 +33,20 @@ export class ExternalLookups implements QueryLookups {
     return this.client.catalog.table({ of: "nodes", type }).extent;
   }
 
-  async estimate(ref: TableRef, has: readonly Condition[]): Promise<Estimate> {
+  async estimate(ref: TableRef, has: readonly HasCondition[]): Promise<FilterEstimate> {
     const table = this.client.catalog.table(ref);
     const { count } = table.facts;
     const ids = ref.of === "nodes" && idsNamed(has);
     if (has.length === 0) return { count, cost: count / 4, by: "scan" };
     if (ids) return { count: ids.length, cost: SCAN_COST * ids.length, by: "id" };
     const sample = await this.#sample(ref);
-    const hits = flagged(await this.passing(ref, sample, has)).length;
+    const hits = nonzero(await this.passing(ref, sample, has)).length;
     const isInStore = this.client.driver.members && pushdownFilters(table, has).length > 0;
     const cost = count * (isInStore ? STORE_SCAN_COST : SCAN_COST);
     return { count: (count * Math.max(hits, 0.5)) / Math.max(sample.length, 1), cost, by: "scan" };
   }
 
-  async degreeAfter(arrival: Route, route: Route): Promise<number> {
+  async degreeAfter(arrival: EdgeRoute, route: EdgeRoute): Promise<number> {
     const key = JSON.stringify([arrival, route]);
     if (!this.#degreesAfter.has(key)) {
       const { src, dst } = await this.ends(arrival.edge, await this.#sample({ of: "edges", type: arrival.edge }));
@@ -59,31 +59,31 @@ export class ExternalLookups implements QueryLookups {
     return this.#degreesAfter.get(key) as number;
   }
 
-  matching(type: string, has: readonly Condition[]): Promise<Int32Array> {
+  matching(type: string, has: readonly HasCondition[]): Promise<Int32Array> {
     return this.members.passing({ of: "nodes", type }, has);
   }
 
-  passing(table: TableRef, index: Int32Array, has: readonly Condition[]): Promise<Uint8Array> {
+  passing(table: TableRef, index: Int32Array, has: readonly HasCondition[]): Promise<Uint8Array> {
     return this.client.passing(table, index, has);
   }
 
-  listed(route: Route, vertices: Int32Array, wanted: ListingDetail): Promise<Neighbours> {
+  listed(route: EdgeRoute, vertices: Int32Array, wanted: ListingDetail): Promise<NeighbourLists> {
     return this.client.listed(route, vertices, { withEdges: wanted === "edges" });
   }
 
   /** Only the shortest row is read whole. */
-  async common(route: Route, anchors: Int32Array): Promise<Int32Array> {
+  async common(route: EdgeRoute, anchors: Int32Array): Promise<Int32Array> {
     const { degrees } = await this.client.degrees(route, anchors);
     let among: Int32Array | undefined;
     for (const at of [...anchors.keys()].sort((a, b) => degrees[a] - degrees[b])) {
       const { vertices } = await this.client.listed(route, anchors.subarray(at, at + 1), { withEdges: false, among });
-      among = distinctOf(vertices).values;
+      among = uniqueIndices(vertices).values;
     }
     return among ?? new Int32Array();
   }
 
-  adjacent(route: Route, from: Int32Array, to: Int32Array): Promise<Uint8Array> {
-    const isShorter = distinctOf(to).values.length < distinctOf(from).values.length;
+  adjacent(route: EdgeRoute, from: Int32Array, to: Int32Array): Promise<Uint8Array> {
+    const isShorter = uniqueIndices(to).values.length < uniqueIndices(from).values.length;
     return isShorter ? this.client.adjacent(reversed(route), to, from) : this.client.adjacent(route, from, to);
   }
 
@@ -91,7 +91,7 @@ export class ExternalLookups implements QueryLookups {
     return this.client.ends(edge, index);
   }
 
-  rows(table: TableRef, index: Int32Array, select: readonly string[]): Promise<Rows> {
+  rows(table: TableRef, index: Int32Array, select: readonly string[]): Promise<RowColumns> {
     return this.client.rows(table, index, table.of === "nodes" ? ["id"] : ["label", "weight", "time"], select, HEAP);
   }
 

@@ -1,11 +1,11 @@
+import { concatenate, filterIndices, pick } from "../../columns/array-ops.ts";
 import { HEAP, MASKED } from "../../columns/column.ts";
-import { unmasked } from "../../columns/distinct.ts";
-import { evenOffsets, spread } from "../../columns/offsets.ts";
-import { joined, passingOf, pick } from "../../columns/pick.ts";
+import { withoutMasked } from "../../columns/distinct.ts";
+import { repeatByOffsets, uniformOffsets } from "../../columns/offsets.ts";
 import type { NegativePool } from "../../sampling/negative-pool.ts";
-import { pastOf } from "../../sampling/past.ts";
 import type { NegativeRequest, VerticesByRow } from "../../sampling/requests.ts";
 import { sampleNegatives, slotEnds } from "../../sampling/sample-negatives.ts";
+import { selectWindows } from "../../sampling/select-windows.ts";
 import type { StoreClient } from "./store-client.ts";
 
 /** How many candidates are drawn for each slot, in each round before a row's neighbours are listed. */
@@ -51,12 +51,12 @@ export async function externalNegatives(
     }
   }
 
-  let rows = unmasked(request.vertices).firsts;
+  let rows = withoutMasked(request.vertices).firsts;
   for (const each of [...CANDIDATES, undefined]) {
     const vertices = pick(request.vertices, rows);
     const listed = each
       ? undefined
-      : await client.listed(route, vertices, { withEdges: false, past: pastOf(request.past, rows) });
+      : await client.listed(route, vertices, { withEdges: false, past: selectWindows(request.past, rows) });
     const banned = listed
       ? [{ starts: listed.offsets.subarray(0, -1), ends: listed.offsets.subarray(1), vertices: listed.vertices }]
       : [];
@@ -65,17 +65,22 @@ export async function externalNegatives(
       end === (ends[p - 1] ?? 0) ? 0 : each ? Math.ceil(each * (end - (ends[p - 1] ?? 0))) + 1 : fanout,
     );
     const runs = pools.map((pool, p) => drawCandidates(request, pool, rows, lengths[p], banned));
-    const askers = joined(lengths.map((length) => spread(rows, evenOffsets(rows.length, length))));
+    const askers = concatenate(lengths.map((length) => repeatByOffsets(rows, uniformOffsets(rows.length, length))));
     const flags = listed
       ? undefined
-      : await client.adjacent(route, pick(request.vertices, askers), joined(runs), pastOf(request.past, askers));
+      : await client.adjacent(
+          route,
+          pick(request.vertices, askers),
+          concatenate(runs),
+          selectWindows(request.past, askers),
+        );
     for (let p = 0, at = 0; p < pools.length; p++) {
       for (let i = 0; i < rows.length; i++, at += lengths[p]) {
         if (filled[rows[i]] < (ends[p - 1] ?? 0)) continue;
         fill(rows[i], ends[p], runs[p].subarray(i * lengths[p], (i + 1) * lengths[p]), flags?.subarray(at));
       }
     }
-    rows = passingOf(rows, (row) => filled[row] < fanout);
+    rows = filterIndices(rows, (row) => filled[row] < fanout);
     if (rows.length === 0) break;
   }
   return out;

@@ -1,19 +1,19 @@
-import type { Route, TableRef } from "@hopgraph/gsl";
-import { type Allocator, type Column, MASKED, type Rows } from "../../columns/column.ts";
-import { unmasked } from "../../columns/distinct.ts";
-import { evenOffsets } from "../../columns/offsets.ts";
+import type { EdgeRoute, TableRef } from "@hopgraph/gsl";
+import { type Allocator, type Column, MASKED, type RowColumns } from "../../columns/column.ts";
+import { withoutMasked } from "../../columns/distinct.ts";
+import { uniformOffsets } from "../../columns/offsets.ts";
 import { loadStrategy } from "../../sampling/custom-strategy.ts";
 import { hopSpecKey, negativesKey } from "../../sampling/hop-specs.ts";
 import type { NegativePool } from "../../sampling/negative-pool.ts";
 import type {
   ChainedHop,
-  Degrees,
   NegativeRequest,
+  NeighbourLists,
   NeighbourRequest,
-  Neighbours,
-  Past,
+  TimeWindow,
+  VertexDegrees,
 } from "../../sampling/requests.ts";
-import type { Reader, ReduceRequest, Snapshot } from "../store.ts";
+import type { GraphReader, ReduceRequest, StoreSnapshot } from "../store.ts";
 import { ALL, type StoreDriver, type StoreSession } from "./driver.ts";
 import { externalNegatives } from "./external-negatives.ts";
 import { externalReduce } from "./external-reduce.ts";
@@ -24,7 +24,7 @@ import { RingCache } from "./ring-cache.ts";
 import { bindDriver } from "./sessions.ts";
 import { StoreClient } from "./store-client.ts";
 
-export interface ExternalSnapshot extends Snapshot {
+export interface ExternalSnapshot extends StoreSnapshot {
   readonly locator: StoreLocator;
   readonly modules: ReadonlyMap<string, string>;
   readonly pools: ReadonlyMap<string, readonly NegativePool[]>;
@@ -33,7 +33,11 @@ export interface ExternalSnapshot extends Snapshot {
 }
 
 /** Rows with `fanout` slots each. */
-function padRows(found: Neighbours, { fanout, fill }: NeighbourRequest | ChainedHop, into: Allocator): Neighbours {
+function padRows(
+  found: NeighbourLists,
+  { fanout, fill }: NeighbourRequest | ChainedHop,
+  into: Allocator,
+): NeighbourLists {
   const { offsets } = found;
   const k = Number(fanout);
   const filled = (values: Int32Array): Int32Array => {
@@ -46,7 +50,7 @@ function padRows(found: Neighbours, { fanout, fill }: NeighbourRequest | Chained
     return out;
   };
   const { vertices, edges } = found;
-  return { offsets: evenOffsets(offsets.length - 1, k), vertices: filled(vertices), edges: edges && filled(edges) };
+  return { offsets: uniformOffsets(offsets.length - 1, k), vertices: filled(vertices), edges: edges && filled(edges) };
 }
 
 /** A driver sees no masked slot, so each hop's rows are spread back over the slots of the hop before. */
@@ -55,10 +59,10 @@ async function drawChain(
   vertices: Int32Array,
   hops: readonly ChainedHop[],
   into: Allocator,
-): Promise<Neighbours[]> {
+): Promise<NeighbourLists[]> {
   const draws = hops.map((hop) => ({ ...hop, k: hop.fanout }));
   let slots = vertices;
-  return (await chain(unmasked(vertices).values, draws)).map((drawn, at) => {
+  return (await chain(withoutMasked(vertices).values, draws)).map((drawn, at) => {
     const offsets = new Int32Array(slots.length + 1);
     for (let slot = 0, row = 0; slot < slots.length; slot++)
       offsets[slot + 1] = drawn.offsets[slots[slot] < 0 ? row : ++row];
@@ -69,9 +73,9 @@ async function drawChain(
   });
 }
 
-export class ExternalReader implements Reader {
-  readonly isAtHand = false;
-  readonly chain: Reader["chain"];
+export class ExternalReader implements GraphReader {
+  readonly isSynchronous = false;
+  readonly chain: GraphReader["chain"];
 
   private constructor(
     private readonly snapshot: ExternalSnapshot,
@@ -93,7 +97,7 @@ export class ExternalReader implements Reader {
     return this.client.catalog.table({ of: "nodes", type }).extent;
   }
 
-  async neighbours(request: NeighbourRequest, into: Allocator): Promise<Neighbours> {
+  async neighbours(request: NeighbourRequest, into: Allocator): Promise<NeighbourLists> {
     const { offsets, vertices, edges } = await this.#drawn(request);
     const found = { offsets, vertices, edges: request.withEdges ? edges : undefined };
     return request.fill === "ragged" ? found : padRows(found, request, into);
@@ -104,11 +108,16 @@ export class ExternalReader implements Reader {
     return externalNegatives(this.client, pools, request);
   }
 
-  adjacent(route: Route, from: Int32Array, to: Int32Array, past: Past | undefined): Promise<Uint8Array> {
+  adjacent(route: EdgeRoute, from: Int32Array, to: Int32Array, past: TimeWindow | undefined): Promise<Uint8Array> {
     return this.client.adjacent(route, from, to, past);
   }
 
-  degrees(route: Route, vertices: Int32Array, past: Past | undefined, into: Allocator): Promise<Degrees> {
+  degrees(
+    route: EdgeRoute,
+    vertices: Int32Array,
+    past: TimeWindow | undefined,
+    into: Allocator,
+  ): Promise<VertexDegrees> {
     return this.client.degrees(route, vertices, past, into);
   }
 
@@ -120,15 +129,20 @@ export class ExternalReader implements Reader {
     return (await this.client.columns({ of: "nodes", type }, index, ["id"], into)).get("id") as Column;
   }
 
-  rows(table: TableRef, index: Int32Array, select: readonly string[] | undefined, into: Allocator): Promise<Rows> {
+  rows(
+    table: TableRef,
+    index: Int32Array,
+    select: readonly string[] | undefined,
+    into: Allocator,
+  ): Promise<RowColumns> {
     return this.client.rows(table, index, ["label", "weight", "time"], select, into);
   }
 
-  reduce(request: ReduceRequest, into: Allocator): Promise<Rows["attrs"]> {
+  reduce(request: ReduceRequest, into: Allocator): Promise<RowColumns["attrs"]> {
     return externalReduce(this.client, request, into);
   }
 
-  async #drawn(request: NeighbourRequest): Promise<Neighbours> {
+  async #drawn(request: NeighbourRequest): Promise<NeighbourLists> {
     const { client } = this;
     const { strategy, fanout, has, exclude = [] } = request;
     if (typeof strategy === "object") {

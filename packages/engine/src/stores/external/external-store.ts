@@ -1,12 +1,12 @@
 import {
+  type EdgeRoute,
   type Id,
   type NegativeStep,
   type Plan,
-  type Route,
+  type PlanStep,
   reversed,
   type Schema,
   type SourceStep,
-  type Step,
   type StrategyName,
   show,
   strategyNeeds,
@@ -16,11 +16,11 @@ import {
   unsupported,
 } from "@hopgraph/gsl";
 import { invalidData } from "../../checks/errors.ts";
+import { filterIndices, flagsOf } from "../../columns/array-ops.ts";
 import { copyOf, SHARED } from "../../columns/column.ts";
-import { flagsOf, passingOf } from "../../columns/pick.ts";
 import { allEdgesOf, hopSpecKey, hopSpecsOf, negativesKey } from "../../sampling/hop-specs.ts";
 import type { NegativePool } from "../../sampling/negative-pool.ts";
-import type { Seeds, SplitRequest, SplitStageStore, Stage, Store } from "../store.ts";
+import type { EdgeSplitRequest, GraphStore, SeedSet, SplitStage, SplitStageStore } from "../store.ts";
 import type { BoundDriver } from "./driver.ts";
 import { ExternalLookups } from "./external-lookups.ts";
 import type { ExternalSnapshot } from "./external-reader.ts";
@@ -43,7 +43,7 @@ export interface ExternalStoreParts extends BoundDriver {
 }
 
 /** One version of a graph that is not in this process's memory. */
-export class ExternalStore implements Store {
+export class ExternalStore implements GraphStore {
   readonly version: number;
   readonly schema: Schema;
   readonly lookups: ExternalLookups;
@@ -69,7 +69,7 @@ export class ExternalStore implements Store {
     return index.length > 256 ? copyOf(index, SHARED) : index;
   }
 
-  seeds(source: SourceStep): Promise<Seeds> {
+  seeds(source: SourceStep): Promise<SeedSet> {
     const [ref] = tablesOf(source);
     const leaving = source.kind === "V" ? source.leaving : undefined;
     const { split, has = [] } = source;
@@ -85,13 +85,13 @@ export class ExternalStore implements Store {
       const isLabel = ref.of === "edges" && this.local?.labelTest(ref.type, extent);
       if (isLabel)
         index = index
-          ? passingOf(index, isLabel)
+          ? filterIndices(index, isLabel)
           : await filterChunks(extent, async (piece) => flagsOf(piece, isLabel));
       return { count: index?.length ?? extent, index: index && copyOf(index, SHARED) };
     });
   }
 
-  async degrees(route: Route, vertices: Int32Array): Promise<Int32Array> {
+  async degrees(route: EdgeRoute, vertices: Int32Array): Promise<Int32Array> {
     return (await this.client.degrees(route, vertices)).degrees;
   }
 
@@ -108,10 +108,10 @@ export class ExternalStore implements Store {
     });
     const { locator, modules } = this.parts;
     const mirrors = this.local?.derived.tables.mirrors ?? new Map();
-    return { store: locator.store, isAtHand: false, mirrors, locator, modules, pools, local: new Map(local) };
+    return { store: locator.store, isSynchronous: false, mirrors, locator, modules, pools, local: new Map(local) };
   }
 
-  async splitEdges(request: SplitRequest): Promise<Record<Stage, SplitStageStore>> {
+  async splitEdges(request: EdgeSplitRequest): Promise<Record<SplitStage, SplitStageStore>> {
     if (request.since !== undefined) throw unsupported(this.parts.locator.store, "since");
     const parts = await LocalSplitEdges.split(this, request, this.local);
     const [train, validation, test] = parts.map(({ local, ...counts }) => ({
@@ -152,7 +152,7 @@ export class ExternalStore implements Store {
 }
 
 /** The requests that a step will make of the driver, which sees no conditions and no custom strategy. */
-function driverRequests(step: Step): { route: Route; strategy: StrategyName }[] {
+function driverRequests(step: PlanStep): { route: EdgeRoute; strategy: StrategyName }[] {
   if (step.kind === "negative") return step.route ? [allEdgesOf(step.route)] : [];
   return hopSpecsOf(step).flatMap(({ route, strategy }) => {
     if (typeof strategy === "object") return allEdgesOf(route);

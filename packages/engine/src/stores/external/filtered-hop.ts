@@ -1,13 +1,13 @@
 import { reversed, type StrategyName, strategyNeeds, type TableRef, traitsOf } from "@hopgraph/gsl";
-import { distinctOf, unmasked } from "../../columns/distinct.ts";
-import { positionsTo, spread } from "../../columns/offsets.ts";
-import { flagged, flagsOf, passingOf, pick } from "../../columns/pick.ts";
-import { piecesOf } from "../../columns/pieces.ts";
+import { filterIndices, flagsOf, nonzero, pick } from "../../columns/array-ops.ts";
+import { uniqueIndices, withoutMasked } from "../../columns/distinct.ts";
+import { arange, repeatByOffsets } from "../../columns/offsets.ts";
+import { rangesByDegree } from "../../columns/pieces.ts";
 import { Rng } from "../../random/rng.ts";
 import type { CustomStrategy } from "../../sampling/custom-strategy.ts";
 import { excludedIn } from "../../sampling/filtered-draw.ts";
-import { pastOf } from "../../sampling/past.ts";
-import type { NeighbourRequest, Neighbours } from "../../sampling/requests.ts";
+import type { NeighbourLists, NeighbourRequest } from "../../sampling/requests.ts";
+import { selectWindows } from "../../sampling/select-windows.ts";
 import { ALL, type DrawRequest } from "./driver.ts";
 import { drawFromLists, type FetchedLists, filterEntries } from "./from-lists.ts";
 import { NeighbourCollector } from "./neighbour-collector.ts";
@@ -38,11 +38,11 @@ export class FilteredHop {
     this.#k = request.fanout === "all" ? ALL : request.fanout;
   }
 
-  async drawn(): Promise<Neighbours> {
+  async drawn(): Promise<NeighbourLists> {
     const { client, request, strategy } = this;
     const { withReplacement } = traitsOf(strategy);
     const toList: number[] = [];
-    let rows = unmasked(request.vertices).firsts;
+    let rows = withoutMasked(request.vertices).firsts;
     for (let k = Math.min(2 * this.#k, ALL); rows.length > 0; ) {
       const short: number[] = [];
       const step = k === ALL ? rows.length : Math.ceil(MAX_ENTRIES / k);
@@ -53,25 +53,25 @@ export class FilteredHop {
       if (!withReplacement || rows.length === 0) continue;
       // No number of draws with replacement shows that nothing passes.
       const vertices = pick(request.vertices, rows);
-      const { degrees } = await client.degrees(request.route, vertices, pastOf(request.past, rows));
+      const { degrees } = await client.degrees(request.route, vertices, selectWindows(request.past, rows));
       for (const [i, row] of rows.entries()) if (degrees[i] <= k) toList.push(row);
-      rows = passingOf(rows, (_, i) => degrees[i] > k);
+      rows = filterIndices(rows, (_, i) => degrees[i] > k);
     }
     return this.listed(Int32Array.from(toList));
   }
 
   /** Completes some rows, or all, from their whole lists. */
-  async listed(rows = positionsTo(this.request.vertices.length), custom?: CustomStrategy): Promise<Neighbours> {
+  async listed(rows = arange(this.request.vertices.length), custom?: CustomStrategy): Promise<NeighbourLists> {
     const { client, request } = this;
     const { route, exclude = [] } = request;
     const vertices = pick(request.vertices, rows);
     const areAlike = !client.windowOn(route, request.past) && exclude.length === 0;
-    const { values, firsts, places } = areAlike ? distinctOf(vertices) : unmasked(vertices);
+    const { values, firsts, places } = areAlike ? uniqueIndices(vertices) : withoutMasked(vertices);
     const owners = pick(rows, firsts);
-    const { degrees } = await client.degrees(route, values, pastOf(request.past, owners));
-    for (const [from, to] of piecesOf(degrees, MAX_ENTRIES)) {
+    const { degrees } = await client.degrees(route, values, selectWindows(request.past, owners));
+    for (const [from, to] of rangesByDegree(degrees, MAX_ENTRIES)) {
       const lists = await this.#lists(owners.subarray(from, to), custom !== undefined);
-      const own = flagged(flagsOf(places, (place) => place >= from && place < to));
+      const own = nonzero(flagsOf(places, (place) => place >= from && place < to));
       const listOfRow = pick(places, own).map((place) => place - from);
       const draw = { ...this.#draw(pick(rows, own), this.#k), vertices: listOfRow };
       this.#take(pick(rows, own), drawFromLists(lists, draw, custom));
@@ -85,7 +85,7 @@ export class FilteredHop {
     const nodes = this.client.catalog.table({ of: "nodes", type: route.to });
     const limits = { edges: pushdownFilters(edges, has), nodes: pushdownFilters(nodes, has) };
     const rest = { route, rng, k, limits, among, strategy: this.strategy, withEdges: true };
-    return { vertices: pick(vertices, rows), past: pastOf(past, rows), ...rest };
+    return { vertices: pick(vertices, rows), past: selectWindows(past, rows), ...rest };
   }
 
   async #round(rows: Int32Array, k: number, short: number[]): Promise<void> {
@@ -102,10 +102,10 @@ export class FilteredHop {
     }
   }
 
-  #take(rows: Int32Array, { offsets, vertices, edges = vertices }: Neighbours): void {
+  #take(rows: Int32Array, { offsets, vertices, edges = vertices }: NeighbourLists): void {
     const found = this.#found;
     const { rng } = this.request;
-    const order = positionsTo(vertices.length);
+    const order = arange(vertices.length);
     const { choice, withReplacement } = traitsOf(this.strategy);
     for (const [i, row] of rows.entries()) {
       const taken = this.#taken.get(row);
@@ -121,7 +121,7 @@ export class FilteredHop {
     }
   }
 
-  async #passing(rows: Int32Array, drawn: Neighbours): Promise<Neighbours> {
+  async #passing(rows: Int32Array, drawn: NeighbourLists): Promise<NeighbourLists> {
     const { client } = this;
     const { route, has = [], exclude = [], past, excludesPresentOnly } = this.request;
     const { offsets, vertices, edges = vertices } = drawn;
@@ -135,13 +135,13 @@ export class FilteredHop {
       const own = has.filter(({ of }) => of === ref.of);
       return client.passing(ref, index, own);
     };
-    const doubtful = excludesPresentOnly && past ? flagged(isExcluded) : new Int32Array();
+    const doubtful = excludesPresentOnly && past ? nonzero(isExcluded) : new Int32Array();
     const [times, edgePasses, vertexPasses] = await Promise.all([
       client.numbers<Float64Array>(ofEdges, pick(edges, doubtful), "time"),
       passing(ofEdges, edges),
       passing({ of: "nodes", type: route.to }, vertices),
     ]);
-    const owners = spread(rows, offsets);
+    const owners = repeatByOffsets(rows, offsets);
     if (times) for (const [i, at] of doubtful.entries()) isExcluded[at] = Number(times[i] === past?.times[owners[at]]);
     return filterEntries(drawn, (_, at) => !isExcluded[at] && edgePasses[at] === 1 && vertexPasses[at] === 1);
   }
@@ -155,7 +155,7 @@ export class FilteredHop {
     const keys = (["weight", "time"] as const).filter((key) => isCustom || strategyNeeds(strategy, key));
     const columns = await client.columns({ of: "edges", type: route.edge }, lists.edges as Int32Array, keys);
     const counted = strategyNeeds(strategy, "degree")
-      ? await client.degrees(reversed(route), lists.vertices, pastOf(past, spread(rows, lists.offsets)))
+      ? await client.degrees(reversed(route), lists.vertices, selectWindows(past, repeatByOffsets(rows, lists.offsets)))
       : undefined;
     return {
       ...lists,

@@ -1,27 +1,27 @@
 import { HopgraphError, show } from "@hopgraph/gsl";
 import { firstAtLeast } from "../../columns/binary-search.ts";
 import { SHARED } from "../../columns/column.ts";
-import { type Distinct, distinctOf } from "../../columns/distinct.ts";
-import { Derived } from "../../indexes/derived.ts";
-import type { Reading, Readings } from "../../ingest/reading.ts";
-import { described } from "../../tables/describe.ts";
+import { type UniqueIndices, uniqueIndices } from "../../columns/distinct.ts";
+import { DerivedIndexes } from "../../indexes/derived-indexes.ts";
+import type { GraphReadSettings, TableReadSettings } from "../../ingest/read-settings.ts";
+import { withSchema } from "../../tables/describe.ts";
 import {
+  columnValues,
   type EdgeTable,
   type NodeTable,
-  numbersIn,
+  newEdgeTable,
+  newNodeTable,
   plainColumn,
-  settledEdges,
-  settledNodes,
 } from "../../tables/tables.ts";
-import { AppliedKeys } from "../../versions/applied-keys.ts";
-import type { GraphState } from "../../versions/chain.ts";
-import { Stamps } from "../../versions/stamps.ts";
+import { IdempotencyKeys } from "../../versions/idempotency-keys.ts";
+import { VersionStamps } from "../../versions/stamps.ts";
+import type { GraphState } from "../../versions/versioned-graph.ts";
 import { type CatalogTable, endsOf, type StoreCatalog } from "./catalog.ts";
 import { loadRows } from "./load-table.ts";
 import type { StoreClient } from "./store-client.ts";
 
 /** How the rows of an update are read, for a table that was not loaded from files. */
-function readingOf({ reading, of, facts, columns }: CatalogTable): Reading {
+function readingOf({ reading, of, facts, columns }: CatalogTable): TableReadSettings {
   if (reading) return reading;
   const roles = columns.flatMap(({ key }) => (["label", "weight", "time", "split"].includes(key) ? [[key, key]] : []));
   const attrs = Object.entries(facts.attrs).map(([name, { type, size }]) => [name, { type, size }]);
@@ -30,8 +30,8 @@ function readingOf({ reading, of, facts, columns }: CatalogTable): Reading {
   return { spec: { ...Object.fromEntries(roles), attrs: Object.fromEntries(attrs), ...ends } };
 }
 
-export function readingsOf({ data }: StoreCatalog): Readings {
-  const typesOf = (of: CatalogTable["of"]): Record<string, Reading> =>
+export function readingsOf({ data }: StoreCatalog): GraphReadSettings {
+  const typesOf = (of: CatalogTable["of"]): Record<string, TableReadSettings> =>
     Object.fromEntries(data.tables.filter((table) => table.of === of).map((table) => [table.type, readingOf(table)]));
   return { nodes: typesOf("nodes"), edges: typesOf("edges") };
 }
@@ -48,7 +48,7 @@ export async function loadGraphPart(
   const { version, tables, stamps } = client.catalog.data;
   const nodes = new Map<string, NodeTable>();
   const edges = new Map<string, EdgeTable>();
-  const numberings = new Map<string, Distinct | undefined>();
+  const numberings = new Map<string, UniqueIndices | undefined>();
   for (const table of tables.toSorted((a, b) => Number(a.of === "edges") - Number(b.of === "edges"))) {
     const index = await membersOf(table);
     const rows = await loadRows(client, table, index ?? table.extent, undefined, signal);
@@ -56,14 +56,14 @@ export async function loadGraphPart(
     if (version > 0)
       rows.columns.set("version", plainColumn(SHARED.make(Float64Array, index?.length ?? table.extent).fill(version)));
     if (table.of === "nodes") {
-      nodes.set(table.type, settledNodes(rows));
-      numberings.set(table.type, index && distinctOf(index));
+      nodes.set(table.type, newNodeTable(rows));
+      numberings.set(table.type, index && uniqueIndices(index));
       continue;
     }
     const { from, to } = endsOf(table);
     const changed = `The edges of ${show(table.type)} changed while they were being read. Try again.`;
     for (const [end, type] of Object.entries({ src: from, dst: to })) {
-      const ends = numbersIn<Int32Array>(rows, end) as Int32Array;
+      const ends = columnValues<Int32Array>(rows, end) as Int32Array;
       const own = numberings.get(type);
       for (let edge = 0; own && edge < ends.length; edge++) {
         const at = firstAtLeast(own.values, 0, own.values.length, ends[edge]);
@@ -71,13 +71,13 @@ export async function loadGraphPart(
         ends[edge] = own.firsts[at];
       }
     }
-    edges.set(table.type, settledEdges({ ...endsOf(table), ...rows }));
+    edges.set(table.type, newEdgeTable({ ...endsOf(table), ...rows }));
   }
-  const loaded = described({ version, settledAt: version, nodes, edges }, []);
+  const loaded = withSchema({ version, compactedAt: version, nodes, edges }, []);
   return {
-    derived: new Derived(loaded, new Map()),
+    derived: new DerivedIndexes(loaded, new Map()),
     readings: readingsOf(client.catalog),
-    keys: new AppliedKeys(),
-    stamps: stamps.length > 0 ? new Stamps(version - stamps.length + 1, stamps) : Stamps.ofLoaded(loaded),
+    keys: new IdempotencyKeys(),
+    stamps: stamps.length > 0 ? new VersionStamps(version - stamps.length + 1, stamps) : VersionStamps.ofLoaded(loaded),
   };
 }

@@ -1,5 +1,5 @@
-import { type FieldRef, type NegativeStep, type Route, reversed } from "@hopgraph/gsl";
-import { columnKey, type FieldReader, fieldValues } from "../../sampling/conditions.ts";
+import { type EdgeRoute, type FieldRef, type NegativeStep, reversed } from "@hopgraph/gsl";
+import { columnKey, type FieldReader, fieldReader } from "../../sampling/conditions.ts";
 import { buildNegativePool, type NegativePool } from "../../sampling/negative-pool.ts";
 import { mapChunks, type TableMembers } from "./members.ts";
 import type { StoreClient } from "./store-client.ts";
@@ -20,7 +20,7 @@ export async function loadNegativePool(
   const weightsOf = {
     random: undefined,
     node_weight: (piece: Int32Array) => client.uncached.numbers(table, piece, "weight") as Promise<Float32Array>,
-    in_degree: async (piece: Int32Array) => (await client.degrees(reversed(route as Route), piece)).degrees,
+    in_degree: async (piece: Int32Array) => (await client.degrees(reversed(route as EdgeRoute), piece)).degrees,
   }[strategy];
   const weights = weightsOf && new Float64Array(table.extent);
   if (weightsOf && weights)
@@ -33,7 +33,7 @@ export async function loadNegativePool(
   if (shared)
     await mapChunks(all ?? table.extent, async (piece) => {
       const columns = await client.uncached.columns(table, piece, [columnKey(shared)]);
-      const field = fieldValues({ columns, vocabularies: client.catalog.vocabularies(table) }, shared);
+      const field = fieldReader({ columns, vocabularies: client.catalog.vocabularies(table) }, shared);
       for (let i = 0; i < piece.length; i++) values[piece[i]] = field.at(i);
     });
   const test = isMember && ((vertex: number) => isMember[vertex] === 1);

@@ -1,7 +1,7 @@
 import { appendColumn, emptyLike } from "../../columns/append.ts";
 import { type Column, HEAP } from "../../columns/column.ts";
 import { Vocabulary } from "../../columns/vocabulary.ts";
-import { type AttrKind, attrKey, type Table } from "../../tables/tables.ts";
+import { type AttrDefinition, attrKey, type ColumnarTable } from "../../tables/tables.ts";
 import { type CatalogTable, columnOf } from "./catalog.ts";
 import { cellBytes } from "./cells.ts";
 import { mapChunks } from "./members.ts";
@@ -16,7 +16,7 @@ export async function loadRows(
   index: Int32Array | number,
   keys = table.columns.map(({ key }) => key),
   signal?: AbortSignal,
-): Promise<Pick<Table, "vocabularies" | "attrs"> & { readonly columns: Map<string, Column> }> {
+): Promise<Pick<ColumnarTable, "vocabularies" | "attrs"> & { readonly columns: Map<string, Column> }> {
   const columns = new Map<string, Column>();
   const rowBytes = keys.flatMap((key) => columnOf(table, key) ?? []).reduce((sum, kind) => sum + cellBytes(kind), 128);
   const add = async (piece: Int32Array): Promise<void> => {
@@ -27,7 +27,7 @@ export async function loadRows(
   await mapChunks(index, add, Math.ceil(PIECE_BYTES / rowBytes));
   const attrs = Object.entries(table.facts.attrs)
     .filter(([name]) => columns.has(attrKey(name)))
-    .map(([name, { moments: _, longest: __, ...kind }]): [string, AttrKind] => [name, kind]);
+    .map(([name, { moments: _, longest: __, ...kind }]): [string, AttrDefinition] => [name, kind]);
   // Its own, since an update adds to them.
   const vocabularies = Object.entries(table.vocabularies)
     .filter(([key]) => columns.has(key))

@@ -1,5 +1,5 @@
+import { pick } from "../../columns/array-ops.ts";
 import { HEAP } from "../../columns/column.ts";
-import { pick } from "../../columns/pick.ts";
 import { degreesOf } from "../../sampling/find-rows.ts";
 import { allEdgesOf } from "../../sampling/hop-specs.ts";
 import type { HopSpec } from "../../sampling/requests.ts";

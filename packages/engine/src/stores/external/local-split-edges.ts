@@ -1,11 +1,11 @@
 import type { Schema } from "@hopgraph/gsl";
 import { copyOf, SHARED } from "../../columns/column.ts";
-import { Derived } from "../../indexes/derived.ts";
+import { DerivedIndexes } from "../../indexes/derived-indexes.ts";
 import { splitTables } from "../../indexes/split-tables.ts";
 import { adjacencyFor } from "../../indexes/step-tables.ts";
 import type { HopSpec } from "../../sampling/requests.ts";
-import { type NodeTable, settledEdges } from "../../tables/tables.ts";
-import type { SplitRequest, SplitStageStore } from "../store.ts";
+import { type NodeTable, newEdgeTable } from "../../tables/tables.ts";
+import type { EdgeSplitRequest, SplitStageStore } from "../store.ts";
 import { endsOf } from "./catalog.ts";
 import { loadRows } from "./load-table.ts";
 import type { LocalAdjacency } from "./local-edges-driver.ts";
@@ -20,14 +20,14 @@ const STRUCTURE = ["src", "dst", "weight", "time", "split"];
  */
 export class LocalSplitEdges {
   private constructor(
-    readonly derived: Derived,
+    readonly derived: DerivedIndexes,
     private readonly members: ReadonlyMap<string, Int32Array | undefined>,
   ) {}
 
   /** The parts of a split, of the whole graph or of an `earlier` part. */
   static async split(
     { client, members, schema }: { client: StoreClient; members: TableMembers; schema: Schema },
-    request: SplitRequest,
+    request: EdgeSplitRequest,
     earlier?: LocalSplitEdges,
   ): Promise<(Omit<SplitStageStore, "store"> & { local: LocalSplitEdges })[]> {
     const { version, tables } = client.catalog.data;
@@ -41,7 +41,7 @@ export class LocalSplitEdges {
       const table = client.catalog.table({ of: "edges", type });
       const index = await members.all(table);
       const rows = await loadRows(client, table, index ?? table.extent, STRUCTURE);
-      edges.set(type, settledEdges({ ...endsOf(table), ...rows }));
+      edges.set(type, newEdgeTable({ ...endsOf(table), ...rows }));
       indices.set(type, index && copyOf(index, SHARED));
     }
     // Of vertices, a CSR needs only their number.
@@ -49,10 +49,13 @@ export class LocalSplitEdges {
       of === "nodes" ? [[type, { extent, count: facts.count } as NodeTable] as const] : [],
     );
     const mirrors = earlier?.derived.tables.mirrors;
-    const whole = { version, settledAt: version, schema, nodes: new Map(sizes), edges, mirrors };
-    return splitTables(new Derived(whole, new Map()), request).map(({ tables: part, ...counts }) => {
+    const whole = { version, compactedAt: version, schema, nodes: new Map(sizes), edges, mirrors };
+    return splitTables(new DerivedIndexes(whole, new Map()), request).map(({ tables: part, ...counts }) => {
       const hiding = new Map([...part.edges].filter(([, { visible }]) => visible));
-      return { local: new LocalSplitEdges(new Derived({ ...part, edges: hiding }, new Map()), indices), ...counts };
+      return {
+        local: new LocalSplitEdges(new DerivedIndexes({ ...part, edges: hiding }, new Map()), indices),
+        ...counts,
+      };
     });
   }
 

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import type { StoreName } from "@hopgraph/gsl";
 import { copyOf, SHARED } from "../../columns/column.ts";
-import type { Address } from "../../connections/address.ts";
+import type { DatabaseAddress } from "../../connections/address.ts";
 import { type CatalogData, StoreCatalog } from "./catalog.ts";
 import { cacheMemory, type RingCacheMemory } from "./ring-cache.ts";
 
@@ -16,7 +16,7 @@ export interface StoreLocator {
   readonly cells: RingCacheMemory;
   /** Shared: 1 once the graph has been closed. */
   readonly closed: Uint8Array;
-  readonly address?: Address;
+  readonly address?: DatabaseAddress;
   /** On disk: the cache of pages, the packed `Patch` of the log, and a key that changes when indices do. */
   readonly pages?: RingCacheMemory;
   readonly patch?: Uint8Array;

@@ -1,8 +1,8 @@
-import type { Condition, Id, TableRef } from "@hopgraph/gsl";
-import { distinctOf } from "../../columns/distinct.ts";
-import { positionsTo } from "../../columns/offsets.ts";
-import { stableOrder } from "../../columns/order.ts";
-import { flagged, joined, pick } from "../../columns/pick.ts";
+import type { HasCondition, Id, TableRef } from "@hopgraph/gsl";
+import { argsort } from "../../columns/argsort.ts";
+import { concatenate, nonzero, pick } from "../../columns/array-ops.ts";
+import { uniqueIndices } from "../../columns/distinct.ts";
+import { arange } from "../../columns/offsets.ts";
 import { columnKey } from "../../sampling/conditions.ts";
 import { type CatalogTable, columnOf } from "./catalog.ts";
 import { pushdownFilters } from "./pushdown-filters.ts";
@@ -22,7 +22,7 @@ export async function mapChunks<T>(
   for (let from = 0; from < count || results.length === 0; from += size) {
     const to = Math.min(from + size, count);
     results.push(
-      await read(typeof index === "number" ? positionsTo(to - from).map((i) => from + i) : index.subarray(from, to)),
+      await read(typeof index === "number" ? arange(to - from).map((i) => from + i) : index.subarray(from, to)),
     );
   }
   return results;
@@ -31,10 +31,10 @@ export async function mapChunks<T>(
 export const filterChunks = async (
   index: Int32Array | number,
   test: (piece: Int32Array) => Promise<Uint8Array>,
-): Promise<Int32Array> => joined(await mapChunks(index, async (piece) => pick(piece, flagged(await test(piece)))));
+): Promise<Int32Array> => concatenate(await mapChunks(index, async (piece) => pick(piece, nonzero(await test(piece)))));
 
 /** The ids of which a vertex must have one, if a condition says so. */
-export function idsNamed(has: readonly Condition[]): Id[] | undefined {
+export function idsNamed(has: readonly HasCondition[]): Id[] | undefined {
   const named = has.find(
     ({ predicate: { op }, ...field }) => !field.degree && columnKey(field) === "id" && (op === "eq" || op === "within"),
   );
@@ -56,13 +56,13 @@ export class TableMembers {
     return listed;
   }
 
-  async passing(ref: TableRef, has: readonly Condition[]): Promise<Int32Array> {
+  async passing(ref: TableRef, has: readonly HasCondition[]): Promise<Int32Array> {
     const { client } = this;
     const table = client.catalog.table(ref);
     const ids = ref.of === "nodes" ? idsNamed(has) : undefined;
     const limits = pushdownFilters(table, has);
     const shortlist = ids
-      ? distinctOf(await client.locate(ref.type, ids)).values
+      ? uniqueIndices(await client.locate(ref.type, ids)).values
       : limits.length > 0 && (await client.driver.members?.(table, limits));
     return filterChunks(shortlist || ((await this.all(ref)) ?? table.extent), (piece) =>
       client.uncached.passing(ref, piece, has),
@@ -76,6 +76,6 @@ export class TableMembers {
     const members = await filterChunks(table.extent, (piece) => client.inUse(table, piece));
     if (table.of === "nodes" || !columnOf(table, "time")) return members;
     const times = await mapChunks(members, (piece) => client.numbers<Float64Array>(table, piece, "time"));
-    return pick(members, stableOrder(joined(times as Float64Array[])));
+    return pick(members, argsort(concatenate(times as Float64Array[])));
   }
 }

@@ -1,5 +1,5 @@
-import { withLength } from "../../columns/pick.ts";
-import type { Neighbours } from "../../sampling/requests.ts";
+import { withCapacity } from "../../columns/array-ops.ts";
+import type { NeighbourLists } from "../../sampling/requests.ts";
 
 /** Gathers the entries of rows that come in any order, and in several goes. */
 export class NeighbourCollector {
@@ -15,7 +15,7 @@ export class NeighbourCollector {
   }
 
   add(row: number, vertex: number, edge: number): void {
-    const entries = withLength(this.#entries, this.#used + 3);
+    const entries = withCapacity(this.#entries, this.#used + 3);
     entries[this.#used++] = row;
     entries[this.#used++] = vertex;
     entries[this.#used++] = edge;
@@ -24,12 +24,12 @@ export class NeighbourCollector {
   }
 
   /** Adds all of `part`, whose rows are these. */
-  addAll(rows: ArrayLike<number>, { offsets, vertices, edges }: Neighbours): void {
+  addAll(rows: ArrayLike<number>, { offsets, vertices, edges }: NeighbourLists): void {
     for (let i = 0; i < rows.length; i++)
       for (let at = offsets[i]; at < offsets[i + 1]; at++) this.add(rows[i], vertices[at], edges?.[at] ?? 0);
   }
 
-  finish(): Required<Neighbours> {
+  finish(): Required<NeighbourLists> {
     const { counts } = this;
     const entries = this.#entries;
     const offsets = new Int32Array(counts.length + 1);

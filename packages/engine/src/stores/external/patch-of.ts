@@ -1,25 +1,25 @@
-import type { Route, TableRef } from "@hopgraph/gsl";
-import { Pace } from "../../async/pace.ts";
+import type { EdgeRoute, TableRef } from "@hopgraph/gsl";
+import { TimeSlicer } from "../../async/time-slicer.ts";
+import { argsort } from "../../columns/argsort.ts";
+import { concatenate, filterIndices, flagsOf, pick } from "../../columns/array-ops.ts";
 import { type Column, HEAP } from "../../columns/column.ts";
 import { buildCsr } from "../../columns/csr.ts";
-import { distinctOf } from "../../columns/distinct.ts";
+import { uniqueIndices } from "../../columns/distinct.ts";
 import { gather } from "../../columns/gather.ts";
-import { positionsTo } from "../../columns/offsets.ts";
-import { stableOrder } from "../../columns/order.ts";
-import { flagsOf, joined, passingOf, pick } from "../../columns/pick.ts";
+import { arange } from "../../columns/offsets.ts";
 import {
+  columnValues,
   type EdgeTable,
   edgeListOf,
   extentOf,
+  type GraphTables,
   type NodeOrEdgeTable,
-  numbersIn,
   rowOf,
-  type Tables,
 } from "../../tables/tables.ts";
-import type { Change } from "../../updates/change.ts";
 import type { UpdateResult } from "../../updates/options.ts";
-import { Chain } from "../../versions/chain.ts";
-import { factsOf } from "../../versions/facts.ts";
+import type { ParsedUpdate } from "../../updates/parsed-update.ts";
+import { tableStatistics } from "../../versions/table-statistics.ts";
+import { VersionedGraph } from "../../versions/versioned-graph.ts";
 import { affectedRows } from "./affected-rows.ts";
 import { describeColumns, STAMPS_KEPT } from "./build-catalog.ts";
 import { type CatalogTable, routesOf } from "./catalog.ts";
@@ -37,16 +37,16 @@ type StoreIndexMapper = (table: TableRef, rows: Int32Array) => Int32Array;
 
 function adjacencyPatch(
   table: EdgeTable,
-  { edge: type, direction, from, to }: Route,
+  { edge: type, direction, from, to }: EdgeRoute,
   added: Int32Array,
   removed: Int32Array,
   indexOf: StoreIndexMapper,
 ): AdjacencyPatch {
   const { src, dst } = edgeListOf(table);
-  const times = numbersIn<Float64Array>(table, "time");
-  const order = times ? pick(added, stableOrder(Float64Array.from(added, (edge) => times[edge]))) : added;
+  const times = columnValues<Float64Array>(table, "time");
+  const order = times ? pick(added, argsort(Float64Array.from(added, (edge) => times[edge]))) : added;
   const near = { out: [src], in: [dst], both: [src, dst] }[direction];
-  const touched = distinctOf(joined(near.flatMap((ends) => [pick(ends, added), pick(ends, removed)]))).values;
+  const touched = uniqueIndices(concatenate(near.flatMap((ends) => [pick(ends, added), pick(ends, removed)]))).values;
   const plan = { direction, vertices: (touched.at(-1) ?? 0) + 1, oneType: from === to, order };
   const { offsets, targets, edges } = buildCsr({ src, dst }, plan, HEAP);
   const rows = new NeighbourCollector(touched.length);
@@ -63,11 +63,11 @@ function adjacencyPatch(
   };
 }
 
-function tablePatch(entry: CatalogTable, after: Tables, indexOf: StoreIndexMapper): TablePatch {
+function tablePatch(entry: CatalogTable, after: GraphTables, indexOf: StoreIndexMapper): TablePatch {
   const table = after[entry.of].get(entry.type) as NodeOrEdgeTable;
-  const all = positionsTo(extentOf(table));
-  const written = passingOf(all, (index) => rowOf(table, index) >= table.settled);
-  const removed = passingOf(all, (index) => index < table.settled && rowOf(table, index) < 0);
+  const all = arange(extentOf(table));
+  const written = filterIndices(all, (index) => rowOf(table, index) >= table.baseRows);
+  const removed = filterIndices(all, (index) => index < table.baseRows && rowOf(table, index) < 0);
   const places = written.map((index) => rowOf(table, index));
   const columns = entry.columns.map(({ key }) => {
     const column = gather(table.columns.get(key) as Column, places, HEAP);
@@ -86,12 +86,12 @@ function tablePatch(entry: CatalogTable, after: Tables, indexOf: StoreIndexMappe
 /** Throws a `BadRow` if a change is invalid. The counts are those of the last change. */
 export async function patchOf(
   client: StoreClient,
-  changes: readonly Change[],
+  changes: readonly ParsedUpdate[],
 ): Promise<{ patch: StorePatch; counts: Pick<UpdateResult, "nodes" | "edges"> }> {
   const { catalog } = client;
-  const pace = new Pace();
+  const pace = new TimeSlicer();
   const region = await affectedRows(client, changes);
-  const graph = Chain.of(await loadGraphPart(client, async (table) => region.get(table)));
+  const graph = VersionedGraph.of(await loadGraphPart(client, async (table) => region.get(table)));
   const before = graph.state.derived.tables;
   let counts = { nodes: {}, edges: {} };
   for (const change of changes) {
@@ -110,8 +110,8 @@ export async function patchOf(
   const entries: CatalogTable[] = [];
   for (const [i, entry] of catalog.data.tables.entries()) {
     const [old, table] = [before, after].map((version) => version[entry.of].get(entry.type) as NodeOrEdgeTable);
-    const lost = await pace.run(factsOf(old));
-    const facts = await statisticsAfter(client, entry, [lost, await pace.run(factsOf(table))], tables[i]);
+    const lost = await pace.run(tableStatistics(old));
+    const facts = await statisticsAfter(client, entry, [lost, await pace.run(tableStatistics(table))], tables[i]);
     const extent = entry.extent + extentOf(table) - extentOf(old);
     const times = (tables[i].columns.time?.values ?? []) as Float64Array;
     const isLate =

@@ -1,10 +1,10 @@
 import type { Direction } from "@hopgraph/gsl";
 import type { Column } from "../../columns/column.ts";
-import type { Neighbours } from "../../sampling/requests.ts";
+import type { NeighbourLists } from "../../sampling/requests.ts";
 import type { CatalogData } from "./catalog.ts";
 
 /** The rows of one route that gain or lose an edge, with the entries that each gains, oldest first. */
-export interface AdjacencyPatch extends Required<Neighbours> {
+export interface AdjacencyPatch extends Required<NeighbourLists> {
   /** Ascending. */
   readonly owners: Int32Array;
   readonly hasLost: Uint8Array;

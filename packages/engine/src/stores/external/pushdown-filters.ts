@@ -1,5 +1,5 @@
-import type { Condition, Predicate } from "@hopgraph/gsl";
-import { columnKey, comparisonRange, compile } from "../../sampling/conditions.ts";
+import type { HasCondition, Predicate } from "@hopgraph/gsl";
+import { columnKey, comparisonRange, compilePredicate } from "../../sampling/conditions.ts";
 import { type CatalogTable, columnOf } from "./catalog.ts";
 import type { PushdownFilter } from "./driver.ts";
 
@@ -30,13 +30,13 @@ function boundsOf(predicate: Predicate, stored: (operand: number) => number): Va
   return { low, high };
 }
 
-export function pushdownFilters(table: CatalogTable, has: readonly Condition[] = []): PushdownFilter[] {
+export function pushdownFilters(table: CatalogTable, has: readonly HasCondition[] = []): PushdownFilter[] {
   return has.flatMap((condition): PushdownFilter | [] => {
     const key = columnKey(condition);
     const column = columnOf(table, key);
     const terms = table.vocabularies[key];
     if (condition.of !== table.of || condition.degree || column?.size !== 1) return [];
-    const test = compile(condition.predicate, (operand) => operand as number);
+    const test = compilePredicate(condition.predicate, (operand) => operand as number);
     const bounds = terms
       ? { ...UNBOUNDED, among: terms.flatMap((term, code) => (test([term]) ? code : [])) }
       : boundsOf(condition.predicate, column.type === "float32" ? Math.fround : Number);

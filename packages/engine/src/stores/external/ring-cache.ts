@@ -1,4 +1,4 @@
-import { scramble } from "../../random/rng.ts";
+import { mix32 } from "../../random/rng.ts";
 import { copyBytes } from "./cells.ts";
 
 /** Words before an entry's bytes. */
@@ -92,7 +92,7 @@ export class RingCache {
 
   #first(space: number, key: number): number {
     const sets = this.memory.index.length / (2 * WAYS);
-    return 2 * WAYS * (((scramble(key + Math.imul(space, 0x9e3779b1)) >>> 1) * sets * 2 ** -31) | 0);
+    return 2 * WAYS * (((mix32(key + Math.imul(space, 0x9e3779b1)) >>> 1) * sets * 2 ** -31) | 0);
   }
 
   #lock(): boolean {

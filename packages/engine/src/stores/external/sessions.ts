@@ -1,4 +1,4 @@
-import { graphClosed } from "../../connections/graph-closed.ts";
+import { graphClosedError } from "../../connections/graph-closed.ts";
 import type { BoundDriver, StoreSession } from "./driver.ts";
 import { catalogAt, type StoreLocator } from "./locator.ts";
 
@@ -13,7 +13,7 @@ const sessions = new Map<
 
 /** The catalog and driver of one version on this thread. `connect` is called if the thread has no session with that graph. */
 export async function bindDriver(locator: StoreLocator, connect: () => Promise<StoreSession>): Promise<BoundDriver> {
-  if (locator.closed[0]) throw graphClosed();
+  if (locator.closed[0]) throw graphClosedError();
   const own = sessions.get(locator.token) ?? { session: connect(), versions: new Map() };
   sessions.set(locator.token, own);
   const reached =

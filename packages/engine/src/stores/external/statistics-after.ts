@@ -1,6 +1,6 @@
 import type { AttrSchema } from "@hopgraph/gsl";
 import { MASKED } from "../../columns/column.ts";
-import type { Facts } from "../../versions/facts.ts";
+import type { TableStatistics } from "../../versions/table-statistics.ts";
 import { type CatalogTable, type EdgeEndStatistics, endsOf, routesOf } from "./catalog.ts";
 import type { TablePatch } from "./patch.ts";
 import type { StoreClient } from "./store-client.ts";
@@ -55,12 +55,12 @@ async function endsAfter(
 export async function statisticsAfter(
   client: StoreClient,
   entry: CatalogTable,
-  [before, after]: readonly Facts[],
+  [before, after]: readonly TableStatistics[],
   patch: TablePatch,
-): Promise<Facts> {
+): Promise<TableStatistics> {
   const { facts } = entry;
   if (patch.rows.length + patch.removed.length === 0) return facts;
-  const moved = (count: (facts: Facts) => number | undefined): number =>
+  const moved = (count: (facts: TableStatistics) => number | undefined): number =>
     (count(facts) ?? 0) - (count(before) ?? 0) + (count(after) ?? 0);
   const splits = [...new Set([facts, after].flatMap((own) => Object.keys(own.splits)))].map(
     (name) => [name, moved((own) => (Object.hasOwn(own.splits, name) ? own.splits[name] : 0))] as const,

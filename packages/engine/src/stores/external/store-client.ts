@@ -1,14 +1,14 @@
-import type { Condition, Id, Route, StrategyName, TableRef } from "@hopgraph/gsl";
+import type { EdgeRoute, HasCondition, Id, StrategyName, TableRef } from "@hopgraph/gsl";
+import { flagsOf, nonzero, pick } from "../../columns/array-ops.ts";
 import { firstAbove, firstAtLeast } from "../../columns/binary-search.ts";
-import { type Allocator, type Column, HEAP, MASKED, type Rows } from "../../columns/column.ts";
-import { distinctOf, unmasked } from "../../columns/distinct.ts";
+import { type Allocator, type Column, HEAP, MASKED, type RowColumns } from "../../columns/column.ts";
+import { uniqueIndices, withoutMasked } from "../../columns/distinct.ts";
 import { gatherWords } from "../../columns/gather.ts";
-import { positionsTo } from "../../columns/offsets.ts";
-import { flagged, flagsOf, pick } from "../../columns/pick.ts";
+import { arange } from "../../columns/offsets.ts";
 import { Rng } from "../../random/rng.ts";
-import { columnKey, compile, rowTest } from "../../sampling/conditions.ts";
-import { pastOf } from "../../sampling/past.ts";
-import type { Degrees, Neighbours, Past } from "../../sampling/requests.ts";
+import { columnKey, compilePredicate, rowTest } from "../../sampling/conditions.ts";
+import type { NeighbourLists, TimeWindow, VertexDegrees } from "../../sampling/requests.ts";
+import { selectWindows } from "../../sampling/select-windows.ts";
 import { attrKey } from "../../tables/tables.ts";
 import { type CatalogTable, columnOf, endsOf, type StoreCatalog } from "./catalog.ts";
 import { type ColumnLayout, cellAssembler, idCell } from "./cells.ts";
@@ -38,7 +38,7 @@ export class StoreClient {
     if (kinds.length === 0) return new Map();
     const spaces = kinds.map((kind) => this.catalog.numberOf(ref) * MAX_COLUMNS + table.columns.indexOf(kind));
     const columns = kinds.map((kind) => cellAssembler(kind, index.length, into));
-    const { values, firsts, places } = distinctOf(index);
+    const { values, firsts, places } = uniqueIndices(index);
 
     const caches = kinds.map((kind) => (this.driver.cachesItself?.(kind) ? undefined : this.cache));
     const isMissing = new Uint8Array(values.length);
@@ -57,7 +57,7 @@ export class StoreClient {
       }
       return misses > 0;
     });
-    const missing = flagged(isMissing);
+    const missing = nonzero(isMissing);
     if (missing.length > 0) {
       const rows = pick(values, missing);
       const slots = pick(firsts, missing);
@@ -84,7 +84,7 @@ export class StoreClient {
     others: readonly string[],
     select: readonly string[] | undefined,
     into: Allocator,
-  ): Promise<Rows> {
+  ): Promise<RowColumns> {
     const { attrs } = this.catalog.table(ref).facts;
     const names = select?.filter((name) => Object.hasOwn(attrs, name)) ?? Object.keys(attrs);
     const columns = await this.columns(ref, index, [...others, ...names.map(attrKey)], into);
@@ -102,12 +102,12 @@ export class StoreClient {
   }
 
   /** 1 for each row that passes every condition. */
-  async passing(ref: TableRef, index: Int32Array, has: readonly Condition[]): Promise<Uint8Array> {
+  async passing(ref: TableRef, index: Int32Array, has: readonly HasCondition[]): Promise<Uint8Array> {
     const fields = has.filter(({ degree }) => !degree);
     const byDegree = has.map(async ({ degree, predicate }) => {
       if (!degree) return [];
       const { degrees } = await this.degrees(degree, index);
-      const test = compile(predicate, Number);
+      const test = compilePredicate(predicate, Number);
       return (row: number): boolean => test([degrees[row]]);
     });
     const [columns, ...others] = await Promise.all([this.columns(ref, index, fields.map(columnKey)), ...byDegree]);
@@ -118,7 +118,7 @@ export class StoreClient {
 
   /** 1 for each row that has not been removed. */
   async inUse(table: CatalogTable, index: Int32Array): Promise<Uint8Array> {
-    const { values, places } = distinctOf(index);
+    const { values, places } = uniqueIndices(index);
     const isSeen = new Uint8Array(values.length);
     const first = columnOf(table, table.of === "nodes" ? "id" : "src") as ColumnLayout;
     if (values.length > 0)
@@ -146,15 +146,15 @@ export class StoreClient {
   }
 
   /** A type without times is seen whole. */
-  windowOn(route: Route, past: Past | undefined): Past | undefined {
+  windowOn(route: EdgeRoute, past: TimeWindow | undefined): TimeWindow | undefined {
     return columnOf(this.catalog.edges(route), "time") && past;
   }
 
-  async degrees(route: Route, vertices: Int32Array, given?: Past, into = HEAP): Promise<Degrees> {
+  async degrees(route: EdgeRoute, vertices: Int32Array, given?: TimeWindow, into = HEAP): Promise<VertexDegrees> {
     const past = this.windowOn(route, given);
-    const { values, firsts, places } = past ? unmasked(vertices) : distinctOf(vertices);
-    const found: Degrees =
-      values.length === 0 ? { degrees: values } : await this.driver.degrees(route, values, pastOf(past, firsts));
+    const { values, firsts, places } = past ? withoutMasked(vertices) : uniqueIndices(vertices);
+    const found: VertexDegrees =
+      values.length === 0 ? { degrees: values } : await this.driver.degrees(route, values, selectWindows(past, firsts));
     const bySlot = (counts: Int32Array): Int32Array =>
       gatherWords(counts, places, 0, into.make(Int32Array, vertices.length));
     const { hasLoops } = endsOf(this.catalog.edges(route));
@@ -169,13 +169,13 @@ export class StoreClient {
     return Object.hasOwn(this.driver.strategies, strategy);
   }
 
-  async draw(draw: DrawRequest): Promise<Neighbours> {
+  async draw(draw: DrawRequest): Promise<NeighbourLists> {
     if (!this.runs(draw.strategy)) throw new Error(`The driver does not run the strategy ${draw.strategy}.`);
-    const { values, firsts, places } = unmasked(draw.vertices);
+    const { values, firsts, places } = withoutMasked(draw.vertices);
     const offsets = new Int32Array(places.length + 1);
     if (values.length === 0 || draw.k === 0 || draw.among?.length === 0)
       return { offsets, vertices: new Int32Array(), edges: draw.withEdges ? new Int32Array() : undefined };
-    const past = pastOf(this.windowOn(draw.route, draw.past), firsts);
+    const past = selectWindows(this.windowOn(draw.route, draw.past), firsts);
     const found = await this.driver.draw({ ...draw, vertices: values, past });
     for (let row = 0; row < places.length; row++)
       offsets[row + 1] = places[row] < 0 ? offsets[row] : found.offsets[places[row] + 1];
@@ -184,23 +184,23 @@ export class StoreClient {
 
   /** Whole rows, or with `among` their edges to those vertices. */
   listed(
-    route: Route,
+    route: EdgeRoute,
     vertices: Int32Array,
     options: Pick<DrawRequest, "withEdges" | "past" | "among">,
-  ): Promise<Neighbours> {
+  ): Promise<NeighbourLists> {
     return this.draw({ route, vertices, strategy: "full", k: ALL, rng: new Rng(0), ...options });
   }
 
   /** 1 for each pair that an edge joins. Only the edges between the two sets leave the store, once for each vertex. */
-  async adjacent(route: Route, from: Int32Array, to: Int32Array, given?: Past): Promise<Uint8Array> {
+  async adjacent(route: EdgeRoute, from: Int32Array, to: Int32Array, given?: TimeWindow): Promise<Uint8Array> {
     const past = this.windowOn(route, given);
-    const { values, places } = distinctOf(from);
-    const options = { withEdges: past !== undefined, among: distinctOf(to).values };
+    const { values, places } = uniqueIndices(from);
+    const options = { withEdges: past !== undefined, among: uniqueIndices(to).values };
     const { offsets, vertices, edges } = await this.listed(route, values, options);
     const times = edges && (await this.numbers<Float64Array>(this.catalog.edges(route), edges, "time"));
     const spans = past && windowBounds(past);
     // By neighbour, and oldest first among the edges to one.
-    const order = positionsTo(vertices.length);
+    const order = arange(vertices.length);
     for (let list = 0; list < values.length; list++) {
       if (offsets[list + 1] - offsets[list] < 2) continue;
       order.subarray(offsets[list], offsets[list + 1]).sort((a, b) => vertices[a] - vertices[b] || a - b);

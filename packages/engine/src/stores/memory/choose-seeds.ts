@@ -1,24 +1,24 @@
 import { type SourceStep, tablesOf } from "@hopgraph/gsl";
+import { argsort } from "../../columns/argsort.ts";
 import { copyOf, SHARED } from "../../columns/column.ts";
 import { degreeOf } from "../../columns/csr.ts";
-import { stableOrder } from "../../columns/order.ts";
-import { changedIn } from "../../indexes/changed.ts";
-import type { Derived } from "../../indexes/derived.ts";
-import { csr, members } from "../../indexes/recipes.ts";
+import { changedIndices } from "../../indexes/changed.ts";
+import type { DerivedIndexes } from "../../indexes/derived-indexes.ts";
+import { csrIndex, liveIndices } from "../../indexes/recipes.ts";
 import { passingFlags } from "../../indexes/step-tables.ts";
 import type { Rng } from "../../random/rng.ts";
-import { extentOf, numbersIn, rowOf } from "../../tables/tables.ts";
-import type { Seeds } from "../store.ts";
+import { columnValues, extentOf, rowOf } from "../../tables/tables.ts";
+import type { SeedSet } from "../store.ts";
 import { findWithoutScan } from "./selection.ts";
 
 /** Whether a vertex or edge is among a source's seeds, ignoring `since`. Undefined if all are. */
-function seedTest(derived: Derived, source: SourceStep): ((index: number) => boolean) | undefined {
+function seedTest(derived: DerivedIndexes, source: SourceStep): ((index: number) => boolean) | undefined {
   const [ref] = tablesOf(source);
   const table = derived.table(ref);
-  const codes = source.split === undefined ? undefined : numbersIn<Int32Array>(table, "split");
+  const codes = source.split === undefined ? undefined : columnValues<Int32Array>(table, "split");
   const code = codes && table.vocabularies.get("split")?.codeOf(source.split as string);
   const flags = passingFlags(derived, ref, source.has);
-  const leaving = source.kind === "V" && source.leaving ? derived.get(csr(source.leaving)) : undefined;
+  const leaving = source.kind === "V" && source.leaving ? derived.get(csrIndex(source.leaving)) : undefined;
   const labelled = "ids" in table ? undefined : table.labelled;
   if (!codes && !flags && !leaving && !labelled) return undefined;
   return (index) => {
@@ -42,22 +42,22 @@ function withReplay(all: Int32Array, changed: Int32Array, wanted: number, extent
 }
 
 /** The seeds of a source without `ids`: vertices in the order in which they came, and edges oldest first. */
-export function chooseSeeds(derived: Derived, source: SourceStep, rng: Rng): Seeds {
+export function chooseSeeds(derived: DerivedIndexes, source: SourceStep, rng: Rng): SeedSet {
   const [ref] = tablesOf(source);
   const table = derived.table(ref);
   const { changes } = source;
   const found = source.has && !changes ? findWithoutScan(derived, ref, source.has) : undefined;
   const test = seedTest(derived, found ? { ...source, has: undefined } : source);
   const passed = (index: Int32Array): Int32Array => (test ? index.filter(test) : index);
-  const all = (): Int32Array => passed(derived.get(members(ref)) ?? new Int32Array(table.count).map((_, i) => i));
-  const shared = (index: Int32Array): Seeds => ({ count: index.length, index: copyOf(index, SHARED) });
-  const times = "ids" in table ? undefined : numbersIn<Float64Array>(table, "time");
-  const inOrder = (index: Int32Array): Seeds =>
-    shared(times ? stableOrder(Float64Array.from(index, (edge) => times[edge])).map((at) => index[at]) : index);
+  const all = (): Int32Array => passed(derived.get(liveIndices(ref)) ?? new Int32Array(table.count).map((_, i) => i));
+  const shared = (index: Int32Array): SeedSet => ({ count: index.length, index: copyOf(index, SHARED) });
+  const times = "ids" in table ? undefined : columnValues<Float64Array>(table, "time");
+  const inOrder = (index: Int32Array): SeedSet =>
+    shared(times ? argsort(Float64Array.from(index, (edge) => times[edge])).map((at) => index[at]) : index);
   if (found) return inOrder(passed(found));
-  if (!changes) return test ? shared(all()) : { count: table.count, index: derived.get(members(ref)) };
+  if (!changes) return test ? shared(all()) : { count: table.count, index: derived.get(liveIndices(ref)) };
 
-  const changed = passed(changedIn(derived, ref, changes));
+  const changed = passed(changedIndices(derived, ref, changes));
   const replayed = Math.round((changes.replay ?? 0) * changed.length);
   return replayed > 0 ? shared(withReplay(all(), changed, replayed, extentOf(table), rng)) : inOrder(changed);
 }

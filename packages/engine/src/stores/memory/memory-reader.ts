@@ -1,24 +1,38 @@
-import type { Route, TableRef } from "@hopgraph/gsl";
+import type { EdgeRoute, TableRef } from "@hopgraph/gsl";
 import type { Awaitable } from "../../async/awaitable.ts";
-import { type Allocator, type Column, type DenseColumn, MASKED, mapRows, type Rows } from "../../columns/column.ts";
+import {
+  type Allocator,
+  type Column,
+  type DenseColumn,
+  MASKED,
+  mapColumns,
+  type RowColumns,
+} from "../../columns/column.ts";
 import type { EdgeList } from "../../columns/edge-list.ts";
 import { gather, gatherWords } from "../../columns/gather.ts";
-import { reduce } from "../../columns/reduce.ts";
-import { NONE, type Revisions, recordsOf } from "../../columns/revisions.ts";
+import { segmentReduce } from "../../columns/reduce.ts";
+import { NO_RECORD, recordsOf, type VersionedMap } from "../../columns/versioned-map.ts";
 import { loadStrategy } from "../../sampling/custom-strategy.ts";
 import { degreesOf } from "../../sampling/find-rows.ts";
 import { allEdgesOf, hopSpecKey, negativesKey, routeKey } from "../../sampling/hop-specs.ts";
-import type { Degrees, HopSpec, NegativeRequest, NeighbourRequest, Neighbours, Past } from "../../sampling/requests.ts";
+import type {
+  HopSpec,
+  NegativeRequest,
+  NeighbourLists,
+  NeighbourRequest,
+  TimeWindow,
+  VertexDegrees,
+} from "../../sampling/requests.ts";
 import { type NegativeTables, sampleNegatives } from "../../sampling/sample-negatives.ts";
 import { sampleNeighbours } from "../../sampling/sample-neighbours.ts";
 import type { Adjacency } from "../../sampling/sampler.ts";
 import { type EdgeLookup, WindowCursor } from "../../sampling/window-cursor.ts";
-import type { Reader, ReduceRequest, Snapshot } from "../store.ts";
+import type { GraphReader, ReduceRequest, StoreSnapshot } from "../store.ts";
 
 /** The parts of a graph that one plan reads. Its arrays are shared, so sending it to a thread copies none of them. */
-export interface MemorySnapshot extends Snapshot {
+export interface MemorySnapshot extends StoreSnapshot {
   readonly extents: ReadonlyMap<string, number>;
-  readonly tables: ReadonlyMap<string, { readonly rows: Rows; readonly moved?: Revisions }>;
+  readonly tables: ReadonlyMap<string, { readonly rows: RowColumns; readonly moved?: VersionedMap }>;
   readonly lists: ReadonlyMap<string, EdgeList>;
   readonly adjacencies: ReadonlyMap<string, Adjacency>;
   readonly joins: ReadonlyMap<string, EdgeLookup>;
@@ -33,8 +47,8 @@ function snapshotPart<T>(parts: ReadonlyMap<string, T>, key: string): T {
   return found;
 }
 
-export class MemoryReader implements Reader {
-  readonly isAtHand = true;
+export class MemoryReader implements GraphReader {
+  readonly isSynchronous = true;
 
   constructor(
     private readonly snapshot: MemorySnapshot,
@@ -45,7 +59,7 @@ export class MemoryReader implements Reader {
     return snapshotPart(this.snapshot.extents, type);
   }
 
-  neighbours(request: NeighbourRequest, into: Allocator): Awaitable<Neighbours> {
+  neighbours(request: NeighbourRequest, into: Allocator): Awaitable<NeighbourLists> {
     const adjacency = this.#adjacency(request);
     const { strategy } = request;
     if (typeof strategy === "string") return sampleNeighbours(adjacency, request, into);
@@ -57,13 +71,19 @@ export class MemoryReader implements Reader {
     return sampleNegatives(snapshotPart(this.snapshot.negatives, negativesKey(request.step)), request, into);
   }
 
-  adjacent(route: Route, from: Int32Array, to: Int32Array, past: Past | undefined, into: Allocator): Uint8Array {
+  adjacent(
+    route: EdgeRoute,
+    from: Int32Array,
+    to: Int32Array,
+    past: TimeWindow | undefined,
+    into: Allocator,
+  ): Uint8Array {
     const joins = snapshotPart(this.snapshot.joins, routeKey(route));
     const window = new WindowCursor(this.#adjacency(allEdgesOf(route)).timeline, past);
     return window.hasEdges(joins, from, to, into);
   }
 
-  degrees(route: Route, vertices: Int32Array, past: Past | undefined, into: Allocator): Degrees {
+  degrees(route: EdgeRoute, vertices: Int32Array, past: TimeWindow | undefined, into: Allocator): VertexDegrees {
     return degreesOf(this.#adjacency(allEdgesOf(route)), vertices, past, into, this.scratch);
   }
 
@@ -80,23 +100,24 @@ export class MemoryReader implements Reader {
     return gather(rows.ids as Column, places, into);
   }
 
-  rows(table: TableRef, index: Int32Array, select: readonly string[] | undefined, into: Allocator): Rows {
+  rows(table: TableRef, index: Int32Array, select: readonly string[] | undefined, into: Allocator): RowColumns {
     const { rows, places } = this.#find(table, index);
-    return mapRows(rows, (column) => gather(column, places, into), select);
+    return mapColumns(rows, (column) => gather(column, places, into), select);
   }
 
-  reduce({ table, index, offsets, select, op }: ReduceRequest, into: Allocator): Rows["attrs"] {
+  reduce({ table, index, offsets, select, op }: ReduceRequest, into: Allocator): RowColumns["attrs"] {
     const { rows, places } = this.#find(table, index);
-    const reduced = <C extends Column>(column: C): C => reduce(column as DenseColumn, places, offsets, op, into) as C;
-    return mapRows({ attrs: rows.attrs }, reduced, select).attrs;
+    const reduced = <C extends Column>(column: C): C =>
+      segmentReduce(column as DenseColumn, places, offsets, op, into) as C;
+    return mapColumns({ attrs: rows.attrs }, reduced, select).attrs;
   }
 
   /** A table's columns, and where in them the given vertices or edges are. */
-  #find(table: TableRef, index: Int32Array): { rows: Rows; places: Int32Array } {
+  #find(table: TableRef, index: Int32Array): { rows: RowColumns; places: Int32Array } {
     const { rows, moved } = snapshotPart(this.snapshot.tables, tableKey(table));
     if (!moved) return { rows, places: index };
     const places = recordsOf(moved, index, this.scratch.make(Int32Array, index.length));
-    for (let i = 0; i < index.length; i++) places[i] = places[i] === NONE ? index[i] : moved.records[places[i]];
+    for (let i = 0; i < index.length; i++) places[i] = places[i] === NO_RECORD ? index[i] : moved.records[places[i]];
     return { rows, places };
   }
 

@@ -1,38 +1,38 @@
 import {
+  type EdgeRoute,
   type Id,
   type Plan,
-  type Route,
+  type PlanStep,
   type Schema,
   type SourceStep,
-  type Step,
   type TableRef,
   tablesOf,
 } from "@hopgraph/gsl";
 import { HEAP, MASKED, SHARED } from "../../columns/column.ts";
-import { Derived } from "../../indexes/derived.ts";
+import { DerivedIndexes } from "../../indexes/derived-indexes.ts";
 import { splitTables } from "../../indexes/split-tables.ts";
 import { adjacencyFor, edgeLookupFor, negativesFor } from "../../indexes/step-tables.ts";
 import type { Rng } from "../../random/rng.ts";
 import { findRows } from "../../sampling/find-rows.ts";
 import { hopSpecKey, hopSpecsOf, negativesKey, routeKey } from "../../sampling/hop-specs.ts";
-import { edgeListOf, type NodeOrEdgeTable, rowOf, rowsOf } from "../../tables/tables.ts";
-import type { Seeds, SplitRequest, SplitStageStore, Stage, Store } from "../store.ts";
+import { edgeListOf, type NodeOrEdgeTable, rowColumnsOf, rowOf } from "../../tables/tables.ts";
+import type { EdgeSplitRequest, GraphStore, SeedSet, SplitStage, SplitStageStore } from "../store.ts";
 import { chooseSeeds } from "./choose-seeds.ts";
 import { MemoryLookups } from "./memory-lookups.ts";
 import { type MemorySnapshot, tableKey } from "./memory-reader.ts";
 
 const rowsAndMoves = (table: NodeOrEdgeTable) => ({
-  rows: rowsOf(table),
+  rows: rowColumnsOf(table),
   moved: "ids" in table ? table.moved : undefined,
 });
 
 /** One version of a graph in shared memory: one copy, however many threads read it. */
-export class MemoryStore implements Store {
+export class MemoryStore implements GraphStore {
   readonly version: number;
   readonly schema: Schema;
   readonly lookups: MemoryLookups;
 
-  constructor(readonly derived: Derived) {
+  constructor(readonly derived: DerivedIndexes) {
     this.version = derived.tables.version;
     this.schema = derived.tables.schema;
     this.lookups = new MemoryLookups(derived);
@@ -49,11 +49,11 @@ export class MemoryStore implements Store {
     return located;
   }
 
-  seeds(source: SourceStep, rng: Rng): Seeds {
+  seeds(source: SourceStep, rng: Rng): SeedSet {
     return chooseSeeds(this.derived, source, rng);
   }
 
-  degrees(route: Route, vertices: Int32Array): Int32Array {
+  degrees(route: EdgeRoute, vertices: Int32Array): Int32Array {
     return findRows({ csr: this.lookups.rowsOn(route) }, vertices, undefined, HEAP).counts;
   }
 
@@ -68,11 +68,11 @@ export class MemoryStore implements Store {
     ]);
     const refs = new Map([...steps.flatMap(tablesOf), ...touched].map((ref) => [tableKey(ref), ref]));
     const negatives = steps.filter((step) => step.kind === "negative");
-    const tested = (step: Step): Route[] => (step.kind === "walk" && step.q !== 1 ? [step.routes[0]] : []);
+    const tested = (step: PlanStep): EdgeRoute[] => (step.kind === "walk" && step.q !== 1 ? [step.routes[0]] : []);
     const isTemporal = steps[0].temporal !== undefined;
     return {
       store: "memory",
-      isAtHand: true,
+      isSynchronous: true,
       mirrors: derived.tables.mirrors ?? new Map(),
       extents: new Map([...derived.tables.nodes].map(([type, { extent }]) => [type, extent])),
       tables: new Map([...refs].map(([key, ref]) => [key, rowsAndMoves(derived.table(ref))])),
@@ -83,9 +83,9 @@ export class MemoryStore implements Store {
     };
   }
 
-  splitEdges(request: SplitRequest): Record<Stage, SplitStageStore> {
+  splitEdges(request: EdgeSplitRequest): Record<SplitStage, SplitStageStore> {
     const [train, validation, test] = splitTables(this.derived, request).map(({ tables, ...counts }) => ({
-      store: new MemoryStore(new Derived(tables, this.derived.modules)),
+      store: new MemoryStore(new DerivedIndexes(tables, this.derived.modules)),
       ...counts,
     }));
     return { train, validation, test };

@@ -1,30 +1,30 @@
 import { HopgraphError, messageOf } from "@hopgraph/gsl";
 import type { Awaitable } from "../../async/awaitable.ts";
-import { Pace } from "../../async/pace.ts";
-import { queue } from "../../async/queue.ts";
-import type { GraphFolder, News } from "../../format/graph-folder.ts";
-import { Derived } from "../../indexes/derived.ts";
-import { BadRow } from "../../updates/change.ts";
+import { serialQueue } from "../../async/serial-queue.ts";
+import { TimeSlicer } from "../../async/time-slicer.ts";
+import type { FolderChanges, GraphFolder } from "../../format/graph-folder.ts";
+import { DerivedIndexes } from "../../indexes/derived-indexes.ts";
 import { checkUpdate } from "../../updates/check-update.ts";
 import type { Update, UpdateResult } from "../../updates/options.ts";
+import { InvalidUpdateRowError } from "../../updates/parsed-update.ts";
 import { readUpdate } from "../../updates/read-update.ts";
-import { Chain, type GraphState } from "../../versions/chain.ts";
-import { compacted } from "../../versions/compact.ts";
+import { compactTables } from "../../versions/compact.ts";
 import { compactOnline } from "../../versions/compaction.ts";
-import { imageOf, stateOf } from "../../versions/graph-image.ts";
-import type { History, Storable, Versions } from "../versions.ts";
+import { fromDiskImage, toDiskImage } from "../../versions/graph-image.ts";
+import { type GraphState, VersionedGraph } from "../../versions/versioned-graph.ts";
+import type { GraphVersions, GraphWriter, StorableGraph } from "../versions.ts";
 import { MemoryStore } from "./memory-store.ts";
 
 /**
  * A graph in memory that takes updates, and logs them if it came from a folder. Updates and compaction run on the owner's
  * thread in short slices, between which the newest whole version can be read.
  */
-export class MemoryVersions implements Versions, History {
+export class MemoryVersions implements GraphVersions, GraphWriter {
   readonly history = this;
-  #graph: Chain;
+  #graph: VersionedGraph;
   /** Weak, so that a version is freed as soon as the next replaces it. */
-  readonly #stores = new WeakMap<Derived, MemoryStore>();
-  readonly #queue = queue();
+  readonly #stores = new WeakMap<DerivedIndexes, MemoryStore>();
+  readonly #queue = serialQueue();
   /** Saves and compactions, which run beside the queue. */
   readonly #running = new Set<Promise<unknown>>();
   #compaction?: Promise<void>;
@@ -34,11 +34,11 @@ export class MemoryVersions implements Versions, History {
   #compactionFailure?: string;
 
   constructor(
-    graph: Chain,
+    graph: VersionedGraph,
     private readonly folder?: GraphFolder,
   ) {
     this.#graph = graph;
-    this.#storedAt = graph.state.derived.tables.settledAt;
+    this.#storedAt = graph.state.derived.tables.compactedAt;
   }
 
   get newest(): MemoryStore {
@@ -56,12 +56,12 @@ export class MemoryVersions implements Versions, History {
     return this.#enqueue(async () => {
       await this.#becomeWriter();
       const graph = this.#graph;
-      const pace = new Pace();
+      const pace = new TimeSlicer();
       const { change, notes, locate } = await readUpdate(checked, this.newest.schema, graph.state.readings, pace);
       const earlier = graph.state.keys.versionOf(change);
       if (earlier !== undefined) return { version: earlier, applied: false, nodes: {}, edges: {}, notes: [...notes] };
       const draft = await pace.run(graph.check(change)).catch(async (error) => {
-        throw error instanceof BadRow ? await locate(error) : error;
+        throw error instanceof InvalidUpdateRowError ? await locate(error) : error;
       });
       const version = this.newest.version + 1;
       const steps = [this.folder?.append({ version, change }), pace.run(graph.breakOnFailure(draft.merge()))];
@@ -83,8 +83,8 @@ export class MemoryVersions implements Versions, History {
     return this.#inBackground(async () => {
       await this.#enqueue(() => this.#becomeWriter());
       while (this.#compaction) await this.#compaction.catch(() => undefined);
-      const { version, settledAt } = this.newest.derived.tables;
-      if (settledAt < version || (this.folder && this.#storedAt < version)) await this.#startCompaction();
+      const { version, compactedAt } = this.newest.derived.tables;
+      if (compactedAt < version || (this.folder && this.#storedAt < version)) await this.#startCompaction();
     });
   }
 
@@ -95,15 +95,18 @@ export class MemoryVersions implements Versions, History {
     });
   }
 
-  save(work: (graph: Storable) => Promise<void>): Promise<void> {
+  save(work: (graph: StorableGraph) => Promise<void>): Promise<void> {
     const taken = this.#queue(async () => this.#graph.state);
     async function settled(signal?: AbortSignal): Promise<GraphState> {
       const state = await taken;
       const { tables, modules } = state.derived;
-      if (tables.settledAt === tables.version) return state;
-      return { ...state, derived: new Derived(await new Pace(signal).run(compacted(tables)), modules) };
+      if (tables.compactedAt === tables.version) return state;
+      return {
+        ...state,
+        derived: new DerivedIndexes(await new TimeSlicer(signal).run(compactTables(tables)), modules),
+      };
     }
-    return this.#inBackground(() => work({ folder: this.folder?.path, settled }));
+    return this.#inBackground(() => work({ folder: this.folder?.path, loadCompacted: settled }));
   }
 
   /** Waits for all that has been asked for, and for a compaction. */
@@ -144,14 +147,14 @@ export class MemoryVersions implements Versions, History {
     }
   }
 
-  async #applyFolderChanges({ image, records }: News): Promise<void> {
-    const pace = new Pace();
+  async #applyFolderChanges({ image, records }: FolderChanges): Promise<void> {
+    const pace = new TimeSlicer();
     const { version, derived } = this.newest;
-    const base = image ? Chain.of(stateOf(image, derived.modules)) : this.#graph;
+    const base = image ? VersionedGraph.of(fromDiskImage(image, derived.modules)) : this.#graph;
     const graph = await pace.run(base.replay(records));
     if (!image) return;
     if (graph.state.stamps.at(version) !== this.stampAt(version)) throw new Error("Another graph has taken its place.");
-    await pace.run(graph.newest.adopt(derived));
+    await pace.run(graph.newest.buildSameAs(derived));
     this.#graph = graph;
     this.#storedAt = image.version;
   }
@@ -170,7 +173,7 @@ export class MemoryVersions implements Versions, History {
       const image = await compactOnline(
         this.#graph,
         (work) => this.#enqueue(work),
-        async (state) => (isStored ? new Pace().run(imageOf(state)) : undefined),
+        async (state) => (isStored ? new TimeSlicer().run(toDiskImage(state)) : undefined),
       );
       if (!image) return;
       await this.folder?.replaceImage(image);

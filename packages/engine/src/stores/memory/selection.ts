@@ -1,26 +1,30 @@
-import type { Condition, Id, Predicate, TableRef } from "@hopgraph/gsl";
+import type { HasCondition, Id, Predicate, TableRef } from "@hopgraph/gsl";
+import { concatenate, filterIndices } from "../../columns/array-ops.ts";
 import { degreeOf } from "../../columns/csr.ts";
-import { positionsTo } from "../../columns/offsets.ts";
-import { joined, passingOf } from "../../columns/pick.ts";
-import type { Derived } from "../../indexes/derived.ts";
-import { csr } from "../../indexes/recipes.ts";
-import { lengthOf, spansOf, valueIndex } from "../../indexes/value-index.ts";
-import { columnKey, compile, rowTest } from "../../sampling/conditions.ts";
+import { arange } from "../../columns/offsets.ts";
+import type { DerivedIndexes } from "../../indexes/derived-indexes.ts";
+import { csrIndex } from "../../indexes/recipes.ts";
+import { matchingRanges, totalLength, valueIndex } from "../../indexes/value-index.ts";
+import { columnKey, compilePredicate, rowTest } from "../../sampling/conditions.ts";
 import { estimateCount, SAMPLE_SIZE } from "../../sampling/selectivity.ts";
-import { extentOf, type NodeTable, ownerOf, rowOf } from "../../tables/tables.ts";
-import type { Estimate } from "../lookups.ts";
+import { extentOf, indexOfRow, type NodeTable, rowOf } from "../../tables/tables.ts";
+import type { FilterEstimate } from "../lookups.ts";
 
 /** In edges read: testing a row in a scan, and testing one that an index found, which must also be put in order. */
 const SCAN_COST = 2;
 const FOUND_COST = 10;
 
 /** Whether a vertex or edge is in use and passes every condition. */
-export function memberTest(derived: Derived, ref: TableRef, has: readonly Condition[]): (index: number) => boolean {
+export function memberTest(
+  derived: DerivedIndexes,
+  ref: TableRef,
+  has: readonly HasCondition[],
+): (index: number) => boolean {
   const table = derived.table(ref);
   const fields = has.filter(({ degree }) => !degree);
   const fieldsPass = rowTest(table, fields);
   const degrees = has.flatMap(({ degree, predicate }) =>
-    degree ? [{ rows: derived.get(csr(degree)), test: compile(predicate, Number) }] : [],
+    degree ? [{ rows: derived.get(csrIndex(degree)), test: compilePredicate(predicate, Number) }] : [],
   );
   if (degrees.length === 0 && !("ids" in table ? table.moved : table.removals)) return fieldsPass;
   return (index) => {
@@ -32,37 +36,46 @@ export function memberTest(derived: Derived, ref: TableRef, has: readonly Condit
 
 /** A superset of the rows that pass, in any order and with repeats. */
 interface CandidateRows {
-  readonly by: Estimate["by"];
+  readonly by: FilterEstimate["by"];
   readonly length: number;
   list(): Int32Array;
 }
 
-function byId(table: NodeTable, { predicate }: Condition): CandidateRows | undefined {
+function byId(table: NodeTable, { predicate }: HasCondition): CandidateRows | undefined {
   if (predicate.op !== "eq" && predicate.op !== "within") return undefined;
   const ids = predicate.values.filter((id) => typeof id === "string" || Number.isSafeInteger(id)) as Id[];
   return { by: "id", length: ids.length, list: () => Int32Array.from(ids, (id) => table.ids.locate(id, table.extent)) };
 }
 
-function byIndex(derived: Derived, ref: TableRef, field: Condition, predicate: Predicate): CandidateRows | undefined {
+function byIndex(
+  derived: DerivedIndexes,
+  ref: TableRef,
+  field: HasCondition,
+  predicate: Predicate,
+): CandidateRows | undefined {
   const table = derived.table(ref);
   const recipe = valueIndex(ref, field);
   const index = field.isAttr && table.attrs[field.name].index ? derived.get(recipe) : derived.peek(recipe);
-  const spans = index && spansOf(index, table, field, predicate);
+  const spans = index && matchingRanges(index, table, field, predicate);
   if (!index || !spans) return undefined;
   const later = table.stored - index.covered;
   return {
     by: "index",
-    length: lengthOf(spans) + later,
+    length: totalLength(spans) + later,
     list: () =>
-      joined([
-        positionsTo(later).map((i) => index.covered + i),
+      concatenate([
+        arange(later).map((i) => index.covered + i),
         ...spans.map(([from, to]) => index.rows.subarray(from, to)),
-      ]).map((row) => ownerOf(table, row)),
+      ]).map((row) => indexOfRow(table, row)),
   };
 }
 
 /** The shortest, if it costs less than a scan. */
-function candidateRows(derived: Derived, ref: TableRef, has: readonly Condition[]): CandidateRows | undefined {
+function candidateRows(
+  derived: DerivedIndexes,
+  ref: TableRef,
+  has: readonly HasCondition[],
+): CandidateRows | undefined {
   const table = derived.table(ref);
   const fields = has.filter(({ degree }) => !degree);
   const lists = fields.flatMap((field) => {
@@ -75,21 +88,25 @@ function candidateRows(derived: Derived, ref: TableRef, has: readonly Condition[
 }
 
 /** The vertices or edges that pass, in the order of their indices, if ids or an index find them without a scan. */
-export function findWithoutScan(derived: Derived, ref: TableRef, has: readonly Condition[]): Int32Array | undefined {
+export function findWithoutScan(
+  derived: DerivedIndexes,
+  ref: TableRef,
+  has: readonly HasCondition[],
+): Int32Array | undefined {
   const found = candidateRows(derived, ref, has)?.list().sort();
   if (!found) return undefined;
   const test = memberTest(derived, ref, has);
-  return passingOf(found, (index, at) => index >= 0 && (at === 0 || index !== found[at - 1]) && test(index));
+  return filterIndices(found, (index, at) => index >= 0 && (at === 0 || index !== found[at - 1]) && test(index));
 }
 
-export function matchingRows(derived: Derived, ref: TableRef, has: readonly Condition[]): Int32Array {
+export function matchingRows(derived: DerivedIndexes, ref: TableRef, has: readonly HasCondition[]): Int32Array {
   const table = derived.table(ref);
-  if (has.length === 0 && table.count === extentOf(table)) return positionsTo(table.count);
-  return findWithoutScan(derived, ref, has) ?? passingOf(positionsTo(extentOf(table)), memberTest(derived, ref, has));
+  if (has.length === 0 && table.count === extentOf(table)) return arange(table.count);
+  return findWithoutScan(derived, ref, has) ?? filterIndices(arange(extentOf(table)), memberTest(derived, ref, has));
 }
 
 /** Selectivity comes from a sample of the current version, so it holds for conditions that depend on each other. */
-export function estimateFilter(derived: Derived, ref: TableRef, has: readonly Condition[]): Estimate {
+export function estimateFilter(derived: DerivedIndexes, ref: TableRef, has: readonly HasCondition[]): FilterEstimate {
   const table = derived.table(ref);
   if (has.length === 0) return { count: table.count, cost: table.count / 4, by: "scan" };
   const found = candidateRows(derived, ref, has);

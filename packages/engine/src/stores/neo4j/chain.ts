@@ -1,5 +1,5 @@
 import type { Rng } from "../../random/rng.ts";
-import type { Neighbours } from "../../sampling/requests.ts";
+import type { NeighbourLists } from "../../sampling/requests.ts";
 import { type ChainedDraw, seedsFor } from "../external/driver.ts";
 import { NeighbourCollector } from "../external/neighbour-collector.ts";
 import type { CypherStatement } from "./cypher.ts";
@@ -73,10 +73,10 @@ export async function drawChain(
   vertices: Int32Array,
   hops: Neo4jHops,
   ask: (statement: CypherStatement) => Promise<ChainResultRow[]>,
-): Promise<Neighbours[]> {
+): Promise<NeighbourLists[]> {
   const streams = streamsOf(vertices.length, hops, (rng, count) => seedsFor({ rng, vertices: new Int32Array(count) }));
   const unused = (rng: Rng): Int32Array => streams.get(rng) as Int32Array;
-  const drawn: Neighbours[] = [];
+  const drawn: NeighbourLists[] = [];
   for (let rows = vertices; drawn.length < hops.length; ) {
     const piece = hops.slice(drawn.length, drawn.length + MAX_HOPS);
     const own = streamsOf(rows.length, piece, (rng, count) => unused(rng).subarray(0, count));

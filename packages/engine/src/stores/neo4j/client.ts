@@ -1,8 +1,8 @@
 import { accessSync } from "node:fs";
 import { messageOf, show } from "@hopgraph/gsl";
 import type { Driver as Client, Config } from "neo4j-driver";
-import { type Address, parameterOf } from "../../connections/address.ts";
-import { isNetworkError, peer, serverError } from "../../connections/failures.ts";
+import { type DatabaseAddress, parameterOf } from "../../connections/address.ts";
+import { importPeer, isNetworkError, serverError } from "../../connections/failures.ts";
 
 /** For each thread: the calls of a batch that go side by side, and one to ask whether the server is still there. */
 export const CONNECTIONS = 8;
@@ -23,11 +23,11 @@ export const isTransient = (error: unknown): boolean =>
 /** The first release with `valueType`. Those after 5.26 are named by their year. */
 export const OLDEST_RELEASE = [5, 13];
 
-export const tooOldError = (address: Address, release: string): Error =>
+export const tooOldError = (address: DatabaseAddress, release: string): Error =>
   serverError("UNSUPPORTED", address, `this Neo4j is ${release}. Upgrade it to ${OLDEST_RELEASE.join(".")} or later.`);
 
 /** The driver's error, or one of ours where there is a remedy to name. */
-export function withRemedy(address: Address, error: unknown): unknown {
+export function withRemedy(address: DatabaseAddress, error: unknown): unknown {
   const failed = (problem: string): Error => serverError("STORE_FAILED", address, problem);
   const code = codeOf(error);
   const message = messageOf(error);
@@ -45,7 +45,7 @@ export function withRemedy(address: Address, error: unknown): unknown {
   return cause && isTransient(error) ? Object.assign(new Error(cause), { code }) : error;
 }
 
-function trustOf(address: Address): Config | undefined {
+function trustOf(address: DatabaseAddress): Config | undefined {
   const ca = parameterOf(address, "ca");
   if (ca === undefined) return undefined;
   if (!address.scheme.endsWith("+s"))
@@ -59,8 +59,8 @@ function trustOf(address: Address): Config | undefined {
 }
 
 /** A pool that connects when it is first used. */
-export async function newClient(address: Address): Promise<Client> {
-  const neo4j = await peer("neo4j-driver", "Neo4j", async () => (await import("neo4j-driver")).default);
+export async function newClient(address: DatabaseAddress): Promise<Client> {
+  const neo4j = await importPeer("neo4j-driver", "Neo4j", async () => (await import("neo4j-driver")).default);
   const { scheme, hosts, user = "neo4j", password, timeout } = address;
   if (hosts.includes(","))
     throw serverError("INVALID_ARGUMENT", address, "name one host. With neo4j://, it tells of the cluster's others.");

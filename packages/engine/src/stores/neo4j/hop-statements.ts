@@ -1,4 +1,4 @@
-import { type Route, reversed } from "@hopgraph/gsl";
+import { type EdgeRoute, reversed } from "@hopgraph/gsl";
 import { endsOf } from "../external/catalog.ts";
 import type { DrawRequest } from "../external/driver.ts";
 import { arrow, type CypherStatement, hasLabel, postFilter, tieBreaker, valueIn } from "./cypher.ts";
@@ -13,7 +13,7 @@ type Neo4jDraw = DrawRequest<Neo4jStrategy>;
 
 const EACH_GROUP = "UNWIND $groups AS group";
 
-function partsOf(catalog: Neo4jCatalog, route: Route) {
+function partsOf(catalog: Neo4jCatalog, route: EdgeRoute) {
   const edges = catalog.edges(route);
   const targets = catalog.table({ of: "nodes", type: route.to });
   const along = sourceOf(catalog, edges);
@@ -22,7 +22,7 @@ function partsOf(catalog: Neo4jCatalog, route: Route) {
 }
 
 /** The degree of a node, or in the window of `span`. With nothing to test, Neo4j reads it from the node's record. */
-function degreeOf(catalog: Neo4jCatalog, route: Route, node: string, isWindowed: boolean): string {
+function degreeOf(catalog: Neo4jCatalog, route: EdgeRoute, node: string, isWindowed: boolean): string {
   const { along, to } = partsOf(catalog, route);
   if (!along.isShared && !isWindowed) return `COUNT { (${node})${arrow("", along, route.direction)}() }`;
   const tests = [
@@ -51,7 +51,7 @@ interface ExpandOptions {
  */
 function expandClauses(
   catalog: Neo4jCatalog,
-  route: Route,
+  route: EdgeRoute,
   options: ExpandOptions,
   hop: number | "" = "",
 ): Required<CypherStatement> {
@@ -133,7 +133,7 @@ export type DegreeResultRow = [span: number, degree: number, loops: number];
 
 export function degreeStatement(
   catalog: Neo4jCatalog,
-  route: Route,
+  route: EdgeRoute,
   { groups }: RowsByVertex,
   isWindowed: boolean,
 ): CypherStatement {

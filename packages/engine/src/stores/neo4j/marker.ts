@@ -1,5 +1,5 @@
 import { show } from "@hopgraph/gsl";
-import type { Address } from "../../connections/address.ts";
+import type { DatabaseAddress } from "../../connections/address.ts";
 import { serverError } from "../../connections/failures.ts";
 import { storeFailed } from "../databases/stored-catalog.ts";
 import { type CypherStatement, quoted } from "./cypher.ts";
@@ -40,13 +40,13 @@ export function countsStatement({ labels, types }: LabelsAndTypes): CypherStatem
   return { text: `RETURN [${patterns.map((pattern) => `COUNT { ${pattern} }`).join(", ")}]` };
 }
 
-export function unfinishedError(address: Address, { graph }: ImportMarker): Error {
+export function unfinishedError(address: DatabaseAddress, { graph }: ImportMarker): Error {
   const problem = `the import of the graph ${show(graph)} was interrupted, or is still running.`;
   return storeFailed(address, `${problem} Wait for it, or import again with the option "replace".`);
 }
 
 /** An index is 32 bits wide, and so is the extent that follows the greatest. */
-export function extentAfter(address: Address, greatest: number, name: string): number {
+export function extentAfter(address: DatabaseAddress, greatest: number, name: string): number {
   if (greatest < 2 ** 31 - 1) return greatest + 1;
   const problem = `Neo4j's own ids in ${show(name)} reach ${greatest}, and Hopgraph takes them only below 2^31 - 1.`;
   throw serverError("UNSUPPORTED", address, `${problem} Copy the part that you need into a new database.`);

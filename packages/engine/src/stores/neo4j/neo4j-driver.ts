@@ -1,11 +1,11 @@
-import { type Route, show } from "@hopgraph/gsl";
+import { type EdgeRoute, show } from "@hopgraph/gsl";
+import { argsort } from "../../columns/argsort.ts";
+import { pick } from "../../columns/array-ops.ts";
 import { firstAtLeast } from "../../columns/binary-search.ts";
 import { MASKED } from "../../columns/column.ts";
-import { stableOrder } from "../../columns/order.ts";
-import { pick } from "../../columns/pick.ts";
-import type { Address } from "../../connections/address.ts";
+import type { DatabaseAddress } from "../../connections/address.ts";
 import { serverError } from "../../connections/failures.ts";
-import type { Degrees, Neighbours, Past } from "../../sampling/requests.ts";
+import type { NeighbourLists, TimeWindow, VertexDegrees } from "../../sampling/requests.ts";
 import { graphReplacedError } from "../databases/stored-catalog.ts";
 import { type CatalogTable, endsOf } from "../external/catalog.ts";
 import type { ColumnLayout } from "../external/cells.ts";
@@ -46,7 +46,7 @@ WITH marker WHERE marker IS NULL RETURN null AS found`;
 
 /** What it needs of its session. */
 interface CypherRunner {
-  readonly address: Address;
+  readonly address: DatabaseAddress;
   read<T>(statement: CypherStatement): Promise<T[]>;
   scan<T>(statement: CypherStatement): Promise<T[]>;
 }
@@ -59,7 +59,7 @@ export class Neo4jDriver implements StoreDriver<typeof CYPHER_DRAWS> {
     private readonly catalog: Neo4jCatalog,
   ) {}
 
-  async draw(draw: DrawRequest<Neo4jStrategy>): Promise<Neighbours> {
+  async draw(draw: DrawRequest<Neo4jStrategy>): Promise<NeighbourLists> {
     const { isRandom } = cypherStrategy(draw.strategy);
     const grouped = rowGroups(draw.vertices, draw.past, isRandom ? seedsFor(draw) : undefined);
     const found = new NeighbourCollector(draw.vertices.length);
@@ -75,11 +75,11 @@ export class Neo4jDriver implements StoreDriver<typeof CYPHER_DRAWS> {
     return found.finish();
   }
 
-  chain(vertices: Int32Array, hops: readonly ChainedDraw<Neo4jStrategy>[]): Promise<Neighbours[]> {
+  chain(vertices: Int32Array, hops: readonly ChainedDraw<Neo4jStrategy>[]): Promise<NeighbourLists[]> {
     return drawChain(this.catalog, vertices, hops, (statement) => this.#ask(statement));
   }
 
-  async degrees(route: Route, vertices: Int32Array, past: Past | undefined): Promise<Degrees> {
+  async degrees(route: EdgeRoute, vertices: Int32Array, past: TimeWindow | undefined): Promise<VertexDegrees> {
     const grouped = rowGroups(vertices, past);
     const degrees = new Int32Array(vertices.length);
     const selfLoops = new Int32Array(vertices.length);
@@ -147,9 +147,9 @@ RETURN [toString(${id}), id(x)] AS found`;
 WITH id(x) / ${PIECE} AS piece, [${keys.map((key) => `collect(${key})`).join(", ")}] AS found RETURN found`;
     const pieces = await this.#ask<number[][]>({ text, values }, "scan");
     const columns = keys.map((_, key) => Float64Array.from(pieces.flatMap((piece) => piece[key])));
-    let places = stableOrder(columns[0]);
+    let places = argsort(columns[0]);
     for (const column of columns.slice(1))
-      places = pick(places, stableOrder(Float64Array.from(places, (place) => column[place])));
+      places = pick(places, argsort(Float64Array.from(places, (place) => column[place])));
     return places.map((place) => columns[0][place]);
   }
 

@@ -1,8 +1,8 @@
 import type { Driver as Client } from "neo4j-driver";
-import type { Address } from "../../connections/address.ts";
-import { Closing } from "../../connections/closing.ts";
-import { failureOf, persistently, within } from "../../connections/failures.ts";
-import { Turns } from "../../connections/turns.ts";
+import type { DatabaseAddress } from "../../connections/address.ts";
+import { CloseSignal } from "../../connections/close-signal.ts";
+import { ConcurrencyLimiter } from "../../connections/concurrency-limiter.ts";
+import { toStoreError, withRetries, withTimeout } from "../../connections/failures.ts";
 import type { StoreCatalog } from "../external/catalog.ts";
 import type { StoreDriver, StoreSession } from "../external/driver.ts";
 import { CONNECTIONS, isTransient, newClient, withRemedy } from "./client.ts";
@@ -28,10 +28,10 @@ export class Neo4jSession implements StoreSession {
   #idle?: NodeJS.Timeout;
   #isAnswering = false;
   /** One connection is left for asking whether the server is still there. */
-  readonly #turns = new Turns(CONNECTIONS - 1);
-  readonly #closing = new Closing();
+  readonly #turns = new ConcurrencyLimiter(CONNECTIONS - 1);
+  readonly #closing = new CloseSignal();
 
-  constructor(readonly address: Address) {}
+  constructor(readonly address: DatabaseAddress) {}
 
   driver(catalog: StoreCatalog): StoreDriver {
     return new Neo4jDriver(this, catalog as Neo4jCatalog);
@@ -39,7 +39,7 @@ export class Neo4jSession implements StoreSession {
 
   /** Tries again while the server is away. */
   read<T>(statement: CypherStatement): Promise<T[]> {
-    return this.#inTurn((ms) => this.#run(statement, "READ", (work) => within(ms, work)));
+    return this.#inTurn((ms) => this.#run(statement, "READ", (work) => withTimeout(ms, work)));
   }
 
   /** The same for a pass over a whole type, which may take any time. */
@@ -50,7 +50,7 @@ export class Neo4jSession implements StoreSession {
   /** Not tried again: a write may have been done, and at a first call a wrong address is likelier than a restart. */
   once<T>(statement: CypherStatement, mode: "READ" | "WRITE"): Promise<T[]> {
     return this.#run<T>(statement, mode, (work) => this.#whileAlive(work)).catch((error) => {
-      throw failureOf(this.address, error, isTransient);
+      throw toStoreError(this.address, error, isTransient);
     });
   }
 
@@ -60,7 +60,7 @@ export class Neo4jSession implements StoreSession {
   }
 
   #inTurn<T>(attempt: (ms: number) => Promise<T>): Promise<T> {
-    return this.#turns.take(() => persistently(this.address, isTransient, attempt));
+    return this.#turns.run(() => withRetries(this.address, isTransient, attempt));
   }
 
   async #disconnect(): Promise<void> {
@@ -74,8 +74,8 @@ export class Neo4jSession implements StoreSession {
   async #whileAlive<T>(work: Promise<T>): Promise<T> {
     const half = this.address.timeout / 2;
     const settled = work.then(ignore, ignore).then(() => true);
-    while (!(await within(half, settled).catch(() => false)))
-      await Promise.race([settled, this.#run({ text: "RETURN 1" }, "READ", (ping) => within(half, ping))]);
+    while (!(await withTimeout(half, settled).catch(() => false)))
+      await Promise.race([settled, this.#run({ text: "RETURN 1" }, "READ", (ping) => withTimeout(half, ping))]);
     return work;
   }
 
@@ -124,6 +124,6 @@ export class Neo4jSession implements StoreSession {
 
   #end({ client }: Neo4jConnectionPool): Promise<void> {
     const closing = client.then((own) => own.close());
-    return within(this.address.timeout, closing).catch(ignore);
+    return withTimeout(this.address.timeout, closing).catch(ignore);
   }
 }

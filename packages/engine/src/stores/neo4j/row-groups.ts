@@ -1,4 +1,4 @@
-import type { Past } from "../../sampling/requests.ts";
+import type { TimeWindow } from "../../sampling/requests.ts";
 import { windowBounds } from "../external/driver.ts";
 
 /** A span's number, the seeds of its rows, and the times above `after`, up to and with `until`. */
@@ -11,7 +11,7 @@ export interface RowsByVertex {
   readonly rows: number[][];
 }
 
-export function rowGroups(vertices: Int32Array, past: Past | undefined, seeds?: Int32Array): RowsByVertex {
+export function rowGroups(vertices: Int32Array, past: TimeWindow | undefined, seeds?: Int32Array): RowsByVertex {
   const windows = past && windowBounds(past);
   const byVertex = new Map<number, Map<number | undefined, WindowGroup>>();
   const rows = [] as number[][];

@@ -1,7 +1,7 @@
 import { pipeline } from "node:stream/promises";
 import type pg from "pg";
 import copyStreams from "pg-copy-streams";
-import { withLength } from "../../columns/pick.ts";
+import { withCapacity } from "../../columns/array-ops.ts";
 
 const SIGNATURE = Buffer.from("PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0", "latin1");
 const CHUNK = 1 << 20;
@@ -61,7 +61,7 @@ class BinaryCopyBuffer {
   }
 
   #reserve(bytes: number): number {
-    this.#bytes = withLength(this.#bytes, this.length + bytes);
+    this.#bytes = withCapacity(this.#bytes, this.length + bytes);
     if (this.#view.byteLength < this.length + bytes) this.#view = new DataView(this.#bytes.buffer);
     this.length += bytes;
     return this.length - bytes;

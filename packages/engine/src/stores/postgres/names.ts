@@ -1,5 +1,5 @@
-import type { Route } from "@hopgraph/gsl";
-import { type Address, checkParameters, graphName } from "../../connections/address.ts";
+import type { EdgeRoute } from "@hopgraph/gsl";
+import { checkParameters, type DatabaseAddress, graphName } from "../../connections/address.ts";
 import { serverError } from "../../connections/failures.ts";
 import type { CatalogTable, StoreCatalog } from "../external/catalog.ts";
 import type { ColumnLayout } from "../external/cells.ts";
@@ -15,7 +15,7 @@ const PARAMETERS =
   );
 
 /** The schema that holds a graph, quoted. It is the only text of a user's that enters a statement. */
-export function schemaOf(address: Address): string {
+export function schemaOf(address: DatabaseAddress): string {
   checkParameters(address, PARAMETERS);
   const name = graphName(address);
   const rule = "the name of a graph is that of a schema: at most 63 bytes, and no NUL.";
@@ -33,7 +33,7 @@ const slug = (text: string): string =>
 export const tableName = (catalog: StoreCatalog<PostgresLayout>, table: CatalogTable): string =>
   `${table.of}_${catalog.numberOf(table)}_${slug(table.type)}_${catalog.own.tag}`;
 
-export const listsName = (catalog: StoreCatalog<PostgresLayout>, route: Route): string =>
+export const listsName = (catalog: StoreCatalog<PostgresLayout>, route: EdgeRoute): string =>
   `${route.direction}_${catalog.numberOf(catalog.edges(route))}_${slug(route.edge)}_${catalog.own.tag}`;
 
 export const keyName = ({ of }: CatalogTable): string => (of === "nodes" ? "vertex" : "edge");

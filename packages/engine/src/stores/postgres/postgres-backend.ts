@@ -1,13 +1,13 @@
 import { randomBytes } from "node:crypto";
 import { messageOf } from "@hopgraph/gsl";
 import type pg from "pg";
-import { Pace } from "../../async/pace.ts";
-import { type Address, graphName } from "../../connections/address.ts";
-import { failureOf, serverError } from "../../connections/failures.ts";
-import { isPassing } from "../../connections/postgres-client.ts";
-import { connected, hangUp, patiently } from "../../connections/postgres-patience.ts";
+import { TimeSlicer } from "../../async/time-slicer.ts";
+import { type DatabaseAddress, graphName } from "../../connections/address.ts";
+import { serverError, toStoreError } from "../../connections/failures.ts";
+import { isTransient } from "../../connections/postgres-client.ts";
+import { connectClient, disconnect, whileServerAlive } from "../../connections/postgres-liveness.ts";
 import { localityOf } from "../../reorder/locality.ts";
-import type { GraphState } from "../../versions/chain.ts";
+import type { GraphState } from "../../versions/versioned-graph.ts";
 import type { DatabaseBackend, ImportOptions } from "../databases/backend.ts";
 import { catalogText, graphExistsError, parseCatalog } from "../databases/stored-catalog.ts";
 import { buildCatalog } from "../external/build-catalog.ts";
@@ -28,9 +28,14 @@ const BEGIN = "begin; set local statement_timeout = 0; set local idle_in_transac
 const TOO_WIDE = /^540(00|11)$/;
 
 /** One transaction, so whatever interrupts it leaves the database as it was. Readers of an old graph wait only at its end. */
-async function write(client: pg.Client, address: Address, state: GraphState, { replace, signal }: ImportOptions) {
+async function write(
+  client: pg.Client,
+  address: DatabaseAddress,
+  state: GraphState,
+  { replace, signal }: ImportOptions,
+) {
   const schema = schemaOf(address);
-  const pace = new Pace(signal);
+  const pace = new TimeSlicer(signal);
   await client.query("select pg_advisory_xact_lock(hashtext('hopgraph'), hashtext($1))", [graphName(address)]);
   // Even "if not exists" needs the right to create one.
   if ((await client.query("select from pg_namespace where nspname = $1", [graphName(address)])).rowCount === 0)
@@ -72,16 +77,16 @@ export const POSTGRES: DatabaseBackend = {
     const { signal } = options;
     let client: pg.Client | undefined;
     try {
-      client = await connected(address, BEGIN, address.timeout, signal);
-      await patiently(address, write(client, address, state, options), signal);
+      client = await connectClient(address, BEGIN, address.timeout, signal);
+      await whileServerAlive(address, write(client, address, state, options), signal);
     } catch (error) {
       signal?.throwIfAborted();
       const remedy = 'Each attribute is a column here: put many numbers into one "vector".';
       if (TOO_WIDE.test(String((error as pg.DatabaseError).code)))
         throw serverError("LIMIT_EXCEEDED", address, `${messageOf(error)}. ${remedy}`);
-      throw failureOf(address, error, isPassing);
+      throw toStoreError(address, error, isTransient);
     } finally {
-      if (client) hangUp(client);
+      if (client) disconnect(client);
     }
   },
 };

@@ -1,13 +1,13 @@
-import { type Route, reversed } from "@hopgraph/gsl";
+import { type EdgeRoute, reversed } from "@hopgraph/gsl";
+import { argsortIndices } from "../../columns/argsort.ts";
+import { concatenate, pick, withCapacity } from "../../columns/array-ops.ts";
 import { firstAtLeast } from "../../columns/binary-search.ts";
 import { bytesOf } from "../../columns/bytes.ts";
 import { MASKED } from "../../columns/column.ts";
-import { positionsTo } from "../../columns/offsets.ts";
-import { indexOrder } from "../../columns/order.ts";
-import { joined, pick, withLength } from "../../columns/pick.ts";
-import type { TextRow } from "../../connections/postgres-client.ts";
-import { pastOf } from "../../sampling/past.ts";
-import type { Degrees, Neighbours, Past } from "../../sampling/requests.ts";
+import { arange } from "../../columns/offsets.ts";
+import type { PostgresTextRow } from "../../connections/postgres-client.ts";
+import type { NeighbourLists, TimeWindow, VertexDegrees } from "../../sampling/requests.ts";
+import { selectWindows } from "../../sampling/select-windows.ts";
 import { type CatalogTable, columnOf, type StoreCatalog } from "../external/catalog.ts";
 import type { ColumnLayout } from "../external/cells.ts";
 import {
@@ -44,11 +44,11 @@ const DECODERS: Record<ReturnType<typeof sqlType>, (text: string) => number> = {
 };
 
 function cellBuffer(bytes: number): Buffer {
-  if (cell.length < bytes) cell = bytesOf(withLength(new Uint8Array(), bytes));
+  if (cell.length < bytes) cell = bytesOf(withCapacity(new Uint8Array(), bytes));
   return cell;
 }
 
-const windowValues = (past: Past | undefined): (string | null)[] =>
+const windowValues = (past: TimeWindow | undefined): (string | null)[] =>
   past ? Object.values(windowBounds(past)).map(arrayText) : [null, null];
 
 /** Each row of `$1` with its list, and the positions `lo + 1 … hi` of it that are in the window `$2`, `$3`. */
@@ -73,8 +73,8 @@ function filterSql({ column, among, low, high }: PushdownFilter, name: string, v
 /** What it needs of its session. */
 interface SqlRunner {
   readonly schema: string;
-  each(text: string, values: unknown[], onRow: (row: TextRow) => void): Promise<void>;
-  rows(text: string, values: unknown[]): Promise<TextRow[]>;
+  each(text: string, values: unknown[], onRow: (row: PostgresTextRow) => void): Promise<void>;
+  rows(text: string, values: unknown[]): Promise<PostgresTextRow[]>;
 }
 
 export class PostgresDriver implements StoreDriver<typeof SQL_DRAWS> {
@@ -85,23 +85,23 @@ export class PostgresDriver implements StoreDriver<typeof SQL_DRAWS> {
     private readonly catalog: StoreCatalog<PostgresLayout>,
   ) {}
 
-  async draw(draw: DrawRequest<keyof typeof SQL_DRAWS>): Promise<Neighbours> {
+  async draw(draw: DrawRequest<keyof typeof SQL_DRAWS>): Promise<NeighbourLists> {
     const { route, strategy, k, withEdges, among } = draw;
     if (among) return this.#among(draw, among);
-    const order = indexOrder(draw.vertices);
+    const order = argsortIndices(draw.vertices);
     const lists = this.#lists(route);
     const vertices = arrayText(pick(draw.vertices, order));
     const seeds = arrayText(seedsFor(draw));
-    const values = [lists, strategy, k, vertices, seeds, withEdges, ...windowValues(pastOf(draw.past, order))];
+    const values = [lists, strategy, k, vertices, seeds, withEdges, ...windowValues(selectWindows(draw.past, order))];
     const text = `select * from ${this.session.schema}.draw($1, $2, $3, $4, $5, $6, $7, $8, $9)`;
     const [rows, ends, targets, edges] = await this.#arrays(text, [...values, this.#lists(reversed(route))]);
     const found = new NeighbourCollector(order.length, k);
-    const offsets = joined([new Int32Array(1), ends]);
+    const offsets = concatenate([new Int32Array(1), ends]);
     found.addAll(pick(order, rows), { offsets, vertices: targets, edges: withEdges ? edges : undefined });
     return found.finish();
   }
 
-  async degrees(route: Route, vertices: Int32Array, past: Past | undefined): Promise<Degrees> {
+  async degrees(route: EdgeRoute, vertices: Int32Array, past: TimeWindow | undefined): Promise<VertexDegrees> {
     const loops =
       "case when loops = 0 or until is null then loops else cardinality(array_positions(targets[lo + 1:hi], u.vertex)) end";
     const text = past
@@ -149,32 +149,32 @@ export class PostgresDriver implements StoreDriver<typeof SQL_DRAWS> {
     const tests = limits.map((limit) => filterSql(limit, columnName(table, limit.column), values));
     // In pieces, since one value holds at most 1 GB.
     const text = `select array_agg(${key}) from ${this.#table(table)} where ${["true", ...tests].join(" and ")} group by ${key} >> 22`;
-    return joined([
+    return concatenate([
       new Int32Array(),
       ...(await this.session.rows(text, values)).map(([piece]) => intsOf(piece)),
     ]).sort();
   }
 
-  async scan(route: Route, roots: Int32Array, depth: number, most: number): Promise<BfsTree[]> {
+  async scan(route: EdgeRoute, roots: Int32Array, depth: number, most: number): Promise<BfsTree[]> {
     const scan = `${this.session.schema}.scan_${listsName(this.catalog, route)}`;
     const text = `select n - 1, level, vertices, parents, edges from unnest($1::int[]) with ordinality as u (root, n), ${scan}(root, $2, $3) order by 1, 2`;
     const limits = [Math.min(depth, 2 ** 31 - 1), Math.floor(Math.min(most, 2 ** 53))];
     const rows = await this.session.rows(text, [arrayText(roots), ...limits]);
-    const levels = Array.from(positionsTo(roots.length), (): typeof rows => []);
+    const levels = Array.from(arange(roots.length), (): typeof rows => []);
     for (const row of rows) levels[Number(row[0])].push(row);
     return levels.map((own) => {
       const vertices = own.map((level) => intsOf(level[2]));
       return {
-        vertices: joined(vertices),
-        depths: joined(vertices.map(({ length }, level) => new Int32Array(length).fill(level))),
-        parents: joined(own.map((level) => intsOf(level[3]))),
+        vertices: concatenate(vertices),
+        depths: concatenate(vertices.map(({ length }, level) => new Int32Array(length).fill(level))),
+        parents: concatenate(own.map((level) => intsOf(level[3]))),
         edges: Number(own[own.length - 1][4]),
       };
     });
   }
 
   /** A join, and not the function, so that the wanted vertices are hashed once. */
-  async #among({ route, vertices, past }: DrawRequest, among: Int32Array): Promise<Neighbours> {
+  async #among({ route, vertices, past }: DrawRequest, among: Int32Array): Promise<NeighbourLists> {
     const text = `select n - 1, array_agg(target order by at), array_agg(edge order by at) from ${windowed(this.#lists(route))},
       unnest(targets[lo + 1:hi], edges[lo + 1:hi]) with ordinality as e (target, edge, at) where target = any($4::int[]) group by n`;
     const found = new NeighbourCollector(vertices.length);
@@ -195,7 +195,7 @@ export class PostgresDriver implements StoreDriver<typeof SQL_DRAWS> {
     return `${this.session.schema}.${tableName(this.catalog, table)}`;
   }
 
-  #lists(route: Route): string {
+  #lists(route: EdgeRoute): string {
     return `${this.session.schema}.${listsName(this.catalog, route)}`;
   }
 }

@@ -1,9 +1,9 @@
 import type pg from "pg";
-import type { Address } from "../../connections/address.ts";
-import { Closing } from "../../connections/closing.ts";
-import { failureOf, persistently, within } from "../../connections/failures.ts";
-import { clientConfig, isPassing, loadPg, type TextRow } from "../../connections/postgres-client.ts";
-import { Turns } from "../../connections/turns.ts";
+import type { DatabaseAddress } from "../../connections/address.ts";
+import { CloseSignal } from "../../connections/close-signal.ts";
+import { ConcurrencyLimiter } from "../../connections/concurrency-limiter.ts";
+import { toStoreError, withRetries, withTimeout } from "../../connections/failures.ts";
+import { clientConfig, isTransient, loadPg, type PostgresTextRow } from "../../connections/postgres-client.ts";
 import { graphReplacedError } from "../databases/stored-catalog.ts";
 import type { StoreCatalog } from "../external/catalog.ts";
 import type { StoreDriver, StoreSession } from "../external/driver.ts";
@@ -20,11 +20,11 @@ const ignore = (): void => undefined;
 
 export class PostgresSession implements StoreSession {
   readonly schema: string;
-  readonly #turns = new Turns(CONNECTIONS);
+  readonly #turns = new ConcurrencyLimiter(CONNECTIONS);
   #pool?: Promise<pg.Pool>;
-  readonly #closing = new Closing();
+  readonly #closing = new CloseSignal();
 
-  constructor(readonly address: Address) {
+  constructor(readonly address: DatabaseAddress) {
     this.schema = schemaOf(address);
   }
 
@@ -33,7 +33,7 @@ export class PostgresSession implements StoreSession {
   }
 
   /** Tries again while the server is away, so `onRow` may see a row twice. */
-  each(text: string, values: unknown[], onRow: (row: TextRow) => void, onTry?: () => void): Promise<void> {
+  each(text: string, values: unknown[], onRow: (row: PostgresTextRow) => void, onTry?: () => void): Promise<void> {
     const attempt = (ms: number): Promise<void> => {
       this.#closing.check();
       onTry?.();
@@ -42,11 +42,11 @@ export class PostgresSession implements StoreSession {
         throw MISSING_OBJECT.test(error.code) ? graphReplacedError(this.address) : error;
       });
     };
-    return this.#turns.take(() => persistently(this.address, isPassing, attempt));
+    return this.#turns.run(() => withRetries(this.address, isTransient, attempt));
   }
 
-  async rows(text: string, values: unknown[]): Promise<TextRow[]> {
-    const rows: TextRow[] = [];
+  async rows(text: string, values: unknown[]): Promise<PostgresTextRow[]> {
+    const rows: PostgresTextRow[] = [];
     const restart = (): unknown => rows.splice(0);
     await this.each(text, values, (row) => rows.push(row), restart);
     return rows;
@@ -56,7 +56,7 @@ export class PostgresSession implements StoreSession {
   async first(text: string): Promise<string | null | undefined> {
     let value: string | null | undefined;
     await this.#attempt(text, [], (row) => ([value] = row), this.address.timeout).catch((error) => {
-      if (!MISSING_OBJECT.test(error.code)) throw failureOf(this.address, error, isPassing);
+      if (!MISSING_OBJECT.test(error.code)) throw toStoreError(this.address, error, isTransient);
     });
     return value;
   }
@@ -64,14 +64,14 @@ export class PostgresSession implements StoreSession {
   async close(): Promise<void> {
     this.#closing.close();
     const pool = await this.#pool?.catch(() => undefined);
-    await within(this.address.timeout, pool?.end() ?? Promise.resolve()).catch(() => undefined);
+    await withTimeout(this.address.timeout, pool?.end() ?? Promise.resolve()).catch(() => undefined);
   }
 
-  async #attempt(text: string, values: unknown[], onRow: (row: TextRow) => void, ms: number): Promise<void> {
+  async #attempt(text: string, values: unknown[], onRow: (row: PostgresTextRow) => void, ms: number): Promise<void> {
     const { Query } = await loadPg();
     const end = performance.now() + ms;
     const connecting = (await this.#connections()).connect();
-    const client = await within(ms, this.#closing.unlessClosed(connecting)).catch((error) => {
+    const client = await withTimeout(ms, this.#closing.unlessClosed(connecting)).catch((error) => {
       connecting.then((late) => late.release(), ignore);
       throw error;
     });
@@ -85,7 +85,7 @@ export class PostgresSession implements StoreSession {
       client.query(query);
     });
     try {
-      await within(Math.max(end - performance.now(), 1), this.#closing.unlessClosed(answered));
+      await withTimeout(Math.max(end - performance.now(), 1), this.#closing.unlessClosed(answered));
       client.release();
     } catch (error) {
       isWanted = false;

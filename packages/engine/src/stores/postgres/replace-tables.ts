@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type pg from "pg";
-import type { Address } from "../../connections/address.ts";
+import type { DatabaseAddress } from "../../connections/address.ts";
 import { storeFailed } from "../databases/stored-catalog.ts";
 import { schemaOf } from "./names.ts";
 
@@ -22,7 +22,7 @@ export async function grantAsCatalog(client: pg.Client, schema: string): Promise
 /** Without CASCADE: a user's view of an old table stops the import, and is not lost. The names are quoted. */
 export async function dropTables(
   client: pg.Client,
-  address: Address,
+  address: DatabaseAddress,
   old: readonly { name: string; scan: string | null }[],
 ): Promise<void> {
   const schema = schemaOf(address);

@@ -1,11 +1,11 @@
-import { type Route, show } from "@hopgraph/gsl";
+import { type EdgeRoute, show } from "@hopgraph/gsl";
 import type pg from "pg";
-import { Pace } from "../../async/pace.ts";
+import { TimeSlicer } from "../../async/time-slicer.ts";
 import { invalidData } from "../../checks/errors.ts";
 import type { Column } from "../../columns/column.ts";
-import type { Derived } from "../../indexes/derived.ts";
-import { csr } from "../../indexes/recipes.ts";
-import { attrKey, numbersIn } from "../../tables/tables.ts";
+import type { DerivedIndexes } from "../../indexes/derived-indexes.ts";
+import { csrIndex } from "../../indexes/recipes.ts";
+import { attrKey, columnValues } from "../../tables/tables.ts";
 import { type CatalogTable, routesOf, type StoreCatalog } from "../external/catalog.ts";
 import { cellOf } from "../external/cells.ts";
 import { copyInto } from "./binary-copy.ts";
@@ -16,7 +16,7 @@ export interface PostgresImport {
   readonly client: pg.Client;
   readonly schema: string;
   readonly catalog: StoreCatalog<PostgresLayout>;
-  readonly derived: Derived;
+  readonly derived: DerivedIndexes;
   readonly signal?: AbortSignal;
 }
 
@@ -29,7 +29,7 @@ function createTableSql(table: string, columns: readonly (readonly [name: string
   ].join(";");
 }
 
-async function register({ client, schema }: PostgresImport, table: CatalogTable, name: string, route?: Route) {
+async function register({ client, schema }: PostgresImport, table: CatalogTable, name: string, route?: EdgeRoute) {
   const scan = route && route.from === route.to ? `scan_${name}` : null;
   const values = [route ? "lists" : table.of, table.type.replaceAll("\0", "\uFFFD"), route?.direction, name, scan];
   await client.query(`insert into ${schema}.hopgraph_tables values ($1, $2, $3, $4, $5)`, values);
@@ -82,12 +82,12 @@ const LIST_COLUMNS = Object.entries({
   weights: "real[]",
 });
 
-async function writeLists(context: PostgresImport, table: CatalogTable, route: Route): Promise<void> {
+async function writeLists(context: PostgresImport, table: CatalogTable, route: EdgeRoute): Promise<void> {
   const { client, schema, catalog, derived, signal } = context;
   const own = listsName(catalog, route);
-  const { offsets, targets, edges, selfLoops } = await new Pace(signal).run(derived.prepare(csr(route)));
+  const { offsets, targets, edges, selfLoops } = await new TimeSlicer(signal).run(derived.prepare(csrIndex(route)));
   const [times, weights] = ["time", "weight"].map((key) =>
-    numbersIn<Float64Array | Float32Array>(derived.table(table), key),
+    columnValues<Float64Array | Float32Array>(derived.table(table), key),
   );
   await client.query(createTableSql(`${schema}.${own}`, LIST_COLUMNS));
   await copyInto(context, `${schema}.${own}`, offsets.length - 1, (out, vertex) => {

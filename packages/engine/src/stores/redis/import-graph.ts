@@ -1,13 +1,13 @@
 import { randomBytes } from "node:crypto";
 import { show } from "@hopgraph/gsl";
-import { Pace } from "../../async/pace.ts";
+import { TimeSlicer } from "../../async/time-slicer.ts";
 import type { Column } from "../../columns/column.ts";
 import { parameterOf } from "../../connections/address.ts";
 import { serverError } from "../../connections/failures.ts";
-import type { Derived } from "../../indexes/derived.ts";
-import { csr } from "../../indexes/recipes.ts";
-import { numbersIn } from "../../tables/tables.ts";
-import type { GraphState } from "../../versions/chain.ts";
+import type { DerivedIndexes } from "../../indexes/derived-indexes.ts";
+import { csrIndex } from "../../indexes/recipes.ts";
+import { columnValues } from "../../tables/tables.ts";
+import type { GraphState } from "../../versions/versioned-graph.ts";
 import type { ImportOptions } from "../databases/backend.ts";
 import { catalogText, graphExistsError, storeFailed } from "../databases/stored-catalog.ts";
 import { buildCatalog } from "../external/build-catalog.ts";
@@ -45,7 +45,11 @@ async function partitionsOf({ address, connection }: RedisSession): Promise<stri
 }
 
 /** Each write, after the number of its partition. */
-function* tableWrites(catalog: RedisCatalog, derived: Derived, table: CatalogTable): Generator<[number, KeyWrite]> {
+function* tableWrites(
+  catalog: RedisCatalog,
+  derived: DerivedIndexes,
+  table: CatalogTable,
+): Generator<[number, KeyWrite]> {
   const { own, data } = catalog;
   const number = catalog.numberOf(table);
   const count = own.partitions.length;
@@ -67,9 +71,9 @@ function* tableWrites(catalog: RedisCatalog, derived: Derived, table: CatalogTab
     const [partition, suffix] = idPlace(own, number, id);
     yield [partition, idWrite(suffix, id, vertex)];
   }
-  const [times, weights] = ["time", "weight"].map((key) => numbersIn(derived.table(table), key) as Float64Array);
+  const [times, weights] = ["time", "weight"].map((key) => columnValues(derived.table(table), key) as Float64Array);
   for (const route of table.of === "edges" ? routesOf(table) : []) {
-    const rows = derived.get(csr(route));
+    const rows = derived.get(csrIndex(route));
     const prefix = listPrefix(catalog, route);
     const entries = { ...rows, timeOf: (edge: number) => times[edge], weightOf: (edge: number) => weights[edge] };
     // Empty lists too, so that a missing key is known to be lost.
@@ -81,7 +85,7 @@ function* tableWrites(catalog: RedisCatalog, derived: Derived, table: CatalogTab
   }
 }
 
-async function writeKeys(session: RedisSession, catalog: RedisCatalog, derived: Derived, signal?: AbortSignal) {
+async function writeKeys(session: RedisSession, catalog: RedisCatalog, derived: DerivedIndexes, signal?: AbortSignal) {
   const { own, data } = catalog;
   const keys = own.partitions.map((_, partition) => partitionKey(own, partition));
   let shares = keys.map((): KeyWrite[] => []);
@@ -137,7 +141,7 @@ export async function importGraph(session: RedisSession, state: GraphState, { re
   if (!stale) throw graphExistsError(address);
   await removeStaleKeys(session, stale);
 
-  const data = await new Pace(signal).run(buildCatalog(state, undefined));
+  const data = await new TimeSlicer(signal).run(buildCatalog(state, undefined));
   const tables = data.tables.map((table) => {
     const pageRows = table.columns.map(({ key }) => {
       const { byteLength } = (derived.table(table).columns.get(key) as Column).values;

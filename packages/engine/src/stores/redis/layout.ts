@@ -1,6 +1,6 @@
-import type { Route } from "@hopgraph/gsl";
-import { type Address, graphName } from "../../connections/address.ts";
-import { hashOfId } from "../../format/id-slots.ts";
+import type { EdgeRoute } from "@hopgraph/gsl";
+import { type DatabaseAddress, graphName } from "../../connections/address.ts";
+import { hashOfId } from "../../format/id-hash-table.ts";
 import { type CatalogTable, columnOf, type StoreCatalog } from "../external/catalog.ts";
 
 // Vertex or edge `i` is in partition `i mod P`, and all the keys of a partition share a hash tag, and so a shard. A key's name
@@ -18,7 +18,8 @@ export interface RedisLayout {
 export type RedisCatalog = StoreCatalog<RedisLayout>;
 
 /** A hash of the catalog, its version, and an update that is under way. Other keys of the graph as a whole start with it. */
-export const graphKey = (address: Address): string => `hopgraph:{graph:${encodeURIComponent(graphName(address))}}`;
+export const graphKey = (address: DatabaseAddress): string =>
+  `hopgraph:{graph:${encodeURIComponent(graphName(address))}}`;
 
 /** It holds the last version that was written to the partition. */
 export const partitionKey = ({ partitions, tag }: RedisLayout, partition: number): string =>
@@ -26,7 +27,7 @@ export const partitionKey = ({ partitions, tag }: RedisLayout, partition: number
 
 export const pagePrefix = (table: number, column: number): string => `:${table}c${column}p`;
 
-export const listPrefix = (catalog: StoreCatalog, route: Route): string =>
+export const listPrefix = (catalog: StoreCatalog, route: EdgeRoute): string =>
   `:${catalog.numberOf(catalog.edges(route))}${route.direction[0]}`;
 
 export function idPlace(layout: RedisLayout, table: number, id: Buffer): [partition: number, suffix: string] {

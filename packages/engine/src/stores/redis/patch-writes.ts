@@ -1,5 +1,5 @@
-import type { Route } from "@hopgraph/gsl";
-import { placeIn } from "../../columns/binary-search.ts";
+import type { EdgeRoute } from "@hopgraph/gsl";
+import { indexInSorted } from "../../columns/binary-search.ts";
 import { type CatalogTable, endsOf, routesOf, type StoreCatalog } from "../external/catalog.ts";
 import { cellOf } from "../external/cells.ts";
 import type { AdjacencyPatch, StorePatch, TablePatch } from "../external/patch.ts";
@@ -62,9 +62,9 @@ export class RedisPatchWrites {
     for (const first of new Set([...own.rows, ...own.removed].map(firstOf))) {
       const value = (old?: Buffer): Buffer => {
         const cells = Array.from({ length: pageRows }, (_, slot) => {
-          const at = placeIn(own.rows, first + slot * count);
+          const at = indexInSorted(own.rows, first + slot * count);
           if (at >= 0) return cellOf(own.columns[columns[column].key], at);
-          return old && placeIn(own.removed, first + slot * count) < 0 ? cellInPage(old, slot) : undefined;
+          return old && indexInSorted(own.removed, first + slot * count) < 0 ? cellInPage(old, slot) : undefined;
         });
         return pageOf(this.#version, cells);
       };
@@ -83,12 +83,12 @@ export class RedisPatchWrites {
     }
   }
 
-  #lists(table: CatalogTable, own: TablePatch, route: Route): void {
+  #lists(table: CatalogTable, own: TablePatch, route: EdgeRoute): void {
     const { owners, offsets, vertices: targets, edges, hasLost } = own.lists[route.direction] as AdjacencyPatch;
     const reader =
       (key: string) =>
       (edge: number): number =>
-        own.columns[key].values[placeIn(own.rows, edge)] as number;
+        own.columns[key].values[indexInSorted(own.rows, edge)] as number;
     const entries = { targets, edges, timeOf: reader("time"), weightOf: reader("weight") };
     const prefix = listPrefix(this.catalog, route);
     const number = this.catalog.numberOf({ of: "nodes", type: route.from });
@@ -117,7 +117,7 @@ export class RedisPatchWrites {
     const { bytes, time } = entryLayout(table);
     const split = (list: Buffer): Buffer[] =>
       Array.from({ length: list.length / bytes }, (_, i) => list.subarray(i * bytes, (i + 1) * bytes));
-    const kept = split(old).filter((entry) => placeIn(removed, entry.readInt32LE(4)) < 0);
+    const kept = split(old).filter((entry) => indexInSorted(removed, entry.readInt32LE(4)) < 0);
     return [...kept, ...split(added)].sort((a, b) => (time ? a.readDoubleLE(time) - b.readDoubleLE(time) : 0));
   }
 }

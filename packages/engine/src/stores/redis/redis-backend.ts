@@ -1,7 +1,7 @@
 import type { DatabaseBackend } from "../databases/backend.ts";
 import { parseCatalog } from "../databases/stored-catalog.ts";
+import { laterLocator } from "../external/external-versions.ts";
 import { newLocator } from "../external/locator.ts";
-import { laterLocator } from "../external/remote-versions.ts";
 import { closingOnError } from "../external/sessions.ts";
 import { NEWER_CATALOG } from "./graph-scripts.ts";
 import { importGraph } from "./import-graph.ts";

@@ -1,10 +1,10 @@
-import type { Route } from "@hopgraph/gsl";
+import type { EdgeRoute } from "@hopgraph/gsl";
+import { argsortIndices } from "../../columns/argsort.ts";
+import { pick } from "../../columns/array-ops.ts";
 import { bytesOf } from "../../columns/bytes.ts";
 import { MASKED } from "../../columns/column.ts";
-import { indexOrder } from "../../columns/order.ts";
-import { pick } from "../../columns/pick.ts";
-import type { Argument } from "../../connections/redis-connection.ts";
-import type { Degrees, Neighbours, Past } from "../../sampling/requests.ts";
+import type { RedisArgument } from "../../connections/redis-connection.ts";
+import type { NeighbourLists, TimeWindow, VertexDegrees } from "../../sampling/requests.ts";
 import type { CatalogTable, StoreCatalog } from "../external/catalog.ts";
 import type { ColumnLayout } from "../external/cells.ts";
 import { type CellSink, type DrawRequest, type StoreDriver, seedsFor, windowBounds } from "../external/driver.ts";
@@ -21,7 +21,7 @@ const allAfterSettling = (runs: readonly Promise<void>[]): Promise<unknown> =>
 
 /** What it needs of its session. */
 interface LuaRunner {
-  script<T>(lua: string, key: string, values: readonly Argument[]): Promise<T>;
+  script<T>(lua: string, key: string, values: readonly RedisArgument[]): Promise<T>;
 }
 
 export class RedisDriver implements StoreDriver<typeof LUA_DRAWS> {
@@ -35,7 +35,7 @@ export class RedisDriver implements StoreDriver<typeof LUA_DRAWS> {
     this.#layout = catalog.own;
   }
 
-  async draw(draw: DrawRequest<keyof typeof LUA_DRAWS>): Promise<Neighbours> {
+  async draw(draw: DrawRequest<keyof typeof LUA_DRAWS>): Promise<NeighbourLists> {
     const { route, vertices, past, strategy, k, among = new Int32Array() } = draw;
     const seeds = seedsFor(draw);
     const listed = this.#listArguments(route, vertices, past);
@@ -58,7 +58,7 @@ export class RedisDriver implements StoreDriver<typeof LUA_DRAWS> {
     return found.finish();
   }
 
-  async degrees(route: Route, vertices: Int32Array, past: Past | undefined): Promise<Degrees> {
+  async degrees(route: EdgeRoute, vertices: Int32Array, past: TimeWindow | undefined): Promise<VertexDegrees> {
     const degrees = new Int32Array(vertices.length);
     const selfLoops = new Int32Array(vertices.length);
     await this.#ask<Buffer>(DEGREES, vertices, this.#listArguments(route, vertices, past), (rows, reply) => {
@@ -101,7 +101,7 @@ export class RedisDriver implements StoreDriver<typeof LUA_DRAWS> {
     return found;
   }
 
-  #listArguments(route: Route, vertices: Int32Array, past?: Past): (rows: Int32Array) => Argument[] {
+  #listArguments(route: EdgeRoute, vertices: Int32Array, past?: TimeWindow): (rows: Int32Array) => RedisArgument[] {
     const table = this.catalog.edges(route);
     const spans = past && windowBounds(past);
     const { bytes, time } = entryLayout(table);
@@ -117,11 +117,11 @@ export class RedisDriver implements StoreDriver<typeof LUA_DRAWS> {
   async #ask<Reply>(
     lua: string,
     index: Int32Array,
-    given: (rows: Int32Array) => Argument[],
+    given: (rows: Int32Array) => RedisArgument[],
     take: (rows: Int32Array, reply: Reply) => void,
   ): Promise<void> {
     const shares = this.#layout.partitions.map((): number[] => []);
-    for (const row of indexOrder(index)) shares[index[row] % shares.length].push(row);
+    for (const row of argsortIndices(index)) shares[index[row] % shares.length].push(row);
     const runs = shares.flatMap((share, partition) =>
       Array.from({ length: Math.ceil(share.length / ROWS_PER_SCRIPT) }, async (_, i) => {
         const rows = Int32Array.from(share.slice(i * ROWS_PER_SCRIPT, (i + 1) * ROWS_PER_SCRIPT));

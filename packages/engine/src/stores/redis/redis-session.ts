@@ -1,8 +1,8 @@
 import { createHash } from "node:crypto";
 import { messageOf } from "@hopgraph/gsl";
 import type { Redis } from "ioredis";
-import type { Address } from "../../connections/address.ts";
-import { type Argument, type RedisClient, RedisConnection } from "../../connections/redis-connection.ts";
+import type { DatabaseAddress } from "../../connections/address.ts";
+import { type RedisArgument, type RedisClient, RedisConnection } from "../../connections/redis-connection.ts";
 import { graphReplacedError, storeFailed } from "../databases/stored-catalog.ts";
 import type { StoreCatalog } from "../external/catalog.ts";
 import type { StoreDriver, StoreSession } from "../external/driver.ts";
@@ -25,7 +25,7 @@ export const primariesOf = (client: RedisClient): Redis[] => ("nodes" in client 
 export class RedisSession implements StoreSession {
   readonly connection: RedisConnection;
 
-  constructor(readonly address: Address) {
+  constructor(readonly address: DatabaseAddress) {
     this.connection = new RedisConnection(address);
   }
 
@@ -34,7 +34,7 @@ export class RedisSession implements StoreSession {
   }
 
   /** Runs a script on the shard that has `key`. Text comes back as bytes. */
-  script<T = Buffer>(lua: string, key: string, values: readonly Argument[]): Promise<T> {
+  script<T = Buffer>(lua: string, key: string, values: readonly RedisArgument[]): Promise<T> {
     const digest = digests.get(lua) ?? createHash("sha1").update(lua).digest("hex");
     digests.set(lua, digest);
     return this.connection.run(async (client) => {

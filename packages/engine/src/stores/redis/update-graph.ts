@@ -1,13 +1,13 @@
 import { randomUUID } from "node:crypto";
 import { HopgraphError } from "@hopgraph/gsl";
-import { Pace } from "../../async/pace.ts";
+import { TimeSlicer } from "../../async/time-slicer.ts";
 import { pack, unpack } from "../../columns/pack.ts";
-import type { Argument } from "../../connections/redis-connection.ts";
-import { BadRow } from "../../updates/change.ts";
+import type { RedisArgument } from "../../connections/redis-connection.ts";
 import type { CheckedUpdate } from "../../updates/check-update.ts";
 import type { UpdateResult } from "../../updates/options.ts";
+import { InvalidUpdateRowError } from "../../updates/parsed-update.ts";
 import { readUpdate } from "../../updates/read-update.ts";
-import { repeatedVersion } from "../../versions/applied-keys.ts";
+import { repeatedVersion } from "../../versions/idempotency-keys.ts";
 import { catalogText } from "../databases/stored-catalog.ts";
 import type { StoreCatalog } from "../external/catalog.ts";
 import type { ExternalStore } from "../external/external-store.ts";
@@ -30,7 +30,7 @@ interface PendingUpdate {
 }
 
 async function finishUpdate(session: RedisSession, layout: RedisLayout, { version, catalog, writes }: PendingUpdate) {
-  const given = (value: string | Uint8Array): Argument =>
+  const given = (value: string | Uint8Array): RedisArgument =>
     typeof value === "string" ? value : Buffer.from(value.buffer, value.byteOffset, value.length);
   await session.awaitReplicas();
   const write = (own: PendingUpdate["writes"][number], partition: number) =>
@@ -48,7 +48,12 @@ export async function updateGraph(
 ): Promise<UpdateResult> {
   const key = graphKey(session.address);
   const first = await newest();
-  const { change, notes, locate } = await readUpdate(update, first.schema, readingsOf(first.parts.catalog), new Pace());
+  const { change, notes, locate } = await readUpdate(
+    update,
+    first.schema,
+    readingsOf(first.parts.catalog),
+    new TimeSlicer(),
+  );
   for (let store = first; ; store = await newest()) {
     const catalog = store.parts.catalog as StoreCatalog<RedisLayout>;
     const [, unfinished, applied] = await session.script<(Buffer | null)[]>(WRITER_STATE, key, [change.key ?? ""]);
@@ -62,7 +67,7 @@ export async function updateGraph(
       return { version: earlier, applied: false, nodes: {}, edges: {}, notes: [...notes] };
     }
     const { patch, counts } = await patchOf(store.client, [change]).catch(async (error) => {
-      throw error instanceof BadRow ? await locate(error) : error;
+      throw error instanceof InvalidUpdateRowError ? await locate(error) : error;
     });
     const { version } = patch.catalog;
     const writes = (await new RedisPatchWrites(catalog, patch).byPartition(session)).map((own) => own.flat());

@@ -1,14 +1,14 @@
 import { type Column, wordsOf } from "../../columns/column.ts";
-import { Dictionary } from "../../columns/dictionary.ts";
-import { Growable } from "../../columns/growable.ts";
-import { scramble } from "../../random/rng.ts";
-import { type Columns, type EdgeTable, edgeListOf, numbersIn } from "../../tables/tables.ts";
+import { BytesDictionary } from "../../columns/dictionary.ts";
+import { GrowableArray } from "../../columns/growable.ts";
+import { mix32 } from "../../random/rng.ts";
+import { type ColumnMap, columnValues, type EdgeTable, edgeListOf } from "../../tables/tables.ts";
 import type { EdgeFinder } from "./edge-finder.ts";
 import { STRUCTURAL_COLUMNS } from "./table-draft.ts";
 
-const hashPair = (a: number, b: number): number => scramble(a + 1) + scramble(b + 1);
+const hashPair = (a: number, b: number): number => mix32(a + 1) + mix32(b + 1);
 
-type RowKey = Growable<Int32Array>;
+type RowKey = GrowableArray<Int32Array>;
 
 /** Adds one row of a column to a key, so that keys are equal only for equal values. */
 function writerOf(column: Column): (row: number, key: RowKey) => void {
@@ -34,8 +34,8 @@ function writerOf(column: Column): (row: number, key: RowKey) => void {
 
 /** Tells which new rows of an undirected type equal an edge, or an earlier row, apart from direction. */
 export class DuplicateEdgeFilter {
-  readonly #seen = new Dictionary();
-  readonly #key: RowKey = new Growable<Int32Array>(Int32Array);
+  readonly #seen = new BytesDictionary();
+  readonly #key: RowKey = new GrowableArray<Int32Array>(Int32Array);
   #bytes = new Uint8Array(this.#key.values.buffer);
   readonly #names: readonly string[];
   readonly #recordOld: (edge: number) => boolean;
@@ -55,7 +55,7 @@ export class DuplicateEdgeFilter {
   }
 
   /** Call this for every piece before any call of `distinct`. */
-  countPairs(columns: Columns): void {
+  countPairs(columns: ColumnMap): void {
     const { src, dst } = edgeListOf({ columns });
     const pairCounts = this.#pairCounts;
     for (let row = 0; row < src.length; row++) {
@@ -65,12 +65,12 @@ export class DuplicateEdgeFilter {
   }
 
   /** The rows of a piece that are not duplicates. */
-  distinct(columns: Columns): Int32Array {
+  distinct(columns: ColumnMap): Int32Array {
     const { src, dst } = edgeListOf({ columns });
     const record = this.#recorder(columns);
     const pairCounts = this.#pairCounts;
-    const times = numbersIn<Float64Array>({ columns }, "time");
-    const oldTimes = numbersIn<Float64Array>(this.table, "time");
+    const times = columnValues<Float64Array>({ columns }, "time");
+    const oldTimes = columnValues<Float64Array>(this.table, "time");
     for (const [row, parallel] of this.finder.between(src, dst)) {
       pairCounts[hashPair(src[row], dst[row]) & (pairCounts.length - 1)] = 2;
       for (const edge of parallel)
@@ -84,7 +84,7 @@ export class DuplicateEdgeFilter {
   }
 
   /** Returns a function that records a row, and says whether it is the first with its values. */
-  #recorder(columns: Columns): (row: number) => boolean {
+  #recorder(columns: ColumnMap): (row: number) => boolean {
     const { src, dst } = edgeListOf({ columns });
     const writers = this.#names.map((name) => writerOf(columns.get(name) as Column));
     const key = this.#key;

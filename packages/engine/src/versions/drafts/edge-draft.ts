@@ -1,22 +1,22 @@
 import { LIMITS, show } from "@hopgraph/gsl";
-import { inRanges, type Work } from "../../async/pace.ts";
+import { inRanges, type PausableWork } from "../../async/time-slicer.ts";
 import { limitExceeded } from "../../checks/errors.ts";
+import { argsort } from "../../columns/argsort.ts";
+import { pick } from "../../columns/array-ops.ts";
 import { type Column, HEAP, MASKED } from "../../columns/column.ts";
+import { extendView } from "../../columns/extendable.ts";
 import { gather } from "../../columns/gather.ts";
-import { idText } from "../../columns/id-text.ts";
-import { stableOrder } from "../../columns/order.ts";
-import { pick } from "../../columns/pick.ts";
-import { extended } from "../../columns/room.ts";
-import type { Derived } from "../../indexes/derived.ts";
-import { type EdgeTable, edgeListOf, numbersIn, plainColumn } from "../../tables/tables.ts";
-import { BadRow, type Change, type Part } from "../../updates/change.ts";
+import { idText } from "../../columns/text-column.ts";
+import type { DerivedIndexes } from "../../indexes/derived-indexes.ts";
+import { columnValues, type EdgeTable, edgeListOf, plainColumn } from "../../tables/tables.ts";
+import { InvalidUpdateRowError, type ParsedUpdate, type UpdatePart } from "../../updates/parsed-update.ts";
 import { DuplicateEdgeFilter } from "./duplicate-edges.ts";
 import { EdgeFinder } from "./edge-finder.ts";
 import { edgesAfter } from "./edges-after.ts";
 import type { NodeUpdateDraft } from "./node-draft.ts";
 import { PIECE_ROWS, TableUpdateDraft } from "./table-draft.ts";
 
-export type UnknownNodePolicy = NonNullable<Change["unknownNodes"]>;
+export type UnknownNodePolicy = NonNullable<ParsedUpdate["unknownNodes"]>;
 
 const ENDS = ["src", "dst"] as const;
 
@@ -28,20 +28,20 @@ export class EdgeUpdateDraft extends TableUpdateDraft<EdgeTable> {
 
   constructor(
     type: string,
-    private readonly derived: Derived,
+    private readonly derived: DerivedIndexes,
     private readonly ends: readonly NodeUpdateDraft[],
   ) {
     super(type, derived.edges(type));
   }
 
-  *remove(part: Part, skipsMissing: boolean): Work<void> {
+  *remove(part: UpdatePart, skipsMissing: boolean): PausableWork<void> {
     yield* this.#eachNamed(part, skipsMissing, false, (_, edges) => {
       for (const edge of edges) this.#drop(edge);
     });
   }
 
   /** Removes the edges of the vertices that the update removes. */
-  *detach(): Work<void> {
+  *detach(): PausableWork<void> {
     for (const [side, { removed }] of this.ends.entries()) {
       if (removed.size === 0) continue;
       const finder = yield* EdgeFinder.of(this.derived, this.type);
@@ -54,12 +54,12 @@ export class EdgeUpdateDraft extends TableUpdateDraft<EdgeTable> {
     }
   }
 
-  *set(part: Part, skipsMissing: boolean): Work<void> {
+  *set(part: UpdatePart, skipsMissing: boolean): PausableWork<void> {
     const picks: number[] = [];
     const bases: number[] = [];
     yield* this.#eachNamed(part, skipsMissing, true, (row, edges) => {
       if (this.#replaced.has(edges[0]))
-        throw new BadRow(part, row, "src", "an earlier row already sets this edge. Remove one of them.");
+        throw new InvalidUpdateRowError(part, row, "src", "an earlier row already sets this edge. Remove one of them.");
       for (const edge of edges) {
         this.#replaced.add(edge);
         picks.push(row);
@@ -78,11 +78,11 @@ export class EdgeUpdateDraft extends TableUpdateDraft<EdgeTable> {
   }
 
   /** `unknown` says what to do with an unknown vertex at each end. */
-  *add(part: Part, unknown: readonly UnknownNodePolicy[]): Work<void> {
+  *add(part: UpdatePart, unknown: readonly UnknownNodePolicy[]): PausableWork<void> {
     const ends = [yield* this.#locate(part, 0, unknown[0]), yield* this.#locate(part, 1, unknown[1])];
     const times = part.columns.time?.values as Float64Array | undefined;
     const given = this.conform(part);
-    const order = times && stableOrder(times);
+    const order = times && argsort(times);
     const none = new Int32Array(PIECE_ROWS).fill(MASKED);
     yield* inRanges(part.count, PIECE_ROWS, (from, to) => {
       const picks = new Int32Array(to - from);
@@ -103,7 +103,7 @@ export class EdgeUpdateDraft extends TableUpdateDraft<EdgeTable> {
   }
 
   /** Drops the new rows of an undirected type that repeat an edge or each other. */
-  *merge(): Work<void> {
+  *merge(): PausableWork<void> {
     const { pieces, rows } = this;
     if (this.table.directed || rows === 0) return;
     const finder = yield* EdgeFinder.of(this.derived, this.type);
@@ -121,20 +121,20 @@ export class EdgeUpdateDraft extends TableUpdateDraft<EdgeTable> {
   }
 
   /** The table of the next version. */
-  *write(version: number): Work<EdgeTable> {
+  *write(version: number): PausableWork<EdgeTable> {
     if (this.rows + this.removed.size === 0) return this.table;
     const written = { ...(yield* this.writeRows(version)) };
-    const flags = numbersIn<Int32Array>(this.table, "set");
+    const flags = columnValues<Int32Array>(this.table, "set");
     const setRows = this.rows - this.counts.added;
     if (this.rows > 0 && (flags || setRows > 0)) {
       const { stored } = this.table;
-      const values = extended(flags ?? new Int32Array(), written.stored).fill(1, stored, stored + setRows);
+      const values = extendView(flags ?? new Int32Array(), written.stored).fill(1, stored, stored + setRows);
       written.columns = new Map(written.columns).set("set", plainColumn(values));
     }
     return yield* edgesAfter(this.table, written, this.removed, version);
   }
 
-  *#locate(part: Part, side: number, unknown: UnknownNodePolicy): Work<Int32Array> {
+  *#locate(part: UpdatePart, side: number, unknown: UnknownNodePolicy): PausableWork<Int32Array> {
     const nodes = this.ends[side];
     const ids = part.columns[ENDS[side]];
     const vertices = new Int32Array(part.count);
@@ -151,11 +151,11 @@ export class EdgeUpdateDraft extends TableUpdateDraft<EdgeTable> {
 
   /** Visits the edges between each row's `src` and `dst`; with `skipsRemoved`, only those that the update has kept. */
   *#eachNamed(
-    part: Part,
+    part: UpdatePart,
     skipsMissing: boolean,
     skipsRemoved: boolean,
     visit: (row: number, edges: number[]) => void,
-  ): Work<void> {
+  ): PausableWork<void> {
     const finder = yield* EdgeFinder.of(this.derived, this.type);
     const ids = ENDS.map((end) => part.columns[end]);
 
@@ -171,7 +171,7 @@ export class EdgeUpdateDraft extends TableUpdateDraft<EdgeTable> {
           const [a, b] = ids.map((column) => show(idText(column, row)));
           const problem = `there is no ${this.type} edge from ${a} to ${b}. Remove the row, or set missing to "skip".`;
           const lacksOnlyDst = src[row - from] !== MASKED && dst[row - from] === MASKED;
-          throw new BadRow(part, row, lacksOnlyDst ? "dst" : "src", problem);
+          throw new InvalidUpdateRowError(part, row, lacksOnlyDst ? "dst" : "src", problem);
         }
       }
     });

@@ -1,10 +1,10 @@
-import type { Work } from "../../async/pace.ts";
-import { Arena } from "../../columns/arena.ts";
+import type { PausableWork } from "../../async/time-slicer.ts";
+import { ArenaAllocator } from "../../columns/arena.ts";
 import { type Allocator, MASKED } from "../../columns/column.ts";
-import { type Csr, endOf, startOf } from "../../columns/csr.ts";
-import { touchRuns } from "../../columns/gather.ts";
-import type { Derived } from "../../indexes/derived.ts";
-import { csr, storedRoutes } from "../../indexes/recipes.ts";
+import { type Csr, rowEnd, rowStart } from "../../columns/csr.ts";
+import { prefetchRanges } from "../../columns/gather.ts";
+import type { DerivedIndexes } from "../../indexes/derived-indexes.ts";
+import { csrIndex, storedRoutes } from "../../indexes/recipes.ts";
 import { findRows } from "../../sampling/find-rows.ts";
 
 function rowsAt(rows: Csr, vertices: Int32Array, scratch: Allocator): ReturnType<typeof findRows> {
@@ -30,7 +30,7 @@ function search(
   wanted: Int32Array,
   found: Map<number, number[]>,
 ): void {
-  touchRuns(targets, starts, counts);
+  prefetchRanges(targets, starts, counts);
   for (let i = 0; i < wanted.length; i++) {
     const target = wanted[i];
     for (let at = starts[i], end = at + counts[i]; at < end; at++) {
@@ -41,22 +41,22 @@ function search(
 
 /** Finds the edges of one type by their ends, in one version. */
 export class EdgeFinder {
-  readonly #scratch = new Arena(new ArrayBuffer(0));
+  readonly #scratch = new ArenaAllocator(new ArrayBuffer(0));
 
   private constructor(
     private readonly bySrc: Csr,
     private readonly byDst: Csr,
   ) {}
 
-  static *of(derived: Derived, edge: string): Work<EdgeFinder> {
+  static *of(derived: DerivedIndexes, edge: string): PausableWork<EdgeFinder> {
     const [out, back = out] = storedRoutes(derived, edge);
-    return new EdgeFinder(yield* derived.prepare(csr(out)), yield* derived.prepare(csr(back)));
+    return new EdgeFinder(yield* derived.prepare(csrIndex(out)), yield* derived.prepare(csrIndex(back)));
   }
 
   /** The edges at a vertex that is their source, or their destination. */
   at(vertex: number, end: "src" | "dst"): Int32Array {
     const rows = end === "src" ? this.bySrc : this.byDst;
-    return rows.edges.subarray(startOf(rows, vertex), endOf(rows, vertex));
+    return rows.edges.subarray(rowStart(rows, vertex), rowEnd(rows, vertex));
   }
 
   /**

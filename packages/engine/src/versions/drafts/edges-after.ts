@@ -1,20 +1,20 @@
-import type { Work } from "../../async/pace.ts";
+import type { PausableWork } from "../../async/time-slicer.ts";
 import { firstAbove, firstAtLeast } from "../../columns/binary-search.ts";
 import { isRemoved, type RemovedEdges } from "../../columns/edge-list.ts";
-import { extended } from "../../columns/room.ts";
-import { type EdgeTable, numbersIn, type Table } from "../../tables/tables.ts";
+import { extendView } from "../../columns/extendable.ts";
+import { type ColumnarTable, columnValues, type EdgeTable } from "../../tables/tables.ts";
 
 function* removalsAfter(
   before: RemovedEdges | undefined,
   stored: number,
   removed: ReadonlySet<number>,
   version: number,
-): Work<RemovedEdges | undefined> {
+): PausableWork<RemovedEdges | undefined> {
   if (!before && removed.size === 0) return undefined;
   const known = before?.edges.length ?? 0;
-  const edges = extended(before?.edges ?? new Int32Array(), known + removed.size);
-  const versions = extended(before?.versions ?? new Float64Array(), edges.length).fill(version, known);
-  const places = extended(before?.places ?? new Int32Array(), stored);
+  const edges = extendView(before?.edges ?? new Int32Array(), known + removed.size);
+  const versions = extendView(before?.versions ?? new Float64Array(), edges.length).fill(version, known);
+  const places = extendView(before?.places ?? new Int32Array(), stored);
   let place = known;
   for (const edge of removed) {
     edges[place++] = edge;
@@ -55,12 +55,12 @@ function timeRangeAfter(
 /** The next version of an edge table: with the newly written rows, and without the removed edges. */
 export function* edgesAfter(
   before: EdgeTable,
-  written: Pick<Table, "columns" | "vocabularies" | "stored">,
+  written: Pick<ColumnarTable, "columns" | "vocabularies" | "stored">,
   removed: ReadonlySet<number>,
   version: number,
-): Work<EdgeTable> {
+): PausableWork<EdgeTable> {
   const { stored } = written;
-  const times = numbersIn<Float64Array>(written, "time");
+  const times = columnValues<Float64Array>(written, "time");
   let ordered = times ? before.ordered : stored;
   while (times && ordered < stored && (ordered === 0 || times[ordered - 1] <= times[ordered])) ordered++;
   const after = {

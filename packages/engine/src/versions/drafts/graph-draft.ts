@@ -1,30 +1,34 @@
-import type { Work } from "../../async/pace.ts";
-import type { Derived } from "../../indexes/derived.ts";
+import type { PausableWork } from "../../async/time-slicer.ts";
+import type { DerivedIndexes } from "../../indexes/derived-indexes.ts";
 import type { EdgeSpec } from "../../ingest/check-manifest.ts";
-import type { Readings } from "../../ingest/reading.ts";
-import { described } from "../../tables/describe.ts";
-import type { Change, Part } from "../../updates/change.ts";
+import type { GraphReadSettings } from "../../ingest/read-settings.ts";
+import { withSchema } from "../../tables/describe.ts";
+import { isRemoval } from "../../updates/expected-fields.ts";
 import type { TypeChanges, UpdateResult } from "../../updates/options.ts";
-import { isRemoval } from "../../updates/slots.ts";
+import type { ParsedUpdate, UpdatePart } from "../../updates/parsed-update.ts";
 import { EdgeUpdateDraft } from "./edge-draft.ts";
 import { NodeUpdateDraft } from "./node-draft.ts";
 
 const sizeOf = ({ added, set, removed }: TypeChanges): number => added + set + removed;
 
 /** A staged update. `check` validates it and changes nothing; after that, `merge` and `write` cannot reject it. */
-export class GraphDraft {
+export class GraphUpdateDraft {
   readonly #nodes = new Map<string, NodeUpdateDraft>();
   readonly #edges = new Map<string, EdgeUpdateDraft>();
 
   private constructor(
-    private readonly derived: Derived,
-    private readonly readings: Readings,
-    private readonly change: Change,
+    private readonly derived: DerivedIndexes,
+    private readonly readings: GraphReadSettings,
+    private readonly change: ParsedUpdate,
   ) {}
 
   /** Throws a `BadRow` if the change does not fit the graph. */
-  static *check(derived: Derived, readings: Readings, change: Change): Work<GraphDraft> {
-    const draft = new GraphDraft(derived, readings, change);
+  static *check(
+    derived: DerivedIndexes,
+    readings: GraphReadSettings,
+    change: ParsedUpdate,
+  ): PausableWork<GraphUpdateDraft> {
+    const draft = new GraphUpdateDraft(derived, readings, change);
     for (const part of change.parts) if (isRemoval(part.action)) yield* draft.#stage(part);
     for (const [type, { from, to }] of derived.tables.edges)
       if ([from, to].some((end) => draft.#nodes.get(end)?.removed.size)) yield* (yield* draft.#edgesOf(type)).detach();
@@ -34,7 +38,7 @@ export class GraphDraft {
   }
 
   /** Drops duplicate undirected edges. It cannot reject the change, so the change can be logged meanwhile. */
-  *merge(): Work<GraphDraft> {
+  *merge(): PausableWork<GraphUpdateDraft> {
     for (const draft of this.#edges.values()) yield* draft.merge();
     return this;
   }
@@ -53,18 +57,18 @@ export class GraphDraft {
   }
 
   /** Makes the next version. Every earlier version can be read meanwhile and afterwards. */
-  *write(): Work<Derived> {
+  *write(): PausableWork<DerivedIndexes> {
     const before = this.derived.tables;
     const version = before.version + 1;
     const nodes = new Map(before.nodes);
     const edges = new Map(before.edges);
     for (const [type, draft] of this.#nodes) nodes.set(type, yield* draft.write(version));
     for (const [type, draft] of this.#edges) edges.set(type, yield* draft.write(version));
-    const tables = { version, settledAt: before.settledAt, nodes, edges };
-    return yield* this.derived.next(described(tables, before.schema.strategies, before));
+    const tables = { version, compactedAt: before.compactedAt, nodes, edges };
+    return yield* this.derived.next(withSchema(tables, before.schema.strategies, before));
   }
 
-  *#stage(part: Part): Work<void> {
+  *#stage(part: UpdatePart): PausableWork<void> {
     const { type } = part;
     const skipsMissing = this.change.missing === "skip";
     switch (part.action) {
@@ -86,14 +90,14 @@ export class GraphDraft {
     }
   }
 
-  *#nodesOf(type: string): Work<NodeUpdateDraft> {
+  *#nodesOf(type: string): PausableWork<NodeUpdateDraft> {
     const table = this.derived.nodes(type);
     yield* table.ids.prepare();
     if (!this.#nodes.has(type)) this.#nodes.set(type, new NodeUpdateDraft(type, table));
     return this.#nodes.get(type) as NodeUpdateDraft;
   }
 
-  *#edgesOf(type: string): Work<EdgeUpdateDraft> {
+  *#edgesOf(type: string): PausableWork<EdgeUpdateDraft> {
     const { from, to } = this.derived.edges(type);
     const ends = [yield* this.#nodesOf(from), yield* this.#nodesOf(to)];
     if (!this.#edges.has(type)) this.#edges.set(type, new EdgeUpdateDraft(type, this.derived, ends));

@@ -1,11 +1,11 @@
 import { show } from "@hopgraph/gsl";
-import { inRanges, type Work } from "../../async/pace.ts";
+import { inRanges, type PausableWork } from "../../async/time-slicer.ts";
 import { appendValues } from "../../columns/append.ts";
 import { type Column, MASKED } from "../../columns/column.ts";
-import { idText } from "../../columns/id-text.ts";
-import { VersionedMapWriter } from "../../columns/revisions.ts";
-import { type Columns, type NodeTable, rowOf } from "../../tables/tables.ts";
-import { BadRow, type Part } from "../../updates/change.ts";
+import { idText } from "../../columns/text-column.ts";
+import { VersionedMapWriter } from "../../columns/versioned-map.ts";
+import { type ColumnMap, type NodeTable, rowOf } from "../../tables/tables.ts";
+import { InvalidUpdateRowError, type UpdatePart } from "../../updates/parsed-update.ts";
 import { PIECE_ROWS, TableUpdateDraft } from "./table-draft.ts";
 
 /** What an update does to one vertex type. The table's ids must have been prepared. */
@@ -32,7 +32,7 @@ export class NodeUpdateDraft extends TableUpdateDraft<NodeTable> {
     return out;
   }
 
-  *remove(part: Part, skipsMissing: boolean): Work<void> {
+  *remove(part: UpdatePart, skipsMissing: boolean): PausableWork<void> {
     const ids = part.columns.id;
     yield* inRanges(part.count, PIECE_ROWS, (from, to) => {
       const vertices = this.findBefore(ids, from, new Int32Array(to - from));
@@ -46,7 +46,7 @@ export class NodeUpdateDraft extends TableUpdateDraft<NodeTable> {
     this.counts.removed = this.removed.size;
   }
 
-  *upsert(part: Part): Work<void> {
+  *upsert(part: UpdatePart): PausableWork<void> {
     const given = this.conform(part);
     const ids = part.columns.id;
     yield* inRanges(part.count, PIECE_ROWS / 2, (from, to) => {
@@ -56,7 +56,7 @@ export class NodeUpdateDraft extends TableUpdateDraft<NodeTable> {
         const vertex = known === MASKED ? this.#assignIndex(ids, row) : known;
         if (this.#written.has(vertex)) {
           const problem = `an earlier row already has the ${this.type} id ${show(idText(ids, row))}.`;
-          throw new BadRow(part, row, "id", `${problem} Remove or rename one of them.`);
+          throw new InvalidUpdateRowError(part, row, "id", `${problem} Remove or rename one of them.`);
         }
         this.#written.add(vertex);
         if (known !== MASKED) this.counts.set++;
@@ -79,13 +79,13 @@ export class NodeUpdateDraft extends TableUpdateDraft<NodeTable> {
     this.#push(new Map([["id", ids]]), {}, Int32Array.from(picks), vertices);
   }
 
-  unknownId(part: Part, row: number, column: string, remedy: string): BadRow {
+  unknownId(part: UpdatePart, row: number, column: string, remedy: string): InvalidUpdateRowError {
     const id = show(idText(part.columns[column], row));
-    return new BadRow(part, row, column, `no ${this.type} has id ${id}. ${remedy}`);
+    return new InvalidUpdateRowError(part, row, column, `no ${this.type} has id ${id}. ${remedy}`);
   }
 
   /** The table of the next version. */
-  *write(version: number): Work<NodeTable> {
+  *write(version: number): PausableWork<NodeTable> {
     const { table } = this;
     if (this.rows + this.removed.size === 0) return table;
     const extent = table.extent + this.#added.size;
@@ -118,7 +118,7 @@ export class NodeUpdateDraft extends TableUpdateDraft<NodeTable> {
     return this.#added.get(id) as number;
   }
 
-  #push(given: Columns, absent: Part["absent"], picks: Int32Array, vertices: Int32Array): void {
+  #push(given: ColumnMap, absent: UpdatePart["absent"], picks: Int32Array, vertices: Int32Array): void {
     const bases = vertices.map((vertex) => (vertex < this.table.extent ? rowOf(this.table, vertex) : MASKED));
     const piece = this.compose(given, absent, picks, bases);
     this.push(piece, picks.length);

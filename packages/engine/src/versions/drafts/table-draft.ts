@@ -1,15 +1,15 @@
 import { LIMITS, show } from "@hopgraph/gsl";
-import type { Work } from "../../async/pace.ts";
+import type { PausableWork } from "../../async/time-slicer.ts";
 import { limitExceeded } from "../../checks/errors.ts";
 import { appendColumn, emptyLike } from "../../columns/append.ts";
 import { type Column, type DenseColumn, HEAP, type ListColumn, MASKED } from "../../columns/column.ts";
+import { extendView } from "../../columns/extendable.ts";
 import { gather } from "../../columns/gather.ts";
-import { extended } from "../../columns/room.ts";
-import type { Term, Vocabulary } from "../../columns/vocabulary.ts";
-import { isOwnCode } from "../../ingest/fields/labels.ts";
-import { type Columns, type NodeOrEdgeTable, plainColumn, type Table } from "../../tables/tables.ts";
-import { BadRow, type Part } from "../../updates/change.ts";
+import type { Vocabulary, VocabularyTerm } from "../../columns/vocabulary.ts";
+import { isIdentityCode } from "../../ingest/fields/labels.ts";
+import { type ColumnarTable, type ColumnMap, type NodeOrEdgeTable, plainColumn } from "../../tables/tables.ts";
 import type { TypeChanges } from "../../updates/options.ts";
+import { InvalidUpdateRowError, type UpdatePart } from "../../updates/parsed-update.ts";
 
 /** Rows built at a time. */
 export const PIECE_ROWS = 256;
@@ -37,9 +37,9 @@ export abstract class TableUpdateDraft<T extends NodeOrEdgeTable> {
   /** The vertices or edges that the update removes. */
   readonly removed = new Set<number>();
   /** The new rows, in pieces, and how many they are. */
-  protected readonly pieces: Columns[] = [];
+  protected readonly pieces: ColumnMap[] = [];
   protected rows = 0;
-  readonly #newTerms = new Map<string, Map<Term, number>>();
+  readonly #newTerms = new Map<string, Map<VocabularyTerm, number>>();
 
   constructor(
     protected readonly type: string,
@@ -47,13 +47,18 @@ export abstract class TableUpdateDraft<T extends NodeOrEdgeTable> {
   ) {}
 
   /** A part's columns in the table's own codes and layouts. */
-  protected conform(part: Part): Columns {
+  protected conform(part: UpdatePart): ColumnMap {
     const given = Object.entries(part.columns).filter(([key]) => !STRUCTURAL_COLUMNS.includes(key));
     return new Map(given.map(([key, column]) => [key, this.#conform(part, key, column)]));
   }
 
   /** Builds whole rows from `given` at `picks`. Values that it lacks come from the table at `bases`, which may be masked. */
-  protected compose(given: Columns, absent: Part["absent"], picks: Int32Array, bases: Int32Array): Map<string, Column> {
+  protected compose(
+    given: ColumnMap,
+    absent: UpdatePart["absent"],
+    picks: Int32Array,
+    bases: Int32Array,
+  ): Map<string, Column> {
     const composed = new Map<string, Column>();
     for (const [key, column] of this.table.columns) {
       if (STRUCTURAL_COLUMNS.includes(key)) continue;
@@ -70,7 +75,7 @@ export abstract class TableUpdateDraft<T extends NodeOrEdgeTable> {
     return composed;
   }
 
-  protected push(piece: Columns, rows: number): void {
+  protected push(piece: ColumnMap, rows: number): void {
     if (rows > 0) this.pieces.push(piece);
     this.rows += rows;
   }
@@ -86,7 +91,7 @@ export abstract class TableUpdateDraft<T extends NodeOrEdgeTable> {
   }
 
   /** Writes the rows after the table's own, where no version sees them yet. */
-  protected *writeRows(version: number): Work<Pick<Table, "columns" | "vocabularies" | "stored">> {
+  protected *writeRows(version: number): PausableWork<Pick<ColumnarTable, "columns" | "vocabularies" | "stored">> {
     const { table } = this;
     if (this.rows === 0) return { columns: table.columns, vocabularies: table.vocabularies, stored: table.stored };
     const stored = table.stored + this.rows;
@@ -96,7 +101,7 @@ export abstract class TableUpdateDraft<T extends NodeOrEdgeTable> {
       yield;
     }
     const versions = table.columns.get("version")?.values ?? new Float64Array();
-    const values = extended(versions as Float64Array, stored).fill(version, table.stored);
+    const values = extendView(versions as Float64Array, stored).fill(version, table.stored);
     columns.set("version", plainColumn(values));
     const vocabularies = new Map(table.vocabularies);
     for (const [key, added] of this.#newTerms)
@@ -104,7 +109,7 @@ export abstract class TableUpdateDraft<T extends NodeOrEdgeTable> {
     return { columns, vocabularies, stored };
   }
 
-  #conform(part: Part, key: string, given: Column): Column {
+  #conform(part: UpdatePart, key: string, given: Column): Column {
     const own = this.table.columns.get(key) as Column;
     const terms = part.vocabularies[key];
     let column = given;
@@ -120,25 +125,34 @@ export abstract class TableUpdateDraft<T extends NodeOrEdgeTable> {
     return { ...column, weights: new Float32Array(column.values.length).fill(1) };
   }
 
-  #codeOf(key: string, term: Term): number {
+  #codeOf(key: string, term: VocabularyTerm): number {
     const known = this.table.vocabularies.get(key) as Vocabulary;
-    const added = this.#newTerms.get(key) ?? new Map<Term, number>();
+    const added = this.#newTerms.get(key) ?? new Map<VocabularyTerm, number>();
     this.#newTerms.set(key, added);
     const code = known.codeOf(term) ?? added.get(term);
     if (code !== undefined) return code;
     // Numbered classes stay their own codes, as they would be in a table loaded afresh.
-    if (key === "label" && isOwnCode(term) && [...known.values, ...added.keys()].every((label, at) => label === at))
+    if (
+      key === "label" &&
+      isIdentityCode(term) &&
+      [...known.values, ...added.keys()].every((label, at) => label === at)
+    )
       for (let label = known.size + added.size; label < Number(term); label++) added.set(label, label);
     added.set(term, known.size + added.size);
     return added.get(term) as number;
   }
 
-  #checkLabels(part: Part, given: Column, own: Column): void {
+  #checkLabels(part: UpdatePart, given: Column, own: Column): void {
     const terms = part.vocabularies.label;
     const first = this.table.vocabularies.get("label")?.at(0) ?? this.#newTerms.get("label")?.keys().next().value;
     if (given.layout === "list" && own.layout === "dense") {
       const row = given.offsets.findIndex((start, at) => given.offsets[at + 1] - start > 1);
-      throw new BadRow(part, row, "label", `there are several labels here, but a row of ${show(this.type)} has one.`);
+      throw new InvalidUpdateRowError(
+        part,
+        row,
+        "label",
+        `there are several labels here, but a row of ${show(this.type)} has one.`,
+      );
     }
     if (first === undefined || terms.length === 0 || typeof terms[0] === typeof first) return;
     const firstText = terms.findIndex((term) => Number.isNaN(Number(term)));
@@ -147,6 +161,6 @@ export abstract class TableUpdateDraft<T extends NodeOrEdgeTable> {
     const row = given.layout === "dense" ? at : given.offsets.findLastIndex((start) => start <= at);
     const kind = typeof first === "number" ? "numbers" : "text";
     const problem = `${show(terms[code])} does not fit the labels of ${show(this.type)}, which are ${kind}.`;
-    throw new BadRow(part, row, "label", problem);
+    throw new InvalidUpdateRowError(part, row, "label", problem);
   }
 }

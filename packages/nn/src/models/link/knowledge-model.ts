@@ -1,18 +1,25 @@
 import { choices, show } from "@hopgraph/gsl";
 import type { Scalar, Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../../backend/tf.ts";
-import { among, badArgument } from "../../checks.ts";
+import { badArgument, checkChoice } from "../../checks.ts";
 import { KeyedEmbedding } from "../../features/keyed-embedding.ts";
 import { unitRows } from "../../ops/pairs.ts";
 import { gather } from "../../ops/rows.ts";
-import { Keys } from "../../tensors/keys.ts";
-import type { LinkTensors } from "../../tensors/link-tensors.ts";
-import { integers } from "../../tensors/owned.ts";
-import { IdModel, idsOf } from "./id-model.ts";
-import { checkMargin, type LinkModelOptions, type LinkSite, PAIR_LOSSES, pairLoss, type Side } from "./link-model.ts";
+import { EmbeddingKeys } from "../../tensors/embedding-keys.ts";
+import { intVector } from "../../tensors/from-arrays.ts";
+import type { LinkBatchTensors } from "../../tensors/link-tensors.ts";
+import { IdEmbeddingModel, idsOf } from "./id-model.ts";
+import {
+  checkMargin,
+  type EdgeEndIndex,
+  type LinkModelContext,
+  type LinkModelOptions,
+  PAIR_LOSSES,
+  pairLoss,
+} from "./link-model.ts";
 
 /** The distinct entities of a batch, and the row of each head, tail and negative among them. */
-interface Entities {
+interface BatchEntityRows {
   readonly tables: readonly Tensor2D[];
   readonly heads: Int32Array;
   /** Followed by the negatives. */
@@ -23,15 +30,15 @@ interface Entities {
  * Scores (head, relation, tail) triples, with entities of length 1. A subclass says what a head and a relation look for in a tail, and the
  * other way round. Within one vertex type, each negative stands in for the tail and then for the head.
  */
-export abstract class KnowledgeModel extends IdModel {
+export abstract class KnowledgeGraphModel extends IdEmbeddingModel {
   protected readonly relations: KeyedEmbedding;
   readonly #loss: keyof typeof PAIR_LOSSES;
   readonly #margin?: number;
 
-  constructor(site: LinkSite, options: LinkModelOptions & { readonly hidden: number }) {
+  constructor(site: LinkModelContext, options: LinkModelOptions & { readonly hidden: number }) {
     super(site, options, options.hidden);
     this.relations = this.child("relations", new KeyedEmbedding(options.hidden, { seed: this.nextSeed() }));
-    this.#loss = among(
+    this.#loss = checkChoice(
       "loss for this model,",
       options.loss as string,
       Object.keys(PAIR_LOSSES),
@@ -40,12 +47,12 @@ export abstract class KnowledgeModel extends IdModel {
     this.#margin = options.margin;
   }
 
-  abstract override wanted(vectors: Tensor2D, relations: Keys, side: Side): Tensor2D;
+  abstract override queryVectors(vectors: Tensor2D, relations: EmbeddingKeys, side: EdgeEndIndex): Tensor2D;
 
   /** The score of row `left[i]` of `wanted` against row `right[i]` of `entities`. */
   protected abstract compare(wanted: Tensor2D, entities: Tensor2D, left: Tensor1D, right: Tensor1D): Tensor1D;
 
-  override checkRelations(relations: Keys): void {
+  override checkRelations(relations: EmbeddingKeys): void {
     const at = this.relations.rowsOf(relations).indexOf(-1);
     if (at < 0) return;
     const name = relations.textAt(at);
@@ -55,27 +62,27 @@ export abstract class KnowledgeModel extends IdModel {
     );
   }
 
-  override vectors(...args: Parameters<IdModel["vectors"]>): Tensor2D {
+  override vectors(...args: Parameters<IdEmbeddingModel["vectors"]>): Tensor2D {
     return tf.tidy(() => unitRows(super.vectors(...args)));
   }
 
-  scores(batch: LinkTensors): Tensor1D {
+  scores(batch: LinkBatchTensors): Tensor1D {
     return tf.tidy(() => this.#scoresFrom(0, this.#entities(batch), batch));
   }
 
-  loss(batch: LinkTensors): Scalar {
+  loss(batch: LinkBatchTensors): Scalar {
     const entities = this.#entities(batch);
-    const sides: Side[] = this.tables[0] === this.tables[1] ? [0, 1] : [0];
+    const sides: EdgeEndIndex[] = this.tables[0] === this.tables[1] ? [0, 1] : [0];
     const losses = sides.map((side) =>
       pairLoss(this.#loss, this.#scoresFrom(side, entities, batch), batch, this.#margin),
     );
     return tf.div(tf.addN(losses), sides.length);
   }
 
-  #entities({ graphs }: LinkTensors): Entities {
+  #entities({ graphs }: LinkBatchTensors): BatchEntityRows {
     const keys = graphs.map(idsOf);
     const groups = this.tables[0] === this.tables[1] ? [keys] : [keys.slice(0, 1), keys.slice(1)];
-    const found = groups.map((group, side) => this.tables[side].lookup(Keys.join(group)));
+    const found = groups.map((group, side) => this.tables[side].lookup(EmbeddingKeys.join(group)));
     const tables = found.map(({ table }) => unitRows(table));
     const { length: count } = keys[0].codes;
     const others = found[found.length - 1].index;
@@ -84,11 +91,15 @@ export abstract class KnowledgeModel extends IdModel {
   }
 
   /** Every pair's score, where the end at `side` is kept and the negatives replace the other. */
-  #scoresFrom(side: Side, { tables, heads, tails }: Entities, { relations, edgeOf }: LinkTensors): Tensor1D {
+  #scoresFrom(
+    side: EdgeEndIndex,
+    { tables, heads, tails }: BatchEntityRows,
+    { relations, edgeOf }: LinkBatchTensors,
+  ): Tensor1D {
     const kept = side === 0 ? heads : tails.subarray(0, heads.length);
     const others = tails.slice();
     if (side === 1) others.set(heads);
-    const wanted = this.wanted(gather(tables[side], integers(kept)), relations as Keys, side);
-    return this.compare(wanted, tables[1 - side], integers(edgeOf), integers(others));
+    const wanted = this.queryVectors(gather(tables[side], intVector(kept)), relations as EmbeddingKeys, side);
+    return this.compare(wanted, tables[1 - side], intVector(edgeOf), intVector(others));
   }
 }

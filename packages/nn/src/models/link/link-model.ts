@@ -5,10 +5,10 @@ import { tf } from "../../backend/tf.ts";
 import { badArgument } from "../../checks.ts";
 import { Layer } from "../../layer.ts";
 import { bpr, sigmoidCrossEntropy, tripletMargin, tripletSoftplus } from "../../losses/link-losses.ts";
-import { gather, span } from "../../ops/rows.ts";
+import { gather, rangeTensor } from "../../ops/rows.ts";
 import { choice, nonNegativeNumber, type OptionsOf, positiveNumber } from "../../option-schema.ts";
-import type { Keys } from "../../tensors/keys.ts";
-import type { LinkTensors } from "../../tensors/link-tensors.ts";
+import type { EmbeddingKeys } from "../../tensors/embedding-keys.ts";
+import type { LinkBatchTensors } from "../../tensors/link-tensors.ts";
 import type { GraphTensors } from "../../tensors/to-tensors.ts";
 import type { Gnn, GnnOptions } from "../gnn.ts";
 import type { ModelInput } from "../model-input.ts";
@@ -32,7 +32,7 @@ export const DECODER_OPTIONS = {
 export type LinkModelOptions = GnnOptions & OptionsOf<typeof PAIR_LOSS_OPTIONS & typeof DECODER_OPTIONS>;
 
 /** What a link model is made for. */
-export interface LinkSite {
+export interface LinkModelContext {
   readonly edge: string;
   /** Of sources, then destinations. */
   readonly types: readonly [string, string];
@@ -42,7 +42,7 @@ export interface LinkSite {
 }
 
 /** 0 for sources, 1 for destinations. */
-export type Side = 0 | 1;
+export type EdgeEndIndex = 0 | 1;
 
 /** Scores pairs of vertices. */
 export abstract class LinkModel extends Layer {
@@ -52,25 +52,25 @@ export abstract class LinkModel extends Layer {
   readonly metric?: "ip" | "l2" | "cosine";
 
   /** A logit for every pair, positives first. */
-  abstract scores(batch: LinkTensors): Tensor1D;
+  abstract scores(batch: LinkBatchTensors): Tensor1D;
 
-  abstract loss(batch: LinkTensors): Scalar;
+  abstract loss(batch: LinkBatchTensors): Scalar;
 
   /** The embeddings of the seeds, in a model that has any. */
-  vectors?(input: GraphTensors, side: Side): Tensor2D;
+  vectors?(input: GraphTensors, side: EdgeEndIndex): Tensor2D;
 
   /** In a model with relations: the vectors to search with, given one end of each edge and its relation. */
-  wanted?(vectors: Tensor2D, relations: Keys, side: Side): Tensor2D;
+  queryVectors?(vectors: Tensor2D, relations: EmbeddingKeys, side: EdgeEndIndex): Tensor2D;
 
   /** Refuses a relation that it was not trained on. */
-  checkRelations?(relations: Keys): void;
+  checkRelations?(relations: EmbeddingKeys): void;
 
   /** Computes any statistics of the training graph that the loss needs. */
   prepare?(graph: Graph): Promise<void>;
 
   /** In a model with a memory: adds the edges before `time` to it, and clears it. */
-  recall?(graph: Graph, time: number): Promise<void>;
-  forget?(): void;
+  advanceMemory?(graph: Graph, time: number): Promise<void>;
+  resetMemory?(): void;
 }
 
 export const hasMargin = (loss: string): boolean => loss === "margin" || loss === "softplus";
@@ -86,11 +86,11 @@ export function checkMargin(loss: string, margin?: number): void {
 export function pairLoss(
   name: keyof typeof PAIR_LOSSES,
   scores: Tensor1D,
-  { count, mask }: LinkTensors,
+  { count, mask }: LinkBatchTensors,
   margin?: number,
 ): Scalar {
-  const positive = gather(scores, span(count));
-  const negative = gather(scores, span(mask.length, count));
+  const positive = gather(scores, rangeTensor(count));
+  const negative = gather(scores, rangeTensor(mask.length, count));
   return PAIR_LOSSES[name](positive, negative, { negativeWeights: mask, margin });
 }
 

@@ -1,15 +1,15 @@
 import type { Scalar, Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../../backend/tf.ts";
-import { among, mismatch } from "../../checks.ts";
+import { checkChoice, modelMismatch } from "../../checks.ts";
 import { Mlp } from "../../conv/mlp.ts";
 import { pool } from "../../conv/pool.ts";
 import { SageConv } from "../../conv/sage-conv.ts";
 import { Embedding } from "../../features/embedding.ts";
-import { sideBySide } from "../../ops/join.ts";
+import { concatColumns } from "../../ops/concat.ts";
 import { gather } from "../../ops/rows.ts";
 import type { OptionsOf } from "../../option-schema.ts";
-import type { LinkTensors } from "../../tensors/link-tensors.ts";
-import { integers } from "../../tensors/owned.ts";
+import { intVector } from "../../tensors/from-arrays.ts";
+import type { LinkBatchTensors } from "../../tensors/link-tensors.ts";
 import type { SubGraphTensors } from "../../tensors/sub-graph-tensors.ts";
 import { Gnn } from "../gnn.ts";
 import type { SAGE_OPTIONS } from "../graph-sage.ts";
@@ -17,8 +17,8 @@ import {
   checkMargin,
   flat,
   LinkModel,
+  type LinkModelContext,
   type LinkModelOptions,
-  type LinkSite,
   PAIR_LOSSES,
   pairLoss,
 } from "./link-model.ts";
@@ -42,19 +42,19 @@ function radiusLabels(distances: Int32Array): Int32Array {
  * all, where the paper sorts the rows. Its layers never read degrees in the whole graph, which count the hidden edge.
  */
 export class Seal extends LinkModel {
-  readonly #site: LinkSite;
+  readonly #site: LinkModelContext;
   readonly #options: LinkModelOptions;
   readonly #labels: Embedding;
   readonly #network: Gnn;
   readonly #readout: Mlp;
 
-  constructor(site: LinkSite, options: LinkModelOptions & OptionsOf<typeof SAGE_OPTIONS>) {
+  constructor(site: LinkModelContext, options: LinkModelOptions & OptionsOf<typeof SAGE_OPTIONS>) {
     super(options);
     const { hidden = 32, layers = 2, dropout = 0, embedIds = "none", loss = "sigmoid", aggregator } = options;
-    among("loss for SEAL,", loss, Object.keys(PAIR_LOSSES));
+    checkChoice("loss for SEAL,", loss, Object.keys(PAIR_LOSSES));
     checkMargin(loss, options.margin);
     if (!site.hasDistances)
-      throw mismatch("SEAL needs each pair's own subgraph: E(…).subgraph(…, { induced: true, distances: true }).");
+      throw modelMismatch("SEAL needs each pair's own subgraph: E(…).subgraph(…, { induced: true, distances: true }).");
     this.#site = site;
     this.#options = options;
     this.#labels = this.child("labels", new Embedding(LABELS, hidden, { seed: this.nextSeed(), bound: 1 }));
@@ -65,7 +65,7 @@ export class Seal extends LinkModel {
       {
         conv: (at) => new SageConv(at.inputSize, at.outputSize, { ...at, aggregator }),
         extraSize: hidden,
-        givesAll: true,
+        outputsAllVertices: true,
       },
     );
     this.#network = this.child("network", network);
@@ -73,22 +73,26 @@ export class Seal extends LinkModel {
     this.#readout = this.child("readout", new Mlp(width, 2 * hidden, 1, { seed: this.nextSeed() }));
   }
 
-  scores({ graphs, from, to, seat }: LinkTensors): Tensor1D {
+  scores({ graphs, from, to, unmaskedAt }: LinkBatchTensors): Tensor1D {
     const input = graphs[0] as SubGraphTensors;
     return tf.tidy(() => {
       const parts = this.#network.embed(input, 0, ({ type }) =>
         this.#labels.forward(radiusLabels(input.nodes[type].distances?.dataSync() as Int32Array)),
       );
       const [a, b] = [from, to].map((rows, side) =>
-        gather(parts.get(this.#site.types[side]) as Tensor2D, integers(rows)),
+        gather(parts.get(this.#site.types[side]) as Tensor2D, intVector(rows)),
       );
       const sums = [...parts].map(([type, h]) => tf.log(tf.add<Tensor2D>(pool(tf.relu(h), input, "sum", type), 1)));
-      const features = [tf.mul<Tensor2D>(a, b), tf.add<Tensor2D>(a, b), gather(sideBySide(sums), integers(seat))];
-      return flat(this.#readout.forward(sideBySide(features)));
+      const features = [
+        tf.mul<Tensor2D>(a, b),
+        tf.add<Tensor2D>(a, b),
+        gather(concatColumns(sums), intVector(unmaskedAt)),
+      ];
+      return flat(this.#readout.forward(concatColumns(features)));
     });
   }
 
-  loss(batch: LinkTensors): Scalar {
+  loss(batch: LinkBatchTensors): Scalar {
     const { loss = "sigmoid", margin } = this.#options;
     return pairLoss(loss as keyof typeof PAIR_LOSSES, this.scores(batch), batch, margin);
   }

@@ -8,7 +8,7 @@ export interface SimilarItems {
   readonly weights: Float32Array;
 }
 
-export interface Interactions {
+export interface UserItemLists {
   /** By index. */
   readonly itemsOf: readonly (readonly number[])[];
   readonly usersOf: readonly (readonly number[])[];
@@ -17,7 +17,7 @@ export interface Interactions {
 /** Pairs of items cost the square of a user's list, so only this many of a long one are counted. */
 const LONGEST = 500;
 
-export async function readInteractions(graph: Graph, edge: string): Promise<Interactions> {
+export async function readInteractions(graph: Graph, edge: string): Promise<UserItemLists> {
   const { from, to } = graph.schema.edges[edge];
   const [itemsOf, usersOf] = [from, to].map((type) =>
     Array.from({ length: indexSpace(graph.schema.nodes[type]).extent }, (): number[] => []),
@@ -35,7 +35,7 @@ export async function readInteractions(graph: Graph, edge: string): Promise<Inte
 }
 
 /** With `G = AᵀA` and `g` its row sums, item `j` counts `Gᵢⱼ / (gᵢ - Gᵢᵢ) · √(gᵢ / gⱼ)` for item `i`. */
-export function similarItems({ itemsOf, usersOf }: Interactions, count: number): SimilarItems {
+export function similarItems({ itemsOf, usersOf }: UserItemLists, count: number): SimilarItems {
   const lists = itemsOf.map((list) =>
     list.length <= LONGEST
       ? list

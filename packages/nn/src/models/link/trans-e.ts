@@ -2,24 +2,24 @@ import type { Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../../backend/tf.ts";
 import { pairDots, squaredNorms } from "../../ops/pairs.ts";
 import { gather } from "../../ops/rows.ts";
-import type { Keys } from "../../tensors/keys.ts";
-import { KnowledgeModel } from "./knowledge-model.ts";
-import { flat, hasMargin, type LinkModelOptions, type LinkSite, type Side } from "./link-model.ts";
+import type { EmbeddingKeys } from "../../tensors/embedding-keys.ts";
+import { KnowledgeGraphModel } from "./knowledge-model.ts";
+import { type EdgeEndIndex, flat, hasMargin, type LinkModelContext, type LinkModelOptions } from "./link-model.ts";
 
 /**
  * TransE (Bordes et al., 2013), with entities of length 1:
  *
  *     score = -‖head + relation - tail‖₂
  */
-export class TransE extends KnowledgeModel {
+export class TransE extends KnowledgeGraphModel {
   override readonly metric = "l2";
 
-  constructor(site: LinkSite, { hidden = 64, loss = "margin", ...options }: LinkModelOptions) {
+  constructor(site: LinkModelContext, { hidden = 64, loss = "margin", ...options }: LinkModelOptions) {
     const { margin = hasMargin(loss) ? 0.5 : undefined } = options;
     super(site, { ...options, hidden, loss, margin });
   }
 
-  override wanted(vectors: Tensor2D, relations: Keys, side: Side): Tensor2D {
+  override queryVectors(vectors: Tensor2D, relations: EmbeddingKeys, side: EdgeEndIndex): Tensor2D {
     return (side === 0 ? tf.add : tf.sub)(vectors, this.relations.forward(relations));
   }
 

@@ -3,38 +3,38 @@ import { tf } from "../../backend/tf.ts";
 import { badArgument } from "../../checks.ts";
 import { Mlp } from "../../conv/mlp.ts";
 import { inBatchSoftmax } from "../../losses/in-batch-softmax.ts";
-import { sideBySide, stacked } from "../../ops/join.ts";
+import { concatColumns, concatRows } from "../../ops/concat.ts";
 import { pairDots, unitRows } from "../../ops/pairs.ts";
 import { gather } from "../../ops/rows.ts";
-import type { LinkTensors } from "../../tensors/link-tensors.ts";
-import { integers } from "../../tensors/owned.ts";
+import { intVector } from "../../tensors/from-arrays.ts";
+import type { LinkBatchTensors } from "../../tensors/link-tensors.ts";
 import type { GraphTensors } from "../../tensors/to-tensors.ts";
-import type { Extra, Gnn } from "../gnn.ts";
+import type { ExtraVertexFeatures, Gnn } from "../gnn.ts";
 import {
   checkMargin,
+  type EdgeEndIndex,
   flat,
   LinkModel,
+  type LinkModelContext,
   type LinkModelOptions,
-  type LinkSite,
   pairLoss,
-  type Side,
 } from "./link-model.ts";
 
 /**
  * Embeds sources, destinations and negatives with one network, and scores pairs of embeddings. With GraphSAGE it is
  * unsupervised GraphSAGE within a vertex type, and bipartite GraphSAGE between two.
  */
-export class TwoTowers extends LinkModel {
+export class TwoTowerModel extends LinkModel {
   override readonly gnn: Gnn;
   declare readonly metric?: "ip" | "cosine";
-  protected readonly extra?: Extra;
-  readonly #site: LinkSite;
+  protected readonly extra?: ExtraVertexFeatures;
+  readonly #site: LinkModelContext;
   readonly #loss: Required<LinkModelOptions>["loss"];
   readonly #margin?: number;
   readonly #temperature: number;
   readonly #decoder?: Mlp;
 
-  constructor(site: LinkSite, options: LinkModelOptions, network: (size: number, seed: number) => Gnn) {
+  constructor(site: LinkModelContext, options: LinkModelOptions, network: (size: number, seed: number) => Gnn) {
     super(options);
     const { hidden = 64, loss = "sigmoid", decoder = "dot", temperature = decoder === "cosine" ? 0.25 : 1 } = options;
     this.#site = site;
@@ -49,33 +49,37 @@ export class TwoTowers extends LinkModel {
     else this.#decoder = this.child("decoder", new Mlp(3 * hidden, hidden, 1, { seed: this.nextSeed() }));
   }
 
-  override vectors(input: GraphTensors, side: Side): Tensor2D {
+  override vectors(input: GraphTensors, side: EdgeEndIndex): Tensor2D {
     return tf.tidy(() => this.#embed(input, side).get(this.#partOf(side)) as Tensor2D);
   }
 
-  scores(batch: LinkTensors): Tensor1D {
+  scores(batch: LinkBatchTensors): Tensor1D {
     return tf.tidy(() => {
       const [sources, destinations] = this.#ends(batch);
-      const from = integers(batch.from);
-      const to = integers(batch.to);
+      const from = intVector(batch.from);
+      const to = intVector(batch.to);
       if (!this.#decoder) return tf.div(flat(pairDots(sources, destinations, from, to)), this.#temperature);
       const a = gather(sources, from);
       const b = gather(destinations, to);
-      return flat(this.#decoder.forward(sideBySide([a, b, tf.mul(a, b)])));
+      return flat(this.#decoder.forward(concatColumns([a, b, tf.mul(a, b)])));
     });
   }
 
-  loss(batch: LinkTensors): Scalar {
+  loss(batch: LinkBatchTensors): Scalar {
     if (this.#loss !== "softmax") return pairLoss(this.#loss, this.scores(batch), batch, this.#margin);
     const [sources, destinations] = this.#ends(batch);
     const { count, from, to, graphs } = batch;
     // Every source meets every negative, so one for each edge is plenty.
     const columns = to.filter((row) => row >= 0).subarray(0, 2 * count);
     const index = graphs.slice(-Math.max(1, graphs.length - 1)).flatMap((graph) => this.#destinationsIn(graph));
-    return inBatchSoftmax(gather(sources, integers(from.subarray(0, count))), gather(destinations, integers(columns)), {
-      temperature: this.#temperature,
-      ids: columns.map((row) => index[row]),
-    });
+    return inBatchSoftmax(
+      gather(sources, intVector(from.subarray(0, count))),
+      gather(destinations, intVector(columns)),
+      {
+        temperature: this.#temperature,
+        ids: columns.map((row) => index[row]),
+      },
+    );
   }
 
   #destinationsIn(graph: GraphTensors): number[] {
@@ -85,25 +89,25 @@ export class TwoTowers extends LinkModel {
     return [...(ids?.codes.subarray(0, count) ?? [])];
   }
 
-  #viewOf(side: Side): number {
+  #viewOf(side: EdgeEndIndex): number {
     return Math.min(side, this.#site.input.views.length - 1);
   }
 
-  #partOf(side: Side): string {
+  #partOf(side: EdgeEndIndex): string {
     return this.#site.input.views[this.#viewOf(side)].form === "ego" ? "0" : this.#site.types[side];
   }
 
-  #embed(input: GraphTensors, side: Side): ReadonlyMap<string, Tensor2D> {
+  #embed(input: GraphTensors, side: EdgeEndIndex): ReadonlyMap<string, Tensor2D> {
     const parts = this.gnn.embed(input, this.#viewOf(side), this.extra);
     return this.metric === "cosine" ? new Map([...parts].map(([name, h]) => [name, unitRows(h)])) : parts;
   }
 
-  #ends({ graphs: [first, ...others] }: LinkTensors): Tensor2D[] {
+  #ends({ graphs: [first, ...others] }: LinkBatchTensors): Tensor2D[] {
     const parts = this.#embed(first, 0);
     const destinations = others.length === 0 ? [parts] : others.map((graph) => this.#embed(graph, 1));
     return [
       parts.get(this.#partOf(0)) as Tensor2D,
-      stacked(destinations.map((own) => own.get(this.#partOf(1)) as Tensor2D)),
+      concatRows(destinations.map((own) => own.get(this.#partOf(1)) as Tensor2D)),
     ];
   }
 }

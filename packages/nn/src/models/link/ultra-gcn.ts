@@ -3,13 +3,13 @@ import type { Scalar, Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../../backend/tf.ts";
 import { sigmoidCrossEntropy } from "../../losses/link-losses.ts";
 import { pairDots } from "../../ops/pairs.ts";
-import { span } from "../../ops/rows.ts";
-import { Keys } from "../../tensors/keys.ts";
-import type { LinkTensors } from "../../tensors/link-tensors.ts";
-import { integers } from "../../tensors/owned.ts";
+import { rangeTensor } from "../../ops/rows.ts";
+import { EmbeddingKeys } from "../../tensors/embedding-keys.ts";
+import { intVector } from "../../tensors/from-arrays.ts";
+import type { LinkBatchTensors } from "../../tensors/link-tensors.ts";
 import { idKeys } from "../../tensors/row-tensors.ts";
-import { IdModel, idsOf } from "./id-model.ts";
-import { flat, type LinkModelOptions, type LinkSite } from "./link-model.ts";
+import { IdEmbeddingModel, idsOf } from "./id-model.ts";
+import { flat, type LinkModelContext, type LinkModelOptions } from "./link-model.ts";
 import { readInteractions, type SimilarItems, similarItems } from "./similar-items.ts";
 
 const SIMILAR_ITEMS = 10;
@@ -17,12 +17,12 @@ const SIMILAR_ITEMS = 10;
 const NEGATIVE_SCALE = 10;
 const SIMILAR_SCALE = 0.5;
 
-interface Statistics {
+interface InteractionStatistics {
   readonly userDegrees: Int32Array;
   readonly itemDegrees: Int32Array;
   readonly similar: SimilarItems;
   /** The id of every item, by index. */
-  readonly items: Keys;
+  readonly items: EmbeddingKeys;
 }
 
 /**
@@ -33,12 +33,12 @@ interface Statistics {
  *
  * and a user is also drawn towards the items most like each of their own.
  */
-export class UltraGcn extends IdModel {
+export class UltraGcn extends IdEmbeddingModel {
   override readonly metric = "ip";
-  #statistics?: Statistics;
+  #statistics?: InteractionStatistics;
 
   constructor(
-    private readonly site: LinkSite,
+    private readonly site: LinkModelContext,
     options: LinkModelOptions,
   ) {
     super(site, options, options.hidden ?? 64, 0.01);
@@ -49,7 +49,7 @@ export class UltraGcn extends IdModel {
     const [userDegrees, itemDegrees] = [interactions.itemsOf, interactions.usersOf].map((lists) =>
       Int32Array.from(lists, ({ length }) => length),
     );
-    const parts: Keys[] = [];
+    const parts: EmbeddingKeys[] = [];
     const query = graph
       .V(this.site.types[1])
       .batch(1 << 20)
@@ -58,7 +58,7 @@ export class UltraGcn extends IdModel {
       .values();
     for await (using batch of graph.dataset(query, { workers: 0 })) parts.push(idKeys(batch.get("items") as Vertices));
     // Removals leave gaps among the indices.
-    const items = Keys.join(parts);
+    const items = EmbeddingKeys.join(parts);
     const positions = itemDegrees.map(() => -1);
     for (const [position, index] of items.codes.entries()) positions[index] = position;
     this.#statistics = {
@@ -69,21 +69,21 @@ export class UltraGcn extends IdModel {
     };
   }
 
-  scores({ graphs, count }: LinkTensors): Tensor1D {
+  scores({ graphs, count }: LinkBatchTensors): Tensor1D {
     return tf.tidy(() =>
-      flat(pairDots(this.vectors(graphs[0], 0), this.vectors(graphs[1], 1), span(count), span(count))),
+      flat(pairDots(this.vectors(graphs[0], 0), this.vectors(graphs[1], 1), rangeTensor(count), rangeTensor(count))),
     );
   }
 
-  loss({ graphs, count }: LinkTensors): Scalar {
-    const { userDegrees, itemDegrees, similar, items } = this.#statistics as Statistics;
+  loss({ graphs, count }: LinkBatchTensors): Scalar {
+    const { userDegrees, itemDegrees, similar, items } = this.#statistics as InteractionStatistics;
     const [users, positives, negatives] = graphs.map(idsOf);
     const slots = new Int32Array(count * similar.count).map(
       (_, i) => positives.codes[(i / similar.count) | 0] * similar.count + (i % similar.count),
     );
     const groups = [positives, negatives, items.take(slots.map((slot) => similar.items[slot]))];
     const own = this.vectors(graphs[0], 0);
-    const { table, index } = this.tables[1].lookup(Keys.join(groups));
+    const { table, index } = this.tables[1].lookup(EmbeddingKeys.join(groups));
 
     let start = 0;
     const [ofPositives, ofNegatives, ofSimilar] = groups.map(({ codes }): [Tensor2D, Float32Array] => {
@@ -97,7 +97,7 @@ export class UltraGcn extends IdModel {
         }
       }
       start += codes.length;
-      return [pairDots(own, table, integers(rows), integers(index.subarray(start - codes.length, start))), betas];
+      return [pairDots(own, table, intVector(rows), intVector(index.subarray(start - codes.length, start))), betas];
     });
     const main = sigmoidCrossEntropy(ofPositives[0], ofNegatives[0], {
       positiveWeights: ofPositives[1],

@@ -6,17 +6,17 @@ import { tf } from "../../backend/tf.ts";
 import { GruCell } from "../../conv/gru-cell.ts";
 import { TIME_SIZE } from "../../conv/tgat-conv.ts";
 import { TimeEncoder } from "../../conv/time-encoder.ts";
-import { isNumeric } from "../../features/columns.ts";
+import { isNumeric } from "../../features/attribute-encoders.ts";
 import { FeatureEncoder } from "../../features/feature-encoder.ts";
-import { readRows, withRoom } from "../../features/table-rows.ts";
-import { Layer, type LayerOptions, type Stored } from "../../layer.ts";
-import { sideBySide } from "../../ops/join.ts";
+import { growTo, readRows } from "../../features/table-rows.ts";
+import { Layer, type LayerOptions, type StoredTensorReader } from "../../layer.ts";
+import { concatColumns } from "../../ops/concat.ts";
 import { gather } from "../../ops/rows.ts";
 import type { StoredTensor } from "../../state.ts";
-import { integers, matrix, valuesOf } from "../../tensors/owned.ts";
+import { computeValues, floatMatrix, intVector } from "../../tensors/from-arrays.ts";
 import { rowTensors } from "../../tensors/row-tensors.ts";
 import { hasOnlyAppended } from "./appended-edges.ts";
-import type { LinkSite } from "./link-model.ts";
+import type { LinkModelContext } from "./link-model.ts";
 
 /** Edges enter the memory this many at a time, of which each vertex keeps its last. */
 const CHUNK = 200;
@@ -27,7 +27,7 @@ const CHUNK = 200;
  * still sees only the past.
  */
 export class VertexMemory extends Layer {
-  readonly #site: LinkSite;
+  readonly #site: LinkModelContext;
   readonly #size: number;
   readonly #attrs: readonly string[];
   readonly #features: FeatureEncoder;
@@ -43,13 +43,13 @@ export class VertexMemory extends Layer {
   #times: Float64Array = new Float64Array();
   /** How many edges it holds, and the time of the newest; then their graph's version, count of edges and extents. */
   #progress: Float64Array = Float64Array.of(0, Number.NEGATIVE_INFINITY);
-  #isForgotten = false;
+  #needsReset = false;
   #restores = 0;
   #tokens?: readonly object[];
   /** Concurrent calls of `advanceTo` run in turn, and each caller reads the memory before the next call begins. */
   #turn: Promise<void> = Promise.resolve();
 
-  constructor(site: LinkSite, size: number, options?: LayerOptions) {
+  constructor(site: LinkModelContext, size: number, options?: LayerOptions) {
     super(options);
     const link = site.input.views[0].links.find(({ routes }) => routes[0].edge === site.edge);
     const attrs = Object.entries(link?.attrs ?? {}).filter(([, attr]) => isNumeric(attr));
@@ -70,24 +70,24 @@ export class VertexMemory extends Layer {
   }
 
   /** It takes effect at the next `advanceTo`, since one may be running. */
-  forget(): void {
-    this.#isForgotten = true;
+  reset(): void {
+    this.#needsReset = true;
   }
 
   /** Adds the edges of a pinned graph before `time` that it lacks. If it holds any other edge, it starts from empty. */
-  recall(graph: Graph, time: number): Promise<void> {
-    const done = this.#turn.then(() => this.#recall(graph, time));
+  advanceTo(graph: Graph, time: number): Promise<void> {
+    const done = this.#turn.then(() => this.#advanceTo(graph, time));
     this.#turn = done.catch(() => undefined).then(() => setImmediate());
     return done;
   }
 
-  async #recall(graph: Graph, time: number): Promise<void> {
+  async #advanceTo(graph: Graph, time: number): Promise<void> {
     const { edge, types } = this.#site;
     const [, newest, ...mark] = this.#progress;
     const spaces = types.map((type) => indexSpace(graph.schema.nodes[type]));
     const restores = this.#restores;
-    const isForgotten = this.#isForgotten;
-    this.#isForgotten = false;
+    const isForgotten = this.#needsReset;
+    this.#needsReset = false;
     const isKept =
       !isForgotten &&
       this.#times.length > 0 &&
@@ -97,7 +97,7 @@ export class VertexMemory extends Layer {
         this.#tokens ? token === this.#tokens[side] : graph.version === mark[0] && extent === mark[2 + side],
       ) &&
       (await hasOnlyAppended(graph, edge, { version: mark[0], count: mark[1], newest }));
-    if (restores !== this.#restores) return this.#recall(graph, time);
+    if (restores !== this.#restores) return this.#advanceTo(graph, time);
     const extents = spaces.map(({ extent }) => extent);
     const held = isKept ? [this.#progress[0], newest] : [0, Number.NEGATIVE_INFINITY];
     this.#progress = Float64Array.of(...held, graph.version, graph.schema.edges[edge].count, ...extents);
@@ -114,11 +114,11 @@ export class VertexMemory extends Layer {
       workers: 0,
       resume: { batch: Math.floor(this.#progress[0] / CHUNK) },
     })) {
-      if (restores !== this.#restores) return this.#recall(graph, time);
+      if (restores !== this.#restores) return this.#advanceTo(graph, time);
       const held = batch.get("edges") as Edges;
       const end = (held.time as Float64Array).findLastIndex((moment) => moment < time) + 1;
       const [src, dst] = (["src", "dst"] as const).map((alias) => (batch.get(alias) as Vertices).index);
-      this.#takeIn(held, src, dst, this.#progress[0] % CHUNK, end);
+      this.#addEdges(held, src, dst, this.#progress[0] % CHUNK, end);
       if (end < held.length) break;
     }
   }
@@ -130,11 +130,11 @@ export class VertexMemory extends Layer {
     );
   }
 
-  protected override restoreArrays(stored: Stored): void {
+  protected override restoreArrays(stored: StoredTensorReader): void {
     [this.#states, this.#messages] = ["states", "messages"].map((name) => new Float32Array(stored(name).values));
     [this.#times, this.#progress] = ["times", "progress"].map((name) => new Float64Array(stored(name).values));
     this.#tokens = undefined;
-    this.#isForgotten = false;
+    this.#needsReset = false;
     this.#restores++;
   }
 
@@ -142,9 +142,9 @@ export class VertexMemory extends Layer {
     if (!isKept)
       [this.#states, this.#messages, this.#times] = [new Float32Array(), new Float32Array(), new Float64Array()];
     const known = this.#times.length;
-    this.#states = withRoom(this.#states, slots * this.#size);
-    this.#messages = withRoom(this.#messages, slots * this.#messageSize);
-    this.#times = withRoom(this.#times, 2 * slots).fill(Number.NaN, known);
+    this.#states = growTo(this.#states, slots * this.#size);
+    this.#messages = growTo(this.#messages, slots * this.#messageSize);
+    this.#times = growTo(this.#times, 2 * slots).fill(Number.NaN, known);
   }
 
   #slotOf(vertex: number, side: number): number {
@@ -161,20 +161,20 @@ export class VertexMemory extends Layer {
     const known = Int32Array.from(places.keys());
     return tf.tidy(() => {
       const gaps = this.#time.forward(Float64Array.from(known, (vertex) => this.#times[2 * vertex + 1]));
-      const messages = matrix(readRows(this.#messages, known, this.#messageSize), this.#messageSize);
-      const states = matrix(readRows(this.#states, known, this.#size), this.#size);
-      return gather(this.#cell.forward(sideBySide([messages, gaps]), states), integers(index));
+      const messages = floatMatrix(readRows(this.#messages, known, this.#messageSize), this.#messageSize);
+      const states = floatMatrix(readRows(this.#states, known, this.#size), this.#size);
+      return gather(this.#cell.forward(concatColumns([messages, gaps]), states), intVector(index));
     });
   }
 
-  #takeIn(edges: Edges, src: Int32Array, dst: Int32Array, from: number, to: number): void {
+  #addEdges(edges: Edges, src: Int32Array, dst: Int32Array, from: number, to: number): void {
     if (to <= from) return;
     const size = this.#size;
     const width = this.#features.size;
     const times = edges.time as Float64Array;
     const ends = new Int32Array(2 * (to - from)).map((_, i) => this.#slotOf((i % 2 ? dst : src)[from + (i >> 1)], i));
-    const states = valuesOf(() => this.#read(ends));
-    const features = valuesOf(
+    const states = computeValues(() => this.#read(ends));
+    const features = computeValues(
       () => this.#features.forward(rowTensors({ attrs: edges.attrs }, edges.length)) as Tensor2D,
     );
     for (const [i, vertex] of ends.entries()) {

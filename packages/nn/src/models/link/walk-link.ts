@@ -2,20 +2,20 @@ import type { Query } from "@hopgraph/engine";
 import type { Scalar, Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../../backend/tf.ts";
 import { pairDots, unitRows } from "../../ops/pairs.ts";
-import { span } from "../../ops/rows.ts";
+import { rangeTensor } from "../../ops/rows.ts";
 import type { EgoTensors } from "../../tensors/ego-tensors.ts";
-import type { LinkTensors } from "../../tensors/link-tensors.ts";
+import type { LinkBatchTensors } from "../../tensors/link-tensors.ts";
 import type { GraphTensors } from "../../tensors/to-tensors.ts";
 import { Node2vec, type Node2vecOptions } from "../node2vec.ts";
-import { flat, LinkModel, type LinkSite, type Side } from "./link-model.ts";
+import { type EdgeEndIndex, flat, LinkModel, type LinkModelContext } from "./link-model.ts";
 
 /** Scores a pair by the cosine of two embeddings that are learned from walks. */
-export class WalkLink extends LinkModel {
+export class WalkLinkModel extends LinkModel {
   override readonly metric = "cosine";
   readonly walks: Node2vec;
 
   constructor(
-    private readonly site: LinkSite,
+    private readonly site: LinkModelContext,
     query: Query,
     options: Node2vecOptions,
   ) {
@@ -23,14 +23,19 @@ export class WalkLink extends LinkModel {
     this.walks = this.child("walks", new Node2vec(query, { ...options, seed: this.nextSeed() }));
   }
 
-  override vectors(input: GraphTensors, side: Side): Tensor2D {
+  override vectors(input: GraphTensors, side: EdgeEndIndex): Tensor2D {
     return this.walks.forward((input as EgoTensors).ego, this.site.types[side]);
   }
 
-  scores({ graphs, count }: LinkTensors): Tensor1D {
+  scores({ graphs, count }: LinkBatchTensors): Tensor1D {
     return tf.tidy(() =>
       flat(
-        pairDots(unitRows(this.vectors(graphs[0], 0)), unitRows(this.vectors(graphs[1], 1)), span(count), span(count)),
+        pairDots(
+          unitRows(this.vectors(graphs[0], 0)),
+          unitRows(this.vectors(graphs[1], 1)),
+          rangeTensor(count),
+          rangeTensor(count),
+        ),
       ),
     );
   }

@@ -1,25 +1,25 @@
 import type { Vertices } from "@hopgraph/engine";
 import { isRecord, type LabelSchema, show, type TableSchema } from "@hopgraph/gsl";
 import type { Scalar, Tensor2D } from "@tensorflow/tfjs-core";
-import { among, mismatch } from "../../checks.ts";
-import type { Class, ClassWeights } from "../../classes.ts";
+import { checkChoice, modelMismatch } from "../../checks.ts";
+import type { ClassName, ClassWeights } from "../../classes.ts";
 import { hasLabel } from "../../infer/selection.ts";
 import { multiLabelCrossEntropy, softmaxCrossEntropy } from "../../losses/cross-entropy.ts";
 import { SparseMatrix } from "../../ops/sparse.ts";
 import { type OptionsOf, option, parseNumber } from "../../option-schema.ts";
-import { integers, matrix, valuesOf } from "../../tensors/owned.ts";
+import { computeValues, floatMatrix, intVector } from "../../tensors/from-arrays.ts";
 import type { WritePredictionsOptions } from "../prediction-table.ts";
-import type { Block } from "../report-blocks.ts";
+import type { ReportBlock } from "../report-blocks.ts";
 import { classBlocks } from "./class-report.ts";
 import {
   type ClassCodes,
+  ClassMetricAccumulator,
   chosenClasses,
   type NodeEvaluation,
-  Tally,
   toProbabilities,
   withUnknownClasses,
 } from "./class-scores.ts";
-import type { Head, HeadFactory, Objective, PredictionColumn, ScoredBatch } from "./head.ts";
+import type { HeadFactory, PredictionColumn, PredictionHead, ScoredBatch, TrainingObjective } from "./head.ts";
 
 function parseClassWeights(list: string): object | "balanced" | undefined {
   if (list === "balanced") return list;
@@ -43,20 +43,21 @@ export const CLASS_OPTIONS = {
 /** What a classifier says of one entity. */
 export interface ClassPrediction {
   /** The likeliest class, and its probability. */
-  readonly label: Class;
+  readonly label: ClassName;
   readonly probability: number;
   /** Where there may be several labels: `label`, and all others that are likelier than not. */
-  readonly labels?: readonly Class[];
+  readonly labels?: readonly ClassName[];
   /** For each of the model's `classes`. */
   readonly probabilities: Float32Array;
 }
 
 function labelsOf({ label }: TableSchema, type: string): LabelSchema {
-  if (!label?.count) throw mismatch(`${show(type)} has no labels to learn. Name its "label" column when you load it.`);
+  if (!label?.count)
+    throw modelMismatch(`${show(type)} has no labels to learn. Name its "label" column when you load it.`);
   const { classes, count } = label;
   const hasFractions = classes.some((value) => typeof value === "number" && value % 1 > 0);
   if (classes.length > Math.max(1000, count / 2) || (classes.length > 20 && hasFractions))
-    throw mismatch(
+    throw modelMismatch(
       `${show(type)} has ${classes.length} distinct labels, which look like amounts or names, not classes. Put them in bins first.`,
     );
   return label;
@@ -74,27 +75,30 @@ function probabilityNames(classes: readonly (number | string)[]): string[] {
 }
 
 /** One class for each example under a softmax, or any number of labels, each under a sigmoid. */
-export class ClassHead implements Head<ClassCodes, NodeEvaluation, ClassPrediction> {
+export class ClassificationHead implements PredictionHead<ClassCodes, NodeEvaluation, ClassPrediction> {
   readonly options = CLASS_OPTIONS;
   readonly size: number;
   readonly description: object;
 
   constructor(
-    readonly classes: readonly Class[],
+    readonly classes: readonly ClassName[],
     readonly isMulti: boolean,
   ) {
     this.size = classes.length;
     this.description = { classes, isMulti };
   }
 
-  static readonly of: HeadFactory<ClassHead> = (table, type, saved) =>
-    new ClassHead(saved?.classes ?? labelsOf(table, type).classes, saved?.isMulti ?? labelsOf(table, type).multi);
+  static readonly of: HeadFactory<ClassificationHead> = (table, type, saved) =>
+    new ClassificationHead(
+      saved?.classes ?? labelsOf(table, type).classes,
+      saved?.isMulti ?? labelsOf(table, type).multi,
+    );
 
   extendedTo(table: TableSchema, type: string): this {
     const { classes, multi } = labelsOf(table, type);
     if (multi !== this.isMulti || classes.some((name, code) => name !== (this.classes[code] ?? name)))
-      throw mismatch(`The labels of ${show(type)} are not the classes that this model was trained on.`);
-    return classes.length > this.size ? (new ClassHead(classes, multi) as this) : this;
+      throw modelMismatch(`The labels of ${show(type)} are not the classes that this model was trained on.`);
+    return classes.length > this.size ? (new ClassificationHead(classes, multi) as this) : this;
   }
 
   targetAt({ label }: Pick<Vertices, "label">, row: number): ClassCodes | undefined {
@@ -103,7 +107,7 @@ export class ClassHead implements Head<ClassCodes, NodeEvaluation, ClassPredicti
     return offsets ? [...codes.subarray(offsets[row], offsets[row + 1])].sort((a, b) => a - b) : [codes[row]];
   }
 
-  objective(all: readonly ClassCodes[], options: OptionsOf<typeof CLASS_OPTIONS>): Objective<ClassCodes> {
+  objective(all: readonly ClassCodes[], options: OptionsOf<typeof CLASS_OPTIONS>): TrainingObjective<ClassCodes> {
     const { isMulti } = this;
     const classWeights = options.classWeights && this.#weights(all, options.classWeights);
     return {
@@ -117,16 +121,16 @@ export class ClassHead implements Head<ClassCodes, NodeEvaluation, ClassPredicti
   }
 
   async evaluate(batches: AsyncIterable<ScoredBatch<ClassCodes>>): Promise<NodeEvaluation> {
-    const tally = new Tally(this.size, this.isMulti);
+    const tally = new ClassMetricAccumulator(this.size, this.isMulti);
     for await (const { outputs, targets } of batches) {
       const scores = withUnknownClasses(outputs, targets.length, this.size);
-      const [loss] = valuesOf(() => this.#loss(matrix(scores, this.size), targets));
+      const [loss] = computeValues(() => this.#loss(floatMatrix(scores, this.size), targets));
       tally.add(scores, targets, loss);
     }
     return tally.result;
   }
 
-  merit({ auc, microF1 }: NodeEvaluation): number {
+  mainScore({ auc, microF1 }: NodeEvaluation): number {
     return auc ?? microF1;
   }
 
@@ -162,16 +166,16 @@ export class ClassHead implements Head<ClassCodes, NodeEvaluation, ClassPredicti
     ];
   }
 
-  reportBlocks(batches: AsyncIterable<ScoredBatch<ClassCodes>>, scope: string): Promise<Block[]> {
+  reportBlocks(batches: AsyncIterable<ScoredBatch<ClassCodes>>, scope: string): Promise<ReportBlock[]> {
     return classBlocks(this.classes, this.isMulti, batches, scope);
   }
 
   #loss(outputs: Tensor2D, targets: readonly ClassCodes[], classWeights?: readonly number[]): Scalar {
     const offsets = new Int32Array(targets.length + 1);
     for (const [row, { length }] of targets.entries()) offsets[row + 1] = offsets[row] + length;
-    const codes = integers(Int32Array.from(targets.flat()));
+    const codes = intVector(Int32Array.from(targets.flat()));
     if (!this.isMulti) return softmaxCrossEntropy(outputs, codes, { classWeights });
-    return multiLabelCrossEntropy(outputs, new SparseMatrix(integers(offsets), codes, undefined, outputs.shape), {
+    return multiLabelCrossEntropy(outputs, new SparseMatrix(intVector(offsets), codes, undefined, outputs.shape), {
       classWeights,
     });
   }
@@ -179,7 +183,7 @@ export class ClassHead implements Head<ClassCodes, NodeEvaluation, ClassPredicti
   #weights(targets: readonly ClassCodes[], given: ClassWeights): number[] {
     const { classes, size } = this;
     if (given !== "balanced") {
-      for (const name of Object.keys(given)) among("class", name, classes.map(String));
+      for (const name of Object.keys(given)) checkChoice("class", name, classes.map(String));
       return classes.map((name) => (Object.hasOwn(given, name) ? given[name] : 1));
     }
     const counts = classes.map(() => 0);

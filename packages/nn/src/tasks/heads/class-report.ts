@@ -1,10 +1,10 @@
 import { withCommas } from "@hopgraph/gsl";
-import type { Class } from "../../classes.ts";
-import { type Block, fixed } from "../report-blocks.ts";
+import type { ClassName } from "../../classes.ts";
+import { formatScore, type ReportBlock } from "../report-blocks.ts";
 import { type ClassCodes, chosenClasses, toProbabilities } from "./class-scores.ts";
 import type { ScoredBatch } from "./head.ts";
 
-interface Counts {
+interface ClassConfusionCounts {
   actual: number;
   predicted: number;
   right: number;
@@ -14,15 +14,15 @@ interface Counts {
 
 /** How a classifier does on each class of its test set, and against always guessing the commonest. */
 export async function classBlocks(
-  classes: readonly Class[],
+  classes: readonly ClassName[],
   isMulti: boolean,
   batches: AsyncIterable<ScoredBatch<ClassCodes>>,
   scope: string,
-): Promise<Block[]> {
-  const byClass = new Map<number, Counts>();
-  const countsOf = (code: number): Counts => {
+): Promise<ReportBlock[]> {
+  const byClass = new Map<number, ClassConfusionCounts>();
+  const countsOf = (code: number): ClassConfusionCounts => {
     if (!byClass.has(code)) byClass.set(code, { actual: 0, predicted: 0, right: 0, takenFor: new Map() });
-    return byClass.get(code) as Counts;
+    return byClass.get(code) as ClassConfusionCounts;
   };
   for await (const { outputs, targets } of batches) {
     const width = outputs.length / targets.length;
@@ -43,7 +43,7 @@ export async function classBlocks(
   const ranked = [...byClass].sort(([a, m], [b, n]) => n.actual - m.actual || a - b);
   const rows = ranked.map(([code, { actual, predicted, right, takenFor }]) => {
     const [mistake] = [...takenFor].sort(([, m], [, n]) => n - m);
-    const scores = [right / predicted, right / actual, (2 * right) / (actual + predicted)].map(fixed);
+    const scores = [right / predicted, right / actual, (2 * right) / (actual + predicted)].map(formatScore);
     return [
       nameOf(code),
       withCommas(actual),
@@ -56,7 +56,7 @@ export async function classBlocks(
   const total = ranked.reduce((sum, [, counts]) => sum + counts.actual, 0);
   const guess = isMulti
     ? ""
-    : ` Always guessing the commonest class, ${nameOf(commonest)}, would have an accuracy of ${fixed(actual / total)}.`;
+    : ` Always guessing the commonest class, ${nameOf(commonest)}, would have an accuracy of ${formatScore(actual / total)}.`;
   return [
     { kind: "text", text: scope + guess },
     ...(!isMulti && right <= actual

@@ -59,7 +59,7 @@ export function chosenClasses(row: Float32Array, isMulti: boolean): number[] {
 export type ClassCodes = readonly number[];
 
 /** Collects batches of scores and labels. */
-export class Tally {
+export class ClassMetricAccumulator {
   readonly #actual: ClassCodes[] = [];
   readonly #predicted: number[][] = [];
   readonly #ranked: number[][] = [];

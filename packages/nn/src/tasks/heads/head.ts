@@ -3,10 +3,10 @@ import type { OutputColumn } from "@hopgraph/engine/internal";
 import type { TableSchema } from "@hopgraph/gsl";
 import type { Scalar, Tensor2D } from "@tensorflow/tfjs-core";
 import type { OptionSchema } from "../../option-schema.ts";
-import type { Scores } from "../../train/course.ts";
-import type { Description } from "../learner.ts";
+import type { MetricValues } from "../../train/training-spec.ts";
 import type { WritePredictionsOptions } from "../prediction-table.ts";
-import type { Block } from "../report-blocks.ts";
+import type { ReportBlock } from "../report-blocks.ts";
+import type { ModelDescription } from "../task-model.ts";
 
 /** A network's outputs for some examples, a row for each. */
 export interface ScoredBatch<Target> {
@@ -15,7 +15,7 @@ export interface ScoredBatch<Target> {
 }
 
 /** What one run of training minimises. */
-export interface Objective<Target> {
+export interface TrainingObjective<Target> {
   loss(outputs: Tensor2D, targets: readonly Target[]): Scalar;
   /** What that loss is divided by, and so how much the batch counts against those of other ranks. */
   weightOf(targets: readonly Target[]): number;
@@ -32,7 +32,11 @@ export interface PredictionColumn<Prediction> extends OutputColumn {
 }
 
 /** Makes a loss, metrics and predictions of a network's rows. It does not know what entities the rows stand for. */
-export interface Head<Target = unknown, Evaluation extends Scores = Scores, Prediction extends object = object> {
+export interface PredictionHead<
+  Target = unknown,
+  Evaluation extends MetricValues = MetricValues,
+  Prediction extends object = object,
+> {
   /** How many outputs a row has. */
   readonly size: number;
   /** JSON that is saved with the model, from which its `HeadFactory` makes it again. */
@@ -43,17 +47,21 @@ export interface Head<Target = unknown, Evaluation extends Scores = Scores, Pred
   extendedTo(table: TableSchema, type: string): this;
   /** The target that the graph stores in a row, if any. */
   targetAt(rows: Pick<Vertices, "label">, row: number): Target | undefined;
-  objective(targets: readonly Target[], options: object): Objective<Target>;
+  objective(targets: readonly Target[], options: object): TrainingObjective<Target>;
   evaluate(batches: AsyncIterable<ScoredBatch<Target>>): Promise<Evaluation>;
   /** One number of an evaluation, of which more is better. */
-  merit(evaluation: Evaluation): number;
+  mainScore(evaluation: Evaluation): number;
   /** It may overwrite `outputs`. */
   predict(outputs: Float32Array, rows: number): Prediction[];
   /** The columns of a file of predictions, after those that name the entity. */
   columns(options: WritePredictionsOptions): PredictionColumn<Prediction>[];
   /** The report's section on a test set, which `scope` describes. */
-  reportBlocks(batches: AsyncIterable<ScoredBatch<Target>>, scope: string): Promise<Block[]>;
+  reportBlocks(batches: AsyncIterable<ScoredBatch<Target>>, scope: string): Promise<ReportBlock[]>;
 }
 
 /** Makes the head for a table's labels, or the one that a saved model describes. */
-export type HeadFactory<H extends Head> = (table: TableSchema, type: string, saved?: Partial<Description>) => H;
+export type HeadFactory<H extends PredictionHead> = (
+  table: TableSchema,
+  type: string,
+  saved?: Partial<ModelDescription>,
+) => H;

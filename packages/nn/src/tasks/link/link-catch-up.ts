@@ -1,28 +1,23 @@
 import type { Graph } from "@hopgraph/engine";
-import type { GainFinder } from "../../incremental/catch-up.ts";
+import type { GraphDeltaFinder } from "../../incremental/catch-up.ts";
 import type { WindowScorer } from "../../incremental/stream.ts";
 import { countSeeds, onChanges, WALK_EPOCHS } from "../epochs.ts";
 import { scoresIfAny } from "./link-evaluation.ts";
-import type { WindowScores } from "./link-scores.ts";
-import { type LinkLessons, linkCourse } from "./link-training.ts";
+import type { LinkWindowScores } from "./link-scores.ts";
+import { type LinkTrainingData, linkTraining } from "./link-training.ts";
 import type { PairReadout } from "./pair-readout.ts";
 
 /** A link model learns from the edges that were added or set, or walks from the vertices whose edges changed. */
-export function linkGain(readout: PairReadout, lessons: Omit<LinkLessons, "graph">): GainFinder {
+export function linkDeltaFinder(readout: PairReadout, data: Omit<LinkTrainingData, "graph">): GraphDeltaFinder {
   return async (graph, { since, replay, seed }) => {
     const { query } = readout.queries.training;
     const isWalks = readout.spec.reads === "walks";
     const changes = isWalks ? ({ since, changed: "edges" } as const) : { since };
     const seeds = await countSeeds(graph, onChanges(query, changes));
     if (seeds === 0) return { seeds };
-    const { top = readout.experience.learned.top } = lessons;
-    const course = await linkCourse(
-      readout,
-      { ...lessons, graph, top },
-      onChanges(query, { ...changes, replay }),
-      seed,
-    );
-    return { seeds, course, epochs: isWalks ? WALK_EPOCHS : undefined, habits: { top } };
+    const { top = readout.trainingState.learned.top } = data;
+    const spec = await linkTraining(readout, { ...data, graph, top }, onChanges(query, { ...changes, replay }), seed);
+    return { seeds, spec, epochs: isWalks ? WALK_EPOCHS : undefined, inherited: { top } };
   };
 }
 
@@ -31,7 +26,11 @@ export const countNewEdges = (g: Graph, edge: string, since: number): Promise<nu
   countSeeds(g, g.E(edge, { since }).alias("e").values());
 
 /** Scores a window's edges with all of them held out. A temporal model sees those that came strictly earlier. */
-export function scoreNewEdges(readout: PairReadout, top?: number, signal?: AbortSignal): WindowScorer<WindowScores> {
+export function scoreNewEdges(
+  readout: PairReadout,
+  top?: number,
+  signal?: AbortSignal,
+): WindowScorer<LinkWindowScores> {
   const { edge } = readout.queries.route;
   return async (g, since) => {
     const { timeRange } = g.schema.edges[edge];

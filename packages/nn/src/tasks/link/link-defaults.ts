@@ -1,7 +1,7 @@
 import type { EdgePart, EdgeSplit, Graph, Query } from "@hopgraph/engine";
 import { type GraphTypes, type Schema, show } from "@hopgraph/gsl";
-import { among, badArgument, mismatch } from "../../checks.ts";
-import { findModel, type SpeltModelName } from "../../models/choose-model.ts";
+import { badArgument, checkChoice, modelMismatch } from "../../checks.ts";
+import { type CheckedModelName, findModel } from "../../models/choose-model.ts";
 import type { ModelTraits } from "../../models/model-spec.ts";
 import { choice, type OptionsOf, readOptions } from "../../option-schema.ts";
 import {
@@ -32,24 +32,24 @@ export interface LinkTask<G extends GraphTypes = GraphTypes> extends EdgeSplit<G
 
 function targetEdge({ edges }: Schema, needsTimes: boolean, given: string | undefined, notes: string[]): string {
   const names = Object.keys(edges);
-  if (names.length === 0) throw mismatch("The graph has no edges to predict.");
+  if (names.length === 0) throw modelMismatch("The graph has no edges to predict.");
   const merit = (name: string): number =>
     Number(needsTimes && edges[name].timed) * 2 + Number(Object.keys(edges[name].splits).length > 0);
   const edge =
     given === undefined
       ? names.toSorted((a, b) => merit(b) - merit(a) || edges[b].count - edges[a].count)[0]
-      : among("edge type", given, names);
+      : checkChoice("edge type", given, names);
   if (given === undefined && names.length > 1)
     notes.push(`Predicting the edges ${show(edge)}. Name another "edge" to change that.`);
   if (needsTimes && !edges[edge].timed)
-    throw mismatch(
+    throw modelMismatch(
       `A temporal model needs times, and ${show(edge)} has none. Name its "time" column when you load it.`,
     );
   return edge;
 }
 
 /** How the edges are held out. */
-export function splitWay({ edges }: Schema, edge: string, options: LinkTaskOptions): EdgePart["by"] {
+export function splitMethod({ edges }: Schema, edge: string, options: LinkTaskOptions): EdgePart["by"] {
   const { model, validation, test, splitBy } = options;
   const { spec } = findModel(model);
   const followsColumn =
@@ -106,7 +106,7 @@ function defaultQuery(g: Graph, edge: string, count: number, spec: ModelTraits, 
  */
 export async function linkTask<G extends GraphTypes, Name extends string = string>(
   graph: Graph<G>,
-  options: LinkTaskOptions & { readonly model?: SpeltModelName<Name> } = {},
+  options: LinkTaskOptions & { readonly model?: CheckedModelName<Name> } = {},
 ): Promise<LinkTask<G>> {
   const checked = readOptions(LINK_TASK_OPTIONS, options);
   const { model, validation, test, seed } = checked;
@@ -114,7 +114,7 @@ export async function linkTask<G extends GraphTypes, Name extends string = strin
   const g: Graph = graph;
   const notes: string[] = [];
   const edge = targetEdge(g.schema, spec.readsTime ?? false, checked.edge, notes);
-  const by = splitWay(g.schema, edge, checked);
+  const by = splitMethod(g.schema, edge, checked);
   if (spec.hasMemory && by !== "time")
     throw badArgument(`"splitBy" must be "time" for the model ${name}, whose memory reads every earlier edge.`);
   if (by !== "column" && checked.splitBy === undefined && Object.keys(g.schema.edges[edge].splits).length > 0)

@@ -2,14 +2,18 @@ import type { EdgePart } from "@hopgraph/engine";
 import { badArgument } from "../../checks.ts";
 import { auc, averagePrecision } from "../../metrics/scores.ts";
 import { withNegatives } from "./link-pairs.ts";
-import { ranking } from "./link-ranking.ts";
+import { rankEdges } from "./link-ranking.ts";
 import type { LinkEvaluation, Ranking } from "./link-scores.ts";
 import type { PairReadout } from "./pair-readout.ts";
 
-type Scorer = () => Promise<LinkEvaluation>;
+type LinkEvaluator = () => Promise<LinkEvaluation>;
 
-export async function scorer(readout: PairReadout, part: EdgePart, signal?: AbortSignal): Promise<Scorer> {
-  const found = await scorerOrReason(readout, part, signal);
+export async function linkEvaluator(
+  readout: PairReadout,
+  part: EdgePart,
+  signal?: AbortSignal,
+): Promise<LinkEvaluator> {
+  const found = await evaluatorOrReason(readout, part, signal);
   if (typeof found === "string") throw badArgument(found);
   return found;
 }
@@ -21,13 +25,17 @@ export async function scoresIfAny(
   top?: number,
   signal?: AbortSignal,
 ): Promise<(LinkEvaluation & Partial<Ranking>) | undefined> {
-  const found = await scorerOrReason(readout, part, signal);
+  const found = await evaluatorOrReason(readout, part, signal);
   if (typeof found === "string") return undefined;
-  return { ...(await found()), ...(top !== undefined && (await ranking(readout, part, top, signal))) };
+  return { ...(await found()), ...(top !== undefined && (await rankEdges(readout, part, top, signal))) };
 }
 
 /** The negatives are drawn once, so that every epoch is scored on the same pairs. */
-async function scorerOrReason(readout: PairReadout, part: EdgePart, signal?: AbortSignal): Promise<Scorer | string> {
+async function evaluatorOrReason(
+  readout: PairReadout,
+  part: EdgePart,
+  signal?: AbortSignal,
+): Promise<LinkEvaluator | string> {
   const { isTemporal, relation, sampling } = readout;
   const whole = readout.whole.pin();
   const seed = sampling.seed + 1 + ["train", "validation", "test"].indexOf(part.name);
@@ -38,9 +46,9 @@ async function scorerOrReason(readout: PairReadout, part: EdgePart, signal?: Abo
   // Under a split by time, every earlier edge is visible, even a held-out one.
   const g = isTemporal && part.by === "time" ? whole : part.graph;
   return async () => {
-    readout.model.forget?.();
+    readout.model.resetMemory?.();
     const scores = await readout.scores(g, { ...pairs, times: isTemporal ? times : undefined }, signal, true);
-    readout.model.forget?.();
+    readout.model.resetMemory?.();
     const [positive, negative] = [true, false].map((wanted) => scores.filter((_, i) => isEdge[i] === wanted));
     return {
       auc: auc(positive, negative),

@@ -4,8 +4,8 @@ import type { StreamOptions } from "../../incremental/stream.ts";
 import type { ModelNameFor, ModelOptionsFor } from "../../models/choose-model.ts";
 import type { NetworkClass } from "../../models/model-spec.ts";
 import { atLeast, boolean, checkedLater, choice, type OptionsOf } from "../../option-schema.ts";
-import type { FitOptions } from "../../train/course.ts";
-import type { WindowScores } from "./link-scores.ts";
+import type { FitOptions } from "../../train/training-spec.ts";
+import type { LinkWindowScores } from "./link-scores.ts";
 
 export const RANKING_OPTIONS = {
   /**
@@ -69,7 +69,7 @@ export interface LinkCatchUpOptions extends CatchUpOptions, LinkFitOptions {}
  * @example
  * await model.fitStream(days, { top: 20, onWindow: console.log });
  */
-export interface LinkStreamOptions extends StreamOptions<WindowScores>, OptionsOf<typeof RANKING_OPTIONS> {}
+export interface LinkStreamOptions extends StreamOptions<LinkWindowScores>, OptionsOf<typeof RANKING_OPTIONS> {}
 
 /**
  * How a `LinkPredictor` recommends.

@@ -1,7 +1,7 @@
 import type { EdgePart, Edges, Graph, Id, Vertices } from "@hopgraph/engine";
 import { type EdgeSchema, show } from "@hopgraph/gsl";
-import { among, badArgument } from "../../checks.ts";
-import { Keys } from "../../tensors/keys.ts";
+import { badArgument, checkChoice } from "../../checks.ts";
+import { EmbeddingKeys } from "../../tensors/embedding-keys.ts";
 
 /**
  * Pairs of vertices to score.
@@ -19,7 +19,7 @@ export interface Pairs {
 }
 
 /** Stored edges as pairs. A relation is "" where there is none. */
-export interface EdgeList {
+export interface LabelledPairList {
   readonly src: Id[];
   readonly dst: Id[];
   readonly times: number[];
@@ -29,26 +29,28 @@ export interface EdgeList {
 /** The attribute that holds an edge type's relations. Empty if its label holds them, or if it has no relations. */
 export function relationAttr({ label, attrs }: EdgeSchema, given?: string): string[] {
   const strings = Object.keys(attrs).filter((name) => attrs[name].type === "string" || attrs[name].type === "int");
-  if (given !== undefined) return [among("attribute for relations,", given, strings)];
+  if (given !== undefined) return [checkChoice("attribute for relations,", given, strings)];
   if (label && !label.multi) return [];
-  const [only, other] = strings.filter((name) => attrs[name].type === "string");
+  const [filterRows, other] = strings.filter((name) => attrs[name].type === "string");
   if (other !== undefined)
-    throw badArgument(`The edges have the attributes ${show(only)} and ${show(other)}. Say which is the "relation".`);
-  return only === undefined ? [] : [only];
+    throw badArgument(
+      `The edges have the attributes ${show(filterRows)} and ${show(other)}. Say which is the "relation".`,
+    );
+  return filterRows === undefined ? [] : [filterRows];
 }
 
 /** The relation of each of some edges, from the one attribute that they come with, or else their label. */
-export function relationKeys({ attrs, label, length }: Edges): Keys {
+export function relationKeys({ attrs, label, length }: Edges): EmbeddingKeys {
   const [attr] = Object.values(attrs);
   const textAt = (row: number): string => {
     if (attr?.type === "string") return attr.vocabulary[attr.codes[row]] ?? "";
     if (attr?.type === "int") return String(attr.values[row]);
     return label && !label.offsets ? String(label.classes[label.codes[row]] ?? "") : "";
   };
-  return Keys.ofTexts(Array.from({ length }, (_, row) => textAt(row)));
+  return EmbeddingKeys.ofTexts(Array.from({ length }, (_, row) => textAt(row)));
 }
 
-function append(list: EdgeList, edges: Edges): EdgeList {
+function append(list: LabelledPairList, edges: Edges): LabelledPairList {
   const { src, dst, time } = edges;
   const relations = relationKeys(edges);
   for (let row = 0; row < edges.length; row++) {
@@ -60,10 +62,10 @@ function append(list: EdgeList, edges: Edges): EdgeList {
   return list;
 }
 
-const emptyList = (): EdgeList => ({ src: [], dst: [], times: [], relations: [] });
+const emptyList = (): LabelledPairList => ({ src: [], dst: [], times: [], relations: [] });
 
 /** The edges that `E(edge)` yields on a graph. */
-export async function edgeList(g: Graph, edge: string, relation: readonly string[]): Promise<EdgeList> {
+export async function edgeList(g: Graph, edge: string, relation: readonly string[]): Promise<LabelledPairList> {
   const list = emptyList();
   const query = g
     .E(edge)
@@ -76,7 +78,7 @@ export async function edgeList(g: Graph, edge: string, relation: readonly string
 }
 
 /** The rows of a list that `keep` says to. */
-function only<T extends object>(list: T, keep: readonly boolean[]): T {
+function filterRows<T extends object>(list: T, keep: readonly boolean[]): T {
   const columns = Object.entries(list).map(([name, values]: [string, unknown[]]) => [
     name,
     values.filter((_, row) => keep[row]),
@@ -85,11 +87,11 @@ function only<T extends object>(list: T, keep: readonly boolean[]): T {
 }
 
 /** The pairs whose ends a graph has. */
-async function within<T extends EdgeList>(g: Graph, edge: string, list: T): Promise<T> {
+async function withKnownEnds<T extends LabelledPairList>(g: Graph, edge: string, list: T): Promise<T> {
   const { from, to } = g.schema.edges[edge];
   const sources = await g.exists(from, list.src);
   const destinations = await g.exists(to, list.dst);
-  return only(
+  return filterRows(
     list,
     sources.map((has, row) => has && destinations[row]),
   );
@@ -100,9 +102,9 @@ export async function labelEdges(
   whole: Graph,
   { graph, edge }: EdgePart,
   relation: readonly string[],
-): Promise<EdgeList> {
+): Promise<LabelledPairList> {
   const edges = await edgeList(graph, edge, relation);
-  return whole.version === graph.version ? edges : within(whole, edge, edges);
+  return whole.version === graph.version ? edges : withKnownEnds(whole, edge, edges);
 }
 
 /** The edges from each of some vertices, pointing away from it: along the type, or for `side` 1 against it. */
@@ -112,7 +114,7 @@ export async function edgesFrom(
   ids: ArrayLike<Id>,
   side: 0 | 1,
   relation: readonly string[],
-): Promise<EdgeList & { offsets: Int32Array }> {
+): Promise<LabelledPairList & { offsets: Int32Array }> {
   const { from, to } = g.schema.edges[edge];
   const start = g.V(side === 0 ? from : to);
   const query = (side === 0 ? start.outE(edge) : start.inE(edge))
@@ -133,7 +135,7 @@ export async function withNegatives(
   whole: Graph,
   part: EdgePart,
   options: { readonly relation: readonly string[]; readonly isTemporal: boolean; readonly seed: number },
-): Promise<EdgeList & { isEdge: boolean[] }> {
+): Promise<LabelledPairList & { isEdge: boolean[] }> {
   const { graph, edge } = part;
   const edges = await labelEdges(whole, part, options.relation);
   const { from, to } = whole.schema.edges[edge];
@@ -159,5 +161,5 @@ export async function withNegatives(
     }
   }
   // A negative may be a vertex that is newer than the part.
-  return whole.version === graph.version ? all : within(graph, edge, all);
+  return whole.version === graph.version ? all : withKnownEnds(graph, edge, all);
 }

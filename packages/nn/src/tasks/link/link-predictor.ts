@@ -1,22 +1,22 @@
 import type { EdgePart, Graph, GraphTypes, Id, Query } from "@hopgraph/engine";
-import { among } from "../../checks.ts";
+import { checkChoice } from "../../checks.ts";
 import { CATCH_UP_OPTIONS, type CatchUpResult, catchUp } from "../../incremental/catch-up.ts";
-import { fitStream, STREAM_OPTIONS, type Updates, type WindowReport } from "../../incremental/stream.ts";
+import { fitStream, STREAM_OPTIONS, type UpdateStream, type WindowReport } from "../../incremental/stream.ts";
 import { type Embeddings, embed, refresh, typeOf } from "../../infer/embeddings.ts";
 import type { LayerWiseOptions } from "../../infer/layer-wise.ts";
 import type { Selection } from "../../infer/selection.ts";
-import type { InferenceOptions, VertexModel } from "../../infer/vertex-outputs.ts";
+import type { InferenceOptions, VertexOutputModel } from "../../infer/vertex-outputs.ts";
 import type { Layer } from "../../layer.ts";
 import { chooseModel } from "../../models/choose-model.ts";
 import type { ModelInput } from "../../models/model-input.ts";
 import { pickOptions, readOptions } from "../../option-schema.ts";
 import type { Neighbour } from "../../search/vector-index.ts";
-import { FIT_OPTIONS, type FitResult } from "../../train/course.ts";
 import { refuseRanks } from "../../train/distributed/options.ts";
-import { teamOf } from "../../train/distributed/team.ts";
-import { type Description, Learner, type LoadModelOptions, openFor } from "../learner.ts";
-import { linkGain, scoreNewEdges } from "./link-catch-up.ts";
-import { scorer } from "./link-evaluation.ts";
+import { processGroupOf } from "../../train/distributed/process-group.ts";
+import { FIT_OPTIONS, type FitResult } from "../../train/training-spec.ts";
+import { type LoadModelOptions, type ModelDescription, openSavedModel, TaskModel } from "../task-model.ts";
+import { linkDeltaFinder, scoreNewEdges } from "./link-catch-up.ts";
+import { linkEvaluator } from "./link-evaluation.ts";
 import {
   LINK_FIT_OPTIONS,
   type LinkCatchUpOptions,
@@ -27,9 +27,9 @@ import {
   type RecommendOptions,
 } from "./link-options.ts";
 import type { Pairs } from "./link-pairs.ts";
-import { ranking } from "./link-ranking.ts";
-import type { LinkEvaluation, Ranking, WindowScores } from "./link-scores.ts";
-import { checkedPart, linkCourse, linkLessons } from "./link-training.ts";
+import { rankEdges } from "./link-ranking.ts";
+import type { LinkEvaluation, LinkWindowScores, Ranking } from "./link-scores.ts";
+import { checkedPart, linkTraining, linkTrainingData } from "./link-training.ts";
 import { PairReadout } from "./pair-readout.ts";
 import { Recommender } from "./recommender.ts";
 
@@ -43,7 +43,7 @@ import { Recommender } from "./recommender.ts";
  * await model.fit({ train, validation });
  * const [items] = await model.recommend([40], { top: 20 });
  */
-export class LinkPredictor<G extends GraphTypes = GraphTypes> extends Learner<G> {
+export class LinkPredictor<G extends GraphTypes = GraphTypes> extends TaskModel<G> {
   readonly network: Layer;
   /** The edge type that it predicts. */
   readonly edge: string;
@@ -57,7 +57,7 @@ export class LinkPredictor<G extends GraphTypes = GraphTypes> extends Learner<G>
   constructor(g: Graph<G>, query: Query, options: LinkPredictorOptions = {}, input?: ModelInput) {
     const chosen = chooseModel("pair", options);
     super(g, query, chosen);
-    this.readout = new PairReadout(this.graph, query, chosen, input, this.experience);
+    this.readout = new PairReadout(this.graph, query, chosen, input, this.trainingState);
     this.#recommender = new Recommender(this.readout);
     this.network = this.readout.model;
     this.edge = this.readout.queries.route.edge;
@@ -69,18 +69,18 @@ export class LinkPredictor<G extends GraphTypes = GraphTypes> extends Learner<G>
     g: Graph<G>,
     options: LoadModelOptions = {},
   ): Promise<LinkPredictor<G>> {
-    const saved = await openFor("link", folder, g, options);
-    return new LinkPredictor(g, saved.query, saved.options, saved.description.input).loaded(saved);
+    const saved = await openSavedModel("link", folder, g, options);
+    return new LinkPredictor(g, saved.query, saved.options, saved.description.input).restoreFrom(saved);
   }
 
   /** Trains on a part of a split, or on the graph as it is now. */
   async fit(options: LinkFitOptions = {}): Promise<FitResult> {
     const checked = readOptions({ ...LINK_FIT_OPTIONS, ...FIT_OPTIONS }, options);
     if (this.readout.spec.hasMemory) refuseRanks(checked, "A model with a memory of each vertex");
-    const lessons = linkLessons(this.readout, checked);
-    return this.together(this.graph.pin(), checked, async (own) => {
-      const course = await linkCourse(this.readout, { ...lessons, signal: own.signal, team: teamOf(own) });
-      return this.learn(lessons.graph.version, course, pickOptions(FIT_OPTIONS, own), { top: own.top });
+    const data = linkTrainingData(this.readout, checked);
+    return this.withAgreeingRanks(this.graph.pin(), checked, async (own) => {
+      const spec = await linkTraining(this.readout, { ...data, signal: own.signal, group: processGroupOf(own) });
+      return this.learn(data.graph.version, spec, pickOptions(FIT_OPTIONS, own), { top: own.top });
     });
   }
 
@@ -93,8 +93,8 @@ export class LinkPredictor<G extends GraphTypes = GraphTypes> extends Learner<G>
    */
   async catchUp(options: LinkCatchUpOptions = {}): Promise<CatchUpResult> {
     const checked = readOptions({ ...LINK_FIT_OPTIONS, ...CATCH_UP_OPTIONS }, options);
-    const lessons = linkLessons(this.readout, checked);
-    return catchUp(this, lessons.graph, checked, linkGain(this.readout, lessons));
+    const data = linkTrainingData(this.readout, checked);
+    return catchUp(this, data.graph, checked, linkDeltaFinder(this.readout, data));
   }
 
   /**
@@ -103,22 +103,28 @@ export class LinkPredictor<G extends GraphTypes = GraphTypes> extends Learner<G>
    * @example
    * const windows = await model.fitStream([{ edges: { buy: "monday.csv" } }, { edges: { buy: "tuesday.csv" } }]);
    */
-  async fitStream(updates: Updates<G>, options: LinkStreamOptions = {}): Promise<WindowReport<WindowScores>[]> {
+  async fitStream(
+    updates: UpdateStream<G>,
+    options: LinkStreamOptions = {},
+  ): Promise<WindowReport<LinkWindowScores>[]> {
     const checked = readOptions({ ...RANKING_OPTIONS, ...STREAM_OPTIONS }, options);
     const { top, signal } = checked;
     const score = scoreNewEdges(this.readout, top, signal);
-    return fitStream(this, updates as Updates, checked, { score, gainOf: linkGain(this.readout, { signal }) });
+    return fitStream(this, updates as UpdateStream, checked, {
+      score,
+      findDelta: linkDeltaFinder(this.readout, { signal }),
+    });
   }
 
   /** Scores each label edge of a part against one uniform negative. */
   async evaluate(part: EdgePart): Promise<LinkEvaluation> {
-    return (await scorer(this.readout, checkedPart(this.readout, part)))();
+    return (await linkEvaluator(this.readout, checkedPart(this.readout, part)))();
   }
 
   /** Ranks the label edges of a part among all candidates, and cuts each list at `top` (default 20). */
   async rank(part: EdgePart, options: { readonly top?: number } = {}): Promise<Ranking> {
     const { top = 20 } = readOptions(RANKING_OPTIONS, options);
-    return ranking(this.readout, checkedPart(this.readout, part), top);
+    return rankEdges(this.readout, checkedPart(this.readout, part), top);
   }
 
   /** A score for each pair: the higher, the likelier an edge. Under the `sigmoid` loss it is a logit. */
@@ -151,13 +157,13 @@ export class LinkPredictor<G extends GraphTypes = GraphTypes> extends Learner<G>
   }
 
   /** @internal */
-  protected taskDescription(): Pick<Description, "task" | "input"> {
+  protected taskDescription(): Pick<ModelDescription, "task" | "input"> {
     return { task: "link", input: this.readout.queries.input };
   }
 
   /** @internal */
-  embedder(type: string): VertexModel {
+  embedder(type: string): VertexOutputModel {
     const { from, to } = this.readout.queries.route;
-    return this.readout.vertexModel(among("vertex type", type, [...new Set([from, to])]) === from ? 0 : 1);
+    return this.readout.vertexModel(checkChoice("vertex type", type, [...new Set([from, to])]) === from ? 0 : 1);
   }
 }

@@ -1,29 +1,29 @@
 import {
+  type EdgeRoute,
   type EdgeSourceStep,
   type Plan,
+  type PlanStep,
   Query,
-  type Route,
   routesAcross,
   type Schema,
-  type Step,
   type SubgraphStep,
   show,
 } from "@hopgraph/gsl";
-import { mismatch } from "../../checks.ts";
-import type { Side } from "../../models/link/link-model.ts";
+import { modelMismatch } from "../../checks.ts";
+import type { EdgeEndIndex } from "../../models/link/link-model.ts";
 import { type ModelInput, modelInput, stepRead } from "../../models/model-input.ts";
 import type { ModelTraits } from "../../models/model-spec.ts";
 import { walkOf } from "../../models/node2vec.ts";
-import type { LinkAliases } from "../../tensors/link-tensors.ts";
-import { assemble, branchOf, copyUnder, type Node, nodesOf } from "./plan-tree.ts";
+import type { LinkQueryAliases } from "../../tensors/link-tensors.ts";
+import { branchOf, copyUnder, nodesOf, type PlanTreeNode, planOf } from "./plan-tree.ts";
 
-export interface AliasedQuery extends LinkAliases {
+export interface AliasedQuery extends LinkQueryAliases {
   readonly query: Query;
 }
 
 /** The queries that training, scoring and embedding need, all made from the one that the user wrote. */
 export interface LinkQueries {
-  readonly route: Route;
+  readonly route: EdgeRoute;
   readonly input: ModelInput;
   readonly training: AliasedQuery;
   /** Without negatives, to run on given pairs. */
@@ -51,11 +51,11 @@ function edgeSource(query: Query, reads: ModelTraits["reads"], relation: readonl
     };
   }
   if (source.kind !== "E" || source.route.direction !== "out")
-    throw mismatch("A link model needs a query that starts with E(), and is not reversed.");
+    throw modelMismatch("A link model needs a query that starts with E(), and is not reversed.");
   return { ...source, alias: EDGES, select: relation };
 }
 
-const endOf = (root: Node, side: Side, alias?: string): Node => {
+const endOf = (root: PlanTreeNode, side: EdgeEndIndex, alias?: string): PlanTreeNode => {
   const { route } = root.step as EdgeSourceStep;
   return {
     parent: root,
@@ -74,10 +74,10 @@ const endOf = (root: Node, side: Side, alias?: string): Node => {
  * Negatives where the query has none. A subgraph within one vertex type gets random pairs; anything else keeps the
  * source and draws a destination, which under `temporal` may have been a neighbour before.
  */
-function defaultNegatives(root: Node, schema: Schema, count: number, arePairs: boolean): Node[] {
+function defaultNegatives(root: PlanTreeNode, schema: Schema, count: number, arePairs: boolean): PlanTreeNode[] {
   const { route, temporal } = root.step as EdgeSourceStep;
   const across = temporal ? undefined : routesAcross(schema, route.edge, "out").find(({ from }) => from === route.from);
-  const drawn = (parent: Node, fanout: number, own?: Route): Node => ({
+  const drawn = (parent: PlanTreeNode, fanout: number, own?: EdgeRoute): PlanTreeNode => ({
     parent,
     step: { kind: "negative", input: 0, type: route.to, route: own, fanout, strategy: "random" },
   });
@@ -87,19 +87,19 @@ function defaultNegatives(root: Node, schema: Schema, count: number, arePairs: b
   return [source, other, drawn(other, 1, across)];
 }
 
-function ancestry(node: Node): Node[] {
+function ancestry(node: PlanTreeNode): PlanTreeNode[] {
   return node.parent ? [...ancestry(node.parent), node] : [];
 }
 
 /** The step for one end of the edges, under which the query samples that end's neighbourhood. */
-function towerOf(nodes: readonly Node[], side: Side): Node {
-  const isRead = (end: Node): boolean =>
+function towerOf(nodes: readonly PlanTreeNode[], side: EdgeEndIndex): PlanTreeNode {
+  const isRead = (end: PlanTreeNode): boolean =>
     nodes.some(({ step, parent }) => parent === end && (step.kind === "subgraph" || step.kind === "hop"));
   const ends = nodes.filter(
     (node) => node.parent === nodes[0] && node.step.kind === "endpoint" && node.step.end === ENDS[side] && isRead(node),
   );
   if (ends.length === 1) return ends[0];
-  throw mismatch(
+  throw modelMismatch(
     `A link model needs a subgraph() of the edges, or one branch with hops from each of outV() and inV(). This query has ${ends.length} from ${side === 0 ? "outV()" : "inV()"}.`,
   );
 }
@@ -131,28 +131,28 @@ export function linkQueries(
   const arePairs = joint !== undefined && route.from === route.to && !temporal;
   const drawing = own ? ancestry(own) : defaultNegatives(root, schema, negatives ?? (arePairs ? 1 : 5), arePairs);
   const last = drawing[drawing.length - 1];
-  const drawnFor = (last.parent as Node).step;
+  const drawnFor = (last.parent as PlanTreeNode).step;
   const isForSources = drawnFor.kind === "endpoint" && drawnFor.end === "src" && last.parent?.parent === root;
   if (
     (last.step as { type: string }).type !== route.to ||
     !(isForSources || (joint && drawnFor.kind === "negative" && drawnFor.type === route.from))
   )
-    throw mismatch(
+    throw modelMismatch(
       `The negatives must be ${show(route.to)} vertices drawn for the sources, as in outV().outNeg(${show(route.edge)}).`,
     );
-  const negative: Node = {
+  const negative: PlanTreeNode = {
     ...last,
     step: { ...last.step, alias: NEGATIVES, select: joint ? [] : towers[1][0].step.select },
   };
   // A step that narrows the negatives by another's alias needs that step too.
-  const { filter = [], where } = last.step as Extract<Step, { kind: "negative" }>;
+  const { filter = [], where } = last.step as Extract<PlanStep, { kind: "negative" }>;
   const named = nodes.filter(({ step }) => step.alias !== undefined && [...filter, where?.alias].includes(step.alias));
   const around = joint ? [joint] : towers.flat();
   const withNegatives = joint
     ? [{ ...joint, step: { ...(joint.step as SubgraphStep), negatives: NEGATIVES } }]
     : copyUnder(towers[1], negative);
 
-  const query = (steps: readonly Node[]): Query => new Query(assemble(steps), schema);
+  const query = (steps: readonly PlanTreeNode[]): Query => new Query(planOf(steps), schema);
   const scoring = query([
     root,
     ...around.map((node) => (node === joint ? { ...node, step: { ...node.step, negatives: undefined } } : node)),
@@ -174,7 +174,7 @@ export function linkQueries(
   const vertices = sides.map((side) => {
     const type = side === 0 ? route.from : route.to;
     const { alias, select } = joint ? { alias: undefined, select: undefined } : towers[side][0].step;
-    const step: Step = {
+    const step: PlanStep = {
       kind: "V",
       type,
       batch: source.batch,
@@ -183,7 +183,7 @@ export function linkQueries(
       select,
       ...(temporal && { temporal, ids: [], times: [] }),
     };
-    const top: Node = { step };
+    const top: PlanTreeNode = { step };
     const under = joint
       ? [
           {

@@ -1,21 +1,21 @@
 import type { EdgePart, Graph, Id } from "@hopgraph/engine";
 import { badArgument } from "../../checks.ts";
 import { hitsAtK, mrr, ndcgAtK, recallAtK } from "../../metrics/ranking.ts";
-import type { Side } from "../../models/link/link-model.ts";
-import { type EdgeList, edgesFrom, labelEdges } from "./link-pairs.ts";
+import type { EdgeEndIndex } from "../../models/link/link-model.ts";
+import { edgesFrom, type LabelledPairList, labelEdges } from "./link-pairs.ts";
 import type { Ranking } from "./link-scores.ts";
-import { candidatesFor, linkSearch, type Question } from "./link-search.ts";
+import { candidatesFor, linkSearch, type RankingRequest } from "./link-search.ts";
 import type { PairReadout } from "./pair-readout.ts";
 
 const CHUNK = 1024;
 
 /** A request for each vertex, which skips its known neighbours: under that relation only, if the model has relations. */
-export async function questionsFor(
+export async function rankingRequests(
   readout: PairReadout,
   g: Graph,
-  side: Side,
-  asked: readonly Omit<Question, "skip">[],
-): Promise<Question[]> {
+  side: EdgeEndIndex,
+  asked: readonly Omit<RankingRequest, "skip">[],
+): Promise<RankingRequest[]> {
   const { edge, from, to } = readout.queries.route;
   const { dst, relations, offsets } = await edgesFrom(
     g,
@@ -24,7 +24,7 @@ export async function questionsFor(
     side,
     readout.relation,
   );
-  const hasRelations = readout.model.wanted !== undefined;
+  const hasRelations = readout.model.queryVectors !== undefined;
   return asked.map(({ id, relation }, row) => {
     const known = dst
       .slice(offsets[row], offsets[row + 1])
@@ -34,8 +34,8 @@ export async function questionsFor(
 }
 
 function grouped(
-  { src, dst, relations }: EdgeList,
-  side: Side,
+  { src, dst, relations }: LabelledPairList,
+  side: EdgeEndIndex,
   byRelation: boolean,
 ): { id: Id; relation: string; answers: Set<Id> }[] {
   const groups = new Map<string, ReturnType<typeof grouped>[number]>();
@@ -54,32 +54,32 @@ function grouped(
  * A recommender is asked for each source's destinations, and skips those that it can see. A model with relations is
  * asked for tails and for heads, and skips every other true triple: the filtered setting of Bordes et al. (2013).
  */
-export async function ranking(
+export async function rankEdges(
   readout: PairReadout,
   part: EdgePart,
   k: number,
   signal?: AbortSignal,
   whole = readout.whole.pin(),
 ): Promise<Ranking> {
-  const hasRelations = readout.model.wanted !== undefined;
+  const hasRelations = readout.model.queryVectors !== undefined;
   const { directed, from, to } = whole.schema.edges[part.edge];
   const edges = await labelEdges(whole, part, readout.relation);
   // As of the start of the part. Otherwise TGN's memory would already hold the edges to be ranked.
   const time = readout.isTemporal && part.by === "time" ? edges.times[0] : undefined;
   // TGN's memory reads past edges from E(), which on a part yields only its label edges.
-  const g = readout.model.recall ? whole : part.graph;
-  readout.model.forget?.();
+  const g = readout.model.advanceMemory ? whole : part.graph;
+  readout.model.resetMemory?.();
   const [lists, relevant, ranks]: [Id[][], Set<Id>[], number[]] = [[], [], []];
-  for (const side of (hasRelations || (!directed && from === to) ? [0, 1] : [0]) as Side[]) {
+  for (const side of (hasRelations || (!directed && from === to) ? [0, 1] : [0]) as EdgeEndIndex[]) {
     const search = await linkSearch(readout, g, side, await candidatesFor(readout, g, side, { time }), time);
     const groups = grouped(edges, side, hasRelations);
     for (let start = 0; start < groups.length; start += CHUNK) {
       signal?.throwIfAborted();
       const chunk = groups.slice(start, start + CHUNK);
-      const questions = await questionsFor(readout, hasRelations ? whole : part.graph, side, chunk);
-      const open = questions.map((question, i) => ({
-        ...question,
-        skip: question.skip.filter((id) => !chunk[i].answers.has(id)),
+      const requests = await rankingRequests(readout, hasRelations ? whole : part.graph, side, chunk);
+      const open = requests.map((request, i) => ({
+        ...request,
+        skip: request.skip.filter((id) => !chunk[i].answers.has(id)),
       }));
       for (const [i, found] of (await search(open, k + chunk[chunk.length - 1].answers.size)).entries()) {
         const ids = found.map(({ id }) => id);
@@ -93,7 +93,7 @@ export async function ranking(
       }
     }
   }
-  readout.model.forget?.();
+  readout.model.resetMemory?.();
   if (ranks.length === 0) throw badArgument(`The ${part.name} part has no edges to rank.`);
   return {
     recall: recallAtK(lists, relevant, k),

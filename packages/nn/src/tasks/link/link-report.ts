@@ -1,10 +1,10 @@
 import type { EdgePart, Graph, Id } from "@hopgraph/engine";
-import { axis, draw, type Figure, MARGIN, PALETTE } from "@hopgraph/engine/internal";
-import { counted, type Route, shortened } from "@hopgraph/gsl";
+import { axis, draw, type FigureSpec, MARGIN, PALETTE } from "@hopgraph/engine/internal";
+import { counted, type EdgeRoute, shortened } from "@hopgraph/gsl";
 import { collect } from "../../infer/collect.ts";
 import { vertexOutputs } from "../../infer/vertex-outputs.ts";
 import { embeddingMap } from "../../pictures/plot-embeddings.ts";
-import { type Block, MOST_POINTS, randomIds, randomPositions } from "../report-blocks.ts";
+import { MOST_POINTS, type ReportBlock, randomIds, randomPositions } from "../report-blocks.ts";
 import { withNegatives } from "./link-pairs.ts";
 import type { LinkPredictor } from "./link-predictor.ts";
 
@@ -12,7 +12,7 @@ const MOST_PAIRS = 1500;
 const BINS = 32;
 const HEIGHT = 230;
 
-function histograms(edges: Float32Array, others: Float32Array): Figure {
+function histograms(edges: Float32Array, others: Float32Array): FigureSpec {
   // A few far scores would squeeze the rest into one bin, so the outer bins take them in.
   const sorted = Float32Array.from([...edges, ...others]).sort();
   const outliers = Math.floor(sorted.length / 200);
@@ -57,7 +57,7 @@ export async function linkTestBlocks(
   { readout }: LinkPredictor,
   part: EdgePart,
   signal?: AbortSignal,
-): Promise<Block[]> {
+): Promise<ReportBlock[]> {
   const { isTemporal, relation, sampling } = readout;
   const whole = readout.whole.pin();
   const all = await withNegatives(whole, part, { relation, isTemporal, seed: sampling.seed });
@@ -70,10 +70,10 @@ export async function linkTestBlocks(
     times: isTemporal ? some(all.times) : undefined,
   };
   // As in testing: under a split by time, every earlier edge is visible.
-  readout.model.forget?.();
+  readout.model.resetMemory?.();
   const scores = await readout
     .scores(isTemporal && part.by === "time" ? whole : part.graph, pairs, signal, true)
-    .finally(() => readout.model.forget?.());
+    .finally(() => readout.model.resetMemory?.());
   const [edges, others] = [true, false].map((wanted) => scores.filter((_, i) => all.isEdge[rows[i]] === wanted));
   return edges.length > 0 && others.length > 0
     ? [{ kind: "picture", picture: await draw(histograms(edges, others)) }]
@@ -85,7 +85,7 @@ async function degreeBands(
   g: Graph,
   edge: string,
   ids: readonly Id[],
-  direction: Route["direction"],
+  direction: EdgeRoute["direction"],
 ): Promise<string[]> {
   return Array.from(await g.degrees(edge, ids, direction), (degree) => {
     const least = 4 ** ((31 - Math.clz32(degree)) >> 1);
@@ -94,13 +94,13 @@ async function degreeBands(
 }
 
 /** A map for each vertex type that the model embeds, coloured by label or else by degree. */
-export async function linkEmbeddingBlocks(model: LinkPredictor, signal?: AbortSignal): Promise<Block[]> {
+export async function linkEmbeddingBlocks(model: LinkPredictor, signal?: AbortSignal): Promise<ReportBlock[]> {
   if (!model.readout.model.vectors)
     return [{ kind: "text", text: "This model scores pairs, and has no embedding for a vertex by itself." }];
   const g = model.graph.pin();
   const { from, to } = g.schema.edges[model.edge];
   const types = [...new Set([from, to])];
-  const blocks: Block[] = [];
+  const blocks: ReportBlock[] = [];
   for (const type of types) {
     const { ids, of } = await randomIds(g, type, undefined, MOST_POINTS / types.length);
     const vectors = await collect(vertexOutputs(model.embedder(type), g, ids, { signal }));

@@ -26,4 +26,4 @@ export type Ranking = {
   readonly mrr: number;
 };
 
-export type WindowScores = LinkEvaluation & Partial<Ranking>;
+export type LinkWindowScores = LinkEvaluation & Partial<Ranking>;

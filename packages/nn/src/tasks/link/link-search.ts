@@ -1,32 +1,32 @@
 import type { Graph, Id } from "@hopgraph/engine";
 import type { Tensor2D } from "@tensorflow/tfjs-core";
-import { type CandidateOptions, Candidates } from "../../infer/candidates.ts";
+import { CandidateIndex, type CandidateOptions } from "../../infer/candidate-index.ts";
 import { collect } from "../../infer/collect.ts";
 import { selectedIds } from "../../infer/selection.ts";
 import { vertexOutputs } from "../../infer/vertex-outputs.ts";
-import type { Side } from "../../models/link/link-model.ts";
+import type { EdgeEndIndex } from "../../models/link/link-model.ts";
 import type { Neighbour } from "../../search/vector-index.ts";
-import { Keys } from "../../tensors/keys.ts";
-import { matrix, valuesOf } from "../../tensors/owned.ts";
+import { EmbeddingKeys } from "../../tensors/embedding-keys.ts";
+import { computeValues, floatMatrix } from "../../tensors/from-arrays.ts";
 import type { PairReadout } from "./pair-readout.ts";
 
 /** Asks for the best candidates to link one vertex to. */
-export interface Question {
+export interface RankingRequest {
   readonly id: Id;
   readonly relation: string;
   readonly skip: readonly Id[];
 }
 
 /** The best `k` candidates for each request, best first. */
-export type Search = (questions: readonly Question[], k: number) => Promise<Neighbour[][]>;
+export type CandidateSearch = (requests: readonly RankingRequest[], k: number) => Promise<Neighbour[][]>;
 
 /** Where embeddings cannot be searched, every candidate is scored. */
-async function byScoring(readout: PairReadout, g: Graph, side: Side, time?: number): Promise<Search> {
+async function byScoring(readout: PairReadout, g: Graph, side: EdgeEndIndex, time?: number): Promise<CandidateSearch> {
   const { from, to } = readout.queries.route;
   const all = await selectedIds(g, side === 0 ? to : from);
-  return async (questions, k) => {
+  return async (requests, k) => {
     const answers: Neighbour[][] = [];
-    for (const { id, skip } of questions) {
+    for (const { id, skip } of requests) {
       const skipped = new Set(skip.map(String));
       const others = all.filter((other) => !skipped.has(String(other)));
       const own = others.map(() => id);
@@ -47,30 +47,30 @@ async function byScoring(readout: PairReadout, g: Graph, side: Side, time?: numb
 export function candidatesFor(
   readout: PairReadout,
   g: Graph,
-  side: Side,
+  side: EdgeEndIndex,
   options: Omit<CandidateOptions, "metric">,
-): Promise<Candidates> | undefined {
+): Promise<CandidateIndex> | undefined {
   const { metric } = readout.model;
-  return metric && Candidates.of(readout.vertexModel(side === 0 ? 1 : 0), g, { ...options, metric });
+  return metric && CandidateIndex.of(readout.vertexModel(side === 0 ? 1 : 0), g, { ...options, metric });
 }
 
 /** Searches the other side of a pinned graph for vertices of `side`, as of `time` or the present. */
 export async function linkSearch(
   readout: PairReadout,
   g: Graph,
-  side: Side,
-  candidates: Candidates | undefined,
+  side: EdgeEndIndex,
+  candidates: CandidateIndex | undefined,
   time?: number,
-): Promise<Search> {
+): Promise<CandidateSearch> {
   const { model } = readout;
   if (!candidates) return byScoring(readout, g, side, time);
-  return async (questions, k) => {
-    const ids = questions.map(({ id }) => id);
+  return async (requests, k) => {
+    const ids = requests.map(({ id }) => id);
     const { values, size } = await collect(vertexOutputs(readout.vertexModel(side), g, ids, { times: time }));
-    const relations = model.wanted && Keys.ofTexts(questions.map(({ relation }) => relation));
+    const relations = model.queryVectors && EmbeddingKeys.ofTexts(requests.map(({ relation }) => relation));
     const wanted = relations
-      ? valuesOf(() => model.wanted?.(matrix(values, size), relations, side) as Tensor2D)
+      ? computeValues(() => model.queryVectors?.(floatMatrix(values, size), relations, side) as Tensor2D)
       : values;
-    return candidates.search(g, { ids, size, values: wanted }, k, (row) => questions[row].skip);
+    return candidates.search(g, { ids, size, values: wanted }, k, (row) => requests[row].skip);
   };
 }

@@ -2,9 +2,9 @@ import type { EdgePart, EdgeSplit, Graph } from "@hopgraph/engine";
 import { shortened } from "@hopgraph/gsl";
 import { pickOptions } from "../../option-schema.ts";
 import { type HeldOutRecord, keepHeldOut } from "../held-out.ts";
-import type { CatchUpExperiment, Experiment, Recipe, SplitData, Task } from "../task.ts";
+import type { CatchUpExperiment, DataSplits, TaskSpec, TrainingExperiment, TrainingRecipe } from "../task-spec.ts";
 import { countNewEdges } from "./link-catch-up.ts";
-import { LINK_TASK_OPTIONS, type LinkTaskOptions, linkTask, splitWay } from "./link-defaults.ts";
+import { LINK_TASK_OPTIONS, type LinkTaskOptions, linkTask, splitMethod } from "./link-defaults.ts";
 import { scoresIfAny } from "./link-evaluation.ts";
 import { RANKING_OPTIONS } from "./link-options.ts";
 import { LinkPredictor } from "./link-predictor.ts";
@@ -16,7 +16,7 @@ const LEAST_VALIDATION = 20;
 
 const unlessEmpty = (part: EdgePart): EdgePart | undefined => (part.labelEdges > 0 ? part : undefined);
 
-function splitData(split: EdgeSplit, notes: readonly string[] = []): SplitData<EdgePart> {
+function splitData(split: EdgeSplit, notes: readonly string[] = []): DataSplits<EdgePart> {
   const parts = Object.values(split);
   const counts = parts.map(({ name, labelEdges, messageEdges }) => `${name} ${labelEdges} and ${messageEdges}`);
   return {
@@ -29,7 +29,7 @@ function splitData(split: EdgeSplit, notes: readonly string[] = []): SplitData<E
   };
 }
 
-async function prepare(g: Graph, recipe: Recipe): Promise<Experiment<LinkPredictor, EdgePart>> {
+async function prepare(g: Graph, recipe: TrainingRecipe): Promise<TrainingExperiment<LinkPredictor, EdgePart>> {
   const { query, notes, ...split } = await linkTask(g, pickOptions(LINK_TASK_OPTIONS, recipe));
   const { top } = pickOptions(RANKING_OPTIONS, recipe);
   const validation = unlessEmpty(split.validation);
@@ -47,7 +47,7 @@ async function prepare(g: Graph, recipe: Recipe): Promise<Experiment<LinkPredict
 
 /** Holds out edges that came after `since`, or those of the data's own splits. */
 async function splitNewEdges(g: Graph, edge: string, options: LinkTaskOptions, since: number): Promise<EdgeSplit> {
-  const by = splitWay(g.schema, edge, options);
+  const by = splitMethod(g.schema, edge, options);
   if (by === "column") return g.splitEdges(edge, { by });
   const { validation = 0.05, test, seed } = options;
   const isEnough = validation * (await countNewEdges(g, edge, since)) >= LEAST_VALIDATION;
@@ -56,10 +56,10 @@ async function splitNewEdges(g: Graph, edge: string, options: LinkTaskOptions, s
 
 async function prepareCatchUp(
   model: LinkPredictor,
-  recipe: Recipe,
+  recipe: TrainingRecipe,
   heldOut: HeldOutRecord,
 ): Promise<CatchUpExperiment<EdgePart>> {
-  const { version, begun = version } = model.experience.learned;
+  const { version, begun = version } = model.trainingState.learned;
   const { top } = pickOptions(RANKING_OPTIONS, recipe);
   const g = model.graph.pin();
   // A stopped run's held-out edges can be reused only if the graph has not changed since.
@@ -74,7 +74,7 @@ async function prepareCatchUp(
 }
 
 /** The pair readout with the head for links, which tells edges from negatives and ranks them. */
-export const LINK_PREDICTION: Task<LinkPredictor, EdgePart, typeof LINK_TASK_OPTIONS & typeof RANKING_OPTIONS> = {
+export const LINK_PREDICTION: TaskSpec<LinkPredictor, EdgePart, typeof LINK_TASK_OPTIONS & typeof RANKING_OPTIONS> = {
   readout: "pair",
   options: { ...LINK_TASK_OPTIONS, ...RANKING_OPTIONS },
   suits: () => true,

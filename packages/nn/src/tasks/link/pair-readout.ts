@@ -1,25 +1,25 @@
 import type { Batch, DatasetOptions, Edges, Graph, Query } from "@hopgraph/engine";
 import { checkKeys } from "@hopgraph/engine/internal";
 import { timeOf } from "@hopgraph/gsl";
-import { badArgument, checkScores, mismatch } from "../../checks.ts";
-import type { Experience } from "../../incremental/experience.ts";
-import { now, withSeeds } from "../../infer/node-batches.ts";
-import type { InferenceOptions, VertexModel } from "../../infer/vertex-outputs.ts";
+import { badArgument, checkScores, modelMismatch } from "../../checks.ts";
+import type { TrainingState } from "../../incremental/training-state.ts";
+import { currentTime, withSeeds } from "../../infer/node-batches.ts";
+import type { InferenceOptions, VertexOutputModel } from "../../infer/vertex-outputs.ts";
 import type { ChosenModel } from "../../models/choose-model.ts";
-import type { LinkModel, Side } from "../../models/link/link-model.ts";
-import { WalkLink } from "../../models/link/walk-link.ts";
+import type { EdgeEndIndex, LinkModel } from "../../models/link/link-model.ts";
+import { WalkLinkModel } from "../../models/link/walk-link.ts";
 import type { ModelInput } from "../../models/model-input.ts";
 import type { ModelSpec } from "../../models/model-spec.ts";
-import { Keys } from "../../tensors/keys.ts";
-import { LinkTensors } from "../../tensors/link-tensors.ts";
-import { valuesOf } from "../../tensors/owned.ts";
-import type { Course } from "../../train/course.ts";
+import { EmbeddingKeys } from "../../tensors/embedding-keys.ts";
+import { computeValues } from "../../tensors/from-arrays.ts";
+import { LinkBatchTensors } from "../../tensors/link-tensors.ts";
+import type { TrainingSpec } from "../../train/training-spec.ts";
 import type { LinkPredictorOptions } from "./link-options.ts";
 import { type Pairs, relationAttr, relationKeys } from "./link-pairs.ts";
 import { type LinkQueries, linkQueries } from "./link-queries.ts";
 
 /** Fewer pairs are sampled on the calling thread. */
-const FEW = 2048;
+const LEAST_FOR_WORKERS = 2048;
 
 /** Gives a score for each pair of vertices. It makes the link model, and runs it on a pinned graph or on a part of a split. */
 export class PairReadout {
@@ -30,31 +30,31 @@ export class PairReadout {
   readonly relation: readonly string[];
   readonly sampling: { readonly seed: number; readonly workers?: number };
   readonly isTemporal: boolean;
-  readonly #sides: VertexModel[] = [];
+  readonly #sides: VertexOutputModel[] = [];
   #revision = -1;
 
   constructor(
     readonly whole: Graph,
-    written: Query,
+    userQuery: Query,
     { spec, options, workers }: ChosenModel<"pair">,
     known: ModelInput | undefined,
-    readonly experience: Experience,
+    readonly trainingState: TrainingState,
   ) {
     const { model, seed, relation, negatives = spec.pair.negatives } = options as LinkPredictorOptions & typeof options;
-    const { steps } = written.plan;
+    const { steps } = userQuery.plan;
     const [source] = steps;
     if (spec.readsTime && !source.temporal)
-      throw mismatch(`The model ${model} needs a temporal() query on timed edges.`);
+      throw modelMismatch(`The model ${model} needs a temporal() query on timed edges.`);
     this.relation =
       spec.hasRelations && source.kind === "E" ? relationAttr(whole.schema.edges[source.route.edge], relation) : [];
-    this.queries = linkQueries(written, spec.reads, this.relation, negatives, known);
+    this.queries = linkQueries(userQuery, spec.reads, this.relation, negatives, known);
     const { route, input, scoring } = this.queries;
     const hasDistances = steps.some((step) => step.kind === "subgraph" && step.input === 0 && step.distances);
     this.spec = spec;
     this.model = spec.pair.make(
       { edge: route.edge, types: [route.from, route.to], input, hasDistances },
       options,
-      written,
+      userQuery,
     );
     this.sampling = { seed, workers };
     this.isTemporal = scoring.query.plan.steps[0].temporal !== undefined;
@@ -73,20 +73,20 @@ export class PairReadout {
     g: Graph,
     query: Query,
     own: Pick<DatasetOptions, "seed" | "signal" | "rank" | "worldSize">,
-  ): Course["losses"] {
+  ): TrainingSpec["losses"] {
     const { model, queries, isTemporal, sampling } = this;
     const { training } = queries;
     return async function* (resume) {
-      if (resume.batch === 0) model.forget?.();
-      const options = { ...sampling, ...own, resume, shuffle: !model.recall };
+      if (resume.batch === 0) model.resetMemory?.();
+      const options = { ...sampling, ...own, resume, shuffle: !model.advanceMemory };
       for await (using batch of g.dataset(query, options) as AsyncIterable<Batch>) {
-        if (model instanceof WalkLink) {
+        if (model instanceof WalkLinkModel) {
           yield { loss: () => model.walks.loss(batch, g.schema), weight: model.walks.countIn(batch) };
           continue;
         }
         const edges = batch.get(training.edges) as Edges;
-        await model.recall?.(g, (edges.time as Float64Array)[0]);
-        using input = new LinkTensors(batch, training, isTemporal, model.wanted && relationKeys(edges));
+        await model.advanceMemory?.(g, (edges.time as Float64Array)[0]);
+        using input = new LinkBatchTensors(batch, training, isTemporal, model.queryVectors && relationKeys(edges));
         yield { loss: () => model.loss(input), examples: input.count };
       }
     };
@@ -104,14 +104,19 @@ export class PairReadout {
         throw badArgument(`"${name}" must be a list with an entry for each pair.`);
     }
     if (pairs.times && !isTemporal) throw badArgument('"times" needs a model of a temporal() query.');
-    const relations = model.wanted && Keys.ofTexts(Array.from(pairs.relations ?? Array(count).fill(""), String));
+    const relations =
+      model.queryVectors && EmbeddingKeys.ofTexts(Array.from(pairs.relations ?? Array(count).fill(""), String));
     if (relations && !areStored) model.checkRelations?.(relations);
-    const times = !isTemporal ? undefined : pairs.times ? Array.from(pairs.times, timeOf) : Array(count).fill(now(g));
+    const times = !isTemporal
+      ? undefined
+      : pairs.times
+        ? Array.from(pairs.times, timeOf)
+        : Array(count).fill(currentTime(g));
     // In time order, since TGN's memory cannot be rewound.
     const order = Array.from({ length: count }, (_, i) => i).sort((a, b) => (times ? times[a] - times[b] : 0));
     const [src, dst] = [pairs.src, pairs.dst].map((ids) => order.map((i) => ids[i]));
-    this.#wake();
-    const workers = count < FEW ? 0 : this.sampling.workers;
+    this.#resetStaleMemory();
+    const workers = count < LEAST_FOR_WORKERS ? 0 : this.sampling.workers;
     const options = {
       ...this.sampling,
       workers,
@@ -124,29 +129,29 @@ export class PairReadout {
     for await (using batch of g.dataset(scoring.query, options) as AsyncIterable<Batch>) {
       const { index, time } = batch.get(scoring.edges) as Edges;
       const rows = index.map((position) => order[position]);
-      await model.recall?.(g, (time as Float64Array)[0]);
-      using input = new LinkTensors(batch, scoring, isTemporal, relations?.take(rows));
-      const own = checkScores(valuesOf(() => model.scores(input)));
+      await model.advanceMemory?.(g, (time as Float64Array)[0]);
+      using input = new LinkBatchTensors(batch, scoring, isTemporal, relations?.take(rows));
+      const own = checkScores(computeValues(() => model.scores(input)));
       for (const [i, row] of rows.entries()) scores[row] = own[i];
     }
     return scores;
   }
 
   /** How it embeds the vertices of one side. */
-  vertexModel(side: Side): VertexModel {
+  vertexModel(side: EdgeEndIndex): VertexOutputModel {
     this.#sides[side] ??= this.#vertexModel(side);
     return this.#sides[side];
   }
 
-  #vertexModel(side: Side): VertexModel {
-    const { model, queries, experience } = this;
+  #vertexModel(side: EdgeEndIndex): VertexOutputModel {
+    const { model, queries, trainingState } = this;
     const forward = model.vectors?.bind(model);
-    if (!forward) throw mismatch("This model scores pairs, and has no embedding for a vertex by itself.");
+    if (!forward) throw modelMismatch("This model scores pairs, and has no embedding for a vertex by itself.");
     const prepare = async (g: Graph, { times }: InferenceOptions): Promise<void> => {
       if (typeof times === "object" && !(times instanceof Date))
         throw badArgument('A model with a memory embeds vertices as of one moment, so "times" cannot be a list.');
-      this.#wake();
-      await model.recall?.(g, times === undefined ? now(g) : timeOf(times));
+      this.#resetStaleMemory();
+      await model.advanceMemory?.(g, times === undefined ? currentTime(g) : timeOf(times));
     };
     const type = queries.route[side === 0 ? "from" : "to"];
     const view = Math.min(side, queries.input.views.length - 1);
@@ -157,15 +162,15 @@ export class PairReadout {
       readsTime: false,
       target: model.gnn && { gnn: model.gnn, view, part: queries.input.views[view].form === "ego" ? "0" : type },
       forward: (input) => forward(input, side),
-      prepare: model.recall && prepare,
-      stamp: () => experience.stampOf(model),
+      prepare: model.advanceMemory && prepare,
+      weightsHash: () => trainingState.weightsHashOf(model),
     };
   }
 
   /** A memory that was computed with older weights must not be used for predictions. */
-  #wake(): void {
+  #resetStaleMemory(): void {
     const { model } = this;
-    if (model.revision !== this.#revision) model.forget?.();
+    if (model.revision !== this.#revision) model.resetMemory?.();
     this.#revision = model.revision;
   }
 }

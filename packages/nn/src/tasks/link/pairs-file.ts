@@ -1,14 +1,19 @@
 import { type Graph, graph, HopgraphError, type Id } from "@hopgraph/engine";
-import { type EdgeList, edgeList } from "./link-pairs.ts";
+import { edgeList, type LabelledPairList } from "./link-pairs.ts";
 import type { LinkPredictor } from "./link-predictor.ts";
 
 /** The pairs of a table of source, destination, and the time or relation if the model reads one. */
-export async function pairsIn(source: string, model: LinkPredictor, g: Graph, signal?: AbortSignal): Promise<EdgeList> {
+export async function pairsIn(
+  source: string,
+  model: LinkPredictor,
+  g: Graph,
+  signal?: AbortSignal,
+): Promise<LabelledPairList> {
   const { isTemporal, relation } = model.readout.pairFields;
   const { from, to } = g.schema.edges[model.edge];
   const third = isTemporal ? { time: 2 } : relation && { attrs: { relation: { type: "string", column: 2 } } as const };
 
-  async function read(format?: { header: boolean }): Promise<EdgeList> {
+  async function read(format?: { header: boolean }): Promise<LabelledPairList> {
     const ends = graph().node(from, { idType: g.schema.nodes[from].idType });
     const both = from === to ? ends : ends.node(to, { idType: g.schema.nodes[to].idType });
     await using given = await both.edge(model.edge, { source, from, to, format, ...third }).load({ signal });

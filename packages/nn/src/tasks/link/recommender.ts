@@ -1,20 +1,20 @@
 import type { Graph, Id } from "@hopgraph/engine";
 import { show } from "@hopgraph/gsl";
 import { badArgument } from "../../checks.ts";
-import type { Candidates } from "../../infer/candidates.ts";
+import type { CandidateIndex } from "../../infer/candidate-index.ts";
 import { selectedIds } from "../../infer/selection.ts";
 import { readOptions } from "../../option-schema.ts";
 import type { Neighbour } from "../../search/vector-index.ts";
-import { Keys } from "../../tensors/keys.ts";
+import { EmbeddingKeys } from "../../tensors/embedding-keys.ts";
 import { RECOMMEND_OPTIONS, type RecommendOptions } from "./link-options.ts";
-import { questionsFor } from "./link-ranking.ts";
+import { rankingRequests } from "./link-ranking.ts";
 import { candidatesFor, linkSearch } from "./link-search.ts";
 import type { PairReadout } from "./pair-readout.ts";
 
 /** Answers requests for recommendations, and keeps the embedded candidates between them. */
 export class Recommender {
   /** For each method of search, those of the latest request. Each request builds on the one before. */
-  readonly #latest = new Map<string, Promise<Candidates | undefined>>();
+  readonly #latest = new Map<string, Promise<CandidateIndex | undefined>>();
   #revision = -1;
 
   constructor(private readonly readout: PairReadout) {}
@@ -26,7 +26,7 @@ export class Recommender {
     if (ids.length === 0) return [];
     if (relation !== undefined && !readout.spec.hasRelations)
       throw badArgument('"relation" is for TransE and DistMult.');
-    readout.model.checkRelations?.(Keys.ofTexts([String(relation ?? "")]));
+    readout.model.checkRelations?.(EmbeddingKeys.ofTexts([String(relation ?? "")]));
     // Before any await, so that requests update the candidate index in the order of their graph versions.
     const [candidates, sources] = await Promise.all([
       this.#candidates(g, method),
@@ -34,14 +34,14 @@ export class Recommender {
     ]);
     const asked = sources.map((id) => ({ id, relation: String(relation ?? ""), skip: [] }));
     const search = await linkSearch(readout, g, 0, candidates);
-    return search(skipKnown ? await questionsFor(readout, g, 0, asked) : asked, top);
+    return search(skipKnown ? await rankingRequests(readout, g, 0, asked) : asked, top);
   }
 
-  #candidates(g: Graph, method: "exact" | "hnsw"): Promise<Candidates | undefined> {
+  #candidates(g: Graph, method: "exact" | "hnsw"): Promise<CandidateIndex | undefined> {
     const { readout } = this;
     const { revision } = readout.model;
     // During training, embedding every candidate again after each step would stall both training and requests.
-    if (revision !== this.#revision && !readout.experience.isTraining) {
+    if (revision !== this.#revision && !readout.trainingState.isTraining) {
       this.#latest.clear();
       this.#revision = revision;
     }

@@ -1,12 +1,12 @@
 import type { Graph, Id } from "@hopgraph/engine";
 import type { GraphTypes, Query } from "@hopgraph/gsl";
-import type { Class } from "../../classes.ts";
-import { CLASS_OPTIONS, ClassHead, type ClassPrediction } from "../heads/class-head.ts";
+import type { ClassName } from "../../classes.ts";
+import { CLASS_OPTIONS, ClassificationHead, type ClassPrediction } from "../heads/class-head.ts";
 import type { NodeEvaluation } from "../heads/class-scores.ts";
-import { type Description, type LoadModelOptions, openFor } from "../learner.ts";
-import { VertexLearner } from "../vertex/vertex-learner.ts";
+import { type LoadModelOptions, type ModelDescription, openSavedModel } from "../task-model.ts";
 import type { NodeClassifierOptions } from "../vertex/vertex-options.ts";
 import { vertexTask } from "../vertex/vertex-task.ts";
+import { VertexTaskModel } from "../vertex/vertex-task-model.ts";
 
 /**
  * What a `NodeClassifier` says of one vertex.
@@ -28,16 +28,16 @@ export interface Prediction extends ClassPrediction {
  * await model.fit({ train: "train", validation: "val" });
  * const { accuracy } = await model.evaluate("test");
  */
-export class NodeClassifier<G extends GraphTypes = GraphTypes> extends VertexLearner<G, NodeEvaluation, Prediction> {
+export class NodeClassifier<G extends GraphTypes = GraphTypes> extends VertexTaskModel<G, NodeEvaluation, Prediction> {
   constructor(g: Graph<G>, query: Query, options?: NodeClassifierOptions);
   /** @internal */
-  constructor(g: Graph<G>, query: Query, options: NodeClassifierOptions, saved: Partial<Description>);
-  constructor(g: Graph<G>, query: Query, options: NodeClassifierOptions = {}, saved?: Partial<Description>) {
-    super("node", ClassHead.of, g, query, options, saved);
+  constructor(g: Graph<G>, query: Query, options: NodeClassifierOptions, saved: Partial<ModelDescription>);
+  constructor(g: Graph<G>, query: Query, options: NodeClassifierOptions = {}, saved?: Partial<ModelDescription>) {
+    super("node", ClassificationHead.of, g, query, options, saved);
   }
 
-  get classes(): readonly Class[] {
-    return (this.readout.head as ClassHead).classes;
+  get classes(): readonly ClassName[] {
+    return (this.readout.head as ClassificationHead).classes;
   }
 
   /** Loads a saved model or a checkpoint, to run on any graph with the same attributes. One of your own needs its `model`. */
@@ -46,8 +46,8 @@ export class NodeClassifier<G extends GraphTypes = GraphTypes> extends VertexLea
     g: Graph<G>,
     options: LoadModelOptions = {},
   ): Promise<NodeClassifier<G>> {
-    const saved = await openFor("node", folder, g, options);
-    return new NodeClassifier(g, saved.query, saved.options, saved.description).loaded(saved);
+    const saved = await openSavedModel("node", folder, g, options);
+    return new NodeClassifier(g, saved.query, saved.options, saved.description).restoreFrom(saved);
   }
 }
 

@@ -1,21 +1,21 @@
 import { isDeepStrictEqual } from "node:util";
 import { permutation, Rng } from "@hopgraph/engine/internal";
-import type { Changes, GainFinder } from "../../incremental/catch-up.ts";
+import type { CatchUpSampling, GraphDeltaFinder } from "../../incremental/catch-up.ts";
 import type { WindowScorer } from "../../incremental/stream.ts";
-import { existing, labelledIds } from "../../infer/selection.ts";
+import { existingIds, labelledIds } from "../../infer/selection.ts";
 import { pickOptions } from "../../option-schema.ts";
-import type { Scores } from "../../train/course.ts";
+import type { MetricValues } from "../../train/training-spec.ts";
 import { countSeeds, onChanges, WALK_EPOCHS } from "../epochs.ts";
-import type { Example } from "../examples.ts";
+import type { TrainingExample } from "../examples.ts";
 import type { NodeCatchUpOptions } from "./vertex-options.ts";
 import type { VertexReadout } from "./vertex-readout.ts";
 import { type EpochSubset, vertexTraining } from "./vertex-training.ts";
 
 /** The changed examples, and for each epoch other old ones. The engine's own replay would also draw unlabelled vertices. */
 function withReplay(
-  fresh: readonly Example[],
-  old: readonly Example[],
-  { replay, seed }: Changes,
+  fresh: readonly TrainingExample[],
+  old: readonly TrainingExample[],
+  { replay, seed }: CatchUpSampling,
 ): EpochSubset["examplesFor"] {
   const length = Math.min(old.length, Math.round(replay * fresh.length));
   return (epoch) => {
@@ -25,43 +25,43 @@ function withReplay(
 }
 
 /** A model for vertices learns from the examples whose vertices changed, or walks from any vertex that did. */
-export function vertexGain(readout: VertexReadout, options: NodeCatchUpOptions): GainFinder {
-  const { type, experience, head } = readout;
+export function vertexDeltaFinder(readout: VertexReadout, options: NodeCatchUpOptions): GraphDeltaFinder {
+  const { type, trainingState, head } = readout;
   const { hops = 0, validation } = options;
   return async (g, changes) => {
     const { since, replay, seed } = changes;
-    const { learned } = experience;
+    const { learned } = trainingState;
     const { train = learned.split } = options;
     const headOptions = { ...pickOptions(head.options, learned), ...pickOptions(head.options, options) };
-    const habits = { split: typeof train === "string" ? train : learned.split, ...headOptions };
+    const inherited = { split: typeof train === "string" ? train : learned.split, ...headOptions };
     const near = new Set(await labelledIds(g, type, g.V(type, { since, hops }).alias("v").values()));
     const isWalks = readout.chosen.spec.reads === "walks";
-    if (near.size === 0 && !isWalks) return { seeds: 0, habits };
+    if (near.size === 0 && !isWalks) return { seeds: 0, inherited };
 
     const held = new Set(train === undefined && validation !== undefined ? await labelledIds(g, type, validation) : []);
     const examples = (await readout.examples(g, train ?? readout.query, "train")).filter(
       ({ entity }) => !held.has(entity),
     );
     const fresh = examples.filter(({ entity }) => near.has(entity));
-    const seeds = isWalks ? await countSeeds(g, onChanges(readout.written, { since, hops })) : fresh.length;
-    if (seeds === 0 || examples.length === 0) return { seeds: 0, habits };
+    const seeds = isWalks ? await countSeeds(g, onChanges(readout.userQuery, { since, hops })) : fresh.length;
+    if (seeds === 0 || examples.length === 0) return { seeds: 0, inherited };
     const old = examples.filter(({ entity }) => !near.has(entity));
     const subset = isWalks
-      ? { seed, walks: onChanges(readout.written, { since, hops, replay }) }
+      ? { seed, walks: onChanges(readout.userQuery, { since, hops, replay }) }
       : { seed, examplesFor: withReplay(fresh, old, changes) };
     const heldOut = validation === undefined ? [] : await readout.requiredExamples(g, validation, "validation");
-    const course = await vertexTraining(readout, g, examples.concat(heldOut), { ...options, ...headOptions }, subset);
-    return { seeds, course, epochs: isWalks ? WALK_EPOCHS : undefined, habits };
+    const spec = await vertexTraining(readout, g, examples.concat(heldOut), { ...options, ...headOptions }, subset);
+    return { seeds, spec, epochs: isWalks ? WALK_EPOCHS : undefined, inherited };
   };
 }
 
 /** Scores the targets that a window brings. A vertex that was only set may have one that the model has learned. */
-export function scoreNewTargets(readout: VertexReadout, signal?: AbortSignal): WindowScorer<Scores> {
+export function scoreNewTargets(readout: VertexReadout, signal?: AbortSignal): WindowScorer<MetricValues> {
   const { type } = readout;
   return async (g, since, before) => {
     if (!before) return undefined;
     const ids = await labelledIds(g, type, g.V(type, { since, changed: "rows" }).alias("v").values());
-    const earlier = await readout.examples(before, await existing(before, type, ids), "test");
+    const earlier = await readout.examples(before, await existingIds(before, type, ids), "test");
     const known = new Map(earlier.map(({ entity, target }) => [entity, target]));
     const examples = await readout.examples(g, ids, "test");
     const fresh = examples.filter(({ entity, target }) => !isDeepStrictEqual(target, known.get(entity)));

@@ -1,9 +1,9 @@
 import type { Graph, Query } from "@hopgraph/engine";
 import { splitNames } from "@hopgraph/engine/internal";
 import { choices, type GraphTypes, type Schema, show } from "@hopgraph/gsl";
-import { among, badArgument, mismatch } from "../../checks.ts";
+import { badArgument, checkChoice, modelMismatch } from "../../checks.ts";
 import { labelledIds, type Selection } from "../../infer/selection.ts";
-import { findModel, type SpeltModelName } from "../../models/choose-model.ts";
+import { type CheckedModelName, findModel } from "../../models/choose-model.ts";
 import type { ModelTraits } from "../../models/model-spec.ts";
 import { type OptionsOf, readOptions, text } from "../../option-schema.ts";
 import { bothWays, edgesNear, egoHops, sharedFanouts, TASK_OPTIONS, walkQuery } from "../default-queries.ts";
@@ -32,7 +32,7 @@ export interface NodeTask {
 function labelledType({ nodes }: Schema, given?: string): string {
   const labelled = Object.keys(nodes).filter((type) => nodes[type].label?.count);
   if (labelled.length === 0)
-    throw mismatch('No vertex type has labels. Name the "label" column of the type to classify.');
+    throw modelMismatch('No vertex type has labels. Name the "label" column of the type to classify.');
   if (given === undefined ? labelled.length === 1 : labelled.includes(given)) return given ?? labelled[0];
   const problem =
     given === undefined
@@ -49,14 +49,14 @@ function defaultQuery(g: Graph, type: string, spec: ModelTraits, options: NodeTa
   const seeds = spec.readsTime && nodes[type].timed ? start.temporal() : start;
   if (form === "subgraph" && spec.reads !== "walks") {
     const near = edgesNear(g.schema, [type], fanouts?.length ?? 2);
-    const used = options.edge === undefined ? near : [among("edge type", options.edge, near)];
+    const used = options.edge === undefined ? near : [checkChoice("edge type", options.edge, near)];
     return seeds
       .subgraph(used.map(bothWays), fanouts ?? sharedFanouts(g.schema, used, [25, 10]))
       .alias("around")
       .values();
   }
   const touching = edgesNear(g.schema, [type], 1);
-  const edge = among(
+  const edge = checkChoice(
     "edge type",
     options.edge ?? touching.find((name) => edges[name].from === edges[name].to) ?? touching[0],
     touching,
@@ -118,7 +118,7 @@ async function splitsOf(
  */
 export async function nodeTask<G extends GraphTypes, Name extends string = string>(
   graph: Graph<G>,
-  options: NodeTaskOptions & { readonly model?: SpeltModelName<Name> } = {},
+  options: NodeTaskOptions & { readonly model?: CheckedModelName<Name> } = {},
 ): Promise<NodeTask> {
   const checked = readOptions(NODE_TASK_OPTIONS, options);
   const { name, spec } = findModel(checked.model);

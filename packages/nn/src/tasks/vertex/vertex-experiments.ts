@@ -1,17 +1,17 @@
 import type { Graph, Id } from "@hopgraph/engine";
 import { Rng, splitNames } from "@hopgraph/engine/internal";
 import type { Query, VertexSourceStep } from "@hopgraph/gsl";
-import { mismatch } from "../../checks.ts";
+import { modelMismatch } from "../../checks.ts";
 import { catchUp } from "../../incremental/catch-up.ts";
-import { existing, labelledIds, type Selection } from "../../infer/selection.ts";
+import { existingIds, labelledIds, type Selection } from "../../infer/selection.ts";
 import { pickOptions } from "../../option-schema.ts";
 import { SPLITS, type SplitName } from "../examples.ts";
 import { type HeldOutRecord, keepHeldOut } from "../held-out.ts";
-import { deal } from "../splits.ts";
-import type { CatchUpExperiment, Experiment, Recipe } from "../task.ts";
-import { vertexGain } from "./vertex-catch-up.ts";
+import { splitAtRandom } from "../splits.ts";
+import type { CatchUpExperiment, TrainingExperiment, TrainingRecipe } from "../task-spec.ts";
+import { vertexDeltaFinder } from "./vertex-catch-up.ts";
 import { NODE_TASK_OPTIONS, type NodeTaskOptions, nodeTask, randomShares } from "./vertex-defaults.ts";
-import type { VertexLearner } from "./vertex-learner.ts";
+import type { VertexTaskModel } from "./vertex-task-model.ts";
 
 type BySplit<T> = Record<SplitName, T>;
 
@@ -21,15 +21,15 @@ const bySplit = <T>(make: (split: SplitName) => T): BySplit<T> =>
 /** The default query and splits of `nodeTask`, for any model of vertices. `headOptions` go to each `fit`. */
 export async function vertexExperiment(
   g: Graph,
-  recipe: Recipe,
+  recipe: TrainingRecipe,
   headOptions: object,
-  make: (query: Query, options: object) => VertexLearner,
-): Promise<Experiment<VertexLearner, Selection>> {
+  make: (query: Query, options: object) => VertexTaskModel,
+): Promise<TrainingExperiment<VertexTaskModel, Selection>> {
   const { query, train, validation, test, notes } = await nodeTask(g, pickOptions(NODE_TASK_OPTIONS, recipe));
   const { type } = query.plan.steps[0] as VertexSourceStep;
   // Updates may remove some of the ids while the model trains.
   const remaining = async (part: Selection): Promise<Selection> =>
-    typeof part === "string" ? part : existing(g, type, Array.from(part));
+    typeof part === "string" ? part : existingIds(g, type, Array.from(part));
   const listed = (part?: Selection): string[] => (typeof part === "object" ? Array.from(part, String) : []);
   const held = { validation: listed(validation), test: listed(test) };
   return {
@@ -39,7 +39,7 @@ export async function vertexExperiment(
     // Vertices are split by their order, so on a reordered copy a resumed run would be scored on what it has trained on.
     checkResumed({ ids }) {
       if (!ids || JSON.stringify([ids.validation, ids.test]) === JSON.stringify([held.validation, held.test])) return;
-      throw mismatch(
+      throw modelMismatch(
         "That run held out other vertices, as this graph has other rows or another order. Resume it on the graph that it began with, or start afresh.",
       );
     },
@@ -55,7 +55,7 @@ export async function vertexExperiment(
     validate:
       validation === undefined
         ? undefined
-        : async (model) => model.readout.head.merit(await model.evaluate(await remaining(validation))),
+        : async (model) => model.readout.head.mainScore(await model.evaluate(await remaining(validation))),
     test: test === undefined ? undefined : async (model) => model.evaluate(await remaining(test)),
   };
 }
@@ -72,7 +72,7 @@ async function splitAgain(
   if (shares) {
     const all = await labelledIds(g, type);
     const fresh = all.filter((id) => SPLITS.every((split) => !sets[split].has(String(id))));
-    const assigned = deal(
+    const assigned = splitAtRandom(
       fresh,
       known ? shares : { train: 1, validation: 0, test: 0 },
       new Rng(options.seed ?? 0, g.version),
@@ -93,8 +93,8 @@ async function splitAgain(
 }
 
 export async function vertexCatchUpExperiment(
-  model: VertexLearner,
-  recipe: Recipe,
+  model: VertexTaskModel,
+  recipe: TrainingRecipe,
   heldOut: HeldOutRecord,
 ): Promise<CatchUpExperiment<Selection>> {
   const { graph, type, readout } = model;
@@ -106,9 +106,9 @@ export async function vertexCatchUpExperiment(
     notes: [],
     testSet,
     catchUp: (options) =>
-      catchUp(model, g, options, vertexGain(readout, { ...options, train: parts.train, validation })),
+      catchUp(model, g, options, vertexDeltaFinder(readout, { ...options, train: parts.train, validation })),
     async score(split) {
-      const remaining = await existing(graph, type, parts[split]);
+      const remaining = await existingIds(graph, type, parts[split]);
       return remaining.length > 0 ? model.evaluate(remaining) : undefined;
     },
   };

@@ -1,25 +1,25 @@
 import type { DatasetOptions, Graph } from "@hopgraph/engine";
 import { type Query, type Schema, show, type VertexSourceStep } from "@hopgraph/gsl";
-import { badArgument, checkScores, mismatch } from "../../checks.ts";
-import type { Experience } from "../../incremental/experience.ts";
-import { widen } from "../../incremental/widen.ts";
-import { nodeBatches, now, withSeeds } from "../../infer/node-batches.ts";
+import { badArgument, checkScores, modelMismatch } from "../../checks.ts";
+import type { TrainingState } from "../../incremental/training-state.ts";
+import { widenOutputs } from "../../incremental/widen.ts";
+import { currentTime, nodeBatches, withSeeds } from "../../infer/node-batches.ts";
 import { readVertices, type Selection } from "../../infer/selection.ts";
-import type { VertexModel } from "../../infer/vertex-outputs.ts";
+import type { VertexOutputModel } from "../../infer/vertex-outputs.ts";
 import type { ChosenModel } from "../../models/choose-model.ts";
 import { Gnn } from "../../models/gnn.ts";
 import { type ModelInput, modelInput } from "../../models/model-input.ts";
 import type { VertexNetwork } from "../../models/model-spec.ts";
-import type { State } from "../../state.ts";
-import { valuesOf } from "../../tensors/owned.ts";
+import type { StateDict } from "../../state.ts";
+import { computeValues } from "../../tensors/from-arrays.ts";
 import type { GraphTensors } from "../../tensors/to-tensors.ts";
-import type { Scores } from "../../train/course.ts";
-import { atListedTimes, type Example, type SplitName, targetsOf } from "../examples.ts";
-import type { Head, HeadFactory, ScoredBatch } from "../heads/head.ts";
-import type { Description } from "../learner.ts";
+import type { MetricValues } from "../../train/training-spec.ts";
+import { atListedTimes, type SplitName, type TrainingExample, targetsOf } from "../examples.ts";
+import type { HeadFactory, PredictionHead, ScoredBatch } from "../heads/head.ts";
+import type { ModelDescription } from "../task-model.ts";
 
 /** Gives a row of outputs for each example whose entity is a vertex. It makes the network, and runs it on a pinned graph. */
-export class VertexReadout<H extends Head = Head> {
+export class VertexReadout<H extends PredictionHead = PredictionHead> {
   /** When the head needs more outputs, both are replaced. */
   network: VertexNetwork;
   head: H;
@@ -30,16 +30,16 @@ export class VertexReadout<H extends Head = Head> {
 
   constructor(
     schema: Schema,
-    readonly written: Query,
+    readonly userQuery: Query,
     readonly chosen: ChosenModel<"vertex">,
-    readonly experience: Experience,
+    readonly trainingState: TrainingState,
     private readonly makeHead: HeadFactory<H>,
-    saved?: Partial<Description>,
+    saved?: Partial<ModelDescription>,
   ) {
-    const [source] = written.plan.steps;
-    if (source.kind !== "V") throw mismatch("A model for vertices needs a query that starts with V().");
+    const [source] = userQuery.plan.steps;
+    if (source.kind !== "V") throw modelMismatch("A model for vertices needs a query that starts with V().");
     this.type = source.type;
-    this.query = withSeeds(written, chosen.spec.reads === "walks");
+    this.query = withSeeds(userQuery, chosen.spec.reads === "walks");
     this.input = saved?.input ?? modelInput(this.query);
     this.head = makeHead(schema.nodes[this.type], this.type, saved);
     this.network = this.#makeNetwork(this.head);
@@ -53,13 +53,13 @@ export class VertexReadout<H extends Head = Head> {
   /** Gives the network the outputs that a wider head adds. */
   async widenTo(head: H): Promise<void> {
     if (head === this.head) return;
-    this.experience.checkIdle();
-    const moments = await this.experience.moments();
+    this.trainingState.checkIdle();
+    const moments = await this.trainingState.moments();
     const sizes = [this.head.size, head.size] as const;
-    this.#replace(head, (wide) => this.experience.keepMoments(widen(this.network, wide, sizes, moments)));
+    this.#replace(head, (wide) => this.trainingState.keepMoments(widenOutputs(this.network, wide, sizes, moments)));
   }
 
-  restore({ schema }: Graph, saved: Partial<Description>, weights: State): void {
+  restore({ schema }: Graph, saved: Partial<ModelDescription>, weights: StateDict): void {
     const head = this.makeHead(schema.nodes[this.type], this.type, saved);
     if (head.size !== this.head.size) this.#replace(head, (network) => network.restore(weights));
     else this.network.restore(weights);
@@ -67,17 +67,22 @@ export class VertexReadout<H extends Head = Head> {
   }
 
   /** The examples of a selection, or of a query's own seeds. A vertex without a target gives none. */
-  async examples(g: Graph, selection: Selection | Query, split: SplitName): Promise<Example[]> {
-    const examples = await readVertices(g, this.type, selection, (entity, vertices, row): Example | undefined => {
-      const target = this.head.targetAt(vertices, row);
-      return target === undefined ? undefined : { entity, target, split };
-    });
-    const { ids = [], times } = this.written.plan.steps[0] as VertexSourceStep;
-    return times ? atListedTimes(examples, { ids, times }, now(g)) : examples;
+  async examples(g: Graph, selection: Selection | Query, split: SplitName): Promise<TrainingExample[]> {
+    const examples = await readVertices(
+      g,
+      this.type,
+      selection,
+      (entity, vertices, row): TrainingExample | undefined => {
+        const target = this.head.targetAt(vertices, row);
+        return target === undefined ? undefined : { entity, target, split };
+      },
+    );
+    const { ids = [], times } = this.userQuery.plan.steps[0] as VertexSourceStep;
+    return times ? atListedTimes(examples, { ids, times }, currentTime(g)) : examples;
   }
 
   /** As `examples`, where there must be some. */
-  async requiredExamples(g: Graph, selection: Selection | Query, split: SplitName): Promise<Example[]> {
+  async requiredExamples(g: Graph, selection: Selection | Query, split: SplitName): Promise<TrainingExample[]> {
     this.headFor(g);
     const examples = await this.examples(g, selection, split);
     if (examples.length > 0) return examples;
@@ -89,16 +94,21 @@ export class VertexReadout<H extends Head = Head> {
   /** The network's input for some examples, in their order. Each batch is valid until the next is asked for. */
   async *batches(
     g: Graph,
-    examples: readonly Example[],
+    examples: readonly TrainingExample[],
     options: Pick<DatasetOptions, "seed" | "workers" | "signal" | "resume">,
   ): AsyncGenerator<{ input: GraphTensors; targets: unknown[] }> {
     const { network, chosen } = this;
-    const query = network instanceof Gnn ? network.leanQuery(this.query, g.schema) : this.query;
+    const query = network instanceof Gnn ? network.queryWithMeans(this.query, g.schema) : this.query;
     const ids = examples.map(({ entity }) => entity);
     const times = examples[0].time === undefined ? undefined : examples.map(({ time }) => time as number);
     const sampling = { seed: chosen.options.seed, workers: chosen.workers, ids, times, shuffle: false, ...options };
     let start = (options.resume?.batch ?? 0) * query.plan.steps[0].batch;
-    for await (const { input, seeds } of nodeBatches(g, query, sampling, chosen.spec.readsTime ? now(g) : undefined)) {
+    for await (const { input, seeds } of nodeBatches(
+      g,
+      query,
+      sampling,
+      chosen.spec.readsTime ? currentTime(g) : undefined,
+    )) {
       yield { input, targets: targetsOf(examples.slice(start, start + seeds.length)) };
       start += seeds.length;
     }
@@ -106,20 +116,20 @@ export class VertexReadout<H extends Head = Head> {
 
   async *scoredBatches(
     g: Graph,
-    examples: readonly Example[],
+    examples: readonly TrainingExample[],
     signal?: AbortSignal,
   ): AsyncGenerator<ScoredBatch<unknown>> {
     for await (const { input, targets } of this.batches(g, examples, { signal }))
-      yield { outputs: checkScores(valuesOf(() => this.network.forward(input))), targets };
+      yield { outputs: checkScores(computeValues(() => this.network.forward(input))), targets };
   }
 
-  evaluate(g: Graph, examples: readonly Example[], signal?: AbortSignal): Promise<Scores> {
+  evaluate(g: Graph, examples: readonly TrainingExample[], signal?: AbortSignal): Promise<MetricValues> {
     return this.headFor(g).evaluate(this.scoredBatches(g, examples, signal));
   }
 
   /** How it gives each vertex its outputs, or what the last layer reads. */
-  vertexModel(isHidden: boolean): VertexModel {
-    const { network, type, query, experience, chosen } = this;
+  vertexModel(isHidden: boolean): VertexOutputModel {
+    const { network, type, query, trainingState, chosen } = this;
     const part = this.input.views[0].seeds[0];
     return {
       type,
@@ -129,12 +139,12 @@ export class VertexReadout<H extends Head = Head> {
       readsTime: chosen.spec.readsTime ?? false,
       target: network instanceof Gnn ? { gnn: network, view: 0, part, isHidden } : undefined,
       forward: (input) => (isHidden ? this.network.hiddenOf(input) : this.network.forward(input)),
-      stamp: () => experience.stampOf(this.network),
+      weightsHash: () => trainingState.weightsHashOf(this.network),
     };
   }
 
   #makeNetwork({ size: outputSize }: H): VertexNetwork {
-    const { written: query, type, input, chosen } = this;
+    const { userQuery: query, type, input, chosen } = this;
     return chosen.spec.vertex.make({ query, type, input, outputSize }, chosen.options);
   }
 

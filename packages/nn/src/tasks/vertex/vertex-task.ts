@@ -1,13 +1,12 @@
 import type { Graph, Id } from "@hopgraph/engine";
 import type { OutputChunk } from "@hopgraph/engine/internal";
 import { counted, type Query, shortened } from "@hopgraph/gsl";
-import { among } from "../../checks.ts";
+import { checkChoice } from "../../checks.ts";
 import { collect } from "../../infer/collect.ts";
 import type { Selection } from "../../infer/selection.ts";
 import { vertexOutputs } from "../../infer/vertex-outputs.ts";
 import { type OptionSchema, pickOptions } from "../../option-schema.ts";
 import { embeddingMap } from "../../pictures/plot-embeddings.ts";
-import type { LoadModelOptions } from "../learner.ts";
 import {
   checkTableOptions,
   embeddingTable,
@@ -16,26 +15,27 @@ import {
   type PredictionTable,
   type WritePredictionsOptions,
 } from "../prediction-table.ts";
-import { type Block, MOST_POINTS, randomIds } from "../report-blocks.ts";
-import type { Task } from "../task.ts";
+import { MOST_POINTS, type ReportBlock, randomIds } from "../report-blocks.ts";
+import type { LoadModelOptions } from "../task-model.ts";
+import type { TaskSpec } from "../task-spec.ts";
 import { NODE_TASK_OPTIONS } from "./vertex-defaults.ts";
 import { vertexCatchUpExperiment, vertexExperiment } from "./vertex-experiments.ts";
-import type { VertexLearner } from "./vertex-learner.ts";
+import type { VertexTaskModel } from "./vertex-task-model.ts";
 
 const MOST_TESTED = 5000;
 
 /** Fewer test vertices than this show no shape, and then the map is of all. */
 const LEAST_MAPPED = 200;
 
-interface VertexLearnerClass {
-  new (g: Graph, query: Query, options: object): VertexLearner;
-  load(folder: string, g: Graph, options: LoadModelOptions): Promise<VertexLearner>;
+interface VertexTaskModelClass {
+  new (g: Graph, query: Query, options: object): VertexTaskModel;
+  load(folder: string, g: Graph, options: LoadModelOptions): Promise<VertexTaskModel>;
 }
 
-async function predictionTable(model: VertexLearner, options: WritePredictionsOptions): Promise<PredictionTable> {
+async function predictionTable(model: VertexTaskModel, options: WritePredictionsOptions): Promise<PredictionTable> {
   const { graph, type, readout } = model;
   checkTableOptions(options.embeddings ? "embeddings" : "labels", options);
-  among("vertex type", options.type ?? type, [type]);
+  checkChoice("vertex type", options.type ?? type, [type]);
   if (options.embeddings) return embeddingTable(model, [type], options);
   const id = { ...idColumn(graph, "id", type), cell: (row: object) => (row as { id: Id }).id };
   const columns = [id, ...readout.head.columns(options)];
@@ -47,10 +47,10 @@ async function predictionTable(model: VertexLearner, options: WritePredictionsOp
 }
 
 async function testBlocks(
-  { graph, type, readout }: VertexLearner,
+  { graph, type, readout }: VertexTaskModel,
   testSet: Selection,
   signal?: AbortSignal,
-): Promise<Block[]> {
+): Promise<ReportBlock[]> {
   const g = graph.pin();
   const { ids, of } = await randomIds(g, type, testSet, MOST_TESTED);
   const examples = await readout.examples(g, ids, "test");
@@ -61,10 +61,10 @@ async function testBlocks(
 }
 
 async function embeddingBlocks(
-  model: VertexLearner,
+  model: VertexTaskModel,
   testSet: Selection | undefined,
   signal?: AbortSignal,
-): Promise<Block[]> {
+): Promise<ReportBlock[]> {
   const { type } = model;
   const g = model.graph.pin();
   const tested = testSet === undefined ? undefined : await randomIds(g, type, testSet, MOST_POINTS);
@@ -77,10 +77,10 @@ async function embeddingBlocks(
 
 /** The task of a model that puts some head on the vertex readout. `verb` begins the title of its report. */
 export function vertexTask<HeadOptions extends OptionSchema>(
-  Model: VertexLearnerClass,
+  Model: VertexTaskModelClass,
   headOptions: HeadOptions,
   verb: string,
-): Task<VertexLearner, Selection, typeof NODE_TASK_OPTIONS & HeadOptions> {
+): TaskSpec<VertexTaskModel, Selection, typeof NODE_TASK_OPTIONS & HeadOptions> {
   return {
     readout: "vertex",
     options: { ...NODE_TASK_OPTIONS, ...headOptions },

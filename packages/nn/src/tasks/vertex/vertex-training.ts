@@ -5,13 +5,13 @@ import type { Scalar } from "@tensorflow/tfjs-core";
 import { tf } from "../../backend/tf.ts";
 import { Gnn } from "../../models/gnn.ts";
 import type { WalkClassifier } from "../../models/walk-classifier.ts";
-import type { Course, FitOptions, Scores } from "../../train/course.ts";
-import { agree, checksumOf } from "../../train/distributed/agreement.ts";
-import { seedOf, shardOf } from "../../train/distributed/shards.ts";
-import { type Team, teamOf } from "../../train/distributed/team.ts";
+import { assertRanksAgree, checksumOf } from "../../train/distributed/agreement.ts";
+import { type ProcessGroup, processGroupOf } from "../../train/distributed/process-group.ts";
+import { rankSeed, shardOptions } from "../../train/distributed/shards.ts";
+import type { FitOptions, MetricValues, TrainingSpec } from "../../train/training-spec.ts";
 import { countSteps, shuffledShare, stepSize, walkSchedule } from "../epochs.ts";
-import { type Example, targetsOf } from "../examples.ts";
-import type { Objective } from "../heads/head.ts";
+import { type TrainingExample, targetsOf } from "../examples.ts";
+import type { TrainingObjective } from "../heads/head.ts";
 import type { VertexReadout } from "./vertex-readout.ts";
 
 /** Weight decay times the number of labels. Kipf and Welling use 5e-4 for 140; a prior should count for less as labels grow. */
@@ -21,7 +21,7 @@ const PRIOR = 0.07;
 export interface EpochSubset {
   readonly seed: number;
   /** The examples of each epoch, which are always as many. */
-  examplesFor?(epoch: number): readonly Example[];
+  examplesFor?(epoch: number): readonly TrainingExample[];
   readonly walks?: Query;
 }
 
@@ -29,24 +29,24 @@ interface VertexTrainingInput extends EpochSubset {
   readonly readout: VertexReadout;
   readonly g: Graph;
   /** All the examples to learn from. */
-  readonly examples: readonly Example[];
-  readonly objective: Objective<unknown>;
+  readonly examples: readonly TrainingExample[];
+  readonly objective: TrainingObjective<unknown>;
   readonly signal?: AbortSignal;
-  readonly team?: Team;
+  readonly group?: ProcessGroup;
 }
 
 /** An epoch is a pass over the examples. */
-function supervisedTraining(network: Gnn, training: VertexTrainingInput): Course {
-  const { readout, g, examples, examplesFor = () => examples, objective, seed, signal, team } = training;
+function supervisedTraining(network: Gnn, training: VertexTrainingInput): TrainingSpec {
+  const { readout, g, examples, examplesFor = () => examples, objective, seed, signal, group } = training;
   return {
     model: network,
-    stepsPerEpoch: Math.ceil(examplesFor(0).length / stepSize(readout.query, team)),
+    stepsPerEpoch: Math.ceil(examplesFor(0).length / stepSize(readout.query, group)),
     defaults: { weightDecay: PRIOR / examples.length, monitor: objective.monitor.network },
     async *losses(resume) {
-      const shuffled = shuffledShare(examplesFor(resume.epoch), new Rng(seed, resume.epoch), team);
+      const shuffled = shuffledShare(examplesFor(resume.epoch), new Rng(seed, resume.epoch), group);
       if (shuffled.length === 0) return;
       for await (const { input, targets } of readout.batches(g, shuffled, {
-        seed: seedOf(team, seed),
+        seed: rankSeed(group, seed),
         signal,
         resume,
       })) {
@@ -58,17 +58,17 @@ function supervisedTraining(network: Gnn, training: VertexTrainingInput): Course
 }
 
 /** An epoch is a walk from each seed. Every step also draws a batch of examples for the linear probe on top. */
-async function walkTraining(network: WalkClassifier, training: VertexTrainingInput): Promise<Course> {
-  const { readout, g, examples, objective, seed, signal, team, walks = readout.written } = training;
-  const stepsPerEpoch = await countSteps(g, walks, team);
+async function walkTraining(network: WalkClassifier, training: VertexTrainingInput): Promise<TrainingSpec> {
+  const { readout, g, examples, objective, seed, signal, group, walks = readout.userQuery } = training;
+  const stepsPerEpoch = await countSteps(g, walks, group);
   return {
     model: network,
     stepsPerEpoch,
-    defaults: { ...walkSchedule(stepsPerEpoch, walks, team), monitor: objective.monitor.probe },
+    defaults: { ...walkSchedule(stepsPerEpoch, walks, group), monitor: objective.monitor.probe },
     async *losses(resume) {
-      const walking = { seed, signal, resume, ...shardOf(team), workers: readout.chosen.workers, shuffle: true };
+      const walking = { seed, signal, resume, ...shardOptions(group), workers: readout.chosen.workers, shuffle: true };
       for await (using batch of g.dataset(walks, walking)) {
-        const rng = new Rng(seedOf(team, seed), resume.epoch, batch.number);
+        const rng = new Rng(rankSeed(group, seed), resume.epoch, batch.number);
         const drawn = Array.from({ length: stepSize(readout.query) }, () => examples[rng.below(examples.length)]);
         for await (const { input, targets } of readout.batches(g, drawn, { workers: 0, signal })) {
           const loss = (): Scalar => {
@@ -87,15 +87,15 @@ async function walkTraining(network: WalkClassifier, training: VertexTrainingInp
 export async function vertexTraining(
   readout: VertexReadout,
   g: Graph,
-  all: readonly Example[],
+  all: readonly TrainingExample[],
   options: FitOptions,
   subset: EpochSubset = { seed: readout.chosen.options.seed },
-): Promise<Course> {
+): Promise<TrainingSpec> {
   const { signal } = options;
-  const team = teamOf(options);
+  const group = processGroupOf(options);
   const examples = all.filter(({ split }) => split === "train");
   const heldOut = all.filter(({ split }) => split === "validation");
-  await agree(team, () => {
+  await assertRanksAgree(group, () => {
     const checksum = checksumOf(examples.map(({ entity, time }) => `${entity} ${time}`));
     return { "training labels": { count: examples.length, checksum } };
   });
@@ -103,9 +103,9 @@ export async function vertexTraining(
   const objective = head.objective(targetsOf(examples), options);
   await readout.widenTo(head);
   const { network } = readout;
-  const training = { ...subset, readout, g, examples, objective, signal, team };
+  const training = { ...subset, readout, g, examples, objective, signal, group };
   const spec = network instanceof Gnn ? supervisedTraining(network, training) : await walkTraining(network, training);
-  const validate = async (): Promise<Scores> => {
+  const validate = async (): Promise<MetricValues> => {
     const { count: _, ...scores } = await readout.evaluate(g, heldOut, signal);
     return scores;
   };

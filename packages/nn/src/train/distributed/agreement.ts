@@ -1,8 +1,8 @@
 import { createHash } from "node:crypto";
 import type { Graph } from "@hopgraph/engine";
 import { show } from "@hopgraph/gsl";
-import { mismatch } from "../../checks.ts";
-import type { Team } from "./team.ts";
+import { modelMismatch } from "../../checks.ts";
+import type { ProcessGroup } from "./process-group.ts";
 
 const MOST_SHOWN = 4;
 
@@ -14,7 +14,7 @@ export function checksumOf(...lists: readonly Iterable<unknown>[]): string {
 }
 
 /** Identifies a graph's contents. The counts are for stores that have no stamp. */
-export function graphFacts(g: Graph): object {
+export function graphFingerprint(g: Graph): object {
   const counts = (tables: Readonly<Record<string, { count: number }>>): object =>
     Object.fromEntries(Object.entries(tables).map(([name, { count }]) => [name, count]));
   const { version, schema } = g;
@@ -36,7 +36,10 @@ const shown = (value: unknown): string =>
   value === undefined ? "not set" : typeof value === "string" ? JSON.stringify(value) : show(value);
 
 /** Throws the same error on every rank unless all have the same fingerprint. Without a group it is not computed. */
-export async function agree(group: Team | undefined, fingerprint: () => object | Promise<object>): Promise<void> {
+export async function assertRanksAgree(
+  group: ProcessGroup | undefined,
+  fingerprint: () => object | Promise<object>,
+): Promise<void> {
   if (!group) return;
   const all = await group.allGather("agreement", JSON.stringify(await fingerprint()));
   for (const [rank, text] of all.entries()) {
@@ -46,6 +49,6 @@ export async function agree(group: Team | undefined, fingerprint: () => object |
       .slice(0, MOST_SHOWN)
       .map(([path, first, own]) => `${path} is ${shown(first)} on rank 0 and ${shown(own)} on rank ${rank}`);
     if (found.length > MOST_SHOWN) listed.push(`and ${found.length - MOST_SHOWN} more`);
-    throw mismatch(`The ranks differ: ${listed.join("; ")}. Start them all with the same graph and options.`);
+    throw modelMismatch(`The ranks differ: ${listed.join("; ")}. Start them all with the same graph and options.`);
   }
 }

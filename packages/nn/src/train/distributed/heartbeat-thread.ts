@@ -1,11 +1,11 @@
 // The entry point of the heartbeat thread, which keeps beating however long the rank's main thread computes.
 import { type MessagePort, parentPort, workerData } from "node:worker_threads";
-import { type Address, RedisConnection } from "@hopgraph/engine/internal";
+import { type DatabaseAddress, RedisConnection } from "@hopgraph/engine/internal";
 import { HopgraphError } from "@hopgraph/gsl";
 import { BEAT_MS, type MemberRecord, type Membership, type SerializedError } from "./membership.ts";
 
 export interface HeartbeatData {
-  readonly address: Address;
+  readonly address: DatabaseAddress;
   readonly key: string;
   readonly token: string;
   readonly record: MemberRecord;

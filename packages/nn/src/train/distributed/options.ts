@@ -1,4 +1,4 @@
-import { type Address, addressOf, isUrl, wholeNumber } from "@hopgraph/engine/internal";
+import { type DatabaseAddress, isUrl, parseAddress, wholeNumber } from "@hopgraph/engine/internal";
 import { HopgraphError, isRecord } from "@hopgraph/gsl";
 import { badArgument } from "../../checks.ts";
 import {
@@ -49,7 +49,7 @@ export interface DistributedOptions extends OptionsOf<typeof DISTRIBUTED_OPTIONS
 }
 
 export interface Settings extends Required<Omit<DistributedOptions, "redis">> {
-  readonly address: Address;
+  readonly address: DatabaseAddress;
   /** What the job's keys start with. */
   readonly prefix: string;
   /** The milliseconds for which a key outlives its last use. */
@@ -70,7 +70,7 @@ export function settingsOf(options: DistributedOptions): Settings | undefined {
   const worldSize = wholeNumber("worldSize", options.worldSize, 1, MOST_RANKS);
   const rank = wholeNumber("rank", options.rank, 0, worldSize - 1);
   if (worldSize === 1) return undefined;
-  const address = redis !== undefined && isUrl(redis) ? addressOf(redis) : undefined;
+  const address = redis !== undefined && isUrl(redis) ? parseAddress(redis) : undefined;
   if (address?.kind !== "redis")
     throw badArgument('Ranks meet in Redis, so "redis" must be a URL such as redis://host:6379 or rediss://host:6379.');
   const prefix = `hopgraph-job:${encodeURIComponent(job)}`;

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { readdirSync } from "node:fs";
 import { openGraph } from "@hopgraph/engine";
-import { addressOf, RedisConnection } from "@hopgraph/engine/internal";
+import { parseAddress, RedisConnection } from "@hopgraph/engine/internal";
 import { afterAll, expect, inject, test } from "vitest";
 import { startRedisCluster } from "../../../../../test/servers/redis.ts";
 import { communities } from "../../../../../test/support/communities.ts";
@@ -12,7 +12,7 @@ import { failure, launch, outcome } from "./ranks.ts";
 
 const { redis } = inject("servers");
 const g = await openGraph(communities(90));
-const connection = await new RedisConnection(addressOf(redis.url)).check();
+const connection = await new RedisConnection(parseAddress(redis.url)).check();
 afterAll(() => Promise.all([g.close(), connection.close()]));
 
 const SMALL = { hidden: 8, epochs: 3, batchSize: 6, embedIds: "all", workers: 0 };

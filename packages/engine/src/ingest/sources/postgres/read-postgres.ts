@@ -1,7 +1,7 @@
 import type { DatabaseError } from "pg";
-import type { Address } from "../../../connections/address.ts";
-import { failureOf, serverError } from "../../../connections/failures.ts";
-import { isPassing } from "../../../connections/postgres-client.ts";
+import type { DatabaseAddress } from "../../../connections/address.ts";
+import { serverError, toStoreError } from "../../../connections/failures.ts";
+import { isTransient } from "../../../connections/postgres-client.ts";
 import { CellChunk, LIST_ITEM_MARK } from "../../cells/cells.ts";
 import type { CellSpans } from "../../cells/spans.ts";
 import type { PostgresSource } from "../../options.ts";
@@ -68,9 +68,9 @@ function remedyFor(code: string | undefined, { query }: PostgresSource): string 
     : 'Correct "query", which must be one SELECT that changes nothing.';
 }
 
-function toSourceError(error: unknown, address: Address, source: PostgresSource, name: string): unknown {
+function toSourceError(error: unknown, address: DatabaseAddress, source: PostgresSource, name: string): unknown {
   const { severity, code, message, hint } = error as DatabaseError;
-  if (severity === undefined || isPassing(error)) return failureOf(address, error, isPassing);
+  if (severity === undefined || isTransient(error)) return toStoreError(address, error, isTransient);
   return serverError("INVALID_DATA", address, `${name} cannot be read: ${message}. ${hint ?? remedyFor(code, source)}`);
 }
 

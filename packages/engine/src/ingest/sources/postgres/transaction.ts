@@ -1,9 +1,9 @@
 import type { Client, QueryArrayResult } from "pg";
 import { ignore } from "../../../async/ignore.ts";
-import type { Address } from "../../../connections/address.ts";
-import { persistently } from "../../../connections/failures.ts";
-import { isPassing } from "../../../connections/postgres-client.ts";
-import { connected, hangUp, patiently } from "../../../connections/postgres-patience.ts";
+import type { DatabaseAddress } from "../../../connections/address.ts";
+import { withRetries } from "../../../connections/failures.ts";
+import { isTransient } from "../../../connections/postgres-client.ts";
+import { connectClient, disconnect, whileServerAlive } from "../../../connections/postgres-liveness.ts";
 
 // A role's own settings must not change how values are written, nor another session's scan where a table starts. The
 // last setting ends a query whose client has left; not every version or platform has it.
@@ -22,7 +22,7 @@ export class ReadOnlyTransaction {
   #client?: Client;
 
   constructor(
-    readonly address: Address,
+    readonly address: DatabaseAddress,
     private readonly signal?: AbortSignal,
   ) {}
 
@@ -30,7 +30,7 @@ export class ReadOnlyTransaction {
   async query(text: string, values: unknown[] = []): Promise<QueryArrayResult<string[]>> {
     const client = await this.#connected();
     const query = { text, values, rowMode: "array" as const, queryMode: "extended", types: AS_TEXT };
-    return patiently(this.address, client.query(query), this.signal);
+    return whileServerAlive(this.address, client.query(query), this.signal);
   }
 
   /** The output of a `COPY … TO STDOUT`. Stopping early ends the transaction, and the next call begins another. */
@@ -41,7 +41,7 @@ export class ReadOnlyTransaction {
     let isDone = false;
     try {
       while (!isDone) {
-        const { done, value } = await patiently(this.address, pieces.next(), this.signal);
+        const { done, value } = await whileServerAlive(this.address, pieces.next(), this.signal);
         if (done) isDone = true;
         else yield value;
       }
@@ -51,13 +51,13 @@ export class ReadOnlyTransaction {
   }
 
   close(): void {
-    if (this.#client) hangUp(this.#client);
+    if (this.#client) disconnect(this.#client);
     this.#client = undefined;
   }
 
   async #connected(): Promise<Client> {
-    this.#client ??= await persistently(this.address, isPassing, (ms) =>
-      connected(this.address, BEGIN, ms, this.signal),
+    this.#client ??= await withRetries(this.address, isTransient, (ms) =>
+      connectClient(this.address, BEGIN, ms, this.signal),
     );
     return this.#client;
   }

@@ -1,5 +1,5 @@
 import { choices, show } from "@hopgraph/gsl";
-import type { Address } from "../../../connections/address.ts";
+import type { DatabaseAddress } from "../../../connections/address.ts";
 import { serverError } from "../../../connections/failures.ts";
 import type { DiscoveredType } from "./discover-types.ts";
 import type { PropertySummary } from "./property-summary.ts";
@@ -22,7 +22,7 @@ const namesOf = ({ type, name = type }: DiscoveredType): string[] => [type, name
 
 /** `label=subject` is for every type that has such a property, and `label=Paper.subject`, which overrides it, for one. */
 export function mappingOptionsOf(
-  address: Address,
+  address: DatabaseAddress,
   types: ReadonlyMap<DiscoveredType, readonly PropertySummary[]>,
 ): Map<DiscoveredType, MappingOptions> {
   const mappings = new Map([...types.keys()].map((found): [DiscoveredType, MappingOptions] => [found, { roles: {} }]));

@@ -1,6 +1,6 @@
 import type { AttrSchema } from "@hopgraph/gsl";
-import type { Term } from "../../../columns/vocabulary.ts";
-import type { Facts } from "../../../versions/facts.ts";
+import type { VocabularyTerm } from "../../../columns/vocabulary.ts";
+import type { TableStatistics } from "../../../versions/table-statistics.ts";
 import { arrow, hasLabel, postFilter, VALUES } from "../cypher.ts";
 import type { PropertyEncoding, PropertyMapping } from "../layout.ts";
 import type { Neo4jSession } from "../neo4j-session.ts";
@@ -25,7 +25,7 @@ export class PropertyStatistics {
   }
 
   /** The rows that have each term, or undefined if there are more than `most` terms, of which none then leaves the server. */
-  async terms(field: PropertyMapping, most: number): Promise<Map<Term, number> | undefined> {
+  async terms(field: PropertyMapping, most: number): Promise<Map<VocabularyTerm, number> | undefined> {
     const items = `${this.#values(field)} UNWIND value AS term WITH term WHERE term = term`;
     const probe = `${items} WITH DISTINCT term LIMIT ${most + 1} RETURN [count(*), sum(size(toString(term)))]`;
     if (most < Infinity) {
@@ -33,7 +33,7 @@ export class PropertyStatistics {
       if (count > most || length > most * TERM_LENGTH) return undefined;
     }
     return new Map(
-      await this.#ask<[Term, number]>(`${items} WITH term, count(*) AS count RETURN [term, count]`, field),
+      await this.#ask<[VocabularyTerm, number]>(`${items} WITH term, count(*) AS count RETURN [term, count]`, field),
     );
   }
 
@@ -47,7 +47,7 @@ export class PropertyStatistics {
     return (await this.#ask<{ first: number; last: number; count: number }>(text, field))[0];
   }
 
-  async badWeights(field: PropertyMapping): Promise<Facts["badWeights"]> {
+  async badWeights(field: PropertyMapping): Promise<TableStatistics["badWeights"]> {
     const text = `${this.#values(field)} AND value = value RETURN [count(CASE WHEN 0 <= value < Infinity THEN 1 END), count(*)]`;
     const [[drawn, ranked]] = await this.#ask<number[]>(text, field);
     return { draw: Math.max(this.found.count - drawn, 0), rank: Math.max(this.found.count - ranked, 0) };
@@ -74,7 +74,7 @@ RETURN [count, start + mean, square - mean * mean]`;
     };
   }
 
-  async ends(directed: boolean): Promise<NonNullable<Facts["ends"]>> {
+  async ends(directed: boolean): Promise<NonNullable<TableStatistics["ends"]>> {
     const { found } = this;
     const [from, to] = found.ends as readonly DiscoveredType[];
     const most = (near: DiscoveredType, direction: "out" | "in" | "both", far: DiscoveredType): string => {

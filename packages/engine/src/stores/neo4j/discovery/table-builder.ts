@@ -1,9 +1,9 @@
 import { type AttrType, isDense } from "@hopgraph/gsl";
 import { MASKED } from "../../../columns/column.ts";
-import type { Term } from "../../../columns/vocabulary.ts";
-import { isOwnCode } from "../../../ingest/fields/labels.ts";
-import { type AttrKind, attrKey } from "../../../tables/tables.ts";
-import type { Facts } from "../../../versions/facts.ts";
+import type { VocabularyTerm } from "../../../columns/vocabulary.ts";
+import { isIdentityCode } from "../../../ingest/fields/labels.ts";
+import { type AttrDefinition, attrKey } from "../../../tables/tables.ts";
+import type { TableStatistics } from "../../../versions/table-statistics.ts";
 import { columnOf } from "../../external/catalog.ts";
 import type { ColumnLayout } from "../../external/cells.ts";
 import { freeName, type PropertyEncoding, type PropertyMapping } from "../layout.ts";
@@ -43,9 +43,10 @@ const codes = (form: PropertyEncoding): Omit<ColumnLayout, "key"> =>
 export class Neo4jTableBuilder {
   readonly columns: ColumnLayout[] = [];
   readonly fields: Record<string, PropertyMapping> = {};
-  readonly vocabularies: Record<string, readonly Term[]> = {};
-  readonly attrs = new Map<string, Facts["attrs"][string]>();
-  readonly facts: { splits: Facts["splits"]; labelled?: number; badWeights?: Facts["badWeights"] } = { splits: {} };
+  readonly vocabularies: Record<string, readonly VocabularyTerm[]> = {};
+  readonly attrs = new Map<string, TableStatistics["attrs"][string]>();
+  readonly facts: { splits: TableStatistics["splits"]; labelled?: number; badWeights?: TableStatistics["badWeights"] } =
+    { splits: {} };
   timeRange?: { readonly first: number; readonly last: number };
 
   constructor(
@@ -104,7 +105,12 @@ export class Neo4jTableBuilder {
     return this.#addAttr(freeName(name, new Set(this.attrs.keys())), kind, { property: name, form }, longest);
   }
 
-  async #addAttr(name: string, kind: AttrKind, field: PropertyMapping, longest: number): Promise<string | undefined> {
+  async #addAttr(
+    name: string,
+    kind: AttrDefinition,
+    field: PropertyMapping,
+    longest: number,
+  ): Promise<string | undefined> {
     const key = attrKey(name);
     if (isDense(kind)) {
       const size = kind.size ?? 1;
@@ -124,14 +130,14 @@ export class Neo4jTableBuilder {
   }
 
   /** Terms are sorted, so that a code does not depend on the order of the rows. An import's keep the codes that they had. */
-  async #addTerms(key: string, field: PropertyMapping, most: number): Promise<Map<Term, number> | string> {
+  async #addTerms(key: string, field: PropertyMapping, most: number): Promise<Map<VocabularyTerm, number> | string> {
     const { saved } = this.found;
     const earlier = saved?.source.fields[key]?.property === field.property ? saved.entry.vocabularies[key] : undefined;
     const counts = await this.statistics.terms(field, earlier ? Infinity : most);
     if (!counts) return `it has more than ${most.toLocaleString("en")} distinct values, or very long ones`;
     const terms = [...counts.keys()].sort((a, b) => (a < b ? -1 : 1));
     // As when a file is loaded, small whole numbers are their own class numbers.
-    const numbered = key === "label" && terms.every(isOwnCode) ? Array(Number(terms.at(-1) ?? -1) + 1).keys() : [];
+    const numbered = key === "label" && terms.every(isIdentityCode) ? Array(Number(terms.at(-1) ?? -1) + 1).keys() : [];
     this.vocabularies[key] = [...new Set([...(earlier ?? numbered), ...terms])];
     this.#add(key, field, codes(field.form));
     return counts;

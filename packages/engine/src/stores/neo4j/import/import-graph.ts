@@ -1,9 +1,9 @@
 import { createHash } from "node:crypto";
 import { show } from "@hopgraph/gsl";
-import { Pace } from "../../../async/pace.ts";
+import { TimeSlicer } from "../../../async/time-slicer.ts";
 import { serverError } from "../../../connections/failures.ts";
-import { attrKey, edgeListOf, type Table } from "../../../tables/tables.ts";
-import type { GraphState } from "../../../versions/chain.ts";
+import { attrKey, type ColumnarTable, edgeListOf } from "../../../tables/tables.ts";
+import type { GraphState } from "../../../versions/versioned-graph.ts";
 import type { ImportOptions } from "../../databases/backend.ts";
 import { catalogText } from "../../databases/stored-catalog.ts";
 import { buildCatalog } from "../../external/build-catalog.ts";
@@ -22,7 +22,7 @@ const BATCH_VALUES = 500_000;
 /** A range index refuses a key of more than about 8 kB. */
 const LONGEST_KEY = 8000;
 
-function* batchesOf({ count, columns }: Table): Generator<number[]> {
+function* batchesOf({ count, columns }: ColumnarTable): Generator<number[]> {
   const width = [...columns.values()].reduce((sum, { values }) => sum + values.length, 0) / count;
   const size = Math.min(BATCH_ROWS, Math.ceil(BATCH_VALUES / width));
   for (let from = 0; from < count; from += size)
@@ -33,7 +33,7 @@ function* batchesOf({ count, columns }: Table): Generator<number[]> {
 async function writeNodes(
   writer: ImportWriter,
   type: string,
-  table: Table,
+  table: ColumnarTable,
   source: TableMapping,
 ): Promise<Float64Array> {
   const ids = new Float64Array(table.count);
@@ -51,7 +51,7 @@ async function writeNodes(
 async function writeEdges(
   writer: ImportWriter,
   type: string,
-  table: Table,
+  table: ColumnarTable,
   source: TableMapping,
   ends: Float64Array[],
 ): Promise<Float64Array> {
@@ -69,7 +69,7 @@ CREATE (a)-[x:${quoted(type)}]->(b) SET x = row[2] RETURN collect(id(x))`;
 }
 
 /** The statement that makes each index of a vertex type, by its name: on the id, and on attributes that ask for one. */
-function indexesOf(entry: CatalogTable, { columns }: Table, { fields }: TableMapping): [string, string][] {
+function indexesOf(entry: CatalogTable, { columns }: ColumnarTable, { fields }: TableMapping): [string, string][] {
   const { of, type, facts, vocabularies } = entry;
   const fits = (key: string): boolean => {
     const column = columns.get(key);
@@ -87,7 +87,7 @@ function indexesOf(entry: CatalogTable, { columns }: Table, { fields }: TableMap
 
 export async function importGraph(session: Neo4jSession, state: GraphState, options: ImportOptions): Promise<void> {
   const { derived } = state;
-  const catalog = await new Pace(options.signal).run(buildCatalog(state, undefined));
+  const catalog = await new TimeSlicer(options.signal).run(buildCatalog(state, undefined));
   const sources = catalog.tables.map(sourceFor);
   const namesOf = (kind: CatalogTable["of"]): string[] =>
     catalog.tables.flatMap(({ of, type }) => (of === kind ? type : []));

@@ -1,9 +1,9 @@
 import type { AttrType } from "@hopgraph/gsl";
 import { type Column, MASKED } from "../../../columns/column.ts";
 import { floatText } from "../../../columns/float-text.ts";
-import { idText } from "../../../columns/id-text.ts";
-import type { Term } from "../../../columns/vocabulary.ts";
-import { attrKey, type Table } from "../../../tables/tables.ts";
+import { idText } from "../../../columns/text-column.ts";
+import type { VocabularyTerm } from "../../../columns/vocabulary.ts";
+import { attrKey, type ColumnarTable } from "../../../tables/tables.ts";
 import { type CatalogTable, columnOf } from "../../external/catalog.ts";
 import { freeName, type PropertyEncoding, type PropertyMapping, type TableMapping } from "../layout.ts";
 
@@ -42,7 +42,11 @@ export function sourceFor(table: CatalogTable): TableMapping {
 /** A row's value as the driver takes it, in which only a bigint is an integer; undefined if it has none. */
 type PropertyGetter = (row: number) => unknown;
 
-function getterOf(column: Column, { form }: PropertyMapping, vocabulary: readonly Term[] = []): PropertyGetter {
+function getterOf(
+  column: Column,
+  { form }: PropertyMapping,
+  vocabulary: readonly VocabularyTerm[] = [],
+): PropertyGetter {
   const terms = vocabulary.every(Number.isSafeInteger) ? vocabulary.map(BigInt) : vocabulary;
   if (form === "text") return (row) => idText(column, row);
   if (column.layout === "list") {
@@ -64,7 +68,10 @@ function getterOf(column: Column, { form }: PropertyMapping, vocabulary: readonl
 }
 
 /** The properties of each row. */
-export function propertiesOf(table: Table, { fields, order }: TableMapping): (row: number) => Record<string, unknown> {
+export function propertiesOf(
+  table: ColumnarTable,
+  { fields, order }: TableMapping,
+): (row: number) => Record<string, unknown> {
   const getters = Object.entries(fields).flatMap(([key, field]): [string, PropertyGetter][] => {
     const column = table.columns.get(key) as Column;
     const own: [string, PropertyGetter] = [

@@ -1,0 +1,62 @@
+import type { FileHandle } from "node:fs/promises";
+import type { Schema } from "apache-arrow";
+import { Footer } from "apache-arrow/ipc/metadata/file";
+import { type DictionaryBatch, Message, type RecordBatch } from "apache-arrow/ipc/metadata/message";
+import { checksum } from "../columns/checksum.ts";
+import { readAt } from "./disk.ts";
+import { damagedFile } from "./file-errors.ts";
+import type { TableFileEntry } from "./manifest.ts";
+
+/** The footer's length and Arrow's magic. */
+const TRAILER_BYTES = 10;
+
+/** A message's continuation marker and length. */
+const PREFIX_BYTES = 8;
+
+export interface ArrowMessage<Header> {
+  readonly header: Header;
+  /** Where in the file its body starts. */
+  readonly start: number;
+}
+
+export type DictionaryMessage = ArrowMessage<DictionaryBatch>;
+
+/** Where everything is in an Arrow file. */
+export interface ArrowFileLayout {
+  readonly schema: Schema;
+  readonly dictionaries: readonly DictionaryMessage[];
+  readonly batches: readonly ArrowMessage<RecordBatch>[];
+}
+
+/** Reads and checks a table's metadata, and none of its rows. */
+export async function readArrowLayout(
+  path: string,
+  handle: FileHandle,
+  entry: TableFileEntry,
+): Promise<ArrowFileLayout> {
+  const read = (start: number, length: number): Promise<Uint8Array> => readAt(handle, new Uint8Array(length), start);
+  const { size } = await handle.stat();
+  if (size !== entry.bytes || size < TRAILER_BYTES)
+    throw damagedFile(path, `it has ${size} bytes and should have ${entry.bytes}`);
+  const end = size - TRAILER_BYTES;
+  const footerLength = new DataView((await read(end, 4)).buffer).getUint32(0, true);
+  const footerBytes = footerLength <= end ? await read(end - footerLength, footerLength) : undefined;
+  if (!footerBytes || checksum(footerBytes) !== entry.footerChecksum)
+    throw damagedFile(path, "the checksum of its footer does not match");
+
+  const footer = Footer.decode(footerBytes);
+  const places = [...footer.dictionaryBatches(), ...footer.recordBatches()];
+  const messages = await Promise.all(places.map((place) => read(place.offset, place.metaDataLength)));
+  if (messages.reduce((sum, message) => checksum(message, sum), 0) !== entry.messagesChecksum)
+    throw damagedFile(path, "the checksum of its metadata does not match");
+
+  const blocks = places.map((place, i) => ({
+    header: Message.decode(messages[i].subarray(PREFIX_BYTES)).header() as unknown,
+    start: place.offset + place.metaDataLength,
+  }));
+  const batches = blocks.slice(footer.numDictionaries) as ArrowMessage<RecordBatch>[];
+  const rows = batches.reduce((sum, { header }) => sum + header.length, 0);
+  if (rows !== entry.rows) throw damagedFile(path, `it has ${rows} rows and should have ${entry.rows}`);
+  const dictionaries = blocks.slice(0, footer.numDictionaries) as DictionaryMessage[];
+  return { schema: footer.schema, dictionaries, batches };
+}

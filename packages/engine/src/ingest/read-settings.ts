@@ -1,0 +1,25 @@
+import type { NodeSpec, TableSpec } from "./check-manifest.ts";
+import type { TimeNotation } from "./fields/times.ts";
+
+/** How a table was read, so that the rows of an update can be read the same way. It is JSON, and is stored with a graph. */
+export interface TableReadSettings {
+  /** Without its `source`. */
+  readonly spec: TableSpec;
+  /** The names of the columns of its first file, if that had a header and rows. */
+  readonly header?: readonly string[];
+  readonly times?: TimeNotation;
+  /** Whether it is a vertex type without a table, whose vertices are those that edges name. */
+  readonly isFromEdges?: boolean;
+  /** The settings of the tables that were joined to it. */
+  readonly joined?: readonly TableReadSettings[];
+}
+
+export type GraphReadSettings = Readonly<Record<"nodes" | "edges", Readonly<Record<string, TableReadSettings>>>>;
+
+export function readSettingsOf(
+  learned: Pick<TableReadSettings, "spec" | "times">,
+  header: TableReadSettings["header"],
+): TableReadSettings {
+  const { source, join: _join, pathSplits: _splits, defaultedIds: _defaulted, ...spec } = learned.spec as NodeSpec;
+  return { spec: spec as TableSpec, header, times: learned.times, isFromEdges: source === undefined || undefined };
+}

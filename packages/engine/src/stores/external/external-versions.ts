@@ -1,0 +1,109 @@
+import { unsupported } from "@hopgraph/gsl";
+import type { Awaitable } from "../../async/awaitable.ts";
+import { serialQueue } from "../../async/serial-queue.ts";
+import { type CheckedUpdate, checkUpdate } from "../../updates/check-update.ts";
+import type { Update, UpdateResult } from "../../updates/options.ts";
+import type { GraphVersions, GraphWriter, StorableGraph } from "../versions.ts";
+import type { CatalogData } from "./catalog.ts";
+import type { StoreSession } from "./driver.ts";
+import { ExternalStore } from "./external-store.ts";
+import { loadGraphPart } from "./load-graph-part.ts";
+import { atVersion, type StoreLocator } from "./locator.ts";
+import { bindDriver, closeSession } from "./sessions.ts";
+
+/** What the owner's thread can do with a store, beyond reading it. */
+export interface OpenedStore {
+  /** The first version. */
+  readonly locator: StoreLocator;
+  readonly session: StoreSession;
+  readonly folder?: string;
+  /** Notes for the user on what opening assumed or left out. */
+  readonly notes?: readonly string[];
+  /** A later version, if there is one. */
+  newerVersion?(store: ExternalStore): Promise<StoreLocator | undefined>;
+  /** `newest` catches up with other writers, and gives the version to build on. */
+  update?(update: CheckedUpdate, newest: () => Promise<ExternalStore>): Promise<UpdateResult>;
+  close?(): Awaitable<void>;
+}
+
+/** The successive versions of a graph on disk or in a database. */
+export class ExternalVersions implements GraphVersions, GraphWriter {
+  readonly history = this;
+  readonly #queue = serialQueue();
+  readonly #numberings = new Map<string, object>();
+  newest!: ExternalStore;
+
+  private constructor(
+    private readonly opened: OpenedStore,
+    private readonly modules: ReadonlyMap<string, string>,
+  ) {}
+
+  static async of(opened: OpenedStore, modules: ReadonlyMap<string, string>): Promise<ExternalVersions> {
+    const versions = new ExternalVersions(opened, modules);
+    await versions.#moveTo(opened.locator);
+    return versions;
+  }
+
+  stampAt(version: number): number | undefined {
+    return this.newest.parts.catalog.stampAt(version);
+  }
+
+  async update(update: Update): Promise<UpdateResult> {
+    const { opened } = this;
+    const apply = opened.update?.bind(opened);
+    if (!apply) throw unsupported(opened.locator.store, "update");
+    const checked = checkUpdate(update, this.newest.schema);
+    return this.#queue(async () => {
+      const result = await apply(checked, () => this.#catchUp());
+      await this.#catchUp();
+      return result;
+    });
+  }
+
+  betweenUpdates<T>(work: (newest: ExternalStore) => Awaitable<T>): Promise<T> {
+    return this.#queue(async () => work(this.newest));
+  }
+
+  /** A server has no log to fold in. */
+  async compact(): Promise<void> {
+    if (this.opened.locator.store === "disk") throw unsupported("disk", "update");
+  }
+
+  async refresh(): Promise<void> {
+    await this.#queue(() => this.#catchUp());
+  }
+
+  save(work: (graph: StorableGraph) => Promise<void>): Promise<void> {
+    return this.betweenUpdates(({ client, members }) => {
+      const settled = (signal?: AbortSignal) => loadGraphPart(client, (table) => members.all(table), signal);
+      return work({ folder: this.opened.folder, loadCompacted: settled });
+    });
+  }
+
+  async close(): Promise<void> {
+    await this.#queue(async () => undefined);
+    await closeSession(this.opened.locator);
+    await this.opened.close?.();
+  }
+
+  async #catchUp(): Promise<ExternalStore> {
+    const locator = await this.opened.newerVersion?.(this.newest);
+    if (locator) await this.#moveTo(locator);
+    return this.newest;
+  }
+
+  async #moveTo(locator: StoreLocator): Promise<void> {
+    const reached = await bindDriver(locator, async () => this.opened.session);
+    const modules = this.modules;
+    const schema = reached.catalog.schema(locator.store, [...modules.keys()], (type) => {
+      const key = JSON.stringify([type, locator.numbering]);
+      if (!this.#numberings.has(key)) this.#numberings.set(key, {});
+      return this.#numberings.get(key) as object;
+    });
+    this.newest = new ExternalStore({ ...reached, locator, schema, modules });
+  }
+}
+
+/** The locator of another version of an open graph. */
+export const laterLocator = ({ parts }: ExternalStore, catalog: CatalogData): StoreLocator =>
+  atVersion(parts.locator, catalog);

@@ -1,0 +1,63 @@
+import type { EdgePart, Graph } from "@hopgraph/engine";
+import type { Query, Schema } from "@hopgraph/gsl";
+import type { CatchUpOptions, CatchUpResult } from "../incremental/catch-up.ts";
+import type { ReadoutName } from "../models/model-spec.ts";
+import type { OptionSchema } from "../option-schema.ts";
+import type { FitOptions, FitResult, MetricValues } from "../train/training-spec.ts";
+import type { HeldOutRecord } from "./held-out.ts";
+import type { PredictionTable, WritePredictionsOptions } from "./prediction-table.ts";
+import type { ReportBlock } from "./report-blocks.ts";
+import type { TaskModel } from "./task-model.ts";
+
+// What `train`, `writePredictions` and the report know of a task. They never ask which one they have.
+
+/** The options of `train` that decide what is trained, as its checkpoints keep them. A task picks out its own. */
+export type TrainingRecipe = Readonly<Record<string, unknown>>;
+
+/** The examples of a graph, divided into splits. */
+export interface DataSplits<TestSet> {
+  /** Sentences on what was chosen. */
+  readonly notes: readonly string[];
+  /** For a split of edges: each part's counts. */
+  readonly edges?: Readonly<Record<string, Pick<EdgePart, "labelEdges" | "messageEdges">>>;
+  /** Absent if nothing is held out for testing. */
+  readonly testSet?: TestSet;
+  /** Closes any views of the graph that it made. */
+  close?(): Promise<void>;
+}
+
+/** A query and its splits, on which any model can be trained from the start. */
+export interface TrainingExperiment<Model = TaskModel, TestSet = unknown> extends DataSplits<TestSet> {
+  readonly query: Query;
+  /** Refuses to go on with a run that held out other examples. */
+  checkResumed?(heldOut: HeldOutRecord): void;
+  make(options: object): Model;
+  fit(model: Model, options: FitOptions): Promise<FitResult>;
+  /** Each is absent if nothing is held out for it. `validate` gives one score, of which more is better. */
+  validate?(model: Model): Promise<number>;
+  test?(model: Model): Promise<MetricValues>;
+}
+
+/** The splits of a graph that has changed since a model was trained. Nothing that it has trained on is held out. */
+export interface CatchUpExperiment<TestSet = unknown> extends DataSplits<TestSet> {
+  catchUp(options: CatchUpOptions): Promise<CatchUpResult>;
+  /** Gives nothing if the split is too small to score. */
+  score(split: "validation" | "test", signal?: AbortSignal): Promise<MetricValues | undefined>;
+}
+
+/** A readout, which gives a model's rows for the task's entities, and a head, which makes predictions of them. */
+export interface TaskSpec<Model = TaskModel, TestSet = unknown, Options = OptionSchema> {
+  readonly readout: ReadoutName;
+  /** The options of `train` that it reads, beside those of the models. */
+  readonly options: Options;
+  /** Whether a graph has what it predicts. The first task that suits a graph is the default. */
+  suits(schema: Schema): boolean;
+  load(folder: string, g: Graph, options: { readonly workers?: number }): Promise<Model>;
+  prepare(g: Graph, recipe: TrainingRecipe): Promise<TrainingExperiment<Model, TestSet>>;
+  prepareCatchUp(model: Model, recipe: TrainingRecipe, heldOut: HeldOutRecord): Promise<CatchUpExperiment<TestSet>>;
+  predictionTable(model: Model, options: WritePredictionsOptions): Promise<PredictionTable>;
+  /** For the report: its title, and its sections on the test set and on the embeddings. */
+  title(model: Model): string;
+  testBlocks(model: Model, testSet: TestSet, signal?: AbortSignal): Promise<ReportBlock[]>;
+  embeddingBlocks(model: Model, testSet: TestSet | undefined, signal?: AbortSignal): Promise<ReportBlock[]>;
+}

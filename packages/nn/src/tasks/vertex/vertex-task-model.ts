@@ -1,0 +1,174 @@
+import type { Graph } from "@hopgraph/engine";
+import type { GraphTypes, Query } from "@hopgraph/gsl";
+import { CATCH_UP_OPTIONS, type CatchUpResult, catchUp } from "../../incremental/catch-up.ts";
+import {
+  fitStream,
+  STREAM_OPTIONS,
+  type UpdateStream,
+  type WindowReport,
+  type WindowScorer,
+} from "../../incremental/stream.ts";
+import type { SavedRun } from "../../incremental/training-state.ts";
+import { type Embeddings, embed, refresh } from "../../infer/embeddings.ts";
+import type { LayerWiseOptions } from "../../infer/layer-wise.ts";
+import type { Selection } from "../../infer/selection.ts";
+import { type InferenceOptions, type VertexOutputModel, vertexOutputs } from "../../infer/vertex-outputs.ts";
+import type { Layer } from "../../layer.ts";
+import { chooseModel } from "../../models/choose-model.ts";
+import type { Gnn } from "../../models/gnn.ts";
+import { pickOptions, readOptions } from "../../option-schema.ts";
+import { FIT_OPTIONS, type FitResult, type MetricValues } from "../../train/training-spec.ts";
+import type { HeadFactory, PredictionHead } from "../heads/head.ts";
+import { type ModelDescription, TaskModel } from "../task-model.ts";
+import { scoreNewTargets, vertexDeltaFinder } from "./vertex-catch-up.ts";
+import {
+  type NodeCatchUpOptions,
+  type NodeFitOptions,
+  type NodeStreamOptions,
+  VERTEX_CHANGE_OPTIONS,
+  VERTEX_FIT_OPTIONS,
+} from "./vertex-options.ts";
+import { VertexReadout } from "./vertex-readout.ts";
+import { vertexTraining } from "./vertex-training.ts";
+
+/** A model whose examples are vertices, with any head. */
+export abstract class VertexTaskModel<
+  G extends GraphTypes = GraphTypes,
+  Evaluation extends MetricValues = MetricValues,
+  Predicted extends object = object,
+> extends TaskModel<G> {
+  /** The vertex type that it predicts for. */
+  readonly type: string;
+  /** @internal */
+  readonly readout: VertexReadout;
+  readonly #task: string;
+
+  /** @internal `saved` says what the model was made for, where that is not to be read from the graph. */
+  constructor(
+    task: string,
+    makeHead: HeadFactory<PredictionHead>,
+    g: Graph<G>,
+    query: Query,
+    options: object,
+    saved?: Partial<ModelDescription>,
+  ) {
+    const chosen = chooseModel("vertex", options);
+    super(g, query, chosen);
+    this.#task = task;
+    this.readout = new VertexReadout(this.graph.schema, query, chosen, this.trainingState, makeHead, saved);
+    this.type = this.readout.type;
+  }
+
+  /** Its output has a score for each of `classes`. When training meets new classes, a wider one takes its place. */
+  get network(): Layer & Pick<Gnn, "forward" | "hiddenOf"> {
+    return this.readout.network;
+  }
+
+  /** Trains the network on the graph as it is now. Weight decay defaults to 0.07 divided by the number of training labels. */
+  async fit(options: NodeFitOptions = {}): Promise<FitResult> {
+    const { readout } = this;
+    const checked = readOptions(
+      { ...VERTEX_FIT_OPTIONS, ...FIT_OPTIONS, ...readout.head.options },
+      options,
+    ) as NodeFitOptions;
+    const { train, validation } = checked;
+    const g = this.graph.pin();
+    const examples = await readout.requiredExamples(g, train ?? readout.query, "train");
+    const split =
+      train === undefined ? readout.query.plan.steps[0].split : typeof train === "string" ? train : undefined;
+    const inherited = { split, ...pickOptions(readout.head.options, checked) };
+    return this.withAgreeingRanks(g, checked, async (own) => {
+      const heldOut = validation === undefined ? [] : await readout.requiredExamples(g, validation, "validation");
+      const spec = await vertexTraining(readout, g, examples.concat(heldOut), own);
+      return this.learn(g.version, spec, pickOptions(FIT_OPTIONS, own), inherited);
+    });
+  }
+
+  /**
+   * Goes on training, on the labelled vertices that changed after `version` and on some old ones.
+   *
+   * @example
+   * using model = await NodeClassifier.load("runs/fraud", g);
+   * const { seeds } = await model.catchUp({ checkpoint: "runs/fraud" });
+   */
+  async catchUp(options: NodeCatchUpOptions = {}): Promise<CatchUpResult> {
+    const schema = {
+      ...VERTEX_FIT_OPTIONS,
+      ...VERTEX_CHANGE_OPTIONS,
+      ...CATCH_UP_OPTIONS,
+      ...this.readout.head.options,
+    };
+    const checked = readOptions(schema, options) as NodeCatchUpOptions;
+    return catchUp(this, this.graph.pin(), checked, vertexDeltaFinder(this.readout, checked));
+  }
+
+  /**
+   * Applies each update to the graph, scores the model on the labels that it brings, and then catches up.
+   *
+   * @example
+   * const windows = await model.fitStream([{ nodes: { user: "monday.csv" } }, { nodes: { user: "tuesday.csv" } }]);
+   */
+  async fitStream(
+    updates: UpdateStream<G>,
+    options: NodeStreamOptions<Evaluation> = {},
+  ): Promise<WindowReport<Evaluation>[]> {
+    const schema = { ...VERTEX_CHANGE_OPTIONS, ...STREAM_OPTIONS, ...this.readout.head.options };
+    const checked = readOptions(schema, options) as NodeStreamOptions<Evaluation>;
+    const score = scoreNewTargets(this.readout, checked.signal) as WindowScorer<Evaluation>;
+    return fitStream(this, updates as UpdateStream, checked, {
+      score,
+      findDelta: vertexDeltaFinder(this.readout, checked),
+    });
+  }
+
+  /** Scores the labelled vertices of a split, or among the given ids. */
+  async evaluate(selection: Selection): Promise<Evaluation> {
+    const g = this.graph.pin();
+    return this.readout.evaluate(g, await this.readout.requiredExamples(g, selection, "test")) as Promise<Evaluation>;
+  }
+
+  /** The labels of the given ids, of a split, or of every vertex of the type, in order. */
+  async predict(selection?: Selection, options: InferenceOptions = {}): Promise<Predicted[]> {
+    const all: Predicted[][] = [];
+    for await (const chunk of this.predictions(selection, options)) all.push(chunk);
+    return all.flat();
+  }
+
+  /** As `predict`, a batch at a time. */
+  async *predictions(selection?: Selection, options: InferenceOptions = {}): AsyncGenerator<Predicted[]> {
+    const { readout } = this;
+    for await (const { ids, values } of vertexOutputs(readout.vertexModel(false), this.graph.pin(), selection, options))
+      yield readout.head.predict(values, ids.length).map((row, i) => ({ id: ids[i], ...row }) as Predicted);
+  }
+
+  /** What the last layer reads of each of the given ids, of a split, or of every vertex of the type. */
+  async embed(selection?: Selection, options: InferenceOptions = {}): Promise<Embeddings> {
+    return embed(this.embedder(), this.graph.pin(), selection, options);
+  }
+
+  /**
+   * Brings earlier embeddings up to the present graph. It works out only those that a change can reach, or all if the
+   * weights have changed.
+   *
+   * @example
+   * embeddings = await model.refresh(embeddings);
+   */
+  async refresh(earlier: Embeddings, options: LayerWiseOptions = {}): Promise<Embeddings> {
+    return refresh(this.embedder(), this.graph.pin(), earlier, options);
+  }
+
+  /** @internal */
+  embedder(): VertexOutputModel {
+    return this.readout.vertexModel(true);
+  }
+
+  /** @internal */
+  override async restoreWeights(saved: SavedRun): Promise<void> {
+    this.readout.restore(this.graph, saved.description as Partial<ModelDescription>, await saved.read("weights"));
+  }
+
+  /** @internal */
+  protected taskDescription(): Pick<ModelDescription, "task" | "input"> {
+    return { task: this.#task, input: this.readout.input, ...this.readout.head.description };
+  }
+}
