@@ -25,4 +25,5 @@ export { unsupported } from "./stores.ts";
 export { type StrategyName, type StrategyTraits, strategyNeeds, traitsOf } from "./strategies.ts";
 export { isExactText, parse, parseExact } from "./text/parse.ts";
 export { printPlan } from "./text/print.ts";
+export type { PageRankOptions } from "./traversal.ts";
 export { Traversal } from "./traversal.ts";

@@ -6,17 +6,22 @@ import type { StrategyForStep } from "./strategies.ts";
 export type HopStrategy = StrategyForStep<"hop"> | { readonly custom: string };
 
 export const NEGATIVE_STRATEGIES = ["random", "in_degree", "node_weight"] as const;
+/** How negatives are drawn. */
 export type NegativeStrategy = (typeof NEGATIVE_STRATEGIES)[number];
 
 export const PADDINGS = ["mask", "circular"] as const;
+/** What fills a row that has too few neighbours. */
 export type Padding = (typeof PADDINGS)[number];
 
 export const REDUCTIONS = ["mean", "sum", "min", "max"] as const;
+/** How `aggregate` combines the attributes of neighbours. */
 export type Reduction = (typeof REDUCTIONS)[number];
 
 export const DIRECTIONS = ["out", "in", "both"] as const;
+/** The way in which an edge type is crossed. */
 export type Direction = (typeof DIRECTIONS)[number];
 
+/** How many neighbours a hop takes of each vertex. */
 export type Fanout = number | "all";
 
 /** One way to cross an edge type: from vertices of type `from` to their neighbours of type `to`. */
@@ -188,6 +193,7 @@ export interface SubgraphStep extends StepOutput {
 }
 
 export type SourceStep = VertexSourceStep | EdgeSourceStep;
+/** One step of a `Plan`. */
 export type PlanStep = SourceStep | HopStep | EndpointStep | NegativeStep | WalkStep | SubgraphStep;
 
 /**

@@ -1,14 +1,17 @@
 /** Where an open graph is sampled. */
 export type StoreName = "memory" | "disk" | "postgres" | "neo4j" | "redis";
 
+/** Whether a vertex type's ids are integers or text. */
 export type IdType = "int" | "text";
 
 /** An id as callers give it. Integers past 2^53 are bigints or decimal text. */
 export type Id = number | bigint | string;
 
 export const ATTR_TYPES = ["int", "float", "string", "vector", "multihot", "tokens"] as const;
+/** The type of an attribute. */
 export type AttrType = (typeof ATTR_TYPES)[number];
 
+/** What a `Schema` says of an attribute. */
 export interface AttrSchema {
   readonly type: AttrType;
   /** The width of a `vector` or `multihot`. */
@@ -51,10 +54,12 @@ export interface TableSchema {
   readonly splits: Readonly<Record<string, number>>;
 }
 
+/** What a `Schema` says of a vertex type. */
 export interface NodeSchema extends TableSchema {
   readonly idType: IdType;
 }
 
+/** What a `Schema` says of an edge type. */
 export interface EdgeSchema extends TableSchema {
   readonly from: string;
   readonly to: string;

@@ -32,7 +32,8 @@ import type { Schema } from "./schema.ts";
 
 type EdgeChoices<G extends GraphTypes> = EdgeChoice<EdgeName<G>> | readonly EdgeChoice<EdgeName<G>>[];
 
-interface PageRankOptions {
+/** How personalised PageRank is computed. */
+export interface PageRankOptions {
   readonly top?: number;
   /** The chance, at each step, of going back to the root. */
   readonly restart?: number;

@@ -1,3 +1,4 @@
+/** The name of a class, as the labels have it. */
 export type ClassName = number | string;
 
 /** `balanced` makes every class count alike in all; a record gives the weights of some, and the others weigh 1. */

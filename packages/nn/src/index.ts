@@ -2,37 +2,54 @@
 
 export type { Scalar, Tensor, Tensor1D, Tensor2D, Variable } from "@tensorflow/tfjs-core";
 export { tf } from "./backend/tf.ts";
+export type { ClassName, ClassWeights } from "./classes.ts";
+export type { ConvOptions } from "./conv/conv.ts";
 export { Conv, type InputSize, type Messages } from "./conv/conv.ts";
+export type { GatConvOptions } from "./conv/gat-conv.ts";
 export { GatConv } from "./conv/gat-conv.ts";
 export { GcnConv } from "./conv/gcn-conv.ts";
 export { GinConv } from "./conv/gin-conv.ts";
+export type { RelationConv } from "./conv/hetero-conv.ts";
 export { HeteroConv } from "./conv/hetero-conv.ts";
 export { Linear } from "./conv/linear.ts";
 export { pool } from "./conv/pool.ts";
 export { RgcnConv } from "./conv/rgcn-conv.ts";
+export type { Aggregator } from "./conv/sage-conv.ts";
 export { SageConv } from "./conv/sage-conv.ts";
+export type { TgatConvOptions } from "./conv/tgat-conv.ts";
 export { TgatConv } from "./conv/tgat-conv.ts";
 export { TimeEncoder } from "./conv/time-encoder.ts";
+export type { EmbeddingOptions } from "./features/embedding.ts";
 export { Embedding } from "./features/embedding.ts";
+export type { FeatureEncoderOptions } from "./features/feature-encoder.ts";
 export { FeatureEncoder } from "./features/feature-encoder.ts";
 export type { CatchUpResult } from "./incremental/catch-up.ts";
-export type { WindowReport } from "./incremental/stream.ts";
+export type { UpdateStream, WindowReport } from "./incremental/stream.ts";
 export type { Embeddings } from "./infer/embeddings.ts";
+export type { LayerWiseOptions } from "./infer/layer-wise.ts";
+export type { Selection } from "./infer/selection.ts";
 export type { InferenceOptions } from "./infer/vertex-outputs.ts";
 export { Layer, type LayerOptions } from "./layer.ts";
+export type { ClassWeightOptions } from "./losses/cross-entropy.ts";
 export { multiLabelCrossEntropy, softmaxCrossEntropy } from "./losses/cross-entropy.ts";
+export type { InBatchSoftmaxOptions } from "./losses/in-batch-softmax.ts";
 export { inBatchSoftmax } from "./losses/in-batch-softmax.ts";
+export type { NegativeWeightOptions, SigmoidLossOptions, TripletLossOptions } from "./losses/link-losses.ts";
 export { bpr, sigmoidCrossEntropy, tripletMargin, tripletSoftplus } from "./losses/link-losses.ts";
+export type { ClassLabels } from "./metrics/classification.ts";
 export { accuracy, macroF1, microF1 } from "./metrics/classification.ts";
 export { hitsAtK, mrr, ndcgAtK, ranks, recallAtK } from "./metrics/ranking.ts";
 export { auc, averagePrecision } from "./metrics/scores.ts";
-export type { ConvSite } from "./models/conv-stack.ts";
+export type { ModelName } from "./models/choose-model.ts";
+export type { ConvSite, GnnDesign } from "./models/conv-stack.ts";
 export { Gat } from "./models/gat.ts";
 export { Gcn } from "./models/gcn.ts";
 export { Gin } from "./models/gin.ts";
 export { Gnn, type GnnOptions } from "./models/gnn.ts";
 export { GraphSage } from "./models/graph-sage.ts";
 export type { ModelInput } from "./models/model-input.ts";
+export type { NetworkClass } from "./models/model-spec.ts";
+export type { Node2vecOptions } from "./models/node2vec.ts";
 export { Node2vec } from "./models/node2vec.ts";
 export { Rgcn } from "./models/rgcn.ts";
 export { Tgat } from "./models/tgat.ts";
@@ -49,7 +66,9 @@ export { type LoadPygOptions, loadPyg } from "./pyg/load-pyg.ts";
 export { savePyg } from "./pyg/save-pyg.ts";
 export { type Neighbour, VectorIndex, type VectorIndexOptions } from "./search/vector-index.ts";
 export { attributeVectors, type Vectors } from "./search/vectors.ts";
+export type { StateDict, StoredTensor } from "./state.ts";
 export type { NodeEvaluation } from "./tasks/heads/class-scores.ts";
+export type { LinkTask, LinkTaskOptions } from "./tasks/link/link-defaults.ts";
 export { linkTask } from "./tasks/link/link-defaults.ts";
 export type {
   LinkCatchUpOptions,
@@ -60,10 +79,13 @@ export type {
 } from "./tasks/link/link-options.ts";
 export type { Pairs } from "./tasks/link/link-pairs.ts";
 export { LinkPredictor } from "./tasks/link/link-predictor.ts";
-export type { LinkEvaluation, Ranking } from "./tasks/link/link-scores.ts";
+export type { LinkEvaluation, LinkWindowScores, Ranking } from "./tasks/link/link-scores.ts";
 export { NodeClassifier, type Prediction } from "./tasks/node/node-classifier.ts";
 export type { WritePredictionsOptions } from "./tasks/prediction-table.ts";
+export type { TaskName } from "./tasks/registry.ts";
 export { randomSplit } from "./tasks/splits.ts";
+export type { LoadModelOptions } from "./tasks/task-model.ts";
+export type { NodeTask, NodeTaskOptions } from "./tasks/vertex/vertex-defaults.ts";
 export { nodeTask } from "./tasks/vertex/vertex-defaults.ts";
 export type {
   NodeCatchUpOptions,
@@ -72,15 +94,27 @@ export type {
   NodeStreamOptions,
 } from "./tasks/vertex/vertex-options.ts";
 export type { Block } from "./tensors/block.ts";
-export type { EgoTensors } from "./tensors/ego-tensors.ts";
+export type { EgoHopTensors, EgoTensors } from "./tensors/ego-tensors.ts";
 export type { RowTensors } from "./tensors/row-tensors.ts";
-export type { SubGraphTensors } from "./tensors/sub-graph-tensors.ts";
+export type { SubGraphEdgeTensors, SubGraphNodeTensors, SubGraphTensors } from "./tensors/sub-graph-tensors.ts";
+export type { GraphTensors, ToTensorsOptions } from "./tensors/to-tensors.ts";
 export { toTensors } from "./tensors/to-tensors.ts";
 export { Adagrad } from "./train/adagrad.ts";
 export { Adam } from "./train/adam.ts";
 export type { DistributedOptions } from "./train/distributed/options.ts";
 export { fit } from "./train/fit.ts";
-export type { EpochReport, FitOptions, FitResult, TrainingSpec as Course } from "./train/training-spec.ts";
+export type { OptimizerOptions } from "./train/optimizer.ts";
+export type {
+  Course,
+  EpochReport,
+  FitOptions,
+  FitResult,
+  MetricValues,
+  StepLoss,
+  StepReport,
+  TrainingSchedule,
+  TrainingSpec,
+} from "./train/training-spec.ts";
 export { type BackendChoice, type BackendOptions, backendName, useBackend } from "./use-backend.ts";
 export { train } from "./workflows/train.ts";
 export type { TrainOptions, TrainResult } from "./workflows/train-options.ts";

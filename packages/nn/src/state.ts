@@ -1,3 +1,4 @@
+/** An array of a `StateDict`, with its shape. */
 export interface StoredTensor {
   readonly shape: readonly number[];
   readonly values: Float32Array | Float64Array | Int32Array | Uint8Array;

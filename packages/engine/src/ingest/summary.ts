@@ -12,6 +12,7 @@ export interface LoadSummary {
   readonly locality?: Readonly<Record<string, Locality>>;
 }
 
+/** What became of the rows of one edge type. */
 export interface EdgeLoadSummary {
   readonly rows: number;
   /** Rows of an undirected type that repeated an earlier one. */

@@ -9,6 +9,7 @@ import type { GraphPattern, PatternEdge, PatternVariable } from "./exact-plan.ts
 
 /** A variable, as in `"?s"`, or an id. An id that itself starts with a question mark is given as `{ id }`. */
 export type TripleTerm = Id | { readonly id: Id };
+/** One edge of a pattern in `match`. */
 export type MatchTriple<E extends string = string> = readonly [source: TripleTerm, edge: E, destination: TripleTerm];
 
 const isVariable = (term: unknown): term is string => typeof term === "string" && term.startsWith("?");

@@ -47,6 +47,7 @@ export const STREAM_OPTIONS = {
   onWindow: callback<StreamOptions<unknown>["onWindow"]>(),
 };
 
+/** The windows of a stream, each an update. */
 export type UpdateStream<G extends GraphTypes = GraphTypes> = Iterable<Update<G>> | AsyncIterable<Update<G>>;
 
 /** Scores what a pinned graph gained after `since`. `before` is the graph at that version, if it is still open. */

@@ -1,18 +1,18 @@
 import type { Graph, Id } from "@hopgraph/engine";
-import { isPprHop, type Plan, type PlanStep, Query } from "@hopgraph/gsl";
+import { type ChangeFilter, isPprHop, type PlanStep, Query, strategyNeeds } from "@hopgraph/gsl";
 import { GcnConv } from "../conv/gcn-conv.ts";
 import { layersOf } from "./needed-vertices.ts";
 import { selectedIds } from "./selection.ts";
 import type { VertexOutputModel } from "./vertex-outputs.ts";
 
-type SeedChangeFilter = NonNullable<Plan["steps"][0]["changes"]>;
-
 /** Whether a draw depends on edges other than those that it chooses among. */
 const readsOtherEdges = (step: PlanStep): boolean =>
-  step.kind === "hop" && (step.strategy === "in_degree" || typeof step.strategy === "object");
+  step.kind === "hop" &&
+  step.strategy !== "ppr" &&
+  (typeof step.strategy === "object" || strategyNeeds(step.strategy, "degree"));
 
 /** How far each kind of change travels through a model. */
-function sourcesOf({ target, query }: VertexOutputModel, since: number): SeedChangeFilter[] {
+function sourcesOf({ target, query }: VertexOutputModel, since: number): ChangeFilter[] {
   if (!target) return [{ since, changed: "rows" }];
   const layers = layersOf(target);
   const links = layers.flat().flatMap(({ convs }) => convs.map(({ link }) => link));

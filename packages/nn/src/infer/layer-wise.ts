@@ -1,6 +1,14 @@
 import type { Graph, Id } from "@hopgraph/engine";
 import { indexSpace, parseByteCount } from "@hopgraph/engine/internal";
-import { isPprHop, type Plan, type PlanStep, Query, type SubgraphStep } from "@hopgraph/gsl";
+import {
+  isPprHop,
+  type Plan,
+  type PlanStep,
+  Query,
+  type StrategyName,
+  type SubgraphStep,
+  traitsOf,
+} from "@hopgraph/gsl";
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { modelMismatch } from "../checks.ts";
 import { applyGroupLayer, type GroupLayer } from "../models/conv-stack.ts";
@@ -39,7 +47,8 @@ export function whyNotExact({ steps }: Plan, mustBeUnbiased = false): string | u
   if (steps.some(isPprHop)) return "its hops go by PageRank, and not along edges";
   const isBiased = (step: PlanStep): boolean =>
     (step.kind === "hop" || step.kind === "subgraph") &&
-    !["random", "random_without_replacement", "full"].includes(step.strategy as string);
+    (typeof step.strategy === "object" ||
+      !["uniform", "stored"].includes(traitsOf(step.strategy as StrategyName).choice));
   if (mustBeUnbiased && steps.some(isBiased)) return "it prefers some neighbours to others";
   return undefined;
 }

@@ -5,6 +5,7 @@ import { type Matrix, SparseMatrix, toDense } from "../ops/sparse.ts";
 import { computeValues } from "../tensors/from-arrays.ts";
 import { softplus, withGradients } from "./with-gradients.ts";
 
+/** What the cross entropies over classes take. */
 export interface ClassWeightOptions {
   /** How much the examples of each class count. Default: 1 each. */
   readonly classWeights?: ArrayLike<number>;

@@ -5,6 +5,7 @@ import { expectTensor } from "../ops/expect-tensor.ts";
 import { rangeTensor } from "../ops/rows.ts";
 import { softmaxCrossEntropy } from "./cross-entropy.ts";
 
+/** What `inBatchSoftmax` takes. */
 export interface InBatchSoftmaxOptions {
   /** Divides the scores. Default 1. */
   readonly temperature?: number;

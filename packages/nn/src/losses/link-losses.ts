@@ -5,11 +5,13 @@ import { softplus, withGradients } from "./with-gradients.ts";
 
 // Losses on the scores of true pairs and of false ones. Higher means likelier, so a distance is given negated.
 
+/** What every loss on positives and negatives takes. */
 export interface NegativeWeightOptions {
   /** How much each negative counts in their mean: 0 for a masked one. */
   readonly negativeWeights?: ArrayLike<number>;
 }
 
+/** What `sigmoidCrossEntropy` takes. */
 export interface SigmoidLossOptions extends NegativeWeightOptions {
   readonly positiveWeights?: ArrayLike<number>;
   /** How much the negatives together count against the positives. Default 1. */
@@ -63,7 +65,8 @@ function hinge(x: number, factor: number, gradient: Float32Array, at: number): n
   return Math.max(x, 0);
 }
 
-type TripletLossOptions = NegativeWeightOptions & { /** Default 1. */ readonly margin?: number };
+/** What the triplet losses take. */
+export type TripletLossOptions = NegativeWeightOptions & { /** Default 1. */ readonly margin?: number };
 
 /** The mean of `penalty(margin + negative - positive)`, each negative against the positive of its own row. */
 function triplets(penalty: typeof softplus, positive: Tensor, negative: Tensor, options: TripletLossOptions): Scalar {

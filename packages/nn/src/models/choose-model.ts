@@ -52,7 +52,7 @@ const SPECS: Readonly<Record<string, ModelSpec>> = MODELS;
 /** The words that papers put before "GraphSAGE", and the readout that each implies. */
 const SAGE_READOUTS = { supervised: "vertex", unsupervised: "pair", bipartite: "pair" } as const;
 
-export const READOUT_NOUNS: Readonly<Record<ReadoutName, string>> = { vertex: "vertices", pair: "links" };
+const READOUT_NOUNS: Readonly<Record<ReadoutName, string>> = { vertex: "vertices", pair: "links" };
 
 export const modelNames = (readout?: ReadoutName): string[] =>
   Object.keys(SPECS).filter((name) => !readout || SPECS[name][readout]);

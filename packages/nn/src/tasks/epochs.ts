@@ -1,6 +1,5 @@
 import type { Edges, Graph, Vertices } from "@hopgraph/engine";
-import { permutation, type Rng } from "@hopgraph/engine/internal";
-import { type Plan, Query } from "@hopgraph/gsl";
+import { type ChangeFilter, type Plan, Query } from "@hopgraph/gsl";
 import { assertRanksAgree, checksumOf } from "../train/distributed/agreement.ts";
 import type { ProcessGroup } from "../train/distributed/process-group.ts";
 import type { TrainingSpec } from "../train/training-spec.ts";
@@ -39,17 +38,6 @@ async function firstSeeds(g: Graph, query: Query): Promise<string | undefined> {
 export const stepSize = ({ plan }: Query, group?: ProcessGroup): number =>
   plan.steps[0].batch * (group?.worldSize ?? 1);
 
-/**
- * This rank's share of some examples, shuffled. The ranks' batches of one step are together the batch that one process
- * would have. A dataset's own shares are not quite: it moves seeds into the last batch so that no rank is left without one.
- */
-export function shuffledShare<T>(examples: readonly T[], rng: Rng, group?: ProcessGroup): T[] {
-  const { rank = 0, worldSize = 1 } = group ?? {};
-  const place = permutation(examples.length, rng);
-  const length = Math.ceil((examples.length - rank) / worldSize);
-  return Array.from({ length }, (_, i) => examples[place(i * worldSize + rank)]);
-}
-
 /** The steps of an epoch. Ranks also check that they all have the same seeds. */
 export async function countSteps(g: Graph, query: Query, group?: ProcessGroup): Promise<number> {
   const count = await countSeeds(g, query);
@@ -58,7 +46,7 @@ export async function countSteps(g: Graph, query: Query, group?: ProcessGroup): 
 }
 
 /** The query on those of its seeds that changed, and on any old ones to replay. */
-export function onChanges({ plan, schema }: Query, changes: Plan["steps"][0]["changes"]): Query {
+export function onChanges({ plan, schema }: Query, changes: ChangeFilter): Query {
   const [source, ...rest] = plan.steps;
   const unlisted = source.kind === "V" && { ids: undefined, times: undefined };
   return new Query({ steps: [{ ...source, ...unlisted, changes }, ...rest] }, schema);

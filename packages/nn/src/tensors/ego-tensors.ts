@@ -5,6 +5,7 @@ import { Block, type BlockEdges, relationsOf } from "./block.ts";
 import { floatVector } from "./from-arrays.ts";
 import { type RowTensors, rowTensors, seedLabels, vertexTensors } from "./row-tensors.ts";
 
+/** One hop of an EgoGraph, as tensors. */
 export interface EgoHopTensors extends RowTensors {
   /** 1 for each slot that is filled, 0 for each that is masked. */
   readonly mask: Tensor1D;

@@ -54,13 +54,9 @@ function attrTensor(attr: Attr): [Matrix, EmbeddingKeys?] {
 }
 
 /** The labels of the first `count` rows. */
-export function labelTensor(
-  { codes, offsets, classes }: Labels,
-  count: number,
-  width = classes.length,
-): Tensor1D | SparseMatrix {
+function labelTensor({ codes, offsets, classes }: Labels, count: number): Tensor1D | SparseMatrix {
   if (!offsets) return intVector(codes.subarray(0, count));
-  return sparse(offsets.subarray(0, count + 1), codes.subarray(0, offsets[count]), width);
+  return sparse(offsets.subarray(0, count + 1), codes.subarray(0, offsets[count]), classes.length);
 }
 
 export function idKeys(vertices: Vertices): EmbeddingKeys {

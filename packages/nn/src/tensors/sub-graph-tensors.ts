@@ -9,6 +9,7 @@ import { intMatrix, intVector } from "./from-arrays.ts";
 import { mergeBlockEdges } from "./merge-block-edges.ts";
 import { type RowTensors, rowTensors, seedLabels, vertexTensors } from "./row-tensors.ts";
 
+/** The vertices of one type in a SubGraph, as tensors. */
 export interface SubGraphNodeTensors extends RowTensors {
   /** When disjoint: the subgraph that each vertex is in, to `pool` by. */
   readonly graphIndex?: Tensor1D;
@@ -16,6 +17,7 @@ export interface SubGraphNodeTensors extends RowTensors {
   readonly distances?: Tensor2D;
 }
 
+/** The edges of one relation in a SubGraph, as tensors. */
 export interface SubGraphEdgeTensors extends RowTensors {
   readonly from: string;
   readonly to: string;

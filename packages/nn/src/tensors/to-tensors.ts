@@ -3,8 +3,10 @@ import { badArgument } from "../checks.ts";
 import { EgoTensors } from "./ego-tensors.ts";
 import { SubGraphTensors } from "./sub-graph-tensors.ts";
 
+/** What `toTensors` gives, and a network reads. */
 export type GraphTensors = EgoTensors | SubGraphTensors;
 
+/** What `toTensors` takes. */
 export interface ToTensorsOptions {
   /** The time of each seed, or one for all, from which the `ages` of edges are counted. Default: the egos' own times. */
   readonly times?: number | ArrayLike<number>;

@@ -15,6 +15,7 @@ import {
 import type { DistributedOptions } from "./distributed/options.ts";
 import { OPTIMIZER_OPTIONS } from "./optimizer.ts";
 
+/** Scores by the name of their metric. */
 export type MetricValues = Readonly<Record<string, number>>;
 
 /** How one epoch went. */
@@ -27,6 +28,7 @@ export interface EpochReport {
   readonly seconds: number;
 }
 
+/** How one step of training went. */
 export interface StepReport {
   /** Both from 1. */
   readonly epoch: number;
@@ -120,6 +122,9 @@ export interface TrainingSpec {
   /** JSON that is saved with the weights. A run resumes only if its checkpoint has the same. */
   readonly description?: Readonly<Record<string, unknown>>;
 }
+
+/** Another name for `TrainingSpec`. */
+export type Course = TrainingSpec;
 
 /**
  * What training did.

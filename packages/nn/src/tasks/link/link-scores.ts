@@ -26,4 +26,5 @@ export type Ranking = {
   readonly mrr: number;
 };
 
+/** The scores of one window of a stream of edges. */
 export type LinkWindowScores = LinkEvaluation & Partial<Ranking>;

@@ -1,4 +1,4 @@
-import type { DatasetOptions, Id } from "@hopgraph/engine";
+import type { DatasetOptions } from "@hopgraph/engine";
 import { permutation, Rng } from "@hopgraph/engine/internal";
 import type { ProcessGroup } from "./process-group.ts";
 
@@ -13,11 +13,12 @@ export const rankSeed = (group: ProcessGroup | undefined, seed: number): number 
   group ? new Rng(seed, group.rank).next() >>> 0 : seed;
 
 /**
- * This rank's share of some ids, in the order of a shuffled dataset, so that the ranks' batches of one step are together
- * the batch that one process would have. A dataset's own shares are not quite: it moves seeds into the last batch so
- * that no rank is left without one.
+ * This rank's share of some examples, shuffled. The ranks' batches of one step are together the batch that one process
+ * would have. A dataset's own shares are not quite: it moves seeds into the last batch so that no rank is left without one.
  */
-export function shardIds({ rank, worldSize }: ProcessGroup, ids: readonly Id[], seed: number, epoch: number): Id[] {
-  const place = permutation(ids.length, new Rng(seed, epoch));
-  return Array.from({ length: Math.ceil((ids.length - rank) / worldSize) }, (_, i) => ids[place(i * worldSize + rank)]);
+export function shuffledShare<T>(examples: readonly T[], rng: Rng, group?: ProcessGroup): T[] {
+  const { rank = 0, worldSize = 1 } = group ?? {};
+  const place = permutation(examples.length, rng);
+  const length = Math.ceil((examples.length - rank) / worldSize);
+  return Array.from({ length }, (_, i) => examples[place(i * worldSize + rank)]);
 }
