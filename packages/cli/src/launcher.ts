@@ -24,10 +24,8 @@ const isSlurmStep = (env: EnvironmentVariables): boolean =>
   Number(env.SLURM_STEP_ID) < FIRST_INTERNAL_SLURM_STEP && !env.SLURM_PTY_PORT;
 
 /** The same on all ranks of one launch, and on no others. */
-function launchId(
-  { TORCHELASTIC_RUN_ID: run, SLURM_JOB_ID: job, SLURM_STEP_ID: step }: EnvironmentVariables,
-  isSlurms: boolean,
-) {
+function launchId(env: EnvironmentVariables, isSlurms: boolean): string | undefined {
+  const { TORCHELASTIC_RUN_ID: run, SLURM_JOB_ID: job, SLURM_STEP_ID: step } = env;
   if (isSlurms && job) return `slurm-${job}.${step ?? 0}`;
   // torchrun says "none" unless it is given an id or makes one.
   return run && run !== "none" ? `torchrun-${run}` : undefined;

@@ -3,7 +3,7 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 
 function flagFor(name: string, { flag, choices, parse, expected }: OptionSpec): Option | undefined {
   if (!flag) return undefined;
-  const [group, value, help] = flag;
+  const [group, help, value = !parse ? "<name>" : expected.includes("whole") ? "<n>" : "<number>"] = flag;
   const long = name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
   const syntax = value === "on" ? `--${long}` : value === "off" ? `--no-${long}` : `--${long} ${value}`;
   const option = new Option(syntax, help).helpGroup(`${group}:`);

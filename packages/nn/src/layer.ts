@@ -6,32 +6,24 @@ import { badArgument, modelMismatch } from "./checks.ts";
 import { layerCard } from "./layer-card.ts";
 import { dropout, reluDropout } from "./ops/dropout.ts";
 import type { SparseMatrix } from "./ops/sparse.ts";
-import {
-  boolean,
-  integer,
-  number,
-  type OptionSchema,
-  type OptionsOf,
-  parseInteger,
-  rate,
-  readOptions,
-} from "./option-schema.ts";
+import { boolean, integer, number, type OptionSchema, type OptionsOf, rate, readOptions } from "./option-schema.ts";
 import type { StateDict, StoredTensor } from "./state.ts";
 import { backendName } from "./use-backend.ts";
 
 export const LAYER_OPTIONS = {
   /** Fixes the initial weights. Default: 0 for a model, and for a layer the number made so far, so that no two start alike. */
-  seed: {
-    ...number("a number", () => true, ["Options", "<n>", "fixes the split, the sampling and the weights (default: 0)"]),
-    parse: parseInteger,
-  },
+  seed: number("a number", () => true, [
+    "Options",
+    "fixes the split, the sampling and the weights (default: 0)",
+    "<n>",
+  ]),
 };
 
 // Options that several layers and networks have, each with a default of its own.
-export const HIDDEN = integer(1, 2 ** 16, ["Model", "<n>", "the width of hidden layers and embeddings"]);
-export const HEADS = integer(1, 1024, ["Model", "<n>", "of attention"]);
-export const DROPOUT = rate(["Model", "<rate>", "the share of each layer's inputs that training drops"]);
-export const NORMALISE = boolean(["Model", "off", "feed numbers and multihots as they are, not normalised"]);
+export const HIDDEN = integer(1, 2 ** 16, ["Model", "the width of hidden layers and embeddings"]);
+export const HEADS = integer(1, 1024, ["Model", "of attention"]);
+export const DROPOUT = rate(["Model", "the share of each layer's inputs that training drops"]);
+export const NORMALISE = boolean(["Model", "feed numbers and multihots as they are, not normalised", "off"]);
 
 /**
  * What all layers take.

@@ -4,12 +4,10 @@ import { checkChoice } from "./checks.ts";
 // An option is declared once, in a schema. Its TypeScript type, its check, its flag and its place in a saved model all
 // come from there.
 
-/** The heading of `--help` that lists a flag, the form of its value, and its help text. A switch is `on`, or `off` for `--no-NAME`. */
-export type FlagHelp = readonly [
-  group: "Options" | "Data" | "Sampling" | "Model" | "Training" | "Several processes",
-  value: `<${string}>` | "on" | "off",
-  help: string,
-];
+type HelpGroup = "Options" | "Data" | "Sampling" | "Model" | "Training" | "Several processes";
+
+/** A flag's heading and text in `--help`, and any placeholder for its value. A switch is `on`, or `off` for `--no-NAME`. */
+export type FlagHelp = readonly [group: HelpGroup, help: string, value?: `<${string}>` | "on" | "off"];
 
 export interface OptionSpec<T = unknown> {
   /** Completes the sentence "… must be". */
@@ -96,11 +94,7 @@ const PASSED_ON = Symbol("keys that were passed on");
 export const passOn = <T extends object>(options: T): T => ({ ...options, [PASSED_ON]: Object.keys(options) });
 
 /** `pickOptions`, after refusing a wrong value and, unless `allowsUnknown`, an unknown key. */
-export function readOptions<Schema extends OptionSchema>(
-  schema: Schema,
-  options: object,
-  allowsUnknown = false,
-): OptionsOf<Schema> {
+export function readOptions<S extends OptionSchema>(schema: S, options: object, allowsUnknown = false): OptionsOf<S> {
   const passedOn = (options as { [PASSED_ON]?: string[] } | null)?.[PASSED_ON] ?? [];
   if (!allowsUnknown) checkKeys(options, [...new Set([...Object.keys(schema), ...passedOn])]);
   const picked = pickOptions(schema, options);
@@ -113,9 +107,6 @@ export function readOptions<Schema extends OptionSchema>(
 }
 
 /** A schema without some of its options. */
-export function without<Schema extends OptionSchema, Name extends keyof Schema & string>(
-  schema: Schema,
-  ...names: Name[]
-): Omit<Schema, Name> {
+export function without<S extends OptionSchema, Name extends keyof S>(schema: S, ...names: Name[]): Omit<S, Name> {
   return Object.fromEntries(Object.entries(schema).filter(([name]) => !names.includes(name as Name))) as never;
 }

@@ -1,11 +1,12 @@
 import util from "node:util";
 import { checkKeys, wholeNumber } from "@hopgraph/engine/internal";
-import { choices, HopgraphError, messageOf, show } from "@hopgraph/gsl";
+import { HopgraphError, messageOf } from "@hopgraph/gsl";
 import { DEFAULT_THREADS } from "./backend/matmul-pool.ts";
 import { replaceSlowKernels } from "./backend/stock-kernels.ts";
 import { require, tf } from "./backend/tf.ts";
 import { registerWasmBackend } from "./backend/wasm-backend.ts";
 import { WasmHeap } from "./backend/wasm-heap.ts";
+import { checkChoice } from "./checks.ts";
 import { addBias } from "./ops/bias.ts";
 import { dropout } from "./ops/dropout.ts";
 import { gather, registerStockSegmentSum, segmentSum } from "./ops/rows.ts";
@@ -70,9 +71,7 @@ function startTensorflow(): void {
 export function useBackend(choice: BackendChoice = "auto", options: BackendOptions = {}): "wasm" | "tensorflow" {
   checkKeys(options, ["threads"]);
   const threads = wholeNumber("threads", options.threads ?? DEFAULT_THREADS, 1, 256);
-  if (!BACKENDS.includes(choice)) {
-    throw new HopgraphError("INVALID_ARGUMENT", `Unknown backend ${show(choice)}. ${choices(choice, BACKENDS)}`);
-  }
+  checkChoice("backend", choice, BACKENDS);
   isChosen = true;
   let failure: unknown;
   try {
@@ -87,19 +86,12 @@ export function useBackend(choice: BackendChoice = "auto", options: BackendOptio
   void tf.setBackend("wasm");
   if (choice === "tensorflow") {
     const reason = messageOf(failure).split("\n")[0];
-    throw new HopgraphError(
-      "BACKEND_UNAVAILABLE",
-      `@tensorflow/tfjs-node does not work here (${reason}). Install it, or use the wasm backend.`,
-      {
-        cause: failure,
-      },
-    );
+    const message = `@tensorflow/tfjs-node does not work here (${reason}). Install it, or use the wasm backend.`;
+    throw new HopgraphError("BACKEND_UNAVAILABLE", message, { cause: failure });
   }
   if (!tf.engine().registry.wasm) {
-    throw new HopgraphError(
-      "BACKEND_UNAVAILABLE",
-      "The WASM backend did not start. It needs WebAssembly with SIMD, which --jitless turns off.",
-    );
+    const message = "The WASM backend did not start. It needs WebAssembly with SIMD, which --jitless turns off.";
+    throw new HopgraphError("BACKEND_UNAVAILABLE", message);
   }
   WasmHeap.of(tf.backend()).pool.threads = threads;
   return "wasm";

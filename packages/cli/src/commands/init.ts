@@ -17,10 +17,8 @@ interface InitFlags extends Pick<DraftOptions, "label" | "directed" | "nodes" | 
 
 const collect = (path: string, earlier: readonly string[] = []): string[] => [...earlier, path];
 
-async function run(
-  files: string[],
-  { out, force = false, undirected, fileFormat, ...options }: InitFlags,
-): Promise<void> {
+async function run(files: string[], flags: InitFlags): Promise<void> {
+  const { out, force = false, undirected, fileFormat, ...options } = flags;
   if (files.length === 0 && !options.nodes && !options.edges)
     throw new HopgraphError("INVALID_ARGUMENT", "Give the tables to look at, as in: hopgraph init *.csv");
   if (out !== "-") await checkManifestPath(out, force);

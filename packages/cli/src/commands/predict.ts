@@ -12,11 +12,8 @@ interface PredictFlags extends WritePredictionsOptions, StoreFlags {
   readonly backend: BackendChoice;
 }
 
-async function run(
-  folder: string,
-  location: string,
-  { out, ids, split, sampled, backend, memory, ...options }: PredictFlags,
-): Promise<void> {
+async function run(folder: string, location: string, flags: PredictFlags): Promise<void> {
+  const { out, ids, split, sampled, backend, memory, ...options } = flags;
   const { useBackend, writePredictions } = await import("@hopgraph/nn");
   useBackend(backend);
   await using g = await open(location, { memory });
@@ -24,12 +21,7 @@ async function run(
   const { signal } = interrupt;
   try {
     const exact = sampled ? false : options.exact;
-    const rows = await writePredictions(folder, g, out, {
-      ...options,
-      vertices: ids ?? split,
-      exact,
-      signal,
-    });
+    const rows = await writePredictions(folder, g, out, { ...options, vertices: ids ?? split, exact, signal });
     say(`Wrote ${rows} row${rows === 1 ? "" : "s"} to ${out}.`);
   } catch (error) {
     if (error !== signal.reason) throw error;

@@ -31,11 +31,8 @@ function catchUpSummary({ since, version, seeds }: NonNullable<TrainResult["caug
     : `Caught up ${versions}, on ${seeds} changed seed${seeds === 1 ? "" : "s"}.`;
 }
 
-async function printResult(
-  { task, name, history, best, test, edges, caughtUp }: TrainResult,
-  backend: string,
-  asJson?: boolean,
-): Promise<void> {
+async function printResult(result: TrainResult, backend: string, asJson?: boolean): Promise<void> {
+  const { task, name, history, best, test, edges, caughtUp } = result;
   const scores = { validation: best.validation, test };
   const facts = { task, model: name, backend, epochs: history.length, bestEpoch: best.epoch, edges, caughtUp };
   if (asJson && caughtUp) say(catchUpSummary(caughtUp));

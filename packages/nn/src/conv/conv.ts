@@ -45,14 +45,10 @@ export abstract class Conv extends Layer {
       throw badArgument("This block joins two sets of rows, so the layer takes a pair: [self, neighbours].");
     const [self, neighbours] = "shape" in x ? [x, x] : x;
     const [outputs, inputs] = block.shape;
-    return tf.tidy(() =>
-      this.pass({
-        self: firstRows(self, outputs),
-        neighbours: firstRows(neighbours, inputs),
-        block,
-        edges: edges && block.perEdge(edges),
-      }),
-    );
+    return tf.tidy(() => {
+      const rows = { self: firstRows(self, outputs), neighbours: firstRows(neighbours, inputs) };
+      return this.pass({ ...rows, block, edges: edges && block.perEdge(edges) });
+    });
   }
 
   protected abstract pass(messages: Messages): Tensor2D;

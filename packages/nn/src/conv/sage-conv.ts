@@ -11,7 +11,7 @@ import { Linear } from "./linear.ts";
 
 /** How GraphSAGE combines the neighbours of a vertex. */
 export type Aggregator = "mean" | "sum" | "max" | "gcn";
-export const AGGREGATOR = choice<Aggregator>(["mean", "sum", "max", "gcn"], ["Model", "<name>", "of GraphSAGE"]);
+export const AGGREGATOR = choice<Aggregator>(["mean", "sum", "max", "gcn"], ["Model", "of GraphSAGE"]);
 const SAGE_CONV_OPTIONS = { ...CONV_OPTIONS, aggregator: AGGREGATOR };
 
 /**

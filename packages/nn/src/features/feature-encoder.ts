@@ -42,12 +42,9 @@ export class FeatureEncoder extends Layer {
     super(options);
     const { idDim = 0, normalise = true } = options;
     const isAlone = Object.keys(attrs).length === 1 && idDim === 0;
-    this.#columns = new Map(
-      Object.entries(attrs).map(([name, attr]) => [
-        name,
-        encoderFor(attr, { seed: this.nextSeed(), normalise, isAlone }),
-      ]),
-    );
+    const make = (attr: AttrSchema): AttributeEncoder =>
+      encoderFor(attr, { seed: this.nextSeed(), normalise, isAlone });
+    this.#columns = new Map(Object.entries(attrs).map(([name, attr]) => [name, make(attr)]));
     for (const [name, { layer }] of this.#columns) if (layer) this.child(`attrs.${name}`, layer);
     if (idDim !== 0) this.#ids = this.child("ids", new KeyedEmbedding(idDim, { seed: this.nextSeed() }));
     this.size = [...this.#columns.values()].reduce((sum, { size }) => sum + size, idDim) || 1;
@@ -64,11 +61,8 @@ export class FeatureEncoder extends Layer {
       const parts = [...this.#columns].map(([name, column]) => {
         if (!Object.hasOwn(attrs, name))
           throw badArgument(`The model reads the attribute ${show(name)}, which this batch lacks. Add it to select().`);
-        return column.encode({
-          value: attrs[name],
-          valid: Object.hasOwn(valid, name) ? valid[name] : undefined,
-          keys: keys[name],
-        });
+        const mask = Object.hasOwn(valid, name) ? valid[name] : undefined;
+        return column.encode({ value: attrs[name], valid: mask, keys: keys[name] });
       });
       if (this.#ids) {
         if (!ids) throw badArgument("The model embeds ids, which edges and aggregated hops do not have.");

@@ -16,11 +16,7 @@ const EPOCHS = 2;
 export const CATCH_UP_OPTIONS = {
   ...FIT_OPTIONS,
   /** When catching up: how many old seeds an epoch draws for each that changed, so that they are not forgotten. Default 1. */
-  replay: nonNegativeNumber([
-    "Training",
-    "<ratio>",
-    "when --resume catches up: old seeds for each new one (default: 1)",
-  ]),
+  replay: nonNegativeNumber(["Training", "when --resume catches up: old seeds for each new one (default: 1)"]),
 };
 
 /**

@@ -7,14 +7,8 @@ import { badArgument } from "../checks.ts";
 import { callback, without } from "../option-schema.ts";
 import { openModel } from "../saving/model-folder.ts";
 import { resumedFolder } from "../train/fit.ts";
-import {
-  CATCH_UP_OPTIONS,
-  type CatchUpOptions,
-  type CatchUpResult,
-  catchUp,
-  type GraphDeltaFinder,
-  saveBetweenRuns,
-} from "./catch-up.ts";
+import type { CatchUpOptions, CatchUpResult, GraphDeltaFinder } from "./catch-up.ts";
+import { CATCH_UP_OPTIONS, catchUp, saveBetweenRuns } from "./catch-up.ts";
 import { checkHistory, olderGraphError, restoreCheckpoint, type Trainable } from "./trainable.ts";
 import { untilAborted } from "./until-aborted.ts";
 
@@ -70,7 +64,8 @@ export async function fitStream<S>(
   trainable: Trainable,
   updates: UpdateStream,
   options: StreamOptions<S>,
-  task: { readonly score: WindowScorer<S>; readonly findDelta: GraphDeltaFinder },
+  score: WindowScorer<S>,
+  findDelta: GraphDeltaFinder,
 ): Promise<WindowReport<S>[]> {
   const { graph, trainingState } = trainable;
   const { checkpoint, resume: _, onWindow, ...each } = options;
@@ -98,8 +93,8 @@ export async function fitStream<S>(
     const { version, begun = version } = trainingState.learned;
     if (applied.version > version) {
       const scores =
-        g.version > begun ? await task.score(g, begun, before.version === begun ? before : undefined) : undefined;
-      const report = { window, scores, ...(await catchUp(trainable, g, each, task.findDelta)) };
+        g.version > begun ? await score(g, begun, before.version === begun ? before : undefined) : undefined;
+      const report = { window, scores, ...(await catchUp(trainable, g, each, findDelta)) };
       // Only between windows, so that after a restart a window is scored by weights that were not trained on it.
       if (checkpoint !== undefined) await saveBetweenRuns(trainable, checkpoint);
       reports.push(report);

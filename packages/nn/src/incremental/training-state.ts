@@ -8,13 +8,8 @@ import { type StateDict, underPrefix, withPrefix } from "../state.ts";
 import { type CheckpointDescription, initialPosition } from "../train/checkpoint.ts";
 import { type RunContinuation, runTraining } from "../train/fit.ts";
 import type { CheckpointExtras } from "../train/run.ts";
-import {
-  type FitOptions,
-  type FitResult,
-  SCHEDULE_OPTIONS,
-  type TrainingSchedule,
-  type TrainingSpec,
-} from "../train/training-spec.ts";
+import type { FitOptions, FitResult, TrainingSchedule, TrainingSpec } from "../train/training-spec.ts";
+import { SCHEDULE_OPTIONS } from "../train/training-spec.ts";
 
 /** The options of a run that the next catch-up inherits. */
 export interface InheritedOptions {
@@ -53,6 +48,8 @@ const INHERITED_SCHEDULE = without(SCHEDULE_OPTIONS, "epochs", "patience");
 
 export const trainingRecordOf = ({ description: { learned, training } }: SavedRun): TrainingRecord =>
   learned ?? { version: 0, schedule: pickOptions(INHERITED_SCHEDULE, training?.schedule ?? {}) };
+
+type RecordedRun = Pick<RunContinuation, "earlier" | "moments"> & Record<"during" | "after", TrainingRecord>;
 
 /** What a model carries from one run to the next, beside its weights. */
 export class TrainingState {
@@ -105,15 +102,8 @@ export class TrainingState {
   }
 
   /** Trains. Its training record is `during` from the first step, and `after` once the run has finished. */
-  async run(
-    spec: TrainingSpec,
-    options: FitOptions,
-    {
-      during,
-      after,
-      ...continuation
-    }: Pick<RunContinuation, "earlier" | "moments"> & Record<"during" | "after", TrainingRecord>,
-  ): Promise<FitResult> {
+  async run(spec: TrainingSpec, options: FitOptions, context: RecordedRun): Promise<FitResult> {
+    const { during, after, ...continuation } = context;
     this.checkIdle();
     const under = (learned: TrainingRecord, schedule: TrainingSchedule): TrainingRecord => ({
       ...learned,

@@ -44,20 +44,9 @@ export async function embed(
   const weights = stamp();
   const { ids, size, values } = await collect(vertexOutputs(model, g, selection, options));
   const of = typeof selection === "string" ? { split: selection } : selection === undefined ? "all" : "ids";
-  return {
-    ids,
-    size,
-    values,
-    version: g.version,
-    computed: ids.length,
-    origin: {
-      type: model.type,
-      of,
-      exact: Boolean(options.exact),
-      graph: g.stampAt(g.version),
-      weights: stamp() === weights ? weights : undefined,
-    },
-  };
+  const origin = { type: model.type, of, exact: Boolean(options.exact), graph: g.stampAt(g.version) } as const;
+  const vectors = { ids, size, values, version: g.version, computed: ids.length };
+  return { ...vectors, origin: { ...origin, weights: stamp() === weights ? weights : undefined } };
 }
 
 /** The type that some embeddings are of. */
@@ -97,14 +86,7 @@ export async function refresh(
   for (const id of await affectedIds(model, g, earlier.version)) kept.delete(id);
   const stale = ids.filter((id) => !kept.has(id));
   const fresh = await embed(model, g, stale, { ...options, exact });
-  return {
-    ...rowsFor(ids, [earlier, fresh]),
-    version: g.version,
-    computed: stale.length,
-    origin: {
-      ...earlier.origin,
-      graph: fresh.origin.graph,
-      weights: fresh.origin.weights === weights ? weights : undefined,
-    },
-  };
+  const { graph, weights: latest } = fresh.origin;
+  const origin = { ...earlier.origin, graph, weights: latest === weights ? weights : undefined };
+  return { ...rowsFor(ids, [earlier, fresh]), version: g.version, computed: stale.length, origin };
 }

@@ -1,14 +1,7 @@
 import type { Graph, Id } from "@hopgraph/engine";
 import { indexSpace, parseByteCount } from "@hopgraph/engine/internal";
-import {
-  isPprHop,
-  type Plan,
-  type PlanStep,
-  Query,
-  type StrategyName,
-  type SubgraphStep,
-  traitsOf,
-} from "@hopgraph/gsl";
+import type { Plan, PlanStep, StrategyName, SubgraphStep } from "@hopgraph/gsl";
+import { isPprHop, Query, traitsOf } from "@hopgraph/gsl";
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { modelMismatch } from "../checks.ts";
 import { applyGroupLayer, type GroupLayer } from "../models/conv-stack.ts";
@@ -68,38 +61,17 @@ function wholeHop(
     const relations = step.relations.map((relation) => ({ ...relation, fanouts: ["all" as const] }));
     const ofEdges = view.links.flatMap(({ attrs }) => Object.keys(attrs));
     const types = [...new Set([part.type, ...step.types])];
-    const whole = {
-      strategy: "full",
-      induced: false,
-      disjoint: false,
-      distances: false,
-      negatives: undefined,
-    } as const;
-    steps.push(source, {
-      ...step,
-      ...whole,
-      input: 0,
-      alias: "around",
-      types,
-      relations,
-      select: isFirst ? step.select : ofEdges,
-    });
+    const whole = { ...step, input: 0, alias: "around", types, relations, strategy: "full" } as const;
+    const plain = { induced: false, disjoint: false, distances: false, negatives: undefined };
+    steps.push(source, { ...whole, ...plain, select: isFirst ? step.select : ofEdges });
   } else {
     const [route] = convs[0].link.routes;
     const { attrs, relations } = convs[0].link;
     const returnsEdges = relations.length > 1 || Object.keys(attrs).length > 0;
+    const hop = { kind: "hop", input: 0, route, fanout: "all", strategy: "full", pad: "mask" } as const;
     steps.push(
       { ...source, alias: "around", select },
-      {
-        kind: "hop",
-        input: 0,
-        route,
-        yields: "edges",
-        fanout: "all",
-        strategy: "full",
-        pad: "mask",
-        alias: returnsEdges ? "edges" : undefined,
-      },
+      { ...hop, yields: "edges", alias: returnsEdges ? "edges" : undefined },
       { kind: "endpoint", input: 1, end: "dst", type: route.to, alias: "neighbours", select },
     );
   }
@@ -145,13 +117,8 @@ async function* runUpdate(
       return store ? floatMatrix(store.read(indexOf(part)), store.width) : gnn.encode(part, tensors);
     };
     const values = computeValues(() => {
-      const out = applyGroupLayer(
-        update,
-        new Map(read.map((part) => [part.name, rowsOf(part)])),
-        gnn.encodeEdges(links, tensors),
-        tensors,
-        0,
-      );
+      const rows = new Map(read.map((part) => [part.name, rowsOf(part)]));
+      const out = applyGroupLayer(update, rows, gnn.encodeEdges(links, tensors), tensors, 0);
       return layer < gnn.updates[v].length - 1 ? (gnn.activate(out, layer + 1) as Tensor2D) : out;
     });
     yield { ids, values, index: indexOf(update.part).subarray(0, ids.length) };
@@ -183,21 +150,16 @@ export async function* layerWise(
           ? undefined
           : layerOutputStore(indexSpace(g.schema.nodes[type]).extent, update.size, share);
         if (store) outputs.set(name, store);
-        for await (const { ids, values, index } of runUpdate(
-          g,
-          target,
-          layer,
-          update,
-          inputs,
-          needed?.[layer].get(name),
-        )) {
+        const batches = runUpdate(g, target, layer, update, inputs, needed?.[layer].get(name));
+        for await (const { ids, values, index } of batches) {
           options.signal?.throwIfAborted();
           if (store) store.write(index, values);
           else yield { ids, values };
         }
       }
       for (const store of inputs.values()) store[Symbol.dispose]();
-      [inputs, outputs] = [outputs, new Map()];
+      inputs = outputs;
+      outputs = new Map();
     }
   } finally {
     for (const store of [...inputs.values(), ...outputs.values()]) store[Symbol.dispose]();

@@ -2,6 +2,8 @@ import type { Graph, Id, Vertices } from "@hopgraph/engine";
 import { type EdgeRoute, type Plan, Query, type SubgraphStep } from "@hopgraph/gsl";
 import type { GroupLayer } from "../models/conv-stack.ts";
 import type { Gnn } from "../models/gnn.ts";
+import { idList } from "./node-batches.ts";
+import { scanSeeds } from "./selection.ts";
 
 // Which vertices each layer must run for, and in what batches.
 
@@ -39,14 +41,8 @@ export async function* idBatchesOf(
   routes: readonly EdgeRoute[],
   width: number,
 ): AsyncGenerator<Id[]> {
-  const query = g
-    .V(type)
-    .batch(1 << 14)
-    .select()
-    .alias("v")
-    .values();
-  for await (using batch of g.dataset(query, { ids: chosen, workers: 0 })) {
-    const ids = [...(batch.get("v") as Vertices).ids] as Id[];
+  for await (const vertices of scanSeeds(g, g.V(type, { ids: chosen }).alias("v").values())) {
+    const ids = idList(vertices);
     const degrees = await Promise.all(routes.map(({ edge, direction }) => g.degrees(edge, ids, direction)));
     let start = 0;
     let load = 0;
@@ -54,7 +50,8 @@ export async function* idBatchesOf(
       load += width * degrees.reduce((sum, own) => sum + own[i], 1);
       if (load < BATCH_VALUES && i < ids.length - 1) continue;
       yield ids.slice(start, i + 1);
-      [start, load] = [i + 1, 0];
+      start = i + 1;
+      load = 0;
     }
   }
 }

@@ -5,6 +5,18 @@ import { badArgument } from "../checks.ts";
 /** Some vertices of a query's source type: the name of a split, or their ids. */
 export type Selection = string | ArrayLike<Id>;
 
+/** The seeds of a query in their stored order, many at a time, with no attributes but those of `select`. */
+export async function* scanSeeds<Seeds = Vertices>(
+  g: Graph,
+  { plan }: Query,
+  select: readonly string[] = [],
+): AsyncGenerator<Seeds> {
+  const untimed = { ...plan.steps[0], temporal: undefined, times: undefined };
+  const steps = [{ ...untimed, batch: 1 << 16, order: "stored", alias: "seeds", select }];
+  for await (using batch of g.dataset(new Query({ steps } as unknown as Plan, g.schema), { workers: 0 }))
+    yield batch.get("seeds") as Seeds;
+}
+
 /** Reads a selection, a query's own seeds, or the whole type, in order. Rows for which `read` gives nothing are left out. */
 export async function readVertices<Row>(
   g: Graph,
@@ -15,19 +27,9 @@ export async function readVertices<Row>(
   if (selection !== undefined && typeof selection !== "string" && typeof selection !== "object")
     throw badArgument(`Expected the name of a split or a list of ids, got ${show(selection)}.`);
   const chosen = typeof selection === "string" ? { split: selection } : { ids: selection as ArrayLike<Id> };
-  const [source] = (selection instanceof Query ? selection : g.V(type, chosen).alias("v").values()).plan.steps;
-  const step = {
-    ...source,
-    batch: 1 << 16,
-    order: "stored",
-    temporal: undefined,
-    times: undefined,
-    alias: "v",
-    select: [],
-  };
+  const query = selection instanceof Query ? selection : g.V(type, chosen).alias("v").values();
   const found: Row[] = [];
-  for await (using batch of g.dataset(new Query({ steps: [step] } as unknown as Plan, g.schema), { workers: 0 })) {
-    const vertices = batch.get("v") as Vertices;
+  for await (const vertices of scanSeeds(g, query)) {
     for (const [row, id] of vertices.ids.entries()) {
       const value = read(id as Id, vertices, row);
       if (value !== undefined) found.push(value);

@@ -1,4 +1,4 @@
-import type { Graph, Id, Query } from "@hopgraph/engine";
+import type { DatasetOptions, Graph, Id, Query } from "@hopgraph/engine";
 import { timeOf } from "@hopgraph/gsl";
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { badArgument, modelMismatch } from "../checks.ts";
@@ -49,6 +49,11 @@ export interface VertexOutputModel {
 /** Fewer seeds are sampled on the calling thread, which spares a request the trip to a worker. */
 const LEAST_FOR_WORKERS = 2048;
 
+function timesFor(g: Graph, count: number, given: InferenceOptions["times"]): DatasetOptions["times"] {
+  if (typeof given === "object" && !(given instanceof Date)) return given;
+  return new Float64Array(count).fill(given === undefined ? currentTime(g) : timeOf(given));
+}
+
 /** The model's output for the selected vertices of a pinned graph, or all of the type, in order and a batch at a time. */
 export async function* vertexOutputs(
   model: VertexOutputModel,
@@ -78,26 +83,15 @@ export async function* vertexOutputs(
     typeof selection === "object" ||
     needsTimes ||
     (selection === undefined && (source.ids ?? source.split ?? source.has ?? source.leaving ?? source.changes));
-  const ids: ArrayLike<Id> | undefined = !isListed
-    ? undefined
-    : typeof selection === "object"
-      ? selection
-      : await selectedIds(graph, source.type, selection);
-  const isOne = typeof given !== "object" || given instanceof Date;
-  const times = !needsTimes
-    ? undefined
-    : isOne
-      ? new Float64Array(ids?.length ?? 0).fill(given === undefined ? currentTime(graph) : timeOf(given))
-      : given;
+  let ids: ArrayLike<Id> | undefined;
+  if (isListed) ids = typeof selection === "object" ? selection : await selectedIds(graph, source.type, selection);
+  const times = needsTimes ? timesFor(graph, ids?.length ?? 0, given) : undefined;
   const workers = ids && ids.length < LEAST_FOR_WORKERS ? 0 : model.workers;
   // On Node 20, keys that follow a spread make a new hidden class each time, and slow every collection of garbage.
   const seeds = ids ? { ids, times } : { split: selection as string | undefined };
-  for await (const { input, seeds: own } of nodeBatches(
-    graph,
-    query,
-    { seed, workers, signal, shuffle: false, ...seeds },
-    readsTime ? currentTime(graph) : undefined,
-  )) {
+  const sampling = { seed, workers, signal, shuffle: false, ...seeds };
+  const moment = readsTime ? currentTime(graph) : undefined;
+  for await (const { input, seeds: own } of nodeBatches(graph, query, sampling, moment)) {
     // For each batch, since another request may have moved the memory meanwhile.
     if (model.prepare) await model.prepare(graph, options);
     yield { ids: idList(own), values: computeValues(() => model.forward(input)) };

@@ -1,15 +1,7 @@
 import { show } from "@hopgraph/gsl";
 import { badArgument, checkChoice } from "../checks.ts";
-import {
-  checkedLater,
-  type IntersectionOf,
-  integer,
-  type OptionSchema,
-  type OptionsOf,
-  passOn,
-  pickOptions,
-  readOptions,
-} from "../option-schema.ts";
+import type { IntersectionOf, OptionSchema, OptionsOf } from "../option-schema.ts";
+import { checkedLater, integer, passOn, pickOptions, readOptions } from "../option-schema.ts";
 import { GNN_OPTIONS } from "./gnn.ts";
 import { gnnSpec, type ModelSpec, type NetworkClass, type ReadoutName } from "./model-spec.ts";
 import { MODELS } from "./registry.ts";
@@ -96,7 +88,7 @@ export function checkModelOptions(name: string, readout: ReadoutName, options: o
 /** How a class of the user's own is named in a saved model. */
 export const CUSTOM = "custom";
 
-export const WORKERS = integer(0, 256, ["Sampling", "<n>", "sampling threads (default: the cores, up to 4)"]);
+export const WORKERS = integer(0, 256, ["Sampling", "sampling threads (default: the cores, up to 4)"]);
 
 /** A model with its checked options. */
 export interface ChosenModel<R extends ReadoutName = never> {

@@ -96,15 +96,8 @@ export class ConvStack extends Layer {
           from.type === to.type && (layer > 0 || this.encoders.ofGroup(from) === this.encoders.ofGroup(to));
         const inputSize = isAlike ? widthOf(to) : ([widthOf(to), widthOf(from)] as const);
         const edgeSize = this.encoders.ofRelation(link)?.size ?? 0;
-        const site = {
-          inputSize,
-          outputSize: size,
-          hidden,
-          edgeSize,
-          isLast,
-          relations: link.relations,
-          isOneSet: link.from === link.to,
-        };
+        const isOneSet = link.from === link.to;
+        const site = { inputSize, outputSize: size, hidden, edgeSize, isLast, relations: link.relations, isOneSet };
         return this.#once(
           [layer, link.kind, shared ? `${inputSize},${edgeSize},${size}` : `${v},${link.name}`],
           (seed) => this.design.conv(passOn({ ...site, seed, timeUnit: this.input.timeUnit })),

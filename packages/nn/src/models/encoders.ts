@@ -11,10 +11,7 @@ export const INPUT_OPTIONS = {
    * Which vertex types also embed their ids: `all`, `none`, or those without attributes, `featureless`. The default,
    * `auto`, leaves out those with under five edges a vertex, whose ids would only memorise labels, unless no type has attributes.
    */
-  embedIds: choice(
-    ["auto", "all", "none", "featureless"],
-    ["Model", "<which>", "the vertex types that embed their ids"],
-  ),
+  embedIds: choice(["auto", "all", "none", "featureless"], ["Model", "the vertex types that embed their ids"]),
   /** False feeds numbers and multihots as they are, as weights from PyG usually expect. */
   normalise: NORMALISE,
 };

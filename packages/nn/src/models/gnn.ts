@@ -11,18 +11,18 @@ import { applyGroupLayer, ConvStack, type GnnDesign, type GroupLayer, type Matri
 import { INPUT_OPTIONS, InputEncoders } from "./encoders.ts";
 import { type LayoutTensors, layoutTensors } from "./layout-tensors.ts";
 import { type MessageRelation, type ModelInput, modelInput, type VertexGroup } from "./model-input.ts";
-import { hasCompleteNumericRows, withMeans } from "./worker-means.ts";
+import { withMeans } from "./worker-means.ts";
 
 export const GNN_OPTIONS = {
   ...INPUT_OPTIONS,
   /** The width of the hidden layers, and of embeddings. Default 64, or 128 for walks. */
   hidden: HIDDEN,
   /** Default: the query's number of hops. */
-  layers: integer(1, 256, ["Model", "<n>", "on a SubGraph (default: one for each hop)"]),
+  layers: integer(1, 256, ["Model", "on a SubGraph (default: one for each hop)"]),
   /** The share of each layer's inputs that is dropped while training. Default 0.5. */
   dropout: DROPOUT,
   /** The same for the first layer alone. Default: `dropout`, but 0 for features under 16 wide. */
-  inputDropout: rate(["Model", "<rate>", "the same for the first layer alone"]),
+  inputDropout: rate(["Model", "the same for the first layer alone"]),
   /** Between layers. Default `relu`. */
   activation: choice(["relu", "elu"]),
   /** Whether the hops of an EgoGraph that cross an edge type the same way share a layer's weights. Default true. */
@@ -140,12 +140,7 @@ export class Gnn extends Layer {
     const { takesMeans, outputsAllVertices: givesAll, extraSize } = this.#design;
     const [view] = this.input.views;
     if (!takesMeans || givesAll || extraSize || this.updates[0].length !== view.hops) return query;
-    return withMeans(
-      query,
-      view,
-      schema,
-      (part) => !this.#encoders.ofGroup(part).hasIds && hasCompleteNumericRows(part, schema),
-    );
+    return withMeans(query, view, schema, (part) => this.#encoders.ofGroup(part).hasIds);
   }
 
   /** @internal */

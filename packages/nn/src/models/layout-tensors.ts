@@ -1,4 +1,4 @@
-import { show } from "@hopgraph/gsl";
+import { counted, show } from "@hopgraph/gsl";
 import { modelMismatch } from "../checks.ts";
 import type { Block } from "../tensors/block.ts";
 import type { RowTensors } from "../tensors/row-tensors.ts";
@@ -17,12 +17,10 @@ export interface LayoutTensors {
   rows(part: string, layersAfter: number): number;
 }
 
-const plural = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
-
 export function checkHops(layers: number, hops: number): void {
   if (layers === hops) return;
   throw modelMismatch(
-    `The model has ${plural(layers, "layer")}, but the EgoGraph has ${plural(hops, "hop")}. It needs a layer for each hop: change one or the other.`,
+    `The model has ${counted(layers, "layer")}, but the EgoGraph has ${counted(hops, "hop")}. It needs a layer for each hop: change one or the other.`,
   );
 }
 

@@ -1,15 +1,7 @@
 import type { Query } from "@hopgraph/engine";
 import { egoPath } from "@hopgraph/engine/internal";
-import {
-  type AttrSchema,
-  type EdgeRoute,
-  type PlanStep,
-  type Schema,
-  type SubgraphStep,
-  show,
-  type TableSchema,
-  yieldOf,
-} from "@hopgraph/gsl";
+import type { AttrSchema, EdgeRoute, PlanStep, Schema, SubgraphStep, TableSchema } from "@hopgraph/gsl";
+import { show, yieldOf } from "@hopgraph/gsl";
 import { badArgument, modelMismatch } from "../checks.ts";
 import { modelAttr } from "../features/attribute-encoders.ts";
 import { MAX_RELATION_LABELS, relationNames } from "../tensors/block.ts";

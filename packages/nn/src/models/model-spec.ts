@@ -2,13 +2,8 @@ import type { Query } from "@hopgraph/gsl";
 import type { LayerOptions } from "../layer.ts";
 import { type OptionSchema, type OptionsOf, passOn } from "../option-schema.ts";
 import type { Gnn, GnnOptions } from "./gnn.ts";
-import {
-  DECODER_OPTIONS,
-  type LinkModel,
-  type LinkModelContext,
-  type LinkModelOptions,
-  PAIR_LOSS_OPTIONS,
-} from "./link/link-model.ts";
+import type { LinkModel, LinkModelContext, LinkModelOptions } from "./link/link-model.ts";
+import { DECODER_OPTIONS, PAIR_LOSS_OPTIONS } from "./link/link-model.ts";
 import { TwoTowerModel } from "./link/two-towers.ts";
 import type { ModelInput } from "./model-input.ts";
 import { NEGATIVES } from "./node2vec.ts";

@@ -15,14 +15,14 @@ import { EmbeddingKeys, vertexSpace } from "../tensors/embedding-keys.ts";
 import { intVector } from "../tensors/from-arrays.ts";
 import { idKeys, type RowTensors } from "../tensors/row-tensors.ts";
 
-export const NEGATIVES = integer(1, 2 ** 16, ["Sampling", "<n>", "for each edge, or each vertex of a walk"]);
+export const NEGATIVES = integer(1, 2 ** 16, ["Sampling", "for each edge, or each vertex of a walk"]);
 
 export const NODE2VEC_OPTIONS = {
   ...LAYER_OPTIONS,
   /** The width of the embeddings. Default 128. */
   hidden: HIDDEN,
   /** How far apart in a walk two vertices may be and still be paired. Default 5. */
-  window: integer(1, 1024, ["Sampling", "<n>", "the reach of a vertex's context in a walk (default: 5)"]),
+  window: integer(1, 1024, ["Sampling", "the reach of a vertex's context in a walk (default: 5)"]),
   /** For each vertex of a walk (default 5), or for each edge where the query draws none. */
   negatives: NEGATIVES,
 };

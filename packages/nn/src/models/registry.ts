@@ -11,14 +11,8 @@ import { Tgn } from "./link/tgn.ts";
 import { TransE } from "./link/trans-e.ts";
 import { UltraGcn } from "./link/ultra-gcn.ts";
 import { WalkLinkModel } from "./link/walk-link.ts";
-import {
-  gnnSpec,
-  type ModelSpec,
-  PAIR_OPTIONS,
-  type ReadoutName,
-  TWO_TOWER_OPTIONS,
-  withTowerDefaults,
-} from "./model-spec.ts";
+import type { ModelSpec, ReadoutName } from "./model-spec.ts";
+import { gnnSpec, PAIR_OPTIONS, TWO_TOWER_OPTIONS, withTowerDefaults } from "./model-spec.ts";
 import { NEGATIVES, NODE2VEC_OPTIONS } from "./node2vec.ts";
 import { Rgcn } from "./rgcn.ts";
 import { TGAT_OPTIONS, Tgat } from "./tgat.ts";
@@ -29,7 +23,7 @@ const ID_OPTIONS = { ...LAYER_OPTIONS, hidden: HIDDEN };
 const TRIPLE_OPTIONS = {
   ...PAIR_OPTIONS,
   /** The attribute that holds an edge's relation. Default: its label, or else its only `string` attribute. */
-  relation: text(["Data", "<attr>", "the attribute that holds an edge's relation (default: its label)"]),
+  relation: text(["Data", "the attribute that holds an edge's relation (default: its label)"]),
 };
 
 const walkSpec = (q: number): ModelSpec<ReadoutName, typeof NODE2VEC_OPTIONS, Record<never, never>> => ({

@@ -7,7 +7,7 @@ import { type GraphInputLayout, MERGED, stepRead, type VertexGroup } from "./mod
 // take those straight from the graph, so the rows are never copied to the batch or to a tensor.
 
 /** Encoding and averaging commute when every attribute is numeric and has no missing values. */
-export function hasCompleteNumericRows({ type, attrs }: VertexGroup, { nodes }: Schema): boolean {
+function hasCompleteNumericRows({ type, attrs }: VertexGroup, { nodes }: Schema): boolean {
   const { count, attrs: stored } = nodes[type];
   const entries = Object.entries(attrs);
   return (
@@ -30,8 +30,9 @@ export function withMeans(
   query: Query,
   { parts, links }: GraphInputLayout,
   schema: Schema,
-  isPlain: (part: VertexGroup) => boolean,
+  embedsIds: (part: VertexGroup) => boolean,
 ): Query {
+  const isPlain = (part: VertexGroup): boolean => !embedsIds(part) && hasCompleteNumericRows(part, schema);
   const read = stepRead(query, 0);
   const isBare = links.every(({ name, attrs }) => name !== MERGED && Object.keys(attrs).length === 0);
   if (read.kind === "subgraph") {

@@ -44,11 +44,8 @@ function labelReader(
 ): (row: number) => string | undefined {
   const isObject = typeof labels === "object" && labels !== null;
   const isCoded = isObject && "codes" in labels;
-  const length = isCoded
-    ? (labels.offsets?.length ?? labels.codes.length + 1) - 1
-    : isObject
-      ? labels.length
-      : undefined;
+  let length = isObject && !isCoded ? labels.length : undefined;
+  if (isCoded) length = labels.offsets ? labels.offsets.length - 1 : labels.codes.length;
   if (length !== count)
     throw badArgument(
       `"labels" must be a list with one entry for each of the ${counted(count, "vector")}, got ${length === undefined ? show(labels) : withCommas(length)}.`,

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import type { Graph, GraphTypes, Query } from "@hopgraph/engine";
 import { modelMismatch } from "../checks.ts";
 import type { ClassName } from "../classes.ts";
@@ -17,24 +18,15 @@ function theirLayers(state: StateDict, path: string): { kind: PygModelName; pref
   const names = [...state.keys()];
   const ending = (end: string): string[] =>
     names.filter((name) => name.endsWith(`.${end}`)).map((name) => name.slice(0, -end.length));
-  const [kind, mark] =
-    ending("att_src").length > 0
-      ? (["gat", "att_src"] as const)
-      : ending("lin_l.weight").length > 0
-        ? (["sage", "lin_l.weight"] as const)
-        : (["gcn", "lin.weight"] as const);
-  const prefixes = ending(mark).sort(new Intl.Collator("en", { numeric: true }).compare);
-  const known = prefixes.flatMap((prefix) =>
-    Object.values(PYG_WEIGHT_NAMES[kind])
-      .flat()
-      .map((name) => prefix + name),
-  );
+  const marks = { gat: "att_src", sage: "lin_l.weight", gcn: "lin.weight" };
+  const kind = (["gat", "sage"] as const).find((own) => ending(marks[own]).length > 0) ?? "gcn";
+  const prefixes = ending(marks[kind]).sort(new Intl.Collator("en", { numeric: true }).compare);
+  const suffixes = Object.values(PYG_WEIGHT_NAMES[kind]).flat();
+  const known = prefixes.flatMap((prefix) => suffixes.map((name) => prefix + name));
   // Older releases keep a second name for GAT's one weight.
   const isCopy = (name: string): boolean =>
     name.endsWith("lin_dst.weight") &&
-    state
-      .get(name)
-      ?.values.every((value, at) => value === state.get(name.replace("lin_dst", "lin_src"))?.values[at]) === true;
+    isDeepStrictEqual(state.get(name), state.get(name.replace("lin_dst", "lin_src")));
   const stray = names.find((name) => !known.includes(name) && !isCopy(name));
   if (prefixes.length > 0 && stray === undefined) return { kind, prefixes };
   throw modelMismatch(
@@ -96,18 +88,9 @@ export async function loadPyg<G extends GraphTypes>(
   const classes =
     named ??
     (own?.classes.length === widthOf(last) ? own.classes : Array.from({ length: widthOf(last) }, (_, code) => code));
-  const sizes = {
-    model: kind,
-    layers: prefixes.length,
-    ...heads,
-    ...(prefixes.length > 1 ? { hidden: widthOf(first) } : heads && { heads: 1 }),
-  };
-  const classifier = new NodeClassifier(
-    g,
-    query,
-    { ...rest, ...sizes, normalise, embedIds: "none" },
-    { classes, isMulti: own?.multi ?? false },
-  );
+  const sizes = prefixes.length > 1 ? { ...heads, hidden: widthOf(first) } : heads && { ...heads, heads: 1 };
+  const all = { ...rest, ...sizes, model: kind, layers: prefixes.length, normalise, embedIds: "none" } as const;
+  const classifier = new NodeClassifier(g, query, all, { classes, isMulti: own?.multi ?? false });
   try {
     const ours = new Map(classifier.network.state());
     for (const [layer, prefix] of pygLayersOf(classifier as unknown as NodeClassifier).prefixes.entries()) {

@@ -60,12 +60,10 @@ const optionBlocks: ReportBlockBuilder = async ({ model, folder, notes }) => {
     backend: backendName(),
     "SHA-256 of the weights": files.weights,
   };
-  const text = (value: unknown): string =>
-    typeof value === "number" && !Number.isInteger(value)
-      ? String(Number(value.toPrecision(4)))
-      : typeof value === "string"
-        ? value
-        : JSON.stringify(value);
+  const text = (value: unknown): string => {
+    if (typeof value === "number" && !Number.isInteger(value)) return String(Number(value.toPrecision(4)));
+    return typeof value === "string" ? value : JSON.stringify(value);
+  };
   const rows = Object.entries(options).flatMap(([name, value]) => (value === undefined ? [] : [[name, text(value)]]));
   return [
     ...notes.map((note): ReportBlock => ({ kind: "text", text: note })),

@@ -4,18 +4,8 @@ import { modelMismatch } from "../checks.ts";
 import { LAYER_OPTIONS } from "../layer.ts";
 import { modelNames } from "../models/choose-model.ts";
 import type { ModelTraits } from "../models/model-spec.ts";
-import {
-  atLeast,
-  choice,
-  number,
-  type OptionSchema,
-  type OptionSpec,
-  type OptionsOf,
-  option,
-  parseInteger,
-  positiveNumber,
-  text,
-} from "../option-schema.ts";
+import type { FlagHelp, OptionSchema, OptionSpec, OptionsOf } from "../option-schema.ts";
+import { atLeast, choice, number, option, parseInteger, positiveNumber, text } from "../option-schema.ts";
 
 // The neighbourhoods that models get when the user writes no query.
 
@@ -26,29 +16,25 @@ function parseFanouts(list: string): (Fanout | undefined)[] | undefined {
   return fanouts.includes(undefined) ? undefined : fanouts;
 }
 
+const FANOUTS_FLAG: FlagHelp = ["Sampling", 'neighbours for each hop, or "all"; one layer a hop', "<list>"];
+const FANOUTS = option<readonly Fanout[]>('a list of numbers or "all"', (all) => typeof all === "object", FANOUTS_FLAG);
+
 const FANOUT_OPTIONS = {
   /** One for each hop, and so for each layer. */
-  fanouts: {
-    ...option<readonly Fanout[]>('a list of whole numbers or "all"', (list) => typeof list === "object", [
-      "Sampling",
-      "<list>",
-      'neighbours for each hop, or "all"; one layer a hop',
-    ]),
-    parse: parseFanouts,
-  },
+  fanouts: { ...FANOUTS, parse: parseFanouts },
 };
 
 const NEIGHBOURHOOD_OPTIONS = {
   /** Default `subgraph`. An EgoGraph follows one edge type. */
-  form: choice(["subgraph", "ego"], ["Sampling", "<form>", "what the model reads (default: subgraph)"]),
+  form: choice(["subgraph", "ego"], ["Sampling", "what the model reads (default: subgraph)"]),
   ...FANOUT_OPTIONS,
 };
 
 const WALK_OPTIONS = {
   /** Of walks. Default 80; `p` and `q` default to 1 for DeepWalk, and to 1 and 0.5 for node2vec. */
-  walkLength: atLeast(2, ["Sampling", "<n>", "(default: 80)"]),
-  p: positiveNumber(["Sampling", "<value>", "node2vec's return parameter"]),
-  q: positiveNumber(["Sampling", "<value>", "node2vec's in-out parameter"]),
+  walkLength: atLeast(2, ["Sampling", "(default: 80)"]),
+  p: positiveNumber(["Sampling", "node2vec's return parameter"]),
+  q: positiveNumber(["Sampling", "node2vec's in-out parameter"]),
 };
 
 /** The options that shape the default query of some models only, and those that apply to each kind. */
@@ -61,28 +47,24 @@ export const QUERY_SHAPES: Readonly<Record<ModelTraits["reads"], OptionSchema>> 
 };
 
 const share = (help: string): OptionSpec<number> =>
-  number("at least 0 and at most 1", (x) => x >= 0 && x <= 1, ["Data", "<share>", help]);
+  number("at least 0 and at most 1", (x) => x >= 0 && x <= 1, ["Data", help, "<share>"]);
 
 /** What every task takes to choose a query and a split. */
 export const TASK_OPTIONS = {
   /** The name of the model. Default `sage`. */
-  model: text(["Options", "<name>", `one of ${modelNames().join(", ")} (default: sage)`]),
+  model: text(["Options", `one of ${modelNames().join(", ")} (default: sage)`]),
   /** Fixes the split and, in `train`, the sampling and the weights. Default 0. */
-  seed: LAYER_OPTIONS.seed,
+  seed: atLeast(0, LAYER_OPTIONS.seed.flag),
   /**
    * For links, the edge type to predict; by default the largest, among those with splits of their own if any has. For
    * vertices, the only one to follow; an EgoGraph or walks take the largest that joins the type to itself, or else to another.
    */
-  edge: text([
-    "Data",
-    "<name>",
-    "the edge type to predict (default: the largest); for vertices, the only one to follow",
-  ]),
+  edge: text(["Data", "the edge type to predict (default: the largest); for vertices, the only one to follow"]),
   /** The shares to hold out, in place of any splits of the data. Default 0.2 each of vertices; 0.05 and 0.1 of edges. */
   validation: share("held out for validation (default: 0.2 of vertices, 0.05 of edges)"),
   test: share("held out for testing (default: 0.2 of vertices, 0.1 of edges)"),
   /** Seeds for each step. */
-  batchSize: atLeast(1, ["Sampling", "<n>", "seeds for each step"]),
+  batchSize: atLeast(1, ["Sampling", "seeds for each step"]),
   ...QUERY_SHAPE_OPTIONS,
 };
 
@@ -148,13 +130,7 @@ export function walkQuery(g: Graph, type: string, edge: string, spec: ModelTrait
   const { from, to } = g.schema.edges[edge];
   // In a bipartite graph no candidate is adjacent to the previous vertex, so a default `q` would have no effect.
   const bias = from === to ? { p, q } : { p: options.p, q: options.q };
-  return g
-    .V(type)
-    .batch(batchSize)
-    .select()
-    .alias("start")
-    .randomWalk(bothWays(edge), { length, ...bias })
-    .select()
-    .alias("walks")
-    .values();
+  const start = g.V(type).batch(batchSize).select().alias("start");
+  const walk = { length, ...bias };
+  return start.randomWalk(bothWays(edge), walk).select().alias("walks").values();
 }

@@ -1,35 +1,20 @@
 import type { Edges, Graph, Vertices } from "@hopgraph/engine";
-import { type ChangeFilter, type Plan, Query } from "@hopgraph/gsl";
+import { type ChangeFilter, Query } from "@hopgraph/gsl";
+import { scanSeeds } from "../infer/selection.ts";
 import { assertRanksAgree, checksumOf } from "../train/distributed/agreement.ts";
 import type { ProcessGroup } from "../train/distributed/process-group.ts";
 import type { TrainingSpec } from "../train/training-spec.ts";
 
-/** The seeds of a query in their stored order, many at a time. */
-async function* storedSeeds(g: Graph, { plan, schema }: Query): AsyncGenerator<Vertices | Edges> {
-  const [source] = plan.steps;
-  const seeds = {
-    ...source,
-    batch: 1 << 18,
-    order: "stored",
-    temporal: undefined,
-    times: undefined,
-    alias: "seeds",
-    select: [],
-  };
-  for await (using batch of g.dataset(new Query({ steps: [seeds] } as unknown as Plan, schema), { workers: 0 }))
-    yield batch.get("seeds") as Vertices | Edges;
-}
-
 /** How many seeds an epoch of a query has on a graph. */
 export async function countSeeds(g: Graph, query: Query): Promise<number> {
   let count = 0;
-  for await (const { length } of storedSeeds(g, query)) count += length;
+  for await (const { length } of scanSeeds(g, query)) count += length;
   return count;
 }
 
 /** A checksum of the first seeds, which is enough to detect another split or another stored order. */
 async function firstSeeds(g: Graph, query: Query): Promise<string | undefined> {
-  for await (const seeds of storedSeeds(g, query))
+  for await (const seeds of scanSeeds<Vertices | Edges>(g, query))
     return "src" in seeds ? checksumOf(seeds.src, seeds.dst) : checksumOf(seeds.ids);
   return undefined;
 }

@@ -11,14 +11,10 @@ const VERTEX_TABLE_OPTIONS = {
   /** The vertices to write a row for: a split, or ids. Default: all. */
   vertices: checkedLater<Selection>(),
   /** For a link model between two types: which to embed. Default: both. */
-  type: text(["Options", "<name>", "for links between two types: the one to embed"]),
+  type: text(["Options", "for links between two types: the one to embed"]),
   /** Default: layer by layer for all vertices, where that gives what training estimated, and otherwise sampled. */
-  exact: boolean(["Options", "on", "run layer by layer with every neighbour (default where it suits the model)"]),
-  layerMemory: checkedLater<number | string>([
-    "Options",
-    "<size>",
-    "for layers' outputs, before they go to temporary files (default: 1 GiB)",
-  ]),
+  exact: boolean(["Options", "run layer by layer with every neighbour (default where it suits the model)", "on"]),
+  layerMemory: checkedLater<number | string>(["Options", "memory for layers' outputs (default: 1 GiB)", "<size>"]),
 };
 
 /** The options that each kind of table reads. */
@@ -26,33 +22,33 @@ const TABLE_OPTIONS = {
   labels: {
     ...VERTEX_TABLE_OPTIONS,
     /** For a classifier: adds each class's probability. */
-    probabilities: boolean(["Options", "on", "add each class's probability"]),
+    probabilities: boolean(["Options", "add each class's probability", "on"]),
   },
   embeddings: {
     ...VERTEX_TABLE_OPTIONS,
     /** For a classifier: writes embeddings in place of labels. */
-    embeddings: boolean(["Options", "on", "embeddings in place of labels; the default for links"]),
+    embeddings: boolean(["Options", "embeddings in place of labels; the default for links", "on"]),
   },
   recommendations: {
     vertices: VERTEX_TABLE_OPTIONS.vertices,
     /** For a link model: writes this many recommendations for each source. */
-    top: atLeast(1, ["Options", "<k>", "for links: each source's best destinations that it does not have yet"]),
+    top: atLeast(1, ["Options", "for links: each source's best destinations that it does not have yet", "<k>"]),
     /** With `top`, for TransE and DistMult. */
-    relation: checkedLater<string>(["Options", "<name>", "with --top, for transe and distmult"]),
+    relation: checkedLater<string>(["Options", "with --top, for transe and distmult"]),
   },
   "pair scores": {
     /** For a link model: scores the pairs in this table, whose columns are source, destination, and any time or relation. */
     pairs: checkedLater<string>([
       "Options",
+      "for links: score a table of source, destination, and time or relation",
       "<file>",
-      "for links: score a table of source, destination, and any time or relation",
     ]),
   },
 };
 
 const FILE_OPTIONS = {
   /** Default: from the file's extension. */
-  format: choice(["csv", "parquet", "arrow"], ["Options", "<format>", "(default: from the extension)"]),
+  format: choice(["csv", "parquet", "arrow"], ["Options", "(default: from the extension)"]),
   signal: SIGNAL,
 };
 
@@ -83,10 +79,9 @@ export function checkTableOptions(kind: keyof typeof TABLE_OPTIONS, options: Wri
   if (stray) throw badArgument(`${show(stray)} does not apply when this model writes ${kind}.`);
 }
 
-export const idColumn = (g: Graph, name: string, type: string): OutputColumn => ({
-  name,
-  type: g.schema.nodes[type].idType,
-});
+export function idColumn({ schema }: Graph, name: string, type: string): OutputColumn {
+  return { name, type: schema.nodes[type].idType };
+}
 
 export function inferenceOptions(model: TaskModel, options: WritePredictionsOptions): InferenceOptions {
   const { vertices, exact = vertices === undefined && model.suitsExact, layerMemory, signal } = options;

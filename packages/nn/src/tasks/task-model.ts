@@ -1,13 +1,8 @@
 import type { Graph, GraphTypes, Query } from "@hopgraph/engine";
 import { counted, defineDisplay, HopgraphError, type Plan, printPlan, show } from "@hopgraph/gsl";
 import { badArgument, modelMismatch } from "../checks.ts";
-import {
-  type InheritedOptions,
-  type SavedRun,
-  type TrainingRecord,
-  TrainingState,
-  trainingRecordOf,
-} from "../incremental/training-state.ts";
+import type { InheritedOptions, SavedRun, TrainingRecord } from "../incremental/training-state.ts";
+import { TrainingState, trainingRecordOf } from "../incremental/training-state.ts";
 import { whyNotExact } from "../infer/layer-wise.ts";
 import type { VertexOutputModel } from "../infer/vertex-outputs.ts";
 import type { Layer } from "../layer.ts";

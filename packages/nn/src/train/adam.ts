@@ -11,16 +11,8 @@ const ADAM: OptimizerRule = {
   defaultRate: 0.01,
   apply(weights, gradient, [first, second], { number, rate, decay }) {
     const correction = Math.sqrt(1 - BETA2 ** number);
-    return adamStep(
-      { weights, gradient, first, second },
-      {
-        rate: (rate * correction) / (1 - BETA1 ** number),
-        epsilon: EPSILON * correction,
-        beta1: BETA1,
-        beta2: BETA2,
-        decay,
-      },
-    );
+    const corrected = { rate: (rate * correction) / (1 - BETA1 ** number), epsilon: EPSILON * correction };
+    return adamStep({ weights, gradient, first, second }, { ...corrected, beta1: BETA1, beta2: BETA2, decay });
   },
 };
 

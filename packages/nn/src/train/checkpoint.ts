@@ -17,14 +17,9 @@ export interface TrainingPosition {
   gainedAt: number;
 }
 
-export const initialPosition = (): TrainingPosition => ({
-  batch: 0,
-  total: 0,
-  examples: 0,
-  history: [],
-  bestAt: 0,
-  gainedAt: 0,
-});
+export function initialPosition(): TrainingPosition {
+  return { batch: 0, total: 0, examples: 0, history: [], bestAt: 0, gainedAt: 0 };
+}
 
 export interface CheckpointDescription extends Readonly<Record<string, unknown>> {
   readonly training: {
@@ -50,17 +45,14 @@ export function limitsOf(schedule: TrainingSchedule, stepsPerEpoch: number, vali
   };
 }
 
-export const hasReachedLimit = (
-  { history, gainedAt }: TrainingPosition,
-  { epochs, patience }: StoppingLimits,
-): boolean => history.length >= epochs || history.length - gainedAt >= patience;
+export function hasReachedLimit({ history, gainedAt }: TrainingPosition, limits: StoppingLimits): boolean {
+  return history.length >= limits.epochs || history.length - gainedAt >= limits.patience;
+}
 
 /** Whether a saved run came to its end, or has no epoch left. */
 export function isOver({ isFinished, training: { schedule, stepsPerEpoch, cursor } }: CheckpointDescription): boolean {
-  return (
-    isFinished === true ||
-    hasReachedLimit(cursor, limitsOf(schedule, stepsPerEpoch, cursor.history[0]?.validation !== undefined))
-  );
+  const validates = cursor.history[0]?.validation !== undefined;
+  return isFinished === true || hasReachedLimit(cursor, limitsOf(schedule, stepsPerEpoch, validates));
 }
 
 /** The order of options means nothing. Further in, as among the attributes of an input, it does. */

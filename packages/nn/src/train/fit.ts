@@ -12,14 +12,8 @@ import { syncEpochEnd } from "./distributed/distributed-steps.ts";
 import { onRankZero, processGroupOf, withProcessGroup } from "./distributed/process-group.ts";
 import { TrainingProgressBar } from "./progress.ts";
 import { type CheckpointExtras, TrainingRun } from "./run.ts";
-import {
-  FIT_OPTIONS,
-  type FitOptions,
-  type FitResult,
-  SCHEDULE_OPTIONS,
-  type TrainingSchedule,
-  type TrainingSpec,
-} from "./training-spec.ts";
+import type { FitOptions, FitResult, TrainingSchedule, TrainingSpec } from "./training-spec.ts";
+import { FIT_OPTIONS, SCHEDULE_OPTIONS } from "./training-spec.ts";
 
 /** Where a new run keeps its checkpoints while an older model is in the folder, which it replaces only when it is over. */
 export const unfinishedFolder = (folder: string): string => join(folder, "unfinished");

@@ -10,11 +10,11 @@ import type { StateDict, StoredTensor } from "../state.ts";
 
 export const OPTIMIZER_OPTIONS = {
   /** Default 0.01 for Adam, and 0.1 for Adagrad. */
-  learningRate: positiveNumber(["Training", "<rate>", "(default: by model)"]),
+  learningRate: positiveNumber(["Training", "(default: by model)"]),
   /** Adds this multiple of each weight to its gradient, as PyTorch does. Default 0. */
-  weightDecay: nonNegativeNumber(["Training", "<rate>", "(default: by model)"]),
+  weightDecay: nonNegativeNumber(["Training", "(default: by model)"]),
   /** Scales a step's gradients down so that together they are no longer than this. */
-  clipNorm: positiveNumber(["Training", "<length>", "the most that a step's gradient may be"]),
+  clipNorm: positiveNumber(["Training", "the most that a step's gradient may be"]),
 };
 
 /** What `Adam` and `Adagrad` take. */
@@ -60,15 +60,11 @@ export abstract class Optimizer implements Disposable {
 
   /** @internal A user's subclass may have options of its own. */
   constructor(model: Layer, rule: OptimizerRule, options: OptimizerOptions, isSubclass: boolean) {
-    const {
-      learningRate = rule.defaultRate,
-      weightDecay = 0,
-      clipNorm,
-    } = readOptions(OPTIMIZER_OPTIONS, options, isSubclass);
+    const { learningRate, weightDecay = 0, clipNorm } = readOptions(OPTIMIZER_OPTIONS, options, isSubclass);
     if (!(model instanceof Layer)) throw badArgument("An optimiser takes the layer or model to train.");
     this.#model = model;
     this.#rule = rule;
-    this.learningRate = learningRate;
+    this.learningRate = learningRate ?? rule.defaultRate;
     this.#decay = weightDecay;
     this.#clipNorm = clipNorm;
     const each = <T>(make: () => T): T[] => Array.from({ length: rule.moments }, make);

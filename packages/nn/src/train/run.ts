@@ -5,14 +5,8 @@ import { type SavedModel, saveModel } from "../saving/model-folder.ts";
 import { type StateDict, underPrefix, withPrefix } from "../state.ts";
 import { Adagrad } from "./adagrad.ts";
 import { Adam } from "./adam.ts";
-import {
-  type CheckpointDescription,
-  expectSameRun,
-  hasReachedLimit,
-  initialPosition,
-  limitsOf,
-  type StoppingLimits,
-} from "./checkpoint.ts";
+import type { CheckpointDescription, StoppingLimits } from "./checkpoint.ts";
+import { expectSameRun, hasReachedLimit, initialPosition, limitsOf } from "./checkpoint.ts";
 import { distributedSteps } from "./distributed/distributed-steps.ts";
 import type { ProcessGroup } from "./distributed/process-group.ts";
 import { OPTIMIZER_OPTIONS, type Optimizer } from "./optimizer.ts";

@@ -43,18 +43,14 @@ export interface StepResult {
 
 export const SCHEDULE_OPTIONS = {
   /** Default `adam`. */
-  optimizer: choice(["adam", "adagrad"], ["Training", "<name>", "(default: adam)"]),
+  optimizer: choice(["adam", "adagrad"], ["Training", "(default: adam)"]),
   ...OPTIMIZER_OPTIONS,
   /** The most passes over the training set. Default 300; without validation, enough for 200 steps and at least 10. */
-  epochs: atLeast(1, [
-    "Training",
-    "<n>",
-    "the most passes over the data (default: 300; for walks about 20; to catch up 2)",
-  ]),
+  epochs: atLeast(1, ["Training", "the most passes over the data (default: 300; for walks about 20; to catch up 2)"]),
   /** Stops after this many epochs without a better validation score. Default: enough for 100 steps, and at least 3. */
-  patience: atLeast(1, ["Training", "<n>", "epochs without gain before stopping (default: about 100 steps)"]),
+  patience: atLeast(1, ["Training", "epochs without gain before stopping (default: about 100 steps)"]),
   /** The validation score that picks the best epoch: the highest, or for `loss` the lowest. Default: the first. */
-  monitor: text(["Training", "<score>", "the validation score that picks the epoch to keep"]),
+  monitor: text(["Training", "the validation score that picks the epoch to keep"]),
 };
 
 /** The options that decide which weights a run ends with. A checkpoint keeps them. */
@@ -72,7 +68,7 @@ export const FIT_OPTIONS = {
   /** A folder to keep the run in. It also loads as a model, with the weights of the best epoch so far. */
   checkpoint: option<string>("the path of a folder", (path) => typeof path === "string"),
   /** The seconds between checkpoints. Default 60. One is also written at the end. */
-  checkpointSeconds: nonNegativeNumber(["Training", "<n>", "the time between checkpoints (default: 60)"]),
+  checkpointSeconds: nonNegativeNumber(["Training", "the time between checkpoints (default: 60)"]),
   /** Goes on with the run in this folder, with its options where these give none. True means `checkpoint`, if it holds one. */
   resume: option<boolean | string>("true, false or a folder", (value) => ["boolean", "string"].includes(typeof value)),
   /** Trains as one of several processes. Only rank 0 reads `checkpoint` and `resume`. */

@@ -36,15 +36,11 @@ async function fitBriefly(experiment: TrainingExperiment, model: TaskModel, opti
   let steps = 0;
   // It ends with an epoch if one ends soon enough, since that leaves the best weights so far.
   const onStep = (): unknown => ++steps >= 2 * TRIAL_STEPS && stop();
+  const onEpoch = (): unknown => steps >= TRIAL_STEPS && "stop";
   options.signal?.throwIfAborted();
   options.signal?.addEventListener("abort", stop);
   try {
-    await experiment.fit(model, {
-      ...options,
-      signal: enough.signal,
-      onStep,
-      onEpoch: () => steps >= TRIAL_STEPS && "stop",
-    });
+    await experiment.fit(model, { ...options, signal: enough.signal, onStep, onEpoch });
   } catch (error) {
     if (steps < 2 * TRIAL_STEPS) throw error;
   } finally {

@@ -5,16 +5,10 @@ import { type SavedRun, trainingRecordOf } from "../incremental/training-state.t
 import { pickOptions } from "../option-schema.ts";
 import type { TaskModel } from "../tasks/task-model.ts";
 import type { CatchUpExperiment, TaskSpec } from "../tasks/task-spec.ts";
-import type { RunOutcome, TrainOptions } from "./train-options.ts";
-import { noteUnusedOptions, VALIDATION_OPTIONS } from "./unused-options.ts";
+import { noteUnusedOptions, type RunOutcome, type TrainOptions, VALIDATION_OPTIONS } from "./train-options.ts";
 
 /** Loads the model of a finished run of `train`, once the graph is known to be the one that it learned, or a later version. */
-export async function loadForCatchUp(
-  g: Graph,
-  task: TaskSpec,
-  saved: SavedRun,
-  { workers }: TrainOptions,
-): Promise<TaskModel> {
+export async function loadForCatchUp(g: Graph, task: TaskSpec, saved: SavedRun, workers?: number): Promise<TaskModel> {
   const { version, begun = version } = trainingRecordOf(saved);
   if (g.version < begun) throw olderGraphError(g.version, begun);
   checkHistory(g, trainingRecordOf(saved));

@@ -1,4 +1,5 @@
 import type { EdgePart } from "@hopgraph/engine";
+import { show } from "@hopgraph/gsl";
 import { CATCH_UP_OPTIONS, type CatchUpResult } from "../incremental/catch-up.ts";
 import { type ModelOptionsFor, modelSchema, WORKERS } from "../models/choose-model.ts";
 import { boolean, callback, choice, type IntersectionOf, type OptionSchema, type OptionsOf } from "../option-schema.ts";
@@ -10,7 +11,7 @@ import type { FitOptions, FitResult, MetricValues } from "../train/training-spec
 
 /** The options that decide what is trained. A checkpoint keeps them as its `recipe`. */
 export const RECIPE_OPTIONS: OptionSchema = Object.assign(
-  { task: choice(TASK_NAMES, ["Options", "<task>", "what to predict (default: node, if a vertex has a label)"]) },
+  { task: choice(TASK_NAMES, ["Options", "what to predict (default: node, if a vertex has a label)"]) },
   ...Object.values(TASKS).flatMap(({ options, readout }) => [options, modelSchema(readout)]),
 );
 
@@ -64,3 +65,11 @@ export interface TrainResult<M = NodeClassifier | LinkPredictor> extends FitResu
 
 /** What a run of `train` gave, apart from the names of its task and model. */
 export type RunOutcome = Omit<TrainResult<TaskModel>, "task" | "name">;
+
+export const VALIDATION_OPTIONS = ["monitor", "patience"] as const;
+
+/** Notes options that the data leaves without effect. They are not refused, since a nightly script must not fail for that. */
+export function noteUnusedOptions(options: TrainOptions, keys: readonly (keyof TrainOptions)[], reason: string): void {
+  for (const key of keys)
+    if (options[key] !== undefined) options.onNote?.(`The option ${show(key)} has no effect, as ${reason}.`);
+}

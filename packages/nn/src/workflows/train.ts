@@ -19,8 +19,8 @@ import { FIT_OPTIONS, SCHEDULE_OPTIONS } from "../train/training-spec.ts";
 import { idsHelp } from "./id-trial.ts";
 import { type CheckedRecipe, checkRecipe, chooseTask } from "./recipe.ts";
 import { loadForCatchUp, runCatchUp } from "./train-catch-up.ts";
-import { type RunOutcome, TRAIN_OPTIONS, type TrainOptions, type TrainResult } from "./train-options.ts";
-import { noteUnusedOptions, VALIDATION_OPTIONS } from "./unused-options.ts";
+import type { RunOutcome, TrainOptions, TrainResult } from "./train-options.ts";
+import { noteUnusedOptions, TRAIN_OPTIONS, VALIDATION_OPTIONS } from "./train-options.ts";
 
 const QUERY_NOTE = "Query: ";
 
@@ -69,11 +69,8 @@ async function trainByName(g: Graph, given: TrainOptions, interrupt?: AbortSigna
     throw modelMismatch("That run was made by a program with a query of its own. Resume it with that program.");
   const checked = checkRecipe(g, options, earlier);
   const { task, recipe } = checked;
-  await assertRanksAgree(processGroupOf(options), () => ({
-    graph: graphFingerprint(g),
-    ...recipe,
-    ...pickOptions(SCHEDULE_OPTIONS, options),
-  }));
+  const schedule = pickOptions(SCHEDULE_OPTIONS, options);
+  await assertRanksAgree(processGroupOf(options), () => ({ graph: graphFingerprint(g), ...recipe, ...schedule }));
   const isSameVersion = saved && trainingRecordOf(saved).version === g.version;
 
   let model: TaskModel | undefined;
@@ -82,7 +79,7 @@ async function trainByName(g: Graph, given: TrainOptions, interrupt?: AbortSigna
     let outcome: RunOutcome;
     if (saved && (saved.description.catchUp || (isOver(saved.description) && !isSameVersion))) {
       refuseRanks(options, "Catching up");
-      model = await loadForCatchUp(g, task, saved, options);
+      model = await loadForCatchUp(g, task, saved, options.workers);
       const experiment = await task.prepareCatchUp(model, recipe, await readHeldOut(saved));
       data = experiment;
       outcome = await runCatchUp(model, experiment, options);

@@ -7,14 +7,9 @@ export async function hasOnlyAppended(
   { version, count, newest }: { readonly version: number; readonly count: number; readonly newest: number },
 ): Promise<boolean> {
   if (graph.version <= version) return graph.version === version;
-  const query = graph
-    .E(edge, { since: version })
-    .batch(1 << 12)
-    .select()
-    .alias("e")
-    .values();
+  const edges = graph.E(edge, { since: version }).batch(4096);
   let changed = 0;
-  for await (using batch of graph.dataset(query, { workers: 0 })) {
+  for await (using batch of graph.dataset(edges.select().alias("e").values(), { workers: 0 })) {
     const { time, length } = batch.get("e") as Edges;
     if ((time as Float64Array)[0] <= newest) return false;
     changed += length;

@@ -1,7 +1,7 @@
 import { choices, show } from "@hopgraph/gsl";
 import type { Scalar, Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../../backend/tf.ts";
-import { badArgument, checkChoice } from "../../checks.ts";
+import { badArgument } from "../../checks.ts";
 import { KeyedEmbedding } from "../../features/keyed-embedding.ts";
 import { unitRows } from "../../ops/pairs.ts";
 import { gather } from "../../ops/rows.ts";
@@ -9,14 +9,8 @@ import { EmbeddingKeys } from "../../tensors/embedding-keys.ts";
 import { intVector } from "../../tensors/from-arrays.ts";
 import type { LinkBatchTensors } from "../../tensors/link-tensors.ts";
 import { IdEmbeddingModel, idsOf } from "./id-model.ts";
-import {
-  checkMargin,
-  type EdgeEndIndex,
-  type LinkModelContext,
-  type LinkModelOptions,
-  PAIR_LOSSES,
-  pairLoss,
-} from "./link-model.ts";
+import type { EdgeEndIndex, LinkModelContext, LinkModelOptions, PairLossName } from "./link-model.ts";
+import { checkPairLoss, pairLoss } from "./link-model.ts";
 
 /** The distinct entities of a batch, and the row of each head, tail and negative among them. */
 interface BatchEntityRows {
@@ -32,18 +26,14 @@ interface BatchEntityRows {
  */
 export abstract class KnowledgeGraphModel extends IdEmbeddingModel {
   protected readonly relations: KeyedEmbedding;
-  readonly #loss: keyof typeof PAIR_LOSSES;
+  readonly #loss: PairLossName;
   readonly #margin?: number;
 
   constructor(site: LinkModelContext, options: LinkModelOptions & { readonly hidden: number }) {
     super(site, options, options.hidden);
     this.relations = this.child("relations", new KeyedEmbedding(options.hidden, { seed: this.nextSeed() }));
-    this.#loss = checkChoice(
-      "loss for this model,",
-      options.loss as string,
-      Object.keys(PAIR_LOSSES),
-    ) as keyof typeof PAIR_LOSSES;
-    checkMargin(this.#loss, options.margin);
+    this.#loss = checkPairLoss("this model", options);
+
     this.#margin = options.margin;
   }
 

@@ -2,7 +2,7 @@ import type { Graph } from "@hopgraph/engine";
 import { show } from "@hopgraph/gsl";
 import type { Scalar, Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../../backend/tf.ts";
-import { badArgument } from "../../checks.ts";
+import { badArgument, checkChoice } from "../../checks.ts";
 import { Layer } from "../../layer.ts";
 import { bpr, sigmoidCrossEntropy, tripletMargin, tripletSoftplus } from "../../losses/link-losses.ts";
 import { gather, rangeTensor } from "../../ops/rows.ts";
@@ -13,20 +13,22 @@ import type { GraphTensors } from "../../tensors/to-tensors.ts";
 import type { Gnn, GnnOptions } from "../gnn.ts";
 import type { ModelInput } from "../model-input.ts";
 
-export const PAIR_LOSSES = { sigmoid: sigmoidCrossEntropy, bpr, margin: tripletMargin, softplus: tripletSoftplus };
+const PAIR_LOSSES = { sigmoid: sigmoidCrossEntropy, bpr, margin: tripletMargin, softplus: tripletSoftplus };
+
+export type PairLossName = keyof typeof PAIR_LOSSES;
 
 export const PAIR_LOSS_OPTIONS = {
   /** Cross entropy on positives and negatives, in-batch softmax, BPR, triplet margin or triplet softplus. */
-  loss: choice(["sigmoid", "softmax", "bpr", "margin", "softplus"], ["Training", "<name>", "for links"]),
+  loss: choice(["sigmoid", "softmax", "bpr", "margin", "softplus"], ["Training", "for links"]),
   /** Of the triplet losses. */
-  margin: nonNegativeNumber(["Training", "<value>", "of the triplet losses"]),
+  margin: nonNegativeNumber(["Training", "of the triplet losses"]),
 };
 
 export const DECODER_OPTIONS = {
   /** How two embeddings give a score. Default: `mlp` if temporal, `cosine` within a type that has attributes, else `dot`. */
-  decoder: choice(["dot", "cosine", "mlp"], ["Model", "<name>", "how two embeddings give a score"]),
+  decoder: choice(["dot", "cosine", "mlp"], ["Model", "how two embeddings give a score"]),
   /** Divides dot products and cosines. Default 1, and 0.25 for `cosine`. */
-  temperature: positiveNumber(["Training", "<value>", "divides dot products and cosines"]),
+  temperature: positiveNumber(["Training", "divides dot products and cosines"]),
 };
 
 export type LinkModelOptions = GnnOptions & OptionsOf<typeof PAIR_LOSS_OPTIONS & typeof DECODER_OPTIONS>;
@@ -82,13 +84,16 @@ export function checkMargin(loss: string, margin?: number): void {
     );
 }
 
+/** The loss of a model that has no in-batch softmax. */
+export function checkPairLoss(model: string, { loss = "sigmoid", margin }: LinkModelOptions): PairLossName {
+  checkChoice(`loss for ${model},`, loss, Object.keys(PAIR_LOSSES));
+  checkMargin(loss, margin);
+  return loss as PairLossName;
+}
+
 /** The loss of some `scores`, as `LinkModel.scores` gives them. */
-export function pairLoss(
-  name: keyof typeof PAIR_LOSSES,
-  scores: Tensor1D,
-  { count, mask }: LinkBatchTensors,
-  margin?: number,
-): Scalar {
+export function pairLoss(name: PairLossName, scores: Tensor1D, batch: LinkBatchTensors, margin?: number): Scalar {
+  const { count, mask } = batch;
   const positive = gather(scores, rangeTensor(count));
   const negative = gather(scores, rangeTensor(mask.length, count));
   return PAIR_LOSSES[name](positive, negative, { negativeWeights: mask, margin });

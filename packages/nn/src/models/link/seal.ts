@@ -1,6 +1,6 @@
 import type { Scalar, Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../../backend/tf.ts";
-import { checkChoice, modelMismatch } from "../../checks.ts";
+import { modelMismatch } from "../../checks.ts";
 import { Mlp } from "../../conv/mlp.ts";
 import { pool } from "../../conv/pool.ts";
 import { SageConv } from "../../conv/sage-conv.ts";
@@ -11,17 +11,11 @@ import type { OptionsOf } from "../../option-schema.ts";
 import { intVector } from "../../tensors/from-arrays.ts";
 import type { LinkBatchTensors } from "../../tensors/link-tensors.ts";
 import type { SubGraphTensors } from "../../tensors/sub-graph-tensors.ts";
+import type { ConvSite } from "../conv-stack.ts";
 import { Gnn } from "../gnn.ts";
 import type { SAGE_OPTIONS } from "../graph-sage.ts";
-import {
-  checkMargin,
-  flat,
-  LinkModel,
-  type LinkModelContext,
-  type LinkModelOptions,
-  PAIR_LOSSES,
-  pairLoss,
-} from "./link-model.ts";
+import type { LinkModelContext, LinkModelOptions, PairLossName } from "./link-model.ts";
+import { checkPairLoss, flat, LinkModel, pairLoss } from "./link-model.ts";
 
 /** Distances of this or more are alike. One more value stands for no path. */
 const FAR = 5;
@@ -43,31 +37,24 @@ function radiusLabels(distances: Int32Array): Int32Array {
  */
 export class Seal extends LinkModel {
   readonly #site: LinkModelContext;
-  readonly #options: LinkModelOptions;
+  readonly #loss: PairLossName;
+  readonly #margin?: number;
   readonly #labels: Embedding;
   readonly #network: Gnn;
   readonly #readout: Mlp;
 
   constructor(site: LinkModelContext, options: LinkModelOptions & OptionsOf<typeof SAGE_OPTIONS>) {
     super(options);
-    const { hidden = 32, layers = 2, dropout = 0, embedIds = "none", loss = "sigmoid", aggregator } = options;
-    checkChoice("loss for SEAL,", loss, Object.keys(PAIR_LOSSES));
-    checkMargin(loss, options.margin);
+    const { hidden = 32, layers = 2, dropout = 0, embedIds = "none", aggregator } = options;
+    this.#loss = checkPairLoss("SEAL", options);
     if (!site.hasDistances)
       throw modelMismatch("SEAL needs each pair's own subgraph: E(…).subgraph(…, { induced: true, distances: true }).");
     this.#site = site;
-    this.#options = options;
+    this.#margin = options.margin;
     this.#labels = this.child("labels", new Embedding(LABELS, hidden, { seed: this.nextSeed(), bound: 1 }));
-    const network = new Gnn(
-      site.input,
-      hidden,
-      { ...options, hidden, layers, dropout, embedIds, seed: this.nextSeed() },
-      {
-        conv: (at) => new SageConv(at.inputSize, at.outputSize, { ...at, aggregator }),
-        extraSize: hidden,
-        outputsAllVertices: true,
-      },
-    );
+    const conv = (at: ConvSite): SageConv => new SageConv(at.inputSize, at.outputSize, { ...at, aggregator });
+    const own = { ...options, hidden, layers, dropout, embedIds, seed: this.nextSeed() };
+    const network = new Gnn(site.input, hidden, own, { conv, extraSize: hidden, outputsAllVertices: true });
     this.#network = this.child("network", network);
     const width = (2 + site.input.views[0].parts.length) * hidden;
     this.#readout = this.child("readout", new Mlp(width, 2 * hidden, 1, { seed: this.nextSeed() }));
@@ -93,7 +80,6 @@ export class Seal extends LinkModel {
   }
 
   loss(batch: LinkBatchTensors): Scalar {
-    const { loss = "sigmoid", margin } = this.#options;
-    return pairLoss(loss as keyof typeof PAIR_LOSSES, this.scores(batch), batch, margin);
+    return pairLoss(this.#loss, this.scores(batch), batch, this.#margin);
   }
 }

@@ -10,15 +10,8 @@ import { intVector } from "../../tensors/from-arrays.ts";
 import type { LinkBatchTensors } from "../../tensors/link-tensors.ts";
 import type { GraphTensors } from "../../tensors/to-tensors.ts";
 import type { ExtraVertexFeatures, Gnn } from "../gnn.ts";
-import {
-  checkMargin,
-  type EdgeEndIndex,
-  flat,
-  LinkModel,
-  type LinkModelContext,
-  type LinkModelOptions,
-  pairLoss,
-} from "./link-model.ts";
+import type { EdgeEndIndex, LinkModelContext, LinkModelOptions } from "./link-model.ts";
+import { checkMargin, flat, LinkModel, pairLoss } from "./link-model.ts";
 
 /**
  * Embeds sources, destinations and negatives with one network, and scores pairs of embeddings. With GraphSAGE it is
@@ -72,14 +65,9 @@ export class TwoTowerModel extends LinkModel {
     // Every source meets every negative, so one for each edge is plenty.
     const columns = to.filter((row) => row >= 0).subarray(0, 2 * count);
     const index = graphs.slice(-Math.max(1, graphs.length - 1)).flatMap((graph) => this.#destinationsIn(graph));
-    return inBatchSoftmax(
-      gather(sources, intVector(from.subarray(0, count))),
-      gather(destinations, intVector(columns)),
-      {
-        temperature: this.#temperature,
-        ids: columns.map((row) => index[row]),
-      },
-    );
+    const options = { temperature: this.#temperature, ids: columns.map((row) => index[row]) };
+    const anchors = gather(sources, intVector(from.subarray(0, count)));
+    return inBatchSoftmax(anchors, gather(destinations, intVector(columns)), options);
   }
 
   #destinationsIn(graph: GraphTensors): number[] {

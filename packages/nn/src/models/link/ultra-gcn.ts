@@ -50,12 +50,7 @@ export class UltraGcn extends IdEmbeddingModel {
       Int32Array.from(lists, ({ length }) => length),
     );
     const parts: EmbeddingKeys[] = [];
-    const query = graph
-      .V(this.site.types[1])
-      .batch(1 << 20)
-      .select()
-      .alias("items")
-      .values();
+    const query = graph.V(this.site.types[1]).batch(65_536).select().alias("items").values();
     for await (using batch of graph.dataset(query, { workers: 0 })) parts.push(idKeys(batch.get("items") as Vertices));
     // Removals leave gaps among the indices.
     const items = EmbeddingKeys.join(parts);

@@ -104,11 +104,8 @@ export class VertexMemory extends Layer {
     this.#tokens = spaces.map(({ token }) => token);
     this.#makeRoom(this.#stride * Math.max(...extents), isKept);
 
-    const edges = graph
-      .E(edge)
-      .batch(CHUNK)
-      .select(...this.#attrs)
-      .alias("edges");
+    const chunks = graph.E(edge).batch(CHUNK);
+    const edges = chunks.select(...this.#attrs).alias("edges");
     const query = edges.each((e) => [e.outV().select().alias("src"), e.inV().select().alias("dst")]).values();
     for await (using batch of graph.dataset(query, {
       workers: 0,

@@ -28,16 +28,8 @@ export class WalkLinkModel extends LinkModel {
   }
 
   scores({ graphs, count }: LinkBatchTensors): Tensor1D {
-    return tf.tidy(() =>
-      flat(
-        pairDots(
-          unitRows(this.vectors(graphs[0], 0)),
-          unitRows(this.vectors(graphs[1], 1)),
-          rangeTensor(count),
-          rangeTensor(count),
-        ),
-      ),
-    );
+    const directions = (side: EdgeEndIndex): Tensor2D => unitRows(this.vectors(graphs[side], side));
+    return tf.tidy(() => flat(pairDots(directions(0), directions(1), rangeTensor(count), rangeTensor(count))));
   }
 
   loss(): Scalar {

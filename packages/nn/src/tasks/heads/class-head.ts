@@ -11,14 +11,8 @@ import { computeValues, floatMatrix, intVector } from "../../tensors/from-arrays
 import type { WritePredictionsOptions } from "../prediction-table.ts";
 import type { ReportBlock } from "../report-blocks.ts";
 import { classBlocks } from "./class-report.ts";
-import {
-  type ClassCodes,
-  ClassMetricAccumulator,
-  chosenClasses,
-  type NodeEvaluation,
-  toProbabilities,
-  withUnknownClasses,
-} from "./class-scores.ts";
+import type { ClassCodes, NodeEvaluation } from "./class-scores.ts";
+import { ClassMetricAccumulator, chosenClasses, toProbabilities, withUnknownClasses } from "./class-scores.ts";
 import type { HeadFactory, PredictionColumn, PredictionHead, ScoredBatch, TrainingObjective } from "./head.ts";
 
 function parseClassWeights(list: string): object | "balanced" | undefined {
@@ -34,7 +28,7 @@ export const CLASS_OPTIONS = {
     ...option<ClassWeights>(
       '"balanced" or a weight for each class',
       (given) => given === "balanced" || isRecord(given),
-      ["Training", "<weights>", '"balanced", or a list such as fraud=20,ok=1'],
+      ["Training", '"balanced", or a list such as fraud=20,ok=1', "<weights>"],
     ),
     parse: parseClassWeights,
   },

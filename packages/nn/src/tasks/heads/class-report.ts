@@ -44,12 +44,8 @@ export async function classBlocks(
   const rows = ranked.map(([code, { actual, predicted, right, takenFor }]) => {
     const [mistake] = [...takenFor].sort(([, m], [, n]) => n - m);
     const scores = [right / predicted, right / actual, (2 * right) / (actual + predicted)].map(formatScore);
-    return [
-      nameOf(code),
-      withCommas(actual),
-      ...scores,
-      mistake ? `${nameOf(mistake[0])} (${withCommas(mistake[1])})` : "",
-    ];
+    const mistaken = mistake ? `${nameOf(mistake[0])} (${withCommas(mistake[1])})` : "";
+    return [nameOf(code), withCommas(actual), ...scores, mistaken];
   });
   const [[commonest, { actual }]] = ranked;
   const right = ranked.reduce((sum, [, counts]) => sum + counts.right, 0);

@@ -36,12 +36,8 @@ export function scoreNewEdges(
     const { timeRange } = g.schema.edges[edge];
     const hasNoPast = readout.isTemporal && timeRange?.first === timeRange?.last;
     if (hasNoPast || (await countNewEdges(g, edge, since)) === 0) return undefined;
-    const split = await g.splitEdges(edge, {
-      since,
-      validation: 0,
-      test: 1,
-      by: readout.isTemporal ? "time" : "random",
-    });
+    const by = readout.isTemporal ? "time" : "random";
+    const split = await g.splitEdges(edge, { since, validation: 0, test: 1, by });
     try {
       return await scoresIfAny(readout, split.test, top, signal);
     } finally {

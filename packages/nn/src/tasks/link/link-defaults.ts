@@ -4,20 +4,13 @@ import { badArgument, checkChoice, modelMismatch } from "../../checks.ts";
 import { type CheckedModelName, findModel } from "../../models/choose-model.ts";
 import type { ModelTraits } from "../../models/model-spec.ts";
 import { choice, type OptionsOf, readOptions } from "../../option-schema.ts";
-import {
-  bothWays,
-  edgesNear,
-  egoHops,
-  sharedFanouts,
-  TASK_OPTIONS,
-  type TaskOptions,
-  walkQuery,
-} from "../default-queries.ts";
+import type { TaskOptions } from "../default-queries.ts";
+import { bothWays, edgesNear, egoHops, sharedFanouts, TASK_OPTIONS, walkQuery } from "../default-queries.ts";
 
 export const LINK_TASK_OPTIONS = {
   ...TASK_OPTIONS,
   /** As `by` of `splitEdges`. Temporal models default to `time`. */
-  splitBy: choice(["random", "time", "column"], ["Data", "<way>", "how edges are held out"]),
+  splitBy: choice(["random", "time", "column"], ["Data", "how edges are held out"]),
 };
 
 /** What `linkTask` takes. */

@@ -1,19 +1,32 @@
-import type { EdgePart } from "@hopgraph/engine";
+import type { EdgePart, Graph } from "@hopgraph/engine";
 import { badArgument } from "../../checks.ts";
 import { auc, averagePrecision } from "../../metrics/scores.ts";
-import { withNegatives } from "./link-pairs.ts";
+import { type PairsWithNegatives, withNegatives } from "./link-pairs.ts";
 import { rankEdges } from "./link-ranking.ts";
-import type { LinkEvaluation, Ranking } from "./link-scores.ts";
+import type { LinkEvaluation, LinkWindowScores } from "./link-scores.ts";
 import type { PairReadout } from "./pair-readout.ts";
 
-type LinkEvaluator = () => Promise<LinkEvaluation>;
+type PartScorer = () => Promise<LinkEvaluation>;
 
-export async function linkEvaluator(
+/** Scores a part's label edges and their negatives, and gives the scores of each kind. */
+export async function scoreHeldOut(
   readout: PairReadout,
+  whole: Graph,
   part: EdgePart,
+  { isEdge, times, ...pairs }: PairsWithNegatives,
   signal?: AbortSignal,
-): Promise<LinkEvaluator> {
-  const found = await evaluatorOrReason(readout, part, signal);
+): Promise<Float32Array[]> {
+  const { isTemporal, model } = readout;
+  // Under a split by time, every earlier edge is visible, even a held-out one.
+  const g = isTemporal && part.by === "time" ? whole : part.graph;
+  model.resetMemory?.();
+  const scoring = readout.scores(g, { ...pairs, times: isTemporal ? times : undefined }, signal, true);
+  const scores = await scoring.finally(() => model.resetMemory?.());
+  return [true, false].map((wanted) => scores.filter((_, i) => isEdge[i] === wanted));
+}
+
+export async function linkEvaluator(readout: PairReadout, part: EdgePart, signal?: AbortSignal): Promise<PartScorer> {
+  const found = await tryScorer(readout, part, signal);
   if (typeof found === "string") throw badArgument(found);
   return found;
 }
@@ -24,36 +37,24 @@ export async function scoresIfAny(
   part: EdgePart,
   top?: number,
   signal?: AbortSignal,
-): Promise<(LinkEvaluation & Partial<Ranking>) | undefined> {
-  const found = await evaluatorOrReason(readout, part, signal);
+): Promise<LinkWindowScores | undefined> {
+  const found = await tryScorer(readout, part, signal);
   if (typeof found === "string") return undefined;
   return { ...(await found()), ...(top !== undefined && (await rankEdges(readout, part, top, signal))) };
 }
 
 /** The negatives are drawn once, so that every epoch is scored on the same pairs. */
-async function evaluatorOrReason(
-  readout: PairReadout,
-  part: EdgePart,
-  signal?: AbortSignal,
-): Promise<LinkEvaluator | string> {
+async function tryScorer(readout: PairReadout, part: EdgePart, signal?: AbortSignal): Promise<PartScorer | string> {
   const { isTemporal, relation, sampling } = readout;
   const whole = readout.whole.pin();
   const seed = sampling.seed + 1 + ["train", "validation", "test"].indexOf(part.name);
-  const { isEdge, times, ...pairs } = await withNegatives(whole, part, { relation, isTemporal, seed });
+  const pairs = await withNegatives(whole, part, { relation, isTemporal, seed });
+  const { isEdge } = pairs;
   if (!isEdge.includes(true)) return `The ${part.name} part has no edges to score.`;
   if (!isEdge.includes(false))
     return `No negative could be drawn for the ${part.name} edges: nearly every pair is joined.`;
-  // Under a split by time, every earlier edge is visible, even a held-out one.
-  const g = isTemporal && part.by === "time" ? whole : part.graph;
   return async () => {
-    readout.model.resetMemory?.();
-    const scores = await readout.scores(g, { ...pairs, times: isTemporal ? times : undefined }, signal, true);
-    readout.model.resetMemory?.();
-    const [positive, negative] = [true, false].map((wanted) => scores.filter((_, i) => isEdge[i] === wanted));
-    return {
-      auc: auc(positive, negative),
-      averagePrecision: averagePrecision(positive, negative),
-      count: positive.length,
-    };
+    const [edges, others] = await scoreHeldOut(readout, whole, part, pairs, signal);
+    return { auc: auc(edges, others), averagePrecision: averagePrecision(edges, others), count: edges.length };
   };
 }

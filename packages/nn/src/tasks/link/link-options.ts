@@ -12,7 +12,7 @@ export const RANKING_OPTIONS = {
    * Also ranks held-out edges among all candidates, with lists of this length. `fit` then keeps the epoch with the best
    * `recall`, or with relations `hits`.
    */
-  top: atLeast(1, ["Data", "<k>", "also rank held-out edges among all candidates, and choose the epoch by that"]),
+  top: atLeast(1, ["Data", "also rank held-out edges among all candidates, and choose the epoch by that", "<k>"]),
 };
 
 export const LINK_FIT_OPTIONS = {

@@ -1,6 +1,7 @@
 import type { EdgePart, Edges, Graph, Id, Vertices } from "@hopgraph/engine";
 import { type EdgeSchema, show } from "@hopgraph/gsl";
 import { badArgument, checkChoice } from "../../checks.ts";
+import { scanSeeds } from "../../infer/selection.ts";
 import { EmbeddingKeys } from "../../tensors/embedding-keys.ts";
 
 /**
@@ -19,12 +20,14 @@ export interface Pairs {
 }
 
 /** Stored edges as pairs. A relation is "" where there is none. */
-export interface LabelledPairList {
+export interface PairColumns {
   readonly src: Id[];
   readonly dst: Id[];
   readonly times: number[];
   readonly relations: string[];
 }
+
+export type PairsWithNegatives = PairColumns & { readonly isEdge: boolean[] };
 
 /** The attribute that holds an edge type's relations. Empty if its label holds them, or if it has no relations. */
 export function relationAttr({ label, attrs }: EdgeSchema, given?: string): string[] {
@@ -50,7 +53,7 @@ export function relationKeys({ attrs, label, length }: Edges): EmbeddingKeys {
   return EmbeddingKeys.ofTexts(Array.from({ length }, (_, row) => textAt(row)));
 }
 
-function append(list: LabelledPairList, edges: Edges): LabelledPairList {
+function append(list: PairColumns, edges: Edges): PairColumns {
   const { src, dst, time } = edges;
   const relations = relationKeys(edges);
   for (let row = 0; row < edges.length; row++) {
@@ -62,47 +65,33 @@ function append(list: LabelledPairList, edges: Edges): LabelledPairList {
   return list;
 }
 
-const emptyList = (): LabelledPairList => ({ src: [], dst: [], times: [], relations: [] });
+const emptyList = (): PairColumns => ({ src: [], dst: [], times: [], relations: [] });
 
 /** The edges that `E(edge)` yields on a graph. */
-export async function edgeList(g: Graph, edge: string, relation: readonly string[]): Promise<LabelledPairList> {
+export async function edgeList(g: Graph, edge: string, relation: readonly string[]): Promise<PairColumns> {
   const list = emptyList();
-  const query = g
-    .E(edge)
-    .batch(1 << 16)
-    .select(...relation)
-    .alias("e")
-    .values();
-  for await (using batch of g.dataset(query, { workers: 0 })) append(list, batch.get("e") as Edges);
+  for await (const edges of scanSeeds<Edges>(g, g.E(edge).alias("e").values(), relation)) append(list, edges);
   return list;
 }
 
-/** The rows of a list that `keep` says to. */
-function filterRows<T extends object>(list: T, keep: readonly boolean[]): T {
-  const columns = Object.entries(list).map(([name, values]: [string, unknown[]]) => [
-    name,
-    values.filter((_, row) => keep[row]),
-  ]);
+/** Some rows of a list. */
+export function takeRows<T extends object>(list: T, rows: readonly number[]): T {
+  const columns = Object.entries(list).map(([name, values]) => [name, rows.map((row) => values[row])]);
   return Object.fromEntries(columns);
 }
 
 /** The pairs whose ends a graph has. */
-async function withKnownEnds<T extends LabelledPairList>(g: Graph, edge: string, list: T): Promise<T> {
+async function withKnownEnds<T extends PairColumns>(g: Graph, edge: string, list: T): Promise<T> {
   const { from, to } = g.schema.edges[edge];
   const sources = await g.exists(from, list.src);
   const destinations = await g.exists(to, list.dst);
-  return filterRows(
-    list,
-    sources.map((has, row) => has && destinations[row]),
-  );
+  const rows = [...sources.keys()].filter((row) => sources[row] && destinations[row]);
+  return takeRows(list, rows);
 }
 
 /** A part's label edges, less any whose ends the whole graph has lost since it was split. */
-export async function labelEdges(
-  whole: Graph,
-  { graph, edge }: EdgePart,
-  relation: readonly string[],
-): Promise<LabelledPairList> {
+export async function labelEdges(whole: Graph, part: EdgePart, relation: readonly string[]): Promise<PairColumns> {
+  const { graph, edge } = part;
   const edges = await edgeList(graph, edge, relation);
   return whole.version === graph.version ? edges : withKnownEnds(whole, edge, edges);
 }
@@ -114,15 +103,11 @@ export async function edgesFrom(
   ids: ArrayLike<Id>,
   side: 0 | 1,
   relation: readonly string[],
-): Promise<LabelledPairList & { offsets: Int32Array }> {
+): Promise<PairColumns & { offsets: Int32Array }> {
   const { from, to } = g.schema.edges[edge];
   const start = g.V(side === 0 ? from : to);
-  const query = (side === 0 ? start.outE(edge) : start.inE(edge))
-    .sample("all")
-    .select(...relation)
-    .alias("e")
-    .values();
-  using batch = await g.sample(query, { ids });
+  const hop = (side === 0 ? start.outE(edge) : start.inE(edge)).sample("all").select(...relation);
+  using batch = await g.sample(hop.alias("e").values(), { ids });
   const edges = batch.get("e") as Edges;
   return { ...append(emptyList(), edges), offsets: (edges.offsets as Int32Array).slice() };
 }
@@ -135,7 +120,7 @@ export async function withNegatives(
   whole: Graph,
   part: EdgePart,
   options: { readonly relation: readonly string[]; readonly isTemporal: boolean; readonly seed: number },
-): Promise<LabelledPairList & { isEdge: boolean[] }> {
+): Promise<PairsWithNegatives> {
   const { graph, edge } = part;
   const edges = await labelEdges(whole, part, options.relation);
   const { from, to } = whole.schema.edges[edge];

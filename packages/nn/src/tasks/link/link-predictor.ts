@@ -17,15 +17,14 @@ import { FIT_OPTIONS, type FitResult } from "../../train/training-spec.ts";
 import { type LoadModelOptions, type ModelDescription, openSavedModel, TaskModel } from "../task-model.ts";
 import { linkDeltaFinder, scoreNewEdges } from "./link-catch-up.ts";
 import { linkEvaluator } from "./link-evaluation.ts";
-import {
-  LINK_FIT_OPTIONS,
-  type LinkCatchUpOptions,
-  type LinkFitOptions,
-  type LinkPredictorOptions,
-  type LinkStreamOptions,
-  RANKING_OPTIONS,
-  type RecommendOptions,
+import type {
+  LinkCatchUpOptions,
+  LinkFitOptions,
+  LinkPredictorOptions,
+  LinkStreamOptions,
+  RecommendOptions,
 } from "./link-options.ts";
+import { LINK_FIT_OPTIONS, RANKING_OPTIONS } from "./link-options.ts";
 import type { Pairs } from "./link-pairs.ts";
 import { rankEdges } from "./link-ranking.ts";
 import type { LinkEvaluation, LinkWindowScores, Ranking } from "./link-scores.ts";
@@ -110,10 +109,7 @@ export class LinkPredictor<G extends GraphTypes = GraphTypes> extends TaskModel<
     const checked = readOptions({ ...RANKING_OPTIONS, ...STREAM_OPTIONS }, options);
     const { top, signal } = checked;
     const score = scoreNewEdges(this.readout, top, signal);
-    return fitStream(this, updates as UpdateStream, checked, {
-      score,
-      findDelta: linkDeltaFinder(this.readout, { signal }),
-    });
+    return fitStream(this, updates as UpdateStream, checked, score, linkDeltaFinder(this.readout, { signal }));
   }
 
   /** Scores each label edge of a part against one uniform negative. */

@@ -1,14 +1,5 @@
-import {
-  type EdgeRoute,
-  type EdgeSourceStep,
-  type Plan,
-  type PlanStep,
-  Query,
-  routesAcross,
-  type Schema,
-  type SubgraphStep,
-  show,
-} from "@hopgraph/gsl";
+import type { EdgeRoute, EdgeSourceStep, Plan, PlanStep, Schema, SubgraphStep } from "@hopgraph/gsl";
+import { Query, routesAcross, show } from "@hopgraph/gsl";
 import { modelMismatch } from "../../checks.ts";
 import type { EdgeEndIndex } from "../../models/link/link-model.ts";
 import { type ModelInput, modelInput, stepRead } from "../../models/model-input.ts";
@@ -41,14 +32,8 @@ function edgeSource(query: Query, reads: ModelTraits["reads"], relation: readonl
   if (reads === "walks") {
     const { edge } = walkOf(query).routes[0];
     const { from, to } = query.schema.edges[edge];
-    return {
-      kind: "E",
-      route: { edge, direction: "out", from, to },
-      batch: 4096,
-      order: "stored",
-      alias: EDGES,
-      select: [],
-    };
+    const route = { edge, direction: "out", from, to } as const;
+    return { kind: "E", route, batch: 4096, order: "stored", alias: EDGES, select: [] };
   }
   if (source.kind !== "E" || source.route.direction !== "out")
     throw modelMismatch("A link model needs a query that starts with E(), and is not reversed.");
@@ -57,17 +42,9 @@ function edgeSource(query: Query, reads: ModelTraits["reads"], relation: readonl
 
 const endOf = (root: PlanTreeNode, side: EdgeEndIndex, alias?: string): PlanTreeNode => {
   const { route } = root.step as EdgeSourceStep;
-  return {
-    parent: root,
-    step: {
-      kind: "endpoint",
-      input: 0,
-      end: ENDS[side],
-      type: side === 0 ? route.from : route.to,
-      alias,
-      select: alias === undefined ? undefined : [],
-    },
-  };
+  const type = side === 0 ? route.from : route.to;
+  const select = alias === undefined ? undefined : [];
+  return { parent: root, step: { kind: "endpoint", input: 0, end: ENDS[side], type, alias, select } };
 };
 
 /**
@@ -157,16 +134,8 @@ export function linkQueries(
     root,
     ...around.map((node) => (node === joint ? { ...node, step: { ...node.step, negatives: undefined } } : node)),
   ]);
-  const trainingNodes = [
-    ...new Set([
-      root,
-      ...towers.flat(),
-      ...named.flatMap(ancestry),
-      ...drawing.slice(0, -1),
-      negative,
-      ...withNegatives,
-    ]),
-  ];
+  const sources = [...named.flatMap(ancestry), ...drawing.slice(0, -1)];
+  const trainingNodes = [...new Set([root, ...towers.flat(), ...sources, negative, ...withNegatives])];
   const training = query(trainingNodes);
   const positions = joint ? [0] : towers.map(([end]) => 1 + around.indexOf(end));
   const aliases = positions.map((position) => stepRead(scoring, position).alias);
@@ -174,29 +143,14 @@ export function linkQueries(
   const vertices = sides.map((side) => {
     const type = side === 0 ? route.from : route.to;
     const { alias, select } = joint ? { alias: undefined, select: undefined } : towers[side][0].step;
-    const step: PlanStep = {
-      kind: "V",
-      type,
-      batch: source.batch,
-      order: "stored",
-      alias,
-      select,
-      ...(temporal && { temporal, ids: [], times: [] }),
+    const timed = temporal && { temporal, ids: [], times: [] };
+    const top: PlanTreeNode = {
+      step: { kind: "V", type, batch: source.batch, order: "stored", alias, select, ...timed },
     };
-    const top: PlanTreeNode = { step };
-    const under = joint
-      ? [
-          {
-            parent: top,
-            step: {
-              ...(joint.step as SubgraphStep),
-              negatives: undefined,
-              types: [...new Set([type, ...(joint.step as SubgraphStep).types])],
-            },
-          },
-        ]
-      : copyUnder(towers[side], top, "");
-    return query([top, ...under]);
+    if (!joint) return query([top, ...copyUnder(towers[side], top, "")]);
+    const subgraph = joint.step as SubgraphStep;
+    const types = [...new Set([type, ...subgraph.types])];
+    return query([top, { parent: top, step: { ...subgraph, negatives: undefined, types } }]);
   });
   return {
     route,

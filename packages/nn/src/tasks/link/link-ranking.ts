@@ -2,7 +2,7 @@ import type { EdgePart, Graph, Id } from "@hopgraph/engine";
 import { badArgument } from "../../checks.ts";
 import { hitsAtK, mrr, ndcgAtK, recallAtK } from "../../metrics/ranking.ts";
 import type { EdgeEndIndex } from "../../models/link/link-model.ts";
-import { edgesFrom, type LabelledPairList, labelEdges } from "./link-pairs.ts";
+import { edgesFrom, labelEdges, type PairColumns } from "./link-pairs.ts";
 import type { Ranking } from "./link-scores.ts";
 import { candidatesFor, linkSearch, type RankingRequest } from "./link-search.ts";
 import type { PairReadout } from "./pair-readout.ts";
@@ -17,13 +17,8 @@ export async function rankingRequests(
   asked: readonly Omit<RankingRequest, "skip">[],
 ): Promise<RankingRequest[]> {
   const { edge, from, to } = readout.queries.route;
-  const { dst, relations, offsets } = await edgesFrom(
-    g,
-    edge,
-    asked.map(({ id }) => id),
-    side,
-    readout.relation,
-  );
+  const ids = asked.map(({ id }) => id);
+  const { dst, relations, offsets } = await edgesFrom(g, edge, ids, side, readout.relation);
   const hasRelations = readout.model.queryVectors !== undefined;
   return asked.map(({ id, relation }, row) => {
     const known = dst
@@ -34,7 +29,7 @@ export async function rankingRequests(
 }
 
 function grouped(
-  { src, dst, relations }: LabelledPairList,
+  { src, dst, relations }: PairColumns,
   side: EdgeEndIndex,
   byRelation: boolean,
 ): { id: Id; relation: string; answers: Set<Id> }[] {
@@ -69,7 +64,9 @@ export async function rankEdges(
   // TGN's memory reads past edges from E(), which on a part yields only its label edges.
   const g = readout.model.advanceMemory ? whole : part.graph;
   readout.model.resetMemory?.();
-  const [lists, relevant, ranks]: [Id[][], Set<Id>[], number[]] = [[], [], []];
+  const lists: Id[][] = [];
+  const relevant: Set<Id>[] = [];
+  const ranks: number[] = [];
   for (const side of (hasRelations || (!directed && from === to) ? [0, 1] : [0]) as EdgeEndIndex[]) {
     const search = await linkSearch(readout, g, side, await candidatesFor(readout, g, side, { time }), time);
     const groups = grouped(edges, side, hasRelations);
@@ -77,10 +74,7 @@ export async function rankEdges(
       signal?.throwIfAborted();
       const chunk = groups.slice(start, start + CHUNK);
       const requests = await rankingRequests(readout, hasRelations ? whole : part.graph, side, chunk);
-      const open = requests.map((request, i) => ({
-        ...request,
-        skip: request.skip.filter((id) => !chunk[i].answers.has(id)),
-      }));
+      const open = requests.map((own, i) => ({ ...own, skip: own.skip.filter((id) => !chunk[i].answers.has(id)) }));
       for (const [i, found] of (await search(open, k + chunk[chunk.length - 1].answers.size)).entries()) {
         const ids = found.map(({ id }) => id);
         const { answers } = chunk[i];
@@ -95,10 +89,6 @@ export async function rankEdges(
   }
   readout.model.resetMemory?.();
   if (ranks.length === 0) throw badArgument(`The ${part.name} part has no edges to rank.`);
-  return {
-    recall: recallAtK(lists, relevant, k),
-    ndcg: ndcgAtK(lists, relevant, k),
-    hits: hitsAtK(ranks, k),
-    mrr: mrr(ranks),
-  };
+  const recall = recallAtK(lists, relevant, k);
+  return { recall, ndcg: ndcgAtK(lists, relevant, k), hits: hitsAtK(ranks, k), mrr: mrr(ranks) };
 }

@@ -1,11 +1,12 @@
 import type { EdgePart, Graph, Id } from "@hopgraph/engine";
 import { axis, draw, type FigureSpec, MARGIN, PALETTE } from "@hopgraph/engine/internal";
-import { counted, type EdgeRoute, shortened } from "@hopgraph/gsl";
+import { counted, type Direction, shortened } from "@hopgraph/gsl";
 import { collect } from "../../infer/collect.ts";
 import { vertexOutputs } from "../../infer/vertex-outputs.ts";
 import { embeddingMap } from "../../pictures/plot-embeddings.ts";
 import { MOST_POINTS, type ReportBlock, randomIds, randomPositions } from "../report-blocks.ts";
-import { withNegatives } from "./link-pairs.ts";
+import { scoreHeldOut } from "./link-evaluation.ts";
+import { takeRows, withNegatives } from "./link-pairs.ts";
 import type { LinkPredictor } from "./link-predictor.ts";
 
 const MOST_PAIRS = 1500;
@@ -61,32 +62,15 @@ export async function linkTestBlocks(
   const { isTemporal, relation, sampling } = readout;
   const whole = readout.whole.pin();
   const all = await withNegatives(whole, part, { relation, isTemporal, seed: sampling.seed });
-  const rows = randomPositions(all.isEdge.length, MOST_PAIRS);
-  const some = <T>(column: readonly T[]): T[] => rows.map((row) => column[row]);
-  const pairs = {
-    src: some(all.src),
-    dst: some(all.dst),
-    relations: some(all.relations),
-    times: isTemporal ? some(all.times) : undefined,
-  };
-  // As in testing: under a split by time, every earlier edge is visible.
-  readout.model.resetMemory?.();
-  const scores = await readout
-    .scores(isTemporal && part.by === "time" ? whole : part.graph, pairs, signal, true)
-    .finally(() => readout.model.resetMemory?.());
-  const [edges, others] = [true, false].map((wanted) => scores.filter((_, i) => all.isEdge[rows[i]] === wanted));
+  const pairs = takeRows(all, randomPositions(all.isEdge.length, MOST_PAIRS));
+  const [edges, others] = await scoreHeldOut(readout, whole, part, pairs, signal);
   return edges.length > 0 && others.length > 0
     ? [{ kind: "picture", picture: await draw(histograms(edges, others)) }]
     : [];
 }
 
 /** Ranges of degree that grow fourfold. */
-async function degreeBands(
-  g: Graph,
-  edge: string,
-  ids: readonly Id[],
-  direction: EdgeRoute["direction"],
-): Promise<string[]> {
+async function degreeBands(g: Graph, edge: string, ids: readonly Id[], direction: Direction): Promise<string[]> {
   return Array.from(await g.degrees(edge, ids, direction), (degree) => {
     const least = 4 ** ((31 - Math.clz32(degree)) >> 1);
     return degree === 0 ? "0" : `${least}–${4 * least - 1}`;

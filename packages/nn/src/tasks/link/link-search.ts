@@ -32,12 +32,8 @@ async function byScoring(readout: PairReadout, g: Graph, side: EdgeEndIndex, tim
       const own = others.map(() => id);
       const [src, dst] = side === 0 ? [own, others] : [others, own];
       const scores = await readout.scores(g, { src, dst, times: time === undefined ? undefined : own.map(() => time) });
-      answers.push(
-        others
-          .map((other, i) => ({ id: other, score: scores[i] }))
-          .sort((a, b) => b.score - a.score)
-          .slice(0, k),
-      );
+      const scored = others.map((other, i) => ({ id: other, score: scores[i] }));
+      answers.push(scored.sort((a, b) => b.score - a.score).slice(0, k));
     }
     return answers;
   };

@@ -1,13 +1,8 @@
 import type { Graph } from "@hopgraph/engine";
 import type { OutputChunk, OutputColumn } from "@hopgraph/engine/internal";
 import { selectedIds } from "../../infer/selection.ts";
-import {
-  checkTableOptions,
-  embeddingTable,
-  idColumn,
-  type PredictionTable,
-  type WritePredictionsOptions,
-} from "../prediction-table.ts";
+import type { PredictionTable, WritePredictionsOptions } from "../prediction-table.ts";
+import { checkTableOptions, embeddingTable, idColumn } from "../prediction-table.ts";
 import { edgeList } from "./link-pairs.ts";
 import type { LinkPredictor } from "./link-predictor.ts";
 import { pairsIn } from "./pairs-file.ts";
@@ -19,11 +14,8 @@ function pairColumns(model: LinkPredictor, g: Graph, ...more: OutputColumn[]): O
   return [idColumn(g, "src", from), idColumn(g, "dst", to), { name: "score", type: "float" }, ...more];
 }
 
-function recommendationTable(
-  model: LinkPredictor,
-  g: Graph,
-  { vertices, top, relation, signal }: WritePredictionsOptions,
-): PredictionTable {
+function recommendationTable(model: LinkPredictor, g: Graph, options: WritePredictionsOptions): PredictionTable {
+  const { vertices, top, relation, signal } = options;
   async function* chunks(): AsyncGenerator<OutputChunk> {
     const all = await selectedIds(g, g.schema.edges[model.edge].from, vertices);
     for (let start = 0; start < all.length; start += CHUNK) {
@@ -46,23 +38,16 @@ async function pairScoreTable(
   const { edge } = model;
   const { isTemporal, relation } = model.readout.pairFields;
   const list = await (pairs === undefined ? edgeList(g, edge, relation ?? []) : pairsIn(pairs, model, g, signal));
-  const more: OutputColumn[] = isTemporal
-    ? [{ name: "time", type: "text" }]
-    : relation
-      ? [{ name: "relation", type: "text" }]
-      : [];
+  const name = isTemporal ? "time" : relation && "relation";
+  const more: OutputColumn[] = name ? [{ name, type: "text" }] : [];
   async function* chunks(): AsyncGenerator<OutputChunk> {
     for (let start = 0; start < list.src.length; start += 16 * CHUNK) {
       signal?.throwIfAborted();
       const cut = <T>(values: T[]): T[] => values.slice(start, start + 16 * CHUNK);
       const src = cut(list.src);
       const dst = cut(list.dst);
-      const values = await model.predict({
-        src,
-        dst,
-        times: isTemporal ? cut(list.times) : undefined,
-        relations: relation && cut(list.relations),
-      });
+      const times = isTemporal ? cut(list.times) : undefined;
+      const values = await model.predict({ src, dst, times, relations: relation && cut(list.relations) });
       yield [src, dst, values, ...more.map(() => (isTemporal ? cut(list.times).map(String) : cut(list.relations)))];
     }
   }
@@ -78,9 +63,6 @@ export async function linkTable(model: LinkPredictor, options: WritePredictionsO
   if (top !== undefined) return recommendationTable(model, g, options);
   if (!embeds) return pairScoreTable(model, g, options);
   const { from, to } = g.schema.edges[model.edge];
-  return embeddingTable(
-    model,
-    type === undefined ? [...new Set(vertices === undefined ? [from, to] : [from])] : [type],
-    options,
-  );
+  const types = vertices === undefined ? [...new Set([from, to])] : [from];
+  return embeddingTable(model, type === undefined ? types : [type], options);
 }

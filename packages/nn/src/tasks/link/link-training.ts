@@ -35,12 +35,8 @@ export function linkTrainingData(
 ): LinkTrainingData {
   if (validation && !train)
     throw badArgument('With "validation", give the "train" part too: the whole graph holds the validation edges.');
-  return {
-    graph: train ? checkedPart(readout, train).graph : readout.whole.pin(),
-    validation: validation && checkedPart(readout, validation),
-    top,
-    signal,
-  };
+  const graph = train ? checkedPart(readout, train).graph : readout.whole.pin();
+  return { graph, validation: validation && checkedPart(readout, validation), top, signal };
 }
 
 /** Training on the seeds of `query`, which is the readout's training query but for those. */
@@ -63,14 +59,11 @@ export async function linkTraining(
     });
   await model.prepare?.(g);
   const monitor = top === undefined ? "auc" : spec.hasRelations ? "hits" : "recall";
+  const schedule = spec.reads === "walks" && walkSchedule(stepsPerEpoch, query, group);
   return {
     model,
     stepsPerEpoch,
-    defaults: {
-      learningRate: spec.pair.learningRate,
-      ...(spec.reads === "walks" && walkSchedule(stepsPerEpoch, query, group)),
-      monitor,
-    },
+    defaults: { learningRate: spec.pair.learningRate, ...schedule, monitor },
     losses: readout.losses(g, query, { seed, signal, ...shardOptions(group) }),
     description: { top },
     validate,

@@ -51,11 +51,8 @@ export class PairReadout {
     const { route, input, scoring } = this.queries;
     const hasDistances = steps.some((step) => step.kind === "subgraph" && step.input === 0 && step.distances);
     this.spec = spec;
-    this.model = spec.pair.make(
-      { edge: route.edge, types: [route.from, route.to], input, hasDistances },
-      options,
-      userQuery,
-    );
+    const types = [route.from, route.to] as const;
+    this.model = spec.pair.make({ edge: route.edge, types, input, hasDistances }, options, userQuery);
     this.sampling = { seed, workers };
     this.isTemporal = scoring.query.plan.steps[0].temporal !== undefined;
   }
@@ -107,24 +104,15 @@ export class PairReadout {
     const relations =
       model.queryVectors && EmbeddingKeys.ofTexts(Array.from(pairs.relations ?? Array(count).fill(""), String));
     if (relations && !areStored) model.checkRelations?.(relations);
-    const times = !isTemporal
-      ? undefined
-      : pairs.times
-        ? Array.from(pairs.times, timeOf)
-        : Array(count).fill(currentTime(g));
+    const given = pairs.times && Array.from(pairs.times, timeOf);
+    const times: number[] | undefined = isTemporal ? (given ?? Array(count).fill(currentTime(g))) : undefined;
     // In time order, since TGN's memory cannot be rewound.
     const order = Array.from({ length: count }, (_, i) => i).sort((a, b) => (times ? times[a] - times[b] : 0));
     const [src, dst] = [pairs.src, pairs.dst].map((ids) => order.map((i) => ids[i]));
     this.#resetStaleMemory();
     const workers = count < LEAST_FOR_WORKERS ? 0 : this.sampling.workers;
-    const options = {
-      ...this.sampling,
-      workers,
-      signal,
-      shuffle: false,
-      pairs: { src, dst },
-      times: times && order.map((i) => times[i]),
-    };
+    const seeds = { pairs: { src, dst }, times: times && order.map((i) => times[i]) };
+    const options = { ...this.sampling, workers, signal, shuffle: false, ...seeds };
     const scores = new Float32Array(count);
     for await (using batch of g.dataset(scoring.query, options) as AsyncIterable<Batch>) {
       const { index, time } = batch.get(scoring.edges) as Edges;

@@ -1,5 +1,5 @@
 import { type Graph, graph, HopgraphError, type Id } from "@hopgraph/engine";
-import { edgeList, type LabelledPairList } from "./link-pairs.ts";
+import { edgeList, type PairColumns } from "./link-pairs.ts";
 import type { LinkPredictor } from "./link-predictor.ts";
 
 /** The pairs of a table of source, destination, and the time or relation if the model reads one. */
@@ -8,12 +8,12 @@ export async function pairsIn(
   model: LinkPredictor,
   g: Graph,
   signal?: AbortSignal,
-): Promise<LabelledPairList> {
+): Promise<PairColumns> {
   const { isTemporal, relation } = model.readout.pairFields;
   const { from, to } = g.schema.edges[model.edge];
   const third = isTemporal ? { time: 2 } : relation && { attrs: { relation: { type: "string", column: 2 } } as const };
 
-  async function read(format?: { header: boolean }): Promise<LabelledPairList> {
+  async function read(format?: { header: boolean }): Promise<PairColumns> {
     const ends = graph().node(from, { idType: g.schema.nodes[from].idType });
     const both = from === to ? ends : ends.node(to, { idType: g.schema.nodes[to].idType });
     await using given = await both.edge(model.edge, { source, from, to, format, ...third }).load({ signal });

@@ -12,7 +12,7 @@ import { randomSplit } from "../splits.ts";
 
 export const NODE_TASK_OPTIONS = {
   /** The vertex type to classify. Default: the only one with labels. */
-  type: text(["Data", "<name>", "the vertex type to classify (default: the one with labels)"]),
+  type: text(["Data", "the vertex type to classify (default: the one with labels)"]),
   ...TASK_OPTIONS,
 };
 
@@ -50,17 +50,12 @@ function defaultQuery(g: Graph, type: string, spec: ModelTraits, options: NodeTa
   if (form === "subgraph" && spec.reads !== "walks") {
     const near = edgesNear(g.schema, [type], fanouts?.length ?? 2);
     const used = options.edge === undefined ? near : [checkChoice("edge type", options.edge, near)];
-    return seeds
-      .subgraph(used.map(bothWays), fanouts ?? sharedFanouts(g.schema, used, [25, 10]))
-      .alias("around")
-      .values();
+    const sizes = fanouts ?? sharedFanouts(g.schema, used, [25, 10]);
+    return seeds.subgraph(used.map(bothWays), sizes).alias("around").values();
   }
   const touching = edgesNear(g.schema, [type], 1);
-  const edge = checkChoice(
-    "edge type",
-    options.edge ?? touching.find((name) => edges[name].from === edges[name].to) ?? touching[0],
-    touching,
-  );
+  const usual = touching.find((name) => edges[name].from === edges[name].to) ?? touching[0];
+  const edge = checkChoice("edge type", options.edge ?? usual, touching);
   const unused = touching.filter((name) => name !== edge).map(show);
   if (unused.length > 0) notes.push(`The model does not read the edges ${unused.join(", ")}.`);
   if (spec.reads === "walks") return walkQuery(g, type, edge, spec, options);

@@ -5,6 +5,7 @@ import { modelMismatch } from "../../checks.ts";
 import { catchUp } from "../../incremental/catch-up.ts";
 import { existingIds, labelledIds, type Selection } from "../../infer/selection.ts";
 import { pickOptions } from "../../option-schema.ts";
+import type { MetricValues } from "../../train/training-spec.ts";
 import { SPLITS, type SplitName } from "../examples.ts";
 import { type HeldOutRecord, keepHeldOut } from "../held-out.ts";
 import { splitAtRandom } from "../splits.ts";
@@ -32,6 +33,8 @@ export async function vertexExperiment(
     typeof part === "string" ? part : existingIds(g, type, Array.from(part));
   const listed = (part?: Selection): string[] => (typeof part === "object" ? Array.from(part, String) : []);
   const held = { validation: listed(validation), test: listed(test) };
+  const score = async (model: VertexTaskModel, part: Selection): Promise<MetricValues> =>
+    model.evaluate(await remaining(part));
   return {
     query,
     notes,
@@ -52,11 +55,8 @@ export async function vertexExperiment(
       const parts = { train: await remaining(train), validation: validation && (await remaining(validation)) };
       return model.fit({ ...options, ...parts, ...headOptions });
     },
-    validate:
-      validation === undefined
-        ? undefined
-        : async (model) => model.readout.head.mainScore(await model.evaluate(await remaining(validation))),
-    test: test === undefined ? undefined : async (model) => model.evaluate(await remaining(test)),
+    validate: validation ? async (model) => model.readout.head.mainScore(await score(model, validation)) : undefined,
+    test: test ? (model) => score(model, test) : undefined,
   };
 }
 
@@ -72,11 +72,8 @@ async function splitAgain(
   if (shares) {
     const all = await labelledIds(g, type);
     const fresh = all.filter((id) => SPLITS.every((split) => !sets[split].has(String(id))));
-    const assigned = splitAtRandom(
-      fresh,
-      known ? shares : { train: 1, validation: 0, test: 0 },
-      new Rng(options.seed ?? 0, g.version),
-    );
+    const rng = new Rng(options.seed ?? 0, g.version);
+    const assigned = splitAtRandom(fresh, known ? shares : { train: 1, validation: 0, test: 0 }, rng);
     for (const split of SPLITS) for (const id of assigned[split]) sets[split].add(String(id));
     const parts = bySplit((split) => all.filter((id) => sets[split].has(String(id))));
     return { parts, ids: bySplit((split) => [...sets[split]]) };

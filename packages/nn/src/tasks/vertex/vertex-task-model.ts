@@ -1,13 +1,8 @@
 import type { Graph } from "@hopgraph/engine";
 import type { GraphTypes, Query } from "@hopgraph/gsl";
 import { CATCH_UP_OPTIONS, type CatchUpResult, catchUp } from "../../incremental/catch-up.ts";
-import {
-  fitStream,
-  STREAM_OPTIONS,
-  type UpdateStream,
-  type WindowReport,
-  type WindowScorer,
-} from "../../incremental/stream.ts";
+import type { UpdateStream, WindowReport, WindowScorer } from "../../incremental/stream.ts";
+import { fitStream, STREAM_OPTIONS } from "../../incremental/stream.ts";
 import type { SavedRun } from "../../incremental/training-state.ts";
 import { type Embeddings, embed, refresh } from "../../infer/embeddings.ts";
 import type { LayerWiseOptions } from "../../infer/layer-wise.ts";
@@ -16,18 +11,13 @@ import { type InferenceOptions, type VertexOutputModel, vertexOutputs } from "..
 import type { Layer } from "../../layer.ts";
 import { chooseModel } from "../../models/choose-model.ts";
 import type { Gnn } from "../../models/gnn.ts";
-import { pickOptions, readOptions } from "../../option-schema.ts";
+import { type OptionSchema, pickOptions, readOptions } from "../../option-schema.ts";
 import { FIT_OPTIONS, type FitResult, type MetricValues } from "../../train/training-spec.ts";
 import type { HeadFactory, PredictionHead } from "../heads/head.ts";
 import { type ModelDescription, TaskModel } from "../task-model.ts";
 import { scoreNewTargets, vertexDeltaFinder } from "./vertex-catch-up.ts";
-import {
-  type NodeCatchUpOptions,
-  type NodeFitOptions,
-  type NodeStreamOptions,
-  VERTEX_CHANGE_OPTIONS,
-  VERTEX_FIT_OPTIONS,
-} from "./vertex-options.ts";
+import type { NodeCatchUpOptions, NodeFitOptions, NodeStreamOptions } from "./vertex-options.ts";
+import { VERTEX_CHANGE_OPTIONS, VERTEX_FIT_OPTIONS } from "./vertex-options.ts";
 import { VertexReadout } from "./vertex-readout.ts";
 import { vertexTraining } from "./vertex-training.ts";
 
@@ -67,10 +57,7 @@ export abstract class VertexTaskModel<
   /** Trains the network on the graph as it is now. Weight decay defaults to 0.07 divided by the number of training labels. */
   async fit(options: NodeFitOptions = {}): Promise<FitResult> {
     const { readout } = this;
-    const checked = readOptions(
-      { ...VERTEX_FIT_OPTIONS, ...FIT_OPTIONS, ...readout.head.options },
-      options,
-    ) as NodeFitOptions;
+    const checked = this.#read({ ...VERTEX_FIT_OPTIONS, ...FIT_OPTIONS }, options);
     const { train, validation } = checked;
     const g = this.graph.pin();
     const examples = await readout.requiredExamples(g, train ?? readout.query, "train");
@@ -92,13 +79,7 @@ export abstract class VertexTaskModel<
    * const { seeds } = await model.catchUp({ checkpoint: "runs/fraud" });
    */
   async catchUp(options: NodeCatchUpOptions = {}): Promise<CatchUpResult> {
-    const schema = {
-      ...VERTEX_FIT_OPTIONS,
-      ...VERTEX_CHANGE_OPTIONS,
-      ...CATCH_UP_OPTIONS,
-      ...this.readout.head.options,
-    };
-    const checked = readOptions(schema, options) as NodeCatchUpOptions;
+    const checked = this.#read({ ...VERTEX_FIT_OPTIONS, ...VERTEX_CHANGE_OPTIONS, ...CATCH_UP_OPTIONS }, options);
     return catchUp(this, this.graph.pin(), checked, vertexDeltaFinder(this.readout, checked));
   }
 
@@ -112,13 +93,9 @@ export abstract class VertexTaskModel<
     updates: UpdateStream<G>,
     options: NodeStreamOptions<Evaluation> = {},
   ): Promise<WindowReport<Evaluation>[]> {
-    const schema = { ...VERTEX_CHANGE_OPTIONS, ...STREAM_OPTIONS, ...this.readout.head.options };
-    const checked = readOptions(schema, options) as NodeStreamOptions<Evaluation>;
+    const checked = this.#read({ ...VERTEX_CHANGE_OPTIONS, ...STREAM_OPTIONS }, options);
     const score = scoreNewTargets(this.readout, checked.signal) as WindowScorer<Evaluation>;
-    return fitStream(this, updates as UpdateStream, checked, {
-      score,
-      findDelta: vertexDeltaFinder(this.readout, checked),
-    });
+    return fitStream(this, updates as UpdateStream, checked, score, vertexDeltaFinder(this.readout, checked));
   }
 
   /** Scores the labelled vertices of a split, or among the given ids. */
@@ -170,5 +147,9 @@ export abstract class VertexTaskModel<
   /** @internal */
   protected taskDescription(): Pick<ModelDescription, "task" | "input"> {
     return { task: this.#task, input: this.readout.input, ...this.readout.head.description };
+  }
+
+  #read<Options extends object>(schema: OptionSchema, options: Options): Options {
+    return readOptions({ ...schema, ...this.readout.head.options }, options) as Options;
   }
 }

@@ -7,14 +7,8 @@ import type { Selection } from "../../infer/selection.ts";
 import { vertexOutputs } from "../../infer/vertex-outputs.ts";
 import { type OptionSchema, pickOptions } from "../../option-schema.ts";
 import { embeddingMap } from "../../pictures/plot-embeddings.ts";
-import {
-  checkTableOptions,
-  embeddingTable,
-  idColumn,
-  inferenceOptions,
-  type PredictionTable,
-  type WritePredictionsOptions,
-} from "../prediction-table.ts";
+import type { PredictionTable, WritePredictionsOptions } from "../prediction-table.ts";
+import { checkTableOptions, embeddingTable, idColumn, inferenceOptions } from "../prediction-table.ts";
 import { MOST_POINTS, type ReportBlock, randomIds } from "../report-blocks.ts";
 import type { LoadModelOptions } from "../task-model.ts";
 import type { TaskSpec } from "../task-spec.ts";

@@ -15,18 +15,18 @@ const DAY_MS = 86_400_000;
 const GROUP = "Several processes";
 
 const timeout = (help: string): OptionSpec<number> =>
-  number(`from 1000 to ${DAY_MS} milliseconds`, (ms) => ms >= 1000 && ms <= DAY_MS, [GROUP, "<ms>", help]);
+  number(`from 1000 to ${DAY_MS} milliseconds`, (ms) => ms >= 1000 && ms <= DAY_MS, [GROUP, help, "<ms>"]);
 
 export const DISTRIBUTED_OPTIONS = {
-  rank: atLeast(0, [GROUP, "<n>", "this process's number, from 0 (default: RANK, or Slurm's or Kubernetes's)"]),
-  worldSize: atLeast(1, [GROUP, "<n>", "how many train together (default: WORLD_SIZE, or Slurm's)"]),
+  rank: atLeast(0, [GROUP, "this process's number, from 0 (default: RANK, or Slurm's or Kubernetes's)"]),
+  worldSize: atLeast(1, [GROUP, "how many train together (default: WORLD_SIZE, or Slurm's)"]),
   /** The URL of a Redis server, or of a node of a cluster. */
-  redis: checkedLater<string | URL>([GROUP, "<url>", "where they meet (default: HOPGRAPH_REDIS, or a graph in Redis)"]),
+  redis: checkedLater<string | URL>([GROUP, "where they meet (default: HOPGRAPH_REDIS, or a graph in Redis)", "<url>"]),
   /** Jobs that run on one Redis at the same time need different names. Default `default`. */
   job: option<string>(
     "a name of 1 to 200 characters",
     (job) => typeof job === "string" && /^\P{C}{1,200}$/u.test(job),
-    [GROUP, "<name>", "tells this job from others on that Redis (default: the launcher's id for it)"],
+    [GROUP, "tells this job from others on that Redis (default: the launcher's id for it)"],
   ),
   /** The milliseconds of silence after which a rank is lost. One that is only busy is not silent. Default 20,000. */
   rankTimeout: timeout("the silence after which a rank is lost (default: 20000)"),
