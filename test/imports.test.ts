@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { posix } from "node:path";
 import { globSync } from "tinyglobby";
 import ts from "typescript";
@@ -7,17 +7,21 @@ import { ROOT } from "./support/processes.ts";
 
 // Biome finds cycles between files. This holds packages and folders to the order in docs/architecture.md.
 
-const ORDERS = new Map(
-  [...readFileSync(`${ROOT}docs/architecture.md`, "utf8").matchAll(/^\| `packages\/(\w+)`.*\| (.*) \|$/gm)].map(
-    ([, name, folders]) => [name, folders.match(/(?<=`)[\w-]+(?=`)/g) ?? []],
-  ),
-);
-const PACKAGES = [...ORDERS.keys()];
+const ARCHITECTURE = readFileSync(`${ROOT}docs/architecture.md`, "utf8");
 
-/** A file at the top of a package has no folder, and may stand at any height. */
-function placeOf(path) {
-  const [, name, , folder, more] = path.split("/");
-  return { name, folder: more && folder };
+/** For each folder in its table, the folders inside it from the bottom up. */
+const ORDERS = new Map(
+  [...ARCHITECTURE.matchAll(/^\| `(\w+\/src[\w/]*)` \|.*?([^|]*) \|$/gm)].map(([, parent, folders]) => [
+    `packages/${parent}`,
+    folders.match(/(?<=`)[\w-]+(?=`)/g) ?? [],
+  ]),
+);
+const PACKAGES = [...ORDERS.keys()].filter((parent) => parent.endsWith("/src")).map((parent) => parent.split("/")[1]);
+
+/** The folder directly inside `parent` that holds a file, unless the file lies in `parent` itself or outside it. */
+function folderOf(path, parent) {
+  const [folder, more] = path.startsWith(`${parent}/`) ? path.slice(parent.length + 1).split("/") : [];
+  return more && folder;
 }
 
 const IMPORTS = new Map(
@@ -31,7 +35,9 @@ const IMPORTS = new Map(
 
 const faults = (isWrong) =>
   [...IMPORTS].flatMap(([path, targets]) =>
-    targets.filter((target) => isWrong(placeOf(path), target)).map((target) => `${path} -> ${target}`),
+    targets
+      .filter((target) => isWrong({ path, name: path.split("/")[1] }, target))
+      .map((target) => `${path} -> ${target}`),
   );
 
 test("a package imports only those below it, and by their entry points", () => {
@@ -49,20 +55,42 @@ test("gsl has no I/O, and only nn loads TensorFlow", () => {
   expect(faults(isWrong)).toEqual([]);
 });
 
-/** The folders that a file is in or, from the top of a package, leads to. */
-function foldersBehind(path) {
-  if (!IMPORTS.has(path)) return [];
-  const { folder } = placeOf(path);
-  return folder ? [folder] : IMPORTS.get(path).flatMap(foldersBehind);
+/** A file that lies in `parent` itself may stand at any height, so it counts as the folders that it leads to. */
+function foldersBehind(path, parent) {
+  if (!IMPORTS.has(path) || !path.startsWith(`${parent}/`)) return [];
+  const folder = folderOf(path, parent);
+  return folder ? [folder] : IMPORTS.get(path).flatMap((target) => foldersBehind(target, parent));
 }
 
-test("a folder imports only those before it", () => {
-  const isWrong = ({ name, folder }, target) => {
-    const order = ORDERS.get(name);
-    if (!folder) return false;
-    return (
-      !order.includes(folder) || foldersBehind(target).some((other) => order.indexOf(other) > order.indexOf(folder))
-    );
+test("the table lists every folder that has a sibling, at any depth, and no other", () => {
+  const children = new Map();
+  for (const path of IMPORTS.keys()) {
+    for (let folder = posix.dirname(path); !folder.endsWith("/src"); folder = posix.dirname(folder)) {
+      const parent = posix.dirname(folder);
+      children.set(parent, new Set(children.get(parent)).add(posix.basename(folder)));
+    }
+  }
+  const sorted = (entries) => Object.fromEntries(entries.map(([parent, folders]) => [parent, [...folders].sort()]));
+  const ordered = [...children].filter(([parent, { size }]) => size > 1 || parent.endsWith("/src"));
+  expect(sorted([...ORDERS])).toEqual(sorted(ordered));
+});
+
+test.each([...ORDERS])("in %s, a folder imports only those before it", (parent, order) => {
+  const isWrong = ({ path }, target) => {
+    const folder = folderOf(path, parent);
+    return folder && foldersBehind(target, parent).some((other) => order.indexOf(other) > order.indexOf(folder));
   };
   expect(faults(isWrong)).toEqual([]);
+});
+
+test("the stores outside memory import nothing of the memory store", () => {
+  const stores = "packages/engine/src/stores";
+  const isWrong = ({ path }, target) =>
+    ![undefined, "memory"].includes(folderOf(path, stores)) && folderOf(target, stores) === "memory";
+  expect(faults(isWrong)).toEqual([]);
+});
+
+test("the source files and folders that the page names exist", () => {
+  const named = ARCHITECTURE.match(/(?<=`)(?:gsl|engine|nn|cli)\/(?:src|test|assembly)[\w/.-]*(?=`)/g);
+  expect(named.filter((path) => !existsSync(`${ROOT}packages/${path}`))).toEqual([]);
 });

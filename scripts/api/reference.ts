@@ -45,10 +45,11 @@ class Reference {
     this.#checker = checker;
     const exported = [...this.#exports.values()].flat();
     this.#signatures = new Signatures(checker, new Set(exported));
-    // An option is declared in a schema, and is described under the smallest interface that has it.
+    // An option is declared in a schema, and is described under the smallest interface that has it, streams apart.
     const interfaces = exported.filter(({ flags }) => flags & ts.SymbolFlags.Interface);
     const membersOf = (symbol: ts.Symbol): ts.Symbol[] => checker.getDeclaredTypeOfSymbol(symbol).getProperties();
-    for (const owner of interfaces.sort((a, b) => membersOf(b).length - membersOf(a).length)) {
+    const sizeOf = (symbol: ts.Symbol): number => membersOf(symbol).length * (symbol.name.includes("Stream") ? 100 : 1);
+    for (const owner of interfaces.sort((a, b) => sizeOf(b) - sizeOf(a))) {
       for (const { declarations: [first] = [] } of membersOf(owner))
         if (first && ts.isPropertyAssignment(first)) this.#homes.set(first, owner);
     }

@@ -80,6 +80,9 @@ export class Signatures {
   /** With only names that a user can import, and `…` for what has none. */
   #spelled(node: ts.TypeNode): string {
     const visit = (part: ts.Node): ts.Node => {
+      // What only checks the spelling of a model's name would hide the type beside it.
+      if (ts.isIntersectionTypeNode(part) && part.types[1].getText().includes("CheckedModelName"))
+        return visit(part.types[0]);
       if (!ts.isTypeReferenceNode(part) && !ts.isIndexedAccessTypeNode(part))
         return ts.visitEachChild(part, visit, undefined);
       const [name, inner] = ts.isTypeReferenceNode(part) ? [part.typeName.getText(), part.typeArguments?.[0]] : [];
@@ -105,7 +108,10 @@ export class Signatures {
     if (symbol && (this.exported.has(symbol) || first?.getSourceFile().isDeclarationFile)) return symbol.name;
     if (this.#open.has(symbol)) return "…";
     const argument = this.#arguments.get(type);
-    const isSimpleAlias = first && ts.isTypeAliasDeclaration(first) && !first.typeParameters;
+    const isSimpleAlias =
+      first &&
+      ts.isTypeAliasDeclaration(first) &&
+      (!first.typeParameters || first.type.getText().includes("CheckedModelName"));
     this.#open.add(symbol);
     const definition = argument ?? (isSimpleAlias ? first.type : undefined);
     const text = this.literalsOf(type) ?? this.#keys(type) ?? (definition ? this.#spelled(definition) : "…");

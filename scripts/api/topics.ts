@@ -56,7 +56,7 @@ export const PAGES: readonly Page[] = [
       {
         title: "Classifying vertices",
         see: "[Training](training.md)",
-        files: /tasks\/(node\/|vertex\/|heads\/|splits|learner)|src\/classes/,
+        files: /tasks\/(node\/|vertex\/|heads\/|splits|task-model)|src\/classes/,
       },
       { title: "Predicting links", see: "[Link prediction](links.md)", files: /tasks\/link\// },
       {
@@ -68,7 +68,7 @@ export const PAGES: readonly Page[] = [
       { title: "Inference and search", see: "[Inference](inference.md)", files: /src\/(infer|search|pyg)\// },
       { title: "Pictures", see: "[Pictures](pictures.md)", files: /src\/pictures\// },
       { title: "Networks", see: "[Layers](layers.md#your-own)", files: /src\/models\// },
-      { title: "Layers", see: "[Layers](layers.md#layers)", files: /src\/(conv\/|features\/|layer\.ts)/ },
+      { title: "Layers", see: "[Layers](layers.md#layers)", files: /src\/(conv\/|features\/|(layer|state)\.ts)/ },
       {
         title: "Tensors",
         see: "[Tensors and blocks](layers.md#tensors-and-blocks)",
