@@ -3,8 +3,8 @@ import { type Allocator, constructorOf, type NumericArray, SHARED } from "./colu
 // A graph's arrays only grow, and a version is a view of the start of each. They are allocated with spare capacity,
 // which costs address space and no memory until it is written.
 
-/** The most bytes that Node 20 can view. */
-const MAX_LENGTH = 2 ** 32;
+/** The longest typed array of Node 20. */
+export const MAX_LENGTH = 2 ** 32;
 
 /** Allocates shared, zeroed arrays with extra capacity of `spare` times their length. */
 function withSpareCapacity(spare: number): Allocator {

@@ -200,16 +200,12 @@ function gatherList(column: ListColumn, index: Int32Array, allocator: Allocator)
   return { layout: "list", offsets, values, weights };
 }
 
-function copyRuns<T extends Int32Array | Uint8Array>(
-  source: T,
-  starts: Int32Array,
-  index: Int32Array,
-  offsets: Int32Array,
-  out: T,
-): void {
-  for (let i = 0; i < index.length; i++) {
-    if (index[i] < 0) continue;
-    const end = offsets[i + 1];
-    for (let at = offsets[i], from = starts[index[i]]; at < end; ) out[at++] = source[from++];
+type ListValues = ListColumn["values"];
+
+function copyRuns(source: ListValues, starts: Int32Array, rows: Int32Array, bounds: Int32Array, out: ListValues): void {
+  for (let i = 0; i < rows.length; i++) {
+    if (rows[i] < 0) continue;
+    const end = bounds[i + 1];
+    for (let at = bounds[i], from = starts[rows[i]]; at < end; ) out[at++] = source[from++];
   }
 }

@@ -1,9 +1,7 @@
 import { limitExceeded } from "../checks/errors.ts";
 import { copyOf, HEAP, type NumericArray, type NumericArrayType, SHARED } from "./column.ts";
-import { EXTENDABLE } from "./extendable.ts";
+import { EXTENDABLE, MAX_LENGTH } from "./extendable.ts";
 
-/** The longest typed array of Node 20. */
-const MAX_LENGTH = 2 ** 32;
 /** In bytes. */
 const LARGE = 2 ** 20;
 const MAX_GROWTH_BYTES = 2 ** 30;
@@ -50,9 +48,8 @@ export class GrowableArray<T extends NumericArray> {
   }
 
   #grow(): void {
-    if (this.length > this.limit) {
+    if (this.length > this.limit)
       throw limitExceeded(`A column has more than ${this.limit} values, which is the limit.`);
-    }
     // Pages cost nothing until they are written, so a large array grows up to 32-fold and is seldom copied.
     const { length, BYTES_PER_ELEMENT: bytes } = this.values;
     const isLarge = length * bytes >= LARGE;

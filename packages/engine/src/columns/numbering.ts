@@ -26,23 +26,19 @@ export class DenseVertexNumbering implements VertexNumbering {
   readonly #table: Int32Array;
   #base = 1;
   #members = new Int32Array(1024);
-  #count = 0;
+  count = 0;
 
   constructor(readonly extent: number) {
     this.#table = new Int32Array(extent);
   }
 
-  get count(): number {
-    return this.#count;
-  }
-
-  members(from = 0, to = this.#count): Int32Array {
+  members(from = 0, to = this.count): Int32Array {
     return this.#members.subarray(from, to);
   }
 
   clear(): this {
-    this.#base += this.#count;
-    this.#count = 0;
+    this.#base += this.count;
+    this.count = 0;
     if (this.#base > 2 ** 30) {
       this.#table.fill(0);
       this.#base = 1;
@@ -55,15 +51,15 @@ export class DenseVertexNumbering implements VertexNumbering {
   }
 
   addSeeds(vertices: Int32Array): void {
-    this.#members = withCapacity(this.#members, this.#count + vertices.length);
+    this.#members = withCapacity(this.#members, this.count + vertices.length);
     for (const vertex of vertices) {
-      if (this.positionOf(vertex) < 0) this.#table[vertex] = this.#base + this.#count;
-      this.#members[this.#count++] = vertex;
+      if (this.positionOf(vertex) < 0) this.#table[vertex] = this.#base + this.count;
+      this.#members[this.count++] = vertex;
     }
   }
 
   add(vertices: Int32Array, out: Int32Array): Int32Array {
-    this.#members = withCapacity(this.#members, this.#count + vertices.length);
+    this.#members = withCapacity(this.#members, this.count + vertices.length);
     for (let from = 0; from < vertices.length; from += NUMBERING_BLOCK)
       this.#addBlock(vertices.subarray(from, from + NUMBERING_BLOCK), out.subarray(from, from + NUMBERING_BLOCK));
     return out;
@@ -75,7 +71,7 @@ export class DenseVertexNumbering implements VertexNumbering {
     const base = this.#base;
     // A prefetch: the loop below has a serial dependency, so its own cache misses could not overlap.
     gatherWords(table, vertices, 0, out);
-    let count = this.#count;
+    let count = this.count;
     for (let i = 0; i < vertices.length; i++) {
       const vertex = vertices[i];
       const known = table[vertex] - base;
@@ -87,6 +83,6 @@ export class DenseVertexNumbering implements VertexNumbering {
       count -= isNew;
       out[i] = position;
     }
-    this.#count = count;
+    this.count = count;
   }
 }

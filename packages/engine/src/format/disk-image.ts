@@ -23,6 +23,6 @@ export interface GraphDiskImage {
 export interface LogRecord {
   /** The version that it gives: one more than the record before it. */
   readonly version: number;
-  /** JSON, in which any value may also be a typed array of `Numbers`. */
+  /** JSON, in which any value may also be a `NumericArray`. */
   readonly change: unknown;
 }

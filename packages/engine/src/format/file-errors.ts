@@ -12,10 +12,8 @@ export function damagedFile(path: string, reason: string): HopgraphError {
 
 function unreadable(path: string, cause: unknown): HopgraphError {
   if (codeOf(cause) === "ENOENT") return unreadableFile(`${path}: ${THIS_FILE} is missing. ${RESTORE}`, { cause });
-  return unreadableFile(
-    `${path}: ${THIS_FILE} cannot be read (${messageOf(cause)}). Check its permissions and its disk.`,
-    { cause },
-  );
+  const problem = `cannot be read (${messageOf(cause)}). Check its permissions and its disk.`;
+  return unreadableFile(`${path}: ${THIS_FILE} ${problem}`, { cause });
 }
 
 export function unwritable(path: string, cause: unknown): HopgraphError {

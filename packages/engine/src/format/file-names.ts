@@ -19,14 +19,10 @@ export const DATA_FILE = /^[a-z0-9_-]+-hg[0-9a-f]{12}\.(arrow|log)$/;
 
 /** A name that no earlier file had, so that a file never changes under a reader who knows its name. */
 export function newFileName(words: readonly string[], extension: "arrow" | "log"): string {
-  const plain = words.map((word) =>
-    word
-      .normalize("NFKD")
-      .replace(/\p{M}/gu, "")
-      .toLowerCase()
-      .replace(/[^a-z0-9]+/g, "_")
-      .slice(0, 32),
-  );
+  const plain = words.map((word) => {
+    const unaccented = word.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
+    return unaccented.replace(/[^a-z0-9]+/g, "_").slice(0, 32);
+  });
   return `${plain.join("-").slice(0, 80) || "table"}-hg${randomBytes(6).toString("hex")}.${extension}`;
 }
 

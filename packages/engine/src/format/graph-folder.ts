@@ -5,9 +5,8 @@ import { unreadableFile } from "../checks/errors.ts";
 import type { GraphDiskImage, LogRecord } from "./disk-image.ts";
 import { withWriteErrors } from "./file-errors.ts";
 import { DRAFT } from "./file-names.ts";
-import { clearLeftovers } from "./leftovers.ts";
 import { LogWriter } from "./log-writer.ts";
-import { filesOf, publishDraft, writeDraft } from "./manifest.ts";
+import { clearLeftovers, filesOf, publishDraft, writeDraft } from "./manifest.ts";
 import { type FolderPosition, readFolder } from "./read-folder.ts";
 import { TableFileCache } from "./table-file-cache.ts";
 import { WriterLock } from "./writer-lock.ts";
@@ -20,6 +19,8 @@ export interface FolderChanges {
   readonly image?: GraphDiskImage;
   readonly records: readonly LogRecord[];
 }
+
+type OpenedFolder = Required<FolderChanges> & { readonly folder: GraphFolder };
 
 /** A stored graph's folder, which any number may read and one at a time may write. */
 export class GraphFolder {
@@ -43,10 +44,7 @@ export class GraphFolder {
   }
 
   /** Takes no lock and writes nothing. */
-  static async open(
-    dir: string,
-    options: { signal?: AbortSignal } = {},
-  ): Promise<Required<FolderChanges> & { folder: GraphFolder }> {
+  static async open(dir: string, options: { signal?: AbortSignal } = {}): Promise<OpenedFolder> {
     const path = await realpath(dir).catch((cause: unknown) => {
       const message = `${dir}: no stored graph can be opened here (${messageOf(cause)}). Check the path.`;
       throw unreadableFile(message, { cause });

@@ -83,9 +83,8 @@ export class LogWriter {
     if (version === this.last.version) return this.last;
     if (version < this.first.version || version > this.last.version)
       throw new Error(`Version ${version} is not among ${this.first.version} to ${this.last.version}.`);
-    const position = await withReadErrors(this.path, async () =>
-      (await LogReader.of(this.path, this.handle, this.entry.salt)).find(version, this.first),
-    );
+    const reader = await withReadErrors(this.path, () => LogReader.of(this.path, this.handle, this.entry.salt));
+    const position = await withReadErrors(this.path, () => reader.find(version, this.first));
     if (!position) throw damagedFile(this.path, `the update to version ${version} is unreadable`);
     return position;
   }

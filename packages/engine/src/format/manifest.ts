@@ -1,12 +1,12 @@
-import { readFile, rename } from "node:fs/promises";
+import { readdir, readFile, rename, unlink } from "node:fs/promises";
 import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { z } from "zod";
 import { unreadableFile } from "../checks/errors.ts";
 import { checksum } from "../columns/checksum.ts";
 import { syncFolder, withFile } from "./disk.ts";
-import { codeOf, damagedFile, withReadErrors, withWriteErrors } from "./file-errors.ts";
-import { DATA_FILE, MANIFEST } from "./file-names.ts";
+import { codeOf, damagedFile, ignore, withReadErrors, withWriteErrors } from "./file-errors.ts";
+import { DATA_FILE, DRAFT, FIRST_DRAFT, MANIFEST } from "./file-names.ts";
 
 const FORMAT_VERSION = 1;
 
@@ -55,10 +55,8 @@ export async function readManifest(folder: string): Promise<FolderManifest> {
   const { formatVersion } = content;
   // First, since a later format may check itself in another way.
   if (typeof formatVersion === "number" && formatVersion > FORMAT_VERSION) {
-    throw unreadableFile(
-      `${path}: the graph is stored in format version ${formatVersion}, which is newer than this Hopgraph reads ` +
-        `(${FORMAT_VERSION}). Upgrade Hopgraph.`,
-    );
+    const problem = `the graph is stored in format version ${formatVersion}, which is newer than this Hopgraph reads`;
+    throw unreadableFile(`${path}: ${problem} (${FORMAT_VERSION}). Upgrade Hopgraph.`);
   }
   if (sum !== checksumOf(content)) throw damagedFile(path, "its checksum does not match");
   const checked = CONTENT.safeParse(content);
@@ -94,4 +92,24 @@ export function publishDraft(folder: string, draft: string): Promise<void> {
       }
     }
   });
+}
+
+/**
+ * Removes every table, log and draft but those in `kept`. Only the writer may. It never fails: what stays is harmless,
+ * and the next writer tries again.
+ */
+export async function clearLeftovers(folder: string, kept: readonly string[]): Promise<void> {
+  const wanted = new Set(kept);
+  async function clear(): Promise<void> {
+    const names = await readdir(folder);
+    const unwanted = names.filter((name) => (DATA_FILE.test(name) || name === DRAFT) && !wanted.has(name));
+    // Until the newest manifest is surely on the disk, a power cut could bring back one that needs these.
+    if (unwanted.length > 0) await syncFolder(folder);
+    for (const name of unwanted) await unlink(join(folder, name));
+    if (!names.includes(FIRST_DRAFT)) return;
+    // Last, or the tables of an unfinished save would pass for a graph that has lost its manifest.
+    await syncFolder(folder);
+    await unlink(join(folder, FIRST_DRAFT));
+  }
+  await clear().catch(ignore);
 }

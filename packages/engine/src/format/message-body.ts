@@ -36,6 +36,14 @@ export class ArrowBody {
     this.pieces.push(bytesOf(values), padding);
     this.length += values.byteLength + padding.length;
   }
+
+  /** Adds a whole array of numbers. */
+  *numbers(values: NumericArray, hasMasks: boolean, nulls = new ValidityBitmap(values.length)): PausableWork<void> {
+    // Only in 32-bit integers does MASKED stand for none: an id or a float may really be -1.
+    if (hasMasks && values instanceof Int32Array) yield* nulls.add(values, MASKED);
+    this.array(values.length, nulls);
+    this.buffer(values);
+  }
 }
 
 /** A validity bitmap, made only once there is a null. */
@@ -64,33 +72,16 @@ class ValidityBitmap {
   }
 }
 
-function* addNumbers(
-  body: ArrowBody,
-  values: NumericArray,
-  hasMasks: boolean,
-  nulls = new ValidityBitmap(values.length),
-): PausableWork<void> {
-  // Only in 32-bit integers does MASKED stand for none: an id or a float may really be -1.
-  if (hasMasks && values instanceof Int32Array) yield* nulls.add(values, MASKED);
-  body.array(values.length, nulls);
-  body.buffer(values);
-}
-
-function* addDense(
-  body: ArrowBody,
-  column: DenseColumn,
-  isCoded: boolean,
-  from: number,
-  to: number,
-): PausableWork<void> {
+function* addDense(body: ArrowBody, column: DenseColumn, isCoded: boolean, from: number): PausableWork<void> {
   const { size, valid } = column;
+  const to = from + body.rows;
   const values = column.values.subarray(from * size, to * size);
   const hasMasks = isCoded || (column.blank === MASKED && !valid);
   const nulls = new ValidityBitmap(to - from);
   if (valid) yield* nulls.add(valid.subarray(from, to), 0);
-  if (size === 1) return yield* addNumbers(body, values, hasMasks, nulls);
+  if (size === 1) return yield* body.numbers(values, hasMasks, nulls);
   body.array(to - from, nulls);
-  yield* addNumbers(body, values, hasMasks);
+  yield* body.numbers(values, hasMasks);
 }
 
 /** Adds `by` to each offset. A batch counts its offsets from its own first value, and a column from the table's. */
@@ -102,7 +93,8 @@ function shiftRange(source: Int32Array, by: number, target: Int32Array, from: nu
   for (let i = from; i < to; i++) target[i] = source[i] + by;
 }
 
-function* addList(body: ArrowBody, column: ListColumn, isCoded: boolean, from: number, to: number): PausableWork<void> {
+function* addList(body: ArrowBody, column: ListColumn, isCoded: boolean, from: number): PausableWork<void> {
+  const to = from + body.rows;
   const start = column.offsets[from];
   const end = column.offsets[to];
   const own = column.offsets.subarray(from, to + 1);
@@ -112,19 +104,15 @@ function* addList(body: ArrowBody, column: ListColumn, isCoded: boolean, from: n
     body.array(to - from);
     body.buffer(offsets);
     if (values instanceof Uint8Array) body.buffer(values.subarray(start, end));
-    else yield* addNumbers(body, values.subarray(start, end), isCoded);
+    else yield* body.numbers(values.subarray(start, end), isCoded);
   }
 }
 
-export function* rowsBody(
-  { columns, vocabularies }: TableDiskImage,
-  from: number,
-  to: number,
-): PausableWork<ArrowBody> {
+export function* rowsBody(table: TableDiskImage, from: number, to: number): PausableWork<ArrowBody> {
   const body = new ArrowBody(to - from);
-  for (const [name, column] of columns) {
-    if (column.layout === "dense") yield* addDense(body, column, vocabularies.has(name), from, to);
-    else yield* addList(body, column, vocabularies.has(name), from, to);
+  for (const [name, column] of table.columns) {
+    if (column.layout === "dense") yield* addDense(body, column, table.vocabularies.has(name), from);
+    else yield* addList(body, column, table.vocabularies.has(name), from);
     yield;
   }
   return body;

@@ -16,22 +16,10 @@ export interface FolderPosition {
 export interface FolderContents extends FolderPosition {
   /** Absent if the records carry on from the position given. */
   readonly image?: GraphDiskImage;
-  readonly records: readonly LogRecord[];
+  readonly records: LogRecord[];
 }
 
 const startOf = ({ version, log }: FolderManifest): LogPosition => firstPosition(version, log.checksum);
-
-/** Where to resume reading the log; undefined if that record was compacted away or belongs to another history. */
-async function resumeAt(
-  log: LogReader,
-  manifest: FolderManifest,
-  known: FolderPosition,
-): Promise<LogPosition | undefined> {
-  if (known.manifest.log.salt !== manifest.log.salt) return undefined;
-  if (known.manifest.log.file === manifest.log.file) return (await log.has(known.last)) ? known.last : undefined;
-  const position = await log.find(known.last.version, startOf(manifest));
-  return position?.sum === known.last.sum ? position : undefined;
-}
 
 async function readListed(
   folder: string,
@@ -45,6 +33,14 @@ async function readListed(
     const handle = await withReadErrors(path, () => open(path, "r"));
     handles.push(handle);
     return { path, handle };
+  }
+
+  /** Where to resume reading the log; undefined if that record was compacted away or belongs to another history. */
+  async function resumeAt(log: LogReader, read: FolderPosition): Promise<LogPosition | undefined> {
+    if (read.manifest.log.salt !== manifest.log.salt) return undefined;
+    if (read.manifest.log.file === manifest.log.file) return (await log.has(read.last)) ? read.last : undefined;
+    const position = await log.find(read.last.version, startOf(manifest));
+    return position?.sum === read.last.sum ? position : undefined;
   }
 
   async function readImage(): Promise<GraphDiskImage> {
@@ -63,7 +59,7 @@ async function readListed(
       const log = await LogReader.of(path, handle, manifest.log.salt);
       const first = startOf(manifest);
       if (!(await log.has(first))) throw damagedFile(path, "it does not start as the manifest says");
-      const from = known && (await resumeAt(log, manifest, known));
+      const from = known && (await resumeAt(log, known));
       const image = from ? undefined : await readImage();
       return { manifest, image, ...(await log.recordsAfter(from ?? first, signal)) };
     });
@@ -96,10 +92,6 @@ export const readFolder = (folder: string, known?: FolderPosition, signal?: Abor
   withManifest(folder, signal, (manifest) => readListed(folder, manifest, known, signal));
 
 /** The updates that a manifest's tables lack. */
-export async function readLog(
-  folder: string,
-  manifest: FolderManifest,
-  signal?: AbortSignal,
-): Promise<readonly LogRecord[]> {
+export async function readLog(folder: string, manifest: FolderManifest, signal?: AbortSignal): Promise<LogRecord[]> {
   return (await readListed(folder, manifest, { manifest, last: startOf(manifest) }, signal)).records;
 }

@@ -6,10 +6,9 @@ import { syncFolder } from "./disk.ts";
 import type { GraphDiskImage } from "./disk-image.ts";
 import { codeOf, ignore, withWriteErrors } from "./file-errors.ts";
 import { DRAFT, FIRST_DRAFT, isGraph, isHopgraphFile } from "./file-names.ts";
-import { clearLeftovers } from "./leftovers.ts";
 import { LogWriter } from "./log-writer.ts";
 import type { FolderManifest, TableFileEntry } from "./manifest.ts";
-import { filesOf, publishDraft, readManifest, writeDraft } from "./manifest.ts";
+import { clearLeftovers, filesOf, publishDraft, readManifest, writeDraft } from "./manifest.ts";
 import { writeTableFile } from "./table-writer.ts";
 import { WriterLock } from "./writer-lock.ts";
 

@@ -109,16 +109,14 @@ export class TableReadPlan {
   }
 
   vocabulary(block: DictionaryMessage): string[] | number[] {
-    const [first, text] = bufferRanges(block)
-      .slice(1)
-      .map((place) => this.#scratch(place));
+    const [, ...places] = bufferRanges(block);
+    const [first, text] = places.map((place) => this.#scratch(place));
     const numbers = text ? new Int32Array(first.buffer) : new Float64Array(first.buffer);
     const entries: (string | number)[] = [];
-    this.afterwards.push(
-      inRanges(block.header.length, 256, (from, to) => {
-        for (let i = from; i < to; i++) entries.push(text ? decodeText(text, numbers[i], numbers[i + 1]) : numbers[i]);
-      }),
-    );
+    const decode = (from: number, to: number): void => {
+      for (let i = from; i < to; i++) entries.push(text ? decodeText(text, numbers[i], numbers[i + 1]) : numbers[i]);
+    };
+    this.afterwards.push(inRanges(block.header.length, 256, decode));
     return entries as string[] | number[];
   }
 

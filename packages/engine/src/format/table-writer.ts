@@ -97,16 +97,11 @@ class ArrowFileWriter {
   }
 }
 
-export interface TableFileWriteOptions {
-  readonly signal?: AbortSignal;
-  readonly batchBytes?: number;
-}
-
 /** Writes a table as a new, synced Arrow IPC file. */
 export function writeTableFile(
   folder: string,
   table: TableDiskImage,
-  options: TableFileWriteOptions = {},
+  options: { readonly signal?: AbortSignal; readonly batchBytes?: number } = {},
 ): Promise<TableFileEntry> {
   checkLengths(table);
   const file = newFileName(table.name, "arrow");

@@ -19,11 +19,9 @@ function isAt(descriptor: number, path: string): boolean {
 
 async function lockedError(folder: string): Promise<HopgraphError> {
   const holder = await readFile(join(folder, HOLDER), "utf8").catch(ignore);
-  return new HopgraphError(
-    "GRAPH_LOCKED",
-    `${folder}: the stored graph is locked by another writer${holder ? ` (${holder.trim().slice(0, 200)})` : ""}. ` +
-      "It takes one at a time: close that graph or end its process, then try again.",
-  );
+  const who = holder ? ` (${holder.trim().slice(0, 200)})` : "";
+  const remedy = "It takes one at a time: close that graph or end its process, then try again.";
+  return new HopgraphError("GRAPH_LOCKED", `${folder}: the stored graph is locked by another writer${who}. ${remedy}`);
 }
 
 /** The exclusive lock that a folder's writer holds. */

@@ -59,11 +59,9 @@ function dedensify(derived: DerivedIndexes, route: EdgeRoute, settings: Compress
   const sources = derived.nodes(route.from).extent;
   const targets = derived.nodes(route.to).extent;
   const isHub = flagsOf(arange(targets), (vertex) => degreeOf(into, vertex) >= threshold);
+  const leadsToHub = (target: number): boolean => isHub[target] === 1;
   /** A hub is listed once for each parallel edge, so that nothing is lost. */
-  const hubsOf = (vertex: number): Int32Array =>
-    neighboursOf(rows, vertex)
-      .filter((target) => isHub[target])
-      .sort();
+  const hubsOf = (vertex: number): Int32Array => neighboursOf(rows, vertex).filter(leadsToHub).sort();
 
   const sets = new BytesDictionary();
   const sizes = new Int32Array(sources);

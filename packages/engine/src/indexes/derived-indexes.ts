@@ -72,11 +72,12 @@ export class DerivedIndexes {
   }
 
   /** For an optional index that the next update would invalidate: one small request is not reason enough to build it. */
-  getIfWorthBuilding<T>(recipe: IndexRecipe<T>, seeds: number, vertices: number): T | undefined {
+  getIfWorthBuilding<T>(recipe: IndexRecipe<T>, seeds: number, seedType: string): T | undefined {
     const key = JSON.stringify(recipe.key);
     const demand = (this.#demand.get(key) ?? 0) + seeds;
     this.#demand.set(key, demand);
-    return !this.isChanging || demand * VERTICES_PER_SEED >= vertices ? this.get(recipe) : this.peek(recipe);
+    const isInDemand = demand * VERTICES_PER_SEED >= this.nodes(seedType).count;
+    return !this.isChanging || isInDemand ? this.get(recipe) : this.peek(recipe);
   }
 
   set<T>(recipe: IndexRecipe<T>, value: T): T {

@@ -6,7 +6,7 @@ import { heaviestOrder, runningTotals, totalsAfter } from "../sampling/weights.t
 import { listLiveIndices } from "../tables/live-indices.ts";
 import { columnValues, edgeListOf } from "../tables/tables.ts";
 import type { DerivedIndexes, IndexRecipe } from "./derived-indexes.ts";
-import { changedRows, updateCsr } from "./update-csr.ts";
+import { changedRows, type RouteUpdate, updateCsr } from "./update-csr.ts";
 
 /** The routes out of the sources and out of the destinations of a type; one if they are the same. */
 export function storedRoutes({ tables }: DerivedIndexes, edge: string): EdgeRoute[] {
@@ -21,6 +21,10 @@ const weightsOf = (derived: DerivedIndexes, edge: string): Float32Array =>
 const routeInputs =
   ({ edge, from }: EdgeRoute) =>
   (derived: DerivedIndexes): unknown[] => [derived.edges(edge), derived.nodes(from).extent];
+
+function routeUpdate(route: EdgeRoute, before: DerivedIndexes, after: DerivedIndexes): RouteUpdate {
+  return { route, before: before.edges(route.edge), after: after.edges(route.edge) };
+}
 
 /** The vertices or edges of a type, in order; undefined if that is 0, 1, 2 and so on. */
 export const liveIndices = (table: TableRef): IndexRecipe<Int32Array | undefined> => ({
@@ -38,8 +42,7 @@ export const csrIndex = (route: EdgeRoute): IndexRecipe<Csr> => ({
     const plan = { direction, vertices: derived.nodes(from).extent, oneType: from === to, order };
     return yield* buildCsrInSteps(edgeListOf(derived.edges(edge)), plan);
   },
-  update: (known, before, after) =>
-    updateCsr(known, route, before.edges(route.edge), after.edges(route.edge), after.nodes(route.from).extent),
+  update: (known, before, after) => updateCsr(known, routeUpdate(route, before, after), after.nodes(route.from).extent),
 });
 
 export const sortedCsrIndex = (route: EdgeRoute): IndexRecipe<Csr> => ({
@@ -66,7 +69,7 @@ export const cumulativeWeights = (route: EdgeRoute): IndexRecipe<Float64Array> =
   *update(known, before, after) {
     const old = before.get(csrIndex(route));
     const next = after.peek(csrIndex(route));
-    const touched = yield* changedRows(route, before.edges(route.edge), after.edges(route.edge));
+    const touched = yield* changedRows(routeUpdate(route, before, after));
     return next && touched && (yield* totalsAfter(known, [old, next], touched, weightsOf(after, route.edge)));
   },
 });

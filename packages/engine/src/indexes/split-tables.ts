@@ -35,9 +35,8 @@ type VertexPairFinder = (src: number, dst: number) => number;
 
 function pairFinder(derived: DerivedIndexes, edge: string): VertexPairFinder {
   const { from, to } = derived.tables.schema.edges[edge];
-  const { offsets, targets, edges } = derived.get(
-    sortedCsrIndex({ edge, from, to, direction: from === to ? "both" : "out" }),
-  );
+  const route = { edge, from, to, direction: from === to ? "both" : "out" } as const;
+  const { offsets, targets, edges } = derived.get(sortedCsrIndex(route));
   return (src, dst) => {
     const at = firstAtLeast(targets, offsets[src], offsets[src + 1], dst);
     return at < offsets[src + 1] && targets[at] === dst ? edges[at] : MASKED;
@@ -75,9 +74,8 @@ function cutOffs(rows: Int32Array, all: Float64Array, { validation, test, since 
 
 function columnStages(table: EdgeTable, { names }: EdgeSplitRequest): Uint8Array {
   const codes = columnValues<Int32Array>(table, "split") as Int32Array;
-  const stageOf = table.vocabularies
-    .get("split")
-    ?.values.map((name) => STAGES.findIndex((stage) => names[stage] === name) & NO_STAGE);
+  const splits = table.vocabularies.get("split")?.values;
+  const stageOf = splits?.map((name) => STAGES.findIndex((stage) => names[stage] === name) & NO_STAGE);
   return new Uint8Array(table.stored).map((_, row) => stageOf?.[codes[row]] ?? NO_STAGE);
 }
 
@@ -93,10 +91,8 @@ function mirroredTypes(
 ): Map<string, Int32Array> {
   const types = derived.tables.schema.edges;
   const { from, to } = types[edge];
-  const names = Object.keys(types).filter(
-    (name) => name !== edge && types[name].from === to && types[name].to === from,
-  );
-  const found = (reverse ?? names).map((name): [string, Int32Array] => {
+  const isOpposite = (name: string): boolean => name !== edge && types[name].from === to && types[name].to === from;
+  const found = (reverse ?? Object.keys(types).filter(isOpposite)).map((name): [string, Int32Array] => {
     const { src, dst } = edgeListOf(derived.edges(name));
     const pairs = new Int32Array(src.length).fill(MASKED);
     for (const row of edgesOf(derived, name)) pairs[row] = pairOf(dst[row], src[row]);
@@ -115,11 +111,10 @@ function edgeFlags({ stored, removals }: EdgeTable, isSet: (row: number) => bool
 
 const countOf = (set: Uint8Array): number => set.reduce((sum, flag) => sum + flag, 0);
 
+type StageTables = { tables: GraphTables; labelEdges: number; messageEdges: number };
+
 /** The tables that each stage sees. They share every array with the whole graph's, and add a byte or two an edge. */
-export function splitTables(
-  derived: DerivedIndexes,
-  request: EdgeSplitRequest,
-): { tables: GraphTables; labelEdges: number; messageEdges: number }[] {
+export function splitTables(derived: DerivedIndexes, request: EdgeSplitRequest): StageTables[] {
   const { edge, by } = request;
   const table = derived.edges(edge);
   const times = columnValues<Float64Array>(table, "time");

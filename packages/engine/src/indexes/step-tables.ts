@@ -1,13 +1,5 @@
-import {
-  type EdgeRoute,
-  type FieldRef,
-  type HasCondition,
-  type NegativeStep,
-  reversed,
-  strategyNeeds,
-  type TableRef,
-  traitsOf,
-} from "@hopgraph/gsl";
+import type { EdgeRoute, FieldRef, HasCondition, NegativeStep, TableRef } from "@hopgraph/gsl";
+import { reversed, strategyNeeds, traitsOf } from "@hopgraph/gsl";
 import { asPausable } from "../async/time-slicer.ts";
 import { invalidData } from "../checks/errors.ts";
 import type { Column } from "../columns/column.ts";
@@ -22,30 +14,19 @@ import type { Adjacency } from "../sampling/sampler.ts";
 import type { EdgeLookup } from "../sampling/window-cursor.ts";
 import { columnValues, edgeListOf, indexOfRow, rowOf, timestampsOf } from "../tables/tables.ts";
 import type { DerivedIndexes, IndexRecipe } from "./derived-indexes.ts";
-import {
-  badWeightRows,
-  conditionFlags,
-  csrIndex,
-  cumulativeDegrees,
-  cumulativeWeights,
-  heaviestFirstIndex,
-  liveIndices,
-  sortedCsrIndex,
-} from "./recipes.ts";
+import * as recipes from "./recipes.ts";
 
 // The derived tables that each kind of step reads. The number of seeds decides whether optional ones are worth building.
 
+type HasConditions = readonly HasCondition[];
+
 /** By row. Undefined if none of the conditions is on this table. */
-export function passingFlags(
-  derived: DerivedIndexes,
-  table: TableRef,
-  has?: readonly HasCondition[],
-): Uint8Array | undefined {
+export function passingFlags(derived: DerivedIndexes, table: TableRef, has?: HasConditions): Uint8Array | undefined {
   const own = has?.filter(({ of }) => of === table.of) ?? [];
-  return own.length === 0 ? undefined : derived.get(conditionFlags(table, own));
+  return own.length === 0 ? undefined : derived.get(recipes.conditionFlags(table, own));
 }
 
-function vertexMask(derived: DerivedIndexes, type: string, has?: readonly HasCondition[]): VertexMask | undefined {
+function vertexMask(derived: DerivedIndexes, type: string, has?: HasConditions): VertexMask | undefined {
   const flags = passingFlags(derived, { of: "nodes", type }, has);
   return flags && { flags, moved: derived.nodes(type).moved };
 }
@@ -53,7 +34,8 @@ function vertexMask(derived: DerivedIndexes, type: string, has?: readonly HasCon
 /** Makes sure that a table's weights can be drawn by, or with `anySign` ranked by. */
 function checkWeights(derived: DerivedIndexes, ref: TableRef, anySign = false): void {
   const table = derived.table(ref);
-  const row = derived.get(badWeightRows(ref, anySign)).find((bad) => rowOf(table, indexOfRow(table, bad)) === bad);
+  const badRows = derived.get(recipes.badWeightRows(ref, anySign));
+  const row = badRows.find((bad) => rowOf(table, indexOfRow(table, bad)) === bad);
   if (row === undefined) return;
   const id = (type: string, vertex: number): string =>
     idText(derived.nodes(type).columns.get("id") as Column, rowOf(derived.nodes(type), vertex));
@@ -63,26 +45,15 @@ function checkWeights(derived: DerivedIndexes, ref: TableRef, anySign = false): 
       ? id(ref.type, indexOfRow(table, row))
       : `edge from ${id(table.from, src[row])} to ${id(table.to, dst[row])}`;
   const rule = anySign ? "Ranking by weight needs numbers" : "Sampling by weight needs weights of 0 or more";
-  const weight = columnValues(table, "weight")?.[row];
-  throw invalidData(
-    `The ${ref.type} ${subject} has the weight ${weight}. ${rule}: correct it, or use another strategy.`,
-  );
-}
-
-function ifWorthIt<T>(
-  derived: DerivedIndexes,
-  recipe: (route: EdgeRoute) => IndexRecipe<T>,
-  route: EdgeRoute,
-  seeds: number,
-) {
-  return derived.getIfWorthBuilding(recipe(route), seeds, derived.nodes(route.from).count);
+  const problem = `The ${ref.type} ${subject} has the weight ${columnValues(table, "weight")?.[row]}.`;
+  throw invalidData(`${problem} ${rule}: correct it, or use another strategy.`);
 }
 
 export function adjacencyFor(derived: DerivedIndexes, { route, strategy, has }: HopSpec, seeds: number): Adjacency {
   const table = derived.edges(route.edge);
   const ref = { of: "edges", type: route.edge } as const;
   const plain = {
-    csr: derived.get(csrIndex(route)),
+    csr: derived.get(recipes.csrIndex(route)),
     timeline: timestampsOf(table),
     weights: columnValues<Float32Array>(table, "weight"),
     edgePasses: passingFlags(derived, ref, has),
@@ -91,18 +62,19 @@ export function adjacencyFor(derived: DerivedIndexes, { route, strategy, has }: 
   if (typeof strategy === "object") return merged(plain, { module: derived.modules.get(strategy.custom) });
   const traits = traitsOf(strategy);
   if (strategyNeeds(strategy, "weight")) checkWeights(derived, ref, traits.choice === "ranked");
-  const reverse = strategyNeeds(strategy, "degree") ? derived.get(csrIndex(reversed(route))) : undefined;
+  const reverse = strategyNeeds(strategy, "degree") ? derived.get(recipes.csrIndex(reversed(route))) : undefined;
+  const ifWorthIt = <T>(recipe: IndexRecipe<T>): T | undefined => derived.getIfWorthBuilding(recipe, seeds, route.from);
   const tables = {
-    weightTotals: () => ({ totals: derived.get(cumulativeWeights(route)) }),
-    degreeTotals: () => ({ totals: ifWorthIt(derived, cumulativeDegrees, route, seeds) }),
-    heaviestFirst: () => ({ heaviest: ifWorthIt(derived, heaviestFirstIndex, route, seeds) }),
+    weightTotals: () => ({ totals: derived.get(recipes.cumulativeWeights(route)) }),
+    degreeTotals: () => ({ totals: ifWorthIt(recipes.cumulativeDegrees(route)) }),
+    heaviestFirst: () => ({ heaviest: ifWorthIt(recipes.heaviestFirstIndex(route)) }),
   };
   return merged(plain, { reverse, ...(traits.table && tables[traits.table]()) });
 }
 
 export const edgeLookupFor = (derived: DerivedIndexes, route: EdgeRoute, seeds: number): EdgeLookup => ({
-  csr: derived.get(csrIndex(route)),
-  sorted: ifWorthIt(derived, sortedCsrIndex, route, seeds),
+  csr: derived.get(recipes.csrIndex(route)),
+  sorted: derived.getIfWorthBuilding(recipes.sortedCsrIndex(route), seeds, route.from),
 });
 
 function negativePoolIndex({ type, route, strategy, has }: NegativeStep, shared?: FieldRef): IndexRecipe<NegativePool> {
@@ -113,7 +85,7 @@ function negativePoolIndex({ type, route, strategy, has }: NegativeStep, shared?
     const byVertex = (weightOf: (vertex: number) => number): Float64Array =>
       new Float64Array(table.extent).map((_, vertex) => (rowOf(table, vertex) < 0 ? 0 : weightOf(vertex)));
     const own = columnValues(table, "weight") as Float32Array;
-    const reverse = counted && derived.get(csrIndex(reversed(counted)));
+    const reverse = counted && derived.get(recipes.csrIndex(reversed(counted)));
     const weights = {
       random: () => undefined,
       node_weight: () => byVertex((vertex) => own[rowOf(table, vertex)]),
@@ -151,7 +123,7 @@ export function negativesFor(
     joins: route && edgeLookupFor(derived, route, seeds),
     timeline: edges && timestampsOf(edges),
     ends: countsPast
-      ? { ...edgeListOf(edges), order: derived.get(liveIndices({ of: "edges", type: route.edge })) }
+      ? { ...edgeListOf(edges), order: derived.get(recipes.liveIndices({ of: "edges", type: route.edge })) }
       : undefined,
     passes: vertexMask(derived, type, has),
     pools: [...(where?.share ?? []), undefined].map((shared) =>

@@ -5,6 +5,9 @@ import { CsrEditor, CsrOverflowError } from "../columns/csr-editor.ts";
 import { isRemoved } from "../columns/edge-list.ts";
 import { columnValues, type EdgeTable, edgeListOf } from "../tables/tables.ts";
 
+/** A route, and its edge table on either side of one update. */
+export type RouteUpdate = { readonly route: EdgeRoute; readonly before: EdgeTable; readonly after: EdgeTable };
+
 /** Entries of a CSR: the row that each is in, its target and its edge. */
 type CsrVisitor = (vertices: Int32Array, targets: Int32Array, edges: Int32Array) => void;
 
@@ -16,16 +19,11 @@ const RANGE = 128;
  * Visits the entries that some edges have in a route's CSR, roughly by vertex and otherwise in order. Rows of nearby
  * vertices share their page tables, and walking those is most of the cost of a cache miss in a large graph.
  */
-function* eachEntry(
-  { direction }: EdgeRoute,
-  table: EdgeTable,
-  list: Int32Array,
-  visit: CsrVisitor,
-): PausableWork<void> {
+function* eachEntry(route: EdgeRoute, table: EdgeTable, list: Int32Array, visit: CsrVisitor): PausableWork<void> {
   const { src, dst } = edgeListOf(table);
-  const [near, far] = direction === "in" ? [dst, src] : [src, dst];
+  const [near, far] = route.direction === "in" ? [dst, src] : [src, dst];
   for (let first = 0; first < list.length; first += BLOCK) {
-    const entries = bucketByVertex(near, far, list.subarray(first, first + BLOCK), direction === "both");
+    const entries = bucketByVertex(near, far, list.subarray(first, first + BLOCK), route.direction === "both");
     yield;
     yield* inRanges(entries[0].length, RANGE, (from, to) =>
       visit(entries[0].subarray(from, to), entries[1].subarray(from, to), entries[2].subarray(from, to)),
@@ -62,13 +60,7 @@ function bucketByVertex(near: Int32Array, far: Int32Array, list: Int32Array, bot
 }
 
 /** Visits the entries that one update removes, and then those that it adds. */
-function* eachChange(
-  route: EdgeRoute,
-  before: EdgeTable,
-  after: EdgeTable,
-  drop: CsrVisitor,
-  add: CsrVisitor,
-): PausableWork<void> {
+function* eachChange({ route, before, after }: RouteUpdate, drop: CsrVisitor, add: CsrVisitor): PausableWork<void> {
   if (after.removals)
     yield* eachEntry(route, after, after.removals.edges.subarray(before.removals?.edges.length), drop);
   const fresh = new Int32Array(after.stored - before.stored);
@@ -77,36 +69,28 @@ function* eachChange(
 }
 
 /** The vertices whose rows an update changes; undefined if they may be more than a set can hold. */
-export function* changedRows(
-  route: EdgeRoute,
-  before: EdgeTable,
-  after: EdgeTable,
-): PausableWork<Iterable<number> | undefined> {
+export function* changedRows(update: RouteUpdate): PausableWork<Iterable<number> | undefined> {
+  const { before, after } = update;
   const added = after.stored - before.stored;
   if (added + (before.count + added - after.count) >= 2 ** 23) return undefined;
   const touched = new Set<number>();
   const add: CsrVisitor = (vertices) => {
     for (const vertex of vertices) touched.add(vertex);
   };
-  yield* eachChange(route, before, after, add, add);
+  yield* eachChange(update, add, add);
   return touched;
 }
 
 /** A route's CSR after one update; undefined if it has to be built afresh. */
-export function* updateCsr(
-  csr: Csr,
-  route: EdgeRoute,
-  before: EdgeTable,
-  after: EdgeTable,
-  vertices: number,
-): PausableWork<Csr | undefined> {
+export function* updateCsr(csr: Csr, update: RouteUpdate, vertices: number): PausableWork<Csr | undefined> {
+  const { route, after } = update;
   const editor = new CsrEditor(csr, vertices, route.from === route.to, columnValues(after, "time"));
   const isDeleted = (edge: number): boolean => isRemoved(after.removals, edge);
   const prune: CsrVisitor = (rows) => {
     for (const vertex of rows) editor.prune(vertex, isDeleted);
   };
   try {
-    yield* eachChange(route, before, after, prune, (rows, targets, edges) => editor.add(rows, targets, edges));
+    yield* eachChange(update, prune, (rows, targets, edges) => editor.add(rows, targets, edges));
   } catch (error) {
     if (error instanceof CsrOverflowError) return undefined;
     throw error;

@@ -2,6 +2,8 @@ import type { PausableWork } from "../async/time-slicer.ts";
 import { arange } from "../columns/offsets.ts";
 import { eachVertex, type UndirectedGraph } from "./undirected-graph.ts";
 
+type CoarsenedGraph = { readonly coarse: UndirectedGraph; readonly parents: Int32Array };
+
 const ALONE = -1;
 /**
  * Small clusters give the best cuts, but in a graph of little structure every level then has nearly all the edges of the last.
@@ -59,10 +61,7 @@ function* heavyEdgeClusters(graph: UndirectedGraph, largest: number): PausableWo
 }
 
 /** Merges vertices along heavy edges, into clusters no larger than `largest`. `parents` gives the cluster of each. */
-export function* coarsen(
-  graph: UndirectedGraph,
-  largest: number,
-): PausableWork<{ coarse: UndirectedGraph; parents: Int32Array }> {
+export function* coarsen(graph: UndirectedGraph, largest: number): PausableWork<CoarsenedGraph> {
   const clusters = yield* heavyEdgeClusters(graph, largest);
   const parents = new Int32Array(clusters.length);
   let count = 0;

@@ -146,9 +146,8 @@ class SiblingBisection {
       const shared = targets[at];
       gain += importance[shared] * (savingAt(counts[2 * shared + there] + 1) - savingAt(counts[2 * shared + here]));
     }
-    return (
-      gain - this.#growth(here, -sizes[vertex], -totals[vertex]) - this.#growth(there, sizes[vertex], totals[vertex])
-    );
+    gain -= this.#growth(here, -sizes[vertex], -totals[vertex]);
+    return gain - this.#growth(there, sizes[vertex], totals[vertex]);
   }
 
   /** What a change in a side's size adds to the cost. It is what keeps the sides even. */

@@ -11,10 +11,9 @@ export interface GroupedOrder {
   readonly starts: Uint8Array;
 }
 
-export const oneGroup = (count: number): GroupedOrder => ({
-  vertices: arange(count),
-  starts: new Uint8Array(count).fill(1, 0, 1),
-});
+export function oneGroup(count: number): GroupedOrder {
+  return { vertices: arange(count), starts: new Uint8Array(count).fill(1, 0, 1) };
+}
 
 /** The first position of each group, and the one after its last. A group may be cut further while it is visited. */
 export function* groupsOf({ starts }: GroupedOrder): Generator<[number, number]> {
@@ -60,12 +59,10 @@ export function* splitBy(grouped: GroupedOrder, keys: Float64Array): PausableWor
   }
 }
 
+type TwoWaySplit = { readonly order: Int32Array; readonly middle: number };
+
 /** Stably moves the side `second` to the end. Returns each vertex's old position, and where the second side starts. */
-export function partitionBySide(
-  vertices: Int32Array,
-  sides: Uint8Array,
-  second: number,
-): { order: Int32Array; middle: number } {
+export function partitionBySide(vertices: Int32Array, sides: Uint8Array, second: number): TwoWaySplit {
   const before = vertices.slice();
   const order = new Int32Array(vertices.length);
   let middle = 0;

@@ -14,6 +14,7 @@ export interface DiskBlockLayout {
 }
 
 type BlockOfVertex = (vertex: number) => number;
+type ValueAtIndex = (i: number) => number;
 
 const SAMPLE = 1 << 14;
 
@@ -43,11 +44,7 @@ function* estimateShare(count: number, passes: (i: number) => boolean): Pausable
  * Estimates the mean of `measure` over `0 … count` by importance sampling with probability `chance`. Hubs need a higher
  * one: a uniform sample with a few too many or too few of them errs by several per cent.
  */
-function* estimateMean(
-  count: number,
-  chance: (i: number) => number,
-  measure: (i: number) => number,
-): PausableWork<number> {
+function* estimateMean(count: number, chance: ValueAtIndex, measure: ValueAtIndex): PausableWork<number> {
   const rng = new Rng(0);
   let sum = 0;
   let passed = 0;
@@ -114,7 +111,7 @@ function* localityAlong(derived: DerivedIndexes, edge: string, layout: DiskBlock
   return { blockBytes: layout.blockBytes, edgesInBlock, blocksPerNeighbourhood };
 }
 
-/** The locality of each edge typeif its adjacency lists were laid out in vertex order. */
+/** The locality of each edge type, if its adjacency lists were laid out in vertex order. */
 export function* localityOf(derived: DerivedIndexes, layout: DiskBlockLayout): PausableWork<Map<string, Locality>> {
   const found = new Map<string, Locality>();
   for (const edge of derived.tables.edges.keys()) found.set(edge, yield* localityAlong(derived, edge, layout));

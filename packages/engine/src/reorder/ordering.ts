@@ -46,9 +46,8 @@ function stepOf(text: string, schema: Schema, fields: readonly string[]): Reorde
   if (fields.includes(name)) return { kind: "attribute", name };
   const owner = Object.values(schema.nodes).find(({ attrs }) => Object.hasOwn(attrs, name));
   const reason = owner ? `${show(name)} is a ${owner.attrs[name].type} attribute` : `no vertex type has ${show(name)}`;
-  throw invalidArgument(
-    `The order ${show(text)} needs a label or an int, float or string attribute, but ${reason}. ${choices(name, fields)}`,
-  );
+  const need = `The order ${show(text)} needs a label or an int, float or string attribute`;
+  throw invalidArgument(`${need}, but ${reason}. ${choices(name, fields)}`);
 }
 
 /** Checks an `Order` against a graph. Undefined is `"given"`. */

@@ -3,12 +3,52 @@ import type { Column } from "../columns/column.ts";
 import { EXTENDABLE } from "../columns/extendable.ts";
 import { gatherInSteps, positionsByValue, remapInSteps } from "../columns/gather-in-steps.ts";
 import type { DerivedIndexes } from "../indexes/derived-indexes.ts";
+import { Rng } from "../random/rng.ts";
 import { withSchema } from "../tables/describe.ts";
 import type { EdgeTable, GraphTables, NodeTable } from "../tables/tables.ts";
 import { edgeListOf, newEdgeTable, newNodeTable, plainColumn } from "../tables/tables.ts";
-import { computeOrder } from "./compute-order.ts";
-import type { ReorderPlan } from "./ordering.ts";
-import { typeOffsets } from "./undirected-graph.ts";
+import { byAttribute } from "./by-attribute.ts";
+import { byCluster } from "./by-cluster.ts";
+import { byDegree } from "./by-degree.ts";
+import { byPartition } from "./by-partition.ts";
+import { byTrial } from "./by-trial.ts";
+import { groupsOf, oneGroup, shuffle } from "./grouped-order.ts";
+import type { ReorderPlan, ReorderStep } from "./ordering.ts";
+import { toUndirected, typeOffsets, type UndirectedGraph } from "./undirected-graph.ts";
+import { withinGroups } from "./within-groups.ts";
+
+/** The vertices of all types, numbered as by `typeOffsets`, in their new order. */
+function* computeOrder(tables: GraphTables, ordering: ReorderPlan): PausableWork<Int32Array> {
+  const grouped = oneGroup(typeOffsets(tables).count);
+  let built: UndirectedGraph | undefined;
+  function* graph(): PausableWork<UndirectedGraph> {
+    built ??= yield* toUndirected(tables);
+    return built;
+  }
+  function* apply(step: ReorderStep): PausableWork<void> {
+    switch (step.kind) {
+      case "given":
+        return;
+      case "random": {
+        const rng = new Rng(0);
+        for (const [from, to] of groupsOf(grouped)) yield* shuffle(grouped.vertices.subarray(from, to), rng);
+        return;
+      }
+      case "attribute":
+        return yield* byAttribute(grouped, tables, step.name);
+      case "degree":
+        return yield* byDegree(grouped, yield* graph());
+      case "cluster":
+        return yield* withinGroups(grouped, yield* graph(), byCluster);
+      case "partition":
+        return yield* withinGroups(grouped, yield* graph(), byPartition);
+      case "auto":
+        return yield* byTrial(grouped, yield* graph(), tables);
+    }
+  }
+  for (const step of ordering) yield* apply(step);
+  return grouped.vertices;
+}
 
 function* permuteNodes(table: NodeTable, rows: Int32Array): PausableWork<NodeTable> {
   const columns = new Map<string, Column>();

@@ -59,11 +59,9 @@ export function typeOffsets({ nodes }: GraphTables): { firsts: Map<string, numbe
 export function* toUndirected(tables: GraphTables): PausableWork<UndirectedGraph> {
   const { firsts, count } = typeOffsets(tables);
   const most = [...tables.edges.values()].reduce((sum, table) => sum + table.count, 0);
-  if (most > MOST_EDGES) {
-    throw limitExceeded(
-      `This order handles ${MOST_EDGES} edges, and the graph has ${most}. Order it by "attribute:NAME" alone.`,
-    );
-  }
+  const remedy = 'Order it by "attribute:NAME" alone.';
+  if (most > MOST_EDGES)
+    throw limitExceeded(`This order handles ${MOST_EDGES} edges, and the graph has ${most}. ${remedy}`);
   const near = new Int32Array(most);
   const far = new Int32Array(most);
   let edges = 0;

@@ -3,7 +3,7 @@ import { positionsByValue } from "../columns/gather-in-steps.ts";
 import { type GroupedOrder, groupsOf, sortBy, splitBy } from "./grouped-order.ts";
 import { eachVertex, inducedSubgraph, type UndirectedGraph, vertexDegree } from "./undirected-graph.ts";
 
-type GroupReorderer = (group: UndirectedGraph) => PausableWork<GroupedOrder>;
+type GroupOrderer = (group: UndirectedGraph) => PausableWork<GroupedOrder>;
 
 /** 1 for each vertex that has no neighbour in its own group. */
 function* findIsolated(grouped: GroupedOrder, graph: UndirectedGraph): PausableWork<Float64Array> {
@@ -42,11 +42,7 @@ function* anchorsOf(grouped: GroupedOrder, graph: UndirectedGraph, isolated: Flo
  * Orders each group by the edges within it. Vertices without such an edge, as leaves are once they have been set apart,
  * come after the others, in the order of their neighbours elsewhere.
  */
-export function* withinGroups(
-  grouped: GroupedOrder,
-  graph: UndirectedGraph,
-  method: GroupReorderer,
-): PausableWork<void> {
+export function* withinGroups(grouped: GroupedOrder, graph: UndirectedGraph, method: GroupOrderer): PausableWork<void> {
   const isolated = yield* findIsolated(grouped, graph);
   yield* splitBy(grouped, isolated);
   const places = yield* positionsByValue(grouped.vertices);

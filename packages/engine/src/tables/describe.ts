@@ -1,13 +1,5 @@
-import {
-  type AttrSchema,
-  deepFreeze,
-  type EdgeSchema,
-  isDense,
-  type LabelSchema,
-  type NodeSchema,
-  type Schema,
-  type TableSchema,
-} from "@hopgraph/gsl";
+import type { AttrSchema, EdgeSchema, LabelSchema, NodeSchema, Schema, TableSchema } from "@hopgraph/gsl";
+import { deepFreeze, isDense } from "@hopgraph/gsl";
 import { runToEnd } from "../async/time-slicer.ts";
 import type { Column, DenseColumn } from "../columns/column.ts";
 import { merged } from "../platform/merged.ts";
@@ -46,10 +38,8 @@ function describeLabel(table: NodeOrEdgeTable): LabelSchema | undefined {
   const column = table.columns.get("label");
   const classes = table.vocabularies.get("label");
   if (!column || !classes) return undefined;
-  return withLazy<LabelSchema>(
-    { multi: column.layout === "list" },
-    { classes: () => classes.values, count: () => runToEnd(countLabelled(table, column)) },
-  );
+  const getters = { classes: () => classes.values, count: () => runToEnd(countLabelled(table, column)) };
+  return withLazy<LabelSchema>({ multi: column.layout === "list" }, getters);
 }
 
 function describeTable(table: NodeOrEdgeTable): Omit<TableSchema, "splits"> {
@@ -63,20 +53,17 @@ function describeTable(table: NodeOrEdgeTable): Omit<TableSchema, "splits"> {
 }
 
 function describeNodes(table: NodeTable): NodeSchema {
-  const schema = withLazy<NodeSchema>(
-    { idType: table.idType, ...describeTable(table) },
-    { splits: () => runToEnd(countSplits(table)) },
-  );
+  const known = { idType: table.idType, ...describeTable(table) };
+  const schema = withLazy<NodeSchema>(known, { splits: () => runToEnd(countSplits(table)) });
   recordIndexSpace(schema, { token: table.ids, extent: table.extent });
   return schema;
 }
 
 function describeEdges(table: EdgeTable): EdgeSchema {
   const { from, to, directed, timeRange } = table;
-  return withLazy<EdgeSchema>(
-    { from, to, directed, ...(timeRange && { timeRange: Object.freeze(timeRange) }), ...describeTable(table) },
-    { splits: () => runToEnd(countSplits(table)), maxDegree: () => runToEnd(maxDegrees(table)) },
-  );
+  const known = { from, to, directed, ...(timeRange && { timeRange: Object.freeze(timeRange) }) };
+  const getters = { splits: () => runToEnd(countSplits(table)), maxDegree: () => runToEnd(maxDegrees(table)) };
+  return withLazy<EdgeSchema>(merged(known, describeTable(table)), getters);
 }
 
 /** Adds the schema. A table that is unchanged since `before` reuses its part of that schema. */
@@ -86,11 +73,9 @@ export function withSchema(
   before?: GraphTables,
 ): GraphTables {
   function schemas<T, S>(of: "nodes" | "edges", types: ReadonlyMap<string, T>, describe: (table: T) => S) {
-    const entries = [...types].map(([type, table]) => [
-      type,
-      before?.[of].get(type) === table ? before?.schema[of][type] : describe(table),
-    ]);
-    return Object.fromEntries(entries);
+    const schemaOf = (type: string, table: T): S =>
+      before?.[of].get(type) === table ? (before?.schema[of][type] as S) : describe(table);
+    return Object.fromEntries([...types].map(([type, table]) => [type, schemaOf(type, table)]));
   }
   const nodes = schemas("nodes", tables.nodes, describeNodes);
   const edges = schemas("edges", tables.edges, describeEdges);

@@ -32,6 +32,9 @@ export interface ColumnarTable {
   readonly attrs: Readonly<Record<string, AttrDefinition>>;
 }
 
+export type TableContents = Pick<ColumnarTable, "columns" | "vocabularies">;
+type HasColumns = Pick<ColumnarTable, "columns">;
+
 export interface NodeTable extends ColumnarTable {
   readonly idType: IdType;
   readonly ids: VertexIdLookup;
@@ -72,10 +75,7 @@ export interface GraphTables {
   readonly mirrors?: ReadonlyMap<string, readonly string[]>;
 }
 
-export function columnValues<T extends DenseColumn["values"]>(
-  table: Pick<ColumnarTable, "columns">,
-  name: string,
-): T | undefined {
+export function columnValues<T extends DenseColumn["values"]>(table: HasColumns, name: string): T | undefined {
   return table.columns.get(name)?.values as T | undefined;
 }
 
@@ -124,9 +124,7 @@ export const indexOfRow = (table: NodeOrEdgeTable, row: number): number =>
 export const extentOf = (table: NodeOrEdgeTable): number => ("ids" in table ? table.extent : table.stored);
 
 /** An edge table as loading or compaction leaves it: every row is live, and the rows are oldest first. */
-export function newEdgeTable(
-  parts: Pick<EdgeTable, "columns" | "vocabularies" | "attrs" | "from" | "to" | "directed">,
-): EdgeTable {
+export function newEdgeTable(parts: TableContents & Pick<EdgeTable, "attrs" | "from" | "to" | "directed">): EdgeTable {
   const { columns, vocabularies, attrs, from, to, directed } = parts;
   const count = edgeListOf(parts).src.length;
   const times = columnValues<Float64Array>(parts, "time");
@@ -137,7 +135,7 @@ export function newEdgeTable(
 
 /** A vertex table in which row `i` is vertex `i`. Pass `ids` to reuse the look-up of a table with the same numbering. */
 export function newNodeTable(
-  parts: Pick<NodeTable, "columns" | "vocabularies" | "attrs" | "lostEdgeAt">,
+  parts: TableContents & Pick<NodeTable, "attrs" | "lostEdgeAt">,
   ids?: VertexIdLookup,
 ): NodeTable {
   const { columns, vocabularies, attrs, lostEdgeAt } = parts;

@@ -6,7 +6,7 @@ import { Vocabulary, type VocabularyTerm } from "../columns/vocabulary.ts";
 import { eachEdgeLoss } from "../indexes/changed.ts";
 import { withSchema } from "../tables/describe.ts";
 import { listLiveIndices } from "../tables/live-indices.ts";
-import type { ColumnarTable, EdgeTable, GraphTables, NodeTable } from "../tables/tables.ts";
+import type { ColumnarTable, EdgeTable, GraphTables, NodeTable, TableContents } from "../tables/tables.ts";
 import { edgeListOf, newEdgeTable, newNodeTable, rowOf } from "../tables/tables.ts";
 
 /** Values that are copied between two yields. */
@@ -35,10 +35,7 @@ function* pruneVocabulary(vocabulary: Vocabulary, codes: Int32Array): PausableWo
   return Vocabulary.of(terms);
 }
 
-function* keepRows(
-  table: ColumnarTable,
-  rows: Int32Array,
-): PausableWork<Pick<ColumnarTable, "columns" | "vocabularies">> {
+function* keepRows(table: ColumnarTable, rows: Int32Array): PausableWork<TableContents> {
   const columns = new Map<string, Column>();
   const vocabularies = new Map(table.vocabularies);
   for (const [name, column] of table.columns) {

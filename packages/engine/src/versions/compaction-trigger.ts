@@ -20,7 +20,7 @@ export class CompactionTrigger {
 
   isDue(derived: DerivedIndexes): boolean {
     const { nodes, edges } = derived.tables;
-    const size = [...nodes.values(), ...edges.values()].reduce((sum, { baseRows: settled }) => sum + settled, 0);
+    const size = [...nodes.values(), ...edges.values()].reduce((sum, { baseRows }) => sum + baseRows, 0);
     if (this.#rows >= Math.max(LEAST_ROWS, size / 4)) return true;
     return [...edges].some(([type, { count, from, to }]) => {
       const vertices = derived.nodes(from).count + derived.nodes(to).count;

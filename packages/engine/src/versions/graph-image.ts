@@ -11,7 +11,7 @@ import { csrIndex, storedRoutes } from "../indexes/recipes.ts";
 import type { GraphReadSettings, TableReadSettings } from "../ingest/read-settings.ts";
 import { localityOf } from "../reorder/locality.ts";
 import { withSchema } from "../tables/describe.ts";
-import type { ColumnarTable, EdgeTable, NodeTable } from "../tables/tables.ts";
+import type { ColumnarTable, EdgeTable, NodeTable, TableContents } from "../tables/tables.ts";
 import { columnValues, newEdgeTable, newNodeTable, plainColumn } from "../tables/tables.ts";
 import { IdempotencyKeys } from "./idempotency-keys.ts";
 import { VersionStamps } from "./stamps.ts";
@@ -102,13 +102,11 @@ export function* toDiskImage({ derived, readings, keys, stamps }: GraphState): P
 }
 
 /** The graph in an image. `modules` are its custom strategies, which are code and so are never stored. */
-export function fromDiskImage(
-  { version, description, tables }: GraphDiskImage,
-  modules: ReadonlyMap<string, string>,
-): GraphState {
+export function fromDiskImage(graph: GraphDiskImage, modules: ReadonlyMap<string, string>): GraphState {
+  const { version, description, tables } = graph;
   const byName = new Map(tables.map((table) => [JSON.stringify(table.name), table]));
   const named = (...name: string[]): TableDiskImage => byName.get(JSON.stringify(name)) as TableDiskImage;
-  const dataOf = ({ columns, vocabularies }: TableDiskImage): Pick<ColumnarTable, "columns" | "vocabularies"> => ({
+  const dataOf = ({ columns, vocabularies }: TableDiskImage): TableContents => ({
     columns: new Map([...columns].filter(([key]) => key !== "cut")),
     vocabularies: new Map([...vocabularies].map(([key, values]) => [key, Vocabulary.of(values)])),
   });

@@ -13,9 +13,8 @@ export interface AppliedUpdate {
 /** The version that this key produced earlier. Throws if it was used for a different change. */
 export function repeatedVersion({ key, digest }: ParsedUpdate, earlier: AppliedUpdate): number {
   if (earlier.digest === digest) return earlier.version;
-  throw invalidArgument(
-    `The key ${show(key)} gave version ${earlier.version}, with other rows than these. Give this update a key of its own.`,
-  );
+  const problem = `The key ${show(key)} gave version ${earlier.version}, with other rows than these.`;
+  throw invalidArgument(`${problem} Give this update a key of its own.`);
 }
 
 /** The idempotency keys of the updates applied to a graph, oldest first. */

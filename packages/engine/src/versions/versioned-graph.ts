@@ -40,7 +40,7 @@ export class VersionedGraph {
   }
 
   check(change: ParsedUpdate, derived = this.newest): PausableWork<GraphUpdateDraft> {
-    return GraphUpdateDraft.check(derived, this.shared.readings, change);
+    return new GraphUpdateDraft(derived, this.shared.readings, change).check();
   }
 
   /** Runs work on a change that may already be in the log, so that a failure cannot be undone. */

@@ -59,10 +59,8 @@ function guardHeap(module: EmscriptenModule): void {
   module._malloc = (bytes) => {
     const address = live + bytes <= USABLE ? malloc(bytes) >>> 0 : 0;
     if (address === 0) {
-      throw new HopgraphError(
-        "LIMIT_EXCEEDED",
-        `A tensor of ${bytes} bytes does not fit in what is left of the WASM backend's 4 GiB. Use smaller batches or layers, and dispose of tensors.`,
-      );
+      const problem = `A tensor of ${bytes} bytes does not fit in what is left of the WASM backend's 4 GiB.`;
+      throw new HopgraphError("LIMIT_EXCEEDED", `${problem} Use smaller batches or layers, and dispose of tensors.`);
     }
     sizes.set(address, bytes);
     live += bytes;

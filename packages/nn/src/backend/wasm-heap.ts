@@ -6,23 +6,10 @@ import { MatMulPool } from "./matmul-pool.ts";
 import type { MatMulJob } from "./matmul-queue.ts";
 import { importSharedMemory, isShared } from "./shared-memory.ts";
 
-/** The exports of `assembly/index.ts`, where each is described. */
-type WasmKernelName =
-  | "adam"
-  | "addBias"
-  | "columnSum"
-  | "cosine"
-  | "dropout"
-  | "gatherRows"
-  | "matMul"
-  | "matMulScratchBytes"
-  | "pairDots"
-  | "sampleNonZeros"
-  | "segmentMax"
-  | "segmentSum"
-  | "sparseMatMul"
-  | "sparseGradMatMul"
-  | "weightedSum";
+// The exports of `assembly/index.ts`, where each is described.
+type DenseKernelName = "adam" | "addBias" | "columnSum" | "cosine" | "dropout" | "sampleNonZeros";
+type IndexedKernelName = "gatherRows" | "pairDots" | "segmentMax" | "segmentSum" | "sparseMatMul" | "weightedSum";
+type WasmKernelName = DenseKernelName | IndexedKernelName | MatMulJob["kernel"] | "matMulScratchBytes";
 
 /** A tensor stands for its address, and an absent one for 0. */
 type KernelArgument = TensorInfo | number | boolean | undefined;

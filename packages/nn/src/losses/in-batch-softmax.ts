@@ -30,11 +30,8 @@ function duplicatePenalties(ids: ArrayLike<unknown>, rows: number, columns: numb
  * @example
  * const loss = inBatchSoftmax(users, items, { temperature: 0.1, ids: batch.get("item").index });
  */
-export function inBatchSoftmax(
-  source: Tensor2D,
-  destination: Tensor2D,
-  { temperature = 1, ids }: InBatchSoftmaxOptions = {},
-): Scalar {
+export function inBatchSoftmax(source: Tensor2D, destination: Tensor2D, options: InBatchSoftmaxOptions = {}): Scalar {
+  const { temperature = 1, ids } = options;
   expectTensor("The sources", source, "float32", [undefined, undefined]);
   expectTensor("The destinations", destination, "float32", [undefined, source.shape[1]]);
   const rows = source.shape[0];

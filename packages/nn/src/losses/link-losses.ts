@@ -49,11 +49,8 @@ function logLoss(what: string, scores: Tensor, weights?: ArrayLike<number>, scal
  * @example
  * const loss = sigmoidCrossEntropy(positive, negative, { negativeWeights: batch.get("negatives").mask });
  */
-export function sigmoidCrossEntropy(
-  positive: Tensor,
-  negative: Tensor,
-  { positiveWeights, negativeWeights, negativeScale = 1 }: SigmoidLossOptions = {},
-): Scalar {
+export function sigmoidCrossEntropy(positive: Tensor, negative: Tensor, options: SigmoidLossOptions = {}): Scalar {
+  const { positiveWeights, negativeWeights, negativeScale = 1 } = options;
   const [positiveLoss, positiveGrad] = logLoss("positive", positive, positiveWeights);
   notNegative("negativeScale", negativeScale);
   const [negativeLoss, negativeGrad] = logLoss("negative", negative, negativeWeights, negativeScale);

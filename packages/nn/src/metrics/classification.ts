@@ -72,12 +72,9 @@ export function accuracy(predicted: ClassLabels, actual: ClassLabels): number {
  * microF1([[0, 1], [2]], [[0], [2]]); // 0.8
  */
 export function microF1(predicted: ClassLabels, actual: ClassLabels): number {
-  const total = { hits: 0, misses: 0 };
-  for (const { hits, misses } of tally(predicted, actual).classes) {
-    total.hits += hits;
-    total.misses += misses;
-  }
-  return f1(total);
+  const { classes } = tally(predicted, actual);
+  const total = (key: keyof ClassCounts): number => classes.reduce((sum, counts) => sum + counts[key], 0);
+  return f1({ hits: total("hits"), misses: total("misses") });
 }
 
 /**

@@ -15,9 +15,8 @@ export function ranks(positive: ArrayLike<number>, negative: ArrayLike<number>):
   if (positive.length === 0 && negative.length === 0) return result;
   const k = negative.length / positive.length;
   if (!Number.isInteger(k) || k === 0) {
-    throw badArgument(
-      `negative has ${negative.length} scores for ${positive.length} positives. Give each positive as many, and at least one.`,
-    );
+    const problem = `negative has ${negative.length} scores for ${positive.length} positives.`;
+    throw badArgument(`${problem} Give each positive as many, and at least one.`);
   }
   for (let row = 0; row < positive.length; row++) {
     for (let at = row * k; at < (row + 1) * k; at++) {

@@ -56,18 +56,14 @@ export async function writeTensors(path: string, state: StateDict, metadata?: Re
   json.copy(header, 8);
 
   const hash = createHash("sha256");
-  const file = await open(path, "w");
-  try {
-    for (const { buffer, byteOffset, byteLength } of [header, ...tensors.map(([, { values }]) => values)]) {
-      for (const piece of pieces(buffer, byteOffset, byteLength)) {
-        hash.update(piece);
-        await file.writeFile(piece);
-      }
+  await using file = await open(path, "w");
+  for (const { buffer, byteOffset, byteLength } of [header, ...tensors.map(([, { values }]) => values)]) {
+    for (const piece of pieces(buffer, byteOffset, byteLength)) {
+      hash.update(piece);
+      await file.writeFile(piece);
     }
-    await file.sync();
-  } finally {
-    await file.close();
   }
+  await file.sync();
   return hash.digest("hex");
 }
 

@@ -2,14 +2,20 @@ import { createRequire } from "node:module";
 import { setImmediate } from "node:timers/promises";
 import { HopgraphError, messageOf } from "@hopgraph/gsl";
 import type * as Usearch from "usearch";
+import { integer, type OptionsOf } from "../option-schema.ts";
 import type { TopKHeap, VectorSearcher } from "./top-k-heap.ts";
 import { normalise, type VectorSpace } from "./vector-space.ts";
 
-export interface HnswSettings {
-  readonly connectivity: number;
-  readonly expansionAdd: number;
-  readonly expansionSearch: number;
-}
+export const HNSW_OPTIONS = {
+  /** HNSW: the links of each vector, also known as M. Default 16. */
+  connectivity: integer(2, 1024),
+  /** HNSW: the candidates kept while a vector is added, also known as efConstruction. Default 128. */
+  expansionAdd: integer(1, 2 ** 20),
+  /** HNSW: the candidates kept during a search, also known as ef. More miss less and take longer. Default 64. */
+  expansionSearch: integer(1, 2 ** 20),
+};
+
+type HnswOptions = OptionsOf<typeof HNSW_OPTIONS>;
 
 /** With more, the graph would depend on which thread came first, and the same vectors give different answers. */
 const THREADS = 1;
@@ -21,25 +27,23 @@ function loadUsearch(): typeof Usearch {
   try {
     return createRequire(import.meta.url)("usearch");
   } catch (cause) {
-    throw new HopgraphError(
-      "BACKEND_UNAVAILABLE",
-      `HNSW search needs the usearch package, which did not load (${messageOf(cause).split("\n")[0]}). Run "npm install usearch", or use the method "exact".`,
-      { cause },
-    );
+    const problem = `HNSW search needs the usearch package, which did not load (${messageOf(cause).split("\n")[0]}).`;
+    const remedy = 'Run "npm install usearch", or use the method "exact".';
+    throw new HopgraphError("BACKEND_UNAVAILABLE", `${problem} ${remedy}`, { cause });
   }
 }
 
 /** Malkov and Yashunin's hierarchical navigable small worlds (arXiv:1603.09320), as USearch builds them. */
-export async function hnswSearcher(space: VectorSpace, settings: HnswSettings): Promise<VectorSearcher> {
+export async function hnswSearcher(space: VectorSpace, options: HnswOptions): Promise<VectorSearcher> {
   const { Index, MetricKind, ScalarKind } = loadUsearch();
   const { metric, size, count } = space;
   const index = new Index({
     dimensions: size,
     metric: metric === "l2" ? MetricKind.L2sq : MetricKind.IP,
     quantization: ScalarKind.F32,
-    connectivity: settings.connectivity,
-    expansion_add: settings.expansionAdd,
-    expansion_search: settings.expansionSearch,
+    connectivity: options.connectivity ?? 16,
+    expansion_add: options.expansionAdd ?? 128,
+    expansion_search: options.expansionSearch ?? 64,
     multi: false,
   });
   // A cosine is the product of unit vectors, which also makes a zero vector score 0 against every other.

@@ -1,10 +1,11 @@
 import type { Id } from "@hopgraph/engine";
 import { checkKeys, wholeNumber } from "@hopgraph/engine/internal";
 import { HopgraphError, show } from "@hopgraph/gsl";
-import { badArgument, checkChoice } from "../checks.ts";
+import { badArgument } from "../checks.ts";
 import { expectCutoff, expectIterable, expectList, expectScores } from "../metrics/checks.ts";
+import { choice, type OptionsOf, readOptions } from "../option-schema.ts";
 import { exactSearcher } from "./exact.ts";
-import { hnswSearcher } from "./hnsw.ts";
+import { HNSW_OPTIONS, hnswSearcher } from "./hnsw.ts";
 import { TopKHeap, type VectorSearcher } from "./top-k-heap.ts";
 import { VectorSpace } from "./vector-space.ts";
 import type { Vectors } from "./vectors.ts";
@@ -20,24 +21,23 @@ export interface Neighbour {
   readonly score: number;
 }
 
+const INDEX_OPTIONS = {
+  /** Euclidean distance, inner product or cosine similarity. Default `cosine`. */
+  metric: choice(["l2", "ip", "cosine"]),
+  /** Default `exact`. `hnsw` is approximate, and needs the `usearch` package. */
+  method: choice(["exact", "hnsw"]),
+  ...HNSW_OPTIONS,
+};
+
 /**
  * How an index compares and finds vectors.
  *
  * @example
  * await VectorIndex.build(vectors, { metric: "l2", method: "hnsw", expansionSearch: 128 });
  */
-export interface VectorIndexOptions {
-  /** Euclidean distance, inner product or cosine similarity. Default `cosine`. */
-  readonly metric?: "l2" | "ip" | "cosine";
-  /** Default `exact`. `hnsw` is approximate, and needs the `usearch` package. */
-  readonly method?: "exact" | "hnsw";
-  /** HNSW: the links of each vector, also known as M. Default 16. */
-  readonly connectivity?: number;
-  /** HNSW: the candidates kept while a vector is added, also known as efConstruction. Default 128. */
-  readonly expansionAdd?: number;
-  /** HNSW: the candidates kept during a search, also known as ef. More miss less and take longer. Default 64. */
-  readonly expansionSearch?: number;
-}
+export interface VectorIndexOptions extends OptionsOf<typeof INDEX_OPTIONS> {}
+
+type VectorQuery = [vector: Float32Array, skipped: Set<number>];
 
 const QUERIES_AT_ONCE = 256;
 
@@ -96,14 +96,7 @@ export class VectorIndex {
    * const index = await VectorIndex.build({ ids: [7, 9], size: 2, values: Float32Array.of(1, 0, 0, 1) });
    */
   static async build(vectors: Vectors, options: VectorIndexOptions = {}): Promise<VectorIndex> {
-    checkKeys(options, ["metric", "method", "connectivity", "expansionAdd", "expansionSearch"]);
-    const metric = checkChoice("metric", options.metric ?? "cosine", ["l2", "ip", "cosine"]);
-    const method = checkChoice("method", options.method ?? "exact", ["exact", "hnsw"]);
-    const settings = {
-      connectivity: wholeNumber("connectivity", options.connectivity ?? 16, 2, 1024),
-      expansionAdd: wholeNumber("expansionAdd", options.expansionAdd ?? 128, 1, 2 ** 20),
-      expansionSearch: wholeNumber("expansionSearch", options.expansionSearch ?? 64, 1, 2 ** 20),
-    };
+    const { metric = "cosine", method = "exact", ...hnsw } = readOptions(INDEX_OPTIONS, options);
     expectList("ids", vectors?.ids);
     const ids = Array.from(vectors.ids);
     const size = wholeNumber("size", vectors.size, 1);
@@ -113,7 +106,7 @@ export class VectorIndex {
       throw badArgument(`${ids.length} vectors of size ${size} take ${needed} values, got ${values.length}.`);
     const positions = positionsOf(ids);
     const space = new VectorSpace(metric, size, values);
-    const searcher = method === "exact" ? exactSearcher(space) : await hnswSearcher(space, settings);
+    const searcher = method === "exact" ? exactSearcher(space) : await hnswSearcher(space, hnsw);
     return new VectorIndex(ids, positions, space, searcher);
   }
 
@@ -173,11 +166,7 @@ export class VectorIndex {
     return this.#positions.has(keyOf(id));
   }
 
-  #nearest(
-    rows: number,
-    k: number,
-    queryAt: (row: number) => [query: Float32Array, skipped: Set<number>],
-  ): Neighbour[][] {
+  #nearest(rows: number, k: number, queryAt: (row: number) => VectorQuery): Neighbour[][] {
     expectCutoff(k);
     const space = this.#space;
     const results: Neighbour[][] = [];
@@ -185,10 +174,8 @@ export class VectorIndex {
       const length = Math.min(QUERIES_AT_ONCE, rows - first);
       const heaps = Array.from({ length }, (_, i) => new TopKHeap(space, k, ...queryAt(first + i)));
       this.#searcher(heaps);
-      for (const heap of heaps)
-        results.push(
-          heap.bestFirst().map((hit) => ({ id: this.#ids[hit.position], score: space.score(hit.similarity) })),
-        );
+      for (const best of heaps.map((heap) => heap.bestFirst()))
+        results.push(best.map((hit) => ({ id: this.#ids[hit.position], score: space.score(hit.similarity) })));
     }
     return results;
   }

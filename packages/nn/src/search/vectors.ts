@@ -36,11 +36,8 @@ export async function attributeVectors<G extends GraphTypes>(
   const size = attrs[attr].size as number;
   const ids: Id[] = [];
   const values = new Float32Array(count * size);
-  const query = source
-    .batch(Math.ceil(BATCH_VALUES / size))
-    .select(attr)
-    .alias("v")
-    .values();
+  const batchSize = Math.ceil(BATCH_VALUES / size);
+  const query = source.batch(batchSize).select(attr).alias("v").values();
   for await (using batch of graph.dataset(query, { workers: 0 })) {
     const vertices = batch.get("v");
     const found = vertices.ids;

@@ -85,9 +85,8 @@ export class Block {
   /** From a row for each edge of the relation, or for each slot of the hop, to one for each edge of this block. */
   perEdge(features: Matrix): Tensor2D {
     const rows = this.#links.edgeRows?.subarray(0, this.numEdges);
-    return tf.tidy(() =>
-      rows ? gather(toDense(features), intVector(rows)) : toDense(firstRows(features, this.numEdges)),
-    );
+    if (rows) return tf.tidy(() => gather(toDense(features), intVector(rows)));
+    return tf.tidy(() => toDense(firstRows(features, this.numEdges)));
   }
 
   /** @internal */

@@ -34,11 +34,10 @@ function attrTensor(attr: Attr): [Matrix, EmbeddingKeys?] {
   switch (attr.type) {
     case "multihot":
       return [sparse(attr.offsets, attr.indices, attr.size, attr.values)];
-    case "tokens":
-      return [
-        sparse(attr.offsets, attr.codes, attr.vocabulary.length),
-        EmbeddingKeys.ofCodes(attr.codes, attr.vocabulary),
-      ];
+    case "tokens": {
+      const { offsets, codes, vocabulary } = attr;
+      return [sparse(offsets, codes, vocabulary.length), EmbeddingKeys.ofCodes(codes, vocabulary)];
+    }
     case "string": {
       const offsets = new Int32Array(attr.codes.length + 1);
       for (let row = 0; row < attr.codes.length; row++) offsets[row + 1] = offsets[row] + Number(attr.codes[row] >= 0);

@@ -144,9 +144,7 @@ export class SubGraphTensors implements Disposable {
    * seeds, and its inputs those within one more. With `Infinity`, every vertex. All relations count as one.
    */
   block(layersAfter: number): Block {
-    const outputs = this.within(layersAfter);
-    const inputs = this.within(layersAfter + 1);
-    return (this.merged as Block).corner(outputs, inputs);
+    return (this.merged as Block).corner(this.within(layersAfter), this.within(layersAfter + 1));
   }
 
   /** As `block`, for each relation apart. */
@@ -167,8 +165,7 @@ export class SubGraphTensors implements Disposable {
   #oneType(): string {
     const types = Object.keys(this.nodes);
     if (types.length === 1) return types[0];
-    throw badArgument(
-      `This SubGraph has vertices of several types (${types.map(show).join(", ")}). Use its nodes, edges and blocks().`,
-    );
+    const shown = types.map(show).join(", ");
+    throw badArgument(`This SubGraph has vertices of several types (${shown}). Use its nodes, edges and blocks().`);
   }
 }

@@ -158,7 +158,6 @@ export class EdgeUpdateDraft extends TableUpdateDraft<EdgeTable> {
   ): PausableWork<void> {
     const finder = yield* EdgeFinder.of(this.derived, this.type);
     const ids = ENDS.map((end) => part.columns[end]);
-
     yield* inRanges(part.count, 64, (from, to) => {
       const [src, dst] = this.ends.map((nodes, side) => nodes.findBefore(ids[side], from, new Int32Array(to - from)));
       const between = finder.between(src, dst);
@@ -179,10 +178,9 @@ export class EdgeUpdateDraft extends TableUpdateDraft<EdgeTable> {
 
   #drop(edge: number, as: "removed" | "set" = "removed"): void {
     if (this.removed.has(edge)) return;
-    if (this.removed.size >= LIMITS.updateRows)
-      throw limitExceeded(
-        `An update may remove ${LIMITS.updateRows} edges of a type, and this removes more. Split it.`,
-      );
+    const most = LIMITS.updateRows;
+    if (this.removed.size >= most)
+      throw limitExceeded(`An update may remove ${most} edges of a type, and this removes more. Split it.`);
     this.removed.add(edge);
     this.counts[as]++;
   }

@@ -7,7 +7,9 @@ import type { DerivedIndexes } from "../../indexes/derived-indexes.ts";
 import { csrIndex, storedRoutes } from "../../indexes/recipes.ts";
 import { findRows } from "../../sampling/find-rows.ts";
 
-function rowsAt(rows: Csr, vertices: Int32Array, scratch: Allocator): ReturnType<typeof findRows> {
+type CsrRowRanges = ReturnType<typeof findRows>;
+
+function rowsAt(rows: Csr, vertices: Int32Array, scratch: Allocator): CsrRowRanges {
   const known = scratch.make(Int32Array, vertices.length);
   for (let i = 0; i < known.length; i++) known[i] = vertices[i] < rows.offsets.length - 1 ? vertices[i] : MASKED;
   return findRows({ csr: rows }, known, undefined, scratch);
@@ -24,18 +26,13 @@ function keepShorter(a: Int32Array, b: Int32Array): void {
 }
 
 /** Adds to `found[i]` the edges from row `i` to the vertex `wanted[i]`. */
-function search(
-  { targets, edges }: Csr,
-  { starts, counts }: ReturnType<typeof findRows>,
-  wanted: Int32Array,
-  found: Map<number, number[]>,
-): void {
+function search(csr: Csr, { starts, counts }: CsrRowRanges, wanted: Int32Array, found: Map<number, number[]>): void {
+  const { targets, edges } = csr;
   prefetchRanges(targets, starts, counts);
   for (let i = 0; i < wanted.length; i++) {
     const target = wanted[i];
-    for (let at = starts[i], end = at + counts[i]; at < end; at++) {
+    for (let at = starts[i], end = at + counts[i]; at < end; at++)
       if (targets[at] === target && !found.get(i)?.push(edges[at])) found.set(i, [edges[at]]);
-    }
   }
 }
 

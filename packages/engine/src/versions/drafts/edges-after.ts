@@ -25,12 +25,8 @@ function* removalsAfter(
 }
 
 /** The times of the oldest and newest edge. Older rows are scanned only if one of those two was removed. */
-function timeRangeAfter(
-  before: EdgeTable,
-  after: EdgeTable,
-  times: Float64Array,
-  removed: ReadonlySet<number>,
-): EdgeTable["timeRange"] {
+function timeRangeAfter(before: EdgeTable, after: EdgeTable, removed: ReadonlySet<number>): EdgeTable["timeRange"] {
+  const times = columnValues(after, "time") as Float64Array;
   const old = before.timeRange;
   let first = Number.POSITIVE_INFINITY;
   let last = Number.NEGATIVE_INFINITY;
@@ -70,5 +66,5 @@ export function* edgesAfter(
     count: before.count + stored - before.stored - removed.size,
     removals: yield* removalsAfter(before.removals, stored, removed, version),
   };
-  return times ? { ...after, timeRange: timeRangeAfter(before, after, times, removed) } : after;
+  return times ? { ...after, timeRange: timeRangeAfter(before, after, removed) } : after;
 }

@@ -16,25 +16,21 @@ export class GraphUpdateDraft {
   readonly #nodes = new Map<string, NodeUpdateDraft>();
   readonly #edges = new Map<string, EdgeUpdateDraft>();
 
-  private constructor(
+  constructor(
     private readonly derived: DerivedIndexes,
     private readonly readings: GraphReadSettings,
     private readonly change: ParsedUpdate,
   ) {}
 
-  /** Throws a `BadRow` if the change does not fit the graph. */
-  static *check(
-    derived: DerivedIndexes,
-    readings: GraphReadSettings,
-    change: ParsedUpdate,
-  ): PausableWork<GraphUpdateDraft> {
-    const draft = new GraphUpdateDraft(derived, readings, change);
-    for (const part of change.parts) if (isRemoval(part.action)) yield* draft.#stage(part);
+  /** Throws an `InvalidUpdateRowError` if the change does not fit the graph. Call it first, and once. */
+  *check(): PausableWork<GraphUpdateDraft> {
+    const { derived, change } = this;
+    for (const part of change.parts) if (isRemoval(part.action)) yield* this.#stage(part);
     for (const [type, { from, to }] of derived.tables.edges)
-      if ([from, to].some((end) => draft.#nodes.get(end)?.removed.size)) yield* (yield* draft.#edgesOf(type)).detach();
-    for (const part of change.parts) if (!isRemoval(part.action)) yield* draft.#stage(part);
-    for (const table of [...draft.#nodes.values(), ...draft.#edges.values()]) table.checkSize();
-    return draft;
+      if ([from, to].some((end) => this.#nodes.get(end)?.removed.size)) yield* (yield* this.#edgesOf(type)).detach();
+    for (const part of change.parts) if (!isRemoval(part.action)) yield* this.#stage(part);
+    for (const table of [...this.#nodes.values(), ...this.#edges.values()]) table.checkSize();
+    return this;
   }
 
   /** Drops duplicate undirected edges. It cannot reject the change, so the change can be logged meanwhile. */

@@ -132,11 +132,8 @@ export abstract class TableUpdateDraft<T extends NodeOrEdgeTable> {
     const code = known.codeOf(term) ?? added.get(term);
     if (code !== undefined) return code;
     // Numbered classes stay their own codes, as they would be in a table loaded afresh.
-    if (
-      key === "label" &&
-      isIdentityCode(term) &&
-      [...known.values, ...added.keys()].every((label, at) => label === at)
-    )
+    const isClassNumber = key === "label" && isIdentityCode(term);
+    if (isClassNumber && [...known.values, ...added.keys()].every((label, at) => label === at))
       for (let label = known.size + added.size; label < Number(term); label++) added.set(label, label);
     added.set(term, known.size + added.size);
     return added.get(term) as number;
@@ -147,12 +144,8 @@ export abstract class TableUpdateDraft<T extends NodeOrEdgeTable> {
     const first = this.table.vocabularies.get("label")?.at(0) ?? this.#newTerms.get("label")?.keys().next().value;
     if (given.layout === "list" && own.layout === "dense") {
       const row = given.offsets.findIndex((start, at) => given.offsets[at + 1] - start > 1);
-      throw new InvalidUpdateRowError(
-        part,
-        row,
-        "label",
-        `there are several labels here, but a row of ${show(this.type)} has one.`,
-      );
+      const problem = `there are several labels here, but a row of ${show(this.type)} has one.`;
+      throw new InvalidUpdateRowError(part, row, "label", problem);
     }
     if (first === undefined || terms.length === 0 || typeof terms[0] === typeof first) return;
     const firstText = terms.findIndex((term) => Number.isNaN(Number(term)));

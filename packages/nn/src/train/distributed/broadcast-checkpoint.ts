@@ -31,11 +31,6 @@ export async function broadcastCheckpoint<Description>(
     const has = { weights: own.has("weights"), training: own.has("training") };
     return { folder: own.folder, description: own.description, has };
   });
-  return (
-    found && {
-      ...found,
-      has: (part) => found.has[part],
-      read: async (part) => broadcastState(group, await own?.read(part)),
-    }
-  );
+  const read: SavedModel<Description>["read"] = async (part) => broadcastState(group, await own?.read(part));
+  return found && { ...found, has: (part) => found.has[part], read };
 }

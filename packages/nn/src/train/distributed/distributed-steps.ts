@@ -102,7 +102,6 @@ export async function syncEpochEnd(group: ProcessGroup, model: Layer, wantsStop:
   const all = await group.allGather("epoch", { wantsStop, hash: weightsHash(model) });
   const odd = all.findIndex(({ hash }) => hash !== all[0].hash);
   if (odd < 0) return all.some((own) => own.wantsStop);
-  throw modelMismatch(
-    `The weights of rank ${odd} are no longer those of rank 0. Change weights only by their gradients, and use one release and one kind of processor.`,
-  );
+  const remedy = "Change weights only by their gradients, and use one release and one kind of processor.";
+  throw modelMismatch(`The weights of rank ${odd} are no longer those of rank 0. ${remedy}`);
 }

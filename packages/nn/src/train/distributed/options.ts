@@ -1,15 +1,8 @@
 import { type DatabaseAddress, isUrl, parseAddress, wholeNumber } from "@hopgraph/engine/internal";
 import { HopgraphError, isRecord } from "@hopgraph/gsl";
 import { badArgument } from "../../checks.ts";
-import {
-  atLeast,
-  checkedLater,
-  number,
-  type OptionSpec,
-  type OptionsOf,
-  option,
-  readOptions,
-} from "../../option-schema.ts";
+import type { OptionSpec, OptionsOf } from "../../option-schema.ts";
+import { atLeast, checkedLater, number, option, readOptions } from "../../option-schema.ts";
 
 const DAY_MS = 86_400_000;
 const GROUP = "Several processes";
@@ -61,12 +54,8 @@ const MOST_RANKS = 1024;
 /** The checked options, or nothing for a process that trains alone. No message quotes the URL. */
 export function settingsOf(options: DistributedOptions): Settings | undefined {
   if (!isRecord(options)) throw badArgument('"distributed" must be an object such as { rank, worldSize, redis }.');
-  const {
-    redis,
-    job = "default",
-    rankTimeout = 20_000,
-    joinTimeout = 120_000,
-  } = readOptions(DISTRIBUTED_OPTIONS, options);
+  const given = readOptions(DISTRIBUTED_OPTIONS, options);
+  const { redis, job = "default", rankTimeout = 20_000, joinTimeout = 120_000 } = given;
   const worldSize = wholeNumber("worldSize", options.worldSize, 1, MOST_RANKS);
   const rank = wholeNumber("rank", options.rank, 0, worldSize - 1);
   if (worldSize === 1) return undefined;

@@ -83,9 +83,8 @@ export class ProcessGroup implements DistributedOptions {
         const [theirs, given]: [CollectiveTopic, T] =
           rank === this.rank ? [topic, value] : deserialize(await this.#channel.receive(token, round, reasonToStop));
         if (theirs !== topic) {
-          throw modelMismatch(
-            `Rank ${this.rank} is at ${show(topic)} while rank ${rank} is at ${show(theirs)}. Run the same program on every rank.`,
-          );
+          const problem = `Rank ${this.rank} is at ${show(topic)} while rank ${rank} is at ${show(theirs)}.`;
+          throw modelMismatch(`${problem} Run the same program on every rank.`);
         }
         values.push(given);
       }

@@ -60,9 +60,8 @@ export class Rendezvous {
     const [first] = members;
     const odd = members.find(({ worldSize }) => worldSize !== first.worldSize);
     if (odd) {
-      throw badArgument(
-        `The world size of the job ${job} is ${first.worldSize} on rank ${first.rank} and ${odd.worldSize} on rank ${odd.rank}. Give every rank the same.`,
-      );
+      const sizes = `${first.worldSize} on rank ${first.rank} and ${odd.worldSize} on rank ${odd.rank}`;
+      throw badArgument(`The world size of the job ${job} is ${sizes}. Give every rank the same.`);
     }
     const duplicate = members.find((member, i) => member.rank === members[i - 1]?.rank);
     if (duplicate) throw badArgument(`Two processes are rank ${duplicate.rank} of the job ${job}. ${ONE_EACH}`);

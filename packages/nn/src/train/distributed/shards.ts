@@ -3,10 +3,9 @@ import { permutation, Rng } from "@hopgraph/engine/internal";
 import type { ProcessGroup } from "./process-group.ts";
 
 /** The options with which a dataset gives this rank's share. */
-export const shardOptions = (group?: ProcessGroup): Pick<DatasetOptions, "rank" | "worldSize"> => ({
-  rank: group?.rank,
-  worldSize: group?.worldSize,
-});
+export function shardOptions(group?: ProcessGroup): Pick<DatasetOptions, "rank" | "worldSize"> {
+  return { rank: group?.rank, worldSize: group?.worldSize };
+}
 
 /** For a dataset that is not told its rank: a seed that no other rank draws with. */
 export const rankSeed = (group: ProcessGroup | undefined, seed: number): number =>
