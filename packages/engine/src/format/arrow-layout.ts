@@ -22,18 +22,14 @@ export interface ArrowMessage<Header> {
 export type DictionaryMessage = ArrowMessage<DictionaryBatch>;
 
 /** Where everything is in an Arrow file. */
-export interface ArrowFileLayout {
+export interface ArrowLayout {
   readonly schema: Schema;
   readonly dictionaries: readonly DictionaryMessage[];
   readonly batches: readonly ArrowMessage<RecordBatch>[];
 }
 
 /** Reads and checks a table's metadata, and none of its rows. */
-export async function readArrowLayout(
-  path: string,
-  handle: FileHandle,
-  entry: TableFileEntry,
-): Promise<ArrowFileLayout> {
+export async function readArrowLayout(path: string, handle: FileHandle, entry: TableFileEntry): Promise<ArrowLayout> {
   const read = (start: number, length: number): Promise<Uint8Array> => readAt(handle, new Uint8Array(length), start);
   const { size } = await handle.stat();
   if (size !== entry.bytes || size < TRAILER_BYTES)

@@ -11,7 +11,7 @@ const WINDOW_BYTES = 1 << 20;
 
 /** Reads a log up to the size that it had when the reader was made. A writer may be appending meanwhile. */
 export class LogReader {
-  readonly #pace = new TimeSlicer();
+  readonly #slicer = new TimeSlicer();
   #window: Uint8Array = new Uint8Array(0);
   #windowStart = 0;
 
@@ -39,7 +39,7 @@ export class LogReader {
       const header = decodeHeader(await this.#bytes(position.end, HEADER_BYTES), this.salt);
       if (header?.version !== position.version + 1) return undefined;
       position = positionOf(header, position.end);
-      if (this.#pace.shouldYield) await this.#pace.yieldNow();
+      if (this.#slicer.shouldYield) await this.#slicer.yieldNow();
     }
     return position.version === version && position.end <= this.size ? position : undefined;
   }
@@ -72,7 +72,7 @@ export class LogReader {
     const position = positionOf(header, last.end);
     if (position.end > this.size) return undefined;
     const packed = await this.#bytes(last.end + HEADER_BYTES, header.length);
-    const sum = await this.#pace.run(checksumInSteps([packed], last.sum));
+    const sum = await this.#slicer.run(checksumInSteps([packed], last.sum));
     return sum === header.sum ? { position, packed } : undefined;
   }
 

@@ -50,7 +50,7 @@ export async function scatterRead(
   reads: readonly FileReadTarget[],
   signal?: AbortSignal,
 ): Promise<number> {
-  const pace = new TimeSlicer();
+  const slicer = new TimeSlicer();
   const pending: Promise<Uint8Array[]>[] = [];
   let position = 0;
   let sum = 0;
@@ -61,8 +61,8 @@ export async function scatterRead(
     read.catch(ignore);
     pending.push(read);
     position += byteLengthOf(run);
-    if (pending.length > READS_AHEAD) sum = await pace.run(checksumInSteps((await pending.shift()) ?? [], sum));
+    if (pending.length > READS_AHEAD) sum = await slicer.run(checksumInSteps((await pending.shift()) ?? [], sum));
   }
-  for (const read of pending) sum = await pace.run(checksumInSteps(await read, sum));
+  for (const read of pending) sum = await slicer.run(checksumInSteps(await read, sum));
   return sum;
 }

@@ -44,9 +44,9 @@ export class TableFileCache {
   async #find(table: TableDiskImage, listed: readonly string[]): Promise<TableFileEntry | undefined> {
     const known = this.#known.get(this.#signature(table));
     if (!known || !listed.includes(known.entry.file)) return undefined;
-    const pace = new TimeSlicer();
+    const slicer = new TimeSlicer();
     for (const [name, vocabulary] of table.vocabularies)
-      if (!(await pace.run(isPrefix(vocabulary, known.vocabularies.get(name) ?? [])))) return undefined;
+      if (!(await slicer.run(isPrefix(vocabulary, known.vocabularies.get(name) ?? [])))) return undefined;
     const stats = await stat(join(this.folder, known.entry.file)).catch(ignore);
     return stats?.size === known.entry.bytes ? known.entry : undefined;
   }

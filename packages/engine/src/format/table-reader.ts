@@ -6,7 +6,7 @@ import { bytesOf } from "../columns/bytes.ts";
 import type { Allocator, Column, DenseColumn, ListColumn, NumericArray } from "../columns/column.ts";
 import { decodeText } from "../columns/dictionary.ts";
 import { EXTENDABLE, EXTENDABLE_CSR } from "../columns/extendable.ts";
-import { type ArrowFileLayout, type ArrowMessage, type DictionaryMessage, readArrowLayout } from "./arrow-layout.ts";
+import { type ArrowLayout, type ArrowMessage, type DictionaryMessage, readArrowLayout } from "./arrow-layout.ts";
 import type { TableDiskImage } from "./disk-image.ts";
 import { damagedFile } from "./file-errors.ts";
 import type { TableFileEntry } from "./manifest.ts";
@@ -34,7 +34,7 @@ const bufferRanges = ({ header, start }: ArrowMessage<RecordBatch | DictionaryBa
   header.buffers.map(({ offset, length }) => ({ start: start + offset, length }));
 
 /** The chunks of each field. A field's buffers start with its bitmap, then any offsets, and end with its values. */
-export function fieldBuffers(fields: readonly Field[], batches: ArrowFileLayout["batches"]): ArrowFieldBuffers[][] {
+export function fieldBuffers(fields: readonly Field[], batches: ArrowLayout["batches"]): ArrowFieldBuffers[][] {
   const chunks = fields.map((): ArrowFieldBuffers[] => []);
   let firstRow = 0;
   for (const batch of batches) {
@@ -151,7 +151,7 @@ export async function readTableFile(
   }
   if ((await scatterRead(handle, entry.bytes, plan.reads, signal)) !== entry.checksum)
     throw damagedFile(path, "its checksum does not match");
-  const pace = new TimeSlicer();
-  for (const work of plan.afterwards) await pace.run(work);
+  const slicer = new TimeSlicer();
+  for (const work of plan.afterwards) await slicer.run(work);
   return { name: entry.name, count: entry.rows, columns, vocabularies };
 }

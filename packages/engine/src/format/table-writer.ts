@@ -61,7 +61,7 @@ function frameMessage(message: Message): Uint8Array {
 
 /** Writes a file from start to end, and keeps its checksums. */
 class ArrowFileWriter {
-  readonly pace = new TimeSlicer();
+  readonly slicer = new TimeSlicer();
   size = 0;
   sum = 0;
   messagesSum = 0;
@@ -76,7 +76,7 @@ class ArrowFileWriter {
     for (let at = 0, length = byteLengthOf(pieces); at < length; at += SYNC_BYTES) {
       this.signal?.throwIfAborted();
       const part = sliceBytes(pieces, at, at + SYNC_BYTES);
-      [, this.sum] = await Promise.all([this.#store(part), this.pace.run(checksumInSteps(part, this.sum))]);
+      [, this.sum] = await Promise.all([this.#store(part), this.slicer.run(checksumInSteps(part, this.sum))]);
     }
   }
 
@@ -115,14 +115,14 @@ export function writeTableFile(
     for (const [id, name] of [...table.columns.keys()].entries()) {
       const vocabulary = table.vocabularies.get(name);
       if (!vocabulary) continue;
-      const body = await output.pace.run(vocabularyBody(vocabulary));
+      const body = await output.slicer.run(vocabularyBody(vocabulary));
       dictionaries.push(await output.block(new DictionaryBatch(body.header, id), body));
     }
     const batches: FileBlock[] = [];
     // A table without rows has one empty batch, through which other readers see its dictionaries.
     for (let from = 0; from < table.count || batches.length === 0; ) {
       const to = batchEnd(table, from, options.batchBytes ?? BATCH_BYTES);
-      const body = await output.pace.run(rowsBody(table, from, to));
+      const body = await output.slicer.run(rowsBody(table, from, to));
       batches.push(await output.block(body.header, body));
       from = to;
     }

@@ -39,8 +39,8 @@ export const csrIndex = (route: EdgeRoute): IndexRecipe<Csr> => ({
   *build(derived) {
     const { edge, direction, from, to } = route;
     const order = yield* listLiveIndices(derived.edges(edge));
-    const plan = { direction, vertices: derived.nodes(from).extent, oneType: from === to, order };
-    return yield* buildCsrInSteps(edgeListOf(derived.edges(edge)), plan);
+    const options = { direction, vertices: derived.nodes(from).extent, oneType: from === to, order };
+    return yield* buildCsrInSteps(edgeListOf(derived.edges(edge)), options);
   },
   update: (known, before, after) => updateCsr(known, routeUpdate(route, before, after), after.nodes(route.from).extent),
 });

@@ -118,11 +118,11 @@ export function negativesFor(
   const { route, type, where, has, strategy } = step;
   if (strategy === "node_weight") checkWeights(derived, { of: "nodes", type });
   const edges = route && derived.edges(route.edge);
-  const countsPast = route && edges && isTemporal && strategy === "in_degree";
+  const countsInWindow = route && edges && isTemporal && strategy === "in_degree";
   return {
     joins: route && edgeLookupFor(derived, route, seeds),
     timeline: edges && timestampsOf(edges),
-    ends: countsPast
+    ends: countsInWindow
       ? { ...edgeListOf(edges), order: derived.get(recipes.liveIndices({ of: "edges", type: route.edge })) }
       : undefined,
     passes: vertexMask(derived, type, has),

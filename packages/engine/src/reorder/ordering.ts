@@ -3,6 +3,7 @@ import { invalidArgument } from "../checks/errors.ts";
 
 const METHODS = ["auto", "given", "random", "degree", "cluster", "partition"] as const;
 const BY_ATTRIBUTE = "attribute:";
+const ORDER_FORMS = 'An order is text such as "auto" or "degree,partition", or a list of such texts';
 
 type ReorderMethod = (typeof METHODS)[number];
 type VertexOrderName = ReorderMethod | `attribute:${string}`;
@@ -56,10 +57,7 @@ export function parseOrder(value: unknown, schema: Schema): ReorderPlan {
   const fields = [...new Set(Object.values(schema.nodes).flatMap(groupingFields))];
   const items: unknown[] = Array.isArray(value) && value.length > 0 ? value : [value];
   const texts = items.flatMap((item) => {
-    if (typeof item !== "string")
-      throw invalidArgument(
-        `An order is text such as "auto" or "degree,partition", or a list of such texts, not ${show(item)}.`,
-      );
+    if (typeof item !== "string") throw invalidArgument(`${ORDER_FORMS}, not ${show(item)}.`);
     // An attribute's own name may hold a comma.
     return fields.some((name) => item === BY_ATTRIBUTE + name) ? [item] : item.split(",").map((part) => part.trim());
   });

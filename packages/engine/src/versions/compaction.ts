@@ -12,27 +12,28 @@ import type { GraphState, VersionedGraph } from "./versioned-graph.ts";
  */
 export async function compactOnline<T>(
   graph: VersionedGraph,
-  inTurn: ReturnType<typeof serialQueue>,
+  updateQueue: ReturnType<typeof serialQueue>,
   onCompacted: (state: GraphState) => Promise<T>,
 ): Promise<T> {
-  const pace = new TimeSlicer();
+  const slicer = new TimeSlicer();
   const { state } = graph;
   const backlog: ParsedUpdate[] = [];
   graph.backlog = backlog;
   graph.debt = new CompactionTrigger();
   try {
-    let derived = new DerivedIndexes(await pace.run(compactTables(state.derived.tables)), state.derived.modules, true);
-    await pace.run(derived.buildSameAs(graph.newest));
+    const tables = await slicer.run(compactTables(state.derived.tables));
+    let derived = new DerivedIndexes(tables, state.derived.modules, true);
+    await slicer.run(derived.buildSameAs(graph.newest));
     const result = await onCompacted({ ...state, derived });
     const catchUp = async (): Promise<void> => {
       for (const change of backlog.splice(0))
-        derived = await pace.run((await pace.run(graph.draft(change, derived))).write());
+        derived = await slicer.run((await slicer.run(graph.draft(change, derived))).write());
     };
     // Updates go on during the first round. They wait for the second, or it might never end; readers wait for neither.
     await catchUp();
-    await inTurn(async () => {
+    await updateQueue(async () => {
       await catchUp();
-      await pace.run(derived.buildSameAs(graph.newest));
+      await slicer.run(derived.buildSameAs(graph.newest));
       graph.newest = derived;
     });
     return result;

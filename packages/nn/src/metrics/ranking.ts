@@ -19,9 +19,8 @@ export function ranks(positive: ArrayLike<number>, negative: ArrayLike<number>):
     throw badArgument(`${problem} Give each positive as many, and at least one.`);
   }
   for (let row = 0; row < positive.length; row++) {
-    for (let at = row * k; at < (row + 1) * k; at++) {
+    for (let at = row * k; at < (row + 1) * k; at++)
       if (negative[at] >= positive[row]) result[row] += negative[at] === positive[row] ? 0.5 : 1;
-    }
   }
   return result;
 }

@@ -23,12 +23,12 @@ interface SyncedEmbedding {
 
 type ScaledGradient = RankGradient & { readonly share: number };
 
-function rankGradient(optimizer: Optimizer, tables: SyncedEmbedding[], lesson: StepLoss, noise: number): RankGradient {
-  const { examples = 1, weight = examples } = lesson;
+function rankGradient(optimizer: Optimizer, tables: SyncedEmbedding[], step: StepLoss, noise: number): RankGradient {
+  const { examples = 1, weight = examples } = step;
   const release = (): string[][] => tables.map(({ keyed }) => keyed?.releaseNewKeys() ?? []);
   for (const { keyed } of tables) keyed?.holdNewKeys();
   try {
-    const { loss, dense, rows } = optimizer.gradientOf(lesson.loss, noise);
+    const { loss, dense, rows } = optimizer.gradientOf(step.loss, noise);
     const sparse = rows.map((own) => own && { rows: own.rows, values: own.values });
     return { loss, dense, rows: sparse, examples, weight, newKeys: release() };
   } catch (error) {
@@ -86,14 +86,14 @@ export async function* distributedSteps(
 ): AsyncGenerator<StepResult> {
   const vocabularies = [...model.layers().keys()].filter((layer) => layer instanceof KeyedEmbedding);
   const tables = optimizer.tables.map((table) => ({ table, keyed: vocabularies.find((own) => own.table === table) }));
-  async function step(lesson?: StepLoss): Promise<StepResult | undefined> {
-    const own = lesson && rankGradient(optimizer, tables, lesson, optimizer.steps * group.worldSize + group.rank);
+  async function step(stepLoss?: StepLoss): Promise<StepResult | undefined> {
+    const own = stepLoss && rankGradient(optimizer, tables, stepLoss, optimizer.steps * group.worldSize + group.rank);
     const all = (await group.allGather("step", own)).filter((part) => part !== undefined);
     if (all.length === 0) return undefined;
     const loss = optimizer.applyGradient(meanOf(all, tables));
     return { loss, examples: all.reduce((sum, { examples }) => sum + examples, 0) };
   }
-  for await (const lesson of losses) yield (await step(lesson)) as StepResult;
+  for await (const stepLoss of losses) yield (await step(stepLoss)) as StepResult;
   for (let taken = await step(); taken; taken = await step()) yield taken;
 }
 

@@ -19,16 +19,16 @@ const PUBLISH = `
 local now, lifetime = tonumber(redis.call('TIME')[1]), tonumber(ARGV[3])
 redis.call('HSET', KEYS[1], ARGV[1], now .. ' ' .. ARGV[2])
 redis.call('PEXPIRE', KEYS[1], lifetime)
-local fields, cards = redis.call('HGETALL', KEYS[1]), {}
+local fields, records = redis.call('HGETALL', KEYS[1]), {}
 for i = 1, #fields, 2 do
-  local signed, card = string.match(fields[i + 1], '^(%d+) (.*)$')
+  local signed, record = string.match(fields[i + 1], '^(%d+) (.*)$')
   if not signed or (now - tonumber(signed)) * 1000 > lifetime then
     redis.call('HDEL', KEYS[1], fields[i])
   else
-    cards[#cards + 1] = {fields[i], card}
+    records[#records + 1] = {fields[i], record}
   end
 end
-return cards`;
+return records`;
 
 const port = parentPort as MessagePort;
 const data = workerData as HeartbeatData;

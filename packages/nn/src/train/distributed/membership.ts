@@ -1,5 +1,5 @@
 import { type ErrorCode, HopgraphError, show } from "@hopgraph/gsl";
-import type { Settings } from "./options.ts";
+import type { DistributedSettings } from "./options.ts";
 
 // A job's membership is a Redis hash with a JSON record for each process, under that process's unique token.
 
@@ -38,7 +38,7 @@ export class LivenessMonitor {
   readonly #ranks: { beat?: number; silence: number }[];
 
   constructor(
-    private readonly settings: Settings,
+    private readonly settings: DistributedSettings,
     readonly tokens: readonly string[],
   ) {
     this.#ranks = tokens.map(() => ({ silence: 0 }));

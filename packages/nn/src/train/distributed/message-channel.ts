@@ -1,6 +1,6 @@
 import type { RedisConnection } from "@hopgraph/engine/internal";
 import { BEAT_MS } from "./membership.ts";
-import type { Settings } from "./options.ts";
+import type { DistributedSettings } from "./options.ts";
 
 /** Small enough that one command neither stalls Redis nor nears its time-out on a slow network. */
 const PIECE_BYTES = 1 << 20;
@@ -27,7 +27,7 @@ export class RedisMessageChannel {
 
   constructor(
     private readonly connection: RedisConnection,
-    private readonly settings: Settings,
+    private readonly settings: DistributedSettings,
     private readonly token: string,
   ) {}
 

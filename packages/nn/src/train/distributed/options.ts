@@ -41,7 +41,7 @@ export interface DistributedOptions extends OptionsOf<typeof DISTRIBUTED_OPTIONS
   readonly worldSize: number;
 }
 
-export interface Settings extends Required<Omit<DistributedOptions, "redis">> {
+export interface DistributedSettings extends Required<Omit<DistributedOptions, "redis">> {
   readonly address: DatabaseAddress;
   /** What the job's keys start with. */
   readonly prefix: string;
@@ -52,7 +52,7 @@ export interface Settings extends Required<Omit<DistributedOptions, "redis">> {
 const MOST_RANKS = 1024;
 
 /** The checked options, or nothing for a process that trains alone. No message quotes the URL. */
-export function settingsOf(options: DistributedOptions): Settings | undefined {
+export function settingsOf(options: DistributedOptions): DistributedSettings | undefined {
   if (!isRecord(options)) throw badArgument('"distributed" must be an object such as { rank, worldSize, redis }.');
   const given = readOptions(DISTRIBUTED_OPTIONS, options);
   const { redis, job = "default", rankTimeout = 20_000, joinTimeout = 120_000 } = given;

@@ -7,7 +7,7 @@ import type { FitOptions } from "../training-spec.ts";
 import { Heartbeat } from "./heartbeat.ts";
 import { LivenessMonitor, type Membership, type SerializedError } from "./membership.ts";
 import { RedisMessageChannel } from "./message-channel.ts";
-import { type DistributedOptions, type Settings, settingsOf } from "./options.ts";
+import { type DistributedOptions, type DistributedSettings, settingsOf } from "./options.ts";
 import { Rendezvous } from "./rendezvous.ts";
 
 /**
@@ -43,7 +43,7 @@ export class ProcessGroup implements DistributedOptions {
   #round = 0;
 
   constructor(
-    private readonly settings: Settings,
+    private readonly settings: DistributedSettings,
     private readonly connection: RedisConnection,
     private readonly interrupt?: AbortSignal,
   ) {

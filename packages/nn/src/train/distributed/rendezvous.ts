@@ -1,7 +1,7 @@
 import { HopgraphError, show } from "@hopgraph/gsl";
 import { badArgument } from "../../checks.ts";
 import { beatsIn, formatRanks, type MemberRecord, type Membership } from "./membership.ts";
-import type { Settings } from "./options.ts";
+import type { DistributedSettings } from "./options.ts";
 
 const ONE_EACH = 'Give each process its own rank, and each job its own "job" name.';
 const GRACE_BEATS = beatsIn(1);
@@ -18,7 +18,7 @@ export class Rendezvous {
   #beats = 0;
 
   constructor(
-    private readonly settings: Settings,
+    private readonly settings: DistributedSettings,
     private readonly token: string,
   ) {}
 
