@@ -2,8 +2,7 @@
 
 export { egoPath } from "./batch/ego-graph.ts";
 export { labelAt } from "./batch/slot-text.ts";
-export { parseByteCount } from "./checks/byte-count.ts";
-export { checkKeys, checkOption, wholeNumber } from "./checks/check-options.ts";
+export { checkKeys, checkOption, parseByteCount, wholeNumber } from "./checks/check-options.ts";
 export { HEAP } from "./columns/column.ts";
 export { BytesDictionary } from "./columns/dictionary.ts";
 export { gather as gatherColumn } from "./columns/gather.ts";
@@ -15,7 +14,6 @@ export { type TableFormat, tableFormat, writeTable } from "./export/write-table.
 export { holdsGraph } from "./format/graph-folder.ts";
 export { splitNames } from "./graph/edge-split.ts";
 export { schemaTables } from "./graph/graph-card.ts";
-export { draw } from "./pictures/draw.ts";
 export {
   axis,
   type FigureSpec,
@@ -30,6 +28,7 @@ export {
 } from "./pictures/figure.ts";
 export { fitInto, type Point2D } from "./pictures/fit-into.ts";
 export { assignColours, PALETTE } from "./pictures/palette.ts";
+export { draw } from "./pictures/picture.ts";
 export { builtFile } from "./platform/built-file.ts";
 export { jsonRows, type QueryRow } from "./query/json-rows.ts";
 export { permutation } from "./random/permutation.ts";

@@ -5,11 +5,9 @@ import type { GraphTypes } from "@hopgraph/gsl";
 import { ignore } from "../async/ignore.ts";
 import { runToEnd } from "../async/time-slicer.ts";
 import { unlessAborted } from "../async/unless-aborted.ts";
-import { parseByteCount } from "../checks/byte-count.ts";
-import { checkKeys, checkOption } from "../checks/check-options.ts";
+import { checkKeys, checkOption, parseByteCount } from "../checks/check-options.ts";
 import { invalidArgument, unreadableFile } from "../checks/errors.ts";
 import { isUrl, parseAddress } from "../connections/address.ts";
-
 import { GraphFolder, holdsGraph } from "../format/graph-folder.ts";
 import { DerivedIndexes } from "../indexes/derived-indexes.ts";
 import type { GraphSpec } from "../ingest/check-manifest.ts";

@@ -1,11 +1,14 @@
 import { show } from "@hopgraph/gsl";
+import { MASKED } from "../columns/column.ts";
+import { EXTENDABLE } from "../columns/extendable.ts";
+import { gather } from "../columns/gather.ts";
 import { type NodeTable, newNodeTable } from "../tables/tables.ts";
 import { VertexIdLookup } from "../tables/vertex-ids.ts";
-import type { NodeSpec } from "./check-manifest.ts";
-import { dataFieldParsers } from "./fields/data-fields.ts";
+import type { AttrSpec, JoinSpec, NodeSpec } from "./check-manifest.ts";
+import { dataFieldParsers, type ParsedColumns } from "./fields/data-fields.ts";
 import type { FieldParser } from "./fields/field-parser.ts";
 import type { VertexIdResolver } from "./fields/ids.ts";
-import { type JoinedTable, joinTable } from "./join-table.ts";
+import type { ColumnRef } from "./options.ts";
 import { readSettingsOf, type TableReadSettings } from "./read-settings.ts";
 import { readTable } from "./read-table.ts";
 import type { LoadSession } from "./sources/load-session.ts";
@@ -22,6 +25,73 @@ function uniqueIdField(spec: NodeSpec, ids: VertexIdResolver): FieldParser {
       const id = show(cells.text(repeat));
       throw cells.errorAt(repeat, `an earlier row already has the ${ids.type} id ${id}. Remove or rename one of them.`);
     },
+  };
+}
+
+/** What a joined table adds to its vertex type. */
+interface JoinedTable {
+  readonly data: ParsedColumns;
+  /** How an update names the same columns. */
+  readonly spec: Pick<NodeSpec, "label" | "split" | "attrs">;
+  /** How the table itself was read. */
+  readonly readSettings: TableReadSettings;
+}
+
+/** Replaces positions by names: an update has the layout of the type's main table, not that of the joined one. */
+function withColumnNames(
+  { label, split, attrs }: JoinedTable["spec"],
+  header: readonly string[] | undefined,
+): JoinedTable["spec"] {
+  const nameOf = (ref: ColumnRef, otherwise: string): string =>
+    typeof ref === "string" ? ref : header?.[ref]?.trim() || otherwise;
+  const named = Object.entries(attrs).map(([name, attr]): [string, AttrSpec] => [
+    name,
+    {
+      ...attr,
+      ...(attr.column !== undefined && { column: nameOf(attr.column, name) }),
+      ...(attr.columns && { columns: attr.columns.map((ref, i) => nameOf(ref, `${name}_${i}`)) }),
+      ...(attr.values !== undefined && { values: nameOf(attr.values, `${name}_values`) }),
+    },
+  ]);
+  return {
+    ...(label && { label: { ...label, column: nameOf(label.column, "label") } }),
+    ...(split !== undefined && { split: nameOf(split, "split") }),
+    attrs: Object.fromEntries(named),
+  };
+}
+
+/** Reads more columns for a vertex type. They are finished by the function returned, once all its vertices are known. */
+async function joinTable(join: JoinSpec, ids: VertexIdResolver, session: LoadSession): Promise<() => JoinedTable> {
+  const spec: NodeSpec = { ...join, id: join.id ?? 0, defaultedIds: join.id === undefined ? ["id"] : [] };
+  const rowOf: number[] = [];
+  let rows = 0;
+  const idField: FieldParser = {
+    columns: [spec.id],
+    read([cells]) {
+      const indices = new Int32Array(cells.count);
+      ids.read(cells, "add", indices);
+      while (rowOf.length < ids.index.size) rowOf.push(MASKED);
+      for (const [i, index] of indices.entries()) {
+        if (rowOf[index] !== MASKED) {
+          const id = show(cells.text(i));
+          throw cells.errorAt(i, `an earlier row already has the ${ids.type} id ${id}. Remove one of them.`);
+        }
+        rowOf[index] = rows++;
+      }
+    },
+  };
+  const fields = dataFieldParsers(ids.type, spec, session.notes);
+  const before = ids.index.size;
+  const header = await readTable(ids.type, spec, [idField, ...fields.fields], session);
+  const added = `${ids.index.size - before} of the ${rows} ids of a joined table`;
+  if (ids.index.size > before) session.notes.add(`${ids.type}: ${added} are new, and were added as vertices.`);
+  return () => {
+    // A vertex that the table lacks gets a last row, which has no values.
+    const { data, spec: learned } = fields.finish(rows + 1);
+    const order = Int32Array.from({ length: ids.index.size }, (_, index) => (rowOf[index] >= 0 ? rowOf[index] : rows));
+    const columns = new Map([...data.columns].map(([name, column]) => [name, gather(column, order, EXTENDABLE)]));
+    const readSettings = readSettingsOf({ spec: learned }, header);
+    return { data: { ...data, columns }, spec: withColumnNames(learned, header), readSettings };
   };
 }
 

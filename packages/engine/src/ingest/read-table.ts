@@ -4,10 +4,9 @@ import { CellChunk, encodeSpans } from "./cells/cells.ts";
 import type { IdColumnKey, TableSpec } from "./check-manifest.ts";
 import type { FieldParser } from "./fields/field-parser.ts";
 import type { FormatOptions } from "./options.ts";
-import type { ColumnRequest } from "./sources/column-request.ts";
-import { normalizeName } from "./sources/header.ts";
 import type { LoadSession } from "./sources/load-session.ts";
 import { isPaths, openSourceParts } from "./sources/open-source.ts";
+import { type ColumnRequest, normalizeName } from "./sources/source-columns.ts";
 
 type ColumnOrigin = Pick<CellChunk, "column" | "origin">;
 

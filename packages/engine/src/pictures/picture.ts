@@ -3,6 +3,7 @@ import { dirname, extname } from "node:path";
 import { fileURLToPath } from "node:url";
 import { HopgraphError, messageOf, show } from "@hopgraph/gsl";
 import { invalidArgument } from "../checks/errors.ts";
+import type { FigureSpec } from "./figure.ts";
 
 /**
  * A drawing. A notebook shows it, and a terminal prints one line about it.
@@ -49,4 +50,11 @@ export class Picture {
   [Symbol.for("Jupyter.display")](): Record<string, string> {
     return { "image/svg+xml": this.svg, "text/plain": this.toString() };
   }
+}
+
+/** Draws a figure. The plotting library is loaded by the first call. */
+export async function draw(figure: FigureSpec): Promise<Picture> {
+  const { renderSvg } = await import("./render-svg.ts");
+  const { svg, title } = renderSvg(figure);
+  return new Picture(svg, title);
 }

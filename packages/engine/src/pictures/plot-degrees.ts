@@ -3,8 +3,7 @@ import { checkKeys, checkOption, wholeNumber } from "../checks/check-options.ts"
 import { invalidArgument } from "../checks/errors.ts";
 import { Graph } from "../graph/graph.ts";
 import type { DegreeSample } from "./degree-figure.ts";
-import { draw } from "./draw.ts";
-import type { Picture } from "./picture.ts";
+import { draw, type Picture } from "./picture.ts";
 
 /**
  * Which degrees to draw.

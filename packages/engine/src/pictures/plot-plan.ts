@@ -1,7 +1,6 @@
 import { Query, show } from "@hopgraph/gsl";
 import { invalidArgument } from "../checks/errors.ts";
-import { draw } from "./draw.ts";
-import type { Picture } from "./picture.ts";
+import { draw, type Picture } from "./picture.ts";
 
 /**
  * Draws the steps of a query, each with its shape and its size at worst.

@@ -3,9 +3,8 @@ import type { EgoGraph } from "../batch/ego-graph.ts";
 import type { SubGraph } from "../batch/sub-graph.ts";
 import { checkKeys, checkOption, wholeNumber } from "../checks/check-options.ts";
 import { invalidArgument } from "../checks/errors.ts";
-import { draw } from "./draw.ts";
 import { egoScene } from "./ego-scene.ts";
-import type { Picture } from "./picture.ts";
+import { draw, type Picture } from "./picture.ts";
 import { subgraphScene } from "./subgraph-scene.ts";
 
 /**

@@ -1,7 +1,6 @@
-import { type EdgeRoute, type GraphPattern, reversed } from "@hopgraph/gsl";
+import { type EdgeRoute, type GraphPattern, reversed, type Schema } from "@hopgraph/gsl";
 import { PIECE } from "../columns/pieces.ts";
 import type { GraphStore } from "../stores/store.ts";
-import { meanDegree } from "./degrees.ts";
 import type { VertexSet } from "./vertex-set.ts";
 
 // The cost model follows GoDB (Jamadagni and Simmhan, 2016): the rows after a step are those before it, times the degree,
@@ -23,6 +22,14 @@ export interface CostedJoinStep {
 /** A link as it is traversed: its route, the variable that it leaves, and the one that it reaches. */
 export const orient = ({ route, from, to }: GraphPattern["links"][number], isReversed: boolean) =>
   isReversed ? { route: reversed(route), near: to, far: from } : { route, near: from, far: to };
+
+/** How many entries a route has over all its rows. */
+export function adjacencySize({ edges }: Schema, { edge, direction }: EdgeRoute): number {
+  return edges[edge].count * (direction === "both" ? 2 : 1);
+}
+
+export const meanDegree = (schema: Schema, route: EdgeRoute): number =>
+  adjacencySize(schema, route) / Math.max(1, schema.nodes[route.from].count);
 
 /** Costs in units of one edge read: finding a vertex's adjacency list, and testing for one edge. */
 const ROW_COST = 6;

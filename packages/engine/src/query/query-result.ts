@@ -5,8 +5,7 @@ import { checkKeys, checkOption, wholeNumber } from "../checks/check-options.ts"
 import { limitExceeded } from "../checks/errors.ts";
 import type { GraphRuntime } from "../runtime/runtime.ts";
 import { QueryBudget } from "./budget.ts";
-import type { CandidatePlan, QueryContext, QueryResultChunk } from "./candidate-plan.ts";
-import { explainChoice } from "./explain.ts";
+import { type CandidatePlan, explainChoice, type QueryContext, type QueryResultChunk } from "./candidate-plan.ts";
 import { jsonRows, noteIdTypes, type QueryRow } from "./json-rows.ts";
 import { patternPlans } from "./pattern-plans.ts";
 import { reachPlans } from "./reach-plans.ts";

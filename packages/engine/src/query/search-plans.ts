@@ -2,15 +2,14 @@ import type { BfsSearch, ClusterSearch, EdgeRoute, PprSearch, RootedSearch } fro
 import type { Data } from "apache-arrow";
 import { adjacencyOfStore, HomogeneousView } from "../algorithms/homogeneous-view.ts";
 import { LocalSearch } from "../algorithms/local-search.ts";
-import { PageRank, topPositions } from "../algorithms/page-rank.ts";
+import { PageRank, sweepCut, topPositions } from "../algorithms/page-rank.ts";
 import { type NamedArrowData, numberData } from "../batch/arrow-data.ts";
 import { concatenate, pick } from "../columns/array-ops.ts";
 import { PIECE } from "../columns/pieces.ts";
 import type { GraphStore } from "../stores/store.ts";
 import { BreadthFirstSearch } from "./breadth-first-search.ts";
 import type { CandidatePlan, QueryContext, QueryResultChunk } from "./candidate-plan.ts";
-import { adjacencySize, meanDegree } from "./degrees.ts";
-import { sweepCut } from "./sweep-cut.ts";
+import { adjacencySize, meanDegree } from "./join-planner.ts";
 import { vertexIdData, vertexTypeData } from "./vertex-columns.ts";
 import { VertexSet } from "./vertex-set.ts";
 

@@ -4,9 +4,8 @@ import { batchCount } from "./batch-seeds.ts";
 import { type DatasetOptions, type DatasetSettings, datasetSettings } from "./dataset-options.ts";
 import { withLazyFields } from "./lazy-fields.ts";
 import { prefetch } from "./prefetch.ts";
-import { prepareJob, withSeedOptions } from "./prepare-job.ts";
+import { checkSeedPairs, prepareJob, type SeedPairs, withSeedOptions } from "./prepare-job.ts";
 import type { GraphRuntime } from "./runtime.ts";
-import { checkSeedPairs, type SeedPairs } from "./seed-pairs.ts";
 import { canUseWorkers } from "./worker-pool.ts";
 
 /**

@@ -1,11 +1,11 @@
 import { type EdgeRoute, type PlanStep, type SubgraphStep, type TableRef, tablesOf, yieldOf } from "@hopgraph/gsl";
+import { decodeIds } from "../batch/attributes.ts";
 import type { StepResult, SubgraphResult } from "../batch/results.ts";
-import { type Allocator, copyOf, type RowColumns } from "../columns/column.ts";
+import { type Allocator, type Column, copyOf, HEAP, MASKED, type RowColumns } from "../columns/column.ts";
 import type { EdgeSlots, SlotLayout, StepSlots, SubgraphSlots, VertexSlots } from "../operators/operator.ts";
 import { merged } from "../platform/merged.ts";
 import { selectWindows } from "../sampling/select-windows.ts";
 import type { GraphReader } from "../stores/store.ts";
-import { metapathIds } from "./metapath-ids.ts";
 
 /** Fetches the ids and attributes of an aliased step into `out`. `isStored` is false for caller-given pairs. */
 export async function fetchResult(
@@ -50,6 +50,33 @@ async function fetchRows(
   if (!op || !offsets) return reader.rows(table, index, step.select, out);
   const attrs = await reader.reduce({ table, index, offsets, select: step.select, op }, out);
   return merged(await reader.rows(table, index, [], out), { attrs });
+}
+
+/** The ids of walks of `length` steps whose columns take `types` in turn: integers if all are, and otherwise text. */
+async function metapathIds(
+  reader: GraphReader,
+  types: readonly string[],
+  index: Int32Array,
+  length: number,
+  out: Allocator,
+): Promise<Column> {
+  const typeAt = (slot: number): string => types[(slot % length) % types.length];
+  const byType = new Map<string, ReturnType<typeof decodeIds>>();
+  for (const type of new Set(types)) {
+    const own = index.map((vertex, slot) => (typeAt(slot) === type ? vertex : MASKED));
+    byType.set(type, decodeIds(await reader.ids(type, own, HEAP), own));
+  }
+  const idAt = (slot: number): bigint | string | null | undefined => byType.get(typeAt(slot))?.[slot];
+
+  if ([...byType.values()].every((ids) => ids instanceof BigInt64Array)) {
+    const values = out.make(BigInt64Array, index.length);
+    for (let slot = 0; slot < index.length; slot++) values[slot] = idAt(slot) as bigint;
+    return { layout: "dense", values, size: 1, blank: MASKED };
+  }
+  const texts = Array.from(index, (vertex, slot) => (vertex === MASKED ? "" : String(idAt(slot))));
+  const offsets = out.make(Int32Array, index.length + 1).fill(0);
+  for (const [slot, text] of texts.entries()) offsets[slot + 1] = offsets[slot] + Buffer.byteLength(text);
+  return { layout: "list", offsets, values: copyOf(new TextEncoder().encode(texts.join("")), out) };
 }
 
 async function fetchSubgraph(

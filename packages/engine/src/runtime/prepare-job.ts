@@ -2,8 +2,10 @@ import {
   checkBatchSize,
   checkSeedTimes,
   deepFreeze,
+  type EdgeRoute,
   givenSeeds,
   HopgraphError,
+  idsOf,
   type Plan,
   type Schema,
   type SourceStep,
@@ -12,6 +14,7 @@ import {
   tableSchema,
   tablesOf,
 } from "@hopgraph/gsl";
+import { checkKeys } from "../checks/check-options.ts";
 import { invalidArgument } from "../checks/errors.ts";
 import { copyOf, MASKED, SHARED } from "../columns/column.ts";
 import { merged } from "../platform/merged.ts";
@@ -19,7 +22,32 @@ import { Rng } from "../random/rng.ts";
 import type { GraphStore, SeedSet } from "../stores/store.ts";
 import type { DatasetOptions, DatasetSettings } from "./dataset-options.ts";
 import type { EpochJob } from "./epoch-job.ts";
-import type { SeedPairs } from "./seed-pairs.ts";
+
+/** The pairs that a caller gave as seeds, checked. */
+export interface SeedPairs {
+  readonly route: EdgeRoute;
+  readonly src: readonly (number | string)[];
+  readonly dst: readonly (number | string)[];
+  readonly times?: readonly number[];
+}
+
+export function checkSeedPairs(plan: Plan, schema: Schema, options: DatasetOptions): SeedPairs | undefined {
+  const [source] = plan.steps;
+  const { pairs, split, ids, times } = options;
+  if (pairs === undefined) return undefined;
+  if (source.kind !== "E" || (split ?? ids) !== undefined)
+    throw invalidArgument('"pairs" needs a query that starts with E(), and excludes "split" and "ids".');
+  checkKeys(pairs, ["src", "dst"]);
+  if (times === undefined && source.temporal)
+    throw invalidArgument('This query needs a time for each pair. Give "times" with them.');
+  if (times !== undefined && !source.temporal) throw invalidArgument('"times" needs a temporal() query.');
+  const { route } = source;
+  const { ids: src = [], times: moments } = givenSeeds(schema.nodes[route.from].idType, pairs.src ?? null, times);
+  const dst = idsOf(schema.nodes[route.to].idType, pairs.dst);
+  if (src.length !== dst.length)
+    throw invalidArgument(`"pairs" has ${src.length} sources and ${dst.length} destinations.`);
+  return { route, src, dst, times: moments };
+}
 
 function withGivenIds(source: SourceStep, schema: Schema, { split, ids, times }: DatasetOptions): SourceStep {
   if (source.kind !== "V" || split !== undefined)

@@ -3,18 +3,86 @@ import { invalidData } from "../checks/errors.ts";
 import type { AttrSpec, TableSpec } from "../ingest/check-manifest.ts";
 import type { ColumnRef } from "../ingest/options.ts";
 import type { TableReadSettings } from "../ingest/read-settings.ts";
-import { nameFinder, type TableShape } from "../ingest/sources/header.ts";
+import { isIdName } from "../ingest/sources/layout.ts";
+import type { SourcePart } from "../ingest/sources/open-source.ts";
+import { nameFinder, type TableShape } from "../ingest/sources/source-columns.ts";
 import { merged } from "../platform/merged.ts";
 import { attrKey } from "../tables/tables.ts";
-import { type ExpectedField, expectedFields, idKeys, isRemoval, SCALAR_FIELDS } from "./expected-fields.ts";
+import type { UpdateTable } from "./check-update.ts";
 import {
-  type MatchedColumns,
-  matchByName,
-  matchByPosition,
-  positionsIn,
-  withPositionalGuesses,
-} from "./find-columns.ts";
+  type ExpectedField,
+  expectedColumns,
+  expectedFields,
+  idKeys,
+  isRemoval,
+  SCALAR_FIELDS,
+} from "./expected-fields.ts";
 import type { UpdateAction } from "./parsed-update.ts";
+
+/** The table's columns for each expected field that it has, by the field's key. */
+type MatchedColumns = Map<string, readonly ColumnRef[]>;
+
+/** Matches by the names that the columns had when the type was loaded, and then by their aliases. */
+function matchByName(fields: readonly ExpectedField[], header: readonly string[]): MatchedColumns {
+  const find = nameFinder(header);
+  const found: MatchedColumns = new Map();
+  // If only some of a vector's columns are there, reading it reports the missing one.
+  for (const { key, names } of fields) if (names?.some((name) => find(name).length > 0)) found.set(key, names);
+  for (const { key, aliases } of fields) {
+    const alias =
+      !found.has(key) && aliases.find((name) => find(name).some((at) => !positionsIn(found, header).has(at)));
+    if (alias) found.set(key, [alias]);
+  }
+  return found;
+}
+
+function positionsIn(found: MatchedColumns, header: readonly string[] = []): Set<number> {
+  const find = nameFinder(header);
+  return new Set([...found.values()].flat().flatMap((ref) => (typeof ref === "number" ? ref : find(ref))));
+}
+
+/**
+ * For a table without usable names: matches fields to the positions that they had when the type was loaded. A table
+ * with only `ids` columns holds just the ids.
+ */
+function matchByPosition(
+  fields: readonly ExpectedField[],
+  ids: number,
+  width: number,
+  loadedHeader: readonly string[] = [],
+): MatchedColumns {
+  const find = nameFinder(loadedHeader);
+  const placed = fields.map(
+    ({ key, refs }) => [key, refs.map((ref) => (typeof ref === "number" ? ref : (find(ref)[0] ?? width)))] as const,
+  );
+  const fits = ([, positions]: (typeof placed)[number]): boolean =>
+    positions.length > 0 && positions.every((at) => at < width);
+  if (width === ids && !placed.slice(0, ids).every(fits))
+    return new Map(fields.slice(0, ids).map(({ key }, at) => [key, [at]]));
+  return new Map(placed.filter(fits));
+}
+
+/**
+ * Adds the id columns that the header gives unknown names, by the positions that they were loaded from, provided that
+ * every column is then matched. If no name is known at all, data columns may be matched by position too.
+ */
+function withPositionalGuesses(
+  named: MatchedColumns,
+  fields: readonly ExpectedField[],
+  ids: number,
+  header: readonly string[],
+): MatchedColumns {
+  const taken = positionsIn(named, header);
+  const open = fields.filter(
+    ({ key, refs }, i) =>
+      !named.has(key) && (i < ids || (named.size === 0 && refs.every((ref) => typeof ref === "number"))),
+  );
+  const isFree = (refs: readonly ColumnRef[]): boolean => refs.every((ref) => !taken.has(ref as number));
+  const placed = matchByPosition(open, named.size === 0 ? ids : 0, header.length);
+  const guesses = [...placed].filter(([, refs]) => isFree(refs));
+  const guessed = new Map([...named, ...guesses]);
+  return positionsIn(guessed, header).size === header.length ? guessed : named;
+}
 
 /** Where the columns of a table are, and how to read them. */
 export interface ColumnMatch {
@@ -101,4 +169,30 @@ export function matchColumns(
     );
   const idsOnly = new Map(idKeys(action).map((key) => [key, found.get(key) ?? []]));
   return merged(specFor(settings.spec, isRemoval(action) ? idsOnly : found), { notes });
+}
+
+/**
+ * The shape of one source of an update. With text ids, a file's first row could be a header or data, so it counts as a
+ * header only if its names are known.
+ */
+export async function detectShape(
+  source: SourcePart,
+  { action, format }: UpdateTable,
+  settings: TableReadSettings,
+  areText: boolean,
+): Promise<TableShape> {
+  const fields = expectedFields(settings, action);
+  const keys = idKeys(action);
+  const expected = expectedColumns(fields, action);
+  const shape = await source.shape(expected, format?.header);
+  const { header, width, isHeaderDoubtful } = shape;
+  if (!source.isText || !header || !areText || format?.header) return shape;
+  const named = matchByName(fields, header);
+  const isKnown = keys.every((key) => named.has(key)) || [...named.keys()].some((key) => !keys.includes(key));
+  if (isKnown || header.slice(0, keys.length).every(isIdName) || (width > keys.length && !isHeaderDoubtful))
+    return shape;
+  // A header misread as a row to remove or set matches nothing and is refused. Misread as a row to add, it would stay.
+  if (!settings.header || (action !== "nodes" && action !== "edges")) return source.shape(expected, false);
+  const remedy = `Head the file ${show(keys.join(","))}, or set format.header.`;
+  throw invalidData(`${source.name}: the first row, ${show(header.join(" "))}, may be a header or data. ${remedy}`);
 }

@@ -15,10 +15,9 @@ import { LoadSession } from "../ingest/sources/load-session.ts";
 import { describeSource, openSourceParts, type SourcePart } from "../ingest/sources/open-source.ts";
 import { merged } from "../platform/merged.ts";
 import type { CheckedUpdate, UpdateTable } from "./check-update.ts";
-import { detectShape } from "./detect-shape.ts";
 import { idKeys } from "./expected-fields.ts";
 import { idField } from "./id-field.ts";
-import { type ColumnMatch, matchColumns } from "./match-columns.ts";
+import { type ColumnMatch, detectShape, matchColumns } from "./match-columns.ts";
 import { ACTIONS, type InvalidUpdateRowError, type ParsedUpdate, type UpdatePart } from "./parsed-update.ts";
 
 /** Few enough that parsing one chunk delays no request. */

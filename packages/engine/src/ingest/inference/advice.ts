@@ -1,11 +1,11 @@
 import { show } from "@hopgraph/gsl";
 import { ambiguousEndpointNotes } from "./ambiguous-endpoints.ts";
 import type { ColumnProfile } from "./column-profile.ts";
-import type { KeyedTable } from "./group-vertex-tables.ts";
 import { showColumn } from "./infer-columns.ts";
 import type { InferredGraph } from "./infer-graph.ts";
 import { labelScore } from "./label-column.ts";
 import { labelLeakNotes } from "./label-leaks.ts";
+import type { KeyedTable } from "./vertex-types.ts";
 
 // Notes on what schema inference cannot decide, for the user to check.
 

@@ -3,11 +3,10 @@ import { invalidArgument } from "../../checks/errors.ts";
 import type { ColumnProfile } from "./column-profile.ts";
 import type { SampledTable } from "./find-tables.ts";
 import { hasIdOrCodeName } from "./foreign-keys.ts";
-import type { KeyedTable } from "./group-vertex-tables.ts";
 import { labelScore, matchesColumnRef } from "./label-column.ts";
 import { claimUniqueName, entityOf, hasIdWord, SHARED_ENTITY_WORDS } from "./name-hints.ts";
 import { type EndpointColumns, namedEnds, type TableRole } from "./table-roles.ts";
-import { type InferredVertexType, VertexTypeMatcher } from "./vertex-types.ts";
+import { type InferredVertexType, type KeyedTable, VertexTypeMatcher } from "./vertex-types.ts";
 
 export interface InferredEdgeType {
   readonly name: string;

@@ -1,6 +1,6 @@
 import { LIST_ITEM_MARK } from "../cells/cells.ts";
 import type { TableOptions } from "../options.ts";
-import { nameFinder } from "../sources/header.ts";
+import { nameFinder } from "../sources/source-columns.ts";
 import type { ColumnProfile } from "./column-profile.ts";
 import type { SampledTable } from "./find-tables.ts";
 import { singular } from "./name-hints.ts";

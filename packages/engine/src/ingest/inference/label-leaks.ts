@@ -1,9 +1,9 @@
 import { countBy, groupBy } from "../../platform/group-by.ts";
 import { inferAttrType } from "./attribute-type.ts";
 import { type ColumnProfile, normalizeId } from "./column-profile.ts";
-import type { KeyedTable } from "./group-vertex-tables.ts";
 import { showColumn } from "./infer-columns.ts";
 import { duplicatesLabel } from "./label-column.ts";
+import type { KeyedTable } from "./vertex-types.ts";
 
 /** With fewer rows than this in a group, a match with a class may be chance. */
 const MIN_GROUP_ROWS = 5;

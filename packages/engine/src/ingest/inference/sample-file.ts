@@ -2,9 +2,9 @@ import { HopgraphError } from "@hopgraph/gsl";
 import { InvalidCellError } from "../cells/cells.ts";
 import type { ColumnRef, FormatOptions } from "../options.ts";
 import type { SourceFile } from "../sources/find-files.ts";
-import type { TableShape } from "../sources/header.ts";
 import type { LoadSession } from "../sources/load-session.ts";
 import { openFile, type SourcePart } from "../sources/open-source.ts";
+import type { TableShape } from "../sources/source-columns.ts";
 
 /** The most that is sampled from one table. */
 const SAMPLE_LIMITS = { rows: 100_000, cells: 2_000_000, characters: 40_000_000 };

@@ -11,9 +11,8 @@ import {
 } from "apache-arrow";
 import { unreadableFile } from "../../checks/errors.ts";
 import { CellChunk } from "../cells/cells.ts";
-import type { ColumnRequest } from "./column-request.ts";
 import type { SourceFile } from "./find-files.ts";
-import { columnPositions } from "./header.ts";
+import { type ColumnRequest, columnPositions } from "./source-columns.ts";
 import { cellsFromValues, integerSpans, ROWS_PER_CHUNK, typedOrigin } from "./typed-values.ts";
 
 type RecordBatches = AsyncIterable<RecordBatch> | Iterable<RecordBatch>;

@@ -3,13 +3,12 @@ import { unreadableFile } from "../../checks/errors.ts";
 import { CellChunk, type CellOrigin, encodeSpans } from "../cells/cells.ts";
 import { NumberParser } from "../cells/number-parser.ts";
 import { type CellSpans, sliceSpans } from "../cells/spans.ts";
-import type { ColumnRequest } from "./column-request.ts";
 import { DuckDbError } from "./duckdb-chunks.ts";
 import { duckDbRows } from "./duckdb-rows.ts";
-import { columnPositions } from "./header.ts";
 import type { DelimitedLayout } from "./layout.ts";
 import { lenientRows } from "./lenient-rows.ts";
 import type { LoadSession } from "./load-session.ts";
+import { type ColumnRequest, columnPositions } from "./source-columns.ts";
 import type { TextFile } from "./text-file.ts";
 import { NeedsFullParserError, unquotedRows } from "./unquoted-rows.ts";
 

@@ -1,8 +1,8 @@
 import { countBy } from "../../platform/group-by.ts";
 import { isNumeral } from "../cells/number-parser.ts";
 import type { ColumnRef, FormatOptions } from "../options.ts";
-import { nameFinder } from "./header.ts";
 import { type DelimitedRecord, isBlank, RecordSplitter, UnclosedQuoteError } from "./record-splitter.ts";
+import { nameFinder } from "./source-columns.ts";
 
 /** How a delimited file is laid out, as its first lines show. */
 export interface DelimitedLayout {

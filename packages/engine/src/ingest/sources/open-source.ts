@@ -4,17 +4,16 @@ import type { CellChunk } from "../cells/cells.ts";
 import type { ColumnRef, FilePaths, FormatOptions, PostgresSource, TableSource } from "../options.ts";
 import { arrowHeader, readArrow, readArrowFile } from "./arrow.ts";
 import { checkNoCodeFence } from "./code-fence.ts";
-import type { ColumnRequest } from "./column-request.ts";
 import { readDelimited } from "./delimited.ts";
 import { firstBlock } from "./file-blocks.ts";
 import { findFiles, pathOf, type SourceFile } from "./find-files.ts";
-import type { TableShape } from "./header.ts";
 import { jsonKind, readJsonRows } from "./json.ts";
 import { type DelimitedLayout, detectLayout, likelyLayout } from "./layout.ts";
 import type { LoadSession } from "./load-session.ts";
 import { parquetHeader, readParquet } from "./parquet.ts";
 import { openPostgres } from "./postgres/read-postgres.ts";
 import { readRows, shapeOfRows } from "./rows.ts";
+import type { ColumnRequest, TableShape } from "./source-columns.ts";
 import { firstLines, openText } from "./text-file.ts";
 import { typedOrigin } from "./typed-values.ts";
 

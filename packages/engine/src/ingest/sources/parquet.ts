@@ -3,11 +3,10 @@ import { show } from "@hopgraph/gsl";
 import { invalidData, unreadableFile } from "../../checks/errors.ts";
 import { CellChunk, LIST_ITEM_MARK } from "../cells/cells.ts";
 import type { CellSpans } from "../cells/spans.ts";
-import type { ColumnRequest } from "./column-request.ts";
 import { DuckDbError, literalPath, streamVectors, varcharSpans } from "./duckdb-chunks.ts";
 import type { SourceFile } from "./find-files.ts";
-import { columnPositions } from "./header.ts";
 import { duckDbBindings, type LoadSession } from "./load-session.ts";
+import { type ColumnRequest, columnPositions } from "./source-columns.ts";
 import { typedOrigin } from "./typed-values.ts";
 
 const FROM = "FROM read_parquet($1, hive_partitioning = false)";

@@ -2,8 +2,7 @@ import { isRecord, show } from "@hopgraph/gsl";
 import { inRanges, TimeSlicer } from "../../async/time-slicer.ts";
 import { invalidData } from "../../checks/errors.ts";
 import type { CellChunk, CellOrigin } from "../cells/cells.ts";
-import type { ColumnRequest } from "./column-request.ts";
-import { columnPositions, nameFinder, type TableShape } from "./header.ts";
+import { type ColumnRequest, columnPositions, nameFinder, type TableShape } from "./source-columns.ts";
 import { cellsFromValues, ROWS_PER_CHUNK } from "./typed-values.ts";
 
 type RowBlocks = AsyncIterable<readonly unknown[]> | Iterable<readonly unknown[]>;

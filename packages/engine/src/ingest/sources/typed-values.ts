@@ -2,7 +2,7 @@ import { CellChunk, type CellOrigin, encodeSpans, LIST_ITEM_MARK } from "../cell
 import { NumberParser } from "../cells/number-parser.ts";
 import type { CellSpans } from "../cells/spans.ts";
 import type { FormatOptions } from "../options.ts";
-import type { ColumnRequest } from "./column-request.ts";
+import type { ColumnRequest } from "./source-columns.ts";
 
 // Converts typed sources (rows, JSON, Arrow) to the same cells as text files give.
 

@@ -1,7 +1,7 @@
 import { choices, show } from "@hopgraph/gsl";
 import { invalidData } from "../../checks/errors.ts";
 import { groupBy } from "../../platform/group-by.ts";
-import type { ColumnRef } from "../options.ts";
+import type { ColumnRef, FormatOptions } from "../options.ts";
 
 /** The columns that a table has. */
 export interface TableShape {
@@ -10,6 +10,20 @@ export interface TableShape {
   /** Whether the names are the keys of objects, whose order means nothing. */
   readonly isUnordered?: boolean;
   readonly isHeaderDoubtful?: boolean;
+}
+
+/** The columns that a table's field parsers request from each of its sources. */
+export interface ColumnRequest {
+  readonly columns: readonly ColumnRef[];
+  /** For each column, whether lists of numbers may be handed over as they are, without becoming text. */
+  readonly takesFloats: readonly boolean[];
+  /** For each column, whether integers may be handed over without becoming text. */
+  readonly takesIntegers?: readonly boolean[];
+  readonly format: FormatOptions;
+  /** Whether to record which keys each row object lacks, in `CellChunk.absent`. */
+  readonly marksAbsent?: boolean;
+  /** The most rows to take at a time from a source that is in memory. */
+  readonly chunk?: number;
 }
 
 /** Strips what tools add to a name: letter case, spaces around it, a comment mark, GraphLearn's `:int64`. */
