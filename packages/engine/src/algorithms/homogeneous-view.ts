@@ -5,7 +5,7 @@ import { MASKED } from "../columns/column.ts";
 import type { NeighbourLists } from "../sampling/requests.ts";
 import type { GraphStore } from "../stores/store.ts";
 
-/** What a search needs of a graph. A query has it from a `Store`, and a sampling step from a `Reader`. */
+/** What a search needs of a graph. A query has it from a `GraphStore`, and a sampling step from a `GraphReader`. */
 export interface AdjacencySource {
   extent(type: string): number;
   degrees(route: EdgeRoute, vertices: Int32Array): Awaitable<Int32Array>;

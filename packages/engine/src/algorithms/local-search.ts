@@ -28,13 +28,13 @@ export class LocalSearch implements Disposable {
   #round = 0;
 
   constructor(
-    private readonly space: HomogeneousView,
+    private readonly view: HomogeneousView,
     private readonly routes: readonly EdgeRoute[],
     private readonly spend: (edges: number) => Awaitable<void>,
   ) {
     const kept = cachedNumbering?.deref();
     cachedNumbering = undefined;
-    this.#numbering = kept && kept.extent >= space.extent ? kept : new DenseVertexNumbering(space.extent);
+    this.#numbering = kept && kept.extent >= view.extent ? kept : new DenseVertexNumbering(view.extent);
   }
 
   [Symbol.dispose](): void {
@@ -52,7 +52,7 @@ export class LocalSearch implements Disposable {
   }
 
   degrees(positions: Int32Array): Awaitable<Int32Array> {
-    return this.space.degrees(this.routes, pick(this.vertices, positions));
+    return this.view.degrees(this.routes, pick(this.vertices, positions));
   }
 
   /** The adjacency lists of some discovered vertices, in chunks. */
@@ -60,7 +60,7 @@ export class LocalSearch implements Disposable {
     for (const [from, to, edges] of rangesByDegree(await this.degrees(positions))) {
       await this.spend(edges + to - from);
       const owners = positions.subarray(from, to);
-      const { offsets, vertices } = await this.space.neighbours(this.routes, pick(this.vertices, owners));
+      const { offsets, vertices } = await this.view.neighbours(this.routes, pick(this.vertices, owners));
       yield { owners, offsets, vertices };
     }
   }

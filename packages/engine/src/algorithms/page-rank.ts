@@ -76,10 +76,8 @@ export async function sweepCut(
   volume: number,
 ): Promise<{ members: Int32Array; conductance: number }> {
   const degrees = await search.degrees(arange(scores.length));
-  const order = topPositions(
-    scores.map((score, at) => (at === 0 ? Number.POSITIVE_INFINITY : score / degrees[at])),
-    most,
-  );
+  const perDegree = scores.map((score, at) => (at === 0 ? Number.POSITIVE_INFINITY : score / degrees[at]));
+  const order = topPositions(perDegree, most);
   const isInside = new Uint8Array(scores.length);
   let size = 0;
   let inside = 0;

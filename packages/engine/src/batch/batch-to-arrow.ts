@@ -61,12 +61,8 @@ function resultData(result: StepResult, step: PlanStep, schema: Schema): Data {
 type ResultDescription = Readonly<Record<string, unknown>>;
 
 function describeTable(type: string, { count, label, attrs }: TableSchema): ResultDescription {
-  return {
-    type,
-    count,
-    classes: label?.classes.length,
-    attrs: Object.fromEntries(Object.entries(attrs).map(([name, { type, size }]) => [name, { type, size }])),
-  };
+  const sizes = Object.entries(attrs).map(([name, { type, size }]) => [name, { type, size }]);
+  return { type, count, classes: label?.classes.length, attrs: Object.fromEntries(sizes) };
 }
 
 /** A vertex type, or seed edges as `[source type, relation, destination type]`. */

@@ -94,29 +94,19 @@ function subGraphCard(graph: SubGraph): DisplayCard {
   const { nodes, edges, seedsByType, seedEdges, numGraphs, nodesPerHop } = graph;
   const seeds = seedEdges ? counted(seedEdges.length / 2, "seed edge") : counted(graph.seeds, "seed");
   const perHop = (counts: readonly number[]): string => counts.map(withCommas).join(" + ");
+  const nodeRows = Object.entries(nodes).map(([type, part]) => {
+    const counts = [part.length, seedsByType.get(type) ?? 0].map(withCommas);
+    return [type, ...counts, dataOf(part), firstIds(part)];
+  });
+  const edgeRows = Object.entries(edges).map(([name, part]) => {
+    const messages = `${part.from} → ${part.to}`;
+    return [name, withCommas(part.numEdges), perHop(part.edgesPerHop), messages, dataOf(part)];
+  });
   return {
     title: `SubGraph of ${sizeOf(graph)}, ${seeds}${numGraphs === undefined ? "" : `, in ${counted(numGraphs, "disjoint part")}`}`,
     parts: [
-      {
-        head: ["vertices", "count", "seeds", "data", "ids"],
-        rows: Object.entries(nodes).map(([type, part]) => [
-          type,
-          withCommas(part.length),
-          withCommas(seedsByType.get(type) ?? 0),
-          dataOf(part),
-          firstIds(part),
-        ]),
-      },
-      {
-        head: ["edges", "count", "by hop", "messages", "data"],
-        rows: Object.entries(edges).map(([name, part]) => [
-          name,
-          withCommas(part.numEdges),
-          perHop(part.edgesPerHop),
-          `${part.from} → ${part.to}`,
-          dataOf(part),
-        ]),
-      },
+      { head: ["vertices", "count", "seeds", "data", "ids"], rows: nodeRows },
+      { head: ["edges", "count", "by hop", "messages", "data"], rows: edgeRows },
       `Vertices by hop: ${perHop(nodesPerHop)}`,
     ],
   };

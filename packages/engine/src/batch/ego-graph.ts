@@ -31,6 +31,8 @@ interface PlannedHop {
   readonly position: number;
 }
 
+type AliasedHop = { step: HopStep; alias: string; edgesAlias?: string };
+
 function hopsFromStep({ steps }: Plan, input: number): PlannedHop[] {
   return steps.flatMap((step, position): PlannedHop[] => {
     const hop = step.kind === "endpoint" && step.end === "dst" ? steps[step.input] : step;
@@ -40,11 +42,7 @@ function hopsFromStep({ steps }: Plan, input: number): PlannedHop[] {
 }
 
 /** The hops under the step at `position`, by alias: those in `chosen`, or else the only chain that there is. */
-export function egoPath(
-  plan: Plan,
-  position: number,
-  chosen?: readonly string[],
-): { step: HopStep; alias: string; edgesAlias?: string }[] {
+export function egoPath(plan: Plan, position: number, chosen?: readonly string[]): AliasedHop[] {
   const aliasAt = (at: number): string | undefined => plan.steps[at].alias;
   const ego = show(aliasAt(position));
   if (yieldOf(plan.steps[position]).kind !== "vertices")
@@ -52,7 +50,7 @@ export function egoPath(
   const hopsFrom = (input: number): PlannedHop[] =>
     hopsFromStep(plan, input).filter((hop) => aliasAt(hop.position) !== undefined || hopsFrom(hop.position).length > 0);
 
-  const path: ReturnType<typeof egoPath> = [];
+  const path: AliasedHop[] = [];
   for (let at = position; path.length !== chosen?.length; ) {
     const next = hopsFrom(at).filter((hop) => !chosen || aliasAt(hop.position) === chosen[path.length]);
     if (chosen && next.length === 0)

@@ -47,11 +47,8 @@ function attrData(column: Column, schema: AttrSchema, filled: ArrowValidity | un
   if (attr.type === "tokens") return listData(attr.offsets, dictionaryData(attr.codes, attr.vocabulary), filled);
   if (attr.type === "multihot") {
     if (!attr.values) return listData(attr.offsets, numberData(attr.indices), filled);
-    const entries = structData(attr.indices.length, [
-      ["index", numberData(attr.indices)],
-      ["value", numberData(attr.values)],
-    ]);
-    return listData(attr.offsets, entries, filled);
+    const entries = Object.entries({ index: numberData(attr.indices), value: numberData(attr.values) });
+    return listData(attr.offsets, structData(attr.indices.length, entries), filled);
   }
   // A reduction of nothing is zeros, not null.
   const { valid: flags } = attr;

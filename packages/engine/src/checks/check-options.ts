@@ -1,24 +1,22 @@
-import { choices, HopgraphError, isRecord, show } from "@hopgraph/gsl";
+import { choices, isRecord, show } from "@hopgraph/gsl";
+import { invalidArgument } from "./errors.ts";
 
 /** Refuses an option that is not among `keys`: a misspelt one would otherwise be ignored in silence. */
 export function checkKeys(options: object, keys: readonly string[]): void {
-  if (!isRecord(options))
-    throw new HopgraphError("INVALID_ARGUMENT", `Expected options such as { ${keys[0]}: … }, got ${show(options)}.`);
+  if (!isRecord(options)) throw invalidArgument(`Expected options such as { ${keys[0]}: … }, got ${show(options)}.`);
   const unknown = Object.keys(options).find((key) => !keys.includes(key));
-  if (unknown === undefined) return;
-  throw new HopgraphError("INVALID_ARGUMENT", `Unknown option ${show(unknown)}. ${choices(unknown, keys)}`);
+  if (unknown !== undefined) throw invalidArgument(`Unknown option ${show(unknown)}. ${choices(unknown, keys)}`);
 }
 
 /** Refuses an option that is given and is not what it should be. */
 export function checkOption(name: string, value: unknown, expected: string, isRight: boolean): void {
-  if (value !== undefined && !isRight)
-    throw new HopgraphError("INVALID_ARGUMENT", `${show(name)} must be ${expected}, got ${show(value)}.`);
+  if (value !== undefined && !isRight) throw invalidArgument(`${show(name)} must be ${expected}, got ${show(value)}.`);
 }
 
 export function wholeNumber(name: string, value: number, least: number, most = Number.MAX_SAFE_INTEGER): number {
   if (Number.isInteger(value) && value >= least && value <= most) return value;
   const range = most === Number.MAX_SAFE_INTEGER ? `of ${least} or more` : `from ${least} to ${most}`;
-  throw new HopgraphError("INVALID_ARGUMENT", `${show(name)} must be a whole number ${range}, got ${show(value)}.`);
+  throw invalidArgument(`${show(name)} must be a whole number ${range}, got ${show(value)}.`);
 }
 
 /** A number of bytes, or text such as `512MB`, `1.5 GiB` or `64m`. A unit without its B is binary, as in Docker and Java. */
@@ -28,8 +26,6 @@ export function parseByteCount(name: string, value: unknown, least: number): num
   const scale = (b && !binary ? 1000 : 1024) ** (prefix ? "kmgt".indexOf(prefix.toLowerCase()) + 1 : 0);
   const bytes = typeof value === "number" ? value : Number(digits) * scale;
   if (bytes >= least && Number.isFinite(bytes)) return Math.floor(bytes);
-  throw new HopgraphError(
-    "INVALID_ARGUMENT",
-    `${show(name)} must be at least ${least} bytes, or text such as "512MB", got ${show(value)}.`,
-  );
+  const expected = `at least ${least} bytes, or text such as "512MB"`;
+  throw invalidArgument(`${show(name)} must be ${expected}, got ${show(value)}.`);
 }

@@ -33,15 +33,11 @@ export async function connectClient(
 }
 
 /** Awaits `work`. A slow query looks like a lost server, so a second connection probes every half time-out. */
-export async function whileServerAlive<T>(
-  address: DatabaseAddress,
-  work: Promise<T>,
-  signal?: AbortSignal,
-): Promise<T> {
-  const half = address.timeout / 2;
+export async function whileServerAlive<T>(server: DatabaseAddress, work: Promise<T>, signal?: AbortSignal): Promise<T> {
+  const half = server.timeout / 2;
   const settled = work.then(ignore, ignore).then(() => true);
   const probe = (): Promise<void> =>
-    connectClient(address, "SELECT", half, signal).then(disconnect, async (error) => {
+    connectClient(server, "SELECT", half, signal).then(disconnect, async (error) => {
       // An error from the server, such as too many connections, also shows that it is alive.
       if (!(error instanceof (await loadPg()).DatabaseError)) throw error;
     });

@@ -103,13 +103,7 @@ const isInt = (value: unknown): value is bigint | number =>
   typeof value === "bigint" ? BigInt.asIntN(64, value) === value : Number.isSafeInteger(value);
 
 /** Rows `from … to` of one entry of a chunk, which `before` rows of the table precede. */
-function valuesOf(
-  column: OutputColumn,
-  entry: ArrayLike<unknown>,
-  from: number,
-  to: number,
-  before: number,
-): OutputValues {
+function valuesOf(column: OutputColumn, entry: ArrayLike<unknown>, from = 0, to = 0, before = 0): OutputValues {
   const { name, type } = column;
   const size = widthOf(column);
   function checked<T>(isRight: (value: unknown) => value is T, expected: string): T[] {
@@ -153,5 +147,5 @@ export function* splitIntoBlocks(
 }
 
 export function emptyBlock(columns: readonly OutputColumn[]): OutputBlock {
-  return { rows: 0, columns: columns.map((column) => valuesOf(column, [], 0, 0, 0)) };
+  return { rows: 0, columns: columns.map((column) => valuesOf(column, [])) };
 }

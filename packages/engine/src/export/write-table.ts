@@ -4,14 +4,7 @@ import { dirname, extname, join, resolve, sep } from "node:path";
 import { choices, HopgraphError, messageOf, show } from "@hopgraph/gsl";
 import { invalidArgument } from "../checks/errors.ts";
 import { writeArrow } from "./arrow.ts";
-import {
-  checkColumns,
-  type OutputBlock,
-  type OutputChunk,
-  type OutputColumn,
-  splitIntoBlocks,
-  type TableWriter,
-} from "./columns.ts";
+import { checkColumns, type OutputBlock, type OutputChunk, type OutputColumn, splitIntoBlocks } from "./columns.ts";
 import { writeCsv } from "./csv.ts";
 import { writeParquet } from "./parquet.ts";
 
@@ -23,7 +16,7 @@ import { writeParquet } from "./parquet.ts";
  */
 export type TableFormat = "csv" | "parquet" | "arrow";
 
-const WRITERS: Record<TableFormat, TableWriter> = { csv: writeCsv, parquet: writeParquet, arrow: writeArrow };
+const WRITERS: Record<TableFormat, typeof writeCsv> = { csv: writeCsv, parquet: writeParquet, arrow: writeArrow };
 
 const EXTENSIONS: Readonly<Record<string, TableFormat>> = {
   ".csv": "csv",

@@ -14,12 +14,10 @@ import type { SaveOptions } from "../stores/save-options.ts";
 import type { StorableGraph } from "../stores/versions.ts";
 import { toDiskImage } from "../versions/graph-image.ts";
 
+type GraphSaver = (graph: StorableGraph) => Promise<void>;
+
 /** Checks the arguments of `Graph.save`, and returns the function that does the saving. */
-export function prepareSave(
-  location: string | URL,
-  options: SaveOptions,
-  schema: Schema,
-): (graph: StorableGraph) => Promise<void> {
+export function prepareSave(location: string | URL, options: SaveOptions, schema: Schema): GraphSaver {
   const isNamed = (typeof location === "string" && location !== "") || location instanceof URL;
   checkOption("location", location ?? null, "a path or a database URL", isNamed);
   checkKeys(options, ["replace", "order", "timeout", "signal"]);
@@ -30,14 +28,14 @@ export function prepareSave(
   const ordering = parseOrder(options.order, schema);
   const target = isUrl(location) ? parseAddress(location, timeout) : pathOf(location);
 
-  return async ({ folder, loadCompacted: settled }) => {
+  return async ({ folder, loadCompacted }) => {
     signal?.throwIfAborted();
     if (typeof target === "string" && folder && folder === (await realpath(target).catch(() => undefined))) {
       // Its own folder has every version already.
       if (ordering.length === 0) return;
       throw invalidArgument(`${target}: a graph cannot be reordered in its own folder. Store it in another.`);
     }
-    const given = await settled(signal);
+    const given = await loadCompacted(signal);
     const pace = new TimeSlicer(signal);
     const tables = ordering.length > 0 && (await pace.run(reorderTables(given.derived, ordering)));
     const state = tables ? { ...given, derived: new DerivedIndexes(tables, given.derived.modules) } : given;

@@ -17,6 +17,8 @@ const integerIn = (min: number, max: number): z.ZodInt => z.int().min(min).max(m
 const position = integerIn(0, 2 ** 20);
 const column = z.union([z.string(), position], "Expected a column's name, or its position from 0.");
 const width = integerIn(1, 2 ** 31 - 1);
+const delimiter = z.string().min(1);
+const oneCharacter = z.string().regex(/^[^"\r\n]$/, "Expected one character.");
 
 const isSource = (given: unknown): boolean =>
   isPaths(given) ||
@@ -47,43 +49,36 @@ const KEYS_OF_TYPES: Record<string, readonly AttrType[]> = {
 };
 
 const range = strictObject({ from: position, to: position });
+const listOrRange = z.union([z.array(column).min(1), range], "Expected a list of columns, or { from, to }.");
 const expandRange = (given: ColumnRef[] | z.output<typeof range>): ColumnRef[] =>
   Array.isArray(given) ? given : Array.from({ length: given.to - given.from + 1 }, (_, i) => given.from + i);
 
 const attrSchema = strictObject({
   type: z.enum(ATTR_TYPES),
   column: column.optional(),
-  columns: z
-    .union([z.array(column).min(1), range], "Expected a list of columns, or { from, to }.")
-    .transform(expandRange)
-    .optional(),
+  columns: listOrRange.transform(expandRange).optional(),
   size: width.optional(),
   values: column.optional(),
-  delimiter: z.string().min(1).optional(),
+  delimiter: delimiter.optional(),
   buckets: width.optional(),
   dim: width.optional(),
   index: z.boolean().optional(),
 }).superRefine((attr, context) => {
   const problem = (message: string): void => context.addIssue({ code: "custom", message });
   for (const [key, value] of Object.entries(attr)) {
-    if (value !== undefined && KEYS_OF_TYPES[key]?.includes(attr.type) === false) {
+    if (value !== undefined && KEYS_OF_TYPES[key]?.includes(attr.type) === false)
       problem(`"${key}" is for ${KEYS_OF_TYPES[key].join(", ")} attributes, not ${attr.type}.`);
-    }
   }
   if (KEYS_OF_TYPES.size.includes(attr.type) && !attr.size && !attr.columns?.length)
     problem(`A ${attr.type} needs its "size".`);
   if (attr.columns && attr.column !== undefined) problem('Give "column" or "columns", not both.');
-  if (attr.columns && attr.size && attr.size !== attr.columns.length) {
+  if (attr.columns && attr.size && attr.size !== attr.columns.length)
     problem(`"size" is ${attr.size}, but "columns" names ${attr.columns.length}.`);
-  }
 });
 
 export const formatSchema = strictObject({
   header: z.boolean().optional(),
-  delimiter: z
-    .string()
-    .regex(/^[^"\r\n]$/, "Expected one character.")
-    .optional(),
+  delimiter: oneCharacter.optional(),
   encoding: z.string().refine(iconv.encodingExists, "This is not a known encoding.").optional(),
   decimal: z.enum([".", ","]).optional(),
   dateOrder: z.enum(["dmy", "mdy", "ymd"]).optional(),
@@ -93,22 +88,15 @@ export const formatSchema = strictObject({
 
 const attrOrTypeName = z.preprocess((given) => (typeof given === "string" ? { type: given } : given), attrSchema);
 
+const asOptions = (given: unknown): unknown => (isRecord(given) ? given : { column: given });
+const packedSchema = strictObject({ column: column.default("attributes"), delimiter: delimiter.default(":") });
+
 const table = {
   format: formatSchema.default({}),
-  label: z
-    .preprocess(
-      (given) => (isRecord(given) ? given : { column: given }),
-      strictObject({ column, delimiter: z.string().min(1).optional() }),
-    )
-    .optional(),
+  label: z.preprocess(asOptions, strictObject({ column, delimiter: delimiter.optional() })).optional(),
   weight: column.optional(),
   time: column.optional(),
-  packed: z
-    .preprocess(
-      (given) => (given === true ? {} : isRecord(given) ? given : { column: given }),
-      strictObject({ column: column.default("attributes"), delimiter: z.string().min(1).default(":") }),
-    )
-    .optional(),
+  packed: z.preprocess((given) => (given === true ? {} : asOptions(given)), packedSchema).optional(),
   split: z
     .union([column, z.array(z.string())], "Expected a column's name, its position from 0, or a name for each path.")
     .optional(),

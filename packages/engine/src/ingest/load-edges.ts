@@ -109,7 +109,7 @@ export async function loadEdges(
   const columns = order ? new Map([...read].map(([name, column]) => [name, gather(column, order, EXTENDABLE)])) : read;
   return {
     table: newEdgeTable({ ...data, columns, from: spec.from, to: spec.to, directed: spec.directed }),
-    readSettings: readSettingsOf(learned, header),
+    readSettings: readSettingsOf(learned.spec, header, learned.times),
     summary: { rows, merged, skipped },
   };
 }

@@ -1,6 +1,6 @@
 import { withSchema } from "../tables/describe.ts";
 import type { GraphTables } from "../tables/tables.ts";
-import { InvalidCellError } from "./cells/cells.ts";
+import { throwWithLocation } from "./cells/cells.ts";
 import type { GraphSpec, NodeSpec } from "./check-manifest.ts";
 import { TextIdsFoundError, VertexIdResolver } from "./fields/ids.ts";
 import { type EndpointVertices, loadEdges } from "./load-edges.ts";
@@ -22,11 +22,7 @@ interface LoadedGraph {
 /** Reads every table of a graph. Relative paths start from `folder`. */
 export async function loadGraph(spec: GraphSpec, folder: string, options: LoadOptions): Promise<LoadedGraph> {
   using session = new LoadSession(folder, options);
-  try {
-    return await loadInSession(spec, session);
-  } catch (error) {
-    throw error instanceof InvalidCellError ? await error.withLocation() : error;
-  }
+  return await loadInSession(spec, session).catch(throwWithLocation);
 }
 
 /** As `loadGraph`, but throws `InvalidCellError` unconverted, for a caller that can recover from it. */
@@ -74,7 +70,7 @@ async function loadTables(spec: GraphSpec, textTypes: ReadonlySet<string>, sessi
   return {
     tables: withSchema(tables, Object.keys(session.options.strategies ?? {})),
     readings: {
-      nodes: Object.fromEntries(nodes.map(({ type, reading }) => [type, reading])),
+      nodes: Object.fromEntries(nodes.map(({ type, readSettings }) => [type, readSettings])),
       edges: Object.fromEntries(edges.map(({ type, readSettings }) => [type, readSettings])),
     },
     summary: {

@@ -38,10 +38,8 @@ interface JoinedTable {
 }
 
 /** Replaces positions by names: an update has the layout of the type's main table, not that of the joined one. */
-function withColumnNames(
-  { label, split, attrs }: JoinedTable["spec"],
-  header: readonly string[] | undefined,
-): JoinedTable["spec"] {
+function withColumnNames(spec: JoinedTable["spec"], header?: readonly string[]): JoinedTable["spec"] {
+  const { label, split, attrs } = spec;
   const nameOf = (ref: ColumnRef, otherwise: string): string =>
     typeof ref === "string" ? ref : header?.[ref]?.trim() || otherwise;
   const named = Object.entries(attrs).map(([name, attr]): [string, AttrSpec] => [
@@ -90,17 +88,15 @@ async function joinTable(join: JoinSpec, ids: VertexIdResolver, session: LoadSes
     const { data, spec: learned } = fields.finish(rows + 1);
     const order = Int32Array.from({ length: ids.index.size }, (_, index) => (rowOf[index] >= 0 ? rowOf[index] : rows));
     const columns = new Map([...data.columns].map(([name, column]) => [name, gather(column, order, EXTENDABLE)]));
-    const readSettings = readSettingsOf({ spec: learned }, header);
+    const readSettings = readSettingsOf(learned, header);
     return { data: { ...data, columns }, spec: withColumnNames(learned, header), readSettings };
   };
 }
 
-/** Reads a vertex table. It is finished by the function returned, after the edges, which may add vertices to it. */
-export async function loadNodes(
-  spec: NodeSpec,
-  ids: VertexIdResolver,
-  session: LoadSession,
-): Promise<() => { table: NodeTable; reading: TableReadSettings }> {
+/** Finishes a vertex table. It is called after the edges are read, since they may add vertices. */
+type NodesFinisher = () => { table: NodeTable; readSettings: TableReadSettings };
+
+export async function loadNodes(spec: NodeSpec, ids: VertexIdResolver, session: LoadSession): Promise<NodesFinisher> {
   const fields = dataFieldParsers(ids.type, spec, session.notes);
   const header = await readTable(ids.type, spec, [uniqueIdField(spec, ids), ...fields.fields], session);
 
@@ -120,8 +116,8 @@ export async function loadNodes(
     const learned = Object.assign({}, ...specs, { attrs: Object.assign({}, ...specs.map(({ attrs }) => attrs)) });
     return {
       table: newNodeTable(data, new VertexIdLookup(index)),
-      reading: {
-        ...readSettingsOf({ spec: learned, times: own.times }, header),
+      readSettings: {
+        ...readSettingsOf(learned, header, own.times),
         ...(joined.length > 0 && { joined: joined.map(({ readSettings }) => readSettings) }),
       },
     };

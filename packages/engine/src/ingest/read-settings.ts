@@ -16,10 +16,7 @@ export interface TableReadSettings {
 
 export type GraphReadSettings = Readonly<Record<"nodes" | "edges", Readonly<Record<string, TableReadSettings>>>>;
 
-export function readSettingsOf(
-  learned: Pick<TableReadSettings, "spec" | "times">,
-  header: TableReadSettings["header"],
-): TableReadSettings {
-  const { source, join: _join, pathSplits: _splits, defaultedIds: _defaulted, ...spec } = learned.spec as NodeSpec;
-  return { spec: spec as TableSpec, header, times: learned.times, isFromEdges: source === undefined || undefined };
+export function readSettingsOf(table: TableSpec, header?: readonly string[], times?: TimeNotation): TableReadSettings {
+  const { source, join: _join, pathSplits: _splits, defaultedIds: _defaulted, ...spec } = table as NodeSpec;
+  return { spec: spec as TableSpec, header, times, isFromEdges: source === undefined || undefined };
 }

@@ -44,12 +44,8 @@ export const columnRequestOf = (fields: readonly FieldParser[], format: FormatOp
 });
 
 /** Passes each parser its columns of the chunk. */
-export function feedFields(
-  fields: readonly FieldParser[],
-  chunk: readonly CellChunk[],
-  { missing }: FormatOptions,
-): void {
-  if (missing) for (const cells of chunk) cells.clearMissing(missing);
+export function feedFields(fields: readonly FieldParser[], chunk: readonly CellChunk[], format: FormatOptions): void {
+  if (format.missing) for (const cells of chunk) cells.clearMissing(format.missing);
   let at = 0;
   for (const field of fields) {
     field.read(chunk.slice(at, at + field.columns.length));

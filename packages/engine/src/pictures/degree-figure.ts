@@ -17,6 +17,7 @@ const compactNumber = (value: number): string =>
   value.toLocaleString("en", { notation: "compact", maximumSignificantDigits: 3 });
 
 const tick = (value: number): string => (value < 10_000 ? String(value) : compactNumber(value));
+const percentAxisMax = ({ max }: { max: number }): number | null => (max > 80 ? 100 : null);
 
 /** Where each bin starts, and where the last ends: of one width, or doubling if a long tail would leave most empty. */
 function binStarts(samples: readonly DegreeSample[]): { starts: number[]; doubles: boolean } {
@@ -97,11 +98,7 @@ export function degreeFigure(edge: string, edges: number, all: readonly DegreeSa
           nameGap: bins.some((bin) => bin.includes("\n")) ? 36 : 28,
           axisLabel: { fontSize: 10 },
         }),
-        yAxis: axis({
-          splitNumber: 4,
-          max: ({ max }: { max: number }) => (max > 80 ? 100 : null),
-          axisLabel: { formatter: "{value}%" },
-        }),
+        yAxis: axis({ splitNumber: 4, max: percentAxisMax, axisLabel: { formatter: "{value}%" } }),
         series,
       }),
     },

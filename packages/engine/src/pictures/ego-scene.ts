@@ -5,6 +5,7 @@ import { type SampleScene, type SceneEdge, type SceneVertex, sceneVertexAt } fro
 
 /** The slots of each level of one tree, each with the position of its parent in the level above. */
 type EgoTreeLevels = { slot: number; parent: number }[][];
+type PrunedEgoTree = { tree: EgoTreeLevels; isWhole: boolean };
 
 const DEFAULT_TREES = 6;
 
@@ -13,12 +14,7 @@ function slotsOf({ offsets, shape }: Vertices, row: number): [start: number, end
 }
 
 /** The tree under a seed, with at most `maxChildren` children for each vertex and `maxSlots` slots in all. */
-function treeOf(
-  { ego, hops }: EgoGraph,
-  seed: number,
-  maxChildren: number,
-  maxSlots: number,
-): { tree: EgoTreeLevels; isWhole: boolean } {
+function treeOf({ ego, hops }: EgoGraph, seed: number, maxChildren: number, maxSlots: number): PrunedEgoTree {
   const tree: EgoTreeLevels = [[{ slot: seed, parent: -1 }]];
   let left = maxSlots - 1;
   let isWhole = true;
@@ -41,7 +37,7 @@ function treeOf(
 const sizeOf = (tree: EgoTreeLevels): number => tree.flat().length;
 
 /** A tree that fits, thinned evenly so that every hop still shows. */
-function prunedTree(graph: EgoGraph, seed: number, maxSlots: number): ReturnType<typeof treeOf> {
+function prunedTree(graph: EgoGraph, seed: number, maxSlots: number): PrunedEgoTree {
   let maxChildren = 1;
   while (maxChildren < maxSlots && sizeOf(treeOf(graph, seed, maxChildren + 1, maxSlots + 1).tree) <= maxSlots)
     maxChildren++;

@@ -18,11 +18,7 @@ export function fitInto(
   const scale = Number.isFinite(filling) ? filling : 1;
   const tenths = (value: number): number => Math.round(value * 10) / 10;
   const height = Math.ceil(ys.span * scale + 2 * box.padding);
-  const moved = points.map(
-    ([x, y]): Point2D => [
-      tenths(box.width / 2 + (x - xs.middle) * scale),
-      tenths(height / 2 + (y - ys.middle) * scale),
-    ],
-  );
-  return { points: moved, height };
+  const left = (x: number): number => tenths(box.width / 2 + (x - xs.middle) * scale);
+  const top = (y: number): number => tenths(height / 2 + (y - ys.middle) * scale);
+  return { points: points.map(([x, y]) => [left(x), top(y)]), height };
 }

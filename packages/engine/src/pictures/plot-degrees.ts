@@ -23,13 +23,8 @@ export interface PlotDegreesOptions {
 const BATCH = 20_000;
 
 /** Reads them as any user could, a batch at a time, so it works on every store. */
-async function degreesOf(
-  g: Graph,
-  edge: string,
-  direction: "out" | "in",
-  limit: number,
-  seed: number,
-): Promise<DegreeSample> {
+async function degreesOf(g: Graph, edge: string, options: Required<PlotDegreesOptions>): Promise<DegreeSample> {
+  const { direction, limit, seed } = options;
   const { from, to, directed } = g.schema.edges[edge];
   const type = direction === "out" ? from : to;
   const { count } = g.schema.nodes[type];
@@ -67,7 +62,7 @@ export async function plotDegrees<G extends GraphTypes>(
   const { from, to, directed, count } = pinned.schema.edges[edgeType(pinned.schema, edge)];
   const sides = direction ? [direction] : directed || from !== to ? (["out", "in"] as const) : (["out"] as const);
   const samples: DegreeSample[] = [];
-  for (const side of sides) samples.push(await degreesOf(pinned, edge, side, limit, seed));
+  for (const side of sides) samples.push(await degreesOf(pinned, edge, { direction: side, limit, seed }));
   const { degreeFigure } = await import("./degree-figure.ts");
   return draw(degreeFigure(edge, count, samples));
 }

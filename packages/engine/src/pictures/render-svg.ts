@@ -33,11 +33,7 @@ function mark(x: number, y: number, { colour, mark = "dot" }: LegendEntry): obje
 }
 
 /** The title, caption and legend, and where they end. */
-function heading(
-  title: string,
-  { caption, legend = [] }: FigureSpec,
-  width: number,
-): { parts: object[]; bottom: number } {
+function heading({ title, caption, legend = [], width = WIDTH }: FigureSpec): { parts: object[]; bottom: number } {
   const room = width - 2 * MARGIN;
   const parts: object[] = [];
   let y = MARGIN - 10;
@@ -74,7 +70,7 @@ function normalizeSvg(svg: string): string {
 export function renderSvg(figure: FigureSpec): { svg: string; title: string } {
   const { width = WIDTH, chart } = figure;
   const title = shortened(figure.title, 70);
-  const { parts, bottom } = heading(title, figure, width);
+  const { parts, bottom } = heading({ ...figure, title });
   const height = Math.ceil(bottom + (chart?.height ?? 0) + 6);
   const shape = { x: 0.5, y: 0.5, width: width - 1, height: height - 1, r: 8 };
   const card = { type: "rect", z: -10, shape, style: { fill: PAPER, stroke: RULE } };

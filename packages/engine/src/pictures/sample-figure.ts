@@ -70,14 +70,16 @@ function linksOf({ kind, lines }: SampleScene): { links: object[]; legend: Legen
       },
     };
   });
-  const legend = named.map(
-    (name, i): LegendEntry => ({ text: shortened(name, 32), colour: LINE_COLOURS[i], mark: "line" }),
-  );
-  if (named !== relations)
-    legend.push({ text: counted(relations.length - named.length, "other"), colour: rest, mark: "line" });
+  const entry = (text: string, colour: string): LegendEntry => ({ text, colour, mark: "line" });
+  const legend = named.map((name, i) => entry(shortened(name, 32), LINE_COLOURS[i]));
+  if (named !== relations) legend.push(entry(counted(relations.length - named.length, "other"), rest));
   if (lines.some(({ relation }) => relation === undefined))
     legend.push({ text: "seed edge", colour: SEED_EDGE, mark: "dashes" });
   return { links, legend };
+}
+
+function circle(cx: number, cy: number, r: number, stroke: string): object {
+  return { type: "circle", shape: { cx, cy, r }, style: { fill: "none", stroke } };
 }
 
 export function sampleFigure(scene: SampleScene, colourBy?: ColourGrouping): FigureSpec {
@@ -110,11 +112,7 @@ export function sampleFigure(scene: SampleScene, colourBy?: ColourGrouping): Fig
       show: names[i] !== "",
     },
   }));
-  const circle = (cx: number, cy: number, r: number, stroke: string): object => ({
-    type: "circle",
-    shape: { cx, cy, r },
-    style: { fill: "none", stroke },
-  });
+  const formatter = ({ dataIndex }: { dataIndex: number }): string => names[dataIndex];
   const looped = [...new Set(scene.lines.filter(({ from, to }) => from === to).map(({ from }) => from))];
   return {
     title: `${title}, coloured by ${by}`,
@@ -140,11 +138,7 @@ export function sampleFigure(scene: SampleScene, colourBy?: ColourGrouping): Fig
           links: edges.links,
           edgeSymbolSize: 6,
           lineStyle: { width: 1, opacity: 0.9 },
-          label: {
-            color: MUTED,
-            fontSize: NAME_SIZE,
-            formatter: ({ dataIndex }: { dataIndex: number }) => names[dataIndex],
-          },
+          label: { color: MUTED, fontSize: NAME_SIZE, formatter },
           labelLayout: { hideOverlap: true },
         },
       }),

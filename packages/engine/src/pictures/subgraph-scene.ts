@@ -30,17 +30,12 @@ function seedsOf({ seedEdges, seedsByType }: SubGraph): { count: number; at(i: n
   };
 }
 
-/** The vertices reachable from some seeds through at most `maxSenders` each. It stops past `maxVertices`. */
-function reachableVertices(
-  graph: SubGraph,
-  seeds: readonly ReachedVertex[],
-  maxSenders: number,
-  maxVertices: number,
-): ReachedVertex[] {
+/** The vertices reachable from some seeds through at most `maxSenders` each. It stops past `limit`. */
+function verticesAround(graph: SubGraph, seeds: ReachedVertex[], maxSenders: number, limit: number): ReachedVertex[] {
   const found = new Map(seeds.map((seed) => [keyOf(seed.type, seed.at), seed]));
   const hops = graph.nodesPerHop.length - 1;
   for (const { type, at, hop } of found.values()) {
-    if (hop === hops || found.size > maxVertices) break;
+    if (hop === hops || found.size > limit) break;
     for (const messages of Object.values(graph.edges).filter(({ to }) => to === type)) {
       let taken = 0;
       for (const sender of sendersTo(messages, at)) {
@@ -66,12 +61,12 @@ export function subgraphScene(graph: SubGraph, limit: number, wanted?: number, n
   const seeds = seedsOf(graph);
   const first = (count: number): ReachedVertex[][] => Array.from({ length: count }, (_, i) => seeds.at(i));
   const fits = (count: number, maxSenders: number): boolean =>
-    reachableVertices(graph, first(count).flat(), maxSenders, limit).length <= limit;
+    verticesAround(graph, first(count).flat(), maxSenders, limit).length <= limit;
   const most = Math.min(seeds.count, limit);
   const count = Math.min(most, wanted ?? largestPassing(most, (some) => fits(some, limit)));
   const isWhole = fits(count, limit);
   const maxSenders = isWhole ? limit : largestPassing(limit, (some) => fits(count, some));
-  const members = reachableVertices(graph, first(count).flat(), maxSenders, limit).slice(0, limit);
+  const members = verticesAround(graph, first(count).flat(), maxSenders, limit).slice(0, limit);
   const positions = new Map(members.map(({ type, at }, i) => [keyOf(type, at), i]));
 
   const edges: SceneEdge[] = members.flatMap(({ type, at }, to) =>

@@ -49,15 +49,10 @@ function alignColumns(rows: readonly (readonly string[])[]): string[] {
 }
 
 export function explainChoice(plans: readonly CandidatePlan[], chosen: CandidatePlan, stats?: QueryRunStats): string {
-  const candidates = plans.map((plan, number) => [
-    `${plan === chosen ? "*" : " "} ${number}: ${plan.name}`,
-    formatNumber(plan.cost),
-  ]);
-  const steps = chosen.steps.map(({ text, rows }, i) => [
-    `  ${text}`,
-    formatNumber(rows),
-    ...(stats ? [formatNumber(stats.actual[i])] : []),
-  ]);
+  const marker = (plan: CandidatePlan): string => (plan === chosen ? "*" : " ");
+  const candidates = plans.map((plan, i) => [`${marker(plan)} ${i}: ${plan.name}`, formatNumber(plan.cost)]);
+  const actualRows = (step: number): string[] => (stats ? [formatNumber(stats.actual[step])] : []);
+  const steps = chosen.steps.map(({ text, rows }, i) => [`  ${text}`, formatNumber(rows), ...actualRows(i)]);
   return [
     ...alignColumns([["Candidates", "estimated cost"], ...candidates]),
     "",

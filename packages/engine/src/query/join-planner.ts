@@ -19,6 +19,9 @@ export interface CostedJoinStep {
   readonly cost: number;
 }
 
+/** For each bound variable: the route that led to it, if any. */
+type PlacedVariables = Map<number, EdgeRoute | undefined>;
+
 /** A link as it is traversed: its route, the variable that it leaves, and the one that it reaches. */
 export const orient = ({ route, from, to }: GraphPattern["links"][number], isReversed: boolean) =>
   isReversed ? { route: reversed(route), near: to, far: from } : { route, near: from, far: to };
@@ -48,8 +51,7 @@ export class JoinPlanner {
   /** The plan that begins with `first`. Checks come as soon as they can, and then the link that gives the fewest rows. */
   async from(first: JoinStep): Promise<CostedJoinStep[]> {
     const { links, variables } = this.pattern;
-    /** For each bound variable: the route that led to it, if any. */
-    const placed = new Map<number, EdgeRoute | undefined>();
+    const placed: PlacedVariables = new Map();
     const open = new Set(links.keys());
     const plan: CostedJoinStep[] = [];
     for (let steps = [first]; steps.length > 0; ) {
@@ -70,7 +72,7 @@ export class JoinPlanner {
     return plan;
   }
 
-  #place(step: JoinStep, placed: Map<number, EdgeRoute | undefined>, open: Set<number>): void {
+  #place(step: JoinStep, placed: PlacedVariables, open: Set<number>): void {
     if (step.kind === "scan") return void placed.set(step.variable, undefined);
     const link = this.pattern.links[step.link];
     open.delete(step.link);
@@ -80,11 +82,7 @@ export class JoinPlanner {
     placed.set(far, route);
   }
 
-  async #estimate(
-    step: JoinStep,
-    rows: number,
-    placed: ReadonlyMap<number, EdgeRoute | undefined>,
-  ): Promise<CostedJoinStep> {
+  async #estimate(step: JoinStep, rows: number, placed: PlacedVariables): Promise<CostedJoinStep> {
     const { schema, lookups } = this.store;
     const trips = (work: number): number => lookups.roundTrip * Math.ceil(work / PIECE);
     /** Every column so far is copied for each row that goes on. */
@@ -113,9 +111,8 @@ export class JoinPlanner {
 
   /** Edges lead to hubs more often than to other vertices, so how a vertex was reached says much about its degree. */
   async #degree(variable: number, arrival: EdgeRoute | undefined, route: EdgeRoute): Promise<number> {
-    const known = await (arrival
-      ? this.store.lookups.degreeAfter(arrival, route)
-      : this.sets[variable].meanDegree(route));
-    return known ?? meanDegree(this.store.schema, route);
+    const { lookups, schema } = this.store;
+    const known = await (arrival ? lookups.degreeAfter(arrival, route) : this.sets[variable].meanDegree(route));
+    return known ?? meanDegree(schema, route);
   }
 }

@@ -34,10 +34,7 @@ const MAX_STREAMED_ROWS = 2e7;
 const MAX_COLLECTED_ROWS = 1e6;
 const DEFAULT_MAX_EDGES = 1e9;
 
-type QueryPlanner<K> = (
-  question: Extract<ExactQuestion, { kind: K }>,
-  context: QueryContext,
-) => Promise<CandidatePlan[]>;
+type QueryPlanner<K> = (query: Extract<ExactQuestion, { kind: K }>, context: QueryContext) => Promise<CandidatePlan[]>;
 
 const PLANNERS: { readonly [K in ExactQuestion["kind"]]: QueryPlanner<K> } = {
   pattern: patternPlans,

@@ -18,7 +18,7 @@ class PathBuffer {
 
   constructor(
     private readonly store: GraphStore,
-    private readonly space: HomogeneousView,
+    private readonly view: HomogeneousView,
   ) {}
 
   get count(): number {
@@ -35,7 +35,7 @@ class PathBuffer {
   }
 
   take(): QueryResultChunk {
-    const { store, space, count } = this;
+    const { store, view, count } = this;
     const all = this.#vertices;
     const ends = this.#offsets;
     this.#vertices = [];
@@ -45,8 +45,8 @@ class PathBuffer {
       async columns(kept): Promise<NamedArrowData> {
         const offsets = Int32Array.from(ends.slice(0, kept + 1));
         const vertices = Int32Array.from(all.slice(0, ends[kept]));
-        const types = vertexTypeData(space, vertices);
-        const path = ["path", listData(offsets, await vertexIdData(store, space, vertices))] as const;
+        const types = vertexTypeData(view, vertices);
+        const path = ["path", listData(offsets, await vertexIdData(store, view, vertices))] as const;
         return types ? [path, ["types", listData(offsets, types)]] : [path];
       },
     };
@@ -64,8 +64,8 @@ async function reachPlan(
   const ends = sets[isBackward ? 0 : 1];
   const routes = isBackward ? reach.routes.map(reversed) : reach.routes;
   const size = await estimateSearch(store, starts, routes, reach.depth);
-  const space = new HomogeneousView(adjacencyOfStore(store), reach.types);
-  const listed = async (set: VertexSet): Promise<Int32Array> => space.numbersOf(set.variable.type, await set.list());
+  const view = new HomogeneousView(adjacencyOfStore(store), reach.types);
+  const listed = async (set: VertexSet): Promise<Int32Array> => view.numbersOf(set.variable.type, await set.list());
   return {
     name: isBackward ? "search backward from each target" : "search forward from each source",
     cost: starts.listingCost + ends.listingCost + starts.size * size.cost,
@@ -75,10 +75,10 @@ async function reachPlan(
       { text: `trace the paths to ${ends}`, rows: starts.size * Math.min(ends.size, size.vertices * ends.share) },
     ],
     async *run(actual) {
-      using search = new LocalSearch(space, routes, (edges) => budget.spend(edges));
-      const rows = new PathBuffer(store, space);
+      using search = new LocalSearch(view, routes, (edges) => budget.spend(edges));
+      const rows = new PathBuffer(store, view);
       const wanted = await listed(ends);
-      const isWanted = membershipTest(wanted, space.extent);
+      const isWanted = membershipTest(wanted, view.extent);
       for (const root of wanted.length > 0 ? await listed(starts) : []) {
         const found: number[] = [];
         let seen = 0;

@@ -49,6 +49,8 @@ export async function estimateSearch(
 /** The result rows of one root, by column. The columns `id` and `parent` hold vertices. */
 type SearchRows = { readonly id: Int32Array } & Readonly<Record<string, Int32Array | Float64Array>>;
 
+type SearchRowsWithRoot = SearchRows & { readonly root: Int32Array };
+
 interface RootSearch {
   readonly text: string;
   /** The estimated rows and cost for each root. */
@@ -59,23 +61,19 @@ interface RootSearch {
   from(root: number, scan: LocalSearch): Promise<SearchRows>;
 }
 
-function chunkOf(
-  store: GraphStore,
-  space: HomogeneousView,
-  parts: readonly (SearchRows & { root: Int32Array })[],
-): QueryResultChunk {
+function chunkOf(store: GraphStore, view: HomogeneousView, parts: readonly SearchRowsWithRoot[]): QueryResultChunk {
   return {
     count: parts.reduce((sum, { id }) => sum + id.length, 0),
     async columns(count) {
-      const rootType = new HomogeneousView(adjacencyOfStore(store), space.types.slice(0, 1));
+      const rootType = new HomogeneousView(adjacencyOfStore(store), view.types.slice(0, 1));
       const columns: [string, Data | undefined][] = [];
       for (const name of Object.keys(parts[0])) {
         const values = concatenate(parts.map((part) => part[name] as Int32Array)).subarray(0, count);
         if (name === "root") columns.push([name, await vertexIdData(store, rootType, values)]);
         else if (name !== "id" && name !== "parent") columns.push([name, numberData(values)]);
         else {
-          columns.push([name, await vertexIdData(store, space, values)]);
-          columns.push([name === "id" ? "type" : "parentType", vertexTypeData(space, values)]);
+          columns.push([name, await vertexIdData(store, view, values)]);
+          columns.push([name === "id" ? "type" : "parentType", vertexTypeData(view, values)]);
         }
       }
       return columns.filter(([, data]) => data) as NamedArrowData;
@@ -86,7 +84,7 @@ function chunkOf(
 function perRootPlan(local: RootedSearch, roots: VertexSet, search: RootSearch, context: QueryContext): CandidatePlan {
   const { store, budget, limit } = context;
   // The roots' type comes first, so their numbers are their indices.
-  const space = new HomogeneousView(adjacencyOfStore(store), local.types);
+  const view = new HomogeneousView(adjacencyOfStore(store), local.types);
   return {
     name: "search from each root",
     cost: roots.listingCost + roots.size * search.cost,
@@ -95,7 +93,7 @@ function perRootPlan(local: RootedSearch, roots: VertexSet, search: RootSearch, 
       { text: search.text, rows: roots.size * search.rows },
     ],
     async *run(actual) {
-      using scan = new LocalSearch(space, local.routes, (edges) => budget.spend(edges));
+      using scan = new LocalSearch(view, local.routes, (edges) => budget.spend(edges));
       const parts = [{ root: new Int32Array(), ...search.none }];
       let sent = 0;
       for (const root of await roots.list()) {
@@ -105,9 +103,9 @@ function perRootPlan(local: RootedSearch, roots: VertexSet, search: RootSearch, 
         actual[1] += found.id.length;
         if (actual[1] < Math.min(sent + PIECE, limit)) continue;
         sent = actual[1];
-        yield chunkOf(store, space, parts.splice(1));
+        yield chunkOf(store, view, parts.splice(1));
       }
-      yield chunkOf(store, space, parts);
+      yield chunkOf(store, view, parts);
     },
   };
 }
@@ -133,7 +131,7 @@ export async function bfsPlans(bfs: BfsSearch, context: QueryContext): Promise<C
 /** The store runs the searches itself, with as many roots in one call as are expected to fill a chunk. */
 function storeScanPlan(bfs: BfsSearch, roots: VertexSet, search: RootSearch, context: QueryContext): CandidatePlan {
   const { store, budget, limit } = context;
-  const space = new HomogeneousView(adjacencyOfStore(store), bfs.types);
+  const view = new HomogeneousView(adjacencyOfStore(store), bfs.types);
   const rootsPerCall = Math.ceil(Math.min(PIECE, limit) / search.rows);
   return {
     name: "graph scan in the store",
@@ -144,18 +142,15 @@ function storeScanPlan(bfs: BfsSearch, roots: VertexSet, search: RootSearch, con
     ],
     async *run(actual) {
       const all = await roots.list();
-      if (all.length === 0) yield chunkOf(store, space, [{ root: NO_VERTICES, ...search.none }]);
+      if (all.length === 0) yield chunkOf(store, view, [{ root: NO_VERTICES, ...search.none }]);
       for (let from = 0; from < all.length; from += rootsPerCall) {
         const own = all.subarray(from, from + rootsPerCall);
         const scans = (await store.lookups.scan?.(bfs.routes[0], own, bfs.depth, budget.edgesLeft)) ?? [];
         await budget.spend(scans.reduce((sum, { edges }) => sum + edges + 1, 0));
-        const parts = scans.map(({ vertices, depths, parents }, i) => ({
-          root: vertices.map(() => own[i]),
-          id: vertices,
-          depth: depths,
-          parent: parents,
-        }));
-        const chunk = chunkOf(store, space, parts);
+        const parts = scans.map(({ vertices: id, depths: depth, parents: parent }, i) => {
+          return { root: id.map(() => own[i]), id, depth, parent };
+        });
+        const chunk = chunkOf(store, view, parts);
         actual[0] += own.length;
         actual[1] += chunk.count;
         yield chunk;

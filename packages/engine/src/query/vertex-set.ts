@@ -19,10 +19,8 @@ export async function sourceRows(store: GraphStore, source: SourceStep): Promise
 }
 
 /** The vertices that a variable's source or anchors name, before its conditions. */
-async function explicitVertices(
-  store: GraphStore,
-  { type, among, anchors }: PatternVariable,
-): Promise<Int32Array | undefined> {
+async function explicitVertices(store: GraphStore, variable: PatternVariable): Promise<Int32Array | undefined> {
+  const { type, among, anchors } = variable;
   if (among) {
     const listed = await sourceRows(store, among);
     return among.ids ? Int32Array.from(new Set(listed)) : listed;

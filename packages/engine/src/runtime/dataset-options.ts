@@ -35,32 +35,18 @@ export interface DatasetOptions {
   readonly resume?: { readonly epoch?: number; readonly batch?: number };
 }
 
-export interface DatasetSettings {
-  readonly seed: number;
-  readonly workers: number;
-  readonly window: number;
-  readonly rank: number;
-  readonly worldSize: number;
+type NumericDatasetOption = "seed" | "workers" | "window" | "rank" | "worldSize";
+
+export interface DatasetSettings extends Required<Pick<DatasetOptions, NumericDatasetOption>> {
   readonly resume: { readonly epoch: number; readonly batch: number };
 }
 
-const KEYS: readonly (keyof DatasetOptions)[] = [
-  "seed",
-  "workers",
-  "window",
-  "signal",
-  "split",
-  "ids",
-  "pairs",
-  "times",
-  "shuffle",
-  "rank",
-  "worldSize",
-  "resume",
-];
+const RUN_KEYS: readonly (keyof DatasetOptions)[] = ["seed", "workers", "window", "signal"];
+const SOURCE_KEYS: readonly (keyof DatasetOptions)[] = ["split", "ids", "pairs", "times", "shuffle"];
+const POSITION_KEYS: readonly (keyof DatasetOptions)[] = ["rank", "worldSize", "resume"];
 
 export function datasetSettings(options: DatasetOptions): DatasetSettings {
-  checkKeys(options, KEYS);
+  checkKeys(options, [...RUN_KEYS, ...SOURCE_KEYS, ...POSITION_KEYS]);
   checkOption("signal", options.signal, "an AbortSignal", options.signal instanceof AbortSignal);
   checkOption("shuffle", options.shuffle, "true or false", typeof options.shuffle === "boolean");
   const workers = wholeNumber("workers", options.workers ?? Math.min(4, availableParallelism()), 0, 256);

@@ -29,6 +29,3 @@ export interface BatchOutput {
   readonly buffers: ArrayBufferLike[];
   readonly bytesUsed: number;
 }
-
-/** Where tasks run. */
-export type BatchRunner = (task: BatchTask) => Promise<BatchOutput>;

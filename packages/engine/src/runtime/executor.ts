@@ -71,7 +71,7 @@ class ExecutorLane {
     for (const [i, step] of steps.entries()) {
       slots.push(await runStep(step, merged(context, { rng: context.rngOf(i) })));
       if (step.alias === undefined) continue;
-      const result = await fetchResult(reader, step, slots[i], out, i > 0 || !job.seeds.pairs);
+      const result = await fetchResult({ reader, out, hasGivenPairs: job.seeds.pairs !== undefined }, step, slots[i]);
       const times = i === 0 && job.seeds.times && context.past?.times;
       results.set(step.alias, times ? withSeedTimes(result, times, out) : result);
     }

@@ -2,28 +2,33 @@ import { type EdgeRoute, type PlanStep, type SubgraphStep, type TableRef, tables
 import { decodeIds } from "../batch/attributes.ts";
 import type { StepResult, SubgraphResult } from "../batch/results.ts";
 import { type Allocator, type Column, copyOf, HEAP, MASKED, type RowColumns } from "../columns/column.ts";
-import type { EdgeSlots, SlotLayout, StepSlots, SubgraphSlots, VertexSlots } from "../operators/operator.ts";
+import type { EdgeSlots, StepSlots, SubgraphSlots, VertexSlots } from "../operators/operator.ts";
 import { merged } from "../platform/merged.ts";
 import { selectWindows } from "../sampling/select-windows.ts";
 import type { GraphReader } from "../stores/store.ts";
 
-/** Fetches the ids and attributes of an aliased step into `out`. `isStored` is false for caller-given pairs. */
-export async function fetchResult(
-  reader: GraphReader,
-  step: PlanStep,
-  slots: StepSlots,
-  out: Allocator,
-  isStored: boolean,
-): Promise<StepResult> {
+interface FetchContext {
+  readonly reader: GraphReader;
+  /** The memory of the batch. */
+  readonly out: Allocator;
+  /** Whether the seeds are pairs that the caller gave, which have no stored rows. */
+  readonly hasGivenPairs: boolean;
+}
+
+/** Fetches the ids and attributes of an aliased step. */
+export async function fetchResult(context: FetchContext, step: PlanStep, slots: StepSlots): Promise<StepResult> {
+  const { reader, out } = context;
   const yielded = yieldOf(step);
-  if (slots.kind === "subgraph") return fetchSubgraph(reader, step as SubgraphStep, slots, out);
+  if (slots.kind === "subgraph") return fetchSubgraph(context, step as SubgraphStep, slots);
   if (yielded.kind === "metapath") {
-    const ids = await metapathIds(reader, yielded.types, slots.index, slots.shape[1], out);
+    const ids = await metapathIds(context, yielded.types, slots as VertexSlots);
     return { kind: "vertices", shape: slots.shape, index: copyOf(slots.index, out), rows: { ids, attrs: {} } };
   }
-  const { shape, offsets } = layoutOf(slots, out);
+  const { shape } = slots;
+  // Offsets are dropped when the shape is `[rows, k]`, which implies them.
+  const offsets = slots.offsets && shape.length === 1 ? copyOf(slots.offsets, out) : undefined;
   const index = copyOf(slots.index, out);
-  const rows = isStored ? await fetchRows(reader, step, slots, out) : { attrs: {} };
+  const rows = step.kind === "E" && context.hasGivenPairs ? { attrs: {} } : await fetchRows(context, step, slots);
   if (slots.kind === "vertices") {
     const ids = await reader.ids(tablesOf(step)[0].type, slots.index, out);
     return { kind: "vertices", shape, offsets, index, rows: { ids, ...rows } };
@@ -34,17 +39,9 @@ export async function fetchResult(
   return { kind: "edges", shape, offsets, index, rows, src, dst };
 }
 
-/** Offsets are dropped when the shape is `[rows, k]`, which implies them. */
-function layoutOf({ shape, offsets }: SlotLayout, out: Allocator): SlotLayout {
-  return { shape, offsets: offsets && shape.length === 1 ? copyOf(offsets, out) : undefined };
-}
-
-async function fetchRows(
-  reader: GraphReader,
-  step: PlanStep,
-  { index, offsets }: VertexSlots | EdgeSlots,
-  out: Allocator,
-): Promise<RowColumns> {
+async function fetchRows(context: FetchContext, step: PlanStep, slots: VertexSlots | EdgeSlots): Promise<RowColumns> {
+  const { reader, out } = context;
+  const { index, offsets } = slots;
   const [table] = tablesOf(step);
   const op = step.kind === "hop" ? step.aggregate : undefined;
   if (!op || !offsets) return reader.rows(table, index, step.select, out);
@@ -52,15 +49,11 @@ async function fetchRows(
   return merged(await reader.rows(table, index, [], out), { attrs });
 }
 
-/** The ids of walks of `length` steps whose columns take `types` in turn: integers if all are, and otherwise text. */
-async function metapathIds(
-  reader: GraphReader,
-  types: readonly string[],
-  index: Int32Array,
-  length: number,
-  out: Allocator,
-): Promise<Column> {
-  const typeAt = (slot: number): string => types[(slot % length) % types.length];
+/** The ids of walks whose columns take `types` in turn: integers if all are, and otherwise text. */
+async function metapathIds(context: FetchContext, types: readonly string[], walks: VertexSlots): Promise<Column> {
+  const { reader, out } = context;
+  const { index, shape } = walks;
+  const typeAt = (slot: number): string => types[(slot % shape[1]) % types.length];
   const byType = new Map<string, ReturnType<typeof decodeIds>>();
   for (const type of new Set(types)) {
     const own = index.map((vertex, slot) => (typeAt(slot) === type ? vertex : MASKED));
@@ -79,12 +72,8 @@ async function metapathIds(
   return { layout: "list", offsets, values: copyOf(new TextEncoder().encode(texts.join("")), out) };
 }
 
-async function fetchSubgraph(
-  reader: GraphReader,
-  step: SubgraphStep,
-  slots: SubgraphSlots,
-  out: Allocator,
-): Promise<SubgraphResult> {
+async function fetchSubgraph(context: FetchContext, step: SubgraphStep, slots: SubgraphSlots): Promise<SubgraphResult> {
+  const { reader, out } = context;
   // What `withLazyFields` can read later is left out.
   const { isSynchronous } = reader;
   const fetch = async (table: TableRef, index: Int32Array): Promise<{ index: Int32Array; rows: RowColumns }> => {

@@ -23,11 +23,13 @@ import type { GraphStore, SeedSet } from "../stores/store.ts";
 import type { DatasetOptions, DatasetSettings } from "./dataset-options.ts";
 import type { EpochJob } from "./epoch-job.ts";
 
+type CheckedIds = readonly (number | string)[];
+
 /** The pairs that a caller gave as seeds, checked. */
 export interface SeedPairs {
   readonly route: EdgeRoute;
-  readonly src: readonly (number | string)[];
-  readonly dst: readonly (number | string)[];
+  readonly src: CheckedIds;
+  readonly dst: CheckedIds;
   readonly times?: readonly number[];
 }
 
@@ -82,11 +84,7 @@ function withoutIds(source: SourceStep): SourceStep {
   return source.kind === "V" ? merged(source, { ids: undefined, times: undefined }) : source;
 }
 
-export async function locateAll(
-  store: GraphStore,
-  type: string,
-  ids: readonly (number | string)[],
-): Promise<Int32Array> {
+export async function locateAll(store: GraphStore, type: string, ids: CheckedIds): Promise<Int32Array> {
   const index = await store.locate(type, ids);
   const missing = index.indexOf(MASKED);
   if (missing >= 0) throw new HopgraphError("UNKNOWN_ID", `No ${type} has id ${show(ids[missing])}.`);

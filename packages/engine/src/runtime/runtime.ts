@@ -3,7 +3,7 @@ import { HopgraphError } from "@hopgraph/gsl";
 import type { GraphStore } from "../stores/store.ts";
 import type { GraphVersions } from "../stores/versions.ts";
 import { BufferPool } from "./buffer-pool.ts";
-import type { BatchRunner } from "./epoch-job.ts";
+import type { BatchOutput, BatchTask } from "./epoch-job.ts";
 import { BatchExecutor } from "./executor.ts";
 import { WorkerPool } from "./worker-pool.ts";
 
@@ -44,7 +44,7 @@ export class GraphRuntime {
     if (!this.isOpen) throw new HopgraphError("GRAPH_CLOSED", "The graph is closed. Close it after its last use.");
   }
 
-  runner(workers: number): BatchRunner {
+  runner(workers: number): (task: BatchTask) => Promise<BatchOutput> {
     if (this.owner) return this.owner.runner(workers);
     return async (task) => {
       if (workers === 0) await this.#letLoopTurn();

@@ -9,6 +9,7 @@ import { isPaths, isPostgresSource } from "../ingest/sources/open-source.ts";
 import { ACTIONS, type ParsedUpdate, type UpdateAction } from "./parsed-update.ts";
 
 const MAX_KEY_LENGTH = 256;
+const WELL_FORMED = /^\P{Cs}*$/u;
 
 /** A list of ids is a table of one column. A single path is still a file. */
 const asRows = (given: unknown): unknown =>
@@ -36,12 +37,7 @@ const updateSchema = strictObject({
   nodes: tables,
   setEdges: tables,
   edges: tables,
-  key: z
-    .string()
-    .min(1)
-    .max(MAX_KEY_LENGTH)
-    .regex(/^\P{Cs}*$/u, "Expected well-formed text.")
-    .optional(),
+  key: z.string().min(1).max(MAX_KEY_LENGTH).regex(WELL_FORMED, "Expected well-formed text.").optional(),
   missing: z.enum(["error", "skip"]).optional(),
   unknownNodes: z.enum(["error", "add", "skip"]).optional(),
 });

@@ -113,16 +113,6 @@ function specFor(spec: TableSpec, found: MatchedColumns): Pick<ColumnMatch, "ref
   return { refs, spec: merged(spec, { label, packed, attrs: Object.fromEntries(attrs), ...parts }) };
 }
 
-function firstMissingField(
-  fields: readonly ExpectedField[],
-  found: MatchedColumns,
-  action: UpdateAction,
-): ExpectedField | undefined {
-  const needed = [...idKeys(action), ...(action === "edges" ? ["weight", "time"] : [])];
-  const hasValues = (key: string): boolean => !isRemoval(action) && found.has(key.replace(/^attrs\./, "values."));
-  return fields.find(({ key }) => !found.has(key) && (needed.includes(key) || hasValues(key)));
-}
-
 /** Finds a type's columns in an update's table, or refuses it. An ambiguous column is never matched by position. */
 export function matchColumns(
   settings: TableReadSettings,
@@ -137,11 +127,13 @@ export function matchColumns(
   const named = header && matchByName(fields, header);
   let found = named ?? matchByPosition(fields, ids, width, settings.header);
   if (header && !isUnordered) found = withPositionalGuesses(found, fields, ids, header);
-  const field = firstMissingField(fields, found, action);
-  if (field) {
-    const name = field.names?.[0] ?? field.aliases[0];
+  const needed = [...idKeys(action), ...(action === "edges" ? ["weight", "time"] : [])];
+  const hasValues = (key: string): boolean => !isRemoval(action) && found.has(key.replace(/^attrs\./, "values."));
+  const missing = fields.find(({ key }) => !found.has(key) && (needed.includes(key) || hasValues(key)));
+  if (missing) {
+    const name = missing.names?.[0] ?? missing.aliases[0];
     const remedy = header ? choices(name, header) : "Give it a header with the names of its columns.";
-    throw error(`there is no column ${show(name)} for the ${field.key.replace("attrs.", "attribute ")}. ${remedy}`);
+    throw error(`there is no column ${show(name)} for the ${missing.key.replace("attrs.", "attribute ")}. ${remedy}`);
   }
 
   const taken = positionsIn(found, header);
@@ -163,10 +155,9 @@ export function matchColumns(
   const notes = guessed.map(
     ([key, [at]]) => `${where}: column ${show(header?.[at as number])} was taken as the ${key}, by its position.`,
   );
+  const listed = unread.slice(0, 10).map(show).join(", ");
   if (unread.length > 0 && !isRemoval(action))
-    notes.push(
-      `${where}: ${unread.slice(0, 10).map(show).join(", ")} ${unread.length > 1 ? "were" : "was"} not read, as the type has no such column.`,
-    );
+    notes.push(`${where}: ${listed} ${unread.length > 1 ? "were" : "was"} not read, as the type has no such column.`);
   const idsOnly = new Map(idKeys(action).map((key) => [key, found.get(key) ?? []]));
   return merged(specFor(settings.spec, isRemoval(action) ? idsOnly : found), { notes });
 }

@@ -5,7 +5,7 @@ import { invalidData, limitExceeded } from "../checks/errors.ts";
 import { checksumInSteps } from "../columns/checksum.ts";
 import { GrowableArray } from "../columns/growable.ts";
 import { pack } from "../columns/pack.ts";
-import { type CellChunk, InvalidCellError } from "../ingest/cells/cells.ts";
+import { type CellChunk, throwWithLocation } from "../ingest/cells/cells.ts";
 import { dataFieldParsers } from "../ingest/fields/data-fields.ts";
 import type { FieldParser } from "../ingest/fields/field-parser.ts";
 import type { FormatOptions } from "../ingest/options.ts";
@@ -168,11 +168,9 @@ export async function readUpdate(
 ): Promise<UpdateReadResult> {
   using session = new LoadSession(process.cwd(), {});
   const reader = new UpdateReader(schema, session, pace);
-  try {
-    for (const given of tables)
-      await reader.read(given, readings[ACTIONS[given.action]][given.type], rest.key !== undefined);
-  } catch (error) {
-    throw error instanceof InvalidCellError ? await error.withLocation() : error;
+  for (const given of tables) {
+    const settings = readings[ACTIONS[given.action]][given.type];
+    await reader.read(given, settings, rest.key !== undefined).catch(throwWithLocation);
   }
   const parts = [...reader.parts.keys()];
   const pieces = pack(parts);

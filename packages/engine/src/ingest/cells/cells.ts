@@ -33,6 +33,14 @@ export class InvalidCellError extends Error {
   }
 }
 
+/** Throws an error on, with its file, row and column if it is about a cell. */
+export async function throwWithLocation(error: unknown): Promise<never> {
+  throw error instanceof InvalidCellError ? await error.withLocation() : error;
+}
+
+/** The rows of a source, some at a time, with a chunk for each requested column. */
+export type CellChunkStream = AsyncGenerator<CellChunk[]>;
+
 /** Precedes each item of a list from a typed source, so that an item may hold any other character. */
 export const LIST_ITEM_MARK = "\u001f";
 

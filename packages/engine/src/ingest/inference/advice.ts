@@ -5,16 +5,13 @@ import { showColumn } from "./infer-columns.ts";
 import type { InferredGraph } from "./infer-graph.ts";
 import { labelScore } from "./label-column.ts";
 import { labelLeakNotes } from "./label-leaks.ts";
-import type { KeyedTable } from "./vertex-types.ts";
 
 // Notes on what schema inference cannot decide, for the user to check.
 
 function labelAdvice({ nodes, edges }: InferredGraph, label: ColumnProfile, isGiven: boolean): string[] {
-  const holds = ({ table }: KeyedTable): boolean => table.columns.includes(label);
-  const labelled = nodes.find((type) => type.tables.some(holds));
-  const tables = labelled?.tables ?? [];
+  const labelled = nodes.find((type) => type.tables.some(({ table }) => table.columns.includes(label)));
   const edgeEnds = edges.flatMap(({ ends }) => ends);
-  const advice = tables.filter(holds).flatMap((owner) => labelLeakNotes(tables, owner, label, edgeEnds));
+  const advice = labelLeakNotes(labelled?.tables ?? [], label, edgeEnds);
   if (labelled && !edges.some(({ from, to }) => from === labelled || to === labelled))
     advice.push(`No edge leads to ${show(labelled.name)}, which has the label. Check the types at the edges' ends.`);
   const alternatives = nodes

@@ -1,9 +1,9 @@
 import { show } from "@hopgraph/gsl";
 import type { ColumnProfile } from "./column-profile.ts";
-import { foreignKeyScore, fractionIn, hasIdOrCodeName, isNamedAfter } from "./foreign-keys.ts";
+import { foreignKeyScore, fractionIn, isNamedAfter } from "./foreign-keys.ts";
 import { showColumn } from "./infer-columns.ts";
 import type { InferredEdgeType, InferredGraph } from "./infer-graph.ts";
-import { isSameEntity, singular } from "./name-hints.ts";
+import { hasIdOrCodeName, isSameEntity, singular } from "./name-hints.ts";
 import { hasManyValues, namedEnds } from "./table-roles.ts";
 import type { InferredVertexType } from "./vertex-types.ts";
 
@@ -56,10 +56,8 @@ function nearMissNotes({ table }: InferredEdgeType, end: ColumnProfile, all: rea
   const near = all.find(({ ids }) => {
     if (ids.areIntegers && end.kind === "integer") return false;
     const exact = fractionIn(end.distinct, ids.values);
-    return (
-      exact < 0.95 &&
-      fractionIn(withoutCaseOrZeros(end.distinct), withoutCaseOrZeros(ids.values)) >= Math.max(0.95, exact + 0.05)
-    );
+    if (exact >= 0.95) return false;
+    return fractionIn(withoutCaseOrZeros(end.distinct), withoutCaseOrZeros(ids.values)) >= Math.max(0.95, exact + 0.05);
   });
   if (!near) return [];
   const problem = `differ from those of ${near.tables[0].table.title} by leading zeros or letter case`;

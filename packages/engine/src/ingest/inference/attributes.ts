@@ -17,11 +17,7 @@ const MIN_VECTOR_COLUMNS = { numbered: 8, any: 32 };
 
 const stemOf = ({ name = "" }: ColumnProfile): string => name.replace(/[\W_]*\d+\W*$/, "");
 
-function runsOf(
-  columns: readonly ColumnProfile[],
-  keyOf: (column: ColumnProfile) => string,
-  fewest: number,
-): ColumnProfile[][] {
+function runsOf(columns: readonly ColumnProfile[], keyOf: typeof stemOf, fewest: number): ColumnProfile[][] {
   const runs: ColumnProfile[][] = [];
   for (const [i, column] of columns.entries()) {
     const last = columns[i - 1];
@@ -99,11 +95,8 @@ export function inferAttributes(
     const unused = (): ColumnProfile[] => columns.filter((other) => !used.has(other));
     const values = guess.type === "multihot" ? findMultihotValues(column, unused()) : undefined;
     const name = claimUniqueName(column.name || `column_${column.position}`, names);
-    const options = {
-      ...guess,
-      ...(name !== column.ref && { column: column.ref }),
-      ...(values && { values: values.ref }),
-    };
+    const renamed = name !== column.ref && { column: column.ref };
+    const options = { ...guess, ...renamed, ...(values && { values: values.ref }) };
     attrs[name] = Object.keys(options).length === 1 ? guess.type : options;
     for (const own of values ? [column, values] : [column]) {
       used.add(own);

@@ -18,24 +18,18 @@ export interface ManifestEntryOptions {
   readonly isPartlyChecked: boolean;
 }
 
+type SourceAndFormat = Pick<EdgeOptions, "source" | "format">;
+
 /** Where a table is, and what its `used` columns need to be read. */
-function sourceOf(
-  { parts }: SampledTable,
-  used: readonly ColumnProfile[],
-  folder: string,
-): Pick<EdgeOptions, "source" | "format"> {
+function sourceOf({ parts }: SampledTable, used: readonly ColumnProfile[], folder: string): SourceAndFormat {
   const paths = parts.map(({ file }) => relative(folder, file.path).split(sep).join("/"));
   const missing = [...new Set([...(parts[0].format.missing ?? []), ...used.flatMap(({ markers }) => markers)])];
   const format = { ...parts[0].format, ...(missing.length > 0 && { missing }) };
   return { source: paths.length === 1 ? paths[0] : paths, ...(Object.keys(format).length > 0 && { format }) };
 }
 
-function nodeEntry(
-  { name, tables }: InferredVertexType,
-  graph: InferredGraph,
-  folder: string,
-  notes: string[],
-): NodeOptions {
+function nodeEntry(type: InferredVertexType, graph: InferredGraph, folder: string, notes: string[]): NodeOptions {
+  const { name, tables } = type;
   const { edges, label } = graph;
   if (tables.length === 0) notes.push(`Vertices ${show(name)} have no table, and are made from the edges.`);
   const earlier: TableOptions[] = [];
@@ -60,10 +54,8 @@ function unknownNodesRule(
   const incomplete = ends.find(({ missing }) => missing > 0);
   const skip = (why: string) => ({ rule: "skip", why }) as const;
   const add = (why: string) => ({ rule: "add", why }) as const;
-  if (incomplete)
-    return skip(
-      `${showColumn(incomplete)} is empty in some rows, which are skipped, as are any that name an unknown vertex`,
-    );
+  const skipped = "which are skipped, as are any that name an unknown vertex";
+  if (incomplete) return skip(`${showColumn(incomplete)} is empty in some rows, ${skipped}`);
   for (const [side, { tables, ids }] of [from, to].entries()) {
     if (tables.length === 0) continue;
     const end = ends[side];

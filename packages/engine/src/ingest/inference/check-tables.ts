@@ -2,8 +2,8 @@ import { show } from "@hopgraph/gsl";
 import { invalidData } from "../../checks/errors.ts";
 import { ColumnProfile } from "./column-profile.ts";
 import { cellsByPart, type SampledTable } from "./find-tables.ts";
-import { hasIdOrCodeName } from "./foreign-keys.ts";
 import { showColumn } from "./infer-columns.ts";
+import { hasIdOrCodeName } from "./name-hints.ts";
 import { namedEnds, type TableRole } from "./table-roles.ts";
 
 // Checks for tables that would load without error, but as the wrong graph.

@@ -15,7 +15,7 @@ import { checkNoSecondHeader, checkNotSnapshots } from "./check-tables.ts";
 import { findTables, type SampledTable } from "./find-tables.ts";
 import { showColumn } from "./infer-columns.ts";
 import { inferGraph } from "./infer-graph.ts";
-import { sampleColumn } from "./sample-file.ts";
+import { readMore } from "./sample-file.ts";
 import { inferRole, keyCandidates, MAX_KEYS, type TableRole } from "./table-roles.ts";
 import { trialLoad } from "./trial-load.ts";
 
@@ -79,7 +79,7 @@ async function readMoreKeys(table: SampledTable, session: LoadSession): Promise<
     const known = part.columns.find(Boolean)?.length ?? 0;
     const room = MAX_KEYS - table.rows - later.length;
     if (part.isWhole || room <= 0) continue;
-    const { columns } = await sampleColumn(part, key.ref, known + room, session);
+    const { columns } = await readMore(part, { refs: [key.ref], rows: known + room }, session);
     later = later.concat(columns[0]?.slice(known) ?? []);
   }
   key.add(later);
@@ -158,9 +158,8 @@ export async function draftManifest(files: FilePaths, options: DraftOptions = {}
   for (const table of tables) await readMoreKeys(table, sampling);
   const graph = inferGraph(inferRoles(tables, { nodes, edges }, label, skipNotes), label, skipNotes);
 
-  const sizes = await Promise.all(
-    tables.flatMap(({ parts }) => parts.map(async ({ file }) => (await stat(file.path)).size)),
-  );
+  const parts = tables.flatMap((table) => table.parts);
+  const sizes = await Promise.all(parts.map(async ({ file }) => (await stat(file.path)).size));
   const isPartlyChecked = sizes.reduce((sum, size) => sum + size, 0) > TRIAL_LIMITS.bytes;
   const rows = withCommas(TRIAL_LIMITS.rows);
   if (isPartlyChecked)

@@ -61,10 +61,8 @@ const namesOf = ({ header }: FileSample): string[] | undefined => header?.map((n
 /** Equal for files with the same columns, in any order if their names tell them apart. */
 function columnsKey(sample: FileSample): string {
   const names = namesOf(sample)?.map((name) => name.toLowerCase());
-  return JSON.stringify([
-    sample.format,
-    names && new Set(names).size === names.length && !names.includes("") ? names.sort() : (names ?? sample.width),
-  ]);
+  const areDistinct = names && new Set(names).size === names.length && !names.includes("");
+  return JSON.stringify([sample.format, areDistinct ? names.sort() : (names ?? sample.width)]);
 }
 
 /** A file's sample, and the split that its path names. */
@@ -74,10 +72,8 @@ function mergeSamples(files: readonly SplitFileSample[], words: readonly string[
   const parts = files.map(({ sample }) => sample);
   const splits = files.map(({ split }) => split);
   const [first] = parts;
-  const title =
-    parts.length <= 3
-      ? parts.map(({ file }) => file.name).join(", ")
-      : `${first.file.name} and ${parts.length - 1} more`;
+  const fileNames = parts.map(({ file }) => file.name);
+  const title = parts.length <= 3 ? fileNames.join(", ") : `${fileNames[0]} and ${parts.length - 1} more`;
   const finders = parts.map(({ header }) => nameFinder(header ?? []));
   let isInOrder = !first.isUnordered;
   const columns = first.columns.flatMap((_, position) => {
@@ -106,11 +102,7 @@ function mergeSamples(files: readonly SplitFileSample[], words: readonly string[
 }
 
 /** Splits of one table of which some lack columns, as a competition's test file lacks the label. */
-function mergeUnevenSplits(
-  kinds: SplitFileSample[][],
-  words: readonly string[],
-  notes: string[],
-): SampledTable | undefined {
+function mergeUneven(kinds: SplitFileSample[][], words: readonly string[], notes: string[]): SampledTable | undefined {
   const [narrow, wide] = kinds.toSorted(([a], [b]) => a.sample.width - b.sample.width);
   const few = narrow[0].sample.header ?? [];
   const many = wide[0].sample.header ?? [];
@@ -148,8 +140,7 @@ export async function findTables(
       else read.push({ sample, split });
     }
     const kinds = [...groupBy(read, ({ sample }) => columnsKey(sample)).values()];
-    const uneven =
-      kinds.length === 2 && read.every(({ split }) => split) && mergeUnevenSplits(kinds, group[0].stem, notes);
+    const uneven = kinds.length === 2 && read.every(({ split }) => split) && mergeUneven(kinds, group[0].stem, notes);
     if (uneven) tables.push(uneven);
     else tables.push(...kinds.map((parts) => mergeSamples(parts, group[0].stem, notes)));
   }

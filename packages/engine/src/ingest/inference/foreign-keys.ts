@@ -1,15 +1,5 @@
 import type { ColumnProfile } from "./column-profile.ts";
-import {
-  DESTINATION_WORDS,
-  entityOf,
-  hasCodeWord,
-  hasIdWord,
-  hasWord,
-  isSameEntity,
-  kindOfEntity,
-  PEER_WORDS,
-  SOURCE_WORDS,
-} from "./name-hints.ts";
+import { entityOf, hasIdName, hasIdOrCodeName, hasPeerWord, isSameEntity, kindOfEntity } from "./name-hints.ts";
 
 /** The ids of a vertex type, as far as they have been read. */
 export interface VertexIdSample {
@@ -37,14 +27,6 @@ export function fractionIn(values: ReadonlySet<string>, among: ReadonlySet<strin
   }
   return asked === 0 ? 0 : found / asked;
 }
-
-/** Whether a column's name says that it holds ids of something. */
-export const hasIdName = ({ words }: ColumnProfile): boolean =>
-  hasIdWord(words) ||
-  (words.length === 1 &&
-    (kindOfEntity(words[0]) >= 0 || [SOURCE_WORDS, DESTINATION_WORDS, PEER_WORDS].some((set) => hasWord(words, set))));
-
-export const hasIdOrCodeName = (column: ColumnProfile): boolean => hasIdName(column) || hasCodeWord(column.words);
 
 export const isNamedAfter = (column: ColumnProfile, { entities }: VertexIdSample): boolean =>
   entities.some((entity) => isSameEntity(entityOf(column.words), entity));
@@ -83,7 +65,7 @@ export function foreignKeyScore(column: ColumnProfile, ids: VertexIdSample, isEn
   }
   if (isOpen) return score;
   if (!isEnd && !hasIdOrCodeName(column)) return 0;
-  if (hasWord(column.words, PEER_WORDS)) return share >= 0.8 ? score : 0;
+  if (hasPeerWord(column.words)) return share >= 0.8 ? score : 0;
   const own = kindOfEntity(entity);
   const theirs = Math.max(-1, ...ids.entities.map(kindOfEntity));
   if (own >= 0 && theirs >= 0) return own === theirs && share >= 0.8 ? 1 + score : 0;

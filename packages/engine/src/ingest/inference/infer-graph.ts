@@ -2,9 +2,8 @@ import { choices, show } from "@hopgraph/gsl";
 import { invalidArgument } from "../../checks/errors.ts";
 import type { ColumnProfile } from "./column-profile.ts";
 import type { SampledTable } from "./find-tables.ts";
-import { hasIdOrCodeName } from "./foreign-keys.ts";
 import { labelScore, matchesColumnRef } from "./label-column.ts";
-import { claimUniqueName, entityOf, hasIdWord, SHARED_ENTITY_WORDS } from "./name-hints.ts";
+import { claimUniqueName, entityOf, hasIdOrCodeName, hasIdWord, SHARED_ENTITY_WORDS } from "./name-hints.ts";
 import { type EndpointColumns, namedEnds, type TableRole } from "./table-roles.ts";
 import { type InferredVertexType, type KeyedTable, VertexTypeMatcher } from "./vertex-types.ts";
 
@@ -27,14 +26,14 @@ export interface InferredGraph {
   readonly leftOut: readonly InferredVertexType[];
 }
 
+type TableRoles = ReadonlyMap<SampledTable, TableRole>;
+type ScoredLabelColumn = { table: SampledTable; column: ColumnProfile; score: number };
+
 /** With fewer values than this, a column of ids that has no table is a category. */
 const MIN_VERTICES = 10;
 
 /** One label for the whole graph, since a model classifies one type. */
-function chooseLabel(
-  roles: ReadonlyMap<SampledTable, TableRole>,
-  given: string | false | undefined,
-): { table: SampledTable; column: ColumnProfile; score: number } | undefined {
+function chooseLabel(roles: TableRoles, given: string | false | undefined): ScoredLabelColumn | undefined {
   const tables = [...roles].filter(([, { key }]) => key);
   const candidates = tables.flatMap(([table, { key }]) =>
     table.columns.filter((column) => column !== key).map((column) => ({ table, column })),
@@ -84,11 +83,7 @@ function foreignKeyEdges(
 }
 
 /** Infers the vertex and edge types from tables whose roles are known. */
-export function inferGraph(
-  roles: ReadonlyMap<SampledTable, TableRole>,
-  given: string | false | undefined,
-  notes: string[],
-): InferredGraph {
+export function inferGraph(roles: TableRoles, given: string | false | undefined, notes: string[]): InferredGraph {
   const names = new Set<string>();
   const types = new VertexTypeMatcher(names);
   const labelled = chooseLabel(roles, given);

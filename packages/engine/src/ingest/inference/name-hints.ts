@@ -25,11 +25,8 @@ export const UNORDERED_PAIRS = [
 ] as const;
 /** Words for a reference to at most one other row of the same table. */
 export const PARENT_WORDS = wordSet("manager boss supervisor mentor parent spouse referrer reply");
-/** Words for a reference to another vertex of the same type. */
-export const PEER_WORDS = new Set([
-  ...PARENT_WORDS,
-  ...wordSet("friend partner related similar follower followee neighbor neighbour"),
-]);
+/** The other words for a reference to a vertex of the same type. */
+const PEER_WORDS = wordSet("friend partner related similar follower followee neighbor neighbour");
 
 /** Entities that many payments or visits share. */
 export const SHARED_ENTITY_WORDS = wordSet("merchant vendor shop store card device terminal ip");
@@ -70,6 +67,10 @@ export const hasWord = (words: readonly string[], among: ReadonlySet<string>): b
   words.some((word) => among.has(word) || among.has(singular(word)));
 
 export const hasIdWord = (words: readonly string[]): boolean => hasWord(words, ID_WORDS);
+export const hasPeerWord = (words: readonly string[]): boolean =>
+  hasWord(words, PARENT_WORDS) || hasWord(words, PEER_WORDS);
+export const hasEndpointWord = (words: readonly string[]): boolean =>
+  hasWord(words, SOURCE_WORDS) || hasWord(words, DESTINATION_WORDS);
 export const hasCodeWord = (words: readonly string[]): boolean => CODE_WORDS.has(words.at(-1) ?? "");
 
 const NON_ENTITY_WORDS = new Set([...ID_WORDS, ...GENERIC_WORDS, ...SOURCE_WORDS, ...DESTINATION_WORDS]);
@@ -89,6 +90,13 @@ export const isSameEntity = (a: string, b: string): boolean =>
 /** 0 for people, 1 for things that they buy or rate, and -1 for anything else. */
 export const kindOfEntity = (entity: string): number =>
   ENTITY_KINDS.findIndex((kind) => hasWord(entity.split("_"), kind));
+
+/** Whether a column's name says that it holds ids of something. */
+export const hasIdName = ({ words }: { readonly words: readonly string[] }): boolean =>
+  hasIdWord(words) ||
+  (words.length === 1 && (kindOfEntity(words[0]) >= 0 || hasEndpointWord(words) || hasPeerWord(words)));
+
+export const hasIdOrCodeName: typeof hasIdName = (column) => hasIdName(column) || hasCodeWord(column.words);
 
 /** `name`, or if that is taken the first of `name_2`, `name_3`… that is not. */
 export function claimUniqueName(name: string, taken: Set<string>): string {

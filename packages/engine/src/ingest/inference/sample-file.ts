@@ -1,5 +1,6 @@
 import { HopgraphError } from "@hopgraph/gsl";
-import { InvalidCellError } from "../cells/cells.ts";
+import { ignore } from "../../async/ignore.ts";
+import { throwWithLocation } from "../cells/cells.ts";
 import type { ColumnRef, FormatOptions } from "../options.ts";
 import type { SourceFile } from "../sources/find-files.ts";
 import type { LoadSession } from "../sources/load-session.ts";
@@ -18,17 +19,11 @@ export interface FileSample extends TableShape {
   readonly isWhole: boolean;
 }
 
+/** The columns to sample, and the most rows to take. */
+type CellRequest = { readonly refs: readonly ColumnRef[]; readonly rows: number };
 type SampledCells = Pick<FileSample, "columns" | "isWhole">;
 
-const refsOf = ({ header, width, isUnordered }: TableShape): readonly ColumnRef[] =>
-  isUnordered && header ? header : Array.from({ length: width }, (_, position) => position);
-
-async function firstCells(
-  part: SourcePart,
-  refs: readonly ColumnRef[],
-  rows: number,
-  session: LoadSession,
-): Promise<SampledCells> {
+async function firstCells(part: SourcePart, { refs, rows }: CellRequest, session: LoadSession): Promise<SampledCells> {
   const columns = refs.map((): string[] => []);
   let characters = 0;
   try {
@@ -44,33 +39,25 @@ async function firstCells(
       }
     }
   } catch (error) {
-    throw error instanceof InvalidCellError ? await error.withLocation() : error;
+    return throwWithLocation(error);
   }
   return { columns, isWhole: true };
 }
 
 /** One nested column makes reading all columns together fail, so then each is read alone. */
-async function readableCells(
-  part: SourcePart,
-  shape: TableShape,
-  share: number,
-  session: LoadSession,
-): Promise<SampledCells> {
-  const refs = refsOf(shape);
+async function readableCells(part: SourcePart, request: CellRequest, session: LoadSession): Promise<SampledCells> {
+  const { refs, rows } = request;
   if (refs.length === 0 && !part.isText) return { columns: [], isWhole: true };
-  const rows = Math.max(200, share * Math.min(SAMPLE_LIMITS.rows, SAMPLE_LIMITS.cells / Math.max(refs.length, 1)));
   try {
-    return await firstCells(part, refs, rows, session);
+    return await firstCells(part, request, session);
   } catch (error) {
     if (part.isText || !(error instanceof HopgraphError)) throw error;
     const each: (SampledCells | undefined)[] = [];
-    for (const ref of refs) each.push(await firstCells(part, [ref], rows, session).catch(() => undefined));
+    for (const ref of refs) each.push(await firstCells(part, { refs: [ref], rows }, session).catch(ignore));
     if (!each.some(Boolean)) throw error;
     const least = Math.min(...each.map((own) => own?.columns[0]?.length ?? rows));
-    return {
-      columns: each.map((own) => own?.columns[0]?.slice(0, least)),
-      isWhole: each.every((own) => own?.isWhole ?? true),
-    };
+    const columns = each.map((own) => own?.columns[0]?.slice(0, least));
+    return { columns, isWhole: each.every((own) => own?.isWhole ?? true) };
   }
 }
 
@@ -102,7 +89,9 @@ export async function sampleFile(
   async function sample(expected: readonly number[], format: FormatOptions): Promise<FileSample> {
     const shape = await part.shape([expected], format.header);
     const { header, width, isUnordered, isHeaderDoubtful } = shape;
-    const cells = await readableCells(part, shape, share, session);
+    const refs = isUnordered && header ? header : Array.from({ length: width }, (_, position) => position);
+    const rows = Math.max(200, share * Math.min(SAMPLE_LIMITS.rows, SAMPLE_LIMITS.cells / Math.max(refs.length, 1)));
+    const cells = await readableCells(part, { refs, rows }, session);
     return { file, format, header, width, isUnordered, isHeaderDoubtful, ...withMissingCleared(cells, format) };
   }
   let expected = [0];
@@ -116,14 +105,9 @@ export async function sampleFile(
   return isFirstRowData(found) ? sample(expected, { ...given, header: false }) : found;
 }
 
-/** Up to `rows` cells of one column. */
-export async function sampleColumn(
-  sample: FileSample,
-  column: ColumnRef,
-  rows: number,
-  session: LoadSession,
-): Promise<SampledCells> {
+/** Reads a file again, for more rows than its sample has. */
+export async function readMore(sample: FileSample, request: CellRequest, session: LoadSession): Promise<SampledCells> {
   const part = await openFile(sample.file, sample.format, session);
   if (part.isText) await part.shape([sample.width > 1 ? [0, 1] : [0]], sample.format.header);
-  return withMissingCleared(await firstCells(part, [column], rows, session), sample.format);
+  return withMissingCleared(await firstCells(part, request, session), sample.format);
 }

@@ -4,6 +4,7 @@ import { holdsClasses } from "./label-column.ts";
 import { SPLITS } from "./name-hints.ts";
 
 const TIME = /(?:^| )(?:time|timestamp|datetime|date|ts|at|when|created|epoch|step|t)$|^(?:time|timestamp|unix|date)\b/;
+const NUMERIC_TIME = /^(?:time(?: ?stamp| ?step)?|date|ts|t|step|year)$/;
 const WEIGHTS = [
   /(?:^| )(?:weight|w)$/,
   /(?:^| )(?:rating|strength|score|star|stars|similarity)$/,
@@ -35,11 +36,8 @@ export function timeColumn(columns: readonly ColumnProfile[], isEdge: boolean): 
     TIME.test(nameOf(column)) && !/birth|update|modif|expir/.test(nameOf(column));
   const named = full.find((column) => isNamed(column) && (column.kind === "date" || holdsEpochs(column)));
   if (named || !isEdge) return named;
-  return (
-    full.find(
-      (column) => column.isNumeric && /^(?:time(?: ?stamp| ?step)?|date|ts|t|step|year)$/.test(nameOf(column)),
-    ) ?? full.find((column) => column.kind === "date" || (column.name === undefined && holdsEpochs(column)))
-  );
+  const numeric = full.find((column) => column.isNumeric && NUMERIC_TIME.test(nameOf(column)));
+  return numeric ?? full.find((column) => column.kind === "date" || (column.name === undefined && holdsEpochs(column)));
 }
 
 /** An edge's weight. Sampling refuses negative ones, so a signed column stays an attribute. */

@@ -1,11 +1,14 @@
 import type { ColumnProfile } from "./column-profile.ts";
 import type { SampledTable } from "./find-tables.ts";
-import { foreignKeyScore, fractionIn, hasIdName, hasIdOrCodeName, type VertexIdSample } from "./foreign-keys.ts";
+import { foreignKeyScore, fractionIn, type VertexIdSample } from "./foreign-keys.ts";
 import { labelScore } from "./label-column.ts";
 import {
   DESTINATION_WORDS,
   EDGE_TABLE_WORDS,
   entityOf,
+  hasEndpointWord,
+  hasIdName,
+  hasIdOrCodeName,
   hasIdWord,
   hasWord,
   isSameEntity,
@@ -36,8 +39,7 @@ export const MAX_KEYS = 1_000_000;
 function isOwnId(table: SampledTable, { words }: ColumnProfile): boolean {
   const entity = entityOf(words);
   const own = entityOf(table.words);
-  if (hasWord(words, SOURCE_WORDS) || hasWord(words, DESTINATION_WORDS) || words.some((word) => /^\d+$/.test(word)))
-    return false;
+  if (hasEndpointWord(words) || words.some((word) => /^\d+$/.test(word))) return false;
   if (entity === "") return hasIdWord(words) || /^(?:node|vertex)$/.test(words.join());
   return isSameEntity(entity, own) && (hasIdWord(words) || words.length === 1);
 }

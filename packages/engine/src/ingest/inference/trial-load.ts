@@ -14,11 +14,8 @@ const MAX_RETRIES_PER_COLUMN = 3;
  * Updates a column's profile with the cell that loading refused, so that the next guess differs. Throws if no guess can
  * help.
  */
-async function reviseColumn(
-  bad: InvalidCellError,
-  { nodes, edges, label }: InferredGraph,
-  folder: string,
-): Promise<void> {
+async function reviseColumn(bad: InvalidCellError, graph: InferredGraph, folder: string): Promise<void> {
+  const { nodes, edges, label } = graph;
   const { cells, at } = bad;
   const text = cells.text(at);
   const error = await bad.withLocation();

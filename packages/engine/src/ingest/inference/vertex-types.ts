@@ -1,7 +1,7 @@
 import type { ColumnProfile } from "./column-profile.ts";
 import type { SampledTable } from "./find-tables.ts";
 import { foreignKeyScore, fractionIn, isNamedAfter, type VertexIdSample } from "./foreign-keys.ts";
-import { claimUniqueName, entityOf, hasWord, isSameEntity, kindOfEntity, PEER_WORDS, singular } from "./name-hints.ts";
+import { claimUniqueName, entityOf, hasPeerWord, isSameEntity, kindOfEntity, singular } from "./name-hints.ts";
 import { type EndpointColumns, idSampleOf } from "./table-roles.ts";
 
 export interface InferredVertexType {
@@ -96,7 +96,7 @@ export class VertexTypeMatcher {
   /** A type without a table, for the ids in some columns. */
   addFrom(columns: readonly ColumnProfile[], fallback: string): InferredVertexType {
     const entity = columns
-      .map(({ words }) => (hasWord(words, PEER_WORDS) && columns.length > 1 ? "" : entityOf(words)))
+      .map(({ words }) => (hasPeerWord(words) && columns.length > 1 ? "" : entityOf(words)))
       .find(Boolean);
     const values = new Set(columns.flatMap(({ distinct }) => [...distinct]));
     const areIntegers = columns[0].kind === "integer";
@@ -108,7 +108,7 @@ export class VertexTypeMatcher {
 
   /** The type that a column of a vertex table refers to, if any. */
   referredToBy(column: ColumnProfile, key: ColumnProfile, owner: InferredVertexType): InferredVertexType | undefined {
-    const isPeer = hasWord(column.words, PEER_WORDS);
+    const isPeer = hasPeerWord(column.words);
     const entity = entityOf(column.words);
     const isGeneric = entity === "" || kindOfEntity(entity) >= 0;
     return bestScoring(this.all, (type) => {
@@ -165,6 +165,6 @@ export class VertexTypeMatcher {
       const isFew = Math.min(src.distinct.size, dst.distinct.size) < 10;
       return a === b ? overlap > 0 || isFew : overlap >= 0.2;
     }
-    return a === b || a === "" || b === "" || isSameEntity(a, b) || hasWord([...src.words, ...dst.words], PEER_WORDS);
+    return a === b || a === "" || b === "" || isSameEntity(a, b) || hasPeerWord([...src.words, ...dst.words]);
   }
 }

@@ -6,16 +6,17 @@ import {
   DataType,
   type RecordBatch,
   RecordBatchReader,
-  type Schema,
+  type Table,
   type Vector,
 } from "apache-arrow";
 import { unreadableFile } from "../../checks/errors.ts";
-import { CellChunk } from "../cells/cells.ts";
+import { CellChunk, type CellChunkStream } from "../cells/cells.ts";
 import type { SourceFile } from "./find-files.ts";
 import { type ColumnRequest, columnPositions } from "./source-columns.ts";
 import { cellsFromValues, integerSpans, ROWS_PER_CHUNK, typedOrigin } from "./typed-values.ts";
 
-type RecordBatches = AsyncIterable<RecordBatch> | Iterable<RecordBatch>;
+/** An Arrow table, or a file that is read a batch at a time. */
+type ArrowBatches = Pick<Table, "schema"> & { readonly batches: AsyncIterable<RecordBatch> | Iterable<RecordBatch> };
 
 /** Converts an Arrow value to the JavaScript value that a row object would hold. */
 function toPlainValue(value: unknown, type: DataType): unknown {
@@ -28,18 +29,13 @@ function toPlainValue(value: unknown, type: DataType): unknown {
 }
 
 /** The wanted columns of Arrow record batches. Timestamps and dates come as epoch milliseconds. */
-export async function* readArrow(
-  name: string,
-  { fields }: Schema,
-  batches: RecordBatches,
-  wanted: ColumnRequest,
-): AsyncGenerator<CellChunk[]> {
+export async function* readArrow(name: string, table: ArrowBatches, wanted: ColumnRequest): CellChunkStream {
   const { columns, takesIntegers, format, chunk = ROWS_PER_CHUNK } = wanted;
-  const header = fields.map((field) => field.name);
-  const positions = columnPositions(columns, { name, header, width: fields.length });
+  const header = table.schema.fields.map((field) => field.name);
+  const positions = columnPositions(columns, { name, header, width: header.length });
   const origin = { ...typedOrigin(name, format), header };
   let first = 0;
-  for await (const batch of batches) {
+  for await (const batch of table.batches) {
     for (let from = 0; from < batch.numRows; from += chunk) {
       const length = Math.min(chunk, batch.numRows - from);
       yield positions.map((position, c) => {
@@ -73,7 +69,7 @@ function throwDamaged({ name }: SourceFile, cause: unknown): never {
   throw unreadableFile(`${name}: this Arrow file cannot be read (${messageOf(cause)}).`, { cause });
 }
 
-async function openArrow(file: SourceFile, handle: FileHandle): Promise<{ schema: Schema; batches: RecordBatches }> {
+async function openArrow(file: SourceFile, handle: FileHandle): Promise<ArrowBatches> {
   await addCodecs();
   const reader = await RecordBatchReader.from(handle)
     .then((found) => found.open())
@@ -94,8 +90,7 @@ export async function arrowHeader(file: SourceFile): Promise<string[]> {
 }
 
 /** An Arrow IPC file or stream, which is also what Feather is. */
-export async function* readArrowFile(file: SourceFile, wanted: ColumnRequest): AsyncGenerator<CellChunk[]> {
+export async function* readArrowFile(file: SourceFile, wanted: ColumnRequest): CellChunkStream {
   await using handle = await open(file.path);
-  const { schema, batches } = await openArrow(file, handle);
-  yield* readArrow(file.name, schema, batches, wanted);
+  yield* readArrow(file.name, await openArrow(file, handle), wanted);
 }

@@ -1,6 +1,6 @@
 import { show } from "@hopgraph/gsl";
 import { unreadableFile } from "../../checks/errors.ts";
-import { CellChunk, type CellOrigin, encodeSpans } from "../cells/cells.ts";
+import { CellChunk, type CellChunkStream, type CellOrigin, encodeSpans } from "../cells/cells.ts";
 import { NumberParser } from "../cells/number-parser.ts";
 import { type CellSpans, sliceSpans } from "../cells/spans.ts";
 import { DuckDbError } from "./duckdb-chunks.ts";
@@ -68,7 +68,7 @@ export async function* readDelimited(
   layout: DelimitedLayout,
   { columns: wanted, format }: ColumnRequest,
   session: LoadSession,
-): AsyncGenerator<CellChunk[]> {
+): CellChunkStream {
   const note = (text: string): void => void session.notes.add(file.name + text);
   for (const { cells, line } of layout.titles)
     note(`, row ${line}: ${show(cells.join(" ").trim())} was taken as a title, not as part of the table.`);

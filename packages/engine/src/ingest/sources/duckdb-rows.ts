@@ -7,18 +7,13 @@ import type { TextFile } from "./text-file.ts";
 const SPACE = 32;
 const QUOTE = 34;
 
-function csvQuery(
-  { width, skip, commented, quotes, delimiter }: DelimitedLayout,
-  gzip: boolean,
-  positions: readonly number[],
-): string {
+function csvQuery(layout: DelimitedLayout, gzip: boolean, positions: readonly number[]): string {
+  const { width, skip, commented, quotes, delimiter } = layout;
   const names = Array.from({ length: width }, (_, position) => `c${position}`);
   const quote = quotes ? '"' : "";
   // A line break in a TSV cell is left for `lenientRows` to judge.
-  const check =
-    delimiter === "\t" && quotes
-      ? names.map((name) => `WHEN contains(${name}, chr(10)) THEN error('line break')`).join(" ")
-      : "";
+  const lineBreaks = names.map((name) => `WHEN contains(${name}, chr(10)) THEN error('line break')`);
+  const check = delimiter === "\t" && quotes ? lineBreaks.join(" ") : "";
   // A blank row's first cell is empty or starts with white space, so few rows need to be concatenated.
   const isBlank = `CASE ${check} WHEN c0 >= '!' THEN false ELSE regexp_full_match(concat(${names.join(", ")}), '[\\s\\pZ]*') END`;
   const isComment = commented

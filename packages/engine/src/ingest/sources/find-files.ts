@@ -36,9 +36,7 @@ async function expandPath(name: string, folder: string): Promise<SourceFile[]> {
   if (!stats && !isDynamicPattern(name))
     throw error(`no such file${path === name ? "" : ` (looked for ${path})`}. Check the path.`);
   // Spark and Hive leave markers such as _SUCCESS among a table's files.
-  const found = stats
-    ? await glob("**/[!_]*", { cwd: path, absolute: true })
-    : await glob(name, { cwd: folder, absolute: true });
+  const found = await glob(stats ? "**/[!_]*" : name, { cwd: stats ? path : folder, absolute: true });
   if (found.length === 0)
     throw error(stats ? "this folder has no files." : `no file matches this pattern (looked from ${folder}).`);
   return found.sort(byName).map((match) => ({ path: match, name: path === name ? match : relative(folder, match) }));

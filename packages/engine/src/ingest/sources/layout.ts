@@ -123,11 +123,7 @@ function isTitle(record: DelimitedRecord, next: DelimitedRecord | undefined, wid
 }
 
 /** Works out the delimiter, comments, titles and header from a file's first lines and the columns wanted of it. */
-export function detectLayout(
-  lines: readonly string[],
-  wanted: readonly ColumnRef[],
-  format: FormatOptions,
-): DelimitedLayout {
+function detectLayout(lines: readonly string[], wanted: readonly ColumnRef[], format: FormatOptions): DelimitedLayout {
   const hinted = /^sep=(.)\s*$/i.exec(lines[0] ?? "")?.[1];
   let preamble = hinted ? 1 : 0;
   while (preamble < lines.length && (isComment(lines[preamble]) || lines[preamble].trim() === "")) preamble++;
@@ -174,7 +170,7 @@ export function detectLayout(
 }
 
 /** Detects the layout for the first of the `expected` column lists that the file has, or else for the last. */
-export function likelyLayout(
+export function findLayout(
   lines: readonly string[],
   expected: readonly (readonly ColumnRef[])[],
   format: FormatOptions,

@@ -1,6 +1,6 @@
 import { isRecord, show } from "@hopgraph/gsl";
 import type { Table } from "apache-arrow";
-import type { CellChunk } from "../cells/cells.ts";
+import type { CellChunkStream } from "../cells/cells.ts";
 import type { ColumnRef, FilePaths, FormatOptions, PostgresSource, TableSource } from "../options.ts";
 import { arrowHeader, readArrow, readArrowFile } from "./arrow.ts";
 import { checkNoCodeFence } from "./code-fence.ts";
@@ -8,7 +8,7 @@ import { readDelimited } from "./delimited.ts";
 import { firstBlock } from "./file-blocks.ts";
 import { findFiles, pathOf, type SourceFile } from "./find-files.ts";
 import { jsonKind, readJsonRows } from "./json.ts";
-import { type DelimitedLayout, detectLayout, likelyLayout } from "./layout.ts";
+import { type DelimitedLayout, findLayout } from "./layout.ts";
 import type { LoadSession } from "./load-session.ts";
 import { parquetHeader, readParquet } from "./parquet.ts";
 import { openPostgres } from "./postgres/read-postgres.ts";
@@ -43,7 +43,7 @@ export interface SourcePart {
   readonly isText?: boolean;
   /** Its columns. `expected` are likely column lists, best first, which help to find a text file's header. */
   shape(expected: readonly (readonly ColumnRef[])[], header?: boolean): Promise<TableShape>;
-  read(wanted: ColumnRequest): AsyncGenerator<CellChunk[]>;
+  read(wanted: ColumnRequest): CellChunkStream;
 }
 
 const shapeOfHeader = (header: readonly string[]): TableShape => ({ header, width: header.length });
@@ -63,7 +63,7 @@ export async function openFile(file: SourceFile, format: FormatOptions, session:
   checkNoCodeFence(name, head, "INVALID_DATA");
   const kind = format.delimiter === undefined ? jsonKind(text, head) : undefined;
   if (kind) {
-    const read = (wanted: ColumnRequest): AsyncGenerator<CellChunk[]> => {
+    const read = (wanted: ColumnRequest): CellChunkStream => {
       const { blocks, rowOf } = readJsonRows(text, kind);
       return readRows(blocks, wanted, typedOrigin(name, format, rowOf));
     };
@@ -75,10 +75,10 @@ export async function openFile(file: SourceFile, format: FormatOptions, session:
     name,
     isText: true,
     async shape(expected, header) {
-      layout = likelyLayout(head, expected, { ...format, header });
+      layout = findLayout(head, expected, { ...format, header });
       return layout;
     },
-    read: (wanted) => readDelimited(text, head, layout ?? detectLayout(head, wanted.columns, format), wanted, session),
+    read: (wanted) => readDelimited(text, head, layout ?? findLayout(head, [wanted.columns], format), wanted, session),
   };
 }
 
@@ -96,9 +96,8 @@ export async function* openSourceParts(
     const { header, read } = await openPostgres(source, name, session);
     yield { name, shape: async () => shapeOfHeader(header), read };
   } else if (isArrowTable(source)) {
-    const { schema, batches } = source;
-    const shape = async (): Promise<TableShape> => shapeOfHeader(schema.fields.map((field) => field.name));
-    yield { name, shape, read: (wanted) => readArrow(name, schema, batches, wanted) };
+    const shape = async (): Promise<TableShape> => shapeOfHeader(source.schema.fields.map((field) => field.name));
+    yield { name, shape, read: (wanted) => readArrow(name, source, wanted) };
   } else {
     const shape = (): Promise<TableShape> => shapeOfRows([source]);
     yield { name, shape, read: (wanted) => readRows([source], wanted, typedOrigin(name, format)) };

@@ -1,7 +1,7 @@
 import type { Vector } from "@duckdb/node-bindings";
 import { show } from "@hopgraph/gsl";
 import { invalidData, unreadableFile } from "../../checks/errors.ts";
-import { CellChunk, LIST_ITEM_MARK } from "../cells/cells.ts";
+import { CellChunk, type CellChunkStream, LIST_ITEM_MARK } from "../cells/cells.ts";
 import type { CellSpans } from "../cells/spans.ts";
 import { DuckDbError, literalPath, streamVectors, varcharSpans } from "./duckdb-chunks.ts";
 import type { SourceFile } from "./find-files.ts";
@@ -62,11 +62,8 @@ export async function parquetHeader(file: SourceFile, session: LoadSession): Pro
   return (await describeColumns(literalPath(file.path), session).catch((cause) => throwUnreadable(file, cause))).names;
 }
 
-export async function* readParquet(
-  file: SourceFile,
-  { columns, takesFloats, format }: ColumnRequest,
-  session: LoadSession,
-): AsyncGenerator<CellChunk[]> {
+export async function* readParquet(file: SourceFile, wanted: ColumnRequest, session: LoadSession): CellChunkStream {
+  const { columns, takesFloats, format } = wanted;
   const path = literalPath(file.path);
   try {
     const { names, types } = await describeColumns(path, session);
@@ -78,10 +75,8 @@ export async function* readParquet(
       throw invalidData(`${file.name}: column ${show(names[position])} is nested. ${remedy}`);
     });
     // A declared decimal mark is that of text, not of numbers that are cast to it.
-    const origins = positions.map((at) => ({
-      ...typedOrigin(file.name, /^VARCHAR/.test(types[at]) ? format : {}),
-      header: names,
-    }));
+    const formats = positions.map((at) => (/^VARCHAR/.test(types[at]) ? format : {}));
+    const origins = formats.map((own) => ({ ...typedOrigin(file.name, own), header: names }));
     const select = `SELECT ${selections.map(({ sql }) => sql).join(", ")} ${FROM}`;
     let first = 0;
     for await (const { count, vectors } of streamVectors(session, select, [path])) {

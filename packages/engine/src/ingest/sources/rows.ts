@@ -1,7 +1,7 @@
 import { isRecord, show } from "@hopgraph/gsl";
 import { inRanges, TimeSlicer } from "../../async/time-slicer.ts";
 import { invalidData } from "../../checks/errors.ts";
-import type { CellChunk, CellOrigin } from "../cells/cells.ts";
+import type { CellChunkStream, CellOrigin } from "../cells/cells.ts";
 import { type ColumnRequest, columnPositions, nameFinder, type TableShape } from "./source-columns.ts";
 import { cellsFromValues, ROWS_PER_CHUNK } from "./typed-values.ts";
 
@@ -29,11 +29,7 @@ class RowKeyCollector {
  * The wanted columns of rows that are objects or arrays. Objects may leave keys out, so a column is only missing if no
  * row has it; positions count the keys in the order in which they first appear.
  */
-export async function* readRows(
-  blocks: RowBlocks,
-  wanted: ColumnRequest,
-  origin: CellOrigin,
-): AsyncGenerator<CellChunk[]> {
+export async function* readRows(blocks: RowBlocks, wanted: ColumnRequest, origin: CellOrigin): CellChunkStream {
   const { columns, marksAbsent, chunk = ROWS_PER_CHUNK } = wanted;
   const keys = new RowKeyCollector();
   let header = [] as string[];

@@ -10,13 +10,9 @@ import type { ColumnRequest } from "./source-columns.ts";
 export const ROWS_PER_CHUNK = 4096;
 
 /** An origin whose rows count from 1, unless `rowOf` says otherwise. */
-export function typedOrigin(
-  name: string,
-  format: FormatOptions,
-  rowOf = (ordinal: number): number => ordinal + 1,
-): CellOrigin {
+export function typedOrigin(name: string, format: FormatOptions, rowOf?: (ordinal: number) => number): CellOrigin {
   const numbers = new NumberParser(format.decimal ?? ".");
-  return { name, isTyped: true, numbers, rowOf: async (ordinal) => rowOf(ordinal) };
+  return { name, isTyped: true, numbers, rowOf: async (ordinal) => rowOf?.(ordinal) ?? ordinal + 1 };
 }
 
 const isList = (value: unknown): value is ArrayLike<unknown> => Array.isArray(value) || ArrayBuffer.isView(value);

@@ -1,3 +1,4 @@
+import { withCapacity } from "../../columns/array-ops.ts";
 import { decodeText } from "../../columns/dictionary.ts";
 import type { CellSpans } from "../cells/spans.ts";
 import { readBlocks } from "./file-blocks.ts";
@@ -40,8 +41,7 @@ function writeCellBounds(
   separators: Int32Array,
   rows: Int32Array,
   position: number,
-  starts: Int32Array,
-  ends: Int32Array,
+  { starts, ends }: CellSpans,
 ): void {
   for (let row = 0; row < rows.length; row++) {
     const before = rows[row] + position;
@@ -49,9 +49,6 @@ function writeCellBounds(
     ends[row] = separators[before + 1];
   }
 }
-
-const withRoomFor = (length: number, kept: Int32Array<ArrayBuffer>): Int32Array<ArrayBuffer> =>
-  kept.length < length ? new Int32Array(2 * length) : kept;
 
 /** Splits whole lines into cells. */
 class UnquotedLineSplitter {
@@ -71,19 +68,18 @@ class UnquotedLineSplitter {
   }
 
   *split(bytes: Uint8Array): Generator<CellSpans[]> {
-    this.#separators = withRoomFor(bytes.length + 2, this.#separators);
+    this.#separators = withCapacity(this.#separators, bytes.length + 2);
     // A cell lies between two separators, so a sentinel precedes the first.
     const separators = this.#separators.fill(-1, 0, 1);
     const all = this.#findRows(bytes, separators, findSeparators(bytes, this.#isSeparator, separators.subarray(1)));
     for (let first = 0; first < all.length; first += ROWS_PER_CHUNK) {
       const rows = all.subarray(first, first + ROWS_PER_CHUNK);
-      this.#bounds = withRoomFor(2 * rows.length * this.positions.length, this.#bounds);
+      this.#bounds = withCapacity(this.#bounds, 2 * rows.length * this.positions.length);
       const part = (i: number): Int32Array => this.#bounds.subarray(i * rows.length, (i + 1) * rows.length);
       yield this.positions.map((position, i) => {
-        const starts = part(2 * i);
-        const ends = part(2 * i + 1);
-        writeCellBounds(separators, rows, position, starts, ends);
-        return { bytes, starts, ends };
+        const spans = { bytes, starts: part(2 * i), ends: part(2 * i + 1) };
+        writeCellBounds(separators, rows, position, spans);
+        return spans;
       });
     }
   }
@@ -92,7 +88,7 @@ class UnquotedLineSplitter {
   #findRows(bytes: Uint8Array, separators: Int32Array, count: number): Int32Array {
     const { width } = this.layout;
     const delimiter = this.#delimiter;
-    this.#rows = withRoomFor(Math.ceil(count / width), this.#rows);
+    this.#rows = withCapacity(this.#rows, Math.ceil(count / width));
     const rows = this.#rows;
     let found = 0;
     for (let before = 0; before < count; ) {

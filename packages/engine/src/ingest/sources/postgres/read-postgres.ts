@@ -2,7 +2,7 @@ import type { DatabaseError } from "pg";
 import type { DatabaseAddress } from "../../../connections/address.ts";
 import { serverError, toStoreError } from "../../../connections/failures.ts";
 import { isTransient } from "../../../connections/postgres-client.ts";
-import { CellChunk, LIST_ITEM_MARK } from "../../cells/cells.ts";
+import { CellChunk, type CellChunkStream, LIST_ITEM_MARK } from "../../cells/cells.ts";
 import type { CellSpans } from "../../cells/spans.ts";
 import type { PostgresSource } from "../../options.ts";
 import type { LoadSession } from "../load-session.ts";
@@ -42,7 +42,7 @@ async function* readRelation(
   { from, columns }: SqlRelation,
   name: string,
   { takesFloats, format, chunk = ROWS_PER_CHUNK, ...wanted }: ColumnRequest,
-): AsyncGenerator<CellChunk[]> {
+): CellChunkStream {
   const header = columns.map((column) => column.name);
   const positions = columnPositions(wanted.columns, { name, header, width: header.length });
   const selections = positions.map((position, c) => selectColumn(position, columns[position], takesFloats[c]));
@@ -78,7 +78,7 @@ export async function openPostgres(
   source: PostgresSource,
   name: string,
   session: LoadSession,
-): Promise<{ header: string[]; read(wanted: ColumnRequest): AsyncGenerator<CellChunk[]> }> {
+): Promise<{ header: string[]; read(wanted: ColumnRequest): CellChunkStream }> {
   const address = sourceAddress(source, name);
   const transaction = session.transaction(address);
   const fail = (error: unknown): never => {
