@@ -69,21 +69,21 @@ function summaryOf(
 async function openStored(path: string, options: LoadOptions): Promise<Graph> {
   const strategies = await loadCustomStrategies(options);
   const { folder, image, records } = await GraphFolder.open(path, { signal: options.signal });
-  const chain = runToEnd(VersionedGraph.of(fromDiskImage(image, strategies)).replay(records));
+  const latest = runToEnd(VersionedGraph.of(fromDiskImage(image, strategies)).replay(records));
   const types = Object.entries((image.description as StoredGraphDescription).edges);
-  return new Graph(new MemoryVersions(chain, folder), summaryOf(types.map(([type, { facts }]) => ({ type, facts }))));
+  return new Graph(new MemoryVersions(latest, folder), summaryOf(types.map(([type, { facts }]) => ({ type, facts }))));
 }
 
 async function openRemote(open: () => Promise<OpenedStore>, options: LoadOptions): Promise<Graph> {
   const strategies = await loadCustomStrategies(options);
   const { signal } = options;
   signal?.throwIfAborted();
-  const opening = open().then(async (keeper) => ({ keeper, versions: await ExternalVersions.of(keeper, strategies) }));
-  const { keeper, versions } = await unlessAborted(opening, signal).catch((error) => {
+  const opening = open().then(async (opened) => ({ opened, versions: await ExternalVersions.of(opened, strategies) }));
+  const { opened, versions } = await unlessAborted(opening, signal).catch((error) => {
     opening.then((late) => late.versions.close(), ignore);
     throw error;
   });
-  return new Graph(versions, summaryOf(versions.newest.parts.catalog.data.tables, keeper.notes));
+  return new Graph(versions, summaryOf(versions.newest.parts.catalog.data.tables, opened.notes));
 }
 
 /**

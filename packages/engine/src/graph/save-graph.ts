@@ -36,10 +36,10 @@ export function prepareSave(location: string | URL, options: SaveOptions, schema
       throw invalidArgument(`${target}: a graph cannot be reordered in its own folder. Store it in another.`);
     }
     const given = await loadCompacted(signal);
-    const pace = new TimeSlicer(signal);
-    const tables = ordering.length > 0 && (await pace.run(reorderTables(given.derived, ordering)));
+    const slicer = new TimeSlicer(signal);
+    const tables = ordering.length > 0 && (await slicer.run(reorderTables(given.derived, ordering)));
     const state = tables ? { ...given, derived: new DerivedIndexes(tables, given.derived.modules) } : given;
-    if (typeof target === "string") return saveImage(target, await pace.run(toDiskImage(state)), { replace, signal });
+    if (typeof target === "string") return saveImage(target, await slicer.run(toDiskImage(state)), { replace, signal });
     return (await DATABASES[target.kind]()).save(target, state, { replace, signal });
   };
 }

@@ -13,7 +13,7 @@ type ColumnOrigin = Pick<CellChunk, "column" | "origin">;
 /** Columns taken by position from files that order them differently would be mixed up in silence. */
 function checkColumnOrder(earlier: readonly ColumnOrigin[], chunk: readonly CellChunk[]): void {
   const moved = chunk.find(
-    ({ column }, i) => column !== earlier[i].column && earlier.some((heading) => heading.column === column),
+    ({ column }, i) => column !== earlier[i].column && earlier.some((other) => other.column === column),
   );
   if (!moved) return;
   const problem = `column ${show(moved.column)} is not where it is in ${earlier[0].origin.name}`;

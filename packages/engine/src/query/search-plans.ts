@@ -51,14 +51,14 @@ type SearchRows = { readonly id: Int32Array } & Readonly<Record<string, Int32Arr
 
 type SearchRowsWithRoot = SearchRows & { readonly root: Int32Array };
 
-interface RootSearch {
+interface RootSearcher {
   readonly text: string;
   /** The estimated rows and cost for each root. */
   readonly rows: number;
   readonly cost: number;
   /** An empty result with the right columns. */
   readonly none: SearchRows;
-  from(root: number, scan: LocalSearch): Promise<SearchRows>;
+  from(root: number, runner: LocalSearch): Promise<SearchRows>;
 }
 
 function chunkOf(store: GraphStore, view: HomogeneousView, parts: readonly SearchRowsWithRoot[]): QueryResultChunk {
@@ -81,10 +81,10 @@ function chunkOf(store: GraphStore, view: HomogeneousView, parts: readonly Searc
   };
 }
 
-function perRootPlan(local: RootedSearch, roots: VertexSet, search: RootSearch, context: QueryContext): CandidatePlan {
+function perRootPlan(spec: RootedSearch, roots: VertexSet, search: RootSearcher, context: QueryContext): CandidatePlan {
   const { store, budget, limit } = context;
   // The roots' type comes first, so their numbers are their indices.
-  const view = new HomogeneousView(adjacencyOfStore(store), local.types);
+  const view = new HomogeneousView(adjacencyOfStore(store), spec.types);
   return {
     name: "search from each root",
     cost: roots.listingCost + roots.size * search.cost,
@@ -93,11 +93,11 @@ function perRootPlan(local: RootedSearch, roots: VertexSet, search: RootSearch, 
       { text: search.text, rows: roots.size * search.rows },
     ],
     async *run(actual) {
-      using scan = new LocalSearch(view, local.routes, (edges) => budget.spend(edges));
+      using runner = new LocalSearch(view, spec.routes, (edges) => budget.spend(edges));
       const parts = [{ root: new Int32Array(), ...search.none }];
       let sent = 0;
       for (const root of await roots.list()) {
-        const found = await search.from(root, scan);
+        const found = await search.from(root, runner);
         parts.push({ root: new Int32Array(found.id.length).fill(root), ...found });
         actual[0]++;
         actual[1] += found.id.length;
@@ -115,11 +115,11 @@ const NO_VERTICES = new Int32Array();
 export async function bfsPlans(bfs: BfsSearch, context: QueryContext): Promise<CandidatePlan[]> {
   const roots = await VertexSet.of(context.store, bfs.roots);
   const { vertices: rows, cost } = await estimateSearch(context.store, roots, bfs.routes, bfs.depth);
-  async function from(root: number, scan: LocalSearch): Promise<SearchRows> {
+  async function from(root: number, runner: LocalSearch): Promise<SearchRows> {
     const levels = new BreadthFirstSearch((rounds) => rounds === bfs.depth);
-    await scan.run(root, levels);
+    await runner.run(root, levels);
     const { count, depths, parents } = levels;
-    const id = scan.vertices.slice();
+    const id = runner.vertices.slice();
     return { id, depth: depths.slice(0, count), parent: pick(id, parents.subarray(0, count)) };
   }
   const none = { id: NO_VERTICES, depth: NO_VERTICES, parent: NO_VERTICES };
@@ -129,7 +129,7 @@ export async function bfsPlans(bfs: BfsSearch, context: QueryContext): Promise<C
 }
 
 /** The store runs the searches itself, with as many roots in one call as are expected to fill a chunk. */
-function storeScanPlan(bfs: BfsSearch, roots: VertexSet, search: RootSearch, context: QueryContext): CandidatePlan {
+function storeScanPlan(bfs: BfsSearch, roots: VertexSet, search: RootSearcher, context: QueryContext): CandidatePlan {
   const { store, budget, limit } = context;
   const view = new HomogeneousView(adjacencyOfStore(store), bfs.types);
   const rootsPerCall = Math.ceil(Math.min(PIECE, limit) / search.rows);
@@ -165,16 +165,16 @@ export async function diffusionPlans(
 ): Promise<CandidatePlan[]> {
   const { kind, routes, top, restart, epsilon } = question;
   const volume = routes.reduce((sum, route) => sum + adjacencySize(context.store.schema, route), 0);
-  async function from(root: number, scan: LocalSearch): Promise<SearchRows> {
-    const rank = new PageRank(scan, question);
-    await scan.run(root, rank);
+  async function from(root: number, runner: LocalSearch): Promise<SearchRows> {
+    const rank = new PageRank(runner, question);
+    await runner.run(root, rank);
     const scores = rank.scores();
     if (kind === "ppr") {
       const best = topPositions(scores, top);
-      return { id: pick(scan.vertices, best), score: Float64Array.from(best, (at) => scores[at]) };
+      return { id: pick(runner.vertices, best), score: Float64Array.from(best, (at) => scores[at]) };
     }
-    const { members, conductance } = await sweepCut(scan, scores, top, volume);
-    return { id: pick(scan.vertices, members), conductance: new Float64Array(members.length).fill(conductance) };
+    const { members, conductance } = await sweepCut(runner, scores, top, volume);
+    return { id: pick(runner.vertices, members), conductance: new Float64Array(members.length).fill(conductance) };
   }
   const search = {
     text: kind === "ppr" ? "push PageRank" : "push PageRank, and sweep",

@@ -79,7 +79,7 @@ class UpdateReader {
   constructor(
     private readonly schema: Schema,
     private readonly session: LoadSession,
-    private readonly pace: TimeSlicer,
+    private readonly slicer: TimeSlicer,
   ) {}
 
   /** With `needsRows`, files that have nothing in them are refused. */
@@ -116,7 +116,7 @@ class UpdateReader {
     format: FormatOptions,
     { times }: TableReadSettings,
   ): Promise<void> {
-    const { schema, pace } = this;
+    const { schema, slicer } = this;
     const table = tableSchema(schema, { of: ACTIONS[action], type });
     const types = vertexTypes(schema, { action, type });
     const keys = idKeys(action);
@@ -136,7 +136,7 @@ class UpdateReader {
       this.#rows += chunk[0].count;
       if (this.#rows > LIMITS.updateRows)
         throw limitExceeded(`An update may have ${LIMITS.updateRows} rows, and this has more. Split it.`);
-      if (pace.shouldYield) await pace.yieldNow();
+      if (slicer.shouldYield) await slicer.yieldNow();
     }
     if (count === 0) return;
     const { columns, vocabularies } = data.finish(count).data;
@@ -164,19 +164,19 @@ export async function readUpdate(
   { tables, ...rest }: CheckedUpdate,
   schema: Schema,
   readings: GraphReadSettings,
-  pace: TimeSlicer,
+  slicer: TimeSlicer,
 ): Promise<UpdateReadResult> {
   using session = new LoadSession(process.cwd(), {});
-  const reader = new UpdateReader(schema, session, pace);
+  const reader = new UpdateReader(schema, session, slicer);
   for (const given of tables) {
     const settings = readings[ACTIONS[given.action]][given.type];
     await reader.read(given, settings, rest.key !== undefined).catch(throwWithLocation);
   }
   const parts = [...reader.parts.keys()];
   const pieces = pack(parts);
-  const digest = rest.key === undefined ? undefined : await pace.run(digestOf(pieces));
+  const digest = rest.key === undefined ? undefined : await slicer.run(digestOf(pieces));
   return {
-    change: { parts, ...rest, digest, checksum: await pace.run(checksumInSteps(pieces, 0)) },
+    change: { parts, ...rest, digest, checksum: await slicer.run(checksumInSteps(pieces, 0)) },
     notes: session.notes,
     locate({ part, column, row, message }) {
       const cells = reader.parts.get(part)?.get(column) as CellChunk;

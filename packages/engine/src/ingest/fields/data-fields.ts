@@ -66,7 +66,7 @@ export function dataFieldParsers(
       }
       keep("label", label && encodeLabels(label.finish(count), spec.label?.delimiter, note, known));
       keep("weight", weight?.finish(count));
-      const { dateOrder = spec.format.dateOrder, style } = keep("time", time?.finish(count)) ?? {};
+      const { dateOrder = spec.format.dateOrder, times } = keep("time", time?.finish(count)) ?? {};
       keep("split", split?.finish(count));
       const learned = { ...spec.attrs };
       const stored: Record<string, ParsedColumns["attrs"][string]> = {};
@@ -77,7 +77,7 @@ export function dataFieldParsers(
       }
       return {
         data: { columns, vocabularies, attrs: stored },
-        times: style,
+        times,
         spec: { ...spec, format: { ...spec.format, dateOrder }, attrs: learned },
       };
     },

@@ -14,7 +14,7 @@ export type TimeNotation = "dates" | "numbers";
 const MIN_EPOCH_MS = 1e10;
 
 interface TimeFieldParser extends FieldParser {
-  finish(rows: number): { readonly column: DenseColumn; readonly dateOrder?: DateOrder; readonly style?: TimeNotation };
+  finish(rows: number): { readonly column: DenseColumn; readonly dateOrder?: DateOrder; readonly times?: TimeNotation };
 }
 
 /** Whether a cell has only digits and at most one point, which saves making a string of it. */
@@ -86,8 +86,8 @@ export function timeField(column: ColumnRef, declared?: DateOrder, earlier?: Tim
       const finished = field.finish(rows);
       const pairs = order === "mdy" ? undecided.view() : [];
       for (let at = 0; at < pairs.length; at += 2) finished.column.values[pairs[at]] = pairs[at + 1];
-      const style = notation === "numbers" && largest >= MIN_EPOCH_MS ? undefined : notation;
-      return { ...finished, dateOrder: order, style };
+      const times = notation === "numbers" && largest >= MIN_EPOCH_MS ? undefined : notation;
+      return { ...finished, dateOrder: order, times };
     },
   };
 }

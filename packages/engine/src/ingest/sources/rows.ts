@@ -76,7 +76,7 @@ export async function* readRows(blocks: RowBlocks, wanted: ColumnRequest, origin
 /** The keys that any row has; or, for arrays, the greatest length. */
 export async function shapeOfRows(blocks: RowBlocks): Promise<TableShape> {
   const keys = new RowKeyCollector();
-  const pace = new TimeSlicer();
+  const slicer = new TimeSlicer();
   let longest = 0;
   for await (const block of blocks) {
     const scan = inRanges(block.length, 512, (from, to) => {
@@ -86,7 +86,7 @@ export async function shapeOfRows(blocks: RowBlocks): Promise<TableShape> {
         else if (typeof row === "object" && row !== null) keys.add(row);
       }
     });
-    await pace.run(scan);
+    await slicer.run(scan);
   }
   return longest > 0 ? { width: longest } : { header: [...keys.all], width: keys.all.size, isUnordered: true };
 }

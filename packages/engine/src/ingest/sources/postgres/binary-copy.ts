@@ -95,9 +95,9 @@ export async function* decodeBinaryCopy(
   width: number,
   rows: number,
 ): AsyncGenerator<CellSpans[]> {
-  const chunker = new BinaryCopyDecoder(width, rows);
-  for await (const piece of pieces) yield* chunker.add(piece);
-  yield* chunker.finish();
+  const decoder = new BinaryCopyDecoder(width, rows);
+  for await (const piece of pieces) yield* decoder.add(piece);
+  yield* decoder.finish();
 }
 
 /** The numbers in values of type `real[]` or `double precision[]`, of any dimensions. A null among them is NaN. */
