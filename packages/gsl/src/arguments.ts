@@ -1,6 +1,7 @@
 import { choices, HopgraphError, show } from "./errors.ts";
 import { LIMITS } from "./limits.ts";
-import type { Fanout } from "./plan.ts";
+import type { Fanout, VertexSourceStep } from "./plan.ts";
+import type { IdType } from "./schema.ts";
 
 // Arguments reach a step from text and from untyped JavaScript, so each is checked here whatever its declared type.
 
@@ -74,4 +75,30 @@ export function timeOf(value: unknown): number {
   }
   if (typeof time === "number" && Number.isFinite(time)) return time + 0;
   return refuse(`A time is a number, a Date or text such as "2024-05-31T12:00", got ${show(value)}.`);
+}
+
+/** Ids in the one form that a plan keeps, so that 7, 7n and "7" give equal plans. */
+export function idsOf(idType: IdType, value: unknown): (number | string)[] {
+  return listOf("ids", value).map((id) => {
+    if (typeof id === "number" && !Number.isSafeInteger(id)) {
+      refuse(`The id ${id} is not an exact integer. Give it as text or as a bigint.`);
+    }
+    if (typeof id !== "number" && typeof id !== "bigint" && typeof id !== "string") {
+      refuse(`An id is an integer or text, got ${show(id)}.`);
+    }
+    const text = String(id);
+    const isExact = idType === "int" && Number.isSafeInteger(Number(text)) && String(Number(text)) === text;
+    return isExact ? Number(text) : text;
+  });
+}
+
+/** The seeds that a caller gives, checked against each other. */
+export function givenSeeds(idType: IdType, ids: unknown, times: unknown): Pick<VertexSourceStep, "ids" | "times"> {
+  if (ids === undefined) refuse('"times" are the moments of the given "ids", and need them.');
+  const seeds = { ids: idsOf(idType, ids) };
+  if (times === undefined) return seeds;
+  const moments = listOf("times", times).map(timeOf);
+  if (moments.length !== seeds.ids.length)
+    refuse(`There are ${moments.length} times for ${seeds.ids.length} ids. Give one for each.`);
+  return { ...seeds, times: moments };
 }

@@ -1,16 +1,7 @@
 import { exceed } from "./arguments.ts";
 import { LIMITS } from "./limits.ts";
-import {
-  type EdgeRoute,
-  type Fanout,
-  type Plan,
-  type PlanStep,
-  type SourceStep,
-  type SubgraphStep,
-  tablesOf,
-  widthOf,
-  yieldOf,
-} from "./plan.ts";
+import type { EdgeRoute, Fanout, Plan, PlanStep, SourceStep, SubgraphStep } from "./plan.ts";
+import { tablesOf, widthOf, yieldOf } from "./plan.ts";
 import { type AttrSchema, type Schema, type TableRef, tableSchema } from "./schema.ts";
 
 /** The most that one step of a batch can hold. */
@@ -38,14 +29,13 @@ function mostNeighbours(schema: Schema, { edge, direction }: EdgeRoute, fanout: 
 
 /** `longest` is how many entries to allow for in a list. */
 function rowBytes(schema: Schema, table: TableRef, step: PlanStep, longest: (attr: AttrSchema) => number): number {
-  const attrs = Object.entries(tableSchema(schema, table).attrs).filter(
-    ([name]) => step.select?.includes(name) ?? true,
-  );
+  const { attrs } = tableSchema(schema, table);
+  const selected = Object.entries(attrs).filter(([name]) => step.select?.includes(name) ?? true);
   const bytes = (attr: AttrSchema): number => {
     const lists = { tokens: 4 + 4 * longest(attr), multihot: 4 + 8 * longest(attr) };
     return { int: 8, float: 4, string: 4, vector: 4 * (attr.size ?? 1), ...lists }[attr.type];
   };
-  return attrs.reduce((sum, [, attr]) => sum + bytes(attr), 0);
+  return selected.reduce((sum, [, attr]) => sum + bytes(attr), 0);
 }
 
 /** A hop adds no more than its fan-outs allow, and a subgraph holds no more than the graph does. */
@@ -73,9 +63,8 @@ function subgraphCounts(
     }
   }
   const capped = step.relations.map(({ route }, r) => {
-    const most = step.induced
-      ? vertices[step.types.indexOf(route.from)] * mostNeighbours(schema, route, "all")
-      : edges[r];
+    const receivers = vertices[step.types.indexOf(route.from)];
+    const most = step.induced ? receivers * mostNeighbours(schema, route, "all") : edges[r];
     return Math.min(most, (route.direction === "both" ? 2 : 1) * copies * schema.edges[route.edge].count);
   });
   return { vertices, edges: capped };

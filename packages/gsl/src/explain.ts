@@ -1,13 +1,18 @@
 import { oneOf } from "./arguments.ts";
 import { type StepSize, stepSizes, withCommas } from "./batch-size.ts";
 import { LIMITS } from "./limits.ts";
-import { type Plan, type PlanStep, tablesOf, widthOf, yieldOf } from "./plan.ts";
+import { type Plan, type PlanStep, type StepYield, tablesOf, widthOf, yieldOf } from "./plan.ts";
 import { type Schema, tableSchema } from "./schema.ts";
 import { printStep } from "./text/print.ts";
 
 function formatBytes(bytes: number): string {
   const power = Math.min(4, Math.floor(Math.log2(Math.max(bytes, 1)) / 10));
   return `${withCommas(Number((bytes / 1024 ** power).toFixed(1)))} ${["B", "KiB", "MiB", "GiB", "TiB"][power]}`;
+}
+
+function typesText(yielded: StepYield): string {
+  if (yielded.kind === "edges") return `${yielded.route.edge} edges`;
+  return yielded.kind === "vertices" ? yielded.type : yielded.types.join(", ");
 }
 
 function shapeOf(step: PlanStep, position: number, steps: readonly PlanStep[], sizes: readonly StepSize[]): string {
@@ -47,18 +52,11 @@ export interface StepSummary {
 export function summarisePlan(plan: Plan, schema: Schema): { steps: StepSummary[]; total: string } {
   const sizes = stepSizes(plan, schema);
   const steps = plan.steps.map((step, position) => {
-    const yielded = yieldOf(step);
-    const types =
-      yielded.kind === "edges"
-        ? `${yielded.route.edge} edges`
-        : yielded.kind === "vertices"
-          ? yielded.type
-          : yielded.types.join(", ");
     const calls = printStep(step).slice(1);
     return {
       input: "input" in step ? step.input : undefined,
       calls: calls.length > 200 ? `${calls.slice(0, 120)} … ${calls.slice(-70)}` : calls,
-      holds: `${types} ${shapeOf(step, position, plan.steps, sizes)}`,
+      holds: `${typesText(yieldOf(step))} ${shapeOf(step, position, plan.steps, sizes)}`,
       fetches: fetchSummary(step, schema),
       size: formatBytes(sizes[position].bytes),
     };

@@ -47,6 +47,7 @@ export type NodeName<G extends GraphTypes> = keyof G["nodes"] & string;
 export type EdgeName<G extends GraphTypes> = keyof G["edges"] & string;
 
 type TypesOverlap<A, B> = [A & B] extends [never] ? false : true;
+type MayBeUndirected<Edge extends { directed: boolean }> = TypesOverlap<Edge["directed"], false>;
 type NearEndKey<D> = D extends "out" ? "from" : "to";
 type FarEndKey<D> = D extends "out" ? "to" : "from";
 
@@ -55,10 +56,7 @@ export type NeighbourType<G extends GraphTypes, At, E extends EdgeName<G>, D> =
   At extends AtVertices<infer T>
     ? TypesOverlap<G["edges"][E][NearEndKey<D>], T> extends true
       ? G["edges"][E][FarEndKey<D>]
-      : [TypesOverlap<G["edges"][E][FarEndKey<D>], T>, TypesOverlap<G["edges"][E]["directed"], false>] extends [
-            true,
-            true,
-          ]
+      : [TypesOverlap<G["edges"][E][FarEndKey<D>], T>, MayBeUndirected<G["edges"][E]>] extends [true, true]
         ? G["edges"][E][NearEndKey<D>]
         : never
     : never;

@@ -1,4 +1,4 @@
-export { isRecord, timeOf } from "./arguments.ts";
+export { givenSeeds, idsOf, isRecord, timeOf } from "./arguments.ts";
 export { checkBatchSize, withCommas } from "./batch-size.ts";
 export { deepFreeze } from "./deep-freeze.ts";
 export * from "./display/card.ts";
@@ -20,10 +20,9 @@ export { Query } from "./query.ts";
 export { planCard } from "./query-cards.ts";
 export { type EdgeChoice, edgeChoice, edgeType, reversed, routesAcross, vertexType } from "./routes.ts";
 export * from "./schema.ts";
-export { checkSeedTimes, givenSeeds, idsOf, splitOf } from "./steps/sources.ts";
+export { checkSeedTimes, splitOf } from "./steps/sources.ts";
 export { unsupported } from "./stores.ts";
 export { type StrategyName, type StrategyTraits, strategyNeeds, traitsOf } from "./strategies.ts";
 export { isExactText, parse, parseExact } from "./text/parse.ts";
 export { printPlan } from "./text/print.ts";
-export type { PageRankOptions } from "./traversal.ts";
-export { Traversal } from "./traversal.ts";
+export { type PageRankOptions, Traversal } from "./traversal.ts";

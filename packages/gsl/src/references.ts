@@ -1,15 +1,7 @@
 import { oneOf, refuse } from "./arguments.ts";
 import { show } from "./errors.ts";
-import {
-  type EdgeRoute,
-  type HopStep,
-  lineage,
-  type NegativeStep,
-  type PlanStep,
-  type SubgraphStep,
-  widthOf,
-  yieldOf,
-} from "./plan.ts";
+import type { EdgeRoute, HopStep, NegativeStep, PlanStep, SubgraphStep } from "./plan.ts";
+import { lineage, widthOf, yieldOf } from "./plan.ts";
 
 /** Checks the aliases in a step's `filter` and `where`. It waits for the whole chain, since one may be in another branch. */
 export function checkReferences(steps: readonly PlanStep[], position: number): void {
@@ -21,26 +13,18 @@ export function checkReferences(steps: readonly PlanStep[], position: number): v
     const at = steps.findIndex((other) => other.alias === alias);
     const yielded = yieldOf(steps[at]);
     if (yielded.kind === "vertices" && yielded.type === type) return at;
-    const holds =
-      yielded.kind === "vertices"
-        ? `${show(yielded.type)} vertices`
-        : yielded.kind === "edges"
-          ? "edges"
-          : `a ${yielded.kind}`;
-    return refuse(
-      `${call}(${show(alias)}) needs ${show(type)} vertices, like those being drawn, but that step holds ${holds}.`,
-    );
+    const kind = yielded.kind === "edges" ? "edges" : `a ${yielded.kind}`;
+    const holds = yielded.kind === "vertices" ? `${show(yielded.type)} vertices` : kind;
+    const needs = `${call}(${show(alias)}) needs ${show(type)} vertices, like those being drawn`;
+    return refuse(`${needs}, but that step holds ${holds}.`);
   };
 
   for (const alias of step.filter ?? []) resolve("filter", alias);
   if (step.kind === "hop" || !step.where) return;
   const own = lineage(steps, step.input);
   const apart = lineage(steps, resolve("where", step.where.alias)).filter((at) => !own.includes(at));
-  if (apart.some((at) => widthOf(steps[at]) !== 1)) {
-    refuse(
-      `where() needs one positive for each row, and ${show(step.where.alias)} has several. Draw it with sample(1).`,
-    );
-  }
+  if (apart.every((at) => widthOf(steps[at]) === 1)) return;
+  refuse(`where() needs one positive for each row, and ${show(step.where.alias)} has several. Draw it with sample(1).`);
 }
 
 /** Checks that a subgraph's `negatives` make pairs of the same two types as its seed edges. */

@@ -21,10 +21,6 @@ export const negative: StepOperator<NegativeStep> = async (step, context) => {
 
   const past = windowsAt(context, input);
   const index = await reader.negatives({ step, vertices, exclude, positives, past, rng }, scratch);
-  return {
-    kind: "vertices",
-    index,
-    shape: [vertices.length, fanout],
-    offsets: uniformOffsets(vertices.length, fanout),
-  };
+  const offsets = uniformOffsets(vertices.length, fanout);
+  return { kind: "vertices", index, shape: [vertices.length, fanout], offsets };
 };

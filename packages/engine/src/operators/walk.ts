@@ -17,19 +17,11 @@ export const walk: StepOperator<WalkStep> = async (step, context) => {
   const index = scratch.make(Int32Array, current.length * length).fill(MASKED);
   const arena = new ArenaAllocator(new ArrayBuffer(0));
   const ahead = reader.chain && (await drawChainedWalk(step, context));
+  const oneStep = { strategy, past, rng, fanout: 1, fill: "mask", withEdges: false } as const;
 
   for (let taken = 0; taken < length && current.some((vertex) => vertex !== MASKED); taken++) {
     const route = routes[taken % routes.length];
-    const request = {
-      route,
-      strategy,
-      vertices: current,
-      fanout: 1,
-      past,
-      withEdges: false,
-      rng,
-      fill: "mask",
-    } as const;
+    const request = { route, vertices: current, ...oneStep };
     const next: Int32Array =
       previous && (step.p !== 1 || step.q !== 1)
         ? await secondOrderStep({ step, route, reader, rng, past, previous, current, arena })

@@ -8,7 +8,8 @@ import { attrKey, type ColumnarTable, rowOfVertex } from "../tables/tables.ts";
 
 type FieldValue = number | bigint | string;
 type TestedColumns = Pick<ColumnarTable, "columns" | "vocabularies">;
-
+type ValuesTest = (values: readonly FieldValue[]) => boolean;
+export type RowTest = (row: number) => boolean;
 type RangeOp = Exclude<Predicate["op"], "neq" | "and" | "or" | "not">;
 
 /** A field of a table, read as values to compare. It runs once for a query, not for each batch. */
@@ -39,20 +40,15 @@ export function fieldReader(table: TestedColumns, field: FieldRef): FieldReader 
   const { offsets } = column;
   if (values instanceof Uint8Array)
     return { stored, at: (row) => [decodeText(values, offsets[row], offsets[row + 1])] };
-  return {
-    stored,
-    at: (row) => Array.from({ length: offsets[row + 1] - offsets[row] }, (_, i) => decoded(offsets[row] + i)),
-  };
+  const lengthOf = (row: number): number => offsets[row + 1] - offsets[row];
+  return { stored, at: (row) => Array.from({ length: lengthOf(row) }, (_, i) => decoded(offsets[row] + i)) };
 }
 
 /** Equal numbers are one key, whether or not they are bigints. */
 export const equalityKey = (value: FieldValue): FieldValue =>
   typeof value === "bigint" && Number.isSafeInteger(Number(value)) ? Number(value) : value;
 
-export function compilePredicate(
-  predicate: Predicate,
-  stored: FieldReader["stored"],
-): (values: readonly FieldValue[]) => boolean {
+export function compilePredicate(predicate: Predicate, stored: FieldReader["stored"]): ValuesTest {
   if ("parts" in predicate) {
     const parts = predicate.parts.map((part) => compilePredicate(part, stored));
     if (predicate.op === "not") return (values) => !parts[0](values);
@@ -86,11 +82,7 @@ export function comparisonRange(op: RangeOp, a: number, b: number): { low?: numb
 }
 
 /** The fast path for one comparison on a column of single numbers or codes. It makes no array or bigint for each row. */
-function rangeTest(
-  table: TestedColumns,
-  condition: HasCondition,
-  field: FieldReader,
-): ((row: number) => boolean) | undefined {
+function rangeTest(table: TestedColumns, condition: HasCondition, field: FieldReader): RowTest | undefined {
   const key = columnKey(condition);
   const { predicate } = condition;
   const column = table.columns.get(key) as Column;
@@ -113,7 +105,7 @@ function rangeTest(
 }
 
 /** Whether a row passes every condition. None may be on a degree. */
-export function rowTest(table: TestedColumns, conditions: readonly HasCondition[]): (row: number) => boolean {
+export function rowTest(table: TestedColumns, conditions: readonly HasCondition[]): RowTest {
   const tests = conditions.map((condition) => {
     const field = fieldReader(table, condition);
     const quick = rangeTest(table, condition, field);

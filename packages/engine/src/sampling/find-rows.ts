@@ -70,9 +70,8 @@ export function degreesOf(
   const { starts, counts } = findRows(adjacency, vertices, past, scratch, selfLoops);
   for (const [row, loops] of (past && selfLoops?.entries()) ?? []) {
     if (!selfLoops || loops === 0) continue;
-    selfLoops[row] = csr.targets
-      .subarray(starts[row], starts[row] + counts[row])
-      .filter((target) => target === vertices[row]).length;
+    const targets = csr.targets.subarray(starts[row], starts[row] + counts[row]);
+    selfLoops[row] = targets.filter((target) => target === vertices[row]).length;
   }
   return { degrees: copyOf(counts, into), selfLoops };
 }

@@ -1,4 +1,5 @@
-import { type EdgeRoute, type NegativeStep, type PlanStep, reversed, type SubgraphStep, traitsOf } from "@hopgraph/gsl";
+import type { EdgeRoute, NegativeStep, PlanStep, StrategyName, SubgraphStep } from "@hopgraph/gsl";
+import { reversed, strategyNeeds, traitsOf } from "@hopgraph/gsl";
 import type { HopSpec } from "./requests.ts";
 
 // The keys under which a snapshot holds what each step reads.
@@ -35,4 +36,14 @@ export function hopSpecsOf(step: PlanStep): HopSpec[] {
     case "E":
       return [];
   }
+}
+
+/** The same for an external store's driver, which sees no conditions and no custom strategy. */
+export function driverSpecsOf(step: PlanStep): { route: EdgeRoute; strategy: StrategyName }[] {
+  if (step.kind === "negative") return step.route ? [allEdgesOf(step.route)] : [];
+  return hopSpecsOf(step).flatMap(({ route, strategy }) => {
+    if (typeof strategy === "object") return allEdgesOf(route);
+    const listed = strategyNeeds(strategy, "degree") ? [route, reversed(route)] : [route];
+    return [{ route, strategy }, ...listed.map(allEdgesOf)];
+  });
 }

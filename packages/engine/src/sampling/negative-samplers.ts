@@ -70,9 +70,8 @@ export function edgeEndSampler(
   return {
     draw: (rng) => (count === 0 ? MASKED : endAt(rng.below(count))),
     without(banned) {
-      const left = new Int32Array(count)
-        .map((_, ticket) => endAt(ticket))
-        .filter((vertex) => vertex !== MASKED && !banned.has(vertex));
+      const ends = new Int32Array(count).map((_, ticket) => endAt(ticket));
+      const left = ends.filter((vertex) => vertex !== MASKED && !banned.has(vertex));
       return (rng) => (left.length === 0 ? MASKED : left[rng.below(left.length)]);
     },
   };

@@ -1,13 +1,4 @@
-import type {
-  EdgeRoute,
-  Fanout,
-  HasCondition,
-  HopStrategy,
-  NegativeStep,
-  Padding,
-  StrategyName,
-  TemporalOptions,
-} from "@hopgraph/gsl";
+import type { Fanout, HopStep, HopStrategy, Padding, StrategyName, TemporalOptions } from "@hopgraph/gsl";
 import type { Rng } from "../random/rng.ts";
 
 export interface NeighbourLists {
@@ -29,13 +20,11 @@ export interface TimeWindow extends TemporalOptions {
 }
 
 /** The part of a request for neighbours that is the same in every batch. */
-export interface HopSpec {
-  readonly route: EdgeRoute;
+export interface HopSpec extends Pick<HopStep, "route" | "has"> {
   readonly strategy: HopStrategy | StrategyName;
-  readonly has?: readonly HasCondition[];
 }
 
-interface FrontierRequest {
+export interface FrontierRequest {
   readonly vertices: Int32Array;
   /** Vertices that each row must not draw. They are removed first, so that the fan-out is still met. */
   readonly exclude?: readonly VerticesByRow[];
@@ -59,12 +48,6 @@ export interface NeighbourRequest extends HopSpec, FrontierRequest {
 export interface ChainedHop extends Pick<NeighbourRequest, "route" | "fill" | "withEdges" | "rng"> {
   readonly strategy: StrategyName;
   readonly fanout: number;
-}
-
-export interface NegativeRequest extends FrontierRequest {
-  readonly step: NegativeStep;
-  /** Each row's positive, under `where`. */
-  readonly positives?: Int32Array;
 }
 
 export interface VertexDegrees {

@@ -8,8 +8,14 @@ import { excludedIn } from "./filtered-draw.ts";
 import { findRows } from "./find-rows.ts";
 import type { NegativePool } from "./negative-pool.ts";
 import { type EdgesByTime, edgeEndSampler, type NegativeSampler, poolSampler } from "./negative-samplers.ts";
-import type { NegativeRequest } from "./requests.ts";
+import type { FrontierRequest } from "./requests.ts";
 import { type EdgeLookup, WindowCursor } from "./window-cursor.ts";
+
+export interface NegativeRequest extends FrontierRequest {
+  readonly step: NegativeStep;
+  /** Each row's positive, under `where`. */
+  readonly positives?: Int32Array;
+}
 
 export interface NegativeTables {
   /** When the step has an edge type. */
@@ -54,9 +60,8 @@ export function sampleNegatives(tables: NegativeTables, request: NegativeRequest
     if (pool.groupOf && positives)
       return poolSampler(pool, positives[row] === MASKED ? MASKED : pool.groupOf[positives[row]]);
     // The pool's weights count every edge, so under `temporal` they would leak the future.
-    return step.route && ends && !window.isOpen
-      ? edgeEndSampler(ends, step.route.direction, window, passes)
-      : anyVertex;
+    if (step.route && ends && !window.isOpen) return edgeEndSampler(ends, step.route.direction, window, passes);
+    return anyVertex;
   }
 
   const rows = joins && findRows({ csr: joins.csr, timeline: tables.timeline }, vertices, request.past, into);

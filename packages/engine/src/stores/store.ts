@@ -1,26 +1,10 @@
-import type {
-  EdgeRoute,
-  Id,
-  Plan,
-  Reduction,
-  Schema,
-  SourceStep,
-  StoreName,
-  StrategyName,
-  TableRef,
-} from "@hopgraph/gsl";
+import type { EdgeRoute, Id, Plan, Reduction, Schema, SourceStep, StoreName, TableRef } from "@hopgraph/gsl";
 import type { Awaitable } from "../async/awaitable.ts";
 import type { Allocator, Column, RowColumns } from "../columns/column.ts";
 import type { EdgeSplitRequest, SplitStage } from "../indexes/split-tables.ts";
 import type { Rng } from "../random/rng.ts";
-import type {
-  ChainedHop,
-  NegativeRequest,
-  NeighbourLists,
-  NeighbourRequest,
-  TimeWindow,
-  VertexDegrees,
-} from "../sampling/requests.ts";
+import type { ChainedHop, NeighbourLists, NeighbourRequest, TimeWindow, VertexDegrees } from "../sampling/requests.ts";
+import type { NegativeRequest } from "../sampling/sample-negatives.ts";
 import type { QueryLookups } from "./lookups.ts";
 
 export { type EdgeSplitRequest, type SplitStage, STAGES } from "../indexes/split-tables.ts";
@@ -80,7 +64,7 @@ export interface GraphReader {
   neighbours(request: NeighbourRequest, into: Allocator): Awaitable<NeighbourLists>;
   /** Present only if the store can draw several hops in fewer round trips than one by one. */
   readonly chain?: {
-    runs(strategy: StrategyName): boolean;
+    runs(strategy: ChainedHop["strategy"]): boolean;
     /** What `neighbours` would give for each hop, from the slots of the one before. Only the last may be padded with repeats. */
     draw(vertices: Int32Array, hops: readonly ChainedHop[], into: Allocator): Promise<NeighbourLists[]>;
   };
@@ -94,22 +78,12 @@ export interface GraphReader {
     past: TimeWindow | undefined,
     into: Allocator,
   ): Awaitable<Uint8Array>;
-  degrees(
-    route: EdgeRoute,
-    vertices: Int32Array,
-    past: TimeWindow | undefined,
-    into: Allocator,
-  ): Awaitable<VertexDegrees>;
+  degrees(route: EdgeRoute, index: Int32Array, past: TimeWindow | undefined, into: Allocator): Awaitable<VertexDegrees>;
   /** The vertices that edges join, as stored. */
   ends(edge: string, index: Int32Array, into: Allocator): Awaitable<{ src: Int32Array; dst: Int32Array }>;
   ids(type: string, index: Int32Array, into: Allocator): Awaitable<Column>;
   /** Labels, weights, times, and those attributes of `select` that the table has, or all. */
-  rows(
-    table: TableRef,
-    index: Int32Array,
-    select: readonly string[] | undefined,
-    into: Allocator,
-  ): Awaitable<RowColumns>;
+  rows(ref: TableRef, index: Int32Array, select: readonly string[] | undefined, into: Allocator): Awaitable<RowColumns>;
   /** Dense attributes, reduced over each run of `index` that `offsets` marks. */
   reduce(request: ReduceRequest, into: Allocator): Awaitable<RowColumns["attrs"]>;
 }

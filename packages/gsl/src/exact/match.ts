@@ -1,10 +1,9 @@
-import { exceed, isRecord, listOf, optionsOf, refuse } from "../arguments.ts";
+import { exceed, idsOf, isRecord, listOf, optionsOf, refuse } from "../arguments.ts";
 import { show } from "../errors.ts";
 import { LIMITS } from "../limits.ts";
 import type { EdgeRoute } from "../plan.ts";
 import { edgeType, reversed, routesAcross } from "../routes.ts";
 import type { Id, Schema } from "../schema.ts";
-import { idsOf } from "../steps/sources.ts";
 import type { GraphPattern, PatternEdge, PatternVariable } from "./exact-plan.ts";
 
 /** A variable, as in `"?s"`, or an id. An id that itself starts with a question mark is given as `{ id }`. */

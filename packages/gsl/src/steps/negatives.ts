@@ -46,11 +46,8 @@ function sharesOf(draft: PlanDraft, type: string, given: unknown): NegativeConst
 }
 
 export const where: CallRule = (draft, alias, options) => {
-  const step = stepOfKind(
-    draft,
-    ["negative"],
-    "where() applies to negatives. Put it after outNeg(), inNeg() or neg().",
-  );
+  const rule = "where() applies to negatives. Put it after outNeg(), inNeg() or neg().";
+  const step = stepOfKind(draft, ["negative"], rule);
   if (typeof alias !== "string") refuse(`where() takes the alias of the positives, got ${show(alias)}.`);
   const { share = {}, unique } = optionsOf(whereOptions(options, draft.schema.nodes[step.type]), ["share", "unique"]);
   const constraint = { alias, share: sharesOf(draft, step.type, share), unique: booleanOption("unique", unique) };

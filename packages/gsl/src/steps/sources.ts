@@ -1,18 +1,9 @@
-import {
-  booleanOption,
-  listOf,
-  oneOf,
-  optionsOf,
-  positiveCount,
-  positiveNumber,
-  refuse,
-  timeOf,
-} from "../arguments.ts";
+import { booleanOption, givenSeeds, oneOf, optionsOf, positiveCount, positiveNumber, refuse } from "../arguments.ts";
 import { appendStep, type CallRule, type PlanDraft, setOnce, stepOfKind } from "../draft.ts";
 import { show } from "../errors.ts";
-import { type SourceStep, tablesOf, type VertexSourceStep } from "../plan.ts";
+import { type SourceStep, tablesOf } from "../plan.ts";
 import { directedRoute, edgeType, routeFrom, vertexType } from "../routes.ts";
-import { type IdType, type Schema, type TableSchema, tableSchema } from "../schema.ts";
+import { type Schema, type TableSchema, tableSchema } from "../schema.ts";
 import { changesOf, VERTEX_CHANGE_KEYS } from "./changes.ts";
 
 const DEFAULTS = { batch: 512, order: "stored" } as const;
@@ -24,21 +15,6 @@ export function splitOf(type: string, table: TableSchema, value: unknown): { spl
   return { split: oneOf(`split of ${show(type)},`, value, splits) };
 }
 
-/** Ids in the one form that a plan keeps, so that 7, 7n and "7" give equal plans. */
-export function idsOf(idType: IdType, value: unknown): (number | string)[] {
-  return listOf("ids", value).map((id) => {
-    if (typeof id === "number" && !Number.isSafeInteger(id)) {
-      refuse(`The id ${id} is not an exact integer. Give it as text or as a bigint.`);
-    }
-    if (typeof id !== "number" && typeof id !== "bigint" && typeof id !== "string") {
-      refuse(`An id is an integer or text, got ${show(id)}.`);
-    }
-    const text = String(id);
-    const isExact = idType === "int" && Number.isSafeInteger(Number(text)) && String(Number(text)) === text;
-    return isExact ? Number(text) : text;
-  });
-}
-
 function appendSource(draft: PlanDraft, step: SourceStep): PlanDraft {
   if (draft.steps.length > 0) refuse(`${step.kind}() only starts a query, and a query has one source.`);
   return appendStep(draft, step);
@@ -46,17 +22,6 @@ function appendSource(draft: PlanDraft, step: SourceStep): PlanDraft {
 
 function sourceAt(draft: PlanDraft, call: string): SourceStep {
   return stepOfKind(draft, ["V", "E"], `${call}() applies to the source. Put it straight after V() or E().`);
-}
-
-/** The seeds that a caller gives, checked against each other. */
-export function givenSeeds(idType: IdType, ids: unknown, times: unknown): Pick<VertexSourceStep, "ids" | "times"> {
-  if (ids === undefined) refuse('"times" are the moments of the given "ids", and need them.');
-  const seeds = { ids: idsOf(idType, ids) };
-  if (times === undefined) return seeds;
-  const moments = listOf("times", times).map(timeOf);
-  if (moments.length !== seeds.ids.length)
-    refuse(`There are ${moments.length} times for ${seeds.ids.length} ids. Give one for each.`);
-  return { ...seeds, times: moments };
 }
 
 export const V: CallRule = (draft, name, options) => {

@@ -10,13 +10,8 @@ import type { ArgumentSyntax, CallSyntax, ExpressionSyntax } from "./grammar.ts"
 export type SyntaxErrorThrower = (offset: number, message: string) => never;
 
 const CONSTANTS = new Map<string, unknown>([
-  ["true", true],
-  ["True", true],
-  ["false", false],
-  ["False", false],
-  ["null", undefined],
-  ["undefined", undefined],
-  ["None", undefined],
+  ...Object.entries({ true: true, false: false, null: undefined, undefined }),
+  ...Object.entries({ True: true, False: false, None: undefined }),
 ]);
 
 /** The functions beside predicates. What they make is checked by the step that takes it. */

@@ -1,4 +1,3 @@
-import type { SubgraphStep } from "@hopgraph/gsl";
 import { HEAP, MASKED } from "../../columns/column.ts";
 import { buildCsr } from "../../columns/csr.ts";
 import type { SubgraphEdges } from "../operator.ts";
@@ -9,11 +8,8 @@ import type { SubgraphBuilder } from "./subgraph-builder.ts";
  * For each vertex type, `[ends, vertices]`: each vertex's distance from each end of its own seed, over the subgraph's
  * edges taken as undirected. As in SEAL (Zhang and Chen, 2018), no path passes through the seed's other end.
  */
-export function seedDistances(
-  step: SubgraphStep,
-  builder: SubgraphBuilder,
-  edges: readonly SubgraphEdges[],
-): Int32Array[] {
+export function seedDistances(builder: SubgraphBuilder, edges: readonly SubgraphEdges[]): Int32Array[] {
+  const { step } = builder;
   // Number the vertices of all types in one sequence. The subgraphs are disjoint, so one search serves them all.
   const bases = [0];
   for (const { count } of builder.numberings) bases.push(bases[bases.length - 1] + count);

@@ -25,7 +25,7 @@ export class SubgraphBuilder {
   readonly #seedEdges?: { readonly types: readonly string[]; readonly count: number };
 
   constructor(
-    private readonly step: SubgraphStep,
+    readonly step: SubgraphStep,
     private readonly context: OperatorContext,
   ) {
     this.numberings = step.types.map((type) => (step.disjoint ? new DisjointNumbering() : context.numbering(type)));

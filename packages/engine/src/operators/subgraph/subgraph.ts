@@ -28,9 +28,8 @@ export const subgraph: StepOperator<SubgraphStep> = async (step, context) => {
       found[r].push(neighbours);
       if (step.means && hop === hops - 1) continue;
       const owners = builder.numberingOf(route.from).owners?.(first, end);
-      const senders = builder
-        .numberingOf(route.to)
-        .add(vertices, scratch.make(Int32Array, vertices.length), owners && repeatByOffsets(owners, offsets));
+      const out = scratch.make(Int32Array, vertices.length);
+      const senders = builder.numberingOf(route.to).add(vertices, out, owners && repeatByOffsets(owners, offsets));
       drawn[r].push({ hop, first, offsets, senders, edges });
     }
     for (const [t, { count }] of builder.numberings.entries()) bounds[t].push(count);
@@ -42,7 +41,7 @@ export const subgraph: StepOperator<SubgraphStep> = async (step, context) => {
     edges.push(concatEdgeChunks(runs, hops, context.edgesWithData.has(route.edge), scratch));
   }
   const endPositions = builder.ends.map(({ positions }) => positions);
-  const distances = step.distances ? seedDistances(step, builder, edges) : undefined;
+  const distances = step.distances ? seedDistances(builder, edges) : undefined;
   return {
     kind: "subgraph",
     vertices: builder.numberings.map((numbering, t) => ({

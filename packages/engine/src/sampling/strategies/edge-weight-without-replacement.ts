@@ -1,13 +1,5 @@
-import {
-  type DrawFromList,
-  type DrawFromRange,
-  positionRange,
-  proportionalSampler,
-  rowMarks,
-  type SamplerFactory,
-  takeFirst,
-  weightReader,
-} from "../sampler.ts";
+import type { DrawFromList, DrawFromRange, SamplerFactory } from "../sampler.ts";
+import { positionRange, proportionalSampler, rowMarks, takeFirst, weightReader } from "../sampler.ts";
 
 /** Successive draws by weight, in one pass: the k largest of log(u) / weight (Efraimidis and Spirakis, 2006). */
 export const byWeightWithoutReplacement: SamplerFactory = (adjacency, request) => {

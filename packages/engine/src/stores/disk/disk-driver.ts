@@ -7,14 +7,8 @@ import type { NeighbourLists, TimeWindow, VertexDegrees } from "../../sampling/r
 import { drawDistinct, drawFirst, drawLast, drawUniform } from "../../sampling/strategies/positional.ts";
 import type { CatalogTable, StoreCatalog } from "../external/catalog.ts";
 import type { ColumnLayout } from "../external/cells.ts";
-import {
-  type CellSink,
-  type DrawRequest,
-  type StoreDriver,
-  type StoreSession,
-  type StrategyTable,
-  windowBounds,
-} from "../external/driver.ts";
+import type { CellSink, DrawRequest, StoreDriver, StoreSession, StrategyTable } from "../external/driver.ts";
+import { windowBounds } from "../external/driver.ts";
 import { drawFromLists } from "../external/from-lists.ts";
 import { NeighbourCollector } from "../external/neighbour-collector.ts";
 import type { StorePatch } from "../external/patch.ts";
@@ -62,15 +56,14 @@ class DiskDriver implements StoreDriver<typeof STRATEGIES> {
     const spans = past && windowBounds(past);
     for (let row = 0; row < vertices.length; row++) {
       const vertex = vertices[row];
-      const counts = lists.countsOf(vertices[row]);
+      const counts = lists.countsOf(vertex);
       if (counts && !spans) {
         [degrees[row], selfLoops[row]] = counts;
         continue;
       }
       const list = lists.of(vertex);
-      const [from, to] = spans
-        ? [spans.after, spans.until].map((times) => lists.firstAfter(list, times[row]))
-        : [0, list.count];
+      const from = spans ? lists.firstAfter(list, spans.after[row]) : 0;
+      const to = spans ? lists.firstAfter(list, spans.until[row]) : list.count;
       degrees[row] = to - from;
       if (counts?.[1] !== 0) selfLoops[row] = list.targets.slice(from, to).filter((target) => target === vertex).length;
     }

@@ -1,9 +1,10 @@
 import { type FileHandle, open } from "node:fs/promises";
 import { join } from "node:path";
+import { ignore } from "../../async/ignore.ts";
 import { unreadableFile } from "../../checks/errors.ts";
 import { copyOf, SHARED } from "../../columns/column.ts";
 import { pack } from "../../columns/pack.ts";
-import { ignore, withReadErrors } from "../../format/file-errors.ts";
+import { withReadErrors } from "../../format/file-errors.ts";
 import type { FolderManifest, TableFileEntry } from "../../format/manifest.ts";
 import { readLog, withManifest } from "../../format/read-folder.ts";
 import type { ParsedUpdate } from "../../updates/parsed-update.ts";

@@ -91,19 +91,14 @@ export class PagedLists {
     const gained = this.#patch?.lists[this.route.direction];
     const added = (values: Int32Array | undefined): Int32Array[] =>
       values && gained && row >= 0 ? [values.subarray(gained.offsets[row], gained.offsets[row + 1])] : [];
-    const targets = concatenate([
-      ...stored.map((list) => list.targets.slice(0, list.count)),
-      ...added(gained?.vertices),
-    ]);
-    const edges = concatenate([...stored.map((list) => list.edges.slice(0, list.count)), ...added(gained?.edges)]);
+    const whole = (part: "targets" | "edges"): Int32Array[] => stored.map((list) => list[part].slice(0, list.count));
+    const targets = concatenate([...whole("targets"), ...added(gained?.vertices)]);
+    const edges = concatenate([...whole("edges"), ...added(gained?.edges)]);
     // The edges in a file are numbered oldest first, so only those of the log need their times.
     const times = this.timeOf && row >= 0 ? Float64Array.from(edges, this.timeOf) : undefined;
     const order = arange(edges.length).sort((a, b) => (times ? times[a] - times[b] : 0) || edges[a] - edges[b]);
-    const removed = this.#patch?.removed;
-    const kept = filterIndices(
-      order,
-      (at, i) => edges[at] !== edges[order[i - 1]] && indexInSorted(removed, edges[at]) < 0,
-    );
+    const isLive = (edge: number): boolean => indexInSorted(this.#patch?.removed, edge) < 0;
+    const kept = filterIndices(order, (at, i) => edges[at] !== edges[order[i - 1]] && isLive(edges[at]));
     return listOf(pick(targets, kept), pick(edges, kept));
   }
 

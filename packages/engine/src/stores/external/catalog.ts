@@ -1,13 +1,5 @@
-import {
-  deepFreeze,
-  type EdgeRoute,
-  type EdgeSchema,
-  type NodeSchema,
-  type Schema,
-  type StoreName,
-  type TableRef,
-  type TableSchema,
-} from "@hopgraph/gsl";
+import type { EdgeRoute, EdgeSchema, NodeSchema, Schema, StoreName, TableRef, TableSchema } from "@hopgraph/gsl";
+import { deepFreeze } from "@hopgraph/gsl";
 import { Vocabulary, type VocabularyTerm } from "../../columns/vocabulary.ts";
 import type { TableReadSettings } from "../../ingest/read-settings.ts";
 import { recordIndexSpace } from "../../tables/lineage.ts";

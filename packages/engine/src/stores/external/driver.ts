@@ -65,10 +65,7 @@ export interface DrawRequest<Name = StrategyName> {
   readonly limits?: { readonly edges: readonly PushdownFilter[]; readonly nodes: readonly PushdownFilter[] };
 }
 
-export type ChainedDraw<Name = StrategyName> = Pick<
-  DrawRequest<Name>,
-  "route" | "strategy" | "k" | "rng" | "withEdges"
->;
+export type ChainedDraw<Name = StrategyName> = Omit<DrawRequest<Name>, "vertices" | "past" | "among" | "limits">;
 
 /** A row passes if its number in `column` is one of `among` or, without that, lies in `low … high`, ends included. */
 export interface PushdownFilter {

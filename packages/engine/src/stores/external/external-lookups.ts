@@ -30,7 +30,7 @@ export class ExternalLookups implements QueryLookups {
   }
 
   extent(type: string): number {
-    return this.client.catalog.table({ of: "nodes", type }).extent;
+    return this.client.extent(type);
   }
 
   async estimate(ref: TableRef, has: readonly HasCondition[]): Promise<FilterEstimate> {
@@ -92,7 +92,7 @@ export class ExternalLookups implements QueryLookups {
   }
 
   rows(table: TableRef, index: Int32Array, select: readonly string[]): Promise<RowColumns> {
-    return this.client.rows(table, index, table.of === "nodes" ? ["id"] : ["label", "weight", "time"], select, HEAP);
+    return this.client.rows(table, index, select, HEAP, table.of === "nodes" ? ["id"] : undefined);
   }
 
   createIndex(): never {

@@ -3,8 +3,8 @@ import { HEAP, MASKED } from "../../columns/column.ts";
 import { withoutMasked } from "../../columns/distinct.ts";
 import { repeatByOffsets, uniformOffsets } from "../../columns/offsets.ts";
 import type { NegativePool } from "../../sampling/negative-pool.ts";
-import type { NegativeRequest, VerticesByRow } from "../../sampling/requests.ts";
-import { sampleNegatives, slotEnds } from "../../sampling/sample-negatives.ts";
+import type { VerticesByRow } from "../../sampling/requests.ts";
+import { type NegativeRequest, sampleNegatives, slotEnds } from "../../sampling/sample-negatives.ts";
 import { selectWindows } from "../../sampling/select-windows.ts";
 import type { StoreClient } from "./store-client.ts";
 
@@ -39,6 +39,7 @@ export async function externalNegatives(
   const { route, fanout, where } = request.step;
   if (!route) return sampleNegatives({ pools }, request, HEAP);
   const ends = slotEnds(request.step);
+  const widths = ends.map((end, p) => end - (ends[p - 1] ?? 0));
   const out = new Int32Array(request.vertices.length * fanout).fill(MASKED);
   const filled = new Int32Array(request.vertices.length);
 
@@ -54,26 +55,18 @@ export async function externalNegatives(
   let rows = withoutMasked(request.vertices).firsts;
   for (const each of [...CANDIDATES, undefined]) {
     const vertices = pick(request.vertices, rows);
-    const listed = each
-      ? undefined
-      : await client.listed(route, vertices, { withEdges: false, past: selectWindows(request.past, rows) });
+    const past = selectWindows(request.past, rows);
+    const listed = each ? undefined : await client.listed(route, vertices, { withEdges: false, past });
     const banned = listed
       ? [{ starts: listed.offsets.subarray(0, -1), ends: listed.offsets.subarray(1), vertices: listed.vertices }]
       : [];
     // Once neighbours are excluded, `fanout` candidates always include enough that the row has not taken yet.
-    const lengths = ends.map((end, p) =>
-      end === (ends[p - 1] ?? 0) ? 0 : each ? Math.ceil(each * (end - (ends[p - 1] ?? 0))) + 1 : fanout,
-    );
+    const lengths = widths.map((width) => (width === 0 ? 0 : each ? Math.ceil(each * width) + 1 : fanout));
     const runs = pools.map((pool, p) => drawCandidates(request, pool, rows, lengths[p], banned));
     const askers = concatenate(lengths.map((length) => repeatByOffsets(rows, uniformOffsets(rows.length, length))));
-    const flags = listed
-      ? undefined
-      : await client.adjacent(
-          route,
-          pick(request.vertices, askers),
-          concatenate(runs),
-          selectWindows(request.past, askers),
-        );
+    const isNeighbour = (candidates: Int32Array): Promise<Uint8Array> =>
+      client.adjacent(route, pick(request.vertices, askers), candidates, selectWindows(request.past, askers));
+    const flags = listed ? undefined : await isNeighbour(concatenate(runs));
     for (let p = 0, at = 0; p < pools.length; p++) {
       for (let i = 0; i < rows.length; i++, at += lengths[p]) {
         if (filled[rows[i]] < (ends[p - 1] ?? 0)) continue;

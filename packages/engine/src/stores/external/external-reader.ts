@@ -1,20 +1,13 @@
-import type { EdgeRoute, TableRef } from "@hopgraph/gsl";
 import { type Allocator, type Column, MASKED, type RowColumns } from "../../columns/column.ts";
 import { withoutMasked } from "../../columns/distinct.ts";
 import { uniformOffsets } from "../../columns/offsets.ts";
 import { loadStrategy } from "../../sampling/custom-strategy.ts";
 import { hopSpecKey, negativesKey } from "../../sampling/hop-specs.ts";
 import type { NegativePool } from "../../sampling/negative-pool.ts";
-import type {
-  ChainedHop,
-  NegativeRequest,
-  NeighbourLists,
-  NeighbourRequest,
-  TimeWindow,
-  VertexDegrees,
-} from "../../sampling/requests.ts";
+import type { ChainedHop, NeighbourLists, NeighbourRequest } from "../../sampling/requests.ts";
+import type { NegativeRequest } from "../../sampling/sample-negatives.ts";
 import type { GraphReader, ReduceRequest, StoreSnapshot } from "../store.ts";
-import { ALL, type StoreDriver, type StoreSession } from "./driver.ts";
+import { ALL, type BoundDriver, type StoreDriver, type StoreSession } from "./driver.ts";
 import { externalNegatives } from "./external-negatives.ts";
 import { externalReduce } from "./external-reduce.ts";
 import { FilteredHop } from "./filtered-hop.ts";
@@ -33,12 +26,9 @@ export interface ExternalSnapshot extends StoreSnapshot {
 }
 
 /** Rows with `fanout` slots each. */
-function padRows(
-  found: NeighbourLists,
-  { fanout, fill }: NeighbourRequest | ChainedHop,
-  into: Allocator,
-): NeighbourLists {
-  const { offsets } = found;
+function padRows(found: NeighbourLists, request: NeighbourRequest | ChainedHop, into: Allocator): NeighbourLists {
+  const { offsets, vertices, edges } = found;
+  const { fanout, fill } = request;
   const k = Number(fanout);
   const filled = (values: Int32Array): Int32Array => {
     const out = into.make(Int32Array, (offsets.length - 1) * k);
@@ -49,7 +39,6 @@ function padRows(
     }
     return out;
   };
-  const { vertices, edges } = found;
   return { offsets: uniformOffsets(offsets.length - 1, k), vertices: filled(vertices), edges: edges && filled(edges) };
 }
 
@@ -73,28 +62,24 @@ async function drawChain(
   });
 }
 
-export class ExternalReader implements GraphReader {
+/** A client that also samples: what the driver cannot draw itself is drawn here. */
+export class ExternalReader extends StoreClient implements GraphReader {
   readonly isSynchronous = false;
   readonly chain: GraphReader["chain"];
 
   private constructor(
     private readonly snapshot: ExternalSnapshot,
-    private readonly client: StoreClient,
+    { catalog, driver }: BoundDriver,
   ) {
-    const { driver } = client;
-    const chain = driver.chain?.bind(driver);
-    this.chain = chain && { runs: (strategy) => client.runs(strategy), draw: (...given) => drawChain(chain, ...given) };
+    const { locator, local } = snapshot;
+    const own = local.size > 0 ? withLocalEdges(driver, (spec) => local.get(hopSpecKey(spec))) : driver;
+    super(catalog, own, new RingCache(locator.cells, locator.version));
+    const chain = own.chain?.bind(own);
+    this.chain = chain && { runs: (strategy) => this.runs(strategy), draw: (...given) => drawChain(chain, ...given) };
   }
 
   static async open(snapshot: ExternalSnapshot, connect: () => Promise<StoreSession>): Promise<ExternalReader> {
-    const { locator, local } = snapshot;
-    const { catalog, driver } = await bindDriver(locator, connect);
-    const own = local.size > 0 ? withLocalEdges(driver, (spec) => local.get(hopSpecKey(spec))) : driver;
-    return new ExternalReader(snapshot, new StoreClient(catalog, own, new RingCache(locator.cells, locator.version)));
-  }
-
-  extent(type: string): number {
-    return this.client.catalog.table({ of: "nodes", type }).extent;
+    return new ExternalReader(snapshot, await bindDriver(snapshot.locator, connect));
   }
 
   async neighbours(request: NeighbourRequest, into: Allocator): Promise<NeighbourLists> {
@@ -105,52 +90,25 @@ export class ExternalReader implements GraphReader {
 
   negatives(request: NegativeRequest): Promise<Int32Array> {
     const pools = this.snapshot.pools.get(negativesKey(request.step)) as NegativePool[];
-    return externalNegatives(this.client, pools, request);
-  }
-
-  adjacent(route: EdgeRoute, from: Int32Array, to: Int32Array, past: TimeWindow | undefined): Promise<Uint8Array> {
-    return this.client.adjacent(route, from, to, past);
-  }
-
-  degrees(
-    route: EdgeRoute,
-    vertices: Int32Array,
-    past: TimeWindow | undefined,
-    into: Allocator,
-  ): Promise<VertexDegrees> {
-    return this.client.degrees(route, vertices, past, into);
-  }
-
-  ends(edge: string, index: Int32Array, into: Allocator): Promise<{ src: Int32Array; dst: Int32Array }> {
-    return this.client.ends(edge, index, into);
+    return externalNegatives(this, pools, request);
   }
 
   async ids(type: string, index: Int32Array, into: Allocator): Promise<Column> {
-    return (await this.client.columns({ of: "nodes", type }, index, ["id"], into)).get("id") as Column;
-  }
-
-  rows(
-    table: TableRef,
-    index: Int32Array,
-    select: readonly string[] | undefined,
-    into: Allocator,
-  ): Promise<RowColumns> {
-    return this.client.rows(table, index, ["label", "weight", "time"], select, into);
+    return (await this.columns({ of: "nodes", type }, index, ["id"], into)).get("id") as Column;
   }
 
   reduce(request: ReduceRequest, into: Allocator): Promise<RowColumns["attrs"]> {
-    return externalReduce(this.client, request, into);
+    return externalReduce(this, request, into);
   }
 
   async #drawn(request: NeighbourRequest): Promise<NeighbourLists> {
-    const { client } = this;
     const { strategy, fanout, has, exclude = [] } = request;
     if (typeof strategy === "object") {
       const custom = await loadStrategy(strategy.custom, this.snapshot.modules.get(strategy.custom) as string);
-      return new FilteredHop(client, request, "full").listed(undefined, custom);
+      return new FilteredHop(this, request, "full").listed(undefined, custom);
     }
-    if (!client.runs(strategy)) return new FilteredHop(client, request, strategy).listed();
-    if (has?.length || exclude.length > 0) return new FilteredHop(client, request, strategy).drawn();
-    return client.draw({ ...request, strategy, k: fanout === "all" ? ALL : fanout });
+    if (!this.runs(strategy)) return new FilteredHop(this, request, strategy).listed();
+    if (has?.length || exclude.length > 0) return new FilteredHop(this, request, strategy).drawn();
+    return this.draw({ ...request, strategy, k: fanout === "all" ? ALL : fanout });
   }
 }

@@ -1,24 +1,9 @@
-import {
-  type EdgeRoute,
-  type Id,
-  type NegativeStep,
-  type Plan,
-  type PlanStep,
-  reversed,
-  type Schema,
-  type SourceStep,
-  type StrategyName,
-  show,
-  strategyNeeds,
-  type TableRef,
-  tablesOf,
-  traitsOf,
-  unsupported,
-} from "@hopgraph/gsl";
+import type { EdgeRoute, Id, NegativeStep, Plan, Schema, SourceStep, TableRef } from "@hopgraph/gsl";
+import { show, strategyNeeds, tablesOf, traitsOf, unsupported } from "@hopgraph/gsl";
 import { invalidData } from "../../checks/errors.ts";
-import { filterIndices, flagsOf } from "../../columns/array-ops.ts";
+import { flagsOf } from "../../columns/array-ops.ts";
 import { copyOf, SHARED } from "../../columns/column.ts";
-import { allEdgesOf, hopSpecKey, hopSpecsOf, negativesKey } from "../../sampling/hop-specs.ts";
+import { driverSpecsOf, hopSpecKey, negativesKey } from "../../sampling/hop-specs.ts";
 import type { NegativePool } from "../../sampling/negative-pool.ts";
 import type { EdgeSplitRequest, GraphStore, SeedSet, SplitStage, SplitStageStore } from "../store.ts";
 import type { BoundDriver } from "./driver.ts";
@@ -83,10 +68,7 @@ export class ExternalStore implements GraphStore {
           flagsOf(await this.degrees(leaving, piece), (degree) => degree > 0),
         );
       const isLabel = ref.of === "edges" && this.local?.labelTest(ref.type, extent);
-      if (isLabel)
-        index = index
-          ? filterIndices(index, isLabel)
-          : await filterChunks(extent, async (piece) => flagsOf(piece, isLabel));
+      if (isLabel) index = await filterChunks(index ?? extent, async (piece) => flagsOf(piece, isLabel));
       return { count: index?.length ?? extent, index: index && copyOf(index, SHARED) };
     });
   }
@@ -96,7 +78,7 @@ export class ExternalStore implements GraphStore {
   }
 
   async snapshot({ steps }: Plan, seeds: number): Promise<ExternalSnapshot> {
-    const specs = steps.flatMap(driverRequests);
+    const specs = steps.flatMap(driverSpecsOf);
     for (const { route, strategy } of specs)
       if (strategyNeeds(strategy, "weight"))
         this.#checkWeights({ of: "edges", type: route.edge }, traitsOf(strategy).choice === "ranked");
@@ -149,14 +131,4 @@ export class ExternalStore implements GraphStore {
     if (this.#cache.size > CACHE_ENTRIES) this.#cache.delete(this.#cache.keys().next().value as string);
     return value;
   }
-}
-
-/** The requests that a step will make of the driver, which sees no conditions and no custom strategy. */
-function driverRequests(step: PlanStep): { route: EdgeRoute; strategy: StrategyName }[] {
-  if (step.kind === "negative") return step.route ? [allEdgesOf(step.route)] : [];
-  return hopSpecsOf(step).flatMap(({ route, strategy }) => {
-    if (typeof strategy === "object") return allEdgesOf(route);
-    const listed = strategyNeeds(strategy, "degree") ? [route, reversed(route)] : [route];
-    return [{ route, strategy }, ...listed.map(allEdgesOf)];
-  });
 }

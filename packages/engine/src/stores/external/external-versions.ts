@@ -4,11 +4,10 @@ import { serialQueue } from "../../async/serial-queue.ts";
 import { type CheckedUpdate, checkUpdate } from "../../updates/check-update.ts";
 import type { Update, UpdateResult } from "../../updates/options.ts";
 import type { GraphVersions, GraphWriter, StorableGraph } from "../versions.ts";
-import type { CatalogData } from "./catalog.ts";
 import type { StoreSession } from "./driver.ts";
 import { ExternalStore } from "./external-store.ts";
 import { loadGraphPart } from "./load-graph-part.ts";
-import { atVersion, type StoreLocator } from "./locator.ts";
+import type { StoreLocator } from "./locator.ts";
 import { bindDriver, closeSession } from "./sessions.ts";
 
 /** What the owner's thread can do with a store, beyond reading it. */
@@ -103,7 +102,3 @@ export class ExternalVersions implements GraphVersions, GraphWriter {
     this.newest = new ExternalStore({ ...reached, locator, schema, modules });
   }
 }
-
-/** The locator of another version of an open graph. */
-export const laterLocator = ({ parts }: ExternalStore, catalog: CatalogData): StoreLocator =>
-  atVersion(parts.locator, catalog);

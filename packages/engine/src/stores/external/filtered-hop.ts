@@ -157,11 +157,8 @@ export class FilteredHop {
     const counted = strategyNeeds(strategy, "degree")
       ? await client.degrees(reversed(route), lists.vertices, selectWindows(past, repeatByOffsets(rows, lists.offsets)))
       : undefined;
-    return {
-      ...lists,
-      inDegrees: counted?.degrees,
-      weights: columns.get("weight")?.values as Float32Array,
-      times: columns.get("time")?.values as Float64Array,
-    };
+    const weights = columns.get("weight")?.values as Float32Array;
+    const times = columns.get("time")?.values as Float64Array;
+    return { ...lists, inDegrees: counted?.degrees, weights, times };
   }
 }

@@ -5,14 +5,8 @@ import { type UniqueIndices, uniqueIndices } from "../../columns/distinct.ts";
 import { DerivedIndexes } from "../../indexes/derived-indexes.ts";
 import type { GraphReadSettings, TableReadSettings } from "../../ingest/read-settings.ts";
 import { withSchema } from "../../tables/describe.ts";
-import {
-  columnValues,
-  type EdgeTable,
-  type NodeTable,
-  newEdgeTable,
-  newNodeTable,
-  plainColumn,
-} from "../../tables/tables.ts";
+import type { EdgeTable, NodeTable } from "../../tables/tables.ts";
+import { columnValues, newEdgeTable, newNodeTable, plainColumn } from "../../tables/tables.ts";
 import { IdempotencyKeys } from "../../versions/idempotency-keys.ts";
 import { VersionStamps } from "../../versions/stamps.ts";
 import type { GraphState } from "../../versions/versioned-graph.ts";

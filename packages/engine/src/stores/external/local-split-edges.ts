@@ -52,10 +52,8 @@ export class LocalSplitEdges {
     const whole = { version, compactedAt: version, schema, nodes: new Map(sizes), edges, mirrors };
     return splitTables(new DerivedIndexes(whole, new Map()), request).map(({ tables: part, ...counts }) => {
       const hiding = new Map([...part.edges].filter(([, { visible }]) => visible));
-      return {
-        local: new LocalSplitEdges(new DerivedIndexes({ ...part, edges: hiding }, new Map()), indices),
-        ...counts,
-      };
+      const derived = new DerivedIndexes({ ...part, edges: hiding }, new Map());
+      return { local: new LocalSplitEdges(derived, indices), ...counts };
     });
   }
 

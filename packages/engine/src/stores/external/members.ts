@@ -21,9 +21,8 @@ export async function mapChunks<T>(
   const results = [] as T[];
   for (let from = 0; from < count || results.length === 0; from += size) {
     const to = Math.min(from + size, count);
-    results.push(
-      await read(typeof index === "number" ? arange(to - from).map((i) => from + i) : index.subarray(from, to)),
-    );
+    const piece = typeof index === "number" ? arange(to - from).map((i) => from + i) : index.subarray(from, to);
+    results.push(await read(piece));
   }
   return results;
 }
@@ -64,9 +63,8 @@ export class TableMembers {
     const shortlist = ids
       ? uniqueIndices(await client.locate(ref.type, ids)).values
       : limits.length > 0 && (await client.driver.members?.(table, limits));
-    return filterChunks(shortlist || ((await this.all(ref)) ?? table.extent), (piece) =>
-      client.uncached.passing(ref, piece, has),
-    );
+    const candidates = shortlist || ((await this.all(ref)) ?? table.extent);
+    return filterChunks(candidates, (piece) => client.uncached.passing(ref, piece, has));
   }
 
   async #list(table: CatalogTable): Promise<Int32Array | undefined> {

@@ -7,15 +7,8 @@ import { buildCsr } from "../../columns/csr.ts";
 import { uniqueIndices } from "../../columns/distinct.ts";
 import { gather } from "../../columns/gather.ts";
 import { arange } from "../../columns/offsets.ts";
-import {
-  columnValues,
-  type EdgeTable,
-  edgeListOf,
-  extentOf,
-  type GraphTables,
-  type NodeOrEdgeTable,
-  rowOf,
-} from "../../tables/tables.ts";
+import type { EdgeTable, GraphTables, NodeOrEdgeTable } from "../../tables/tables.ts";
+import { columnValues, edgeListOf, extentOf, rowOf } from "../../tables/tables.ts";
 import type { UpdateResult } from "../../updates/options.ts";
 import type { ParsedUpdate } from "../../updates/parsed-update.ts";
 import { tableStatistics } from "../../versions/table-statistics.ts";

@@ -25,24 +25,21 @@ async function endsAfter(
   { lists }: TablePatch,
 ): Promise<EdgeEndStatistics> {
   const ends = endsOf(entry);
-  const most = routesOf(entry)
-    .slice(0, 2)
-    .map(async (route) => {
-      const { owners, offsets } = lists[route.direction] as NonNullable<TablePatch["lists"]["out"]>;
-      const { extent } = client.catalog.table({ of: "nodes", type: route.from });
-      const known = owners.map((vertex) => (vertex < extent ? vertex : MASKED));
-      const { degrees } = await client.degrees(route, known);
-      return degrees.reduce((largest, degree, row) => Math.max(largest, degree + offsets[row + 1] - offsets[row]), 0);
-    });
+  const routes = routesOf(entry).slice(0, 2);
+  const most = routes.map(async (route) => {
+    const { owners, offsets } = lists[route.direction] as NonNullable<TablePatch["lists"]["out"]>;
+    const extent = client.extent(route.from);
+    const known = owners.map((vertex) => (vertex < extent ? vertex : MASKED));
+    const { degrees } = await client.degrees(route, known);
+    return degrees.reduce((largest, degree, row) => Math.max(largest, degree + offsets[row + 1] - offsets[row]), 0);
+  });
   const [out, into = out] = await Promise.all(most);
   const ranges = [ends.timeRange, after.timeRange].flatMap((range) => range ?? []);
-  const timeRange = {
-    first: Math.min(...ranges.map(({ first }) => first)),
-    last: Math.max(...ranges.map(({ last }) => last)),
-  };
+  const first = Math.min(...ranges.map((range) => range.first));
+  const last = Math.max(...ranges.map((range) => range.last));
   return {
     ...ends,
-    ...(ranges.length > 0 && { timeRange }),
+    ...(ranges.length > 0 && { timeRange: { first, last } }),
     maxDegree: { out: Math.max(ends.maxDegree.out, out), in: Math.max(ends.maxDegree.in, into) },
     hasLoops: ends.hasLoops || after.hasLoops,
   };

@@ -31,6 +31,10 @@ export class StoreClient {
     return new StoreClient(this.catalog, this.driver);
   }
 
+  extent(type: string): number {
+    return this.catalog.table({ of: "nodes", type }).extent;
+  }
+
   /** Those of `keys` that the table has, with a row for each slot. Each distinct row is fetched once. */
   async columns(ref: TableRef, index: Int32Array, keys: readonly string[], into = HEAP): Promise<Map<string, Column>> {
     const table = this.catalog.table(ref);
@@ -77,13 +81,13 @@ export class StoreClient {
     return (await this.columns(ref, index, [key])).get(key)?.values as T | undefined;
   }
 
-  /** The columns of `others` that the table has, and those attributes of `select`, or all. */
+  /** Those attributes of `select` that the table has, or all, and those columns of `others` that it has. */
   async rows(
     ref: TableRef,
     index: Int32Array,
-    others: readonly string[],
     select: readonly string[] | undefined,
     into: Allocator,
+    others: readonly string[] = ["label", "weight", "time"],
   ): Promise<RowColumns> {
     const { attrs } = this.catalog.table(ref).facts;
     const names = select?.filter((name) => Object.hasOwn(attrs, name)) ?? Object.keys(attrs);

@@ -6,12 +6,8 @@ import { type Csr, degreeOf, rowEnd, rowStart } from "../../columns/csr.ts";
 import { gather, prefetchRanges } from "../../columns/gather.ts";
 import { intersection } from "../../columns/intersect.ts";
 import type { Compression, CompressionOptions } from "../../indexes/compression.ts";
-import {
-  commonInNeighbours,
-  type DedensifiedEdges,
-  decompressRows,
-  dedensifiedIndex,
-} from "../../indexes/dedensify.ts";
+import type { DedensifiedEdges } from "../../indexes/dedensify.ts";
+import { commonInNeighbours, decompressRows, dedensifiedIndex } from "../../indexes/dedensify.ts";
 import type { DerivedIndexes, IndexRecipe } from "../../indexes/derived-indexes.ts";
 import { csrIndex } from "../../indexes/recipes.ts";
 import { edgeLookupFor } from "../../indexes/step-tables.ts";
@@ -105,9 +101,8 @@ export class MemoryLookups implements QueryLookups {
     const { csr: rows, sorted } = edgeLookupFor(this.derived, route, anchors.length);
     const rowIn = (from: Csr, anchor: number): Int32Array =>
       from.targets.subarray(rowStart(from, anchor), rowEnd(from, anchor));
-    return intersection(
-      [...anchors].map((anchor) => (sorted ? rowIn(sorted, anchor) : rowIn(rows, anchor).toSorted())),
-    );
+    const lists = [...anchors].map((anchor) => (sorted ? rowIn(sorted, anchor) : rowIn(rows, anchor).toSorted()));
+    return intersection(lists);
   }
 
   adjacent(route: EdgeRoute, from: Int32Array, to: Int32Array): Uint8Array {

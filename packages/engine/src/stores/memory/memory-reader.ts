@@ -1,13 +1,7 @@
 import type { EdgeRoute, TableRef } from "@hopgraph/gsl";
 import type { Awaitable } from "../../async/awaitable.ts";
-import {
-  type Allocator,
-  type Column,
-  type DenseColumn,
-  MASKED,
-  mapColumns,
-  type RowColumns,
-} from "../../columns/column.ts";
+import type { Allocator, Column, DenseColumn, RowColumns } from "../../columns/column.ts";
+import { MASKED, mapColumns } from "../../columns/column.ts";
 import type { EdgeList } from "../../columns/edge-list.ts";
 import { gather, gatherWords } from "../../columns/gather.ts";
 import { segmentReduce } from "../../columns/reduce.ts";
@@ -15,15 +9,8 @@ import { NO_RECORD, recordsOf, type VersionedMap } from "../../columns/versioned
 import { loadStrategy } from "../../sampling/custom-strategy.ts";
 import { degreesOf } from "../../sampling/find-rows.ts";
 import { allEdgesOf, hopSpecKey, negativesKey, routeKey } from "../../sampling/hop-specs.ts";
-import type {
-  HopSpec,
-  NegativeRequest,
-  NeighbourLists,
-  NeighbourRequest,
-  TimeWindow,
-  VertexDegrees,
-} from "../../sampling/requests.ts";
-import { type NegativeTables, sampleNegatives } from "../../sampling/sample-negatives.ts";
+import type { HopSpec, NeighbourLists, NeighbourRequest, TimeWindow, VertexDegrees } from "../../sampling/requests.ts";
+import { type NegativeRequest, type NegativeTables, sampleNegatives } from "../../sampling/sample-negatives.ts";
 import { sampleNeighbours } from "../../sampling/sample-neighbours.ts";
 import type { Adjacency } from "../../sampling/sampler.ts";
 import { type EdgeLookup, WindowCursor } from "../../sampling/window-cursor.ts";

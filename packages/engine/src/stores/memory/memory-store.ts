@@ -1,13 +1,5 @@
-import {
-  type EdgeRoute,
-  type Id,
-  type Plan,
-  type PlanStep,
-  type Schema,
-  type SourceStep,
-  type TableRef,
-  tablesOf,
-} from "@hopgraph/gsl";
+import type { EdgeRoute, Id, Plan, PlanStep, Schema, SourceStep, TableRef } from "@hopgraph/gsl";
+import { tablesOf } from "@hopgraph/gsl";
 import { HEAP, MASKED, SHARED } from "../../columns/column.ts";
 import { DerivedIndexes } from "../../indexes/derived-indexes.ts";
 import { splitTables } from "../../indexes/split-tables.ts";

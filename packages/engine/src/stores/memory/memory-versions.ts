@@ -101,10 +101,8 @@ export class MemoryVersions implements GraphVersions, GraphWriter {
       const state = await taken;
       const { tables, modules } = state.derived;
       if (tables.compactedAt === tables.version) return state;
-      return {
-        ...state,
-        derived: new DerivedIndexes(await new TimeSlicer(signal).run(compactTables(tables)), modules),
-      };
+      const compacted = await new TimeSlicer(signal).run(compactTables(tables));
+      return { ...state, derived: new DerivedIndexes(compacted, modules) };
     }
     return this.#inBackground(() => work({ folder: this.folder?.path, loadCompacted: settled }));
   }

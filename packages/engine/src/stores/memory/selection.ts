@@ -1,25 +1,23 @@
-import type { HasCondition, Id, Predicate, TableRef } from "@hopgraph/gsl";
+import type { HasCondition, Id, TableRef } from "@hopgraph/gsl";
 import { concatenate, filterIndices } from "../../columns/array-ops.ts";
 import { degreeOf } from "../../columns/csr.ts";
 import { arange } from "../../columns/offsets.ts";
 import type { DerivedIndexes } from "../../indexes/derived-indexes.ts";
 import { csrIndex } from "../../indexes/recipes.ts";
 import { matchingRanges, totalLength, valueIndex } from "../../indexes/value-index.ts";
-import { columnKey, compilePredicate, rowTest } from "../../sampling/conditions.ts";
+import { columnKey, compilePredicate, type RowTest, rowTest } from "../../sampling/conditions.ts";
 import { estimateCount, SAMPLE_SIZE } from "../../sampling/selectivity.ts";
 import { extentOf, indexOfRow, type NodeTable, rowOf } from "../../tables/tables.ts";
 import type { FilterEstimate } from "../lookups.ts";
+
+type Conditions = readonly HasCondition[];
 
 /** In edges read: testing a row in a scan, and testing one that an index found, which must also be put in order. */
 const SCAN_COST = 2;
 const FOUND_COST = 10;
 
 /** Whether a vertex or edge is in use and passes every condition. */
-export function memberTest(
-  derived: DerivedIndexes,
-  ref: TableRef,
-  has: readonly HasCondition[],
-): (index: number) => boolean {
+export function memberTest(derived: DerivedIndexes, ref: TableRef, has: Conditions): RowTest {
   const table = derived.table(ref);
   const fields = has.filter(({ degree }) => !degree);
   const fieldsPass = rowTest(table, fields);
@@ -47,66 +45,49 @@ function byId(table: NodeTable, { predicate }: HasCondition): CandidateRows | un
   return { by: "id", length: ids.length, list: () => Int32Array.from(ids, (id) => table.ids.locate(id, table.extent)) };
 }
 
-function byIndex(
-  derived: DerivedIndexes,
-  ref: TableRef,
-  field: HasCondition,
-  predicate: Predicate,
-): CandidateRows | undefined {
+function byIndex(derived: DerivedIndexes, ref: TableRef, field: HasCondition): CandidateRows | undefined {
   const table = derived.table(ref);
   const recipe = valueIndex(ref, field);
   const index = field.isAttr && table.attrs[field.name].index ? derived.get(recipe) : derived.peek(recipe);
-  const spans = index && matchingRanges(index, table, field, predicate);
+  const spans = index && matchingRanges(index, table, field, field.predicate);
   if (!index || !spans) return undefined;
   const later = table.stored - index.covered;
-  return {
-    by: "index",
-    length: totalLength(spans) + later,
-    list: () =>
-      concatenate([
-        arange(later).map((i) => index.covered + i),
-        ...spans.map(([from, to]) => index.rows.subarray(from, to)),
-      ]).map((row) => indexOfRow(table, row)),
+  const list = (): Int32Array => {
+    const found = spans.map(([from, to]) => index.rows.subarray(from, to));
+    return concatenate([arange(later).map((i) => index.covered + i), ...found]).map((row) => indexOfRow(table, row));
   };
+  return { by: "index", length: totalLength(spans) + later, list };
 }
 
 /** The shortest, if it costs less than a scan. */
-function candidateRows(
-  derived: DerivedIndexes,
-  ref: TableRef,
-  has: readonly HasCondition[],
-): CandidateRows | undefined {
+function candidateRows(derived: DerivedIndexes, ref: TableRef, has: Conditions): CandidateRows | undefined {
   const table = derived.table(ref);
   const fields = has.filter(({ degree }) => !degree);
   const lists = fields.flatMap((field) => {
     if (columnKey(field) === "id") return byId(table as NodeTable, field) ?? [];
     const parts = fields.filter((other) => columnKey(other) === columnKey(field)).map(({ predicate }) => predicate);
-    return byIndex(derived, ref, field, { op: "and", parts }) ?? [];
+    return byIndex(derived, ref, { ...field, predicate: { op: "and", parts } }) ?? [];
   });
   const [shortest] = lists.sort((a, b) => a.length - b.length);
   return shortest && FOUND_COST * shortest.length <= SCAN_COST * table.stored + SAMPLE_SIZE ? shortest : undefined;
 }
 
 /** The vertices or edges that pass, in the order of their indices, if ids or an index find them without a scan. */
-export function findWithoutScan(
-  derived: DerivedIndexes,
-  ref: TableRef,
-  has: readonly HasCondition[],
-): Int32Array | undefined {
+export function findWithoutScan(derived: DerivedIndexes, ref: TableRef, has: Conditions): Int32Array | undefined {
   const found = candidateRows(derived, ref, has)?.list().sort();
   if (!found) return undefined;
   const test = memberTest(derived, ref, has);
   return filterIndices(found, (index, at) => index >= 0 && (at === 0 || index !== found[at - 1]) && test(index));
 }
 
-export function matchingRows(derived: DerivedIndexes, ref: TableRef, has: readonly HasCondition[]): Int32Array {
+export function matchingRows(derived: DerivedIndexes, ref: TableRef, has: Conditions): Int32Array {
   const table = derived.table(ref);
   if (has.length === 0 && table.count === extentOf(table)) return arange(table.count);
   return findWithoutScan(derived, ref, has) ?? filterIndices(arange(extentOf(table)), memberTest(derived, ref, has));
 }
 
 /** Selectivity comes from a sample of the current version, so it holds for conditions that depend on each other. */
-export function estimateFilter(derived: DerivedIndexes, ref: TableRef, has: readonly HasCondition[]): FilterEstimate {
+export function estimateFilter(derived: DerivedIndexes, ref: TableRef, has: Conditions): FilterEstimate {
   const table = derived.table(ref);
   if (has.length === 0) return { count: table.count, cost: table.count / 4, by: "scan" };
   const found = candidateRows(derived, ref, has);

@@ -30,17 +30,12 @@ function streamsOf(rows: number, hops: Neo4jHops, words: (rng: Rng, count: numbe
  * Each hop gathers the entries so far, numbers its rows by the targets of the last hop's, and groups them by vertex. The
  * earlier entries pass through in a group of their own, since Neo4j charges each row that it sorts for all that is in scope.
  */
-function chainStatement(
-  catalog: Neo4jCatalog,
-  vertices: Int32Array,
-  hops: Neo4jHops,
-  streams: SeedStreams,
-): CypherStatement {
-  const values: Record<string, unknown> = { vertices: Array.from(vertices) };
+function chainStatement(catalog: Neo4jCatalog, rows: Int32Array, hops: Neo4jHops, seeds: SeedStreams): CypherStatement {
+  const values: Record<string, unknown> = { vertices: Array.from(rows) };
   const stages = hops.map((hop, at) => {
-    const own = pickClauses(catalog, hop, at);
+    const own = pickClauses(catalog, hop, String(at));
     const first = hops.findIndex(({ rng }) => rng === hop.rng);
-    Object.assign(values, own.values, at === first && { [`seeds${first}`]: Array.from(streams.get(hop.rng) ?? []) });
+    Object.assign(values, own.values, at === first && { [`seeds${first}`]: Array.from(seeds.get(hop.rng) ?? []) });
     const targetsOf = (test: string): string =>
       `COLLECT { UNWIND entries AS entry WITH entry WHERE ${test} UNWIND entry[2] AS target RETURN target }`;
     // The rows of the earlier hops on this stream, for which the vertices given stand as a hop before the first.

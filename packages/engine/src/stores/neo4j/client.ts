@@ -36,10 +36,8 @@ export function withRemedy(address: DatabaseAddress, error: unknown): unknown {
   if (code === "Neo.ClientError.Database.DatabaseNotFound")
     return failed(`there is no database named ${show(address.path)}. Correct the URL's path, or leave it out.`);
   if (message.includes("does not support user notification filters")) return tooOldError(address, "older than 5.7");
-  if (UNTRUSTED.test(message))
-    return failed(
-      "the server's certificate is not trusted. Name its authority's with ?ca=FILE, or use +ssc to accept any.",
-    );
+  const remedy = "Name its authority's with ?ca=FILE, or use +ssc to accept any.";
+  if (UNTRUSTED.test(message)) return failed(`the server's certificate is not trusted. ${remedy}`);
   // The rest of the message is advice on the driver's own settings.
   const cause = /Caused by: (.*)$/s.exec(message)?.[1];
   return cause && isTransient(error) ? Object.assign(new Error(cause), { code }) : error;

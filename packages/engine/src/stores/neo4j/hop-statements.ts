@@ -25,14 +25,14 @@ function partsOf(catalog: Neo4jCatalog, route: EdgeRoute) {
 function degreeOf(catalog: Neo4jCatalog, route: EdgeRoute, node: string, isWindowed: boolean): string {
   const { along, to } = partsOf(catalog, route);
   if (!along.isShared && !isWindowed) return `COUNT { (${node})${arrow("", along, route.direction)}() }`;
-  const tests = [
-    hasLabel("far", to),
-    ...(isWindowed ? [`span[2] < ${valueIn("q", along.fields.time)} <= span[3]`] : []),
-  ];
+  const tests = [hasLabel("far", to)];
+  if (isWindowed) tests.push(`span[2] < ${valueIn("q", along.fields.time)} <= span[3]`);
   return `COUNT { (${node})${arrow("q", along, route.direction)}(far) WHERE ${postFilter(tests)} }`;
 }
 
 interface ExpandOptions {
+  /** What the names of its parameters end in. */
+  readonly hop?: string;
   readonly isWindowed: boolean;
   /** Whether the lists need not be oldest first, but only in some order that never changes. */
   readonly isAnyOrder?: boolean;
@@ -46,17 +46,11 @@ interface ExpandOptions {
 
 /**
  * Expands the vertex `a` of a `group` once into lists, oldest first, and gives a row for each `span` that has edges: those
- * from `lo` up to `hi`. What has been added past the extents since the graph was opened is not seen. The names of its
- * parameters end in `hop`.
+ * from `lo` up to `hi`. What has been added past the extents since the graph was opened is not seen.
  */
-function expandClauses(
-  catalog: Neo4jCatalog,
-  route: EdgeRoute,
-  options: ExpandOptions,
-  hop: number | "" = "",
-): Required<CypherStatement> {
+function expandClauses(catalog: Neo4jCatalog, route: EdgeRoute, options: ExpandOptions): CypherStatement {
   const { edges, targets, along, from, to } = partsOf(catalog, route);
-  const { isWindowed, isAnyOrder, rank } = options;
+  const { isWindowed, isAnyOrder, rank, hop = "" } = options;
   const time = along.fields.time && valueIn("r", along.fields.time);
   const order = [rank && `${rank} DESC`, (isWindowed || !isAnyOrder) && time, tieBreaker("r", along), "id(r)"];
   const tests = [`id(r) < $edges${hop}`, `id(b) < $nodes${hop}`, hasLabel("b", to), ...options.tests];
@@ -78,11 +72,7 @@ WITH *, ${lo} AS lo, ${hi} AS hi WHERE lo < hi`;
 }
 
 /** `expandClauses`, followed by the strategy's clause, which gives `picks`. */
-export function pickClauses(
-  catalog: Neo4jCatalog,
-  draw: Omit<Neo4jDraw, "vertices">,
-  hop: number | "" = "",
-): Required<CypherStatement> {
+export function pickClauses(catalog: Neo4jCatalog, draw: Omit<Neo4jDraw, "vertices">, hop = ""): CypherStatement {
   const { route, strategy, k, withEdges, among, limits } = draw;
   const { edges, targets, along, to } = partsOf(catalog, route);
   const { isRandom, isWeighted, isRanked, isByTotals, isByDegree, picks } = cypherStrategy(strategy);
@@ -100,8 +90,8 @@ export function pickClauses(
     ...(isWeighted && { weights: weight }),
     ...(isByDegree && { ends: "b" }),
   };
-  const options = { isWindowed, isAnyOrder: isRandom, rank: isRanked ? weight : undefined, tests, lists };
-  const { text, values } = expandClauses(catalog, route, options, hop);
+  const options = { hop, isWindowed, isAnyOrder: isRandom, rank: isRanked ? weight : undefined, tests, lists };
+  const { text, values } = expandClauses(catalog, route, options);
   const weights = isByDegree
     ? `[near IN ends[lo..hi] | ${degreeOf(catalog, reversed(route), "near", isWindowed)}]`
     : "weights[lo..hi]";
@@ -131,12 +121,8 @@ export function drawStatement(catalog: Neo4jCatalog, draw: Neo4jDraw, { groups }
 
 export type DegreeResultRow = [span: number, degree: number, loops: number];
 
-export function degreeStatement(
-  catalog: Neo4jCatalog,
-  route: EdgeRoute,
-  { groups }: RowsByVertex,
-  isWindowed: boolean,
-): CypherStatement {
+export function degreeStatement(catalog: Neo4jCatalog, route: EdgeRoute, grouped: RowsByVertex): CypherStatement {
+  const { groups, isWindowed } = grouped;
   const { edges, along, from } = partsOf(catalog, route);
   const loops = (count: string): string => (endsOf(edges).hasLoops ? count : "0");
   if (isWindowed) {

@@ -9,26 +9,12 @@ import type { NeighbourLists, TimeWindow, VertexDegrees } from "../../sampling/r
 import { graphReplacedError } from "../databases/stored-catalog.ts";
 import { type CatalogTable, endsOf } from "../external/catalog.ts";
 import type { ColumnLayout } from "../external/cells.ts";
-import {
-  type CellSink,
-  type ChainedDraw,
-  type DrawRequest,
-  type PushdownFilter,
-  type StoreDriver,
-  seedsFor,
-} from "../external/driver.ts";
+import type { CellSink, ChainedDraw, DrawRequest, PushdownFilter, StoreDriver } from "../external/driver.ts";
+import { seedsFor } from "../external/driver.ts";
 import { NeighbourCollector } from "../external/neighbour-collector.ts";
 import { drawChain } from "./chain.ts";
-import {
-  type CypherStatement,
-  everyRow,
-  hasLabel,
-  postFilter,
-  propertyOf,
-  quoted,
-  tieBreaker,
-  valueIn,
-} from "./cypher.ts";
+import type { CypherStatement } from "./cypher.ts";
+import { everyRow, hasLabel, postFilter, propertyOf, quoted, tieBreaker, valueIn } from "./cypher.ts";
 import { CYPHER_DRAWS, cypherStrategy, type Neo4jStrategy } from "./cypher-draws.ts";
 import { filterTests } from "./filter-tests.ts";
 import { type DegreeResultRow, type DrawResultRow, degreeStatement, drawStatement } from "./hop-statements.ts";
@@ -63,9 +49,8 @@ export class Neo4jDriver implements StoreDriver<typeof CYPHER_DRAWS> {
     const { isRandom } = cypherStrategy(draw.strategy);
     const grouped = rowGroups(draw.vertices, draw.past, isRandom ? seedsFor(draw) : undefined);
     const found = new NeighbourCollector(draw.vertices.length);
-    for (const [span, targets, edges, keys] of await this.#ask<DrawResultRow>(
-      drawStatement(this.catalog, draw, grouped),
-    )) {
+    const statement = drawStatement(this.catalog, draw, grouped);
+    for (const [span, targets, edges, keys] of await this.#ask<DrawResultRow>(statement)) {
       for (const [place, row] of grouped.rows[span].entries()) {
         const own = isRandom ? place : 0;
         const order = keys ? [...keys[own].keys()].sort((a, b) => keys[own][a] - keys[own][b]) : targets[own].keys();
@@ -83,7 +68,7 @@ export class Neo4jDriver implements StoreDriver<typeof CYPHER_DRAWS> {
     const grouped = rowGroups(vertices, past);
     const degrees = new Int32Array(vertices.length);
     const selfLoops = new Int32Array(vertices.length);
-    const statement = degreeStatement(this.catalog, route, grouped, past !== undefined);
+    const statement = degreeStatement(this.catalog, route, grouped);
     for (const [span, degree, loops] of await this.#ask<DegreeResultRow>(statement)) {
       for (const row of grouped.rows[span]) {
         degrees[row] = degree;
@@ -139,10 +124,8 @@ RETURN [toString(${id}), id(x)] AS found`;
     const values = { extent: table.extent, ...ends?.values };
     const tests = ["id(x) < $extent", ...(ends?.tests ?? []), ...filterTests("x", table, source, limits, values)];
     const time = ends && source.fields.time && valueIn("x", source.fields.time);
-    const keys = [
-      "id(x)",
-      ...[tieBreaker("x", source), time].flatMap((key) => (key ? `coalesce(${key}, Infinity)` : [])),
-    ];
+    const sortKeys = [tieBreaker("x", source), time].flatMap((key) => (key ? `coalesce(${key}, Infinity)` : []));
+    const keys = ["id(x)", ...sortKeys];
     const text = `${everyRow(source, ends?.sources)} AND ${tests.join(" AND ")}
 WITH id(x) / ${PIECE} AS piece, [${keys.map((key) => `collect(${key})`).join(", ")}] AS found RETURN found`;
     const pieces = await this.#ask<number[][]>({ text, values }, "scan");

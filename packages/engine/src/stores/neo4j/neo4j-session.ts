@@ -1,4 +1,5 @@
 import type { Driver as Client } from "neo4j-driver";
+import { ignore } from "../../async/ignore.ts";
 import type { DatabaseAddress } from "../../connections/address.ts";
 import { CloseSignal } from "../../connections/close-signal.ts";
 import { ConcurrencyLimiter } from "../../connections/concurrency-limiter.ts";
@@ -13,8 +14,6 @@ import { probeServer } from "./probe-server.ts";
 
 /** The driver's sockets keep a process alive and cannot be told not to, so they are closed after this long without work. */
 const IDLE_MS = 1000;
-
-const ignore = (): void => undefined;
 
 /** A pool of connections, and how many statements are running on it. */
 interface Neo4jConnectionPool {

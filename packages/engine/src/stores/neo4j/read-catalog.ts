@@ -56,9 +56,8 @@ async function wholeDatabase(
 ): Promise<Neo4jCatalogData> {
   const partial = markers.filter(({ isWhole }) => !isWhole);
   for (const { graph } of partial) notes.push(`The graph ${show(graph)} was left out, since its import has not ended.`);
-  const imports = markers.flatMap(({ catalog }) =>
-    catalog ? parseCatalog<Neo4jLayout>(session.address, catalog) : [],
-  );
+  const texts = markers.flatMap(({ catalog }) => catalog || []);
+  const imports = texts.map((text) => parseCatalog<Neo4jLayout>(session.address, text));
   return discover(session, { imports, has: (of, name) => !partial.some((marker) => scopeOf(marker)(of, name)) }, notes);
 }
 

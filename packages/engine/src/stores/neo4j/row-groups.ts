@@ -9,6 +9,7 @@ export interface RowsByVertex {
   readonly groups: [vertex: number, spans: WindowGroup[]][];
   /** The rows of each span. */
   readonly rows: number[][];
+  readonly isWindowed: boolean;
 }
 
 export function rowGroups(vertices: Int32Array, past: TimeWindow | undefined, seeds?: Int32Array): RowsByVertex {
@@ -27,5 +28,6 @@ export function rowGroups(vertices: Int32Array, past: TimeWindow | undefined, se
     rows[span[0]].push(row);
     if (seeds) span[1].push(seeds[row]);
   }
-  return { groups: Array.from(byVertex, ([vertex, spans]) => [vertex, [...spans.values()]]), rows };
+  const groups: RowsByVertex["groups"] = Array.from(byVertex, ([vertex, spans]) => [vertex, [...spans.values()]]);
+  return { groups, rows, isWindowed: past !== undefined };
 }

@@ -28,12 +28,8 @@ const BEGIN = "begin; set local statement_timeout = 0; set local idle_in_transac
 const TOO_WIDE = /^540(00|11)$/;
 
 /** One transaction, so whatever interrupts it leaves the database as it was. Readers of an old graph wait only at its end. */
-async function write(
-  client: pg.Client,
-  address: DatabaseAddress,
-  state: GraphState,
-  { replace, signal }: ImportOptions,
-) {
+async function write(client: pg.Client, address: DatabaseAddress, state: GraphState, options: ImportOptions) {
+  const { replace, signal } = options;
   const schema = schemaOf(address);
   const pace = new TimeSlicer(signal);
   await client.query("select pg_advisory_xact_lock(hashtext('hopgraph'), hashtext($1))", [graphName(address)]);
@@ -51,9 +47,8 @@ async function write(
   );
 
   const locality = await pace.run(localityOf(state.derived, LAYOUT));
-  const catalog = new StoreCatalog(
-    await pace.run(buildCatalog(state, { tag: randomBytes(4).toString("hex") }, locality)),
-  );
+  const layout = { tag: randomBytes(4).toString("hex") };
+  const catalog = new StoreCatalog(await pace.run(buildCatalog(state, layout, locality)));
   const scanned = await writeTables({ client, schema, catalog, derived: state.derived, signal });
   await client.query(`${sharedFunctions(schema, scanned)}; delete from ${schema}.hopgraph_catalog`);
   await client.query(`insert into ${schema}.hopgraph_catalog values ($1)`, [catalogText(catalog.data)]);

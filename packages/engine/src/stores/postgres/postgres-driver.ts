@@ -4,20 +4,13 @@ import { concatenate, pick, withCapacity } from "../../columns/array-ops.ts";
 import { firstAtLeast } from "../../columns/binary-search.ts";
 import { bytesOf } from "../../columns/bytes.ts";
 import { MASKED } from "../../columns/column.ts";
-import { arange } from "../../columns/offsets.ts";
 import type { PostgresTextRow } from "../../connections/postgres-client.ts";
 import type { NeighbourLists, TimeWindow, VertexDegrees } from "../../sampling/requests.ts";
 import { selectWindows } from "../../sampling/select-windows.ts";
 import { type CatalogTable, columnOf, type StoreCatalog } from "../external/catalog.ts";
 import type { ColumnLayout } from "../external/cells.ts";
-import {
-  type CellSink,
-  type DrawRequest,
-  type PushdownFilter,
-  type StoreDriver,
-  seedsFor,
-  windowBounds,
-} from "../external/driver.ts";
+import type { CellSink, DrawRequest, PushdownFilter, StoreDriver } from "../external/driver.ts";
+import { seedsFor, windowBounds } from "../external/driver.ts";
 import { NeighbourCollector } from "../external/neighbour-collector.ts";
 import type { BfsTree } from "../lookups.ts";
 import { SQL_DRAWS } from "./functions.ts";
@@ -133,9 +126,8 @@ export class PostgresDriver implements StoreDriver<typeof SQL_DRAWS> {
 
   async locate(table: CatalogTable, ids: readonly Buffer[]): Promise<Int32Array> {
     const type = sqlType(columnOf(table, "id") as ColumnLayout);
-    const given = ids.map((id) =>
-      type !== "text" ? String(id.readBigInt64LE()) : id.includes(0) ? null : id.toString(),
-    );
+    const textOf = (id: Buffer): string | null => (id.includes(0) ? null : id.toString());
+    const given = ids.map((id) => (type === "text" ? textOf(id) : String(id.readBigInt64LE())));
     const text = `select array_agg(n::int - 1), array_agg(vertex) from unnest($1::${type}[]) with ordinality as u (id, n) join ${this.#table(table)} using (id)`;
     const [rows, vertices] = await this.#arrays(text, [given]);
     const found = new Int32Array(ids.length).fill(MASKED);
@@ -149,10 +141,8 @@ export class PostgresDriver implements StoreDriver<typeof SQL_DRAWS> {
     const tests = limits.map((limit) => filterSql(limit, columnName(table, limit.column), values));
     // In pieces, since one value holds at most 1 GB.
     const text = `select array_agg(${key}) from ${this.#table(table)} where ${["true", ...tests].join(" and ")} group by ${key} >> 22`;
-    return concatenate([
-      new Int32Array(),
-      ...(await this.session.rows(text, values)).map(([piece]) => intsOf(piece)),
-    ]).sort();
+    const pieces = (await this.session.rows(text, values)).map(([piece]) => intsOf(piece));
+    return concatenate([new Int32Array(), ...pieces]).sort();
   }
 
   async scan(route: EdgeRoute, roots: Int32Array, depth: number, most: number): Promise<BfsTree[]> {
@@ -160,7 +150,7 @@ export class PostgresDriver implements StoreDriver<typeof SQL_DRAWS> {
     const text = `select n - 1, level, vertices, parents, edges from unnest($1::int[]) with ordinality as u (root, n), ${scan}(root, $2, $3) order by 1, 2`;
     const limits = [Math.min(depth, 2 ** 31 - 1), Math.floor(Math.min(most, 2 ** 53))];
     const rows = await this.session.rows(text, [arrayText(roots), ...limits]);
-    const levels = Array.from(arange(roots.length), (): typeof rows => []);
+    const levels = Array.from(roots, (): typeof rows => []);
     for (const row of rows) levels[Number(row[0])].push(row);
     return levels.map((own) => {
       const vertices = own.map((level) => intsOf(level[2]));

@@ -1,4 +1,5 @@
 import type pg from "pg";
+import { ignore } from "../../async/ignore.ts";
 import type { DatabaseAddress } from "../../connections/address.ts";
 import { CloseSignal } from "../../connections/close-signal.ts";
 import { ConcurrencyLimiter } from "../../connections/concurrency-limiter.ts";
@@ -15,8 +16,6 @@ const CONNECTIONS = 3;
 const AS_TEXT = { getTypeParser: () => (text: string) => text };
 /** An unknown table, function or schema. */
 const MISSING_OBJECT = /^(42P01|42883|3F000)$/;
-
-const ignore = (): void => undefined;
 
 export class PostgresSession implements StoreSession {
   readonly schema: string;
@@ -63,8 +62,8 @@ export class PostgresSession implements StoreSession {
 
   async close(): Promise<void> {
     this.#closing.close();
-    const pool = await this.#pool?.catch(() => undefined);
-    await withTimeout(this.address.timeout, pool?.end() ?? Promise.resolve()).catch(() => undefined);
+    const pool = await this.#pool?.catch(ignore);
+    await withTimeout(this.address.timeout, pool?.end() ?? Promise.resolve()).catch(ignore);
   }
 
   async #attempt(text: string, values: unknown[], onRow: (row: PostgresTextRow) => void, ms: number): Promise<void> {
@@ -78,11 +77,8 @@ export class PostgresSession implements StoreSession {
     let isWanted = true;
     const answered = new Promise<unknown>((resolve, reject) => {
       const query = new Query({ text, values, rowMode: "array", types: AS_TEXT } as pg.QueryConfig);
-      query
-        .on("row", (row) => isWanted && onRow(row))
-        .on("error", reject)
-        .on("end", resolve);
-      client.query(query);
+      query.on("row", (row) => isWanted && onRow(row));
+      client.query(query.on("error", reject).on("end", resolve));
     });
     try {
       await withTimeout(Math.max(end - performance.now(), 1), this.#closing.unlessClosed(answered));

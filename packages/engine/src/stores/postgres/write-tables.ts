@@ -41,10 +41,9 @@ async function writeRows(context: PostgresImport, table: CatalogTable): Promise<
   const name = `${schema}.${tableName(catalog, table)}`;
   const types = table.columns.map(sqlType);
   const columns = table.columns.map(({ key }) => derived.table(table).columns.get(key) as Column);
+  const nul = "has a NUL character, which PostgreSQL cannot hold. Remove it, or use another store.";
   if (columns.some(({ values }) => values instanceof Uint8Array && values.includes(0)))
-    throw invalidData(
-      `An id of ${show(table.type)} has a NUL character, which PostgreSQL cannot hold. Remove it, or use another store.`,
-    );
+    throw invalidData(`An id of ${show(table.type)} ${nul}`);
   const declared = table.columns.map((kind, c) => [columnName(table, kind), types[c]] as const);
   await client.query(createTableSql(name, [[keyName(table), "integer"], ...declared]));
   await copyInto(context, name, table.extent, (out, row) => {
@@ -58,16 +57,12 @@ async function writeRows(context: PostgresImport, table: CatalogTable): Promise<
     }
   });
   await client.query(`alter table ${name} add primary key (${keyName(table)})`);
-  const indexed = [
-    "id",
-    ...Object.entries(table.facts.attrs).flatMap(([attr, { index }]) => (index ? attrKey(attr) : [])),
-  ];
+  const asked = Object.entries(table.facts.attrs).flatMap(([attr, { index }]) => (index ? attrKey(attr) : []));
   for (const [c, kind] of table.columns.entries()) {
+    if (!["id", ...asked].includes(kind.key) || types[c] === "bytea") continue;
     // A B-tree refuses long text.
-    if (indexed.includes(kind.key) && types[c] !== "bytea")
-      await client.query(
-        `create index on ${name} using ${types[c] === "text" ? "hash" : "btree"} (${columnName(table, kind)})`,
-      );
+    const method = types[c] === "text" ? "hash" : "btree";
+    await client.query(`create index on ${name} using ${method} (${columnName(table, kind)})`);
   }
   await register(context, table, tableName(catalog, table));
 }
@@ -86,9 +81,8 @@ async function writeLists(context: PostgresImport, table: CatalogTable, route: E
   const { client, schema, catalog, derived, signal } = context;
   const own = listsName(catalog, route);
   const { offsets, targets, edges, selfLoops } = await new TimeSlicer(signal).run(derived.prepare(csrIndex(route)));
-  const [times, weights] = ["time", "weight"].map((key) =>
-    columnValues<Float64Array | Float32Array>(derived.table(table), key),
-  );
+  const times = columnValues<Float64Array>(derived.table(table), "time");
+  const weights = columnValues<Float32Array>(derived.table(table), "weight");
   await client.query(createTableSql(`${schema}.${own}`, LIST_COLUMNS));
   await copyInto(context, `${schema}.${own}`, offsets.length - 1, (out, vertex) => {
     const from = offsets[vertex];

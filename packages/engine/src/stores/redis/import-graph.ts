@@ -44,12 +44,9 @@ async function partitionsOf({ address, connection }: RedisSession): Promise<stri
   });
 }
 
-/** Each write, after the number of its partition. */
-function* tableWrites(
-  catalog: RedisCatalog,
-  derived: DerivedIndexes,
-  table: CatalogTable,
-): Generator<[number, KeyWrite]> {
+type PartitionWrite = [partition: number, write: KeyWrite];
+
+function* tableWrites(catalog: RedisCatalog, derived: DerivedIndexes, table: CatalogTable): Generator<PartitionWrite> {
   const { own, data } = catalog;
   const number = catalog.numberOf(table);
   const count = own.partitions.length;
@@ -93,9 +90,8 @@ async function writeKeys(session: RedisSession, catalog: RedisCatalog, derived: 
   let rounds = 0;
   async function send(): Promise<void> {
     signal?.throwIfAborted();
-    await Promise.all(
-      keys.map((key, p) => session.script(WRITE_PART, key, [data.version, rounds, ...shares[p].flat()])),
-    );
+    const sent = keys.map((key, p) => session.script(WRITE_PART, key, [data.version, rounds, ...shares[p].flat()]));
+    await Promise.all(sent);
     shares = keys.map(() => []);
     bytes = 0;
     rounds++;
@@ -152,16 +148,11 @@ export async function importGraph(session: RedisSession, state: GraphState, { re
   const catalog = new StoreCatalog({ ...data, own: { tag, partitions, tables } });
   await writeKeys(session, catalog, derived, signal);
   const applied = [...state.keys.all].filter(([, { version }]) => version <= data.version);
-  await session.script(REMEMBER_KEYS, key, [
-    tag,
-    ...applied.flatMap(([name, { version, digest }]) => [name, `${version} ${digest}`]),
-  ]);
+  const remembered = applied.flatMap(([name, { version, digest }]) => [name, `${version} ${digest}`]);
+  await session.script(REMEMBER_KEYS, key, [tag, ...remembered]);
   signal?.throwIfAborted();
-  const replaced = await session.script<Buffer[] | null>(END_IMPORT, key, [
-    tag,
-    data.version,
-    catalogText(catalog.data),
-  ]);
+  const text = catalogText(catalog.data);
+  const replaced = await session.script<Buffer[] | null>(END_IMPORT, key, [tag, data.version, text]);
   if (!replaced) throw storeFailed(address, "another import of this graph began meanwhile, and this one gave way.");
   await session.awaitReplicas();
   await removeStaleKeys(session, replaced);

@@ -40,11 +40,7 @@ export function idPlace(layout: RedisLayout, table: number, id: Buffer): [partit
 export const LIST_HEADER = 8;
 
 /** An entry is a target and an edge, then the edge's time and weight if it has them. An offset of 0 is for none. */
-export function entryLayout(table: CatalogTable): {
-  readonly bytes: number;
-  readonly time: number;
-  readonly weight: number;
-} {
+export function entryLayout(table: CatalogTable): Readonly<{ bytes: number; time: number; weight: number }> {
   const time = columnOf(table, "time") ? 8 : 0;
   const weight = columnOf(table, "weight") ? 4 : 0;
   return { bytes: 8 + time + weight, time, weight: weight && 8 + time };

@@ -41,14 +41,10 @@ export class RedisPatchWrites {
     const { own, data } = this.catalog;
     const shares = this.#rewrites.map(async (rewrites, partition) => {
       const suffixes = rewrites.map(({ suffix }) => suffix);
-      const old =
-        suffixes.length > 0
-          ? await session.script<Buffer[]>(VALUES, partitionKey(own, partition), [data.version, ...suffixes])
-          : [];
-      return [
-        ...this.#writes[partition],
-        ...rewrites.map(({ suffix, value }, i): KeyWrite => ["replace", suffix, "", value(old[i])]),
-      ];
+      const key = partitionKey(own, partition);
+      const old = suffixes.length > 0 ? await session.script<Buffer[]>(VALUES, key, [data.version, ...suffixes]) : [];
+      const replaced = rewrites.map(({ suffix, value }, i): KeyWrite => ["replace", suffix, "", value(old[i])]);
+      return [...this.#writes[partition], ...replaced];
     });
     return Promise.all(shares);
   }
@@ -85,11 +81,9 @@ export class RedisPatchWrites {
 
   #lists(table: CatalogTable, own: TablePatch, route: EdgeRoute): void {
     const { owners, offsets, vertices: targets, edges, hasLost } = own.lists[route.direction] as AdjacencyPatch;
-    const reader =
-      (key: string) =>
-      (edge: number): number =>
-        own.columns[key].values[indexInSorted(own.rows, edge)] as number;
-    const entries = { targets, edges, timeOf: reader("time"), weightOf: reader("weight") };
+    const numberOf = (key: string, edge: number) => own.columns[key].values[indexInSorted(own.rows, edge)] as number;
+    const timeOf = (edge: number): number => numberOf("time", edge);
+    const entries = { targets, edges, timeOf, weightOf: (edge: number) => numberOf("weight", edge) };
     const prefix = listPrefix(this.catalog, route);
     const number = this.catalog.numberOf({ of: "nodes", type: route.from });
     const { extent } = this.catalog.data.tables[number];
@@ -103,7 +97,7 @@ export class RedisPatchWrites {
       const added = entryBytes(table, entries, from, to);
       const hasLoop = route.from === route.to && targets.subarray(from, to).includes(vertex);
       // Older versions stop at their own last edge, so a list that only gains newer edges need not be copied.
-      if (vertex >= extent || (!hasLost[row] && (newest === undefined || entries.timeOf(edges[from]) >= newest))) {
+      if (vertex >= extent || (!hasLost[row] && (newest === undefined || timeOf(edges[from]) >= newest))) {
         this.#writes[vertex % this.#count].push(["append", prefix + vertex, hasLoop ? "loop" : "", added]);
         continue;
       }

@@ -1,7 +1,6 @@
 import type { DatabaseBackend } from "../databases/backend.ts";
 import { parseCatalog } from "../databases/stored-catalog.ts";
-import { laterLocator } from "../external/external-versions.ts";
-import { newLocator } from "../external/locator.ts";
+import { atVersion, newLocator } from "../external/locator.ts";
 import { closingOnError } from "../external/sessions.ts";
 import { NEWER_CATALOG } from "./graph-scripts.ts";
 import { importGraph } from "./import-graph.ts";
@@ -21,7 +20,7 @@ export const REDIS: DatabaseBackend = {
         locator: newLocator({ store: "redis", address: connection.wholeAddress }, catalog, cacheBytes),
         async newerVersion(store) {
           const text = await session.script<Buffer | null>(NEWER_CATALOG, key, [catalog.own.tag, store.version]);
-          return text ? laterLocator(store, parseCatalog(address, text.toString())) : undefined;
+          return text ? atVersion(store.parts.locator, parseCatalog(address, text.toString())) : undefined;
         },
         update: (update, newest) => updateGraph(session, update, newest),
       };

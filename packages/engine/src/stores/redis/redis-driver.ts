@@ -41,14 +41,8 @@ export class RedisDriver implements StoreDriver<typeof LUA_DRAWS> {
     const listed = this.#listArguments(route, vertices, past);
     const found = new NeighbourCollector(vertices.length, k);
     const { weight } = entryLayout(this.catalog.edges(route));
-    const given = (rows: Int32Array) => [
-      ...listed(rows),
-      strategy,
-      k,
-      weight,
-      bytesOf(pick(seeds, rows)),
-      bytesOf(among),
-    ];
+    const wanted = bytesOf(among);
+    const given = (rows: Int32Array) => [...listed(rows), strategy, k, weight, bytesOf(pick(seeds, rows)), wanted];
     await this.#ask<Buffer>(DRAW, vertices, given, (rows, reply) => {
       for (let i = 0, at = 0; i < rows.length; i++) {
         const end = at + 4 + 8 * reply.readInt32LE(at);
@@ -106,9 +100,7 @@ export class RedisDriver implements StoreDriver<typeof LUA_DRAWS> {
     const spans = past && windowBounds(past);
     const { bytes, time } = entryLayout(table);
     return (rows) => {
-      const own = spans
-        ? Float64Array.from([...rows].flatMap((row) => [spans.after[row], spans.until[row]]))
-        : new Float64Array();
+      const own = Float64Array.from(spans ? [...rows].flatMap((row) => [spans.after[row], spans.until[row]]) : []);
       return [listPrefix(this.catalog, route), bytes, time, table.extent, bytesOf(pick(vertices, rows)), bytesOf(own)];
     };
   }

@@ -48,12 +48,8 @@ export async function updateGraph(
 ): Promise<UpdateResult> {
   const key = graphKey(session.address);
   const first = await newest();
-  const { change, notes, locate } = await readUpdate(
-    update,
-    first.schema,
-    readingsOf(first.parts.catalog),
-    new TimeSlicer(),
-  );
+  const readings = readingsOf(first.parts.catalog);
+  const { change, notes, locate } = await readUpdate(update, first.schema, readings, new TimeSlicer());
   for (let store = first; ; store = await newest()) {
     const catalog = store.parts.catalog as StoreCatalog<RedisLayout>;
     const [, unfinished, applied] = await session.script<(Buffer | null)[]>(WRITER_STATE, key, [change.key ?? ""]);
@@ -79,9 +75,8 @@ export async function updateGraph(
     await finishUpdate(session, catalog.own, pending).catch((error) => {
       const fate = `The update has been decided as version ${version} all the same, and the next update will finish it.`;
       const advice = change.key === undefined ? "Do not send it again." : "Send it again under its key.";
-      throw error instanceof HopgraphError
-        ? new HopgraphError(error.code, `${error.message} ${fate} ${advice}`)
-        : error;
+      if (!(error instanceof HopgraphError)) throw error;
+      throw new HopgraphError(error.code, `${error.message} ${fate} ${advice}`);
     });
     return { version, applied: true, ...counts, notes: [...notes] };
   }

@@ -32,12 +32,8 @@ export interface AdjacencyEntries {
   weightOf(edge: number): number;
 }
 
-export function entryBytes(
-  table: CatalogTable,
-  { targets, edges, timeOf, weightOf }: AdjacencyEntries,
-  from: number,
-  to: number,
-): Buffer {
+export function entryBytes(table: CatalogTable, entries: AdjacencyEntries, from: number, to: number): Buffer {
+  const { targets, edges, timeOf, weightOf } = entries;
   const { bytes, time, weight } = entryLayout(table);
   const out = Buffer.allocUnsafe((to - from) * bytes);
   for (let i = from, at = 0; i < to; i++, at += bytes) {
@@ -55,13 +51,10 @@ export function listOf(version: number, hasLoop: boolean, entries: readonly Buff
   return Buffer.concat([header, ...entries]);
 }
 
+type WriteAction = "set" | "replace" | "append" | "id";
+
 /** An action, a suffix, a field and a value, as the scripts that write take them. */
-export type KeyWrite = readonly [
-  action: "set" | "replace" | "append" | "id",
-  suffix: string,
-  field: Buffer | string,
-  value: Buffer,
-];
+export type KeyWrite = readonly [action: WriteAction, suffix: string, field: Buffer | string, value: Buffer];
 
 export function idWrite(suffix: string, id: Buffer, vertex: number): KeyWrite {
   const value = Buffer.allocUnsafe(4);

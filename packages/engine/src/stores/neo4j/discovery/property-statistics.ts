@@ -32,9 +32,8 @@ export class PropertyStatistics {
       const [[count, length]] = await this.#ask<number[]>(probe, field);
       if (count > most || length > most * TERM_LENGTH) return undefined;
     }
-    return new Map(
-      await this.#ask<[VocabularyTerm, number]>(`${items} WITH term, count(*) AS count RETURN [term, count]`, field),
-    );
+    const text = `${items} WITH term, count(*) AS count RETURN [term, count]`;
+    return new Map(await this.#ask<[VocabularyTerm, number]>(text, field));
   }
 
   /** The rows with a list that is not empty. */

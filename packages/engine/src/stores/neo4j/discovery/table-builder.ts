@@ -39,7 +39,10 @@ const scalar = (type: ColumnLayout["type"]): Omit<ColumnLayout, "key"> => ({ typ
 const codes = (form: PropertyEncoding): Omit<ColumnLayout, "key"> =>
   form === "terms" ? { type: "int32" } : { type: "int32", size: 1, blank: MASKED };
 
-/** The columns of one type, as they are found. Each method that adds one gives the reason if it could not. */
+/** Why a column could not be added, or undefined if it was. */
+type RefusalReason = string | undefined;
+
+/** The columns of one type, as they are found. */
 export class Neo4jTableBuilder {
   readonly columns: ColumnLayout[] = [];
   readonly fields: Record<string, PropertyMapping> = {};
@@ -60,7 +63,7 @@ export class Neo4jTableBuilder {
     this.#add("id", { property: "", form: "own" }, scalar("int64"));
   }
 
-  async addRole(role: PropertyRole, property: PropertySummary): Promise<string | undefined> {
+  async addRole(role: PropertyRole, property: PropertySummary): Promise<RefusalReason> {
     const { found, statistics } = this;
     const { forms, needs } = ROLE_FORMS[role];
     const earlier = found.saved?.source.fields[role]?.form;
@@ -96,7 +99,7 @@ export class Neo4jTableBuilder {
     return fits(property, field.form) && !(await this.#addAttr(name, kind, field, property.longest));
   }
 
-  async addAttr(property: PropertySummary): Promise<string | undefined> {
+  async addAttr(property: PropertySummary): Promise<RefusalReason> {
     const [form, type] = ATTR_FORMS.find(([own]) => fits(property, own)) ?? [];
     if (!form || !type || property.kinds.length === 0) return valuesOf(property);
     const { name, shortest, longest } = property;
@@ -105,12 +108,7 @@ export class Neo4jTableBuilder {
     return this.#addAttr(freeName(name, new Set(this.attrs.keys())), kind, { property: name, form }, longest);
   }
 
-  async #addAttr(
-    name: string,
-    kind: AttrDefinition,
-    field: PropertyMapping,
-    longest: number,
-  ): Promise<string | undefined> {
+  async #addAttr(name: string, kind: AttrDefinition, field: PropertyMapping, longest: number): Promise<RefusalReason> {
     const key = attrKey(name);
     if (isDense(kind)) {
       const size = kind.size ?? 1;

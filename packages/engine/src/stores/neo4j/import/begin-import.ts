@@ -4,14 +4,8 @@ import { graphName } from "../../../connections/address.ts";
 import type { ImportOptions } from "../../databases/backend.ts";
 import { graphExistsError, storeFailed } from "../../databases/stored-catalog.ts";
 import { quoted } from "../cypher.ts";
-import {
-  countsStatement,
-  type ImportMarker,
-  type LabelsAndTypes,
-  MARKER,
-  markersStatement,
-  unfinishedError,
-} from "../marker.ts";
+import type { ImportMarker, LabelsAndTypes } from "../marker.ts";
+import { countsStatement, MARKER, markersStatement, unfinishedError } from "../marker.ts";
 import type { Neo4jSession } from "../neo4j-session.ts";
 import { ImportWriter } from "./import-writer.ts";
 

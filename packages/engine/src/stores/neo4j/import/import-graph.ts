@@ -30,15 +30,10 @@ function* batchesOf({ count, columns }: ColumnarTable): Generator<number[]> {
 }
 
 /** Neo4j hands out the ids of deleted nodes again, in any order. So the nodes are made first, and get their rows by id. */
-async function writeNodes(
-  writer: ImportWriter,
-  type: string,
-  table: ColumnarTable,
-  source: TableMapping,
-): Promise<Float64Array> {
+async function writeNodes(writer: ImportWriter, table: ColumnarTable, source: TableMapping): Promise<Float64Array> {
   const ids = new Float64Array(table.count);
   const properties = propertiesOf(table, source);
-  const create = `UNWIND range(1, $count) AS row CREATE (x:${quoted(type)}) RETURN collect(id(x))`;
+  const create = `UNWIND range(1, $count) AS row CREATE (x:${quoted(source.name as string)}) RETURN collect(id(x))`;
   for (let from = 0; from < ids.length; from += BATCH_ROWS)
     ids.set(await writer.write<number[]>(create, { count: BigInt(Math.min(BATCH_ROWS, ids.length - from)) }), from);
   ids.sort();
@@ -50,7 +45,6 @@ async function writeNodes(
 
 async function writeEdges(
   writer: ImportWriter,
-  type: string,
   table: ColumnarTable,
   source: TableMapping,
   ends: Float64Array[],
@@ -60,7 +54,7 @@ async function writeEdges(
   const { src, dst } = edgeListOf(table);
   const create = `UNWIND $rows AS row
 MATCH (a) WHERE id(a) = toInteger(row[0]) MATCH (b) WHERE id(b) = toInteger(row[1])
-CREATE (a)-[x:${quoted(type)}]->(b) SET x = row[2] RETURN collect(id(x))`;
+CREATE (a)-[x:${quoted(source.name as string)}]->(b) SET x = row[2] RETURN collect(id(x))`;
   for (const batch of batchesOf(table)) {
     const rows = batch.map((row) => [ends[0][src[row]], ends[1][dst[row]], properties(row)]);
     ids.set(await writer.write<number[]>(create, { rows }), batch[0]);
@@ -113,8 +107,8 @@ export async function importGraph(session: Neo4jSession, state: GraphState, opti
     const ends = (): Float64Array[] =>
       [endsOf(entry).from, endsOf(entry).to].map((type) => nodeIds.get(type) as Float64Array);
     const ids = await (entry.of === "nodes"
-      ? writeNodes(writer, entry.type, table, source)
-      : writeEdges(writer, entry.type, table, source, ends()));
+      ? writeNodes(writer, table, source)
+      : writeEdges(writer, table, source, ends()));
     if (entry.of === "nodes") nodeIds.set(entry.type, ids);
     sources[at] = { ...source, isInOrder: ids.every((id, row) => row === 0 || ids[row - 1] < id) };
     const greatest = ids.reduce((most, id) => Math.max(most, id), -1);

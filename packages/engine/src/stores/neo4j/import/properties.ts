@@ -42,11 +42,7 @@ export function sourceFor(table: CatalogTable): TableMapping {
 /** A row's value as the driver takes it, in which only a bigint is an integer; undefined if it has none. */
 type PropertyGetter = (row: number) => unknown;
 
-function getterOf(
-  column: Column,
-  { form }: PropertyMapping,
-  vocabulary: readonly VocabularyTerm[] = [],
-): PropertyGetter {
+function getterOf(column: Column, form: PropertyEncoding, vocabulary: readonly VocabularyTerm[] = []): PropertyGetter {
   const terms = vocabulary.every(Number.isSafeInteger) ? vocabulary.map(BigInt) : vocabulary;
   if (form === "text") return (row) => idText(column, row);
   if (column.layout === "list") {
@@ -68,20 +64,15 @@ function getterOf(
 }
 
 /** The properties of each row. */
-export function propertiesOf(
-  table: ColumnarTable,
-  { fields, order }: TableMapping,
-): (row: number) => Record<string, unknown> {
-  const getters = Object.entries(fields).flatMap(([key, field]): [string, PropertyGetter][] => {
+export function propertiesOf(table: ColumnarTable, source: TableMapping): (row: number) => Record<string, unknown> {
+  const getters = Object.entries(source.fields).flatMap(([key, field]): [string, PropertyGetter][] => {
     const column = table.columns.get(key) as Column;
-    const own: [string, PropertyGetter] = [
-      field.property,
-      getterOf(column, field, table.vocabularies.get(key)?.values),
-    ];
+    const terms = table.vocabularies.get(key)?.values;
+    const own: [string, PropertyGetter] = [field.property, getterOf(column, field.form, terms)];
     if (column.layout === "dense" || field.weights === undefined) return [own];
     const { offsets, weights = new Float32Array() } = column;
     return [own, [field.weights, (row) => Array.from(weights.subarray(offsets[row], offsets[row + 1]))]];
   });
-  if (order !== undefined) getters.push([order, BigInt]);
+  if (source.order !== undefined) getters.push([source.order, BigInt]);
   return (row) => Object.fromEntries(getters.map(([name, get]) => [name, get(row) ?? null]));
 }
