@@ -12,7 +12,7 @@ import type { GraphReader } from "../stores/store.ts";
 // One step of node2vec (Grover and Leskovec, 2016). An edge's weight is multiplied by 1/p if it leads back to the
 // previous vertex, by 1 if it leads to a neighbour of that vertex, and otherwise by 1/q.
 
-interface Node2vecState {
+interface Node2vecWalk {
   readonly step: WalkStep;
   readonly route: EdgeRoute;
   readonly reader: GraphReader;
@@ -33,7 +33,7 @@ const pick = (values: Int32Array, index: Int32Array, into: Allocator): Int32Arra
 
 /** The bias of each move, made by the walker in `walkers`. With `thresholds`, only its side of the threshold is exact. */
 async function biasFactors(
-  { step, route, reader, past, previous, arena }: Node2vecState,
+  { step, route, reader, past, previous, arena }: Node2vecWalk,
   walkers: Int32Array,
   moves: Int32Array,
   thresholds?: Float64Array,
@@ -61,13 +61,8 @@ async function biasFactors(
 }
 
 /** Proposes `tries` first-order steps for each walker, and takes the first that its bias accepts. Returns the others. */
-async function propose(
-  state: Node2vecState,
-  walkers: Int32Array,
-  tries: number,
-  next: Int32Array,
-): Promise<Int32Array> {
-  const { step, route, reader, rng, past, current, arena } = state;
+async function propose(walk: Node2vecWalk, walkers: Int32Array, tries: number, next: Int32Array): Promise<Int32Array> {
+  const { step, route, reader, rng, past, current, arena } = walk;
   const { strategy } = step;
   const vertices = pick(current, walkers, arena);
   const rows = { vertices, past: selectWindows(past, walkers), rng };
@@ -77,7 +72,7 @@ async function propose(
   const thresholds = arena.make(Float64Array, moves.length);
   const largest = Math.max(1 / step.p, 1, 1 / step.q);
   for (let i = 0; i < thresholds.length; i++) thresholds[i] = rng.fraction() * largest;
-  const factors = await biasFactors(state, repeatByOffsets(walkers, offsets, arena), moves, thresholds);
+  const factors = await biasFactors(walk, repeatByOffsets(walkers, offsets, arena), moves, thresholds);
   const refused = new Int32Array(walkers.length);
   let count = 0;
   for (let row = 0; row < walkers.length; row++) {
@@ -89,14 +84,14 @@ async function propose(
   return refused.subarray(0, count);
 }
 
-async function chooseExactly(state: Node2vecState, walkers: Int32Array, next: Int32Array): Promise<void> {
-  const { step, route, reader, rng, past, current } = state;
+async function chooseExactly(walk: Node2vecWalk, walkers: Int32Array, next: Int32Array): Promise<void> {
+  const { step, route, reader, rng, past, current } = walk;
   const rows = { vertices: pick(current, walkers, HEAP), past: selectWindows(past, walkers), rng };
   const withEdges = traitsOf(step.strategy).choice === "weighted";
   const request = { fanout: "all", fill: "ragged", withEdges, ...rows, ...allEdgesOf(route) } as const;
   const { offsets, vertices: moves, edges } = await reader.neighbours(request, HEAP);
   const weights = edges && (await reader.rows({ of: "edges", type: route.edge }, edges, [], HEAP)).weight?.values;
-  const factors = await biasFactors(state, repeatByOffsets(walkers, offsets), moves);
+  const factors = await biasFactors(walk, repeatByOffsets(walkers, offsets), moves);
   const chances = factors.map((factor, i) => factor * Number(weights?.[i] ?? 1));
   for (const [row, walker] of walkers.entries()) {
     // Each move replaces the choice so far with probability its share of the total so far.
@@ -111,9 +106,9 @@ async function chooseExactly(state: Node2vecState, walkers: Int32Array, next: In
  * Doubles the tries until a walker is accepted or has had as many as its vertex has edges, which are then listed. So a
  * step costs the lesser of the spread of the biases and the degree, whatever p and q are.
  */
-export async function secondOrderStep(state: Node2vecState): Promise<Int32Array> {
-  const next = new Int32Array(state.current.length).fill(MASKED);
-  const { degrees } = await state.reader.degrees(state.route, state.current, state.past, HEAP);
+export async function secondOrderStep(walk: Node2vecWalk): Promise<Int32Array> {
+  const next = new Int32Array(walk.current.length).fill(MASKED);
+  const { degrees } = await walk.reader.degrees(walk.route, walk.current, walk.past, HEAP);
   async function advance(walkers: Int32Array, tries: number): Promise<void> {
     if (walkers.length > 1 && walkers.length * tries > MAX_MOVES) {
       await advance(walkers.subarray(0, walkers.length >> 1), tries);
@@ -124,9 +119,9 @@ export async function secondOrderStep(state: Node2vecState): Promise<Int32Array>
     let listed = 0;
     for (let i = 0; i < walkers.length; i++)
       parted[degrees[walkers[i]] <= tries ? listed++ : walkers.length - 1 - (i - listed)] = walkers[i];
-    state.arena.clear();
-    if (listed > 0) await chooseExactly(state, parted.subarray(0, listed), next);
-    if (listed < walkers.length) await advance(await propose(state, parted.subarray(listed), tries, next), 2 * tries);
+    walk.arena.clear();
+    if (listed > 0) await chooseExactly(walk, parted.subarray(0, listed), next);
+    if (listed < walkers.length) await advance(await propose(walk, parted.subarray(listed), tries, next), 2 * tries);
   }
   await advance(arange(next.length), 1);
   return next;

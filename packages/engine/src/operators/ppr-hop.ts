@@ -12,7 +12,7 @@ import { relatedVertices } from "./slot-lineage.ts";
 /** Less precise than an exact query's PageRank, since it runs for every row of every batch and only the order matters. */
 const PUSH_OPTIONS = { restart: 0.15, epsilon: 1e-4 };
 
-const terrainOf = ({ reader, rng }: OperatorContext): AdjacencySource => ({
+const adjacencyOf = ({ reader, rng }: OperatorContext): AdjacencySource => ({
   extent: (type) => reader.extent(type),
   degrees: async (route, vertices) => (await reader.degrees(route, vertices, undefined, HEAP)).degrees,
   neighbours: (route, vertices) =>
@@ -24,15 +24,15 @@ export async function pprHop(step: HopStep, context: OperatorContext): Promise<V
   const { input, route, pad } = step;
   const roots = (context.slots[input] as VertexSlots).index;
   const k = Number(step.fanout);
-  const space = new HomogeneousView(terrainOf(context), [...new Set([route.from, route.to])]);
-  using scan = new LocalSearch(space, pprRoutes(route), () => undefined);
+  const view = new HomogeneousView(adjacencyOf(context), [...new Set([route.from, route.to])]);
+  using search = new LocalSearch(view, pprRoutes(route), () => undefined);
   const dropped = (step.filter ?? []).map((alias) => relatedVertices(context, input, alias));
   const index = context.scratch.make(Int32Array, roots.length * k).fill(MASKED);
   for (const [row, root] of roots.entries()) {
     if (root === MASKED) continue;
-    const rank = new PageRank(scan, PUSH_OPTIONS);
-    await scan.run(root, rank);
-    const found = space.indexIn(route.to, scan.vertices);
+    const rank = new PageRank(search, PUSH_OPTIONS);
+    await search.run(root, rank);
+    const found = view.indexIn(route.to, search.vertices);
     const isDropped = (vertex: number): boolean =>
       dropped.some(({ starts, ends, vertices }) => vertices.subarray(starts[row], ends[row]).includes(vertex));
     const scores = rank.scores().map((score, at) => (at === 0 || found[at] < 0 || isDropped(found[at]) ? 0 : score));

@@ -140,5 +140,5 @@ export interface VertexMask {
   readonly moved?: VersionedMap;
 }
 
-export const isInMask = (test: VertexMask | undefined, vertex: number): boolean =>
-  test === undefined || test.flags[rowOfVertex(test.moved, vertex)] === 1;
+export const isInMask = (mask: VertexMask | undefined, vertex: number): boolean =>
+  mask === undefined || mask.flags[rowOfVertex(mask.moved, vertex)] === 1;

@@ -8,7 +8,7 @@ export const hopSpecKey = ({ route, strategy, has }: HopSpec): string =>
   JSON.stringify([routeKey(route), strategy, has]);
 export const negativesKey = (step: NegativeStep): string => JSON.stringify(step);
 
-/** Every edge of a route, as `Reader.degrees` and exact listings need. */
+/** Every edge of a route, as `GraphReader.degrees` and exact listings need. */
 export const allEdgesOf = (route: EdgeRoute) => ({ route, strategy: "full" }) as const;
 
 /** A subgraph never draws with replacement. */

@@ -52,7 +52,7 @@ export function edgeEndSampler(
   { src, dst, visible, order }: EdgesByTime,
   direction: Direction,
   window: WindowCursor,
-  test?: VertexMask,
+  mask?: VertexMask,
 ): NegativeSampler {
   const [first, end] = window.among(order);
   const sides = direction === "both" ? 2 : 1;
@@ -65,7 +65,7 @@ export function edgeEndSampler(
     // A self loop is one neighbour, not two.
     if (sides === 2 && isSource && src[edge] === dst[edge]) return MASKED;
     const vertex = isSource ? src[edge] : dst[edge];
-    return isInMask(test, vertex) ? vertex : MASKED;
+    return isInMask(mask, vertex) ? vertex : MASKED;
   };
   return {
     draw: (rng) => (count === 0 ? MASKED : endAt(rng.below(count))),

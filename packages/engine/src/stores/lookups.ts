@@ -4,7 +4,7 @@ import type { RowColumns } from "../columns/column.ts";
 import type { Compression, CompressionOptions } from "../indexes/compression.ts";
 import type { NeighbourLists } from "../sampling/requests.ts";
 
-/** The part of the `Store` contract that exact queries use. They run on the owner's thread. Costs are in edges read. */
+/** The part of the `GraphStore` contract that exact queries use. They run on the owner's thread. Costs are in edges read. */
 export interface QueryLookups {
   /** The cost of one call. */
   readonly roundTrip: number;

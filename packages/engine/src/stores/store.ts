@@ -23,7 +23,7 @@ export interface GraphStore {
   /** The rows that a source without `ids` chooses, in stored order. `rng` draws those that it replays. */
   seeds(source: SourceStep, rng: Rng): Awaitable<SeedSet>;
   degrees(route: EdgeRoute, vertices: Int32Array): Awaitable<Int32Array>;
-  /** Builds what the plan needs for this many seeds, and describes the graph for a `Reader` on any thread. */
+  /** Builds what the plan needs for this many seeds, and describes the graph for a `GraphReader` on any thread. */
   snapshot(plan: Plan, seeds: number): Awaitable<StoreSnapshot>;
   /** The graph as training, validation and testing may each see it. They share this store's data. */
   splitEdges(request: EdgeSplitRequest): Awaitable<Record<SplitStage, SplitStageStore>>;

@@ -44,22 +44,22 @@ function writeReceivers(offsets: Int32Array, first: number, out: Int32Array, at:
   }
 }
 
-/** `runs` are in the order of their vertices, so the edges come out sorted by receiver. */
+/** `chunks` are in the order of their vertices, so the edges come out sorted by receiver. */
 export function concatEdgeChunks(
-  runs: readonly SubgraphEdgeChunk[],
+  chunks: readonly SubgraphEdgeChunk[],
   hops: number,
   withEdges: boolean,
   into: Allocator,
 ): SubgraphEdges {
   const perHop = Array<number>(hops).fill(0);
-  for (const { hop, senders } of runs) perHop[hop] += senders.length;
+  for (const { hop, senders } of chunks) perHop[hop] += senders.length;
   let at = perHop.reduce((sum, count) => sum + count);
-  const allSenders = runs.map(({ senders }) => senders);
+  const allSenders = chunks.map(({ senders }) => senders);
   const edgeIndex = concatInto(allSenders, into, at);
-  for (const { first, offsets, senders } of runs) {
+  for (const { first, offsets, senders } of chunks) {
     writeReceivers(offsets, first, edgeIndex, at);
     at += senders.length;
   }
-  const allEdges = runs.flatMap(({ edges }) => edges ?? []);
+  const allEdges = chunks.flatMap(({ edges }) => edges ?? []);
   return { edgeIndex, perHop, index: withEdges ? concatInto(allEdges, into) : undefined };
 }

@@ -16,7 +16,7 @@ export async function inducedEdges(
   into: Allocator,
 ): Promise<SubgraphEdgeChunk[]> {
   const targets = builder.numberingOf(route.to);
-  const runs: SubgraphEdgeChunk[] = [];
+  const chunks: SubgraphEdgeChunk[] = [];
   // An external store is asked once, and drops those edges itself.
   const among = builder.isSynchronous ? undefined : uniqueIndices(targets.members()).values;
   const spec = { among, ...allEdgesOf(route) };
@@ -39,8 +39,8 @@ export async function inducedEdges(
       // The last hop's vertices were never expanded, so the edges into them count under that hop.
       const hop = Math.min(level, bounds.length - 3);
       const senders = copyOf(vertices.subarray(0, kept), into);
-      runs.push({ hop, first, offsets, senders, edges: edges && copyOf(edges.subarray(0, kept), into) });
+      chunks.push({ hop, first, offsets, senders, edges: edges && copyOf(edges.subarray(0, kept), into) });
     }
   }
-  return runs;
+  return chunks;
 }

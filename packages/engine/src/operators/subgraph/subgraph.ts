@@ -37,8 +37,8 @@ export const subgraph: StepOperator<SubgraphStep> = async (step, context) => {
 
   const edges = [];
   for (const [r, { route }] of step.relations.entries()) {
-    const runs = step.induced ? await inducedEdges(builder, route, boundsOf(route.from), scratch) : drawn[r];
-    edges.push(concatEdgeChunks(runs, hops, context.edgesWithData.has(route.edge), scratch));
+    const chunks = step.induced ? await inducedEdges(builder, route, boundsOf(route.from), scratch) : drawn[r];
+    edges.push(concatEdgeChunks(chunks, hops, context.edgesWithData.has(route.edge), scratch));
   }
   const endPositions = builder.ends.map(({ positions }) => positions);
   const distances = step.distances ? seedDistances(builder, edges) : undefined;

@@ -53,17 +53,17 @@ class DiskDriver implements StoreDriver<typeof STRATEGIES> {
     const lists = new PagedLists(this.tables, route);
     const degrees = new Int32Array(vertices.length);
     const selfLoops = new Int32Array(vertices.length);
-    const spans = past && windowBounds(past);
+    const windows = past && windowBounds(past);
     for (let row = 0; row < vertices.length; row++) {
       const vertex = vertices[row];
       const counts = lists.countsOf(vertex);
-      if (counts && !spans) {
+      if (counts && !windows) {
         [degrees[row], selfLoops[row]] = counts;
         continue;
       }
       const list = lists.of(vertex);
-      const from = spans ? lists.firstAfter(list, spans.after[row]) : 0;
-      const to = spans ? lists.firstAfter(list, spans.until[row]) : list.count;
+      const from = windows ? lists.firstAfter(list, windows.after[row]) : 0;
+      const to = windows ? lists.firstAfter(list, windows.until[row]) : list.count;
       degrees[row] = to - from;
       if (counts?.[1] !== 0) selfLoops[row] = list.targets.slice(from, to).filter((target) => target === vertex).length;
     }
@@ -81,14 +81,14 @@ class DiskDriver implements StoreDriver<typeof STRATEGIES> {
   /** In the order of the file, so that a page is read once however small the cache is. */
   #each(lists: PagedLists, vertices: Int32Array, past: TimeWindow | undefined, visit: ListVisitor): void {
     const order = argsortIndices(vertices);
-    const spans = past && windowBounds(past);
+    const windows = past && windowBounds(past);
     let list: LazyAdjacencyList | undefined;
     for (let first = 0, end = 1; first < order.length; first = end++) {
       const row = order[first];
       while (vertices[order[end]] === vertices[row] && past?.times[order[end]] === past?.times[row]) end++;
       if (!list || vertices[order[first - 1]] !== vertices[row]) list = lists.of(vertices[row]);
-      const from = past?.window === undefined || !spans ? 0 : lists.firstAfter(list, spans.after[row]);
-      const to = spans ? lists.firstAfter(list, spans.until[row]) : list.count;
+      const from = past?.window === undefined || !windows ? 0 : lists.firstAfter(list, windows.after[row]);
+      const to = windows ? lists.firstAfter(list, windows.until[row]) : list.count;
       if (from < to) visit(order.subarray(first, end), list, from, to);
     }
   }

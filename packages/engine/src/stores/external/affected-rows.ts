@@ -60,11 +60,11 @@ export async function affectedRows(
   });
   await Promise.all(work);
 
-  const region = new Map<CatalogTable, Int32Array>();
+  const affected = new Map<CatalogTable, Int32Array>();
   for (const [table, pieces] of found) {
     const index = setOf(pieces);
     const times = table.of === "edges" && (await client.numbers<Float64Array>(table, index, "time"));
-    region.set(table, times ? pick(index, argsort(times)) : index);
+    affected.set(table, times ? pick(index, argsort(times)) : index);
   }
-  return region;
+  return affected;
 }

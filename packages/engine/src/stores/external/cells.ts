@@ -15,7 +15,7 @@ import {
 
 /** A column's type and shape, without its rows. */
 export interface ColumnLayout {
-  /** As `Columns` names them. */
+  /** Its key among the columns of a `ColumnarTable`. */
   readonly key: string;
   readonly type: keyof typeof NUMBER_TYPES;
   /** The numbers in a row. Absent for a list. */

@@ -7,7 +7,7 @@ import type { CatalogTable, StoreCatalog } from "./catalog.ts";
 import type { ColumnLayout } from "./cells.ts";
 import type { StoreLocator } from "./locator.ts";
 
-// What a store outside this process must do itself. The rest of `Store` and `Reader` is built on it once, in this folder.
+// What a store outside this process must do itself. This folder builds the rest of `GraphStore` and `GraphReader` on it.
 // Each call is one round trip, changes nothing, and is given at least one row and no masked one.
 
 /** How a store runs each strategy that it can. Every store lists rows, which is `full`. */

@@ -74,8 +74,8 @@ export class ExternalVersions implements GraphVersions, GraphWriter {
 
   save(work: (graph: StorableGraph) => Promise<void>): Promise<void> {
     return this.betweenUpdates(({ client, members }) => {
-      const settled = (signal?: AbortSignal) => loadGraphPart(client, (table) => members.all(table), signal);
-      return work({ folder: this.opened.folder, loadCompacted: settled });
+      const loadCompacted = (signal?: AbortSignal) => loadGraphPart(client, (table) => members.all(table), signal);
+      return work({ folder: this.opened.folder, loadCompacted });
     });
   }
 
@@ -92,13 +92,13 @@ export class ExternalVersions implements GraphVersions, GraphWriter {
   }
 
   async #moveTo(locator: StoreLocator): Promise<void> {
-    const reached = await bindDriver(locator, async () => this.opened.session);
+    const bound = await bindDriver(locator, async () => this.opened.session);
     const modules = this.modules;
-    const schema = reached.catalog.schema(locator.store, [...modules.keys()], (type) => {
+    const schema = bound.catalog.schema(locator.store, [...modules.keys()], (type) => {
       const key = JSON.stringify([type, locator.numbering]);
       if (!this.#numberings.has(key)) this.#numberings.set(key, {});
       return this.#numberings.get(key) as object;
     });
-    this.newest = new ExternalStore({ ...reached, locator, schema, modules });
+    this.newest = new ExternalStore({ ...bound, locator, schema, modules });
   }
 }

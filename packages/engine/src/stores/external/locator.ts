@@ -17,7 +17,7 @@ export interface StoreLocator {
   /** Shared: 1 once the graph has been closed. */
   readonly closed: Uint8Array;
   readonly address?: DatabaseAddress;
-  /** On disk: the cache of pages, the packed `Patch` of the log, and a key that changes when indices do. */
+  /** On disk: the cache of pages, the packed `StorePatch` of the log, and a key that changes when indices do. */
   readonly pages?: RingCacheMemory;
   readonly patch?: Uint8Array;
   readonly numbering?: string;

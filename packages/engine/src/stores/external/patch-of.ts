@@ -76,26 +76,26 @@ function tablePatch(entry: CatalogTable, after: GraphTables, indexOf: StoreIndex
   return { rows, columns: Object.fromEntries(columns), removed: indexOf(entry, removed).sort(), lists };
 }
 
-/** Throws a `BadRow` if a change is invalid. The counts are those of the last change. */
+/** Throws an `InvalidUpdateRowError` if a change is invalid. The counts are those of the last change. */
 export async function patchOf(
   client: StoreClient,
   changes: readonly ParsedUpdate[],
 ): Promise<{ patch: StorePatch; counts: Pick<UpdateResult, "nodes" | "edges"> }> {
   const { catalog } = client;
-  const pace = new TimeSlicer();
-  const region = await affectedRows(client, changes);
-  const graph = VersionedGraph.of(await loadGraphPart(client, async (table) => region.get(table)));
+  const slicer = new TimeSlicer();
+  const affected = await affectedRows(client, changes);
+  const graph = VersionedGraph.of(await loadGraphPart(client, async (table) => affected.get(table)));
   const before = graph.state.derived.tables;
   let counts = { nodes: {}, edges: {} };
   for (const change of changes) {
-    const draft = await pace.run(graph.draft(change));
-    await pace.run(graph.publish(draft, change));
+    const draft = await slicer.run(graph.draft(change));
+    await slicer.run(graph.publish(draft, change));
     ({ counts } = draft);
   }
   const after = graph.state.derived.tables;
   const indexOf: StoreIndexMapper = (ref, rows) => {
     const entry = catalog.table(ref);
-    const known = region.get(entry) as Int32Array;
+    const known = affected.get(entry) as Int32Array;
     return rows.map((row) => (row < known.length ? known[row] : entry.extent + row - known.length));
   };
   const tables = catalog.data.tables.map((entry) => tablePatch(entry, after, indexOf));
@@ -103,8 +103,8 @@ export async function patchOf(
   const entries: CatalogTable[] = [];
   for (const [i, entry] of catalog.data.tables.entries()) {
     const [old, table] = [before, after].map((version) => version[entry.of].get(entry.type) as NodeOrEdgeTable);
-    const lost = await pace.run(tableStatistics(old));
-    const facts = await statisticsAfter(client, entry, [lost, await pace.run(tableStatistics(table))], tables[i]);
+    const lost = await slicer.run(tableStatistics(old));
+    const facts = await statisticsAfter(client, entry, [lost, await slicer.run(tableStatistics(table))], tables[i]);
     const extent = entry.extent + extentOf(table) - extentOf(old);
     const times = (tables[i].columns.time?.values ?? []) as Float64Array;
     const isLate =

@@ -16,15 +16,15 @@ export async function bindDriver(locator: StoreLocator, connect: () => Promise<S
   if (locator.closed[0]) throw graphClosedError();
   const own = sessions.get(locator.token) ?? { session: connect(), versions: new Map() };
   sessions.set(locator.token, own);
-  const reached =
+  const bound =
     own.versions.get(locator.version) ??
     own.session.then((session) => {
       const catalog = catalogAt(locator);
       return { catalog, driver: session.driver(catalog, locator) };
     });
-  own.versions.set(locator.version, reached);
+  own.versions.set(locator.version, bound);
   if (own.versions.size > KEPT_VERSIONS) own.versions.delete(own.versions.keys().next().value as number);
-  return reached;
+  return bound;
 }
 
 /** Runs the work that opens a graph, and closes what it needed if that fails. */

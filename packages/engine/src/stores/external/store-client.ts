@@ -202,7 +202,7 @@ export class StoreClient {
     const options = { withEdges: past !== undefined, among: uniqueIndices(to).values };
     const { offsets, vertices, edges } = await this.listed(route, values, options);
     const times = edges && (await this.numbers<Float64Array>(this.catalog.edges(route), edges, "time"));
-    const spans = past && windowBounds(past);
+    const windows = past && windowBounds(past);
     // By neighbour, and oldest first among the edges to one.
     const order = arange(vertices.length);
     for (let list = 0; list < values.length; list++) {
@@ -215,8 +215,8 @@ export class StoreClient {
       if (list < 0) return false;
       const first = firstAtLeast(sorted, offsets[list], offsets[list + 1], to[row]);
       const end = firstAbove(sorted, first, offsets[list + 1], to[row]);
-      if (!spans || !moments) return first < end;
-      return firstAbove(moments, first, end, spans.after[row]) < firstAbove(moments, first, end, spans.until[row]);
+      if (!windows || !moments) return first < end;
+      return firstAbove(moments, first, end, windows.after[row]) < firstAbove(moments, first, end, windows.until[row]);
     });
   }
 }

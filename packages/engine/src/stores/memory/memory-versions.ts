@@ -56,18 +56,18 @@ export class MemoryVersions implements GraphVersions, GraphWriter {
     return this.#enqueue(async () => {
       await this.#becomeWriter();
       const graph = this.#graph;
-      const pace = new TimeSlicer();
-      const { change, notes, locate } = await readUpdate(checked, this.newest.schema, graph.state.readings, pace);
+      const slicer = new TimeSlicer();
+      const { change, notes, locate } = await readUpdate(checked, this.newest.schema, graph.state.readings, slicer);
       const earlier = graph.state.keys.versionOf(change);
       if (earlier !== undefined) return { version: earlier, applied: false, nodes: {}, edges: {}, notes: [...notes] };
-      const draft = await pace.run(graph.check(change)).catch(async (error) => {
+      const draft = await slicer.run(graph.check(change)).catch(async (error) => {
         throw error instanceof InvalidUpdateRowError ? await locate(error) : error;
       });
       const version = this.newest.version + 1;
-      const steps = [this.folder?.append({ version, change }), pace.run(graph.breakOnFailure(draft.merge()))];
+      const steps = [this.folder?.append({ version, change }), slicer.run(graph.breakOnFailure(draft.merge()))];
       await Promise.allSettled(steps);
       await Promise.all(steps);
-      await pace.run(graph.publish(draft, change));
+      await slicer.run(graph.publish(draft, change));
       if (this.#compactionFailure) notes.add(this.#compactionFailure);
       this.#compactionFailure = undefined;
       this.#compactIfDue();
@@ -97,14 +97,14 @@ export class MemoryVersions implements GraphVersions, GraphWriter {
 
   save(work: (graph: StorableGraph) => Promise<void>): Promise<void> {
     const taken = this.#queue(async () => this.#graph.state);
-    async function settled(signal?: AbortSignal): Promise<GraphState> {
+    async function loadCompacted(signal?: AbortSignal): Promise<GraphState> {
       const state = await taken;
       const { tables, modules } = state.derived;
       if (tables.compactedAt === tables.version) return state;
       const compacted = await new TimeSlicer(signal).run(compactTables(tables));
       return { ...state, derived: new DerivedIndexes(compacted, modules) };
     }
-    return this.#inBackground(() => work({ folder: this.folder?.path, loadCompacted: settled }));
+    return this.#inBackground(() => work({ folder: this.folder?.path, loadCompacted }));
   }
 
   /** Waits for all that has been asked for, and for a compaction. */
@@ -146,13 +146,13 @@ export class MemoryVersions implements GraphVersions, GraphWriter {
   }
 
   async #applyFolderChanges({ image, records }: FolderChanges): Promise<void> {
-    const pace = new TimeSlicer();
+    const slicer = new TimeSlicer();
     const { version, derived } = this.newest;
     const base = image ? VersionedGraph.of(fromDiskImage(image, derived.modules)) : this.#graph;
-    const graph = await pace.run(base.replay(records));
+    const graph = await slicer.run(base.replay(records));
     if (!image) return;
     if (graph.state.stamps.at(version) !== this.stampAt(version)) throw new Error("Another graph has taken its place.");
-    await pace.run(graph.newest.buildSameAs(derived));
+    await slicer.run(graph.newest.buildSameAs(derived));
     this.#graph = graph;
     this.#storedAt = image.version;
   }

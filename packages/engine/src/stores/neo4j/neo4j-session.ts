@@ -27,7 +27,7 @@ export class Neo4jSession implements StoreSession {
   #idle?: NodeJS.Timeout;
   #isAnswering = false;
   /** One connection is left for asking whether the server is still there. */
-  readonly #turns = new ConcurrencyLimiter(CONNECTIONS - 1);
+  readonly #limiter = new ConcurrencyLimiter(CONNECTIONS - 1);
   readonly #closing = new CloseSignal();
 
   constructor(readonly address: DatabaseAddress) {}
@@ -59,7 +59,7 @@ export class Neo4jSession implements StoreSession {
   }
 
   #inTurn<T>(attempt: (ms: number) => Promise<T>): Promise<T> {
-    return this.#turns.run(() => withRetries(this.address, isTransient, attempt));
+    return this.#limiter.run(() => withRetries(this.address, isTransient, attempt));
   }
 
   async #disconnect(): Promise<void> {

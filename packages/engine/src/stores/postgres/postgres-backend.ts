@@ -31,7 +31,7 @@ const TOO_WIDE = /^540(00|11)$/;
 async function write(client: pg.Client, address: DatabaseAddress, state: GraphState, options: ImportOptions) {
   const { replace, signal } = options;
   const schema = schemaOf(address);
-  const pace = new TimeSlicer(signal);
+  const slicer = new TimeSlicer(signal);
   await client.query("select pg_advisory_xact_lock(hashtext('hopgraph'), hashtext($1))", [graphName(address)]);
   // Even "if not exists" needs the right to create one.
   if ((await client.query("select from pg_namespace where nspname = $1", [graphName(address)])).rowCount === 0)
@@ -46,9 +46,9 @@ async function write(client: pg.Client, address: DatabaseAddress, state: GraphSt
     `delete from ${schema}.hopgraph_tables returning quote_ident(name) as name, quote_ident(scan) as scan`,
   );
 
-  const locality = await pace.run(localityOf(state.derived, LAYOUT));
+  const locality = await slicer.run(localityOf(state.derived, LAYOUT));
   const layout = { tag: randomBytes(4).toString("hex") };
-  const catalog = new StoreCatalog(await pace.run(buildCatalog(state, layout, locality)));
+  const catalog = new StoreCatalog(await slicer.run(buildCatalog(state, layout, locality)));
   const scanned = await writeTables({ client, schema, catalog, derived: state.derived, signal });
   await client.query(`${sharedFunctions(schema, scanned)}; delete from ${schema}.hopgraph_catalog`);
   await client.query(`insert into ${schema}.hopgraph_catalog values ($1)`, [catalogText(catalog.data)]);

@@ -19,7 +19,7 @@ const MISSING_OBJECT = /^(42P01|42883|3F000)$/;
 
 export class PostgresSession implements StoreSession {
   readonly schema: string;
-  readonly #turns = new ConcurrencyLimiter(CONNECTIONS);
+  readonly #limiter = new ConcurrencyLimiter(CONNECTIONS);
   #pool?: Promise<pg.Pool>;
   readonly #closing = new CloseSignal();
 
@@ -41,7 +41,7 @@ export class PostgresSession implements StoreSession {
         throw MISSING_OBJECT.test(error.code) ? graphReplacedError(this.address) : error;
       });
     };
-    return this.#turns.run(() => withRetries(this.address, isTransient, attempt));
+    return this.#limiter.run(() => withRetries(this.address, isTransient, attempt));
   }
 
   async rows(text: string, values: unknown[]): Promise<PostgresTextRow[]> {

@@ -21,7 +21,7 @@ async function describe(
 ): Promise<[CatalogTable, TableMapping]> {
   const { of, type, name, count, extent, isShared, saved } = found;
   const statistics = new PropertyStatistics(session, found);
-  const draft = new Neo4jTableBuilder(found, statistics);
+  const builder = new Neo4jTableBuilder(found, statistics);
   const named = (property: string): PropertySummary =>
     properties.find((own) => own.name === property) ?? absentProperty(property);
   const shown = (property: string): string => `${show(property)} of ${show(type)}`;
@@ -29,12 +29,12 @@ async function describe(
   for (const role of ROLES.filter((own) => own !== "id" || of === "nodes")) {
     const usual = saved ? saved.source.fields[role]?.property : named(role).count > 0 ? role : undefined;
     const property = roles[role] ?? usual;
-    const problem = property ? await draft.addRole(role, named(property)) : undefined;
+    const problem = property ? await builder.addRole(role, named(property)) : undefined;
     const refusal = property && problem && `${shown(property)} cannot be its ${role}, since ${problem}.`;
     if (refusal && roles[role])
       throw serverError("INVALID_ARGUMENT", session.address, `The property ${refusal} Correct that, or name another.`);
-    const lacksId = role === "id" && !draft.fields.id;
-    if (lacksId) draft.addOwnId();
+    const lacksId = role === "id" && !builder.fields.id;
+    if (lacksId) builder.addOwnId();
     if (refusal) notes.push(`The property ${refusal}${lacksId ? " Neo4j's own ids serve." : ""}`);
     else if (lacksId && roles.id === undefined)
       notes.push(`${show(type)} has no property "id", so Neo4j's own ids serve. Name another with ?id=.`);
@@ -42,22 +42,22 @@ async function describe(
 
   const isFree = (property: string): boolean =>
     property !== saved?.source.order &&
-    !Object.values(draft.fields).some((field) => field.property === property || field.weights === property);
+    !Object.values(builder.fields).some((field) => field.property === property || field.weights === property);
   if (saved) {
     for (const attr of Object.keys(saved.entry.facts.attrs)) {
       const { property } = saved.source.fields[attrKey(attr)];
-      if (isFree(property)) await draft.addSavedAttr(saved, attr, named(property));
+      if (isFree(property)) await builder.addSavedAttr(saved, attr, named(property));
     }
   }
   for (const property of properties) {
-    const problem = isFree(property.name) && (await draft.addAttr(property));
+    const problem = isFree(property.name) && (await builder.addAttr(property));
     if (problem) notes.push(`The property ${shown(property.name)} was left out, since ${problem}.`);
   }
 
-  const { columns, fields, vocabularies, timeRange } = draft;
+  const { columns, fields, vocabularies, timeRange } = builder;
   const directed = !isUndirected && (saved?.entry.facts.ends?.directed ?? true);
   const ends = found.ends && { ...(await statistics.ends(directed)), timeRange };
-  const facts = { count, ...draft.facts, attrs: Object.fromEntries(draft.attrs), ends };
+  const facts = { count, ...builder.facts, attrs: Object.fromEntries(builder.attrs), ends };
   return [
     { of, type, extent, isScattered: true, facts, columns, vocabularies },
     { name, fields, isShared, order: saved?.source.order },
