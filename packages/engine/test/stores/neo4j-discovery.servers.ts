@@ -158,6 +158,8 @@ describe("a database that Hopgraph did not write", () => {
       SET bob.city = 'Rome', bob.age = 'old', bob.x = [1.0], bob.born = 3, bob.tags = ['a', 'new'], bob.label = 'maybe'
       REMOVE ann:Person DETACH DELETE cat
       WITH bob UNWIND range(1, 50) AS i CREATE (bob)-[:KNOWS {time: 'never'}]->(:Person {id: 'new' + i})`);
+    // Neo4j reuses the ids of deleted nodes, and a new node may be seen if it gets one below the extent.
+    await cypher("MATCH (p:Person) WHERE p.id STARTS WITH 'new' AND id(p) < $extent DETACH DELETE p", { extent });
     const bob = live.V("Person", { ids: ["bob"] });
     expect(await first(live, bob)).toMatchObject({
       label: [null],
