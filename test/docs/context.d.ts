@@ -16,7 +16,10 @@ declare global {
   const query: engine.Query<Aliases>, batch: engine.Batch<Types, Aliases>;
   const ids: engine.Id[], bought: engine.Id[][], days: engine.Update[], updates: AsyncIterable<engine.Update>;
   const signal: AbortSignal, request: { userId: number; signal: AbortSignal };
-  const model: nn.NodeClassifier<Types> & nn.LinkPredictor<Types>, network: nn.Gnn, adam: nn.Adam, spec: nn.TrainingSpec;
+  const model: nn.NodeClassifier<Types> & nn.LinkPredictor<Types>,
+    network: nn.Gnn,
+    adam: nn.Adam,
+    spec: nn.TrainingSpec;
   const index: nn.VectorIndex, vectors: nn.Vectors;
   let embeddings: nn.Embeddings;
   const input: nn.SubGraphTensors, block: nn.Block, conv: nn.Conv, first: nn.Conv, second: nn.Conv;

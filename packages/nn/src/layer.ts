@@ -192,7 +192,7 @@ export abstract class Layer implements Disposable {
   }
 
   /** @internal ReLU, and then `dropout`. */
-  protected reluDropout<T extends Tensor>(x: T, rate: number): T {
+  protected applyReluDropout<T extends Tensor>(x: T, rate: number): T {
     return this.#noise ? reluDropout(x, rate, this.#noise.next()) : reluDropout(x);
   }
 

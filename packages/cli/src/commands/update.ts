@@ -13,10 +13,10 @@ const ACTIONS = {
   removeEdges: "remove every edge between two ends",
 } as const;
 
-type UpdateAction = keyof typeof ACTIONS;
+type UpdateActionFlag = keyof typeof ACTIONS;
 
 interface UpdateFlags
-  extends Partial<Record<UpdateAction, readonly string[]>>,
+  extends Partial<Record<UpdateActionFlag, readonly string[]>>,
     Pick<Update, "key" | "missing" | "unknownNodes"> {
   readonly fileFormat?: object;
   readonly compact?: boolean;
@@ -70,7 +70,7 @@ updateCommand
   )
   .action(async (location: string, flags: UpdateFlags) => {
     const { key, missing, unknownNodes, fileFormat, compact, json } = flags;
-    const actions = (Object.keys(ACTIONS) as UpdateAction[]).filter((action) => flags[action]);
+    const actions = (Object.keys(ACTIONS) as UpdateActionFlag[]).filter((action) => flags[action]);
     const fail = (message: string): never => {
       throw new HopgraphError("INVALID_ARGUMENT", message);
     };

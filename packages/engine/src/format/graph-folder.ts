@@ -57,7 +57,7 @@ export class GraphFolder {
   }
 
   /** What others wrote since this object last read or wrote. */
-  async news(): Promise<FolderChanges> {
+  async readChanges(): Promise<FolderChanges> {
     this.#checkOpen();
     return this.#logQueue(async () => {
       if (this.#log) return { records: [] };
@@ -74,7 +74,7 @@ export class GraphFolder {
     });
   }
 
-  /** Becomes the one writer, until `close()`. `news()` must follow before anything is written. */
+  /** Becomes the one writer, until `close()`. `readChanges()` must follow before anything is written. */
   async lock(): Promise<void> {
     this.#checkOpen();
     await this.#logQueue(async () => {
@@ -135,7 +135,7 @@ export class GraphFolder {
   }
 
   #writer(): { lock: WriterLock; log: LogWriter } {
-    if (!this.#lock || !this.#log) throw new Error("A folder is written only after lock() and news().");
+    if (!this.#lock || !this.#log) throw new Error("A folder is written only after lock() and readChanges().");
     return { lock: this.#lock, log: this.#log };
   }
 

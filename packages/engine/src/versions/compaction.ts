@@ -19,7 +19,7 @@ export async function compactOnline<T>(
   const { state } = graph;
   const backlog: ParsedUpdate[] = [];
   graph.backlog = backlog;
-  graph.debt = new CompactionTrigger();
+  graph.trigger = new CompactionTrigger();
   try {
     const tables = await slicer.run(compactTables(state.derived.tables));
     let derived = new DerivedIndexes(tables, state.derived.modules, true);

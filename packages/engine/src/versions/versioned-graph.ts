@@ -20,7 +20,7 @@ export interface GraphState {
 
 /** The newest version of a graph, and how a change makes the next. */
 export class VersionedGraph {
-  debt = new CompactionTrigger();
+  trigger = new CompactionTrigger();
   /** While a compaction runs: the changes that its tables have yet to be given. */
   backlog?: ParsedUpdate[];
   /** Set once a failure has made further changes impossible. */
@@ -64,7 +64,7 @@ export class VersionedGraph {
     this.newest = yield* this.breakOnFailure(draft.write());
     this.shared.keys.add(change, this.newest.tables.version);
     this.shared.stamps.add(change.checksum);
-    this.debt.add(draft.size);
+    this.trigger.add(draft.size);
     this.backlog?.push(change);
   }
 

@@ -41,7 +41,7 @@ export const recordsFrom = (first, last) => Array.from({ length: last - first + 
 export async function writerOf(dir) {
   const { folder: writer } = await GraphFolder.open(dir);
   await writer.lock();
-  await writer.news();
+  await writer.readChanges();
   return writer;
 }
 

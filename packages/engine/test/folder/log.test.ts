@@ -97,7 +97,7 @@ describe("compaction", () => {
     const dir = await stored(1);
     const { folder: writer, image } = await GraphFolder.open(dir);
     await writer.lock();
-    await writer.news();
+    await writer.readChanges();
     async function written(...tables) {
       const before = readdirSync(dir);
       await writer.replaceImage({ ...image, version: 1, tables });
@@ -145,21 +145,21 @@ describe("news", () => {
   test("are the further records while those exist, and then a whole image", async () => {
     const dir = await stored(1);
     const { folder: reader } = await GraphFolder.open(dir);
-    expect(await reader.news()).toEqual({ records: [] });
+    expect(await reader.readChanges()).toEqual({ records: [] });
     const writer = await writerOf(dir);
     await writer.append(recordAt(2));
-    expect(await reader.news()).toEqual({ records: [recordAt(2)] });
+    expect(await reader.readChanges()).toEqual({ records: [recordAt(2)] });
     await writer.append(recordAt(3));
     await writer.replaceImage(imageAt(1));
-    expect(await reader.news()).toEqual({ records: [recordAt(3)] });
+    expect(await reader.readChanges()).toEqual({ records: [recordAt(3)] });
     await writer.replaceImage(imageAt(3));
-    expect(await reader.news()).toEqual({ records: [] });
+    expect(await reader.readChanges()).toEqual({ records: [] });
     for (const record of recordsFrom(4, 5)) await writer.append(record);
     await writer.replaceImage(imageAt(4));
-    expect(await reader.news()).toEqual({ image: imageAt(4), records: [recordAt(5)] });
+    expect(await reader.readChanges()).toEqual({ image: imageAt(4), records: [recordAt(5)] });
     await writer.close();
     await saveImage(dir, imageAt(5), { replace: true });
-    expect(await reader.news()).toEqual({ image: imageAt(5), records: [] });
+    expect(await reader.readChanges()).toEqual({ image: imageAt(5), records: [] });
   });
 
   test("are a whole image when a copy with another history has taken the folder's place", async () => {
@@ -176,7 +176,7 @@ describe("news", () => {
     }
     const { folder: reader } = await GraphFolder.open(dir);
     cpSync(copy, dir, { recursive: true });
-    expect(await reader.news()).toEqual({ image: imageAt(0), records: [recordAt(1), other] });
+    expect(await reader.readChanges()).toEqual({ image: imageAt(0), records: [recordAt(1), other] });
   });
 });
 

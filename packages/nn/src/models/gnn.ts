@@ -168,7 +168,7 @@ export class Gnn extends Layer {
   #inputOf(rows: Matrix, layer: number): Matrix {
     if (layer === 0)
       return this.dropout(rows, this.#inputDropout ?? (rows.shape[1] < LEAST_DROPPED ? 0 : this.#dropout));
-    if (this.#activation === "relu") return this.reluDropout(rows as Tensor2D, this.#dropout);
+    if (this.#activation === "relu") return this.applyReluDropout(rows as Tensor2D, this.#dropout);
     return this.dropout(this.activate(rows, layer), this.#dropout);
   }
 }

@@ -29,7 +29,7 @@ export function edgesIn({ steps }: Plan): string[] {
 /** What the model reads around a few random seeds; or, if it reads no neighbourhood, a piece of the graph. */
 export async function sampleBlocks({ model, signal }: ReportInput): Promise<ReportBlock[]> {
   const g = model.graph.pin();
-  const own = model.query.plan;
+  const own = model.userQuery.plan;
   const isOwn = neighbourhoodIn(own) !== undefined;
   const [edge] = edgesIn(own);
   const plan = isOwn ? own : g.E(edge).subgraph(bothWays(edge), [5, 2]).alias("around").values().plan;

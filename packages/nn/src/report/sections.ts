@@ -22,7 +22,7 @@ const testBlocks: ReportBlockBuilder = ({ task, model, test, testSet, signal }) 
 const curveBlocks: ReportBlockBuilder = async (subject) =>
   subject.history.length > 0 ? [{ kind: "picture", picture: await plotTraining(subject) }] : [];
 
-const queryBlocks: ReportBlockBuilder = async ({ model: { query } }) => [
+const queryBlocks: ReportBlockBuilder = async ({ model: { userQuery: query } }) => [
   { kind: "code", text: String(query) },
   { kind: "picture", picture: await plotPlan(query) },
 ];
@@ -32,9 +32,9 @@ const schemaBlocks: ReportBlockBuilder = ({ model }) =>
 
 const degreeBlocks: ReportBlockBuilder = async ({ model, signal }) => {
   const { edges } = model.graph.schema;
-  const read = edgesIn(model.query.plan);
+  const read = edgesIn(model.userQuery.plan);
   const blocks: ReportBlock[] = [];
-  const [source] = model.query.plan.steps;
+  const [source] = model.userQuery.plan.steps;
   const isPredicted = (edge: string): number => Number(source.kind === "E" && source.route.edge === edge);
   read.sort((a, b) => isPredicted(b) - isPredicted(a) || edges[b].count - edges[a].count);
   for (const edge of read.slice(0, MOST_EDGE_TYPES)) {

@@ -102,7 +102,7 @@ export async function embeddingTable(
   const hasTypes = types.length > 1;
   async function* read(): AsyncGenerator<OutputChunk> {
     for (const type of types) {
-      for await (const { ids, values } of vertexOutputs(model.embedder(type), g, options.vertices, inference))
+      for await (const { ids, values } of vertexOutputs(model.vertexEmbedder(type), g, options.vertices, inference))
         yield [areInts ? ids : ids.map(String), ...(hasTypes ? [ids.map(() => type)] : []), values];
     }
   }

@@ -79,9 +79,9 @@ export abstract class TaskModel<G extends GraphTypes = GraphTypes> implements Di
   /** @internal */
   recipe?: object;
   /** @internal The query as the user wrote it. */
-  readonly query: Query;
+  readonly userQuery: Query;
   /** @internal */
-  readonly chosen: ChosenModel;
+  readonly chosenModel: ChosenModel;
   /** @internal */
   readonly graph: Graph;
   /** @internal */
@@ -91,8 +91,8 @@ export abstract class TaskModel<G extends GraphTypes = GraphTypes> implements Di
   constructor(g: Graph<G>, query: Query, chosen: ChosenModel) {
     if (typeof g?.dataset !== "function") throw badArgument("A model takes a graph, then a query.");
     this.graph = g;
-    this.query = query;
-    this.chosen = chosen;
+    this.userQuery = query;
+    this.chosenModel = chosen;
     // Refuses a wrong query or seed now, not at the first batch.
     this.graph.dataset(query, { seed: chosen.options.seed, workers: chosen.workers });
     this.trainingState = new TrainingState({ version: g.version, history: g.stampAt(g.version) });
@@ -120,18 +120,18 @@ export abstract class TaskModel<G extends GraphTypes = GraphTypes> implements Di
 
   /** @internal */
   description(): ModelDescription {
-    const { query, chosen, recipe } = this;
+    const { userQuery: query, chosenModel: chosen, recipe } = this;
     return { ...this.taskDescription(), query: queryText(query.plan), options: chosen.options, recipe };
   }
 
   /** @internal Whether `exact` gives what training estimated. */
   get suitsExact(): boolean {
-    const { spec, options } = this.chosen;
-    return spec.averagesNeighbours?.(options) === true && whyNotExact(this.query.plan, true) === undefined;
+    const { spec, options } = this.chosenModel;
+    return spec.averagesNeighbours?.(options) === true && whyNotExact(this.userQuery.plan, true) === undefined;
   }
 
   /** @internal How it embeds the vertices of a type. */
-  abstract embedder(type: string): VertexOutputModel;
+  abstract vertexEmbedder(type: string): VertexOutputModel;
 
   /** @internal */
   protected abstract taskDescription(): Omit<ModelDescription, "query" | "options" | "recipe">;

@@ -15,7 +15,7 @@ import type {
   FitResult,
   MetricValues,
   StepLoss,
-  StepResult,
+  StepOutcome,
   TrainingSchedule,
   TrainingSpec,
 } from "./training-spec.ts";
@@ -28,7 +28,7 @@ export interface CheckpointExtras {
   readonly training: StateDict;
 }
 
-async function* ownSteps(optimizer: Optimizer, losses: AsyncIterable<StepLoss>): AsyncGenerator<StepResult> {
+async function* ownSteps(optimizer: Optimizer, losses: AsyncIterable<StepLoss>): AsyncGenerator<StepOutcome> {
   for await (const { loss, examples = 1 } of losses) yield { loss: optimizer.minimize(loss), examples };
 }
 

@@ -36,7 +36,7 @@ export interface StepReport {
   readonly loss: number;
 }
 
-export interface StepResult {
+export interface StepOutcome {
   readonly loss: number;
   readonly examples: number;
 }

@@ -65,7 +65,7 @@ test("a catch-up has its own report, which stays while nothing is new", async ()
 
 test("a part that fails is named, and the rest is written", async () => {
   await using g = await openGraph(communities(60));
-  const spy = vi.spyOn(NodeClassifier.prototype, "embedder").mockImplementation(() => {
+  const spy = vi.spyOn(NodeClassifier.prototype, "vertexEmbedder").mockImplementation(() => {
     throw new Error("no <room>");
   });
   onTestFinished(() => spy.mockRestore());
@@ -79,9 +79,9 @@ test("a stop during the report keeps the model, and leaves no report of the one 
   await using g = await openGraph(communities(60));
   const [checkpoint, stop] = [folder(), new AbortController()];
   await run(g, { checkpoint });
-  const spy = vi.spyOn(NodeClassifier.prototype, "embedder").mockImplementation(function () {
+  const spy = vi.spyOn(NodeClassifier.prototype, "vertexEmbedder").mockImplementation(function () {
     stop.abort();
-    return this.readout.vertexModel(true);
+    return this.taskReadout.vertexModel(true);
   });
   onTestFinished(() => spy.mockRestore());
   const { report, notes } = await run(g, { checkpoint, seed: 1, signal: stop.signal });

@@ -133,7 +133,7 @@ export class MemoryVersions implements GraphVersions, GraphWriter {
   }
 
   async #followFolder(): Promise<void> {
-    const news = await this.folder?.news();
+    const news = await this.folder?.readChanges();
     try {
       if (news) await this.#applyFolderChanges(news);
     } catch (cause) {
@@ -158,7 +158,7 @@ export class MemoryVersions implements GraphVersions, GraphWriter {
   }
 
   #compactIfDue(): void {
-    if (this.#compaction || !this.#graph.debt.isDue(this.newest.derived)) return;
+    if (this.#compaction || !this.#graph.trigger.isDue(this.newest.derived)) return;
     this.#startCompaction().catch((error) => {
       this.#compactionFailure = `A compaction failed, and will be tried again; nothing is lost. ${messageOf(error)}`;
     });

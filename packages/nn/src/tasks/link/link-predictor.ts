@@ -47,7 +47,7 @@ export class LinkPredictor<G extends GraphTypes = GraphTypes> extends TaskModel<
   /** The edge type that it predicts. */
   readonly edge: string;
   /** @internal */
-  readonly readout: PairReadout;
+  readonly taskReadout: PairReadout;
   readonly #recommender: Recommender;
 
   constructor(g: Graph<G>, query: Query, options?: LinkPredictorOptions);
@@ -56,10 +56,10 @@ export class LinkPredictor<G extends GraphTypes = GraphTypes> extends TaskModel<
   constructor(g: Graph<G>, query: Query, options: LinkPredictorOptions = {}, input?: ModelInput) {
     const chosen = chooseModel("pair", options);
     super(g, query, chosen);
-    this.readout = new PairReadout(this.graph, query, chosen, input, this.trainingState);
-    this.#recommender = new Recommender(this.readout);
-    this.network = this.readout.model;
-    this.edge = this.readout.queries.route.edge;
+    this.taskReadout = new PairReadout(this.graph, query, chosen, input, this.trainingState);
+    this.#recommender = new Recommender(this.taskReadout);
+    this.network = this.taskReadout.model;
+    this.edge = this.taskReadout.queries.route.edge;
   }
 
   /** Loads a saved model or a checkpoint, to run on any graph with the same attributes. One of your own needs its `model`. */
@@ -75,10 +75,10 @@ export class LinkPredictor<G extends GraphTypes = GraphTypes> extends TaskModel<
   /** Trains on a part of a split, or on the graph as it is now. */
   async fit(options: LinkFitOptions = {}): Promise<FitResult> {
     const checked = readOptions({ ...LINK_FIT_OPTIONS, ...FIT_OPTIONS }, options);
-    if (this.readout.spec.hasMemory) refuseRanks(checked, "A model with a memory of each vertex");
-    const data = linkTrainingData(this.readout, checked);
+    if (this.taskReadout.spec.hasMemory) refuseRanks(checked, "A model with a memory of each vertex");
+    const data = linkTrainingData(this.taskReadout, checked);
     return this.withAgreeingRanks(this.graph.pin(), checked, async (own) => {
-      const spec = await linkTraining(this.readout, { ...data, signal: own.signal, group: processGroupOf(own) });
+      const spec = await linkTraining(this.taskReadout, { ...data, signal: own.signal, group: processGroupOf(own) });
       return this.learn(data.graph.version, spec, pickOptions(FIT_OPTIONS, own), { top: own.top });
     });
   }
@@ -92,8 +92,8 @@ export class LinkPredictor<G extends GraphTypes = GraphTypes> extends TaskModel<
    */
   async catchUp(options: LinkCatchUpOptions = {}): Promise<CatchUpResult> {
     const checked = readOptions({ ...LINK_FIT_OPTIONS, ...CATCH_UP_OPTIONS }, options);
-    const data = linkTrainingData(this.readout, checked);
-    return catchUp(this, data.graph, checked, linkDeltaFinder(this.readout, data));
+    const data = linkTrainingData(this.taskReadout, checked);
+    return catchUp(this, data.graph, checked, linkDeltaFinder(this.taskReadout, data));
   }
 
   /**
@@ -108,29 +108,29 @@ export class LinkPredictor<G extends GraphTypes = GraphTypes> extends TaskModel<
   ): Promise<WindowReport<LinkWindowScores>[]> {
     const checked = readOptions({ ...RANKING_OPTIONS, ...STREAM_OPTIONS }, options);
     const { top, signal } = checked;
-    const score = scoreNewEdges(this.readout, top, signal);
-    return fitStream(this, updates as UpdateStream, checked, score, linkDeltaFinder(this.readout, { signal }));
+    const score = scoreNewEdges(this.taskReadout, top, signal);
+    return fitStream(this, updates as UpdateStream, checked, score, linkDeltaFinder(this.taskReadout, { signal }));
   }
 
   /** Scores each label edge of a part against one uniform negative. */
   async evaluate(part: EdgePart): Promise<LinkEvaluation> {
-    return (await linkEvaluator(this.readout, checkedPart(this.readout, part)))();
+    return (await linkEvaluator(this.taskReadout, checkedPart(this.taskReadout, part)))();
   }
 
   /** Ranks the label edges of a part among all candidates, and cuts each list at `top` (default 20). */
   async rank(part: EdgePart, options: { readonly top?: number } = {}): Promise<Ranking> {
     const { top = 20 } = readOptions(RANKING_OPTIONS, options);
-    return rankEdges(this.readout, checkedPart(this.readout, part), top);
+    return rankEdges(this.taskReadout, checkedPart(this.taskReadout, part), top);
   }
 
   /** A score for each pair: the higher, the likelier an edge. Under the `sigmoid` loss it is a logit. */
   async predict(pairs: Pairs): Promise<Float32Array> {
-    return this.readout.scores(this.graph.pin(), pairs);
+    return this.taskReadout.scores(this.graph.pin(), pairs);
   }
 
   /** The embeddings of the given ids of one of its two vertex types, of a split, or of all. */
   async embed(type: string, selection?: Selection, options: InferenceOptions = {}): Promise<Embeddings> {
-    return embed(this.embedder(type), this.graph.pin(), selection, options);
+    return embed(this.vertexEmbedder(type), this.graph.pin(), selection, options);
   }
 
   /**
@@ -141,7 +141,7 @@ export class LinkPredictor<G extends GraphTypes = GraphTypes> extends TaskModel<
    * embeddings = await model.refresh(embeddings);
    */
   async refresh(earlier: Embeddings, options: LayerWiseOptions = {}): Promise<Embeddings> {
-    return refresh(this.embedder(typeOf(earlier)), this.graph.pin(), earlier, options);
+    return refresh(this.vertexEmbedder(typeOf(earlier)), this.graph.pin(), earlier, options);
   }
 
   /**
@@ -154,12 +154,12 @@ export class LinkPredictor<G extends GraphTypes = GraphTypes> extends TaskModel<
 
   /** @internal */
   protected taskDescription(): Pick<ModelDescription, "task" | "input"> {
-    return { task: "link", input: this.readout.queries.input };
+    return { task: "link", input: this.taskReadout.queries.input };
   }
 
   /** @internal */
-  embedder(type: string): VertexOutputModel {
-    const { from, to } = this.readout.queries.route;
-    return this.readout.vertexModel(checkChoice("vertex type", type, [...new Set([from, to])]) === from ? 0 : 1);
+  vertexEmbedder(type: string): VertexOutputModel {
+    const { from, to } = this.taskReadout.queries.route;
+    return this.taskReadout.vertexModel(checkChoice("vertex type", type, [...new Set([from, to])]) === from ? 0 : 1);
   }
 }

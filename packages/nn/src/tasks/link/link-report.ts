@@ -55,7 +55,7 @@ function histograms(edges: Float32Array, others: Float32Array): FigureSpec {
 
 /** How far apart a link model's scores put its test edges and their negatives. */
 export async function linkTestBlocks(
-  { readout }: LinkPredictor,
+  { taskReadout: readout }: LinkPredictor,
   part: EdgePart,
   signal?: AbortSignal,
 ): Promise<ReportBlock[]> {
@@ -79,7 +79,7 @@ async function degreeBands(g: Graph, edge: string, ids: readonly Id[], direction
 
 /** A map for each vertex type that the model embeds, coloured by label or else by degree. */
 export async function linkEmbeddingBlocks(model: LinkPredictor, signal?: AbortSignal): Promise<ReportBlock[]> {
-  if (!model.readout.model.vectors)
+  if (!model.taskReadout.model.vectors)
     return [{ kind: "text", text: "This model scores pairs, and has no embedding for a vertex by itself." }];
   const g = model.graph.pin();
   const { from, to } = g.schema.edges[model.edge];
@@ -87,7 +87,7 @@ export async function linkEmbeddingBlocks(model: LinkPredictor, signal?: AbortSi
   const blocks: ReportBlock[] = [];
   for (const type of types) {
     const { ids, of } = await randomIds(g, type, undefined, MOST_POINTS / types.length);
-    const vectors = await collect(vertexOutputs(model.embedder(type), g, ids, { signal }));
+    const vectors = await collect(vertexOutputs(model.vertexEmbedder(type), g, ids, { signal }));
     const { label } = await g.lookup(type, ids, []);
     const labels =
       label ?? (await degreeBands(g, model.edge, ids, from === to ? "both" : type === from ? "out" : "in"));

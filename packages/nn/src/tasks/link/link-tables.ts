@@ -36,7 +36,7 @@ async function pairScoreTable(
   { pairs, signal }: WritePredictionsOptions,
 ): Promise<PredictionTable> {
   const { edge } = model;
-  const { isTemporal, relation } = model.readout.pairFields;
+  const { isTemporal, relation } = model.taskReadout.pairFields;
   const list = await (pairs === undefined ? edgeList(g, edge, relation ?? []) : pairsIn(pairs, model, g, signal));
   const name = isTemporal ? "time" : relation && "relation";
   const more: OutputColumn[] = name ? [{ name, type: "text" }] : [];
@@ -57,7 +57,7 @@ async function pairScoreTable(
 /** Recommendations or pair scores if they are asked for, and otherwise embeddings where the model has any. */
 export async function linkTable(model: LinkPredictor, options: WritePredictionsOptions): Promise<PredictionTable> {
   const { top, pairs, embeddings, vertices, type } = options;
-  const embeds = pairs === undefined && (embeddings || model.readout.model.vectors !== undefined);
+  const embeds = pairs === undefined && (embeddings || model.taskReadout.model.vectors !== undefined);
   checkTableOptions(top !== undefined ? "recommendations" : embeds ? "embeddings" : "pair scores", options);
   const g = model.graph.pin();
   if (top !== undefined) return recommendationTable(model, g, options);

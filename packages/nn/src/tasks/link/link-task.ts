@@ -69,7 +69,7 @@ async function prepareCatchUp(
   return {
     ...splitData(split),
     catchUp: (options) => model.catchUp({ ...options, train: split.train, validation: unlessEmpty(split.validation) }),
-    score: (name, signal) => scoresIfAny(model.readout, split[name], top, signal),
+    score: (name, signal) => scoresIfAny(model.taskReadout, split[name], top, signal),
   };
 }
 

@@ -9,7 +9,7 @@ export async function pairsIn(
   g: Graph,
   signal?: AbortSignal,
 ): Promise<PairColumns> {
-  const { isTemporal, relation } = model.readout.pairFields;
+  const { isTemporal, relation } = model.taskReadout.pairFields;
   const { from, to } = g.schema.edges[model.edge];
   const third = isTemporal ? { time: 2 } : relation && { attrs: { relation: { type: "string", column: 2 } } as const };
 

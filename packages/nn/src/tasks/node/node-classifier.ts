@@ -37,7 +37,7 @@ export class NodeClassifier<G extends GraphTypes = GraphTypes> extends VertexTas
   }
 
   get classes(): readonly ClassName[] {
-    return (this.readout.head as ClassificationHead).classes;
+    return (this.taskReadout.head as ClassificationHead).classes;
   }
 
   /** Loads a saved model or a checkpoint, to run on any graph with the same attributes. One of your own needs its `model`. */

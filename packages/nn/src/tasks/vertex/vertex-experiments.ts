@@ -55,7 +55,9 @@ export async function vertexExperiment(
       const parts = { train: await remaining(train), validation: validation && (await remaining(validation)) };
       return model.fit({ ...options, ...parts, ...headOptions });
     },
-    validate: validation ? async (model) => model.readout.head.mainScore(await score(model, validation)) : undefined,
+    validate: validation
+      ? async (model) => model.taskReadout.head.mainScore(await score(model, validation))
+      : undefined,
     test: test ? (model) => score(model, test) : undefined,
   };
 }
@@ -94,7 +96,7 @@ export async function vertexCatchUpExperiment(
   recipe: TrainingRecipe,
   heldOut: HeldOutRecord,
 ): Promise<CatchUpExperiment<Selection>> {
-  const { graph, type, readout } = model;
+  const { graph, type, taskReadout: readout } = model;
   const g = graph.pin();
   const { parts, ids } = await splitAgain(g, type, recipe, heldOut.ids);
   const [validation, testSet] = [parts.validation, parts.test].map((part) => (part.length > 0 ? part : undefined));

@@ -30,7 +30,7 @@ export abstract class VertexTaskModel<
   /** The vertex type that it predicts for. */
   readonly type: string;
   /** @internal */
-  readonly readout: VertexReadout;
+  readonly taskReadout: VertexReadout;
   readonly #task: string;
 
   /** @internal `saved` says what the model was made for, where that is not to be read from the graph. */
@@ -45,18 +45,18 @@ export abstract class VertexTaskModel<
     const chosen = chooseModel("vertex", options);
     super(g, query, chosen);
     this.#task = task;
-    this.readout = new VertexReadout(this.graph.schema, query, chosen, this.trainingState, makeHead, saved);
-    this.type = this.readout.type;
+    this.taskReadout = new VertexReadout(this.graph.schema, query, chosen, this.trainingState, makeHead, saved);
+    this.type = this.taskReadout.type;
   }
 
   /** Its output has a score for each of `classes`. When training meets new classes, a wider one takes its place. */
   get network(): Layer & Pick<Gnn, "forward" | "hiddenOf"> {
-    return this.readout.network;
+    return this.taskReadout.network;
   }
 
   /** Trains the network on the graph as it is now. Weight decay defaults to 0.07 divided by the number of training labels. */
   async fit(options: NodeFitOptions = {}): Promise<FitResult> {
-    const { readout } = this;
+    const { taskReadout: readout } = this;
     const checked = this.#read({ ...VERTEX_FIT_OPTIONS, ...FIT_OPTIONS }, options);
     const { train, validation } = checked;
     const g = this.graph.pin();
@@ -80,7 +80,7 @@ export abstract class VertexTaskModel<
    */
   async catchUp(options: NodeCatchUpOptions = {}): Promise<CatchUpResult> {
     const checked = this.#read({ ...VERTEX_FIT_OPTIONS, ...VERTEX_CHANGE_OPTIONS, ...CATCH_UP_OPTIONS }, options);
-    return catchUp(this, this.graph.pin(), checked, vertexDeltaFinder(this.readout, checked));
+    return catchUp(this, this.graph.pin(), checked, vertexDeltaFinder(this.taskReadout, checked));
   }
 
   /**
@@ -94,14 +94,17 @@ export abstract class VertexTaskModel<
     options: NodeStreamOptions<Evaluation> = {},
   ): Promise<WindowReport<Evaluation>[]> {
     const checked = this.#read({ ...VERTEX_CHANGE_OPTIONS, ...STREAM_OPTIONS }, options);
-    const score = scoreNewTargets(this.readout, checked.signal) as WindowScorer<Evaluation>;
-    return fitStream(this, updates as UpdateStream, checked, score, vertexDeltaFinder(this.readout, checked));
+    const score = scoreNewTargets(this.taskReadout, checked.signal) as WindowScorer<Evaluation>;
+    return fitStream(this, updates as UpdateStream, checked, score, vertexDeltaFinder(this.taskReadout, checked));
   }
 
   /** Scores the labelled vertices of a split, or among the given ids. */
   async evaluate(selection: Selection): Promise<Evaluation> {
     const g = this.graph.pin();
-    return this.readout.evaluate(g, await this.readout.requiredExamples(g, selection, "test")) as Promise<Evaluation>;
+    return this.taskReadout.evaluate(
+      g,
+      await this.taskReadout.requiredExamples(g, selection, "test"),
+    ) as Promise<Evaluation>;
   }
 
   /** The labels of the given ids, of a split, or of every vertex of the type, in order. */
@@ -113,14 +116,14 @@ export abstract class VertexTaskModel<
 
   /** As `predict`, a batch at a time. */
   async *predictions(selection?: Selection, options: InferenceOptions = {}): AsyncGenerator<Predicted[]> {
-    const { readout } = this;
+    const { taskReadout: readout } = this;
     for await (const { ids, values } of vertexOutputs(readout.vertexModel(false), this.graph.pin(), selection, options))
       yield readout.head.predict(values, ids.length).map((row, i) => ({ id: ids[i], ...row }) as Predicted);
   }
 
   /** What the last layer reads of each of the given ids, of a split, or of every vertex of the type. */
   async embed(selection?: Selection, options: InferenceOptions = {}): Promise<Embeddings> {
-    return embed(this.embedder(), this.graph.pin(), selection, options);
+    return embed(this.vertexEmbedder(), this.graph.pin(), selection, options);
   }
 
   /**
@@ -131,25 +134,25 @@ export abstract class VertexTaskModel<
    * embeddings = await model.refresh(embeddings);
    */
   async refresh(earlier: Embeddings, options: LayerWiseOptions = {}): Promise<Embeddings> {
-    return refresh(this.embedder(), this.graph.pin(), earlier, options);
+    return refresh(this.vertexEmbedder(), this.graph.pin(), earlier, options);
   }
 
   /** @internal */
-  embedder(): VertexOutputModel {
-    return this.readout.vertexModel(true);
+  vertexEmbedder(): VertexOutputModel {
+    return this.taskReadout.vertexModel(true);
   }
 
   /** @internal */
   override async restoreWeights(saved: SavedRun): Promise<void> {
-    this.readout.restore(this.graph, saved.description as Partial<ModelDescription>, await saved.read("weights"));
+    this.taskReadout.restore(this.graph, saved.description as Partial<ModelDescription>, await saved.read("weights"));
   }
 
   /** @internal */
   protected taskDescription(): Pick<ModelDescription, "task" | "input"> {
-    return { task: this.#task, input: this.readout.input, ...this.readout.head.description };
+    return { task: this.#task, input: this.taskReadout.input, ...this.taskReadout.head.description };
   }
 
   #read<Options extends object>(schema: OptionSchema, options: Options): Options {
-    return readOptions({ ...schema, ...this.readout.head.options }, options) as Options;
+    return readOptions({ ...schema, ...this.taskReadout.head.options }, options) as Options;
   }
 }

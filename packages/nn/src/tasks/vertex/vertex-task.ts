@@ -27,7 +27,7 @@ interface VertexTaskModelClass {
 }
 
 async function predictionTable(model: VertexTaskModel, options: WritePredictionsOptions): Promise<PredictionTable> {
-  const { graph, type, readout } = model;
+  const { graph, type, taskReadout: readout } = model;
   checkTableOptions(options.embeddings ? "embeddings" : "labels", options);
   checkChoice("vertex type", options.type ?? type, [type]);
   if (options.embeddings) return embeddingTable(model, [type], options);
@@ -41,7 +41,7 @@ async function predictionTable(model: VertexTaskModel, options: WritePredictions
 }
 
 async function testBlocks(
-  { graph, type, readout }: VertexTaskModel,
+  { graph, type, taskReadout: readout }: VertexTaskModel,
   testSet: Selection,
   signal?: AbortSignal,
 ): Promise<ReportBlock[]> {
@@ -63,7 +63,7 @@ async function embeddingBlocks(
   const g = model.graph.pin();
   const tested = testSet === undefined ? undefined : await randomIds(g, type, testSet, MOST_POINTS);
   const { ids, of } = tested && tested.of >= LEAST_MAPPED ? tested : await randomIds(g, type, undefined, MOST_POINTS);
-  const vectors = await collect(vertexOutputs(model.embedder(), g, ids, { signal }));
+  const vectors = await collect(vertexOutputs(model.vertexEmbedder(), g, ids, { signal }));
   const title = `${ids === tested?.ids ? "Test vertices" : "Vertices"} of ${shortened(type, 24)}, coloured by true label`;
   const { label: labels } = await g.lookup(type, ids, []);
   return [{ kind: "picture", picture: await embeddingMap(vectors, { labels }, title, of) }];
