@@ -111,6 +111,7 @@ new NodeClassifier(g, around, { loss: "bpr" });
 // A name may be spelt as papers do, or be known only at run time.
 await train(g, { model: "Unsupervised-GraphSAGE", relation: "kind", top: 5, splitBy: "time", outputHeads: 2 });
 for (const name of ["sage", "gat"]) await train(g, { task: "node", model: name, classWeights: { fraud: 2 } });
+await train(g, { model: process.argv[2] as Lowercase<string> });
 const options: TrainOptions = { model: process.argv[2], fanouts: [5, "all"], onNote: (note) => note.length };
 await train(g, options);
 // @ts-expect-error: a classifier recommends nothing

@@ -66,8 +66,9 @@ export const nonNegativeNumber = (flag?: FlagHelp): OptionSpec<number> =>
 export const rate = (flag?: FlagHelp): OptionSpec<number> =>
   number("at least 0 and below 1", (x) => x >= 0 && x < 1, flag);
 
+/** JavaScript callers may give 0 or 1. */
 export const boolean = (flag?: FlagHelp): OptionSpec<boolean> =>
-  option("true or false", (value) => typeof value === "boolean", flag);
+  option("true or false", (value) => [true, false, 0, 1].includes(value), flag);
 
 export const text = (flag?: FlagHelp): OptionSpec<string> => option("text", (value) => typeof value === "string", flag);
 
@@ -85,17 +86,19 @@ export function pickOptions<Schema extends OptionSchema>(schema: Schema, options
   return Object.fromEntries(entries.filter(([, value]) => value !== undefined && value !== null));
 }
 
-const PASSED_ON = Symbol("keys that were passed on");
+const PASSED_ON = "keys that were passed on";
 
 /**
  * Marks options that we hand to a constructor which may not know them all, as when a whole `ConvSite` goes to a layer.
- * The mark survives a spread, so a key that the receiver adds is still refused if it is unknown.
+ * The mark survives a spread, so a key that the receiver adds is still refused if it is unknown. Each has a symbol of its
+ * own, so that two marked objects can be merged.
  */
-export const passOn = <T extends object>(options: T): T => ({ ...options, [PASSED_ON]: Object.keys(options) });
+export const passOn = <T extends object>(options: T): T => ({ ...options, [Symbol(PASSED_ON)]: Object.keys(options) });
 
 /** `pickOptions`, after refusing a wrong value and, unless `allowsUnknown`, an unknown key. */
 export function readOptions<S extends OptionSchema>(schema: S, options: object, allowsUnknown = false): OptionsOf<S> {
-  const passedOn = (options as { [PASSED_ON]?: string[] } | null)?.[PASSED_ON] ?? [];
+  const marks = Object.getOwnPropertySymbols(options ?? {}).filter(({ description }) => description === PASSED_ON);
+  const passedOn = marks.flatMap((mark) => (options as Record<symbol, string[]>)[mark]);
   if (!allowsUnknown) checkKeys(options, [...new Set([...Object.keys(schema), ...passedOn])]);
   const picked = pickOptions(schema, options);
   for (const [name, value] of Object.entries(picked)) {

@@ -56,6 +56,30 @@ test("a subclass may have options of its own, and a layer takes a whole site but
   new nn.LinkPredictor(g, pairs, { model: nn.GraphSage, loss: "bpr", heads: 2 }).dispose();
 });
 
+test("a class of the user's own may merge its options with a site, and give other models' options any value", async () => {
+  for (const merge of [(site, own) => ({ ...site, ...own }), (site, own) => ({ ...own, ...site })]) {
+    class Merging extends nn.Gnn {
+      constructor(input, outputSize, { heads: _, ...options }) {
+        const conv = (site) => new nn.SageConv(site.inputSize, site.outputSize, merge(site, options));
+        super(input, outputSize, options, { conv });
+      }
+    }
+    const run = folder();
+    using model = new nn.NodeClassifier(g, around, { model: Merging, heads: 0, workers: 0 });
+    await model.save(run);
+    using loaded = await nn.NodeClassifier.load(run, g, { model: Merging });
+    expect(await loaded.predict([1])).toEqual(await model.predict([1]));
+    expect(() => new nn.LinkPredictor(g, pairs, { model: Merging, loss: "bp" })).toThrow('Unknown loss "bp"');
+  }
+});
+
+test("nodeTask gives a model that is not built in the usual query, and notes a name that it does not know", async () => {
+  const usual = await nn.nodeTask(g);
+  expect(await nn.nodeTask(g, { model: Mine })).toEqual(usual);
+  const { query, notes } = await nn.nodeTask(g, { model: "mine" });
+  expect([String(query), notes]).toEqual([String(usual.query), [expect.stringContaining('named "mine"')]]);
+});
+
 test.each([
   [{ normalise: "false" }, '"normalise" must be true or false, got "false"'],
   [{ aggregator: "men" }, 'Unknown aggregator "men"'],

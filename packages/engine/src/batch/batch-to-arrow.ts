@@ -1,13 +1,5 @@
-import {
-  type Plan,
-  type PlanStep,
-  type Schema,
-  type SubgraphStep,
-  type TableSchema,
-  tableSchema,
-  tablesOf,
-  yieldOf,
-} from "@hopgraph/gsl";
+import type { Plan, PlanStep, Schema, SubgraphStep, TableSchema } from "@hopgraph/gsl";
+import { tableSchema, tablesOf, yieldOf } from "@hopgraph/gsl";
 import type { Data, Table } from "apache-arrow";
 import { arrowTable, listData, type NamedArrowData, numberData, structData } from "./arrow-data.ts";
 import type { BatchResults, StepResult, SubgraphResult } from "./results.ts";

@@ -1,19 +1,14 @@
-import {
-  type AliasPositions,
-  type AtEdges,
-  type AtSubgraph,
-  type AtVertices,
-  choices,
-  defineDisplay,
-  type GraphTypes,
-  type Plan,
-  type Schema,
-  type SubgraphStep,
-  show,
-  tableSchema,
-  tablesOf,
-  yieldOf,
+import type {
+  AliasPositions,
+  AtEdges,
+  AtSubgraph,
+  AtVertices,
+  GraphTypes,
+  Plan,
+  Schema,
+  SubgraphStep,
 } from "@hopgraph/gsl";
+import { choices, defineDisplay, show, tableSchema, tablesOf, yieldOf } from "@hopgraph/gsl";
 import type { Table } from "apache-arrow";
 import { invalidArgument } from "../checks/errors.ts";
 import { batchTable } from "./batch-to-arrow.ts";

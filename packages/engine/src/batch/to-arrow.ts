@@ -1,14 +1,13 @@
 import type { AttrSchema, LabelSchema, Reduction, TableSchema } from "@hopgraph/gsl";
 import type { Data, Table } from "apache-arrow";
 import type { Column, DenseColumn, RowColumns } from "../columns/column.ts";
+import type { ArrowValidity, NamedArrowData } from "./arrow-data.ts";
 import {
   ALL_VALID,
-  type ArrowValidity,
   arrowTable,
   dictionaryData,
   fixedListData,
   listData,
-  type NamedArrowData,
   numberData,
   structData,
   textData,

@@ -1,12 +1,7 @@
 import { choices, show } from "@hopgraph/gsl";
 import { invalidArgument } from "../checks/errors.ts";
 
-/**
- * A column of a table to write. A `vector` needs its `size`.
- *
- * @example
- * const columns: OutputColumn[] = [{ name: "id", type: "int" }, { name: "embedding", type: "vector", size: 64 }];
- */
+/** A column of a table to write. A `vector` needs its `size`. */
 export interface OutputColumn {
   readonly name: string;
   readonly type: "int" | "text" | "float" | "vector" | "texts";
@@ -16,9 +11,6 @@ export interface OutputColumn {
 /**
  * Some rows, as an entry for each column: bigints or numbers for `int`, strings for `text`, numbers for `float`, a flat
  * `Float32Array` of rows × size for `vector`, and a list of strings for each row of `texts`.
- *
- * @example
- * const chunk: OutputChunk = [[7n, 9n], Float32Array.of(0.1, 0.2, 0.3, 0.4)];
  */
 export type OutputChunk = readonly ArrayLike<unknown>[];
 

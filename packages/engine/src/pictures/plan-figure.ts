@@ -1,13 +1,6 @@
 import { Graph, layout } from "@dagrejs/dagre";
-import {
-  counted,
-  type PlanStep,
-  printable,
-  type Query,
-  type StepSummary,
-  shortened,
-  summarisePlan,
-} from "@hopgraph/gsl";
+import type { PlanStep, Query, StepSummary } from "@hopgraph/gsl";
+import { counted, printable, shortened, summarisePlan } from "@hopgraph/gsl";
 import { type FigureSpec, FONT, GREY, INK, type LegendEntry, MARGIN, MUTED, PAPER, WIDTH } from "./figure.ts";
 import { PALETTE } from "./palette.ts";
 import { splitAfterSpaces, textWidth, wrapLines } from "./text-width.ts";

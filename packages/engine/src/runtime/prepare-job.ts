@@ -1,14 +1,11 @@
+import type { EdgeRoute, Plan, Schema, SourceStep } from "@hopgraph/gsl";
 import {
   checkBatchSize,
   checkSeedTimes,
   deepFreeze,
-  type EdgeRoute,
   givenSeeds,
   HopgraphError,
   idsOf,
-  type Plan,
-  type Schema,
-  type SourceStep,
   show,
   splitOf,
   tableSchema,

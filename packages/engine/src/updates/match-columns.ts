@@ -9,14 +9,8 @@ import { nameFinder, type TableShape } from "../ingest/sources/source-columns.ts
 import { merged } from "../platform/merged.ts";
 import { attrKey } from "../tables/tables.ts";
 import type { UpdateTable } from "./check-update.ts";
-import {
-  type ExpectedField,
-  expectedColumns,
-  expectedFields,
-  idKeys,
-  isRemoval,
-  SCALAR_FIELDS,
-} from "./expected-fields.ts";
+import type { ExpectedField } from "./expected-fields.ts";
+import { expectedColumns, expectedFields, idKeys, isRemoval, SCALAR_FIELDS } from "./expected-fields.ts";
 import type { UpdateAction } from "./parsed-update.ts";
 
 /** The table's columns for each expected field that it has, by the field's key. */

@@ -1,7 +1,8 @@
+import { checkKeys } from "@hopgraph/engine/internal";
 import { show } from "@hopgraph/gsl";
 import { badArgument, checkChoice } from "../checks.ts";
 import type { IntersectionOf, OptionSchema, OptionsOf } from "../option-schema.ts";
-import { checkedLater, integer, passOn, pickOptions, readOptions } from "../option-schema.ts";
+import { integer, passOn, pickOptions, readOptions } from "../option-schema.ts";
 import { GNN_OPTIONS } from "./gnn.ts";
 import { gnnSpec, type ModelSpec, type NetworkClass, type ReadoutName } from "./model-spec.ts";
 import { MODELS } from "./registry.ts";
@@ -32,12 +33,13 @@ type WithoutSeparators<Text extends string> = Text extends `${infer Start}${"-" 
   : Text;
 type SageAlias = `${"" | keyof typeof SAGE_READOUTS}${"" | "graph"}sage`;
 
-/** `Name` if it spells a model's name, as `"GraphSAGE"` does, or is only known to be a string. */
-export type CheckedModelName<Name extends string> = string extends Name
-  ? Name
-  : WithoutSeparators<Lowercase<Name>> extends ModelName | SageAlias
+/** `Name` if it spells a model's name, as `"GraphSAGE"` does, or is no literal, and so is known only at run time. */
+export type CheckedModelName<Name extends string> =
+  Record<never, never> extends Record<Name, true>
     ? Name
-    : ModelName;
+    : WithoutSeparators<Lowercase<Name>> extends ModelName | SageAlias
+      ? Name
+      : ModelName;
 
 const SPECS: Readonly<Record<string, ModelSpec>> = MODELS;
 
@@ -58,11 +60,20 @@ const schemaOf = (spec: ModelSpec, readout: ReadoutName): OptionSchema => ({
 export const modelSchema = (readout: ReadoutName): OptionSchema =>
   Object.assign({}, ...modelNames(readout).map((name) => schemaOf(SPECS[name], readout)));
 
-/** The model that a name spells, whatever its case and hyphens. A name such as "unsupervised-sage" leaves it one readout. */
-export function findModel(spelling = "sage"): { name: string; spec: ModelSpec } {
+/** A name without its case and hyphens, and any word before "GraphSAGE". */
+function parseModelName(spelling: string): { name: string; prefix?: string } {
   const plain = spelling.toLowerCase().replace(/[-_ ]/g, "");
   const [isSage, prefix] = /^(supervised|unsupervised|bipartite)?(?:graph)?sage$/.exec(plain) ?? [];
-  const name = checkChoice("model", isSage ? "sage" : plain, modelNames());
+  return { name: isSage ? "sage" : plain, prefix };
+}
+
+export const isBuiltInModel = (model: unknown): model is string =>
+  typeof model === "string" && Object.hasOwn(SPECS, parseModelName(model).name);
+
+/** The model that a name spells. A name such as "unsupervised-sage" leaves it one readout. */
+export function findModel(spelling = "sage"): { name: string; spec: ModelSpec } {
+  const { name, prefix } = parseModelName(spelling);
+  checkChoice("model", name, modelNames());
   if (!prefix) return { name, spec: SPECS[name] };
   const readout = SAGE_READOUTS[prefix as keyof typeof SAGE_READOUTS];
   return { name, spec: { ...SPECS[name], vertex: undefined, pair: undefined, [readout]: SPECS[name][readout] } };
@@ -98,13 +109,16 @@ export interface ChosenModel<R extends ReadoutName = never> {
   readonly workers?: number;
 }
 
-/** Checks the options of a model's constructor. A class of the user's own may read those of any model. */
+/** Checks the options of a model's constructor. A class of the user's own may give those of other models any value. */
 export function chooseModel<R extends ReadoutName>(readout: R, given: object): ChosenModel<R> {
-  const schema = { model: checkedLater<string | NetworkClass>(), ...modelSchema(readout), workers: WORKERS };
-  const { model = "sage", workers, ...own } = readOptions(schema, given);
+  const all = modelSchema(readout);
+  checkKeys(given, ["model", ...Object.keys(all), "workers"]);
+  const model = (given as { model?: string | NetworkClass }).model ?? "sage";
+  const own = pickOptions(all, given);
   const isCustom = typeof model === "function";
   const name = isCustom ? CUSTOM : checkChoice(`model for ${READOUT_NOUNS[readout]},`, model, modelNames(readout));
   if (!isCustom) checkModelOptions(name, readout, own);
   const spec = isCustom ? gnnSpec((...args) => new model(...args), { options: GNN_OPTIONS }) : SPECS[name];
+  const { workers } = readOptions({ ...schemaOf(spec, readout), workers: WORKERS }, given, true);
   return { spec, options: passOn({ model: name, seed: 0, ...own }), workers } as ChosenModel<R>;
 }

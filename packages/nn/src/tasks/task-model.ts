@@ -64,8 +64,11 @@ export async function openSavedModel(
       `${folder} holds a ${description.options.model} model. Give "model" if, and only if, it is a class of your own.`,
     );
   checkInput(description.input, g.schema);
+  // A file of format 1 may hold any value for a switch, and means its truth.
+  const switches = Object.entries(description.options).filter(([key]) => key === "normalise" || key === "shared");
+  const own = { ...description.options, ...Object.fromEntries(switches.map(([key, on]) => [key, Boolean(on)])) };
   try {
-    return { ...saved, query: g.parse(description.query), options: { ...description.options, ...options } };
+    return { ...saved, query: g.parse(description.query), options: { ...own, ...options } };
   } catch (error) {
     throw error instanceof HopgraphError
       ? modelMismatch(`The model's query does not fit this graph. ${error.message}`)

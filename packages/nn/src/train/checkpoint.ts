@@ -55,11 +55,12 @@ export function isOver({ isFinished, training: { schedule, stepsPerEpoch, cursor
   return isFinished === true || hasReachedLimit(cursor, limitsOf(schedule, stepsPerEpoch, validates));
 }
 
-/** The order of options means nothing. Further in, as among the attributes of an input, it does. */
-const canonicalJson = (value: unknown): string =>
-  JSON.stringify(
-    isRecord(value) ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1))) : value,
-  );
+/** The order of options means nothing, and null means unset. Further in, as among an input's attributes, order matters. */
+function canonicalJson(value: unknown): string {
+  if (!isRecord(value)) return JSON.stringify(value);
+  const keys = Object.keys(value).filter((key) => value[key] !== undefined && value[key] !== null);
+  return JSON.stringify(keys.sort().map((key) => [key, value[key]]));
+}
 
 /** Refuses a checkpoint that differs in any entry of `expected`. */
 export function expectSameRun(saved: Readonly<Record<string, unknown>>, expected: object): void {

@@ -1,14 +1,7 @@
 import { type FileHandle, open } from "node:fs/promises";
 import { messageOf } from "@hopgraph/gsl";
-import {
-  CompressionType,
-  compressionRegistry,
-  DataType,
-  type RecordBatch,
-  RecordBatchReader,
-  type Table,
-  type Vector,
-} from "apache-arrow";
+import type { RecordBatch, Table, Vector } from "apache-arrow";
+import { CompressionType, compressionRegistry, DataType, RecordBatchReader } from "apache-arrow";
 import { unreadableFile } from "../../checks/errors.ts";
 import { CellChunk, type CellChunkStream } from "../cells/cells.ts";
 import type { SourceFile } from "./find-files.ts";

@@ -3,9 +3,9 @@ import { splitNames } from "@hopgraph/engine/internal";
 import { choices, type GraphTypes, type Schema, show } from "@hopgraph/gsl";
 import { badArgument, checkChoice, modelMismatch } from "../../checks.ts";
 import { labelledIds, type Selection } from "../../infer/selection.ts";
-import { type CheckedModelName, findModel } from "../../models/choose-model.ts";
+import { type CheckedModelName, findModel, isBuiltInModel } from "../../models/choose-model.ts";
 import type { ModelTraits } from "../../models/model-spec.ts";
-import { type OptionsOf, readOptions, text } from "../../option-schema.ts";
+import { checkedLater, type OptionsOf, readOptions, text } from "../../option-schema.ts";
 import { bothWays, edgesNear, egoHops, sharedFanouts, TASK_OPTIONS, walkQuery } from "../default-queries.ts";
 import type { SplitName } from "../examples.ts";
 import { randomSplit } from "../splits.ts";
@@ -115,11 +115,13 @@ export async function nodeTask<G extends GraphTypes, Name extends string = strin
   graph: Graph<G>,
   options: NodeTaskOptions & { readonly model?: CheckedModelName<Name> } = {},
 ): Promise<NodeTask> {
-  const checked = readOptions(NODE_TASK_OPTIONS, options);
-  const { name, spec } = findModel(checked.model);
+  const { model, ...checked } = readOptions({ ...NODE_TASK_OPTIONS, model: checkedLater() }, options);
+  const { name, spec } = findModel(isBuiltInModel(model) ? model : undefined);
   const g: Graph = graph;
   const type = labelledType(g.schema, checked.type);
   const notes: string[] = [];
+  if (typeof model === "string" && !isBuiltInModel(model))
+    notes.push(`No built-in model is named ${show(model)}, so the query is the one for a Gnn of your own.`);
   if (spec.readsTime && !Object.values(g.schema.edges).some(({ timed }) => timed))
     notes.push(`No edge has a time, so the model ${name} has no ages to read.`);
   return { query: defaultQuery(g, type, spec, checked, notes), ...(await splitsOf(g, type, notes, checked)), notes };
