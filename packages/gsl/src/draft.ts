@@ -1,7 +1,7 @@
 import { exceed, refuse } from "./arguments.ts";
 import { show } from "./errors.ts";
 import { LIMITS } from "./limits.ts";
-import { type PlanStep, type StepYield, yieldOf } from "./plan.ts";
+import { type PlanStep, type StepSlotContents, yieldOf } from "./plan.ts";
 import type { Schema } from "./schema.ts";
 
 /** One call of a chain. The builder and the text parser both produce these, which is why their plans are equal. */
@@ -73,7 +73,7 @@ export function drawingStep(draft: PlanDraft, call: string): Extract<PlanStep, {
 }
 
 /** What the current step yields, if `call` can start from it. */
-export function yieldAt(draft: PlanDraft, call: string): Extract<StepYield, { kind: "vertices" | "edges" }> {
+export function yieldAt(draft: PlanDraft, call: string): Extract<StepSlotContents, { kind: "vertices" | "edges" }> {
   const yielded = yieldOf(currentStep(draft));
   if (yielded.kind === "vertices" || yielded.kind === "edges") return yielded;
   const last = yielded.kind === "subgraph" ? "subgraph()" : "a walk through several types";

@@ -1,7 +1,7 @@
 import { oneOf } from "./arguments.ts";
 import { type StepSize, stepSizes, withCommas } from "./batch-size.ts";
 import { LIMITS } from "./limits.ts";
-import { type Plan, type PlanStep, type StepYield, tablesOf, widthOf, yieldOf } from "./plan.ts";
+import { type Plan, type PlanStep, type StepSlotContents, tablesOf, widthOf, yieldOf } from "./plan.ts";
 import { type Schema, tableSchema } from "./schema.ts";
 import { printStep } from "./text/print.ts";
 
@@ -10,7 +10,7 @@ function formatBytes(bytes: number): string {
   return `${withCommas(Number((bytes / 1024 ** power).toFixed(1)))} ${["B", "KiB", "MiB", "GiB", "TiB"][power]}`;
 }
 
-function typesText(yielded: StepYield): string {
+function typesText(yielded: StepSlotContents): string {
   if (yielded.kind === "edges") return `${yielded.route.edge} edges`;
   return yielded.kind === "vertices" ? yielded.type : yielded.types.join(", ");
 }

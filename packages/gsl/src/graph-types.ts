@@ -11,34 +11,34 @@ export interface GraphTypes {
   >;
 }
 
-export interface AtVertices<T extends string = string> {
+export interface VerticesPosition<T extends string = string> {
   readonly kind: "vertices";
   readonly type: T;
 }
 
-export interface AtEdges<E extends string = string, Src extends string = string, Dst extends string = string> {
+export interface EdgesPosition<E extends string = string, Src extends string = string, Dst extends string = string> {
   readonly kind: "edges";
   readonly type: E;
   readonly src: Src;
   readonly dst: Dst;
 }
 
-export interface AtSubgraph {
+export interface SubgraphPosition {
   readonly kind: "subgraph";
 }
 
 /** The edges that crossing `E` from `At` takes, pointing the way of travel. */
-export type EdgesAlong<G extends GraphTypes, At, E extends EdgeName<G>, D> =
-  At extends AtVertices<infer T> ? AtEdges<E, T, NeighbourType<G, At, E, D>> : never;
+export type PositionAlongEdge<G extends GraphTypes, At, E extends EdgeName<G>, D> =
+  At extends VerticesPosition<infer T> ? EdgesPosition<E, T, NeighbourType<G, At, E, D>> : never;
 
 /** The vertex types that a walk over these edge types may hold. */
 export type EndpointTypes<G extends GraphTypes, E extends EdgeName<G>> = G["edges"][E]["from" | "to"];
 
 /** What `has` can test: an attribute of any type, since it may be the vertex's or the edge's, or a built-in field. */
-export type FieldName<G extends GraphTypes> = AttrName<G, AtSubgraph> | "id" | "label" | "weight" | "time";
+export type FieldName<G extends GraphTypes> = AttrName<G, SubgraphPosition> | "id" | "label" | "weight" | "time";
 
 /** Where a chain stands. */
-export type ChainPosition = AtVertices | AtEdges | AtSubgraph;
+export type ChainPosition = VerticesPosition | EdgesPosition | SubgraphPosition;
 
 /** What each alias of a query holds. */
 export type AliasPositions = Record<string, ChainPosition>;
@@ -53,7 +53,7 @@ type FarEndKey<D> = D extends "out" ? "to" : "from";
 
 /** The vertex type that crossing `E` from `At` reaches, or never if it cannot be crossed that way. */
 export type NeighbourType<G extends GraphTypes, At, E extends EdgeName<G>, D> =
-  At extends AtVertices<infer T>
+  At extends VerticesPosition<infer T>
     ? TypesOverlap<G["edges"][E][NearEndKey<D>], T> extends true
       ? G["edges"][E][FarEndKey<D>]
       : [TypesOverlap<G["edges"][E][FarEndKey<D>], T>, MayBeUndirected<G["edges"][E]>] extends [true, true]
@@ -68,15 +68,17 @@ export type EdgeTypesFrom<G extends GraphTypes, At, D> = {
 
 /** The attributes of what `At` holds. */
 export type AttrName<G extends GraphTypes, At> =
-  At extends AtVertices<infer T>
+  At extends VerticesPosition<infer T>
     ? keyof G["nodes"][T]["attrs"] & string
-    : At extends AtEdges<infer E>
+    : At extends EdgesPosition<infer E>
       ? keyof G["edges"][E]["attrs"] & string
       :
           | { [T in NodeName<G>]: keyof G["nodes"][T]["attrs"] & string }[NodeName<G>]
           | { [E in EdgeName<G>]: keyof G["edges"][E]["attrs"] & string }[EdgeName<G>];
 
 /** An argument list that is empty on edges and cannot be supplied anywhere else. */
-export type NoArgsOnEdges<At> = At extends AtEdges ? [] : [edge: never];
+export type NoArgsOnEdges<At> = At extends EdgesPosition ? [] : [edge: never];
 
-export type AtEdgeEnd<At, End extends "src" | "dst"> = At extends AtEdges ? AtVertices<At[End]> : never;
+export type EndpointPosition<At, End extends "src" | "dst"> = At extends EdgesPosition
+  ? VerticesPosition<At[End]>
+  : never;

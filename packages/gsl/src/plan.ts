@@ -208,14 +208,14 @@ export interface Plan {
 }
 
 /** What the slots of a step hold. */
-export type StepYield =
+export type StepSlotContents =
   | { readonly kind: "vertices"; readonly type: string }
   | { readonly kind: "edges"; readonly route: EdgeRoute }
   /** A walk through several vertex types, which its columns take in turn. */
   | { readonly kind: "metapath"; readonly types: readonly string[] }
   | { readonly kind: "subgraph"; readonly types: readonly string[] };
 
-export function yieldOf(step: PlanStep): StepYield {
+export function yieldOf(step: PlanStep): StepSlotContents {
   switch (step.kind) {
     case "V":
     case "endpoint":

@@ -8,20 +8,20 @@ import type { DegreeField, FieldTest } from "./field-tests.ts";
 import { finishPlan } from "./finish.ts";
 import type {
   AliasPositions,
-  AtEdgeEnd,
-  AtSubgraph,
   AttrName,
-  AtVertices,
   ChainPosition,
   EdgeName,
-  EdgesAlong,
   EdgeTypesFrom,
+  EndpointPosition,
   EndpointTypes,
   FieldName,
   GraphTypes,
   NeighbourType,
   NoArgsOnEdges,
   NodeName,
+  PositionAlongEdge,
+  SubgraphPosition,
+  VerticesPosition,
 } from "./graph-types.ts";
 import type { Fanout, HopStrategy, NegativeStrategy, Padding, Reduction } from "./plan.ts";
 import type { Predicate, PredicateOperand } from "./predicates.ts";
@@ -110,46 +110,52 @@ export class Traversal<
   }
 
   /** Hops along an edge type; on edges, with no argument, goes to their sources. */
-  outV<E extends EdgeTypesFrom<G, At, "out">>(edge: E): Traversal<G, AtVertices<NeighbourType<G, At, E, "out">>, A>;
-  outV(...none: NoArgsOnEdges<At>): Traversal<G, AtEdgeEnd<At, "src">, A>;
+  outV<E extends EdgeTypesFrom<G, At, "out">>(
+    edge: E,
+  ): Traversal<G, VerticesPosition<NeighbourType<G, At, E, "out">>, A>;
+  outV(...none: NoArgsOnEdges<At>): Traversal<G, EndpointPosition<At, "src">, A>;
   outV(edge?: string): unknown {
     return this.#call("outV", edge);
   }
 
   /** Hops against an edge type; on edges, with no argument, goes to their destinations. */
-  inV<E extends EdgeTypesFrom<G, At, "in">>(edge: E): Traversal<G, AtVertices<NeighbourType<G, At, E, "in">>, A>;
-  inV(...none: NoArgsOnEdges<At>): Traversal<G, AtEdgeEnd<At, "dst">, A>;
+  inV<E extends EdgeTypesFrom<G, At, "in">>(edge: E): Traversal<G, VerticesPosition<NeighbourType<G, At, E, "in">>, A>;
+  inV(...none: NoArgsOnEdges<At>): Traversal<G, EndpointPosition<At, "dst">, A>;
   inV(edge?: string): unknown {
     return this.#call("inV", edge);
   }
 
   /** Hops along an edge type, and holds the edges taken. */
-  outE<E extends EdgeTypesFrom<G, At, "out">>(edge: E): Traversal<G, EdgesAlong<G, At, E, "out">, A> {
+  outE<E extends EdgeTypesFrom<G, At, "out">>(edge: E): Traversal<G, PositionAlongEdge<G, At, E, "out">, A> {
     return this.#call("outE", edge);
   }
 
   /** Hops against an edge type, and holds the edges taken. They point the way of travel. */
-  inE<E extends EdgeTypesFrom<G, At, "in">>(edge: E): Traversal<G, EdgesAlong<G, At, E, "in">, A> {
+  inE<E extends EdgeTypesFrom<G, At, "in">>(edge: E): Traversal<G, PositionAlongEdge<G, At, E, "in">, A> {
     return this.#call("inE", edge);
   }
 
   /** Goes to the vertices that the edges lead to: the neighbours, after `outE` and `inE` alike. */
-  otherV(..._none: NoArgsOnEdges<At>): Traversal<G, AtEdgeEnd<At, "dst">, A> {
+  otherV(..._none: NoArgsOnEdges<At>): Traversal<G, EndpointPosition<At, "dst">, A> {
     return this.#call("otherV");
   }
 
   /** Draws vertices that `outV(edge)` could not reach, and never the row's own. */
-  outNeg<E extends EdgeTypesFrom<G, At, "out">>(edge: E): Traversal<G, AtVertices<NeighbourType<G, At, E, "out">>, A> {
+  outNeg<E extends EdgeTypesFrom<G, At, "out">>(
+    edge: E,
+  ): Traversal<G, VerticesPosition<NeighbourType<G, At, E, "out">>, A> {
     return this.#call("outNeg", edge);
   }
 
   /** Draws vertices that `inV(edge)` could not reach, and never the row's own. */
-  inNeg<E extends EdgeTypesFrom<G, At, "in">>(edge: E): Traversal<G, AtVertices<NeighbourType<G, At, E, "in">>, A> {
+  inNeg<E extends EdgeTypesFrom<G, At, "in">>(
+    edge: E,
+  ): Traversal<G, VerticesPosition<NeighbourType<G, At, E, "in">>, A> {
     return this.#call("inNeg", edge);
   }
 
   /** Draws any vertices of a type but the row's own. */
-  neg<T extends NodeName<G>>(type: T): Traversal<G, AtVertices<T>, A> {
+  neg<T extends NodeName<G>>(type: T): Traversal<G, VerticesPosition<T>, A> {
     return this.#call("neg", type);
   }
 
@@ -178,7 +184,7 @@ export class Traversal<
   randomWalk<E extends EdgeName<G>>(
     edges: EdgeChoice<E> | readonly EdgeChoice<E>[],
     options: { readonly length: number; readonly p?: number; readonly q?: number },
-  ): Traversal<G, AtVertices<EndpointTypes<G, E>>, A> {
+  ): Traversal<G, VerticesPosition<EndpointTypes<G, E>>, A> {
     return this.#call("randomWalk", edges, options);
   }
 
@@ -228,7 +234,7 @@ export class Traversal<
       /** From edges: the alias of negatives, whose pairs are seeds too. */
       readonly negatives?: keyof A & string;
     },
-  ): Traversal<G, AtSubgraph, A> {
+  ): Traversal<G, SubgraphPosition, A> {
     return this.#call("subgraph", edges, fanouts, options);
   }
 

@@ -1,12 +1,12 @@
 import type {
   AliasPositions,
-  AtEdges,
-  AtSubgraph,
-  AtVertices,
+  EdgesPosition,
   GraphTypes,
   Plan,
   Schema,
+  SubgraphPosition,
   SubgraphStep,
+  VerticesPosition,
 } from "@hopgraph/gsl";
 import { choices, defineDisplay, show, tableSchema, tablesOf, yieldOf } from "@hopgraph/gsl";
 import type { Table } from "apache-arrow";
@@ -27,14 +27,14 @@ type BatchOrigin = { plan: Plan; schema: Schema } & Pick<Batch, "version" | "epo
 
 /** The view type of a step's result. */
 type ResultViewOf<G extends GraphTypes, At> =
-  At extends AtVertices<infer T>
+  At extends VerticesPosition<infer T>
     ? Vertices<G["nodes"][T]["idType"], G["nodes"][T]["attrs"]>
-    : At extends AtEdges<infer E, infer Src, infer Dst>
+    : At extends EdgesPosition<infer E, infer Src, infer Dst>
       ? Edges<G["nodes"][Src]["idType"], G["nodes"][Dst]["idType"], G["edges"][E]["attrs"]>
       : SubGraph;
 
 /** The aliases whose result may be of this `Kind`. */
-type AliasHolding<A extends AliasPositions, Kind> = {
+type AliasOfResultKind<A extends AliasPositions, Kind> = {
   [K in keyof A & string]: [Extract<A[K], Kind>] extends [never] ? never : K;
 }[keyof A & string];
 
@@ -78,7 +78,10 @@ export class Batch<G extends GraphTypes = GraphTypes, A extends AliasPositions =
   }
 
   /** The vertices at `alias` and the hops under them. Where the query branches, `hops` names those to follow. */
-  egoGraph(alias: AliasHolding<A, AtVertices>, hops?: readonly AliasHolding<A, AtVertices>[]): EgoGraph {
+  egoGraph(
+    alias: AliasOfResultKind<A, VerticesPosition>,
+    hops?: readonly AliasOfResultKind<A, VerticesPosition>[],
+  ): EgoGraph {
     const path = egoPath(this.#plan, this.#positionOf(alias), hops);
     const graph: EgoGraph = {
       kind: "ego",
@@ -93,14 +96,14 @@ export class Batch<G extends GraphTypes = GraphTypes, A extends AliasPositions =
   }
 
   /** The result of a `subgraph` step. */
-  subGraph(alias: AliasHolding<A, AtSubgraph>): SubGraph {
+  subGraph(alias: AliasOfResultKind<A, SubgraphPosition>): SubGraph {
     const view = this.#view(alias);
     if (view.kind === "subgraph") return view;
     throw invalidArgument(`${show(alias)} holds ${view.kind}. Only a subgraph() step gives a SubGraph.`);
   }
 
   /** The result of a disjoint `subgraph` step: a subgraph for each seed, side by side. */
-  batchGraph(alias: AliasHolding<A, AtSubgraph>): BatchGraph {
+  batchGraph(alias: AliasOfResultKind<A, SubgraphPosition>): BatchGraph {
     const graph = this.subGraph(alias);
     if (graph.numGraphs !== undefined) return graph as BatchGraph;
     throw invalidArgument(`The seeds of ${show(alias)} share one subgraph. Sample it with { disjoint: true }.`);

@@ -19,12 +19,12 @@ export interface ArrowMessage<Header> {
   readonly start: number;
 }
 
-export type DictionaryMessage = ArrowMessage<DictionaryBatch>;
+export type ArrowDictionaryMessage = ArrowMessage<DictionaryBatch>;
 
 /** Where everything is in an Arrow file. */
 export interface ArrowLayout {
   readonly schema: Schema;
-  readonly dictionaries: readonly DictionaryMessage[];
+  readonly dictionaries: readonly ArrowDictionaryMessage[];
   readonly batches: readonly ArrowMessage<RecordBatch>[];
 }
 
@@ -53,6 +53,6 @@ export async function readArrowLayout(path: string, handle: FileHandle, entry: T
   const batches = blocks.slice(footer.numDictionaries) as ArrowMessage<RecordBatch>[];
   const rows = batches.reduce((sum, { header }) => sum + header.length, 0);
   if (rows !== entry.rows) throw damagedFile(path, `it has ${rows} rows and should have ${entry.rows}`);
-  const dictionaries = blocks.slice(0, footer.numDictionaries) as DictionaryMessage[];
+  const dictionaries = blocks.slice(0, footer.numDictionaries) as ArrowDictionaryMessage[];
   return { schema: footer.schema, dictionaries, batches };
 }

@@ -7,7 +7,7 @@ import { withWriteErrors } from "./file-errors.ts";
 import { DRAFT } from "./file-names.ts";
 import { LogWriter } from "./log-writer.ts";
 import { clearLeftovers, filesOf, publishDraft, writeDraft } from "./manifest.ts";
-import { type FolderPosition, readFolder } from "./read-folder.ts";
+import { type FolderReadPosition, readFolder } from "./read-folder.ts";
 import { TableFileCache } from "./table-file-cache.ts";
 import { WriterLock } from "./writer-lock.ts";
 
@@ -28,7 +28,7 @@ export class GraphFolder {
   /** Serialises everything that reads or moves the end of the log. */
   readonly #logQueue = serialQueue();
   readonly #compactionQueue = serialQueue();
-  #position: FolderPosition;
+  #position: FolderReadPosition;
   #lock?: WriterLock;
   /** Present once the log has been read to its end under the lock. */
   #log?: LogWriter;
@@ -37,7 +37,7 @@ export class GraphFolder {
   private constructor(
     /** Real and absolute. */
     readonly path: string,
-    position: FolderPosition,
+    position: FolderReadPosition,
   ) {
     this.#position = position;
     this.#files = new TableFileCache(path);

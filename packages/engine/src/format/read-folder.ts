@@ -8,12 +8,12 @@ import { type FolderManifest, readManifest } from "./manifest.ts";
 import { readTableFile } from "./table-reader.ts";
 
 /** How far a folder has been read. */
-export interface FolderPosition {
+export interface FolderReadPosition {
   readonly manifest: FolderManifest;
   readonly last: LogPosition;
 }
 
-export interface FolderContents extends FolderPosition {
+export interface FolderContents extends FolderReadPosition {
   /** Absent if the records carry on from the position given. */
   readonly image?: GraphDiskImage;
   readonly records: LogRecord[];
@@ -24,7 +24,7 @@ const startOf = ({ version, log }: FolderManifest): LogPosition => firstPosition
 async function readListed(
   folder: string,
   manifest: FolderManifest,
-  known?: FolderPosition,
+  known?: FolderReadPosition,
   signal?: AbortSignal,
 ): Promise<FolderContents> {
   const handles: FileHandle[] = [];
@@ -36,7 +36,7 @@ async function readListed(
   }
 
   /** Where to resume reading the log; undefined if that record was compacted away or belongs to another history. */
-  async function resumeAt(log: LogReader, read: FolderPosition): Promise<LogPosition | undefined> {
+  async function resumeAt(log: LogReader, read: FolderReadPosition): Promise<LogPosition | undefined> {
     if (read.manifest.log.salt !== manifest.log.salt) return undefined;
     if (read.manifest.log.file === manifest.log.file) return (await log.has(read.last)) ? read.last : undefined;
     const position = await log.find(read.last.version, startOf(manifest));
@@ -88,7 +88,7 @@ export async function withManifest<T>(
 }
 
 /** A consistent snapshot of what a folder holds after `known`. Takes no lock and writes nothing. */
-export const readFolder = (folder: string, known?: FolderPosition, signal?: AbortSignal): Promise<FolderContents> =>
+export const readFolder = (folder: string, known?: FolderReadPosition, signal?: AbortSignal): Promise<FolderContents> =>
   withManifest(folder, signal, (manifest) => readListed(folder, manifest, known, signal));
 
 /** The updates that a manifest's tables lack. */

@@ -6,7 +6,7 @@ import { bytesOf } from "../columns/bytes.ts";
 import type { Allocator, Column, DenseColumn, ListColumn, NumericArray } from "../columns/column.ts";
 import { decodeText } from "../columns/dictionary.ts";
 import { EXTENDABLE, EXTENDABLE_CSR } from "../columns/extendable.ts";
-import { type ArrowLayout, type ArrowMessage, type DictionaryMessage, readArrowLayout } from "./arrow-layout.ts";
+import { type ArrowDictionaryMessage, type ArrowLayout, type ArrowMessage, readArrowLayout } from "./arrow-layout.ts";
 import type { TableDiskImage } from "./disk-image.ts";
 import { damagedFile } from "./file-errors.ts";
 import type { TableFileEntry } from "./manifest.ts";
@@ -50,7 +50,10 @@ export function fieldBuffers(fields: readonly Field[], batches: ArrowLayout["bat
   return chunks;
 }
 
-export function dictionaryOf(field: Field, dictionaries: readonly DictionaryMessage[]): DictionaryMessage | undefined {
+export function dictionaryOf(
+  field: Field,
+  dictionaries: readonly ArrowDictionaryMessage[],
+): ArrowDictionaryMessage | undefined {
   const leaf = leafOf(field);
   return DataType.isDictionary(leaf) ? dictionaries.find(({ header }) => header.id === leaf.id) : undefined;
 }
@@ -108,7 +111,7 @@ export class TableReadPlan {
     return { layout: "list", offsets, values };
   }
 
-  vocabulary(block: DictionaryMessage): string[] | number[] {
+  vocabulary(block: ArrowDictionaryMessage): string[] | number[] {
     const [, ...places] = bufferRanges(block);
     const [first, text] = places.map((place) => this.#scratch(place));
     const numbers = text ? new Int32Array(first.buffer) : new Float64Array(first.buffer);

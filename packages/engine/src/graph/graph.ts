@@ -1,12 +1,11 @@
 import {
   type AliasPositions,
-  type AtEdges,
   type AttrName,
-  type AtVertices,
   type Direction,
   defineDisplay,
   type EdgeChoice,
   type EdgeName,
+  type EdgesPosition,
   type EdgeTypesFrom,
   ExactQuery,
   edgeChoice,
@@ -28,6 +27,7 @@ import {
   type Schema,
   show,
   Traversal,
+  type VerticesPosition,
   vertexType,
 } from "@hopgraph/gsl";
 import type { Awaitable } from "../async/awaitable.ts";
@@ -52,9 +52,9 @@ import { type EdgeSplitOptions, splitRequest } from "./edge-split.ts";
 import { graphCard } from "./graph-card.ts";
 import { prepareSave } from "./save-graph.ts";
 
-type AtOrientedEdges<G extends GraphTypes, E extends EdgeName<G>, Reversed> = Reversed extends true
-  ? AtEdges<E, G["edges"][E]["to"], G["edges"][E]["from"]>
-  : AtEdges<E, G["edges"][E]["from"], G["edges"][E]["to"]>;
+type OrientedEdgesPosition<G extends GraphTypes, E extends EdgeName<G>, Reversed> = Reversed extends true
+  ? EdgesPosition<E, G["edges"][E]["to"], G["edges"][E]["from"]>
+  : EdgesPosition<E, G["edges"][E]["from"], G["edges"][E]["to"]>;
 
 /**
  * An open graph: where queries start and where they run.
@@ -114,8 +114,8 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
       /** The moment of each of `ids`. Later steps see only what came before it. */
       readonly times?: ArrayLike<number | Date | string>;
       /** Only the vertices that edges of this type leave, or reach. */
-      readonly sourcesOf?: EdgeTypesFrom<G, AtVertices<T>, "out">;
-      readonly destinationsOf?: EdgeTypesFrom<G, AtVertices<T>, "in">;
+      readonly sourcesOf?: EdgeTypesFrom<G, VerticesPosition<T>, "out">;
+      readonly destinationsOf?: EdgeTypesFrom<G, VerticesPosition<T>, "in">;
       /** Only the vertices that were added or set, or gained or lost an edge, after this version. */
       readonly since?: number;
       /** With `since`: whether only the first two of those count, or only the last two. */
@@ -127,7 +127,7 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
       /** With `since`: adds this many other vertices for each of those, drawn afresh in each epoch. */
       readonly replay?: number;
     },
-  ): Traversal<G, AtVertices<T>> {
+  ): Traversal<G, VerticesPosition<T>> {
     return Traversal.start(this.#liveSchema, "V", [type, options]);
   }
 
@@ -142,7 +142,7 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
       /** With `since`: adds this many other edges for each of those, drawn afresh in each epoch. */
       readonly replay?: number;
     },
-  ): Traversal<G, AtOrientedEdges<G, E, Reversed>> {
+  ): Traversal<G, OrientedEdgesPosition<G, E, Reversed>> {
     return Traversal.start(this.#liveSchema, "E", [type, options]);
   }
 
@@ -236,9 +236,9 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
   async lookup<T extends NodeName<G>>(
     type: T,
     ids: ArrayLike<Id>,
-    attrs?: readonly AttrName<G, AtVertices<T>>[],
+    attrs?: readonly AttrName<G, VerticesPosition<T>>[],
   ): Promise<Vertices<G["nodes"][T]["idType"], G["nodes"][T]["attrs"]>> {
-    const source = Traversal.start<GraphTypes, AtVertices>(this.#liveSchema, "V", [type]);
+    const source = Traversal.start<GraphTypes, VerticesPosition>(this.#liveSchema, "V", [type]);
     const batch = await this.sample((attrs ? source.select(attrs as never) : source).alias("v").values(), { ids });
     return batch.get("v") as never;
   }

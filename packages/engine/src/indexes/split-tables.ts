@@ -111,10 +111,10 @@ function edgeFlags({ stored, removals }: EdgeTable, isSet: (row: number) => bool
 
 const countOf = (set: Uint8Array): number => set.reduce((sum, flag) => sum + flag, 0);
 
-type StageTables = { tables: GraphTables; labelEdges: number; messageEdges: number };
+type SplitStageTables = { tables: GraphTables; labelEdges: number; messageEdges: number };
 
 /** The tables that each stage sees. They share every array with the whole graph's, and add a byte or two an edge. */
-export function splitTables(derived: DerivedIndexes, request: EdgeSplitRequest): StageTables[] {
+export function splitTables(derived: DerivedIndexes, request: EdgeSplitRequest): SplitStageTables[] {
   const { edge, by } = request;
   const table = derived.edges(edge);
   const times = columnValues<Float64Array>(table, "time");

@@ -94,9 +94,13 @@ async function joinTable(join: JoinSpec, ids: VertexIdResolver, session: LoadSes
 }
 
 /** Finishes a vertex table. It is called after the edges are read, since they may add vertices. */
-type NodesFinisher = () => { table: NodeTable; readSettings: TableReadSettings };
+type NodeTableFinisher = () => { table: NodeTable; readSettings: TableReadSettings };
 
-export async function loadNodes(spec: NodeSpec, ids: VertexIdResolver, session: LoadSession): Promise<NodesFinisher> {
+export async function loadNodes(
+  spec: NodeSpec,
+  ids: VertexIdResolver,
+  session: LoadSession,
+): Promise<NodeTableFinisher> {
   const fields = dataFieldParsers(ids.type, spec, session.notes);
   const header = await readTable(ids.type, spec, [uniqueIdField(spec, ids), ...fields.fields], session);
 

@@ -20,7 +20,7 @@ export interface CostedJoinStep {
 }
 
 /** For each bound variable: the route that led to it, if any. */
-type PlacedVariables = Map<number, EdgeRoute | undefined>;
+type BoundVariableRoutes = Map<number, EdgeRoute | undefined>;
 
 /** A link as it is traversed: its route, the variable that it leaves, and the one that it reaches. */
 export const orient = ({ route, from, to }: GraphPattern["links"][number], isReversed: boolean) =>
@@ -51,7 +51,7 @@ export class JoinPlanner {
   /** The plan that begins with `first`. Checks come as soon as they can, and then the link that gives the fewest rows. */
   async from(first: JoinStep): Promise<CostedJoinStep[]> {
     const { links, variables } = this.pattern;
-    const placed: PlacedVariables = new Map();
+    const placed: BoundVariableRoutes = new Map();
     const open = new Set(links.keys());
     const plan: CostedJoinStep[] = [];
     for (let steps = [first]; steps.length > 0; ) {
@@ -72,7 +72,7 @@ export class JoinPlanner {
     return plan;
   }
 
-  #place(step: JoinStep, placed: PlacedVariables, open: Set<number>): void {
+  #place(step: JoinStep, placed: BoundVariableRoutes, open: Set<number>): void {
     if (step.kind === "scan") return void placed.set(step.variable, undefined);
     const link = this.pattern.links[step.link];
     open.delete(step.link);
@@ -82,7 +82,7 @@ export class JoinPlanner {
     placed.set(far, route);
   }
 
-  async #estimate(step: JoinStep, rows: number, placed: PlacedVariables): Promise<CostedJoinStep> {
+  async #estimate(step: JoinStep, rows: number, placed: BoundVariableRoutes): Promise<CostedJoinStep> {
     const { schema, lookups } = this.store;
     const trips = (work: number): number => lookups.roundTrip * Math.ceil(work / PIECE);
     /** Every column so far is copied for each row that goes on. */

@@ -47,9 +47,9 @@ export async function estimateSearch(
 }
 
 /** The result rows of one root, by column. The columns `id` and `parent` hold vertices. */
-type SearchRows = { readonly id: Int32Array } & Readonly<Record<string, Int32Array | Float64Array>>;
+type SearchResultColumns = { readonly id: Int32Array } & Readonly<Record<string, Int32Array | Float64Array>>;
 
-type SearchRowsWithRoot = SearchRows & { readonly root: Int32Array };
+type RootedResultColumns = SearchResultColumns & { readonly root: Int32Array };
 
 interface RootSearcher {
   readonly text: string;
@@ -57,11 +57,11 @@ interface RootSearcher {
   readonly rows: number;
   readonly cost: number;
   /** An empty result with the right columns. */
-  readonly none: SearchRows;
-  from(root: number, runner: LocalSearch): Promise<SearchRows>;
+  readonly none: SearchResultColumns;
+  from(root: number, runner: LocalSearch): Promise<SearchResultColumns>;
 }
 
-function chunkOf(store: GraphStore, view: HomogeneousView, parts: readonly SearchRowsWithRoot[]): QueryResultChunk {
+function chunkOf(store: GraphStore, view: HomogeneousView, parts: readonly RootedResultColumns[]): QueryResultChunk {
   return {
     count: parts.reduce((sum, { id }) => sum + id.length, 0),
     async columns(count) {
@@ -115,7 +115,7 @@ const NO_VERTICES = new Int32Array();
 export async function bfsPlans(bfs: BfsSearch, context: QueryContext): Promise<CandidatePlan[]> {
   const roots = await VertexSet.of(context.store, bfs.roots);
   const { vertices: rows, cost } = await estimateSearch(context.store, roots, bfs.routes, bfs.depth);
-  async function from(root: number, runner: LocalSearch): Promise<SearchRows> {
+  async function from(root: number, runner: LocalSearch): Promise<SearchResultColumns> {
     const levels = new BreadthFirstSearch((rounds) => rounds === bfs.depth);
     await runner.run(root, levels);
     const { count, depths, parents } = levels;
@@ -165,7 +165,7 @@ export async function diffusionPlans(
 ): Promise<CandidatePlan[]> {
   const { kind, routes, top, restart, epsilon } = question;
   const volume = routes.reduce((sum, route) => sum + adjacencySize(context.store.schema, route), 0);
-  async function from(root: number, runner: LocalSearch): Promise<SearchRows> {
+  async function from(root: number, runner: LocalSearch): Promise<SearchResultColumns> {
     const rank = new PageRank(runner, question);
     await runner.run(root, rank);
     const scores = rank.scores();

@@ -7,8 +7,8 @@ import type { VersionedMap } from "../columns/versioned-map.ts";
 import { attrKey, type ColumnarTable, rowOfVertex } from "../tables/tables.ts";
 
 type FieldValue = number | bigint | string;
-type TestedColumns = Pick<ColumnarTable, "columns" | "vocabularies">;
-type ValuesTest = (values: readonly FieldValue[]) => boolean;
+type FilterableColumns = Pick<ColumnarTable, "columns" | "vocabularies">;
+type FieldValuesPredicate = (values: readonly FieldValue[]) => boolean;
 export type RowTest = (row: number) => boolean;
 type RangeOp = Exclude<Predicate["op"], "neq" | "and" | "or" | "not">;
 
@@ -22,7 +22,7 @@ export interface FieldReader {
 
 export const columnKey = ({ name, isAttr }: FieldRef): string => (isAttr ? attrKey(name) : name);
 
-export function fieldReader(table: TestedColumns, field: FieldRef): FieldReader {
+export function fieldReader(table: FilterableColumns, field: FieldRef): FieldReader {
   const key = columnKey(field);
   const column = table.columns.get(key) as Column;
   const names = table.vocabularies.get(key);
@@ -48,7 +48,7 @@ export function fieldReader(table: TestedColumns, field: FieldRef): FieldReader 
 export const equalityKey = (value: FieldValue): FieldValue =>
   typeof value === "bigint" && Number.isSafeInteger(Number(value)) ? Number(value) : value;
 
-export function compilePredicate(predicate: Predicate, stored: FieldReader["stored"]): ValuesTest {
+export function compilePredicate(predicate: Predicate, stored: FieldReader["stored"]): FieldValuesPredicate {
   if ("parts" in predicate) {
     const parts = predicate.parts.map((part) => compilePredicate(part, stored));
     if (predicate.op === "not") return (values) => !parts[0](values);
@@ -82,7 +82,7 @@ export function comparisonRange(op: RangeOp, a: number, b: number): { low?: numb
 }
 
 /** The fast path for one comparison on a column of single numbers or codes. It makes no array or bigint for each row. */
-function rangeTest(table: TestedColumns, condition: HasCondition, field: FieldReader): RowTest | undefined {
+function rangeTest(table: FilterableColumns, condition: HasCondition, field: FieldReader): RowTest | undefined {
   const key = columnKey(condition);
   const { predicate } = condition;
   const column = table.columns.get(key) as Column;
@@ -105,7 +105,7 @@ function rangeTest(table: TestedColumns, condition: HasCondition, field: FieldRe
 }
 
 /** Whether a row passes every condition. None may be on a degree. */
-export function rowTest(table: TestedColumns, conditions: readonly HasCondition[]): RowTest {
+export function rowTest(table: FilterableColumns, conditions: readonly HasCondition[]): RowTest {
   const tests = conditions.map((condition) => {
     const field = fieldReader(table, condition);
     const quick = rangeTest(table, condition, field);

@@ -19,7 +19,7 @@ export interface QueryLookups {
   /** 1 for each of `index` that passes. */
   passing(table: TableRef, index: Int32Array, has: readonly HasCondition[]): Awaitable<Uint8Array>;
   /** Whole rows. */
-  listed(route: EdgeRoute, vertices: Int32Array, wanted: ListingDetail): Awaitable<NeighbourLists>;
+  listed(route: EdgeRoute, vertices: Int32Array, wanted: NeighbourListDetail): Awaitable<NeighbourLists>;
   /** The distinct vertices to which an edge leads from every one of `anchors`. */
   common(route: EdgeRoute, anchors: Int32Array): Awaitable<Int32Array>;
   /** 1 for each pair between which an edge leads. */
@@ -35,7 +35,7 @@ export interface QueryLookups {
 }
 
 /** What a listing must give: edges and neighbours; neighbours only; or those in any order, as a compressed index can. */
-export type ListingDetail = "edges" | "neighbours" | "matches";
+export type NeighbourListDetail = "edges" | "neighbours" | "matches";
 
 /** The vertices that a search found, nearest first, from its root on. */
 export interface BfsTree {

@@ -33,7 +33,7 @@ export interface ColumnarTable {
 }
 
 export type TableContents = Pick<ColumnarTable, "columns" | "vocabularies">;
-type HasColumns = Pick<ColumnarTable, "columns">;
+type TableWithColumns = Pick<ColumnarTable, "columns">;
 
 export interface NodeTable extends ColumnarTable {
   readonly idType: IdType;
@@ -75,7 +75,7 @@ export interface GraphTables {
   readonly mirrors?: ReadonlyMap<string, readonly string[]>;
 }
 
-export function columnValues<T extends DenseColumn["values"]>(table: HasColumns, name: string): T | undefined {
+export function columnValues<T extends DenseColumn["values"]>(table: TableWithColumns, name: string): T | undefined {
   return table.columns.get(name)?.values as T | undefined;
 }
 

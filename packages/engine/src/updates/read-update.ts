@@ -30,13 +30,13 @@ export interface UpdateReadResult {
   locate(bad: InvalidUpdateRowError): Promise<HopgraphError>;
 }
 
-type AbsentKeyTracker = FieldParser & {
+type AbsenceTrackingParser = FieldParser & {
   readonly firsts: Map<string, CellChunk>;
   absent(count: number): UpdatePart["absent"];
 };
 
 /** Records which rows lack each column, and keeps each column's first chunk, to locate later errors. */
-function trackAbsentKeys({ refs }: ColumnMatch): AbsentKeyTracker {
+function trackAbsentKeys({ refs }: ColumnMatch): AbsenceTrackingParser {
   const keys = [...refs.keys()];
   const firsts = new Map<string, CellChunk>();
   const marks = new Map<string, GrowableArray<Uint8Array>>();

@@ -49,7 +49,7 @@ const INHERITED_SCHEDULE = without(SCHEDULE_OPTIONS, "epochs", "patience");
 export const trainingRecordOf = ({ description: { learned, training } }: SavedRun): TrainingRecord =>
   learned ?? { version: 0, schedule: pickOptions(INHERITED_SCHEDULE, training?.schedule ?? {}) };
 
-type RecordedRun = Pick<RunContinuation, "earlier" | "moments"> & Record<"during" | "after", TrainingRecord>;
+type RunWithRecords = Pick<RunContinuation, "earlier" | "moments"> & Record<"during" | "after", TrainingRecord>;
 
 /** What a model carries from one run to the next, beside its weights. */
 export class TrainingState {
@@ -102,7 +102,7 @@ export class TrainingState {
   }
 
   /** Trains. Its training record is `during` from the first step, and `after` once the run has finished. */
-  async run(spec: TrainingSpec, options: FitOptions, context: RecordedRun): Promise<FitResult> {
+  async run(spec: TrainingSpec, options: FitOptions, context: RunWithRecords): Promise<FitResult> {
     const { during, after, ...continuation } = context;
     this.checkIdle();
     const under = (learned: TrainingRecord, schedule: TrainingSchedule): TrainingRecord => ({

@@ -4,7 +4,7 @@ import type { Plan, PlanStep, StrategyName, SubgraphStep } from "@hopgraph/gsl";
 import { isPprHop, Query, traitsOf } from "@hopgraph/gsl";
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { modelMismatch } from "../checks.ts";
-import { applyGroupLayer, type GroupLayer } from "../models/conv-stack.ts";
+import { applyGroupLayer, type VertexGroupLayer } from "../models/conv-stack.ts";
 import { type LayoutTensors, layoutTensors } from "../models/layout-tensors.ts";
 import type { GraphInputLayout, VertexGroup } from "../models/model-input.ts";
 import type { Matrix } from "../ops/sparse.ts";
@@ -49,7 +49,7 @@ export function whyNotExact({ steps }: Plan, mustBeUnbiased = false): string | u
 /** One whole hop from the vertices of a part, along every link into it. */
 function wholeHop(
   g: Graph,
-  { part, convs }: GroupLayer,
+  { part, convs }: VertexGroupLayer,
   view: GraphInputLayout,
   step: SubgraphStep | undefined,
   isFirst: boolean,
@@ -93,7 +93,7 @@ async function* runUpdate(
   g: Graph,
   { gnn, view: v, step }: LayerWiseTarget,
   layer: number,
-  update: GroupLayer,
+  update: VertexGroupLayer,
   inputs: ReadonlyMap<string, LayerOutputStore>,
   chosen?: readonly Id[],
 ): AsyncGenerator<VertexOutputBatch & { readonly index: Int32Array }> {

@@ -1,6 +1,6 @@
 import type { Graph, Id, Vertices } from "@hopgraph/engine";
 import { type EdgeRoute, type Plan, Query, type SubgraphStep } from "@hopgraph/gsl";
-import type { GroupLayer } from "../models/conv-stack.ts";
+import type { VertexGroupLayer } from "../models/conv-stack.ts";
 import type { Gnn } from "../models/gnn.ts";
 import { idList } from "./node-batches.ts";
 import { scanSeeds } from "./selection.ts";
@@ -22,10 +22,10 @@ export interface LayerWiseTarget {
 const BATCH_VALUES = 2 ** 23;
 
 /** For each layer, the updates that the target depends on. */
-export function layersOf({ gnn, view, part, isHidden }: LayerWiseTarget): GroupLayer[][] {
+export function layersOf({ gnn, view, part, isHidden }: LayerWiseTarget): VertexGroupLayer[][] {
   const all = gnn.updates[view];
   const wanted = new Set([part]);
-  const layers: GroupLayer[][] = [];
+  const layers: VertexGroupLayer[][] = [];
   for (const updates of (isHidden && all.length > 1 ? all.slice(0, -1) : all).toReversed()) {
     layers.unshift(updates.filter((update) => wanted.has(update.part.name)));
     for (const { convs } of layers[0]) for (const { link } of convs) wanted.add(link.from);
@@ -72,7 +72,7 @@ async function addNeighbours(g: Graph, route: EdgeRoute, ids: readonly Id[], fou
 /** For each layer and part, the vertices that the last layer's rows for `ids` depend on. */
 export async function neededVertices(
   g: Graph,
-  layers: readonly (readonly GroupLayer[])[],
+  layers: readonly (readonly VertexGroupLayer[])[],
   ids: readonly Id[],
 ): Promise<Map<string, readonly Id[]>[]> {
   const [[{ part }]] = layers.slice(-1);

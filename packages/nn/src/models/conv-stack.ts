@@ -39,7 +39,7 @@ export interface GnnDesign {
 }
 
 /** One layer for one vertex group: the sum of a conv for each incoming relation, or without any a linear layer. */
-export interface GroupLayer {
+export interface VertexGroupLayer {
   readonly part: VertexGroup;
   readonly size: number;
   readonly convs: readonly { readonly link: MessageRelation; readonly conv: Conv }[];
@@ -59,7 +59,7 @@ interface ConvStackOptions {
 /** A model's layers. They are made from the last to the first, and only for the parts that the seeds depend on. */
 export class ConvStack extends Layer {
   /** For each view and layer. */
-  readonly updates: readonly (readonly (readonly GroupLayer[])[])[];
+  readonly updates: readonly (readonly (readonly VertexGroupLayer[])[])[];
   readonly #made = new Map<string, Layer>();
 
   constructor(
@@ -72,7 +72,7 @@ export class ConvStack extends Layer {
     this.updates = input.views.map((view, v) => this.#build(view, v));
   }
 
-  #build(view: GraphInputLayout, v: number): GroupLayer[][] {
+  #build(view: GraphInputLayout, v: number): VertexGroupLayer[][] {
     const { hidden, outputSize, layers = view.hops, shared = true } = this.sizes;
     const { extraSize = 0, outputsAllVertices, takesMeans } = this.design;
     if (view.hops === 0) throw modelMismatch("The query has no hop. Add one, or a subgraph(), and give it an alias().");
@@ -84,7 +84,7 @@ export class ConvStack extends Layer {
     const partOf = (name: string): VertexGroup => view.parts.find((part) => part.name === name) as VertexGroup;
 
     let wanted = outputsAllVertices ? view.parts : view.seeds.map(partOf);
-    const stack: GroupLayer[][] = [];
+    const stack: VertexGroupLayer[][] = [];
     for (let layer = layers - 1; layer >= 0; layer--) {
       const isLast = layer === layers - 1;
       const size = isLast ? outputSize : hidden;
@@ -103,7 +103,7 @@ export class ConvStack extends Layer {
           (seed) => this.design.conv(passOn({ ...site, seed, timeUnit: this.input.timeUnit })),
         );
       };
-      const updates = wanted.map((part): GroupLayer => {
+      const updates = wanted.map((part): VertexGroupLayer => {
         const convs = view.links
           .filter(({ to }) => to === part.name)
           .map((link) => ({ link, conv: convFor(link, part) }));
@@ -126,7 +126,7 @@ export class ConvStack extends Layer {
 }
 
 export function applyGroupLayer(
-  { part, convs, selfOnly }: GroupLayer,
+  { part, convs, selfOnly }: VertexGroupLayer,
   x: MatricesByName,
   edges: MatricesByName,
   tensors: LayoutTensors,

@@ -7,7 +7,13 @@ import { reluDropout } from "../ops/dropout.ts";
 import { firstRows, type Matrix, toDense } from "../ops/sparse.ts";
 import { boolean, choice, integer, type OptionSchema, type OptionsOf, rate } from "../option-schema.ts";
 import type { GraphTensors } from "../tensors/to-tensors.ts";
-import { applyGroupLayer, ConvStack, type GnnDesign, type GroupLayer, type MatricesByName } from "./conv-stack.ts";
+import {
+  applyGroupLayer,
+  ConvStack,
+  type GnnDesign,
+  type MatricesByName,
+  type VertexGroupLayer,
+} from "./conv-stack.ts";
 import { INPUT_OPTIONS, InputEncoders } from "./encoders.ts";
 import { type LayoutTensors, layoutTensors } from "./layout-tensors.ts";
 import { type MessageRelation, type ModelInput, modelInput, type VertexGroup } from "./model-input.ts";
@@ -60,7 +66,7 @@ export class Gnn extends Layer {
   /** @internal */
   readonly input: ModelInput;
   /** @internal For each view and layer. */
-  readonly updates: readonly (readonly (readonly GroupLayer[])[])[];
+  readonly updates: readonly (readonly (readonly VertexGroupLayer[])[])[];
   readonly #encoders: InputEncoders;
   readonly #design: GnnDesign;
   readonly #dropout: number;

@@ -16,13 +16,13 @@ const SHRINK = 1 - 2 ** -36;
 const errorBound = (size: number): number => (size + 4) * 2 ** -23;
 
 /** The queries' or the vectors' terms in the bound, `(cosine + error) * scale * scale′ - offset - offset′`. */
-interface UpperBoundTerms {
+interface ScoreBoundTerms {
   readonly units: Float32Array;
   readonly scales: Float64Array;
   readonly offsets: Float64Array;
 }
 
-function termsOf({ metric }: VectorSpace, values: Float32Array, origin: Float64Array): UpperBoundTerms {
+function termsOf({ metric }: VectorSpace, values: Float32Array, origin: Float64Array): ScoreBoundTerms {
   const { units, lengths } = normalise(values, origin);
   if (metric !== "l2")
     return { units, scales: metric === "ip" ? lengths : lengths.map(Math.sign), offsets: lengths.map(() => 0) };
@@ -43,7 +43,7 @@ function scan(
   heap: TopKHeap,
   cosines: Float32Array,
   first: number,
-  vectors: UpperBoundTerms,
+  vectors: ScoreBoundTerms,
   scale: number,
   offset: number,
 ): void {

@@ -1,5 +1,5 @@
 import type { Graph, Query } from "@hopgraph/engine";
-import { type AtVertices, type Fanout, type GraphTypes, type Schema, show, type Traversal } from "@hopgraph/gsl";
+import { type Fanout, type GraphTypes, type Schema, show, type Traversal, type VerticesPosition } from "@hopgraph/gsl";
 import { modelMismatch } from "../checks.ts";
 import { LAYER_OPTIONS } from "../layer.ts";
 import { modelNames } from "../models/choose-model.ts";
@@ -70,7 +70,7 @@ export const TASK_OPTIONS = {
 
 export type TaskOptions = OptionsOf<typeof TASK_OPTIONS>;
 
-type VertexTraversal = Traversal<GraphTypes, AtVertices>;
+type VertexTraversal = Traversal<GraphTypes, VerticesPosition>;
 
 export const bothWays = (edge: string): { edge: string; direction: "both" } => ({ edge, direction: "both" });
 

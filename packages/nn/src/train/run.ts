@@ -15,9 +15,9 @@ import type {
   FitResult,
   MetricValues,
   StepLoss,
-  StepOutcome,
   TrainingSchedule,
   TrainingSpec,
+  TrainingStepOutcome,
 } from "./training-spec.ts";
 
 const OPTIMIZERS = { adam: Adam, adagrad: Adagrad };
@@ -28,7 +28,7 @@ export interface CheckpointExtras {
   readonly training: StateDict;
 }
 
-async function* ownSteps(optimizer: Optimizer, losses: AsyncIterable<StepLoss>): AsyncGenerator<StepOutcome> {
+async function* ownSteps(optimizer: Optimizer, losses: AsyncIterable<StepLoss>): AsyncGenerator<TrainingStepOutcome> {
   for await (const { loss, examples = 1 } of losses) yield { loss: optimizer.minimize(loss), examples };
 }
 

@@ -36,7 +36,7 @@ export interface StepReport {
   readonly loss: number;
 }
 
-export interface StepOutcome {
+export interface TrainingStepOutcome {
   readonly loss: number;
   readonly examples: number;
 }

@@ -7,7 +7,7 @@ import { duplicatesLabel, labelOption } from "./label-column.ts";
 import { relationColumn, splitColumn, timeColumn, weightColumn } from "./special-columns.ts";
 
 /** How a table is used in the graph. */
-interface TableUsage {
+interface InferredTableUse {
   readonly kind: "nodes" | "join" | "edges";
   readonly label?: ColumnProfile;
   /** The options already inferred from the vertex type's other tables. */
@@ -48,7 +48,7 @@ const isOnlyInTraining = (label: ColumnProfile, table: SampledTable): boolean =>
 export function inferColumns(
   table: SampledTable,
   free: readonly ColumnProfile[],
-  { kind, label, earlier = [] }: TableUsage,
+  { kind, label, earlier = [] }: InferredTableUse,
 ): InferredColumns {
   const special: Partial<Record<"label" | "split" | "time" | "weight", ColumnProfile>> = { label };
   const rest = (): ColumnProfile[] => free.filter((column) => !Object.values(special).includes(column));

@@ -103,7 +103,7 @@ export function windowBounds({ times, window, inclusive }: TimeWindow): { after:
   };
 }
 
-export interface BoundDriver {
+export interface DriverWithCatalog {
   readonly catalog: StoreCatalog;
   readonly driver: StoreDriver;
 }

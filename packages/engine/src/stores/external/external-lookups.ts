@@ -4,7 +4,7 @@ import { HEAP, type RowColumns } from "../../columns/column.ts";
 import { uniqueIndices } from "../../columns/distinct.ts";
 import type { NeighbourLists } from "../../sampling/requests.ts";
 import { samplePositions } from "../../sampling/selectivity.ts";
-import type { FilterEstimate, ListingDetail, QueryLookups } from "../lookups.ts";
+import type { FilterEstimate, NeighbourListDetail, QueryLookups } from "../lookups.ts";
 import { idsNamed, type TableMembers } from "./members.ts";
 import { pushdownFilters } from "./pushdown-filters.ts";
 import type { StoreClient } from "./store-client.ts";
@@ -67,7 +67,7 @@ export class ExternalLookups implements QueryLookups {
     return this.client.passing(table, index, has);
   }
 
-  listed(route: EdgeRoute, vertices: Int32Array, wanted: ListingDetail): Promise<NeighbourLists> {
+  listed(route: EdgeRoute, vertices: Int32Array, wanted: NeighbourListDetail): Promise<NeighbourLists> {
     return this.client.listed(route, vertices, { withEdges: wanted === "edges" });
   }
 

@@ -7,7 +7,7 @@ import type { NegativePool } from "../../sampling/negative-pool.ts";
 import type { ChainedHop, NeighbourLists, NeighbourRequest } from "../../sampling/requests.ts";
 import type { NegativeRequest } from "../../sampling/sample-negatives.ts";
 import type { GraphReader, ReduceRequest, StoreSnapshot } from "../store.ts";
-import { ALL, type BoundDriver, type StoreDriver, type StoreSession } from "./driver.ts";
+import { ALL, type DriverWithCatalog, type StoreDriver, type StoreSession } from "./driver.ts";
 import { externalNegatives } from "./external-negatives.ts";
 import { externalReduce } from "./external-reduce.ts";
 import { FilteredHop } from "./filtered-hop.ts";
@@ -69,7 +69,7 @@ export class ExternalReader extends StoreClient implements GraphReader {
 
   private constructor(
     private readonly snapshot: ExternalSnapshot,
-    { catalog, driver }: BoundDriver,
+    { catalog, driver }: DriverWithCatalog,
   ) {
     const { locator, local } = snapshot;
     const own = local.size > 0 ? withLocalEdges(driver, (spec) => local.get(hopSpecKey(spec))) : driver;

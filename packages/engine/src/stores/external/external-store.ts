@@ -6,7 +6,7 @@ import { copyOf, SHARED } from "../../columns/column.ts";
 import { driverSpecsOf, hopSpecKey, negativesKey } from "../../sampling/hop-specs.ts";
 import type { NegativePool } from "../../sampling/negative-pool.ts";
 import type { EdgeSplitRequest, GraphStore, SeedSet, SplitStage, SplitStageStore } from "../store.ts";
-import type { BoundDriver } from "./driver.ts";
+import type { DriverWithCatalog } from "./driver.ts";
 import { ExternalLookups } from "./external-lookups.ts";
 import type { ExternalSnapshot } from "./external-reader.ts";
 import { loadNegativePool } from "./load-negative-pool.ts";
@@ -20,7 +20,7 @@ import { StoreClient } from "./store-client.ts";
 /** Sets of seeds and pools of negatives that are kept, since each took a pass over a table. */
 const CACHE_ENTRIES = 16;
 
-export interface ExternalStoreParts extends BoundDriver {
+export interface ExternalStoreParts extends DriverWithCatalog {
   readonly locator: StoreLocator;
   readonly schema: Schema;
   /** The module of each custom strategy. */

@@ -29,13 +29,13 @@ export const atVersion = (locator: Omit<StoreLocator, "catalog" | "version">, ca
   catalog: copyOf(new TextEncoder().encode(JSON.stringify(catalog)), SHARED),
 });
 
-type LocatorFields = Pick<StoreLocator, "store" | "address" | "pages">;
+type StoreLocatorFields = Pick<StoreLocator, "store" | "address" | "pages">;
 
 /** A narrow column's cell and a wide one's, on average. */
 const CELL_BYTES = 64;
 
 /** The locator of a graph that has just been opened, with a cache of `cacheBytes` for its attributes. */
-export function newLocator(parts: LocatorFields, data: CatalogData, cacheBytes: number): StoreLocator {
+export function newLocator(parts: StoreLocatorFields, data: CatalogData, cacheBytes: number): StoreLocator {
   const cells = cacheMemory(cacheBytes, CELL_BYTES);
   return atVersion({ ...parts, token: randomUUID(), closed: SHARED.make(Uint8Array, 1), cells }, data);
 }

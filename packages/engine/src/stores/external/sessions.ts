@@ -1,5 +1,5 @@
 import { graphClosedError } from "../../connections/graph-closed.ts";
-import type { BoundDriver, StoreSession } from "./driver.ts";
+import type { DriverWithCatalog, StoreSession } from "./driver.ts";
 import { catalogAt, type StoreLocator } from "./locator.ts";
 
 /** Versions whose catalogs a thread keeps parsed. */
@@ -8,11 +8,14 @@ const KEPT_VERSIONS = 4;
 /** This thread's sessions. Those of a worker end with it, and it ends with its graph. */
 const sessions = new Map<
   string,
-  { readonly session: Promise<StoreSession>; readonly versions: Map<number, Promise<BoundDriver>> }
+  { readonly session: Promise<StoreSession>; readonly versions: Map<number, Promise<DriverWithCatalog>> }
 >();
 
 /** The catalog and driver of one version on this thread. `connect` is called if the thread has no session with that graph. */
-export async function bindDriver(locator: StoreLocator, connect: () => Promise<StoreSession>): Promise<BoundDriver> {
+export async function bindDriver(
+  locator: StoreLocator,
+  connect: () => Promise<StoreSession>,
+): Promise<DriverWithCatalog> {
   if (locator.closed[0]) throw graphClosedError();
   const own = sessions.get(locator.token) ?? { session: connect(), versions: new Map() };
   sessions.set(locator.token, own);

@@ -17,7 +17,7 @@ import type { NeighbourLists } from "../../sampling/requests.ts";
 import { samplePositions } from "../../sampling/selectivity.ts";
 import { WindowCursor } from "../../sampling/window-cursor.ts";
 import { attrKey, edgeListOf, rowColumnsOf, rowOf } from "../../tables/tables.ts";
-import type { FilterEstimate, ListingDetail, QueryLookups } from "../lookups.ts";
+import type { FilterEstimate, NeighbourListDetail, QueryLookups } from "../lookups.ts";
 import { estimateFilter, matchingRows, memberTest } from "./selection.ts";
 
 function copyRuns(source: Int32Array, starts: Int32Array, offsets: Int32Array): Int32Array {
@@ -82,7 +82,7 @@ export class MemoryLookups implements QueryLookups {
     return flagsOf(index, memberTest(this.derived, table, has));
   }
 
-  listed(route: EdgeRoute, vertices: Int32Array, wanted: ListingDetail): NeighbourLists {
+  listed(route: EdgeRoute, vertices: Int32Array, wanted: NeighbourListDetail): NeighbourLists {
     const rows = this.rowsOn(route);
     const { starts, counts } = findRows({ csr: rows }, vertices, undefined, HEAP);
     const offsets = new Int32Array(vertices.length + 1);

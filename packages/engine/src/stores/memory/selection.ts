@@ -10,14 +10,14 @@ import { estimateCount, SAMPLE_SIZE } from "../../sampling/selectivity.ts";
 import { extentOf, indexOfRow, type NodeTable, rowOf } from "../../tables/tables.ts";
 import type { FilterEstimate } from "../lookups.ts";
 
-type Conditions = readonly HasCondition[];
+type ConditionList = readonly HasCondition[];
 
 /** In edges read: testing a row in a scan, and testing one that an index found, which must also be put in order. */
 const SCAN_COST = 2;
 const FOUND_COST = 10;
 
 /** Whether a vertex or edge is in use and passes every condition. */
-export function memberTest(derived: DerivedIndexes, ref: TableRef, has: Conditions): RowTest {
+export function memberTest(derived: DerivedIndexes, ref: TableRef, has: ConditionList): RowTest {
   const table = derived.table(ref);
   const fields = has.filter(({ degree }) => !degree);
   const fieldsPass = rowTest(table, fields);
@@ -60,7 +60,7 @@ function byIndex(derived: DerivedIndexes, ref: TableRef, field: HasCondition): C
 }
 
 /** The shortest, if it costs less than a scan. */
-function candidateRows(derived: DerivedIndexes, ref: TableRef, has: Conditions): CandidateRows | undefined {
+function candidateRows(derived: DerivedIndexes, ref: TableRef, has: ConditionList): CandidateRows | undefined {
   const table = derived.table(ref);
   const fields = has.filter(({ degree }) => !degree);
   const lists = fields.flatMap((field) => {
@@ -73,21 +73,21 @@ function candidateRows(derived: DerivedIndexes, ref: TableRef, has: Conditions):
 }
 
 /** The vertices or edges that pass, in the order of their indices, if ids or an index find them without a scan. */
-export function findWithoutScan(derived: DerivedIndexes, ref: TableRef, has: Conditions): Int32Array | undefined {
+export function findWithoutScan(derived: DerivedIndexes, ref: TableRef, has: ConditionList): Int32Array | undefined {
   const found = candidateRows(derived, ref, has)?.list().sort();
   if (!found) return undefined;
   const test = memberTest(derived, ref, has);
   return filterIndices(found, (index, at) => index >= 0 && (at === 0 || index !== found[at - 1]) && test(index));
 }
 
-export function matchingRows(derived: DerivedIndexes, ref: TableRef, has: Conditions): Int32Array {
+export function matchingRows(derived: DerivedIndexes, ref: TableRef, has: ConditionList): Int32Array {
   const table = derived.table(ref);
   if (has.length === 0 && table.count === extentOf(table)) return arange(table.count);
   return findWithoutScan(derived, ref, has) ?? filterIndices(arange(extentOf(table)), memberTest(derived, ref, has));
 }
 
 /** Selectivity comes from a sample of the current version, so it holds for conditions that depend on each other. */
-export function estimateFilter(derived: DerivedIndexes, ref: TableRef, has: Conditions): FilterEstimate {
+export function estimateFilter(derived: DerivedIndexes, ref: TableRef, has: ConditionList): FilterEstimate {
   const table = derived.table(ref);
   if (has.length === 0) return { count: table.count, cost: table.count / 4, by: "scan" };
   const found = candidateRows(derived, ref, has);

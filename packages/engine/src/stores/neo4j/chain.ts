@@ -13,13 +13,13 @@ const MAX_HOPS = 4;
 type Neo4jHops = readonly ChainedDraw<Neo4jStrategy>[];
 
 /** What one row of one hop drew. */
-type ChainResultRow = [hop: number, row: number, targets: number[], edges: number[] | null];
+type CypherHopRow = [hop: number, row: number, targets: number[], edges: number[] | null];
 
 /** For each `rng`, the seeds drawn from it that have yet to be used. */
-type SeedStreams = Map<Rng, Int32Array>;
+type UnusedSeedsByRng = Map<Rng, Int32Array>;
 
 /** As many seeds as the hops could need. Each row takes the next, as in a draw by itself. */
-function streamsOf(rows: number, hops: Neo4jHops, words: (rng: Rng, count: number) => Int32Array): SeedStreams {
+function streamsOf(rows: number, hops: Neo4jHops, words: (rng: Rng, count: number) => Int32Array): UnusedSeedsByRng {
   const counts = new Map<Rng, number>();
   for (let at = 0, most = rows; at < hops.length; most *= hops[at++].k)
     counts.set(hops[at].rng, (counts.get(hops[at].rng) ?? 0) + (cypherStrategy(hops[at].strategy).isRandom ? most : 0));
@@ -30,7 +30,12 @@ function streamsOf(rows: number, hops: Neo4jHops, words: (rng: Rng, count: numbe
  * Each hop gathers the entries so far, numbers its rows by the targets of the last hop's, and groups them by vertex. The
  * earlier entries pass through in a group of their own, since Neo4j charges each row that it sorts for all that is in scope.
  */
-function chainStatement(catalog: Neo4jCatalog, rows: Int32Array, hops: Neo4jHops, seeds: SeedStreams): CypherStatement {
+function chainStatement(
+  catalog: Neo4jCatalog,
+  rows: Int32Array,
+  hops: Neo4jHops,
+  seeds: UnusedSeedsByRng,
+): CypherStatement {
   const values: Record<string, unknown> = { vertices: Array.from(rows) };
   const stages = hops.map((hop, at) => {
     const own = pickClauses(catalog, hop, String(at));
@@ -67,7 +72,7 @@ export async function drawChain(
   catalog: Neo4jCatalog,
   vertices: Int32Array,
   hops: Neo4jHops,
-  ask: (statement: CypherStatement) => Promise<ChainResultRow[]>,
+  ask: (statement: CypherStatement) => Promise<CypherHopRow[]>,
 ): Promise<NeighbourLists[]> {
   const streams = streamsOf(vertices.length, hops, (rng, count) => seedsFor({ rng, vertices: new Int32Array(count) }));
   const unused = (rng: Rng): Int32Array => streams.get(rng) as Int32Array;

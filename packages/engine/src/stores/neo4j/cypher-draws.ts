@@ -42,7 +42,7 @@ const leastBy = (key: string, k: string): string => `CALL {
 const forAll = (positions: string): string => `WITH *, [${positions}] AS picks`;
 const forEach = (positions: string): string => `WITH *, [seed IN toIntegerList(span[1]) | ${positions}] AS picks`;
 
-const byTotals = ({ k }: PickOptions): string =>
+const byTotals = ({ k }: CypherDrawOptions): string =>
   forEach(`[point IN [i IN range(1, ${k}) | ${chance("i")} * totals[-1]] | lo + ${countUpTo("totals", "point")}]`);
 
 /** Floyd's algorithm, whose cost does not grow with the degree, but does with the square of `k`. */
@@ -57,7 +57,7 @@ const WAIT = `-log(${chance("i")}) / weights[i]`;
 
 const IN_WINDOW = "[i IN range(lo, hi - 1) WHERE span[2] < times[i] <= span[3]]";
 
-interface PickOptions {
+interface CypherDrawOptions {
   /** The fan-out, and the parameter that holds it. */
   readonly count: number;
   readonly k: string;
@@ -73,7 +73,7 @@ export const CYPHER_DRAWS = {
   edge_weight: byTotals,
   in_degree: byTotals,
   edge_weight_without_replacement: ({ k }) => leastBy(WAIT, k),
-} satisfies StrategyTable<(options: PickOptions) => string>;
+} satisfies StrategyTable<(options: CypherDrawOptions) => string>;
 
 export type Neo4jStrategy = keyof typeof CYPHER_DRAWS;
 

@@ -11,13 +11,13 @@ export const MARKER = "HopgraphImport";
 export const WHOLE_DATABASE = "*";
 
 /** Labels and relationship types. */
-export interface LabelsAndTypes {
+export interface Neo4jLabelsAndTypes {
   readonly labels: readonly string[];
   readonly types: readonly string[];
 }
 
 /** It is written before anything else and names what may hold the import's rows, so an interrupted import can be removed. */
-export interface ImportMarker extends LabelsAndTypes {
+export interface ImportMarker extends Neo4jLabelsAndTypes {
   readonly node: number;
   readonly graph: string;
   readonly tag: string;
@@ -35,7 +35,7 @@ export const markersStatement = (graph?: string): CypherStatement => ({
 });
 
 /** One list, of the rows of each label and then of each type. Neo4j keeps these counts, so no row is read. */
-export function countsStatement({ labels, types }: LabelsAndTypes): CypherStatement {
+export function countsStatement({ labels, types }: Neo4jLabelsAndTypes): CypherStatement {
   const patterns = [...labels.map((name) => `(:${quoted(name)})`), ...types.map((name) => `()-[:${quoted(name)}]->()`)];
   return { text: `RETURN [${patterns.map((pattern) => `COUNT { ${pattern} }`).join(", ")}]` };
 }

@@ -2,11 +2,11 @@ import type { TimeWindow } from "../../sampling/requests.ts";
 import { windowBounds } from "../external/driver.ts";
 
 /** A span's number, the seeds of its rows, and the times above `after`, up to and with `until`. */
-type WindowGroup = [number: number, seeds: number[], after?: number, until?: number];
+type TimeWindowGroup = [number: number, seeds: number[], after?: number, until?: number];
 
 /** Rows by their vertex, which is then expanded once, and within that by their window. */
 export interface RowsByVertex {
-  readonly groups: [vertex: number, spans: WindowGroup[]][];
+  readonly groups: [vertex: number, spans: TimeWindowGroup[]][];
   /** The rows of each span. */
   readonly rows: number[][];
   readonly isWindowed: boolean;
@@ -14,10 +14,10 @@ export interface RowsByVertex {
 
 export function rowGroups(vertices: Int32Array, past: TimeWindow | undefined, seeds?: Int32Array): RowsByVertex {
   const windows = past && windowBounds(past);
-  const byVertex = new Map<number, Map<number | undefined, WindowGroup>>();
+  const byVertex = new Map<number, Map<number | undefined, TimeWindowGroup>>();
   const rows = [] as number[][];
   for (const [row, vertex] of vertices.entries()) {
-    const spans = byVertex.get(vertex) ?? new Map<number | undefined, WindowGroup>();
+    const spans = byVertex.get(vertex) ?? new Map<number | undefined, TimeWindowGroup>();
     byVertex.set(vertex, spans);
     let span = spans.get(past?.times[row]);
     if (!span) {

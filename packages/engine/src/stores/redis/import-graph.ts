@@ -17,7 +17,7 @@ import { BEGIN_IMPORT, END_IMPORT, REMEMBER_KEYS } from "./graph-scripts.ts";
 import { graphKey, idPlace, listPrefix, pagePrefix, partitionKey, type RedisCatalog } from "./layout.ts";
 import { primariesOf, type RedisSession } from "./redis-session.ts";
 import { SEAL, WRITE_PART } from "./scripts.ts";
-import { entryBytes, idWrite, type KeyWrite, listOf, type PageCell, pageOf } from "./values.ts";
+import { entryBytes, idWrite, listOf, pageOf, type RedisKeyWrite, type RedisPageCell } from "./values.ts";
 
 const SLOTS = 16384;
 /** So that a cluster can grow some way before it is imported again. */
@@ -44,7 +44,7 @@ async function partitionsOf({ address, connection }: RedisSession): Promise<stri
   });
 }
 
-type PartitionWrite = [partition: number, write: KeyWrite];
+type PartitionWrite = [partition: number, write: RedisKeyWrite];
 
 function* tableWrites(catalog: RedisCatalog, derived: DerivedIndexes, table: CatalogTable): Generator<PartitionWrite> {
   const { own, data } = catalog;
@@ -56,7 +56,7 @@ function* tableWrites(catalog: RedisCatalog, derived: DerivedIndexes, table: Cat
     for (let page = 0; page * pageRows * count < table.extent; page++) {
       const start = page * pageRows * count;
       for (let partition = 0; partition < count && start + partition < table.extent; partition++) {
-        const cells: PageCell[] = [];
+        const cells: RedisPageCell[] = [];
         for (let row = start + partition; cells.length < pageRows; row += count)
           cells.push(row < table.extent ? cellOf(column, row) : undefined);
         yield [partition, ["set", pagePrefix(number, c) + page, "", pageOf(data.version, cells)]];
@@ -85,7 +85,7 @@ function* tableWrites(catalog: RedisCatalog, derived: DerivedIndexes, table: Cat
 async function writeKeys(session: RedisSession, catalog: RedisCatalog, derived: DerivedIndexes, signal?: AbortSignal) {
   const { own, data } = catalog;
   const keys = own.partitions.map((_, partition) => partitionKey(own, partition));
-  let shares = keys.map((): KeyWrite[] => []);
+  let shares = keys.map((): RedisKeyWrite[] => []);
   let bytes = 0;
   let rounds = 0;
   async function send(): Promise<void> {

@@ -6,18 +6,18 @@ import type { AdjacencyPatch, StorePatch, TablePatch } from "../external/patch.t
 import { entryLayout, idPlace, LIST_HEADER, listPrefix, pagePrefix, partitionKey, type RedisLayout } from "./layout.ts";
 import type { RedisSession } from "./redis-session.ts";
 import { VALUES } from "./scripts.ts";
-import { cellInPage, entryBytes, idWrite, type KeyWrite, listOf, pageOf } from "./values.ts";
+import { cellInPage, entryBytes, idWrite, listOf, pageOf, type RedisKeyWrite } from "./values.ts";
 
 /** A value that is made from the one that it replaces. */
-interface KeyRewrite {
+interface RedisKeyRewrite {
   readonly suffix: string;
   value(old: Buffer): Buffer;
 }
 
 /** What each partition must write to go from a catalog's version to a patch's. */
 export class RedisPatchWrites {
-  readonly #writes: KeyWrite[][];
-  readonly #rewrites: KeyRewrite[][];
+  readonly #writes: RedisKeyWrite[][];
+  readonly #rewrites: RedisKeyRewrite[][];
   readonly #count: number;
   readonly #version: number;
 
@@ -37,13 +37,13 @@ export class RedisPatchWrites {
   }
 
   /** Reads the values that are to be replaced. */
-  byPartition(session: RedisSession): Promise<KeyWrite[][]> {
+  byPartition(session: RedisSession): Promise<RedisKeyWrite[][]> {
     const { own, data } = this.catalog;
     const shares = this.#rewrites.map(async (rewrites, partition) => {
       const suffixes = rewrites.map(({ suffix }) => suffix);
       const key = partitionKey(own, partition);
       const old = suffixes.length > 0 ? await session.script<Buffer[]>(VALUES, key, [data.version, ...suffixes]) : [];
-      const replaced = rewrites.map(({ suffix, value }, i): KeyWrite => ["replace", suffix, "", value(old[i])]);
+      const replaced = rewrites.map(({ suffix, value }, i): RedisKeyWrite => ["replace", suffix, "", value(old[i])]);
       return [...this.#writes[partition], ...replaced];
     });
     return Promise.all(shares);

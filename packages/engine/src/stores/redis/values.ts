@@ -2,10 +2,10 @@ import type { CatalogTable } from "../external/catalog.ts";
 import { entryLayout, LIST_HEADER } from "./layout.ts";
 
 /** Undefined for a row that has been removed, or is yet to come. */
-export type PageCell = Buffer | undefined;
+export type RedisPageCell = Buffer | undefined;
 
 /** A page is its version, the offset of each cell and of the last one's end, and the cells, each after its length. */
-export function pageOf(version: number, cells: readonly PageCell[]): Buffer {
+export function pageOf(version: number, cells: readonly RedisPageCell[]): Buffer {
   let at = 8 + 4 * cells.length;
   const page = Buffer.allocUnsafe(cells.reduce((sum, cell) => sum + 4 + (cell?.length ?? 0), at));
   page.writeInt32LE(version);
@@ -18,7 +18,7 @@ export function pageOf(version: number, cells: readonly PageCell[]): Buffer {
   return page;
 }
 
-export function cellInPage(page: Buffer, slot: number): PageCell {
+export function cellInPage(page: Buffer, slot: number): RedisPageCell {
   const start = page.readInt32LE(4 + 4 * slot);
   const end = page.readInt32LE(8 + 4 * slot);
   return page.readInt32LE(start) < 0 ? undefined : page.subarray(start + 4, end);
@@ -51,12 +51,12 @@ export function listOf(version: number, hasLoop: boolean, entries: readonly Buff
   return Buffer.concat([header, ...entries]);
 }
 
-type WriteAction = "set" | "replace" | "append" | "id";
+type RedisWriteAction = "set" | "replace" | "append" | "id";
 
 /** An action, a suffix, a field and a value, as the scripts that write take them. */
-export type KeyWrite = readonly [action: WriteAction, suffix: string, field: Buffer | string, value: Buffer];
+export type RedisKeyWrite = readonly [action: RedisWriteAction, suffix: string, field: Buffer | string, value: Buffer];
 
-export function idWrite(suffix: string, id: Buffer, vertex: number): KeyWrite {
+export function idWrite(suffix: string, id: Buffer, vertex: number): RedisKeyWrite {
   const value = Buffer.allocUnsafe(4);
   value.writeInt32LE(vertex);
   return ["id", suffix, id, value];

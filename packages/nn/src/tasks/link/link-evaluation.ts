@@ -6,7 +6,7 @@ import { rankEdges } from "./link-ranking.ts";
 import type { LinkEvaluation, LinkWindowScores } from "./link-scores.ts";
 import type { PairReadout } from "./pair-readout.ts";
 
-type PartScorer = () => Promise<LinkEvaluation>;
+type EdgePartScorer = () => Promise<LinkEvaluation>;
 
 /** Scores a part's label edges and their negatives, and gives the scores of each kind. */
 export async function scoreHeldOut(
@@ -25,7 +25,11 @@ export async function scoreHeldOut(
   return [true, false].map((wanted) => scores.filter((_, i) => isEdge[i] === wanted));
 }
 
-export async function linkEvaluator(readout: PairReadout, part: EdgePart, signal?: AbortSignal): Promise<PartScorer> {
+export async function linkEvaluator(
+  readout: PairReadout,
+  part: EdgePart,
+  signal?: AbortSignal,
+): Promise<EdgePartScorer> {
   const found = await tryScorer(readout, part, signal);
   if (typeof found === "string") throw badArgument(found);
   return found;
@@ -44,7 +48,7 @@ export async function scoresIfAny(
 }
 
 /** The negatives are drawn once, so that every epoch is scored on the same pairs. */
-async function tryScorer(readout: PairReadout, part: EdgePart, signal?: AbortSignal): Promise<PartScorer | string> {
+async function tryScorer(readout: PairReadout, part: EdgePart, signal?: AbortSignal): Promise<EdgePartScorer | string> {
   const { isTemporal, relation, sampling } = readout;
   const whole = readout.whole.pin();
   const seed = sampling.seed + 1 + ["train", "validation", "test"].indexOf(part.name);

@@ -14,10 +14,10 @@ import { vertexDeltaFinder } from "./vertex-catch-up.ts";
 import { NODE_TASK_OPTIONS, type NodeTaskOptions, nodeTask, randomShares } from "./vertex-defaults.ts";
 import type { VertexTaskModel } from "./vertex-task-model.ts";
 
-type BySplit<T> = Record<SplitName, T>;
+type RecordBySplit<T> = Record<SplitName, T>;
 
-const bySplit = <T>(make: (split: SplitName) => T): BySplit<T> =>
-  Object.fromEntries(SPLITS.map((split) => [split, make(split)])) as BySplit<T>;
+const bySplit = <T>(make: (split: SplitName) => T): RecordBySplit<T> =>
+  Object.fromEntries(SPLITS.map((split) => [split, make(split)])) as RecordBySplit<T>;
 
 /** The default query and splits of `nodeTask`, for any model of vertices. `headOptions` go to each `fit`. */
 export async function vertexExperiment(
@@ -68,7 +68,7 @@ async function splitAgain(
   type: string,
   options: NodeTaskOptions,
   known: HeldOutRecord["ids"],
-): Promise<{ readonly parts: BySplit<Id[]>; readonly ids: HeldOutRecord["ids"] }> {
+): Promise<{ readonly parts: RecordBySplit<Id[]>; readonly ids: HeldOutRecord["ids"] }> {
   const shares = randomShares(g.schema, type, options);
   const sets = bySplit((split) => new Set(known?.[split]));
   if (shares) {

@@ -4,7 +4,7 @@ import { KeyedEmbedding } from "../../features/keyed-embedding.ts";
 import type { Layer } from "../../layer.ts";
 import { weightsHash } from "../../saving/weights-hash.ts";
 import type { LossGradient, Optimizer } from "../optimizer.ts";
-import type { StepLoss, StepOutcome } from "../training-spec.ts";
+import type { StepLoss, TrainingStepOutcome } from "../training-spec.ts";
 import type { ProcessGroup } from "./process-group.ts";
 
 /** One rank's gradient for a step. */
@@ -83,17 +83,17 @@ export async function* distributedSteps(
   model: Layer,
   optimizer: Optimizer,
   losses: AsyncIterable<StepLoss>,
-): AsyncGenerator<StepOutcome> {
+): AsyncGenerator<TrainingStepOutcome> {
   const vocabularies = [...model.layers().keys()].filter((layer) => layer instanceof KeyedEmbedding);
   const tables = optimizer.tables.map((table) => ({ table, keyed: vocabularies.find((own) => own.table === table) }));
-  async function step(stepLoss?: StepLoss): Promise<StepOutcome | undefined> {
+  async function step(stepLoss?: StepLoss): Promise<TrainingStepOutcome | undefined> {
     const own = stepLoss && rankGradient(optimizer, tables, stepLoss, optimizer.steps * group.worldSize + group.rank);
     const all = (await group.allGather("step", own)).filter((part) => part !== undefined);
     if (all.length === 0) return undefined;
     const loss = optimizer.applyGradient(meanOf(all, tables));
     return { loss, examples: all.reduce((sum, { examples }) => sum + examples, 0) };
   }
-  for await (const stepLoss of losses) yield (await step(stepLoss)) as StepOutcome;
+  for await (const stepLoss of losses) yield (await step(stepLoss)) as TrainingStepOutcome;
   for (let taken = await step(); taken; taken = await step()) yield taken;
 }
 

@@ -2,13 +2,13 @@
 import { type MessagePort, parentPort, workerData } from "node:worker_threads";
 import { type DatabaseAddress, RedisConnection } from "@hopgraph/engine/internal";
 import { HopgraphError } from "@hopgraph/gsl";
-import { BEAT_MS, type MemberRecord, type Membership, type SerializedError } from "./membership.ts";
+import { BEAT_MS, type Membership, type RankRecord, type SerializedError } from "./membership.ts";
 
 export interface HeartbeatData {
   readonly address: DatabaseAddress;
   readonly key: string;
   readonly token: string;
-  readonly record: MemberRecord;
+  readonly record: RankRecord;
   readonly lifetime: number;
 }
 
@@ -36,7 +36,7 @@ const data = workerData as HeartbeatData;
 async function beatUntilStopped(connection: RedisConnection): Promise<void> {
   let { record } = data;
   let wake = (): void => undefined;
-  port.on("message", (next: MemberRecord) => {
+  port.on("message", (next: RankRecord) => {
     record = next;
     wake();
   });

@@ -2,7 +2,7 @@ import { Worker } from "node:worker_threads";
 import { builtFile } from "@hopgraph/engine/internal";
 import { HopgraphError } from "@hopgraph/gsl";
 import type { HeartbeatData, HeartbeatReport } from "./heartbeat-thread.ts";
-import type { MemberRecord, Membership, SerializedError } from "./membership.ts";
+import type { Membership, RankRecord, SerializedError } from "./membership.ts";
 
 /** Announcing an exit only saves the other ranks their time-out, so it is not worth a long wait for Redis. */
 const FAREWELL_MS = 3000;
@@ -11,7 +11,7 @@ const FAREWELL_MS = 3000;
 export class Heartbeat {
   readonly #thread: Worker;
   readonly #ended: Promise<unknown>;
-  #record: MemberRecord;
+  #record: RankRecord;
 
   constructor(workerData: HeartbeatData, onBeat: (members: Membership) => void, onFailure: (error: Error) => void) {
     this.#record = workerData.record;
@@ -26,7 +26,7 @@ export class Heartbeat {
     );
   }
 
-  publish(changes: Partial<MemberRecord>): void {
+  publish(changes: Partial<RankRecord>): void {
     this.#record = { ...this.#record, ...changes };
     this.#thread.postMessage(this.#record);
   }

@@ -15,7 +15,7 @@ export interface SerializedError {
 }
 
 /** What a process publishes about itself. The keys are stored in Redis. */
-export interface MemberRecord {
+export interface RankRecord {
   readonly rank: number;
   readonly worldSize: number;
   /** Whether it has finished the rendezvous. */
@@ -26,7 +26,7 @@ export interface MemberRecord {
   readonly farewell?: SerializedError;
 }
 
-export type Membership = ReadonlyMap<string, MemberRecord & { readonly beat: number }>;
+export type Membership = ReadonlyMap<string, RankRecord & { readonly beat: number }>;
 
 /** Such as "Rank 1" or "Ranks 1, 3". */
 export const formatRanks = (ranks: readonly number[]): string =>

@@ -1,6 +1,6 @@
 import { HopgraphError, show } from "@hopgraph/gsl";
 import { badArgument } from "../../checks.ts";
-import { beatsIn, formatRanks, type MemberRecord, type Membership } from "./membership.ts";
+import { beatsIn, formatRanks, type Membership, type RankRecord } from "./membership.ts";
 import type { DistributedSettings } from "./options.ts";
 
 const ONE_EACH = 'Give each process its own rank, and each job its own "job" name.';
@@ -55,7 +55,7 @@ export class Rendezvous {
   }
 
   /** The members are in order of rank. */
-  #check(members: readonly MemberRecord[]): void {
+  #check(members: readonly RankRecord[]): void {
     const job = show(this.settings.job);
     const [first] = members;
     const odd = members.find(({ worldSize }) => worldSize !== first.worldSize);

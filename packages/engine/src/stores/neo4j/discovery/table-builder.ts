@@ -40,7 +40,7 @@ const codes = (form: PropertyEncoding): Omit<ColumnLayout, "key"> =>
   form === "terms" ? { type: "int32" } : { type: "int32", size: 1, blank: MASKED };
 
 /** Why a column could not be added, or undefined if it was. */
-type RefusalReason = string | undefined;
+type ColumnRefusalReason = string | undefined;
 
 /** The columns of one type, as they are found. */
 export class Neo4jTableBuilder {
@@ -63,7 +63,7 @@ export class Neo4jTableBuilder {
     this.#add("id", { property: "", form: "own" }, scalar("int64"));
   }
 
-  async addRole(role: PropertyRole, property: PropertySummary): Promise<RefusalReason> {
+  async addRole(role: PropertyRole, property: PropertySummary): Promise<ColumnRefusalReason> {
     const { found, statistics } = this;
     const { forms, needs } = ROLE_FORMS[role];
     const earlier = found.saved?.source.fields[role]?.form;
@@ -99,7 +99,7 @@ export class Neo4jTableBuilder {
     return fits(property, field.form) && !(await this.#addAttr(name, kind, field, property.longest));
   }
 
-  async addAttr(property: PropertySummary): Promise<RefusalReason> {
+  async addAttr(property: PropertySummary): Promise<ColumnRefusalReason> {
     const [form, type] = ATTR_FORMS.find(([own]) => fits(property, own)) ?? [];
     if (!form || !type || property.kinds.length === 0) return valuesOf(property);
     const { name, shortest, longest } = property;
@@ -108,7 +108,12 @@ export class Neo4jTableBuilder {
     return this.#addAttr(freeName(name, new Set(this.attrs.keys())), kind, { property: name, form }, longest);
   }
 
-  async #addAttr(name: string, kind: AttrDefinition, field: PropertyMapping, longest: number): Promise<RefusalReason> {
+  async #addAttr(
+    name: string,
+    kind: AttrDefinition,
+    field: PropertyMapping,
+    longest: number,
+  ): Promise<ColumnRefusalReason> {
     const key = attrKey(name);
     if (isDense(kind)) {
       const size = kind.size ?? 1;

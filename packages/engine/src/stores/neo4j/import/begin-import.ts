@@ -4,7 +4,7 @@ import { graphName } from "../../../connections/address.ts";
 import type { ImportOptions } from "../../databases/backend.ts";
 import { graphExistsError, storeFailed } from "../../databases/stored-catalog.ts";
 import { quoted } from "../cypher.ts";
-import type { ImportMarker, LabelsAndTypes } from "../marker.ts";
+import type { ImportMarker, Neo4jLabelsAndTypes } from "../marker.ts";
 import { countsStatement, MARKER, markersStatement, unfinishedError } from "../marker.ts";
 import type { Neo4jSession } from "../neo4j-session.ts";
 import { ImportWriter } from "./import-writer.ts";
@@ -13,17 +13,17 @@ import { ImportWriter } from "./import-writer.ts";
 const BATCH = 20_000;
 
 /** What an import will write. */
-export interface ReservedNames extends LabelsAndTypes {
+export interface ReservedNames extends Neo4jLabelsAndTypes {
   readonly indexes: readonly string[];
 }
 
 const union = (a: readonly string[], b: readonly string[] = []): string[] => [...new Set([...a, ...b])];
 
-const sharedName = (a: LabelsAndTypes, b: LabelsAndTypes): string | undefined =>
+const sharedName = (a: Neo4jLabelsAndTypes, b: Neo4jLabelsAndTypes): string | undefined =>
   a.labels.find((name) => b.labels.includes(name)) ?? a.types.find((name) => b.types.includes(name));
 
 /** The labels and types that have rows. */
-async function inUse(session: Neo4jSession, names: LabelsAndTypes): Promise<LabelsAndTypes> {
+async function inUse(session: Neo4jSession, names: Neo4jLabelsAndTypes): Promise<Neo4jLabelsAndTypes> {
   const [counts] = await session.once<number[]>(countsStatement(names), "WRITE");
   return {
     labels: names.labels.filter((_, i) => counts[i] > 0),
@@ -32,7 +32,7 @@ async function inUse(session: Neo4jSession, names: LabelsAndTypes): Promise<Labe
 }
 
 /** Refuses to remove nodes that have other labels or relationships too, and relationships of other nodes. */
-async function checkUnattached(session: Neo4jSession, { labels, types }: LabelsAndTypes): Promise<void> {
+async function checkUnattached(session: Neo4jSession, { labels, types }: Neo4jLabelsAndTypes): Promise<void> {
   const isOurs = (node: string): string => `any(label IN labels(${node}) WHERE label IN $labels)`;
   const searches = [
     labels.length > 0 &&
