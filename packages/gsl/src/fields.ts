@@ -27,7 +27,16 @@ const KINDS = {
 /** The attributes of a table, then the built-in fields that it has. */
 export function fieldsOf(schema: Schema, ref: TableRef): ComparableField[] {
   const { attrs, label, weighted, timed } = tableSchema(schema, ref);
-  const builtIn = (name: string, kind: FieldValueKind, isList = false) => ({ name, isAttr: false, kind, isList });
+  const builtIn = (
+    name: string,
+    kind: FieldValueKind,
+    isList = false,
+  ): { name: string; isAttr: boolean; kind: FieldValueKind; isList: boolean } => ({
+    name,
+    isAttr: false,
+    kind,
+    isList,
+  });
   return [
     ...Object.entries(attrs).map(([name, { type }]) => ({
       name,

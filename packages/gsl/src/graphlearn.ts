@@ -50,7 +50,10 @@ const walk: PythonSignature = {
     call("randomWalk", edge, optionsOr(length, { length: isRecord(length) ? undefined : length, p, q, ...rest })),
 };
 
-function subgraph({ nbr_type: edge, num_nbrs: fanouts = [0], need_dist: second }: KeywordArgs, rest: KeywordArgs) {
+function subgraph(
+  { nbr_type: edge, num_nbrs: fanouts = [0], need_dist: second }: KeywordArgs,
+  rest: KeywordArgs,
+): GslCall {
   const options = optionsOr(second, { distances: isRecord(second) ? undefined : second, ...rest });
   return call("subgraph", edge, fanouts, options);
 }

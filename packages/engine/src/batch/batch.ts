@@ -163,7 +163,8 @@ export class Batch<G extends GraphTypes = GraphTypes, A extends AliasPositions =
   static {
     defineDisplay(Batch.prototype, (batch) => {
       const title = `Batch ${batch.number} of epoch ${batch.epoch}`;
-      const views = () => batch.aliases.map((alias) => [alias, batch.#view(alias)] as const);
+      const views = (): (readonly [string, ResultView])[] =>
+        batch.aliases.map((alias) => [alias, batch.#view(alias)] as const);
       return cardUnlessReleased(title, () => batchCard(title, views()));
     });
   }

@@ -25,7 +25,9 @@ export function unwritable(path: string, cause: unknown): HopgraphError {
 
 /** Only system call errors are reworded: an abort, or an error that already names its file, passes unchanged. */
 const rewordingErrors =
-  (reword: (path: string, cause: unknown) => HopgraphError) =>
+  (
+    reword: (path: string, cause: unknown) => HopgraphError,
+  ): (<T>(path: string, work: () => Promise<T>) => Promise<T>) =>
   async <T>(path: string, work: () => Promise<T>): Promise<T> => {
     try {
       return await work();

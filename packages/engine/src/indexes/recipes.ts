@@ -19,7 +19,7 @@ const weightsOf = (derived: DerivedIndexes, edge: string): Float32Array =>
 
 /** The inputs of every index over a route's rows. */
 const routeInputs =
-  ({ edge, from }: EdgeRoute) =>
+  ({ edge, from }: EdgeRoute): ((derived: DerivedIndexes) => unknown[]) =>
   (derived: DerivedIndexes): unknown[] => [derived.edges(edge), derived.nodes(from).extent];
 
 function routeUpdate(route: EdgeRoute, before: DerivedIndexes, after: DerivedIndexes): RouteUpdate {

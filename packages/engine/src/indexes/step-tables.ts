@@ -6,6 +6,7 @@ import type { Column } from "../columns/column.ts";
 import { degreeOf } from "../columns/csr.ts";
 import { idText } from "../columns/text-column.ts";
 import { merged } from "../platform/merged.ts";
+import type { FieldValue } from "../sampling/conditions.ts";
 import { fieldReader, isInMask, type VertexMask } from "../sampling/conditions.ts";
 import { buildNegativePool, type NegativePool } from "../sampling/negative-pool.ts";
 import type { HopSpec } from "../sampling/requests.ts";
@@ -94,7 +95,8 @@ function negativePoolIndex({ type, route, strategy, has }: NegativeStep, shared?
     const test = vertexMask(derived, type, has);
     const isMember = (vertex: number): boolean => rowOf(table, vertex) >= 0 && isInMask(test, vertex);
     const field = shared && fieldReader(table, shared);
-    const valuesOf = (vertex: number) => (rowOf(table, vertex) < 0 ? undefined : field?.at(rowOf(table, vertex)));
+    const valuesOf = (vertex: number): readonly FieldValue[] | undefined =>
+      rowOf(table, vertex) < 0 ? undefined : field?.at(rowOf(table, vertex));
     const isFiltered = test || table.count < table.extent;
     return buildNegativePool(table.extent, weights, isFiltered ? isMember : undefined, field && valuesOf);
   }

@@ -31,7 +31,12 @@ function seedsOf({ seedEdges, seedsByType }: SubGraph): { count: number; at(i: n
 }
 
 /** The vertices reachable from some seeds through at most `maxSenders` each. It stops past `limit`. */
-function verticesAround(graph: SubGraph, seeds: ReachedVertex[], maxSenders: number, limit: number): ReachedVertex[] {
+function verticesAround(
+  graph: SubGraph,
+  seeds: readonly ReachedVertex[],
+  maxSenders: number,
+  limit: number,
+): ReachedVertex[] {
   const found = new Map(seeds.map((seed) => [keyOf(seed.type, seed.at), seed]));
   const hops = graph.nodesPerHop.length - 1;
   for (const { type, at, hop } of found.values()) {

@@ -23,7 +23,10 @@ export interface CostedJoinStep {
 type BoundVariableRoutes = Map<number, EdgeRoute | undefined>;
 
 /** A link as it is traversed: its route, the variable that it leaves, and the one that it reaches. */
-export const orient = ({ route, from, to }: GraphPattern["links"][number], isReversed: boolean) =>
+export const orient = (
+  { route, from, to }: GraphPattern["links"][number],
+  isReversed: boolean,
+): { route: EdgeRoute; near: number; far: number } =>
   isReversed ? { route: reversed(route), near: to, far: from } : { route, near: from, far: to };
 
 /** How many entries a route has over all its rows. */
@@ -86,7 +89,11 @@ export class JoinPlanner {
     const { schema, lookups } = this.store;
     const trips = (work: number): number => lookups.roundTrip * Math.ceil(work / PIECE);
     /** Every column so far is copied for each row that goes on. */
-    const done = (out: number, cost: number) => ({ step, rows: out, cost: cost + (out * placed.size) / 4 });
+    const done = (out: number, cost: number): { step: JoinStep; rows: number; cost: number } => ({
+      step,
+      rows: out,
+      cost: cost + (out * placed.size) / 4,
+    });
     if (step.kind === "scan") return done(rows * this.sets[step.variable].size, this.sets[step.variable].listingCost);
 
     const link = this.pattern.links[step.link];

@@ -95,7 +95,12 @@ export class QueryResult implements AsyncIterable<Table> {
     return explainChoice(plans, chosen, { actual, ms: performance.now() - started });
   }
 
-  async #start(onlyBest: boolean) {
+  async #start(onlyBest: boolean): Promise<{
+    plans: CandidatePlan[];
+    chosen: CandidatePlan;
+    actual: number[];
+    chunks: AsyncGenerator<QueryResultChunk>;
+  }> {
     const { question, limit = Number.POSITIVE_INFINITY, counts = false } = this.#plan;
     const { signal, timeout = Number.POSITIVE_INFINITY, maxEdges = DEFAULT_MAX_EDGES, plan } = this.#options;
     signal?.throwIfAborted();

@@ -6,7 +6,7 @@ import { extendView } from "../columns/extendable.ts";
 import type { VersionedMap } from "../columns/versioned-map.ts";
 import { attrKey, type ColumnarTable, rowOfVertex } from "../tables/tables.ts";
 
-type FieldValue = number | bigint | string;
+export type FieldValue = number | bigint | string;
 type FilterableColumns = Pick<ColumnarTable, "columns" | "vocabularies">;
 type FieldValuesPredicate = (values: readonly FieldValue[]) => boolean;
 export type RowTest = (row: number) => boolean;

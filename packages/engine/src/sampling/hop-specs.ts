@@ -9,7 +9,8 @@ export const hopSpecKey = ({ route, strategy, has }: HopSpec): string =>
 export const negativesKey = (step: NegativeStep): string => JSON.stringify(step);
 
 /** Every edge of a route, as `GraphReader.degrees` and exact listings need. */
-export const allEdgesOf = (route: EdgeRoute) => ({ route, strategy: "full" }) as const;
+export const allEdgesOf = (route: EdgeRoute): { readonly route: EdgeRoute; readonly strategy: "full" } =>
+  ({ route, strategy: "full" }) as const;
 
 /** A subgraph never draws with replacement. */
 export function subgraphHopSpec({ strategy }: SubgraphStep, route: EdgeRoute): HopSpec {

@@ -76,7 +76,11 @@ export function takeFirst(positions: ArrayLike<number>, k: number, out: Int32Arr
 }
 
 /** With replacement, in proportion to a score. A draw is O(log degree) if the adjacency has that score's `totals`. */
-export function proportionalSampler(score: EdgeScore, { csr, totals }: Adjacency, { vertices }: NeighbourRequest) {
+export function proportionalSampler(
+  score: EdgeScore,
+  { csr, totals }: Adjacency,
+  { vertices }: NeighbourRequest,
+): { draw: DrawFromRange; among: DrawFromList } {
   const among: DrawFromList = (positions, k, rng, out, at, row) => {
     const own = new Float64Array(positions.length);
     for (let i = 0; i < own.length; i++) own[i] = (i > 0 ? own[i - 1] : 0) + score(positions[i], row);

@@ -72,7 +72,11 @@ export function withSchema(
   strategies: readonly string[],
   before?: GraphTables,
 ): GraphTables {
-  function schemas<T, S>(of: "nodes" | "edges", types: ReadonlyMap<string, T>, describe: (table: T) => S) {
+  function schemas<T, S>(
+    of: "nodes" | "edges",
+    types: ReadonlyMap<string, T>,
+    describe: (table: T) => S,
+  ): { [k: string]: S } {
     const schemaOf = (type: string, table: T): S =>
       before?.[of].get(type) === table ? (before?.schema[of][type] as S) : describe(table);
     return Object.fromEntries([...types].map(([type, table]) => [type, schemaOf(type, table)]));

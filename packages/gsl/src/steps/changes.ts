@@ -26,7 +26,8 @@ export function changesOf(schema: Schema, given: ChangeOptions): { changes?: Cha
   checkSupport(schema, "since");
   if (replay !== undefined && !(typeof replay === "number" && replay >= 0 && Number.isFinite(replay)))
     refuse(`"replay" must be a number of 0 or more, got ${show(replay)}.`);
-  const choices = () => [over].flat().map((choice) => edgeChoice(schema, choice));
+  const choices = (): { edge: string; direction: "out" | "in" | "both" }[] =>
+    [over].flat().map((choice) => edgeChoice(schema, choice));
   return {
     changes: {
       since: wholeNumber("since", since),

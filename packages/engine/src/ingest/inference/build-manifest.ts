@@ -52,8 +52,8 @@ function unknownNodesRule(
   { isPartlyChecked }: ManifestEntryOptions,
 ): { rule: "add" | "skip"; why: string } | undefined {
   const incomplete = ends.find(({ missing }) => missing > 0);
-  const skip = (why: string) => ({ rule: "skip", why }) as const;
-  const add = (why: string) => ({ rule: "add", why }) as const;
+  const skip = (why: string): { readonly rule: "skip"; readonly why: string } => ({ rule: "skip", why }) as const;
+  const add = (why: string): { readonly rule: "add"; readonly why: string } => ({ rule: "add", why }) as const;
   const skipped = "which are skipped, as are any that name an unknown vertex";
   if (incomplete) return skip(`${showColumn(incomplete)} is empty in some rows, ${skipped}`);
   for (const [side, { tables, ids }] of [from, to].entries()) {

@@ -35,7 +35,11 @@ function quantileBins(cells: readonly string[]): string[] {
 }
 
 /** Notes on the columns of a type's tables that may hold its label in another form, as a reason for fraud does. */
-export function labelLeakNotes(tables: readonly KeyedTable[], label: ColumnProfile, ends: ColumnProfile[]): string[] {
+export function labelLeakNotes(
+  tables: readonly KeyedTable[],
+  label: ColumnProfile,
+  ends: readonly ColumnProfile[],
+): string[] {
   const owner = tables.find(({ table }) => table.columns.includes(label));
   if (!owner) return [];
   const labelOf = new Map(owner.key.cells.map((id, row) => [normalizeId(id), label.cells[row]]));

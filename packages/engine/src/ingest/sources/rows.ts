@@ -37,7 +37,11 @@ export async function* readRows(blocks: RowBlocks, wanted: ColumnRequest, origin
   let chosen = [] as string[];
   let areArrays: boolean | undefined;
   let first = 0;
-  const table = () => ({ name: origin.name, header: areArrays ? undefined : header, width: header.length });
+  const table = (): { name: string; header: string[] | undefined; width: number } => ({
+    name: origin.name,
+    header: areArrays ? undefined : header,
+    width: header.length,
+  });
 
   for await (const block of blocks) {
     for (let from = 0; from < block.length; from += chunk) {

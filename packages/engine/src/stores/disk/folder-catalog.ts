@@ -18,7 +18,12 @@ import { PagedTables, type TableLocation } from "./paged-tables.ts";
 export type TableFileMetadata = Awaited<ReturnType<typeof readMetadata>>;
 
 /** Reads a table's metadata and dictionaries. */
-export async function readMetadata(path: string, handle: FileHandle, entry: TableFileEntry, serial: number) {
+export async function readMetadata(
+  path: string,
+  handle: FileHandle,
+  entry: TableFileEntry,
+  serial: number,
+): Promise<{ table: TableLocation; vocabularies: Record<string, readonly VocabularyTerm[]> }> {
   const { schema, dictionaries, batches } = await readArrowLayout(path, handle, entry);
   const plan = new TableReadPlan(entry.rows);
   const all = fieldBuffers(schema.fields, batches);

@@ -1,10 +1,12 @@
 import type { PausableWork } from "../../async/time-slicer.ts";
 import type { Column } from "../../columns/column.ts";
+import type { VocabularyTerm } from "../../columns/vocabulary.ts";
 import type { Locality } from "../../ingest/summary.ts";
 import { type ColumnarTable, extentOf } from "../../tables/tables.ts";
 import { tableStatistics } from "../../versions/table-statistics.ts";
 import type { GraphState } from "../../versions/versioned-graph.ts";
 import type { CatalogData, CatalogTable } from "./catalog.ts";
+import type { ColumnLayout } from "./cells.ts";
 import { layoutOf } from "./cells.ts";
 
 /** How many of the latest versions have their stamps in a catalog. */
@@ -14,7 +16,10 @@ export const STAMPS_KEPT = 256;
 export const HISTORY_COLUMNS = ["version", "set", "cut"];
 
 /** What a catalog says of some columns of a table in memory. */
-export const describeColumns = ({ columns, vocabularies }: ColumnarTable, keys: readonly string[]) => ({
+export const describeColumns = (
+  { columns, vocabularies }: ColumnarTable,
+  keys: readonly string[],
+): { columns: ColumnLayout[]; vocabularies: { [k: string]: readonly VocabularyTerm[] } } => ({
   columns: keys.map((key) => layoutOf(key, columns.get(key) as Column)),
   vocabularies: Object.fromEntries([...vocabularies].map(([key, { values }]) => [key, values])),
 });

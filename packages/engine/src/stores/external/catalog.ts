@@ -85,7 +85,11 @@ export const columnOf = ({ columns }: CatalogTable, key: string): ColumnLayout |
 
 export type EdgeEndStatistics = NonNullable<TableStatistics["ends"]>;
 
-export const endsOf = ({ facts }: CatalogTable) => facts.ends as EdgeEndStatistics;
+export const endsOf = ({
+  facts,
+}: CatalogTable): Pick<EdgeSchema, "from" | "to" | "directed" | "maxDegree" | "timeRange"> & {
+  readonly hasLoops: boolean;
+} => facts.ends as EdgeEndStatistics;
 
 function tableSchemaOf(table: CatalogTable): TableSchema {
   const { facts, vocabularies } = table;

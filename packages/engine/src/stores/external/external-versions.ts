@@ -3,6 +3,7 @@ import type { Awaitable } from "../../async/awaitable.ts";
 import { serialQueue } from "../../async/serial-queue.ts";
 import { type CheckedUpdate, checkUpdate } from "../../updates/check-update.ts";
 import type { Update, UpdateResult } from "../../updates/options.ts";
+import type { GraphState } from "../../versions/versioned-graph.ts";
 import type { GraphVersions, GraphWriter, StorableGraph } from "../versions.ts";
 import type { StoreSession } from "./driver.ts";
 import { ExternalStore } from "./external-store.ts";
@@ -74,7 +75,8 @@ export class ExternalVersions implements GraphVersions, GraphWriter {
 
   save(work: (graph: StorableGraph) => Promise<void>): Promise<void> {
     return this.betweenUpdates(({ client, members }) => {
-      const loadCompacted = (signal?: AbortSignal) => loadGraphPart(client, (table) => members.all(table), signal);
+      const loadCompacted = (signal?: AbortSignal): Promise<GraphState> =>
+        loadGraphPart(client, (table) => members.all(table), signal);
       return work({ folder: this.opened.folder, loadCompacted });
     });
   }

@@ -1,6 +1,8 @@
 import type { EdgeRoute, Id, Plan, PlanStep, Schema, SourceStep, TableRef } from "@hopgraph/gsl";
 import { tablesOf } from "@hopgraph/gsl";
+import type { RowColumns } from "../../columns/column.ts";
 import { HEAP, MASKED, SHARED } from "../../columns/column.ts";
+import type { VersionedMap } from "../../columns/versioned-map.ts";
 import { DerivedIndexes } from "../../indexes/derived-indexes.ts";
 import { splitTables } from "../../indexes/split-tables.ts";
 import { adjacencyFor, edgeLookupFor, negativesFor } from "../../indexes/step-tables.ts";
@@ -13,7 +15,7 @@ import { chooseSeeds } from "./choose-seeds.ts";
 import { MemoryLookups } from "./memory-lookups.ts";
 import { type MemorySnapshot, tableKey } from "./memory-reader.ts";
 
-const rowsAndMoves = (table: NodeOrEdgeTable) => ({
+const rowsAndMoves = (table: NodeOrEdgeTable): { rows: RowColumns; moved: VersionedMap | undefined } => ({
   rows: rowColumnsOf(table),
   moved: "ids" in table ? table.moved : undefined,
 });

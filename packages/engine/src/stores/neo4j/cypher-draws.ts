@@ -64,6 +64,11 @@ interface CypherDrawOptions {
   readonly isWindowed: boolean;
 }
 
+type CypherStrategy = Partial<Record<"isRandom" | "isWeighted" | "isByTotals" | "isByDegree" | "isRanked", boolean>> & {
+  readonly key?: string;
+  picks(options: CypherDrawOptions): string;
+};
+
 export const CYPHER_DRAWS = {
   full: ({ k }) => forAll(`range(lo, hi - 1)[..${k}]`),
   latest: ({ k }) => forAll(`range(hi - 1, lo, -1)[..${k}]`),
@@ -78,7 +83,7 @@ export const CYPHER_DRAWS = {
 export type Neo4jStrategy = keyof typeof CYPHER_DRAWS;
 
 /** A strategy's clause, and what its traits ask of the statement around it. */
-export function cypherStrategy(strategy: Neo4jStrategy) {
+export function cypherStrategy(strategy: Neo4jStrategy): CypherStrategy {
   const { choice, table, withReplacement } = traitsOf(strategy);
   return {
     picks: CYPHER_DRAWS[strategy],

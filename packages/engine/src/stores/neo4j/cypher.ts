@@ -31,7 +31,10 @@ export function everyRow(source: Pick<TableMapping, "name">, ends?: readonly Pic
   return `MATCH (a)${arrow("x", source, "out")}(b) WHERE ${hasLabel("a", ends[0])} AND ${hasLabel("b", ends[1])}`;
 }
 
-const typed = (type: string) => (value: string) => `CASE WHEN ${value} IS :: ${type} THEN ${value} END`;
+const typed =
+  (type: string): ((value: string) => string) =>
+  (value: string) =>
+    `CASE WHEN ${value} IS :: ${type} THEN ${value} END`;
 
 /** Each gives null for a value of another kind. */
 export const VALUES: Record<Exclude<PropertyEncoding, "own">, (value: string) => string> = {

@@ -1,9 +1,11 @@
 import { type EdgeRoute, reversed } from "@hopgraph/gsl";
+import type { CatalogTable } from "../external/catalog.ts";
 import { endsOf } from "../external/catalog.ts";
 import type { DrawRequest } from "../external/driver.ts";
 import { arrow, type CypherStatement, hasLabel, postFilter, tieBreaker, valueIn } from "./cypher.ts";
 import { countUpTo, cypherStrategy, type Neo4jStrategy, stepsFor, totalsOf } from "./cypher-draws.ts";
 import { filterTests } from "./filter-tests.ts";
+import type { TableMapping } from "./layout.ts";
 import { type Neo4jCatalog, sourceOf } from "./layout.ts";
 import type { RowsByVertex } from "./row-groups.ts";
 
@@ -13,7 +15,10 @@ type Neo4jDraw = DrawRequest<Neo4jStrategy>;
 
 const EACH_GROUP = "UNWIND $groups AS group";
 
-function partsOf(catalog: Neo4jCatalog, route: EdgeRoute) {
+function partsOf(
+  catalog: Neo4jCatalog,
+  route: EdgeRoute,
+): { edges: CatalogTable; targets: CatalogTable; along: TableMapping; to: TableMapping; from: TableMapping } {
   const edges = catalog.edges(route);
   const targets = catalog.table({ of: "nodes", type: route.to });
   const along = sourceOf(catalog, edges);

@@ -28,7 +28,12 @@ const BEGIN = "begin; set local statement_timeout = 0; set local idle_in_transac
 const TOO_WIDE = /^540(00|11)$/;
 
 /** One transaction, so whatever interrupts it leaves the database as it was. Readers of an old graph wait only at its end. */
-async function write(client: pg.Client, address: DatabaseAddress, state: GraphState, options: ImportOptions) {
+async function write(
+  client: pg.Client,
+  address: DatabaseAddress,
+  state: GraphState,
+  options: ImportOptions,
+): Promise<void> {
   const { replace, signal } = options;
   const schema = schemaOf(address);
   const slicer = new TimeSlicer(signal);

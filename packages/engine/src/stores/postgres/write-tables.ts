@@ -29,7 +29,12 @@ function createTableSql(table: string, columns: readonly (readonly [name: string
   ].join(";");
 }
 
-async function register({ client, schema }: PostgresImport, table: CatalogTable, name: string, route?: EdgeRoute) {
+async function register(
+  { client, schema }: PostgresImport,
+  table: CatalogTable,
+  name: string,
+  route?: EdgeRoute,
+): Promise<void> {
   const scan = route && route.from === route.to ? `scan_${name}` : null;
   const values = [route ? "lists" : table.of, table.type.replaceAll("\0", "\uFFFD"), route?.direction, name, scan];
   await client.query(`insert into ${schema}.hopgraph_tables values ($1, $2, $3, $4, $5)`, values);

@@ -82,7 +82,12 @@ function* tableWrites(catalog: RedisCatalog, derived: DerivedIndexes, table: Cat
   }
 }
 
-async function writeKeys(session: RedisSession, catalog: RedisCatalog, derived: DerivedIndexes, signal?: AbortSignal) {
+async function writeKeys(
+  session: RedisSession,
+  catalog: RedisCatalog,
+  derived: DerivedIndexes,
+  signal?: AbortSignal,
+): Promise<void> {
   const { own, data } = catalog;
   const keys = own.partitions.map((_, partition) => partitionKey(own, partition));
   let shares = keys.map((): RedisKeyWrite[] => []);
@@ -113,7 +118,7 @@ async function writeKeys(session: RedisSession, catalog: RedisCatalog, derived: 
 /** Removes the keys of imports that were interrupted or have been replaced. */
 async function removeStaleKeys({ address, connection }: RedisSession, tags: readonly Buffer[]): Promise<void> {
   for (const tag of tags.map(String)) {
-    const shards = () => connection.run(async (client) => primariesOf(client).length);
+    const shards = (): Promise<number> => connection.run(async (client) => primariesOf(client).length);
     const pattern = `hopgraph:{*}:${tag}*`;
     for (let shard = 0, cursor = "0"; shard < (await shards()); shard += Number(cursor === "0")) {
       cursor = await connection.run(async (client) => {
@@ -127,7 +132,11 @@ async function removeStaleKeys({ address, connection }: RedisSession, tags: read
 }
 
 /** Writes every key under a new tag, and only then the catalog that names it. */
-export async function importGraph(session: RedisSession, state: GraphState, { replace, signal }: ImportOptions) {
+export async function importGraph(
+  session: RedisSession,
+  state: GraphState,
+  { replace, signal }: ImportOptions,
+): Promise<void> {
   const { address } = session;
   const { derived } = state;
   const key = graphKey(address);

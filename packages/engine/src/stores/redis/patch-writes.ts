@@ -81,7 +81,8 @@ export class RedisPatchWrites {
 
   #lists(table: CatalogTable, own: TablePatch, route: EdgeRoute): void {
     const { owners, offsets, vertices: targets, edges, hasLost } = own.lists[route.direction] as AdjacencyPatch;
-    const numberOf = (key: string, edge: number) => own.columns[key].values[indexInSorted(own.rows, edge)] as number;
+    const numberOf = (key: string, edge: number): number =>
+      own.columns[key].values[indexInSorted(own.rows, edge)] as number;
     const timeOf = (edge: number): number => numberOf("time", edge);
     const entries = { targets, edges, timeOf, weightOf: (edge: number) => numberOf("weight", edge) };
     const prefix = listPrefix(this.catalog, route);

@@ -42,7 +42,14 @@ export class RedisDriver implements StoreDriver<typeof LUA_DRAWS> {
     const found = new NeighbourCollector(vertices.length, k);
     const { weight } = entryLayout(this.catalog.edges(route));
     const wanted = bytesOf(among);
-    const given = (rows: Int32Array) => [...listed(rows), strategy, k, weight, bytesOf(pick(seeds, rows)), wanted];
+    const given = (rows: Int32Array): RedisArgument[] => [
+      ...listed(rows),
+      strategy,
+      k,
+      weight,
+      bytesOf(pick(seeds, rows)),
+      wanted,
+    ];
     await this.#ask<Buffer>(DRAW, vertices, given, (rows, reply) => {
       for (let i = 0, at = 0; i < rows.length; i++) {
         const end = at + 4 + 8 * reply.readInt32LE(at);
@@ -70,7 +77,11 @@ export class RedisDriver implements StoreDriver<typeof LUA_DRAWS> {
     const places = (rows: Int32Array): Buffer => bytesOf(rows.map((row) => index[row] / partitions.length));
     const reads = columns.map(({ key }, c) => {
       const column = table.columns.findIndex((own) => own.key === key);
-      const given = (rows: Int32Array) => [pagePrefix(number, column), tables[number].pageRows[column], places(rows)];
+      const given = (rows: Int32Array): (string | number | Buffer)[] => [
+        pagePrefix(number, column),
+        tables[number].pageRows[column],
+        places(rows),
+      ];
       return this.#ask<Buffer>(READ, index, given, (rows, reply) => {
         for (let i = 0, at = 0; i < rows.length; i++) {
           const length = reply.readInt32LE(at);
@@ -86,7 +97,7 @@ export class RedisDriver implements StoreDriver<typeof LUA_DRAWS> {
     const places = ids.map((id) => idPlace(this.#layout, this.catalog.numberOf(table), id));
     const found = new Int32Array(ids.length).fill(MASKED);
     const partitions = Int32Array.from(places, ([partition]) => partition);
-    const given = (rows: Int32Array) => [...rows].flatMap((row) => [places[row][1], ids[row]]);
+    const given = (rows: Int32Array): (string | Buffer)[] => [...rows].flatMap((row) => [places[row][1], ids[row]]);
     await this.#ask<Buffer[]>(LOCATE, partitions, given, (rows, reply) => {
       for (const [i, vertices] of reply.entries())
         for (let at = 0; at < vertices.length && vertices.readInt32LE(at) < table.extent; at += 4)

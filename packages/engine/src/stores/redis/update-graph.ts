@@ -29,11 +29,15 @@ interface PendingUpdate {
   readonly writes: readonly (readonly (string | Uint8Array)[])[];
 }
 
-async function finishUpdate(session: RedisSession, layout: RedisLayout, { version, catalog, writes }: PendingUpdate) {
+async function finishUpdate(
+  session: RedisSession,
+  layout: RedisLayout,
+  { version, catalog, writes }: PendingUpdate,
+): Promise<void> {
   const given = (value: string | Uint8Array): RedisArgument =>
     typeof value === "string" ? value : Buffer.from(value.buffer, value.byteOffset, value.length);
   await session.awaitReplicas();
-  const write = (own: PendingUpdate["writes"][number], partition: number) =>
+  const write = (own: PendingUpdate["writes"][number], partition: number): Promise<Buffer> =>
     session.script(WRITE_VERSION, partitionKey(layout, partition), [version, ...own.map(given)]);
   await Promise.all(writes.map(write));
   await session.awaitReplicas();

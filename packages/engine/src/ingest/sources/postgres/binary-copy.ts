@@ -84,7 +84,10 @@ class BinaryCopyDecoder {
   }
 
   #newColumns(): Omit<CellSpans, "bytes">[] {
-    const column = () => ({ starts: new Int32Array(this.rows), ends: new Int32Array(this.rows) });
+    const column = (): { starts: Int32Array; ends: Int32Array } => ({
+      starts: new Int32Array(this.rows),
+      ends: new Int32Array(this.rows),
+    });
     return Array.from({ length: this.width }, column);
   }
 }
