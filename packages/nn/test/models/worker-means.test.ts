@@ -25,7 +25,7 @@ function load(lacksOne = false) {
 const NUMBERS = '.select("x", "n")';
 const ego = `${NUMBERS}.alias("s").outV("e").sample(3)${NUMBERS}.alias("a").outV("tag").sample(4).alias("b")`;
 const subgraph = (args) => `.subgraph(${args})${NUMBERS}.alias("s")`;
-const isLean = (model, query, g) => model.leanQuery(query, g.schema) !== query;
+const isLean = (model, query, g) => model.queryWithMeans(query, g.schema) !== query;
 
 test.each([
   subgraph('"e", [3]'),
