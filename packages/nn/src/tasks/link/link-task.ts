@@ -73,7 +73,7 @@ async function prepareCatchUp(
   };
 }
 
-/** The pair readout with the head for links, which tells edges from negatives and ranks them. */
+/** Tells edges from negatives, and ranks them, by the scores of the pair readout. */
 export const LINK_PREDICTION: TaskSpec<LinkPredictor, EdgePart, typeof LINK_TASK_OPTIONS & typeof RANKING_OPTIONS> = {
   readout: "pair",
   options: { ...LINK_TASK_OPTIONS, ...RANKING_OPTIONS },
