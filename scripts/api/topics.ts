@@ -56,9 +56,9 @@ export const PAGES: readonly Page[] = [
       {
         title: "Classifying vertices",
         see: "[Training](training.md)",
-        files: /tasks\/(node\/|vertex\/|heads\/|splits|task-model)|src\/classes/,
+        files: /tasks\/(node\/|vertex\/|heads\/class|splits|task-model)|src\/classes/,
       },
-      { title: "Predicting links", see: "[Link prediction](links.md)", files: /tasks\/link\// },
+      { title: "Predicting links", see: "[Link prediction](links.md)", files: /tasks\/(link\/|heads\/link)/ },
       {
         title: "Whole jobs",
         see: "[The command](command.md)",

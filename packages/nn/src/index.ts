@@ -68,6 +68,7 @@ export { type Neighbour, VectorIndex, type VectorIndexOptions } from "./search/v
 export { attributeVectors, type Vectors } from "./search/vectors.ts";
 export type { StateDict, StoredTensor } from "./state.ts";
 export type { NodeEvaluation } from "./tasks/heads/class-scores.ts";
+export type { LinkEvaluation } from "./tasks/heads/link-head.ts";
 export type { LinkTask, LinkTaskOptions } from "./tasks/link/link-defaults.ts";
 export { linkTask } from "./tasks/link/link-defaults.ts";
 export type {
@@ -79,7 +80,7 @@ export type {
 } from "./tasks/link/link-options.ts";
 export type { Pairs } from "./tasks/link/link-pairs.ts";
 export { LinkPredictor } from "./tasks/link/link-predictor.ts";
-export type { LinkEvaluation, LinkWindowScores, Ranking } from "./tasks/link/link-scores.ts";
+export type { LinkWindowScores, Ranking } from "./tasks/link/link-scores.ts";
 export { NodeClassifier, type Prediction } from "./tasks/node/node-classifier.ts";
 export type { WritePredictionsOptions } from "./tasks/prediction-table.ts";
 export type { TaskName } from "./tasks/registry.ts";

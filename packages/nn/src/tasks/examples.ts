@@ -12,7 +12,7 @@ export interface TrainingExample<Target = unknown, Entity = Id> {
   readonly split: SplitName;
 }
 
-export const targetsOf = <Target>(examples: readonly TrainingExample<Target>[]): Target[] =>
+export const targetsOf = <Target>(examples: readonly TrainingExample<Target, unknown>[]): Target[] =>
   examples.map(({ target }) => target);
 
 /**

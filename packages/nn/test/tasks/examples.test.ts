@@ -84,3 +84,18 @@ test("catching up keeps each example's time", async () => {
   };
   expect(await weights([0, 0])).toEqual(await weights([0, 1]));
 });
+
+test("one vertex trains at one time and validates at another, with a target of its own each time", async () => {
+  await using g = await twins();
+  using model = classifier(g, [0], [3]);
+  const rows = [
+    { entity: 0, time: 3, target: [0], split: "train" },
+    { entity: 0, time: 20, target: [1], split: "train" },
+    { entity: 0, time: 39, target: [1], split: "validation" },
+  ];
+  await model.fitExamples(g.pin(), rows.slice(0, 2), { epochs: 100, learningRate: 0.05 });
+  expect((await model.predict([0, 0], { times: [3, 20] })).map(({ label }) => label)).toEqual(["a", "b"]);
+  const { best } = await model.fitExamples(g.pin(), rows, { epochs: 1 });
+  const [late] = await model.predict([0], { times: 39 });
+  expect(best.validation.loss).toBeCloseTo(-Math.log(late.probabilities[1]), 4);
+});

@@ -13,7 +13,7 @@ import type { ReportBlock } from "../report-blocks.ts";
 import { classBlocks } from "./class-report.ts";
 import type { ClassCodes, NodeEvaluation } from "./class-scores.ts";
 import { ClassMetricAccumulator, chosenClasses, toProbabilities, withUnknownClasses } from "./class-scores.ts";
-import type { HeadFactory, PredictionColumn, PredictionHead, ScoredBatch, TrainingObjective } from "./head.ts";
+import type { HeadFactory, LabelHead, PredictionColumn, ScoredBatch, TrainingObjective } from "./head.ts";
 
 function parseClassWeights(list: string): object | "balanced" | undefined {
   if (list === "balanced") return list;
@@ -69,7 +69,7 @@ function probabilityNames(classes: readonly (number | string)[]): string[] {
 }
 
 /** One class for each example under a softmax, or any number of labels, each under a sigmoid. */
-export class ClassificationHead implements PredictionHead<ClassCodes, NodeEvaluation, ClassPrediction> {
+export class ClassificationHead implements LabelHead<ClassCodes, NodeEvaluation, ClassPrediction> {
   readonly options = CLASS_OPTIONS;
   readonly size: number;
   readonly description: object;

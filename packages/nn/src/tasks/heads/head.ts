@@ -31,23 +31,12 @@ export interface PredictionColumn<Prediction> extends OutputColumn {
   cell(prediction: Prediction): unknown;
 }
 
-/** Makes a loss, metrics and predictions of a network's rows. It does not know what entities the rows stand for. */
+/** Makes metrics, predictions and a report of a readout's rows. It does not know what entities the rows stand for. */
 export interface PredictionHead<
   Target = unknown,
   Evaluation extends MetricValues = MetricValues,
   Prediction extends object = object,
 > {
-  /** How many outputs a row has. */
-  readonly size: number;
-  /** JSON that is saved with the model, from which its `HeadFactory` makes it again. */
-  readonly description: object;
-  /** The options of `fit` that `objective` reads. A catch-up inherits them. */
-  readonly options: OptionSchema;
-  /** This head, or a wider one if a table's labels need more outputs. Refuses labels that it cannot learn. */
-  extendedTo(table: TableSchema, type: string): this;
-  /** The target that the graph stores in a row, if any. */
-  targetAt(rows: Pick<Vertices, "label">, row: number): Target | undefined;
-  objective(targets: readonly Target[], options: object): TrainingObjective<Target>;
   evaluate(batches: AsyncIterable<ScoredBatch<Target>>): Promise<Evaluation>;
   /** One number of an evaluation, of which more is better. */
   mainScore(evaluation: Evaluation): number;
@@ -59,8 +48,27 @@ export interface PredictionHead<
   reportBlocks(batches: AsyncIterable<ScoredBatch<Target>>, scope: string): Promise<ReportBlock[]>;
 }
 
+/** A head whose targets are a table's labels. It also decides the network's width, and the loss. */
+export interface LabelHead<
+  Target = unknown,
+  Evaluation extends MetricValues = MetricValues,
+  Prediction extends object = object,
+> extends PredictionHead<Target, Evaluation, Prediction> {
+  /** How many outputs a row has. */
+  readonly size: number;
+  /** JSON that is saved with the model, from which its `HeadFactory` makes it again. */
+  readonly description: object;
+  /** The options of `fit` that `objective` reads. A catch-up inherits them. */
+  readonly options: OptionSchema;
+  /** This head, or a wider one if a table's labels need more outputs. Refuses labels that it cannot learn. */
+  extendedTo(table: TableSchema, type: string): this;
+  /** The target that the graph stores in a row, if any. */
+  targetAt(rows: Pick<Vertices, "label">, row: number): Target | undefined;
+  objective(targets: readonly Target[], options: object): TrainingObjective<Target>;
+}
+
 /** Makes the head for a table's labels, or the one that a saved model describes. */
-export type HeadFactory<H extends PredictionHead> = (
+export type HeadFactory<H extends LabelHead> = (
   table: TableSchema,
   type: string,
   saved?: Partial<ModelDescription>,

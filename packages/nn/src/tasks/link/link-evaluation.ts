@@ -1,29 +1,11 @@
-import type { EdgePart, Graph } from "@hopgraph/engine";
+import type { EdgePart } from "@hopgraph/engine";
 import { badArgument } from "../../checks.ts";
-import { auc, averagePrecision } from "../../metrics/scores.ts";
-import { type PairsWithNegatives, withNegatives } from "./link-pairs.ts";
+import { LINK_HEAD, type LinkEvaluation } from "../heads/link-head.ts";
 import { rankEdges } from "./link-ranking.ts";
-import type { LinkEvaluation, LinkWindowScores } from "./link-scores.ts";
+import type { LinkWindowScores } from "./link-scores.ts";
 import type { PairReadout } from "./pair-readout.ts";
 
 type EdgePartScorer = () => Promise<LinkEvaluation>;
-
-/** Scores a part's label edges and their negatives, and gives the scores of each kind. */
-export async function scoreHeldOut(
-  readout: PairReadout,
-  whole: Graph,
-  part: EdgePart,
-  { isEdge, times, ...pairs }: PairsWithNegatives,
-  signal?: AbortSignal,
-): Promise<Float32Array[]> {
-  const { isTemporal, model } = readout;
-  // Under a split by time, every earlier edge is visible, even a held-out one.
-  const g = isTemporal && part.by === "time" ? whole : part.graph;
-  model.resetMemory?.();
-  const scoring = readout.scores(g, { ...pairs, times: isTemporal ? times : undefined }, signal, true);
-  const scores = await scoring.finally(() => model.resetMemory?.());
-  return [true, false].map((wanted) => scores.filter((_, i) => isEdge[i] === wanted));
-}
 
 export async function linkEvaluator(
   readout: PairReadout,
@@ -47,18 +29,12 @@ export async function scoresIfAny(
   return { ...(await found()), ...(top !== undefined && (await rankEdges(readout, part, top, signal))) };
 }
 
-/** The negatives are drawn once, so that every epoch is scored on the same pairs. */
+/** Gives the reason if the part cannot be scored. */
 async function tryScorer(readout: PairReadout, part: EdgePart, signal?: AbortSignal): Promise<EdgePartScorer | string> {
-  const { isTemporal, relation, sampling } = readout;
   const whole = readout.whole.pin();
-  const seed = sampling.seed + 1 + ["train", "validation", "test"].indexOf(part.name);
-  const pairs = await withNegatives(whole, part, { relation, isTemporal, seed });
-  const { isEdge } = pairs;
-  if (!isEdge.includes(true)) return `The ${part.name} part has no edges to score.`;
-  if (!isEdge.includes(false))
+  const examples = await readout.examples(whole, part);
+  if (!examples.some(({ target }) => target)) return `The ${part.name} part has no edges to score.`;
+  if (examples.every(({ target }) => target))
     return `No negative could be drawn for the ${part.name} edges: nearly every pair is joined.`;
-  return async () => {
-    const [edges, others] = await scoreHeldOut(readout, whole, part, pairs, signal);
-    return { auc: auc(edges, others), averagePrecision: averagePrecision(edges, others), count: edges.length };
-  };
+  return () => LINK_HEAD.evaluate(readout.scoredBatches(whole, part, examples, signal));
 }

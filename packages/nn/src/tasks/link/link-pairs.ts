@@ -1,4 +1,4 @@
-import type { EdgePart, Edges, Graph, Id, Vertices } from "@hopgraph/engine";
+import type { EdgePart, Edges, Graph, Id } from "@hopgraph/engine";
 import { type EdgeSchema, show } from "@hopgraph/gsl";
 import { badArgument, checkChoice } from "../../checks.ts";
 import { scanSeeds } from "../../infer/selection.ts";
@@ -26,8 +26,6 @@ export interface PairColumns {
   readonly times: number[];
   readonly relations: string[];
 }
-
-export type PairsWithNegatives = PairColumns & { readonly isEdge: boolean[] };
 
 /** The attribute that holds an edge type's relations. Empty if its label holds them, or if it has no relations. */
 export function relationAttr({ label, attrs }: EdgeSchema, given?: string): string[] {
@@ -74,26 +72,26 @@ export async function edgeList(g: Graph, edge: string, relation: readonly string
   return list;
 }
 
-/** Some rows of a list. */
-export function takeRows<T extends object>(list: T, rows: readonly number[]): T {
-  const columns = Object.entries(list).map(([name, values]) => [name, rows.map((row) => values[row])]);
-  return Object.fromEntries(columns);
-}
-
-/** The pairs whose ends a graph has. */
-async function withKnownEnds<T extends PairColumns>(g: Graph, edge: string, list: T): Promise<T> {
+/** For each pair, whether a graph has both its ends. */
+export async function hasBothEnds(
+  g: Graph,
+  edge: string,
+  { src, dst }: Pick<PairColumns, "src" | "dst">,
+): Promise<boolean[]> {
   const { from, to } = g.schema.edges[edge];
-  const sources = await g.exists(from, list.src);
-  const destinations = await g.exists(to, list.dst);
-  const rows = [...sources.keys()].filter((row) => sources[row] && destinations[row]);
-  return takeRows(list, rows);
+  const sources = await g.exists(from, src);
+  const destinations = await g.exists(to, dst);
+  return src.map((_, row) => Boolean(sources[row] && destinations[row]));
 }
 
 /** A part's label edges, less any whose ends the whole graph has lost since it was split. */
 export async function labelEdges(whole: Graph, part: EdgePart, relation: readonly string[]): Promise<PairColumns> {
   const { graph, edge } = part;
   const edges = await edgeList(graph, edge, relation);
-  return whole.version === graph.version ? edges : withKnownEnds(whole, edge, edges);
+  if (whole.version === graph.version) return edges;
+  const isKnown = await hasBothEnds(whole, edge, edges);
+  const kept = <T>(column: T[]): T[] => column.filter((_, row) => isKnown[row]);
+  return { src: kept(edges.src), dst: kept(edges.dst), times: kept(edges.times), relations: kept(edges.relations) };
 }
 
 /** The edges from each of some vertices, pointing away from it: along the type, or for `side` 1 against it. */
@@ -110,41 +108,4 @@ export async function edgesFrom(
   using batch = await g.sample(hop.alias("e").values(), { ids });
   const edges = batch.get("e") as Edges;
   return { ...append(emptyList(), edges), offsets: (edges.offsets as Int32Array).slice() };
-}
-
-/**
- * A part's label edges, each followed by one uniform negative unless none exists. A negative is any pair that no edge
- * of the whole graph joins; for a temporal model, the same source and time with any other destination.
- */
-export async function withNegatives(
-  whole: Graph,
-  part: EdgePart,
-  options: { readonly relation: readonly string[]; readonly isTemporal: boolean; readonly seed: number },
-): Promise<PairsWithNegatives> {
-  const { graph, edge } = part;
-  const edges = await labelEdges(whole, part, options.relation);
-  const { from, to } = whole.schema.edges[edge];
-  const start = whole.V(from).batch(1 << 16);
-  const query = options.isTemporal
-    ? start.select().alias("src").neg(to).sample(1).select().alias("dst").values()
-    : start.neg(from).sample(1).select().alias("src").outNeg(edge).sample(1).select().alias("dst").values();
-  const all = { ...emptyList(), isEdge: [] as boolean[] };
-  let row = 0;
-  const add = (src: Id, dst: Id, isEdge: boolean): void => {
-    all.src.push(src);
-    all.dst.push(dst);
-    all.relations.push(edges.relations[row]);
-    all.times.push(edges.times[row]);
-    all.isEdge.push(isEdge);
-  };
-  for await (using batch of whole.dataset(query, { ids: edges.src, seed: options.seed, workers: 0 })) {
-    const [src, dst] = (["src", "dst"] as const).map((alias) => batch.get(alias) as Vertices);
-    for (let i = 0; i < src.length; i++, row++) {
-      add(edges.src[row], edges.dst[row], true);
-      if (dst.index[i] >= 0 && !(options.isTemporal && dst.ids[i] === edges.dst[row]))
-        add(src.ids[i] as Id, dst.ids[i] as Id, false);
-    }
-  }
-  // A negative may be a vertex that is newer than the part.
-  return whole.version === graph.version ? all : withKnownEnds(graph, edge, all);
 }

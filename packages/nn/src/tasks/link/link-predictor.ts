@@ -14,6 +14,7 @@ import type { Neighbour } from "../../search/vector-index.ts";
 import { refuseRanks } from "../../train/distributed/options.ts";
 import { processGroupOf } from "../../train/distributed/process-group.ts";
 import { FIT_OPTIONS, type FitResult } from "../../train/training-spec.ts";
+import type { LinkEvaluation } from "../heads/link-head.ts";
 import { type LoadModelOptions, type ModelDescription, openSavedModel, TaskModel } from "../task-model.ts";
 import { linkDeltaFinder, scoreNewEdges } from "./link-catch-up.ts";
 import { linkEvaluator } from "./link-evaluation.ts";
@@ -27,7 +28,7 @@ import type {
 import { LINK_FIT_OPTIONS, RANKING_OPTIONS } from "./link-options.ts";
 import type { Pairs } from "./link-pairs.ts";
 import { rankEdges } from "./link-ranking.ts";
-import type { LinkEvaluation, LinkWindowScores, Ranking } from "./link-scores.ts";
+import type { LinkWindowScores, Ranking } from "./link-scores.ts";
 import { checkedPart, linkTraining, linkTrainingData } from "./link-training.ts";
 import { PairReadout } from "./pair-readout.ts";
 import { Recommender } from "./recommender.ts";

@@ -1,15 +1,4 @@
-/**
- * How well label edges are told from as many negatives.
- *
- * @example
- * const { auc } = await model.evaluate(split.test);
- */
-export type LinkEvaluation = {
-  readonly auc: number;
-  readonly averagePrecision: number;
-  /** How many edges were scored. */
-  readonly count: number;
-};
+import type { LinkEvaluation } from "../heads/link-head.ts";
 
 /**
  * How high held-out edges rank among all candidates.

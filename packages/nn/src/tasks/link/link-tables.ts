@@ -1,6 +1,7 @@
 import type { Graph } from "@hopgraph/engine";
 import type { OutputChunk, OutputColumn } from "@hopgraph/engine/internal";
 import { selectedIds } from "../../infer/selection.ts";
+import { LINK_HEAD } from "../heads/link-head.ts";
 import type { PredictionTable, WritePredictionsOptions } from "../prediction-table.ts";
 import { checkTableOptions, embeddingTable, idColumn } from "../prediction-table.ts";
 import { edgeList } from "./link-pairs.ts";
@@ -8,10 +9,11 @@ import type { LinkPredictor } from "./link-predictor.ts";
 import { pairsIn } from "./pairs-file.ts";
 
 const CHUNK = 4096;
+const SCORE_COLUMNS = LINK_HEAD.columns({});
 
 function pairColumns(model: LinkPredictor, g: Graph, ...more: OutputColumn[]): OutputColumn[] {
   const { from, to } = g.schema.edges[model.edge];
-  return [idColumn(g, "src", from), idColumn(g, "dst", to), { name: "score", type: "float" }, ...more];
+  return [idColumn(g, "src", from), idColumn(g, "dst", to), ...SCORE_COLUMNS, ...more];
 }
 
 function recommendationTable(model: LinkPredictor, g: Graph, options: WritePredictionsOptions): PredictionTable {
@@ -48,7 +50,9 @@ async function pairScoreTable(
       const dst = cut(list.dst);
       const times = isTemporal ? cut(list.times) : undefined;
       const values = await model.predict({ src, dst, times, relations: relation && cut(list.relations) });
-      yield [src, dst, values, ...more.map(() => (isTemporal ? cut(list.times).map(String) : cut(list.relations)))];
+      const predictions = LINK_HEAD.predict(values, values.length);
+      const cells = SCORE_COLUMNS.map(({ cell }) => predictions.map(cell));
+      yield [src, dst, ...cells, ...more.map(() => (isTemporal ? cut(list.times).map(String) : cut(list.relations)))];
     }
   }
   return { columns: pairColumns(model, g, ...more), chunks: chunks() };

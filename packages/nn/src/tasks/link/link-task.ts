@@ -1,6 +1,7 @@
 import type { EdgePart, EdgeSplit, Graph } from "@hopgraph/engine";
 import { shortened } from "@hopgraph/gsl";
 import { pickOptions } from "../../option-schema.ts";
+import { LINK_HEAD } from "../heads/link-head.ts";
 import { type HeldOutRecord, keepHeldOut } from "../held-out.ts";
 import type { CatchUpExperiment, DataSplits, TaskSpec, TrainingExperiment, TrainingRecipe } from "../task-spec.ts";
 import { countNewEdges } from "./link-catch-up.ts";
@@ -39,7 +40,7 @@ async function prepare(g: Graph, recipe: TrainingRecipe): Promise<TrainingExperi
     query,
     make: (options) => new LinkPredictor(g, query, options),
     fit: (model, options) => model.fit({ ...options, train: split.train, validation, top }),
-    validate: validation && (async (model) => (await model.evaluate(validation)).auc),
+    validate: validation && (async (model) => LINK_HEAD.mainScore(await model.evaluate(validation))),
     test:
       test && (async (model) => ({ ...(await model.evaluate(test)), ...(top && (await model.rank(test, { top }))) })),
   };

@@ -1,4 +1,4 @@
-import type { Batch, DatasetOptions, Edges, Graph, Query } from "@hopgraph/engine";
+import type { Batch, DatasetOptions, EdgePart, Edges, Graph, Query } from "@hopgraph/engine";
 import { checkKeys } from "@hopgraph/engine/internal";
 import { timeOf } from "@hopgraph/gsl";
 import { badArgument, checkScores, modelMismatch } from "../../checks.ts";
@@ -14,6 +14,9 @@ import { EmbeddingKeys } from "../../tensors/embedding-keys.ts";
 import { computeValues } from "../../tensors/from-arrays.ts";
 import { LinkBatchTensors } from "../../tensors/link-tensors.ts";
 import type { TrainingSpec } from "../../train/training-spec.ts";
+import { SPLITS, targetsOf } from "../examples.ts";
+import type { ScoredBatch } from "../heads/head.ts";
+import { type LinkExample, linkExamples, pairsOf } from "./link-examples.ts";
 import type { LinkPredictorOptions } from "./link-options.ts";
 import { type Pairs, relationAttr, relationKeys } from "./link-pairs.ts";
 import { type LinkQueries, linkQueries } from "./link-queries.ts";
@@ -123,6 +126,26 @@ export class PairReadout {
       for (const [i, row] of rows.entries()) scores[row] = own[i];
     }
     return scores;
+  }
+
+  /** A part's examples. They are a function of the seed, so that every epoch is scored on the same pairs. */
+  examples(whole: Graph, part: EdgePart): Promise<LinkExample[]> {
+    const { isTemporal, relation, sampling } = this;
+    return linkExamples(whole, part, { relation, isTemporal, seed: sampling.seed + 1 + SPLITS.indexOf(part.name) });
+  }
+
+  /** Scores some examples of a part, with no held-out edge in sight but those that came before them. */
+  async *scoredBatches(
+    whole: Graph,
+    part: EdgePart,
+    examples: readonly LinkExample[],
+    signal?: AbortSignal,
+  ): AsyncGenerator<ScoredBatch<boolean>> {
+    const { isTemporal, model } = this;
+    const g = isTemporal && part.by === "time" ? whole : part.graph;
+    model.resetMemory?.();
+    const outputs = await this.scores(g, pairsOf(examples), signal, true).finally(() => model.resetMemory?.());
+    yield { outputs, targets: targetsOf(examples) };
   }
 
   /** How it embeds the vertices of one side. */

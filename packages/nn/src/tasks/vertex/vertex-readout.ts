@@ -15,11 +15,11 @@ import { computeValues } from "../../tensors/from-arrays.ts";
 import type { GraphTensors } from "../../tensors/to-tensors.ts";
 import type { MetricValues } from "../../train/training-spec.ts";
 import { atListedTimes, type SplitName, type TrainingExample, targetsOf } from "../examples.ts";
-import type { HeadFactory, PredictionHead, ScoredBatch } from "../heads/head.ts";
+import type { HeadFactory, LabelHead, ScoredBatch } from "../heads/head.ts";
 import type { ModelDescription } from "../task-model.ts";
 
 /** Gives a row of outputs for each example whose entity is a vertex. It makes the network, and runs it on a pinned graph. */
-export class VertexReadout<H extends PredictionHead = PredictionHead> {
+export class VertexReadout<H extends LabelHead = LabelHead> {
   /** When the head needs more outputs, both are replaced. */
   network: VertexNetwork;
   head: H;

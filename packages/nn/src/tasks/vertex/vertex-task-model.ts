@@ -12,8 +12,9 @@ import type { Layer } from "../../layer.ts";
 import { chooseModel } from "../../models/choose-model.ts";
 import type { Gnn } from "../../models/gnn.ts";
 import { type OptionSchema, pickOptions, readOptions } from "../../option-schema.ts";
-import { FIT_OPTIONS, type FitResult, type MetricValues } from "../../train/training-spec.ts";
-import type { HeadFactory, PredictionHead } from "../heads/head.ts";
+import { FIT_OPTIONS, type FitOptions, type FitResult, type MetricValues } from "../../train/training-spec.ts";
+import type { TrainingExample } from "../examples.ts";
+import type { HeadFactory, LabelHead } from "../heads/head.ts";
 import { type ModelDescription, TaskModel } from "../task-model.ts";
 import { scoreNewTargets, vertexDeltaFinder } from "./vertex-catch-up.ts";
 import type { NodeCatchUpOptions, NodeFitOptions, NodeStreamOptions } from "./vertex-options.ts";
@@ -36,7 +37,7 @@ export abstract class VertexTaskModel<
   /** @internal `saved` says what the model was made for, where that is not to be read from the graph. */
   constructor(
     task: string,
-    makeHead: HeadFactory<PredictionHead>,
+    makeHead: HeadFactory<LabelHead>,
     g: Graph<G>,
     query: Query,
     options: object,
@@ -61,12 +62,21 @@ export abstract class VertexTaskModel<
     const { train, validation } = checked;
     const g = this.graph.pin();
     const examples = await readout.requiredExamples(g, train ?? readout.query, "train");
+    const heldOut = validation === undefined ? [] : await readout.requiredExamples(g, validation, "validation");
     const split =
       train === undefined ? readout.query.plan.steps[0].split : typeof train === "string" ? train : undefined;
-    const inherited = { split, ...pickOptions(readout.head.options, checked) };
-    return this.withAgreeingRanks(g, checked, async (own) => {
-      const heldOut = validation === undefined ? [] : await readout.requiredExamples(g, validation, "validation");
-      const spec = await vertexTraining(readout, g, examples.concat(heldOut), own);
+    return this.fitExamples(g, examples.concat(heldOut), checked, split);
+  }
+
+  /**
+   * @internal Trains on the rows whose split is `train`, and validates on those whose split is `validation`. Each has its
+   * own time and target, whatever a pinned graph stores for its vertex. `split` is the stored one that they came from.
+   */
+  fitExamples(g: Graph, examples: readonly TrainingExample[], options: FitOptions, split?: string): Promise<FitResult> {
+    const { taskReadout: readout } = this;
+    const inherited = { split, ...pickOptions(readout.head.options, options) };
+    return this.withAgreeingRanks(g, options, async (own) => {
+      const spec = await vertexTraining(readout, g, examples, own);
       return this.learn(g.version, spec, pickOptions(FIT_OPTIONS, own), inherited);
     });
   }

@@ -1,0 +1,46 @@
+import { draw } from "@hopgraph/engine/internal";
+import { auc, averagePrecision } from "../../metrics/scores.ts";
+import type { PredictionHead, ScoredBatch } from "./head.ts";
+import { scoreHistograms } from "./link-histogram.ts";
+
+/**
+ * How well label edges are told from as many negatives.
+ *
+ * @example
+ * const { auc } = await model.evaluate(split.test);
+ */
+export type LinkEvaluation = {
+  readonly auc: number;
+  readonly averagePrecision: number;
+  /** How many edges were scored. */
+  readonly count: number;
+};
+
+async function scoresByTarget(
+  batches: AsyncIterable<ScoredBatch<boolean>>,
+): Promise<Record<"edges" | "others", number[]>> {
+  const edges: number[] = [];
+  const others: number[] = [];
+  for await (const { outputs, targets } of batches)
+    for (const [row, isEdge] of targets.entries()) (isEdge ? edges : others).push(outputs[row]);
+  return { edges, others };
+}
+
+/**
+ * One score for each pair, whose target is whether an edge joins it. The loss is the link model's, since several are
+ * defined by theirs: UltraGCN by its weights, and the walk models by skip-gram.
+ */
+export const LINK_HEAD: PredictionHead<boolean, LinkEvaluation, { readonly score: number }> = {
+  async evaluate(batches) {
+    const { edges, others } = await scoresByTarget(batches);
+    return { auc: auc(edges, others), averagePrecision: averagePrecision(edges, others), count: edges.length };
+  },
+  mainScore: (evaluation) => evaluation.auc,
+  predict: (outputs) => Array.from(outputs, (score) => ({ score })),
+  columns: () => [{ name: "score", type: "float", cell: ({ score }) => score }],
+  async reportBlocks(batches) {
+    const { edges, others } = await scoresByTarget(batches);
+    if (edges.length === 0 || others.length === 0) return [];
+    return [{ kind: "picture", picture: await draw(scoreHistograms(edges, others)) }];
+  },
+};
