@@ -43,6 +43,15 @@ export interface LabelSchema {
   readonly count: number;
 }
 
+/** The last class of labels that were given as flags, after numbers and after text. A row whose flags are all 0 has it. */
+export const NO_TARGET = { number: -1, text: "(none)" } as const;
+
+/** The classes that a model predicts: all but `NO_TARGET`. */
+export function targetClasses({ classes, multi }: Pick<LabelSchema, "classes" | "multi">): LabelSchema["classes"] {
+  const last = classes.at(-1);
+  return multi && (last === NO_TARGET.number || last === NO_TARGET.text) ? classes.slice(0, -1) : classes;
+}
+
 /** What vertex types and edge types have in common. */
 export interface TableSchema {
   readonly count: number;
