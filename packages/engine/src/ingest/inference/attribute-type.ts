@@ -3,7 +3,7 @@ import type { AttrOptions } from "../options.ts";
 import { type ColumnProfile, type ColumnValueKind, splitNumberList } from "./column-profile.ts";
 import type { SampledTable } from "./find-tables.ts";
 import { hasCodeWord, hasIdWord } from "./name-hints.ts";
-import { holdsEpochs } from "./special-columns.ts";
+import { holdsEpochs } from "./time-column.ts";
 
 /** How to read a column, or why it is left out. */
 export type AttrTypeGuess = AttrOptions | string;
@@ -70,8 +70,7 @@ const BY_KIND: Record<ColumnValueKind, (column: ColumnProfile, table: SampledTab
   integer: () => ({ type: "int" }),
   number: () => ({ type: "float" }),
   boolean: () => ({ type: "int" }),
-  date: ({ missing }) =>
-    missing > 0 ? "it has dates with gaps, and a time cannot be empty" : "a date cannot be an attribute",
+  date: () => "a date cannot be an attribute",
   numbers: inferNumberListType,
   text: inferTextType,
 };

@@ -28,7 +28,16 @@ function sourceOf({ parts }: SampledTable, used: readonly ColumnProfile[], folde
   return { source: paths.length === 1 ? paths[0] : paths, ...(Object.keys(format).length > 0 && { format }) };
 }
 
-function nodeEntry(type: InferredVertexType, graph: InferredGraph, folder: string, notes: string[]): NodeOptions {
+/** The time column of each vertex table that has one. The edges that its keys make take it too. */
+type RowTimes = Map<SampledTable, ColumnProfile>;
+
+function nodeEntry(
+  type: InferredVertexType,
+  graph: InferredGraph,
+  folder: string,
+  times: RowTimes,
+  notes: string[],
+): NodeOptions {
   const { name, tables } = type;
   const { edges, label } = graph;
   if (tables.length === 0) notes.push(`Vertices ${show(name)} have no table, and are made from the edges.`);
@@ -37,7 +46,14 @@ function nodeEntry(type: InferredVertexType, graph: InferredGraph, folder: strin
     const free = table.columns.filter((column) => column !== key && !edges.some(({ ends }) => ends.includes(column)));
     const ownLabel = free.find((column) => column === label);
     const kind = i === 0 ? "nodes" : "join";
-    const { options, used, phrases, leftOut } = inferColumns(table, free, { kind, label: ownLabel, earlier });
+    const hasKeyEdges = edges.some((edge) => edge.table === table);
+    const { options, used, time, phrases, leftOut } = inferColumns(table, free, {
+      kind,
+      label: ownLabel,
+      hasKeyEdges,
+      earlier,
+    });
+    if (time) times.set(table, time);
     earlier.push(options);
     const start = i === 0 ? `Vertices ${show(name)} from` : `Joined to ${show(name)},`;
     notes.push(`${start} ${table.title}: ${[`id ${showColumn(key)}`, ...phrases].join("; ")}.`, ...leftOut);
@@ -95,10 +111,16 @@ function undirectedReason(table: SampledTable, [src, dst]: EndpointColumns): str
   return isSymmetric ? "its names give no direction, and no edge is there both ways" : undefined;
 }
 
-function edgeEntry(edge: InferredEdgeType, options: ManifestEntryOptions, notes: string[]): EdgeOptions {
+function edgeEntry(
+  edge: InferredEdgeType,
+  options: ManifestEntryOptions,
+  times: RowTimes,
+  notes: string[],
+): EdgeOptions {
   const { name, table, ends, from, to, isForeignKey } = edge;
   const free = table.columns.filter((column) => !ends.includes(column));
   const contents = isForeignKey ? undefined : inferColumns(table, free, { kind: "edges" });
+  const rowTime = times.get(table);
   const mayBeUndirected = from === to && !isForeignKey;
   const isOrdered = contents?.options.time !== undefined || contents?.options.label !== undefined;
   const guessed =
@@ -108,6 +130,7 @@ function edgeEntry(edge: InferredEdgeType, options: ManifestEntryOptions, notes:
     `${show(from.name)} (${showColumn(ends[0])}) to ${show(to.name)} (${showColumn(ends[1])})`,
     ...(mayBeUndirected ? [isUndirected ? `undirected${guessed ? `, as ${guessed}` : ""}` : "directed"] : []),
     ...(contents?.phrases ?? []),
+    ...(rowTime ? [`time ${showColumn(rowTime)}`] : []),
   ];
   notes.push(`Edges ${show(name)} from ${table.title}: ${phrases.join("; ")}.`, ...(contents?.leftOut ?? []));
   const unknown = unknownNodesRule(edge, options);
@@ -120,6 +143,7 @@ function edgeEntry(edge: InferredEdgeType, options: ManifestEntryOptions, notes:
     dst: ends[1].ref,
     ...(isUndirected && { directed: false }),
     ...(unknown && { unknownNodes: unknown.rule }),
+    ...(rowTime && { time: rowTime.ref }),
     ...contents?.options,
   };
 }
@@ -127,8 +151,9 @@ function edgeEntry(edge: InferredEdgeType, options: ManifestEntryOptions, notes:
 /** Builds the manifest of an inferred graph. What it guesses and leaves out is added to `notes`. */
 export function buildManifest(graph: InferredGraph, options: ManifestEntryOptions, notes: string[]): GraphManifest {
   const { folder } = options;
+  const times: RowTimes = new Map();
   return {
-    nodes: Object.fromEntries(graph.nodes.map((type) => [type.name, nodeEntry(type, graph, folder, notes)])),
-    edges: Object.fromEntries(graph.edges.map((edge) => [edge.name, edgeEntry(edge, options, notes)])),
+    nodes: Object.fromEntries(graph.nodes.map((type) => [type.name, nodeEntry(type, graph, folder, times, notes)])),
+    edges: Object.fromEntries(graph.edges.map((edge) => [edge.name, edgeEntry(edge, options, times, notes)])),
   };
 }

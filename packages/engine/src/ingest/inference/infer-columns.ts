@@ -4,12 +4,15 @@ import { inferAttributes, inferPackedAttributes } from "./attributes.ts";
 import type { ColumnProfile } from "./column-profile.ts";
 import { cellsByPart, type SampledTable } from "./find-tables.ts";
 import { duplicatesLabel, labelOption } from "./label-column.ts";
-import { relationColumn, splitColumn, timeColumn, weightColumn } from "./special-columns.ts";
+import { relationColumn, splitColumn, weightColumn } from "./special-columns.ts";
+import { hasUnusedDates, timeColumn, unusedTimeReason } from "./time-column.ts";
 
 /** How a table is used in the graph. */
 interface InferredTableUse {
   readonly kind: "nodes" | "join" | "edges";
   readonly label?: ColumnProfile;
+  /** Whether the keys of a vertex table make edges. */
+  readonly hasKeyEdges?: boolean;
   /** The options already inferred from the vertex type's other tables. */
   readonly earlier?: readonly TableOptions[];
 }
@@ -18,6 +21,8 @@ interface InferredColumns {
   readonly options: TableOptions;
   /** The columns that they read. */
   readonly used: readonly ColumnProfile[];
+  /** When each row came to be known. Of a joined table, only the edges that its keys make take it. */
+  readonly time?: ColumnProfile;
   /** The options described in phrases, for the notes. */
   readonly phrases: readonly string[];
   /** Notes on the columns that were left out. */
@@ -48,19 +53,22 @@ const isOnlyInTraining = (label: ColumnProfile, table: SampledTable): boolean =>
 export function inferColumns(
   table: SampledTable,
   free: readonly ColumnProfile[],
-  { kind, label, earlier = [] }: InferredTableUse,
+  { kind, label, hasKeyEdges, earlier = [] }: InferredTableUse,
 ): InferredColumns {
   const special: Partial<Record<"label" | "split" | "time" | "weight", ColumnProfile>> = { label };
   const rest = (): ColumnProfile[] => free.filter((column) => !Object.values(special).includes(column));
   const needsSplit = earlier.every(({ split }) => split === undefined);
   if (needsSplit) special.split = splitColumn(rest());
-  if (kind !== "join") special.time = timeColumn(rest(), kind === "edges");
+  const time = timeColumn(rest(), kind === "edges" ? kind : hasKeyEdges ? "keyed" : "plain");
+  if (kind !== "join") special.time = time;
   if (kind === "edges") {
     special.label = relationColumn(rest(), table);
     special.weight = weightColumn(rest());
   }
   const excluded = new Map<ColumnProfile, string>();
   for (const column of rest()) {
+    const untimely = unusedTimeReason(column, special.time !== undefined, kind === "join");
+    if (untimely) excluded.set(column, untimely);
     if (label && duplicatesLabel(column, label)) excluded.set(column, "it would give the label away");
     if (earlier[0]?.packed !== undefined) excluded.set(column, "packed attributes cannot have others beside them");
   }
@@ -74,7 +82,10 @@ export function inferColumns(
   const kinds = Object.entries(attrs).map(
     ([name, attr]) => `${show(name)} (${typeof attr === "string" ? attr : attr.type})`,
   );
+  const isUntimed = !special.time && earlier[0]?.time === undefined && hasUnusedDates(rest());
+  const untimed = `${table.title} has dates but no time, so a model may read its rows before they happened.`;
   return {
+    time,
     options: {
       ...Object.fromEntries(found.map(([key, column]) => [key, column === label ? labelOption(column) : column.ref])),
       ...(splits && { split: splits }),
@@ -87,6 +98,6 @@ export function inferColumns(
       ...(splits ? ["a split for each file"] : []),
       ...(kinds.length > 0 ? [`attributes ${showNames(kinds)}`] : []),
     ],
-    leftOut: leftOutNotes(table, new Map([...leftOut, ...excluded])),
+    leftOut: [...leftOutNotes(table, new Map([...leftOut, ...excluded])), ...(isUntimed ? [untimed] : [])],
   };
 }

@@ -1,0 +1,51 @@
+import { describe, expect, test } from "vitest";
+import { draft, follows, pair, table, users } from "./drafts.ts";
+
+const day = (i, year = 2024) => new Date(Date.UTC(year, 0, 1 + i)).toISOString().slice(0, 10);
+const orders = (header, row) => ({
+  "users.csv": users,
+  "orders.csv": table(`id,user_id,${header}`, 120, (i) => [i + 1, 1 + (i % 40), ...row(i)]),
+});
+
+describe("edges from keys take their row's time", () => {
+  test.each([
+    ["ordered_at", (i) => [day(i)], "ordered_at"],
+    ["Bestellt", (i) => [day(i)], "Bestellt"],
+    ["updated_at,closed_at,created_at", (i) => [day(i + 9), day(i + 5), day(i)], "created_at"],
+    ["buyer_dob,shipped,placed", (i) => [day(i, 1970), day(i + 3), day(i)], "placed"],
+    ["geliefert,bestellt", (i) => [day(i + 3), day(i)], "bestellt"],
+    ["updated_at,n", (i) => [day(i), i % 3], "updated_at"],
+    ["created,closed_at", (i) => [1.7e9 + i, 1.7e9 + 2 * i], "created"],
+    ["step,n", (i) => [i >> 2, i % 3], "step"],
+  ])("%s", async (header, row, time) => {
+    const { nodes, edges } = await draft(orders(header, row));
+    expect([nodes.order.time, edges.order_user.time]).toEqual([time, time]);
+    expect(Object.keys(nodes.order.attrs ?? {}).filter((name) => name !== "n")).toEqual([]);
+  });
+
+  test("at both ends of a payment", async () => {
+    const row = (i) => [i, ...pair(40)(i).map((id) => `a${id}`), day(i), i % 2];
+    const { schema } = await draft({ "payments.csv": table("id,sender,receiver,booked,is_fraud", 200, row) });
+    const timeRange = { first: Date.parse(day(0)), last: Date.parse(day(199)) };
+    expect(Object.values(schema.edges)).toMatchObject([{ timeRange }, { timeRange }]);
+  });
+});
+
+describe("a table with dates and no time says why", () => {
+  test.each([
+    ["ordered_at", (i) => [i % 9 ? day(i) : ""], /"ordered_at": it has dates with gaps.*dates but no time/s],
+    ["order_date", (i) => [i % 9 ? day(i % 5) : "soon"], /"order_date": not all of its cells.*dates but no time/s],
+    ["birth_date", (i) => [day(i, 1970)], /"birth_date": a birth date does not say/],
+    ["last_seen", (i) => [day(i)], /"last_seen": by its name it is later than the row/],
+  ])("%s", async (header, row, note) => {
+    const { nodes, edges, notes } = await draft(orders(`n,${header}`, (i) => [i % 3, ...row(i)]));
+    expect([nodes.order.time, edges.order_user.time, nodes.order.attrs]).toEqual([undefined, undefined, { n: "int" }]);
+    expect(notes).toMatch(note);
+  });
+});
+
+test("a duration and a year describe a vertex", async () => {
+  const films = table("id,time,year", 40, (i) => [i + 1, 80 + (i % 9), 1990 + (i % 7)]);
+  const { nodes } = await draft({ "films.csv": films, "e.csv": follows });
+  expect(nodes.film).toEqual({ source: "films.csv", id: "id", attrs: { time: "int", year: "int" } });
+});
