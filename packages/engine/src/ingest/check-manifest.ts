@@ -2,6 +2,7 @@ import { ATTR_TYPES, type AttrType, isRecord, show } from "@hopgraph/gsl";
 import iconv from "iconv-lite";
 import { z } from "zod";
 import { checkShape, strictObject } from "../checks/check-shape.ts";
+import { TIME_UNITS } from "./cells/time-units.ts";
 import type { ColumnRef, TableSource } from "./options.ts";
 import { isArrowTable, isPaths, isPostgresSource } from "./sources/open-source.ts";
 import { postgresSourceProblem } from "./sources/postgres/check-source.ts";
@@ -82,6 +83,7 @@ export const formatSchema = strictObject({
   encoding: z.string().refine(iconv.encodingExists, "This is not a known encoding.").optional(),
   decimal: z.enum([".", ","]).optional(),
   dateOrder: z.enum(["dmy", "mdy", "ymd"]).optional(),
+  timeUnit: z.enum(TIME_UNITS).optional(),
   quotes: z.boolean().optional(),
   missing: z.array(z.string()).readonly().optional(),
 });

@@ -10,6 +10,7 @@ import type { GraphReadSettings } from "./read-settings.ts";
 import { LoadSession } from "./sources/load-session.ts";
 import { describeSource } from "./sources/open-source.ts";
 import type { LoadSummary } from "./summary.ts";
+import { scaleConflicts } from "./table-times.ts";
 
 const FROM_EDGES: NodeSpec = { id: 0, format: {}, attrs: {} };
 
@@ -67,12 +68,16 @@ async function loadTables(spec: GraphSpec, textTypes: ReadonlySet<string>, sessi
     nodes: new Map(nodes.map(({ type, table }) => [type, table])),
     edges: new Map(edges.map(({ type, table }) => [type, table])),
   };
+  const described = withSchema(tables, Object.keys(session.options.strategies ?? {}));
+  const readings = {
+    nodes: Object.fromEntries(nodes.map(({ type, readSettings }) => [type, readSettings])),
+    edges: Object.fromEntries(edges.map(({ type, readSettings }) => [type, readSettings])),
+  };
+  // Only a note, since a graph whose times are never compared is sound.
+  for (const { message } of scaleConflicts(described.schema, readings)) session.notes.add(message);
   return {
-    tables: withSchema(tables, Object.keys(session.options.strategies ?? {})),
-    readings: {
-      nodes: Object.fromEntries(nodes.map(({ type, readSettings }) => [type, readSettings])),
-      edges: Object.fromEntries(edges.map(({ type, readSettings }) => [type, readSettings])),
-    },
+    tables: described,
+    readings,
     summary: {
       edges: Object.fromEntries(edges.map(({ type, summary }) => [type, summary])),
       notes: [...session.notes],

@@ -37,6 +37,11 @@ export interface FormatOptions {
   readonly decimal?: "." | ",";
   /** How to read a date such as 01/02/03. */
   readonly dateOrder?: "dmy" | "mdy" | "ymd";
+  /**
+   * The unit of times that are numbers, which then become epoch milliseconds, as dates do. `s` to `days` count from 1970,
+   * and `spreadsheet` is a day number such as 45306.
+   */
+  readonly timeUnit?: "s" | "ms" | "us" | "ns" | "days" | "spreadsheet" | "yyyymmdd" | "year";
   /** False if quotes are ordinary text, as in much TSV. */
   readonly quotes?: boolean;
   /** Cells that stand for no value, as an empty one does. */
@@ -76,7 +81,7 @@ export interface TableOptions {
   /** Numbers or text; may be empty. With a `delimiter`, or as several integers in a cell, a row has several. */
   readonly label?: ColumnRef | { readonly column: ColumnRef; readonly delimiter: string };
   readonly weight?: ColumnRef;
-  /** Numbers, or dates, which become epoch milliseconds. */
+  /** Numbers, or dates, which become epoch milliseconds. So do numbers that have a `format.timeUnit`. */
   readonly time?: ColumnRef;
   /** GraphLearn's form: one column, `attributes` unless named, whose fields are the `attrs` in order, between `:`. */
   readonly packed?: true | ColumnRef | { readonly column?: ColumnRef; readonly delimiter?: string };

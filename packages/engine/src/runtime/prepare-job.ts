@@ -17,6 +17,7 @@ import { copyOf, MASKED, SHARED } from "../columns/column.ts";
 import { merged } from "../platform/merged.ts";
 import { Rng } from "../random/rng.ts";
 import type { GraphStore, SeedSet } from "../stores/store.ts";
+import { checkTimeScales } from "./check-time-scales.ts";
 import type { DatasetOptions, DatasetSettings } from "./dataset-options.ts";
 import type { EpochJob } from "./epoch-job.ts";
 
@@ -114,6 +115,7 @@ export async function prepareJob(
   pairs?: SeedPairs,
 ): Promise<EpochJob> {
   const [source, ...rest] = plan.steps;
+  checkTimeScales(store, plan, pairs !== undefined);
   // No batch has this number, so replayed seeds have a stream of their own.
   const seeds = await (pairs ? pairSeeds(store, pairs) : resolveSeeds(store, source, new Rng(seed, epoch, -1, -1)));
   const withData = Object.entries(store.schema.edges).filter(

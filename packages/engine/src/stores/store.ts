@@ -2,6 +2,7 @@ import type { EdgeRoute, Id, Plan, Reduction, Schema, SourceStep, StoreName, Tab
 import type { Awaitable } from "../async/awaitable.ts";
 import type { Allocator, Column, RowColumns } from "../columns/column.ts";
 import type { EdgeSplitRequest, SplitStage } from "../indexes/split-tables.ts";
+import type { GraphReadSettings } from "../ingest/read-settings.ts";
 import type { Rng } from "../random/rng.ts";
 import type { ChainedHop, NeighbourLists, NeighbourRequest, TimeWindow, VertexDegrees } from "../sampling/requests.ts";
 import type { NegativeRequest } from "../sampling/sample-negatives.ts";
@@ -17,6 +18,8 @@ export { type EdgeSplitRequest, type SplitStage, STAGES } from "../indexes/split
 export interface GraphStore {
   readonly version: number;
   readonly schema: Schema;
+  /** How its tables were read. */
+  readonly readings: GraphReadSettings;
   readonly lookups: QueryLookups;
   /** The index of each id, MASKED where there is none. */
   locate(type: string, ids: readonly Id[]): Awaitable<Int32Array>;

@@ -13,6 +13,7 @@ import type { GraphReadSettings, TableReadSettings } from "../ingest/read-settin
 import { columnRequestOf, feedFields } from "../ingest/read-table.ts";
 import { LoadSession } from "../ingest/sources/load-session.ts";
 import { describeSource, openSourceParts, type SourcePart } from "../ingest/sources/open-source.ts";
+import { existingTimes } from "../ingest/table-times.ts";
 import { merged } from "../platform/merged.ts";
 import type { CheckedUpdate, UpdateTable } from "./check-update.ts";
 import { idKeys } from "./expected-fields.ts";
@@ -78,13 +79,15 @@ class UpdateReader {
 
   constructor(
     private readonly schema: Schema,
+    private readonly readings: GraphReadSettings,
     private readonly session: LoadSession,
     private readonly slicer: TimeSlicer,
   ) {}
 
   /** With `needsRows`, files that have nothing in them are refused. */
-  async read(given: UpdateTable, settings: TableReadSettings, needsRows: boolean): Promise<void> {
+  async read(given: UpdateTable, needsRows: boolean): Promise<void> {
     const { schema, session } = this;
+    const settings = this.readings[ACTIONS[given.action]][given.type];
     const format: FormatOptions = Object.assign({}, settings.spec.format, given.format);
     const areText = vertexTypes(schema, given).every((type) => schema.nodes[type].idType === "text");
     let parts = 0;
@@ -96,7 +99,7 @@ class UpdateReader {
         const own = readSettingsFor(settings, shape.header);
         const match = matchColumns(own, given.action, shape, source.name);
         for (const note of match.notes) session.notes.add(note);
-        await this.#readPart(given, source, match, Object.assign({}, own.spec.format, given.format), settings);
+        await this.#readPart(given, source, match, Object.assign({}, own.spec.format, given.format));
       } else if (source.isText) {
         session.notes.add(`${source.name} is empty.`);
         empty++;
@@ -110,14 +113,15 @@ class UpdateReader {
   }
 
   async #readPart(
-    { action, type }: UpdateTable,
+    { action, type, format: given }: UpdateTable,
     source: SourcePart,
     match: ColumnMatch,
     format: FormatOptions,
-    { times }: TableReadSettings,
   ): Promise<void> {
     const { schema, slicer } = this;
-    const table = tableSchema(schema, { of: ACTIONS[action], type });
+    const ref = { of: ACTIONS[action], type };
+    const table = tableSchema(schema, ref);
+    const times = existingTimes(schema, this.readings, ref, given);
     const types = vertexTypes(schema, { action, type });
     const keys = idKeys(action);
     const ids = keys.map((key, i) => idField(match.refs.get(key) ?? i, types[i], schema.nodes[types[i]].idType));
@@ -167,11 +171,8 @@ export async function readUpdate(
   slicer: TimeSlicer,
 ): Promise<UpdateReadResult> {
   using session = new LoadSession(process.cwd(), {});
-  const reader = new UpdateReader(schema, session, slicer);
-  for (const given of tables) {
-    const settings = readings[ACTIONS[given.action]][given.type];
-    await reader.read(given, settings, rest.key !== undefined).catch(throwWithLocation);
-  }
+  const reader = new UpdateReader(schema, readings, session, slicer);
+  for (const given of tables) await reader.read(given, rest.key !== undefined).catch(throwWithLocation);
   const parts = [...reader.parts.keys()];
   const pieces = pack(parts);
   const digest = rest.key === undefined ? undefined : await slicer.run(digestOf(pieces));

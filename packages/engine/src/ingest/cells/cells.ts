@@ -26,6 +26,11 @@ export class InvalidCellError extends Error {
     super(message);
   }
 
+  /** The same cell, with more said about it. */
+  extend(text: string): InvalidCellError {
+    return new InvalidCellError(this.cells, this.at, this.message + text);
+  }
+
   async withLocation(): Promise<HopgraphError> {
     const { origin, column, first } = this.cells;
     const place = `${origin.name}, row ${await origin.rowOf(first + this.at)}, column ${show(column)}`;

@@ -62,3 +62,12 @@ export function readSmallIntegers({ bytes, starts, ends }: CellSpans, out: Int32
   }
   return faults >= 0;
 }
+
+const PLUS = 43;
+
+/** Whether a cell is a long whole number as a spreadsheet shortens it, such as 1.23457E+15. */
+export function isRoundedBySpreadsheet({ bytes, starts, ends }: CellSpans, i: number): boolean {
+  if (ends[i] - starts[i] < 5 || bytes[ends[i] - 3] !== PLUS) return false;
+  const [, decimals = "", exponent] = /^\d(?:[.,](\d+))?e\+(\d\d)$/i.exec(decodeText(bytes, starts[i], ends[i])) ?? [];
+  return decimals.length < Number(exponent);
+}

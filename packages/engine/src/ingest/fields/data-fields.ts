@@ -10,7 +10,7 @@ import { type ExistingLabelKind, encodeLabels } from "./labels.ts";
 import { multihotField, tokensField } from "./lists.ts";
 import { packedField } from "./packed.ts";
 import { stringField } from "./strings.ts";
-import { type TimeNotation, timeField } from "./times.ts";
+import { type ExistingTimes, type TimeNotation, timeField } from "./times.ts";
 
 const ATTR_PARSERS: Record<AttrType, (column: ColumnRef, spec: AttrSpec) => AttrParser> = {
   int: intField,
@@ -36,10 +36,10 @@ export function dataFieldParsers(
   name: string,
   spec: TableSpec,
   notes: Set<string>,
-  known?: ExistingLabelKind & { readonly times?: TimeNotation },
+  known?: ExistingLabelKind & { readonly times?: ExistingTimes },
 ): DataFieldParsers {
   const label = spec.label && stringField(spec.label.column, true);
-  const time = spec.time === undefined ? undefined : timeField(spec.time, spec.format.dateOrder, known?.times);
+  const time = spec.time === undefined ? undefined : timeField(spec.time, spec.format, notes, known?.times);
   const weight = spec.weight === undefined ? undefined : weightField(spec.weight);
   const readsPathSplit = spec.pathSplits !== undefined;
   const split = spec.split === undefined ? undefined : { ...stringField(spec.split), readsPathSplit };

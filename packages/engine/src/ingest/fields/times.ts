@@ -1,21 +1,47 @@
+import { show } from "@hopgraph/gsl";
 import type { DenseColumn } from "../../columns/column.ts";
-import { GrowableArray } from "../../columns/growable.ts";
 import type { CellChunk, InvalidCellError } from "../cells/cells.ts";
-import { type DateOrder, readDate } from "../cells/dates.ts";
+import type { DateOrder } from "../cells/dates.ts";
+import { isRoundedBySpreadsheet } from "../cells/integers.ts";
 import { isNumeral } from "../cells/number-parser.ts";
-import type { ColumnRef } from "../options.ts";
+import { TIME_UNITS, toEpochMs, UNIT_NAMES } from "../cells/time-units.ts";
+import type { ColumnRef, FormatOptions } from "../options.ts";
+import { DateColumn } from "./date-column.ts";
 import { denseField } from "./dense.ts";
 import type { FieldParser } from "./field-parser.ts";
+import { TimeNumbers } from "./time-numbers.ts";
+import {
+  describeScale,
+  MIN_EPOCH_MS,
+  mayBeEpochMs,
+  scalesDiffer,
+  type TimeScale,
+  type TimeSpan,
+} from "./time-scales.ts";
 
-/** How a table's times were written. Unset for numbers large enough to be epoch milliseconds, which suit both. */
-export type TimeNotation = "dates" | "numbers";
+/** How a table's times were written. */
+export interface TimeNotation {
+  /** "dates" if they are epoch milliseconds for certain. Unset for numbers large enough to be. */
+  readonly times?: "dates" | "numbers";
+  /** Of those that were numbers. */
+  readonly timeSpan?: TimeSpan;
+}
 
-/** Epoch milliseconds are below this only in early 1970; epoch seconds and a spreadsheet's dates always are. */
-const MIN_EPOCH_MS = 1e10;
+/** For an update: the times that the new ones join. */
+export interface ExistingTimes {
+  /** The new times must be on one of these scales. */
+  readonly scales: readonly TimeScale[];
+  /** If the new numbers take their unit from the table: the span of the numbers that it was loaded from. */
+  readonly written?: TimeSpan;
+  /** Whether they are numbers that have no scale yet. */
+  readonly isCounter: boolean;
+}
 
 interface TimeFieldParser extends FieldParser {
-  finish(rows: number): { readonly column: DenseColumn; readonly dateOrder?: DateOrder; readonly times?: TimeNotation };
+  finish(rows: number): { readonly column: DenseColumn; readonly dateOrder?: DateOrder; readonly times: TimeNotation };
 }
+
+export const SET_TIME_UNIT = `set format.timeUnit to one of ${TIME_UNITS.map(show).join(", ")}`;
 
 /** Whether a cell has only digits and at most one point, which saves making a string of it. */
 function isPlainNumber({ bytes, starts, ends }: CellChunk, i: number): boolean {
@@ -25,69 +51,84 @@ function isPlainNumber({ bytes, starts, ends }: CellChunk, i: number): boolean {
   return true;
 }
 
-/**
- * Parses numbers as they are, and dates as epoch milliseconds. Whether 01/02 is in January or February is inferred from
- * any unambiguous date in the column; until then it is stored day first, and the month-first value is kept aside.
- */
-export function timeField(column: ColumnRef, declared?: DateOrder, earlier?: TimeNotation): TimeFieldParser {
-  let order = declared === "ymd" ? undefined : declared;
-  let notation: TimeNotation | undefined;
-  let largest = 0;
-  let ambiguousCell: InvalidCellError | undefined;
-  /** Pairs of row and month-first value. */
-  const undecided = new GrowableArray<Float64Array>(Float64Array);
+function checkJoins(
+  scale: TimeScale,
+  existing: readonly TimeScale[],
+  first: InvalidCellError,
+  note: (cell: InvalidCellError) => void,
+): void {
+  const differences = existing.map((own) => scalesDiffer(own, scale));
+  if (differences.length === 0 || differences.includes(undefined)) return;
+  const own = scale === "dates" ? "" : `is among ${describeScale(scale)}, and `;
+  const cell = first.extend(
+    `${own}is to join times that are ${describeScale(existing[0])}. Write it as a number in their unit.`,
+  );
+  if (differences[0] === "surely") throw cell;
+  note(cell);
+}
 
-  function parseDateCell(cells: CellChunk, i: number, row: number): number {
-    const candidates = readDate(cells.text(i), declared);
-    const { dmy, mdy } = candidates;
-    if (candidates.mayBeYearFirst)
-      throw cells.valueErrorAt(i, 'may have the year first or last. Set format.dateOrder to "ymd", "dmy" or "mdy".');
-    if (dmy === undefined && mdy === undefined)
-      throw cells.valueErrorAt(i, "is neither a number nor a date. Write dates as 2024-05-31 or 2024-05-31T12:00:00Z.");
-    if (dmy === mdy) return dmy as number;
-    order ??= dmy === undefined ? "mdy" : mdy === undefined ? "dmy" : undefined;
-    if (order) {
-      const time = candidates[order];
-      if (time !== undefined) return time;
-      const problem = `is not a date with the ${order === "dmy" ? "day" : "month"} first, as this column's are.`;
-      throw cells.valueErrorAt(i, `${problem} Correct it, or set format.dateOrder.`);
+/** Parses dates, and numbers that have a declared unit, as epoch milliseconds. Other numbers stay as they are. */
+export function timeField(
+  column: ColumnRef,
+  { dateOrder, timeUnit }: FormatOptions,
+  notes: Set<string>,
+  existing?: ExistingTimes,
+): TimeFieldParser {
+  const note = ({ cells, message }: InvalidCellError): void =>
+    void notes.add(`${cells.origin.name}, column ${show(cells.column)}: ${message}`);
+  const dates = new DateColumn(dateOrder);
+  const numbers = new TimeNumbers();
+  const joinsDates = existing?.scales[0] === "dates";
+  let notation: TimeNotation["times"];
+  let first: InvalidCellError | undefined;
+  let rounded: InvalidCellError | undefined;
+
+  function readNumber(cells: CellChunk, i: number): number {
+    const value = cells.origin.numbers.read(cells, i, cells.starts[i], cells.ends[i]);
+    if (!Number.isFinite(value)) throw cells.valueErrorAt(i, "is too large for a time.");
+    if (isRoundedBySpreadsheet(cells, i))
+      rounded ??= cells.valueErrorAt(i, "may have lost digits in a spreadsheet. If so, export the times in full.");
+    numbers.add(value, cells, i);
+    if (timeUnit === undefined) {
+      if (!joinsDates || value === 0 || mayBeEpochMs(Math.abs(value))) return value;
+      const remedy = `Write it as a date or as epoch milliseconds, or ${SET_TIME_UNIT}.`;
+      throw cells.valueErrorAt(i, `is to join times that are dates. ${remedy}`);
     }
-    const problem = "may have the day or the month first, and no other date shows which.";
-    if (!candidates.hasDots)
-      ambiguousCell ??= cells.valueErrorAt(i, `${problem} Set format.dateOrder to "dmy" or "mdy".`);
-    undecided.push(row);
-    undecided.push(mdy as number);
-    return dmy as number;
+    const time = toEpochMs(value, timeUnit);
+    if (time !== undefined) return time;
+    const problem = `is not a date of the years 1 to 9999, if the times are ${UNIT_NAMES[timeUnit]}.`;
+    throw cells.valueErrorAt(i, `${problem} Correct it, or format.timeUnit.`);
   }
 
   const field = denseField<Float64Array>([column], Float64Array, 1, ([cells], i, out, row) => {
     if (cells.absent?.[i]) return false;
     if (cells.isEmpty(i)) throw cells.errorAt(i, "the time is empty. Fill it in, or remove the row.");
     const isNumber = isPlainNumber(cells, i) || isNumeral(cells.text(i));
-    const time = isNumber
-      ? cells.origin.numbers.read(cells, i, cells.starts[i], cells.ends[i])
-      : parseDateCell(cells, i, row);
+    out[row] = isNumber ? readNumber(cells, i) : dates.read(cells, i, row);
+    first ??= cells.valueErrorAt(i, "");
     notation ??= isNumber ? "numbers" : "dates";
-    if (isNumber !== (notation === "numbers"))
-      throw cells.valueErrorAt(i, `stands among ${notation}. Write all the times one way.`);
-    if (!Number.isFinite(time)) throw cells.valueErrorAt(i, "is too large for a time.");
-    if (earlier === "dates" && isNumber && time > 0 && time < MIN_EPOCH_MS)
-      throw cells.valueErrorAt(i, "is to join times that are dates. Write it as a date, or as epoch milliseconds.");
-    if (earlier === "numbers" && !isNumber)
-      throw cells.valueErrorAt(i, "is to join times that are numbers. Write it as a number in their unit.");
-    largest = Math.max(largest, Math.abs(time));
-    out[row] = time;
+    if (isNumber !== (notation === "numbers") && timeUnit === undefined)
+      throw cells.valueErrorAt(i, `stands among ${notation}. Write all the times one way, or ${SET_TIME_UNIT}.`);
     return true;
   });
   return {
     ...field,
+    read(chunk) {
+      if (chunk[0].first === 0) numbers.startFile();
+      field.read(chunk);
+    },
     finish(rows) {
-      if (ambiguousCell && !order) throw ambiguousCell;
       const finished = field.finish(rows);
-      const pairs = order === "mdy" ? undecided.view() : [];
-      for (let at = 0; at < pairs.length; at += 2) finished.column.values[pairs[at]] = pairs[at + 1];
-      const times = notation === "numbers" && largest >= MIN_EPOCH_MS ? undefined : notation;
-      return { ...finished, dateOrder: order, times };
+      const order = dates.finish(finished.column.values as Float64Array, note);
+      const timeSpan = numbers.finish(timeUnit, note);
+      const areDates = timeUnit !== undefined || notation === "dates";
+      if (rounded) note(rounded);
+      if (existing?.isCounter && areDates && first)
+        throw first.extend("is to join times that are numbers. Write it as a number in their unit.");
+      if (existing && first) checkJoins(areDates ? "dates" : timeSpan, existing.scales, numbers.first ?? first, note);
+      if (existing?.written && numbers.first) checkJoins(timeSpan, [existing.written], numbers.first, note);
+      const times = areDates ? "dates" : timeSpan[1] < MIN_EPOCH_MS ? notation : undefined;
+      return { ...finished, dateOrder: order, times: { times, timeSpan } };
     },
   };
 }

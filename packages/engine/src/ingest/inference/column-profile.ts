@@ -23,8 +23,8 @@ export const splitNumberList = (cell: string): string[] =>
 
 function isDate(cell: string): boolean {
   if (cell.length > 60) return false;
-  const { dmy, mdy, mayBeYearFirst } = readDate(cell);
-  return (dmy ?? mdy ?? mayBeYearFirst) !== undefined;
+  const { dmy, mdy, ymd } = readDate(cell);
+  return (dmy ?? mdy ?? ymd) !== undefined;
 }
 
 /** In order of preference. A leading zero or plus marks a postal code or a telephone number, and not a quantity. */

@@ -3,12 +3,14 @@ import { show, strategyNeeds, tablesOf, traitsOf, unsupported } from "@hopgraph/
 import { invalidData } from "../../checks/errors.ts";
 import { flagsOf } from "../../columns/array-ops.ts";
 import { copyOf, SHARED } from "../../columns/column.ts";
+import type { GraphReadSettings } from "../../ingest/read-settings.ts";
 import { driverSpecsOf, hopSpecKey, negativesKey } from "../../sampling/hop-specs.ts";
 import type { NegativePool } from "../../sampling/negative-pool.ts";
 import type { EdgeSplitRequest, GraphStore, SeedSet, SplitStage, SplitStageStore } from "../store.ts";
 import type { DriverWithCatalog } from "./driver.ts";
 import { ExternalLookups } from "./external-lookups.ts";
 import type { ExternalSnapshot } from "./external-reader.ts";
+import { readingsOf } from "./load-graph-part.ts";
 import { loadNegativePool } from "./load-negative-pool.ts";
 import { withLocalEdges } from "./local-edges-driver.ts";
 import { LocalSplitEdges } from "./local-split-edges.ts";
@@ -47,6 +49,10 @@ export class ExternalStore implements GraphStore {
     this.client = new StoreClient(catalog, own, new RingCache(locator.cells, locator.version));
     this.members = new TableMembers(this.client);
     this.lookups = new ExternalLookups(locator.store, this.client, this.members);
+  }
+
+  get readings(): GraphReadSettings {
+    return readingsOf(this.parts.catalog);
   }
 
   async locate(type: string, ids: readonly Id[]): Promise<Int32Array> {

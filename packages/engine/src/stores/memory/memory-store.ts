@@ -6,6 +6,7 @@ import type { VersionedMap } from "../../columns/versioned-map.ts";
 import { DerivedIndexes } from "../../indexes/derived-indexes.ts";
 import { splitTables } from "../../indexes/split-tables.ts";
 import { adjacencyFor, edgeLookupFor, negativesFor } from "../../indexes/step-tables.ts";
+import type { GraphReadSettings } from "../../ingest/read-settings.ts";
 import type { Rng } from "../../random/rng.ts";
 import { findRows } from "../../sampling/find-rows.ts";
 import { hopSpecKey, hopSpecsOf, negativesKey, routeKey } from "../../sampling/hop-specs.ts";
@@ -26,7 +27,10 @@ export class MemoryStore implements GraphStore {
   readonly schema: Schema;
   readonly lookups: MemoryLookups;
 
-  constructor(readonly derived: DerivedIndexes) {
+  constructor(
+    readonly derived: DerivedIndexes,
+    readonly readings: GraphReadSettings,
+  ) {
     this.version = derived.tables.version;
     this.schema = derived.tables.schema;
     this.lookups = new MemoryLookups(derived);
@@ -79,7 +83,7 @@ export class MemoryStore implements GraphStore {
 
   splitEdges(request: EdgeSplitRequest): Record<SplitStage, SplitStageStore> {
     const [train, validation, test] = splitTables(this.derived, request).map(({ tables, ...counts }) => ({
-      store: new MemoryStore(new DerivedIndexes(tables, this.derived.modules)),
+      store: new MemoryStore(new DerivedIndexes(tables, this.derived.modules), this.readings),
       ...counts,
     }));
     return { train, validation, test };

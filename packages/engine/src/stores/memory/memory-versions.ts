@@ -43,7 +43,7 @@ export class MemoryVersions implements GraphVersions, GraphWriter {
 
   get newest(): MemoryStore {
     const derived = this.#graph.newest;
-    if (!this.#stores.has(derived)) this.#stores.set(derived, new MemoryStore(derived));
+    if (!this.#stores.has(derived)) this.#stores.set(derived, new MemoryStore(derived, this.#graph.state.readings));
     return this.#stores.get(derived) as MemoryStore;
   }
 

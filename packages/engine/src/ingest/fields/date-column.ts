@@ -1,0 +1,71 @@
+import { GrowableArray } from "../../columns/growable.ts";
+import type { CellChunk, InvalidCellError } from "../cells/cells.ts";
+import { DATE_ORDERS, type DateCandidates, type DateOrder, readDate } from "../cells/dates.ts";
+
+const FIRST_PART: Record<DateOrder, string> = { dmy: "day", mdy: "month", ymd: "year" };
+
+const NOT_A_TIME = "is neither a number nor a date. Write dates as 2024-05-31 or 2024-05-31T12:00:00Z.";
+
+const listOf = (items: readonly string[]): string =>
+  items.length === 1 ? items[0] : `${items.slice(0, -1).join(", ")} or ${items.at(-1)}`;
+
+const firstParts = (orders: readonly DateOrder[]): string => listOf(orders.map((own) => `the ${FIRST_PART[own]}`));
+
+/** A cell that is another date in each of two orders. */
+interface AmbiguousCell {
+  readonly date: DateCandidates;
+  readonly cell: InvalidCellError;
+}
+
+/** Reads the dates of one column. Each date rules out the orders of day, month and year in which it is none. */
+export class DateColumn {
+  #orders: readonly DateOrder[];
+  /** For each date that was read while its order was open: its row, and its value in each of DATE_ORDERS. */
+  readonly #undecided = new GrowableArray<Float64Array>(Float64Array);
+  /** The first cell of each style that tells each pair of orders apart. */
+  readonly #ambiguous = new Map<string, AmbiguousCell>();
+
+  constructor(private readonly declared?: DateOrder) {
+    // "ymd" says nothing of 01/02/2024, so the column still has to settle such dates.
+    this.#orders = declared === undefined ? DATE_ORDERS : declared === "ymd" ? ["dmy", "mdy"] : [declared];
+  }
+
+  /** The date in cell `i`, which `finish` may still correct. */
+  read(cells: CellChunk, i: number, row: number): number {
+    const date = readDate(cells.text(i));
+    const { dmy, mdy, ymd } = date;
+    if (ymd !== undefined && ((ymd === dmy && ymd === mdy) || this.declared === "ymd")) return ymd;
+    if ((dmy ?? mdy ?? ymd) === undefined) throw cells.valueErrorAt(i, NOT_A_TIME);
+    const orders = this.#orders.filter((order) => date[order] !== undefined);
+    if (orders.length === 0 || (this.declared === "ymd" && !/\d{4}/.test(cells.text(i)))) {
+      const first = firstParts(this.declared === "ymd" ? ["ymd"] : this.#orders);
+      const problem = `is not a date with ${first} first, as this column's are.`;
+      throw cells.valueErrorAt(i, `${problem} Correct it, or set format.dateOrder.`);
+    }
+    this.#orders = orders;
+    const time = date[orders[0]] as number;
+    if (orders.every((order) => date[order] === time)) return time;
+    const key = `${date.style} ${dmy === mdy} ${dmy === ymd} ${mdy === ymd}`;
+    if (!this.#ambiguous.has(key)) this.#ambiguous.set(key, { date, cell: cells.valueErrorAt(i, "") });
+    for (const value of [row, dmy, mdy, ymd]) this.#undecided.push(value ?? Number.NaN);
+    return time;
+  }
+
+  /** Gives the undecided rows of `times` their values. Returns the order, if it was declared or the column showed it. */
+  finish(times: Float64Array, note: (cell: InvalidCellError) => void): DateOrder | undefined {
+    const orders = this.#orders;
+    for (const { date, cell } of this.#ambiguous.values()) {
+      const isOpen = orders.some((order) => date[order] !== date[orders[0]]);
+      if (!isOpen || (date.style === "dots" && !orders.includes("ymd"))) continue;
+      const choice = orders.includes("ymd") ? "the year first or last" : "the day or the month first";
+      const problem = `may have ${choice}, and no other date shows which.`;
+      const remedy = `Set format.dateOrder to ${listOf(orders.map((order) => `"${order}"`))}.`;
+      if (date.style !== "month name") throw cell.extend(`${problem} ${remedy}`);
+      note(cell.extend('was read with the year last. If the year is first, set format.dateOrder to "ymd".'));
+    }
+    const undecided = this.#undecided.view();
+    const chosen = 1 + DATE_ORDERS.indexOf(orders[0]);
+    for (let at = 0; at < undecided.length; at += 4) times[undecided[at]] = undecided[at + chosen];
+    return this.declared ?? (orders.length === 1 ? orders[0] : undefined);
+  }
+}

@@ -1,0 +1,70 @@
+import { type Schema, show, type TableRef } from "@hopgraph/gsl";
+import { describeScale, hasScale, NO_SPAN, scalesDiffer, type TimeScale, unitOfSpan } from "./fields/time-scales.ts";
+import { type ExistingTimes, SET_TIME_UNIT } from "./fields/times.ts";
+import type { FormatOptions } from "./options.ts";
+import type { GraphReadSettings } from "./read-settings.ts";
+
+// Whether the times of a graph's tables are on one scale.
+
+/** For a stored table that records only that its numbers were too small to be epoch milliseconds. */
+const SMALL_NUMBERS: TimeScale = [2, 99_999_999];
+
+/** What is known of a table's scale: from the times that it was loaded with, and from its newest edge. */
+function scalesOf(schema: Schema, readings: GraphReadSettings, { of, type }: TableRef): TimeScale[] {
+  const { times, timeSpan } = readings[of][type];
+  if (times === "dates") return ["dates"];
+  const newest = Math.abs((of === "edges" && schema.edges[type].timeRange?.last) || 0);
+  const scales: TimeScale[] = [timeSpan ?? NO_SPAN, newest > 1 ? [newest, newest] : NO_SPAN];
+  return (times === "numbers" && !timeSpan && of === "nodes" ? [SMALL_NUMBERS] : scales).filter(hasScale);
+}
+
+/** The times that the rows of an update join. `given` is the update's own format. */
+export function existingTimes(
+  schema: Schema,
+  readings: GraphReadSettings,
+  table: TableRef,
+  given?: FormatOptions,
+): ExistingTimes {
+  const { spec, times, timeSpan } = readings[table.of][table.type];
+  // A table that was not loaded from files has no format.
+  const inheritsUnit = spec.format?.timeUnit !== undefined && given?.timeUnit === undefined;
+  const scales = scalesOf(schema, readings, table);
+  // Times that are all 0 or 1 suit any other numbers, but they are no dates.
+  const isCounter = scales.length === 0 && times === "numbers";
+  return { scales, written: inheritsUnit ? timeSpan : undefined, isCounter };
+}
+
+/** Two tables whose times cannot be compared. */
+export interface ScaleConflict {
+  readonly tables: readonly [TableRef, TableRef];
+  readonly message: string;
+}
+
+type TimedTable = { readonly table: TableRef; readonly scale: TimeScale; readonly column: string };
+
+function conflictMessage(pair: readonly TimedTable[]): string {
+  const [a, b] = pair.map(({ column, scale }) => `${column} has ${describeScale(scale)}`);
+  const fixes = pair.flatMap(({ table, scale }) => {
+    if (scale === "dates") return [];
+    const unit = unitOfSpan(scale);
+    return `for ${table.type}, ${unit ? `set format.timeUnit to "${unit}"` : SET_TIME_UNIT}`;
+  });
+  return `Times are on two scales, so no temporal query can compare them: ${a}, but ${b}. To make both dates: ${fixes.join("; ")}.`;
+}
+
+/** Each pair of timed tables whose scales differ. */
+export function scaleConflicts(schema: Schema, readings: GraphReadSettings): ScaleConflict[] {
+  const timed = (["nodes", "edges"] as const).flatMap((of) =>
+    Object.entries(readings[of]).flatMap(([type, { spec, header }]): TimedTable[] => {
+      const [scale] = spec.time === undefined ? [] : scalesOf(schema, readings, { of, type });
+      const name = typeof spec.time === "number" ? (header?.[spec.time] ?? spec.time) : spec.time;
+      return scale ? [{ table: { of, type }, scale, column: `column ${show(name)} of ${type}` }] : [];
+    }),
+  );
+  return timed.flatMap((a, i) =>
+    timed
+      .slice(i + 1)
+      .filter((b) => scalesDiffer(a.scale, b.scale))
+      .map((b): ScaleConflict => ({ tables: [a.table, b.table], message: conflictMessage([a, b]) })),
+  );
+}

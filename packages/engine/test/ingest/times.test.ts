@@ -1,0 +1,217 @@
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { csv, file, folder } from "../../../../test/support/files.ts";
+import { range, sample } from "../../../../test/support/graphs.ts";
+import { graph, openGraph } from "../../src/index.ts";
+
+const edgeFile = (times, name?) =>
+  file(
+    csv(
+      "src,dst,at",
+      times.map((time, i) => [1, i + 2, `"${time}"`]),
+    ),
+    name,
+  );
+const load = (source, format?) => graph().edge("e", { source, from: "v", to: "v", time: "at", format }).load();
+
+/** In the order of the rows. */
+async function timesOf(g) {
+  const [{ e }] = await sample(g, 'E("e").batch(100000).alias("e")');
+  return range(e.dst.length)
+    .sort((a, b) => e.dst[a] - e.dst[b])
+    .map((row) => e.time[row]);
+}
+
+async function read(cells, format?) {
+  await using g = await load(edgeFile(cells), format);
+  return await timesOf(g);
+}
+
+const utc = (...dates) => dates.map((date) => Date.parse(date));
+
+describe("the order of a date's parts", () => {
+  test.each([
+    [["24/05/30", "24/06/01"]],
+    [["24-05-30", "24-06-01"]],
+    [["24.05.30", "24.06.01"]],
+    [["31/05/24 12:30", "2024-06-01"]],
+    [["01/02/03"]],
+  ])("%j is refused", async (cells) => {
+    await expect(read(cells)).rejects.toThrow(/row 2, column "at".*year first or last.*format\.dateOrder.*"ymd"/);
+  });
+
+  test.each([
+    [["24/05/30", "99/06/01"], undefined, ["2024-05-30", "1999-06-01"]],
+    [["24-05-30", "01-06-99"], undefined, ["2030-05-24", "1999-06-01"]],
+    [["01/02/24", "05/31/24"], undefined, ["2024-01-02", "2024-05-31"]],
+    [["31/05/24", "1/6/24"], undefined, ["2024-05-31", "2024-06-01"]],
+    [["24/05/30", "24/6/1"], undefined, ["2024-05-30", "2024-06-01"]],
+    [["31.05.24", "01.06.2024"], undefined, ["2024-05-31", "2024-06-01"]],
+    [["01.02.24", "3.4.24"], undefined, ["2024-02-01", "2024-04-03"]],
+    [["24/05/24", "05/05/05"], undefined, ["2024-05-24", "2005-05-05"]],
+    [["24/05/30", "24/06/01"], "ymd", ["2024-05-30", "2024-06-01"]],
+    [["24/05/30", "24/06/01"], "dmy", ["2030-05-24", "2001-06-24"]],
+    [["24/05/30", "01/02/2024", "01/13/2024"], "ymd", ["2024-05-30", "2024-01-02", "2024-01-13"]],
+    [["24-May-30", "2024-May-31", "1/Jun/2024"], "ymd", ["2024-05-30", "2024-05-31", "2024-06-01"]],
+  ])("%j under %s is %j", async (cells, dateOrder, dates) => {
+    expect(await read(cells, { dateOrder })).toEqual(utc(...dates));
+  });
+
+  test("a date that breaks the column's order is refused", async () => {
+    await expect(read(["99/05/30", "05/31/24"])).rejects.toThrow(/row 3.*not a date with the year first/);
+    await expect(read(["05/31/24"], { dateOrder: "ymd" })).rejects.toThrow(/row 2.*not a date with the year first/);
+    await expect(read(["2024-05-31T12:00+25:00"])).rejects.toThrow(/neither a number nor a date/);
+  });
+
+  test("30-May-24 has its day first, with a note", async () => {
+    await using g = await load(edgeFile(["30-May-24"]));
+    expect(await timesOf(g)).toEqual(utc("2024-05-30"));
+    expect(g.summary.notes).toEqual([expect.stringMatching(/column "at": "30-May-24" was read with the year last/)]);
+  });
+
+  test("an update has the order that the column showed", async () => {
+    await using g = await load(edgeFile(["99/05/30"]));
+    await g.update({ edges: { e: [{ src: 1, dst: 9, at: "01/02/03" }] } });
+    expect(await timesOf(g)).toEqual(utc("1999-05-30", "2001-02-03"));
+  });
+});
+
+/** 15 January 2024, or the year's first day. */
+const WRITTEN = {
+  dates: "2024-01-15",
+  s: 1705276800,
+  ms: 1705276800000,
+  us: 1705276800000000,
+  ns: "1705276800000000000",
+  spreadsheet: 45306,
+  yyyymmdd: 20240115,
+  year: 2024,
+};
+const isEpochMs = (unit) => unit === "dates" || unit === "ms";
+const PAIRS = Object.keys(WRITTEN).flatMap((a) => Object.keys(WRITTEN).map((b) => [a, b]));
+const areAlike = ([a, b]) => a === b || (isEpochMs(a) && isEpochMs(b));
+const UNLIKE = PAIRS.filter((pair) => !areAlike(pair));
+
+describe("format.timeUnit", () => {
+  test.each([
+    ["s", 1705321845.5, "2024-01-15T12:30:45.500Z"],
+    ["s", -86400, "1969-12-31"],
+    ["ms", 1705321845500, "2024-01-15T12:30:45.500Z"],
+    ["us", 1705321845500000, "2024-01-15T12:30:45.500Z"],
+    ["ns", "1705321845501000000", "2024-01-15T12:30:45.501Z"],
+    ["days", 19737, "2024-01-15"],
+    ["spreadsheet", 45306.5213541667, "2024-01-15T12:30:45Z"],
+    ["yyyymmdd", 20240531, "2024-05-31"],
+    ["yyyymmdd", 20240531123045, "2024-05-31T12:30:45Z"],
+    ["year", 1998, "1998-01-01"],
+  ])("%s makes %s the date %s, also among dates", async (timeUnit, cell, date) => {
+    expect(await read([cell, date], { timeUnit })).toEqual(utc(date, date));
+  });
+
+  test.each([
+    ["s", WRITTEN.ms, /not a date of the years 1 to 9999/],
+    ["yyyymmdd", 20240231, /not a date/],
+    ["us", WRITTEN.ms, /looks like milliseconds since 1970, but format.timeUnit is "us"/],
+    ["s", WRITTEN.yyyymmdd, /Set it to "yyyymmdd"/],
+  ])("%s refuses %s", async (timeUnit, cell, message) => {
+    await expect(read([cell], { timeUnit })).rejects.toThrow(message);
+  });
+
+  test("is kept for updates, which may have their own", async () => {
+    await using g = await load(edgeFile([WRITTEN.us]), { timeUnit: "us" });
+    const add = (dst, at, format?) => g.update({ edges: { e: { source: [{ src: 1, dst, at }], format } } });
+    await add(3, WRITTEN.us);
+    await add(4, WRITTEN.dates);
+    await add(5, WRITTEN.spreadsheet, { timeUnit: "spreadsheet" });
+    await expect(add(6, WRITTEN.spreadsheet)).rejects.toThrow(/"45306".*is to join times that are.*microseconds/);
+    expect(await timesOf(g)).toEqual(Array(4).fill(WRITTEN.ms));
+  });
+});
+
+describe("two tables", () => {
+  const loadBoth = (a, b, formats = []) =>
+    graph()
+      .node("v", { source: file(`id,joined\n1,${a}\n2,${a}\n`), time: "joined", format: formats[0] })
+      .edge("e", { source: edgeFile([b]), from: "v", to: "v", time: "at", format: formats[1] })
+      .load();
+  const TEMPORAL = 'V("v").temporal({inclusive: true}).outV("e").sample(1).by("random").alias("n")';
+  const NAMES_BOTH = /column "joined" of v has .*, but column "at" of e has .*format\.timeUnit/;
+
+  test("on two scales load with a note, and no query compares them", async () => {
+    for (const [a, b] of UNLIKE) {
+      await using g = await loadBoth(WRITTEN[a], WRITTEN[b]);
+      expect(g.summary.notes, `${a} ${b}`).toEqual([expect.stringMatching(NAMES_BOTH)]);
+      await expect(sample(g, TEMPORAL)).rejects.toThrow(NAMES_BOTH);
+      expect(await sample(g, 'E("e").temporal().outV().outV("e").sample(1).by("random").alias("n")')).toHaveLength(1);
+    }
+  });
+
+  test.each([
+    ...PAIRS.filter(areAlike).map(([a, b]) => [WRITTEN[a], WRITTEN[b]]),
+    [0, WRITTEN.dates],
+    [5, 2000],
+    [5e6, 2e8],
+  ])("with %s and %s are on one scale", async (a, b) => {
+    await using g = await loadBoth(a, b);
+    expect(g.summary.notes).toEqual([]);
+    expect(await sample(g, TEMPORAL)).toHaveLength(1);
+  });
+
+  test("are compared once their units are given", async () => {
+    const formats = [{ timeUnit: "spreadsheet" }, { timeUnit: "s" }];
+    for (const [serial, seen] of [
+      [45306, 2],
+      [45305, null],
+    ]) {
+      await using g = await loadBoth(serial, WRITTEN.s, formats);
+      expect((await sample(g, TEMPORAL))[0].n.ids[0]).toBe(seen);
+    }
+  });
+
+  test.each([{}, { memory: "1MB" }])("are still told apart when stored, and opened with %j", async (options) => {
+    const path = join(folder(), "g");
+    await using loaded = await loadBoth(49, WRITTEN.s);
+    await loaded.save(path);
+    await using g = await openGraph(path, options);
+    await expect(sample(g, TEMPORAL)).rejects.toThrow(NAMES_BOTH);
+  });
+});
+
+describe("one table", () => {
+  const SURELY_UNLIKE = UNLIKE.filter((pair) => !pair.every((unit) => unit === "year" || unit === "spreadsheet"));
+
+  test("refuses a file, or an update, on another scale", async () => {
+    for (const [a, b] of SURELY_UNLIKE) {
+      const [first, second] = [edgeFile([WRITTEN[a]]), edgeFile([WRITTEN[b]], "later.csv")];
+      await expect(load([first, second]), `${a} ${b}`).rejects.toThrow(/later\.csv, row 2, column "at"/);
+      await using g = await load(first);
+      await expect(g.update({ edges: { e: second } }), `${a} ${b}`).rejects.toThrow(/later\.csv, row 2.*to join times/);
+    }
+  });
+
+  test("refuses two units in one file, but not a counter that passes through both", async () => {
+    await expect(read([WRITTEN.s, WRITTEN.s + 1, WRITTEN.ms])).rejects.toThrow(
+      /row 4.*milliseconds.*before it like sec/,
+    );
+    const counter = range(100).map((i) => i * 3e9);
+    expect(await read(counter)).toEqual(counter);
+  });
+
+  test("notes an update that leaps from a counter to epoch times", async () => {
+    await using g = await load(edgeFile([5, 49]));
+    const add = async (at) => (await g.update({ edges: { e: [{ src: 1, dst: 2, at }] } })).notes;
+    expect(await add(2024)).toEqual([]);
+    expect(await add(WRITTEN.ms)).toEqual([expect.stringMatching(/milliseconds.*numbers up to 49/)]);
+  });
+
+  test("that was loaded empty takes the scale of its first update", async () => {
+    await using g = await load(edgeFile([]));
+    await g.update({ edges: { e: edgeFile([WRITTEN.dates]) } });
+    await expect(g.update({ edges: { e: edgeFile([WRITTEN.s]) } })).rejects.toThrow(/to join times/);
+  });
+
+  test("notes times that a spreadsheet has shortened", async () => {
+    await using g = await load(edgeFile(["1.70528E+12"]));
+    expect(g.summary.notes).toEqual([expect.stringContaining("may have lost digits")]);
+  });
+});
