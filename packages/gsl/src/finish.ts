@@ -5,12 +5,14 @@ import { defineDisplay } from "./display/card.ts";
 import type { PlanDraft } from "./draft.ts";
 import { show } from "./errors.ts";
 import { withoutUnusedSteps } from "./optimise.ts";
-import { type HopStep, isPprHop, isRagged, type NegativeStep, type Plan, type PlanStep, tablesOf } from "./plan.ts";
+import type { HopStep, NegativeStep, Plan, PlanStep, SourceStep } from "./plan.ts";
+import { isPprHop, isRagged, tablesOf } from "./plan.ts";
 import { planCard } from "./query-cards.ts";
 import { checkNegativePairs, checkReferences } from "./references.ts";
 import { isDense, type Schema, tableSchema } from "./schema.ts";
 import { checkSupport } from "./stores.ts";
 import { traitsOf } from "./strategies.ts";
+import { checkTemporalStep } from "./time-checks.ts";
 
 /** Makes the checks that depend on several calls, which may come in any order, and freezes the plan. */
 export function finishPlan(draft: PlanDraft): Plan {
@@ -40,7 +42,8 @@ function finishStep({ schema, steps, adjusted }: PlanDraft, position: number, is
   if (step.kind === "hop" || step.kind === "negative") checkReferences(steps, position);
   if (step.kind === "hop" && isPprHop(step)) checkPpr(schema, step, isTemporal);
   if (step.kind === "hop") return withReducedAttrs(schema, withFanout(step, calls));
-  if (step.kind === "negative") checkNegatives(schema, step, calls, isTemporal);
+  if (step.kind === "negative") checkNegatives(step, calls);
+  checkTemporalStep(schema, steps[0] as SourceStep, step);
   if (step.kind === "subgraph") checkNegativePairs(steps, position);
   // Seeds of different times cannot share a vertex, since each must see its own past of it.
   return step.kind === "subgraph" && isTemporal ? { ...step, disjoint: true } : step;
@@ -84,14 +87,8 @@ function checkPpr(schema: Schema, { yields, has }: HopStep, isTemporal: boolean)
   if (has || isTemporal) refuse(`by("ppr") ranks over the whole graph, and takes no ${has ? "has()" : "temporal()"}.`);
 }
 
-function checkNegatives(schema: Schema, step: NegativeStep, calls: readonly string[], isTemporal: boolean): void {
-  const { type, route, strategy, where } = step;
-  if (isTemporal && strategy === "in_degree" && route && schema.edges[route.edge].timed)
-    checkSupport(schema, "pastDegrees");
+function checkNegatives({ type }: NegativeStep, calls: readonly string[]): void {
   if (!calls.includes("sample")) refuse(`The negatives of type ${show(type)} have no count. Add sample(k).`);
-  if (isTemporal && strategy === "in_degree" && where?.share.length) {
-    refuse('Under temporal(), negatives cannot both share attributes and be drawn by in_degree. Use by("random").');
-  }
 }
 
 function withReducedAttrs(schema: Schema, step: HopStep): HopStep {

@@ -66,6 +66,10 @@ export interface TemporalOptions {
   readonly window?: number;
   /** Whether edges at exactly `t` are seen too. */
   readonly inclusive: boolean;
+  /** Vertices whose own time is after `t` are hidden too. */
+  readonly nodes?: true;
+  /** A step that leaves a seed vertex also crosses the seed's own edges at exactly `t`. */
+  readonly ownEdges?: true;
 }
 
 /** Keeps only the seeds that updates have touched. */

@@ -104,8 +104,16 @@ export class Traversal<
     return this.#call("shuffle", options);
   }
 
-  /** Makes every later step see only the edges in `[t - window, t)`, where `t` is the time of its row's seed. */
-  temporal(options?: { readonly window?: number; readonly inclusive?: boolean }): Traversal<G, At, A> {
+  /**
+   * Makes every later step see only the edges in `[t - window, t)`, where `t` is the time of its row's seed. `inclusive`
+   * adds all edges at `t`, and `ownEdges` only a seed vertex's own. `nodes` also hides the vertices whose time is after `t`.
+   */
+  temporal(options?: {
+    readonly window?: number;
+    readonly inclusive?: boolean;
+    readonly nodes?: boolean;
+    readonly ownEdges?: boolean;
+  }): Traversal<G, At, A> {
     return this.#call("temporal", options);
   }
 

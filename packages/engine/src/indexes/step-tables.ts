@@ -1,4 +1,4 @@
-import type { EdgeRoute, FieldRef, HasCondition, NegativeStep, TableRef } from "@hopgraph/gsl";
+import type { EdgeRoute, FieldRef, HasCondition, NegativeStep, TableRef, TemporalOptions } from "@hopgraph/gsl";
 import { reversed, strategyNeeds, traitsOf } from "@hopgraph/gsl";
 import { asPausable } from "../async/time-slicer.ts";
 import { invalidData } from "../checks/errors.ts";
@@ -8,7 +8,9 @@ import { idText } from "../columns/text-column.ts";
 import { merged } from "../platform/merged.ts";
 import type { FieldValue } from "../sampling/conditions.ts";
 import { fieldReader, isInMask, type VertexMask } from "../sampling/conditions.ts";
+import type { TimedLists } from "../sampling/hidden-neighbours.ts";
 import { buildNegativePool, type NegativePool } from "../sampling/negative-pool.ts";
+import type { EdgesByTime } from "../sampling/negative-samplers.ts";
 import type { HopSpec } from "../sampling/requests.ts";
 import type { NegativeTables } from "../sampling/sample-negatives.ts";
 import type { Adjacency } from "../sampling/sampler.ts";
@@ -16,6 +18,7 @@ import type { EdgeLookup } from "../sampling/window-cursor.ts";
 import { columnValues, edgeListOf, indexOfRow, rowOf, timestampsOf } from "../tables/tables.ts";
 import type { DerivedIndexes, IndexRecipe } from "./derived-indexes.ts";
 import * as recipes from "./recipes.ts";
+import { appearancesIndex, neighbourTimesFor } from "./time-indexes.ts";
 
 // The derived tables that each kind of step reads. The number of seeds decides whether optional ones are worth building.
 
@@ -50,11 +53,20 @@ function checkWeights(derived: DerivedIndexes, ref: TableRef, anySign = false): 
   throw invalidData(`${problem} ${rule}: correct it, or use another strategy.`);
 }
 
-export function adjacencyFor(derived: DerivedIndexes, { route, strategy, has }: HopSpec, seeds: number): Adjacency {
+export function adjacencyFor(
+  derived: DerivedIndexes,
+  { route, strategy, has }: HopSpec,
+  seeds: number,
+  temporal?: TemporalOptions,
+): Adjacency {
+  const listsOn = (own: EdgeRoute): TimedLists => ({
+    csr: derived.get(recipes.csrIndex(own)),
+    neighbourTimes: (temporal?.nodes ?? temporal?.ownEdges) && neighbourTimesFor(derived, own, temporal.nodes === true),
+  });
   const table = derived.edges(route.edge);
   const ref = { of: "edges", type: route.edge } as const;
   const plain = {
-    csr: derived.get(recipes.csrIndex(route)),
+    ...listsOn(route),
     timeline: timestampsOf(table),
     weights: columnValues<Float32Array>(table, "weight"),
     edgePasses: passingFlags(derived, ref, has),
@@ -63,7 +75,7 @@ export function adjacencyFor(derived: DerivedIndexes, { route, strategy, has }: 
   if (typeof strategy === "object") return merged(plain, { module: derived.modules.get(strategy.custom) });
   const traits = traitsOf(strategy);
   if (strategyNeeds(strategy, "weight")) checkWeights(derived, ref, traits.choice === "ranked");
-  const reverse = strategyNeeds(strategy, "degree") ? derived.get(recipes.csrIndex(reversed(route))) : undefined;
+  const reverse = strategyNeeds(strategy, "degree") ? listsOn(reversed(route)) : undefined;
   const ifWorthIt = <T>(recipe: IndexRecipe<T>): T | undefined => derived.getIfWorthBuilding(recipe, seeds, route.from);
   const tables = {
     weightTotals: () => ({ totals: derived.get(recipes.cumulativeWeights(route)) }),
@@ -78,9 +90,13 @@ export const edgeLookupFor = (derived: DerivedIndexes, route: EdgeRoute, seeds: 
   sorted: derived.getIfWorthBuilding(recipes.sortedCsrIndex(route), seeds, route.from),
 });
 
-function negativePoolIndex({ type, route, strategy, has }: NegativeStep, shared?: FieldRef): IndexRecipe<NegativePool> {
+function negativePoolIndex(
+  { type, route, strategy, has }: NegativeStep,
+  isByTime: boolean,
+  shared?: FieldRef,
+): IndexRecipe<NegativePool> {
   const counted = strategy === "in_degree" ? route : undefined;
-  const readsRows = strategy === "node_weight" || has !== undefined || shared !== undefined;
+  const readsRows = strategy === "node_weight" || has !== undefined || shared !== undefined || isByTime;
   function build(derived: DerivedIndexes): NegativePool {
     const table = derived.nodes(type);
     const byVertex = (weightOf: (vertex: number) => number): Float64Array =>
@@ -98,10 +114,16 @@ function negativePoolIndex({ type, route, strategy, has }: NegativeStep, shared?
     const valuesOf = (vertex: number): readonly FieldValue[] | undefined =>
       rowOf(table, vertex) < 0 ? undefined : field?.at(rowOf(table, vertex));
     const isFiltered = test || table.count < table.extent;
-    return buildNegativePool(table.extent, weights, isFiltered ? isMember : undefined, field && valuesOf);
+    const times = isByTime ? columnValues<Float64Array>(table, "time") : undefined;
+    return buildNegativePool(table.extent, {
+      weights,
+      isMember: isFiltered ? isMember : undefined,
+      shared: field && valuesOf,
+      times: times && byVertex((vertex) => times[rowOf(table, vertex)]),
+    });
   }
   return {
-    key: ["pool", type, strategy, counted, has, shared],
+    key: ["pool", type, strategy, counted, has, shared, isByTime],
     isTransient: has !== undefined,
     inputs(derived) {
       const table = derived.nodes(type);
@@ -114,22 +136,25 @@ function negativePoolIndex({ type, route, strategy, has }: NegativeStep, shared?
 export function negativesFor(
   derived: DerivedIndexes,
   step: NegativeStep,
-  isTemporal: boolean,
+  temporal: TemporalOptions | undefined,
   seeds: number,
 ): NegativeTables {
   const { route, type, where, has, strategy } = step;
   if (strategy === "node_weight") checkWeights(derived, { of: "nodes", type });
   const edges = route && derived.edges(route.edge);
-  const countsInWindow = route && edges && isTemporal && strategy === "in_degree";
+  const hidesAny = (own: string): boolean => temporal?.nodes === true && derived.tables.schema.nodes[own].timed;
+  const countsInWindow = route && edges && temporal && strategy === "in_degree";
+  const orderOn = (own: EdgeRoute): Pick<EdgesByTime, "order" | "appearances"> =>
+    hidesAny(own.from) || hidesAny(own.to)
+      ? { appearances: derived.get(appearancesIndex(own)) }
+      : { order: derived.get(recipes.liveIndices({ of: "edges", type: own.edge })) };
   return {
     joins: route && edgeLookupFor(derived, route, seeds),
     timeline: edges && timestampsOf(edges),
-    ends: countsInWindow
-      ? { ...edgeListOf(edges), order: derived.get(recipes.liveIndices({ of: "edges", type: route.edge })) }
-      : undefined,
+    ends: countsInWindow ? { ...edgeListOf(edges), ...orderOn(route) } : undefined,
     passes: vertexMask(derived, type, has),
     pools: [...(where?.share ?? []), undefined].map((shared) =>
-      derived.get(negativePoolIndex(step, shared && { name: shared.name, isAttr: shared.isAttr })),
+      derived.get(negativePoolIndex(step, hidesAny(type), shared && { name: shared.name, isAttr: shared.isAttr })),
     ),
   };
 }

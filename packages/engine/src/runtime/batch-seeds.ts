@@ -53,5 +53,6 @@ export async function batchSeeds(
   const times = given
     ? Float64Array.from(positions, (position) => given[position])
     : ((await reader.rows(tablesOf(source)[0], seeds, [], into)).time?.values as Float64Array);
-  return { seeds, past: merged(source.temporal, { times }) };
+  const own = source.temporal.ownEdges && { type: tablesOf(source)[0].type, vertices: seeds };
+  return { seeds, past: merged(source.temporal, own ? { times, seeds: own } : { times }) };
 }

@@ -2,6 +2,7 @@ import { type Allocator, copyOf } from "../columns/column.ts";
 import { type Csr, END, LOOPS, START } from "../columns/csr.ts";
 import { gatherWords } from "../columns/gather.ts";
 import { NO_RECORD, recordsOf, type VersionedMap } from "../columns/versioned-map.ts";
+import { HiddenNeighbours } from "./hidden-neighbours.ts";
 import type { TimeWindow, VertexDegrees } from "./requests.ts";
 import type { Adjacency } from "./sampler.ts";
 import { WindowCursor } from "./window-cursor.ts";
@@ -72,6 +73,14 @@ export function degreesOf(
     if (!selfLoops || loops === 0) continue;
     const targets = csr.targets.subarray(starts[row], starts[row] + counts[row]);
     selfLoops[row] = targets.filter((target) => target === vertices[row]).length;
+  }
+  const hidden = HiddenNeighbours.of(adjacency, past);
+  for (let row = 0; hidden && row < vertices.length; row++) {
+    const start = starts[row];
+    const end = start + counts[row];
+    if (!hidden.mayHide(row, vertices[row], start, end)) continue;
+    counts[row] = hidden.visible(row, vertices[row], start, end);
+    if (selfLoops && hidden.hidesVertex(row, vertices[row])) selfLoops[row] = 0;
   }
   return { degrees: copyOf(counts, into), selfLoops };
 }

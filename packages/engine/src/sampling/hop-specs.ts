@@ -32,6 +32,7 @@ export function hopSpecsOf(step: PlanStep): HopSpec[] {
     case "subgraph":
       return step.relations.flatMap(({ route }) => [subgraphHopSpec(step, route), allEdgesOf(route)]);
     case "negative":
+      return step.route ? [allEdgesOf(step.route)] : [];
     case "endpoint":
     case "V":
     case "E":
@@ -41,10 +42,16 @@ export function hopSpecsOf(step: PlanStep): HopSpec[] {
 
 /** The same for an external store's driver, which sees no conditions and no custom strategy. */
 export function driverSpecsOf(step: PlanStep): { route: EdgeRoute; strategy: StrategyName }[] {
-  if (step.kind === "negative") return step.route ? [allEdgesOf(step.route)] : [];
   return hopSpecsOf(step).flatMap(({ route, strategy }) => {
     if (typeof strategy === "object") return allEdgesOf(route);
     const listed = strategyNeeds(strategy, "degree") ? [route, reversed(route)] : [route];
     return [{ route, strategy }, ...listed.map(allEdgesOf)];
   });
+}
+
+/** The routes on which a step asks for degrees. */
+export function countedRoutes(step: PlanStep): readonly EdgeRoute[] {
+  if (step.kind === "subgraph") return step.relations.map(({ route }) => route);
+  if (step.kind === "walk") return step.p !== 1 || step.q !== 1 ? step.routes : [];
+  return step.kind === "hop" && step.strategy === "in_degree" ? [reversed(step.route)] : [];
 }

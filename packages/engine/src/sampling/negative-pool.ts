@@ -14,6 +14,8 @@ export interface NegativePool {
   readonly groupOf?: Int32Array;
   /** Running totals of the weights in each group, lightest first so that no weight is lost in a large total. */
   readonly totals?: Float64Array;
+  /** Under `nodes`: the time at each place. A group is then oldest first, so that a row draws from the start of it. */
+  readonly times?: Float64Array;
 }
 
 function groupsBy(valuesOf: FieldReader["at"], count: number): { groupOf: Int32Array; groups: number } {
@@ -27,16 +29,18 @@ function groupsBy(valuesOf: FieldReader["at"], count: number): { groupOf: Int32A
   return { groupOf, groups: numbers.size };
 }
 
-/** `weights`, `isMember` and `shared` are by vertex. */
-export function buildNegativePool(
-  count: number,
-  weights?: ArrayLike<number>,
-  isMember?: (vertex: number) => boolean,
-  shared?: FieldReader["at"],
-): NegativePool {
-  if (!weights && !isMember && !shared) return { offsets: Int32Array.of(0, count) };
+/** Each is by vertex. */
+interface PoolColumns {
+  readonly weights?: Float64Array;
+  readonly isMember?: (vertex: number) => boolean;
+  readonly shared?: FieldReader["at"];
+  readonly times?: Float64Array;
+}
+
+export function buildNegativePool(count: number, { weights, isMember, shared, times }: PoolColumns): NegativePool {
+  if (!weights && !isMember && !shared && !times) return { offsets: Int32Array.of(0, count) };
   const { groupOf, groups } = shared ? groupsBy(shared, count) : { groupOf: undefined, groups: 1 };
-  const order = argsort(weights ? Float64Array.from(weights) : new Float64Array(count)).filter(
+  const order = argsort(times ?? weights ?? new Float64Array(count)).filter(
     (vertex) => weights?.[vertex] !== 0 && isMember?.(vertex) !== false && groupOf?.[vertex] !== MASKED,
   );
   const offsets = new Int32Array(groups + 1);
@@ -53,5 +57,7 @@ export function buildNegativePool(
   const totals = weights && SHARED.make(Float64Array, members.length);
   for (let group = 0; weights && totals && group < groups; group++)
     writeTotals(totals, offsets[group], offsets[group + 1], (place) => weights[members[place]]);
-  return { offsets: copyOf(offsets, SHARED), members, placeOf, groupOf, totals };
+  const byPlace = times && SHARED.make(Float64Array, members.length);
+  for (let place = 0; times && byPlace && place < members.length; place++) byPlace[place] = times[members[place]];
+  return { offsets: copyOf(offsets, SHARED), members, placeOf, groupOf, totals, times: byPlace };
 }

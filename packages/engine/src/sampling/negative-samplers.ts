@@ -1,11 +1,12 @@
 import type { Direction } from "@hopgraph/gsl";
+import { firstAbove } from "../columns/binary-search.ts";
 import { MASKED } from "../columns/column.ts";
 import type { EdgeList } from "../columns/edge-list.ts";
 import type { Rng } from "../random/rng.ts";
 import { isInMask, type VertexMask } from "./conditions.ts";
+import type { EdgeAppearances, EdgeRange } from "./edge-appearances.ts";
 import type { NegativePool } from "./negative-pool.ts";
 import { drawByTotals } from "./weights.ts";
-import type { WindowCursor } from "./window-cursor.ts";
 
 /** What one row's negatives are drawn from. */
 export interface NegativeSampler {
@@ -15,10 +16,12 @@ export interface NegativeSampler {
   without(banned: ReadonlySet<number>): (rng: Rng) => number;
 }
 
-/** One group of a pool. */
-export function poolSampler({ offsets, members, placeOf, totals }: NegativePool, group: number): NegativeSampler {
+/** One group of a pool: if the pool has times, those of its vertices that exist at `time`. */
+export function poolSampler(pool: NegativePool, group: number, time = Number.POSITIVE_INFINITY): NegativeSampler {
+  const { offsets, members, placeOf, totals, times } = pool;
   const first = group === MASKED ? 0 : offsets[group];
-  const end = group === MASKED ? 0 : offsets[group + 1];
+  const last = group === MASKED ? 0 : offsets[group + 1];
+  const end = times ? firstAbove(times, first, last, time) : last;
   const before = (place: number): number => (!totals ? place - first : place === first ? 0 : totals[place - 1]);
   const drawIn = (from: number, to: number, rng: Rng): number => {
     const place = totals ? drawByTotals(totals, from, to, before(from), rng) : from + rng.below(to - from);
@@ -45,22 +48,23 @@ export function poolSampler({ offsets, members, placeOf, totals }: NegativePool,
 export interface EdgesByTime extends EdgeList {
   /** The edges that have not been removed, oldest first. Absent when that is all of them, as stored. */
   readonly order?: Int32Array;
+  /** Under `nodes`, if either end has times. It takes the place of `order`. */
+  readonly appearances?: EdgeAppearances;
 }
 
 /** The far ends of the edges in a time window: each vertex is there as often as its in-degree was then. */
 export function edgeEndSampler(
-  { src, dst, visible, order }: EdgesByTime,
+  { src, dst, visible }: EdgeList,
   direction: Direction,
-  window: WindowCursor,
+  { order, first, end, isTooOld }: EdgeRange,
   mask?: VertexMask,
 ): NegativeSampler {
-  const [first, end] = window.among(order);
   const sides = direction === "both" ? 2 : 1;
   const count = sides * (end - first);
   const endAt = (ticket: number): number => {
     const place = first + Math.floor(ticket / sides);
     const edge = order ? order[place] : place;
-    if (visible?.[edge] === 0) return MASKED;
+    if (visible?.[edge] === 0 || isTooOld?.(edge)) return MASKED;
     const isSource = direction === "in" || ticket % sides === 1;
     // A self loop is one neighbour, not two.
     if (sides === 2 && isSource && src[edge] === dst[edge]) return MASKED;

@@ -17,6 +17,10 @@ export interface VerticesByRow {
 /** Each row sees only the edges of its own window. An edge type without times is seen whole. */
 export interface TimeWindow extends TemporalOptions {
   readonly times: Float64Array;
+  /** Under `ownEdges`: the seed of each row. */
+  readonly seeds?: { readonly type: string; readonly vertices: Int32Array };
+  /** From `markSeedRows`: 1 for each row that stands at its own seed, and so also sees edges at exactly its time. */
+  readonly isAtSeed?: Uint8Array;
 }
 
 /** The part of a request for neighbours that is the same in every batch. */

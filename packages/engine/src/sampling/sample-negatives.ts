@@ -4,6 +4,7 @@ import type { EdgeTimestamps } from "../columns/edge-list.ts";
 import { prefetchRanges } from "../columns/gather.ts";
 import { BloomFilter } from "./bloom-filter.ts";
 import type { VertexMask } from "./conditions.ts";
+import { appearedBy } from "./edge-appearances.ts";
 import { excludedIn } from "./filtered-draw.ts";
 import { findRows } from "./find-rows.ts";
 import type { NegativePool } from "./negative-pool.ts";
@@ -49,22 +50,26 @@ export function slotEnds({ where, fanout }: NegativeStep): number[] {
 
 export function sampleNegatives(tables: NegativeTables, request: NegativeRequest, into: Allocator): Int32Array {
   const { joins, ends, passes, pools } = tables;
-  const { step, vertices, positives, exclude = [], rng } = request;
+  const { step, vertices, positives, exclude = [], past, rng } = request;
   const out = into.make(Int32Array, vertices.length * step.fanout).fill(MASKED);
-  const window = new WindowCursor(tables.timeline, request.past);
+  const window = new WindowCursor(tables.timeline, past);
   const bounds = slotEnds(step);
   const isUnique = step.where?.unique ?? false;
   const anyVertex = poolSampler(pools[pools.length - 1], 0);
 
   function samplerFor(pool: NegativePool, row: number): NegativeSampler {
+    const time = past?.times[row];
     if (pool.groupOf && positives)
-      return poolSampler(pool, positives[row] === MASKED ? MASKED : pool.groupOf[positives[row]]);
+      return poolSampler(pool, positives[row] === MASKED ? MASKED : pool.groupOf[positives[row]], time);
     // The pool's weights count every edge, so under `temporal` they would leak the future.
-    if (step.route && ends && !window.isOpen) return edgeEndSampler(ends, step.route.direction, window, passes);
-    return anyVertex;
+    if (step.route && ends && past && (ends.appearances || !window.isOpen)) {
+      const range = ends.appearances ? appearedBy(ends.appearances, past, row) : window.among(ends.order);
+      return edgeEndSampler(ends, step.route.direction, range, passes);
+    }
+    return pool.times ? poolSampler(pool, 0, time) : anyVertex;
   }
 
-  const rows = joins && findRows({ csr: joins.csr, timeline: tables.timeline }, vertices, request.past, into);
+  const rows = joins && findRows({ csr: joins.csr, timeline: tables.timeline }, vertices, past, into);
   /** What the current row may not draw, apart from its neighbours. Most rows never need it. */
   let banned: Set<number> | undefined;
 

@@ -4,9 +4,11 @@ import { gatherWords } from "../columns/gather.ts";
 import { type CustomStrategy, customSampler } from "./custom-strategy.ts";
 import { filteredDraw } from "./filtered-draw.ts";
 import { findRows } from "./find-rows.ts";
+import { HiddenNeighbours } from "./hidden-neighbours.ts";
 import type { NeighbourLists, NeighbourRequest } from "./requests.ts";
 import type { Adjacency, DrawFromRange } from "./sampler.ts";
 import { SAMPLERS } from "./strategies/registry.ts";
+import { visibleDraw } from "./visible-draw.ts";
 
 /**
  * One hop, in three passes: find each row, draw positions in it, gather their targets. Sampling waits on memory,
@@ -19,8 +21,9 @@ export function sampleNeighbours(
   custom?: CustomStrategy,
 ): NeighbourLists {
   const name = request.strategy as StrategyName;
-  const sampler = custom ? customSampler(custom, adjacency, request.past) : SAMPLERS[name](adjacency, request);
   const traits = custom ? undefined : traitsOf(name);
+  const drawFrom = (lists: Adjacency, own: NeighbourRequest): DrawFromRange =>
+    filteredDraw(lists, custom ? customSampler(custom, lists, own.past) : SAMPLERS[name](lists, own), own, traits);
   const { csr } = adjacency;
   const rows = request.vertices.length;
   const k = request.fanout === "all" ? 2 ** 31 - 1 : request.fanout;
@@ -29,7 +32,11 @@ export function sampleNeighbours(
   const offsets = into.make(Int32Array, rows + 1);
   const isCapped = request.fill === "ragged" && traits && !traits.withReplacement;
   const room = into.make(Int32Array, isCapped ? cappedSum(found.counts, k) : rows * k);
-  drawRows(filteredDraw(adjacency, sampler, request, traits), request, k, found, offsets, room);
+  const hidden = HiddenNeighbours.of(adjacency, request.past);
+  const draw = hidden
+    ? visibleDraw(drawFrom, adjacency, request, hidden, longest(found.counts))
+    : drawFrom(adjacency, request);
+  drawRows(draw, request, k, found, offsets, room);
   const positions = room.subarray(0, offsets[rows]);
 
   const edges = request.withEdges
@@ -37,6 +44,8 @@ export function sampleNeighbours(
     : undefined;
   return { offsets, edges, vertices: gatherWords(csr.targets, positions, MASKED, positions) };
 }
+
+const longest = (counts: Int32Array): number => counts.reduce((most, count) => Math.max(most, count), 0);
 
 function cappedSum(counts: Int32Array, cap: number): number {
   let sum = 0;

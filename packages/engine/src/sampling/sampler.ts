@@ -1,7 +1,7 @@
-import { type Csr, rowStart } from "../columns/csr.ts";
-import type { EdgeTimestamps } from "../columns/edge-list.ts";
+import { rowStart } from "../columns/csr.ts";
 import type { Rng } from "../random/rng.ts";
 import type { VertexMask } from "./conditions.ts";
+import { HiddenNeighbours, type TimedLists } from "./hidden-neighbours.ts";
 import type { NeighbourRequest } from "./requests.ts";
 import { drawByTotals, drawManyByTotals } from "./weights.ts";
 import { WindowCursor } from "./window-cursor.ts";
@@ -10,10 +10,8 @@ import { WindowCursor } from "./window-cursor.ts";
 // into the CSR's `targets` and `edges`.
 
 /** One route's adjacency lists, with what one strategy and one set of conditions need of them. */
-export interface Adjacency {
-  readonly csr: Csr;
+export interface Adjacency extends TimedLists {
   /** By edge. */
-  readonly timeline?: EdgeTimestamps;
   readonly weights?: Float32Array;
   readonly edgePasses?: Uint8Array;
   /** By neighbour. */
@@ -21,8 +19,8 @@ export interface Adjacency {
   /** By position: each row's running totals of weight, and its positions heaviest first. Without them, rows are listed. */
   readonly totals?: Float64Array;
   readonly heaviest?: Int32Array;
-  /** For `inDegreeReader`: the reversed CSR or, for lists fetched from a store, the in-degree at each position. */
-  readonly reverse?: Csr;
+  /** For `inDegreeReader`: the reversed lists or, for lists fetched from a store, the in-degree at each position. */
+  readonly reverse?: TimedLists;
   readonly inDegrees?: Int32Array;
   /** The URL of a custom strategy. */
   readonly module?: string;
@@ -58,7 +56,14 @@ export function inDegreeReader(adjacency: Adjacency, { past }: NeighbourRequest)
   const { csr, reverse, inDegrees, timeline } = adjacency;
   if (inDegrees) return (position) => inDegrees[position];
   const window = new WindowCursor(timeline, past);
-  return (position, row) => window.at(row).degreeIn(reverse as Csr, csr.targets[position]);
+  const lists = reverse as TimedLists;
+  const hidden = HiddenNeighbours.of(lists, past);
+  if (!hidden) return (position, row) => window.at(row).degreeIn(lists.csr, csr.targets[position]);
+  return (position, row) => {
+    const vertex = csr.targets[position];
+    const [start, end] = window.at(row).rowIn(lists.csr, vertex);
+    return hidden.mayHide(row, vertex, start, end) ? hidden.visible(row, vertex, start, end) : end - start;
+  };
 }
 
 export const positionRange = (start: number, count: number): Int32Array =>

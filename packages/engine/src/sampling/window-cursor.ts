@@ -3,7 +3,9 @@ import type { Allocator } from "../columns/column.ts";
 import { type Csr, rowEnd, rowStart } from "../columns/csr.ts";
 import type { EdgeTimestamps } from "../columns/edge-list.ts";
 import { gatherWords } from "../columns/gather.ts";
+import type { EdgeRange } from "./edge-appearances.ts";
 import type { TimeWindow } from "./requests.ts";
+import { includesPresent } from "./select-windows.ts";
 
 /** The rows for testing whether an edge joins two vertices: sorted by target if that index exists, or else as stored. */
 export interface EdgeLookup {
@@ -17,6 +19,7 @@ export class WindowCursor {
   #first = 0;
   #end = 2 ** 31 - 1;
   #time = Number.NaN;
+  #isInclusive = false;
 
   /** Without `timeline` or `past`, every row sees every edge. */
   constructor(
@@ -31,12 +34,15 @@ export class WindowCursor {
   /** Moves to a row's window. Neighbouring rows mostly share a seed, and then nothing is searched. */
   at(row: number): this {
     const { timeline, past } = this;
-    if (!timeline || !past || past.times[row] === this.#time) return this;
-    const { times } = timeline;
+    if (!timeline || !past) return this;
     const time = past.times[row];
+    const isInclusive = includesPresent(past, row);
+    if (time === this.#time && isInclusive === this.#isInclusive) return this;
+    const { times } = timeline;
     this.#time = time;
+    this.#isInclusive = isInclusive;
     if (!timeline.isOrdered) return this;
-    this.#end = (past.inclusive ? firstAbove : firstAtLeast)(times, 0, times.length, time);
+    this.#end = (isInclusive ? firstAbove : firstAtLeast)(times, 0, times.length, time);
     this.#first = past.window === undefined ? 0 : firstAtLeast(times, 0, this.#end, time - past.window);
     return this;
   }
@@ -54,7 +60,7 @@ export class WindowCursor {
     const { timeline, past } = this;
     if (!timeline || !past) return to;
     if (timeline.isOrdered) return firstAtLeast(edges, from, to, this.#end);
-    return this.#firstFrom(edges, from, to, this.#time, !past.inclusive);
+    return this.#firstFrom(edges, from, to, this.#time, !this.#isInclusive);
   }
 
   /** The first position in `from … to` whose edge is later than `time`, or with `orAt` not earlier. */
@@ -95,9 +101,9 @@ export class WindowCursor {
   }
 
   /** The window's range of `order`, which lists the edges oldest first unless their indices do. */
-  among(order?: Int32Array): [first: number, end: number] {
-    if (!order) return [this.#first, this.#end];
-    return [this.startIn(order, 0, order.length), this.endIn(order, 0, order.length)];
+  among(order?: Int32Array): EdgeRange {
+    if (!order) return { first: this.#first, end: this.#end };
+    return { order, first: this.startIn(order, 0, order.length), end: this.endIn(order, 0, order.length) };
   }
 
   /** The positions of a vertex's row that are in the window. */

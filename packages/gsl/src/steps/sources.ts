@@ -1,7 +1,7 @@
 import { booleanOption, givenSeeds, oneOf, optionsOf, positiveCount, positiveNumber, refuse } from "../arguments.ts";
 import { appendStep, type CallRule, type PlanDraft, setOnce, stepOfKind } from "../draft.ts";
 import { show } from "../errors.ts";
-import { type SourceStep, tablesOf } from "../plan.ts";
+import { type SourceStep, type TemporalOptions, tablesOf } from "../plan.ts";
 import { directedRoute, edgeType, routeFrom, vertexType } from "../routes.ts";
 import { type Schema, type TableSchema, tableSchema } from "../schema.ts";
 import { changesOf, VERTEX_CHANGE_KEYS } from "./changes.ts";
@@ -70,8 +70,17 @@ export function checkSeedTimes(source: SourceStep, schema: Schema): void {
 export const temporal: CallRule = (draft, options) => {
   const source = sourceAt(draft, "temporal");
   checkSeedTimes(source, draft.schema);
-  const { window, inclusive } = optionsOf(options, ["window", "inclusive"]);
+  const { window, inclusive, nodes, ownEdges } = optionsOf(options, ["window", "inclusive", "nodes", "ownEdges"]);
   const span = window === undefined || window === Infinity ? {} : { window: positiveNumber("window", window) };
-  const temporal = { ...span, inclusive: booleanOption("inclusive", inclusive) };
+  const temporal: TemporalOptions = {
+    ...span,
+    inclusive: booleanOption("inclusive", inclusive),
+    ...(booleanOption("nodes", nodes) && { nodes: true }),
+    ...(booleanOption("ownEdges", ownEdges) && { ownEdges: true }),
+  };
+  if (temporal.ownEdges && source.kind !== "V")
+    refuse('"ownEdges" shows the edges of a seed vertex, but these seeds are edges. Remove it, or start with V().');
+  if (temporal.ownEdges && temporal.inclusive)
+    refuse('"inclusive" shows every edge at the seed\'s time, and "ownEdges" only the seed\'s own. Remove one.');
   return setOnce(draft, "temporal", { ...source, temporal });
 };

@@ -32,7 +32,7 @@ function filterCalls({ has = [], filter = [] }: Pick<HopStep, "has" | "filter">)
 
 function sourceCalls(step: SourceStep): string {
   const shuffle = { stored: "", shuffled: call("shuffle"), endless: call("shuffle", { traverse: false }) };
-  const temporal = step.temporal && { window: step.temporal.window, inclusive: step.temporal.inclusive || undefined };
+  const temporal = step.temporal && { ...step.temporal, inclusive: step.temporal.inclusive || undefined };
   return filterCalls(step) + call("batch", step.batch) + shuffle[step.order] + callIf("temporal", temporal);
 }
 

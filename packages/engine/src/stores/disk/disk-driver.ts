@@ -85,7 +85,7 @@ class DiskDriver implements StoreDriver<typeof STRATEGIES> {
     let list: LazyAdjacencyList | undefined;
     for (let first = 0, end = 1; first < order.length; first = end++) {
       const row = order[first];
-      while (vertices[order[end]] === vertices[row] && past?.times[order[end]] === past?.times[row]) end++;
+      while (vertices[order[end]] === vertices[row] && windows?.until[order[end]] === windows?.until[row]) end++;
       if (!list || vertices[order[first - 1]] !== vertices[row]) list = lists.of(vertices[row]);
       const from = past?.window === undefined || !windows ? 0 : lists.firstAfter(list, windows.after[row]);
       const to = windows ? lists.firstAfter(list, windows.until[row]) : list.count;

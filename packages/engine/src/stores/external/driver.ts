@@ -2,6 +2,7 @@ import type { EdgeRoute, StrategyName } from "@hopgraph/gsl";
 import type { Awaitable } from "../../async/awaitable.ts";
 import type { Rng } from "../../random/rng.ts";
 import type { NeighbourLists, TimeWindow, VertexDegrees } from "../../sampling/requests.ts";
+import { includesPresent } from "../../sampling/select-windows.ts";
 import type { QueryLookups } from "../lookups.ts";
 import type { CatalogTable, StoreCatalog } from "./catalog.ts";
 import type { ColumnLayout } from "./cells.ts";
@@ -96,10 +97,11 @@ function justBelow(time: number): number {
 }
 
 /** Each row's window in one form: the times above `after`, up to and with `until`. */
-export function windowBounds({ times, window, inclusive }: TimeWindow): { after: Float64Array; until: Float64Array } {
+export function windowBounds(past: TimeWindow): { after: Float64Array; until: Float64Array } {
+  const { times, window } = past;
   return {
     after: times.map((time) => (window === undefined ? -Infinity : justBelow(time - window))),
-    until: inclusive ? times : times.map(justBelow),
+    until: times.map((time, row) => (includesPresent(past, row) ? time : justBelow(time))),
   };
 }
 

@@ -23,7 +23,8 @@ function drawCandidates(
   const own = exclude.map((lists) => ({ ...lists, starts: pick(lists.starts, rows), ends: pick(lists.ends, rows) }));
   const one = { ...step, fanout: length, where: step.where && { ...step.where, share: [] } };
   const asked = { step: one, rng, vertices: pick(vertices, rows), positives: positives && pick(positives, rows) };
-  return sampleNegatives({ pools: [pool] }, { ...asked, exclude: [...own, ...more] }, HEAP);
+  const past = pool.times && selectWindows(request.past, rows);
+  return sampleNegatives({ pools: [pool] }, { ...asked, past, exclude: [...own, ...more] }, HEAP);
 }
 
 /**

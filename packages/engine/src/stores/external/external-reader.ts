@@ -1,21 +1,31 @@
+import { type EdgeRoute, reversed, type StrategyName, strategyNeeds } from "@hopgraph/gsl";
 import { type Allocator, type Column, MASKED, type RowColumns } from "../../columns/column.ts";
 import { withoutMasked } from "../../columns/distinct.ts";
 import { uniformOffsets } from "../../columns/offsets.ts";
 import { loadStrategy } from "../../sampling/custom-strategy.ts";
 import { hopSpecKey, negativesKey } from "../../sampling/hop-specs.ts";
 import type { NegativePool } from "../../sampling/negative-pool.ts";
-import type { ChainedHop, NeighbourLists, NeighbourRequest } from "../../sampling/requests.ts";
+import type {
+  ChainedHop,
+  NeighbourLists,
+  NeighbourRequest,
+  TimeWindow,
+  VertexDegrees,
+} from "../../sampling/requests.ts";
 import type { NegativeRequest } from "../../sampling/sample-negatives.ts";
+import { markSeedRows, withSeedRows } from "../../sampling/select-windows.ts";
 import type { GraphReader, ReduceRequest, StoreSnapshot } from "../store.ts";
 import { ALL, type DriverWithCatalog, type StoreDriver, type StoreSession } from "./driver.ts";
 import { externalNegatives } from "./external-negatives.ts";
 import { externalReduce } from "./external-reduce.ts";
 import { FilteredHop } from "./filtered-hop.ts";
+import type { ScannedRoute } from "./load-hidden-until.ts";
 import { type LocalAdjacency, withLocalEdges } from "./local-edges-driver.ts";
 import type { StoreLocator } from "./locator.ts";
 import { RingCache } from "./ring-cache.ts";
 import { bindDriver } from "./sessions.ts";
 import { StoreClient } from "./store-client.ts";
+import { VisibleEdges } from "./visible-edges.ts";
 
 export interface ExternalSnapshot extends StoreSnapshot {
   readonly locator: StoreLocator;
@@ -23,6 +33,8 @@ export interface ExternalSnapshot extends StoreSnapshot {
   readonly pools: ReadonlyMap<string, readonly NegativePool[]>;
   /** The adjacency of the edge types that a split holds in memory, by hop. */
   readonly local: ReadonlyMap<string, LocalAdjacency>;
+  /** Under `nodes`, by `routeKey`: which vertices have edges to later ones, where that was worth finding. */
+  readonly scanned: ReadonlyMap<string, ScannedRoute>;
 }
 
 /** Rows with `fanout` slots each. */
@@ -66,6 +78,9 @@ async function drawChain(
 export class ExternalReader extends StoreClient implements GraphReader {
   readonly isSynchronous = false;
   readonly chain: GraphReader["chain"];
+  /** The store as it is, whose degrees count hidden neighbours too. */
+  readonly #client: StoreClient;
+  readonly #visible: VisibleEdges;
 
   private constructor(
     private readonly snapshot: ExternalSnapshot,
@@ -73,7 +88,10 @@ export class ExternalReader extends StoreClient implements GraphReader {
   ) {
     const { locator, local } = snapshot;
     const own = local.size > 0 ? withLocalEdges(driver, (spec) => local.get(hopSpecKey(spec))) : driver;
-    super(catalog, own, new RingCache(locator.cells, locator.version));
+    const cache = new RingCache(locator.cells, locator.version);
+    super(catalog, own, cache);
+    this.#client = new StoreClient(catalog, own, cache);
+    this.#visible = new VisibleEdges(this.#client, snapshot.scanned);
     const chain = own.chain?.bind(own);
     this.chain = chain && { runs: (strategy) => this.runs(strategy), draw: (...given) => drawChain(chain, ...given) };
   }
@@ -83,7 +101,7 @@ export class ExternalReader extends StoreClient implements GraphReader {
   }
 
   async neighbours(request: NeighbourRequest, into: Allocator): Promise<NeighbourLists> {
-    const { offsets, vertices, edges } = await this.#drawn(request);
+    const { offsets, vertices, edges } = await this.#drawn(withSeedRows(request));
     const found = { offsets, vertices, edges: request.withEdges ? edges : undefined };
     return request.fill === "ragged" ? found : padRows(found, request, into);
   }
@@ -91,6 +109,15 @@ export class ExternalReader extends StoreClient implements GraphReader {
   negatives(request: NegativeRequest): Promise<Int32Array> {
     const pools = this.snapshot.pools.get(negativesKey(request.step)) as NegativePool[];
     return externalNegatives(this, pools, request);
+  }
+
+  override degrees(
+    route: EdgeRoute,
+    vertices: Int32Array,
+    past?: TimeWindow,
+    into?: Allocator,
+  ): Promise<VertexDegrees> {
+    return this.#visible.degrees(route, vertices, markSeedRows(past, route, vertices), into);
   }
 
   async ids(type: string, index: Int32Array, into: Allocator): Promise<Column> {
@@ -102,13 +129,18 @@ export class ExternalReader extends StoreClient implements GraphReader {
   }
 
   async #drawn(request: NeighbourRequest): Promise<NeighbourLists> {
-    const { strategy, fanout, has, exclude = [] } = request;
+    const { route, strategy, fanout, has, exclude = [], past } = request;
+    const visible = this.#visible;
+    const filtered = (name: StrategyName): FilteredHop => new FilteredHop(this.#client, visible, request, name);
     if (typeof strategy === "object") {
       const custom = await loadStrategy(strategy.custom, this.snapshot.modules.get(strategy.custom) as string);
-      return new FilteredHop(this, request, "full").listed(undefined, custom);
+      return filtered("full").listed(undefined, custom);
     }
-    if (!this.runs(strategy)) return new FilteredHop(this, request, strategy).listed();
-    if (has?.length || exclude.length > 0) return new FilteredHop(this, request, strategy).drawn();
+    // The degrees that a server draws by would count hidden vertices.
+    const countsHidden = strategyNeeds(strategy, "degree") && visible.mayHide(reversed(route), past);
+    if (!this.runs(strategy) || countsHidden) return filtered(strategy).listed();
+    if (has?.length || exclude.length > 0) return filtered(strategy).drawn();
+    if (visible.mayHide(route, past)) return filtered(strategy).checked();
     return this.draw({ ...request, strategy, k: fanout === "all" ? ALL : fanout });
   }
 }

@@ -4,13 +4,14 @@ import { invalidData } from "../../checks/errors.ts";
 import { flagsOf } from "../../columns/array-ops.ts";
 import { copyOf, SHARED } from "../../columns/column.ts";
 import type { GraphReadSettings } from "../../ingest/read-settings.ts";
-import { driverSpecsOf, hopSpecKey, negativesKey } from "../../sampling/hop-specs.ts";
+import { countedRoutes, driverSpecsOf, hopSpecKey, negativesKey, routeKey } from "../../sampling/hop-specs.ts";
 import type { NegativePool } from "../../sampling/negative-pool.ts";
 import type { EdgeSplitRequest, GraphStore, SeedSet, SplitStage, SplitStageStore } from "../store.ts";
 import type { DriverWithCatalog } from "./driver.ts";
 import { ExternalLookups } from "./external-lookups.ts";
 import type { ExternalSnapshot } from "./external-reader.ts";
 import { readingsOf } from "./load-graph-part.ts";
+import { loadHiddenUntil, type ScannedRoute } from "./load-hidden-until.ts";
 import { loadNegativePool } from "./load-negative-pool.ts";
 import { withLocalEdges } from "./local-edges-driver.ts";
 import { LocalSplitEdges } from "./local-split-edges.ts";
@@ -21,6 +22,9 @@ import { StoreClient } from "./store-client.ts";
 
 /** Sets of seeds and pools of negatives that are kept, since each took a pass over a table. */
 const CACHE_ENTRIES = 16;
+
+/** An edge type is scanned once the seeds that have needed its degrees reach one per this many edges. */
+const EDGES_PER_SEED = 256;
 
 export interface ExternalStoreParts extends DriverWithCatalog {
   readonly locator: StoreLocator;
@@ -37,6 +41,9 @@ export class ExternalStore implements GraphStore {
   readonly client: StoreClient;
   readonly members: TableMembers;
   readonly #cache = new Map<string, unknown>();
+  readonly #scanned = new Map<string, ScannedRoute>();
+  /** How many seeds have needed the degrees of each route under `nodes`. */
+  readonly #demand = new Map<string, number>();
 
   constructor(
     readonly parts: ExternalStoreParts,
@@ -89,14 +96,22 @@ export class ExternalStore implements GraphStore {
       if (strategyNeeds(strategy, "weight"))
         this.#checkWeights({ of: "edges", type: route.edge }, traitsOf(strategy).choice === "ranked");
     const pools = new Map<string, NegativePool[]>();
-    for (const step of steps) if (step.kind === "negative") pools.set(negativesKey(step), await this.#pools(step));
+    const hidesVertices = steps[0].temporal?.nodes === true;
+    for (const step of steps)
+      if (step.kind === "negative") pools.set(negativesKey(step), await this.#pools(step, hidesVertices));
+    const scanned = new Map<string, ScannedRoute>();
+    for (const route of hidesVertices ? steps.flatMap(countedRoutes) : []) {
+      const found = await this.#scanIfWorthIt(route, seeds);
+      if (found) scanned.set(routeKey(route), found);
+    }
     const local = specs.flatMap((spec) => {
       const own = this.local?.adjacency(spec, seeds);
       return own ? [[hopSpecKey(spec), own] as const] : [];
     });
     const { locator, modules } = this.parts;
     const mirrors = this.local?.derived.tables.mirrors ?? new Map();
-    return { store: locator.store, isSynchronous: false, mirrors, locator, modules, pools, local: new Map(local) };
+    const { store } = locator;
+    return { store, isSynchronous: false, mirrors, locator, modules, pools, scanned, local: new Map(local) };
   }
 
   async splitEdges(request: EdgeSplitRequest): Promise<Record<SplitStage, SplitStageStore>> {
@@ -109,14 +124,28 @@ export class ExternalStore implements GraphStore {
     return { train, validation, test };
   }
 
-  async #pools(step: NegativeStep): Promise<NegativePool[]> {
+  /** The scan changes no result. It spares the listing of vertices that have no hidden neighbour. */
+  async #scanIfWorthIt(route: EdgeRoute, seeds: number): Promise<ScannedRoute | undefined> {
+    const edges = this.schema.edges[route.edge];
+    if (!edges.timed || !this.schema.nodes[route.to].timed) return undefined;
+    const key = routeKey(route);
+    const demand = (this.#demand.get(key) ?? 0) + seeds;
+    this.#demand.set(key, demand);
+    if (demand * EDGES_PER_SEED < edges.count) return undefined;
+    const scanned = this.#scanned.get(key) ?? (await loadHiddenUntil(this.client, this.members, route));
+    this.#scanned.set(key, scanned);
+    return scanned;
+  }
+
+  async #pools(step: NegativeStep, hidesVertices: boolean): Promise<NegativePool[]> {
     const { type, route, strategy, has, where } = step;
+    const isByTime = hidesVertices && this.schema.nodes[type].timed;
     if (strategy === "node_weight") this.#checkWeights({ of: "nodes", type }, false);
     const pools: NegativePool[] = [];
     for (const field of [...(where?.share ?? []), undefined]) {
       const shared = field && { name: field.name, isAttr: field.isAttr };
-      const key = ["pool", type, strategy, strategy === "in_degree" && route, has, shared];
-      pools.push(await this.#cached(key, () => loadNegativePool(this.client, this.members, step, shared)));
+      const key = ["pool", type, strategy, strategy === "in_degree" && route, has, shared, isByTime];
+      pools.push(await this.#cached(key, () => loadNegativePool(this.client, this.members, step, isByTime, shared)));
     }
     return pools;
   }

@@ -3,16 +3,18 @@ import { filterIndices, flagsOf, nonzero, pick } from "../../columns/array-ops.t
 import { uniqueIndices, withoutMasked } from "../../columns/distinct.ts";
 import { arange, repeatByOffsets } from "../../columns/offsets.ts";
 import { rangesByDegree } from "../../columns/pieces.ts";
+import { merged } from "../../platform/merged.ts";
 import { Rng } from "../../random/rng.ts";
 import type { CustomStrategy } from "../../sampling/custom-strategy.ts";
 import { excludedIn } from "../../sampling/filtered-draw.ts";
-import type { NeighbourLists, NeighbourRequest } from "../../sampling/requests.ts";
+import type { NeighbourLists, NeighbourRequest, TimeWindow } from "../../sampling/requests.ts";
 import { selectWindows } from "../../sampling/select-windows.ts";
 import { ALL, type DrawRequest } from "./driver.ts";
 import { drawFromLists, type FetchedLists, filterEntries } from "./from-lists.ts";
 import { NeighbourCollector } from "./neighbour-collector.ts";
 import { pushdownFilters } from "./pushdown-filters.ts";
 import type { StoreClient } from "./store-client.ts";
+import type { VisibleEdges } from "./visible-edges.ts";
 
 /** How many times more is drawn in each round than in the one before. */
 const GROWTH = 8;
@@ -31,6 +33,7 @@ export class FilteredHop {
 
   constructor(
     private readonly client: StoreClient,
+    private readonly visible: VisibleEdges,
     private readonly request: NeighbourRequest,
     private readonly strategy: StrategyName,
   ) {
@@ -38,11 +41,38 @@ export class FilteredHop {
     this.#k = request.fanout === "all" ? ALL : request.fanout;
   }
 
-  async drawn(): Promise<NeighbourLists> {
+  /**
+   * For a hop whose only filter is `VisibleEdges`, which mostly hides nothing. It draws no more than the fan-out, keeps each
+   * row that drew no hidden edge, and draws the others afresh. A kept row is as likely as if those edges had been dropped
+   * first, unless it was drawn by weight without replacement.
+   */
+  async checked(): Promise<NeighbourLists> {
+    const { client, request, strategy } = this;
+    const { choice, withReplacement } = traitsOf(strategy);
+    if (choice === "weighted" && !withReplacement) return this.drawn();
+    const { route, vertices, withEdges } = request;
+    const past = request.past as TimeWindow;
+    const draw = { strategy, k: this.#k, withEdges: withEdges || past.isAtSeed !== undefined };
+    const drawn = await client.draw(merged(request, draw));
+    const hidden = await this.visible.hiddenIn(route, vertices, past, drawn);
+    if (!hidden.includes(1)) return drawn;
+    const rows = arange(vertices.length);
+    const owners = repeatByOffsets(rows, drawn.offsets);
+    const isSpoiled = new Uint8Array(rows.length);
+    for (const at of nonzero(hidden)) isSpoiled[owners[at]] = 1;
+    this.#found.addAll(
+      rows,
+      filterEntries(drawn, (_, at) => isSpoiled[owners[at]] === 0),
+    );
+    return this.drawn(nonzero(isSpoiled));
+  }
+
+  /** Fills some rows, or all. */
+  async drawn(first = withoutMasked(this.request.vertices).firsts): Promise<NeighbourLists> {
     const { client, request, strategy } = this;
     const { withReplacement } = traitsOf(strategy);
     const toList: number[] = [];
-    let rows = withoutMasked(request.vertices).firsts;
+    let rows = first;
     for (let k = Math.min(2 * this.#k, ALL); rows.length > 0; ) {
       const short: number[] = [];
       const step = k === ALL ? rows.length : Math.ceil(MAX_ENTRIES / k);
@@ -65,7 +95,8 @@ export class FilteredHop {
     const { client, request } = this;
     const { route, exclude = [] } = request;
     const vertices = pick(request.vertices, rows);
-    const areAlike = !client.windowOn(route, request.past) && exclude.length === 0;
+    const dependsOnTime = client.windowOn(route, request.past) ?? request.past?.nodes;
+    const areAlike = !dependsOnTime && exclude.length === 0;
     const { values, firsts, places } = areAlike ? uniqueIndices(vertices) : withoutMasked(vertices);
     const owners = pick(rows, firsts);
     const { degrees } = await client.degrees(route, values, selectWindows(request.past, owners));
@@ -136,14 +167,19 @@ export class FilteredHop {
       return client.passing(ref, index, own);
     };
     const doubtful = excludesPresentOnly && past ? nonzero(isExcluded) : new Int32Array();
-    const [times, edgePasses, vertexPasses] = await Promise.all([
+    const windows = selectWindows(past, rows);
+    const [hidden, times, edgePasses, vertexPasses] = await Promise.all([
+      this.visible.mayHide(route, windows)
+        ? this.visible.hiddenIn(route, pick(this.request.vertices, rows), windows, drawn)
+        : undefined,
       client.numbers<Float64Array>(ofEdges, pick(edges, doubtful), "time"),
       passing(ofEdges, edges),
       passing({ of: "nodes", type: route.to }, vertices),
     ]);
     const owners = repeatByOffsets(rows, offsets);
     if (times) for (const [i, at] of doubtful.entries()) isExcluded[at] = Number(times[i] === past?.times[owners[at]]);
-    return filterEntries(drawn, (_, at) => !isExcluded[at] && edgePasses[at] === 1 && vertexPasses[at] === 1);
+    const passes = (at: number): boolean => edgePasses[at] === 1 && vertexPasses[at] === 1;
+    return filterEntries(drawn, (_, at) => !isExcluded[at] && !hidden?.[at] && passes(at));
   }
 
   /** The whole lists of some rows, after the filters, with what the strategy reads of each edge. */
@@ -155,7 +191,11 @@ export class FilteredHop {
     const keys = (["weight", "time"] as const).filter((key) => isCustom || strategyNeeds(strategy, key));
     const columns = await client.columns({ of: "edges", type: route.edge }, lists.edges as Int32Array, keys);
     const counted = strategyNeeds(strategy, "degree")
-      ? await client.degrees(reversed(route), lists.vertices, selectWindows(past, repeatByOffsets(rows, lists.offsets)))
+      ? await this.visible.degrees(
+          reversed(route),
+          lists.vertices,
+          selectWindows(past, repeatByOffsets(rows, lists.offsets)),
+        )
       : undefined;
     const weights = columns.get("weight")?.values as Float32Array;
     const times = columns.get("time")?.values as Float64Array;

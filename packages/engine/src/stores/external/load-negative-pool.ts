@@ -1,6 +1,7 @@
 import { type EdgeRoute, type FieldRef, type NegativeStep, reversed } from "@hopgraph/gsl";
 import { columnKey, type FieldReader, fieldReader } from "../../sampling/conditions.ts";
 import { buildNegativePool, type NegativePool } from "../../sampling/negative-pool.ts";
+import { loadByIndex, loadVertexTimes } from "./load-table.ts";
 import { mapChunks, type TableMembers } from "./members.ts";
 import type { StoreClient } from "./store-client.ts";
 
@@ -9,6 +10,7 @@ export async function loadNegativePool(
   client: StoreClient,
   members: TableMembers,
   { type, route, strategy, has }: NegativeStep,
+  isByTime: boolean,
   shared?: FieldRef,
 ): Promise<NegativePool> {
   const table = client.catalog.table({ of: "nodes", type });
@@ -22,12 +24,8 @@ export async function loadNegativePool(
     node_weight: (piece: Int32Array) => client.uncached.numbers(table, piece, "weight") as Promise<Float32Array>,
     in_degree: async (piece: Int32Array) => (await client.degrees(reversed(route as EdgeRoute), piece)).degrees,
   }[strategy];
-  const weights = weightsOf && new Float64Array(table.extent);
-  if (weightsOf && weights)
-    await mapChunks(allowed ?? table.extent, async (piece) => {
-      const own = await weightsOf(piece);
-      for (let i = 0; i < piece.length; i++) weights[piece[i]] = own[i];
-    });
+  const weights = weightsOf && (await loadByIndex(table, allowed, weightsOf));
+  const times = isByTime ? await loadVertexTimes(client, table, allowed) : undefined;
 
   const values: ReturnType<FieldReader["at"]>[] = [];
   if (shared)
@@ -36,6 +34,10 @@ export async function loadNegativePool(
       const field = fieldReader({ columns, vocabularies: client.catalog.vocabularies(table) }, shared);
       for (let i = 0; i < piece.length; i++) values[piece[i]] = field.at(i);
     });
-  const test = isMember && ((vertex: number) => isMember[vertex] === 1);
-  return buildNegativePool(table.extent, weights, test, shared && ((vertex) => values[vertex]));
+  return buildNegativePool(table.extent, {
+    weights,
+    times,
+    isMember: isMember && ((vertex) => isMember[vertex] === 1),
+    shared: shared && ((vertex) => values[vertex]),
+  });
 }

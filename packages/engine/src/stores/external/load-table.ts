@@ -34,3 +34,20 @@ export async function loadRows(
     .map(([key, terms]) => [key, Vocabulary.of(terms)] as const);
   return { columns, attrs: Object.fromEntries(attrs), vocabularies: new Map(vocabularies) };
 }
+
+/** A number for each of some rows, or of all, at the row's own index. */
+export async function loadByIndex(
+  { extent }: CatalogTable,
+  index: Int32Array | undefined,
+  read: (piece: Int32Array) => Promise<ArrayLike<number>>,
+): Promise<Float64Array> {
+  const values = new Float64Array(extent);
+  await mapChunks(index ?? extent, async (piece) => {
+    const own = await read(piece);
+    for (let i = 0; i < piece.length; i++) values[piece[i]] = own[i];
+  });
+  return values;
+}
+
+export const loadVertexTimes = (client: StoreClient, table: CatalogTable, index?: Int32Array): Promise<Float64Array> =>
+  loadByIndex(table, index, (piece) => client.uncached.numbers(table, piece, "time") as Promise<Float64Array>);

@@ -13,6 +13,7 @@ import type { HopSpec, NeighbourLists, NeighbourRequest, TimeWindow, VertexDegre
 import { type NegativeRequest, type NegativeTables, sampleNegatives } from "../../sampling/sample-negatives.ts";
 import { sampleNeighbours } from "../../sampling/sample-neighbours.ts";
 import type { Adjacency } from "../../sampling/sampler.ts";
+import { markSeedRows, withSeedRows } from "../../sampling/select-windows.ts";
 import { type EdgeLookup, WindowCursor } from "../../sampling/window-cursor.ts";
 import type { GraphReader, ReduceRequest, StoreSnapshot } from "../store.ts";
 
@@ -46,7 +47,8 @@ export class MemoryReader implements GraphReader {
     return snapshotPart(this.snapshot.extents, type);
   }
 
-  neighbours(request: NeighbourRequest, into: Allocator): Awaitable<NeighbourLists> {
+  neighbours(given: NeighbourRequest, into: Allocator): Awaitable<NeighbourLists> {
+    const request = withSeedRows(given);
     const adjacency = this.#adjacency(request);
     const { strategy } = request;
     if (typeof strategy === "string") return sampleNeighbours(adjacency, request, into);
@@ -71,7 +73,8 @@ export class MemoryReader implements GraphReader {
   }
 
   degrees(route: EdgeRoute, vertices: Int32Array, past: TimeWindow | undefined, into: Allocator): VertexDegrees {
-    return degreesOf(this.#adjacency(allEdgesOf(route)), vertices, past, into, this.scratch);
+    const windows = markSeedRows(past, route, vertices);
+    return degreesOf(this.#adjacency(allEdgesOf(route)), vertices, windows, into, this.scratch);
   }
 
   ends(edge: string, index: Int32Array, into: Allocator): EdgeList {

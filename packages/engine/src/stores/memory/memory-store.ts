@@ -67,7 +67,7 @@ export class MemoryStore implements GraphStore {
     const refs = new Map([...steps.flatMap(tablesOf), ...touched].map((ref) => [tableKey(ref), ref]));
     const negatives = steps.filter((step) => step.kind === "negative");
     const tested = (step: PlanStep): EdgeRoute[] => (step.kind === "walk" && step.q !== 1 ? [step.routes[0]] : []);
-    const isTemporal = steps[0].temporal !== undefined;
+    const [{ temporal }] = steps;
     return {
       store: "memory",
       isSynchronous: true,
@@ -75,9 +75,9 @@ export class MemoryStore implements GraphStore {
       extents: new Map([...derived.tables.nodes].map(([type, { extent }]) => [type, extent])),
       tables: new Map([...refs].map(([key, ref]) => [key, rowsAndMoves(derived.table(ref))])),
       lists: new Map(edgeSources.map(({ edge }) => [edge, edgeListOf(derived.edges(edge))])),
-      adjacencies: new Map(specs.map((spec) => [hopSpecKey(spec), adjacencyFor(derived, spec, seeds)])),
+      adjacencies: new Map(specs.map((spec) => [hopSpecKey(spec), adjacencyFor(derived, spec, seeds, temporal)])),
       joins: new Map(steps.flatMap(tested).map((route) => [routeKey(route), edgeLookupFor(derived, route, seeds)])),
-      negatives: new Map(negatives.map((step) => [negativesKey(step), negativesFor(derived, step, isTemporal, seeds)])),
+      negatives: new Map(negatives.map((step) => [negativesKey(step), negativesFor(derived, step, temporal, seeds)])),
     };
   }
 

@@ -19,11 +19,11 @@ export function rowGroups(vertices: Int32Array, past: TimeWindow | undefined, se
   for (const [row, vertex] of vertices.entries()) {
     const spans = byVertex.get(vertex) ?? new Map<number | undefined, TimeWindowGroup>();
     byVertex.set(vertex, spans);
-    let span = spans.get(past?.times[row]);
+    let span = spans.get(windows?.until[row]);
     if (!span) {
       span = [rows.push([]) - 1, []];
       if (windows) span.push(windows.after[row], windows.until[row]);
-      spans.set(past?.times[row], span);
+      spans.set(windows?.until[row], span);
     }
     rows[span[0]].push(row);
     if (seeds) span[1].push(seeds[row]);

@@ -7,6 +7,8 @@ import { distributionsConform } from "./distributions.ts";
 import { exactQueriesConform } from "./exact-queries.ts";
 import { STRATEGIES, sampleGraph } from "./sample-graph.ts";
 import { CERTAIN, stepsConform } from "./steps.ts";
+import { timeConforms } from "./time.ts";
+import { timedGraph, timedRows } from "./timed-graph.ts";
 
 /** By the row of the manual's table that says which stores refuse it. */
 const DOUBTFUL = {
@@ -58,5 +60,18 @@ export function conforms(title, location, options = {}) {
       );
       expect(code).toBe(/^yes/.test(cells[STORES.indexOf(graphs.g.schema.store)]) ? "done" : "UNSUPPORTED");
     });
+  });
+
+  describe(`${title}, with timed vertices`, () => {
+    const graphs = { rows: timedRows(1) };
+    beforeAll(async () => {
+      const place = location();
+      await using memory = await timedGraph(graphs.rows);
+      await memory.save(place, { replace: true });
+      graphs.g = await openGraph(place, { ...options, strategies: STRATEGIES });
+    });
+    afterAll(() => graphs.g?.close());
+
+    timeConforms(graphs);
   });
 }
