@@ -1,4 +1,5 @@
 import type { Graph, Locality, Schema } from "@hopgraph/engine";
+import { targetClasses } from "@hopgraph/gsl";
 import { Command } from "commander";
 import { graphArgument, memoryOption, open, type StoreFlags } from "../arguments.ts";
 import { table, write } from "../output.ts";
@@ -35,7 +36,7 @@ function contents({ attrs, label, weighted, timed, splits }: NodeOrEdgeSchema): 
     const width = size ?? vocabulary?.length;
     return `${name}: ${type}${width === undefined ? "" : `(${width})`}`;
   });
-  if (label) parts.push(`${label.classes.length} classes`);
+  if (label) parts.push(`${targetClasses(label).length} classes`);
   if (weighted) parts.push("weights");
   if (timed) parts.push("times");
   return [...parts, ...Object.entries(splits).map(([name, count]) => `${name} ${count}`)].join(", ");

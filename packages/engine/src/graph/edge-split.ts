@@ -1,6 +1,7 @@
 import { choices, edgeChoice, type Schema, show, type TableSchema } from "@hopgraph/gsl";
 import { checkKeys, checkOption, wholeNumber } from "../checks/check-options.ts";
 import { invalidArgument } from "../checks/errors.ts";
+import { type SplitKind, splitKindOf } from "../ingest/fields/splits.ts";
 import { type EdgeSplitRequest, type SplitStage, STAGES } from "../stores/store.ts";
 
 /**
@@ -28,24 +29,20 @@ export interface EdgeSplitOptions {
   readonly reverse?: string | readonly string[];
 }
 
-const SPLIT_NAMES: Record<SplitStage, RegExp> = {
-  train: /^train(?:ing)?$/i,
-  validation: /^(?:val|valid|validation|dev|eval)$/i,
-  test: /^test(?:ing)?$/i,
-};
-
 /** Which of a table's own splits is for each stage. */
 export function splitNames(
   type: string,
   { splits }: TableSchema,
 ): { train: string } & Partial<Record<SplitStage, string>> {
   const names = Object.keys(splits);
-  const nameOf = (stage: SplitStage): string | undefined => {
-    const found = names.filter((name) => SPLIT_NAMES[stage].test(name));
+  const nameOf = (kind: SplitKind): string | undefined => {
+    const found = names.filter((name) => splitKindOf(name) === kind);
     if (found.length <= 1) return found[0];
     throw invalidArgument(`${show(type)} has both the splits ${found.map(show).join(" and ")}. Give them one name.`);
   };
-  const [train, validation, test] = STAGES.map(nameOf);
+  const train = nameOf("train");
+  const validation = nameOf("val");
+  const test = nameOf("test") ?? nameOf("holdout");
   if (names.length === 0)
     throw invalidArgument(`${show(type)} has no splits. Name its "split" column when you load it.`);
   if (train === undefined)

@@ -1,4 +1,12 @@
-import { type CardTable, counted, type DisplayCard, type Schema, type TableSchema, withCommas } from "@hopgraph/gsl";
+import {
+  type CardTable,
+  counted,
+  type DisplayCard,
+  type Schema,
+  type TableSchema,
+  targetClasses,
+  withCommas,
+} from "@hopgraph/gsl";
 
 function rowOf(name: string, { count, attrs, label, splits, weighted, timed }: TableSchema, detail: string): string[] {
   const typed = Object.entries(attrs).map(([name, { type, size }]) => `${name}: ${type}${size ? `(${size})` : ""}`);
@@ -6,7 +14,7 @@ function rowOf(name: string, { count, attrs, label, splits, weighted, timed }: T
     name,
     withCommas(count),
     detail,
-    label ? `${counted(label.classes.length, "class", "classes")}${label.multi ? ", several each" : ""}` : "",
+    label ? `${counted(targetClasses(label).length, "class", "classes")}${label.multi ? ", several each" : ""}` : "",
     Object.entries(splits)
       .map(([name, count]) => `${name} ${withCommas(count)}`)
       .join(", "),

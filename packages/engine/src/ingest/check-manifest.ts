@@ -3,7 +3,7 @@ import iconv from "iconv-lite";
 import { z } from "zod";
 import { checkShape, strictObject } from "../checks/check-shape.ts";
 import { TIME_UNITS } from "./cells/time-units.ts";
-import type { ColumnRef, TableSource } from "./options.ts";
+import type { ColumnRef, SplitMasks, TableSource } from "./options.ts";
 import { isArrowTable, isPaths, isPostgresSource } from "./sources/open-source.ts";
 import { postgresSourceProblem } from "./sources/postgres/check-source.ts";
 
@@ -19,6 +19,7 @@ const position = integerIn(0, 2 ** 20);
 const column = z.union([z.string(), position], "Expected a column's name, or its position from 0.");
 const width = integerIn(1, 2 ** 31 - 1);
 const delimiter = z.string().min(1);
+const cellTexts = z.array(z.string()).readonly();
 const oneCharacter = z.string().regex(/^[^"\r\n]$/, "Expected one character.");
 
 const isSource = (given: unknown): boolean =>
@@ -64,6 +65,7 @@ const attrSchema = strictObject({
   buckets: width.optional(),
   dim: width.optional(),
   index: z.boolean().optional(),
+  missing: cellTexts.optional(),
 }).superRefine((attr, context) => {
   const problem = (message: string): void => context.addIssue({ code: "custom", message });
   for (const [key, value] of Object.entries(attr)) {
@@ -85,7 +87,7 @@ export const formatSchema = strictObject({
   dateOrder: z.enum(["dmy", "mdy", "ymd"]).optional(),
   timeUnit: z.enum(TIME_UNITS).optional(),
   quotes: z.boolean().optional(),
-  missing: z.array(z.string()).readonly().optional(),
+  missing: cellTexts.optional(),
 });
 
 const attrOrTypeName = z.preprocess((given) => (typeof given === "string" ? { type: given } : given), attrSchema);
@@ -93,15 +95,45 @@ const attrOrTypeName = z.preprocess((given) => (typeof given === "string" ? { ty
 const asOptions = (given: unknown): unknown => (isRecord(given) ? given : { column: given });
 const packedSchema = strictObject({ column: column.default("attributes"), delimiter: delimiter.default(":") });
 
+const labelSchema = strictObject({
+  column: column.optional(),
+  columns: listOrRange.transform(expandRange).optional(),
+  delimiter: delimiter.optional(),
+  missing: z.array(z.union([z.string(), z.number().transform(String)])).optional(),
+  keep: cellTexts.optional(),
+  ignoreCase: z.boolean().optional(),
+  flags: z.boolean().optional(),
+})
+  .refine((own) => (own.column === undefined) !== (own.columns === undefined), 'Give one of "column" and "columns".')
+  .refine(({ columns }) => !columns || columns.length > 1, '"columns" needs two or more. For one, give "column".')
+  .transform((own) => ({ ...own, column: (own.column ?? own.columns?.[0]) as ColumnRef }));
+
+export const MASK_NAMES = ["train", "val", "test"] as const;
+
+const masksSchema = strictObject({
+  train: column.optional(),
+  val: column.optional(),
+  test: column.optional(),
+  rest: z.enum(MASK_NAMES).optional(),
+})
+  .refine(
+    (masks) => MASK_NAMES.some((name) => masks[name] !== undefined),
+    'Give a column for "train", "val" or "test".',
+  )
+  .refine((masks) => !masks.rest || masks[masks.rest] === undefined, '"rest" must name a split that has no column.');
+
+const splitSchema = z.union(
+  [column, z.array(z.string()), masksSchema],
+  "Expected a column's name, its position from 0, a name for each path, or { train, val, test, rest }.",
+);
+
 const table = {
   format: formatSchema.default({}),
-  label: z.preprocess(asOptions, strictObject({ column, delimiter: delimiter.optional() })).optional(),
+  label: z.preprocess(asOptions, labelSchema).optional(),
   weight: column.optional(),
   time: column.optional(),
   packed: z.preprocess((given) => (given === true ? {} : asOptions(given)), packedSchema).optional(),
-  split: z
-    .union([column, z.array(z.string())], "Expected a column's name, its position from 0, or a name for each path.")
-    .optional(),
+  split: splitSchema.optional(),
   attrs: recordOf(attrOrTypeName).default({}),
 };
 
@@ -115,9 +147,9 @@ const hasSplitForEach = ({ source, split }: { source?: TableSource; split?: unkn
 const SPLITS_MESSAGE = 'A list as "split" names the split of each path in "source", so the two must be equally long.';
 
 /** Moves a list of splits, one for each path, to `pathSplits`. Updates give the split in a column called "split". */
-function withPathSplits<T extends { split?: ColumnRef | string[] }>(
+function withPathSplits<T extends { split?: ColumnRef | SplitMasks | string[] }>(
   spec: T,
-): Omit<T, "split"> & { split?: ColumnRef; pathSplits?: readonly string[] } {
+): Omit<T, "split"> & { split?: ColumnRef | SplitMasks; pathSplits?: readonly string[] } {
   const { split, ...rest } = spec;
   return Array.isArray(split) ? { ...rest, split: "split", pathSplits: split } : { ...rest, split };
 }
@@ -143,7 +175,8 @@ function firstDuplicate(tables: readonly { label?: unknown; split?: unknown; att
     ...(split === undefined ? [] : ["a split"]),
     ...Object.keys(attrs).map((name) => `an attribute ${show(name)}`),
   ]);
-  return given.find((own, i) => given.indexOf(own) < i);
+  const seen = new Set<string>();
+  return given.find((own) => seen.size === seen.add(own).size);
 }
 
 const node = strictObject({
@@ -197,6 +230,7 @@ const manifest = strictObject({ nodes: recordOf(node).default({}), edges: record
 
 /** Options that have been checked, with their defaults filled in. */
 export type AttrSpec = z.output<typeof attrSchema>;
+export type LabelSpec = z.output<typeof labelSchema>;
 export type JoinSpec = z.output<typeof join>;
 export type NodeSpec = z.output<typeof node>;
 export type EdgeSpec = z.output<typeof edge>;

@@ -8,7 +8,8 @@ import type { AttrSpec, JoinSpec, NodeSpec } from "./check-manifest.ts";
 import { dataFieldParsers, type ParsedColumns } from "./fields/data-fields.ts";
 import type { FieldParser } from "./fields/field-parser.ts";
 import type { VertexIdResolver } from "./fields/ids.ts";
-import type { ColumnRef } from "./options.ts";
+import { maskEntries } from "./fields/splits.ts";
+import type { ColumnRef, SplitMasks } from "./options.ts";
 import { readSettingsOf, type TableReadSettings } from "./read-settings.ts";
 import { readTable } from "./read-table.ts";
 import type { LoadSession } from "./sources/load-session.ts";
@@ -42,6 +43,11 @@ function withColumnNames(spec: JoinedTable["spec"], header?: readonly string[]):
   const { label, split, attrs } = spec;
   const nameOf = (ref: ColumnRef, otherwise: string): string =>
     typeof ref === "string" ? ref : header?.[ref]?.trim() || otherwise;
+  const targets = label?.columns && { columns: label.columns.map((ref, i) => nameOf(ref, `label_${i}`)) };
+  const namedMasks = (masks: SplitMasks): SplitMasks => ({
+    ...masks,
+    ...Object.fromEntries(maskEntries(masks).map(([name, ref]) => [name, nameOf(ref, `${name}_mask`)])),
+  });
   const named = Object.entries(attrs).map(([name, attr]): [string, AttrSpec] => [
     name,
     {
@@ -52,8 +58,8 @@ function withColumnNames(spec: JoinedTable["spec"], header?: readonly string[]):
     },
   ]);
   return {
-    ...(label && { label: { ...label, column: nameOf(label.column, "label") } }),
-    ...(split !== undefined && { split: nameOf(split, "split") }),
+    ...(label && { label: { ...label, column: nameOf(label.column, "label"), ...targets } }),
+    ...(split !== undefined && { split: typeof split === "object" ? namedMasks(split) : nameOf(split, "split") }),
     attrs: Object.fromEntries(named),
   };
 }

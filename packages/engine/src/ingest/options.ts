@@ -73,20 +73,62 @@ export interface AttrOptions {
   readonly dim?: number;
   /** Whether `has` finds rows by an index on it. */
   readonly index?: boolean;
+  /** Cells that stand for no value in this attribute, beside those of `format.missing`. */
+  readonly missing?: readonly string[];
+}
+
+/**
+ * How a label is read. Its column alone will do when nothing else is needed.
+ *
+ * @example
+ * graph().node("post", { source: "posts.csv", label: { column: "topic", missing: ["-1"] } });
+ */
+type LabelOptions = (
+  | { readonly column: ColumnRef; readonly columns?: undefined }
+  | {
+      /** A column of 0s and 1s for each target. */
+      readonly columns: NonNullable<AttrOptions["columns"]>;
+      readonly column?: undefined;
+    }
+) & {
+  /** What stands between the labels of a row. */
+  readonly delimiter?: string;
+  /** Cells that mean no label. Other columns are not affected. */
+  readonly missing?: readonly string[];
+  /** Cells that are classes as they are written, though they look like "no label" or like lists. */
+  readonly keep?: readonly string[];
+  /** Whether `Spam` and `spam` are one class. Default: only for true and false, or yes and no. */
+  readonly ignoreCase?: boolean;
+  /** True if a cell has a 0 or 1 for each of several targets; false if it names classes. Default: detected. */
+  readonly flags?: boolean;
+};
+
+/**
+ * For each split, a column that is true or 1 in its rows.
+ *
+ * @example
+ * graph().node("paper", { source: "papers.csv", split: { test: "is_test", rest: "train" } });
+ */
+export interface SplitMasks {
+  readonly train?: ColumnRef;
+  readonly val?: ColumnRef;
+  readonly test?: ColumnRef;
+  /** The split of the rows that are in no mask. Default: none. */
+  readonly rest?: "train" | "val" | "test";
 }
 
 export interface TableOptions {
   readonly source?: TableSource;
   readonly format?: FormatOptions;
-  /** Numbers or text; may be empty. With a `delimiter`, or as several integers in a cell, a row has several. */
-  readonly label?: ColumnRef | { readonly column: ColumnRef; readonly delimiter: string };
+  /** Numbers or text; may be empty. A row may have several, or a 0 or 1 for each of several targets. */
+  readonly label?: ColumnRef | LabelOptions;
   readonly weight?: ColumnRef;
   /** Numbers, or dates, which become epoch milliseconds. So do numbers that have a `format.timeUnit`. */
   readonly time?: ColumnRef;
   /** GraphLearn's form: one column, `attributes` unless named, whose fields are the `attrs` in order, between `:`. */
   readonly packed?: true | ColumnRef | { readonly column?: ColumnRef; readonly delimiter?: string };
   /** Names the split, such as `train`, that each row is in; may be empty. A list is the split of each path in `source`. */
-  readonly split?: ColumnRef | readonly string[];
+  readonly split?: ColumnRef | readonly string[] | SplitMasks;
   readonly attrs?: Readonly<Record<string, AttrType | AttrOptions>>;
 }
 

@@ -1,4 +1,5 @@
 import type { EdgeSpec, NodeSpec, TableSpec } from "../ingest/check-manifest.ts";
+import { maskEntries } from "../ingest/fields/splits.ts";
 import type { ColumnRef } from "../ingest/options.ts";
 import type { TableReadSettings } from "../ingest/read-settings.ts";
 import { attrKey } from "../tables/tables.ts";
@@ -15,7 +16,7 @@ export interface ExpectedField {
   readonly aliases: readonly string[];
 }
 
-export const SCALAR_FIELDS = ["weight", "time", "split"] as const;
+export const SCALAR_FIELDS = ["weight", "time"] as const;
 
 export const idKeys = (action: UpdateAction): string[] => (ACTIONS[action] === "nodes" ? ["id"] : ["src", "dst"]);
 
@@ -41,7 +42,20 @@ export function expectedFields({ spec, header }: TableReadSettings, action: Upda
     ...(values === undefined ? [] : [field(`values.${name}`, [values])]),
   ]);
   const packed = spec.packed ? [field("packed", [spec.packed.column])] : [];
-  const special = [...own("label", spec.label?.column), ...SCALAR_FIELDS.flatMap((key) => own(key, spec[key]))];
+  const { label, split } = spec;
+  const special = [
+    ...(label?.columns ? [field("label", label.columns, ["label"])] : own("label", label?.column)),
+    ...SCALAR_FIELDS.flatMap((key) => own(key, spec[key])),
+    ...(typeof split === "object"
+      ? [
+          field(
+            "split",
+            maskEntries(split).map(([, column]) => column),
+            ["split"],
+          ),
+        ]
+      : own("split", split)),
+  ];
   return [...ids, ...special, ...packed, ...attrs];
 }
 

@@ -1,6 +1,7 @@
 import { choices, show } from "@hopgraph/gsl";
 import { invalidData } from "../checks/errors.ts";
 import type { AttrSpec, TableSpec } from "../ingest/check-manifest.ts";
+import { maskEntries } from "../ingest/fields/splits.ts";
 import type { ColumnRef } from "../ingest/options.ts";
 import type { TableReadSettings } from "../ingest/read-settings.ts";
 import { isIdName } from "../ingest/sources/layout.ts";
@@ -87,6 +88,14 @@ export interface ColumnMatch {
   readonly notes: readonly string[];
 }
 
+/** A type that was loaded from masks takes those, or the names of the splits in a column called "split". */
+function splitFor(loaded: TableSpec["split"], refs: readonly ColumnRef[] | undefined): TableSpec["split"] {
+  if (!refs || typeof loaded !== "object") return refs?.[0];
+  const masks = maskEntries(loaded);
+  if (refs[0] === "split" && masks[0][1] !== "split") return "split";
+  return merged(loaded, Object.fromEntries(masks.map(([name], at) => [name, refs[at]])));
+}
+
 /** The spec that reads the matched fields and no others. */
 function specFor(spec: TableSpec, found: MatchedColumns): Pick<ColumnMatch, "refs" | "spec"> {
   const first = (key: string): ColumnRef => found.get(key)?.[0] as ColumnRef;
@@ -102,9 +111,14 @@ function specFor(spec: TableSpec, found: MatchedColumns): Pick<ColumnMatch, "ref
     [...found.keys()].filter((key) => key !== "packed" && !key.startsWith("values.")).map((key) => [key, first(key)]),
   );
   for (const [name] of packed ? attrs : []) refs.set(attrKey(name), first("packed"));
-  const label = spec.label && found.has("label") ? { ...spec.label, column: first("label") } : undefined;
+  const targets = found.get("label");
+  const label =
+    spec.label &&
+    targets &&
+    merged(spec.label, { column: targets[0], columns: targets.length > 1 ? [...targets] : undefined });
+  const split = splitFor(spec.split, found.get("split"));
   const parts = Object.fromEntries(SCALAR_FIELDS.map((key) => [key, first(key)]));
-  return { refs, spec: merged(spec, { label, packed, attrs: Object.fromEntries(attrs), ...parts }) };
+  return { refs, spec: merged(spec, { label, split, packed, attrs: Object.fromEntries(attrs), ...parts }) };
 }
 
 /** Finds a type's columns in an update's table, or refuses it. An ambiguous column is never matched by position. */

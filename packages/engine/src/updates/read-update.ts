@@ -125,8 +125,7 @@ class UpdateReader {
     const types = vertexTypes(schema, { action, type });
     const keys = idKeys(action);
     const ids = keys.map((key, i) => idField(match.refs.get(key) ?? i, types[i], schema.nodes[types[i]].idType));
-    const labels = { areText: match.spec.label !== undefined && typeof table.label?.classes[0] === "string" };
-    const data = dataFieldParsers(type, { ...match.spec, format }, this.session.notes, { times, ...labels });
+    const data = dataFieldParsers(type, { ...match.spec, format }, this.session.notes, { times, labels: table.label });
     const fields = [...ids, ...data.fields];
     const wanted = merged(columnRequestOf(fields, format), { chunk: ROWS_PER_CHUNK, marksAbsent: action !== "edges" });
     const tracker = trackAbsentKeys(match);

@@ -397,7 +397,7 @@ describe("what could spoil a model", () => {
     [
       "a joined table",
       {
-        "users.csv": table("id,age,segment", 40, (i) => [i + 1, 20 + (i % 9), `s${odd(i)}`]),
+        "users.csv": table("id,age,segment", 40, (i) => [i + 1, 20 + (i % 9), `s${i < 2 ? 2 : odd(i)}`]),
         "labels.csv": table("id,label", 40, (i) => [40 - i, odd(39 - i)]),
       },
       '"segment"',
@@ -460,7 +460,8 @@ describe("what could spoil a model", () => {
     expect([...Object.values(schema.nodes), ...Object.values(schema.edges)].map(({ count }) => count)).toEqual([
       40, 36,
     ]);
-    expect(notes).toMatch(/could also be "churned".*\n"Yes" and "yes" are two classes/);
+    expect(notes).toMatch(/could also be "churned"/);
+    expect(schema.nodes.staff.label.classes).toEqual(["No", "yes"]);
   });
 });
 

@@ -6,9 +6,11 @@ import type { AttrSpec, TableSpec } from "../check-manifest.ts";
 import type { ColumnRef } from "../options.ts";
 import { floatField, intField, listVectorField, weightField, wideVectorField } from "./dense.ts";
 import type { AttrParser, FieldParser } from "./field-parser.ts";
-import { type ExistingLabelKind, encodeLabels } from "./labels.ts";
+import { labelField } from "./label-field.ts";
+import type { ExistingLabels } from "./labels.ts";
 import { multihotField, tokensField } from "./lists.ts";
 import { packedField } from "./packed.ts";
+import { splitField } from "./splits.ts";
 import { stringField } from "./strings.ts";
 import { type ExistingTimes, type TimeNotation, timeField } from "./times.ts";
 
@@ -20,6 +22,18 @@ const ATTR_PARSERS: Record<AttrType, (column: ColumnRef, spec: AttrSpec) => Attr
   multihot: (column, { size = 0, values }) => multihotField(column, size, values),
   tokens: (column, { delimiter }) => tokensField(column, delimiter),
 };
+
+/** Empties the cells that stand for no value in this attribute alone. */
+function withMissing(field: AttrParser, missing?: readonly string[]): AttrParser {
+  if (!missing) return field;
+  return {
+    ...field,
+    read(chunk) {
+      for (const cells of chunk) cells.clearMissing(missing);
+      field.read(chunk);
+    },
+  };
+}
 
 type FinishedColumn = { readonly column: Column; readonly vocabulary?: readonly VocabularyTerm[] };
 
@@ -36,24 +50,27 @@ export function dataFieldParsers(
   name: string,
   spec: TableSpec,
   notes: Set<string>,
-  known?: ExistingLabelKind & { readonly times?: ExistingTimes },
+  known?: { readonly labels?: ExistingLabels; readonly times?: ExistingTimes },
 ): DataFieldParsers {
-  const label = spec.label && stringField(spec.label.column, true);
+  const noteOn =
+    (what: string) =>
+    (text: string): void =>
+      void notes.add(`The ${what} of ${name}: ${text}`);
+  const label = spec.label && labelField(spec.label, { note: noteOn("labels"), existing: known?.labels });
   const time = spec.time === undefined ? undefined : timeField(spec.time, spec.format, notes, known?.times);
   const weight = spec.weight === undefined ? undefined : weightField(spec.weight);
   const readsPathSplit = spec.pathSplits !== undefined;
-  const split = spec.split === undefined ? undefined : { ...stringField(spec.split), readsPathSplit };
+  const split = spec.split === undefined ? undefined : { ...splitField(spec.split, noteOn("splits")), readsPathSplit };
   const attrs = Object.entries(spec.attrs).map(([name, attr]) => ({
     name,
     attr,
-    field: ATTR_PARSERS[attr.type](attr.column ?? name, attr),
+    field: withMissing(ATTR_PARSERS[attr.type](attr.column ?? name, attr), attr.missing),
   }));
   const parts = attrs.map(({ field, attr }) => ({ field, size: (attr.type === "vector" && attr.size) || 1 }));
   const attrFields =
     spec.packed && parts.length > 0
       ? [packedField(spec.packed.column, spec.packed.delimiter, parts)]
       : parts.map(({ field }) => field);
-  const note = (text: string): void => void notes.add(`The labels of ${name}: ${text}`);
   return {
     fields: [label, weight, time, split, ...attrFields].filter((field) => field !== undefined),
     finish(count) {
@@ -64,7 +81,7 @@ export function dataFieldParsers(
         if (finished?.vocabulary) vocabularies.set(key, Vocabulary.of(finished.vocabulary));
         return finished;
       }
-      keep("label", label && encodeLabels(label.finish(count), spec.label?.delimiter, note, known));
+      const labels = keep("label", label?.finish(count));
       keep("weight", weight?.finish(count));
       const { dateOrder = spec.format.dateOrder, times } = keep("time", time?.finish(count)) ?? {};
       keep("split", split?.finish(count));
@@ -78,7 +95,7 @@ export function dataFieldParsers(
       return {
         data: { columns, vocabularies, attrs: stored },
         times,
-        spec: { ...spec, format: { ...spec.format, dateOrder }, attrs: learned },
+        spec: { ...spec, ...(labels && { label: labels.spec }), format: { ...spec.format, dateOrder }, attrs: learned },
       };
     },
   };

@@ -1,79 +1,98 @@
-import { show } from "@hopgraph/gsl";
-import { type Column, MASKED } from "../../columns/column.ts";
-import { listOffsets, listValues } from "../../columns/growable.ts";
-import { LIST_ITEM_MARK } from "../cells/cells.ts";
-import { finishList } from "./lists.ts";
-import type { StringFieldParser } from "./strings.ts";
+import { type LabelSchema, show, targetClasses } from "@hopgraph/gsl";
+import type { LabelSpec } from "../check-manifest.ts";
+import { areFlags, encodeFlags, type FlagTargets, InvalidLabelError } from "./label-flags.ts";
+import { isBracketed, splitLabelCells } from "./label-lists.ts";
+import { missingTest } from "./label-markers.ts";
+import { type ClassName, classNames } from "./label-values.ts";
 
 /** Whole numbers below this are their own class numbers, as users of numbered classes expect. */
 const IDENTITY_CODE_LIMIT = 1000;
 
-const NUMBER = /^-?(?:0|[1-9]\d{0,14})(?:\.\d+|,0)?(?:[eE][+-]\d\d)?$/;
-const INTEGERS = /^-?\d+(?:\s+-?\d+)*$/;
-const NO_VALUE = /^(?:nan?|n\/a|null|none)$/i;
-
-/** The labels in each distinct cell. Text with spaces in it is one label, but several integers are several. */
-function splitCells(cells: readonly string[], declared: string | undefined, areText: boolean): string[][] {
-  const delimiter = declared ?? (cells.some((cell) => cell.includes("|")) ? "|" : undefined);
-  const areIntegers = !areText && cells.every((cell) => INTEGERS.test(cell) || NO_VALUE.test(cell));
-  return cells.map((cell) => {
-    const between = cell.startsWith(LIST_ITEM_MARK) ? LIST_ITEM_MARK : (delimiter ?? (areIntegers ? /\s+/ : undefined));
-    return (between ? cell.split(between) : [cell]).map((label) => label.trim()).filter(Boolean);
-  });
-}
-
-/** Labels as numbers, if all are and no two become one, as section 1.1 and section 1.10 would. */
-function toNumbersIfNumeric(texts: readonly string[][], note: (text: string) => void): (number | string)[][] {
-  const distinct = [...new Set(texts.flat())];
-  const given = distinct.filter((label) => !NO_VALUE.test(label));
-  const toNumber = (label: string): number => Number(label.replace(",", "."));
-  const fractions = given.map(toNumber).filter((value) => !Number.isInteger(value));
-  if (given.length === 0 || !given.every((label) => NUMBER.test(label)) || new Set(fractions).size < fractions.length)
-    return [...texts];
-  for (const label of distinct) if (NO_VALUE.test(label)) note(`${show(label)} among numbers was taken as no label.`);
-  if (given.includes("-1") && given.includes("0"))
-    note('-1 was taken as a class. If it means "no label", list it in format.missing.');
-  return texts.map((labels) => labels.filter((label) => !NO_VALUE.test(label)).map(toNumber));
-}
-
-export const isIdentityCode = (label: number | string): boolean =>
+export const isIdentityCode = (label: ClassName): boolean =>
   Number.isInteger(label) && Number(label) >= 0 && Number(label) < IDENTITY_CODE_LIMIT;
 
 /** Sorted, so that the order of the rows does not change what a class number means. */
-function classesOf(labels: readonly (number | string)[], fillsGaps: boolean): (number | string)[] {
+function classesOf(labels: Iterable<ClassName>, fillsGaps: boolean): ClassName[] {
   const distinct = [...new Set(labels)].sort((a, b) => (a < b ? -1 : 1));
   if (!fillsGaps || !distinct.every(isIdentityCode)) return distinct;
   return Array.from({ length: Number(distinct.at(-1) ?? -1) + 1 }, (_, code) => code);
 }
 
-/** For an update: whether the existing table's labels are text. */
-export interface ExistingLabelKind {
-  readonly areText: boolean;
+/** For an update: the labels that the table has. */
+export type ExistingLabels = Pick<LabelSchema, "classes" | "multi">;
+
+export interface LabelContext {
+  readonly note: (text: string) => void;
+  readonly existing?: ExistingLabels;
+  /** The names of the columns, if each flag had its own. */
+  readonly names?: FlagTargets["names"];
 }
 
-/** Turns a column that was read as text into class numbers: a list of them if a row may have several. */
-export function encodeLabels(
-  { column, vocabulary }: ReturnType<StringFieldParser["finish"]>,
-  delimiter: string | undefined,
-  note: (text: string) => void,
-  known?: ExistingLabelKind,
-): { column: Column; vocabulary: (number | string)[] } {
-  const texts = splitCells(vocabulary, delimiter, known?.areText ?? false);
-  const values = known?.areText ? texts : toNumbersIfNumeric(texts, note);
-  const classes = classesOf(values.flat(), !known);
-  const codeOf = new Map(classes.map((label, code) => [label, code]));
-  const codesOfCell = values.map((labels) => [...new Set(labels)].map((label) => codeOf.get(label) as number));
-  const cells = column.values as Int32Array;
+export interface EncodedLabels {
+  /** For each cell, its positions in `classes`. */
+  readonly codes: readonly (readonly number[])[];
+  readonly classes: readonly ClassName[];
+  readonly isMulti: boolean;
+  /** The given spec plus what was detected, so that an update is read the same way. */
+  readonly spec: LabelSpec;
+}
 
-  if (delimiter === undefined && codesOfCell.every((codes) => codes.length <= 1)) {
-    for (let row = 0; row < cells.length; row++) if (cells[row] >= 0) cells[row] = codesOfCell[cells[row]][0] ?? MASKED;
-    return { column, vocabulary: classes };
+function fromFlags(cells: readonly string[], spec: LabelSpec, { note, existing, names }: LabelContext): EncodedLabels {
+  const known = existing?.classes.length ? targetClasses(existing) : undefined;
+  const encoded = encodeFlags(cells, spec.delimiter, { names: known ?? names, isMulti: existing?.multi ?? spec.flags });
+  const count = encoded.classes.length - Number(encoded.isMulti);
+  if (!spec.flags && !spec.columns)
+    note(
+      encoded.isMulti
+        ? `each cell was read as ${count} targets that are 0 or 1.`
+        : `each cell was read as one of ${count} classes, by the place of its 1.`,
+    );
+  return { ...encoded, spec: { ...spec, flags: true } };
+}
+
+function fromNames(cells: readonly string[], spec: LabelSpec, { note, existing }: LabelContext): EncodedLabels {
+  const known = existing?.classes ?? [];
+  const settled = new Set([...known, ...(spec.keep ?? [])]);
+  const { lists, joiner } = splitLabelCells(cells, {
+    delimiter: spec.delimiter,
+    isClass: (cell) => settled.has(cell),
+    areText: existing && typeof known[0] === "string",
+    takesLists: !known.some((label) => isBracketed(String(label))),
+  });
+  if (joiner) {
+    const mark = show(joiner.delimiter);
+    if (joiner.isCertain) note(`${mark} was taken to stand between the labels of a row.`);
+    else note(`a cell with ${mark} in it was taken as one class. If it is several, set the label's "delimiter".`);
   }
-  const offsets = listOffsets();
-  const codes = listValues<Int32Array>(Int32Array);
-  for (const cell of cells) {
-    if (cell >= 0) for (const code of codesOfCell[cell]) codes.push(code);
-    offsets.push(codes.length);
-  }
-  return { column: finishList(offsets, codes, cells.length), vocabulary: classes };
+  const isMissing = missingTest(spec.missing);
+  const labels = [...new Set(lists.flat())].filter((label) => !isMissing(label));
+  const names = classNames(labels, spec, known, note);
+  const classes = classesOf(names.values(), !existing);
+  const codeOf = new Map<ClassName | undefined, number>(classes.map((label, code) => [label, code]));
+  const codes = lists.map((own) => {
+    const found = own.map((label) => codeOf.get(names.get(label))).filter((code) => code !== undefined);
+    return found.length > 1 ? [...new Set(found)] : found;
+  });
+  const delimiter = joiner?.isCertain ? joiner.delimiter : spec.delimiter;
+  const isMulti = delimiter !== undefined || codes.some(({ length }) => length > 1);
+  return { codes, classes, isMulti, spec: delimiter === undefined ? spec : { ...spec, delimiter } };
+}
+
+/** Turns the distinct cells of a label column into classes. Throws `InvalidLabelError` for one that cannot be read. */
+export function encodeLabels(texts: readonly string[], spec: LabelSpec, context: LabelContext): EncodedLabels {
+  const isMissing = missingTest(spec.missing);
+  const cells = texts.map((text) => (isMissing(text.trim()) ? "" : text.trim()));
+  if (spec.flags || spec.columns) return fromFlags(cells, spec, context);
+  if (spec.flags === false) return fromNames(cells, spec, context);
+  const { existing } = context;
+  if (!existing?.classes.length) return (areFlags(cells, spec.delimiter) ? fromFlags : fromNames)(cells, spec, context);
+  // A few rows of an update cannot show a convention, but three 0s and 1s are no set.
+  const odd = existing.multi
+    ? cells.findIndex((cell) => /(?:[01]\W+){2}[01]/.test(cell) && !/[2-9]/.test(cell) && areFlags([cell]))
+    : -1;
+  if (odd < 0) return fromNames(cells, spec, context);
+  throw new InvalidLabelError(
+    odd,
+    "is a list of flags, but this table's labels name their classes. Name them here too.",
+  );
 }

@@ -1,7 +1,7 @@
 import { show } from "@hopgraph/gsl";
 import type { ColumnProfile } from "./column-profile.ts";
+import { showColumn } from "./column-profile.ts";
 import { foreignKeyScore, fractionIn, isNamedAfter } from "./foreign-keys.ts";
-import { showColumn } from "./infer-columns.ts";
 import type { InferredEdgeType, InferredGraph } from "./infer-graph.ts";
 import { hasIdOrCodeName, isSameEntity, singular } from "./name-hints.ts";
 import { hasManyValues, namedEnds } from "./table-roles.ts";

@@ -10,7 +10,6 @@ export type AttrTypeGuess = AttrOptions | string;
 
 const PERSONAL =
   /(?:^| )(?:name|firstname|lastname|surname|username|login|e ?mail|phone|mobile|tel|address|url|password|hash|ssn|iban)$/;
-const SPLIT_MARK = /^(?:(?:is )?(?:train|val|valid|test)(?: mask)?|split|fold)$/;
 const WIDEST_MULTIHOT = 1 << 20;
 const MOSTLY_UNIQUE = "nearly every row has its own value";
 
@@ -41,7 +40,8 @@ function inferNumberListType({ distinct }: ColumnProfile, { isWhole }: SampledTa
 function inferTextType(column: ColumnProfile): AttrTypeGuess {
   const values = [...column.distinct].slice(0, 5000);
   if (values.some((value) => value.startsWith(LIST_ITEM_MARK))) return { type: "tokens" };
-  if (!hasRepeatedValues(column) && values.every((value) => /^\S+@\S+$|^https?:\/\//.test(value))) return MOSTLY_UNIQUE;
+  if (!hasRepeatedValues(column) && values.every((value) => /^[^\s@]+@\S+$|^https?:\/\//.test(value)))
+    return MOSTLY_UNIQUE;
   if (values.every((value) => /^[$€£¥]\s?-?[\d.,]+$|^-?[\d.,]+\s?[%$€£¥]$/.test(value)) && values.length > 20)
     return "its numbers have a unit in the cell; remove that to use them";
   const numerals = values.filter((value) => /^-?(?:0|[1-9]\d*)(?:\.\d+)?$/.test(value));
@@ -80,8 +80,6 @@ export function inferAttrType(column: ColumnProfile, table: SampledTable): AttrT
   const { kind, words, distinct, loadError } = column;
   const name = words.join(" ");
   if (loadError) return loadError;
-  if (column.isRowNumber) return "it numbers the rows";
-  if (SPLIT_MARK.test(name) && distinct.size <= 10) return "it marks a split, but not by the names train, val and test";
   if (table.isWhole && table.rows > 3 && distinct.size === 1 && column.missing === 0) return "it has one value";
   if (PERSONAL.test(name) && (!hasRepeatedValues(column) || /^(?:first|last|sur|given|family) ?name$/.test(name)))
     return "it identifies a row, and does not describe it";

@@ -7,15 +7,18 @@ import { claimUniqueName } from "./name-hints.ts";
 
 export interface InferredAttributes extends Pick<TableOptions, "packed"> {
   readonly attrs: Record<string, AttrType | AttrOptions>;
-  /** The columns that they read. */
-  readonly used: readonly ColumnProfile[];
+  /** The columns that each reads. */
+  readonly used: ReadonlyMap<string, readonly ColumnProfile[]>;
   readonly leftOut: ReadonlyMap<ColumnProfile, string>;
 }
 
 /** How many adjacent numeric columns make a vector: if they are numbered (x0, x1…), or whatever their names. */
 const MIN_VECTOR_COLUMNS = { numbered: 8, any: 32 };
 
-const stemOf = ({ name = "" }: ColumnProfile): string => name.replace(/[\W_]*\d+\W*$/, "");
+/** How many columns of lists may lie between a multihot's indices and its values. */
+const VALUES_REACH = 8;
+
+const stemOf = ({ name = "" }: ColumnProfile): string => name.replace(/[\W_]{0,9}\d{1,20}\W{0,9}$/, "");
 
 function runsOf(columns: readonly ColumnProfile[], keyOf: typeof stemOf, fewest: number): ColumnProfile[][] {
   const runs: ColumnProfile[][] = [];
@@ -30,9 +33,7 @@ function runsOf(columns: readonly ColumnProfile[], keyOf: typeof stemOf, fewest:
 function findVectorColumns(columns: readonly ColumnProfile[]): ColumnProfile[][] {
   // A vector cannot have missing values. If the trial load found one, other columns probably have some too.
   if (columns.some((column) => column.isNumeric && column.extraCellCount > 0 && column.missing > 0)) return [];
-  const full = columns.filter(
-    (column) => column.isNumeric && column.missing === 0 && !column.loadError && !column.isRowNumber,
-  );
+  const full = columns.filter((column) => column.isNumeric && column.missing === 0 && !column.loadError);
   const numbered = runsOf(full, stemOf, MIN_VECTOR_COLUMNS.numbered);
   const taken = new Set(numbered.flat());
   const others = full.filter((column) => !taken.has(column));
@@ -40,13 +41,12 @@ function findVectorColumns(columns: readonly ColumnProfile[]): ColumnProfile[][]
 }
 
 /** The column that holds a value for each index of a multihot. */
-function findMultihotValues(indices: ColumnProfile, columns: readonly ColumnProfile[]): ColumnProfile | undefined {
+function findMultihotValues(indices: ColumnProfile, lists: readonly ColumnProfile[]): ColumnProfile | undefined {
   const counts = indices.cells.slice(0, 2000).map((cell) => splitNumberList(cell).length);
   const isMatch = (column: ColumnProfile): boolean =>
     counts.every((count, row) => splitNumberList(column.cells[row]).length === count);
   const isDistinctive = (column: ColumnProfile): boolean =>
     new Set(counts).size > 1 || /value|weight|count/.test(column.words.join());
-  const lists = columns.filter((column) => column !== indices && column.kind === "numbers" && !column.loadError);
   return lists.find((column) => isDistinctive(column) && isMatch(column));
 }
 
@@ -62,7 +62,16 @@ export function inferPackedAttributes(column: ColumnProfile): InferredAttributes
   const attrs = isVector
     ? { features: { type: "vector", size: types.length } as const }
     : Object.fromEntries(types.map((type, field) => [`field_${field}`, type]));
-  return { packed: column.ref, attrs, used: [column], leftOut: new Map() };
+  return {
+    packed: column.ref,
+    attrs,
+    used: new Map(
+      Object.keys(attrs)
+        .slice(0, 1)
+        .map((name) => [name, [column]]),
+    ),
+    leftOut: new Map(),
+  };
 }
 
 /** Infers attributes from some columns of a table, with names that are not in `taken`. */
@@ -72,19 +81,24 @@ export function inferAttributes(
   taken: readonly string[],
 ): InferredAttributes {
   const attrs: InferredAttributes["attrs"] = {};
-  const used = new Set<ColumnProfile>();
+  const used = new Map<string, readonly ColumnProfile[]>();
+  const done = new Set<ColumnProfile>();
   const leftOut = new Map<ColumnProfile, string>();
   const names = new Set(["__proto__", ...taken]);
   const vectors = new Map(findVectorColumns(columns).map((run) => [run[0], run]));
+  const lists = columns.filter(({ kind, loadError }) => kind === "numbers" && !loadError);
+  const listAt = new Map(lists.map((column, at) => [column, at]));
   for (const column of columns) {
-    if (used.has(column)) continue;
+    if (done.has(column)) continue;
     const run = vectors.get(column);
     if (run) {
       const stem = stemOf(column) === stemOf(run[1]) ? stemOf(column) : "";
       const range = { from: column.position, to: column.position + run.length - 1 };
       const refs = table.isInOrder ? range : run.map(({ ref }) => ref);
-      attrs[claimUniqueName(stem || "features", names)] = { type: "vector", columns: refs };
-      for (const part of run) used.add(part);
+      const name = claimUniqueName(stem || "features", names);
+      attrs[name] = { type: "vector", columns: refs };
+      used.set(name, run);
+      for (const part of run) done.add(part);
       continue;
     }
     const guess = inferAttrType(column, table);
@@ -92,16 +106,22 @@ export function inferAttributes(
       leftOut.set(column, guess);
       continue;
     }
-    const unused = (): ColumnProfile[] => columns.filter((other) => !used.has(other));
+    const at = listAt.get(column) ?? 0;
+    const unused = (): ColumnProfile[] =>
+      lists
+        .slice(Math.max(0, at - VALUES_REACH), at + VALUES_REACH)
+        .filter((other) => other !== column && !done.has(other));
     const values = guess.type === "multihot" ? findMultihotValues(column, unused()) : undefined;
     const name = claimUniqueName(column.name || `column_${column.position}`, names);
     const renamed = name !== column.ref && { column: column.ref };
     const options = { ...guess, ...renamed, ...(values && { values: values.ref }) };
     attrs[name] = Object.keys(options).length === 1 ? guess.type : options;
-    for (const own of values ? [column, values] : [column]) {
-      used.add(own);
+    const read = values ? [column, values] : [column];
+    used.set(name, read);
+    for (const own of read) {
+      done.add(own);
       leftOut.delete(own);
     }
   }
-  return { attrs, used: [...used], leftOut };
+  return { attrs, used, leftOut };
 }

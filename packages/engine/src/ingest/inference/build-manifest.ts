@@ -1,10 +1,11 @@
 import { relative, sep } from "node:path";
 import { show } from "@hopgraph/gsl";
 import type { EdgeOptions, GraphManifest, NodeOptions, TableOptions } from "../options.ts";
-import { type ColumnProfile, normalizeId } from "./column-profile.ts";
+import { type ColumnProfile, isMissingWord, normalizeId, showColumn } from "./column-profile.ts";
 import type { SampledTable } from "./find-tables.ts";
 import { fractionIn } from "./foreign-keys.ts";
-import { inferColumns, showColumn } from "./infer-columns.ts";
+import { type GraphLabel, graphLabel } from "./graph-label.ts";
+import { inferColumns } from "./infer-columns.ts";
 import type { InferredEdgeType, InferredGraph } from "./infer-graph.ts";
 import { hasWord, singular, UNORDERED_PAIRS } from "./name-hints.ts";
 import type { EndpointColumns } from "./table-roles.ts";
@@ -20,44 +21,37 @@ export interface ManifestEntryOptions {
 
 type SourceAndFormat = Pick<EdgeOptions, "source" | "format">;
 
-/** Where a table is, and what its `used` columns need to be read. */
-function sourceOf({ parts }: SampledTable, used: readonly ColumnProfile[], folder: string): SourceAndFormat {
+/** Where a table is, and the cells that stand for no value in it. */
+function sourceOf({ parts }: SampledTable, markers: readonly string[], folder: string): SourceAndFormat {
   const paths = parts.map(({ file }) => relative(folder, file.path).split(sep).join("/"));
-  const missing = [...new Set([...(parts[0].format.missing ?? []), ...used.flatMap(({ markers }) => markers)])];
+  const missing = [...new Set([...(parts[0].format.missing ?? []), ...markers])];
   const format = { ...parts[0].format, ...(missing.length > 0 && { missing }) };
   return { source: paths.length === 1 ? paths[0] : paths, ...(Object.keys(format).length > 0 && { format }) };
 }
 
-/** The time column of each vertex table that has one. The edges that its keys make take it too. */
-type RowTimes = Map<SampledTable, ColumnProfile>;
+/** What the entries of one manifest share. */
+interface EntryContext extends ManifestEntryOptions {
+  readonly graph: InferredGraph;
+  readonly label?: GraphLabel;
+  /** The time column of each vertex table that has one. The edges that its keys make take it too. */
+  readonly times: Map<SampledTable, ColumnProfile>;
+  readonly notes: string[];
+}
 
 function nodeEntry(
-  type: InferredVertexType,
-  graph: InferredGraph,
-  folder: string,
-  times: RowTimes,
-  notes: string[],
+  { name, tables }: InferredVertexType,
+  { graph, label, folder, times, notes }: EntryContext,
 ): NodeOptions {
-  const { name, tables } = type;
-  const { edges, label } = graph;
   if (tables.length === 0) notes.push(`Vertices ${show(name)} have no table, and are made from the edges.`);
   const earlier: TableOptions[] = [];
   const [own, ...join] = tables.map(({ table, key }, i) => {
-    const free = table.columns.filter((column) => column !== key && !edges.some(({ ends }) => ends.includes(column)));
-    const ownLabel = free.find((column) => column === label);
-    const kind = i === 0 ? "nodes" : "join";
-    const hasKeyEdges = edges.some((edge) => edge.table === table);
-    const { options, used, time, phrases, leftOut } = inferColumns(table, free, {
-      kind,
-      label: ownLabel,
-      hasKeyEdges,
-      earlier,
-    });
-    if (time) times.set(table, time);
-    earlier.push(options);
+    const ids = [key, ...graph.edges.filter((edge) => edge.table === table).map(({ ends }) => ends[1])];
+    const found = inferColumns(table, { kind: i === 0 ? "nodes" : "join", ids, label, earlier });
+    if (found.time) times.set(table, found.time);
+    earlier.push(found.options);
     const start = i === 0 ? `Vertices ${show(name)} from` : `Joined to ${show(name)},`;
-    notes.push(`${start} ${table.title}: ${[`id ${showColumn(key)}`, ...phrases].join("; ")}.`, ...leftOut);
-    return { ...sourceOf(table, used, folder), id: key.ref, ...options };
+    notes.push(`${start} ${table.title}: ${[`id ${showColumn(key)}`, ...found.phrases].join("; ")}.`, ...found.notes);
+    return { ...sourceOf(table, found.missing, folder), id: key.ref, ...found.options };
   });
   return { ...own, ...(join.length > 0 && { join: join as NodeOptions["join"] }) };
 }
@@ -71,15 +65,19 @@ function unknownNodesRule(
   const skip = (why: string): { readonly rule: "skip"; readonly why: string } => ({ rule: "skip", why }) as const;
   const add = (why: string): { readonly rule: "add"; readonly why: string } => ({ rule: "add", why }) as const;
   const skipped = "which are skipped, as are any that name an unknown vertex";
-  if (incomplete) return skip(`${showColumn(incomplete)} is empty in some rows, ${skipped}`);
+  if (incomplete) {
+    const forms = ["empty", ...incomplete.markers.map(show)].join(" or ");
+    return skip(`${showColumn(incomplete)} is ${forms} in some rows, ${skipped}`);
+  }
   for (const [side, { tables, ids }] of [from, to].entries()) {
     if (tables.length === 0) continue;
     const end = ends[side];
     const name = showColumn(end);
-    const unknown = isForeignKey && !ids.isPartial ? [...end.distinct].filter((id) => !ids.values.has(id)) : [];
-    if (unknown.length === 1 && ["0", "-1"].includes(unknown[0]))
-      return skip(`${unknown[0]} in ${name} names no vertex and seems to mean none, so those rows make no edge`);
     const { title } = tables[0].table;
+    const unknown = ids.isPartial ? [] : [...end.distinct].filter((id) => !ids.values.has(id));
+    const meansNone = unknown.every(isMissingWord) || (isForeignKey && ["0", "-1"].includes(unknown.join()));
+    if (unknown.length > 0 && meansNone)
+      return skip(`${show(unknown[0])} in ${name} names no vertex and seems to mean none, so those rows make no edge`);
     if (end.hasUnknownIds || (!ids.isPartial && fractionIn(end.distinct, ids.values) < 1))
       return add(`${name} has ids that ${title} lacks, which are added as vertices without attributes`);
   }
@@ -111,15 +109,10 @@ function undirectedReason(table: SampledTable, [src, dst]: EndpointColumns): str
   return isSymmetric ? "its names give no direction, and no edge is there both ways" : undefined;
 }
 
-function edgeEntry(
-  edge: InferredEdgeType,
-  options: ManifestEntryOptions,
-  times: RowTimes,
-  notes: string[],
-): EdgeOptions {
+function edgeEntry(edge: InferredEdgeType, options: EntryContext): EdgeOptions {
   const { name, table, ends, from, to, isForeignKey } = edge;
-  const free = table.columns.filter((column) => !ends.includes(column));
-  const contents = isForeignKey ? undefined : inferColumns(table, free, { kind: "edges" });
+  const { label, times, notes } = options;
+  const contents = isForeignKey ? undefined : inferColumns(table, { kind: "edges", ids: ends, label });
   const rowTime = times.get(table);
   const mayBeUndirected = from === to && !isForeignKey;
   const isOrdered = contents?.options.time !== undefined || contents?.options.label !== undefined;
@@ -132,11 +125,11 @@ function edgeEntry(
     ...(contents?.phrases ?? []),
     ...(rowTime ? [`time ${showColumn(rowTime)}`] : []),
   ];
-  notes.push(`Edges ${show(name)} from ${table.title}: ${phrases.join("; ")}.`, ...(contents?.leftOut ?? []));
+  notes.push(`Edges ${show(name)} from ${table.title}: ${phrases.join("; ")}.`, ...(contents?.notes ?? []));
   const unknown = unknownNodesRule(edge, options);
   if (unknown) notes.push(`${table.title}: ${unknown.why}.`);
   return {
-    ...sourceOf(table, [...ends, ...(contents?.used ?? [])], options.folder),
+    ...sourceOf(table, [...ends.flatMap(({ markers }) => markers), ...(contents?.missing ?? [])], options.folder),
     from: from.name,
     to: to.name,
     src: ends[0].ref,
@@ -150,10 +143,9 @@ function edgeEntry(
 
 /** Builds the manifest of an inferred graph. What it guesses and leaves out is added to `notes`. */
 export function buildManifest(graph: InferredGraph, options: ManifestEntryOptions, notes: string[]): GraphManifest {
-  const { folder } = options;
-  const times: RowTimes = new Map();
+  const context = { ...options, graph, label: graphLabel(graph), times: new Map(), notes };
   return {
-    nodes: Object.fromEntries(graph.nodes.map((type) => [type.name, nodeEntry(type, graph, folder, times, notes)])),
-    edges: Object.fromEntries(graph.edges.map((edge) => [edge.name, edgeEntry(edge, options, times, notes)])),
+    nodes: Object.fromEntries(graph.nodes.map((type) => [type.name, nodeEntry(type, context)])),
+    edges: Object.fromEntries(graph.edges.map((edge) => [edge.name, edgeEntry(edge, context)])),
   };
 }

@@ -1,8 +1,7 @@
 import { show } from "@hopgraph/gsl";
 import { invalidData } from "../../checks/errors.ts";
-import { ColumnProfile } from "./column-profile.ts";
+import { ColumnProfile, showColumn } from "./column-profile.ts";
 import { cellsByPart, type SampledTable } from "./find-tables.ts";
-import { showColumn } from "./infer-columns.ts";
 import { hasIdOrCodeName } from "./name-hints.ts";
 import { namedEnds, type TableRole } from "./table-roles.ts";
 

@@ -1,3 +1,4 @@
+import { show } from "@hopgraph/gsl";
 import { LIST_ITEM_MARK } from "../cells/cells.ts";
 import { readDate } from "../cells/dates.ts";
 import { isNumeral } from "../cells/number-parser.ts";
@@ -8,9 +9,12 @@ export type ColumnValueKind = "empty" | "integer" | "number" | "boolean" | "date
 
 const INTEGER = /^-?(?:0|[1-9]\d{0,18})(?:[.,]00?)?$/;
 /** Among numbers or dates, these mean no value. */
-const MISSING_MARKER = /^(?:#?n\/?a|nan|null|none|nil|nat|unknown|missing|\\N|[?.–-]|-?inf(?:inity)?|#[a-z/0]+[!?])$/i;
+const MISSING_MARKER =
+  /^(?:#?n\/?a|<na>|nan|null|none|nil|nat|unknown|missing|\\N|[?.–-]|-?inf(?:inity)?|#[a-z/0]+[!?])$/i;
 /** These mean no value in a text column too. */
 const TEXT_MISSING_MARKER = /^(?:NULL|null|\\N|#N\/A|NaN|nan)$/;
+
+export const isMissingWord = (cell: string): boolean => MISSING_MARKER.test(cell);
 
 /** Normalises an id for comparison: a spreadsheet's 7.0 is 7. */
 export const normalizeId = (cell: string): string => (INTEGER.test(cell) ? cell.replace(/[.,]0+$/, "") : cell);
@@ -51,6 +55,8 @@ export class ColumnProfile {
   loadError?: string;
   /** Whether the trial load found an id in it that the vertex table lacks. */
   hasUnknownIds = false;
+  /** Words for "missing" that are ids here. */
+  readonly #ids = new Set<string>();
   /** Cells from beyond the sample. */
   #extraCells: readonly string[] = [];
 
@@ -103,18 +109,27 @@ export class ColumnProfile {
     this.#profile();
   }
 
+  /** Takes these markers for ids, as the user "null" or the country NA is one. */
+  keepAsIds(markers: readonly string[]): void {
+    for (const marker of markers) this.#ids.add(marker);
+    if (markers.length > 0) this.#profile();
+  }
+
   #profile(): void {
     const cells = this.#extraCells.length > 0 ? this.cells.concat(this.#extraCells) : this.cells;
     const seen = new Set(cells);
     seen.delete("");
-    const values = [...seen].filter((cell) => !MISSING_MARKER.test(cell));
+    const values = [...seen].filter((cell) => !MISSING_MARKER.test(cell) || this.#ids.has(cell));
     this.kind = values.length === 0 ? "empty" : (KIND_TESTS.find(([, test]) => values.every(test))?.[0] ?? "text");
     const marker = this.kind === "text" ? TEXT_MISSING_MARKER : MISSING_MARKER;
-    this.markers = values.length === seen.size ? [] : [...seen].filter((cell) => marker.test(cell));
+    this.markers =
+      values.length === seen.size ? [] : [...seen].filter((cell) => marker.test(cell) && !this.#ids.has(cell));
     for (const cell of this.markers) seen.delete(cell);
-    this.filled = cells.reduce((count, cell) => count + Number(cell !== "" && !this.markers.includes(cell)), 0);
+    this.filled = cells.reduce((count, cell) => count + Number(seen.has(cell)), 0);
     this.missing = cells.length - this.filled;
     this.distinct =
       this.kind === "integer" && values.some((cell) => /[.,]/.test(cell)) ? new Set(values.map(normalizeId)) : seen;
   }
 }
+
+export const showColumn = ({ name, position }: ColumnProfile): string => (name ? show(name) : `column ${position}`);

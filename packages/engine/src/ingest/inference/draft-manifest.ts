@@ -12,11 +12,11 @@ import { isPaths } from "../sources/open-source.ts";
 import { adviceOn } from "./advice.ts";
 import { buildManifest } from "./build-manifest.ts";
 import { checkNoSecondHeader, checkNotSnapshots } from "./check-tables.ts";
+import { showColumn } from "./column-profile.ts";
 import { findTables, type SampledTable } from "./find-tables.ts";
-import { showColumn } from "./infer-columns.ts";
 import { inferGraph } from "./infer-graph.ts";
 import { readMore } from "./sample-file.ts";
-import { inferRole, keyCandidates, MAX_KEYS, type TableRole } from "./table-roles.ts";
+import { inferRole, keepIdsThatLookMissing, keyCandidates, MAX_KEYS, type TableRole } from "./table-roles.ts";
 import { trialLoad } from "./trial-load.ts";
 
 /**
@@ -74,13 +74,13 @@ function checkOptions(files: FilePaths, options: DraftOptions): void {
 async function readMoreKeys(table: SampledTable, session: LoadSession): Promise<void> {
   const [key] = table.isWhole ? [] : keyCandidates(table);
   if (!key) return;
-  let later: string[] = [];
+  const later: string[] = [];
   for (const part of table.parts) {
     const known = part.columns.find(Boolean)?.length ?? 0;
     const room = MAX_KEYS - table.rows - later.length;
     if (part.isWhole || room <= 0) continue;
     const { columns } = await readMore(part, { refs: [key.ref], rows: known + room }, session);
-    later = later.concat(columns[0]?.slice(known) ?? []);
+    for (const cell of columns[0]?.slice(known) ?? []) later.push(cell);
   }
   key.add(later);
 }
@@ -100,7 +100,7 @@ function withWiderSplits(table: SampledTable, role: TableRole, notes: string[]):
   // A split without labels cannot be scored, so vertices get none.
   return [
     [{ ...table, splits: undefined }, role],
-    [{ ...longer, words, splits: undefined, columns: [key, ...more] }, { key }],
+    [{ ...longer, words, splits: undefined, hasSplitNames: false, columns: [key, ...more] }, { key }],
   ];
 }
 
@@ -155,7 +155,10 @@ export async function draftManifest(files: FilePaths, options: DraftOptions = {}
   using sampling = new LoadSession(here, { signal });
   const givenFormat = checkShape(formatSchema, options.format ?? {}, 'The option "format"', "INVALID_ARGUMENT");
   const tables = await findTables(found, [...nodes, ...edges], givenFormat, sampling, skipNotes);
-  for (const table of tables) await readMoreKeys(table, sampling);
+  for (const table of tables) {
+    keepIdsThatLookMissing(table);
+    await readMoreKeys(table, sampling);
+  }
   const graph = inferGraph(inferRoles(tables, { nodes, edges }, label, skipNotes), label, skipNotes);
 
   const parts = tables.flatMap((table) => table.parts);

@@ -1,13 +1,14 @@
 import { dirname, relative, sep } from "node:path";
 import { show } from "@hopgraph/gsl";
 import { groupBy } from "../../platform/group-by.ts";
+import { splitKindOf } from "../fields/splits.ts";
 import type { FormatOptions } from "../options.ts";
 import type { SourceFile } from "../sources/find-files.ts";
 import type { LoadSession } from "../sources/load-session.ts";
 import { nameFinder } from "../sources/source-columns.ts";
 import { ColumnProfile } from "./column-profile.ts";
-import { MONTHS, SPLITS, splitWords } from "./name-hints.ts";
-import type { FileSample } from "./sample-file.ts";
+import { MONTHS, splitWords } from "./name-hints.ts";
+import { type FileSample, filesWithoutHeaders, sampleFile } from "./sample-file.ts";
 import { originalOf, sampleIfTable } from "./skip-files.ts";
 
 /** A table with its sampled rows: one file, or several that are parts of one table. */
@@ -19,6 +20,8 @@ export interface SampledTable {
   readonly parts: readonly FileSample[];
   /** The split that each part's name gives, if each gives one. */
   readonly splits?: readonly string[];
+  /** Whether the name of any part gives a split that is held out. */
+  readonly hasSplitNames: boolean;
   readonly columns: readonly ColumnProfile[];
   readonly hasHeader: boolean;
   /** Whether every part has its columns at the same positions. */
@@ -31,7 +34,7 @@ export interface SampledTable {
 }
 
 /** A column's cells in each of its table's files. */
-export function cellsByPart({ cells }: ColumnProfile, { parts }: SampledTable): (readonly string[])[] {
+export function cellsByPart({ cells }: Pick<ColumnProfile, "cells">, { parts }: SampledTable): (readonly string[])[] {
   let end = 0;
   return parts.map(({ columns }) => {
     const start = end;
@@ -87,12 +90,14 @@ function mergeSamples(files: readonly SplitFileSample[], words: readonly string[
     notes.push(`${title}: left out ${show(name ?? position)}, which is nested.`);
     return [];
   });
-  const isSplit = parts.length > 1 && !splits.includes(undefined) && splits.some((name) => name?.startsWith("train"));
+  const kinds = splits.map((name) => splitKindOf(name ?? ""));
+  const hasSplitNames = kinds.some((kind) => kind && kind !== "train");
   return {
     title,
     words,
     parts,
-    splits: isSplit && new Set(splits).size > 1 ? (splits as string[]) : undefined,
+    splits: hasSplitNames && kinds.includes("train") && !kinds.includes(undefined) ? (splits as string[]) : undefined,
+    hasSplitNames,
     columns,
     hasHeader: first.header !== undefined,
     isInOrder,
@@ -106,10 +111,12 @@ function mergeUneven(kinds: SplitFileSample[][], words: readonly string[], notes
   const [narrow, wide] = kinds.toSorted(([a], [b]) => a.sample.width - b.sample.width);
   const few = narrow[0].sample.header ?? [];
   const many = wide[0].sample.header ?? [];
-  if (few.length === 0 || !few.every((name) => nameFinder(many)(name).length === 1)) return undefined;
+  const inFew = nameFinder(few);
+  const inMany = nameFinder(many);
+  if (few.length === 0 || !few.every((name) => inMany(name).length === 1)) return undefined;
   const all = mergeSamples([...narrow, ...wide], words, notes);
   const longer = mergeSamples(wide, words, notes);
-  const more = longer.columns.filter(({ name = "" }) => nameFinder(few)(name).length === 0);
+  const more = longer.columns.filter(({ name = "" }) => inFew(name).length === 0);
   return { ...all, wider: { table: longer, more } };
 }
 
@@ -124,25 +131,34 @@ export async function findTables(
   const root = commonFolder(files);
   const named = files.map((file) => {
     const words = pathWords(relative(root, file.path));
-    const stem = words.filter((word) => !SPLITS.has(word) && !MONTHS.has(word));
-    return { file, stem, split: words.findLast((word) => SPLITS.has(word)) };
+    const stem = words.filter((word) => !splitKindOf(word) && !MONTHS.has(word));
+    return { file, stem, split: words.findLast(splitKindOf) };
   });
-  const tables: SampledTable[] = [];
+  const explicit = new Set(declared.map(({ path }) => path));
+  const byPath = new Map(files.map((file) => [file.path, file]));
+  const groups = [];
   for (const group of groupBy(named, ({ stem }) => stem.join(" ")).values()) {
     const read = [];
     for (const { file, split } of group) {
-      const isExplicit = files.length === 1 || declared.some(({ path }) => path === file.path);
-      const original = isExplicit ? undefined : await originalOf(file, files);
+      const isExplicit = files.length === 1 || explicit.has(file.path);
+      const original = isExplicit ? undefined : await originalOf(file, byPath);
       const sample = original
         ? `it is a copy of ${original.name}.`
         : await sampleIfTable(file, format, 1 / group.length, isExplicit, session);
       if (typeof sample === "string") notes.push(`Left out ${file.name}: ${sample}`);
       else read.push({ sample, split });
     }
+    groups.push({ stem: group[0].stem, read });
+  }
+  const headless = filesWithoutHeaders(groups.flatMap(({ read }) => read.map(({ sample }) => sample)));
+  const tables: SampledTable[] = [];
+  for (const { stem, read } of groups) {
+    for (const own of read.filter(({ sample }) => headless.has(sample)))
+      own.sample = await sampleFile(own.sample.file, { ...format, header: false }, 1 / read.length, session);
     const kinds = [...groupBy(read, ({ sample }) => columnsKey(sample)).values()];
-    const uneven = kinds.length === 2 && read.every(({ split }) => split) && mergeUneven(kinds, group[0].stem, notes);
+    const uneven = kinds.length === 2 && read.every(({ split }) => split) && mergeUneven(kinds, stem, notes);
     if (uneven) tables.push(uneven);
-    else tables.push(...kinds.map((parts) => mergeSamples(parts, group[0].stem, notes)));
+    else tables.push(...kinds.map((parts) => mergeSamples(parts, stem, notes)));
   }
   return tables.filter(({ columns }) => columns.length > 0);
 }

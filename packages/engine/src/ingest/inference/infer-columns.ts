@@ -1,103 +1,158 @@
 import { show } from "@hopgraph/gsl";
+import { groupBy } from "../../platform/group-by.ts";
 import type { TableOptions } from "../options.ts";
 import { inferAttributes, inferPackedAttributes } from "./attributes.ts";
-import type { ColumnProfile } from "./column-profile.ts";
-import { cellsByPart, type SampledTable } from "./find-tables.ts";
-import { duplicatesLabel, labelOption } from "./label-column.ts";
-import { relationColumn, splitColumn, weightColumn } from "./special-columns.ts";
+import { type ColumnProfile, showColumn } from "./column-profile.ts";
+import { draftLabel } from "./draft-label.ts";
+import type { SampledTable } from "./find-tables.ts";
+import type { GraphLabel } from "./graph-label.ts";
+import { labelNameScore } from "./label-column.ts";
+import { copiesLabel, labelLeakNotes } from "./label-leaks.ts";
+import { placeMarkers } from "./missing-markers.ts";
+import { relationColumn, weightColumn } from "./special-columns.ts";
+import { type DraftedSplit, draftSplit, unusedSplitReason } from "./split-columns.ts";
 import { hasUnusedDates, timeColumn, unusedTimeReason } from "./time-column.ts";
 
 /** How a table is used in the graph. */
 interface InferredTableUse {
   readonly kind: "nodes" | "join" | "edges";
-  readonly label?: ColumnProfile;
-  /** Whether the keys of a vertex table make edges. */
-  readonly hasKeyEdges?: boolean;
+  /** Its id and the keys that make edges, or its two ends. */
+  readonly ids: readonly ColumnProfile[];
+  readonly label?: GraphLabel;
   /** The options already inferred from the vertex type's other tables. */
   readonly earlier?: readonly TableOptions[];
 }
 
 interface InferredColumns {
   readonly options: TableOptions;
-  /** The columns that they read. */
-  readonly used: readonly ColumnProfile[];
+  /** The cells that stand for no value in every column that they read. */
+  readonly missing: readonly string[];
   /** When each row came to be known. Of a joined table, only the edges that its keys make take it. */
   readonly time?: ColumnProfile;
   /** The options described in phrases, for the notes. */
   readonly phrases: readonly string[];
-  /** Notes on the columns that were left out. */
-  readonly leftOut: readonly string[];
+  /** On the columns that were left out, and those that may have to be. */
+  readonly notes: readonly string[];
 }
-
-export const showColumn = ({ name, position }: ColumnProfile): string => (name ? show(name) : `column ${position}`);
 
 /** At most a line of names. */
 const showNames = (names: readonly string[]): string =>
   names.length <= 12 ? names.join(", ") : `${names.slice(0, 10).join(", ")} and ${names.length - 10} more`;
 
 function leftOutNotes({ title }: SampledTable, reasons: ReadonlyMap<ColumnProfile, string>): string[] {
-  return [...new Set(reasons.values())].map((reason) => {
-    const names = [...reasons].filter(([, own]) => own === reason).map(([column]) => showColumn(column));
-    return `${title}: left out ${showNames(names)}: ${reason.replace(/\.$/, "")}.`;
-  });
+  return [...groupBy(reasons, ([, reason]) => reason)].map(
+    ([reason, own]) =>
+      `${title}: left out ${showNames(own.map(([column]) => showColumn(column)))}: ${reason.replace(/\.$/, "")}.`,
+  );
 }
 
-/** Whether only training files have labels. Splitting by file would then leave nothing to evaluate on. */
-const isOnlyInTraining = (label: ColumnProfile, table: SampledTable): boolean =>
-  cellsByPart(label, table).every(
-    (cells, part) =>
-      table.splits?.[part].startsWith("train") || cells.every((cell) => cell === "" || label.markers.includes(cell)),
-  );
+/** Whether it counts the rows, whatever its name. In a sorted table that tells the label, the split or the time. */
+function countsRows({ kind, cells, isRowNumber }: ColumnProfile): boolean {
+  const first = Number(cells[0]);
+  const isCounting = kind === "integer" && cells.length >= 20 && (first === 0 || first === 1);
+  return isRowNumber || (isCounting && cells.every((cell, row) => Number(cell) === first + row));
+}
+
+/** Whether a column is named as a label is. A passenger's `class` is none, if the user has named another. */
+const isOtherLabel = (column: ColumnProfile, table: SampledTable, { isGiven }: GraphLabel): boolean =>
+  labelNameScore(column, table) > 0 && !(isGiven && column.words.join() === "class");
+
+function splitOf(
+  free: readonly ColumnProfile[],
+  table: SampledTable,
+  { earlier = [] }: InferredTableUse,
+  labels?: readonly string[],
+): DraftedSplit {
+  if (earlier.every(({ split }) => split === undefined)) return draftSplit(free, table, labels);
+  const note = `${table.title}: the split in the file names is not used, as another table gives the split.`;
+  return { columns: [], notes: table.hasSplitNames ? [note] : [] };
+}
 
 /** Infers the label, split, time, weight and attributes from the columns that are not ids. */
-export function inferColumns(
-  table: SampledTable,
-  free: readonly ColumnProfile[],
-  { kind, label, hasKeyEdges, earlier = [] }: InferredTableUse,
-): InferredColumns {
-  const special: Partial<Record<"label" | "split" | "time" | "weight", ColumnProfile>> = { label };
-  const rest = (): ColumnProfile[] => free.filter((column) => !Object.values(special).includes(column));
-  const needsSplit = earlier.every(({ split }) => split === undefined);
-  if (needsSplit) special.split = splitColumn(rest());
-  const time = timeColumn(rest(), kind === "edges" ? kind : hasKeyEdges ? "keyed" : "plain");
-  if (kind !== "join") special.time = time;
-  if (kind === "edges") {
-    special.label = relationColumn(rest(), table);
-    special.weight = weightColumn(rest());
+export function inferColumns(table: SampledTable, use: InferredTableUse): InferredColumns {
+  const { kind, ids, label, earlier = [] } = use;
+  const isEdges = kind === "edges";
+  const free = new Set(table.columns);
+  const reasons = new Map<ColumnProfile, string>();
+  function take(column: ColumnProfile | undefined): ColumnProfile | undefined {
+    if (column) free.delete(column);
+    return column;
   }
-  const excluded = new Map<ColumnProfile, string>();
-  for (const column of rest()) {
-    const untimely = unusedTimeReason(column, special.time !== undefined, kind === "join");
-    if (untimely) excluded.set(column, untimely);
-    if (label && duplicatesLabel(column, label)) excluded.set(column, "it would give the label away");
-    if (earlier[0]?.packed !== undefined) excluded.set(column, "packed attributes cannot have others beside them");
+  function leaveOut(reasonFor: (column: ColumnProfile) => string | false | undefined): void {
+    for (const column of free) {
+      const reason = reasonFor(column);
+      if (reason && free.delete(column)) reasons.set(column, reason);
+    }
   }
-  const open = rest().filter((column) => !excluded.has(column));
+
+  for (const column of ids) take(column);
+  const targets = isEdges ? [] : (label?.columns.filter((column) => free.delete(column)) ?? []);
+  const rowLabels = label?.rowLabels(table) ?? [];
+  const split = splitOf([...free], table, use, targets.length > 0 ? rowLabels[0] : undefined);
+  for (const column of split.columns) take(column);
+  const hasSplit = [split.option, ...earlier.map((own) => own.split)].some((own) => own !== undefined);
+  leaveOut((column) => unusedSplitReason(column, hasSplit));
+
+  const rowTime = timeColumn([...free], isEdges ? kind : ids.length > 1 ? "keyed" : "plain");
+  const time = kind === "join" ? undefined : take(rowTime);
+  const isUntimed = !time && earlier[0]?.time === undefined && hasUnusedDates([...free]);
+  leaveOut((column) => unusedTimeReason(column, time !== undefined, kind === "join"));
+  leaveOut((column) => rowLabels.some((labels) => copiesLabel(column, labels)) && "it would give the label away");
+
+  const relation = isEdges ? take(relationColumn([...free], table)) : undefined;
+  const weight = isEdges ? take(weightColumn([...free])) : undefined;
+  leaveOut((column) => countsRows(column) && "it numbers the rows");
+  if (label)
+    leaveOut(
+      (column) => isOtherLabel(column, table, label) && "by its name it is another label, which may give this one away",
+    );
+  if (earlier[0]?.packed !== undefined) leaveOut(() => "packed attributes cannot have others beside them");
+
+  const open = [...free];
   const taken = earlier.flatMap(({ attrs = {} }) => Object.keys(attrs));
-  const { attrs, packed, used, leftOut } =
+  const inferred =
     (kind !== "join" && open.length === 1 ? inferPackedAttributes(open[0]) : undefined) ??
     inferAttributes(open, table, taken);
-  const found = Object.entries(special).filter(([, column]) => column);
-  const splits = special.split || !needsSplit || (label && isOnlyInTraining(label, table)) ? undefined : table.splits;
+  const read = [...(isEdges ? ids : ids.slice(0, 1)), ...targets, ...(relation ? [relation] : [])];
+  const { attrs, missing } = placeMarkers(inferred, split.columns, read, table);
   const kinds = Object.entries(attrs).map(
     ([name, attr]) => `${show(name)} (${typeof attr === "string" ? attr : attr.type})`,
   );
-  const isUntimed = !special.time && earlier[0]?.time === undefined && hasUnusedDates(rest());
-  const untimed = `${table.title} has dates but no time, so a model may read its rows before they happened.`;
+
+  // The ends of edges are not checked: neighbours that share a label are what a model should learn from.
+  const keys = targets.length > 0 ? ids.slice(1) : [];
+  const shown = [...keys, relation, weight, ...[...inferred.used.values()].flat()].filter((own) => own !== undefined);
+  const leaks = rowLabels
+    .slice(0, isEdges ? 2 : 1)
+    .flatMap((labels) => labelLeakNotes(table, shown, labels, new Set(keys)));
+  const labelled = relation ? [relation] : targets;
+  const drafted = relation ? draftLabel(relation) : targets.length > 0 ? label : undefined;
   return {
-    time,
     options: {
-      ...Object.fromEntries(found.map(([key, column]) => [key, column === label ? labelOption(column) : column.ref])),
-      ...(splits && { split: splits }),
-      ...(packed !== undefined && { packed }),
+      ...(drafted && { label: drafted.option }),
+      ...(split.option !== undefined && { split: split.option }),
+      ...(time && { time: time.ref }),
+      ...(weight && { weight: weight.ref }),
+      ...(inferred.packed !== undefined && { packed: inferred.packed }),
       ...(kinds.length > 0 && { attrs }),
     },
-    used: [...found.map(([, column]) => column), ...used],
+    missing,
+    time: rowTime,
     phrases: [
-      ...found.map(([key, column]) => `${key} ${showColumn(column)}`),
-      ...(splits ? ["a split for each file"] : []),
-      ...(kinds.length > 0 ? [`attributes ${showNames(kinds)}`] : []),
+      labelled.length > 0 && `label ${showNames(labelled.map(showColumn))}`,
+      split.phrase,
+      time && `time ${showColumn(time)}`,
+      weight && `weight ${showColumn(weight)}`,
+      kinds.length > 0 && `attributes ${showNames(kinds)}`,
+    ].filter((phrase) => typeof phrase === "string"),
+    notes: [
+      ...leftOutNotes(table, new Map([...inferred.leftOut, ...reasons])),
+      ...(isUntimed
+        ? [`${table.title} has dates but no time, so a model may read its rows before they happened.`]
+        : []),
+      ...split.notes,
+      ...(drafted?.notes ?? []),
+      ...new Set(leaks),
     ],
-    leftOut: [...leftOutNotes(table, new Map([...leftOut, ...excluded])), ...(isUntimed ? [untimed] : [])],
   };
 }

@@ -1,8 +1,10 @@
 import { choices, show } from "@hopgraph/gsl";
 import { invalidArgument } from "../../checks/errors.ts";
 import type { ColumnProfile } from "./column-profile.ts";
+import { draftLabel } from "./draft-label.ts";
 import type { SampledTable } from "./find-tables.ts";
-import { labelScore, matchesColumnRef } from "./label-column.ts";
+import { labelScore, matchesColumnRef, targetColumns } from "./label-column.ts";
+import { copiesLabel } from "./label-leaks.ts";
 import { claimUniqueName, entityOf, hasIdOrCodeName, hasIdWord, SHARED_ENTITY_WORDS } from "./name-hints.ts";
 import { type EndpointColumns, namedEnds, type TableRole } from "./table-roles.ts";
 import { type InferredVertexType, type KeyedTable, VertexTypeMatcher } from "./vertex-types.ts";
@@ -21,13 +23,15 @@ export interface InferredEdgeType {
 export interface InferredGraph {
   readonly nodes: readonly InferredVertexType[];
   readonly edges: readonly InferredEdgeType[];
-  readonly label?: ColumnProfile;
+  /** The column of the label, or one for each of its targets; none if there is no label. */
+  readonly labels: readonly ColumnProfile[];
+  readonly isLabelGiven: boolean;
   /** The types that no edge reaches. */
   readonly leftOut: readonly InferredVertexType[];
 }
 
 type TableRoles = ReadonlyMap<SampledTable, TableRole>;
-type ScoredLabelColumn = { table: SampledTable; column: ColumnProfile; score: number };
+type ScoredLabelColumn = { table: SampledTable; columns: ColumnProfile[]; score: number };
 
 /** With fewer values than this, a column of ids that has no table is a category. */
 const MIN_VERTICES = 10;
@@ -38,9 +42,15 @@ function chooseLabel(roles: TableRoles, given: string | false | undefined): Scor
   const candidates = tables.flatMap(([table, { key }]) =>
     table.columns.filter((column) => column !== key).map((column) => ({ table, column })),
   );
-  const [found] = candidates
-    .map((own) => ({ ...own, score: labelScore(own.column, own.table, given) }))
-    .filter(({ score }) => score > 0)
+  const singles = candidates.map(({ table, column }) => ({
+    table,
+    columns: [column],
+    score: labelScore(column, table, given),
+  }));
+  // Targets rank between a column called "label" and one called after an outcome.
+  const several = tables.map(([table]) => ({ table, columns: targetColumns(table, given), score: 2.5 }));
+  const [found] = [...singles, ...several]
+    .filter(({ score, columns }) => score > 0 && columns.length > 0)
     .sort((a, b) => b.score - a.score || b.table.rows - a.table.rows);
   if (found || typeof given !== "string") return found;
   const [owner] = [...roles].find(([{ columns }]) => columns.some((column) => matchesColumnRef(column, given))) ?? [];
@@ -65,8 +75,11 @@ function foreignKeyEdges(
     isFree && (hasNoEdgeTables || named?.every((end) => types.referredToBy(end, key, from))) ? named : undefined;
   // Integer payer ids overlap the payments' own ids only by chance, so the table's own type is excluded.
   const paired = pair && types.endpointTypes(table, pair, hasNoEdgeTables && key.kind === "integer" ? from : undefined);
+  const labels = label && table.columns.includes(label) ? draftLabel(label).byRow : [];
   return table.columns.flatMap((column) => {
     if (column === key || column === label || column.isRowNumber || !column.holdsIds) return [];
+    // An edge to the class of each vertex would give the label away.
+    if (copiesLabel(column, labels)) return [];
     const { distinct, filled, words } = column;
     const isMany = distinct.size >= MIN_VERTICES;
     // Without edge tables, shared entities such as cards and merchants link the rows.
@@ -97,7 +110,8 @@ export function inferGraph(roles: TableRoles, given: string | false | undefined,
   }
   // A mere category is the label only if the graph has one vertex type. With several, link prediction is likelier.
   const isOneKind = types.all.length === 1;
-  const label = labelled && (labelled.score > 1 || isOneKind) ? labelled.column : undefined;
+  const labels = labelled && (labelled.score > 1 || isOneKind) ? labelled.columns : [];
+  const label = labels.at(0);
   const hasNoEdgeTables = edges.length === 0;
   for (const type of [...types.all]) {
     for (const edge of type.tables.flatMap((own) => foreignKeyEdges(type, own, types, label, hasNoEdgeTables))) {
@@ -113,5 +127,10 @@ export function inferGraph(roles: TableRoles, given: string | false | undefined,
   const leftOut = types.all.filter((type) => !isKept(type));
   for (const { table } of leftOut.flatMap(({ tables }) => tables))
     notes.push(`Left out ${table.title}: no edge leads to its rows.`);
-  return { nodes, edges: edges.map((edge) => ({ ...edge, name: claimUniqueName(edge.name, names) })), label, leftOut };
+  for (const { ends, from, to } of edges) {
+    for (const [side, { tables, ids }] of [from, to].entries())
+      if (tables.length > 0) ends[side].keepAsIds(ends[side].markers.filter((marker) => ids.values.has(marker)));
+  }
+  const named = edges.map((edge) => ({ ...edge, name: claimUniqueName(edge.name, names) }));
+  return { nodes, edges: named, labels, isLabelGiven: given !== undefined, leftOut };
 }

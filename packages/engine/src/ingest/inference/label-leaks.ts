@@ -1,9 +1,6 @@
 import { countBy, groupBy } from "../../platform/group-by.ts";
-import { inferAttrType } from "./attribute-type.ts";
-import { type ColumnProfile, normalizeId } from "./column-profile.ts";
-import { showColumn } from "./infer-columns.ts";
-import { duplicatesLabel } from "./label-column.ts";
-import type { KeyedTable } from "./vertex-types.ts";
+import { type ColumnProfile, showColumn } from "./column-profile.ts";
+import type { SampledTable } from "./find-tables.ts";
 
 /** With fewer rows than this in a group, a match with a class may be chance. */
 const MIN_GROUP_ROWS = 5;
@@ -34,33 +31,43 @@ function quantileBins(cells: readonly string[]): string[] {
   return numbers.map((value) => String(bins.get(value)));
 }
 
-/** Notes on the columns of a type's tables that may hold its label in another form, as a reason for fraud does. */
+/** Whether a column maps one to one to the labels of its rows, as `class_name` does to `class`. */
+export function copiesLabel({ cells }: ColumnProfile, labels: readonly string[]): boolean {
+  const cellOf = new Map<string, string>();
+  const seen = new Set<string>();
+  let rows = 0;
+  for (const [row, label] of labels.entries()) {
+    if (label === "") continue;
+    const cell = cells[row];
+    if (cellOf.has(label) ? cellOf.get(label) !== cell : seen.has(cell)) return false;
+    cellOf.set(label, cell);
+    seen.add(cell);
+    rows++;
+  }
+  return cellOf.size > 1 && rows >= Math.max(4 * MIN_GROUP_ROWS, 3 * cellOf.size);
+}
+
+/** A note on the columns that may hold the labels of their rows in another form, as a reason for fraud does. */
 export function labelLeakNotes(
-  tables: readonly KeyedTable[],
-  label: ColumnProfile,
-  ends: readonly ColumnProfile[],
+  { title }: SampledTable,
+  columns: readonly ColumnProfile[],
+  all: readonly string[],
+  keys: ReadonlySet<ColumnProfile>,
 ): string[] {
-  const owner = tables.find(({ table }) => table.columns.includes(label));
-  if (!owner) return [];
-  const labelOf = new Map(owner.key.cells.map((id, row) => [normalizeId(id), label.cells[row]]));
-  return tables.flatMap(({ table, key }) => {
-    const all = key.cells.map((id) => labelOf.get(normalizeId(id)) ?? "");
-    const rows = [...all.keys()].filter((row) => all[row] !== "" && !label.markers.includes(all[row]));
-    if (rows.length < 4 * MIN_GROUP_ROWS) return [];
-    const labels = rows.map((row) => all[row]);
-    const isLeftOut = (column: ColumnProfile): boolean =>
-      !ends.includes(column) &&
-      (typeof inferAttrType(column, table) === "string" || (table === owner.table && duplicatesLabel(column, label)));
-    const found = table.columns.filter((column) => {
-      if (column === key || column === label) return false;
-      const values = rows.map((row) => column.cells[row]);
-      const filled = values.map((cell) => (/^(?:0+(?:[.,]0+)?)?$/.test(cell) ? "" : "filled"));
-      const isAmount = column.isNumeric && column.distinct.size > MIN_GROUP_ROWS && !ends.includes(column);
-      const views = [values, filled, ...(isAmount ? [quantileBins(values)] : [])];
-      return views.some((view) => predictsLabel(view, labels)) && !isLeftOut(column);
-    });
-    if (found.length === 0) return [];
-    const names = found.slice(0, 10).map(showColumn).join(", ");
-    return `${table.title}: the label can be read off ${names}. Remove from the manifest whatever will not be known when you predict.`;
+  const rows = [...all.keys()].filter((row) => all[row] !== "");
+  if (rows.length < 4 * MIN_GROUP_ROWS) return [];
+  const labels = rows.map((row) => all[row]);
+  const found = columns.filter((column) => {
+    const values = rows.map((row) => column.cells[row]);
+    if (predictsLabel(values, labels)) return true;
+    if (column.distinct.size + Number(column.missing > 0) <= 2) return false;
+    const filled = values.map((cell) => (/^(?:0+(?:[.,]0+)?)?$/.test(cell) ? "" : "filled"));
+    const isAmount = column.isNumeric && column.distinct.size > MIN_GROUP_ROWS && !keys.has(column);
+    return predictsLabel(filled, labels) || (isAmount && predictsLabel(quantileBins(values), labels));
   });
+  if (found.length === 0) return [];
+  const names = found.slice(0, 10).map(showColumn).join(", ");
+  return [
+    `${title}: the label can be read off ${names}. Remove from the manifest whatever will not be known when you predict.`,
+  ];
 }

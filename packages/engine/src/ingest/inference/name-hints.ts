@@ -7,7 +7,7 @@ const ID_WORDS = wordSet("id ids uuid guid key pk fk idx index");
 const CODE_WORDS = wordSet("sku asin isbn doi uid code no nr num number nummer numero número numéro");
 /** Words that say nothing about a vertex's type. */
 const GENERIC_WORDS = wordSet(`node vertex vertice entity name data table label feature feat attribute attr class target
-  content info meta metadata embedding split v`);
+  content info meta metadata embedding split mask indice v`);
 
 export const SOURCE_WORDS = wordSet(`src source from head subject sender follower citing parent origin orig payer caller
   referrer start`);
@@ -41,7 +41,6 @@ export const EDGE_TABLE_WORDS = wordSet("edge edgelist link relation relationshi
 export const MONTHS =
   wordSet(`jan feb mar apr may jun jul aug sep sept oct nov dec january february march april june july
   august september october november december`);
-export const SPLITS = wordSet("train training val valid validation dev eval test testing");
 
 /** `userId`, `USER_ID` and `user id:int64` are all "user" and "id". */
 export function splitWords(name: string): string[] {
@@ -98,10 +97,16 @@ export const hasIdName = ({ words }: { readonly words: readonly string[] }): boo
 
 export const hasIdOrCodeName: typeof hasIdName = (column) => hasIdName(column) || hasCodeWord(column.words);
 
+/** For each set of names, the number that a name was last given, so that many equal names take linear time. */
+const lastNumbers = new WeakMap<Set<string>, Map<string, number>>();
+
 /** `name`, or if that is taken the first of `name_2`, `name_3`… that is not. */
 export function claimUniqueName(name: string, taken: Set<string>): string {
+  const numbers = lastNumbers.get(taken) ?? new Map<string, number>();
+  let number = numbers.get(name) ?? 1;
   let free = name;
-  for (let n = 2; taken.has(free); n++) free = `${name}_${n}`;
+  while (taken.has(free)) free = `${name}_${++number}`;
+  lastNumbers.set(taken, numbers.set(name, number));
   taken.add(free);
   return free;
 }

@@ -1,5 +1,6 @@
 import { HopgraphError } from "@hopgraph/gsl";
 import { ignore } from "../../async/ignore.ts";
+import { groupBy } from "../../platform/group-by.ts";
 import { throwWithLocation } from "../cells/cells.ts";
 import type { ColumnRef, FormatOptions } from "../options.ts";
 import type { SourceFile } from "../sources/find-files.ts";
@@ -76,6 +77,24 @@ function isFirstRowData({ header = [], isHeaderDoubtful, columns }: FileSample):
     below.has(cell) ||
     (/\d/.test(cell) && (columns[c] ?? []).slice(0, 50).every((under) => patternOf(under) === patternOf(cell)));
   return header.filter((cell, c) => isLike(cell.trim(), c)).length >= header.length / 2;
+}
+
+/** The files whose doubtful header is data after all: another file has its first cell, among the ids that stand under it. */
+export function filesWithoutHeaders(samples: readonly FileSample[]): Set<FileSample> {
+  const doubtful = samples.filter(({ isHeaderDoubtful, header }) => isHeaderDoubtful && header);
+  const byFirstCell = groupBy(doubtful, ({ header = [] }) => header[0].trim());
+  const found = new Set<FileSample>();
+  for (const sample of doubtful.length > 0 ? samples : []) {
+    for (const cells of sample.columns) {
+      if (!cells?.some((cell) => byFirstCell.has(cell))) continue;
+      const values = new Set(cells);
+      for (const other of [...values].flatMap((cell) => byFirstCell.get(cell) ?? [])) {
+        const under = other.columns[0]?.slice(0, 50) ?? [];
+        if (other !== sample && under.filter((cell) => values.has(cell)).length > under.length / 2) found.add(other);
+      }
+    }
+  }
+  return found;
 }
 
 /** Reads a file as loading would, up to `share` of what one table may take. */

@@ -37,9 +37,12 @@ async function isHopgraphOutput({ path }: SourceFile): Promise<boolean> {
 const COPY = /(?: ?\(\d+\)|(?: -)? copy(?: \d+)?)(?=\.|$)/i;
 
 /** The file that this one is a copy of, by name and size. Duplicated edges would leak from training into testing. */
-export async function originalOf({ path }: SourceFile, files: readonly SourceFile[]): Promise<SourceFile | undefined> {
+export async function originalOf(
+  { path }: SourceFile,
+  files: ReadonlyMap<string, SourceFile>,
+): Promise<SourceFile | undefined> {
   const plain = join(dirname(path), basename(path).replace(COPY, ""));
-  const original = plain === path ? undefined : files.find((file) => file.path === plain);
+  const original = plain === path ? undefined : files.get(plain);
   return original && (await stat(plain)).size === (await stat(path)).size ? original : undefined;
 }
 

@@ -1,7 +1,6 @@
 import type { ColumnProfile } from "./column-profile.ts";
 import type { SampledTable } from "./find-tables.ts";
 import { holdsClasses } from "./label-column.ts";
-import { SPLITS } from "./name-hints.ts";
 
 const WEIGHTS = [
   /(?:^| )(?:weight|w)$/,
@@ -13,15 +12,6 @@ const RELATION =
 
 const nameOf = ({ words }: ColumnProfile): string => words.join(" ");
 const isComplete = ({ missing, loadError }: ColumnProfile): boolean => missing === 0 && !loadError;
-
-/** The column that names `train` and other splits. */
-export function splitColumn(columns: readonly ColumnProfile[]): ColumnProfile | undefined {
-  return columns.find(({ kind, distinct, loadError }) => {
-    if (kind !== "text" || distinct.size > 8 || loadError) return false;
-    const splits = [...distinct].map((name) => name.toLowerCase()).filter((name) => SPLITS.has(name));
-    return splits.some((name) => name.startsWith("train")) && splits.length > distinct.size / 2;
-  });
-}
 
 /** An edge's weight. Sampling refuses negative ones, so a signed column stays an attribute. */
 export function weightColumn(columns: readonly ColumnProfile[]): ColumnProfile | undefined {

@@ -1,7 +1,8 @@
+import { groupBy } from "../../platform/group-by.ts";
 import type { ColumnProfile } from "./column-profile.ts";
 import type { SampledTable } from "./find-tables.ts";
 import { foreignKeyScore, fractionIn, type VertexIdSample } from "./foreign-keys.ts";
-import { labelScore } from "./label-column.ts";
+import { labelScore, targetColumns } from "./label-column.ts";
 import {
   DESTINATION_WORDS,
   EDGE_TABLE_WORDS,
@@ -44,6 +45,16 @@ function isOwnId(table: SampledTable, { words }: ColumnProfile): boolean {
   return isSameEntity(entity, own) && (hasIdWord(words) || words.length === 1);
 }
 
+/** In a column of text that never repeats, "null" or "nan" is an id like the others, and its row is a vertex. */
+export function keepIdsThatLookMissing(table: SampledTable): void {
+  if (namedEnds(table)?.some(({ position }) => position === 0)) return;
+  for (const column of table.columns) {
+    const { kind, markers, missing, distinct, filled, position } = column;
+    const isUnique = kind === "text" && missing === markers.length && distinct.size === filled;
+    if (isUnique && (position === 0 || isOwnId(table, column))) column.keepAsIds(markers);
+  }
+}
+
 /** The columns that could be a table's ids, the likeliest first. */
 export function keyCandidates(table: SampledTable): ColumnProfile[] {
   const score = (column: ColumnProfile): number => {
@@ -75,9 +86,9 @@ export function namedEnds(table: SampledTable): EndpointColumns | undefined {
   const having = (role: ReadonlySet<string>): ColumnProfile[] =>
     columns.filter(({ words }) => words.some((word) => role.has(word)));
   const pairs = (first: ReadonlySet<string>, second: ReadonlySet<string>): EndpointColumns[] => {
-    const seconds = having(second);
+    const seconds = groupBy(having(second), (b) => rest(b, second));
     return having(first).flatMap((a) =>
-      seconds.filter((b) => a !== b && rest(a, first) === rest(b, second)).map((b) => [a, b] as const),
+      (seconds.get(rest(a, first)) ?? []).slice(0, 4).flatMap((b) => (a === b ? [] : [[a, b] as const])),
     );
   };
   const isIds = ([a, b]: EndpointColumns): boolean =>
@@ -114,8 +125,9 @@ function endpointCandidates(
 ): ColumnProfile[] {
   const all = idLikeColumns(table);
   if (!table.hasHeader || all[0]?.isUnique) return all;
+  const linked = new Set(links);
   const isAmount = (column: ColumnProfile): boolean =>
-    column.kind === "integer" && !links.includes(column) && !hasManyValues(column, table);
+    column.kind === "integer" && !linked.has(column) && !hasManyValues(column, table);
   const others = all.filter((column) => !isAmount(column));
   const fitting = others.filter((column) => otherIds.some((ids) => foreignKeyScore(column, ids, true) > 1.5));
   return [fitting, others].find(({ length }) => length >= 2) ?? all;
@@ -167,6 +179,8 @@ export function inferRole(
   label: string | false | undefined,
   declared?: "nodes" | "edges",
 ): TableRole | undefined {
+  // Lists of ids in files named for splits are vertices even if they share some, which loading then reports.
+  if (table.splits && table.columns.length === 1 && !declared) return { key: table.columns[0] };
   const others = tables.filter((other) => other !== table);
   const isUsed = (key: ColumnProfile): boolean =>
     others.some((other) => {
@@ -205,10 +219,11 @@ export function inferRole(
   if (hasWord(table.words, EDGE_TABLE_WORDS) || (named && isKeyAnEnd)) return asEdges;
   if (!table.hasHeader) return key.position > 0 || lookLikeEnds(table, ends, others.length === 0) ? asEdges : asNodes;
   // Only vertices can be classified, so labelled payments are vertices, joined to their payers and payees.
+  const hasTargets = targetColumns(table, label).length > 0;
   const isLabelled = [...table.columns, ...(table.wider?.more ?? [])].some(
     (column) => column !== key && !ends.includes(column) && labelScore(column, table, label) >= 2,
   );
-  if (isLabelled || (used && (isOwn || table.columns.length > 3))) return asNodes;
+  if (isLabelled || hasTargets || (used && (isOwn || table.columns.length > 3))) return asNodes;
   if (named) return asEdges;
   if (isKeyAnEnd) {
     const other = ends[0] === key ? ends[1] : ends[0];

@@ -1,6 +1,7 @@
 import { resolve } from "node:path";
 import { InvalidCellError } from "../cells/cells.ts";
 import { checkManifest } from "../check-manifest.ts";
+import { OverlappingMasksError } from "../fields/splits.ts";
 import { UnknownEndpointError } from "../load-edges.ts";
 import { loadInSession } from "../load-graph.ts";
 import type { GraphManifest } from "../options.ts";
@@ -15,7 +16,7 @@ const MAX_RETRIES_PER_COLUMN = 3;
  * help.
  */
 async function reviseColumn(bad: InvalidCellError, graph: InferredGraph, folder: string): Promise<void> {
-  const { nodes, edges, label } = graph;
+  const { nodes, edges, labels } = graph;
   const { cells, at } = bad;
   const text = cells.text(at);
   const error = await bad.withLocation();
@@ -28,11 +29,12 @@ async function reviseColumn(bad: InvalidCellError, graph: InferredGraph, folder:
     .flatMap(({ columns }) => columns)
     .find(({ name, position, loadError }) => !loadError && (ref === position || ref === name?.toLowerCase()));
   if (!column || keyed.some(({ key }) => key === column)) throw error;
+  if (bad instanceof OverlappingMasksError) throw error;
   const isUnseen = text === "" ? column.missing === 0 : !column.distinct.has(text) && !column.markers.includes(text);
   const isEnd = edges.some(({ ends }) => ends.includes(column));
   if (bad instanceof UnknownEndpointError && !column.hasUnknownIds) column.hasUnknownIds = true;
   else if (isUnseen && column.extraCellCount < MAX_RETRIES_PER_COLUMN && (!isEnd || text === "")) column.add([text]);
-  else if (isEnd || column === label) throw error;
+  else if (isEnd || labels.includes(column)) throw error;
   else column.loadError = error.message;
 }
 

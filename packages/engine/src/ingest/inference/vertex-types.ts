@@ -21,7 +21,9 @@ const entitiesOf = ({ table, key }: KeyedTable): readonly string[] => idSampleOf
 
 /** Whether its name describes its contents, as labels.csv does, and names no entity. */
 const isSideTable = (own: KeyedTable): boolean =>
-  entitiesOf(own).length === 0 && !own.table.words.some((word) => /^(?:node|vertex|entity)$/.test(singular(word)));
+  entitiesOf(own).length === 0 &&
+  ((own.table.hasSplitNames && own.table.columns.length === 1) ||
+    !own.table.words.some((word) => /^(?:node|vertex|entity)$/.test(singular(word))));
 
 /** Whether a table has the other's key as a column beside its own, as papers have the `class_id` of classes.csv. */
 const refersTo = ({ table, key }: KeyedTable, other: KeyedTable): boolean =>
@@ -30,7 +32,7 @@ const refersTo = ({ table, key }: KeyedTable, other: KeyedTable): boolean =>
 
 /** Scores two tables as describing the same vertices; 0 if they seem not to. */
 function sameVerticesScore(a: KeyedTable, b: KeyedTable): number {
-  if (a.table.parts.some((part) => b.table.parts.includes(part))) return Number.POSITIVE_INFINITY;
+  if (a.table.parts.at(-1) === b.table.parts.at(-1)) return Number.POSITIVE_INFINITY;
   if (refersTo(a, b) || refersTo(b, a)) return 0;
   const inB = fractionIn(a.key.distinct, b.key.distinct);
   const inA = fractionIn(b.key.distinct, a.key.distinct);
