@@ -51,7 +51,7 @@ async function loadTables(spec: GraphSpec, textTypes: ReadonlySet<string>, sessi
   const pending = [];
   for (const [type, node] of nodeSpecs) {
     const idType = node.idType ?? (textTypes.has(type) ? "text" : "int");
-    const ids = new VertexIdResolver(type, idType, node.idType !== undefined);
+    const ids = new VertexIdResolver(type, idType, node.idType !== undefined, session.notes);
     ends.set(type, { ids, table: node.source && describeSource(node.source, type) });
     pending.push({ type, finish: await loadNodes(node, ids, session) });
   }

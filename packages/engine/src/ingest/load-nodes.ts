@@ -17,6 +17,7 @@ import type { LoadSession } from "./sources/load-session.ts";
 function uniqueIdField(spec: NodeSpec, ids: VertexIdResolver): FieldParser {
   return {
     columns: [spec.id],
+    readsIds: true,
     read([cells]) {
       const first = ids.index.size;
       const indices = new Int32Array(cells.count);
@@ -71,7 +72,9 @@ async function joinTable(join: JoinSpec, ids: VertexIdResolver, session: LoadSes
   let rows = 0;
   const idField: FieldParser = {
     columns: [spec.id],
+    readsIds: true,
     read([cells]) {
+      ids.clearMissing(cells, spec.format.missing);
       const indices = new Int32Array(cells.count);
       ids.read(cells, "add", indices);
       while (rowOf.length < ids.index.size) rowOf.push(MASKED);

@@ -1,4 +1,4 @@
-import type { NodeSpec, TableSpec } from "./check-manifest.ts";
+import type { EdgeSpec, NodeSpec, TableSpec } from "./check-manifest.ts";
 import type { TimeNotation } from "./fields/times.ts";
 
 /** How a table was read, so that the rows of an update can be read the same way. It is JSON, and is stored with a graph. */
@@ -18,4 +18,14 @@ export type GraphReadSettings = Readonly<Record<"nodes" | "edges", Readonly<Reco
 export function readSettingsOf(table: TableSpec, header?: readonly string[], times?: TimeNotation): TableReadSettings {
   const { source, join: _join, pathSplits: _splits, defaultedIds: _defaulted, ...spec } = table as NodeSpec;
   return { spec: spec as TableSpec, header, ...times, isFromEdges: source === undefined || undefined };
+}
+
+/** What an update does with an edge whose end, of the type `vertex`, is unknown. */
+export function unknownNodesRule(
+  { nodes, edges }: GraphReadSettings,
+  edge: string,
+  vertex: string,
+  given?: EdgeSpec["unknownNodes"],
+): EdgeSpec["unknownNodes"] {
+  return given ?? (nodes[vertex].isFromEdges ? "add" : (edges[edge].spec as EdgeSpec).unknownNodes);
 }

@@ -1,6 +1,6 @@
 import { show } from "@hopgraph/gsl";
 import { invalidData } from "../checks/errors.ts";
-import { CellChunk, encodeSpans } from "./cells/cells.ts";
+import { CellChunk, encodeSpans, InvalidCellError } from "./cells/cells.ts";
 import type { IdColumnKey, TableSpec } from "./check-manifest.ts";
 import type { FieldParser } from "./fields/field-parser.ts";
 import type { FormatOptions } from "./options.ts";
@@ -12,9 +12,8 @@ type ColumnOrigin = Pick<CellChunk, "column" | "origin">;
 
 /** Columns taken by position from files that order them differently would be mixed up in silence. */
 function checkColumnOrder(earlier: readonly ColumnOrigin[], chunk: readonly CellChunk[]): void {
-  const moved = chunk.find(
-    ({ column }, i) => column !== earlier[i].column && earlier.some((other) => other.column === column),
-  );
+  const known = new Set(earlier.map(({ column }) => column));
+  const moved = chunk.find(({ column }, i) => column !== earlier[i].column && known.has(column));
   if (!moved) return;
   const problem = `column ${show(moved.column)} is not where it is in ${earlier[0].origin.name}`;
   throw invalidData(`${moved.origin.name}: ${problem}. Give the columns by name, not by position.`);
@@ -26,14 +25,27 @@ const DEFAULTS: Record<IdColumnKey, { readonly position: number; readonly name: 
   dst: { position: 1, name: /^(?:dst|dest|destination|target|to|tail)(?:[_ ]?id)?$/ },
 };
 
-/** For ids that were read from their default position: adds a note if the header suggests another column. */
-function noteLikelierIdColumn(type: string, key: IdColumnKey, header: readonly string[], notes: Set<string>): void {
+/** For ids that were read from their default position: says so if the header suggests another column. */
+function likelierIdColumn(key: IdColumnKey, header: readonly string[] = []): string | undefined {
   const { position, name } = DEFAULTS[key];
   const fits = header.map((own) => name.test(normalizeName(own)));
-  if (fits[position] || !fits.includes(true)) return;
+  if (fits[position] || !fits.includes(true)) return undefined;
   const taken = `the ${position === 0 ? "first" : "second"} column, ${show(header[position]?.trim())}`;
   const other = show(header[fits.indexOf(true)].trim());
-  notes.add(`${type}: ${key} is ${taken}, though another is named ${other}. To use that one, set ${key} to ${other}.`);
+  return `${key} is ${taken}, though another is named ${other}. To use that one, set ${key} to ${other}.`;
+}
+
+/** A bad id in a default column most likely means that the ids are elsewhere. */
+function idHints({ cells }: InvalidCellError, keys: readonly IdColumnKey[]): string {
+  const { header } = cells.origin;
+  const isInIds = keys.some((key) => header?.[DEFAULTS[key].position]?.trim() === String(cells.column).trim());
+  return isInIds
+    ? keys
+        .map((key) => likelierIdColumn(key, header))
+        .filter(Boolean)
+        .map((hint) => ` The ${hint}`)
+        .join("")
+    : "";
 }
 
 export const columnRequestOf = (fields: readonly FieldParser[], format: FormatOptions): ColumnRequest => ({
@@ -45,10 +57,11 @@ export const columnRequestOf = (fields: readonly FieldParser[], format: FormatOp
 
 /** Passes each parser its columns of the chunk. */
 export function feedFields(fields: readonly FieldParser[], chunk: readonly CellChunk[], format: FormatOptions): void {
-  if (format.missing) for (const cells of chunk) cells.clearMissing(format.missing);
   let at = 0;
   for (const field of fields) {
-    field.read(chunk.slice(at, at + field.columns.length));
+    const own = chunk.slice(at, at + field.columns.length);
+    if (format.missing && !field.readsIds) for (const cells of own) cells.clearMissing(format.missing);
+    field.read(own);
     at += field.columns.length;
   }
 }
@@ -72,7 +85,12 @@ export async function readTable(
         session.options.signal?.throwIfAborted();
         firstColumns ??= chunk.map(({ column, origin }) => ({ column, origin }));
         if (chunk[0].first === 0) checkColumnOrder(firstColumns, chunk);
-        feedFields(own, chunk, format);
+        try {
+          feedFields(own, chunk, format);
+        } catch (error) {
+          if (error instanceof InvalidCellError) error.message += idHints(error, defaultedIds);
+          throw error;
+        }
         const [{ count, origin, first }] = chunk;
         splitField?.read([new CellChunk(encodeSpans(Array(count).fill(pathSplits?.[at])), origin, "split", first)]);
         rows += count;
@@ -82,6 +100,9 @@ export async function readTable(
     }
   }
   const header = firstColumns?.[0].origin.header;
-  if (header) for (const key of defaultedIds) noteLikelierIdColumn(type, key, header, session.notes);
+  for (const key of defaultedIds) {
+    const hint = likelierIdColumn(key, header);
+    if (hint) session.notes.add(`${type}: ${hint}`);
+  }
   return header;
 }

@@ -17,11 +17,10 @@ export function checkTimeScales(store: GraphStore, { steps }: Plan, hasGivenPair
 
   const hasGivenTimes = hasGivenPairs || (source.kind === "V" && source.times !== undefined);
   const routes = steps.flatMap(driverSpecsOf).map(({ route }) => route);
-  const hidesVertices = "nodes" in source.temporal && source.temporal.nodes;
   const compared: TableRef[] = [
     ...(hasGivenTimes ? [] : tablesOf(source)),
     ...routes.map(({ edge }): TableRef => ({ of: "edges", type: edge })),
-    ...(hidesVertices ? routes.map(({ to }): TableRef => ({ of: "nodes", type: to })) : []),
+    ...(source.temporal.nodes ? routes.map(({ to }): TableRef => ({ of: "nodes", type: to })) : []),
   ];
   const isCompared = (table: TableRef): boolean =>
     compared.some(({ of, type }) => of === table.of && type === table.type);

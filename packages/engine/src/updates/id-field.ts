@@ -2,9 +2,11 @@ import { type IdType, show } from "@hopgraph/gsl";
 import { type Column, MASKED, wordsOf } from "../columns/column.ts";
 import { GrowableArray, listOffsets, listValues } from "../columns/growable.ts";
 import { readInteger } from "../ingest/cells/integers.ts";
+import { checkNotRounded, noteMissingWord } from "../ingest/fields/doubtful-ids.ts";
 import type { FieldParser } from "../ingest/fields/field-parser.ts";
 import { checkIdCells } from "../ingest/fields/ids.ts";
 import type { ColumnRef } from "../ingest/options.ts";
+import { merged } from "../platform/merged.ts";
 
 export interface IdFieldParser extends FieldParser {
   finish(): Column;
@@ -32,7 +34,8 @@ function integerIds(column: ColumnRef, type: string): IdFieldParser {
   };
 }
 
-function textIds(column: ColumnRef): IdFieldParser {
+/** With `notes`, doubtful ids are refused or noted. */
+function textIds(column: ColumnRef, notes?: Set<string>): IdFieldParser {
   const offsets = listOffsets();
   const bytes = listValues<Uint8Array>(Uint8Array);
   return {
@@ -40,6 +43,10 @@ function textIds(column: ColumnRef): IdFieldParser {
     read([cells]) {
       checkIdCells(cells);
       for (let i = 0; i < cells.count; i++) {
+        if (notes) {
+          checkNotRounded(cells, i);
+          noteMissingWord(cells, i, notes);
+        }
         const start = cells.starts[i];
         const end = cells.ends[i];
         const at = bytes.extend(end - start) - start;
@@ -51,6 +58,20 @@ function textIds(column: ColumnRef): IdFieldParser {
   };
 }
 
+/** What an update knows of the vertex type whose ids a column holds. */
+export interface IdColumnType {
+  readonly type: string;
+  readonly idType: IdType;
+  /** Whether its manifest gave the `idType`. */
+  readonly isDeclared: boolean;
+  /** What adds a vertex for an unknown id, if anything does. */
+  readonly addedBy?: "row" | "edge";
+}
+
 /** Parses ids without resolving them to indices, since reading an update must not touch the graph. */
-export const idField = (column: ColumnRef, type: string, idType: IdType): IdFieldParser =>
-  idType === "int" ? integerIds(column, type) : textIds(column);
+export function idField(column: ColumnRef, of: IdColumnType, notes: Set<string>): IdFieldParser {
+  const isChecked = of.addedBy !== undefined && !of.isDeclared;
+  const field = of.idType === "int" ? integerIds(column, of.type) : textIds(column, isChecked ? notes : undefined);
+  // A cell that format.missing lists may name a vertex, but no edge may make a vertex of it.
+  return merged(field, { readsIds: of.addedBy !== "edge" });
+}

@@ -23,10 +23,12 @@ function matchByName(fields: readonly ExpectedField[], header: readonly string[]
   const found: MatchedColumns = new Map();
   // If only some of a vector's columns are there, reading it reports the missing one.
   for (const { key, names } of fields) if (names?.some((name) => find(name).length > 0)) found.set(key, names);
+  const taken = positionsIn(found, header);
   for (const { key, aliases } of fields) {
-    const alias =
-      !found.has(key) && aliases.find((name) => find(name).some((at) => !positionsIn(found, header).has(at)));
-    if (alias) found.set(key, [alias]);
+    const alias = !found.has(key) && aliases.find((name) => find(name).some((at) => !taken.has(at)));
+    if (!alias) continue;
+    found.set(key, [alias]);
+    for (const at of find(alias)) taken.add(at);
   }
   return found;
 }

@@ -6,10 +6,11 @@ import { checksumInSteps } from "../columns/checksum.ts";
 import { GrowableArray } from "../columns/growable.ts";
 import { pack } from "../columns/pack.ts";
 import { type CellChunk, throwWithLocation } from "../ingest/cells/cells.ts";
+import type { NodeSpec } from "../ingest/check-manifest.ts";
 import { dataFieldParsers } from "../ingest/fields/data-fields.ts";
 import type { FieldParser } from "../ingest/fields/field-parser.ts";
 import type { FormatOptions } from "../ingest/options.ts";
-import type { GraphReadSettings, TableReadSettings } from "../ingest/read-settings.ts";
+import { type GraphReadSettings, type TableReadSettings, unknownNodesRule } from "../ingest/read-settings.ts";
 import { columnRequestOf, feedFields } from "../ingest/read-table.ts";
 import { LoadSession } from "../ingest/sources/load-session.ts";
 import { describeSource, openSourceParts, type SourcePart } from "../ingest/sources/open-source.ts";
@@ -17,9 +18,15 @@ import { existingTimes } from "../ingest/table-times.ts";
 import { merged } from "../platform/merged.ts";
 import type { CheckedUpdate, UpdateTable } from "./check-update.ts";
 import { idKeys } from "./expected-fields.ts";
-import { idField } from "./id-field.ts";
+import { type IdColumnType, idField } from "./id-field.ts";
 import { type ColumnMatch, detectShape, matchColumns } from "./match-columns.ts";
-import { ACTIONS, type InvalidUpdateRowError, type ParsedUpdate, type UpdatePart } from "./parsed-update.ts";
+import {
+  ACTIONS,
+  type InvalidUpdateRowError,
+  type ParsedUpdate,
+  type UpdateAction,
+  type UpdatePart,
+} from "./parsed-update.ts";
 
 /** Few enough that parsing one chunk delays no request. */
 const ROWS_PER_CHUNK = 512;
@@ -82,6 +89,7 @@ class UpdateReader {
     private readonly readings: GraphReadSettings,
     private readonly session: LoadSession,
     private readonly slicer: TimeSlicer,
+    private readonly unknownNodes: ParsedUpdate["unknownNodes"],
   ) {}
 
   /** With `needsRows`, files that have nothing in them are refused. */
@@ -112,6 +120,16 @@ class UpdateReader {
     }
   }
 
+  #idTypes(action: UpdateAction, own: string): IdColumnType[] {
+    const { schema, readings } = this;
+    return vertexTypes(schema, { action, type: own }).map((type) => {
+      const isAdded = action === "edges" && unknownNodesRule(readings, own, type, this.unknownNodes) === "add";
+      const addedBy = action === "nodes" ? "row" : isAdded ? "edge" : undefined;
+      const isDeclared = (readings.nodes[type].spec as NodeSpec).idType !== undefined;
+      return { type, idType: schema.nodes[type].idType, isDeclared, addedBy };
+    });
+  }
+
   async #readPart(
     { action, type, format: given }: UpdateTable,
     source: SourcePart,
@@ -122,14 +140,15 @@ class UpdateReader {
     const ref = { of: ACTIONS[action], type };
     const table = tableSchema(schema, ref);
     const times = existingTimes(schema, this.readings, ref, given);
-    const types = vertexTypes(schema, { action, type });
+    const types = this.#idTypes(action, type);
     const keys = idKeys(action);
-    const ids = keys.map((key, i) => idField(match.refs.get(key) ?? i, types[i], schema.nodes[types[i]].idType));
+    const ids = keys.map((key, i) => idField(match.refs.get(key) ?? i, types[i], this.session.notes));
     const data = dataFieldParsers(type, { ...match.spec, format }, this.session.notes, { times, labels: table.label });
     const fields = [...ids, ...data.fields];
     const wanted = merged(columnRequestOf(fields, format), { chunk: ROWS_PER_CHUNK, marksAbsent: action !== "edges" });
     const tracker = trackAbsentKeys(match);
-    const tracked = tracker.columns.map((ref) => wanted.columns.indexOf(ref));
+    const places = new Map(wanted.columns.map((ref, at) => [ref, at]));
+    const tracked = tracker.columns.map((ref) => places.get(ref) as number);
 
     let count = 0;
     for await (const chunk of source.read(wanted)) {
@@ -170,7 +189,7 @@ export async function readUpdate(
   slicer: TimeSlicer,
 ): Promise<UpdateReadResult> {
   using session = new LoadSession(process.cwd(), {});
-  const reader = new UpdateReader(schema, readings, session, slicer);
+  const reader = new UpdateReader(schema, readings, session, slicer, rest.unknownNodes);
   for (const given of tables) await reader.read(given, rest.key !== undefined).catch(throwWithLocation);
   const parts = [...reader.parts.keys()];
   const pieces = pack(parts);

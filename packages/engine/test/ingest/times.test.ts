@@ -181,11 +181,14 @@ describe("one table", () => {
   const SURELY_UNLIKE = UNLIKE.filter((pair) => !pair.every((unit) => unit === "year" || unit === "spreadsheet"));
 
   test("refuses a file, or an update, on another scale", async () => {
-    for (const [a, b] of SURELY_UNLIKE) {
-      const [first, second] = [edgeFile([WRITTEN[a]]), edgeFile([WRITTEN[b]], "later.csv")];
-      await expect(load([first, second]), `${a} ${b}`).rejects.toThrow(/later\.csv, row 2, column "at"/);
+    for (const a of Object.keys(WRITTEN)) {
+      const first = edgeFile([WRITTEN[a]]);
       await using g = await load(first);
-      await expect(g.update({ edges: { e: second } }), `${a} ${b}`).rejects.toThrow(/later\.csv, row 2.*to join times/);
+      for (const [, b] of SURELY_UNLIKE.filter(([own]) => own === a)) {
+        const second = edgeFile([WRITTEN[b]], "later.csv");
+        await expect(load([first, second]), `${a} ${b}`).rejects.toThrow(/later\.csv, row 2, column "at"/);
+        await expect(g.update({ edges: { e: second } }), `${a} ${b}`).rejects.toThrow(/later\.csv, row 2.*to join/);
+      }
     }
   });
 

@@ -1,5 +1,10 @@
+import { show } from "@hopgraph/gsl";
+import { decodeText } from "../../columns/dictionary.ts";
 import { GrowableArray } from "../../columns/growable.ts";
 import { type CellChunk, isSpace, LIST_ITEM_MARK } from "./cells.ts";
+
+const OPENING = 40;
+const CLOSING = 41;
 
 function byteSet(chars: string): Uint8Array {
   const set = Uint8Array.from({ length: 256 }, (_, byte) => Number(isSpace(byte)));
@@ -59,9 +64,27 @@ export class CellSplitter {
 
   /** Splits into `count` numbers if possible, trying commas as separators and then as decimal marks. */
   splitNumbers(cells: CellChunk, i: number, count: number): this {
-    if (this.splitOnAny(cells, i, SEPARATORS.numbers).count === count) return this;
-    if (this.splitOnAny(cells, i, SEPARATORS.numbersWithDecimalCommas).count === count) return this;
-    return this.splitOnAny(cells, i, SEPARATORS.numbers);
+    const fits = (separators: Uint8Array): boolean => this.splitOnAny(cells, i, separators).count === count;
+    if (!fits(SEPARATORS.numbers) && !fits(SEPARATORS.numbersWithDecimalCommas))
+      return this.splitOnAny(cells, i, SEPARATORS.numbers);
+    this.#checkNoParentheses(cells, i);
+    return this;
+  }
+
+  /** In accounts (4.5) is negative, so it cannot be taken for a list of one number. */
+  #checkNoParentheses(cells: CellChunk, i: number): void {
+    const { bytes, starts, ends } = cells;
+    for (let item = 0; item < this.count; item++) {
+      let before = this.start(item) - 1;
+      while (before > starts[i] && isSpace(bytes[before])) before--;
+      if (before < starts[i] || bytes[before] !== OPENING) continue;
+      let after = this.end(item);
+      while (after < ends[i] && isSpace(bytes[after])) after++;
+      if (after === ends[i] || bytes[after] !== CLOSING) continue;
+      const number = show(decodeText(bytes, before, after + 1));
+      const remedy = 'Write it with a minus sign or in square brackets, or make the attribute a "float".';
+      throw cells.errorAt(i, `${number} may be a negative number, or a list of one. ${remedy}`);
+    }
   }
 
   #add(start: number, end: number): void {

@@ -31,6 +31,11 @@ export class InvalidCellError extends Error {
     return new InvalidCellError(this.cells, this.at, this.message + text);
   }
 
+  /** The message as a note, which names no row so that it is given once. */
+  get note(): string {
+    return `${this.cells.origin.name}, column ${show(this.cells.column)}: ${this.message}`;
+  }
+
   async withLocation(): Promise<HopgraphError> {
     const { origin, column, first } = this.cells;
     const place = `${origin.name}, row ${await origin.rowOf(first + this.at)}, column ${show(column)}`;
@@ -51,7 +56,7 @@ export const LIST_ITEM_MARK = "\u001f";
 
 export const isSpace = (byte: number): boolean => byte === 32 || (byte >= 9 && byte <= 13);
 
-/** Narrows each span past the white space around it, no-break spaces included. */
+/** Narrows each span past the white space around it, no-break spaces included, and past the byte-order mark of a joined file. */
 function trim({ bytes, starts, ends }: CellSpans): void {
   for (let i = 0; i < starts.length; i++) {
     let start = starts[i];
@@ -62,6 +67,7 @@ function trim({ bytes, starts, ends }: CellSpans): void {
       else if (isSpace(bytes[end - 1])) end--;
       else if (bytes[start] === 0xc2 && bytes[start + 1] === 0xa0) start += 2;
       else if (bytes[end - 1] === 0xa0 && bytes[end - 2] === 0xc2) end -= 2;
+      else if (bytes[start] === 0xef && bytes[start + 1] === 0xbb && bytes[start + 2] === 0xbf) start += 3;
       else break;
     }
     starts[i] = start;
@@ -94,6 +100,8 @@ export class CellChunk implements CellSpans {
   readonly integers?: BigInt64Array;
   /** Under `marksAbsent`: 1 for each row that is an object without this key. Unset if there are none. */
   absent?: Uint8Array;
+  /** The first marker of a missing value that was emptied. */
+  cleared?: string;
 
   constructor(
     spans: CellSpans,
@@ -131,8 +139,9 @@ export class CellChunk implements CellSpans {
     if (this.floats ?? this.integers) return;
     const lengths = markers.map((marker) => Buffer.byteLength(marker));
     for (let i = 0; i < this.count; i++) {
-      if (lengths.includes(this.ends[i] - this.starts[i]) && markers.includes(this.text(i)))
-        this.ends[i] = this.starts[i];
+      if (!lengths.includes(this.ends[i] - this.starts[i]) || !markers.includes(this.text(i))) continue;
+      this.cleared ||= this.text(i);
+      this.ends[i] = this.starts[i];
     }
   }
 

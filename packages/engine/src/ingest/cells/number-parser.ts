@@ -13,11 +13,11 @@ interface NumericCells {
 
 const POWERS = Float64Array.from({ length: 23 }, (_, exponent) => Number(`1e${exponent}`));
 
-const PLAIN = /^[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?$/i;
-/** With thousands separators, for each decimal mark. */
+const PLAIN = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
+/** With one kind of thousands separator, for each decimal mark. */
 const GROUPED: Record<DecimalMark, RegExp> = {
-  ".": /^[+-]?[1-9]\d{0,2}(?:[,'’\s]\d{3})+(?:\.\d+)?$/,
-  ",": /^[+-]?[1-9]\d{0,2}(?:[.'’\s]\d{3})+(?:,\d+)?$/,
+  ".": /^[+-]?[1-9]\d{0,2}([,'’\p{Zs}])\d{3}(?:\1\d{3})*(?:\.\d+)?$/u,
+  ",": /^[+-]?[1-9]\d{0,2}([.'’\p{Zs}])\d{3}(?:\1\d{3})*(?:,\d+)?$/u,
 };
 
 /** The value of `text` if its decimal mark is `mark`. */
@@ -31,6 +31,16 @@ function parseWithMark(text: string, mark: DecimalMark): number | undefined {
 
 export function isNumeral(text: string): boolean {
   return (parseWithMark(text, ".") ?? parseWithMark(text, ",")) !== undefined;
+}
+
+/** Writes a typographer's minus, or an accountant's parentheses, as a hyphen. */
+export const withPlainSign = (text: string): string => text.replace(/^\(([\d.,][^()]*)\)$/, "-$1").replaceAll("−", "-");
+
+function remedyFor(text: string): string {
+  if (/^[\d.,]+-$/.test(text)) return "Write the minus sign before the digits.";
+  const unit = /\d/.test(text) && /[\p{Sc}%]/u.exec(text)?.[0];
+  if (unit) return `Remove the ${show(unit)} from the cells of this column.`;
+  return 'Correct it or, if it means "no value", list it in format.missing.';
 }
 
 const NUMERIC_WORDS = new Map([
@@ -112,14 +122,13 @@ export class NumberParser {
 
   #readText(cells: NumericCells, i: number, raw: string): number {
     if (this.#mark === "." && PLAIN.test(raw)) return Number(raw);
-    const text = raw.trim().replace("−", "-");
+    const text = withPlainSign(raw.trim());
     const candidates = { ".": parseWithMark(text, "."), ",": parseWithMark(text, ",") };
     const possible = ([".", ","] as const).filter((mark) => candidates[mark] !== undefined);
     if (possible.length === 0) {
       const spelled = NUMERIC_WORDS.get(text.toLowerCase());
       if (spelled !== undefined) return spelled;
-      const remedy = 'Correct it or, if it means "no value", list it in format.missing.';
-      throw cells.errorAt(i, `${show(raw)} is not a number. ${remedy}`);
+      throw cells.errorAt(i, `${show(raw)} is not a number. ${remedyFor(text)}`);
     }
     if (this.#mark === undefined && candidates["."] !== candidates[","]) {
       if (possible.length === 1) this.#learn(possible[0]);

@@ -10,6 +10,8 @@ export interface FieldParser {
   readonly takesFloats?: boolean;
   /** Whether it can read cells that have `integers`. */
   readonly takesIntegers?: boolean;
+  /** Whether it applies `format.missing` itself, since a vertex may have such a cell for its id. */
+  readonly readsIds?: boolean;
   /** Whether it reads, in place of its one column, the split that the manifest gives the file. */
   readonly readsPathSplit?: boolean;
   /** `chunk` has the cells of each of `columns`. */

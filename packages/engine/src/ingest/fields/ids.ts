@@ -4,6 +4,7 @@ import { MASKED } from "../../columns/column.ts";
 import { emptyIdIndex, type IntIdIndex, type TextIdIndex, type VertexIdIndex } from "../../tables/id-index.ts";
 import type { CellChunk, InvalidCellError } from "../cells/cells.ts";
 import { readInteger, readSmallIntegers } from "../cells/integers.ts";
+import { checkNotMissingInteger, checkNotRounded, noteMissingWord } from "./doubtful-ids.ts";
 
 /** Thrown at the first id that is not an integer, so that loading starts again with that type's ids as text. */
 export class TextIdsFoundError extends Error {
@@ -18,7 +19,10 @@ export class TextIdsFoundError extends Error {
 
 export function checkIdCells(cells: CellChunk): void {
   for (let i = 0; i < cells.count; i++) {
-    if (cells.isEmpty(i)) throw cells.errorAt(i, "the id is empty. Fill it in, or remove the row.");
+    if (cells.isEmpty(i)) {
+      const listed = cells.cleared ? `, or is ${show(cells.cleared)}, which format.missing lists` : "";
+      throw cells.errorAt(i, `the id is empty${listed}. Fill it in, or remove the row.`);
+    }
     if (cells.isList(i)) throw cells.errorAt(i, "this is a list, where one id is expected.");
   }
 }
@@ -32,8 +36,21 @@ export class VertexIdResolver {
     readonly type: string,
     idType: IdType,
     private readonly isDeclared: boolean,
+    private readonly notes: Set<string>,
   ) {
     this.index = emptyIdIndex(idType);
+  }
+
+  /** Empties the cells that hold a marker of a missing value, unless it is the id of a vertex. */
+  clearMissing(cells: CellChunk, markers: readonly string[] = []): void {
+    if (markers.length > 0) cells.clearMissing(markers.filter((marker) => !this.#has(marker)));
+  }
+
+  #has(id: string): boolean {
+    const bytes = Buffer.from(id);
+    if (this.index.idType === "text") return this.index.find(bytes, 0, bytes.length) !== MASKED;
+    const words = new Int32Array(2);
+    return readInteger(bytes, 0, bytes.length, words, 0) && this.index.find(words[0], words[1]) !== MASKED;
   }
 
   /** Writes the index of each cell to `out`. An unknown id is added under "add", and is otherwise MASKED. */
@@ -44,7 +61,7 @@ export class VertexIdResolver {
     else {
       checkIdCells(cells);
       if (this.index.idType === "int") this.#readIntegers(this.index, cells, unknown, out);
-      else readTexts(this.index, cells, unknown === "add", out);
+      else this.#readTexts(this.index, cells, unknown === "add", out);
     }
     if (this.index.size > LIMITS.vertices)
       throw limitExceeded(`${show(this.type)} has more than ${LIMITS.vertices} vertices, which is the limit.`);
@@ -59,12 +76,26 @@ export class VertexIdResolver {
       const rule = `is not a 64-bit integer without leading zeros, as the idType of ${show(this.type)} demands`;
       throw cells.valueErrorAt(parsed, `${rule}. Correct it, or set idType to "text".`);
     }
+    if (parsed < count) checkNotRounded(cells, parsed);
+    if (parsed < count && unknown === "add") checkNotMissingInteger(cells, parsed, index.size > 0);
     if (parsed < count && unknown !== "error") throw this.#notAnInteger(cells, parsed);
     // Looking up in a separate pass from parsing lets the cache misses overlap.
     for (let i = 0; i < parsed; i++) out[i] = index.find(words[2 * i], words[2 * i + 1]);
     out.fill(MASKED, parsed, count);
     if (unknown === "add")
       for (let i = 0; i < count; i++) if (out[i] < 0) out[i] = index.intern(words[2 * i], words[2 * i + 1]);
+  }
+
+  #readTexts(index: TextIdIndex, cells: CellChunk, add: boolean, out: Int32Array): void {
+    const { bytes, starts, ends, count } = cells;
+    const known = index.size;
+    for (let i = 0; i < count; i++)
+      out[i] = add ? index.intern(bytes, starts[i], ends[i]) : index.find(bytes, starts[i], ends[i]);
+    for (let i = 0; i < count && !this.isDeclared; i++) {
+      if (out[i] !== MASKED && out[i] < known) continue;
+      checkNotRounded(cells, i);
+      if (add) noteMissingWord(cells, i, this.notes);
+    }
   }
 
   #notAnInteger(cells: CellChunk, i: number): Error {
@@ -77,9 +108,4 @@ export class VertexIdResolver {
     const suspect = cells.valueErrorAt(i, `is not an integer, so all ${this.type} ids are text.`);
     return new TextIdsFoundError(this.type, suspect);
   }
-}
-
-function readTexts(index: TextIdIndex, { bytes, starts, ends, count }: CellChunk, add: boolean, out: Int32Array): void {
-  for (let i = 0; i < count; i++)
-    out[i] = add ? index.intern(bytes, starts[i], ends[i]) : index.find(bytes, starts[i], ends[i]);
 }

@@ -74,8 +74,7 @@ export function timeField(
   notes: Set<string>,
   existing?: ExistingTimes,
 ): TimeFieldParser {
-  const note = ({ cells, message }: InvalidCellError): void =>
-    void notes.add(`${cells.origin.name}, column ${show(cells.column)}: ${message}`);
+  const note = (cell: InvalidCellError): void => void notes.add(cell.note);
   const dates = new DateColumn(dateOrder);
   const numbers = new TimeNumbers();
   const joinsDates = existing?.scales[0] === "dates";

@@ -1,6 +1,6 @@
 import { type ErrorCode, HopgraphError } from "@hopgraph/gsl";
 
-export const isCodeFence = (line: string): boolean => /^\s*(?:`{3,}|~{3,})\s*[\w+-]*\s*$/.test(line);
+export const isCodeFence = (line: string): boolean => /^(?:`{3,}|~{3,})\s*[\w+-]*$/.test(line.trim());
 
 export const CODE_FENCE_PROBLEM = "this line is a Markdown code fence. Remove the fences, and any text outside them.";
 

@@ -8,17 +8,43 @@ import { duckDbRows } from "./duckdb-rows.ts";
 import type { DelimitedLayout } from "./layout.ts";
 import { lenientRows } from "./lenient-rows.ts";
 import type { LoadSession } from "./load-session.ts";
+import type { DelimitedRecord } from "./record-splitter.ts";
+import { SecondHeaderCheck } from "./second-header.ts";
 import { type ColumnRequest, columnPositions } from "./source-columns.ts";
 import type { TextFile } from "./text-file.ts";
 import { NeedsFullParserError, unquotedRows } from "./unquoted-rows.ts";
 
-async function lineOfRecord(file: TextFile, layout: DelimitedLayout, ordinal: number): Promise<number> {
-  let before = 0;
-  for await (const records of lenientRows(file, layout)) {
-    if (ordinal < before + records.length) return records[ordinal - before].line;
-    before += records.length;
+/** Finds records by their ordinals, which must not decrease, in one pass that begins when the first is asked for. */
+class RecordCursor implements AsyncDisposable {
+  readonly #blocks: AsyncGenerator<DelimitedRecord[]>;
+  #records: readonly DelimitedRecord[] = [];
+  #before = 0;
+
+  constructor(
+    private readonly file: TextFile,
+    layout: DelimitedLayout,
+  ) {
+    this.#blocks = lenientRows(file, layout);
   }
-  throw unreadableFile(`${file.name} changed while it was being read.`);
+
+  async at(ordinal: number): Promise<DelimitedRecord> {
+    while (ordinal >= this.#before + this.#records.length) {
+      const next = await this.#blocks.next();
+      if (next.done) throw unreadableFile(`${this.file.name} changed while it was being read.`);
+      this.#before += this.#records.length;
+      this.#records = next.value;
+    }
+    return this.#records[ordinal - this.#before];
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    await this.#blocks.return(undefined);
+  }
+}
+
+async function lineOfRecord(file: TextFile, layout: DelimitedLayout, ordinal: number): Promise<number> {
+  await using records = new RecordCursor(file, layout);
+  return (await records.at(ordinal)).line;
 }
 
 /**
@@ -91,9 +117,13 @@ export async function* readDelimited(
     rowOf: (ordinal) => lineOfRecord(file, layout, ordinal),
   };
   const names = positions.map((position) => layout.header?.[position].trim() || position);
+  await using records = new RecordCursor(file, layout);
+  const headers = new SecondHeaderCheck(layout, async (ordinal) => (await records.at(ordinal)).cells, session.notes);
   let first = 0;
   for await (const columns of readSpans(file, layout, head, positions, session)) {
-    yield columns.map((spans, i) => new CellChunk(spans, origin, names[i], first));
+    const chunk = columns.map((spans, i) => new CellChunk(spans, origin, names[i], first));
+    await headers.check(chunk);
+    yield chunk;
     first += columns[0].starts.length;
   }
   origin.numbers.finish();

@@ -15,9 +15,9 @@ function csvQuery(layout: DelimitedLayout, gzip: boolean, positions: readonly nu
   const lineBreaks = names.map((name) => `WHEN contains(${name}, chr(10)) THEN error('line break')`);
   const check = delimiter === "\t" && quotes ? lineBreaks.join(" ") : "";
   // A blank row's first cell is empty or starts with white space, so few rows need to be concatenated.
-  const isBlank = `CASE ${check} WHEN c0 >= '!' THEN false ELSE regexp_full_match(concat(${names.join(", ")}), '[\\s\\pZ]*') END`;
+  const isBlank = `CASE ${check} WHEN c0 >= '!' AND c0 < '~' THEN false ELSE regexp_full_match(concat(${names.join(", ")}), '[\\s\\v\\pZ\\x{feff}]*') END`;
   const isComment = commented
-    ? " OR coalesce(regexp_matches(c0, '^[#%]+ ') OR (regexp_full_match(c0, '[#%]+') AND $2 = ' '), false)"
+    ? " OR coalesce(regexp_matches(c0, '^\\x{feff}?[#%]+ ') OR (regexp_full_match(c0, '[#%]+') AND $2 = ' '), false)"
     : "";
   return `SELECT ${positions.map((position) => names[position]).join(", ")}, ${isBlank}${isComment}
     FROM read_csv($1, delim = $2, quote = '${quote}', escape = '${quote}', header = false, skip = ${skip}, auto_detect = false,
@@ -25,10 +25,11 @@ function csvQuery(layout: DelimitedLayout, gzip: boolean, positions: readonly nu
       columns = {${names.map((name) => `${name}: 'VARCHAR'`).join(", ")}})`;
 }
 
-/** DuckDB leaves the quotes on a cell that has several spaces before them. */
+/** DuckDB leaves the quotes on a cell that has several spaces, or the byte-order mark of a joined file, before them. */
 function hasIndentedQuote({ bytes, starts, ends }: CellSpans): boolean {
   for (let i = 0; i < starts.length; i++) {
     let at = starts[i];
+    if (bytes[at] === 0xef && bytes[at + 1] === 0xbb && bytes[at + 2] === 0xbf) at += 3;
     while (at < ends[i] && bytes[at] === SPACE) at++;
     if (at > starts[i] && at < ends[i] && bytes[at] === QUOTE) return true;
   }

@@ -3,15 +3,15 @@ import { invalidData, limitExceeded } from "../../checks/errors.ts";
 import { CODE_FENCE_PROBLEM, isCodeFence } from "./code-fence.ts";
 import { readLines, type TextFile } from "./text-file.ts";
 
-/** Matches a string (so that its contents are skipped), a number or NaN. */
-const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*|NaN/g;
+/** Matches a string (so that its contents are skipped, once, even if it is never closed), a number or NaN. */
+const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"?|-?\d[\d.eE+-]*|NaN/g;
 
 const COMMENT = /^\s*(?:#|\/\/|\/\*)/;
 
 /** `JSON.parse` would round a 64-bit id, and refuse Python's NaN, so both are put in quotes first. */
 function parseJson(text: string, place: () => string): unknown {
   const exact = /\d{16}|NaN/.test(text)
-    ? text.replace(TOKEN, (token) => (/^(?:-?\d{16,}|NaN)$/.test(token) ? `"${token}"` : token))
+    ? text.replace(TOKEN, (token) => (/^(?:-?\d{16,}(?:\.0+)?|NaN)$/.test(token) ? `"${token}"` : token))
     : text;
   try {
     return JSON.parse(exact);
@@ -55,7 +55,8 @@ function readJsonLines(file: TextFile): JsonRowStream {
       const rows: unknown[] = [];
       for (const line of lines) {
         if (line.trim() === "") blanks.push(count + rows.length);
-        else rows.push(parseJson(line, () => `${file.name}, row ${count + rows.length + blanks.length + 1}`));
+        else
+          rows.push(parseJson(line.trimStart(), () => `${file.name}, row ${count + rows.length + blanks.length + 1}`));
       }
       count += rows.length;
       yield rows;

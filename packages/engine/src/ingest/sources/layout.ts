@@ -24,7 +24,7 @@ export interface DelimitedLayout {
 const DELIMITERS = ["\t", ";", ",", "|", " ", "\u001e"];
 
 /** `#tag` may be an id, and so may `#` before a tab, so a comment needs a space after its marks. */
-export const isComment = (text: string): boolean => /^[#%]+(?: |$|MatrixMarket)/.test(text);
+export const isComment = (text: string): boolean => /^\ufeff?[#%]+(?: |$|MatrixMarket)/.test(text);
 
 interface DelimiterCandidate {
   readonly delimiter: string;
@@ -78,6 +78,8 @@ function findHeaderByNames(records: readonly DelimitedRecord[], names: readonly 
 /** Numbers, dates and lists of numbers, which are hardly ever column names. */
 const isValue = (cell: string): boolean => isNumeral(cell.trim()) || /^[[\s]*-?\d[\d\s.,:/|\]TZ+e-]*$/.test(cell);
 
+const isMissing = (cell: string): boolean => /^(?:|nan?|n\/a|null|none)$/i.test(cell.trim());
+
 function bestCandidate(
   candidates: readonly DelimiterCandidate[],
   wanted: readonly ColumnRef[],
@@ -101,8 +103,7 @@ function isHeader({ cells }: DelimitedRecord, below: readonly DelimitedRecord[])
   if (isIdName(cells[0]) && below.length > 0 && below.every((record) => isValue(record.cells[0]))) return true;
   const names = cells.filter((cell, column) => {
     const under = below.map((record) => record.cells[column]?.trim() ?? "").filter(Boolean);
-    const isName =
-      cell.trim() === "" ? column === 0 : !isValue(cell) && !/^(?:nan?|n\/a|null|none)$/i.test(cell.trim());
+    const isName = cell.trim() === "" ? column === 0 : !isValue(cell) && !isMissing(cell);
     return isName && ((under.length > 0 && under.every(isValue)) || (column === 0 && isIdName(cell)));
   });
   // A header may have a few numbers among its names, or count its columns as pandas does: 0, 1, 2.
@@ -164,8 +165,12 @@ function detectLayout(lines: readonly string[], wanted: readonly ColumnRef[], fo
   }
   const lastLine = first.line + first.cells.join("").split("\n").length - 1;
   const isGuess = format.header === undefined && !hasNames && !first.cells.some(isIdName);
-  const isAllText = records.length > at + 1 && !records.slice(at + 1).some(({ cells }) => cells.some(isValue));
-  const isHeaderDoubtful = isGuess && (isAllText || first.cells.some(isValue));
+  const below = records.slice(at + 1);
+  const hasNameAboveValues = first.cells.some(
+    (name, column) =>
+      (name === "" ? column === 0 : !isMissing(name)) && below.some(({ cells }) => isValue(cells[column] ?? "")),
+  );
+  const isHeaderDoubtful = isGuess && ((below.length > 0 && !hasNameAboveValues) || first.cells.some(isValue));
   return { ...common, header: first.cells, width: first.cells.length, skip: lastLine, titles, isHeaderDoubtful };
 }
 
@@ -176,7 +181,9 @@ export function findLayout(
   format: FormatOptions,
 ): DelimitedLayout {
   const layouts = expected.map((wanted) => detectLayout(lines, wanted, format));
-  const fits = ({ header = [], width }: DelimitedLayout, i: number): boolean =>
-    expected[i].every((ref) => (typeof ref === "number" ? ref < width : nameFinder(header)(ref).length > 0));
+  function fits({ header = [], width }: DelimitedLayout, i: number): boolean {
+    const find = nameFinder(header);
+    return expected[i].every((ref) => (typeof ref === "number" ? ref < width : find(ref).length > 0));
+  }
   return layouts.find(fits) ?? layouts[layouts.length - 1];
 }

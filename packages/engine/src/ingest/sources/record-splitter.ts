@@ -28,7 +28,7 @@ export class RecordSplitter {
   ) {
     const pattern = delimiter === " " ? "[ \\t]+" : `\\u${delimiter.charCodeAt(0).toString(16).padStart(4, "0")}`;
     this.#boundary = new RegExp(`${pattern}|$`, "g");
-    this.#opening = / *"/y;
+    this.#opening = /\ufeff? *"/y;
     this.#closing = new RegExp(`" *?(?=${pattern}|$)`, "y");
   }
 

@@ -69,21 +69,34 @@ export async function openText(file: SourceFile, declared: string | undefined, n
   return { ...file, gzip, encoding: "windows-1252" };
 }
 
+/** A line ends in a line feed after any number of returns, or else in each return. */
+function splitLines(text: string): string[] {
+  if (!text.includes("\r\r")) return text.split(/\r?\n|\r/);
+  return text.replace(/\r+\n?/g, (run) => (run.endsWith("\n") ? "\n" : run)).split(/[\r\n]/);
+}
+
 /** The lines of a file, many at a time, without a byte-order mark or line ends of any kind. */
 export async function* readLines(file: TextFile): AsyncGenerator<string[]> {
   const decoder = iconv.getDecoder(file.encoding as iconv.Encoding);
   let rest = "";
-  let endedInReturn = false;
+  /** Returns at the end of a block, which a line feed in the next would make one line end. */
+  let returns = 0;
   for await (const block of readBlocks(file, file.gzip)) {
     const text = decoder.write(Buffer.from(block));
-    const lines = text.slice(endedInReturn && text[0] === "\n" ? 1 : 0).split(/\r*\n|\r/);
-    endedInReturn = text.endsWith("\r");
+    let end = text.length;
+    while (end > 0 && text[end - 1] === "\r") end--;
+    if (end === 0) {
+      returns += text.length;
+      continue;
+    }
+    const lines = splitLines("\r".repeat(returns) + text.slice(0, end));
+    returns = text.length - end;
     lines[0] = rest + lines[0];
     rest = lines.pop() as string;
     yield lines;
   }
   rest += decoder.end() ?? "";
-  if (rest !== "") yield [rest];
+  if (rest !== "" || returns > 0) yield [rest];
 }
 
 /** How many lines that are neither blank nor comments a file's layout is judged by. */

@@ -1,7 +1,7 @@
 import type { PausableWork } from "../../async/time-slicer.ts";
 import type { DerivedIndexes } from "../../indexes/derived-indexes.ts";
 import type { EdgeSpec } from "../../ingest/check-manifest.ts";
-import type { GraphReadSettings } from "../../ingest/read-settings.ts";
+import { type GraphReadSettings, unknownNodesRule } from "../../ingest/read-settings.ts";
 import { withSchema } from "../../tables/describe.ts";
 import { isRemoval } from "../../updates/expected-fields.ts";
 import type { TypeChanges, UpdateResult } from "../../updates/options.ts";
@@ -77,10 +77,8 @@ export class GraphUpdateDraft {
       case "setEdges":
         return yield* (yield* this.#edgesOf(type)).set(part, skipsMissing);
       case "edges": {
-        const { from, to, unknownNodes } = this.readings.edges[type].spec as EdgeSpec;
-        const unknown = [from, to].map(
-          (end) => this.change.unknownNodes ?? (this.readings.nodes[end].isFromEdges ? "add" : unknownNodes),
-        );
+        const { from, to } = this.readings.edges[type].spec as EdgeSpec;
+        const unknown = [from, to].map((end) => unknownNodesRule(this.readings, type, end, this.change.unknownNodes));
         return yield* (yield* this.#edgesOf(type)).add(part, unknown);
       }
     }

@@ -1,0 +1,41 @@
+import type { CellChunk } from "../cells/cells.ts";
+import { isRoundedBySpreadsheet, readInteger } from "../cells/integers.ts";
+
+// Ids that are more likely the marks of a spreadsheet or an export than the names of vertices.
+
+const MISSING_WORD = /^(?:#?n\/?a|nan|null|none|nil|\\N|<na>|undefined|#[a-z/0]+[!?])$/i;
+const STARTS_MISSING_WORD = Uint8Array.from({ length: 256 }, (_, byte) =>
+  Number("nN#\\<u".includes(String.fromCharCode(byte))),
+);
+
+function isMissingWord(cells: CellChunk, i: number): boolean {
+  const { bytes, starts, ends } = cells;
+  return STARTS_MISSING_WORD[bytes[starts[i]]] === 1 && ends[i] - starts[i] < 10 && MISSING_WORD.test(cells.text(i));
+}
+
+/** Such ids cannot be told apart, so different vertices would become one. */
+export function checkNotRounded(cells: CellChunk, i: number): void {
+  if (!isRoundedBySpreadsheet(cells, i)) return;
+  const remedy = 'Export the ids in full or, if this is the id, set idType to "text".';
+  throw cells.valueErrorAt(i, `is a long id as a spreadsheet shortens it, and may have lost digits. ${remedy}`);
+}
+
+/** Refuses a word such as NA in a column whose other ids are integers. */
+export function checkNotMissingInteger(cells: CellChunk, i: number, hasEarlierIntegers: boolean): void {
+  if (!isMissingWord(cells, i)) return;
+  const words = new Int32Array(2);
+  let hasIntegers = hasEarlierIntegers;
+  for (let row = 0; row < cells.count; row++) {
+    if (readInteger(cells.bytes, cells.starts[row], cells.ends[row], words, 0)) hasIntegers = true;
+    else if (!isMissingWord(cells, row)) return;
+  }
+  if (!hasIntegers) return;
+  const skip = 'To skip such edges, list it in format.missing and set unknownNodes to "skip"';
+  const remedy = `Remove the row, or set idType to "text". ${skip}.`;
+  throw cells.valueErrorAt(i, `among integer ids looks like a missing value. ${remedy}`);
+}
+
+/** NA is also Namibia, so among text ids such a word is kept. */
+export function noteMissingWord(cells: CellChunk, i: number, notes: Set<string>): void {
+  if (isMissingWord(cells, i)) notes.add(cells.valueErrorAt(i, "was read as an id, not as a missing value.").note);
+}
