@@ -9,6 +9,7 @@ import { inferColumns } from "./infer-columns.ts";
 import type { InferredEdgeType, InferredGraph } from "./infer-graph.ts";
 import { hasWord, singular, UNORDERED_PAIRS } from "./name-hints.ts";
 import type { EndpointColumns } from "./table-roles.ts";
+import { withTimeUnits } from "./time-units.ts";
 import type { InferredVertexType } from "./vertex-types.ts";
 
 export interface ManifestEntryOptions {
@@ -144,8 +145,9 @@ function edgeEntry(edge: InferredEdgeType, options: EntryContext): EdgeOptions {
 /** Builds the manifest of an inferred graph. What it guesses and leaves out is added to `notes`. */
 export function buildManifest(graph: InferredGraph, options: ManifestEntryOptions, notes: string[]): GraphManifest {
   const context = { ...options, graph, label: graphLabel(graph), times: new Map(), notes };
-  return {
+  const manifest = {
     nodes: Object.fromEntries(graph.nodes.map((type) => [type.name, nodeEntry(type, context)])),
     edges: Object.fromEntries(graph.edges.map((edge) => [edge.name, edgeEntry(edge, context)])),
   };
+  return withTimeUnits(manifest, graph, notes);
 }

@@ -1,7 +1,7 @@
 import { show } from "@hopgraph/gsl";
 import { LIST_ITEM_MARK } from "../cells/cells.ts";
 import { readDate } from "../cells/dates.ts";
-import { isNumeral } from "../cells/number-parser.ts";
+import { isNumeral, withPlainSign } from "../cells/number-parser.ts";
 import type { ColumnRef } from "../options.ts";
 import { splitWords } from "./name-hints.ts";
 
@@ -120,7 +120,9 @@ export class ColumnProfile {
     const seen = new Set(cells);
     seen.delete("");
     const values = [...seen].filter((cell) => !MISSING_MARKER.test(cell) || this.#ids.has(cell));
-    this.kind = values.length === 0 ? "empty" : (KIND_TESTS.find(([, test]) => values.every(test))?.[0] ?? "text");
+    // Beside plain numbers, (4.5) is negative and not a list.
+    const signed = values.some(isNumeral) ? values.map(withPlainSign) : values;
+    this.kind = values.length === 0 ? "empty" : (KIND_TESTS.find(([, test]) => signed.every(test))?.[0] ?? "text");
     const marker = this.kind === "text" ? TEXT_MISSING_MARKER : MISSING_MARKER;
     this.markers =
       values.length === seen.size ? [] : [...seen].filter((cell) => marker.test(cell) && !this.#ids.has(cell));

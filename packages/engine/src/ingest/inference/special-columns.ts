@@ -16,7 +16,7 @@ const isComplete = ({ missing, loadError }: ColumnProfile): boolean => missing =
 /** An edge's weight. Sampling refuses negative ones, so a signed column stays an attribute. */
 export function weightColumn(columns: readonly ColumnProfile[]): ColumnProfile | undefined {
   const usable = columns.filter(
-    (column) => isComplete(column) && column.isNumeric && ![...column.distinct].some((value) => /^[-−]/.test(value)),
+    (column) => isComplete(column) && column.isNumeric && ![...column.distinct].some((value) => /^[-−(]/.test(value)),
   );
   const named = WEIGHTS.map((pattern) => usable.find((column) => pattern.test(nameOf(column)))).find(Boolean);
   return named ?? usable.find(({ name, position }) => name === undefined && position === 2 && columns.length === 1);

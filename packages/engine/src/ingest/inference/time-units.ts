@@ -1,0 +1,60 @@
+import { type TimeUnit, UNIT_NAMES } from "../cells/time-units.ts";
+import { isWeakUnit, NO_SPAN, scalesDiffer, type TimeScale, unitOfSpan } from "../fields/time-scales.ts";
+import type { GraphManifest, TableOptions } from "../options.ts";
+import type { ColumnProfile } from "./column-profile.ts";
+import { showColumn } from "./column-profile.ts";
+import type { SampledTable } from "./find-tables.ts";
+import type { InferredGraph } from "./infer-graph.ts";
+
+interface TimedEntry {
+  readonly entry: TableOptions;
+  readonly table: SampledTable;
+  readonly column: ColumnProfile;
+  readonly scale: TimeScale;
+  readonly unit?: TimeUnit;
+}
+
+function scaleOf({ isNumeric, distinct }: ColumnProfile): TimeScale {
+  if (!isNumeric) return "dates";
+  const sizes = Float64Array.from(distinct, (cell) => Math.abs(Number(cell.replace(",", "."))))
+    .filter((size) => size > 1)
+    .sort();
+  return sizes.length > 0 ? [sizes[0], sizes[sizes.length - 1]] : NO_SPAN;
+}
+
+function timedEntry(entry: TableOptions, table?: SampledTable): TimedEntry[] {
+  const column = table?.columns.find(({ ref }) => ref === entry.time);
+  if (!table || !column) return [];
+  const scale = entry.format?.timeUnit ? "dates" : scaleOf(column);
+  const unit = scale === "dates" ? undefined : unitOfSpan(scale);
+  const isCounter = isWeakUnit(unit) && /\b(?:t|step|timestep|week|period)\b/.test(column.words.join(" "));
+  return [{ entry, table, column, scale, unit: isCounter ? undefined : unit }];
+}
+
+/** Whether its numbers only spell dates, and would be of little use as numbers. */
+const spellsDates = ({ unit, column }: TimedEntry): boolean =>
+  unit === "yyyymmdd" || (unit === "spreadsheet" && /date|datum|ed (?:at|on)$/.test(column.words.join(" ")));
+
+/** Gives times that are numbers their evident unit, unless all the graph's times are already on one scale. */
+export function withTimeUnits(manifest: GraphManifest, graph: InferredGraph, notes: string[]): GraphManifest {
+  const timed = [
+    ...graph.nodes.flatMap(({ name, tables }) => timedEntry(manifest.nodes[name], tables[0]?.table)),
+    ...graph.edges.flatMap(({ name, table }) => timedEntry(manifest.edges[name], table)),
+  ];
+  if (!timed.some((a) => spellsDates(a) || timed.some((b) => scalesDiffer(a.scale, b.scale)))) return manifest;
+  for (const { table, column, unit } of timed) {
+    const note =
+      unit &&
+      `${table.title}: ${showColumn(column)} was taken as ${UNIT_NAMES[unit]}. If it is not, change format.timeUnit.`;
+    // A table gives both its vertices and the edges of its keys their times.
+    if (note && !notes.includes(note)) notes.push(note);
+  }
+  const withUnits = <T extends TableOptions>(entries: Readonly<Record<string, T>>): Record<string, T> =>
+    Object.fromEntries(
+      Object.entries(entries).map(([name, entry]) => {
+        const timeUnit = timed.find((own) => own.entry === entry)?.unit;
+        return [name, timeUnit ? { ...entry, format: { ...entry.format, timeUnit } } : entry];
+      }),
+    );
+  return { nodes: withUnits(manifest.nodes), edges: withUnits(manifest.edges) };
+}
