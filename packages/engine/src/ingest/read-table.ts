@@ -19,6 +19,16 @@ function checkColumnOrder(earlier: readonly ColumnOrigin[], chunk: readonly Cell
   throw invalidData(`${moved.origin.name}: ${problem}. Give the columns by name, not by position.`);
 }
 
+/** Durations are read as counts of their unit, which the parts of a table must therefore share. */
+function checkUnits(earlier: readonly ColumnOrigin[], chunk: readonly CellChunk[]): void {
+  for (const [i, { column, origin }] of chunk.entries()) {
+    const { unit, name } = earlier[i].origin;
+    if (!unit || !origin.unit || unit === origin.unit) continue;
+    const problem = `column ${show(column)} counts ${origin.unit} here, and ${unit} in ${name}`;
+    throw invalidData(`${origin.name}: ${problem}. Write it in one unit.`);
+  }
+}
+
 const DEFAULTS: Record<IdColumnKey, { readonly position: number; readonly name: RegExp }> = {
   id: { position: 0, name: /^(?:(?:node|vertex)[_ ]?)?id$/ },
   src: { position: 0, name: /^(?:src|source|from|head)(?:[_ ]?id)?$/ },
@@ -84,7 +94,10 @@ export async function readTable(
       for await (const chunk of part.read(wanted)) {
         session.options.signal?.throwIfAborted();
         firstColumns ??= chunk.map(({ column, origin }) => ({ column, origin }));
-        if (chunk[0].first === 0) checkColumnOrder(firstColumns, chunk);
+        if (chunk[0].first === 0) {
+          checkColumnOrder(firstColumns, chunk);
+          checkUnits(firstColumns, chunk);
+        }
         try {
           feedFields(own, chunk, format);
         } catch (error) {
@@ -100,6 +113,8 @@ export async function readTable(
     }
   }
   const header = firstColumns?.[0].origin.header;
+  for (const { column, origin } of firstColumns ?? [])
+    if (origin.unit) session.notes.add(`${type}: column ${show(column)} was read as a number of ${origin.unit}.`);
   for (const key of defaultedIds) {
     const hint = likelierIdColumn(key, header);
     if (hint) session.notes.add(`${type}: ${hint}`);

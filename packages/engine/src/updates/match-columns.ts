@@ -5,8 +5,7 @@ import { maskEntries } from "../ingest/fields/splits.ts";
 import type { ColumnRef } from "../ingest/options.ts";
 import type { TableReadSettings } from "../ingest/read-settings.ts";
 import { isIdName } from "../ingest/sources/layout.ts";
-import type { SourcePart } from "../ingest/sources/open-source.ts";
-import { nameFinder, type TableShape } from "../ingest/sources/source-columns.ts";
+import { nameFinder, type SourcePart, type TableShape } from "../ingest/sources/source-columns.ts";
 import { merged } from "../platform/merged.ts";
 import { attrKey } from "../tables/tables.ts";
 import type { UpdateTable } from "./check-update.ts";
@@ -137,6 +136,11 @@ export function matchColumns(
   const named = header && matchByName(fields, header);
   let found = named ?? matchByPosition(fields, ids, width, settings.header);
   if (header && !isUnordered) found = withPositionalGuesses(found, fields, ids, header);
+  const partitioned = matchByName(
+    fields.filter(({ key }) => !named?.has(key)),
+    shape.partitionKeys ?? [],
+  );
+  found = new Map([...found, ...partitioned]);
   const needed = [...idKeys(action), ...(action === "edges" ? ["weight", "time"] : [])];
   const hasValues = (key: string): boolean => !isRemoval(action) && found.has(key.replace(/^attrs\./, "values."));
   const missing = fields.find(({ key }) => !found.has(key) && (needed.includes(key) || hasValues(key)));
@@ -161,7 +165,7 @@ export function matchColumns(
       `it has ${width} columns and no header, but the type was loaded from ${loadedWidth}. Give it a header.`,
     );
 
-  const guessed = header ? [...found].filter(([key]) => !named?.has(key)) : [];
+  const guessed = header ? [...found].filter(([key]) => !named?.has(key) && !partitioned.has(key)) : [];
   const notes = guessed.map(
     ([key, [at]]) => `${where}: column ${show(header?.[at as number])} was taken as the ${key}, by its position.`,
   );

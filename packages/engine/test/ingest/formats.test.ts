@@ -5,15 +5,9 @@ import { DuckDBInstance } from "@duckdb/node-api";
 import * as arrow from "apache-arrow";
 import { describe, expect, test } from "vitest";
 import { csv, file, folder } from "../../../../test/support/files.ts";
-import { range, sample } from "../../../../test/support/graphs.ts";
+import { range } from "../../../../test/support/graphs.ts";
 import { graph } from "../../src/index.ts";
-
-async function read(source, options = {}) {
-  await using g = await graph()
-    .node("v", { source, ...options })
-    .load();
-  return { ...(await sample(g, 'V("v").batch(100000).alias("v")'))[0]?.v, notes: g.summary.notes };
-}
+import { read } from "./written.ts";
 
 async function parquet(select) {
   const path = join(folder(), "t.bin");

@@ -12,6 +12,10 @@ export interface CellOrigin {
   header?: readonly string[];
   /** Whether its values are typed, in which case text is not trimmed. */
   readonly isTyped?: boolean;
+  /** Whether its numbers are dates, in epoch milliseconds. */
+  readonly holdsDates?: boolean;
+  /** What its numbers count, if its type says, such as "seconds". */
+  readonly unit?: string;
   /** The line number, from 1, of the record with this ordinal. It may read the file again. */
   rowOf(ordinal: number): Promise<number>;
 }

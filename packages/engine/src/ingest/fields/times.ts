@@ -102,8 +102,10 @@ export function timeField(
   const field = denseField<Float64Array>([column], Float64Array, 1, ([cells], i, out, row) => {
     if (cells.absent?.[i]) return false;
     if (cells.isEmpty(i)) throw cells.errorAt(i, "the time is empty. Fill it in, or remove the row.");
-    const isNumber = isPlainNumber(cells, i) || isNumeral(cells.text(i));
-    out[row] = isNumber ? readNumber(cells, i) : dates.read(cells, i, row);
+    const { holdsDates, numbers: parser } = cells.origin;
+    const isNumber = !holdsDates && (isPlainNumber(cells, i) || isNumeral(cells.text(i)));
+    if (holdsDates) out[row] = parser.read(cells, i, cells.starts[i], cells.ends[i]);
+    else out[row] = isNumber ? readNumber(cells, i) : dates.read(cells, i, row);
     first ??= cells.valueErrorAt(i, "");
     notation ??= isNumber ? "numbers" : "dates";
     if (isNumber !== (notation === "numbers") && timeUnit === undefined)

@@ -5,6 +5,7 @@ import { splitKindOf } from "../fields/splits.ts";
 import type { FormatOptions } from "../options.ts";
 import type { SourceFile } from "../sources/find-files.ts";
 import type { LoadSession } from "../sources/load-session.ts";
+import { partitionsOf } from "../sources/partitions.ts";
 import { nameFinder } from "../sources/source-columns.ts";
 import { ColumnProfile } from "./column-profile.ts";
 import { MONTHS, splitWords } from "./name-hints.ts";
@@ -45,8 +46,9 @@ export function cellsByPart({ cells }: Pick<ColumnProfile, "cells">, { parts }: 
 
 const EXTENSIONS = /(?:\.(?:csv|tsv|tab|txt|dat|jsonl?|ndjson|parquet|pq|arrows?|ipc|feather|mtx|snappy|zstd|gz))+$/i;
 
-/** Spark's and Hive's numbering, and any other. */
-const NUMBERING = /(?<![a-z])(?:part|shard|chunk)(?:[-_.]?\d.*|$)|\d+(?:-of-\d+)?/gi;
+/** Spark's and Hive's numbering, the random names that pyarrow and DuckDB give, and any other number. */
+const NUMBERING =
+  /[\da-f]{8}(?:-?[\da-f]{4}){3}-?[\da-f]{12}|(?<![a-z])(?:part|shard|chunk)(?:[-_.]?\d.*|$)|\d+(?:-of-\d+)?/gi;
 
 function commonFolder(files: readonly SourceFile[]): string {
   let folder = dirname(files[0].path);
@@ -68,8 +70,25 @@ function columnsKey(sample: FileSample): string {
   return JSON.stringify([sample.format, areDistinct ? names.sort() : (names ?? sample.width)]);
 }
 
-/** A file's sample, and the split that its path names. */
-type SplitFileSample = { readonly sample: FileSample; readonly split?: string };
+/** A file's sample, the split that its path names, and the values of its `key=value` folders. */
+interface SplitFileSample {
+  readonly sample: FileSample;
+  readonly split?: string;
+  readonly partitions: ReadonlyMap<string, string>;
+}
+
+/** A column for each partition key that all the files have as a folder, and none as a column. */
+function partitionColumns(files: readonly SplitFileSample[]): ColumnProfile[] {
+  const isAdded = (key: string): boolean =>
+    files.every(({ sample, partitions }) => partitions.has(key) && nameFinder(sample.header ?? [])(key).length === 0);
+  return [...files[0].partitions.keys()].filter(isAdded).map((key, i) => {
+    const cells = files.flatMap(({ sample, partitions }) =>
+      Array(sample.columns.find(Boolean)?.length ?? 0).fill(partitions.get(key)),
+    );
+    // The gap keeps it out of a range of columns, which is read by position.
+    return new ColumnProfile(files[0].sample.width + 1 + i, key, key, cells);
+  });
+}
 
 function mergeSamples(files: readonly SplitFileSample[], words: readonly string[], notes: string[]): SampledTable {
   const parts = files.map(({ sample }) => sample);
@@ -87,7 +106,7 @@ function mergeSamples(files: readonly SplitFileSample[], words: readonly string[
     const cells = parts.map(({ columns }, part) => columns[positions[part]]);
     if (!cells.includes(undefined))
       return [new ColumnProfile(position, name, isNamed ? name : position, cells.flat() as string[])];
-    notes.push(`${title}: left out ${show(name ?? position)}, which is nested.`);
+    notes.push(`${title}: left out ${show(name ?? position)}, which is nested or of a type that cannot be read.`);
     return [];
   });
   const kinds = splits.map((name) => splitKindOf(name ?? ""));
@@ -98,7 +117,7 @@ function mergeSamples(files: readonly SplitFileSample[], words: readonly string[
     parts,
     splits: hasSplitNames && kinds.includes("train") && !kinds.includes(undefined) ? (splits as string[]) : undefined,
     hasSplitNames,
-    columns,
+    columns: [...columns, ...partitionColumns(files)],
     hasHeader: first.header !== undefined,
     isInOrder,
     rows: columns[0]?.cells.length ?? 0,
@@ -146,7 +165,7 @@ export async function findTables(
         ? `it is a copy of ${original.name}.`
         : await sampleIfTable(file, format, 1 / group.length, isExplicit, session);
       if (typeof sample === "string") notes.push(`Left out ${file.name}: ${sample}`);
-      else read.push({ sample, split });
+      else read.push({ sample, split, partitions: partitionsOf(relative(root, file.path)) });
     }
     groups.push({ stem: group[0].stem, read });
   }

@@ -5,8 +5,8 @@ import { throwWithLocation } from "../cells/cells.ts";
 import type { ColumnRef, FormatOptions } from "../options.ts";
 import type { SourceFile } from "../sources/find-files.ts";
 import type { LoadSession } from "../sources/load-session.ts";
-import { openFile, type SourcePart } from "../sources/open-source.ts";
-import type { TableShape } from "../sources/source-columns.ts";
+import { openFile } from "../sources/open-source.ts";
+import type { SourcePart, TableShape } from "../sources/source-columns.ts";
 
 /** The most that is sampled from one table. */
 const SAMPLE_LIMITS = { rows: 100_000, cells: 2_000_000, characters: 40_000_000 };
@@ -28,7 +28,7 @@ async function firstCells(part: SourcePart, { refs, rows }: CellRequest, session
   const columns = refs.map((): string[] => []);
   let characters = 0;
   try {
-    for await (const chunk of part.read({ columns: refs, takesFloats: [], format: {} })) {
+    for await (const chunk of part.read({ columns: refs, takesFloats: [], format: {}, spellsDates: true })) {
       session.options.signal?.throwIfAborted();
       for (let i = 0; i < chunk[0].count; i++) {
         if (columns[0].length >= rows || characters > SAMPLE_LIMITS.characters) return { columns, isWhole: false };

@@ -1,5 +1,5 @@
 import { stat } from "node:fs/promises";
-import { relative, resolve } from "node:path";
+import { relative, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { messageOf } from "@hopgraph/gsl";
 import { glob, isDynamicPattern } from "tinyglobby";
@@ -24,9 +24,37 @@ export function pathOf(given: string | URL): string {
 }
 
 /** Natural order, so that part-2 comes before part-10. */
-const byName = (a: string, b: string): number => a.localeCompare(b, "en", { numeric: true });
+const byName = (a: string, b: string): number => a.localeCompare(b, "en", { numeric: true }) || (a < b ? -1 : 1);
 
-async function expandPath(name: string, folder: string): Promise<SourceFile[]> {
+/** Spark and Hive keep unfinished output in folders such as `_temporary`. One such as `_day=3` is a partition. */
+const isHiddenFolder = (name: string): boolean => name.startsWith("_") && !name.includes("=");
+
+/** They also leave files such as `_SUCCESS` and `_metadata`. A pattern may well be meant for `_old.csv`. */
+const isHiddenFile = (name: string, pattern?: string): boolean =>
+  name.startsWith("_") && (pattern === undefined || !name.includes("."));
+
+/** The files under `root` that are not hidden, or that `pattern` asks for. The glob has skipped names with a dot first. */
+async function visibleFiles(
+  root: string,
+  pattern: string | undefined,
+  onHiddenFolder: (name: string) => void,
+): Promise<string[]> {
+  const asked = (pattern ?? "").split(/[/{},]/).filter((step) => step.startsWith("_"));
+  const isAskedFor = (name: string): boolean => asked.some((step) => step === name || isDynamicPattern(step));
+  const found = await glob(pattern ?? "**/*", { cwd: root, absolute: true });
+  return found.sort(byName).filter((path) => {
+    const folders = relative(root, path).split(sep);
+    const name = folders.pop() as string;
+    const hidden = folders.find((own) => isHiddenFolder(own) && !isAskedFor(own));
+    if (hidden) onHiddenFolder(hidden);
+    return !hidden && (!isHiddenFile(name, pattern) || isAskedFor(name));
+  });
+}
+
+const DELTA_TABLE =
+  "this holds a Delta Lake table, whose files include rows that were deleted or replaced. Export it as plain Parquet.";
+
+async function expandPath(name: string, folder: string, notes?: Set<string>): Promise<SourceFile[]> {
   const path = resolve(folder, name);
   const stats = await stat(path).catch(() => undefined);
   if (stats?.isFile()) return [{ path, name }];
@@ -35,14 +63,20 @@ async function expandPath(name: string, folder: string): Promise<SourceFile[]> {
     throw error("this is a pipe or a device, which cannot be read twice. Save it as a file.");
   if (!stats && !isDynamicPattern(name))
     throw error(`no such file${path === name ? "" : ` (looked for ${path})`}. Check the path.`);
-  // Spark and Hive leave markers such as _SUCCESS among a table's files.
-  const found = await glob(stats ? "**/[!_]*" : name, { cwd: stats ? path : folder, absolute: true });
+  const found = await visibleFiles(stats ? path : folder, stats ? undefined : name, (hidden) => {
+    if (hidden === "_delta_log" && stats) throw error(DELTA_TABLE);
+    notes?.add(`${name}: the folder ${hidden} was skipped, as its name starts with "_".`);
+  });
   if (found.length === 0)
-    throw error(stats ? "this folder has no files." : `no file matches this pattern (looked from ${folder}).`);
-  return found.sort(byName).map((match) => ({ path: match, name: path === name ? match : relative(folder, match) }));
+    throw error(
+      stats
+        ? 'this folder has no files, apart from any under a name that starts with "_" or ".".'
+        : `no file matches this pattern (looked from ${folder}).`,
+    );
+  return found.map((match) => ({ path: match, name: path === name ? match : relative(folder, match) }));
 }
 
 /** The files that a source names. A file whose own name looks like a pattern is taken as it is. */
-export async function findFiles(source: FilePaths, folder: string): Promise<SourceFile[]> {
-  return (await Promise.all([source].flat().map((given) => expandPath(pathOf(given), folder)))).flat();
+export async function findFiles(source: FilePaths, folder: string, notes?: Set<string>): Promise<SourceFile[]> {
+  return (await Promise.all([source].flat().map((given) => expandPath(pathOf(given), folder, notes)))).flat();
 }

@@ -31,7 +31,10 @@ export class LoadSession implements Disposable {
       autoload_known_extensions: "false",
       temp_directory: "",
     });
-    return this.#database.connect();
+    const connection = await this.#database.connect();
+    // Otherwise the locale chooses the calendar, and 2024 may be written as 1403.
+    await connection.run("SET Calendar = 'gregorian'; SET TimeZone = 'UTC'");
+    return connection;
   }
 
   /** One for each PostgreSQL address, so that all its tables are read from the same snapshot. */

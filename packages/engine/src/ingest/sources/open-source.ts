@@ -1,8 +1,10 @@
 import { isRecord, show } from "@hopgraph/gsl";
 import type { Table } from "apache-arrow";
+import { unreadableFile } from "../../checks/errors.ts";
 import type { CellChunkStream } from "../cells/cells.ts";
-import type { ColumnRef, FilePaths, FormatOptions, PostgresSource, TableSource } from "../options.ts";
-import { arrowHeader, readArrow, readArrowFile } from "./arrow.ts";
+import type { FilePaths, FormatOptions, PostgresSource, TableSource } from "../options.ts";
+import { arrowFileHeader, readArrowFile } from "./arrow/arrow-file.ts";
+import { arrowHeader, batchesOfTable, readArrow } from "./arrow/read-arrow.ts";
 import { checkNoCodeFence } from "./code-fence.ts";
 import { readDelimited } from "./delimited.ts";
 import { firstBlock } from "./file-blocks.ts";
@@ -10,10 +12,11 @@ import { findFiles, pathOf, type SourceFile } from "./find-files.ts";
 import { jsonKind, readJsonRows } from "./json.ts";
 import { type DelimitedLayout, findLayout } from "./layout.ts";
 import type { LoadSession } from "./load-session.ts";
-import { parquetHeader, readParquet } from "./parquet.ts";
+import { parquetHeader, readParquet } from "./parquet/read-parquet.ts";
+import { partitionsOf, withPartitions } from "./partitions.ts";
 import { openPostgres } from "./postgres/read-postgres.ts";
 import { readRows, shapeOfRows } from "./rows.ts";
-import type { ColumnRequest, TableShape } from "./source-columns.ts";
+import type { ColumnRequest, SourcePart, TableShape } from "./source-columns.ts";
 import { firstLines, openText } from "./text-file.ts";
 import { typedOrigin } from "./typed-values.ts";
 
@@ -36,28 +39,32 @@ export function describeSource(source: TableSource, type: string): string {
   return `the ${isArrowTable(source) ? "Arrow table" : "rows"} of ${type}`;
 }
 
-/** One file, table, query or list of rows. */
-export interface SourcePart {
-  readonly name: string;
-  /** Whether it is delimited text, in which a header has to be told from the data. */
-  readonly isText?: boolean;
-  /** Its columns. `expected` are likely column lists, best first, which help to find a text file's header. */
-  shape(expected: readonly (readonly ColumnRef[])[], header?: boolean): Promise<TableShape>;
-  read(wanted: ColumnRequest): CellChunkStream;
-}
-
 const shapeOfHeader = (header: readonly string[]): TableShape => ({ header, width: header.length });
 
+/** The formats that are kept beside Parquet and Arrow and cannot be read, by how their files start. */
+const OTHER_FORMATS: readonly (readonly [RegExp, string])[] = [
+  [/^FEA1[^ -~\t\r\n]/, "Feather version 1"],
+  [/^PARE[^ -~\t\r\n]/, "encrypted Parquet"],
+  [/^ORC.*\0/s, "ORC"],
+  [/^Obj[^ -~\t\r\n]{2}/, "Avro"],
+];
+
 /** The format is detected from the file's bytes, not from its name. */
-export async function openFile(file: SourceFile, format: FormatOptions, session: LoadSession): Promise<SourcePart> {
+async function openContents(file: SourceFile, format: FormatOptions, session: LoadSession): Promise<SourcePart> {
   const { name } = file;
   const magic = (await firstBlock(file)).toString("latin1", 0, 8);
   if (/^PAR1[^ -~]/.test(magic)) {
-    const shape = (): Promise<TableShape> => parquetHeader(file, session).then(shapeOfHeader);
+    const shape = (): Promise<TableShape> => parquetHeader(file).then(shapeOfHeader);
     return { name, shape, read: (wanted) => readParquet(file, wanted, session) };
   }
   if (magic.startsWith("ARROW1\0") || magic.startsWith("\xff\xff\xff\xff"))
-    return { name, shape: () => arrowHeader(file).then(shapeOfHeader), read: (wanted) => readArrowFile(file, wanted) };
+    return {
+      name,
+      shape: () => arrowFileHeader(file).then(shapeOfHeader),
+      read: (wanted) => readArrowFile(file, wanted),
+    };
+  const other = OTHER_FORMATS.find(([start]) => start.test(magic));
+  if (other) throw unreadableFile(`${name}: this is ${other[1]}, which cannot be read. Save it as plain Parquet.`);
   const text = await openText(file, format.encoding, session.notes);
   const head = await firstLines(text);
   checkNoCodeFence(name, head, "INVALID_DATA");
@@ -82,6 +89,10 @@ export async function openFile(file: SourceFile, format: FormatOptions, session:
   };
 }
 
+export async function openFile(file: SourceFile, format: FormatOptions, session: LoadSession): Promise<SourcePart> {
+  return withPartitions(await openContents(file, format, session), partitionsOf(file.path));
+}
+
 /** The parts of a source, in order. */
 export async function* openSourceParts(
   source: TableSource,
@@ -91,13 +102,18 @@ export async function* openSourceParts(
 ): AsyncGenerator<SourcePart> {
   const name = describeSource(source, type);
   if (isPaths(source)) {
-    for (const file of await findFiles(source, session.folder)) yield await openFile(file, format, session);
+    for (const file of await findFiles(source, session.folder, session.notes))
+      yield await openFile(file, format, session);
   } else if (isPostgresSource(source)) {
     const { header, read } = await openPostgres(source, name, session);
     yield { name, shape: async () => shapeOfHeader(header), read };
   } else if (isArrowTable(source)) {
-    const shape = async (): Promise<TableShape> => shapeOfHeader(source.schema.fields.map((field) => field.name));
-    yield { name, shape, read: (wanted) => readArrow(name, source, wanted) };
+    const table = batchesOfTable(source);
+    yield {
+      name,
+      shape: async () => shapeOfHeader(arrowHeader(table)),
+      read: (wanted) => readArrow(name, table, wanted),
+    };
   } else {
     const shape = (): Promise<TableShape> => shapeOfRows([source]);
     yield { name, shape, read: (wanted) => readRows([source], wanted, typedOrigin(name, format)) };

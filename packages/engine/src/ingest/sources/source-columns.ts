@@ -1,6 +1,7 @@
 import { choices, show } from "@hopgraph/gsl";
 import { invalidData } from "../../checks/errors.ts";
 import { groupBy } from "../../platform/group-by.ts";
+import type { CellChunkStream } from "../cells/cells.ts";
 import type { ColumnRef, FormatOptions } from "../options.ts";
 
 /** The columns that a table has. */
@@ -10,6 +11,8 @@ export interface TableShape {
   /** Whether the names are the keys of objects, whose order means nothing. */
   readonly isUnordered?: boolean;
   readonly isHeaderDoubtful?: boolean;
+  /** The columns that `key=value` folders add. They are not in `header`, and have no position. */
+  readonly partitionKeys?: readonly string[];
 }
 
 /** The columns that a table's field parsers request from each of its sources. */
@@ -20,10 +23,22 @@ export interface ColumnRequest {
   /** For each column, whether integers may be handed over without becoming text. */
   readonly takesIntegers?: readonly boolean[];
   readonly format: FormatOptions;
+  /** Whether Arrow's timestamps and dates are to come as text, and not as epoch milliseconds. */
+  readonly spellsDates?: boolean;
   /** Whether to record which keys each row object lacks, in `CellChunk.absent`. */
   readonly marksAbsent?: boolean;
   /** The most rows to take at a time from a source that is in memory. */
   readonly chunk?: number;
+}
+
+/** One file, table, query or list of rows. */
+export interface SourcePart {
+  readonly name: string;
+  /** Whether it is delimited text, in which a header has to be told from the data. */
+  readonly isText?: boolean;
+  /** Its columns. `expected` are likely column lists, best first, which help to find a text file's header. */
+  shape(expected: readonly (readonly ColumnRef[])[], header?: boolean): Promise<TableShape>;
+  read(wanted: ColumnRequest): CellChunkStream;
 }
 
 /** Strips what tools add to a name: letter case, spaces around it, a comment mark, GraphLearn's `:int64`. */

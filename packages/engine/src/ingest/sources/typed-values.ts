@@ -26,9 +26,10 @@ function scalarText(value: unknown): string | undefined {
   return ["string", "number", "bigint", "boolean"].includes(typeof value) ? String(value) : undefined;
 }
 
-function cellText(value: unknown): string | undefined {
+/** `nullItem` stands for a null in a list. */
+function cellText(value: unknown, nullItem: string): string | undefined {
   if (!isList(value)) return scalarText(value);
-  const items = Array.from(value, scalarText);
+  const items = Array.from(value, (item) => scalarText(item ?? nullItem));
   return items.includes(undefined) ? undefined : items.map((item) => LIST_ITEM_MARK + item).join("");
 }
 
@@ -83,7 +84,9 @@ export function cellsFromValues(
 ): CellChunk {
   const numbers = takesFloats[c] ? floatLists(values) : takesIntegers?.[c] ? wholeNumbers(values) : undefined;
   if (numbers) return new CellChunk(numbers, origin, column, first);
-  const texts = values.map(cellText);
+  // A vector must not close up around a null.
+  const nullItem = takesFloats[c] ? "NaN" : "";
+  const texts = values.map((value) => cellText(value, nullItem));
   // A number is written with a point here, whatever mark has been declared for text.
   const own = values.some(hasFraction) ? { ...origin, numbers: new NumberParser(".") } : origin;
   const cells = new CellChunk(encodeSpans(texts.map((text) => text ?? "")), own, column, first);

@@ -18,22 +18,34 @@ const BOOLEANS = 1000;
 const REALS = 1021;
 const DOUBLES = 1022;
 const TIMESTAMPTZ = 1184;
+const TIMESTAMPTZS = 1185;
+const MONEYS = 791;
 
 type SelectedSqlColumn = { readonly sql: string; readonly decode?: (spans: CellSpans) => CellSpans };
+
+/** Not by setting the session's zone, which would change what the dates in a user's query mean. */
+const utcText = (time: string): string =>
+  `(${time} AT TIME ZONE 'UTC')::text || CASE WHEN isfinite(${time}) THEN '+00' ELSE '' END`;
+
+/** An array whose items are written as single values of their type are, whatever the session's zone and locale. */
+function portableArray(column: string, type: number): string {
+  if (type === TIMESTAMPTZS) return `ARRAY(SELECT ${utcText("item")} FROM unnest(${column}) AS item)`;
+  if (type === MONEYS) return `${column}::numeric[]`;
+  // The cast writes true and false, which the cell parsers accept, in place of t and f.
+  return type === BOOLEANS ? `${column}::text[]` : column;
+}
 
 /** How to select a column. It is named by position, so no name from the manifest enters the SQL. */
 function selectColumn(position: number, { type, category }: SqlColumn, takesFloats: boolean): SelectedSqlColumn {
   const column = `c${position}`;
   if (takesFloats && (type === REALS || type === DOUBLES)) return { sql: column, decode: floatArrays };
   if (category === "A") {
-    const item = `chr(${LIST_ITEM_MARK.charCodeAt(0)})`;
-    // The cast writes true and false, which the cell parsers accept, in place of t and f.
-    const list = type === BOOLEANS ? `${column}::text[]` : column;
-    return { sql: `CASE WHEN cardinality(${column}) > 0 THEN ${item} || array_to_string(${list}, ${item}, '') END` };
+    const mark = `chr(${LIST_ITEM_MARK.charCodeAt(0)})`;
+    // A vector must not close up around a null.
+    const items = `array_to_string(${portableArray(column, type)}, ${mark}, '${takesFloats ? "NaN" : ""}')`;
+    return { sql: `CASE WHEN cardinality(${column}) > 0 THEN ${mark} || ${items} END` };
   }
-  // Not by setting the session's zone, which would change what the dates in a user's query mean.
-  if (type === TIMESTAMPTZ)
-    return { sql: `(${column} AT TIME ZONE 'UTC')::text || CASE WHEN isfinite(${column}) THEN '+00' ELSE '' END` };
+  if (type === TIMESTAMPTZ) return { sql: utcText(column) };
   return { sql: `${column}${type === MONEY ? "::numeric" : ""}::text` };
 }
 

@@ -10,6 +10,7 @@ import { connectClient, disconnect, whileServerAlive } from "../../../connection
 const BEGIN = `
   BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY;
   SET LOCAL DateStyle = ISO;
+  SET LOCAL bytea_output = hex;
   SET LOCAL extra_float_digits = 3;
   SET LOCAL synchronize_seqscans = off;
   DO $$ BEGIN SET LOCAL client_connection_check_interval = 1000; EXCEPTION WHEN OTHERS THEN NULL; END $$`;
