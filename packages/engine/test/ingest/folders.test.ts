@@ -87,6 +87,16 @@ describe("partition folders", () => {
     );
   });
 
+  test("are not taken for the last column of files without a header", async () => {
+    const rows = (from) =>
+      range(30)
+        .map((i) => `${from + i},${i}.5\n`)
+        .join("");
+    const root = folder({ "split=train/part-0.csv": rows(0), "split=test/part-0.csv": rows(30) });
+    const [{ split, label }] = Object.values((await draftManifest(root)).manifest.nodes);
+    expect([split, label]).toEqual(["split", undefined]);
+  });
+
   test("are drafted by init, whatever the parts are called", async () => {
     const users = (from) =>
       csv(
@@ -98,7 +108,8 @@ describe("partition folders", () => {
       "run=3/users/split=test/city=New%20York/7c9e6679742540de944be07fc1f90ae7-0.csv": users(30),
       "run=3/users/_temporary/part-0.csv": users(0),
     });
-    const { manifest } = await draftManifest(root, { folder: root });
+    const { manifest, notes } = await draftManifest(root, { folder: root });
+    expect(notes.join()).toContain("the folder _temporary was skipped");
     const [{ source, split, attrs }, ...others] = Object.values(manifest.nodes);
     expect(others).toEqual([]);
     expect([source.length, split, attrs]).toEqual([2, "split", { age: "int", city: "string" }]);

@@ -61,6 +61,18 @@ test("booleans in an array are numbers too", async () => {
   expect(attrs.x).toEqual([1, 0]);
 });
 
+test("a vector does not close up around a null", async () => {
+  const source = { url, query: "SELECT 1, ARRAY[1, NULL, 2] AS x" };
+  await expect(read(source, { attrs: { x: vector } })).rejects.toThrow(/has 3 numbers/);
+});
+
+test("arrays of times and of money, and bytes, do not depend on a role's settings", async () => {
+  const query = `SELECT 1, ARRAY[timestamptz '2024-05-31 12:00Z', NULL] AS t, ARRAY[1234.5, -2]::money[] AS m, 'é'::bytea AS b`;
+  const source = { url: urlWith("-c TimeZone=Asia/Tehran -c bytea_output=escape"), query };
+  const { attrs } = await read(source, { attrs: { t: "tokens", m: vector, b: "string" } });
+  expect(attrs).toEqual({ t: [["2024-05-31 12:00:00+00"]], m: [1234.5, -2], b: ["\\xc3a9"] });
+});
+
 test("a query keeps the time zone of its role", async () => {
   const query = "SELECT 1, timestamptz '2024-01-01 09:00'";
   const { time } = await read({ url: urlWith("-c TimeZone=Asia/Tokyo"), query }, { time: 1 });

@@ -146,12 +146,13 @@ export async function draftManifest(files: FilePaths, options: DraftOptions = {}
   const folder = resolve(pathOf(options.folder ?? "."));
   if ((await stat(folder).catch(() => undefined))?.isFile())
     throw invalidArgument(`${folder} is a file, so a manifest cannot be in it. Choose a folder.`);
-  const plain = await findFiles(files, here);
-  const nodes = await findFiles(options.nodes ?? [], here);
-  const edges = await findFiles(options.edges ?? [], here);
+  const skippedFolders = new Set<string>();
+  const plain = await findFiles(files, here, skippedFolders);
+  const nodes = await findFiles(options.nodes ?? [], here, skippedFolders);
+  const edges = await findFiles(options.edges ?? [], here, skippedFolders);
   const found = [...new Map([...plain, ...nodes, ...edges].map((file) => [file.path, file])).values()];
 
-  const skipNotes: string[] = [];
+  const skipNotes = [...skippedFolders];
   using sampling = new LoadSession(here, { signal });
   const givenFormat = checkShape(formatSchema, options.format ?? {}, 'The option "format"', "INVALID_ARGUMENT");
   const tables = await findTables(found, [...nodes, ...edges], givenFormat, sampling, skipNotes);

@@ -44,7 +44,7 @@ export function labelNameScore(column: ColumnProfile, { columns }: SampledTable)
 /** How likely a column is the label: 4 if it is `given`, 3 or 2 if its name says so, 1 if it may be, and otherwise 0. */
 export function labelScore(column: ColumnProfile, table: SampledTable, given: string | false | undefined): number {
   if (given !== undefined) return given !== false && matchesColumnRef(column, given) ? 4 : 0;
-  const isLast = column === table.columns.at(-1);
+  const isLast = column === table.columns.findLast(({ position }) => position < table.parts[0].width);
   const isOfLabels = isLast && table.words.some((word) => /^(?:label|class|target)$/.test(singular(word)));
   const isLoneOrText = table.columns.length === 2 || column.kind === "text";
   const isGroup = GROUP.test(column.words.map(singular).join(" ")) || (!table.hasHeader && isLast && isLoneOrText);

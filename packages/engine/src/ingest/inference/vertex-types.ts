@@ -72,7 +72,13 @@ function bestScoring<T>(types: readonly T[], scoreOf: (type: T) => number): T | 
 
 /** Whether two unnamed endpoint columns each number their own entities, like the users and items of ratings. */
 function areSeparateIdRanges({ hasHeader, isWhole, columns }: SampledTable, ends: EndpointColumns): boolean {
-  if (hasHeader || !isWhole || columns.length < 3 || ends.some(({ kind }) => kind !== "integer")) return false;
+  if (
+    hasHeader ||
+    !isWhole ||
+    columns.filter(({ name }) => name === undefined).length < 3 ||
+    ends.some(({ kind }) => kind !== "integer")
+  )
+    return false;
   const [few, many] = ends.map(({ distinct }) => distinct.size).sort((a, b) => a - b);
   const isDense = ({ distinct }: ColumnProfile): boolean =>
     [...distinct].every((id) => Number(id) <= 1.1 * distinct.size);

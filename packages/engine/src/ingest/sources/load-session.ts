@@ -11,6 +11,19 @@ const require = createRequire(import.meta.url);
 export const duckDbApi = (): typeof Api => require("@duckdb/node-api");
 export const duckDbBindings = (): typeof Bindings => require("@duckdb/node-bindings");
 
+async function createDatabase(): Promise<Api.DuckDBInstance> {
+  const database = await duckDbApi().DuckDBInstance.create(":memory:", {
+    autoinstall_known_extensions: "false",
+    autoload_known_extensions: "false",
+    temp_directory: "",
+  });
+  const connection = await database.connect();
+  // Otherwise the locale chooses the calendar, and 2024 may be written as 1403. They are not options of `create`.
+  await connection.run("SET GLOBAL Calendar = 'gregorian'; SET GLOBAL TimeZone = 'UTC'");
+  connection.closeSync();
+  return database;
+}
+
 /** The state that the tables of one load share: notes, DuckDB and PostgreSQL transactions. */
 export class LoadSession implements Disposable {
   readonly notes = new Set<string>();
@@ -26,15 +39,8 @@ export class LoadSession implements Disposable {
 
   /** A connection to an in-memory DuckDB that downloads nothing and writes nothing. */
   async connect(): Promise<Api.DuckDBConnection> {
-    this.#database ??= await duckDbApi().DuckDBInstance.create(":memory:", {
-      autoinstall_known_extensions: "false",
-      autoload_known_extensions: "false",
-      temp_directory: "",
-    });
-    const connection = await this.#database.connect();
-    // Otherwise the locale chooses the calendar, and 2024 may be written as 1403.
-    await connection.run("SET Calendar = 'gregorian'; SET TimeZone = 'UTC'");
-    return connection;
+    this.#database ??= await createDatabase();
+    return this.#database.connect();
   }
 
   /** One for each PostgreSQL address, so that all its tables are read from the same snapshot. */
