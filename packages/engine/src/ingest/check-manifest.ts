@@ -4,8 +4,8 @@ import { z } from "zod";
 import { checkShape, strictObject } from "../checks/check-shape.ts";
 import { TIME_UNITS } from "./cells/time-units.ts";
 import type { ColumnRef, SplitMasks, TableSource } from "./options.ts";
+import { postgresSourceProblem } from "./sources/check-postgres-source.ts";
 import { isArrowTable, isPaths, isPostgresSource } from "./sources/open-source.ts";
-import { postgresSourceProblem } from "./sources/postgres/check-source.ts";
 
 function recordOf<Value extends z.ZodType>(value: Value): z.ZodType<Record<string, z.output<Value>>> {
   const isUsable = (names: unknown): boolean =>

@@ -1,7 +1,7 @@
 import { choices, isRecord, show } from "@hopgraph/gsl";
-import { isUrl } from "../../../connections/address.ts";
-import { isPaths, isPostgresSource } from "../open-source.ts";
-import { isPostgresUrl } from "./source-address.ts";
+import { isUrl } from "../../connections/address.ts";
+import { isPaths, isPostgresSource } from "./open-source.ts";
+import { isPostgresUrl } from "./postgres/source-address.ts";
 
 const KEYS = ["url", "urlFrom", "table", "query"];
 
