@@ -1,7 +1,7 @@
 import { choices, HopgraphError, show } from "./errors.ts";
 import { LIMITS } from "./limits.ts";
 import type { Fanout, VertexSourceStep } from "./plan.ts";
-import type { IdType } from "./schema.ts";
+import type { IdType, Schema } from "./schema.ts";
 
 // Arguments reach a step from text and from untyped JavaScript, so each is checked here whatever its declared type.
 
@@ -77,6 +77,21 @@ export function timeOf(value: unknown): number {
   return refuse(`A time is a number, a Date or text such as "2024-05-31T12:00", got ${show(value)}.`);
 }
 
+/** Epoch milliseconds are below this only in early 1970. */
+const MIN_EPOCH_MS = 1e10;
+
+/** As `timeOf`, for a moment that is compared with the times of some edge types. A date must be on their scale. */
+export function timeAmong(edges: Schema["edges"], value: unknown): number {
+  const time = timeOf(value);
+  if (typeof value === "number" || typeof value === "bigint" || Math.abs(time) < MIN_EPOCH_MS) return time;
+  const ranges = Object.entries(edges).flatMap(([type, { timeRange }]) => (timeRange ? { type, ...timeRange } : []));
+  if (ranges.length === 0 || ranges.some(({ first, last }) => Math.max(-first, last) >= MIN_EPOCH_MS)) return time;
+  const [{ type, first, last }] = ranges;
+  return refuse(
+    `${show(new Date(time).toISOString())} is a date, but the times of ${show(type)} are plain numbers from ${first} to ${last}. Give a number in their unit, or set format.timeUnit when you load them.`,
+  );
+}
+
 /** Ids in the one form that a plan keeps, so that 7, 7n and "7" give equal plans. */
 export function idsOf(idType: IdType, value: unknown): (number | string)[] {
   return listOf("ids", value).map((id) => {
@@ -93,11 +108,16 @@ export function idsOf(idType: IdType, value: unknown): (number | string)[] {
 }
 
 /** The seeds that a caller gives, checked against each other. */
-export function givenSeeds(idType: IdType, ids: unknown, times: unknown): Pick<VertexSourceStep, "ids" | "times"> {
+export function givenSeeds(
+  schema: Schema,
+  type: string,
+  ids: unknown,
+  times: unknown,
+): Pick<VertexSourceStep, "ids" | "times"> {
   if (ids === undefined) refuse('"times" are the moments of the given "ids", and need them.');
-  const seeds = { ids: idsOf(idType, ids) };
+  const seeds = { ids: idsOf(schema.nodes[type].idType, ids) };
   if (times === undefined) return seeds;
-  const moments = listOf("times", times).map(timeOf);
+  const moments = listOf("times", times).map((time) => timeAmong(schema.edges, time));
   if (moments.length !== seeds.ids.length)
     refuse(`There are ${moments.length} times for ${seeds.ids.length} ids. Give one for each.`);
   return { ...seeds, times: moments };

@@ -3,6 +3,7 @@ import { type StepSize, stepSizes, withCommas } from "./batch-size.ts";
 import { LIMITS } from "./limits.ts";
 import { type Plan, type PlanStep, type StepSlotContents, tablesOf, widthOf, yieldOf } from "./plan.ts";
 import { type Schema, tableSchema } from "./schema.ts";
+import { temporalNotes } from "./temporal-notes.ts";
 import { printStep } from "./text/print.ts";
 
 function formatBytes(bytes: number): string {
@@ -68,17 +69,19 @@ export function summarisePlan(plan: Plan, schema: Schema): { steps: StepSummary[
 /** The steps of a plan with their shapes, and the worst-case size of a batch, as text or as a Mermaid flowchart. */
 export function explain(plan: Plan, schema: Schema, format: unknown = "text"): string {
   const { steps, total } = summarisePlan(plan, schema);
+  const notes = temporalNotes(plan, schema).map((note) => `Note: ${note}`);
   const nodes = steps.map((step) => ({ ...step, result: `${step.holds}; ${step.fetches}; ${step.size}` }));
 
   if (oneOf("format", format, ["text", "mermaid"]) === "text") {
     const lines = nodes.map(
       ({ input, calls, result }, i) => `${i}  ${input === undefined ? "" : `from ${input}: `}${calls}\n     ${result}`,
     );
-    return [...lines, total].join("\n");
+    return [...lines, total, ...notes].join("\n");
   }
   const lines = nodes.flatMap(({ input, calls, result }, i) => [
     `s${i}["${escapeMermaid(calls)}<br>${escapeMermaid(result)}"]`,
     ...(input === undefined ? [] : [`s${input} --> s${i}`]),
   ]);
-  return ["flowchart TD", ...lines, `total["${escapeMermaid(total)}"]`].join("\n  ");
+  const boxes = notes.map((note, i) => `note${i}["${escapeMermaid(note)}"]`);
+  return ["flowchart TD", ...lines, `total["${escapeMermaid(total)}"]`, ...boxes].join("\n  ");
 }

@@ -39,11 +39,11 @@ function finishStep({ schema, steps, adjusted }: PlanDraft, position: number, is
     }
   }
   checkSamplingHas(step);
+  checkTemporalStep(schema, steps[0] as SourceStep, step);
   if (step.kind === "hop" || step.kind === "negative") checkReferences(steps, position);
   if (step.kind === "hop" && isPprHop(step)) checkPpr(schema, step, isTemporal);
   if (step.kind === "hop") return withReducedAttrs(schema, withFanout(step, calls));
   if (step.kind === "negative") checkNegatives(step, calls);
-  checkTemporalStep(schema, steps[0] as SourceStep, step);
   if (step.kind === "subgraph") checkNegativePairs(steps, position);
   // Seeds of different times cannot share a vertex, since each must see its own past of it.
   return step.kind === "subgraph" && isTemporal ? { ...step, disjoint: true } : step;

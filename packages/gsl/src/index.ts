@@ -1,4 +1,4 @@
-export { givenSeeds, idsOf, isRecord, timeOf } from "./arguments.ts";
+export { givenSeeds, idsOf, isRecord, timeAmong, timeOf } from "./arguments.ts";
 export { checkBatchSize, withCommas } from "./batch-size.ts";
 export { deepFreeze } from "./deep-freeze.ts";
 export * from "./display/card.ts";
@@ -23,6 +23,7 @@ export * from "./schema.ts";
 export { checkSeedTimes, splitOf } from "./steps/sources.ts";
 export { unsupported } from "./stores.ts";
 export { type StrategyName, type StrategyTraits, strategyNeeds, traitsOf } from "./strategies.ts";
+export { temporalNotes } from "./temporal-notes.ts";
 export { isExactText, parse, parseExact } from "./text/parse.ts";
 export { printPlan } from "./text/print.ts";
 export { type PageRankOptions, Traversal } from "./traversal.ts";

@@ -1,6 +1,7 @@
-import { HopgraphError, isExactText } from "@hopgraph/gsl";
+import { HopgraphError, isExactText, temporalNotes } from "@hopgraph/gsl";
 import { Command, Option } from "commander";
 import { graphArgument, memoryOption, open, type StoreFlags } from "../arguments.ts";
+import { note } from "../messages.ts";
 import { write } from "../output.ts";
 import { type QueryFlags, queryOf, withQueryFlags } from "../query-flags.ts";
 
@@ -33,6 +34,8 @@ export const explainCommand = withQueryFlags(new Command("explain"))
         "INVALID_ARGUMENT",
         "Those flags are for an exact query. End it with paths(), or remove them.",
       );
-    const shown = isExact ? await queryOf(g, text, bounds).explain({ analyze }) : g.explain(g.parse(text), { format });
-    await write(`${shown}\n`);
+    if (isExact) return write(`${await queryOf(g, text, bounds).explain({ analyze })}\n`);
+    const query = g.parse(text);
+    for (const found of temporalNotes(query.plan, g.schema)) note(found);
+    await write(`${g.explain(query, { format })}\n`);
   });

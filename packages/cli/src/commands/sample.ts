@@ -1,7 +1,9 @@
 import type { Batch } from "@hopgraph/engine";
+import { temporalNotes } from "@hopgraph/gsl";
 import { Command, Option } from "commander";
 import { graphArgument, memoryOption, open, parseCount, type StoreFlags } from "../arguments.ts";
 import { BATCH_FORMATS } from "../batch-formats.ts";
+import { note } from "../messages.ts";
 
 interface SampleFlags extends StoreFlags {
   readonly seed?: number;
@@ -54,6 +56,8 @@ export const sampleCommand = new Command("sample")
   .action(async (location: string, text: string, flags: SampleFlags) => {
     const { batches = Number.POSITIVE_INFINITY, epochs = 1, format, epoch, fromBatch, memory, ...options } = flags;
     await using g = await open(location, { memory });
-    const dataset = g.dataset(g.parse(text), { ...options, resume: { epoch, batch: fromBatch } });
+    const query = g.parse(text);
+    for (const found of temporalNotes(query.plan, g.schema)) note(found);
+    const dataset = g.dataset(query, { ...options, resume: { epoch, batch: fromBatch } });
     await BATCH_FORMATS[format](batchesOf(dataset, epochs, batches));
   });

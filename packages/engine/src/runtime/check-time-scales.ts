@@ -17,10 +17,13 @@ export function checkTimeScales(store: GraphStore, { steps }: Plan, hasGivenPair
 
   const hasGivenTimes = hasGivenPairs || (source.kind === "V" && source.times !== undefined);
   const routes = steps.flatMap(driverSpecsOf).map(({ route }) => route);
+  const { nodes, ownEdges } = source.temporal;
+  const neighbours = routes.filter(({ direction }) => nodes || (ownEdges && direction !== "out")).map(({ to }) => to);
+  const negatives = steps.flatMap((step) => (nodes && step.kind === "negative" ? step.type : []));
   const compared: TableRef[] = [
     ...(hasGivenTimes ? [] : tablesOf(source)),
     ...routes.map(({ edge }): TableRef => ({ of: "edges", type: edge })),
-    ...(source.temporal.nodes ? routes.map(({ to }): TableRef => ({ of: "nodes", type: to })) : []),
+    ...[...neighbours, ...negatives].map((type): TableRef => ({ of: "nodes", type })),
   ];
   const isCompared = (table: TableRef): boolean =>
     compared.some(({ of, type }) => of === table.of && type === table.type);

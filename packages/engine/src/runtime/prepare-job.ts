@@ -42,7 +42,7 @@ export function checkSeedPairs(plan: Plan, schema: Schema, options: DatasetOptio
     throw invalidArgument('This query needs a time for each pair. Give "times" with them.');
   if (times !== undefined && !source.temporal) throw invalidArgument('"times" needs a temporal() query.');
   const { route } = source;
-  const { ids: src = [], times: moments } = givenSeeds(schema.nodes[route.from].idType, pairs.src ?? null, times);
+  const { ids: src = [], times: moments } = givenSeeds(schema, route.from, pairs.src ?? null, times);
   const dst = idsOf(schema.nodes[route.to].idType, pairs.dst);
   if (src.length !== dst.length)
     throw invalidArgument(`"pairs" has ${src.length} sources and ${dst.length} destinations.`);
@@ -57,7 +57,7 @@ function withGivenIds(source: SourceStep, schema: Schema, { split, ids, times }:
   if (times === undefined && source.times)
     throw invalidArgument('This query needs a time for each seed. Give "times" with the "ids".');
   const cleared = { times: undefined, split: undefined, has: undefined, leaving: undefined, changes: undefined };
-  return merged(merged(source, cleared), givenSeeds(schema.nodes[source.type].idType, ids, times));
+  return merged(merged(source, cleared), givenSeeds(schema, source.type, ids, times));
 }
 
 /** The plan with the seeds and order that the options ask for. */

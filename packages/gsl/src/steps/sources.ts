@@ -34,7 +34,7 @@ export const V: CallRule = (draft, name, options) => {
   if (ids !== undefined || times !== undefined) {
     if ((split ?? sourcesOf ?? destinationsOf ?? given.since) !== undefined)
       refuse('V() takes "ids" or a way to choose its seeds, not both.');
-    return appendSource(draft, { kind: "V", type, ...givenSeeds(table.idType, ids, times), ...DEFAULTS });
+    return appendSource(draft, { kind: "V", type, ...givenSeeds(schema, type, ids, times), ...DEFAULTS });
   }
   if (sourcesOf !== undefined && destinationsOf !== undefined)
     refuse('V() takes "sourcesOf" or "destinationsOf", not both.');
