@@ -150,6 +150,28 @@ describe("a database that Hopgraph did not write", () => {
       expect(await sample(copy, text)).toEqual(await sample(g, text));
   });
 
+  it("never takes as the latest a relationship whose time has become unusable", async () => {
+    await using live = await openGraph(url);
+    const latest = async () =>
+      (
+        await first(
+          live,
+          live
+            .V("Person", { ids: ["bob"] })
+            .outV("KNOWS")
+            .sample(1)
+            .by("latest"),
+        )
+      ).ids;
+    const oldest = "MATCH ({id: 'bob'})-[r:KNOWS]->({id: 'bob'})";
+    await cypher(`${oldest} SET r.kept = r.time, r.time = 'never'`);
+    try {
+      expect(await latest()).toEqual(["cat"]);
+    } finally {
+      await cypher(`${oldest} SET r.time = r.kept REMOVE r.kept`);
+    }
+  });
+
   it("masks what vanishes after opening, and takes what it has no place for as missing", async () => {
     await using live = await openGraph(url);
     const [extent] = await cypher("MATCH (p:Person) RETURN max(id(p)) + 1");

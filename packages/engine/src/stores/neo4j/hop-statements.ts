@@ -1,4 +1,4 @@
-import { type EdgeRoute, reversed } from "@hopgraph/gsl";
+import { type EdgeRoute, reversed, strategyNeeds } from "@hopgraph/gsl";
 import type { CatalogTable } from "../external/catalog.ts";
 import { endsOf } from "../external/catalog.ts";
 import type { DrawRequest } from "../external/driver.ts";
@@ -84,7 +84,10 @@ export function pickClauses(catalog: Neo4jCatalog, draw: Omit<Neo4jDraw, "vertic
   const isWindowed = draw.past !== undefined;
   const own: Record<string, unknown> = { [`k${hop}`]: BigInt(k), ...(among && { among: Array.from(among) }) };
   const weight = isWeighted || isRanked ? `toFloat(${valueIn("r", along.fields.weight)})` : "";
+  const time = strategyNeeds(strategy, "time") ? valueIn("r", along.fields.time) : "";
   const tests = [
+    // A missing time, or NaN, would sort as the newest.
+    ...(time ? [`${time} = ${time}`] : []),
     ...(among ? ["id(b) IN $among"] : []),
     ...(weight ? [isRanked ? `${weight} >= -Infinity` : `0 < ${weight} < Infinity`] : []),
     ...filterTests("r", edges, along, limits?.edges ?? [], own),
