@@ -5,7 +5,9 @@ import { permutation } from "../random/permutation.ts";
 import { Rng } from "../random/rng.ts";
 import { columnValues, type EdgeTable, edgeListOf, type GraphTables } from "../tables/tables.ts";
 import type { DerivedIndexes } from "./derived-indexes.ts";
-import { liveIndices, sortedCsrIndex } from "./recipes.ts";
+import { sortedCsrIndex } from "./recipes.ts";
+import { edgesOf, mirroredTypes, olderReverses, type VertexPairFinder } from "./split-mirrors.ts";
+import { endsTimeReader } from "./time-indexes.ts";
 
 export const STAGES = ["train", "validation", "test"] as const;
 export type SplitStage = (typeof STAGES)[number];
@@ -30,8 +32,6 @@ const TRAIN = 0;
 const VALIDATION = 1;
 const TEST = 2;
 const NO_STAGE = 3;
-
-type VertexPairFinder = (src: number, dst: number) => number;
 
 function pairFinder(derived: DerivedIndexes, edge: string): VertexPairFinder {
   const { from, to } = derived.tables.schema.edges[edge];
@@ -79,30 +79,6 @@ function columnStages(table: EdgeTable, { names }: EdgeSplitRequest): Uint8Array
   return new Uint8Array(table.stored).map((_, row) => stageOf?.[codes[row]] ?? NO_STAGE);
 }
 
-/** The edges of a type that have not been removed, oldest first. */
-const edgesOf = (derived: DerivedIndexes, type: string): Int32Array =>
-  derived.get(liveIndices({ of: "edges", type })) ?? new Int32Array(derived.edges(type).stored).map((_, row) => row);
-
-/** For each other type that mirrors the split one, the pair that each of its edges reverses, or MASKED. */
-function mirroredTypes(
-  derived: DerivedIndexes,
-  { edge, reverse }: EdgeSplitRequest,
-  pairOf: VertexPairFinder,
-): Map<string, Int32Array> {
-  const types = derived.tables.schema.edges;
-  const { from, to } = types[edge];
-  const isOpposite = (name: string): boolean => name !== edge && types[name].from === to && types[name].to === from;
-  const found = (reverse ?? Object.keys(types).filter(isOpposite)).map((name): [string, Int32Array] => {
-    const { src, dst } = edgeListOf(derived.edges(name));
-    const pairs = new Int32Array(src.length).fill(MASKED);
-    for (const row of edgesOf(derived, name)) pairs[row] = pairOf(dst[row], src[row]);
-    return [name, pairs];
-  });
-  const isMostlyReversed = ([name, pairs]: [string, Int32Array]): boolean =>
-    2 * pairs.filter((pair) => pair >= 0).length > types[name].count;
-  return new Map(found.filter((mirror) => reverse || isMostlyReversed(mirror)));
-}
-
 function edgeFlags({ stored, removals }: EdgeTable, isSet: (row: number) => boolean): Uint8Array {
   const out = SHARED.make(Uint8Array, stored);
   for (let row = 0; row < stored; row++) out[row] = Number(!isRemoved(removals, row) && isSet(row));
@@ -141,7 +117,7 @@ export function splitTables(derived: DerivedIndexes, request: EdgeSplitRequest):
   }[by]();
   const mayBeHeld = isNew(table);
   if (request.since !== undefined) for (const row of all) if (!mayBeHeld(row)) stages[row] = TRAIN;
-  const reversed = mirroredTypes(derived, request, pairOf);
+  const reversed = mirroredTypes(derived, edge, request.reverse, pairOf);
   const pairsByType = new Map([[edge, pairs], ...reversed]);
 
   /** Hides the edges of the stages from `first` on, and any other that would leak one. Earlier ones are history. */
@@ -155,12 +131,22 @@ export function splitTables(derived: DerivedIndexes, request: EdgeSplitRequest):
     const tables = [...derived.tables.edges].map(([name, other]): [string, EdgeTable] => {
       const own = columnValues<Float64Array>(other, "time");
       const pair = pairsByType.get(name);
+      // An edge without a time is no older than its ends.
+      const timeOf = own ? (row: number): number => own[row] : endsTimeReader(derived, name);
+      if (!pair && !(timeOf && cuts)) return [name, other];
+      const isLate = (row: number): boolean => cut !== undefined && timeOf !== undefined && timeOf(row) >= cut;
+      const history =
+        pair && !own && times && by !== "random" ? olderReverses(derived, edge, name, pairs, pair, since) : undefined;
+      const isHeld = (row: number): boolean =>
+        pair !== undefined && !(own && cuts) && (own?.[row] ?? Number.MAX_VALUE) >= since[pair[row]] && !history?.[row];
       const mayBeHidden = isNew(other);
-      if (!pair && !(own && cuts)) return [name, other];
-      const isHidden = (row: number): boolean =>
-        own && cut !== undefined ? own[row] >= cut : (own?.[row] ?? Number.MAX_VALUE) >= since[pair?.[row] as number];
-      const visible = edgeFlags(other, (row) => other.visible?.[row] !== 0 && !(mayBeHidden(row) && isHidden(row)));
-      return [name, { ...other, visible }];
+      const isShown = (row: number): boolean => !mayBeHidden(row) || !(isLate(row) || isHeld(row));
+      const visible = edgeFlags(other, (row) => other.visible?.[row] !== 0 && isShown(row));
+      // `E()` of another type would otherwise yield the reverse of a held-out edge, or the future.
+      const labelled = other.labelled
+        ? edgeFlags(other, (row) => other.labelled?.[row] !== 0 && isShown(row))
+        : visible;
+      return [name, { ...other, visible, labelled }];
     });
     return new Map(tables);
   }

@@ -72,17 +72,24 @@ export function neighbourTimesFor(
   return { route, hiddenUntil, src: edgeListOf(derived.edges(route.edge)).src, ...neighbours };
 }
 
-function appearancesOf(derived: DerivedIndexes, type: string): EdgeAppearances {
+/** Reads the time of each edge's later end. Undefined if neither end has times. */
+export function endsTimeReader(derived: DerivedIndexes, type: string): ((edge: number) => number) | undefined {
   const table = derived.edges(type);
-  const { src, dst, visible } = edgeListOf(table);
+  const { src, dst } = edgeListOf(table);
   const sources = vertexTimesOf(derived, table.from);
   const destinations = vertexTimesOf(derived, table.to);
+  if (!sources && !destinations) return undefined;
   const timeOf = (times: VertexTimes | undefined, vertex: number): number =>
     times ? timeOfVertex(times, vertex) : Number.NEGATIVE_INFINITY;
+  return (edge) => Math.max(timeOf(sources, src[edge]), timeOf(destinations, dst[edge]));
+}
+
+function appearancesOf(derived: DerivedIndexes, type: string): EdgeAppearances {
+  const table = derived.edges(type);
   const live = derived.get(liveIndices({ of: "edges", type })) ?? arange(table.stored);
   return buildAppearances(
-    filterIndices(live, (edge) => visible?.[edge] !== 0),
-    (edge) => Math.max(timeOf(sources, src[edge]), timeOf(destinations, dst[edge])),
+    filterIndices(live, (edge) => table.visible?.[edge] !== 0),
+    endsTimeReader(derived, type) as (edge: number) => number,
     columnValues<Float64Array>(table, "time"),
   );
 }

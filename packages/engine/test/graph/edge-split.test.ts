@@ -130,6 +130,34 @@ describe("other splits of edges", () => {
     expect(await timesOf(crossed(split.test, "out", "v", "other"))).toEqual(times.slice(0, 8));
   });
 
+  it.each(["v", "w"])(
+    "keeps an untimed reverse for each old edge to %s, whether or not its pair meets again",
+    async (to) => {
+      const ends = [
+        [0, 1],
+        [2, 3],
+        [0, 1],
+        [4, 5],
+        [0, 1],
+        [3, 2],
+        [6, 7],
+        [0, 1],
+      ];
+      const rows = ends.map(([src, dst], t) => ({ src, dst, t }));
+      const reverses = ends.toReversed().map(([dst, src]) => ({ src, dst }));
+      await using g = await graph()
+        .node("v", {})
+        .node("w", {})
+        .edge("e", { source: rows, from: "v", to, time: "t" })
+        .edge("back", { source: reverses, from: to, to: "v" })
+        .load();
+      const { train } = await g.splitEdges("e", { by: "time", validation: 0.25, test: 0.25 });
+      const reversedEnds = async (edges) => (await edges).map(({ src, dst }) => [dst, src]).sort();
+      expect(await reversedEnds(crossed(train, "out", to, "back"))).toEqual(ends.slice(0, 4).sort());
+      expect(await reversedEnds(edgesOf(train.graph, 'E("back")'))).toEqual(ends.slice(0, 4).sort());
+    },
+  );
+
   it("leaves each part some edges when few times are distinct", async () => {
     const over = (years) =>
       timedGraph(

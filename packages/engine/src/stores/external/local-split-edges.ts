@@ -4,10 +4,10 @@ import { DerivedIndexes } from "../../indexes/derived-indexes.ts";
 import { splitTables } from "../../indexes/split-tables.ts";
 import { adjacencyFor } from "../../indexes/step-tables.ts";
 import type { HopSpec } from "../../sampling/requests.ts";
-import { type NodeTable, newEdgeTable } from "../../tables/tables.ts";
+import { type ColumnMap, type NodeTable, newEdgeTable, plainColumn } from "../../tables/tables.ts";
 import type { EdgeSplitRequest, SplitStageStore } from "../store.ts";
 import { endsOf } from "./catalog.ts";
-import { loadRows } from "./load-table.ts";
+import { loadRows, loadVertexTimes } from "./load-table.ts";
 import type { LocalAdjacency } from "./local-edges-driver.ts";
 import type { TableMembers } from "./members.ts";
 import type { StoreClient } from "./store-client.ts";
@@ -34,9 +34,13 @@ export class LocalSplitEdges {
     const edges = new Map(earlier?.derived.tables.edges);
     const indices = new Map(earlier?.members);
     const own = schema.edges[request.edge];
+    /** The vertex types whose times cut an edge type that has none. */
+    const timedEnds = new Set<string>();
     for (const [type, { from, to, timed }] of Object.entries(schema.edges)) {
-      const isTouched =
-        type === request.edge || (from === own.to && to === own.from) || (timed && request.by === "time");
+      const ends = request.by === "time" && !timed ? [from, to].filter((end) => schema.nodes[end].timed) : [];
+      for (const end of ends) timedEnds.add(end);
+      const isCut = request.by === "time" && (timed || ends.length > 0);
+      const isTouched = type === request.edge || (from === own.to && to === own.from) || isCut;
       if (!isTouched || edges.has(type)) continue;
       const table = client.catalog.table({ of: "edges", type });
       const index = await members.all(table);
@@ -44,12 +48,15 @@ export class LocalSplitEdges {
       edges.set(type, newEdgeTable({ ...endsOf(table), ...rows }));
       indices.set(type, index && copyOf(index, SHARED));
     }
-    // Of vertices, a CSR needs only their number.
-    const sizes = tables.flatMap(({ of, type, extent, facts }) =>
-      of === "nodes" ? [[type, { extent, count: facts.count } as NodeTable] as const] : [],
-    );
+    // Of vertices, a CSR needs only their number, and the cut their times.
+    const nodes = new Map<string, NodeTable>();
+    for (const table of tables.filter(({ of }) => of === "nodes")) {
+      const times = timedEnds.has(table.type) && (await loadVertexTimes(client, table, await members.all(table)));
+      const columns: ColumnMap = new Map(times ? [["time", plainColumn(times)]] : []);
+      nodes.set(table.type, { extent: table.extent, count: table.facts.count, columns } as NodeTable);
+    }
     const mirrors = earlier?.derived.tables.mirrors;
-    const whole = { version, compactedAt: version, schema, nodes: new Map(sizes), edges, mirrors };
+    const whole = { version, compactedAt: version, schema, nodes, edges, mirrors };
     return splitTables(new DerivedIndexes(whole, new Map()), request).map(({ tables: part, ...counts }) => {
       const hiding = new Map([...part.edges].filter(([, { visible }]) => visible));
       const derived = new DerivedIndexes({ ...part, edges: hiding }, new Map());

@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { expectDistribution } from "../../../../../test/support/frequencies.ts";
 import { firstBatch, range, sample } from "../../../../../test/support/graphs.ts";
-import { EVERY_EDGE, exists, hopOver, MOMENTS, ROUTES, visibleEdges } from "./timed-graph.ts";
+import { EDGE_TYPES, EVERY_EDGE, exists, hopOver, MOMENTS, ROUTES, visibleEdges } from "./timed-graph.ts";
 
 const OPTIONS = [
   { nodes: true },
@@ -74,8 +74,8 @@ export function timeConforms(graphs) {
       }
     });
 
-    it.each([1, 100])("gives subgraphs their induced edges and degrees, for %i seeds in 100", async (share) => {
-      const seeds = seedsOf("order").filter((_, i) => share === 100 || i === 4);
+    it("gives subgraphs their induced edges and degrees", async () => {
+      const seeds = seedsOf("order");
       const query = start(seeds, options).subgraph(EVERY_EDGE, [2, 2], { induced: true }).alias("s").values();
       const { nodes, edges } = (await firstBatch(graphs.g, query)).subGraph("s");
       const heldIn = (type) => Array.from(nodes[type].ids, (id, at) => [nodes[type].graphIndex[at], Number(id)]);
@@ -179,6 +179,29 @@ export function timeConforms(graphs) {
       const left = graphs.rows.nodes.order.filter(({ id, t }) => t <= 4 && edgesSeen().every(({ to }) => to !== id));
       expectDistribution(n.ids, Object.fromEntries(left.map(({ id, w }) => [id, w])));
     });
+  });
+
+  it("hides from a part of a split by time the untimed edges of later vertices", async () => {
+    const split = await graphs.g.splitEdges("cites", { by: "time", validation: 0.25, test: 0.25, reverse: [] });
+    const numbers = async (chain, g) => ascending((await sample(g, chain.alias("e").values()))[0].e.attrs.n);
+    for (const [part, first] of [
+      [split.train, split.validation],
+      [split.test, split.test],
+    ]) {
+      const [cut] = (await sample(first.graph, 'E("cites").alias("e")'))[0].e.time;
+      for (const route of ROUTES.filter(({ edge }) => ["tags", "knows", "pays"].includes(edge))) {
+        const { from, to } = EDGE_TYPES[route.edge];
+        const { nodes, edges } = graphs.rows;
+        const isLate = ({ src, dst, t }) =>
+          t === undefined ? nodes[from][src].t >= cut || nodes[to][dst].t >= cut : t >= cut;
+        const expected = edges[route.edge].filter((row) => !isLate(row)).map(({ n }) => n);
+        expect(expected.length).toBeLessThan(edges[route.edge].length);
+        expect(await numbers(hopOver(part.graph.V(route.from), route, "E").sample("all"), part.graph)).toEqual(
+          expected,
+        );
+        expect(await numbers(part.graph.E(route.edge), part.graph)).toEqual(expected);
+      }
+    }
   });
 
   it("returns the ends of a seed edge even if they come later", async () => {
