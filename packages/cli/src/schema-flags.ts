@@ -5,7 +5,7 @@ function flagFor(name: string, { flag, choices, parse, expected }: OptionSpec): 
   if (!flag) return undefined;
   const [group, help, value = !parse ? "<name>" : expected.includes("whole") ? "<n>" : "<number>"] = flag;
   const long = name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
-  const syntax = value === "on" ? `--${long}` : value === "off" ? `--no-${long}` : `--${long} ${value}`;
+  const syntax = value.startsWith("on") ? `--${long}` : value === "off" ? `--no-${long}` : `--${long} ${value}`;
   const option = new Option(syntax, help).helpGroup(`${group}:`);
   if (choices) return option.choices(choices);
   if (!parse) return option;
@@ -22,6 +22,11 @@ export function addFlags(command: Command, schema: OptionSchema): void {
     const option = flagFor(name, spec);
     if (!option) continue;
     command.addOption(option);
+    const [group, , value] = spec.flag ?? [];
+    if (value === "on or off")
+      command.addOption(
+        new Option(`--no-${option.name()}`, `the opposite of --${option.name()}`).helpGroup(`${group}:`),
+      );
     // Commander sets it to true when `--no-NAME` is not given, which would overrule a resumed run.
     if (option.negate) command.setOptionValueWithSource(name, undefined, "default");
   }

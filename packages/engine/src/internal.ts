@@ -6,12 +6,14 @@ export { checkKeys, checkOption, parseByteCount, wholeNumber } from "./checks/ch
 export { HEAP } from "./columns/column.ts";
 export { BytesDictionary } from "./columns/dictionary.ts";
 export { gather as gatherColumn } from "./columns/gather.ts";
+export { MomentAccumulator } from "./columns/moments.ts";
 export { type DatabaseAddress, isUrl, parseAddress } from "./connections/address.ts";
 export { type RedisClient, RedisConnection } from "./connections/redis-connection.ts";
 export type { OutputChunk, OutputColumn } from "./export/columns.ts";
 export { csvTextCell } from "./export/csv.ts";
 export { type TableFormat, tableFormat, writeTable } from "./export/write-table.ts";
 export { holdsGraph } from "./format/graph-folder.ts";
+export { hashOfId } from "./format/id-hash-table.ts";
 export { splitNames } from "./graph/edge-split.ts";
 export { schemaTables } from "./graph/graph-card.ts";
 export {
@@ -33,5 +35,11 @@ export { builtFile } from "./platform/built-file.ts";
 export { jsonRows, type QueryRow } from "./query/json-rows.ts";
 export { permutation } from "./random/permutation.ts";
 export { mix32, Rng } from "./random/rng.ts";
-export { indexSpace, sameGraph, type VertexIndexSpace } from "./tables/lineage.ts";
+export {
+  indexSpace,
+  type PartialTableStatistics,
+  sameGraph,
+  type VertexIndexSpace,
+  withStatistics,
+} from "./tables/lineage.ts";
 export { filesOfUpdate } from "./updates/check-update.ts";

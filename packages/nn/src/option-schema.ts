@@ -6,8 +6,8 @@ import { checkChoice } from "./checks.ts";
 
 type HelpGroup = "Options" | "Data" | "Sampling" | "Model" | "Training" | "Several processes";
 
-/** A flag's heading and text in `--help`, and any placeholder for its value. A switch is `on`, or `off` for `--no-NAME`. */
-export type FlagHelp = readonly [group: HelpGroup, help: string, value?: `<${string}>` | "on" | "off"];
+/** A flag's heading and text in `--help`, and any placeholder for its value. A switch is `on`, `off` for `--no-NAME`, or both. */
+export type FlagHelp = readonly [group: HelpGroup, help: string, value?: `<${string}>` | "on" | "off" | "on or off"];
 
 export interface OptionSpec<T = unknown> {
   /** Completes the sentence "… must be". */

@@ -32,15 +32,17 @@ function catchUpSummary({ since, version, seeds }: NonNullable<TrainResult["caug
 }
 
 async function printResult(result: TrainResult, backend: string, asJson?: boolean): Promise<void> {
-  const { task, name, history, best, test, edges, caughtUp } = result;
+  const { task, name, history, best, test, edges, caughtUp, warnings } = result;
   const scores = { validation: best.validation, test };
   const facts = { task, model: name, backend, epochs: history.length, bestEpoch: best.epoch, edges, caughtUp };
   if (asJson && caughtUp) say(catchUpSummary(caughtUp));
-  if (asJson) return write(`${JSON.stringify({ ...facts, ...scores })}\n`);
+  if (asJson) return write(`${JSON.stringify({ ...facts, ...scores, warnings })}\n`);
   if (caughtUp) await write(`${catchUpSummary(caughtUp)}\n`);
   if (history.length > 0) await write(`Kept epoch ${best.epoch} of ${history.length}.\n`);
   for (const [part, own] of Object.entries(scores)) {
-    const shown = Object.entries(own ?? {}).filter(([score]) => score !== "count" && score !== "loss");
+    const shown = Object.entries(own ?? {}).filter(
+      ([score]) => score !== "count" && score !== "loss" && !score.includes(":"),
+    );
     if (own) await write(`${part} ${shown.map(([score, value]) => `${score} ${value.toFixed(4)}`).join(", ")}\n`);
   }
 }

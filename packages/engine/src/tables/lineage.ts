@@ -1,4 +1,4 @@
-import type { NodeSchema, Schema } from "@hopgraph/gsl";
+import type { EdgeSchema, NodeSchema, Schema, TableRef } from "@hopgraph/gsl";
 
 // Relates the schemas of one graph's versions. This is kept in weak maps, so that a schema stays plain data.
 
@@ -39,4 +39,24 @@ export function liveSchema(newest: () => Schema): Schema {
       return newest().store;
     },
   });
+}
+
+/** The statistics of some of a table's rows. */
+export interface PartialTableStatistics extends TableRef, Pick<EdgeSchema, "count" | "attrs" | "timeRange"> {}
+
+/** A schema of the same graph, in which some tables have other statistics. */
+export function withStatistics(schema: Schema, statistics: readonly PartialTableStatistics[]): Schema {
+  const replaced = (): Schema => {
+    const tables = { nodes: { ...schema.nodes }, edges: { ...schema.edges } };
+    for (const { of, type, count, attrs, timeRange } of statistics) {
+      const table = schema[of][type];
+      const own = { count, timeRange, attrs: { ...table.attrs, ...attrs } };
+      // By inheritance, since a copy would compute the statistics that are left until they are read.
+      tables[of][type] = Object.create(table, Object.getOwnPropertyDescriptors(own));
+    }
+    return { ...tables, strategies: schema.strategies, store: schema.store };
+  };
+  const view = liveSchema(replaced);
+  recordOrigin(view, origins.get(schema) ?? schema);
+  return view;
 }

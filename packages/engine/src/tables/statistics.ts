@@ -1,6 +1,7 @@
 import type { AttrSchema, EdgeSchema } from "@hopgraph/gsl";
 import { inRanges, type PausableWork } from "../async/time-slicer.ts";
 import type { Column, DenseColumn, ListColumn } from "../columns/column.ts";
+import { MomentAccumulator } from "../columns/moments.ts";
 import { rowsInUse } from "./live-indices.ts";
 import { columnValues, type EdgeTable, edgeListOf, type NodeOrEdgeTable } from "./tables.ts";
 
@@ -18,27 +19,12 @@ function eachRow(table: NodeOrEdgeTable, visit: (row: number) => void, width = 1
 
 export function* momentsOf(table: NodeOrEdgeTable, column: DenseColumn): PausableWork<AttrSchema["moments"]> {
   const { size, valid, values } = column;
-  // Values are shifted by the first one, since squares of large, close numbers would cancel.
-  const origin = new Float64Array(size);
-  const sums = new Float64Array(size);
-  const squares = new Float64Array(size);
-  let count = 0;
+  const moments = new MomentAccumulator(size);
   const add = (row: number): void => {
-    if (valid?.[row] === 0) return;
-    if (count++ === 0) for (let j = 0; j < size; j++) origin[j] = Number(values[row * size + j]);
-    for (let j = 0; j < size; j++) {
-      const offset = Number(values[row * size + j]) - origin[j];
-      sums[j] += offset;
-      squares[j] += offset * offset;
-    }
+    if (valid?.[row] !== 0) moments.add(values, row);
   };
   yield* eachRow(table, add, size);
-  const n = Math.max(count, 1);
-  return {
-    count,
-    mean: Array.from(sums, (sum, j) => origin[j] + sum / n),
-    deviation: Array.from(sums, (sum, j) => Math.sqrt(Math.max(0, squares[j] / n - (sum / n) ** 2))),
-  };
+  return moments.result;
 }
 
 export function* longestRow(table: NodeOrEdgeTable, { offsets }: ListColumn): PausableWork<number> {

@@ -4,7 +4,7 @@ import { tf } from "../backend/tf.ts";
 import type { Layer } from "../layer.ts";
 import { type Matrix, SparseMatrix, sparseMatMul } from "../ops/sparse.ts";
 import type { EmbeddingKeys } from "../tensors/embedding-keys.ts";
-import { floatVector, intVector } from "../tensors/from-arrays.ts";
+import { floatMatrix, floatVector, intVector } from "../tensors/from-arrays.ts";
 import { Embedding, type EmbeddingLookup } from "./embedding.ts";
 import { KeyedEmbedding } from "./keyed-embedding.ts";
 
@@ -14,6 +14,7 @@ export interface AttributeTensors {
   readonly value: Matrix;
   readonly valid?: Tensor2D;
   readonly keys?: EmbeddingKeys;
+  readonly integers?: () => BigInt64Array;
 }
 
 export interface AttributeEncoder {
@@ -47,6 +48,12 @@ export function standardiser({ moments }: AttrSchema): { mean: number[]; scale: 
   return { mean: [...moments.mean], scale: moments.deviation.map((spread) => (spread > 0 ? 1 / spread : 1)) };
 }
 
+/** Whether rounding an `int` to 32 bits would blur the differences between its values, as with epoch seconds. */
+export function needsExactValues({ type, moments }: AttrSchema): boolean {
+  const mean = Math.abs(moments?.mean[0] ?? 0);
+  return type === "int" && mean > 2 ** 12 * (moments?.deviation[0] || 1);
+}
+
 /** Zero mean and unit variance; a missing value becomes the mean. */
 function numericEncoder(attr: AttrSchema, { normalise }: AttributeEncoderOptions): AttributeEncoder {
   const { size = 1 } = attr;
@@ -54,8 +61,11 @@ function numericEncoder(attr: AttrSchema, { normalise }: AttributeEncoderOptions
   if (!standard) return { size, encode: ({ value }) => value };
   const mean = Float32Array.from(standard.mean);
   const scale = Float32Array.from(standard.scale);
-  const encode = ({ value, valid }: AttributeTensors): Matrix => {
-    const scaled = tf.mul<Tensor2D>(tf.sub(value as Tensor2D, floatVector(mean)), floatVector(scale));
+  const isExact = needsExactValues(attr);
+  const encode = ({ value, valid, integers }: AttributeTensors): Matrix => {
+    const exact = isExact && integers && Float32Array.from(integers(), (x) => Number(x) - standard.mean[0]);
+    const centred = exact ? floatMatrix(exact, 1) : tf.sub(value as Tensor2D, floatVector(mean));
+    const scaled = tf.mul<Tensor2D>(centred, floatVector(scale));
     return valid ? tf.mul<Tensor2D>(scaled, valid) : scaled;
   };
   return { size, encode };

@@ -56,13 +56,13 @@ export class FeatureEncoder extends Layer {
   }
 
   forward(rows: RowTensors): Matrix {
-    const { count, attrs, valid, keys, ids } = rows;
+    const { count, attrs, valid, keys, integers, ids } = rows;
     const encode = (): Matrix => {
       const parts = [...this.#columns].map(([name, column]) => {
         if (!Object.hasOwn(attrs, name))
           throw badArgument(`The model reads the attribute ${show(name)}, which this batch lacks. Add it to select().`);
         const mask = Object.hasOwn(valid, name) ? valid[name] : undefined;
-        return column.encode({ value: attrs[name], valid: mask, keys: keys[name] });
+        return column.encode({ value: attrs[name], valid: mask, keys: keys[name], integers: integers?.[name] });
       });
       if (this.#ids) {
         if (!ids) throw badArgument("The model embeds ids, which edges and aggregated hops do not have.");

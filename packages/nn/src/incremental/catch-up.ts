@@ -111,6 +111,9 @@ export async function catchUp(
 
   const last = schedule.optimizer ?? "adam";
   const isSameRule = (options.optimizer ?? last) === last;
+  // The new validation set may be too small for the last run's score.
+  const isSameScore =
+    (options.monitor ?? schedule.monitor) === schedule.monitor && !spec.missingScores?.has(schedule.monitor ?? "");
   const span: CatchUpVersions = { since, until: version, replay };
   const result = await trainingState.run(
     {
@@ -121,6 +124,7 @@ export async function catchUp(
     {
       ...schedule,
       ...(!isSameRule && { learningRate: undefined }),
+      ...(!isSameScore && { monitor: undefined, mode: undefined }),
       ...pickOptions(FIT_OPTIONS, options),
     },
     {

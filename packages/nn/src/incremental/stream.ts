@@ -31,13 +31,13 @@ export interface WindowReport<S> extends CatchUpResult {
  * @example
  * await model.fitStream(days, { checkpoint: "runs/live", resume: true, onWindow: console.log });
  */
-export interface StreamOptions<S> extends Omit<CatchUpOptions, "checkpointSeconds" | "patience" | "monitor"> {
+export interface StreamOptions<S> extends Omit<CatchUpOptions, "checkpointSeconds" | "patience" | "monitor" | "mode"> {
   /** Awaited after each window, once its checkpoint is written. It may return `"stop"`. */
   readonly onWindow?: (report: WindowReport<S>) => unknown;
 }
 
 export const STREAM_OPTIONS = {
-  ...without(CATCH_UP_OPTIONS, "distributed", "checkpointSeconds", "patience", "monitor"),
+  ...without(CATCH_UP_OPTIONS, "distributed", "checkpointSeconds", "patience", "monitor", "mode"),
   onWindow: callback<StreamOptions<unknown>["onWindow"]>(),
 };
 

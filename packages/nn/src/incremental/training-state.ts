@@ -8,7 +8,7 @@ import { type StateDict, underPrefix, withPrefix } from "../state.ts";
 import { type CheckpointDescription, initialPosition } from "../train/checkpoint.ts";
 import { type RunContinuation, runTraining } from "../train/fit.ts";
 import type { CheckpointExtras } from "../train/run.ts";
-import type { FitOptions, FitResult, TrainingSchedule, TrainingSpec } from "../train/training-spec.ts";
+import type { FitOptions, FitResult, MetricValues, TrainingSchedule, TrainingSpec } from "../train/training-spec.ts";
 import { SCHEDULE_OPTIONS } from "../train/training-spec.ts";
 
 /** The options of a run that the next catch-up inherits. */
@@ -17,6 +17,9 @@ export interface InheritedOptions {
   readonly split?: string;
   readonly classWeights?: ClassWeights;
   readonly top?: number;
+  readonly skipKnown?: boolean;
+  /** The times at which the query listed its seeds, which its saved text leaves out. */
+  readonly listed?: { readonly ids: readonly string[]; readonly times: readonly number[] };
 }
 
 /** What `model.json` says of a model's training so far. */
@@ -28,6 +31,8 @@ export interface TrainingRecord extends InheritedOptions {
   /** A later version on which a catch-up began but did not finish. */
   readonly begun?: number;
   readonly schedule?: TrainingSchedule;
+  /** What the task decided from the data, such as a threshold. */
+  readonly decisions?: object;
   /** Its version when the last stream began. It is part of the keys of that stream's updates. */
   readonly stream?: number;
 }
@@ -105,8 +110,9 @@ export class TrainingState {
   async run(spec: TrainingSpec, options: FitOptions, context: RunWithRecords): Promise<FitResult> {
     const { during, after, ...continuation } = context;
     this.checkIdle();
-    const under = (learned: TrainingRecord, schedule: TrainingSchedule): TrainingRecord => ({
+    const under = (learned: TrainingRecord, schedule: TrainingSchedule, best?: MetricValues): TrainingRecord => ({
       ...learned,
+      decisions: spec.decisions?.(best),
       schedule: pickOptions(INHERITED_SCHEDULE, schedule),
     });
     this.#isTraining = true;
@@ -124,12 +130,12 @@ export class TrainingState {
         },
         {
           ...continuation,
-          extras: (schedule, isFinished): CheckpointExtras => ({
-            description: { isFinished, learned: under(isFinished ? after : during, schedule) },
+          extras: (schedule, isFinished, best): CheckpointExtras => ({
+            description: { isFinished, learned: under(isFinished ? after : during, schedule, best) },
             training: this.extraTensors,
           }),
-          onFinish: (schedule, moments) => {
-            this.learned = under(after, schedule);
+          onFinish: (schedule, moments, best) => {
+            this.learned = under(after, schedule, best);
             this.keepMoments(moments);
           },
         },

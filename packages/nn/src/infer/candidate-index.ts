@@ -1,4 +1,5 @@
 import type { Graph, Id } from "@hopgraph/engine";
+import { bestFirst, inTieOrder } from "../search/tie-order.ts";
 import { type Neighbour, VectorIndex, type VectorIndexOptions } from "../search/vector-index.ts";
 import type { Vectors } from "../search/vectors.ts";
 import { affectedIds, dependsOnCurrentTime } from "./affected-ids.ts";
@@ -16,7 +17,9 @@ export interface CandidateOptions extends Pick<VectorIndexOptions, "metric" | "m
 
 /** An index, or none if there is nothing to put in it. */
 const indexOf = async (vectors: Vectors, { metric, method }: CandidateOptions): Promise<VectorIndex | undefined> =>
-  vectors.ids.length === 0 ? undefined : VectorIndex.build(vectors, { metric, method });
+  vectors.ids.length === 0
+    ? undefined
+    : VectorIndex.build(rowsFor(inTieOrder(vectors.ids), [vectors]), { metric, method });
 
 interface VersionedVectorIndex {
   readonly index?: VectorIndex;
@@ -78,7 +81,7 @@ export class CandidateIndex {
     return ofOlder.map((row, i) =>
       [...row, ...ofNewer[i]]
         .map(({ id, score }) => ({ id, score: sign * score }))
-        .sort((a, b) => b.score - a.score)
+        .sort(bestFirst)
         .slice(0, k),
     );
   }

@@ -1,5 +1,5 @@
 import type { Graph, Id } from "@hopgraph/engine";
-import { show } from "@hopgraph/gsl";
+import { show, timeOf } from "@hopgraph/gsl";
 import { badArgument, modelMismatch } from "../checks.ts";
 import { readOptions } from "../option-schema.ts";
 import type { Vectors } from "../search/vectors.ts";
@@ -7,7 +7,7 @@ import { affectedIds, dependsOnCurrentTime } from "./affected-ids.ts";
 import { collect, rowsFor } from "./collect.ts";
 import { LAYER_WISE_OPTIONS, type LayerWiseOptions } from "./layer-wise.ts";
 import { existingIds, type Selection, selectedIds } from "./selection.ts";
-import { type InferenceOptions, type VertexOutputModel, vertexOutputs } from "./vertex-outputs.ts";
+import { type InferenceOptions, isList, type VertexOutputModel, vertexOutputs } from "./vertex-outputs.ts";
 
 /**
  * Vectors that know what they were made from, so that `refresh` can bring them up to date. They are plain data.
@@ -27,6 +27,8 @@ export interface Embeddings extends Vectors {
     /** Which vertices were asked for. */
     readonly of: "all" | "ids" | { readonly split: string };
     readonly exact: boolean;
+    /** The moment that was asked for, or one for each id. */
+    readonly times?: number | readonly number[];
     /** A checksum of the graph's history up to `version`. */
     readonly graph?: number;
     /** A hash of the model's weights. Absent if no row can be kept: the model is temporal, or was being trained. */
@@ -44,7 +46,15 @@ export async function embed(
   const weights = stamp();
   const { ids, size, values } = await collect(vertexOutputs(model, g, selection, options));
   const of = typeof selection === "string" ? { split: selection } : selection === undefined ? "all" : "ids";
-  const origin = { type: model.type, of, exact: Boolean(options.exact), graph: g.stampAt(g.version) } as const;
+  const { times: given } = options;
+  const times = given === undefined ? {} : { times: isList(given) ? Array.from(given, timeOf) : timeOf(given) };
+  const origin = {
+    type: model.type,
+    of,
+    ...times,
+    exact: Boolean(options.exact),
+    graph: g.stampAt(g.version),
+  } as const;
   const vectors = { ids, size, values, version: g.version, computed: ids.length };
   return { ...vectors, origin: { ...origin, weights: stamp() === weights ? weights : undefined } };
 }
@@ -75,11 +85,16 @@ export async function refresh(
     throw modelMismatch(`These embeddings are of ${show(earlier.origin.type)}, and the model embeds ${show(type)}.`);
   if (earlier.version > g.version)
     throw modelMismatch(`These embeddings are of version ${earlier.version}, but the graph is only at ${g.version}.`);
-  const { of, exact, weights } = earlier.origin;
+  const { of, exact, weights, times } = earlier.origin;
+  if (typeof times === "object") {
+    const remains = await g.exists(type, earlier.ids);
+    const remaining = <T>(list: readonly T[]): T[] => list.filter((_, row) => remains[row]);
+    return embed(model, g, remaining(earlier.ids), { ...options, exact, times: remaining(times) });
+  }
   const selection = of === "ids" ? await existingIds(g, type, earlier.ids) : of === "all" ? undefined : of.split;
   const isSameGraph = earlier.origin.graph === g.stampAt(earlier.version);
   if (!isSameGraph || weights === undefined || weights !== model.weightsHash())
-    return embed(model, g, selection, { ...options, exact });
+    return embed(model, g, selection, { ...options, exact, times });
 
   const ids = await selectedIds(g, type, selection);
   const kept = new Set<Id>(earlier.ids);

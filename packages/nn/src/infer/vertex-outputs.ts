@@ -49,8 +49,11 @@ export interface VertexOutputModel {
 /** Fewer seeds are sampled on the calling thread, which spares a request the trip to a worker. */
 const LEAST_FOR_WORKERS = 2048;
 
+export const isList = (times: InferenceOptions["times"]): times is ArrayLike<number | Date | string> =>
+  typeof times === "object" && !(times instanceof Date);
+
 function timesFor(g: Graph, count: number, given: InferenceOptions["times"]): DatasetOptions["times"] {
-  if (typeof given === "object" && !(given instanceof Date)) return given;
+  if (isList(given)) return given;
   return new Float64Array(count).fill(given === undefined ? currentTime(g) : timeOf(given));
 }
 

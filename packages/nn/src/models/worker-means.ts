@@ -1,17 +1,18 @@
 import { egoPath } from "@hopgraph/engine/internal";
 import { deepFreeze, isDense, type Plan, type PlanStep, Query, type Schema } from "@hopgraph/gsl";
-import { isNumeric } from "../features/attribute-encoders.ts";
+import { isNumeric, needsExactValues } from "../features/attribute-encoders.ts";
 import { type GraphInputLayout, MERGED, stepRead, type VertexGroup } from "./model-input.ts";
 
 // Nine in ten vertices of a batch are in its last hop, and a layer that averages them needs only their means. Workers
 // take those straight from the graph, so the rows are never copied to the batch or to a tensor.
 
-/** Encoding and averaging commute when every attribute is numeric and has no missing values. */
+/** Encoding and averaging commute when every attribute is numeric and has no missing values. Means have 32 bits. */
 function hasCompleteNumericRows({ type, attrs }: VertexGroup, { nodes }: Schema): boolean {
   const { count, attrs: stored } = nodes[type];
   const entries = Object.entries(attrs);
   return (
-    entries.length > 0 && entries.every(([name, attr]) => isNumeric(attr) && stored[name].moments?.count === count)
+    entries.length > 0 &&
+    entries.every(([name, attr]) => isNumeric(attr) && !needsExactValues(attr) && stored[name].moments?.count === count)
   );
 }
 

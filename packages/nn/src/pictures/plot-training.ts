@@ -2,6 +2,7 @@ import type { Picture } from "@hopgraph/engine";
 import { axis, draw, INK, MARGIN, MUTED, PALETTE, PAPER, WIDTH } from "@hopgraph/engine/internal";
 import { counted, show } from "@hopgraph/gsl";
 import { badArgument } from "../checks.ts";
+import { isClassScore } from "../classes.ts";
 import type { EpochReport, FitResult } from "../train/training-spec.ts";
 
 const HEIGHT = 250;
@@ -57,7 +58,7 @@ export async function plotTraining(result: FitResult): Promise<Picture> {
   const names = [...new Set(reports.flatMap(({ validation = {} }) => Object.keys(validation)))];
   // Scores that are always equal, as accuracy and micro-F1 often are, would hide each other.
   const alike = new Map<string, string[]>();
-  for (const name of names.filter((one) => one !== "loss")) {
+  for (const name of names.filter((one) => one !== "loss" && one !== "threshold" && !isClassScore(one))) {
     const values = reports.map(({ validation }) => validation?.[name]?.toPrecision(9)).join();
     alike.set(values, [...(alike.get(values) ?? []), name]);
   }

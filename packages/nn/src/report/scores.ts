@@ -1,17 +1,15 @@
 import { counted, withCommas } from "@hopgraph/gsl";
+import { isClassScore } from "../classes.ts";
 import { parameterCount } from "../layer-card.ts";
 import { formatScore, type ReportBlock } from "../tasks/report-blocks.ts";
 import type { ReportInput } from "./report-input.ts";
 
 /** What a reader should know before trusting the scores. */
-function warnings({ history, best, test, caughtUp }: ReportInput): string[] {
-  const found: string[] = [];
+function warnings({ history, best, test, caughtUp, warnings: given }: ReportInput): string[] {
+  const found = [...given];
   if (!test) found.push("Nothing was held out for testing, so there is no test score.");
   else if (test.count < 100)
     found.push(`The test set has only ${counted(test.count, "example")}, so its scores are rough.`);
-  if ((test?.auc ?? 1) < 0.55) found.push("The test AUC is little or no better than the 0.5 that guessing gives.");
-  if (test && test.count >= 100 && (test.accuracy ?? 0) > 0.995)
-    found.push("The test accuracy is all but perfect. Check that no attribute or edge gives the label away.");
   if (history.length > 0 && !best.validation)
     found.push("Nothing was held out for validation, so the last epoch was kept, which may not be the best.");
   else if (!caughtUp && best.epoch === history.at(-1)?.epoch)
@@ -24,7 +22,7 @@ export function scoreBlocks(subject: ReportInput): ReportBlock[] {
   const parts = Object.entries({ test, validation: best.validation }).flatMap(([part, scores]) =>
     scores ? [{ part, scores }] : [],
   );
-  const names = [...new Set(parts.flatMap(({ scores }) => Object.keys(scores)))];
+  const names = [...new Set(parts.flatMap(({ scores }) => Object.keys(scores)))].filter((name) => !isClassScore(name));
   // With one label an example, micro-F1 is the accuracy again. Only several labels give ranked scores.
   const isRepeat = (name: string): boolean => name === "microF1" && !names.includes("rankedMicroF1");
   const headline = parts.slice(0, 1).flatMap(({ part, scores }) =>

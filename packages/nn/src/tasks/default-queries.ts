@@ -63,6 +63,11 @@ export const TASK_OPTIONS = {
   /** The shares to hold out, in place of any splits of the data. Default 0.2 each of vertices; 0.05 and 0.1 of edges. */
   validation: share("held out for validation (default: 0.2 of vertices, 0.05 of edges)"),
   test: share("held out for testing (default: 0.2 of vertices, 0.1 of edges)"),
+  /** How examples are held out. Default: as the data's own splits say, or else by time if they have times, or else at random. */
+  splitBy: choice(
+    ["random", "time", "column"],
+    ["Data", "how examples are held out (default: the data's own splits, else by time if timed)"],
+  ),
   /** Seeds for each step. */
   batchSize: atLeast(1, ["Sampling", "seeds for each step"]),
   ...QUERY_SHAPE_OPTIONS,
@@ -70,7 +75,7 @@ export const TASK_OPTIONS = {
 
 export type TaskOptions = OptionsOf<typeof TASK_OPTIONS>;
 
-type VertexTraversal = Traversal<GraphTypes, VerticesPosition>;
+export type VertexTraversal = Traversal<GraphTypes, VerticesPosition>;
 
 export const bothWays = (edge: string): { edge: string; direction: "both" } => ({ edge, direction: "both" });
 
@@ -124,13 +129,21 @@ export function egoHops(
   return chain;
 }
 
-export function walkQuery(g: Graph, type: string, edge: string, spec: ModelTraits, options: TaskOptions): Query {
+/** `seeds` are those of the type that walks start from. */
+export function walkQuery(
+  g: Graph,
+  type: string,
+  edge: string,
+  spec: ModelTraits,
+  options: TaskOptions,
+  seeds: VertexTraversal = g.V(type),
+): Query {
   const { walkLength: length = 80, p = 1, q = spec.q } = options;
   const { batchSize = Math.min(256, Math.ceil(g.schema.nodes[type].count / 16) || 1) } = options;
   const { from, to } = g.schema.edges[edge];
   // In a bipartite graph no candidate is adjacent to the previous vertex, so a default `q` would have no effect.
   const bias = from === to ? { p, q } : { p: options.p, q: options.q };
-  const start = g.V(type).batch(batchSize).select().alias("start");
+  const start = seeds.batch(batchSize).select().alias("start");
   const walk = { length, ...bias };
   return start.randomWalk(bothWays(edge), walk).select().alias("walks").values();
 }

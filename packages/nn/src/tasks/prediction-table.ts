@@ -32,7 +32,13 @@ const TABLE_OPTIONS = {
   recommendations: {
     vertices: VERTEX_TABLE_OPTIONS.vertices,
     /** For a link model: writes this many recommendations for each source. */
-    top: atLeast(1, ["Options", "for links: each source's best destinations that it does not have yet", "<k>"]),
+    top: atLeast(1, ["Options", "for links: each source's best destinations", "<k>"]),
+    /** With `top`: whether to leave out what a source has already. Default: as the model was fitted, or else true. */
+    skipKnown: boolean([
+      "Options",
+      "with --top: leave out what a source has already (default: as in training)",
+      "on or off",
+    ]),
     /** With `top`, for TransE and DistMult. */
     relation: checkedLater<string>(["Options", "with --top, for transe and distmult"]),
   },

@@ -2,10 +2,34 @@ import type { Graph, Id } from "@hopgraph/engine";
 import { permutation, Rng } from "@hopgraph/engine/internal";
 import type { GraphTypes, NodeName } from "@hopgraph/gsl";
 import { badArgument } from "../checks.ts";
-import { labelledIds } from "../infer/selection.ts";
+import { hasLabel, readVertices, type Selection } from "../infer/selection.ts";
+import type { SplitName } from "./examples.ts";
+
+/** What a split goes by. */
+export interface LabelledRow {
+  readonly id: Id;
+  readonly time?: number;
+  /** The codes of its classes. */
+  readonly classes: readonly number[];
+}
+
+export function labelledRows(g: Graph, type: string, selection?: Selection): Promise<LabelledRow[]> {
+  return readVertices(g, type, selection, (id, { label, time }, row) => {
+    if (!label || !hasLabel(label, row)) return undefined;
+    const { codes, offsets } = label;
+    return {
+      id,
+      time: time?.[row],
+      classes: offsets ? [...codes.subarray(offsets[row], offsets[row + 1])] : [codes[row]],
+    };
+  });
+}
+
+export const idsOf = (rows: readonly LabelledRow[]): Id[] => rows.map(({ id }) => id);
 
 /**
- * Splits the labelled vertices of a type at random into parts of the given shares, and returns each part's ids.
+ * Splits the labelled vertices of a type at random into parts of the given shares, and returns each part's ids. Each
+ * class is divided by those shares too.
  *
  * @example
  * const { train, validation, test } = await randomSplit(g, "paper", { train: 0.6, validation: 0.2, test: 0.2 });
@@ -22,22 +46,82 @@ export async function randomSplit<G extends GraphTypes, Part extends string>(
       `The shares of a split must be 0 or more and add up to 1 at most, got ${JSON.stringify(shares)}.`,
     );
   }
-  return splitAtRandom(await labelledIds(g, type), shares, new Rng(seed));
+  const split = Object.entries<LabelledRow[]>(splitAtRandom(await labelledRows(g, type), shares, new Rng(seed)));
+  return Object.fromEntries(split.map(([name, rows]) => [name, idsOf(rows)])) as Record<Part, Id[]>;
+}
+
+/** The positions of some rows, grouped by class, the rarest first. A row with several goes by its rarest. */
+function byRarestClass(rows: readonly LabelledRow[]): number[] {
+  const counts = new Map<number, number>();
+  for (const { classes } of rows) for (const code of classes) counts.set(code, (counts.get(code) ?? 0) + 1);
+  const rarestFirst = [...counts].sort(([a, m], [b, n]) => m - n || a - b);
+  const places = new Map(rarestFirst.map(([code], place) => [code, place]));
+  const keys = rows.map(({ classes }) => Math.min(...classes.map((code) => places.get(code) as number)));
+  return [...rows.keys()].sort((a, b) => keys[a] - keys[b]);
+}
+
+/** The part of each row, where the parts have the given sizes and every class is spread over them alike. */
+function stratifiedParts(rows: readonly LabelledRow[], sizes: readonly number[]): Int32Array {
+  const parts = new Int32Array(rows.length);
+  const taken = sizes.map(() => 0);
+  // Each row goes to the part that is furthest behind its share, so any run of rows is divided by the shares.
+  for (const [seen, row] of byRarestClass(rows).entries()) {
+    const behind = sizes.map((size, part) =>
+      taken[part] < size ? size * (seen + 1) - taken[part] * rows.length : Number.NEGATIVE_INFINITY,
+    );
+    parts[row] = behind.indexOf(Math.max(...behind));
+    taken[parts[row]]++;
+  }
+  return parts;
 }
 
 export function splitAtRandom<Part extends string>(
-  ids: readonly Id[],
+  rows: readonly LabelledRow[],
   shares: Readonly<Record<Part, number>>,
   rng: Rng,
-): Record<Part, Id[]> {
-  const parts = Object.entries<number>(shares);
-  const shuffled = permutation(ids.length, rng);
-  let assigned = 0;
+  isStratified = true,
+): Record<Part, LabelledRow[]> {
+  const order = permutation(rows.length, rng);
+  const shuffled = rows.map((_, i) => rows[order(i)]);
   let covered = 0;
-  const take = (share: number): Id[] => {
+  const ends = Object.values<number>(shares).map((share) => {
     covered += share;
-    const length = Math.min(ids.length, Math.round(covered * ids.length)) - assigned;
-    return Array.from({ length }, () => ids[shuffled(assigned++)]);
+    return Math.min(rows.length, Math.round(covered * rows.length));
+  });
+  // The last is of the rows that no part takes.
+  const sizes = [...ends, rows.length].map((end, part) => end - (ends[part - 1] ?? 0));
+  const parts = isStratified
+    ? stratifiedParts(shuffled, sizes)
+    : shuffled.map((_, i) => ends.findIndex((end) => i < end));
+  const split = Object.keys(shares).map((name, part) => [name, shuffled.filter((_, i) => parts[i] === part)]);
+  return Object.fromEntries(split);
+}
+
+/**
+ * Trains on the oldest rows and tests on the newest, as near to the shares as is possible when the rows of one moment stay
+ * together. With too few moments, the validation rows are drawn from the training ones. With one, there is no split.
+ */
+export function splitByTime(
+  rows: readonly LabelledRow[],
+  shares: Readonly<Record<SplitName, number>>,
+  rng: Rng,
+): Record<SplitName, LabelledRow[]> | undefined {
+  const sorted = rows.toSorted((a, b) => (a.time as number) - (b.time as number));
+  const starts = [...sorted.keys()].filter((at) => at > 0 && sorted[at].time !== sorted[at - 1].time);
+  if (starts.length === 0) return undefined;
+  const nearest = (among: readonly number[], share: number): number | undefined => {
+    const distance = (at: number): number => Math.abs(at - share * rows.length);
+    return among.reduce((best, at) => (distance(at) < distance(best) ? at : best), among[0]);
   };
-  return Object.fromEntries(parts.map(([name, share]) => [name, take(share)])) as Record<Part, Id[]>;
+  const forTest = shares.validation > 0 && starts.length > 1 ? starts.slice(1) : starts;
+  const test = shares.test > 0 ? (nearest(forTest, 1 - shares.test) as number) : rows.length;
+  const earlier = starts.filter((at) => at < test);
+  const validation = shares.validation > 0 ? nearest(earlier, shares.train) : test;
+  if (validation !== undefined)
+    return { train: sorted.slice(0, validation), validation: sorted.slice(validation, test), test: sorted.slice(test) };
+  const share = shares.validation / (1 - shares.test);
+  return {
+    ...splitAtRandom(sorted.slice(0, test), { train: 1 - share, validation: share }, rng),
+    test: sorted.slice(test),
+  };
 }

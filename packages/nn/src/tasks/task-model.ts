@@ -26,6 +26,7 @@ export type ModelDescription = {
   readonly input: ModelInput;
   readonly classes?: readonly (number | string)[];
   readonly isMulti?: boolean;
+  readonly allowsNone?: true;
   /** The options of the `train` call that made it, if one did. */
   readonly recipe?: object;
   readonly learned?: TrainingRecord;
@@ -170,7 +171,7 @@ export abstract class TaskModel<G extends GraphTypes = GraphTypes> implements Di
   /** @internal Trains on a whole version of the graph. */
   protected async learn(
     version: number,
-    spec: TrainingSpec,
+    makeSpec: (earlier?: Partial<ModelDescription>) => Promise<TrainingSpec>,
     options: FitOptions,
     inherited: InheritedOptions,
   ): Promise<FitResult> {
@@ -184,6 +185,7 @@ export abstract class TaskModel<G extends GraphTypes = GraphTypes> implements Di
         `The run in ${earlier.folder} is on version ${trainingRecordOf(earlier).version} of the graph, which is at ${version}. Resume it on that version, start afresh, or load the model and call catchUp().`,
       );
     }
+    const spec = await makeSpec(earlier?.description as Partial<ModelDescription> | undefined);
     const learned = { version, history: this.graph.stampAt(version), ...inherited };
     const description = { ...this.description(), ...spec.description };
     return this.trainingState.run({ ...spec, description }, options, { earlier, during: learned, after: learned });

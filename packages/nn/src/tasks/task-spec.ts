@@ -3,7 +3,8 @@ import type { Query, Schema } from "@hopgraph/gsl";
 import type { CatchUpOptions, CatchUpResult } from "../incremental/catch-up.ts";
 import type { ReadoutName } from "../models/model-spec.ts";
 import type { OptionSchema } from "../option-schema.ts";
-import type { FitOptions, FitResult, MetricValues } from "../train/training-spec.ts";
+import type { FitOptions, FitResult } from "../train/training-spec.ts";
+import type { Assessment } from "./heads/head.ts";
 import type { HeldOutRecord } from "./held-out.ts";
 import type { PredictionTable, WritePredictionsOptions } from "./prediction-table.ts";
 import type { ReportBlock } from "./report-blocks.ts";
@@ -13,6 +14,12 @@ import type { TaskModel } from "./task-model.ts";
 
 /** The options of `train` that decide what is trained, as its checkpoints keep them. A task picks out its own. */
 export type TrainingRecipe = Readonly<Record<string, unknown>>;
+
+/** Marks a recipe, so that a run is resumed with the defaults that it began with. */
+export const EDITION = { edition: 2 } as const;
+
+/** Such a run has no stratified split, and minds time only where its model reads it. */
+export const isFirstEdition = (recipe: TrainingRecipe): boolean => recipe.edition === undefined;
 
 /** The examples of a graph, divided into splits. */
 export interface DataSplits<TestSet> {
@@ -32,17 +39,17 @@ export interface TrainingExperiment<Model = TaskModel, TestSet = unknown> extend
   /** Refuses to go on with a run that held out other examples. */
   checkResumed?(heldOut: HeldOutRecord): void;
   make(options: object): Model;
-  fit(model: Model, options: FitOptions): Promise<FitResult>;
-  /** Each is absent if nothing is held out for it. `validate` gives one score, of which more is better. */
-  validate?(model: Model): Promise<number>;
-  test?(model: Model): Promise<MetricValues>;
+  fit(model: Model, options: FitOptions, note?: (text: string) => void): Promise<FitResult>;
+  /** Each is absent if nothing is held out for it. */
+  validate?(model: Model): Promise<Assessment>;
+  test?(model: Model): Promise<Assessment>;
 }
 
 /** The splits of a graph that has changed since a model was trained. Nothing that it has trained on is held out. */
 export interface CatchUpExperiment<TestSet = unknown> extends DataSplits<TestSet> {
   catchUp(options: CatchUpOptions): Promise<CatchUpResult>;
   /** Gives nothing if the split is too small to score. */
-  score(split: "validation" | "test", signal?: AbortSignal): Promise<MetricValues | undefined>;
+  score(split: "validation" | "test", signal?: AbortSignal): Promise<Assessment | undefined>;
 }
 
 /** A readout, which gives a model's rows for the task's entities, and a head, which makes predictions of them. */

@@ -21,6 +21,8 @@ export interface RowTensors {
   readonly weights?: Tensor1D;
   /** @internal The exact value in each row of an `int`, and in each entry of a `string` or `tokens`. */
   readonly keys: Readonly<Record<string, EmbeddingKeys | undefined>>;
+  /** @internal The values of each `int`, before they were rounded to 32 bits. */
+  readonly integers?: Readonly<Record<string, (() => BigInt64Array) | undefined>>;
   /** @internal */
   readonly ids?: EmbeddingKeys;
 }
@@ -30,7 +32,7 @@ function sparse(offsets: Int32Array, columns: Int32Array, width: number, values?
   return new SparseMatrix(intVector(offsets), intVector(columns), values && floatVector(values), [rows, width]);
 }
 
-function attrTensor(attr: Attr): [Matrix, EmbeddingKeys?] {
+function attrTensor(attr: Attr): [Matrix, EmbeddingKeys?, (() => BigInt64Array)?] {
   switch (attr.type) {
     case "multihot":
       return [sparse(attr.offsets, attr.indices, attr.size, attr.values)];
@@ -47,7 +49,9 @@ function attrTensor(attr: Attr): [Matrix, EmbeddingKeys?] {
       if (attr.values instanceof Float32Array) return [floatMatrix(attr.values, attr.size)];
       const exact = attr.values.slice();
       const codes = new Int32Array(exact.length).map((_, row) => (attr.valid?.[row] ?? 1) - 1);
-      return [floatMatrix(Float32Array.from(exact, Number), 1), new EmbeddingKeys(codes, (row) => String(exact[row]))];
+      const keys = new EmbeddingKeys(codes, (row) => String(exact[row]));
+      // Behind a function, so that `tf.tidy` does not search the array for tensors.
+      return [floatMatrix(Float32Array.from(exact, Number), 1), keys, () => exact];
     }
   }
 }
@@ -77,6 +81,7 @@ export function rowTensors(
     count,
     attrs: Object.fromEntries(tensors.map(([name, [tensor]]) => [name, tensor])),
     keys: Object.fromEntries(tensors.map(([name, [, keys]]) => [name, keys])),
+    integers: Object.fromEntries(tensors.map(([name, [, , integers]]) => [name, integers])),
     valid: Object.fromEntries(valid),
     labels: label && labelTensor(label, count),
     weights: weight && floatVector(weight),

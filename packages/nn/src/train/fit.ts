@@ -12,7 +12,7 @@ import { syncEpochEnd } from "./distributed/distributed-steps.ts";
 import { onRankZero, processGroupOf, withProcessGroup } from "./distributed/process-group.ts";
 import { TrainingProgressBar } from "./progress.ts";
 import { type CheckpointExtras, TrainingRun } from "./run.ts";
-import type { FitOptions, FitResult, TrainingSchedule, TrainingSpec } from "./training-spec.ts";
+import type { FitOptions, FitResult, MetricValues, TrainingSchedule, TrainingSpec } from "./training-spec.ts";
 import { FIT_OPTIONS, SCHEDULE_OPTIONS } from "./training-spec.ts";
 
 /** Where a new run keeps its checkpoints while an older model is in the folder, which it replaces only when it is over. */
@@ -61,8 +61,8 @@ export interface RunContinuation {
   readonly earlier?: SavedModel<CheckpointDescription>;
   /** Without one: the state in which another run left the optimiser. */
   readonly moments?: StateDict;
-  extras?(schedule: TrainingSchedule, isFinished: boolean): CheckpointExtras;
-  onFinish?(schedule: TrainingSchedule, moments: StateDict): void;
+  extras?(schedule: TrainingSchedule, isFinished: boolean, best?: MetricValues): CheckpointExtras;
+  onFinish?(schedule: TrainingSchedule, moments: StateDict, best?: MetricValues): void;
 }
 
 export async function runTraining(
@@ -94,7 +94,7 @@ export async function runTraining(
     checkpoint !== undefined && holdsModel(checkpoint) && resolve(checkpoint) !== (earlier && resolve(earlier.folder));
   async function save(isFinished = false): Promise<void> {
     const folder = isAnother && !isFinished ? unfinishedFolder(checkpoint) : checkpoint;
-    if (folder !== undefined) await run.save(folder, continuation.extras?.(schedule, isFinished));
+    if (folder !== undefined) await run.save(folder, continuation.extras?.(schedule, isFinished, run.bestScores));
     savedAt = performance.now();
   }
 
@@ -129,6 +129,6 @@ export async function runTraining(
     await save(true);
     if (isAnother) await removeModel(unfinishedFolder(checkpoint));
   });
-  continuation.onFinish?.(schedule, run.optimizer.state());
+  continuation.onFinish?.(schedule, run.optimizer.state(), run.bestScores);
   return run.finish();
 }

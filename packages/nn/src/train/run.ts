@@ -1,5 +1,5 @@
 import { HopgraphError } from "@hopgraph/gsl";
-import { checkChoice, modelMismatch } from "../checks.ts";
+import { modelMismatch } from "../checks.ts";
 import { pickOptions } from "../option-schema.ts";
 import { type SavedModel, saveModel } from "../saving/model-folder.ts";
 import { type StateDict, underPrefix, withPrefix } from "../state.ts";
@@ -9,6 +9,7 @@ import type { CheckpointDescription, StoppingLimits } from "./checkpoint.ts";
 import { expectSameRun, hasReachedLimit, initialPosition, limitsOf } from "./checkpoint.ts";
 import { distributedSteps } from "./distributed/distributed-steps.ts";
 import type { ProcessGroup } from "./distributed/process-group.ts";
+import { checkMonitor, monitoredScore } from "./monitor.ts";
 import { OPTIMIZER_OPTIONS, type Optimizer } from "./optimizer.ts";
 import type {
   EpochReport,
@@ -44,6 +45,7 @@ export class TrainingRun implements Disposable {
     private readonly schedule: TrainingSchedule,
     private readonly group?: ProcessGroup,
   ) {
+    checkMonitor(schedule, spec);
     this.#limits = limitsOf(schedule, spec.stepsPerEpoch, spec.validate !== undefined);
     this.optimizer = new OPTIMIZERS[schedule.optimizer ?? "adam"](spec.model, pickOptions(OPTIMIZER_OPTIONS, schedule));
   }
@@ -55,6 +57,11 @@ export class TrainingRun implements Disposable {
 
   get isOver(): boolean {
     return hasReachedLimit(this.#cursor, this.#limits);
+  }
+
+  /** Of the best epoch so far. */
+  get bestScores(): MetricValues | undefined {
+    return this.#cursor.history[this.#cursor.bestAt - 1]?.validation;
   }
 
   /** Takes the steps that are left of the epoch, and gives the loss of each. */
@@ -88,9 +95,9 @@ export class TrainingRun implements Disposable {
   endEpoch(validation: MetricValues | undefined, seconds: number): EpochReport {
     const cursor = this.#cursor;
     const report = { epoch: cursor.history.length + 1, loss: cursor.total / cursor.examples, validation, seconds };
-    const best: MetricValues | undefined = cursor.history[cursor.bestAt - 1]?.validation;
-    const score = validation && this.#score(validation);
-    const gain = score !== undefined && best ? score - this.#score(best) : 1;
+    const best = this.bestScores;
+    const score = validation && monitoredScore(this.schedule, validation);
+    const gain = score !== undefined && best ? score - monitoredScore(this.schedule, best) : 1;
     // A falling loss picks among epochs of equal score, but does not keep training going: it can fall for ever.
     if (gain > 0) cursor.gainedAt = report.epoch;
     if (gain > 0 || (gain === 0 && (validation as MetricValues).loss < (best as MetricValues).loss)) {
@@ -132,7 +139,7 @@ export class TrainingRun implements Disposable {
         `The checkpoint is of a run with a world size of ${worldSize}, and this one's is ${this.group?.worldSize ?? 1}. Resume with as many ranks, or load the model and fit it.`,
       );
     }
-    const fixed = ({ optimizer = "adam", monitor }: TrainingSchedule): object => ({ optimizer, monitor });
+    const fixed = ({ optimizer = "adam", monitor, mode }: TrainingSchedule): object => ({ optimizer, monitor, mode });
     expectSameRun(
       { ...description, ...saved, ...fixed(schedule) },
       { ...this.spec.description, stepsPerEpoch, ...fixed(this.schedule) },
@@ -148,12 +155,5 @@ export class TrainingRun implements Disposable {
 
   [Symbol.dispose](): void {
     this.optimizer.dispose();
-  }
-
-  #score(scores: MetricValues): number {
-    const name = checkChoice("score to monitor,", this.schedule.monitor ?? Object.keys(scores)[0], Object.keys(scores));
-    // A score of NaN must lose to any other, and JSON keeps it as null.
-    const value = scores[name] ?? Number.NaN;
-    return Number.isNaN(value) ? -Number.MAX_VALUE : name === "loss" ? -value : value;
   }
 }

@@ -49,8 +49,10 @@ export const SCHEDULE_OPTIONS = {
   epochs: atLeast(1, ["Training", "the most passes over the data (default: 300; for walks about 20; to catch up 2)"]),
   /** Stops after this many epochs without a better validation score. Default: enough for 100 steps, and at least 3. */
   patience: atLeast(1, ["Training", "epochs without gain before stopping (default: about 100 steps)"]),
-  /** The validation score that picks the best epoch: the highest, or for `loss` the lowest. Default: the first. */
+  /** The validation score that picks the best epoch. Default: one that suits the task, or else the first. */
   monitor: text(["Training", "the validation score that picks the epoch to keep"]),
+  /** Whether less or more of it is better. Default: `min` for a name such as `loss`, `rmse` or `meanError`, else `max`. */
+  mode: choice(["min", "max"]),
 };
 
 /** The options that decide which weights a run ends with. A checkpoint keeps them. */
@@ -117,6 +119,10 @@ export interface TrainingSpec {
   readonly defaults?: TrainingSchedule;
   /** JSON that is saved with the weights. A run resumes only if its checkpoint has the same. */
   readonly description?: Readonly<Record<string, unknown>>;
+  /** @internal The usual scores that this validation set cannot give, each with the reason. */
+  readonly missingScores?: ReadonlyMap<string, string>;
+  /** @internal JSON of what the task has decided from the data, given the best epoch's validation scores. */
+  decisions?(best?: MetricValues): object;
 }
 
 /** Another name for `TrainingSpec`. */

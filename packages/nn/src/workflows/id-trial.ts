@@ -63,7 +63,7 @@ export async function idsHelp(
     for (const embedIds of [undefined, "all"]) {
       using model = experiment.make({ ...modelOptions, embedIds });
       await fitBriefly(experiment, model, { ...pickOptions(SCHEDULE_OPTIONS, options), signal: options.signal });
-      found.push(await validate(model));
+      found.push((await validate(model)).mainScore);
     }
     return found;
   });

@@ -6,7 +6,7 @@ import type { ModelSpec } from "../models/model-spec.ts";
 import { pickOptions } from "../option-schema.ts";
 import { QUERY_SHAPE_OPTIONS, QUERY_SHAPES } from "../tasks/default-queries.ts";
 import { TASK_NAMES, TASKS, type TaskName } from "../tasks/registry.ts";
-import type { TaskSpec, TrainingRecipe } from "../tasks/task-spec.ts";
+import { EDITION, type TaskSpec, type TrainingRecipe } from "../tasks/task-spec.ts";
 import { expectSameRun } from "../train/checkpoint.ts";
 import { RECIPE_OPTIONS, type TrainOptions } from "./train-options.ts";
 
@@ -33,12 +33,12 @@ export function chooseTask(
 
 /** The options of a run, filled in from the run that it resumes. Refuses those that its task or model would ignore. */
 export function checkRecipe(g: Graph, options: TrainOptions, earlier: TrainingRecipe | undefined): CheckedRecipe {
-  const asked = { seed: 0, ...earlier, ...pickOptions(RECIPE_OPTIONS, options) };
+  const asked = { seed: 0, ...(earlier ?? EDITION), ...pickOptions(RECIPE_OPTIONS, options) };
   const { spec, ...names } = chooseTask(g, asked);
   const recipe = { ...asked, ...names };
   if (earlier) expectSameRun(earlier, recipe);
   const task: TaskSpec = TASKS[names.task];
-  const own = { task: RECIPE_OPTIONS.task, ...task.options, ...modelSchema(task.readout) };
+  const own = { ...EDITION, task: RECIPE_OPTIONS.task, ...task.options, ...modelSchema(task.readout) };
   const stray = Object.keys(recipe).find((key) => !(key in own));
   if (stray) throw badArgument(`The option ${show(stray)} does not apply to the task ${show(names.task)}.`);
   checkModelOptions(names.model, task.readout, recipe);

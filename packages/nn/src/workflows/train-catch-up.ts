@@ -24,10 +24,12 @@ export async function runCatchUp(
   const { signal, onNote } = options;
   for (const note of experiment.notes) onNote?.(note);
   const { since, version, seeds, ...result } = await experiment.catchUp(pickOptions(CATCH_UP_OPTIONS, options));
-  const best = seeds > 0 ? result.best : { ...result.best, validation: await experiment.score("validation", signal) };
+  const validation = seeds > 0 ? result.best.validation : (await experiment.score("validation", signal))?.scores;
+  const best = { ...result.best, validation };
   const test = await experiment.score("test", signal);
   if (seeds > 0 && !best.validation)
     noteUnusedOptions(options, VALIDATION_OPTIONS, "nothing is held out for validation");
   if (!test) onNote?.("No example is held out that the model has not trained on, so there is no test score.");
-  return { ...result, best, test, model, edges: experiment.edges, caughtUp: { since, version, seeds } };
+  const scored = { best, test: test?.scores, warnings: test?.warnings ?? [] };
+  return { ...result, ...scored, model, edges: experiment.edges, caughtUp: { since, version, seeds } };
 }

@@ -21,7 +21,7 @@ const RUN_OPTIONS = {
   workers: WORKERS,
   /** Writes `report.html` in the `checkpoint` folder: one page with the scores, the curves and pictures of the data. */
   report: boolean(),
-  /** Told what was chosen, before training starts, and of any trouble with the report. */
+  /** Told what was chosen, before training starts; then the `warnings`, and of any trouble with the report. */
   onNote: callback<(note: string) => void>(),
 };
 
@@ -55,6 +55,8 @@ export interface TrainResult<M = NodeClassifier | LinkPredictor> extends FitResu
   readonly model: M;
   /** Absent if nothing was held out. */
   readonly test?: MetricValues;
+  /** Reasons not to trust the model or its scores, such as that it is no better than guessing. `onNote` is told them too. */
+  readonly warnings: readonly string[];
   /** For links: each part's counts. */
   readonly edges?: Readonly<Record<string, Pick<EdgePart, "labelEdges" | "messageEdges">>>;
   /** If the run was resumed to learn what the graph had gained. */

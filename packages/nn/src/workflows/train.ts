@@ -47,9 +47,12 @@ async function runExperiment(
   experiment: TrainingExperiment,
   options: TrainOptions,
 ): Promise<RunOutcome> {
-  const result = await experiment.fit(model, pickOptions(FIT_OPTIONS, options));
-  const test = await onRankZero(processGroupOf(options), "test", async () => experiment.test?.(model));
-  return { ...result, model, test, edges: experiment.edges };
+  const result = await experiment.fit(model, pickOptions(FIT_OPTIONS, options), options.onNote);
+  const outcome = await onRankZero(processGroupOf(options), "test", async () => {
+    const test = await experiment.test?.(model);
+    return { test: test?.scores, warnings: (test ?? (await experiment.validate?.(model)))?.warnings ?? [] };
+  });
+  return { ...result, ...outcome, model, edges: experiment.edges };
 }
 
 /** `interrupt` is the caller's signal. A process group's is also aborted when the other ranks leave, before the report is done. */
@@ -92,6 +95,7 @@ async function trainByName(g: Graph, given: TrainOptions, interrupt?: AbortSigna
       outcome = await runExperiment(model, experiment, options);
     }
     keepHeldOut(model, undefined);
+    for (const warning of outcome.warnings) tell(warning);
     const result = { task: recipe.task, name: recipe.model, ...outcome };
     // Only rank 0 has a folder to write in.
     if (!wantsReport || folder === undefined) return result;

@@ -89,9 +89,9 @@ test("one vertex trains at one time and validates at another, with a target of i
   await using g = await twins();
   using model = classifier(g, [0], [3]);
   const rows = [
-    { entity: 0, time: 3, target: [0], split: "train" },
-    { entity: 0, time: 20, target: [1], split: "train" },
-    { entity: 0, time: 39, target: [1], split: "validation" },
+    { entity: 0, time: 3, target: ["a"], split: "train" },
+    { entity: 0, time: 20, target: ["b"], split: "train" },
+    { entity: 0, time: 39, target: ["b"], split: "validation" },
   ];
   await model.fitExamples(g.pin(), rows.slice(0, 2), { epochs: 100, learningRate: 0.05 });
   expect((await model.predict([0, 0], { times: [3, 20] })).map(({ label }) => label)).toEqual(["a", "b"]);

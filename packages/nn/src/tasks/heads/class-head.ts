@@ -1,190 +1,239 @@
-import type { Vertices } from "@hopgraph/engine";
-import { isRecord, type LabelSchema, show, type TableSchema } from "@hopgraph/gsl";
+import type { Labels, Vertices } from "@hopgraph/engine";
+import { show, type TableSchema, targetClasses } from "@hopgraph/gsl";
 import type { Scalar, Tensor2D } from "@tensorflow/tfjs-core";
-import { checkChoice, modelMismatch } from "../../checks.ts";
-import type { ClassName, ClassWeights } from "../../classes.ts";
+import { modelMismatch } from "../../checks.ts";
+import { type ClassName, isClassScore } from "../../classes.ts";
 import { hasLabel } from "../../infer/selection.ts";
 import { multiLabelCrossEntropy, softmaxCrossEntropy } from "../../losses/cross-entropy.ts";
-import { SparseMatrix } from "../../ops/sparse.ts";
-import { type OptionsOf, option, parseNumber } from "../../option-schema.ts";
 import { computeValues, floatMatrix, intVector } from "../../tensors/from-arrays.ts";
+import type { MetricValues } from "../../train/training-spec.ts";
+import type { TrainingExample } from "../examples.ts";
 import type { WritePredictionsOptions } from "../prediction-table.ts";
 import type { ReportBlock } from "../report-blocks.ts";
+import { type ClassPrediction, classColumns } from "./class-columns.ts";
+import { byProbability, type ClassCodes, chosenClasses, type DecisionRule, ThresholdSearch } from "./class-decision.ts";
+import { classNotes, labelsOf } from "./class-labels.ts";
+import type { ClassDecisions, ClassDistribution } from "./class-objective.ts";
+import { classCounts, decisionNotes, decisionsFor, missingScoresOf, weightsOf } from "./class-objective.ts";
+import { CLASS_OPTIONS, type ClassOptions } from "./class-options.ts";
 import { classBlocks } from "./class-report.ts";
-import type { ClassCodes, NodeEvaluation } from "./class-scores.ts";
-import { ClassMetricAccumulator, chosenClasses, toProbabilities, withUnknownClasses } from "./class-scores.ts";
-import type { HeadFactory, LabelHead, PredictionColumn, ScoredBatch, TrainingObjective } from "./head.ts";
+import { ClassMetricAccumulator, type NodeEvaluation, toProbabilities, withUnknownClasses } from "./class-scores.ts";
+import type { Assessment, HeadFactory, LabelHead, PredictionColumn, ScoredBatch, TrainingObjective } from "./head.ts";
 
-function parseClassWeights(list: string): object | "balanced" | undefined {
-  if (list === "balanced") return list;
-  const entries = list.split(",").map((part) => /^(.*)=([^=]*)$/.exec(part) ?? []);
-  const weights = entries.map(([, name, weight = ""]) => [name, parseNumber(weight)]);
-  return weights.some(([, weight]) => weight === undefined) ? undefined : Object.fromEntries(weights);
-}
+/** An example's classes by name, since another graph may number them otherwise. */
+type ClassNames = readonly ClassName[];
 
-export const CLASS_OPTIONS = {
-  /** How much the examples of each class count. When catching up, the default is that of the last run. */
-  classWeights: {
-    ...option<ClassWeights>(
-      '"balanced" or a weight for each class',
-      (given) => given === "balanced" || isRecord(given),
-      ["Training", '"balanced", or a list such as fraud=20,ok=1', "<weights>"],
-    ),
-    parse: parseClassWeights,
-  },
-};
+/** With more classes, an epoch's report leaves out the scores of each. */
+const MOST_REPORTED = 100;
 
-/** What a classifier says of one entity. */
-export interface ClassPrediction {
-  /** The likeliest class, and its probability. */
-  readonly label: ClassName;
-  readonly probability: number;
-  /** Where there may be several labels: `label`, and all others that are likelier than not. */
-  readonly labels?: readonly ClassName[];
-  /** For each of the model's `classes`. */
-  readonly probabilities: Float32Array;
-}
-
-function labelsOf({ label }: TableSchema, type: string): LabelSchema {
-  if (!label?.count)
-    throw modelMismatch(`${show(type)} has no labels to learn. Name its "label" column when you load it.`);
-  const { classes, count } = label;
-  const hasFractions = classes.some((value) => typeof value === "number" && value % 1 > 0);
-  if (classes.length > Math.max(1000, count / 2) || (classes.length > 20 && hasFractions))
-    throw modelMismatch(
-      `${show(type)} has ${classes.length} distinct labels, which look like amounts or names, not classes. Put them in bins first.`,
-    );
-  return label;
-}
-
-/** Letter case does not tell columns apart, so of the classes "Yes" and "yes" the second gets a number. */
-function probabilityNames(classes: readonly (number | string)[]): string[] {
-  const taken = new Set<string>();
-  return classes.map((own) => {
-    let name = `probability_${own}`;
-    for (let n = 2; taken.has(name.toLowerCase()); n++) name = `probability_${own}_${n}`;
-    taken.add(name.toLowerCase());
-    return name;
-  });
+interface ClassOutputs {
+  readonly classes: ClassNames;
+  readonly isMulti: boolean;
+  /** With several labels a row: set if a row may have none. */
+  readonly allowsNone?: true;
 }
 
 /** One class for each example under a softmax, or any number of labels, each under a sigmoid. */
-export class ClassificationHead implements LabelHead<ClassCodes, NodeEvaluation, ClassPrediction> {
+export class ClassificationHead implements LabelHead<ClassNames, NodeEvaluation, ClassPrediction> {
   readonly options = CLASS_OPTIONS;
   readonly size: number;
-  readonly description: object;
+  /** By text, so that 1 and "1" are one class. */
+  readonly #codes: ReadonlyMap<string, number>;
 
   constructor(
-    readonly classes: readonly ClassName[],
-    readonly isMulti: boolean,
+    readonly description: ClassOutputs,
+    readonly decisions: ClassDecisions = {},
   ) {
-    this.size = classes.length;
-    this.description = { classes, isMulti };
+    this.size = description.classes.length;
+    this.#codes = new Map(description.classes.map((name, code) => [String(name), code]));
   }
 
-  static readonly of: HeadFactory<ClassificationHead> = (table, type, saved) =>
-    new ClassificationHead(
-      saved?.classes ?? labelsOf(table, type).classes,
-      saved?.isMulti ?? labelsOf(table, type).multi,
-    );
+  static readonly of: HeadFactory<ClassificationHead> = (table, type, saved) => {
+    if (saved?.classes)
+      return new ClassificationHead({
+        classes: saved.classes,
+        isMulti: saved.isMulti ?? false,
+        allowsNone: saved.allowsNone,
+      });
+    const label = labelsOf(table, type);
+    const classes = targetClasses(label);
+    return new ClassificationHead({
+      classes,
+      isMulti: label.multi,
+      allowsNone: classes.length < label.classes.length || undefined,
+    });
+  };
 
-  extendedTo(table: TableSchema, type: string): this {
+  withDecisions(decisions: object = {}): this {
+    return new ClassificationHead(this.description, decisions) as this;
+  }
+
+  decisionNotes(): string[] {
+    return decisionNotes(this.decisions);
+  }
+
+  checkLabels(table: TableSchema, type: string): void {
     const { classes, multi } = labelsOf(table, type);
-    if (multi !== this.isMulti || classes.some((name, code) => name !== (this.classes[code] ?? name)))
+    if ((multi && !this.description.isMulti) || !classes.some((name) => this.#codes.has(String(name))))
       throw modelMismatch(`The labels of ${show(type)} are not the classes that this model was trained on.`);
-    return classes.length > this.size ? (new ClassificationHead(classes, multi) as this) : this;
   }
 
-  targetAt({ label }: Pick<Vertices, "label">, row: number): ClassCodes | undefined {
-    if (!label || !hasLabel(label, row)) return undefined;
-    const { codes, offsets } = label;
-    return offsets ? [...codes.subarray(offsets[row], offsets[row + 1])].sort((a, b) => a - b) : [codes[row]];
+  extendedTo(targets: readonly ClassNames[]): this {
+    const added = [...new Set(targets.flat())].filter((name) => !this.#codes.has(String(name)));
+    return added.length === 0
+      ? this
+      : this.#of([...this.description.classes, ...added.sort((a, b) => (a < b ? -1 : 1))]);
   }
 
-  objective(all: readonly ClassCodes[], options: OptionsOf<typeof CLASS_OPTIONS>): TrainingObjective<ClassCodes> {
-    const { isMulti } = this;
-    const classWeights = options.classWeights && this.#weights(all, options.classWeights);
+  /** Numbered classes have every number below the greatest, so labels of 1 and 2 would be three classes. */
+  async narrowedTo(targets: readonly ClassNames[], all: () => Promise<ClassNames[]>, type: string): Promise<this> {
+    const { classes, isMulti } = this.description;
+    if (isMulti || (this.size > 1 && new Set(targets.flat()).size === this.size)) return this;
+    const used = new Set((await all()).flat());
+    const kept = classes.filter((name) => used.has(name));
+    if (used.size === 1)
+      throw modelMismatch(
+        `Every labelled ${type} has the class ${show([...used][0])}, so there is nothing to tell apart. If an empty label means the other class, fill it in.`,
+      );
+    return kept.length < this.size && kept.length > 0 ? this.#of(kept) : this;
+  }
+
+  targetAt({ label }: Pick<Vertices, "label">, row: number): ClassNames | undefined {
+    if (!hasLabel(label, row)) return undefined;
+    const { codes, offsets, classes } = label as Labels;
+    if (!offsets) return [classes[codes[row]]];
+    const named = targetClasses({ classes, multi: true });
+    const own = [...codes.subarray(offsets[row], offsets[row + 1])].sort((a, b) => a - b);
+    return own.flatMap((code) => named[code] ?? []);
+  }
+
+  notes(type: string, examples: readonly TrainingExample<ClassNames>[]): string[] {
+    return classNotes(type, examples, this.description.isMulti);
+  }
+
+  objective(
+    train: readonly ClassNames[],
+    validation: readonly ClassNames[],
+    options: ClassOptions,
+  ): TrainingObjective<ClassNames> {
+    const { isMulti } = this.description;
+    const distribution = this.#distribution(train);
+    const classWeights = options.classWeights && weightsOf(distribution, options.classWeights);
+    const decided = decisionsFor(distribution, options);
+    const hasRare = decided.rareClasses?.length !== 0;
+    const missingScores = missingScoresOf(this.#distribution(validation));
+    const forRare = this.size > 2 ? "macroF1" : missingScores.has("averagePrecision") ? "loss" : "averagePrecision";
+    const monitor = hasRare ? forRare : "accuracy";
+    // A catch-up with nothing to choose a threshold on keeps the one that the model has.
+    const isSameRule = String(decided.rareClasses) === String(this.decisions.rareClasses);
+    const standing = {
+      ...decided,
+      threshold: decided.threshold ?? (isSameRule ? this.decisions.threshold : undefined),
+    };
     return {
-      loss: (outputs, targets) => this.#loss(outputs, targets, classWeights),
+      loss: (outputs, targets) => this.#loss(outputs, this.#codesOf(targets), classWeights),
       weightOf: (targets) =>
-        classWeights && !isMulti ? targets.reduce((sum, [code]) => sum + classWeights[code], 0) : targets.length,
+        classWeights && !isMulti
+          ? this.#codesOf(targets).reduce((sum, [code]) => sum + classWeights[code], 0)
+          : targets.length,
       termsPerExample: isMulti ? this.size : 1,
-      monitor: isMulti ? { network: "microF1", probe: "rankedMicroF1" } : { network: "accuracy", probe: "accuracy" },
-      description: { classWeights },
+      monitor: isMulti ? { network: "microF1", probe: "rankedMicroF1" } : { network: monitor, probe: monitor },
+      missingScores,
+      validate: (batches) =>
+        this.withDecisions(standing).#validate(batches, hasRare && decided.threshold === undefined),
+      decisions: (best) => ({ ...standing, threshold: best?.threshold ?? standing.threshold }),
+      description: { classWeights, positiveClass: options.positiveClass, threshold: options.threshold },
     };
   }
 
-  async evaluate(batches: AsyncIterable<ScoredBatch<ClassCodes>>): Promise<NodeEvaluation> {
-    const tally = new ClassMetricAccumulator(this.size, this.isMulti);
-    for await (const { outputs, targets } of batches) {
-      const scores = withUnknownClasses(outputs, targets.length, this.size);
-      const [loss] = computeValues(() => this.#loss(floatMatrix(scores, this.size), targets));
-      tally.add(scores, targets, loss);
-    }
-    return tally.result;
-  }
-
-  mainScore({ auc, microF1 }: NodeEvaluation): number {
-    return auc ?? microF1;
+  async evaluate(batches: AsyncIterable<ScoredBatch<ClassNames>>): Promise<Assessment<NodeEvaluation>> {
+    return (await this.#tally(batches)).result;
   }
 
   predict(outputs: Float32Array, rows: number): ClassPrediction[] {
-    const { classes, isMulti } = this;
+    const { classes, isMulti } = this.description;
+    const rule = this.#rule();
     // A catch-up may have added classes since the outputs were computed.
     const width = outputs.length / rows;
     toProbabilities(outputs, width, isMulti);
     return Array.from({ length: rows }, (_, row) => {
       const probabilities = outputs.slice(row * width, (row + 1) * width);
-      const codes = chosenClasses(probabilities, isMulti);
+      const codes = chosenClasses(probabilities, rule);
+      const first = codes[0] ?? byProbability(probabilities)[0];
       const labels = isMulti && { labels: codes.map((code) => classes[code]) };
-      return { label: classes[codes[0]], probability: probabilities[codes[0]], ...labels, probabilities };
+      return { label: classes[first], probability: probabilities[first], ...labels, probabilities };
     });
   }
 
-  columns(options: WritePredictionsOptions): PredictionColumn<ClassPrediction>[] {
-    const type = this.isMulti ? "texts" : this.classes.every(Number.isInteger) ? "int" : "text";
-    return [
-      {
-        name: "label",
-        type,
-        cell: ({ label, labels }) => labels?.map(String) ?? (type === "int" ? label : String(label)),
-      },
-      { name: "probability", type: "float", cell: ({ probability }) => probability },
-      ...probabilityNames(options.probabilities ? this.classes : []).map(
-        (name, code): PredictionColumn<ClassPrediction> => ({
-          name,
-          type: "float",
-          cell: (row) => row.probabilities[code],
-        }),
-      ),
-    ];
+  columns({ probabilities }: WritePredictionsOptions): PredictionColumn<ClassPrediction>[] {
+    return classColumns(this.description.classes, this.description.isMulti, probabilities);
   }
 
-  reportBlocks(batches: AsyncIterable<ScoredBatch<ClassCodes>>, scope: string): Promise<ReportBlock[]> {
-    return classBlocks(this.classes, this.isMulti, batches, scope);
+  async reportBlocks(batches: AsyncIterable<ScoredBatch<ClassNames>>, scope: string): Promise<ReportBlock[]> {
+    const { classes, isMulti } = this.description;
+    return classBlocks(classes, isMulti, (await this.#tally(batches)).confusion, scope);
+  }
+
+  #of(classes: ClassNames): this {
+    return new ClassificationHead({ ...this.description, classes }, this.decisions) as this;
+  }
+
+  #codeOf(name: ClassName): number {
+    return this.#codes.get(String(name)) as number;
+  }
+
+  #codesOf(targets: readonly ClassNames[]): ClassCodes[] {
+    return targets.map((names) => names.map((name) => this.#codeOf(name)));
+  }
+
+  #distribution(targets: readonly ClassNames[]): ClassDistribution {
+    return { ...this.description, counts: classCounts(this.size, this.#codesOf(targets)), rows: targets.length };
+  }
+
+  #rule({ rareClasses = [], threshold } = this.decisions): DecisionRule {
+    const { isMulti, allowsNone = false } = this.description;
+    const rare = new Set(threshold === undefined ? [] : rareClasses.map((name) => this.#codeOf(name)));
+    return { isMulti, allowsNone, rare, threshold: threshold ?? 0.5 };
+  }
+
+  async #tally(
+    batches: AsyncIterable<ScoredBatch<ClassNames>> | Iterable<ScoredBatch<ClassNames>>,
+  ): Promise<ClassMetricAccumulator> {
+    const { positiveClass } = this.decisions;
+    const positive = positiveClass === undefined ? undefined : this.#codeOf(positiveClass);
+    const tally = new ClassMetricAccumulator(this.description.classes, this.#rule(), positive);
+    for await (const { outputs, targets } of batches) {
+      const codes = this.#codesOf(targets);
+      const scores = withUnknownClasses(outputs, targets.length, this.size);
+      const [loss] = computeValues(() => this.#loss(floatMatrix(scores, this.size), codes));
+      tally.add(scores, codes, loss);
+    }
+    return tally;
+  }
+
+  /** An epoch's scores, at the threshold that suits them best if one is to be chosen. */
+  async #validate(batches: AsyncIterable<ScoredBatch<ClassNames>>, choosesThreshold: boolean): Promise<MetricValues> {
+    const { size, decisions } = this;
+    const search = new ThresholdSearch(this.#rule({ ...decisions, threshold: 0.5 }));
+    const kept: ScoredBatch<ClassNames>[] = [];
+    for await (const batch of choosesThreshold ? batches : []) {
+      const probabilities = toProbabilities(batch.outputs.slice(), size, this.description.isMulti);
+      for (const [row, codes] of this.#codesOf(batch.targets).entries())
+        search.add(probabilities.subarray(row * size, (row + 1) * size), codes);
+      kept.push(batch);
+    }
+    const head = this.withDecisions({ ...decisions, threshold: search.best ?? decisions.threshold });
+    const { scores } = (await head.#tally(choosesThreshold ? kept : batches)).result;
+    const isReported = (name: string): boolean => name !== "count" && (size <= MOST_REPORTED || !isClassScore(name));
+    return Object.fromEntries(Object.entries(scores).filter(([name]) => isReported(name)));
   }
 
   #loss(outputs: Tensor2D, targets: readonly ClassCodes[], classWeights?: readonly number[]): Scalar {
-    const offsets = new Int32Array(targets.length + 1);
-    for (const [row, { length }] of targets.entries()) offsets[row + 1] = offsets[row] + length;
-    const codes = intVector(Int32Array.from(targets.flat()));
-    if (!this.isMulti) return softmaxCrossEntropy(outputs, codes, { classWeights });
-    return multiLabelCrossEntropy(outputs, new SparseMatrix(intVector(offsets), codes, undefined, outputs.shape), {
-      classWeights,
-    });
-  }
-
-  #weights(targets: readonly ClassCodes[], given: ClassWeights): number[] {
-    const { classes, size } = this;
-    if (given !== "balanced") {
-      for (const name of Object.keys(given)) checkChoice("class", name, classes.map(String));
-      return classes.map((name) => (Object.hasOwn(given, name) ? given[name] : 1));
-    }
-    const counts = classes.map(() => 0);
-    for (const codes of targets) for (const code of codes) counts[code]++;
-    const total = targets.length;
-    return counts.map((count) =>
-      count === 0 ? 1 : this.isMulti ? Math.max(1, total - count) / count : total / (size * count),
-    );
+    if (!this.description.isMulti)
+      return softmaxCrossEntropy(outputs, intVector(Int32Array.from(targets.flat())), { classWeights });
+    // Dense, since the loss takes a sparse row with no entry for one that has no label.
+    const labels = new Float32Array(outputs.size);
+    for (const [row, codes] of targets.entries()) for (const code of codes) labels[row * this.size + code] = 1;
+    return multiLabelCrossEntropy(outputs, floatMatrix(labels, this.size), { classWeights });
   }
 }

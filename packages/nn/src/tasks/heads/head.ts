@@ -4,6 +4,7 @@ import type { TableSchema } from "@hopgraph/gsl";
 import type { Scalar, Tensor2D } from "@tensorflow/tfjs-core";
 import type { OptionSchema } from "../../option-schema.ts";
 import type { MetricValues } from "../../train/training-spec.ts";
+import type { TrainingExample } from "../examples.ts";
 import type { WritePredictionsOptions } from "../prediction-table.ts";
 import type { ReportBlock } from "../report-blocks.ts";
 import type { ModelDescription } from "../task-model.ts";
@@ -12,6 +13,15 @@ import type { ModelDescription } from "../task-model.ts";
 export interface ScoredBatch<Target> {
   readonly outputs: Float32Array;
   readonly targets: readonly Target[];
+}
+
+/** How a model did on some examples. */
+export interface Assessment<Scores extends MetricValues = MetricValues> {
+  readonly scores: Scores;
+  /** One of them, of which more is better. */
+  readonly mainScore: number;
+  /** Reasons not to trust the model or its scores. */
+  readonly warnings: readonly string[];
 }
 
 /** What one run of training minimises. */
@@ -23,6 +33,12 @@ export interface TrainingObjective<Target> {
   readonly termsPerExample: number;
   /** The validation score that picks the best epoch: of a network, and of a linear probe on embeddings of walks. */
   readonly monitor: Readonly<Record<"network" | "probe", string>>;
+  /** The usual scores that the validation set cannot give, each with the reason. */
+  readonly missingScores?: ReadonlyMap<string, string>;
+  /** An epoch's scores. They include anything that is chosen on validation, such as a threshold. */
+  validate(batches: AsyncIterable<ScoredBatch<Target>>): Promise<MetricValues>;
+  /** JSON for `withDecisions`, given the best epoch's scores. */
+  decisions(best?: MetricValues): object;
   /** JSON that a resumed run must have the same. */
   readonly description: Readonly<Record<string, unknown>>;
 }
@@ -37,9 +53,7 @@ export interface PredictionHead<
   Evaluation extends MetricValues = MetricValues,
   Prediction extends object = object,
 > {
-  evaluate(batches: AsyncIterable<ScoredBatch<Target>>): Promise<Evaluation>;
-  /** One number of an evaluation, of which more is better. */
-  mainScore(evaluation: Evaluation): number;
+  evaluate(batches: AsyncIterable<ScoredBatch<Target>>): Promise<Assessment<Evaluation>>;
   /** It may overwrite `outputs`. */
   predict(outputs: Float32Array, rows: number): Prediction[];
   /** The columns of a file of predictions, after those that name the entity. */
@@ -60,11 +74,21 @@ export interface LabelHead<
   readonly description: object;
   /** The options of `fit` that `objective` reads. A catch-up inherits them. */
   readonly options: OptionSchema;
-  /** This head, or a wider one if a table's labels need more outputs. Refuses labels that it cannot learn. */
-  extendedTo(table: TableSchema, type: string): this;
+  /** This head, with what a run has decided. */
+  withDecisions(decisions?: object): this;
+  /** Those decisions, for the user. */
+  decisionNotes(): string[];
+  /** Refuses a table whose labels it cannot learn or be scored on. */
+  checkLabels(table: TableSchema, type: string): void;
+  /** This head, or a wider one if some targets need more outputs. */
+  extendedTo(targets: readonly Target[]): this;
+  /** Before the first training: this head, or one without the outputs that none of `all` the type's targets needs. */
+  narrowedTo(targets: readonly Target[], all: () => Promise<Target[]>, type: string): Promise<this>;
+  /** What `train` says of the targets and their splits. */
+  notes(type: string, examples: readonly TrainingExample<Target>[]): string[];
   /** The target that the graph stores in a row, if any. */
   targetAt(rows: Pick<Vertices, "label">, row: number): Target | undefined;
-  objective(targets: readonly Target[], options: object): TrainingObjective<Target>;
+  objective(train: readonly Target[], validation: readonly Target[], options: object): TrainingObjective<Target>;
 }
 
 /** Makes the head for a table's labels, or the one that a saved model describes. */

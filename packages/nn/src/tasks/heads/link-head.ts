@@ -1,4 +1,5 @@
 import { draw } from "@hopgraph/engine/internal";
+import { aucWarnings } from "../../metrics/guessing.ts";
 import { auc, averagePrecision } from "../../metrics/scores.ts";
 import type { PredictionHead, ScoredBatch } from "./head.ts";
 import { scoreHistograms } from "./link-histogram.ts";
@@ -33,9 +34,9 @@ async function scoresByTarget(
 export const LINK_HEAD: PredictionHead<boolean, LinkEvaluation, { readonly score: number }> = {
   async evaluate(batches) {
     const { edges, others } = await scoresByTarget(batches);
-    return { auc: auc(edges, others), averagePrecision: averagePrecision(edges, others), count: edges.length };
+    const scores = { auc: auc(edges, others), averagePrecision: averagePrecision(edges, others), count: edges.length };
+    return { scores, mainScore: scores.auc, warnings: aucWarnings(scores.auc, edges.length, others.length) };
   },
-  mainScore: (evaluation) => evaluation.auc,
   predict: (outputs) => Array.from(outputs, (score) => ({ score })),
   columns: () => [{ name: "score", type: "float", cell: ({ score }) => score }],
   async reportBlocks(batches) {

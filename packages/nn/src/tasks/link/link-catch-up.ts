@@ -2,7 +2,9 @@ import type { Graph } from "@hopgraph/engine";
 import type { GraphDeltaFinder } from "../../incremental/catch-up.ts";
 import type { WindowScorer } from "../../incremental/stream.ts";
 import { countSeeds, onChanges, WALK_EPOCHS } from "../epochs.ts";
-import { scoresIfAny } from "./link-evaluation.ts";
+import { assessIfAble } from "./link-evaluation.ts";
+import type { RankingSettings } from "./link-ranking.ts";
+import { listPolicy } from "./link-requests.ts";
 import type { LinkWindowScores } from "./link-scores.ts";
 import { type LinkTrainingData, linkTraining } from "./link-training.ts";
 import type { PairReadout } from "./pair-readout.ts";
@@ -15,9 +17,15 @@ export function linkDeltaFinder(readout: PairReadout, data: Omit<LinkTrainingDat
     const changes = isWalks ? ({ since, changed: "edges" } as const) : { since };
     const seeds = await countSeeds(graph, onChanges(query, changes));
     if (seeds === 0) return { seeds };
-    const { top = readout.trainingState.learned.top } = data;
-    const spec = await linkTraining(readout, { ...data, graph, top }, onChanges(query, { ...changes, replay }), seed);
-    return { seeds, spec, epochs: isWalks ? WALK_EPOCHS : undefined, inherited: { top } };
+    const { learned } = readout.trainingState;
+    const { top = learned.top, skipKnown = learned.skipKnown } = data;
+    const spec = await linkTraining(
+      readout,
+      { ...data, graph, top, skipKnown },
+      onChanges(query, { ...changes, replay }),
+      seed,
+    );
+    return { seeds, spec, epochs: isWalks ? WALK_EPOCHS : undefined, inherited: { top, skipKnown } };
   };
 }
 
@@ -28,8 +36,8 @@ export const countNewEdges = (g: Graph, edge: string, since: number): Promise<nu
 /** Scores a window's edges with all of them held out. A temporal model sees those that came strictly earlier. */
 export function scoreNewEdges(
   readout: PairReadout,
-  top?: number,
-  signal?: AbortSignal,
+  settings: Partial<RankingSettings>,
+  skipKnown?: boolean,
 ): WindowScorer<LinkWindowScores> {
   const { edge } = readout.queries.route;
   return async (g, since) => {
@@ -39,7 +47,7 @@ export function scoreNewEdges(
     const by = readout.isTemporal ? "time" : "random";
     const split = await g.splitEdges(edge, { since, validation: 0, test: 1, by });
     try {
-      return await scoresIfAny(readout, split.test, top, signal);
+      return (await assessIfAble(readout, split.test, { ...settings, policy: listPolicy(readout, skipKnown) }))?.scores;
     } finally {
       for (const { graph } of Object.values(split)) await graph.close();
     }

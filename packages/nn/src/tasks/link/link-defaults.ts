@@ -1,17 +1,16 @@
-import type { EdgePart, EdgeSplit, Graph, Query } from "@hopgraph/engine";
+import type { EdgePart, EdgeSplit, Edges, Graph, Query } from "@hopgraph/engine";
 import { type GraphTypes, type Schema, show } from "@hopgraph/gsl";
 import { badArgument, checkChoice, modelMismatch } from "../../checks.ts";
+import { scanSeeds } from "../../infer/selection.ts";
 import { type CheckedModelName, findModel } from "../../models/choose-model.ts";
 import type { ModelTraits } from "../../models/model-spec.ts";
-import { choice, type OptionsOf, readOptions } from "../../option-schema.ts";
+import { type OptionsOf, readOptions } from "../../option-schema.ts";
+import { RANDOM_IN_TIME, roundingNotes } from "../data-notes.ts";
 import type { TaskOptions } from "../default-queries.ts";
 import { bothWays, edgesNear, egoHops, sharedFanouts, TASK_OPTIONS, walkQuery } from "../default-queries.ts";
+import { withTrainingStatistics } from "../training-statistics.ts";
 
-export const LINK_TASK_OPTIONS = {
-  ...TASK_OPTIONS,
-  /** As `by` of `splitEdges`. Temporal models default to `time`. */
-  splitBy: choice(["random", "time", "column"], ["Data", "how edges are held out"]),
-};
+export const LINK_TASK_OPTIONS = TASK_OPTIONS;
 
 /** What `linkTask` takes. */
 export interface LinkTaskOptions extends OptionsOf<typeof LINK_TASK_OPTIONS> {}
@@ -23,7 +22,7 @@ export interface LinkTask<G extends GraphTypes = GraphTypes> extends EdgeSplit<G
   readonly notes: readonly string[];
 }
 
-function targetEdge({ edges }: Schema, needsTimes: boolean, given: string | undefined, notes: string[]): string {
+function targetEdge({ edges }: Schema, needsTimes: boolean, given?: string): string {
   const names = Object.keys(edges);
   if (names.length === 0) throw modelMismatch("The graph has no edges to predict.");
   const merit = (name: string): number =>
@@ -32,8 +31,6 @@ function targetEdge({ edges }: Schema, needsTimes: boolean, given: string | unde
     given === undefined
       ? names.toSorted((a, b) => merit(b) - merit(a) || edges[b].count - edges[a].count)[0]
       : checkChoice("edge type", given, names);
-  if (given === undefined && names.length > 1)
-    notes.push(`Predicting the edges ${show(edge)}. Name another "edge" to change that.`);
   if (needsTimes && !edges[edge].timed)
     throw modelMismatch(
       `A temporal model needs times, and ${show(edge)} has none. Name its "time" column when you load it.`,
@@ -42,15 +39,46 @@ function targetEdge({ edges }: Schema, needsTimes: boolean, given: string | unde
 }
 
 /** How the edges are held out. */
-export function splitMethod({ edges }: Schema, edge: string, options: LinkTaskOptions): EdgePart["by"] {
+export function splitMethod(
+  { edges }: Schema,
+  edge: string,
+  options: LinkTaskOptions,
+  isFirstEdition: boolean,
+): EdgePart["by"] {
   const { model, validation, test, splitBy } = options;
   const { spec } = findModel(model);
-  const followsColumn =
-    !spec.hasMemory && Object.keys(edges[edge].splits).length > 0 && (validation ?? test) === undefined;
-  return splitBy ?? (followsColumn ? "column" : spec.readsTime ? "time" : "random");
+  const { splits, timeRange } = edges[edge];
+  const followsColumn = !spec.hasMemory && Object.keys(splits).length > 0 && (validation ?? test) === undefined;
+  const hasOrder = !isFirstEdition && timeRange?.first !== timeRange?.last;
+  return splitBy ?? (followsColumn ? "column" : spec.readsTime || hasOrder ? "time" : "random");
 }
 
-function defaultQuery(g: Graph, edge: string, count: number, spec: ModelTraits, options: TaskOptions): Query {
+/** What the task predicts, and what it does not. */
+function targetNote({ edges, nodes }: Schema, edge: string, spec: ModelTraits): string {
+  const { from, to, label } = edges[edge];
+  const unused = [
+    ...(label?.count && !spec.hasRelations
+      ? [`The label of the ${show(edge)} edges is not what it predicts: the scores say nothing of it.`]
+      : []),
+    ...Object.keys(nodes).flatMap((type) =>
+      nodes[type].label?.count ? [`The label of ${show(type)} is not used.`] : [],
+    ),
+  ];
+  const others = Object.keys(edges).length > 1 ? ' Name another "edge" to change that.' : "";
+  return [
+    `Predicting the edges ${show(edge)}: which ${show(from)} is joined to which ${show(to)}.${others}`,
+    ...unused,
+  ].join(" ");
+}
+
+function defaultQuery(
+  g: Graph,
+  edge: string,
+  count: number,
+  spec: ModelTraits,
+  options: TaskOptions,
+  hidesVertices: boolean,
+): Query {
   const { schema } = g;
   const { from, to } = schema.edges[edge];
   if (spec.reads === "walks") return walkQuery(g, from, edge, spec, options);
@@ -67,7 +95,7 @@ function defaultQuery(g: Graph, edge: string, count: number, spec: ModelTraits, 
   const fanouts = options.fanouts ?? sharedFanouts(schema, near, hops);
   if (isEnclosing) return edges.subgraph(around, fanouts, { induced: true, distances: true }).alias("around").values();
 
-  const seeds = spec.readsTime ? edges.temporal() : edges;
+  const seeds = spec.readsTime ? edges.temporal(hidesVertices ? { nodes: true } : {}) : edges;
   const by = spec.readsTime ? "latest" : undefined;
   if (options.form === "ego") {
     return seeds
@@ -90,8 +118,43 @@ function defaultQuery(g: Graph, edge: string, count: number, spec: ModelTraits, 
     .values();
 }
 
+/** The time of the newest label edge. */
+async function newestTime({ graph, edge }: EdgePart): Promise<number | undefined> {
+  let newest: number | undefined;
+  for await (const { time } of scanSeeds<Edges>(graph, graph.E(edge).alias("e").values())) newest = time?.at(-1);
+  return newest;
+}
+
+export async function planLinkTask(g: Graph, options: LinkTaskOptions, isFirstEdition: boolean): Promise<LinkTask> {
+  const { model, validation, test, seed } = options;
+  const { name, spec } = findModel(model);
+  const edge = targetEdge(g.schema, spec.readsTime ?? false, options.edge);
+  const notes = [targetNote(g.schema, edge, spec)];
+  const { splits, timed } = g.schema.edges[edge];
+  const by = splitMethod(g.schema, edge, options, isFirstEdition);
+  if (spec.hasMemory && by !== "time")
+    throw badArgument(`"splitBy" must be "time" for the model ${name}, whose memory reads every earlier edge.`);
+  if (by !== "column" && options.splitBy === undefined && Object.keys(splits).length > 0)
+    notes.push(`The data's own splits are not used: edges are held out ${by === "time" ? "by time" : "at random"}.`);
+  if (timed && by !== "column") notes.push(by === "time" ? "The newest edges are held out." : RANDOM_IN_TIME);
+  const split = await g.splitEdges(edge, { by, validation, test, seed });
+  const hidesVertices = !isFirstEdition && Object.values(g.schema.nodes).some((table) => table.timed);
+  const chosen = defaultQuery(g, edge, split.train.labelEdges, spec, options, hidesVertices);
+  const read = chosen.plan.steps.flatMap((step) =>
+    step.kind === "subgraph" ? step.relations.map(({ route }) => route.edge) : [],
+  );
+  const unread = Object.keys(g.schema.edges).filter((other) => other !== edge && !read.includes(other));
+  if (unread.length > 0) notes.push(`The model does not read the edges ${unread.map(show).join(", ")}.`);
+  const readsAttrs = spec.reads !== "ids" && spec.reads !== "walks";
+  if (isFirstEdition || !readsAttrs) return { ...split, query: chosen, notes };
+  const until = by === "time" ? await newestTime(split.train) : undefined;
+  const query = await withTrainingStatistics(split.train.graph, chosen, { edge, until });
+  return { ...split, query, notes: [...notes, ...roundingNotes(query)] };
+}
+
 /**
- * Good defaults for predicting the edges of a graph: a query, and a split, which is 85/5/10 where the data has none.
+ * Good defaults for predicting the edges of a graph: a query, and a split, which is 85/5/10 where the data has none:
+ * by time if the edges have times, and otherwise at random.
  *
  * @example
  * const { query, train, validation } = await linkTask(g, { model: "seal" });
@@ -101,23 +164,5 @@ export async function linkTask<G extends GraphTypes, Name extends string = strin
   graph: Graph<G>,
   options: LinkTaskOptions & { readonly model?: CheckedModelName<Name> } = {},
 ): Promise<LinkTask<G>> {
-  const checked = readOptions(LINK_TASK_OPTIONS, options);
-  const { model, validation, test, seed } = checked;
-  const { name, spec } = findModel(model);
-  const g: Graph = graph;
-  const notes: string[] = [];
-  const edge = targetEdge(g.schema, spec.readsTime ?? false, checked.edge, notes);
-  const by = splitMethod(g.schema, edge, checked);
-  if (spec.hasMemory && by !== "time")
-    throw badArgument(`"splitBy" must be "time" for the model ${name}, whose memory reads every earlier edge.`);
-  if (by !== "column" && checked.splitBy === undefined && Object.keys(g.schema.edges[edge].splits).length > 0)
-    notes.push(`The data's own splits are not used: edges are held out ${by === "time" ? "by time" : "at random"}.`);
-  const split = await g.splitEdges(edge, { by, validation, test, seed });
-  const query = defaultQuery(g, edge, split.train.labelEdges, spec, checked);
-  const read = query.plan.steps.flatMap((step) =>
-    step.kind === "subgraph" ? step.relations.map(({ route }) => route.edge) : [],
-  );
-  const unread = Object.keys(g.schema.edges).filter((other) => other !== edge && !read.includes(other));
-  if (unread.length > 0) notes.push(`The model does not read the edges ${unread.map(show).join(", ")}.`);
-  return { ...(split as unknown as EdgeSplit<Graph<G>>), query, notes };
+  return planLinkTask(graph, readOptions(LINK_TASK_OPTIONS, options), false) as unknown as Promise<LinkTask<G>>;
 }

@@ -1,40 +1,49 @@
 import type { EdgePart } from "@hopgraph/engine";
 import { badArgument } from "../../checks.ts";
-import { LINK_HEAD, type LinkEvaluation } from "../heads/link-head.ts";
-import { rankEdges } from "./link-ranking.ts";
+import type { Assessment } from "../heads/head.ts";
+import { LINK_HEAD } from "../heads/link-head.ts";
+import { type RankingSettings, rankEdges } from "./link-ranking.ts";
 import type { LinkWindowScores } from "./link-scores.ts";
 import type { PairReadout } from "./pair-readout.ts";
 
-type EdgePartScorer = () => Promise<LinkEvaluation>;
+type EdgePartScorer = () => Promise<Assessment<LinkWindowScores>>;
 
-export async function linkEvaluator(
+/** Scores a part's examples, and with `top` ranks its edges too. Gives the reason if the part cannot be scored. */
+async function tryScorer(
   readout: PairReadout,
   part: EdgePart,
-  signal?: AbortSignal,
-): Promise<EdgePartScorer> {
-  const found = await tryScorer(readout, part, signal);
-  if (typeof found === "string") throw badArgument(found);
-  return found;
-}
-
-/** The scores of a part and, with `top`, its ranking; or nothing if it is too small to have any. */
-export async function scoresIfAny(
-  readout: PairReadout,
-  part: EdgePart,
-  top?: number,
-  signal?: AbortSignal,
-): Promise<LinkWindowScores | undefined> {
-  const found = await tryScorer(readout, part, signal);
-  if (typeof found === "string") return undefined;
-  return { ...(await found()), ...(top !== undefined && (await rankEdges(readout, part, top, signal))) };
-}
-
-/** Gives the reason if the part cannot be scored. */
-async function tryScorer(readout: PairReadout, part: EdgePart, signal?: AbortSignal): Promise<EdgePartScorer | string> {
+  settings: Partial<RankingSettings>,
+): Promise<EdgePartScorer | string> {
+  const { top, signal } = settings;
   const whole = readout.whole.pin();
   const examples = await readout.examples(whole, part);
   if (!examples.some(({ target }) => target)) return `The ${part.name} part has no edges to score.`;
   if (examples.every(({ target }) => target))
     return `No negative could be drawn for the ${part.name} edges: nearly every pair is joined.`;
-  return () => LINK_HEAD.evaluate(readout.scoredBatches(whole, part, examples, signal));
+  return async () => {
+    const pairs = await LINK_HEAD.evaluate(readout.scoredBatches(whole, part, examples, signal));
+    if (top === undefined) return pairs;
+    const { scores, warnings } = await rankEdges(readout, part, { ...settings, top }, whole);
+    return { ...pairs, scores: { ...pairs.scores, ...scores }, warnings: [...pairs.warnings, ...warnings] };
+  };
+}
+
+export async function linkEvaluator(
+  readout: PairReadout,
+  part: EdgePart,
+  settings: Partial<RankingSettings> = {},
+): Promise<EdgePartScorer> {
+  const found = await tryScorer(readout, part, settings);
+  if (typeof found === "string") throw badArgument(found);
+  return found;
+}
+
+/** Gives nothing if the part is too small to have a score. */
+export async function assessIfAble(
+  readout: PairReadout,
+  part: EdgePart,
+  settings: Partial<RankingSettings>,
+): Promise<Assessment<LinkWindowScores> | undefined> {
+  const found = await tryScorer(readout, part, settings);
+  return typeof found === "string" ? undefined : found();
 }

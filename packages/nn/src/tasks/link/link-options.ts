@@ -13,6 +13,15 @@ export const RANKING_OPTIONS = {
    * `recall`, or with relations `hits`.
    */
   top: atLeast(1, ["Data", "also rank held-out edges among all candidates, and choose the epoch by that", "<k>"]),
+  /**
+   * Whether a list leaves out what its vertex is joined to already, so that a repeat can never be found. Default: as the
+   * model was fitted, or else true. With `top`, `train` chooses false if a tenth of the validation edges are repeats.
+   */
+  skipKnown: boolean([
+    "Data",
+    "leave what a source has already out of its list (default: unless edges often repeat)",
+    "on or off",
+  ]),
 };
 
 export const LINK_FIT_OPTIONS = {
@@ -25,8 +34,8 @@ export const LINK_FIT_OPTIONS = {
 export const RECOMMEND_OPTIONS = {
   /** Default 10. */
   top: RANKING_OPTIONS.top,
-  /** Leaves out what each vertex is joined to already. Default true. */
-  skipKnown: boolean(),
+  /** Leaves out what each vertex is joined to already. Default: as the model was fitted, or else true. */
+  skipKnown: RANKING_OPTIONS.skipKnown,
   /** For TransE and DistMult. */
   relation: checkedLater<string | number>(),
   /** `hnsw` is approximate, and needs `usearch`. Default `exact`. */
@@ -55,7 +64,7 @@ export interface LinkPredictorOptions extends ModelOptionsFor<"pair"> {
 export interface LinkFitOptions extends FitOptions, OptionsOf<typeof LINK_FIT_OPTIONS> {}
 
 /**
- * How a link model catches up. `top` defaults to that of its last run.
+ * How a link model catches up. `top` and `skipKnown` default to those of its last run.
  *
  * @example
  * const { train, validation } = await g.splitEdges("buy", { since: model.version });

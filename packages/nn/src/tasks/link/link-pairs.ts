@@ -65,10 +65,16 @@ function append(list: PairColumns, edges: Edges): PairColumns {
 
 const emptyList = (): PairColumns => ({ src: [], dst: [], times: [], relations: [] });
 
-/** The edges that `E(edge)` yields on a graph. */
-export async function edgeList(g: Graph, edge: string, relation: readonly string[]): Promise<PairColumns> {
+/** The edges that `E(edge, { split })` yields on a graph. */
+export async function edgeList(
+  g: Graph,
+  edge: string,
+  relation: readonly string[],
+  split?: string,
+): Promise<PairColumns> {
   const list = emptyList();
-  for await (const edges of scanSeeds<Edges>(g, g.E(edge).alias("e").values(), relation)) append(list, edges);
+  for await (const edges of scanSeeds<Edges>(g, g.E(edge, { split }).alias("e").values(), relation))
+    append(list, edges);
   return list;
 }
 

@@ -13,7 +13,7 @@ import { pickOptions, readOptions } from "../../option-schema.ts";
 import type { Neighbour } from "../../search/vector-index.ts";
 import { refuseRanks } from "../../train/distributed/options.ts";
 import { processGroupOf } from "../../train/distributed/process-group.ts";
-import { FIT_OPTIONS, type FitResult } from "../../train/training-spec.ts";
+import { FIT_OPTIONS, type FitResult, type TrainingSpec } from "../../train/training-spec.ts";
 import type { LinkEvaluation } from "../heads/link-head.ts";
 import { type LoadModelOptions, type ModelDescription, openSavedModel, TaskModel } from "../task-model.ts";
 import { linkDeltaFinder, scoreNewEdges } from "./link-catch-up.ts";
@@ -28,6 +28,7 @@ import type {
 import { LINK_FIT_OPTIONS, RANKING_OPTIONS } from "./link-options.ts";
 import type { Pairs } from "./link-pairs.ts";
 import { rankEdges } from "./link-ranking.ts";
+import { listPolicy } from "./link-requests.ts";
 import type { LinkWindowScores, Ranking } from "./link-scores.ts";
 import { checkedPart, linkTraining, linkTrainingData } from "./link-training.ts";
 import { PairReadout } from "./pair-readout.ts";
@@ -79,8 +80,9 @@ export class LinkPredictor<G extends GraphTypes = GraphTypes> extends TaskModel<
     if (this.taskReadout.spec.hasMemory) refuseRanks(checked, "A model with a memory of each vertex");
     const data = linkTrainingData(this.taskReadout, checked);
     return this.withAgreeingRanks(this.graph.pin(), checked, async (own) => {
-      const spec = await linkTraining(this.taskReadout, { ...data, signal: own.signal, group: processGroupOf(own) });
-      return this.learn(data.graph.version, spec, pickOptions(FIT_OPTIONS, own), { top: own.top });
+      const spec = (): Promise<TrainingSpec> =>
+        linkTraining(this.taskReadout, { ...data, signal: own.signal, group: processGroupOf(own) });
+      return this.learn(data.graph.version, spec, pickOptions(FIT_OPTIONS, own), pickOptions(RANKING_OPTIONS, own));
     });
   }
 
@@ -108,20 +110,28 @@ export class LinkPredictor<G extends GraphTypes = GraphTypes> extends TaskModel<
     options: LinkStreamOptions = {},
   ): Promise<WindowReport<LinkWindowScores>[]> {
     const checked = readOptions({ ...RANKING_OPTIONS, ...STREAM_OPTIONS }, options);
-    const { top, signal } = checked;
-    const score = scoreNewEdges(this.taskReadout, top, signal);
-    return fitStream(this, updates as UpdateStream, checked, score, linkDeltaFinder(this.taskReadout, { signal }));
+    const { top, skipKnown, signal } = checked;
+    const score = scoreNewEdges(this.taskReadout, { top, signal }, skipKnown);
+    return fitStream(
+      this,
+      updates as UpdateStream,
+      checked,
+      score,
+      linkDeltaFinder(this.taskReadout, { skipKnown, signal }),
+    );
   }
 
   /** Scores each label edge of a part against one uniform negative. */
   async evaluate(part: EdgePart): Promise<LinkEvaluation> {
-    return (await linkEvaluator(this.taskReadout, checkedPart(this.taskReadout, part)))();
+    const assess = await linkEvaluator(this.taskReadout, checkedPart(this.taskReadout, part));
+    return (await assess()).scores;
   }
 
-  /** Ranks the label edges of a part among all candidates, and cuts each list at `top` (default 20). */
-  async rank(part: EdgePart, options: { readonly top?: number } = {}): Promise<Ranking> {
-    const { top = 20 } = readOptions(RANKING_OPTIONS, options);
-    return rankEdges(this.taskReadout, checkedPart(this.taskReadout, part), top);
+  /** Scores, against a part's label edges, the lists that `recommend` would have given before them. `top` defaults to 20. */
+  async rank(part: EdgePart, options: Pick<RecommendOptions, "top" | "skipKnown"> = {}): Promise<Ranking> {
+    const { top = 20, skipKnown } = readOptions(RANKING_OPTIONS, options);
+    const policy = listPolicy(this.taskReadout, skipKnown);
+    return (await rankEdges(this.taskReadout, checkedPart(this.taskReadout, part), { top, policy })).scores;
   }
 
   /** A score for each pair: the higher, the likelier an edge. Under the `sigmoid` loss it is a logit. */

@@ -1,94 +1,104 @@
-import type { EdgePart, Graph, Id } from "@hopgraph/engine";
+import type { EdgePart, Graph } from "@hopgraph/engine";
 import { badArgument } from "../../checks.ts";
-import { hitsAtK, mrr, ndcgAtK, recallAtK } from "../../metrics/ranking.ts";
+import { hitWarnings } from "../../metrics/guessing.ts";
+import { filteredSums, idealGain, listSums, type RankedCandidate } from "../../metrics/tied-ranking.ts";
 import type { EdgeEndIndex } from "../../models/link/link-model.ts";
-import { edgesFrom, labelEdges, type PairColumns } from "./link-pairs.ts";
+import type { Neighbour } from "../../search/vector-index.ts";
+import type { Assessment } from "../heads/head.ts";
+import { knownBefore, questionsOf } from "./link-questions.ts";
+import { knownNeighbours, type ListPolicy, listPolicy, rankingRequests } from "./link-requests.ts";
 import type { Ranking } from "./link-scores.ts";
-import { candidatesFor, linkSearch, type RankingRequest } from "./link-search.ts";
+import { type CandidateSearch, candidatesFor, linkSearch, type RankingRequest } from "./link-search.ts";
 import type { PairReadout } from "./pair-readout.ts";
 
-const CHUNK = 1024;
+/** Ties come in a random order, so this many of a larger group are a fair sample of it. */
+const MOST_TIED = 1024;
 
-/** A request for each vertex, which skips its known neighbours: under that relation only, if the model has relations. */
-export async function rankingRequests(
-  readout: PairReadout,
-  g: Graph,
-  side: EdgeEndIndex,
-  asked: readonly Omit<RankingRequest, "skip">[],
-): Promise<RankingRequest[]> {
-  const { edge, from, to } = readout.queries.route;
-  const ids = asked.map(({ id }) => id);
-  const { dst, relations, offsets } = await edgesFrom(g, edge, ids, side, readout.relation);
-  const hasRelations = readout.model.queryVectors !== undefined;
-  return asked.map(({ id, relation }, row) => {
-    const known = dst
-      .slice(offsets[row], offsets[row + 1])
-      .filter((_, i) => !hasRelations || relations[offsets[row] + i] === relation);
-    return { id, relation, skip: from === to && !hasRelations ? [...known, id] : known };
-  });
+/** The first `k` for each request, and those that tie with the last of them. */
+async function searchWithTies(
+  search: CandidateSearch,
+  requests: readonly RankingRequest[],
+  k: number,
+): Promise<Neighbour[][]> {
+  const lists = await search(requests, k + 1);
+  const tied = [...lists.keys()].filter(
+    (row) => lists[row].length > k && lists[row][k].score === lists[row][k - 1].score,
+  );
+  if (tied.length === 0) return lists;
+  const longer = await search(
+    tied.map((row) => requests[row]),
+    k + MOST_TIED,
+  );
+  for (const [i, row] of tied.entries()) lists[row] = longer[i];
+  return lists;
 }
 
-function grouped(
-  { src, dst, relations }: PairColumns,
-  side: EdgeEndIndex,
-  byRelation: boolean,
-): { id: Id; relation: string; answers: Set<Id> }[] {
-  const groups = new Map<string, ReturnType<typeof grouped>[number]>();
-  for (const [row, id] of (side === 0 ? src : dst).entries()) {
-    const relation = byRelation ? relations[row] : "";
-    const key = JSON.stringify([String(id), relation]);
-    const group = groups.get(key) ?? { id, relation, answers: new Set() };
-    groups.set(key, group);
-    group.answers.add((side === 0 ? dst : src)[row]);
-  }
-  // Sorted by size, since a search returns the same number of results for every request in a chunk.
-  return [...groups.values()].sort((a, b) => a.answers.size - b.answers.size);
+export interface RankingSettings {
+  readonly top: number;
+  /** Default: the model's own. */
+  readonly policy?: ListPolicy;
+  readonly signal?: AbortSignal;
 }
 
 /**
- * A recommender is asked for each source's destinations, and skips those that it can see. A model with relations is
- * asked for tails and for heads, and skips every other true triple: the filtered setting of Bordes et al. (2013).
+ * Scores the lists that `recommend` would give before a part's edges were made. For edges with relations, `hits` and `mrr`
+ * are instead the filtered scores of Bordes et al. (2013): of tails and of heads, without the other true triples.
  */
 export async function rankEdges(
   readout: PairReadout,
   part: EdgePart,
-  k: number,
-  signal?: AbortSignal,
-  whole = readout.whole.pin(),
-): Promise<Ranking> {
-  const hasRelations = readout.model.queryVectors !== undefined;
+  { top, policy = listPolicy(readout), signal }: RankingSettings,
+  whole: Graph = readout.whole.pin(),
+): Promise<Assessment<Ranking>> {
   const { directed, from, to } = whole.schema.edges[part.edge];
-  const edges = await labelEdges(whole, part, readout.relation);
-  // As of the start of the part. Otherwise TGN's memory would already hold the edges to be ranked.
-  const time = readout.isTemporal && part.by === "time" ? edges.times[0] : undefined;
+  const isFiltered = readout.pairFields.relation !== undefined;
   // TGN's memory reads past edges from E(), which on a part yields only its label edges.
   const g = readout.model.advanceMemory ? whole : part.graph;
+  const byList = { count: 0, recall: 0, ndcg: 0, hits: 0, guessed: 0 };
+  const byEdge = { count: 0, hits: 0, reciprocal: 0 };
   readout.model.resetMemory?.();
-  const lists: Id[][] = [];
-  const relevant: Set<Id>[] = [];
-  const ranks: number[] = [];
-  for (const side of (hasRelations || (!directed && from === to) ? [0, 1] : [0]) as EdgeEndIndex[]) {
+  for (const side of (isFiltered && (directed || from !== to) ? [0, 1] : [0]) as EdgeEndIndex[]) {
+    const { chunks, start } = await questionsOf(readout, whole, part, side);
+    // As of the start of the part. Otherwise TGN's memory would already hold the edges to be ranked.
+    const time = readout.isTemporal && part.by === "time" ? start : undefined;
     const search = await linkSearch(readout, g, side, await candidatesFor(readout, g, side, { time }), time);
-    const groups = grouped(edges, side, hasRelations);
-    for (let start = 0; start < groups.length; start += CHUNK) {
+    for (const chunk of chunks) {
       signal?.throwIfAborted();
-      const chunk = groups.slice(start, start + CHUNK);
-      const requests = await rankingRequests(readout, hasRelations ? whole : part.graph, side, chunk);
-      const open = requests.map((own, i) => ({ ...own, skip: own.skip.filter((id) => !chunk[i].answers.has(id)) }));
-      for (const [i, found] of (await search(open, k + chunk[chunk.length - 1].answers.size)).entries()) {
-        const ids = found.map(({ id }) => id);
-        const { answers } = chunk[i];
-        const own = ids
-          .flatMap((id, place) => (answers.has(id) ? [place] : []))
-          .map((place, ahead) => place + 1 - ahead);
-        for (let j = 0; j < answers.size; j++) ranks.push(own[j] <= k ? own[j] : Number.POSITIVE_INFINITY);
-        lists.push(ids.slice(0, k));
-        relevant.push(answers);
+      const requests = await rankingRequests(readout, chunk, policy, () => knownBefore(readout, part, side, chunk));
+      const truths = isFiltered ? (await knownNeighbours(readout, whole, side, chunk)).map((ids) => new Set(ids)) : [];
+      const filtered = truths.map(
+        (ids, row) => ids.size - new Set(requests[row].skip.filter((id) => ids.has(id))).size,
+      );
+      for (const [row, found] of (await searchWithTies(search, requests, top + Math.max(0, ...filtered))).entries()) {
+        const { answers } = chunk[row];
+        const list = found.map(
+          ({ id, score }): RankedCandidate => ({
+            score,
+            kind: answers.has(id) ? "answer" : truths[row]?.has(id) ? "true" : "wrong",
+          }),
+        );
+        const served = listSums(list, top);
+        const { hits, reciprocal } = isFiltered ? filteredSums(list, top) : served;
+        byEdge.count += answers.size;
+        byEdge.hits += hits;
+        byEdge.reciprocal += reciprocal;
+        if (side === 1) continue;
+        byList.count++;
+        byList.recall += served.hits / answers.size;
+        byList.ndcg += served.gain / idealGain(answers.size, top);
+        byList.hits += served.hits;
+        byList.guessed += answers.size * Math.min(1, top / whole.schema.nodes[to].count);
       }
     }
   }
   readout.model.resetMemory?.();
-  if (ranks.length === 0) throw badArgument(`The ${part.name} part has no edges to rank.`);
-  const recall = recallAtK(lists, relevant, k);
-  return { recall, ndcg: ndcgAtK(lists, relevant, k), hits: hitsAtK(ranks, k), mrr: mrr(ranks) };
+  if (byList.count === 0) throw badArgument(`The ${part.name} part has no edges to rank.`);
+  const scores = {
+    recall: byList.recall / byList.count,
+    ndcg: byList.ndcg / byList.count,
+    hits: byEdge.hits / byEdge.count,
+    mrr: byEdge.reciprocal / byEdge.count,
+  };
+  const counts = { hits: byList.hits, expected: byList.guessed, variance: byList.guessed };
+  return { scores, mainScore: scores.recall, warnings: hitWarnings(`held-out edges in its lists of ${top}`, counts) };
 }

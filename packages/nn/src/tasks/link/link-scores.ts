@@ -1,7 +1,7 @@
 import type { LinkEvaluation } from "../heads/link-head.ts";
 
 /**
- * How high held-out edges rank among all candidates.
+ * How many held-out edges are in the lists that `recommend` would have given, and how high. Ties count by their chances.
  *
  * @example
  * const { recall } = await model.rank(split.test, { top: 20 });
@@ -10,7 +10,7 @@ export type Ranking = {
   /** Means over the vertices that have held-out edges. */
   readonly recall: number;
   readonly ndcg: number;
-  /** Means over the edges, each ranked without the other true answers. In `mrr`, a rank past `top` counts 0. */
+  /** Means over the edges, where a rank past `top` counts 0. Edges with relations are ranked without the other true triples. */
   readonly hits: number;
   readonly mrr: number;
 };

@@ -5,6 +5,7 @@ import { collect } from "../../infer/collect.ts";
 import { selectedIds } from "../../infer/selection.ts";
 import { vertexOutputs } from "../../infer/vertex-outputs.ts";
 import type { EdgeEndIndex } from "../../models/link/link-model.ts";
+import { bestFirst } from "../../search/tie-order.ts";
 import type { Neighbour } from "../../search/vector-index.ts";
 import { EmbeddingKeys } from "../../tensors/embedding-keys.ts";
 import { computeValues, floatMatrix } from "../../tensors/from-arrays.ts";
@@ -33,7 +34,7 @@ async function byScoring(readout: PairReadout, g: Graph, side: EdgeEndIndex, tim
       const [src, dst] = side === 0 ? [own, others] : [others, own];
       const scores = await readout.scores(g, { src, dst, times: time === undefined ? undefined : own.map(() => time) });
       const scored = others.map((other, i) => ({ id: other, score: scores[i] }));
-      answers.push(scored.sort((a, b) => b.score - a.score).slice(0, k));
+      answers.push(scored.sort(bestFirst).slice(0, k));
     }
     return answers;
   };

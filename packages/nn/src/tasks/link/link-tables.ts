@@ -17,13 +17,13 @@ function pairColumns(model: LinkPredictor, g: Graph, ...more: OutputColumn[]): O
 }
 
 function recommendationTable(model: LinkPredictor, g: Graph, options: WritePredictionsOptions): PredictionTable {
-  const { vertices, top, relation, signal } = options;
+  const { vertices, top, skipKnown, relation, signal } = options;
   async function* chunks(): AsyncGenerator<OutputChunk> {
     const all = await selectedIds(g, g.schema.edges[model.edge].from, vertices);
     for (let start = 0; start < all.length; start += CHUNK) {
       signal?.throwIfAborted();
       const ids = all.slice(start, start + CHUNK);
-      const lists = await model.recommend(ids, { top, relation });
+      const lists = await model.recommend(ids, { top, skipKnown, relation });
       const rows = lists.flatMap((list, i) => list.map(({ id, score }, place) => [ids[i], id, score, place + 1]));
       yield [0, 1, 2, 3].map((column) => rows.map((row) => row[column]));
     }

@@ -1,19 +1,23 @@
 import type { EdgePart, EdgeSplit, Graph } from "@hopgraph/engine";
 import { shortened } from "@hopgraph/gsl";
 import { pickOptions } from "../../option-schema.ts";
-import { LINK_HEAD } from "../heads/link-head.ts";
+import type { Assessment } from "../heads/head.ts";
 import { type HeldOutRecord, keepHeldOut } from "../held-out.ts";
 import type { CatchUpExperiment, DataSplits, TaskSpec, TrainingExperiment, TrainingRecipe } from "../task-spec.ts";
+import { isFirstEdition } from "../task-spec.ts";
 import { countNewEdges } from "./link-catch-up.ts";
-import { LINK_TASK_OPTIONS, type LinkTaskOptions, linkTask, splitMethod } from "./link-defaults.ts";
-import { scoresIfAny } from "./link-evaluation.ts";
+import { LINK_TASK_OPTIONS, planLinkTask, splitMethod } from "./link-defaults.ts";
+import { assessIfAble, linkEvaluator } from "./link-evaluation.ts";
 import { RANKING_OPTIONS } from "./link-options.ts";
 import { LinkPredictor } from "./link-predictor.ts";
+import { repeatShare } from "./link-questions.ts";
 import { linkEmbeddingBlocks, linkTestBlocks } from "./link-report.ts";
 import { linkTable } from "./link-tables.ts";
 
 /** With fewer validation edges the choice of epoch would be noise, so they are trained on instead. */
 const LEAST_VALIDATION = 20;
+
+const LEAST_REPEATS = 0.1;
 
 const unlessEmpty = (part: EdgePart): EdgePart | undefined => (part.labelEdges > 0 ? part : undefined);
 
@@ -30,25 +34,48 @@ function splitData(split: EdgeSplit, notes: readonly string[] = []): DataSplits<
   };
 }
 
+/** Whether lists are to leave out what a source has already: not if that would lose a good share of the answers. */
+async function chooseSkipKnown(model: LinkPredictor, part: EdgePart, note: (text: string) => void): Promise<boolean> {
+  const share = await repeatShare(model.taskReadout, part);
+  const skipKnown = share < LEAST_REPEATS;
+  const policy = skipKnown
+    ? "leave out what a source has already, and a repeat counts as a miss"
+    : "may hold what a source has already";
+  note(
+    `${Math.round(100 * share)}% of the ${part.name} pairs repeat an earlier edge. So lists ${policy}, in the scores and in recommendations alike. Set the option "skipKnown" to change that.`,
+  );
+  return skipKnown;
+}
+
 async function prepare(g: Graph, recipe: TrainingRecipe): Promise<TrainingExperiment<LinkPredictor, EdgePart>> {
-  const { query, notes, ...split } = await linkTask(g, pickOptions(LINK_TASK_OPTIONS, recipe));
-  const { top } = pickOptions(RANKING_OPTIONS, recipe);
+  const { query, notes, ...split } = await planLinkTask(
+    g,
+    pickOptions(LINK_TASK_OPTIONS, recipe),
+    isFirstEdition(recipe),
+  );
+  const { top, skipKnown } = pickOptions(RANKING_OPTIONS, recipe);
   const validation = unlessEmpty(split.validation);
   const test = unlessEmpty(split.test);
+  const assess = async ({ taskReadout }: LinkPredictor, part: EdgePart, top?: number): Promise<Assessment> =>
+    (await linkEvaluator(taskReadout, part, { top }))();
   return {
     ...splitData(split, notes),
     query,
     make: (options) => new LinkPredictor(g, query, options),
-    fit: (model, options) => model.fit({ ...options, train: split.train, validation, top }),
-    validate: validation && (async (model) => LINK_HEAD.mainScore(await model.evaluate(validation))),
-    test:
-      test && (async (model) => ({ ...(await model.evaluate(test)), ...(top && (await model.rank(test, { top }))) })),
+    async fit(model, options, note = () => undefined) {
+      const judged = top === undefined || isFirstEdition(recipe) ? undefined : (validation ?? split.train);
+      const chosen = skipKnown ?? (judged && (await chooseSkipKnown(model, judged, note)));
+      return model.fit({ ...options, train: split.train, validation, top, skipKnown: chosen });
+    },
+    validate: validation && ((model) => assess(model, validation)),
+    test: test && ((model) => assess(model, test, top)),
   };
 }
 
 /** Holds out edges that came after `since`, or those of the data's own splits. */
-async function splitNewEdges(g: Graph, edge: string, options: LinkTaskOptions, since: number): Promise<EdgeSplit> {
-  const by = splitMethod(g.schema, edge, options);
+async function splitNewEdges(g: Graph, edge: string, recipe: TrainingRecipe, since: number): Promise<EdgeSplit> {
+  const options = pickOptions(LINK_TASK_OPTIONS, recipe);
+  const by = splitMethod(g.schema, edge, options, isFirstEdition(recipe));
   if (by === "column") return g.splitEdges(edge, { by });
   const { validation = 0.05, test, seed } = options;
   const isEnough = validation * (await countNewEdges(g, edge, since)) >= LEAST_VALIDATION;
@@ -70,7 +97,7 @@ async function prepareCatchUp(
   return {
     ...splitData(split),
     catchUp: (options) => model.catchUp({ ...options, train: split.train, validation: unlessEmpty(split.validation) }),
-    score: (name, signal) => scoresIfAny(model.taskReadout, split[name], top, signal),
+    score: (name, signal) => assessIfAble(model.taskReadout, split[name], { top, signal }),
   };
 }
 

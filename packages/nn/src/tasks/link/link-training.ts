@@ -8,7 +8,6 @@ import type { TrainingSpec } from "../../train/training-spec.ts";
 import { countSteps, walkSchedule } from "../epochs.ts";
 import { linkEvaluator } from "./link-evaluation.ts";
 import type { LinkFitOptions } from "./link-options.ts";
-import { rankEdges } from "./link-ranking.ts";
 import type { PairReadout } from "./pair-readout.ts";
 
 export interface LinkTrainingData {
@@ -16,6 +15,7 @@ export interface LinkTrainingData {
   readonly graph: Graph;
   readonly validation?: EdgePart;
   readonly top?: number;
+  readonly skipKnown?: boolean;
   readonly signal?: AbortSignal;
   readonly group?: ProcessGroup;
 }
@@ -31,31 +31,31 @@ export function checkedPart({ whole, queries, model }: PairReadout, part: EdgePa
 
 export function linkTrainingData(
   readout: PairReadout,
-  { train, validation, top, signal }: LinkFitOptions,
+  { train, validation, top, skipKnown, signal }: LinkFitOptions,
 ): LinkTrainingData {
   if (validation && !train)
     throw badArgument('With "validation", give the "train" part too: the whole graph holds the validation edges.');
   const graph = train ? checkedPart(readout, train).graph : readout.whole.pin();
-  return { graph, validation: validation && checkedPart(readout, validation), top, signal };
+  return { graph, validation: validation && checkedPart(readout, validation), top, skipKnown, signal };
 }
 
 /** Training on the seeds of `query`, which is the readout's training query but for those. */
 export async function linkTraining(
   readout: PairReadout,
-  { graph: g, validation, top, signal, group }: LinkTrainingData,
+  { graph: g, validation, top, skipKnown, signal, group }: LinkTrainingData,
   query = readout.queries.training.query,
   seed = readout.sampling.seed,
 ): Promise<TrainingSpec> {
   const { model, spec, queries } = readout;
   const stepsPerEpoch = Math.min(await countSteps(g, query, group), spec.pair.mostSteps ?? Number.POSITIVE_INFINITY);
   if (stepsPerEpoch === 0) throw badArgument(`There are no ${show(queries.route.edge)} edges to train on.`);
-  const whole = readout.whole.pin();
-  const score = validation && (await linkEvaluator(readout, validation, signal));
+  const policy = { skipKnown: skipKnown ?? true, skipSelf: true };
+  const score = validation && (await linkEvaluator(readout, validation, { top, policy, signal }));
   const validate =
     score &&
     (async (): Promise<Record<string, number>> => {
-      const { count: _, ...scores } = await score();
-      return top === undefined ? scores : { ...scores, ...(await rankEdges(readout, validation, top, signal, whole)) };
+      const { count: _, ...scores } = (await score()).scores;
+      return scores;
     });
   await model.prepare?.(g);
   const monitor = top === undefined ? "auc" : spec.hasRelations ? "hits" : "recall";
@@ -65,7 +65,7 @@ export async function linkTraining(
     stepsPerEpoch,
     defaults: { learningRate: spec.pair.learningRate, ...schedule, monitor },
     losses: readout.losses(g, query, { seed, signal, ...shardOptions(group) }),
-    description: { top },
+    description: { top, skipKnown },
     validate,
   };
 }

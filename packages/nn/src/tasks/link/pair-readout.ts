@@ -4,7 +4,7 @@ import { timeOf } from "@hopgraph/gsl";
 import { badArgument, checkScores, modelMismatch } from "../../checks.ts";
 import type { TrainingState } from "../../incremental/training-state.ts";
 import { currentTime, withSeeds } from "../../infer/node-batches.ts";
-import type { InferenceOptions, VertexOutputModel } from "../../infer/vertex-outputs.ts";
+import { type InferenceOptions, isList, type VertexOutputModel } from "../../infer/vertex-outputs.ts";
 import type { ChosenModel } from "../../models/choose-model.ts";
 import type { EdgeEndIndex, LinkModel } from "../../models/link/link-model.ts";
 import { WalkLinkModel } from "../../models/link/walk-link.ts";
@@ -14,7 +14,7 @@ import { EmbeddingKeys } from "../../tensors/embedding-keys.ts";
 import { computeValues } from "../../tensors/from-arrays.ts";
 import { LinkBatchTensors } from "../../tensors/link-tensors.ts";
 import type { TrainingSpec } from "../../train/training-spec.ts";
-import { SPLITS, targetsOf } from "../examples.ts";
+import { targetsOf } from "../examples.ts";
 import type { ScoredBatch } from "../heads/head.ts";
 import { type LinkExample, linkExamples, pairsOf } from "./link-examples.ts";
 import type { LinkPredictorOptions } from "./link-options.ts";
@@ -130,8 +130,12 @@ export class PairReadout {
 
   /** A part's examples. They are a function of the seed, so that every epoch is scored on the same pairs. */
   examples(whole: Graph, part: EdgePart): Promise<LinkExample[]> {
-    const { isTemporal, relation, sampling } = this;
-    return linkExamples(whole, part, { relation, isTemporal, seed: sampling.seed + 1 + SPLITS.indexOf(part.name) });
+    const { relation, sampling, queries } = this;
+    return linkExamples(whole, part, {
+      relation,
+      temporal: queries.scoring.query.plan.steps[0].temporal,
+      seed: sampling.seed,
+    });
   }
 
   /** Scores some examples of a part, with no held-out edge in sight but those that came before them. */
@@ -159,7 +163,7 @@ export class PairReadout {
     const forward = model.vectors?.bind(model);
     if (!forward) throw modelMismatch("This model scores pairs, and has no embedding for a vertex by itself.");
     const prepare = async (g: Graph, { times }: InferenceOptions): Promise<void> => {
-      if (typeof times === "object" && !(times instanceof Date))
+      if (isList(times))
         throw badArgument('A model with a memory embeds vertices as of one moment, so "times" cannot be a list.');
       this.#resetStaleMemory();
       await model.advanceMemory?.(g, times === undefined ? currentTime(g) : timeOf(times));

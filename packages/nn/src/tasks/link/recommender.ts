@@ -7,7 +7,7 @@ import { readOptions } from "../../option-schema.ts";
 import type { Neighbour } from "../../search/vector-index.ts";
 import { EmbeddingKeys } from "../../tensors/embedding-keys.ts";
 import { RECOMMEND_OPTIONS, type RecommendOptions } from "./link-options.ts";
-import { rankingRequests } from "./link-ranking.ts";
+import { knownNeighbours, listPolicy, rankingRequests } from "./link-requests.ts";
 import { candidatesFor, linkSearch } from "./link-search.ts";
 import type { PairReadout } from "./pair-readout.ts";
 
@@ -20,7 +20,7 @@ export class Recommender {
   constructor(private readonly readout: PairReadout) {}
 
   async recommend(g: Graph, ids: ArrayLike<Id>, options: RecommendOptions): Promise<Neighbour[][]> {
-    const { top = 10, skipKnown = true, relation, method = "exact" } = readOptions(RECOMMEND_OPTIONS, options);
+    const { top = 10, skipKnown, relation, method = "exact" } = readOptions(RECOMMEND_OPTIONS, options);
     const { readout } = this;
     if (typeof ids !== "object") throw badArgument(`recommend() takes a list of ids, got ${show(ids)}.`);
     if (ids.length === 0) return [];
@@ -32,9 +32,14 @@ export class Recommender {
       this.#candidates(g, method),
       selectedIds(g, readout.queries.route.from, ids),
     ]);
-    const asked = sources.map((id) => ({ id, relation: String(relation ?? ""), skip: [] }));
+    const asked = sources.map((id) => ({ id, relation: String(relation ?? "") }));
     const search = await linkSearch(readout, g, 0, candidates);
-    return search(skipKnown ? await rankingRequests(readout, g, 0, asked) : asked, top);
+    return search(
+      await rankingRequests(readout, asked, listPolicy(readout, skipKnown), () =>
+        knownNeighbours(readout, g, 0, asked),
+      ),
+      top,
+    );
   }
 
   #candidates(g: Graph, method: "exact" | "hnsw"): Promise<CandidateIndex | undefined> {

@@ -1,7 +1,9 @@
 import type { Graph, Id } from "@hopgraph/engine";
 import type { GraphTypes, Query } from "@hopgraph/gsl";
 import type { ClassName } from "../../classes.ts";
-import { CLASS_OPTIONS, ClassificationHead, type ClassPrediction } from "../heads/class-head.ts";
+import type { ClassPrediction } from "../heads/class-columns.ts";
+import { ClassificationHead } from "../heads/class-head.ts";
+import { CLASS_OPTIONS } from "../heads/class-options.ts";
 import type { NodeEvaluation } from "../heads/class-scores.ts";
 import { type LoadModelOptions, type ModelDescription, openSavedModel } from "../task-model.ts";
 import type { NodeClassifierOptions } from "../vertex/vertex-options.ts";
@@ -36,8 +38,9 @@ export class NodeClassifier<G extends GraphTypes = GraphTypes> extends VertexTas
     super("node", ClassificationHead.of, g, query, options, saved);
   }
 
+  /** In the order of its outputs. The first `fit` drops any class number that no vertex has. */
   get classes(): readonly ClassName[] {
-    return (this.taskReadout.head as ClassificationHead).classes;
+    return (this.taskReadout.head as ClassificationHead).description.classes;
   }
 
   /** Loads a saved model or a checkpoint, to run on any graph with the same attributes. One of your own needs its `model`. */
@@ -51,4 +54,4 @@ export class NodeClassifier<G extends GraphTypes = GraphTypes> extends VertexTas
   }
 }
 
-export const NODE_CLASSIFICATION = vertexTask(NodeClassifier, CLASS_OPTIONS, "Classifying");
+export const NODE_CLASSIFICATION = vertexTask(NodeClassifier, ClassificationHead.of, CLASS_OPTIONS, "Classifying");

@@ -65,6 +65,6 @@ export function scoreNewTargets(readout: VertexReadout, signal?: AbortSignal): W
     const known = new Map(earlier.map(({ entity, target }) => [entity, target]));
     const examples = await readout.examples(g, ids, "test");
     const fresh = examples.filter(({ entity, target }) => !isDeepStrictEqual(target, known.get(entity)));
-    return fresh.length > 0 ? readout.evaluate(g, fresh, signal) : undefined;
+    return fresh.length > 0 ? (await readout.evaluate(g, fresh, signal)).scores : undefined;
   };
 }

@@ -1,19 +1,25 @@
-import type { Graph, Query } from "@hopgraph/engine";
-import { splitNames } from "@hopgraph/engine/internal";
-import { choices, type GraphTypes, type Schema, show } from "@hopgraph/gsl";
+import type { Batch, Graph } from "@hopgraph/engine";
+import { choices, counted, type GraphTypes, lt, type Query, type Schema, show } from "@hopgraph/gsl";
 import { badArgument, checkChoice, modelMismatch } from "../../checks.ts";
-import { labelledIds, type Selection } from "../../infer/selection.ts";
+import type { Selection } from "../../infer/selection.ts";
 import { type CheckedModelName, findModel, isBuiltInModel } from "../../models/choose-model.ts";
+import { stepRead } from "../../models/model-input.ts";
 import type { ModelTraits } from "../../models/model-spec.ts";
-import { checkedLater, type OptionsOf, readOptions, text } from "../../option-schema.ts";
+import { boolean, checkedLater, type OptionsOf, readOptions, text } from "../../option-schema.ts";
+import { roundingNotes } from "../data-notes.ts";
+import type { VertexTraversal } from "../default-queries.ts";
 import { bothWays, edgesNear, egoHops, sharedFanouts, TASK_OPTIONS, walkQuery } from "../default-queries.ts";
-import type { SplitName } from "../examples.ts";
-import { randomSplit } from "../splits.ts";
+import { randomPositions } from "../report-blocks.ts";
+import type { LabelledRow } from "../splits.ts";
+import { withTrainingStatistics } from "../training-statistics.ts";
+import { newestTime, splitVertices, type VertexSplit } from "./vertex-splits.ts";
 
 export const NODE_TASK_OPTIONS = {
   /** The vertex type to classify. Default: the only one with labels. */
   type: text(["Data", "the vertex type to classify (default: the one with labels)"]),
   ...TASK_OPTIONS,
+  /** Whether each vertex sees only the past of its own time. Default: true if the type has times. */
+  temporal: boolean(["Data", "show each vertex only the past of its own time (default: if it has one)", "on or off"]),
 };
 
 /** What `nodeTask` takes. */
@@ -25,11 +31,11 @@ export interface NodeTask {
   readonly train: Selection;
   readonly validation?: Selection;
   readonly test?: Selection;
-  /** Sentences on the edge types and splits that it leaves out. */
+  /** Sentences on what it chose, and on what it leaves out. */
   readonly notes: readonly string[];
 }
 
-function labelledType({ nodes }: Schema, given?: string): string {
+export function labelledType({ nodes }: Schema, given?: string): string {
   const labelled = Object.keys(nodes).filter((type) => nodes[type].label?.count);
   if (labelled.length === 0)
     throw modelMismatch('No vertex type has labels. Name the "label" column of the type to classify.');
@@ -41,12 +47,48 @@ function labelledType({ nodes }: Schema, given?: string): string {
   throw badArgument(`${problem} ${choices(given, labelled)}`);
 }
 
+const LEAST_EDGES = 0.1;
+const IGNORE_TIME = 'turn off the option "temporal"';
+
+function timeNote(type: string, isTemporal: boolean, { reads }: ModelTraits): string {
+  if (!isTemporal)
+    return `Each ${type} also sees what came after its own time. The scores hold only if all that is known when a prediction is made.`;
+  return reads === "walks"
+    ? `Walks cover only what came before the first held-out ${type}, so those have no embedding to go by. Choose a model that reads attributes, such as sage, or to read the future too, ${IGNORE_TIME}.`
+    : `Each ${type} sees its own keys, and beyond them only what came before its time.`;
+}
+
+/** The seeds, each seeing only its past. */
+function timedSeeds(
+  g: Graph,
+  type: string,
+  spec: ModelTraits,
+  { train, validation, test }: VertexSplit["rows"],
+): VertexTraversal {
+  const past = { nodes: true, ownEdges: true };
+  const held = [...validation, ...test];
+  if (spec.reads !== "walks" || held.length === 0) return g.V(type).temporal(past);
+  // An embedding is shaped by every walk that passes it, so no walk may see anything after a held-out example.
+  const first = held.reduce((oldest, { time }) => Math.min(oldest, time as number), Number.POSITIVE_INFINITY);
+  if (!train.some(({ time }) => (time as number) < first))
+    throw modelMismatch(
+      `Walks would read the future: no training ${type} is older than all that are held out. Split by time, or ${IGNORE_TIME}.`,
+    );
+  return g.V(type).has("time", lt(first)).temporal(past);
+}
+
 /** A SubGraph over every edge type in reach, both ways; or an EgoGraph or walks over one. */
-function defaultQuery(g: Graph, type: string, spec: ModelTraits, options: NodeTaskOptions, notes: string[]): Query {
+function defaultQuery(
+  g: Graph,
+  type: string,
+  spec: ModelTraits,
+  options: NodeTaskOptions,
+  notes: string[],
+  start: VertexTraversal,
+): Query {
   const { form = "subgraph", fanouts, batchSize = 512 } = options;
-  const { edges, nodes } = g.schema;
-  const start = g.V(type).batch(batchSize);
-  const seeds = spec.readsTime && nodes[type].timed ? start.temporal() : start;
+  const { edges } = g.schema;
+  const seeds = start.batch(batchSize);
   if (form === "subgraph" && spec.reads !== "walks") {
     const near = edgesNear(g.schema, [type], fanouts?.length ?? 2);
     const used = options.edge === undefined ? near : [checkChoice("edge type", options.edge, near)];
@@ -58,54 +100,56 @@ function defaultQuery(g: Graph, type: string, spec: ModelTraits, options: NodeTa
   const edge = checkChoice("edge type", options.edge ?? usual, touching);
   const unused = touching.filter((name) => name !== edge).map(show);
   if (unused.length > 0) notes.push(`The model does not read the edges ${unused.join(", ")}.`);
-  if (spec.reads === "walks") return walkQuery(g, type, edge, spec, options);
+  if (spec.reads === "walks") return walkQuery(g, type, edge, spec, options, start);
   return egoHops(g, seeds.alias("seeds"), type, edge, fanouts ?? [25, 10], "").values();
 }
 
-/** The shares to hold out at random, unless the data's own splits are followed. */
-export function randomShares(
-  { nodes }: Schema,
-  type: string,
-  options: NodeTaskOptions,
-): Record<SplitName, number> | undefined {
-  if (Object.keys(nodes[type].splits).length > 0 && (options.validation ?? options.test) === undefined)
-    return undefined;
-  const { validation = 0.2, test = 0.2 } = options;
-  if (validation + test >= 1)
-    throw badArgument(
-      `Shares of ${validation} and ${test} leave nothing to train on. Lower the option "validation" or the option "test".`,
-    );
-  return { train: 1 - validation - test, validation, test };
+/** A note if the model would see next to nothing of the graph, judged on a sample of the examples. */
+async function emptyBatchNotes(g: Graph, query: Query, rows: readonly LabelledRow[]): Promise<string[]> {
+  const ids = randomPositions(rows.length, 256).map((at) => rows[at].id);
+  const { alias } = stepRead(query, 0);
+  using batch: Batch = await g.sample(query, { ids });
+  const around = batch.get(alias);
+  const edges =
+    around.kind === "subgraph"
+      ? around.numEdges
+      : batch.egoGraph(alias).hops[0].vertices.mask.reduce((sum, isSet) => sum + isSet, 0);
+  if (edges >= LEAST_EDGES * ids.length) return [];
+  const found = `A sample of ${counted(ids.length, "example")} has ${edges === 0 ? "no edges" : `only ${counted(edges, "edge")}`}, so the model learns little from the graph.`;
+  const why = ` Each sees only the past of its own time. If its label may be told from what came later, ${IGNORE_TIME}.`;
+  return [found + (query.plan.steps[0].temporal ? why : "")];
 }
 
-async function splitsOf(
+/** `nodeTask`, with the rows of each split. */
+export async function planVertexTask(
   g: Graph,
-  type: string,
-  notes: string[],
   options: NodeTaskOptions,
-): Promise<Omit<NodeTask, "query" | "notes">> {
-  const names = Object.keys(g.schema.nodes[type].splits);
-  const shares = randomShares(g.schema, type, options);
-  if (shares) {
-    if (names.length > 0) notes.push("The data's own splits are not used: vertices are held out at random.");
-    const { train, ...held } = await randomSplit(g, type, shares, { seed: options.seed });
-    return { train, ...Object.fromEntries(Object.entries(held).filter(([, ids]) => ids.length > 0)) };
-  }
-  const { train, validation, test } = splitNames(type, g.schema.nodes[type]);
-  const ignored = names.filter((name) => ![train, validation, test].includes(name));
-  if (ignored.length > 0)
-    notes.push(`The splits ${ignored.map(show).join(", ")} are not used; only those named train, val and test are.`);
-  const labelled = async (name: string | undefined, role: string): Promise<string | undefined> => {
-    if (name !== undefined && (await labelledIds(g, type, name)).length > 0) return name;
-    notes.push(`No labelled ${type} is in a ${role} split, so there is no ${role} score.`);
-    return undefined;
-  };
-  return { train, validation: await labelled(validation, "validation"), test: await labelled(test, "test") };
+  isFirstEdition: boolean,
+): Promise<NodeTask & Pick<VertexSplit, "rows">> {
+  const { name, spec } = findModel(options.model);
+  const type = labelledType(g.schema, options.type);
+  const { timed } = g.schema.nodes[type];
+  if (options.temporal && !timed)
+    throw badArgument(`"temporal" needs times, and ${show(type)} has none. Name its "time" column when you load it.`);
+  const { notes, rows, ...selections } = await splitVertices(g, type, options, isFirstEdition);
+  if (spec.readsTime && !Object.values(g.schema.edges).some((table) => table.timed))
+    notes.push(`No edge has a time, so the model ${name} has no ages to read.`);
+  for (const [edge, { label }] of Object.entries(g.schema.edges))
+    if (label?.count) notes.push(`The label of the ${show(edge)} edges is not what is predicted.`);
+
+  const isTemporal = timed && (isFirstEdition ? spec.readsTime === true : (options.temporal ?? true));
+  const isStrict = isTemporal && !isFirstEdition;
+  const seeds = isStrict ? timedSeeds(g, type, spec, rows) : isTemporal ? g.V(type).temporal() : g.V(type);
+  const chosen = defaultQuery(g, type, spec, options, notes, seeds);
+  const query = isStrict ? await withTrainingStatistics(g, chosen, { until: newestTime(rows.train) }) : chosen;
+  if (timed && !isFirstEdition) notes.push(timeNote(type, isTemporal, spec));
+  if (spec.reads !== "walks") notes.push(...roundingNotes(query), ...(await emptyBatchNotes(g, query, rows.train)));
+  return { query, ...selections, notes, rows };
 }
 
 /**
- * Good defaults for classifying the labelled vertices of a graph: a query, and its splits, which are 60/20/20 at random
- * where the data has none.
+ * Good defaults for classifying the labelled vertices of a graph: a query, and its splits, which are 60/20/20 where the
+ * data has none. Vertices with times are split by time, and each sees only its own past.
  *
  * @example
  * const { query, train, validation } = await nodeTask(g);
@@ -116,13 +160,12 @@ export async function nodeTask<G extends GraphTypes, Name extends string = strin
   options: NodeTaskOptions & { readonly model?: CheckedModelName<Name> } = {},
 ): Promise<NodeTask> {
   const { model, ...checked } = readOptions({ ...NODE_TASK_OPTIONS, model: checkedLater() }, options);
-  const { name, spec } = findModel(isBuiltInModel(model) ? model : undefined);
-  const g: Graph = graph;
-  const type = labelledType(g.schema, checked.type);
-  const notes: string[] = [];
-  if (typeof model === "string" && !isBuiltInModel(model))
-    notes.push(`No built-in model is named ${show(model)}, so the query is the one for a Gnn of your own.`);
-  if (spec.readsTime && !Object.values(g.schema.edges).some(({ timed }) => timed))
-    notes.push(`No edge has a time, so the model ${name} has no ages to read.`);
-  return { query: defaultQuery(g, type, spec, checked, notes), ...(await splitsOf(g, type, notes, checked)), notes };
+  const { rows: _, ...task } = await planVertexTask(
+    graph,
+    { ...checked, model: isBuiltInModel(model) ? model : undefined },
+    false,
+  );
+  if (typeof model !== "string" || isBuiltInModel(model)) return task;
+  const note = `No built-in model is named ${show(model)}, so the query is the one for a Gnn of your own.`;
+  return { ...task, notes: [note, ...task.notes] };
 }

@@ -5,7 +5,7 @@ import type { ModelNameFor, ModelOptionsFor } from "../../models/choose-model.ts
 import type { NetworkClass } from "../../models/model-spec.ts";
 import { atLeast, checkedLater, type OptionsOf } from "../../option-schema.ts";
 import type { FitOptions } from "../../train/training-spec.ts";
-import type { CLASS_OPTIONS } from "../heads/class-head.ts";
+import type { CLASS_OPTIONS } from "../heads/class-options.ts";
 import type { NodeEvaluation } from "../heads/class-scores.ts";
 
 const TRAIN_SET_OPTIONS = {

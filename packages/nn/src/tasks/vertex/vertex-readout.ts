@@ -1,7 +1,7 @@
 import type { DatasetOptions, Graph } from "@hopgraph/engine";
 import { type Query, type Schema, show, type VertexSourceStep } from "@hopgraph/gsl";
 import { badArgument, checkScores, modelMismatch } from "../../checks.ts";
-import type { TrainingState } from "../../incremental/training-state.ts";
+import type { InheritedOptions, TrainingState } from "../../incremental/training-state.ts";
 import { widenOutputs } from "../../incremental/widen.ts";
 import { currentTime, nodeBatches, withSeeds } from "../../infer/node-batches.ts";
 import { readVertices, type Selection } from "../../infer/selection.ts";
@@ -13,20 +13,21 @@ import type { VertexNetwork } from "../../models/model-spec.ts";
 import type { StateDict } from "../../state.ts";
 import { computeValues } from "../../tensors/from-arrays.ts";
 import type { GraphTensors } from "../../tensors/to-tensors.ts";
-import type { MetricValues } from "../../train/training-spec.ts";
 import { atListedTimes, type SplitName, type TrainingExample, targetsOf } from "../examples.ts";
-import type { HeadFactory, LabelHead, ScoredBatch } from "../heads/head.ts";
+import type { Assessment, HeadFactory, LabelHead, ScoredBatch } from "../heads/head.ts";
 import type { ModelDescription } from "../task-model.ts";
 
 /** Gives a row of outputs for each example whose entity is a vertex. It makes the network, and runs it on a pinned graph. */
 export class VertexReadout<H extends LabelHead = LabelHead> {
   /** When the head needs more outputs, both are replaced. */
   network: VertexNetwork;
-  head: H;
+  #head: H;
+  #decisions?: object;
   readonly type: string;
   /** The one that the network reads. */
   readonly query: Query;
   readonly input: ModelInput;
+  readonly #untouched: { readonly network: VertexNetwork; readonly revision: number };
 
   constructor(
     schema: Schema,
@@ -41,13 +42,33 @@ export class VertexReadout<H extends LabelHead = LabelHead> {
     this.type = source.type;
     this.query = withSeeds(userQuery, chosen.spec.reads === "walks");
     this.input = saved?.input ?? modelInput(this.query);
-    this.head = makeHead(schema.nodes[this.type], this.type, saved);
-    this.network = this.#makeNetwork(this.head);
+    this.#head = makeHead(schema.nodes[this.type], this.type, saved);
+    this.network = this.#makeNetwork(this.#head);
+    this.#untouched = { network: this.network, revision: this.network.revision };
   }
 
-  /** The head for a graph's labels, which is wider than the model's if the graph has gained classes. */
-  headFor({ schema }: Graph): H {
-    return this.head.extendedTo(schema.nodes[this.type], this.type);
+  /** The head, with what the last run decided. */
+  get head(): H {
+    const { decisions } = this.trainingState.learned;
+    if (decisions !== this.#decisions) this.#head = this.#head.withDecisions(decisions);
+    this.#decisions = decisions;
+    return this.#head;
+  }
+
+  /** Gives a network that has never been trained the outputs of the run that it resumes, or else those that a graph needs. */
+  async fitOutputsTo(
+    g: Graph,
+    examples: readonly TrainingExample[],
+    earlier?: Partial<ModelDescription>,
+  ): Promise<void> {
+    const { type, network } = this;
+    if (network !== this.#untouched.network || network.revision !== this.#untouched.revision) return;
+    const all = (): Promise<unknown[]> =>
+      readVertices(g, type, undefined, (_, rows, row) => this.head.targetAt(rows, row));
+    const head = earlier?.classes
+      ? this.makeHead(g.schema.nodes[type], type, earlier)
+      : await this.head.narrowedTo(targetsOf(examples), all, type);
+    if (head.size < this.head.size) this.#replace(head, () => undefined);
   }
 
   /** Gives the network the outputs that a wider head adds. */
@@ -63,7 +84,7 @@ export class VertexReadout<H extends LabelHead = LabelHead> {
     const head = this.makeHead(schema.nodes[this.type], this.type, saved);
     if (head.size !== this.head.size) this.#replace(head, (network) => network.restore(weights));
     else this.network.restore(weights);
-    this.head = head;
+    this.#setHead(head);
   }
 
   /** The examples of a selection, or of a query's own seeds. A vertex without a target gives none. */
@@ -77,13 +98,19 @@ export class VertexReadout<H extends LabelHead = LabelHead> {
         return target === undefined ? undefined : { entity, target, split };
       },
     );
+    const { listed } = this;
+    return listed ? atListedTimes(examples, listed, currentTime(g)) : examples;
+  }
+
+  /** The times at which the query lists its seeds. A loaded model has them in its training record. */
+  get listed(): InheritedOptions["listed"] {
     const { ids = [], times } = this.userQuery.plan.steps[0] as VertexSourceStep;
-    return times ? atListedTimes(examples, { ids, times }, currentTime(g)) : examples;
+    return times && ((ids.length === 0 && this.trainingState.learned.listed) || { ids: ids.map(String), times });
   }
 
   /** As `examples`, where there must be some. */
   async requiredExamples(g: Graph, selection: Selection | Query, split: SplitName): Promise<TrainingExample[]> {
-    this.headFor(g);
+    this.head.checkLabels(g.schema.nodes[this.type], this.type);
     const examples = await this.examples(g, selection, split);
     if (examples.length > 0) return examples;
     const purpose = { train: "training", validation: "validation", test: "evaluation" }[split];
@@ -123,8 +150,8 @@ export class VertexReadout<H extends LabelHead = LabelHead> {
       yield { outputs: checkScores(computeValues(() => this.network.forward(input))), targets };
   }
 
-  evaluate(g: Graph, examples: readonly TrainingExample[], signal?: AbortSignal): Promise<MetricValues> {
-    return this.headFor(g).evaluate(this.scoredBatches(g, examples, signal));
+  evaluate(g: Graph, examples: readonly TrainingExample[], signal?: AbortSignal): Promise<Assessment> {
+    return this.head.extendedTo(targetsOf(examples)).evaluate(this.scoredBatches(g, examples, signal));
   }
 
   /** How it gives each vertex its outputs, or what the last layer reads. */
@@ -143,6 +170,11 @@ export class VertexReadout<H extends LabelHead = LabelHead> {
     };
   }
 
+  #setHead(head: H): void {
+    this.#head = head;
+    this.#decisions = undefined;
+  }
+
   #makeNetwork({ size: outputSize }: H): VertexNetwork {
     const { userQuery: query, type, input, chosen } = this;
     return chosen.spec.vertex.make({ query, type, input, outputSize }, chosen.options);
@@ -153,7 +185,7 @@ export class VertexReadout<H extends LabelHead = LabelHead> {
     try {
       fill(unused);
       [this.network, unused] = [unused, this.network];
-      this.head = head;
+      this.#setHead(head);
     } finally {
       unused.dispose();
     }

@@ -12,9 +12,15 @@ import type { Layer } from "../../layer.ts";
 import { chooseModel } from "../../models/choose-model.ts";
 import type { Gnn } from "../../models/gnn.ts";
 import { type OptionSchema, pickOptions, readOptions } from "../../option-schema.ts";
-import { FIT_OPTIONS, type FitOptions, type FitResult, type MetricValues } from "../../train/training-spec.ts";
+import {
+  FIT_OPTIONS,
+  type FitOptions,
+  type FitResult,
+  type MetricValues,
+  type TrainingSpec,
+} from "../../train/training-spec.ts";
 import type { TrainingExample } from "../examples.ts";
-import type { HeadFactory, LabelHead } from "../heads/head.ts";
+import type { Assessment, HeadFactory, LabelHead } from "../heads/head.ts";
 import { type ModelDescription, TaskModel } from "../task-model.ts";
 import { scoreNewTargets, vertexDeltaFinder } from "./vertex-catch-up.ts";
 import type { NodeCatchUpOptions, NodeFitOptions, NodeStreamOptions } from "./vertex-options.ts";
@@ -50,7 +56,7 @@ export abstract class VertexTaskModel<
     this.type = this.taskReadout.type;
   }
 
-  /** Its output has a score for each of `classes`. When training meets new classes, a wider one takes its place. */
+  /** Its output has a score for each of `classes`. When training changes those, another takes its place. */
   get network(): Layer & Pick<Gnn, "forward" | "hiddenOf"> {
     return this.taskReadout.network;
   }
@@ -74,9 +80,12 @@ export abstract class VertexTaskModel<
    */
   fitExamples(g: Graph, examples: readonly TrainingExample[], options: FitOptions, split?: string): Promise<FitResult> {
     const { taskReadout: readout } = this;
-    const inherited = { split, ...pickOptions(readout.head.options, options) };
-    return this.withAgreeingRanks(g, options, async (own) => {
-      const spec = await vertexTraining(readout, g, examples, own);
+    const inherited = { split, listed: readout.listed, ...pickOptions(readout.head.options, options) };
+    return this.withAgreeingRanks(g, options, (own) => {
+      const spec = async (earlier?: Partial<ModelDescription>): Promise<TrainingSpec> => {
+        await readout.fitOutputsTo(g, examples, earlier);
+        return vertexTraining(readout, g, examples, own);
+      };
       return this.learn(g.version, spec, pickOptions(FIT_OPTIONS, own), inherited);
     });
   }
@@ -110,11 +119,13 @@ export abstract class VertexTaskModel<
 
   /** Scores the labelled vertices of a split, or among the given ids. */
   async evaluate(selection: Selection): Promise<Evaluation> {
+    return (await this.assess(selection)).scores as Evaluation;
+  }
+
+  /** @internal */
+  async assess(selection: Selection): Promise<Assessment> {
     const g = this.graph.pin();
-    return this.taskReadout.evaluate(
-      g,
-      await this.taskReadout.requiredExamples(g, selection, "test"),
-    ) as Promise<Evaluation>;
+    return this.taskReadout.evaluate(g, await this.taskReadout.requiredExamples(g, selection, "test"));
   }
 
   /** The labels of the given ids, of a split, or of every vertex of the type, in order. */

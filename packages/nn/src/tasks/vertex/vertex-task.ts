@@ -7,6 +7,8 @@ import type { Selection } from "../../infer/selection.ts";
 import { vertexOutputs } from "../../infer/vertex-outputs.ts";
 import { type OptionSchema, pickOptions } from "../../option-schema.ts";
 import { embeddingMap } from "../../pictures/plot-embeddings.ts";
+import { targetsOf } from "../examples.ts";
+import type { HeadFactory, LabelHead } from "../heads/head.ts";
 import type { PredictionTable, WritePredictionsOptions } from "../prediction-table.ts";
 import { checkTableOptions, embeddingTable, idColumn, inferenceOptions } from "../prediction-table.ts";
 import { MOST_POINTS, type ReportBlock, randomIds } from "../report-blocks.ts";
@@ -51,7 +53,7 @@ async function testBlocks(
   if (examples.length === 0) return [];
   const scope = `On ${ids.length < of ? "a random" : "the"} ${counted(examples.length, "test vertex", "test vertices")}.`;
   // The batches that `evaluate` makes, so that the section adds up to its scores.
-  return readout.headFor(g).reportBlocks(readout.scoredBatches(g, examples, signal), scope);
+  return readout.head.extendedTo(targetsOf(examples)).reportBlocks(readout.scoredBatches(g, examples, signal), scope);
 }
 
 async function embeddingBlocks(
@@ -72,6 +74,7 @@ async function embeddingBlocks(
 /** The task of a model that puts some head on the vertex readout. `verb` begins the title of its report. */
 export function vertexTask<HeadOptions extends OptionSchema>(
   Model: VertexTaskModelClass,
+  makeHead: HeadFactory<LabelHead>,
   headOptions: HeadOptions,
   verb: string,
 ): TaskSpec<VertexTaskModel, Selection, typeof NODE_TASK_OPTIONS & HeadOptions> {
@@ -81,7 +84,7 @@ export function vertexTask<HeadOptions extends OptionSchema>(
     suits: ({ nodes }) => Object.values(nodes).some(({ label }) => label?.count),
     load: (folder, g, options) => Model.load(folder, g, options),
     prepare: (g, recipe) =>
-      vertexExperiment(g, recipe, pickOptions(headOptions, recipe), (query, own) => new Model(g, query, own)),
+      vertexExperiment(g, recipe, makeHead, pickOptions(headOptions, recipe), (query, own) => new Model(g, query, own)),
     prepareCatchUp: vertexCatchUpExperiment,
     predictionTable,
     title: ({ type }) => `${verb} ${shortened(type, 60)} vertices`,

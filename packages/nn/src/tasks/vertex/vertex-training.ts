@@ -99,15 +99,14 @@ export async function vertexTraining(
     const checksum = checksumOf(examples.map(({ entity, time }) => `${entity} ${time}`));
     return { "training labels": { count: examples.length, checksum } };
   });
-  const head = readout.headFor(g);
-  const objective = head.objective(targetsOf(examples), options);
+  readout.head.checkLabels(g.schema.nodes[readout.type], readout.type);
+  const head = readout.head.extendedTo(targetsOf(all));
+  const objective = head.objective(targetsOf(examples), targetsOf(heldOut), options);
   await readout.widenTo(head);
   const { network } = readout;
   const training = { ...subset, readout, g, examples, objective, signal, group };
   const spec = network instanceof Gnn ? supervisedTraining(network, training) : await walkTraining(network, training);
-  const validate = async (): Promise<MetricValues> => {
-    const { count: _, ...scores } = await readout.evaluate(g, heldOut, signal);
-    return scores;
-  };
-  return { ...spec, description: objective.description, validate: heldOut.length > 0 ? validate : undefined };
+  const { description, missingScores, decisions } = objective;
+  const validate = (): Promise<MetricValues> => objective.validate(readout.scoredBatches(g, heldOut, signal));
+  return { ...spec, description, decisions, ...(heldOut.length > 0 && { validate, missingScores }) };
 }
