@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync } from "node:fs";
-import { tableFromArrays, tableToIPC } from "apache-arrow";
+import { MessageHeader, tableFromArrays, tableToIPC } from "apache-arrow";
 import { describe, expect, test } from "vitest";
 import { file } from "../../../../test/support/files.ts";
 import { range } from "../../../../test/support/graphs.ts";
@@ -40,6 +40,18 @@ test("an Arrow buffer of another length than it declares is refused", async () =
   const bytes = readFileSync(fixture("codecs/polars-lz4.arrows"));
   bytes[bytes.indexOf(Buffer.from("04224d18", "hex")) - 8] += 8;
   await expect(read(file(bytes), OPTIONS)).rejects.toThrow(/holds 1600 bytes, and declares 1608/);
+});
+
+test.each(["file", "stream"])("an Arrow %s whose batch is marked as another message is refused", async (kind) => {
+  const bytes = Buffer.from(tableToIPC(tableFromArrays({ id: Int32Array.of(1, 2) }), kind));
+  // The type is the second field of the FlatBuffers table that follows the batch's marker and length.
+  const start =
+    bytes.lastIndexOf(Buffer.of(255, 255, 255, 255), bytes.lastIndexOf(Buffer.of(255, 255, 255, 255, 0)) - 1) + 8;
+  const table = start + bytes.readInt32LE(start);
+  const typeAt = table + bytes.readUInt16LE(table - bytes.readInt32LE(table) + 6);
+  expect(bytes[typeAt]).toBe(MessageHeader.RecordBatch);
+  bytes[typeAt] = MessageHeader.Tensor;
+  await expect(read(file(bytes))).rejects.toThrow(/Arrow file cannot be read/);
 });
 
 test("Arrow streams joined end to end are refused, and one without its end marker is read", async () => {

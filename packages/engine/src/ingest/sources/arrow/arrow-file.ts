@@ -41,6 +41,7 @@ async function checkWholeStream(handle: FileHandle): Promise<void> {
     if (length === 0) return;
     const message = Message.decode(await readRange(handle, at + PREFIX_BYTES, length));
     if (at > 0 && message.isSchema()) throw joined();
+    if (at > 0 && !message.isRecordBatch() && !message.isDictionaryBatch()) throw new Error("a message is no batch");
     at += PREFIX_BYTES + length + Math.max(message.bodyLength, 0);
   }
   if (at > size) throw new Error("it is cut short");
@@ -57,7 +58,13 @@ async function openBatches(file: SourceFile, handle: FileHandle): Promise<ArrowB
   for (const field of fields) checkIntegerWidth(file.name, field);
   async function* batches(): AsyncGenerator<RecordBatch> {
     try {
-      yield* reader;
+      if (!reader.isFile()) return yield* reader;
+      // Its iterator stops at a batch that it cannot find, and loops for ever on a message of another type.
+      for (let i = 0; i < reader.numRecordBatches; i++) {
+        const batch = await reader.readRecordBatch(i);
+        if (!batch) throw new Error(`its batch ${i} is missing`);
+        yield batch;
+      }
     } catch (cause) {
       throwDamaged(file, cause);
     }

@@ -27,9 +27,9 @@ export function rangeIndexOf(metadata: ReadonlyMap<string, string>): RangeIndex 
   }
 }
 
-/** The index comes last, as pandas's other indexes do. */
-export function headerWithIndex(columns: readonly { readonly name: string }[], index?: RangeIndex): string[] {
-  const header = columns.map(({ name }) => name);
+/** The index comes last, as pandas's other indexes do. In Arrow, a name is optional. */
+export function headerWithIndex(columns: readonly { readonly name: string | null }[], index?: RangeIndex): string[] {
+  const header = columns.map(({ name }) => name ?? "");
   return index && !header.includes(index.name) ? [...header, index.name] : header;
 }
 
