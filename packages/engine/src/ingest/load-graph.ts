@@ -10,7 +10,7 @@ import type { GraphReadSettings } from "./read-settings.ts";
 import { LoadSession } from "./sources/load-session.ts";
 import { describeSource } from "./sources/open-source.ts";
 import type { LoadSummary } from "./summary.ts";
-import { scaleConflicts } from "./table-times.ts";
+import { timeScaleNotes } from "./table-times.ts";
 
 const FROM_EDGES: NodeSpec = { id: 0, format: {}, attrs: {} };
 
@@ -73,8 +73,7 @@ async function loadTables(spec: GraphSpec, textTypes: ReadonlySet<string>, sessi
     nodes: Object.fromEntries(nodes.map(({ type, readSettings }) => [type, readSettings])),
     edges: Object.fromEntries(edges.map(({ type, readSettings }) => [type, readSettings])),
   };
-  // Only a note, since a graph whose times are never compared is sound.
-  for (const { message } of scaleConflicts(described.schema, readings)) session.notes.add(message);
+  for (const note of timeScaleNotes(described.schema, readings)) session.notes.add(note);
   return {
     tables: described,
     readings,

@@ -52,19 +52,34 @@ function conflictMessage(pair: readonly TimedTable[]): string {
   return `Times are on two scales, so no temporal query can compare them: ${a}, but ${b}. To make both dates: ${fixes.join("; ")}.`;
 }
 
-/** Each pair of timed tables whose scales differ. */
-export function scaleConflicts(schema: Schema, readings: GraphReadSettings): ScaleConflict[] {
-  const timed = (["nodes", "edges"] as const).flatMap((of) =>
+function timedTables(schema: Schema, readings: GraphReadSettings): TimedTable[] {
+  return (["nodes", "edges"] as const).flatMap((of) =>
     Object.entries(readings[of]).flatMap(([type, { spec, header }]): TimedTable[] => {
       const [scale] = spec.time === undefined ? [] : scalesOf(schema, readings, { of, type });
       const name = typeof spec.time === "number" ? (header?.[spec.time] ?? spec.time) : spec.time;
       return scale ? [{ table: { of, type }, scale, column: `column ${show(name)} of ${type}` }] : [];
     }),
   );
+}
+
+/** Each pair of timed tables whose scales differ. */
+export function scaleConflicts(schema: Schema, readings: GraphReadSettings): ScaleConflict[] {
+  const timed = timedTables(schema, readings);
   return timed.flatMap((a, i) =>
     timed
       .slice(i + 1)
       .filter((b) => scalesDiffer(a.scale, b.scale))
       .map((b): ScaleConflict => ({ tables: [a.table, b.table], message: conflictMessage([a, b]) })),
   );
+}
+
+/** Only notes, since a graph whose times are never compared is sound. */
+export function timeScaleNotes(schema: Schema, readings: GraphReadSettings): string[] {
+  const conflicts = scaleConflicts(schema, readings);
+  if (conflicts.length > 0) return conflicts.map(({ message }) => message);
+  return timedTables(schema, readings).flatMap(({ column, scale }) => {
+    const unit = scale === "dates" ? undefined : unitOfSpan(scale);
+    if (unit !== "spreadsheet" && unit !== "yyyymmdd") return [];
+    return `The ${column} has ${describeScale(scale)}. They stay numbers unless format.timeUnit is "${unit}".`;
+  });
 }

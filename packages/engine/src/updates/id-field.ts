@@ -2,7 +2,7 @@ import { type IdType, show } from "@hopgraph/gsl";
 import { type Column, MASKED, wordsOf } from "../columns/column.ts";
 import { GrowableArray, listOffsets, listValues } from "../columns/growable.ts";
 import { readInteger } from "../ingest/cells/integers.ts";
-import { checkNotRounded, noteMissingWord } from "../ingest/fields/doubtful-ids.ts";
+import { checkNotRounded, noteDoubtfulId } from "../ingest/fields/doubtful-ids.ts";
 import type { FieldParser } from "../ingest/fields/field-parser.ts";
 import { checkIdCells } from "../ingest/fields/ids.ts";
 import type { ColumnRef } from "../ingest/options.ts";
@@ -45,7 +45,7 @@ function textIds(column: ColumnRef, notes?: Set<string>): IdFieldParser {
       for (let i = 0; i < cells.count; i++) {
         if (notes) {
           checkNotRounded(cells, i);
-          noteMissingWord(cells, i, notes);
+          noteDoubtfulId(cells, i, notes);
         }
         const start = cells.starts[i];
         const end = cells.ends[i];

@@ -1,3 +1,4 @@
+import { gzipSync } from "node:zlib";
 import iconv from "iconv-lite";
 import { describe, expect, test } from "vitest";
 import { file } from "../../../../test/support/files.ts";
@@ -141,6 +142,11 @@ describe("two exports joined end to end", () => {
     await expect(g.update({ edges: { e: file(content) } })).rejects.toThrow(message);
   });
 
+  test.each(["1,2", '"1",2'])("as gzip files are read whole: %s", async (row) => {
+    await using g = await loadEdges(Buffer.concat([gzipSync(`${row}\n`), gzipSync("2,3\n")]));
+    expect(g.schema.edges.e.count).toBe(2);
+  });
+
   test("a row that only starts like the header is data", async () => {
     const rows = range(5000).map((i) => `user,friend,${i}\n`);
     await using g = await loadEdges(FIRST + rows.join(""));
@@ -166,4 +172,25 @@ describe("two exports joined end to end", () => {
 test("a first row that lacks only its number is not taken for a header in silence", async () => {
   await using g = await loadEdges("ann,bob,NA\ncy,di,3\n");
   expect(g.summary.notes).toEqual([expect.stringContaining("was taken as a header")]);
+});
+
+test("a quoted cell that starts like a comment is data", async () => {
+  await using g = await loadNodes('# tags\nid,n\n"# 1",1\n# not, data\nb,2\n');
+  expect((await verticesOf(g)).ids).toEqual(["# 1", "b"]);
+});
+
+test("a header among JSON arrays is refused", async () => {
+  await expect(loadEdges('[["src", "dst"], [1, 2]]')).rejects.toThrow(/first row looks like a header/);
+});
+
+test("a total among text ids, and accents that are separate characters, are noted", async () => {
+  await using g = await loadNodes("id,city\nZoe\u0308,Sa\u0303o\nZo\u00eb,S\u00e3o\nTotal,\n", {
+    attrs: { city: "string" },
+  });
+  expect(g.schema.nodes.v.count).toBe(3);
+  expect(g.summary.notes).toEqual([
+    expect.stringMatching(/column "id" has text with accents as separate characters/),
+    expect.stringContaining("not as a row of totals"),
+    expect.stringMatching(/city has text with accents as separate characters/),
+  ]);
 });

@@ -92,6 +92,32 @@ test("a table is loaded, and updated, as it was written", () => {
   );
 });
 
+test("JSON is loaded as it was written", () => {
+  const rows = rowsOf(textOf(['"', "\\", "NaN", "1234567890123456", "é", "\n", "\u2028", " ", "{"]));
+  const layout = fc.constantFrom(
+    ["", "\n", "\n"],
+    ["\ufeff", "\r\n\r\n", ""],
+    ["[", ",", "]"],
+    ["[\n ", ",\n ", "\n]"],
+  );
+  return fc.assert(
+    fc.asyncProperty(rows, layout, async (rows, [start, between, end]) => {
+      const objects = rows.map(
+        ({ text, cents, whole }, id) =>
+          `{"id": ${id}, "text": ${JSON.stringify(text)}, "amount": ${cents === null ? "NaN" : cents / 100}, "whole": ${whole}}`,
+      );
+      const options = { attrs: { text: "string", amount: "float", whole: "int" } };
+      await using g = await load(start + objects.join(between) + end, options);
+      const { attrs } = await g.lookup("v", range(rows.length));
+      const [{ v }] = await sample(g, 'V("v").batch(100).alias("v")');
+      expect(v.attrs.text).toEqual(rows.map(({ text }) => text || null));
+      expect([...attrs.amount.values]).toEqual(rows.map(({ cents }) => Math.fround(cents / 100)));
+      expect([...attrs.whole.values]).toEqual(rows.map(({ whole }) => whole));
+    }),
+    RUNS,
+  );
+});
+
 async function collect(chunks, rowsOf) {
   const rows = [];
   try {
@@ -109,7 +135,23 @@ const textsOf = (columns) =>
 
 test("on untidy text, each fast reader gives the rows of the line-by-line one, or some of them and gives up", async () => {
   using session = new LoadSession(".", {});
-  const piece = fc.constantFrom("a", "a", "1", " ", "#", "# ", '"', '""', "\u00a0", "\ufeff", "\\", "\n", "\r\n", ",");
+  const piece = fc.constantFrom(
+    "a",
+    "a",
+    "1",
+    " ",
+    "#",
+    "# ",
+    '"',
+    '""',
+    "\u00a0",
+    "\ufeff",
+    "\\",
+    "\n",
+    "\r\n",
+    "\r",
+    ",",
+  );
   const bare = fc.string({ unit: fc.constantFrom("a", "1", " ", "#", "\u00a0", "\ufeff"), maxLength: 2 });
   const wild = fc.string({ unit: piece, maxLength: 3 });
   const cell = fc.oneof(

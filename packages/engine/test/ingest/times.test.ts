@@ -153,8 +153,15 @@ describe("two tables", () => {
     [5e6, 2e8],
   ])("with %s and %s are on one scale", async (a, b) => {
     await using g = await loadBoth(a, b);
-    expect(g.summary.notes).toEqual([]);
+    const hints = a === WRITTEN.spreadsheet || a === WRITTEN.yyyymmdd ? 2 : 0;
+    expect(g.summary.notes).toEqual(Array(hints).fill(expect.stringContaining("stay numbers unless format.timeUnit")));
     expect(await sample(g, TEMPORAL)).toHaveLength(1);
+  });
+
+  test("are compared by a query of edges only if it hides later vertices", async () => {
+    await using g = await loadBoth(WRITTEN.year, WRITTEN.s);
+    const query = 'E("e").temporal({nodes: true}).outV().outV("e").sample(1).by("random").alias("n")';
+    await expect(sample(g, query)).rejects.toThrow(NAMES_BOTH);
   });
 
   test("are compared once their units are given", async () => {

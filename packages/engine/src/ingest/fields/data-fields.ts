@@ -2,6 +2,7 @@ import type { AttrType } from "@hopgraph/gsl";
 import type { Column } from "../../columns/column.ts";
 import { Vocabulary, type VocabularyTerm } from "../../columns/vocabulary.ts";
 import { attrKey, type ColumnarTable } from "../../tables/tables.ts";
+import { noteSeparateAccentsIn } from "../cells/accents.ts";
 import type { AttrSpec, TableSpec } from "../check-manifest.ts";
 import type { ColumnRef } from "../options.ts";
 import { floatField, intField, listVectorField, weightField, wideVectorField } from "./dense.ts";
@@ -79,6 +80,7 @@ export function dataFieldParsers(
       function keep<T extends FinishedColumn>(key: string, finished?: T): T | undefined {
         if (finished) columns.set(key, finished.column);
         if (finished?.vocabulary) vocabularies.set(key, Vocabulary.of(finished.vocabulary));
+        noteSeparateAccentsIn(finished?.vocabulary ?? [], `${name}: ${key}`, notes);
         return finished;
       }
       const labels = keep("label", label?.finish(count));

@@ -1,11 +1,12 @@
+import { noteSeparateAccents } from "../cells/accents.ts";
 import type { CellChunk } from "../cells/cells.ts";
 import { isRoundedBySpreadsheet, readInteger } from "../cells/integers.ts";
 
 // Ids that are more likely the marks of a spreadsheet or an export than the names of vertices.
 
-const MISSING_WORD = /^(?:#?n\/?a|nan|null|none|nil|\\N|<na>|undefined|#[a-z/0]+[!?])$/i;
+const MISSING_WORD = /^(?:#?n\/?a|nan|null|none|nil|\\N|<na>|undefined|[?-]|#[a-z/0]+[!?])$/i;
 const STARTS_MISSING_WORD = Uint8Array.from({ length: 256 }, (_, byte) =>
-  Number("nN#\\<u".includes(String.fromCharCode(byte))),
+  Number("nN#\\<u?-".includes(String.fromCharCode(byte))),
 );
 
 function isMissingWord(cells: CellChunk, i: number): boolean {
@@ -35,7 +36,15 @@ export function checkNotMissingInteger(cells: CellChunk, i: number, hasEarlierIn
   throw cells.valueErrorAt(i, `among integer ids looks like a missing value. ${remedy}`);
 }
 
-/** NA is also Namibia, so among text ids such a word is kept. */
-export function noteMissingWord(cells: CellChunk, i: number, notes: Set<string>): void {
-  if (isMissingWord(cells, i)) notes.add(cells.valueErrorAt(i, "was read as an id, not as a missing value.").note);
+const LOWER_CASE = 32;
+const LETTER_L = 108;
+
+const isTotal = (cells: CellChunk, i: number): boolean =>
+  (cells.bytes[cells.ends[i] - 1] | LOWER_CASE) === LETTER_L && /^(?:grand |sub)?total$/i.test(cells.text(i));
+
+/** NA is also Namibia and Total a company, so among text ids such words are kept. */
+export function noteDoubtfulId(cells: CellChunk, i: number, notes: Set<string>): void {
+  const meaning = isMissingWord(cells, i) ? "a missing value" : isTotal(cells, i) ? "a row of totals" : undefined;
+  if (meaning) notes.add(cells.valueErrorAt(i, `was read as an id, not as ${meaning}.`).note);
+  noteSeparateAccents(cells, i, notes);
 }

@@ -4,7 +4,7 @@ import { MASKED } from "../../columns/column.ts";
 import { emptyIdIndex, type IntIdIndex, type TextIdIndex, type VertexIdIndex } from "../../tables/id-index.ts";
 import type { CellChunk, InvalidCellError } from "../cells/cells.ts";
 import { readInteger, readSmallIntegers } from "../cells/integers.ts";
-import { checkNotMissingInteger, checkNotRounded, noteMissingWord } from "./doubtful-ids.ts";
+import { checkNotMissingInteger, checkNotRounded, noteDoubtfulId } from "./doubtful-ids.ts";
 
 /** Thrown at the first id that is not an integer, so that loading starts again with that type's ids as text. */
 export class TextIdsFoundError extends Error {
@@ -94,7 +94,7 @@ export class VertexIdResolver {
     for (let i = 0; i < count && !this.isDeclared; i++) {
       if (out[i] !== MASKED && out[i] < known) continue;
       checkNotRounded(cells, i);
-      if (add) noteMissingWord(cells, i, this.notes);
+      if (add) noteDoubtfulId(cells, i, this.notes);
     }
   }
 

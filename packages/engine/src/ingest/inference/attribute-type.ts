@@ -44,6 +44,8 @@ function inferTextType(column: ColumnProfile): AttrTypeGuess {
     return MOSTLY_UNIQUE;
   if (values.every((value) => /^[$€£¥]\s?-?[\d.,]+$|^-?[\d.,]+\s?[%$€£¥]$/.test(value)) && values.length > 20)
     return "its numbers have a unit in the cell; remove that to use them";
+  if (values.some((value) => /^[\d.,]+-$/.test(value)) && values.every((value) => /^[\d.,]+-?$/.test(value)))
+    return "its negative numbers have the minus sign last; move that to use them";
   const numerals = values.filter((value) => /^-?(?:0|[1-9]\d*)(?:\.\d+)?$/.test(value));
   const isMostlyNumbers = values.length > 20 && numerals.length > 0.9 * values.length;
   const stray = isMostlyNumbers && values.find((value) => Number.isNaN(Number(value)));

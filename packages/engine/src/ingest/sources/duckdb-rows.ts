@@ -12,14 +12,15 @@ function csvQuery(layout: DelimitedLayout, gzip: boolean, positions: readonly nu
   const names = Array.from({ length: width }, (_, position) => `c${position}`);
   const quote = quotes ? '"' : "";
   // A line break in a TSV cell is left for `lenientRows` to judge.
-  const lineBreaks = names.map((name) => `WHEN contains(${name}, chr(10)) THEN error('line break')`);
+  const lineBreaks = names.map(
+    (name) => `WHEN contains(${name}, chr(10)) OR contains(${name}, chr(13)) THEN error('line break')`,
+  );
   const check = delimiter === "\t" && quotes ? lineBreaks.join(" ") : "";
+  // So is a comment, since a quoted cell that starts like one is data.
+  const comment = commented ? "WHEN regexp_matches(c0, '^\\x{feff}?[#%]+( |$)') THEN error('comment')" : "";
   // A blank row's first cell is empty or starts with white space, so few rows need to be concatenated.
-  const isBlank = `CASE ${check} WHEN c0 >= '!' AND c0 < '~' THEN false ELSE regexp_full_match(concat(${names.join(", ")}), '[\\s\\v\\pZ\\x{feff}]*') END`;
-  const isComment = commented
-    ? " OR coalesce(regexp_matches(c0, '^\\x{feff}?[#%]+ ') OR (regexp_full_match(c0, '[#%]+') AND $2 = ' '), false)"
-    : "";
-  return `SELECT ${positions.map((position) => names[position]).join(", ")}, ${isBlank}${isComment}
+  const isBlank = `CASE ${check} ${comment} WHEN c0 >= '!' AND c0 < '~' THEN false ELSE regexp_full_match(concat(${names.join(", ")}), '[\\s\\v\\pZ\\x{feff}]*') END`;
+  return `SELECT ${positions.map((position) => names[position]).join(", ")}, ${isBlank}
     FROM read_csv($1, delim = $2, quote = '${quote}', escape = '${quote}', header = false, skip = ${skip}, auto_detect = false,
       strict_mode = true, hive_partitioning = false, compression = '${gzip ? "gzip" : "none"}',
       columns = {${names.map((name) => `${name}: 'VARCHAR'`).join(", ")}})`;

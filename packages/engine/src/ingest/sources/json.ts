@@ -1,6 +1,7 @@
 import { messageOf } from "@hopgraph/gsl";
 import { invalidData, limitExceeded } from "../../checks/errors.ts";
 import { CODE_FENCE_PROBLEM, isCodeFence } from "./code-fence.ts";
+import { isIdName } from "./layout.ts";
 import { readLines, type TextFile } from "./text-file.ts";
 
 /** Matches a string (so that its contents are skipped, once, even if it is never closed), a number or NaN. */
@@ -78,5 +79,20 @@ async function* readJsonArray(file: TextFile): AsyncGenerator<unknown[]> {
   yield parseJson(blocks.join("\n"), () => file.name) as unknown[];
 }
 
-export const readJsonRows = (file: TextFile, kind: "lines" | "array"): JsonRowStream =>
-  kind === "lines" ? readJsonLines(file) : { blocks: readJsonArray(file) };
+/** Rows that are arrays have no header, so one would become a vertex or an edge. */
+async function* refuseHeader({ blocks }: JsonRowStream, { name }: TextFile): AsyncGenerator<readonly unknown[]> {
+  let isFirst = true;
+  for await (const rows of blocks) {
+    const [first, second] = isFirst ? rows : [];
+    const areNames = Array.isArray(first) && first.every((cell) => typeof cell === "string") && first.some(isIdName);
+    if (areNames && Array.isArray(second) && second.some((cell) => typeof cell === "number"))
+      throw invalidData(`${name}: the first row looks like a header. Remove it, or write the rows as objects.`);
+    isFirst &&= rows.length === 0;
+    yield rows;
+  }
+}
+
+export function readJsonRows(file: TextFile, kind: "lines" | "array"): JsonRowStream {
+  const stream = kind === "lines" ? readJsonLines(file) : { blocks: readJsonArray(file) };
+  return { ...stream, blocks: refuseHeader(stream, file) };
+}

@@ -1,7 +1,7 @@
 import { invalidData } from "../../checks/errors.ts";
 import { type DelimitedLayout, isComment } from "./layout.ts";
 import { type DelimitedRecord, isBlank, RecordSplitter, UnclosedQuoteError } from "./record-splitter.ts";
-import { readLines, type TextFile } from "./text-file.ts";
+import { readLineBlocks, type TextFile } from "./text-file.ts";
 
 function checkWidth({ cells, line }: DelimitedRecord, file: TextFile, { width, header }: DelimitedLayout): void {
   if (cells.length === width || (cells.length > width && isBlank(cells.slice(width)))) return;
@@ -14,7 +14,7 @@ function checkWidth({ cells, line }: DelimitedRecord, file: TextFile, { width, h
 
 /** Many TSV files have no quoting, and there a cell that starts with a quote would absorb rows up to the next quote. */
 function checkNoRunawayQuote({ cells, line }: DelimitedRecord, file: TextFile, { width }: DelimitedLayout): void {
-  if (!cells.some((cell) => cell.includes("\n") && cell.split("\t").length >= width)) return;
+  if (!cells.some((cell) => /[\r\n]/.test(cell) && cell.split("\t").length >= width)) return;
   const problem =
     "a quote opens here and closes in a later row. If quotes are ordinary text in this file, set format.quotes to false.";
   throw invalidData(`${file.name}, row ${line}: ${problem}`);
@@ -29,11 +29,12 @@ export async function* lenientRows(file: TextFile, layout: DelimitedLayout): Asy
   let number = 0;
   let records: DelimitedRecord[] = [];
   try {
-    for await (const lines of readLines(file)) {
-      for (const line of lines) {
+    for await (const { lines, ends } of readLineBlocks(file)) {
+      for (let i = 0; i < lines.length; i++) {
+        const line = lines[i];
         const isSkipped =
           ++number <= layout.skip || (layout.commented && splitter.unclosedAt === undefined && isComment(line));
-        const record = splitter.push(isSkipped ? "" : line);
+        const record = splitter.push(isSkipped ? "" : line, ends?.[i]);
         if (!record || isBlank(record.cells)) continue;
         if (record.cells.length !== layout.width && record.line === number && isComment(line)) continue;
         checkWidth(record, file, layout);

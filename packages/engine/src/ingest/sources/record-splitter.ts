@@ -37,8 +37,8 @@ export class RecordSplitter {
     return this.#open === undefined ? undefined : this.#startLine;
   }
 
-  /** The record that this line completes, if it completes one. */
-  push(raw: string): DelimitedRecord | undefined {
+  /** The record that this line completes, if it completes one. Inside quotes, its `lineEnd` is part of the cell. */
+  push(raw: string, lineEnd = "\n"): DelimitedRecord | undefined {
     this.#line++;
     const line = this.delimiter === " " && this.#open === undefined ? raw.trim() : raw;
     if (this.#open === undefined) {
@@ -49,7 +49,10 @@ export class RecordSplitter {
     }
     for (let at = 0; ; ) {
       const end = this.#readCell(line, at);
-      if (end === undefined) return undefined;
+      if (end === undefined) {
+        this.#open += lineEnd;
+        return undefined;
+      }
       if (end === line.length) return { cells: this.#cells, line: this.#startLine };
       at = this.#nextBoundary(line, end).after;
     }
@@ -77,7 +80,7 @@ export class RecordSplitter {
         return this.#closing.lastIndex;
       }
       if (quote < 0) {
-        this.#open = `${text}\n`;
+        this.#open = text;
         return undefined;
       }
       // A quote that closes in mid-cell, as in `"Hi" she said`, is ordinary text, unless the cell already spans lines.

@@ -59,7 +59,8 @@ export async function openText(file: SourceFile, declared: string | undefined, n
   const encoding = isDeclaredUtf8 ? undefined : (declared ?? detectWideEncoding(head));
   if (encoding !== undefined) return { ...file, gzip, encoding };
   const error = (problem: string): Error => unreadableFile(`${file.name}: ${problem}`);
-  if (head.subarray(0, 4096).includes(0)) throw error("this is not a text file. Save the table as CSV.");
+  if (head.subarray(0, 4096).includes(0))
+    throw error("this is not a text file, as it has NUL bytes. Save the table as CSV, without them.");
   if (await isWholeUtf8(file, gzip)) return { ...file, gzip, encoding: "utf-8" };
   if (isDeclaredUtf8) throw error("this is not valid UTF-8. Correct format.encoding, or remove it.");
   const doubtful = await firstNonWindows1252Line({ ...file, gzip, encoding: "latin1" });
@@ -69,14 +70,23 @@ export async function openText(file: SourceFile, declared: string | undefined, n
   return { ...file, gzip, encoding: "windows-1252" };
 }
 
-/** A line ends in a line feed after any number of returns, or else in each return. */
-function splitLines(text: string): string[] {
-  if (!text.includes("\r\r")) return text.split(/\r?\n|\r/);
-  return text.replace(/\r+\n?/g, (run) => (run.endsWith("\n") ? "\n" : run)).split(/[\r\n]/);
+const LINE_END = /\r?\n|\r/g;
+
+/** Some lines, and the end of each, unless all are line feeds. */
+interface LineBlock {
+  readonly lines: string[];
+  readonly ends?: readonly string[];
 }
 
-/** The lines of a file, many at a time, without a byte-order mark or line ends of any kind. */
-export async function* readLines(file: TextFile): AsyncGenerator<string[]> {
+/** A line ends in a line feed after any number of returns, or else in each return. */
+function splitLines(raw: string): LineBlock {
+  if (!raw.includes("\r")) return { lines: raw.split("\n") };
+  const text = raw.replace(/\r\r+\n?/g, (run) => (run.endsWith("\n") ? "\r\n" : run));
+  return { lines: text.split(LINE_END), ends: text.match(LINE_END) ?? [] };
+}
+
+/** The lines of a file, many at a time, without a byte-order mark. */
+export async function* readLineBlocks(file: TextFile): AsyncGenerator<LineBlock> {
   const decoder = iconv.getDecoder(file.encoding as iconv.Encoding);
   let rest = "";
   /** Returns at the end of a block, which a line feed in the next would make one line end. */
@@ -89,14 +99,19 @@ export async function* readLines(file: TextFile): AsyncGenerator<string[]> {
       returns += text.length;
       continue;
     }
-    const lines = splitLines("\r".repeat(returns) + text.slice(0, end));
+    const { lines, ends } = splitLines("\r".repeat(returns) + text.slice(0, end));
     returns = text.length - end;
     lines[0] = rest + lines[0];
     rest = lines.pop() as string;
-    yield lines;
+    yield { lines, ends };
   }
   rest += decoder.end() ?? "";
-  if (rest !== "" || returns > 0) yield [rest];
+  if (rest !== "" || returns > 0) yield { lines: [rest] };
+}
+
+/** As `readLineBlocks`, without line ends of any kind. */
+export async function* readLines(file: TextFile): AsyncGenerator<string[]> {
+  for await (const { lines } of readLineBlocks(file)) yield lines;
 }
 
 /** How many lines that are neither blank nor comments a file's layout is judged by. */
