@@ -111,7 +111,14 @@ describe.each([
   }
 
   test("gives ids, splits and labels", async () => {
-    const all = await eachColumn(ofKinds("integer", "number", "text"), (id) => ({ id, split: id, label: id }));
+    // Each type whose ids are only found to be text would start the load again.
+    const idTypeOf = (id) => (columns[id].kind === "integer" ? "int" : "text");
+    const all = await eachColumn(ofKinds("integer", "number", "text"), (id) => ({
+      id,
+      idType: idTypeOf(id),
+      split: id,
+      label: id,
+    }));
     for (const { name, vertices, values } of all)
       for (const found of [vertices.ids, vertices.label]) expect(found.map(String), name).toEqual(values);
     for (const { name, splits, values } of all) expect(Object.keys(splits).sort(), name).toEqual(values.toSorted());
