@@ -1,5 +1,5 @@
 import type { DatasetOptions, Graph, Id, Query } from "@hopgraph/engine";
-import { timeOf } from "@hopgraph/gsl";
+import { timeAmong } from "@hopgraph/gsl";
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { badArgument, modelMismatch } from "../checks.ts";
 import { stepRead } from "../models/model-input.ts";
@@ -54,7 +54,7 @@ export const isList = (times: InferenceOptions["times"]): times is ArrayLike<num
 
 function timesFor(g: Graph, count: number, given: InferenceOptions["times"]): DatasetOptions["times"] {
   if (isList(given)) return given;
-  return new Float64Array(count).fill(given === undefined ? currentTime(g) : timeOf(given));
+  return new Float64Array(count).fill(given === undefined ? currentTime(g) : timeAmong(g.schema.edges, given));
 }
 
 /** The model's output for the selected vertices of a pinned graph, or all of the type, in order and a batch at a time. */

@@ -1,4 +1,4 @@
-import { type Query, show, tablesOf } from "@hopgraph/gsl";
+import { type Query, show, tablesOf, temporalNotes } from "@hopgraph/gsl";
 
 // Notes that every task gives.
 
@@ -6,7 +6,7 @@ export const RANDOM_IN_TIME =
   "The examples have times but are held out at random, so the model learns from what came after them. Its scores may be better than it would get in use.";
 
 /** Floats whose values are so large and so close that 32 bits keep few of their differences. */
-export function roundingNotes({ plan, schema }: Query): string[] {
+function roundingNotes({ plan, schema }: Query): string[] {
   const notes = plan.steps.flatMap(tablesOf).flatMap(({ of, type }) =>
     Object.entries(schema[of][type].attrs).flatMap(([name, { type: kind, moments }]) => {
       const isBlurred = (mean: number, j: number): boolean =>
@@ -17,3 +17,9 @@ export function roundingNotes({ plan, schema }: Query): string[] {
   );
   return [...new Set(notes)];
 }
+
+/** What a query's model may read wrongly, or too early. */
+export const inputNotes = (query: Query): string[] => [
+  ...temporalNotes(query.plan, query.schema),
+  ...roundingNotes(query),
+];

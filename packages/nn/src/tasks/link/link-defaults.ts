@@ -5,7 +5,7 @@ import { scanSeeds } from "../../infer/selection.ts";
 import { type CheckedModelName, findModel } from "../../models/choose-model.ts";
 import type { ModelTraits } from "../../models/model-spec.ts";
 import { type OptionsOf, readOptions } from "../../option-schema.ts";
-import { RANDOM_IN_TIME, roundingNotes } from "../data-notes.ts";
+import { inputNotes, RANDOM_IN_TIME } from "../data-notes.ts";
 import type { TaskOptions } from "../default-queries.ts";
 import { bothWays, edgesNear, egoHops, sharedFanouts, TASK_OPTIONS, walkQuery } from "../default-queries.ts";
 import { withTrainingStatistics } from "../training-statistics.ts";
@@ -149,7 +149,7 @@ export async function planLinkTask(g: Graph, options: LinkTaskOptions, isFirstEd
   if (isFirstEdition || !readsAttrs) return { ...split, query: chosen, notes };
   const until = by === "time" ? await newestTime(split.train) : undefined;
   const query = await withTrainingStatistics(split.train.graph, chosen, { edge, until });
-  return { ...split, query, notes: [...notes, ...roundingNotes(query)] };
+  return { ...split, query, notes: [...notes, ...inputNotes(query)] };
 }
 
 /**

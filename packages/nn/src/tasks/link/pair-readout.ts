@@ -1,6 +1,6 @@
 import type { Batch, DatasetOptions, EdgePart, Edges, Graph, Query } from "@hopgraph/engine";
 import { checkKeys } from "@hopgraph/engine/internal";
-import { timeOf } from "@hopgraph/gsl";
+import { timeAmong } from "@hopgraph/gsl";
 import { badArgument, checkScores, modelMismatch } from "../../checks.ts";
 import type { TrainingState } from "../../incremental/training-state.ts";
 import { currentTime, withSeeds } from "../../infer/node-batches.ts";
@@ -107,7 +107,7 @@ export class PairReadout {
     const relations =
       model.queryVectors && EmbeddingKeys.ofTexts(Array.from(pairs.relations ?? Array(count).fill(""), String));
     if (relations && !areStored) model.checkRelations?.(relations);
-    const given = pairs.times && Array.from(pairs.times, timeOf);
+    const given = pairs.times && Array.from(pairs.times, (time) => timeAmong(g.schema.edges, time));
     const times: number[] | undefined = isTemporal ? (given ?? Array(count).fill(currentTime(g))) : undefined;
     // In time order, since TGN's memory cannot be rewound.
     const order = Array.from({ length: count }, (_, i) => i).sort((a, b) => (times ? times[a] - times[b] : 0));
@@ -166,7 +166,7 @@ export class PairReadout {
       if (isList(times))
         throw badArgument('A model with a memory embeds vertices as of one moment, so "times" cannot be a list.');
       this.#resetStaleMemory();
-      await model.advanceMemory?.(g, times === undefined ? currentTime(g) : timeOf(times));
+      await model.advanceMemory?.(g, times === undefined ? currentTime(g) : timeAmong(g.schema.edges, times));
     };
     const type = queries.route[side === 0 ? "from" : "to"];
     const view = Math.min(side, queries.input.views.length - 1);

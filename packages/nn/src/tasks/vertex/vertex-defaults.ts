@@ -6,7 +6,7 @@ import { type CheckedModelName, findModel, isBuiltInModel } from "../../models/c
 import { stepRead } from "../../models/model-input.ts";
 import type { ModelTraits } from "../../models/model-spec.ts";
 import { boolean, checkedLater, type OptionsOf, readOptions, text } from "../../option-schema.ts";
-import { roundingNotes } from "../data-notes.ts";
+import { inputNotes } from "../data-notes.ts";
 import type { VertexTraversal } from "../default-queries.ts";
 import { bothWays, edgesNear, egoHops, sharedFanouts, TASK_OPTIONS, walkQuery } from "../default-queries.ts";
 import { randomPositions } from "../report-blocks.ts";
@@ -143,7 +143,7 @@ export async function planVertexTask(
   const chosen = defaultQuery(g, type, spec, options, notes, seeds);
   const query = isStrict ? await withTrainingStatistics(g, chosen, { until: newestTime(rows.train) }) : chosen;
   if (timed && !isFirstEdition) notes.push(timeNote(type, isTemporal, spec));
-  if (spec.reads !== "walks") notes.push(...roundingNotes(query), ...(await emptyBatchNotes(g, query, rows.train)));
+  if (spec.reads !== "walks") notes.push(...inputNotes(query), ...(await emptyBatchNotes(g, query, rows.train)));
   return { query, ...selections, notes, rows };
 }
 
