@@ -62,6 +62,7 @@ export const columnRequestOf = (fields: readonly FieldParser[], format: FormatOp
   columns: fields.flatMap((field) => field.columns),
   takesFloats: fields.flatMap((field) => field.columns.map(() => field.takesFloats ?? false)),
   takesIntegers: fields.flatMap((field) => field.columns.map(() => field.takesIntegers ?? false)),
+  keepsSpelling: fields.flatMap((field) => field.columns.map(() => field.keepsSpelling ?? false)),
   format,
 });
 

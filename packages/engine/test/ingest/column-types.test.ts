@@ -26,7 +26,7 @@ const SIZES = { vector: 2, multihot: 9 };
 const AS_READ = {
   int: (value) => (value === null ? null : String(typeof value === "boolean" ? Number(value) : value)),
   float: (value) => (value === null ? null : Math.fround(Number(value))),
-  string: (value) => (value === null ? null : String(value)),
+  string: (value) => (value === null ? null : String(value).replace(/^(-?\d+)(?:\.0+|(\.\d*[1-9])0*)$/, "$1$2")),
   vector: (value) => value ?? [null, null],
   multihot: (value) => value ?? [],
   tokens: (value) => (value ?? []).map(String),
@@ -79,6 +79,12 @@ describe.each(Object.keys(files).filter((name) => !name.startsWith("complete")))
       expect([gap, ...time], column).toEqual([null, ...columns[column].values]);
     }
   });
+});
+
+test("a Parquet number as a string keeps the spelling that graphs and models of format 1 hold", async () => {
+  const attrs = { float64_whole: "string", decimal64: "string" };
+  const found = await read(fixture("types/complete-pyarrow.parquet"), { attrs });
+  expect([found.attrs.float64_whole[0], found.attrs.decimal64]).toEqual(["7.0", ["-1.25", "0.10", "1000.00"]]);
 });
 
 test("a sliced Arrow table gives the rows of its slice", async () => {

@@ -120,5 +120,5 @@ test("parts may differ in the order and the types of their columns", async () =>
   const options = { id: "row", attrs: { float64_whole: "string" } };
   const later = join(folder({ "p.jsonl": '{"float64_whole": 7, "row": 3}\n' }), "p.jsonl");
   const { attrs } = await read([fixture("types/complete-pyarrow.parquet"), later], options);
-  expect(attrs.float64_whole).toEqual(["7", "-20", String(2n ** 60n), "7"]);
+  expect(attrs.float64_whole).toEqual(["7.0", "-20.0", String(2n ** 60n), "7.0"]);
 });

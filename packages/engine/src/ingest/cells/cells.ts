@@ -18,6 +18,8 @@ export interface CellOrigin {
   readonly unit?: string;
   /** The line number, from 1, of the record with this ordinal. It may read the file again. */
   rowOf(ordinal: number): Promise<number>;
+  /** Whether the cells are typed numbers whose fractions may end in zeros. */
+  readonly isPadded?: boolean;
 }
 
 /** Thrown by the synchronous loops that parse cells. Its line number is looked up later, by `withLocation`. */

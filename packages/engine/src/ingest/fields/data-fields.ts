@@ -18,7 +18,7 @@ import { type ExistingTimes, type TimeNotation, timeField } from "./times.ts";
 const ATTR_PARSERS: Record<AttrType, (column: ColumnRef, spec: AttrSpec) => AttrParser> = {
   int: intField,
   float: floatField,
-  string: (column) => stringField(column),
+  string: (column) => ({ ...stringField(column), keepsSpelling: true }),
   vector: (column, { columns, size = 0 }) => (columns ? wideVectorField(columns) : listVectorField(column, size)),
   multihot: (column, { size = 0, values }) => multihotField(column, size, values),
   tokens: (column, { delimiter }) => tokensField(column, delimiter),

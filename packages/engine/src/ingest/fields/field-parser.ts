@@ -10,6 +10,8 @@ export interface FieldParser {
   readonly takesFloats?: boolean;
   /** Whether it can read cells that have `integers`. */
   readonly takesIntegers?: boolean;
+  /** Whether a typed number is to come as its type spells it, such as 7.0 or 1.50. Stored categories have that text. */
+  readonly keepsSpelling?: boolean;
   /** Whether it applies `format.missing` itself, since a vertex may have such a cell for its id. */
   readonly readsIds?: boolean;
   /** Whether it reads, in place of its one column, the split that the manifest gives the file. */

@@ -32,7 +32,7 @@ export function withPartitions(part: SourcePart, partitions: ReadonlyMap<string,
   let shape: TableShape | undefined;
 
   async function* read(wanted: ColumnRequest): CellChunkStream {
-    const { columns, takesFloats, takesIntegers, format } = wanted;
+    const { columns, takesFloats, takesIntegers, keepsSpelling, format } = wanted;
     if (columns.every((ref) => keyOf(ref) === undefined)) return yield* part.read(wanted);
     shape ??= await part.shape([columns, withoutKeys(columns)], format.header);
     if (shape.width === 0 && !part.isText) return;
@@ -44,6 +44,7 @@ export function withPartitions(part: SourcePart, partitions: ReadonlyMap<string,
       columns: added.includes(undefined) ? ownOnly(columns) : [0],
       takesFloats: ownOnly(takesFloats),
       takesIntegers: takesIntegers && ownOnly(takesIntegers),
+      keepsSpelling: keepsSpelling && ownOnly(keepsSpelling),
     };
     const numbers = new NumberParser(".");
     for await (const chunk of part.read({ ...wanted, ...own })) {

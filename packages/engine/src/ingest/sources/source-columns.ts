@@ -22,6 +22,8 @@ export interface ColumnRequest {
   readonly takesFloats: readonly boolean[];
   /** For each column, whether integers may be handed over without becoming text. */
   readonly takesIntegers?: readonly boolean[];
+  /** For each column, whether Parquet's numbers keep the zeros at the end of their fractions. */
+  readonly keepsSpelling?: readonly boolean[];
   readonly format: FormatOptions;
   /** Whether Arrow's timestamps and dates are to come as text, and not as epoch milliseconds. */
   readonly spellsDates?: boolean;

@@ -65,7 +65,7 @@ function arrowFields({ metadata }: ParquetFooter): Map<string, Field> {
 async function* readColumns(
   path: string,
   { name, footer, header, index }: ParquetTable,
-  { columns, takesFloats, format }: ColumnRequest,
+  { columns, takesFloats, keepsSpelling, format }: ColumnRequest,
   session: LoadSession,
 ): CellChunkStream {
   const positions = columnPositions(columns, { name, header, width: header.length });
@@ -77,10 +77,11 @@ async function* readColumns(
     const field = fields.get(column);
     // A declared decimal mark is that of text, not of numbers that are cast to it.
     const ownFormat = /^(?:VARCHAR|BLOB)/.test(type) ? format : {};
-    const origin = { ...typedOrigin(name, ownFormat), header, unit: field && durationUnit(field.type) };
+    const isPadded = keepsSpelling?.[c] && /^(?:FLOAT|DOUBLE|DECIMAL)/.test(type);
+    const origin = { ...typedOrigin(name, ownFormat), header, isPadded, unit: field && durationUnit(field.type) };
     if (index && position === types.length)
       return { sql: "NULL", spans: (_, count) => rangeIndexSpans(index, first, count), origin };
-    const selected = selectColumn(position, type, takesFloats[c]);
+    const selected = selectColumn(position, type, takesFloats[c], keepsSpelling?.[c]);
     if (!selected) throw nestedColumn(name, column, type);
     if (field) checkFieldType(name, field);
     const { precision = 0, scale = 0 } = footer.columns[position];

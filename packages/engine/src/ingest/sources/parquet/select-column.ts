@@ -25,7 +25,7 @@ function floatSpans(vector: Vector, count: number): CellSpans {
   return { bytes: new Uint8Array(), floats, starts, ends: starts.map((start, i) => start + entries[4 * i + 2]) };
 }
 
-/** Makes 7.0 the same id or category as 7, since pandas turns a part's integers into floats if one is missing. */
+/** Makes 7.0 the same id or label as 7, since pandas turns a part's integers into floats if one is missing. */
 function trimWholeFloats({ bytes, starts, ends }: CellSpans): void {
   for (let i = 0; i < starts.length; i++) {
     if (ends[i] - starts[i] < 3 || bytes[ends[i] - 2] !== POINT || bytes[ends[i] - 1] !== ZERO) continue;
@@ -61,21 +61,27 @@ function textOf(value: string, type: string): string {
   return `CASE WHEN ${isLarge} THEN CAST(CAST(${value} AS BIGINT) AS VARCHAR) ELSE ${text} END`;
 }
 
-function finisherOf(type: string): SelectedParquetColumn["finish"] {
+function finisherOf(type: string, keepsSpelling: boolean): SelectedParquetColumn["finish"] {
+  if (type === "BLOB") return checkIsText;
+  if (keepsSpelling) return undefined;
   if (type === "FLOAT" || type === "DOUBLE") return trimWholeFloats;
-  if (/^DECIMAL\(\d+,[1-9]/.test(type)) return trimDecimals;
-  return type === "BLOB" ? checkIsText : undefined;
+  return /^DECIMAL\(\d+,[1-9]/.test(type) ? trimDecimals : undefined;
 }
 
 /**
  * How to select a column of a DuckDB type, unless that is nested. It is named by position, so no name from the file
  * enters the SQL.
  */
-export function selectColumn(position: number, type: string, takesFloats: boolean): SelectedParquetColumn | undefined {
+export function selectColumn(
+  position: number,
+  type: string,
+  takesFloats: boolean,
+  keepsSpelling = false,
+): SelectedParquetColumn | undefined {
   const column = `#${position + 1}`;
   const [, item, brackets] = /^(.*?)((?:\[\d*\])*)$/s.exec(type) as RegExpExecArray;
   if (/^(?:STRUCT|MAP|UNION)/.test(item) || brackets.lastIndexOf("[") > 0) return undefined;
-  if (!brackets) return { sql: textOf(column, item), spans: varcharSpans, finish: finisherOf(item) };
+  if (!brackets) return { sql: textOf(column, item), spans: varcharSpans, finish: finisherOf(item, keepsSpelling) };
   if (takesFloats && /^(?:FLOAT|DOUBLE)$/.test(item)) {
     const sql = `coalesce(list_transform(${column}, lambda x: coalesce(TRY_CAST(x AS FLOAT), 'NaN'::FLOAT)), [])`;
     return { sql, spans: floatSpans };
