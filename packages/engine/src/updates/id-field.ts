@@ -1,12 +1,15 @@
-import { type IdType, show } from "@hopgraph/gsl";
+import { type IdType, type Schema, show } from "@hopgraph/gsl";
 import { type Column, MASKED, wordsOf } from "../columns/column.ts";
 import { GrowableArray, listOffsets, listValues } from "../columns/growable.ts";
 import { readInteger } from "../ingest/cells/integers.ts";
+import type { NodeSpec } from "../ingest/check-manifest.ts";
 import { checkNotRounded, noteDoubtfulId } from "../ingest/fields/doubtful-ids.ts";
 import type { FieldParser } from "../ingest/fields/field-parser.ts";
 import { checkIdCells } from "../ingest/fields/ids.ts";
 import type { ColumnRef } from "../ingest/options.ts";
+import { type GraphReadSettings, unknownNodesRule } from "../ingest/read-settings.ts";
 import { merged } from "../platform/merged.ts";
+import { ACTIONS, type ParsedUpdate, type UpdatePart } from "./parsed-update.ts";
 
 export interface IdFieldParser extends FieldParser {
   finish(): Column;
@@ -59,13 +62,29 @@ function textIds(column: ColumnRef, notes?: Set<string>): IdFieldParser {
 }
 
 /** What an update knows of the vertex type whose ids a column holds. */
-export interface IdColumnType {
+interface IdColumnType {
   readonly type: string;
   readonly idType: IdType;
   /** Whether its manifest gave the `idType`. */
   readonly isDeclared: boolean;
   /** What adds a vertex for an unknown id, if anything does. */
   readonly addedBy?: "row" | "edge";
+}
+
+/** One for each column of ids in a table of an update. `unknownNodes` is the update's own rule. */
+export function idColumnTypes(
+  schema: Schema,
+  readings: GraphReadSettings,
+  { action, type: own }: Pick<UpdatePart, "action" | "type">,
+  unknownNodes?: ParsedUpdate["unknownNodes"],
+): IdColumnType[] {
+  const types = ACTIONS[action] === "nodes" ? [own] : [schema.edges[own].from, schema.edges[own].to];
+  return types.map((type) => {
+    const isAdded = action === "edges" && unknownNodesRule(readings, own, type, unknownNodes) === "add";
+    const addedBy = action === "nodes" ? "row" : isAdded ? "edge" : undefined;
+    const isDeclared = (readings.nodes[type].spec as NodeSpec).idType !== undefined;
+    return { type, idType: schema.nodes[type].idType, isDeclared, addedBy };
+  });
 }
 
 /** Parses ids without resolving them to indices, since reading an update must not touch the graph. */

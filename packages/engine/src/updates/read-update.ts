@@ -6,11 +6,10 @@ import { checksumInSteps } from "../columns/checksum.ts";
 import { GrowableArray } from "../columns/growable.ts";
 import { pack } from "../columns/pack.ts";
 import { type CellChunk, throwWithLocation } from "../ingest/cells/cells.ts";
-import type { NodeSpec } from "../ingest/check-manifest.ts";
 import { dataFieldParsers } from "../ingest/fields/data-fields.ts";
 import type { FieldParser } from "../ingest/fields/field-parser.ts";
 import type { FormatOptions } from "../ingest/options.ts";
-import { type GraphReadSettings, type TableReadSettings, unknownNodesRule } from "../ingest/read-settings.ts";
+import type { GraphReadSettings, TableReadSettings } from "../ingest/read-settings.ts";
 import { columnRequestOf, feedFields } from "../ingest/read-table.ts";
 import { LoadSession } from "../ingest/sources/load-session.ts";
 import { describeSource, openSourceParts } from "../ingest/sources/open-source.ts";
@@ -19,15 +18,9 @@ import { existingTimes } from "../ingest/table-times.ts";
 import { merged } from "../platform/merged.ts";
 import type { CheckedUpdate, UpdateTable } from "./check-update.ts";
 import { idKeys } from "./expected-fields.ts";
-import { type IdColumnType, idField } from "./id-field.ts";
+import { idColumnTypes, idField } from "./id-field.ts";
 import { type ColumnMatch, detectShape, matchColumns } from "./match-columns.ts";
-import {
-  ACTIONS,
-  type InvalidUpdateRowError,
-  type ParsedUpdate,
-  type UpdateAction,
-  type UpdatePart,
-} from "./parsed-update.ts";
+import { ACTIONS, type InvalidUpdateRowError, type ParsedUpdate, type UpdatePart } from "./parsed-update.ts";
 
 /** Few enough that parsing one chunk delays no request. */
 const ROWS_PER_CHUNK = 512;
@@ -69,10 +62,6 @@ function trackAbsentKeys({ refs }: ColumnMatch): AbsenceTrackingParser {
   };
 }
 
-/** The vertex type of each column of ids. */
-const vertexTypes = ({ edges }: Schema, { action, type }: Pick<UpdateTable, "action" | "type">): string[] =>
-  ACTIONS[action] === "nodes" ? [type] : [edges[type].from, edges[type].to];
-
 /** A table with the header of one that was joined to the type is read as that one was. */
 function readSettingsFor(settings: TableReadSettings, header: readonly string[] | undefined): TableReadSettings {
   const key = (names: readonly string[] = []): string =>
@@ -98,7 +87,7 @@ class UpdateReader {
     const { schema, session } = this;
     const settings = this.readings[ACTIONS[given.action]][given.type];
     const format: FormatOptions = Object.assign({}, settings.spec.format, given.format);
-    const areText = vertexTypes(schema, given).every((type) => schema.nodes[type].idType === "text");
+    const areText = idColumnTypes(schema, this.readings, given).every(({ idType }) => idType === "text");
     let parts = 0;
     let empty = 0;
     for await (const source of openSourceParts(given.source, given.type, format, session)) {
@@ -121,16 +110,6 @@ class UpdateReader {
     }
   }
 
-  #idTypes(action: UpdateAction, own: string): IdColumnType[] {
-    const { schema, readings } = this;
-    return vertexTypes(schema, { action, type: own }).map((type) => {
-      const isAdded = action === "edges" && unknownNodesRule(readings, own, type, this.unknownNodes) === "add";
-      const addedBy = action === "nodes" ? "row" : isAdded ? "edge" : undefined;
-      const isDeclared = (readings.nodes[type].spec as NodeSpec).idType !== undefined;
-      return { type, idType: schema.nodes[type].idType, isDeclared, addedBy };
-    });
-  }
-
   async #readPart(
     { action, type, format: given }: UpdateTable,
     source: SourcePart,
@@ -141,7 +120,7 @@ class UpdateReader {
     const ref = { of: ACTIONS[action], type };
     const table = tableSchema(schema, ref);
     const times = existingTimes(schema, this.readings, ref, given);
-    const types = this.#idTypes(action, type);
+    const types = idColumnTypes(schema, this.readings, { action, type }, this.unknownNodes);
     const keys = idKeys(action);
     const ids = keys.map((key, i) => idField(match.refs.get(key) ?? i, types[i], this.session.notes));
     const data = dataFieldParsers(type, { ...match.spec, format }, this.session.notes, { times, labels: table.label });

@@ -199,6 +199,10 @@ describe("one table", () => {
     }
   });
 
+  test("takes epoch milliseconds among dates", async () => {
+    expect(await read([WRITTEN.ms, WRITTEN.dates, WRITTEN.ms])).toEqual(Array(3).fill(WRITTEN.ms));
+  });
+
   test("refuses two units in one file, but not a counter that passes through both", async () => {
     await expect(read([WRITTEN.s, WRITTEN.s + 1, WRITTEN.ms])).rejects.toThrow(
       /row 4.*milliseconds.*before it like sec/,

@@ -32,11 +32,6 @@ export class InvalidCellError extends Error {
     super(message);
   }
 
-  /** The same cell, with more said about it. */
-  extend(text: string): InvalidCellError {
-    return new InvalidCellError(this.cells, this.at, this.message + text);
-  }
-
   /** The message as a note, which names no row so that it is given once. */
   get note(): string {
     return `${this.cells.origin.name}, column ${show(this.cells.column)}: ${this.message}`;
@@ -46,6 +41,23 @@ export class InvalidCellError extends Error {
     const { origin, column, first } = this.cells;
     const place = `${origin.name}, row ${await origin.rowOf(first + this.at)}, column ${show(column)}`;
     return invalidData(`${place}: ${this.message}`);
+  }
+}
+
+/** A cell that may turn out to be wrong after its bytes are gone. An error, with its stack, would cost much more to make. */
+export class SavedCell {
+  readonly #text: string;
+
+  constructor(
+    readonly cells: CellChunk,
+    private readonly at: number,
+  ) {
+    this.#text = cells.text(at);
+  }
+
+  /** An error whose message starts by quoting the cell. */
+  error(problem: string): InvalidCellError {
+    return this.cells.errorAt(this.at, `${show(this.#text)} ${problem}`);
   }
 }
 
@@ -157,6 +169,6 @@ export class CellChunk implements CellSpans {
 
   /** As `errorAt`, with a message that starts by quoting the cell. */
   valueErrorAt(i: number, problem: string): InvalidCellError {
-    return this.errorAt(i, `${show(this.text(i))} ${problem}`);
+    return new SavedCell(this, i).error(problem);
   }
 }

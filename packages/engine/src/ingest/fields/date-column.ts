@@ -1,5 +1,5 @@
 import { GrowableArray } from "../../columns/growable.ts";
-import type { CellChunk, InvalidCellError } from "../cells/cells.ts";
+import { type CellChunk, type InvalidCellError, SavedCell } from "../cells/cells.ts";
 import { DATE_ORDERS, type DateCandidates, type DateOrder, readDate } from "../cells/dates.ts";
 
 const FIRST_PART: Record<DateOrder, string> = { dmy: "day", mdy: "month", ymd: "year" };
@@ -14,7 +14,7 @@ const firstParts = (orders: readonly DateOrder[]): string => listOf(orders.map((
 /** A cell that is another date in each of two orders. */
 interface AmbiguousCell {
   readonly date: DateCandidates;
-  readonly cell: InvalidCellError;
+  readonly cell: SavedCell;
 }
 
 /** Reads the dates of one column. Each date rules out the orders of day, month and year in which it is none. */
@@ -46,7 +46,7 @@ export class DateColumn {
     const time = date[orders[0]] as number;
     if (orders.every((order) => date[order] === time)) return time;
     const key = `${date.style} ${dmy === mdy} ${dmy === ymd} ${mdy === ymd}`;
-    if (!this.#ambiguous.has(key)) this.#ambiguous.set(key, { date, cell: cells.valueErrorAt(i, "") });
+    if (!this.#ambiguous.has(key)) this.#ambiguous.set(key, { date, cell: new SavedCell(cells, i) });
     for (const value of [row, dmy, mdy, ymd]) this.#undecided.push(value ?? Number.NaN);
     return time;
   }
@@ -60,8 +60,8 @@ export class DateColumn {
       const choice = orders.includes("ymd") ? "the year first or last" : "the day or the month first";
       const problem = `may have ${choice}, and no other date shows which.`;
       const remedy = `Set format.dateOrder to ${listOf(orders.map((order) => `"${order}"`))}.`;
-      if (date.style !== "month name") throw cell.extend(`${problem} ${remedy}`);
-      note(cell.extend('was read with the year last. If the year is first, set format.dateOrder to "ymd".'));
+      if (date.style !== "month name") throw cell.error(`${problem} ${remedy}`);
+      note(cell.error('was read with the year last. If the year is first, set format.dateOrder to "ymd".'));
     }
     const undecided = this.#undecided.view();
     const chosen = 1 + DATE_ORDERS.indexOf(orders[0]);

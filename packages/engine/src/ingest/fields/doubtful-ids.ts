@@ -1,6 +1,6 @@
 import { noteSeparateAccents } from "../cells/accents.ts";
 import type { CellChunk } from "../cells/cells.ts";
-import { isRoundedBySpreadsheet, readInteger } from "../cells/integers.ts";
+import { isRoundedBySpreadsheet, readInteger, ZERO } from "../cells/integers.ts";
 
 // Ids that are more likely the marks of a spreadsheet or an export than the names of vertices.
 
@@ -11,7 +11,9 @@ const STARTS_MISSING_WORD = Uint8Array.from({ length: 256 }, (_, byte) =>
 
 function isMissingWord(cells: CellChunk, i: number): boolean {
   const { bytes, starts, ends } = cells;
-  return STARTS_MISSING_WORD[bytes[starts[i]]] === 1 && ends[i] - starts[i] < 10 && MISSING_WORD.test(cells.text(i));
+  // These spare nearly every id, such as node12, from becoming a string.
+  if (STARTS_MISSING_WORD[bytes[starts[i]]] === 0 || (bytes[ends[i] - 1] - ZERO) >>> 0 < 10) return false;
+  return ends[i] - starts[i] < 10 && MISSING_WORD.test(cells.text(i));
 }
 
 /** Such ids cannot be told apart, so different vertices would become one. */

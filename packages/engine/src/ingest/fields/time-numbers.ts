@@ -1,4 +1,4 @@
-import type { CellChunk, InvalidCellError } from "../cells/cells.ts";
+import { type CellChunk, type InvalidCellError, SavedCell } from "../cells/cells.ts";
 import { likelyUnit, type TimeUnit, UNIT_NAMES } from "../cells/time-units.ts";
 import { describeScale, isWeakUnit, NO_SPAN, scalesDiffer, type TimeSpan } from "./time-scales.ts";
 
@@ -13,10 +13,10 @@ class FileTimes {
   /** How many have no likely unit. */
   strays = 0;
   /** The first cell of each likely unit. */
-  readonly units = new Map<TimeUnit, InvalidCellError>();
+  readonly units = new Map<TimeUnit, SavedCell>();
   #lastUnit?: TimeUnit;
 
-  constructor(readonly first: InvalidCellError) {}
+  constructor(readonly first: SavedCell) {}
 
   get span(): TimeSpan {
     return [this.low, this.high];
@@ -30,7 +30,7 @@ class FileTimes {
     if (unit === undefined || unit === "year") this.strays++;
     else if (unit !== this.#lastUnit) {
       this.#lastUnit = unit;
-      if (!this.units.has(unit)) this.units.set(unit, cells.valueErrorAt(i, ""));
+      if (!this.units.has(unit)) this.units.set(unit, new SavedCell(cells, i));
     }
   }
 
@@ -39,11 +39,11 @@ class FileTimes {
     const [[unit, first], second] = this.units;
     if (second) {
       const problem = `looks like ${UNIT_NAMES[second[0]]}, and the times before it like ${UNIT_NAMES[unit]}.`;
-      throw second[1].extend(`${problem} Write all the times in one unit.`);
+      throw second[1].error(`${problem} Write all the times in one unit.`);
     }
     // "ms" changes no number, and so is also the way to say that a counter is on the graph's scale.
     if (declared === undefined || declared === "ms" || declared === unit || isWeakUnit(unit)) return;
-    throw first.extend(`looks like ${UNIT_NAMES[unit]}, but format.timeUnit is "${declared}". Set it to "${unit}".`);
+    throw first.error(`looks like ${UNIT_NAMES[unit]}, but format.timeUnit is "${declared}". Set it to "${unit}".`);
   }
 }
 
@@ -52,8 +52,8 @@ export class TimeNumbers {
   readonly #files: FileTimes[] = [];
   #current?: FileTimes;
 
-  /** The first cell that has a size. Its message is only its value. */
-  get first(): InvalidCellError | undefined {
+  /** The first cell that has a size. */
+  get first(): SavedCell | undefined {
     return this.#files[0]?.first;
   }
 
@@ -65,7 +65,7 @@ export class TimeNumbers {
     const size = Math.abs(time);
     if (size <= 1) return;
     if (!this.#current) {
-      this.#current = new FileTimes(cells.valueErrorAt(i, ""));
+      this.#current = new FileTimes(new SavedCell(cells, i));
       this.#files.push(this.#current);
     }
     this.#current.add(size, cells, i);
@@ -80,7 +80,7 @@ export class TimeNumbers {
       if (difference) {
         const earlier = `${this.#files[0].first.cells.origin.name} has ${describeScale(span)}`;
         const problem = `is among ${describeScale(file.span)}, but ${earlier}.`;
-        const cell = file.first.extend(`${problem} Write the times of all the files in one unit.`);
+        const cell = file.first.error(`${problem} Write the times of all the files in one unit.`);
         if (difference === "surely") throw cell;
         note(cell);
       }

@@ -1,6 +1,6 @@
 import { show } from "@hopgraph/gsl";
 import type { DenseColumn } from "../../columns/column.ts";
-import type { CellChunk, InvalidCellError } from "../cells/cells.ts";
+import { type CellChunk, type InvalidCellError, SavedCell } from "../cells/cells.ts";
 import type { DateOrder } from "../cells/dates.ts";
 import { isRoundedBySpreadsheet } from "../cells/integers.ts";
 import { isNumeral } from "../cells/number-parser.ts";
@@ -54,13 +54,13 @@ function isPlainNumber({ bytes, starts, ends }: CellChunk, i: number): boolean {
 function checkJoins(
   scale: TimeScale,
   existing: readonly TimeScale[],
-  first: InvalidCellError,
+  first: SavedCell,
   note: (cell: InvalidCellError) => void,
 ): void {
   const differences = existing.map((own) => scalesDiffer(own, scale));
   if (differences.length === 0 || differences.includes(undefined)) return;
   const own = scale === "dates" ? "" : `is among ${describeScale(scale)}, and `;
-  const cell = first.extend(
+  const cell = first.error(
     `${own}is to join times that are ${describeScale(existing[0])}. Write it as a number in their unit.`,
   );
   if (differences[0] === "surely") throw cell;
@@ -78,14 +78,16 @@ export function timeField(
   const dates = new DateColumn(dateOrder);
   const numbers = new TimeNumbers();
   const joinsDates = existing?.scales[0] === "dates";
-  let notation: TimeNotation["times"];
-  let first: InvalidCellError | undefined;
+  let hasDates = false;
+  /** Whether there are numbers that cannot stand among dates. */
+  let hasOtherNumbers = false;
+  let first: SavedCell | undefined;
   let rounded: InvalidCellError | undefined;
 
-  function readNumber(cells: CellChunk, i: number): number {
+  function readNumber(cells: CellChunk, i: number, isPlain: boolean): number {
     const value = cells.origin.numbers.read(cells, i, cells.starts[i], cells.ends[i]);
     if (!Number.isFinite(value)) throw cells.valueErrorAt(i, "is too large for a time.");
-    if (isRoundedBySpreadsheet(cells, i))
+    if (!isPlain && isRoundedBySpreadsheet(cells, i))
       rounded ??= cells.valueErrorAt(i, "may have lost digits in a spreadsheet. If so, export the times in full.");
     numbers.add(value, cells, i);
     if (timeUnit === undefined) {
@@ -103,17 +105,21 @@ export function timeField(
     if (cells.absent?.[i]) return false;
     if (cells.isEmpty(i)) throw cells.errorAt(i, "the time is empty. Fill it in, or remove the row.");
     const { holdsDates, numbers: parser } = cells.origin;
-    const isNumber = !holdsDates && (isPlainNumber(cells, i) || isNumeral(cells.text(i)));
+    const isPlain = isPlainNumber(cells, i);
+    const isNumber = !holdsDates && (isPlain || isNumeral(cells.text(i)));
     if (holdsDates) out[row] = parser.read(cells, i, cells.starts[i], cells.ends[i]);
-    else out[row] = isNumber ? readNumber(cells, i) : dates.read(cells, i, row);
-    first ??= cells.valueErrorAt(i, "");
-    notation ??= isNumber ? "numbers" : "dates";
-    if (isNumber !== (notation === "numbers") && timeUnit === undefined)
-      throw cells.valueErrorAt(i, `stands among ${notation}. Write all the times one way, or ${SET_TIME_UNIT}.`);
+    else out[row] = isNumber ? readNumber(cells, i, isPlain) : dates.read(cells, i, row);
+    first ??= new SavedCell(cells, i);
+    if (!isNumber) hasDates = true;
+    else if (timeUnit === undefined && !mayBeEpochMs(Math.abs(out[row]))) hasOtherNumbers = true;
+    if (hasDates && hasOtherNumbers) {
+      const others = isNumber ? "dates" : "numbers";
+      throw cells.valueErrorAt(i, `stands among ${others}. Write all the times one way, or ${SET_TIME_UNIT}.`);
+    }
     return true;
   });
   return {
-    ...field,
+    columns: field.columns,
     read(chunk) {
       if (chunk[0].first === 0) numbers.startFile();
       field.read(chunk);
@@ -122,13 +128,13 @@ export function timeField(
       const finished = field.finish(rows);
       const order = dates.finish(finished.column.values as Float64Array, note);
       const timeSpan = numbers.finish(timeUnit, note);
-      const areDates = timeUnit !== undefined || notation === "dates";
+      const areDates = timeUnit !== undefined || hasDates;
       if (rounded) note(rounded);
       if (existing?.isCounter && areDates && first)
-        throw first.extend("is to join times that are numbers. Write it as a number in their unit.");
+        throw first.error("is to join times that are numbers. Write it as a number in their unit.");
       if (existing && first) checkJoins(areDates ? "dates" : timeSpan, existing.scales, numbers.first ?? first, note);
       if (existing?.written && numbers.first) checkJoins(timeSpan, [existing.written], numbers.first, note);
-      const times = areDates ? "dates" : timeSpan[1] < MIN_EPOCH_MS ? notation : undefined;
+      const times = areDates ? "dates" : first && timeSpan[1] < MIN_EPOCH_MS ? "numbers" : undefined;
       return { ...finished, dateOrder: order, times: { times, timeSpan } };
     },
   };
