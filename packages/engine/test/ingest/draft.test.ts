@@ -589,6 +589,18 @@ describe("an untidy folder", () => {
     expect(notes).toContain("it is a copy of");
   });
 
+  test("edges that come twice are noted", async () => {
+    const { notes } = await draft({ "e.csv": follows + follows.replace("src,dst\n", "") });
+    expect(notes).toContain("after 200 rows, the first rows come again");
+  });
+
+  test("a flag or a split is no end of an edge", async () => {
+    const task = table("user_id,won,split", 200, (i) => [1 + pick(i, 40), i % 2, i < 150 ? "train" : "test"]);
+    expect((await draft({ "users.csv": users, "follows.csv": follows, "task.csv": task })).links).toEqual([
+      "user(src) user(dst)",
+    ]);
+  });
+
   test("a file that is given a role is never passed over for its name", async () => {
     const root = folder({ "users.csv": users, "negative_reviews.csv": follows });
     const { manifest } = await draftManifest(root, { edges: join(root, "negative_reviews.csv") });
@@ -601,6 +613,31 @@ describe("an untidy folder", () => {
       "units",
       { "users.csv": users.replace("\n", "\n-,years\n") },
       /"years" above the numbers of "age".*Remove that row/,
+    ],
+    [
+      "units in a short table",
+      { "nodes.csv": table("id,height,weight\n-,(cm),(kg)", 6, (i) => [i + 1, 150 + i, 50 + i]) },
+      /looks like units/,
+    ],
+    [
+      "one unit",
+      { "sites.csv": table("site,rate\n,1/s", 40, (i) => [word(i), i % 7]) },
+      /"1\/s" above the numbers of "rate"/,
+    ],
+    [
+      "exports end to end",
+      { "sites.csv": table("id,age", 80, (i) => [i % 40, pick(i, 60)]) },
+      /row 42.*an earlier row/,
+    ],
+    [
+      "exports that overlap",
+      { "users.csv": table("user_id,age,team_id", 60, (i) => [i < 30 ? i : i - 20, i % 9, pick(i, 5)]) },
+      /row 32.*an earlier row/,
+    ],
+    [
+      "exports by name",
+      { "sites.csv": table("name,city,n", 80, (i) => [word(i % 40), word(i % 8), i % 5]) },
+      /row 42.*an earlier row/,
     ],
     ["many repeats", { "users.csv": table("id,age,city", 80, (i) => [i >> 1, i, i % 3]) }, /row 3.*an earlier row/],
     ["a matrix", { "m.csv": bare(30, (i) => rows(30, (j) => pick(i, 2, j))) }, /no table of vertices or edges/],

@@ -1,7 +1,7 @@
 import { show } from "@hopgraph/gsl";
 import { ambiguousEndpointNotes } from "./ambiguous-endpoints.ts";
 import type { ColumnProfile } from "./column-profile.ts";
-import { isMissingWord, showColumn } from "./column-profile.ts";
+import { showColumn } from "./column-profile.ts";
 import { classProblem } from "./draft-label.ts";
 import type { InferredGraph } from "./infer-graph.ts";
 import { labelNameScore, labelScore } from "./label-column.ts";
@@ -33,19 +33,6 @@ function labelAdvice({ nodes, edges, labels, isLabelGiven }: InferredGraph): str
   return others ? [...advice, `The label could also be ${others}. To choose, give "label".`] : advice;
 }
 
-/** Vertices whose ids are words for "missing", which may be none at all. */
-function idAdvice({ nodes, edges }: InferredGraph): string[] {
-  return nodes.flatMap((type) => {
-    const ends = edges.flatMap(({ ends, from, to }) => ends.filter((_, side) => [from, to][side] === type));
-    const columns = type.tables.length > 0 ? type.tables.map(({ key }) => key) : ends;
-    const words = columns.flatMap(({ kind, distinct }) => (kind === "text" ? [...distinct].filter(isMissingWord) : []));
-    if (words.length === 0) return [];
-    const remedy =
-      type.tables.length > 0 ? "remove its row" : 'list it in format.missing and set unknownNodes to "skip"';
-    return `${[...new Set(words)].map(show).join(", ")}: taken as an id of ${show(type.name)}. If it means none, ${remedy}.`;
-  });
-}
-
 function edgeAdvice({ edges, labels }: InferredGraph, wantsLabel: boolean): string[] {
   return edges.flatMap(({ table, ends, isForeignKey }) =>
     table.columns.flatMap((column) => {
@@ -68,11 +55,5 @@ export function adviceOn(graph: InferredGraph, given: string | number | false | 
     given === false || labels.length > 0
       ? []
       : ['No label was found, so a model will predict links. To classify vertices, give "label".'];
-  return [
-    ...ambiguousEndpointNotes(graph),
-    ...idAdvice(graph),
-    ...labelAdvice(graph),
-    ...none,
-    ...edgeAdvice(graph, given !== false),
-  ];
+  return [...ambiguousEndpointNotes(graph), ...labelAdvice(graph), ...none, ...edgeAdvice(graph, given !== false)];
 }

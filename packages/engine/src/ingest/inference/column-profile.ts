@@ -127,7 +127,11 @@ export class ColumnProfile {
     this.markers =
       values.length === seen.size ? [] : [...seen].filter((cell) => marker.test(cell) && !this.#ids.has(cell));
     for (const cell of this.markers) seen.delete(cell);
-    this.filled = cells.reduce((count, cell) => count + Number(seen.has(cell)), 0);
+    const markers = new Set(this.markers);
+    this.filled = cells.reduce(
+      (count, cell) => count + Number(cell !== "" && !(markers.size > 0 && markers.has(cell))),
+      0,
+    );
     this.missing = cells.length - this.filled;
     this.distinct =
       this.kind === "integer" && values.some((cell) => /[.,]/.test(cell)) ? new Set(values.map(normalizeId)) : seen;

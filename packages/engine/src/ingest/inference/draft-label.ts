@@ -66,7 +66,7 @@ function doubtfulClasses(classes: readonly ClassName[], column: ColumnProfile): 
   return (classes as string[]).filter(isMarker).map((marker) => [marker, !isLikelyClass(marker, others)]);
 }
 
-export function draftLabel(column: ColumnProfile): DraftedLabel {
+function decide(column: ColumnProfile): DraftedLabel {
   const cells = [...new Set([...column.cells, ...column.distinct, ...column.markers])].filter(Boolean);
   // Such as a spreadsheet's #DIV/0!, which loading would take for a class.
   const missing = column.markers.filter((marker) => !isMarker(marker));
@@ -107,6 +107,15 @@ export function draftLabel(column: ColumnProfile): DraftedLabel {
     byRow: column.cells.map((cell) => keyOf.get(cell) ?? ""),
     notes: decisions.map((text) => `The label ${showColumn(column)}: it was assumed that ${text}.`),
   };
+}
+
+/** By a column's set of values, which is replaced whenever the column is profiled again. */
+const drafts = new WeakMap<ReadonlySet<string>, DraftedLabel>();
+
+export function draftLabel(column: ColumnProfile): DraftedLabel {
+  const drafted = drafts.get(column.distinct) ?? decide(column);
+  drafts.set(column.distinct, drafted);
+  return drafted;
 }
 
 const MAX_CLASSES = 1000;

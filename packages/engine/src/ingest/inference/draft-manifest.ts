@@ -11,12 +11,13 @@ import { LoadSession } from "../sources/load-session.ts";
 import { isPaths } from "../sources/open-source.ts";
 import { adviceOn } from "./advice.ts";
 import { buildManifest } from "./build-manifest.ts";
-import { checkNoSecondHeader, checkNotSnapshots } from "./check-tables.ts";
+import { checkNoSecondHeader, checkNotSnapshots, repeatedRowsNotes } from "./check-tables.ts";
 import { showColumn } from "./column-profile.ts";
 import { findTables, type SampledTable } from "./find-tables.ts";
 import { inferGraph } from "./infer-graph.ts";
+import { keepIdsThatLookMissing, keyCandidates, MAX_KEYS } from "./key-columns.ts";
 import { readMore } from "./sample-file.ts";
-import { inferRole, keepIdsThatLookMissing, keyCandidates, MAX_KEYS, type TableRole } from "./table-roles.ts";
+import { inferRole, type TableRole } from "./table-roles.ts";
 import { trialLoad } from "./trial-load.ts";
 
 /**
@@ -28,7 +29,7 @@ import { trialLoad } from "./trial-load.ts";
 export interface DraftOptions extends Pick<LoadOptions, "signal" | "onProgress"> {
   /** Where the manifest will be kept, and so where its paths start. Default: the working folder. */
   readonly folder?: string | URL;
-  /** The column to predict, by name or, without a header, by position; false for none. */
+  /** The column to predict, by name or, without a header, by position; `"a,b,c"` for several targets; false for none. */
   readonly label?: string | number | false;
   /** Whether edges within one vertex type have a direction. */
   readonly directed?: boolean;
@@ -122,6 +123,7 @@ function inferRoles(
     checkNoSecondHeader(table);
     const role = inferRole(table, tables, label, kind);
     if (!kind) checkNotSnapshots(table, role);
+    if (role?.ends) notes.push(...repeatedRowsNotes(table));
     if (role) for (const [own, its] of withWiderSplits(table, role, notes)) roles.set(own, its);
     else if (kind) throw invalidData(`${table.title} ${NO_ENDS}`);
     else notes.push(`Left out ${table.title}: ${NO_ROLE}`);

@@ -99,7 +99,7 @@ function mergeSamples(files: readonly SplitFileSample[], words: readonly string[
   const finders = parts.map(({ header }) => nameFinder(header ?? []));
   let isInOrder = !first.isUnordered;
   const columns = first.columns.flatMap((_, position) => {
-    const name = namesOf(first)?.[position];
+    const name = first.header?.[position]?.trim();
     const isNamed = name !== undefined && name !== "" && finders.every((find) => find(name).length === 1);
     const positions = finders.map((find) => (isNamed ? find(name)[0] : position));
     isInOrder &&= positions.every((own) => own === position);

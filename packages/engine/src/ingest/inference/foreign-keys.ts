@@ -60,7 +60,8 @@ export function foreignKeyScore(column: ColumnProfile, ids: VertexIdSample, isEn
   const entity = entityOf(column.words);
   const isOpen = isEnd && entity === "";
   if (!isInteger) {
-    const isDistinctive = column.distinct.size > 2 || isEnd || hasIdName(column);
+    // Sizes such as 1, 2 and "5+" are among integer ids by chance.
+    const isDistinctive = (column.distinct.size > 2 && !ids.areIntegers) || isEnd || hasIdName(column);
     return isOpen || (isDistinctive && (share >= 0.8 || (isEnd && Math.max(share, cover) >= 0.3))) ? 2 + score : 0;
   }
   if (isOpen) return score;

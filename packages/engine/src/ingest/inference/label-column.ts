@@ -11,6 +11,8 @@ const OUTCOME =
   /^(?:(?:is|has|did) ?)?(?:fraud(?:ulent|e)?|betrug|churn(?:ed)?|spam(?:mer)?|bot|illicit|anomaly|defaulted|converted|outcome|laundering)(?: flag)?$/;
 const GROUP = /^(?:category|topic|subject|community|group|club|cluster|genre|segment)$/;
 
+const MAX_UNNAMED_LENGTH = 200;
+
 /** Whether `given`, which is a name or a position, means this column. */
 export const matchesColumnRef = (column: ColumnProfile, given: string): boolean =>
   column.name === undefined ? String(column.position) === given : nameFinder([column.name])(given).length > 0;
@@ -46,7 +48,9 @@ export function labelScore(column: ColumnProfile, table: SampledTable, given: st
   if (given !== undefined) return given !== false && matchesColumnRef(column, given) ? 4 : 0;
   const isLast = column === table.columns.findLast(({ position }) => position < table.parts[0].width);
   const isOfLabels = isLast && table.words.some((word) => /^(?:label|class|target)$/.test(singular(word)));
-  const isLoneOrText = table.columns.length === 2 || column.kind === "text";
+  // Without a name to go by, a long list of numbers is a vector of features.
+  const isLoneOrText =
+    (table.columns.length === 2 || column.kind === "text") && column.cells[0]?.length < MAX_UNNAMED_LENGTH;
   const isGroup = GROUP.test(column.words.map(singular).join(" ")) || (!table.hasHeader && isLast && isLoneOrText);
   const score = labelNameScore(column, table) || (isOfLabels ? 2 : Number(isGroup));
   return score > 0 && holdsClasses(column, table) ? score : 0;

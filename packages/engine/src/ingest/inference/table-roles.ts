@@ -1,18 +1,17 @@
 import { groupBy } from "../../platform/group-by.ts";
+import { splitKindOf } from "../fields/splits.ts";
 import type { ColumnProfile } from "./column-profile.ts";
 import type { SampledTable } from "./find-tables.ts";
 import { foreignKeyScore, fractionIn, type VertexIdSample } from "./foreign-keys.ts";
-import { labelScore, targetColumns } from "./label-column.ts";
+import { idSampleOf, isJoinedExports, isOwnId, keyCandidates } from "./key-columns.ts";
+import { holdsFlags, labelScore, targetColumns } from "./label-column.ts";
 import {
   DESTINATION_WORDS,
   EDGE_TABLE_WORDS,
-  entityOf,
-  hasEndpointWord,
   hasIdName,
   hasIdOrCodeName,
   hasIdWord,
   hasWord,
-  isSameEntity,
   kindOfEntity,
   PARENT_WORDS,
   SOURCE_WORDS,
@@ -27,56 +26,16 @@ export type TableRole =
   | { readonly key: ColumnProfile; readonly ends?: undefined }
   | { readonly ends: EndpointColumns; readonly key?: undefined };
 
-export function idSampleOf(table: SampledTable, key: ColumnProfile): VertexIdSample {
-  const entities = [entityOf(table.words), entityOf(key.words)].filter(Boolean);
-  const isPartial = !table.isWhole && (key.extraCellCount === 0 || key.filled >= MAX_KEYS);
-  return { entities, values: key.distinct, areIntegers: key.kind === "integer", isPartial };
-}
+/** Whether a column holds splits or flags. As the end of an edge, a label or a split would be shown to the model. */
+const marksRows = (column: ColumnProfile, { rows }: SampledTable): boolean =>
+  column.name !== undefined &&
+  !hasIdName(column) &&
+  rows >= 20 &&
+  column.distinct.size <= 4 &&
+  (holdsFlags(column) || [...column.distinct].every(splitKindOf));
 
-/** How far the id column of a long table is read. */
-export const MAX_KEYS = 1_000_000;
-
-/** Whether it is called `id`, or `user_id` in users.csv. */
-function isOwnId(table: SampledTable, { words }: ColumnProfile): boolean {
-  const entity = entityOf(words);
-  const own = entityOf(table.words);
-  if (hasEndpointWord(words) || words.some((word) => /^\d+$/.test(word))) return false;
-  if (entity === "") return hasIdWord(words) || /^(?:node|vertex)$/.test(words.join());
-  return isSameEntity(entity, own) && (hasIdWord(words) || words.length === 1);
-}
-
-/** In a column of text that never repeats, "null" or "nan" is an id like the others, and its row is a vertex. */
-export function keepIdsThatLookMissing(table: SampledTable): void {
-  if (namedEnds(table)?.some(({ position }) => position === 0)) return;
-  for (const column of table.columns) {
-    const { kind, markers, missing, distinct, filled, position } = column;
-    const isUnique = kind === "text" && missing === markers.length && distinct.size === filled;
-    if (isUnique && (position === 0 || isOwnId(table, column))) column.keepAsIds(markers);
-  }
-}
-
-/** The columns that could be a table's ids, the likeliest first. */
-export function keyCandidates(table: SampledTable): ColumnProfile[] {
-  const score = (column: ColumnProfile): number => {
-    if (column.isRowNumber || /^(?:index|idx)$/.test(column.words.join())) return 0.5;
-    if (isOwnId(table, column)) return 4;
-    return hasIdOrCodeName(column) ? 3 : Number(column.position === 0) + Number(column.kind === "text") / 4;
-  };
-  // A few duplicates or blanks in an id column are data errors, which loading reports. In users.csv, any number are.
-  const isEntityTable =
-    kindOfEntity(entityOf(table.words)) >= 0 &&
-    table.words.length === 1 &&
-    table.columns.length > 2 &&
-    table.columns.filter(hasIdOrCodeName).length === 1;
-  const isImperfectKey = (column: ColumnProfile): boolean =>
-    isOwnId(table, column) && (isEntityTable || column.distinct.size >= 0.9 * table.rows);
-  return table.columns
-    .filter((column) => column.holdsIds && (column.isUnique || isImperfectKey(column)))
-    .sort((a, b) => score(b) - score(a));
-}
-
-const idLikeColumns = ({ columns }: SampledTable): ColumnProfile[] =>
-  columns.filter((column) => column.holdsIds && !column.isRowNumber);
+const idLikeColumns = (table: SampledTable): ColumnProfile[] =>
+  table.columns.filter((column) => column.holdsIds && !column.isRowNumber && !marksRows(column, table));
 
 /** Two columns whose names say that they are the ends of an edge. */
 export function namedEnds(table: SampledTable): EndpointColumns | undefined {
@@ -182,17 +141,22 @@ export function inferRole(
   // Lists of ids in files named for splits are vertices even if they share some, which loading then reports.
   if (table.splits && table.columns.length === 1 && !declared) return { key: table.columns[0] };
   const others = tables.filter((other) => other !== table);
-  const isUsed = (key: ColumnProfile): boolean =>
+  const isUsed = (key: ColumnProfile, least: number): boolean =>
     others.some((other) => {
       const ends = namedEnds(other) ?? (other.hasHeader ? [] : other.columns.slice(0, 2));
       const isRepeated = (column: ColumnProfile): boolean => !column.isUnique || ends.includes(column);
       return other.columns.some(
-        (column) => isRepeated(column) && foreignKeyScore(column, idSampleOf(table, key), ends.includes(column)) >= 3.5,
+        (column) =>
+          isRepeated(column) &&
+          foreignKeyScore(column, idSampleOf(table, key), ends.includes(column)) >= 3.5 &&
+          fractionIn(column.distinct, key.distinct) >= least,
       );
     });
   const keys = keyCandidates(table);
   // Edges may name people by their names or addresses, though the table also numbers them.
-  const used = keys.slice(0, 4).find((own) => (own === keys[0] || own.kind === "text") && isUsed(own));
+  const used = keys
+    .slice(0, 4)
+    .find((own) => (own === keys[0] ? isUsed(own, 0) : own.kind === "text" && isUsed(own, 0.5)));
   const key = used ?? keys.at(0);
   const isOwn = keys.length > 0 && isOwnId(table, keys[0]);
 
@@ -213,6 +177,11 @@ export function inferRole(
   const asEdges = ends && { ends };
   if (declared)
     return declared === "nodes" ? (asNodes ?? { key: idLikeColumns(table)[0] ?? table.columns[0] }) : asEdges;
+  // As vertices, loading reports the first repeated id.
+  const first = idLikeColumns(table)[0];
+  const isSuspect = !named && table.hasHeader && table.parts.length === 1 && !hasWord(table.words, EDGE_TABLE_WORDS);
+  if (isSuspect && ends && !(key && isOwn) && isJoinedExports(table, first, ends[0] === first ? ends[1] : ends[0]))
+    return { key: first };
   if (!key || !ends) return asNodes ?? asEdges;
 
   const isKeyAnEnd = ends.includes(key);
@@ -221,7 +190,7 @@ export function inferRole(
   // Only vertices can be classified, so labelled payments are vertices, joined to their payers and payees.
   const hasTargets = targetColumns(table, label).length > 0;
   const isLabelled = [...table.columns, ...(table.wider?.more ?? [])].some(
-    (column) => column !== key && !ends.includes(column) && labelScore(column, table, label) >= 2,
+    (column) => column !== key && !named?.includes(column) && labelScore(column, table, label) >= 2,
   );
   if (isLabelled || hasTargets || (used && (isOwn || table.columns.length > 3))) return asNodes;
   if (named) return asEdges;

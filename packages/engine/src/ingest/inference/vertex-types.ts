@@ -1,8 +1,9 @@
 import type { ColumnProfile } from "./column-profile.ts";
 import type { SampledTable } from "./find-tables.ts";
 import { foreignKeyScore, fractionIn, isNamedAfter, type VertexIdSample } from "./foreign-keys.ts";
+import { idSampleOf } from "./key-columns.ts";
 import { claimUniqueName, entityOf, hasPeerWord, isSameEntity, kindOfEntity, singular } from "./name-hints.ts";
-import { type EndpointColumns, idSampleOf } from "./table-roles.ts";
+import type { EndpointColumns } from "./table-roles.ts";
 
 export interface InferredVertexType {
   readonly name: string;
