@@ -35,12 +35,18 @@ export const caseVariants = (labels: readonly string[]): string[][] =>
 
 const KEEP = 'If it is a class, list it in the label\'s "keep".';
 
+interface ClassContext {
+  readonly spec: LabelSpec;
+  readonly note: (text: string) => void;
+}
+
+type ClassByLabel = Map<string, ClassName>;
+
 function numberClasses(
   labels: readonly string[],
-  spec: LabelSpec,
   known: readonly ClassName[],
-  note: (text: string) => void,
-): Map<string, ClassName> {
+  { spec, note }: ClassContext,
+): ClassByLabel {
   const classes = new Map<string, number>();
   for (const label of labels) {
     if (isMarker(label)) note(`${show(label)} among numbers was taken as no label.`);
@@ -54,12 +60,7 @@ function numberClasses(
   return classes;
 }
 
-function textClasses(
-  labels: readonly string[],
-  spec: LabelSpec,
-  known: readonly string[],
-  note: (text: string) => void,
-): Map<string, ClassName> {
+function textClasses(labels: readonly string[], known: readonly string[], { spec, note }: ClassContext): ClassByLabel {
   const settled = new Set([...known, ...(spec.keep ?? [])]);
   const isBoolean = areBooleans([...known, ...labels].filter((label) => !isMarker(label)));
   const kept = labels.filter((label) => {
@@ -87,13 +88,12 @@ function textClasses(
 /** The class that each distinct label stands for. One that means "no label" has none. `known` are a table's classes so far. */
 export function classNames(
   labels: readonly string[],
-  spec: LabelSpec,
   known: readonly ClassName[],
-  note: (text: string) => void,
-): Map<string, ClassName> {
-  if (typeof known[0] === "string") return textClasses(labels, spec, known as string[], note);
-  const given = labels.filter((label) => !isMarker(label) || spec.keep?.includes(label));
+  context: ClassContext,
+): ClassByLabel {
+  if (typeof known[0] === "string") return textClasses(labels, known as string[], context);
+  const given = labels.filter((label) => !isMarker(label) || context.spec.keep?.includes(label));
   const areBits = known.length > 0 && known.every((label) => label === 0 || label === 1);
   const isNumeric = (given.length > 0 || known.length > 0) && areNumbers(areBits ? [...given, "1"] : given);
-  return isNumeric ? numberClasses(labels, spec, known, note) : textClasses(labels, spec, [], note);
+  return isNumeric ? numberClasses(labels, known, context) : textClasses(labels, [], context);
 }

@@ -66,7 +66,7 @@ function fromNames(cells: readonly string[], spec: LabelSpec, { note, existing }
   }
   const isMissing = missingTest(spec.missing);
   const labels = [...new Set(lists.flat())].filter((label) => !isMissing(label));
-  const names = classNames(labels, spec, known, note);
+  const names = classNames(labels, known, { spec, note });
   const classes = classesOf(names.values(), !existing);
   const codeOf = new Map<ClassName | undefined, number>(classes.map((label, code) => [label, code]));
   const codes = lists.map((own) => {
