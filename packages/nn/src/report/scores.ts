@@ -23,8 +23,9 @@ export function scoreBlocks(subject: ReportInput): ReportBlock[] {
     scores ? [{ part, scores }] : [],
   );
   const names = [...new Set(parts.flatMap(({ scores }) => Object.keys(scores)))].filter((name) => !isClassScore(name));
-  // With one label an example, micro-F1 is the accuracy again. Only several labels give ranked scores.
-  const isRepeat = (name: string): boolean => name === "microF1" && !names.includes("rankedMicroF1");
+  // With one label an example, micro-F1 is the accuracy again.
+  const isRepeat = (name: string): boolean =>
+    name === "microF1" && parts.every(({ scores }) => scores.microF1 === scores.accuracy);
   const headline = parts.slice(0, 1).flatMap(({ part, scores }) =>
     Object.keys(scores)
       .filter((name) => name !== "count" && name !== "loss" && !isRepeat(name))

@@ -42,6 +42,7 @@ describe("label conventions", () => {
     using trained = await run(g, { epochs: 10 });
     expect(trained.model.classes).toEqual([0, 1, 2, 3]);
     expect(trained.test.accuracy).toBeLessThan(0.15);
+    expect(trained.test).not.toHaveProperty("rankedMicroF1");
     expect(trained.said).toContain("no better than guessing");
   });
 

@@ -116,14 +116,14 @@ export class ClassificationHead implements LabelHead<ClassNames, NodeEvaluation,
     validation: readonly ClassNames[],
     options: ClassOptions,
   ): TrainingObjective<ClassNames> {
-    const { isMulti } = this.description;
+    const { isMulti, allowsNone } = this.description;
     const distribution = this.#distribution(train);
     const classWeights = options.classWeights && weightsOf(distribution, options.classWeights);
     const decided = decisionsFor(distribution, options);
     const hasRare = decided.rareClasses?.length !== 0;
     const missingScores = missingScoresOf(this.#distribution(validation));
     const forRare = this.size > 2 ? "macroF1" : missingScores.has("averagePrecision") ? "loss" : "averagePrecision";
-    const monitor = hasRare ? forRare : "accuracy";
+    const monitor = isMulti ? "microF1" : hasRare ? forRare : "accuracy";
     // A catch-up with nothing to choose a threshold on keeps the one that the model has.
     const isSameRule = String(decided.rareClasses) === String(this.decisions.rareClasses);
     const standing = {
@@ -137,7 +137,7 @@ export class ClassificationHead implements LabelHead<ClassNames, NodeEvaluation,
           ? this.#codesOf(targets).reduce((sum, [code]) => sum + classWeights[code], 0)
           : targets.length,
       termsPerExample: isMulti ? this.size : 1,
-      monitor: isMulti ? { network: "microF1", probe: "rankedMicroF1" } : { network: monitor, probe: monitor },
+      monitor: { network: monitor, probe: isMulti && !allowsNone ? "rankedMicroF1" : monitor },
       missingScores,
       validate: (batches) =>
         this.withDecisions(standing).#validate(batches, hasRare && decided.threshold === undefined),

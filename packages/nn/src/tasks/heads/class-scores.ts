@@ -26,7 +26,7 @@ export type NodeEvaluation = {
   readonly recall?: number;
   /** The probability from which a rare class is predicted, if the model has one. */
   readonly threshold?: number;
-  /** With several labels a vertex: when each is given as many as it has, as DeepWalk's and node2vec's papers score. */
+  /** With several labels a vertex, unless they are flags: when each is given as many as it has, as DeepWalk's and node2vec's papers score. */
   readonly rankedMicroF1?: number;
   readonly rankedMacroF1?: number;
   /** How many labelled vertices were scored. */
@@ -97,8 +97,8 @@ export class ClassMetricAccumulator {
       this.#actual.push(actual);
       this.#predicted.push(predicted);
       this.#count(actual, predicted);
-      if (rule.isMulti) this.#ranked.push(byProbability(own).slice(0, actual.length));
-      else if (width === 2) this.#margins[actual[0]].push(scores[2 * row + 1] - scores[2 * row]);
+      if (rule.isMulti && !rule.allowsNone) this.#ranked.push(byProbability(own).slice(0, actual.length));
+      if (!rule.isMulti && width === 2) this.#margins[actual[0]].push(scores[2 * row + 1] - scores[2 * row]);
       this.#loss += loss;
     }
   }
@@ -119,7 +119,10 @@ export class ClassMetricAccumulator {
       microF1: microF1(predicted, actual),
       macroF1: macroF1(predicted, actual),
       ...this.#binaryScores(),
-      ...(isMulti && { rankedMicroF1: microF1(this.#ranked, actual), rankedMacroF1: macroF1(this.#ranked, actual) }),
+      ...(this.#ranked.length > 0 && {
+        rankedMicroF1: microF1(this.#ranked, actual),
+        rankedMacroF1: macroF1(this.#ranked, actual),
+      }),
       ...(rare.size > 0 && { threshold }),
       ...Object.fromEntries(byClass),
       count: actual.length,
