@@ -10,6 +10,7 @@ import { duckDbRows } from "../../src/ingest/sources/duckdb-rows.ts";
 import { lenientRows } from "../../src/ingest/sources/lenient-rows.ts";
 import { LoadSession } from "../../src/ingest/sources/load-session.ts";
 import { NeedsFullParserError, unquotedRows } from "../../src/ingest/sources/unquoted-rows.ts";
+import { collect, textsOf } from "./reader-rows.ts";
 
 /** For a longer run: FUZZ_RUNS=5000 FUZZ_SEED=2. */
 const RUNS = { numRuns: Number(process.env.FUZZ_RUNS ?? 100), seed: Number(process.env.FUZZ_SEED ?? 1) };
@@ -118,20 +119,7 @@ test("JSON is loaded as it was written", () => {
   );
 });
 
-async function collect(chunks, rowsOf) {
-  const rows = [];
-  try {
-    for await (const chunk of chunks) rows.push(...rowsOf(chunk).map((cells) => cells.map((cell) => cell.trim())));
-    return { rows };
-  } catch (error) {
-    return { rows, error };
-  }
-}
-
-const textsOf = (columns) =>
-  range(columns[0].starts.length).map((i) =>
-    columns.map(({ bytes, starts, ends }) => Buffer.from(bytes.subarray(starts[i], ends[i])).toString()),
-  );
+const trimmed = (rows) => rows.map((cells) => cells.map((cell) => cell.trim()));
 
 test("on untidy text, each fast reader gives the rows of the line-by-line one, or some of them and gives up", async () => {
   using session = new LoadSession(".", {});
@@ -172,9 +160,11 @@ test("on untidy text, each fast reader gives the rows of the line-by-line one, o
       const text = [["x", "y"], ...lines].map((cells) => cells.join(own.delimiter) + newline).join("");
       const source = { path: file(text), name: "table", gzip: false, encoding: "utf-8" };
       const layout = { width: 2, titles: [], ...own };
-      const slow = await collect(lenientRows(source, layout), (rows) => rows.map(({ cells }) => cells.slice(0, 2)));
+      const slow = await collect(lenientRows(source, layout), (rows) =>
+        trimmed(rows.map(({ cells }) => cells.slice(0, 2))),
+      );
       for (const [i, read] of [unquotedRows, duckDbRows].entries()) {
-        const fast = await collect(read(source, layout, [0, 1], session), textsOf);
+        const fast = await collect(read(source, layout, [0, 1], session), (columns) => trimmed(textsOf(columns)));
         if (fast.error) expect(fast.error).toBeInstanceOf([NeedsFullParserError, DuckDbError][i]);
         else finished[i]++;
         expect(fast.rows, JSON.stringify(text)).toEqual(fast.error ? slow.rows.slice(0, fast.rows.length) : slow.rows);

@@ -8,21 +8,7 @@ import { readSmallIntegers } from "../../src/ingest/cells/integers.ts";
 import { NumberParser } from "../../src/ingest/cells/number-parser.ts";
 import { lenientRows } from "../../src/ingest/sources/lenient-rows.ts";
 import { NeedsFullParserError, unquotedRows } from "../../src/ingest/sources/unquoted-rows.ts";
-
-async function collect(chunks, rowsOf) {
-  const rows = [];
-  try {
-    for await (const chunk of chunks) rows.push(...rowsOf(chunk));
-    return { rows };
-  } catch (error) {
-    return { rows, error };
-  }
-}
-
-const textsOf = (columns) =>
-  range(columns[0].starts.length).map((i) =>
-    columns.map(({ bytes, starts, ends }) => Buffer.from(bytes.subarray(starts[i], ends[i])).toString()),
-  );
+import { collect, textsOf } from "./reader-rows.ts";
 
 test("the plain reader gives the rows of the line-by-line one, or some of them and then gives up", async () => {
   const cell = fc.string({ unit: fc.constantFrom(..."1a #%é\u00a0"), maxLength: 3 });

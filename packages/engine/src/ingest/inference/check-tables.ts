@@ -1,8 +1,10 @@
 import { show, withCommas } from "@hopgraph/gsl";
 import { invalidData } from "../../checks/errors.ts";
+import { encodeSpans } from "../cells/cells.ts";
+import { isRoundedBySpreadsheet } from "../cells/integers.ts";
 import { ColumnProfile, showColumn } from "./column-profile.ts";
 import { cellsByPart, type SampledTable } from "./find-tables.ts";
-import { hasIdOrCodeName, splitWords } from "./name-hints.ts";
+import { hasIdOrCodeName, hasIdWord, splitWords } from "./name-hints.ts";
 import { namedEnds, type TableRole } from "./table-roles.ts";
 
 // Checks for tables that would load without error, but as the wrong graph.
@@ -34,6 +36,21 @@ export function checkNoSecondHeader({ parts }: SampledTable): void {
     if (word)
       throw invalidData(
         `${file.name}: the row under the header has ${show(word.cells[0])} above the numbers of ${show(header[word.position])}, and looks like units or a second header. Remove that row.`,
+      );
+  }
+}
+
+/** Ids such as 1.23457E+15 would be taken for quantities, and another column for the ids. */
+export function checkNoRoundedIds({ title, columns }: SampledTable): void {
+  // "target" alone may as well name a quantity to predict.
+  const holdsIds = ({ kind, words }: ColumnProfile): boolean =>
+    kind === "number" && (hasIdWord(words) || /^(?:src|dst)$/.test(words.join(" ")));
+  for (const column of columns.filter(holdsIds)) {
+    const spans = encodeSpans(column.cells);
+    const id = column.cells.find((_, row) => isRoundedBySpreadsheet(spans, row));
+    if (id)
+      throw invalidData(
+        `${title}: ${showColumn(column)} has ${show(id)}, a long id as a spreadsheet shortens it, which may have lost digits. Export the ids in full.`,
       );
   }
 }

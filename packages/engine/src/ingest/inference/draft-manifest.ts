@@ -11,7 +11,7 @@ import { LoadSession } from "../sources/load-session.ts";
 import { isPaths } from "../sources/open-source.ts";
 import { adviceOn } from "./advice.ts";
 import { buildManifest } from "./build-manifest.ts";
-import { checkNoSecondHeader, checkNotSnapshots, repeatedRowsNotes } from "./check-tables.ts";
+import { checkNoRoundedIds, checkNoSecondHeader, checkNotSnapshots, repeatedRowsNotes } from "./check-tables.ts";
 import { showColumn } from "./column-profile.ts";
 import { findTables, type SampledTable } from "./find-tables.ts";
 import { inferGraph } from "./infer-graph.ts";
@@ -121,6 +121,7 @@ function inferRoles(
     );
     if (other) throw invalidArgument(`${table.title} is given both as "nodes" and as "edges". Choose one.`);
     checkNoSecondHeader(table);
+    checkNoRoundedIds(table);
     const role = inferRole(table, tables, label, kind);
     if (!kind) checkNotSnapshots(table, role);
     if (role?.ends) notes.push(...repeatedRowsNotes(table));

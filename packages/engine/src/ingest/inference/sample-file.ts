@@ -72,7 +72,11 @@ const patternOf = (cell: string): string => cell.replace(/\d+/g, "0");
 /** The loader takes a first row of text for a header. It is data if its cells recur below, or are numbered alike. */
 function isFirstRowData({ header = [], isHeaderDoubtful, columns }: FileSample): boolean {
   if (!isHeaderDoubtful) return false;
-  const below = new Set(columns.flatMap((cells) => cells ?? []));
+  // A row that repeats all of it may be the header of a second export, and so shows nothing.
+  const repeats = new Set(
+    columns[0]?.flatMap((_, row) => (header.every((name, c) => columns[c]?.[row] === name.trim()) ? row : [])),
+  );
+  const below = new Set(columns.flatMap((cells = []) => cells.filter((_, row) => !repeats.has(row))));
   const isLike = (cell: string, c: number): boolean =>
     below.has(cell) ||
     (/\d/.test(cell) && (columns[c] ?? []).slice(0, 50).every((under) => patternOf(under) === patternOf(cell)));

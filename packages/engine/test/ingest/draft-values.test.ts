@@ -59,3 +59,10 @@ test("a column of nothing but single numbers in parentheses is left out by name"
   const { notes } = await draft({ "v.csv": table("id,balance", 41, (i) => [i, `(${i}.5)`]), "e.csv": follows });
   expect(notes).toMatch(/left out "balance".*may be a negative number/);
 });
+
+test.each([
+  ["cat,dog\ntom,rex\ntom,fido\nkit,rex\ncat,dog\nkit,fido\n", /row 5.*second header/],
+  ["id,x\n1.23457E+15,1\n1.23458E+15,2\n", /"id" has "1.23457E\+15".*lost digits/],
+])("%j is refused", async (content, message) => {
+  await expect(draft({ "t.csv": content })).rejects.toThrow(message);
+});
