@@ -36,6 +36,9 @@ describe("the order of a date's parts", () => {
     [["24.05.30", "24.06.01"]],
     [["31/05/24 12:30", "2024-06-01"]],
     [["01/02/03"]],
+    [["10/01/01", "21/01/01", "22/01/01"]],
+    [["23/05/15", "24/06/15"]],
+    [["23/03/14", "24/11/20", "22/07/09"]],
   ])("%j is refused", async (cells) => {
     await expect(read(cells)).rejects.toThrow(/row 2, column "at".*year first or last.*format\.dateOrder.*"ymd"/);
   });
@@ -62,6 +65,17 @@ describe("the order of a date's parts", () => {
     await expect(read(["05/31/24"], { dateOrder: "ymd" })).rejects.toThrow(/row 2.*not a date with the year first/);
     await expect(read(["2024-05-31T12:00+25:00"])).rejects.toThrow(/neither a number nor a date/);
   });
+
+  test.each(["/", ".", "-"])(
+    "days of the month that would be years apart as years have the year last, with %s",
+    async (mark) => {
+      await using g = await load(
+        edgeFile(["31/05/24", "01/06/24", "15/01/25"].map((date) => date.replaceAll("/", mark))),
+      );
+      expect(await timesOf(g)).toEqual(utc("2024-05-31", "2024-06-01", "2025-01-15"));
+      expect(g.summary.notes.join()).toContain("was read with the year last");
+    },
+  );
 
   test("30-May-24 has its day first, with a note", async () => {
     await using g = await load(edgeFile(["30-May-24"]));

@@ -11,6 +11,12 @@ const listOf = (items: readonly string[]): string =>
 
 const firstParts = (orders: readonly DateOrder[]): string => listOf(orders.map((own) => `the ${FIRST_PART[own]}`));
 
+const YEAR_WAS_LAST = 'was read with the year last. If the year is first, set format.dateOrder to "ymd".';
+
+/** The year is not first if the dates would then span this many times as long, and over five years. */
+const SPAN_RATIO = 4;
+const LEAST_SPAN_MS = 5 * 366 * 86_400_000;
+
 /** A cell that is another date in each of two orders. */
 interface AmbiguousCell {
   readonly date: DateCandidates;
@@ -53,6 +59,10 @@ export class DateColumn {
 
   /** Gives the undecided rows of `times` their values. Returns the order, if it was declared or the column showed it. */
   finish(times: Float64Array, note: (cell: InvalidCellError) => void): DateOrder | undefined {
+    if (this.#isYearLast()) {
+      this.#orders = this.#orders.filter((order) => order !== "ymd");
+      for (const { cell } of [...this.#ambiguous.values()].slice(0, 1)) note(cell.error(YEAR_WAS_LAST));
+    }
     const orders = this.#orders;
     for (const { date, cell } of this.#ambiguous.values()) {
       const isOpen = orders.some((order) => date[order] !== date[orders[0]]);
@@ -61,11 +71,28 @@ export class DateColumn {
       const problem = `may have ${choice}, and no other date shows which.`;
       const remedy = `Set format.dateOrder to ${listOf(orders.map((order) => `"${order}"`))}.`;
       if (date.style !== "month name") throw cell.error(`${problem} ${remedy}`);
-      note(cell.error('was read with the year last. If the year is first, set format.dateOrder to "ymd".'));
+      note(cell.error(YEAR_WAS_LAST));
     }
     const undecided = this.#undecided.view();
     const chosen = 1 + DATE_ORDERS.indexOf(orders[0]);
     for (let at = 0; at < undecided.length; at += 4) times[undecided[at]] = undecided[at + chosen];
     return this.declared ?? (orders.length === 1 ? orders[0] : undefined);
+  }
+
+  /**
+   * 31/05/24 and 01/06/24 are a day apart, or with the year first 30 years, since days of the month then stand for years.
+   * Dates on the first or last days of months may well be years apart, and so show nothing.
+   */
+  #isYearLast(): boolean {
+    const orders = this.#orders;
+    if (orders.length < 2 || !orders.includes("ymd")) return false;
+    const undecided = this.#undecided.view();
+    const timesUnder = (order: DateOrder): Float64Array =>
+      undecided.filter((_, at) => at % 4 === 1 + DATE_ORDERS.indexOf(order)).sort();
+    const spanOf = (times: Float64Array): number => times[times.length - 1] - times[0];
+    const yearFirst = timesUnder("ymd");
+    const isMidMonth = (time: number): boolean => new Date(time).getUTCDate() > 1 && new Date(time).getUTCDate() < 28;
+    const shortest = Math.min(...orders.filter((order) => order !== "ymd").map((order) => spanOf(timesUnder(order))));
+    return Math.max(LEAST_SPAN_MS, SPAN_RATIO * shortest) < spanOf(yearFirst) && yearFirst.some(isMidMonth);
   }
 }
