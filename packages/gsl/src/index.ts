@@ -23,7 +23,7 @@ export * from "./schema.ts";
 export { checkSeedTimes, splitOf } from "./steps/sources.ts";
 export { unsupported } from "./stores.ts";
 export { type StrategyName, type StrategyTraits, strategyNeeds, traitsOf } from "./strategies.ts";
-export { temporalNotes } from "./temporal-notes.ts";
+export { edgesSeenWhole, temporalNotes } from "./temporal-notes.ts";
 export { isExactText, parse, parseExact } from "./text/parse.ts";
 export { printPlan } from "./text/print.ts";
 export { type PageRankOptions, Traversal } from "./traversal.ts";

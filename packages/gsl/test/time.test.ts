@@ -58,10 +58,16 @@ describe("notes", () => {
     [`${USER}.neg("item").sample(1)`, [LATER_ITEMS]],
     [`${USER}.randomWalk("follows", {length: 2})`, [untimedEdge("follows")]],
     ['V("item").temporal().subgraph({edge: "sells", direction: "both"}, [1, 1])', [LATER_ITEMS, untimedEdge("sells")]],
-    ['V("item").temporal({nodes: true}).subgraph({edge: "sells", direction: "both"}, [1, 1])', []],
+    ['V("item").temporal({nodes: true}).subgraph({edge: "sells", direction: "both"}, [1, 1])', [untimedEdge("sells")]],
     [`${USER}.temporal({nodes: true}).outV("follows").sample(1)`, [untimedEdge("follows")]],
   ])("of %s", (text, expected) => {
     expect(temporalNotes(planOf(text), schema)).toEqual(expected.map((note) => expect.stringMatching(note)));
+  });
+
+  test("leave out the key of a timed vertex, which nodes hides with it", () => {
+    const key = { ...edges.sells, from: "item", to: edges.sells.from, maxDegree: { out: 1, in: 9 } };
+    const own = { ...schema, edges: { ...schema.edges, sells: key } };
+    expect(temporalNotes(planOf('V("item").temporal({nodes: true}).outV("sells").sample(1)', own), own)).toEqual([]);
   });
 
   test("are part of explain", () => {

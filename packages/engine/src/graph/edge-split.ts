@@ -25,6 +25,11 @@ export interface EdgeSplitOptions {
   readonly seed?: number;
   /** Holds out only edges added after this version and not set since; the shares are of those, and may leave none of them to train on. */
   readonly since?: number;
+  /**
+   * With `since`: also keeps for training the new edges that older ones give away. By time, those that are older than one
+   * of those; at random, those that repeat the pair of one, unless their times show that they came later.
+   */
+  readonly unseenOnly?: boolean;
   /** Other edge types that hold the same edges reversed. Default: those that mostly do. */
   readonly reverse?: string | readonly string[];
 }
@@ -61,11 +66,13 @@ function reverseTypes(schema: Schema, edge: string, given: string | readonly str
 }
 
 export function splitRequest(schema: Schema, edge: string, options: EdgeSplitOptions): EdgeSplitRequest {
-  checkKeys(options, ["by", "train", "validation", "test", "seed", "reverse", "since"]);
+  checkKeys(options, ["by", "train", "validation", "test", "seed", "reverse", "since", "unseenOnly"]);
   const table = schema.edges[edgeChoice(schema, edge).edge];
   const hasShares = STAGES.some((stage) => options[stage] !== undefined);
   const hasSplits = Object.keys(table.splits).length > 0;
   const { by = hasSplits && !hasShares ? "column" : "random", seed = 0, reverse, since } = options;
+  const { unseenOnly } = options;
+  checkOption("unseenOnly", unseenOnly, "true or false", typeof unseenOnly === "boolean");
   const ways = ["random", "time", "column"];
   if (!ways.includes(by)) throw invalidArgument(`Unknown way to split, ${show(by)}. ${choices(by, ways)}`);
   if (by === "time" && !table.timed)
@@ -92,7 +99,7 @@ export function splitRequest(schema: Schema, edge: string, options: EdgeSplitOpt
     throw invalidArgument(`The shares must add up to 1 and leave some to train on, ${got}.`);
   }
   return {
-    ...{ edge, by, validation, test },
+    ...{ edge, by, validation, test, unseenOnly },
     names: by === "column" ? splitNames(edge, table) : {},
     seed: wholeNumber("seed", seed, 0),
     since: since === undefined ? undefined : wholeNumber("since", since, 0),

@@ -1,37 +1,23 @@
-import { firstAbove, firstAtLeast } from "../columns/binary-search.ts";
+import { firstAtLeast } from "../columns/binary-search.ts";
 import { MASKED, SHARED } from "../columns/column.ts";
 import { isRemoved } from "../columns/edge-list.ts";
-import { permutation } from "../random/permutation.ts";
-import { Rng } from "../random/rng.ts";
 import { columnValues, type EdgeTable, edgeListOf, type GraphTables } from "../tables/tables.ts";
 import type { DerivedIndexes } from "./derived-indexes.ts";
 import { sortedCsrIndex } from "./recipes.ts";
 import { edgesOf, mirroredTypes, olderReverses, type VertexPairFinder } from "./split-mirrors.ts";
+import {
+  columnStages,
+  cutOffs,
+  type EdgeSplitRequest,
+  NO_STAGE,
+  randomStages,
+  startOf,
+  TEST,
+  TRAIN,
+  unseenEdges,
+  VALIDATION,
+} from "./split-stages.ts";
 import { endsTimeReader } from "./time-indexes.ts";
-
-export const STAGES = ["train", "validation", "test"] as const;
-export type SplitStage = (typeof STAGES)[number];
-
-export interface EdgeSplitRequest {
-  readonly edge: string;
-  readonly by: "random" | "time" | "column";
-  /** Unless by column: the shares that are held out. */
-  readonly validation: number;
-  readonly test: number;
-  /** By column: the name of each stage's split. */
-  readonly names: Partial<Record<SplitStage, string>>;
-  readonly seed: number;
-  /** Only edges added after this version are held out. */
-  readonly since?: number;
-  /** The edge types that hold the same edges reversed. Absent when they are to be detected. */
-  readonly reverse?: readonly string[];
-}
-
-// Stages are positions in STAGES. A pair is named by the first of the edges between its two vertices, in either direction.
-const TRAIN = 0;
-const VALIDATION = 1;
-const TEST = 2;
-const NO_STAGE = 3;
 
 function pairFinder(derived: DerivedIndexes, edge: string): VertexPairFinder {
   const { from, to } = derived.tables.schema.edges[edge];
@@ -41,42 +27,6 @@ function pairFinder(derived: DerivedIndexes, edge: string): VertexPairFinder {
     const at = firstAtLeast(targets, offsets[src], offsets[src + 1], dst);
     return at < offsets[src + 1] && targets[at] === dst ? edges[at] : MASKED;
   };
-}
-
-/** Assigns whole pairs to the test and validation stages until each has its share of the rows. */
-function randomStages(rows: Int32Array, all: Int32Array, pairs: Int32Array, request: EdgeSplitRequest): Uint8Array {
-  const { validation, test, seed } = request;
-  const sizes = new Int32Array(pairs.length);
-  for (const row of rows) sizes[pairs[row]]++;
-  const wanted = [Number.POSITIVE_INFINITY, Math.round(validation * rows.length), Math.round(test * rows.length)];
-  const ofPair = new Uint8Array(pairs.length);
-  const shuffled = permutation(all.length, new Rng(seed));
-  for (let i = 0; i < all.length; i++) {
-    const pair = all[shuffled(i)];
-    ofPair[pair] = wanted.findLastIndex((left) => left >= sizes[pair]);
-    wanted[ofPair[pair]] -= sizes[pair];
-  }
-  return ofPair.map((_, row) => ofPair[pairs[row]]);
-}
-
-/** The moments at which validation and testing begin. Edges of one moment stay together, and ties leave training some. */
-function cutOffs(rows: Int32Array, all: Float64Array, { validation, test, since }: EdgeSplitRequest): number[] {
-  const times = Float64Array.from(rows, (row) => all[row]);
-  const at = (position: number): number => times[position] ?? Number.POSITIVE_INFINITY;
-  const second = since === undefined ? at(firstAbove(times, 0, times.length, times[0])) : at(0);
-  const startOf = (share: number): number => Math.max(second, at(times.length - Math.round(share * times.length)));
-  const early = startOf(validation + test);
-  const late = startOf(test);
-  const lastBefore = times[firstAtLeast(times, 0, times.length, late) - 1];
-  const isSwallowed = early === late && Math.round(validation * times.length) > 0 && lastBefore >= second;
-  return [isSwallowed ? lastBefore : early, late];
-}
-
-function columnStages(table: EdgeTable, { names }: EdgeSplitRequest): Uint8Array {
-  const codes = columnValues<Int32Array>(table, "split") as Int32Array;
-  const splits = table.vocabularies.get("split")?.values;
-  const stageOf = splits?.map((name) => STAGES.findIndex((stage) => names[stage] === name) & NO_STAGE);
-  return new Uint8Array(table.stored).map((_, row) => stageOf?.[codes[row]] ?? NO_STAGE);
 }
 
 function edgeFlags({ stored, removals }: EdgeTable, isSet: (row: number) => boolean): Uint8Array {
@@ -102,20 +52,20 @@ export function splitTables(derived: DerivedIndexes, request: EdgeSplitRequest):
     return (row) => request.since === undefined || ((versions?.[row] ?? 0) > request.since && wereSet?.[row] !== 1);
   };
   const all = edgesOf(derived, edge);
-  // A part of an earlier split can be split again; only its label edges are assigned.
-  const rows = all.filter(isNew(table)).filter((row) => table.labelled?.[row] !== 0);
   const pairOf = pairFinder(derived, edge);
   const pairs = src.map((vertex, row) => {
     const pair = pairOf(vertex, dst[row]);
     return pair === MASKED ? row : pair;
   });
+  const mayBeHeld = request.unseenOnly ? unseenEdges(all, isNew(table), pairs, times, by) : isNew(table);
+  // A part of an earlier split can be split again; only its label edges are assigned.
+  const rows = all.filter((row) => mayBeHeld(row) && table.labelled?.[row] !== 0);
   const cuts = by === "time" ? cutOffs(rows, times as Float64Array, request) : undefined;
   const stages = {
     random: () => randomStages(rows, all, pairs, request),
     time: () => Uint8Array.from(times ?? [], (time) => cuts?.filter((cut) => time >= cut).length ?? TRAIN),
     column: () => columnStages(table, request),
   }[by]();
-  const mayBeHeld = isNew(table);
   if (request.since !== undefined) for (const row of all) if (!mayBeHeld(row)) stages[row] = TRAIN;
   const reversed = mirroredTypes(derived, edge, request.reverse, pairOf);
   const pairsByType = new Map([[edge, pairs], ...reversed]);
@@ -127,19 +77,21 @@ export function splitTables(derived: DerivedIndexes, request: EdgeSplitRequest):
       if (stages[row] < first || stages[row] === NO_STAGE) continue;
       since[pairs[row]] = Math.min(since[pairs[row]], times && by !== "random" ? times[row] : Number.NEGATIVE_INFINITY);
     }
-    const cut = cuts?.[first - VALIDATION];
+    const othersCut =
+      cuts?.[first - VALIDATION] ?? (by === "column" && times ? startOf(first, rows, stages, times) : undefined);
     const tables = [...derived.tables.edges].map(([name, other]): [string, EdgeTable] => {
       const own = columnValues<Float64Array>(other, "time");
       const pair = pairsByType.get(name);
       // An edge without a time is no older than its ends.
       const timeOf = own ? (row: number): number => own[row] : endsTimeReader(derived, name);
-      if (!pair && !(timeOf && cuts)) return [name, other];
+      const cut = pair && !cuts ? undefined : othersCut;
+      if (!pair && !(timeOf && cut !== undefined)) return [name, other];
       const isLate = (row: number): boolean => cut !== undefined && timeOf !== undefined && timeOf(row) >= cut;
       const history =
         pair && !own && times && by !== "random" ? olderReverses(derived, edge, name, pairs, pair, since) : undefined;
       const isHeld = (row: number): boolean =>
         pair !== undefined && !(own && cuts) && (own?.[row] ?? Number.MAX_VALUE) >= since[pair[row]] && !history?.[row];
-      const mayBeHidden = isNew(other);
+      const mayBeHidden = name === edge ? mayBeHeld : isNew(other);
       const isShown = (row: number): boolean => !mayBeHidden(row) || !(isLate(row) || isHeld(row));
       const visible = edgeFlags(other, (row) => other.visible?.[row] !== 0 && isShown(row));
       // `E()` of another type would otherwise yield the reverse of a held-out edge, or the future.

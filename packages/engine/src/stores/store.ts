@@ -1,14 +1,14 @@
 import type { EdgeRoute, Id, Plan, Reduction, Schema, SourceStep, StoreName, TableRef } from "@hopgraph/gsl";
 import type { Awaitable } from "../async/awaitable.ts";
 import type { Allocator, Column, RowColumns } from "../columns/column.ts";
-import type { EdgeSplitRequest, SplitStage } from "../indexes/split-tables.ts";
+import type { EdgeSplitRequest, SplitStage } from "../indexes/split-stages.ts";
 import type { GraphReadSettings } from "../ingest/read-settings.ts";
 import type { Rng } from "../random/rng.ts";
 import type { ChainedHop, NeighbourLists, NeighbourRequest, TimeWindow, VertexDegrees } from "../sampling/requests.ts";
 import type { NegativeRequest } from "../sampling/sample-negatives.ts";
 import type { QueryLookups } from "./lookups.ts";
 
-export { type EdgeSplitRequest, type SplitStage, STAGES } from "../indexes/split-tables.ts";
+export { type EdgeSplitRequest, type SplitStage, STAGES } from "../indexes/split-stages.ts";
 
 // The contract between the runtime and wherever a graph lives. Every call covers a whole frontier, so that an external
 // store makes one round trip for it, and may answer at once, so that the memory store never waits. Vertices and edges

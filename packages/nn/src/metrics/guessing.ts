@@ -29,5 +29,6 @@ export function hitWarnings(what: string, { hits, expected, variance }: HitCount
   // Less a half, since the count is a whole number.
   if (hits - 0.5 - expected >= SIGNIFICANT * Math.sqrt(variance)) return [];
   const [found, guessed] = [hits, expected].map((count) => withCommas(Math.round(count)));
-  return [`${NO_BETTER}: it finds ${found} ${what}, and a guess would find about ${guessed}.`];
+  const luck = hits > expected ? ", or with luck as many" : "";
+  return [`${NO_BETTER}: it finds ${found} ${what}, and a guess would find about ${guessed}${luck}.`];
 }

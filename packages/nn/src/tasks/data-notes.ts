@@ -5,6 +5,9 @@ import { type Query, show, tablesOf, temporalNotes } from "@hopgraph/gsl";
 export const RANDOM_IN_TIME =
   "The examples have times but are held out at random, so the model learns from what came after them. Its scores may be better than it would get in use.";
 
+export const OWN_SPLIT_IN_TIME =
+  "The data's own test split has examples that are older than some of its training split. Its scores may be better than the model would get in use.";
+
 /** Floats whose values are so large and so close that 32 bits keep few of their differences. */
 function roundingNotes({ plan, schema }: Query): string[] {
   const notes = plan.steps.flatMap(tablesOf).flatMap(({ of, type }) =>

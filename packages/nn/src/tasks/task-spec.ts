@@ -36,6 +36,8 @@ export interface DataSplits<TestSet> {
 /** A query and its splits, on which any model can be trained from the start. */
 export interface TrainingExperiment<Model = TaskModel, TestSet = unknown> extends DataSplits<TestSet> {
   readonly query: Query;
+  /** Reasons not to trust any score on this data. */
+  readonly warnings?: readonly string[];
   /** Refuses to go on with a run that held out other examples. */
   checkResumed?(heldOut: HeldOutRecord): void;
   make(options: object): Model;

@@ -52,7 +52,8 @@ async function runExperiment(
     const test = await experiment.test?.(model);
     return { test: test?.scores, warnings: (test ?? (await experiment.validate?.(model)))?.warnings ?? [] };
   });
-  return { ...result, ...outcome, model, edges: experiment.edges };
+  const warnings = [...(experiment.warnings ?? []), ...outcome.warnings];
+  return { ...result, test: outcome.test, warnings, model, edges: experiment.edges };
 }
 
 /** `interrupt` is the caller's signal. A process group's is also aborted when the other ranks leave, before the report is done. */

@@ -6,6 +6,7 @@ import { expect, test } from "vitest";
 import { csv, folder } from "../../../../test/support/files.ts";
 import { range } from "../../../../test/support/graphs.ts";
 import { linkTask, NodeClassifier, nodeTask, train } from "../../src/index.ts";
+import { edgeList } from "../../src/tasks/link/link-pairs.ts";
 import { TASKS } from "../../src/tasks/registry.ts";
 import { splitByTime } from "../../src/tasks/splits.ts";
 
@@ -161,4 +162,90 @@ test("a loaded model scores its listed examples as of their times, and refreshes
     expect(await model.refresh(earlier)).toEqual(earlier);
     expect(earlier.values).not.toEqual((await model.embed([1, 2])).values);
   }
+});
+
+test("undated rows that point at dated examples get a warning, and the examples' own keys do not", async () => {
+  await using g = await graph()
+    .node("customer", { source: range(50).map((id) => ({ id, y: id % 2, at: id })), label: "y", time: "at" })
+    .edge("lives", { source: range(50).map((id) => [id, id % 3]), from: "customer", to: "town" })
+    .edge("by", { source: range(50).map((id) => [id, id]), from: "refund", to: "customer" })
+    .load();
+  const { warnings, said } = await run(g, { epochs: 1 });
+  expect(warnings[0]).toContain('may have read the future: each customer sees all its "by" edges');
+  expect(said).toContain('but for the edges "by", which have no times');
+  expect(said).not.toMatch(/"lives" (has no times|edges)/);
+});
+
+test("under the data's own split of timed edges, other types are cut too, or a note says why not", async () => {
+  const load = (partOf, reviewTime) => {
+    const source = range(100).map((at) => ({ src: at % 10, dst: at, at, later: at + 5, part: partOf(at) }));
+    const ends = { source, from: "user", to: "item" };
+    return graph()
+      .edge("buy", { ...ends, time: "at", split: "part" })
+      .edge("review", { ...ends, time: reviewTime })
+      .load();
+  };
+  const inOrder = (at) => (at < 60 ? "train" : at < 80 ? "val" : "test");
+  await using g = await load(inOrder, "later");
+  const task = await linkTask(g);
+  const reviews = async ({ graph: part }) => {
+    using batch = await part.sample(part.V("user").outV("review").sample("all").alias("r").values(), {
+      ids: range(10),
+    });
+    return batch.get("r").length;
+  };
+  expect([await reviews(task.train), await reviews(task.validation), await reviews(task.test)]).toEqual([55, 55, 75]);
+  await using undated = await load(inOrder, undefined);
+  expect((await linkTask(undated)).notes.join()).toContain('"review" has no times, so the model may see');
+  await using mixed = await load((at) => (at % 5 ? "train" : "test"), "later");
+  expect((await linkTask(mixed)).notes.join()).toContain("older than some of its training split");
+});
+
+test.each([
+  [
+    "random",
+    undefined,
+    [
+      [0, 50],
+      [9, 52],
+    ],
+  ],
+  [
+    "random",
+    "at",
+    [
+      [0, 50],
+      [1, 1],
+      [9, 52],
+    ],
+  ],
+  [
+    "time",
+    "at",
+    [
+      [1, 1],
+      [9, 52],
+    ],
+  ],
+])("of new edges, a split by %s (time: %s) holds out none that the old ones give away", async (by, time, held) => {
+  await using g = await graph()
+    .edge("e", { source: range(10).map((id) => ({ src: id, dst: id, at: 100 + id })), from: "u", to: "i", time })
+    .load();
+  const added = [
+    [0, 50, 5],
+    [2, 2, 6],
+    [1, 1, 200],
+    [9, 52, 201],
+  ].map(([src, dst, at]) => ({ src, dst, at }));
+  await g.update({ edges: { e: added } });
+  const { train: rest, test: part } = await g.splitEdges("e", {
+    since: 0,
+    unseenOnly: true,
+    by,
+    validation: 0,
+    test: 1,
+  });
+  const { src, dst } = await edgeList(part.graph, "e", []);
+  expect(src.map((id, row) => [Number(id), Number(dst[row])])).toEqual(held);
+  expect([rest.labelEdges, part.messageEdges]).toEqual([14 - held.length, 14 - held.length]);
 });

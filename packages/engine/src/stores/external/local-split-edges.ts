@@ -34,12 +34,13 @@ export class LocalSplitEdges {
     const edges = new Map(earlier?.derived.tables.edges);
     const indices = new Map(earlier?.members);
     const own = schema.edges[request.edge];
+    const cutsByTime = request.by !== "random" && own.timed;
     /** The vertex types whose times cut an edge type that has none. */
     const timedEnds = new Set<string>();
     for (const [type, { from, to, timed }] of Object.entries(schema.edges)) {
-      const ends = request.by === "time" && !timed ? [from, to].filter((end) => schema.nodes[end].timed) : [];
+      const ends = cutsByTime && !timed ? [from, to].filter((end) => schema.nodes[end].timed) : [];
       for (const end of ends) timedEnds.add(end);
-      const isCut = request.by === "time" && (timed || ends.length > 0);
+      const isCut = cutsByTime && (timed || ends.length > 0);
       const isTouched = type === request.edge || (from === own.to && to === own.from) || isCut;
       if (!isTouched || edges.has(type)) continue;
       const table = client.catalog.table({ of: "edges", type });

@@ -45,7 +45,8 @@ export function scoreNewEdges(
     const hasNoPast = readout.isTemporal && timeRange?.first === timeRange?.last;
     if (hasNoPast || (await countNewEdges(g, edge, since)) === 0) return undefined;
     const by = readout.isTemporal ? "time" : "random";
-    const split = await g.splitEdges(edge, { since, validation: 0, test: 1, by });
+    // A repeat in a window is what really came next, but an edge from the past is not.
+    const split = await g.splitEdges(edge, { since, unseenOnly: by === "time", validation: 0, test: 1, by });
     try {
       return (await assessIfAble(readout, split.test, { ...settings, policy: listPolicy(readout, skipKnown) }))?.scores;
     } finally {

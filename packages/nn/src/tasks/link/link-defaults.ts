@@ -1,14 +1,14 @@
-import type { EdgePart, EdgeSplit, Edges, Graph, Query } from "@hopgraph/engine";
+import type { EdgePart, EdgeSplit, Graph, Query } from "@hopgraph/engine";
 import { type GraphTypes, type Schema, show } from "@hopgraph/gsl";
 import { badArgument, checkChoice, modelMismatch } from "../../checks.ts";
-import { scanSeeds } from "../../infer/selection.ts";
 import { type CheckedModelName, findModel } from "../../models/choose-model.ts";
 import type { ModelTraits } from "../../models/model-spec.ts";
 import { type OptionsOf, readOptions } from "../../option-schema.ts";
-import { inputNotes, RANDOM_IN_TIME } from "../data-notes.ts";
+import { inputNotes } from "../data-notes.ts";
 import type { TaskOptions } from "../default-queries.ts";
 import { bothWays, edgesNear, egoHops, sharedFanouts, TASK_OPTIONS, walkQuery } from "../default-queries.ts";
 import { withTrainingStatistics } from "../training-statistics.ts";
+import { labelTimes, timeNotes } from "./link-time-notes.ts";
 
 export const LINK_TASK_OPTIONS = TASK_OPTIONS;
 
@@ -118,25 +118,17 @@ function defaultQuery(
     .values();
 }
 
-/** The time of the newest label edge. */
-async function newestTime({ graph, edge }: EdgePart): Promise<number | undefined> {
-  let newest: number | undefined;
-  for await (const { time } of scanSeeds<Edges>(graph, graph.E(edge).alias("e").values())) newest = time?.at(-1);
-  return newest;
-}
-
 export async function planLinkTask(g: Graph, options: LinkTaskOptions, isFirstEdition: boolean): Promise<LinkTask> {
   const { model, validation, test, seed } = options;
   const { name, spec } = findModel(model);
   const edge = targetEdge(g.schema, spec.readsTime ?? false, options.edge);
   const notes = [targetNote(g.schema, edge, spec)];
-  const { splits, timed } = g.schema.edges[edge];
+  const { splits } = g.schema.edges[edge];
   const by = splitMethod(g.schema, edge, options, isFirstEdition);
   if (spec.hasMemory && by !== "time")
     throw badArgument(`"splitBy" must be "time" for the model ${name}, whose memory reads every earlier edge.`);
   if (by !== "column" && options.splitBy === undefined && Object.keys(splits).length > 0)
     notes.push(`The data's own splits are not used: edges are held out ${by === "time" ? "by time" : "at random"}.`);
-  if (timed && by !== "column") notes.push(by === "time" ? "The newest edges are held out." : RANDOM_IN_TIME);
   const split = await g.splitEdges(edge, { by, validation, test, seed });
   const hidesVertices = !isFirstEdition && Object.values(g.schema.nodes).some((table) => table.timed);
   const chosen = defaultQuery(g, edge, split.train.labelEdges, spec, options, hidesVertices);
@@ -145,9 +137,11 @@ export async function planLinkTask(g: Graph, options: LinkTaskOptions, isFirstEd
   );
   const unread = Object.keys(g.schema.edges).filter((other) => other !== edge && !read.includes(other));
   if (unread.length > 0) notes.push(`The model does not read the edges ${unread.map(show).join(", ")}.`);
+  const times = await labelTimes(split.train);
+  notes.push(...(await timeNotes(split, times?.last, read, spec)));
   const readsAttrs = spec.reads !== "ids" && spec.reads !== "walks";
   if (isFirstEdition || !readsAttrs) return { ...split, query: chosen, notes };
-  const until = by === "time" ? await newestTime(split.train) : undefined;
+  const until = by === "random" ? undefined : times?.last;
   const query = await withTrainingStatistics(split.train.graph, chosen, { edge, until });
   return { ...split, query, notes: [...notes, ...inputNotes(query)] };
 }

@@ -79,7 +79,7 @@ async function splitNewEdges(g: Graph, edge: string, recipe: TrainingRecipe, sin
   if (by === "column") return g.splitEdges(edge, { by });
   const { validation = 0.05, test, seed } = options;
   const isEnough = validation * (await countNewEdges(g, edge, since)) >= LEAST_VALIDATION;
-  return g.splitEdges(edge, { since, by, validation: isEnough ? validation : 0, test, seed });
+  return g.splitEdges(edge, { since, unseenOnly: true, by, validation: isEnough ? validation : 0, test, seed });
 }
 
 async function prepareCatchUp(

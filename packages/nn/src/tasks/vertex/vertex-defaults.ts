@@ -1,5 +1,5 @@
 import type { Batch, Graph } from "@hopgraph/engine";
-import { choices, counted, type GraphTypes, lt, type Query, type Schema, show } from "@hopgraph/gsl";
+import { choices, counted, edgesSeenWhole, type GraphTypes, lt, type Query, type Schema, show } from "@hopgraph/gsl";
 import { badArgument, checkChoice, modelMismatch } from "../../checks.ts";
 import type { Selection } from "../../infer/selection.ts";
 import { type CheckedModelName, findModel, isBuiltInModel } from "../../models/choose-model.ts";
@@ -50,12 +50,25 @@ export function labelledType({ nodes }: Schema, given?: string): string {
 const LEAST_EDGES = 0.1;
 const IGNORE_TIME = 'turn off the option "temporal"';
 
-function timeNote(type: string, isTemporal: boolean, { reads }: ModelTraits): string {
-  if (!isTemporal)
+function timeNote(type: string, { plan, schema }: Query, { reads }: ModelTraits): string {
+  if (!plan.steps[0].temporal)
     return `Each ${type} also sees what came after its own time. The scores hold only if all that is known when a prediction is made.`;
+  const whole = edgesSeenWhole(plan, schema).map(show);
+  const exception = whole.length > 0 ? `, but for the edges ${whole.join(", ")}, which have no times` : "";
   return reads === "walks"
     ? `Walks cover only what came before the first held-out ${type}, so those have no embedding to go by. Choose a model that reads attributes, such as sage, or to read the future too, ${IGNORE_TIME}.`
-    : `Each ${type} sees its own keys, and beyond them only what came before its time.`;
+    : `Each ${type} sees its own keys, and beyond them only what came before its time${exception}.`;
+}
+
+/** Undated rows that point at a dated example are most often its events, the later ones among them. */
+export function futureWarnings(type: string, { plan, schema }: Query): string[] {
+  const isEvents = (edge: string): boolean =>
+    schema.edges[edge].to === type && !schema.nodes[schema.edges[edge].from].timed;
+  const events = plan.steps[0].temporal ? edgesSeenWhole(plan, schema).filter(isEvents) : [];
+  return events.map(
+    (edge) =>
+      `The model may have read the future: each ${type} sees all its ${show(edge)} edges, which have no times. If any was made after its ${type}'s time, the scores are too high. Give those edges times, or leave them out.`,
+  );
 }
 
 /** The seeds, each seeing only its past. */
@@ -142,7 +155,7 @@ export async function planVertexTask(
   const seeds = isStrict ? timedSeeds(g, type, spec, rows) : isTemporal ? g.V(type).temporal() : g.V(type);
   const chosen = defaultQuery(g, type, spec, options, notes, seeds);
   const query = isStrict ? await withTrainingStatistics(g, chosen, { until: newestTime(rows.train) }) : chosen;
-  if (timed && !isFirstEdition) notes.push(timeNote(type, isTemporal, spec));
+  if (timed && !isFirstEdition) notes.push(timeNote(type, query, spec));
   if (spec.reads !== "walks") notes.push(...inputNotes(query), ...(await emptyBatchNotes(g, query, rows.train)));
   return { query, ...selections, notes, rows };
 }

@@ -10,7 +10,7 @@ import { type HeldOutRecord, keepHeldOut } from "../held-out.ts";
 import { idsOf } from "../splits.ts";
 import { type CatchUpExperiment, isFirstEdition, type TrainingExperiment, type TrainingRecipe } from "../task-spec.ts";
 import { vertexDeltaFinder } from "./vertex-catch-up.ts";
-import { labelledType, NODE_TASK_OPTIONS, planVertexTask } from "./vertex-defaults.ts";
+import { futureWarnings, labelledType, NODE_TASK_OPTIONS, planVertexTask } from "./vertex-defaults.ts";
 import { splitAgain, type VertexSplit } from "./vertex-splits.ts";
 import type { VertexTaskModel } from "./vertex-task-model.ts";
 
@@ -49,6 +49,7 @@ export async function vertexExperiment(
   return {
     query,
     notes: [...(await targetNotes(pinned, type, head, rows)), ...notes],
+    warnings: futureWarnings(type, query),
     testSet: test,
     // Vertices are split by their order, so on a reordered copy a resumed run would be scored on what it has trained on.
     checkResumed({ ids }) {

@@ -3,7 +3,7 @@ import { Rng, splitNames } from "@hopgraph/engine/internal";
 import { type NodeSchema, show } from "@hopgraph/gsl";
 import { badArgument } from "../../checks.ts";
 import type { Selection } from "../../infer/selection.ts";
-import { RANDOM_IN_TIME } from "../data-notes.ts";
+import { OWN_SPLIT_IN_TIME, RANDOM_IN_TIME } from "../data-notes.ts";
 import type { TaskOptions } from "../default-queries.ts";
 import { SPLITS, type SplitName } from "../examples.ts";
 import type { HeldOutRecord } from "../held-out.ts";
@@ -64,10 +64,7 @@ async function splitByColumn(g: Graph, type: string): Promise<VertexSplit> {
   if (ignored.length > 0)
     notes.push(`The splits ${ignored.map(show).join(", ")} are not used; only those named train, val and test are.`);
   const newest = newestTime(rows.train);
-  if (rows.test.some(({ time }) => time !== undefined && time < newest))
-    notes.push(
-      "The data's own test split has examples that are older than some of its training split. Its scores may be better than the model would get in use.",
-    );
+  if (rows.test.some(({ time }) => time !== undefined && time < newest)) notes.push(OWN_SPLIT_IN_TIME);
   const held = (split: SplitName): string | undefined => {
     if (rows[split].length > 0) return names[split];
     notes.push(`No labelled ${type} is in a ${split} split, so there is no ${split} score.`);
@@ -100,6 +97,10 @@ export async function splitVertices(
       `The newest are held out: ${rows.validation.length} for validation and ${rows.test.length} for testing, after ${rows.train.length} for training.`,
     );
   else if (table.timed) notes.push(by === "time" ? `${allAtOnce}, and they are held out at random.` : RANDOM_IN_TIME);
+  if (inTime && rows.train.length < (shares.train * all.length) / 2)
+    notes.push(
+      `So many have one and the same time that few are left to train on. If their order does not matter, set the option "splitBy" to random.`,
+    );
   const held = (split: SplitName): object => (rows[split].length > 0 ? { [split]: idsOf(rows[split]) } : {});
   return { train: idsOf(rows.train), ...held("validation"), ...held("test"), rows, notes };
 }
