@@ -12,13 +12,14 @@ import type { FormatOptions } from "../ingest/options.ts";
 import type { GraphReadSettings, TableReadSettings } from "../ingest/read-settings.ts";
 import { columnRequestOf, feedFields } from "../ingest/read-table.ts";
 import { LoadSession } from "../ingest/sources/load-session.ts";
-import { describeSource, openSourceParts } from "../ingest/sources/open-source.ts";
-import type { SourcePart } from "../ingest/sources/source-columns.ts";
+import { describeSource, isPaths, openSourceParts } from "../ingest/sources/open-source.ts";
+import type { SourcePart, TableShape } from "../ingest/sources/source-columns.ts";
 import { existingTimes } from "../ingest/table-times.ts";
 import { merged } from "../platform/merged.ts";
 import type { CheckedUpdate, UpdateTable } from "./check-update.ts";
 import { idKeys } from "./expected-fields.ts";
 import { idColumnTypes, idField } from "./id-field.ts";
+import { keyEdgesIn, unreadKeysNote } from "./key-edges.ts";
 import { type ColumnMatch, detectShape, matchColumns } from "./match-columns.ts";
 import { ACTIONS, type InvalidUpdateRowError, type ParsedUpdate, type UpdatePart } from "./parsed-update.ts";
 
@@ -80,6 +81,8 @@ class UpdateReader {
     private readonly session: LoadSession,
     private readonly slicer: TimeSlicer,
     private readonly unknownNodes: ParsedUpdate["unknownNodes"],
+    /** The edge types to which the update adds rows. */
+    private readonly addedEdges: ReadonlySet<string>,
   ) {}
 
   /** With `needsRows`, files that have nothing in them are refused. */
@@ -97,6 +100,7 @@ class UpdateReader {
         const own = readSettingsFor(settings, shape.header);
         const match = matchColumns(own, given.action, shape, source.name);
         for (const note of match.notes) session.notes.add(note);
+        if (given.action === "nodes") this.#noteUnreadKeys(given, shape, source.name);
         await this.#readPart(given, source, match, Object.assign({}, own.spec.format, given.format));
       } else if (source.isText) {
         session.notes.add(`${source.name} is empty.`);
@@ -108,6 +112,12 @@ class UpdateReader {
         "is empty, as a failed export leaves it, and would use up the key. If it is meant to have no rows, give it a header.";
       throw invalidData(`${describeSource(given.source, given.type)} ${problem}`);
     }
+  }
+
+  /** Only a note: the edges may come in a later update, or be there already, and would then be doubled. */
+  #noteUnreadKeys({ type, source }: UpdateTable, shape: TableShape, name: string): void {
+    const keys = keyEdgesIn(shape, type, this.readings).filter(({ edge }) => !this.addedEdges.has(edge));
+    if (keys.length > 0) this.session.notes.add(unreadKeysNote(keys, name, isPaths(source) ? name : undefined));
   }
 
   async #readPart(
@@ -169,7 +179,8 @@ export async function readUpdate(
   slicer: TimeSlicer,
 ): Promise<UpdateReadResult> {
   using session = new LoadSession(process.cwd(), {});
-  const reader = new UpdateReader(schema, readings, session, slicer, rest.unknownNodes);
+  const addedEdges = new Set(tables.filter(({ action }) => action === "edges").map(({ type }) => type));
+  const reader = new UpdateReader(schema, readings, session, slicer, rest.unknownNodes, addedEdges);
   for (const given of tables) await reader.read(given, rest.key !== undefined).catch(throwWithLocation);
   const parts = [...reader.parts.keys()];
   const pieces = pack(parts);
