@@ -32,13 +32,18 @@ const AS_SUBJECT = /(?<=^|\. )"(\w+)"(?= (?:must|needs|is for|does not|has to|ca
 const AS_OBJECT =
   /(?<=\b(?:[Rr]aise|[Ll]ower|Set|(?:,|or) set|[Gg]ive|needs|opened with|without|whatever|[Nn]ame another|which is|multiple of|run: its|both as|and as) )(?:an? |the )?"(\w+)"(?! (?:column|attribute))/g;
 const AS_OPTION = /\b[Tt]he option "(\w+)"/g;
+const AS_SWITCH = /\bturn (on|off) the option "(\w+)"/g;
 const WITH_VALUE = /\bset (missing|unknownNodes) to "(\w+)"(?: or "(\w+)")?/g;
 
 /** Puts a message of the SDK in the command's words: `raise "maxRows"` becomes `raise --max-rows`. */
 export function withFlagNames(message: string, flags: FlagNames): string {
+  const switched = message.replace(AS_SWITCH, (whole, state, option) => {
+    const flag = flags.get(option);
+    return flag ? `give ${state === "on" ? flag : `--no-${flag.slice(2)}`}` : whole;
+  });
   const named = [AS_OPTION, AS_SUBJECT, AS_OBJECT].reduce(
     (text, pattern) => text.replace(pattern, (whole, option) => flags.get(option) ?? whole),
-    message,
+    switched,
   );
   const valued = named.replace(WITH_VALUE, (whole, option, value, other) =>
     flags.has(option) ? `give ${flags.get(option)} ${value}${other ? ` or ${other}` : ""}` : whole,

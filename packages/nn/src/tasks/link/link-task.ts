@@ -42,7 +42,7 @@ async function chooseSkipKnown(model: LinkPredictor, part: EdgePart, note: (text
     ? "leave out what a source has already, and a repeat counts as a miss"
     : "may hold what a source has already";
   note(
-    `${Math.round(100 * share)}% of the ${part.name} pairs repeat an earlier edge. So lists ${policy}, in the scores and in recommendations alike. Set the option "skipKnown" to change that.`,
+    `${Math.round(100 * share)}% of the ${part.name} pairs repeat an earlier edge. So lists ${policy}, in the scores and in recommendations alike. To change that, turn ${skipKnown ? "off" : "on"} the option "skipKnown".`,
   );
   return skipKnown;
 }
