@@ -133,7 +133,11 @@ class UpdateReader {
     const types = idColumnTypes(schema, this.readings, { action, type }, this.unknownNodes);
     const keys = idKeys(action);
     const ids = keys.map((key, i) => idField(match.refs.get(key) ?? i, types[i], this.session.notes));
-    const data = dataFieldParsers(type, { ...match.spec, format }, this.session.notes, { times, labels: table.label });
+    const data = dataFieldParsers(type, { ...match.spec, format }, this.session.notes, {
+      times,
+      labels: table.label,
+      splits: Object.keys(table.splits),
+    });
     const fields = [...ids, ...data.fields];
     const wanted = merged(columnRequestOf(fields, format), { chunk: ROWS_PER_CHUNK, marksAbsent: action !== "edges" });
     const tracker = trackAbsentKeys(match);

@@ -112,6 +112,23 @@ test.each([
     ["(0, 10]", "[18-25]"],
     ["(0, 10]", "[18-25]"],
   ],
+  ...[
+    ["[18, 25]", "[26, 40]", "[41, 65]"],
+    ["(0, 10)", "(10, 20)", "(20, inf)"],
+    ["[0.9,0.1]", "[0.2,0.8]"],
+    ["1", "1,3", "1,7", "2", "2,3", "3", "3,3"],
+  ].map((cells) => [cells, cells]),
+  [
+    ["[1, 3]", "[2, 3]"],
+    [
+      [1, 3],
+      [2, 3],
+    ],
+  ],
+  [
+    ["-1,0", "1,0", "0,0"],
+    [-1, 1, 0],
+  ],
   [
     ["1,0", "0,0"],
     [1, 0],
@@ -150,6 +167,25 @@ test.each([
   [["en", "nan"], /"nan" was taken as no label/, { keep: ["nan"] }, ["en", "nan"]],
   [["Spam", "spam"], /are two classes/, { ignoreCase: true }, ["spam", "spam"]],
   [["a,b", "a", "b"], /taken as one class/, { delimiter: "," }, [["a", "b"], ["a"], ["b"]]],
+  [
+    ["[1, 2]", "[3, 4]"],
+    /taken as one class/,
+    { delimiter: "," },
+    [
+      [1, 2],
+      [3, 4],
+    ],
+  ],
+  [
+    ["a|b", "b|a"],
+    /every row has the same labels/,
+    { flags: false },
+    [
+      ["a", "b"],
+      ["b", "a"],
+    ],
+  ],
+  [["2 3", "3 2", "2 2"], /without its order or repeats/, { flags: false }, [[2, 3], [3, 2], [2]]],
   [["0 1", "1 0"], /by the place of its 1/, { flags: true }, [[1], [0]]],
 ])("what cannot be known of %j is noted, and a key settles it", async (cells, note, keys, labels) => {
   expect((await read(text(cells))).notes).toMatch(note);
@@ -159,6 +195,10 @@ test.each([
 test.each([
   [["0 1 0", "1 1 0", "1 0"], /row 4, column "y": "1 0" needs a 0 or 1 for each of 3/],
   [["0 1 0", "1 nan 1"], /row 3, column "y": "1 nan 1" is a list of targets, but not each is 0 or 1/],
+  [["[1,-1]", "[-1,1]"], /row 2.*not each is 0 or 1/],
+  [["[0, 1]", "[nan, 1]"], /row 3.*not each is 0 or 1/],
+  [["[-1, 0]", "[1, 0]"], /row 2.*not each is 0 or 1/],
+  [["[1, 2]", "[2, 1]"], /row 2.*only in order/],
   [["[0, 2, 0]", "[1, 1, 0]"], /row 2.*not each is 0 or 1/],
 ])("%j is refused", async (cells, message) => {
   await expect(read(text(cells))).rejects.toThrow(message);
@@ -203,6 +243,41 @@ test.each([
     ["1 0", "0 1"],
     [0, 1],
   ],
+  [
+    ["x", "b"],
+    ["(not set)", "[y]"],
+    ["(not set)", "[y]"],
+  ],
+  [
+    ["['a']", "['b']"],
+    ["['b']", "[a]"],
+    ["b", "a"],
+  ],
+  [
+    ["a|b", "b"],
+    ["(not set)", "{c}"],
+    [["(not set)"], ["c"]],
+  ],
+  [
+    ["[1, 2]", "[3, 4]"],
+    ["[3, 4]", "[5, 6]"],
+    ["[3, 4]", "[5, 6]"],
+  ],
+  [
+    ["True", "False"],
+    ["0", "1.0", "TRUE", "no"],
+    ["False", "True", "True", "False"],
+  ],
+  [
+    ["yes", "yes"],
+    ["0", "true"],
+    ["no", "yes"],
+  ],
+  [
+    ["T", "F"],
+    ["N", "1"],
+    ["N", "T"],
+  ],
 ])("after %j, an update reads %j", async (cells, later, labels) => {
   await using g = await load(text(cells));
   await g.update({ nodes: { v: text(later) } });
@@ -226,4 +301,16 @@ test("a column for each target", async () => {
   await expect(read(file("id,a,b\n1,1,\n"), { columns: ["a", "b"] })).rejects.toThrow(
     /row 2, column "b": this target is empty/,
   );
+});
+
+test.each([[{}], [{ decimal: "," }]])("grades with decimal commas are classes, under %j", async (format) => {
+  for (const grades of [
+    ["1", "1,3", "1,7", "2", "2,3"],
+    ["1", "2", "3", "1,3", "2,3"],
+  ]) {
+    await using g = await load(file(`id;y\n${grades.map((grade, id) => `${id};${grade}\n`).join("")}`), "y", {
+      format,
+    });
+    expect(await labelsOf(g)).toEqual(grades);
+  }
 });

@@ -131,3 +131,13 @@ describe("init finds the user's split", () => {
     await expect(draft(files)).rejects.toThrow(message);
   });
 });
+
+test.each([
+  ["id,a,b,c\n1,1,0,0\n2,0,0,1\n", MASKS, { train: 2, test: 2 }],
+  ["id,split\n0,Train\n1,train\n2,Test\n", "split", { train: 3, Test: 2 }],
+  ["id,split\n1,Train\n2,TEST\n", "split", { Train: 2, TEST: 2 }],
+])("an update of %j spells a split as the table does", async (content, split, splits) => {
+  await using g = await load({ source: file(content), split });
+  await g.update({ nodes: { v: file("id,split\n8,Test\n9,train\n") } });
+  expect(g.schema.nodes.v.splits).toEqual(splits);
+});

@@ -66,6 +66,11 @@ export class NumberParser {
     this.#mark = declared;
   }
 
+  /** As declared or shown so far, or else as is usual with the file's delimiter. */
+  get hasDecimalComma(): boolean {
+    return this.#mark === undefined ? this.semicolons : this.#mark === ",";
+  }
+
   /** The number at `start … end` in cell `i`. */
   read(cells: NumericCells, i: number, start: number, end: number): number {
     // Digits with at most one mark, which is nearly every cell, need no string. Fifteen digits are exact in a double,

@@ -8,7 +8,7 @@ import type { ColumnRef } from "../options.ts";
 import { floatField, intField, listVectorField, weightField, wideVectorField } from "./dense.ts";
 import type { AttrParser, FieldParser } from "./field-parser.ts";
 import { labelField } from "./label-field.ts";
-import type { ExistingLabels } from "./labels.ts";
+import type { ExistingLabels } from "./label-lists.ts";
 import { multihotField, tokensField } from "./lists.ts";
 import { packedField } from "./packed.ts";
 import { splitField } from "./splits.ts";
@@ -51,7 +51,7 @@ export function dataFieldParsers(
   name: string,
   spec: TableSpec,
   notes: Set<string>,
-  known?: { readonly labels?: ExistingLabels; readonly times?: ExistingTimes },
+  known?: { readonly labels?: ExistingLabels; readonly times?: ExistingTimes; readonly splits?: readonly string[] },
 ): DataFieldParsers {
   const noteOn =
     (what: string) =>
@@ -61,7 +61,10 @@ export function dataFieldParsers(
   const time = spec.time === undefined ? undefined : timeField(spec.time, spec.format, notes, known?.times);
   const weight = spec.weight === undefined ? undefined : weightField(spec.weight);
   const readsPathSplit = spec.pathSplits !== undefined;
-  const split = spec.split === undefined ? undefined : { ...splitField(spec.split, noteOn("splits")), readsPathSplit };
+  const split =
+    spec.split === undefined
+      ? undefined
+      : { ...splitField(spec.split, noteOn("splits"), known?.splits), readsPathSplit };
   const attrs = Object.entries(spec.attrs).map(([name, attr]) => ({
     name,
     attr,

@@ -70,8 +70,9 @@ export function labelField(spec: LabelSpec, context: LabelContext): LabelFieldPa
     },
     finish(count) {
       const { column, vocabulary } = texts.finish(count);
+      const hasDecimalComma = places.some(({ origin }) => origin.numbers.hasDecimalComma);
       try {
-        const encoded = encodeLabels(vocabulary, spec, { ...context, names });
+        const encoded = encodeLabels(vocabulary, spec, { ...context, names, hasDecimalComma });
         return { column: toColumn(column, encoded), vocabulary: encoded.classes, spec: encoded.spec };
       } catch (error) {
         if (!(error instanceof InvalidLabelError)) throw error;

@@ -32,6 +32,7 @@ function flagTexts(cell: string, delimiter?: string): string[] {
 
 const hasRepeats = (items: readonly string[]): boolean => new Set(items).size < items.length;
 const isFlag = (item: string): boolean => readFlag(item) !== undefined;
+const isFlagOrGap = (item: string): boolean => isFlag(item) || isMarker(item) || /^(?:[-+]1(?:\.0*)?)?$/.test(item);
 
 /**
  * Whether the cells give each target a place, as `0 1 0 1` does, and do not name classes, as `3 7` does. They then are
@@ -46,15 +47,40 @@ export function areFlags(cells: readonly string[], delimiter?: string): boolean 
   }
   const width = lists[0]?.length ?? 0;
   const isEven = lists.every(({ length }) => length === width);
+  const areDecimals = cells.every((cell) => /^(?:-?[01](?:,0+)?)?$/.test(cell) || isMarker(cell));
   if (!lists.every((items) => items.every(isFlag))) {
-    // Such as 0 2 0 or 1 nan 1. Taken as flags they are refused, where as sets they would be misread.
+    // Such as 1 -1, nan 1 or 0 2 0. Taken as flags they are refused, where as sets they would be misread.
+    const items = lists.flat();
+    if (items.some(isFlag) && items.every(isFlagOrGap)) return !areDecimals && isEven && width > 1;
     return isEven && width > 2 && lists.filter(hasRepeats).length >= lists.length / 2;
   }
-  const areDecimals = cells.every((cell) => /^(?:[01](?:,0+)?)?$/.test(cell) || isMarker(cell));
   return !areDecimals && (isEven ? width > 1 : lists.some(hasRepeats));
 }
 
 const AS_SETS = 'If the cells list classes, set the label\'s "flags" to false.';
+
+/**
+ * Refuses or notes lists whose meaning may lie in their order, which a set drops. `codes` has the set of each list.
+ */
+export function checkAreSets(
+  lists: readonly (readonly string[])[],
+  codes: readonly (readonly number[])[],
+  note: (text: string) => void,
+): void {
+  const given = [...lists.keys()].filter((cell) => codes[cell].length > 0);
+  if (!given.some((cell) => lists[cell].length > 1)) return;
+  const sets = new Set(given.map((cell) => codes[cell].toSorted().join()));
+  const orders = new Set(given.map((cell) => lists[cell].join(LIST_ITEM_MARK)));
+  const isEven = given.every((cell) => lists[cell].length === lists[given[0]].length);
+  if (sets.size === 1 && orders.size > 1 && isEven && lists[given[0]].every(isNumeral))
+    throw new InvalidLabelError(
+      given[0],
+      `differs from the other cells only in order, so every row would have the same labels. Write targets as 0 or 1. ${AS_SETS}`,
+    );
+  if (sets.size === 1) note("every row has the same labels, since a cell is read as a set.");
+  else if (isEven && (sets.size < orders.size || given.some((cell) => hasRepeats(lists[cell]))))
+    note(`each cell was read as a set, without its order or repeats. Write targets as 0 or 1. ${AS_SETS}`);
+}
 
 /** The targets that flags stand for, if more is known of them than the cells show. */
 export interface FlagTargets {

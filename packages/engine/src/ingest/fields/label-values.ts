@@ -7,6 +7,7 @@ export type ClassName = number | string;
 
 const NUMBER = /^-?(?:0|[1-9]\d{0,14})(?:\.\d+|,0)?(?:[eE][+-]\d\d)?$/;
 const BOOLEANS = [/^(?:true|false)$/i, /^(?:yes|no)$/i, /^[yn]$/i, /^[tf]$/i];
+const BOOLEAN_WORDS = ["true", "false", "yes", "no", "y", "n", "t", "f"];
 const BIT = /^[01](?:\.0+)?$/;
 
 /** What stands for "not known" or "ignore" among numbered classes. */
@@ -85,13 +86,38 @@ function textClasses(labels: readonly string[], known: readonly string[], { spec
   return classes;
 }
 
+const TRUTH_WORD = /^(?:[01](?:\.0+)?|true|false|yes|no)$/i;
+const isTrue = (label: string): boolean => /^[1ty]/i.test(label);
+
+/** Where a table's classes are yes and no in one spelling: the class of each label that says so in another. */
+function truthClasses(labels: readonly string[], known: readonly string[], { spec, note }: ClassContext): ClassByLabel {
+  const classes: ClassByLabel = new Map();
+  const answers = known.filter((label) => !isMarker(label));
+  if (!areBooleans(answers)) return classes;
+  const spelling = BOOLEANS.findIndex((pattern) => pattern.test(answers[0]));
+  for (const label of labels) {
+    if (!TRUTH_WORD.test(label) || BOOLEANS[spelling].test(label) || spec.keep?.includes(label)) continue;
+    const sameAnswer = (other: string): boolean => BOOLEANS[spelling].test(other) && isTrue(other) === isTrue(label);
+    const name = [...answers, ...labels, ...BOOLEAN_WORDS].find(sameAnswer) as string;
+    classes.set(label, name);
+    note(`${show(label)} was taken as the class ${show(name)}.`);
+  }
+  return classes;
+}
+
 /** The class that each distinct label stands for. One that means "no label" has none. `known` are a table's classes so far. */
 export function classNames(
   labels: readonly string[],
   known: readonly ClassName[],
   context: ClassContext,
 ): ClassByLabel {
-  if (typeof known[0] === "string") return textClasses(labels, known as string[], context);
+  if (typeof known[0] === "string") {
+    const truths = truthClasses(labels, known as string[], context);
+    const spelled = [...new Set(labels.map((label) => String(truths.get(label) ?? label)))];
+    const classes = textClasses(spelled, known as string[], context);
+    for (const [label, name] of truths) classes.set(label, classes.get(String(name)) ?? name);
+    return classes;
+  }
   const given = labels.filter((label) => !isMarker(label) || context.spec.keep?.includes(label));
   const areBits = known.length > 0 && known.every((label) => label === 0 || label === 1);
   const isNumeric = (given.length > 0 || known.length > 0) && areNumbers(areBits ? [...given, "1"] : given);

@@ -1,7 +1,7 @@
-import { type LabelSchema, show, targetClasses } from "@hopgraph/gsl";
+import { show, targetClasses } from "@hopgraph/gsl";
 import type { LabelSpec } from "../check-manifest.ts";
-import { areFlags, encodeFlags, type FlagTargets, InvalidLabelError } from "./label-flags.ts";
-import { isBracketed, splitLabelCells } from "./label-lists.ts";
+import { areFlags, checkAreSets, encodeFlags, type FlagTargets, InvalidLabelError } from "./label-flags.ts";
+import { type ExistingLabels, splitLabelCells } from "./label-lists.ts";
 import { missingTest } from "./label-markers.ts";
 import { type ClassName, classNames } from "./label-values.ts";
 
@@ -18,12 +18,11 @@ function classesOf(labels: Iterable<ClassName>, fillsGaps: boolean): ClassName[]
   return Array.from({ length: Number(distinct.at(-1) ?? -1) + 1 }, (_, code) => code);
 }
 
-/** For an update: the labels that the table has. */
-export type ExistingLabels = Pick<LabelSchema, "classes" | "multi">;
-
 export interface LabelContext {
   readonly note: (text: string) => void;
   readonly existing?: ExistingLabels;
+  /** Whether the file's numbers have one. */
+  readonly hasDecimalComma?: boolean;
   /** The names of the columns, if each flag had its own. */
   readonly names?: FlagTargets["names"];
 }
@@ -50,14 +49,15 @@ function fromFlags(cells: readonly string[], spec: LabelSpec, { note, existing, 
   return { ...encoded, spec: { ...spec, flags: true } };
 }
 
-function fromNames(cells: readonly string[], spec: LabelSpec, { note, existing }: LabelContext): EncodedLabels {
+function fromNames(cells: readonly string[], spec: LabelSpec, context: LabelContext): EncodedLabels {
+  const { note, existing, hasDecimalComma } = context;
   const known = existing?.classes ?? [];
   const settled = new Set([...known, ...(spec.keep ?? [])]);
   const { lists, joiner } = splitLabelCells(cells, {
     delimiter: spec.delimiter,
     isClass: (cell) => settled.has(cell),
-    areText: existing && typeof known[0] === "string",
-    takesLists: !known.some((label) => isBracketed(String(label))),
+    existing,
+    hasDecimalComma,
   });
   if (joiner) {
     const mark = show(joiner.delimiter);
@@ -73,6 +73,7 @@ function fromNames(cells: readonly string[], spec: LabelSpec, { note, existing }
     const found = own.map((label) => codeOf.get(names.get(label))).filter((code) => code !== undefined);
     return found.length > 1 ? [...new Set(found)] : found;
   });
+  if (!existing && spec.flags === undefined) checkAreSets(lists, codes, note);
   const delimiter = joiner?.isCertain ? joiner.delimiter : spec.delimiter;
   const isMulti = delimiter !== undefined || codes.some(({ length }) => length > 1);
   return { codes, classes, isMulti, spec: delimiter === undefined ? spec : { ...spec, delimiter } };

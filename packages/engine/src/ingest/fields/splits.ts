@@ -1,6 +1,7 @@
 import { show } from "@hopgraph/gsl";
 import { MASKED } from "../../columns/column.ts";
 import { GrowableArray } from "../../columns/growable.ts";
+import { countBy } from "../../platform/group-by.ts";
 import { InvalidCellError } from "../cells/cells.ts";
 import { MASK_NAMES } from "../check-manifest.ts";
 import type { ColumnRef, SplitMasks } from "../options.ts";
@@ -60,23 +61,39 @@ function maskField(masks: SplitMasks): StringFieldParser {
   };
 }
 
-/** Names as they are written, except that `Train`, `train` and `train ` in one column are one split. */
-function nameField(ref: ColumnRef, note: (text: string) => void): StringFieldParser {
-  const field = stringField(ref);
+const keyOf = (name: string): string => (splitKindOf(name) ? name.trim().toLowerCase() : name);
+
+/** Names as they are written, except that `Train`, `train` and `train ` are one split, spelled as the table has it. */
+function usualNames(names: readonly string[], stored: readonly string[]): string[] {
+  const spellings = countBy(names, keyOf);
+  const exact = new Set(stored);
+  const storedByKey = new Map(stored.map((name) => [keyOf(name), name]));
+  return names.map((name) => {
+    if (exact.has(name)) return name;
+    const key = keyOf(name);
+    return storedByKey.get(key) ?? (spellings.get(key) === 1 ? name : key);
+  });
+}
+
+/** For an update, `stored` has the names of the table's splits. */
+export function splitField(
+  split: ColumnRef | SplitMasks,
+  note: (text: string) => void,
+  stored: readonly string[] = [],
+): StringFieldParser {
+  const field = typeof split === "object" ? maskField(split) : stringField(split);
   return {
     ...field,
     finish(rows) {
       const { column, vocabulary } = field.finish(rows);
-      const keys = vocabulary.map((name) => (splitKindOf(name) ? name.trim().toLowerCase() : name));
-      const codeOf = new Map([...new Set(keys)].map((key, code) => [key, code]));
-      if (codeOf.size === keys.length) return { column, vocabulary };
-      note("names that differ only in letter case or spaces were taken as one, in lower case.");
+      const names = usualNames(vocabulary, stored);
+      if (names.every((name, code) => name === vocabulary[code])) return { column, vocabulary };
+      const spelling = stored.length > 0 ? "as the table has it" : "in lower case";
+      note(`names that differ only in letter case or spaces were taken as one, ${spelling}.`);
+      const codeOf = new Map([...new Set(names)].map((name, code) => [name, code]));
       const codes = column.values as Int32Array;
-      for (let row = 0; row < rows; row++) if (codes[row] >= 0) codes[row] = codeOf.get(keys[codes[row]]) as number;
+      for (let row = 0; row < rows; row++) if (codes[row] >= 0) codes[row] = codeOf.get(names[codes[row]]) as number;
       return { column, vocabulary: [...codeOf.keys()] };
     },
   };
 }
-
-export const splitField = (split: ColumnRef | SplitMasks, note: (text: string) => void): StringFieldParser =>
-  typeof split === "object" ? maskField(split) : nameField(split, note);

@@ -2,7 +2,7 @@ import { show, targetClasses, withCommas } from "@hopgraph/gsl";
 import { ignore } from "../../async/ignore.ts";
 import type { LabelSpec } from "../check-manifest.ts";
 import { InvalidLabelError } from "../fields/label-flags.ts";
-import { likelyLabelDelimiter } from "../fields/label-lists.ts";
+import { isBracketed, likelyLabelDelimiter, mayBeDecimals } from "../fields/label-lists.ts";
 import { isMarker } from "../fields/label-markers.ts";
 import { areBooleans, type ClassName, caseVariants, isSentinel } from "../fields/label-values.ts";
 import { type EncodedLabels, encodeLabels } from "../fields/labels.ts";
@@ -34,16 +34,12 @@ function tryEncoding(cells: readonly string[], spec: LabelSpec): EncodedLabels |
 const usedClasses = ({ codes, classes }: EncodedLabels): ClassName[] =>
   [...new Set(codes.flat())].sort((a, b) => a - b).map((code) => classes[code]);
 
-const DEGREES = /^(?:low|mild|minor|light|slight|some|partial|weak|medium|moderate|high|severe|major|full)$/i;
-
 /** Whether a word for "missing" is likelier to be one of these classes. */
 function isLikelyClass(marker: string, others: readonly string[]): boolean {
   if (others.length < 2) return true;
   if (marker === "NA") return others.every((label) => /^[A-Z]{2,5}$/.test(label));
   if (marker === "-") return others.includes("+");
-  if (!/^(?:none|nil)$/i.test(marker)) return false;
-  // Python writes None among classes of any spelling.
-  return marker !== "None" || others.some((label) => DEGREES.test(label));
+  return /^(?:none|nil)$/i.test(marker);
 }
 
 /** Whether a negative number among the classes is likelier to mean "no label". */
@@ -74,7 +70,9 @@ function decide(column: ColumnProfile): DraftedLabel {
   const decisions: string[] = [];
   let encoded = tryEncoding(cells, spec);
   const joiner = likelyLabelDelimiter(cells)?.delimiter ?? (cells.some((cell) => cell.includes(";")) ? ";" : undefined);
-  if (joiner && encoded && !encoded.spec.flags && (!encoded.isMulti || encoded.spec.delimiter)) {
+  // Loading tells decimals from sets, since it knows the file's decimal mark, and ranges from lists.
+  const isLeftToLoading = mayBeDecimals(cells) || cells.every((cell) => isBracketed(cell) || isMarker(cell));
+  if (joiner && !isLeftToLoading && encoded && !encoded.spec.flags && (!encoded.isMulti || encoded.spec.delimiter)) {
     spec.delimiter = joiner;
     decisions.push(`${show(joiner)} stands between the labels of a row`);
     encoded = tryEncoding(cells, spec);
