@@ -219,7 +219,7 @@ describe("one table", () => {
 
   test("refuses two units in one file, but not a counter that passes through both", async () => {
     await expect(read([WRITTEN.s, WRITTEN.s + 1, WRITTEN.ms])).rejects.toThrow(
-      /row 4.*milliseconds.*before it like sec/,
+      /row 4.*milliseconds.*other times like sec/,
     );
     const counter = range(100).map((i) => i * 3e9);
     expect(await read(counter)).toEqual(counter);
@@ -241,5 +241,23 @@ describe("one table", () => {
   test("notes times that a spreadsheet has shortened", async () => {
     await using g = await load(edgeFile(["1.70528E+12"]));
     expect(g.summary.notes).toEqual([expect.stringContaining("may have lost digits")]);
+  });
+});
+
+describe("times that look like two units", () => {
+  test.each([
+    [[40000, ...range(499).map((i) => 1.1e8 + i)]],
+    [[...range(30).map((i) => Date.UTC(1990 + i, 0, 1)), Date.UTC(1970, 0, 20)]],
+  ])("get a note if one is a stray %#", async (cells) => {
+    await using g = await load(edgeFile(cells));
+    expect(await timesOf(g)).toEqual(cells);
+    expect(g.summary.notes).toEqual([expect.stringMatching(/looks like.*read as one unit/)]);
+  });
+
+  test("are settled by a declared unit, in one file or two", async () => {
+    await expect(read([40000, 1.1e8])).rejects.toThrow(/set format.timeUnit/);
+    expect(await read([40000, 1.1e8], { timeUnit: "s" })).toEqual([4e7, 1.1e11]);
+    await using g = await load([edgeFile([40000]), edgeFile([1.1e8])], { timeUnit: "ms" });
+    expect(g.schema.edges.e.timeRange).toEqual({ first: 40000, last: 1.1e8 });
   });
 });

@@ -5,6 +5,16 @@ import { describeScale, isWeakUnit, NO_SPAN, scalesDiffer, type TimeSpan } from 
 /** A counter that passes through two units' ranges has more of its values than this between them. */
 const MAX_STRAY_SHARE = 0.01;
 
+/** Among this many times, one in another unit is a stray. */
+const MIN_TIMES_FOR_STRAY = 20;
+
+/** The cells of one likely unit. */
+interface UnitCells {
+  readonly unit: TimeUnit;
+  readonly first: SavedCell;
+  count: number;
+}
+
 /** The sizes of the numbers in one file's time column. */
 class FileTimes {
   low = Number.POSITIVE_INFINITY;
@@ -12,9 +22,8 @@ class FileTimes {
   count = 0;
   /** How many have no likely unit. */
   strays = 0;
-  /** The first cell of each likely unit. */
-  readonly units = new Map<TimeUnit, SavedCell>();
-  #lastUnit?: TimeUnit;
+  readonly units = new Map<TimeUnit, UnitCells>();
+  #last?: UnitCells;
 
   constructor(readonly first: SavedCell) {}
 
@@ -28,18 +37,25 @@ class FileTimes {
     this.count++;
     const unit = likelyUnit(size);
     if (unit === undefined || unit === "year") this.strays++;
-    else if (unit !== this.#lastUnit) {
-      this.#lastUnit = unit;
-      if (!this.units.has(unit)) this.units.set(unit, new SavedCell(cells, i));
+    else if (unit === this.#last?.unit) this.#last.count++;
+    else {
+      this.#last = this.units.get(unit) ?? { unit, first: new SavedCell(cells, i), count: 0 };
+      this.#last.count++;
+      this.units.set(unit, this.#last);
     }
   }
 
-  checkOneUnit(declared?: TimeUnit): void {
+  checkOneUnit(declared: TimeUnit | undefined, note: (cell: InvalidCellError) => void): void {
     if (this.strays > MAX_STRAY_SHARE * this.count) return;
-    const [[unit, first], second] = this.units;
-    if (second) {
-      const problem = `looks like ${UNIT_NAMES[second[0]]}, and the times before it like ${UNIT_NAMES[unit]}.`;
-      throw second[1].error(`${problem} Write all the times in one unit.`);
+    const [{ unit, first, count }, other] = [...this.units.values()].sort((a, b) => b.count - a.count);
+    if (other) {
+      const problem = `looks like ${UNIT_NAMES[other.unit]}, and other times like ${UNIT_NAMES[unit]}.`;
+      const others = this.count - this.strays - count;
+      const isStray = this.count >= MIN_TIMES_FOR_STRAY && others <= Math.max(1, MAX_STRAY_SHARE * this.count);
+      if (declared === undefined && !isStray)
+        throw other.first.error(`${problem} Write all the times in one unit or, if they are, set format.timeUnit.`);
+      note(other.first.error(`${problem} All were read as one unit.`));
+      if (!isStray || declared === other.unit) return;
     }
     // "ms" changes no number, and so is also the way to say that a counter is on the graph's scale.
     if (declared === undefined || declared === "ms" || declared === unit || isWeakUnit(unit)) return;
@@ -75,13 +91,13 @@ export class TimeNumbers {
   finish(declared: TimeUnit | undefined, note: (cell: InvalidCellError) => void): TimeSpan {
     let span = NO_SPAN;
     for (const file of this.#files) {
-      file.checkOneUnit(declared);
+      file.checkOneUnit(declared, note);
       const difference = scalesDiffer(span, file.span);
       if (difference) {
         const earlier = `${this.#files[0].first.cells.origin.name} has ${describeScale(span)}`;
         const problem = `is among ${describeScale(file.span)}, but ${earlier}.`;
         const cell = file.first.error(`${problem} Write the times of all the files in one unit.`);
-        if (difference === "surely") throw cell;
+        if (difference === "surely" && declared === undefined) throw cell;
         note(cell);
       }
       span = span === NO_SPAN ? file.span : [Math.min(span[0], file.low), Math.max(span[1], file.high)];
