@@ -58,7 +58,7 @@ function endpointsField(
     read(chunk) {
       const faults = ends.flatMap(({ ids, table }, side) => {
         const cells = chunk[side];
-        ids.clearMissing(cells, spec.format.missing);
+        ids.clearMissingEnds(cells, spec.format.missing);
         const at = indices[side].extend(cells.count);
         const out = indices[side].values.subarray(at, at + cells.count);
         const unknown = table === undefined ? "add" : spec.unknownNodes;

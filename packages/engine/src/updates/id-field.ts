@@ -67,6 +67,7 @@ interface IdColumnType {
   readonly idType: IdType;
   /** Whether its manifest gave the `idType`. */
   readonly isDeclared: boolean;
+  readonly isEnd: boolean;
   /** What adds a vertex for an unknown id, if anything does. */
   readonly addedBy?: "row" | "edge";
 }
@@ -83,7 +84,7 @@ export function idColumnTypes(
     const isAdded = action === "edges" && unknownNodesRule(readings, own, type, unknownNodes) === "add";
     const addedBy = action === "nodes" ? "row" : isAdded ? "edge" : undefined;
     const isDeclared = (readings.nodes[type].spec as NodeSpec).idType !== undefined;
-    return { type, idType: schema.nodes[type].idType, isDeclared, addedBy };
+    return { type, idType: schema.nodes[type].idType, isDeclared, isEnd: ACTIONS[action] !== "nodes", addedBy };
   });
 }
 
@@ -91,6 +92,6 @@ export function idColumnTypes(
 export function idField(column: ColumnRef, of: IdColumnType, notes: Set<string>): IdFieldParser {
   const isChecked = of.addedBy !== undefined && !of.isDeclared;
   const field = of.idType === "int" ? integerIds(column, of.type) : textIds(column, isChecked ? notes : undefined);
-  // A cell that format.missing lists may name a vertex, but no edge may make a vertex of it.
-  return merged(field, { readsIds: of.addedBy !== "edge" });
+  // A cell that format.missing lists may be the id of a vertex's row, but at an edge's end it is empty.
+  return merged(field, { readsIds: !of.isEnd });
 }

@@ -66,3 +66,38 @@ test.each([
 ])("%j is refused", async (content, message) => {
   await expect(draft({ "t.csv": content })).rejects.toThrow(message);
 });
+
+test.each([
+  ["person,friend", "person,friend"],
+  ["protein1,protein2", "protein1,protein2"],
+  ["follower,followee", "\ufeffFollower,Followee"],
+  ["person,friend", "friend,person"],
+])("an export headed %j, joined to one headed %j, is refused", async (first, second) => {
+  const part = (header) => table(header, 200, (i) => [`u${i % 30}`, `u${(i * 7) % 29}`]);
+  const joined = part(first) + part(second);
+  await expect(draft({ "e.csv": joined })).rejects.toThrow(/row 202.*second header/);
+  await expect(draft({ "a.csv": joined, "b.csv": part(first) })).rejects.toThrow(/row 202.*second header/);
+});
+
+test("ids that R writes as 1e+05 are ends of edges", async () => {
+  const { schema } = await draft({ "e.csv": table("src,dst", 60, (i) => [i === 9 ? "1e+05" : 99991 + i, i % 7]) });
+  expect(schema.edges.e.count).toBe(60);
+});
+
+test("the id NA keeps its edges, though it means no value in other columns", async () => {
+  const codes = ["NA", "ZA", "BW", "AO", "ZM"];
+  const { schema } = await draft({
+    "countries.csv": table("country_id,area", 5, (i) => [codes[i], i === 2 ? "NA" : i + 0.5]),
+    "users.csv": table("user_id,age", 40, (i) => [i + 1, 20 + (i % 9)]),
+    "borders.csv": table("src,dst,km", 20, (i) => [codes[i % 5], codes[i >> 2], i === 3 ? "NA" : i + 0.5]),
+    "visits.csv": table("user_id,country_id", 100, (i) => [i === 51 ? "NA" : 1 + (i % 37), codes[i % 5]]),
+  });
+  expect([schema.edges.borders.count, schema.edges.visits.count]).toEqual([20, 99]);
+});
+
+test("grades with decimal commas are not drafted as sets", async () => {
+  const grades = ["1", "1,3", "1,7", "2", "2,3"];
+  const content = `id;label\n${Array.from({ length: 41 }, (_, i) => `${i};${grades[i % 5]}\n`).join("")}`;
+  const { schema } = await draft({ "v.csv": content, "e.csv": follows }, { label: "label" });
+  expect(Object.values(schema.nodes)[0].label).toMatchObject({ classes: grades, multi: false });
+});

@@ -62,15 +62,24 @@ describe("a number", () => {
 });
 
 describe("an id", () => {
-  test.each(["1,1.23E+15", "1.23457E+15,1", "x,1e+05"])("shortened by a spreadsheet is refused in %s", async (row) => {
-    await expect(loadEdges(`a,b\n${row}\n`)).rejects.toThrow(/row 2.*may have lost digits/);
-    await using declared = await loadEdges(`a,b\n${row}\n`, {}, { idType: "text" });
-    expect((await verticesOf(declared)).ids).toEqual(row.split(","));
-  });
+  test.each(["1,1.23E+15", "1.23457E+15,1", "x,1.23457e+06", "x,1e+15"])(
+    "shortened by a spreadsheet is refused in %s",
+    async (row) => {
+      await expect(loadEdges(`a,b\n${row}\n`)).rejects.toThrow(/row 2.*may have lost digits/);
+      await using declared = await loadEdges(`a,b\n${row}\n`, {}, { idType: "text" });
+      expect((await verticesOf(declared)).ids).toEqual(row.split(","));
+    },
+  );
 
   test("shortened by a spreadsheet is refused in an update", async () => {
     await using g = await loadEdges("a,b\nx,y\n");
     await expect(g.update({ edges: { e: file("a,b\nx,1.23E+15\n") } })).rejects.toThrow(/row 2.*lost digits/);
+  });
+
+  test("that R writes in full as 1e+05 is kept, in an update too", async () => {
+    await using g = await loadEdges("a,b\n99999,1e+05\n");
+    await g.update({ edges: { e: [["1e+05", "1.2e+07"]] } });
+    expect((await verticesOf(g)).ids).toEqual(["99999", "1e+05", "1.2e+07"]);
   });
 
   test("that JSON holds as a float keeps its digits", async () => {
@@ -98,16 +107,21 @@ describe("an id", () => {
   test.each([
     ["NA", "ZA"],
     [999, 1],
-  ])("%s stays a vertex's id though format.missing lists it", async (marker, other) => {
-    const format = { missing: [String(marker)] };
-    const node = { source: file(`id,x\n${other},${marker}\n${marker},2\n`), attrs: { x: "float" }, format };
-    const edges = `src,dst\n${other},${marker}\n`;
-    await using g = await loadEdges(edges, { format, unknownNodes: "skip" }, node);
-    expect(await verticesOf(g)).toMatchObject({ ids: [other, marker], attrs: { x: [null, 2] } });
-    await g.update({ nodes: { v: file(`id,x\n${marker},3\n`) }, edges: { e: file(edges) } });
-    expect((await verticesOf(g)).attrs.x).toEqual([null, 3]);
-    expect(g.schema.edges.e.count).toBe(2);
-  });
+  ])(
+    "%s that format.missing lists is a vertex's id in its table, and empty at an edge's end",
+    async (marker, other) => {
+      const format = { missing: [String(marker)] };
+      const node = { source: file(`id,x\n${other},${marker}\n${marker},2\n`), attrs: { x: "float" }, format };
+      const edges = `src,dst\n${other},${marker}\n`;
+      await using g = await loadEdges(edges, { format, unknownNodes: "skip" }, node);
+      expect(await verticesOf(g)).toMatchObject({ ids: [other, marker], attrs: { x: [null, 2] } });
+      expect(g.summary.notes).toContainEqual(expect.stringMatching(/"dst".*read as empty.*a v vertex has this id/));
+      await g.update({ nodes: { v: file(`id,x\n${marker},3\n`) } });
+      await expect(g.update({ edges: { e: file(edges) } })).rejects.toThrow(/which format.missing lists/);
+      expect((await verticesOf(g)).attrs.x).toEqual([null, 3]);
+      expect(g.schema.edges.e.count).toBe(0);
+    },
+  );
 
   test("that format.missing lists is not made a vertex by an edge", async () => {
     const format = { missing: ["NA"] };
@@ -152,6 +166,21 @@ describe("two exports joined end to end", () => {
     await using g = await loadEdges(FIRST + rows.join(""));
     expect(g.schema.edges.e.count).toBe(5001);
     await expect(loadEdges(FIRST + rows.join("") + FIRST)).rejects.toThrow(/row 5003.*second header/);
+  });
+
+  test("a row with the header's names in another order is kept if format.header is true", async () => {
+    const content = "subject,object\ncat,dog\nobject,subject\n";
+    const declared = { src: "subject", dst: "object", format: { header: true } };
+    await expect(loadEdges(content, { ...declared, format: {} })).rejects.toThrow(/set format.header to true/);
+    await using g = await loadEdges(content, declared);
+    expect([g.schema.edges.e.count, g.summary.notes]).toEqual([2, [expect.stringMatching(/row 3.*read as data/)]]);
+    await expect(loadEdges(content + content, declared)).rejects.toThrow(/row 4.*second header/);
+  });
+
+  test("the only column may hold its own name, unless its ids are integers", async () => {
+    await using g = await loadNodes("id\nen\nid\n");
+    expect((await verticesOf(g)).ids).toEqual(["en", "id"]);
+    await expect(loadNodes("id\n1\nid\n2\n")).rejects.toThrow(/row 3.*second header/);
   });
 
   test("a row that equals a doubtful header is kept, with a note", async () => {

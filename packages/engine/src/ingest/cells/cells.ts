@@ -152,6 +152,14 @@ export class CellChunk implements CellSpans {
     return decodeText(this.bytes, this.starts[i], this.ends[i]);
   }
 
+  /** The first row that holds `text`, or -1. */
+  indexOf(text: string): number {
+    const length = Buffer.byteLength(text);
+    for (let i = 0; i < this.count; i++)
+      if (this.ends[i] - this.starts[i] === length && this.text(i) === text) return i;
+    return -1;
+  }
+
   /** Empties the cells that hold one of `markers`. */
   clearMissing(markers: readonly string[]): void {
     if (this.floats ?? this.integers) return;

@@ -65,9 +65,16 @@ export function readSmallIntegers({ bytes, starts, ends }: CellSpans, out: Int32
 
 const PLUS = 43;
 
+/** Whether it is a round number as R writes it, in full, wherever that is shorter: 1e+05. Spreadsheets write an E. */
+export function isExactPower(text: string): boolean {
+  const exponent = /^[1-9](?:\.\d{0,3}[1-9])?e\+(0\d|10)$/.exec(text)?.[1];
+  return text.length <= Number(exponent);
+}
+
 /** Whether a cell is a long whole number as a spreadsheet shortens it, such as 1.23457E+15. */
 export function isRoundedBySpreadsheet({ bytes, starts, ends }: CellSpans, i: number): boolean {
   if (ends[i] - starts[i] < 5 || bytes[ends[i] - 3] !== PLUS) return false;
-  const [, decimals = "", exponent] = /^\d(?:[.,](\d+))?e\+(\d\d)$/i.exec(decodeText(bytes, starts[i], ends[i])) ?? [];
-  return decimals.length < Number(exponent);
+  const text = decodeText(bytes, starts[i], ends[i]);
+  const [, decimals = "", exponent] = /^\d(?:[.,](\d+))?e\+(\d\d)$/i.exec(text) ?? [];
+  return decimals.length < Number(exponent) && !isExactPower(text);
 }

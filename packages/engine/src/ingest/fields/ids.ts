@@ -30,6 +30,7 @@ export function checkIdCells(cells: CellChunk): void {
 /** Turns the id cells of one vertex type, from whichever table, into indices. */
 export class VertexIdResolver {
   readonly index: VertexIdIndex;
+  readonly #notedMarkers = new Set<string>();
   #words = new Int32Array(0);
 
   constructor(
@@ -44,6 +45,18 @@ export class VertexIdResolver {
   /** Empties the cells that hold a marker of a missing value, unless it is the id of a vertex. */
   clearMissing(cells: CellChunk, markers: readonly string[] = []): void {
     if (markers.length > 0) cells.clearMissing(markers.filter((marker) => !this.#has(marker)));
+  }
+
+  /** At an edge's end a marker is always empty, with a note if it is also the id of a vertex. */
+  clearMissingEnds(cells: CellChunk, markers: readonly string[] = []): void {
+    for (const marker of markers) {
+      const row = this.#notedMarkers.has(marker) || !this.#has(marker) ? -1 : cells.indexOf(marker);
+      if (row < 0) continue;
+      this.#notedMarkers.add(marker);
+      const problem = `was read as empty, as format.missing says, though a ${this.type} vertex has this id.`;
+      this.notes.add(cells.valueErrorAt(row, `${problem} To keep its edges, remove it from that list.`).note);
+    }
+    if (markers.length > 0) cells.clearMissing(markers);
   }
 
   #has(id: string): boolean {

@@ -129,8 +129,10 @@ function edgeEntry(edge: InferredEdgeType, options: EntryContext): EdgeOptions {
   notes.push(`Edges ${show(name)} from ${table.title}: ${phrases.join("; ")}.`, ...(contents?.notes ?? []));
   const unknown = unknownNodesRule(edge, options);
   if (unknown) notes.push(`${table.title}: ${unknown.why}.`);
+  // Under `format`, a marker of one end would also empty the other, where it may be an id.
+  const markers = ends.flatMap((end) => end.markers).filter((marker) => !ends.some((end) => end.distinct.has(marker)));
   return {
-    ...sourceOf(table, [...ends.flatMap(({ markers }) => markers), ...(contents?.missing ?? [])], options.folder),
+    ...sourceOf(table, [...markers, ...(contents?.missing ?? [])], options.folder),
     from: from.name,
     to: to.name,
     src: ends[0].ref,

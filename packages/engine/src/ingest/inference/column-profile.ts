@@ -1,6 +1,7 @@
 import { show } from "@hopgraph/gsl";
 import { LIST_ITEM_MARK } from "../cells/cells.ts";
 import { readDate } from "../cells/dates.ts";
+import { isExactPower } from "../cells/integers.ts";
 import { isNumeral, withPlainSign } from "../cells/number-parser.ts";
 import type { ColumnRef } from "../options.ts";
 import { splitWords } from "./name-hints.ts";
@@ -33,7 +34,7 @@ function isDate(cell: string): boolean {
 
 /** In order of preference. A leading zero or plus marks a postal code or a telephone number, and not a quantity. */
 const KIND_TESTS: readonly (readonly [ColumnValueKind, (cell: string) => boolean])[] = [
-  ["integer", (cell) => INTEGER.test(cell)],
+  ["integer", (cell) => INTEGER.test(cell) || isExactPower(cell)],
   ["number", (cell) => !/^0\d/.test(cell) && !/^\d{20}|^\+\d{5,}$/.test(cell) && isNumeral(cell.replace("−", "-"))],
   ["boolean", (cell) => /^(?:true|false)$/i.test(cell)],
   ["date", isDate],

@@ -6,7 +6,8 @@ import type { ColumnRef, FormatOptions } from "../options.ts";
 import type { SourceFile } from "../sources/find-files.ts";
 import type { LoadSession } from "../sources/load-session.ts";
 import { openFile } from "../sources/open-source.ts";
-import type { SourcePart, TableShape } from "../sources/source-columns.ts";
+import { sortedNames } from "../sources/second-header.ts";
+import { normalizeName, type SourcePart, type TableShape } from "../sources/source-columns.ts";
 
 /** The most that is sampled from one table. */
 const SAMPLE_LIMITS = { rows: 100_000, cells: 2_000_000, characters: 40_000_000 };
@@ -69,14 +70,28 @@ const withMissingCleared = ({ columns, isWhole }: SampledCells, { missing }: For
 
 const patternOf = (cell: string): string => cell.replace(/\d+/g, "0");
 
+/** A sample's columns without the rows that repeat its first, which may head a second export and so show nothing. */
+function withoutRepeatedHeaders({ header = [], columns }: FileSample): (readonly string[])[] {
+  const names = header.map(normalizeName);
+  const sorted = sortedNames(header);
+  // In another order it may be an edge's way back, unless the ids above it are numbered and it is not.
+  const isNumbered = columns.every((cells) => /\d/.test(cells?.[0] ?? ""));
+  const isUnlike = isNumbered && header.every((name, c) => patternOf(name) !== patternOf(columns[c]?.[0] ?? ""));
+  const repeats = new Set<number>();
+  for (const [row, first] of columns[0]?.entries() ?? []) {
+    if (!names.includes(normalizeName(first))) continue;
+    const own = columns.map((cells) => cells?.[row] ?? "");
+    if (isUnlike ? sortedNames(own) === sorted : own.every((cell, c) => normalizeName(cell) === names[c]))
+      repeats.add(row);
+  }
+  return columns.map((cells = []) => (repeats.size > 0 ? cells.filter((_, row) => !repeats.has(row)) : cells));
+}
+
 /** The loader takes a first row of text for a header. It is data if its cells recur below, or are numbered alike. */
-function isFirstRowData({ header = [], isHeaderDoubtful, columns }: FileSample): boolean {
+function isFirstRowData(sample: FileSample): boolean {
+  const { header = [], isHeaderDoubtful, columns } = sample;
   if (!isHeaderDoubtful) return false;
-  // A row that repeats all of it may be the header of a second export, and so shows nothing.
-  const repeats = new Set(
-    columns[0]?.flatMap((_, row) => (header.every((name, c) => columns[c]?.[row] === name.trim()) ? row : [])),
-  );
-  const below = new Set(columns.flatMap((cells = []) => cells.filter((_, row) => !repeats.has(row))));
+  const below = new Set(withoutRepeatedHeaders(sample).flat());
   const isLike = (cell: string, c: number): boolean =>
     below.has(cell) ||
     (/\d/.test(cell) && (columns[c] ?? []).slice(0, 50).every((under) => patternOf(under) === patternOf(cell)));
@@ -89,8 +104,8 @@ export function filesWithoutHeaders(samples: readonly FileSample[]): Set<FileSam
   const byFirstCell = groupBy(doubtful, ({ header = [] }) => header[0].trim());
   const found = new Set<FileSample>();
   for (const sample of doubtful.length > 0 ? samples : []) {
-    for (const cells of sample.columns) {
-      if (!cells?.some((cell) => byFirstCell.has(cell))) continue;
+    for (const cells of withoutRepeatedHeaders(sample)) {
+      if (!cells.some((cell) => byFirstCell.has(cell))) continue;
       const values = new Set(cells);
       for (const other of [...values].flatMap((cell) => byFirstCell.get(cell) ?? [])) {
         const under = other.columns[0]?.slice(0, 50) ?? [];

@@ -118,7 +118,12 @@ export async function* readDelimited(
   };
   const names = positions.map((position) => layout.header?.[position].trim() || position);
   await using records = new RecordCursor(file, layout);
-  const headers = new SecondHeaderCheck(layout, async (ordinal) => (await records.at(ordinal)).cells, session.notes);
+  const headers = new SecondHeaderCheck(
+    layout,
+    async (ordinal) => (await records.at(ordinal)).cells,
+    session.notes,
+    format.header === true,
+  );
   let first = 0;
   for await (const columns of readSpans(file, layout, head, positions, session)) {
     const chunk = columns.map((spans, i) => new CellChunk(spans, origin, names[i], first));
