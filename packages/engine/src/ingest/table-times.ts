@@ -1,4 +1,6 @@
 import { type Schema, show, type TableRef } from "@hopgraph/gsl";
+import type { GraphTables } from "../tables/tables.ts";
+import type { TimeRange } from "./fields/date-column.ts";
 import { describeScale, hasScale, NO_SPAN, scalesDiffer, type TimeScale, unitOfSpan } from "./fields/time-scales.ts";
 import { type ExistingTimes, SET_TIME_UNIT } from "./fields/times.ts";
 import type { FormatOptions } from "./options.ts";
@@ -32,6 +34,22 @@ export function existingTimes(
   // Times that are all 0 or 1 suit any other numbers, but they are no dates.
   const isCounter = scales.length === 0 && times === "numbers";
   return { scales, written: inheritsUnit ? timeSpan : undefined, isCounter };
+}
+
+/** The range of a table's times. A schema has none for vertices, so that takes the `tables` of a graph in memory. */
+export function storedTimeRange(schema: Schema, { of, type }: TableRef, tables?: GraphTables): TimeRange | undefined {
+  if (of === "edges") return schema.edges[type].timeRange;
+  const table = tables?.nodes.get(type);
+  const column = table?.columns.get("time");
+  if (!table || column?.layout !== "dense") return undefined;
+  let first = Number.POSITIVE_INFINITY;
+  let last = Number.NEGATIVE_INFINITY;
+  for (let row = 0; row < table.stored; row++) {
+    if (column.valid?.[row] === 0) continue;
+    first = Math.min(first, Number(column.values[row]));
+    last = Math.max(last, Number(column.values[row]));
+  }
+  return first <= last ? { first, last } : undefined;
 }
 
 /** Two tables whose times cannot be compared. */

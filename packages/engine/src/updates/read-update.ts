@@ -14,8 +14,9 @@ import { columnRequestOf, feedFields } from "../ingest/read-table.ts";
 import { LoadSession } from "../ingest/sources/load-session.ts";
 import { describeSource, isPaths, openSourceParts } from "../ingest/sources/open-source.ts";
 import type { SourcePart, TableShape } from "../ingest/sources/source-columns.ts";
-import { existingTimes } from "../ingest/table-times.ts";
+import { existingTimes, storedTimeRange } from "../ingest/table-times.ts";
 import { merged } from "../platform/merged.ts";
+import type { GraphTables } from "../tables/tables.ts";
 import type { CheckedUpdate, UpdateTable } from "./check-update.ts";
 import { idKeys } from "./expected-fields.ts";
 import { idColumnTypes, idField } from "./id-field.ts";
@@ -83,6 +84,7 @@ class UpdateReader {
     private readonly unknownNodes: ParsedUpdate["unknownNodes"],
     /** The edge types to which the update adds rows. */
     private readonly addedEdges: ReadonlySet<string>,
+    private readonly stored?: GraphTables,
   ) {}
 
   /** With `needsRows`, files that have nothing in them are refused. */
@@ -129,7 +131,9 @@ class UpdateReader {
     const { schema, slicer } = this;
     const ref = { of: ACTIONS[action], type };
     const table = tableSchema(schema, ref);
-    const times = existingTimes(schema, this.readings, ref, given);
+    const times = merged(existingTimes(schema, this.readings, ref, given), {
+      range: () => storedTimeRange(schema, ref, this.stored),
+    });
     const types = idColumnTypes(schema, this.readings, { action, type }, this.unknownNodes);
     const keys = idKeys(action);
     const ids = keys.map((key, i) => idField(match.refs.get(key) ?? i, types[i], this.session.notes));
@@ -181,10 +185,11 @@ export async function readUpdate(
   schema: Schema,
   readings: GraphReadSettings,
   slicer: TimeSlicer,
+  stored?: GraphTables,
 ): Promise<UpdateReadResult> {
   using session = new LoadSession(process.cwd(), {});
   const addedEdges = new Set(tables.filter(({ action }) => action === "edges").map(({ type }) => type));
-  const reader = new UpdateReader(schema, readings, session, slicer, rest.unknownNodes, addedEdges);
+  const reader = new UpdateReader(schema, readings, session, slicer, rest.unknownNodes, addedEdges, stored);
   for (const given of tables) await reader.read(given, rest.key !== undefined).catch(throwWithLocation);
   const parts = [...reader.parts.keys()];
   const pieces = pack(parts);

@@ -261,3 +261,31 @@ describe("times that look like two units", () => {
     expect(g.schema.edges.e.timeRange).toEqual({ first: 40000, last: 1.1e8 });
   });
 });
+
+describe.each(["nodes", "edges"])("ambiguous dates in an update of %s", (of) => {
+  async function update(stored, later) {
+    const source = edgeFile([stored]);
+    await using g = await (of === "edges" ? load(source) : graph().node("e", { source, time: "at" }).load());
+    const { notes } = await g.update({ [of]: { e: edgeFile([later]) } });
+    const [{ e }] = await sample(g, `${of === "edges" ? "E" : "V"}("e").batch(9).alias("e")`);
+    return { times: e.time, notes: notes.join() };
+  }
+
+  test.each([
+    ["03.02.24", "2024-02-03"],
+    ["03.09.24", "2024-09-03"],
+    ["24/02/03", "2024-02-03"],
+    ["02/10/2024", "2024-02-10"],
+  ])("take the order that is near the table's: %s", async (later, date) => {
+    const { times, notes } = await update("2024-02-01", later);
+    expect(times).toContain(Date.parse(date));
+    expect(notes).toMatch(/alone is near the table's times/);
+  });
+
+  test.each([
+    ["02/03/2024", /day or the month first/],
+    ["03.02.11", /dateOrder to "dmy" or "ymd"/],
+  ])("are refused if several orders are near, or none: %s", async (later, message) => {
+    await expect(update("2024-02-01", later)).rejects.toThrow(message);
+  });
+});

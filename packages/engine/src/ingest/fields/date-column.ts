@@ -17,6 +17,13 @@ const YEAR_WAS_LAST = 'was read with the year last. If the year is first, set fo
 const SPAN_RATIO = 4;
 const LEAST_SPAN_MS = 5 * 366 * 86_400_000;
 
+/** The first and last of some times. */
+export type TimeRange = { readonly first: number; readonly last: number };
+
+/** An update's dates are near a table's within two years, and far from them past three months and SPAN_RATIO times as far. */
+const NEAR_MS = 2 * 366 * 86_400_000;
+const FAR_MS = 92 * 86_400_000;
+
 /** A cell that is another date in each of two orders. */
 interface AmbiguousCell {
   readonly date: DateCandidates;
@@ -57,8 +64,26 @@ export class DateColumn {
     return time;
   }
 
-  /** Gives the undecided rows of `times` their values. Returns the order, if it was declared or the column showed it. */
-  finish(times: Float64Array, note: (cell: InvalidCellError) => void): DateOrder | undefined {
+  /**
+   * Gives the undecided rows of `times` their values. Returns the order, if it was declared or the column showed it. For an
+   * update, `storedRange` finds the range of the table's dates.
+   */
+  finish(
+    times: Float64Array,
+    note: (cell: InvalidCellError) => void,
+    storedRange?: () => TimeRange | undefined,
+  ): DateOrder | undefined {
+    const cells = [...this.#ambiguous.values()];
+    const isDotted = cells.length > 0 && cells.every(({ date }) => date.style === "dots");
+    const isSettled = this.#orders.length === 1;
+    const hidesMonthFirst = isDotted && this.#orders.includes("dmy") && this.#orders.includes("mdy");
+    if (hidesMonthFirst) this.#orders = this.#orders.filter((order) => order !== "mdy");
+    const near = cells.length > 0 && this.#orders.length > 1 ? this.#orderNear(storedRange?.()) : undefined;
+    if (near) {
+      this.#orders = [near];
+      const reason = `was read with the ${FIRST_PART[near]} first, which alone is near the table's times.`;
+      note(cells[0].cell.error(`${reason} If that is wrong, set format.dateOrder.`));
+    }
     if (this.#isYearLast()) {
       this.#orders = this.#orders.filter((order) => order !== "ymd");
       for (const { cell } of [...this.#ambiguous.values()].slice(0, 1)) note(cell.error(YEAR_WAS_LAST));
@@ -76,7 +101,26 @@ export class DateColumn {
     const undecided = this.#undecided.view();
     const chosen = 1 + DATE_ORDERS.indexOf(orders[0]);
     for (let at = 0; at < undecided.length; at += 4) times[undecided[at]] = undecided[at + chosen];
-    return this.declared ?? (orders.length === 1 ? orders[0] : undefined);
+    return this.declared ?? (orders.length === 1 && (isSettled || !hidesMonthFirst) ? orders[0] : undefined);
+  }
+
+  #timesUnder(order: DateOrder): Float64Array {
+    return this.#undecided.view().filter((_, at) => at % 4 === 1 + DATE_ORDERS.indexOf(order));
+  }
+
+  /** The order that puts the undecided dates near `range`, if each order that reads them differently puts them far. */
+  #orderNear(range: TimeRange | undefined): DateOrder | undefined {
+    if (!range) return undefined;
+    const [best, ...others] = this.#orders
+      .map((order) => {
+        const times = this.#timesUnder(order);
+        const distance = times.reduce((most, time) => Math.max(most, range.first - time, time - range.last), 0);
+        return { order, times, distance };
+      })
+      .sort((a, b) => a.distance - b.distance);
+    const rivals = others.filter(({ times }) => times.some((time, at) => time !== best.times[at]));
+    const areFar = rivals.every(({ distance }) => distance > Math.max(FAR_MS, SPAN_RATIO * best.distance));
+    return rivals.length > 0 && areFar && best.distance <= NEAR_MS ? best.order : undefined;
   }
 
   /**
@@ -86,9 +130,7 @@ export class DateColumn {
   #isYearLast(): boolean {
     const orders = this.#orders;
     if (orders.length < 2 || !orders.includes("ymd")) return false;
-    const undecided = this.#undecided.view();
-    const timesUnder = (order: DateOrder): Float64Array =>
-      undecided.filter((_, at) => at % 4 === 1 + DATE_ORDERS.indexOf(order)).sort();
+    const timesUnder = (order: DateOrder): Float64Array => this.#timesUnder(order).sort();
     const spanOf = (times: Float64Array): number => times[times.length - 1] - times[0];
     const yearFirst = timesUnder("ymd");
     const isMidMonth = (time: number): boolean => new Date(time).getUTCDate() > 1 && new Date(time).getUTCDate() < 28;

@@ -6,7 +6,7 @@ import { isRoundedBySpreadsheet } from "../cells/integers.ts";
 import { isNumeral } from "../cells/number-parser.ts";
 import { TIME_UNITS, toEpochMs, UNIT_NAMES } from "../cells/time-units.ts";
 import type { ColumnRef, FormatOptions } from "../options.ts";
-import { DateColumn } from "./date-column.ts";
+import { DateColumn, type TimeRange } from "./date-column.ts";
 import { denseField } from "./dense.ts";
 import type { FieldParser } from "./field-parser.ts";
 import { TimeNumbers } from "./time-numbers.ts";
@@ -29,6 +29,8 @@ export interface TimeNotation {
 
 /** For an update: the times that the new ones join. */
 export interface ExistingTimes {
+  /** Finds their range, where the store can. It may take a pass over them. */
+  readonly range?: () => TimeRange | undefined;
   /** The new times must be on one of these scales. */
   readonly scales: readonly TimeScale[];
   /** If the new numbers take their unit from the table: the span of the numbers that it was loaded from. */
@@ -126,7 +128,7 @@ export function timeField(
     },
     finish(rows) {
       const finished = field.finish(rows);
-      const order = dates.finish(finished.column.values as Float64Array, note);
+      const order = dates.finish(finished.column.values as Float64Array, note, joinsDates ? existing.range : undefined);
       const timeSpan = numbers.finish(timeUnit, note);
       const areDates = timeUnit !== undefined || hasDates;
       if (rounded) note(rounded);

@@ -57,7 +57,8 @@ export class MemoryVersions implements GraphVersions, GraphWriter {
       await this.#becomeWriter();
       const graph = this.#graph;
       const slicer = new TimeSlicer();
-      const { change, notes, locate } = await readUpdate(checked, this.newest.schema, graph.state.readings, slicer);
+      const { readings, derived } = graph.state;
+      const { change, notes, locate } = await readUpdate(checked, this.newest.schema, readings, slicer, derived.tables);
       const earlier = graph.state.keys.versionOf(change);
       if (earlier !== undefined) return { version: earlier, applied: false, nodes: {}, edges: {}, notes: [...notes] };
       const draft = await slicer.run(graph.check(change)).catch(async (error) => {
