@@ -186,6 +186,15 @@ test.each([
     ],
   ],
   [["2 3", "3 2", "2 2"], /without its order or repeats/, { flags: false }, [[2, 3], [3, 2], [2]]],
+  [
+    ["0.9|0.1", "0.2|0.8"],
+    /look like amounts/,
+    { flags: false },
+    [
+      [0.9, 0.1],
+      [0.2, 0.8],
+    ],
+  ],
   [["0 1", "1 0"], /by the place of its 1/, { flags: true }, [[1], [0]]],
 ])("what cannot be known of %j is noted, and a key settles it", async (cells, note, keys, labels) => {
   expect((await read(text(cells))).notes).toMatch(note);

@@ -4,7 +4,7 @@ import { rows, word } from "./drafts.ts";
 const LABEL_FORMS = [
   { write: (y) => y, read: (y) => y, none: ["", "NA", "?", "nan", "unknown", "-1"] },
   { write: (y, odd) => (odd ? `${y}.0` : y), read: (y) => y, none: ["", "\\N", "-"] },
-  { write: (y) => ["cat", "dog", "eel"][y], read: (y) => ["cat", "dog", "eel"][y], none: ["", "N/A", "NULL", "None"] },
+  { write: (y) => ["cat", "dog", "eel"][y], read: (y) => ["cat", "dog", "eel"][y], none: ["", "N/A", "NULL", "?"] },
   { write: (y) => `[${[0, 1, 2].map((at) => Number(at === y)).join(", ")}]`, read: (y) => y, none: ["", "nan"] },
   { write: (y) => ["0 0", "0 1", "1 1"][y], read: (y) => [[-1], [1], [0, 1]][y], none: [""], empty: [] },
   {

@@ -115,7 +115,9 @@ describe("an id", () => {
       const edges = `src,dst\n${other},${marker}\n`;
       await using g = await loadEdges(edges, { format, unknownNodes: "skip" }, node);
       expect(await verticesOf(g)).toMatchObject({ ids: [other, marker], attrs: { x: [null, 2] } });
-      expect(g.summary.notes).toContainEqual(expect.stringMatching(/"dst".*read as empty.*a v vertex has this id/));
+      expect(g.summary.notes).toContainEqual(
+        expect.stringMatching(/"dst".*read as empty.*a vertex of "v" has this id/),
+      );
       await g.update({ nodes: { v: file(`id,x\n${marker},3\n`) } });
       await expect(g.update({ edges: { e: file(edges) } })).rejects.toThrow(/which format.missing lists/);
       expect((await verticesOf(g)).attrs.x).toEqual([null, 3]);

@@ -53,7 +53,7 @@ export class VertexIdResolver {
       const row = this.#notedMarkers.has(marker) || !this.#has(marker) ? -1 : cells.indexOf(marker);
       if (row < 0) continue;
       this.#notedMarkers.add(marker);
-      const problem = `was read as empty, as format.missing says, though a ${this.type} vertex has this id.`;
+      const problem = `was read as empty, as format.missing says, though a vertex of ${show(this.type)} has this id.`;
       this.notes.add(cells.valueErrorAt(row, `${problem} To keep its edges, remove it from that list.`).note);
     }
     if (markers.length > 0) cells.clearMissing(markers);

@@ -78,6 +78,10 @@ export function checkAreSets(
       `differs from the other cells only in order, so every row would have the same labels. Write targets as 0 or 1. ${AS_SETS}`,
     );
   if (sets.size === 1) note("every row has the same labels, since a cell is read as a set.");
+  else if (isEven && given.some((cell) => lists[cell].some((item) => /^-?\d*\.\d*[1-9]$/.test(item))))
+    note(
+      `each cell was read as a set of classes, though its items look like amounts. Write targets as 0 or 1. ${AS_SETS}`,
+    );
   else if (isEven && (sets.size < orders.size || given.some((cell) => hasRepeats(lists[cell]))))
     note(`each cell was read as a set, without its order or repeats. Write targets as 0 or 1. ${AS_SETS}`);
 }
