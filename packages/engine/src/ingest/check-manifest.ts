@@ -2,6 +2,7 @@ import { ATTR_TYPES, type AttrType, isRecord, show } from "@hopgraph/gsl";
 import iconv from "iconv-lite";
 import { z } from "zod";
 import { checkShape, strictObject } from "../checks/check-shape.ts";
+import { PERIOD_TIMES } from "./cells/periods.ts";
 import { TIME_UNITS } from "./cells/time-units.ts";
 import type { ColumnRef, SplitMasks, TableSource } from "./options.ts";
 import { postgresSourceProblem } from "./sources/check-postgres-source.ts";
@@ -86,6 +87,8 @@ export const formatSchema = strictObject({
   decimal: z.enum([".", ","]).optional(),
   dateOrder: z.enum(["dmy", "mdy", "ymd"]).optional(),
   timeUnit: z.enum(TIME_UNITS).optional(),
+  unknownTime: z.enum(["error", "newest"]).optional(),
+  periodTime: z.enum(PERIOD_TIMES).optional(),
   quotes: z.boolean().optional(),
   missing: cellTexts.optional(),
 });

@@ -42,6 +42,10 @@ export interface FormatOptions {
    * and `spreadsheet` is a day number such as 45306.
    */
   readonly timeUnit?: "s" | "ms" | "us" | "ns" | "days" | "spreadsheet" | "yyyymmdd" | "year";
+  /** What a row whose time is empty or unreadable is: an `error` (default), or the `newest` of its table. */
+  readonly unknownTime?: "error" | "newest";
+  /** The moment that stands for a time such as `2024-05` or `2024-Q2`, which needs it, or for a `year` (default `start`). */
+  readonly periodTime?: "start" | "end";
   /** False if quotes are ordinary text, as in much TSV. */
   readonly quotes?: boolean;
   /** Cells that stand for no value, as an empty one does. */

@@ -3,6 +3,7 @@ import type { GraphTables } from "../tables/tables.ts";
 import type { TimeRange } from "./fields/date-column.ts";
 import { describeScale, hasScale, NO_SPAN, scalesDiffer, type TimeScale, unitOfSpan } from "./fields/time-scales.ts";
 import { type ExistingTimes, SET_TIME_UNIT } from "./fields/times.ts";
+import { UNKNOWN_TIME } from "./fields/unknown-times.ts";
 import type { FormatOptions } from "./options.ts";
 import type { GraphReadSettings } from "./read-settings.ts";
 
@@ -20,6 +21,16 @@ function scalesOf(schema: Schema, readings: GraphReadSettings, { of, type }: Tab
   return (times === "numbers" && !timeSpan && of === "nodes" ? [SMALL_NUMBERS] : scales).filter(hasScale);
 }
 
+/** A schema has no vertex's time, so the newest is that of the loaded vertices, or of the edges at them on their scale. */
+export function newestStoredTime(schema: Schema, readings: GraphReadSettings, { of, type }: TableRef): number {
+  if (of === "edges") return schema.edges[type].timeRange?.last ?? UNKNOWN_TIME;
+  const { times, newestTime = UNKNOWN_TIME } = readings.nodes[type];
+  const ofEdges = Object.entries(schema.edges).flatMap(([edge, { from, to, timeRange }]) =>
+    timeRange && (from === type || to === type) && readings.edges[edge].times === times ? timeRange.last : [],
+  );
+  return Math.max(newestTime, ...ofEdges);
+}
+
 /** The times that the rows of an update join. `given` is the update's own format. */
 export function existingTimes(
   schema: Schema,
@@ -33,7 +44,8 @@ export function existingTimes(
   const scales = scalesOf(schema, readings, table);
   // Times that are all 0 or 1 suit any other numbers, but they are no dates.
   const isCounter = scales.length === 0 && times === "numbers";
-  return { scales, written: inheritsUnit ? timeSpan : undefined, isCounter };
+  const newest = newestStoredTime(schema, readings, table);
+  return { scales, written: inheritsUnit ? timeSpan : undefined, isCounter, newest };
 }
 
 /** The range of a table's times. A schema has none for vertices, so that takes the `tables` of a graph in memory. */

@@ -23,6 +23,7 @@ import { idColumnTypes, idField } from "./id-field.ts";
 import { keyEdgesIn, unreadKeysNote } from "./key-edges.ts";
 import { type ColumnMatch, detectShape, matchColumns } from "./match-columns.ts";
 import { ACTIONS, type InvalidUpdateRowError, type ParsedUpdate, type UpdatePart } from "./parsed-update.ts";
+import { settleUnknownTimes } from "./unknown-times.ts";
 
 /** Few enough that parsing one chunk delays no request. */
 const ROWS_PER_CHUNK = 512;
@@ -74,6 +75,8 @@ function readSettingsFor(settings: TableReadSettings, header: readonly string[] 
 
 class UpdateReader {
   readonly parts = new Map<UpdatePart, Map<string, CellChunk>>();
+  /** The parts whose rows may lack a time. */
+  readonly partlyTimed: UpdatePart[] = [];
   #rows = 0;
 
   constructor(
@@ -169,6 +172,7 @@ class UpdateReader {
       absent: tracker.absent(count),
     };
     this.parts.set(part, tracker.firsts);
+    if (format.unknownTime === "newest" && columns.has("time")) this.partlyTimed.push(part);
   }
 }
 
@@ -192,8 +196,13 @@ export async function readUpdate(
   const reader = new UpdateReader(schema, readings, session, slicer, rest.unknownNodes, addedEdges, stored);
   for (const given of tables) await reader.read(given, rest.key !== undefined).catch(throwWithLocation);
   const parts = [...reader.parts.keys()];
-  const pieces = pack(parts);
+  let pieces = pack(parts);
   const digest = rest.key === undefined ? undefined : await slicer.run(digestOf(pieces));
+  // After the digest, which must be the same in a retry though the table has newer rows by then.
+  if (reader.partlyTimed.length > 0) {
+    settleUnknownTimes(reader.partlyTimed, schema, readings);
+    pieces = pack(parts);
+  }
   return {
     change: { parts, ...rest, digest, checksum: await slicer.run(checksumInSteps(pieces, 0)) },
     notes: session.notes,

@@ -33,8 +33,8 @@ describe("edges from keys take their row's time", () => {
 
 describe("a table with dates and no time says why", () => {
   test.each([
-    ["ordered_at", (i) => [i % 9 ? day(i) : ""], /"ordered_at": it has dates with gaps.*dates but no time/s],
-    ["order_date", (i) => [i % 9 ? day(i % 5) : "soon"], /"order_date": not all of its cells.*dates but no time/s],
+    ["ordered_at", (i) => [i % 9 ? "" : day(i)], /"ordered_at": too many rows lack it.*dates but no time/s],
+    ["order_date", (i) => [i % 2 ? day(i % 5) : "soon"], /"order_date": not all of its cells.*dates but no time/s],
     ["birth_date", (i) => [day(i, 1970)], /"birth_date": a birth date does not say/],
     ["last_seen", (i) => [day(i)], /"last_seen": by its name it is later than the row/],
   ])("%s", async (header, row, note) => {

@@ -312,11 +312,16 @@ describe("columns", () => {
     expect((await draft({ "e.tsv": unnamed })).edges.e).toMatchObject({ weight: 2, time: 3 });
   });
 
-  test("a column that loading refuses is left out with the reason, unless the format settles it", async () => {
-    const files = { "e.csv": table("src,dst,date", 30, (i) => [...pair(9)(i), `0${1 + (i % 9)}/02/2024`]) };
-    const { edges, notes } = await draft(files);
+  test("a column that loading refuses is left out with the reason", async () => {
+    const row = (i) => [...pair(9)(i), i % 2 ? "13/02/2024" : "02/13/2024"];
+    const { edges, notes } = await draft({ "e.csv": table("src,dst,date", 30, row) });
     expect(edges.e.time).toBeUndefined();
     expect(notes).toMatch(/left out "date".*format\.dateOrder/);
+  });
+
+  test("a time with two readings is refused, unless the format settles it", async () => {
+    const files = { "e.csv": table("src,dst,date", 30, (i) => [...pair(9)(i), `0${1 + (i % 9)}/02/2024`]) };
+    await expect(draft(files)).rejects.toThrow(/column "date".*format\.dateOrder/);
     expect((await draft(files, { format: { dateOrder: "dmy" } })).edges.e).toMatchObject({
       time: "date",
       format: { dateOrder: "dmy" },

@@ -47,7 +47,8 @@ function sinceMidnight(clock: RegExpExecArray): number {
 
 const unambiguous = (time?: number): DateCandidates => ({ dmy: time, mdy: time, ymd: time });
 
-const monthOf = (word: string): number => MONTHS.findIndex((name) => name.startsWith(word)) + 1;
+/** From 1; 0 if the word starts no month's name. */
+export const monthOf = (word: string): number => MONTHS.findIndex((name) => name.startsWith(word)) + 1;
 
 function readDay(text: string): DateCandidates {
   const numeric = NUMERIC.exec(text);

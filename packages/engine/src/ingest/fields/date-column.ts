@@ -1,10 +1,11 @@
 import { GrowableArray } from "../../columns/growable.ts";
-import { type CellChunk, type InvalidCellError, SavedCell } from "../cells/cells.ts";
+import { type CellChunk, InvalidCellError, SavedCell } from "../cells/cells.ts";
 import { DATE_ORDERS, type DateCandidates, type DateOrder, readDate } from "../cells/dates.ts";
 
 const FIRST_PART: Record<DateOrder, string> = { dmy: "day", mdy: "month", ymd: "year" };
 
-const NOT_A_TIME = "is neither a number nor a date. Write dates as 2024-05-31 or 2024-05-31T12:00:00Z.";
+/** Only `format.dateOrder` can say which date a cell is. */
+export class AmbiguousDateError extends InvalidCellError {}
 
 const listOf = (items: readonly string[]): string =>
   items.length === 1 ? items[0] : `${items.slice(0, -1).join(", ")} or ${items.at(-1)}`;
@@ -43,12 +44,12 @@ export class DateColumn {
     this.#orders = declared === undefined ? DATE_ORDERS : declared === "ymd" ? ["dmy", "mdy"] : [declared];
   }
 
-  /** The date in cell `i`, which `finish` may still correct. */
-  read(cells: CellChunk, i: number, row: number): number {
+  /** The date in cell `i`, which `finish` may still correct. Undefined if it is none in any order. */
+  read(cells: CellChunk, i: number, row: number): number | undefined {
     const date = readDate(cells.text(i));
     const { dmy, mdy, ymd } = date;
     if (ymd !== undefined && ((ymd === dmy && ymd === mdy) || this.declared === "ymd")) return ymd;
-    if ((dmy ?? mdy ?? ymd) === undefined) throw cells.valueErrorAt(i, NOT_A_TIME);
+    if ((dmy ?? mdy ?? ymd) === undefined) return undefined;
     const orders = this.#orders.filter((order) => date[order] !== undefined);
     if (orders.length === 0 || (this.declared === "ymd" && !/\d{4}/.test(cells.text(i)))) {
       const first = firstParts(this.declared === "ymd" ? ["ymd"] : this.#orders);
@@ -95,7 +96,8 @@ export class DateColumn {
       const choice = orders.includes("ymd") ? "the year first or last" : "the day or the month first";
       const problem = `may have ${choice}, and no other date shows which.`;
       const remedy = `Set format.dateOrder to ${listOf(orders.map((order) => `"${order}"`))}.`;
-      if (date.style !== "month name") throw cell.error(`${problem} ${remedy}`);
+      const { cells, at, message } = cell.error(`${problem} ${remedy}`);
+      if (date.style !== "month name") throw new AmbiguousDateError(cells, at, message);
       note(cell.error(YEAR_WAS_LAST));
     }
     const undecided = this.#undecided.view();

@@ -4,6 +4,7 @@ import { type CellChunk, type InvalidCellError, SavedCell } from "../cells/cells
 import type { DateOrder } from "../cells/dates.ts";
 import { isRoundedBySpreadsheet } from "../cells/integers.ts";
 import { isNumeral } from "../cells/number-parser.ts";
+import { periodOf, readPeriod } from "../cells/periods.ts";
 import { TIME_UNITS, toEpochMs, UNIT_NAMES } from "../cells/time-units.ts";
 import type { ColumnRef, FormatOptions } from "../options.ts";
 import { DateColumn, type TimeRange } from "./date-column.ts";
@@ -18,6 +19,7 @@ import {
   type TimeScale,
   type TimeSpan,
 } from "./time-scales.ts";
+import { fillUnknownTimes, newestTime, SET_UNKNOWN_TIME, UNKNOWN_TIME, UnknownTimes } from "./unknown-times.ts";
 
 /** How a table's times were written. */
 export interface TimeNotation {
@@ -25,6 +27,8 @@ export interface TimeNotation {
   readonly times?: "dates" | "numbers";
   /** Of those that were numbers. */
   readonly timeSpan?: TimeSpan;
+  /** The greatest that was loaded. Kept only under `format.unknownTime`. */
+  readonly newestTime?: number;
 }
 
 /** For an update: the times that the new ones join. */
@@ -37,6 +41,8 @@ export interface ExistingTimes {
   readonly written?: TimeSpan;
   /** Whether they are numbers that have no scale yet. */
   readonly isCounter: boolean;
+  /** The greatest of them, or UNKNOWN_TIME. */
+  readonly newest: number;
 }
 
 interface TimeFieldParser extends FieldParser {
@@ -44,6 +50,9 @@ interface TimeFieldParser extends FieldParser {
 }
 
 export const SET_TIME_UNIT = `set format.timeUnit to one of ${TIME_UNITS.map(show).join(", ")}`;
+
+const NOT_A_TIME = `is neither a number nor a date. Write dates as 2024-05-31 or 2024-05-31T12:00:00Z, or ${SET_UNKNOWN_TIME}.`;
+const NO_PERIOD_TIME = 'is a month or a quarter. Write a whole date, or set format.periodTime to "start" or "end".';
 
 /** Whether a cell has only digits and at most one point, which saves making a string of it. */
 function isPlainNumber({ bytes, starts, ends }: CellChunk, i: number): boolean {
@@ -69,16 +78,20 @@ function checkJoins(
   note(cell);
 }
 
-/** Parses dates, and numbers that have a declared unit, as epoch milliseconds. Other numbers stay as they are. */
+/**
+ * Parses dates, and numbers that have a declared unit, as epoch milliseconds. Other numbers stay as they are. In an update,
+ * rows without a time are left at UNKNOWN_TIME, since its other files may have newer ones.
+ */
 export function timeField(
   column: ColumnRef,
-  { dateOrder, timeUnit }: FormatOptions,
+  { dateOrder, timeUnit, unknownTime, periodTime }: FormatOptions,
   notes: Set<string>,
   existing?: ExistingTimes,
 ): TimeFieldParser {
   const note = (cell: InvalidCellError): void => void notes.add(cell.note);
   const dates = new DateColumn(dateOrder);
   const numbers = new TimeNumbers();
+  const unknown = unknownTime === "newest" ? new UnknownTimes() : undefined;
   const joinsDates = existing?.scales[0] === "dates";
   let hasDates = false;
   /** Whether there are numbers that cannot stand among dates. */
@@ -98,19 +111,31 @@ export function timeField(
       throw cells.valueErrorAt(i, `is to join times that are dates. ${remedy}`);
     }
     const time = toEpochMs(value, timeUnit);
-    if (time !== undefined) return time;
+    if (time !== undefined)
+      return timeUnit === "year" && periodTime ? (periodOf(value, 1, 12)?.[periodTime] ?? time) : time;
     const problem = `is not a date of the years 1 to 9999, if the times are ${UNIT_NAMES[timeUnit]}.`;
     throw cells.valueErrorAt(i, `${problem} Correct it, or format.timeUnit.`);
   }
 
+  /** For a cell that is neither a number nor a whole date. */
+  function readOther(cells: CellChunk, i: number): number {
+    const period = readPeriod(cells.text(i));
+    if (period && periodTime) return period[periodTime];
+    if (period) throw cells.valueErrorAt(i, NO_PERIOD_TIME);
+    if (unknown) return unknown.add(cells, i);
+    if (!cells.isEmpty(i)) throw cells.valueErrorAt(i, NOT_A_TIME);
+    throw cells.errorAt(i, `the time is empty. Fill it in, remove the row, or ${SET_UNKNOWN_TIME}.`);
+  }
+
   const field = denseField<Float64Array>([column], Float64Array, 1, ([cells], i, out, row) => {
     if (cells.absent?.[i]) return false;
-    if (cells.isEmpty(i)) throw cells.errorAt(i, "the time is empty. Fill it in, or remove the row.");
     const { holdsDates, numbers: parser } = cells.origin;
     const isPlain = isPlainNumber(cells, i);
     const isNumber = !holdsDates && (isPlain || isNumeral(cells.text(i)));
-    if (holdsDates) out[row] = parser.read(cells, i, cells.starts[i], cells.ends[i]);
-    else out[row] = isNumber ? readNumber(cells, i, isPlain) : dates.read(cells, i, row);
+    if (cells.isEmpty(i)) out[row] = readOther(cells, i);
+    else if (holdsDates) out[row] = parser.read(cells, i, cells.starts[i], cells.ends[i]);
+    else out[row] = isNumber ? readNumber(cells, i, isPlain) : (dates.read(cells, i, row) ?? readOther(cells, i));
+    if (unknown && out[row] === UNKNOWN_TIME) return true;
     first ??= new SavedCell(cells, i);
     if (!isNumber) hasDates = true;
     else if (timeUnit === undefined && !mayBeEpochMs(Math.abs(out[row]))) hasOtherNumbers = true;
@@ -132,12 +157,19 @@ export function timeField(
       const timeSpan = numbers.finish(timeUnit, note);
       const areDates = timeUnit !== undefined || hasDates;
       if (rounded) note(rounded);
+      const newest = unknown ? Math.max(newestTime(finished.column), existing?.newest ?? UNKNOWN_TIME) : UNKNOWN_TIME;
+      unknown?.check(rows, newest, note);
+      if (unknown && !existing) fillUnknownTimes(finished.column, newest);
       if (existing?.isCounter && areDates && first)
         throw first.error("is to join times that are numbers. Write it as a number in their unit.");
       if (existing && first) checkJoins(areDates ? "dates" : timeSpan, existing.scales, numbers.first ?? first, note);
       if (existing?.written && numbers.first) checkJoins(timeSpan, [existing.written], numbers.first, note);
       const times = areDates ? "dates" : first && timeSpan[1] < MIN_EPOCH_MS ? "numbers" : undefined;
-      return { ...finished, dateOrder: order, times: { times, timeSpan } };
+      return {
+        ...finished,
+        dateOrder: order,
+        times: { times, timeSpan, ...(newest !== UNKNOWN_TIME && { newestTime: newest }) },
+      };
     },
   };
 }

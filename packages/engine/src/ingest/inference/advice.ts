@@ -1,17 +1,19 @@
 import { show } from "@hopgraph/gsl";
+import type { GraphManifest } from "../options.ts";
 import { ambiguousEndpointNotes } from "./ambiguous-endpoints.ts";
 import type { ColumnProfile } from "./column-profile.ts";
 import { showColumn } from "./column-profile.ts";
 import { classProblem } from "./draft-label.ts";
-import type { InferredGraph } from "./infer-graph.ts";
+import { type InferredGraph, labelledType } from "./infer-graph.ts";
 import { labelNameScore, labelScore } from "./label-column.ts";
 
 // Notes on what schema inference cannot decide, for the user to check.
 
-function labelAdvice({ nodes, edges, labels, isLabelGiven }: InferredGraph): string[] {
+function labelAdvice(graph: InferredGraph): string[] {
+  const { nodes, edges, labels, isLabelGiven } = graph;
   const [label] = labels;
   const advice: string[] = [];
-  const labelled = nodes.find((type) => type.tables.some(({ table }) => table.columns.includes(label)));
+  const labelled = labelledType(graph);
   if (labelled && !edges.some(({ from, to }) => from === labelled || to === labelled))
     advice.push(`No edge leads to ${show(labelled.name)}, which has the label. Check the types at the edges' ends.`);
   const alternatives: ColumnProfile[] = [];
@@ -47,7 +49,28 @@ function edgeAdvice({ edges, labels }: InferredGraph, wantsLabel: boolean): stri
   );
 }
 
-export function adviceOn(graph: InferredGraph, given: string | number | false | undefined): string[] {
+/** On the tables without a time whose rows lead to examples that have one. */
+function untimedRowsAdvice(graph: InferredGraph, manifest: GraphManifest): string[] {
+  const labelled = labelledType(graph);
+  if (!labelled || manifest.nodes[labelled.name].time === undefined) return [];
+  const untimed = graph.edges.filter(
+    ({ name, from, to, isForeignKey }) =>
+      manifest.edges[name].time === undefined &&
+      (isForeignKey ? to === labelled && from !== labelled : [from, to].includes(labelled)),
+  );
+  const remedy =
+    "If some came later, its scores will be too good: add a column with each row's date, or leave the table out.";
+  return [...new Set(untimed.map(({ table }) => table))].map(
+    ({ title }) =>
+      `${title} has no time, but ${show(labelled.name)} has, so a model will see all of these rows whatever an example's time. ${remedy}`,
+  );
+}
+
+export function adviceOn(
+  graph: InferredGraph,
+  manifest: GraphManifest,
+  given: string | number | false | undefined,
+): string[] {
   const { edges, labels } = graph;
   const remedy = 'Add a table with two columns of ids, or give "edges" the name of one.';
   if (edges.length === 0) return [`No edges were found, and a model needs some. ${remedy}`];
@@ -55,5 +78,11 @@ export function adviceOn(graph: InferredGraph, given: string | number | false | 
     given === false || labels.length > 0
       ? []
       : ['No label was found, so a model will predict links. To classify vertices, give "label".'];
-  return [...ambiguousEndpointNotes(graph), ...labelAdvice(graph), ...none, ...edgeAdvice(graph, given !== false)];
+  return [
+    ...ambiguousEndpointNotes(graph),
+    ...labelAdvice(graph),
+    ...none,
+    ...edgeAdvice(graph, given !== false),
+    ...untimedRowsAdvice(graph, manifest),
+  ];
 }

@@ -1,12 +1,12 @@
 import { relative, sep } from "node:path";
 import { show } from "@hopgraph/gsl";
 import type { EdgeOptions, GraphManifest, NodeOptions, TableOptions } from "../options.ts";
-import { type ColumnProfile, isMissingWord, normalizeId, showColumn } from "./column-profile.ts";
+import { isMissingWord, normalizeId, showColumn } from "./column-profile.ts";
 import type { SampledTable } from "./find-tables.ts";
 import { fractionIn } from "./foreign-keys.ts";
 import { type GraphLabel, graphLabel } from "./graph-label.ts";
-import { inferColumns } from "./infer-columns.ts";
-import type { InferredEdgeType, InferredGraph } from "./infer-graph.ts";
+import { inferColumns, type RowTime } from "./infer-columns.ts";
+import { type InferredEdgeType, type InferredGraph, labelledType } from "./infer-graph.ts";
 import { hasWord, singular, UNORDERED_PAIRS } from "./name-hints.ts";
 import type { EndpointColumns } from "./table-roles.ts";
 import { withTimeUnits } from "./time-units.ts";
@@ -22,11 +22,16 @@ export interface ManifestEntryOptions {
 
 type SourceAndFormat = Pick<EdgeOptions, "source" | "format">;
 
-/** Where a table is, and the cells that stand for no value in it. */
-function sourceOf({ parts }: SampledTable, markers: readonly string[], folder: string): SourceAndFormat {
+/** Where a table is, the cells that stand for no value in it, and how its time is read. */
+function sourceOf(
+  { parts }: SampledTable,
+  markers: readonly string[],
+  folder: string,
+  time?: RowTime,
+): SourceAndFormat {
   const paths = parts.map(({ file }) => relative(folder, file.path).split(sep).join("/"));
   const missing = [...new Set([...(parts[0].format.missing ?? []), ...markers])];
-  const format = { ...parts[0].format, ...(missing.length > 0 && { missing }) };
+  const format = { ...time?.format, ...parts[0].format, ...(missing.length > 0 && { missing }) };
   return { source: paths.length === 1 ? paths[0] : paths, ...(Object.keys(format).length > 0 && { format }) };
 }
 
@@ -35,7 +40,7 @@ interface EntryContext extends ManifestEntryOptions {
   readonly graph: InferredGraph;
   readonly label?: GraphLabel;
   /** The time column of each vertex table that has one. The edges that its keys make take it too. */
-  readonly times: Map<SampledTable, ColumnProfile>;
+  readonly times: Map<SampledTable, RowTime>;
   readonly notes: string[];
 }
 
@@ -44,15 +49,20 @@ function nodeEntry(
   { graph, label, folder, times, notes }: EntryContext,
 ): NodeOptions {
   if (tables.length === 0) notes.push(`Vertices ${show(name)} have no table, and are made from the edges.`);
+  const isLabelled = labelledType(graph)?.name === name;
   const earlier: TableOptions[] = [];
   const [own, ...join] = tables.map(({ table, key }, i) => {
     const ids = [key, ...graph.edges.filter((edge) => edge.table === table).map(({ ends }) => ends[1])];
-    const found = inferColumns(table, { kind: i === 0 ? "nodes" : "join", ids, label, earlier });
+    const found = inferColumns(table, { kind: i === 0 ? "nodes" : "join", ids, label, isLabelled, earlier });
     if (found.time) times.set(table, found.time);
     earlier.push(found.options);
     const start = i === 0 ? `Vertices ${show(name)} from` : `Joined to ${show(name)},`;
     notes.push(`${start} ${table.title}: ${[`id ${showColumn(key)}`, ...found.phrases].join("; ")}.`, ...found.notes);
-    return { ...sourceOf(table, found.missing, folder), id: key.ref, ...found.options };
+    return {
+      ...sourceOf(table, found.missing, folder, i === 0 ? found.time : undefined),
+      id: key.ref,
+      ...found.options,
+    };
   });
   return { ...own, ...(join.length > 0 && { join: join as NodeOptions["join"] }) };
 }
@@ -114,7 +124,8 @@ function edgeEntry(edge: InferredEdgeType, options: EntryContext): EdgeOptions {
   const { name, table, ends, from, to, isForeignKey } = edge;
   const { label, times, notes } = options;
   const contents = isForeignKey ? undefined : inferColumns(table, { kind: "edges", ids: ends, label });
-  const rowTime = times.get(table);
+  const rowTime = times.get(table)?.column;
+  const time = contents?.time ?? times.get(table);
   const mayBeUndirected = from === to && !isForeignKey;
   const isOrdered = contents?.options.time !== undefined || contents?.options.label !== undefined;
   const guessed =
@@ -132,7 +143,7 @@ function edgeEntry(edge: InferredEdgeType, options: EntryContext): EdgeOptions {
   // Under `format`, a marker of one end would also empty the other, where it may be an id.
   const markers = ends.flatMap((end) => end.markers).filter((marker) => !ends.some((end) => end.distinct.has(marker)));
   return {
-    ...sourceOf(table, [...markers, ...(contents?.missing ?? [])], options.folder),
+    ...sourceOf(table, [...markers, ...(contents?.missing ?? [])], options.folder, time),
     from: from.name,
     to: to.name,
     src: ends[0].ref,

@@ -3,6 +3,7 @@ import { LIST_ITEM_MARK } from "../cells/cells.ts";
 import { readDate } from "../cells/dates.ts";
 import { isExactPower } from "../cells/integers.ts";
 import { isNumeral, withPlainSign } from "../cells/number-parser.ts";
+import { readPeriod } from "../cells/periods.ts";
 import type { ColumnRef } from "../options.ts";
 import { splitWords } from "./name-hints.ts";
 
@@ -11,7 +12,7 @@ export type ColumnValueKind = "empty" | "integer" | "number" | "boolean" | "date
 const INTEGER = /^-?(?:0|[1-9]\d{0,18})(?:[.,]00?)?$/;
 /** Among numbers or dates, these mean no value. */
 const MISSING_MARKER =
-  /^(?:#?n\/?a|<na>|nan|null|none|nil|nat|unknown|missing|\\N|[?.–-]|-?inf(?:inity)?|#[a-z/0]+[!?])$/i;
+  /^(?:#?n\/?a|<na>|nan|null|none|nil|nat|unknown|missing|0000-00-00(?: 00:00:00)?|\\N|[?.–-]|-?inf(?:inity)?|#[a-z/0]+[!?])$/i;
 /** These mean no value in a text column too. */
 const TEXT_MISSING_MARKER = /^(?:NULL|null|\\N|#N\/A|NaN|nan)$/;
 
@@ -29,7 +30,18 @@ export const splitNumberList = (cell: string): string[] =>
 function isDate(cell: string): boolean {
   if (cell.length > 60) return false;
   const { dmy, mdy, ymd } = readDate(cell);
-  return (dmy ?? mdy ?? ymd) !== undefined;
+  return (dmy ?? mdy ?? ymd ?? readPeriod(cell)) !== undefined;
+}
+
+/** The greatest share of a column of dates that may be something else, such as "0000-00-00" or "soon". */
+const MAX_UNREADABLE_SHARE = 0.2;
+
+/** Whether all but a few of the cells that have a value are dates. */
+function areNearlyAllDates(cells: readonly string[]): boolean {
+  const step = Math.ceil(cells.length / 500);
+  const probes = cells.filter((cell, row) => row % step === 0 && cell !== "" && !MISSING_MARKER.test(cell));
+  let allowed = MAX_UNREADABLE_SHARE * probes.length;
+  return probes.length > 0 && probes.every((cell) => isDate(cell) || --allowed >= 0);
 }
 
 /** In order of preference. A leading zero or plus marks a postal code or a telephone number, and not a quantity. */
@@ -56,6 +68,8 @@ export class ColumnProfile {
   loadError?: string;
   /** Whether the trial load found an id in it that the vertex table lacks. */
   hasUnknownIds = false;
+  /** What the rest of the graph shows it to hold: points in time, years, or times that cannot be read. */
+  timeHint?: "moments" | "years" | "unreadable";
   /** Words for "missing" that are ids here. */
   readonly #ids = new Set<string>();
   /** Cells from beyond the sample. */
@@ -124,9 +138,11 @@ export class ColumnProfile {
     // Beside plain numbers, (4.5) is negative and not a list.
     const signed = values.some(isNumeral) ? values.map(withPlainSign) : values;
     this.kind = values.length === 0 ? "empty" : (KIND_TESTS.find(([, test]) => signed.every(test))?.[0] ?? "text");
+    const hasStrays = (this.kind === "text" || this.kind === "numbers") && areNearlyAllDates(cells);
+    if (hasStrays) this.kind = "date";
     const marker = this.kind === "text" ? TEXT_MISSING_MARKER : MISSING_MARKER;
-    this.markers =
-      values.length === seen.size ? [] : [...seen].filter((cell) => marker.test(cell) && !this.#ids.has(cell));
+    const isMarker = (cell: string): boolean => (hasStrays ? !isDate(cell) : marker.test(cell)) && !this.#ids.has(cell);
+    this.markers = values.length === seen.size && !hasStrays ? [] : [...seen].filter(isMarker);
     for (const cell of this.markers) seen.delete(cell);
     const markers = new Set(this.markers);
     this.filled = cells.reduce(

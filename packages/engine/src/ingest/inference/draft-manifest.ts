@@ -18,6 +18,7 @@ import { inferGraph } from "./infer-graph.ts";
 import { keepIdsThatLookMissing, keyCandidates, MAX_KEYS } from "./key-columns.ts";
 import { readMore } from "./sample-file.ts";
 import { inferRole, type TableRole } from "./table-roles.ts";
+import { markTimes } from "./time-hints.ts";
 import { trialLoad } from "./trial-load.ts";
 
 /**
@@ -164,6 +165,7 @@ export async function draftManifest(files: FilePaths, options: DraftOptions = {}
     await readMoreKeys(table, sampling);
   }
   const graph = inferGraph(inferRoles(tables, { nodes, edges }, label, skipNotes), label, skipNotes);
+  markTimes(graph);
 
   const parts = tables.flatMap((table) => table.parts);
   const sizes = await Promise.all(parts.map(async ({ file }) => (await stat(file.path)).size));
@@ -177,6 +179,7 @@ export async function draftManifest(files: FilePaths, options: DraftOptions = {}
     const manifest = buildManifest(graph, { folder, directed, isPartlyChecked }, guesses);
     using session = new LoadSession(folder, { signal, onProgress }, isPartlyChecked ? TRIAL_LIMITS.rows : undefined);
     const loaded = await trialLoad(manifest, graph, session);
-    if (loaded) return { manifest, notes: [...guesses, ...skipNotes, ...loaded, ...adviceOn(graph, options.label)] };
+    if (loaded)
+      return { manifest, notes: [...guesses, ...skipNotes, ...loaded, ...adviceOn(graph, manifest, options.label)] };
   }
 }

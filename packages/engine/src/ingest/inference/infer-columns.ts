@@ -1,6 +1,6 @@
 import { show } from "@hopgraph/gsl";
 import { groupBy } from "../../platform/group-by.ts";
-import type { TableOptions } from "../options.ts";
+import type { FormatOptions, TableOptions } from "../options.ts";
 import { inferAttributes, inferPackedAttributes } from "./attributes.ts";
 import { type ColumnProfile, showColumn } from "./column-profile.ts";
 import { draftLabel } from "./draft-label.ts";
@@ -12,6 +12,7 @@ import { placeMarkers } from "./missing-markers.ts";
 import { relationColumn, weightColumn } from "./special-columns.ts";
 import { type DraftedSplit, draftSplit, unusedSplitReason } from "./split-columns.ts";
 import { hasUnusedDates, timeColumn, unusedTimeReason } from "./time-column.ts";
+import { timeFormat } from "./time-format.ts";
 
 /** How a table is used in the graph. */
 interface InferredTableUse {
@@ -19,16 +20,24 @@ interface InferredTableUse {
   /** Its id and the keys that make edges, or its two ends. */
   readonly ids: readonly ColumnProfile[];
   readonly label?: GraphLabel;
+  /** Whether its rows are the vertices that have the label, in this table or in a joined one. */
+  readonly isLabelled?: boolean;
   /** The options already inferred from the vertex type's other tables. */
   readonly earlier?: readonly TableOptions[];
+}
+
+/** When each row came to be known, and the `format` keys that reading it needs. */
+export interface RowTime {
+  readonly column: ColumnProfile;
+  readonly format: FormatOptions;
 }
 
 interface InferredColumns {
   readonly options: TableOptions;
   /** The cells that stand for no value in every column that they read. */
   readonly missing: readonly string[];
-  /** When each row came to be known. Of a joined table, only the edges that its keys make take it. */
-  readonly time?: ColumnProfile;
+  /** Of a joined table, only the edges that its keys make take it. */
+  readonly time?: RowTime;
   /** The options described in phrases, for the notes. */
   readonly phrases: readonly string[];
   /** On the columns that were left out, and those that may have to be. */
@@ -70,7 +79,7 @@ function splitOf(
 
 /** Infers the label, split, time, weight and attributes from the columns that are not ids. */
 export function inferColumns(table: SampledTable, use: InferredTableUse): InferredColumns {
-  const { kind, ids, label, earlier = [] } = use;
+  const { kind, ids, label, isLabelled = false, earlier = [] } = use;
   const isEdges = kind === "edges";
   const free = new Set(table.columns);
   const reasons = new Map<ColumnProfile, string>();
@@ -93,10 +102,11 @@ export function inferColumns(table: SampledTable, use: InferredTableUse): Inferr
   const hasSplit = [split.option, ...earlier.map((own) => own.split)].some((own) => own !== undefined);
   leaveOut((column) => unusedSplitReason(column, hasSplit));
 
-  const rowTime = timeColumn([...free], isEdges ? kind : ids.length > 1 ? "keyed" : "plain");
+  const rowTime = timeColumn([...free], isEdges ? kind : ids.length > 1 ? "keyed" : "plain", isLabelled);
+  const reading = rowTime && timeFormat(rowTime, table, isLabelled);
   const time = kind === "join" ? undefined : take(rowTime);
   const isUntimed = !time && earlier[0]?.time === undefined && hasUnusedDates([...free]);
-  leaveOut((column) => unusedTimeReason(column, time !== undefined, kind === "join"));
+  leaveOut((column) => unusedTimeReason(column, time, kind === "join"));
   leaveOut((column) => rowLabels.some((labels) => copiesLabel(column, labels)) && "it would give the label away");
 
   const relation = isEdges ? take(relationColumn([...free], table)) : undefined;
@@ -137,7 +147,7 @@ export function inferColumns(table: SampledTable, use: InferredTableUse): Inferr
       ...(kinds.length > 0 && { attrs }),
     },
     missing,
-    time: rowTime,
+    time: rowTime && { column: rowTime, format: reading?.format ?? {} },
     phrases: [
       labelled.length > 0 && `label ${showNames(labelled.map(showColumn))}`,
       split.phrase,
@@ -150,6 +160,7 @@ export function inferColumns(table: SampledTable, use: InferredTableUse): Inferr
       ...(isUntimed
         ? [`${table.title} has dates but no time, so a model may read its rows before they happened.`]
         : []),
+      ...(time || ids.length > 1 ? (reading?.notes ?? []) : []),
       ...split.notes,
       ...(drafted?.notes ?? []),
       ...new Set(leaks),

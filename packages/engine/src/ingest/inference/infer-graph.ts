@@ -30,6 +30,9 @@ export interface InferredGraph {
   readonly leftOut: readonly InferredVertexType[];
 }
 
+export const labelledType = ({ nodes, labels }: InferredGraph): InferredVertexType | undefined =>
+  nodes.find((type) => type.tables.some(({ table }) => table.columns.includes(labels[0])));
+
 type TableRoles = ReadonlyMap<SampledTable, TableRole>;
 type ScoredLabelColumn = { table: SampledTable; columns: ColumnProfile[]; score: number };
 

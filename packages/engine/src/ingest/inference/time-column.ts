@@ -1,4 +1,5 @@
 import { readDate } from "../cells/dates.ts";
+import { readPeriod } from "../cells/periods.ts";
 import type { ColumnProfile } from "./column-profile.ts";
 
 /** Edges; vertices whose keys make edges, as orders do; or other vertices. */
@@ -39,11 +40,15 @@ export const holdsEpochs = ({ isNumeric, distinct }: ColumnProfile): boolean =>
 /** Whether a column holds points in time, in a table of any kind. */
 function holdsTimes(column: ColumnProfile): boolean {
   if (!column.isNumeric) return column.kind === "date";
+  if (column.timeHint === "moments") return true;
   const name = nameOf(column);
   // A flag such as "up to date" is no time.
   if (DATE.test(name)) return [...column.distinct].some((value) => value !== "0" && value !== "1");
   return (TIME.test(name) || /^(?:created|updated|modified|joined)(?: utc)?$/.test(name)) && holdsEpochs(column);
 }
+
+/** Whether it has dates that could order its table's rows. */
+export const holdsRowTimes = (column: ColumnProfile): boolean => holdsTimes(column) && meaningOf(column) !== "birth";
 
 /** Whether it is named as a date and has digits, though not every cell can be read as one. */
 const holdsUnreadableDates = (column: ColumnProfile): boolean =>
@@ -53,9 +58,9 @@ const holdsUnreadableDates = (column: ColumnProfile): boolean =>
 
 /** The mean of a column's first dates, by which the earlier of two columns is found. */
 function meanDate({ cells }: ColumnProfile): number {
-  const times = cells.slice(0, 200).map((cell) => {
+  const times = cells.slice(0, 200).flatMap((cell) => {
     const { dmy, mdy } = readDate(cell);
-    return dmy ?? mdy ?? 0;
+    return dmy ?? mdy ?? readPeriod(cell)?.end ?? [];
   });
   return times.reduce((sum, time) => sum + time, 0) / times.length;
 }
@@ -73,35 +78,67 @@ function eventCounter(columns: readonly ColumnProfile[], kind: RowKind): ColumnP
   });
 }
 
+/** With no greater share of gaps, a column is as good as a complete one. */
+const FEW_GAPS = 0.1;
+
+const gapShare = ({ missing, filled }: ColumnProfile): number => missing / (missing + filled);
+
 /** The column that says when each row came to be known. */
-export function timeColumn(columns: readonly ColumnProfile[], kind: RowKind): ColumnProfile | undefined {
-  const complete = columns.filter(({ missing, loadError }) => missing === 0 && !loadError);
-  const [best] = complete
+export function timeColumn(
+  columns: readonly ColumnProfile[],
+  kind: RowKind,
+  isLabelled: boolean,
+): ColumnProfile | undefined {
+  // Beside a label, a date that many rows lack may be that of the outcome.
+  const usable = columns.filter((column) => gapShare(column) < (isLabelled ? FEW_GAPS : 0.5) && !column.loadError);
+  const [best] = usable
     .filter(holdsTimes)
     .map((column) => ({
       column,
+      hasManyGaps: Number(gapShare(column) >= FEW_GAPS),
+      isCoarse: Number(column.cells.slice(0, 20).some((cell) => readPeriod(cell))),
       rank: PREFERENCES[kind].indexOf(meaningOf(column)),
       isNamed: Number(TIME.test(nameOf(column))),
       mean: column.kind === "date" ? meanDate(column) : Number.MAX_VALUE,
     }))
     .filter(({ rank }) => rank >= 0)
-    .sort((a, b) => a.rank - b.rank || b.isNamed - a.isNamed || a.mean - b.mean);
-  return best?.column ?? eventCounter(complete, kind);
+    .sort(
+      (a, b) =>
+        a.hasManyGaps - b.hasManyGaps ||
+        a.rank - b.rank ||
+        a.isCoarse - b.isCoarse ||
+        b.isNamed - a.isNamed ||
+        a.mean - b.mean,
+    );
+  const years = usable.find((column) => column.timeHint === "years" && PREFERENCES[kind].includes(meaningOf(column)));
+  return best?.column ?? years ?? eventCounter(usable, kind);
 }
 
 /** For a column of times that is not its table's time: why not. It is no attribute either, as it may lie in the future. */
-export function unusedTimeReason(column: ColumnProfile, hasTime: boolean, isJoined: boolean): string | undefined {
+export function unusedTimeReason(
+  column: ColumnProfile,
+  time: ColumnProfile | undefined,
+  isJoined: boolean,
+): string | undefined {
   if (holdsUnreadableDates(column)) return "not all of its cells are dates. Write them as 2024-05-31 to use them";
-  if (!holdsTimes(column)) return undefined;
+  if (!holdsTimes(column)) {
+    // Beside a whole date, the month or the weekday is a fair attribute.
+    const isSpare = column.timeHint !== undefined && (!time || time.timeHint === "years");
+    return isSpare ? "it looks like a time or a part of one. Write whole dates, as 2024-05-31, to use it" : undefined;
+  }
   if (column.loadError) return column.loadError;
   const meaning = meaningOf(column);
   if (meaning === "birth") return "a birth date does not say when a row came to be known";
-  if (column.missing > 0) return "it has dates with gaps, and a time cannot be empty";
-  if (hasTime) return "a row has one time, and its other dates may lie in the future";
+  if (time) return "a row has one time, and its other dates may lie in the future";
+  if (gapShare(column) >= FEW_GAPS && (meaning === "creation" || meaning === "unknown"))
+    return 'too many rows lack it. To use it, make it the "time" and set format.unknownTime';
   if (isJoined) return "a joined table cannot give a time";
   return "by its name it is later than the row, and may tell what became of it";
 }
 
 /** Whether a table without a time has dates that could have ordered its rows. */
 export const hasUnusedDates = (columns: readonly ColumnProfile[]): boolean =>
-  columns.some((column) => (holdsTimes(column) || holdsUnreadableDates(column)) && meaningOf(column) !== "birth");
+  columns.some(
+    (column) =>
+      (holdsTimes(column) || holdsUnreadableDates(column) || column.timeHint) && meaningOf(column) !== "birth",
+  );

@@ -1,6 +1,8 @@
 import { resolve } from "node:path";
+import { invalidData } from "../../checks/errors.ts";
 import { InvalidCellError } from "../cells/cells.ts";
 import { checkManifest } from "../check-manifest.ts";
+import { AmbiguousDateError } from "../fields/date-column.ts";
 import { OverlappingMasksError } from "../fields/splits.ts";
 import { UnknownEndpointError } from "../load-edges.ts";
 import { loadInSession } from "../load-graph.ts";
@@ -20,6 +22,9 @@ async function reviseColumn(bad: InvalidCellError, graph: InferredGraph, folder:
   const { cells, at } = bad;
   const text = cells.text(at);
   const error = await bad.withLocation();
+  // Without its time, a table would show a model the future.
+  if (bad instanceof AmbiguousDateError)
+    throw invalidData(`${error.message} With init, give --file-format '{"dateOrder": ...}' with the right one.`);
   const path = resolve(folder, cells.origin.name);
   const keyed = nodes.flatMap((type) => type.tables);
   const tables = [...keyed.map(({ table }) => table), ...edges.map(({ table }) => table)];

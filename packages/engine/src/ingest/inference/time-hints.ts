@@ -1,0 +1,84 @@
+import { readDate } from "../cells/dates.ts";
+import { readPeriod } from "../cells/periods.ts";
+import { likelyUnit, toEpochMs } from "../cells/time-units.ts";
+import type { ColumnProfile } from "./column-profile.ts";
+import type { SampledTable } from "./find-tables.ts";
+import type { InferredGraph } from "./infer-graph.ts";
+import { hasIdOrCodeName, kindOfEntity } from "./name-hints.ts";
+import { holdsRowTimes } from "./time-column.ts";
+
+// Columns of events that only the graph's other tables, or a verb, show to be times.
+
+const YEAR_MS = 366 * 86_400_000;
+/** How far from the other tables' times a number may lie, and still be taken for one. */
+const REACH_MS = 10 * YEAR_MS;
+/** How many of a column's values are looked at. */
+const PROBES = 500;
+
+const PARTICIPLE = /(?:[^e]ed|\b(?:sent|paid|sold|bought|made|seen|written|taken))(?: utc)?$/;
+const NOT_A_TIME = /\b(?:phone|mobile|tel|fax|ip|amount|price|total|bytes?|size|count|per|birth|born)\b/;
+/** Years of the thing that a row is about. */
+const PROPERTY = /model|buil[dt]|releas|vintage|manufactur|expir|found/;
+const CALENDAR_PART = /(?:^| )(?:year|yr|quarter|month|week|day|period|ym|yyyymm|yearmonth)$/;
+/** A week, or a year beside a time of day or a month's name in any language. */
+const DATE_SHAPE = /^\d{4}-?W\d\d|\d:\d\d.*\b(?:19|20)\d\d\b|\b(?:19|20)\d\d\b.*\d:\d\d|^\d\d?\.? [\p{L}. ]+ \d{4}$/u;
+
+type Span = readonly [first: number, last: number];
+
+function probesOf({ distinct }: ColumnProfile): string[] {
+  const step = Math.ceil(distinct.size / PROBES);
+  return [...distinct].filter((cell, at) => at % step === 0 && cell !== "0");
+}
+
+function momentOf(cell: string): number | undefined {
+  const unit = likelyUnit(Number(cell));
+  if (unit) return toEpochMs(Number(cell), unit);
+  const { dmy, mdy, ymd } = readDate(cell);
+  return dmy ?? mdy ?? ymd ?? readPeriod(cell)?.start;
+}
+
+function spansOf({ columns }: SampledTable): Span[] {
+  return columns.filter(holdsRowTimes).flatMap((column) => {
+    const times = probesOf(column).flatMap((cell) => momentOf(cell) ?? []);
+    return times.length > 0 ? [[Math.min(...times), Math.max(...times)] as const] : [];
+  });
+}
+
+function hintFor(column: ColumnProfile, others: readonly Span[], isEntity: boolean): ColumnProfile["timeHint"] {
+  const name = column.words.join(" ");
+  if (column.kind === "date" || hasIdOrCodeName(column) || NOT_A_TIME.test(name)) return undefined;
+  const probes = probesOf(column);
+  if (probes.length === 0) return undefined;
+  const units = new Set(column.isNumeric ? probes.map((cell) => likelyUnit(Number(cell))) : []);
+  const [unit] = units.size === 1 ? units : [];
+  if (unit && unit !== "year" && column.distinct.size > 1) {
+    const times = probes.map((cell) => momentOf(cell) as number);
+    const liesIn = ([first, last]: Span): boolean =>
+      times.every((time) => time >= first - REACH_MS && time <= last + REACH_MS);
+    const isNear = others.some(liesIn);
+    const isVerb = PARTICIPLE.test(name) && liesIn([Date.UTC(2000, 0), Date.UTC(2030, 0)]);
+    // Amounts often lie among a spreadsheet's day numbers.
+    if (unit === "spreadsheet" ? isNear && isVerb : isNear || isVerb) return "moments";
+  }
+  if (others.length === 0 || isEntity || PROPERTY.test(name)) return undefined;
+  if (unit === "year" && /\b(?:year|yr)\b/.test(name)) return "years";
+  const isShaped = column.kind === "text" && probes.every((cell) => cell.length <= 50 && DATE_SHAPE.test(cell));
+  return isShaped || CALENDAR_PART.test(name) ? "unreadable" : undefined;
+}
+
+/** Sets the `timeHint` of the columns in tables of edges, and of rows with keys. */
+export function markTimes({ nodes, edges }: InferredGraph): void {
+  const events = new Set(edges.map(({ table }) => table));
+  const keyed = nodes.flatMap(({ tables }) => tables);
+  const ids = new Set([...keyed.map(({ key }) => key), ...edges.flatMap(({ ends }) => ends)]);
+  const spans = [...new Set([...events, ...keyed.map(({ table }) => table)])].map((table) => ({
+    table,
+    own: spansOf(table),
+  }));
+  for (const table of events) {
+    const others = spans.flatMap((other) => (other.table === table ? [] : other.own));
+    // A film's year describes it, though the film has a key to its director.
+    const isEntity = keyed.some((own) => own.table === table) && kindOfEntity(table.words.at(-1) ?? "") >= 0;
+    for (const column of table.columns) if (!ids.has(column)) column.timeHint = hintFor(column, others, isEntity);
+  }
+}
