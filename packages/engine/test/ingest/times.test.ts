@@ -289,3 +289,10 @@ describe.each(["nodes", "edges"])("ambiguous dates in an update of %s", (of) => 
     await expect(update("2024-02-01", later)).rejects.toThrow(message);
   });
 });
+
+test("whole numbers are read alike with and without a fraction among them, and still cannot precede a date", async () => {
+  const cells = range(20000).map((i) => 999_999_999_999_999 - 7 * i);
+  expect(await read(cells)).toEqual(cells);
+  expect(await read([...cells, `${cells[0]}.0`])).toEqual([...cells, cells[0]]);
+  await expect(load([edgeFile([5, 6]), edgeFile(["2024-01-15"])])).rejects.toThrow(/stands among numbers/);
+});

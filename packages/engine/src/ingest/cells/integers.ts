@@ -63,6 +63,22 @@ export function readSmallIntegers({ bytes, starts, ends }: CellSpans, out: Int32
   return faults >= 0;
 }
 
+/** Reads cells that all hold 1 to 15 digits, which a double holds exactly, into `out` from `first` on. False if any does not. */
+export function readWholeNumbers({ bytes, starts, ends }: CellSpans, out: Float64Array, first: number): boolean {
+  for (let i = 0; i < starts.length; i++) {
+    const end = ends[i];
+    if ((end - starts[i] - 1) >>> 0 >= 15) return false;
+    let value = 0;
+    for (let at = starts[i]; at < end; at++) {
+      const digit = bytes[at] - ZERO;
+      if (digit >>> 0 >= 10) return false;
+      value = value * 10 + digit;
+    }
+    out[first + i] = value;
+  }
+  return true;
+}
+
 const PLUS = 43;
 
 /** Whether it is a round number as R writes it, in full, wherever that is shorter: 1e+05. Spreadsheets write an E. */

@@ -2,7 +2,7 @@ import { show } from "@hopgraph/gsl";
 import type { DenseColumn } from "../../columns/column.ts";
 import { type CellChunk, type InvalidCellError, SavedCell } from "../cells/cells.ts";
 import type { DateOrder } from "../cells/dates.ts";
-import { isRoundedBySpreadsheet } from "../cells/integers.ts";
+import { isRoundedBySpreadsheet, readWholeNumbers } from "../cells/integers.ts";
 import { isNumeral } from "../cells/number-parser.ts";
 import { periodOf, readPeriod } from "../cells/periods.ts";
 import { TIME_UNITS, toEpochMs, UNIT_NAMES } from "../cells/time-units.ts";
@@ -127,7 +127,7 @@ export function timeField(
     throw cells.errorAt(i, `the time is empty. Fill it in, remove the row, or ${SET_UNKNOWN_TIME}.`);
   }
 
-  const field = denseField<Float64Array>([column], Float64Array, 1, ([cells], i, out, row) => {
+  function readRow([cells]: readonly CellChunk[], i: number, out: Float64Array, row: number): boolean {
     if (cells.absent?.[i]) return false;
     const { holdsDates, numbers: parser } = cells.origin;
     const isPlain = isPlainNumber(cells, i);
@@ -144,7 +144,21 @@ export function timeField(
       throw cells.valueErrorAt(i, `stands among ${others}. Write all the times one way, or ${SET_TIME_UNIT}.`);
     }
     return true;
-  });
+  }
+
+  /** `readRow` for a chunk of whole numbers that stay as they are, as most numeric times do. */
+  function readWholeChunk([cells]: readonly CellChunk[], out: Float64Array, at: number): boolean {
+    const needsChecks = timeUnit !== undefined || joinsDates || hasDates || cells.origin.holdsDates || cells.absent;
+    if (needsChecks || cells.count === 0 || !readWholeNumbers(cells, out, at)) return false;
+    first ??= new SavedCell(cells, 0);
+    for (let i = 0; i < cells.count; i++) {
+      numbers.add(out[at + i], cells, i);
+      hasOtherNumbers ||= !mayBeEpochMs(out[at + i]);
+    }
+    return true;
+  }
+
+  const field = denseField<Float64Array>([column], Float64Array, 1, readRow, readWholeChunk);
   return {
     columns: field.columns,
     read(chunk) {
