@@ -49,3 +49,16 @@ test("a duration and a year describe a vertex", async () => {
   const { nodes } = await draft({ "films.csv": films, "e.csv": follows });
   expect(nodes.film).toEqual({ source: "films.csv", id: "id", attrs: { time: "int", year: "int" } });
 });
+
+test.each([
+  ["joined", (i) => 45_292 + i, "joined", "spreadsheet"],
+  ["registered", (i) => 20_240_101 + (i % 28), "registered", "yyyymmdd"],
+  ["salary", (i) => 45_292 + 7 * (i % 9), undefined, undefined],
+  ["joined", (i) => i % 9, undefined, undefined],
+])("in a table without keys, numbers under %s are times only if they are dates: %#", async (name, cell, time, unit) => {
+  const { nodes } = await draft({
+    "users.csv": table(`id,${name}`, 40, (i) => [i + 1, cell(i)]),
+    "follows.csv": follows,
+  });
+  expect([nodes.user.time, nodes.user.format?.timeUnit]).toEqual([time, unit]);
+});

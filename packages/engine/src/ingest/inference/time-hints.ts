@@ -16,6 +16,9 @@ const REACH_MS = 10 * YEAR_MS;
 const PROBES = 500;
 
 const PARTICIPLE = /(?:[^e]ed|\b(?:sent|paid|sold|bought|made|seen|written|taken))(?: utc)?$/;
+/** Names that leave no doubt, in a table of any kind. */
+const BEGINNING = /\b(?:created|joined|registered|signup|signed up|enrolled|since)$/;
+const RECENT: Span = [Date.UTC(1990, 0), Date.UTC(2040, 0)];
 const NOT_A_TIME = /\b(?:phone|mobile|tel|fax|ip|amount|price|total|bytes?|size|count|per|birth|born)\b/;
 /** Years of the thing that a row is about. */
 const PROPERTY = /model|buil[dt]|releas|vintage|manufactur|expir|found/;
@@ -44,7 +47,17 @@ function spansOf({ columns }: SampledTable): Span[] {
   });
 }
 
+/** Whether a column says when its rows began, in numbers that are recent dates in some unit. */
+function holdsBeginnings(column: ColumnProfile): boolean {
+  if (!column.isNumeric || column.distinct.size < 2 || !BEGINNING.test(column.words.join(" "))) return false;
+  return probesOf(column).every((cell) => {
+    const time = likelyUnit(Number(cell)) === "year" ? undefined : momentOf(cell);
+    return time !== undefined && time >= RECENT[0] && time <= RECENT[1];
+  });
+}
+
 function hintFor(column: ColumnProfile, others: readonly Span[], isEntity: boolean): ColumnProfile["timeHint"] {
+  if (holdsBeginnings(column)) return "moments";
   const name = column.words.join(" ");
   if (column.kind === "date" || hasIdOrCodeName(column) || NOT_A_TIME.test(name)) return undefined;
   const probes = probesOf(column);
@@ -66,11 +79,13 @@ function hintFor(column: ColumnProfile, others: readonly Span[], isEntity: boole
   return isShaped || CALENDAR_PART.test(name) ? "unreadable" : undefined;
 }
 
-/** Sets the `timeHint` of the columns in tables of edges, and of rows with keys. */
+/** Sets the `timeHint` of the columns that are times, though they are not written as dates. */
 export function markTimes({ nodes, edges }: InferredGraph): void {
   const events = new Set(edges.map(({ table }) => table));
   const keyed = nodes.flatMap(({ tables }) => tables);
   const ids = new Set([...keyed.map(({ key }) => key), ...edges.flatMap(({ ends }) => ends)]);
+  for (const { table } of keyed)
+    for (const column of table.columns) if (!ids.has(column) && holdsBeginnings(column)) column.timeHint = "moments";
   const spans = [...new Set([...events, ...keyed.map(({ table }) => table)])].map((table) => ({
     table,
     own: spansOf(table),

@@ -33,7 +33,9 @@ function timedEntry(entry: TableOptions, table?: SampledTable): TimedEntry[] {
 
 /** Whether its numbers only spell dates, and would be of little use as numbers. */
 const spellsDates = ({ unit, column }: TimedEntry): boolean =>
-  unit === "yyyymmdd" || (unit === "spreadsheet" && /date|datum|ed (?:at|on)$/.test(column.words.join(" ")));
+  unit === "yyyymmdd" ||
+  (unit === "spreadsheet" &&
+    (column.timeHint === "moments" || /date|datum|ed (?:at|on)$/.test(column.words.join(" "))));
 
 /** Gives times that are numbers their evident unit, unless all the graph's times are already on one scale. */
 export function withTimeUnits(manifest: GraphManifest, graph: InferredGraph, notes: string[]): GraphManifest {
