@@ -119,7 +119,8 @@ function defaultQuery(
 
 /** A note if the model would see next to nothing of the graph, judged on a sample of the examples. */
 async function emptyBatchNotes(g: Graph, query: Query, rows: readonly LabelledRow[]): Promise<string[]> {
-  const ids = randomPositions(rows.length, 256).map((at) => rows[at].id);
+  const ids = randomPositions(rows.length, Math.min(256, query.plan.steps[0].batch)).map((at) => rows[at].id);
+  if (ids.length === 0) return [];
   const { alias } = stepRead(query, 0);
   using batch: Batch = await g.sample(query, { ids });
   const around = batch.get(alias);
