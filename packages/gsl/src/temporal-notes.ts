@@ -10,10 +10,13 @@ function routesOf(step: PlanStep): readonly EdgeRoute[] {
 
 /** The edge types that a temporal query crosses and cannot cut at its seeds' times. */
 export function edgesSeenWhole({ steps }: Plan, { nodes, edges }: Schema): string[] {
-  // Under `nodes`, the one edge that a timed vertex has to another is its key, and appears with it.
-  const isKey = ({ from, maxDegree }: EdgeSchema): boolean => nodes[from].timed && maxDegree.out <= 1;
+  const [source] = steps;
+  const isSeedType = (type: string): boolean => source.kind === "V" && source.type === type;
+  // Under `nodes`, a timed vertex's key appears with it: its one edge to another, or the one from a seed that owns it.
+  const isKey = ({ from, to, maxDegree }: EdgeSchema): boolean =>
+    (nodes[from].timed && maxDegree.out <= 1) || (nodes[to].timed && maxDegree.in <= 1 && isSeedType(from));
   const crossed = new Set(steps.flatMap(routesOf).map(({ edge }) => edge));
-  return [...crossed].filter((edge) => !edges[edge].timed && !(steps[0].temporal?.nodes && isKey(edges[edge])));
+  return [...crossed].filter((edge) => !edges[edge].timed && !(source.temporal?.nodes && isKey(edges[edge])));
 }
 
 /** What a temporal query may show from after its seeds' times: a sentence for each type, with the remedy. */
