@@ -5,7 +5,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#define MOST_ARGUMENTS 16
+#define MOST_ARGUMENTS 24
 
 // What each JavaScript thread that loads the addon has of its own.
 typedef struct {

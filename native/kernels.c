@@ -12,6 +12,7 @@
 #include "kernels/stack-rows.c"
 #include "kernels/affine-gradient.c"
 #include "kernels/pairs.c"
+#include "kernels/attention.c"
 #include "kernels/segments.c"
 #include "kernels/cross-entropy.c"
 #include "kernels/adam.c"
@@ -21,6 +22,8 @@
 const Kernel KERNELS[] = {
     {"adam", adam},
     {"affineGradient", affine_gradient},
+    {"attention", attention},
+    {"attentionGradient", attention_gradient},
     {"binary", binary},
     {"columnSum", column_sum},
     {"copyBlock", copy_block},

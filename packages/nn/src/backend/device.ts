@@ -25,6 +25,9 @@ export abstract class Device {
     write: (out: T) => void,
   ): TensorInfo;
 
+  /** New float tensors, all of which one `write` sets. For use outside an op. */
+  abstract tensors(shapes: readonly number[][], write: (outs: Float32Array[]) => void): Tensor[];
+
   /** Changes variables in place, so far as no other tensor shares their memory. */
   abstract update(variables: readonly Variable[], change: (values: Float32Array[]) => void): void;
 
@@ -83,6 +86,12 @@ class HeapDevice extends Device {
     }
   }
 
+  tensors(shapes: readonly number[][], write: (outs: Float32Array[]) => void): Tensor[] {
+    const made = shapes.map((shape) => tf.engine().makeTensorFromTensorInfo(this.backend.makeOutput(shape, "float32")));
+    write(made.map((tensor) => this.valuesOf(tensor)));
+    return made;
+  }
+
   update(variables: readonly Variable[], change: (values: Float32Array[]) => void): void {
     for (const variable of variables) {
       this.valuesOf(variable);
@@ -105,6 +114,12 @@ class ArrayDevice extends Device {
     const out = new (dtype === "int32" ? Int32Array : Float32Array)(tf.util.sizeFromShape(shape));
     write(out as T);
     return tf.tensor(out, shape, dtype);
+  }
+
+  tensors(shapes: readonly number[][], write: (outs: Float32Array[]) => void): Tensor[] {
+    const outs = shapes.map((shape) => new Float32Array(tf.util.sizeFromShape(shape)));
+    write(outs);
+    return outs.map((out, i) => tf.tensor(out, shapes[i]));
   }
 
   update(variables: readonly Variable[], change: (values: Float32Array[]) => void): void {

@@ -1,11 +1,9 @@
-import type { Tensor2D } from "@tensorflow/tfjs-core";
+import type { Rank, Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
 import { DROPOUT, HEADS, HIDDEN } from "../layer.ts";
+import { attention } from "../ops/attention.ts";
 import { concatColumns } from "../ops/concat.ts";
 import { RELU } from "../ops/dropout.ts";
-import { pairDots, weightedSum } from "../ops/pairs.ts";
-import { gather, rangeTensor } from "../ops/rows.ts";
-import { segmentSoftmax } from "../ops/segment-softmax.ts";
 import { type OptionSchema, type OptionsOf, positiveNumber } from "../option-schema.ts";
 import { CONV_OPTIONS, Conv, type ConvOptions, type InputSize, type Messages, needEdges, sizesOf } from "./conv.ts";
 import { Linear } from "./linear.ts";
@@ -73,19 +71,18 @@ export class TgatConv extends Conv {
     const { self, neighbours, block } = messages;
     const { heads, dropout, edgeSize } = this.#options;
     const { query, key, value, edgeKey, edgeValue, attended, out } = this.#linears;
-    const { senders, receivers } = block.ends();
-    const rows = block.shape[0];
-    const each = rangeTensor(block.numEdges);
     const time = this.#time.forward(block.ages ?? new Float32Array(block.numEdges));
-    const ofEdges = edgeSize > 0 ? concatColumns([time, needEdges(messages)]) : time;
-    // Each neighbour is projected once, however many edges it has.
-    const project = (ofVertex: Linear, ofEdge: Linear): Tensor2D =>
-      ofEdge.addTo(gather<Tensor2D>(ofVertex.forward(neighbours), senders), ofEdges);
-
-    const queries = query.forward(self);
-    const scores = pairDots(queries, project(key, edgeKey), receivers, each, heads);
-    const attention = segmentSoftmax(tf.mul(scores, Math.sqrt(heads / queries.shape[1])), receivers, rows);
-    const sums = weightedSum(project(value, edgeValue), this.dropout(attention, dropout), each, receivers, rows);
+    const operands = {
+      queries: query.forward(self),
+      keys: key.forward(neighbours),
+      values: value.forward(neighbours),
+      edges: edgeSize > 0 ? concatColumns([time, needEdges(messages)]) : time,
+      edgeKey: edgeKey.kernel,
+      edgeValue: edgeValue.kernel,
+    };
+    const drops = this.isTraining && dropout > 0;
+    const kept = drops ? this.dropout(tf.ones<Rank.R2>([block.numEdges, heads]), dropout) : undefined;
+    const sums = attention(block.adjacency, operands, heads, kept);
     return out.addTo(out.bias, attended.addTo(this.#linears.self.forward(self), sums, RELU), messages.activation);
   }
 }

@@ -19,6 +19,13 @@ export const BINARY_OPERATIONS = ["add", "subtract", "multiply", "divide", "eluG
 type Fault = number;
 
 /**
+ * A `[rows, columns]` CSR matrix, a query for each row, a key and a value for each column, features for each entry, and the two
+ * `[edgeWidth, width]` matrices that project those. `kept` has dropout's factor for each head of each entry.
+ */
+// biome-ignore format: as the kernels
+export type AttentionInputs = [rows: number, columns: number, entries: number, width: number, edgeWidth: number, heads: number, offsets: Ints, index: Ints, queries: Floats, keys: Floats, values: Floats, edges: Floats, edgeKey: Floats, edgeValue: Floats, kept: Floats | undefined];
+
+/**
  * The loops of all ops. Ops own shapes and gradients. Matrices are row-major, sizes come before arrays, and the output is
  * last. A negative index is a masked slot, unless a kernel says otherwise. No result depends on the number of threads.
  */
@@ -68,6 +75,10 @@ export interface Kernels {
   pairDots(aRows: number, bRows: number, count: number, width: number, heads: number, a: Floats, b: Floats, left: Ints, right: Ints, out: Floats): Fault;
   /** `out[to[i], h] += weights[i, h] · x[from[i], h]`, from zeros. */
   weightedSum(xRows: number, rows: number, count: number, width: number, heads: number, x: Floats, weights: Floats, from: Ints, to: Ints, out: Floats): Fault;
+  /** Each head of `out[row]` is `Σ α · kept · (value + edge · edgeValue)`, where `α = softmax(query · (key + edge · edgeKey) / √run)`. The fault is a row. */
+  attention(...args: [...AttentionInputs, out: Floats]): Fault;
+  /** It works the attention out again, which is quicker than keeping it. */
+  attentionGradient(...args: [...AttentionInputs, dy: Floats, dQueries: Floats, dKeys: Floats, dValues: Floats, dEdges: Floats, dEdgeKey: Floats, dEdgeValue: Floats]): Fault;
 
   /** Dropout, which with a `gate` also zeroes each element whose gate is zero or negative. `out` may be `x`. */
   dropout(count: number, mask: DropoutMask, x: Floats, gate: Floats | undefined, out: Floats): void;

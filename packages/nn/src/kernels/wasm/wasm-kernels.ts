@@ -3,6 +3,7 @@ import { builtFile } from "@hopgraph/engine/internal";
 import { BINARY_OPERATIONS, type DropoutMask, type KernelSet, type Kernels } from "../kernel-set.ts";
 import { MatMulPool } from "./matmul-pool.ts";
 import type { MatMulKernels } from "./matmul-queue.ts";
+import { attention, attentionGradient } from "./plain-attention.ts";
 import * as plain from "./plain-kernels.ts";
 import { importSharedMemory, isShared } from "./shared-memory.ts";
 
@@ -115,6 +116,8 @@ export function wasmKernels(heap: WasmHeap): KernelSet {
     stackRows: plain.stackRows,
     adam,
     affineGradient,
+    attention,
+    attentionGradient,
     binary: direct("binary"),
     columnSum: direct("columnSum"),
     cosine: direct("cosine"),

@@ -1,3 +1,4 @@
+export * from "./attention.ts";
 export * from "./elementwise.ts";
 export * from "./products.ts";
 export * from "./rows.ts";
