@@ -32,6 +32,7 @@ const Kernel KERNELS[] = {
     {"dropout", dropout},
     {"elu", elu},
     {"gatherRows", gather_rows},
+    {"log1pPositive", log1p_positive},
     {"matMul", mat_mul},
     {"pairDots", pair_dots},
     {"scatterRows", scatter_rows},

@@ -1,7 +1,7 @@
 // Functions of each element. A binary operation's number is its place in `BINARY_OPERATIONS` of `kernel-set.ts`.
 
 typedef enum { ADD, SUBTRACT, MULTIPLY, DIVIDE, ELU_GRADIENT, SIGMOID_GRADIENT, BINARY_OPERATIONS } BinaryOperation;
-typedef enum { COSINE, ELU, SIGMOID } UnaryOperation;
+typedef enum { COSINE, ELU, LOG1P, SIGMOID } UnaryOperation;
 
 // One side of an operation on `[rows, width]`. Along an axis that it lacks, it is repeated.
 typedef struct {
@@ -79,10 +79,22 @@ INLINE Floats cosine_of(Floats turns) {
   return choose(is_far, -sum, sum);
 }
 
+// log(1 + x) for x from 0 on. With 1 + x = 2^n m and m near 1, log m = 2 atanh(s) for s = (m - 1) / (m + 1).
+INLINE Floats log1p_of(Floats x) {
+  Floats sum = 1 + x;
+  Ints n = ((Ints)sum - 0x3f3504f3) >> 23;
+  Floats m = (Floats)((Words)sum - ((Words)n << 23));
+  // Where n is 0, m - 1 would have lost the last digits of x.
+  Floats s = choose(n == 0, x, m - 1) / (m + 1), z = s * s;
+  Floats series = 2 + z * (2.0f / 3 + z * (2.0f / 5 + z * (2.0f / 7 + z * (2.0f / 9))));
+  return choose(x < __builtin_inff(), __builtin_convertvector(n, Floats) * 0.69314718f + s * series, x);
+}
+
 INLINE Floats apply(UnaryOperation operation, float shift, Floats x) {
   switch (operation) {
     case COSINE: return cosine_of(x * 0.15915494f + shift);
     case ELU: return choose(x >= 0.0f, x, choose(x > -0.34f, small_expm1(x), exponential(x) - 1));
+    case LOG1P: return log1p_of(zero_unless(~(x < 0.0f), x));
     default: return 1 / (1 + exponential(-x));
   }
 }
@@ -112,4 +124,5 @@ static double run_unary(Call *call, UnaryOperation operation) {
 
 static double cosine(Call *call) { return run_unary(call, COSINE); }
 static double elu(Call *call) { return run_unary(call, ELU); }
+static double log1p_positive(Call *call) { return run_unary(call, LOG1P); }
 static double sigmoid(Call *call) { return run_unary(call, SIGMOID); }

@@ -1,11 +1,11 @@
 import type { KernelBackend, Tensor, TensorInfo } from "@tensorflow/tfjs-core";
 import { tf } from "./tf.ts";
 
-// The native kernels read any array, so a batch's features need not be copied into the heap. To TensorFlow.js such a tensor is
+// The native kernels read any array, so a batch's features and edges need not be copied into the heap. To TensorFlow.js such a tensor is
 // on another backend, from which it copies the numbers if a stock kernel reads them.
 
 interface Loan {
-  readonly values: Float32Array;
+  readonly values: Float32Array | Int32Array;
   refCount: number;
 }
 
@@ -21,10 +21,11 @@ const LENDER: Pick<KernelBackend, "incRef" | "refCount" | "disposeData" | "readS
 };
 
 /** A tensor over an array, which must not change until the tensor is disposed of. A clone of it is a copy. */
-export function borrowedTensor(values: Float32Array, shape: number[]): Tensor {
+export function borrowedTensor(values: Loan["values"], shape: number[]): Tensor {
   const dataId = {};
   loans.set(dataId, { values, refCount: 1 });
-  return tf.engine().makeTensorFromTensorInfo({ dataId, shape, dtype: "float32" }, LENDER as KernelBackend);
+  const dtype = values instanceof Int32Array ? "int32" : "float32";
+  return tf.engine().makeTensorFromTensorInfo({ dataId, shape, dtype }, LENDER as KernelBackend);
 }
 
-export const borrowedValues = ({ dataId }: TensorInfo): Float32Array | undefined => loans.get(dataId)?.values;
+export const borrowedValues = ({ dataId }: TensorInfo): Loan["values"] | undefined => loans.get(dataId)?.values;

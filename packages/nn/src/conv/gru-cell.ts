@@ -1,12 +1,8 @@
-import type { Tensor2D } from "@tensorflow/tfjs-core";
+import type { Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
 import { Layer, type LayerOptions } from "../layer.ts";
-import { concatColumns } from "../ops/concat.ts";
-import { sigmoid } from "../ops/sigmoid.ts";
+import { type Gate, type GruInputs, gru } from "../ops/gru.ts";
 import { Linear } from "./linear.ts";
-
-/** On WASM, `tf.tanh` takes ten times as long. */
-const tanh = (x: Tensor2D): Tensor2D => tf.sub(tf.mul(sigmoid(tf.mul(x, 2)), 2), 1);
 
 /**
  * A gated recurrent unit (Cho et al., 2014):
@@ -23,12 +19,10 @@ export class GruCell extends Layer {
     this.#gates = { reset: gate("reset"), keep: gate("keep"), candidate: gate("candidate") };
   }
 
-  forward(x: Tensor2D, h: Tensor2D): Tensor2D {
+  /** `x` is `data` and then `features`. */
+  forward(inputs: GruInputs): Tensor2D {
     const { reset, keep, candidate } = this.#gates;
-    return tf.tidy(() => {
-      const both = concatColumns([x, h]);
-      const fresh = tanh(candidate.forward(concatColumns([x, tf.mul(sigmoid(reset.forward(both)), h)])));
-      return tf.add(fresh, tf.mul(sigmoid(keep.forward(both)), tf.sub(h, fresh)));
-    });
+    const gate = ({ kernel, bias }: Linear): Gate => ({ kernel, bias: bias as Tensor1D });
+    return tf.tidy(() => gru(inputs, [gate(reset), gate(keep), gate(candidate)]));
   }
 }

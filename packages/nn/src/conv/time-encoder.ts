@@ -1,11 +1,13 @@
 import { wholeNumber } from "@hopgraph/engine/internal";
 import type { Rank, Tensor2D, Variable } from "@tensorflow/tfjs-core";
+import { device } from "../backend/device.ts";
 import { tf } from "../backend/tf.ts";
 import { LAYER_OPTIONS, Layer } from "../layer.ts";
 import { affine } from "../ops/affine.ts";
 import { cosine } from "../ops/cosine.ts";
 import { type OptionSchema, type OptionsOf, positiveNumber } from "../option-schema.ts";
-import { floatMatrix } from "../tensors/from-arrays.ts";
+
+const LARGEST_FLOAT = 3.4e38;
 
 const TIME_ENCODER_OPTIONS = { ...LAYER_OPTIONS, unit: positiveNumber() };
 
@@ -39,8 +41,14 @@ export class TimeEncoder extends Layer {
 
   forward(ages: ArrayLike<number>): Tensor2D {
     this.checkAlive();
-    const logs = new Float32Array(ages.length);
-    for (let i = 0; i < logs.length; i++) logs[i] = Math.log1p(Math.max(0, ages[i]) / this.#unit);
-    return tf.tidy(() => cosine(affine(floatMatrix(logs, 1), this.#frequencies, this.#phases)));
+    const count = ages.length;
+    const unit = this.#unit;
+    return tf.tidy(() => {
+      const logs = device().tensor([count, 1], "float32", (out) => {
+        for (let i = 0; i < count; i++) out[i] = Math.min(ages[i] / unit, LARGEST_FLOAT);
+        device().run("log1pPositive", count, out, out);
+      });
+      return cosine(affine(logs as Tensor2D, this.#frequencies, this.#phases));
+    });
   }
 }

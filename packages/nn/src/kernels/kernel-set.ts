@@ -87,6 +87,8 @@ export interface Kernels {
   /** `cos(x + 2π shift)`, to within 1e-6 for arguments of moderate size. */
   cosine(count: number, shift: number, x: Floats, out: Floats): void;
   elu(count: number, x: Floats, out: Floats): void;
+  /** `log(1 + max(0, x))`. */
+  log1pPositive(count: number, x: Floats, out: Floats): void;
   sigmoid(count: number, x: Floats, out: Floats): void;
 
   /** Each row's softmax cross entropy times the weight of its label, and the gradient of that. A masked row gives zeros. */

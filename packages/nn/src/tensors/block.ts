@@ -5,7 +5,7 @@ import { gather } from "../ops/rows.ts";
 import { firstRows, type Matrix, SparseMatrix, toDense } from "../ops/sparse.ts";
 import { intVector } from "./from-arrays.ts";
 
-/** The edges of one relation or hop, sorted by receiver, in arrays of their own. */
+/** The edges of one relation or hop, sorted by receiver, in arrays that last as long as the batch's tensors. */
 export interface BlockEdges {
   readonly offsets: Int32Array;
   readonly senders: Int32Array;

@@ -32,7 +32,7 @@ export const floatMatrix = (values: Float32Array, columns: number): Tensor2D =>
 
 let mayBorrow = false;
 
-/** Makes the tensors of a batch that will outlast them, so that `featureMatrix` need not copy. */
+/** Makes the tensors of a batch that will outlast them, so that its large arrays need not be copied. */
 export function whileBorrowing<T>(make: () => T): T {
   mayBorrow = backendName() === "native";
   try {
@@ -42,9 +42,12 @@ export function whileBorrowing<T>(make: () => T): T {
   }
 }
 
-/** A `floatMatrix` of a batch's features. */
-export const featureMatrix = (values: Float32Array, columns: number): Tensor2D =>
-  mayBorrow ? (borrowedTensor(values, [values.length / columns, columns]) as Tensor2D) : floatMatrix(values, columns);
+/** A matrix of a batch's features or edges. */
+export const batchMatrix = (values: Float32Array | Int32Array, rows: number, columns: number): Tensor2D =>
+  (mayBorrow ? borrowedTensor : tensorOf)(values, [rows, columns]) as Tensor2D;
+
+/** An array of a batch, for as long as the batch's tensors last. */
+export const batchArray = (values: Int32Array): Int32Array => (mayBorrow ? values : values.slice());
 
 /** Some rows of a table in a plain array, read straight into a tensor. A negative row gives zeros. */
 export function tableRows(table: Float32Array, rows: Int32Array, width: number): Tensor2D {

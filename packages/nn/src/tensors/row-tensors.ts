@@ -2,7 +2,7 @@ import type { Attr, Labels, Vertices } from "@hopgraph/engine";
 import type { Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
 import { type Matrix, SparseMatrix } from "../ops/sparse.ts";
 import { EmbeddingKeys, vertexSpace } from "./embedding-keys.ts";
-import { featureMatrix, floatMatrix, floatVector, intVector } from "./from-arrays.ts";
+import { batchMatrix, floatMatrix, floatVector, intVector } from "./from-arrays.ts";
 
 /**
  * The attributes of some vertices or edges as tensors, a row each.
@@ -46,7 +46,8 @@ function attrTensor(attr: Attr): [Matrix, EmbeddingKeys?, (() => BigInt64Array)?
       return attrTensor({ ...attr, type: "tokens", offsets, codes: attr.codes.filter((code) => code >= 0) });
     }
     default: {
-      if (attr.values instanceof Float32Array) return [featureMatrix(attr.values, attr.size)];
+      if (attr.values instanceof Float32Array)
+        return [batchMatrix(attr.values, attr.values.length / attr.size, attr.size)];
       const exact = attr.values.slice();
       const codes = new Int32Array(exact.length).map((_, row) => (attr.valid?.[row] ?? 1) - 1);
       const keys = new EmbeddingKeys(codes, (row) => String(exact[row]));

@@ -6,7 +6,7 @@ import { tf } from "../backend/tf.ts";
 import { badArgument } from "../checks.ts";
 import { Block, type BlockEdges, relationsOf } from "./block.ts";
 import type { EmbeddingKeys } from "./embedding-keys.ts";
-import { intMatrix, intVector } from "./from-arrays.ts";
+import { batchArray, batchMatrix, intMatrix, intVector } from "./from-arrays.ts";
 import { mergeBlockEdges } from "./merge-block-edges.ts";
 import { type RowTensors, rowTensors, seedLabels, vertexTensors } from "./row-tensors.ts";
 
@@ -47,7 +47,7 @@ function blockOf(name: string, graph: SubGraph, receivers: EmbeddingKeys, times?
   const { length, graphIndex } = graph.nodes[to];
   const links: BlockEdges = {
     offsets: sortedOffsets(edgeIndex.subarray(numEdges), length),
-    senders: edgeIndex.slice(0, numEdges),
+    senders: batchArray(edgeIndex.subarray(0, numEdges)),
     sharesRows: from === to,
     relations: relationsOf(name, label),
     ages: times && agesOf(edges, times, graphIndex),
@@ -130,7 +130,8 @@ export class SubGraphTensors implements Disposable {
         const { from, to, numEdges, edgeIndex } = held;
         const block = blockOf(name, graph, this.nodes[to].ids as EmbeddingKeys, times);
         const means = held.means && meansOf(name, held.means, nodes[to].length);
-        return [name, { from, to, edgeIndex: intMatrix(edgeIndex, 2), block, means, ...rowTensors(held, numEdges) }];
+        const ends = batchMatrix(edgeIndex, 2, numEdges);
+        return [name, { from, to, edgeIndex: ends, block, means, ...rowTensors(held, numEdges) }];
       }),
     );
     const relations = Object.values(this.edges);

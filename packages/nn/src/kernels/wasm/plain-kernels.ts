@@ -107,6 +107,10 @@ export const segmentSoftmaxGradient: Kernels["segmentSoftmaxGradient"] = (
   return -1;
 };
 
+export const log1pPositive: Kernels["log1pPositive"] = (count, x, out) => {
+  for (let i = 0; i < count; i++) out[i] = Math.log1p(Math.max(0, x[i]));
+};
+
 export const crossEntropy: Kernels["crossEntropy"] = (rows, classes, scores, labels, weights, losses, gradient) => {
   const fault = firstTooLarge(labels, rows, classes);
   for (let row = 0, start = 0; fault < 0 && row < rows; row++, start += classes) {

@@ -110,6 +110,7 @@ export function wasmKernels(heap: WasmHeap): KernelSet {
 
   return {
     crossEntropy: plain.crossEntropy,
+    log1pPositive: plain.log1pPositive,
     scatterRows: plain.scatterRows,
     segmentSoftmax: plain.segmentSoftmax,
     segmentSoftmaxGradient: plain.segmentSoftmaxGradient,

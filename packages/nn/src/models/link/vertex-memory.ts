@@ -10,7 +10,6 @@ import { isNumeric } from "../../features/attribute-encoders.ts";
 import { FeatureEncoder } from "../../features/feature-encoder.ts";
 import { DistinctRows, growTo, writeRows } from "../../features/table-rows.ts";
 import { Layer, type LayerOptions, type StoredTensorReader } from "../../layer.ts";
-import { concatColumns } from "../../ops/concat.ts";
 import { gather } from "../../ops/rows.ts";
 import type { StoredTensor } from "../../state.ts";
 import { computeValues, intVector, tableRows } from "../../tensors/from-arrays.ts";
@@ -163,7 +162,7 @@ export class VertexMemory extends Layer {
       const gaps = this.#time.forward(sinceLast);
       const messages = tableRows(this.#messages, known, this.#messageSize);
       const states = tableRows(this.#states, known, this.#size);
-      return gather(this.#cell.forward(concatColumns([messages, gaps]), states), intVector(index));
+      return gather(this.#cell.forward({ data: messages, features: gaps, state: states }), intVector(index));
     });
   }
 

@@ -80,4 +80,5 @@ function unary(f: (x: number) => number): KernelTest<Kernels["elu"]> {
 }
 
 export const elu = unary((x) => (x >= 0 ? x : Math.expm1(x)));
+export const log1pPositive = unary((x) => Math.log1p(Math.max(0, x)));
 export const sigmoid = unary((x) => 1 / (1 + Math.exp(-x)));
