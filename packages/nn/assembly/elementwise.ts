@@ -51,7 +51,7 @@ function smallExpm1(x: v128): v128 {
 }
 
 /** `e^x = 2^n e^r`. It is 0 below -87 and infinite above 88. */
-function exponential(x: v128): v128 {
+export function exponential(x: v128): v128 {
   // Adding this leaves a float no bits for a fraction.
   const rounder = f32x4.splat(12582912);
   const shifted = f32x4.add(f32x4.mul(x, f32x4.splat(<f32>Math.LOG2E)), rounder);

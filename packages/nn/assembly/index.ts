@@ -2,6 +2,7 @@
 // allocate nothing: every pointer is an address in that heap. `src/kernels/kernel-set.ts` describes them.
 
 export { adam } from "./adam";
+export { attention, attentionGradient } from "./attention";
 export { cosine } from "./cosine";
 export { dropout } from "./dropout";
 export { binary, elu, sigmoid } from "./elementwise";

@@ -2,7 +2,7 @@ import { addScaled } from "./rows";
 
 // A row of `width` floats is `heads` runs. As in rows.ts, a negative index is masked and one too large is reported.
 
-function dot(a: usize, b: usize, bytes: usize): f32 {
+export function dot(a: usize, b: usize, bytes: usize): f32 {
   // Two sums, so that each addition need not wait for the one before.
   let even = f32x4.splat(0);
   let odd = even;

@@ -3,7 +3,6 @@ import { builtFile } from "@hopgraph/engine/internal";
 import { BINARY_OPERATIONS, type DropoutMask, type KernelSet, type Kernels } from "../kernel-set.ts";
 import { MatMulPool } from "./matmul-pool.ts";
 import type { MatMulKernels } from "./matmul-queue.ts";
-import { attention, attentionGradient } from "./plain-attention.ts";
 import * as plain from "./plain-kernels.ts";
 import { importSharedMemory, isShared } from "./shared-memory.ts";
 
@@ -68,6 +67,13 @@ export function wasmKernels(heap: WasmHeap): KernelSet {
     (...args: Argument[]): number =>
       withAddresses(args, simd[name], outputs);
 
+  const attending =
+    (name: "attention" | "attentionGradient", outputs: number) =>
+    (...args: Argument[]): number => {
+      const [, , entries, , edgeWidth] = args as number[];
+      return withAddresses([new Float32Array(2 * entries + 3 * edgeWidth), ...args], simd[name], outputs);
+    };
+
   const dropoutAt = (count: number, mask: DropoutMask, x: number, gate: number, out: number): number =>
     simd.dropout(count, mask.threshold, mask.scale, mask.key, mask.stride, x, gate, out);
 
@@ -117,8 +123,8 @@ export function wasmKernels(heap: WasmHeap): KernelSet {
     stackRows: plain.stackRows,
     adam,
     affineGradient,
-    attention,
-    attentionGradient,
+    attention: attending("attention", 1),
+    attentionGradient: attending("attentionGradient", 6),
     binary: direct("binary"),
     columnSum: direct("columnSum"),
     cosine: direct("cosine"),
