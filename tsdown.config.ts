@@ -1,6 +1,13 @@
+import { minifySync } from "rolldown/utils";
 import { defineConfig, type UserConfig } from "tsdown";
 
-const shared: UserConfig = { target: "node20", fixedExtension: false, checks: { pluginTimings: false } };
+const shared: UserConfig = {
+  target: "node20",
+  fixedExtension: false,
+  checks: { pluginTimings: false },
+  // The type declarations keep theirs.
+  outputOptions: { comments: { jsdoc: false } },
+};
 
 /** The licence of each package whose code is in the build, by its name in `dist/licences`. */
 const LICENCES = {
@@ -40,12 +47,26 @@ const sortUnions = {
   },
 } as const;
 
+/** The chunks that hold the plotting libraries are over a quarter of the package. Names are kept, for stack traces. */
+const compactLibraries = {
+  name: "compact-libraries",
+  renderChunk: {
+    order: "post",
+    handler(code: string, { fileName, moduleIds }: { fileName: string; moduleIds: string[] }) {
+      const hasLibrary = moduleIds.some((id) => /node_modules.(echarts|zrender|umap-js)/.test(id));
+      return hasLibrary && fileName.endsWith(".js")
+        ? minifySync(fileName, code, { module: true, mangle: false }).code
+        : null;
+    },
+  },
+} as const;
+
 export default defineConfig([
   {
     ...shared,
     entry: { index: "packages/engine/src/index.ts", nn: "packages/nn/src/index.ts", cli: "packages/cli/src/main.ts" },
     dts: { eager: true },
-    plugins: [sortUnions],
+    plugins: [sortUnions, compactLibraries],
     // Otherwise ECharts keeps its checks for developers, which print.
     define: { "process.env.NODE_ENV": '"production"' },
     // As published it is some 700 modules, which Node takes longer to load than all the rest. The plotting libraries are
