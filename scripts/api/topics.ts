@@ -58,6 +58,7 @@ export const PAGES: readonly Page[] = [
         see: "[Training](training.md)",
         files: /tasks\/(node\/|vertex\/|heads\/class|splits|task-model)|src\/classes/,
       },
+      { title: "Whole graphs", see: "[Training](training.md)", files: /tasks\/graph\// },
       { title: "Predicting links", see: "[Link prediction](links.md)", files: /tasks\/(link\/|heads\/link)/ },
       {
         title: "Whole jobs",

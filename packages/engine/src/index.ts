@@ -46,7 +46,7 @@ export {
   type Predicate,
   within,
 } from "@hopgraph/gsl";
-export type { Attr, IdArray, Labels } from "./batch/attributes.ts";
+export type { Attr, IdArray, Labels, NumberLabels } from "./batch/attributes.ts";
 export type { Batch } from "./batch/batch.ts";
 export type { EgoGraph, EgoHop } from "./batch/ego-graph.ts";
 export type { Edges, Vertices } from "./batch/slot-view.ts";

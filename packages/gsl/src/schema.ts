@@ -43,6 +43,14 @@ export interface LabelSchema {
   readonly count: number;
 }
 
+/** A label that is an amount, or several. A type has this or a `label` of classes. */
+export interface NumberLabelSchema {
+  /** The name of each number in a row. */
+  readonly columns: readonly string[];
+  /** How many rows have at least one of them. */
+  readonly count: number;
+}
+
 /** The last class of labels that were given as flags, after numbers and after text. A row whose flags are all 0 has it. */
 export const NO_TARGET = { number: -1, text: "(none)" } as const;
 
@@ -57,6 +65,7 @@ export interface TableSchema {
   readonly count: number;
   readonly attrs: Readonly<Record<string, AttrSchema>>;
   readonly label?: LabelSchema;
+  readonly numberLabel?: NumberLabelSchema;
   readonly weighted: boolean;
   readonly timed: boolean;
   /** How many rows each split has. */

@@ -67,6 +67,8 @@ export { savePyg } from "./pyg/save-pyg.ts";
 export { type Neighbour, VectorIndex, type VectorIndexOptions } from "./search/vector-index.ts";
 export { attributeVectors, type Vectors } from "./search/vectors.ts";
 export type { StateDict, StoredTensor } from "./state.ts";
+export { type GraphTaskOptions, graphTask } from "./tasks/graph/graph-defaults.ts";
+export { GraphClassifier, type GraphModelOptions } from "./tasks/graph/graph-models.ts";
 export type { NodeEvaluation } from "./tasks/heads/class-scores.ts";
 export type { LinkEvaluation } from "./tasks/heads/link-head.ts";
 export type { LinkTask, LinkTaskOptions } from "./tasks/link/link-defaults.ts";

@@ -68,6 +68,12 @@ export interface Labels {
   readonly classes: readonly (number | string)[];
 }
 
+/** The labels of rows that have amounts to predict: `size` numbers for each, which are NaN where they are missing. */
+export interface NumberLabels {
+  readonly values: Float32Array | Float64Array;
+  readonly size: number;
+}
+
 export function attrOf(column: Column, { type, size = 1, vocabulary = [] }: AttrSchema): Attr {
   const { offsets, weights } = column as ListColumn;
   const codes = column.values as Int32Array;

@@ -2,7 +2,7 @@ import type { AttrType, IdType, Reduction, TableSchema } from "@hopgraph/gsl";
 import type { Table } from "apache-arrow";
 import type { Column } from "../columns/column.ts";
 import { idText } from "../columns/text-column.ts";
-import { type Attr, attrsOf, decodeIds, type IdArray, type Labels, labelsOf } from "./attributes.ts";
+import { type Attr, attrsOf, decodeIds, type IdArray, type Labels, labelsOf, type NumberLabels } from "./attributes.ts";
 import { type JsonValue, type LazyObject, plainJson } from "./lazy-json.ts";
 import type { BatchLease } from "./lease.ts";
 import { copyResult, type EdgesResult, type VerticesResult } from "./results.ts";
@@ -80,6 +80,8 @@ abstract class SlotView<R extends VerticesResult | EdgesResult, T extends AttrTy
     const schema = this.#origin.table.label;
     return label && schema && labelsOf(label, schema);
   }
+
+  declare readonly numberLabel?: NumberLabels;
 
   get weight(): Float32Array | undefined {
     return this.result.rows.weight?.values as Float32Array | undefined;

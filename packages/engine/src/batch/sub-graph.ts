@@ -2,7 +2,7 @@ import { type EdgeRoute, type Schema, type SubgraphRelation, type SubgraphStep, 
 import type { Table } from "apache-arrow";
 import { invalidArgument } from "../checks/errors.ts";
 import type { VertexDegrees } from "../sampling/requests.ts";
-import { type Attr, attrsOf, type IdArray, type Labels, labelsOf } from "./attributes.ts";
+import { type Attr, attrsOf, type IdArray, type Labels, labelsOf, type NumberLabels } from "./attributes.ts";
 import type { BatchLease } from "./lease.ts";
 import { copyResult, type RelationResult, type SubgraphResult } from "./results.ts";
 import { Vertices } from "./slot-view.ts";
@@ -24,6 +24,7 @@ export interface SubGraphEdges {
   /** How many of those are self loops. Absent when the edge type has none. */
   readonly selfLoops?: Int32Array;
   readonly label?: Labels;
+  readonly numberLabel?: NumberLabels;
   readonly weight?: Float32Array;
   readonly time?: Float64Array;
   readonly attrs: Readonly<Record<string, Attr>>;

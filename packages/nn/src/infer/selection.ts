@@ -1,4 +1,4 @@
-import type { Graph, Id, Labels, Vertices } from "@hopgraph/engine";
+import type { Graph, Id, Vertices } from "@hopgraph/engine";
 import { type Plan, Query, show } from "@hopgraph/gsl";
 import { badArgument } from "../checks.ts";
 
@@ -48,10 +48,15 @@ export async function existingIds(g: Graph, type: string, ids: readonly Id[]): P
   return ids.filter((_, i) => has[i]);
 }
 
-export const hasLabel = (label: Labels | undefined, row: number): boolean =>
-  label?.offsets ? label.offsets[row] < label.offsets[row + 1] : (label?.codes[row] ?? -1) >= 0;
+export function hasLabel({ label, numberLabel }: Pick<Vertices, "label" | "numberLabel">, row: number): boolean {
+  if (!numberLabel)
+    return label?.offsets ? label.offsets[row] < label.offsets[row + 1] : (label?.codes[row] ?? -1) >= 0;
+  const { values, size } = numberLabel;
+  for (let at = row * size; at < (row + 1) * size; at++) if (!Number.isNaN(values[at])) return true;
+  return false;
+}
 
 /** Those that have a label. */
 export function labelledIds(g: Graph, type: string, selection?: Selection | Query): Promise<Id[]> {
-  return readVertices(g, type, selection, (id, { label }, row) => (hasLabel(label, row) ? id : undefined));
+  return readVertices(g, type, selection, (id, rows, row) => (hasLabel(rows, row) ? id : undefined));
 }

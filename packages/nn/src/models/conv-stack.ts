@@ -36,8 +36,6 @@ export interface GnnDesign {
   readonly takesMeans?: boolean;
   /** @internal The width of the extra features that the enclosing model appends to each vertex's own. */
   readonly extraSize?: number;
-  /** @internal Whether the enclosing model reads every vertex's output, and not only the seeds'. */
-  readonly outputsAllVertices?: boolean;
   /** @internal Whether its layers can run on a `joinedLayout`. */
   readonly joinsGraphs?: boolean;
 }
@@ -78,7 +76,7 @@ export class ConvStack extends Layer {
 
   #build(view: GraphInputLayout, v: number): VertexGroupLayer[][] {
     const { hidden, outputSize, layers = view.hops, shared = true } = this.sizes;
-    const { extraSize = 0, outputsAllVertices, takesMeans } = this.design;
+    const { extraSize = 0, takesMeans } = this.design;
     if (view.hops === 0) throw modelMismatch("The query has no hop. Add one, or a subgraph(), and give it an alias().");
     if (view.form === "ego") checkHops(layers, view.hops);
     if (!takesMeans && view.parts.some(({ isAggregated }) => isAggregated))
@@ -87,7 +85,7 @@ export class ConvStack extends Layer {
       );
     const partOf = (name: string): VertexGroup => view.parts.find((part) => part.name === name) as VertexGroup;
 
-    let wanted = outputsAllVertices ? view.parts : view.seeds.map(partOf);
+    let wanted = view.outputsAllVertices ? view.parts : view.seeds.map(partOf);
     const stack: VertexGroupLayer[][] = [];
     for (let layer = layers - 1; layer >= 0; layer--) {
       const isLast = layer === layers - 1;

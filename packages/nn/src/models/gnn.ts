@@ -139,7 +139,7 @@ export class Gnn extends Layer {
 
   #run(tensors: LayoutTensors, view: number, extra?: ExtraVertexFeatures, depth?: number): RowsByPart {
     this.checkAlive();
-    const { parts, links } = this.input.views[view];
+    const { parts, links, outputsAllVertices } = this.input.views[view];
     const layers = this.updates[view];
     const read = new Set(layers[0].flatMap(({ part, convs }) => [part.name, ...convs.map(({ link }) => link.from)]));
     let h: MatricesByName = new Map(
@@ -163,7 +163,7 @@ export class Gnn extends Layer {
     for (const [layer, updates] of chosen.entries()) {
       // ReLU and dropout have been applied by the layer before, in its last product.
       const x = layer > 0 && isRelu ? h : new Map([...h].map(([name, rows]) => [name, this.#inputOf(rows, layer)]));
-      const layersAfter = this.#design.outputsAllVertices ? Number.POSITIVE_INFINITY : layers.length - 1 - layer;
+      const layersAfter = outputsAllVertices ? Number.POSITIVE_INFINITY : layers.length - 1 - layer;
       const own = new Map(layer === 0 ? means : []);
       const apply = (update: VertexGroupLayer): Tensor2D => {
         const activation = isRelu && layer < chosen.length - 1 ? this.reluDropout(this.#dropout) : undefined;
@@ -176,9 +176,9 @@ export class Gnn extends Layer {
 
   /** @internal Its query, changed so that workers average the last hop if that gives the same outputs on this graph. */
   queryWithMeans(query: Query, schema: Schema): Query {
-    const { takesMeans, outputsAllVertices: givesAll, extraSize } = this.#design;
+    const { takesMeans, extraSize } = this.#design;
     const [view] = this.input.views;
-    if (!takesMeans || givesAll || extraSize || this.updates[0].length !== view.hops) return query;
+    if (!takesMeans || view.outputsAllVertices || extraSize || this.updates[0].length !== view.hops) return query;
     return withMeans(query, view, schema, (part) => this.#encoders.ofGroup(part).hasIds);
   }
 

@@ -44,6 +44,8 @@ export interface GraphInputLayout {
   readonly links: readonly MessageRelation[];
   /** The parts that hold seeds. */
   readonly seeds: readonly string[];
+  /** @internal Whether the enclosing model reads every vertex's output, and not only the seeds'. */
+  readonly outputsAllVertices?: boolean;
 }
 
 /** What a query's batches hold, as a task tells it to a network. A subclass of `Gnn` passes it on. */

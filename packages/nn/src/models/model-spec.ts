@@ -1,5 +1,5 @@
 import type { Query } from "@hopgraph/gsl";
-import type { LayerOptions } from "../layer.ts";
+import type { Layer, LayerOptions } from "../layer.ts";
 import { type OptionSchema, type OptionsOf, passOn } from "../option-schema.ts";
 import type { Gnn, GnnOptions } from "./gnn.ts";
 import type { LinkModel, LinkModelContext, LinkModelOptions } from "./link/link-model.ts";
@@ -7,13 +7,12 @@ import { DECODER_OPTIONS, PAIR_LOSS_OPTIONS } from "./link/link-model.ts";
 import { TwoTowerModel } from "./link/two-towers.ts";
 import type { ModelInput } from "./model-input.ts";
 import { NEGATIVES } from "./node2vec.ts";
-import type { WalkClassifier } from "./walk-classifier.ts";
 
 /** Whose rows a task needs from a model: a row for each seed vertex, or a score for each pair of vertices. */
 export type ReadoutName = keyof ReadoutConstructors;
 
 /** Gives a row of outputs for each seed vertex. */
-export type VertexNetwork = Gnn | WalkClassifier;
+export type VertexNetwork = Layer & Pick<Gnn, "forward" | "hiddenOf">;
 
 /** What a network for vertices is made for. */
 export interface VertexNetworkContext {

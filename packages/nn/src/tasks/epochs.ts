@@ -51,3 +51,6 @@ export function walkSchedule(steps: number, query: Query, group?: ProcessGroup):
     patience: Math.max(5, Math.ceil(200 / steps)),
   };
 }
+
+/** Kipf and Welling use 5e-4 for 140 labels; a prior should count for less as labels grow. */
+export const priorWeightDecay = (labels: number): number => 0.07 / labels;

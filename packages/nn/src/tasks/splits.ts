@@ -9,19 +9,16 @@ import type { SplitName } from "./examples.ts";
 export interface LabelledRow {
   readonly id: Id;
   readonly time?: number;
-  /** The codes of its classes. */
+  /** The codes of its classes. Numbers are all of one. */
   readonly classes: readonly number[];
 }
 
 export function labelledRows(g: Graph, type: string, selection?: Selection): Promise<LabelledRow[]> {
-  return readVertices(g, type, selection, (id, { label, time }, row) => {
-    if (!label || !hasLabel(label, row)) return undefined;
-    const { codes, offsets } = label;
-    return {
-      id,
-      time: time?.[row],
-      classes: offsets ? [...codes.subarray(offsets[row], offsets[row + 1])] : [codes[row]],
-    };
+  return readVertices(g, type, selection, (id, rows, row) => {
+    if (!hasLabel(rows, row)) return undefined;
+    const { codes, offsets } = rows.label ?? {};
+    const classes = !codes ? [0] : offsets ? [...codes.subarray(offsets[row], offsets[row + 1])] : [codes[row]];
+    return { id, time: rows.time?.[row], classes };
   });
 }
 

@@ -1,7 +1,7 @@
 import type { EdgePart, Graph } from "@hopgraph/engine";
 import type { Query, Schema } from "@hopgraph/gsl";
 import type { CatchUpOptions, CatchUpResult } from "../incremental/catch-up.ts";
-import type { ReadoutName } from "../models/model-spec.ts";
+import type { ModelTraits, ReadoutName } from "../models/model-spec.ts";
 import type { OptionSchema } from "../option-schema.ts";
 import type { FitOptions, FitResult } from "../train/training-spec.ts";
 import type { Assessment } from "./heads/head.ts";
@@ -20,6 +20,8 @@ export const EDITION = { edition: 2 } as const;
 
 /** Such a run has no stratified split, and minds time only where its model reads it. */
 export const isFirstEdition = (recipe: TrainingRecipe): boolean => recipe.edition === undefined;
+
+export type Baselines = Readonly<Record<string, Assessment>>;
 
 /** The examples of a graph, divided into splits. */
 export interface DataSplits<TestSet> {
@@ -45,6 +47,8 @@ export interface TrainingExperiment<Model = TaskModel, TestSet = unknown> extend
   /** Each is absent if nothing is held out for it. */
   validate?(model: Model): Promise<Assessment>;
   test?(model: Model): Promise<Assessment>;
+  /** Simple predictors, by name, scored on the examples that `test` scores. They learn from the training examples alone. */
+  baselines?(model: Model, signal?: AbortSignal): Promise<Baselines>;
 }
 
 /** The splits of a graph that has changed since a model was trained. Nothing that it has trained on is held out. */
@@ -52,6 +56,8 @@ export interface CatchUpExperiment<TestSet = unknown> extends DataSplits<TestSet
   catchUp(options: CatchUpOptions): Promise<CatchUpResult>;
   /** Gives nothing if the split is too small to score. */
   score(split: "validation" | "test", signal?: AbortSignal): Promise<Assessment | undefined>;
+  /** As those of a `TrainingExperiment`. */
+  baselines?(signal?: AbortSignal): Promise<Baselines>;
 }
 
 /** A readout, which gives a model's rows for the task's entities, and a head, which makes predictions of them. */
@@ -61,6 +67,12 @@ export interface TaskSpec<Model = TaskModel, TestSet = unknown, Options = Option
   readonly options: Options;
   /** Whether a graph has what it predicts. The first task that suits a graph is the default. */
   suits(schema: Schema): boolean;
+  /** Whether a graph is so plainly for this task that it is the default there, though an earlier one suits it too. */
+  isMeantFor?(g: Graph): Promise<boolean>;
+  /** Whether it can use a model that has its readout. Default: true. */
+  accepts?(model: ModelTraits): boolean;
+  /** Default `sage`. */
+  readonly defaultModel?: string;
   load(folder: string, g: Graph, options: { readonly workers?: number }): Promise<Model>;
   prepare(g: Graph, recipe: TrainingRecipe): Promise<TrainingExperiment<Model, TestSet>>;
   prepareCatchUp(model: Model, recipe: TrainingRecipe, heldOut: HeldOutRecord): Promise<CatchUpExperiment<TestSet>>;

@@ -3,9 +3,9 @@ import { show } from "@hopgraph/gsl";
 import { badArgument } from "../checks.ts";
 import { checkModelOptions, findModel, modelNames, modelSchema, refuseInapplicable } from "../models/choose-model.ts";
 import type { ModelSpec } from "../models/model-spec.ts";
-import { pickOptions } from "../option-schema.ts";
+import { type OptionSchema, pickOptions } from "../option-schema.ts";
 import { QUERY_SHAPE_OPTIONS, QUERY_SHAPES } from "../tasks/default-queries.ts";
-import { TASK_NAMES, TASKS, type TaskName } from "../tasks/registry.ts";
+import { isServedBy, TASK_NAMES, TASKS, type TaskName } from "../tasks/registry.ts";
 import { EDITION, type TaskSpec, type TrainingRecipe } from "../tasks/task-spec.ts";
 import { expectSameRun } from "../train/checkpoint.ts";
 import { RECIPE_OPTIONS, type TrainOptions } from "./train-options.ts";
@@ -22,13 +22,33 @@ export function chooseTask(
   { schema }: Graph,
   { task, model }: TrainOptions,
 ): { task: TaskName; model: string; spec: ModelSpec } {
-  const { name, spec } = findModel(model);
-  const possible = TASK_NAMES.filter((own) => spec[TASKS[own].readout]);
-  if (task !== undefined && !possible.includes(task))
+  const { name, spec } = findModel(model ?? (task && (TASKS[task] as TaskSpec).defaultModel));
+  const possible = TASK_NAMES.filter((own) => isServedBy(own, spec));
+  if (task !== undefined && !possible.includes(task)) {
+    const others = modelNames().filter((other) => isServedBy(task, findModel(other).spec));
     throw badArgument(
-      `The model ${model} is for the task ${possible.map(show).join(" or ")}. For ${show(task)}, choose from ${modelNames(TASKS[task].readout).join(", ")}.`,
+      `The model ${model} is for the task ${possible.map(show).join(" or ")}. For ${show(task)}, choose from ${others.join(", ")}.`,
     );
+  }
   return { task: task ?? possible.find((own) => TASKS[own].suits(schema)) ?? possible[0], model: name, spec };
+}
+
+const optionsOf = (task: TaskSpec): OptionSchema => ({
+  task: RECIPE_OPTIONS.task,
+  ...task.options,
+  ...modelSchema(task.readout),
+});
+
+/** The task that a graph is plainly meant for, if the options name none and all fit it. */
+export async function evidentTask(g: Graph, options: TrainOptions): Promise<TaskName | undefined> {
+  if (options.task !== undefined) return options.task;
+  const given = Object.keys(pickOptions(RECIPE_OPTIONS, options));
+  for (const name of TASK_NAMES) {
+    const task: TaskSpec = TASKS[name];
+    const fits = given.every((key) => key in optionsOf(task)) && isServedBy(name, findModel(options.model).spec);
+    if (fits && (await task.isMeantFor?.(g))) return name;
+  }
+  return undefined;
 }
 
 /** The options of a run, filled in from the run that it resumes. Refuses those that its task or model would ignore. */
@@ -38,7 +58,7 @@ export function checkRecipe(g: Graph, options: TrainOptions, earlier: TrainingRe
   const recipe = { ...asked, ...names };
   if (earlier) expectSameRun(earlier, recipe);
   const task: TaskSpec = TASKS[names.task];
-  const own = { ...EDITION, task: RECIPE_OPTIONS.task, ...task.options, ...modelSchema(task.readout) };
+  const own = { ...EDITION, ...optionsOf(task) };
   const stray = Object.keys(recipe).find((key) => !(key in own));
   if (stray) throw badArgument(`The option ${show(stray)} does not apply to the task ${show(names.task)}.`);
   checkModelOptions(names.model, task.readout, recipe);

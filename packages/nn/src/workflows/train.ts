@@ -5,6 +5,7 @@ import { trainingRecordOf } from "../incremental/training-state.ts";
 import { type CheckedModelName, modelSchema } from "../models/choose-model.ts";
 import { pickOptions, readOptions } from "../option-schema.ts";
 import { writeReport } from "../report/write-report.ts";
+import type { GraphClassifier } from "../tasks/graph/graph-models.ts";
 import { keepHeldOut, readHeldOut } from "../tasks/held-out.ts";
 import type { LinkPredictor } from "../tasks/link/link-predictor.ts";
 import type { NodeClassifier } from "../tasks/node/node-classifier.ts";
@@ -17,7 +18,7 @@ import { onRankZero, processGroupOf, withProcessGroup } from "../train/distribut
 import { earlierRun } from "../train/fit.ts";
 import { FIT_OPTIONS, SCHEDULE_OPTIONS } from "../train/training-spec.ts";
 import { idsHelp } from "./id-trial.ts";
-import { type CheckedRecipe, checkRecipe, chooseTask } from "./recipe.ts";
+import { type CheckedRecipe, checkRecipe, chooseTask, evidentTask } from "./recipe.ts";
 import { loadForCatchUp, runCatchUp } from "./train-catch-up.ts";
 import type { RunOutcome, TrainOptions, TrainResult } from "./train-options.ts";
 import { noteUnusedOptions, TRAIN_OPTIONS, VALIDATION_OPTIONS } from "./train-options.ts";
@@ -71,7 +72,7 @@ async function trainByName(g: Graph, given: TrainOptions, interrupt?: AbortSigna
   const earlier = saved?.description.recipe as TrainingRecipe | undefined;
   if (saved && !earlier)
     throw modelMismatch("That run was made by a program with a query of its own. Resume it with that program.");
-  const checked = checkRecipe(g, options, earlier);
+  const checked = checkRecipe(g, earlier ? options : { ...options, task: await evidentTask(g, options) }, earlier);
   const { task, recipe } = checked;
   const schedule = pickOptions(SCHEDULE_OPTIONS, options);
   await assertRanksAgree(processGroupOf(options), () => ({ graph: graphFingerprint(g), ...recipe, ...schedule }));
@@ -128,6 +129,10 @@ export function train<G extends GraphTypes, Name extends string = string>(
   g: Graph<G>,
   options: TrainOptionsWithModel<Name> & { readonly task: "link" },
 ): Promise<TrainResult<LinkPredictor<G>>>;
+export function train<G extends GraphTypes, Name extends string = string>(
+  g: Graph<G>,
+  options: TrainOptionsWithModel<Name> & { readonly task: "graph" },
+): Promise<TrainResult<GraphClassifier<G>>>;
 export function train<G extends GraphTypes, Name extends string = string>(
   g: Graph<G>,
   options?: TrainOptionsWithModel<Name>,

@@ -2,7 +2,7 @@ import { graph } from "@hopgraph/engine";
 import { permutation, Rng } from "@hopgraph/engine/internal";
 import { range } from "../../../../test/support/graphs.ts";
 import { MODELS } from "../../src/models/registry.ts";
-import { TASKS } from "../../src/tasks/registry.ts";
+import { isServedBy } from "../../src/tasks/registry.ts";
 
 // For each task, a seeded world of tables in which there is something to learn, and ways to change it. A new task adds
 // its case here, and every model that serves it is then tested.
@@ -12,7 +12,7 @@ export const shuffled = (rows, seed) => {
   return rows.map((_, i) => rows[order(i)]);
 };
 
-export const modelsOf = (task) => Object.keys(MODELS).filter((name) => MODELS[name][TASKS[task].readout]);
+export const modelsOf = (task) => Object.keys(MODELS).filter((name) => isServedBy(task, MODELS[name]));
 
 /** Rows from this moment on are the future of the examples whose predictions are compared. */
 const LATE = 900;
@@ -149,4 +149,50 @@ const messages = {
   },
 };
 
-export const LEAK_CASES = { node: customers, link: messages };
+/** Sessions of clicks, each a small graph. Its kind shows in the clicks' attribute. */
+const sessions = {
+  tables(seed) {
+    const rng = new Rng(seed);
+    const graphs = range(400).map((id) => {
+      const at = 100 + Math.floor(2.25 * id);
+      return { id, y: rng.below(2), at, part: at < 600 ? "train" : at < 700 ? "val" : "test" };
+    });
+    const clicks = range(1600).map((id) => {
+      const { id: session, y, at } = graphs[id % 400];
+      return { id, session, at, x: 2 * y + rng.below(4), page: `p${rng.below(3)}` };
+    });
+    return { graphs, clicks };
+  },
+  load: ({ graphs, clicks }, isTimed = true) => {
+    const time = isTimed ? "at" : undefined;
+    const steps = clicks.filter(({ id }) => id >= 400).map(({ id, at }) => ({ src: id - 400, dst: id, at }));
+    return graph()
+      .node("session", { source: graphs, label: "y", split: "part", time })
+      .node("click", { source: clicks, time, attrs: { x: "float", page: "string" } })
+      .edge("in", { source: clicks, src: "id", dst: "session", from: "click", to: "session", time })
+      .edge("then", { source: steps, from: "click", to: "click", time })
+      .load();
+  },
+  options: () => ({ batchSize: 64, layers: 2, embedIds: "none" }),
+  withoutSignal: ({ graphs, clicks }, seed) => {
+    const labels = shuffled(
+      graphs.map(({ y }) => y),
+      seed,
+    );
+    return { graphs: graphs.map((row, i) => ({ ...row, y: labels[i] })), clicks };
+  },
+  withOtherFuture: ({ graphs, clicks }) => ({
+    graphs: graphs.map((row) => (row.part === "test" ? { ...row, y: 1 - row.y } : row)),
+    clicks: clicks
+      .filter(({ at, id }) => at < LATE || id < 800)
+      .map((row) => (row.at < LATE ? row : { ...row, x: 1e4, page: `new${row.id}`, at: row.at + 5000 })),
+  }),
+  withOtherTargets: ({ graphs, clicks }) => ({
+    graphs: graphs.map((row) => (row.part === "test" ? { ...row, y: row.id % 5 ? 1 - row.y : null } : row)),
+    clicks,
+  }),
+  predict: (model, { graphs }) =>
+    model.predict(graphs.filter(({ at, part }) => at < LATE && part === "test").map(({ id }) => id)),
+};
+
+export const LEAK_CASES = { node: customers, link: messages, graph: sessions };

@@ -59,7 +59,8 @@ export class Seal extends LinkModel {
     this.#labels = this.child("labels", new Embedding(LABELS, hidden, { seed: this.nextSeed(), bound: 1 }));
     const conv = (at: ConvSite): SageConv => new SageConv(at.inputSize, at.outputSize, { ...at, aggregator });
     const own = { ...options, hidden, layers, dropout, embedIds, seed: this.nextSeed() };
-    const network = new Gnn(site.input, hidden, own, { conv, extraSize: hidden, outputsAllVertices: true });
+    const input = { ...site.input, views: site.input.views.map((view) => ({ ...view, outputsAllVertices: true })) };
+    const network = new Gnn(input, hidden, own, { conv, extraSize: hidden });
     this.#network = this.child("network", network);
     const width = (2 + site.input.views[0].parts.length) * hidden;
     this.#readout = this.child("readout", new Mlp(width, 2 * hidden, 1, { seed: this.nextSeed() }));

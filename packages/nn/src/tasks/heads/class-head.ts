@@ -97,7 +97,7 @@ export class ClassificationHead implements LabelHead<ClassNames, NodeEvaluation,
   }
 
   /** Numbered classes have every number below the greatest, so labels of 1 and 2 would be three classes. */
-  async narrowedTo(targets: readonly ClassNames[], all: () => Promise<ClassNames[]>, type: string): Promise<this> {
+  async fittedTo(targets: readonly ClassNames[], all: () => Promise<ClassNames[]>, type: string): Promise<this> {
     const { classes, isMulti } = this.description;
     if (isMulti || (this.size > 1 && new Set(targets.flat()).size === this.size)) return this;
     const used = new Set((await all()).flat());
@@ -110,12 +110,20 @@ export class ClassificationHead implements LabelHead<ClassNames, NodeEvaluation,
   }
 
   targetAt({ label }: Pick<Vertices, "label">, row: number): ClassNames | undefined {
-    if (!hasLabel(label, row)) return undefined;
+    if (!hasLabel({ label }, row)) return undefined;
     const { codes, offsets, classes } = label as Labels;
     if (!offsets) return [classes[codes[row]]];
     const named = targetClasses({ classes, multi: true });
     const own = [...codes.subarray(offsets[row], offsets[row + 1])].sort((a, b) => a - b);
     return own.flatMap((code) => named[code] ?? []);
+  }
+
+  /** Its probabilities are the classes' shares of the training set. */
+  constantBaseline(train: readonly ClassNames[]): { name: string; outputs: Float32Array; head: LabelHead<ClassNames> } {
+    const { counts, rows, isMulti } = this.#distribution(train);
+    const logit = (count: number): number => Math.log((count + 0.5) / (isMulti ? rows - count + 0.5 : rows));
+    const head = this.withDecisions({ positiveClass: this.decisions.positiveClass });
+    return { name: "commonestClass", outputs: Float32Array.from(counts, logit), head };
   }
 
   notes(type: string, examples: readonly TrainingExample<ClassNames>[]): string[] {

@@ -9,6 +9,9 @@ import type { WritePredictionsOptions } from "../prediction-table.ts";
 import type { ReportBlock } from "../report-blocks.ts";
 import type { ModelDescription } from "../task-model.ts";
 
+/** Vertices or edges, for their labels. */
+export type LabelRows = Pick<Vertices, "label" | "numberLabel">;
+
 /** A network's outputs for some examples, a row for each. */
 export interface ScoredBatch<Target> {
   readonly outputs: Float32Array;
@@ -84,12 +87,17 @@ export interface LabelHead<
   checkResumed?(earlier: this, type: string): void;
   /** This head, or a wider one if some targets need more outputs. */
   extendedTo(targets: readonly Target[]): this;
-  /** Before the first training: this head, or one without the outputs that none of `all` the type's targets needs. */
-  narrowedTo(targets: readonly Target[], all: () => Promise<Target[]>, type: string): Promise<this>;
+  /**
+   * Before the first training: this head, or one that suits the training targets better. It may lack the outputs that none
+   * of `all` the type's targets needs, or have learned their scale.
+   */
+  fittedTo(targets: readonly Target[], all: () => Promise<Target[]>, type: string): Promise<this>;
   /** What `train` says of the targets and their splits. */
   notes(type: string, examples: readonly TrainingExample<Target>[]): string[];
   /** The target that the graph stores in a row, if any. */
-  targetAt(rows: Pick<Vertices, "label">, row: number): Target | undefined;
+  targetAt(rows: LabelRows, row: number): Target | undefined;
+  /** The baseline that gives every example one answer: its name, its outputs for a row, and the head that scores those. */
+  constantBaseline(train: readonly Target[]): { name: string; outputs: Float32Array; head: LabelHead<Target> };
   objective(train: readonly Target[], validation: readonly Target[], options: object): TrainingObjective<Target>;
 }
 

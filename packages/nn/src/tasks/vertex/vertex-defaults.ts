@@ -9,6 +9,7 @@ import { boolean, checkedLater, type OptionsOf, readOptions, text } from "../../
 import { inputNotes } from "../data-notes.ts";
 import type { VertexTraversal } from "../default-queries.ts";
 import { bothWays, edgesNear, egoHops, sharedFanouts, TASK_OPTIONS, walkQuery } from "../default-queries.ts";
+import { hasLabels } from "../heads/label-heads.ts";
 import { randomPositions } from "../report-blocks.ts";
 import type { LabelledRow } from "../splits.ts";
 import { withTrainingStatistics } from "../training-statistics.ts";
@@ -16,8 +17,8 @@ import { isFullBatchCheaper } from "./full-batch.ts";
 import { newestTime, splitVertices, type VertexSplit } from "./vertex-splits.ts";
 
 export const NODE_TASK_OPTIONS = {
-  /** The vertex type to classify. Default: the only one with labels. */
-  type: text(["Data", "the vertex type to classify (default: the one with labels)"]),
+  /** The vertex type to predict for. Default: the only one with labels. */
+  type: text(["Data", "the vertex type to predict for (default: the one with labels)"]),
   ...TASK_OPTIONS,
   /** Whether each vertex sees only the past of its own time. Default: true if the type has times. */
   temporal: boolean(["Data", "show each vertex only the past of its own time (default: if it has one)", "on or off"]),
@@ -37,9 +38,9 @@ export interface NodeTask {
 }
 
 export function labelledType({ nodes }: Schema, given?: string): string {
-  const labelled = Object.keys(nodes).filter((type) => nodes[type].label?.count);
+  const labelled = Object.keys(nodes).filter((type) => hasLabels(nodes[type]));
   if (labelled.length === 0)
-    throw modelMismatch('No vertex type has labels. Name the "label" column of the type to classify.');
+    throw modelMismatch('No vertex type has labels. Name the "label" column of the type to predict for.');
   if (given === undefined ? labelled.length === 1 : labelled.includes(given)) return given ?? labelled[0];
   const problem =
     given === undefined
@@ -140,7 +141,7 @@ export async function planVertexTask(
   g: Graph,
   options: NodeTaskOptions,
   isFirstEdition: boolean,
-): Promise<NodeTask & Pick<VertexSplit, "rows">> {
+): Promise<VertexSplit & { readonly query: Query }> {
   const { name, spec } = findModel(options.model);
   const type = labelledType(g.schema, options.type);
   const { timed } = g.schema.nodes[type];
@@ -149,8 +150,8 @@ export async function planVertexTask(
   const { notes, rows, ...selections } = await splitVertices(g, type, options, isFirstEdition);
   if (spec.readsTime && !Object.values(g.schema.edges).some((table) => table.timed))
     notes.push(`No edge has a time, so the model ${name} has no ages to read.`);
-  for (const [edge, { label }] of Object.entries(g.schema.edges))
-    if (label?.count) notes.push(`The label of the ${show(edge)} edges is not what is predicted.`);
+  for (const [edge, table] of Object.entries(g.schema.edges))
+    if (hasLabels(table)) notes.push(`The label of the ${show(edge)} edges is not what is predicted.`);
 
   const isTemporal = timed && (isFirstEdition ? spec.readsTime === true : (options.temporal ?? true));
   const isStrict = isTemporal && !isFirstEdition;

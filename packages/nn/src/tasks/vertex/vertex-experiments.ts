@@ -1,17 +1,25 @@
 import type { Graph } from "@hopgraph/engine";
-import type { Query } from "@hopgraph/gsl";
 import { modelMismatch } from "../../checks.ts";
 import { catchUp } from "../../incremental/catch-up.ts";
 import { existingIds, labelledIds, readVertices, type Selection } from "../../infer/selection.ts";
 import { pickOptions } from "../../option-schema.ts";
-import { SPLITS, type TrainingExample } from "../examples.ts";
-import type { Assessment, HeadFactory, LabelHead } from "../heads/head.ts";
+import { SPLITS, type SplitName, type TrainingExample } from "../examples.ts";
+import type { Assessment, LabelHead } from "../heads/head.ts";
+import { HEAD_OPTIONS, labelHead } from "../heads/label-heads.ts";
 import { type HeldOutRecord, keepHeldOut } from "../held-out.ts";
+import { labelBaselines } from "../label-baselines.ts";
 import { idsOf } from "../splits.ts";
-import { type CatchUpExperiment, isFirstEdition, type TrainingExperiment, type TrainingRecipe } from "../task-spec.ts";
+import {
+  type Baselines,
+  type CatchUpExperiment,
+  isFirstEdition,
+  type TrainingExperiment,
+  type TrainingRecipe,
+} from "../task-spec.ts";
 import { vertexDeltaFinder } from "./vertex-catch-up.ts";
-import { futureWarnings, labelledType, NODE_TASK_OPTIONS, planVertexTask } from "./vertex-defaults.ts";
+import { futureWarnings, labelledType } from "./vertex-defaults.ts";
 import { splitAgain, type VertexSplit } from "./vertex-splits.ts";
+import type { VertexTaskDesign } from "./vertex-task-design.ts";
 import type { VertexTaskModel } from "./vertex-task-model.ts";
 
 async function targetNotes(g: Graph, type: string, head: LabelHead, rows: VertexSplit["rows"]): Promise<string[]> {
@@ -25,20 +33,36 @@ async function targetNotes(g: Graph, type: string, head: LabelHead, rows: Vertex
   return head.notes(type, examples.flat());
 }
 
-/** The default query and splits of `nodeTask`, for any model of vertices. `headOptions` go to each `fit`. */
+async function baselinesOf(
+  design: VertexTaskDesign,
+  model: VertexTaskModel,
+  recipe: TrainingRecipe,
+  rows: VertexSplit["rows"],
+  signal?: AbortSignal,
+): Promise<Baselines> {
+  const { type, taskReadout: readout, chosenModel } = model;
+  const g = model.graph.pin();
+  const read = async (split: SplitName): Promise<TrainingExample[]> =>
+    rows[split].length > 0 ? readout.examples(g, await existingIds(g, type, idsOf(rows[split])), split) : [];
+  const examples = { train: await read("train"), validation: await read("validation"), test: await read("test") };
+  if (examples.train.length === 0 || examples.test.length === 0) return {};
+  const headOptions = pickOptions(HEAD_OPTIONS, recipe);
+  const setting = { head: readout.head, headOptions, examples, seed: chosenModel.options.seed, signal };
+  return labelBaselines(setting, design.ownInputs(g, model));
+}
+
+/** A task's default query and splits, for any of its models. */
 export async function vertexExperiment(
+  design: VertexTaskDesign,
   g: Graph,
   recipe: TrainingRecipe,
-  makeHead: HeadFactory<LabelHead>,
-  headOptions: object,
-  make: (query: Query, options: object) => VertexTaskModel,
 ): Promise<TrainingExperiment<VertexTaskModel, Selection>> {
-  const options = pickOptions(NODE_TASK_OPTIONS, recipe);
   const pinned = g.pin();
-  const type = labelledType(pinned.schema, options.type);
+  const type = labelledType(pinned.schema, recipe.type as string | undefined);
   // First, since it refuses labels that cannot be learned.
-  const head = makeHead(pinned.schema.nodes[type], type);
-  const { query, train, validation, test, notes, rows } = await planVertexTask(pinned, options, isFirstEdition(recipe));
+  const head = labelHead(pinned.schema.nodes[type], type);
+  const headOptions = pickOptions(HEAD_OPTIONS, recipe);
+  const { query, train, validation, test, notes, rows } = await design.plan(pinned, recipe);
   // Updates may remove some of the ids while the model trains.
   const remaining = async (part: Selection): Promise<Selection> =>
     typeof part === "string" ? part : existingIds(g, type, Array.from(part));
@@ -58,7 +82,7 @@ export async function vertexExperiment(
         "That run held out other vertices, as this graph has other rows or another order. Resume it on the graph that it began with, or start afresh.",
       );
     },
-    make: (own) => make(query, own),
+    make: (own) => design.make(g, query, own, recipe),
     async fit(model, own, note) {
       if (own.checkpoint !== undefined) {
         const trained = listed(typeof train === "string" ? await labelledIds(g, type, train) : train);
@@ -71,10 +95,12 @@ export async function vertexExperiment(
     },
     validate: validation ? (model) => score(model, validation) : undefined,
     test: test ? (model) => score(model, test) : undefined,
+    baselines: test ? (model, signal) => baselinesOf(design, model, recipe, rows, signal) : undefined,
   };
 }
 
 export async function vertexCatchUpExperiment(
+  design: VertexTaskDesign,
   model: VertexTaskModel,
   recipe: TrainingRecipe,
   heldOut: HeldOutRecord,
@@ -93,5 +119,6 @@ export async function vertexCatchUpExperiment(
       const remaining = await existingIds(graph, type, idsOf(rows[split]));
       return remaining.length > 0 ? model.assess(remaining) : undefined;
     },
+    baselines: (signal) => baselinesOf(design, model, recipe, rows, signal),
   };
 }

@@ -71,11 +71,13 @@ export class VertexReadout<H extends LabelHead = LabelHead> {
     if (network !== this.#untouched.network || network.revision !== this.#untouched.revision) return;
     const all = (): Promise<unknown[]> =>
       readVertices(g, type, undefined, (_, rows, row) => this.head.targetAt(rows, row));
-    const head = earlier?.classes
+    const train = targetsOf(examples.filter(({ split }) => split === "train"));
+    const head = earlier?.input
       ? this.makeHead(g.schema.nodes[type], type, earlier)
-      : await this.head.narrowedTo(targetsOf(examples), all, type);
-    if (earlier?.classes) this.head.checkResumed?.(head, type);
+      : await this.head.fittedTo(train, all, type);
+    if (earlier?.input) this.head.checkResumed?.(head, type);
     if (head.size < this.head.size) this.#replace(head, () => undefined);
+    else if (head.size === this.head.size) this.#setHead(head);
   }
 
   /** Gives the network the outputs that a wider head adds. */

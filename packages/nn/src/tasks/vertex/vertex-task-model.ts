@@ -9,7 +9,7 @@ import type { LayerWiseOptions } from "../../infer/layer-wise.ts";
 import type { Selection } from "../../infer/selection.ts";
 import { type InferenceOptions, type VertexOutputModel, vertexOutputs } from "../../infer/vertex-outputs.ts";
 import type { Layer } from "../../layer.ts";
-import { chooseModel } from "../../models/choose-model.ts";
+import type { ChosenModel } from "../../models/choose-model.ts";
 import type { Gnn } from "../../models/gnn.ts";
 import { type OptionSchema, pickOptions, readOptions } from "../../option-schema.ts";
 import {
@@ -46,17 +46,16 @@ export abstract class VertexTaskModel<
     makeHead: HeadFactory<LabelHead>,
     g: Graph<G>,
     query: Query,
-    options: object,
+    chosen: ChosenModel<"vertex">,
     saved?: Partial<ModelDescription>,
   ) {
-    const chosen = chooseModel("vertex", options);
     super(g, query, chosen);
     this.#task = task;
     this.taskReadout = new VertexReadout(this.graph.schema, query, chosen, this.trainingState, makeHead, saved);
     this.type = this.taskReadout.type;
   }
 
-  /** Its output has a score for each of `classes`. When training changes those, another takes its place. */
+  /** It has an output for each class, or each number. When training changes the classes, another takes its place. */
   get network(): Layer & Pick<Gnn, "forward" | "hiddenOf"> {
     return this.taskReadout.network;
   }

@@ -3,20 +3,17 @@ import { Rng } from "@hopgraph/engine/internal";
 import type { Query } from "@hopgraph/gsl";
 import type { Scalar } from "@tensorflow/tfjs-core";
 import { tf } from "../../backend/tf.ts";
-import { Gnn } from "../../models/gnn.ts";
-import type { WalkClassifier } from "../../models/walk-classifier.ts";
+import type { VertexNetwork } from "../../models/model-spec.ts";
+import { WalkClassifier } from "../../models/walk-classifier.ts";
 import { assertRanksAgree, checksumOf } from "../../train/distributed/agreement.ts";
 import { type ProcessGroup, processGroupOf } from "../../train/distributed/process-group.ts";
 import { rankSeed, rankShare, shardOptions, shuffledShare } from "../../train/distributed/shards.ts";
 import type { FitOptions, MetricValues, TrainingSpec } from "../../train/training-spec.ts";
-import { countSteps, stepSize, walkSchedule } from "../epochs.ts";
+import { countSteps, priorWeightDecay, stepSize, walkSchedule } from "../epochs.ts";
 import { type TrainingExample, targetsOf } from "../examples.ts";
 import type { TrainingObjective } from "../heads/head.ts";
 import { isFixedBatch, KeptBatch } from "./kept-batch.ts";
 import type { ExampleBatch, VertexReadout } from "./vertex-readout.ts";
-
-/** Weight decay times the number of labels. Kipf and Welling use 5e-4 for 140; a prior should count for less as labels grow. */
-const PRIOR = 0.07;
 
 /** What an epoch covers, where that is not everything. */
 export interface EpochSubset {
@@ -37,7 +34,7 @@ interface VertexTrainingInput extends EpochSubset {
 }
 
 /** An epoch is a pass over the examples. Where that is the same one batch each time, it is sampled once. */
-function supervisedTraining(network: Gnn, training: VertexTrainingInput): TrainingSpec {
+function supervisedTraining(network: VertexNetwork, training: VertexTrainingInput): TrainingSpec {
   const { readout, g, examples, examplesFor = () => examples, objective, seed, signal, group } = training;
   const isFixed = !training.examplesFor && isFixedBatch(readout.query, examples.length / (group?.worldSize ?? 1));
   const kept = isFixed ? new KeptBatch(readout, g, rankShare(examples, group), signal) : undefined;
@@ -48,7 +45,7 @@ function supervisedTraining(network: Gnn, training: VertexTrainingInput): Traini
   return {
     model: network,
     stepsPerEpoch: Math.ceil(examplesFor(0).length / stepSize(readout.query, group)),
-    defaults: { weightDecay: PRIOR / examples.length, monitor: objective.monitor.network },
+    defaults: { weightDecay: priorWeightDecay(examples.length), monitor: objective.monitor.network },
     async *losses(resume) {
       for await (const { input, targets } of kept ?? sampled(resume)) {
         const loss = (): Scalar => objective.loss(network.forward(input), targets);
@@ -107,7 +104,8 @@ export async function vertexTraining(
   await readout.widenTo(head);
   const { network } = readout;
   const training = { ...subset, readout, g, examples, objective, signal, group };
-  const spec = network instanceof Gnn ? supervisedTraining(network, training) : await walkTraining(network, training);
+  const spec =
+    network instanceof WalkClassifier ? await walkTraining(network, training) : supervisedTraining(network, training);
   const { description, missingScores, decisions } = objective;
   const kept = isFixedBatch(readout.query, heldOut.length) ? new KeptBatch(readout, g, heldOut, signal) : undefined;
   const validate = (): Promise<MetricValues> =>

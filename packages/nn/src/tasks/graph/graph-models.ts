@@ -1,0 +1,84 @@
+import type { Graph } from "@hopgraph/engine";
+import { type GraphTypes, isRecord, type Query } from "@hopgraph/gsl";
+import { badArgument, modelMismatch } from "../../checks.ts";
+import type { ClassName } from "../../classes.ts";
+import { type ChosenModel, chooseModel } from "../../models/choose-model.ts";
+import type { Gnn } from "../../models/gnn.ts";
+import type { ModelTraits, ReadoutConstructors } from "../../models/model-spec.ts";
+import { type OptionsOf, passOn, readOptions } from "../../option-schema.ts";
+import { ClassificationHead } from "../heads/class-head.ts";
+import type { NodeEvaluation } from "../heads/class-scores.ts";
+import type { Prediction } from "../node/node-classifier.ts";
+import { type LoadModelOptions, type ModelDescription, openSavedModel } from "../task-model.ts";
+import type { NodeClassifierOptions } from "../vertex/vertex-options.ts";
+import { VertexTaskModel } from "../vertex/vertex-task-model.ts";
+import { GraphNetwork } from "./graph-network.ts";
+import { READOUT_OPTIONS } from "./graph-readout.ts";
+
+/**
+ * What a model of whole graphs is made of. By default it is four layers of `gin`, without dropout.
+ *
+ * @example
+ * new GraphClassifier(g, query, { model: "gin", layers: 5, readout: "attention" });
+ */
+export interface GraphModelOptions extends NodeClassifierOptions, OptionsOf<typeof READOUT_OPTIONS> {}
+
+export const DEFAULT_GRAPH_MODEL = "gin";
+
+/** A graph has no moment from which to count the ages of its edges. */
+export const readsWholeGraphs = ({ reads, readsTime }: ModelTraits): boolean =>
+  reads === "neighbourhoods" && !readsTime;
+
+/** The chosen model, inside a network that reads it out for each graph. */
+function chooseGraphModel(query: Query, given: GraphModelOptions): ChosenModel<"vertex"> {
+  if (!isRecord(given)) throw badArgument("The options must be an object.");
+  const { readout: _, model = DEFAULT_GRAPH_MODEL, ...rest } = given as GraphModelOptions;
+  const { spec, options, workers } = chooseModel("vertex", { ...rest, model });
+  if (!readsWholeGraphs(spec))
+    throw badArgument(`The model ${options.model} cannot read whole graphs. Choose one such as gin.`);
+  if (query?.plan?.steps[0].temporal) throw modelMismatch("A graph is read whole. Remove temporal() from the query.");
+  const vertex: ReadoutConstructors["vertex"] = {
+    make: (site, own) =>
+      new GraphNetwork(
+        site.input,
+        site.outputSize,
+        own,
+        (input, outputSize, inner) => spec.vertex.make({ ...site, input, outputSize }, passOn(inner)) as Gnn,
+      ),
+  };
+  const all = passOn({ ...options, ...readOptions(READOUT_OPTIONS, given, true) });
+  return { spec: { ...spec, vertex, averagesNeighbours: undefined }, options: all, workers };
+}
+
+/**
+ * Predicts the label, or labels, of whole graphs. Each graph is a vertex, to which its members are joined.
+ *
+ * @example
+ * const { query, train, validation, test } = await graphTask(g);
+ * using model = new GraphClassifier(g, query);
+ * await model.fit({ train, validation });
+ * if (test) console.log(await model.evaluate(test));
+ */
+export class GraphClassifier<G extends GraphTypes = GraphTypes> extends VertexTaskModel<G, NodeEvaluation, Prediction> {
+  constructor(g: Graph<G>, query: Query, options?: GraphModelOptions);
+  /** @internal */
+  constructor(g: Graph<G>, query: Query, options: GraphModelOptions, saved: Partial<ModelDescription>);
+  constructor(g: Graph<G>, query: Query, options: GraphModelOptions = {}, saved?: Partial<ModelDescription>) {
+    super("graph", ClassificationHead.of, g, query, chooseGraphModel(query, options), saved);
+  }
+
+  /** In the order of its outputs. */
+  get classes(): readonly ClassName[] {
+    return (this.taskReadout.head as ClassificationHead).description.classes;
+  }
+
+  /** Loads a saved model or a checkpoint, to run on any graphs with the same attributes. */
+  static async load<G extends GraphTypes>(
+    folder: string,
+    g: Graph<G>,
+    options: LoadModelOptions = {},
+  ): Promise<GraphClassifier<G>> {
+    const saved = await openSavedModel("graph", folder, g, options);
+    return new GraphClassifier(g, saved.query, saved.options, saved.description).restoreFrom(saved);
+  }
+}
