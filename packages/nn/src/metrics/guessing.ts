@@ -32,3 +32,12 @@ export function hitWarnings(what: string, { hits, expected, variance }: HitCount
   const luck = hits > expected ? ", or with luck as many" : "";
   return [`${NO_BETTER}: it finds ${found} ${what}, and a guess would find about ${guessed}${luck}.`];
 }
+
+const LEAST_USEFUL_R2 = 0.01;
+
+/** Whether predictions explain more of `count` amounts' squared errors, or else absolute ones, than luck would. */
+export function explainsMoreThanLuck(share: number, count: number, isSquared: boolean): boolean {
+  const r2 = isSquared ? share : 1 - (1 - share) ** 2;
+  // It is at most the square of their correlation, whose variance by luck is 1 / (count - 1).
+  return r2 >= LEAST_USEFUL_R2 && r2 * (count - 1) >= SIGNIFICANT ** 2;
+}

@@ -1,4 +1,5 @@
 import type { ClassName } from "../../classes.ts";
+import { columnNames } from "./column-names.ts";
 import type { PredictionColumn } from "./head.ts";
 
 /** What a classifier says of one entity. */
@@ -10,17 +11,6 @@ export interface ClassPrediction {
   readonly labels?: readonly ClassName[];
   /** For each of the model's `classes`. */
   readonly probabilities: Float32Array;
-}
-
-/** Letter case does not tell columns apart, so of the classes "Yes" and "yes" the second gets a number. */
-function probabilityNames(classes: readonly (number | string)[]): string[] {
-  const taken = new Set<string>();
-  return classes.map((own) => {
-    let name = `probability_${own}`;
-    for (let n = 2; taken.has(name.toLowerCase()); n++) name = `probability_${own}_${n}`;
-    taken.add(name.toLowerCase());
-    return name;
-  });
 }
 
 export function classColumns(
@@ -36,7 +26,7 @@ export function classColumns(
       cell: ({ label, labels }) => labels?.map(String) ?? (type === "int" ? label : String(label)),
     },
     { name: "probability", type: "float", cell: ({ probability }) => probability },
-    ...probabilityNames(hasProbabilities ? classes : []).map(
+    ...columnNames("probability", hasProbabilities ? classes : []).map(
       (name, code): PredictionColumn<ClassPrediction> => ({
         name,
         type: "float",

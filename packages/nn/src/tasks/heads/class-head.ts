@@ -5,6 +5,7 @@ import { modelMismatch } from "../../checks.ts";
 import { type ClassName, isClassScore } from "../../classes.ts";
 import { hasLabel } from "../../infer/selection.ts";
 import { multiLabelCrossEntropy, softmaxCrossEntropy } from "../../losses/cross-entropy.ts";
+import { readOptions } from "../../option-schema.ts";
 import { computeValues, floatMatrix, intVector } from "../../tensors/from-arrays.ts";
 import type { MetricValues } from "../../train/training-spec.ts";
 import type { TrainingExample } from "../examples.ts";
@@ -15,10 +16,11 @@ import { byProbability, type ClassCodes, chosenClasses, type DecisionRule, Thres
 import { classNotes, labelsOf } from "./class-labels.ts";
 import type { ClassDecisions, ClassDistribution } from "./class-objective.ts";
 import { classCounts, decisionNotes, decisionsFor, missingScoresOf, weightsOf } from "./class-objective.ts";
-import { CLASS_OPTIONS, type ClassOptions } from "./class-options.ts";
+import type { ClassOptions } from "./class-options.ts";
 import { classBlocks } from "./class-report.ts";
 import { ClassMetricAccumulator, type NodeEvaluation, toProbabilities, withUnknownClasses } from "./class-scores.ts";
 import type { Assessment, HeadFactory, LabelHead, PredictionColumn, ScoredBatch, TrainingObjective } from "./head.ts";
+import { OPTIONS_BY_HEAD } from "./head-options.ts";
 
 /** An example's classes by name, since another graph may number them otherwise. */
 type ClassNames = readonly ClassName[];
@@ -35,7 +37,7 @@ interface ClassOutputs {
 
 /** One class for each example under a softmax, or any number of labels, each under a sigmoid. */
 export class ClassificationHead implements LabelHead<ClassNames, NodeEvaluation, ClassPrediction> {
-  readonly options = CLASS_OPTIONS;
+  readonly options = OPTIONS_BY_HEAD.classes;
   readonly size: number;
   /** By text, so that 1 and "1" are one class; and by each name as it is, which spares making its text. */
   readonly #codes: ReadonlyMap<ClassName, number>;
@@ -51,6 +53,8 @@ export class ClassificationHead implements LabelHead<ClassNames, NodeEvaluation,
   }
 
   static readonly of: HeadFactory<ClassificationHead> = (table, type, saved) => {
+    if (saved?.numbers)
+      throw modelMismatch("That model predicts numbers, not classes. Load it as a regressor, such as NodeRegressor.");
     if (saved?.classes)
       return new ClassificationHead({
         classes: saved.classes,
@@ -135,6 +139,7 @@ export class ClassificationHead implements LabelHead<ClassNames, NodeEvaluation,
     validation: readonly ClassNames[],
     options: ClassOptions,
   ): TrainingObjective<ClassNames> {
+    readOptions(this.options, options, true);
     const { isMulti, allowsNone } = this.description;
     const distribution = this.#distribution(train);
     const classWeights = options.classWeights && weightsOf(distribution, options.classWeights);

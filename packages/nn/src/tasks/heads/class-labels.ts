@@ -10,16 +10,23 @@ const MOST_CLASSES = 2 ** 16;
 /** More distinct fractions than this are amounts. Fewer may be ratings in half stars. */
 const MOST_FRACTIONS = 20;
 
+const AS_NUMBERS =
+  'To predict amounts, load them with label: {column, type: "number"}, as init --label-type number does.';
+
 const hasFractions = (classes: readonly ClassName[]): boolean =>
   classes.some((name) => typeof name === "number" && !Number.isInteger(name));
 
-export function labelsOf({ label }: TableSchema, type: string): LabelSchema {
+export function labelsOf({ label, numberLabel }: TableSchema, type: string): LabelSchema {
+  if (numberLabel)
+    throw modelMismatch(
+      `The labels of ${show(type)} are numbers, and this model predicts classes. Use a regressor, such as NodeRegressor. If they are classes, leave type: "number" out of the "label", as init --label-type class does.`,
+    );
   if (!label?.count)
     throw modelMismatch(`${show(type)} has no labels to learn. Name its "label" column when you load it.`);
   const { classes, count } = label;
   const found = `${show(type)} has ${classes.length} distinct labels`;
   if (classes.length > Math.max(1000, count / 2) || (classes.length > MOST_FRACTIONS && hasFractions(classes)))
-    throw modelMismatch(`${found}, which look like amounts or names, not classes. Put them in bins first.`);
+    throw modelMismatch(`${found}, which look like amounts or names, not classes. ${AS_NUMBERS}`);
   if (classes.length > MOST_CLASSES)
     throw modelMismatch(
       `${found}, and a classifier takes at most ${withCommas(MOST_CLASSES)}. Group them, or make them vertices and predict the links to them.`,
@@ -51,7 +58,7 @@ export function classNotes(
     (hasFractions(names) || (names.length > MOST_FRACTIONS && (areNumbers || examples.length < 5 * names.length)))
   )
     notes.push(
-      `Each of the ${names.length} distinct labels is taken as a class of its own, with no order. If they are amounts or names, put them in bins first.`,
+      `Each of the ${names.length} distinct labels is taken as a class of its own, with no order. ${AS_NUMBERS}`,
     );
   for (const split of new Set(examples.map((example) => example.split))) {
     const absent = names.filter((name) => !counts.get(name)?.[split]);

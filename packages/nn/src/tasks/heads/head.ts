@@ -89,9 +89,9 @@ export interface LabelHead<
   extendedTo(targets: readonly Target[]): this;
   /**
    * Before the first training: this head, or one that suits the training targets better. It may lack the outputs that none
-   * of `all` the type's targets needs, or have learned their scale.
+   * of `all` the type's targets needs, or have learned their scale. `options` are those of `objective`.
    */
-  fittedTo(targets: readonly Target[], all: () => Promise<Target[]>, type: string): Promise<this>;
+  fittedTo(targets: readonly Target[], all: () => Promise<Target[]>, type: string, options?: object): Promise<this>;
   /** What `train` says of the targets and their splits. */
   notes(type: string, examples: readonly TrainingExample<Target>[]): string[];
   /** The target that the graph stores in a row, if any. */
