@@ -5,13 +5,14 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { HopgraphError } from "@hopgraph/engine";
 import { printable } from "@hopgraph/gsl";
-import type { BackendChoice, TrainOptions, TrainResult } from "@hopgraph/nn";
+import type { BackendChoice, TrainOptions } from "@hopgraph/nn";
 import { Command } from "commander";
 import { backendOption, graphArgument, memoryOption, open, parseOutputPath, type StoreFlags } from "../arguments.ts";
 import { interruption } from "../interrupt.ts";
 import { distributedOptionsOf, type RankFlags } from "../launcher.ts";
 import { note, recordDone, say } from "../messages.ts";
 import { write } from "../output.ts";
+import { printResult } from "../train-result.ts";
 
 interface TrainFlags extends Omit<TrainOptions, "resume">, RankFlags, StoreFlags {
   readonly backend: BackendChoice;
@@ -22,30 +23,6 @@ interface TrainFlags extends Omit<TrainOptions, "resume">, RankFlags, StoreFlags
 
 /** Failures that are not caused by the job's options, so that it is worth resuming. */
 const RESUMABLE_ERRORS = ["RANK_LOST", "STORE_UNREACHABLE"];
-
-function catchUpSummary({ since, version, seeds }: NonNullable<TrainResult["caughtUp"]>): string {
-  if (since === version) return `Nothing is new: the model has learned version ${version} already.`;
-  const versions = `from version ${since} to ${version}`;
-  return seeds === 0
-    ? `Nothing to learn ${versions}.`
-    : `Caught up ${versions}, on ${seeds} changed seed${seeds === 1 ? "" : "s"}.`;
-}
-
-async function printResult(result: TrainResult, backend: string, asJson?: boolean): Promise<void> {
-  const { task, name, history, best, test, edges, caughtUp, warnings } = result;
-  const scores = { validation: best.validation, test };
-  const facts = { task, model: name, backend, epochs: history.length, bestEpoch: best.epoch, edges, caughtUp };
-  if (asJson && caughtUp) say(catchUpSummary(caughtUp));
-  if (asJson) return write(`${JSON.stringify({ ...facts, ...scores, warnings })}\n`);
-  if (caughtUp) await write(`${catchUpSummary(caughtUp)}\n`);
-  if (history.length > 0) await write(`Kept epoch ${best.epoch} of ${history.length}.\n`);
-  for (const [part, own] of Object.entries(scores)) {
-    const shown = Object.entries(own ?? {}).filter(
-      ([score]) => score !== "count" && score !== "loss" && !score.includes(":"),
-    );
-    if (own) await write(`${part} ${shown.map(([score, value]) => `${score} ${value.toFixed(4)}`).join(", ")}\n`);
-  }
-}
 
 async function run(location: string, flags: TrainFlags): Promise<void> {
   const { backend: choice, out, resume, json, memory, ...rest } = flags;

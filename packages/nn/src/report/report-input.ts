@@ -9,6 +9,7 @@ export interface ReportInput extends FitResult {
   readonly task: TaskSpec;
   readonly model: TaskModel;
   readonly test?: MetricValues;
+  readonly baselines?: Readonly<Record<string, MetricValues>>;
   readonly warnings: readonly string[];
   /** What the model was tested on, in the task's own form. */
   readonly testSet?: unknown;

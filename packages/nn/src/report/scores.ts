@@ -1,8 +1,9 @@
 import { counted, withCommas } from "@hopgraph/gsl";
 import { isClassScore } from "../classes.ts";
 import { parameterCount } from "../layer-card.ts";
-import { formatScore, type ReportBlock } from "../tasks/report-blocks.ts";
+import type { ReportBlock } from "../tasks/report-blocks.ts";
 import type { ReportInput } from "./report-input.ts";
+import { baselineTable, overallScoreNames, scoreText } from "./score-table.ts";
 
 /** What a reader should know before trusting the scores. */
 function warnings({ history, best, test, caughtUp, warnings: given }: ReportInput): string[] {
@@ -23,14 +24,10 @@ export function scoreBlocks(subject: ReportInput): ReportBlock[] {
     scores ? [{ part, scores }] : [],
   );
   const names = [...new Set(parts.flatMap(({ scores }) => Object.keys(scores)))].filter((name) => !isClassScore(name));
-  // With one label an example, micro-F1 is the accuracy again.
-  const isRepeat = (name: string): boolean =>
-    name === "microF1" && parts.every(({ scores }) => scores.microF1 === scores.accuracy);
   const headline = parts.slice(0, 1).flatMap(({ part, scores }) =>
-    Object.keys(scores)
-      .filter((name) => name !== "count" && name !== "loss" && !isRepeat(name))
+    overallScoreNames([scores])
       .slice(0, 3)
-      .map((name) => [`${part} ${name}`, formatScore(scores[name])] as const),
+      .map((name) => [`${part} ${name}`, scoreText(scores[name])] as const),
   );
   const figures = [
     ...headline,
@@ -40,7 +37,7 @@ export function scoreBlocks(subject: ReportInput): ReportBlock[] {
   const rows = names.map((name) => [
     name,
     ...parts.map(({ scores }) =>
-      name === "count" && name in scores ? withCommas(scores[name]) : formatScore(scores[name]),
+      name === "count" && name in scores ? withCommas(scores[name]) : scoreText(scores[name]),
     ),
   ]);
   const gained =
@@ -51,5 +48,13 @@ export function scoreBlocks(subject: ReportInput): ReportBlock[] {
     ...warnings(subject).map((text): ReportBlock => ({ kind: "warning", text })),
     ...(gained ? [{ kind: "text", text: gained } as const] : []),
     { kind: "table", table: { head: ["score", ...parts.map(({ part }) => part)], rows } },
+  ];
+}
+
+export function baselineBlocks({ name, test, baselines }: ReportInput): ReportBlock[] {
+  if (!test || !baselines) return [];
+  return [
+    { kind: "text", text: "The baselines are simple predictors, scored on the same examples as the model." },
+    { kind: "table", table: baselineTable(name, test, baselines) },
   ];
 }

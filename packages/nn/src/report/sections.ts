@@ -9,7 +9,7 @@ import type { CheckpointDescription } from "../train/checkpoint.ts";
 import { backendName } from "../use-backend.ts";
 import type { ReportInput } from "./report-input.ts";
 import { edgesIn, sampleBlocks } from "./sample.ts";
-import { scoreBlocks } from "./scores.ts";
+import { baselineBlocks, scoreBlocks } from "./scores.ts";
 
 type ReportBlockBuilder = (subject: ReportInput) => ReportBlock[] | Promise<ReportBlock[]>;
 
@@ -75,7 +75,7 @@ const optionBlocks: ReportBlockBuilder = async ({ model, folder, notes }) => {
 
 /** The headings of a report, in order. Each part under one fails by itself. */
 export const SECTIONS: Readonly<Record<string, readonly ReportBlockBuilder[]>> = {
-  Scores: [scoreBlocks],
+  Scores: [scoreBlocks, baselineBlocks],
   "Test set": [testBlocks],
   Training: [curveBlocks],
   Embeddings: [({ task, model, testSet, signal }) => task.embeddingBlocks(model, testSet, signal)],

@@ -5,6 +5,7 @@ import { type SavedRun, trainingRecordOf } from "../incremental/training-state.t
 import { pickOptions } from "../option-schema.ts";
 import type { TaskModel } from "../tasks/task-model.ts";
 import type { CatchUpExperiment, TaskSpec } from "../tasks/task-spec.ts";
+import { withBaselines } from "./baselines.ts";
 import { noteUnusedOptions, type RunOutcome, type TrainOptions, VALIDATION_OPTIONS } from "./train-options.ts";
 
 /** Loads the model of a finished run of `train`, once the graph is known to be the one that it learned, or a later version. */
@@ -30,6 +31,8 @@ export async function runCatchUp(
   if (seeds > 0 && !best.validation)
     noteUnusedOptions(options, VALIDATION_OPTIONS, "nothing is held out for validation");
   if (!test) onNote?.("No example is held out that the model has not trained on, so there is no test score.");
-  const scored = { best, test: test?.scores, warnings: test?.warnings ?? [] };
-  return { ...result, ...scored, model, edges: experiment.edges, caughtUp: { since, version, seeds } };
+  const scored = test
+    ? await withBaselines(model, test, () => experiment.baselines?.(signal), options)
+    : { warnings: [] };
+  return { ...result, ...scored, best, model, edges: experiment.edges, caughtUp: { since, version, seeds } };
 }

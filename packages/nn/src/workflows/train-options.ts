@@ -19,6 +19,8 @@ const RUN_OPTIONS = {
   ...CATCH_UP_OPTIONS,
   /** Sampling threads. The results are the same for any number. */
   workers: WORKERS,
+  /** Whether simple predictors are scored on the test set too. Default true. */
+  baselines: boolean(["Options", "score no simple predictors beside the model", "off"]),
   /** Writes `report.html` in the `checkpoint` folder: one page with the scores, the curves and pictures of the data. */
   report: boolean(),
   /** Told what was chosen, before training starts; then the `warnings`, and of any trouble with the report. */
@@ -55,6 +57,8 @@ export interface TrainResult<M = NodeClassifier | LinkPredictor> extends FitResu
   readonly model: M;
   /** Absent if nothing was held out. */
   readonly test?: MetricValues;
+  /** Simple predictors by name, such as `noGraph`, each with its scores on the same examples. One that wins is in `warnings`. */
+  readonly baselines?: Readonly<Record<string, MetricValues>>;
   /** Reasons not to trust the model or its scores, such as that it is no better than guessing. `onNote` is told them too. */
   readonly warnings: readonly string[];
   /** For links: each part's counts. */

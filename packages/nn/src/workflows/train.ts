@@ -17,6 +17,7 @@ import { refuseRanks } from "../train/distributed/options.ts";
 import { onRankZero, processGroupOf, withProcessGroup } from "../train/distributed/process-group.ts";
 import { earlierRun } from "../train/fit.ts";
 import { FIT_OPTIONS, SCHEDULE_OPTIONS } from "../train/training-spec.ts";
+import { withBaselines } from "./baselines.ts";
 import { idsHelp } from "./id-trial.ts";
 import { type CheckedRecipe, checkRecipe, chooseTask, evidentTask } from "./recipe.ts";
 import { loadForCatchUp, runCatchUp } from "./train-catch-up.ts";
@@ -51,10 +52,11 @@ async function runExperiment(
   const result = await experiment.fit(model, pickOptions(FIT_OPTIONS, options), options.onNote);
   const outcome = await onRankZero(processGroupOf(options), "test", async () => {
     const test = await experiment.test?.(model);
-    return { test: test?.scores, warnings: (test ?? (await experiment.validate?.(model)))?.warnings ?? [] };
+    if (test) return withBaselines(model, test, () => experiment.baselines?.(model, options.signal), options);
+    return { warnings: (await experiment.validate?.(model))?.warnings ?? [] };
   });
   const warnings = [...(experiment.warnings ?? []), ...outcome.warnings];
-  return { ...result, test: outcome.test, warnings, model, edges: experiment.edges };
+  return { ...result, ...outcome, warnings, model, edges: experiment.edges };
 }
 
 /** `interrupt` is the caller's signal. A process group's is also aborted when the other ranks leave, before the report is done. */

@@ -1,0 +1,36 @@
+import { type CardTable, withCommas } from "@hopgraph/gsl";
+import type { MetricValues } from "../train/training-spec.ts";
+
+// Scores as text, the same in the terminal and in the report.
+
+/** Four decimals for a share, and about five digits for an error, which may be in millions or in millionths. */
+export function scoreText(score: number | undefined): string {
+  if (score === undefined || !Number.isFinite(score)) return "–";
+  const size = Math.abs(score);
+  if (size >= 1e12 || (size > 0 && size < 1e-3)) return score.toExponential(3);
+  if (size >= 1e4) return withCommas(Math.round(score));
+  return size >= 10 ? score.toPrecision(5) : score.toFixed(4);
+}
+
+/** The scores of all the examples together. With one label an example, micro-F1 is the accuracy again. */
+export function overallScoreNames(all: readonly MetricValues[]): string[] {
+  const isRepeat = (name: string): boolean =>
+    name === "microF1" && all.every(({ microF1, accuracy }) => microF1 === accuracy);
+  return [...new Set(all.flatMap(Object.keys))].filter(
+    (name) => !["count", "loss", "threshold"].includes(name) && !name.includes(":") && !isRepeat(name),
+  );
+}
+
+/** A row for the model, and one for each baseline. */
+export function baselineTable(
+  model: string,
+  test: MetricValues,
+  baselines: Readonly<Record<string, MetricValues>>,
+): CardTable {
+  const rows = [[`${model} (the model)`, test] as const, ...Object.entries(baselines)];
+  const names = overallScoreNames(rows.map(([, scores]) => scores)).filter((name) => name in test);
+  return {
+    head: ["on the test set", ...names],
+    rows: rows.map(([row, scores]) => [row, ...names.map((name) => scoreText(scores[name]))]),
+  };
+}
