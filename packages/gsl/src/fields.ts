@@ -28,7 +28,7 @@ const KINDS = {
 
 /** The attributes of a table, then the built-in fields that it has. */
 export function fieldsOf(schema: Schema, ref: TableRef): ComparableField[] {
-  const { attrs, label, weighted, timed } = tableSchema(schema, ref);
+  const { attrs, label, numberLabel, weighted, timed } = tableSchema(schema, ref);
   const builtIn = (
     name: string,
     kind: FieldValueKind,
@@ -49,6 +49,7 @@ export function fieldsOf(schema: Schema, ref: TableRef): ComparableField[] {
     })),
     ...(ref.of === "nodes" ? [builtIn("id", schema.nodes[ref.type].idType === "int" ? "integer" : "text")] : []),
     ...(label ? [builtIn("label", typeof label.classes[0] === "string" ? "text" : "number", label.multi)] : []),
+    ...(numberLabel ? [builtIn("label", numberLabel.columns.length > 1 ? "vector" : "number")] : []),
     ...(weighted ? [builtIn("weight", "number")] : []),
     ...(timed ? [{ ...builtIn("time", "time"), readTime }] : []),
   ];

@@ -31,12 +31,13 @@ function asJson({ schema, summary, version }: Graph): string {
   });
 }
 
-function contents({ attrs, label, weighted, timed, splits }: NodeOrEdgeSchema): string {
+function contents({ attrs, label, numberLabel, weighted, timed, splits }: NodeOrEdgeSchema): string {
   const parts = Object.entries(attrs).map(([name, { type, size, vocabulary }]) => {
     const width = size ?? vocabulary?.length;
     return `${name}: ${type}${width === undefined ? "" : `(${width})`}`;
   });
   if (label) parts.push(`${targetClasses(label).length} classes`);
+  if (numberLabel) parts.push(`numbers to predict (${numberLabel.columns.join(", ")})`);
   if (weighted) parts.push("weights");
   if (timed) parts.push("times");
   return [...parts, ...Object.entries(splits).map(([name, count]) => `${name} ${count}`)].join(", ");

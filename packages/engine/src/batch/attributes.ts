@@ -68,7 +68,13 @@ export interface Labels {
   readonly classes: readonly (number | string)[];
 }
 
-/** The labels of rows that have amounts to predict: `size` numbers for each, which are NaN where they are missing. */
+/**
+ * The labels of rows that have amounts to predict: `size` numbers for each, which are NaN where they are missing.
+ *
+ * @example
+ * const { values, size } = batch.get("items").numberLabel!;
+ * values.subarray(0, size); // the first item's
+ */
 export interface NumberLabels {
   readonly values: Float32Array | Float64Array;
   readonly size: number;
@@ -95,6 +101,9 @@ export const attrsOf = (columns: Readonly<Record<string, Column>>, { attrs }: Ta
 export function labelsOf(column: Column, { classes }: LabelSchema): Labels {
   return { codes: column.values as Int32Array, offsets: (column as ListColumn).offsets, classes };
 }
+
+export const numberLabelsOf = (column: Column | undefined, { numberLabel }: TableSchema): NumberLabels | undefined =>
+  column && numberLabel && { values: column.values as Float64Array, size: numberLabel.columns.length };
 
 /** Integer ids are -1 where a slot is masked, and text ids null. */
 export type IdArray<T = "int" | "text"> = T extends "int" ? BigInt64Array : readonly (string | null)[];

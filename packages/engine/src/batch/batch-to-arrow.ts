@@ -52,9 +52,15 @@ function resultData(result: StepResult, step: PlanStep, schema: Schema): Data {
 
 type ResultDescription = Readonly<Record<string, unknown>>;
 
-function describeTable(type: string, { count, label, attrs }: TableSchema): ResultDescription {
+function describeTable(type: string, { count, label, numberLabel, attrs }: TableSchema): ResultDescription {
   const sizes = Object.entries(attrs).map(([name, { type, size }]) => [name, { type, size }]);
-  return { type, count, classes: label?.classes.length, attrs: Object.fromEntries(sizes) };
+  return {
+    type,
+    count,
+    classes: label?.classes.length,
+    targets: numberLabel?.columns,
+    attrs: Object.fromEntries(sizes),
+  };
 }
 
 /** A vertex type, or seed edges as `[source type, relation, destination type]`. */

@@ -1,7 +1,7 @@
 import { counted, type DisplayCard, defineDisplay, HopgraphError, shortened, withCommas } from "@hopgraph/gsl";
 import type { Attr } from "./attributes.ts";
 import type { EgoGraph } from "./ego-graph.ts";
-import { labelAt, textAt } from "./slot-text.ts";
+import { labelAt, numberLabelAt, textAt } from "./slot-text.ts";
 import { Edges, Vertices } from "./slot-view.ts";
 import { SubGraph, type SubGraphEdges } from "./sub-graph.ts";
 
@@ -41,7 +41,8 @@ function firstIds(view: VerticesOrEdges): string {
   return [...first, ...(view.length > SHOWN_SLOTS ? ["…"] : [])].join(", ");
 }
 
-function dataOf({ label, weight, time, attrs }: Pick<SubGraphEdges, "label" | "weight" | "time" | "attrs">): string {
+function dataOf(rows: Pick<SubGraphEdges, "label" | "numberLabel" | "weight" | "time" | "attrs">): string {
+  const { label = rows.numberLabel, weight, time, attrs } = rows;
   const fields = Object.entries({ label, weight, time }).flatMap(([name, values]) => (values ? name : []));
   return shortened([...fields, ...Object.keys(attrs)].join(", "), 48);
 }
@@ -52,13 +53,13 @@ function slotsRow(view: VerticesOrEdges): string[] {
 }
 
 function slotsCard(view: VerticesOrEdges): DisplayCard {
-  const { index, label, weight, time, aggregate } = view;
+  const { index, label, numberLabel, weight, time, aggregate } = view;
   const names = Object.keys(view.attrs);
   const attrs = Object.entries<Attr>(aggregate ? {} : view.attrs).slice(0, SHOWN_ATTRS);
   const ids = view.kind === "edges" ? { src: view.src, dst: view.dst } : { id: view.ids };
   const columns: (readonly [string, (slot: number) => unknown])[] = [
     ...Object.entries(ids).map(([name, values]) => [name, (slot: number) => values[slot]] as const),
-    ["label", (slot) => label && labelAt(label, slot)],
+    ["label", (slot) => (label ? labelAt(label, slot) : numberLabel && numberLabelAt(numberLabel, slot))],
     ["weight", (slot) => weight && Number(weight[slot].toPrecision(6))],
     ["time", (slot) => time?.[slot]],
     ...attrs.map(([name, attr]) => [name, (slot: number) => textAt(attr, slot)] as const),

@@ -1,10 +1,17 @@
-import type { Attr, Labels } from "./attributes.ts";
+import { hasNumber } from "../columns/column.ts";
+import type { Attr, Labels, NumberLabels } from "./attributes.ts";
 
 /** The class of a slot as text, or its classes. */
 export function labelAt({ codes, offsets, classes }: Labels, slot: number): string | undefined {
   const own = codes.subarray(offsets ? offsets[slot] : slot, offsets ? offsets[slot + 1] : slot + 1);
   const names = [...own].filter((code) => code >= 0).map((code) => classes[code]);
   return names.length > 0 ? names.join(", ") : undefined;
+}
+
+/** The amount of a slot as text, or its amounts. */
+export function numberLabelAt({ values, size }: NumberLabels, slot: number): string | undefined {
+  const own = Array.from(values.subarray(slot * size, (slot + 1) * size), (value) => Number(value.toPrecision(12)));
+  return hasNumber(values, size, slot) ? own.join(", ") : undefined;
 }
 
 /** An attribute of a slot, for people to read. */

@@ -2,7 +2,16 @@ import type { AttrType, IdType, Reduction, TableSchema } from "@hopgraph/gsl";
 import type { Table } from "apache-arrow";
 import type { Column } from "../columns/column.ts";
 import { idText } from "../columns/text-column.ts";
-import { type Attr, attrsOf, decodeIds, type IdArray, type Labels, labelsOf, type NumberLabels } from "./attributes.ts";
+import {
+  type Attr,
+  attrsOf,
+  decodeIds,
+  type IdArray,
+  type Labels,
+  labelsOf,
+  type NumberLabels,
+  numberLabelsOf,
+} from "./attributes.ts";
 import { type JsonValue, type LazyObject, plainJson } from "./lazy-json.ts";
 import type { BatchLease } from "./lease.ts";
 import { copyResult, type EdgesResult, type VerticesResult } from "./results.ts";
@@ -81,7 +90,17 @@ abstract class SlotView<R extends VerticesResult | EdgesResult, T extends AttrTy
     return label && schema && labelsOf(label, schema);
   }
 
+  /** In place of `label`, if the type's label is numbers. */
   declare readonly numberLabel?: NumberLabels;
+
+  // A getter cannot be declared optional, and rows that have only classes should not have to name it.
+  static {
+    Object.defineProperty(SlotView.prototype, "numberLabel", {
+      get(this: Vertices): NumberLabels | undefined {
+        return numberLabelsOf(this.result.rows.label, this.#origin.table);
+      },
+    });
+  }
 
   get weight(): Float32Array | undefined {
     return this.result.rows.weight?.values as Float32Array | undefined;

@@ -2,7 +2,15 @@ import { type EdgeRoute, type Schema, type SubgraphRelation, type SubgraphStep, 
 import type { Table } from "apache-arrow";
 import { invalidArgument } from "../checks/errors.ts";
 import type { VertexDegrees } from "../sampling/requests.ts";
-import { type Attr, attrsOf, type IdArray, type Labels, labelsOf, type NumberLabels } from "./attributes.ts";
+import {
+  type Attr,
+  attrsOf,
+  type IdArray,
+  type Labels,
+  labelsOf,
+  type NumberLabels,
+  numberLabelsOf,
+} from "./attributes.ts";
 import type { BatchLease } from "./lease.ts";
 import { copyResult, type RelationResult, type SubgraphResult } from "./results.ts";
 import { Vertices } from "./slot-view.ts";
@@ -49,6 +57,7 @@ function subGraphEdgesOf(result: RelationResult, route: EdgeRoute, schema: Schem
       return lease.read(result).totals?.selfLoops;
     },
     label: rows.label && table.label && labelsOf(rows.label, table.label),
+    numberLabel: numberLabelsOf(rows.label, table),
     weight: rows.weight?.values as Float32Array | undefined,
     time: rows.time?.values as Float64Array | undefined,
     attrs: attrsOf(rows.attrs, table),
@@ -179,6 +188,10 @@ export class SubGraph {
 
   get label(): Labels | undefined {
     return singleType(this.nodes, "nodes", "label").label;
+  }
+
+  get numberLabel(): NumberLabels | undefined {
+    return singleType(this.nodes, "nodes", "numberLabel").numberLabel;
   }
 
   get attrs(): Readonly<Record<string, Attr>> {

@@ -1,6 +1,6 @@
-import type { AttrSchema, LabelSchema, Reduction, TableSchema } from "@hopgraph/gsl";
+import type { AttrSchema, Reduction, TableSchema } from "@hopgraph/gsl";
 import type { Data, Table } from "apache-arrow";
-import type { Column, DenseColumn, RowColumns } from "../columns/column.ts";
+import { type Column, type DenseColumn, hasNumber, type RowColumns } from "../columns/column.ts";
 import type { ArrowValidity, NamedArrowData } from "./arrow-data.ts";
 import {
   ALL_VALID,
@@ -32,7 +32,23 @@ export function idData(column: Column, filled: ArrowValidity): Data {
 
 const hasCode = (codes: Int32Array): ArrowValidity => validityOf(codes.length, (row) => codes[row] >= 0);
 
-function labelData(column: Column, { classes }: LabelSchema, filled: ArrowValidity): Data {
+function numberLabelData({ values, size }: DenseColumn): Data {
+  const amounts = values as Float64Array;
+  const data = numberData(
+    amounts,
+    validityOf(amounts.length, (at) => !Number.isNaN(amounts[at])),
+  );
+  if (size === 1) return data;
+  return fixedListData(
+    size,
+    data,
+    validityOf(amounts.length / size, (row) => hasNumber(amounts, size, row)),
+  );
+}
+
+function labelData(column: Column, { label }: TableSchema, filled: ArrowValidity): Data {
+  if (!label) return numberLabelData(column as DenseColumn);
+  const { classes } = label;
   const codes = column.values as Int32Array;
   const areOwnCodes = classes.every((value, code) => value === code);
   const values = (valid: ArrowValidity): Data =>
@@ -60,7 +76,7 @@ export function rowData(rows: RowColumns, { table, aggregate }: SlotTableSchema,
   const dense = (column?: DenseColumn): Data | undefined => column && numberData(column.values, filled);
   const own = Object.entries({
     ids: rows.ids && idData(rows.ids, filled),
-    label: rows.label && table.label && labelData(rows.label, table.label, filled),
+    label: rows.label && labelData(rows.label, table, filled),
     weight: dense(rows.weight),
     time: dense(rows.time),
   });

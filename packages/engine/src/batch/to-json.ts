@@ -1,11 +1,12 @@
 import type { IdType, Reduction } from "@hopgraph/gsl";
-import type { Column } from "../columns/column.ts";
+import { type Column, hasNumber } from "../columns/column.ts";
 import { decodeText } from "../columns/dictionary.ts";
-import type { Attr, Labels } from "./attributes.ts";
+import type { Attr, Labels, NumberLabels } from "./attributes.ts";
 import { type JsonValue, LazyArray, type LazyObject, lazyNumbers } from "./lazy-json.ts";
 
 interface JsonRowSource {
   readonly label?: Labels;
+  readonly numberLabel?: NumberLabels;
   readonly weight?: Float32Array;
   readonly time?: Float64Array;
   readonly attrs: Readonly<Record<string, Attr>>;
@@ -73,6 +74,12 @@ function labelsJson({ codes, offsets, classes }: Labels, filled: SlotPredicate):
   return offsets ? perList(offsets, filled, value) : perSlot(codes.length, filled, value);
 }
 
+function numberLabelsJson({ values, size }: NumberLabels): LazyArray {
+  const value = (at: number): JsonValue => (Number.isNaN(values[at]) ? null : values[at]);
+  const list = (slot: number): JsonValue => Array.from({ length: size }, (_, j) => value(slot * size + j));
+  return perSlot(values.length / size, (slot) => hasNumber(values, size, slot), size === 1 ? value : list);
+}
+
 /** `filled` is absent for aggregated attributes, in which a reduction of nothing is zeros. */
 function attrJson(attr: Attr, filled?: SlotPredicate): LazyArray {
   const shown = filled ?? (() => true);
@@ -92,10 +99,10 @@ function attrJson(attr: Attr, filled?: SlotPredicate): LazyArray {
 }
 
 export function rowsJson(rows: JsonRowSource, filled: SlotPredicate, reduced = false): LazyObject {
-  const { label, weight, time, attrs } = rows;
+  const { label, numberLabel, weight, time, attrs } = rows;
   const named = Object.entries(attrs).map(([name, attr]) => [name, attrJson(attr, reduced ? undefined : filled)]);
   return {
-    label: label && labelsJson(label, filled),
+    label: label ? labelsJson(label, filled) : numberLabel && numberLabelsJson(numberLabel),
     weight: weight && perSlot(weight.length, filled, (slot) => float32Json(weight[slot])),
     time: time && perSlot(time.length, filled, (slot) => time[slot]),
     attrs: named.length > 0 ? Object.fromEntries(named) : undefined,

@@ -47,7 +47,7 @@ export interface DenseColumn {
   readonly layout: "dense";
   readonly values: Int32Array | Float32Array | Float64Array | BigInt64Array;
   readonly size: number;
-  /** The fill value of a row whose value is missing. */
+  /** The fill value of a row whose value is missing. MASKED sets every bit, which in a float is a NaN. */
   readonly blank: 0 | typeof MASKED;
   /** 0 for each row whose value is missing. Absent if none is, or if `blank` already marks them. */
   readonly valid?: Uint8Array;
@@ -68,6 +68,7 @@ export type Column = DenseColumn | ListColumn;
 export interface RowColumns {
   /** Vertices only. */
   readonly ids?: Column;
+  /** Codes of classes; or 64-bit floats, for a label of numbers. */
   readonly label?: Column;
   readonly weight?: DenseColumn;
   readonly time?: DenseColumn;
@@ -87,6 +88,12 @@ export function mapColumns(
     time: rows.time && change(rows.time),
     attrs: Object.fromEntries(names.map((name) => [name, change(rows.attrs[name])])),
   };
+}
+
+/** Whether any of a row's `size` numbers is not NaN. */
+export function hasNumber(values: ArrayLike<number>, size: number, row: number): boolean {
+  for (let at = row * size, end = at + size; at < end; at++) if (!Number.isNaN(values[at])) return true;
+  return false;
 }
 
 /** The bits of 4- or 8-byte numbers as 32-bit words, so that one loop serves every type. */

@@ -8,13 +8,17 @@ import {
   withCommas,
 } from "@hopgraph/gsl";
 
-function rowOf(name: string, { count, attrs, label, splits, weighted, timed }: TableSchema, detail: string): string[] {
+function rowOf(name: string, table: TableSchema, detail: string): string[] {
+  const { count, attrs, label, numberLabel, splits, weighted, timed } = table;
   const typed = Object.entries(attrs).map(([name, { type, size }]) => `${name}: ${type}${size ? `(${size})` : ""}`);
+  const amounts = numberLabel ? counted(numberLabel.columns.length, "number") : "";
   return [
     name,
     withCommas(count),
     detail,
-    label ? `${counted(targetClasses(label).length, "class", "classes")}${label.multi ? ", several each" : ""}` : "",
+    label
+      ? `${counted(targetClasses(label).length, "class", "classes")}${label.multi ? ", several each" : ""}`
+      : amounts,
     Object.entries(splits)
       .map(([name, count]) => `${name} ${withCommas(count)}`)
       .join(", "),

@@ -47,8 +47,8 @@ export function olderReverses(
   heldSince: Float64Array,
 ): Uint8Array | undefined {
   const { from, to, directed } = derived.tables.schema.edges[edge];
-  const { attrs, label, weighted, directed: isMirrorDirected } = derived.tables.schema.edges[mirror];
-  if (label || weighted || Object.keys(attrs).length > 0) return undefined;
+  const { attrs, label, numberLabel, weighted, directed: isMirrorDirected } = derived.tables.schema.edges[mirror];
+  if (label || numberLabel || weighted || Object.keys(attrs).length > 0) return undefined;
   const hasTwoWays = from === to && directed && isMirrorDirected;
   const wayOf = (pair: number, src: number, dst: number): number => 2 * pair + Number(hasTwoWays && src > dst);
 

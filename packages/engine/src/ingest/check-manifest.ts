@@ -98,7 +98,10 @@ const attrOrTypeName = z.preprocess((given) => (typeof given === "string" ? { ty
 const asOptions = (given: unknown): unknown => (isRecord(given) ? given : { column: given });
 const packedSchema = strictObject({ column: column.default("attributes"), delimiter: delimiter.default(":") });
 
+export const LABEL_TYPES = ["class", "number"] as const;
+
 const labelSchema = strictObject({
+  type: z.enum(LABEL_TYPES).optional(),
   column: column.optional(),
   columns: listOrRange.transform(expandRange).optional(),
   delimiter: delimiter.optional(),
@@ -109,6 +112,11 @@ const labelSchema = strictObject({
 })
   .refine((own) => (own.column === undefined) !== (own.columns === undefined), 'Give one of "column" and "columns".')
   .refine(({ columns }) => !columns || columns.length > 1, '"columns" needs two or more. For one, give "column".')
+  .superRefine((own, context) => {
+    for (const key of own.type === "number" ? (["keep", "ignoreCase", "flags"] as const) : [])
+      if (own[key] !== undefined)
+        context.addIssue({ code: "custom", message: `"${key}" is for classes, not numbers.` });
+  })
   .transform((own) => ({ ...own, column: (own.column ?? own.columns?.[0]) as ColumnRef }));
 
 export const MASK_NAMES = ["train", "val", "test"] as const;

@@ -124,6 +124,7 @@ export async function loadNodes(
       columns: new Map([["id", index.column()], ...parts.flatMap(({ data }) => [...data.columns])]),
       vocabularies: new Map(parts.flatMap(({ data }) => [...data.vocabularies])),
       attrs: Object.assign({}, ...parts.map(({ data }) => data.attrs)),
+      targets: parts.find(({ data }) => data.targets)?.data.targets,
     };
     const specs = parts.map((part) => part.spec);
     const learned = Object.assign({}, ...specs, { attrs: Object.assign({}, ...specs.map(({ attrs }) => attrs)) });

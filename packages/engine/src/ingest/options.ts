@@ -86,15 +86,18 @@ export interface AttrOptions {
  *
  * @example
  * graph().node("post", { source: "posts.csv", label: { column: "topic", missing: ["-1"] } });
+ * graph().node("county", { source: "counties.csv", label: { column: "income", type: "number" } });
  */
 type LabelOptions = (
   | { readonly column: ColumnRef; readonly columns?: undefined }
   | {
-      /** A column of 0s and 1s for each target. */
+      /** A column for each target: of 0s and 1s, or of amounts if `type` is `number`. */
       readonly columns: NonNullable<AttrOptions["columns"]>;
       readonly column?: undefined;
     }
 ) & {
+  /** `number` for amounts to predict, one or a list of them in a cell. Default `class`. */
+  readonly type?: "class" | "number";
   /** What stands between the labels of a row. */
   readonly delimiter?: string;
   /** Cells that mean no label. Other columns are not affected. */
@@ -124,7 +127,7 @@ export interface SplitMasks {
 export interface TableOptions {
   readonly source?: TableSource;
   readonly format?: FormatOptions;
-  /** Numbers or text; may be empty. A row may have several, or a 0 or 1 for each of several targets. */
+  /** Classes, as numbers or text, unless its `type` is `number`; may be empty. A row may have several, or a 0 or 1 for each of several targets. */
   readonly label?: ColumnRef | LabelOptions;
   readonly weight?: ColumnRef;
   /** Numbers, or dates, which become epoch milliseconds. So do numbers that have a `format.timeUnit`. */

@@ -119,7 +119,8 @@ export async function prepareJob(
   // No batch has this number, so replayed seeds have a stream of their own.
   const seeds = await (pairs ? pairSeeds(store, pairs) : resolveSeeds(store, source, new Rng(seed, epoch, -1, -1)));
   const withData = Object.entries(store.schema.edges).filter(
-    ([, { label, weighted, timed, attrs }]) => label || weighted || timed || Object.keys(attrs).length > 0,
+    ([, { label, numberLabel, weighted, timed, attrs }]) =>
+      label || numberLabel || weighted || timed || Object.keys(attrs).length > 0,
   );
   return {
     // The job travels with every task, and the ids are already in `seeds`, which is shared.

@@ -1,4 +1,12 @@
-import type { AttrSchema, EdgeSchema, LabelSchema, NodeSchema, Schema, TableSchema } from "@hopgraph/gsl";
+import type {
+  AttrSchema,
+  EdgeSchema,
+  LabelSchema,
+  NodeSchema,
+  NumberLabelSchema,
+  Schema,
+  TableSchema,
+} from "@hopgraph/gsl";
 import { deepFreeze, isDense } from "@hopgraph/gsl";
 import { runToEnd } from "../async/time-slicer.ts";
 import type { Column, DenseColumn } from "../columns/column.ts";
@@ -42,11 +50,17 @@ function describeLabel(table: NodeOrEdgeTable): LabelSchema | undefined {
   return withLazy<LabelSchema>({ multi: column.layout === "list" }, getters);
 }
 
+function describeNumberLabel(table: NodeOrEdgeTable, columns: readonly string[]): NumberLabelSchema {
+  const count = (): number => runToEnd(countLabelled(table, table.columns.get("label") as Column));
+  return withLazy<NumberLabelSchema>({ columns: Object.freeze(columns) }, { count });
+}
+
 function describeTable(table: NodeOrEdgeTable): Omit<TableSchema, "splits"> {
   return {
     count: table.count,
     attrs: Object.freeze(Object.fromEntries(Object.keys(table.attrs).map((name) => [name, describeAttr(table, name)]))),
     label: describeLabel(table),
+    ...(table.targets && { numberLabel: describeNumberLabel(table, table.targets) }),
     weighted: table.columns.has("weight"),
     timed: table.columns.has("time"),
   };

@@ -1,6 +1,6 @@
 import type { AttrSchema, EdgeSchema } from "@hopgraph/gsl";
 import { inRanges, type PausableWork } from "../async/time-slicer.ts";
-import type { Column, DenseColumn, ListColumn } from "../columns/column.ts";
+import { type Column, type DenseColumn, hasNumber, type ListColumn } from "../columns/column.ts";
 import { MomentAccumulator } from "../columns/moments.ts";
 import { rowsInUse } from "./live-indices.ts";
 import { columnValues, type EdgeTable, edgeListOf, type NodeOrEdgeTable } from "./tables.ts";
@@ -43,10 +43,12 @@ export function* countRows(table: NodeOrEdgeTable, counts: (row: number) => bool
   return count;
 }
 
-export const countLabelled = (table: NodeOrEdgeTable, column: Column): PausableWork<number> =>
-  countRows(table, (row) =>
-    column.layout === "dense" ? column.values[row] >= 0 : column.offsets[row] < column.offsets[row + 1],
-  );
+export function countLabelled(table: NodeOrEdgeTable, column: Column): PausableWork<number> {
+  if (column.layout === "list") return countRows(table, (row) => column.offsets[row] < column.offsets[row + 1]);
+  const { values, size } = column;
+  if (values instanceof Float64Array) return countRows(table, (row) => hasNumber(values, size, row));
+  return countRows(table, (row) => values[row] >= 0);
+}
 
 export function* countSplits(table: NodeOrEdgeTable): PausableWork<Record<string, number>> {
   const codes = columnValues<Int32Array>(table, "split");

@@ -30,6 +30,8 @@ export interface ColumnarTable {
   /** For the columns that hold codes. */
   readonly vocabularies: ReadonlyMap<string, Vocabulary>;
   readonly attrs: Readonly<Record<string, AttrDefinition>>;
+  /** If its label is numbers, which have no vocabulary: the name of each. */
+  readonly targets?: readonly string[];
 }
 
 export type TableContents = Pick<ColumnarTable, "columns" | "vocabularies">;
@@ -124,24 +126,35 @@ export const indexOfRow = (table: NodeOrEdgeTable, row: number): number =>
 export const extentOf = (table: NodeOrEdgeTable): number => ("ids" in table ? table.extent : table.stored);
 
 /** An edge table as loading or compaction leaves it: every row is live, and the rows are oldest first. */
-export function newEdgeTable(parts: TableContents & Pick<EdgeTable, "attrs" | "from" | "to" | "directed">): EdgeTable {
-  const { columns, vocabularies, attrs, from, to, directed } = parts;
+export function newEdgeTable(
+  parts: TableContents & Pick<EdgeTable, "attrs" | "targets" | "from" | "to" | "directed">,
+): EdgeTable {
+  const { columns, vocabularies, attrs, targets, from, to, directed } = parts;
   const count = edgeListOf(parts).src.length;
   const times = columnValues<Float64Array>(parts, "time");
   const timeRange = times && count > 0 ? { first: times[0], last: times[count - 1] } : undefined;
   const sizes = { count, stored: count, baseRows: count, ordered: count } satisfies Partial<EdgeTable>;
-  return { columns, vocabularies, attrs, from, to, directed, timeRange, ...sizes };
+  return { columns, vocabularies, attrs, targets, from, to, directed, timeRange, ...sizes };
 }
 
 /** A vertex table in which row `i` is vertex `i`. Pass `ids` to reuse the look-up of a table with the same numbering. */
 export function newNodeTable(
-  parts: TableContents & Pick<NodeTable, "attrs" | "lostEdgeAt">,
+  parts: TableContents & Pick<NodeTable, "attrs" | "targets" | "lostEdgeAt">,
   ids?: VertexIdLookup,
 ): NodeTable {
-  const { columns, vocabularies, attrs, lostEdgeAt } = parts;
+  const { columns, vocabularies, attrs, targets, lostEdgeAt } = parts;
   const column = columns.get("id") as Column;
   const count = rowCount(column);
   const sizes = { count, stored: count, baseRows: count, extent: count } satisfies Partial<NodeTable>;
   const idType = column.layout === "dense" ? "int" : "text";
-  return { columns, vocabularies, attrs, lostEdgeAt, ...sizes, idType, ids: ids ?? new VertexIdLookup(column) };
+  return {
+    columns,
+    vocabularies,
+    attrs,
+    targets,
+    lostEdgeAt,
+    ...sizes,
+    idType,
+    ids: ids ?? new VertexIdLookup(column),
+  };
 }

@@ -144,6 +144,7 @@ class UpdateReader {
     const data = dataFieldParsers(type, { ...match.spec, format }, this.session.notes, {
       times,
       labels: table.label,
+      targets: table.numberLabel?.columns,
       splits: Object.keys(table.splits),
     });
     const fields = [...ids, ...data.fields];

@@ -113,13 +113,16 @@ export function fromDiskImage(graph: GraphDiskImage, modules: ReadonlyMap<string
   const types = description as StoredGraphDescription;
   const nodes = new Map<string, NodeTable>();
   const edges = new Map<string, EdgeTable>();
-  for (const [type, { attrs }] of Object.entries(types.nodes)) {
+  for (const [type, { attrs, facts }] of Object.entries(types.nodes)) {
     const image = named("nodes", type);
-    nodes.set(type, newNodeTable({ ...dataOf(image), attrs, lostEdgeAt: columnValues(image, "cut") }));
+    nodes.set(
+      type,
+      newNodeTable({ ...dataOf(image), attrs, targets: facts?.targets, lostEdgeAt: columnValues(image, "cut") }),
+    );
     idTables.set(image.columns.get("id") as Column, named("ids", type));
   }
   for (const [type, kind] of Object.entries(types.edges))
-    edges.set(type, newEdgeTable({ ...kind, ...dataOf(named("edges", type)) }));
+    edges.set(type, newEdgeTable({ ...kind, targets: kind.facts?.targets, ...dataOf(named("edges", type)) }));
   const loaded = withSchema({ version, compactedAt: version, nodes, edges }, [...modules.keys()]);
   const derived = new DerivedIndexes(loaded, modules);
   for (const route of [...edges.keys()].flatMap((type) => storedRoutes(derived, type))) {

@@ -10,6 +10,8 @@ export interface TableStatistics extends Pick<TableSchema, "count" | "splits"> {
   readonly attrs: Readonly<Record<string, Omit<AttrSchema, "vocabulary">>>;
   /** How many rows have a label. */
   readonly labelled?: number;
+  /** The name of each number of a label of numbers. */
+  readonly targets?: readonly string[];
   /** How many weights are unusable for sampling (negative or NaN), and how many even for ranking (NaN). */
   readonly badWeights?: { readonly draw: number; readonly rank: number };
   readonly ends?: Pick<EdgeSchema, "from" | "to" | "directed" | "maxDegree" | "timeRange"> & {
@@ -40,6 +42,7 @@ export function* tableStatistics(table: NodeOrEdgeTable): PausableWork<TableStat
     attrs: Object.fromEntries(attrs),
     splits: yield* countSplits(table),
     labelled: label && (yield* countLabelled(table, label)),
+    ...(table.targets && { targets: table.targets }),
     badWeights: weights && {
       draw: yield* countRows(table, (row) => !(weights[row] >= 0)),
       rank: yield* countRows(table, (row) => Number.isNaN(weights[row])),

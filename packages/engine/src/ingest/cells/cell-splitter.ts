@@ -46,11 +46,11 @@ export class CellSplitter {
     return this;
   }
 
-  /** Items are the trimmed pieces between occurrences of `delimiter`. They may be empty. */
-  splitOn({ bytes, starts, ends }: CellChunk, i: number, delimiter: Uint8Array): this {
+  /** Items are the trimmed pieces between occurrences of `delimiter`. They may be empty. `skip` bytes come before the first. */
+  splitOn({ bytes, starts, ends }: CellChunk, i: number, delimiter: Uint8Array, skip = 0): this {
     this.#bounds.length = 0;
     const end = ends[i];
-    for (let from = starts[i]; from <= end; ) {
+    for (let from = starts[i] + skip; from <= end; ) {
       let next = from;
       while (next < end && !startsWith(bytes, next, end, delimiter)) next++;
       let to = next;

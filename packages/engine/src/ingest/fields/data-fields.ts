@@ -10,6 +10,7 @@ import type { AttrParser, FieldParser } from "./field-parser.ts";
 import { labelField } from "./label-field.ts";
 import type { ExistingLabels } from "./label-lists.ts";
 import { multihotField, tokensField } from "./lists.ts";
+import { numberLabelField } from "./number-label-field.ts";
 import { packedField } from "./packed.ts";
 import { splitField } from "./splits.ts";
 import { stringField } from "./strings.ts";
@@ -39,7 +40,7 @@ function withMissing<T extends FieldParser>(field: T, missing?: readonly string[
 
 type FinishedColumn = { readonly column: Column; readonly vocabulary?: readonly VocabularyTerm[] };
 
-export type ParsedColumns = Pick<ColumnarTable, "columns" | "vocabularies" | "attrs">;
+export type ParsedColumns = Pick<ColumnarTable, "columns" | "vocabularies" | "attrs" | "targets">;
 
 /** The parsers of a table's columns other than its ids. */
 export interface DataFieldParsers {
@@ -52,13 +53,20 @@ export function dataFieldParsers(
   name: string,
   spec: TableSpec,
   notes: Set<string>,
-  known?: { readonly labels?: ExistingLabels; readonly times?: ExistingTimes; readonly splits?: readonly string[] },
+  known?: {
+    readonly labels?: ExistingLabels;
+    readonly targets?: readonly string[];
+    readonly times?: ExistingTimes;
+    readonly splits?: readonly string[];
+  },
 ): DataFieldParsers {
   const noteOn =
     (what: string) =>
     (text: string): void =>
       void notes.add(`The ${what} of ${name}: ${text}`);
-  const label = spec.label && labelField(spec.label, { note: noteOn("labels"), existing: known?.labels });
+  const note = noteOn("labels");
+  const amounts = spec.label?.type === "number" ? numberLabelField(spec.label, note, known?.targets) : undefined;
+  const label = spec.label && !amounts ? labelField(spec.label, { note, existing: known?.labels }) : undefined;
   const time = spec.time === undefined ? undefined : timeField(spec.time, spec.format, notes, known?.times);
   const weight = spec.weight === undefined ? undefined : weightField(spec.weight);
   const readsPathSplit = spec.pathSplits !== undefined;
@@ -77,7 +85,7 @@ export function dataFieldParsers(
       ? [packedField(spec.packed.column, spec.packed.delimiter, parts)]
       : parts.map(({ field }) => field);
   return {
-    fields: [label, weight, time, split, ...attrFields].filter((field) => field !== undefined),
+    fields: [label ?? amounts, weight, time, split, ...attrFields].filter((field) => field !== undefined),
     finish(count) {
       const columns = new Map<string, Column>();
       const vocabularies = new Map<string, Vocabulary>();
@@ -88,6 +96,7 @@ export function dataFieldParsers(
         return finished;
       }
       const labels = keep("label", label?.finish(count));
+      const targets = keep("label", amounts?.finish(count))?.targets;
       keep("weight", weight?.finish(count));
       const { dateOrder = spec.format.dateOrder, times } = keep("time", time?.finish(count)) ?? {};
       keep("split", split?.finish(count));
@@ -99,7 +108,7 @@ export function dataFieldParsers(
         stored[name] = { type, size, buckets, dim, index };
       }
       return {
-        data: { columns, vocabularies, attrs: stored },
+        data: { columns, vocabularies, attrs: stored, targets },
         times,
         spec: { ...spec, ...(labels && { label: labels.spec }), format: { ...spec.format, dateOrder }, attrs: learned },
       };

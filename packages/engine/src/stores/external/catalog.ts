@@ -97,11 +97,12 @@ function tableSchemaOf(table: CatalogTable): TableSchema {
     const vocabulary = vocabularies[attrKey(name)];
     return [name, { ...attr, ...(vocabulary && { vocabulary }) }];
   });
-  const label = columnOf(table, "label");
+  const label = facts.targets ? undefined : columnOf(table, "label");
   return {
     count: facts.count,
     attrs: Object.fromEntries(attrs),
     label: label && { multi: !label.size, classes: vocabularies.label, count: facts.labelled ?? 0 },
+    ...(facts.targets && { numberLabel: { columns: facts.targets, count: facts.labelled ?? 0 } }),
     weighted: columnOf(table, "weight") !== undefined,
     timed: columnOf(table, "time") !== undefined,
     splits: facts.splits,

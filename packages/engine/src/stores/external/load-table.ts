@@ -16,7 +16,7 @@ export async function loadRows(
   index: Int32Array | number,
   keys = table.columns.map(({ key }) => key),
   signal?: AbortSignal,
-): Promise<Pick<ColumnarTable, "vocabularies" | "attrs"> & { readonly columns: Map<string, Column> }> {
+): Promise<Pick<ColumnarTable, "vocabularies" | "attrs" | "targets"> & { readonly columns: Map<string, Column> }> {
   const columns = new Map<string, Column>();
   const rowBytes = keys.flatMap((key) => columnOf(table, key) ?? []).reduce((sum, kind) => sum + cellBytes(kind), 128);
   const add = async (piece: Int32Array): Promise<void> => {
@@ -32,7 +32,8 @@ export async function loadRows(
   const vocabularies = Object.entries(table.vocabularies)
     .filter(([key]) => columns.has(key))
     .map(([key, terms]) => [key, Vocabulary.of(terms)] as const);
-  return { columns, attrs: Object.fromEntries(attrs), vocabularies: new Map(vocabularies) };
+  const targets = columns.has("label") ? table.facts.targets : undefined;
+  return { columns, targets, attrs: Object.fromEntries(attrs), vocabularies: new Map(vocabularies) };
 }
 
 /** A number for each of some rows, or of all, at the row's own index. */

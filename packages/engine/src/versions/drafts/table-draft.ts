@@ -113,7 +113,7 @@ export abstract class TableUpdateDraft<T extends NodeOrEdgeTable> {
     const own = this.table.columns.get(key) as Column;
     const terms = part.vocabularies[key];
     let column = given;
-    if (key === "label") {
+    if (key === "label" && terms) {
       this.#checkLabels(part, given, own);
       if (given.layout === "dense" && own.layout === "list") column = asLists(given);
     }
