@@ -40,6 +40,7 @@ export { usableCores } from "./platform/usable-cores.ts";
 export { jsonRows, type QueryRow } from "./query/json-rows.ts";
 export { permutation } from "./random/permutation.ts";
 export { mix32, Rng } from "./random/rng.ts";
+export { partitionOrder } from "./reorder/partition-order.ts";
 export {
   indexSpace,
   type PartialTableStatistics,

@@ -77,7 +77,14 @@ export function* toUndirected(tables: GraphTables): PausableWork<UndirectedGraph
       }
     });
   }
-  const list = { src: near.subarray(0, edges), dst: far.subarray(0, edges) };
+  return yield* undirectedGraphOf(count, { src: near.subarray(0, edges), dst: far.subarray(0, edges) });
+}
+
+/** From a list of edges without self loops, among `count` vertices. */
+export function* undirectedGraphOf(
+  count: number,
+  list: { src: Int32Array; dst: Int32Array },
+): PausableWork<UndirectedGraph> {
   const options = { direction: "both", vertices: count, oneType: true } as const;
   const { offsets, targets } = yield* buildCsrInSteps(list, options, HEAP);
   const graph = { offsets, targets, weights: undefined, sizes: new Float64Array(count) };
