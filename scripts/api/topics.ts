@@ -54,11 +54,12 @@ export const PAGES: readonly Page[] = [
     head: head("hopgraph/nn", "[hopgraph](api.md)"),
     topics: [
       {
-        title: "Classifying vertices",
+        title: "Predicting for vertices",
         see: "[Training](training.md)",
-        files: /tasks\/(node\/|vertex\/|heads\/class|splits|task-model)|src\/classes/,
+        files: /tasks\/(node\/|vertex\/|heads\/(class|number)|splits|task-model)|src\/classes/,
       },
       { title: "Whole graphs", see: "[Training](training.md)", files: /tasks\/graph\// },
+      { title: "Reasons", see: "[Reasons](reasons.md)", files: /src\/explain\// },
       { title: "Predicting links", see: "[Link prediction](links.md)", files: /tasks\/(link\/|heads\/link)/ },
       {
         title: "Whole jobs",

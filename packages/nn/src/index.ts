@@ -19,6 +19,8 @@ export { SageConv } from "./conv/sage-conv.ts";
 export type { TgatConvOptions } from "./conv/tgat-conv.ts";
 export { TgatConv } from "./conv/tgat-conv.ts";
 export { TimeEncoder } from "./conv/time-encoder.ts";
+export type { AttributeReason, ExplainOptions, Explanation, NeighbourReason } from "./explain/explanation.ts";
+export { plotExplanation } from "./explain/plot-explanation.ts";
 export type { EmbeddingOptions } from "./features/embedding.ts";
 export { Embedding } from "./features/embedding.ts";
 export type { FeatureEncoderOptions } from "./features/feature-encoder.ts";
@@ -68,9 +70,10 @@ export { type Neighbour, VectorIndex, type VectorIndexOptions } from "./search/v
 export { attributeVectors, type Vectors } from "./search/vectors.ts";
 export type { StateDict, StoredTensor } from "./state.ts";
 export { type GraphTaskOptions, graphTask } from "./tasks/graph/graph-defaults.ts";
-export { GraphClassifier, type GraphModelOptions } from "./tasks/graph/graph-models.ts";
+export { GraphClassifier, type GraphModelOptions, GraphRegressor } from "./tasks/graph/graph-models.ts";
 export type { NodeEvaluation } from "./tasks/heads/class-scores.ts";
 export type { LinkEvaluation } from "./tasks/heads/link-head.ts";
+export type { RegressionEvaluation } from "./tasks/heads/number-scores.ts";
 export type { LinkTask, LinkTaskOptions } from "./tasks/link/link-defaults.ts";
 export { linkTask } from "./tasks/link/link-defaults.ts";
 export type {
@@ -84,6 +87,7 @@ export type { Pairs } from "./tasks/link/link-pairs.ts";
 export { LinkPredictor } from "./tasks/link/link-predictor.ts";
 export type { LinkWindowScores, Ranking } from "./tasks/link/link-scores.ts";
 export { NodeClassifier, type Prediction } from "./tasks/node/node-classifier.ts";
+export { NodeRegressor, type RegressionPrediction } from "./tasks/node/node-regressor.ts";
 export type { WritePredictionsOptions } from "./tasks/prediction-table.ts";
 export type { TaskName } from "./tasks/registry.ts";
 export { randomSplit } from "./tasks/splits.ts";

@@ -1,3 +1,4 @@
+import { dirname, join, parse } from "node:path";
 import type { BackendChoice, WritePredictionsOptions } from "@hopgraph/nn";
 import { Command, Option } from "commander";
 import { backendOption, graphArgument, memoryOption, open, parseOutputPath, type StoreFlags } from "../arguments.ts";
@@ -20,9 +21,13 @@ async function run(folder: string, location: string, flags: PredictFlags): Promi
   using interrupt = interruption();
   const { signal } = interrupt;
   try {
+    if (options.explain && ids === undefined)
+      say("Reasons take up to some hundred runs of the model a row. --ids picks a few rows.");
     const exact = sampled ? false : options.exact;
     const rows = await writePredictions(folder, g, out, { ...options, vertices: ids ?? split, exact, signal });
     say(`Wrote ${rows} row${rows === 1 ? "" : "s"} to ${out}.`);
+    if (options.explain)
+      say(`Open ${join(dirname(out), parse(out).name)}.reasons.html in a browser for pictures of the reasons.`);
   } catch (error) {
     if (error !== signal.reason) throw error;
   }

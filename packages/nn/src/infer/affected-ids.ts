@@ -13,7 +13,8 @@ const readsOtherEdges = (step: PlanStep): boolean =>
 
 /** How far each kind of change travels through a model. */
 function sourcesOf({ target, query }: VertexOutputModel, since: number): ChangeFilter[] {
-  if (!target) return [{ since, changed: "rows" }];
+  const whole = query.plan.steps.find((step) => step.kind === "subgraph");
+  if (!target) return [whole ? { since, hops: whole.relations[0].fanouts.length } : { since, changed: "rows" }];
   const layers = layersOf(target);
   const links = layers.flat().flatMap(({ convs }) => convs.map(({ link }) => link));
   const over = [...new Set(links.flatMap(({ routes }) => routes))];

@@ -28,10 +28,13 @@ export function currentTime({ schema }: Graph): number {
 
 const seedsOf = (batch: Batch, { plan }: Query): Vertices => batch.get(plan.steps[0].alias as string) as Vertices;
 
-/** A network's input, for the caller to dispose of. Seeds without times of their own are as of `moment`. */
+/** The moments from which ages are counted. Seeds without times of their own are as of `moment`. */
+export const seedTimes = (batch: Batch, query: Query, moment?: number): Float64Array | number | undefined =>
+  query.plan.steps[0].temporal ? seedsOf(batch, query).time : moment;
+
+/** A network's input, for the caller to dispose of. */
 export function nodeTensors(batch: Batch, query: Query, moment?: number): GraphTensors {
-  const times = query.plan.steps[0].temporal ? seedsOf(batch, query).time : moment;
-  return graphTensorsAt(batch, stepRead(query, 0).alias, times);
+  return graphTensorsAt(batch, stepRead(query, 0).alias, seedTimes(batch, query, moment));
 }
 
 export async function* nodeBatches(

@@ -1,5 +1,5 @@
 import type { DatasetOptions, Graph, Id, Query } from "@hopgraph/engine";
-import { timeAmong } from "@hopgraph/gsl";
+import { timeAmong, type VertexSourceStep } from "@hopgraph/gsl";
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { badArgument, modelMismatch } from "../checks.ts";
 import { stepRead } from "../models/model-input.ts";
@@ -39,6 +39,8 @@ export interface VertexOutputModel {
   readonly readsTime: boolean;
   /** For layer-wise inference. Absent if the model reads no neighbours, so that sampling is exact already. */
   readonly target?: Omit<LayerWiseTarget, "step">;
+  /** Whether a batch of its query could be too large, so that it runs layer by layer even unasked. */
+  readonly isAlwaysExact?: boolean;
   forward(input: GraphTensors): Tensor2D;
   /** Brings a model with a memory to the moment that is asked for. */
   prepare?(graph: Graph, options: InferenceOptions): Promise<void>;
@@ -52,7 +54,20 @@ const LEAST_FOR_WORKERS = 2048;
 export const isList = (times: InferenceOptions["times"]): times is ArrayLike<number | Date | string> =>
   typeof times === "object" && !(times instanceof Date);
 
-function timesFor(g: Graph, count: number, given: InferenceOptions["times"]): DatasetOptions["times"] {
+function needsTimes({ schema }: Graph, { plan }: Query, given: InferenceOptions["times"]): boolean {
+  const source = plan.steps[0] as VertexSourceStep;
+  if (given !== undefined && !source.temporal) throw badArgument('"times" needs a model of a temporal() query.');
+  return Boolean(source.temporal && (given !== undefined || !schema.nodes[source.type].timed || source.times));
+}
+
+/** The times to give with `count` ids, unless their own will do. */
+export function requestedTimes(
+  g: Graph,
+  query: Query,
+  count: number,
+  given: InferenceOptions["times"],
+): DatasetOptions["times"] {
+  if (!needsTimes(g, query, given)) return undefined;
   if (isList(given)) return given;
   return new Float64Array(count).fill(given === undefined ? currentTime(g) : timeAmong(g.schema.edges, given));
 }
@@ -68,8 +83,8 @@ export async function* vertexOutputs(
   const { query, target, seed, readsTime } = model;
   const [source] = query.plan.steps as [Extract<Query["plan"]["steps"][0], { kind: "V" }>];
   const { signal, times: given } = options;
-  if (given !== undefined && !source.temporal) throw badArgument('"times" needs a model of a temporal() query.');
-  if (options.exact && target) {
+  const isTimed = needsTimes(graph, query, given);
+  if ((options.exact || model.isAlwaysExact) && target) {
     const reason = whyNotExact(query.plan) ?? (readsTime ? "it reads the ages of edges" : undefined);
     if (reason) throw modelMismatch(`This model cannot run layer by layer: ${reason}.`);
     const step = stepRead(query, 0);
@@ -81,14 +96,13 @@ export async function* vertexOutputs(
     return;
   }
 
-  const needsTimes = source.temporal && (given !== undefined || !graph.schema.nodes[source.type].timed || source.times);
   const isListed =
     typeof selection === "object" ||
-    needsTimes ||
+    isTimed ||
     (selection === undefined && (source.ids ?? source.split ?? source.has ?? source.leaving ?? source.changes));
   let ids: ArrayLike<Id> | undefined;
   if (isListed) ids = typeof selection === "object" ? selection : await selectedIds(graph, source.type, selection);
-  const times = needsTimes ? timesFor(graph, ids?.length ?? 0, given) : undefined;
+  const times = requestedTimes(graph, query, ids?.length ?? 0, given);
   const workers = ids && ids.length < LEAST_FOR_WORKERS ? 0 : model.workers;
   // On Node 20, keys that follow a spread make a new hidden class each time, and slow every collection of garbage.
   const seeds = ids ? { ids, times } : { split: selection as string | undefined };

@@ -2,6 +2,7 @@ import type { Graph } from "@hopgraph/engine";
 import type { OutputChunk, OutputColumn } from "@hopgraph/engine/internal";
 import { show } from "@hopgraph/gsl";
 import { badArgument } from "../checks.ts";
+import type { Explanation } from "../explain/explanation.ts";
 import type { Selection } from "../infer/selection.ts";
 import { type InferenceOptions, vertexOutputs } from "../infer/vertex-outputs.ts";
 import { atLeast, boolean, checkedLater, choice, type OptionsOf, SIGNAL, text } from "../option-schema.ts";
@@ -23,6 +24,12 @@ const TABLE_OPTIONS = {
     ...VERTEX_TABLE_OPTIONS,
     /** For a classifier: adds each class's probability. */
     probabilities: boolean(["Options", "add each class's probability", "on"]),
+    /** Adds the attributes and neighbours that each prediction rests on, and draws the first rows' in `NAME.reasons.html`. */
+    explain: boolean([
+      "Options",
+      "add the reasons for each prediction, and draw the first in a page beside the file",
+      "on",
+    ]),
   },
   embeddings: {
     ...VERTEX_TABLE_OPTIONS,
@@ -77,6 +84,8 @@ export interface WritePredictionsOptions extends OptionsOf<typeof WRITE_PREDICTI
 export interface PredictionTable {
   readonly columns: readonly OutputColumn[];
   readonly chunks: AsyncIterable<OutputChunk>;
+  /** Those of the first rows, once the chunks have been read. */
+  readonly explanations?: readonly Explanation[];
 }
 
 /** Refuses an option that one kind of table would ignore. */

@@ -68,7 +68,7 @@ export interface TaskSpec<Model = TaskModel, TestSet = unknown, Options = Option
   /** Whether a graph has what it predicts. The first task that suits a graph is the default. */
   suits(schema: Schema): boolean;
   /** Whether a graph is so plainly for this task that it is the default there, though an earlier one suits it too. */
-  isMeantFor?(g: Graph): Promise<boolean>;
+  isMeantFor?(g: Graph, options?: TrainingRecipe): Promise<boolean>;
   /** Whether it can use a model that has its readout. Default: true. */
   accepts?(model: ModelTraits): boolean;
   /** Default `sage`. */

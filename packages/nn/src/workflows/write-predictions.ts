@@ -7,6 +7,7 @@ import { WRITE_PREDICTIONS_OPTIONS, type WritePredictionsOptions } from "../task
 import { TASK_NAMES, TASKS, type TaskName } from "../tasks/registry.ts";
 import type { ModelDescription } from "../tasks/task-model.ts";
 import type { TaskSpec } from "../tasks/task-spec.ts";
+import { reasonsPath, writeReasons } from "./write-reasons.ts";
 
 /**
  * What `hopgraph predict` does: runs a saved model on a graph, and streams its labels, embeddings, recommendations or
@@ -27,6 +28,9 @@ export async function writePredictions<G extends GraphTypes>(
   const { description } = await openModel<ModelDescription>(folder);
   const task: TaskSpec = TASKS[checkChoice("task of the saved model,", description.task as TaskName, TASK_NAMES)];
   using model = await task.load(folder, g, {});
-  const { columns, chunks } = await task.predictionTable(model, checked);
-  return await writeTable(path, columns, chunks, format);
+  const { columns, chunks, explanations = [] } = await task.predictionTable(model, checked);
+  const pictures = checked.explain ? await reasonsPath(path) : undefined;
+  const rows = await writeTable(path, columns, chunks, format);
+  if (pictures) await writeReasons(pictures, path, explanations);
+  return rows;
 }

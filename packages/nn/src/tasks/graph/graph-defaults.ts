@@ -1,11 +1,11 @@
 import type { Graph } from "@hopgraph/engine";
-import { counted, type GraphTypes, type Query, show } from "@hopgraph/gsl";
+import { counted, type GraphTypes, show } from "@hopgraph/gsl";
 import { modelMismatch } from "../../checks.ts";
 import { type OptionsOf, readOptions } from "../../option-schema.ts";
 import { inputNotes } from "../data-notes.ts";
 import { withTrainingStatistics } from "../training-statistics.ts";
 import { labelledType, NODE_TASK_OPTIONS, type NodeTask } from "../vertex/vertex-defaults.ts";
-import { newestTime, splitVertices, type VertexSplit } from "../vertex/vertex-splits.ts";
+import { newestTime, splitVertices, type VertexPlan } from "../vertex/vertex-splits.ts";
 import { findStrayEdge, type GraphSet, graphSetOf, wholeGraphQuery } from "./graph-set.ts";
 
 const { type, seed, validation, test, splitBy, batchSize } = NODE_TASK_OPTIONS;
@@ -32,10 +32,7 @@ async function countEmpty(g: Graph, { type, memberships }: GraphSet): Promise<nu
 }
 
 /** `graphTask`, with the rows of each split. */
-export async function planGraphTask(
-  g: Graph,
-  options: GraphTaskOptions,
-): Promise<VertexSplit & { readonly query: Query }> {
+export async function planGraphTask(g: Graph, options: GraphTaskOptions): Promise<VertexPlan> {
   const type = labelledType(g.schema, options.type);
   const set = graphSetOf(g.schema, type);
   const whole = wholeGraphQuery(g, set, options.batchSize ?? 64);

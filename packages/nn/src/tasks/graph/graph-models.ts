@@ -8,9 +8,11 @@ import type { ModelTraits, ReadoutConstructors } from "../../models/model-spec.t
 import { type OptionsOf, passOn, readOptions } from "../../option-schema.ts";
 import { ClassificationHead } from "../heads/class-head.ts";
 import type { NodeEvaluation } from "../heads/class-scores.ts";
+import { type RegressionEvaluation, RegressionHead } from "../heads/number-head.ts";
 import type { Prediction } from "../node/node-classifier.ts";
+import type { RegressionPrediction } from "../node/node-regressor.ts";
 import { type LoadModelOptions, type ModelDescription, openSavedModel } from "../task-model.ts";
-import type { NodeClassifierOptions } from "../vertex/vertex-options.ts";
+import type { VertexModelOptions } from "../vertex/vertex-options.ts";
 import { VertexTaskModel } from "../vertex/vertex-task-model.ts";
 import { GraphNetwork } from "./graph-network.ts";
 import { READOUT_OPTIONS } from "./graph-readout.ts";
@@ -21,7 +23,7 @@ import { READOUT_OPTIONS } from "./graph-readout.ts";
  * @example
  * new GraphClassifier(g, query, { model: "gin", layers: 5, readout: "attention" });
  */
-export interface GraphModelOptions extends NodeClassifierOptions, OptionsOf<typeof READOUT_OPTIONS> {}
+export interface GraphModelOptions extends VertexModelOptions, OptionsOf<typeof READOUT_OPTIONS> {}
 
 export const DEFAULT_GRAPH_MODEL = "gin";
 
@@ -80,5 +82,41 @@ export class GraphClassifier<G extends GraphTypes = GraphTypes> extends VertexTa
   ): Promise<GraphClassifier<G>> {
     const saved = await openSavedModel("graph", folder, g, options);
     return new GraphClassifier(g, saved.query, saved.options, saved.description).restoreFrom(saved);
+  }
+}
+
+/**
+ * Predicts one or several numbers for whole graphs, as a `GraphClassifier` predicts classes.
+ *
+ * @example
+ * const { query, train, validation } = await graphTask(g);
+ * using model = new GraphRegressor(g, query, { readout: "sum" });
+ * await model.fit({ train, validation });
+ */
+export class GraphRegressor<G extends GraphTypes = GraphTypes> extends VertexTaskModel<
+  G,
+  RegressionEvaluation,
+  RegressionPrediction
+> {
+  constructor(g: Graph<G>, query: Query, options?: GraphModelOptions);
+  /** @internal */
+  constructor(g: Graph<G>, query: Query, options: GraphModelOptions, saved: Partial<ModelDescription>);
+  constructor(g: Graph<G>, query: Query, options: GraphModelOptions = {}, saved?: Partial<ModelDescription>) {
+    super("graph", RegressionHead.of, g, query, chooseGraphModel(query, options), saved);
+  }
+
+  /** The names of the numbers, in the order of a prediction's `values`. */
+  get targets(): readonly string[] {
+    return (this.taskReadout.head as RegressionHead).names;
+  }
+
+  /** Loads a saved model or a checkpoint, to run on any graphs with the same attributes. */
+  static async load<G extends GraphTypes>(
+    folder: string,
+    g: Graph<G>,
+    options: LoadModelOptions = {},
+  ): Promise<GraphRegressor<G>> {
+    const saved = await openSavedModel("graph", folder, g, options);
+    return new GraphRegressor(g, saved.query, saved.options, saved.description).restoreFrom(saved);
   }
 }

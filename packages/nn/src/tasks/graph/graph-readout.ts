@@ -6,7 +6,7 @@ import { weightedSum } from "../../ops/pairs.ts";
 import { gather } from "../../ops/rows.ts";
 import { segmentMax } from "../../ops/segment-max.ts";
 import { segmentSoftmax } from "../../ops/segment-softmax.ts";
-import { firstRows, sparseMatMul } from "../../ops/sparse.ts";
+import { sparseMatMul } from "../../ops/sparse.ts";
 import { choice } from "../../option-schema.ts";
 import type { Block } from "../../tensors/block.ts";
 
@@ -38,10 +38,10 @@ export class GraphReadout extends Layer {
       this.#gate = this.child("gate", new Linear(size, 1, { seed: this.nextSeed(), bias: false }));
   }
 
-  /** `members` goes from the rows of `h` to the graphs. */
-  forward(all: Tensor2D, members: Block): Tensor2D {
-    const [graphs, rows] = members.shape;
-    const h = firstRows(all, rows);
+  /** `membership` goes to the graphs from the members, of which `h` has a row for each that any graph holds. */
+  forward(h: Tensor2D, membership: Block): Tensor2D {
+    const [graphs] = membership.shape;
+    const members = membership.corner(graphs, h.shape[0]);
     if (this.kind === "mean") return sparseMatMul(members.adjacency, h, "mean");
     if (this.kind === "sum") return tf.mul(sparseMatMul(members.adjacency, h), 1 / Math.max(1, this.usualCount));
     const { senders, receivers } = members.ends();

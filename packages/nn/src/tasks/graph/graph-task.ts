@@ -1,5 +1,4 @@
 import type { Batch, Graph, Id } from "@hopgraph/engine";
-import { shortened } from "@hopgraph/gsl";
 import { pickOptions } from "../../option-schema.ts";
 import { SubGraphTensors } from "../../tensors/sub-graph-tensors.ts";
 import { TASK_OPTIONS } from "../default-queries.ts";
@@ -9,7 +8,7 @@ import { vertexTask } from "../vertex/vertex-task.ts";
 import type { VertexTaskModel } from "../vertex/vertex-task-model.ts";
 import { GRAPH_TASK_OPTIONS, planGraphTask } from "./graph-defaults.ts";
 import { graphLayoutOf } from "./graph-layout.ts";
-import { DEFAULT_GRAPH_MODEL, GraphClassifier, readsWholeGraphs } from "./graph-models.ts";
+import { DEFAULT_GRAPH_MODEL, GraphClassifier, GraphRegressor, readsWholeGraphs } from "./graph-models.ts";
 import { PooledFeatures } from "./graph-network.ts";
 import { READOUT_OPTIONS } from "./graph-readout.ts";
 import { findStrayEdge, graphSetOf, wholeGraphQuery } from "./graph-set.ts";
@@ -40,12 +39,13 @@ async function isSetOfGraphs(g: Graph): Promise<boolean> {
 const ofVertices = vertexTask({
   options: { model: TASK_OPTIONS.model, ...GRAPH_TASK_OPTIONS, ...READOUT_OPTIONS },
   noun: ["graph", "graphs"],
-  plan: (g, recipe) => planGraphTask(g, pickOptions(GRAPH_TASK_OPTIONS, recipe)),
-  make: (g, query, options, recipe) =>
-    new GraphClassifier(g, query, { ...options, ...pickOptions(READOUT_OPTIONS, recipe) }),
-  load: (folder, g, options) => GraphClassifier.load(folder, g, options),
+  plan: async (g, recipe) => ({
+    ...(await planGraphTask(g, pickOptions(GRAPH_TASK_OPTIONS, recipe))),
+    modelOptions: pickOptions(READOUT_OPTIONS, recipe),
+  }),
+  classifier: GraphClassifier,
+  regressor: GraphRegressor,
   ownInputs: membersAlone,
-  title: ({ type }) => `Classifying the graphs of ${shortened(type, 60)}`,
 });
 
 export const GRAPH_TASK = {

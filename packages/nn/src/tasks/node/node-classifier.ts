@@ -1,13 +1,13 @@
 import type { Graph, Id } from "@hopgraph/engine";
 import type { GraphTypes, Query } from "@hopgraph/gsl";
 import type { ClassName } from "../../classes.ts";
-import { chooseModel } from "../../models/choose-model.ts";
 import type { ClassPrediction } from "../heads/class-columns.ts";
 import { ClassificationHead } from "../heads/class-head.ts";
 import type { NodeEvaluation } from "../heads/class-scores.ts";
 import { type LoadModelOptions, type ModelDescription, openSavedModel } from "../task-model.ts";
 import type { NodeClassifierOptions } from "../vertex/vertex-options.ts";
 import { VertexTaskModel } from "../vertex/vertex-task-model.ts";
+import { chooseNodeModel } from "./node-model.ts";
 
 /**
  * What a `NodeClassifier` says of one vertex.
@@ -34,7 +34,7 @@ export class NodeClassifier<G extends GraphTypes = GraphTypes> extends VertexTas
   /** @internal */
   constructor(g: Graph<G>, query: Query, options: NodeClassifierOptions, saved: Partial<ModelDescription>);
   constructor(g: Graph<G>, query: Query, options: NodeClassifierOptions = {}, saved?: Partial<ModelDescription>) {
-    super("node", ClassificationHead.of, g, query, chooseModel("vertex", options), saved);
+    super("node", ClassificationHead.of, g, query, chooseNodeModel(query, options), saved);
   }
 
   /** In the order of its outputs. The first `fit` drops any class number that no vertex has. */

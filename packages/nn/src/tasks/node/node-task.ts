@@ -1,15 +1,17 @@
 import type { Batch, Graph, Id, Vertices } from "@hopgraph/engine";
-import { shortened } from "@hopgraph/gsl";
 import { FeatureEncoder } from "../../features/feature-encoder.ts";
+import { GNN_OPTIONS } from "../../models/gnn.ts";
 import type { VertexGroup } from "../../models/model-input.ts";
 import { pickOptions } from "../../option-schema.ts";
 import { type RowTensors, vertexTensors } from "../../tensors/row-tensors.ts";
 import type { OwnInputs } from "../label-baselines.ts";
 import { isFirstEdition } from "../task-spec.ts";
+import { CLUSTER_OPTIONS } from "../vertex/cluster-batches.ts";
 import { NODE_TASK_OPTIONS, planVertexTask } from "../vertex/vertex-defaults.ts";
 import { vertexTask } from "../vertex/vertex-task.ts";
 import type { VertexTaskModel } from "../vertex/vertex-task-model.ts";
 import { NodeClassifier } from "./node-classifier.ts";
+import { NodeRegressor } from "./node-regressor.ts";
 
 function ownAttributes(
   g: Graph,
@@ -34,12 +36,14 @@ function ownAttributes(
   };
 }
 
+const OPTIONS = { ...NODE_TASK_OPTIONS, ...CLUSTER_OPTIONS };
+
 export const NODE_TASK = vertexTask({
-  options: NODE_TASK_OPTIONS,
+  options: OPTIONS,
   noun: ["vertex", "vertices"],
-  plan: (g, recipe) => planVertexTask(g, pickOptions(NODE_TASK_OPTIONS, recipe), isFirstEdition(recipe)),
-  make: (g, query, options) => new NodeClassifier(g, query, options),
-  load: (folder, g, options) => NodeClassifier.load(folder, g, options),
+  plan: (g, recipe) =>
+    planVertexTask(g, pickOptions({ ...OPTIONS, layers: GNN_OPTIONS.layers }, recipe), isFirstEdition(recipe)),
+  classifier: NodeClassifier,
+  regressor: NodeRegressor,
   ownInputs: ownAttributes,
-  title: ({ type }) => `Classifying ${shortened(type, 60)} vertices`,
 });

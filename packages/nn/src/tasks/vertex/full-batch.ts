@@ -1,4 +1,4 @@
-import type { Graph, Query } from "@hopgraph/engine";
+import type { Graph, Query, Schema } from "@hopgraph/engine";
 import { stepRead } from "../../models/model-input.ts";
 import type { LabelledRow } from "../splits.ts";
 
@@ -7,6 +7,9 @@ const MOST_GROWTH = 1.5;
 /** In vertices and edges. The query also serves predictions, for which any batch may reach the whole graph. */
 const LARGEST_GRAPH = 1_000_000;
 
+export const isSmallGraph = ({ nodes, edges }: Schema): boolean =>
+  [...Object.values(nodes), ...Object.values(edges)].reduce((sum, { count }) => sum + count, 0) <= LARGEST_GRAPH;
+
 /** Whether a step on the whole neighbourhoods of the training examples costs less than one that samples them. */
 export async function isFullBatchCheaper(
   g: Graph,
@@ -14,10 +17,8 @@ export async function isFullBatchCheaper(
   full: Query,
   examples: readonly LabelledRow[],
 ): Promise<boolean> {
-  const { nodes, edges } = g.schema;
-  const graphSize = [...Object.values(nodes), ...Object.values(edges)].reduce((sum, { count }) => sum + count, 0);
   // With more examples an epoch takes several steps, and one step would learn less than they do.
-  if (examples.length === 0 || examples.length > sampled.plan.steps[0].batch || graphSize > LARGEST_GRAPH) return false;
+  if (examples.length === 0 || examples.length > sampled.plan.steps[0].batch || !isSmallGraph(g.schema)) return false;
   const sizeOf = async (query: Query): Promise<number> => {
     using batch = await g.sample(query, { ids: examples.map(({ id }) => id), seed: 0 });
     const { numNodes, numEdges } = batch.subGraph(stepRead(query, 0).alias);

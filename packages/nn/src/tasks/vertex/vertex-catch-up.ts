@@ -10,14 +10,14 @@ import { countSeeds, onChanges, WALK_EPOCHS } from "../epochs.ts";
 import type { TrainingExample } from "../examples.ts";
 import type { NodeCatchUpOptions } from "./vertex-options.ts";
 import type { VertexReadout } from "./vertex-readout.ts";
-import { type EpochSubset, vertexTraining } from "./vertex-training.ts";
+import { vertexTraining } from "./vertex-training.ts";
 
 /** The changed examples, and for each epoch other old ones. The engine's own replay would also draw unlabelled vertices. */
-function withReplay(
-  fresh: readonly TrainingExample[],
-  old: readonly TrainingExample[],
+export function withReplay<Example>(
+  fresh: readonly Example[],
+  old: readonly Example[],
   { replay, seed }: CatchUpSampling,
-): EpochSubset["examplesFor"] {
+): (epoch: number) => Example[] {
   const length = Math.min(old.length, Math.round(replay * fresh.length));
   return (epoch) => {
     const shuffled = permutation(old.length, new Rng(seed, epoch));

@@ -1,5 +1,15 @@
 import type { Batch, Graph } from "@hopgraph/engine";
-import { choices, counted, edgesSeenWhole, type GraphTypes, lt, type Query, type Schema, show } from "@hopgraph/gsl";
+import {
+  choices,
+  counted,
+  edgesSeenWhole,
+  type Fanout,
+  type GraphTypes,
+  lt,
+  type Query,
+  type Schema,
+  show,
+} from "@hopgraph/gsl";
 import { badArgument, checkChoice, modelMismatch } from "../../checks.ts";
 import type { Selection } from "../../infer/selection.ts";
 import { type CheckedModelName, findModel, isBuiltInModel } from "../../models/choose-model.ts";
@@ -13,8 +23,9 @@ import { hasLabels } from "../heads/label-heads.ts";
 import { randomPositions } from "../report-blocks.ts";
 import type { LabelledRow } from "../splits.ts";
 import { withTrainingStatistics } from "../training-statistics.ts";
+import { type DeepPlan, planDeepQuery } from "./deep-query.ts";
 import { isFullBatchCheaper } from "./full-batch.ts";
-import { newestTime, splitVertices, type VertexSplit } from "./vertex-splits.ts";
+import { newestTime, splitVertices, type VertexPlan, type VertexSplit } from "./vertex-splits.ts";
 
 export const NODE_TASK_OPTIONS = {
   /** The vertex type to predict for. Default: the only one with labels. */
@@ -139,9 +150,9 @@ async function emptyBatchNotes(g: Graph, query: Query, rows: readonly LabelledRo
 /** `nodeTask`, with the rows of each split. */
 export async function planVertexTask(
   g: Graph,
-  options: NodeTaskOptions,
+  options: NodeTaskOptions & { readonly layers?: number; readonly clusterBatch?: number },
   isFirstEdition: boolean,
-): Promise<VertexSplit & { readonly query: Query }> {
+): Promise<VertexPlan> {
   const { name, spec } = findModel(options.model);
   const type = labelledType(g.schema, options.type);
   const { timed } = g.schema.nodes[type];
@@ -158,15 +169,25 @@ export async function planVertexTask(
   const seeds = isStrict ? timedSeeds(g, type, spec, rows) : isTemporal ? g.V(type).temporal() : g.V(type);
   let chosen = defaultQuery(g, type, spec, options, notes, seeds);
   const isOwnSubgraph = (options.fanouts ?? options.strategy) === undefined && stepRead(chosen, 0).kind === "subgraph";
-  // Temporal subgraphs are disjoint, so the size of the graph does not bound a batch of them.
-  if (isOwnSubgraph && !isTemporal && !isFirstEdition) {
+  const { layers = 2, clusterBatch } = options;
+  let deep: DeepPlan | undefined;
+  if (isOwnSubgraph && !isFirstEdition && (layers > 2 || clusterBatch !== undefined)) {
+    const queryWith = (fanouts: readonly Fanout[], batchSize = options.batchSize): Query =>
+      defaultQuery(g, type, spec, { ...options, fanouts, batchSize }, notes, seeds);
+    deep = planDeepQuery(g, spec, { ...options, layers }, rows, queryWith);
+    chosen = deep.query;
+    notes.push(deep.note);
+  } else if (isOwnSubgraph && !isTemporal && !isFirstEdition) {
+    // Temporal subgraphs are disjoint, so the size of the graph does not bound a batch of them.
     const full = defaultQuery(g, type, spec, { ...options, fanouts: ["all", "all"] }, notes, seeds);
     if (await isFullBatchCheaper(g, chosen, full, rows.train)) chosen = full;
   }
   const query = isStrict ? await withTrainingStatistics(g, chosen, { until: newestTime(rows.train) }) : chosen;
   if (timed && !isFirstEdition) notes.push(timeNote(type, query, spec));
-  if (spec.reads !== "walks") notes.push(...inputNotes(query), ...(await emptyBatchNotes(g, query, rows.train)));
-  return { query, ...selections, notes, rows };
+  // A sample of the deep query could be the whole graph.
+  const sampled = deep && !isTemporal ? defaultQuery(g, type, spec, options, [], seeds) : query;
+  if (spec.reads !== "walks") notes.push(...inputNotes(query), ...(await emptyBatchNotes(g, sampled, rows.train)));
+  return { query, ...selections, notes, rows, modelOptions: { clusterBatch: deep?.clusterBatch ?? clusterBatch } };
 }
 
 /**
@@ -182,11 +203,11 @@ export async function nodeTask<G extends GraphTypes, Name extends string = strin
   options: NodeTaskOptions & { readonly model?: CheckedModelName<Name> } = {},
 ): Promise<NodeTask> {
   const { model, ...checked } = readOptions({ ...NODE_TASK_OPTIONS, model: checkedLater() }, options);
-  const { rows: _, ...task } = await planVertexTask(
-    graph,
-    { ...checked, model: isBuiltInModel(model) ? model : undefined },
-    false,
-  );
+  const {
+    rows: _,
+    modelOptions: __,
+    ...task
+  } = await planVertexTask(graph, { ...checked, model: isBuiltInModel(model) ? model : undefined }, false);
   if (typeof model !== "string" || isBuiltInModel(model)) return task;
   const note = `No built-in model is named ${show(model)}, so the query is the one for a Gnn of your own.`;
   return { ...task, notes: [note, ...task.notes] };

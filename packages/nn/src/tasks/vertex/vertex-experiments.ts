@@ -61,8 +61,9 @@ export async function vertexExperiment(
   const type = labelledType(pinned.schema, recipe.type as string | undefined);
   // First, since it refuses labels that cannot be learned.
   const head = labelHead(pinned.schema.nodes[type], type);
+  const Model = pinned.schema.nodes[type].numberLabel ? design.regressor : design.classifier;
   const headOptions = pickOptions(HEAD_OPTIONS, recipe);
-  const { query, train, validation, test, notes, rows } = await design.plan(pinned, recipe);
+  const { query, train, validation, test, notes, rows, modelOptions } = await design.plan(pinned, recipe);
   // Updates may remove some of the ids while the model trains.
   const remaining = async (part: Selection): Promise<Selection> =>
     typeof part === "string" ? part : existingIds(g, type, Array.from(part));
@@ -82,7 +83,7 @@ export async function vertexExperiment(
         "That run held out other vertices, as this graph has other rows or another order. Resume it on the graph that it began with, or start afresh.",
       );
     },
-    make: (own) => design.make(g, query, own, recipe),
+    make: (own) => new Model(g, query, { ...own, ...modelOptions }),
     async fit(model, own, note) {
       if (own.checkpoint !== undefined) {
         const trained = listed(typeof train === "string" ? await labelledIds(g, type, train) : train);

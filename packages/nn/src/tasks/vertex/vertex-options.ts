@@ -5,8 +5,9 @@ import type { ModelNameFor, ModelOptionsFor } from "../../models/choose-model.ts
 import type { NetworkClass } from "../../models/model-spec.ts";
 import { atLeast, checkedLater, type OptionsOf } from "../../option-schema.ts";
 import type { FitOptions } from "../../train/training-spec.ts";
-import type { CLASS_OPTIONS } from "../heads/class-options.ts";
 import type { NodeEvaluation } from "../heads/class-scores.ts";
+import type { HEAD_OPTIONS } from "../heads/label-heads.ts";
+import type { CLUSTER_OPTIONS } from "./cluster-batches.ts";
 
 const TRAIN_SET_OPTIONS = {
   /**
@@ -30,12 +31,15 @@ export const VERTEX_CHANGE_OPTIONS = {
 };
 
 /**
- * What a `NodeClassifier` is made of.
+ * What a `NodeClassifier` or a `NodeRegressor` is made of.
  *
  * @example
  * new NodeClassifier(g, query, { model: "gat", hidden: 64, heads: 8 });
  */
-export interface NodeClassifierOptions extends ModelOptionsFor<"vertex"> {
+export interface NodeClassifierOptions extends VertexModelOptions, OptionsOf<typeof CLUSTER_OPTIONS> {}
+
+/** What the models of vertices and of whole graphs are made of. */
+export interface VertexModelOptions extends ModelOptionsFor<"vertex"> {
   /** A name, or a subclass of `Gnn`. Default `sage`. */
   readonly model?: ModelNameFor<"vertex"> | NetworkClass;
   /** Sampling threads. The results are the same for any number. */
@@ -43,17 +47,17 @@ export interface NodeClassifierOptions extends ModelOptionsFor<"vertex"> {
 }
 
 /**
- * What a `NodeClassifier` trains on, and how.
+ * What a model of vertices or of whole graphs trains on, and how.
  *
  * @example
  * await model.fit({ train: "train", validation: "val", classWeights: "balanced" });
  */
-export interface NodeFitOptions extends FitOptions, OptionsOf<typeof VERTEX_FIT_OPTIONS & typeof CLASS_OPTIONS> {}
+export interface NodeFitOptions extends FitOptions, OptionsOf<typeof VERTEX_FIT_OPTIONS & typeof HEAD_OPTIONS> {}
 
-type NodeChangeOptions = OptionsOf<typeof VERTEX_CHANGE_OPTIONS & typeof CLASS_OPTIONS>;
+type NodeChangeOptions = OptionsOf<typeof VERTEX_CHANGE_OPTIONS & typeof HEAD_OPTIONS>;
 
 /**
- * How a classifier catches up.
+ * How such a model catches up.
  *
  * @example
  * await model.catchUp({ train: "train", validation: "val", hops: 1 });
@@ -61,7 +65,7 @@ type NodeChangeOptions = OptionsOf<typeof VERTEX_CHANGE_OPTIONS & typeof CLASS_O
 export interface NodeCatchUpOptions extends CatchUpOptions, NodeChangeOptions, OptionsOf<typeof VERTEX_FIT_OPTIONS> {}
 
 /**
- * How a classifier learns a stream.
+ * How such a model learns a stream.
  *
  * @example
  * await model.fitStream(days, { onWindow: ({ scores }) => console.log(scores?.accuracy) });

@@ -3,9 +3,10 @@ import { type Query, type Schema, show, type VertexSourceStep } from "@hopgraph/
 import { badArgument, checkScores, modelMismatch } from "../../checks.ts";
 import type { InheritedOptions, TrainingState } from "../../incremental/training-state.ts";
 import { widenOutputs } from "../../incremental/widen.ts";
+import { collect } from "../../infer/collect.ts";
 import { currentTime, nodeBatches, nodeTensors, withSeeds } from "../../infer/node-batches.ts";
 import { readVertices, type Selection } from "../../infer/selection.ts";
-import type { VertexOutputModel } from "../../infer/vertex-outputs.ts";
+import { type VertexOutputModel, vertexOutputs } from "../../infer/vertex-outputs.ts";
 import type { ChosenModel } from "../../models/choose-model.ts";
 import { Gnn } from "../../models/gnn.ts";
 import { type ModelInput, modelInput } from "../../models/model-input.ts";
@@ -21,6 +22,8 @@ import type { ModelDescription } from "../task-model.ts";
 export interface ExampleBatch {
   readonly input: GraphTensors;
   readonly targets: unknown[];
+  /** Which seeds are those examples, if not all. */
+  readonly rows?: Int32Array;
 }
 
 /** Gives a row of outputs for each example whose entity is a vertex. It makes the network, and runs it on a pinned graph. */
@@ -65,6 +68,7 @@ export class VertexReadout<H extends LabelHead = LabelHead> {
   async fitOutputsTo(
     g: Graph,
     examples: readonly TrainingExample[],
+    options: object,
     earlier?: Partial<ModelDescription>,
   ): Promise<void> {
     const { type, network } = this;
@@ -74,7 +78,7 @@ export class VertexReadout<H extends LabelHead = LabelHead> {
     const train = targetsOf(examples.filter(({ split }) => split === "train"));
     const head = earlier?.input
       ? this.makeHead(g.schema.nodes[type], type, earlier)
-      : await this.head.fittedTo(train, all, type);
+      : await this.head.fittedTo(train, all, type, options);
     if (earlier?.input) this.head.checkResumed?.(head, type);
     if (head.size < this.head.size) this.#replace(head, () => undefined);
     else if (head.size === this.head.size) this.#setHead(head);
@@ -154,7 +158,24 @@ export class VertexReadout<H extends LabelHead = LabelHead> {
     examples: readonly TrainingExample[],
     signal?: AbortSignal,
   ): AsyncGenerator<ScoredBatch<unknown>> {
-    return this.scored(this.batches(g, examples, { signal }));
+    return this.clusterBatch
+      ? this.#scoredExactly(g, examples, signal)
+      : this.scored(this.batches(g, examples, { signal }));
+  }
+
+  /** The vertices in a step, if it trains on clusters. */
+  get clusterBatch(): number | undefined {
+    return (this.chosen.options as { clusterBatch?: number }).clusterBatch;
+  }
+
+  async *#scoredExactly(
+    g: Graph,
+    examples: readonly TrainingExample[],
+    signal?: AbortSignal,
+  ): AsyncGenerator<ScoredBatch<unknown>> {
+    const ids = examples.map(({ entity }) => entity);
+    const { values } = await collect(vertexOutputs(this.vertexModel(false), g, ids, { signal }));
+    yield { outputs: checkScores(values), targets: targetsOf(examples) };
   }
 
   async *scored(batches: AsyncIterable<ExampleBatch>): AsyncGenerator<ScoredBatch<unknown>> {
@@ -176,6 +197,7 @@ export class VertexReadout<H extends LabelHead = LabelHead> {
       seed: chosen.options.seed,
       workers: chosen.workers,
       readsTime: chosen.spec.readsTime ?? false,
+      isAlwaysExact: this.clusterBatch !== undefined,
       target: network instanceof Gnn ? { gnn: network, view: 0, part, isHidden } : undefined,
       forward: (input) => (isHidden ? this.network.hiddenOf(input) : this.network.forward(input)),
       weightsHash: () => trainingState.weightsHashOf(this.network),

@@ -1,6 +1,6 @@
-import type { Graph } from "@hopgraph/engine";
+import type { Graph, Query } from "@hopgraph/engine";
 import { Rng, splitNames } from "@hopgraph/engine/internal";
-import { type NodeSchema, show } from "@hopgraph/gsl";
+import { show, type TableSchema } from "@hopgraph/gsl";
 import { badArgument } from "../../checks.ts";
 import type { Selection } from "../../infer/selection.ts";
 import { OWN_SPLIT_IN_TIME, RANDOM_IN_TIME } from "../data-notes.ts";
@@ -22,9 +22,15 @@ export interface VertexSplit {
   readonly notes: string[];
 }
 
-function splitMethod(
+/** A task's splits and its query, with any options that a model needs for that query. */
+export interface VertexPlan extends VertexSplit {
+  readonly query: Query;
+  readonly modelOptions?: object;
+}
+
+export function splitMethod(
   type: string,
-  { splits, timed }: NodeSchema,
+  { splits, timed }: TableSchema,
   options: TaskOptions,
   isFirstEdition: boolean,
 ): TaskOptions["splitBy"] {
@@ -38,7 +44,7 @@ function splitMethod(
   return splitBy;
 }
 
-function sharesOf({ validation = 0.2, test = 0.2 }: TaskOptions): BySplit<number> {
+export function sharesOf({ validation = 0.2, test = 0.2 }: TaskOptions): BySplit<number> {
   if (validation + test >= 1)
     throw badArgument(
       `Shares of ${validation} and ${test} leave nothing to train on. Lower the option "validation" or the option "test".`,

@@ -1,5 +1,6 @@
-import type { Graph } from "@hopgraph/engine";
+import type { Graph, Id } from "@hopgraph/engine";
 import type { GraphTypes, Query } from "@hopgraph/gsl";
+import type { ExplainOptions, Explanation } from "../../explain/explanation.ts";
 import { CATCH_UP_OPTIONS, type CatchUpResult, catchUp } from "../../incremental/catch-up.ts";
 import type { UpdateStream, WindowReport, WindowScorer } from "../../incremental/stream.ts";
 import { fitStream, STREAM_OPTIONS } from "../../incremental/stream.ts";
@@ -23,6 +24,7 @@ import type { TrainingExample } from "../examples.ts";
 import type { Assessment, HeadFactory, LabelHead } from "../heads/head.ts";
 import { type ModelDescription, TaskModel } from "../task-model.ts";
 import { labelledOutside, scoreNewTargets, vertexDeltaFinder } from "./vertex-catch-up.ts";
+import { explainVertex } from "./vertex-explanation.ts";
 import type { NodeCatchUpOptions, NodeFitOptions, NodeStreamOptions } from "./vertex-options.ts";
 import { VERTEX_CHANGE_OPTIONS, VERTEX_FIT_OPTIONS } from "./vertex-options.ts";
 import { VertexReadout } from "./vertex-readout.ts";
@@ -88,7 +90,7 @@ export abstract class VertexTaskModel<
     const inherited = { ...source, listed: readout.listed, ...pickOptions(readout.head.options, options) };
     return this.withAgreeingRanks(g, options, (own) => {
       const spec = async (earlier?: Partial<ModelDescription>): Promise<TrainingSpec> => {
-        await readout.fitOutputsTo(g, examples, earlier);
+        await readout.fitOutputsTo(g, examples, own, earlier);
         return vertexTraining(readout, g, examples, own);
       };
       return this.learn(g.version, spec, pickOptions(FIT_OPTIONS, own), inherited);
@@ -133,7 +135,7 @@ export abstract class VertexTaskModel<
     return this.taskReadout.evaluate(g, await this.taskReadout.requiredExamples(g, selection, "test"));
   }
 
-  /** The labels of the given ids, of a split, or of every vertex of the type, in order. */
+  /** The predictions for the given ids, for a split, or for every vertex of the type, in order. */
   async predict(selection?: Selection, options: InferenceOptions = {}): Promise<Predicted[]> {
     const all: Predicted[][] = [];
     for await (const chunk of this.predictions(selection, options)) all.push(chunk);
@@ -145,6 +147,16 @@ export abstract class VertexTaskModel<
     const { taskReadout: readout } = this;
     for await (const { ids, values } of vertexOutputs(readout.vertexModel(false), this.graph.pin(), selection, options))
       yield readout.head.predict(values, ids.length).map((row, i) => ({ id: ids[i], ...row }) as Predicted);
+  }
+
+  /**
+   * The attributes and neighbours that the prediction for one id rests on. Each one's effect is measured by hiding it.
+   *
+   * @example
+   * const { attributes, neighbours } = await model.explain(35, { top: 5 });
+   */
+  async explain(id: Id, options: ExplainOptions = {}): Promise<Explanation> {
+    return explainVertex(this.taskReadout, this.graph.pin(), id, options);
   }
 
   /** What the last layer reads of each of the given ids, of a split, or of every vertex of the type. */

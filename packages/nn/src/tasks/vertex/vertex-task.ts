@@ -2,16 +2,21 @@ import type { Id } from "@hopgraph/engine";
 import type { OutputChunk } from "@hopgraph/engine/internal";
 import { counted, shortened } from "@hopgraph/gsl";
 import { checkChoice } from "../../checks.ts";
+import type { ClassName } from "../../classes.ts";
+import type { Explanation } from "../../explain/explanation.ts";
 import { collect } from "../../infer/collect.ts";
 import type { Selection } from "../../infer/selection.ts";
 import { vertexOutputs } from "../../infer/vertex-outputs.ts";
 import type { OptionSchema } from "../../option-schema.ts";
 import { embeddingMap } from "../../pictures/plot-embeddings.ts";
+import { openModel } from "../../saving/model-folder.ts";
 import { targetsOf } from "../examples.ts";
+import { MOST_DRAWN, REASON_COLUMNS, REASONS_IN_FILE } from "../explained-output.ts";
 import { HEAD_OPTIONS, hasLabels } from "../heads/label-heads.ts";
 import type { PredictionTable, WritePredictionsOptions } from "../prediction-table.ts";
 import { checkTableOptions, embeddingTable, idColumn, inferenceOptions } from "../prediction-table.ts";
 import { MOST_POINTS, type ReportBlock, randomIds } from "../report-blocks.ts";
+import type { ModelDescription } from "../task-model.ts";
 import type { TaskSpec } from "../task-spec.ts";
 import { vertexCatchUpExperiment, vertexExperiment } from "./vertex-experiments.ts";
 import type { VertexTaskDesign } from "./vertex-task-design.ts";
@@ -29,11 +34,20 @@ async function predictionTable(model: VertexTaskModel, options: WritePredictions
   if (options.embeddings) return embeddingTable(model, [type], options);
   const id = { ...idColumn(graph, "id", type), cell: (row: object) => (row as { id: Id }).id };
   const columns = [id, ...readout.head.columns(options)];
+  const added = options.explain ? REASON_COLUMNS : [];
   const batches = model.predictions(options.vertices, inferenceOptions(model, options));
+  const explanations: Explanation[] = [];
   async function* chunks(): AsyncGenerator<OutputChunk> {
-    for await (const rows of batches) yield columns.map(({ cell }) => rows.map((row) => cell(row)));
+    for await (const rows of batches) {
+      const reasons: Explanation[] = [];
+      for (const { id, label: of } of options.explain ? (rows as { id: Id; label?: ClassName }[]) : [])
+        reasons.push(await model.explain(id, { of, top: REASONS_IN_FILE, signal: options.signal }));
+      explanations.push(...reasons.slice(0, MOST_DRAWN - explanations.length));
+      const own = columns.map(({ cell }) => rows.map((row) => cell(row)));
+      yield [...own, ...added.map(({ cell }) => reasons.map(cell))];
+    }
   }
-  return { columns, chunks: chunks() };
+  return { columns: [...columns, ...added], chunks: chunks(), explanations };
 }
 
 async function testBlocks(
@@ -76,11 +90,15 @@ export function vertexTask<Options extends OptionSchema>(
     readout: "vertex",
     options: { ...design.options, ...HEAD_OPTIONS },
     suits: ({ nodes }) => Object.values(nodes).some(hasLabels),
-    load: design.load,
+    async load(folder, g, options) {
+      const { numbers } = (await openModel<ModelDescription>(folder)).description;
+      return (numbers ? design.regressor : design.classifier).load(folder, g, options);
+    },
     prepare: (g, recipe) => vertexExperiment(design, g, recipe),
     prepareCatchUp: (...args) => vertexCatchUpExperiment(design, ...args),
     predictionTable,
-    title: design.title,
+    title: (model) =>
+      `${model.description().numbers ? "Predicting numbers for" : "Classifying"} ${shortened(model.type, 60)} ${design.noun[1]}`,
     testBlocks: (...args) => testBlocks(design.noun, ...args),
     embeddingBlocks: (...args) => embeddingBlocks(design.noun, ...args),
   };

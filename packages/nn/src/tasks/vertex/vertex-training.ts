@@ -5,6 +5,8 @@ import type { Scalar } from "@tensorflow/tfjs-core";
 import { tf } from "../../backend/tf.ts";
 import type { VertexNetwork } from "../../models/model-spec.ts";
 import { WalkClassifier } from "../../models/walk-classifier.ts";
+import { gather } from "../../ops/rows.ts";
+import { intVector } from "../../tensors/from-arrays.ts";
 import { assertRanksAgree, checksumOf } from "../../train/distributed/agreement.ts";
 import { type ProcessGroup, processGroupOf } from "../../train/distributed/process-group.ts";
 import { rankSeed, rankShare, shardOptions, shuffledShare } from "../../train/distributed/shards.ts";
@@ -12,6 +14,7 @@ import type { FitOptions, MetricValues, TrainingSpec } from "../../train/trainin
 import { countSteps, priorWeightDecay, stepSize, walkSchedule } from "../epochs.ts";
 import { type TrainingExample, targetsOf } from "../examples.ts";
 import type { TrainingObjective } from "../heads/head.ts";
+import { ClusterBatches } from "./cluster-batches.ts";
 import { isFixedBatch, KeptBatch } from "./kept-batch.ts";
 import type { ExampleBatch, VertexReadout } from "./vertex-readout.ts";
 
@@ -34,21 +37,28 @@ interface VertexTrainingInput extends EpochSubset {
 }
 
 /** An epoch is a pass over the examples. Where that is the same one batch each time, it is sampled once. */
-function supervisedTraining(network: VertexNetwork, training: VertexTrainingInput): TrainingSpec {
+async function supervisedTraining(network: VertexNetwork, training: VertexTrainingInput): Promise<TrainingSpec> {
   const { readout, g, examples, examplesFor = () => examples, objective, seed, signal, group } = training;
-  const isFixed = !training.examplesFor && isFixedBatch(readout.query, examples.length / (group?.worldSize ?? 1));
+  const { query, clusterBatch, chosen } = readout;
+  const clusters = clusterBatch === undefined ? undefined : await ClusterBatches.of(g, query, clusterBatch);
+  const isFixed = !clusters && !training.examplesFor && isFixedBatch(query, examples.length / (group?.worldSize ?? 1));
   const kept = isFixed ? new KeptBatch(readout, g, rankShare(examples, group), signal) : undefined;
   async function* sampled(resume: { epoch: number; batch: number }): AsyncGenerator<ExampleBatch> {
+    if (clusters)
+      return yield* clusters.epoch(examplesFor(resume.epoch), { seed, workers: chosen.workers, signal, resume }, group);
     const shuffled = shuffledShare(examplesFor(resume.epoch), new Rng(seed, resume.epoch), group);
     if (shuffled.length > 0) yield* readout.batches(g, shuffled, { seed: rankSeed(group, seed), signal, resume });
   }
   return {
     model: network,
-    stepsPerEpoch: Math.ceil(examplesFor(0).length / stepSize(readout.query, group)),
+    stepsPerEpoch: clusters?.stepsFor(examples, group) ?? Math.ceil(examplesFor(0).length / stepSize(query, group)),
     defaults: { weightDecay: priorWeightDecay(examples.length), monitor: objective.monitor.network },
     async *losses(resume) {
-      for await (const { input, targets } of kept ?? sampled(resume)) {
-        const loss = (): Scalar => objective.loss(network.forward(input), targets);
+      for await (const { input, targets, rows } of kept ?? sampled(resume)) {
+        const loss = (): Scalar => {
+          const outputs = network.forward(input);
+          return objective.loss(rows ? gather(outputs, intVector(rows)) : outputs, targets);
+        };
         yield { loss, examples: targets.length, weight: objective.weightOf(targets) };
       }
     },
@@ -104,12 +114,14 @@ export async function vertexTraining(
   await readout.widenTo(head);
   const { network } = readout;
   const training = { ...subset, readout, g, examples, objective, signal, group };
-  const spec =
-    network instanceof WalkClassifier ? await walkTraining(network, training) : supervisedTraining(network, training);
+  const spec = await (network instanceof WalkClassifier
+    ? walkTraining(network, training)
+    : supervisedTraining(network, training));
   const { description, missingScores, decisions } = objective;
-  const kept = isFixedBatch(readout.query, heldOut.length) ? new KeptBatch(readout, g, heldOut, signal) : undefined;
+  const isFixed = !readout.clusterBatch && isFixedBatch(readout.query, heldOut.length);
+  const kept = isFixed ? new KeptBatch(readout, g, heldOut, signal) : undefined;
   const validate = (): Promise<MetricValues> =>
-    objective.validate(readout.scored(kept ?? readout.batches(g, heldOut, { signal })));
+    objective.validate(kept ? readout.scored(kept) : readout.scoredBatches(g, heldOut, signal));
   function release(): void {
     spec.release?.();
     kept?.dispose();
