@@ -7,6 +7,7 @@
 // Each may use those before it.
 #include "kernels/activation.c"
 #include "kernels/rows.c"
+#include "kernels/norm.c"
 #include "kernels/matmul.c"
 #include "kernels/sparse.c"
 #include "kernels/stack-rows.c"
@@ -26,6 +27,7 @@ const Kernel KERNELS[] = {
     {"attentionGradient", attention_gradient},
     {"binary", binary},
     {"columnSum", column_sum},
+    {"columnVariance", column_variance},
     {"copyBlock", copy_block},
     {"cosine", cosine},
     {"crossEntropy", cross_entropy},
@@ -34,6 +36,8 @@ const Kernel KERNELS[] = {
     {"gatherRows", gather_rows},
     {"log1pPositive", log1p_positive},
     {"matMul", mat_mul},
+    {"normalise", normalise},
+    {"normaliseGradient", normalise_gradient},
     {"pairDots", pair_dots},
     {"scatterRows", scatter_rows},
     {"segmentMax", segment_max},

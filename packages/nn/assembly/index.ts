@@ -7,6 +7,7 @@ export { cosine } from "./cosine";
 export { dropout } from "./dropout";
 export { binary, elu, sigmoid } from "./elementwise";
 export { matMul, matMulScratchBytes } from "./matmul";
+export { columnVariance, normalise, normaliseGradient } from "./norm";
 export { pairDots, sumOfSquares, weightedSum } from "./pairs";
 export { columnSum, copyBlock, gatherRows, segmentMax, segmentSum } from "./rows";
 export { sparseMatMul } from "./sparse";

@@ -187,6 +187,11 @@ export abstract class Layer implements Disposable {
     return this.#noise !== undefined;
   }
 
+  /** @internal While training: an object that is the same throughout a step, and another in the next. */
+  protected get trainingStep(): object | undefined {
+    return this.#noise;
+  }
+
   /** Dropout while training, and otherwise nothing. */
   protected dropout<T extends Tensor | SparseMatrix>(x: T, rate: number): T {
     return this.#noise ? dropout(x, rate, this.#noise.next()) : x;

@@ -7,6 +7,7 @@ import { activate } from "../ops/dropout.ts";
 import { firstRows, type Matrix } from "../ops/sparse.ts";
 import { atLeast, type OptionsOf } from "../option-schema.ts";
 import { Block } from "../tensors/block.ts";
+import type { Linear } from "./linear.ts";
 
 /** A pair gives receivers and their neighbours weights of their own, as vertices of two types need. */
 export type InputSize = number | readonly [self: number, neighbours: number];
@@ -58,6 +59,16 @@ export abstract class Conv extends Layer {
   forwardAndActivate(x: ConvInput, block: Block, edges?: Matrix, activation?: DropoutMask): Tensor2D {
     if (Object.hasOwn(this.constructor, "activates")) return this.#run(x, block, edges, activation);
     return activate(this.forward(x, block, edges), activation);
+  }
+
+  /** @internal Its `root`, unless a subclass may do more with the result. */
+  get foldableRoot(): Linear | undefined {
+    return Object.hasOwn(this.constructor, "activates") ? this.root : undefined;
+  }
+
+  /** @internal The layer whose product with each receiver's own row is simply added to the result, if one is. */
+  protected get root(): Linear | undefined {
+    return undefined;
   }
 
   protected abstract pass(messages: Messages): Tensor2D;

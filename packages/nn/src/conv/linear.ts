@@ -36,12 +36,20 @@ export class Linear extends Layer {
   static override readonly optionSchema: OptionSchema = LINEAR_OPTIONS;
   readonly #kernel: Variable<Rank.R2>;
   readonly #bias?: Variable<Rank.R1>;
+  #added?: Linear;
 
   constructor(inputSize: number, outputSize: number, options: OptionsOf<typeof LINEAR_OPTIONS> = {}) {
     super(options);
     const shape = [wholeNumber("inputSize", inputSize, 1), wholeNumber("outputSize", outputSize, 1)];
     this.#kernel = this.weight("weight", shape, Math.sqrt(6 / (inputSize + outputSize)));
     if (options.bias ?? true) this.#bias = this.weight("bias", [outputSize], 0);
+  }
+
+  /** @internal The projection of a residual connection. Between equal widths it starts as the identity. */
+  static skip(inputSize: number, outputSize: number, seed: number): Linear {
+    const linear = new Linear(inputSize, outputSize, { seed, bias: false });
+    if (inputSize === outputSize) tf.tidy(() => linear.#kernel.assign(tf.eye(inputSize)));
+    return linear;
   }
 
   forward(x: Matrix): Tensor2D {
@@ -96,6 +104,16 @@ export class Linear extends Layer {
     return affine(concatColumns(inputs), kernel, base, activation);
   }
 
+  /** @internal Runs `forward` with another layer's `W` added to its own. */
+  whileAdding<T>(other: Linear, forward: () => T): T {
+    this.#added = other;
+    try {
+      return forward();
+    } finally {
+      this.#added = undefined;
+    }
+  }
+
   /** @internal */
   get kernel(): Tensor2D {
     this.checkAlive();
@@ -116,7 +134,7 @@ export class Linear extends Layer {
   #kernelFor(width: number): Tensor2D {
     this.checkAlive();
     const [inputSize] = this.#kernel.shape;
-    if (width === inputSize) return this.#kernel;
+    if (width === inputSize) return this.#added ? tf.add(this.#kernel, this.#added.kernel) : this.#kernel;
     throw badArgument(`The layer takes rows of ${inputSize} numbers, got rows of ${width}.`);
   }
 }

@@ -44,6 +44,11 @@ export class RgcnConv extends Conv {
     this.#relations = new Map(relations.map((name) => [name, linear(name)]));
   }
 
+  /** @internal */
+  protected override get root(): Linear {
+    return this.#self;
+  }
+
   protected pass(messages: Messages): Tensor2D {
     const { neighbours, block, isSelfFirst = false, activation } = messages;
     const { names } = block.links.relations;

@@ -51,6 +51,11 @@ export class SageConv extends Conv {
     this.#bias = this.weight("bias", [outputSize], 0);
   }
 
+  /** @internal */
+  protected override get root(): Linear | undefined {
+    return this.#aggregator === "gcn" ? undefined : this.#self;
+  }
+
   protected pass(messages: Messages): Tensor2D {
     const { block, activation } = messages;
     if (!this.#edges) return this.#ofVertices(messages, activation);

@@ -2,9 +2,8 @@ import type { Graph, Id } from "@hopgraph/engine";
 import { indexSpace, parseByteCount } from "@hopgraph/engine/internal";
 import type { Plan, PlanStep, StrategyName, SubgraphStep } from "@hopgraph/gsl";
 import { isPprHop, Query, traitsOf } from "@hopgraph/gsl";
-import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { modelMismatch } from "../checks.ts";
-import { applyGroupLayer, type VertexGroupLayer } from "../models/conv-stack.ts";
+import type { VertexGroupLayer } from "../models/group-layer.ts";
 import { type LayoutTensors, layoutTensors } from "../models/layout-tensors.ts";
 import type { GraphInputLayout, VertexGroup } from "../models/model-input.ts";
 import type { Matrix } from "../ops/sparse.ts";
@@ -91,11 +90,13 @@ function shifted(tensors: LayoutTensors, level: number): LayoutTensors {
 
 async function* runUpdate(
   g: Graph,
-  { gnn, view: v, step }: LayerWiseTarget,
+  { gnn, view: v, step, isHidden }: LayerWiseTarget,
   layer: number,
   update: VertexGroupLayer,
   inputs: ReadonlyMap<string, LayerOutputStore>,
-  chosen?: readonly Id[],
+  chosen: readonly Id[] | undefined,
+  /** For the last layer: the part's rows after each earlier one that the jump reads. */
+  earlier?: readonly LayerOutputStore[],
 ): AsyncGenerator<VertexOutputBatch & { readonly index: Int32Array }> {
   const view = gnn.input.views[v];
   const links = update.convs.map(({ link }) => link);
@@ -116,12 +117,16 @@ async function* runUpdate(
       const store = inputs.get(part.name);
       return store ? floatMatrix(store.read(indexOf(part)), store.width) : gnn.encode(part, tensors);
     };
+    const index = indexOf(update.part).subarray(0, ids.length);
     const values = computeValues(() => {
-      const rows = new Map(read.map((part) => [part.name, rowsOf(part)]));
-      const out = applyGroupLayer(update, rows, gnn.encodeEdges(links, tensors), tensors, 0);
-      return layer < gnn.updates[v].length - 1 ? (gnn.activate(out, layer + 1) as Tensor2D) : out;
+      const x = new Map(read.map((part) => [part.name, rowsOf(part)]));
+      const edges = gnn.encodeEdges(links, tensors);
+      const out = gnn.applyLayer(update, { x, edges, tensors, layersAfter: 0 }, layer < gnn.updates[v].length - 1);
+      if (!earlier) return out;
+      const rows = earlier.map((store) => floatMatrix(store.read(index), store.width));
+      return gnn.outputOf(update.part, [...rows, out], isHidden);
     });
-    yield { ids, values, index: indexOf(update.part).subarray(0, ids.length) };
+    yield { ids, values, index };
   }
 }
 
@@ -136,9 +141,11 @@ export async function* layerWise(
   const layers = layersOf(target);
   if (layers.at(-1)?.length === 0) throw modelMismatch(`The model gives no output for ${part}.`);
   const needed = chosen && (await neededVertices(g, layers, chosen));
-  // Two layers are held at once.
-  const share =
-    parseByteCount("layerMemory", options.layerMemory ?? 2 ** 30, 1) / (2 * gnn.input.views[view].parts.length);
+  // Two layers are held at once, and for a jump the target's rows after every layer.
+  const jumps = gnn.jump !== "last";
+  const held = 2 * gnn.input.views[view].parts.length + (jumps ? layers.length : 0);
+  const share = parseByteCount("layerMemory", options.layerMemory ?? 2 ** 30, 1) / held;
+  const earlier: LayerOutputStore[] = [];
   let inputs = new Map<string, LayerOutputStore>();
   let outputs = new Map<string, LayerOutputStore>();
   try {
@@ -150,18 +157,27 @@ export async function* layerWise(
           ? undefined
           : layerOutputStore(indexSpace(g.schema.nodes[type]).extent, update.size, share);
         if (store) outputs.set(name, store);
-        const batches = runUpdate(g, target, layer, update, inputs, needed?.[layer].get(name));
+        if (store && jumps && name === part) earlier.push(store);
+        const batches = runUpdate(
+          g,
+          target,
+          layer,
+          update,
+          inputs,
+          needed?.[layer].get(name),
+          isLast ? earlier : undefined,
+        );
         for await (const { ids, values, index } of batches) {
           options.signal?.throwIfAborted();
           if (store) store.write(index, values);
           else yield { ids, values };
         }
       }
-      for (const store of inputs.values()) store[Symbol.dispose]();
+      for (const store of inputs.values()) if (!earlier.includes(store)) store[Symbol.dispose]();
       inputs = outputs;
       outputs = new Map();
     }
   } finally {
-    for (const store of [...inputs.values(), ...outputs.values()]) store[Symbol.dispose]();
+    for (const store of new Set([...inputs.values(), ...outputs.values(), ...earlier])) store[Symbol.dispose]();
   }
 }

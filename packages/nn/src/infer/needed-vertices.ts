@@ -1,7 +1,7 @@
 import type { Graph, Id, Vertices } from "@hopgraph/engine";
 import { type EdgeRoute, type Plan, Query, type SubgraphStep } from "@hopgraph/gsl";
-import type { VertexGroupLayer } from "../models/conv-stack.ts";
 import type { Gnn } from "../models/gnn.ts";
+import type { VertexGroupLayer } from "../models/group-layer.ts";
 import { idList } from "./node-batches.ts";
 import { scanSeeds } from "./selection.ts";
 
@@ -23,10 +23,9 @@ const BATCH_VALUES = 2 ** 23;
 
 /** For each layer, the updates that the target depends on. */
 export function layersOf({ gnn, view, part, isHidden }: LayerWiseTarget): VertexGroupLayer[][] {
-  const all = gnn.updates[view];
   const wanted = new Set([part]);
   const layers: VertexGroupLayer[][] = [];
-  for (const updates of (isHidden && all.length > 1 ? all.slice(0, -1) : all).toReversed()) {
+  for (const updates of gnn.layersFor(view, isHidden).toReversed()) {
     layers.unshift(updates.filter((update) => wanted.has(update.part.name)));
     for (const { convs } of layers[0]) for (const { link } of convs) wanted.add(link.from);
   }

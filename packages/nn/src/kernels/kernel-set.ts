@@ -15,6 +15,13 @@ export type AdamStep = Readonly<Record<"rate" | "beta1" | "beta2" | "epsilon" | 
 /** `binary` takes a place in this list. A function's gradient is from its output and the gradient of that. */
 export const BINARY_OPERATIONS = ["add", "subtract", "multiply", "divide", "eluGradient", "sigmoidGradient"] as const;
 
+/** What a norm adds to a variance. The kernels have it too. */
+export const NORM_EPSILON = 1e-5;
+
+/** What a norm standardises, and by what: `columns` has their means and then their inverse deviations. Without it, each row by its own. */
+// biome-ignore format: as the kernels
+type NormInputs = [rows: number, width: number, activation: DropoutMask | undefined, x: Floats, columns: Floats | undefined, scale: Floats];
+
 /** -1, or the position of the first index that is out of range. The output is then arbitrary. */
 type Fault = number;
 
@@ -79,6 +86,13 @@ export interface Kernels {
   attention(...args: [...AttentionInputs, out: Floats]): Fault;
   /** It works the attention out again, which is quicker than keeping it. */
   attentionGradient(...args: [...AttentionInputs, dy: Floats, dQueries: Floats, dKeys: Floats, dValues: Floats, dEdges: Floats, dEdgeKey: Floats, dEdgeValue: Floats]): Fault;
+
+  /** Two rows: each column's mean of `(x - means)²`, and of `x - means`. */
+  columnVariance(rows: number, width: number, x: Floats, means: Floats, out: Floats): void;
+  /** `scale · x̂ + shift` for the standardised `x̂`, and then any `activation`, as in `matMul`. */
+  normalise(...args: [...NormInputs, shift: Floats, out: Floats]): void;
+  /** `sums` gets the gradients of `scale` and then of `shift`. With `isFixed`, the moments do not depend on `x`. */
+  normaliseGradient(...args: [...NormInputs, isFixed: boolean, dy: Floats, output: Floats, sums: Floats, dx: Floats]): void;
 
   /** Dropout, which with a `gate` also zeroes each element whose gate is zero or negative. `out` may be `x`. */
   dropout(count: number, mask: DropoutMask, x: Floats, gate: Floats | undefined, out: Floats): void;

@@ -1,15 +1,14 @@
-import type { Tensor2D } from "@tensorflow/tfjs-core";
-import { tf } from "../backend/tf.ts";
 import { modelMismatch } from "../checks.ts";
 import type { Conv, InputSize } from "../conv/conv.ts";
 import { Linear } from "../conv/linear.ts";
-import type { DropoutMask } from "../kernels/kernel-set.ts";
+import { BatchNorm, LayerNorm } from "../conv/norm.ts";
+import type { FeatureEncoder } from "../features/feature-encoder.ts";
 import { Layer } from "../layer.ts";
-import { activate } from "../ops/dropout.ts";
-import { firstRows, type Matrix } from "../ops/sparse.ts";
 import { passOn } from "../option-schema.ts";
 import type { InputEncoders } from "./encoders.ts";
-import { checkHops, type LayoutTensors } from "./layout-tensors.ts";
+import type { GnnOptions } from "./gnn-options.ts";
+import type { VertexGroupLayer } from "./group-layer.ts";
+import { checkHops } from "./layout-tensors.ts";
 import type { GraphInputLayout, MessageRelation, ModelInput, VertexGroup } from "./model-input.ts";
 
 /** Where in a model a layer goes. Any of our layers takes it as its options. */
@@ -20,6 +19,7 @@ export interface ConvSite {
   /** The width of the edge features; 0 if there are none. */
   readonly edgeSize: number;
   readonly relations: readonly string[];
+  /** Whether it gives the model's output. With an output layer, none does. */
   readonly isLast: boolean;
   /** Whether it runs on a SubGraph, within one vertex type. */
   readonly isOneSet: boolean;
@@ -40,83 +40,128 @@ export interface GnnDesign {
   readonly joinsGraphs?: boolean;
 }
 
-/** One layer for one vertex group: the sum of a conv for each incoming relation, or without any a linear layer. */
-export interface VertexGroupLayer {
-  readonly part: VertexGroup;
-  readonly size: number;
-  readonly convs: readonly { readonly link: MessageRelation; readonly conv: Conv }[];
-  readonly selfOnly?: Linear;
-}
-
-export type MatricesByName = ReadonlyMap<string, Matrix>;
-
-interface ConvStackOptions {
+interface ConvStackOptions extends GnnOptions {
   readonly hidden: number;
   readonly outputSize: number;
-  readonly layers?: number;
-  readonly shared?: boolean;
-  readonly seed: number;
 }
+
+/** One layer of one view. */
+interface Place {
+  readonly view: GraphInputLayout;
+  readonly v: number;
+  readonly layer: number;
+  readonly isLast: boolean;
+  readonly size: number;
+}
+
+const NORMS = { layer: LayerNorm, batch: BatchNorm };
+
+const partOf = ({ parts }: GraphInputLayout, name: string): VertexGroup =>
+  parts.find((part) => part.name === name) as VertexGroup;
 
 /** A model's layers. They are made from the last to the first, and only for the parts that the seeds depend on. */
 export class ConvStack extends Layer {
   /** For each view and layer. */
   readonly updates: readonly (readonly (readonly VertexGroupLayer[])[])[];
+  /** The linear layers before the first conv and after the last, if there are any. */
+  readonly inputLayers = new Map<VertexGroup, Linear>();
+  readonly outputLayers = new Map<VertexGroup, Linear>();
   readonly #made = new Map<string, Layer>();
+  readonly #encodersSeen: FeatureEncoder[] = [];
 
   constructor(
     private readonly input: ModelInput,
     private readonly encoders: InputEncoders,
     private readonly design: GnnDesign,
-    private readonly sizes: ConvStackOptions,
+    private readonly options: ConvStackOptions,
   ) {
-    super(sizes);
+    super(options);
     this.updates = input.views.map((view, v) => this.#build(view, v));
   }
 
   #build(view: GraphInputLayout, v: number): VertexGroupLayer[][] {
-    const { hidden, outputSize, layers = view.hops, shared = true } = this.sizes;
-    const { extraSize = 0, takesMeans } = this.design;
+    const { hidden, outputSize, layers = view.hops, inputLayer, outputLayer, jump } = this.options;
     if (view.hops === 0) throw modelMismatch("The query has no hop. Add one, or a subgraph(), and give it an alias().");
     if (view.form === "ego") checkHops(layers, view.hops);
-    if (!takesMeans && view.parts.some(({ isAggregated }) => isAggregated))
+    if (!this.design.takesMeans && view.parts.some(({ isAggregated }) => isAggregated))
       throw modelMismatch(
         'Only GraphSAGE with the mean aggregator can take aggregate("mean"). Remove it from the query.',
       );
-    const partOf = (name: string): VertexGroup => view.parts.find((part) => part.name === name) as VertexGroup;
-
-    let wanted = view.outputsAllVertices ? view.parts : view.seeds.map(partOf);
+    let wanted = view.outputsAllVertices ? view.parts : view.seeds.map((name) => partOf(view, name));
+    const jumped = jump === "concat" ? layers * hidden : hidden;
+    for (const part of outputLayer ? wanted : [])
+      this.outputLayers.set(part, this.#linear(["output", this.#ownerOf(part, v), jumped], jumped, outputSize));
     const stack: VertexGroupLayer[][] = [];
     for (let layer = layers - 1; layer >= 0; layer--) {
-      const isLast = layer === layers - 1;
-      const size = isLast ? outputSize : hidden;
-      const widthOf = (part: VertexGroup): number =>
-        layer > 0 ? hidden : this.encoders.ofGroup(part).size + extraSize;
-      const convFor = (link: MessageRelation, to: VertexGroup): Conv => {
-        const from = partOf(link.from);
-        const isAlike =
-          from.type === to.type && (layer > 0 || this.encoders.ofGroup(from) === this.encoders.ofGroup(to));
-        const inputSize = isAlike ? widthOf(to) : ([widthOf(to), widthOf(from)] as const);
-        const edgeSize = this.encoders.ofRelation(link)?.size ?? 0;
-        const isOneSet = link.from === link.to;
-        const site = { inputSize, outputSize: size, hidden, edgeSize, isLast, relations: link.relations, isOneSet };
-        return this.#once(
-          [layer, link.kind, shared ? `${inputSize},${edgeSize},${size}` : `${v},${link.name}`],
-          (seed) => this.design.conv(passOn({ ...site, seed, timeUnit: this.input.timeUnit })),
-        );
-      };
-      const updates = wanted.map((part): VertexGroupLayer => {
-        const convs = view.links
-          .filter(({ to }) => to === part.name)
-          .map((link) => ({ link, conv: convFor(link, part) }));
-        if (convs.length > 0) return { part, size, convs };
-        const key = [layer, "alone", part.type, `${widthOf(part)},${size}`];
-        return { part, size, convs, selfOnly: this.#once(key, (seed) => new Linear(widthOf(part), size, { seed })) };
-      });
+      const isLast = layer === layers - 1 && !outputLayer;
+      const place = { view, v, layer, isLast, size: isLast ? outputSize : hidden };
+      const updates = wanted.map((part) => this.#groupLayer(place, part));
       stack.unshift(updates);
-      wanted = [...new Set([...wanted, ...updates.flatMap(({ convs }) => convs.map(({ link }) => partOf(link.from)))])];
+      const senders = updates.flatMap(({ convs }) => convs.map(({ link }) => partOf(view, link.from)));
+      wanted = [...new Set([...wanted, ...senders])];
+    }
+    for (const part of inputLayer ? wanted : []) {
+      const encoder = this.encoders.ofGroup(part);
+      if (!this.#encodersSeen.includes(encoder)) this.#encodersSeen.push(encoder);
+      const key = ["input", this.#encodersSeen.indexOf(encoder), part.type];
+      this.inputLayers.set(part, this.#linear(key, this.#encodedWidth(part), hidden));
     }
     return stack;
+  }
+
+  #groupLayer(place: Place, part: VertexGroup): VertexGroupLayer {
+    const { view, v, layer, isLast, size } = place;
+    const { residual, norm = "none" } = this.options;
+    const width = this.#widthOf(part, layer);
+    const links = view.links.filter(({ to }) => to === part.name);
+    const convs = links.map((link) => ({ link, conv: this.#conv(place, link, part) }));
+    // Levels of an EgoGraph that have one type may still be reached by different layers.
+    const owner = [this.#ownerOf(part, v), ...(view.form === "ego" ? links.map(({ kind }) => kind) : [])];
+    const sizes = `${width},${size}`;
+    const skip = (seed: number): Linear => Linear.skip(width, size, seed);
+    return {
+      part,
+      size,
+      convs,
+      selfOnly: convs.length > 0 ? undefined : this.#linear([layer, "alone", part.type, sizes], width, size),
+      residual: residual ? this.#once([layer, "residual", ...owner, sizes], skip) : undefined,
+      norm: norm === "none" || isLast ? undefined : this.#once([layer, "norm", ...owner], () => new NORMS[norm](size)),
+    };
+  }
+
+  #conv({ view, v, layer, isLast, size }: Place, link: MessageRelation, to: VertexGroup): Conv {
+    const { hidden, shared = true } = this.options;
+    const from = partOf(view, link.from);
+    const isAlike =
+      from.type === to.type && (this.#isHidden(layer) || this.encoders.ofGroup(from) === this.encoders.ofGroup(to));
+    const width = this.#widthOf(to, layer);
+    const inputSize = isAlike ? width : ([width, this.#widthOf(from, layer)] as const);
+    const edgeSize = this.encoders.ofRelation(link)?.size ?? 0;
+    const isOneSet = link.from === link.to;
+    const site = { inputSize, outputSize: size, hidden, edgeSize, isLast, relations: link.relations, isOneSet };
+    return this.#once([layer, link.kind, shared ? `${inputSize},${edgeSize},${size}` : `${v},${link.name}`], (seed) =>
+      this.design.conv(passOn({ ...site, seed, timeUnit: this.input.timeUnit })),
+    );
+  }
+
+  #isHidden(layer: number): boolean {
+    return layer > 0 || Boolean(this.options.inputLayer);
+  }
+
+  #widthOf(part: VertexGroup, layer: number): number {
+    return this.#isHidden(layer) ? this.options.hidden : this.#encodedWidth(part);
+  }
+
+  #encodedWidth(part: VertexGroup): number {
+    return this.encoders.ofGroup(part).size + (this.design.extraSize ?? 0);
+  }
+
+  #ownerOf({ type, name }: VertexGroup, v: number): string {
+    return (this.options.shared ?? true) ? type : `${v},${name}`;
+  }
+
+  #linear(key: readonly unknown[], inputSize: number, outputSize: number): Linear {
+    return this.#once(key, (seed) => new Linear(inputSize, outputSize, { seed }));
   }
 
   /** Sites with the same key share their weights. */
@@ -125,27 +170,4 @@ export class ConvStack extends Layer {
     if (!this.#made.has(name)) this.#made.set(name, this.child(name, make(this.nextSeed())));
     return this.#made.get(name) as L;
   }
-}
-
-export function applyGroupLayer(
-  { part, convs, selfOnly }: VertexGroupLayer,
-  x: MatricesByName,
-  edges: MatricesByName,
-  tensors: LayoutTensors,
-  layersAfter: number,
-  /** By relation: the encoded means of its senders, where workers have averaged them. */
-  means?: MatricesByName,
-  activation?: DropoutMask,
-): Tensor2D {
-  const self = x.get(part.name) as Matrix;
-  if (selfOnly) return selfOnly.addTo(selfOnly.bias, firstRows(self, tensors.rows(part.name, layersAfter)), activation);
-  const fused = convs.length === 1 ? activation : undefined;
-  const sum = convs
-    .map(({ link: { name, from }, conv }) => {
-      const block = (means?.has(name) && tensors.means?.(name)?.block) || tensors.block(name, layersAfter);
-      const neighbours = (means?.get(name) ?? x.get(from)) as Matrix;
-      return conv.forwardAndActivate([self, neighbours], block, edges.get(name), fused);
-    })
-    .reduce((sum, out) => tf.add(sum, out));
-  return fused ? sum : activate(sum, activation);
 }

@@ -2,48 +2,22 @@ import { isDeepStrictEqual } from "node:util";
 import type { Query, Schema } from "@hopgraph/engine";
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
-import { DROPOUT, HIDDEN, Layer, type LayerOptions } from "../layer.ts";
+import { Layer } from "../layer.ts";
 import { concatColumns } from "../ops/concat.ts";
 import { activate, RELU } from "../ops/dropout.ts";
 import { firstRows, type Matrix, toDense } from "../ops/sparse.ts";
-import { boolean, choice, integer, type OptionSchema, type OptionsOf, rate } from "../option-schema.ts";
+import type { OptionSchema } from "../option-schema.ts";
 import type { GraphTensors } from "../tensors/to-tensors.ts";
-import {
-  applyGroupLayer,
-  ConvStack,
-  type GnnDesign,
-  type MatricesByName,
-  type VertexGroupLayer,
-} from "./conv-stack.ts";
-import { INPUT_OPTIONS, InputEncoders } from "./encoders.ts";
+import { ConvStack, type GnnDesign } from "./conv-stack.ts";
+import { InputEncoders } from "./encoders.ts";
+import { GNN_OPTIONS, type GnnOptions } from "./gnn-options.ts";
+import { applyGroupLayer, JUMPS, type LayerInput, type MatricesByName, type VertexGroupLayer } from "./group-layer.ts";
 import { canJoin, joinedLayout } from "./joined-layout.ts";
 import { encodedEdges, encodedVertices, type LayoutTensors, layoutTensors } from "./layout-tensors.ts";
 import { type MessageRelation, type ModelInput, modelInput, type VertexGroup } from "./model-input.ts";
 import { withMeans } from "./worker-means.ts";
 
-export const GNN_OPTIONS = {
-  ...INPUT_OPTIONS,
-  /** The width of the hidden layers, and of embeddings. Default 64, or 128 for walks. */
-  hidden: HIDDEN,
-  /** Default: the query's number of hops. */
-  layers: integer(1, 256, ["Model", "on a SubGraph (default: one for each hop)"]),
-  /** The share of each layer's inputs that is dropped while training. Default 0.5. */
-  dropout: DROPOUT,
-  /** The same for the first layer alone. Default: `dropout`, but 0 for features under 16 wide. */
-  inputDropout: rate(["Model", "the same for the first layer alone"]),
-  /** Between layers. Default `relu`. */
-  activation: choice(["relu", "elu"]),
-  /** Whether the hops of an EgoGraph that cross an edge type the same way share a layer's weights. Default true. */
-  shared: boolean(),
-};
-
-/**
- * What all networks take.
- *
- * @example
- * new GraphSage(query, 7, { hidden: 128, dropout: 0.2 });
- */
-export interface GnnOptions extends LayerOptions, OptionsOf<typeof GNN_OPTIONS> {}
+export { GNN_OPTIONS, type GnnOptions };
 
 /** Fewer features than this have no redundancy, so dropping one would only lose it. */
 const LEAST_DROPPED = 16;
@@ -71,6 +45,9 @@ export class Gnn extends Layer {
   readonly input: ModelInput;
   /** @internal For each view and layer. */
   readonly updates: readonly (readonly (readonly VertexGroupLayer[])[])[];
+  /** @internal */
+  readonly jump: keyof typeof JUMPS;
+  readonly #stack: ConvStack;
   readonly #encoders: InputEncoders;
   readonly #design: GnnDesign;
   readonly #dropout: number;
@@ -90,8 +67,16 @@ export class Gnn extends Layer {
       seed: this.nextSeed(),
     });
     this.#encoders = this.child("features", encoders);
-    const sizes = { ...options, hidden, outputSize, seed: this.nextSeed() };
-    this.updates = this.child("layers", new ConvStack(this.input, this.#encoders, design, sizes)).updates;
+    this.jump = options.jump ?? "last";
+    const outputLayer = Boolean(options.outputLayer) || this.jump !== "last";
+    const sizes = { ...options, hidden, outputSize, outputLayer, seed: this.nextSeed() };
+    this.#stack = this.child("layers", new ConvStack(this.input, this.#encoders, design, sizes));
+    this.updates = this.#stack.updates;
+  }
+
+  /** @internal */
+  get hasOutputLayer(): boolean {
+    return this.#stack.outputLayers.size > 0;
   }
 
   /** A row of `outputSize` numbers for each seed. */
@@ -103,17 +88,18 @@ export class Gnn extends Layer {
   hiddenOf(input: GraphTensors): Tensor2D {
     const [view] = this.input.views;
     const [part] = view.seeds;
-    const depth = this.updates[0].length - 1;
-    if (depth === 0) return this.forward(input);
-    return tf.tidy(() => {
-      const h = this.embed(input, 0, undefined, depth).get(part) as Tensor2D;
-      return this.activate(firstRows(h, layoutTensors(view, input).rows(part, 0)), depth) as Tensor2D;
-    });
+    return tf.tidy(() => this.#run(layoutTensors(view, input), 0, undefined, true).get(part) as Tensor2D);
   }
 
-  /** @internal The rows of each part after `depth` layers, or all. Call it inside `tf.tidy`. */
-  embed(input: GraphTensors, view: number, extra?: ExtraVertexFeatures, depth?: number): RowsByPart {
-    return this.#run(layoutTensors(this.input.views[view], input), view, extra, depth);
+  /** @internal The output rows of each part that has any. Call it inside `tf.tidy`. */
+  embed(input: GraphTensors, view: number, extra?: ExtraVertexFeatures): RowsByPart {
+    return this.#run(layoutTensors(this.input.views[view], input), view, extra);
+  }
+
+  /** @internal The layers that give the output or, if `isHidden`, what `hiddenOf` does. */
+  layersFor(view: number, isHidden = false): readonly (readonly VertexGroupLayer[])[] {
+    const all = this.updates[view];
+    return isHidden && !this.hasOutputLayer && all.length > 1 ? all.slice(0, -1) : all;
   }
 
   /** @internal Whether `embedTogether` can take graphs of both views, which may be the same one. */
@@ -137,41 +123,51 @@ export class Gnn extends Layer {
     return this.#run(joinedLayout(layout, each), view, extra);
   }
 
-  #run(tensors: LayoutTensors, view: number, extra?: ExtraVertexFeatures, depth?: number): RowsByPart {
+  #run(tensors: LayoutTensors, view: number, extra?: ExtraVertexFeatures, isHidden = false): RowsByPart {
     this.checkAlive();
     const { parts, links, outputsAllVertices } = this.input.views[view];
-    const layers = this.updates[view];
+    const layers = this.layersFor(view, isHidden);
+    const depth = this.updates[view].length;
     const read = new Set(layers[0].flatMap(({ part, convs }) => [part.name, ...convs.map(({ link }) => link.from)]));
-    let h: MatricesByName = new Map(
-      parts
-        .filter(({ name }) => read.has(name))
-        .map((part) => {
-          const x = this.encode(part, tensors);
-          return [part.name, extra ? concatColumns([toDense(x), extra(part, tensors)]) : x];
-        }),
-    );
     const edges = this.encodeEdges(links, tensors);
     const means = layers[0].flatMap(({ convs }) =>
       convs.flatMap(({ link }) => {
         const rows = tensors.means?.(link.name)?.rows;
         const part = parts.find(({ name }) => name === link.from) as VertexGroup;
-        return rows ? [[link.name, this.#inputOf(this.#encoders.ofGroup(part).forward(rows), 0)] as const] : [];
+        return rows ? [[link.name, this.#dropInputs(this.#encoders.ofGroup(part).forward(rows))] as const] : [];
       }),
     );
-    const chosen = layers.slice(0, depth);
-    const isRelu = this.#activation === "relu";
-    for (const [layer, updates] of chosen.entries()) {
-      // ReLU and dropout have been applied by the layer before, in its last product.
-      const x = layer > 0 && isRelu ? h : new Map([...h].map(([name, rows]) => [name, this.#inputOf(rows, layer)]));
-      const layersAfter = outputsAllVertices ? Number.POSITIVE_INFINITY : layers.length - 1 - layer;
+    const inputs = parts.filter(({ name }) => read.has(name));
+    const after: MatricesByName[] = [new Map(inputs.map((part) => [part.name, this.encode(part, tensors, extra)]))];
+    const layersAfter = (layer: number): number => (outputsAllVertices ? Number.POSITIVE_INFINITY : depth - 1 - layer);
+    for (const [layer, updates] of layers.entries()) {
       const own = new Map(layer === 0 ? means : []);
-      const apply = (update: VertexGroupLayer): Tensor2D => {
-        const activation = isRelu && layer < chosen.length - 1 ? this.reluDropout(this.#dropout) : undefined;
-        return applyGroupLayer(update, x, edges, tensors, layersAfter, own, activation);
-      };
-      h = new Map(updates.map((update) => [update.part.name, apply(update)]));
+      const input = { x: after[layer], edges, tensors, layersAfter: layersAfter(layer), means: own };
+      const rate = isHidden && layer === layers.length - 1 ? 0 : this.#dropout;
+      after.push(
+        new Map(updates.map((update) => [update.part.name, this.applyLayer(update, input, layer < depth - 1, rate)])),
+      );
     }
-    return h as RowsByPart;
+    const joined = after.slice(this.jump === "last" ? -1 : 1);
+    const outputs = this.updates[view][depth - 1].map(({ part }) => {
+      const count = tensors.rows(part.name, layersAfter(depth - 1));
+      const rows = joined.map((h) => firstRows(h.get(part.name) as Tensor2D, count));
+      return [part.name, this.outputOf(part, rows, isHidden)] as const;
+    });
+    return new Map(outputs);
+  }
+
+  /** @internal One layer for one part, with its activation and dropout unless it gives the output. */
+  applyLayer(update: VertexGroupLayer, input: LayerInput, isInner: boolean, rate = 0): Tensor2D {
+    if (!isInner && !this.hasOutputLayer) return applyGroupLayer(update, input);
+    if (this.#activation === "relu") return applyGroupLayer(update, input, this.reluDropout(rate));
+    return this.dropout(tf.elu(applyGroupLayer(update, input)), rate);
+  }
+
+  /** @internal From a part's rows after each layer that the jump reads. */
+  outputOf(part: VertexGroup, rows: readonly Tensor2D[], isHidden = false): Tensor2D {
+    const joined = JUMPS[this.jump](rows);
+    return (isHidden ? undefined : this.#stack.outputLayers.get(part)?.forward(joined)) ?? joined;
   }
 
   /** @internal Its query, changed so that workers average the last hop if that gives the same outputs on this graph. */
@@ -179,12 +175,17 @@ export class Gnn extends Layer {
     const { takesMeans, extraSize } = this.#design;
     const [view] = this.input.views;
     if (!takesMeans || view.outputsAllVertices || extraSize || this.updates[0].length !== view.hops) return query;
+    // An input layer would give its bias to a vertex without neighbours, whose mean must stay zero.
+    if (this.#stack.inputLayers.size > 0) return query;
     return withMeans(query, view, schema, (part) => this.#encoders.ofGroup(part).hasIds);
   }
 
-  /** @internal */
-  encode(part: VertexGroup, tensors: LayoutTensors): Matrix {
-    return encodedVertices(tensors, part.name, this.#encoders.ofGroup(part));
+  /** @internal What the first layer that passes messages reads. */
+  encode(part: VertexGroup, tensors: LayoutTensors, extra?: ExtraVertexFeatures): Matrix {
+    const own = encodedVertices(tensors, part.name, this.#encoders.ofGroup(part));
+    const x = this.#dropInputs(extra ? concatColumns([toDense(own), extra(part, tensors)]) : own);
+    const linear = this.#stack.inputLayers.get(part);
+    return linear ? this.dropout(linear.forward(x), this.#dropout) : x;
   }
 
   /** @internal */
@@ -203,10 +204,7 @@ export class Gnn extends Layer {
     return this.#activation === "relu" ? activate(rows as Tensor2D, RELU) : tf.elu(rows as Tensor2D);
   }
 
-  /** Activation and dropout. */
-  #inputOf(rows: Matrix, layer: number): Matrix {
-    if (layer === 0)
-      return this.dropout(rows, this.#inputDropout ?? (rows.shape[1] < LEAST_DROPPED ? 0 : this.#dropout));
-    return this.dropout(this.activate(rows, layer), this.#dropout);
+  #dropInputs(rows: Matrix): Matrix {
+    return this.dropout(rows, this.#inputDropout ?? (rows.shape[1] < LEAST_DROPPED ? 0 : this.#dropout));
   }
 }

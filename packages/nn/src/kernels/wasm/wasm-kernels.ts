@@ -127,6 +127,7 @@ export function wasmKernels(heap: WasmHeap): KernelSet {
     attentionGradient: attending("attentionGradient", 6),
     binary: direct("binary"),
     columnSum: direct("columnSum"),
+    columnVariance: direct("columnVariance"),
     cosine: direct("cosine"),
     elu: direct("elu"),
     pairDots: direct("pairDots"),
@@ -150,6 +151,20 @@ export function wasmKernels(heap: WasmHeap): KernelSet {
         pool.multiply({ kernel: "matMul", args: [m, k, n, a, b, out, base, ...layout] });
         if (activation) dropoutAt(m * n, activation, out, out, out);
       });
+    },
+    normalise(rows, width, activation, ...arrays) {
+      withAddresses(arrays, (x, columns, scale, shift, out) => {
+        simd.normalise(rows, width, x, columns, scale, shift, out);
+        if (activation) dropoutAt(rows * width, activation, out, out, out);
+      });
+    },
+    normaliseGradient(rows, width, activation, ...args) {
+      const run = (...[x, columns, scale, isFixed, dy, output, sums, dx]: number[]): void => {
+        const mask = { threshold: 0, scale: activation?.scale ?? 1, key: 0, stride: 0 };
+        dropoutAt(rows * width, mask, dy, activation ? output : 0, dx);
+        simd.normaliseGradient(rows, width, x, columns, scale, isFixed, sums, dx);
+      };
+      withAddresses(args, run, 2);
     },
     segmentMax(count, width, segments, x, index, out) {
       const seen = new Int32Array(Math.ceil(segments / 4));

@@ -1,4 +1,5 @@
 import { modelMismatch } from "../../checks.ts";
+import { type BatchMoments, type BatchNorm, batchNormsOf } from "../../conv/norm.ts";
 import type { Embedding, RowGradient } from "../../features/embedding.ts";
 import { KeyedEmbedding } from "../../features/keyed-embedding.ts";
 import type { Layer } from "../../layer.ts";
@@ -13,6 +14,8 @@ interface RankGradient extends LossGradient<Float32Array> {
   readonly weight: number;
   /** For each table, the keys that this batch was the first to meet. In `rows`, they follow the table's own. */
   readonly newKeys: readonly (readonly string[])[];
+  /** What each batch norm saw. */
+  readonly moments: readonly (BatchMoments | undefined)[];
 }
 
 /** An embedding table and, if it is keyed, the layer that maps its keys to rows. */
@@ -23,14 +26,24 @@ interface SyncedEmbedding {
 
 type ScaledGradient = RankGradient & { readonly share: number };
 
-function rankGradient(optimizer: Optimizer, tables: SyncedEmbedding[], step: StepLoss, noise: number): RankGradient {
+function rankGradient(
+  optimizer: Optimizer,
+  tables: readonly SyncedEmbedding[],
+  norms: readonly BatchNorm[],
+  step: StepLoss,
+  noise: number,
+): RankGradient {
   const { examples = 1, weight = examples } = step;
-  const release = (): string[][] => tables.map(({ keyed }) => keyed?.releaseNewKeys() ?? []);
+  const release = (): Pick<RankGradient, "newKeys" | "moments"> => ({
+    newKeys: tables.map(({ keyed }) => keyed?.releaseNewKeys() ?? []),
+    moments: norms.map((norm) => norm.releaseMoments()),
+  });
   for (const { keyed } of tables) keyed?.holdNewKeys();
+  for (const norm of norms) norm.holdMoments();
   try {
     const { loss, dense, rows } = optimizer.gradientOf(step.loss, noise);
     const sparse = rows.map((own) => own && { rows: own.rows, values: own.values });
-    return { loss, dense, rows: sparse, examples, weight, newKeys: release() };
+    return { loss, dense, rows: sparse, examples, weight, ...release() };
   } catch (error) {
     release();
     throw error;
@@ -86,10 +99,13 @@ export async function* distributedSteps(
 ): AsyncGenerator<TrainingStepOutcome> {
   const vocabularies = [...model.layers().keys()].filter((layer) => layer instanceof KeyedEmbedding);
   const tables = optimizer.tables.map((table) => ({ table, keyed: vocabularies.find((own) => own.table === table) }));
+  const norms = batchNormsOf(model);
   async function step(stepLoss?: StepLoss): Promise<TrainingStepOutcome | undefined> {
-    const own = stepLoss && rankGradient(optimizer, tables, stepLoss, optimizer.steps * group.worldSize + group.rank);
+    const noise = optimizer.steps * group.worldSize + group.rank;
+    const own = stepLoss && rankGradient(optimizer, tables, norms, stepLoss, noise);
     const all = (await group.allGather("step", own)).filter((part) => part !== undefined);
     if (all.length === 0) return undefined;
+    for (const [at, norm] of norms.entries()) norm.addMoments(all.flatMap(({ moments }) => moments[at] ?? []));
     const loss = optimizer.applyGradient(meanOf(all, tables));
     return { loss, examples: all.reduce((sum, { examples }) => sum + examples, 0) };
   }
