@@ -1,27 +1,29 @@
 import type { Picture } from "@hopgraph/engine";
-import { axis, draw, INK, MARGIN, MUTED, PALETTE, PAPER, WIDTH } from "@hopgraph/engine/internal";
+import { draw, MUTED, PALETTE, PAPER } from "@hopgraph/engine/internal";
 import { counted, show } from "@hopgraph/gsl";
 import { badArgument } from "../checks.ts";
 import { isClassScore } from "../classes.ts";
 import type { EpochReport, FitResult } from "../train/training-spec.ts";
+import { panelChart } from "./panels.ts";
 
 const HEIGHT = 250;
 const MOST_EPOCHS = 400;
 const MOST_SCORES = 8;
 
+const PANELS = ["Loss", "Validation error", "Validation"] as const;
+/** Scores in the units of a label, which would flatten those between 0 and 1. */
+const ERRORS = new Set(["mae", "rmse"]);
+
+const isDrawn = (name: string): boolean =>
+  name !== "loss" && name !== "threshold" && !isClassScore(name) && !/^(?:mae|rmse|r2):/.test(name);
+
 interface TrainingCurve {
   readonly text: string;
-  /** 0 for losses, 1 for scores. */
-  readonly panel: number;
+  readonly panel: (typeof PANELS)[number];
   of(report: EpochReport): number | undefined;
 }
 
-function line(
-  { panel, of }: TrainingCurve,
-  colour: string,
-  reports: readonly EpochReport[],
-  best: EpochReport,
-): object {
+function line({ of }: TrainingCurve, colour: string, reports: readonly EpochReport[], best: EpochReport): object {
   const data = reports.map((report) => ({
     value: [report.epoch, Number.isFinite(of(report)) ? of(report) : null],
     ...(report.epoch === best.epoch
@@ -29,7 +31,7 @@ function line(
       : reports.length > 30 && { symbol: "none" }),
   }));
   const style = { symbol: "circle", symbolSize: 4, color: colour, lineStyle: { width: 1.75 } };
-  return { type: "line", clip: false, xAxisIndex: panel, yAxisIndex: panel, data, ...style };
+  return { type: "line", clip: false, data, ...style };
 }
 
 /**
@@ -58,23 +60,24 @@ export async function plotTraining(result: FitResult): Promise<Picture> {
   const names = [...new Set(reports.flatMap(({ validation = {} }) => Object.keys(validation)))];
   // Scores that are always equal, as accuracy and micro-F1 often are, would hide each other.
   const alike = new Map<string, string[]>();
-  for (const name of names.filter((one) => one !== "loss" && one !== "threshold" && !isClassScore(one))) {
+  for (const name of names.filter(isDrawn)) {
     const values = reports.map(({ validation }) => validation?.[name]?.toPrecision(9)).join();
     alike.set(values, [...(alike.get(values) ?? []), name]);
   }
   const scores = [...alike.values()];
-  const validated = (name: string, text: string, panel: number): TrainingCurve => ({
+  const validated = (name: string, text: string, panel: TrainingCurve["panel"]): TrainingCurve => ({
     text,
     panel,
     of: (report) => report.validation?.[name],
   });
   const curves: TrainingCurve[] = [
-    { text: "training loss", panel: 0, of: ({ loss }) => loss },
-    ...(names.includes("loss") ? [validated("loss", "validation loss", 0)] : []),
-    ...scores.slice(0, MOST_SCORES).map((equal) => validated(equal[0], equal.join(" = "), 1)),
+    { text: "training loss", panel: "Loss", of: ({ loss }) => loss },
+    ...(names.includes("loss") ? [validated("loss", "validation loss", "Loss")] : []),
+    ...scores
+      .slice(0, MOST_SCORES)
+      .map((equal) => validated(equal[0], equal.join(" = "), ERRORS.has(equal[0]) ? "Validation error" : "Validation")),
   ];
-  const panels = scores.length > 0 ? ["Loss", "Validation"] : ["Loss"];
-  const across = (WIDTH - MARGIN) / panels.length;
+  const panels = PANELS.filter((name) => curves.some(({ panel }) => panel === name));
   const seconds = history.reduce((sum, report) => sum + (report.seconds || 0), 0);
   const first = history[0].epoch;
   const last = (history.at(-1) as EpochReport).epoch;
@@ -91,44 +94,20 @@ export async function plotTraining(result: FitResult): Promise<Picture> {
       ...curves.map(({ text }, i) => ({ text, colour: PALETTE[i], mark: "line" as const })),
       { text: "kept", colour: MUTED, mark: "ring" },
     ],
-    chart: {
-      height: HEIGHT,
-      options: (top) => ({
-        grid: panels.map((_, i) => ({
-          left: MARGIN + 40 + i * across,
-          width: across - 66,
-          top: top + 30,
-          height: HEIGHT - 74,
-        })),
-        xAxis: panels.map((_, gridIndex) =>
-          axis({
-            gridIndex,
-            name: "epoch",
-            min: first === last ? first - 1 : first,
-            max: first === last ? last + 1 : last,
-            minInterval: 1,
-            splitLine: { show: false },
-            axisLine: { show: false },
-            axisLabel: { hideOverlap: true },
-          }),
-        ),
-        yAxis: panels.map((name, gridIndex) =>
-          axis({
-            gridIndex,
-            name,
-            nameLocation: "end",
-            nameGap: 12,
-            nameTextStyle: { color: INK, fontWeight: "bold", align: "left" },
-            scale: true,
-            splitNumber: 4,
-            axisLine: { show: false },
-            axisLabel: {
-              formatter: (value: number) => (Math.abs(value) >= 1e5 ? value.toExponential(1) : String(value)),
-            },
-          }),
-        ),
-        series: curves.map((curve, i) => line(curve, PALETTE[i], reports, best)),
-      }),
-    },
+    chart: panelChart(
+      panels.map((name) => ({
+        x: {
+          name: "epoch",
+          min: first === last ? first - 1 : first,
+          max: first === last ? last + 1 : last,
+          minInterval: 1,
+          splitNumber: 5,
+          splitLine: { show: false },
+        },
+        y: { name, scale: true },
+        series: curves.flatMap((curve, i) => (curve.panel === name ? line(curve, PALETTE[i], reports, best) : [])),
+      })),
+      HEIGHT,
+    ),
   });
 }

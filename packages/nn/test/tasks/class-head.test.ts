@@ -3,8 +3,8 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { range } from "../../../../test/support/graphs.ts";
 import { useBackend } from "../../src/index.ts";
-import { ThresholdSearch } from "../../src/tasks/heads/class-decision.ts";
 import { ClassificationHead } from "../../src/tasks/heads/class-head.ts";
+import { ThresholdSearch } from "../../src/tasks/heads/class-threshold.ts";
 
 useBackend();
 
@@ -43,7 +43,8 @@ test("the scores are those of counting by hand, with ties and with classes that 
         ),
       };
       const close = Object.entries(expected).map(([name, value]) => [name, expect.closeTo(value, 5)]);
-      expect((await assess([0, 1, 2], rows)).scores).toEqual(Object.fromEntries(close));
+      const { brier: _, calibrationError: __, ...scores } = (await assess([0, 1, 2], rows)).scores;
+      expect(scores).toEqual(Object.fromEntries(close));
     }),
   );
 });
@@ -75,7 +76,7 @@ test("the threshold has the best F1 of any", () => {
         const [hits, wanted] = [flagged, rows].map((own) => own.filter(([, isRare]) => isRare).length);
         return (2 * hits) / (flagged.length + wanted) || 0;
       };
-      expect(f1(search.best)).toBe(Math.max(...range(9).map((eighths) => f1(eighths / 8))));
+      expect(f1(search.best?.threshold)).toBe(Math.max(...range(9).map((eighths) => f1(eighths / 8))));
     }),
   );
 });

@@ -12,6 +12,8 @@ export interface DecisionRule {
   /** The classes that are chosen when their probability reaches `threshold`, and never otherwise. */
   readonly rare: ReadonlySet<number>;
   readonly threshold: number;
+  /** Class weights that the probabilities are without. They multiply the odds of the classes that are not rare. */
+  readonly weights?: readonly number[];
 }
 
 /** A class is rare under this share of the examples, if there are two or if a row may have several. */
@@ -37,48 +39,30 @@ export function positiveClassOf(classes: readonly ClassName[], [first, second]: 
 
 export const byProbability = (row: Float32Array): number[] => [...row.keys()].sort((a, b) => row[b] - row[a]);
 
-function likeliest(row: Float32Array, isCandidate: (code: number) => boolean): number {
+export function likeliest(
+  row: Float32Array,
+  isCandidate: (code: number) => boolean,
+  weights?: readonly number[],
+): number {
   let best = -1;
-  for (let code = 0; code < row.length; code++)
-    if ((best < 0 || row[code] > row[best]) && isCandidate(code)) best = code;
+  let highest = 0;
+  for (let code = 0; code < row.length; code++) {
+    const odds = row[code] * (weights?.[code] ?? 1);
+    if ((best >= 0 && odds <= highest) || !isCandidate(code)) continue;
+    best = code;
+    highest = odds;
+  }
   return best;
 }
 
 /** The classes that a row is given, likeliest first. */
-export function chosenClasses(row: Float32Array, { isMulti, allowsNone, rare, threshold }: DecisionRule): number[] {
+export function chosenClasses(row: Float32Array, rule: DecisionRule): number[] {
+  const { isMulti, allowsNone, rare, threshold, weights } = rule;
   if (isMulti) {
-    const passes = (code: number): boolean => (rare.has(code) ? row[code] >= threshold : row[code] > 0.5);
+    const passes = (code: number): boolean =>
+      rare.has(code) ? row[code] >= threshold : row[code] > 1 / (1 + (weights?.[code] ?? 1));
     return byProbability(row).filter((code, place) => passes(code) || (place === 0 && !allowsNone));
   }
   const flagged = rare.size > 0 ? likeliest(row, (code) => rare.has(code)) : -1;
-  return [flagged >= 0 && row[flagged] >= threshold ? flagged : likeliest(row, (code) => !rare.has(code))];
-}
-
-/** Finds the threshold at which the rare classes, counted together, have the best F1. */
-export class ThresholdSearch {
-  readonly #candidates: { readonly probability: number; readonly isRight: boolean }[] = [];
-  #wanted = 0;
-
-  constructor(private readonly rule: Pick<DecisionRule, "isMulti" | "rare">) {}
-
-  add(row: Float32Array, actual: ClassCodes): void {
-    const { isMulti, rare } = this.rule;
-    for (const code of isMulti ? rare : [likeliest(row, (own) => rare.has(own))])
-      this.#candidates.push({ probability: row[code], isRight: actual.includes(code) });
-    this.#wanted += actual.filter((code) => rare.has(code)).length;
-  }
-
-  /** Midway between the last probability that is flagged and the next. Undefined if none can be flagged rightly. */
-  get best(): number | undefined {
-    const sorted = this.#candidates.toSorted((a, b) => b.probability - a.probability);
-    let best: { f1: number; threshold?: number } = { f1: 0 };
-    let hits = 0;
-    for (const [place, { probability, isRight }] of sorted.entries()) {
-      hits += Number(isRight);
-      const next = sorted[place + 1]?.probability ?? 0;
-      const f1 = (2 * hits) / (place + 1 + this.#wanted);
-      if (next < probability && f1 > best.f1) best = { f1, threshold: (probability + next) / 2 };
-    }
-    return best.threshold;
-  }
+  return [flagged >= 0 && row[flagged] >= threshold ? flagged : likeliest(row, (code) => !rare.has(code), weights)];
 }

@@ -1,55 +1,40 @@
 import type { Labels, Vertices } from "@hopgraph/engine";
 import { show, type TableSchema, targetClasses } from "@hopgraph/gsl";
-import type { Scalar, Tensor2D } from "@tensorflow/tfjs-core";
 import { modelMismatch } from "../../checks.ts";
-import { type ClassName, isClassScore } from "../../classes.ts";
 import { hasLabel } from "../../infer/selection.ts";
-import { multiLabelCrossEntropy, softmaxCrossEntropy } from "../../losses/cross-entropy.ts";
 import { readOptions } from "../../option-schema.ts";
-import { computeValues, floatMatrix, intVector } from "../../tensors/from-arrays.ts";
-import type { MetricValues } from "../../train/training-spec.ts";
 import type { TrainingExample } from "../examples.ts";
 import type { WritePredictionsOptions } from "../prediction-table.ts";
 import type { ReportBlock } from "../report-blocks.ts";
+import { type ClassDecisions, decisionNotes } from "./class-choices.ts";
 import { type ClassPrediction, classColumns } from "./class-columns.ts";
-import { byProbability, type ClassCodes, chosenClasses, type DecisionRule, ThresholdSearch } from "./class-decision.ts";
+import { byProbability, chosenClasses } from "./class-decision.ts";
 import { classNotes, labelsOf } from "./class-labels.ts";
-import type { ClassDecisions, ClassDistribution } from "./class-objective.ts";
-import { classCounts, decisionNotes, decisionsFor, missingScoresOf, weightsOf } from "./class-objective.ts";
+import { classObjective } from "./class-objective.ts";
 import type { ClassOptions } from "./class-options.ts";
+import { ProbabilityScores } from "./class-probabilities.ts";
 import { classBlocks } from "./class-report.ts";
-import { ClassMetricAccumulator, type NodeEvaluation, toProbabilities, withUnknownClasses } from "./class-scores.ts";
+import { ClassScorer } from "./class-scorer.ts";
+import type { NodeEvaluation } from "./class-scores.ts";
+import { type ClassNames, type ClassOutputs, ClassSet } from "./class-set.ts";
+import { goalWarnings } from "./class-threshold.ts";
 import type { Assessment, HeadFactory, LabelHead, PredictionColumn, ScoredBatch, TrainingObjective } from "./head.ts";
 import { OPTIONS_BY_HEAD } from "./head-options.ts";
-
-/** An example's classes by name, since another graph may number them otherwise. */
-type ClassNames = readonly ClassName[];
-
-/** With more classes, an epoch's report leaves out the scores of each. */
-const MOST_REPORTED = 100;
-
-interface ClassOutputs {
-  readonly classes: ClassNames;
-  readonly isMulti: boolean;
-  /** With several labels a row: set if a row may have none. */
-  readonly allowsNone?: true;
-}
 
 /** One class for each example under a softmax, or any number of labels, each under a sigmoid. */
 export class ClassificationHead implements LabelHead<ClassNames, NodeEvaluation, ClassPrediction> {
   readonly options = OPTIONS_BY_HEAD.classes;
   readonly size: number;
-  /** By text, so that 1 and "1" are one class; and by each name as it is, which spares making its text. */
-  readonly #codes: ReadonlyMap<ClassName, number>;
+  readonly #set: ClassSet;
+  readonly #scorer: ClassScorer;
 
   constructor(
     readonly description: ClassOutputs,
     readonly decisions: ClassDecisions = {},
   ) {
     this.size = description.classes.length;
-    const byText = new Map(description.classes.map((name, code) => [String(name), code]));
-    const byName = description.classes.map((name) => [name, byText.get(String(name)) as number] as const);
-    this.#codes = new Map<ClassName, number>([...byText, ...byName]);
+    this.#set = new ClassSet(description);
+    this.#scorer = new ClassScorer(this.#set, decisions);
   }
 
   static readonly of: HeadFactory<ClassificationHead> = (table, type, saved) => {
@@ -60,6 +45,7 @@ export class ClassificationHead implements LabelHead<ClassNames, NodeEvaluation,
         classes: saved.classes,
         isMulti: saved.isMulti ?? false,
         allowsNone: saved.allowsNone,
+        calibrates: (saved as ClassOutputs).calibrates,
       });
     const label = labelsOf(table, type);
     const classes = targetClasses(label);
@@ -67,6 +53,7 @@ export class ClassificationHead implements LabelHead<ClassNames, NodeEvaluation,
       classes,
       isMulti: label.multi,
       allowsNone: classes.length < label.classes.length || undefined,
+      calibrates: true,
     });
   };
 
@@ -80,7 +67,7 @@ export class ClassificationHead implements LabelHead<ClassNames, NodeEvaluation,
 
   checkLabels(table: TableSchema, type: string): void {
     const { classes, multi } = labelsOf(table, type);
-    if ((multi && !this.description.isMulti) || !classes.some((name) => this.#codes.has(String(name))))
+    if ((multi && !this.description.isMulti) || !classes.some((name) => this.#set.has(name)))
       throw modelMismatch(`The labels of ${show(type)} are not the classes that this model was trained on.`);
   }
 
@@ -94,7 +81,7 @@ export class ClassificationHead implements LabelHead<ClassNames, NodeEvaluation,
   }
 
   extendedTo(targets: readonly ClassNames[]): this {
-    const added = [...new Set(targets.flat())].filter((name) => !this.#codes.has(String(name)));
+    const added = [...new Set(targets.flat())].filter((name) => !this.#set.has(name));
     return added.length === 0
       ? this
       : this.#of([...this.description.classes, ...added.sort((a, b) => (a < b ? -1 : 1))]);
@@ -124,7 +111,7 @@ export class ClassificationHead implements LabelHead<ClassNames, NodeEvaluation,
 
   /** Its probabilities are the classes' shares of the training set. */
   constantBaseline(train: readonly ClassNames[]): { name: string; outputs: Float32Array; head: LabelHead<ClassNames> } {
-    const { counts, rows, isMulti } = this.#distribution(train);
+    const { counts, rows, isMulti } = this.#set.distribution(train);
     const logit = (count: number): number => Math.log((count + 0.5) / (isMulti ? rows - count + 0.5 : rows));
     const head = this.withDecisions({ positiveClass: this.decisions.positiveClass });
     return { name: "commonestClass", outputs: Float32Array.from(counts, logit), head };
@@ -139,47 +126,27 @@ export class ClassificationHead implements LabelHead<ClassNames, NodeEvaluation,
     validation: readonly ClassNames[],
     options: ClassOptions,
   ): TrainingObjective<ClassNames> {
-    readOptions(this.options, options, true);
-    const { isMulti, allowsNone } = this.description;
-    const distribution = this.#distribution(train);
-    const classWeights = options.classWeights && weightsOf(distribution, options.classWeights);
-    const decided = decisionsFor(distribution, options);
-    const hasRare = decided.rareClasses?.length !== 0;
-    const missingScores = missingScoresOf(this.#distribution(validation));
-    const forRare = this.size > 2 ? "macroF1" : missingScores.has("averagePrecision") ? "loss" : "averagePrecision";
-    const monitor = isMulti ? "microF1" : hasRare ? forRare : "accuracy";
-    // A catch-up with nothing to choose a threshold on keeps the one that the model has.
-    const isSameRule = String(decided.rareClasses) === String(this.decisions.rareClasses);
-    const standing = {
-      ...decided,
-      threshold: decided.threshold ?? (isSameRule ? this.decisions.threshold : undefined),
-    };
-    return {
-      loss: (outputs, targets) => this.#loss(outputs, targets, classWeights),
-      weightOf: (targets) =>
-        classWeights && !isMulti
-          ? this.#codesOf(targets).reduce((sum, [code]) => sum + classWeights[code], 0)
-          : targets.length,
-      termsPerExample: isMulti ? this.size : 1,
-      monitor: { network: monitor, probe: isMulti && !allowsNone ? "rankedMicroF1" : monitor },
-      missingScores,
-      validate: (batches) =>
-        this.withDecisions(standing).#validate(batches, hasRare && decided.threshold === undefined),
-      decisions: (best) => ({ ...standing, threshold: best?.threshold ?? standing.threshold }),
-      description: { classWeights, positiveClass: options.positiveClass, threshold: options.threshold },
-    };
+    const own = readOptions(this.options, options, true);
+    return classObjective(this.#set, this.decisions, { train, validation }, own);
   }
 
   async evaluate(batches: AsyncIterable<ScoredBatch<ClassNames>>): Promise<Assessment<NodeEvaluation>> {
-    return (await this.#tally(batches)).result;
+    const { goal, outcome } = this.decisions;
+    const probabilities = new ProbabilityScores(this.description.isMulti);
+    const { scores, mainScore, warnings } = (await this.#scorer.tally(batches, probabilities)).result;
+    return {
+      scores: { ...scores, ...probabilities.scores },
+      mainScore,
+      warnings: [...warnings, ...(goal ? goalWarnings(goal, outcome) : [])],
+    };
   }
 
   predict(outputs: Float32Array, rows: number): ClassPrediction[] {
     const { classes, isMulti } = this.description;
-    const rule = this.#rule();
+    const { rule } = this.#scorer;
     // A catch-up may have added classes since the outputs were computed.
     const width = outputs.length / rows;
-    toProbabilities(outputs, width, isMulti);
+    this.#scorer.probabilities(outputs, width);
     return Array.from({ length: rows }, (_, row) => {
       const probabilities = outputs.slice(row * width, (row + 1) * width);
       const codes = chosenClasses(probabilities, rule);
@@ -194,74 +161,10 @@ export class ClassificationHead implements LabelHead<ClassNames, NodeEvaluation,
   }
 
   async reportBlocks(batches: AsyncIterable<ScoredBatch<ClassNames>>, scope: string): Promise<ReportBlock[]> {
-    const { classes, isMulti } = this.description;
-    return classBlocks(classes, isMulti, (await this.#tally(batches)).confusion, scope);
+    return classBlocks(this.description.classes, this.#scorer, batches, scope);
   }
 
   #of(classes: ClassNames): this {
     return new ClassificationHead({ ...this.description, classes }, this.decisions) as this;
-  }
-
-  #codeOf(name: ClassName): number {
-    return (this.#codes.get(name) ?? this.#codes.get(String(name))) as number;
-  }
-
-  #codesOf(targets: readonly ClassNames[]): ClassCodes[] {
-    return targets.map((names) => names.map((name) => this.#codeOf(name)));
-  }
-
-  #distribution(targets: readonly ClassNames[]): ClassDistribution {
-    return { ...this.description, counts: classCounts(this.size, this.#codesOf(targets)), rows: targets.length };
-  }
-
-  #rule({ rareClasses = [], threshold } = this.decisions): DecisionRule {
-    const { isMulti, allowsNone = false } = this.description;
-    const rare = new Set(threshold === undefined ? [] : rareClasses.map((name) => this.#codeOf(name)));
-    return { isMulti, allowsNone, rare, threshold: threshold ?? 0.5 };
-  }
-
-  async #tally(
-    batches: AsyncIterable<ScoredBatch<ClassNames>> | Iterable<ScoredBatch<ClassNames>>,
-  ): Promise<ClassMetricAccumulator> {
-    const { positiveClass } = this.decisions;
-    const positive = positiveClass === undefined ? undefined : this.#codeOf(positiveClass);
-    const tally = new ClassMetricAccumulator(this.description.classes, this.#rule(), positive);
-    for await (const { outputs, targets } of batches) {
-      const codes = this.#codesOf(targets);
-      const scores = withUnknownClasses(outputs, targets.length, this.size);
-      const [loss] = computeValues(() => this.#loss(floatMatrix(scores, this.size), targets));
-      tally.add(scores, codes, loss);
-    }
-    return tally;
-  }
-
-  /** An epoch's scores, at the threshold that suits them best if one is to be chosen. */
-  async #validate(batches: AsyncIterable<ScoredBatch<ClassNames>>, choosesThreshold: boolean): Promise<MetricValues> {
-    const { size, decisions } = this;
-    const search = new ThresholdSearch(this.#rule({ ...decisions, threshold: 0.5 }));
-    const kept: ScoredBatch<ClassNames>[] = [];
-    for await (const batch of choosesThreshold ? batches : []) {
-      const probabilities = toProbabilities(batch.outputs.slice(), size, this.description.isMulti);
-      for (const [row, codes] of this.#codesOf(batch.targets).entries())
-        search.add(probabilities.subarray(row * size, (row + 1) * size), codes);
-      kept.push(batch);
-    }
-    const head = this.withDecisions({ ...decisions, threshold: search.best ?? decisions.threshold });
-    const { scores } = (await head.#tally(choosesThreshold ? kept : batches)).result;
-    const isReported = (name: string): boolean => name !== "count" && (size <= MOST_REPORTED || !isClassScore(name));
-    return Object.fromEntries(Object.entries(scores).filter(([name]) => isReported(name)));
-  }
-
-  #loss(outputs: Tensor2D, targets: readonly ClassNames[], classWeights?: readonly number[]): Scalar {
-    if (!this.description.isMulti) {
-      const codes = new Int32Array(targets.length);
-      for (let row = 0; row < codes.length; row++) codes[row] = this.#codeOf(targets[row][0]);
-      return softmaxCrossEntropy(outputs, intVector(codes), { classWeights });
-    }
-    // Dense, since the loss takes a sparse row with no entry for one that has no label.
-    const labels = new Float32Array(outputs.size);
-    for (const [row, names] of targets.entries())
-      for (const name of names) labels[row * this.size + this.#codeOf(name)] = 1;
-    return multiLabelCrossEntropy(outputs, floatMatrix(labels, this.size), { classWeights });
   }
 }

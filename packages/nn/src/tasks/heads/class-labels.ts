@@ -58,7 +58,7 @@ export function classNotes(
     (hasFractions(names) || (names.length > MOST_FRACTIONS && (areNumbers || examples.length < 5 * names.length)))
   )
     notes.push(
-      `Each of the ${names.length} distinct labels is taken as a class of its own, with no order. ${AS_NUMBERS}`,
+      `Each of the ${names.length} distinct labels is taken as a class of its own, with no order. If they are amounts or names, a classifier does not suit them. ${AS_NUMBERS}`,
     );
   for (const split of new Set(examples.map((example) => example.split))) {
     const absent = names.filter((name) => !counts.get(name)?.[split]);

@@ -1,96 +1,126 @@
 import { show } from "@hopgraph/gsl";
-import { badArgument, checkChoice } from "../../checks.ts";
-import type { ClassName, ClassWeights } from "../../classes.ts";
-import { type ClassCodes, positiveClassOf, rareClasses } from "./class-decision.ts";
+import { badArgument } from "../../checks.ts";
+import { isClassScore } from "../../classes.ts";
+import type { MetricValues } from "../../train/training-spec.ts";
+import { fitCalibration } from "./class-calibration.ts";
+import { type ClassDecisions, decisionsFor, missingScoresOf, weightsOf } from "./class-choices.ts";
 import type { ClassOptions } from "./class-options.ts";
+import { ProbabilityScores } from "./class-probabilities.ts";
+import { type ClassBatches, ClassScorer } from "./class-scorer.ts";
+import type { ClassDistribution, ClassNames, ClassSet } from "./class-set.ts";
+import { ThresholdSearch } from "./class-threshold.ts";
+import type { ScoredBatch, TrainingConclusion, TrainingObjective } from "./head.ts";
 
-// What a run of a classifier decides from its examples and options.
+/** With more classes, an epoch's report leaves out the scores of each. */
+const MOST_REPORTED = 100;
+/** A calibration is fitted on a part of a validation set that has more scores than this. */
+const MOST_CALIBRATED = 2 ** 23;
 
-/** Saved with the model. Classes go by name. */
-export interface ClassDecisions {
-  readonly positiveClass?: ClassName;
-  /** Those that are predicted from `threshold` on. Without a threshold, they are treated as the others. */
-  readonly rareClasses?: readonly ClassName[];
-  readonly threshold?: number;
-}
-
-export function classCounts(size: number, targets: readonly ClassCodes[]): number[] {
-  const counts = Array<number>(size).fill(0);
-  for (const codes of targets) for (const code of codes) counts[code]++;
-  return counts;
-}
-
-/** The classes of a training set, with how many of its `rows` each has. */
-export interface ClassDistribution {
-  readonly classes: readonly ClassName[];
-  readonly isMulti: boolean;
-  readonly counts: readonly number[];
-  readonly rows: number;
-}
-
-export function weightsOf({ classes, isMulti, counts, rows }: ClassDistribution, given: ClassWeights): number[] {
-  if (given !== "balanced") {
-    for (const name of Object.keys(given)) checkChoice("class", name, classes.map(String));
-    return classes.map((name) => (Object.hasOwn(given, name) ? given[name] : 1));
+/** Scores a validation set, at the threshold that suits it best if one is to be chosen. */
+async function validated(
+  set: ClassSet,
+  given: ClassDecisions,
+  batches: ClassBatches,
+  choosesThreshold: boolean,
+  probabilityScores?: ProbabilityScores,
+): Promise<TrainingConclusion> {
+  const scorer = new ClassScorer(set, { ...given, threshold: 0.5 });
+  const search = new ThresholdSearch(scorer.rule, given.goal);
+  const kept: ScoredBatch<ClassNames>[] = [];
+  for await (const batch of choosesThreshold ? batches : []) {
+    scorer.show(batch, search);
+    kept.push(batch);
   }
-  return counts.map((count) =>
-    count === 0 ? 1 : isMulti ? Math.max(1, rows - count) / count : rows / (classes.length * count),
-  );
+  const { best } = search;
+  const decisions = { ...given, ...(best && { threshold: best.threshold, outcome: given.goal && best }) };
+  const observers = probabilityScores ? [probabilityScores] : [];
+  const { result } = await new ClassScorer(set, decisions).tally(choosesThreshold ? kept : batches, ...observers);
+  const isReported = (name: string): boolean => name !== "count" && (set.size <= MOST_REPORTED || !isClassScore(name));
+  const scores = Object.entries({ ...result.scores, ...probabilityScores?.scores });
+  return { scores: Object.fromEntries(scores.filter(([name]) => isReported(name))), decisions };
 }
 
-export function decisionsFor(
-  { classes, isMulti, counts, rows }: ClassDistribution,
-  options: ClassOptions,
-): ClassDecisions {
-  const { positiveClass, threshold } = options;
-  const isBinary = classes.length === 2 && !isMulti;
-  const names = classes.map(String);
-  if (positiveClass !== undefined && !isBinary)
+/** Every `stride`th example of each batch. */
+async function thinned(batches: ClassBatches, size: number, stride: number): Promise<ScoredBatch<ClassNames>[]> {
+  const kept: ScoredBatch<ClassNames>[] = [];
+  for await (const batch of batches) {
+    const targets = batch.targets.filter((_, row) => row % stride === 0);
+    const outputs = new Float32Array(targets.length * size);
+    for (let at = 0; at < outputs.length; at += size)
+      outputs.set(batch.outputs.subarray(at * stride, at * stride + size), at);
+    kept.push({ outputs, targets });
+  }
+  return kept;
+}
+
+/**
+ * What a run starts from. Where validation has too little to replace the model's threshold and calibration, they stay.
+ * They stay or go together, since a threshold is a calibrated probability.
+ */
+function standingDecisions(
+  decided: ClassDecisions,
+  earlier: ClassDecisions,
+  heldOut: ClassDistribution,
+  calibrates: boolean,
+): { standing: ClassDecisions; fitsCalibration: boolean } {
+  const { rareClasses: rare = [], goal } = decided;
+  const present = new Set(heldOut.classes.filter((_, code) => heldOut.counts[code] > 0));
+  const canCalibrate = present.size > (heldOut.isMulti ? 0 : 1);
+  const hasRare = rare.some((name) => present.has(name));
+  const calibration = calibrates && !(canCalibrate && (hasRare || rare.length === 0)) ? earlier.calibration : undefined;
+  const ruleOf = (own: ClassDecisions): string => JSON.stringify([own.rareClasses, own.goal]);
+  const isSameRule = ruleOf(decided) === ruleOf(earlier) && calibration === earlier.calibration;
+  const { threshold, outcome } = isSameRule && decided.threshold === undefined ? earlier : decided;
+  if (goal && threshold === undefined && !hasRare) {
+    const lacking = heldOut.rows === 0 ? "nothing is held out for it" : "it has no example to find";
     throw badArgument(
-      `"positiveClass" is for two classes, and the labels have ${isMulti ? "several for a row" : classes.length}.`,
+      `A threshold for a ${goal.score} is chosen on validation, and ${lacking}. Hold out some of ${rare.slice(0, 5).map(show).join(" or ")}, or give a "threshold".`,
     );
-  const positive =
-    positiveClass === undefined
-      ? positiveClassOf(classes, counts)
-      : names.indexOf(checkChoice("class", String(positiveClass), names));
-  let rare = rareClasses(counts, rows, isMulti);
-  if (isBinary && (threshold !== undefined || rare.length > 0)) rare = [positive];
-  if (isMulti && threshold !== undefined) rare = [...classes.keys()];
-  if (threshold !== undefined && rare.length === 0)
-    throw badArgument(`"threshold" is for two classes or for rare ones, and none of these ${classes.length} is rare.`);
+  }
   return {
-    positiveClass: isBinary ? classes[positive] : undefined,
-    rareClasses: rare.map((code) => classes[code]),
-    threshold,
+    standing: { ...decided, threshold, outcome, calibration },
+    fitsCalibration: calibrates && canCalibrate && !calibration,
   };
 }
 
-/** The scores that a validation set cannot give, with the reason. */
-export function missingScoresOf({ classes, isMulti, counts }: ClassDistribution): Map<string, string> {
-  const present = classes.filter((_, code) => counts[code] > 0);
-  const names = ["auc", "averagePrecision", "precision", "recall"];
-  if (isMulti || classes.length > 2)
-    return new Map(
-      names.map((name) => [
-        name,
-        `it is for two classes, and the labels have ${isMulti ? "several for a row" : classes.length}.`,
-      ]),
-    );
-  const reason = `the validation set has only one class, ${show(present[0])}. Hold out examples of both, or monitor "loss".`;
-  return new Map(present.length === 1 ? names.map((name) => [name, reason]) : []);
-}
+/** What one run of a classifier minimises, and what it fits on validation. `earlier` is what the model's last run decided. */
+export function classObjective(
+  set: ClassSet,
+  earlier: ClassDecisions,
+  targets: Record<"train" | "validation", readonly ClassNames[]>,
+  options: ClassOptions,
+): TrainingObjective<ClassNames> {
+  const { isMulti, allowsNone, calibrates = false } = set.outputs;
+  const { positiveClass, threshold, minPrecision, minRecall, calibrate } = options;
+  const distribution = set.distribution(targets.train);
+  const heldOut = set.distribution(targets.validation);
+  const classWeights = options.classWeights && weightsOf(distribution, options.classWeights);
+  const decided = decisionsFor(distribution, options);
+  const hasRare = decided.rareClasses?.length !== 0;
+  const choosesThreshold = hasRare && threshold === undefined;
+  const missingScores = missingScoresOf(heldOut);
+  const forRare = set.size > 2 ? "macroF1" : missingScores.has("averagePrecision") ? "loss" : "averagePrecision";
+  const monitor = isMulti ? "microF1" : hasRare ? forRare : "accuracy";
+  const { standing, fitsCalibration } = standingDecisions(decided, earlier, heldOut, calibrate ?? calibrates);
 
-export function decisionNotes({ positiveClass, rareClasses: rare = [], threshold }: ClassDecisions): string[] {
-  const notes =
-    positiveClass === undefined
-      ? []
-      : [`Precision, recall and average precision are those of the class ${show(positiveClass)}.`];
-  if (rare.length === 0) return notes;
-  const which = rare.length > 5 ? `Each of ${rare.length} rare classes` : `The class ${rare.map(show).join(" or ")}`;
-  return [
-    ...notes,
-    threshold === undefined
-      ? `${which} is rare, and no validation example could set a threshold, so it may never be predicted. Hold out some, or give the option "threshold".`
-      : `${which} is predicted from a probability of ${Number(threshold.toPrecision(3))}. Set the option "threshold" to change that.`,
-  ];
+  async function conclude(batches: () => ClassBatches): Promise<TrainingConclusion> {
+    const stride = Math.ceil((heldOut.rows * set.size) / MOST_CALIBRATED);
+    const sample = fitsCalibration ? await thinned(batches(), set.size, stride) : undefined;
+    const fitted = sample && fitCalibration(set, sample, classWeights);
+    const calibrated = { ...standing, calibration: fitted ?? standing.calibration };
+    const all = sample && stride === 1 ? sample : batches();
+    return validated(set, calibrated, all, choosesThreshold, new ProbabilityScores(isMulti));
+  }
+  return {
+    loss: (outputs, batch) => set.loss(outputs, batch, classWeights),
+    weightOf: (batch) =>
+      classWeights && !isMulti ? batch.reduce((sum, [name]) => sum + classWeights[set.codeOf(name)], 0) : batch.length,
+    termsPerExample: isMulti ? set.size : 1,
+    monitor: { network: monitor, probe: isMulti && !allowsNone ? "rankedMicroF1" : monitor },
+    missingScores,
+    validate: async (batches) => (await validated(set, standing, batches, choosesThreshold)).scores,
+    decisions: (best?: MetricValues) => ({ ...standing, threshold: best?.threshold ?? standing.threshold }),
+    ...((fitsCalibration || decided.goal) && { conclude }),
+    description: { classWeights, positiveClass, threshold, minPrecision, minRecall, calibrate },
+  };
 }

@@ -1,6 +1,6 @@
 import { isRecord } from "@hopgraph/gsl";
 import type { ClassName, ClassWeights } from "../../classes.ts";
-import { number, type OptionsOf, option, parseNumber } from "../../option-schema.ts";
+import { boolean, number, type OptionsOf, option, parseNumber } from "../../option-schema.ts";
 
 function parseClassWeights(list: string): object | "balanced" | undefined {
   if (list === "balanced") return list;
@@ -8,6 +8,8 @@ function parseClassWeights(list: string): object | "balanced" | undefined {
   const weights = entries.map(([, name, weight = ""]) => [name, parseNumber(weight)]);
   return weights.some(([, weight]) => weight === undefined) ? undefined : Object.fromEntries(weights);
 }
+
+const isShare = (x: number): boolean => x > 0 && x <= 1;
 
 export const CLASS_OPTIONS = {
   /** How much the examples of each class count. When catching up, the default is that of the last run. */
@@ -30,6 +32,21 @@ export const CLASS_OPTIONS = {
     "Training",
     "the probability from which a rare class is predicted (default: chosen on validation)",
   ]),
+  /** Chooses the threshold that finds the most on validation at this precision or more. */
+  minPrecision: number("above 0 and at most 1", isShare, [
+    "Training",
+    "choose the threshold on validation for this precision",
+  ]),
+  /** Chooses the threshold that is most precise on validation at this recall or more. */
+  minRecall: number("above 0 and at most 1", isShare, [
+    "Training",
+    "choose the threshold on validation for this recall",
+  ]),
+  /** Whether to fit the probabilities to the validation set once training is over. Default true. */
+  calibrate: boolean(["Training", "leave the probabilities as the network gives them", "off"]),
 };
+
+/** The ways to set a threshold, of which a run takes one. */
+export const THRESHOLD_OPTIONS = ["threshold", "minPrecision", "minRecall"] as const;
 
 export type ClassOptions = OptionsOf<typeof CLASS_OPTIONS>;

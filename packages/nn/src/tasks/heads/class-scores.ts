@@ -1,6 +1,5 @@
 import { show } from "@hopgraph/gsl";
 import type { ClassName } from "../../classes.ts";
-import { softmaxRows } from "../../losses/cross-entropy.ts";
 import { accuracy, macroF1, microF1 } from "../../metrics/classification.ts";
 import { aucWarnings, hitWarnings } from "../../metrics/guessing.ts";
 import { auc, averagePrecision } from "../../metrics/scores.ts";
@@ -29,34 +28,15 @@ export type NodeEvaluation = {
   /** With several labels a vertex, unless they are flags: when each is given as many as it has, as DeepWalk's and node2vec's papers score. */
   readonly rankedMicroF1?: number;
   readonly rankedMacroF1?: number;
+  /** The mean squared error of the probabilities. */
+  readonly brier?: number;
+  /** The mean gap between a probability and how often it comes true, over ten bins. */
+  readonly calibrationError?: number;
   /** How many labelled vertices were scored. */
   readonly count: number;
   /** For each class that a vertex has or is given. A share of nothing is 0. */
   readonly [ofClass: `${"precision" | "recall"}:${string}`]: number;
 };
-
-/** From a network's scores to each class's probability, in place. */
-export function toProbabilities(scores: Float32Array, classes: number, isMulti: boolean): Float32Array {
-  if (!isMulti) softmaxRows(scores, classes);
-  else for (let at = 0; at < scores.length; at++) scores[at] = 1 / (1 + Math.exp(-scores[at]));
-  return scores;
-}
-
-/** A class that the model has never seen scores this far below the row's lowest score, or below 0. */
-const UNKNOWN = 20;
-
-/** Scores of `width` classes for each row. Those past the model's own are never chosen, and have a finite loss. */
-export function withUnknownClasses(scores: Float32Array, rows: number, width: number): Float32Array {
-  const known = scores.length / rows;
-  if (known === width) return scores;
-  const wide = new Float32Array(rows * width);
-  for (let row = 0; row < rows; row++) {
-    const own = scores.subarray(row * known, (row + 1) * known);
-    const lowest = own.reduce((least, score) => Math.min(least, score), 0);
-    wide.fill(lowest - UNKNOWN, row * width, (row + 1) * width).set(own, row * width);
-  }
-  return wide;
-}
 
 /** How often a class occurs, is predicted, and both. */
 export interface ClassConfusion {
@@ -87,17 +67,18 @@ export class ClassMetricAccumulator {
     private readonly positive?: number,
   ) {}
 
-  add(scores: Float32Array, targets: readonly ClassCodes[], loss: number): void {
+  /** Rankings are judged by the `scores` of the network, so that calibration changes none. */
+  add(scores: Float32Array, probabilities: Float32Array, targets: readonly ClassCodes[], loss: number): void {
     const { rule } = this;
     const width = this.classes.length;
-    const probabilities = toProbabilities(scores.slice(), width, rule.isMulti);
     for (const [row, actual] of targets.entries()) {
       const own = probabilities.subarray(row * width, (row + 1) * width);
       const predicted = chosenClasses(own, rule);
       this.#actual.push(actual);
       this.#predicted.push(predicted);
       this.#count(actual, predicted);
-      if (rule.isMulti && !rule.allowsNone) this.#ranked.push(byProbability(own).slice(0, actual.length));
+      if (rule.isMulti && !rule.allowsNone)
+        this.#ranked.push(byProbability(scores.subarray(row * width, (row + 1) * width)).slice(0, actual.length));
       if (!rule.isMulti && width === 2) this.#margins[actual[0]].push(scores[2 * row + 1] - scores[2 * row]);
       this.#loss += loss;
     }

@@ -27,6 +27,12 @@ export interface Assessment<Scores extends MetricValues = MetricValues> {
   readonly warnings: readonly string[];
 }
 
+/** What was fitted on validation once the weights were final, and the scores there with it. */
+export interface TrainingConclusion {
+  readonly decisions: object;
+  readonly scores: MetricValues;
+}
+
 /** What one run of training minimises. */
 export interface TrainingObjective<Target> {
   loss(outputs: Tensor2D, targets: readonly Target[]): Scalar;
@@ -42,6 +48,8 @@ export interface TrainingObjective<Target> {
   validate(batches: AsyncIterable<ScoredBatch<Target>>): Promise<MetricValues>;
   /** JSON for `withDecisions`, given the best epoch's scores. */
   decisions(best?: MetricValues): object;
+  /** With the kept weights, once training is over: fits what is too slow for every epoch. It takes the place of `decisions`. */
+  conclude?(validation: () => AsyncIterable<ScoredBatch<Target>>): Promise<TrainingConclusion>;
   /** JSON that a resumed run must have the same. */
   readonly description: Readonly<Record<string, unknown>>;
 }
