@@ -218,7 +218,6 @@ test.each([
   ['V("user").has("age", between(1))', /cannot take 1 argument/],
   ['V("user").has("age", gtt(1))', /Did you mean "gt"/],
   ['V("item").has("x", 1)', /is a vector/],
-  ['V("user").temporal()', /needs a time for each seed/],
   ['V("user", {ids: [1], times: []})', /0 times for 1 ids/],
   ['V("user").outNeg("buy").alias("n")', /no count/],
   ['V("user").neg("item").by("in_degree")', /needs an edge type/],

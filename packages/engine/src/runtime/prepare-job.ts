@@ -53,7 +53,7 @@ function withGivenIds(source: SourceStep, schema: Schema, { split, ids, times }:
   if (source.kind !== "V" || split !== undefined)
     throw invalidArgument('"ids" needs a query that starts with V(), and excludes "split".');
   if (times !== undefined && !source.temporal)
-    throw invalidArgument('"times" needs a temporal query, such as V(type, { ids: [], times: [] }).temporal().');
+    throw invalidArgument('"times" needs a temporal query, such as V(type).temporal().');
   if (times === undefined && source.times)
     throw invalidArgument('This query needs a time for each seed. Give "times" with the "ids".');
   const cleared = { times: undefined, split: undefined, has: undefined, leaving: undefined, changes: undefined };
@@ -63,7 +63,13 @@ function withGivenIds(source: SourceStep, schema: Schema, { split, ids, times }:
 /** The plan with the seeds and order that the options ask for. */
 export function withSeedOptions(plan: Plan, schema: Schema, options: DatasetOptions): Plan {
   const { split, ids, times, shuffle } = options;
-  if ((split ?? ids ?? times ?? shuffle) === undefined) return plan;
+  const checkTimes = (source: SourceStep): void => {
+    if (source.temporal && options.pairs === undefined) checkSeedTimes(source, schema);
+  };
+  if ((split ?? ids ?? times ?? shuffle) === undefined) {
+    checkTimes(plan.steps[0]);
+    return plan;
+  }
   const givesIds = (ids ?? times) !== undefined && options.pairs === undefined;
   const [original, ...rest] = plan.steps;
   const [table] = tablesOf(original);
@@ -72,7 +78,7 @@ export function withSeedOptions(plan: Plan, schema: Schema, options: DatasetOpti
   else if (split !== undefined)
     source = { ...withoutIds(source), ...splitOf(table.type, tableSchema(schema, table), split) };
   if (shuffle !== undefined) source = merged(source, { order: shuffle ? "shuffled" : "stored" } as const);
-  if (source.temporal) checkSeedTimes(source, schema);
+  checkTimes(source);
   const changed: Plan = deepFreeze({ steps: [source, ...rest] });
   checkBatchSize(changed, schema);
   return changed;

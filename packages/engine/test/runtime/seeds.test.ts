@@ -58,6 +58,11 @@ test("one query serves request after request", async () => {
   expect(await answer([3], [3])).toEqual([0]);
   await expect(answer([3])).rejects.toThrow(/needs a time for each seed/);
   await expect(answer([9], [1])).rejects.toMatchObject({ code: "UNKNOWN_ID" });
+
+  const plain = g.parse('V("v").temporal().outV("e").sample(1).by("latest").alias("n")');
+  expect((await g.sample(plain, { ids: [0, 0], times: [9, 3] })).toJSON().n.ids).toEqual([2, 1]);
+  await expect(g.sample(plain, { ids: [0] })).rejects.toThrow(/needs a time for each seed/);
+  expect(() => g.dataset(plain)).toThrow(/needs a time for each seed/);
 });
 
 test("one request gives one batch for its pairs, in their order", async () => {

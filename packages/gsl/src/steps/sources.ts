@@ -60,6 +60,7 @@ export const shuffle: CallRule = (draft, options) => {
   return setOnce(draft, "shuffle", { ...sourceAt(draft, "shuffle"), order: traverse ? "shuffled" : "endless" });
 };
 
+/** Called when a query is run and not when it is built, since the times may come with the request. */
 export function checkSeedTimes(source: SourceStep, schema: Schema): void {
   const [table] = tablesOf(source);
   if (tableSchema(schema, table).timed || (source.kind === "V" && source.times)) return;
@@ -69,7 +70,6 @@ export function checkSeedTimes(source: SourceStep, schema: Schema): void {
 
 export const temporal: CallRule = (draft, options) => {
   const source = sourceAt(draft, "temporal");
-  checkSeedTimes(source, draft.schema);
   const { window, inclusive, nodes, ownEdges } = optionsOf(options, ["window", "inclusive", "nodes", "ownEdges"]);
   const span = window === undefined || window === Infinity ? {} : { window: positiveNumber("window", window) };
   const temporal: TemporalOptions = {
