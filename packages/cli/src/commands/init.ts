@@ -8,7 +8,7 @@ import { note, say } from "../messages.ts";
 import { write } from "../output.ts";
 import { shellPath } from "../shell-path.ts";
 
-interface InitFlags extends Pick<DraftOptions, "label" | "directed" | "nodes" | "edges"> {
+interface InitFlags extends Pick<DraftOptions, "label" | "labelType" | "directed" | "nodes" | "edges"> {
   readonly out: string;
   readonly force?: boolean;
   readonly undirected?: boolean;
@@ -23,7 +23,7 @@ async function run(files: string[], flags: InitFlags): Promise<void> {
     throw new HopgraphError("INVALID_ARGUMENT", "Give the tables to look at, as in: hopgraph init *.csv");
   if (out !== "-") await checkManifestPath(out, force);
   using progress = loadProgress();
-  const { manifest, notes } = await draftManifest(files, {
+  const { manifest, notes, task } = await draftManifest(files, {
     ...options,
     folder: dirname(out),
     directed: undirected ? false : options.directed,
@@ -34,7 +34,9 @@ async function run(files: string[], flags: InitFlags): Promise<void> {
   for (const text of notes) note(text);
   if (out === "-") return write(await manifestText(manifest, out));
   await writeManifest(manifest, out, force);
-  const next = Object.keys(manifest.edges).length > 0 ? `train ${shellPath(out)} --out run` : `info ${shellPath(out)}`;
+  const taskFlag = task === "graph" || task === "edge" ? ` --task ${task}` : "";
+  const next =
+    Object.keys(manifest.edges).length > 0 ? `train ${shellPath(out)}${taskFlag} --out run` : `info ${shellPath(out)}`;
   say(`Wrote ${out}. Correct any wrong guess there, and then run:\n  hopgraph ${next}`);
 }
 
@@ -44,7 +46,8 @@ export const initCommand = new Command("init")
   .option("--out <file>", "a .json or .yaml file, or - for standard output", "graph.json")
   .option("--force", "replace that file if it exists")
   .optionsGroup("In place of a guess:")
-  .option("--label <column>", "the column to predict, or a,b,c for 0/1 targets; without a header, its position from 0")
+  .option("--label <column>", "the column to predict, or a,b,c for several; without a header, its position from 0")
+  .addOption(new Option("--label-type <type>", "whether it holds amounts or classes").choices(["number", "class"]))
   .option("--no-label", "take no column as the label, so that a model predicts links")
   .addOption(new Option("--directed", "edges within one vertex type have a direction").conflicts("undirected"))
   .option("--undirected", "they have none")

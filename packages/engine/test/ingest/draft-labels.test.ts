@@ -56,9 +56,13 @@ test("columns of flags are targets, by their names or as given", async () => {
 
 test.each([
   [() => 1, {}, /"target" is not the label, as it has only one class, 1/],
-  [(i) => (i % 40) / 7, {}, /"target" is not the label, as its 40 values are amounts/],
+  [(i) => (i % 40) / 7, {}, /"target" was taken as numbers to predict, since it has fractions/],
   [() => "a", { label: "target" }, /"target" cannot be learned, as it has only one class/],
-  [(i) => 7 * i, { label: "target" }, /"target" cannot be learned, as its 60 values look like amounts or names/],
+  [
+    (i) => 7 * i,
+    { label: "target", labelType: "class" },
+    /"target" cannot be learned, as its 60 values look like amounts or names/,
+  ],
 ])("what has no classes is noted %#", async (row, options, note) => {
   expect((await drafted("target", row, options)).notes).toMatch(note);
 });

@@ -263,7 +263,7 @@ describe("columns", () => {
     });
     expect(await node("class,kind,part,vip", row, { label: "VIP" })).toMatchObject({
       label: "vip",
-      attrs: { class: "int" },
+      attrs: { class: "string" },
     });
     expect((await node("class,kind,part,vip", row, { label: false })).label).toBeUndefined();
     await expect(node("class,kind,part,vip", row, { label: "clas" })).rejects.toThrow(/Did you mean "class"/);
@@ -293,7 +293,7 @@ describe("columns", () => {
 
   test("a label on edges is pointed out", async () => {
     const { notes } = await draft({ "e.csv": table("src,dst,isFraud", 60, (i) => [...pair(9)(i), i % 2]) });
-    expect(notes).toMatch(/"isFraud" looks like a label, but only vertices are classified/);
+    expect(notes).toMatch(/"isFraud" looks like a label. To predict it for each edge/);
   });
 
   test("edges get their weight and time", async () => {

@@ -2,7 +2,7 @@ import { LIST_ITEM_MARK } from "../cells/cells.ts";
 import type { AttrOptions } from "../options.ts";
 import { type ColumnProfile, type ColumnValueKind, splitNumberList } from "./column-profile.ts";
 import type { SampledTable } from "./find-tables.ts";
-import { hasCodeWord, hasIdWord } from "./name-hints.ts";
+import { hasCategoryName, hasCodeWord, hasIdWord } from "./name-hints.ts";
 import { holdsEpochs } from "./time-column.ts";
 
 /** How to read a column, or why it is left out. */
@@ -11,6 +11,7 @@ export type AttrTypeGuess = AttrOptions | string;
 const PERSONAL =
   /(?:^| )(?:name|firstname|lastname|surname|username|login|e ?mail|phone|mobile|tel|address|url|password|hash|ssn|iban)$/;
 const WIDEST_MULTIHOT = 1 << 20;
+const MAX_CATEGORIES = 1000;
 const MOSTLY_UNIQUE = "nearly every row has its own value";
 
 /** Whether values repeat often enough for a model to learn from them. In a tiny table, any repeat will do. */
@@ -87,9 +88,13 @@ export function inferAttrType(column: ColumnProfile, table: SampledTable): AttrT
     return "it identifies a row, and does not describe it";
   // A card number is an identifier and not a quantity, though a floor or page number may be a quantity.
   const isSerial = hasCodeWord(words) && (column.isUnique || [...distinct].every(({ length }) => length >= 5));
-  const isCode = hasIdWord(words) || /(?:^| )(?:zip|zipcode|postcode|code)$/.test(name) || isSerial;
+  const isCode = hasIdWord(words) || /(?:^| )(?:zip|zipcode|postcode|code|fips|geoid)$/.test(name) || isSerial;
   if (isCode && column.holdsIds && kind === "integer")
     return hasRepeatedValues(column) ? { type: "string" } : MOSTLY_UNIQUE;
+  // With two values, a number serves as well.
+  const isCategory =
+    kind === "integer" && distinct.size > 2 && distinct.size <= MAX_CATEGORIES && hasCategoryName(words);
+  if (isCategory && hasRepeatedValues(column)) return { type: "string" };
   if (column.name === undefined && kind === "integer" && column.isUnique && table.rows > 100 && !holdsEpochs(column))
     return MOSTLY_UNIQUE;
   return BY_KIND[kind](column, table);

@@ -41,6 +41,7 @@ interface EntryContext extends ManifestEntryOptions {
   readonly edgesByTable: ReadonlyMap<SampledTable, readonly InferredEdgeType[]>;
   readonly labelled?: InferredVertexType;
   readonly label?: GraphLabel;
+  readonly graphSet?: InferredGraph["graphSet"];
   /** The time column of each vertex table that has one. The edges that its keys make take it too. */
   readonly times: Map<SampledTable, RowTime>;
   readonly notes: string[];
@@ -48,14 +49,14 @@ interface EntryContext extends ManifestEntryOptions {
 
 function nodeEntry(
   { name, tables }: InferredVertexType,
-  { edgesByTable, labelled, label, folder, times, notes }: EntryContext,
+  { edgesByTable, labelled, label, graphSet, folder, times, notes }: EntryContext,
 ): NodeOptions {
   if (tables.length === 0) notes.push(`Vertices ${show(name)} have no table, and are made from the edges.`);
   const isLabelled = labelled?.name === name;
   const earlier: TableOptions[] = [];
   const [own, ...join] = tables.map(({ table, key }, i) => {
     const ids = [key, ...(edgesByTable.get(table) ?? []).map(({ ends }) => ends[1])];
-    const found = inferColumns(table, { kind: i === 0 ? "nodes" : "join", ids, label, isLabelled, earlier });
+    const found = inferColumns(table, { kind: i === 0 ? "nodes" : "join", ids, label, graphSet, isLabelled, earlier });
     if (found.time) times.set(table, found.time);
     earlier.push(found.options);
     const start = i === 0 ? `Vertices ${show(name)} from` : `Joined to ${show(name)},`;
@@ -122,14 +123,27 @@ function undirectedReason(table: SampledTable, [src, dst]: EndpointColumns): str
   return isSymmetric ? "its names give no direction, and no edge is there both ways" : undefined;
 }
 
+/** Whether some edge and its reverse have different labels. */
+function differsByDirection([src, dst]: EndpointColumns, targets: readonly (readonly string[])[]): boolean {
+  const pairAt = (row: number, a = src, b = dst): string =>
+    `${normalizeId(a.cells[row])}\n${normalizeId(b.cells[row])}`;
+  const rowOf = new Map(src.cells.map((_, row) => [pairAt(row), row]));
+  return src.cells.some((_, row) => {
+    const reverse = rowOf.get(pairAt(row, dst, src)) ?? row;
+    return targets.some((labels) => labels[reverse] !== labels[row]);
+  });
+}
+
 function edgeEntry(edge: InferredEdgeType, options: EntryContext): EdgeOptions {
   const { name, table, ends, from, to, isForeignKey } = edge;
-  const { label, times, notes } = options;
-  const contents = isForeignKey ? undefined : inferColumns(table, { kind: "edges", ids: ends, label });
+  const { label, graphSet, times, notes } = options;
+  const contents = isForeignKey ? undefined : inferColumns(table, { kind: "edges", ids: ends, label, graphSet });
   const rowTime = times.get(table)?.column;
   const time = contents?.time ?? times.get(table);
   const mayBeUndirected = from === to && !isForeignKey;
-  const isOrdered = contents?.options.time !== undefined || contents?.options.label !== undefined;
+  // Left directed, an edge that is written both ways would show its label to a model from the other side.
+  const isLabelOrdered = (): boolean => !label?.isOnEdges || differsByDirection(ends, label.rowLabels(table));
+  const isOrdered = contents?.options.time !== undefined || (contents?.options.label !== undefined && isLabelOrdered());
   const guessed =
     mayBeUndirected && !isOrdered && options.directed === undefined ? undirectedReason(table, ends) : undefined;
   const isUndirected = mayBeUndirected && (options.directed === false || guessed !== undefined);
@@ -165,6 +179,7 @@ export function buildManifest(graph: InferredGraph, options: ManifestEntryOption
     edgesByTable,
     labelled: labelledType(graph),
     label: graphLabel(graph),
+    graphSet: graph.graphSet,
     times: new Map(),
     notes,
   };

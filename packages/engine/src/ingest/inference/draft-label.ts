@@ -118,8 +118,15 @@ export function draftLabel(column: ColumnProfile): DraftedLabel {
 
 const MAX_CLASSES = 1000;
 
+/** Whether its values are numbers of which some are not whole, and are not lists of classes such as "1,2". */
+export function hasFractions(column: ColumnProfile): boolean {
+  const { classes } = draftLabel(column);
+  const isFraction = (label: ClassName): boolean => typeof label === "number" && !Number.isInteger(label);
+  return classes.some(isFraction) || (column.kind === "number" && typeof classes[0] === "string");
+}
+
 /** Why a column's values are no classes to learn; undefined if they are. */
-export function classProblem(column: ColumnProfile, isWhole: boolean): string | undefined {
+export function classProblem(column: ColumnProfile, isWhole: boolean, allowsFractions = false): string | undefined {
   const { kind, filled, loadError } = column;
   if (loadError) return loadError;
   // Months and quarters are few enough to be classes, as cohorts are.
@@ -129,11 +136,7 @@ export function classProblem(column: ColumnProfile, isWhole: boolean): string | 
   if (size === 0) return "it is empty";
   if (size === 1 && isWhole) return `it has only one class, ${show(classes[0])}`;
   const count = `${isWhole ? "" : "at least "}${withCommas(size)}`;
-  if (
-    classes.some((label) => typeof label === "number" && !Number.isInteger(label)) ||
-    (kind === "number" && typeof classes[0] === "string")
-  )
-    return `its ${count} values are amounts, not classes. Put them in bins first`;
+  if (!allowsFractions && hasFractions(column)) return `its ${count} values are amounts, not classes`;
   const repeats =
     size <= filled / 2 || (filled <= 20 && (size < filled || filled <= 2)) || (isMulti && column.kind === "numbers");
   return size <= MAX_CLASSES && repeats ? undefined : `its ${count} values look like amounts or names, not classes`;

@@ -5,18 +5,19 @@ import { checkKeys, checkOption } from "../../checks/check-options.ts";
 import { checkShape } from "../../checks/check-shape.ts";
 import { invalidArgument, invalidData } from "../../checks/errors.ts";
 import { RefusedCells } from "../cells/refused-cells.ts";
-import { formatSchema } from "../check-manifest.ts";
+import { formatSchema, LABEL_TYPES } from "../check-manifest.ts";
 import type { FilePaths, FormatOptions, GraphManifest, LoadOptions } from "../options.ts";
 import { findFiles, pathOf, type SourceFile } from "../sources/find-files.ts";
 import { LoadSession } from "../sources/load-session.ts";
 import { isPaths } from "../sources/open-source.ts";
-import { adviceOn } from "./advice.ts";
+import { adviceOn, taskOf } from "./advice.ts";
 import { buildManifest } from "./build-manifest.ts";
 import { checkNoRoundedIds, checkNoSecondHeader, checkNotSnapshots, repeatedRowsNotes } from "./check-tables.ts";
 import { showColumn } from "./column-profile.ts";
 import { findTables, type SampledTable } from "./find-tables.ts";
 import { inferGraph } from "./infer-graph.ts";
 import { keepIdsThatLookMissing, keyCandidates, MAX_KEYS } from "./key-columns.ts";
+import { checkNotNumberedAfresh } from "./local-ids.ts";
 import { readMore } from "./sample-file.ts";
 import { TableLinks } from "./table-links.ts";
 import { apparentEnds, inferRole, type TableRole } from "./table-roles.ts";
@@ -34,6 +35,8 @@ export interface DraftOptions extends Pick<LoadOptions, "signal" | "onProgress">
   readonly folder?: string | URL;
   /** The column to predict, by name or, without a header, by position; `"a,b,c"` for several targets; false for none. */
   readonly label?: string | number | false;
+  /** Whether the label is amounts or classes. Default: judged by its values and its name. */
+  readonly labelType?: "number" | "class";
   /** Whether edges within one vertex type have a direction. */
   readonly directed?: boolean;
   /** How all the files are written, where that cannot be detected. */
@@ -54,14 +57,16 @@ export interface ManifestDraft {
   readonly manifest: GraphManifest;
   /** Notes on what was guessed, and what was left out and why. */
   readonly notes: readonly string[];
+  /** The task that its label is for, or `link` if it has none. */
+  readonly task?: "node" | "edge" | "graph" | "link";
 }
 
 /** Files larger than this together are checked by their first rows alone. */
 const TRIAL_LIMITS = { bytes: 500e6, rows: 1_000_000 };
 
 function checkOptions(files: FilePaths, options: DraftOptions): void {
-  checkKeys(options, ["folder", "label", "directed", "format", "nodes", "edges", "signal", "onProgress"]);
-  const { folder, label, directed, nodes, edges, signal, onProgress } = options;
+  checkKeys(options, ["folder", "label", "labelType", "directed", "format", "nodes", "edges", "signal", "onProgress"]);
+  const { folder, label, labelType, directed, nodes, edges, signal, onProgress } = options;
   const paths = "a path, a glob or a list of them";
   const areAllNamed = Array.isArray(files) && files.length === 0 && (nodes ?? edges) !== undefined;
   checkOption("files", files ?? null, paths, isPaths(files) || areAllNamed);
@@ -69,6 +74,12 @@ function checkOptions(files: FilePaths, options: DraftOptions): void {
   checkOption("edges", edges, paths, isPaths(edges));
   checkOption("folder", folder, "a path", typeof folder === "string" || folder instanceof URL);
   checkOption("label", label, "a column, or false", label === false || ["string", "number"].includes(typeof label));
+  checkOption(
+    "labelType",
+    labelType,
+    '"number" or "class"',
+    LABEL_TYPES.some((type) => type === labelType),
+  );
   checkOption("directed", directed, "true or false", typeof directed === "boolean");
   checkOption("signal", signal, "an AbortSignal", signal instanceof AbortSignal);
   checkOption("onProgress", onProgress, "a function", typeof onProgress === "function");
@@ -169,7 +180,9 @@ export async function draftManifest(files: FilePaths, options: DraftOptions = {}
     keepIdsThatLookMissing(table);
     await readMoreKeys(table, sampling);
   }
-  const graph = inferGraph(inferRoles(tables, { nodes, edges }, label, skipNotes), label, skipNotes);
+  checkNotNumberedAfresh(tables);
+  const roles = inferRoles(tables, { nodes, edges }, label, skipNotes);
+  const graph = inferGraph(roles, { given: label, labelType: options.labelType }, skipNotes);
   markTimes(graph);
 
   const parts = tables.flatMap((table) => table.parts);
@@ -186,7 +199,8 @@ export async function draftManifest(files: FilePaths, options: DraftOptions = {}
     const refused = new RefusedCells();
     using session = new LoadSession(folder, { signal, onProgress }, maxRows, refused);
     const loaded = await trialLoad(manifest, graph, session, refused);
-    if (loaded)
-      return { manifest, notes: [...guesses, ...skipNotes, ...loaded, ...adviceOn(graph, manifest, options.label)] };
+    if (!loaded) continue;
+    const notes = [...guesses, ...skipNotes, ...loaded, ...adviceOn(graph, manifest, options.label)];
+    return { manifest, notes, task: taskOf(graph) };
   }
 }

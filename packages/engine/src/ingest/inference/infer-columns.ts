@@ -1,11 +1,13 @@
 import { show } from "@hopgraph/gsl";
 import { groupBy } from "../../platform/group-by.ts";
 import type { FormatOptions, TableOptions } from "../options.ts";
+import { amountLeakNotes, followsLabel, isOfLaterYear } from "./amount-leaks.ts";
 import { inferAttributes, inferPackedAttributes } from "./attributes.ts";
 import { type ColumnProfile, showColumn } from "./column-profile.ts";
 import { draftLabel } from "./draft-label.ts";
 import type { SampledTable } from "./find-tables.ts";
 import type { GraphLabel } from "./graph-label.ts";
+import { graphColumnOf, type InferredGraphSet } from "./graph-set.ts";
 import { labelNameScore } from "./label-column.ts";
 import { copiesLabel, labelLeakNotes } from "./label-leaks.ts";
 import { placeMarkers } from "./missing-markers.ts";
@@ -20,6 +22,7 @@ interface InferredTableUse {
   /** Its id and the keys that make edges, or its two ends. */
   readonly ids: readonly ColumnProfile[];
   readonly label?: GraphLabel;
+  readonly graphSet?: InferredGraphSet;
   /** Whether its rows are the vertices that have the label, in this table or in a joined one. */
   readonly isLabelled?: boolean;
   /** The options already inferred from the vertex type's other tables. */
@@ -79,7 +82,7 @@ function splitOf(
 
 /** Infers the label, split, time, weight and attributes from the columns that are not ids. */
 export function inferColumns(table: SampledTable, use: InferredTableUse): InferredColumns {
-  const { kind, ids, label, isLabelled = false, earlier = [] } = use;
+  const { kind, ids, label, graphSet, isLabelled = false, earlier = [] } = use;
   const isEdges = kind === "edges";
   const free = new Set(table.columns);
   const reasons = new Map<ColumnProfile, string>();
@@ -95,7 +98,7 @@ export function inferColumns(table: SampledTable, use: InferredTableUse): Inferr
   }
 
   for (const column of ids) take(column);
-  const targets = isEdges ? [] : (label?.columns.filter((column) => free.delete(column)) ?? []);
+  const targets = label?.columns.filter((column) => free.delete(column)) ?? [];
   const rowLabels = label?.rowLabels(table) ?? [];
   const split = splitOf([...free], table, use, targets.length > 0 ? rowLabels[0] : undefined);
   for (const column of split.columns) take(column);
@@ -108,11 +111,24 @@ export function inferColumns(table: SampledTable, use: InferredTableUse): Inferr
   const isUntimed = !time && earlier[0]?.time === undefined && hasUnusedDates([...free]);
   leaveOut((column) => unusedTimeReason(column, time, kind === "join"));
   leaveOut((column) => rowLabels.some((labels) => copiesLabel(column, labels)) && "it would give the label away");
+  if (label && (label.areAmounts || label.isOnEdges)) {
+    const follows = (column: ColumnProfile): boolean =>
+      rowLabels.some((own) => followsLabel(column, own, label.areAmounts));
+    leaveOut((column) => follows(column) && "it would give the label away");
+  }
+  if (label)
+    leaveOut((column) => isOfLaterYear(column, label.columns) && "by its name it is of a later year than the label");
+  const graphColumn = isEdges && graphSet ? graphColumnOf(table, ids, graphSet) : undefined;
+  leaveOut((column) => column === graphColumn && "it names the graph, which the ends already do");
 
-  const relation = isEdges ? take(relationColumn([...free], table)) : undefined;
+  // Where edges or whole graphs are predicted, an edge's kind is an input like any other.
+  const takesRelation = isEdges && !label?.isOnEdges && !graphSet;
+  const relation = takesRelation ? take(relationColumn([...free], table)) : undefined;
   const weight = isEdges ? take(weightColumn([...free])) : undefined;
   leaveOut((column) => countsRows(column) && "it numbers the rows");
-  if (label)
+  // In sets of graphs, the kinds of members and of their edges are often called labels.
+  const describesMembers = graphSet !== undefined && !isLabelled && targets.length === 0;
+  if (label && !describesMembers)
     leaveOut(
       (column) => isOtherLabel(column, table, label) && "by its name it is another label, which may give this one away",
     );
@@ -130,11 +146,15 @@ export function inferColumns(table: SampledTable, use: InferredTableUse): Inferr
   );
 
   // The ends of edges are not checked: neighbours that share a label are what a model should learn from.
-  const keys = targets.length > 0 ? ids.slice(1) : [];
+  const keys = targets.length > 0 && !isEdges ? ids.slice(1) : [];
   const shown = [...keys, relation, weight, ...[...inferred.used.values()].flat()].filter((own) => own !== undefined);
-  const leaks = rowLabels
-    .slice(0, isEdges ? 2 : 1)
-    .flatMap((labels) => labelLeakNotes(table, shown, labels, new Set(keys)));
+  const leaks = label?.areAmounts
+    ? amountLeakNotes(
+        table,
+        shown.filter((column) => !keys.includes(column)),
+        rowLabels,
+      )
+    : rowLabels.slice(0, isEdges ? 2 : 1).flatMap((labels) => labelLeakNotes(table, shown, labels, new Set(keys)));
   const labelled = relation ? [relation] : targets;
   const drafted = relation ? draftLabel(relation) : targets.length > 0 ? label : undefined;
   return {
@@ -149,7 +169,8 @@ export function inferColumns(table: SampledTable, use: InferredTableUse): Inferr
     missing,
     time: rowTime && { column: rowTime, format: reading?.format ?? {} },
     phrases: [
-      labelled.length > 0 && `label ${showNames(labelled.map(showColumn))}`,
+      labelled.length > 0 &&
+        `label ${showNames(labelled.map(showColumn))}${drafted === label && label?.areAmounts ? " (numbers)" : ""}`,
       split.phrase,
       time && `time ${showColumn(time)}`,
       weight && `weight ${showColumn(weight)}`,

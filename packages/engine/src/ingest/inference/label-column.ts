@@ -24,14 +24,19 @@ export const holdsClasses = (column: ColumnProfile, { isWhole }: SampledTable): 
 export const holdsFlags = ({ distinct }: ColumnProfile): boolean =>
   distinct.size > 0 && distinct.size <= 8 && [...distinct].every((cell) => readFlag(cell) !== undefined);
 
-/** The columns of 0s and 1s that together are the label: `a,b,c` as given, or such as `label_a` and `label_b`. */
+/** The columns that together are the label: `a,b,c` as given, or flags or fractions such as `label_a` and `label_b`. */
 export function targetColumns({ columns }: SampledTable, given: string | false | undefined): ColumnProfile[] {
-  const isTarget = (column: ColumnProfile): boolean =>
-    /^(?:(?:label|target)s? .|y \d)/.test(column.words.join(" ")) && holdsFlags(column);
+  const named = columns.filter(({ words }) => /^(?:(?:label|target)s? .|y \d)/.test(words.join(" ")));
+  const flags = named.filter(holdsFlags);
+  // Beside x1 and x2, y1 and y2 are coordinates, and one "target" beside others is the label itself.
+  const areAmounts = !columns.some(({ words }) => /^(?:x \d+|label|target)$/.test(words.join(" ")));
+  const amounts = areAmounts ? named.filter(({ kind, words }) => kind === "number" && /^\d+$/.test(words[1])) : [];
   const names = given ? given.split(",").map((name) => name.trim()) : [];
   const found =
     given === undefined
-      ? columns.filter(isTarget)
+      ? flags.length > 1
+        ? flags
+        : amounts
       : names.flatMap((name) => columns.find((column) => matchesColumnRef(column, name)) ?? []);
   return found.length >= Math.max(2, names.length) ? found : [];
 }

@@ -65,6 +65,10 @@ export function labelLeakNotes(
     const isAmount = column.isNumeric && column.distinct.size > MIN_GROUP_ROWS && !keys.has(column);
     return predictsLabel(filled, labels) || (isAmount && predictsLabel(quantileBins(values), labels));
   });
+  return leakNotes(title, found);
+}
+
+export function leakNotes(title: string, found: readonly ColumnProfile[]): string[] {
   if (found.length === 0) return [];
   const names = found.slice(0, 10).map(showColumn).join(", ");
   return [

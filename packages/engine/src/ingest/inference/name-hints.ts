@@ -72,6 +72,16 @@ export const hasEndpointWord = (words: readonly string[]): boolean =>
   hasWord(words, SOURCE_WORDS) || hasWord(words, DESTINATION_WORDS);
 export const hasCodeWord = (words: readonly string[]): boolean => CODE_WORDS.has(words.at(-1) ?? "");
 
+const CATEGORY_WORDS = wordSet(`type kind category cat class label group cluster community segment status state element
+  atom bond species colour color region country city district department brand channel genre topic subject occupation
+  relation`);
+const COUNT_WORDS = wordSet("n num number count total max min mean avg per");
+
+/** Whether a name says that its integers are codes, as `atom_type` does and `num_atom` does not. */
+export const hasCategoryName = (words: readonly string[]): boolean =>
+  (CATEGORY_WORDS.has(words.at(-1) ?? "") && !words.some((word) => COUNT_WORDS.has(word))) ||
+  /^atomic (?:num|number)$/.test(words.join(" "));
+
 const NON_ENTITY_WORDS = new Set([...ID_WORDS, ...GENERIC_WORDS, ...SOURCE_WORDS, ...DESTINATION_WORDS]);
 const isSide = (word: string): boolean => /^(?:\d+|[abuvij]|left|right)$/.test(word);
 

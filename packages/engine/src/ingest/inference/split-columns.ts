@@ -20,6 +20,9 @@ export interface DraftedSplit {
 const MASK_WORD = /^(?:is|in|for|masks?|set|split|flag|idx|sample|row|node|edge)$/;
 const SPLIT_NAME =
   /^(?:(?:data|dataset|cv|k) ?)?(?:split|fold)s?(?: (?:\d+|id|name))?$|^train(?: val(?:id)?)? test(?: split)?$/;
+/** The fold in which a row is held out, or a list of them. */
+const FOLD_NAME =
+  /^(?:(?:train(?:ing)?|val(?:id(?:ation)?)?|dev|test(?:ing)?|holdout|inner|outer|cv) (?:cv )?(?:fold|split)s?(?: (?:\d+|ids?|idx|index))?|(?:fold|split)s? (?:train|val(?:id)?|test|idx|index|number|no))$/;
 /** These name other things too, so they count only with a few values. */
 const PART_NAME = /^(?:data ?)?(?:set|subset|partition)$/;
 
@@ -140,7 +143,8 @@ export function draftSplit(
 export function unusedSplitReason(column: ColumnProfile, hasSplit: boolean): string | undefined {
   const mask = maskOf(column);
   const isMask = mask && (holdsFlags(column) || column.words.includes("mask"));
-  if (!isMask && !isNamedAsSplit(column) && namedSplits(column).length < (column.distinct.size > 1 ? 2 : 1))
+  const isFold = FOLD_NAME.test(column.words.join(" "));
+  if (!isMask && !isFold && !isNamedAsSplit(column) && namedSplits(column).length < (column.distinct.size > 1 ? 2 : 1))
     return undefined;
   if (hasSplit) return "it marks a split, and is not used, as another gives the split";
   return 'it seems to mark a split, and is not used. A split takes the names train, val and test in a column, or a mask for each under "split"';

@@ -27,6 +27,8 @@ export type TableRole =
   | { readonly key: ColumnProfile; readonly ends?: undefined }
   | { readonly ends: EndpointColumns; readonly key?: undefined };
 
+export type TableRoles = ReadonlyMap<SampledTable, TableRole>;
+
 /** Whether a column holds splits or flags. As the end of an edge, a label or a split would be shown to the model. */
 const marksRows = (column: ColumnProfile, { rows }: SampledTable): boolean =>
   column.name !== undefined &&
@@ -171,7 +173,9 @@ export function inferRole(
   const isKeyAnEnd = ends.includes(key);
   if (hasWord(table.words, EDGE_TABLE_WORDS) || (named && isKeyAnEnd)) return asEdges;
   if (!table.hasHeader) return key.position > 0 || lookLikeEnds(table, ends, others.isSingleTable) ? asEdges : asNodes;
-  // Only vertices can be classified, so labelled payments are vertices, joined to their payers and payees.
+  // Labelled payments with ids are vertices, joined to their payers and payees. A time that never repeats is no id.
+  const isIdentified = isOwn || hasIdOrCodeName(key) || key.position === 0;
+  if (typeof label === "string" && !isIdentified && !used && !isKeyAnEnd && key.kind === "integer") return asEdges;
   const hasTargets = targetColumns(table, label).length > 0;
   const isLabelled = [...table.columns, ...(table.wider?.more ?? [])].some(
     (column) => column !== key && !named?.includes(column) && labelScore(column, table, label) >= 2,
@@ -183,7 +187,6 @@ export function inferRole(
     const isPair = (links.includes(other) || others.isSingleTable) && labelScore(other, table, label) < 2;
     return !isOwn && isPair && table.columns.length <= 3 ? asEdges : asNodes;
   }
-  const isIdentified = isOwn || hasIdOrCodeName(key) || key.position === 0;
   const isEvents = repeated.length >= 2 && !holdsEntities(table, ends);
   return isEvents || !isIdentified || (key.isRowNumber && table.columns.length <= 4) ? asEdges : asNodes;
 }
