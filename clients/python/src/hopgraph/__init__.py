@@ -3,7 +3,7 @@
 from .attributes import Attr, Multihot, Numbers, Strings, Tokens
 from .batch import Batch
 from .errors import CommandError, HopgraphError, StreamError
-from .labels import Labels
+from .labels import Labels, NumberLabels
 from .loader import Loader
 from .results import Edges, Members, Messages, Result, Rows, SubGraph, Vertices
 from .stream import read
@@ -19,6 +19,7 @@ __all__ = [
     "Members",
     "Messages",
     "Multihot",
+    "NumberLabels",
     "Numbers",
     "Result",
     "Rows",

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from .arrays import filled
 from .attributes import attr_of
 from .errors import StreamError
-from .labels import labels_of
+from .labels import labels_of, number_labels_of
 from .results import Edges, Ids, Members, Messages, Result, SubGraph, Vertices
 
 Described = Mapping[str, Any]
@@ -35,10 +35,13 @@ def _ids(array: pa.Array) -> Ids:
 
 def _rows(columns: Columns, table: Described) -> dict[str, Any]:
     attrs = _members(columns["attrs"]) if "attrs" in columns else {}
+    label = columns.get("label")
+    targets = table.get("targets")
     return {
         "type": table.get("type", ""),
         "table_size": table.get("count", 0),
-        "label": labels_of(columns["label"], table["classes"]) if "label" in columns else None,
+        "label": labels_of(label, table["classes"]) if label is not None and targets is None else None,
+        "number_label": None if label is None or targets is None else number_labels_of(label, targets),
         "weight": _optional(columns, "weight"),
         "time": _optional(columns, "time"),
         "attrs": {name: attr_of(array, table["attrs"][name]) for name, array in attrs.items()},

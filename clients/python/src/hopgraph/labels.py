@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 
 from .arrays import Float32s, Int32s, filled, one_hot, scattered
 
@@ -31,6 +33,20 @@ class Labels:
         if self.offsets is None:
             return one_hot(self.codes, self.num_classes)
         return scattered(self.offsets, self.codes, self.num_classes).clip(max=1)
+
+
+@dataclass(frozen=True, eq=False)
+class NumberLabels:
+    """Amounts to predict: `values` is `[rows, len(columns)]`, with NaN for each that is missing."""
+
+    values: NDArray[np.float64]
+    columns: tuple[str, ...]
+
+
+def number_labels_of(array: pa.Array, columns: Sequence[str]) -> NumberLabels:
+    if pa.types.is_fixed_size_list(array.type):
+        array = array.values
+    return NumberLabels(array.to_numpy(zero_copy_only=False).reshape(-1, len(columns)), tuple(columns))
 
 
 def labels_of(array: pa.Array, num_classes: int) -> Labels:

@@ -43,6 +43,9 @@ def _features(rows: Rows, features: Features) -> torch.Tensor | None:
 
 
 def _labels(rows: Rows) -> torch.Tensor | None:
+    if rows.number_label is not None:
+        values = rows.number_label.values
+        return torch.tensor(values[:, 0] if values.shape[1] == 1 else values, dtype=torch.float32)
     if rows.label is None:
         return None
     return _tensor(rows.label.codes if rows.label.offsets is None else rows.label.dense())

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from .arrays import Float32s, Int32s
 from .attributes import Attr
-from .labels import Labels
+from .labels import Labels, NumberLabels
 
 Ids = NDArray[Any]
 """int64 with -1 where masked, or `str` objects with None where masked."""
@@ -22,6 +22,8 @@ class Rows:
     type: str
     table_size: int
     label: Labels | None
+    number_label: NumberLabels | None = None
+    """In place of `label`, if the type's label is numbers."""
     weight: Float32s | None
     time: NDArray[np.float64] | None
     attrs: Mapping[str, Attr]

@@ -17,6 +17,8 @@ export interface GraphDiskImage {
   /** JSON metadata: the types, their statistics and how they were read. */
   readonly description: unknown;
   readonly tables: readonly TableDiskImage[];
+  /** Set if it needs more than format 2. Other graphs are written in that, so that earlier releases still open them. */
+  readonly formatVersion?: 3;
 }
 
 /** One update in the log. */

@@ -6,7 +6,7 @@ import type { GraphDiskImage, LogRecord } from "./disk-image.ts";
 import { withWriteErrors } from "./file-errors.ts";
 import { DRAFT } from "./file-names.ts";
 import { LogWriter } from "./log-writer.ts";
-import { clearLeftovers, filesOf, publishDraft, writeDraft } from "./manifest.ts";
+import { clearLeftovers, filesOf, manifestOf, publishDraft, writeDraft } from "./manifest.ts";
 import { type FolderReadPosition, readFolder } from "./read-folder.ts";
 import { TableFileCache } from "./table-file-cache.ts";
 import { WriterLock } from "./writer-lock.ts";
@@ -120,7 +120,7 @@ export class GraphFolder {
     const tables = await this.#files.write(image.tables, filesOf(this.#position.manifest));
     const log = await LogWriter.create(this.path, base.version, base.sum, old.entry.salt);
     try {
-      const manifest = { version: image.version, description: image.description, tables, log: log.entry };
+      const manifest = manifestOf(image, tables, log.entry);
       await writeDraft(this.path, DRAFT, manifest);
       // Appends wait only for the last round, which copies what arrived during a round that was itself short.
       await log.catchUp(old, base);

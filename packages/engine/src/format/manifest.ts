@@ -5,10 +5,11 @@ import { z } from "zod";
 import { unreadableFile } from "../checks/errors.ts";
 import { checksum } from "../columns/checksum.ts";
 import { syncFolder, withFile } from "./disk.ts";
+import type { GraphDiskImage } from "./disk-image.ts";
 import { codeOf, damagedFile, ignore, withReadErrors, withWriteErrors } from "./file-errors.ts";
 import { DATA_FILE, DRAFT, FIRST_DRAFT, MANIFEST } from "./file-names.ts";
 
-const FORMAT_VERSION = 2;
+const FORMAT_VERSION = 3;
 
 const whole = z.int().nonnegative();
 const crc = z.uint32();
@@ -28,7 +29,7 @@ const TABLE = z.object({
 });
 
 const CONTENT = z.object({
-  formatVersion: z.literal([1, FORMAT_VERSION]),
+  formatVersion: z.literal([1, 2, FORMAT_VERSION]),
   version: whole,
   description: z.unknown().optional(),
   tables: z.array(TABLE),
@@ -37,7 +38,16 @@ const CONTENT = z.object({
 
 export type TableFileEntry = z.infer<typeof TABLE>;
 
-export type FolderManifest = Omit<z.infer<typeof CONTENT>, "formatVersion">;
+export type FolderManifest = z.infer<typeof CONTENT>;
+
+export function manifestOf(
+  image: GraphDiskImage,
+  tables: TableFileEntry[],
+  log: FolderManifest["log"],
+): FolderManifest {
+  const { formatVersion = 2, version, description } = image;
+  return { formatVersion, version, description, tables, log };
+}
 
 export const filesOf = ({ tables, log }: FolderManifest): string[] => [...tables.map((table) => table.file), log.file];
 
@@ -69,10 +79,9 @@ export async function readManifest(folder: string): Promise<FolderManifest> {
 /** Writes and syncs a manifest as `draft`, and syncs the folder so that the files that it lists are durable too. */
 export function writeDraft(folder: string, draft: string, manifest: FolderManifest): Promise<void> {
   const path = join(folder, draft);
-  const content = { formatVersion: FORMAT_VERSION, ...manifest };
   return withWriteErrors(path, async () => {
     await withFile(path, "w", async (handle) => {
-      await handle.writeFile(`${JSON.stringify({ ...content, checksum: checksumOf(content) }, null, 2)}\n`);
+      await handle.writeFile(`${JSON.stringify({ ...manifest, checksum: checksumOf(manifest) }, null, 2)}\n`);
       await handle.sync();
     });
     await syncFolder(folder);

@@ -50,7 +50,8 @@ async function readListed(
     const tables: TableDiskImage[] = [];
     for (const [i, { path, handle }] of files.entries())
       tables.push(await withReadErrors(path, () => readTableFile(path, handle, manifest.tables[i], signal)));
-    return { version: manifest.version, description: manifest.description, tables };
+    const { formatVersion, version, description } = manifest;
+    return { version, description, tables, ...(formatVersion === 3 && { formatVersion }) };
   }
 
   try {

@@ -8,7 +8,7 @@ import { codeOf, ignore, withWriteErrors } from "./file-errors.ts";
 import { DRAFT, FIRST_DRAFT, isGraph, isHopgraphFile } from "./file-names.ts";
 import { LogWriter } from "./log-writer.ts";
 import type { FolderManifest, TableFileEntry } from "./manifest.ts";
-import { clearLeftovers, filesOf, publishDraft, readManifest, writeDraft } from "./manifest.ts";
+import { clearLeftovers, filesOf, manifestOf, publishDraft, readManifest, writeDraft } from "./manifest.ts";
 import { writeTableFile } from "./table-writer.ts";
 import { WriterLock } from "./writer-lock.ts";
 
@@ -50,7 +50,7 @@ async function writeFiles(folder: string, image: GraphDiskImage, signal?: AbortS
   for (const table of image.tables) tables.push(await writeTableFile(folder, table, { signal }));
   const log = await LogWriter.create(folder, image.version, 0, randomInt(2 ** 32));
   await log.close();
-  return { version: image.version, description: image.description, tables, log: log.entry };
+  return manifestOf(image, tables, log.entry);
 }
 
 async function saveLocked(lock: WriterLock, image: GraphDiskImage, options: FolderSaveOptions): Promise<void> {

@@ -15,7 +15,7 @@ import type { ColumnarTable, EdgeTable, NodeTable, TableContents } from "../tabl
 import { columnValues, newEdgeTable, newNodeTable, plainColumn } from "../tables/tables.ts";
 import { IdempotencyKeys } from "./idempotency-keys.ts";
 import { VersionStamps } from "./stamps.ts";
-import { type TableStatistics, tableStatistics } from "./table-statistics.ts";
+import { needsLaterFormat, type TableStatistics, tableStatistics } from "./table-statistics.ts";
 import type { GraphState } from "./versioned-graph.ts";
 
 type StoredTypeDescription = Pick<ColumnarTable, "attrs"> & {
@@ -98,7 +98,8 @@ export function* toDiskImage({ derived, readings, keys, stamps }: GraphState): P
     edgeTypes.set(type, { from, to, directed, attrs, reading: readings.edges[type], facts });
   }
   const description = { nodes: Object.fromEntries(nodeTypes), edges: Object.fromEntries(edgeTypes) };
-  return { version, description, tables };
+  const isFormat3 = [...nodeTypes.values(), ...edgeTypes.values()].some(({ facts }) => needsLaterFormat(facts));
+  return { version, description, tables, ...(isFormat3 && { formatVersion: 3 }) };
 }
 
 /** The graph in an image. `modules` are its custom strategies, which are code and so are never stored. */

@@ -20,6 +20,10 @@ export interface TableStatistics extends Pick<TableSchema, "count" | "splits"> {
   readonly locality?: Locality;
 }
 
+/** Whether a release that knows neither labels of numbers nor embedded text would misread the table, or its updates. */
+export const needsLaterFormat = ({ targets, attrs }: TableStatistics): boolean =>
+  targets !== undefined || Object.values(attrs).some(({ encoder }) => encoder !== undefined);
+
 function* endsOf(table: EdgeTable): PausableWork<TableStatistics["ends"]> {
   const { from, to, directed, timeRange } = table;
   const { src, dst } = edgeListOf(table);

@@ -40,8 +40,8 @@ test("another graph's log is refused", async () => {
 
 test("a newer format is refused as that, whatever else has changed", async () => {
   const dir = await stored();
-  writeFileSync(join(dir, MANIFEST), JSON.stringify({ formatVersion: 3, parts: [] }));
-  await expectRefusal(dir, MANIFEST, /format version 3, which is newer .* Upgrade Hopgraph/);
+  writeFileSync(join(dir, MANIFEST), JSON.stringify({ formatVersion: 4, parts: [] }));
+  await expectRefusal(dir, MANIFEST, /format version 4, which is newer .* Upgrade Hopgraph/);
 });
 
 test("a manifest may be laid out anew, but cannot name a file outside its folder", async () => {

@@ -109,7 +109,7 @@ describe("PostgreSQL", () => {
       .load();
     await expect(g.save(url, { replace: true })).rejects.toThrow(/NUL/);
     await (await shop()).save(url, { replace: true });
-    await sql(`update ${name}.hopgraph_catalog set catalog = '{"formatVersion": 2}'`);
-    await expect(openGraph(url)).rejects.toThrow(/format version 2.*Upgrade/);
+    await sql(`update ${name}.hopgraph_catalog set catalog = '{"formatVersion": 3}'`);
+    await expect(openGraph(url)).rejects.toThrow(/format version 3.*Upgrade/);
   });
 });

@@ -1,16 +1,20 @@
 import { type HopgraphError, show } from "@hopgraph/gsl";
 import { type DatabaseAddress, graphName } from "../../connections/address.ts";
 import { serverError } from "../../connections/failures.ts";
+import { needsLaterFormat } from "../../versions/table-statistics.ts";
 import type { CatalogData } from "../external/catalog.ts";
 
 /** Of the catalog, and of all that it describes in a server, unless that store has a later one of its own. */
-const FORMAT_VERSION = 1;
+const FORMAT_VERSION = 2;
 
 export const storeFailed = (address: DatabaseAddress, problem: string): HopgraphError =>
   serverError("STORE_FAILED", address, problem);
 
-export const catalogText = (catalog: CatalogData, formatVersion = FORMAT_VERSION): string =>
-  JSON.stringify({ formatVersion, ...catalog });
+/** A graph that has nothing of the newest format is marked with the one before, so that earlier releases still open it. */
+export function catalogText(catalog: CatalogData, newestFormat = FORMAT_VERSION): string {
+  const isNewest = catalog.tables.some(({ facts }) => needsLaterFormat(facts));
+  return JSON.stringify({ formatVersion: isNewest ? newestFormat : newestFormat - 1, ...catalog });
+}
 
 export function noGraphProblem(address: DatabaseAddress): string {
   const remedy =

@@ -17,11 +17,14 @@ import type { StoreClient } from "./store-client.ts";
 /** How the rows of an update are read, for a table that was not loaded from files. */
 function readingOf({ reading, of, facts, columns }: CatalogTable): TableReadSettings {
   if (reading) return reading;
-  const roles = columns.flatMap(({ key }) => (["label", "weight", "time", "split"].includes(key) ? [[key, key]] : []));
+  const roles = columns.flatMap(({ key }) => (["weight", "time", "split"].includes(key) ? [[key, key]] : []));
+  const label = columns.some(({ key }) => key === "label") && {
+    label: { column: "label", type: facts.targets ? "number" : "class" },
+  };
   const attrs = Object.entries(facts.attrs).map(([name, { type, size }]) => [name, { type, size }]);
   const { from, to, directed } = facts.ends ?? {};
   const ends = of === "edges" && { from, to, directed, unknownNodes: "error" };
-  return { spec: { ...Object.fromEntries(roles), attrs: Object.fromEntries(attrs), ...ends } };
+  return { spec: { ...Object.fromEntries(roles), ...label, attrs: Object.fromEntries(attrs), ...ends } };
 }
 
 export function readingsOf({ data }: StoreCatalog): GraphReadSettings {

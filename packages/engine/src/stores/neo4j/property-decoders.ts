@@ -25,6 +25,9 @@ function dense({ key, type, size = 1 }: ColumnLayout): PropertyDecoder["cell"] {
     const given = (Array.isArray(value) ? value : [value ?? Number.NaN]) as number[];
     if (given.length !== size) return EMPTY;
     values.set(given);
+    // A row may lack some of its targets.
+    if (key === "label")
+      return values.some((own) => Math.abs(own) === Infinity) || values.every(Number.isNaN) ? EMPTY : bytes;
     return key === "weight" || values.every(Number.isFinite) ? bytes : EMPTY;
   };
 }

@@ -7,8 +7,11 @@ import { NO_UPDATE_ID } from "./history.ts";
 // Vertex or edge `i` is in partition `i mod P`, and all the keys of a partition share a hash tag, and so a shard. A key's name
 // is that of its partition followed by one of the suffixes below. None holds a user's text.
 
-/** Format 2 has an id for each update, and keeps even an empty hash of ids. A graph's first update brings it there from 1. */
-export const REDIS_FORMAT = 2;
+/**
+ * Format 2 has an id for each update, and keeps even an empty hash of ids. A graph's first update brings it there from 1.
+ * Format 3 adds labels of numbers and embedded text.
+ */
+export const REDIS_FORMAT = 3;
 
 export interface RedisLayout {
   /** Of this import, so that its keys are not another's. */

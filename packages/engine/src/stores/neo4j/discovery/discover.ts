@@ -16,7 +16,7 @@ async function describe(
   session: Neo4jSession,
   found: DiscoveredType,
   properties: readonly PropertySummary[],
-  { roles, isUndirected }: MappingOptions,
+  { roles, isUndirected, labelType }: MappingOptions,
   notes: string[],
 ): Promise<[CatalogTable, TableMapping]> {
   const { of, type, name, count, ids, isShared, saved } = found;
@@ -29,7 +29,13 @@ async function describe(
   for (const role of ROLES.filter((own) => own !== "id" || of === "nodes")) {
     const usual = saved ? saved.source.fields[role]?.property : named(role).count > 0 ? role : undefined;
     const property = roles[role] ?? usual;
-    const problem = property ? await builder.addRole(role, named(property)) : undefined;
+    const targets = property === usual ? saved?.entry.facts.targets : undefined;
+    const isNumberLabel = role === "label" && (labelType ? labelType === "number" : targets !== undefined);
+    const problem =
+      property &&
+      (await (isNumberLabel
+        ? builder.addNumberLabel(named(property), targets)
+        : builder.addRole(role, named(property))));
     const refusal = property && problem && `${shown(property)} cannot be its ${role}, since ${problem}.`;
     if (refusal && roles[role])
       throw serverError("INVALID_ARGUMENT", session.address, `The property ${refusal} Correct that, or name another.`);
@@ -57,7 +63,7 @@ async function describe(
   const { columns, fields, vocabularies, timeRange } = builder;
   const directed = !isUndirected && (saved?.entry.facts.ends?.directed ?? true);
   const ends = found.ends && { ...(await statistics.ends(directed)), timeRange };
-  const facts = { count, ...builder.facts, attrs: Object.fromEntries(builder.attrs), ends };
+  const facts = { count, splits: {}, ...builder.facts, attrs: Object.fromEntries(builder.attrs), ends };
   return [
     { of, type, extent: Number(ids[1]) + 1, isScattered: true, facts, columns, vocabularies },
     { name, fields, ids, isShared, order: saved?.source.order },

@@ -1,6 +1,7 @@
 import { choices, show } from "@hopgraph/gsl";
 import type { DatabaseAddress } from "../../../connections/address.ts";
 import { serverError } from "../../../connections/failures.ts";
+import { LABEL_TYPES } from "../../../ingest/check-manifest.ts";
 import type { DiscoveredType } from "./discover-types.ts";
 import type { PropertySummary } from "./property-summary.ts";
 
@@ -8,13 +9,14 @@ export const ROLES = ["id", "label", "split", "weight", "time"] as const;
 export type PropertyRole = (typeof ROLES)[number];
 
 /** The parameters that say how a database is to be read. */
-export const MAPPING_PARAMETERS: readonly string[] = [...ROLES, "undirected"];
+export const MAPPING_PARAMETERS: readonly string[] = [...ROLES, "undirected", "labelType"];
 
 /** What the URL asks for one type. */
 export interface MappingOptions {
   /** The property of each role, or "" for none. */
   readonly roles: Partial<Record<PropertyRole, string>>;
   isUndirected?: boolean;
+  labelType?: string;
 }
 
 /** An edge type can also be given by the name of its relationship type. */
@@ -54,6 +56,11 @@ export function mappingOptionsOf(
       );
       refuse(role, value, role === "id" ? "property of a node" : "property", known);
     }
+  }
+
+  for (const value of given("labelType")) {
+    if (!LABEL_TYPES.some((type) => type === value)) refuse("labelType", value, "type of label", LABEL_TYPES);
+    for (const own of mappings.values()) own.labelType = value;
   }
 
   const edges = [...mappings].filter(([{ of }]) => of === "edges");

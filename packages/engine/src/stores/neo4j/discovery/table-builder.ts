@@ -48,8 +48,7 @@ export class Neo4jTableBuilder {
   readonly fields: Record<string, PropertyMapping> = {};
   readonly vocabularies: Record<string, readonly VocabularyTerm[]> = {};
   readonly attrs = new Map<string, TableStatistics["attrs"][string]>();
-  readonly facts: { splits: TableStatistics["splits"]; labelled?: number; badWeights?: TableStatistics["badWeights"] } =
-    { splits: {} };
+  readonly facts: { -readonly [K in "splits" | "labelled" | "targets" | "badWeights"]?: TableStatistics[K] } = {};
   timeRange?: { readonly first: number; readonly last: number };
 
   constructor(
@@ -89,6 +88,22 @@ export class Neo4jTableBuilder {
       if (role === "split") this.facts.splits = Object.fromEntries([...counts].sort());
       else this.facts.labelled = form === "terms" ? await statistics.filled(field) : property.count;
     }
+    return undefined;
+  }
+
+  /** A label of numbers, or of lists of one length. `saved` names the targets that an import had in this property. */
+  async addNumberLabel(property: PropertySummary, saved?: readonly string[]): Promise<ColumnRefusalReason> {
+    const { name, count, shortest, longest } = property;
+    const form = (["number", "vector"] as const).find((own) => fits(property, own));
+    if (!form) return `${valuesOf(property)}, not numbers or lists of them`;
+    if (shortest < longest) return `its lists have from ${shortest} to ${longest} numbers`;
+    const size = count === 0 ? (saved?.length ?? 1) : Math.max(1, longest);
+    const field = { property: name, form: size > 1 ? "vector" : form } as const;
+    const numbered = Array.from({ length: size }, (_, j) => (size > 1 ? `${name}_${j}` : name));
+    this.facts.targets = saved?.length === size ? saved : numbered;
+    this.facts.labelled =
+      form === "vector" ? await this.statistics.filled(field) : (await this.statistics.range(field)).count;
+    this.#add("label", field, { type: "float64", size, blank: MASKED });
     return undefined;
   }
 

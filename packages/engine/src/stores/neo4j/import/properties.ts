@@ -33,6 +33,8 @@ export function sourceFor(table: CatalogTable): TableMapping {
     const column = columnOf(table, key);
     if (column) fields[key] = { property: freeName(key, taken), form: column.size ? one : list };
   }
+  if (table.facts.targets)
+    fields.label = { ...fields.label, form: table.facts.targets.length > 1 ? "vector" : "number" };
   for (const [name, { type }] of Object.entries(table.facts.attrs))
     fields[attrKey(name)] = { property: freeName(name, taken), form: ATTR_FORMS[type] };
   for (const { key, hasWeights } of table.columns)
@@ -54,7 +56,10 @@ function getterOf(column: Column, form: PropertyEncoding, vocabulary: readonly V
   const { values, size, valid } = column;
   return (row) => {
     if (valid?.[row] === 0) return undefined;
-    if (form === "vector") return Array.from(values.subarray(row * size, (row + 1) * size) as Float32Array);
+    if (form === "vector") {
+      const numbers = values.subarray(row * size, (row + 1) * size) as Float32Array;
+      return numbers.every(Number.isNaN) ? undefined : Array.from(numbers);
+    }
     const value = values[row];
     if (form === "term") return value === MASKED ? undefined : terms[value as number];
     if (Number.isNaN(value)) return undefined;
