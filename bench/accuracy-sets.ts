@@ -19,6 +19,23 @@ function joinedTriples(data: string, scratch: string): string {
   return path;
 }
 
+/** NCI1's table of graphs, with the split of one of Errica's ten folds as a column. */
+function graphsOfFold(data: string, scratch: string, fold: number): string {
+  const [, ...lines] = readFileSync(resolve(data, "nci1", "graphs.csv"), "utf8")
+    .trim()
+    .split("\n");
+  const rows = lines.map((line) => {
+    const [id, label, testFold, validationFolds] = line.split(",");
+    const isValidation = validationFolds.split(" ").includes(String(fold));
+    return `${id},${label},${testFold === String(fold) ? "test" : isValidation ? "val" : "train"}\n`;
+  });
+  const path = join(scratch, `nci1-${fold}.csv`);
+  writeFileSync(path, `id,label,split\n${rows.join("")}`);
+  return path;
+}
+
+const COUNTY_COLUMNS = ["income", "migration", "birth", "death", "bachelor", "unemployment"];
+
 export const SETS = [
   "cora",
   "pubmed",
@@ -28,12 +45,27 @@ export const SETS = [
   "imdb",
   "movielens-small",
   "wn18rr",
+  "minesweeper",
+  "squirrel-filtered",
+  "us-county",
+  "bitcoin-alpha",
+  "nci1",
+  "esol",
+  "movielens-ratings",
 ] as const;
 export type SetName = (typeof SETS)[number];
 
-/** Writes a set's manifest into `scratch`, and returns its path. */
-export function manifestOf(name: SetName, data: string, scratch: string): string {
-  const at = (file: string): string => resolve(data, name, file);
+/** Writes a set's manifest into `scratch`, and returns its path. Of ten published splits, a seed takes its own. */
+export function manifestOf(name: SetName, data: string, scratch: string, seed = 0): string {
+  const at = (file: string): string => resolve(data, name === "movielens-ratings" ? "movielens-small" : name, file);
+  const fold = seed % 10;
+  const molecules = (graphs: object, nodes: string, attrs: object, bonds: object): object => ({
+    nodes: { graph: { split: "split", ...graphs }, atom: { source: at(nodes), attrs } },
+    edges: {
+      member: { source: at(nodes), from: "atom", to: "graph", src: "id", dst: "graph" },
+      bond: { from: "atom", to: "atom", directed: false, ...bonds },
+    },
+  });
   const among = (file: string): object => ({ e: { source: at(file), from: "v", to: "v", directed: false } });
   const documents = (file: string, size: number, values?: string): object => ({
     source: at(file),
@@ -79,8 +111,65 @@ export function manifestOf(name: SetName, data: string, scratch: string): string
         },
       },
     }),
+    minesweeper: () => ({
+      nodes: {
+        v: {
+          source: at("nodes.csv"),
+          label: "label",
+          split: `split${fold}`,
+          attrs: { features: { type: "vector", size: 7 } },
+        },
+      },
+      edges: among("edges.csv"),
+    }),
+    "squirrel-filtered": () => ({
+      nodes: { v: { ...documents("nodes.csv", 2089), split: `split${fold}` } },
+      edges: among("edges.csv"),
+    }),
+    "us-county": () => ({
+      nodes: {
+        v: {
+          source: at("nodes.csv"),
+          label: { column: "margin_2012", type: "number" },
+          attrs: Object.fromEntries(COUNTY_COLUMNS.map((column) => [`${column}_2012`, "float"])),
+        },
+      },
+      edges: among("edges.csv"),
+    }),
+    "bitcoin-alpha": () => ({
+      nodes: { v: { source: at("nodes.csv") } },
+      edges: { e: { source: at("edges.csv"), from: "v", to: "v", label: "positive", time: "time" } },
+    }),
+    nci1: () =>
+      molecules(
+        { source: graphsOfFold(data, scratch, fold), label: "label" },
+        "nodes.csv.gz",
+        { type: "string" },
+        { source: at("edges.csv.gz") },
+      ),
+    esol: () =>
+      molecules(
+        { source: at("graphs.csv"), label: { column: "target", type: "number" } },
+        "nodes.csv",
+        {
+          element: "string",
+          degree: "int",
+          charge: "int",
+          hydrogens: "int",
+          hybridization: "string",
+          aromatic: "int",
+          ring: "int",
+        },
+        { source: at("edges.csv"), attrs: { bond: "string", conjugated: "int", ring: "int" } },
+      ),
+    "movielens-ratings": () => ({
+      nodes: { user: {}, movie: { source: at("movies.csv"), attrs: { genres: "tokens" } } },
+      edges: {
+        e: { source: at("ratings.csv.gz"), from: "user", to: "movie", label: { column: "rating", type: "number" } },
+      },
+    }),
   };
-  const path = join(scratch, `${name}.json`);
+  const path = join(scratch, `${name}-${seed}.json`);
   writeFileSync(path, JSON.stringify(manifests[name]()));
   return path;
 }
