@@ -8,7 +8,7 @@ import { type StateDict, underPrefix, withPrefix } from "../state.ts";
 import { type CheckpointDescription, initialPosition } from "../train/checkpoint.ts";
 import { type RunContinuation, runTraining } from "../train/fit.ts";
 import type { CheckpointExtras } from "../train/run.ts";
-import type { FitOptions, FitResult, MetricValues, TrainingSchedule, TrainingSpec } from "../train/training-spec.ts";
+import type { FitOptions, FitResult, TrainingSchedule, TrainingSpec } from "../train/training-spec.ts";
 import { SCHEDULE_OPTIONS } from "../train/training-spec.ts";
 
 /** The options of a run that the next catch-up inherits. */
@@ -114,9 +114,9 @@ export class TrainingState {
   async run(spec: TrainingSpec, options: FitOptions, context: RunWithRecords): Promise<FitResult> {
     const { during, after, ...continuation } = context;
     this.checkIdle();
-    const under = (learned: TrainingRecord, schedule: TrainingSchedule, best?: MetricValues): TrainingRecord => ({
+    const under = (learned: TrainingRecord, schedule: TrainingSchedule, decisions?: object): TrainingRecord => ({
       ...learned,
-      decisions: spec.decisions?.(best),
+      decisions,
       schedule: pickOptions(INHERITED_SCHEDULE, schedule),
     });
     this.#isTraining = true;
@@ -127,19 +127,19 @@ export class TrainingState {
           ...options,
           // Only a step changes the weights, so a run that is refused leaves the record true.
           onStep: (report) => {
-            this.learned = under(during, options);
+            this.learned = under(during, options, spec.decisions?.());
             this.keepMoments(continuation.moments);
             return options.onStep?.(report);
           },
         },
         {
           ...continuation,
-          extras: (schedule, isFinished, best): CheckpointExtras => ({
-            description: { isFinished, learned: under(isFinished ? after : during, schedule, best) },
+          extras: (schedule, isFinished, decisions): CheckpointExtras => ({
+            description: { isFinished, learned: under(isFinished ? after : during, schedule, decisions) },
             training: this.extraTensors,
           }),
-          onFinish: (schedule, moments, best) => {
-            this.learned = under(after, schedule, best);
+          onFinish: (schedule, moments, decisions) => {
+            this.learned = under(after, schedule, decisions);
             this.keepMoments(moments);
           },
         },

@@ -105,7 +105,8 @@ async function withoutGraph<Entity, Input>(
       ...(validation.length > 0 && { validate: () => objective.validate(scored(validationBatches)) }),
     };
     const { best } = await fit(spec, { signal });
-    const decided = head.withDecisions(objective.decisions(best.validation));
+    const conclusion = validation.length > 0 ? await objective.conclude?.(() => scored(validationBatches)) : undefined;
+    const decided = head.withDecisions(conclusion?.decisions ?? objective.decisions(best.validation));
     return await decided.extendedTo(targetsOf(examples.test)).evaluate(scored(inBatches(examples.test)));
   } finally {
     for (const input of kept.values()) tf.dispose(input as never);

@@ -27,6 +27,7 @@ export type ModelDescription = {
   readonly classes?: readonly (number | string)[];
   readonly isMulti?: boolean;
   readonly allowsNone?: true;
+  readonly calibrates?: true;
   /** In place of classes: the numbers that it predicts, each with the mean and the scale of its output. */
   readonly numbers?: readonly { readonly name: string; readonly mean: number; readonly scale: number }[];
   /** The options of the `train` call that made it, if one did. */

@@ -12,7 +12,7 @@ import { syncEpochEnd } from "./distributed/distributed-steps.ts";
 import { onRankZero, processGroupOf, withProcessGroup } from "./distributed/process-group.ts";
 import { TrainingProgressBar } from "./progress.ts";
 import { type CheckpointExtras, TrainingRun } from "./run.ts";
-import type { FitOptions, FitResult, MetricValues, TrainingSchedule, TrainingSpec } from "./training-spec.ts";
+import type { FitOptions, FitResult, TrainingConclusion, TrainingSchedule, TrainingSpec } from "./training-spec.ts";
 import { FIT_OPTIONS, SCHEDULE_OPTIONS } from "./training-spec.ts";
 
 /** Where a new run keeps its checkpoints while an older model is in the folder, which it replaces only when it is over. */
@@ -61,8 +61,8 @@ export interface RunContinuation {
   readonly earlier?: SavedModel<CheckpointDescription>;
   /** Without one: the state in which another run left the optimiser. */
   readonly moments?: StateDict;
-  extras?(schedule: TrainingSchedule, isFinished: boolean, best?: MetricValues): CheckpointExtras;
-  onFinish?(schedule: TrainingSchedule, moments: StateDict, best?: MetricValues): void;
+  extras?(schedule: TrainingSchedule, isFinished: boolean, decisions?: object): CheckpointExtras;
+  onFinish?(schedule: TrainingSchedule, moments: StateDict, decisions?: object): void;
 }
 
 export async function runTraining(
@@ -89,12 +89,14 @@ export async function runTraining(
   await assertRanksAgree(group, () => ({ "checksum of the first weights": weightsHash(spec.model) }));
   using progress = options.progress ? new TrainingProgressBar(spec.stepsPerEpoch, schedule.monitor) : undefined;
 
+  let conclusion: TrainingConclusion | undefined;
+  const decisions = (): object | undefined => conclusion?.decisions ?? spec.decisions?.(run.bestScores);
   let savedAt = performance.now();
   const isAnother =
     checkpoint !== undefined && holdsModel(checkpoint) && resolve(checkpoint) !== (earlier && resolve(earlier.folder));
   async function save(isFinished = false): Promise<void> {
     const folder = isAnother && !isFinished ? unfinishedFolder(checkpoint) : checkpoint;
-    if (folder !== undefined) await run.save(folder, continuation.extras?.(schedule, isFinished, run.bestScores));
+    if (folder !== undefined) await run.save(folder, continuation.extras?.(schedule, isFinished, decisions()));
     savedAt = performance.now();
   }
 
@@ -121,6 +123,7 @@ export async function runTraining(
 
   try {
     while (!run.isOver && !(await runEpoch()));
+    if (spec.conclude) conclusion = await onRankZero(group, "validation", () => run.conclude());
   } catch (error) {
     if (signal?.aborted) await save();
     throw error;
@@ -129,6 +132,6 @@ export async function runTraining(
     await save(true);
     if (isAnother) await removeModel(unfinishedFolder(checkpoint));
   });
-  continuation.onFinish?.(schedule, run.optimizer.state(), run.bestScores);
-  return run.finish();
+  continuation.onFinish?.(schedule, run.optimizer.state(), decisions());
+  return run.finish(conclusion);
 }

@@ -16,6 +16,7 @@ import type {
   FitResult,
   MetricValues,
   StepLoss,
+  TrainingConclusion,
   TrainingSchedule,
   TrainingSpec,
   TrainingStepOutcome,
@@ -108,11 +109,23 @@ export class TrainingRun implements Disposable {
     return report;
   }
 
+  /** Has the task conclude with the weights of the best epoch. The latest are put back, since a checkpoint holds them too. */
+  async conclude(): Promise<TrainingConclusion | undefined> {
+    const { model } = this.spec;
+    const latest = model.state();
+    model.restore(this.#best ?? latest);
+    try {
+      return await this.spec.conclude?.();
+    } finally {
+      model.restore(latest);
+    }
+  }
+
   /** Gives the model the weights of its best epoch. */
-  finish(): FitResult {
+  finish(conclusion?: TrainingConclusion): FitResult {
     const { history, bestAt } = this.#cursor;
     if (this.#best) this.spec.model.restore(this.#best);
-    return { history, best: history[bestAt - 1] };
+    return { history, best: { ...history[bestAt - 1], ...(conclusion && { validation: conclusion.scores }) } };
   }
 
   async save(folder: string, extras?: CheckpointExtras): Promise<void> {

@@ -41,6 +41,12 @@ export interface TrainingStepOutcome {
   readonly examples: number;
 }
 
+/** What was fitted on validation once the weights were final, and the scores there with it. */
+export interface TrainingConclusion {
+  readonly decisions: object;
+  readonly scores: MetricValues;
+}
+
 export const SCHEDULE_OPTIONS = {
   /** Default `adam`. */
   optimizer: choice(["adam", "adagrad"], ["Training", "(default: adam)"]),
@@ -123,6 +129,8 @@ export interface TrainingSpec {
   readonly missingScores?: ReadonlyMap<string, string>;
   /** @internal JSON of what the task has decided from the data, given the best epoch's validation scores. */
   decisions?(best?: MetricValues): object;
+  /** @internal Called once training is over, with the kept weights. It takes the place of `decisions`. */
+  conclude?(): Promise<TrainingConclusion>;
   /** @internal Frees what it has kept between epochs. It is called when a run ends, in whatever way. */
   release?(): void;
 }
@@ -138,6 +146,6 @@ export type Course = TrainingSpec;
  */
 export interface FitResult {
   readonly history: readonly EpochReport[];
-  /** The epoch whose weights were kept: the best on the validation set, or without one the last. */
+  /** The epoch whose weights were kept: the best on the validation set, or without one the last. Its scores are after any calibration. */
   readonly best: EpochReport;
 }

@@ -190,6 +190,28 @@ describe("rare classes", () => {
     await expect(run(g, { positiveClass: "cow" })).rejects.toThrow('Unknown class "cow"');
   });
 
+  test("calibration and a wanted recall leave the epochs alone, are saved, and are the same after resuming", async () => {
+    await using g = await ring(1000, (id, noise) => ({ y: Number(id % 8 === 0), x: (id % 8 === 0) + noise() }));
+    const options = { epochs: 6, classWeights: "balanced", minRecall: 0.8 };
+    using whole = await run(g, options);
+    using plain = await run(g, { ...options, calibrate: false });
+    const epochsOf = ({ history, best }) => [best.epoch, history.map(({ loss, validation }) => [loss, validation])];
+    expect(epochsOf(whole)).toEqual(epochsOf(plain));
+    expect(whole.test).toMatchObject({ auc: plain.test.auc, recall: plain.test.recall });
+    expect(whole.test.calibrationError).toBeLessThan(plain.test.calibrationError / 2);
+    expect(whole.best.validation.recall).toBeGreaterThanOrEqual(0.8);
+    expect(await whole.model.evaluate((await nodeTask(g)).validation)).toMatchObject(whole.best.validation);
+
+    const checkpoint = folder();
+    (await run(g, { ...options, epochs: 3, checkpoint })).model.dispose();
+    (await run(g, { epochs: 6, checkpoint, resume: true })).model.dispose();
+    using model = await NodeClassifier.load(checkpoint, g);
+    expect(await model.predict(range(50))).toEqual(await whole.model.predict(range(50)));
+    await g.update({ nodes: { v: [{ id: 1000, y: 0, x: 0 }] } });
+    await model.catchUp({ threshold: 0.3 });
+    expect(await model.evaluate(range(300))).toMatchObject({ threshold: 0.3 });
+  });
+
   test("five positives in 200 are in every part, whatever the seed", async () => {
     await using g = await ring(200, (id) => ({ y: Number(id % 40 === 3), x: id }));
     const tested = new Set();

@@ -45,7 +45,7 @@ export class ClassificationHead implements LabelHead<ClassNames, NodeEvaluation,
         classes: saved.classes,
         isMulti: saved.isMulti ?? false,
         allowsNone: saved.allowsNone,
-        calibrates: (saved as ClassOutputs).calibrates,
+        calibrates: saved.calibrates,
       });
     const label = labelsOf(table, type);
     const classes = targetClasses(label);

@@ -1,7 +1,7 @@
 import { show } from "@hopgraph/gsl";
 import { badArgument } from "../../checks.ts";
 import { isClassScore } from "../../classes.ts";
-import type { MetricValues } from "../../train/training-spec.ts";
+import type { MetricValues, TrainingConclusion } from "../../train/training-spec.ts";
 import { fitCalibration } from "./class-calibration.ts";
 import { type ClassDecisions, decisionsFor, missingScoresOf, weightsOf } from "./class-choices.ts";
 import type { ClassOptions } from "./class-options.ts";
@@ -9,7 +9,7 @@ import { ProbabilityScores } from "./class-probabilities.ts";
 import { type ClassBatches, ClassScorer } from "./class-scorer.ts";
 import type { ClassDistribution, ClassNames, ClassSet } from "./class-set.ts";
 import { ThresholdSearch } from "./class-threshold.ts";
-import type { ScoredBatch, TrainingConclusion, TrainingObjective } from "./head.ts";
+import type { ScoredBatch, TrainingObjective } from "./head.ts";
 
 /** With more classes, an epoch's report leaves out the scores of each. */
 const MOST_REPORTED = 100;

@@ -3,7 +3,7 @@ import type { OutputColumn } from "@hopgraph/engine/internal";
 import type { TableSchema } from "@hopgraph/gsl";
 import type { Scalar, Tensor2D } from "@tensorflow/tfjs-core";
 import type { OptionSchema } from "../../option-schema.ts";
-import type { MetricValues } from "../../train/training-spec.ts";
+import type { MetricValues, TrainingConclusion } from "../../train/training-spec.ts";
 import type { TrainingExample } from "../examples.ts";
 import type { WritePredictionsOptions } from "../prediction-table.ts";
 import type { ReportBlock } from "../report-blocks.ts";
@@ -25,12 +25,6 @@ export interface Assessment<Scores extends MetricValues = MetricValues> {
   readonly mainScore: number;
   /** Reasons not to trust the model or its scores. */
   readonly warnings: readonly string[];
-}
-
-/** What was fitted on validation once the weights were final, and the scores there with it. */
-export interface TrainingConclusion {
-  readonly decisions: object;
-  readonly scores: MetricValues;
 }
 
 /** What one run of training minimises. */

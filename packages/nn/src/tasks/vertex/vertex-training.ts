@@ -10,10 +10,10 @@ import { intVector } from "../../tensors/from-arrays.ts";
 import { assertRanksAgree, checksumOf } from "../../train/distributed/agreement.ts";
 import { type ProcessGroup, processGroupOf } from "../../train/distributed/process-group.ts";
 import { rankSeed, rankShare, shardOptions, shuffledShare } from "../../train/distributed/shards.ts";
-import type { FitOptions, MetricValues, TrainingSpec } from "../../train/training-spec.ts";
+import type { FitOptions, TrainingSpec } from "../../train/training-spec.ts";
 import { countSteps, priorWeightDecay, stepSize, walkSchedule } from "../epochs.ts";
 import { type TrainingExample, targetsOf } from "../examples.ts";
-import type { TrainingObjective } from "../heads/head.ts";
+import type { ScoredBatch, TrainingObjective } from "../heads/head.ts";
 import { ClusterBatches } from "./cluster-batches.ts";
 import { isFixedBatch, KeptBatch } from "./kept-batch.ts";
 import type { ExampleBatch, VertexReadout } from "./vertex-readout.ts";
@@ -117,14 +117,19 @@ export async function vertexTraining(
   const spec = await (network instanceof WalkClassifier
     ? walkTraining(network, training)
     : supervisedTraining(network, training));
-  const { description, missingScores, decisions } = objective;
+  const { description, missingScores, decisions, conclude } = objective;
   const isFixed = !readout.clusterBatch && isFixedBatch(readout.query, heldOut.length);
   const kept = isFixed ? new KeptBatch(readout, g, heldOut, signal) : undefined;
-  const validate = (): Promise<MetricValues> =>
-    objective.validate(kept ? readout.scored(kept) : readout.scoredBatches(g, heldOut, signal));
+  const scored = (): AsyncIterable<ScoredBatch<unknown>> =>
+    kept ? readout.scored(kept) : readout.scoredBatches(g, heldOut, signal);
+  const validation = {
+    validate: () => objective.validate(scored()),
+    conclude: conclude && (() => conclude(scored)),
+    missingScores,
+  };
   function release(): void {
     spec.release?.();
     kept?.dispose();
   }
-  return { ...spec, description, decisions, release, ...(heldOut.length > 0 && { validate, missingScores }) };
+  return { ...spec, description, decisions, release, ...(heldOut.length > 0 && validation) };
 }
