@@ -18,6 +18,8 @@ const VERTEX_TABLE_OPTIONS = {
   layerMemory: checkedLater<number | string>(["Options", "memory for layers' outputs (default: 1 GiB)", "<size>"]),
 };
 
+const EDGE = text(["Options", "for links of several edge types: the one to predict"]);
+
 /** The options that each kind of table reads. */
 const TABLE_OPTIONS = {
   labels: {
@@ -38,6 +40,7 @@ const TABLE_OPTIONS = {
   },
   recommendations: {
     vertices: VERTEX_TABLE_OPTIONS.vertices,
+    edge: EDGE,
     /** For a link model: writes this many recommendations for each source. */
     top: atLeast(1, ["Options", "for links: each source's best destinations", "<k>"]),
     /** With `top`: whether to leave out what a source has already. Default: as the model was fitted, or else true. */
@@ -50,6 +53,8 @@ const TABLE_OPTIONS = {
     relation: checkedLater<string>(["Options", "with --top, for transe and distmult"]),
   },
   "pair scores": {
+    /** For a link model of several edge types: the one whose lists or pairs are written. */
+    edge: EDGE,
     /** For a link model: scores the pairs in this table, whose columns are source, destination, and any time or relation. */
     pairs: checkedLater<string>([
       "Options",
