@@ -62,7 +62,7 @@ test("train recognises a set of graphs, learns what only the edges tell, and pre
 test("a regressor predicts in the label's units, and names the members that matter", async () => {
   const tables = molecules();
   await using g = await load(tables, MASS);
-  const { query, train: learned, validation, test: held } = await graphTask(g);
+  const { query, train: learned, validation, test: held } = await graphTask(g, { batchSize: 16 });
   using model = new GraphRegressor(g, query, SMALL);
   await model.fit({ train: learned, validation, epochs: 60 });
   expect((await model.evaluate(held)).rmse).toBeLessThan(15);

@@ -2,10 +2,11 @@ import type { Graph } from "@hopgraph/engine";
 import { type GraphTypes, isRecord, type Query } from "@hopgraph/gsl";
 import { badArgument, modelMismatch } from "../../checks.ts";
 import type { ClassName } from "../../classes.ts";
-import { type ChosenModel, chooseModel } from "../../models/choose-model.ts";
+import { chooseModel } from "../../models/choose-model.ts";
 import type { Gnn } from "../../models/gnn.ts";
 import type { ModelTraits, ReadoutConstructors } from "../../models/model-spec.ts";
 import { type OptionsOf, passOn, readOptions } from "../../option-schema.ts";
+import type { TrainingSchedule } from "../../train/training-spec.ts";
 import { ClassificationHead } from "../heads/class-head.ts";
 import type { NodeEvaluation } from "../heads/class-scores.ts";
 import { type RegressionEvaluation, RegressionHead } from "../heads/number-head.ts";
@@ -13,12 +14,13 @@ import type { Prediction } from "../node/node-classifier.ts";
 import type { RegressionPrediction } from "../node/node-regressor.ts";
 import { type LoadModelOptions, type ModelDescription, openSavedModel } from "../task-model.ts";
 import type { VertexModelOptions } from "../vertex/vertex-options.ts";
+import type { ChosenVertexModel } from "../vertex/vertex-readout.ts";
 import { VertexTaskModel } from "../vertex/vertex-task-model.ts";
 import { GraphNetwork } from "./graph-network.ts";
 import { READOUT_OPTIONS } from "./graph-readout.ts";
 
 /**
- * What a model of whole graphs is made of. By default it is four layers of `gin`, without dropout.
+ * What a model of whole graphs is made of. By default it is four layers of `gin`, with residuals and batch norm.
  *
  * @example
  * new GraphClassifier(g, query, { model: "gin", layers: 5, readout: "attention" });
@@ -27,12 +29,21 @@ export interface GraphModelOptions extends VertexModelOptions, OptionsOf<typeof 
 
 export const DEFAULT_GRAPH_MODEL = "gin";
 
+/** A member belongs to one graph, so an embedding of its id would only memorise that graph's label. */
+const DEFAULTS = { layers: 4, dropout: 0, embedIds: "none", inputLayer: true, residual: true, norm: "batch" } as const;
+
+/** Validation scores of small batches of graphs swing from epoch to epoch, so it waits longer than for vertices. */
+const schedule = (stepsPerEpoch: number): TrainingSchedule => ({
+  learningRate: 0.003,
+  patience: Math.max(3, Math.min(30, Math.ceil(1000 / stepsPerEpoch))),
+});
+
 /** A graph has no moment from which to count the ages of its edges. */
 export const readsWholeGraphs = ({ reads, readsTime }: ModelTraits): boolean =>
   reads === "neighbourhoods" && !readsTime;
 
 /** The chosen model, inside a network that reads it out for each graph. */
-function chooseGraphModel(query: Query, given: GraphModelOptions): ChosenModel<"vertex"> {
+function chooseGraphModel(query: Query, given: GraphModelOptions): ChosenVertexModel {
   if (!isRecord(given)) throw badArgument("The options must be an object.");
   const { readout: _, model = DEFAULT_GRAPH_MODEL, ...rest } = given as GraphModelOptions;
   const { spec, options, workers } = chooseModel("vertex", { ...rest, model });
@@ -48,8 +59,8 @@ function chooseGraphModel(query: Query, given: GraphModelOptions): ChosenModel<"
         (input, outputSize, inner) => spec.vertex.make({ ...site, input, outputSize }, passOn(inner)) as Gnn,
       ),
   };
-  const all = passOn({ ...options, ...readOptions(READOUT_OPTIONS, given, true) });
-  return { spec: { ...spec, vertex, averagesNeighbours: undefined }, options: all, workers };
+  const all = passOn({ ...DEFAULTS, ...options, ...readOptions(READOUT_OPTIONS, given, true) });
+  return { spec: { ...spec, vertex, averagesNeighbours: undefined }, options: all, workers, schedule };
 }
 
 /**

@@ -58,10 +58,8 @@ export class GraphNetwork extends Layer {
     makeGnn: (input: ModelInput, outputSize: number, options: GnnOptions) => Gnn,
   ) {
     super({ seed: options.seed });
-    const { readout = "sum", ...given } = options;
-    // A member belongs to one graph, so its id would only memorise that graph's label.
-    const own = { hidden: 64, layers: 4, dropout: 0, embedIds: "none", ...given } as const;
-    const { hidden } = own;
+    const { readout = "sum", ...own } = options;
+    const { hidden = 64 } = own;
     this.#layout = graphLayoutOf(input);
     const members = { ...input, views: [this.#layout.members] };
     this.#gnn = this.child("network", makeGnn(members, hidden, { ...own, seed: this.nextSeed() }));

@@ -14,9 +14,15 @@ import type { VertexNetwork } from "../../models/model-spec.ts";
 import type { StateDict } from "../../state.ts";
 import { computeValues } from "../../tensors/from-arrays.ts";
 import type { GraphTensors } from "../../tensors/to-tensors.ts";
+import type { TrainingSchedule } from "../../train/training-spec.ts";
 import { atListedTimes, type SplitName, type TrainingExample, targetsOf } from "../examples.ts";
 import type { Assessment, HeadFactory, LabelHead, ScoredBatch } from "../heads/head.ts";
 import type { ModelDescription } from "../task-model.ts";
+
+export interface ChosenVertexModel extends ChosenModel<"vertex"> {
+  /** How it is best trained, where that differs from the trainer's defaults. */
+  schedule?(stepsPerEpoch: number): TrainingSchedule;
+}
 
 /** The network's input for some examples, and their targets in the same order. */
 export interface ExampleBatch {
@@ -41,7 +47,7 @@ export class VertexReadout<H extends LabelHead = LabelHead> {
   constructor(
     schema: Schema,
     readonly userQuery: Query,
-    readonly chosen: ChosenModel<"vertex">,
+    readonly chosen: ChosenVertexModel,
     readonly trainingState: TrainingState,
     private readonly makeHead: HeadFactory<H>,
     saved?: Partial<ModelDescription>,

@@ -49,10 +49,13 @@ async function supervisedTraining(network: VertexNetwork, training: VertexTraini
     const shuffled = shuffledShare(examplesFor(resume.epoch), new Rng(seed, resume.epoch), group);
     if (shuffled.length > 0) yield* readout.batches(g, shuffled, { seed: rankSeed(group, seed), signal, resume });
   }
+  const stepsPerEpoch =
+    clusters?.stepsFor(examples, group) ?? Math.ceil(examplesFor(0).length / stepSize(query, group));
+  const usual = { weightDecay: priorWeightDecay(examples.length), monitor: objective.monitor.network };
   return {
     model: network,
-    stepsPerEpoch: clusters?.stepsFor(examples, group) ?? Math.ceil(examplesFor(0).length / stepSize(query, group)),
-    defaults: { weightDecay: priorWeightDecay(examples.length), monitor: objective.monitor.network },
+    stepsPerEpoch,
+    defaults: { ...usual, ...chosen.schedule?.(stepsPerEpoch) },
     async *losses(resume) {
       for await (const { input, targets, rows } of kept ?? sampled(resume)) {
         const loss = (): Scalar => {
