@@ -20,6 +20,7 @@ function dataOf(column: OutputValues): Data {
   switch (column.type) {
     case "int":
     case "float":
+    case "double":
       return numberData(column.values);
     case "text":
       return encodeTexts(column.values);

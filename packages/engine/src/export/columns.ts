@@ -4,13 +4,13 @@ import { invalidArgument } from "../checks/errors.ts";
 /** A column of a table to write. A `vector` needs its `size`. */
 export interface OutputColumn {
   readonly name: string;
-  readonly type: "int" | "text" | "float" | "vector" | "texts";
+  readonly type: "int" | "text" | "float" | "double" | "vector" | "texts";
   readonly size?: number;
 }
 
 /**
- * Some rows, as an entry for each column: bigints or numbers for `int`, strings for `text`, numbers for `float`, a flat
- * `Float32Array` of rows × size for `vector`, and a list of strings for each row of `texts`.
+ * Some rows, as an entry for each column: bigints or numbers for `int`, strings for `text`, numbers for `float` (32 bits) and
+ * `double`, a flat `Float32Array` of rows × size for `vector`, and a list of strings for each row of `texts`.
  */
 export type OutputChunk = readonly ArrayLike<unknown>[];
 
@@ -19,6 +19,7 @@ export type OutputValues =
   | { readonly type: "int"; readonly values: BigInt64Array }
   | { readonly type: "text"; readonly values: readonly string[] }
   | { readonly type: "float"; readonly values: Float32Array }
+  | { readonly type: "double"; readonly values: Float64Array }
   | { readonly type: "vector"; readonly values: Float32Array; readonly size: number }
   | { readonly type: "texts"; readonly values: readonly (readonly string[])[] };
 
@@ -34,7 +35,7 @@ export type TableWriter = (
   rows: AsyncIterable<OutputBlock>,
 ) => Promise<void>;
 
-const TYPES: readonly OutputColumn["type"][] = ["int", "text", "float", "vector", "texts"];
+const TYPES: readonly OutputColumn["type"][] = ["int", "text", "float", "double", "vector", "texts"];
 
 /** As many as DuckDB takes at once. */
 const BLOCK_ROWS = 2048;
@@ -91,6 +92,7 @@ function countRows(columns: readonly OutputColumn[], chunk: OutputChunk): number
 const isText = (value: unknown): value is string => typeof value === "string";
 const isTexts = (value: unknown): value is string[] => Array.isArray(value) && Array.from(value).every(isText);
 const isFloat = (value: unknown): value is number => typeof value === "number" && Number.isFinite(Math.fround(value));
+const isDouble = (value: unknown): value is number => Number.isFinite(value);
 const isInt = (value: unknown): value is bigint | number =>
   typeof value === "bigint" ? BigInt.asIntN(64, value) === value : Number.isSafeInteger(value);
 
@@ -117,6 +119,8 @@ function valuesOf(column: OutputColumn, entry: ArrayLike<unknown>, from = 0, to 
       return { type, values: checked(isText, "text") };
     case "texts":
       return { type, values: checked(isTexts, "a list of texts") };
+    case "double":
+      return { type, values: new Float64Array(checked(isDouble, "a finite number")) };
     case "float":
     case "vector":
       return { type, size, values: new Float32Array(checked(isFloat, "a finite 32-bit float")) };

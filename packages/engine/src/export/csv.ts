@@ -16,6 +16,7 @@ export function csvTextCell(text: string): string {
 function cellsAt(column: OutputValues, row: number): string {
   switch (column.type) {
     case "int":
+    case "double":
       return String(column.values[row]);
     case "text":
       return csvTextCell(column.values[row]);

@@ -48,8 +48,8 @@ function fill(vector: Vector, column: OutputValues, rows: number): void {
 
 /** The table function `pieces()`. It declares the columns' names itself, so none enters the SQL. */
 function tableFunction(columns: readonly OutputColumn[], next: () => OutputBlock | undefined): Api.DuckDBTableFunction {
-  const { BIGINT, DuckDBTableFunction, FLOAT, LIST, VARCHAR } = duckDbApi();
-  const types = { int: BIGINT, text: VARCHAR, float: FLOAT, vector: LIST(FLOAT), texts: LIST(VARCHAR) };
+  const { BIGINT, DOUBLE, DuckDBTableFunction, FLOAT, LIST, VARCHAR } = duckDbApi();
+  const types = { int: BIGINT, text: VARCHAR, float: FLOAT, double: DOUBLE, vector: LIST(FLOAT), texts: LIST(VARCHAR) };
   return DuckDBTableFunction.create({
     name: "pieces",
     bindFunction(info) {

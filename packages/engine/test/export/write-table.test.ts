@@ -235,3 +235,12 @@ test.each([
   });
   expect(readdirSync(place)).toEqual([]);
 });
+
+test("a double keeps every digit, at any scale", async () => {
+  const values = [1_700_000_000.25, 1e-200, -1e200];
+  for (const format of ["csv", "parquet"]) {
+    const path = join(folder(), `amounts.${format}`);
+    await writeTable(path, [{ name: "value", type: "double" }], [[values]]);
+    expect((await query(`FROM read_${format}($1)`, path)).rows.flat()).toEqual(values);
+  }
+});

@@ -162,7 +162,7 @@ export class RegressionHead implements LabelHead<NumberTarget, RegressionEvaluat
   columns({ probabilities }: WritePredictionsOptions): PredictionColumn<NumberPrediction>[] {
     if (probabilities) throw badArgument('"probabilities" is for classes, and this model predicts numbers.');
     const names = this.size > 1 ? columnNames("value", this.names) : ["value"];
-    return names.map((name, column) => ({ name, type: "float", cell: ({ values }) => values[column] }));
+    return names.map((name, column) => ({ name, type: "double", cell: ({ values }) => values[column] }));
   }
 
   async reportBlocks(batches: Batches, scope: string): Promise<ReportBlock[]> {
