@@ -98,6 +98,6 @@ test("the id NA keeps its edges, though it means no value in other columns", asy
 test("grades with decimal commas are not drafted as sets", async () => {
   const grades = ["1", "1,3", "1,7", "2", "2,3"];
   const content = `id;label\n${Array.from({ length: 41 }, (_, i) => `${i};${grades[i % 5]}\n`).join("")}`;
-  const { schema } = await draft({ "v.csv": content, "e.csv": follows }, { label: "label" }, { labelType: "class" });
+  const { schema } = await draft({ "v.csv": content, "e.csv": follows }, { label: "label", labelType: "class" });
   expect(Object.values(schema.nodes)[0].label).toMatchObject({ classes: grades, multi: false });
 });
