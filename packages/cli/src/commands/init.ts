@@ -8,7 +8,7 @@ import { note, say } from "../messages.ts";
 import { write } from "../output.ts";
 import { shellPath } from "../shell-path.ts";
 
-interface InitFlags extends Pick<DraftOptions, "label" | "labelType" | "directed" | "nodes" | "edges"> {
+interface InitFlags extends Pick<DraftOptions, "label" | "labelType" | "text" | "directed" | "nodes" | "edges"> {
   readonly out: string;
   readonly force?: boolean;
   readonly undirected?: boolean;
@@ -49,6 +49,7 @@ export const initCommand = new Command("init")
   .option("--label <column>", "the column to predict, or a,b,c for several; without a header, its position from 0")
   .addOption(new Option("--label-type <type>", "whether it holds amounts or classes").choices(["number", "class"]))
   .option("--no-label", "take no column as the label, so that a model predicts links")
+  .option("--text <column>", "embed this column with a sentence encoder; may be repeated", collect)
   .addOption(new Option("--directed", "edges within one vertex type have a direction").conflicts("undirected"))
   .option("--undirected", "they have none")
   .option("--nodes <file>", "this file holds vertices; may be repeated", collect)

@@ -1,15 +1,24 @@
 import { type AttrType, type GraphTypes, HopgraphError, type IdType, show } from "@hopgraph/gsl";
 import { checkManifest } from "../ingest/check-manifest.ts";
-import type { EdgeOptions, GraphManifest, LoadOptions, NodeOptions, TableOptions } from "../ingest/options.ts";
+import type {
+  DeclaredAttrType,
+  EdgeOptions,
+  GraphManifest,
+  LoadOptions,
+  NodeOptions,
+  TableOptions,
+} from "../ingest/options.ts";
 import type { Graph } from "./graph.ts";
 import { loadIntoMemory } from "./open-graph.ts";
 
 type EmptyObject = Record<never, never>;
 
+type StoredAttrType<T> = T extends "text" ? "vector" : T & AttrType;
+
 type DeclaredAttrs<O extends TableOptions> = {
-  -readonly [K in keyof O["attrs"] & string]: O["attrs"][K] extends { type: infer T extends AttrType }
-    ? T
-    : O["attrs"][K] & AttrType;
+  -readonly [K in keyof O["attrs"] & string]: O["attrs"][K] extends { type: infer T extends DeclaredAttrType }
+    ? StoredAttrType<T>
+    : StoredAttrType<O["attrs"][K]>;
 };
 
 type JoinedAttrs<Tables> = Tables extends readonly [infer First extends TableOptions, ...infer Rest]

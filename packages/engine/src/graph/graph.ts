@@ -38,6 +38,7 @@ import { invalidArgument } from "../checks/errors.ts";
 import { type Compression, type CompressionOptions, compressionSettings } from "../indexes/compression.ts";
 import type { LoadSummary } from "../ingest/summary.ts";
 import { recordVertexScales } from "../ingest/table-times.ts";
+import { TextEncoders } from "../ingest/text/text-encoders.ts";
 import { merged } from "../platform/merged.ts";
 import { type QueryOptions, QueryResult } from "../query/query-result.ts";
 import { Dataset } from "../runtime/dataset.ts";
@@ -72,6 +73,7 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
    */
   declare readonly types?: Required<G>;
   readonly #runtime: GraphRuntime;
+  readonly #encoders: TextEncoders;
   /** A schema that always reflects the newest version. Queries are built on it. */
   readonly #liveSchema = liveSchema(() => this.schema);
   /** Identifies the graph: the live schema of the graph that this is a view of, or its own. */
@@ -86,8 +88,10 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
     versions: GraphVersions,
     /** What loading merged, skipped or assumed. */
     readonly summary: LoadSummary,
+    encoders: TextEncoders,
     owner?: Graph<G>,
   ) {
+    this.#encoders = encoders;
     this.#runtime = new GraphRuntime(versions, owner ? owner.#runtime : undefined);
     this.#origin = owner ? owner.#origin : this.#liveSchema;
     recordOrigin(this.#liveSchema, this.#origin);
@@ -307,7 +311,7 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
    * const { version } = await g.update({ edges: { buy: [{ src: 7, dst: "A-17", weight: 2 }] } });
    */
   async update(update: Update<G>): Promise<UpdateResult> {
-    return this.#history("updated").update(update);
+    return this.#history("updated").update(update, this.#encoders);
   }
 
   /**
@@ -363,7 +367,7 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
   /** Finishes the updates under way and stops the workers. Batches already received stay readable. */
   close(): Promise<void> {
     this.#last = this.#newest();
-    return this.#runtime.close();
+    return this.#runtime.close().finally(() => this.#encoders.release());
   }
 
   [Symbol.asyncDispose](): Promise<void> {
@@ -386,7 +390,7 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
   }
 
   #viewOf(store: GraphStore): Graph<G> {
-    return new Graph(pinnedVersion(store, this.#runtime.versions), this.summary, this);
+    return new Graph(pinnedVersion(store, this.#runtime.versions), this.summary, new TextEncoders(), this);
   }
 
   #onNewest<T>(work: (store: GraphStore) => Awaitable<T>): Awaitable<T> {

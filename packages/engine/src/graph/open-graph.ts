@@ -16,6 +16,7 @@ import type { LoadOptions, OpenOptions } from "../ingest/options.ts";
 import { readManifest } from "../ingest/read-manifest.ts";
 import { pathOf } from "../ingest/sources/find-files.ts";
 import type { LoadSummary } from "../ingest/summary.ts";
+import { checkEncoders, TextEncoders } from "../ingest/text/text-encoders.ts";
 import { loadStrategy } from "../sampling/custom-strategy.ts";
 import { ExternalVersions, type OpenedStore } from "../stores/external/external-versions.ts";
 import { MemoryVersions } from "../stores/memory/memory-versions.ts";
@@ -37,7 +38,8 @@ const MIN_MEMORY_BYTES = 2 ** 14;
 
 /** Checks the options, and gives the module of each custom strategy. */
 async function loadCustomStrategies(options: LoadOptions): Promise<Map<string, string>> {
-  checkKeys(options, ["signal", "onProgress", "strategies"]);
+  checkKeys(options, ["signal", "onProgress", "strategies", "encoders"]);
+  checkEncoders(options.encoders);
   checkOption("signal", options.signal, "an AbortSignal", options.signal instanceof AbortSignal);
   checkOption("onProgress", options.onProgress, "a function", typeof options.onProgress === "function");
   const urlOf = (module: string | URL): string => pathToFileURL(pathOf(module)).href;
@@ -52,10 +54,11 @@ export async function loadIntoMemory<G extends GraphTypes>(
   options: LoadOptions,
 ): Promise<Graph<G>> {
   const strategies = await loadCustomStrategies(options);
-  const { tables, readings, summary } = await loadGraph(spec, folder, options);
+  const encoders = new TextEncoders(options.encoders);
+  const { tables, readings, summary } = await loadGraph(spec, folder, options, encoders);
   const derived = new DerivedIndexes(tables, strategies);
   const state = { derived, readings, keys: new IdempotencyKeys(), stamps: VersionStamps.ofLoaded(tables) };
-  return new Graph(new MemoryVersions(VersionedGraph.of(state)), summary);
+  return new Graph(new MemoryVersions(VersionedGraph.of(state)), summary, encoders);
 }
 
 function summaryOf(
@@ -71,7 +74,11 @@ async function openStored(path: string, options: LoadOptions): Promise<Graph> {
   const { folder, image, records } = await GraphFolder.open(path, { signal: options.signal });
   const latest = runToEnd(VersionedGraph.of(fromDiskImage(image, strategies)).replay(records));
   const types = Object.entries((image.description as StoredGraphDescription).edges);
-  return new Graph(new MemoryVersions(latest, folder), summaryOf(types.map(([type, { facts }]) => ({ type, facts }))));
+  return new Graph(
+    new MemoryVersions(latest, folder),
+    summaryOf(types.map(([type, { facts }]) => ({ type, facts }))),
+    new TextEncoders(options.encoders),
+  );
 }
 
 async function openRemote(open: () => Promise<OpenedStore>, options: LoadOptions): Promise<Graph> {
@@ -83,7 +90,11 @@ async function openRemote(open: () => Promise<OpenedStore>, options: LoadOptions
     opening.then((late) => late.versions.close(), ignore);
     throw error;
   });
-  return new Graph(versions, summaryOf(versions.newest.parts.catalog.data.tables, opened.notes));
+  return new Graph(
+    versions,
+    summaryOf(versions.newest.parts.catalog.data.tables, opened.notes),
+    new TextEncoders(options.encoders),
+  );
 }
 
 /**
@@ -103,7 +114,7 @@ export function openGraph<G extends GraphTypes = GraphTypes>(
 ): Promise<Graph<G>>;
 export async function openGraph(location: string | URL, options: OpenOptions = {}): Promise<Graph> {
   checkOption("location", location ?? null, "a path or a URL", typeof location === "string" || location instanceof URL);
-  checkKeys(options, ["signal", "onProgress", "strategies", "memory", "timeout"]);
+  checkKeys(options, ["signal", "onProgress", "strategies", "encoders", "memory", "timeout"]);
   const { memory, timeout, ...loading } = options;
   const bytes = memory === undefined ? undefined : parseByteCount("memory", memory, MIN_MEMORY_BYTES);
   checkOption("timeout", timeout, "milliseconds above 0", typeof timeout === "number" && timeout > 0);

@@ -1,10 +1,10 @@
-import { ATTR_TYPES, type AttrType, isRecord, show } from "@hopgraph/gsl";
+import { ATTR_TYPES, isRecord, show } from "@hopgraph/gsl";
 import iconv from "iconv-lite";
 import { z } from "zod";
 import { checkShape, strictObject } from "../checks/check-shape.ts";
 import { PERIOD_TIMES } from "./cells/periods.ts";
 import { TIME_UNITS } from "./cells/time-units.ts";
-import type { ColumnRef, SplitMasks, TableSource } from "./options.ts";
+import type { ColumnRef, DeclaredAttrType, SentenceEncoder, SplitMasks, TableSource } from "./options.ts";
 import { postgresSourceProblem } from "./sources/check-postgres-source.ts";
 import { isArrowTable, isPaths, isPostgresSource } from "./sources/open-source.ts";
 
@@ -41,7 +41,9 @@ export const sourceSchema = z
   });
 
 /** The keys that only some attribute types take. */
-const KEYS_OF_TYPES: Record<string, readonly AttrType[]> = {
+const KEYS_OF_TYPES: Record<string, readonly DeclaredAttrType[]> = {
+  model: ["text"],
+  pooling: ["text"],
   columns: ["vector"],
   size: ["vector", "multihot"],
   values: ["multihot"],
@@ -57,7 +59,14 @@ const expandRange = (given: ColumnRef[] | z.output<typeof range>): ColumnRef[] =
   Array.isArray(given) ? given : Array.from({ length: given.to - given.from + 1 }, (_, i) => given.from + i);
 
 const attrSchema = strictObject({
-  type: z.enum(ATTR_TYPES),
+  type: z.enum([...ATTR_TYPES, "text"]),
+  model: z
+    .custom<string | SentenceEncoder>(
+      (given) => typeof given === "function" || (typeof given === "string" && given !== ""),
+      "Expected a name on the hub or a folder; in code, also a function.",
+    )
+    .optional(),
+  pooling: z.enum(["mean", "cls"]).optional(),
   column: column.optional(),
   columns: listOrRange.transform(expandRange).optional(),
   size: width.optional(),

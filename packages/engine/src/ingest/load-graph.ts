@@ -1,6 +1,6 @@
 import { ignore } from "../async/ignore.ts";
 import { withSchema } from "../tables/describe.ts";
-import type { GraphTables } from "../tables/tables.ts";
+import type { ColumnarTable, GraphTables } from "../tables/tables.ts";
 import { type InvalidCellError, throwWithLocation } from "./cells/cells.ts";
 import type { GraphSpec, NodeSpec } from "./check-manifest.ts";
 import { VertexIdResolver } from "./fields/ids.ts";
@@ -13,6 +13,8 @@ import { describeSource } from "./sources/open-source.ts";
 import { restartingOnLostSnapshot } from "./sources/postgres/snapshot-lost.ts";
 import type { LoadSummary } from "./summary.ts";
 import { timeScaleNotes } from "./table-times.ts";
+import { textAttrsOf, withModelsNamed, withTextsEmbedded } from "./text/embed-tables.ts";
+import { TextEncoders } from "./text/text-encoders.ts";
 
 const FROM_EDGES: NodeSpec = { id: 0, format: {}, attrs: {} };
 
@@ -22,15 +24,46 @@ interface LoadedGraph {
   readonly summary: LoadSummary;
 }
 
-/** Reads every table of a graph. Relative paths start from `folder`. */
-export function loadGraph(spec: GraphSpec, folder: string, options: LoadOptions): Promise<LoadedGraph> {
-  return restartingOnLostSnapshot(async () => {
+/** Reads every table of a graph, and embeds its text. Relative paths start from `folder`. */
+export async function loadGraph(
+  given: GraphSpec,
+  folder: string,
+  options: LoadOptions,
+  encoders = new TextEncoders(options.encoders),
+): Promise<LoadedGraph> {
+  const spec = withModelsNamed(given, folder, encoders);
+  const loaded = await restartingOnLostSnapshot(async () => {
     using session = new LoadSession(folder, options);
     return await loadInSession(spec, session).catch(throwWithLocation);
   });
+  return embedTexts(loaded, options, encoders).finally(() => encoders.release());
 }
 
-/** As `loadGraph`, but throws `InvalidCellError` unconverted, for a caller that can recover from it. */
+async function embedTexts(
+  { tables, readings, summary }: LoadedGraph,
+  { signal, onProgress }: LoadOptions,
+  encoders: TextEncoders,
+): Promise<LoadedGraph> {
+  const notes = new Set(summary.notes);
+  async function embedded<T extends ColumnarTable>(
+    of: "nodes" | "edges",
+    types: ReadonlyMap<string, T>,
+  ): Promise<Map<string, T>> {
+    const all = new Map(types);
+    for (const [type, table] of types) {
+      const { spec } = readings[of][type];
+      if (textAttrsOf(spec).length > 0)
+        all.set(type, await withTextsEmbedded(table, spec, encoders, { type, signal, onProgress, notes }));
+    }
+    return all;
+  }
+  const nodes = await embedded("nodes", tables.nodes);
+  const edges = await embedded("edges", tables.edges);
+  const described = withSchema({ ...tables, nodes, edges }, tables.schema.strategies, tables);
+  return { tables: described, readings, summary: { ...summary, notes: [...notes] } };
+}
+
+/** As `loadGraph`, but leaves text as strings, and throws `InvalidCellError` unconverted, for a caller that can recover from it. */
 export async function loadInSession(spec: GraphSpec, session: LoadSession): Promise<LoadedGraph> {
   const textTypes = new Set<string>();
   const suspects: InvalidCellError[] = [];

@@ -53,6 +53,18 @@ export interface FormatOptions {
 }
 
 /**
+ * Turns texts into vectors of one size, one for each. It is given up to 64 at a time, and each distinct text once.
+ *
+ * @example
+ * const model = async (texts: string[]) => texts.map((text) => [text.length, text.split(" ").length]);
+ * graph().node("film", { source: "films.csv", attrs: { plot: { type: "text", model } } });
+ */
+export type SentenceEncoder = (texts: string[]) => Promise<readonly ArrayLike<number>[]> | readonly ArrayLike<number>[];
+
+/** `text` is embedded as it is loaded, and is then a `vector`. */
+export type DeclaredAttrType = AttrType | "text";
+
+/**
  * How an attribute is read. A type's name alone will do when nothing else is needed.
  *
  * @example
@@ -60,7 +72,11 @@ export interface FormatOptions {
  * const x: AttrOptions = { type: "vector", columns: { from: 1, to: 100 } };
  */
 export interface AttrOptions {
-  readonly type: AttrType;
+  readonly type: DeclaredAttrType;
+  /** `text`: a name on the Hugging Face hub, a folder, a function, or a name under `encoders`. Default `Xenova/all-MiniLM-L6-v2`. */
+  readonly model?: string | SentenceEncoder;
+  /** `text`: whether a model's vector is the `mean` of the tokens' (default), or that of the first. */
+  readonly pooling?: "mean" | "cls";
   /** Default: the attribute's name. */
   readonly column?: ColumnRef;
   /** `vector`: a column for each component, as a list or as the first and last position. */
@@ -136,7 +152,7 @@ export interface TableOptions {
   readonly packed?: true | ColumnRef | { readonly column?: ColumnRef; readonly delimiter?: string };
   /** Names the split, such as `train`, that each row is in; may be empty. A list is the split of each path in `source`. */
   readonly split?: ColumnRef | readonly string[] | SplitMasks;
-  readonly attrs?: Readonly<Record<string, AttrType | AttrOptions>>;
+  readonly attrs?: Readonly<Record<string, DeclaredAttrType | AttrOptions>>;
 }
 
 /**
@@ -191,7 +207,20 @@ export interface GraphManifest {
 export interface LoadOptions {
   readonly signal?: AbortSignal;
   /** Called every few thousand rows, with how many of that type have been read. */
-  readonly onProgress?: (progress: { readonly type: string; readonly source: string; readonly rows: number }) => void;
+  readonly onProgress?: (progress: {
+    readonly type: string;
+    readonly source: string;
+    readonly rows: number;
+    /** While text is embedded: how far that has come, or the fetching of the model, which is then the `source`. */
+    readonly embedding?: {
+      readonly attr: string;
+      readonly unit: "texts" | "bytes";
+      readonly done: number;
+      readonly total: number;
+    };
+  }) => void;
+  /** Functions that `text` attributes name as their `model`. A stored graph needs them again to take new text. */
+  readonly encoders?: Readonly<Record<string, SentenceEncoder>>;
   /** For each name that `by({ custom })` may use, the JavaScript module whose default export is that strategy. */
   readonly strategies?: Readonly<Record<string, string | URL>>;
 }

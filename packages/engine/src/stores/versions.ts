@@ -1,4 +1,5 @@
 import type { Awaitable } from "../async/awaitable.ts";
+import type { TextEncoders } from "../ingest/text/text-encoders.ts";
 import type { Update, UpdateResult } from "../updates/options.ts";
 import type { GraphState } from "../versions/versioned-graph.ts";
 import type { GraphStore } from "./store.ts";
@@ -15,7 +16,7 @@ export interface GraphVersions {
 
 /** Makes new versions and persists them. Calls take effect in the order in which they are made. */
 export interface GraphWriter {
-  update(update: Update): Promise<UpdateResult>;
+  update(update: Update, encoders: TextEncoders): Promise<UpdateResult>;
   /** Runs work on the newest version while no update does, so that the next version inherits what it builds. */
   betweenUpdates<T>(work: (newest: GraphStore) => Awaitable<T>): Promise<T>;
   compact(): Promise<void>;

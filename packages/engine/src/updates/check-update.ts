@@ -6,6 +6,7 @@ import { formatSchema, sourceSchema } from "../ingest/check-manifest.ts";
 import type { FormatOptions, TableSource } from "../ingest/options.ts";
 import { findFiles } from "../ingest/sources/find-files.ts";
 import { isPaths, isPostgresSource } from "../ingest/sources/open-source.ts";
+import type { TextEncoders } from "../ingest/text/text-encoders.ts";
 import { ACTIONS, type ParsedUpdate, type UpdateAction } from "./parsed-update.ts";
 
 const MAX_KEY_LENGTH = 256;
@@ -52,9 +53,10 @@ export interface UpdateTable {
 export interface CheckedUpdate extends Pick<ParsedUpdate, "key" | "missing" | "unknownNodes"> {
   /** In the order in which they take effect. */
   readonly tables: readonly UpdateTable[];
+  readonly encoders: TextEncoders;
 }
 
-export function checkUpdate(given: unknown, schema: Schema): CheckedUpdate {
+export function checkUpdate(given: unknown, schema: Schema): Omit<CheckedUpdate, "encoders"> {
   const { key, missing, unknownNodes, ...actions } = checkShape(updateSchema, given, "update()", "INVALID_ARGUMENT");
   const tables = (Object.keys(ACTIONS) as UpdateAction[]).flatMap((action) =>
     Object.entries(actions[action] ?? {}).flatMap(([type, rows]) => {

@@ -19,6 +19,7 @@ import { existingTimes, storedTimeRange } from "../ingest/table-times.ts";
 import { merged } from "../platform/merged.ts";
 import type { GraphTables } from "../tables/tables.ts";
 import type { CheckedUpdate, UpdateTable } from "./check-update.ts";
+import { embedPart } from "./embed-part.ts";
 import { idKeys } from "./expected-fields.ts";
 import { idColumnTypes, idField } from "./id-field.ts";
 import { keyEdgesIn, unreadKeysNote } from "./key-edges.ts";
@@ -189,7 +190,7 @@ function* digestOf(pieces: readonly Uint8Array[]): PausableWork<string> {
 export const readUpdate: typeof readSources = (...given) => restartingOnLostSnapshot(() => readSources(...given));
 
 async function readSources(
-  { tables, ...rest }: CheckedUpdate,
+  { tables, encoders, ...rest }: CheckedUpdate,
   schema: Schema,
   readings: GraphReadSettings,
   slicer: TimeSlicer,
@@ -202,11 +203,11 @@ async function readSources(
   const parts = [...reader.parts.keys()];
   let pieces = pack(parts);
   const digest = rest.key === undefined ? undefined : await slicer.run(digestOf(pieces));
-  // After the digest, which must be the same in a retry though the table has newer rows by then.
-  if (reader.partlyTimed.length > 0) {
-    settleUnknownTimes(reader.partlyTimed, schema, readings);
-    pieces = pack(parts);
-  }
+  // After the digest, which must be the same in a retry though the table has newer rows by then, or an encoder rounds otherwise.
+  let isChanged = reader.partlyTimed.length > 0;
+  if (isChanged) settleUnknownTimes(reader.partlyTimed, schema, readings);
+  for (const part of parts) isChanged = (await embedPart(part, schema, readings, encoders)) || isChanged;
+  if (isChanged) pieces = pack(parts);
   return {
     change: { parts, ...rest, digest, checksum: await slicer.run(checksumInSteps(pieces, 0)) },
     notes: session.notes,

@@ -3,6 +3,7 @@ import { openGraph } from "@hopgraph/engine";
 import pg from "pg";
 import { describe, expect, inject, it } from "vitest";
 import { expectContents } from "../folder/fixture-contents.ts";
+import { expectAmounts } from "./conformance/amounts.ts";
 import { expectWhole } from "./expect-whole.ts";
 import { neo4jDatabase } from "./neo4j-database.ts";
 
@@ -10,7 +11,9 @@ const { postgres } = inject("servers");
 const neo4j = neo4jDatabase();
 
 // make-fixtures.mjs wrote these.
-describe.each(["format-1"])("a graph that was stored in %s", (format) => {
+describe.each([
+["format-1", expectWhole, expectContents],
+["amounts", expectAmounts, expectAmounts]])("the stored graph %s", (format, expectWhole, expectContents) => {
   const dump = (name) => readFileSync(new URL(`fixtures/${format}/${name}`, import.meta.url), "utf8");
   const name = format.replace("-", "_");
 
@@ -30,9 +33,9 @@ describe.each(["format-1"])("a graph that was stored in %s", (format) => {
     await expectWhole(g);
 
     await g.save(url, { replace: true });
-    await expect(g.exists("user", [7])).rejects.toThrow(/has been replaced/);
+    await expect(g.exists(Object.keys(g.schema.nodes)[0], [7])).rejects.toThrow(/has been replaced/);
     await using replaced = await openGraph(url);
     await expectContents(replaced);
-    expect(await neo4j.cypher("MATCH (n) RETURN count(n)")).toEqual([9]);
+    expect(await neo4j.cypher("MATCH (n) RETURN count(n)")).toEqual([format === "amounts" ? 6 : 9]);
   });
 });

@@ -1,5 +1,6 @@
 // Imports the folder's fixture into each database of `npm run servers -- FILE`, and writes down what that stored:
 // `node make-fixtures.mjs FILE format-N [STORE…]`. Run it once for each new format version, and never again for a released one.
+// "amounts" in place of format-N imports the folder of format 3, which has labels of numbers and embedded text.
 
 import { execFileSync } from "node:child_process";
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
@@ -20,12 +21,15 @@ async function postgres({ url }, g) {
   return execFileSync("pg_dump", [...flags, url], { encoding: "utf8" }).replaceAll(/^(?:--.*|\\.*|)\n/gm, "");
 }
 
-async function redis({ url }, g) {
-  await g.save(`${url}/9?${graph}&partitions=2`, { replace: true });
-  const stored = await openGraph(`${url}/9?${graph}`);
+async function addAndRemove(stored) {
   await stored.update({ key: "added", edges: { buy: [{ user: 7, sku: "D", amount: 4, at: 6, via: "shop" }] } });
   await stored.update({ removeEdges: { buy: [{ user: 7, sku: "D" }] } });
   await stored.close();
+}
+
+async function redis({ url }, g) {
+  await g.save(`${url}/9?${graph}&partitions=2`, { replace: true });
+  if (format !== "amounts") await addAndRemove(await openGraph(`${url}/9?${graph}`));
   const client = new Redis(`${url}/9`);
   const keys = (await client.keys("*")).sort();
   const dumps = await Promise.all(keys.map(async (key) => [key, (await client.dumpBuffer(key)).toString("base64")]));
@@ -56,7 +60,7 @@ async function cypher({ url, password }, g) {
   return [...indexes, parts.join("\n")].map((statement) => `${statement};\n`).join("");
 }
 
-const g = await openGraph(join(import.meta.dirname, "../folder/fixtures/format-1"));
+const g = await openGraph(join(import.meta.dirname, `../folder/fixtures/format-${format === "amounts" ? 3 : 1}`));
 mkdirSync(out, { recursive: true });
 const dumps = { postgres: ["postgres.sql", postgres], redis: ["redis.json", redis], neo4j: ["neo4j.cypher", cypher] };
 for (const store of stores.length > 0 ? stores : Object.keys(dumps)) {

@@ -1,10 +1,9 @@
-import type { AttrType } from "@hopgraph/gsl";
 import type { Column } from "../../columns/column.ts";
 import { Vocabulary, type VocabularyTerm } from "../../columns/vocabulary.ts";
 import { attrKey, type ColumnarTable } from "../../tables/tables.ts";
 import { noteSeparateAccentsIn } from "../cells/accents.ts";
 import type { AttrSpec, TableSpec } from "../check-manifest.ts";
-import type { ColumnRef } from "../options.ts";
+import type { ColumnRef, DeclaredAttrType } from "../options.ts";
 import { floatField, intField, listVectorField, weightField, wideVectorField } from "./dense.ts";
 import type { AttrParser, FieldParser } from "./field-parser.ts";
 import { labelField } from "./label-field.ts";
@@ -16,10 +15,11 @@ import { splitField } from "./splits.ts";
 import { stringField } from "./strings.ts";
 import { type ExistingTimes, type TimeNotation, timeField } from "./times.ts";
 
-const ATTR_PARSERS: Record<AttrType, (column: ColumnRef, spec: AttrSpec) => AttrParser> = {
+const ATTR_PARSERS: Record<DeclaredAttrType, (column: ColumnRef, spec: AttrSpec) => AttrParser> = {
   int: intField,
   float: floatField,
   string: (column) => ({ ...stringField(column), keepsSpelling: true }),
+  text: (column) => stringField(column),
   vector: (column, { columns, size = 0 }) => (columns ? wideVectorField(columns) : listVectorField(column, size)),
   multihot: (column, { size = 0, values }) => multihotField(column, size, values),
   tokens: (column, { delimiter }) => tokensField(column, delimiter),
@@ -105,7 +105,8 @@ export function dataFieldParsers(
       for (const { name, attr, field } of attrs) {
         const { type, size = attr.columns?.length, buckets, dim, index } = attr;
         learned[name] = { ...attr, delimiter: keep(attrKey(name), field.finish(count))?.delimiter };
-        stored[name] = { type, size, buckets, dim, index };
+        // Text stays a string until it is embedded.
+        stored[name] = { type: type === "text" ? "string" : type, size, buckets, dim, index };
       }
       return {
         data: { columns, vocabularies, attrs: stored, targets },

@@ -83,6 +83,7 @@ export function inferAttrType(column: ColumnProfile, table: SampledTable): AttrT
   const { kind, words, distinct, loadError } = column;
   const name = words.join(" ");
   if (loadError) return loadError;
+  if (column.isText) return { type: "text" };
   if (table.isWhole && table.rows > 3 && distinct.size === 1 && column.missing === 0) return "it has one value";
   if (PERSONAL.test(name) && (!hasRepeatedValues(column) || /^(?:first|last|sur|given|family) ?name$/.test(name)))
     return "it identifies a row, and does not describe it";

@@ -1,12 +1,12 @@
 import type { AttrType } from "@hopgraph/gsl";
-import type { AttrOptions, TableOptions } from "../options.ts";
+import type { AttrOptions, DeclaredAttrType, TableOptions } from "../options.ts";
 import { inferAttrType } from "./attribute-type.ts";
 import { ColumnProfile, splitNumberList } from "./column-profile.ts";
 import type { SampledTable } from "./find-tables.ts";
 import { claimUniqueName } from "./name-hints.ts";
 
 export interface InferredAttributes extends Pick<TableOptions, "packed"> {
-  readonly attrs: Record<string, AttrType | AttrOptions>;
+  readonly attrs: Record<string, DeclaredAttrType | AttrOptions>;
   /** The columns that each reads. */
   readonly used: ReadonlyMap<string, readonly ColumnProfile[]>;
   readonly leftOut: ReadonlyMap<ColumnProfile, string>;

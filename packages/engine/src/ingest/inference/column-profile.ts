@@ -78,6 +78,8 @@ export class ColumnProfile {
   loadError?: string;
   /** Whether the trial load found an id in it that the vertex table lacks. */
   hasUnknownIds = false;
+  /** Whether the user asked for it to be embedded. */
+  isText = false;
   /** What the rest of the graph shows it to hold: points in time, years, or times that cannot be read. */
   timeHint?: "moments" | "years" | "unreadable";
   /** Words for "missing" that are ids here. */
@@ -113,6 +115,7 @@ export class ColumnProfile {
 
   /** Whether its values could be ids. */
   get holdsIds(): boolean {
+    if (this.isText) return false;
     if (this.kind !== "text") return this.kind === "integer";
     return this.cells.slice(0, 200).every((cell) => cell.length <= 300 && !cell.startsWith(LIST_ITEM_MARK));
   }

@@ -21,6 +21,7 @@ import { checkNotNumberedAfresh } from "./local-ids.ts";
 import { readMore } from "./sample-file.ts";
 import { TableLinks } from "./table-links.ts";
 import { apparentEnds, inferRole, type TableRole } from "./table-roles.ts";
+import { markTextColumns, textAdvice } from "./text-columns.ts";
 import { markTimes } from "./time-hints.ts";
 import { trialLoad } from "./trial-load.ts";
 
@@ -37,6 +38,8 @@ export interface DraftOptions extends Pick<LoadOptions, "signal" | "onProgress">
   readonly label?: string | number | false;
   /** Whether the label is amounts or classes. Default: judged by its values and its name. */
   readonly labelType?: "number" | "class";
+  /** Columns to embed as `text`, by name or, without a header, by position. */
+  readonly text?: readonly string[];
   /** Whether edges within one vertex type have a direction. */
   readonly directed?: boolean;
   /** How all the files are written, where that cannot be detected. */
@@ -65,8 +68,19 @@ export interface ManifestDraft {
 const TRIAL_LIMITS = { bytes: 500e6, rows: 1_000_000 };
 
 function checkOptions(files: FilePaths, options: DraftOptions): void {
-  checkKeys(options, ["folder", "label", "labelType", "directed", "format", "nodes", "edges", "signal", "onProgress"]);
-  const { folder, label, labelType, directed, nodes, edges, signal, onProgress } = options;
+  checkKeys(options, [
+    "folder",
+    "label",
+    "labelType",
+    "text",
+    "directed",
+    "format",
+    "nodes",
+    "edges",
+    "signal",
+    "onProgress",
+  ]);
+  const { folder, label, labelType, text, directed, nodes, edges, signal, onProgress } = options;
   const paths = "a path, a glob or a list of them";
   const areAllNamed = Array.isArray(files) && files.length === 0 && (nodes ?? edges) !== undefined;
   checkOption("files", files ?? null, paths, isPaths(files) || areAllNamed);
@@ -80,6 +94,7 @@ function checkOptions(files: FilePaths, options: DraftOptions): void {
     '"number" or "class"',
     LABEL_TYPES.some((type) => type === labelType),
   );
+  checkOption("text", text, "a list of columns", Array.isArray(text) && text.every((name) => typeof name === "string"));
   checkOption("directed", directed, "true or false", typeof directed === "boolean");
   checkOption("signal", signal, "an AbortSignal", signal instanceof AbortSignal);
   checkOption("onProgress", onProgress, "a function", typeof onProgress === "function");
@@ -176,6 +191,7 @@ export async function draftManifest(files: FilePaths, options: DraftOptions = {}
   using sampling = new LoadSession(here, { signal });
   const givenFormat = checkShape(formatSchema, options.format ?? {}, 'The option "format"', "INVALID_ARGUMENT");
   const tables = await findTables(found, [...nodes, ...edges], givenFormat, sampling, skipNotes);
+  markTextColumns(tables, options.text ?? []);
   for (const table of tables) {
     keepIdsThatLookMissing(table);
     await readMoreKeys(table, sampling);
@@ -200,7 +216,13 @@ export async function draftManifest(files: FilePaths, options: DraftOptions = {}
     using session = new LoadSession(folder, { signal, onProgress }, maxRows, refused);
     const loaded = await trialLoad(manifest, graph, session, refused);
     if (!loaded) continue;
-    const notes = [...guesses, ...skipNotes, ...loaded, ...adviceOn(graph, manifest, options.label)];
+    const notes = [
+      ...guesses,
+      ...skipNotes,
+      ...loaded,
+      ...adviceOn(graph, manifest, options.label),
+      ...textAdvice(graph),
+    ];
     return { manifest, notes, task: taskOf(graph) };
   }
 }

@@ -1,6 +1,7 @@
 import { unsupported } from "@hopgraph/gsl";
 import type { Awaitable } from "../../async/awaitable.ts";
 import { serialQueue } from "../../async/serial-queue.ts";
+import type { TextEncoders } from "../../ingest/text/text-encoders.ts";
 import { reclaimSoon } from "../../platform/shared-buffers.ts";
 import { type CheckedUpdate, checkUpdate } from "../../updates/check-update.ts";
 import type { Update, UpdateResult } from "../../updates/options.ts";
@@ -55,11 +56,11 @@ export class ExternalVersions implements GraphVersions, GraphWriter {
     return this.newest.parts.catalog.stampAt(version);
   }
 
-  async update(update: Update): Promise<UpdateResult> {
+  async update(update: Update, encoders: TextEncoders): Promise<UpdateResult> {
     const { opened } = this;
     const apply = opened.update?.bind(opened);
     if (!apply) throw unsupported(opened.locator.store, "update");
-    const checked = checkUpdate(update, this.newest.schema);
+    const checked = { ...checkUpdate(update, this.newest.schema), encoders };
     return this.#queue(() => apply(checked, () => this.#catchUp()));
   }
 

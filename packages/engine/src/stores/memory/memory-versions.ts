@@ -4,6 +4,7 @@ import { serialQueue } from "../../async/serial-queue.ts";
 import { TimeSlicer } from "../../async/time-slicer.ts";
 import type { FolderChanges, GraphFolder } from "../../format/graph-folder.ts";
 import { DerivedIndexes } from "../../indexes/derived-indexes.ts";
+import type { TextEncoders } from "../../ingest/text/text-encoders.ts";
 import { reclaimSoon } from "../../platform/shared-buffers.ts";
 import { checkUpdate } from "../../updates/check-update.ts";
 import type { Update, UpdateResult } from "../../updates/options.ts";
@@ -52,8 +53,8 @@ export class MemoryVersions implements GraphVersions, GraphWriter {
     return this.#graph.state.stamps.at(version);
   }
 
-  async update(update: Update): Promise<UpdateResult> {
-    const checked = checkUpdate(update, this.newest.schema);
+  async update(update: Update, encoders: TextEncoders): Promise<UpdateResult> {
+    const checked = { ...checkUpdate(update, this.newest.schema), encoders };
     return this.#enqueue(async () => {
       await this.#becomeWriter();
       const graph = this.#graph;

@@ -3,6 +3,7 @@ import { openGraph } from "@hopgraph/engine";
 import { Redis } from "ioredis";
 import { afterAll, expect, inject, it } from "vitest";
 import { expectContents } from "../../folder/fixture-contents.ts";
+import { expectAmounts } from "../conformance/amounts.ts";
 import { expectWhole } from "../expect-whole.ts";
 import { LOSS } from "./ring.ts";
 
@@ -32,6 +33,11 @@ it.each(["format-1", "format-2"])("a graph in %s opens whole, knows its keys, an
   await expectContents(before);
   await g.update({ removeEdges: { buy: [{ user: 7, sku: "D" }] } });
   await expectContents(g);
+});
+
+it("a graph in format 3 opens whole", async () => {
+  await using g = await restored("amounts", "redis.json");
+  await expectAmounts(g);
 });
 
 // redis-pending.json has the keys that a writer of format 1 changed before it died, with one partition of two written.
