@@ -63,7 +63,7 @@ test("a regressor predicts in the label's units, and names the members that matt
   const tables = molecules();
   await using g = await load(tables, MASS);
   const { query, train: learned, validation, test: held } = await graphTask(g, { batchSize: 16 });
-  using model = new GraphRegressor(g, query, SMALL);
+  using model = new GraphRegressor(g, query, { ...SMALL, norm: "none" });
   await model.fit({ train: learned, validation, epochs: 60 });
   expect((await model.evaluate(held)).rmse).toBeLessThan(15);
   const { id } = tables.graphs.find(({ mass }) => mass === 1050);
