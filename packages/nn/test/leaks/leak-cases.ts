@@ -2,6 +2,7 @@ import { graph } from "@hopgraph/engine";
 import { permutation, Rng } from "@hopgraph/engine/internal";
 import { range } from "../../../../test/support/graphs.ts";
 import { MODELS } from "../../src/models/registry.ts";
+import { selectedRows } from "../../src/tasks/edge/edge-selection.ts";
 import { isServedBy } from "../../src/tasks/registry.ts";
 
 // For each task, a seeded world of tables in which there is something to learn, and ways to change it. A new task adds
@@ -195,4 +196,62 @@ const sessions = {
     model.predict(graphs.filter(({ at, part }) => at < LATE && part === "test").map(({ id }) => id)),
 };
 
-export const LEAK_CASES = { node: customers, link: messages, graph: sessions };
+/** Reviews among people, of whom some are liked. Each pair meets once, and an edge's attribute says a little too. */
+const reviews = {
+  tables(seed) {
+    const rng = new Rng(seed);
+    const edges = range(1000).map((at) => {
+      const src = at % 100;
+      const dst = (src + 1 + 4 * Math.floor(at / 100)) % 100;
+      const y = rng.below(10) === 0 ? rng.below(2) : dst % 2;
+      const part = at < 600 ? "train" : at < 700 ? "val" : "test";
+      return { src, dst, at, y, part, size: y + rng.below(6), note: `n${rng.below(3)}` };
+    });
+    return { edges, people: range(100).map((id) => ({ id, x: rng.below(4) })) };
+  },
+  load: ({ edges, people }, isTimed = true) =>
+    graph()
+      .node("v", { source: people, attrs: { x: "float" } })
+      .edge("e", {
+        source: edges,
+        from: "v",
+        to: "v",
+        label: "y",
+        split: "part",
+        time: isTimed ? "at" : undefined,
+        attrs: { size: "float", note: "string" },
+      })
+      .load(),
+  options: () => ({ batchSize: 100, fanouts: [3] }),
+  withoutSignal: ({ edges, people }, seed) => {
+    const labels = shuffled(
+      edges.map(({ y }) => y),
+      seed,
+    );
+    return { people, edges: edges.map((row, i) => ({ ...row, y: labels[i] })) };
+  },
+  withOtherFuture: ({ edges, people }) => ({
+    people,
+    edges: edges
+      .filter(({ at }) => at < LATE || at % 3 === 0)
+      .map((row) =>
+        row.at < LATE ? row : { ...row, y: 1 - row.y, size: 1e4, note: `new${row.at}`, at: 2 * row.at - LATE },
+      ),
+  }),
+  withOtherTargets: ({ edges, people }) => ({
+    people,
+    edges: edges.map((row) => (row.part === "test" ? { ...row, y: row.at % 5 ? 1 - row.y : null } : row)),
+  }),
+  /** The outputs that the test score is made of. `predict` would read the other test labels too. */
+  async predict(model, _tables, isTimed) {
+    const { graph: g, taskReadout: readout } = model;
+    const table = await readout.table(g.pin());
+    const test = await selectedRows(table, "test");
+    const examples = await model.testExamples(table, isTimed ? test.filter((row) => table.time[row] < LATE) : test);
+    const all = [];
+    for await (const { outputs } of readout.outputs(g, examples)) all.push(...outputs);
+    return all;
+  },
+};
+
+export const LEAK_CASES = { node: customers, link: messages, graph: sessions, edge: reviews };

@@ -27,7 +27,7 @@ describe.each(TASK_NAMES.flatMap((task) => modelsOf(task).map((model, seed) => [
     const world = LEAK_CASES[task];
     const tables = world.tables(seed);
     const { reads, readsTime } = MODELS[name];
-    const needsTimes = task === "link" && readsTime;
+    const needsTimes = ["link", "edge"].includes(task) && readsTime;
 
     /** Trains from the start, with the defaults for the query, the split and the statistics. */
     async function outcome(own, isTimed, epochs) {
