@@ -35,10 +35,22 @@ async function loadEdges(
   return await EdgeTable.read(loaded, edge, Object.keys(edgeInput.attrs));
 }
 
+/** Times since 1970 in another unit, or another column taken for the time, would show an edge no past or all of it. */
+function checkTimeScale({ schema }: Graph, edge: string, times: Iterable<number>): void {
+  const { first = 0, last = 0 } = schema.edges[edge].timeRange ?? {};
+  for (const time of first >= 1e8 ? times : []) {
+    if (time > first / 100 && time < last * 100) continue;
+    throw badArgument(
+      `The time ${time} is on another scale than those of ${show(edge)}, which go from ${first} to ${last}. Give times in that unit; dates are milliseconds.`,
+    );
+  }
+}
+
 /** Finds their ends in the model's graph. Without times, they are as of the present. */
 async function locate(readout: EdgeReadout, g: Graph, rows: Omit<EdgeRows, "src" | "dst">): Promise<EdgeRows> {
   const { ids, attrs, weight } = rows;
   if (ids.src.length === 0) return { ids, attrs, time: rows.time, src: new Int32Array(), dst: new Int32Array() };
+  checkTimeScale(g, readout.route.edge, rows.time ?? []);
   const src = await g.lookup(readout.route.from, ids.src, []);
   const dst = await g.lookup(readout.route.to, ids.dst, []);
   const time = readout.isTemporal ? (rows.time ?? new Float64Array(src.length).fill(currentTime(g))) : undefined;
@@ -77,8 +89,10 @@ export async function givenEdges(readout: EdgeReadout, g: Graph, edges: NewEdges
   return locate(readout, g, { ...ends, attrs: loaded });
 }
 
+const TIME_NAMES = ["timestamp", "time"];
+
 const lacksColumn = (error: unknown): error is HopgraphError =>
-  error instanceof HopgraphError && /no column/.test(error.message);
+  error instanceof HopgraphError && /no column|no header to find/.test(error.message);
 
 /**
  * The edges of a file: source and destination first, and attributes, `weight` and `time` by name. Where the model reads
@@ -92,13 +106,15 @@ export async function edgesInFile(
 ): Promise<EdgeRows> {
   const { edgeInput, isTemporal, route } = readout;
   const named = [...Object.keys(edgeInput.attrs), ...(edgeInput.weighted ? ["weight"] : [])];
-  const times = !isTemporal ? [undefined] : named.length > 0 ? ["time"] : ["time", 2, undefined];
+  const times = !isTemporal ? [undefined] : [...TIME_NAMES, ...(named.length > 0 ? [] : [2, undefined])];
 
   async function read([time, ...others]: typeof times, format?: { header: boolean }): Promise<EdgeTable> {
     return loadEdges(readout, g, { source, time, format }, signal).catch((error) => {
       if (!lacksColumn(error)) throw error;
       if (others.length > 0) return read(others, format);
-      const more = [...named, ...(time === "time" ? [time] : [])].map((name) => `, ${show(name)}`).join("");
+      const more = [...named, ...(isTemporal && named.length > 0 ? ["time"] : [])]
+        .map((name) => `, ${show(name)}`)
+        .join("");
       const message = `This model needs the columns source, destination${more}. ${error.message}`;
       throw new HopgraphError(error.code, message, { cause: error });
     });

@@ -61,7 +61,7 @@ describe("what it learns from", () => {
       name: "string",
       words: "tokens",
       flags: { type: "multihot", size: 10 },
-      pair: "vector",
+      pair: { type: "vector", size: 2 },
       count: "int",
     };
     for (const own of [
@@ -70,7 +70,7 @@ describe("what it learns from", () => {
     ]) {
       const edge = { source: rows, from: "user", to: "item", label: "y", ...own };
       await using g = await graph().node("user", {}).node("item", {}).edge("e", edge).load();
-      const trained = await train(g, { ...QUICK, learningRate: 0.05, batchSize: 32, epochs: 6 });
+      const trained = await train(g, { ...QUICK, learningRate: 0.05, batchSize: 64, epochs: 5 });
       using model = trained.model;
       expect(trained.test.accuracy).toBeGreaterThan(0.75);
       const [name] = Object.keys(own.attrs ?? {});
@@ -123,9 +123,11 @@ test("numbers go from train to a report and to files of predictions", async () =
 });
 
 test("a model runs on a graph without labels or edges, and on vertices that are new", async () => {
-  await using g = await labelledGraph(N, LIKED, { time: "at" }).load();
+  const dated = LIKED.map((row) => ({ ...row, at: 1.7e12 + row.at }));
+  await using g = await labelledGraph(N, dated, { time: "at" }).load();
   const run = folder();
   (await train(g, { ...QUICK, epochs: 1, checkpoint: run })).model.dispose();
+  await expect(written(run, g, { pairs: file("1,2,1700000000\n") })).rejects.toThrow(/another scale/);
   await using bare = await labelledGraph(N + 2, LIKED.slice(0, 5), { time: "at", label: undefined }).load();
   expect(await written(run, bare, {})).toHaveLength(6);
   await bare.update({ removeNodes: { v: range(N) } });
