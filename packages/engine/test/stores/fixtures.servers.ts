@@ -12,8 +12,9 @@ const neo4j = neo4jDatabase();
 
 // make-fixtures.mjs wrote these.
 describe.each([
-["format-1", expectWhole, expectContents],
-["amounts", expectAmounts, expectAmounts]])("the stored graph %s", (format, expectWhole, expectContents) => {
+  ["format-1", expectWhole, expectContents],
+  ["amounts", expectAmounts, expectAmounts],
+])("the stored graph %s", (format, expectWhole, expectContents) => {
   const dump = (name) => readFileSync(new URL(`fixtures/${format}/${name}`, import.meta.url), "utf8");
   const name = format.replace("-", "_");
 
