@@ -30,7 +30,8 @@ async function run(location: string, flags: TrainFlags): Promise<void> {
   const distributed = distributedOptionsOf(flags, location, process.env);
   // Only rank 0 writes files and prints notes.
   const isFirst = !distributed?.rank;
-  if (isFirst && resume !== undefined && !existsSync(join(resume, "model.json")))
+  const { holdsSearch } = await import("@hopgraph/nn/internal");
+  if (isFirst && resume !== undefined && !existsSync(join(resume, "model.json")) && !(await holdsSearch(resume)))
     throw new HopgraphError("UNREADABLE_FILE", `${resume} holds no run to resume. Start one with --out.`);
   // Loaded here so that the other commands do not wait for TensorFlow.js.
   const { train, useBackend } = await import("@hopgraph/nn");
@@ -91,6 +92,6 @@ export const trainCommand = new Command("train")
   .addOption(backendOption())
   .addHelpText(
     "after",
-    "\nExamples:\n  hopgraph train cora.json --task node --model gcn --out runs/cora\n  hopgraph train shop.json --task link --model ultragcn --top 20\n  hopgraph train shop.graph --resume runs/shop",
+    "\nExamples:\n  hopgraph train cora.json --task node --model gcn --out runs/cora\n  hopgraph train cora.json --tune 300 --out runs/tuned\n  hopgraph train shop.json --task link --model ultragcn --top 20\n  hopgraph train shop.graph --resume runs/shop",
   )
   .action(run);

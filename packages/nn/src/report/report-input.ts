@@ -1,6 +1,7 @@
 import type { TaskModel } from "../tasks/task-model.ts";
 import type { TaskSpec } from "../tasks/task-spec.ts";
 import type { FitResult, MetricValues } from "../train/training-spec.ts";
+import type { TuningResult } from "../tuning/trial.ts";
 
 /** The run that a report is about. Its model is trained, and saved in `folder`. */
 export interface ReportInput extends FitResult {
@@ -16,5 +17,6 @@ export interface ReportInput extends FitResult {
   /** What training said that it chose. */
   readonly notes: readonly string[];
   readonly caughtUp?: { readonly since: number; readonly version: number; readonly seeds: number };
+  readonly tuning?: TuningResult;
   readonly signal?: AbortSignal;
 }

@@ -1,4 +1,5 @@
 import { type CardTable, withCommas } from "@hopgraph/gsl";
+import { isClassScore } from "../classes.ts";
 import type { MetricValues } from "../train/training-spec.ts";
 
 // Scores as text, the same in the terminal and in the report.
@@ -21,13 +22,29 @@ export function overallScoreNames(all: readonly MetricValues[]): string[] {
   );
 }
 
-/** A row for the model, and one for each baseline. */
+/** The edge types or the targets that have scores of their own, such as `auc:buy`. Classes have only a precision and a recall. */
+export function partNames(scores: MetricValues): string[] {
+  const names = Object.keys(scores).filter((name) => name.includes(":") && !isClassScore(name));
+  return [...new Set(names.map((name) => name.slice(name.indexOf(":") + 1)))];
+}
+
+/** The scores of one of those, by their plain names. */
+export function scoresOfPart(scores: MetricValues, part: string): MetricValues {
+  const own = Object.entries(scores).filter(([name]) => name.slice(name.indexOf(":")) === `:${part}`);
+  return Object.fromEntries(own.map(([name, score]) => [name.slice(0, name.indexOf(":")), score]));
+}
+
+/** A row for the model, and one for each baseline; then the same for each part. */
 export function baselineTable(
   model: string,
   test: MetricValues,
   baselines: Readonly<Record<string, MetricValues>>,
 ): CardTable {
-  const rows = [[`${model} (the model)`, test] as const, ...Object.entries(baselines)];
+  const whole = [[`${model} (the model)`, test] as const, ...Object.entries(baselines)];
+  const ofParts = partNames(test).flatMap((part) =>
+    whole.map(([row, scores]) => [`${part}: ${row}`, scoresOfPart(scores, part)] as const),
+  );
+  const rows = [...whole, ...ofParts];
   const names = overallScoreNames(rows.map(([, scores]) => scores)).filter((name) => name in test);
   return {
     head: ["on the test set", ...names],

@@ -3,7 +3,7 @@ import { isClassScore } from "../classes.ts";
 import { parameterCount } from "../layer-card.ts";
 import type { ReportBlock } from "../tasks/report-blocks.ts";
 import type { ReportInput } from "./report-input.ts";
-import { baselineTable, overallScoreNames, scoreText } from "./score-table.ts";
+import { baselineTable, overallScoreNames, partNames, scoreText } from "./score-table.ts";
 
 /** What a reader should know before trusting the scores. */
 function warnings({ history, best, test, caughtUp, warnings: given }: ReportInput): string[] {
@@ -23,7 +23,9 @@ export function scoreBlocks(subject: ReportInput): ReportBlock[] {
   const parts = Object.entries({ test, validation: best.validation }).flatMap(([part, scores]) =>
     scores ? [{ part, scores }] : [],
   );
-  const names = [...new Set(parts.flatMap(({ scores }) => Object.keys(scores)))].filter((name) => !isClassScore(name));
+  const ownParts = parts.flatMap(({ scores }) => partNames(scores));
+  const isShown = (name: string): boolean => !isClassScore(name) || ownParts.some((part) => name === `recall:${part}`);
+  const names = [...new Set(parts.flatMap(({ scores }) => Object.keys(scores)))].filter(isShown);
   const headline = parts.slice(0, 1).flatMap(({ part, scores }) =>
     overallScoreNames([scores])
       .slice(0, 3)
@@ -37,7 +39,7 @@ export function scoreBlocks(subject: ReportInput): ReportBlock[] {
   const rows = names.map((name) => [
     name,
     ...parts.map(({ scores }) =>
-      name === "count" && name in scores ? withCommas(scores[name]) : scoreText(scores[name]),
+      /^count(?::|$)/.test(name) && name in scores ? withCommas(scores[name]) : scoreText(scores[name]),
     ),
   ]);
   const gained =

@@ -10,6 +10,7 @@ import { backendName } from "../use-backend.ts";
 import type { ReportInput } from "./report-input.ts";
 import { edgesIn, sampleBlocks } from "./sample.ts";
 import { baselineBlocks, scoreBlocks } from "./scores.ts";
+import { trialBlocks } from "./trials.ts";
 
 type ReportBlockBuilder = (subject: ReportInput) => ReportBlock[] | Promise<ReportBlock[]>;
 
@@ -78,6 +79,7 @@ export const SECTIONS: Readonly<Record<string, readonly ReportBlockBuilder[]>> =
   Scores: [scoreBlocks, baselineBlocks],
   "Test set": [testBlocks],
   Training: [curveBlocks],
+  Tuning: [trialBlocks],
   Embeddings: [({ task, model, testSet, signal }) => task.embeddingBlocks(model, testSet, signal)],
   Query: [queryBlocks, sampleBlocks],
   Graph: [schemaBlocks, degreeBlocks],

@@ -1,12 +1,13 @@
 import type { Graph } from "@hopgraph/engine";
 import { show } from "@hopgraph/gsl";
-import { badArgument } from "../checks.ts";
+import { badArgument, modelMismatch } from "../checks.ts";
 import { checkModelOptions, findModel, modelNames, modelSchema, refuseInapplicable } from "../models/choose-model.ts";
 import type { ModelSpec } from "../models/model-spec.ts";
 import { type OptionSchema, pickOptions } from "../option-schema.ts";
 import { QUERY_SHAPE_OPTIONS, QUERY_SHAPES } from "../tasks/default-queries.ts";
 import { isServedBy, TASK_NAMES, TASKS, type TaskName } from "../tasks/registry.ts";
-import { EDITION, type TaskSpec, type TrainingRecipe } from "../tasks/task-spec.ts";
+import type { TaskModel } from "../tasks/task-model.ts";
+import { EDITION, type TaskSpec, type TrainingExperiment, type TrainingRecipe } from "../tasks/task-spec.ts";
 import { expectSameRun } from "../train/checkpoint.ts";
 import { RECIPE_OPTIONS, type TrainOptions } from "./train-options.ts";
 
@@ -46,7 +47,7 @@ export async function evidentTask(g: Graph, options: TrainOptions): Promise<Task
   for (const name of TASK_NAMES) {
     const task: TaskSpec = TASKS[name];
     const fits = given.every((key) => key in optionsOf(task)) && isServedBy(name, findModel(options.model).spec);
-    if (fits && (await task.isMeantFor?.(g))) return name;
+    if (fits && (await task.isMeantFor?.(g, pickOptions(RECIPE_OPTIONS, options)))) return name;
   }
   return undefined;
 }
@@ -64,4 +65,27 @@ export function checkRecipe(g: Graph, options: TrainOptions, earlier: TrainingRe
   checkModelOptions(names.model, task.readout, recipe);
   refuseInapplicable(recipe, QUERY_SHAPE_OPTIONS, QUERY_SHAPES[spec.reads], names.model, task.readout);
   return { task, spec, recipe: { ...names, ...recipe } };
+}
+
+/** Refuses a model that the compiler has been told to take for another. */
+export function checkLabelType(model: TaskModel, { labelType }: TrainOptions): void {
+  const { task, classes, numbers } = model.description();
+  const actual = numbers ? "number" : classes && "class";
+  if (labelType === undefined || labelType === actual) return;
+  model.dispose();
+  const found = actual ? `the labels are of the type ${show(actual)}` : `the task ${show(task)} reads no labels`;
+  throw modelMismatch(`"labelType" is ${show(labelType)}, but ${found}. The manifest's "label" sets their type.`);
+}
+
+/** A new model, which keeps the recipe in its checkpoints. */
+export function makeModel(
+  experiment: Pick<TrainingExperiment, "make">,
+  { task, recipe }: CheckedRecipe,
+  options: TrainOptions,
+): TaskModel {
+  const own = pickOptions(modelSchema(task.readout), recipe);
+  const model = experiment.make({ ...own, model: recipe.model, workers: options.workers });
+  checkLabelType(model, options);
+  model.recipe = recipe;
+  return model;
 }

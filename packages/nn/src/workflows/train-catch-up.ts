@@ -6,14 +6,22 @@ import { pickOptions } from "../option-schema.ts";
 import type { TaskModel } from "../tasks/task-model.ts";
 import type { CatchUpExperiment, TaskSpec } from "../tasks/task-spec.ts";
 import { withBaselines } from "./baselines.ts";
+import { checkLabelType } from "./recipe.ts";
 import { noteUnusedOptions, type RunOutcome, type TrainOptions, VALIDATION_OPTIONS } from "./train-options.ts";
 
 /** Loads the model of a finished run of `train`, once the graph is known to be the one that it learned, or a later version. */
-export async function loadForCatchUp(g: Graph, task: TaskSpec, saved: SavedRun, workers?: number): Promise<TaskModel> {
+export async function loadForCatchUp(
+  g: Graph,
+  task: TaskSpec,
+  saved: SavedRun,
+  options: TrainOptions,
+): Promise<TaskModel> {
   const { version, begun = version } = trainingRecordOf(saved);
   if (g.version < begun) throw olderGraphError(g.version, begun);
   checkHistory(g, trainingRecordOf(saved));
-  return task.load(saved.folder, g, { workers });
+  const model = await task.load(saved.folder, g, { workers: options.workers });
+  checkLabelType(model, options);
+  return model;
 }
 
 /** Trains on what the graph has gained, and scores the model on examples that it has never trained on. */
@@ -33,6 +41,6 @@ export async function runCatchUp(
   if (!test) onNote?.("No example is held out that the model has not trained on, so there is no test score.");
   const scored = test
     ? await withBaselines(model, test, () => experiment.baselines?.(signal), options)
-    : { warnings: [] };
+    : { test: undefined, warnings: [] };
   return { ...result, ...scored, best, model, edges: experiment.edges, caughtUp: { since, version, seeds } };
 }

@@ -2,23 +2,40 @@ import type { EdgePart } from "@hopgraph/engine";
 import { show } from "@hopgraph/gsl";
 import { CATCH_UP_OPTIONS, type CatchUpResult } from "../incremental/catch-up.ts";
 import { type ModelOptionsFor, modelSchema, WORKERS } from "../models/choose-model.ts";
-import { boolean, callback, choice, type IntersectionOf, type OptionSchema, type OptionsOf } from "../option-schema.ts";
+import {
+  boolean,
+  callback,
+  choice,
+  type IntersectionOf,
+  type OptionSchema,
+  type OptionsOf,
+  positiveNumber,
+} from "../option-schema.ts";
 import type { LinkPredictor } from "../tasks/link/link-predictor.ts";
 import type { NodeClassifier } from "../tasks/node/node-classifier.ts";
 import { TASK_NAMES, TASKS, type TaskName } from "../tasks/registry.ts";
 import type { TaskModel } from "../tasks/task-model.ts";
 import type { FitOptions, FitResult, MetricValues } from "../train/training-spec.ts";
+import type { Trial, TuningResult } from "../tuning/trial.ts";
 
 /** The options that decide what is trained. A checkpoint keeps them as its `recipe`. */
 export const RECIPE_OPTIONS: OptionSchema = Object.assign(
   { task: choice(TASK_NAMES, ["Options", "what to predict (default: node, if a vertex has a label)"]) },
   ...Object.values(TASKS).flatMap(({ options, readout }) => [options, modelSchema(readout)]),
+  // Only links take a list of types.
+  { edge: TASKS.link.options.edge },
 );
 
 const RUN_OPTIONS = {
   ...CATCH_UP_OPTIONS,
   /** Sampling threads. The results are the same for any number. */
   workers: WORKERS,
+  /** Searches for so many seconds, the final model included, among the options that are not given. */
+  tune: positiveNumber(["Options", "search this long for the model and options that validate best", "<seconds>"]),
+  /** Told of a trial of that search after each of its turns, and awaited. */
+  onTrial: callback<(trial: Trial) => unknown>(),
+  /** What the labels are. With `number`, the model is typed as a regressor. Labels of the other type are refused. */
+  labelType: choice(["class", "number"]),
   /** Whether simple predictors are scored on the test set too. Default true. */
   baselines: boolean(["Options", "score no simple predictors beside the model", "off"]),
   /** Writes `report.html` in the `checkpoint` folder: one page with the scores, the curves and pictures of the data. */
@@ -38,7 +55,8 @@ export const TRAIN_OPTIONS: OptionSchema = { ...RECIPE_OPTIONS, ...RUN_OPTIONS }
 export interface TrainOptions
   extends FitOptions,
     OptionsOf<typeof RUN_OPTIONS>,
-    OptionsOf<IntersectionOf<(typeof TASKS)[TaskName]["options"]>>,
+    OptionsOf<Omit<IntersectionOf<(typeof TASKS)[TaskName]["options"]>, "edge">>,
+    OptionsOf<Pick<typeof TASKS.link.options, "edge">>,
     ModelOptionsFor<"vertex">,
     ModelOptionsFor<"pair"> {
   /** Default: `link` if the model is only for links or no vertex has a label, and otherwise `node`. */
@@ -65,6 +83,8 @@ export interface TrainResult<M = NodeClassifier | LinkPredictor> extends FitResu
   readonly edges?: Readonly<Record<string, Pick<EdgePart, "labelEdges" | "messageEdges">>>;
   /** If the run was resumed to learn what the graph had gained. */
   readonly caughtUp?: Pick<CatchUpResult, "since" | "version" | "seeds">;
+  /** If a search chose the model. */
+  readonly tuning?: TuningResult;
   /** The path of the report, if one was asked for and could be written. */
   readonly report?: string;
 }
