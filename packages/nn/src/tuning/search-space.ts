@@ -134,7 +134,7 @@ function pairSpace({ isBipartite }: SpaceContext): SearchSpace {
   };
 }
 
-const SPACES: Readonly<Record<TaskName | "edge", (context: SpaceContext) => SearchSpace>> = {
+const SPACES: Readonly<Record<TaskName, (context: SpaceContext) => SearchSpace>> = {
   node: vertexSpace,
   link: pairSpace,
   graph: graphSpace,

@@ -20,7 +20,7 @@ import type { Trial, TuningResult } from "../tuning/trial.ts";
 
 /** The options that decide what is trained. A checkpoint keeps them as its `recipe`. */
 export const RECIPE_OPTIONS: OptionSchema = Object.assign(
-  { task: choice(TASK_NAMES, ["Options", "what to predict (default: node, if a vertex has a label)"]) },
+  { task: choice(TASK_NAMES, ["Options", "what to predict (default: by where the labels are, or else link)"]) },
   ...Object.values(TASKS).flatMap(({ options, readout }) => [options, modelSchema(readout)]),
   // Only links take a list of types.
   { edge: TASKS.link.options.edge },
@@ -59,7 +59,7 @@ export interface TrainOptions
     OptionsOf<Pick<typeof TASKS.link.options, "edge">>,
     ModelOptionsFor<"vertex">,
     ModelOptionsFor<"pair"> {
-  /** Default: `link` if the model is only for links or no vertex has a label, and otherwise `node`. */
+  /** Default: `node`, `edge` or `graph` by where the labels are; `link` if there are none, or the model is only for links. */
   readonly task?: TaskName;
 }
 

@@ -1,5 +1,6 @@
 import type { GraphTypes } from "@hopgraph/gsl";
 import type { CheckedModelName } from "../models/choose-model.ts";
+import type { EdgeClassifier, EdgeRegressor } from "../tasks/edge/edge-models.ts";
 import type { GraphClassifier, GraphRegressor } from "../tasks/graph/graph-models.ts";
 import type { LinkPredictor } from "../tasks/link/link-predictor.ts";
 import type { NodeClassifier } from "../tasks/node/node-classifier.ts";
@@ -13,12 +14,14 @@ export type LabelType = "class" | "number";
 
 interface Classifiers<G extends GraphTypes> {
   node: NodeClassifier<G>;
+  edge: EdgeClassifier<G>;
   graph: GraphClassifier<G>;
   link: LinkPredictor<G>;
 }
 
 interface Regressors<G extends GraphTypes> {
   node: NodeRegressor<G>;
+  edge: EdgeRegressor<G>;
   graph: GraphRegressor<G>;
 }
 
@@ -28,7 +31,7 @@ type IsOneTask<Task> = { [Name in TaskName]: [Task] extends [Name] ? true : neve
 /** The class of the model that `train` makes. */
 export type TrainedModel<G extends GraphTypes, Task, Label> = [Label] extends ["number"]
   ? Regressors<G>[Task & keyof Regressors<G>]
-  : Classifiers<G>[true extends IsOneTask<Task> ? Task & keyof Classifiers<G> : "node" | "link"];
+  : Classifiers<G>[true extends IsOneTask<Task> ? Task & TaskName : "node" | "link"];
 
 /** The options from which the compiler tells that class. */
 export interface TypedTrainOptions<Name extends string, Task, Label> {

@@ -35,12 +35,22 @@ test("the table of classes adds up to the test scores", async () => {
   expect(sum(([, count, , recall]) => count * recall) / scores.count).toBeCloseTo(scores.accuracy, 3);
   expect(sum((row) => row[4]) / 3).toBeCloseTo(scores.macroF1, 3);
   expect(rowsOf(html, "score")[0].slice(0, 2)).toEqual(["accuracy", scores.accuracy.toFixed(4)]);
-  expect(titles).toBe("Training Vertices Plan SubGraph Degrees");
+  expect(titles).toBe("Precision Calibration Training Vertices Plan SubGraph Degrees");
 });
 
 test.each([
-  ["node gat", () => communities(60), { form: "ego", fanouts: [2, 2] }, "Training Vertices Plan EgoGraph Degrees"],
-  ["node deepwalk", () => communities(60), { walkLength: 6 }, "Training Vertices Plan SubGraph Degrees"],
+  [
+    "node gat",
+    () => communities(60),
+    { form: "ego", fanouts: [2, 2] },
+    "Precision Calibration Training Vertices Plan EgoGraph Degrees",
+  ],
+  [
+    "node deepwalk",
+    () => communities(60),
+    { walkLength: 6 },
+    "Precision Calibration Training Vertices Plan SubGraph Degrees",
+  ],
   ["link sage", purchases, { form: "ego", fanouts: [2] }, "Scores Training Vertices Vertices Plan EgoGraph Degrees"],
   ["link seal", clubs, { fanouts: [2], batchSize: 512 }, "Scores Training Plan SubGraph Degrees"],
   ["link tgn", messages, { fanouts: [2], embedIds: "none" }, "Scores Training Vertices Plan SubGraph Degrees"],
@@ -72,7 +82,7 @@ test("a part that fails is named, and the rest is written", async () => {
   const { html, titles, notes } = await run(g);
   expect(notes).toContain('under "Embeddings", could not be made: no <room>');
   expect(html).toContain("could not be made: no &#60;room&#62;");
-  expect(titles).toBe("Training Plan SubGraph Degrees");
+  expect(titles).toBe("Precision Calibration Training Plan SubGraph Degrees");
 });
 
 test("a stop during the report keeps the model, and leaves no report of the one before", async () => {
