@@ -70,9 +70,9 @@ describe("what it learns from", () => {
     ]) {
       const edge = { source: rows, from: "user", to: "item", label: "y", ...own };
       await using g = await graph().node("user", {}).node("item", {}).edge("e", edge).load();
-      const trained = await train(g, { ...QUICK, learningRate: 0.05, batchSize: 64, epochs: 5 });
+      const trained = await train(g, { ...QUICK, hidden: 32, batchSize: 120, epochs: 12 });
       using model = trained.model;
-      expect(trained.test.accuracy).toBeGreaterThan(0.75);
+      expect(trained.test.accuracy).toBeGreaterThan(0.8);
       const [name] = Object.keys(own.attrs ?? {});
       const some = rows.slice(0, 9);
       const column = (key) => some.map((row) => row[key]);
