@@ -38,6 +38,10 @@ export interface LayerOptions extends OptionsOf<typeof LAYER_OPTIONS> {}
 export type StoredTensorReader = (name: string) => StoredTensor;
 
 let layersMade = 0;
+let childrenReplaced = 0;
+
+/** Rises whenever any layer changes its form, after which an optimiser must look for its weights again. */
+export const formChanges = (): number => childrenReplaced;
 
 /**
  * Anything with weights. A subclass declares them with `weight`, and the layers inside it with `child`.
@@ -101,6 +105,24 @@ export abstract class Layer implements Disposable {
 
   /** Goes back to what `state()` gave, on this layer or on one of the same shape. */
   restore(state: StateDict): void {
+    const undo = this.takeFormOf(state);
+    try {
+      this.#restore(state);
+    } catch (error) {
+      undo();
+      throw error;
+    }
+  }
+
+  /** @internal Gives each layer inside the form in which `state` was saved. It returns what puts the present ones back. */
+  takeFormOf(state: StateDict): () => void {
+    const undos = [...this.layers()].map(([layer, prefix]) => layer.takeSavedForm((name) => state.has(prefix + name)));
+    return () => {
+      for (const undo of undos) undo?.();
+    };
+  }
+
+  #restore(state: StateDict): void {
     const stored: StoredTensorReader = (name) => {
       const found = state.get(name);
       if (found) return found;
@@ -173,6 +195,17 @@ export abstract class Layer implements Disposable {
     return layer;
   }
 
+  /** @internal Puts a layer in the place of a child, which is then the caller's to dispose of. */
+  protected replaceChild(name: string, layer: Layer): void {
+    this.#children.set(name, layer);
+    childrenReplaced++;
+  }
+
+  /** @internal For a layer that earlier releases saved in another form: see `takeFormOf`. */
+  protected takeSavedForm(_isSaved: (name: string) => boolean): (() => void) | undefined {
+    return undefined;
+  }
+
   /** A seed for a child, so that this layer's seed fixes the child's weights too. */
   protected nextSeed(): number {
     return this.#rng.next() >>> 0;
@@ -188,7 +221,7 @@ export abstract class Layer implements Disposable {
   }
 
   /** @internal While training: an object that is the same throughout a step, and another in the next. */
-  protected get trainingStep(): object | undefined {
+  protected get trainingStepToken(): object | undefined {
     return this.#noise;
   }
 

@@ -5,7 +5,7 @@ import type { DropoutMask } from "../kernels/kernel-set.ts";
 import { LAYER_OPTIONS, Layer, type LayerOptions } from "../layer.ts";
 import { activate } from "../ops/dropout.ts";
 import { firstRows, type Matrix } from "../ops/sparse.ts";
-import { atLeast, type OptionsOf } from "../option-schema.ts";
+import { atLeast, boolean, type OptionsOf } from "../option-schema.ts";
 import { Block } from "../tensors/block.ts";
 import type { Linear } from "./linear.ts";
 
@@ -18,6 +18,8 @@ export const CONV_OPTIONS = {
   ...LAYER_OPTIONS,
   /** The width of the edge features, if the layer is to read any. */
   edgeSize: atLeast(0),
+  /** Whether it reads the weights of its block's edges. Default false. */
+  weighted: boolean(),
 };
 
 /** What the message-passing layers that can read edge features take. */
@@ -61,13 +63,13 @@ export abstract class Conv extends Layer {
     return activate(this.forward(x, block, edges), activation);
   }
 
-  /** @internal Its `root`, unless a subclass may do more with the result. */
+  /** @internal Its `rootLinear`, unless a subclass may do more with the result. */
   get foldableRoot(): Linear | undefined {
-    return Object.hasOwn(this.constructor, "activates") ? this.root : undefined;
+    return Object.hasOwn(this.constructor, "activates") ? this.rootLinear : undefined;
   }
 
   /** @internal The layer whose product with each receiver's own row is simply added to the result, if one is. */
-  protected get root(): Linear | undefined {
+  protected get rootLinear(): Linear | undefined {
     return undefined;
   }
 
@@ -98,7 +100,7 @@ export abstract class Conv extends Layer {
   }
 }
 
-export function needEdges({ edges }: Messages): Tensor2D {
+export function needEdges({ edges }: Pick<Messages, "edges">): Tensor2D {
   if (edges) return edges;
   throw badArgument('The layer was made with "edgeSize", so it needs the edge features as its third argument.');
 }

@@ -12,7 +12,8 @@ import { firstRows, SparseMatrix } from "../ops/sparse.ts";
 import { boolean, type OptionSchema, type OptionsOf } from "../option-schema.ts";
 import type { Block } from "../tensors/block.ts";
 import { intVector } from "../tensors/from-arrays.ts";
-import { CONV_OPTIONS, Conv, type ConvOptions, type InputSize, type Messages, needEdges, sizesOf } from "./conv.ts";
+import { CONV_OPTIONS, Conv, type ConvOptions, type InputSize, type Messages, sizesOf } from "./conv.ts";
+import { attentionEdgeSize, attentionFeatures } from "./edge-inputs.ts";
 import { Linear } from "./linear.ts";
 
 const GAT_CONV_OPTIONS = {
@@ -56,7 +57,7 @@ function withOwnEdges(block: Block, first: number): Ends {
  *
  *     h'ᵢ = Σ αᵢⱼ W hⱼ + b        αᵢ = softmax(LeakyReLU(a₁ · W hᵢ + a₂ · W hⱼ + a₃ · W' eᵢⱼ))
  *
- * A vertex's edge to itself has the mean features of its other edges.
+ * A vertex's edge to itself has the mean features of its other edges. With `weighted`, `±log(1 + |w|)` is one more feature.
  *
  * @example
  * const h = new GatConv(1433, 8, { heads: 8 }).forward(x, input.block(1)); // 64 wide
@@ -67,6 +68,7 @@ export class GatConv extends Conv {
   readonly #heads: number;
   readonly #concat: boolean;
   readonly #dropout: number;
+  readonly #reads: ConvOptions;
   readonly #linear: Linear;
   readonly #self: Linear;
   readonly #ofSender: Variable<Rank.R2>;
@@ -76,7 +78,9 @@ export class GatConv extends Conv {
 
   constructor(inputSize: InputSize, outputSize: number, options: GatConvOptions = {}) {
     super(options);
-    const { heads = 1, concat = true, dropout = 0, edgeSize } = options;
+    const { heads = 1, concat = true, dropout = 0 } = options;
+    const edgeSize = attentionEdgeSize(options);
+    this.#reads = { edgeSize: options.edgeSize, weighted: options.weighted };
     this.#heads = heads;
     this.#concat = concat;
     this.#dropout = dropout;
@@ -141,7 +145,8 @@ export class GatConv extends Conv {
     const { numEdges, shape } = messages.block;
     let scores = tf.add<Tensor2D>(gather(ofSenders, senders), gather(ofReceivers, receivers));
     if (this.#edges) {
-      const ofEdges = this.#perHead(this.#edges.linear.forward(needEdges(messages)), this.#edges.attention);
+      const features = attentionFeatures(this.#reads, messages) as Tensor2D;
+      const ofEdges = this.#perHead(this.#edges.linear.forward(features), this.#edges.attention);
       const ofEdgesTo = intVector((receivers.dataSync() as Int32Array).subarray(0, numEdges));
       scores = tf.add(scores, concatRows([ofEdges, segmentMean(ofEdges, ofEdgesTo, shape[0])]));
     }

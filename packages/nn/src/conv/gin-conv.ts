@@ -3,10 +3,13 @@ import { tf } from "../backend/tf.ts";
 import { HIDDEN } from "../layer.ts";
 import { addBias } from "../ops/bias.ts";
 import { activate, RELU } from "../ops/dropout.ts";
+import { scaleRows } from "../ops/pairs.ts";
 import { gather, segmentSum } from "../ops/rows.ts";
 import { toDense } from "../ops/sparse.ts";
 import type { OptionSchema, OptionsOf } from "../option-schema.ts";
+import { type WeightedReduction, weightedAdjacency } from "../tensors/edge-weights.ts";
 import { CONV_OPTIONS, Conv, type InputSize, type Messages, needEdges, sizesOf } from "./conv.ts";
+import { weightedSumOf } from "./edge-inputs.ts";
 import { Linear } from "./linear.ts";
 
 const GIN_CONV_OPTIONS = { ...CONV_OPTIONS, hidden: HIDDEN };
@@ -16,7 +19,8 @@ const GIN_CONV_OPTIONS = { ...CONV_OPTIONS, hidden: HIDDEN };
  *
  *     h'ᵢ = MLP((1 + ε) hᵢ + Σ{hⱼ : j ∈ N(i)})
  *
- * With edge features, each term of the sum is `ReLU(hⱼ + W eᵢⱼ)`, as in GINE (Hu et al., 2020).
+ * With edge features, each term of the sum is `ReLU(hⱼ + W eᵢⱼ)`, as in GINE (Hu et al., 2020). With `weighted`, each is
+ * multiplied by its edge's weight.
  *
  * @example
  * const h = new GinConv(16, 64).forward(x, input.block(Infinity));
@@ -32,6 +36,7 @@ export class GinConv extends Conv {
   readonly #bias: Variable<Rank.R1>;
   readonly #second: Linear;
   readonly #edges?: Linear;
+  readonly #weighting?: WeightedReduction;
 
   constructor(inputSize: InputSize, outputSize: number, options: OptionsOf<typeof GIN_CONV_OPTIONS> = {}) {
     super(options);
@@ -44,6 +49,7 @@ export class GinConv extends Conv {
     this.#bias = this.weight("bias", [hidden], 0);
     this.#second = linear("second", hidden, outputSize, true);
     if (edgeSize) this.#edges = linear("edges", edgeSize, neighbours, true);
+    if (options.weighted) this.#weighting = weightedSumOf(options);
   }
 
   // The perceptron's first linear layer is applied to each term separately, so rows can be sparse or of two widths.
@@ -56,10 +62,12 @@ export class GinConv extends Conv {
   /** With ReLU. */
   #addSummed(base: Tensor2D, messages: Messages): Tensor2D {
     const { neighbours, block } = messages;
-    if (!this.#edges) return this.#first.aggregateAndProject(block.adjacency, neighbours, "sum", base, RELU);
+    const adjacency = this.#weighting ? weightedAdjacency(block, this.#weighting) : block.adjacency;
+    if (!this.#edges) return this.#first.aggregateAndProject(adjacency, neighbours, "sum", base, RELU);
     const { senders, receivers } = block.ends();
     const ofEdges = this.#edges.forward(needEdges(messages));
-    const terms = activate(tf.add(gather(toDense(neighbours), senders), ofEdges), RELU);
-    return this.#first.addTo(base, segmentSum<Tensor2D>(terms, receivers, block.shape[0]), RELU);
+    const terms = activate(tf.add<Tensor2D>(gather(toDense(neighbours), senders), ofEdges), RELU);
+    const weighted = adjacency.values ? scaleRows(terms, tf.reshape(adjacency.values, [block.numEdges, 1])) : terms;
+    return this.#first.addTo(base, segmentSum<Tensor2D>(weighted, receivers, block.shape[0]), RELU);
   }
 }

@@ -1,4 +1,4 @@
-import { show } from "@hopgraph/gsl";
+import { HopgraphError, messageOf, show } from "@hopgraph/gsl";
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
 import { badArgument } from "../checks.ts";
@@ -7,7 +7,28 @@ import type { Matrix } from "../ops/sparse.ts";
 import type { Block } from "../tensors/block.ts";
 import type { Conv } from "./conv.ts";
 
-type ReadonlyByName<T> = Readonly<Record<string, T>>;
+export type ReadonlyByName<T> = Readonly<Record<string, T>>;
+
+export const ownOf = <T>(all: ReadonlyByName<T>, name: string): T | undefined =>
+  Object.hasOwn(all, name) ? all[name] : undefined;
+
+export function rowsOfType(x: ReadonlyByName<Matrix>, type: string): Matrix {
+  const rows = ownOf(x, type);
+  if (rows) return rows;
+  throw badArgument(`The layer reads the vertex type ${show(type)}, and was given no rows for it.`);
+}
+
+/** Runs `work`, and names the relation in any error. */
+export function inRelation<T>(name: string, { from, to }: Omit<RelationConv, "conv">, work: () => T): T {
+  try {
+    return work();
+  } catch (cause) {
+    const message = `In the relation ${show(name)}, from ${show(from)} to ${show(to)}: ${messageOf(cause)}`;
+    if (cause instanceof HopgraphError) throw new HopgraphError(cause.code, message, { cause });
+    // The caller may catch a class of its own.
+    throw cause instanceof Error ? Object.assign(cause, { message }) : cause;
+  }
+}
 
 /** The layer for one relation, and the vertex types that send and receive along it. */
 export interface RelationConv {
@@ -30,7 +51,11 @@ export interface RelationConv {
 export class HeteroConv extends Layer {
   constructor(readonly relations: ReadonlyByName<RelationConv>) {
     super({ seed: 0 });
-    for (const [name, { conv }] of Object.entries(relations)) this.child(name, conv);
+    for (const [name, relation] of Object.entries(relations)) {
+      if (!(relation?.conv instanceof Layer))
+        throw badArgument(`The relation ${show(name)} needs a layer as its "conv".`);
+      this.child(name, relation.conv);
+    }
   }
 
   /** Runs the relations that `blocks` has. `edges` holds the features of those that read any. */
@@ -39,17 +64,18 @@ export class HeteroConv extends Layer {
     blocks: ReadonlyByName<Block>,
     edges: ReadonlyByName<Matrix | undefined> = {},
   ): Record<string, Tensor2D> {
-    const rowsOf = (type: string): Matrix => {
-      if (Object.hasOwn(x, type)) return x[type];
-      throw badArgument(`The layer reads the vertex type ${show(type)}, and was given no rows for it.`);
-    };
     return tf.tidy(() => {
       const sums = new Map<string, Tensor2D>();
-      for (const [name, { from, to, conv }] of Object.entries(this.relations)) {
+      for (const [name, relation] of Object.entries(this.relations)) {
         if (!Object.hasOwn(blocks, name)) continue;
-        const features = Object.hasOwn(edges, name) ? edges[name] : undefined;
-        const out = conv.forward([rowsOf(to), rowsOf(from)], blocks[name], features);
-        sums.set(to, sums.has(to) ? tf.add(sums.get(to) as Tensor2D, out) : out);
+        const { from, to, conv } = relation;
+        inRelation(name, relation, () => {
+          const out = conv.forward([rowsOfType(x, to), rowsOfType(x, from)], blocks[name], ownOf(edges, name));
+          const sum = sums.get(to);
+          if (sum && sum.shape.join() !== out.shape.join())
+            throw badArgument(`The layer gives [${out.shape}], which cannot be added to the others' [${sum.shape}].`);
+          sums.set(to, sum ? tf.add(sum, out) : out);
+        });
       }
       return Object.fromEntries(sums);
     });

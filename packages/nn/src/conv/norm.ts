@@ -72,7 +72,7 @@ export class BatchNorm extends Norm {
   /** @internal */
   forwardAndActivate(x: Tensor2D, activation?: DropoutMask): Tensor2D {
     this.checkAlive();
-    const { scale, shift, trainingStep: step } = this;
+    const { scale, shift, trainingStepToken: step } = this;
     expectTensor("The input of a norm", x, "float32", [undefined, scale.size]);
     const first = step && this.#first?.step === step ? this.#first.moments : undefined;
     const [rows] = x.shape;

@@ -3,13 +3,15 @@ import type { DropoutMask } from "../kernels/kernel-set.ts";
 import { addBias } from "../ops/bias.ts";
 import { activate } from "../ops/dropout.ts";
 import { scaleRows } from "../ops/pairs.ts";
-import { gather, segmentMean } from "../ops/rows.ts";
+import { gather } from "../ops/rows.ts";
 import { segmentMax } from "../ops/segment-max.ts";
 import { firstRows, SparseMatrix, toDense } from "../ops/sparse.ts";
 import { choice, type OptionSchema, type OptionsOf } from "../option-schema.ts";
+import { type WeightedReduction, weightedAdjacency, weightTotals } from "../tensors/edge-weights.ts";
 import { floatMatrix } from "../tensors/from-arrays.ts";
 import { stackedAdjacency } from "../tensors/stacked-adjacency.ts";
-import { CONV_OPTIONS, Conv, type InputSize, type Messages, needEdges, sizesOf } from "./conv.ts";
+import { CONV_OPTIONS, Conv, type InputSize, type Messages, sizesOf } from "./conv.ts";
+import { weightedSumOf, withEdgeMeans } from "./edge-inputs.ts";
 import { Linear } from "./linear.ts";
 
 /** How GraphSAGE combines the neighbours of a vertex. */
@@ -23,7 +25,7 @@ const SAGE_CONV_OPTIONS = { ...CONV_OPTIONS, aggregator: AGGREGATOR };
  *     h'ᵢ = W₁ hᵢ + W₂ aggregate{hⱼ : j ∈ N(i)} + b     mean, sum or max; of no neighbours, zero
  *     h'ᵢ = W mean{hⱼ : j ∈ N(i) ∪ {i}} + b             gcn
  *
- * Edge features add `W₃ mean{eᵢⱼ}`.
+ * Edge features add `W₃ mean{eᵢⱼ}`. With `weighted`, means and sums are weighted, and a maximum is as it was.
  *
  * @example
  * const h = new SageConv(100, 256, { aggregator: "max" }).forward(x, input.block(1));
@@ -34,6 +36,7 @@ export class SageConv extends Conv {
   /** @internal */
   static override readonly optionSchema: OptionSchema = SAGE_CONV_OPTIONS;
   readonly #aggregator: Aggregator;
+  readonly #weighting?: WeightedReduction;
   readonly #self: Linear;
   readonly #neighbours: Linear;
   readonly #edges?: Linear;
@@ -45,6 +48,8 @@ export class SageConv extends Conv {
     const linear = (name: string, size: number): Linear =>
       this.child(name, new Linear(size, outputSize, { seed: this.nextSeed(), bias: false }));
     this.#aggregator = options.aggregator ?? "mean";
+    if (options.weighted && this.#aggregator !== "max")
+      this.#weighting = ({ mean: "mean", sum: weightedSumOf(options), gcn: "withSelf" } as const)[this.#aggregator];
     this.#neighbours = linear("neighbours", neighbours);
     this.#self = this.#aggregator === "gcn" && inputSize === self ? this.#neighbours : linear("self", self);
     if (options.edgeSize) this.#edges = linear("edges", options.edgeSize);
@@ -52,15 +57,30 @@ export class SageConv extends Conv {
   }
 
   /** @internal */
-  protected override get root(): Linear | undefined {
+  protected override get rootLinear(): Linear | undefined {
     return this.#aggregator === "gcn" ? undefined : this.#self;
   }
 
   protected pass(messages: Messages): Tensor2D {
-    const { block, activation } = messages;
-    if (!this.#edges) return this.#ofVertices(messages, activation);
-    const means = segmentMean<Tensor2D>(needEdges(messages), block.ends().receivers, block.shape[0]);
-    return this.#edges.addTo(this.#ofVertices(messages), means, activation);
+    return withEdgeMeans(this.#edges, messages, (activation) =>
+      this.#weighting ? this.#weighted(messages, this.#weighting, activation) : this.#ofVertices(messages, activation),
+    );
+  }
+
+  #weighted({ self, neighbours, block }: Messages, reduction: WeightedReduction, activation?: DropoutMask): Tensor2D {
+    const shares = (): Float32Array =>
+      Float32Array.from(weightTotals(block, block.shape[0]), (total) => 1 / (1 + total));
+    const base =
+      reduction === "withSelf"
+        ? addBias(scaleRows(this.#self.addTo(undefined, self), floatMatrix(shares(), 1)), this.#bias)
+        : this.#self.addTo(this.#bias, self);
+    return this.#neighbours.aggregateAndProject(
+      weightedAdjacency(block, reduction),
+      neighbours,
+      "sum",
+      base,
+      activation,
+    );
   }
 
   #ofVertices(messages: Messages, activation?: DropoutMask): Tensor2D {

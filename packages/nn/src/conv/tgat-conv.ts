@@ -5,7 +5,8 @@ import { attention } from "../ops/attention.ts";
 import { concatColumns } from "../ops/concat.ts";
 import { RELU } from "../ops/dropout.ts";
 import { type OptionSchema, type OptionsOf, positiveNumber } from "../option-schema.ts";
-import { CONV_OPTIONS, Conv, type ConvOptions, type InputSize, type Messages, needEdges, sizesOf } from "./conv.ts";
+import { CONV_OPTIONS, Conv, type ConvOptions, type InputSize, type Messages, sizesOf } from "./conv.ts";
+import { attentionEdgeSize, attentionFeatures } from "./edge-inputs.ts";
 import { Linear } from "./linear.ts";
 import { TimeEncoder } from "./time-encoder.ts";
 
@@ -31,7 +32,7 @@ export const TIME_SIZE = 16;
  *
  *     h'ᵢ = MLP([hᵢ, Σ αᵢⱼ V zᵢⱼ])        αᵢ = softmax(Q hᵢ · K zᵢⱼ / √d)
  *
- * Edges without a time count as new.
+ * Edges without a time count as new. With `weighted`, `±log(1 + |w|)` is one more feature.
  *
  * @example
  * using input = toTensors(batch.subGraph("past"), { times: batch.get("seeds").time });
@@ -42,14 +43,15 @@ export class TgatConv extends Conv {
   static override readonly activates = true;
   /** @internal */
   static override readonly optionSchema: OptionSchema = TGAT_CONV_OPTIONS;
-  readonly #options: Required<Pick<TgatConvOptions, "heads" | "dropout" | "edgeSize">>;
+  readonly #options: Required<Pick<TgatConvOptions, "heads" | "dropout">> & ConvOptions;
   readonly #time: TimeEncoder;
   readonly #linears: Record<"query" | "key" | "value" | "edgeKey" | "edgeValue" | "self" | "attended" | "out", Linear>;
 
   constructor(inputSize: InputSize, outputSize: number, options: TgatConvOptions = {}) {
     super(options);
-    const { heads = 2, hidden = outputSize, timeUnit: unit, dropout = 0, edgeSize = 0 } = options;
-    this.#options = { heads, dropout, edgeSize };
+    const { heads = 2, hidden = outputSize, timeUnit: unit, dropout = 0 } = options;
+    const edgeSize = attentionEdgeSize(options);
+    this.#options = { heads, dropout, edgeSize: options.edgeSize, weighted: options.weighted };
     this.#time = this.child("time", new TimeEncoder(TIME_SIZE, { unit, seed: this.nextSeed() }));
     const [self, neighbours] = sizesOf(inputSize);
     const width = heads * Math.ceil(hidden / heads);
@@ -69,14 +71,15 @@ export class TgatConv extends Conv {
 
   protected pass(messages: Messages): Tensor2D {
     const { self, neighbours, block } = messages;
-    const { heads, dropout, edgeSize } = this.#options;
+    const { heads, dropout } = this.#options;
+    const features = attentionFeatures(this.#options, messages);
     const { query, key, value, edgeKey, edgeValue, attended, out } = this.#linears;
     const time = this.#time.forward(block.ages ?? new Float32Array(block.numEdges));
     const operands = {
       queries: query.forward(self),
       keys: key.forward(neighbours),
       values: value.forward(neighbours),
-      edges: edgeSize > 0 ? concatColumns([time, needEdges(messages)]) : time,
+      edges: features ? concatColumns([time, features]) : time,
       edgeKey: edgeKey.kernel,
       edgeValue: edgeValue.kernel,
     };

@@ -3,6 +3,7 @@ import { indexSpace, parseByteCount } from "@hopgraph/engine/internal";
 import type { Plan, PlanStep, StrategyName, SubgraphStep } from "@hopgraph/gsl";
 import { isPprHop, Query, traitsOf } from "@hopgraph/gsl";
 import { modelMismatch } from "../checks.ts";
+import { GcnConv } from "../conv/gcn-conv.ts";
 import type { VertexGroupLayer } from "../models/group-layer.ts";
 import { type LayoutTensors, layoutTensors } from "../models/layout-tensors.ts";
 import type { GraphInputLayout, VertexGroup } from "../models/model-input.ts";
@@ -45,19 +46,25 @@ export function whyNotExact({ steps }: Plan, mustBeUnbiased = false): string | u
   return undefined;
 }
 
+/** A weighted degree is a sum over the neighbour's own edges, which takes a second hop. */
+const readsWeightedDegrees = ({ convs }: VertexGroupLayer): boolean =>
+  convs.some(({ conv }) => conv instanceof GcnConv && conv.isWeighted);
+
 /** One whole hop from the vertices of a part, along every link into it. */
 function wholeHop(
   g: Graph,
-  { part, convs }: VertexGroupLayer,
+  update: VertexGroupLayer,
   view: GraphInputLayout,
   step: SubgraphStep | undefined,
   isFirst: boolean,
 ): Query {
+  const { part, convs } = update;
   const select = isFirst ? undefined : [];
   const source: PlanStep = { kind: "V", type: part.type, batch: 1, order: "stored" };
   const steps: PlanStep[] = [];
   if (step) {
-    const relations = step.relations.map((relation) => ({ ...relation, fanouts: ["all" as const] }));
+    const fanouts = new Array<"all">(readsWeightedDegrees(update) ? 2 : 1).fill("all");
+    const relations = step.relations.map((relation) => ({ ...relation, fanouts }));
     const ofEdges = view.links.flatMap(({ attrs }) => Object.keys(attrs));
     const types = [...new Set([part.type, ...step.types])];
     const whole = { ...step, input: 0, alias: "around", types, relations, strategy: "full" } as const;
@@ -65,8 +72,8 @@ function wholeHop(
     steps.push(source, { ...whole, ...plain, select: isFirst ? step.select : ofEdges });
   } else {
     const [route] = convs[0].link.routes;
-    const { attrs, relations } = convs[0].link;
-    const returnsEdges = relations.length > 1 || Object.keys(attrs).length > 0;
+    const { attrs, relations, weighted } = convs[0].link;
+    const returnsEdges = weighted || relations.length > 1 || Object.keys(attrs).length > 0;
     const hop = { kind: "hop", input: 0, route, fanout: "all", strategy: "full", pad: "mask" } as const;
     steps.push(
       { ...source, alias: "around", select },
@@ -104,7 +111,8 @@ async function* runUpdate(
   const query = wholeHop(g, update, view, step, layer === 0);
   const widthOf = ({ name, attrs }: VertexGroup): number =>
     inputs.get(name)?.width ?? Object.values(attrs).reduce((sum, { size = 1, dim }) => sum + (dim ?? size), 0);
-  const width = Math.max(64, update.size, ...read.map(widthOf));
+  const growth = readsWeightedDegrees(update) ? Math.max(1, update.part.meanDegree) : 1;
+  const width = growth * Math.max(64, update.size, ...read.map(widthOf));
   const routes = links.flatMap((link) => link.routes);
   for await (const ids of idBatchesOf(g, update.part.type, chosen, routes, width)) {
     using batch = await g.sample(query, { ids });
@@ -142,7 +150,7 @@ export async function* layerWise(
   if (layers.at(-1)?.length === 0) throw modelMismatch(`The model gives no output for ${part}.`);
   const needed = chosen && (await neededVertices(g, layers, chosen));
   // Two layers are held at once, and for a jump the target's rows after every layer.
-  const jumps = gnn.jump !== "last";
+  const jumps = gnn.jumpKind !== "last";
   const held = 2 * gnn.input.views[view].parts.length + (jumps ? layers.length : 0);
   const share = parseByteCount("layerMemory", options.layerMemory ?? 2 ** 30, 1) / held;
   const earlier: LayerOutputStore[] = [];

@@ -1,5 +1,7 @@
+import { isDeepStrictEqual } from "node:util";
 import { modelMismatch } from "../checks.ts";
 import type { Conv, InputSize } from "../conv/conv.ts";
+import type { HgtConv, HgtRelationSpec } from "../conv/hgt-conv.ts";
 import { Linear } from "../conv/linear.ts";
 import { BatchNorm, LayerNorm } from "../conv/norm.ts";
 import type { FeatureEncoder } from "../features/feature-encoder.ts";
@@ -7,7 +9,7 @@ import { Layer } from "../layer.ts";
 import { passOn } from "../option-schema.ts";
 import type { InputEncoders } from "./encoders.ts";
 import type { GnnOptions } from "./gnn-options.ts";
-import type { VertexGroupLayer } from "./group-layer.ts";
+import { jointRelation, type VertexGroupLayer } from "./group-layer.ts";
 import { checkHops } from "./layout-tensors.ts";
 import type { GraphInputLayout, MessageRelation, ModelInput, VertexGroup } from "./model-input.ts";
 
@@ -18,6 +20,8 @@ export interface ConvSite {
   readonly hidden: number;
   /** The width of the edge features; 0 if there are none. */
   readonly edgeSize: number;
+  /** Whether the layer is to read its block's `weights`. */
+  readonly weighted?: boolean;
   readonly relations: readonly string[];
   /** Whether it gives the model's output. With an output layer, none does. */
   readonly isLast: boolean;
@@ -38,11 +42,25 @@ export interface GnnDesign {
   readonly extraSize?: number;
   /** @internal Whether its layers can run on a `joinedLayout`. */
   readonly joinsGraphs?: boolean;
+  /** @internal Whether earlier releases made it without `readsEdges`. */
+  readonly wasBlindToEdges?: boolean;
+}
+
+/** A design with one layer for all the relations at each depth. */
+export interface JointDesign extends Omit<GnnDesign, "conv"> {
+  joint(
+    sizes: Record<string, number>,
+    outputSize: number,
+    relations: Record<string, HgtRelationSpec>,
+    seed: number,
+  ): HgtConv;
 }
 
 interface ConvStackOptions extends GnnOptions {
   readonly hidden: number;
   readonly outputSize: number;
+  /** Makes the layers of earlier releases, which read no weights and in some layers no edge features. */
+  readonly isBlindToEdges: boolean;
 }
 
 /** One layer of one view. */
@@ -72,11 +90,16 @@ export class ConvStack extends Layer {
   constructor(
     private readonly input: ModelInput,
     private readonly encoders: InputEncoders,
-    private readonly design: GnnDesign,
+    private readonly design: GnnDesign | JointDesign,
     private readonly options: ConvStackOptions,
   ) {
     super(options);
     this.updates = input.views.map((view, v) => this.#build(view, v));
+  }
+
+  /** Whether any layer is given weights. */
+  get readsWeights(): boolean {
+    return this.input.views.some(({ links }) => links.some((link) => this.#isWeighted(link)));
   }
 
   #build(view: GraphInputLayout, v: number): VertexGroupLayer[][] {
@@ -95,7 +118,8 @@ export class ConvStack extends Layer {
     for (let layer = layers - 1; layer >= 0; layer--) {
       const isLast = layer === layers - 1 && !outputLayer;
       const place = { view, v, layer, isLast, size: isLast ? outputSize : hidden };
-      const updates = wanted.map((part) => this.#groupLayer(place, part));
+      const joint = this.#joint(place, wanted);
+      const updates = wanted.map((part) => this.#groupLayer(place, part, joint));
       stack.unshift(updates);
       const senders = updates.flatMap(({ convs }) => convs.map(({ link }) => partOf(view, link.from)));
       wanted = [...new Set([...wanted, ...senders])];
@@ -109,12 +133,12 @@ export class ConvStack extends Layer {
     return stack;
   }
 
-  #groupLayer(place: Place, part: VertexGroup): VertexGroupLayer {
+  #groupLayer(place: Place, part: VertexGroup, joint?: HgtConv): VertexGroupLayer {
     const { view, v, layer, isLast, size } = place;
     const { residual, norm = "none" } = this.options;
     const width = this.#widthOf(part, layer);
     const links = view.links.filter(({ to }) => to === part.name);
-    const convs = links.map((link) => ({ link, conv: this.#conv(place, link, part) }));
+    const convs = links.map((link) => ({ link, conv: joint ? undefined : this.#conv(place, link, part) }));
     // Levels of an EgoGraph that have one type may still be reached by different layers.
     const owner = [this.#ownerOf(part, v), ...(view.form === "ego" ? links.map(({ kind }) => kind) : [])];
     const sizes = `${width},${size}`;
@@ -123,6 +147,7 @@ export class ConvStack extends Layer {
       part,
       size,
       convs,
+      joint: joint && { conv: joint, type: part.name },
       selfOnly: convs.length > 0 ? undefined : this.#linear([layer, "alone", part.type, sizes], width, size),
       residual: residual ? this.#once([layer, "residual", ...owner, sizes], skip) : undefined,
       norm: norm === "none" || isLast ? undefined : this.#once([layer, "norm", ...owner], () => new NORMS[norm](size)),
@@ -138,10 +163,45 @@ export class ConvStack extends Layer {
     const inputSize = isAlike ? width : ([width, this.#widthOf(from, layer)] as const);
     const edgeSize = this.encoders.ofRelation(link)?.size ?? 0;
     const isOneSet = link.from === link.to;
-    const site = { inputSize, outputSize: size, hidden, edgeSize, isLast, relations: link.relations, isOneSet };
-    return this.#once([layer, link.kind, shared ? `${inputSize},${edgeSize},${size}` : `${v},${link.name}`], (seed) =>
-      this.design.conv(passOn({ ...site, seed, timeUnit: this.input.timeUnit })),
+    const weighted = this.#isWeighted(link);
+    const flags = { weighted, dampsWeights: true, isBlindToEdges: this.options.isBlindToEdges };
+    const site = {
+      inputSize,
+      outputSize: size,
+      hidden,
+      edgeSize,
+      isLast,
+      relations: link.relations,
+      isOneSet,
+      ...flags,
+    };
+    const shape = `${inputSize},${edgeSize},${size}${weighted ? ",weighted" : ""}`;
+    return this.#once([layer, link.kind, shared ? shape : `${v},${link.name}`], (seed) =>
+      (this.design as GnnDesign).conv(passOn({ ...site, seed, timeUnit: this.input.timeUnit })),
     );
+  }
+
+  /** Views that have the same groups and relations share it. */
+  #joint({ view, v, layer, size }: Place, wanted: readonly VertexGroup[]): HgtConv | undefined {
+    const { design } = this;
+    if (!("joint" in design)) return undefined;
+    const sizes = Object.fromEntries(view.parts.map((part) => [part.name, this.#widthOf(part, layer)]));
+    const links = view.links.filter(({ to }) => wanted.some(({ name }) => name === to));
+    const relations = links.flatMap((link) => {
+      const { from, to } = link;
+      const spec = { from, to, edgeSize: this.encoders.ofRelation(link)?.size, weighted: this.#isWeighted(link) };
+      return link.relations.map((name) => [jointRelation(link, name), spec]);
+    });
+    const first =
+      (this.options.shared ?? true) ? this.input.views.findIndex((other) => isDeepStrictEqual(other, view)) : v;
+    return this.#once([layer, "joint", first], (seed) =>
+      design.joint(sizes, size, Object.fromEntries(relations), seed),
+    );
+  }
+
+  #isWeighted({ weighted }: MessageRelation): boolean {
+    const { edgeWeights = true, isBlindToEdges } = this.options;
+    return Boolean(weighted && edgeWeights && !isBlindToEdges);
   }
 
   #isHidden(layer: number): boolean {

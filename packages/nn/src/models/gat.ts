@@ -9,7 +9,7 @@ import type { ModelInput } from "./model-input.ts";
 
 export const GAT_OPTIONS = {
   ...GNN_OPTIONS,
-  /** Of attention. Default: for GAT 8, or as many as divide `hidden`; for TGAT and TGN 2. */
+  /** Of attention. Default: for GAT 8, or as many as divide `hidden`; for HGT 4; for TGAT and TGN 2. */
   heads: HEADS,
   /** The heads that GAT's last layer averages. Default 1. */
   outputHeads: integer(1, 1024),

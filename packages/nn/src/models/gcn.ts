@@ -18,11 +18,11 @@ export class Gcn extends Gnn {
 
   constructor(query: Query | ModelInput, outputSize: number, options: GnnOptions = {}) {
     super(query, outputSize, options, {
-      conv: ({ inputSize, outputSize: size, isOneSet, seed }) =>
-        isOneSet
-          ? new GcnConv(inputSize as number, size, { seed })
-          : new SageConv(inputSize, size, { seed, aggregator: "gcn" }),
-      readsEdges: false,
+      conv: (site) =>
+        site.isOneSet
+          ? new GcnConv(site.inputSize as number, site.outputSize, site)
+          : new SageConv(site.inputSize, site.outputSize, { ...site, aggregator: "gcn" }),
+      wasBlindToEdges: true,
     });
   }
 }

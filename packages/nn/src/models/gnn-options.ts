@@ -7,7 +7,7 @@ export const GNN_OPTIONS = {
   /** The width of the hidden layers, and of embeddings. Default 64, or 128 for walks. */
   hidden: HIDDEN,
   /** How many layers pass messages. On a SubGraph, it may be more or fewer than the query's hops, which is the default. */
-  layers: integer(1, 256, ["Model", "on a SubGraph (default: one for each hop)"]),
+  layers: integer(1, 256, ["Model", "that pass messages (default: one for each hop)"]),
   /** The share of each layer's inputs that is dropped while training. Default 0.5. */
   dropout: DROPOUT,
   /** The same for the first layer alone. Default: `dropout`, but 0 for features under 16 wide. */
@@ -16,6 +16,8 @@ export const GNN_OPTIONS = {
   activation: choice(["relu", "elu"]),
   /** Whether the hops of an EgoGraph that cross an edge type the same way share a layer's weights. Default true. */
   shared: boolean(),
+  /** Whether layers read the weights of weighted edge types. Default true. */
+  edgeWeights: boolean(["Model", "read the weights of weighted edges (default: on)", "on or off"]),
   /** Adds each layer's input to its output, through a learned projection that starts as the identity between equal widths. */
   residual: boolean(["Model", "add each layer's input to its output", "on or off"]),
   /** Before each activation. Default `none`. */

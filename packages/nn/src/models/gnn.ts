@@ -3,13 +3,15 @@ import type { Query, Schema } from "@hopgraph/engine";
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
 import { Layer } from "../layer.ts";
-import { concatColumns } from "../ops/concat.ts";
+import { concatColumns, concatRows } from "../ops/concat.ts";
 import { activate, RELU } from "../ops/dropout.ts";
 import { firstRows, type Matrix, toDense } from "../ops/sparse.ts";
 import type { OptionSchema } from "../option-schema.ts";
+import type { StoredTensor } from "../state.ts";
 import type { GraphTensors } from "../tensors/to-tensors.ts";
-import { ConvStack, type GnnDesign } from "./conv-stack.ts";
-import { InputEncoders } from "./encoders.ts";
+import type { ConvStack, GnnDesign, JointDesign } from "./conv-stack.ts";
+import type { InputEncoders } from "./encoders.ts";
+import { type GnnLayers, gnnLayers } from "./gnn-layers.ts";
 import { GNN_OPTIONS, type GnnOptions } from "./gnn-options.ts";
 import { applyGroupLayer, JUMPS, type LayerInput, type MatricesByName, type VertexGroupLayer } from "./group-layer.ts";
 import { canJoin, joinedLayout } from "./joined-layout.ts";
@@ -21,6 +23,9 @@ export { GNN_OPTIONS, type GnnOptions };
 
 /** Fewer features than this have no redundancy, so dropping one would only lose it. */
 const LEAST_DROPPED = 16;
+
+/** In the state of a model that `readsMoreOfEdges`. */
+const EDGE_MARK = "readsEdges";
 
 export type RowsByPart = ReadonlyMap<string, Tensor2D>;
 
@@ -43,35 +48,56 @@ export class Gnn extends Layer {
   static override readonly optionSchema: OptionSchema = GNN_OPTIONS;
   /** @internal */
   readonly input: ModelInput;
-  /** @internal For each view and layer. */
-  readonly updates: readonly (readonly (readonly VertexGroupLayer[])[])[];
   /** @internal */
-  readonly jump: keyof typeof JUMPS;
-  readonly #stack: ConvStack;
-  readonly #encoders: InputEncoders;
-  readonly #design: GnnDesign;
+  readonly jumpKind: keyof typeof JUMPS;
+  /** The layers in use, those of a new model, and those of earlier releases, which are made if their state is restored. */
+  #layers: GnnLayers;
+  readonly #current: GnnLayers;
+  #earlier?: GnnLayers;
+  readonly #make: (isBlindToEdges: boolean) => GnnLayers;
+  readonly #design: GnnDesign | JointDesign;
   readonly #dropout: number;
   readonly #inputDropout?: number;
   readonly #activation: "relu" | "elu";
 
-  constructor(query: Query | ModelInput, outputSize: number, options: GnnOptions = {}, design: GnnDesign) {
+  constructor(query: Query | ModelInput, outputSize: number, options: GnnOptions | undefined, design: GnnDesign);
+  /** @internal */
+  constructor(query: Query | ModelInput, outputSize: number, options: GnnOptions, design: JointDesign);
+  constructor(
+    query: Query | ModelInput,
+    outputSize: number,
+    options: GnnOptions = {},
+    design: GnnDesign | JointDesign,
+  ) {
     super(options);
     this.input = "views" in (query ?? {}) ? (query as ModelInput) : modelInput(query as Query);
     this.#design = design;
     this.#dropout = options.dropout ?? 0.5;
     this.#inputDropout = options.inputDropout;
     this.#activation = options.activation ?? "relu";
-    const hidden = options.hidden ?? 64;
-    const encoders = new InputEncoders(this.input, hidden, design.readsEdges ?? true, {
-      ...options,
-      seed: this.nextSeed(),
-    });
-    this.#encoders = this.child("features", encoders);
-    this.jump = options.jump ?? "last";
-    const outputLayer = Boolean(options.outputLayer) || this.jump !== "last";
-    const sizes = { ...options, hidden, outputSize, outputLayer, seed: this.nextSeed() };
-    this.#stack = this.child("layers", new ConvStack(this.input, this.#encoders, design, sizes));
-    this.updates = this.#stack.updates;
+    this.jumpKind = options.jump ?? "last";
+    const seeds = [this.nextSeed(), this.nextSeed()] as const;
+    const own = { ...options, outputSize };
+    this.#make = (isBlindToEdges) => gnnLayers(this.input, design, own, seeds, isBlindToEdges);
+    this.#current = this.#make(false);
+    this.#layers = this.#current;
+    this.child("features", this.#encoders);
+    this.child("layers", this.#stack);
+  }
+
+  /** @internal For each view and layer. */
+  get updates(): readonly (readonly (readonly VertexGroupLayer[])[])[] {
+    return this.#stack.updates;
+  }
+
+  /** @internal Its input layers and its output layers. */
+  get endLayers(): Layer[][] {
+    return [[...this.#stack.inputLayers.values()], [...this.#stack.outputLayers.values()]];
+  }
+
+  /** @internal */
+  get readsWeights(): boolean {
+    return this.#stack.readsWeights;
   }
 
   /** @internal */
@@ -79,16 +105,22 @@ export class Gnn extends Layer {
     return this.#stack.outputLayers.size > 0;
   }
 
-  /** A row of `outputSize` numbers for each seed. */
+  /** A row of `outputSize` numbers for each seed. Around edges between two types, the sources' rows come first. */
   forward(input: GraphTensors): Tensor2D {
-    return tf.tidy(() => this.embed(input, 0).get(this.input.views[0].seeds[0]) as Tensor2D);
+    return this.#ofSeeds(input, false);
   }
 
-  /** What the last layer reads for each seed, as an embedding of it. With one layer, the output. */
+  /** What the last layer reads for each seed, as an embedding of it. With one layer in all, the output. */
   hiddenOf(input: GraphTensors): Tensor2D {
+    return this.#ofSeeds(input, true);
+  }
+
+  #ofSeeds(input: GraphTensors, isHidden: boolean): Tensor2D {
     const [view] = this.input.views;
-    const [part] = view.seeds;
-    return tf.tidy(() => this.#run(layoutTensors(view, input), 0, undefined, true).get(part) as Tensor2D);
+    return tf.tidy(() => {
+      const rows = this.#run(layoutTensors(view, input), 0, undefined, isHidden);
+      return concatRows(view.seeds.map((part) => rows.get(part) as Tensor2D));
+    });
   }
 
   /** @internal The output rows of each part that has any. Call it inside `tf.tidy`. */
@@ -148,7 +180,7 @@ export class Gnn extends Layer {
         new Map(updates.map((update) => [update.part.name, this.applyLayer(update, input, layer < depth - 1, rate)])),
       );
     }
-    const joined = after.slice(this.jump === "last" ? -1 : 1);
+    const joined = after.slice(this.jumpKind === "last" ? -1 : 1);
     const outputs = this.updates[view][depth - 1].map(({ part }) => {
       const count = tensors.rows(part.name, layersAfter(depth - 1));
       const rows = joined.map((h) => firstRows(h.get(part.name) as Tensor2D, count));
@@ -166,7 +198,7 @@ export class Gnn extends Layer {
 
   /** @internal From a part's rows after each layer that the jump reads. */
   outputOf(part: VertexGroup, rows: readonly Tensor2D[], isHidden = false): Tensor2D {
-    const joined = JUMPS[this.jump](rows);
+    const joined = JUMPS[this.jumpKind](rows);
     return (isHidden ? undefined : this.#stack.outputLayers.get(part)?.forward(joined)) ?? joined;
   }
 
@@ -176,7 +208,7 @@ export class Gnn extends Layer {
     const [view] = this.input.views;
     if (!takesMeans || view.outputsAllVertices || extraSize || this.updates[0].length !== view.hops) return query;
     // An input layer would give its bias to a vertex without neighbours, whose mean must stay zero.
-    if (this.#stack.inputLayers.size > 0) return query;
+    if (this.#stack.inputLayers.size > 0 || this.readsWeights) return query;
     return withMeans(query, view, schema, (part) => this.#encoders.ofGroup(part).hasIds);
   }
 
@@ -202,6 +234,43 @@ export class Gnn extends Layer {
   activate(rows: Matrix, layer: number): Matrix {
     if (layer === 0) return rows;
     return this.#activation === "relu" ? activate(rows as Tensor2D, RELU) : tf.elu(rows as Tensor2D);
+  }
+
+  /** @internal */
+  protected override arrays(): Record<string, StoredTensor> {
+    return this.#layers.readsMoreOfEdges ? { [EDGE_MARK]: { shape: [1], values: Uint8Array.of(1) } } : {};
+  }
+
+  /** @internal */
+  protected override takeSavedForm(isSaved: (name: string) => boolean): () => void {
+    const before = this.#layers;
+    const isEarlier = this.#current.readsMoreOfEdges && !isSaved(EDGE_MARK);
+    if (isEarlier) this.#earlier ??= this.#make(true);
+    this.#use(isEarlier ? (this.#earlier as GnnLayers) : this.#current);
+    return () => this.#use(before);
+  }
+
+  /** @internal */
+  protected override release(): void {
+    super.release();
+    const idle = this.#layers === this.#current ? this.#earlier : this.#current;
+    idle?.encoders.dispose();
+    idle?.stack.dispose();
+  }
+
+  #use(layers: GnnLayers): void {
+    if (layers === this.#layers) return;
+    this.#layers = layers;
+    this.replaceChild("features", layers.encoders);
+    this.replaceChild("layers", layers.stack);
+  }
+
+  get #encoders(): InputEncoders {
+    return this.#layers.encoders;
+  }
+
+  get #stack(): ConvStack {
+    return this.#layers.stack;
   }
 
   #dropInputs(rows: Matrix): Matrix {

@@ -1,6 +1,7 @@
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../backend/tf.ts";
 import type { Conv } from "../conv/conv.ts";
+import type { HgtConv } from "../conv/hgt-conv.ts";
 import type { Linear } from "../conv/linear.ts";
 import type { Norm } from "../conv/norm.ts";
 import type { DropoutMask } from "../kernels/kernel-set.ts";
@@ -14,7 +15,9 @@ import type { MessageRelation, VertexGroup } from "./model-input.ts";
 export interface VertexGroupLayer {
   readonly part: VertexGroup;
   readonly size: number;
-  readonly convs: readonly { readonly link: MessageRelation; readonly conv: Conv }[];
+  readonly convs: readonly { readonly link: MessageRelation; readonly conv?: Conv }[];
+  /** In place of a conv for each relation: one layer for all, and its name for this group. */
+  readonly joint?: { readonly conv: HgtConv; readonly type: string };
   readonly selfOnly?: Linear;
   /** Projects the group's own input, which is added before the norm. */
   readonly residual?: Linear;
@@ -33,15 +36,28 @@ export interface LayerInput {
   readonly means?: MatricesByName;
 }
 
-function sumOfConvs({ part, convs }: VertexGroupLayer, input: LayerInput, activation?: DropoutMask): Tensor2D {
+/** The name of a link's relation in a layer for all relations. */
+export const jointRelation = ({ name }: MessageRelation, relation: string): string => `${name}.${relation}`;
+
+function sumOfConvs({ part, convs, joint }: VertexGroupLayer, input: LayerInput, activation?: DropoutMask): Tensor2D {
   const { x, edges, tensors, layersAfter, means } = input;
   const self = x.get(part.name) as Matrix;
+  if (joint) {
+    const inboxes = convs.map(({ link }) => ({
+      block: tensors.block(link.name, layersAfter),
+      neighbours: x.get(link.from) as Matrix,
+      edges: edges.get(link.name),
+      // A label that the model has not met counts as none.
+      relationOf: (name: string) => jointRelation(link, link.relations.includes(name) ? name : link.relations[0]),
+    }));
+    return activate(joint.conv.receive(joint.type, self, inboxes), activation);
+  }
   const fused = convs.length === 1 ? activation : undefined;
   const sum = convs
     .map(({ link: { name, from }, conv }) => {
       const block = (means?.has(name) && tensors.means?.(name)?.block) || tensors.block(name, layersAfter);
       const neighbours = (means?.get(name) ?? x.get(from)) as Matrix;
-      return conv.forwardAndActivate([self, neighbours], block, edges.get(name), fused);
+      return (conv as Conv).forwardAndActivate([self, neighbours], block, edges.get(name), fused);
     })
     .reduce((sum, out) => tf.add(sum, out));
   return fused ? sum : activate(sum, activation);
@@ -55,7 +71,7 @@ function beforeNorm(layer: VertexGroupLayer, input: LayerInput, activation?: Dro
     selfOnly ? selfOnly.addTo(selfOnly.bias, own(), last) : sumOfConvs(layer, input, last);
   if (!residual) return run(activation);
   // Where the layer projects these rows anyway, one product by the sum of both weights serves.
-  const root = selfOnly ?? (convs.length === 1 ? convs[0].conv.foldableRoot : undefined);
+  const root = selfOnly ?? (convs.length === 1 ? convs[0].conv?.foldableRoot : undefined);
   return root ? root.whileAdding(residual, () => run(activation)) : residual.addTo(run(), own(), activation);
 }
 

@@ -58,6 +58,7 @@ function joinBlocks(blocks: readonly Block[], from: JoinedRows, to: JoinedRows):
   const offsets = new Int32Array(to.seeds + 1);
   const senders = new Int32Array(numEdges);
   const ages = new Float32Array(numEdges);
+  const weights = blocks.some((block) => block.weights) ? new Float32Array(numEdges) : undefined;
   let row = 0;
   for (const [i, block] of blocks.entries()) {
     const first = offsets[row];
@@ -66,8 +67,10 @@ function joinBlocks(blocks: readonly Block[], from: JoinedRows, to: JoinedRows):
     for (let edge = 0, end = block.numEdges; edge < end; edge++) senders[first + edge] = rows[ownSenders[edge]];
     for (let own = 1; own <= block.shape[0]; own++) offsets[++row] = first + ownOffsets[own];
     ages.set(block.ages ?? [], first);
+    weights?.set(block.weights ?? [], first);
   }
-  return new Block({ offsets, senders, ages, sharesRows: false, relations: { names: [] } }, from.positions.length);
+  const links = { offsets, senders, ages, weights, sharesRows: false, relations: { names: [] } };
+  return new Block(links, from.positions.length);
 }
 
 /** Whether `joinedLayout` suits a view. A multihot would have to be made dense. */

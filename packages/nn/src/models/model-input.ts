@@ -1,7 +1,7 @@
 import type { Query } from "@hopgraph/engine";
 import { egoPath } from "@hopgraph/engine/internal";
-import type { AttrSchema, EdgeRoute, PlanStep, Schema, SubgraphStep, TableSchema } from "@hopgraph/gsl";
-import { show, yieldOf } from "@hopgraph/gsl";
+import type { AttrSchema, EdgeRoute, HopStep, PlanStep, Schema, SubgraphStep, TableSchema } from "@hopgraph/gsl";
+import { show, traitsOf, yieldOf } from "@hopgraph/gsl";
 import { badArgument, modelMismatch } from "../checks.ts";
 import { modelAttr } from "../features/attribute-encoders.ts";
 import { MAX_RELATION_LABELS, relationNames } from "../tensors/block.ts";
@@ -32,6 +32,8 @@ export interface MessageRelation {
   /** The names that its blocks give their relations. */
   readonly relations: readonly string[];
   readonly attrs: AttrSchemas;
+  /** Whether its blocks have weights that the sampling has not used already. */
+  readonly weighted?: true;
 }
 
 /** All the relations of a SubGraph of one vertex type, as one link. */
@@ -74,6 +76,12 @@ function relationsFor(name: string, { label }: TableSchema): string[] {
   return relationNames(name, label && !label.multi && label.classes.length <= MAX_RELATION_LABELS ? label.classes : []);
 }
 
+/** Neighbours that were drawn by weight must not be weighted again. */
+function weightOf({ weighted }: TableSchema, { strategy }: HopStep | SubgraphStep): Pick<MessageRelation, "weighted"> {
+  const isDrawn = typeof strategy === "string" && strategy !== "ppr" && traitsOf(strategy).choice === "weighted";
+  return weighted && !isDrawn ? { weighted } : {};
+}
+
 function subgraphView({ plan, schema }: Query, step: SubgraphStep): GraphInputLayout {
   const held = yieldOf(plan.steps[step.input]);
   const links = step.relations.map(({ name, route }): MessageRelation => {
@@ -87,6 +95,7 @@ function subgraphView({ plan, schema }: Query, step: SubgraphStep): GraphInputLa
       routes: [route],
       relations,
       attrs: attrsOf(table, step),
+      ...weightOf(table, step),
     };
   });
   const [type] = step.types;
@@ -96,6 +105,7 @@ function subgraphView({ plan, schema }: Query, step: SubgraphStep): GraphInputLa
     ...{ name: MERGED, kind: MERGED, from: type, to: type, attrs: {} },
     routes: links.flatMap(({ routes }) => routes),
     relations: links.flatMap(({ relations }) => relations),
+    ...(links.some(({ weighted }) => weighted) && { weighted: true }),
   };
   return {
     form: "subgraph",
@@ -128,6 +138,7 @@ function egoView({ plan, schema }: Query, position: number): GraphInputLayout {
       kind: `${route.direction} ${route.edge}`,
       relations: edgesAlias === undefined ? [route.edge] : relationsFor(route.edge, table),
       attrs: edgesAlias === undefined ? {} : attrsOf(table, step),
+      ...(edgesAlias !== undefined && weightOf(table, step)),
     };
   });
   return { form: "ego", hops: path.length, parts, links, seeds: ["0"] };
@@ -157,6 +168,10 @@ export function modelInput(query: Query, positions: readonly number[] = [0]): Mo
   const { first, last } = timeRange(query.schema);
   return { views, timeUnit: (last - first) / 1e6 || 1 };
 }
+
+/** An input as text to compare. Whether a model reads weights is in its state, and older inputs do not say if there are any. */
+export const comparableInput = (input: unknown): string | undefined =>
+  JSON.stringify(input, (key, value) => (key === "weighted" && value === true ? undefined : value));
 
 /** Refuses a graph that lacks an attribute of a saved model's input, or has it in another form. */
 export function checkInput({ views }: ModelInput, schema: Schema): void {

@@ -5,7 +5,9 @@ import { Gcn } from "./gcn.ts";
 import { Gin } from "./gin.ts";
 import { GNN_OPTIONS } from "./gnn.ts";
 import { GraphSage, SAGE_OPTIONS } from "./graph-sage.ts";
+import { HGT_OPTIONS, Hgt } from "./hgt.ts";
 import { DistMult } from "./link/dist-mult.ts";
+import { LightGcn } from "./link/light-gcn.ts";
 import { Seal } from "./link/seal.ts";
 import { Tgn } from "./link/tgn.ts";
 import { TransE } from "./link/trans-e.ts";
@@ -54,6 +56,7 @@ export const MODELS = {
   gat: gnnSpec((...args) => new Gat(...args), { options: GAT_OPTIONS, averagesNeighbours: () => true }),
   gin: gnnSpec((...args) => new Gin(...args), { options: GNN_OPTIONS }),
   rgcn: gnnSpec((...args) => new Rgcn(...args), { options: GNN_OPTIONS, averagesNeighbours: () => true }),
+  hgt: gnnSpec((...args) => new Hgt(...args), { options: HGT_OPTIONS, averagesNeighbours: () => true }),
   tgat: gnnSpec((...args) => new Tgat(...args), { options: TGAT_OPTIONS, readsTime: true }),
   node2vec: walkSpec(0.5),
   deepwalk: walkSpec(1),
@@ -85,6 +88,18 @@ export const MODELS = {
     options: ID_OPTIONS,
     reads: "ids",
     pair: { options: { negatives: NEGATIVES }, negatives: 32, make: (site, options) => new UltraGcn(site, options) },
+  },
+  lightgcn: {
+    options: { ...ID_OPTIONS, layers: GNN_OPTIONS.layers },
+    // Each step smooths over the whole graph, whatever its size.
+    linkBatchSize: 8192,
+    reads: "ids",
+    pair: {
+      options: PAIR_OPTIONS,
+      negatives: 4,
+      learningRate: 0.02,
+      make: (site, options) => new LightGcn(site, options),
+    },
   },
   transe: tripleSpec(TransE),
   distmult: tripleSpec(DistMult),

@@ -67,7 +67,7 @@ export async function writeTensors(path: string, state: StateDict, metadata?: Re
   return hash.digest("hex");
 }
 
-export async function readTensors(path: string): Promise<{ state: StateDict; sha256: string }> {
+export async function readTensors(path: string): Promise<{ state: StateDict; sha256: string; metadata?: unknown }> {
   await using file = await open(path);
   const hash = createHash("sha256");
   let left = (await file.stat()).size;
@@ -87,7 +87,9 @@ export async function readTensors(path: string): Promise<{ state: StateDict; sha
   }
 
   const header = await next(Number(new DataView(await next(8)).getBigUint64(0, true)));
-  const { __metadata__: _, ...entries }: Record<string, SafetensorsEntry> = JSON.parse(Buffer.from(header).toString());
+  const { __metadata__: metadata, ...entries }: Record<string, SafetensorsEntry> = JSON.parse(
+    Buffer.from(header).toString(),
+  );
   const inOrder = Object.entries(entries).sort(
     ([, { data_offsets: a }], [, { data_offsets: b }]) => a[0] - b[0] || a[1] - b[1],
   );
@@ -102,5 +104,5 @@ export async function readTensors(path: string): Promise<{ state: StateDict; sha
     state.set(name, { shape, values: convert(await next(length)) });
   }
   if (left > 0) throw new Error("it goes on after its last tensor");
-  return { state, sha256: hash.digest("hex") };
+  return { state, sha256: hash.digest("hex"), metadata };
 }

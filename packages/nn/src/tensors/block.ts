@@ -19,6 +19,7 @@ export interface BlockEdges {
   readonly relations: { readonly names: readonly string[]; readonly codes?: Int32Array };
   /** Each edge's age: its seed's time minus its own. */
   readonly ages?: Float32Array;
+  readonly weights?: Float32Array;
   /** Each receiver's degree in the whole graph, and how many of those edges are self loops. */
   readonly totals?: () => { readonly degrees: Int32Array; readonly selfLoops?: Int32Array };
 }
@@ -76,6 +77,11 @@ export class Block {
   /** Each edge's age: its seed's time minus its own, if both have times. */
   get ages(): Float32Array | undefined {
     return this.#links.ages?.subarray(0, this.numEdges);
+  }
+
+  /** Each edge's weight, if its type has any. */
+  get weights(): Float32Array | undefined {
+    return this.#links.weights?.subarray(0, this.numEdges);
   }
 
   /** @internal */

@@ -58,7 +58,7 @@ export class EgoTensors implements Disposable {
 
   /** @internal */
   constructor({ ego, hops }: EgoGraph, times?: Float64Array) {
-    this.labels = seedLabels(ego, ego.length);
+    this.labels = seedLabels([[ego, ego.length]]);
     this.ego = vertexTensors(ego);
     let seedTimes = times;
     this.hops = hops.map(({ edge, vertices, edges }, hop) => {
@@ -67,6 +67,7 @@ export class EgoTensors implements Disposable {
       seedTimes &&= repeatPerSlot(vertices, seedTimes);
       const now = seedTimes;
       const then = edges?.time;
+      const weight = edges?.aggregate ? undefined : edges?.weight;
       const links: BlockEdges = {
         offsets,
         senders,
@@ -74,6 +75,7 @@ export class EgoTensors implements Disposable {
         edgeRows: senders,
         relations: relationsOf(edge, edges?.label, senders),
         ages: now && then && Float32Array.from(senders, (slot) => now[slot] - then[slot]),
+        weights: weight && Float32Array.from(senders, (slot) => weight[slot]),
       };
       const own = vertices.aggregate ? rowTensors({ attrs: vertices.attrs }, rows) : vertexTensors(vertices);
       return {

@@ -11,6 +11,7 @@ export function mergeBlockEdges(parts: readonly BlockEdges[], count: number): Bl
   const senders = new Int32Array(offsets[count]);
   const codes = new Int32Array(offsets[count]);
   const ages = parts.some((part) => part.ages) ? new Float32Array(senders.length) : undefined;
+  const weights = parts.some((part) => part.weights) ? new Float32Array(senders.length) : undefined;
   const names: string[] = [];
   const next = offsets.slice();
   for (const part of parts) {
@@ -20,6 +21,7 @@ export function mergeBlockEdges(parts: readonly BlockEdges[], count: number): Bl
         senders[at] = part.senders[edge];
         codes[at] = names.length + (part.relations.codes?.[edge] ?? 0);
         if (ages && part.ages) ages[at] = part.ages[edge];
+        if (weights) weights[at] = part.weights ? part.weights[edge] : 1;
       }
     }
     names.push(...part.relations.names);
@@ -28,5 +30,5 @@ export function mergeBlockEdges(parts: readonly BlockEdges[], count: number): Bl
     degrees: total((part) => part.totals?.().degrees),
     selfLoops: total((part) => part.totals?.().selfLoops),
   });
-  return { offsets, senders, sharesRows: true, relations: { names, codes }, ages, totals };
+  return { offsets, senders, sharesRows: true, relations: { names, codes }, ages, weights, totals };
 }

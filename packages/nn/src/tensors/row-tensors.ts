@@ -94,6 +94,13 @@ export function vertexTensors(vertices: Vertices): RowTensors {
   return rowTensors(vertices, vertices.length, idKeys(vertices));
 }
 
-export function seedLabels({ label }: Vertices, seeds: number): Tensor1D {
-  return intVector(label && !label.offsets ? label.codes.subarray(0, seeds) : new Int32Array(seeds).fill(-1));
+/** For the leading rows of each type, in turn. */
+export function seedLabels(types: readonly (readonly [Vertices, seeds: number])[]): Tensor1D {
+  const codes = new Int32Array(types.reduce((sum, [, seeds]) => sum + seeds, 0)).fill(-1);
+  let start = 0;
+  for (const [{ label }, seeds] of types) {
+    if (label && !label.offsets) codes.set(label.codes.subarray(0, seeds), start);
+    start += seeds;
+  }
+  return intVector(codes);
 }

@@ -51,6 +51,7 @@ function blockOf(name: string, graph: SubGraph, receivers: EmbeddingKeys, times?
     sharesRows: from === to,
     relations: relationsOf(name, label),
     ages: times && agesOf(edges, times, graphIndex),
+    weights: edges.weight?.slice(),
     totals: graph.degreeReader(name, receivers.codes),
   };
   return new Block(links, graph.nodes[from].length);
@@ -116,8 +117,7 @@ export class SubGraphTensors implements Disposable {
     this.seeds = seeds;
     this.numGraphs = graph.numGraphs;
     this.seedEdges = seedEdges && intMatrix(seedEdges, 2);
-    const [[seedType, count]] = seedsByType;
-    this.labels = seedLabels(nodes[seedType], count);
+    this.labels = seedLabels([...seedsByType].map(([type, count]) => [nodes[type], count]));
     this.nodes = Object.fromEntries(
       Object.entries(nodes).map(([type, held]) => {
         const graphIndex = held.graphIndex && intVector(held.graphIndex);

@@ -1,6 +1,7 @@
 import { wholeNumber } from "@hopgraph/engine/internal";
 import { isRecord, show } from "@hopgraph/gsl";
 import { modelMismatch } from "../checks.ts";
+import { comparableInput } from "../models/model-input.ts";
 import type { EpochReport, TrainingSchedule } from "./training-spec.ts";
 
 // What `model.json` says of a run.
@@ -65,7 +66,8 @@ function canonicalJson(value: unknown): string {
 /** Refuses a checkpoint that differs in any entry of `expected`. */
 export function expectSameRun(saved: Readonly<Record<string, unknown>>, expected: object): void {
   for (const [key, now] of Object.entries(expected)) {
-    if (canonicalJson(now) === canonicalJson(saved[key])) continue;
+    const textOf = key === "input" && isRecord(now) && "views" in now ? comparableInput : canonicalJson;
+    if (textOf(now) === textOf(saved[key])) continue;
     throw modelMismatch(
       `The checkpoint is of another run: its ${show(key)} differs. Resume with the same data and options, or start afresh.`,
     );

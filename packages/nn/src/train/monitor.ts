@@ -8,7 +8,11 @@ const ERROR_WORDS =
 
 /** Whether a score's name is that of an error, of which less is better: `rmse`, `val_loss`, `meanAbsoluteError`. */
 function isError(name: string): boolean {
-  const words = name.replace(/(?<=[a-z])(?=[A-Z])|[^A-Za-z]+/g, " ").toLowerCase();
+  // After "r2:" comes the name of a target, which may be "cost".
+  const words = name
+    .replace(/^r2:.*/s, "")
+    .replace(/(?<=[a-z])(?=[A-Z])|[^A-Za-z]+/g, " ")
+    .toLowerCase();
   return !isClassScore(name) && ERROR_WORDS.test(words);
 }
 

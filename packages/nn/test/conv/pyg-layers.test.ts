@@ -1,11 +1,13 @@
 import { afterAll, expect, test } from "vitest";
 import { firstBatch, range } from "../../../../test/support/graphs.ts";
+import { HgtConv } from "../../src/conv/hgt-conv.ts";
+import { BatchNorm, LayerNorm } from "../../src/conv/norm.ts";
 import * as nn from "../../src/index.ts";
-import { CASES, pygGraph } from "../pyg.ts";
+import { CASES, DEEP, pygGraph } from "../pyg.ts";
 import { expectClose, ints, matrix, onEachBackend } from "../tensors.ts";
 
 const { tf } = nn;
-const g = await pygGraph({ withEdgeData: true });
+const g = await pygGraph({ withEdgeData: true, weights: DEEP.weights });
 afterAll(() => g.close());
 
 const transposed = (rows) => rows[0].map((_, j) => rows.map((row) => row[j]));
@@ -34,7 +36,24 @@ const GIN = {
   "second.weight": linear("nn.2.weight"),
   "second.bias": same("nn.2.bias"),
 };
+const GRAPH_CONV = {
+  "neighbours.weight": linear("lin_rel.weight"),
+  "self.weight": linear("lin_root.weight"),
+  bias: same("lin_rel.bias"),
+};
+const weighted = true;
 const LAYERS = {
+  "weighted gcn": [
+    () => new nn.GcnConv(5, 4, { weighted }),
+    { "linear.weight": linear("lin.weight"), bias: same("bias") },
+  ],
+  "weighted sage mean": [() => new nn.SageConv(5, 4, { weighted }), GRAPH_CONV],
+  "weighted sage sum": [() => new nn.SageConv(5, 4, { weighted, aggregator: "sum" }), GRAPH_CONV],
+  "weighted gin": [() => new nn.GinConv(5, 4, { weighted, hidden: 6 }), GIN],
+  "weighted gat": [
+    () => new nn.GatConv(5, 3, { weighted, heads: 2 }),
+    { ...GAT, "edges.weight": linear("lin_edge.weight"), edge: same("att_edge") },
+  ],
   gcn: [() => new nn.GcnConv(5, 4), { "linear.weight": linear("lin.weight"), bias: same("bias") }],
   "sage mean": [() => new nn.SageConv(5, 4), SAGE()],
   "sage sum": [() => new nn.SageConv(5, 4, { aggregator: "sum" }), SAGE()],
@@ -62,7 +81,7 @@ const LAYERS = {
 
 /** Runs `forward` on the named inputs with PyG's weights, and compares the output and every gradient. */
 function expectAsPyg(name, layer, names, forward) {
-  const { weights, output, mix, gradients } = CASES.layers[name];
+  const { weights, output, mix, gradients } = CASES.layers[name] ?? DEEP.layers[name];
   const ours = layer?.weights() ?? {};
   expect(Object.keys(ours).sort()).toEqual(Object.keys(names).sort());
   for (const [key, weight] of Object.entries(ours)) weight.assign(tf.tensor(names[key](weights).flat(3), weight.shape));
@@ -74,7 +93,11 @@ function expectAsPyg(name, layer, names, forward) {
     () => tf.sum(tf.mul(forward(inputs), matrix(mix))),
     Object.values({ ...ours, ...inputs }),
   );
-  for (const [key, weight] of Object.entries(ours)) expectClose(grads[weight.name], names[key](gradients), 1e-4);
+  for (const [key, weight] of Object.entries(ours)) {
+    const expected = names[key](gradients);
+    if (expected === undefined) expect(grads[weight.name]).toBeUndefined();
+    else expectClose(grads[weight.name], expected, 1e-4);
+  }
   for (const [key, input] of Object.entries(inputs)) expectClose(grads[input.name], gradients[key], 1e-4);
 }
 
@@ -149,6 +172,49 @@ onEachBackend(() => {
         out.item,
         layer.forward({ v: x, item: inOrderOf(items, lone.nodes.item) }, alone.blocks(0)).item,
       ]);
+    });
+  });
+
+  test.each([
+    ["layer norm", LayerNorm],
+    ["batch norm", BatchNorm],
+  ])("%s has PyTorch's outputs and gradients in training", (name, Norm) => {
+    using norm = new Norm(5);
+    const names = { weight: same("weight"), bias: same("bias") };
+    expectAsPyg(name, norm, names, ({ x }) => norm.whileTraining(0, () => norm.forward(x)));
+  });
+
+  test.each([
+    ["hgt", 5, 1],
+    ["hgt with heads", 6, 3],
+  ])("%s has PyG's outputs and gradients", async (name, width, heads) => {
+    const text =
+      'V("v").subgraph([{edge: "e", direction: "in"}, {edge: "buy", direction: "both"}], ["all", "all"]).alias("s")';
+    const subgraph = (await firstBatch(g, text)).subGraph("s");
+    using input = nn.toTensors(subgraph);
+    const relations = { e: { from: "v", to: "v" }, buy: { from: "v", to: "item" }, rev_buy: { from: "item", to: "v" } };
+    using layer = new HgtConv({ v: 5, item: 3 }, width, relations, { heads });
+    const names = {};
+    for (const type of ["v", "item"]) {
+      for (const [i, part] of ["key", "query", "value"].entries()) {
+        const third = (theirs, key) => theirs[`kqv_lin.lins.${type}.${key}`].slice(i * width, (i + 1) * width);
+        names[`${part}.${type}.weight`] = (theirs) => transposed(third(theirs, "weight"));
+        names[`${part}.${type}.bias`] = (theirs) => third(theirs, "bias");
+      }
+      names[`out.${type}.weight`] = linear(`out_lin.lins.${type}.weight`);
+      names[`out.${type}.bias`] = same(`out_lin.lins.${type}.bias`);
+      names[`gate.${type}`] = same(`skip.${type}`);
+    }
+    for (const [r, [relation, { from, to }]] of Object.entries(relations).entries()) {
+      const ofHeads = (key) => (theirs) => range(heads).map((head) => theirs[key][3 * head + r]);
+      names[`relations.${relation}.key`] = ofHeads("k_rel.weight");
+      names[`relations.${relation}.value`] = ofHeads("v_rel.weight");
+      names[`relations.${relation}.prior`] = same(`p_rel.${from}__${relation}__${to}`);
+    }
+    expectAsPyg(name, layer, names, ({ x, items }) => {
+      const rows = { v: x, item: inOrderOf(items, subgraph.nodes.item) };
+      const out = layer.forward(rows, input.blocks(Number.POSITIVE_INFINITY));
+      return tf.concat([out.v, out.item]);
     });
   });
 

@@ -15,6 +15,14 @@ const FORMS = {
   ego: (k) => `.alias("v").outE("e").sample(${k}).alias("e").otherV().alias("a").outV("tag").sample(${k}).alias("b")`,
 };
 
+const DESIGNS = [
+  {},
+  { residual: true, norm: "batch", inputLayer: true, jump: "concat" },
+  { residual: true, norm: "layer", activation: "elu", outputLayer: false },
+  { norm: "batch", jump: "max", shared: false },
+];
+let run = 0;
+
 function load({ n, edges, directed }) {
   const rows = edges.map(([src, dst], i) => ({ src, dst, kind: i % 2, size: i }));
   return graph()
@@ -30,6 +38,7 @@ function load({ n, edges, directed }) {
       to: "v",
       directed,
       label: "kind",
+      weight: "size",
       attrs: { size: "float" },
     })
     .edge("back", { source: range(n).map((id) => [id, id >> 1]), from: "v", to: "v" })
@@ -42,8 +51,17 @@ test.each(Object.keys(FORMS))("layer by layer equals sampling every neighbour, i
     fc.asyncProperty(randomGraph, async (spec) => {
       fc.pre(spec.n > 2);
       await using g = await load(spec);
-      for (const model of ["sage", "gcn", "gat", "gin", "rgcn"]) {
-        const make = (k) => new NodeClassifier(g, g.parse(`V("v")${FORMS[form](k)}`), { model, hidden: 4, workers: 0 });
+      run++;
+      for (const [i, model] of ["sage", "gcn", "gat", "gin", "rgcn", "hgt"].entries()) {
+        // A sampled GCN estimates the weighted degrees of its last hop.
+        const options = {
+          model,
+          hidden: 4,
+          workers: 0,
+          edgeWeights: model !== "gcn",
+          ...DESIGNS[(i + run) % DESIGNS.length],
+        };
+        const make = (k) => new NodeClassifier(g, g.parse(`V("v")${FORMS[form](k)}`), options);
         using sampled = make(1);
         using whole = make('"all"');
         await sampled.fit({ epochs: 2 });
@@ -62,7 +80,7 @@ test.each(Object.keys(FORMS))("layer by layer equals sampling every neighbour, i
         );
       }
     }),
-    { numRuns: 3 },
+    { numRuns: 4 },
   ),
 );
 

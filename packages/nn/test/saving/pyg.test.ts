@@ -4,12 +4,13 @@ import { file, folder } from "../../../../test/support/files.ts";
 import { range, shop } from "../../../../test/support/graphs.ts";
 import { loadPyg, NodeClassifier, savePyg, tf } from "../../src/index.ts";
 import { readTensors } from "../../src/saving/safetensors.ts";
-import { CASES, fixture, pygGraph } from "../pyg.ts";
+import { CASES, DEEP, fixture, pygGraph } from "../pyg.ts";
 import { expectClose } from "../tensors.ts";
 
 const g = await pygGraph();
 afterAll(() => g.close());
-const query = g.parse('V("v").subgraph({edge: "e", direction: "in"}, ["all", "all", "all"]).alias("s")');
+const TEXT = 'V("v").subgraph({edge: "e", direction: "in"}, ["all", "all", "all"]).alias("s")';
+const query = g.parse(TEXT);
 
 test.each([
   ["gcn", "gcn", {}, 1e-4],
@@ -37,6 +38,45 @@ test.each(["gcn", "sage", "gat"])("our %s is written as the state_dict that PyG 
   expect(Object.fromEntries((await readTensors(path)).state)).toEqual(
     Object.fromEntries((await readTensors(fixture(`${name}.safetensors`))).state),
   );
+});
+
+const DEEP_OPTIONS = { sage: {}, gcn: { norm: "layer", jump: "max" }, gat: {}, custom: { jump: "sum" } };
+
+function expectProbabilities(predictions, expected) {
+  expectClose(tf.tensor1d(predictions.flatMap(({ probabilities }) => [...probabilities])), expected, 1e-4);
+}
+
+test.each(Object.keys(DEEP_OPTIONS))("norms, residuals and jumps come from PyG's %s, and go back", async (name) => {
+  using model = await loadPyg(fixture(`deep-${name}.safetensors`), g, query, DEEP_OPTIONS[name]);
+  const path = join(folder(), "ours.safetensors");
+  await savePyg(model, path);
+  using again = await loadPyg(path, g, query);
+  expectProbabilities(await model.predict(range(9)), DEEP.models[name]);
+  expectProbabilities(await again.predict(undefined, { exact: true }), DEEP.models[name]);
+  if (name === "custom") return;
+  const theirs = [...(await readTensors(fixture(`deep-${name}.safetensors`))).state];
+  expect(Object.fromEntries((await readTensors(path)).state)).toEqual(
+    Object.fromEntries(theirs.filter(([key]) => !key.endsWith("num_batches_tracked"))),
+  );
+});
+
+test("a GCN from PyG reads weights if it is told to, and never edge attributes", async () => {
+  await using weighted = await pygGraph({ weights: DEEP.weights });
+  await using withAttrs = await pygGraph({ weights: DEEP.weights, withEdgeData: true });
+  const load = (own, options) =>
+    loadPyg(fixture("deep-gcn.safetensors"), own, own.parse(TEXT), { ...DEEP_OPTIONS.gcn, ...options });
+  using plain = await load(withAttrs);
+  expectProbabilities(await plain.predict(range(9)), DEEP.models.gcn);
+  using model = await load(weighted, { edgeWeights: true });
+  expectProbabilities(await model.predict(range(9)), DEEP.models["weighted gcn"]);
+  expectProbabilities(await model.predict([2], { exact: true }), DEEP.models["weighted gcn"][2]);
+});
+
+test("what a file cannot say is asked for", async () => {
+  const path = fixture("deep-gcn.safetensors");
+  await expect(loadPyg(path, g, query)).rejects.toThrow('set "norm" to "layer"');
+  await expect(loadPyg(path, g, query, { norm: "layer" })).rejects.toThrow('Set "jump"');
+  await expect(loadPyg(path, g, query, { norm: "batch" })).rejects.toThrow('is "layer"');
 });
 
 test("what does not fit is refused, with the reason", async () => {

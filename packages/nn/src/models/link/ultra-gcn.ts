@@ -1,4 +1,4 @@
-import type { Graph, Vertices } from "@hopgraph/engine";
+import type { Graph } from "@hopgraph/engine";
 import type { Scalar, Tensor1D, Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../../backend/tf.ts";
 import { sigmoidCrossEntropy } from "../../losses/link-losses.ts";
@@ -7,8 +7,7 @@ import { rangeTensor } from "../../ops/rows.ts";
 import { EmbeddingKeys } from "../../tensors/embedding-keys.ts";
 import { intVector } from "../../tensors/from-arrays.ts";
 import type { LinkBatchTensors } from "../../tensors/link-tensors.ts";
-import { idKeys } from "../../tensors/row-tensors.ts";
-import { IdEmbeddingModel, idsOf } from "./id-model.ts";
+import { IdEmbeddingModel, idsOf, keysByIndex } from "./id-model.ts";
 import { flat, type LinkModelContext, type LinkModelOptions } from "./link-model.ts";
 import { readInteractions, type SimilarItems, similarItems } from "./similar-items.ts";
 
@@ -49,18 +48,11 @@ export class UltraGcn extends IdEmbeddingModel {
     const [userDegrees, itemDegrees] = [interactions.itemsOf, interactions.usersOf].map((lists) =>
       Int32Array.from(lists, ({ length }) => length),
     );
-    const parts: EmbeddingKeys[] = [];
-    const query = graph.V(this.site.types[1]).batch(65_536).select().alias("items").values();
-    for await (using batch of graph.dataset(query, { workers: 0 })) parts.push(idKeys(batch.get("items") as Vertices));
-    // Removals leave gaps among the indices.
-    const items = EmbeddingKeys.join(parts);
-    const positions = itemDegrees.map(() => -1);
-    for (const [position, index] of items.codes.entries()) positions[index] = position;
     this.#statistics = {
       userDegrees,
       itemDegrees,
       similar: similarItems(interactions, SIMILAR_ITEMS),
-      items: items.take(positions),
+      items: await keysByIndex(graph, this.site.types[1]),
     };
   }
 

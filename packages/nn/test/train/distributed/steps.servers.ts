@@ -43,6 +43,18 @@ test.concurrent.each([
   expect(first.losses).toEqual(alone.losses.map((loss) => expect.closeTo(loss, 4)));
 });
 
+test("batch norm's averages are equal on all ranks, though one runs out of batches", async () => {
+  await using g = await openGraph(withWords());
+  const query = g.V("v").batch(8).subgraph("e", [3, 3]).alias("around").values();
+  const [first, second] = await launch(redis.url, 2, async (distributed) => {
+    using model = new NodeClassifier(g, query, { hidden: 8, workers: 0, norm: "batch" });
+    await model.fit({ train: labelled(33), epochs: 2, distributed });
+    return stateOf(model.network);
+  });
+  expect(first["layers.0.norm.v.seen"].values[0]).toBe(6);
+  expect(second).toEqual(first);
+});
+
 test.each([
   [withWords, { model: "gat", batchSize: 10, epochs: 30, patience: 3 }, "accuracy", 0.7],
   [withWords, { model: "node2vec", walkLength: 10, batchSize: 16, epochs: 20, learningRate: 0.02 }, "accuracy", 0.8],
