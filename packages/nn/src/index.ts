@@ -11,7 +11,9 @@ export { GcnConv } from "./conv/gcn-conv.ts";
 export { GinConv } from "./conv/gin-conv.ts";
 export type { RelationConv } from "./conv/hetero-conv.ts";
 export { HeteroConv } from "./conv/hetero-conv.ts";
+export { HgtConv, type HgtRelationSpec } from "./conv/hgt-conv.ts";
 export { Linear } from "./conv/linear.ts";
+export { BatchNorm, LayerNorm } from "./conv/norm.ts";
 export { pool } from "./conv/pool.ts";
 export { RgcnConv } from "./conv/rgcn-conv.ts";
 export type { Aggregator } from "./conv/sage-conv.ts";
@@ -49,6 +51,7 @@ export { Gcn } from "./models/gcn.ts";
 export { Gin } from "./models/gin.ts";
 export { Gnn, type GnnOptions } from "./models/gnn.ts";
 export { GraphSage } from "./models/graph-sage.ts";
+export { Hgt } from "./models/hgt.ts";
 export type { ModelInput } from "./models/model-input.ts";
 export type { NetworkClass } from "./models/model-spec.ts";
 export type { Node2vecOptions } from "./models/node2vec.ts";
@@ -66,9 +69,16 @@ export { type PlotEmbeddingsOptions, plotEmbeddings } from "./pictures/plot-embe
 export { plotTraining } from "./pictures/plot-training.ts";
 export { type LoadPygOptions, loadPyg } from "./pyg/load-pyg.ts";
 export { savePyg } from "./pyg/save-pyg.ts";
+export { loadWeights, saveWeights } from "./saving/layer-weights.ts";
 export { type Neighbour, VectorIndex, type VectorIndexOptions } from "./search/vector-index.ts";
 export { attributeVectors, type Vectors } from "./search/vectors.ts";
 export type { StateDict, StoredTensor } from "./state.ts";
+export { type EdgeTask, type EdgeTaskOptions, edgeTask } from "./tasks/edge/edge-defaults.ts";
+export { EdgeClassifier, EdgeRegressor } from "./tasks/edge/edge-models.ts";
+export type { EdgeCatchUpOptions, EdgeFitOptions, EdgeModelOptions } from "./tasks/edge/edge-options.ts";
+export type { EdgeRange, EdgeSelection } from "./tasks/edge/edge-selection.ts";
+export type { PredictedEdge } from "./tasks/edge/edge-task-model.ts";
+export type { NewEdges } from "./tasks/edge/new-edges.ts";
 export { type GraphTaskOptions, graphTask } from "./tasks/graph/graph-defaults.ts";
 export { GraphClassifier, type GraphModelOptions, GraphRegressor } from "./tasks/graph/graph-models.ts";
 export type { NodeEvaluation } from "./tasks/heads/class-scores.ts";
@@ -122,7 +132,9 @@ export type {
   TrainingSchedule,
   TrainingSpec,
 } from "./train/training-spec.ts";
+export type { Trial, TuningResult } from "./tuning/trial.ts";
 export { type BackendChoice, type BackendOptions, backendName, useBackend } from "./use-backend.ts";
 export { train } from "./workflows/train.ts";
 export type { TrainOptions, TrainResult } from "./workflows/train-options.ts";
+export { type TuneOptions, tune } from "./workflows/tune.ts";
 export { writePredictions } from "./workflows/write-predictions.ts";

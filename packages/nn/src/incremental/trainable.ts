@@ -2,6 +2,7 @@ import type { Graph } from "@hopgraph/engine";
 import type { HopgraphError } from "@hopgraph/gsl";
 import { modelMismatch } from "../checks.ts";
 import type { Layer } from "../layer.ts";
+import { comparableInput } from "../models/model-input.ts";
 import { expectSameRun } from "../train/checkpoint.ts";
 import type { SavedRun, TrainingRecord, TrainingState } from "./training-state.ts";
 
@@ -19,7 +20,7 @@ export interface Trainable {
 export async function restoreCheckpoint(trainable: Trainable, saved: SavedRun): Promise<void> {
   const { task, query, options, input } = trainable.description();
   expectSameRun(saved.description, { task, query, options });
-  if (JSON.stringify(input) !== JSON.stringify(saved.description.input)) {
+  if (comparableInput(input) !== comparableInput(saved.description.input)) {
     throw modelMismatch(
       `The model in ${saved.folder} was made on other data than this one. Get it with load(), in place of making a new one.`,
     );

@@ -134,6 +134,9 @@ export abstract class TaskModel<G extends GraphTypes = GraphTypes> implements Di
   /** @internal Whether `exact` gives what training estimated. */
   get suitsExact(): boolean {
     const { spec, options } = this.chosenModel;
+    // Layers beyond the hops were trained on a subgraph's rim, where the whole graph has more.
+    const { layers = 0 } = options as { layers?: number };
+    if (this.taskDescription().input.views.some(({ hops }) => layers > hops)) return false;
     return spec.averagesNeighbours?.(options) === true && whyNotExact(this.userQuery.plan, true) === undefined;
   }
 
