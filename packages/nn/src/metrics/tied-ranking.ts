@@ -7,9 +7,9 @@ export interface RankedCandidate {
 }
 
 /** Candidates with one score. */
-type TieGroup = Record<RankedCandidate["kind"] | "start" | "size", number>;
+export type TieGroup = Record<RankedCandidate["kind"] | "start" | "size", number>;
 
-function tieGroups(list: readonly RankedCandidate[]): TieGroup[] {
+export function tieGroups(list: readonly RankedCandidate[]): TieGroup[] {
   const groups: TieGroup[] = [];
   for (const [place, { score, kind }] of list.entries()) {
     if (score !== list[place - 1]?.score) groups.push({ start: place, size: 0, answer: 0, true: 0, wrong: 0 });
@@ -36,21 +36,35 @@ function addAnswers(sums: RankSums, answers: number, start: number, size: number
 }
 
 /** Of the list as it is. */
-export function listSums(list: readonly RankedCandidate[], k: number): RankSums {
+export function listSums(groups: readonly TieGroup[], k: number): RankSums {
   const sums = { hits: 0, reciprocal: 0, gain: 0 };
-  for (const { answer, start, size } of tieGroups(list)) addAnswers(sums, answer, start, size, k);
+  for (const { answer, start, size } of groups) addAnswers(sums, answer, start, size, k);
   return sums;
 }
 
 /** With each answer ranked among the wrong candidates only. */
-export function filteredSums(list: readonly RankedCandidate[], k: number): RankSums {
+export function filteredSums(groups: readonly TieGroup[], k: number): RankSums {
   const sums = { hits: 0, reciprocal: 0, gain: 0 };
   let ahead = 0;
-  for (const { answer, wrong } of tieGroups(list)) {
+  for (const { answer, wrong } of groups) {
     addAnswers(sums, answer, ahead, wrong + 1, k);
     ahead += wrong;
   }
   return sums;
+}
+
+/** The sum, over the answers among the first `k`, of the precision of the list down to each. */
+export function precisionSum(groups: readonly TieGroup[], k: number): number {
+  let sum = 0;
+  let ahead = 0;
+  for (const { answer, start, size } of groups) {
+    // Given an answer at one place of a group, each earlier place holds another with this chance.
+    const chance = size > 1 ? (answer - 1) / (size - 1) : 0;
+    for (let i = 0; answer > 0 && i < Math.min(k - start, size); i++)
+      sum += ((answer / size) * (ahead + 1 + i * chance)) / (start + i + 1);
+    ahead += answer;
+  }
+  return sum;
 }
 
 /** The discounted gain of a list whose answers all come first. */

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { filteredSums, idealGain, listSums } from "../../src/metrics/tied-ranking.ts";
+import { filteredSums, idealGain, listSums, precisionSum, tieGroups } from "../../src/metrics/tied-ranking.ts";
 
 const orders = (items) =>
   items.length <= 1
@@ -24,8 +24,12 @@ test("the sums of a list with ties are the means over every order of its candida
           gain: mean((rank) => 1 / Math.log2(rank + 1)),
         };
       };
-      expect(listSums(lists[0], k)).toEqual(meanOver((_, at) => at + 1));
-      expect(filteredSums(lists[0], k)).toEqual(
+      expect(listSums(tieGroups(lists[0]), k)).toEqual(meanOver((_, at) => at + 1));
+      const precisions = lists.flatMap((list) =>
+        [...list.slice(0, k).keys()].filter((at) => list[at].kind === "answer").map((at, i) => (i + 1) / (at + 1)),
+      );
+      expect(precisionSum(tieGroups(lists[0]), k)).toBeCloseTo(precisions.reduce((a, b) => a + b, 0) / lists.length, 9);
+      expect(filteredSums(tieGroups(lists[0]), k)).toEqual(
         meanOver((list, at) => 1 + list.slice(0, at).filter(({ kind }) => kind === "wrong").length),
       );
     }),

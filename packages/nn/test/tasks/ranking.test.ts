@@ -34,7 +34,12 @@ async function served(run, before, held, options) {
   const answers = ids.map((id) => new Set(held.filter(({ src }) => src === id).map(({ dst }) => dst)));
   const ranks = answers.flatMap((own, row) => [...own].map((item) => lists[row].indexOf(item) + 1 || Infinity));
   const { top } = options;
+  const precisions = lists.map((list, row) => {
+    const places = [...list.keys()].filter((at) => answers[row].has(list[at]));
+    return places.reduce((sum, at, i) => sum + (i + 1) / (at + 1), 0) / Math.min(top, answers[row].size);
+  });
   const scores = {
+    map: precisions.reduce((a, b) => a + b) / lists.length,
     recall: recallAtK(lists, answers, top),
     ndcg: ndcgAtK(lists, answers, top),
     hits: hitsAtK(ranks, top),
@@ -75,7 +80,7 @@ test.each([
   const split = await g.splitEdges("buy", by === "time" ? { by, validation: 0, test: 0.25 } : { by });
   using model = new LinkPredictor(g, g.E("buy").alias("e").values(), { model: "ultragcn", workers: 0 });
   await model.fit({ train: split.train, epochs: 2 });
-  expect(await model.rank(split.test, { top: 4 })).toEqual({ recall: 0, ndcg: 0, hits: 0, mrr: 0 });
+  expect(await model.rank(split.test, { top: 4 })).toEqual({ recall: 0, ndcg: 0, map: 0, hits: 0, mrr: 0 });
   expect(await model.rank(split.test, { top: 4, skipKnown: false })).toMatchObject({ recall: 1 });
 });
 

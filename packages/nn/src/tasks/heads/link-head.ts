@@ -1,7 +1,7 @@
 import { draw } from "@hopgraph/engine/internal";
 import { aucWarnings } from "../../metrics/guessing.ts";
 import { auc, averagePrecision } from "../../metrics/scores.ts";
-import type { PredictionHead, ScoredBatch } from "./head.ts";
+import type { Assessment, PredictionHead, ScoredBatch } from "./head.ts";
 import { scoreHistograms } from "./link-histogram.ts";
 
 /**
@@ -16,6 +16,12 @@ export type LinkEvaluation = {
   /** How many edges were scored. */
   readonly count: number;
 };
+
+/** Of the scores of some edges, and of their negatives. */
+export function assessPairs(edges: ArrayLike<number>, others: ArrayLike<number>): Assessment<LinkEvaluation> {
+  const scores = { auc: auc(edges, others), averagePrecision: averagePrecision(edges, others), count: edges.length };
+  return { scores, mainScore: scores.auc, warnings: aucWarnings(scores.auc, edges.length, others.length) };
+}
 
 async function scoresByTarget(
   batches: AsyncIterable<ScoredBatch<boolean>>,
@@ -34,8 +40,7 @@ async function scoresByTarget(
 export const LINK_HEAD: PredictionHead<boolean, LinkEvaluation, { readonly score: number }> = {
   async evaluate(batches) {
     const { edges, others } = await scoresByTarget(batches);
-    const scores = { auc: auc(edges, others), averagePrecision: averagePrecision(edges, others), count: edges.length };
-    return { scores, mainScore: scores.auc, warnings: aucWarnings(scores.auc, edges.length, others.length) };
+    return assessPairs(edges, others);
   },
   predict: (outputs) => Array.from(outputs, (score) => ({ score })),
   columns: () => [{ name: "score", type: "float", cell: ({ score }) => score }],

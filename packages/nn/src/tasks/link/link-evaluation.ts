@@ -1,12 +1,21 @@
 import type { EdgePart } from "@hopgraph/engine";
 import { badArgument } from "../../checks.ts";
 import type { Assessment } from "../heads/head.ts";
-import { LINK_HEAD } from "../heads/link-head.ts";
+import { LINK_HEAD, type LinkEvaluation } from "../heads/link-head.ts";
 import { type RankingSettings, rankEdges } from "./link-ranking.ts";
-import type { LinkWindowScores } from "./link-scores.ts";
+import type { LinkWindowScores, Ranking } from "./link-scores.ts";
 import type { PairReadout } from "./pair-readout.ts";
 
 type EdgePartScorer = () => Promise<Assessment<LinkWindowScores>>;
+
+/** Where lists are asked for, they are what counts. */
+export function withRanking(
+  pairs: Assessment<LinkEvaluation>,
+  lists: Assessment<Ranking> | undefined,
+): Assessment<LinkWindowScores> {
+  if (!lists) return pairs;
+  return { ...lists, scores: { ...pairs.scores, ...lists.scores }, warnings: [...pairs.warnings, ...lists.warnings] };
+}
 
 /** Scores a part's examples, and with `top` ranks its edges too. Gives the reason if the part cannot be scored. */
 async function tryScorer(
@@ -22,9 +31,7 @@ async function tryScorer(
     return `No negative could be drawn for the ${part.name} edges: nearly every pair is joined.`;
   return async () => {
     const pairs = await LINK_HEAD.evaluate(readout.scoredBatches(whole, part, examples, signal));
-    if (top === undefined) return pairs;
-    const { scores, warnings } = await rankEdges(readout, part, { ...settings, top }, whole);
-    return { ...pairs, scores: { ...pairs.scores, ...scores }, warnings: [...pairs.warnings, ...warnings] };
+    return withRanking(pairs, top === undefined ? top : await rankEdges(readout, part, { ...settings, top }, whole));
   };
 }
 

@@ -10,6 +10,8 @@ export type Ranking = {
   /** Means over the vertices that have held-out edges. */
   readonly recall: number;
   readonly ndcg: number;
+  /** Its average precision is divided by the number of held-out edges, or by `top` if that is less. */
+  readonly map: number;
   /** Means over the edges, where a rank past `top` counts 0. Edges with relations are ranked without the other true triples. */
   readonly hits: number;
   readonly mrr: number;

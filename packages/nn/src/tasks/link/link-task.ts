@@ -5,6 +5,7 @@ import type { Assessment } from "../heads/head.ts";
 import { type HeldOutRecord, keepHeldOut } from "../held-out.ts";
 import type { CatchUpExperiment, DataSplits, TaskSpec, TrainingExperiment, TrainingRecipe } from "../task-spec.ts";
 import { isFirstEdition } from "../task-spec.ts";
+import { linkBaselines } from "./baselines/link-baselines.ts";
 import { countNewEdges } from "./learned-edges.ts";
 import { LINK_TASK_OPTIONS, planLinkTask, splitMethod } from "./link-defaults.ts";
 import { assessIfAble, linkEvaluator } from "./link-evaluation.ts";
@@ -56,7 +57,7 @@ async function prepare(g: Graph, recipe: TrainingRecipe): Promise<TrainingExperi
   const { top, skipKnown } = pickOptions(RANKING_OPTIONS, recipe);
   const validation = unlessEmpty(split.validation);
   const test = unlessEmpty(split.test);
-  const assess = async ({ taskReadout }: LinkPredictor, part: EdgePart, top?: number): Promise<Assessment> =>
+  const assess = async ({ taskReadout }: LinkPredictor, part: EdgePart): Promise<Assessment> =>
     (await linkEvaluator(taskReadout, part, { top }))();
   return {
     ...splitData(split, notes),
@@ -68,7 +69,8 @@ async function prepare(g: Graph, recipe: TrainingRecipe): Promise<TrainingExperi
       return model.fit({ ...options, train: split.train, validation, top, skipKnown: chosen });
     },
     validate: validation && ((model) => assess(model, validation)),
-    test: test && ((model) => assess(model, test, top)),
+    test: test && ((model) => assess(model, test)),
+    baselines: test && ((model, signal) => linkBaselines(model.taskReadout, split, { top, signal })),
   };
 }
 
@@ -98,6 +100,7 @@ async function prepareCatchUp(
     ...splitData(split),
     catchUp: (options) => model.catchUp({ ...options, train: split.train, validation: unlessEmpty(split.validation) }),
     score: (name, signal) => assessIfAble(model.taskReadout, split[name], { top, signal }),
+    baselines: (signal) => linkBaselines(model.taskReadout, split, { top, signal }),
   };
 }
 

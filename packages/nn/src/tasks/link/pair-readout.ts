@@ -38,11 +38,12 @@ export class PairReadout {
 
   constructor(
     readonly whole: Graph,
-    userQuery: Query,
-    { spec, options, workers }: ChosenModel<"pair">,
+    readonly userQuery: Query,
+    readonly chosen: ChosenModel<"pair">,
     known: ModelInput | undefined,
     readonly trainingState: TrainingState,
   ) {
+    const { spec, options, workers } = chosen;
     const { model, seed, relation, negatives = spec.pair.negatives } = options as LinkPredictorOptions & typeof options;
     const { steps } = userQuery.plan;
     const [source] = steps;
@@ -139,6 +140,11 @@ export class PairReadout {
     });
   }
 
+  /** The graph that a part's examples are scored on. A temporal query hides each one's future by itself. */
+  graphToScore(whole: Graph, part: EdgePart): Graph {
+    return this.isTemporal && part.by === "time" ? whole : part.graph;
+  }
+
   /** Scores some examples of a part, with no held-out edge in sight but those that came before them. */
   async *scoredBatches(
     whole: Graph,
@@ -146,8 +152,8 @@ export class PairReadout {
     examples: readonly LinkExample[],
     signal?: AbortSignal,
   ): AsyncGenerator<ScoredBatch<boolean>> {
-    const { isTemporal, model } = this;
-    const g = isTemporal && part.by === "time" ? whole : part.graph;
+    const { model } = this;
+    const g = this.graphToScore(whole, part);
     model.resetMemory?.();
     const outputs = await this.scores(g, pairsOf(examples), signal, true).finally(() => model.resetMemory?.());
     yield { outputs, targets: targetsOf(examples) };
