@@ -1,6 +1,7 @@
 import { choices, edgeChoice, type Schema, show, type TableSchema } from "@hopgraph/gsl";
 import { checkKeys, checkOption, wholeNumber } from "../checks/check-options.ts";
 import { invalidArgument } from "../checks/errors.ts";
+import type { SplitEdgeType } from "../indexes/split-stages.ts";
 import { type SplitKind, splitKindOf } from "../ingest/fields/splits.ts";
 import { type EdgeSplitRequest, type SplitStage, STAGES } from "../stores/store.ts";
 
@@ -13,7 +14,8 @@ import { type EdgeSplitRequest, type SplitStage, STAGES } from "../stores/store.
 export interface EdgeSplitOptions {
   /**
    * `random` keeps all edges between two vertices in one part; `time` holds out the newest; `column` follows the
-   * edges' own splits. Default: `column` if they have any and no share is given, otherwise `random`.
+   * edges' own splits. Default: `column` if they have any and no share is given, otherwise `random`. Under `time`, several
+   * types are cut at the same moments, and any among them that has no times is held out at random.
    */
   readonly by?: "random" | "time" | "column";
   /** Default: what the other two leave. */
@@ -55,32 +57,52 @@ export function splitNames(
   return { train, validation, test };
 }
 
-function reverseTypes(schema: Schema, edge: string, given: string | readonly string[]): string[] {
-  const { from, to } = schema.edges[edge];
-  return [given].flat().map((name) => {
+/** For each split type, those of the `given` ones that join its ends the other way. */
+function reverseTypes(schema: Schema, edges: readonly string[], given: string | readonly string[]): string[][] {
+  const reverses = (edge: string, name: string): boolean => {
     const other = schema.edges[edgeChoice(schema, name).edge];
-    if (name !== edge && other.from === to && other.to === from) return name;
-    const expected = `another edge type from ${show(to)} to ${show(from)}`;
-    throw invalidArgument(`The reverse of ${show(edge)} is ${expected}, not ${show(name)}.`);
-  });
+    return name !== edge && other.from === schema.edges[edge].to && other.to === schema.edges[edge].from;
+  };
+  const names = [given].flat();
+  const stray = names.find((name) => !edges.some((edge) => reverses(edge, name)));
+  if (stray === undefined) return edges.map((edge) => names.filter((name) => reverses(edge, name)));
+  const { from, to } = schema.edges[edges[0]];
+  const expected = `another edge type ${edges.length > 1 ? "between the same ends" : `from ${show(to)} to ${show(from)}`}`;
+  throw invalidArgument(`The reverse of ${edges.map(show).join(" or ")} is ${expected}, not ${show(stray)}.`);
 }
 
-export function splitRequest(schema: Schema, edge: string, options: EdgeSplitOptions): EdgeSplitRequest {
+function checkTimes(schema: Schema, edges: readonly string[], since: number | undefined): void {
+  const names = edges.map(show).join(" and ");
+  const tables = edges.map((edge) => schema.edges[edge]).filter(({ timed }) => timed);
+  if (tables.length === 0) {
+    const [has, its] = edges.length > 1 ? ["have", "their"] : ["has", "its"];
+    throw invalidArgument(`${names} ${has} no times to split by. Name ${its} "time" column when you load it.`);
+  }
+  const moments = new Set(tables.flatMap(({ count, timeRange }) => (count ? [timeRange?.first, timeRange?.last] : [])));
+  if (since === undefined && moments.size === 1)
+    throw invalidArgument(
+      `All ${names} edges have the same time, so none is newer than another. Split them at random.`,
+    );
+}
+
+/** The request, and how it holds edges out. */
+export function splitRequest(
+  schema: Schema,
+  given: string | readonly string[],
+  options: EdgeSplitOptions,
+): EdgeSplitRequest & Pick<SplitEdgeType, "by"> {
   checkKeys(options, ["by", "train", "validation", "test", "seed", "reverse", "since", "unseenOnly"]);
-  const table = schema.edges[edgeChoice(schema, edge).edge];
+  const edges = [given].flat().map((edge) => edgeChoice(schema, edge).edge);
+  if (edges.length === 0 || new Set(edges).size < edges.length)
+    throw invalidArgument(`Name at least one edge type to split, and each only once, got ${show(given)}.`);
   const hasShares = STAGES.some((stage) => options[stage] !== undefined);
-  const hasSplits = Object.keys(table.splits).length > 0;
+  const hasSplits = edges.every((edge) => Object.keys(schema.edges[edge].splits).length > 0);
   const { by = hasSplits && !hasShares ? "column" : "random", seed = 0, reverse, since } = options;
   const { unseenOnly } = options;
   checkOption("unseenOnly", unseenOnly, "true or false", typeof unseenOnly === "boolean");
   const ways = ["random", "time", "column"];
   if (!ways.includes(by)) throw invalidArgument(`Unknown way to split, ${show(by)}. ${choices(by, ways)}`);
-  if (by === "time" && !table.timed)
-    throw invalidArgument(`${show(edge)} has no times to split by. Name its "time" column when you load it.`);
-  if (by === "time" && since === undefined && table.count > 0 && table.timeRange?.first === table.timeRange?.last)
-    throw invalidArgument(
-      `All ${show(edge)} edges have the same time, so none is newer than another. Split them at random.`,
-    );
+  if (by === "time") checkTimes(schema, edges, since);
   if (by === "column" && hasShares)
     throw invalidArgument(
       'A split by column takes no shares. Leave out the option "validation" and the option "test".',
@@ -98,11 +120,15 @@ export function splitRequest(schema: Schema, edge: string, options: EdgeSplitOpt
         : `got ${train}, ${validation} and ${test}`;
     throw invalidArgument(`The shares must add up to 1 and leave some to train on, ${got}.`);
   }
+  const reverses = reverse === undefined ? [] : reverseTypes(schema, edges, reverse);
+  const types = edges.map((edge, at): SplitEdgeType => {
+    const table = schema.edges[edge];
+    const names = by === "column" ? splitNames(edge, table) : {};
+    return { edge, by: by === "time" && !table.timed ? "random" : by, names, reverse: reverses[at] };
+  });
   return {
-    ...{ edge, by, validation, test, unseenOnly },
-    names: by === "column" ? splitNames(edge, table) : {},
+    ...{ types, by, validation, test, unseenOnly },
     seed: wholeNumber("seed", seed, 0),
     since: since === undefined ? undefined : wholeNumber("since", since, 0),
-    reverse: reverse === undefined ? undefined : reverseTypes(schema, edge, reverse),
   };
 }

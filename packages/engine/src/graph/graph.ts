@@ -285,19 +285,25 @@ export class Graph<G extends GraphTypes = GraphTypes> implements AsyncDisposable
   }
 
   /**
-   * Holds some edges of a type out for validation and testing. Each part is a view of this graph in which `E(edge)`
+   * Holds out some edges of one or more types for validation and testing. Each part is a view in which `E(edge)`
    * yields the part's label edges, while steps cross only its message edges: never a held-out edge, or its reverse.
    *
    * @example
    * const { train, test } = await g.splitEdges("cites", { validation: 0.05, test: 0.1 });
    * for await (using batch of train.graph.dataset(query)) console.log(batch);
    */
-  async splitEdges(edge: EdgeName<G>, options: EdgeSplitOptions = {}): Promise<EdgeSplit<Graph<G>>> {
+  async splitEdges(
+    edge: EdgeName<G> | readonly EdgeName<G>[],
+    options: EdgeSplitOptions = {},
+  ): Promise<EdgeSplit<Graph<G>>> {
     const request = splitRequest(this.schema, edge, options);
     const parts = await this.#runtime.store.splitEdges(request);
     const part = (name: SplitStage): EdgePart<Graph<G>> => {
-      const { store, ...counts } = parts[name];
-      return { name, edge, by: request.by, graph: this.#viewOf(store), ...counts };
+      const { store, types } = parts[name];
+      const total = (key: "labelEdges" | "messageEdges"): number => types.reduce((sum, own) => sum + own[key], 0);
+      const counts = { labelEdges: total("labelEdges"), messageEdges: total("messageEdges") };
+      const several = types.length > 1 && { types };
+      return { name, edge: types[0].edge, by: request.by, graph: this.#viewOf(store), ...counts, ...several };
     };
     return { train: part("train"), validation: part("validation"), test: part("test") };
   }
@@ -439,6 +445,8 @@ export interface EdgePart<View = Graph> {
   readonly labelEdges: number;
   /** How many edges of the type its steps may cross: the training edges and, when testing, the validation ones too. */
   readonly messageEdges: number;
+  /** If several types were split: each one's own. `edge` is then the first, and the counts are their sums. */
+  readonly types?: readonly Pick<EdgePart, "edge" | "by" | "labelEdges" | "messageEdges">[];
 }
 
 /**

@@ -6,21 +6,32 @@ import { columnValues, type EdgeTable } from "../tables/tables.ts";
 export const STAGES = ["train", "validation", "test"] as const;
 export type SplitStage = (typeof STAGES)[number];
 
-export interface EdgeSplitRequest {
+/** One edge type to hold out. */
+export interface SplitEdgeType {
   readonly edge: string;
   readonly by: "random" | "time" | "column";
+  /** By column: the name of each stage's split. */
+  readonly names: Partial<Record<SplitStage, string>>;
+  /** The edge types that hold the same edges reversed. Absent when they are to be detected. */
+  readonly reverse?: readonly string[];
+}
+
+/** How many edges of a type a stage is to predict, and how many it may cross. */
+export interface SplitCounts extends Pick<SplitEdgeType, "edge" | "by"> {
+  readonly labelEdges: number;
+  readonly messageEdges: number;
+}
+
+export interface EdgeSplitRequest {
+  readonly types: readonly SplitEdgeType[];
   /** Unless by column: the shares that are held out. */
   readonly validation: number;
   readonly test: number;
-  /** By column: the name of each stage's split. */
-  readonly names: Partial<Record<SplitStage, string>>;
   readonly seed: number;
   /** Only edges added after this version are held out. */
   readonly since?: number;
   /** Whether those that the older ones give away are left out too. */
   readonly unseenOnly?: boolean;
-  /** The edge types that hold the same edges reversed. Absent when they are to be detected. */
-  readonly reverse?: readonly string[];
 }
 
 // Stages are positions in STAGES. A pair is named by the first of the edges between its two vertices, in either direction.
@@ -50,9 +61,11 @@ export function randomStages(
   return ofPair.map((_, row) => ofPair[pairs[row]]);
 }
 
-/** The moments at which validation and testing begin. Edges of one moment stay together, and ties leave training some. */
-export function cutOffs(rows: Int32Array, all: Float64Array, { validation, test, since }: EdgeSplitRequest): number[] {
-  const times = Float64Array.from(rows, (row) => all[row]);
+/**
+ * The moments among some ascending `times` at which validation and testing begin. Edges of one moment stay together, and
+ * ties leave training some.
+ */
+export function cutOffs(times: Float64Array, { validation, test, since }: EdgeSplitRequest): number[] {
   const at = (position: number): number => times[position] ?? Number.POSITIVE_INFINITY;
   const second = since === undefined ? at(firstAbove(times, 0, times.length, times[0])) : at(0);
   const startOf = (share: number): number => Math.max(second, at(times.length - Math.round(share * times.length)));
@@ -72,7 +85,7 @@ export function unseenEdges(
   isNew: (row: number) => boolean,
   pairs: Int32Array,
   times: Float64Array | undefined,
-  by: EdgeSplitRequest["by"],
+  by: SplitEdgeType["by"],
 ): (row: number) => boolean {
   if (by === "column") return isNew;
   const groupOf = (row: number): number => (by === "time" ? 0 : pairs[row]);
@@ -94,7 +107,7 @@ export function startOf(first: number, rows: Int32Array, stages: Uint8Array, tim
   return latest <= start ? start : undefined;
 }
 
-export function columnStages(table: EdgeTable, { names }: EdgeSplitRequest): Uint8Array {
+export function columnStages(table: EdgeTable, { names }: SplitEdgeType): Uint8Array {
   const codes = columnValues<Int32Array>(table, "split") as Int32Array;
   const splits = table.vocabularies.get("split")?.values;
   const stageOf = splits?.map((name) => STAGES.findIndex((stage) => names[stage] === name) & NO_STAGE);

@@ -1,7 +1,7 @@
 import type { EdgeRoute, Id, Plan, Reduction, Schema, SourceStep, StoreName, TableRef } from "@hopgraph/gsl";
 import type { Awaitable } from "../async/awaitable.ts";
 import type { Allocator, Column, RowColumns } from "../columns/column.ts";
-import type { EdgeSplitRequest, SplitStage } from "../indexes/split-stages.ts";
+import type { EdgeSplitRequest, SplitCounts, SplitStage } from "../indexes/split-stages.ts";
 import type { GraphReadSettings } from "../ingest/read-settings.ts";
 import type { Rng } from "../random/rng.ts";
 import type { ChainedHop, NeighbourLists, NeighbourRequest, TimeWindow, VertexDegrees } from "../sampling/requests.ts";
@@ -34,8 +34,7 @@ export interface GraphStore {
 
 export interface SplitStageStore {
   readonly store: GraphStore;
-  readonly labelEdges: number;
-  readonly messageEdges: number;
+  readonly types: readonly SplitCounts[];
 }
 
 export interface SeedSet {

@@ -4,7 +4,9 @@ import { expect, test } from "vitest";
 import { range } from "../../../../test/support/graphs.ts";
 import { auc, averagePrecision, LinkPredictor, linkTask, train } from "../../src/index.ts";
 import { linkBaselines } from "../../src/tasks/link/baselines/link-baselines.ts";
+import { fitWithoutGraph } from "../../src/tasks/link/baselines/without-graph.ts";
 import { edgeList } from "../../src/tasks/link/link-pairs.ts";
+import { rankEdges } from "../../src/tasks/link/link-ranking.ts";
 
 const COUNT = 30;
 const TOP = 4;
@@ -90,7 +92,7 @@ test.each([
   const { query, ...split } = await linkTask(g, { model: name, ...(!options.split && { validation: 0, test: 0.2 }) });
   using model = new LinkPredictor(g, query, { model: name, workers: 0 });
   const readout = model.taskReadout;
-  const found = await linkBaselines(readout, split, { top: TOP, policy: { skipKnown, skipSelf: true } });
+  const found = await linkBaselines([readout], split, { top: TOP, policy: { skipKnown, skipSelf: true } });
 
   const isDirected = options.directed !== false;
   const listOf = async (on) => {
@@ -171,4 +173,19 @@ test.each([
   model.dispose();
   expect(baselines.noGraph.auc).toBeGreaterThan(least);
   expect(baselines.noGraph.auc).toBeLessThan(most);
+});
+
+test("noGraph's lists score as the model's own search would score them, ties and all", async () => {
+  const tagged = vertices.map(({ id }) => ({ id, tag: `t${id % 7}` }));
+  await using g = await graph()
+    .node("u", { source: tagged, attrs: { tag: "string" } })
+    .node("i", { source: tagged, attrs: { tag: "string" } })
+    .edge("e", { source: rows(6), from: "u", to: "i" })
+    .load();
+  const { query, ...split } = await linkTask(g, { test: 0.3 });
+  using model = new LinkPredictor(g, query, { workers: 0 });
+  const { noGraph } = await linkBaselines(model.readouts, split, { top: TOP });
+  const network = await fitWithoutGraph(model.taskReadout, split);
+  using _ = network.model;
+  expect(noGraph.scores).toMatchObject(closeTo((await rankEdges(network, split.test, { top: TOP })).scores));
 });

@@ -33,15 +33,15 @@ export class LocalSplitEdges {
     const { version, tables } = client.catalog.data;
     const edges = new Map(earlier?.derived.tables.edges);
     const indices = new Map(earlier?.members);
-    const own = schema.edges[request.edge];
-    const cutsByTime = request.by !== "random" && own.timed;
+    const cutsByTime = request.types.some(({ edge, by }) => by !== "random" && schema.edges[edge].timed);
     /** The vertex types whose times cut an edge type that has none. */
     const timedEnds = new Set<string>();
     for (const [type, { from, to, timed }] of Object.entries(schema.edges)) {
       const ends = cutsByTime && !timed ? [from, to].filter((end) => schema.nodes[end].timed) : [];
       for (const end of ends) timedEnds.add(end);
       const isCut = cutsByTime && (timed || ends.length > 0);
-      const isTouched = type === request.edge || (from === own.to && to === own.from) || isCut;
+      const isOpposite = (edge: string): boolean => from === schema.edges[edge].to && to === schema.edges[edge].from;
+      const isTouched = isCut || request.types.some(({ edge }) => type === edge || isOpposite(edge));
       if (!isTouched || edges.has(type)) continue;
       const table = client.catalog.table({ of: "edges", type });
       const index = await members.all(table);

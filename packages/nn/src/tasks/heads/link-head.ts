@@ -44,9 +44,9 @@ export const LINK_HEAD: PredictionHead<boolean, LinkEvaluation, { readonly score
   },
   predict: (outputs) => Array.from(outputs, (score) => ({ score })),
   columns: () => [{ name: "score", type: "float", cell: ({ score }) => score }],
-  async reportBlocks(batches) {
+  async reportBlocks(batches, scope) {
     const { edges, others } = await scoresByTarget(batches);
     if (edges.length === 0 || others.length === 0) return [];
-    return [{ kind: "picture", picture: await draw(scoreHistograms(edges, others)) }];
+    return [{ kind: "picture", picture: await draw(scoreHistograms(edges, others, scope)) }];
   },
 };

@@ -4,8 +4,8 @@ import { counted } from "@hopgraph/gsl";
 const BINS = 32;
 const HEIGHT = 230;
 
-/** How far apart the scores of test edges and of their negatives are. */
-export function scoreHistograms(edges: readonly number[], others: readonly number[]): FigureSpec {
+/** How far apart the scores of test edges and of their negatives are. `type` names theirs, if the model has several. */
+export function scoreHistograms(edges: readonly number[], others: readonly number[], type = ""): FigureSpec {
   // A few far scores would squeeze the rest into one bin, so the outer bins take them in.
   const sorted = Float32Array.from([...edges, ...others]).sort();
   const outliers = Math.floor(sorted.length / 200);
@@ -25,7 +25,7 @@ export function scoreHistograms(edges: readonly number[], others: readonly numbe
     return { type: "line", step: "start", symbol: "none", clip: false, data, ...look };
   });
   return {
-    title: "Scores of test edges and of random pairs",
+    title: `Scores of test edges and of random pairs${type && `: ${type}`}`,
     caption: `${counted(edges.length, "edge")} that training never saw, and ${counted(others.length, "random pair")}. The less they overlap, the better.`,
     legend: ["test edges", "random pairs"].map((text, i) => ({ text, colour: PALETTE[i] })),
     chart: {

@@ -3,17 +3,22 @@ import { counted } from "@hopgraph/gsl";
 import { modelMismatch } from "../../checks.ts";
 import type { TrainingRecord } from "../../incremental/training-state.ts";
 import { countSeeds } from "../epochs.ts";
+import { edgeTypesOf } from "./edge-types.ts";
 
 // A catch-up replays old edges, and does not know which of them an earlier split held out. Scoring those would flatter.
 
-/** How many edges of a type were added or set after a version. */
-export const countNewEdges = (g: Graph, edge: string, since: number): Promise<number> =>
-  countSeeds(g, g.E(edge, { since }).alias("e").values());
+/** How many edges of some types were added or set after a version. */
+export async function countNewEdges(g: Graph, edges: readonly string[], since: number): Promise<number> {
+  let count = 0;
+  for (const edge of edges) count += await countSeeds(g, g.E(edge, { since }).alias("e").values());
+  return count;
+}
 
-/** How many of those that `E(edge)` yields are unchanged since a version. */
-async function countOldEdges(g: Graph, edge: string, version: number): Promise<number> {
-  const all = await countSeeds(g, g.E(edge).alias("e").values());
-  return version < g.version ? all - (await countNewEdges(g, edge, version)) : all;
+/** How many of those that `E()` yields of some types are unchanged since a version. */
+async function countOldEdges(g: Graph, edges: readonly string[], version: number): Promise<number> {
+  let all = 0;
+  for (const edge of edges) all += await countSeeds(g, g.E(edge).alias("e").values());
+  return version < g.version ? all - (await countNewEdges(g, edges, version)) : all;
 }
 
 /**
@@ -26,9 +31,11 @@ export async function replayedVersion(
   since: number,
 ): Promise<number | undefined> {
   if (!train) return whole.version;
-  if (train.by === "random") return since;
-  const inPart = await countOldEdges(train.graph, train.edge, since);
-  return inPart >= (await countOldEdges(whole, train.edge, since)) ? since : undefined;
+  for (const { edge, by } of train.types ?? [train]) {
+    if (by === "random") return since;
+    if ((await countOldEdges(train.graph, [edge], since)) >= (await countOldEdges(whole, [edge], since))) return since;
+  }
+  return undefined;
 }
 
 /** Refuses a validation or test part with edges that the model has trained on since they were held out. */
@@ -36,7 +43,7 @@ export async function checkHeldOut(whole: Graph, part: EdgePart, learned: Traini
   const { replayed, version, history } = learned;
   if (replayed === undefined || part.name === "train") return;
   const isSameHistory = version <= whole.version && whole.stampAt(version) === history;
-  const seen = isSameHistory ? await countOldEdges(part.graph, part.edge, replayed) : 0;
+  const seen = isSameHistory ? await countOldEdges(part.graph, edgeTypesOf(part), replayed) : 0;
   if (seen === 0) return;
   throw modelMismatch(
     `This ${part.name} part has ${counted(seen, "edge")} that the model could train on when it caught up, so its score would be too high. Hold out edges that came later, with splitEdges(edge, { since: model.version }).`,

@@ -1,16 +1,28 @@
 import type { EdgePart, EdgeSplit, Graph, Query } from "@hopgraph/engine";
 import { type GraphTypes, type Schema, show } from "@hopgraph/gsl";
-import { badArgument, checkChoice, modelMismatch } from "../../checks.ts";
+import { badArgument, modelMismatch } from "../../checks.ts";
 import { type CheckedModelName, findModel } from "../../models/choose-model.ts";
 import type { ModelTraits } from "../../models/model-spec.ts";
 import { type OptionsOf, readOptions } from "../../option-schema.ts";
 import { inputNotes } from "../data-notes.ts";
-import type { TaskOptions } from "../default-queries.ts";
-import { bothWays, edgesNear, egoHops, sharedFanouts, TASK_OPTIONS, walkQuery } from "../default-queries.ts";
+import { TASK_OPTIONS } from "../default-queries.ts";
 import { withTrainingStatistics } from "../training-statistics.ts";
+import { checkedEdgeTypes, edgeNamesOption, listed, partOf, splitOf } from "./edge-types.ts";
+import { defaultQuery } from "./link-default-query.ts";
+import { checkSeveralTypes } from "./link-readouts.ts";
 import { labelTimes, timeNotes } from "./link-time-notes.ts";
 
-export const LINK_TASK_OPTIONS = TASK_OPTIONS;
+export const LINK_TASK_OPTIONS = {
+  ...TASK_OPTIONS,
+  /**
+   * The edge type to predict; by default the largest, among those with splits of their own if any has. Links take several,
+   * as a list or joined by commas. For vertices, the only one to follow.
+   */
+  edge: edgeNamesOption([
+    "Data",
+    "the edge type to predict, or for links several: a,b (default: the largest); for vertices, the only one to follow",
+  ]),
+};
 
 /** What `linkTask` takes. */
 export interface LinkTaskOptions extends OptionsOf<typeof LINK_TASK_OPTIONS> {}
@@ -22,127 +34,89 @@ export interface LinkTask<G extends GraphTypes = GraphTypes> extends EdgeSplit<G
   readonly notes: readonly string[];
 }
 
-function targetEdge({ edges }: Schema, needsTimes: boolean, given?: string): string {
+function targetEdges(schema: Schema, needsTimes: boolean, given: LinkTaskOptions["edge"]): string[] {
+  const { edges } = schema;
   const names = Object.keys(edges);
   if (names.length === 0) throw modelMismatch("The graph has no edges to predict.");
   const merit = (name: string): number =>
     Number(needsTimes && edges[name].timed) * 2 + Number(Object.keys(edges[name].splits).length > 0);
-  const edge =
+  const chosen =
     given === undefined
-      ? names.toSorted((a, b) => merit(b) - merit(a) || edges[b].count - edges[a].count)[0]
-      : checkChoice("edge type", given, names);
-  if (needsTimes && !edges[edge].timed)
+      ? names.toSorted((a, b) => merit(b) - merit(a) || edges[b].count - edges[a].count).slice(0, 1)
+      : checkedEdgeTypes(schema, given);
+  const untimed = chosen.find((edge) => !edges[edge].timed);
+  if (needsTimes && untimed !== undefined)
     throw modelMismatch(
-      `A temporal model needs times, and ${show(edge)} has none. Name its "time" column when you load it.`,
+      `A temporal model needs times, and ${show(untimed)} has none. Name its "time" column when you load it.`,
     );
-  return edge;
+  return chosen;
 }
+
+const hasSplits = ({ edges }: Schema, edge: string): boolean => Object.keys(edges[edge].splits).length > 0;
 
 /** How the edges are held out. */
 export function splitMethod(
-  { edges }: Schema,
-  edge: string,
+  schema: Schema,
+  edges: readonly string[],
   options: LinkTaskOptions,
   isFirstEdition: boolean,
 ): EdgePart["by"] {
   const { model, validation, test, splitBy } = options;
   const { spec } = findModel(model);
-  const { splits, timeRange } = edges[edge];
-  const followsColumn = !spec.hasMemory && Object.keys(splits).length > 0 && (validation ?? test) === undefined;
-  const hasOrder = !isFirstEdition && timeRange?.first !== timeRange?.last;
+  const followsColumn =
+    !spec.hasMemory && edges.every((edge) => hasSplits(schema, edge)) && (validation ?? test) === undefined;
+  const ranges = edges.map((edge) => schema.edges[edge].timeRange);
+  const hasOrder = !isFirstEdition && ranges.some((range) => range?.first !== range?.last);
   return splitBy ?? (followsColumn ? "column" : spec.readsTime || hasOrder ? "time" : "random");
 }
 
 /** What the task predicts, and what it does not. */
-function targetNote({ edges, nodes }: Schema, edge: string, spec: ModelTraits): string {
-  const { from, to, label } = edges[edge];
+function targetNote({ edges, nodes }: Schema, predicted: readonly string[], spec: ModelTraits): string {
   const unused = [
-    ...(label?.count && !spec.hasRelations
-      ? [`The label of the ${show(edge)} edges is not what it predicts: the scores say nothing of it.`]
-      : []),
+    ...predicted
+      .filter((edge) => edges[edge].label?.count && !spec.hasRelations)
+      .map((edge) => `The label of the ${show(edge)} edges is not what it predicts: the scores say nothing of it.`),
     ...Object.keys(nodes).flatMap((type) =>
       nodes[type].label?.count ? [`The label of ${show(type)} is not used.`] : [],
     ),
   ];
-  const others = Object.keys(edges).length > 1 ? ' Name another "edge" to change that.' : "";
-  return [
-    `Predicting the edges ${show(edge)}: which ${show(from)} is joined to which ${show(to)}.${others}`,
-    ...unused,
-  ].join(" ");
-}
-
-function defaultQuery(
-  g: Graph,
-  edge: string,
-  count: number,
-  spec: ModelTraits,
-  options: TaskOptions,
-  hidesVertices: boolean,
-): Query {
-  const { schema } = g;
-  const { from, to } = schema.edges[edge];
-  if (spec.reads === "walks") return walkQuery(g, from, edge, spec, options);
-  const isEnclosing = spec.reads === "enclosing subgraphs";
-  // A batch's own edges are hidden from its subgraph, so it must be a small share of the graph.
-  const usual = isEnclosing ? 64 : spec.readsTime ? 200 : 1024;
-  const edges = g.E(edge).batch(options.batchSize ?? Math.max(1, Math.min(usual, Math.ceil(count / 10))));
-  if (spec.reads === "ids") return edges.alias("edges").values();
-
-  const isSparse = count < 2.5 * (schema.nodes[from].count + schema.nodes[to].count);
-  const hops = isEnclosing ? (isSparse ? [20, 10] : [100]) : spec.readsTime ? [20] : from === to ? [15, 10] : [15];
-  const near = edgesNear(schema, [from, to], (options.fanouts ?? hops).length);
-  const around = near.map(bothWays);
-  const fanouts = options.fanouts ?? sharedFanouts(schema, near, hops);
-  if (isEnclosing) return edges.subgraph(around, fanouts, { induced: true, distances: true }).alias("around").values();
-
-  const seeds = spec.readsTime ? edges.temporal(hidesVertices ? { nodes: true } : {}) : edges;
-  const by = options.strategy ?? (spec.readsTime ? "latest" : "random");
-  if (options.form === "ego") {
-    return seeds
-      .each((e) => [
-        egoHops(g, e.outV().alias("src"), from, edge, fanouts, "src_", by),
-        egoHops(g, e.inV().alias("dst"), to, edge, fanouts, "dst_", by),
-      ])
-      .values();
-  }
-  if (!spec.readsTime) return edges.subgraph(around, fanouts).by(by).alias("around").values();
-  const timed = around.filter((choice) => schema.edges[choice.edge].timed);
-  const reachable = timed.filter(
-    (choice) => edgesNear(schema, [from], 1).includes(choice.edge) && edgesNear(schema, [to], 1).includes(choice.edge),
-  );
-  return seeds
-    .each((e) => [
-      e.outV().subgraph(reachable, fanouts).by(by).alias("src"),
-      e.inV().subgraph(reachable, fanouts).by(by).alias("dst"),
-    ])
-    .values();
+  const others = Object.keys(edges).length > predicted.length ? ' Name another "edge" to change that.' : "";
+  const ends = predicted.map((edge) => `which ${show(edges[edge].from)} is joined to which ${show(edges[edge].to)}`);
+  return [`Predicting the edges ${listed(predicted)}: ${ends.join(", and ")}.${others}`, ...unused].join(" ");
 }
 
 export async function planLinkTask(g: Graph, options: LinkTaskOptions, isFirstEdition: boolean): Promise<LinkTask> {
   const { model, validation, test, seed } = options;
   const { name, spec } = findModel(model);
-  const edge = targetEdge(g.schema, spec.readsTime ?? false, options.edge);
-  const notes = [targetNote(g.schema, edge, spec)];
-  const { splits } = g.schema.edges[edge];
-  const by = splitMethod(g.schema, edge, options, isFirstEdition);
+  const edges = targetEdges(g.schema, spec.readsTime ?? false, options.edge);
+  if (edges.length > 1) checkSeveralTypes(name, findModel(name).spec);
+  const notes = [targetNote(g.schema, edges, spec)];
+  const by = splitMethod(g.schema, edges, options, isFirstEdition);
   if (spec.hasMemory && by !== "time")
     throw badArgument(`"splitBy" must be "time" for the model ${name}, whose memory reads every earlier edge.`);
-  if (by !== "column" && options.splitBy === undefined && Object.keys(splits).length > 0)
+  if (by !== "column" && options.splitBy === undefined && edges.some((edge) => hasSplits(g.schema, edge)))
     notes.push(`The data's own splits are not used: edges are held out ${by === "time" ? "by time" : "at random"}.`);
-  const split = await g.splitEdges(edge, { by, validation, test, seed });
+  const split = await g.splitEdges(edges, { by, validation, test, seed });
   const hidesVertices = !isFirstEdition && Object.values(g.schema.nodes).some((table) => table.timed);
-  const chosen = defaultQuery(g, edge, split.train.labelEdges, spec, options, hidesVertices);
-  const read = chosen.plan.steps.flatMap((step) =>
+  let query = defaultQuery(g, split.train, spec, options, hidesVertices);
+  const read = query.plan.steps.flatMap((step) =>
     step.kind === "subgraph" ? step.relations.map(({ route }) => route.edge) : [],
   );
-  const unread = Object.keys(g.schema.edges).filter((other) => other !== edge && !read.includes(other));
+  const unread = Object.keys(g.schema.edges).filter((other) => !edges.includes(other) && !read.includes(other));
   if (unread.length > 0) notes.push(`The model does not read the edges ${unread.map(show).join(", ")}.`);
-  const times = await labelTimes(split.train);
-  notes.push(...(await timeNotes(split, times?.last, read, spec)));
+  const lastTimes: number[] = [];
+  for (const edge of edges) {
+    const times = await labelTimes(partOf(split.train, edge));
+    if (times) lastTimes.push(times.last);
+    if (partOf(split.train, edge).by !== by) notes.push(`${show(edge)} has no times, so it is held out at random.`);
+    notes.push(
+      ...(await timeNotes(splitOf(split, edge), times?.last, read, spec)).filter((own) => !notes.includes(own)),
+    );
+  }
   const readsAttrs = spec.reads !== "ids" && spec.reads !== "walks";
-  if (isFirstEdition || !readsAttrs) return { ...split, query: chosen, notes };
-  const until = by === "random" ? undefined : times?.last;
-  const query = await withTrainingStatistics(split.train.graph, chosen, { edge, until });
+  if (isFirstEdition || !readsAttrs) return { ...split, query, notes };
+  const until = by === "random" || lastTimes.length === 0 ? undefined : Math.max(...lastTimes);
+  for (const edge of edges) query = await withTrainingStatistics(split.train.graph, query, { edge, until });
   return { ...split, query, notes: [...notes, ...inputNotes(query)] };
 }
 

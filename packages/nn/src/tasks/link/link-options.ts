@@ -3,7 +3,7 @@ import type { CatchUpOptions } from "../../incremental/catch-up.ts";
 import type { StreamOptions } from "../../incremental/stream.ts";
 import type { ModelNameFor, ModelOptionsFor } from "../../models/choose-model.ts";
 import type { NetworkClass } from "../../models/model-spec.ts";
-import { atLeast, boolean, checkedLater, choice, type OptionsOf } from "../../option-schema.ts";
+import { atLeast, boolean, checkedLater, choice, type OptionsOf, option, text } from "../../option-schema.ts";
 import type { FitOptions } from "../../train/training-spec.ts";
 import type { LinkWindowScores } from "./link-scores.ts";
 
@@ -24,14 +24,27 @@ export const RANKING_OPTIONS = {
   ]),
 };
 
+/** Those that a model keeps from `fit`. */
+export const LIST_OPTIONS = {
+  ...RANKING_OPTIONS,
+  /** In place of `skipKnown`: the edge types whose lists may hold what their vertex is joined to already. */
+  repeatable: option<readonly string[]>("a list of edge types", Array.isArray),
+};
+
+export const EDGE_CHOICE = {
+  /** Needed if the model predicts several edge types: the one that is asked for. */
+  edge: text(),
+};
+
 export const LINK_FIT_OPTIONS = {
   /** Default: the whole graph. */
   train: checkedLater<EdgePart>(),
   validation: checkedLater<EdgePart>(),
-  ...RANKING_OPTIONS,
+  ...LIST_OPTIONS,
 };
 
 export const RECOMMEND_OPTIONS = {
+  ...EDGE_CHOICE,
   /** Default 10. */
   top: RANKING_OPTIONS.top,
   /** Leaves out what each vertex is joined to already. Default: as the model was fitted, or else true. */
@@ -51,6 +64,8 @@ export const RECOMMEND_OPTIONS = {
 export interface LinkPredictorOptions extends ModelOptionsFor<"pair"> {
   /** A name, or a subclass of `Gnn`. Default `sage`. */
   readonly model?: ModelNameFor<"pair"> | NetworkClass;
+  /** Several edge types to predict with one encoder, among them the query's. Default: the query's alone. */
+  readonly edge?: string | readonly string[];
   /** Sampling threads. The results are the same for any number. */
   readonly workers?: number;
 }

@@ -1,5 +1,4 @@
 import type { EdgePart, Graph, GraphTypes, Id, Query } from "@hopgraph/engine";
-import { checkChoice } from "../../checks.ts";
 import { CATCH_UP_OPTIONS, type CatchUpResult, catchUp } from "../../incremental/catch-up.ts";
 import { fitStream, STREAM_OPTIONS, type UpdateStream, type WindowReport } from "../../incremental/stream.ts";
 import { type Embeddings, embed, refresh, typeOf } from "../../infer/embeddings.ts";
@@ -9,16 +8,17 @@ import type { InferenceOptions, VertexOutputModel } from "../../infer/vertex-out
 import type { Layer } from "../../layer.ts";
 import { chooseModel } from "../../models/choose-model.ts";
 import type { ModelInput } from "../../models/model-input.ts";
-import { pickOptions, readOptions } from "../../option-schema.ts";
+import { passOn, pickOptions, readOptions } from "../../option-schema.ts";
 import type { Neighbour } from "../../search/vector-index.ts";
 import { refuseRanks } from "../../train/distributed/options.ts";
 import { processGroupOf } from "../../train/distributed/process-group.ts";
 import { FIT_OPTIONS, type FitResult, type TrainingSpec } from "../../train/training-spec.ts";
 import type { LinkEvaluation } from "../heads/link-head.ts";
 import { type LoadModelOptions, type ModelDescription, openSavedModel, TaskModel } from "../task-model.ts";
+import { checkedEdgeTypes, edgeNamesOption } from "./edge-types.ts";
 import { checkHeldOut } from "./learned-edges.ts";
 import { linkDeltaFinder, scoreNewEdges } from "./link-catch-up.ts";
-import { linkEvaluator } from "./link-evaluation.ts";
+import { linkEvaluator, rankPart } from "./link-evaluation.ts";
 import type {
   LinkCatchUpOptions,
   LinkFitOptions,
@@ -26,13 +26,12 @@ import type {
   LinkStreamOptions,
   RecommendOptions,
 } from "./link-options.ts";
-import { LINK_FIT_OPTIONS, RANKING_OPTIONS } from "./link-options.ts";
+import { EDGE_CHOICE, LINK_FIT_OPTIONS, LIST_OPTIONS, RANKING_OPTIONS } from "./link-options.ts";
 import type { Pairs } from "./link-pairs.ts";
-import { rankEdges } from "./link-ranking.ts";
-import { listPolicy } from "./link-requests.ts";
-import type { LinkWindowScores, Ranking } from "./link-scores.ts";
+import { chosenEdge, edgeOf, embedderOf, type LinkReadouts, linkReadouts } from "./link-readouts.ts";
+import type { EdgeTypeScores, LinkWindowScores, Ranking } from "./link-scores.ts";
 import { checkedPart, linkTraining, linkTrainingData } from "./link-training.ts";
-import { PairReadout } from "./pair-readout.ts";
+import type { PairReadout } from "./pair-readout.ts";
 import { Recommender } from "./recommender.ts";
 
 /**
@@ -47,22 +46,31 @@ import { Recommender } from "./recommender.ts";
  */
 export class LinkPredictor<G extends GraphTypes = GraphTypes> extends TaskModel<G> {
   readonly network: Layer;
-  /** The edge type that it predicts. */
+  /** The edge type that it predicts, or the first of several. */
   readonly edge: string;
+  /** All the edge types that it predicts. */
+  readonly edges: readonly string[];
   /** @internal */
+  readonly readouts: LinkReadouts;
+  /** @internal The first of them. */
   readonly taskReadout: PairReadout;
-  readonly #recommender: Recommender;
+  readonly #recommenders: readonly Recommender[];
 
   constructor(g: Graph<G>, query: Query, options?: LinkPredictorOptions);
   /** @internal */
   constructor(g: Graph<G>, query: Query, options: LinkPredictorOptions, input: ModelInput);
   constructor(g: Graph<G>, query: Query, options: LinkPredictorOptions = {}, input?: ModelInput) {
-    const chosen = chooseModel("pair", options);
-    super(g, query, chosen);
-    this.taskReadout = new PairReadout(this.graph, query, chosen, input, this.trainingState);
-    this.#recommender = new Recommender(this.taskReadout);
-    this.network = this.taskReadout.model;
-    this.edge = this.taskReadout.queries.route.edge;
+    const { edge: _, ...others } = options ?? {};
+    const chosen = chooseModel("pair", typeof options === "object" ? others : options);
+    const { edge } = readOptions({ edge: edgeNamesOption() }, options, true);
+    const edges = edge === undefined ? [] : checkedEdgeTypes(query.schema, edge);
+    super(g, query, edges.length > 1 ? { ...chosen, options: passOn({ ...chosen.options, edge: edges }) } : chosen);
+    this.readouts = linkReadouts(this.graph, query, chosen, edges, input, this.trainingState);
+    [this.taskReadout] = this.readouts;
+    this.#recommenders = this.readouts.map((readout) => new Recommender(readout));
+    this.network = this.taskReadout.network;
+    this.edges = this.readouts.map(edgeOf);
+    [this.edge] = this.edges;
   }
 
   /** Loads a saved model or a checkpoint, to run on any graph with the same attributes. One of your own needs its `model`. */
@@ -79,11 +87,11 @@ export class LinkPredictor<G extends GraphTypes = GraphTypes> extends TaskModel<
   async fit(options: LinkFitOptions = {}): Promise<FitResult> {
     const checked = readOptions({ ...LINK_FIT_OPTIONS, ...FIT_OPTIONS }, options);
     if (this.taskReadout.spec.hasMemory) refuseRanks(checked, "A model with a memory of each vertex");
-    const data = linkTrainingData(this.taskReadout, checked);
+    const data = linkTrainingData(this.readouts, checked);
     return this.withAgreeingRanks(this.graph.pin(), checked, async (own) => {
       const spec = (): Promise<TrainingSpec> =>
-        linkTraining(this.taskReadout, { ...data, signal: own.signal, group: processGroupOf(own) });
-      return this.learn(data.graph.version, spec, pickOptions(FIT_OPTIONS, own), pickOptions(RANKING_OPTIONS, own));
+        linkTraining(this.readouts, { ...data, signal: own.signal, group: processGroupOf(own) });
+      return this.learn(data.graph.version, spec, pickOptions(FIT_OPTIONS, own), pickOptions(LIST_OPTIONS, own));
     });
   }
 
@@ -96,8 +104,8 @@ export class LinkPredictor<G extends GraphTypes = GraphTypes> extends TaskModel<
    */
   async catchUp(options: LinkCatchUpOptions = {}): Promise<CatchUpResult> {
     const checked = readOptions({ ...LINK_FIT_OPTIONS, ...CATCH_UP_OPTIONS }, options);
-    const data = linkTrainingData(this.taskReadout, checked);
-    return catchUp(this, data.graph, checked, linkDeltaFinder(this.taskReadout, data));
+    const data = linkTrainingData(this.readouts, checked);
+    return catchUp(this, data.graph, checked, linkDeltaFinder(this.readouts, data));
   }
 
   /**
@@ -112,35 +120,38 @@ export class LinkPredictor<G extends GraphTypes = GraphTypes> extends TaskModel<
   ): Promise<WindowReport<LinkWindowScores>[]> {
     const checked = readOptions({ ...RANKING_OPTIONS, ...STREAM_OPTIONS }, options);
     const { top, skipKnown, signal } = checked;
-    const score = scoreNewEdges(this.taskReadout, { top, signal }, skipKnown);
+    const score = scoreNewEdges(this.readouts, { top, signal }, skipKnown);
     return fitStream(
       this,
       updates as UpdateStream,
       checked,
       score,
-      linkDeltaFinder(this.taskReadout, { skipKnown, signal }),
+      linkDeltaFinder(this.readouts, { skipKnown, signal }),
     );
   }
 
-  /** Scores each label edge of a part against one uniform negative. */
-  async evaluate(part: EdgePart): Promise<LinkEvaluation> {
-    const assess = await linkEvaluator(this.taskReadout, await this.#scorable(part));
+  /** Scores each label edge of a part against one uniform negative. Several edge types also have their own, as `auc:buy`. */
+  async evaluate(part: EdgePart): Promise<LinkEvaluation & EdgeTypeScores> {
+    const assess = await linkEvaluator(this.readouts, await this.#scorable(part));
     return (await assess()).scores;
   }
 
   /** Scores, against a part's label edges, the lists that `recommend` would have given before them. `top` defaults to 20. */
-  async rank(part: EdgePart, options: Pick<RecommendOptions, "top" | "skipKnown"> = {}): Promise<Ranking> {
+  async rank(
+    part: EdgePart,
+    options: Pick<RecommendOptions, "top" | "skipKnown"> = {},
+  ): Promise<Ranking & EdgeTypeScores> {
     const { top = 20, skipKnown } = readOptions(RANKING_OPTIONS, options);
-    const policy = listPolicy(this.taskReadout, skipKnown);
-    return (await rankEdges(this.taskReadout, await this.#scorable(part), { top, policy })).scores;
+    return (await rankPart(this.readouts, await this.#scorable(part), top, skipKnown)).scores;
   }
 
   /** A score for each pair: the higher, the likelier an edge. Under the `sigmoid` loss it is a logit. */
-  async predict(pairs: Pairs): Promise<Float32Array> {
-    return this.taskReadout.scores(this.graph.pin(), pairs);
+  async predict(pairs: Pairs, options: Pick<RecommendOptions, "edge"> = {}): Promise<Float32Array> {
+    const { edge } = readOptions(EDGE_CHOICE, options);
+    return this.readouts[chosenEdge(this.readouts, edge)].scores(this.graph.pin(), pairs);
   }
 
-  /** The embeddings of the given ids of one of its two vertex types, of a split, or of all. */
+  /** The embeddings of the given ids of one of its vertex types, of a split, or of all. */
   async embed(type: string, selection?: Selection, options: InferenceOptions = {}): Promise<Embeddings> {
     return embed(this.vertexEmbedder(type), this.graph.pin(), selection, options);
   }
@@ -161,7 +172,7 @@ export class LinkPredictor<G extends GraphTypes = GraphTypes> extends TaskModel<
    * only those that an update has reached.
    */
   async recommend(ids: ArrayLike<Id>, options: RecommendOptions = {}): Promise<Neighbour[][]> {
-    return this.#recommender.recommend(this.graph.pin(), ids, options);
+    return this.#recommenders[chosenEdge(this.readouts, options?.edge)].recommend(this.graph.pin(), ids, options);
   }
 
   /** @internal */
@@ -171,12 +182,11 @@ export class LinkPredictor<G extends GraphTypes = GraphTypes> extends TaskModel<
 
   /** @internal */
   vertexEmbedder(type: string): VertexOutputModel {
-    const { from, to } = this.taskReadout.queries.route;
-    return this.taskReadout.vertexModel(checkChoice("vertex type", type, [...new Set([from, to])]) === from ? 0 : 1);
+    return embedderOf(this.readouts, type);
   }
 
   async #scorable(given: EdgePart): Promise<EdgePart> {
-    const part = checkedPart(this.taskReadout, given);
+    const part = checkedPart(this.readouts, given);
     await checkHeldOut(this.graph, part, this.trainingState.learned);
     return part;
   }

@@ -52,7 +52,7 @@ export type ChunkRanker = (questions: readonly PosedQuestion[], depth: number) =
 /** A model or a baseline, which ranks for the vertices of a side as of `time`, or else with all the edges that it sees. */
 export type Ranker = (side: EdgeEndIndex, time?: number) => Promise<ChunkRanker>;
 
-export function modelRanker(readout: PairReadout, g: Graph): Ranker {
+function modelRanker(readout: PairReadout, g: Graph): Ranker {
   return async (side, time) => {
     const search = await linkSearch(readout, g, side, await candidatesFor(readout, g, side, { time }), time);
     return async (questions, depth) =>

@@ -5,20 +5,29 @@ import { vertexOutputs } from "../../infer/vertex-outputs.ts";
 import { embeddingMap } from "../../pictures/plot-embeddings.ts";
 import { LINK_HEAD } from "../heads/link-head.ts";
 import { MOST_POINTS, type ReportBlock, randomIds, randomPositions } from "../report-blocks.ts";
+import { partOf } from "./edge-types.ts";
 import type { LinkPredictor } from "./link-predictor.ts";
+import { edgeOf, endTypesOf, readoutAt } from "./link-readouts.ts";
 
 const MOST_PAIRS = 1500;
 
 /** How far apart a link model's scores put its test edges and their negatives. */
 export async function linkTestBlocks(
-  { taskReadout: readout }: LinkPredictor,
-  part: EdgePart,
+  { readouts }: LinkPredictor,
+  testSet: EdgePart,
   signal?: AbortSignal,
 ): Promise<ReportBlock[]> {
-  const whole = readout.whole.pin();
-  const all = await readout.examples(whole, part);
-  const examples = randomPositions(all.length, MOST_PAIRS).map((at) => all[at]);
-  return LINK_HEAD.reportBlocks(readout.scoredBatches(whole, part, examples, signal), "");
+  const blocks: ReportBlock[] = [];
+  for (const readout of readouts) {
+    const whole = readout.whole.pin();
+    const part = partOf(testSet, edgeOf(readout));
+    const all = await readout.examples(whole, part);
+    if (all.length === 0) continue;
+    const examples = randomPositions(all.length, MOST_PAIRS).map((at) => all[at]);
+    const scope = readouts.length > 1 ? shortened(part.edge, 24) : "";
+    blocks.push(...(await LINK_HEAD.reportBlocks(readout.scoredBatches(whole, part, examples, signal), scope)));
+  }
+  return blocks;
 }
 
 /** Ranges of degree that grow fourfold. */
@@ -34,15 +43,14 @@ export async function linkEmbeddingBlocks(model: LinkPredictor, signal?: AbortSi
   if (!model.taskReadout.model.vectors)
     return [{ kind: "text", text: "This model scores pairs, and has no embedding for a vertex by itself." }];
   const g = model.graph.pin();
-  const { from, to } = g.schema.edges[model.edge];
-  const types = [...new Set([from, to])];
+  const types = endTypesOf(model.readouts);
   const blocks: ReportBlock[] = [];
   for (const type of types) {
-    const { ids, of } = await randomIds(g, type, undefined, MOST_POINTS / types.length);
+    const { ids, of } = await randomIds(g, type, undefined, Math.ceil(MOST_POINTS / types.length));
     const vectors = await collect(vertexOutputs(model.vertexEmbedder(type), g, ids, { signal }));
+    const { edge, from, to } = readoutAt(model.readouts, type).queries.route;
     const { label } = await g.lookup(type, ids, []);
-    const labels =
-      label ?? (await degreeBands(g, model.edge, ids, from === to ? "both" : type === from ? "out" : "in"));
+    const labels = label ?? (await degreeBands(g, edge, ids, from === to ? "both" : type === from ? "out" : "in"));
     const title = `Vertices of ${shortened(type, 24)}, coloured by ${label ? "label" : "degree"}`;
     blocks.push({ kind: "picture", picture: await embeddingMap(vectors, { labels }, title, of) });
   }

@@ -1,5 +1,6 @@
 import type { Graph, Id } from "@hopgraph/engine";
 import type { EdgeEndIndex } from "../../models/link/link-model.ts";
+import type { LinkFitOptions } from "./link-options.ts";
 import { edgesFrom } from "./link-pairs.ts";
 import type { RankingRequest } from "./link-search.ts";
 import type { PairReadout } from "./pair-readout.ts";
@@ -13,9 +14,15 @@ export interface ListPolicy {
   readonly skipSelf: boolean;
 }
 
+/** What a model is fitted with, and keeps. */
+export type ListChoices = Pick<LinkFitOptions, "top" | "skipKnown" | "repeatable">;
+
+export const skipsKnown = ({ queries }: PairReadout, { skipKnown, repeatable }: ListChoices): boolean =>
+  skipKnown ?? !repeatable?.includes(queries.route.edge);
+
 /** The caller's choice, or else the model's. A vertex is offered itself only if the caller asks to skip nothing. */
-export function listPolicy({ trainingState }: PairReadout, skipKnown?: boolean): ListPolicy {
-  return { skipKnown: skipKnown ?? trainingState.learned.skipKnown ?? true, skipSelf: skipKnown ?? true };
+export function listPolicy(readout: PairReadout, skipKnown?: boolean): ListPolicy {
+  return { skipKnown: skipKnown ?? skipsKnown(readout, readout.trainingState.learned), skipSelf: skipKnown ?? true };
 }
 
 /** What each vertex is joined to: under its relation only, if the model has relations. */

@@ -17,5 +17,8 @@ export type Ranking = {
   readonly mrr: number;
 };
 
+/** Of a model of several edge types: each type's own scores, such as `auc:buy`. */
+export type EdgeTypeScores = Readonly<Record<`${string}:${string}`, number>>;
+
 /** The scores of one window of a stream of edges. */
 export type LinkWindowScores = LinkEvaluation & Partial<Ranking>;

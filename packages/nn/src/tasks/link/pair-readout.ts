@@ -5,8 +5,9 @@ import { badArgument, checkScores, modelMismatch } from "../../checks.ts";
 import type { TrainingState } from "../../incremental/training-state.ts";
 import { currentTime, withSeeds } from "../../infer/node-batches.ts";
 import { type InferenceOptions, isList, type VertexOutputModel } from "../../infer/vertex-outputs.ts";
+import type { Layer } from "../../layer.ts";
 import type { ChosenModel } from "../../models/choose-model.ts";
-import type { EdgeEndIndex, LinkModel } from "../../models/link/link-model.ts";
+import type { EdgeEndIndex, LinkModel, LinkModelContext } from "../../models/link/link-model.ts";
 import { WalkLinkModel } from "../../models/link/walk-link.ts";
 import type { ModelInput } from "../../models/model-input.ts";
 import type { ModelSpec } from "../../models/model-spec.ts";
@@ -27,6 +28,8 @@ const LEAST_FOR_WORKERS = 2048;
 /** Gives a score for each pair of vertices. It makes the link model, and runs it on a pinned graph or on a part of a split. */
 export class PairReadout {
   readonly model: LinkModel;
+  /** All that is trained: the model, or with several edge types the network that it is a part of. */
+  readonly network: Layer;
   readonly spec: ModelSpec<"pair">;
   readonly queries: LinkQueries;
   /** The attribute that holds relations, if one does. */
@@ -42,6 +45,7 @@ export class PairReadout {
     readonly chosen: ChosenModel<"pair">,
     known: ModelInput | undefined,
     readonly trainingState: TrainingState,
+    shared?: { readonly network: Layer; decoderFor(site: LinkModelContext): LinkModel },
   ) {
     const { spec, options, workers } = chosen;
     const { model, seed, relation, negatives = spec.pair.negatives } = options as LinkPredictorOptions & typeof options;
@@ -55,8 +59,9 @@ export class PairReadout {
     const { route, input, scoring } = this.queries;
     const hasDistances = steps.some((step) => step.kind === "subgraph" && step.input === 0 && step.distances);
     this.spec = spec;
-    const types = [route.from, route.to] as const;
-    this.model = spec.pair.make({ edge: route.edge, types, input, hasDistances }, options, userQuery);
+    const site = { edge: route.edge, types: [route.from, route.to] as const, input, hasDistances };
+    this.model = shared?.decoderFor(site) ?? spec.pair.make(site, options, userQuery);
+    this.network = shared?.network ?? this.model;
     this.sampling = { seed, workers };
     this.isTemporal = scoring.query.plan.steps[0].temporal !== undefined;
   }
@@ -185,7 +190,7 @@ export class PairReadout {
       target: model.gnn && { gnn: model.gnn, view, part: queries.input.views[view].form === "ego" ? "0" : type },
       forward: (input) => forward(input, side),
       prepare: model.advanceMemory && prepare,
-      weightsHash: () => trainingState.weightsHashOf(model),
+      weightsHash: () => trainingState.weightsHashOf(this.network),
     };
   }
 

@@ -1,23 +1,23 @@
 import { type Graph, graph, HopgraphError, type Id } from "@hopgraph/engine";
 import { edgeList, type PairColumns } from "./link-pairs.ts";
-import type { LinkPredictor } from "./link-predictor.ts";
+import type { PairReadout } from "./pair-readout.ts";
 
 /** The pairs of a table of source, destination, and the time or relation if the model reads one. */
 export async function pairsIn(
   source: string,
-  model: LinkPredictor,
+  readout: PairReadout,
   g: Graph,
   signal?: AbortSignal,
 ): Promise<PairColumns> {
-  const { isTemporal, relation } = model.taskReadout.pairFields;
-  const { from, to } = g.schema.edges[model.edge];
+  const { isTemporal, relation } = readout.pairFields;
+  const { edge, from, to } = readout.queries.route;
   const third = isTemporal ? { time: 2 } : relation && { attrs: { relation: { type: "string", column: 2 } } as const };
 
   async function read(format?: { header: boolean }): Promise<PairColumns> {
     const ends = graph().node(from, { idType: g.schema.nodes[from].idType });
     const both = from === to ? ends : ends.node(to, { idType: g.schema.nodes[to].idType });
-    await using given = await both.edge(model.edge, { source, from, to, format, ...third }).load({ signal });
-    return await edgeList(given, model.edge, relation && !isTemporal ? ["relation"] : []);
+    await using given = await both.edge(edge, { source, from, to, format, ...third }).load({ signal });
+    return await edgeList(given, edge, relation && !isTemporal ? ["relation"] : []);
   }
 
   const list = await read().catch((error) => {

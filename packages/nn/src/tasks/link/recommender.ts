@@ -44,7 +44,7 @@ export class Recommender {
 
   #candidates(g: Graph, method: "exact" | "hnsw"): Promise<CandidateIndex | undefined> {
     const { readout } = this;
-    const { revision } = readout.model;
+    const { revision } = readout.network;
     // During training, embedding every candidate again after each step would stall both training and requests.
     if (revision !== this.#revision && !readout.trainingState.isTraining) {
       this.#latest.clear();

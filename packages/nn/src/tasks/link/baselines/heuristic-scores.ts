@@ -1,6 +1,7 @@
 import type { Id } from "@hopgraph/engine";
 import type { EdgeRoute } from "@hopgraph/gsl";
 import type { TieGroup } from "../../../metrics/tied-ranking.ts";
+import type { EdgeEndIndex } from "../../../models/link/link-model.ts";
 import type { Assessment } from "../../heads/head.ts";
 import { assessPairs, type LinkEvaluation } from "../../heads/link-head.ts";
 import { type LinkExample, pairsOf } from "../link-examples.ts";
@@ -74,27 +75,41 @@ function groupsOf(scores: CandidateScores, question: NumberedQuestion, candidate
     if (placed >= depth) break;
     const between = (all: number[], limit: number): number => all.filter((own) => own > score && own < limit).length;
     const tied = (all: number[]): number => all.filter((own) => own === score).length;
-    const [above, alike] = scores.count(score);
+    const [above, alike] = scores.count(score, candidates);
     add(above - between(skipped, Number.POSITIVE_INFINITY) - placed, 0, between(truths, previous));
-    add((score > 0 ? alike : candidates - above) - tied(skipped), tied(answers), tied(truths));
+    add(alike - tied(skipped), tied(answers), tied(truths));
     previous = score;
   }
   return groups;
 }
 
+/** For the questions of one side: the scores of each one's candidates, which are valid until the next are asked for. */
+export type ListScorer = (
+  side: EdgeEndIndex,
+  time?: number,
+) => Promise<(questions: readonly PosedQuestion[], vertices: readonly number[]) => Promise<Iterable<CandidateScores>>>;
+
+export function heuristicScorer(seen: SeenEdges, heuristic: LinkHeuristic): ListScorer {
+  return async (side, time = ALL_SEEN) =>
+    async (questions, vertices) =>
+      (function* () {
+        for (const [row, { relation }] of questions.entries())
+          yield heuristic.candidates(vertices[row], side, seen.relations.get(relation) ?? -1, time);
+      })();
+}
+
 /** They count the candidates ahead of each answer, and so never sort or list a large tie. */
-export function heuristicRankers(seen: SeenEdges, { from, to }: EdgeRoute, all: readonly LinkHeuristic[]): Ranker[] {
+export function countingRankers(seen: SeenEdges, { from, to }: EdgeRoute, scorers: readonly ListScorer[]): Ranker[] {
   const chunks = new WeakMap<readonly PosedQuestion[], NumberedQuestion[]>();
-  return all.map((heuristic) => async (side, time = ALL_SEEN) => {
+  return scorers.map((scorer) => async (side, time) => {
     const types = side === 0 ? [from, to] : [to, from];
     const { count } = seen.ranges.get(types[1]) as VertexRange;
+    const score = await scorer(side, time);
     return async (questions, depth) => {
       const chunk = chunks.get(questions) ?? (await numbered(seen, types, questions));
       chunks.set(questions, chunk);
-      return chunk.map((question, row) => {
-        const relation = seen.relations.get(questions[row].relation) ?? -1;
-        return groupsOf(heuristic.candidates(question.vertex, side, relation, time), question, count, depth);
-      });
+      const vertices = chunk.map(({ vertex }) => vertex);
+      return Array.from(await score(questions, vertices), (scores, row) => groupsOf(scores, chunk[row], count, depth));
     };
   });
 }

@@ -1,11 +1,11 @@
 import { firstAbove, firstAtLeast } from "@hopgraph/engine/internal";
 import type { EdgeEndIndex } from "../../../models/link/link-model.ts";
 
-/** The scores of all the candidates for one vertex. None is below 0, and most are 0. */
+/** The scores of all the candidates for one vertex. */
 export interface CandidateScores {
   of(candidate: number): number;
-  /** How many candidates score above `score`, and how many that have a score above 0 score as much. */
-  count(score: number): readonly [above: number, tied: number];
+  /** How many of all the `candidates` score above `score`, and how many as much. */
+  count(score: number, candidates: number): readonly [above: number, tied: number];
 }
 
 /**
@@ -18,7 +18,7 @@ export interface LinkHeuristic {
   candidates(vertex: number, side: EdgeEndIndex, relation: number, time: number): CandidateScores;
 }
 
-/** Sums for a few of many vertices, which can be cleared and used again. */
+/** Positive sums for a few of many vertices, which can be cleared and used again. The others score 0. */
 export class SparseScores implements CandidateScores {
   readonly values: Float64Array;
   readonly #touched: Int32Array;
@@ -49,7 +49,7 @@ export class SparseScores implements CandidateScores {
     return this.values[candidate];
   }
 
-  count(score: number): [above: number, tied: number] {
+  count(score: number, candidates: number): [above: number, tied: number] {
     let above = 0;
     let tied = 0;
     for (let i = 0; i < this.#length; i++) {
@@ -57,7 +57,7 @@ export class SparseScores implements CandidateScores {
       if (value > score) above++;
       else if (value === score) tied++;
     }
-    return [above, tied];
+    return [above, score > 0 ? tied : candidates - above];
   }
 }
 
@@ -68,9 +68,10 @@ export function sortedScores(scores: ReadonlyMap<number, number>): CandidateScor
     .sort();
   return {
     of: (candidate) => scores.get(candidate) ?? 0,
-    count(score) {
+    count(score, candidates) {
       const end = firstAbove(sorted, 0, sorted.length, score);
-      return [sorted.length - end, end - firstAtLeast(sorted, 0, end, score)];
+      const above = sorted.length - end;
+      return [above, score > 0 ? end - firstAtLeast(sorted, 0, end, score) : candidates - above];
     },
   };
 }

@@ -2,17 +2,19 @@ import type { EdgePart, EdgeSplit, Graph } from "@hopgraph/engine";
 import type { Assessment } from "../../heads/head.ts";
 import { LINK_HEAD } from "../../heads/link-head.ts";
 import type { Baselines } from "../../task-spec.ts";
+import { overallAssessment, splitOf } from "../edge-types.ts";
 import { withRanking } from "../link-evaluation.ts";
 import type { LinkExample } from "../link-examples.ts";
-import { modelRanker, type Ranker, type RankingSettings, rankWith } from "../link-ranking.ts";
+import { type RankingSettings, rankWith } from "../link-ranking.ts";
+import { edgeOf, type LinkReadouts } from "../link-readouts.ts";
 import { labelTimes } from "../link-time-notes.ts";
 import type { PairReadout } from "../pair-readout.ts";
 import { commonNeighbours } from "./common-neighbours.ts";
 import { CountingRules } from "./counting-rules.ts";
 import type { LinkHeuristic } from "./heuristic.ts";
-import { heuristicRankers, pairAssessor } from "./heuristic-scores.ts";
+import { countingRankers, heuristicScorer, pairAssessor } from "./heuristic-scores.ts";
 import { type EdgeColumns, SeenEdges } from "./seen-edges.ts";
-import { fitWithoutGraph } from "./without-graph.ts";
+import { fitWithoutGraph, productScorer } from "./without-graph.ts";
 
 /** As shares of the time that the training edges span. The first serves where there is no validation. */
 const HALF_LIVES = [1 / 16, 1 / 4, 1 / 64, 1 / 256];
@@ -70,12 +72,13 @@ async function assess(
   const rules = new CountingRules(seen.edges.get(route.edge) as EdgeColumns, seen.extent);
   const heuristics = variants.map(({ make }) => make(rules, seen));
   const pairs = heuristics.map(await pairAssessor(seen, route, examples));
-  const rankers: Ranker[] = heuristicRankers(seen, route, heuristics);
+  const scorers = heuristics.map((heuristic) => heuristicScorer(seen, heuristic));
   if (network) {
     const untimed = examples.map((example) => ({ ...example, time: undefined }));
     pairs.push(await LINK_HEAD.evaluate(network.scoredBatches(whole, part, untimed, signal)));
-    rankers.push((side) => modelRanker(network, part.graph)(side));
+    scorers.push(productScorer(network, readout.graphToScore(whole, part), seen));
   }
+  const rankers = countingRankers(seen, route, scorers);
   const lists = top === undefined ? [] : await rankWith(rankers, readout, part, { ...ranking, top }, whole);
   return pairs.map((own, at) => withRanking(own, lists[at]));
 }
@@ -87,15 +90,16 @@ async function bestVariants(setting: LinkBaselineSetting): Promise<RuleVariant[]
   const { validation } = setting.split;
   const examples = names.length < variants.length && (await examplesOf(setting, validation));
   const found = examples ? await assess(setting, validation, examples, variants) : [];
+  const lead = (a: number, b: number, score: string): number => found[b].scores[score] - found[a].scores[score];
   const order = [...found.keys()].sort(
-    (a, b) => found[b].mainScore - found[a].mainScore || found[b].scores.auc - found[a].scores.auc,
+    (a, b) => found[b].mainScore - found[a].mainScore || lead(a, b, "mrr") || lead(a, b, "auc"),
   );
   const ranked = [...order.map((at) => variants[at]), ...variants];
   return names.map((name) => ranked.find((variant) => variant.name === name) as RuleVariant);
 }
 
 /** Simple predictors of one edge type, scored as the model is on the test part. They see the edges that it may see. */
-export async function linkBaselines(
+async function baselinesOfType(
   readout: PairReadout,
   split: EdgeSplit,
   ranking: Partial<RankingSettings>,
@@ -112,4 +116,21 @@ export async function linkBaselines(
   const named = found.map((own, at) => [variants[at]?.name ?? "noGraph", own] as const);
   // Where no pair repeats, that rule scores all alike.
   return Object.fromEntries(named.filter(([name, { scores }]) => name !== "repeats" || scores.auc !== 0.5));
+}
+
+/** Each is scored on every edge type, so one that does not apply to a type gives the scores of `popularity` there. */
+export async function linkBaselines(
+  readouts: LinkReadouts,
+  split: EdgeSplit,
+  ranking: Partial<RankingSettings>,
+): Promise<Baselines> {
+  const byType: [edge: string, Baselines][] = [];
+  for (const readout of readouts) {
+    const found = await baselinesOfType(readout, splitOf(split, edgeOf(readout)), ranking);
+    if (found.popularity) byType.push([edgeOf(readout), found]);
+  }
+  const names = new Set(byType.flatMap(([, found]) => Object.keys(found)));
+  const overall = (name: string): Assessment =>
+    overallAssessment(new Map(byType.map(([edge, found]) => [edge, found[name] ?? found.popularity])), readouts.length);
+  return Object.fromEntries([...names].map((name) => [name, overall(name)]));
 }

@@ -2,6 +2,7 @@ import type { Batch, EdgePart, Edges, Graph, Id, Vertices } from "@hopgraph/engi
 import { arange } from "@hopgraph/engine/internal";
 import { tablesOf } from "@hopgraph/gsl";
 import { scanSeeds } from "../../../infer/selection.ts";
+import { edgeTypesOf } from "../edge-types.ts";
 import { edgeList, relationKeys } from "../link-pairs.ts";
 import type { PairReadout } from "../pair-readout.ts";
 
@@ -60,7 +61,7 @@ export class SeenEdges {
     for (const edge of new Set([...tables.map(({ type }) => type), ...hops])) {
       const { from, to } = whole.schema.edges[edge];
       for (const type of [from, to]) if (!seen.ranges.has(type)) await seen.#number(type);
-      await seen.#read(edge, edge === part.edge && part.by === "column" ? train : undefined);
+      await seen.#read(edge, part.by === "column" && edgeTypesOf(part).includes(edge) ? train : undefined);
     }
     return seen;
   }
