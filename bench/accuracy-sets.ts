@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { gunzipSync } from "node:zlib";
 
@@ -15,7 +15,8 @@ function joinedTriples(data: string, scratch: string): string {
     return lines.map((line) => `${line},${split}\n`);
   });
   const path = join(scratch, "wn18rr.csv");
-  writeFileSync(path, `head,relation,tail,split\n${rows.join("")}`);
+  // Another seed's run may be reading it.
+  if (!existsSync(path)) writeFileSync(path, `head,relation,tail,split\n${rows.join("")}`);
   return path;
 }
 

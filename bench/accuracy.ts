@@ -1,6 +1,6 @@
 // `npm run bench:accuracy [filter…]`: what `hopgraph train` reaches on public data, as the mean of several seeds.
 // HOPGRAPH_DATA names the data folder, as docs/accuracy.md describes. Every flag below was chosen on validation scores.
-import { execFile } from "node:child_process";
+import { execFile, spawnSync } from "node:child_process";
 import { existsSync, mkdtempSync, rmSync } from "node:fs";
 import { availableParallelism, tmpdir } from "node:os";
 import { join, resolve } from "node:path";
@@ -46,7 +46,29 @@ async function aheadOfPopular(manifest: string, seeds: readonly number[]): Promi
 }
 
 const BY_TIME = "--validation 0.15 --test 0.15 --monitor averagePrecision --patience 1";
+/** What the command reaches with no flag for the model, and with a search of so many seconds. */
+function defaultsAndTuned(
+  set: SetName,
+  score: string,
+  targets: (number | undefined)[],
+  seconds: number,
+  seeds = 5,
+): Row[] {
+  const rows = [{ set, flags: "", score, seeds, target: targets[0] }];
+  return seconds > 0 ? [...rows, { set, flags: `--tune ${seconds}`, score, seeds: 3, target: targets[1] }] : rows;
+}
+
 const ROWS: readonly Row[] = [
+  ...defaultsAndTuned("minesweeper", "auc", [0.93, 0.975], 300),
+  ...defaultsAndTuned("squirrel-filtered", "accuracy", [undefined, 0.44], 120),
+  ...defaultsAndTuned("cora", "accuracy", [0.82, 0.835], 60),
+  ...defaultsAndTuned("pubmed", "accuracy", [0.785, 0.8], 60),
+  ...defaultsAndTuned("imdb", "accuracy", [0.57, 0.59], 120),
+  ...defaultsAndTuned("us-county", "r2", [0.62, 0.68], 120),
+  ...defaultsAndTuned("bitcoin-alpha", "auc", [0.8], 0),
+  ...defaultsAndTuned("nci1", "accuracy", [0.78, 0.8], 300, 10),
+  ...defaultsAndTuned("esol", "rmse", [0.8, 0.65], 120),
+  ...defaultsAndTuned("movielens-ratings", "rmse", [0.87, 0.85], 240, 3),
   { set: "cora", flags: "--model gat", score: "accuracy", seeds: 5, target: 0.815 },
   { set: "cora", flags: "--model sage --form ego", score: "accuracy", seeds: 5, target: 0.79 },
   { set: "cora", flags: "--model gat --form ego", score: "accuracy", seeds: 5, target: 0.79 },
@@ -81,13 +103,20 @@ const ROWS: readonly Row[] = [
   { set: "collegemsg", flags: `--model tgn ${BY_TIME}`, score: "averagePrecision", seeds: 3, target: 0.88 },
 ];
 
-/** Each job has one thread, so as many run at once as there are cores. */
+/** Each job is held to a core of its own where `taskset` can do that, so that a search's seconds are those of one core. */
+const cores = /: ([\d,-]+)$/m
+  .exec(spawnSync("taskset", ["-cp", String(process.pid)], { encoding: "utf8" }).stdout ?? "")?.[1]
+  .split(",")
+  .flatMap((span) => {
+    const [first, last = first] = span.split("-").map(Number);
+    return Array.from({ length: last - first + 1 }, (_, i) => String(first + i));
+  });
 const lanes: Promise<unknown>[] = Array.from({ length: availableParallelism() }, () => Promise.resolve());
 let queue: Promise<unknown> = Promise.resolve();
-function inTurn<T>(job: () => Promise<T>): Promise<T> {
+function inTurn<T>(job: (lane: number) => Promise<T>): Promise<T> {
   const started = queue.then(async () => {
     const lane = await Promise.race(lanes.map((busy, i) => busy.then(() => i)));
-    const result = job();
+    const result = job(lane);
     lanes[lane] = result.catch(() => undefined);
     return { result };
   });
@@ -95,49 +124,63 @@ function inTurn<T>(job: () => Promise<T>): Promise<T> {
   return started.then(({ result }) => result);
 }
 
-async function measure({ set, flags, score, seeds: count, target }: Row, manifest: string): Promise<object> {
+type Scores = Readonly<Record<string, number>>;
+
+interface ResultLine {
+  readonly test: Scores;
+  readonly baselines?: Readonly<Record<string, Scores>>;
+  readonly tuning?: { readonly flags: string };
+}
+
+async function measure(
+  { set, flags, score, seeds: count, target }: Row,
+  manifestFor: (seed: number) => string,
+): Promise<object> {
   const seeds = Array.from({ length: count }, (_, seed) => seed);
-  const train = async (seed: number): Promise<number> => {
-    const args = [
-      near("../dist/cli.js"),
-      "train",
-      manifest,
-      ...flags.split(" "),
-      "--seed",
-      String(seed),
-      "--workers",
-      "0",
-      "--json",
-    ];
-    const value = JSON.parse((await run(process.execPath, args)).stdout).test[score];
-    console.error(`${set} ${flags} --seed ${seed}: ${value.toFixed(4)}`);
-    return value;
+  const train = async (seed: number, lane: number): Promise<ResultLine> => {
+    const own = [...flags.split(" ").filter(Boolean), "--seed", String(seed), "--workers", "0", "--json"];
+    const command = [process.execPath, near("../dist/cli.js"), "train", manifestFor(seed), ...own];
+    const [program, ...args] = cores ? ["taskset", "-c", cores[lane], ...command] : command;
+    const line: ResultLine = JSON.parse((await run(program, args, { maxBuffer: 1 << 28 })).stdout);
+    console.error(`${set} ${flags} --seed ${seed}: ${line.test[score].toFixed(4)} ${line.tuning?.flags ?? ""}`);
+    return line;
   };
-  const [scores, { least, why }] = await Promise.all([
-    Promise.all(seeds.map((seed) => inTurn(() => train(seed)))),
-    typeof target === "function" ? inTurn(() => target(manifest, seeds)) : ({ least: target } as Target),
+  const [lines, { least: wanted, why }] = await Promise.all([
+    Promise.all(seeds.map((seed) => inTurn((lane) => train(seed, lane)))),
+    typeof target === "function" ? inTurn(() => target(manifestFor(0), seeds)) : ({ least: target } as Target),
   ]);
-  const isMissed = least !== undefined && mean(scores) < least;
+  const scores = lines.map(({ test }) => test[score]);
+  const isMissed = wanted !== undefined && (score === "rmse" ? mean(scores) > wanted : mean(scores) < wanted);
   if (isMissed) process.exitCode = 1;
+  const baselines = Object.keys(lines[0].baselines ?? {}).map(
+    (name) => `${name} ${mean(lines.map((line) => line.baselines?.[name]?.[score] ?? Number.NaN)).toFixed(3)}`,
+  );
   return {
     data: set,
     flags,
     score,
     mean: Number(mean(scores).toFixed(4)),
     range: `${Math.min(...scores).toFixed(3)} to ${Math.max(...scores).toFixed(3)}`,
-    target: [least?.toFixed(4), why && `(${why})`, isMissed && "MISSED"].filter(Boolean).join(" "),
+    target: [wanted?.toFixed(4), why && `(${why})`, isMissed && "MISSED"].filter(Boolean).join(" "),
+    baselines: baselines.join(", "),
   };
 }
 
 async function main(folder: string): Promise<void> {
   const filters = process.argv.slice(2);
-  const rows = ROWS.filter(
-    ({ set, flags }) => filters.length === 0 || filters.some((text) => `${set} ${flags}`.includes(text)),
+  const nameOf = ({ set, flags }: Row): string => `${set} ${flags || "defaults"}`;
+  const rows = ROWS.filter((row) =>
+    filters.length === 0 ? !row.flags.includes("tune") : filters.some((text) => nameOf(row).includes(text)),
   );
   const scratch = mkdtempSync(join(tmpdir(), "hopgraph-accuracy-"));
   try {
-    const manifests = rows.map(({ set }) => manifestOf(set, folder, scratch));
-    console.table(await Promise.all(rows.map((row, i) => measure(row, manifests[i]))));
+    const manifests = new Map<string, string>();
+    const manifestFor = (set: SetName, seed: number): string => {
+      const path = manifests.get(`${set} ${seed}`) ?? manifestOf(set, folder, scratch, seed);
+      manifests.set(`${set} ${seed}`, path);
+      return path;
+    };
+    console.table(await Promise.all(rows.map((row) => measure(row, (seed) => manifestFor(row.set, seed)))));
   } finally {
     rmSync(scratch, { recursive: true });
   }
