@@ -124,4 +124,35 @@ export const RESULTS = {
       expect(printed).toContain("Together: 10000 distinct seeds of 10000\nNo server was named");
     },
   },
+  "12-regression": {
+    pictures: ["reasons.svg"],
+    check(printed) {
+      expect(figure(printed, "of noGraph")).toBeLessThan(figure(printed, "of mean"));
+      expect(figure(printed, "of model")).toBeLessThan(figure(printed, "of noGraph") / 4);
+      expect(printed).toMatch(/own size: \d+\nneighbours garden: \d+\n/);
+      expect(figure(printed, "trials")).toBeLessThan(figure(printed, "of noGraph") / 2);
+    },
+  },
+  "13-edge-labels": {
+    pictures: [],
+    check(printed) {
+      expect(figure(printed, "AUC")).toBeGreaterThan(0.78);
+      expect(figure(printed, "precision")).toBeGreaterThan(0.55);
+      expect(all(printed, /With seller \d+: (\w+)/g)).toEqual(["bad", "good"]);
+    },
+  },
+  "14-whole-graphs": {
+    pictures: [],
+    check(printed) {
+      expect(figure(printed, "of model")).toBeGreaterThan(Math.max(0.95, figure(printed, "of noGraph") + 0.1));
+      expect(printed).toContain("rests on N and O");
+    },
+  },
+  "15-several-edge-types": {
+    pictures: [],
+    check(printed) {
+      for (const edge of ["buy", "follow"]) expect(figure(printed, `of ${edge}`)).toBeGreaterThan(0.8);
+      expect(printed).toMatch(/To buy:( books-\d+){3}\n/);
+    },
+  },
 };
