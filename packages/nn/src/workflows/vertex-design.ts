@@ -75,7 +75,7 @@ async function designFor(g: Graph, type: string, options: TrainOptions): Promise
   const { attrs, label } = nodes[type];
   const near = neighbourTypes(g.schema, type);
   if (near.length === 0 || Object.keys(attrs).length === 0) return undefined;
-  const { train, validation } = (await splitVertices(g, type, options, false)).rows;
+  const { train, validation } = (await splitVertices(g, type, { ...options, edge: undefined }, false)).rows;
   const hasWords = Object.values(attrs).some(isWords);
   const hasOneType = near.every((other) => other === type);
   if (train.length >= MANY_LABELS) {

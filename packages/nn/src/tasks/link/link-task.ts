@@ -1,7 +1,6 @@
 import type { EdgePart, EdgeSplit, Graph } from "@hopgraph/engine";
 import { shortened, show } from "@hopgraph/gsl";
 import { pickOptions } from "../../option-schema.ts";
-import type { TASK_OPTIONS } from "../default-queries.ts";
 import type { Assessment } from "../heads/head.ts";
 import { type HeldOutRecord, keepHeldOut } from "../held-out.ts";
 import type { CatchUpExperiment, DataSplits, TaskSpec, TrainingExperiment, TrainingRecipe } from "../task-spec.ts";
@@ -131,9 +130,9 @@ async function prepareCatchUp(
 }
 
 /** Tells edges from negatives, and ranks them, by the scores of the pair readout. */
-export const LINK_PREDICTION: TaskSpec<LinkPredictor, EdgePart, typeof TASK_OPTIONS & typeof RANKING_OPTIONS> = {
+export const LINK_PREDICTION: TaskSpec<LinkPredictor, EdgePart, typeof LINK_TASK_OPTIONS & typeof RANKING_OPTIONS> = {
   readout: "pair",
-  options: { ...(LINK_TASK_OPTIONS as typeof TASK_OPTIONS), ...RANKING_OPTIONS },
+  options: { ...LINK_TASK_OPTIONS, ...RANKING_OPTIONS },
   suits: () => true,
   load: LinkPredictor.load,
   prepare,
