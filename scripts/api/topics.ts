@@ -59,7 +59,7 @@ export const PAGES: readonly Page[] = [
         files: /tasks\/(node\/|vertex\/|heads\/(class|number)|splits|task-model)|src\/classes/,
       },
       { title: "Labels on edges", see: "[Edges](edges.md)", files: /tasks\/edge\// },
-      { title: "Whole graphs", see: "[Training](training.md)", files: /tasks\/graph\// },
+      { title: "Whole graphs", see: "[Whole graphs](graphs.md)", files: /tasks\/graph\// },
       { title: "Reasons", see: "[Reasons](reasons.md)", files: /src\/explain\// },
       { title: "Predicting links", see: "[Link prediction](links.md)", files: /tasks\/(link\/|heads\/link)/ },
       {
@@ -71,7 +71,11 @@ export const PAGES: readonly Page[] = [
       { title: "Inference and search", see: "[Inference](inference.md)", files: /src\/(infer|search|pyg)\// },
       { title: "Pictures", see: "[Pictures](pictures.md)", files: /src\/pictures\// },
       { title: "Networks", see: "[Layers](layers.md#your-own)", files: /src\/models\// },
-      { title: "Layers", see: "[Layers](layers.md#layers)", files: /src\/(conv\/|features\/|(layer|state)\.ts)/ },
+      {
+        title: "Layers",
+        see: "[Layers](layers.md#layers)",
+        files: /src\/(conv\/|features\/|saving\/|(layer|state)\.ts)/,
+      },
       {
         title: "Tensors",
         see: "[Tensors and blocks](layers.md#tensors-and-blocks)",

@@ -28,7 +28,9 @@ export async function plotExplanation(explanation: Explanation): Promise<Picture
   ];
   const target = shortened(String(of), 30);
   const outcome =
-    unit === "probability" ? `is ${target} with probability ${rounded(value)}` : `has ${target} ${rounded(value)}`;
+    unit === "probability"
+      ? `is ${target} with probability ${rounded(value)}`
+      : `is predicted to have ${target} ${rounded(value)}`;
   const options = (top: number): object => ({
     grid: { left: NAME_WIDTH, right: MARGIN + 60, top, height: ROW * bars.length, outerBoundsMode: "none" },
     xAxis: axis({ name: `effect on the ${unit === "probability" ? "probability" : "prediction"}`, splitNumber: 4 }),
