@@ -78,6 +78,11 @@ describe("a label on edges", () => {
     expect(await taskOf(files, { label })).toBe("edge");
   });
 
+  test("that was not asked for has a note on what gives it away", async () => {
+    const { notes } = await draft({ "trust.csv": table("src,dst,rating,time,label", 300, (i) => row(i).slice(0, 5)) });
+    expect(notes).toMatch(/can be read off "rating"/);
+  });
+
   test("stays on edges whose times never repeat", async () => {
     const ratings = table("user_id,movie_id,rating,timestamp", 300, (i) => row(i).slice(0, 4));
     expect((await draft({ "ratings.csv": ratings }, { label: "rating" })).schema.edges.ratings.numberLabel.count).toBe(

@@ -77,7 +77,7 @@ export function draftAmounts(
   const refs = columns.length > 1 ? { columns: columns.map(({ ref }) => ref) } : { column: columns[0].ref };
   const start = `The label ${columns.map(showColumn).join(", ")}`;
   const reason = columns.length > 1 ? "not all its columns hold 0 or 1" : amountReason(columns[0]);
-  const choice = `${start} was taken as numbers to predict, since ${reason}. To have classes, give "labelType" the value class.`;
+  const choice = `${start} was taken as numbers to predict, since ${reason}. If it holds classes, say so with the option "labelType".`;
   const isGiven = (cell: string): boolean => !missing.includes(normalizeId(cell)) && !isMarker(cell);
   return {
     option: { ...refs, type: "number", ...(missing.length > 0 && { missing }) },

@@ -155,6 +155,11 @@ export function inferColumns(table: SampledTable, use: InferredTableUse): Inferr
         rowLabels,
       )
     : rowLabels.slice(0, isEdges ? 2 : 1).flatMap((labels) => labelLeakNotes(table, shown, labels, new Set(keys)));
+  // A relation that is called a label may be trained on as one.
+  if (relation && labelNameScore(relation, table) > 0) {
+    const others = shown.filter((column) => column !== relation);
+    leaks.push(...labelLeakNotes(table, others, draftLabel(relation).byRow, new Set()));
+  }
   const labelled = relation ? [relation] : targets;
   const drafted = relation ? draftLabel(relation) : targets.length > 0 ? label : undefined;
   return {
