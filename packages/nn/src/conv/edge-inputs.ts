@@ -8,7 +8,7 @@ import { type ConvOptions, type Messages, needEdges } from "./conv.ts";
 import type { Linear } from "./linear.ts";
 
 /** What a model tells our layers of a site, beside their options. */
-export interface SiteFlags {
+interface SiteFlags {
   /** The model was saved by a release in which `GcnConv` and `RgcnConv` read no edge features. */
   readonly isBlindToEdges?: boolean;
   /** Sums damp large weights. */

@@ -37,7 +37,7 @@ function normalise(block: Block, isWeighted: boolean): [Int32Array, Int32Array, 
   const weights = isWeighted ? weightsOf(block) : undefined;
   const means = weights && meanWeights(block);
   // A weighted self loop keeps its weight, as in PyG.
-  const added = (vertex: number): number => Math.max(weights ? 0 : -Infinity, 1 - (selfLoops?.[vertex] ?? 0));
+  const added = (vertex: number): number => (weights && selfLoops?.[vertex] ? 0 : 1 - (selfLoops?.[vertex] ?? 0));
   const norms = new Float32Array(inputs);
   for (let vertex = 0; vertex < inputs; vertex++) {
     const degree = (means ? means[vertex] * degrees[vertex] : degrees[vertex]) + added(vertex);

@@ -1,9 +1,14 @@
 import { GcnConv } from "../conv/gcn-conv.ts";
 import { RgcnConv } from "../conv/rgcn-conv.ts";
-import { ConvStack, type GnnDesign, type JointDesign } from "./conv-stack.ts";
+import type { StoredTensor } from "../state.ts";
+import { ConvStack } from "./conv-stack.ts";
 import { InputEncoders } from "./encoders.ts";
+import type { GnnDesign, JointDesign } from "./gnn-design.ts";
 import type { GnnOptions } from "./gnn-options.ts";
 import type { ModelInput } from "./model-input.ts";
+
+/** In the state of a model that `readsMoreOfEdges`. */
+const EDGE_MARK = "readsEdges";
 
 /** All that a `Gnn` learns. */
 export interface GnnLayers {
@@ -13,7 +18,7 @@ export interface GnnLayers {
   readonly readsMoreOfEdges: boolean;
 }
 
-export function gnnLayers(
+function gnnLayers(
   input: ModelInput,
   design: GnnDesign | JointDesign,
   options: GnnOptions & { readonly outputSize: number },
@@ -37,4 +42,40 @@ export function gnnLayers(
     [...stack.layers().keys()].some((conv) => conv instanceof GcnConv || conv instanceof RgcnConv);
   const readsMore = stack.readsWeights || (hasAttrs && wasBlind);
   return { encoders, stack, readsMoreOfEdges: readsMore && !isBlindToEdges };
+}
+
+/** The layers of a new model, and those of earlier releases, which are made only if such a state is restored. */
+export class GnnForms {
+  inUse: GnnLayers;
+  readonly #current: GnnLayers;
+  #earlier?: GnnLayers;
+  readonly #make: (isBlindToEdges: boolean) => GnnLayers;
+
+  constructor(
+    input: ModelInput,
+    design: GnnDesign | JointDesign,
+    options: GnnOptions & { readonly outputSize: number },
+    seeds: readonly [encoders: number, stack: number],
+  ) {
+    this.#make = (isBlindToEdges) => gnnLayers(input, design, options, seeds, isBlindToEdges);
+    this.#current = this.#make(false);
+    this.inUse = this.#current;
+  }
+
+  /** What a state holds to tell the forms apart. */
+  mark(): Record<string, StoredTensor> {
+    return this.inUse.readsMoreOfEdges ? { [EDGE_MARK]: { shape: [1], values: Uint8Array.of(1) } } : {};
+  }
+
+  ofState(isSaved: (name: string) => boolean): GnnLayers {
+    if (!this.#current.readsMoreOfEdges || isSaved(EDGE_MARK)) return this.#current;
+    this.#earlier ??= this.#make(true);
+    return this.#earlier;
+  }
+
+  disposeOfUnused(): void {
+    const unused = this.inUse === this.#current ? this.#earlier : this.#current;
+    unused?.encoders.dispose();
+    unused?.stack.dispose();
+  }
 }

@@ -9,9 +9,10 @@ import { firstRows, type Matrix, toDense } from "../ops/sparse.ts";
 import type { OptionSchema } from "../option-schema.ts";
 import type { StoredTensor } from "../state.ts";
 import type { GraphTensors } from "../tensors/to-tensors.ts";
-import type { ConvStack, GnnDesign, JointDesign } from "./conv-stack.ts";
+import type { ConvStack } from "./conv-stack.ts";
 import type { InputEncoders } from "./encoders.ts";
-import { type GnnLayers, gnnLayers } from "./gnn-layers.ts";
+import type { GnnDesign, JointDesign } from "./gnn-design.ts";
+import { GnnForms, type GnnLayers } from "./gnn-layers.ts";
 import { GNN_OPTIONS, type GnnOptions } from "./gnn-options.ts";
 import { applyGroupLayer, JUMPS, type LayerInput, type MatricesByName, type VertexGroupLayer } from "./group-layer.ts";
 import { canJoin, joinedLayout } from "./joined-layout.ts";
@@ -23,9 +24,6 @@ export { GNN_OPTIONS, type GnnOptions };
 
 /** Fewer features than this have no redundancy, so dropping one would only lose it. */
 const LEAST_DROPPED = 16;
-
-/** In the state of a model that `readsMoreOfEdges`. */
-const EDGE_MARK = "readsEdges";
 
 export type RowsByPart = ReadonlyMap<string, Tensor2D>;
 
@@ -50,11 +48,7 @@ export class Gnn extends Layer {
   readonly input: ModelInput;
   /** @internal */
   readonly jumpKind: keyof typeof JUMPS;
-  /** The layers in use, those of a new model, and those of earlier releases, which are made if their state is restored. */
-  #layers: GnnLayers;
-  readonly #current: GnnLayers;
-  #earlier?: GnnLayers;
-  readonly #make: (isBlindToEdges: boolean) => GnnLayers;
+  readonly #forms: GnnForms;
   readonly #design: GnnDesign | JointDesign;
   readonly #dropout: number;
   readonly #inputDropout?: number;
@@ -77,10 +71,7 @@ export class Gnn extends Layer {
     this.#activation = options.activation ?? "relu";
     this.jumpKind = options.jump ?? "last";
     const seeds = [this.nextSeed(), this.nextSeed()] as const;
-    const own = { ...options, outputSize };
-    this.#make = (isBlindToEdges) => gnnLayers(this.input, design, own, seeds, isBlindToEdges);
-    this.#current = this.#make(false);
-    this.#layers = this.#current;
+    this.#forms = new GnnForms(this.input, design, { ...options, outputSize }, seeds);
     this.child("features", this.#encoders);
     this.child("layers", this.#stack);
   }
@@ -238,39 +229,35 @@ export class Gnn extends Layer {
 
   /** @internal */
   protected override arrays(): Record<string, StoredTensor> {
-    return this.#layers.readsMoreOfEdges ? { [EDGE_MARK]: { shape: [1], values: Uint8Array.of(1) } } : {};
+    return this.#forms.mark();
   }
 
   /** @internal */
   protected override takeSavedForm(isSaved: (name: string) => boolean): () => void {
-    const before = this.#layers;
-    const isEarlier = this.#current.readsMoreOfEdges && !isSaved(EDGE_MARK);
-    if (isEarlier) this.#earlier ??= this.#make(true);
-    this.#use(isEarlier ? (this.#earlier as GnnLayers) : this.#current);
+    const before = this.#forms.inUse;
+    this.#use(this.#forms.ofState(isSaved));
     return () => this.#use(before);
   }
 
   /** @internal */
   protected override release(): void {
     super.release();
-    const idle = this.#layers === this.#current ? this.#earlier : this.#current;
-    idle?.encoders.dispose();
-    idle?.stack.dispose();
+    this.#forms.disposeOfUnused();
   }
 
   #use(layers: GnnLayers): void {
-    if (layers === this.#layers) return;
-    this.#layers = layers;
+    if (layers === this.#forms.inUse) return;
+    this.#forms.inUse = layers;
     this.replaceChild("features", layers.encoders);
     this.replaceChild("layers", layers.stack);
   }
 
   get #encoders(): InputEncoders {
-    return this.#layers.encoders;
+    return this.#forms.inUse.encoders;
   }
 
   get #stack(): ConvStack {
-    return this.#layers.stack;
+    return this.#forms.inUse.stack;
   }
 
   #dropInputs(rows: Matrix): Matrix {
