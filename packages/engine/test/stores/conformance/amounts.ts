@@ -3,7 +3,7 @@ import { describe, expect, it } from "vitest";
 import { folder } from "../../../../../test/support/files.ts";
 import { sample } from "../../../../../test/support/graphs.ts";
 
-export const encoders = { length: (texts: string[]) => texts.map(({ length }) => [length, 0.5]) };
+const encoders = { length: (texts: string[]) => texts.map(({ length }) => [length, 0.5]) };
 
 /** Labels of one number and of two, with gaps, and embedded text. */
 export const amountsGraph = () =>
