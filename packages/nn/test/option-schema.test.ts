@@ -16,8 +16,9 @@ afterAll(() => layer.dispose());
 /** What each constructor takes before its options. */
 const ARGUMENTS = {
   ...Object.fromEntries(["GatConv", "GcnConv", "GinConv", "SageConv", "TgatConv"].map((name) => [name, [2, 2]])),
-  ...Object.fromEntries(["Gat", "Gcn", "Gin", "GraphSage", "Rgcn", "Tgat"].map((name) => [name, [around, 2]])),
+  ...Object.fromEntries(["Gat", "Gcn", "Gin", "GraphSage", "Hgt", "Rgcn", "Tgat"].map((name) => [name, [around, 2]])),
   RgcnConv: [2, 2, ["e"]],
+  HgtConv: [{ v: 2 }, 2, { e: { from: "v", to: "v" } }],
   Linear: [2, 2],
   Embedding: [2, 2],
   TimeEncoder: [2],
@@ -32,7 +33,7 @@ const ARGUMENTS = {
 
 test("every exported class with options is listed here", () => {
   const classes = Object.keys(nn).filter((name) => /^class\b/.test(String(nn[name])));
-  const withoutOptions = ["Conv", "Layer", "HeteroConv", "SparseMatrix", "VectorIndex"];
+  const withoutOptions = ["BatchNorm", "LayerNorm", "Conv", "Layer", "HeteroConv", "SparseMatrix", "VectorIndex"];
   expect(classes.toSorted()).toEqual([...Object.keys(ARGUMENTS), ...withoutOptions].toSorted());
 });
 
