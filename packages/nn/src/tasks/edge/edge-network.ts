@@ -27,6 +27,8 @@ export interface EdgeTensors {
   /** The rows of the ends in `graph`. */
   readonly ends: readonly Int32Array[];
   readonly endStatistics: readonly Tensor2D[];
+  /** How many labels those are of. */
+  readonly labelCounts: readonly Float32Array[];
   readonly pairStatistics?: Tensor2D;
   readonly own: RowTensors;
 }
@@ -101,7 +103,7 @@ export class EdgeNetwork extends Layer {
     const outputs = this.#withoutFactors(input);
     if (!this.#factors) return lossOf(outputs);
     const term = this.#factors.forward(this.#idsOf(input));
-    return tf.add(lossOf(tf.add(outputs, term.outputs)), term.penalty());
+    return tf.add(lossOf(tf.add(outputs, term.outputs)), term.penalty(input.labelCounts));
   }
 
   #idsOf({ graph, ends }: EdgeTensors): EmbeddingKeys[] {

@@ -1,5 +1,6 @@
 import type { Batch, DatasetOptions, Graph } from "@hopgraph/engine";
 import { type EdgeRoute, type EdgeSourceStep, type Query, show } from "@hopgraph/gsl";
+import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../../backend/tf.ts";
 import { checkScores, modelMismatch } from "../../checks.ts";
 import type { TrainingState } from "../../incremental/training-state.ts";
@@ -29,6 +30,7 @@ import { type EdgeRows, EdgeTable } from "./edge-table.ts";
 import { HeadedNetwork } from "./headed-network.ts";
 import { encodeLabels } from "./label-encoding.ts";
 import { type LabelStatistics, type StatisticsDesign, statisticsLayout } from "./label-statistics.ts";
+import { countOf, LABEL_COUNT } from "./label-totals.ts";
 import { OtherLabels } from "./other-labels.ts";
 import { takeColumns, takeRows } from "./take-rows.ts";
 
@@ -166,8 +168,10 @@ export class EdgeReadout {
       const ends = around.seedEdges as Int32Array;
       const count = ends.length / 2;
       const own = rows.subarray(start, start + count);
-      const columns = (first: number, width: number): EdgeTensors["endStatistics"][0] =>
-        floatMatrix(takeColumns(statistics.subarray(start * size, (start + count) * size), size, first, width), width);
+      const ofBatch = statistics.subarray(start * size, (start + count) * size);
+      const columns = (first: number, width: number): Tensor2D =>
+        floatMatrix(takeColumns(ofBatch, size, first, width), width);
+      const labelCounts = [0, end].map((first) => takeColumns(ofBatch, size, first + LABEL_COUNT, 1).map(countOf));
       using graph = whileBorrowing(() => tensorsWithoutLabels(around, hidden, times?.subarray(start, start + count)));
       const rest = {
         endStatistics: [columns(0, end), columns(end, end)],
@@ -175,7 +179,10 @@ export class EdgeReadout {
         own: ownTensors(edgeInput, edges, own),
       };
       try {
-        yield { input: { graph, ends: [ends.subarray(0, count), ends.subarray(count)], ...rest }, rows: own };
+        yield {
+          input: { graph, ends: [ends.subarray(0, count), ends.subarray(count)], labelCounts, ...rest },
+          rows: own,
+        };
       } finally {
         tf.dispose(rest as never);
       }

@@ -2,10 +2,16 @@ import type { Rank, Scalar, Tensor2D, Variable } from "@tensorflow/tfjs-core";
 import { tf } from "../../backend/tf.ts";
 import { KeyedEmbedding } from "../../features/keyed-embedding.ts";
 import { Layer } from "../../layer.ts";
+import { affine } from "../../ops/affine.ts";
+import { squaredNorms } from "../../ops/pairs.ts";
 import type { EmbeddingKeys } from "../../tensors/embedding-keys.ts";
+import { floatMatrix } from "../../tensors/from-arrays.ts";
 
-const PENALTY = 0.05;
-const FIRST_BOUND = 0.05;
+/** On the squared length of a vertex's factors, for each √ of its number of labels, which is how noise adds up. */
+const PENALTY = 0.4;
+/** Multiplies the factors, and so their rate of learning. A product of small numbers is otherwise too slow to start. */
+const GAIN = 3;
+const FIRST_BOUND = 0.05 / GAIN;
 
 /**
  * Matrix factorisation (Koren, Bell and Volinsky, 2009), which finds what holds between two particular vertices:
@@ -27,12 +33,16 @@ export class FactorTerm extends Layer {
     this.#weights = this.weight("weight", [size, outputSize], 2);
   }
 
-  /** `ids` are the sources and the destinations. Call it inside `tf.tidy`. */
-  forward(ids: readonly EmbeddingKeys[]): { outputs: Tensor2D; penalty(): Scalar } {
-    const [p, q] = this.#tables.map((table, end) => table.forward(ids[end]));
+  /** `ids` are the sources and the destinations. `penalty` takes how many labels each of them has. Call it inside `tf.tidy`. */
+  forward(ids: readonly EmbeddingKeys[]): { outputs: Tensor2D; penalty(counts: readonly Float32Array[]): Scalar } {
+    const factors = this.#tables.map((table, end) => tf.mul<Tensor2D>(table.forward(ids[end]), GAIN));
+    const penaltyOf = (counts: Float32Array, end: number): Scalar => {
+      const weights = counts.map((count) => PENALTY / Math.sqrt(count + 1) / counts.length);
+      return tf.sum(tf.mul(squaredNorms(factors[end]), floatMatrix(weights, 1)));
+    };
     return {
-      outputs: tf.matMul(tf.mul(p, q), tf.tanh(this.#weights)),
-      penalty: () => tf.mul(tf.sum(tf.add(tf.mul(p, p), tf.mul(q, q))), PENALTY / p.shape[0]),
+      outputs: affine(tf.mul(factors[0], factors[1]), tf.tanh(this.#weights)),
+      penalty: (counts) => tf.addN(counts.map(penaltyOf)),
     };
   }
 }

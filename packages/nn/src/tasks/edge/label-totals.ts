@@ -3,10 +3,12 @@
 /** A mean counts as if it had this many more labels, all equal to the mean of the training set. */
 export const SMOOTHING = 3;
 
-/** Where the means begin among the inputs of `LabelTotals`, after two counts. */
+/** Places among the inputs of `LabelTotals`. */
+export const LABEL_COUNT = 1;
 export const FIRST_MEAN = 2;
 
 const logCount = (count: number): number => Math.log1p(count) / 2;
+export const countOf = (input: number): number => Math.expm1(2 * input);
 
 /**
  * How many edges a row has and how many of them show a label; the sum of those labels; and the sum of their residuals, which
