@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
 import { folder } from "../../../../test/support/files.ts";
 import { train } from "../../src/index.ts";
+import { trainingExamples } from "../../src/tasks/edge/edge-examples.ts";
 import { EdgeClassifier } from "../../src/tasks/edge/edge-models.ts";
-import { trainingExamples } from "../../src/tasks/edge/edge-training.ts";
 import { labelledGraph, QUICK, randomEdges } from "../tasks/edge/edge-graphs.ts";
 
 // An edge's own label is never an input to itself, by any road.
@@ -14,6 +14,7 @@ const reversed = (edges) => edges.map((row) => ({ ...row, src: row.dst, dst: row
 const FORMS = {
   "a directed type": (edges, options) => labelledGraph(N, edges, options),
   "an undirected type": (edges, options) => labelledGraph(N, edges, { ...options, directed: false }),
+  "weights that are the labels": (edges, options) => labelledGraph(N, edges, { ...options, weight: "y" }),
   "rows in both directions": (edges, options) => labelledGraph(N, [...edges, ...reversed(edges)], options),
   "rows that come twice": (edges, options) => labelledGraph(N, [...edges, ...edges], options),
   "a mirror with the label as an attribute": (edges, options) =>
@@ -63,6 +64,13 @@ test("a query of the user's that reads a mirrored type is refused", async () => 
   await using g = await FORMS["a mirror with the label as an attribute"](NOISE, {}).load();
   using model = new EdgeClassifier(g, g.E("e").subgraph(["e", "back"], [3]).alias("s").values());
   await expect(model.fit()).rejects.toThrow(/"back" mostly joins the same vertices/);
+});
+
+test("an attribute that is the label again gets a warning", async () => {
+  await using g = await labelledGraph(N, NOISE, { attrs: { y: "int", size: "float" } }).load();
+  const { model, warnings } = await train(g, { ...QUICK, epochs: 1 });
+  model.dispose();
+  expect(warnings.filter((text) => text.includes("equals the label"))).toEqual([expect.stringContaining('"y"')]);
 });
 
 test("in training, the mean of a vertex's other labels does not tell an edge's own", async () => {

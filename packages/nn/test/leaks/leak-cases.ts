@@ -2,6 +2,7 @@ import { graph } from "@hopgraph/engine";
 import { permutation, Rng } from "@hopgraph/engine/internal";
 import { range } from "../../../../test/support/graphs.ts";
 import { MODELS } from "../../src/models/registry.ts";
+import { testExamples } from "../../src/tasks/edge/edge-examples.ts";
 import { selectedRows } from "../../src/tasks/edge/edge-selection.ts";
 import { isServedBy } from "../../src/tasks/registry.ts";
 
@@ -247,7 +248,7 @@ const reviews = {
     const { graph: g, taskReadout: readout } = model;
     const table = await readout.table(g.pin());
     const test = await selectedRows(table, "test");
-    const examples = await model.testExamples(table, isTimed ? test.filter((row) => table.time[row] < LATE) : test);
+    const examples = await testExamples(readout, table, isTimed ? test.filter((row) => table.time[row] < LATE) : test);
     const all = [];
     for await (const { outputs } of readout.outputs(g, examples)) all.push(...outputs);
     return all;

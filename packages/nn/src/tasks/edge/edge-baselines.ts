@@ -10,12 +10,12 @@ import type { SplitName, TrainingExample } from "../examples.ts";
 import type { LabelHead } from "../heads/head.ts";
 import { labelBaselines, type OwnInputs } from "../label-baselines.ts";
 import type { Baselines } from "../task-spec.ts";
+import { testExamples, trainingExamples, validationExamples } from "./edge-examples.ts";
 import { ownAttrs, ownTensors } from "./edge-input.ts";
 import type { EdgeReadout } from "./edge-readout.ts";
 import { type EdgeSplits, type RowsBySplit, rowsOfSplits } from "./edge-splits.ts";
 import type { EdgeTable } from "./edge-table.ts";
 import type { EdgeTaskModel } from "./edge-task-model.ts";
-import { trainingExamples, validationExamples } from "./edge-training.ts";
 import { statisticsLayout } from "./label-statistics.ts";
 import { FIRST_MEAN } from "./label-totals.ts";
 import { takeRows } from "./take-rows.ts";
@@ -80,7 +80,7 @@ async function endMeans(
   for (const { rows: own, statistics } of [
     trainingExamples(readout, data, rows.train, chosenModel.options.seed + 1),
     validationExamples(readout, data),
-    await model.testExamples(table, rows.test),
+    await testExamples(readout, table, rows.test),
   ]) {
     for (const [i, row] of own.entries())
       for (let side = 0; side < 2; side++)

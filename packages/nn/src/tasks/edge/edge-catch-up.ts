@@ -1,35 +1,15 @@
 import type { Graph } from "@hopgraph/engine";
 import type { GraphDeltaFinder } from "../../incremental/catch-up.ts";
-import type { InheritedOptions } from "../../incremental/training-state.ts";
 import type { FitOptions } from "../../train/training-spec.ts";
 import type { TaskOptions } from "../default-queries.ts";
 import { inheritedHeadOptions } from "../heads/label-heads.ts";
 import { withReplay } from "../vertex/vertex-catch-up.ts";
+import { type EdgeRecord, recordedSplits, trainingRows } from "./edge-examples.ts";
 import type { EdgeReadout } from "./edge-readout.ts";
 import { labelledRowsIn } from "./edge-selection.ts";
 import { type EdgeSplits, rangesOf, timeSpan } from "./edge-splits.ts";
 import type { EdgeTable } from "./edge-table.ts";
 import { edgeTraining } from "./edge-training.ts";
-
-/** The edges that a model has learned from and held out. Without `train`, it learned from its query's own. */
-export interface EdgeRecord extends InheritedOptions {
-  readonly edges?: Partial<EdgeSplits> & {
-    /** After a catch-up: the version that it was for, and what had been learned from before. */
-    readonly version?: number;
-    readonly before?: Pick<Partial<EdgeSplits>, "train">;
-  };
-}
-
-export const recordedSplits = ({ trainingState }: EdgeReadout): NonNullable<EdgeRecord["edges"]> =>
-  (trainingState.learned as EdgeRecord).edges ?? {};
-
-export async function trainingRows(
-  { userQuery }: EdgeReadout,
-  table: EdgeTable,
-  { train }: Partial<EdgeSplits>,
-): Promise<Int32Array> {
-  return train === undefined ? table.withLabels(await table.rowsOf(userQuery)) : labelledRowsIn(table, train);
-}
 
 const changedRows = async (table: EdgeTable, since: number): Promise<Int32Array> =>
   table.withLabels(await table.rowsOf(table.graph.E(table.edge, { since }).alias("e").values()));

@@ -10,6 +10,7 @@ import { withTrainingStatistics } from "../training-statistics.ts";
 import { NODE_TASK_OPTIONS } from "../vertex/vertex-defaults.ts";
 import { type EdgeSplits, type RowsBySplit, splitLabelledEdges, timeSpan } from "./edge-splits.ts";
 import { EdgeTable } from "./edge-table.ts";
+import { copyWarnings, weightsAreLabels } from "./label-copies.ts";
 import { twinReason, twinTypes } from "./twin-types.ts";
 
 const { model, seed, edge, validation, test, splitBy, batchSize, fanouts, strategy, temporal } = NODE_TASK_OPTIONS;
@@ -89,8 +90,18 @@ async function defaultQuery(
 export async function planEdgeTask(
   g: Graph,
   options: EdgeTaskOptions,
-): Promise<{ query: Query; splits: EdgeSplits; notes: string[]; table: EdgeTable; rows: RowsBySplit }> {
-  const table = await EdgeTable.read(g, targetEdge(g.schema, options.edge));
+): Promise<{
+  query: Query;
+  splits: EdgeSplits;
+  notes: string[];
+  warnings: string[];
+  table: EdgeTable;
+  rows: RowsBySplit;
+}> {
+  const target = targetEdge(g.schema, options.edge);
+  const { attrs } = g.schema.edges[target];
+  const single = Object.keys(attrs).filter((name) => ["int", "float", "string"].includes(attrs[name].type));
+  const table = await EdgeTable.read(g, target, single);
   const isTemporal = usesTime(table, options);
   const { splits, rows, notes } = await splitLabelledEdges(table, options, isTemporal);
   notes.push(
@@ -98,10 +109,19 @@ export async function planEdgeTask(
       ? "Each edge sees only what came before its time, with the labels of earlier edges."
       : "Each edge sees the labels of training edges, but none between its own two vertices.",
   );
+  if (weightsAreLabels(table, rows.train))
+    notes.push(`The weights of ${show(target)} are its labels again, so the model reads no weights.`);
   const chosen = await defaultQuery(table, isTemporal, options, notes);
   const until = timeSpan(table, rows.train).last;
   const query = Number.isFinite(until) ? await withTrainingStatistics(g, chosen, { until }) : chosen;
-  return { query, splits, table, rows, notes: [...notes, ...inputNotes(query)] };
+  return {
+    query,
+    splits,
+    table,
+    rows,
+    warnings: copyWarnings(table, rows.train),
+    notes: [...notes, ...inputNotes(query)],
+  };
 }
 
 /**
@@ -113,6 +133,6 @@ export async function planEdgeTask(
  * await new EdgeClassifier(g, query).fit({ train, validation });
  */
 export async function edgeTask<G extends GraphTypes>(g: Graph<G>, options: EdgeTaskOptions = {}): Promise<EdgeTask> {
-  const { query, splits, notes } = await planEdgeTask(g.pin(), readOptions(EDGE_TASK_OPTIONS, options));
-  return { query, ...splits, notes };
+  const { query, splits, notes, warnings } = await planEdgeTask(g.pin(), readOptions(EDGE_TASK_OPTIONS, options));
+  return { query, ...splits, notes: [...notes, ...warnings] };
 }

@@ -7,12 +7,12 @@ import type { CatchUpExperiment, TrainingExperiment, TrainingRecipe } from "../t
 import { edgeBaselines, examplesOf } from "./edge-baselines.ts";
 import { edgeDeltaFinder, splitsAfterChanges } from "./edge-catch-up.ts";
 import { EDGE_TASK_OPTIONS, planEdgeTask } from "./edge-defaults.ts";
+import { validationExamples } from "./edge-examples.ts";
 import { EdgeClassifier, EdgeRegressor } from "./edge-models.ts";
 import { EDGE_NETWORK_OPTIONS } from "./edge-network.ts";
 import { type EdgeSelection, labelledRowsIn } from "./edge-selection.ts";
 import { type EdgeSplits, rowsOfSplits } from "./edge-splits.ts";
 import type { EdgeTaskModel } from "./edge-task-model.ts";
-import { validationExamples } from "./edge-training.ts";
 
 /** As each epoch is scored. */
 async function validate(
@@ -33,7 +33,10 @@ export async function edgeExperiment(
   g: Graph,
   recipe: TrainingRecipe,
 ): Promise<TrainingExperiment<EdgeTaskModel, EdgeSelection>> {
-  const { query, splits, notes, table, rows } = await planEdgeTask(g.pin(), pickOptions(EDGE_TASK_OPTIONS, recipe));
+  const { query, splits, notes, warnings, table, rows } = await planEdgeTask(
+    g.pin(),
+    pickOptions(EDGE_TASK_OPTIONS, recipe),
+  );
   const schema = table.graph.schema.edges[table.edge];
   const head = labelHead(schema, table.edge);
   const headOptions = pickOptions(HEAD_OPTIONS, recipe);
@@ -44,6 +47,7 @@ export async function edgeExperiment(
   return {
     query,
     notes: [...head.notes(table.edge, Object.values(examplesOf(head, table, rows)).flat()), ...notes],
+    warnings,
     testSet: test,
     make: (options) => new Model(g, query, { ...pickOptions(EDGE_NETWORK_OPTIONS, recipe), ...options }),
     async fit(model, options, note) {

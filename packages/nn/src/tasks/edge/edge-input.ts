@@ -7,6 +7,7 @@ import { type AttrSchemas, type ModelInput, modelInput } from "../../models/mode
 import { type RowTensors, rowTensors } from "../../tensors/row-tensors.ts";
 import { SubGraphTensors } from "../../tensors/sub-graph-tensors.ts";
 import type { EdgeRows, EdgeTable } from "./edge-table.ts";
+import { weightsAreLabels } from "./label-copies.ts";
 import { fitEncoding, type LabelEncoding } from "./label-encoding.ts";
 import { takeAttr, takeRows } from "./take-rows.ts";
 
@@ -16,6 +17,8 @@ export interface EdgeInput {
   readonly weighted: boolean;
   /** Of the logarithms of the training edges' weights. */
   readonly weightMoments?: AttrSchema["moments"];
+  /** Set if the weights are the labels again, so that messages must not be weighted either. */
+  readonly ignoresWeights?: true;
   readonly directed: boolean;
   readonly labels: LabelEncoding;
 }
@@ -87,6 +90,7 @@ export const ownAttrs = ({ attrs, weighted, weightMoments }: EdgeInput): AttrSch
 export function fittedInput(input: EdgeInput, table: EdgeTable, train: Int32Array): EdgeInput {
   const labels = fitEncoding(table.labels, train);
   if (!input.weighted) return { ...input, labels };
+  if (weightsAreLabels(table, train)) return { ...input, labels, weighted: false, ignoresWeights: true };
   const moments = new MomentAccumulator(1);
   const values = logWeights(table, train);
   for (let row = 0; row < values.length; row++) moments.add(values, row);

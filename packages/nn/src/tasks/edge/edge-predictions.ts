@@ -3,7 +3,7 @@ import { show } from "@hopgraph/gsl";
 import { badArgument } from "../../checks.ts";
 import type { PredictionColumn } from "../heads/head.ts";
 import { idColumn, type PredictionTable, type WritePredictionsOptions } from "../prediction-table.ts";
-import { recordedSplits } from "./edge-catch-up.ts";
+import { recordedSplits } from "./edge-examples.ts";
 import type { EdgeSelection } from "./edge-selection.ts";
 import type { EdgeTaskModel, PredictedEdge } from "./edge-task-model.ts";
 import { edgesInFile } from "./new-edges.ts";

@@ -1,7 +1,5 @@
-import type { Batch, DatasetOptions, Graph } from "@hopgraph/engine";
+import type { Graph } from "@hopgraph/engine";
 import { type EdgeRoute, type EdgeSourceStep, type Query, show } from "@hopgraph/gsl";
-import type { Tensor2D } from "@tensorflow/tfjs-core";
-import { tf } from "../../backend/tf.ts";
 import { checkScores, modelMismatch } from "../../checks.ts";
 import type { TrainingState } from "../../incremental/training-state.ts";
 import type { ChosenModel } from "../../models/choose-model.ts";
@@ -9,42 +7,28 @@ import type { Gnn } from "../../models/gnn.ts";
 import type { ModelInput } from "../../models/model-input.ts";
 import { passOn } from "../../option-schema.ts";
 import type { StateDict } from "../../state.ts";
-import { computeValues, floatMatrix, whileBorrowing } from "../../tensors/from-arrays.ts";
+import { computeValues } from "../../tensors/from-arrays.ts";
 import type { Assessment, HeadFactory, LabelHead, ScoredBatch } from "../heads/head.ts";
 import type { ModelDescription } from "../task-model.ts";
 import { EarlierLabels } from "./earlier-labels.ts";
+import { type EdgeExamples, edgeBatches } from "./edge-batches.ts";
 import {
-  AROUND,
   type EdgeInput,
   edgeInputOf,
   fittedInput,
   inputWithoutLabels,
   ownAttrs,
-  ownTensors,
   pairQuery,
-  tensorsWithoutLabels,
   typesAlongside,
 } from "./edge-input.ts";
-import { EdgeNetwork, type EdgeTensors } from "./edge-network.ts";
-import { type EdgeRows, EdgeTable } from "./edge-table.ts";
+import { EdgeNetwork } from "./edge-network.ts";
+import { EdgeTable } from "./edge-table.ts";
 import { HeadedNetwork } from "./headed-network.ts";
 import { encodeLabels } from "./label-encoding.ts";
 import { type LabelStatistics, type StatisticsDesign, statisticsLayout } from "./label-statistics.ts";
-import { countOf, LABEL_COUNT } from "./label-totals.ts";
 import { OtherLabels } from "./other-labels.ts";
-import { takeColumns, takeRows } from "./take-rows.ts";
 
 export type EdgeModelDescription = Partial<ModelDescription> & { readonly edgeInput?: EdgeInput };
-
-/** Some edges, each with the statistics of the labels that it may see. */
-export interface EdgeExamples {
-  readonly edges: EdgeRows;
-  readonly rows: Int32Array;
-  readonly statistics: Float32Array;
-}
-
-/** Fewer edges are sampled on the calling thread. */
-const LEAST_FOR_WORKERS = 2048;
 
 /** Gives a row of outputs for each edge. It makes the network, and runs it on a pinned graph. */
 export class EdgeReadout {
@@ -148,54 +132,12 @@ export class EdgeReadout {
     return { edges: table, rows, statistics: this.statistics(table, isVisible).of(table, rows) };
   }
 
-  /** The network's input for some examples, in their order. Each batch is valid until the next is asked for. */
-  async *batches(
-    g: Graph,
-    { edges, rows, statistics }: EdgeExamples,
-    options: Pick<DatasetOptions, "seed" | "signal" | "resume">,
-  ): AsyncGenerator<{ input: EdgeTensors; rows: Int32Array }> {
-    if (rows.length === 0) return;
-    const { query, chosen, edgeInput } = this;
-    const [src, dst] = [edges.ids.src, edges.ids.dst].map((ids) => Array.from(rows, (row) => ids[row]));
-    const times = this.isTemporal ? takeRows(edges.time as Float64Array, rows) : undefined;
-    const workers = rows.length < LEAST_FOR_WORKERS ? 0 : chosen.workers;
-    const sampling = { seed: chosen.options.seed, workers, pairs: { src, dst }, times, shuffle: false, ...options };
-    const hidden = typesAlongside(g.schema, this.route.edge);
-    const { end, pair, size } = statisticsLayout(this.design);
-    let start = (options.resume?.batch ?? 0) * query.plan.steps[0].batch;
-    for await (using batch of g.dataset(query, sampling) as AsyncIterable<Batch>) {
-      const around = batch.subGraph(AROUND);
-      const ends = around.seedEdges as Int32Array;
-      const count = ends.length / 2;
-      const own = rows.subarray(start, start + count);
-      const ofBatch = statistics.subarray(start * size, (start + count) * size);
-      const columns = (first: number, width: number): Tensor2D =>
-        floatMatrix(takeColumns(ofBatch, size, first, width), width);
-      const labelCounts = [0, end].map((first) => takeColumns(ofBatch, size, first + LABEL_COUNT, 1).map(countOf));
-      using graph = whileBorrowing(() => tensorsWithoutLabels(around, hidden, times?.subarray(start, start + count)));
-      const rest = {
-        endStatistics: [columns(0, end), columns(end, end)],
-        pairStatistics: pair > 0 ? columns(2 * end, pair) : undefined,
-        own: ownTensors(edgeInput, edges, own),
-      };
-      try {
-        yield {
-          input: { graph, ends: [ends.subarray(0, count), ends.subarray(count)], labelCounts, ...rest },
-          rows: own,
-        };
-      } finally {
-        tf.dispose(rest as never);
-      }
-      start += count;
-    }
-  }
-
   async *outputs(
     g: Graph,
     examples: EdgeExamples,
     signal?: AbortSignal,
   ): AsyncGenerator<{ outputs: Float32Array; rows: Int32Array }> {
-    for await (const { input, rows } of this.batches(g, examples, { signal }))
+    for await (const { input, rows } of edgeBatches(this, g, examples, { signal }))
       yield { outputs: checkScores(computeValues(() => this.model.network.forward(input))), rows };
   }
 
@@ -219,7 +161,7 @@ export class EdgeReadout {
     };
     return new EdgeNetwork(
       site,
-      chosen.options,
+      edgeInput.ignoresWeights ? { ...chosen.options, edgeWeights: false } : chosen.options,
       (size, own) => chosen.spec.vertex.make({ query, type: route.from, input, outputSize: size }, passOn(own)) as Gnn,
     );
   }

@@ -8,12 +8,13 @@ import { type OptionSchema, pickOptions, readOptions, SIGNAL } from "../../optio
 import { FIT_OPTIONS, type FitResult, type MetricValues, type TrainingSpec } from "../../train/training-spec.ts";
 import type { Assessment, HeadFactory, LabelHead } from "../heads/head.ts";
 import { type ModelDescription, TaskModel } from "../task-model.ts";
-import { type EdgeRecord, edgeDeltaFinder, recordedSplits, trainingRows } from "./edge-catch-up.ts";
+import { edgeDeltaFinder } from "./edge-catch-up.ts";
+import { type EdgeRecord, recordedSplits, testExamples, trainingRows } from "./edge-examples.ts";
 import { chooseEdgeModel, EDGE_FIT_OPTIONS, type EdgeCatchUpOptions, type EdgeFitOptions } from "./edge-options.ts";
-import { type EdgeExamples, type EdgeModelDescription, EdgeReadout } from "./edge-readout.ts";
+import { type EdgeModelDescription, EdgeReadout } from "./edge-readout.ts";
 import { type EdgeSelection, labelledRowsIn, selectedRows } from "./edge-selection.ts";
 import type { EdgeSplits } from "./edge-splits.ts";
-import { type EdgeRows, type EdgeTable, positions } from "./edge-table.ts";
+import { type EdgeRows, positions } from "./edge-table.ts";
 import { edgeTraining } from "./edge-training.ts";
 import { givenEdges, type NewEdges } from "./new-edges.ts";
 
@@ -122,22 +123,7 @@ export abstract class EdgeTaskModel<
     const table = await this.taskReadout.table(this.graph.pin());
     const rows = required(await labelledRowsIn(table, selection), "evaluation", this.edge, selection);
     this.taskReadout.head.checkLabels(table.graph.schema.edges[this.edge], this.edge);
-    return this.taskReadout.evaluate(table, await this.testExamples(table, rows), signal);
-  }
-
-  /** @internal Where the graph has no training edges that the model knows of, all the other labelled edges stand in. */
-  async testExamples(table: EdgeTable, rows: Int32Array): Promise<EdgeExamples> {
-    const { taskReadout: readout } = this;
-    if (readout.isTemporal) return readout.examples(table, rows);
-    const { train, validation } = recordedSplits(readout);
-    const inGraph = (selection?: EdgeSelection): EdgeSelection | undefined =>
-      typeof selection === "string" && !(selection in table.graph.schema.edges[this.edge].splits)
-        ? undefined
-        : selection;
-    const isVisible = table.maskOf(await trainingRows(readout, table, { train: inGraph(train) }));
-    for (const row of await labelledRowsIn(table, inGraph(validation))) isVisible[row] = 0;
-    if (inGraph(train) === undefined) for (const row of rows) isVisible[row] = 0;
-    return readout.examples(table, rows, isVisible);
+    return this.taskReadout.evaluate(table, await testExamples(this.taskReadout, table, rows), signal);
   }
 
   /**

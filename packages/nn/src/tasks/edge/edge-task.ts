@@ -6,6 +6,7 @@ import { type ReportBlock, randomPositions } from "../report-blocks.ts";
 import type { ModelDescription } from "../task-model.ts";
 import type { TaskSpec, TrainingRecipe } from "../task-spec.ts";
 import { EDGE_TASK_OPTIONS, labelledEdgeTypes } from "./edge-defaults.ts";
+import { testExamples } from "./edge-examples.ts";
 import { edgeCatchUpExperiment, edgeExperiment } from "./edge-experiments.ts";
 import { EdgeClassifier, EdgeRegressor } from "./edge-models.ts";
 import { EDGE_NETWORK_OPTIONS } from "./edge-network.ts";
@@ -38,7 +39,7 @@ async function testBlocks(model: EdgeTaskModel, testSet: EdgeSelection, signal?:
   const rows = takeRows(all, Int32Array.from(randomPositions(all.length, MOST_TESTED)));
   if (rows.length === 0) return [];
   const scope = `On ${rows.length < all.length ? "a random" : "the"} ${counted(rows.length, "test edge")}.`;
-  const batches = readout.scored(table, await model.testExamples(table, rows), signal);
+  const batches = readout.scored(table, await testExamples(readout, table, rows), signal);
   return readout.head.extendedTo(readout.targets(table, rows)).reportBlocks(batches, scope);
 }
 
