@@ -1,6 +1,6 @@
 import type { Batch, EdgePart, Edges, Graph, Id, Vertices } from "@hopgraph/engine";
 import { arange } from "@hopgraph/engine/internal";
-import { tablesOf } from "@hopgraph/gsl";
+import { HopgraphError, tablesOf, withCommas } from "@hopgraph/gsl";
 import { scanSeeds } from "../../../infer/selection.ts";
 import { edgeTypesOf } from "../edge-types.ts";
 import { edgeList, relationKeys } from "../link-pairs.ts";
@@ -22,7 +22,13 @@ export interface VertexRange {
   readonly count: number;
 }
 
-type EdgeLists = Record<keyof EdgeColumns, number[]>;
+/** Columns with room for every edge of a type, of which the first `length` are filled. */
+interface EdgeLists extends EdgeColumns {
+  length: number;
+}
+
+/** Their copies and indexes take about 100 bytes an edge, which a graph outside memory may not have. */
+const MOST_EDGES = 20_000_000;
 
 const NEVER_HIDDEN = Number.NEGATIVE_INFINITY;
 
@@ -58,7 +64,13 @@ export class SeenEdges {
     const { steps } = readout.queries.scoring.query.plan;
     const tables = steps.flatMap(tablesOf).filter(({ of }) => of === "edges");
     const hops = steps.flatMap((step) => (step.kind === "hop" ? [step.route.edge] : []));
-    for (const edge of new Set([...tables.map(({ type }) => type), ...hops])) {
+    const edges = [...new Set([...tables.map(({ type }) => type), ...hops])];
+    if (edges.reduce((sum, edge) => sum + whole.schema.edges[edge].count, 0) > MOST_EDGES)
+      throw new HopgraphError(
+        "LIMIT_EXCEEDED",
+        `The model reads over ${withCommas(MOST_EDGES)} edges, too many to copy.`,
+      );
+    for (const edge of edges) {
       const { from, to } = whole.schema.edges[edge];
       for (const type of [from, to]) if (!seen.ranges.has(type)) await seen.#number(type);
       await seen.#read(edge, part.by === "column" && edgeTypesOf(part).includes(edge) ? train : undefined);
@@ -95,9 +107,11 @@ export class SeenEdges {
   /** Under the data's own splits a model also learns from the `train` edges that carry no message. */
   async #read(edge: string, train?: EdgePart): Promise<void> {
     const { g, readout } = this;
-    const { from, to, directed } = g.schema.edges[edge];
+    const { from, to, directed, count } = g.schema.edges[edge];
     const hasRelations = edge === readout.queries.route.edge && this.hasRelations;
-    const lists: EdgeLists = { src: [], dst: [], times: [], relations: [] };
+    const room = directed ? count : 2 * count;
+    const column = (): Int32Array => new Int32Array(room);
+    const lists = { src: column(), dst: column(), times: new Float64Array(room), relations: column(), length: 0 };
     const [firstSource, firstDestination] = [from, to].map((type) => (this.ranges.get(type) as VertexRange).first);
     const hop = g.V(from).batch(8192).select().alias("src").outE(edge).sample("all");
     const edges = hop.select(...(hasRelations ? readout.relation : [])).alias("edges");
@@ -120,7 +134,7 @@ export class SeenEdges {
       const destinations = await this.locate(to, labels.dst);
       // A pair's hidden edges are those from some moment on, so a label is new if its pair has no message as late.
       const newest = new Map<number, number>();
-      for (const [at, src] of lists.src.entries())
+      for (const [at, src] of lists.src.subarray(0, lists.length).entries())
         newest.set(keyOf(src, lists.dst[at], lists.relations[at]), lists.times[at]);
       for (const [row, src] of sources.entries()) {
         const dst = destinations[row];
@@ -132,19 +146,20 @@ export class SeenEdges {
       }
     }
     this.edges.set(edge, {
-      src: Int32Array.from(lists.src),
-      dst: Int32Array.from(lists.dst),
-      times: Float64Array.from(lists.times),
-      relations: Int32Array.from(lists.relations),
+      src: lists.src.subarray(0, lists.length),
+      dst: lists.dst.subarray(0, lists.length),
+      times: lists.times.subarray(0, lists.length),
+      relations: lists.relations.subarray(0, lists.length),
     });
   }
 
   #add(lists: EdgeLists, src: number, dst: number, time = NEVER_HIDDEN, relation: string): void {
     const appearances = this.#appearances;
     if (!this.relations.has(relation)) this.relations.set(relation, this.relations.size);
-    lists.src.push(src);
-    lists.dst.push(dst);
-    lists.times.push(appearances.length ? Math.max(time, appearances[src] ?? time, appearances[dst] ?? time) : time);
-    lists.relations.push(this.relations.get(relation) as number);
+    const at = lists.length++;
+    lists.src[at] = src;
+    lists.dst[at] = dst;
+    lists.times[at] = appearances.length ? Math.max(time, appearances[src] ?? time, appearances[dst] ?? time) : time;
+    lists.relations[at] = this.relations.get(relation) as number;
   }
 }
