@@ -49,7 +49,7 @@ export function defaultQuery(
   if (spec.reads === "walks") return walkQuery(g, from, edge, spec, options);
   const isEnclosing = spec.reads === "enclosing subgraphs";
   // A batch's own edges are hidden from its subgraph, so it must be a small share of the graph.
-  const usual = isEnclosing ? 64 : spec.readsTime ? 200 : 1024;
+  const usual = isEnclosing ? 64 : spec.readsTime ? 200 : (spec.linkBatchSize ?? 1024);
   const edges = g.E(edge).batch(options.batchSize ?? Math.max(1, Math.min(usual, Math.ceil(count / 10))));
   if (spec.reads === "ids") return edges.alias("edges").values();
 
