@@ -40,7 +40,9 @@ export async function printResult(result: TrainResult<unknown>, backend: string,
     const shown = Object.entries(own).filter(
       ([score]) => score !== "count" && score !== "loss" && !score.includes(":"),
     );
-    await write(`${printable(heading)} ${shown.map(([score, value]) => `${score} ${scoreText(value)}`).join(", ")}\n`);
+    await write(
+      `${printable(heading)} ${shown.map(([score, value]) => `${score} ${scoreText(score, value)}`).join(", ")}\n`,
+    );
   }
   for (const [split, own] of Object.entries(scores)) {
     if (!own) continue;

@@ -5,10 +5,11 @@ import type { MetricValues } from "../train/training-spec.ts";
 // Scores as text, the same in the terminal and in the report.
 
 /** Four decimals for a share, and about five digits for an error, which may be in millions or in millionths. */
-export function scoreText(score: number | undefined): string {
+export function scoreText(name: string, score: number | undefined): string {
   if (score === undefined || !Number.isFinite(score)) return "–";
   const size = Math.abs(score);
-  if (size >= 1e12 || (size > 0 && size < 1e-3)) return score.toExponential(3);
+  const isTiny = size > 0 && size < 1e-2 && /^(?:mae|rmse|loss)\b/.test(name);
+  if (size >= 1e12 || isTiny) return score.toExponential(3);
   if (size >= 1e4) return withCommas(Math.round(score));
   return size >= 10 ? score.toPrecision(5) : score.toFixed(4);
 }
@@ -34,6 +35,9 @@ export function scoresOfPart(scores: MetricValues, part: string): MetricValues {
   return Object.fromEntries(own.map(([name, score]) => [name.slice(0, name.indexOf(":")), score]));
 }
 
+/** A constant is calibrated, and no better a predictor for that. */
+const OF_PROBABILITIES = ["brier", "calibrationError"];
+
 /** A row for the model, and one for each baseline; then the same for each part. */
 export function baselineTable(
   model: string,
@@ -45,9 +49,11 @@ export function baselineTable(
     whole.map(([row, scores]) => [`${part}: ${row}`, scoresOfPart(scores, part)] as const),
   );
   const rows = [...whole, ...ofParts];
-  const names = overallScoreNames(rows.map(([, scores]) => scores)).filter((name) => name in test);
+  const names = overallScoreNames(rows.map(([, scores]) => scores)).filter(
+    (name) => name in test && !OF_PROBABILITIES.includes(name),
+  );
   return {
     head: ["on the test set", ...names],
-    rows: rows.map(([row, scores]) => [row, ...names.map((name) => scoreText(scores[name]))]),
+    rows: rows.map(([row, scores]) => [row, ...names.map((name) => scoreText(name, scores[name]))]),
   };
 }

@@ -29,7 +29,7 @@ export function scoreBlocks(subject: ReportInput): ReportBlock[] {
   const headline = parts.slice(0, 1).flatMap(({ part, scores }) =>
     overallScoreNames([scores])
       .slice(0, 3)
-      .map((name) => [`${part} ${name}`, scoreText(scores[name])] as const),
+      .map((name) => [`${part} ${name}`, scoreText(name, scores[name])] as const),
   );
   const figures = [
     ...headline,
@@ -39,7 +39,7 @@ export function scoreBlocks(subject: ReportInput): ReportBlock[] {
   const rows = names.map((name) => [
     name,
     ...parts.map(({ scores }) =>
-      /^count(?::|$)/.test(name) && name in scores ? withCommas(scores[name]) : scoreText(scores[name]),
+      /^count(?::|$)/.test(name) && name in scores ? withCommas(scores[name]) : scoreText(name, scores[name]),
     ),
   ]);
   const gained =

@@ -28,8 +28,8 @@ export function trialTable({ trials, best, monitor, options }: TuningResult, mos
     .map((trial) => [
       String(trial.number),
       trial.number === best ? "won" : trial.status,
-      scoreText(trial.score),
-      scoreText(trial.smoothedScore),
+      scoreText(monitor, trial.score),
+      scoreText(monitor, trial.smoothedScore),
       String(trial.epochs),
       trial.seconds.toFixed(1),
       designText(trial),

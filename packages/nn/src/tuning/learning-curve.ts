@@ -11,7 +11,7 @@ export function smoothedBest(curve: readonly number[], epochs = curve.length): n
 }
 
 /** Each doubling of the epochs is taken to gain this share of what the one before it did. */
-const DIMINISHING = 0.6;
+const DIMINISHING = 0.8;
 
 /** A hopeful guess at `smoothedBest` after `factor` times as many epochs. */
 export function projectedBest(curve: readonly number[], factor: number): number {
@@ -23,8 +23,12 @@ export function projectedBest(curve: readonly number[], factor: number): number 
 
 const PATIENCE = { epochs: 10, steps: 100 };
 
+/** From 1. */
+export const bestEpochOf = (curve: readonly number[]): number =>
+  curve.reduce((best, score, at) => (score > curve[best] ? at : best), 0) + 1;
+
 /** Whether it has stopped improving. A model that has gained for long may pause for long, as deep ones do. */
 export function hasConverged(curve: readonly number[], stepsPerEpoch: number): boolean {
-  const bestEpoch = curve.reduce((best, score, at) => (score > curve[best] ? at : best), 0) + 1;
+  const bestEpoch = bestEpochOf(curve);
   return curve.length - bestEpoch >= Math.max(PATIENCE.epochs, PATIENCE.steps / stepsPerEpoch, bestEpoch / 2);
 }

@@ -5,11 +5,12 @@ import type { Proposer } from "./proposer.ts";
 import { saveSearch, trialFolder } from "./search-folder.ts";
 import {
   contenders,
+  dueContender,
   finishingSeconds,
-  isContendersTurn,
   leaderOf,
   MOST_TRIALS,
   meritOf,
+  secondsPerEpoch,
   turnSeconds,
 } from "./search-policy.ts";
 import type { SearchState, Trial, TrialOptions, TrialState } from "./trial.ts";
@@ -38,8 +39,6 @@ function newTrial(trials: TrialState[], options: TrialOptions): TrialState {
   return trials[trials.length - 1];
 }
 
-const secondsPerEpoch = ({ seconds, curve }: TrialState): number => seconds / Math.max(1, curve.length);
-
 /** The trial whose turn it is, if any has time for one. */
 function nextTrial({ state, proposer }: SearchOptions, left: number): TrialState | undefined {
   const { trials, seconds: total, spent } = state;
@@ -49,12 +48,13 @@ function nextTrial({ state, proposer }: SearchOptions, left: number): TrialState
   // An interruption can leave a trial before its first epoch.
   const unscored = trials.find(({ status, curve }) => status === "paused" && curve.length === 0);
   if (unscored && (left > 0 || !leader)) return unscored;
-  const contender = contenders(trials, left).find((trial) => hasTimeFor(trial, 1));
+  const able = contenders(trials, left).filter((trial) => hasTimeFor(trial, 1));
   const planned = proposer.fromPortfolio();
-  if (contender && isContendersTurn(trials, spent / total, planned !== undefined)) return contender;
-  const mayStart = trials.length < MOST_TRIALS && (!leader || hasTimeFor(leader, Math.max(2, leader.curve.length / 8)));
+  const due = dueContender(trials, able, spent / total, planned !== undefined);
+  if (due) return due;
+  const mayStart = trials.length < MOST_TRIALS && (!leader || hasTimeFor(leader, Math.max(2, leader.curve.length / 4)));
   const options = mayStart ? (planned ?? proposer.nearBest()) : undefined;
-  return options ? newTrial(trials, options) : contender;
+  return options ? newTrial(trials, options) : able[0];
 }
 
 /** Drops the paused trials that can no longer win, and removes the checkpoints of all that cannot. */

@@ -74,13 +74,13 @@ async function checkMemory({ g, state, hooks }: SearchSetting, trial: TrialState
 async function trainTrial(setting: SearchSetting, trial: TrialState, limits: TurnLimits): Promise<Trial["status"]> {
   const { state, folder, hooks } = setting;
   const started = now();
-  await readCheckpoint(setting, trial);
+  const isExtended = (await readCheckpoint(setting, trial)) || trial.schedule?.patience === UNLIMITED.patience;
   const { experiment, make } = await setting.prepare(trial.options);
   try {
     if (trial.bytes === undefined) await checkMemory(setting, trial, experiment.query);
     using model = make();
-    // The first trial is the run that `train` would have made, and tells which score suits the task.
-    const isPlain = trial.number === 1 || !state.monitor;
+    // The first trial is the run that `train` would have made, until that ends. It tells which score suits the task.
+    const isPlain = (trial.number === 1 && !isExtended) || !state.monitor;
     const isOpenEnded = !isPlain && state.given.patience === undefined;
     const schedule = pickOptions(SCHEDULE_OPTIONS, { ...trial.options, ...(isOpenEnded && UNLIMITED), ...state.given });
     const hasScore = (): boolean =>
@@ -100,14 +100,16 @@ async function trainTrial(setting: SearchSetting, trial: TrialState, limits: Tur
       if (!isPlain) trial.curve[report.epoch - 1] = scoreOf(state, report);
       const isStopped = (await hooks.onEpoch?.(report)) === "stop";
       if (isStopped || (isOpenEnded && hasConverged(trial.curve, trial.stepsPerEpoch))) status = "finished";
-      else if (!isPlain && isHopeless(trial, state.trials)) status = "dropped";
+      else if (!isPlain && trial.number > 1 && isHopeless(trial, state.trials)) status = "dropped";
       // It takes two epochs to see a slope.
       const isTime = now() >= (report.epoch < 2 ? limits.stop : limits.pause);
       return status !== "paused" || isTime ? "stop" : undefined;
     }
     const own = { ...hooks, ...schedule, onStep, onEpoch, checkpoint: trialFolder(folder, trial.number), resume: true };
     await fitBriefly(experiment, model, own, () => now() >= limits.stop && hasScore());
-    if (await readCheckpoint(setting, trial)) return "finished";
+    const isOver = await readCheckpoint(setting, trial);
+    const mayGoOn = isPlain && (state.given.epochs ?? state.given.patience) === undefined;
+    if (isOver) return mayGoOn && !hasConverged(trial.curve, trial.stepsPerEpoch) ? status : "finished";
     return trial.curve.length > 0 ? status : "dropped";
   } finally {
     await experiment.close?.();

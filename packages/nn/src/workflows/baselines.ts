@@ -16,10 +16,10 @@ function lossWarnings(test: Assessment, baselines: Baselines, name: string): str
   if (rivals.length === 0) return [];
   const [[first, best], ...others] = rivals;
   const verdict = merit(best) > merit(test) ? "beats" : "ties with";
-  const also = others.map(([other, { scores }]) => `${show(other)} (${scoreText(scores[name])})`);
+  const also = others.map(([other, { scores }]) => `${show(other)} (${scoreText(name, scores[name])})`);
   const rest = also.length > 0 ? ` Nor does the model beat ${also.join(" or ")}.` : "";
   return [
-    `The baseline ${show(first)} ${verdict} the model: its test ${name} is ${scoreText(best.scores[name])}, and the model's is ${scoreText(test.scores[name])}.${rest}`,
+    `The baseline ${show(first)} ${verdict} the model: its test ${name} is ${scoreText(name, best.scores[name])}, and the model's is ${scoreText(name, test.scores[name])}.${rest}`,
   ];
 }
 

@@ -51,7 +51,7 @@ export const optimismWarning = ({ trials }: TuningResult): string =>
 
 function showTrial(trial: Trial, { monitor }: SearchState): void {
   const { number, status, score, epochs, seconds, reason } = trial;
-  const scored = score === undefined ? "" : `, validation ${monitor?.name} ${scoreText(score)}`;
+  const scored = score === undefined ? "" : `, validation ${monitor?.name} ${scoreText(monitor?.name ?? "", score)}`;
   const outcome = `${status} after ${counted(epochs, "epoch")} and ${seconds.toFixed(1)} s${scored}`;
   // A notebook shows the console, and not the process's streams.
   console.error(printable(`trial ${number} (${designText(trial)}): ${outcome}${reason ? `. ${reason}` : ""}`));

@@ -6,6 +6,7 @@ import { mostBytes, trainingBytes } from "../../src/tuning/trial-memory.ts";
 
 const trial = (epochs, scoreAt, more = {}) => ({
   curve: range(epochs).map(scoreAt),
+  options: {},
   status: "paused",
   stepsPerEpoch: 1,
   seconds: 1,
@@ -32,6 +33,15 @@ test("a trial that is behind goes on only if it climbs, and is cheap enough to c
       [leader],
     ),
   ).toBe(false);
+});
+
+test("a deep model is given longer to start, and the defaults are not dropped", () => {
+  const leader = trial(100, () => 0.9, { status: "finished" });
+  const deep = trial(80, () => 0.7, { options: { layers: 12 } });
+  const defaults = trial(80, () => 0.6, { number: 1 });
+  expect(isHopeless(deep, [leader, deep])).toBe(false);
+  expect(contenders([defaults, leader, deep], 100)).toEqual([deep, defaults]);
+  expect(contenders([defaults, leader, deep], 5)).toEqual([defaults]);
 });
 
 test("patience grows with the time that a trial has gained for", () => {

@@ -94,7 +94,7 @@ test("an interrupted search goes on with its trials and the time that it had lef
   const checkpoint = folder();
   const stop = new AbortController();
   const seen = [];
-  const interrupted = { onStep: () => onStep() === 30 && stop.abort(), signal: stop.signal };
+  const interrupted = { onStep: () => onStep() === 55 && stop.abort(), signal: stop.signal };
   const onTrial = (trial) => seen.push(trial);
   await expect(tune(g, { ...SEARCH, ...interrupted, checkpoint, onTrial })).rejects.toThrow("aborted");
   await expect(train(g, { resume: checkpoint, hidden: 16 })).rejects.toThrow('its "hidden" differs');

@@ -82,4 +82,6 @@ test.each([
   [0.000012344, "1.234e-5"],
   [3e15, "3.000e+15"],
   [Number.NaN, "–"],
-])("the score %d reads as %s", (score, text) => expect(scoreText(score)).toBe(text));
+])("an error of %d reads as %s", (score, text) => expect(scoreText("rmse", score)).toBe(text));
+
+test("a share near 0 has four decimals", () => expect(scoreText("r2", -0.00063)).toBe("-0.0006"));
