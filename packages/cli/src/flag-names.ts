@@ -32,6 +32,7 @@ const AS_SUBJECT = /(?<=^|\. )"(\w+)"(?= (?:must|needs|is for|does not|has to|ca
 const AS_OBJECT =
   /(?<=\b(?:[Rr]aise|[Ll]ower|Set|(?:,|or) set|[Gg]ive|needs|opened with|without|whatever|[Nn]ame another|which is|multiple of|run: its|both as|and as) )(?:an? |the )?"(\w+)"(?! (?:column|attribute))/g;
 const AS_OPTION = /\b[Tt]he option "(\w+)"/g;
+const AFTER_FLAG = /(?<=\b[Ss]et --[\w-]+(?:, "\w+")*(?:,| or) )"(\w+)"/g;
 const AS_SWITCH = /\bturn (on|off) the option "(\w+)"/g;
 const WITH_VALUE = /\bset (missing|unknownNodes) to "(\w+)"(?: or "(\w+)")?/g;
 
@@ -41,7 +42,7 @@ export function withFlagNames(message: string, flags: FlagNames): string {
     const flag = flags.get(option);
     return flag ? `give ${state === "on" ? flag : `--no-${flag.slice(2)}`}` : whole;
   });
-  const named = [AS_OPTION, AS_SUBJECT, AS_OBJECT].reduce(
+  const named = [AS_OPTION, AS_SUBJECT, AS_OBJECT, AFTER_FLAG].reduce(
     (text, pattern) => text.replace(pattern, (whole, option) => flags.get(option) ?? whole),
     switched,
   );

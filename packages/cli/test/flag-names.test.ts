@@ -36,3 +36,10 @@ test.each([
 ])("the user's own words stay in %s", (message) => {
   expect(said("train", message)).toBe(message);
 });
+
+test("each option in a list is named by its flag", () => {
+  const flags = new Map(["a", "b", "c"].map((name) => [name, `--${name}`]));
+  expect(withFlagNames('Set the option "a", "b" or "c" to change that.', flags)).toBe(
+    "Set --a, --b or --c to change that.",
+  );
+});

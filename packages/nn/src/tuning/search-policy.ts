@@ -94,7 +94,7 @@ export function turnSeconds({ number, seconds, curve }: TrialState, total: numbe
 /** The time to keep for what follows the search: loading the winner, testing it, the baselines and the report. */
 export function finishingSeconds(trials: readonly TrialState[], total: number, hasReport: boolean): number {
   const { setupSeconds = 0, validationSeconds = 0 } = leaderOf(trials) ?? {};
-  const baselines = 0.3 * ((trials[0]?.seconds ?? 0) - (trials[0]?.laterSeconds ?? 0));
+  const baselines = 0.2 * ((trials[0]?.seconds ?? 0) - (trials[0]?.laterSeconds ?? 0));
   const testing = (hasReport ? 10 : 5) * validationSeconds;
   return Math.min(0.4 * total, 0.02 * total + 2 * setupSeconds + testing + baselines + (hasReport ? 2 : 0));
 }

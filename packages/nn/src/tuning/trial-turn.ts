@@ -58,7 +58,9 @@ async function readCheckpoint({ state, folder }: SearchSetting, trial: TrialStat
   // Accuracy moves in steps and depends on a threshold, so the AUC tells two-class models apart better.
   const isOwn = schedule.monitor === "accuracy" && "auc" in validation && state.given.monitor === undefined;
   state.monitor ??= { name: isOwn ? "auc" : (schedule.monitor ?? Object.keys(validation)[0]), isOwn };
-  const curve = cursor.history.map((report) => scoreOf(state, report));
+  // The first trial may keep its epoch by another score, and is worth no more than the weights that it keeps.
+  const kept = scoreOf(state, cursor.history[cursor.bestAt - 1]);
+  const curve = cursor.history.map((report) => Math.min(kept, scoreOf(state, report)));
   Object.assign(trial, { curve, stepsPerEpoch, validation, schedule });
   return hasReachedLimit(cursor, limitsOf(schedule, stepsPerEpoch, true));
 }
