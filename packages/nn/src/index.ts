@@ -95,7 +95,7 @@ export type {
 } from "./tasks/link/link-options.ts";
 export type { Pairs } from "./tasks/link/link-pairs.ts";
 export { LinkPredictor } from "./tasks/link/link-predictor.ts";
-export type { LinkWindowScores, Ranking } from "./tasks/link/link-scores.ts";
+export type { EdgeTypeScores, LinkWindowScores, Ranking } from "./tasks/link/link-scores.ts";
 export { NodeClassifier, type Prediction } from "./tasks/node/node-classifier.ts";
 export { NodeRegressor, type RegressionPrediction } from "./tasks/node/node-regressor.ts";
 export type { WritePredictionsOptions } from "./tasks/prediction-table.ts";

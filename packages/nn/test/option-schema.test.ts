@@ -28,7 +28,8 @@ const ARGUMENTS = {
   Adam: [layer],
   Adagrad: [layer],
   NodeClassifier: [g, around],
-  LinkPredictor: [g, pairs],
+  ...Object.fromEntries(["NodeRegressor", "GraphClassifier", "GraphRegressor"].map((name) => [name, [g, around]])),
+  ...Object.fromEntries(["LinkPredictor", "EdgeClassifier", "EdgeRegressor"].map((name) => [name, [g, pairs]])),
 };
 
 test("every exported class with options is listed here", () => {

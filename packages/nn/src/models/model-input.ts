@@ -1,3 +1,4 @@
+import { basename } from "node:path";
 import type { Query } from "@hopgraph/engine";
 import { egoPath } from "@hopgraph/engine/internal";
 import type { AttrSchema, EdgeRoute, HopStep, PlanStep, Schema, SubgraphStep, TableSchema } from "@hopgraph/gsl";
@@ -185,6 +186,11 @@ export function checkInput({ views }: ModelInput, schema: Schema): void {
     if (!table) throw modelMismatch(`The model reads the type ${show(type)}, which this graph lacks.`);
     for (const [name, attr] of Object.entries(attrs)) {
       const other: AttrSchema | undefined = table.attrs[name];
+      // By the last part of its name, since a model's folder may have moved.
+      if (attr.encoder && other?.encoder && basename(attr.encoder) !== basename(other.encoder))
+        throw modelMismatch(
+          `The model learned ${show(name)} of ${show(type)} as ${show(attr.encoder)} embeds it, and this graph used ${show(other.encoder)}. Load the graph with the former, or train again.`,
+        );
       if (other?.type === attr.type && other.size === attr.size) continue;
       throw modelMismatch(
         `The model reads the ${attr.type} attribute ${show(name)} of ${show(type)}, which this graph lacks, or has with another type or size.`,

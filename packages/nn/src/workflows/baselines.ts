@@ -40,7 +40,7 @@ export async function withBaselines(
     return alone;
   }
   if (Object.keys(found).length === 0) return alone;
-  const names = [rankingScoreName(test.scores, model.chosenModel.spec.hasRelations), mainScoreName(test)];
+  const names = [...new Set([rankingScoreName(test.scores, model.chosenModel.spec.hasRelations), mainScoreName(test)])];
   return {
     test: test.scores,
     baselines: Object.fromEntries(Object.entries(found).map(([name, { scores }]) => [name, scores])),
