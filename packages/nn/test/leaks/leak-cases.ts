@@ -14,6 +14,12 @@ export const shuffled = (rows, seed) => {
   return rows.map((_, i) => rows[order(i)]);
 };
 
+/** The rows, with one column's values shuffled among them. */
+function withShuffled(rows, column, seed) {
+  const others = shuffled(rows, seed);
+  return rows.map((row, i) => ({ ...row, [column]: others[i][column] }));
+}
+
 export const modelsOf = (task) => Object.keys(MODELS).filter((name) => isServedBy(task, MODELS[name]));
 
 /** Rows from this moment on are the future of the examples whose predictions are compared. */
@@ -68,13 +74,7 @@ const customers = {
     batchSize: 64,
     ...(MODELS[model].reads === "walks" ? { walkLength: 6, edge: "lives" } : { fanouts: [3, 2] }),
   }),
-  withoutSignal: ({ people, orders }, seed) => {
-    const labels = shuffled(
-      people.map(({ y }) => y),
-      seed,
-    );
-    return { people: people.map((row, i) => ({ ...row, y: labels[i] })), orders };
-  },
+  withoutSignal: ({ people, orders }, seed) => ({ people: withShuffled(people, "y", seed), orders }),
   withOtherFuture({ people, orders }) {
     const changed = (row) => ({ ...row, paid: 1e4, note: `new${row.id}`, shop: 0, at: row.at + 5000 });
     return {
@@ -120,13 +120,10 @@ const messages = {
     const shape = { walks: { walkLength: 10 }, ids: {} }[reads] ?? { fanouts: [4] };
     return { ...held, ...shape, batchSize: reads === "walks" ? 16 : 90 };
   },
-  withoutSignal: ({ edges, people }, seed) => {
-    const ends = shuffled(
-      edges.map(({ dst }) => dst),
-      seed,
-    );
-    return { people, edges: edges.map((row, i) => ({ ...row, dst: ends[i] })).filter(({ src, dst }) => src !== dst) };
-  },
+  withoutSignal: ({ edges, people }, seed) => ({
+    people,
+    edges: withShuffled(edges, "dst", seed).filter(({ src, dst }) => src !== dst),
+  }),
   withOtherFuture: ({ edges, people }) => ({
     people,
     edges: edges
@@ -176,13 +173,7 @@ const sessions = {
       .load();
   },
   options: () => ({ batchSize: 64, layers: 2, embedIds: "none" }),
-  withoutSignal: ({ graphs, clicks }, seed) => {
-    const labels = shuffled(
-      graphs.map(({ y }) => y),
-      seed,
-    );
-    return { graphs: graphs.map((row, i) => ({ ...row, y: labels[i] })), clicks };
-  },
+  withoutSignal: ({ graphs, clicks }, seed) => ({ graphs: withShuffled(graphs, "y", seed), clicks }),
   withOtherFuture: ({ graphs, clicks }) => ({
     graphs: graphs.map((row) => (row.part === "test" ? { ...row, y: 1 - row.y } : row)),
     clicks: clicks
@@ -224,13 +215,7 @@ const reviews = {
       })
       .load(),
   options: () => ({ batchSize: 100, fanouts: [3] }),
-  withoutSignal: ({ edges, people }, seed) => {
-    const labels = shuffled(
-      edges.map(({ y }) => y),
-      seed,
-    );
-    return { people, edges: edges.map((row, i) => ({ ...row, y: labels[i] })) };
-  },
+  withoutSignal: ({ edges, people }, seed) => ({ people, edges: withShuffled(edges, "y", seed) }),
   withOtherFuture: ({ edges, people }) => ({
     people,
     edges: edges
