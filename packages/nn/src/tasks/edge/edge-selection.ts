@@ -8,7 +8,8 @@ import { type EdgeTable, positions } from "./edge-table.ts";
  * The edges whose key is at least `from` and below `until`. It is plain data, and means the same on a graph that has grown.
  *
  * @example
- * await model.evaluate({ by: "time", from: Date.UTC(2024, 0, 1) });
+ * using trust = await EdgeClassifier.load("runs/trust", g);
+ * await trust.evaluate({ by: "time", from: Date.UTC(2024, 0, 1) });
  */
 export interface EdgeRange {
   /** The key: an edge's time, or a number from 0 to 1 that its two ends fix, or for `event` its ends and its time. */

@@ -11,7 +11,8 @@ import { type EdgeRows, EdgeTable } from "./edge-table.ts";
  * Edges that need not be in the graph, though their ends must. They have whatever the model reads of an edge.
  *
  * @example
- * await model.predict({ src: [40, 40], dst: ["A-17", "B-2"], attrs: { amount: [12.5, 80] } });
+ * using fraud = await EdgeClassifier.load("runs/fraud", g);
+ * await fraud.predict({ src: [40, 40], dst: ["A-17", "B-2"], attrs: { amount: [12.5, 80] } });
  */
 export interface NewEdges extends Omit<Pairs, "relations"> {
   /** For each attribute, a value for each edge, as a row of a table would hold it. */
