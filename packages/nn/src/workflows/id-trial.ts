@@ -33,31 +33,42 @@ export function mayNeedIds({ spec, recipe }: CheckedRecipe, { plan, schema }: Qu
   });
 }
 
-/** Whether to embed the ids of every type, where the options leave that open and a trial can tell. */
-export async function idsHelp(
-  experiment: TrainingExperiment,
-  checked: CheckedRecipe,
+/** A recipe with its data. */
+export interface PreparedRecipe extends CheckedRecipe {
+  readonly experiment: TrainingExperiment;
+}
+
+async function briefScore({ experiment, ...checked }: PreparedRecipe, options: TrainOptions): Promise<number> {
+  using model = makeModel(experiment, checked, options);
+  let steps = 0;
+  // It ends with an epoch if one ends soon enough, since that leaves the best weights so far.
+  const onEpoch = (): unknown => steps >= TRIAL_STEPS && "stop";
+  const own = { ...pickOptions(SCHEDULE_OPTIONS, options), signal: options.signal, onEpoch };
+  await fitBriefly(experiment, model, own, () => ++steps >= 2 * TRIAL_STEPS);
+  return (await experiment.validate?.(model))?.mainScore as number;
+}
+
+/**
+ * The `plain` recipe with the ids of every type embedded, where the options leave that open and a trial shows that it beats
+ * both that recipe and any `designed` one.
+ */
+export async function withIdsIfBetter(
+  plain: PreparedRecipe,
+  designed: PreparedRecipe | undefined,
   options: TrainOptions,
-): Promise<boolean> {
-  const { validate, query } = experiment;
-  if (!validate || !mayNeedIds(checked, query)) return false;
-  const scores = await onRankZero(processGroupOf(options), "trial", async () => {
-    const found: number[] = [];
-    for (const embedIds of [undefined, "all"]) {
-      using model = makeModel(experiment, { ...checked, recipe: { ...checked.recipe, embedIds } }, options);
-      let steps = 0;
-      // It ends with an epoch if one ends soon enough, since that leaves the best weights so far.
-      const onEpoch = (): unknown => steps >= TRIAL_STEPS && "stop";
-      const own = { ...pickOptions(SCHEDULE_OPTIONS, options), signal: options.signal, onEpoch };
-      await fitBriefly(experiment, model, own, () => ++steps >= 2 * TRIAL_STEPS);
-      found.push((await validate(model)).mainScore);
-    }
-    return found;
+): Promise<PreparedRecipe | undefined> {
+  const { validate, query } = plain.experiment;
+  if (!validate || !mayNeedIds(plain, query)) return undefined;
+  const embedded = { ...plain, recipe: { ...plain.recipe, embedIds: "all" } };
+  const [withIds, without] = await onRankZero(processGroupOf(options), "trial", async () => {
+    const own = await briefScore(embedded, options);
+    const usual = await briefScore(plain, options);
+    // A design may cost much more, so it is tried only if it can change the answer.
+    return [own, designed && own >= usual + LEAST_GAIN ? Math.max(usual, await briefScore(designed, options)) : usual];
   });
-  const helps = scores[1] >= scores[0] + LEAST_GAIN;
-  const [withoutIds, withIds] = scores.map((score) => score.toFixed(3));
+  const helps = withIds >= without + LEAST_GAIN;
   options.onNote?.(
-    `A short trial validated at ${withIds} with embedded ids and ${withoutIds} without, so they are ${helps ? "" : "not "}used. Set "embedIds" to skip it.`,
+    `A short trial validated at ${withIds.toFixed(3)} with embedded ids and ${without.toFixed(3)} without, so they are ${helps ? "" : "not "}used. Set "embedIds" to skip it.`,
   );
-  return helps;
+  return helps ? embedded : undefined;
 }

@@ -1,3 +1,4 @@
+import { relative } from "node:path";
 import type { Graph } from "@hopgraph/engine";
 import { modelMismatch } from "../checks.ts";
 import { trainingRecordOf } from "../incremental/training-state.ts";
@@ -15,40 +16,37 @@ import { FIT_OPTIONS, SCHEDULE_OPTIONS } from "../train/training-spec.ts";
 import { removeSearch } from "../tuning/search-folder.ts";
 import type { TuningResult } from "../tuning/trial.ts";
 import { withBaselines } from "./baselines.ts";
-import { idsHelp } from "./id-trial.ts";
+import { type PreparedRecipe, withIdsIfBetter } from "./id-trial.ts";
 import { type CheckedRecipe, checkRecipe, evidentTask, makeModel } from "./recipe.ts";
 import { loadForCatchUp, runCatchUp } from "./train-catch-up.ts";
 import type { RunOutcome, TrainOptions, TrainResult } from "./train-options.ts";
 import { noteUnusedOptions, VALIDATION_OPTIONS } from "./train-options.ts";
 import { optimismWarning } from "./tuned-run.ts";
-import { type VertexDesign, vertexDesign } from "./vertex-design.ts";
+import { vertexDesign } from "./vertex-design.ts";
 
 const QUERY_NOTE = "Query: ";
 
-/** The data of a run that is not catching up. A new run also gets the ids or the design that its data calls for. */
-async function prepareRun(
-  g: Graph,
-  checked: CheckedRecipe,
-  options: TrainOptions,
-  isResumed: boolean,
-): Promise<CheckedRecipe & { readonly experiment: TrainingExperiment }> {
-  const { task, recipe } = checked;
-  const experiment = await task.prepare(g, recipe);
-  let design: VertexDesign | undefined;
+const prepared = async (g: Graph, checked: CheckedRecipe): Promise<PreparedRecipe> => ({
+  ...checked,
+  experiment: await checked.task.prepare(g, checked.recipe),
+});
+
+/** The recipe and the data of a new run, with the ids or the design that its data calls for. */
+async function prepareNewRun(g: Graph, checked: CheckedRecipe, options: TrainOptions): Promise<PreparedRecipe> {
+  const plain = await prepared(g, checked);
+  let designed: PreparedRecipe | undefined;
+  let chosen: PreparedRecipe | undefined;
   try {
-    if (isResumed) return { ...checked, experiment };
-    if (await idsHelp(experiment, checked, options))
-      return { ...checked, recipe: { ...recipe, embedIds: "all" }, experiment };
-    design = await vertexDesign(g, checked, options);
-  } catch (error) {
-    await experiment.close?.();
-    throw error;
+    const design = await vertexDesign(g, checked, options);
+    const own = { ...options, task: checked.recipe.task, ...design?.options };
+    designed = design && (await prepared(g, checkRecipe(g, own, undefined)));
+    chosen = (await withIdsIfBetter(plain, designed, options)) ?? designed ?? plain;
+    if (design && chosen === designed) options.onNote?.(design.note);
+    return chosen;
+  } finally {
+    for (const unused of [plain, designed])
+      if (unused?.experiment !== chosen?.experiment) await unused?.experiment.close?.();
   }
-  if (!design) return { ...checked, experiment };
-  await experiment.close?.();
-  options.onNote?.(design.note);
-  const designed = checkRecipe(g, { ...options, task: recipe.task, ...design.options }, undefined);
-  return { ...designed, experiment: await task.prepare(g, designed.recipe) };
 }
 
 function noteChoices(experiment: TrainingExperiment, options: TrainOptions): void {
@@ -108,13 +106,15 @@ export async function trainByName(
       data = experiment;
       outcome = await runCatchUp(model, experiment, options);
     } else {
-      const { experiment, ...chosen } = await prepareRun(g, checked, options, saved !== undefined);
+      const { experiment, ...chosen } = await (saved ? prepared(g, checked) : prepareNewRun(g, checked, options));
       data = experiment;
       // At another version, `fit` refuses the run with a more useful message.
       if (isSameVersion) experiment.checkResumed?.(await readHeldOut(saved));
       noteChoices(experiment, options);
       model = makeModel(experiment, chosen, options);
-      if (!saved && folder !== undefined) await removeSearch(folder);
+      // A search in the folder belongs to the run that this one replaces.
+      if (folder !== undefined && (!saved || relative(folder, saved.folder).startsWith("..")))
+        await removeSearch(folder);
       outcome = await runExperiment(model, experiment, options);
       if (tuning) outcome = { ...outcome, tuning, warnings: [...outcome.warnings, optimismWarning(tuning)] };
     }

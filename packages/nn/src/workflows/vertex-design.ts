@@ -13,7 +13,7 @@ import type { TrainOptions } from "./train-options.ts";
 // What searches have found across data sets, as rules for a run that names no design. No rule reads a test label.
 
 /** Options for a run, with the reason for them. */
-export interface VertexDesign {
+interface VertexDesign {
   readonly options: TrainOptions;
   readonly note: string;
 }
