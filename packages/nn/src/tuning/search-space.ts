@@ -25,7 +25,7 @@ const SWITCH = [false, true];
 const LOW_DROPOUTS = [0, 0.1, 0.2, 0.35, 0.5];
 
 const VALUES = {
-  layers: [1, 2, 3, 4, 6, 8, 12, 16],
+  layers: [1, 2, 3, 4, 6, 8, 12, 16, 24],
   hidden: [16, 32, 64, 128, 256, 512],
   dropout: [0, 0.1, 0.2, 0.35, 0.5, 0.6, 0.7, 0.8],
   learningRate: [0.0003, 0.001, 0.003, 0.005, 0.01, 0.02],
@@ -51,7 +51,7 @@ function vertexSpace({ schema }: SpaceContext): SearchSpace {
     portfolio: [
       { model: "sage" },
       { model: "gcn" },
-      { model: "sage", layers: 12, dropout: 0.2, weightDecay: 0, ...DEEP },
+      { model: "sage", layers: 16, dropout: 0.2, weightDecay: 0, ...DEEP },
       { model: "sage", layers: 4, dropout: 0.2, ...DEEP },
       { model: "gcn", layers: 4, hidden: 128, dropout: 0.7, weightDecay: 5e-4, ...DEEP, inputLayer: false },
       { model: "gcn", layers: 3, hidden: 128, dropout: 0.7, weightDecay: 5e-4 },
