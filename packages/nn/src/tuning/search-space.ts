@@ -107,8 +107,9 @@ function edgeSpace(): SearchSpace {
       layers: [1, 2, 3],
       dropout: LOW_DROPOUTS,
       embedIds: ["none", "all"],
+      factors: [0, 16, 32, 64, 128],
     },
-    usual: { ...PLAIN, hidden: 64, dropout: 0.2, embedIds: "none" },
+    usual: { ...PLAIN, hidden: 64, dropout: 0.2, embedIds: "none", factors: 32 },
   };
 }
 

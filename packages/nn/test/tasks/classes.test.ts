@@ -145,7 +145,8 @@ describe("rare classes", () => {
     async (names) => {
       await using g = await ring(2000, (id, noise) => ({ y: names[Number(isRare(id))], x: 2 * isRare(id) + noise() }));
       const checkpoint = folder();
-      using trained = await run(g, { checkpoint });
+      // The ring says nothing of the labels, so the baseline without it may rightly win.
+      using trained = await run(g, { checkpoint, baselines: false });
       const { test: scores, model, best, warnings } = trained;
       expect(warnings).toEqual([]);
       expect(scores.recall).toBeGreaterThan(0.2);

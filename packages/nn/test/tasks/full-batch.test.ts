@@ -36,8 +36,9 @@ test.each([
   ["all neighbours", (g) => around(g, ["all", "all"]), 2, 4],
   ["a hop to all neighbours", (g) => hop(g, "all", "full"), 2, 2],
   ["the first neighbours", (g) => hop(g, 3, "full"), 2, 2],
-  ["one random hop", (g) => around(g, ["all", 3]), 6, 12],
-  ["a random hop", (g) => hop(g, 3, "random"), 6, 6],
+  // Calibration passes over the validation set once more.
+  ["one random hop", (g) => around(g, ["all", 3]), 7, 14],
+  ["a random hop", (g) => hop(g, 3, "random"), 7, 7],
   ["two training batches, and one for validation", (g) => around(g, ["all"], 40), 7, 7],
 ])("three epochs share their tensors only if they are one fixed batch: %s", async (_, query, inputs, blocks) => {
   await using g = await openGraph(withWords());
