@@ -1,62 +1,6 @@
-import type { Attr, Labels, NumberLabels } from "@hopgraph/engine";
+import type { Attr } from "@hopgraph/engine";
 import type { AttrSchema } from "@hopgraph/gsl";
-
-// Copies of a batch's columns, with some values hidden or some rows left out.
-
-type Numbers = Int32Array | Uint8Array | Float32Array | Float64Array | BigInt64Array;
-
-/** The rows of a column with `width` numbers in each. */
-export function takeRows<T extends Numbers>(values: T, rows: readonly number[], width = 1): T {
-  const taken = new (values.constructor as new (length: number) => T)(rows.length * width);
-  for (const [i, row] of rows.entries()) for (let j = 0; j < width; j++) taken[i * width + j] = values[row * width + j];
-  return taken;
-}
-
-/** The new offsets of some rows of lists, and the positions of the entries that are kept. */
-function takeLists(
-  offsets: Int32Array,
-  rows: readonly number[],
-  keeps: (row: number, entry: number) => boolean = () => true,
-): { offsets: Int32Array; entries: number[] } {
-  const bounds = new Int32Array(rows.length + 1);
-  const entries: number[] = [];
-  for (const [i, row] of rows.entries()) {
-    for (let entry = offsets[row]; entry < offsets[row + 1]; entry++) if (keeps(row, entry)) entries.push(entry);
-    bounds[i + 1] = entries.length;
-  }
-  return { offsets: bounds, entries };
-}
-
-function withEntries(attr: Attr<"tokens" | "multihot">, { offsets, entries }: ReturnType<typeof takeLists>): Attr {
-  if (attr.type === "tokens") return { ...attr, offsets, codes: takeRows(attr.codes, entries) };
-  return {
-    ...attr,
-    offsets,
-    indices: takeRows(attr.indices, entries),
-    values: attr.values && takeRows(attr.values, entries),
-  };
-}
-
-export function takeAttr(attr: Attr, rows: readonly number[]): Attr {
-  if (attr.type === "string") return { ...attr, codes: takeRows(attr.codes, rows) };
-  if (attr.type === "tokens" || attr.type === "multihot") return withEntries(attr, takeLists(attr.offsets, rows));
-  return {
-    ...attr,
-    values: takeRows(attr.values, rows, attr.size),
-    valid: attr.valid && takeRows(attr.valid, rows),
-  } as Attr;
-}
-
-export function takeLabels(label: Labels, rows: readonly number[]): Labels {
-  if (!label.offsets) return { ...label, codes: takeRows(label.codes, rows) };
-  const { offsets, entries } = takeLists(label.offsets, rows);
-  return { ...label, offsets, codes: takeRows(label.codes, entries) };
-}
-
-export const takeNumberLabels = ({ values, size }: NumberLabels, rows: readonly number[]): NumberLabels => ({
-  values: takeRows(values, rows, size),
-  size,
-});
+import { takeAttr } from "../tensors/take-rows.ts";
 
 export function rowCount(attr: Attr): number {
   if (attr.type === "string") return attr.codes.length;
@@ -79,7 +23,7 @@ export function hideAttr(
     const own = attr.type === "tokens" ? attr.codes : attr.indices;
     const keeps = (row: number, entry: number): boolean =>
       !isHidden(row) || (code !== undefined && own[entry] !== code);
-    return withEntries(attr, takeLists(attr.offsets, rows, keeps));
+    return takeAttr(attr, rows, keeps);
   }
   const { values, size } = attr;
   if (values instanceof BigInt64Array) {

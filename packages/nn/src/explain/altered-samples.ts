@@ -1,5 +1,5 @@
 import type { Attr, EgoGraph, SubGraph, SubGraphEdges, Vertices } from "@hopgraph/engine";
-import { takeAttr, takeLabels, takeNumberLabels, takeRows } from "./altered-attributes.ts";
+import { takeAttr, takeLabels, takeNumberLabels, takeRows } from "../tensors/take-rows.ts";
 
 // A sample is altered before it becomes tensors, so any network can be explained, and none needs to know of it.
 

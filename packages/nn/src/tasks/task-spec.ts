@@ -54,6 +54,8 @@ export interface TrainingExperiment<Model = TaskModel, TestSet = unknown> extend
 /** The splits of a graph that has changed since a model was trained. Nothing that it has trained on is held out. */
 export interface CatchUpExperiment<TestSet = unknown> extends DataSplits<TestSet> {
   catchUp(options: CatchUpOptions): Promise<CatchUpResult>;
+  /** Sentences on what the catch-up chose on validation, such as a threshold. */
+  decisionNotes?(): string[];
   /** Gives nothing if the split is too small to score. */
   score(split: "validation" | "test", signal?: AbortSignal): Promise<Assessment | undefined>;
   /** As those of a `TrainingExperiment`. */

@@ -33,6 +33,7 @@ export async function runCatchUp(
   const { signal, onNote } = options;
   for (const note of experiment.notes) onNote?.(note);
   const { since, version, seeds, ...result } = await experiment.catchUp(pickOptions(CATCH_UP_OPTIONS, options));
+  for (const note of (seeds > 0 && experiment.decisionNotes?.()) || []) onNote?.(note);
   const validation = seeds > 0 ? result.best.validation : (await experiment.score("validation", signal))?.scores;
   const best = { ...result.best, validation };
   const test = await experiment.score("test", signal);

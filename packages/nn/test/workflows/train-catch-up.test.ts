@@ -83,3 +83,14 @@ test("a tiny gain and a removal have no test score, and say so; other options ar
   await expect(again({ hidden: 9 })).rejects.toThrow('its "hidden" differs');
   await expect(outcome(g, { replay: 1 })).rejects.toThrow('needs "resume"');
 });
+
+test("a catch-up says which threshold it has chosen again", async () => {
+  const people = (first, n) => range(n).map((i) => person(first + i, { club: i % 8 ? "usual" : "rare" }));
+  await using g = await load(people(0, 80));
+  const checkpoint = folder();
+  await outcome(g, { ...FIRST, checkpoint, baselines: false });
+  await g.update({ nodes: { v: people(80, 40) } });
+  const notes = [];
+  await outcome(g, { checkpoint, resume: true, baselines: false, onNote: (note) => notes.push(note) });
+  expect(notes.join()).toMatch(/"rare" is predicted from a probability of/);
+});

@@ -6,6 +6,7 @@ import { concatColumns } from "../../ops/concat.ts";
 import { toDense } from "../../ops/sparse.ts";
 import { floatMatrix } from "../../tensors/from-arrays.ts";
 import { type RowTensors, vertexTensors } from "../../tensors/row-tensors.ts";
+import { takeRows } from "../../tensors/take-rows.ts";
 import type { SplitName, TrainingExample } from "../examples.ts";
 import type { LabelHead } from "../heads/head.ts";
 import { labelBaselines, type OwnInputs } from "../label-baselines.ts";
@@ -18,7 +19,6 @@ import type { EdgeTable } from "./edge-table.ts";
 import type { EdgeTaskModel } from "./edge-task-model.ts";
 import { statisticsLayout } from "./label-statistics.ts";
 import { FIRST_MEAN } from "./label-totals.ts";
-import { takeRows } from "./take-rows.ts";
 
 /** The encoded attributes of several tables, side by side. */
 class JoinedFeatures extends Layer {

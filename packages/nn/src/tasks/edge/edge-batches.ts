@@ -4,12 +4,12 @@ import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { tf } from "../../backend/tf.ts";
 import type { ChosenModel } from "../../models/choose-model.ts";
 import { floatMatrix, whileBorrowing } from "../../tensors/from-arrays.ts";
+import { takeColumns, takeRows } from "../../tensors/take-rows.ts";
 import { AROUND, type EdgeInput, ownTensors, tensorsWithoutLabels, typesAlongside } from "./edge-input.ts";
 import type { EdgeTensors } from "./edge-network.ts";
 import type { EdgeRows } from "./edge-table.ts";
 import { type StatisticsDesign, statisticsLayout } from "./label-statistics.ts";
 import { countOf, LABEL_COUNT } from "./label-totals.ts";
-import { takeColumns, takeRows } from "./take-rows.ts";
 
 /** Some edges, each with the statistics of the labels that it may see. */
 export interface EdgeExamples {

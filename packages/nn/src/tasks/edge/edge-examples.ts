@@ -1,11 +1,11 @@
 import type { InheritedOptions } from "../../incremental/training-state.ts";
+import { takeRows } from "../../tensors/take-rows.ts";
 import type { EdgeExamples } from "./edge-batches.ts";
 import type { EdgeReadout } from "./edge-readout.ts";
 import { type EdgeSelection, keysOf, labelledRowsIn } from "./edge-selection.ts";
 import type { EdgeSplits } from "./edge-splits.ts";
 import { type EdgeTable, positions } from "./edge-table.ts";
 import { statisticsLayout } from "./label-statistics.ts";
-import { takeRows } from "./take-rows.ts";
 
 // Whose labels the edges of each split may read.
 

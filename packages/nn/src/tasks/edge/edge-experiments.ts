@@ -78,6 +78,7 @@ export async function edgeCatchUpExperiment(
         options,
         edgeDeltaFinder(readout, options, async () => splits),
       ),
+    decisionNotes: () => readout.head.decisionNotes(),
     async score(split, signal) {
       if ((await labelledRowsIn(await readout.table(model.graph.pin()), splits[split])).length === 0) return undefined;
       return split === "test" ? model.assess(splits.test as EdgeSelection, signal) : validate(model, splits, signal);

@@ -6,10 +6,10 @@ import { modelAttr } from "../../features/attribute-encoders.ts";
 import { type AttrSchemas, type ModelInput, modelInput } from "../../models/model-input.ts";
 import { type RowTensors, rowTensors } from "../../tensors/row-tensors.ts";
 import { SubGraphTensors } from "../../tensors/sub-graph-tensors.ts";
+import { takeAttr, takeRows } from "../../tensors/take-rows.ts";
 import type { EdgeRows, EdgeTable } from "./edge-table.ts";
 import { weightsAreLabels } from "./label-copies.ts";
 import { fitEncoding, type LabelEncoding } from "./label-encoding.ts";
-import { takeAttr, takeRows } from "./take-rows.ts";
 
 /** What a model reads of an edge beside its neighbourhood. It is saved with the weights. */
 export interface EdgeInput {

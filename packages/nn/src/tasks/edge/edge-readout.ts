@@ -8,6 +8,7 @@ import type { ModelInput } from "../../models/model-input.ts";
 import { passOn } from "../../option-schema.ts";
 import type { StateDict } from "../../state.ts";
 import { computeValues } from "../../tensors/from-arrays.ts";
+import { HeadedNetwork } from "../headed-network.ts";
 import type { Assessment, HeadFactory, LabelHead, ScoredBatch } from "../heads/head.ts";
 import type { ModelDescription } from "../task-model.ts";
 import { EarlierLabels } from "./earlier-labels.ts";
@@ -23,7 +24,6 @@ import {
 } from "./edge-input.ts";
 import { EdgeNetwork } from "./edge-network.ts";
 import { EdgeTable } from "./edge-table.ts";
-import { HeadedNetwork } from "./headed-network.ts";
 import { encodeLabels } from "./label-encoding.ts";
 import { type LabelStatistics, type StatisticsDesign, statisticsLayout } from "./label-statistics.ts";
 import { OtherLabels } from "./other-labels.ts";
@@ -59,7 +59,7 @@ export class EdgeReadout {
     this.input = saved?.input ?? inputWithoutLabels(this.query, typesAlongside(g.schema, route.edge));
     this.edgeInput = saved?.edgeInput ?? edgeInputOf(userQuery);
     this.#makeHead = (own) => makeHead(g.schema.edges[route.edge], route.edge, own);
-    this.model = new HeadedNetwork(this.#makeHead, (size) => this.#makeNetwork(size), trainingState, saved);
+    this.model = new HeadedNetwork(this.#makeHead(saved), (size) => this.#makeNetwork(size), trainingState);
   }
 
   get head(): LabelHead {
@@ -107,7 +107,7 @@ export class EdgeReadout {
     const before = this.edgeInput;
     this.edgeInput = saved.edgeInput ?? before;
     try {
-      this.model.restore(saved, weights);
+      this.model.restore(this.#makeHead(saved), weights);
     } catch (error) {
       this.edgeInput = before;
       throw error;

@@ -1,13 +1,13 @@
 import { splitNames } from "@hopgraph/engine/internal";
 import { counted, show, withCommas } from "@hopgraph/gsl";
 import { badArgument } from "../../checks.ts";
+import { takeRows } from "../../tensors/take-rows.ts";
 import { OWN_SPLIT_IN_TIME, RANDOM_IN_TIME } from "../data-notes.ts";
 import type { TaskOptions } from "../default-queries.ts";
 import { SPLITS, type SplitName } from "../examples.ts";
 import { sharesOf, splitMethod } from "../vertex/vertex-splits.ts";
 import { type EdgeRange, type EdgeSelection, keysOf, labelledRowsIn } from "./edge-selection.ts";
 import type { EdgeTable } from "./edge-table.ts";
-import { takeRows } from "./take-rows.ts";
 
 export interface EdgeSplits {
   readonly train: EdgeSelection;

@@ -1,6 +1,7 @@
 import type { Graph } from "@hopgraph/engine";
 import { counted, shortened } from "@hopgraph/gsl";
 import { openModel } from "../../saving/model-folder.ts";
+import { takeRows } from "../../tensors/take-rows.ts";
 import { HEAD_OPTIONS, hasLabels } from "../heads/label-heads.ts";
 import { type ReportBlock, randomPositions } from "../report-blocks.ts";
 import type { ModelDescription } from "../task-model.ts";
@@ -14,7 +15,6 @@ import { passesMessages } from "./edge-options.ts";
 import { edgePredictionTable } from "./edge-predictions.ts";
 import { type EdgeSelection, labelledRowsIn } from "./edge-selection.ts";
 import type { EdgeTaskModel } from "./edge-task-model.ts";
-import { takeRows } from "./take-rows.ts";
 
 const OPTIONS = { ...EDGE_TASK_OPTIONS, ...EDGE_NETWORK_OPTIONS, ...HEAD_OPTIONS };
 

@@ -116,6 +116,7 @@ export async function vertexCatchUpExperiment(
     testSet,
     catchUp: (options) =>
       catchUp(model, g, options, vertexDeltaFinder(readout, { ...options, train: idsOf(rows.train), validation })),
+    decisionNotes: () => readout.head.decisionNotes(),
     async score(split) {
       const remaining = await existingIds(graph, type, idsOf(rows[split]));
       return remaining.length > 0 ? model.assess(remaining) : undefined;

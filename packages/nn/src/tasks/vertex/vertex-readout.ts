@@ -2,7 +2,6 @@ import type { Batch, DatasetOptions, Graph } from "@hopgraph/engine";
 import { type Query, type Schema, show, type VertexSourceStep } from "@hopgraph/gsl";
 import { badArgument, checkScores, modelMismatch } from "../../checks.ts";
 import type { InheritedOptions, TrainingState } from "../../incremental/training-state.ts";
-import { widenOutputs } from "../../incremental/widen.ts";
 import { collect } from "../../infer/collect.ts";
 import { currentTime, nodeBatches, nodeTensors, withSeeds } from "../../infer/node-batches.ts";
 import { readVertices, type Selection } from "../../infer/selection.ts";
@@ -16,6 +15,7 @@ import { computeValues } from "../../tensors/from-arrays.ts";
 import type { GraphTensors } from "../../tensors/to-tensors.ts";
 import type { TrainingSchedule } from "../../train/training-spec.ts";
 import { atListedTimes, type SplitName, type TrainingExample, targetsOf } from "../examples.ts";
+import { HeadedNetwork } from "../headed-network.ts";
 import type { Assessment, HeadFactory, LabelHead, ScoredBatch } from "../heads/head.ts";
 import type { ModelDescription } from "../task-model.ts";
 
@@ -33,23 +33,19 @@ export interface ExampleBatch {
 }
 
 /** Gives a row of outputs for each example whose entity is a vertex. It makes the network, and runs it on a pinned graph. */
-export class VertexReadout<H extends LabelHead = LabelHead> {
-  /** When the head needs more outputs, both are replaced. */
-  network: VertexNetwork;
-  #head: H;
-  #decisions?: object;
+export class VertexReadout {
+  readonly model: HeadedNetwork<VertexNetwork>;
   readonly type: string;
   /** The one that the network reads. */
   readonly query: Query;
   readonly input: ModelInput;
-  readonly #untouched: { readonly network: VertexNetwork; readonly revision: number };
 
   constructor(
     schema: Schema,
     readonly userQuery: Query,
     readonly chosen: ChosenVertexModel,
     readonly trainingState: TrainingState,
-    private readonly makeHead: HeadFactory<H>,
+    private readonly makeHead: HeadFactory<LabelHead>,
     saved?: Partial<ModelDescription>,
   ) {
     const [source] = userQuery.plan.steps;
@@ -57,17 +53,20 @@ export class VertexReadout<H extends LabelHead = LabelHead> {
     this.type = source.type;
     this.query = withSeeds(userQuery, chosen.spec.reads === "walks");
     this.input = saved?.input ?? modelInput(this.query);
-    this.#head = makeHead(schema.nodes[this.type], this.type, saved);
-    this.network = this.#makeNetwork(this.#head);
-    this.#untouched = { network: this.network, revision: this.network.revision };
+    const { type, input } = this;
+    this.model = new HeadedNetwork(
+      makeHead(schema.nodes[type], type, saved),
+      (outputSize) => chosen.spec.vertex.make({ query: userQuery, type, input, outputSize }, chosen.options),
+      trainingState,
+    );
   }
 
-  /** The head, with what the last run decided. */
-  get head(): H {
-    const { decisions } = this.trainingState.learned;
-    if (decisions !== this.#decisions) this.#head = this.#head.withDecisions(decisions);
-    this.#decisions = decisions;
-    return this.#head;
+  get network(): VertexNetwork {
+    return this.model.network;
+  }
+
+  get head(): LabelHead {
+    return this.model.head;
   }
 
   /** Gives a network that has never been trained the outputs of the run that it resumes, or else those that a graph needs. */
@@ -77,8 +76,8 @@ export class VertexReadout<H extends LabelHead = LabelHead> {
     options: object,
     earlier?: Partial<ModelDescription>,
   ): Promise<void> {
-    const { type, network } = this;
-    if (network !== this.#untouched.network || network.revision !== this.#untouched.revision) return;
+    const { type, model } = this;
+    if (!model.isUnused) return;
     const all = (): Promise<unknown[]> =>
       readVertices(g, type, undefined, (_, rows, row) => this.head.targetAt(rows, row));
     const train = targetsOf(examples.filter(({ split }) => split === "train"));
@@ -86,24 +85,15 @@ export class VertexReadout<H extends LabelHead = LabelHead> {
       ? this.makeHead(g.schema.nodes[type], type, earlier)
       : await this.head.fittedTo(train, all, type, options);
     if (earlier?.input) this.head.checkResumed?.(head, type);
-    if (head.size < this.head.size) this.#replace(head, () => undefined);
-    else if (head.size === this.head.size) this.#setHead(head);
-  }
-
-  /** Gives the network the outputs that a wider head adds. */
-  async widenTo(head: H): Promise<void> {
-    if (head === this.head) return;
-    this.trainingState.checkIdle();
-    const moments = await this.trainingState.moments();
-    const sizes = [this.head.size, head.size] as const;
-    this.#replace(head, (wide) => this.trainingState.keepMoments(widenOutputs(this.network, wide, sizes, moments)));
+    if (head.size < this.head.size) model.reset(head);
+    else if (head.size === this.head.size) model.setHead(head);
   }
 
   restore({ schema }: Graph, saved: Partial<ModelDescription>, weights: StateDict): void {
     const head = this.makeHead(schema.nodes[this.type], this.type, saved);
-    if (head.size !== this.head.size) this.#replace(head, (network) => network.restore(weights));
+    if (head.size !== this.head.size) this.model.restore(head, weights);
     else this.network.restore(weights);
-    this.#setHead(head);
+    this.model.setHead(head);
   }
 
   /** The examples of a selection, or of a query's own seeds. A vertex without a target gives none. */
@@ -222,26 +212,5 @@ export class VertexReadout<H extends LabelHead = LabelHead> {
       sampling: { seed: chosen.options.seed, workers: chosen.workers, ids, times, shuffle: false },
       moment: chosen.spec.readsTime ? currentTime(g) : undefined,
     };
-  }
-
-  #setHead(head: H): void {
-    this.#head = head;
-    this.#decisions = undefined;
-  }
-
-  #makeNetwork({ size: outputSize }: H): VertexNetwork {
-    const { userQuery: query, type, input, chosen } = this;
-    return chosen.spec.vertex.make({ query, type, input, outputSize }, chosen.options);
-  }
-
-  #replace(head: H, fill: (network: VertexNetwork) => void): void {
-    let unused = this.#makeNetwork(head);
-    try {
-      fill(unused);
-      [this.network, unused] = [unused, this.network];
-      this.#setHead(head);
-    } finally {
-      unused.dispose();
-    }
   }
 }

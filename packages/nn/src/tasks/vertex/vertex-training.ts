@@ -114,7 +114,7 @@ export async function vertexTraining(
   readout.head.checkLabels(g.schema.nodes[readout.type], readout.type);
   const head = readout.head.extendedTo(targetsOf(all));
   const objective = head.objective(targetsOf(examples), targetsOf(heldOut), options);
-  await readout.widenTo(head);
+  await readout.model.widenTo(head);
   const { network } = readout;
   const training = { ...subset, readout, g, examples, objective, signal, group };
   const spec = await (network instanceof WalkClassifier

@@ -1,9 +1,8 @@
-import type { TrainingState } from "../../incremental/training-state.ts";
-import { widenOutputs } from "../../incremental/widen.ts";
-import type { Layer } from "../../layer.ts";
-import type { StateDict } from "../../state.ts";
-import type { LabelHead } from "../heads/head.ts";
-import type { ModelDescription } from "../task-model.ts";
+import type { TrainingState } from "../incremental/training-state.ts";
+import { widenOutputs } from "../incremental/widen.ts";
+import type { Layer } from "../layer.ts";
+import type { StateDict } from "../state.ts";
+import type { LabelHead } from "./heads/head.ts";
 
 /** A network and the head that reads its outputs. When either needs another shape, the network is replaced. */
 export class HeadedNetwork<Network extends Layer> {
@@ -13,12 +12,11 @@ export class HeadedNetwork<Network extends Layer> {
   #unusedRevision?: number;
 
   constructor(
-    private readonly makeHead: (saved?: Partial<ModelDescription>) => LabelHead,
+    head: LabelHead,
     private readonly makeNetwork: (outputSize: number) => Network,
     private readonly trainingState: TrainingState,
-    saved?: Partial<ModelDescription>,
   ) {
-    this.#head = makeHead(saved);
+    this.#head = head;
     this.network = makeNetwork(this.#head.size);
     this.#unusedRevision = this.network.revision;
   }
@@ -29,6 +27,12 @@ export class HeadedNetwork<Network extends Layer> {
     if (decisions !== this.#decisions) this.#head = this.#head.withDecisions(decisions);
     this.#decisions = decisions;
     return this.#head;
+  }
+
+  /** Takes another head of the same size, and keeps the network. */
+  setHead(head: LabelHead): void {
+    this.#head = head;
+    this.#decisions = undefined;
   }
 
   /** Whether it has been neither trained nor restored. */
@@ -51,8 +55,8 @@ export class HeadedNetwork<Network extends Layer> {
     this.#replace(head, (wide) => this.trainingState.keepMoments(widenOutputs(this.network, wide, sizes, moments)));
   }
 
-  restore(saved: Partial<ModelDescription>, weights: StateDict): void {
-    this.#replace(this.makeHead(saved), (network) => network.restore(weights));
+  restore(head: LabelHead, weights: StateDict): void {
+    this.#replace(head, (network) => network.restore(weights));
   }
 
   #replace(head: LabelHead, fill: (network: Network) => void): void {
@@ -65,8 +69,7 @@ export class HeadedNetwork<Network extends Layer> {
     }
     this.network.dispose();
     this.network = made;
-    this.#head = head;
-    this.#decisions = undefined;
+    this.setHead(head);
     this.#unusedRevision = undefined;
   }
 }
