@@ -11,7 +11,9 @@ import { readTensors, writeTensors } from "./safetensors.ts";
 // first, so renaming the description into place is the one step at which the folder changes from old to new.
 
 const FORMAT = "hopgraph-model";
-const VERSION = 1;
+/** Format 2 has the same layout, but may hold what a reader of format 1 would pass over: calibration, numbers, edge weights. */
+const VERSION = 2;
+const READ_VERSIONS: readonly unknown[] = [1, VERSION];
 const DESCRIPTION = "model.json";
 /** Tensors, and the drafts that earlier releases leave when they are killed. */
 const OUR_FILES = /^(?:(?:weights|training)-[0-9a-f]{16}\.safetensors|\.draft-[0-9a-f-]{36})$/;
@@ -111,8 +113,8 @@ export async function openModel<Description>(folder: string): Promise<SavedModel
   const description = await withLoadErrors(join(folder, DESCRIPTION), async (path) => {
     const { sha256, ...body } = JSON.parse(await readFile(path, "utf8")) ?? {};
     if (body.format !== FORMAT) throw new Error("it does not describe a Hopgraph model");
-    if (body.version !== VERSION)
-      throw new Error(`its format version is ${body.version}, and this release reads ${VERSION}`);
+    if (!READ_VERSIONS.includes(body.version))
+      throw new Error(`its format version is ${body.version}, and this release reads up to ${VERSION}`);
     if (sha256 !== checksum(body)) throw new Error("it is damaged, or has been edited");
     return body;
   });

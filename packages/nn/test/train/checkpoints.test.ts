@@ -85,8 +85,8 @@ test("damaged, newer and foreign files are refused by name", async () => {
   await expectRefusal("training", (bytes) => bytes.fill(7, bytes.length - 1), "it is damaged");
   await expectRefusal(
     "model",
-    (bytes) => String(bytes).replace('"version":1', '"version":2'),
-    "its format version is 2",
+    (bytes) => String(bytes).replace('"version":2', '"version":3'),
+    "its format version is 3",
   );
   await expectRefusal("model", (bytes) => String(bytes).replace('"hidden":8', '"hidden":9'), "it is damaged");
   const foreign = folder({ "model.json": { modelTopology: {} } });
