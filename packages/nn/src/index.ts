@@ -21,7 +21,13 @@ export { SageConv } from "./conv/sage-conv.ts";
 export type { TgatConvOptions } from "./conv/tgat-conv.ts";
 export { TgatConv } from "./conv/tgat-conv.ts";
 export { TimeEncoder } from "./conv/time-encoder.ts";
-export type { AttributeReason, ExplainOptions, Explanation, NeighbourReason } from "./explain/explanation.ts";
+export type {
+  AttributeReason,
+  ExplainOptions,
+  Explanation,
+  LabelReason,
+  NeighbourReason,
+} from "./explain/explanation.ts";
 export { plotExplanation } from "./explain/plot-explanation.ts";
 export type { EmbeddingOptions } from "./features/embedding.ts";
 export { Embedding } from "./features/embedding.ts";
@@ -74,6 +80,7 @@ export { type Neighbour, VectorIndex, type VectorIndexOptions } from "./search/v
 export { attributeVectors, type Vectors } from "./search/vectors.ts";
 export type { StateDict, StoredTensor } from "./state.ts";
 export { type EdgeTask, type EdgeTaskOptions, edgeTask } from "./tasks/edge/edge-defaults.ts";
+export type { ExplainedEdge } from "./tasks/edge/edge-explanation.ts";
 export { EdgeClassifier, EdgeRegressor } from "./tasks/edge/edge-models.ts";
 export type { EdgeCatchUpOptions, EdgeFitOptions, EdgeModelOptions } from "./tasks/edge/edge-options.ts";
 export type { EdgeRange, EdgeSelection } from "./tasks/edge/edge-selection.ts";

@@ -21,8 +21,10 @@ async function run(folder: string, location: string, flags: PredictFlags): Promi
   using interrupt = interruption();
   const { signal } = interrupt;
   try {
-    if (options.explain && ids === undefined)
-      say("Reasons take up to some hundred runs of the model a row. --ids picks a few rows.");
+    if (options.explain && ids === undefined && options.pairs === undefined)
+      say(
+        "Reasons take up to some hundred runs of the model a row. --ids picks a few vertices, and --pairs a few edges.",
+      );
     const exact = sampled ? false : options.exact;
     const rows = await writePredictions(folder, g, out, { ...options, vertices: ids ?? split, exact, signal });
     say(`Wrote ${rows} row${rows === 1 ? "" : "s"} to ${out}.`);
@@ -39,7 +41,7 @@ export const predictCommand = new Command("predict")
   .addArgument(graphArgument())
   .requiredOption("--out <file>", "a .csv, .parquet or .arrow file", parseOutputPath)
   .addOption(new Option("--ids <id...>", "only these vertices").conflicts("split"))
-  .option("--split <name>", "only the vertices of this split")
+  .option("--split <name>", "only the vertices or edges of this split")
   .option("--sampled", "sample neighbours as in training")
   .addOption(backendOption())
   .addOption(memoryOption())

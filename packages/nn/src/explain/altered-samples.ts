@@ -4,7 +4,7 @@ import { takeAttr, takeLabels, takeNumberLabels, takeRows } from "../tensors/tak
 // A sample is altered before it becomes tensors, so any network can be explained, and none needs to know of it.
 
 export type Sample = EgoGraph | SubGraph;
-type Attrs = Readonly<Record<string, Attr>>;
+export type Attrs = Readonly<Record<string, Attr>>;
 
 /** Rows of a sample that share their columns. */
 export interface SampleRows {

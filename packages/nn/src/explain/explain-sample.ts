@@ -1,9 +1,10 @@
-import type { Attr, Id } from "@hopgraph/engine";
+import type { Id } from "@hopgraph/engine";
 import type { Schema } from "@hopgraph/gsl";
-import { hideAttr, rowCount } from "./altered-attributes.ts";
-import type { Sample, SampledVertex, SampleRows } from "./altered-samples.ts";
+import type { Attrs, Sample, SampledVertex } from "./altered-samples.ts";
 import { sampledVertices, withAttrs, withoutVertices } from "./altered-samples.ts";
-import type { AttributeReason, ExplainOptions, Explanation } from "./explanation.ts";
+import type { AttributeCandidate, OwnRow, SeedVertex } from "./attribute-candidates.ts";
+import { attributeCandidates, hideInOwnRow, hidingAttributes } from "./attribute-candidates.ts";
+import type { ExplainOptions, Explanation } from "./explanation.ts";
 import { strongestCandidates } from "./occlusion-search.ts";
 
 // Occlusion (Zeiler and Fergus, 2014): a reason's effect is measured by hiding it and running the model again.
@@ -14,107 +15,62 @@ export interface ExplainedValue {
   readonly score: number;
 }
 
-/** A longer vector is hidden as a whole, since its single numbers seldom mean anything. */
-const MOST_ENTRIES = 32;
-
-interface AttributeCandidate extends Omit<AttributeReason, "effect"> {
-  /** The position or the token's code, for a piece of the attribute. */
-  readonly code?: number;
+/** All that a model reads of one example. */
+export interface SampledExample {
+  /** One, or one for each end of a pair. */
+  readonly samples: readonly Sample[];
+  /** For a pair: which of the seeds is its source. */
+  readonly source?: { readonly type: string; readonly index: number };
+  readonly edge?: OwnRow;
 }
 
-function ownCandidates(attr: Attr, row: number): Pick<AttributeCandidate, "entry" | "code" | "value">[] {
-  if (attr.type === "string") return attr.codes[row] < 0 ? [] : [{ value: attr.vocabulary[attr.codes[row]] }];
-  if (attr.type === "tokens" || attr.type === "multihot") {
-    const codes = (attr.type === "tokens" ? attr.codes : attr.indices).subarray(
-      attr.offsets[row],
-      attr.offsets[row + 1],
-    );
-    return [...new Set(codes)].map((code) => ({ code, entry: attr.type === "tokens" ? attr.vocabulary[code] : code }));
+/** How far hiding something moves a prediction. The score only orders those that the value cannot tell apart. */
+export function outcomeOf(whole: ExplainedValue, without: ExplainedValue): { effect: number; strength: number } {
+  const effect = whole.value - without.value;
+  return { effect, strength: Math.abs(effect) + 1e-9 * Math.abs(Math.tanh((whole.score - without.score) / 10)) };
+}
+
+/** The vertices of some samples, each where it is nearest. */
+function verticesOf({ samples, source }: SampledExample): { seeds: SeedVertex[]; neighbours: SampledVertex[] } {
+  const nearest = new Map<string, SampledVertex>();
+  for (const vertex of samples.flatMap(sampledVertices).sort((a, b) => a.hop - b.hop)) {
+    const key = `${vertex.vertices.index[vertex.row]} ${vertex.vertices.type}`;
+    if (!nearest.has(key)) nearest.set(key, vertex);
   }
-  const { values, size, valid } = attr;
-  const at = (j: number): number => {
-    const value = values[row * size + j];
-    return typeof value === "bigint" ? Number(value) : Number(value.toPrecision(7));
+  const roleOf = ({ vertices, row }: SampledVertex): SeedVertex["of"] => {
+    if (!source) return "own";
+    return vertices.type === source.type && vertices.index[row] === source.index ? "source" : "destination";
   };
-  if (valid?.[row] === 0) return [];
-  if (size === 1) return [{ value: at(0) }];
-  return size > MOST_ENTRIES ? [{}] : Array.from({ length: size }, (_, j) => ({ code: j, entry: j, value: at(j) }));
+  const all = [...nearest.values()];
+  const seeds = all.filter(({ hop }) => hop === 0).map((seed) => ({ ...seed, of: roleOf(seed) }));
+  return { seeds, neighbours: all.slice(seeds.length) };
 }
 
-function attributeCandidates(sample: Sample, seeds: readonly SampledVertex[]): AttributeCandidate[] {
-  const shared = new Map<string, AttributeCandidate>();
-  withAttrs(sample, ({ of: table, type, attrs }) => {
-    for (const [attribute, attr] of Object.entries(attrs).filter(([, own]) => rowCount(own) > 0)) {
-      const isSplit = attr.type === "vector" && attr.size > 1 && attr.size <= MOST_ENTRIES;
-      for (const code of isSplit ? Array(attr.size).keys() : [undefined]) {
-        const candidate = {
-          of: table === "edges" ? "edges" : "neighbours",
-          type,
-          attribute,
-          entry: code,
-          code,
-        } as const;
-        shared.set(JSON.stringify(candidate), candidate);
-      }
-    }
-    return attrs;
-  });
-  const own = seeds.flatMap(({ vertices: { type, attrs }, row }) =>
-    Object.entries(attrs).flatMap(([attribute, attr]) =>
-      ownCandidates(attr, row).map((piece) => ({ of: "own", type, attribute, ...piece }) as const),
-    ),
-  );
-  return [...shared.values(), ...own];
-}
-
-function hidingAttributes(
-  schema: Schema,
-  seeds: readonly SampledVertex[],
-  hidden: readonly AttributeCandidate[],
-): (rows: SampleRows) => SampleRows["attrs"] {
-  return ({ of: table, type, attrs, vertices }) => {
-    const own = new Set(
-      seeds.filter((seed) => seed.vertices.type === type).map((seed) => seed.vertices.index[seed.row]),
-    );
-    const isOwn = (row: number): boolean =>
-      vertices !== undefined && !vertices.aggregate && own.has(vertices.index[row]);
-    const changed = { ...attrs };
-    for (const { of, attribute, code } of hidden.filter((candidate) => candidate.type === type)) {
-      if ((of === "edges") !== (table === "edges") || !Object.hasOwn(attrs, attribute)) continue;
-      const isHidden = (row: number): boolean => isOwn(row) === (of === "own");
-      changed[attribute] = hideAttr(changed[attribute], schema[table][type].attrs[attribute], isHidden, code);
-    }
-    return changed;
-  };
-}
-
-/** The reasons for what `predict` gives on the sample of one example. */
+/** The reasons for what `predict` gives on one example. Its second argument is the attributes of the `edge`. */
 export async function explainSample(
-  sample: Sample,
+  example: SampledExample,
   schema: Schema,
-  predict: (sample: Sample) => ExplainedValue,
+  predict: (samples: readonly Sample[], attrs?: Attrs) => ExplainedValue,
   { top = 10, signal }: ExplainOptions,
 ): Promise<Pick<Explanation, "value" | "attributes" | "neighbours">> {
-  const { value, score } = predict(sample);
-  const outcomeOf = (altered: Sample): { effect: number; strength: number } => {
-    const without = predict(altered);
-    const effect = value - without.value;
-    // The score only orders those that the value cannot tell apart.
-    return { effect, strength: Math.abs(effect) + 1e-9 * Math.abs(Math.tanh((score - without.score) / 10)) };
+  const { samples, edge } = example;
+  const whole = predict(samples, edge?.attrs);
+  const { seeds, neighbours: others } = verticesOf(example);
+  const hideAttributes = (hidden: readonly AttributeCandidate[]): ReturnType<typeof outcomeOf> => {
+    const altered = samples.map((sample) => withAttrs(sample, hidingAttributes(schema, seeds, hidden)));
+    return outcomeOf(whole, predict(altered, edge && hideInOwnRow(edge, hidden)));
   };
-  const all = sampledVertices(sample);
-  const seeds = all.filter(({ hop }) => hop === 0);
-  const hideAttributes = (hidden: readonly AttributeCandidate[]): ReturnType<typeof outcomeOf> =>
-    outcomeOf(withAttrs(sample, hidingAttributes(schema, seeds, hidden)));
   const hideVertices = (hidden: readonly SampledVertex[]): ReturnType<typeof outcomeOf> => {
     const indices = new Map(hidden.map(({ vertices }) => [vertices.type, new Set<number>()]));
     for (const { vertices, row } of hidden) indices.get(vertices.type)?.add(vertices.index[row]);
-    return outcomeOf(withoutVertices(sample, (type, index) => indices.get(type)?.has(index) === true));
+    const isRemoved = (type: string, index: number): boolean => indices.get(type)?.has(index) === true;
+    const altered = samples.map((sample) => withoutVertices(sample, isRemoved));
+    return outcomeOf(whole, predict(altered, edge?.attrs));
   };
-  const attributes = await strongestCandidates(attributeCandidates(sample, seeds), hideAttributes, top, signal);
-  const neighbours = await strongestCandidates(all.slice(seeds.length), hideVertices, top, signal);
+  const attributes = await strongestCandidates(attributeCandidates(samples, seeds, edge), hideAttributes, top, signal);
+  const neighbours = await strongestCandidates(others, hideVertices, top, signal);
   return {
-    value,
+    value: whole.value,
     attributes: attributes.map(([{ code: _, ...reason }, { effect }]) => ({ ...reason, effect })),
     neighbours: neighbours.map(([{ vertices, row, hop }, { effect }]) => ({
       type: vertices.type,

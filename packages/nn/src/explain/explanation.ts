@@ -1,4 +1,5 @@
 import type { Id } from "@hopgraph/engine";
+import { counted } from "@hopgraph/gsl";
 import type { ClassName } from "../classes.ts";
 import { atLeast, checkedLater, type OptionsOf, option, SIGNAL } from "../option-schema.ts";
 
@@ -17,14 +18,14 @@ export interface ExplainOptions extends OptionsOf<typeof EXPLAIN_OPTIONS> {}
 
 /** An attribute, or a piece of one, that a prediction rests on. */
 export interface AttributeReason {
-  /** Whose it is: the example's own, that of all its neighbours of a type, or that of the edges around it. */
-  readonly of: "own" | "neighbours" | "edges";
+  /** Whose it is: the example's own, that of an end of an edge, that of all the neighbours of a type, or of the edges around. */
+  readonly of: "own" | "source" | "destination" | "neighbours" | "edges";
   /** The vertex type or edge type. */
   readonly type: string;
   readonly attribute: string;
   /** A position in a vector or a multihot, or a token. */
   readonly entry?: number | string;
-  /** The example's own value, if that is one number or text. */
+  /** The example's or the end's own value, if that is one number or text. */
   readonly value?: number | string;
   /** The prediction, less what it is when this is hidden: replaced by the column's mean, or by a missing value. */
   readonly effect: number;
@@ -37,6 +38,16 @@ export interface NeighbourReason {
   /** How many edges away it is. */
   readonly hop: number;
   /** The prediction, less what it is without this vertex and its edges. */
+  readonly effect: number;
+}
+
+/** The labels of other edges that the prediction for an edge rests on. */
+export interface LabelReason {
+  /** Those at one end, or with times the earlier ones between the two ends. */
+  readonly of: "source" | "destination" | "pair";
+  /** How many labels those are. */
+  readonly count: number;
+  /** The prediction, less what it is when they are all the mean label of training. */
   readonly effect: number;
 }
 
@@ -56,14 +67,19 @@ export interface Explanation {
   readonly value: number;
   readonly attributes: readonly AttributeReason[];
   readonly neighbours: readonly NeighbourReason[];
+  /** From a model for the labels of edges. */
+  readonly otherLabels?: readonly LabelReason[];
 }
 
 /** An attribute in a few words, such as `title "graph"` or `age of user neighbours`. */
 export function attributeText({ of, type, attribute, entry, value }: AttributeReason): string {
   const piece = entry === undefined ? "" : typeof entry === "number" ? `[${entry}]` : ` "${entry}"`;
-  if (of !== "own") return `${attribute}${piece} of ${type} ${of}`;
+  if (of === "neighbours" || of === "edges") return `${attribute}${piece} of ${type} ${of}`;
   const shown = typeof value === "number" && !Number.isInteger(value) ? Number(value.toPrecision(4)) : value;
-  return `${attribute}${piece}${shown === undefined ? "" : ` = ${shown}`}`;
+  return `${attribute}${piece}${of === "own" ? "" : ` of the ${of}`}${shown === undefined ? "" : ` = ${shown}`}`;
 }
 
 export const neighbourText = ({ type, id }: NeighbourReason): string => `${type} ${id}`;
+
+export const labelText = ({ of, count }: LabelReason): string =>
+  `${counted(count, "label")} ${of === "pair" ? "between the two" : `at the ${of}`}`;

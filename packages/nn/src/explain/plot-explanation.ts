@@ -2,7 +2,7 @@ import type { Picture } from "@hopgraph/engine";
 import { axis, draw, GREY, INK, MARGIN, MUTED, PALETTE } from "@hopgraph/engine/internal";
 import { counted, shortened, show } from "@hopgraph/gsl";
 import { badArgument } from "../checks.ts";
-import { attributeText, type Explanation, neighbourText } from "./explanation.ts";
+import { attributeText, type Explanation, labelText, neighbourText } from "./explanation.ts";
 
 const ROW = 22;
 const NAME_WIDTH = 270;
@@ -19,12 +19,13 @@ const rounded = (x: number): string => String(Number(x.toPrecision(3)));
 export async function plotExplanation(explanation: Explanation): Promise<Picture> {
   if (!Array.isArray(explanation?.attributes) || !Array.isArray(explanation.neighbours))
     throw badArgument(`plotExplanation() takes what explain() gave, got ${show(explanation)}.`);
-  const { subject, of, unit, value, attributes, neighbours }: Explanation = explanation;
+  const { subject, of, unit, value, attributes, neighbours, otherLabels }: Explanation = explanation;
   const bars = [
     ...attributes.slice(0, MOST_BARS).map((reason) => ({ name: attributeText(reason), kind: 0, ...reason })),
     ...neighbours
       .slice(0, MOST_BARS)
       .map((reason) => ({ name: `${neighbourText(reason)}, ${counted(reason.hop, "hop")} away`, kind: 1, ...reason })),
+    ...(otherLabels ?? []).map((reason) => ({ name: labelText(reason), kind: 2, ...reason })),
   ];
   const target = shortened(String(of), 30);
   const outcome =
@@ -58,7 +59,10 @@ export async function plotExplanation(explanation: Explanation): Promise<Picture
       bars.length > 0
         ? "A bar is how far the prediction falls when that alone is hidden. One to the left spoke against it."
         : "Hiding any one attribute or neighbour leaves the prediction as it is.",
-    legend: ["attribute", "neighbour"].map((text, kind) => ({ text, colour: PALETTE[kind] })),
+    legend: ["attribute", "neighbour", ...(otherLabels ? ["labels of other edges"] : [])].map((text, kind) => ({
+      text,
+      colour: PALETTE[kind],
+    })),
     chart: bars.length > 0 ? { height: ROW * bars.length + 44, options: options as never } : undefined,
   });
 }

@@ -20,18 +20,22 @@ const VERTEX_TABLE_OPTIONS = {
 
 const EDGE = text(["Options", "for links of several edge types: the one to predict"]);
 
+const REASON_OPTIONS = {
+  /** Adds the attributes and neighbours that each prediction rests on, and draws the first rows' in `NAME.reasons.html`. */
+  explain: boolean([
+    "Options",
+    "add the reasons for each prediction, and draw the first in a page beside the file",
+    "on",
+  ]),
+};
+
 /** The options that each kind of table reads. */
 const TABLE_OPTIONS = {
   labels: {
     ...VERTEX_TABLE_OPTIONS,
     /** For a classifier: adds each class's probability. */
     probabilities: boolean(["Options", "add each class's probability", "on"]),
-    /** Adds the attributes and neighbours that each prediction rests on, and draws the first rows' in `NAME.reasons.html`. */
-    explain: boolean([
-      "Options",
-      "add the reasons for each prediction, and draw the first in a page beside the file",
-      "on",
-    ]),
+    ...REASON_OPTIONS,
   },
   embeddings: {
     ...VERTEX_TABLE_OPTIONS,
@@ -53,12 +57,13 @@ const TABLE_OPTIONS = {
     relation: checkedLater<string>(["Options", "with --top, for transe and distmult"]),
   },
   "pair scores": {
+    ...REASON_OPTIONS,
     /** For a link model of several edge types: the one whose lists or pairs are written. */
     edge: EDGE,
     /** For a link model: scores the pairs in this table, whose columns are source, destination, and any time or relation. */
     pairs: checkedLater<string>([
       "Options",
-      "for links: score a table of source, destination, and time or relation",
+      "for links and edges: a table of source, destination, and what else the model reads",
       "<file>",
     ]),
   },

@@ -5,14 +5,14 @@ import type { AttrSchemas, VertexGroup } from "../../models/model-input.ts";
 import { concatColumns } from "../../ops/concat.ts";
 import { toDense } from "../../ops/sparse.ts";
 import { floatMatrix } from "../../tensors/from-arrays.ts";
-import { type RowTensors, vertexTensors } from "../../tensors/row-tensors.ts";
+import { type RowTensors, rowTensors, vertexTensors } from "../../tensors/row-tensors.ts";
 import { takeRows } from "../../tensors/take-rows.ts";
 import type { SplitName, TrainingExample } from "../examples.ts";
 import type { LabelHead } from "../heads/head.ts";
 import { labelBaselines, type OwnInputs } from "../label-baselines.ts";
 import type { Baselines } from "../task-spec.ts";
 import { testExamples, trainingExamples, validationExamples } from "./edge-examples.ts";
-import { ownAttrs, ownTensors } from "./edge-input.ts";
+import { ownAttrs, ownColumns } from "./edge-input.ts";
 import type { EdgeReadout } from "./edge-readout.ts";
 import { type EdgeSplits, type RowsBySplit, rowsOfSplits } from "./edge-splits.ts";
 import type { EdgeTable } from "./edge-table.ts";
@@ -61,7 +61,7 @@ function ownAttributes(readout: EdgeReadout, table: EdgeTable): OwnInputs<number
           ),
         );
       }
-      return [ownTensors(edgeInput, table, rows), ...found.map(vertexTensors)];
+      return [rowTensors({ attrs: ownColumns(edgeInput, table, rows) }, rows.length), ...found.map(vertexTensors)];
     },
   };
 }

@@ -1,11 +1,9 @@
-import type { SubGraph } from "@hopgraph/engine";
+import type { Attr, SubGraph } from "@hopgraph/engine";
 import { MomentAccumulator } from "@hopgraph/engine/internal";
 import { type AttrSchema, type EdgeSourceStep, type Plan, Query, type Schema, type SubgraphStep } from "@hopgraph/gsl";
 import { modelMismatch } from "../../checks.ts";
 import { modelAttr } from "../../features/attribute-encoders.ts";
 import { type AttrSchemas, type ModelInput, modelInput } from "../../models/model-input.ts";
-import { type RowTensors, rowTensors } from "../../tensors/row-tensors.ts";
-import { SubGraphTensors } from "../../tensors/sub-graph-tensors.ts";
 import { takeAttr, takeRows } from "../../tensors/take-rows.ts";
 import type { EdgeRows, EdgeTable } from "./edge-table.ts";
 import { weightsAreLabels } from "./label-copies.ts";
@@ -67,18 +65,13 @@ export function inputWithoutLabels({ plan, schema }: Query, hidden: readonly str
   return modelInput({ plan, schema: { ...schema, nodes: schema.nodes, edges } } as Query);
 }
 
-export function tensorsWithoutLabels(
-  graph: SubGraph,
-  hidden: readonly string[],
-  times?: Float64Array,
-): SubGraphTensors {
+export function removeLabels(graph: SubGraph, hidden: readonly string[]): void {
   for (const relation of Object.values(graph.edges))
     if (hidden.includes(relation.edge)) Object.assign(relation, { label: undefined, numberLabel: undefined });
-  return new SubGraphTensors(graph, times);
 }
 
 /** An edge's weight is read as one more attribute, on a scale of logarithms. No column has this name. */
-const WEIGHT = "\0weight";
+export const WEIGHT = "\0weight";
 
 const logWeights = ({ weight }: EdgeRows, rows: Int32Array): Float32Array =>
   takeRows(weight as Float32Array, rows).map((x) => Math.sign(x) * Math.log1p(Math.abs(x)) || 0);
@@ -98,8 +91,8 @@ export function fittedInput(input: EdgeInput, table: EdgeTable, train: Int32Arra
 }
 
 /** What some edges have of their own. */
-export function ownTensors({ attrs, weighted }: EdgeInput, edges: EdgeRows, rows: Int32Array): RowTensors {
+export function ownColumns({ attrs, weighted }: EdgeInput, edges: EdgeRows, rows: Int32Array): Record<string, Attr> {
   const own = Object.fromEntries(Object.keys(attrs).map((name) => [name, takeAttr(edges.attrs[name], rows)]));
   if (weighted) own[WEIGHT] = { type: "float", size: 1, values: logWeights(edges, rows) };
-  return rowTensors({ attrs: own }, rows.length);
+  return own;
 }

@@ -1,14 +1,16 @@
-import type { OutputChunk } from "@hopgraph/engine/internal";
 import { show } from "@hopgraph/gsl";
 import { badArgument } from "../../checks.ts";
+import { OTHER_LABELS_COLUMN, type RowExplainer, tableWithReasons } from "../explained-output.ts";
 import type { PredictionColumn } from "../heads/head.ts";
 import { idColumn, type PredictionTable, type WritePredictionsOptions } from "../prediction-table.ts";
 import { recordedSplits } from "./edge-examples.ts";
-import type { EdgeSelection } from "./edge-selection.ts";
+import { explainEdge } from "./edge-explanation.ts";
+import { type EdgeSelection, selectedRows } from "./edge-selection.ts";
+import { positions } from "./edge-table.ts";
 import type { EdgeTaskModel, PredictedEdge } from "./edge-task-model.ts";
 import { edgesInFile } from "./new-edges.ts";
 
-const READ = ["vertices", "pairs", "probabilities", "format", "signal"];
+const READ = ["vertices", "pairs", "probabilities", "explain", "format", "signal"];
 const STAGES = new Map(
   Object.entries({ train: "train", val: "validation", validation: "validation", test: "test" } as const),
 );
@@ -41,11 +43,19 @@ export async function edgePredictionTable(
   // As text, since a column of floats has 32 bits.
   if (given ? given.time : timed) ends.push({ name: "time", type: "text", cell: ({ time }) => String(time) });
   const columns = [...ends, ...readout.head.columns(options)];
-  const batches = given
-    ? model.predictionsOf(g, given, undefined, signal)
-    : model.predictions(split === undefined ? undefined : selectionNamed(model, split), { signal });
-  async function* chunks(): AsyncGenerator<OutputChunk> {
-    for await (const rows of batches) yield columns.map(({ cell }) => rows.map((row) => cell(row as PredictedEdge)));
-  }
-  return { columns, chunks: chunks() };
+  const edges = given ?? (await readout.table(g));
+  const rows = given
+    ? positions(given.src.length)
+    : await selectedRows(await readout.table(g), split === undefined ? undefined : selectionNamed(model, split));
+  const explainer: RowExplainer<object> = {
+    explain: (_, own, position) => explainEdge(readout, g, edges, rows[position], own),
+    columns: [OTHER_LABELS_COLUMN],
+  };
+  const batches = model.predictionsOf(g, edges, rows, signal);
+  return tableWithReasons<object>(
+    columns as PredictionColumn<object>[],
+    batches,
+    options.explain ? explainer : undefined,
+    signal,
+  );
 }

@@ -1,6 +1,7 @@
 import type { Graph, Id } from "@hopgraph/engine";
 import { type GraphTypes, isRecord, type Query, show } from "@hopgraph/gsl";
 import { badArgument, modelMismatch } from "../../checks.ts";
+import { EXPLAIN_OPTIONS, type ExplainOptions, type Explanation } from "../../explain/explanation.ts";
 import { CATCH_UP_OPTIONS, type CatchUpResult, catchUp } from "../../incremental/catch-up.ts";
 import type { SavedRun } from "../../incremental/training-state.ts";
 import type { Layer } from "../../layer.ts";
@@ -10,6 +11,7 @@ import type { Assessment, HeadFactory, LabelHead } from "../heads/head.ts";
 import { type ModelDescription, TaskModel } from "../task-model.ts";
 import { edgeDeltaFinder } from "./edge-catch-up.ts";
 import { type EdgeRecord, recordedSplits, testExamples, trainingRows } from "./edge-examples.ts";
+import { type ExplainedEdge, edgeToExplain, explainEdge } from "./edge-explanation.ts";
 import { chooseEdgeModel, EDGE_FIT_OPTIONS, type EdgeCatchUpOptions, type EdgeFitOptions } from "./edge-options.ts";
 import { type EdgeModelDescription, EdgeReadout } from "./edge-readout.ts";
 import { type EdgeSelection, labelledRowsIn, selectedRows } from "./edge-selection.ts";
@@ -178,6 +180,20 @@ export abstract class EdgeTaskModel<
         });
       }
     }
+  }
+
+  /**
+   * What the prediction for one edge rests on: its attributes, its ends, their neighbours, and the labels of other edges.
+   *
+   * @example
+   * using fraud = await EdgeClassifier.load("runs/fraud", g);
+   * const { attributes, otherLabels } = await fraud.explain({ src: 40, dst: "A-17" });
+   */
+  async explain(edge: ExplainedEdge, options: ExplainOptions = {}): Promise<Explanation> {
+    const checked = readOptions(EXPLAIN_OPTIONS, options);
+    const g = this.graph.pin();
+    const { edges, row } = await edgeToExplain(this.taskReadout, g, edge, checked);
+    return explainEdge(this.taskReadout, g, edges, row, checked);
   }
 
   /** @internal */

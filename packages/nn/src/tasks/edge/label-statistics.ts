@@ -1,5 +1,5 @@
 import type { EdgeRows, EdgeTable } from "./edge-table.ts";
-import { LabelTotals, RecentLabels } from "./label-totals.ts";
+import { FIRST_MEAN, FIRST_RECENT_MEAN, LabelTotals, RecentLabels } from "./label-totals.ts";
 
 // Labels reach a model only as exact statistics of an edge's two ends, and never as messages: sampled neighbours cannot
 // count, and here one piece of code decides what each example may see.
@@ -27,6 +27,20 @@ export function statisticsLayout({ width, isTemporal, hasTwoRoles }: StatisticsD
   const end = hasTwoRoles ? 2 * part : part;
   const pair = isTemporal ? end : 0;
   return { part, end, pair, size: 2 * end + pair };
+}
+
+/** One edge's statistics, as if every label in the parts that start at `starts` were the mean of training. */
+export function withMeanLabels(
+  design: StatisticsDesign,
+  statistics: Float32Array,
+  starts: readonly number[],
+): Float32Array {
+  const { part } = statisticsLayout(design);
+  const totals = LabelTotals.sizeFor(design.width);
+  const out = statistics.slice();
+  for (const start of starts)
+    out.fill(0, start + FIRST_MEAN, start + totals).fill(0, start + totals + FIRST_RECENT_MEAN, start + part);
+  return out;
 }
 
 /** The labels of a table that some examples may see. */

@@ -71,6 +71,9 @@ const RATES = [0.6, 0.2, 0.05];
 /** In millionths of the time that the training edges span: how soon a label stops counting as news. */
 const NEWS_SPAN = 5000;
 
+/** The inputs of `RecentLabels` from here on are means of labels, and those before are ages and a count. */
+export const FIRST_RECENT_MEAN = 3;
+
 const logAge = (age: number): number => Math.log1p(age) / 8;
 
 /** When a row's first and last labels came, how many came lately and their sum, and running means. Labels come in time order. */

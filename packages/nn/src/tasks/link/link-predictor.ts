@@ -1,4 +1,5 @@
 import type { EdgePart, Graph, GraphTypes, Id, Query } from "@hopgraph/engine";
+import { EXPLAIN_OPTIONS, type ExplainOptions, type Explanation } from "../../explain/explanation.ts";
 import { CATCH_UP_OPTIONS, type CatchUpResult, catchUp } from "../../incremental/catch-up.ts";
 import { fitStream, STREAM_OPTIONS, type UpdateStream, type WindowReport } from "../../incremental/stream.ts";
 import { type Embeddings, embed, refresh, typeOf } from "../../infer/embeddings.ts";
@@ -19,6 +20,7 @@ import { checkedEdgeTypes, edgeNamesOption } from "./edge-types.ts";
 import { checkHeldOut } from "./learned-edges.ts";
 import { linkDeltaFinder, scoreNewEdges } from "./link-catch-up.ts";
 import { linkEvaluator, rankPart } from "./link-evaluation.ts";
+import { explainPair } from "./link-explanation.ts";
 import type {
   LinkCatchUpOptions,
   LinkFitOptions,
@@ -149,6 +151,21 @@ export class LinkPredictor<G extends GraphTypes = GraphTypes> extends TaskModel<
   async predict(pairs: Pairs, options: Pick<RecommendOptions, "edge"> = {}): Promise<Float32Array> {
     const { edge } = readOptions(EDGE_CHOICE, options);
     return this.readouts[chosenEdge(this.readouts, edge)].scores(this.graph.pin(), pairs);
+  }
+
+  /**
+   * The attributes and neighbours that the score of one pair rests on, for a model that passes messages.
+   *
+   * @example
+   * using shop = await LinkPredictor.load("runs/shop", g);
+   * const { attributes, neighbours } = await shop.explain({ src: 40, dst: "A-17" });
+   */
+  async explain(
+    pair: { readonly src: Id; readonly dst: Id },
+    options: Omit<ExplainOptions, "of"> & Pick<RecommendOptions, "edge"> = {},
+  ): Promise<Explanation> {
+    const { edge, ...checked } = readOptions({ ...EXPLAIN_OPTIONS, ...EDGE_CHOICE }, options);
+    return explainPair(this.readouts[chosenEdge(this.readouts, edge)], this.graph.pin(), pair, checked);
   }
 
   /** The embeddings of the given ids of one of its vertex types, of a split, or of all. */

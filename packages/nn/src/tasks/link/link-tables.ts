@@ -1,9 +1,13 @@
-import type { Graph } from "@hopgraph/engine";
-import type { OutputChunk, OutputColumn } from "@hopgraph/engine/internal";
+import type { Graph, Id } from "@hopgraph/engine";
+import type { OutputChunk } from "@hopgraph/engine/internal";
+import { badArgument } from "../../checks.ts";
 import { selectedIds } from "../../infer/selection.ts";
+import { type RowExplainer, tableWithReasons } from "../explained-output.ts";
+import type { PredictionColumn } from "../heads/head.ts";
 import { LINK_HEAD } from "../heads/link-head.ts";
 import type { PredictionTable, WritePredictionsOptions } from "../prediction-table.ts";
 import { checkTableOptions, embeddingTable, idColumn } from "../prediction-table.ts";
+import { checkExplainable, explainPair } from "./link-explanation.ts";
 import { edgeList } from "./link-pairs.ts";
 import type { LinkPredictor } from "./link-predictor.ts";
 import { chosenEdge, edgeOf, endTypesOf } from "./link-readouts.ts";
@@ -12,9 +16,13 @@ import { pairsIn } from "./pairs-file.ts";
 const CHUNK = 4096;
 const SCORE_COLUMNS = LINK_HEAD.columns({});
 
-function pairColumns(edge: string, g: Graph, ...more: OutputColumn[]): OutputColumn[] {
+function pairColumns(edge: string, g: Graph): PredictionColumn<ScoredPair>[] {
   const { from, to } = g.schema.edges[edge];
-  return [idColumn(g, "src", from), idColumn(g, "dst", to), ...SCORE_COLUMNS, ...more];
+  return [
+    { ...idColumn(g, "src", from), cell: ({ src }) => src },
+    { ...idColumn(g, "dst", to), cell: ({ dst }) => dst },
+    ...SCORE_COLUMNS,
+  ];
 }
 
 function recommendationTable(model: LinkPredictor, g: Graph, options: WritePredictionsOptions): PredictionTable {
@@ -30,41 +38,61 @@ function recommendationTable(model: LinkPredictor, g: Graph, options: WritePredi
       yield [0, 1, 2, 3].map((column) => rows.map((row) => row[column]));
     }
   }
-  return { columns: pairColumns(edge, g, { name: "rank", type: "int" }), chunks: chunks() };
+  return { columns: [...pairColumns(edge, g), { name: "rank", type: "int" }], chunks: chunks() };
+}
+
+interface ScoredPair {
+  readonly src: Id;
+  readonly dst: Id;
+  readonly score: number;
+  readonly time?: number;
+  readonly relation?: string;
 }
 
 /** Scores the pairs of a file, or without one the graph's own edges. */
 async function pairScoreTable(
   model: LinkPredictor,
   g: Graph,
-  { pairs, signal, edge: given }: WritePredictionsOptions,
+  { pairs, signal, explain, edge: given }: WritePredictionsOptions,
 ): Promise<PredictionTable> {
   const readout = model.readouts[chosenEdge(model.readouts, given)];
+  if (explain) checkExplainable(readout);
   const edge = edgeOf(readout);
   const { isTemporal, relation } = readout.pairFields;
   const list = await (pairs === undefined ? edgeList(g, edge, relation ?? []) : pairsIn(pairs, readout, g, signal));
-  const name = isTemporal ? "time" : relation && "relation";
-  const more: OutputColumn[] = name ? [{ name, type: "text" }] : [];
-  async function* chunks(): AsyncGenerator<OutputChunk> {
+  const name = isTemporal ? "time" : relation && ("relation" as const);
+  const columns = pairColumns(edge, g);
+  if (name) columns.push({ name, type: "text", cell: (row) => String(row[name]) });
+  async function* batches(): AsyncGenerator<ScoredPair[]> {
     for (let start = 0; start < list.src.length; start += 16 * CHUNK) {
       signal?.throwIfAborted();
       const cut = <T>(values: T[]): T[] => values.slice(start, start + 16 * CHUNK);
       const src = cut(list.src);
       const dst = cut(list.dst);
       const times = isTemporal ? cut(list.times) : undefined;
-      const values = await model.predict({ src, dst, times, relations: relation && cut(list.relations) }, { edge });
-      const predictions = LINK_HEAD.predict(values, values.length);
-      const cells = SCORE_COLUMNS.map(({ cell }) => predictions.map(cell));
-      yield [src, dst, ...cells, ...more.map(() => (isTemporal ? cut(list.times).map(String) : cut(list.relations)))];
+      const relations = relation && cut(list.relations);
+      const scores = await model.predict({ src, dst, times, relations }, { edge });
+      yield src.map((own, i) => ({
+        src: own,
+        dst: dst[i],
+        score: scores[i],
+        time: times?.[i],
+        relation: relations?.[i],
+      }));
     }
   }
-  return { columns: pairColumns(edge, g, ...more), chunks: chunks() };
+  const explainer: RowExplainer<ScoredPair> = {
+    explain: (row, options) => explainPair(readout, g, row, { ...options, time: row.time }),
+  };
+  return tableWithReasons(columns, batches(), explain ? explainer : undefined, signal);
 }
 
 /** Recommendations or pair scores if they are asked for, and otherwise embeddings where the model has any. */
 export async function linkTable(model: LinkPredictor, options: WritePredictionsOptions): Promise<PredictionTable> {
   const { top, pairs, embeddings, vertices, type } = options;
   const embeds = pairs === undefined && (embeddings || model.taskReadout.model.vectors !== undefined);
+  if (options.explain && (top !== undefined || embeds))
+    throw badArgument('"explain" gives the reasons for the scores of some pairs. Name a table of them with "pairs".');
   checkTableOptions(top !== undefined ? "recommendations" : embeds ? "embeddings" : "pair scores", options);
   const g = model.graph.pin();
   if (top !== undefined) return recommendationTable(model, g, options);

@@ -37,6 +37,6 @@ export async function explainVertex(
   const outputsOf = (own: Sample): Float32Array =>
     checkScores(computeValues(() => readout.network.forward(toTensors(own, { times: moments }))));
   const { read, ...explained } = explainedOutput(readout.head, outputsOf(sample), options.of);
-  const reasons = await explainSample(sample, g.schema, (own) => read(outputsOf(own)), options);
+  const reasons = await explainSample({ samples: [sample] }, g.schema, ([own]) => read(outputsOf(own)), options);
   return { subject: `${type} ${id}`, ...explained, ...reasons };
 }

@@ -1,9 +1,7 @@
 import type { Id } from "@hopgraph/engine";
-import type { OutputChunk } from "@hopgraph/engine/internal";
 import { counted, shortened } from "@hopgraph/gsl";
 import { checkChoice } from "../../checks.ts";
-import type { ClassName } from "../../classes.ts";
-import type { Explanation } from "../../explain/explanation.ts";
+import type { ExplainOptions, Explanation } from "../../explain/explanation.ts";
 import { collect } from "../../infer/collect.ts";
 import type { Selection } from "../../infer/selection.ts";
 import { vertexOutputs } from "../../infer/vertex-outputs.ts";
@@ -11,7 +9,7 @@ import type { OptionSchema } from "../../option-schema.ts";
 import { embeddingMap } from "../../pictures/plot-embeddings.ts";
 import { openModel } from "../../saving/model-folder.ts";
 import { targetsOf } from "../examples.ts";
-import { MOST_DRAWN, REASON_COLUMNS, REASONS_IN_FILE } from "../explained-output.ts";
+import { tableWithReasons } from "../explained-output.ts";
 import { HEAD_OPTIONS, hasLabels } from "../heads/label-heads.ts";
 import type { PredictionTable, WritePredictionsOptions } from "../prediction-table.ts";
 import { checkTableOptions, embeddingTable, idColumn, inferenceOptions } from "../prediction-table.ts";
@@ -34,20 +32,9 @@ async function predictionTable(model: VertexTaskModel, options: WritePredictions
   if (options.embeddings) return embeddingTable(model, [type], options);
   const id = { ...idColumn(graph, "id", type), cell: (row: object) => (row as { id: Id }).id };
   const columns = [id, ...readout.head.columns(options)];
-  const added = options.explain ? REASON_COLUMNS : [];
   const batches = model.predictions(options.vertices, inferenceOptions(model, options));
-  const explanations: Explanation[] = [];
-  async function* chunks(): AsyncGenerator<OutputChunk> {
-    for await (const rows of batches) {
-      const reasons: Explanation[] = [];
-      for (const { id, label: of } of options.explain ? (rows as { id: Id; label?: ClassName }[]) : [])
-        reasons.push(await model.explain(id, { of, top: REASONS_IN_FILE, signal: options.signal }));
-      explanations.push(...reasons.slice(0, MOST_DRAWN - explanations.length));
-      const own = columns.map(({ cell }) => rows.map((row) => cell(row)));
-      yield [...own, ...added.map(({ cell }) => reasons.map(cell))];
-    }
-  }
-  return { columns: [...columns, ...added], chunks: chunks(), explanations };
+  const explain = (row: object, own: ExplainOptions): Promise<Explanation> => model.explain(id.cell(row), own);
+  return tableWithReasons(columns, batches, options.explain ? { explain } : undefined, options.signal);
 }
 
 async function testBlocks(
