@@ -51,6 +51,17 @@ describe("a label of numbers", () => {
     expect(await read(source())).toEqual({ values, size: 2, columns: ["y_0", "y_1"], count: 2 });
   });
 
+  test.each(["1||3", "|5|6", "[1, , 3]", "[,5,6]"])(
+    "does not move the targets after an empty place: %s",
+    async (text) => {
+      await expect(read(cells(text))).rejects.toThrow(/row 2, column "y": .* has an empty place/);
+    },
+  );
+
+  test("takes an empty place between delimiters as missing", async () => {
+    expect((await read(cells("1||3", "|5|6"), { ...Y, delimiter: "|" }))?.values).toEqual([1, NONE, 3, NONE, 5, 6]);
+  });
+
   test("reads decimal commas and thousands as one number", async () => {
     expect((await read(file("id;y\n1;1,5\n2;1 234,25\n3;(2,5)\n")))?.values).toEqual([1.5, 1234.25, -2.5]);
   });

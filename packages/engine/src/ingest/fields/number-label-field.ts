@@ -18,6 +18,17 @@ export interface NumberLabelParser extends FieldParser {
 const INFINITE = /^[+-]?(?:inf(?:inity)?|∞)$/i;
 const BRACKETED = /^(?:\[.*\]|\{.*\}|\(.*, .*\))$/s;
 const BETWEEN_ITEMS = Buffer.from(LIST_ITEM_MARK);
+const PUNCTUATION = [...Buffer.from(",;|")];
+
+/** Whether a place before some item is empty, as in `1||3`. The items after it would be taken for earlier targets. */
+function skipsPlace({ bytes, starts }: CellChunk, i: number, items: CellSplitter): boolean {
+  for (let j = 0; j < items.count; j++) {
+    let allowed = j === 0 ? 0 : 1;
+    for (let at = j === 0 ? starts[i] : items.end(j - 1); at < items.start(j); at++)
+      if (PUNCTUATION.includes(bytes[at]) && allowed-- === 0) return true;
+  }
+  return false;
+}
 
 /** Reads the cells of a label of numbers, each of which holds one number or a list. */
 class TargetReader {
@@ -76,6 +87,11 @@ class TargetReader {
     }
     if (this.isMissing(cells, cells.starts[i], cells.ends[i])) return;
     const items = this.#split(cells, i, size);
+    if (!this.#delimiter && !cells.isList(i) && skipsPlace(cells, i, items))
+      throw cells.errorAt(
+        i,
+        `${show(cells.text(i))} has an empty place. Write NaN there, or set the label's "delimiter".`,
+      );
     if (items.count !== size && items.count > 0) {
       const problem = `there ${items.count === 1 ? "is" : "are"} ${counted(items.count, "number")} here, but the label has ${size}.`;
       throw cells.errorAt(i, `${problem} Give every row as many, with NaN for one that is missing.`);
