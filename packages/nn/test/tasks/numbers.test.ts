@@ -52,3 +52,16 @@ test.each(["absolute", "huber"])("the %s loss learns in spite of wild training v
   trained.model.dispose();
   expect(trained.test.r2).toBeGreaterThan(0.9);
 });
+
+test.each(["absolute", "huber"])("under the %s loss, a baseline that wins is named", async (regressionLoss) => {
+  await using g = await ring((x) => ({ y: 10 * x }));
+  const { model, test, baselines, warnings } = await train(g, {
+    ...QUICK,
+    regressionLoss,
+    epochs: 1,
+    learningRate: 1e-6,
+  });
+  model.dispose();
+  expect(baselines.noGraph.d2).toBeGreaterThan(Math.max(0.8, test.d2));
+  expect(warnings.join()).toMatch(/"noGraph" beats the model: its test d2/);
+});

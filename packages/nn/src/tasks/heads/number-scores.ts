@@ -6,7 +6,7 @@ import { someNames } from "./number-labels.ts";
 import { fromOutput, type NumberScale, type NumberTarget, toOutput } from "./number-scales.ts";
 
 /**
- * How well a regression did on some labelled examples. With several targets, `mae`, `rmse` and `r2` are the means of theirs.
+ * How well a regression did on some labelled examples. With several targets, `mae`, `rmse`, `r2` and `d2` are the means of theirs.
  *
  * @example
  * const describe = ({ rmse, "mae:price": price }: RegressionEvaluation): string => `${rmse} in all, ${price} in price`;
@@ -18,6 +18,8 @@ export type RegressionEvaluation = {
   readonly rmse: number;
   /** The share of the variance that is explained. Absent if the scored labels do not vary. */
   readonly r2?: number;
+  /** Under the absolute and Huber losses: the share of the median's absolute error that is explained. */
+  readonly d2?: number;
   /** What training minimises, on targets that are divided by their scale. */
   readonly loss: number;
   /** How many labelled examples were scored. */
@@ -100,14 +102,17 @@ export class NumberMetricAccumulator {
     const byTarget = (this.columns.length > 1 ? each : []).flatMap(({ name, scores }) =>
       Object.entries(scores).map(([score, value]) => [`${score}:${name}`, value]),
     );
+    const share = meanOfDefined(each.map(({ explained }) => explained));
+    // Baselines are compared by the main score, so it must be among the scores.
+    const shares = { ...(r2 !== undefined && { r2 }), ...(!isSquared && share !== undefined && { d2: share }) };
     const loss = this.#total / this.#terms;
     const about = (test: (target: (typeof each)[number]) => boolean, text: (of: string) => string): string[] => {
       const names = each.filter(test).map(({ name }) => name);
       return names.length > 0 ? [text(someNames(names))] : [];
     };
     return {
-      scores: { mae, rmse, ...(r2 !== undefined && { r2 }), loss, ...Object.fromEntries(byTarget), count: this.#rows },
-      mainScore: meanOfDefined(each.map(({ explained }) => explained)) ?? -(isSquared ? rmse : mae),
+      scores: { mae, rmse, ...shares, loss, ...Object.fromEntries(byTarget), count: this.#rows },
+      mainScore: share ?? -(isSquared ? rmse : mae),
       warnings: [
         ...about(
           ({ explained }) => explained === undefined,
