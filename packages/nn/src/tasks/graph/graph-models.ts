@@ -35,7 +35,7 @@ const DEFAULTS = { layers: 4, dropout: 0, embedIds: "none", inputLayer: true, re
 /** Validation scores of small batches of graphs swing from epoch to epoch, so it waits longer than for vertices. */
 const schedule = (stepsPerEpoch: number): TrainingSchedule => ({
   learningRate: 0.003,
-  patience: Math.max(3, Math.min(30, Math.ceil(1000 / stepsPerEpoch))),
+  patience: Math.ceil(Math.max(3, 300 / stepsPerEpoch, Math.min(30, 1000 / stepsPerEpoch))),
 });
 
 /** A graph has no moment from which to count the ages of its edges. */
