@@ -1,6 +1,6 @@
-"""Writes packages/nn/test/fixtures/pyg/deep.json and deep-*.safetensors: norms, residuals, jumps, weights, HGT, LightGCN.
+"""Writes packages/nn/test/fixtures/pyg/deep.json and deep-*.safetensors.
 
-Run it as pyg_fixtures.py, whose graph it reads.
+They cover norms, residuals, jumps, weights, HGT and LightGCN. Run it as pyg_fixtures.py, whose graph it reads.
 """
 
 import json

@@ -85,7 +85,7 @@ test.each([
       return { width: box.width, height: box.height, cut: cut.map((text) => text.textContent) };
     }),
   );
-  expect(pictures).toHaveLength(5);
+  expect(pictures).toHaveLength(7);
   for (const { width, height, cut } of pictures) {
     expect(width).toBeGreaterThan(300);
     expect(height).toBeGreaterThan(80);

@@ -11,7 +11,7 @@ import { cacheFolder } from "./vector-cache.ts";
 /** Apache 2.0, 90 MB and 384 numbers a text: among English sentence encoders, the usual choice for a CPU. */
 export const DEFAULT_MODEL = "Xenova/all-MiniLM-L6-v2";
 
-const PEER = "@huggingface/transformers";
+const PACKAGE = "@huggingface/transformers";
 const WEIGHTS = { fp32: "onnx/model.onnx", q8: "onnx/model_quantized.onnx" } as const;
 /** Texts are padded to the longest of their batch, and attention takes the square of that in memory. */
 const BATCH_CHARACTERS = 8192;
@@ -61,7 +61,11 @@ async function loadExtractor(model: string, onBytes?: (done: number, total: numb
   const isFolder = isAbsolute(model);
   const [name, revision = "main"] = isFolder ? [model] : model.split("@");
   const dtype = isFolder ? precisionIn(model) : "fp32";
-  const { env, pipeline } = await importPeer<Transformers>(PEER, 'An attribute of type "text"', () => import(PEER));
+  const { env, pipeline } = await importPeer<Transformers>(
+    PACKAGE,
+    'An attribute of type "text"',
+    () => import(PACKAGE),
+  );
   if (process.env.HF_ENDPOINT) env.remoteHost = process.env.HF_ENDPOINT.replace(/\/?$/, "/");
   try {
     return await pipeline("feature-extraction", name, {
